@@ -1,0 +1,7 @@
+//! Monte Carlo creep-fatigue life of hot metal parts.
+
+mod error;
+mod life;
+
+pub use error::{Error, Problem};
+pub use life::Mode;
