@@ -1,0 +1,64 @@
+//! Uniforms that are a pure function of the seed, a name, the trial and the cycle.
+
+use rand::distr::{Distribution as _, Open01};
+use rand_distr::weighted::WeightedIndex;
+use rand_philox::Philox;
+use sha2::{Digest, Sha256};
+
+/// The random numbers of one named variable: Philox4x32-10 (Salmon, Moraes, Dror and Shaw,
+/// "Parallel random numbers: as easy as 1, 2, 3", SC11, 2011).
+///
+/// The counter is (trial, cycle, 0, 0). Its last two words are free for the group that shares a
+/// draw. The key, the counter and the conversion to a float are part of the result format: a
+/// change to any of them changes every stored run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Stream {
+    key: [u32; 2],
+}
+
+impl Stream {
+    /// The key is the first eight bytes of SHA-256(seed ‖ name), with the name in UTF-8 and all
+    /// integers little-endian.
+    pub(crate) fn new(seed: u64, name: &str) -> Stream {
+        let hash = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(name).finalize();
+        Stream { key: [0, 4].map(|i| u32::from_le_bytes([hash[i], hash[i + 1], hash[i + 2], hash[i + 3]])) }
+    }
+
+    /// A uniform u = (k + ½) / 2⁵² for a 52-bit k, so 0 < u < 1 and 1 − u is exact. Cycle 0 is the
+    /// once-a-trial draw.
+    ///
+    /// # Panics
+    /// If `trial` is 2³² or more.
+    #[inline]
+    pub(crate) fn uniform(&self, trial: u64, cycle: u32) -> f64 {
+        Open01.sample(&mut self.generator(trial, cycle))
+    }
+
+    /// An index drawn in proportion to its weight. It uses the same bits as [`Stream::uniform`],
+    /// so a stream should serve one or the other.
+    ///
+    /// # Panics
+    /// If `trial` is 2³² or more.
+    #[inline]
+    pub(crate) fn pick(&self, trial: u64, cycle: u32, weights: &Weights) -> usize {
+        weights.0.sample(&mut self.generator(trial, cycle))
+    }
+
+    /// Only the first 128 bits belong to this draw: the next block is the next trial's.
+    #[inline]
+    fn generator(&self, trial: u64, cycle: u32) -> Philox {
+        assert!(trial <= u64::from(u32::MAX), "trial numbers are below 2^32");
+        Philox::new(self.key, u128::from(trial) | (u128::from(cycle) << 32))
+    }
+}
+
+/// The relative frequencies of the kinds of cycle in a `mix`.
+#[derive(Debug, Clone)]
+pub(crate) struct Weights(WeightedIndex<f64>);
+
+impl Weights {
+    /// `None` unless every weight is 0 or more, and their sum is finite and above 0.
+    pub(crate) fn new(weights: &[f64]) -> Option<Weights> {
+        WeightedIndex::new(weights).ok().map(Weights)
+    }
+}
