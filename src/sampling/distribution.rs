@@ -1,0 +1,137 @@
+//! A checked, perhaps truncated, distribution: from a uniform or a normal to a value.
+
+use libm::{exp, log};
+
+use super::beta::Beta;
+use super::continuous::Continuous;
+use super::discrete::Discrete;
+use super::family::{BadParameter, Family, finite, require};
+use super::gamma::Gamma;
+use super::normal;
+use super::probability::Tail;
+use super::truncation::Truncation;
+
+/// Where |z| is held before it becomes a probability, which is then about 10⁻²¹⁷⁰⁰⁰.
+const FARTHEST_Z: f64 = 1000.0;
+
+/// A distribution that is ready to draw from. Only a discrete one allocates.
+#[derive(Debug, Clone)]
+pub(crate) struct Distribution {
+    kind: Kind,
+    /// Finite bounds on every value. Holding a value within them removes only rounding and overflow.
+    min: f64,
+    max: f64,
+}
+
+#[derive(Debug, Clone)]
+enum Kind {
+    Constant(f64),
+    Discrete(Discrete),
+    Whole(Continuous),
+    Truncated(Continuous, Truncation),
+}
+
+impl Distribution {
+    /// `family`, given that it lies from `min` to `max`.
+    ///
+    /// # Errors
+    /// If a parameter is out of range, or the bounds leave no probability to speak of.
+    pub(crate) fn new(
+        family: Family,
+        min: Option<f64>,
+        max: Option<f64>,
+    ) -> Result<Distribution, BadParameter> {
+        family.check()?;
+        let (min, max) = (min.unwrap_or(f64::MIN), max.unwrap_or(f64::MAX));
+        finite("min", min)?;
+        finite("max", max)?;
+        require(min < max, "min", || format!("must be below `max` ({max:?}), not {min:?}"))?;
+
+        if let Some(value) = family.constant() {
+            // exp(ln x) need not be x, so a median that is on a bound is known by its logarithm.
+            let nearest = value.clamp(min, max);
+            let on_bound = matches!(family, Family::LogNormal { ln_median, .. } if log(nearest) == ln_median);
+            require(nearest == value || on_bound, if value < min { "min" } else { "max" }, || {
+                format!("must not exclude {value:?}, the only value of a distribution with no spread")
+            })?;
+            return Ok(Distribution { kind: Kind::Constant(nearest), min, max });
+        }
+        let parent = match family {
+            Family::Normal { mean, sd } => Continuous::Normal { mean, sd },
+            Family::LogNormal { ln_median, ln_sd } => Continuous::LogNormal { ln_median, ln_sd },
+            Family::Weibull { shape, scale, shift } => Continuous::Weibull { shape, scale, shift },
+            Family::Uniform { min, max } => Continuous::Uniform { min, max },
+            Family::LogUniform { min, max } => Continuous::LogUniform { min, max, ln_ratio: log(max / min) },
+            Family::Triangular { min, mode, max } => Continuous::Triangular { min, mode, max },
+            Family::Beta { alpha, beta, min, max } => {
+                Continuous::Beta { unit: Beta::new(alpha, beta), min, max }
+            }
+            Family::Gamma { shape, scale } => Continuous::Gamma { unit: Gamma::new(shape), scale },
+            Family::Exponential { mean } => Continuous::Weibull { shape: 1.0, scale: mean, shift: 0.0 },
+            Family::Gumbel { location, scale } => Continuous::Gumbel { location, scale },
+            Family::Discrete { values, weights } => {
+                let discrete = Discrete::new(&values, &weights, min, max).ok_or_else(|| BadParameter {
+                    parameter: if min > f64::MIN { "min" } else { "max" },
+                    message: "must leave at least one value whose weight is above 0".into(),
+                })?;
+                return Ok(Distribution { kind: Kind::Discrete(discrete), min, max });
+            }
+        };
+        Distribution::continuous(parent, min, max)
+    }
+
+    fn continuous(parent: Continuous, min: f64, max: f64) -> Result<Distribution, BadParameter> {
+        let (least, greatest) = parent.support();
+        require(min < greatest, "min", || {
+            format!("must be below {greatest:?}, where the distribution ends")
+        })?;
+        require(max > least, "max", || format!("must be above {least:?}, where the distribution starts"))?;
+        let kind = match ((min > least).then_some(min), (max < greatest).then_some(max)) {
+            (None, None) => Kind::Whole(parent),
+            (min, max) => Kind::Truncated(parent, Truncation::new(&parent, min, max)?),
+        };
+        Ok(Distribution { kind, min: min.max(least), max: max.min(greatest) })
+    }
+
+    /// The inverse of the distribution function, to about 1 part in 10¹² in both tails, and
+    /// monotone to rounding. It is finite and within the bounds for every u but NaN, which stays NaN.
+    #[inline]
+    pub(crate) fn quantile(&self, u: f64) -> f64 {
+        match self.kind {
+            Kind::Whole(Continuous::Normal { .. } | Continuous::LogNormal { .. }) => {
+                self.from_normal(normal::normal_quantile(u))
+            }
+            _ if u.is_nan() => u,
+            _ => self.invert(Tail::from_uniform(u)),
+        }
+    }
+
+    /// The quantile at u = Φ(z), without forming u, which rounds to 1 from z = 8.3.
+    #[inline]
+    #[expect(clippy::wrong_self_convention, reason = "it is the value that comes from a normal")]
+    pub(crate) fn from_normal(&self, z: f64) -> f64 {
+        match self.kind {
+            Kind::Whole(Continuous::Normal { mean, sd }) => self.bounded(mean + sd * z),
+            Kind::Whole(Continuous::LogNormal { ln_median, ln_sd }) => {
+                self.bounded(exp(ln_median + ln_sd * z))
+            }
+            _ if z.is_nan() => z,
+            _ => self.invert(normal::tail(z.clamp(-FARTHEST_Z, FARTHEST_Z))),
+        }
+    }
+
+    #[inline]
+    fn invert(&self, tail: Tail) -> f64 {
+        match &self.kind {
+            Kind::Constant(value) => *value,
+            Kind::Discrete(discrete) => discrete.invert(tail),
+            Kind::Whole(parent) => self.bounded(parent.invert(tail)),
+            Kind::Truncated(parent, truncation) => self.bounded(truncation.invert(parent, tail)),
+        }
+    }
+
+    #[inline]
+    fn bounded(&self, x: f64) -> f64 {
+        x.clamp(self.min, self.max)
+    }
+}

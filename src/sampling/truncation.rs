@@ -1,0 +1,125 @@
+//! Truncation: the part of a distribution that lies between two bounds, scaled to a whole.
+
+use libm::exp;
+
+use super::continuous::Continuous;
+use super::family::{BadParameter, require};
+use super::normal;
+use super::probability::{Probability, Tail};
+
+/// ln Φ(−40), less a margin so that rounding cannot refuse a bound at exactly 40 sd.
+const LN_FARTHEST: f64 = -804.608_5;
+
+/// The least part of a tail that may be kept. Rounding would blur a narrower range.
+const NARROWEST: f64 = 1e-9;
+
+/// How two bounds divide the probability of the parent distribution.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Truncation {
+    below: Probability,
+    kept: Probability,
+    above: Probability,
+    lower_edge: Option<Edge>,
+    upper_edge: Option<Edge>,
+}
+
+impl Truncation {
+    /// For `min` < `max`, each of them strictly inside the support of `parent`, or absent.
+    pub(super) fn new(parent: &Continuous, min: Option<f64>, max: Option<f64>) -> Result<Self, BadParameter> {
+        let nothing = Probability::Plain(0.0);
+        let start = min.map_or(Tail::Lower(nothing), |x| parent.tail(x));
+        let end = max.map_or(Tail::Upper(nothing), |x| parent.tail(x));
+        let (below, above) = (start.below(), end.above());
+        let kept = match (start, end) {
+            (Tail::Upper(tail), _) => within_reach("min", tail)?.minus(above, NARROWEST),
+            (_, Tail::Lower(tail)) => within_reach("max", tail)?.minus(below, NARROWEST),
+            _ => start.above().minus(above, NARROWEST),
+        };
+        let kept = kept.ok_or_else(|| BadParameter {
+            parameter: "min",
+            message: format!(
+                "is too close to `max`: they must enclose more than {NARROWEST:e} of the tail that they lie in"
+            ),
+        })?;
+        let edge = |bound, inward| Edge::new(parent, bound, inward, kept);
+        let (lower_edge, upper_edge) = (min.and_then(|x| edge(x, 1.0)), max.and_then(|x| edge(x, -1.0)));
+        Ok(Truncation { below, kept, above, lower_edge, upper_edge })
+    }
+
+    /// The x at which the truncated distribution reaches u. It solves whichever is the smaller of
+    ///
+    /// F(x) = F(min) + u · kept and 1 − F(x) = 1 − F(max) + (1 − u) · kept,
+    ///
+    /// which are sums of positive terms, so nothing cancels.
+    #[inline]
+    pub(super) fn invert(&self, parent: &Continuous, u: Tail) -> f64 {
+        let beside_edge = match u {
+            Tail::Lower(p) => self.lower_edge.and_then(|edge| edge.invert(p)),
+            Tail::Upper(q) => self.upper_edge.and_then(|edge| edge.invert(q)),
+        };
+        beside_edge.unwrap_or_else(|| {
+            let below = self.below.plus_share(u.below(), self.kept);
+            parent.invert(match below {
+                Probability::Plain(p) if p > 0.5 => Tail::Upper(self.above.plus_share(u.above(), self.kept)),
+                _ => Tail::Lower(below),
+            })
+        })
+    }
+}
+
+fn within_reach(parameter: &'static str, tail: Probability) -> Result<Probability, BadParameter> {
+    let holds = match tail {
+        Probability::Plain(p) => p > 0.0,
+        Probability::Log(ln) => ln >= LN_FARTHEST,
+    };
+    require(holds, parameter, || {
+        "leaves almost no probability: the limit is 40 sd out on a normal, or a tail as small".into()
+    })?;
+    Ok(tail)
+}
+
+/// A bound at or near 0 on a normal, as on a flaw size. Beside it mean + sd · z cancels, so the
+/// quantile is measured from the bound instead.
+#[derive(Debug, Clone, Copy)]
+struct Edge {
+    bound: f64,
+    /// The standard deviation, negative for an upper bound.
+    step: f64,
+    /// (bound − mean) / step.
+    z: f64,
+    /// kept / φ(z).
+    reach: f64,
+}
+
+impl Edge {
+    fn new(parent: &Continuous, bound: f64, inward: f64, kept: Probability) -> Option<Edge> {
+        let Continuous::Normal { mean, sd } = *parent else { return None };
+        (bound.abs() < 0.01 * (mean.abs() + sd)).then(|| {
+            let step = inward * sd;
+            let z = (bound - mean) / step;
+            Edge { bound, step, z, reach: exp(kept.ln() - normal::ln_density(z)) }
+        })
+    }
+
+    /// The x with `share` of the kept probability between it and the bound, if that is close.
+    ///
+    /// The Taylor series of Φ⁻¹ about Φ(z) is z + Σ Pₙ(z) wⁿ / n!, in w = share · kept / φ(z),
+    /// with P₁ = 1 and Pₙ₊₁ = Pₙ′ + n z Pₙ: Steinbrecher and Shaw, "Quantile mechanics", European
+    /// Journal of Applied Mathematics 19 (2008) 87-112. Six terms leave under 2 parts in 10¹³.
+    #[inline]
+    fn invert(self, share: Probability) -> Option<f64> {
+        let (z, w) = (self.z, share.value() * self.reach);
+        (w * (1.0 + z.abs()) < 0.01).then(|| {
+            let zz = z * z;
+            let terms = [
+                1.0,
+                z / 2.0,
+                (1.0 + 2.0 * zz) / 6.0,
+                z * (7.0 + 6.0 * zz) / 24.0,
+                (7.0 + zz * (46.0 + 24.0 * zz)) / 120.0,
+                z * (127.0 + zz * (326.0 + 120.0 * zz)) / 720.0,
+            ];
+            self.bound + self.step * terms.iter().rev().fold(0.0, |sum, term| (sum + term) * w)
+        })
+    }
+}
