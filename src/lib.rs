@@ -2,6 +2,7 @@
 
 mod error;
 mod life;
+mod sampling;
 
 pub use error::{Error, Problem};
 pub use life::Mode;
