@@ -1,0 +1,113 @@
+//! Exact two-sided intervals: Clopper-Pearson for a probability, and ranks for a percentile.
+
+use libm::{exp, expm1, log};
+use serde::Serialize;
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::binomial::Binomial;
+
+/// A probability, with its two-sided confidence interval for sampling error.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The fraction of the lives that had the event. If it is 0, quote `upper`.
+    pub value: f64,
+    /// The lower limit. Invalid lives count here as not having had the event.
+    pub lower: f64,
+    /// The upper limit.
+    pub upper: f64,
+}
+
+/// A two-sided confidence level.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Confidence {
+    /// The chance of missing on each side.
+    tail: f64,
+    /// The normal deviate of that chance, from which the searches start.
+    deviate: f64,
+}
+
+impl Confidence {
+    /// `level` lies between 0 and 1.
+    pub fn new(level: f64) -> Self {
+        let tail = (1.0 - level) / 2.0;
+        // Rounded, so that the last bits of the system's logarithm do not reach the results.
+        let deviate = (-Normal::standard().inverse_cdf(tail) * 1024.0).round() / 1024.0;
+        Self { tail, deviate }
+    }
+
+    /// The probability of an event that `certain` of `n` lives had, and `doubtful` more may have had.
+    pub fn probability(self, certain: u64, doubtful: u64, n: u64) -> Estimate {
+        let most = certain + doubtful;
+        Estimate {
+            value: most as f64 / n as f64,
+            lower: self.lowest(certain, n).p,
+            upper: self.lowest(n - most, n).q,
+        }
+    }
+
+    /// The distribution in which k or more successes have the chance `tail`.
+    ///
+    /// ln P(X ≥ k) is concave and rising in the log-odds, so Newton's method passes to the left of
+    /// the root in at most one step and then climbs to it, with k always at or above the mean.
+    fn lowest(self, k: u64, n: u64) -> Binomial {
+        let target = log(self.tail);
+        if k == 0 {
+            return Binomial { n, p: 0.0, q: 1.0 };
+        } else if k == n {
+            return Binomial { n, p: exp(target / n as f64), q: -expm1(target / n as f64) };
+        }
+        let at =
+            |log_odds: f64| Binomial { n, p: 1.0 / (1.0 + exp(-log_odds)), q: 1.0 / (1.0 + exp(log_odds)) };
+        let (hits, misses) = (k as f64, (n - k) as f64);
+        let spread = (1.0 / hits + 1.0 / misses).sqrt();
+        let mut log_odds = log(hits / misses) - self.deviate * spread;
+        for _ in 0..100 {
+            let guess = at(log_odds);
+            let ratio = guess.tail_over_mass(k);
+            let step = (target - guess.ln_mass(k) - log(ratio)) * ratio / (hits * guess.q);
+            log_odds += step;
+            // The error that remains is of the order of the square of this step.
+            if step.abs() < 1e-8 * spread {
+                break;
+            }
+        }
+        at(log_odds)
+    }
+
+    /// The ranks, from 1, of the order statistics of `n` lives that enclose the true percentile.
+    /// The first is 0 if no rank is low enough, and the second n + 1 if none is high enough.
+    pub fn ranks(self, percentile: f64, n: u64) -> (u64, u64) {
+        let below = Binomial { n, p: percentile / 100.0, q: (100.0 - percentile) / 100.0 };
+        (n + 1 - self.first_unlikely(below.mirrored()), self.first_unlikely(below))
+    }
+
+    /// The least k with P(X ≥ k) ≤ `tail`.
+    fn first_unlikely(self, x: Binomial) -> u64 {
+        let mean = x.n as f64 * x.p;
+        let mut k = ((mean + self.deviate * (mean * x.q).sqrt()) as u64).clamp(1, x.n + 1);
+        while x.at_least(k) > self.tail {
+            k += 1;
+        }
+        while k > 1 && x.at_least(k - 1) <= self.tail {
+            k -= 1;
+        }
+        k
+    }
+}
+
+/// ⌈n · percentile / 100⌉, with the percentile taken as the decimal that the user wrote: in floating
+/// point, 7% of 100 is a little over 7.
+pub(super) fn rank(percentile: f64, n: u64) -> u64 {
+    let (digits, exponent) = decimal(percentile);
+    let scale = u32::try_from(2 - exponent).ok().and_then(|places| 10u128.checked_pow(places));
+    scale.map_or(1, |scale| (u128::from(digits) * u128::from(n)).div_ceil(scale) as u64).max(1)
+}
+
+/// The shortest digits and exponent with x = digits · 10^exponent, for finite x ≥ 0.
+pub(super) fn decimal(x: f64) -> (u64, i32) {
+    let text = format!("{x:e}");
+    let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
+    let digits = mantissa.replace('.', "");
+    (digits.parse().unwrap_or(0), exponent.parse().unwrap_or(0) + 1 - digits.len() as i32)
+}

@@ -1,0 +1,20 @@
+//! What is made of many lives: probabilities, percentiles and curves, each with its interval.
+
+mod binomial;
+mod curve;
+mod event;
+mod interval;
+mod percentile;
+mod spill;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use curve::{CurvePoint, curve};
+pub use event::Event;
+pub(crate) use event::EventTimes;
+pub use interval::Estimate;
+pub use percentile::{Percentile, Remaining};
+pub(crate) use percentile::{Request, percentiles};
+
+/// The name of the one location of a study without a fleet.
+pub(crate) const LOCATION: &str = "main";
