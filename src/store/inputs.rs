@@ -1,0 +1,37 @@
+//! The copies of the files that a study read.
+
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use super::INPUTS;
+
+/// A file that the study read.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct InputFile {
+    /// Its path, as the user or the study named it.
+    pub path: String,
+    /// Where its copy is, from the result folder.
+    pub copy: String,
+    /// The SHA-256 hash of its bytes, in hexadecimal.
+    pub sha256: String,
+}
+
+impl InputFile {
+    /// The copy is called `STEM-HASH.EXTENSION`, in characters that every system allows. With the
+    /// hash in its name it cannot replace a different file, of this run, an earlier one or the user.
+    pub(crate) fn new(path: &str, bytes: &[u8]) -> Self {
+        let safe = |text: &str, most: usize| -> String {
+            let plain = |c: char| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' };
+            text.chars().take(most).map(plain).collect()
+        };
+        let sha256: String = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let tag = format!("-{}", &sha256[..12]);
+        let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
+        let stem = safe(stem.strip_suffix(&tag).unwrap_or(stem), 64);
+        let dot = if extension.is_empty() { "" } else { "." };
+        let copy = format!("{INPUTS}/{stem}{tag}{dot}{}", safe(extension, 16));
+        Self { path: path.to_owned(), copy, sha256 }
+    }
+}

@@ -1,0 +1,133 @@
+//! `trials.parquet`: a row for each life that is kept.
+
+use std::mem;
+use std::path::PathBuf;
+
+use polars::prelude::Column;
+
+use super::parquet::{Writer, column, numbers, repeated};
+use super::{Folder, TRIALS};
+use crate::error::{Error, Problem};
+use crate::life::{Block, Outcome};
+use crate::stats::LOCATION;
+
+/// Which lives get a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    All,
+    /// The failed lives, invalid ones included.
+    Failures,
+    /// There is no file.
+    None,
+}
+
+impl Keep {
+    /// The choice called `name`, or else the default for this many rows.
+    pub fn new(name: Option<&str>, rows: u64) -> Result<Self, Problem> {
+        match name {
+            None if rows <= 10_000_000 => Ok(Self::All),
+            Some("all") => Ok(Self::All),
+            None | Some("failures") => Ok(Self::Failures),
+            Some("none") => Ok(Self::None),
+            Some(other) => Err(Problem::new(format!("`keep` cannot be \"{other}\""))
+                .with_help("use \"all\", \"failures\" or \"none\"")),
+        }
+    }
+}
+
+/// The rows of one row group.
+struct Rows {
+    /// `input_NAME` and its values.
+    inputs: Vec<(String, Vec<f64>)>,
+    trials: Vec<i64>,
+    lives: Vec<Outcome>,
+}
+
+impl Rows {
+    /// Gives up the rows as columns. Counts are signed, so that users' differences do not wrap.
+    fn take(&mut self) -> Vec<Column> {
+        let (lives, rows) = (&self.lives, self.lives.len());
+        let number = |name, of: fn(&Outcome) -> Option<f64>| {
+            numbers(name, lives.iter().map(|life| of(life).unwrap_or(f64::NAN)).collect())
+        };
+        let count = |name, of: fn(&Outcome) -> Option<u32>| {
+            column(name, lives.iter().map(|life| of(life).map(i64::from)).collect::<Vec<_>>())
+        };
+        let mut columns = vec![
+            column("trial", mem::take(&mut self.trials)),
+            repeated("location", LOCATION, rows),
+            numbers("weight", vec![1.0; rows]),
+            column("failed", lives.iter().map(|life| life.mode.failed()).collect::<Vec<_>>()),
+            column("mode", lives.iter().map(|life| life.mode.name()).collect::<Vec<_>>()),
+            number("end_hours", |life| Some(life.end_hours)),
+            count("end_cycle", |life| Some(life.end_cycle)),
+            number("initiation_hours", |life| life.initiation.map(|(hours, _)| hours)),
+            count("initiation_cycle", |life| life.initiation.map(|(_, cycle)| cycle)),
+            number("fatigue_damage", |life| life.fatigue_damage),
+            number("creep_damage", |life| life.creep_damage),
+            number("depth", |life| life.depth),
+            number("half_length", |life| life.half_length),
+        ];
+        for (name, values) in &mut self.inputs {
+            columns.push(numbers(name, mem::replace(values, Vec::with_capacity(rows))));
+        }
+        self.lives.clear();
+        columns
+    }
+}
+
+/// Writes the lives in row groups whose size depends only on the number of columns.
+pub(crate) struct TrialWriter {
+    path: PathBuf,
+    writer: Writer,
+    keep: Keep,
+    rows: Rows,
+    group_rows: usize,
+}
+
+impl TrialWriter {
+    /// Starts the file, unless no rows are kept.
+    pub fn new(folder: &Folder, keep: Keep, input_names: &[String]) -> Result<Option<Self>, Error> {
+        /// The most values that wait for their row group to fill.
+        const VALUES: usize = 1 << 21;
+        if keep == Keep::None {
+            return Ok(None);
+        }
+        let inputs = input_names.iter().map(|name| (format!("input_{name}"), Vec::new())).collect();
+        let mut rows = Rows { inputs, trials: Vec::new(), lives: Vec::new() };
+        let like = rows.take();
+        let group_rows = (VALUES / like.len()).clamp(1 << 10, 1 << 15);
+        let path = folder.path().join(TRIALS);
+        let writer = Writer::new(folder.stage(TRIALS)?, like).map_err(Error::output(&path))?;
+        Ok(Some(Self { path, writer, keep, rows, group_rows }))
+    }
+
+    /// Adds a block that starts at trial `first`, and has a value of every input for every life.
+    pub fn add(&mut self, first: u64, block: &Block) -> Result<(), Error> {
+        let kept = |&i: &usize| self.keep == Keep::All || block.outcomes[i].mode.failed();
+        let kept: Vec<usize> = (0..block.outcomes.len()).filter(kept).collect();
+        let mut left = kept.as_slice();
+        while !left.is_empty() {
+            let (fitting, rest) = left.split_at(left.len().min(self.group_rows - self.rows.lives.len()));
+            self.rows.trials.extend(fitting.iter().map(|&i| first as i64 + i as i64));
+            self.rows.lives.extend(fitting.iter().map(|&i| block.outcomes[i]));
+            for ((_, values), input) in self.rows.inputs.iter_mut().zip(&block.inputs) {
+                values.extend(fitting.iter().map(|&i| input[i]));
+            }
+            if self.rows.lives.len() == self.group_rows {
+                self.write_group()?;
+            }
+            left = rest;
+        }
+        Ok(())
+    }
+
+    fn write_group(&mut self) -> Result<(), Error> {
+        self.writer.write_group(self.rows.take()).map_err(Error::output(&self.path))
+    }
+
+    pub fn finish(mut self) -> Result<(), Error> {
+        self.write_group()?;
+        self.writer.finish().map_err(Error::output(&self.path))
+    }
+}
