@@ -1,0 +1,124 @@
+//! What to run, and how it is cut into blocks.
+
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+use crate::error::Problem;
+use crate::life::{Block, Mode, Outcome};
+
+/// Everything that decides the results of a run.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub title: Option<&'a str>,
+    /// From 1 to 2³² − 1.
+    pub trials: u64,
+    pub seed: u64,
+    /// Each between 0 and 100.
+    pub percentiles: &'a [f64],
+    pub confidence: f64,
+    /// `all`, `failures` or `none`; by default it goes by the number of trials.
+    pub keep: Option<&'a str>,
+    /// The names of the columns of [`Block::inputs`].
+    pub input_names: &'a [String],
+    /// False for a life with no crack, which has no `initiation` event.
+    pub has_initiation: bool,
+    /// "Now", if the history has a record.
+    pub record_hours: Option<f64>,
+    pub hours_per_year: Option<f64>,
+    /// Roughly; it sets the size of a block.
+    pub cycles_per_life: u64,
+    /// The failure modes that are checked.
+    pub checked: &'a [String],
+    /// The failure modes that are not, each with the reason.
+    pub not_checked: &'a [(String, String)],
+    /// From loading the study.
+    pub warnings: &'a [String],
+    /// What [`Outcome::cause`] indexes.
+    pub causes: &'a [String],
+    /// What each bit of [`Outcome::notices`] means.
+    pub notices: &'a [String],
+    /// The text of `study.toml`.
+    pub resolved: &'a str,
+    /// A hash of the resolved study without its number of trials.
+    pub identity: &'a str,
+    /// Each file that was read: its path as named, and its bytes.
+    pub files: &'a [(String, Vec<u8>)],
+    /// Runs these trials.
+    pub lives: &'a (dyn Fn(Range<u64>) -> Block + Sync),
+}
+
+/// The choices that change no result.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    pub folder: &'a Path,
+    /// By default, one for each core.
+    pub threads: Option<usize>,
+    /// Whether to replace results that this run does not make again.
+    pub overwrite: bool,
+    /// Is told the number of trials done so far.
+    pub progress: &'a (dyn Fn(u64) + Sync),
+}
+
+impl Job<'_> {
+    /// Refuses what the statistics are not defined for.
+    pub(super) fn check(&self) -> Result<(), Problem> {
+        let inside = |x: f64, top: f64| x > 0.0 && x < top;
+        let fault = if !(1..=u64::from(u32::MAX)).contains(&self.trials) {
+            "`trials` must be from 1 to 4,294,967,295"
+        } else if !self.percentiles.iter().all(|&percentile| inside(percentile, 100.0)) {
+            "`percentiles` must lie between 0 and 100"
+        } else if !inside(self.confidence, 1.0) {
+            "`confidence` must lie between 0 and 1"
+        } else if !self.hours_per_year.is_none_or(|hours| inside(hours, f64::INFINITY)) {
+            "`hours_per_year` must be above 0"
+        } else if !self.record_hours.is_none_or(is_time) {
+            "the hours of the record must be finite and not negative"
+        } else {
+            return Ok(());
+        };
+        Err(Problem::new(fault))
+    }
+
+    /// Trials in a block: whole vectors of lanes, and fewer for long lives, so that threads share
+    /// the work evenly and progress shows.
+    fn block_size(&self) -> u64 {
+        /// The cycles that a block aims at.
+        const CYCLES: u64 = 1 << 20;
+        64 * (CYCLES / 64 / self.cycles_per_life.max(1)).clamp(1, 16)
+    }
+
+    pub(super) fn blocks(&self) -> u64 {
+        self.trials.div_ceil(self.block_size())
+    }
+
+    pub(super) fn trials_of(&self, block: u64) -> Range<u64> {
+        block * self.block_size()..self.trials.min((block + 1) * self.block_size())
+    }
+
+    /// Runs one block, and makes sure of what the statistics rely on.
+    pub(super) fn run_block(&self, index: u64) -> io::Result<Block> {
+        let trials = self.trials_of(index);
+        let lives = (trials.end - trials.start) as usize;
+        let mut block = (self.lives)(trials);
+        let whole = block.outcomes.len() == lives
+            && block.inputs.len() == self.input_names.len()
+            && block.inputs.iter().all(|input| input.len() == lives);
+        if !whole {
+            return Err(io::Error::other("a block of trials is incomplete; this is a bug in dwell"));
+        }
+        block.outcomes.iter_mut().for_each(invalidate_bad_times);
+        Ok(block)
+    }
+}
+
+fn is_time(hours: f64) -> bool {
+    (0.0..f64::INFINITY).contains(&hours)
+}
+
+/// A life with a time that cannot be ranked is invalid from its start.
+fn invalidate_bad_times(life: &mut Outcome) {
+    if !is_time(life.end_hours) || life.initiation.is_some_and(|(hours, _)| !is_time(hours)) {
+        *life = Outcome { mode: Mode::Invalid, end_hours: 0.0, initiation: None, ..*life };
+    }
+}

@@ -1,0 +1,148 @@
+//! Makes blocks on many threads, and reduces them in order.
+
+use std::collections::BTreeMap;
+use std::num::NonZero;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use crate::error::Error;
+
+/// How many blocks, for each thread, may be begun and not yet reduced. This bounds the memory.
+const AHEAD: u64 = 8;
+
+struct Queue<T> {
+    /// The blocks that have been begun.
+    begun: u64,
+    /// The blocks that have been reduced.
+    reduced: u64,
+    /// The blocks that wait for their turn.
+    ready: BTreeMap<u64, T>,
+    stopped: bool,
+}
+
+struct Pipeline<T> {
+    queue: Mutex<Queue<T>>,
+    changed: Condvar,
+    blocks: u64,
+    window: u64,
+}
+
+/// Calls `make` for each of `0..blocks` in parallel, and `reduce` on the results in order, until it
+/// fails. The workers take turns to reduce, so no more than `threads` threads are ever busy.
+pub(super) fn in_order<T: Send>(
+    blocks: u64,
+    threads: Option<usize>,
+    make: impl Fn(u64) -> T + Sync,
+    reduce: impl FnMut(u64, T) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
+    let threads = threads.and_then(NonZero::new).or_else(|| thread::available_parallelism().ok());
+    let threads = threads.map_or(1, NonZero::get).min(usize::try_from(blocks.max(1)).unwrap_or(usize::MAX));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|i| format!("dwell-{i}"));
+    let pool = pool.build().map_err(|error| Error::Threads(error.to_string()))?;
+
+    let queue = Mutex::new(Queue { begun: 0, reduced: 0, ready: BTreeMap::new(), stopped: false });
+    let pipeline = Pipeline { queue, changed: Condvar::new(), blocks, window: AHEAD * threads as u64 };
+    let reduce = Mutex::new(reduce);
+    let work = || {
+        let _stop = StopOnExit(&pipeline);
+        while let Some(index) = pipeline.begin() {
+            let mut turn = pipeline.made(index, make(index));
+            while let Some((index, block)) = turn {
+                lock(&reduce)(index, block)?;
+                turn = pipeline.reduced();
+            }
+        }
+        Ok(())
+    };
+    pool.broadcast(|_| work()).into_iter().collect()
+}
+
+/// A worker's panic reaches the caller through rayon, so a poisoned lock needs no second one.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<T> Queue<T> {
+    /// The next block to reduce, if it is ready. While one thread holds it, no other finds any.
+    fn turn(&mut self) -> Option<(u64, T)> {
+        self.ready.remove_entry(&self.reduced)
+    }
+}
+
+impl<T> Pipeline<T> {
+    /// Waits for room, and returns the next block to make.
+    fn begin(&self) -> Option<u64> {
+        let open = |queue: &Queue<T>| !queue.stopped && queue.begun < self.blocks;
+        let full = |queue: &mut Queue<T>| open(queue) && queue.begun - queue.reduced >= self.window;
+        let mut queue =
+            self.changed.wait_while(lock(&self.queue), full).unwrap_or_else(PoisonError::into_inner);
+        open(&queue).then(|| {
+            queue.begun += 1;
+            queue.begun - 1
+        })
+    }
+
+    /// Hands in a block, and returns one that the caller must now reduce.
+    fn made(&self, index: u64, block: T) -> Option<(u64, T)> {
+        let mut queue = lock(&self.queue);
+        queue.ready.insert(index, block);
+        queue.turn()
+    }
+
+    /// Says that the caller has reduced its block, and returns the next that it must reduce.
+    fn reduced(&self) -> Option<(u64, T)> {
+        let mut queue = lock(&self.queue);
+        queue.reduced += 1;
+        self.changed.notify_all();
+        queue.turn()
+    }
+}
+
+/// A worker leaves when every block has been begun, or by an error or a panic. In each case no other
+/// may begin a block, or wait for room.
+struct StopOnExit<'a, T>(&'a Pipeline<T>);
+
+impl<T> Drop for StopOnExit<'_, T> {
+    fn drop(&mut self) {
+        lock(&self.0.queue).stopped = true;
+        self.0.changed.notify_all();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::catch_unwind;
+    use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_slow_block_holds_back_the_rest_and_keeps_its_place() {
+        let (begun, mut order) = (AtomicU64::new(0), Vec::new());
+        let make = |index| {
+            begun.fetch_add(1, SeqCst);
+            thread::sleep(Duration::from_millis(if index % 100 == 0 { 20 } else { 0 }));
+            index
+        };
+        let reduce = |index, block| {
+            assert!(begun.load(SeqCst) <= index + 3 * AHEAD);
+            order.push(block);
+            Ok(())
+        };
+        in_order(300, Some(3), make, reduce).unwrap();
+        assert_eq!(order, (0..300).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn an_error_stops_every_thread() {
+        let reduce = |index, ()| if index == 5 { Err(Error::Threads("five".into())) } else { Ok(()) };
+        assert!(in_order(u64::MAX, Some(4), |_| (), reduce).is_err());
+    }
+
+    #[test]
+    fn a_panic_reaches_the_caller() {
+        let run = || in_order(u64::MAX, Some(4), |index| assert_ne!(index, 5), |_, ()| Ok(()));
+        assert!(catch_unwind(run).is_err());
+    }
+}

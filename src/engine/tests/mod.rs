@@ -1,0 +1,78 @@
+//! Whole runs of mock lives whose statistics are known.
+
+mod folder;
+mod numbers;
+
+use std::ops::Range;
+use std::path::Path;
+
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
+use tempfile::TempDir;
+
+use super::{Job, Settings, Summary, run};
+use crate::life::{Block, Mode, Outcome};
+
+/// A life that ends in this way, with no crack.
+pub(crate) fn ends(mode: Mode, end_hours: f64) -> Outcome {
+    Outcome {
+        mode,
+        end_hours,
+        end_cycle: (end_hours / 100.0) as u32 + 1,
+        initiation: None,
+        fatigue_damage: None,
+        creep_damage: Some(0.25),
+        depth: None,
+        half_length: None,
+        cause: None,
+        notices: 0,
+    }
+}
+
+/// An exponential life of mean 1,000 hours, which cracks half-way, in a history of 2,000 hours.
+pub(crate) fn exponential(trial: u64) -> Outcome {
+    let life = -1000.0 * (1.0 - SmallRng::seed_from_u64(trial).random::<f64>()).ln();
+    let initiation = (life / 2.0 <= 2000.0).then_some((life / 2.0, 1));
+    let end = if life <= 2000.0 { ends(Mode::Leak, life) } else { ends(Mode::Survived, 2000.0) };
+    Outcome { initiation, ..end }
+}
+
+/// Blocks of these lives, with no inputs.
+pub(crate) fn blocks(life: impl Fn(u64) -> Outcome + Sync) -> impl Fn(Range<u64>) -> Block + Sync {
+    move |trials| Block { outcomes: trials.map(&life).collect(), inputs: Vec::new() }
+}
+
+pub(crate) fn job(trials: u64, lives: &(dyn Fn(Range<u64>) -> Block + Sync)) -> Job<'_> {
+    Job {
+        title: None,
+        trials,
+        seed: 1,
+        percentiles: &[10.0, 50.0, 90.0],
+        confidence: 0.95,
+        keep: None,
+        input_names: &[],
+        has_initiation: false,
+        record_hours: None,
+        hours_per_year: None,
+        cycles_per_life: 20,
+        checked: &[],
+        not_checked: &[],
+        warnings: &[],
+        causes: &[],
+        notices: &[],
+        resolved: "[run]\n",
+        identity: "one",
+        files: &[],
+        lives,
+    }
+}
+
+fn settings(folder: &Path) -> Settings<'_> {
+    Settings { folder, threads: Some(2), overwrite: false, progress: &|_| () }
+}
+
+/// Runs the job in a new folder.
+pub(crate) fn finished(job: &Job) -> (Summary, TempDir) {
+    let folder = TempDir::new().unwrap();
+    (run(job, &settings(folder.path())).unwrap(), folder)
+}

@@ -1,0 +1,39 @@
+//! Numbers as text.
+
+/// Four significant figures: `0.05120`, `226,200`, `1.235e-7`.
+pub(crate) fn number(x: f64) -> String {
+    if x == 0.0 {
+        return "0".to_owned();
+    }
+    // The exponent is read after rounding, which may carry into the next decade.
+    let scientific = format!("{x:.3e}");
+    let exponent = scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok());
+    match exponent {
+        Some(exponent @ -4..=2) => format!("{x:.*}", (3 - exponent) as usize),
+        Some(3..=8) => whole(scientific.parse().unwrap_or(x)),
+        _ => scientific,
+    }
+}
+
+/// Whole hours, such as `226,233`; four significant figures below a thousand.
+pub(crate) fn hours(x: f64) -> String {
+    if (1e3..1e15).contains(&x.abs()) { whole(x) } else { number(x) }
+}
+
+/// The nearest whole number, with commas between the thousands.
+pub(super) fn whole(x: f64) -> String {
+    let digits = format!("{:.0}", x.abs());
+    let mut text = String::from(if x < 0.0 { "-" } else { "" });
+    for (i, digit) in digits.chars().enumerate() {
+        if i > 0 && (digits.len() - i) % 3 == 0 {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// A fraction in per cent, without the noise of the multiplication: `95%`, `99.9%`.
+pub(super) fn percent(fraction: f64) -> String {
+    format!("{}%", format!("{:.12}", 100.0 * fraction).trim_end_matches('0').trim_end_matches('.'))
+}
