@@ -11,7 +11,7 @@ pub enum Error {
     #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n"))]
     Input(Vec<Problem>),
     /// A result could not be written.
-    #[error("error: could not write {}: {source}", path.display())]
+    #[error("error: could not write {}: {source}", printable(&path.display().to_string()))]
     Output {
         /// The file or folder.
         path: PathBuf,

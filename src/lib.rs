@@ -1,15 +1,47 @@
 //! Monte Carlo creep-fatigue life of hot metal parts.
+//!
+//! A [`Study`] is read from a TOML file, and gives one [`Life`] or a whole run:
+//!
+//! ```
+//! let study = dwell::Study::load_with("configs/header-weld.toml", &["run.trials=200"])?;
+//! let median = study.assess(None)?.life;
+//! assert_eq!(median.initiation_cycle, Some(362));
+//!
+//! let folder = tempfile::tempdir()?;
+//! let summary = study.run(&dwell::RunOptions::new(folder.path()))?;
+//! assert!(summary.failure_probability.upper < 0.25);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+#![warn(missing_docs)]
+
+mod crack;
+mod duty;
 mod engine;
 mod error;
+mod expr;
+mod initiation;
+mod input;
 mod life;
-mod sampling;
+mod material;
+mod numeric;
 mod report;
+mod sampling;
 mod stats;
 mod store;
+mod study;
+#[cfg(test)]
+mod testing;
+mod trace;
 
+#[doc(hidden)]
+pub mod cli;
+
+pub use crack::Reserves;
 pub use engine::{Criteria, InvalidLives, NotChecked, Summary};
 pub use error::{Error, Problem};
 pub use life::Mode;
+pub use numeric::Lanes;
 pub use stats::{Estimate, Event, Percentile, Remaining};
 pub use store::InputFile;
+pub use study::{Assessment, Life, RunOptions, Study, Trace};

@@ -1,6 +1,15 @@
-//! Walks one history through the stages of a life.
+//! Walks one history through the stages of a life, for many lives at once.
 
+mod cycle;
+mod history;
+mod model;
 mod outcome;
+mod pack;
+mod piece;
+mod schedule;
 
+pub(crate) use history::{Future, History, MOST_CYCLES, Run, Sequence};
+pub(crate) use model::{Causes, Draws, Kind, Model, Origin, Physics, Section};
 pub use outcome::Mode;
 pub(crate) use outcome::{Block, Outcome};
+pub(crate) use schedule::{Lives, traced};

@@ -37,3 +37,8 @@ pub(super) fn whole(x: f64) -> String {
 pub(super) fn percent(fraction: f64) -> String {
     format!("{}%", format!("{:.12}", 100.0 * fraction).trim_end_matches('0').trim_end_matches('.'))
 }
+
+/// A count, with commas between the thousands.
+pub(crate) fn count(n: u64) -> String {
+    whole(n as f64)
+}

@@ -1,11 +1,13 @@
 //! Results as people read them.
 
 mod format;
+mod life_table;
 mod progress;
 mod run_table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use format::{hours, number};
+pub(crate) use format::{count, hours};
+pub(crate) use life_table::{life_table, outline_table};
 pub(crate) use progress::progress_bar;
 pub(crate) use run_table::run_table;

@@ -1,0 +1,60 @@
+//! `dwell assess`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::{Answer, StudyFile};
+use crate::error::printable;
+use crate::{Error, Problem, report};
+
+#[derive(Args)]
+pub(super) struct Assess {
+    #[command(flatten)]
+    file: StudyFile,
+    /// Replay this trial of the run, from 0
+    #[arg(long, value_name = "K")]
+    trial: Option<u64>,
+    /// The location; a study has one, called main
+    #[arg(long, value_name = "ID")]
+    location: Option<String>,
+    /// Write the life cycle by cycle to trace.parquet in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// With --json, add the reserve factors and the critical depth to the keys of trials.parquet
+    #[arg(long)]
+    reserves: bool,
+}
+
+impl Assess {
+    pub fn answer(&self) -> Result<Answer, Error> {
+        let study = self.file.load(None)?;
+        if let Some(location) = self.location.as_ref().filter(|location| *location != "main") {
+            return Err(Problem::new(format!("there is no location `{location}`"))
+                .with_help("this study has one, called main")
+                .into());
+        }
+        let assessment = study.assess(self.trial)?;
+        let (mut text, mut json) = (report::life_table(&study, &assessment), json!(assessment.life));
+        if self.reserves {
+            json["first_reserves"] = json!(assessment.first_reserves);
+            json["last_reserves"] = json!(assessment.last_reserves);
+        }
+        if let Some(folder) = &self.out {
+            study.trace(self.trial)?.write(folder)?;
+            text += &format!(
+                "\nThe trace is in {}\n",
+                printable(&folder.join("trace.parquet").display().to_string())
+            );
+        }
+        let mut warnings = [study.warnings(), &assessment.life.warnings].concat();
+        if let Some(trial) = self.trial.filter(|&trial| trial >= study.trials()) {
+            warnings.push(format!(
+                "trial {trial} is past the study's {} trials, which count from 0",
+                study.trials()
+            ));
+        }
+        Ok(Answer { text, json, warnings })
+    }
+}

@@ -1,0 +1,104 @@
+//! The `dwell` program, a file for each command. It is not part of the library's interface.
+
+mod assess;
+mod check;
+mod run;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use serde_json::json;
+
+use crate::error::printable;
+use crate::{Error, Study};
+
+/// Monte Carlo creep-fatigue life of hot metal parts: boiler tubes, headers and welds.
+#[derive(Parser)]
+#[command(name = "dwell", version, after_help = "Start with: dwell run configs/header-weld.toml")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run every trial, for the probability of failure and the percentile lives
+    Run(run::Run),
+    /// Follow one life: with every variable at its median, or one trial of the run
+    Assess(assess::Assess),
+    /// Read a study, report every problem, and say what would run
+    Check(check::Check),
+}
+
+#[derive(Args)]
+struct StudyFile {
+    /// The study, a TOML file
+    study: PathBuf,
+    /// Change a key, as in --set initiation.alpha=0.8; a random variable set to a number is fixed
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The seed of the random draws, in place of the study's
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+}
+
+impl StudyFile {
+    fn load(&self, more: Option<String>) -> Result<Study, Error> {
+        let seed = self.seed.map(|seed| format!("run.seed={seed}"));
+        Study::load_with(&self.study, &self.set.iter().cloned().chain(seed).chain(more).collect::<Vec<_>>())
+    }
+}
+
+/// What a command has to say.
+struct Answer {
+    text: String,
+    json: serde_json::Value,
+    warnings: Vec<String>,
+}
+
+/// Runs the command line, and gives the exit code.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let answer = match &cli.command {
+        Command::Run(command) => command.answer(),
+        Command::Assess(command) => command.answer(),
+        Command::Check(command) => command.answer(),
+    };
+    let printed = answer.and_then(|Answer { text, json, warnings }| {
+        warnings.iter().for_each(|warning| remark(&format!("warning: {}", printable(warning))));
+        print(&if cli.json { format!("{json:#}\n") } else { text })
+    });
+    let Err(error) = printed else { return ExitCode::SUCCESS };
+    remark(&error.to_string());
+    if cli.json {
+        // The error has been told already, so a failure to tell it again adds nothing.
+        _ = print(&format!("{:#}\n", json!({ "ok": false, "problems": problems(&error) })));
+    }
+    ExitCode::from(error.exit_code())
+}
+
+fn problems(error: &Error) -> Vec<serde_json::Value> {
+    let Error::Input(problems) = error else { return vec![json!({ "message": error.to_string() })] };
+    let entry = |it: &crate::Problem| json!({ "message": it.message(), "help": it.help(), "file": it.file(), "line": it.line() });
+    problems.iter().map(entry).collect()
+}
+
+/// A reader that has gone away is no error.
+fn print(text: &str) -> Result<(), Error> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::output(Path::new("standard output"))(error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A line on standard error, where a failure has nowhere to be told.
+fn remark(line: &str) {
+    _ = writeln!(io::stderr(), "{line}");
+}

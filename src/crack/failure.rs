@@ -1,0 +1,188 @@
+//! The ways in which a section fails, as margins that reach zero when it does.
+
+use super::geometry::Driving;
+use crate::duty::{CRACK_LOADS, Duty, State};
+use crate::expr::{Domain, Slot, Values};
+use crate::input::Keys;
+use crate::material::{Material, OnCurve, StressStrain};
+use crate::numeric::{Lane, Mask, kernel};
+use crate::trace::{Column, Row};
+
+/// In the order in which they rank when met at the same instant.
+pub(crate) const FAILURES: [&str; 4] = ["collapse", "fracture", "leak", "rupture"];
+pub(super) const LEAK: usize = 2;
+pub(super) const RUPTURE: usize = 3;
+
+/// For each of [`FAILURES`], why it is not checked, if it is not.
+pub(crate) struct Checked(pub [Option<String>; 4]);
+
+impl Checked {
+    pub fn read(root: &Keys) -> Self {
+        let (material, ignored) = (root.table("material"), root.table("growth").some_of("ignore", &FAILURES));
+        let needs: [&[&str]; 4] =
+            [&["yield_strength", "tensile_strength"], &["toughness", "yield_strength"], &[], &["rupture"]];
+        Self(std::array::from_fn(|mode| {
+            let lacking: Vec<_> = needs[mode].iter().copied().filter(|key| !material.has(key)).collect();
+            if ignored.contains(&mode) {
+                Some("it is in growth.ignore".into())
+            } else if !root.has("geometry") && ["fracture", "leak"].contains(&FAILURES[mode]) {
+                Some("there is no [geometry]".into())
+            } else {
+                (!lacking.is_empty()).then(|| format!("[material] has no {}", lacking.join(" or ")))
+            }
+        }))
+    }
+
+    pub fn has(&self, mode: &str) -> bool {
+        FAILURES.iter().zip(&self.0).any(|(name, why_not)| *name == mode && why_not.is_none())
+    }
+}
+
+/// The lanes that have failed in each way, and those that have no answer.
+#[derive(Clone, Copy)]
+pub(crate) struct Verdict<L: Lane> {
+    pub failed: [L::Mask; 4],
+    /// The geometry gave something that is not a number.
+    pub undefined: L::Mask,
+    /// A solver did not converge.
+    pub stuck: L::Mask,
+}
+
+impl<L: Lane> Verdict<L> {
+    #[inline(always)]
+    pub fn none() -> Self {
+        Self { failed: [Mask::none(); 4], undefined: Mask::none(), stuck: Mask::none() }
+    }
+
+    /// Adds the lanes of `on` whose margins have reached zero.
+    #[inline(always)]
+    pub fn judge(&mut self, margins: [L; 4], on: L::Mask) {
+        for (failed, margin) in self.failed.iter_mut().zip(margins) {
+            *failed = *failed | (on & margin.at_least(0.0));
+        }
+    }
+
+    #[inline(always)]
+    pub fn ended(&self) -> L::Mask {
+        self.failed[0] | self.failed[1] | self.failed[2] | self.failed[3] | self.undefined | self.stuck
+    }
+}
+
+/// The curve of a failure assessment diagram.
+pub(super) struct Diagram {
+    pub yield_strength: Slot,
+    /// The monotonic curve, for Option 2.
+    curve: Option<StressStrain>,
+}
+
+impl Diagram {
+    pub fn read(material: &Material, growth: &Keys) -> Self {
+        let second = growth.choice("fad", &[("option1", false), ("option2", true)]);
+        let curve = second.then(|| StressStrain::monotonic(material, material.youngs_modulus()));
+        Self { yield_strength: material.yield_strength().slot(), curve }
+    }
+
+    /// Lr and f(Lr): Ainsworth (21), or (19).
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, v: &Values<L>, stress: L) -> [L; 2] {
+        let lr = stress / v.get(self.yield_strength);
+        let Some(curve) = &self.curve else {
+            let lr2 = lr.squared();
+            return [lr, (lr2 * 0.14).complement() * ((lr2.squared() * lr2 * -0.65).exp() * 0.7 + 0.3)];
+        };
+        let strain = curve.strain(v, OnCurve { stress, plastic: curve.plastic(v, stress) });
+        [lr, option2(stress.above(0.0).pick(v.get(curve.modulus) * strain / stress, 1.0), lr)]
+    }
+}
+
+/// f = [E ε/σ + Lr²/(2 E ε/σ)]^−½, from the ratio E ε/σ.
+#[inline(always)]
+pub(super) fn option2<L: Lane>(ratio: L, lr: L) -> L {
+    (ratio + lr.squared() * 0.5 / ratio).sqrt().recip()
+}
+
+/// ρ, the interaction of secondary stress with plasticity, for a positive Kp and χ = Ks Lr/Kp.
+#[inline(always)]
+pub(super) fn rho<L: Lane>(chi: L, lr: L) -> L {
+    let fitted = chi.pow(0.714) * 0.1 - chi.squared() * 0.007 + chi.squared().squared() * chi * 3e-5;
+    chi.below(5.2).pick(fitted, 0.25) * ((-lr + 1.05) * 4.0).max(0.0).min(1.0)
+}
+
+/// One state of a cycle: its loads, and the strength of the material at its temperature.
+pub(super) struct Station {
+    loads: [Slot; 6],
+    flow: Option<Slot>,
+    fracture: Option<(Slot, Diagram)>,
+    pub limit_depth: Slot,
+}
+
+impl Station {
+    pub fn read(duty: &Duty, state: State, wall: Slot, checked: &Checked) -> Self {
+        let (material, growth) = (duty.material(state), duty.aged_section("growth", state));
+        let wall = growth.reader.graph.sym(wall);
+        let limit = growth.optional("limit_depth", Domain::POSITIVE).unwrap_or(0.8 * wall);
+        if (wall - limit).value().is_some_and(|spare| spare < 0.0) {
+            growth.refuse("limit_depth", "is deeper than the wall", "give a depth in mm, up to the wall");
+        }
+        // A crack that is through the wall has leaked, whatever is ignored.
+        let through = wall * (1.0 - 1e-5);
+        Self {
+            loads: CRACK_LOADS.map(|key| duty.load(state, key).slot()),
+            flow: checked.has("collapse").then(|| material.flow_stress().slot()),
+            fracture: checked
+                .has("fracture")
+                .then(|| (material.toughness().slot(), Diagram::read(&material, &growth))),
+            limit_depth: if checked.has("leak") { limit.min(through) } else { through }.slot(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn loads<L: Lane>(&self, v: &Values<L>) -> [L; 6] {
+        let [a, b, c, d, e, f] = self.loads;
+        [v.get(a), v.get(b), v.get(c), v.get(d), v.get(e), v.get(f)]
+    }
+
+    /// Those of collapse, fracture and leak; that of rupture is left negative.
+    #[inline(always)]
+    pub fn margins<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, depth: L, points: usize) -> [L; 4] {
+        kernel!({
+            let mut margins = [L::from(-1.0); 4];
+            if let Some(flow) = self.flow {
+                margins[0] = driving.stress / v.get(flow) - 1.0;
+            }
+            if let Some((toughness, diagram)) = &self.fracture {
+                let [lr, limit] = diagram.at(v, driving.stress);
+                margins[1] = (-1e3).into();
+                for point in 0..points {
+                    // ρ is under 0.26, so it is worth its cost only near the curve.
+                    let kr = kr(driving, point, lr, v.get(*toughness), limit - 0.26);
+                    margins[1] = margins[1].max(kr - limit);
+                }
+            }
+            margins[LEAK] = depth / v.get(self.limit_depth) - 1.0;
+            margins
+        })
+    }
+
+    /// Puts the point on the diagram into the trace.
+    pub fn note<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, points: usize, row: &Row) {
+        let Some((toughness, diagram)) = &self.fracture else { return };
+        let [lr, _] = diagram.at(v, driving.stress);
+        row.note(Column::Lr, lr);
+        for (point, column) in [Column::Kr, Column::KrSurface].into_iter().enumerate().take(points) {
+            row.note(column, kr(driving, point, lr, v.get(*toughness), f64::MIN.into()));
+        }
+    }
+}
+
+/// Kr = (Kp + Ks)/toughness + ρ: Ainsworth (23). ρ is left out where the first term is under `near`.
+#[inline(always)]
+fn kr<L: Lane>(driving: &Driving<L>, point: usize, lr: L, toughness: L, near: L) -> L {
+    let (primary, secondary) = (driving.primary[point], driving.secondary[point].max(0.0));
+    let mut kr = (primary + secondary) / toughness;
+    let interacts = kr.at_least(near) & primary.above(0.0) & secondary.above(0.0) & lr.below(1.05);
+    if interacts.any() {
+        kr.grow(interacts, rho(secondary * lr / primary, lr));
+    }
+    kr
+}

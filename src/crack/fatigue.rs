@@ -1,0 +1,168 @@
+//! The growth of a deep crack in one cycle: Skelton, section 6.
+
+use std::f64::consts::PI;
+
+use super::geometry::{Driving, Front, Geometry, Load};
+use super::state::Crack;
+use crate::duty::{Duty, State};
+use crate::expr::{Domain, Slot, Values};
+use crate::material::{Paris, StressStrain};
+use crate::numeric::{Lane, Mask};
+use crate::trace::{Column, Row};
+
+/// The lowest and highest of several quantities over a cycle.
+pub(super) struct Swing<L> {
+    low: [L; 4],
+    high: [L; 4],
+}
+
+impl<L: Lane> Swing<L> {
+    /// Kp + Ks at the two points come first.
+    pub const REFERENCE_STRESS: usize = 2;
+    const MEMBRANE: usize = 3;
+
+    /// The reference stress counts as negative where the primary load closes the crack.
+    #[inline(always)]
+    pub fn at(Driving { stress, primary, secondary }: &Driving<L>, loads: &[L; 6]) -> Self {
+        let signed = primary[0].below(0.0).pick(-*stress, *stress);
+        let all = [primary[0] + secondary[0], primary[1] + secondary[1], signed, loads[0] + loads[3]];
+        Self { low: all, high: all }
+    }
+
+    #[inline(always)]
+    pub fn widen(&mut self, other: &Self) {
+        for i in 0..4 {
+            (self.low[i], self.high[i]) = (self.low[i].min(other.low[i]), self.high[i].max(other.high[i]));
+        }
+    }
+
+    #[inline(always)]
+    pub fn range(&self, quantity: usize) -> L {
+        self.high[quantity] - self.low[quantity]
+    }
+
+    /// q₀ ΔK, with q₀ = (1 − R/2)/(1 − R) for R < 0 (6.10), and nothing if the crack never opens.
+    #[inline(always)]
+    fn effective(&self, point: usize) -> L {
+        let (low, high) = (self.low[point], self.high[point]);
+        high.at_most(0.0).pick(0.0, high - low.below(0.0).pick(low * 0.5, low))
+    }
+}
+
+pub(super) struct FatigueGrowth {
+    paris: Paris,
+    plasticity: Plasticity,
+    /// 1000/(4π σy²), which turns ΔK² into the cyclic plastic zone in mm (6.13), with `damaged_zone`.
+    zone_scale: Option<Slot>,
+}
+
+/// What reversed yielding of the section adds to ΔK.
+enum Plasticity {
+    None,
+    /// E Δε_p, in ΔK_eq = (E Δε_p + q₀ Δσ) Y √(π a): (6.2).
+    Strain(Slot),
+    /// δ_p E/(1 + β) with δ_p in metres, in ΔK_eq² = (q₀ ΔK)² + q₀ Δσ W δ_p E/((1 + β)(W − a)): (6.6).
+    Displacement(Slot),
+}
+
+impl FatigueGrowth {
+    /// None if the material has no `paris`.
+    pub fn read(duty: &Duty) -> Option<Self> {
+        let (hot, cycle) = (duty.hottest(), &duty.keys);
+        let damaged = duty.aged_section("growth", State::Steady).flag("damaged_zone");
+        if !(hot.has("paris") || damaged || cycle.has("plastic_strain") || cycle.has("plastic_displacement"))
+        {
+            return None;
+        }
+        let plasticity = if let Some(strain) = cycle.optional("plastic_strain", Domain::NOT_NEGATIVE) {
+            cycle.forbid(&["plastic_displacement"], "beside plastic_strain");
+            Plasticity::Strain((hot.youngs_modulus() * strain).slot())
+        } else if let Some(displacement) = cycle.optional("plastic_displacement", Domain::NOT_NEGATIVE) {
+            cycle.unverified("the coefficient of Skelton's equivalent ΔK from a plastic displacement");
+            let beta =
+                1.0 / cycle.reader.graph.sym(StressStrain::cyclic(&hot, hot.youngs_modulus()).exponent);
+            Plasticity::Displacement((displacement / 1000.0 * hot.youngs_modulus() / (1.0 + beta)).slot())
+        } else {
+            Plasticity::None
+        };
+        let zone_scale = damaged.then(|| (1000.0 / (4.0 * PI) / hot.yield_strength().pow(2.0)).slot());
+        Some(Self { paris: Paris::read(&hot), plasticity, zone_scale })
+    }
+
+    pub fn has_damaged_zone(&self) -> bool {
+        self.zone_scale.is_some()
+    }
+
+    #[inline(always)]
+    fn range<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (geometry, front, swing): (&Geometry, &Front<L>, &Swing<L>),
+        point: usize,
+    ) -> L {
+        let effective = swing.effective(point);
+        let equivalent = match self.plasticity {
+            Plasticity::None => return effective,
+            Plasticity::Strain(stress) => {
+                let load = Load { membrane: v.get(stress), bending: 0.0.into(), pressure: 0.0.into() };
+                effective + geometry.k(v, front, load)[point]
+            }
+            Plasticity::Displacement(work) => {
+                let opening = effective / swing.range(point) * swing.range(Swing::<L>::MEMBRANE);
+                (effective.squared()
+                    + opening * v.get(work) / (front.size[0] / v.get(geometry.wall)).complement())
+                .sqrt()
+            }
+        };
+        effective.above(0.0).pick(equivalent, effective)
+    }
+
+    /// One explicit step at both points.
+    #[inline(always)]
+    pub fn step<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &mut Crack<L>,
+        at: (&Geometry, &Front<L>, &Swing<L>),
+        damage: L,
+        on: L::Mask,
+        row: &Row,
+    ) {
+        let (depth, worst) = (crack.size[0], crack.zone_damage.max(damage));
+        // The share of this cycle that the tip spends in a worse zone that an earlier one left, and the
+        // size of its own zone.
+        let (mut inherited, mut own_zone) = (L::from(0.0), L::from(0.0));
+        for (point, column) in
+            [Column::DeltaK, Column::DeltaKSurface].into_iter().enumerate().take(at.0.points())
+        {
+            let range = self.range(v, at, point);
+            let mut growth = self.paris.growth(v, range);
+            row.note(column, range);
+            if let Some(scale) = self.zone_scale {
+                let zone = range.squared() * v.get(scale);
+                let (own, worse) = (enhanced(growth, damage * zone), enhanced(growth, worst * zone));
+                if point == 0 {
+                    inherited =
+                        worse.above(0.0).pick(((crack.zone_end - depth) / worse).max(0.0).min(1.0), 0.0);
+                    own_zone = zone;
+                }
+                growth = inherited.fused(worse - own, own);
+            }
+            crack.size[point].grow(on, growth);
+        }
+        if self.zone_scale.is_some() {
+            let (tip, left) = (crack.size[0], crack.size[0].at_least(crack.zone_end));
+            let replaced = on & (left | damage.above(crack.zone_damage * (1.0 + 1e-9)));
+            let extended = on & damage.at_least(crack.zone_damage * (1.0 - 1e-9));
+            crack.zone_end.set(extended, crack.zone_end.max(tip + own_zone));
+            crack.zone_end.set(replaced, tip + own_zone);
+            crack.zone_damage.set(replaced, damage);
+        }
+    }
+}
+
+/// (6.14): the root of v = v₀/(1 − D_c r_p/v)², where `damaged` is D_c r_p.
+#[inline(always)]
+fn enhanced<L: Lane>(plain: L, damaged: L) -> L {
+    plain.above(0.0).pick(plain * 0.5 + damaged + (plain * (plain * 0.25 + damaged)).sqrt(), plain)
+}

@@ -1,0 +1,147 @@
+//! Semi-elliptical cracks in a cylinder with closed ends, from the plate's solution.
+//!
+//! `pressure` acts inside, and on the faces of a crack that is inside. `membrane` and `bending` add to its
+//! stress across the crack: hoop for an axial crack, axial for a circumferential one.
+
+use std::f64::consts::{FRAC_2_PI, PI};
+
+use super::plate_surface::{is_fitted, newman_raju, share_lost};
+use super::{DEEPEST, Factors, Load, Outline, Shape, allow, length};
+use crate::expr::{Slot, Values};
+use crate::input::Keys;
+use crate::numeric::Lane;
+
+const RANGE: &str =
+    "a depth of up to 0.8 of the wall, a/c up to 2, and a wall of up to 0.25 of the inner radius";
+
+pub(super) struct Tube {
+    pub wall: Slot,
+    pub inner: Slot,
+    pub inside: bool,
+    /// The reference stress of the uncracked tube for a unit pressure, (√3/2)/ln(ro/ri).
+    pub burst: Slot,
+    /// The axial stress for a unit pressure.
+    pub end_load: Slot,
+}
+
+impl Tube {
+    pub fn read<'r>(keys: &Keys<'r>, surface: bool, range: &'static str) -> (Self, Outline<'r>) {
+        allow(keys, &["wall", "inner_radius", "side"]);
+        let (wall, inner) = (length(keys, "wall"), length(keys, "inner_radius"));
+        let ratio = 1.0 + wall / inner;
+        let tube = Self {
+            wall: wall.slot(),
+            inner: inner.slot(),
+            inside: keys.kind("side", &[("inside", true), ("outside", false)]).0,
+            burst: (0.75f64.sqrt() / ratio.ln()).slot(),
+            end_load: (1.0 / (ratio * ratio - 1.0)).slot(),
+        };
+        (tube, Outline { wall, surface, feels: [true; 3], range })
+    }
+
+    /// The share of the pressure that acts on the crack's faces.
+    pub fn on_faces(&self) -> f64 {
+        if self.inside { 1.0 } else { 0.0 }
+    }
+
+    #[inline(always)]
+    fn mean_radius<L: Lane>(&self, v: &Values<L>) -> L {
+        v.get(self.inner) + v.get(self.wall) * 0.5
+    }
+
+    #[inline(always)]
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask {
+        let wall = v.get(self.wall);
+        is_fitted(size, wall) & size[0].at_most(wall * 0.800_001) & wall.at_most(v.get(self.inner) * 0.25)
+    }
+}
+
+/// The part of a reference stress that comes from bending, 2 Pb/(3 (1 − α)²).
+#[inline(always)]
+pub(super) fn bending_stress<L: Lane>(bending: L, lost: L) -> L {
+    bending.abs() / (lost.min(DEEPEST).complement().squared() * 1.5)
+}
+
+pub(super) struct Axial(Tube);
+
+impl Axial {
+    /// M = (1 − x/M_T)/(1 − x), with x = a/wall and M_T = √(1 + 1.6 c²/(R wall)) at the mean radius.
+    #[inline(always)]
+    fn bulging<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2]) -> L {
+        let wall = v.get(self.0.wall);
+        let through = (c.squared() * 1.6 / (self.0.mean_radius(v) * wall) + 1.0).sqrt();
+        (wall - a / through) / (wall - a)
+    }
+}
+
+impl Shape for Axial {
+    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
+        let (tube, outline) = Tube::read(keys, true, RANGE);
+        (Self(tube), outline)
+    }
+
+    /// Lamé's hoop stress has the mean p ri/wall, and is higher by p at the bore than outside.
+    #[inline(always)]
+    fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L> {
+        let wall = v.get(self.0.wall);
+        let mut factors = newman_raju(size, wall, self.bulging(v, size));
+        let (membrane, bending) = (v.get(self.0.inner) / wall + self.0.on_faces(), self.0.on_faces() - 0.5);
+        for point in 0..2 {
+            factors.pressure[point] = factors.membrane[point] * membrane + factors.bending[point] * bending;
+        }
+        factors
+    }
+
+    /// 1.2 M Pm + 2 Pb/(3 (1 − α)²), with the pressure's p R/wall in Pm.
+    #[inline(always)]
+    fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
+        let wall = v.get(self.0.wall);
+        let membrane = load.pressure.fused(self.0.mean_radius(v) / wall, load.membrane);
+        self.bulging(v, size) * membrane.abs() * 1.2
+            + bending_stress(load.bending, share_lost(size, wall, f64::MAX.into()))
+    }
+
+    #[inline(always)]
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask {
+        self.0.is_valid(v, size)
+    }
+}
+
+pub(super) struct Circumferential(Tube);
+
+impl Shape for Circumferential {
+    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
+        let range = "a depth of up to 0.8 of the wall, a/c up to 2, a wall of up to 0.25 of the inner radius, and a length of up to half way round";
+        let (tube, outline) = Tube::read(keys, true, range);
+        if tube.inside {
+            keys.unverified("the use of the flat plate's K for a circumferential crack in the bore");
+        }
+        (Self(tube), outline)
+    }
+
+    #[inline(always)]
+    fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L> {
+        let mut factors = newman_raju(size, v.get(self.0.wall), 1.0.into());
+        let membrane = v.get(self.0.end_load) + self.0.on_faces();
+        factors.pressure = [factors.membrane[0] * membrane, factors.membrane[1] * membrane];
+        factors
+    }
+
+    /// Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never under
+    /// that of the uncracked tube, which bursts by its hoop stress.
+    #[inline(always)]
+    fn reference_stress<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2], load: Load<L>) -> L {
+        let (wall, radius) = (v.get(self.0.wall), self.0.mean_radius(v));
+        let (x, angle) = (a / wall, (c / radius).min(PI));
+        let sin = (angle.min(-angle + PI) * FRAC_2_PI).sin_quarter_turns();
+        let net = (x.complement() * PI + x * sin * 2.0) / (x.complement() * (-x * angle + PI));
+        let membrane = load.pressure.fused(v.get(self.0.end_load), load.membrane);
+        let bending = bending_stress(load.bending, share_lost([a, c], wall, radius * (2.0 * PI)));
+        (membrane.abs() * net + bending).max(load.pressure.abs() * v.get(self.0.burst))
+    }
+
+    #[inline(always)]
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask {
+        self.0.is_valid(v, size) & size[1].at_most(self.0.mean_radius(v) * (PI / 2.0))
+    }
+}

@@ -1,0 +1,244 @@
+//! Turns loads and a crack's size into stress intensity factors and a reference stress.
+//!
+//! Sizes are `[depth, half_length]` in mm. K is in MPa√m, at `[deepest point, surface]`; a straight crack
+//! has only the first. To add a shape, give it a file with a [`Shape`], and name it in `shapes!` below.
+
+mod compact_tension;
+mod custom;
+mod cylinder;
+mod cylinder_ring;
+mod h1;
+mod plate_centre;
+mod plate_edge;
+mod plate_surface;
+
+use std::f64::consts::PI;
+
+pub(crate) use h1::H1;
+
+use crate::expr::{Domain, Notice, Slot, Sym, Values};
+use crate::input::Keys;
+use crate::numeric::{Lane, Mask, kernel};
+
+/// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
+const DEEPEST: f64 = 1.0 - 1e-6;
+
+/// Stresses across the wall, and internal pressure, in MPa. Positive bending opens the crack's mouth.
+#[derive(Clone, Copy)]
+pub(crate) struct Load<L> {
+    pub membrane: L,
+    pub bending: L,
+    pub pressure: L,
+}
+
+impl<L: Lane> Load<L> {
+    /// The primary load in the order of `CRACK_LOADS`, with the share `xi` of the secondary.
+    #[inline(always)]
+    pub fn combined(loads: &[L; 6], xi: L) -> Self {
+        Self {
+            membrane: xi.fused(loads[3], loads[0]),
+            bending: xi.fused(loads[4], loads[1]),
+            pressure: loads[2],
+        }
+    }
+
+    #[inline(always)]
+    pub fn primary(loads: &[L; 6]) -> Self {
+        Self { membrane: loads[0], bending: loads[1], pressure: loads[2] }
+    }
+}
+
+/// K for a unit of each load.
+#[derive(Clone, Copy)]
+pub(crate) struct Factors<L> {
+    pub membrane: [L; 2],
+    pub bending: [L; 2],
+    pub pressure: [L; 2],
+}
+
+impl<L: Lane> Factors<L> {
+    /// For a straight crack in a body that has no pressure.
+    #[inline(always)]
+    fn straight(membrane: L, bending: L) -> Self {
+        let zero = L::from(0.0);
+        Self { membrane: [membrane, zero], bending: [bending, zero], pressure: [zero; 2] }
+    }
+}
+
+/// A crack of one size.
+#[derive(Clone, Copy)]
+pub(crate) struct Front<L> {
+    pub size: [L; 2],
+    pub factors: Factors<L>,
+}
+
+/// What one state's loads do to a crack. K is signed.
+#[derive(Clone, Copy)]
+pub(crate) struct Driving<L> {
+    /// σp.
+    pub stress: L,
+    pub primary: [L; 2],
+    pub secondary: [L; 2],
+}
+
+/// What a shape says of itself.
+struct Outline<'r> {
+    /// The depth at which the crack is through.
+    wall: Sym<'r>,
+    surface: bool,
+    /// Which of `membrane`, `bending` and `pressure` it feels.
+    feels: [bool; 3],
+    /// The range in which its solutions hold.
+    range: &'static str,
+}
+
+trait Shape: Sized {
+    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>);
+    fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L>;
+    /// Never negative. The size may be zero.
+    fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L;
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask;
+
+    #[inline(always)]
+    fn k<L: Lane>(&self, _: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
+        let Factors { membrane, bending, pressure } = front.factors;
+        [
+            membrane[0].fused(load.membrane, bending[0].fused(load.bending, pressure[0] * load.pressure)),
+            membrane[1].fused(load.membrane, bending[1].fused(load.bending, pressure[1] * load.pressure)),
+        ]
+    }
+}
+
+macro_rules! shapes {
+    ($($name:literal => $module:ident::$shape:ident),* $(,)?) => {
+        enum AnyShape {
+            $($shape($module::$shape)),*
+        }
+
+        type Read = for<'r> fn(&Keys<'r>) -> (AnyShape, Outline<'r>);
+        const SHAPES: &[(&str, Read)] = &[$(($name, |keys| {
+            let (shape, outline) = $module::$shape::read(keys);
+            (AnyShape::$shape(shape), outline)
+        })),*];
+
+        /// Evaluates an expression with whichever shape it is.
+        macro_rules! with_shape {
+            ($any:expr, |$it:ident| $body:expr) => {
+                match $any {
+                    $(AnyShape::$shape($it) => $body),*
+                }
+            };
+        }
+    };
+}
+
+shapes! {
+    "plate_edge" => plate_edge::PlateEdge,
+    "plate_surface" => plate_surface::PlateSurface,
+    "plate_centre" => plate_centre::PlateCentre,
+    "compact_tension" => compact_tension::CompactTension,
+    "cylinder_axial" => cylinder::Axial,
+    "cylinder_circumferential" => cylinder::Circumferential,
+    "cylinder_ring" => cylinder_ring::Ring,
+    "custom" => custom::Custom,
+}
+
+/// Refuses keys that are neither the shape's own nor common to all.
+fn allow(keys: &Keys, own: &[&str]) {
+    keys.allow(&[own, &["shape", "h1"]].concat());
+}
+
+fn length<'r>(keys: &Keys<'r>, key: &str) -> Sym<'r> {
+    keys.needed(key, Domain::POSITIVE, &format!("this shape needs its {key}, in mm"))
+}
+
+/// √(π a) in √m, from a in mm.
+#[inline(always)]
+fn root_pi_a<L: Lane>(depth: L) -> L {
+    (depth * (PI / 1000.0)).sqrt()
+}
+
+/// A plate's reference stress, [b + √(b² + 9 Pm² (1 − α)²)] / [3 (1 − α)²], where α is the share of the
+/// section that is lost, and b is the bending stress with any that the crack's offset adds.
+#[inline(always)]
+fn plate_stress<L: Lane>(membrane: L, bending: L, lost: L) -> L {
+    let ligament = lost.min(DEEPEST).complement();
+    (bending + (bending.squared() + (membrane * ligament * 3.0).squared()).sqrt())
+        / (ligament.squared() * 3.0)
+}
+
+pub(crate) struct Geometry {
+    shape: AnyShape,
+    pub wall: Slot,
+    /// The crack has a half-length.
+    pub surface: bool,
+    pub feels: [bool; 3],
+    /// Some state has a `thermal_shock`.
+    shocked: bool,
+    out_of_range: Notice,
+}
+
+impl Geometry {
+    pub fn read(keys: &Keys, shocked: bool) -> Self {
+        let (read, keys) = keys.kind("shape", SHAPES);
+        let (shape, Outline { wall, surface, feels, range }) = read(&keys);
+        let out_of_range =
+            keys.reader.notice(format!("the K solution was used outside its range of validity, {range}"));
+        Self { shape, wall: wall.slot(), surface, feels, shocked, out_of_range }
+    }
+
+    #[inline(always)]
+    pub fn points(&self) -> usize {
+        if self.surface { 2 } else { 1 }
+    }
+
+    #[inline(always)]
+    pub fn front<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Front<L> {
+        kernel!({
+            let size = [size[0].min(v.get(self.wall) * DEEPEST), size[1]];
+            Front { size, factors: with_shape!(&self.shape, |shape| shape.factors(v, size)) }
+        })
+    }
+
+    #[inline(always)]
+    pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
+        with_shape!(&self.shape, |shape| shape.k(v, front, load))
+    }
+
+    #[inline(always)]
+    pub fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
+        kernel!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
+    }
+
+    /// `loads` are in the order of `CRACK_LOADS`.
+    #[inline(always)]
+    pub fn driving<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Driving<L> {
+        kernel!({
+            let primary = Load::primary(loads);
+            let mut secondary =
+                self.k(v, front, Load { membrane: loads[3], bending: loads[4], pressure: 0.0.into() });
+            if self.shocked {
+                // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
+                let profile =
+                    (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
+                secondary[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], secondary[0]);
+            }
+            Driving {
+                stress: self.reference_stress(v, front.size, primary),
+                primary: self.k(v, front, primary),
+                secondary,
+            }
+        })
+    }
+
+    /// Raises a notice where a crack of this size is outside the solutions' range.
+    #[inline(always)]
+    pub fn check<L: Lane>(&self, v: &Values<L>, size: [L; 2], on: L::Mask) {
+        kernel!({
+            let outside = on & !with_shape!(&self.shape, |shape| shape.is_valid(v, size));
+            if outside.any() {
+                v.notice(self.out_of_range, outside);
+            }
+        });
+    }
+}

@@ -1,0 +1,84 @@
+//! The creep of the whole section, which runs from the start of life whether there is a crack or not.
+
+use super::failure::Checked;
+use super::state::Crack;
+use crate::duty::{Duty, State};
+use crate::expr::Values;
+use crate::material::creep::SecondaryTertiary;
+use crate::material::{Creep, Rupture};
+use crate::numeric::{Lane, Mask, kernel};
+
+pub(crate) struct Ligament {
+    /// Absent if nothing needs the strain.
+    pub creep: Option<Creep>,
+    /// Absent if nothing needs the life fraction.
+    pub rupture: Option<Rupture>,
+    /// A life fraction of 1 is a failure.
+    pub ruptures: bool,
+}
+
+/// The uncracked section under a steady load.
+pub(crate) struct Intact<L> {
+    stress: L,
+    ln_stress: L,
+    /// Of the life fraction, per hour.
+    rate: L,
+    /// Until it ruptures.
+    pub hours_left: L,
+}
+
+impl Ligament {
+    pub fn read(duty: &Duty, checked: &Checked) -> Self {
+        let (material, growth) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
+        let incubation = duty.section("defect").table("incubation").text("method");
+        let drives_crack = duty.section("geometry").exists() && material.has("creep_growth");
+        let strains = drives_crack
+            || matches!(incubation, Some("c_star" | "nsw"))
+            || checked.has("rupture") && SecondaryTertiary::is_chosen(&material);
+        let ruptures = checked.has("rupture");
+        Self {
+            creep: strains.then(|| Creep::read(&material)),
+            rupture: (ruptures || growth.flag("ligament_damage")).then(|| Rupture::read(&material)),
+            ruptures,
+        }
+    }
+
+    #[inline(always)]
+    pub fn intact<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, stress: L, on: L::Mask) -> Intact<L> {
+        kernel!({
+            let (ln_stress, mut rate, mut hours_left) = (stress.ln(), L::from(0.0), L::from(f64::INFINITY));
+            if let Some(rupture) = &self.rupture {
+                rupture.check(v, stress, ln_stress, on);
+                rate = rupture.rate(v, stress, ln_stress);
+                if self.ruptures {
+                    hours_left.set(rate.above(0.0), crack.damage.complement().max(0.0) / rate);
+                }
+            }
+            if let Some(creep) = self.creep.as_ref().filter(|creep| creep.ends()) {
+                hours_left =
+                    hours_left.min(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left());
+            }
+            Intact { stress, ln_stress, rate, hours_left }
+        })
+    }
+
+    /// Adds the life fraction of some hours, and in the lanes of `strained` their strain.
+    #[inline(always)]
+    pub fn age<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &mut Crack<L>,
+        intact: &Intact<L>,
+        hours: L,
+        [on, strained]: [L::Mask; 2],
+    ) {
+        kernel!({
+            crack.damage.grow(on, intact.rate * hours);
+            if let (Some(creep), true) = (&self.creep, strained.any()) {
+                let loaded = creep.at(v, intact.stress, intact.ln_stress, strained);
+                let place = loaded.place(crack.crept);
+                place.advance(&mut crack.crept, hours, place.gain(hours), strained);
+            }
+        });
+    }
+}

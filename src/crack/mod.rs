@@ -1,0 +1,24 @@
+//! The life of a crack: incubation, growth by creep and fatigue, and the ways in which the section fails.
+
+mod body;
+mod dwell;
+mod equations;
+mod failure;
+mod fatigue;
+mod geometry;
+mod incubation;
+mod ligament;
+mod reserve;
+mod short;
+mod state;
+mod transient;
+mod volume45;
+
+pub(crate) use body::{Body, GROWTH_KEYS};
+pub(crate) use failure::{Checked, FAILURES, Verdict};
+pub(crate) use ligament::Ligament;
+pub use reserve::Reserves;
+pub(crate) use state::Crack;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,81 @@
+//! How far a crack is from failing by collapse or fracture.
+
+use super::body::Body;
+use crate::expr::Values;
+
+/// The margins of one crack against collapse and fracture, in the worst state of any kind of cycle.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Reserves {
+    /// The depth of the crack, in mm.
+    pub depth: f64,
+    /// The factor on the primary loads that would fail it. None if no factor up to 10⁶ would.
+    pub load_reserve: Option<f64>,
+    /// The depth at which a crack of the same shape would fail. None if it would reach the far wall first.
+    pub critical_depth: Option<f64>,
+    /// The critical depth over the depth.
+    pub size_reserve: Option<f64>,
+}
+
+impl Reserves {
+    /// The worse of two kinds of cycle.
+    pub(crate) fn least(self, other: Self) -> Self {
+        let least = |a: Option<f64>, b: Option<f64>| a.into_iter().chain(b).reduce(f64::min);
+        Self {
+            depth: self.depth,
+            load_reserve: least(self.load_reserve, other.load_reserve),
+            critical_depth: least(self.critical_depth, other.critical_depth),
+            size_reserve: least(self.size_reserve, other.size_reserve),
+        }
+    }
+}
+
+impl Body {
+    pub fn reserves(&self, v: &Values<f64>, size: [f64; 2]) -> Reserves {
+        let fails = |load: f64, scale: f64| {
+            let front = self.geometry.front(v, size.map(|length| length * scale));
+            self.stations.iter().any(|station| {
+                let mut loads = station.loads(v);
+                loads[..3].iter_mut().for_each(|primary| *primary *= load);
+                let margins = station.margins(
+                    v,
+                    &self.geometry.driving(v, &front, &loads),
+                    0.0,
+                    self.geometry.points(),
+                );
+                margins[0] >= 0.0 || margins[1] >= 0.0
+            })
+        };
+        let size_reserve = nearest_failure(v.get(self.geometry.wall) / size[0], |scale| fails(1.0, scale));
+        Reserves {
+            depth: size[0],
+            load_reserve: nearest_failure(1e6, |load| fails(load, 1.0)),
+            critical_depth: size_reserve.map(|reserve| reserve * size[0]),
+            size_reserve,
+        }
+    }
+}
+
+/// The factor nearest 1, up to `most`, at which failure begins. It searches in small steps, since neither
+/// ρ nor the K of a thermal shock keeps rising.
+fn nearest_failure(most: f64, fails: impl Fn(f64) -> bool) -> Option<f64> {
+    const STEP: f64 = 1.02;
+    let [mut safe, mut failing] = [most.min(1.0); 2];
+    while fails(safe) {
+        (safe, failing) = (safe / STEP, safe);
+        if safe < 1e-6 {
+            return Some(0.0);
+        }
+    }
+    while !fails(failing) {
+        if failing >= most || failing.is_nan() {
+            return None;
+        }
+        (safe, failing) = (failing, most.min(failing * STEP));
+    }
+    for _ in 0..40 {
+        let middle = (safe + failing) / 2.0;
+        *(if fails(middle) { &mut failing } else { &mut safe }) = middle;
+    }
+    Some(failing)
+}

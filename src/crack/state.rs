@@ -1,0 +1,69 @@
+//! What a section and its crack carry from cycle to cycle.
+
+use crate::initiation::Relaxing;
+use crate::material::Crept;
+use crate::numeric::{Lane, lane_state};
+
+lane_state! {
+    /// A flag here is 1 or 0.
+    struct Crack {
+        /// The ligament's creep and its life fraction, from the start of life.
+        crept: Crept<L>,
+        damage: L,
+        /// The loads of the last shutdown.
+        shutdown: [L; 6],
+        /// 1 − ξ, the share of the secondary load that has relaxed away.
+        relaxed: L,
+
+        present: L,
+        /// Depth and half-length in mm, and the depth with which it appeared.
+        size: [L; 2],
+        first_depth: L,
+        /// The hours until which it is held still.
+        held_until: L,
+        /// The sum of incubation fractions, and whether that is complete.
+        incubation: L,
+        incubated: L,
+        growing: L,
+        tip: Tip<L>,
+
+        /// Its next dwell starts the transient of C(t) afresh.
+        fresh: L,
+        /// The creep strain since then.
+        since: L,
+        doubled: L,
+        /// σ⁰ and its plastic strain, for `r5v45`.
+        first_stress: L,
+        first_plastic: L,
+
+        /// The damage in the most damaged zone ahead of the tip, and the depth at which that zone ends.
+        zone_damage: L,
+        zone_end: L,
+    }
+}
+
+lane_state! {
+    /// The material just ahead of the tip, for the sigma-d method.
+    struct Tip {
+        relaxing: Relaxing<L>,
+        /// How far the stress has relaxed.
+        drop: L,
+        /// The creep strain of this cycle.
+        cycle_strain: L,
+        fatigue: L,
+    }
+}
+
+impl<L: Lane> Crack<L> {
+    /// A crack that still has to incubate, if it `incubates`, and does not grow before `held_until`.
+    #[inline(always)]
+    pub fn appear(&mut self, size: [L; 2], held_until: L, incubates: bool, on: L::Mask) {
+        self.present.set(on, 1.0);
+        self.fresh.set(on, 1.0);
+        self.size[0].set(on, size[0]);
+        self.size[1].set(on, size[1]);
+        self.first_depth.set(on, size[0]);
+        self.held_until.set(on, held_until);
+        self.incubated.set(on, if incubates { 0.0 } else { 1.0 });
+    }
+}

@@ -1,0 +1,178 @@
+//! The part of the graph that changes at one level, as a list of operations and checks over lanes.
+
+use std::cell::Cell;
+
+use super::graph::{Node, Op};
+use super::{Domain, Graph, Level, Slot};
+use crate::numeric::{Lane, Mask, kernel};
+
+/// Something that a life may meet and the user should know of, counted over the lives. Under 64.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Notice(pub u8);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Effect {
+    /// The life is invalid, for the cause with this index.
+    Invalid(u32),
+    Notice(Notice),
+}
+
+/// A value that should lie in a domain, and what follows if it does not.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Check {
+    pub value: Slot,
+    pub domain: Domain,
+    pub effect: Effect,
+}
+
+/// The slots and checks that one part of a study asked for.
+#[derive(Clone, Default)]
+pub(crate) struct Needs {
+    pub slots: Vec<Slot>,
+    pub checks: Vec<Check>,
+}
+
+impl Needs {
+    /// All the slots asked for since the last time.
+    pub fn take(graph: &Graph, checks: Vec<Check>) -> Self {
+        let mut slots = graph.wanted.take();
+        slots.extend(checks.iter().map(|check| check.value));
+        Self { slots, checks }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.slots.extend(&other.slots);
+        self.checks.extend(&other.checks);
+    }
+}
+
+/// The value of every slot, for one vector of lives.
+pub(crate) struct Values<L> {
+    slots: Vec<Cell<L>>,
+    /// For each notice, the lanes that have met it.
+    noticed: [Cell<u64>; 64],
+    /// The scale on every solver's tolerance.
+    pub tolerance: f64,
+}
+
+impl<L: Lane> Values<L> {
+    pub fn new(constants: &[f64], tolerance: f64) -> Self {
+        let slots = constants.iter().map(|&value| Cell::new(value.into())).collect();
+        Self { slots, noticed: [const { Cell::new(0) }; 64], tolerance }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> L {
+        self.slots[slot.0 as usize].get()
+    }
+
+    #[inline(always)]
+    pub fn put(&self, slot: Slot, value: L) {
+        self.slots[slot.0 as usize].set(value);
+    }
+
+    #[inline(always)]
+    pub fn notice(&self, notice: Notice, lanes: L::Mask) {
+        self.noticed[usize::from(notice.0)].update(|bits| bits | lanes.bits());
+    }
+
+    /// Hands over the notices of one lane, a bit each.
+    pub fn take_notices(&self, lane: usize) -> u64 {
+        let take = |bits: &Cell<u64>| bits.replace(bits.get() & !(1 << lane)) >> lane & 1;
+        self.noticed.iter().enumerate().map(|(i, bits)| take(bits) << i).sum()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Program {
+    operations: Vec<(Slot, Op, [Slot; 4])>,
+    checks: Vec<Check>,
+}
+
+impl Program {
+    /// Checks on constants belong to the trial.
+    pub fn new(graph: &Graph, needs: &Needs, level: Level) -> Self {
+        let here = |slot: Slot| graph.node(slot).1.max(Level::Trial) == level;
+        let operation = |slot| match graph.node(slot).0 {
+            Node::Apply(op, arguments) if here(slot) => Some((slot, op, arguments)),
+            _ => None,
+        };
+        let mut seen = std::collections::HashSet::new();
+        let new = |check: &Check| {
+            seen.insert((check.value, check.domain.low.to_bits(), check.domain.high.to_bits()))
+        };
+        Self {
+            operations: graph.reach(needs.slots.iter().copied()).into_iter().filter_map(operation).collect(),
+            checks: needs.checks.iter().copied().filter(|check| here(check.value)).filter(new).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn compute<L: Lane>(&self, v: &Values<L>) {
+        if self.operations.is_empty() {
+            return;
+        }
+        kernel!(for &(result, op, arguments) in &self.operations {
+            let value = op.apply(
+                #[inline(always)]
+                |i| v.get(arguments[i]),
+            );
+            v.put(result, value);
+        });
+    }
+
+    /// Raises the notices. Returns the lanes of `on` that are invalid, having set their `cause`.
+    #[inline(always)]
+    pub fn check<L: Lane>(&self, v: &Values<L>, on: L::Mask, cause: &mut L) -> L::Mask {
+        if self.checks.is_empty() {
+            return L::Mask::none();
+        }
+        kernel!({
+            let mut valid = on;
+            for check in &self.checks {
+                let value = v.get(check.value);
+                let outside = valid & !(value.at_least(check.domain.low) & value.at_most(check.domain.high));
+                match check.effect {
+                    Effect::Notice(notice) => v.notice(notice, outside),
+                    Effect::Invalid(index) => {
+                        cause.set(outside, f64::from(index));
+                        valid = valid & !outside;
+                    }
+                }
+            }
+            on & !valid
+        })
+    }
+}
+
+/// An expression of N values that only the physics knows, such as the crack's depth.
+pub(crate) struct Formula<const N: usize> {
+    inputs: [Slot; N],
+    program: Program,
+    result: Slot,
+}
+
+impl<const N: usize> Formula<N> {
+    /// `inputs` are of the level `Call`. Only the notices among `checks` have any effect.
+    pub fn new(graph: &Graph, inputs: [Slot; N], result: Slot, checks: Vec<Check>) -> Self {
+        let slots = checks.iter().map(|check| check.value).chain([result]).collect();
+        Self { inputs, program: Program::new(graph, &Needs { slots, checks }, Level::Call), result }
+    }
+
+    /// Whether its value depends on the input with this index.
+    pub fn uses(&self, input: usize) -> bool {
+        let slot = self.inputs[input];
+        self.result == slot || self.program.operations.iter().any(|operation| operation.2.contains(&slot))
+    }
+
+    /// Its value, with notices for the lanes of `counted`.
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, v: &Values<L>, inputs: [L; N], counted: L::Mask) -> L {
+        for (slot, value) in self.inputs.into_iter().zip(inputs) {
+            v.put(slot, value);
+        }
+        self.program.compute(v);
+        self.program.check(v, counted, &mut 0.0.into());
+        v.get(self.result)
+    }
+}

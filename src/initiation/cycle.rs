@@ -1,0 +1,300 @@
+//! One cycle's creep and fatigue damage, in three steps: up to the dwell, through it, and round the rest.
+
+use super::envelope::Envelope;
+use super::fatigue::Fatigue;
+use super::hysteresis::{Datums, Hysteresis, Rise};
+use super::position::Point;
+use super::relaxation::{Held, Hold, Measure, Relaxation, Relaxing};
+use crate::duty::{Duty, State};
+use crate::expr::{Domain, Slot, Values};
+use crate::input::Keys;
+use crate::material::{Creep, Ductility, Feltham, Rupture, multiaxial_factor};
+use crate::numeric::{Fields, Lane, Mask, kernel, lane_state};
+use crate::trace::{Column, Row};
+
+lane_state! {
+    /// What the cycles so far have done to the assessed point.
+    struct Damage {
+        fatigue: L,
+        creep: L,
+        datums: Datums<L>,
+        relaxing: Relaxing<L>,
+        /// Set if the next dwell carries on from the last one's hardening, with no reset.
+        hardened: L,
+    }
+}
+
+/// A cycle in progress.
+pub(crate) struct Underway<L> {
+    rise: Rise<L>,
+    zeta: L,
+    creep_strain: L,
+    /// What is left of a given creep damage, and of the hours over which it accrues.
+    given: [L; 2],
+}
+
+/// What one kind of cycle needs to know of the others.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting {
+    /// Some stress has six components.
+    pub components: bool,
+    /// Some cycle is built as a hysteresis loop.
+    pub loops: bool,
+}
+
+enum Source {
+    Loop {
+        hysteresis: Hysteresis,
+        haz_factor: Slot,
+        reset_strain: Slot,
+    },
+    /// Results of an inelastic analysis. Its shutdown is the next loop's point A.
+    Given {
+        strain_range: Slot,
+        dwell_stress: Slot,
+        shutdown: Option<Point>,
+    },
+}
+
+enum Dwell {
+    Relaxing(Relaxation),
+    /// A damage for the cycle, whatever its hours.
+    Given(Slot),
+}
+
+pub(crate) struct Initiation {
+    source: Source,
+    dwell: Dwell,
+    /// σR at the start of the cycle, and in a piece of its dwell.
+    floor: [Slot; 2],
+    zeta: Slot,
+    fatigue: Fatigue,
+    envelope: Envelope,
+}
+
+impl Initiation {
+    pub const KEYS: [&str; 15] = [
+        "crack_depth",
+        "half_length",
+        "specimen_depth",
+        "size_correction",
+        "follow_up",
+        "zeta",
+        "alpha",
+        "position",
+        "wsef",
+        "haz_factor",
+        "reset_strain",
+        "creep_damage",
+        "multiaxial",
+        "corner",
+        "rule",
+    ];
+
+    pub fn read(duty: &Duty, setting: Setting) -> Self {
+        let (keys, cycle) = (duty.section("initiation"), &duty.keys);
+        let given = cycle.has("strain_range");
+        let source = if given {
+            if !duty.instant && !cycle.has("creep_damage") {
+                cycle.need(
+                    "dwell_stress",
+                    "beside strain_range give dwell_stress, or creep_damage, which may be 0",
+                );
+            } else if cycle.has("creep_damage") {
+                cycle.forbid(&["dwell_stress"], "beside creep_damage");
+            }
+            Source::Given {
+                strain_range: cycle.number("strain_range", Domain::NOT_NEGATIVE).slot(),
+                dwell_stress: cycle.number_or("dwell_stress", 0.0, Domain::ANY).slot(),
+                shutdown: setting.loops.then(|| Point::read(duty, State::Shutdown, setting.components)),
+            }
+        } else {
+            cycle.forbid(&["dwell_stress", "creep_damage"], "without strain_range");
+            let help = "the hysteresis loop needs the primary rupture reference stress, which may be 0";
+            cycle
+                .needed_table("steady", "give the steady state's temperature, stress and rupture_stress")
+                .need("rupture_stress", help);
+            Source::Loop {
+                hysteresis: Hysteresis::read(duty, &keys, setting.components),
+                haz_factor: keys.number_or("haz_factor", 1.0, Domain::POSITIVE).slot(),
+                reset_strain: keys.number_or("reset_strain", 1e-4, Domain::NOT_NEGATIVE).slot(),
+            }
+        };
+        let fatigue = Fatigue::read(duty, &keys, given);
+        let dwell = match duty.instant || cycle.has("creep_damage") {
+            true => Dwell::Given(cycle.number_or("creep_damage", 0.0, Domain::NOT_NEGATIVE).slot()),
+            false => Dwell::Relaxing(relaxation(duty, &keys, matches!(fatigue, Fatigue::Energy { .. }))),
+        };
+        Self {
+            source,
+            dwell,
+            floor: [State::Steady, State::Dwell].map(|state| duty.rupture_stress(state).slot()),
+            zeta: keys.number_or("zeta", 1.0, Domain::POSITIVE).slot(),
+            fatigue,
+            envelope: Envelope::read(&keys, 0.5),
+        }
+    }
+
+    /// Reads the keys that only some kinds of cycle use.
+    pub fn proofread(duty: &Duty) {
+        let keys = duty.section("initiation");
+        keys.allow(&Self::KEYS);
+        keys.one_of("position", &["reverse", "forward"]);
+        keys.one_of("creep_damage", &["ductility", "time"]);
+        keys.optional("alpha", Domain::FRACTION);
+        keys.optional("reset_strain", Domain::NOT_NEGATIVE);
+        ["follow_up", "wsef", "haz_factor"]
+            .into_iter()
+            .for_each(|key| _ = keys.optional(key, Domain::POSITIVE));
+        multiaxial_factor(&keys, &duty.stress(State::Steady));
+    }
+
+    /// From the previous shutdown to the start of a dwell of `hours`.
+    #[inline(always)]
+    pub fn begin<L: Lane>(
+        &self,
+        v: &Values<L>,
+        damage: &mut Damage<L>,
+        hours: L,
+        first: bool,
+        on: L::Mask,
+        row: &Row,
+    ) -> Underway<L> {
+        kernel!({
+            let (rise, stress) = match &self.source {
+                Source::Loop { hysteresis, haz_factor, .. } => {
+                    let rise = hysteresis.rise(v, &mut damage.datums, first, on);
+                    row.note(Column::ReverseDatum, damage.datums.reverse);
+                    row.note(Column::StressC, rise.stress_c);
+                    (rise, rise.unloaded * v.get(*haz_factor))
+                }
+                Source::Given { dwell_stress, shutdown, .. } => {
+                    if let Some(shutdown) = shutdown {
+                        shutdown.becomes(v, &mut damage.datums.bottom, on);
+                    }
+                    damage.hardened.set(on, 0.0);
+                    (Rise::zero(), v.get(*dwell_stress))
+                }
+            };
+            let (relaxing, reset) = (&mut damage.relaxing, on & !damage.hardened.is_set());
+            relaxing.stress.set(on, stress.max(v.get(self.floor[0])));
+            relaxing.first.set(on, relaxing.stress);
+            relaxing.crept.strain.set(reset, 0.0);
+            relaxing.crept.clock.set(reset, 0.0);
+            row.note(Column::Reset, damage.hardened.complement());
+            let given = if let Dwell::Given(slot) = self.dwell { v.get(slot) } else { 0.0.into() };
+            if self.has_dwell_stress() {
+                row.note(Column::StressD, relaxing.stress);
+            }
+            Underway {
+                rise,
+                zeta: reset.pick(v.get(self.zeta), 1.0),
+                creep_strain: 0.0.into(),
+                given: [given, hours],
+            }
+        })
+    }
+
+    fn has_dwell_stress(&self) -> bool {
+        !matches!((&self.source, &self.dwell), (Source::Given { .. }, Dwell::Given(_)))
+    }
+
+    /// Some hours of the dwell, from `age`. The lanes of `watched` stop if they reach the envelope.
+    #[inline(always)]
+    pub fn dwell<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        [age, hours]: [L; 2],
+        [on, watched]: [L::Mask; 2],
+        row: &Row,
+    ) -> Held<L> {
+        kernel!({
+            let limit = watched.pick(self.envelope.creep_limit(v, damage.fatigue) - damage.creep, f64::MAX);
+            let held = match &self.dwell {
+                Dwell::Relaxing(relaxation) => {
+                    let hold = Hold { hours, floor: v.get(self.floor[1]), zeta: cycle.zeta, limit, age };
+                    relaxation.hold(v, &mut damage.relaxing, &hold, on)
+                }
+                Dwell::Given(_) => {
+                    let [left, hours_left] = &mut cycle.given;
+                    let whole = hours.below(*hours_left).pick(*left * hours / *hours_left, *left);
+                    let reached = on & (whole + 1e-12).at_least(limit);
+                    let hours = reached.pick(hours * (limit / whole).min(1.0), hours);
+                    let held = Held { hours, damage: whole.min(limit), reached, ..Held::nothing() };
+                    left.grow(on, -held.damage);
+                    hours_left.grow(on, -hours);
+                    held
+                }
+            };
+            damage.creep.grow(on, held.damage);
+            cycle.creep_strain.grow(on, held.strain);
+            if self.has_dwell_stress() {
+                row.note(Column::StressE, damage.relaxing.stress);
+                row.note(Column::CreepStrain, cycle.creep_strain);
+            }
+            held
+        })
+    }
+
+    /// The trip and the shutdown. Adds the fatigue damage, and returns the strain range (C.40, C.41).
+    #[inline(always)]
+    pub fn end<L: Lane>(
+        &self,
+        v: &Values<L>,
+        damage: &mut Damage<L>,
+        cycle: &Underway<L>,
+        on: L::Mask,
+        row: &Row,
+    ) -> L {
+        kernel!({
+            let Relaxing { first, stress, .. } = damage.relaxing;
+            let strain_range = match &self.source {
+                Source::Loop { hysteresis, reset_strain, .. } => {
+                    let peak = hysteresis.peak(v, &cycle.rise, damage.datums.reverse, stress, on);
+                    if row.is_kept::<L>() {
+                        row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
+                    }
+                    damage
+                        .hardened
+                        .set(on, cycle.rise.plastic_ghj.above(v.get(*reset_strain)).pick(0.0, 1.0));
+                    (peak.strain + cycle.creep_strain).max(cycle.rise.strain_ghj)
+                }
+                Source::Given { strain_range, .. } => v.get(*strain_range),
+            };
+            let [fatigue, creep] = self.fatigue.damage(v, strain_range, [first, stress], on);
+            damage.fatigue.grow(on, fatigue);
+            damage.creep.grow(on, creep);
+            row.note(Column::StrainRange, strain_range);
+            strain_range
+        })
+    }
+
+    #[inline(always)]
+    pub fn cracked<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> L::Mask {
+        self.envelope.reached(v, damage.fatigue, damage.creep)
+    }
+}
+
+fn relaxation(duty: &Duty, keys: &Keys, by_energy: bool) -> Relaxation {
+    let material = duty.material(State::Dwell);
+    let measured = material.has("relaxation");
+    // Skelton's form of Feltham's law is uniaxial.
+    let modulus = if measured { material.youngs_modulus() } else { material.effective_modulus() };
+    let measure = if by_energy {
+        Measure::None
+    } else if keys.choice("creep_damage", &[("ductility", false), ("time", true)]) {
+        Measure::Time(Rupture::read(&material))
+    } else {
+        Measure::Ductility(Ductility::read(&material, multiaxial_factor(keys, &duty.stress(State::Steady))))
+    };
+    if keys.has("zeta") {
+        keys.unverified("the use of zeta on both creep rates of the dwell");
+    }
+    Relaxation {
+        creep: (!measured || !duty.rupture_stress(State::Dwell).is_zero()).then(|| Creep::read(&material)),
+        feltham: measured.then(|| Feltham::read(&material, modulus)),
+        stiffness: (modulus / keys.number_or("follow_up", 3.0, Domain::POSITIVE)).slot(),
+        measure,
+    }
+}

@@ -1,0 +1,216 @@
+//! The hysteresis loop of one cycle among others. "C.n" is an equation of the Hysteresis note.
+
+use super::position::{Bottom, Points, Ranges};
+use crate::duty::{Duty, State};
+use crate::expr::{Domain, Slot, Values};
+use crate::input::Keys;
+use crate::material::{OnCurve, StressStrain};
+use crate::numeric::roots::newton;
+use crate::numeric::{Lane, Mask, kernel, lane_state};
+
+lane_state! {
+    /// What one loop hands to the next.
+    struct Datums {
+        bottom: Bottom<L>,
+        /// Positive in compression.
+        reverse: L,
+        forward: L,
+        /// Set once a loop has been placed.
+        placed: L,
+    }
+}
+
+lane_state! {
+    /// A loop as far as it is known before its dwell.
+    struct Rise {
+        stress_c: L,
+        /// σ^C less the elastic fall to the steady state: the first term of C.23.
+        unloaded: L,
+        strain_abc: L,
+        a_to_trip: L,
+        steady_to_trip: L,
+        strain_ghj: L,
+        /// The parent's plastic range in unloading, which decides a reset.
+        plastic_ghj: L,
+    }
+}
+
+pub(super) struct Hysteresis {
+    points: Points,
+    /// The cyclic curves at the start and at the highest temperature.
+    start: StressStrain,
+    hot: StressStrain,
+    hot_limit: Slot,
+    alpha: Slot,
+    /// Successive loops are linked at the forward datum, and not at the reverse one.
+    forward: bool,
+    wsef: Option<Slot>,
+}
+
+/// Half a loop.
+#[derive(Clone, Copy)]
+struct Half<L> {
+    stress: L,
+    strain: L,
+    parent_plastic: L,
+}
+
+/// The top of the loop after the dwell.
+pub(super) struct Peak<L: Lane> {
+    /// The range from A, without the dwell's creep.
+    pub strain: L,
+    /// The lanes in which the trip yields again.
+    yields: L::Mask,
+    /// σ^G of parent metal.
+    stress: L,
+}
+
+impl Hysteresis {
+    pub fn read(duty: &Duty, keys: &Keys, components: bool) -> Self {
+        let (start, hot) = (duty.material(State::Start), duty.hottest());
+        keys.unverified("the volumetric correction of the hysteresis loop");
+        Self {
+            points: Points::read(duty, components),
+            start: StressStrain::cyclic(&start, start.effective_modulus()),
+            hot: StressStrain::cyclic(&hot, hot.effective_modulus()),
+            hot_limit: hot.shakedown_limit().slot(),
+            alpha: keys.number_or("alpha", 0.0, Domain::FRACTION).slot(),
+            forward: keys.choice("position", &[("reverse", false), ("forward", true)]),
+            wsef: keys.optional("wsef", Domain::POSITIVE).map(|wsef| wsef.slot()),
+        }
+    }
+
+    /// Neuber's rule on an elastic range (C.1, C.2, C.19, C.35), the volumetric correction, and for a weld
+    /// the strain enhancement and the stress that goes with it (C.8 to C.11, C.20, C.21).
+    #[inline(always)]
+    fn half<L: Lane>(&self, v: &Values<L>, curve: &StressStrain, elastic: L, on: L::Mask) -> Half<L> {
+        kernel!({
+            let parent = curve.neuber(v, elastic.squared() / v.get(curve.modulus), on);
+            let (mut stress, mut strain) = (parent.stress, curve.corrected_strain(v, parent, elastic));
+            if let Some(wsef) = self.wsef {
+                strain = strain * v.get(wsef);
+                stress = curve.at_strain(v, strain, 1.0, on).stress;
+            }
+            Half { stress, strain, parent_plastic: parent.plastic }
+        })
+    }
+
+    /// Places the loop, and follows it from A to the start of the dwell.
+    #[inline(always)]
+    pub fn rise<L: Lane>(&self, v: &Values<L>, datums: &mut Datums<L>, first: bool, on: L::Mask) -> Rise<L> {
+        kernel!({
+            let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
+            let unload = self.half(v, &self.hot, ranges.unload, on);
+            let elastic_reload = ranges.a_to_start.max(ranges.a_to_trip);
+            let differs = on & (elastic_reload - ranges.unload).abs().above(0.0);
+            let mut reload = unload.stress;
+            if differs.any() {
+                reload.set(differs, self.half(v, &self.hot, elastic_reload, differs).stress);
+            }
+            self.place(v, datums, &ranges, [reload, unload.stress], on);
+
+            let abc = self.half(v, &self.start, ranges.a_to_start, on);
+            let stress_c = abc.stress - datums.reverse;
+            Rise {
+                stress_c,
+                unloaded: stress_c - ranges.start_to_steady,
+                strain_abc: abc.strain,
+                a_to_trip: ranges.a_to_trip,
+                steady_to_trip: ranges.steady_to_trip,
+                strain_ghj: unload.strain,
+                plastic_ghj: unload.parent_plastic,
+            }
+        })
+    }
+
+    /// The symmetrised datums (C.3 to C.7, C.14), drawn towards the last loop's by α (C.15 to C.18).
+    #[inline(always)]
+    fn place<L: Lane>(
+        &self,
+        v: &Values<L>,
+        datums: &mut Datums<L>,
+        ranges: &Ranges<L>,
+        stresses: [L; 2],
+        on: L::Mask,
+    ) {
+        let hot = v.get(self.hot_limit);
+        let mut symmetric = L::from(0.0);
+        for (range, cold) in stresses.into_iter().zip(ranges.limits) {
+            symmetric = symmetric + range.above(cold + hot).pick((range + cold - hot) * 0.5, cold) * 0.5;
+        }
+        let (height, alpha) = (stresses[0].max(stresses[1]), v.get(self.alpha) * datums.placed);
+        let linked = if self.forward { height - datums.forward } else { datums.reverse };
+        let reverse = alpha.fused(linked - symmetric, symmetric);
+        datums.reverse.set(on, reverse);
+        datums.forward.set(on, height - reverse);
+        datums.placed.set(on, 1.0);
+    }
+
+    /// Point G, from the stress at the end of the dwell (C.29 to C.32).
+    #[inline(always)]
+    pub fn peak<L: Lane>(
+        &self,
+        v: &Values<L>,
+        rise: &Rise<L>,
+        reverse: L,
+        stress_e: L,
+        on: L::Mask,
+    ) -> Peak<L> {
+        kernel!({
+            let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
+            let mut peak = Peak { strain: rise.strain_abc, yields, stress: stress_e + rise.steady_to_trip };
+            if yields.any() {
+                let g = self.modified_neuber(v, rise.a_to_trip, reverse, yields);
+                let strain = self.hot.corrected_strain(v, g, rise.a_to_trip);
+                peak.strain
+                    .set(yields, if let Some(wsef) = self.wsef { strain * v.get(wsef) } else { strain });
+                peak.stress.set(yields, g.stress - reverse);
+            }
+            peak
+        })
+    }
+
+    /// The plastic strain ⟨2σ^G/A⟩^(1/β) at the stress range `range` from A, and its slope.
+    #[inline(always)]
+    fn modified_plastic<L: Lane>(&self, v: &Values<L>, range: L, reverse: L) -> (L, L) {
+        let stress = range - reverse;
+        let plastic = self.hot.plastic(v, stress.max(0.0) * 2.0);
+        (plastic, stress.above(0.0).pick(plastic * v.get(self.hot.exponent) / stress, 0.0))
+    }
+
+    /// C.30, as the stress range from A to G and its plastic strain.
+    #[inline(always)]
+    fn modified_neuber<L: Lane>(&self, v: &Values<L>, elastic: L, reverse: L, on: L::Mask) -> OnCurve<L> {
+        let (compliance, exponent) = (v.get(self.hot.modulus).recip(), v.get(self.hot.exponent));
+        let product = elastic.squared() * compliance;
+        let low = reverse.max(0.0).min(elastic);
+        // The stress at which plastic strain alone would make up the product bounds the root.
+        let ln_half_a = v.get(self.hot.ln_a) - std::f64::consts::LN_2;
+        let high = elastic.min(low + (exponent.fused(ln_half_a, product.ln()) / (exponent + 1.0)).exp());
+        let stress = newton(
+            [low, high],
+            v.tolerance,
+            on,
+            #[inline(always)]
+            |range| {
+                let (plastic, slope) = self.modified_plastic(v, range, reverse);
+                let strain = range.fused(compliance, plastic);
+                (range * strain - product, range.fused(compliance + slope, strain))
+            },
+        );
+        OnCurve { stress, plastic: self.modified_plastic(v, stress, reverse).0 }
+    }
+
+    /// σ^G, which only the trace needs. In a weld it is the root of C.33.
+    pub fn stress_g<L: Lane>(&self, v: &Values<L>, peak: &Peak<L>, reverse: L) -> L {
+        if self.wsef.is_none() {
+            return peak.stress;
+        }
+        let compliance = v.get(self.hot.modulus).recip();
+        let range = newton([0.0.into(), peak.strain / compliance], 1e-3, peak.yields, |range| {
+            let (plastic, slope) = self.modified_plastic(v, range, reverse);
+            (range.fused(compliance, plastic) - peak.strain, compliance + slope)
+        });
+        peak.yields.pick(range - reverse, peak.stress)
+    }
+}

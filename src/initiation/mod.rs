@@ -1,0 +1,17 @@
+//! The life before there is a crack: the hysteresis loop, the creep dwell and their damage; and kinetic
+//! damage, which ends a life with no crack at all.
+
+mod cycle;
+mod envelope;
+mod fatigue;
+mod hysteresis;
+mod kinetic;
+mod path;
+mod position;
+mod relaxation;
+
+pub(crate) use cycle::{Damage, Initiation, Setting, Underway};
+pub(crate) use envelope::Envelope;
+pub(crate) use fatigue::SHALLOWEST;
+pub(crate) use kinetic::Kinetic;
+pub(crate) use relaxation::{Hold, Measure, Relaxation, Relaxing};

@@ -1,0 +1,168 @@
+//! Reads a study, the files that it includes, and the settings given beside it.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::document::{Document, Item, Table, Value};
+use super::merge::{self, DEEPEST};
+use crate::error::Problem;
+
+const LARGEST: usize = 4 << 20;
+
+/// `settings` are `KEY=VALUE`, as for `--set`.
+pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem> {
+    let mut loader = Loader { document: Document::default(), open: Vec::new(), bytes: 0 };
+    let mut root = loader.file(path, None)?;
+    let mut document = loader.document;
+    let mut changes = Table::new();
+    for setting in settings {
+        let change = parse_setting(&mut document, &root, setting)?;
+        merge::combine_settings(&mut changes, change);
+    }
+    if let Some(item) = changes.get("include") {
+        return Err(document
+            .problem(&item.key, "`include` cannot be set")
+            .with_help("name the file in the study"));
+    }
+    merge::study(&mut root, changes, &mut document.warnings);
+    merge::resolve_likes(&document, &mut root)?;
+    document.root = root;
+    Ok(document)
+}
+
+struct Loader {
+    document: Document,
+    /// The files being read, outermost first.
+    open: Vec<PathBuf>,
+    bytes: usize,
+}
+
+impl Loader {
+    fn file(&mut self, path: &Path, named_at: Option<&Item>) -> Result<Table, Problem> {
+        let name = path.display().to_string();
+        let refuse = |message: String, help: &str| match named_at {
+            Some(item) => Err(self.document.problem(&item.origin, message).with_help(help)),
+            None => Err(Problem::new(message).with_help(help)),
+        };
+        let mut bytes = Vec::new();
+        let room = (LARGEST - self.bytes) as u64 + 1;
+        if let Err(error) = std::fs::File::open(path).and_then(|file| file.take(room).read_to_end(&mut bytes))
+        {
+            let from = if named_at.is_some() { "the file that names it" } else { "the current folder" };
+            return refuse(
+                format!("could not read {name}: {error}"),
+                &format!("name a study file, from {from}"),
+            );
+        }
+        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if self.open.contains(&identity) {
+            return refuse(
+                format!("{name} includes itself: the includes are circular"),
+                "remove one of them",
+            );
+        }
+        if self.open.len() > DEEPEST {
+            return refuse(
+                format!("includes are nested deeper than the limit of {DEEPEST}"),
+                "join some files",
+            );
+        }
+        if self.bytes + bytes.len() > LARGEST {
+            return refuse(format!("{name} takes the study past the limit of 4 MB"), "is it a study file?");
+        }
+        let Some(text) = decode(&bytes) else {
+            return refuse(
+                format!("{name} is not a text file"),
+                "a study is TOML: save it as plain UTF-8 text",
+            );
+        };
+        self.bytes += bytes.len();
+        if !self.document.files.iter().any(|file| file.0 == name) {
+            self.document.files.push((name.clone(), bytes));
+        }
+
+        let mut own = self.document.parse(name, text)?;
+        let mut merged = Table::new();
+        self.open.push(identity);
+        for item in own.shift_remove("include").map_or_else(Vec::new, listed) {
+            let included = self.include(path, &item)?;
+            merge::study(&mut merged, included, &mut self.document.warnings);
+        }
+        self.open.pop();
+        merge::study(&mut merged, own, &mut self.document.warnings);
+        Ok(merged)
+    }
+
+    fn include(&mut self, from: &Path, item: &Item) -> Result<Table, Problem> {
+        let problem = |message| self.document.problem(&item.origin, message);
+        match item.text() {
+            None => {
+                Err(problem("`include` takes file names in quotes").with_help("include = [\"site.toml\"]"))
+            }
+            Some(name) if name.starts_with("builtin:") => {
+                Err(problem("this version has no built-in materials")
+                    .with_help("give the properties in [material], or in a file of your own"))
+            }
+            Some(name) => self.file(&from.with_file_name("").join(name.replace('\\', "/")), Some(item)),
+        }
+    }
+}
+
+fn listed(item: Item) -> Vec<Item> {
+    match item.value {
+        Value::Array(items) => items,
+        _ => vec![item],
+    }
+}
+
+/// Text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ending.
+fn decode(bytes: &[u8]) -> Option<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = bytes.as_chunks();
+        let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
+        text.ok().filter(|_| odd.is_empty())
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(windows_1252).collect()),
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    (!text.contains('\0')).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn windows_1252(&byte: &u8) -> char {
+    const FROM_128: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
+    byte.checked_sub(128).and_then(|index| FROM_128.chars().nth(index.into())).unwrap_or(byte.into())
+}
+
+/// The tables that lead to one `KEY=VALUE`. A bare name stands for the constant or random variable that
+/// has it, and a value that is not TOML is text, since a shell strips the quotes from an expression.
+fn parse_setting(document: &mut Document, study: &Table, setting: &str) -> Result<Table, Problem> {
+    let malformed = || {
+        Problem::new(format!("--set {setting} is not KEY=VALUE"))
+            .with_help("for example, --set initiation.alpha=0.8")
+    };
+    let (key, value) = setting.split_once('=').ok_or_else(malformed)?;
+    let (key, value) = (key.trim(), value.trim());
+    let name = key.split('.').next().unwrap_or(key);
+    let defines =
+        |section: &&str| study.get(*section).and_then(Item::table).is_some_and(|t| t.contains_key(name));
+    let key = match ["constants", "random"].into_iter().find(defines) {
+        Some(section) if !study.contains_key(name) => format!("{section}.{key}"),
+        _ => key.to_owned(),
+    };
+    let path: toml::Table = format!("{key} = 0").parse().map_err(|_| malformed())?;
+    let depth = std::iter::successors(Some(&path), |table| table.values().next()?.as_table()).count();
+    let as_written = value.starts_with(['[', '{', '"', '\'']) || toml::de::DeValue::parse(value).is_ok();
+    let value = if as_written { value.to_owned() } else { toml::Value::from(value).to_string() };
+
+    let mut change = document.parse("--set".into(), format!("{key} = {value}"))?;
+    let mut table = &mut change;
+    for _ in 1..depth {
+        let item = table.values_mut().next().ok_or_else(malformed)?;
+        item.path_only = true;
+        table = item.table_mut().ok_or_else(malformed)?;
+    }
+    Ok(change)
+}

@@ -1,0 +1,105 @@
+//! Lays one table over another, for `include`, `like` and `--set`.
+
+use super::document::{Document, Item, Table};
+use super::reader::nearest;
+use crate::error::Problem;
+
+pub(super) const DEEPEST: usize = 16;
+pub(crate) const LIFE_SECTIONS: [&str; 3] = ["initiation", "defect", "kinetic"];
+
+/// Lays a whole study over another.
+pub(super) fn study(base: &mut Table, over: Table, warnings: &mut Vec<String>) {
+    for name in LIFE_SECTIONS {
+        let (Some(old), Some(new)) = (base.get(name), over.get(name)) else { continue };
+        let (Some(old), Some(kept), false) = (old.table(), new.table(), new.path_only) else { continue };
+        let lost: Vec<_> = old.keys().filter(|key| !kept.contains_key(*key)).map(String::as_str).collect();
+        if !lost.is_empty() {
+            let lost = lost.join(", ");
+            warnings.push(format!("a later [{name}] replaces the earlier one whole, which drops its {lost}"));
+        }
+    }
+    one_of(base, &over, &LIFE_SECTIONS);
+    if let (Some(history), Some(new)) =
+        (base.get_mut("history").and_then(Item::table_mut), over.get("history").and_then(Item::table))
+    {
+        one_of(history, new, &["repeat", "mix"]);
+        history.retain(|key, _| key != "until" || !new.contains_key(key));
+    }
+    tables(base, over);
+}
+
+/// Clears the way where `over` gives one of several alternatives, unless it only sets a key within it.
+fn one_of(base: &mut Table, over: &Table, alternatives: &[&str]) {
+    if alternatives.iter().any(|name| over.contains_key(*name)) {
+        base.retain(|key, _| {
+            !alternatives.contains(&key.as_str()) || over.get(key).is_some_and(|x| x.path_only)
+        });
+    }
+}
+
+fn tables(base: &mut Table, over: Table) {
+    for (key, mut new) in over {
+        // A section of names may hold one called `law` or `shape`.
+        let of_names = key == "constants" || key == "random";
+        match (base.get_mut(&key).and_then(Item::table_mut), new.table_mut()) {
+            (Some(old), Some(new)) if of_names || !changes_kind(old, new) => tables(old, std::mem::take(new)),
+            _ => drop(base.insert(key, new)),
+        }
+    }
+}
+
+/// A table that had no `law` had the default one. In a distribution, `shape` is only a parameter.
+fn changes_kind(old: &Table, new: &Table) -> bool {
+    let changes = |key: &str| match (old.get(key).map(Item::text), new.get(key).and_then(Item::text)) {
+        (Some(was), Some(now)) => was != Some(now),
+        (None, Some(_)) => key == "law",
+        (_, None) => false,
+    };
+    if old.contains_key("dist") {
+        changes("dist")
+    } else {
+        ["law", "shape", "method"].into_iter().any(changes)
+    }
+}
+
+/// Gathers settings into one table, so that their order matters only where two set the same key.
+pub(super) fn combine_settings(all: &mut Table, setting: Table) {
+    for (key, mut new) in setting {
+        match (all.get_mut(&key).and_then(Item::table_mut), new.path_only, new.table_mut()) {
+            (Some(old), true, Some(new)) => combine_settings(old, std::mem::take(new)),
+            _ => drop(all.insert(key, new)),
+        }
+    }
+}
+
+/// Replaces each cycle that is `like` another with a copy of that one under its own keys.
+pub(super) fn resolve_likes(document: &Document, root: &mut Table) -> Result<(), Problem> {
+    let Some(cycles) = root.get_mut("cycle").and_then(Item::table_mut) else { return Ok(()) };
+    let written = cycles.clone();
+    for (name, item) in cycles.iter_mut() {
+        let Some(cycle) = item.table_mut() else { continue };
+        let mut chain = vec![name.as_str()];
+        while let Some(like) = cycle.shift_remove("like") {
+            let refuse = |message: String| document.problem(&like.origin, message);
+            let wanted =
+                like.text().ok_or_else(|| refuse("`like` takes the name of a cycle, in quotes".into()))?;
+            let Some((other, mut copy)) =
+                written.get_key_value(wanted).and_then(|(name, item)| Some((name, item.table()?.clone())))
+            else {
+                let help = nearest(wanted, written.keys().map(String::as_str));
+                return Err(refuse(format!("there is no cycle called `{wanted}`")).with_help(help));
+            };
+            if chain.contains(&wanted) {
+                let message = format!("`like` is circular: {} -> {wanted}", chain.join(" -> "));
+                return Err(refuse(message).with_help("write one of these cycles out in full"));
+            }
+            if chain.len() > DEEPEST {
+                return Err(refuse(format!("`like` is nested deeper than the limit of {DEEPEST}")));
+            }
+            chain.push(other);
+            tables(&mut copy, std::mem::take(cycle));
+            *cycle = copy;
+        }
+    }
+    Ok(())
+}

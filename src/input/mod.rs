@@ -1,0 +1,18 @@
+//! The study as text: files read and merged, and keys read from them with errors that point at the line.
+//!
+//! A model reads its own keys through [`Keys`], and gets symbols to build its constants from.
+
+mod document;
+mod files;
+mod keys;
+mod merge;
+mod names;
+mod numbers;
+mod reader;
+
+pub(crate) use document::Document;
+pub(crate) use files::load;
+pub(crate) use keys::Keys;
+pub(crate) use merge::LIFE_SECTIONS;
+pub(crate) use names::Scope;
+pub(crate) use reader::{Reader, Remarks, nearest};

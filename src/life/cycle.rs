@@ -1,0 +1,252 @@
+//! One cycle: start, dwell, trip, shutdown, and then its fatigue.
+
+use super::model::{Kind, Origin, Physics, Section};
+use super::pack::Pack;
+use super::{MOST_CYCLES, Mode};
+use crate::duty::State;
+use crate::initiation::Underway;
+use crate::numeric::{Lane, Mask, kernel};
+use crate::trace::Column;
+
+/// Times within this share of each other are the same but for the rounding of a long sum.
+pub(super) const SAME_TIME: f64 = 1e-11;
+
+/// A cycle in progress.
+pub(super) struct Progress<L: Lane> {
+    /// Where the hysteresis construction runs.
+    pub underway: Option<Underway<L>>,
+    pub looping: L::Mask,
+    /// The lanes whose crack is short.
+    pub short: L::Mask,
+    /// The creep damage at the start of the cycle, and then or when the crack appeared.
+    pub damage_before: [L; 2],
+}
+
+impl<L: Lane> Pack<'_, L> {
+    /// Takes the lanes of `self.on` through the cycle with this number. `hours` replaces its kind's dwell.
+    #[inline(always)]
+    pub fn cycle(&mut self, index: usize, hours: Option<f64>, number: u32) {
+        kernel!({
+            let (model, v) = (self.model, self.v);
+            let (kind, history, began, entered) =
+                (&model.kinds[index], &model.history, self.life.hours, self.on);
+            self.life.cycles.set(self.on, f64::from(number));
+            v.put(model.clock.cycle, f64::from(number).into());
+            v.put(model.clock.age, began);
+            self.evaluate(&kind.cycle_program);
+
+            let whole = if let Some(hours) = hours { hours.into() } else { v.get(kind.hours) };
+            let cut = (began + whole).above(history.until_hours * (1.0 + SAME_TIME));
+            let hours = cut.pick(-began + history.until_hours, whole);
+            match &kind.physics {
+                Physics::Kinetic(kinetic) => {
+                    let endured = kinetic.dwell(v, &mut self.life.kinetic, [hours, whole], self.on, self.row);
+                    self.invalidate(endured.stuck, model.causes.stuck);
+                    self.life.hours.grow(self.on, endured.hours);
+                    self.end(endured.failed, Mode::Kinetic);
+                }
+                Physics::Section(section) => {
+                    let changed = self.on & (self.life.kind - index as f64).abs().above(0.0);
+                    self.life.damage_at_block.set(changed, self.life.damage.creep);
+                    self.life.kind.set(changed, index as f64);
+                    let mut progress = self.start(section, whole, number == 1);
+                    self.dwell(kind, section, &mut progress, [hours, whole]);
+                    self.check_numbers();
+                    self.end(cut, Mode::Survived);
+                    self.finish(section, &progress);
+                }
+            }
+
+            let out_of_hours = self.life.hours.at_least(history.until_hours * (1.0 - SAME_TIME));
+            self.life.hours.set(entered & out_of_hours, history.until_hours);
+            self.end(out_of_hours | Mask::all_if(u64::from(number) >= history.until_cycle), Mode::Survived);
+            self.invalidate(Mask::all_if(number >= MOST_CYCLES), model.causes.too_long);
+            if self.row.is_kept::<L>() {
+                self.note(kind);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn start(&mut self, section: &Section, whole: L, first: bool) -> Progress<L> {
+        kernel!({
+            let (v, none) = (self.v, L::Mask::none());
+            let damage_before = [self.life.damage.creep; 2];
+            let mut progress = Progress { underway: None, looping: none, short: none, damage_before };
+            if let Origin::Defect { appears, .. } = self.model.origin {
+                let due = (v.get(appears) * (1.0 - SAME_TIME)).at_most(self.life.hours);
+                self.appear(section, self.on & !self.life.crack.present.is_set() & due);
+                self.release_if_free();
+            }
+            let cracked = self.life.crack.present.is_set();
+            if let Some(body) = &section.body {
+                body.begin(v, &mut self.life.crack, first, self.on);
+                if (self.on & cracked).any() {
+                    self.accept(&body.check(v, &self.life.crack, &[State::Start], self.on & cracked));
+                }
+            }
+            self.check_intact(section, State::Start);
+            self.classify(section, &mut progress);
+            if let (Some(initiation), true) = (&section.initiation, progress.looping.any()) {
+                progress.underway = Some(initiation.begin(
+                    v,
+                    &mut self.life.damage,
+                    whole,
+                    first,
+                    progress.looping,
+                    self.row,
+                ));
+            }
+            progress
+        })
+    }
+
+    /// Finds the cracks that are short, and the lanes that still need the hysteresis construction.
+    #[inline(always)]
+    pub(super) fn classify(&self, section: &Section, progress: &mut Progress<L>) {
+        let cracked = self.life.crack.present.is_set();
+        progress.looping = self.on & !cracked;
+        if let Some(body) = &section.body {
+            if let Some(short) = &body.short {
+                progress.short = self.on & cracked & short.holds(self.v, &self.life.crack);
+            }
+            progress.looping =
+                progress.looping | progress.short | (self.on & Mask::all_if(body.has_damaged_zone()));
+        }
+    }
+
+    /// The trip, the shutdown and the fatigue step.
+    #[inline(always)]
+    fn finish(&mut self, section: &Section, progress: &Progress<L>) {
+        kernel!({
+            let (v, cracked) = (self.v, self.life.crack.present.is_set());
+            let body = section.body.as_ref();
+            if let (Some(body), true) = (body, (self.on & cracked).any()) {
+                self.accept(&body.check(
+                    v,
+                    &self.life.crack,
+                    &[State::Trip, State::Shutdown],
+                    self.on & cracked,
+                ));
+            }
+            self.check_intact(section, State::Trip);
+            self.check_intact(section, State::Shutdown);
+
+            let (life, looping) = (&mut self.life, progress.looping & self.on);
+            let (mut strain_range, mut creep_damage) = (L::from(0.0), v.get(section.creep_damage));
+            if let (Some(initiation), Some(underway), true) =
+                (&section.initiation, &progress.underway, looping.any())
+            {
+                strain_range = initiation.end(v, &mut life.damage, underway, looping, self.row);
+                creep_damage = life.damage.creep - progress.damage_before[0];
+            }
+            if let Some(body) = body {
+                let (growing, short) = (self.on & life.crack.growing.is_set(), self.on & progress.short);
+                if let (Some(law), true) = (&body.short, short.any()) {
+                    let damage = [progress.damage_before[1], life.damage.creep];
+                    law.grow(v, &mut life.crack, strain_range, damage, life.damage_at_block, short);
+                }
+                if (growing & !short).any() {
+                    body.fatigue(v, &mut life.crack, creep_damage, growing & !short, self.row);
+                }
+                if growing.any() {
+                    self.accept(&body.check_grown(v, &self.life.crack, growing));
+                }
+                let incubating = self.on & cracked & !self.life.crack.incubated.is_set();
+                let incubated = body.incubate_by_fatigue(v, &mut self.life.crack, incubating);
+                self.release(incubated & self.life.crack.held_until.below(self.life.hours), self.life.hours);
+                body.shut_down(v, &mut self.life.crack, self.on);
+            }
+            self.check_numbers();
+            if let Some(initiation) = &section.initiation {
+                self.appear(section, self.on & !cracked & initiation.cracked(v, &self.life.damage));
+            }
+        });
+    }
+
+    /// Lets a defect grow once it has incubated and is no longer held.
+    #[inline(always)]
+    fn release_if_free(&mut self) {
+        let crack = &self.life.crack;
+        let free = crack.incubated.is_set() & (crack.held_until * (1.0 - SAME_TIME)).at_most(self.life.hours);
+        self.release(self.on & free & !crack.growing.is_set(), self.life.hours);
+    }
+
+    /// The crack appears, now.
+    #[inline(always)]
+    pub(super) fn appear(&mut self, section: &Section, lanes: L::Mask) {
+        if !lanes.any() {
+            return;
+        }
+        kernel!({
+            let (v, life, mut size) = (self.v, &mut self.life, [L::from(0.0); 2]);
+            for (length, slot) in size.iter_mut().zip(self.model.size) {
+                *length = if let Some(slot) = slot { v.get(slot) } else { 0.0.into() };
+            }
+            if let Origin::Defect { at, .. } = self.model.origin {
+                let incubates = section.body.as_ref().is_some_and(|body| body.incubates());
+                return life.crack.appear(size, v.get(at), incubates, lanes);
+            }
+            life.crack.appear(size, 0.0.into(), false, lanes);
+            life.frozen[0].set(lanes, life.damage.fatigue);
+            life.frozen[1].set(lanes, life.damage.creep);
+            self.release(lanes, self.life.hours);
+            if section.body.is_none() {
+                self.end(lanes, Mode::Initiation);
+            }
+        });
+    }
+
+    /// Checks a section with no crack for collapse.
+    #[inline(always)]
+    pub(super) fn check_intact(&mut self, section: &Section, state: State) {
+        let intact = self.on & !self.life.crack.present.is_set();
+        if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
+            kernel!({
+                let stress = section.intact_stress(self.v, state);
+                self.invalidate(intact & !stress.finite(), self.model.causes.undefined);
+                self.end(intact & stress.at_least(self.v.get(flow)), Mode::Collapse);
+            });
+        }
+    }
+
+    /// A NaN compares as "has not failed", so none may be left in a life that goes on.
+    #[inline(always)]
+    fn check_numbers(&mut self) {
+        let (damage, crack) = (&self.life.damage, &self.life.crack);
+        let sum =
+            damage.fatigue + damage.creep + crack.size[0] + crack.size[1] + crack.damage + crack.crept.strain;
+        self.invalidate(
+            !(sum + crack.incubation + crack.tip.fatigue).at_least(f64::MIN),
+            self.model.causes.stuck,
+        );
+    }
+
+    /// Puts the running totals into the trace.
+    fn note(&self, kind: &Kind) {
+        let (life, row, cracked) = (&self.life, self.row, self.life.crack.present.is_set().any());
+        row.note(Column::Hours, life.hours);
+        let Physics::Section(section) = &kind.physics else { return };
+        if section.initiation.is_some() {
+            let [fatigue, creep] =
+                if cracked { life.frozen } else { [life.damage.fatigue, life.damage.creep] };
+            row.note(Column::FatigueDamage, fatigue);
+            row.note(Column::CreepDamage, creep);
+        }
+        for (i, column) in [Column::Depth, Column::HalfLength].into_iter().enumerate() {
+            if cracked && self.model.size[i].is_some() {
+                row.note(column, life.crack.size[i]);
+            }
+        }
+        if section.ligament.creep.is_some() {
+            row.note(Column::LigamentStrain, life.crack.crept.strain);
+        }
+        if section.ligament.rupture.is_some() {
+            row.note(Column::LigamentDamage, life.crack.damage);
+        }
+        match &section.body {
+            Some(body) if cracked => body.note(self.v, &life.crack, row),
+            _ => row.note(Column::ReferenceStress, section.intact_stress(self.v, State::Dwell)),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A vector of lives, and how each of them ends.
+
+use super::model::{Model, Origin};
+use super::{Mode, Outcome};
+use crate::crack::{Crack, Verdict};
+use crate::expr::{Program, Values};
+use crate::initiation::Damage;
+use crate::numeric::{Lane, Mask, kernel, lane_state};
+use crate::trace::Row;
+
+/// The mode of each of `crack::FAILURES`.
+const FAILURE_MODES: [Mode; 4] = [Mode::Collapse, Mode::Fracture, Mode::Leak, Mode::Rupture];
+
+lane_state! {
+    /// All that a life carries from one cycle to the next. It starts as zeros.
+    struct Life {
+        hours: L,
+        /// The cycles begun.
+        cycles: L,
+        /// 0 until it ends, and then 1 more than its place in `Mode::ALL`.
+        mode: L,
+        cause: L,
+        /// The hours and the cycle at which the crack began to grow. The cycle is 0 until then.
+        initiation: [L; 2],
+        /// The fatigue and creep damage when the crack appeared.
+        frozen: [L; 2],
+        damage: Damage<L>,
+        crack: Crack<L>,
+        /// The sum of the kinetic or linear rule.
+        kinetic: L,
+        /// The kind of the last cycle, and the creep damage when the run of that kind began.
+        kind: L,
+        damage_at_block: L,
+    }
+}
+
+pub(super) struct Pack<'m, L: Lane> {
+    pub model: &'m Model,
+    pub v: &'m Values<L>,
+    pub row: &'m Row,
+    pub life: Life<L>,
+    /// The lanes that are going through the present cycle, and have not ended.
+    pub on: L::Mask,
+}
+
+impl<L: Lane> Pack<'_, L> {
+    /// Ends some lives, now. One that has ended keeps its mode.
+    #[inline(always)]
+    pub fn end(&mut self, lanes: L::Mask, mode: Mode) {
+        self.life.mode.set(lanes & self.on, f64::from(mode as u8 + 1));
+        self.on = self.on & !lanes;
+    }
+
+    #[inline(always)]
+    pub fn invalidate(&mut self, lanes: L::Mask, cause: u32) {
+        self.life.cause.set(lanes & self.on, f64::from(cause));
+        self.end(lanes, Mode::Invalid);
+    }
+
+    #[inline(always)]
+    pub fn accept(&mut self, verdict: &Verdict<L>) {
+        if verdict.ended().any() {
+            kernel!({
+                self.invalidate(verdict.undefined, self.model.causes.undefined);
+                self.invalidate(verdict.stuck, self.model.causes.stuck);
+                for (failed, mode) in verdict.failed.into_iter().zip(FAILURE_MODES) {
+                    self.end(failed, mode);
+                }
+            });
+        }
+    }
+
+    /// Computes a program, and ends the lives that fail its checks.
+    #[inline(always)]
+    pub fn evaluate(&mut self, program: &Program) {
+        program.compute(self.v);
+        let invalid = program.check(self.v, self.on, &mut self.life.cause);
+        self.end(invalid, Mode::Invalid);
+    }
+
+    /// Records that the crack began to grow at `hours`.
+    #[inline(always)]
+    pub fn release(&mut self, lanes: L::Mask, hours: L) {
+        self.life.crack.growing.set(lanes, 1.0);
+        self.life.initiation[0].set(lanes, hours);
+        self.life.initiation[1].set(lanes, self.life.cycles);
+    }
+
+    /// None while the life goes on.
+    pub fn outcome(&self, lane: usize, notices: u64) -> Option<Outcome> {
+        let (life, model, number) = (&self.life, self.model, |x: &L| x.lane(lane));
+        let mode = Mode::ALL[(number(&life.mode) as usize).checked_sub(1)?];
+        let (cracked, finite) =
+            (number(&life.crack.present) > 0.0, |x: &L| Some(number(x)).filter(|x| x.is_finite()));
+        let damage = if cracked { life.frozen } else { [life.damage.fatigue, life.damage.creep] };
+        let [fatigue_damage, creep_damage] =
+            damage.map(|x| finite(&x).filter(|_| matches!(model.origin, Origin::Initiation)));
+        let [depth, half_length] =
+            [0, 1].map(|i| finite(&life.crack.size[i]).filter(|_| cracked && model.size[i].is_some()));
+        let [hours, cycle] = life.initiation.map(|x| number(&x));
+        Some(Outcome {
+            mode,
+            end_hours: number(&life.hours),
+            end_cycle: (number(&life.cycles) as u32).max(1),
+            initiation: (cycle > 0.0).then_some((hours, cycle as u32)),
+            fatigue_damage,
+            creep_damage,
+            depth,
+            half_length,
+            cause: (mode == Mode::Invalid).then(|| number(&life.cause) as u32),
+            notices,
+        })
+    }
+}

@@ -1,0 +1,69 @@
+//! Secondary creep: ε̇ = a σⁿ per hour, with σ in MPa. Nikbin (1).
+
+use super::{Curve, Material, Traits, allow, factor};
+use crate::expr::{Domain, Slot, Sym, Values};
+use crate::input::Keys;
+use crate::numeric::Lane;
+
+/// A power of stress, kept as a logarithm. The other laws are built from it too.
+pub(super) struct Norton {
+    ln_a: Slot,
+    n: Slot,
+}
+
+pub(super) struct AtStress<L> {
+    pub ln_rate: L,
+}
+
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
+    Traits {
+        size: keys.number("a", Domain::NOT_NEGATIVE),
+        time_exponent: keys.constant(1.0),
+        steepness: keys.number("n", Domain::POSITIVE),
+    }
+}
+
+impl Norton {
+    pub fn read(_: &Material, keys: &Keys) -> Self {
+        allow(keys, &["a", "n"]);
+        Self::term(keys, ["a", "n"], factor(keys).ln())
+    }
+
+    /// exp(`ln_scale`) a σⁿ, where a and n have the given keys.
+    pub fn term<'r>(keys: &Keys<'r>, [a, n]: [&str; 2], ln_scale: Sym<'r>) -> Self {
+        let ln_a = keys.number(a, Domain::NOT_NEGATIVE).ln() + ln_scale;
+        Self { ln_a: ln_a.slot(), n: keys.number(n, Domain::POSITIVE).slot() }
+    }
+
+    #[inline(always)]
+    pub fn ln<L: Lane>(&self, v: &Values<L>, ln_stress: L) -> L {
+        v.get(self.n).fused(ln_stress, v.get(self.ln_a))
+    }
+
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, v: &Values<L>, _: L, ln_stress: L) -> AtStress<L> {
+        AtStress { ln_rate: self.ln(v, ln_stress) }
+    }
+}
+
+impl<L: Lane> Curve<L> for AtStress<L> {
+    #[inline(always)]
+    fn strain(&self, hours: L) -> L {
+        self.ln_rate.exp() * hours
+    }
+
+    #[inline(always)]
+    fn hours(&self, strain: L, _: L::Mask) -> L {
+        strain * (-self.ln_rate).min(700.0).exp()
+    }
+
+    #[inline(always)]
+    fn ln_rate(&self, _: L) -> L {
+        self.ln_rate
+    }
+
+    #[inline(always)]
+    fn ln_rate_at_strain(&self, _: L, _: L, _: L::Mask) -> L {
+        self.ln_rate
+    }
+}

@@ -1,0 +1,93 @@
+//! The RCC-MR law: strain in per cent = c1 t^c2 σ^n1, until its rate falls to c σⁿ, a fraction per hour.
+
+use super::norton::Norton;
+use super::{Curve, Material, Traits, allow, factor};
+use crate::expr::{Domain, Slot, Values};
+use crate::input::Keys;
+use crate::numeric::{Lane, Mask};
+
+pub(super) struct RccMr {
+    primary: Norton,
+    secondary: Norton,
+    /// c2, its logarithm and its reciprocal.
+    m: [Slot; 3],
+}
+
+/// Strain P t^m, and then the rate S.
+pub(super) struct AtStress<L> {
+    ln_p: L,
+    ln_s: L,
+    m: L,
+    ln_m: L,
+    per_m: L,
+}
+
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
+    let m = keys.number("c2", Domain::PROPER_FRACTION);
+    Traits {
+        size: keys.number("c1", Domain::NOT_NEGATIVE) + keys.number("c", Domain::NOT_NEGATIVE),
+        time_exponent: m,
+        steepness: (keys.number("n1", Domain::POSITIVE) / m).max(keys.number("n", Domain::POSITIVE)),
+    }
+}
+
+impl RccMr {
+    pub fn read(_: &Material, keys: &Keys) -> Self {
+        allow(keys, &["c1", "c2", "n1", "c", "n"]);
+        keys.unverified("the form of the RCC-MR creep law");
+        let (m, ln_factor) = (keys.number("c2", Domain::PROPER_FRACTION), factor(keys).ln());
+        Self {
+            primary: Norton::term(keys, ["c1", "n1"], m * ln_factor + keys.constant(0.01).ln()),
+            secondary: Norton::term(keys, ["c", "n"], ln_factor),
+            m: [m, m.ln(), 1.0 / m].map(|x| x.slot()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, v: &Values<L>, _: L, ln_stress: L) -> AtStress<L> {
+        let (ln_p, ln_s) = (self.primary.ln(v, ln_stress), self.secondary.ln(v, ln_stress));
+        AtStress { ln_p, ln_s, m: v.get(self.m[0]), ln_m: v.get(self.m[1]), per_m: v.get(self.m[2]) }
+    }
+}
+
+impl<L: Lane> AtStress<L> {
+    /// ln t at the end of primary creep, where m P t^(m − 1) = S.
+    #[inline(always)]
+    fn ln_switch(&self) -> L {
+        (self.ln_p + self.ln_m - self.ln_s) / self.m.complement()
+    }
+}
+
+impl<L: Lane> Curve<L> for AtStress<L> {
+    #[inline(always)]
+    fn strain(&self, hours: L) -> L {
+        let (ln_hours, ln_switch) = (hours.ln(), self.ln_switch());
+        let mut strain = self.m.fused(ln_hours, self.ln_p).exp();
+        let secondary = ln_hours.above(ln_switch);
+        if secondary.any() {
+            strain.set(secondary, self.ln_s.exp() * (self.per_m - 1.0).fused(ln_switch.exp(), hours));
+        }
+        strain
+    }
+
+    #[inline(always)]
+    fn hours(&self, strain: L, _: L::Mask) -> L {
+        let (ln_hours, ln_switch) = ((strain.ln() - self.ln_p) * self.per_m, self.ln_switch());
+        let mut hours = strain.above(0.0).pick(ln_hours.exp(), 0.0);
+        let secondary = ln_hours.above(ln_switch);
+        if secondary.any() {
+            hours.set(secondary, strain / self.ln_s.exp() - (self.per_m - 1.0) * ln_switch.exp());
+        }
+        hours
+    }
+
+    #[inline(always)]
+    fn ln_rate(&self, ln_hours: L) -> L {
+        (self.m - 1.0).fused(ln_hours, self.ln_p + self.ln_m).max(self.ln_s)
+    }
+
+    #[inline(always)]
+    fn ln_rate_at_strain(&self, _: L, ln_strain: L, _: L::Mask) -> L {
+        self.per_m.fused(self.ln_p, self.per_m.complement().fused(ln_strain, self.ln_m)).max(self.ln_s)
+    }
+}

@@ -1,0 +1,94 @@
+//! exp, ln and sin over lanes, as polynomials good to a few units in the last place.
+//!
+//! Numbers under 1e-307 count as zero, and those over 1e308 as infinite.
+
+use std::f64::consts::{LN_2, LOG2_E};
+
+use super::{Lane, Mask, kernel};
+
+/// ln 2 − `LN_2`.
+const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
+
+/// e^r − 1 for |r| ≤ ln(2) / 2.
+#[inline(always)]
+fn exp_m1_near_zero<L: Lane>(r: L) -> L {
+    let tail = r.polynomial([
+        0.5,
+        0.166_666_666_666_482_9,
+        0.041_666_666_666_651_36,
+        0.008_333_333_353_729_397,
+        0.001_388_888_890_588_154_2,
+        0.000_198_412_087_325_363_84,
+        2.480_153_638_869_076_6e-5,
+        2.762_511_557_828_763e-6,
+        2.761_380_686_153_829e-7,
+    ]);
+    (r * r).fused(tail, r)
+}
+
+#[inline(always)]
+pub(super) fn exp<L: Lane>(x: L) -> L {
+    /// Adding this rounds to a whole number k, and leaves k + 1023 in the lowest bits.
+    const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
+    kernel!({
+        let x = x.max(-709.0).min(710.0);
+        let biased = x.fused(LOG2_E.into(), ROUNDER.into());
+        let k = biased - ROUNDER;
+        let r = k.fused((-LN_2_LOW).into(), k.fused((-LN_2).into(), x));
+        (exp_m1_near_zero(r) + 1.0) * biased.low_bits_as_exponent()
+    })
+}
+
+#[inline(always)]
+pub(super) fn ln<L: Lane>(x: L) -> L {
+    kernel!({
+        let (m, k) = x.split();
+        let s = (m - 1.0) / (m + 1.0);
+        let w = s * s;
+        let tail = w.polynomial([
+            0.666_666_666_666_620_8,
+            0.400_000_000_112_122,
+            0.285_714_241_365_163_5,
+            0.222_228_624_768_495_42,
+            0.181_401_852_024_932_48,
+            0.166_219_470_901_774,
+        ]);
+        let normal = k.fused(LN_2.into(), s * w.fused(tail, 2.0.into()));
+        let small = x.at_least(0.0).pick(f64::NEG_INFINITY, f64::NAN);
+        x.at_least(f64::MIN_POSITIVE).pick(x.at_most(f64::MAX).pick(normal, x), small)
+    })
+}
+
+#[inline(always)]
+pub(super) fn pow<L: Lane>(base: L, exponent: L) -> L {
+    exp(ln(base) * exponent)
+}
+
+#[inline(always)]
+pub(super) fn exp_m1<L: Lane>(x: L) -> L {
+    kernel!(x.abs().below(LN_2 / 2.0).pick(exp_m1_near_zero(x), exp(x) - 1.0))
+}
+
+/// Kahan's form, which cancels the rounding of 1 + x.
+#[inline(always)]
+pub(super) fn ln_1p<L: Lane>(x: L) -> L {
+    kernel!({
+        let sum = x + 1.0;
+        let rounded = sum - 1.0;
+        (rounded.abs().above(0.0) & x.finite()).pick(ln(sum) * (x / rounded), x)
+    })
+}
+
+#[inline(always)]
+pub(super) fn sin_quarter_turns<L: Lane>(x: L) -> L {
+    x * x.squared().polynomial([
+        1.570_796_326_794_896_3,
+        -0.645_964_097_506_223_2,
+        0.079_692_626_245_683_37,
+        -0.004_681_754_131_447_062,
+        0.000_160_441_169_563_106_3,
+        -3.598_810_706_313_679_4e-6,
+        5.688_318_064_017_795e-8,
+        -6.449_471_237_809_134e-10,
+    ])
+}

@@ -1,0 +1,281 @@
+//! One quantity for several trials at once.
+//!
+//! Every operation here is correctly rounded or built from ones that are, so a lane holds the same
+//! bits whatever the width. Code over lanes keeps that by two rules: a lane's result never depends on
+//! its neighbours, and `any()` only skips work whose result no lane would keep.
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use super::elementary;
+
+/// Compiles a block for the instructions of the lane type `L`, as one function of its own.
+///
+/// Vector code is fast only inside such a block, and only if all that it calls is
+/// `#[inline(always)]` or has a block of its own.
+macro_rules! kernel {
+    ($body:expr) => {
+        L::kernel(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use kernel;
+
+/// A yes or no for each lane.
+pub(crate) trait Mask<L>:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self>
+{
+    /// Bit i is lane i.
+    fn from_bits(bits: u64) -> Self;
+    fn bits(self) -> u64;
+    fn any(self) -> bool;
+    fn blend(self, yes: L, no: L) -> L;
+
+    #[inline(always)]
+    fn none() -> Self {
+        Self::from_bits(0)
+    }
+
+    #[inline(always)]
+    fn all_if(condition: bool) -> Self {
+        Self::from_bits(if condition { u64::MAX } else { 0 })
+    }
+
+    #[inline(always)]
+    fn pick(self, yes: impl Into<L>, no: impl Into<L>) -> L {
+        self.blend(yes.into(), no.into())
+    }
+}
+
+/// `f64`, or a vector of them.
+pub(crate) trait Lane:
+    Copy
+    + From<f64>
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+    + Div<f64, Output = Self>
+{
+    /// At most 64.
+    const WIDTH: usize;
+    type Mask: Mask<Self>;
+
+    /// Use the [`kernel!`] macro.
+    fn kernel<R>(body: impl FnOnce() -> R) -> R;
+    fn from_fn(value: impl FnMut(usize) -> f64) -> Self;
+    fn lane(&self, index: usize) -> f64;
+
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    /// `self * factor + addend`, rounded once.
+    fn fused(self, factor: Self, addend: Self) -> Self;
+    fn less(self, other: Self) -> Self::Mask;
+    fn less_or_equal(self, other: Self) -> Self::Mask;
+    /// The lowest 12 bits moved into the sign and exponent, over a zero mantissa.
+    fn low_bits_as_exponent(self) -> Self;
+    /// (m, k) with `self` = m 2^k and m in [√½, √2), for a positive normal number.
+    fn split(self) -> (Self, Self);
+
+    #[inline(always)]
+    fn below(self, other: impl Into<Self>) -> Self::Mask {
+        self.less(other.into())
+    }
+
+    #[inline(always)]
+    fn above(self, other: impl Into<Self>) -> Self::Mask {
+        other.into().less(self)
+    }
+
+    #[inline(always)]
+    fn at_most(self, other: impl Into<Self>) -> Self::Mask {
+        self.less_or_equal(other.into())
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: impl Into<Self>) -> Self::Mask {
+        other.into().less_or_equal(self)
+    }
+
+    #[inline(always)]
+    fn finite(self) -> Self::Mask {
+        self.abs().at_most(f64::MAX)
+    }
+
+    /// A flag is kept as 1 or 0, so that a life's whole state is numbers.
+    #[inline(always)]
+    fn is_set(self) -> Self::Mask {
+        self.above(0.0)
+    }
+
+    /// A NaN in `self` is kept; one in `other` is not.
+    #[inline(always)]
+    fn max(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        self.less(other).blend(other, self)
+    }
+
+    /// A NaN in `self` is kept; one in `other` is not.
+    #[inline(always)]
+    fn min(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        other.less(self).blend(other, self)
+    }
+
+    /// Assigns in the lanes of `mask` only.
+    #[inline(always)]
+    fn set(&mut self, mask: Self::Mask, value: impl Into<Self>) {
+        *self = mask.blend(value.into(), *self);
+    }
+
+    /// Adds in the lanes of `mask` only.
+    #[inline(always)]
+    fn grow(&mut self, mask: Self::Mask, amount: impl Into<Self>) {
+        *self = mask.blend(*self + amount.into(), *self);
+    }
+
+    #[inline(always)]
+    fn squared(self) -> Self {
+        self * self
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        Self::from(1.0) / self
+    }
+
+    /// 1 − `self`.
+    #[inline(always)]
+    fn complement(self) -> Self {
+        Self::from(1.0) - self
+    }
+
+    /// A polynomial in `self`, constant term first.
+    #[inline(always)]
+    fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
+        let mut sum = Self::from(coefficients[N - 1]);
+        for i in (0..N - 1).rev() {
+            sum = sum.fused(self, coefficients[i].into());
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn exp(self) -> Self {
+        elementary::exp(self)
+    }
+
+    #[inline(always)]
+    fn ln(self) -> Self {
+        elementary::ln(self)
+    }
+
+    /// For a base that is not negative, and not zero with a zero exponent.
+    #[inline(always)]
+    fn pow(self, exponent: impl Into<Self>) -> Self {
+        elementary::pow(self, exponent.into())
+    }
+
+    #[inline(always)]
+    fn exp_m1(self) -> Self {
+        elementary::exp_m1(self)
+    }
+
+    #[inline(always)]
+    fn ln_1p(self) -> Self {
+        elementary::ln_1p(self)
+    }
+
+    /// sin(π `self` / 2), from −1 to 1.
+    #[inline(always)]
+    fn sin_quarter_turns(self) -> Self {
+        elementary::sin_quarter_turns(self)
+    }
+}
+
+/// The bits of √½. Subtracting them carries into the exponent just where [`Lane::split`] needs it.
+pub(super) const ROOT_HALF_BITS: u64 = 0x3fe6_a09e_667f_3bcd;
+pub(super) const MANTISSA_BITS: u64 = (1 << 52) - 1;
+
+impl Mask<f64> for bool {
+    #[inline(always)]
+    fn from_bits(bits: u64) -> Self {
+        bits & 1 == 1
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.into()
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self
+    }
+
+    #[inline(always)]
+    fn blend(self, yes: f64, no: f64) -> f64 {
+        if self { yes } else { no }
+    }
+}
+
+impl Lane for f64 {
+    const WIDTH: usize = 1;
+    type Mask = bool;
+
+    #[inline]
+    fn kernel<R>(body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    #[inline(always)]
+    fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        value(0)
+    }
+
+    #[inline(always)]
+    fn lane(&self, _: usize) -> f64 {
+        *self
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        f64::abs(self)
+    }
+
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self.mul_add(factor, addend)
+    }
+
+    #[inline(always)]
+    fn less(self, other: Self) -> bool {
+        self < other
+    }
+
+    #[inline(always)]
+    fn less_or_equal(self, other: Self) -> bool {
+        self <= other
+    }
+
+    #[inline(always)]
+    fn low_bits_as_exponent(self) -> Self {
+        f64::from_bits(self.to_bits() << 52)
+    }
+
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        let shifted = self.to_bits().wrapping_add(1f64.to_bits() - ROOT_HALF_BITS);
+        (f64::from_bits((shifted & MANTISSA_BITS) + ROOT_HALF_BITS), (shifted >> 52) as f64 - 1023.0)
+    }
+}

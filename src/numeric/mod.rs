@@ -1,0 +1,18 @@
+//! The lane type that all the physics is written over, and the solvers that it shares.
+
+mod dispatch;
+mod elementary;
+mod fields;
+mod lane;
+pub(crate) mod ode;
+pub(crate) mod roots;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod wide;
+
+pub use dispatch::Lanes;
+pub(crate) use dispatch::OverLanes;
+pub(crate) use fields::{Fields, lane_state};
+pub(crate) use lane::{Lane, Mask, kernel};
+
+#[cfg(test)]
+mod tests;

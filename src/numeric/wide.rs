@@ -1,0 +1,206 @@
+//! Lanes on SIMD vectors. Several registers are interleaved, since one alone waits on its own results.
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use fearless_simd::{Bytes, Simd, f64x8, mask64x8, u64x8};
+
+use super::lane::{MANTISSA_BITS, ROOT_HALF_BITS};
+use super::{Lane, Mask};
+
+/// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
+pub(super) trait Found: Simd {
+    fn found() -> Self;
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Found for fearless_simd::x86::Avx2 {
+    #[inline(always)]
+    fn found() -> Self {
+        // SAFETY: see `Found`.
+        unsafe { Self::assume_supported() }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Found for fearless_simd::x86::Avx512 {
+    #[inline(always)]
+    fn found() -> Self {
+        // SAFETY: see `Found`.
+        unsafe { Self::assume_supported() }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Found for fearless_simd::aarch64::Neon {
+    #[inline(always)]
+    #[allow(unused_unsafe, reason = "the call is safe only on targets that always have NEON")]
+    fn found() -> Self {
+        // SAFETY: see `Found`.
+        unsafe { Self::assume_supported() }
+    }
+}
+
+/// 8 N lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Wide<S: Found, const N: usize>([f64x8<S>; N]);
+
+#[derive(Clone, Copy)]
+pub(super) struct WideMask<S: Found, const N: usize>([mask64x8<S>; N]);
+
+/// An array of N parts, built without a closure, which might not be inlined.
+macro_rules! parts {
+    (|$i:ident| $part:expr) => {{
+        let $i = 0;
+        let mut parts = [$part; N];
+        let mut $i = 1;
+        while $i < N {
+            parts[$i] = $part;
+            $i += 1;
+        }
+        parts
+    }};
+}
+
+macro_rules! operators {
+    ($type:ident: $($trait:ident $method:ident $simd:ident),*) => {$(
+        impl<S: Found, const N: usize> $trait for $type<S, N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(parts!(|i| S::found().$simd(self.0[i], other.0[i])))
+            }
+        }
+    )*};
+}
+operators!(Wide: Add add add_f64x8, Sub sub sub_f64x8, Mul mul mul_f64x8, Div div div_f64x8);
+operators!(WideMask: BitAnd bitand and_mask64x8, BitOr bitor or_mask64x8);
+
+macro_rules! operators_with_f64 {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<S: Found, const N: usize> $trait<f64> for Wide<S, N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                $trait::$method(self, Self::from(other))
+            }
+        }
+    )*};
+}
+operators_with_f64!(Add add, Sub sub, Mul mul, Div div);
+
+impl<S: Found, const N: usize> From<f64> for Wide<S, N> {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self([S::found().splat_f64x8(value); N])
+    }
+}
+
+impl<S: Found, const N: usize> Neg for Wide<S, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(parts!(|i| S::found().neg_f64x8(self.0[i])))
+    }
+}
+
+impl<S: Found, const N: usize> Not for WideMask<S, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(parts!(|i| S::found().not_mask64x8(self.0[i])))
+    }
+}
+
+impl<S: Found, const N: usize> Mask<Wide<S, N>> for WideMask<S, N> {
+    #[inline(always)]
+    fn from_bits(bits: u64) -> Self {
+        Self(parts!(|i| S::found().from_bitmask_mask64x8(bits >> (8 * i) & 0xff)))
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        let mut bits = 0;
+        for i in 0..N {
+            bits |= S::found().to_bitmask_mask64x8(self.0[i]) << (8 * i);
+        }
+        bits
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        let mut either = self.0[0];
+        for i in 1..N {
+            either = S::found().or_mask64x8(either, self.0[i]);
+        }
+        S::found().any_true_mask64x8(either)
+    }
+
+    #[inline(always)]
+    fn blend(self, yes: Wide<S, N>, no: Wide<S, N>) -> Wide<S, N> {
+        Wide(parts!(|i| S::found().select_f64x8(self.0[i], yes.0[i], no.0[i])))
+    }
+}
+
+impl<S: Found, const N: usize> Lane for Wide<S, N> {
+    const WIDTH: usize = 8 * N;
+    type Mask = WideMask<S, N>;
+
+    #[inline(never)]
+    fn kernel<R>(body: impl FnOnce() -> R) -> R {
+        S::found().vectorize(body)
+    }
+
+    #[inline(always)]
+    fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut all = Self::from(0.0);
+        for i in 0..Self::WIDTH {
+            all.0[i / 8][i % 8] = value(i);
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn lane(&self, index: usize) -> f64 {
+        self.0[index / 8][index % 8]
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(parts!(|i| S::found().sqrt_f64x8(self.0[i])))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(parts!(|i| S::found().abs_f64x8(self.0[i])))
+    }
+
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        Self(parts!(|i| S::found().mul_add_precise_f64x8(self.0[i], factor.0[i], addend.0[i])))
+    }
+
+    #[inline(always)]
+    fn less(self, other: Self) -> Self::Mask {
+        WideMask(parts!(|i| S::found().simd_lt_f64x8(self.0[i], other.0[i])))
+    }
+
+    #[inline(always)]
+    fn less_or_equal(self, other: Self) -> Self::Mask {
+        WideMask(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i])))
+    }
+
+    #[inline(always)]
+    fn low_bits_as_exponent(self) -> Self {
+        Self(parts!(|i| (self.0[i].bitcast::<u64x8<S>>() << 52u32).bitcast()))
+    }
+
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        /// 2^52, whose lowest bits count ones.
+        const UNITS: f64 = 4_503_599_627_370_496.0;
+        let shifted = parts!(|i| self.0[i].bitcast::<u64x8<S>>() + (1f64.to_bits() - ROOT_HALF_BITS));
+        let mantissa = Self(parts!(|i| ((shifted[i] & MANTISSA_BITS) + ROOT_HALF_BITS).bitcast()));
+        let exponent = Self(parts!(|i| (shifted[i] >> 52u32 | UNITS.to_bits()).bitcast()));
+        (mantissa, exponent - (UNITS + 1023.0))
+    }
+}

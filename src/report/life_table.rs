@@ -1,0 +1,84 @@
+//! One life in words, and what a study would run.
+
+use super::format::{count, hours, number};
+use crate::error::printable;
+use crate::{Assessment, Mode, Reserves, Study};
+
+type Line = (&'static str, String);
+
+/// What `assess` prints.
+pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
+    let life = &assessment.life;
+    let when = |at: f64, cycle: u32| format!("at {} hours, in cycle {}", hours(at), count(cycle.into()));
+    let outcome = match life.mode {
+        Mode::Survived => "survived to the end of the history,".to_owned(),
+        Mode::Invalid => "invalid".to_owned(),
+        Mode::Kinetic => "failed by loss of strength".to_owned(),
+        mode => format!("failed by {mode}"),
+    };
+    let which = life.trial.map_or("every variable at its median".into(), |trial| {
+        format!("trial {trial}, seed {}", study.seed())
+    });
+    let mut lines =
+        vec![("Life", which), ("Outcome", format!("{outcome} {}", when(life.end_hours, life.end_cycle)))];
+    if let Some((at, cycle)) = life.initiation_hours.zip(life.initiation_cycle) {
+        lines.push((
+            if life.fatigue_damage.is_some() { "Initiation" } else { "Growth began" },
+            when(at, cycle),
+        ));
+    }
+    if let Some((fatigue, creep)) = life.fatigue_damage.zip(life.creep_damage) {
+        lines.push(("Damage", format!("fatigue {}, creep {}", number(fatigue), number(creep))));
+    }
+    if let Some(depth) = life.depth {
+        let length = life
+            .half_length
+            .map_or_else(String::new, |length| format!(", half-length {} mm", number(length)));
+        lines.push(("Crack", format!("depth {} mm{length}", number(depth))));
+    }
+    lines.extend(assessment.first_reserves.map(|first| ("Reserves, first", reserves(first))));
+    lines.extend(assessment.last_reserves.map(|last| ("Reserves, last", reserves(last))));
+    lines.extend(
+        assessment
+            .too_fast_from
+            .map(|cycle| ("Crack velocity", format!("λ above 0.5, first in cycle {}", count(cycle.into())))),
+    );
+    let inputs = life.inputs.iter().map(|(name, value)| format!("{name} = {}", number(*value)));
+    lines.extend(inputs.enumerate().map(|(index, input)| (if index == 0 { "Inputs" } else { "" }, input)));
+    table(study, lines)
+}
+
+fn reserves(reserves: Reserves) -> String {
+    let load = reserves.load_reserve.map_or("no limit".into(), |factor| format!("{} ×", number(factor)));
+    let size = match reserves.size_reserve.zip(reserves.critical_depth) {
+        Some((factor, depth)) => {
+            format!("{} × on size (critical depth {} mm)", number(factor), number(depth))
+        }
+        None => "no critical depth within the wall".into(),
+    };
+    format!("at {} mm, {load} on primary load, and {size}", number(reserves.depth))
+}
+
+/// What `check` prints.
+pub(crate) fn outline_table(study: &Study, outline: Vec<Line>) -> String {
+    table(study, outline) + "\nThe study is ready to run.\n"
+}
+
+/// The title, some lines, and the failure modes that are and are not checked.
+fn table(study: &Study, mut lines: Vec<Line>) -> String {
+    let criteria = study.criteria();
+    lines.push((
+        "Checked",
+        if criteria.checked.is_empty() { "nothing".into() } else { criteria.checked.join(", ") },
+    ));
+    let unchecked = criteria.not_checked.iter().map(|it| format!("{} ({})", it.mode, it.reason));
+    lines.extend(
+        unchecked.enumerate().map(|(index, words)| (if index == 0 { "Not checked" } else { "" }, words)),
+    );
+    let width = lines.iter().map(|line| line.0.len()).max().unwrap_or(0);
+    let title = study.title().map(|title| printable(title) + "\n\n");
+    title
+        .into_iter()
+        .chain(lines.iter().map(|(heading, words)| format!("{heading:width$}  {}\n", printable(words))))
+        .collect()
+}

@@ -1,0 +1,195 @@
+//! One life of a study, in detail.
+
+use std::path::Path;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::Study;
+use super::draws::Drawn;
+use super::run::check_trials;
+use crate::crack::Reserves;
+use crate::error::Error;
+use crate::life::{self, Draws, Mode, Origin, Outcome};
+use crate::store::{self, Values};
+use crate::trace::{COLUMNS, Column};
+
+/// One trial. It serialises as its row of `trials.parquet`, whose columns `docs/results.md` explains.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Life {
+    /// From 0. None for the life at the medians.
+    pub trial: Option<u64>,
+    /// How it ended.
+    pub mode: Mode,
+    /// At failure, or at the end of the history.
+    pub end_hours: f64,
+    /// The cycle then in progress, from 1.
+    pub end_cycle: u32,
+    /// When the crack began to grow.
+    pub initiation_hours: Option<f64>,
+    /// The cycle then in progress.
+    pub initiation_cycle: Option<u32>,
+    /// When it stopped accumulating, in an `[initiation]` life.
+    pub fatigue_damage: Option<f64>,
+    /// When it stopped accumulating, in an `[initiation]` life.
+    pub creep_damage: Option<f64>,
+    /// Of the crack at the end, in mm.
+    pub depth: Option<f64>,
+    /// Of a surface crack at the end, in mm.
+    pub half_length: Option<f64>,
+    /// The name and value of each variable that is drawn once a trial.
+    pub inputs: Vec<(String, f64)>,
+    /// Why it is invalid, if it is, and the ranges of validity that it passed.
+    pub warnings: Vec<String>,
+}
+
+impl Serialize for Life {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut row = serializer.serialize_map(None)?;
+        row.serialize_entry("trial", &self.trial)?;
+        row.serialize_entry("location", "main")?;
+        row.serialize_entry("weight", &1.0)?;
+        row.serialize_entry("failed", &self.mode.failed())?;
+        row.serialize_entry("mode", self.mode.name())?;
+        row.serialize_entry("end_hours", &self.end_hours)?;
+        row.serialize_entry("end_cycle", &self.end_cycle)?;
+        row.serialize_entry("initiation_hours", &self.initiation_hours)?;
+        row.serialize_entry("initiation_cycle", &self.initiation_cycle)?;
+        row.serialize_entry("fatigue_damage", &self.fatigue_damage)?;
+        row.serialize_entry("creep_damage", &self.creep_damage)?;
+        row.serialize_entry("depth", &self.depth)?;
+        row.serialize_entry("half_length", &self.half_length)?;
+        for (name, value) in &self.inputs {
+            row.serialize_entry(&format!("input_{name}"), value)?;
+        }
+        row.end()
+    }
+}
+
+/// One life, with what an assessor needs beside it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Assessment {
+    /// The life.
+    pub life: Life,
+    /// Of the crack as it appeared. None if there was none, or neither collapse nor fracture is checked.
+    pub first_reserves: Option<Reserves>,
+    /// Of the crack at the end.
+    pub last_reserves: Option<Reserves>,
+    /// The first cycle whose dwell ended with the crack velocity λ above 0.5.
+    pub too_fast_from: Option<u32>,
+}
+
+/// A life cycle by cycle: the columns of `trace.parquet`.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    kinds: Vec<String>,
+    /// Each as far as its last value.
+    columns: Vec<Vec<Option<f64>>>,
+}
+
+impl Trace {
+    /// A column of numbers by its name, with a value for each cycle. `reset` is 1 or 0.
+    pub fn column(&self, name: &str) -> Option<Vec<Option<f64>>> {
+        let values = &self.columns[COLUMNS.iter().position(|column| column.1 == name)?];
+        Some((0..self.kinds.len()).map(|cycle| values.get(cycle).copied().flatten()).collect())
+    }
+
+    /// Writes `trace.parquet` in a folder, which is made if need be.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let mut columns = vec![("cycle", Values::Count((1..=self.kinds.len() as u32).collect()))];
+        for &(column, name) in COLUMNS {
+            let values = self.column(name).unwrap_or_default();
+            columns.push(match column {
+                Column::Reset => {
+                    (name, Values::Flag(values.into_iter().map(|x| x.map(|x| x > 0.0)).collect()))
+                }
+                _ => (name, Values::Number(values)),
+            });
+        }
+        columns.push(("kind", Values::Text(self.kinds.clone())));
+        store::write_trace(folder.as_ref(), columns)
+    }
+}
+
+impl Study {
+    /// One trial of the run, to the bit; or with None, the life with every variable at its median.
+    ///
+    /// # Errors
+    /// If the trial is past the limit on trials.
+    pub fn assess(&self, trial: Option<u64>) -> Result<Assessment, Error> {
+        let (model, draws) = (&self.model, self.draws(trial)?);
+        let (mut cycle, mut too_fast_from) = (0, None);
+        let outcome = life::traced(model, &draws, &mut |_, row| {
+            cycle += 1;
+            too_fast_from = too_fast_from
+                .or(row[Column::Velocity as usize].filter(|&velocity| velocity > 0.5).map(|_| cycle));
+        });
+
+        let (mut first_reserves, mut last_reserves) = (None, None);
+        let limited = self.criteria.checked.iter().any(|mode| mode == "collapse" || mode == "fracture");
+        if let (Some(depth), true) = (outcome.depth, limited && outcome.mode != Mode::Invalid) {
+            let last = model.values(&draws, outcome.end_cycle, outcome.end_hours);
+            last_reserves = model.reserves(&last, [depth, outcome.half_length.unwrap_or(0.0)]);
+            let (mut age, cycle) = outcome.initiation.unwrap_or((outcome.end_hours, outcome.end_cycle));
+            if let Origin::Defect { appears, .. } = model.origin {
+                age = last.get(appears);
+            }
+            let size = model.size.map(|length| length.map_or(0.0, |slot| last.get(slot)));
+            first_reserves = model.reserves(&model.values(&draws, cycle, age), size);
+        }
+        let life = self.life(trial, &outcome, draws.inputs(0).iter().copied());
+        Ok(Assessment { life, first_reserves, last_reserves, too_fast_from })
+    }
+
+    /// The same life as [`Study::assess`], cycle by cycle.
+    ///
+    /// # Errors
+    /// If the trial is past the limit on trials.
+    pub fn trace(&self, trial: Option<u64>) -> Result<Trace, Error> {
+        let mut trace = Trace { kinds: Vec::new(), columns: vec![Vec::new(); COLUMNS.len()] };
+        life::traced(&self.model, &self.draws(trial)?, &mut |kind, row| {
+            for (column, value) in trace.columns.iter_mut().zip(row).filter(|(_, value)| value.is_some()) {
+                column.resize(trace.kinds.len(), None);
+                column.push(value);
+            }
+            trace.kinds.push(self.plan.names[kind].clone());
+        });
+        Ok(trace)
+    }
+
+    fn draws(&self, trial: Option<u64>) -> Result<Drawn<'_>, Error> {
+        let Some(trial) = trial else { return Ok(Drawn::medians(self)) };
+        check_trials(trial.saturating_add(1))?;
+        Ok(Drawn::trials(self, trial..trial + 1))
+    }
+
+    pub(super) fn life(
+        &self,
+        trial: Option<u64>,
+        outcome: &Outcome,
+        inputs: impl Iterator<Item = f64>,
+    ) -> Life {
+        let cause = outcome
+            .cause
+            .map(|cause| format!("the life is invalid: {}", self.remarks.causes[cause as usize]));
+        let met = self.remarks.notices.iter().enumerate().filter(|(bit, _)| outcome.notices >> bit & 1 == 1);
+        Life {
+            trial,
+            mode: outcome.mode,
+            end_hours: outcome.end_hours,
+            end_cycle: outcome.end_cycle,
+            initiation_hours: outcome.initiation.map(|initiation| initiation.0),
+            initiation_cycle: outcome.initiation.map(|initiation| initiation.1),
+            fatigue_damage: outcome.fatigue_damage,
+            creep_damage: outcome.creep_damage,
+            depth: outcome.depth,
+            half_length: outcome.half_length,
+            inputs: self.variables.drawn(false).map(|variable| variable.name.clone()).zip(inputs).collect(),
+            warnings: cause.into_iter().chain(met.map(|(_, notice)| notice.clone())).collect(),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! From a file to a checked study, and from that to lives.
+
+mod assess;
+mod distributions;
+mod draws;
+mod history;
+mod model;
+mod options;
+mod run;
+mod sections;
+mod variables;
+
+use std::path::Path;
+
+pub use assess::{Assessment, Life, Trace};
+pub use run::RunOptions;
+
+use self::history::Plan;
+use self::options::Options;
+use self::variables::Variables;
+use crate::engine::{Criteria, NotChecked};
+use crate::error::Error;
+use crate::input::{self, Document, Reader, Remarks};
+use crate::life::Model;
+
+/// A study that has been read and checked, and is ready to run.
+pub struct Study {
+    title: Option<String>,
+    options: Options,
+    variables: Variables,
+    model: Model,
+    plan: Plan,
+    criteria: Criteria,
+    remarks: Remarks,
+    document: Document,
+}
+
+impl Study {
+    /// Reads a study file, and the files that it includes.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with every problem that was found.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with::<&str>(path, &[])
+    }
+
+    /// Reads a study with some of its keys changed. Each setting is `KEY=VALUE`, as for `--set`.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with every problem that was found.
+    pub fn load_with<S: AsRef<str>>(path: impl AsRef<Path>, settings: &[S]) -> Result<Self, Error> {
+        let settings: Vec<_> = settings.iter().map(|setting| setting.as_ref().to_owned()).collect();
+        let reader = Reader::new(input::load(path.as_ref(), &settings)?);
+        let root = reader.root();
+        sections::check(&root);
+        let title = root.text("title").map(str::to_owned);
+        let variables = Variables::read(&root);
+        let options = Options::read(&root.table("run"));
+        let (model, plan, modes) = model::read(&root, &variables, options.tolerance);
+
+        let checked = modes.iter().filter(|mode| mode.1.is_none()).map(|mode| mode.0.to_owned()).collect();
+        let not_checked =
+            modes.into_iter().filter_map(|(mode, why)| Some(NotChecked { mode: mode.into(), reason: why? }));
+        let criteria = Criteria { checked, not_checked: not_checked.collect() };
+        let remarks = reader.finish().map_err(Error::Input)?;
+        Ok(Self { title, options, variables, model, plan, criteria, remarks, document: reader.document })
+    }
+
+    /// Its `title`.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// How many trials a run has.
+    pub fn trials(&self) -> u64 {
+        self.options.trials
+    }
+
+    /// The seed of its random draws.
+    pub fn seed(&self) -> u64 {
+        self.options.seed
+    }
+
+    /// The failure modes that its lives are checked for, and those that they are not.
+    pub fn criteria(&self) -> &Criteria {
+        &self.criteria
+    }
+
+    /// What the user should know before relying on it.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+
+    /// About how many cycles a life has, if it survives.
+    pub(crate) fn cycles(&self) -> u64 {
+        self.plan.cycles
+    }
+
+    /// What would run, as (heading, sentence).
+    pub(crate) fn outline(&self) -> Vec<(&'static str, String)> {
+        let document = self.document.resolved();
+        vec![
+            ("Life", sections::describe(&document)),
+            ("History", self.plan.words.clone()),
+            ("Random", self.variables.describe()),
+            ("Run", format!("{} trials, seed {}", crate::report::count(self.trials()), self.seed())),
+        ]
+    }
+}
+
+impl std::fmt::Debug for Study {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Study")
+            .field("title", &self.title)
+            .field("trials", &self.trials())
+            .finish_non_exhaustive()
+    }
+}

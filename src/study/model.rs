@@ -1,0 +1,234 @@
+//! Builds the model: each kind of cycle reads what its physics needs, and the graph is cut into programs.
+
+use super::history::{self, Plan};
+use super::sections;
+use super::variables::Variables;
+use crate::crack::{Body, Checked, FAILURES, Ligament};
+use crate::duty::{CRACK_LOADS, Clock, Duty, State};
+use crate::expr::{Domain, Level, Needs, Program, Slot, Sym};
+use crate::initiation::{Initiation, Kinetic, Setting};
+use crate::input::{Keys, Scope};
+use crate::life::{Causes, Future, History, Kind, MOST_CYCLES, Model, Origin, Physics, Section};
+use crate::material::Material;
+
+/// Each failure mode, with the reason if it is not checked.
+pub(super) type Modes = Vec<(&'static str, Option<String>)>;
+
+pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model, Plan, Modes) {
+    let (reader, graph, cycles) = (root.reader, &root.reader.graph, root.table("cycle"));
+    let (clock, mut dwells) = (Clock::new(reader), Vec::new());
+    root.need("cycle", "add a [cycle.NAME], with its hours and its steady state");
+    reader.rehearse(|| {
+        for name in cycles.names() {
+            let duty = Duty::new(&cycles.table(name), clock);
+            duty.proofread();
+            dwells.push(duty.hours().value());
+        }
+        let duty = Duty::new(&cycles, clock);
+        let material = duty.material_at(graph.sym(duty.no_temperature), State::Steady);
+        Material { keys: material.keys.lenient(), ..material }.proofread();
+    });
+    let (mut history, plan) = history::read(root, &dwells);
+    let duties: Vec<_> = plan
+        .names
+        .iter()
+        .enumerate()
+        .map(|(kind, name)| duty(&cycles.table(name), clock, &history, kind))
+        .collect();
+
+    let (kinetic, checked) = (root.has("kinetic"), Checked::read(root));
+    let has_geometry = root.has("geometry") && !kinetic;
+    let setting = Setting {
+        components: duties.iter().any(Duty::has_components),
+        loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
+    };
+    let shocked = duties.iter().any(|duty| is_loaded(duty, "thermal_shock"));
+    if let (Some(duty), false) = (duties.first(), kinetic) {
+        reader.rehearse(|| Initiation::proofread(duty));
+        if has_geometry {
+            sections::check_growth(&duty.aged_section("growth", State::Steady), &duty.section("material"));
+        } else {
+            duty.section("growth").allow(&crate::crack::GROWTH_KEYS);
+        }
+    }
+    reader.take_needs();
+
+    let read_kind = |duty: &Duty| {
+        let physics = match kinetic {
+            true => Physics::Kinetic(Kinetic::read(duty)),
+            false => Physics::Section(Box::new(section(duty, &checked, setting, shocked))),
+        };
+        let (hours, needs) = (duty.hours().slot(), reader.take_needs());
+        if graph.reach(needs.slots.clone()).contains(&duty.no_temperature) {
+            duty.keys
+                .table("steady")
+                .need("temperature", "the material's properties depend on it: give it in °C");
+        }
+        (hours, physics, needs)
+    };
+    let kinds: Vec<_> = duties.iter().map(read_kind).collect();
+    let body = kinds
+        .first()
+        .and_then(|kind| if let Physics::Section(section) = &kind.1 { section.body.as_ref() } else { None });
+    if let (Some(body), false) = (body, reader.has_problems()) {
+        check_loads(root, &duties, body);
+    }
+    reader.take_needs();
+    let (origin, size) = origin(root, body, variables.defect_draw);
+
+    let mut whole = reader.take_needs();
+    kinds.iter().for_each(|kind| whole.add(&kind.2));
+    let reached = graph.reach(whole.slots.clone());
+    let common = variables.in_use(root, &reached);
+    whole.add(&common);
+    history.step =
+        history.step.filter(|_| reached.contains(&clock.age) || reached.contains(&clock.piece_age));
+    if history.until_hours.is_finite()
+        && history.step.is_some_and(|step| history.until_hours / step > MOST_CYCLES.into())
+    {
+        root.table("history").refuse(
+            "step",
+            "cuts the history into more than the limit of 10,000,000 pieces",
+            "make it longer",
+        );
+    }
+
+    let kind = |(hours, physics, mut needs): (Slot, Physics, Needs)| {
+        needs.add(&common);
+        let [cycle_program, piece_program] =
+            [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &needs, level));
+        Kind { hours, cycle_program, piece_program, physics }
+    };
+    let model = Model {
+        constants: graph.constants(),
+        inputs: variables.drawn(false).map(|variable| variable.slot).chain([variables.defect_draw]).collect(),
+        cycle_inputs: variables.drawn(true).map(|variable| variable.slot).collect(),
+        clock,
+        program: Program::new(graph, &whole, Level::Trial),
+        history,
+        kinds: kinds.into_iter().map(kind).collect(),
+        origin,
+        size,
+        has_geometry,
+        tolerance,
+        causes: Causes {
+            stuck: reader.cause("a solver did not converge, or gave something that is not a number"),
+            undefined: reader
+                .cause("the geometry gave a K or a reference stress that is not a finite number"),
+            too_long: reader.cause("the history passed the limit of 10,000,000 cycles or pieces of dwell"),
+        },
+    };
+    (model, plan, modes(kinetic, has_geometry, checked))
+}
+
+fn modes(kinetic: bool, has_geometry: bool, checked: Checked) -> Modes {
+    if kinetic {
+        let others = FAILURES.map(|mode| (mode, Some("a [kinetic] life has no other mode".into())));
+        return [("kinetic", None)].into_iter().chain(others).collect();
+    }
+    (!has_geometry)
+        .then_some(("initiation", None))
+        .into_iter()
+        .chain(FAILURES.into_iter().zip(checked.0))
+        .collect()
+}
+
+fn duty<'r>(keys: &Keys<'r>, clock: Clock, history: &History, kind: usize) -> Duty<'r> {
+    let mut duty = Duty::new(keys, clock);
+    let repeated = if let Future::Repeat(block) = &history.future { &block.runs[..] } else { &[] };
+    let mut runs = history.record.runs.iter().chain(repeated).filter(|run| run.kind == kind);
+    duty.instant = duty.hours().is_zero() && runs.all(|run| run.hours.is_none_or(|hours| hours == 0.0));
+    duty
+}
+
+fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> Section {
+    duty.keys.forbid(&["ramp_to"], "outside a [kinetic] life");
+    let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
+    let body = duty.section("geometry").exists().then(|| Body::read(duty, checked, shocked));
+    // With no geometry the only primary stress known is the steady one, which a shutdown does not bear.
+    let flow = [State::Start, State::Steady, State::Trip, State::Shutdown, State::Dwell].map(|state| {
+        let loaded = body.is_some() || state != State::Shutdown && !duty.rupture_stress(state).is_zero();
+        (checked.has("collapse") && state != State::Steady && loaded)
+            .then(|| duty.material(state).flow_stress().slot())
+    });
+    let zero = duty.keys.constant(0.0);
+    let creep_damage = match initiation.is_none() && body.as_ref().is_some_and(Body::has_damaged_zone) {
+        true => duty.keys.needed(
+            "creep_damage",
+            Domain::NOT_NEGATIVE,
+            "damaged_zone needs each cycle's creep damage, which may be 0",
+        ),
+        false => zero,
+    };
+    Section {
+        ligament: Ligament::read(duty, checked),
+        rupture_stress: [State::Steady, State::Dwell]
+            .map(|state| if body.is_some() { zero } else { duty.rupture_stress(state) }.slot()),
+        creep_damage: creep_damage.slot(),
+        flow,
+        initiation,
+        body,
+    }
+}
+
+fn is_loaded(duty: &Duty, load: &str) -> bool {
+    State::FOUR.into_iter().any(|state| !duty.load(state, load).is_zero())
+}
+
+/// A load that the shape cannot feel would be lost without a word.
+fn check_loads(root: &Keys, duties: &[Duty], body: &Body) {
+    let [membrane, bending, pressure] = body.feels();
+    let mut loaded = duties.iter().any(|duty| duty.keys.has("plastic_strain"));
+    for (load, felt) in CRACK_LOADS.into_iter().zip([membrane, bending, pressure, membrane, bending, true]) {
+        let Some(duty) = duties.iter().find(|duty| is_loaded(duty, load)) else { continue };
+        loaded |= felt;
+        if load == "thermal_shock" && body.is_surface() {
+            duty.keys.refuse(
+                "",
+                "has a thermal_shock, whose K is for a straight crack",
+                "use secondary_bending with a surface crack",
+            );
+        } else if !felt {
+            root.reader.warn(format!("`{load}` has no effect: this geometry does not use it"));
+        }
+    }
+    if !loaded {
+        let help = "give some state a membrane or bending stress, or a pressure if the shape takes one";
+        root.refuse_key("geometry", "is not loaded by any cycle", help);
+    }
+}
+
+/// How the crack comes, and its depth and half-length then.
+fn origin(root: &Keys, body: Option<&Body>, draw: Slot) -> (Origin, [Option<Slot>; 2]) {
+    if root.has("kinetic") {
+        return (Origin::Kinetic, [None; 2]);
+    }
+    let (section, depth_key) =
+        if root.has("defect") { ("defect", "depth") } else { ("initiation", "crack_depth") };
+    let keys = root.table(section).within(Scope::random());
+    let [depth, mut half_length] = [depth_key, "half_length"].map(|key| keys.optional(key, Domain::POSITIVE));
+    if let Some(body) = body {
+        keys.need(depth_key, "give the depth of the crack, in mm, from which it grows");
+        if body.is_surface() {
+            keys.need("half_length", "a surface crack needs half its length, in mm");
+        }
+        half_length = half_length.filter(|_| body.is_surface());
+        if depth
+            .and_then(|depth| (root.reader.graph.sym(body.wall()) - depth).value())
+            .is_some_and(|ligament| ligament <= 0.0)
+        {
+            keys.refuse(depth_key, "must be less than the wall", "depths are in mm");
+        }
+    }
+    let size = [depth, half_length].map(|length| length.map(Sym::slot));
+    if section == "initiation" {
+        return (Origin::Initiation, size);
+    }
+    keys.allow(&["depth", "half_length", "probability", "appears", "at", "incubation"]);
+    let appears = keys.number_or("appears", 0.0, Domain::NOT_NEGATIVE);
+    let at = keys.optional("at", Domain::NOT_NEGATIVE).unwrap_or(appears);
+    keys.require("at", at - appears, Domain { words: "no earlier than `appears`", ..Domain::NOT_NEGATIVE });
+    let probability = keys.number_or("probability", 1.0, Domain::FRACTION);
+    let appears = root.reader.graph.sym(draw).if_below(probability, appears, f64::INFINITY);
+    (Origin::Defect { appears: appears.slot(), at: at.slot() }, size)
+}

@@ -1,0 +1,55 @@
+//! `[run]`.
+
+use super::sections::not_yet;
+use crate::expr::Domain;
+use crate::input::Keys;
+
+pub(super) struct Options {
+    pub trials: u64,
+    pub seed: u64,
+    pub percentiles: Vec<f64>,
+    pub confidence: f64,
+    pub keep: Option<&'static str>,
+    pub tolerance: f64,
+}
+
+impl Options {
+    pub fn read(keys: &Keys) -> Self {
+        const KEYS: [&str; 8] = [
+            "trials",
+            "seed",
+            "sampling",
+            "percentiles",
+            "confidence",
+            "keep",
+            "every_cycle",
+            "tolerance_scale",
+        ];
+        keys.allow(&[&KEYS[..], &["outer", "precision"]].concat());
+        not_yet(keys, &["outer", "precision"]);
+        if keys.one_of("sampling", &["random", "lhs", "sobol", "importance"]).is_some_and(|method| method > 0)
+        {
+            keys.refuse("sampling", "can only be \"random\" in this version", "");
+        }
+        // No cycle is ever jumped, so it asks for what is done anyway.
+        keys.flag("every_cycle");
+
+        let mut percentiles = vec![0.1, 1.0, 5.0, 10.0, 50.0, 90.0];
+        if keys.has("percentiles") {
+            let domain = Domain::new(1e-9, 100.0 - 1e-9, "above 0 and under 100");
+            percentiles =
+                keys.list("percentiles", [1, 1000], domain).into_iter().filter_map(|x| x.value()).collect();
+        }
+        let trials = Domain::new(1.0, u32::MAX.into(), "from 1 to the limit of 4,294,967,295");
+        Self {
+            trials: keys.count("trials", trials).unwrap_or(10_000),
+            seed: keys.count("seed", Domain::new(0.0, i64::MAX as f64, "from 0 to 2^63 - 1")).unwrap_or(1),
+            percentiles,
+            confidence: keys.fixed("confidence", Domain::PROPER_FRACTION).unwrap_or(0.95),
+            keep: keys.optional_choice("keep", &["all", "failures", "none"].map(|name| (name, name))),
+            tolerance: keys
+                .fixed("tolerance_scale", Domain::new(1e-4, 1.0, "from 0.0001 to 1"))
+                .unwrap_or(1.0),
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Many trials of a study.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use sha2::{Digest, Sha256};
+
+use super::Study;
+use super::assess::Life;
+use super::draws::Drawn;
+use crate::engine::{self, Job, Settings, Summary};
+use crate::error::{Error, Problem};
+use crate::life::{Block, Lives, Origin};
+use crate::numeric::Lanes;
+
+/// How to run a study. None of these changes a result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The result folder.
+    pub folder: PathBuf,
+    /// None uses every core.
+    pub threads: Option<usize>,
+    /// None uses the fastest.
+    pub lanes: Option<Lanes>,
+    /// Replace the results of another study in the folder.
+    pub overwrite: bool,
+}
+
+impl RunOptions {
+    /// The defaults, with the results in `folder`.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), threads: None, lanes: None, overwrite: false }
+    }
+}
+
+fn choose(lanes: Option<Lanes>) -> Result<Lanes, Problem> {
+    match lanes {
+        Some(lanes) if !lanes.found() => {
+            let available: Vec<_> = Lanes::available().iter().map(Lanes::to_string).collect();
+            Err(Problem::new(format!("this processor has no {lanes} lanes"))
+                .with_help(format!("it has {}", available.join(", "))))
+        }
+        lanes => Ok(lanes.unwrap_or_else(Lanes::fastest)),
+    }
+}
+
+pub(super) fn check_trials(end: u64) -> Result<(), Problem> {
+    match end <= u32::MAX.into() {
+        true => Ok(()),
+        false => Err(Problem::new("trials count from 0, and there are at most 4,294,967,295")),
+    }
+}
+
+impl Study {
+    /// Runs every trial, and writes the result folder.
+    ///
+    /// # Errors
+    /// If the folder cannot be written, is in use, or holds another study's results.
+    pub fn run(&self, options: &RunOptions) -> Result<Summary, Error> {
+        self.run_watched(options, &|_| ())
+    }
+
+    /// Some trials of the run, on the calling thread and with no files. `lanes` is as in [`RunOptions`].
+    ///
+    /// # Errors
+    /// If the range passes the limit on trials, or the processor lacks those lanes.
+    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
+        const BLOCK: u64 = 1024;
+        check_trials(trials.end)?;
+        let (lanes, mut lives) = (choose(lanes)?, Vec::new());
+        for first in trials.clone().step_by(BLOCK as usize) {
+            let Block { outcomes, inputs } = self.block(first..trials.end.min(first + BLOCK), lanes);
+            let life = |(row, outcome)| {
+                self.life(Some(first + row as u64), outcome, inputs.iter().map(|column| column[row]))
+            };
+            lives.extend(outcomes.iter().enumerate().map(life));
+        }
+        Ok(lives)
+    }
+
+    fn block(&self, trials: Range<u64>, lanes: Lanes) -> Block {
+        let count = (trials.end - trials.start) as usize;
+        let draws = Drawn::trials(self, trials);
+        Block {
+            outcomes: lanes.run(Lives { model: &self.model, draws: &draws, count }),
+            inputs: draws.columns(),
+        }
+    }
+
+    /// `progress` is told how many trials are done.
+    pub(crate) fn run_watched(
+        &self,
+        options: &RunOptions,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<Summary, Error> {
+        let lanes = choose(options.lanes)?;
+        let identity =
+            Sha256::digest(self.resolved(None)).iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+        let not_checked = self.criteria.not_checked.iter().map(|it| (it.mode.clone(), it.reason.clone()));
+        let job = Job {
+            title: self.title(),
+            trials: self.trials(),
+            seed: self.seed(),
+            percentiles: &self.options.percentiles,
+            confidence: self.options.confidence,
+            keep: self.options.keep,
+            input_names: &self
+                .variables
+                .drawn(false)
+                .map(|variable| variable.name.clone())
+                .collect::<Vec<_>>(),
+            has_initiation: !matches!(self.model.origin, Origin::Kinetic),
+            record_hours: self.plan.record_hours,
+            hours_per_year: self.plan.hours_per_year,
+            cycles_per_life: self.plan.cycles,
+            checked: &self.criteria.checked,
+            not_checked: &not_checked.collect::<Vec<_>>(),
+            warnings: self.warnings(),
+            causes: &self.remarks.causes,
+            notices: &self.remarks.notices,
+            resolved: &self.resolved(Some(self.trials())),
+            identity: &identity,
+            files: &self.document.files,
+            lives: &|trials| self.block(trials, lanes),
+        };
+        engine::run(
+            &job,
+            &Settings {
+                folder: &options.folder,
+                threads: options.threads,
+                overwrite: options.overwrite,
+                progress,
+            },
+        )
+    }
+
+    /// The study as one file, with its seed and `trials` written out.
+    fn resolved(&self, trials: Option<u64>) -> String {
+        let mut study = self.document.resolved();
+        let mut run =
+            study.remove("run").and_then(|run| run.try_into::<toml::Table>().ok()).unwrap_or_default();
+        run.retain(|key, _| key != "trials" && key != "seed");
+        run.extend(trials.map(|trials| ("trials".into(), (trials as i64).into())));
+        run.insert("seed".into(), (self.seed() as i64).into());
+        let mut ordered = toml::Table::from_iter([("run".into(), run.into())]);
+        ordered.extend(study);
+        ordered.to_string()
+    }
+}
