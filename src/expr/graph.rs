@@ -69,7 +69,7 @@ impl Op {
             Self::Sqrt => a.sqrt(),
             Self::Abs => a.abs(),
             Self::Exp => a.exp(),
-            Self::Ln => a.ln(),
+            Self::Ln => a.above(f64::MAX).pick(a, a.ln()),
             Self::Log10 => each(libm::log10),
             Self::Sin => each(libm::sin),
             Self::Cos => each(libm::cos),

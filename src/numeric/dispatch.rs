@@ -55,7 +55,7 @@ impl Lanes {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 if self.found() => work.run::<Wide<fearless_simd::x86::Avx2, 2>>(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 if self.found() => work.run::<Wide<fearless_simd::x86::Avx512, 4>>(),
+            Self::Avx512 if self.found() => work.run::<Wide<fearless_simd::x86::Avx512, 2>>(),
             #[cfg(target_arch = "aarch64")]
             Self::Neon if self.found() => work.run::<Wide<fearless_simd::aarch64::Neon, 1>>(),
             _ => work.run::<f64>(),

@@ -158,11 +158,13 @@ pub(crate) trait Lane:
     /// A polynomial in `self`, constant term first.
     #[inline(always)]
     fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
-        let mut sum = Self::from(coefficients[N - 1]);
-        for i in (0..N - 1).rev() {
-            sum = sum.fused(self, coefficients[i].into());
+        // The even and odd terms are summed apart, which halves the wait for the result.
+        let (square, mut sums) = (self.squared(), [Self::from(0.0); 2]);
+        for i in (0..N).rev() {
+            let coefficient = coefficients[i].into();
+            sums[i % 2] = if i + 2 < N { sums[i % 2].fused(square, coefficient) } else { coefficient };
         }
-        sum
+        sums[1].fused(self, sums[0])
     }
 
     #[inline(always)]

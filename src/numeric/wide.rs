@@ -189,6 +189,21 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
         WideMask(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i])))
     }
 
+    /// The x86 instruction gives its second operand on a NaN or a tie, just as the default does.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn max(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        Self(parts!(|i| S::found().max_f64x8(other.0[i], self.0[i])))
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn min(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        Self(parts!(|i| S::found().min_f64x8(other.0[i], self.0[i])))
+    }
+
     #[inline(always)]
     fn low_bits_as_exponent(self) -> Self {
         Self(parts!(|i| (self.0[i].bitcast::<u64x8<S>>() << 52u32).bitcast()))

@@ -1,0 +1,69 @@
+//! A verification page that is written by its test, so that it cannot drift from the program.
+
+use crate::common::project;
+
+pub struct Sheet {
+    text: String,
+    misses: Vec<String>,
+}
+
+/// What a source prints for a value.
+#[derive(Clone, Copy)]
+pub enum Printed {
+    Nothing,
+    /// As printed, and how far from that a correct program may be, in the same unit.
+    Within(&'static str, f64),
+    /// As printed, which no correct program gives. The section's words say why.
+    Wrong(&'static str),
+}
+
+impl Sheet {
+    pub fn new(title: &str, words: &str) -> Self {
+        let note =
+            "<!-- Written by a test. To write it again: DWELL_BLESS=1 cargo test --release verification -->";
+        Self { text: format!("# {title}\n\n{note}\n\n{words}\n"), misses: Vec::new() }
+    }
+
+    /// Starts a table, under some words.
+    pub fn section(&mut self, heading: &str, words: &str) {
+        self.text += &format!(
+            "\n## {heading}\n\n{words}\n\n| Quantity | Printed | Recomputed | dwell |\n|---|---|---|---|\n"
+        );
+    }
+
+    /// dwell's value must be within `relative` of the recomputed one, and meet the print unless that is wrong.
+    pub fn row(&mut self, quantity: &str, printed: Printed, recomputed: f64, relative: f64, found: f64) {
+        let (shown, meets_print) = match printed {
+            Printed::Nothing => (String::new(), true),
+            Printed::Within(text, band) => {
+                (text.to_owned(), (found - text.parse::<f64>().unwrap()).abs() <= band)
+            }
+            Printed::Wrong(text) => (format!("{text} (not reproduced)"), true),
+        };
+        let meets_recomputed = (found - recomputed).abs() <= relative * recomputed.abs();
+        if !(meets_print && meets_recomputed) {
+            self.misses.push(format!("{quantity}: dwell {found}, recomputed {recomputed}, printed {shown}"));
+        }
+        self.text += &format!("| {quantity} | {shown} | {} | {} |\n", figures(recomputed), figures(found));
+    }
+
+    /// Fails if a value was missed, or the page at `path` is out of date.
+    pub fn finish(self, path: &str) {
+        assert!(self.misses.is_empty(), "{}", self.misses.join("\n"));
+        if std::env::var_os("DWELL_BLESS").is_some() {
+            std::fs::write(project(path), &self.text).unwrap();
+        }
+        let page = std::fs::read_to_string(project(path)).unwrap_or_default().replace("\r\n", "\n");
+        assert!(page == self.text, "{path} is out of date: run this test with DWELL_BLESS=1");
+    }
+}
+
+/// Six significant figures, less any trailing zeros.
+fn figures(x: f64) -> String {
+    let rounded: f64 = format!("{x:.5e}").parse().unwrap();
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
+}
