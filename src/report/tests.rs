@@ -1,5 +1,6 @@
 //! What the terminal shows.
 
+use super::format::number;
 use super::*;
 use crate::engine::Job;
 use crate::engine::tests::{blocks, ends, finished, job};
