@@ -18,6 +18,8 @@ impl State {
     /// In the order in which a cycle meets them.
     pub const FOUR: [Self; 4] = [Self::Start, Self::Steady, Self::Trip, Self::Shutdown];
 
+    pub const FIVE: [Self; 5] = [Self::Start, Self::Steady, Self::Trip, Self::Shutdown, Self::Dwell];
+
     fn key(self) -> &'static str {
         match self {
             Self::Start => "start",

@@ -2,14 +2,14 @@
 
 use super::failure::{Checked, LEAK, Station, Verdict};
 use super::fatigue::{FatigueGrowth, Swing};
-use super::geometry::{Front, Geometry, H1, Load};
+use super::geometry::{Driving, Front, Geometry, H1, Load};
 use super::incubation::Incubation;
 use super::ligament::Ligament;
 use super::short::ShortCrack;
 use super::state::Crack;
 use super::transient::Growth;
 use super::volume45::Reference;
-use crate::duty::{Duty, State};
+use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Notice, Values};
 use crate::numeric::{Lane, Mask, kernel};
 use crate::trace::{Column, Row};
@@ -35,6 +35,8 @@ pub(crate) struct Body {
     /// At the age with which the cycle starts.
     pub(super) geometry: Geometry,
     pub(super) stations: [Station; 4],
+    /// The states whose check can find a failure: not one with no load, nor a trip just like the dwell.
+    telling: [bool; 4],
     pub(super) dwell: Dwell,
     fatigue: Option<FatigueGrowth>,
     pub short: Option<ShortCrack>,
@@ -59,11 +61,19 @@ impl Body {
             .map(|state| Geometry::read(&duty.aged_section("geometry", state), shocked));
         let (keys, growth) =
             (duty.aged_section("geometry", State::Dwell), duty.aged_section("growth", State::Steady));
+        let stations = State::FOUR.map(|state| Station::read(duty, state, geometry.wall, checked));
+        let station = Station::read(duty, State::Dwell, aged.wall, checked);
+
+        let same = geometry.is_settled() && stations[State::Trip as usize].is_like(&station);
+        let loaded = |state| {
+            !CRACK_LOADS.into_iter().all(|key| duty.load(state, key).is_zero()) || !geometry.is_settled()
+        };
         Self {
-            stations: State::FOUR.map(|state| Station::read(duty, state, geometry.wall, checked)),
-            dwell: Dwell {
-                station: Station::read(duty, State::Dwell, aged.wall, checked),
-                geometry: aged,
+telling: [true, true, !same, loaded(State::Shutdown)],
+stations,
+dwell: Dwell {
+station,
+geometry: aged,
                 ligament: Ligament::read(duty, checked),
                 growth: Growth::read(duty),
                 h1: keys.has("h1").then(|| H1::read(&keys.table("h1"))),
@@ -89,6 +99,10 @@ impl Body {
 
     pub fn wall(&self) -> crate::expr::Slot {
         self.geometry.wall
+    }
+
+    pub fn has_settled_shape(&self) -> bool {
+        self.geometry.is_settled()
     }
 
     pub fn incubates(&self) -> bool {
@@ -168,11 +182,13 @@ impl Body {
         on: L::Mask,
     ) -> Verdict<L> {
         kernel!({
-            let (front, mut verdict) = (self.geometry.front(v, crack.size), Verdict::<L>::none());
+            let mut verdict = Verdict::<L>::none();
             self.geometry.check(v, crack.size, on);
-            for &state in states {
+
+            for &state in states.iter().filter(|&&state| self.telling[state as usize]) {
                 let (station, on) = (&self.stations[state as usize], on & !verdict.ended());
-                let driving = self.geometry.driving(v, &front, &station.loads(v));
+                let driving =
+                    self.geometry.driving(v, &self.geometry.front_of(v, crack.size, on), &station.loads(v));
                 verdict.undefined = verdict.undefined | (on & !driving.is_defined());
                 verdict.judge(station.margins(v, &driving, crack.size[0], self.geometry.points()), on);
             }
@@ -193,13 +209,21 @@ impl Body {
     #[inline(always)]
     pub(super) fn swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, front: &Front<L>) -> Swing<L> {
         kernel!({
-            let mut swing = Swing::at(&self.geometry.driving(v, front, &crack.shutdown), &crack.shutdown);
+            let mut swing = self.swing_at(v, front, &crack.shutdown);
             for station in &self.stations {
-                let loads = station.loads(v);
-                swing.widen(&Swing::at(&self.geometry.driving(v, front, &loads), &loads));
+                swing.widen(&self.swing_at(v, front, &station.loads(v)));
             }
             swing
         })
+    }
+
+    #[inline(always)]
+    fn swing_at<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Swing<L> {
+        let ([primary, secondary], mut stress) = (self.geometry.both_k(v, front, loads), L::from(0.0));
+        if self.dwell.incubation.as_ref().is_some_and(Incubation::counts_fatigue) {
+            stress = self.geometry.reference_stress(v, front.size, Load::primary(loads));
+        }
+        Swing::at(&Driving { stress, primary, secondary }, loads)
     }
 
     /// The fatigue step of a deep crack, after a dwell that did the creep damage `damage`.
@@ -207,7 +231,7 @@ impl Body {
     pub fn fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, damage: L, on: L::Mask, row: &Row) {
         let Some(fatigue) = &self.fatigue else { return };
         kernel!({
-            let front = self.geometry.front(v, crack.size);
+            let front = self.geometry.front_of(v, crack.size, on);
             let swing = self.swing(v, crack, &front);
             fatigue.step(v, crack, (&self.geometry, &front, &swing), damage, on, row);
         });

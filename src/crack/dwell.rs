@@ -1,13 +1,15 @@
 //! Takes a crack through a stretch of dwell, from one event to the next.
 
 use super::body::Body;
-use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, Rates, XI, Y};
+use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
 use super::failure::{LEAK, Verdict};
 use super::geometry::Driving;
+use super::rates::Workings;
 use super::state::Crack;
 use super::transient::Growth;
 use super::volume45::Reference;
 use crate::expr::Values;
+use crate::material::Crept;
 use crate::numeric::{Lane, Mask, kernel, ode};
 use crate::trace::{Column, Row};
 
@@ -54,8 +56,8 @@ impl Body {
             let mut going = on & !dwelt.verdict.ended();
             for _ in 0..MOST_EVENTS {
                 crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
-                let mut equations = self.equations(v, crack, loads, [age, hours], [going, short]);
-                let y = equations.start(dwelt.hours);
+                let equations = self.equations(v, crack, loads, [age, hours], [going, short]);
+                let y = equations.states(dwelt.hours);
                 let margins = equations.margins(&y);
                 dwelt.verdict.undefined = dwelt.verdict.undefined | (going & !margins.driving.is_defined());
                 dwelt.verdict.judge(margins.failure, going);
@@ -77,18 +79,19 @@ impl Body {
 
                 let next = crack.incubated.is_set().pick(hold, incubated_after);
                 let until = (!crack.growing.is_set() & (next + slack).below(hours)).pick(next, hours);
-                let before = *crack;
-                let mut equations = self.equations(v, &before, loads, [age, hours], [going, short]);
-                let y = equations.start(dwelt.hours);
-                let stop = ode::integrate(&equations, y, until, 1.5.into(), going);
+                let mut equations = self.equations(v, crack, loads, [age, hours], [going, short]);
+                let mut y = equations.states(dwelt.hours);
+                equations.weigh();
+                let stop = ode::integrate(&equations, &mut y, until, 1.5.into(), going);
                 dwelt.verdict.stuck = dwelt.verdict.stuck | stop.stuck;
                 going = going & !stop.stuck;
-                store(crack, &equations, &stop.y, going);
-                dwelt.hours.set(going, stop.y[HOURS]);
-                self.inspect(v, &equations, &stop.y, going, row);
+                self.inspect(v, &equations, &y, going, row);
+                let (crept, since) = (equations.crept(&y), equations.since(&y));
+                store(crack, crept, since, &y, going);
+                dwelt.hours.set(going, y[HOURS]);
 
                 crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
-                let leaked = going & stop.y[DEPTH].at_least(v.get(dwell.station.limit_depth));
+                let leaked = going & y[DEPTH].at_least(v.get(dwell.station.limit_depth));
                 crack.size[0].set(leaked, v.get(dwell.station.limit_depth));
                 dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
                 going = going & (stop.event | dwelt.hours.below(hours));
@@ -111,16 +114,30 @@ impl Body {
         [on, short]: [L::Mask; 2],
     ) -> Equations<'e, L> {
         let advancing = on & crack.growing.is_set() & !short;
-        Equations { dwell: &self.dwell, v, crack, loads, on, advancing, age, hours, weights: [hours; 8] }
+        Equations {
+            dwell: &self.dwell,
+            v,
+            crack,
+            loads,
+            on,
+            advancing,
+            age,
+            hours,
+            weights: [hours; 8],
+            curved: self.dwell.changing_states(),
+        }
     }
 
     /// Starts the transient of a new crack, or of a new dwell with `restart`.
     #[inline(always)]
     fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, loads: &[L; 6], on: L::Mask) {
+        if !on.any() {
+            return;
+        }
         crack.fresh.set(on, 0.0);
         crack.since.set(on, 0.0);
         crack.doubled.set(on, 1.0);
-        if let (Some(method), true) = (self.dwell.growth.as_ref().and_then(Growth::volume45), on.any()) {
+        if let Some(method) = self.dwell.growth.as_ref().and_then(Growth::volume45) {
             let geometry = &self.dwell.geometry;
             let front = geometry.front(v, crack.size);
             method.start(
@@ -167,7 +184,8 @@ impl Body {
     /// Raises the notices that depend on the rates, and puts those into the trace.
     #[inline(always)]
     fn inspect<L: Lane>(&self, v: &Values<L>, equations: &Equations<L>, y: &Y<L>, on: L::Mask, row: &Row) {
-        let Rates { of, stress, ln_rate, ln_c_star, ln_c, .. } = equations.rates(y, on);
+        let mut of = [L::from(0.0); 8];
+        let Workings { stress, ln_rate, ln_c_star, ln_c, .. } = equations.rates(y, &mut of, Some(on));
         let Some(growth) = &self.dwell.growth else { return };
         if let Some(modulus) = growth.modulus {
             // λ = ȧ σref²/(E C(t)), with ȧ in m/h: Combined-load note (5a).
@@ -195,12 +213,11 @@ impl Body {
 }
 
 #[inline(always)]
-fn store<L: Lane>(crack: &mut Crack<L>, equations: &Equations<L>, y: &Y<L>, on: L::Mask) {
+fn store<L: Lane>(crack: &mut Crack<L>, crept: Crept<L>, since: L, y: &Y<L>, on: L::Mask) {
     kernel!({
-        let crept = equations.crept(y);
         crack.crept.strain.set(on, crept.strain);
         crack.crept.clock.set(on, crept.clock);
-        crack.since.set(on, equations.since(y));
+        crack.since.set(on, since);
         crack.size[0].set(on, y[DEPTH]);
         crack.size[1].set(on, y[LENGTH]);
         crack.damage.set(on, y[DAMAGE]);

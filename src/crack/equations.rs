@@ -5,20 +5,18 @@
 
 use super::body::Dwell;
 use super::failure::RUPTURE;
-use super::geometry::{Driving, Load};
+use super::geometry::Driving;
 use super::state::Crack;
-use super::transient::{Growth, Transient};
+
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
-use crate::material::creep::LN_FASTEST;
+
 use crate::numeric::ode::{self, System, Tableau};
 use crate::numeric::{Lane, Mask, kernel};
 
 /// The error allowed in a step, relative to what the step adds.
-const TOLERANCE: f64 = 3e-4;
-/// The logarithm of the strain at which the rates at the very start of a transient are taken.
-const LN_FIRST_STRAIN: f64 = -69.0;
+const TOLERANCE: f64 = 1e-3;
 
 pub(super) const HOURS: usize = 0;
 pub(super) const DEPTH: usize = 1;
@@ -46,16 +44,8 @@ pub(super) struct Equations<'e, L: Lane> {
     pub hours: L,
     /// One over the scale of each state.
     pub weights: Y<L>,
-}
-
-/// The rate per hour of each state, and what went into them.
-pub(super) struct Rates<L> {
-    pub of: Y<L>,
-    /// σref, and the logarithms of its creep rate, of C* and of C(t) at the deepest point.
-    pub stress: L,
-    pub ln_rate: L,
-    pub ln_c_star: L,
-    pub ln_c: L,
+    /// The dwell's `changing_states`.
+    pub curved: u32,
 }
 
 /// Each is negative until its event.
@@ -68,43 +58,66 @@ pub(super) struct Margins<L> {
     pub driving: Driving<L>,
 }
 
+impl Dwell {
+    /// A bit for each state that can change.
+    pub fn changing_states(&self) -> u32 {
+        let Dwell { geometry, ligament, growth, incubation, .. } = self;
+        let changes = [
+            (HOURS, true),
+            (DEPTH, growth.is_some()),
+            (LENGTH, growth.is_some() && geometry.surface),
+            (STRAIN, ligament.creep.is_some()),
+            (DAMAGE, ligament.rupture.is_some()),
+            (XI, growth.as_ref().is_some_and(|growth| growth.volume45().is_some())),
+            (INCUBATION, incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star())),
+            (CLOCK, ligament.creep.as_ref().is_some_and(|creep| creep.has_clock())),
+        ];
+        changes.into_iter().map(|(state, changes)| u32::from(changes) << state).sum()
+    }
+}
+
 impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
-    fn power(&self) -> Option<L> {
+    pub fn power(&self) -> Option<L> {
         Some(self.v.get(self.dwell.growth.as_ref()?.power?))
     }
 
-    /// The states of `crack` after `hours` of the dwell. Also sets the scales, from those.
+    /// The states of `crack`, after `hours` of the dwell.
     #[inline(always)]
-    pub fn start(&mut self, hours: L) -> Y<L> {
-        kernel!({
-            let (v, crack) = (self.v, self.crack);
-            let (mut strain, mut typical) = (crack.since, L::from(1e-3));
-            if let Some(power) = self.power() {
-                (strain, typical) = (strain.pow(power), typical.pow(power));
+    pub fn states(&self, hours: L) -> Y<L> {
+        let Crack { size, damage, relaxed, incubation, since, crept, .. } = self.crack;
+        let strain = if let Some(power) = self.power() { since.pow(power) } else { *since };
+        let clock = if let Some(creep) = &self.dwell.ligament.creep {
+            creep.wind(self.v, crept.clock)
+        } else {
+            crept.clock
+        };
+        [hours, size[0], size[1], strain, *damage, relaxed.complement(), *incubation, clock]
+    }
+
+    /// Sets the weights, from the states at the start.
+    #[inline(always)]
+    pub fn weigh(&mut self) {
+        let (crack, one) = (self.crack, L::from(1.0));
+        let ([depth, length], strain) = (crack.size, crack.since + 1e-3);
+        let strain = if let Some(power) = self.power() { strain.pow(power) } else { strain };
+        let clock = match &self.dwell.ligament.creep {
+            Some(creep) if creep.has_clock() => {
+                creep.wind(self.v, crack.crept.clock + creep.clock_scale(self.hours)).recip()
             }
-            let (mut clock, mut clock_scale) = (L::from(0.0), L::from(1.0));
-            if let Some(creep) = &self.dwell.ligament.creep {
-                clock = creep.wind(v, crack.crept.clock);
-                clock_scale = creep.wind(v, crack.crept.clock + creep.clock_scale(self.hours));
-            }
-            let (zero, one, [depth, length]) = (L::from(0.0), L::from(1.0), crack.size);
-            let scales = [
-                self.hours.max(1e-100),
-                depth,
-                length.max(depth),
-                strain + typical,
-                crack.damage + 1.0,
-                one,
-                one,
-                clock_scale,
-            ];
-            for (weight, scale) in self.weights.iter_mut().zip(scales) {
-                *weight = scale.recip();
-            }
-            self.weights[XI] = zero;
-            [hours, depth, length, strain, crack.damage, crack.relaxed.complement(), crack.incubation, clock]
-        })
+            _ => one,
+        };
+        let [hours, length, damage] = [self.hours.max(1e-100), length.max(depth), crack.damage + 1.0];
+        self.weights = [
+            hours.recip(),
+            depth.recip(),
+            length.recip(),
+            strain.recip(),
+            damage.recip(),
+            0.0.into(),
+            one,
+            clock,
+        ];
     }
 
     /// The strain since the crack appeared.
@@ -120,107 +133,13 @@ impl<L: Lane> Equations<'_, L> {
         } else {
             y[CLOCK]
         };
-        Crept { strain: (self.crack.crept.strain - self.crack.since).max(0.0) + self.since(y), clock }
+        Crept { strain: self.strain_before() + self.since(y), clock }
     }
 
-    /// Notices are raised for the lanes of `counted`.
+    /// The ligament's strain when the crack appeared.
     #[inline(always)]
-    pub fn rates(&self, y: &Y<L>, counted: L::Mask) -> Rates<L> {
-        kernel!({
-            let (v, Dwell { geometry, ligament, growth, .. }) = (self.v, self.dwell);
-            let front = geometry.front(v, [y[DEPTH], y[LENGTH]]);
-            let driving = geometry.driving(v, &front, &self.loads);
-            let (primary, ln_primary, never) =
-                (driving.stress, driving.stress.ln(), L::from(f64::NEG_INFINITY));
-            let mut rates =
-                Rates { of: [0.0.into(); 8], stress: primary, ln_rate: never, ln_c_star: never, ln_c: never };
-            rates.of[HOURS] = 1.0.into();
-            if let Some(rupture) = &ligament.rupture {
-                rates.of[DAMAGE] = rupture.rate(v, primary, ln_primary);
-                rupture.check(v, primary, ln_primary, counted);
-            }
-            let Some(creep) = &ligament.creep else { return rates };
-
-            let (mut since, mut ln_stretch) = (y[STRAIN], L::from(0.0));
-            if let Some(power) = self.power() {
-                let ln_since = (y[STRAIN].max(0.0).ln() / power).max(LN_FIRST_STRAIN);
-                (since, ln_stretch) = (ln_since.exp(), (power - 1.0).fused(ln_since, power.ln()));
-            }
-            let hardened =
-                creep.hardened(v, (self.crack.crept.strain - self.crack.since).max(0.0) + since, y[CLOCK]);
-            let mut loaded = creep.at(v, primary, ln_primary, self.on);
-            let ln_primary_rate = loaded.ln_rate(hardened).min(LN_FASTEST);
-            rates.ln_rate = ln_primary_rate;
-
-            // ln(C*/Kp²), which the two points share, and ln(C(t)/C*) where they share that too.
-            let (mut ln_c_per_k2, mut ln_transient) = (ln_primary_rate - ln_primary, L::from(0.0));
-            let ln_k2 = [
-                driving.primary[0].squared().ln(),
-                if geometry.surface { driving.primary[1].squared().ln() } else { never },
-            ];
-            if let Some(h1) = &self.dwell.h1 {
-                let [length, stress] = h1.at(v, front.size, Load::primary(&self.loads), counted);
-                let ln_rate = creep.at(v, stress, stress.ln(), self.on).ln_rate(hardened).min(LN_FASTEST);
-                ln_c_per_k2 = (length * stress).ln() + ln_rate - ln_k2[0];
-            }
-            if let Some(method) = growth.as_ref().and_then(Growth::volume45) {
-                let at = Reference { geometry, front: &front, loads: &self.loads, driving: &driving };
-                let [stress, slope] = method.stress(v, &at, y[XI].max(0.0));
-                loaded = creep.at(v, stress, stress.ln(), self.on);
-                (rates.stress, rates.ln_rate) = (stress, loaded.ln_rate(hardened).min(LN_FASTEST));
-                rates.of[XI] =
-                    method.relaxation_rate(v, (rates.ln_rate.exp() - ln_primary_rate.exp()).max(0.0), slope);
-                let ln_bracket = method.ln_bracket(v, self.crack, stress, since, counted & self.advancing);
-                ln_transient = (stress / primary).ln() + rates.ln_rate - ln_primary_rate + ln_bracket;
-            }
-            rates.of[STRAIN] = (rates.ln_rate + ln_stretch).exp();
-            if creep.has_clock() {
-                rates.of[CLOCK] = loaded.ln_winding_rate(v, hardened).exp();
-            }
-
-            let creeping = !ln_primary_rate.at_most(f64::MIN);
-            let open =
-                [creeping & !driving.primary[0].at_most(0.0), creeping & !driving.primary[1].at_most(0.0)];
-            let ln_c_star = [ln_c_per_k2 + ln_k2[0], ln_c_per_k2 + ln_k2[1]];
-            let loading = [primary, ln_primary, ln_primary_rate];
-            rates.ln_c_star = open[0].pick(ln_c_star[0], never);
-            if let Some(incubation) = &self.dwell.incubation {
-                let waiting = open[0] & !self.crack.incubated.is_set();
-                rates.of[INCUBATION] = waiting.pick(incubation.rate_by_c_star(v, ln_c_star[0], loading), 0.0);
-            }
-            if let Some(growth) = growth {
-                let law = growth.law.at(v, loading, y[DEPTH] - self.crack.first_depth);
-                let mut scale = L::from(1.0);
-                if let Transient::Doubled { .. } = growth.transient {
-                    scale = self.crack.doubled + 1.0;
-                }
-                if growth.ligament_damage {
-                    scale = scale / y[DAMAGE].complement().max(0.01);
-                }
-                for point in 0..geometry.points() {
-                    let mut ln_c = ln_c_star[point] + ln_transient;
-                    let mut refined = None;
-                    if let Transient::Volume7(method) = &growth.transient {
-                        if let Some(zone) = &method.refined {
-                            let ln_c = ln_c + method.ln_factor(v, &driving, point, since, zone.weld_factor);
-                            refined =
-                                Some((zone.law.at(v, loading, 0.0.into()).rate(ln_c), v.get(zone.ratio)));
-                        }
-                        ln_c = ln_c + method.ln_factor(v, &driving, point, since, method.weld_factor);
-                    }
-                    let mut rate = law.rate(ln_c);
-                    if let Some((refined, ratio)) = refined {
-                        // The harmonic mean of the two zones: Combined-load note (4).
-                        rate = (ratio + 1.0) / (ratio.above(0.0).pick(ratio / rate, 0.0) + refined.recip());
-                    }
-                    rates.of[DEPTH + point] = (self.advancing & open[point]).pick(rate * scale, 0.0);
-                    if point == 0 {
-                        rates.ln_c = open[0].pick(ln_c, never);
-                    }
-                }
-            }
-            rates
-        })
+    pub fn strain_before(&self) -> L {
+        (self.crack.crept.strain - self.crack.since).max(0.0)
     }
 
     #[inline(always)]
@@ -228,7 +147,7 @@ impl<L: Lane> Equations<'_, L> {
         kernel!({
             let (v, Dwell { geometry, ligament, growth, station, .. }, crack) =
                 (self.v, self.dwell, self.crack);
-            let front = geometry.front(v, [y[DEPTH], y[LENGTH]]);
+            let front = geometry.front_of(v, [y[DEPTH], y[LENGTH]], self.on);
             let driving = geometry.driving(v, &front, &self.loads);
             let (mut failure, never) =
                 (station.margins(v, &driving, y[DEPTH], geometry.points()), L::from(-1.0));
@@ -257,36 +176,39 @@ impl<L: Lane> Equations<'_, L> {
     }
 
     fn allowed_xi(&self) -> f64 {
-        0.01 * TOLERANCE * self.v.tolerance
+        0.003 * TOLERANCE * self.v.tolerance
     }
 }
 
 impl<L: Lane> System<L, 8> for Equations<'_, L> {
     const METHOD: Tableau = ode::THIRD_ORDER;
 
-    #[inline(always)]
-    fn slope(&self, y: &Y<L>) -> Y<L> {
-        let (mut rates, mut speed) = (self.rates(y, Mask::none()).of, L::from(0.0));
-        for (rate, weight) in rates.iter().zip(&self.weights) {
-            speed = rate.fused(*weight, speed);
-        }
-        let slowness = speed.recip();
-        for rate in &mut rates {
-            *rate = *rate * slowness;
-        }
-        rates
+    fn curved(&self) -> u32 {
+        self.curved
     }
 
     #[inline(always)]
-    fn allowed(&self, from: &Y<L>, to: &Y<L>) -> Y<L> {
-        let (mut allowed, tolerance) = (*to, TOLERANCE * self.v.tolerance);
-        for i in 0..8 {
-            allowed[i] = ((to[i] - from[i]).abs() + self.weights[i].recip() * 1e-3) * tolerance;
+    fn slope(&self, y: &Y<L>, slopes: &mut Y<L>) -> L {
+        let (past_kink, mut speed) = (self.rates(y, slopes, None).past_kink, L::from(0.0));
+        let changing = || (0..8).filter(|state| self.curved >> state & 1 == 1);
+        for state in changing() {
+            speed = slopes[state].fused(self.weights[state], speed);
         }
-        let known = self.hours.min(self.age + to[HOURS].abs() + self.hours * 1e-6);
-        allowed[HOURS] = ((to[HOURS] - from[HOURS]).abs() + known * 0.01) * tolerance;
-        allowed[XI] = self.allowed_xi().into();
-        allowed
+        let slowness = speed.recip();
+        for state in changing() {
+            slopes[state] = slopes[state] * slowness;
+        }
+        past_kink.pick(1.0, 0.0)
+    }
+
+    #[inline(always)]
+    fn allowed(&self, i: usize, from: &Y<L>, to: &Y<L>, _: &Y<L>) -> L {
+        let least = match i {
+            XI => return self.allowed_xi().into(),
+            HOURS => self.hours.min(self.age + to[HOURS].abs() + self.hours * 1e-6) * 0.01,
+            _ => self.weights[i].recip() * 1e-3,
+        };
+        ((to[i] - from[i]).abs() + least) * (TOLERANCE * self.v.tolerance)
     }
 
     #[inline(always)]

@@ -136,6 +136,21 @@ impl Station {
         }
     }
 
+    /// Whether it judges any crack as `other` does.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let slots = |it: &Self| {
+            let fracture = it.fracture.as_ref().map(|(toughness, diagram)| {
+                (
+                    *toughness,
+                    diagram.yield_strength,
+                    diagram.curve.as_ref().map(|curve| [curve.modulus, curve.ln_a, curve.exponent]),
+                )
+            });
+            (it.loads, it.flow, fracture, it.limit_depth)
+        };
+        slots(self) == slots(other)
+    }
+
     #[inline(always)]
     pub fn loads<L: Lane>(&self, v: &Values<L>) -> [L; 6] {
         let [a, b, c, d, e, f] = self.loads;

@@ -43,23 +43,34 @@ impl Ligament {
         }
     }
 
+    /// A stress, its logarithm, and the life fraction that it uses in an hour.
     #[inline(always)]
-    pub fn intact<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, stress: L, on: L::Mask) -> Intact<L> {
+    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: L::Mask) -> [L; 3] {
         kernel!({
-            let (ln_stress, mut rate, mut hours_left) = (stress.ln(), L::from(0.0), L::from(f64::INFINITY));
-            if let Some(rupture) = &self.rupture {
-                rupture.check(v, stress, ln_stress, on);
-                rate = rupture.rate(v, stress, ln_stress);
-                if self.ruptures {
-                    hours_left.set(rate.above(0.0), crack.damage.complement().max(0.0) / rate);
-                }
-            }
-            if let Some(creep) = self.creep.as_ref().filter(|creep| creep.ends()) {
-                hours_left =
-                    hours_left.min(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left());
-            }
-            Intact { stress, ln_stress, rate, hours_left }
+            let ln_stress = stress.ln();
+            let Some(rupture) = &self.rupture else { return [stress, ln_stress, 0.0.into()] };
+            rupture.check(v, stress, ln_stress, on);
+            [stress, ln_stress, rupture.rate(v, stress, ln_stress)]
         })
+    }
+
+    #[inline(always)]
+    pub fn intact<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &Crack<L>,
+        [stress, ln_stress, rate]: [L; 3],
+        on: L::Mask,
+    ) -> Intact<L> {
+        let mut hours_left = L::from(f64::INFINITY);
+        if self.ruptures {
+            hours_left.set(rate.above(0.0), crack.damage.complement().max(0.0) / rate);
+        }
+        if let Some(creep) = self.creep.as_ref().filter(|creep| creep.ends()) {
+            hours_left =
+                hours_left.min(kernel!(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left()));
+        }
+        Intact { stress, ln_stress, rate, hours_left }
     }
 
     /// Adds the life fraction of some hours, and in the lanes of `strained` their strain.

@@ -8,6 +8,7 @@ mod fatigue;
 mod geometry;
 mod incubation;
 mod ligament;
+mod rates;
 mod reserve;
 mod short;
 mod state;

@@ -90,12 +90,16 @@ pub(super) enum Node {
     Apply(Op, [Slot; 4]),
 }
 
+type MemoKey = (&'static str, Vec<Slot>);
+
 #[derive(Default)]
 pub(crate) struct Graph {
     nodes: RefCell<Vec<(Node, Level)>>,
     known: RefCell<HashMap<Node, Slot>>,
     /// The slots that have been handed out, whose values must be computed.
     pub(super) wanted: RefCell<Vec<Slot>>,
+    /// The slots of each memo, by its name and constants.
+    pub(super) memos: RefCell<HashMap<MemoKey, Vec<Slot>>>,
 }
 
 impl Graph {

@@ -4,6 +4,7 @@
 mod domain;
 mod functions;
 mod graph;
+mod memo;
 mod parse;
 mod program;
 mod table;
@@ -12,6 +13,7 @@ mod thermal;
 pub(crate) use domain::Domain;
 pub(crate) use functions::{FUNCTIONS, RESERVED_FUNCTIONS};
 pub(crate) use graph::{Graph, Level, Slot, Sym};
+pub(crate) use memo::Memo;
 pub(crate) use parse::{Mistake, Token, parse};
 pub(crate) use program::{Check, Effect, Formula, Needs, Notice, Program, Values};
 pub(crate) use table::interpolate;

@@ -2,7 +2,7 @@
 
 use super::position::{Bottom, Points, Ranges};
 use crate::duty::{Duty, State};
-use crate::expr::{Domain, Slot, Values};
+use crate::expr::{Domain, Memo, Slot, Values};
 use crate::input::Keys;
 use crate::material::{OnCurve, StressStrain};
 use crate::numeric::roots::newton;
@@ -45,6 +45,8 @@ pub(super) struct Hysteresis {
     /// Successive loops are linked at the forward datum, and not at the reverse one.
     forward: bool,
     wsef: Option<Slot>,
+    /// The Neuber solutions, which depend only on this kind of cycle and the one before.
+    memo: Memo<3, 6>,
 }
 
 /// Half a loop.
@@ -69,10 +71,17 @@ impl Hysteresis {
     pub fn read(duty: &Duty, keys: &Keys, components: bool) -> Self {
         let (start, hot) = (duty.material(State::Start), duty.hottest());
         keys.unverified("the volumetric correction of the hysteresis loop");
+        let ((points, [start, hot_curve]), constants) = keys.reader.graph.settled(|| {
+            (
+                Points::read(duty, components),
+                [&start, &hot].map(|it| StressStrain::cyclic(it, it.effective_modulus())),
+            )
+        });
         Self {
-            points: Points::read(duty, components),
-            start: StressStrain::cyclic(&start, start.effective_modulus()),
-            hot: StressStrain::cyclic(&hot, hot.effective_modulus()),
+            points,
+            start,
+            hot: hot_curve,
+            memo: keys.reader.graph.memo("loop", constants, 3),
             hot_limit: hot.shakedown_limit().slot(),
             alpha: keys.number_or("alpha", 0.0, Domain::FRACTION).slot(),
             forward: keys.choice("position", &[("reverse", false), ("forward", true)]),
@@ -100,27 +109,32 @@ impl Hysteresis {
     pub fn rise<L: Lane>(&self, v: &Values<L>, datums: &mut Datums<L>, first: bool, on: L::Mask) -> Rise<L> {
         kernel!({
             let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
-            let unload = self.half(v, &self.hot, ranges.unload, on);
-            let elastic_reload = ranges.a_to_start.max(ranges.a_to_trip);
-            let differs = on & (elastic_reload - ranges.unload).abs().above(0.0);
-            let mut reload = unload.stress;
-            if differs.any() {
-                reload.set(differs, self.half(v, &self.hot, elastic_reload, differs).stress);
-            }
-            self.place(v, datums, &ranges, [reload, unload.stress], on);
-
-            let abc = self.half(v, &self.start, ranges.a_to_start, on);
-            let stress_c = abc.stress - datums.reverse;
-            Rise {
-                stress_c,
-                unloaded: stress_c - ranges.start_to_steady,
-                strain_abc: abc.strain,
-                a_to_trip: ranges.a_to_trip,
-                steady_to_trip: ranges.steady_to_trip,
-                strain_ghj: unload.strain,
-                plastic_ghj: unload.parent_plastic,
-            }
+            let elastic = [ranges.a_to_start, ranges.a_to_start.max(ranges.a_to_trip), ranges.unload];
+            let [abc, strain_abc, reload, unload, strain_ghj, plastic_ghj] = self.memo.recall(
+                v,
+                elastic,
+                on,
+                #[inline(always)]
+                || self.halves(v, elastic, on),
+            );
+            self.place(v, datums, &ranges, [reload, unload], on);
+            let Ranges { a_to_trip, steady_to_trip, start_to_steady, .. } = ranges;
+            let (stress_c, unloaded) = (abc - datums.reverse, abc - datums.reverse - start_to_steady);
+            Rise { stress_c, unloaded, strain_abc, a_to_trip, steady_to_trip, strain_ghj, plastic_ghj }
         })
+    }
+
+    /// From the elastic ranges ABC, reload and unload: the stress and strain of the first, the stress of the
+    /// second, and the stress, strain and parent plastic strain of the third.
+    #[inline(always)]
+    fn halves<L: Lane>(&self, v: &Values<L>, [abc, reload, unload]: [L; 3], on: L::Mask) -> [L; 6] {
+        let differs = on & (reload - unload).abs().above(0.0);
+        let (abc, unload) = (self.half(v, &self.start, abc, on), self.half(v, &self.hot, unload, on));
+        let mut reloaded = unload.stress;
+        if differs.any() {
+            reloaded.set(differs, self.half(v, &self.hot, reload, differs).stress);
+        }
+        [abc.stress, abc.strain, reloaded, unload.stress, unload.strain, unload.parent_plastic]
     }
 
     /// The symmetrised datums (C.3 to C.7, C.14), drawn towards the last loop's by α (C.15 to C.18).

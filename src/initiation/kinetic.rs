@@ -89,10 +89,11 @@ impl Kinetic {
                 let ramp =
                     Ramp { law: self, v, from: s, slope: (v.get(end) - s) / whole, hours, size: critical };
                 let moving = on & hours.above(0.0);
-                let stop = ode::integrate(&ramp, [0.0.into(), *sum], hours, f64::MAX.into(), moving);
-                sum.set(moving, stop.y[1]);
+                let mut y = [0.0.into(), *sum];
+                let stop = ode::integrate(&ramp, &mut y, hours, f64::MAX.into(), moving);
+                sum.set(moving, y[1]);
                 let step = on & whole.at_most(0.0) & ramp.margin_at(v.get(end), *sum).at_least(0.0);
-                (lasted, failed, stuck) = (moving.pick(stop.y[0], 0.0), stop.event | step, stop.stuck);
+                (lasted, failed, stuck) = (moving.pick(y[0], 0.0), stop.event | step, stop.stuck);
             } else if self.by_cycles {
                 sum.grow(on & hours.at_least(whole), rate / scale);
                 (lasted, failed) = (hours, on & (*sum * (1.0 + 1e-12)).at_least(critical));
@@ -139,26 +140,28 @@ impl<L: Lane> Ramp<'_, L> {
 
 impl<L: Lane> System<L, 2> for Ramp<'_, L> {
     const METHOD: Tableau = ode::FIFTH_ORDER;
-    /// On a falling ramp the margin may rise through zero and fall back, so it is looked at often.
-    const LONGEST: f64 = 1.0 / 128.0;
 
     #[inline(always)]
-    fn slope(&self, y: &[L; 2]) -> [L; 2] {
+    fn slope(&self, y: &[L; 2], slopes: &mut [L; 2]) -> L {
         kernel!({
             let rate =
                 self.law.at(self.v, self.slope.fused(y[0], self.from))[0] / self.v.get(self.law.time_scale);
             let speed = self.hours.recip() + rate / self.size;
-            [speed.recip(), rate / speed]
+            *slopes = [speed.recip(), rate / speed];
+            0.0.into()
         })
     }
 
     #[inline(always)]
-    fn allowed(&self, _: &[L; 2], to: &[L; 2]) -> [L; 2] {
-        let tolerance = 1e-7 * self.v.tolerance;
-        [
-            (to[0].abs() + self.hours * 1e-6) * tolerance,
-            (to[1].abs() + self.size * 1e-30).max(1e-290) * tolerance,
-        ]
+    fn allowed(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
+        let least = if i == 0 { self.hours * 1e-6 } else { (self.size * 1e-30).max(1e-290) };
+        (to[i].abs() + least) * (1e-7 * self.v.tolerance)
+    }
+
+    /// On a falling ramp the margin may rise through zero and fall back, so it is looked at often.
+    #[inline(always)]
+    fn aim(&self, y: &[L; 2], slopes: &[L; 2], hours: L) -> L {
+        ((hours - y[0]) * 1.02 / slopes[0]).min(1.0 / 128.0)
     }
 
     #[inline(always)]

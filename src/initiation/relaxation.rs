@@ -149,16 +149,38 @@ impl Relaxation {
         if !curved.any() {
             return curved;
         }
-        let relaxed = fold_strain * (reach / fold_strain).ln_1p();
-        let first_step = relaxing.pick(relaxed.min(fold_strain * 1.5), reach)
-            * state.crept.strain.above(0.0).pick(1.1, 0.6);
-        let floor = self.creep.as_ref().map(
-            #[inline(always)]
-            |creep| creep.at(v, hold.floor, hold.floor.ln(), curved),
-        );
-        let path =
-            Path { law: self, v, hold, state: *state, floor, relaxing, pinned, allowed_stress, on: curved };
+        let first_step = relaxing.pick(self.first_step(v, state, reach, fold_strain), reach * 1.1);
+        let path = Path {
+            law: self,
+            v,
+            hold,
+            state: *state,
+            began: held.hours,
+            ln_floor: hold.floor.ln(),
+            slowness: hold.zeta.recip(),
+            relaxing,
+            pinned,
+            allowed_stress,
+            on: curved,
+        };
         path.follow(state, held, first_step)
+    }
+
+    /// About half the strain of a dwell from a reset, and all of one that is short. `reach` is the strain
+    /// at constant stress, and creep slows e-fold with each `fold` of strain.
+    #[inline(always)]
+    fn first_step<L: Lane>(&self, v: &Values<L>, state: &Relaxing<L>, reach: L, fold: L) -> L {
+        let fresh = !state.crept.strain.above(reach * 0.1);
+        let exponent = if let Some(creep) = &self.creep {
+            fresh.pick(v.get(creep.time_exponent), 1.0)
+        } else {
+            1.0.into()
+        };
+        // The root of x exp(x/scale) = reach, roughly.
+        let scale = fold / (exponent * 0.7);
+        let logarithm = (reach / scale).ln_1p();
+        let strain = scale * logarithm * (logarithm * 0.75 + 1.0) / (logarithm * 1.2 + 1.0);
+        exponent.below(1.0).pick(strain * 0.5, strain * 1.1).min(fold * 2.0)
     }
 
     #[inline(always)]

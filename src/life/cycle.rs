@@ -49,11 +49,13 @@ impl<L: Lane> Pack<'_, L> {
                     let changed = self.on & (self.life.kind - index as f64).abs().above(0.0);
                     self.life.damage_at_block.set(changed, self.life.damage.creep);
                     self.life.kind.set(changed, index as f64);
+                    self.borne = section.settled && self.on.bits() & !self.survived[index] == 0;
                     let mut progress = self.start(section, whole, number == 1);
                     self.dwell(kind, section, &mut progress, [hours, whole]);
                     self.check_numbers();
                     self.end(cut, Mode::Survived);
                     self.finish(section, &progress);
+                    self.survived[index] |= self.on.bits();
                 }
             }
 
@@ -200,6 +202,9 @@ impl<L: Lane> Pack<'_, L> {
     /// Checks a section with no crack for collapse.
     #[inline(always)]
     pub(super) fn check_intact(&mut self, section: &Section, state: State) {
+        if self.borne {
+            return;
+        }
         let intact = self.on & !self.life.crack.present.is_set();
         if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
             kernel!({

@@ -3,7 +3,7 @@
 use super::History;
 use crate::crack::{Body, Ligament, Reserves};
 use crate::duty::{Clock, State};
-use crate::expr::{Program, Slot, Values};
+use crate::expr::{Memo, Program, Slot, Values};
 use crate::initiation::{Initiation, Kinetic};
 use crate::numeric::Lane;
 
@@ -23,6 +23,8 @@ pub(crate) struct Model {
     pub inputs: Vec<Slot>,
     pub cycle_inputs: Vec<Slot>,
     pub clock: Clock,
+    /// Every slot of a memo.
+    pub memo_slots: Vec<Slot>,
     /// What is computed once a trial.
     pub program: Program,
     pub history: History,
@@ -81,6 +83,10 @@ pub(crate) struct Section {
     pub rupture_stress: [Slot; 2],
     /// The cycle's creep damage, for a damaged zone where there is no `initiation`.
     pub creep_damage: Slot,
+    /// The uncracked section in the dwell, as `Ligament::load` gives it.
+    pub memo: Memo<1, 3>,
+    /// Nothing in it changes within a trial, so an uncracked section that has borne it once always will.
+    pub settled: bool,
 }
 
 impl Section {

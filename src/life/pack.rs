@@ -41,20 +41,28 @@ pub(super) struct Pack<'m, L: Lane> {
     pub life: Life<L>,
     /// The lanes that are going through the present cycle, and have not ended.
     pub on: L::Mask,
+    /// For each kind, the lanes that have come through such a cycle.
+    pub survived: Vec<u64>,
+    /// All the lanes have borne the present loads before, so none can collapse uncracked.
+    pub borne: bool,
 }
 
 impl<L: Lane> Pack<'_, L> {
     /// Ends some lives, now. One that has ended keeps its mode.
     #[inline(always)]
     pub fn end(&mut self, lanes: L::Mask, mode: Mode) {
-        self.life.mode.set(lanes & self.on, f64::from(mode as u8 + 1));
-        self.on = self.on & !lanes;
+        if (lanes & self.on).any() {
+            self.life.mode.set(lanes & self.on, f64::from(mode as u8 + 1));
+            self.on = self.on & !lanes;
+        }
     }
 
     #[inline(always)]
     pub fn invalidate(&mut self, lanes: L::Mask, cause: u32) {
-        self.life.cause.set(lanes & self.on, f64::from(cause));
-        self.end(lanes, Mode::Invalid);
+        if (lanes & self.on).any() {
+            self.life.cause.set(lanes & self.on, f64::from(cause));
+            self.end(lanes, Mode::Invalid);
+        }
     }
 
     #[inline(always)]

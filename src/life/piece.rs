@@ -81,9 +81,15 @@ impl<L: Lane> Pack<'_, L> {
     fn intact_piece(&mut self, section: &Section, progress: &mut Progress<L>, hours: L, on: L::Mask) -> L {
         kernel!({
             let (v, age, causes) = (self.v, self.life.hours, &self.model.causes);
-            let stress = section.intact_stress(v, State::Dwell);
-            self.invalidate(on & !stress.finite(), causes.undefined);
-            let (on, intact) = (on & self.on, section.ligament.intact(v, &self.life.crack, stress, on));
+            let load = section.memo.recall(
+                v,
+                [0.0.into()],
+                on,
+                #[inline(always)]
+                || section.ligament.load(v, section.intact_stress(v, State::Dwell), on),
+            );
+            self.invalidate(on & !load[0].finite(), causes.undefined);
+            let (on, intact) = (on & self.on, section.ligament.intact(v, &self.life.crack, load, on));
             let (mut used, mut ruptures) = (hours.min(intact.hours_left), intact.hours_left.at_most(hours));
             let (mut appears, mut stuck) = (L::Mask::none(), L::Mask::none());
 

@@ -54,8 +54,15 @@ impl Lives<'_> {
             let mut stage = std::mem::replace(&mut waiting, later);
             let fewest = if stage.len() > L::WIDTH { L::WIDTH * 5 / 8 } else { 0 };
             for lives in stage.chunks_mut(L::WIDTH) {
-                let mut pack =
-                    Pack { model: self.model, v: &v, row: &row, life: unpark(lives), on: Mask::none() };
+                let mut pack = Pack {
+                    model: self.model,
+                    v: &v,
+                    row: &row,
+                    life: unpark(lives),
+                    on: Mask::none(),
+                    survived: vec![0; self.model.kinds.len()],
+                    borne: false,
+                };
                 self.advance(&mut pack, lives, fewest, &mut tracer);
                 for (lane, life) in lives.iter_mut().enumerate() {
                     life.notices |= v.take_notices(lane);
@@ -77,6 +84,7 @@ impl Lives<'_> {
             for (i, &slot) in model.inputs.iter().enumerate() {
                 pack.v.put(slot, L::from_fn(|lane| inputs[lane][i]));
             }
+            model.memo_slots.iter().for_each(|&slot| pack.v.put(slot, f64::NAN.into()));
             pack.on = Mask::from_bits(u64::MAX >> (64 - lives.len()));
             pack.evaluate(&model.program);
 
@@ -98,7 +106,9 @@ impl Lives<'_> {
                 let mut go = |kind: usize, hours: Option<f64>, bits: u64| {
                     pack.on = Mask::from_bits(bits);
                     pack.cycle(kind, hours, number);
-                    if let (Some(each), Some(numbers)) = (tracer.as_mut(), pack.row.take()) {
+                    if let Some(each) = tracer.as_mut()
+                        && let Some(numbers) = pack.row.take()
+                    {
                         each(kind, numbers);
                     }
                 };

@@ -3,7 +3,7 @@
 use super::{Ductility, Material};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, kernel};
 
 pub(crate) struct CreepGrowth {
     d: Slot,
@@ -77,7 +77,7 @@ impl CreepGrowth {
     ) -> GrowthLaw<L> {
         let mut d = v.get(self.d);
         if let Some(ductility) = &self.ductility {
-            d = d / ductility.at(v, stress, ln_stress, ln_rate);
+            d = d / kernel!(ductility.at(v, stress, ln_stress, ln_rate));
         }
         if let Some([zone, first]) = self.transient {
             d = d * (advance / v.get(zone)).max(0.0).min(1.0).fused(v.get(first).complement(), v.get(first));

@@ -13,7 +13,7 @@ mod rupture;
 mod stress_strain;
 
 pub(crate) use creep::{Creep, Crept};
-pub(crate) use creep_growth::CreepGrowth;
+pub(crate) use creep_growth::{CreepGrowth, GrowthLaw};
 pub(crate) use ductility::Ductility;
 pub(crate) use endurance::Endurance;
 pub(crate) use feltham::Feltham;

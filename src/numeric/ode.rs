@@ -3,12 +3,15 @@
 //! Time is a state, `y[0]`, and not the independent variable. Each system chooses a variable in which
 //! its slopes stay finite, such as the creep strain, so singular starts and runaways are ordinary steps.
 
-use super::roots::{Point, crossing};
+use super::roots::{Point, crossing, newton};
 use super::{Lane, Mask, kernel};
 
 /// A lane that needs more steps than this, or more refusals in a row, has not converged.
 const MOST_STEPS: usize = 200_000;
 const MOST_REFUSALS: f64 = 100.0;
+
+/// The error estimate misses most of the error of a step across a kink in the slopes, so it is scaled up.
+const KINK_PENALTY: f64 = 100.0;
 
 /// An embedded pair whose last stage is at the new point.
 pub(crate) struct Tableau {
@@ -61,20 +64,29 @@ pub(crate) const FIFTH_ORDER: Tableau = Tableau {
 
 pub(crate) trait System<L: Lane, const N: usize> {
     const METHOD: Tableau;
-    /// The longest step.
-    const LONGEST: f64 = f64::INFINITY;
 
-    /// The slope of each state. That of time is never negative.
-    fn slope(&self, y: &[L; N]) -> [L; N];
-    /// The error that each state may take on in a step. Always positive.
-    fn allowed(&self, from: &[L; N], to: &[L; N]) -> [L; N];
+    /// Bit i is set if state i's slope can change. The others keep the slope that they start with.
+    fn curved(&self) -> u32 {
+        u32::MAX
+    }
+
+    /// Fills in the slope of each state; that of time is never negative. Returns a whole number that
+    /// changes where the slopes have a kink.
+    fn slope(&self, y: &[L; N], slopes: &mut [L; N]) -> L;
+    /// The error that state i may take on in a step that ends with `slopes`. Always positive.
+    fn allowed(&self, i: usize, from: &[L; N], to: &[L; N], slopes: &[L; N]) -> L;
     /// Negative until an event, and of order 1 far from it.
     fn margin(&self, y: &[L; N]) -> L;
+
+    /// The longest step worth taking from `y`: one that should end just past `hours`.
+    #[inline(always)]
+    fn aim(&self, y: &[L; N], slopes: &[L; N], hours: L) -> L {
+        (hours - y[0]) * 1.02 / slopes[0]
+    }
 }
 
-/// Where an integration stopped.
-pub(crate) struct Stop<L: Lane, const N: usize> {
-    pub y: [L; N],
+/// How an integration stopped.
+pub(crate) struct Stop<L: Lane> {
     /// The margin reached zero.
     pub event: L::Mask,
     /// The solver did not converge.
@@ -86,9 +98,15 @@ struct Step<L, const N: usize> {
     to: [L; N],
     size: L,
     slopes: [[L; N]; 7],
+    curved: u32,
 }
 
 impl<L: Lane, const N: usize> Step<L, N> {
+    #[inline(always)]
+    fn is_curved(&self, i: usize) -> bool {
+        self.curved >> i & 1 == 1
+    }
+
     /// The sum of state i's slopes, by `weights`.
     #[inline(always)]
     fn weigh(&self, weights: &[f64], i: usize) -> L {
@@ -99,73 +117,71 @@ impl<L: Lane, const N: usize> Step<L, N> {
         sum
     }
 
-    /// The coefficients of state i's polynomial across the step.
+    /// State i's rise across the step, as the coefficients of u to u⁴.
     #[inline(always)]
-    fn dense(&self, method: &Tableau, i: usize) -> [L; 5] {
-        let rise = self.to[i] - self.from[i];
-        let bend = self.size * self.slopes[0][i] - rise;
-        let twist = rise - self.size * self.slopes[method.stages.len()][i] - bend;
-        [self.from[i], rise, bend, twist, self.size * self.weigh(method.dense, i)]
+    fn dense(&self, method: &Tableau, i: usize) -> [L; 4] {
+        let (rise, first) = (self.to[i] - self.from[i], self.size * self.slopes[0][i]);
+        let twist = rise * 2.0 - first - self.size * self.slopes[method.stages.len()][i];
+        let quartic = self.size * self.weigh(method.dense, i);
+        [first, rise - first + twist + quartic, -twist - quartic * 2.0, quartic]
     }
 
-    /// The state at the fraction `u` of the step.
+    /// Puts the state at the fraction `u` of the step into `y`.
     #[inline(always)]
-    fn at(&self, method: &Tableau, u: L) -> [L; N] {
-        kernel!({
-            let mut y = self.to;
-            for (i, y) in y.iter_mut().enumerate() {
-                y.set(u.below(1.0), interpolate(&self.dense(method, i), u));
+    fn at(&self, method: &Tableau, u: L, y: &mut [L; N]) {
+        kernel!(for (i, y) in y.iter_mut().enumerate() {
+            let mut rise = self.size * self.slopes[0][i];
+            if self.is_curved(i) {
+                let [a, b, c, d] = self.dense(method, i);
+                rise = u.fused(u.fused(u.fused(d, c), b), a);
             }
-            y
-        })
+            *y = u.below(1.0).pick(u.fused(rise, self.from[i]), self.to[i]);
+        });
     }
-}
-
-#[inline(always)]
-fn interpolate<L: Lane>([from, rise, bend, twist, quartic]: &[L; 5], u: L) -> L {
-    let rest = u.complement();
-    u.fused(rest.fused(u.fused(rest.fused(*quartic, *twist), *bend), *rise), *from)
 }
 
 /// Integrates the lanes of `on` until `y[0]` reaches `hours` or the margin reaches zero. At the start,
-/// time must be short of `hours` and the margin negative.
+/// time must be short of `hours` and the margin negative. The other lanes of `y` are spoiled.
 #[inline(always)]
 pub(crate) fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     system: &S,
-    start: [L; N],
+    y: &mut [L; N],
     hours: L,
     first_step: L,
     on: L::Mask,
-) -> Stop<L, N> {
-    let mut step = Step { from: start, to: start, size: first_step, slopes: [system.slope(&start); 7] };
+) -> Stop<L> {
+    let slopes = [[L::from(0.0); N]; 7];
+    let mut step = Step { from: *y, to: *y, size: first_step, slopes, curved: system.curved() };
     let stuck = march(system, &mut step, hours, on);
     let on = on & !stuck;
 
-    let timed_out = on & step.to[0].at_least(hours);
-    let time = step.dense(&S::METHOD, 0);
-    let ends = [
-        Point { x: 0.0.into(), value: step.from[0] / hours - 1.0 },
-        Point { x: 1.0.into(), value: step.to[0] / hours - 1.0 },
-    ];
-    let mut u = crossing(
-        ends,
-        1e-9,
+    let (timed_out, short) = (on & step.to[0].at_least(hours), step.from[0] - hours);
+    let [a, b, c, d] = step.dense(&S::METHOD, 0);
+    let mut u = newton(
+        [L::from(0.0), L::from(1.0)],
+        0.1,
         timed_out,
         #[inline(always)]
-        |u| interpolate(&time, u) / hours - 1.0,
+        |u| {
+            let value = u.fused(u.fused(u.fused(u.fused(d, c), b), a), short);
+            (value, u.fused(u.fused(u.fused(d * 4.0, c * 3.0), b * 2.0), a))
+        },
     );
-    let mut y = step.at(&S::METHOD, u);
+    step.at(&S::METHOD, u, y);
 
-    let margin = system.margin(&y);
+    let (margin, whole) = (system.margin(y), u);
     let event = on & margin.at_least(0.0);
-    let whole = u;
     if event.any() {
         let ends = [Point { x: 0.0.into(), value: system.margin(&step.from) }, Point { x: u, value: margin }];
-        u = kernel!(crossing(ends, 1e-9, event, |u| system.margin(&step.at(&S::METHOD, u))));
-        y = step.at(&S::METHOD, u);
+        u = kernel!(crossing(ends, 1e-9, event, |u| {
+            let mut y = step.from;
+            step.at(&S::METHOD, u, &mut y);
+            system.margin(&y)
+        }));
+        step.at(&S::METHOD, u, y);
     }
     y[0] = (timed_out & u.at_least(whole)).pick(hours, y[0].min(hours).max(step.from[0]));
-    Stop { y, event, stuck: stuck | (on & !u.finite()) }
+    Stop { event, stuck: stuck | (on & !u.finite()) }
 }
 
 /// Steps until each lane's step holds the end or an event, and returns the lanes that could not. A lane
@@ -177,24 +193,30 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
     hours: L,
     on: L::Mask,
 ) -> L::Mask {
-    let method = &S::METHOD;
+    let (method, last) = (&S::METHOD, S::METHOD.stages.len());
     let (mut going, mut stuck, mut refusals) = (on, L::Mask::none(), L::from(0.0));
+    let mut regime = system.slope(&step.from, &mut step.slopes[0]);
     for _ in 0..MOST_STEPS {
-        let just_past_the_end = (hours - step.from[0]) * 1.02 / step.slopes[0][0];
-        step.size = step.size.min(just_past_the_end).min(S::LONGEST);
+        step.size = step.size.min(system.aim(&step.from, &step.slopes[0], hours));
+        let mut next_regime = regime;
         for (stage, weights) in method.stages.iter().enumerate() {
+            let reach: f64 = weights.iter().sum();
             for i in 0..N {
-                step.to[i] = step.size.fused(step.weigh(weights, i), step.from[i]);
+                let slope =
+                    if step.is_curved(i) { step.weigh(weights, i) } else { step.slopes[0][i] * reach };
+                step.to[i] = step.size.fused(slope, step.from[i]);
             }
-            step.slopes[stage + 1] = system.slope(&step.to);
+            next_regime = system.slope(&step.to, &mut step.slopes[stage + 1]);
         }
-        let (mut error, mut finite) = (L::from(1e-10), on);
-        for (i, allowed) in system.allowed(&step.from, &step.to).into_iter().enumerate() {
+        let (mut error, mut sum) = (L::from(1e-10), L::from(0.0));
+        for i in (0..N).filter(|&i| step.is_curved(i)) {
+            let allowed = system.allowed(i, &step.from, &step.to, &step.slopes[last]);
             let ratio = (step.size * step.weigh(method.error, i)).abs() / allowed;
-            finite = finite & ratio.finite();
-            error = error.max(ratio);
+            (error, sum) = (error.max(ratio), sum + ratio);
         }
-        let accepted = finite & error.at_most(1.0);
+        error.set((next_regime - regime).abs().above(0.0), error * KINK_PENALTY);
+        error.set(!sum.finite(), f64::MAX);
+        let accepted = error.at_most(1.0);
         going = going & !(accepted & step.to[0].at_least(hours));
         if (going & accepted).any() {
             going = going & !(accepted & system.margin(&step.to).at_least(0.0));
@@ -205,13 +227,16 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
         if !going.any() {
             return stuck;
         }
+        let moving = going & accepted;
         for i in 0..N {
-            step.from[i].set(going & accepted, step.to[i]);
-            let last = step.slopes[method.stages.len()][i];
-            step.slopes[0][i].set(going & accepted, last);
+            step.from[i].set(moving, step.to[i]);
+            if step.is_curved(i) {
+                let slope = step.slopes[last][i];
+                step.slopes[0][i].set(moving, slope);
+            }
         }
-        let change = (error.pow(-1.0 / method.order) * 0.85).max(0.2).min(5.0);
-        step.size.set(going, step.size * finite.pick(change, 0.2));
+        regime.set(moving, next_regime);
+        step.size.set(going, step.size * (error.pow(-1.0 / method.order) * 0.85).max(0.2).min(5.0));
     }
     stuck | going
 }

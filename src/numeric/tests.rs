@@ -92,12 +92,13 @@ struct Runaway<const FIFTH: bool> {
 impl<const FIFTH: bool> System<f64, 2> for Runaway<FIFTH> {
     const METHOD: ode::Tableau = if FIFTH { ode::FIFTH_ORDER } else { ode::THIRD_ORDER };
 
-    fn slope(&self, y: &[f64; 2]) -> [f64; 2] {
-        [1.0 / y[1], y[1]]
+    fn slope(&self, y: &[f64; 2], slopes: &mut [f64; 2]) -> f64 {
+        *slopes = [1.0 / y[1], y[1]];
+        0.0
     }
 
-    fn allowed(&self, from: &[f64; 2], _: &[f64; 2]) -> [f64; 2] {
-        [1e-9, 1e-9 * from[1]]
+    fn allowed(&self, i: usize, from: &[f64; 2], _: &[f64; 2], _: &[f64; 2]) -> f64 {
+        [1e-9, 1e-9 * from[1]][i]
     }
 
     fn margin(&self, y: &[f64; 2]) -> f64 {
@@ -108,11 +109,15 @@ impl<const FIFTH: bool> System<f64, 2> for Runaway<FIFTH> {
 #[test]
 fn integration_stops_at_the_time_or_the_event() {
     fn check<const FIFTH: bool>() {
-        let timed = ode::integrate(&Runaway::<FIFTH> { limit: 1e6 }, [0.0, 1.0], 0.75, 1.0, true);
-        assert!(!timed.event && timed.y[0] == 0.75 && close(timed.y[1], 4.0, 1e-7));
-        let event = ode::integrate(&Runaway::<FIFTH> { limit: 1e6 }, [0.0, 1.0], 5.0, 1.0, true);
-        assert!(event.event && close(event.y[0], 1.0 - 1e-6, 1e-7));
-        assert!(ode::integrate(&Runaway::<FIFTH> { limit: 2.0 }, [0.0, f64::NAN], 5.0, 1.0, true).stuck);
+        let integrate = |limit, mut y: [f64; 2], hours| {
+            let stop = ode::integrate(&Runaway::<FIFTH> { limit }, &mut y, hours, 1.0, true);
+            (stop, y)
+        };
+        let (stop, y) = integrate(1e6, [0.0, 1.0], 0.75);
+        assert!(!stop.event && y[0] == 0.75 && close(y[1], 4.0, 1e-7));
+        let (stop, y) = integrate(1e6, [0.0, 1.0], 5.0);
+        assert!(stop.event && close(y[0], 1.0 - 1e-6, 1e-7));
+        assert!(integrate(2.0, [0.0, f64::NAN], 5.0).0.stuck);
     }
     check::<true>();
     check::<false>();

@@ -104,6 +104,7 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
         inputs: variables.drawn(false).map(|variable| variable.slot).chain([variables.defect_draw]).collect(),
         cycle_inputs: variables.drawn(true).map(|variable| variable.slot).collect(),
         clock,
+        memo_slots: graph.memo_slots(),
         program: Program::new(graph, &whole, Level::Trial),
         history,
         kinds: kinds.into_iter().map(kind).collect(),
@@ -143,15 +144,24 @@ fn duty<'r>(keys: &Keys<'r>, clock: Clock, history: &History, kind: usize) -> Du
 
 fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> Section {
     duty.keys.forbid(&["ramp_to"], "outside a [kinetic] life");
+    let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
     let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
     let body = duty.section("geometry").exists().then(|| Body::read(duty, checked, shocked));
-    // With no geometry the only primary stress known is the steady one, which a shutdown does not bear.
-    let flow = [State::Start, State::Steady, State::Trip, State::Shutdown, State::Dwell].map(|state| {
-        let loaded = body.is_some() || state != State::Shutdown && !duty.rupture_stress(state).is_zero();
-        (checked.has("collapse") && state != State::Steady && loaded)
-            .then(|| duty.material(state).flow_stress().slot())
+    let ((flow, rupture_stress, ligament), constants) = graph.settled(|| {
+        // With no geometry the only primary stress known is the steady one, which a shutdown does not bear.
+        let flow = State::FIVE.map(|state| {
+            let loaded = body.is_some() || state != State::Shutdown && !duty.rupture_stress(state).is_zero();
+            (checked.has("collapse") && state != State::Steady && loaded)
+                .then(|| duty.material(state).flow_stress().slot())
+        });
+        for state in State::FIVE.into_iter().filter(|_| body.is_some()) {
+            CRACK_LOADS[..3].iter().for_each(|load| _ = duty.load(state, load).slot());
+        }
+        let stress = [State::Steady, State::Dwell]
+            .map(|state| if body.is_some() { zero } else { duty.rupture_stress(state) });
+        (flow, stress.map(Sym::slot), Ligament::read(duty, checked))
     });
-    let zero = duty.keys.constant(0.0);
+    let constants = constants.filter(|_| body.as_ref().is_none_or(Body::has_settled_shape));
     let creep_damage = match initiation.is_none() && body.as_ref().is_some_and(Body::has_damaged_zone) {
         true => duty.keys.needed(
             "creep_damage",
@@ -160,14 +170,16 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> S
         ),
         false => zero,
     };
+    let (settled, memo) = (constants.is_some(), graph.memo("intact", constants, 1));
     Section {
-        ligament: Ligament::read(duty, checked),
-        rupture_stress: [State::Steady, State::Dwell]
-            .map(|state| if body.is_some() { zero } else { duty.rupture_stress(state) }.slot()),
-        creep_damage: creep_damage.slot(),
-        flow,
         initiation,
         body,
+        ligament,
+        flow,
+        rupture_stress,
+        creep_damage: creep_damage.slot(),
+        memo,
+        settled,
     }
 }
 

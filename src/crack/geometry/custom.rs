@@ -30,6 +30,15 @@ pub(super) struct Custom {
     valid_depth: [Slot; 2],
 }
 
+impl Custom {
+    #[inline(always)]
+    pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
+        let surface =
+            if let Some(k) = &self.k_surface { k.at(v, front.size, load, Mask::none()) } else { 0.0.into() };
+        [self.k.at(v, front.size, load, Mask::none()), surface]
+    }
+}
+
 impl Shape for Custom {
     fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
         allow(keys, &["wall", "k", "k_surface", "reference_stress", "valid_depth"]);
@@ -56,13 +65,6 @@ impl Shape for Custom {
     #[inline(always)]
     fn factors<L: Lane>(&self, _: &Values<L>, _: [L; 2]) -> Factors<L> {
         Factors::straight(0.0.into(), 0.0.into())
-    }
-
-    #[inline(always)]
-    fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
-        let surface =
-            if let Some(k) = &self.k_surface { k.at(v, front.size, load, Mask::none()) } else { 0.0.into() };
-        [self.k.at(v, front.size, load, Mask::none()), surface]
     }
 
     #[inline(always)]

@@ -16,7 +16,7 @@ use std::f64::consts::PI;
 
 pub(crate) use h1::H1;
 
-use crate::expr::{Domain, Notice, Slot, Sym, Values};
+use crate::expr::{Domain, Memo, Notice, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, Mask, kernel};
 
@@ -98,15 +98,6 @@ trait Shape: Sized {
     /// Never negative. The size may be zero.
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L;
     fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask;
-
-    #[inline(always)]
-    fn k<L: Lane>(&self, _: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
-        let Factors { membrane, bending, pressure } = front.factors;
-        [
-            membrane[0].fused(load.membrane, bending[0].fused(load.bending, pressure[0] * load.pressure)),
-            membrane[1].fused(load.membrane, bending[1].fused(load.bending, pressure[1] * load.pressure)),
-        ]
-    }
 }
 
 macro_rules! shapes {
@@ -176,15 +167,33 @@ pub(crate) struct Geometry {
     /// Some state has a `thermal_shock`.
     shocked: bool,
     out_of_range: Notice,
+    settled: bool,
+    memo: Memo<2, 6>,
 }
 
 impl Geometry {
     pub fn read(keys: &Keys, shocked: bool) -> Self {
         let (read, keys) = keys.kind("shape", SHAPES);
-        let (shape, Outline { wall, surface, feels, range }) = read(&keys);
+        let graph = &keys.reader.graph;
+        let ((shape, Outline { wall, surface, feels, range }), constants) = graph.settled(|| read(&keys));
+        let settled = constants.is_some() && !matches!(shape, AnyShape::Custom(_));
         let out_of_range =
             keys.reader.notice(format!("the K solution was used outside its range of validity, {range}"));
-        Self { shape, wall: wall.slot(), surface, feels, shocked, out_of_range }
+        Self {
+            shape,
+            wall: wall.slot(),
+            surface,
+            feels,
+            shocked,
+            out_of_range,
+            settled,
+            memo: graph.memo("front", constants, 1),
+        }
+    }
+
+    /// It is one of the built-in shapes, and does not change with age.
+    pub fn is_settled(&self) -> bool {
+        self.settled
     }
 
     #[inline(always)]
@@ -195,14 +204,45 @@ impl Geometry {
     #[inline(always)]
     pub fn front<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Front<L> {
         kernel!({
-            let size = [size[0].min(v.get(self.wall) * DEEPEST), size[1]];
+            let size = self.within_wall(v, size);
             Front { size, factors: with_shape!(&self.shape, |shape| shape.factors(v, size)) }
         })
     }
 
+    /// As `front`, for the lanes of `on`. A cycle looks at each size several times.
+    #[inline(always)]
+    pub fn front_of<L: Lane>(&self, v: &Values<L>, size: [L; 2], on: L::Mask) -> Front<L> {
+        let [m0, m1, b0, b1, p0, p1] = self.memo.recall(
+            v,
+            size,
+            on,
+            #[inline(always)]
+            || {
+                let Factors { membrane, bending, pressure } = self.front(v, size).factors;
+                [membrane[0], membrane[1], bending[0], bending[1], pressure[0], pressure[1]]
+            },
+        );
+        Front {
+            size: self.within_wall(v, size),
+            factors: Factors { membrane: [m0, m1], bending: [b0, b1], pressure: [p0, p1] },
+        }
+    }
+
+    #[inline(always)]
+    fn within_wall<L: Lane>(&self, v: &Values<L>, [depth, half_length]: [L; 2]) -> [L; 2] {
+        [depth.min(v.get(self.wall) * DEEPEST), half_length]
+    }
+
     #[inline(always)]
     pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
-        with_shape!(&self.shape, |shape| shape.k(v, front, load))
+        if let AnyShape::Custom(custom) = &self.shape {
+            return kernel!(custom.k(v, front, load));
+        }
+        let Factors { membrane, bending, pressure } = &front.factors;
+        [
+            membrane[0].fused(load.membrane, bending[0].fused(load.bending, pressure[0] * load.pressure)),
+            membrane[1].fused(load.membrane, bending[1].fused(load.bending, pressure[1] * load.pressure)),
+        ]
     }
 
     #[inline(always)]
@@ -210,24 +250,24 @@ impl Geometry {
         kernel!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
     }
 
-    /// `loads` are in the order of `CRACK_LOADS`.
+    /// Kp and Ks. `loads` are in the order of `CRACK_LOADS`.
+    #[inline(always)]
+    pub fn both_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> [[L; 2]; 2] {
+        let mut secondary =
+            self.k(v, front, Load { membrane: loads[3], bending: loads[4], pressure: 0.0.into() });
+        if self.shocked {
+            // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
+            let profile = (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
+            secondary[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], secondary[0]);
+        }
+        [self.k(v, front, Load::primary(loads)), secondary]
+    }
+
     #[inline(always)]
     pub fn driving<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Driving<L> {
         kernel!({
-            let primary = Load::primary(loads);
-            let mut secondary =
-                self.k(v, front, Load { membrane: loads[3], bending: loads[4], pressure: 0.0.into() });
-            if self.shocked {
-                // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
-                let profile =
-                    (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
-                secondary[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], secondary[0]);
-            }
-            Driving {
-                stress: self.reference_stress(v, front.size, primary),
-                primary: self.k(v, front, primary),
-                secondary,
-            }
+            let [primary, secondary] = self.both_k(v, front, loads);
+            Driving { stress: self.reference_stress(v, front.size, Load::primary(loads)), primary, secondary }
         })
     }
 

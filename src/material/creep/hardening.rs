@@ -1,6 +1,6 @@
 //! A creep law under changing stress: strain, time or life-fraction hardening, Nikbin (14), (15), (17).
 
-use super::{AnyCurve, Curve, LAWS, Law, Material, factor};
+use super::{AnyCurve, Curve, LAWS, Law, Material, Moment, factor};
 use crate::expr::{Slot, Values};
 use crate::material::Rupture;
 use crate::numeric::{Lane, Mask, kernel, lane_state};
@@ -29,7 +29,8 @@ pub(crate) struct Creep {
     hardening: Hardening,
     /// Zero where there is no creep at any stress.
     size: Slot,
-    time_exponent: Slot,
+    /// m, where the strain starts as t^m.
+    pub time_exponent: Slot,
     /// About the largest exponent of stress in the rate, and at least 1.
     pub steepness: Slot,
 }
@@ -80,14 +81,52 @@ impl Creep {
         matches!(self.law, Law::SecondaryTertiary(_))
     }
 
+    /// The logarithm of the hours in one unit of the clock.
+    #[inline(always)]
+    fn ln_unit<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
+        match &self.hardening {
+            Hardening::LifeFraction(rupture) => kernel!(rupture.ln_hours(v, stress, ln_stress).min(600.0)),
+            _ => 0.0.into(),
+        }
+    }
+
+    #[inline(always)]
+    fn creeps<L: Lane>(&self, v: &Values<L>, stress: L) -> L::Mask {
+        !stress.min(v.get(self.size)).at_most(0.0)
+    }
+
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: L::Mask) -> Loaded<'_, L> {
-        let ln_unit = match &self.hardening {
-            Hardening::LifeFraction(rupture) => rupture.ln_hours(v, stress, ln_stress).min(600.0),
-            _ => 0.0.into(),
-        };
-        let creeping = on & !stress.at_most(0.0) & v.get(self.size).above(0.0);
+        let (creeping, ln_unit) = (on & self.creeps(v, stress), self.ln_unit(v, stress, ln_stress));
         Loaded { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_unit }
+    }
+
+    /// The logarithm of the creep rate per hour at a stress and its logarithm, and whether that is past
+    /// a kink in the law.
+    #[inline(always)]
+    pub fn ln_rate<L: Lane>(
+        &self,
+        v: &Values<L>,
+        stress: [L; 2],
+        at: Hardened<L>,
+        on: L::Mask,
+    ) -> (L, L::Mask) {
+        let moment = match self.hardening {
+            Hardening::Strain => Moment::Strain(at.strain, at.ln_state),
+            _ => Moment::LnHours(at.ln_state + self.ln_unit(v, stress[0], stress[1])),
+        };
+        let creeping = self.creeps(v, stress[0]);
+        let (ln_rate, past_kink) = self.law.ln_rate(v, stress, moment, on & creeping);
+        (creeping.pick(ln_rate, f64::NEG_INFINITY), past_kink)
+    }
+
+    /// The logarithm of the rate of the wound clock, for a rule that has one.
+    #[inline(always)]
+    pub fn ln_winding_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: Hardened<L>) -> L {
+        kernel!({
+            let m = v.get(self.time_exponent);
+            (m - 1.0).fused(at.ln_state, m.ln()) - self.ln_unit(v, stress[0], stress[1])
+        })
     }
 
     /// The clock to the power m. An integrator carries that in its place, since it starts in proportion to
@@ -113,30 +152,13 @@ impl Creep {
         let strain = strain.max(FIRST_STRAIN);
         let ln_state = match self.hardening {
             Hardening::Strain => strain.ln(),
-            _ => (wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK),
+            _ => kernel!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
         };
         Hardened { strain, ln_state }
     }
 }
 
 impl<L: Lane> Loaded<'_, L> {
-    /// The logarithm of the creep rate per hour.
-    #[inline(always)]
-    pub fn ln_rate(&self, at: Hardened<L>) -> L {
-        let ln_rate = match self.creep.hardening {
-            Hardening::Strain => self.curve.ln_rate_at_strain(at.strain, at.ln_state, self.creeping),
-            _ => self.curve.ln_rate(at.ln_state + self.ln_unit),
-        };
-        self.creeping.pick(ln_rate, f64::NEG_INFINITY)
-    }
-
-    /// The logarithm of the rate of the wound clock, for a rule that has one.
-    #[inline(always)]
-    pub fn ln_winding_rate(&self, v: &Values<L>, at: Hardened<L>) -> L {
-        let m = v.get(self.creep.time_exponent);
-        (m - 1.0).fused(at.ln_state, m.ln()) - self.ln_unit
-    }
-
     /// Negative until the curve has ended in rupture.
     #[inline(always)]
     pub fn spent(&self, state: Crept<L>) -> L {

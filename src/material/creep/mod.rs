@@ -10,13 +10,13 @@ mod rcc_mr;
 mod secondary_tertiary;
 mod theta;
 
-pub(crate) use hardening::{Creep, Crept, Loaded, Place};
+pub(crate) use hardening::{Creep, Crept, Hardened, Place};
 pub(crate) use secondary_tertiary::SecondaryTertiary;
 
 use super::Material;
 use crate::expr::{Domain, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, kernel};
+use crate::numeric::{Lane, Mask, kernel};
 
 /// The logarithm of a rate per hour that stands for "at once", and is still far from overflow.
 pub(crate) const LN_FASTEST: f64 = 200.0;
@@ -31,7 +31,13 @@ trait Curve<L: Lane> {
 
     #[inline(always)]
     fn ln_rate_at_strain(&self, strain: L, _ln_strain: L, on: L::Mask) -> L {
-        self.ln_rate(self.hours(strain, on).ln())
+        kernel!(self.ln_rate(self.hours(strain, on).ln()))
+    }
+
+    /// Whether a rate lies past a kink in the curve.
+    #[inline(always)]
+    fn is_past_kink(&self, _ln_rate: L) -> L::Mask {
+        Mask::none()
     }
 
     /// The hours and the strain at which the curve ends in rupture, if it does.
@@ -39,6 +45,14 @@ trait Curve<L: Lane> {
     fn end(&self) -> Option<[L; 2]> {
         None
     }
+}
+
+/// A point of a curve.
+#[derive(Clone, Copy)]
+enum Moment<L> {
+    /// By its strain, and the logarithm of that.
+    Strain(L, L),
+    LnHours(L),
 }
 
 /// What a law says of itself, beside its curve.
@@ -67,6 +81,21 @@ macro_rules! laws {
         })),*];
 
         impl Law {
+            /// The logarithm of the rate, and whether it is past a kink, with one choice of law for both.
+            #[inline(always)]
+            fn ln_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: Moment<L>, on: L::Mask) -> (L, L::Mask) {
+                match self {
+                    $(Self::$law(law) => {
+                        let curve = law.at(v, stress[0], stress[1]);
+                        let ln_rate = match at {
+                            Moment::Strain(strain, ln_strain) => curve.ln_rate_at_strain(strain, ln_strain, on),
+                            Moment::LnHours(ln_hours) => kernel!(curve.ln_rate(ln_hours)),
+                        };
+                        (ln_rate, curve.is_past_kink(ln_rate))
+                    })*
+                }
+            }
+
             #[inline(always)]
             fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> AnyCurve<L> {
                 match self {
@@ -89,11 +118,6 @@ macro_rules! laws {
             #[inline(always)]
             fn ln_rate(&self, ln_hours: L) -> L {
                 kernel!(match self { $(Self::$law(curve) => curve.ln_rate(ln_hours)),* })
-            }
-
-            #[inline(always)]
-            fn ln_rate_at_strain(&self, strain: L, ln_strain: L, on: L::Mask) -> L {
-                match self { $(Self::$law(curve) => curve.ln_rate_at_strain(strain, ln_strain, on)),* }
             }
 
             #[inline(always)]

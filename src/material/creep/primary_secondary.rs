@@ -5,7 +5,7 @@ use super::{Curve, Material, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{Lane, Mask, kernel};
 
 pub(super) struct PrimarySecondary {
     primary: Norton,
@@ -79,7 +79,9 @@ impl<L: Lane> Curve<L> for AtStress<L> {
 
     #[inline(always)]
     fn ln_rate_at_strain(&self, _: L, ln_strain: L, on: L::Mask) -> L {
-        let (ln_hours, [primary, secondary]) = self.solve(ln_strain, self.tolerance, on);
-        ln_strain - ln_hours + self.m.fused(primary, secondary).ln()
+        kernel!({
+            let (ln_hours, [primary, secondary]) = self.solve(ln_strain, self.tolerance, on);
+            ln_strain - ln_hours + self.m.fused(primary, secondary).ln()
+        })
     }
 }

@@ -87,6 +87,11 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
+    fn is_past_kink(&self, ln_rate: L) -> L::Mask {
+        ln_rate.at_most(self.ln_s)
+    }
+
+    #[inline(always)]
     fn ln_rate_at_strain(&self, _: L, ln_strain: L, _: L::Mask) -> L {
         self.per_m.fused(self.ln_p, self.per_m.complement().fused(ln_strain, self.ln_m)).max(self.ln_s)
     }

@@ -6,7 +6,7 @@ use super::{Curve, Material, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::Rupture;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, kernel};
 
 pub(super) use super::norton::traits;
 
@@ -50,15 +50,17 @@ impl SecondaryTertiary {
 
     #[inline(always)]
     pub(super) fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> AtStress<L> {
-        let (ln_rate, ln_life) =
-            (self.secondary.ln(v, ln_stress), self.rupture.ln_hours(v, stress, ln_stress));
-        let (gamma, ln_factor) = (v.get(self.gamma), v.get(self.ln_factor));
-        AtStress {
-            ln_secondary: ln_rate + ln_factor,
-            ln_life: (ln_life - ln_factor).min(700.0),
-            failure_strain: gamma * (ln_rate + ln_life).exp(),
-            gamma,
-        }
+        kernel!({
+            let (ln_rate, ln_life) =
+                (self.secondary.ln(v, ln_stress), self.rupture.ln_hours(v, stress, ln_stress));
+            let (gamma, ln_factor) = (v.get(self.gamma), v.get(self.ln_factor));
+            AtStress {
+                ln_secondary: ln_rate + ln_factor,
+                ln_life: (ln_life - ln_factor).min(700.0),
+                failure_strain: gamma * (ln_rate + ln_life).exp(),
+                gamma,
+            }
+        })
     }
 }
 

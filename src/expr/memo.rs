@@ -1,0 +1,78 @@
+//! Results that a pack of lives keeps, because the next cycle or check asks for the same again.
+
+use super::{Graph, Level, Slot, Values};
+use crate::numeric::{Lane, Mask};
+
+/// The last few results of a function of K numbers, whose constants do not change within a trial. It
+/// gives back just what the function would, so it never changes a result.
+pub(crate) struct Memo<const K: usize, const M: usize> {
+    /// Each entry is its K arguments and then its M results, the newest entry first. Empty if the
+    /// constants do change.
+    slots: Vec<Slot>,
+}
+
+impl Graph {
+    /// Calls `read`, and says whether every slot that it asked for is the same through a trial.
+    pub fn settled<T>(&self, read: impl FnOnce() -> T) -> (T, Option<Vec<Slot>>) {
+        let first = self.wanted.borrow().len();
+        let result = read();
+        let slots = self.wanted.borrow()[first..].to_vec();
+        (result, slots.iter().all(|&slot| self.sym(slot).level() <= Level::Trial).then_some(slots))
+    }
+
+    /// A memo for the function called `name` with these `constants`, which all its users share.
+    pub fn memo<const K: usize, const M: usize>(
+        &self,
+        name: &'static str,
+        constants: Option<Vec<Slot>>,
+        entries: usize,
+    ) -> Memo<K, M> {
+        let Some(constants) = constants else { return Memo { slots: Vec::new() } };
+        let new = || (0..entries * (K + M)).map(|_| self.input(Level::Call)).collect();
+        Memo { slots: self.memos.borrow_mut().entry((name, constants)).or_insert_with(new).clone() }
+    }
+
+    /// The slots to fill with NaN when the lives in the lanes change.
+    pub fn memo_slots(&self) -> Vec<Slot> {
+        self.memos.borrow().values().flatten().copied().collect()
+    }
+}
+
+impl<const K: usize, const M: usize> Memo<K, M> {
+    /// The results for the lanes of `on`.
+    #[inline(always)]
+    pub fn recall<L: Lane>(
+        &self,
+        v: &Values<L>,
+        arguments: [L; K],
+        on: L::Mask,
+        compute: impl FnOnce() -> [L; M],
+    ) -> [L; M] {
+        for entry in self.slots.chunks_exact(K + M) {
+            let mut distance = L::from(0.0);
+            for (&slot, argument) in entry.iter().zip(arguments) {
+                distance = distance + (v.get(slot) - argument).abs();
+            }
+            if !(on & !distance.at_most(0.0)).any() {
+                let mut results = [distance; M];
+                for (result, &slot) in results.iter_mut().zip(&entry[K..]) {
+                    *result = v.get(slot);
+                }
+                return results;
+            }
+        }
+        let results = compute();
+        for index in (K + M..self.slots.len()).rev() {
+            v.put(self.slots[index], v.get(self.slots[index - K - M]));
+        }
+        if !self.slots.is_empty() {
+            for (&slot, argument) in self.slots.iter().zip(arguments) {
+                v.put(slot, on.pick(argument, f64::NAN));
+            }
+            for (&slot, result) in self.slots[K..].iter().zip(results) {
+                v.put(slot, result);
+            }
+        }
+        results
+    }
+}
