@@ -54,6 +54,7 @@ columns! {
     KrSurface "kr_surface",
     KineticDamage "kinetic_damage",
     ResidualStrength "residual_strength",
+    Jumped "jumped",
 }
 
 pub(crate) type Numbers = [Option<f64>; COLUMNS.len()];

@@ -39,6 +39,11 @@ impl Graph {
 }
 
 impl<const K: usize, const M: usize> Memo<K, M> {
+    /// Whether the two are one function with the same constants.
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        !self.slots.is_empty() && self.slots == other.slots
+    }
+
     /// The results for the lanes of `on`.
     #[inline(always)]
     pub fn recall<L: Lane>(

@@ -69,7 +69,9 @@ pub(crate) struct Initiation {
     floor: [Slot; 2],
     zeta: Slot,
     fatigue: Fatigue,
-    envelope: Envelope,
+    pub envelope: Envelope,
+    /// The share of its datum that a loop takes from the last.
+    pub alpha: Slot,
 }
 
 impl Initiation {
@@ -132,6 +134,7 @@ impl Initiation {
             zeta: keys.number_or("zeta", 1.0, Domain::POSITIVE).slot(),
             fatigue,
             envelope: Envelope::read(&keys, 0.5),
+            alpha: keys.number_or("alpha", 0.0, Domain::FRACTION).slot(),
         }
     }
 
@@ -193,6 +196,15 @@ impl Initiation {
                 given: [given, hours],
             }
         })
+    }
+
+    pub fn is_loop(&self) -> bool {
+        matches!(self.source, Source::Loop { .. })
+    }
+
+    /// Whether a dwell's creep depends on that of the dwells since the last reset.
+    pub fn remembers_creep(&self) -> bool {
+        matches!(&self.dwell, Dwell::Relaxing(Relaxation { creep: Some(creep), .. }) if creep.hardens())
     }
 
     fn has_dwell_stress(&self) -> bool {

@@ -31,6 +31,19 @@ impl Envelope {
         short_of_corner.fused(slope, v.get(self.corner[1]))
     }
 
+    /// How many equal `steps` of fatigue and creep damage it takes to reach the envelope from `damage`.
+    #[inline(always)]
+    pub fn steps_left<L: Lane>(&self, v: &Values<L>, [fatigue, creep]: [L; 2], steps: [L; 2]) -> L {
+        let (short_of_corner, mut counts) = (v.get(self.corner[0]) - fatigue, steps);
+        for (count, slope) in counts.iter_mut().zip(self.slopes) {
+            let slope = v.get(slope);
+            *count = (short_of_corner.fused(slope, v.get(self.corner[1])) - creep)
+                / steps[0].fused(slope, steps[1]);
+        }
+        (short_of_corner.above(0.0) & !(counts[0] * steps[0]).above(short_of_corner))
+            .pick(counts[0], counts[1])
+    }
+
     /// A sum that meets the envelope but for rounding has reached it.
     #[inline(always)]
     pub fn reached<L: Lane>(&self, v: &Values<L>, fatigue: L, creep: L) -> L::Mask {

@@ -98,6 +98,8 @@ impl<L: Lane> Pack<'_, L> {
                     progress.looping,
                     self.row,
                 ));
+
+                self.life.rhythm.reset.set(progress.looping & !self.life.damage.hardened.is_set(), 1.0);
             }
             progress
         })
@@ -160,7 +162,7 @@ impl<L: Lane> Pack<'_, L> {
                 body.shut_down(v, &mut self.life.crack, self.on);
             }
             self.check_numbers();
-            if let Some(initiation) = &section.initiation {
+            if let (Some(initiation), false) = (&section.initiation, self.retracing) {
                 self.appear(section, self.on & !cracked & initiation.cracked(v, &self.life.damage));
             }
         });
@@ -231,6 +233,7 @@ impl<L: Lane> Pack<'_, L> {
     fn note(&self, kind: &Kind) {
         let (life, row, cracked) = (&self.life, self.row, self.life.crack.present.is_set().any());
         row.note(Column::Hours, life.hours);
+        row.note(Column::Jumped, f64::from(u8::from(self.retracing)));
         let Physics::Section(section) = &kind.physics else { return };
         if section.initiation.is_some() {
             let [fatigue, creep] =

@@ -2,6 +2,7 @@
 
 mod cycle;
 mod history;
+mod jump;
 mod model;
 mod outcome;
 mod pack;
@@ -9,6 +10,7 @@ mod piece;
 mod schedule;
 
 pub(crate) use history::{Future, History, MOST_CYCLES, Run, Sequence};
+pub(crate) use jump::Beat;
 pub(crate) use model::{Causes, Draws, Kind, Model, Origin, Physics, Section};
 pub use outcome::Mode;
 pub(crate) use outcome::{Block, Outcome};

@@ -1,6 +1,6 @@
 //! A study as the physics runs it: slots and programs, with no names, files or distributions.
 
-use super::History;
+use super::{Beat, History};
 use crate::crack::{Body, Ligament, Reserves};
 use crate::duty::{Clock, State};
 use crate::expr::{Memo, Program, Slot, Values};
@@ -29,6 +29,8 @@ pub(crate) struct Model {
     pub program: Program,
     pub history: History,
     pub kinds: Vec<Kind>,
+    /// Where repeated cycles may be jumped.
+    pub beat: Option<Beat>,
     pub origin: Origin,
     /// The depth and half-length with which the crack appears, where they are known.
     pub size: [Option<Slot>; 2],
@@ -65,6 +67,8 @@ pub(crate) struct Kind {
     pub cycle_program: Program,
     pub piece_program: Program,
     pub physics: Physics,
+    /// Nothing in it changes with age, or from cycle to cycle.
+    pub unchanging: bool,
 }
 
 pub(crate) enum Physics {

@@ -1,5 +1,6 @@
 //! A vector of lives, and how each of them ends.
 
+use super::jump::Rhythm;
 use super::model::{Model, Origin};
 use super::{Mode, Outcome};
 use crate::crack::{Crack, Verdict};
@@ -31,6 +32,7 @@ lane_state! {
         /// The kind of the last cycle, and the creep damage when the run of that kind began.
         kind: L,
         damage_at_block: L,
+        rhythm: Rhythm<L>,
     }
 }
 
@@ -45,9 +47,23 @@ pub(super) struct Pack<'m, L: Lane> {
     pub survived: Vec<u64>,
     /// All the lanes have borne the present loads before, so none can collapse uncracked.
     pub borne: bool,
+    /// These cycles were jumped, and are only being followed for the trace, so no crack appears in them.
+    pub retracing: bool,
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<'m, L: Lane> Pack<'m, L> {
+    pub fn new(model: &'m Model, v: &'m Values<L>, row: &'m Row, life: Life<L>) -> Self {
+        Self {
+            model,
+            v,
+            row,
+            life,
+            on: Mask::none(),
+            survived: vec![0; model.kinds.len()],
+            borne: false,
+            retracing: false,
+        }
+    }
     /// Ends some lives, now. One that has ended keeps its mode.
     #[inline(always)]
     pub fn end(&mut self, lanes: L::Mask, mode: Mode) {

@@ -96,7 +96,13 @@ impl<L: Lane> Pack<'_, L> {
             if let (Some(initiation), Some(underway)) = (&section.initiation, &mut progress.underway) {
                 // Where a crack and rupture come together, as both may by the same curve, the crack is first.
                 let span = [age, hours.min(intact.hours_left * (1.0 + 1e-9))];
-                let held = initiation.dwell(v, (&mut self.life.damage, underway), span, [on, on], self.row);
+                let held = initiation.dwell(
+                    v,
+                    (&mut self.life.damage, underway),
+                    span,
+                    [on, on & Mask::all_if(!self.retracing)],
+                    self.row,
+                );
                 (appears, stuck, ruptures) = (held.reached, held.stuck, ruptures | held.spent);
                 used = used.min(held.hours);
             } else if let Origin::Defect { appears: due, .. } = self.model.origin {

@@ -23,9 +23,15 @@ impl OverLanes for Lives<'_> {
     }
 }
 
-/// The first life of `draws`, on the scalar lane. `each` gets every cycle's kind and row.
-pub(crate) fn traced(model: &Model, draws: &dyn Draws, each: &mut dyn FnMut(usize, Numbers)) -> Outcome {
-    Lives { model, draws, count: 1 }.walk::<f64>(Some(each))[0]
+/// The first life of `draws`, on the scalar lane. `each` gets the number, kind and row of every cycle that
+/// is computed. With `whole`, those that are jumped are followed too, on a copy.
+pub(crate) fn traced(
+    model: &Model,
+    draws: &dyn Draws,
+    whole: bool,
+    each: &mut dyn FnMut(u32, usize, Numbers),
+) -> Outcome {
+    Lives { model, draws, count: 1 }.walk::<f64>(Some(Tracer { whole, each }))[0]
 }
 
 /// A life between two cycles.
@@ -39,10 +45,13 @@ struct Parked {
     state: Vec<f64>,
 }
 
-type Tracer<'t> = Option<&'t mut dyn FnMut(usize, Numbers)>;
+struct Tracer<'t> {
+    whole: bool,
+    each: &'t mut dyn FnMut(u32, usize, Numbers),
+}
 
 impl Lives<'_> {
-    fn walk<L: Lane>(&self, mut tracer: Tracer) -> Vec<Outcome> {
+    fn walk<L: Lane>(&self, mut tracer: Option<Tracer>) -> Vec<Outcome> {
         let (v, row) =
             (Values::<L>::new(&self.model.constants, self.model.tolerance), Row::new(tracer.is_some()));
         let mut waiting: Vec<_> =
@@ -54,15 +63,7 @@ impl Lives<'_> {
             let mut stage = std::mem::replace(&mut waiting, later);
             let fewest = if stage.len() > L::WIDTH { L::WIDTH * 5 / 8 } else { 0 };
             for lives in stage.chunks_mut(L::WIDTH) {
-                let mut pack = Pack {
-                    model: self.model,
-                    v: &v,
-                    row: &row,
-                    life: unpark(lives),
-                    on: Mask::none(),
-                    survived: vec![0; self.model.kinds.len()],
-                    borne: false,
-                };
+                let mut pack = Pack::new(self.model, &v, &row, unpark(lives));
                 self.advance(&mut pack, lives, fewest, &mut tracer);
                 for (lane, life) in lives.iter_mut().enumerate() {
                     life.notices |= v.take_notices(lane);
@@ -77,7 +78,13 @@ impl Lives<'_> {
     }
 
     /// Runs at least one cycle, and goes on while more than `fewest` lives are still at their stage.
-    fn advance<L: Lane>(&self, pack: &mut Pack<L>, lives: &[Parked], fewest: usize, tracer: &mut Tracer) {
+    fn advance<L: Lane>(
+        &self,
+        pack: &mut Pack<L>,
+        lives: &[Parked],
+        fewest: usize,
+        tracer: &mut Option<Tracer>,
+    ) {
         kernel!({
             let (model, index) = (self.model, |lane: usize| lives[lane.min(lives.len() - 1)].index);
             let inputs: Vec<_> = (0..L::WIDTH).map(|lane| self.draws.inputs(index(lane))).collect();
@@ -88,12 +95,20 @@ impl Lives<'_> {
             pack.on = Mask::from_bits(u64::MAX >> (64 - lives.len()));
             pack.evaluate(&model.program);
 
+            if let Some(beat) = &model.beat {
+                pack.settle(beat);
+            }
+
             let (mut staying, mut number) = (pack.on, lives[0].cycles);
             let mut drawn = vec![0.0; model.cycle_inputs.len() * L::WIDTH];
             while staying.any() {
                 number += 1;
                 let on = staying & pack.life.cycles.below(f64::from(number));
                 if !on.any() {
+                    number = lanes(staying.bits())
+                        .map(|lane| pack.life.cycles.lane(lane) as u32)
+                        .min()
+                        .unwrap_or(number);
                     continue;
                 }
                 let count = model.cycle_inputs.len();
@@ -103,15 +118,7 @@ impl Lives<'_> {
                 for (i, &slot) in model.cycle_inputs.iter().enumerate() {
                     pack.v.put(slot, L::from_fn(|lane| drawn[lane * count + i]));
                 }
-                let mut go = |kind: usize, hours: Option<f64>, bits: u64| {
-                    pack.on = Mask::from_bits(bits);
-                    pack.cycle(kind, hours, number);
-                    if let Some(each) = tracer.as_mut()
-                        && let Some(numbers) = pack.row.take()
-                    {
-                        each(kind, numbers);
-                    }
-                };
+                let mut go = |kind, hours, bits| step(pack, kind, hours, number, bits, tracer);
                 if let Some(run) = model.history.planned(number) {
                     go(run.kind, run.hours, on.bits());
                 } else {
@@ -127,11 +134,50 @@ impl Lives<'_> {
                 let moved_on =
                     pack.life.crack.present.is_set() & Mask::all_if(model.has_geometry && !lives[0].cracked);
                 staying = staying & !pack.life.mode.is_set() & !moved_on;
+                if let Some(beat) =
+                    model.beat.as_ref().filter(|beat| beat.ends_with(number) && !lives[0].cracked)
+                {
+                    let before =
+                        tracer.as_ref().is_some_and(|tracer| tracer.whole).then(|| Box::new(pack.life));
+                    staying = staying & !pack.jump(beat, staying & on);
+                    if let Some(before) = before {
+                        retrace(pack, *before, tracer);
+                    }
+                }
                 if staying.bits().count_ones() as usize <= fewest {
                     break;
                 }
             }
         });
+    }
+}
+
+/// Takes the lanes of `bits` through one cycle.
+#[inline(always)]
+fn step<L: Lane>(
+    pack: &mut Pack<L>,
+    kind: usize,
+    hours: Option<f64>,
+    number: u32,
+    bits: u64,
+    tracer: &mut Option<Tracer>,
+) {
+    pack.on = Mask::from_bits(bits);
+    pack.cycle(kind, hours, number);
+    if let Some(tracer) = tracer
+        && let Some(numbers) = pack.row.take()
+    {
+        (tracer.each)(number, kind, numbers);
+    }
+}
+
+/// Follows, for the trace alone, the cycles that a life has jumped since it was as `before`.
+fn retrace<L: Lane>(pack: &Pack<L>, before: Life<L>, tracer: &mut Option<Tracer>) {
+    let mut copy = Pack { retracing: true, ..Pack::new(pack.model, pack.v, pack.row, before) };
+    for number in before.cycles.lane(0) as u32 + 1..=pack.life.cycles.lane(0) as u32 {
+        if let Some(run) = pack.model.history.planned(number) {
+            step(&mut copy, run.kind, run.hours, number, 1, tracer);
+        }
     }
 }
 

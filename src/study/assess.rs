@@ -89,7 +89,7 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// A column of numbers by its name, with a value for each cycle. `reset` is 1 or 0.
+    /// A column of numbers by its name, with a value for each cycle. `reset` and `jumped` are 1 or 0.
     pub fn column(&self, name: &str) -> Option<Vec<Option<f64>>> {
         let values = &self.columns[COLUMNS.iter().position(|column| column.1 == name)?];
         Some((0..self.kinds.len()).map(|cycle| values.get(cycle).copied().flatten()).collect())
@@ -104,7 +104,7 @@ impl Trace {
         for &(column, name) in COLUMNS {
             let values = self.column(name).unwrap_or_default();
             columns.push(match column {
-                Column::Reset => {
+                Column::Reset | Column::Jumped => {
                     (name, Values::Flag(values.into_iter().map(|x| x.map(|x| x > 0.0)).collect()))
                 }
                 _ => (name, Values::Number(values)),
@@ -122,11 +122,10 @@ impl Study {
     /// If the trial is past the limit on trials.
     pub fn assess(&self, trial: Option<u64>) -> Result<Assessment, Error> {
         let (model, draws) = (&self.model, self.draws(trial)?);
-        let (mut cycle, mut too_fast_from) = (0, None);
-        let outcome = life::traced(model, &draws, &mut |_, row| {
-            cycle += 1;
-            too_fast_from = too_fast_from
-                .or(row[Column::Velocity as usize].filter(|&velocity| velocity > 0.5).map(|_| cycle));
+        let mut too_fast_from = None;
+        let outcome = life::traced(model, &draws, false, &mut |cycle, _, row| {
+            let too_fast = row[Column::Velocity as usize].is_some_and(|velocity| velocity > 0.5);
+            too_fast_from = too_fast_from.or(too_fast.then_some(cycle));
         });
 
         let (mut first_reserves, mut last_reserves) = (None, None);
@@ -151,7 +150,7 @@ impl Study {
     /// If the trial is past the limit on trials.
     pub fn trace(&self, trial: Option<u64>) -> Result<Trace, Error> {
         let mut trace = Trace { kinds: Vec::new(), columns: vec![Vec::new(); COLUMNS.len()] };
-        life::traced(&self.model, &self.draws(trial)?, &mut |kind, row| {
+        life::traced(&self.model, &self.draws(trial)?, true, &mut |_, kind, row| {
             for (column, value) in trace.columns.iter_mut().zip(row).filter(|(_, value)| value.is_some()) {
                 column.resize(trace.kinds.len(), None);
                 column.push(value);

@@ -56,7 +56,7 @@ impl Study {
         let title = root.text("title").map(str::to_owned);
         let variables = Variables::read(&root);
         let options = Options::read(&root.table("run"));
-        let (model, plan, modes) = model::read(&root, &variables, options.tolerance);
+        let (model, plan, modes) = model::read(&root, &variables, &options);
 
         let checked = modes.iter().filter(|mode| mode.1.is_none()).map(|mode| mode.0.to_owned()).collect();
         let not_checked =

@@ -1,6 +1,7 @@
 //! Builds the model: each kind of cycle reads what its physics needs, and the graph is cut into programs.
 
 use super::history::{self, Plan};
+use super::options::Options;
 use super::sections;
 use super::variables::Variables;
 use crate::crack::{Body, Checked, FAILURES, Ligament};
@@ -8,13 +9,13 @@ use crate::duty::{CRACK_LOADS, Clock, Duty, State};
 use crate::expr::{Domain, Level, Needs, Program, Slot, Sym};
 use crate::initiation::{Initiation, Kinetic, Setting};
 use crate::input::{Keys, Scope};
-use crate::life::{Causes, Future, History, Kind, MOST_CYCLES, Model, Origin, Physics, Section};
+use crate::life::{Beat, Causes, Future, History, Kind, MOST_CYCLES, Model, Origin, Physics, Section};
 use crate::material::Material;
 
 /// Each failure mode, with the reason if it is not checked.
 pub(super) type Modes = Vec<(&'static str, Option<String>)>;
 
-pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model, Plan, Modes) {
+pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Model, Plan, Modes) {
     let (reader, graph, cycles) = (root.reader, &root.reader.graph, root.table("cycle"));
     let (clock, mut dwells) = (Clock::new(reader), Vec::new());
     root.need("cycle", "add a [cycle.NAME], with its hours and its steady state");
@@ -94,12 +95,16 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
     }
 
     let kind = |(hours, physics, mut needs): (Slot, Physics, Needs)| {
+        let own = needs.slots.clone();
         needs.add(&common);
         let [cycle_program, piece_program] =
             [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &needs, level));
-        Kind { hours, cycle_program, piece_program, physics }
+        let changes = |slot: Slot| matches!(graph.sym(slot).level(), Level::Cycle | Level::Piece);
+        let unchanging = !graph.reach(own).into_iter().any(changes);
+        Kind { hours, cycle_program, piece_program, physics, unchanging }
     };
-    let model = Model {
+    let mut model = Model {
+        beat: None,
         constants: graph.constants(),
         inputs: variables.drawn(false).map(|variable| variable.slot).chain([variables.defect_draw]).collect(),
         cycle_inputs: variables.drawn(true).map(|variable| variable.slot).collect(),
@@ -111,7 +116,7 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
         origin,
         size,
         has_geometry,
-        tolerance,
+        tolerance: options.tolerance,
         causes: Causes {
             stuck: reader.cause("a solver did not converge, or gave something that is not a number"),
             undefined: reader
@@ -119,6 +124,7 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
             too_long: reader.cause("the history passed the limit of 10,000,000 cycles or pieces of dwell"),
         },
     };
+    model.beat = Beat::find(&model).filter(|_| !options.every_cycle);
     (model, plan, modes(kinetic, has_geometry, checked))
 }
 

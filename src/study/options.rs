@@ -11,6 +11,7 @@ pub(super) struct Options {
     pub confidence: f64,
     pub keep: Option<&'static str>,
     pub tolerance: f64,
+    pub every_cycle: bool,
 }
 
 impl Options {
@@ -31,8 +32,6 @@ impl Options {
         {
             keys.refuse("sampling", "can only be \"random\" in this version", "");
         }
-        // No cycle is ever jumped, so it asks for what is done anyway.
-        keys.flag("every_cycle");
 
         let mut percentiles = vec![0.1, 1.0, 5.0, 10.0, 50.0, 90.0];
         if keys.has("percentiles") {
@@ -45,6 +44,7 @@ impl Options {
             trials: keys.count("trials", trials).unwrap_or(10_000),
             seed: keys.count("seed", Domain::new(0.0, i64::MAX as f64, "from 0 to 2^63 - 1")).unwrap_or(1),
             percentiles,
+            every_cycle: keys.flag("every_cycle"),
             confidence: keys.fixed("confidence", Domain::PROPER_FRACTION).unwrap_or(0.95),
             keep: keys.optional_choice("keep", &["all", "failures", "none"].map(|name| (name, name))),
             tolerance: keys

@@ -76,6 +76,11 @@ impl Creep {
         !matches!(self.hardening, Hardening::Strain)
     }
 
+    /// Whether the rate at one stress changes as creep goes on.
+    pub fn hardens(&self) -> bool {
+        !matches!(self.law, Law::Norton(_))
+    }
+
     /// Whether the curve ends in rupture.
     pub fn ends(&self) -> bool {
         matches!(self.law, Law::SecondaryTertiary(_))
