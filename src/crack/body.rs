@@ -183,8 +183,6 @@ geometry: aged,
     ) -> Verdict<L> {
         kernel!({
             let mut verdict = Verdict::<L>::none();
-            self.geometry.check(v, crack.size, on);
-
             for &state in states.iter().filter(|&&state| self.telling[state as usize]) {
                 let (station, on) = (&self.stations[state as usize], on & !verdict.ended());
                 let driving =

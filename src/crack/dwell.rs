@@ -48,6 +48,7 @@ impl Body {
             let loads = dwell.station.loads(v);
             let mut dwelt =
                 Dwelt { hours: zero, verdict: Verdict::none(), released: Mask::none(), released_after: zero };
+            dwell.geometry.check(v, crack.size, on);
             self.renew(v, crack, &loads, on & crack.fresh.is_set());
             let incubated_after = self.incubate(v, crack, &mut dwelt, [age, hours], on, row);
             // A hold that ends with the dwell, but for rounding, ends in the next cycle.
@@ -93,6 +94,7 @@ impl Body {
                 crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
                 let leaked = going & y[DEPTH].at_least(v.get(dwell.station.limit_depth));
                 crack.size[0].set(leaked, v.get(dwell.station.limit_depth));
+                dwell.geometry.check(v, crack.size, going);
                 dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
                 going = going & (stop.event | dwelt.hours.below(hours));
                 if !going.any() {

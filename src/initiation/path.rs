@@ -114,19 +114,26 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
             let ln_stress = stress.ln();
             // The share of the creep that relaxes the stress. Creep never raises it.
             let (mut ln_rate, mut relaxing_share, mut regime) = (zero, zero, zero);
+            let mut ln_floor_rate = L::from(f64::NEG_INFINITY);
             if let Some(creep) = &self.law.creep {
                 let hardened = creep.hardened(v, self.state.crept.strain + y[1], y[4]);
                 let (own, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
                 let (at_floor, floor_past_kink) = creep.ln_rate(v, [floor, self.ln_floor], hardened, self.on);
                 (ln_rate, relaxing_share) = (own, (at_floor - own).exp().complement().max(0.0));
+                ln_floor_rate = at_floor;
                 regime = past_kink.pick(1.0, 0.0) + floor_past_kink.pick(2.0, 0.0);
                 if creep.has_clock() {
                     slopes[4] = creep.ln_winding_rate(v, [stress, ln_stress], hardened);
                 }
             }
             if let Some(feltham) = &self.law.feltham {
-                ln_rate.set(self.relaxing, kernel!(feltham.ln_rate(v, self.state.first, y[2])));
-                relaxing_share = self.relaxing.pick(1.0, 0.0);
+                // The primary load goes on creeping beneath the measured relaxation.
+                kernel!({
+                    let measured = feltham.ln_rate(v, self.state.first, y[2]);
+                    let beneath = (ln_floor_rate - measured).min(700.0).exp();
+                    ln_rate.set(self.relaxing, measured + beneath.ln_1p());
+                    relaxing_share = self.relaxing.pick((beneath + 1.0).recip(), 0.0);
+                });
             }
             slopes[0] = (-ln_rate).exp() * self.slowness;
             slopes[1] = 1.0.into();

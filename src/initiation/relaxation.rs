@@ -26,7 +26,7 @@ pub(crate) enum Measure {
 pub(crate) struct Relaxation {
     /// Without it, there is no creep at the floor.
     pub creep: Option<Creep>,
-    /// Takes the place of `creep` above the floor.
+    /// Gives the relaxation, so that `creep` acts at the floor alone.
     pub feltham: Option<Feltham>,
     /// E/Z, or Ē/Z.
     pub stiffness: Slot,
@@ -132,7 +132,10 @@ impl Relaxation {
         }
         let mut reach = gain;
         if let Some(feltham) = &self.feltham {
-            reach.set(relaxing, feltham.ln_rate(v, state.first, state.stress).exp() * hours * hold.zeta);
+            reach.grow(
+                relaxing,
+                kernel!(feltham.ln_rate(v, state.first, state.stress).exp()) * hours * hold.zeta,
+            );
         }
         if let Measure::Time(rupture) = &self.measure {
             rupture.check(v, state.stress, ln_stress, on);

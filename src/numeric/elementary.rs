@@ -30,34 +30,38 @@ fn exp_m1_near_zero<L: Lane>(r: L) -> L {
 pub(super) fn exp<L: Lane>(x: L) -> L {
     /// Adding this rounds to a whole number k, and leaves k + 1023 in the lowest bits.
     const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
-    let x = x.max(-709.0).min(710.0);
-    let biased = x.fused(LOG2_E.into(), ROUNDER.into());
-    let k = biased - ROUNDER;
-    let r = k.fused((-LN_2_LOW).into(), k.fused((-LN_2).into(), x));
-    (exp_m1_near_zero(r) + 1.0) * biased.low_bits_as_exponent()
+    kernel!({
+        let x = x.max(-709.0).min(710.0);
+        let biased = x.fused(LOG2_E.into(), ROUNDER.into());
+        let k = biased - ROUNDER;
+        let r = k.fused((-LN_2_LOW).into(), k.fused((-LN_2).into(), x));
+        (exp_m1_near_zero(r) + 1.0) * biased.low_bits_as_exponent()
+    })
 }
 
 #[inline(always)]
 pub(super) fn ln<L: Lane>(x: L) -> L {
-    let (m, k) = x.split();
-    let s = (m - 1.0) / (m + 1.0);
-    let w = s * s;
-    let tail = w.polynomial([
-        0.666_666_666_666_620_8,
-        0.400_000_000_112_122,
-        0.285_714_241_365_163_5,
-        0.222_228_624_768_495_42,
-        0.181_401_852_024_932_48,
-        0.166_219_470_901_774,
-    ]);
-    let normal = k.fused(LN_2.into(), s * w.fused(tail, 2.0.into()));
-    let small = x.at_least(0.0).pick(f64::NEG_INFINITY, f64::NAN);
-    x.at_least(f64::MIN_POSITIVE).pick(normal, small)
+    kernel!({
+        let (m, k) = x.split();
+        let s = (m - 1.0) / (m + 1.0);
+        let w = s * s;
+        let tail = w.polynomial([
+            0.666_666_666_666_620_8,
+            0.400_000_000_112_122,
+            0.285_714_241_365_163_5,
+            0.222_228_624_768_495_42,
+            0.181_401_852_024_932_48,
+            0.166_219_470_901_774,
+        ]);
+        let normal = k.fused(LN_2.into(), s * w.fused(tail, 2.0.into()));
+        let small = x.at_least(0.0).pick(f64::NEG_INFINITY, f64::NAN);
+        x.at_least(f64::MIN_POSITIVE).pick(normal, small)
+    })
 }
 
 #[inline(always)]
 pub(super) fn pow<L: Lane>(base: L, exponent: L) -> L {
-    kernel!(exp(ln(base) * exponent))
+    exp(ln(base) * exponent)
 }
 
 #[inline(always)]

@@ -153,20 +153,25 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> S
     let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
     let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
     let body = duty.section("geometry").exists().then(|| Body::read(duty, checked, shocked));
-    let ((flow, rupture_stress, ligament), constants) = graph.settled(|| {
+    // Asks for what the uncracked section's stress is made of, and gives it if it is not the geometry's.
+    let primary = |state| {
+        if body.is_none() {
+            return duty.rupture_stress(state).slot();
+        }
+        CRACK_LOADS[..3].iter().for_each(|load| _ = duty.load(state, load).slot());
+        zero.slot()
+    };
+    let ((flow, steady), others) = graph.settled(|| {
         // With no geometry the only primary stress known is the steady one, which a shutdown does not bear.
         let flow = State::FIVE.map(|state| {
             let loaded = body.is_some() || state != State::Shutdown && !duty.rupture_stress(state).is_zero();
             (checked.has("collapse") && state != State::Steady && loaded)
                 .then(|| duty.material(state).flow_stress().slot())
         });
-        for state in State::FIVE.into_iter().filter(|_| body.is_some()) {
-            CRACK_LOADS[..3].iter().for_each(|load| _ = duty.load(state, load).slot());
-        }
-        let stress = [State::Steady, State::Dwell]
-            .map(|state| if body.is_some() { zero } else { duty.rupture_stress(state) });
-        (flow, stress.map(Sym::slot), Ligament::read(duty, checked))
+        (flow, State::FOUR.map(primary)[State::Steady as usize])
     });
+    let ((in_dwell, ligament), constants) =
+        graph.settled(|| (primary(State::Dwell), Ligament::read(duty, checked)));
     let constants = constants.filter(|_| body.as_ref().is_none_or(Body::has_settled_shape));
     let creep_damage = match initiation.is_none() && body.as_ref().is_some_and(Body::has_damaged_zone) {
         true => duty.keys.needed(
@@ -176,13 +181,13 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> S
         ),
         false => zero,
     };
-    let (settled, memo) = (constants.is_some(), graph.memo("intact", constants, 1));
+    let (settled, memo) = (constants.is_some() && others.is_some(), graph.memo("intact", constants, 1));
     Section {
         initiation,
         body,
         ligament,
         flow,
-        rupture_stress,
+        rupture_stress: [steady, in_dwell],
         creep_damage: creep_damage.slot(),
         memo,
         settled,

@@ -19,6 +19,8 @@ pub(crate) struct SecondaryTertiary {
     ln_factor: Slot,
     gamma: Slot,
     rupture: Rupture,
+    /// Takes the factor out of a rupture life that follows the creep rate.
+    ln_unfactor: Slot,
 }
 
 pub(super) struct AtStress<L> {
@@ -35,11 +37,16 @@ impl SecondaryTertiary {
 
     pub fn read(material: &Material, keys: &Keys) -> Self {
         allow(keys, &["a", "n", "gamma"]);
+        let (rupture, mut ln_unfactor) = (material.keys.table("rupture"), keys.constant(0.0));
+        if rupture.text("law") == Some("monkman_grant") {
+            ln_unfactor = rupture.number_or("m", 1.0, Domain::POSITIVE) * factor(keys).ln();
+        }
         Self {
             secondary: Norton::term(keys, ["a", "n"], keys.constant(0.0)),
             ln_factor: factor(keys).ln().slot(),
             gamma: keys.number("gamma", Domain::ONE_OR_MORE).slot(),
             rupture: Rupture::read(material),
+            ln_unfactor: ln_unfactor.slot(),
         }
     }
 
@@ -51,8 +58,10 @@ impl SecondaryTertiary {
     #[inline(always)]
     pub(super) fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> AtStress<L> {
         kernel!({
-            let (ln_rate, ln_life) =
-                (self.secondary.ln(v, ln_stress), self.rupture.ln_hours(v, stress, ln_stress));
+            let (ln_rate, ln_life) = (
+                self.secondary.ln(v, ln_stress),
+                self.rupture.ln_hours(v, stress, ln_stress) + v.get(self.ln_unfactor),
+            );
             let (gamma, ln_factor) = (v.get(self.gamma), v.get(self.ln_factor));
             AtStress {
                 ln_secondary: ln_rate + ln_factor,
