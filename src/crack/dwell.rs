@@ -14,7 +14,7 @@ use crate::numeric::{Lane, Mask, kernel, ode};
 use crate::trace::{Column, Row};
 
 /// Doubling, relaxation, incubation and the hold each end once, and the dwell may end in failure.
-const MOST_EVENTS: usize = 8;
+const MOST_EVENTS: usize = 16;
 
 /// How a stretch of dwell went.
 pub(crate) struct Dwelt<L: Lane> {

@@ -15,8 +15,9 @@ use crate::material::Crept;
 use crate::numeric::ode::{self, System, Tableau};
 use crate::numeric::{Lane, Mask, kernel};
 
-/// The error allowed in a step, relative to what the step adds.
+/// The error allowed in a step, relative to what the step adds; and where C(t) starts with a spike.
 const TOLERANCE: f64 = 1e-3;
+const SPIKE_TOLERANCE: f64 = 2e-4;
 
 pub(super) const HOURS: usize = 0;
 pub(super) const DEPTH: usize = 1;
@@ -175,8 +176,13 @@ impl<L: Lane> Equations<'_, L> {
         })
     }
 
+    fn tolerance(&self) -> f64 {
+        let spiked = self.dwell.growth.as_ref().is_some_and(|growth| growth.power.is_some());
+        self.v.tolerance * if spiked { SPIKE_TOLERANCE } else { TOLERANCE }
+    }
+
     fn allowed_xi(&self) -> f64 {
-        0.003 * TOLERANCE * self.v.tolerance
+        0.015 * self.tolerance()
     }
 }
 
@@ -208,7 +214,7 @@ impl<L: Lane> System<L, 8> for Equations<'_, L> {
             HOURS => self.hours.min(self.age + to[HOURS].abs() + self.hours * 1e-6) * 0.01,
             _ => self.weights[i].recip() * 1e-3,
         };
-        ((to[i] - from[i]).abs() + least) * (TOLERANCE * self.v.tolerance)
+        ((to[i] - from[i]).abs() + least) * self.tolerance()
     }
 
     #[inline(always)]

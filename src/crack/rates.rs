@@ -58,7 +58,7 @@ impl<L: Lane> Equations<'_, L> {
             }
             let Some(creep) = &ligament.creep else { return workings };
 
-            let [since, ln_stretch] = self.stretch(y);
+            let [since, ln_stretch, early] = self.stretch(creep, y);
             let hardened = creep.hardened(v, self.strain_before() + since, y[CLOCK]);
             let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
             (workings.ln_rate, workings.past_kink) = (ln_rate.min(LN_FASTEST), past_kink);
@@ -99,7 +99,8 @@ impl<L: Lane> Equations<'_, L> {
                         Transient::Volume7(method) => self.by_volume7(method, law, &now, point, &mut ln_c),
                         _ => law.rate(ln_c),
                     };
-                    rates[DEPTH + point] = (self.advancing & open).pick(rate * self.scale(growth, y), 0.0);
+                    rates[DEPTH + point] =
+                        (self.advancing & open).pick(rate * early * self.scale(growth, y), 0.0);
                 }
                 if point == 0 {
                     (workings.ln_c_star, workings.ln_c) =
@@ -114,13 +115,24 @@ impl<L: Lane> Equations<'_, L> {
         })
     }
 
-    /// The strain since the crack appeared, and the logarithm of the slope of its state against it.
+    /// The strain since the crack appeared, the logarithm of the slope of its state against it, and a
+    /// factor on the growth rate.
+    ///
+    /// Under the first strain the rates are those at it. That is the limit, unless primary creep starts with
+    /// the crack: the growth against the state y then falls as y^(1/m − 1), which the factor restores.
     #[inline(always)]
-    fn stretch(&self, y: &Y<L>) -> [L; 2] {
-        let Some(power) = self.power() else { return [y[STRAIN], 0.0.into()] };
+    fn stretch(&self, creep: &Creep, y: &Y<L>) -> [L; 3] {
+        let Some(power) = self.power() else { return [y[STRAIN], 0.0.into(), 1.0.into()] };
         kernel!({
-            let ln_since = (y[STRAIN].max(0.0).ln() / power).max(LN_FIRST_STRAIN);
-            [ln_since.exp(), (power - 1.0).fused(ln_since, power.ln())]
+            let ln_state = y[STRAIN].max(1e-300).ln();
+            let ln_since = (ln_state / power).max(LN_FIRST_STRAIN);
+            let early = (ln_state - power * LN_FIRST_STRAIN).min(0.0)
+                * (self.v.get(creep.time_exponent).recip() - 1.0);
+            [
+                ln_since.exp(),
+                (power - 1.0).fused(ln_since, power.ln()),
+                self.strain_before().above(0.0).pick(1.0, early.exp()),
+            ]
         })
     }
 

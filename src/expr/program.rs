@@ -40,6 +40,13 @@ impl Needs {
         Self { slots, checks }
     }
 
+    /// These, and then `other`.
+    pub fn before(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        both.add(other);
+        both
+    }
+
     pub fn add(&mut self, other: &Self) {
         self.slots.extend(&other.slots);
         self.checks.extend(&other.checks);

@@ -81,7 +81,8 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
     kinds.iter().for_each(|kind| whole.add(&kind.2));
     let reached = graph.reach(whole.slots.clone());
     let common = variables.in_use(root, &reached);
-    whole.add(&common);
+    // The first check to fail gives the cause, and a bad draw spoils whatever uses it.
+    let whole = common.before(&whole);
     history.step =
         history.step.filter(|_| reached.contains(&clock.age) || reached.contains(&clock.piece_age));
     if history.until_hours.is_finite()
@@ -94,13 +95,12 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
         );
     }
 
-    let kind = |(hours, physics, mut needs): (Slot, Physics, Needs)| {
-        let own = needs.slots.clone();
-        needs.add(&common);
+    let kind = |(hours, physics, needs): (Slot, Physics, Needs)| {
+        let all = common.before(&needs);
         let [cycle_program, piece_program] =
-            [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &needs, level));
+            [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &all, level));
         let changes = |slot: Slot| matches!(graph.sym(slot).level(), Level::Cycle | Level::Piece);
-        let unchanging = !graph.reach(own).into_iter().any(changes);
+        let unchanging = !graph.reach(needs.slots).into_iter().any(changes);
         Kind { hours, cycle_program, piece_program, physics, unchanging }
     };
     let mut model = Model {
