@@ -18,7 +18,9 @@ pub(crate) struct Tableau {
     order: f64,
     /// Row i weighs the slopes 0 to i to reach stage i + 1.
     stages: &'static [&'static [f64]],
-    error: &'static [f64],
+    /// Two estimates of a step's error. Either alone passes through zero now and then, on a step that is
+    /// far too long.
+    errors: [&'static [f64]; 2],
     /// The quartic term of the dense output.
     dense: &'static [f64],
 }
@@ -27,7 +29,7 @@ pub(crate) struct Tableau {
 pub(crate) const THIRD_ORDER: Tableau = Tableau {
     order: 3.0,
     stages: &[&[0.5], &[0.0, 0.75], &[2.0 / 9.0, 1.0 / 3.0, 4.0 / 9.0]],
-    error: &[-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, -1.0 / 8.0],
+    errors: [&[-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, -1.0 / 8.0], &[1.0 / 12.0, -1.0 / 6.0, 0.0, 1.0 / 12.0]],
     dense: &[],
 };
 
@@ -42,14 +44,18 @@ pub(crate) const FIFTH_ORDER: Tableau = Tableau {
         &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
         &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
     ],
-    error: &[
-        71.0 / 57600.0,
-        0.0,
-        -71.0 / 16695.0,
-        71.0 / 1920.0,
-        -17253.0 / 339200.0,
-        22.0 / 525.0,
-        -1.0 / 40.0,
+    errors: [
+        &[
+            71.0 / 57600.0,
+            0.0,
+            -71.0 / 16695.0,
+            71.0 / 1920.0,
+            -17253.0 / 339200.0,
+            22.0 / 525.0,
+            -1.0 / 40.0,
+        ],
+        // A third divided difference of the slopes, scaled to match the first on a long step.
+        &[-1e-4 / 0.24, 0.0, 1e-4 / 0.105, -1e-4 / 0.08, 0.0, 0.0, 1e-4 / 0.14],
     ],
     dense: &[
         -12715105075.0 / 11282082432.0,
@@ -211,7 +217,8 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
         let (mut error, mut sum) = (L::from(1e-10), L::from(0.0));
         for i in (0..N).filter(|&i| step.is_curved(i)) {
             let allowed = system.allowed(i, &step.from, &step.to, &step.slopes[last]);
-            let ratio = (step.size * step.weigh(method.error, i)).abs() / allowed;
+            let estimate = step.weigh(method.errors[0], i).abs().max(step.weigh(method.errors[1], i).abs());
+            let ratio = step.size * estimate / allowed;
             (error, sum) = (error.max(ratio), sum + ratio);
         }
         error.set((next_regime - regime).abs().above(0.0), error * KINK_PENALTY);
