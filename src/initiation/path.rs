@@ -24,6 +24,8 @@ pub(super) struct Path<'p, L: Lane> {
     pub relaxing: L::Mask,
     pub pinned: L,
     pub allowed_stress: L,
+    /// The strain in which the creep slows e-fold, for each MPa of stress.
+    pub fold_per_stress: L,
     pub on: L::Mask,
 }
 
@@ -163,10 +165,12 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
         }
     }
 
-    /// The hours rise with the strain as something between a power and an exponential.
+    /// The hours rise with the strain as something between a power and an exponential. A step over more than
+    /// a few e-folds of relaxation is unstable, and its error estimates cannot be trusted.
     #[inline(always)]
     fn aim(&self, y: &Y<L>, slopes: &Y<L>, hours: L) -> L {
-        let (straight, so_far) = ((hours - y[0]) * 1.02 / slopes[0], y[0] - self.began);
+        let stable = self.relaxing.pick(self.fold_per_stress * y[2] * 2.5, f64::MAX);
+        let (straight, so_far) = (((hours - y[0]) * 1.02 / slopes[0]).min(stable), y[0] - self.began);
         let begun = self.on & so_far.above(0.0);
         if !begun.any() {
             return straight;

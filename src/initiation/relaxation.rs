@@ -164,6 +164,7 @@ impl Relaxation {
             relaxing,
             pinned,
             allowed_stress,
+            fold_per_stress: fold_strain / state.stress,
             on: curved,
         };
         path.follow(state, held, first_step)
