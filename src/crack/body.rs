@@ -190,6 +190,10 @@ geometry: aged,
                 verdict.undefined = verdict.undefined | (on & !driving.is_defined());
                 verdict.judge(station.margins(v, &driving, crack.size[0], self.geometry.points()), on);
             }
+            // The next dwell checks the range of validity for those that go on.
+            if verdict.ended().any() {
+                self.geometry.check(v, crack.size, verdict.ended());
+            }
             verdict
         })
     }
@@ -200,6 +204,9 @@ geometry: aged,
         let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
         let mut verdict = self.check(v, crack, &[State::Shutdown], on & !leaked);
         verdict.failed[LEAK] = leaked;
+        if leaked.any() {
+            self.geometry.check(v, crack.size, leaked);
+        }
         verdict
     }
 

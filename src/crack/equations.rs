@@ -217,6 +217,13 @@ impl<L: Lane> System<L, 8> for Equations<'_, L> {
         ((to[i] - from[i]).abs() + least) * self.tolerance()
     }
 
+    /// By the change in time's share of the path. A very short step is let round a corner.
+    #[inline(always)]
+    fn swerve(&self, first: &Y<L>, last: &Y<L>, size: L) -> L {
+        let turn = (last[HOURS] - first[HOURS]) * self.weights[HOURS] * 4.0;
+        size.above(0.01).pick(turn.squared(), 0.0)
+    }
+
     #[inline(always)]
     fn margin(&self, y: &Y<L>) -> L {
         let Margins { failure: [a, b, c, d], redistributed, relaxed, incubated, .. } = self.margins(y);

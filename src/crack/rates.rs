@@ -11,6 +11,8 @@ use crate::numeric::{Lane, Mask, kernel};
 
 /// The logarithm of the strain at which the rates at the very start of a transient are taken.
 const LN_FIRST_STRAIN: f64 = -69.0;
+/// Under this strain in a transient the hardening rules agree, and a clock is too small to integrate.
+const FIRST_CLOCKED_STRAIN: f64 = 1e-10;
 
 /// What went into the rates.
 pub(super) struct Workings<L: Lane> {
@@ -59,7 +61,12 @@ impl<L: Lane> Equations<'_, L> {
             let Some(creep) = &ligament.creep else { return workings };
 
             let [since, ln_stretch, early] = self.stretch(creep, y);
-            let hardened = creep.hardened(v, self.strain_before() + since, y[CLOCK]);
+            let (strain, mut wound) = (self.strain_before() + since, y[CLOCK]);
+            if creep.has_clock() && self.power().is_some() {
+                let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
+                wound.set(first, creep.wound_at(v, [stress, ln_stress], strain, first));
+            }
+            let hardened = creep.hardened(v, strain, wound);
             let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
             (workings.ln_rate, workings.past_kink) = (ln_rate.min(LN_FASTEST), past_kink);
             let loading = [stress, ln_stress, workings.ln_rate];

@@ -84,6 +84,12 @@ pub(crate) trait System<L: Lane, const N: usize> {
     /// Negative until an event, and of order 1 far from it.
     fn margin(&self, y: &[L; N]) -> L;
 
+    /// Above 1 if the path turns so far in a step that no estimate of its error can be trusted.
+    #[inline(always)]
+    fn swerve(&self, _first: &[L; N], _last: &[L; N], _size: L) -> L {
+        0.0.into()
+    }
+
     /// The longest step worth taking from `y`: one that should end just past `hours`.
     #[inline(always)]
     fn aim(&self, y: &[L; N], slopes: &[L; N], hours: L) -> L {
@@ -222,6 +228,7 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
             (error, sum) = (error.max(ratio), sum + ratio);
         }
         error.set((next_regime - regime).abs().above(0.0), error * KINK_PENALTY);
+        error = error.max(system.swerve(&step.slopes[0], &step.slopes[last], step.size));
         error.set(!sum.finite(), f64::MAX);
         let accepted = error.at_most(1.0);
         going = going & !(accepted & step.to[0].at_least(hours));

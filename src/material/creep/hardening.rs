@@ -152,6 +152,15 @@ impl Creep {
         if self.has_clock() { wound.max(0.0).pow(v.get(self.time_exponent).recip()) } else { wound }
     }
 
+    /// The wound clock of a strain that was all gained at one stress.
+    #[inline(always)]
+    pub fn wound_at<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], strain: L, on: L::Mask) -> L {
+        kernel!({
+            let loaded = self.at(v, stress, ln_stress, on);
+            self.wind(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
+        })
+    }
+
     #[inline(always)]
     pub fn hardened<L: Lane>(&self, v: &Values<L>, strain: L, wound: L) -> Hardened<L> {
         let strain = strain.max(FIRST_STRAIN);
