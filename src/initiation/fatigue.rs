@@ -54,9 +54,10 @@ impl Fatigue {
     }
 
     /// The fatigue damage, and the creep damage that the energy rule adds for a dwell in which the stress
-    /// relaxed from `dwell[0]` to `dwell[1]`: Skelton (3.16).
+    /// relaxed `from` one value `to` another while it `crept`: Skelton (3.16). His strain is that of a hold
+    /// at constant strain, (from − to)/E. Follow-up and forward creep give more, and that counts too.
     #[inline(always)]
-    pub fn damage<L: Lane>(&self, v: &Values<L>, strain_range: L, dwell: [L; 2], on: L::Mask) -> [L; 2] {
+    pub fn damage<L: Lane>(&self, v: &Values<L>, strain_range: L, dwell: [L; 3], on: L::Mask) -> [L; 2] {
         kernel!(match self {
             Self::Endurance { endurance, size, out_of_range } => {
                 let ln_cycles = endurance.ln_cycles(v, strain_range, on).min(f64::MAX);
@@ -67,8 +68,8 @@ impl Fatigue {
             Self::Energy { curve, modulus, capacity } => {
                 let point = curve.at_strain(v, strain_range, 1.0, on);
                 let stress = point.stress / (v.get(curve.exponent).recip() + 1.0);
-                let [from, to] = dwell;
-                let relaxation = (from - to).max(0.0) / (v.get(*modulus) * 2.0) * (from + to + stress);
+                let [from, to, crept] = dwell;
+                let relaxation = ((from - to) / v.get(*modulus)).max(crept) * 0.5 * (from + to + stress);
                 [stress * point.plastic / v.get(*capacity), relaxation / v.get(*capacity)]
             }
         })
@@ -102,7 +103,8 @@ impl Size {
         Self::Growth { m: m.slot(), power: keys.text("size_correction") == Some("growth_power") }
     }
 
-    /// N₀/N_l, and the lanes within the relation's range. Outside it, N₀ is held between one cycle and N_l.
+    /// N₀/N_l, and the lanes within the relation's range. Outside it, N_i is held at N_l, and a fitted N₀
+    /// between one cycle and N_l.
     #[inline(always)]
     fn share<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: L::Mask) -> (L, L::Mask) {
         let fitted = match self {
