@@ -39,12 +39,12 @@ pub(super) fn quench_stress<'g>(x: &[Sym<'g>]) -> Sym<'g> {
 
 /// (1.2): t = 0.088 W²/κ, the time for a quench to cross the wall.
 pub(super) fn quench_hours<'g>(x: &[Sym<'g>]) -> Sym<'g> {
-    0.088 * x[0] * x[0] / positive(x[1])
+    0.088 * positive(x[0]) * x[0] / positive(x[1])
 }
 
 /// The thin-wall limit of (1.6): T_surface − T_mean = Q W²/(3κ) in a steady ramp.
 pub(super) fn slab_ramp_stress<'g>(x: &[Sym<'g>]) -> Sym<'g> {
-    let (rate, diffusivity, wall) = (x[3], positive(x[4]), x[5]);
+    let (rate, diffusivity, wall) = (x[3], positive(x[4]), positive(x[5]));
     -per_degree(x) * rate * wall * wall / (3.0 * diffusivity)
 }
 

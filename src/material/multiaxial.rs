@@ -17,6 +17,12 @@ pub(crate) fn multiaxial_factor<'r>(initiation: &Keys<'r>, stress: &[Sym<'r>; 6]
         return initiation.number_or("multiaxial", 1.0, Domain::POSITIVE);
     }
     let (law, keys) = initiation.table("multiaxial").kind("law", LAWS);
+    if !keys.has("triaxiality") && stress[1..].iter().all(|component| component.is_zero()) {
+        keys.reader.warn(
+            "initiation.multiaxial sees a uniaxial stress, and takes nothing from the ductility: \
+             give steady.stress six components, or the law a triaxiality",
+        );
+    }
     let h = keys
         .optional("triaxiality", Domain::ANY)
         .unwrap_or_else(|| over_mises(stress, mean(stress), 1.0 / 3.0));
