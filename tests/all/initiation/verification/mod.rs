@@ -1,0 +1,44 @@
+//! Writes `docs/verification/initiation.md`: the worked examples of Christensen, and of Skelton on initiation.
+
+mod christensen;
+mod damage;
+mod relaxation;
+mod size;
+mod thermal;
+
+use crate::common::assert_close;
+use crate::sheet::{Printed, Sheet};
+
+/// The recomputed values have six figures.
+const CLOSE: f64 = 1e-5;
+
+/// A row whose value comes from an integrator. It is held to [`CLOSE`] like any other, but shown to four
+/// figures, so that the page does not depend on the integrator's steps.
+#[track_caller]
+fn integrated(sheet: &mut Sheet, quantity: &str, printed: Printed, recomputed: f64, found: f64) {
+    assert_close(found, recomputed, CLOSE);
+    sheet.row(quantity, printed, recomputed, 5e-4, format!("{found:.3e}").parse().unwrap());
+}
+
+#[test]
+fn verification() {
+    let mut sheet = Sheet::new(
+        "Verification: crack initiation and kinetic damage",
+        "The worked examples of Christensen, and of Skelton's sections 1 to 4 and 7. The works are named in\n\
+         [the theory](../theory/material.md#sources).\n\n\
+         - **Printed** is the source's value, if it has one. dwell meets it to about its last figure, unless it is\n  \
+         marked \"not reproduced\"; the words above the table then say why.\n\
+         - **Recomputed** is from the source's equations and inputs, apart from dwell. dwell meets it to 1 in 10⁵.\n\
+         - **dwell** is from a study file. A value that dwell integrates is computed with\n  \
+         `run.tolerance_scale = 0.001` and shown to four figures. One marked \"rebuilt\" is not an output of\n  \
+         dwell, and is arithmetic on its outputs.\n\n\
+         The Hysteresis note has no worked example, so it has no table here.",
+    );
+    christensen::write(&mut sheet);
+    thermal::write(&mut sheet);
+    relaxation::write(&mut sheet);
+    damage::energy(&mut sheet);
+    size::write(&mut sheet);
+    damage::steam_chest(&mut sheet);
+    sheet.finish("docs/verification/initiation.md");
+}
