@@ -1,9 +1,10 @@
 //! Feltham's relaxation against Skelton (3.5).
 
-use dwell::Study;
+use dwell::{Mode, Study};
 
+use super::curves::LAWS;
 use super::{FINE, GIVEN, hold, last, vary};
-use crate::common::assert_close;
+use crate::common::{assert_close, life};
 
 /// From 200 MPa, with Z = 3. The creep rate at 100 MPa is 1e-5 an hour.
 fn feltham(keys: &str, floor: f64, hours: f64) -> Study {
@@ -48,4 +49,26 @@ fn feltham_above_a_floor_keeps_the_creep_of_the_floor() {
     let drop = 200.0 * 0.03 * (100.0 * 2000.0 / 3.0f64).ln_1p();
     assert_close(last(&study, "stress_e"), 200.0 - drop, 1e-5);
     assert_close(last(&study, "creep_strain"), strain(drop) + 1e-5 * 2000.0, 1e-5);
+}
+
+/// Under time hardening the floor's creep is its own curve, whatever the stress above it does.
+#[test]
+fn the_creep_of_the_floor_may_be_of_any_law() {
+    let drop = 200.0 * 0.03 * (100.0 * 2000.0 / 3.0f64).ln_1p();
+    for law in LAWS {
+        for floor in [0.0, 1.0, 100.0] {
+            let settings = [
+                law.settings("time", "1"),
+                "material.relaxation = { law = 'feltham', b_prime = 0.03, b = 100 }".into(),
+                hold(200.0, floor, 2000.0),
+                // As in a study where only some trials have no floor.
+                format!("random.floor = {{ dist = 'discrete', values = [{floor}] }}"),
+                "cycle.c.steady.rupture_stress = 'floor'".into(),
+            ];
+            let study = vary(GIVEN, &format!("{}; {FINE}", settings.join(";")));
+            let beneath = if floor > 0.0 { (law.strain)(floor, 2000.0) } else { 0.0 };
+            assert_eq!(life(&study).mode, Mode::Survived, "{} at {floor}", law.name);
+            assert_close(last(&study, "creep_strain"), strain(drop) + beneath, 1e-5);
+        }
+    }
 }
