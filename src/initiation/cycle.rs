@@ -274,7 +274,8 @@ impl Initiation {
                 }
                 Source::Given { strain_range, .. } => v.get(*strain_range),
             };
-            let [fatigue, creep] = self.fatigue.damage(v, strain_range, [first, stress, cycle.creep_strain], on);
+            let [fatigue, creep] =
+                self.fatigue.damage(v, strain_range, [first, stress, cycle.creep_strain], on);
             damage.fatigue.grow(on, fatigue);
             damage.creep.grow(on, creep);
             row.note(Column::StrainRange, strain_range);
