@@ -6,7 +6,7 @@
 use std::f64::consts::{FRAC_2_PI, PI};
 
 use super::plate_surface::{is_fitted, newman_raju, share_lost};
-use super::{DEEPEST, Factors, Load, Outline, Shape, allow, length};
+use super::{DEEPEST, Factors, Load, Outline, Shape, allow, length, plate_stress};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
 use crate::numeric::Lane;
@@ -19,7 +19,7 @@ pub(super) struct Tube {
     pub inner: Slot,
     pub inside: bool,
     /// The reference stress of the uncracked tube for a unit pressure, (√3/2)/ln(ro/ri).
-    pub burst: Slot,
+    burst: Slot,
     /// The axial stress for a unit pressure.
     pub end_load: Slot,
 }
@@ -42,6 +42,14 @@ impl Tube {
     /// The share of the pressure that acts on the crack's faces.
     pub fn on_faces(&self) -> f64 {
         if self.inside { 1.0 } else { 0.0 }
+    }
+
+    /// The reference stress with no crack, where `membrane` and `bending` are axial. A crack cannot lower it.
+    /// The Mises stress of the pressure and that of an added axial stress sum as squares.
+    #[inline(always)]
+    pub fn uncracked<L: Lane>(&self, v: &Values<L>, load: Load<L>) -> L {
+        let axial = plate_stress(load.membrane, load.bending.abs(), 0.0.into());
+        ((load.pressure * v.get(self.burst)).squared() + axial.squared()).sqrt()
     }
 
     #[inline(always)]
@@ -128,7 +136,7 @@ impl Shape for Circumferential {
     }
 
     /// Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never under
-    /// that of the uncracked tube, which bursts by its hoop stress.
+    /// that of the uncracked tube, which also bears the hoop stress.
     #[inline(always)]
     fn reference_stress<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2], load: Load<L>) -> L {
         let (wall, radius) = (v.get(self.0.wall), self.0.mean_radius(v));
@@ -137,7 +145,7 @@ impl Shape for Circumferential {
         let net = (x.complement() * PI + x * sin * 2.0) / (x.complement() * (-x * angle + PI));
         let membrane = load.pressure.fused(v.get(self.0.end_load), load.membrane);
         let bending = bending_stress(load.bending, share_lost([a, c], wall, radius * (2.0 * PI)));
-        (membrane.abs() * net + bending).max(load.pressure.abs() * v.get(self.0.burst))
+        (membrane.abs() * net + bending).max(self.0.uncracked(v, load))
     }
 
     #[inline(always)]

@@ -37,21 +37,22 @@ impl Shape for Ring {
     }
 
     /// The axial load on the net section, which a crack in the bore strengthens by 2/√3; and never under
-    /// the limit in pressure, which for a crack outside is Ainsworth (66).
+    /// that of the uncracked tube. For a crack outside, the pressure's part is raised to Ainsworth (66).
     #[inline(always)]
     fn reference_stress<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2], load: Load<L>) -> L {
         let (wall, inner) = (v.get(self.0.wall), v.get(self.0.inner));
         let outer = inner + wall;
         let (low, high) = if self.0.inside { (inner + a, outer) } else { (inner, outer - a) };
         let force = load.membrane * (outer.squared() - inner.squared()) + load.pressure * low.squared();
-        let mut net = force.abs() / (high.squared() - low.squared());
-        let mut burst = v.get(self.0.burst);
+        let area = high.squared() - low.squared();
+        let mut net = force.abs() / area;
         if self.0.inside {
             net = (net * 0.75f64.sqrt()).max(load.membrane.abs());
         } else {
-            burst = burst.max(((high / low).ln() + (low / high).squared().complement() * 0.5).recip());
+            let tresca = ((high / low).ln() + (low / high).squared().complement() * 0.5).recip();
+            net = load.pressure.abs().fused(tresca - low.squared() / area, net);
         }
-        (net + bending_stress(load.bending, a / wall)).max(load.pressure.abs() * burst)
+        (net + bending_stress(load.bending, a / wall)).max(self.0.uncracked(v, load))
     }
 
     #[inline(always)]
