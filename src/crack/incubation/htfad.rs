@@ -12,6 +12,8 @@ use crate::numeric::{Fields, Lane, Mask, kernel};
 /// The logarithms of the hours, and of the proof stress in MPa, between which the answers are sought.
 const LN_HOURS: [f64; 2] = [-14.0, 28.0];
 const LN_STRESS: [f64; 2] = [-10.0, 10.0];
+/// In MPa.
+const LEAST_STRESS: f64 = 1e-6;
 
 pub(in crate::crack) struct Htfad {
     modulus: Slot,
@@ -80,7 +82,9 @@ impl Htfad {
     #[inline(always)]
     fn margin<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, ln_hours: L, on: L::Mask) -> L {
         kernel!({
-            let (stress, hours, modulus) = (driving.stress, ln_hours.exp(), v.get(self.modulus));
+            // With no primary load the strain ratio is 0/0, and its limit is 1.
+            let stress = driving.stress.max(LEAST_STRESS);
+            let (hours, modulus) = (ln_hours.exp(), v.get(self.modulus));
             let [plastic, creep] = self.inelastic(v, stress, hours, on);
             let ratio = ((plastic + creep) * modulus / stress + 1.0).min(1e100);
             let ln_toughness = match &self.toughness {
@@ -91,7 +95,7 @@ impl Htfad {
                     (modulus.ln() + ln_c_star + ln_hours) * 0.5
                 }
             };
-            let (primary, secondary) = (driving.primary[0], driving.secondary[0].max(0.0));
+            let (primary, secondary) = (driving.primary[0].max(0.0), driving.secondary[0].max(0.0));
             let k = (primary.squared() + secondary * (secondary + primary * 2.0) / ratio).sqrt();
             ((k / option2(ratio, stress / self.proof_stress(v, hours, on))).ln() - ln_toughness)
                 .max(-1e3)

@@ -135,10 +135,14 @@ impl Incubation {
         row: &Row,
     ) -> (L, L::Mask) {
         let (stress, k) = (driving.stress, driving.primary[0]);
-        let open = on & k.above(0.0) & stress.above(0.0);
+        let mut open = on & k.above(0.0) & stress.above(0.0);
         let time = match self {
             Self::SigmaD(method) => return method.dwell(v, crack, (driving, swing), [age, hours], on, row),
-            Self::Htfad(method) => method.hours(v, driving, open),
+            Self::Htfad(method) => {
+                // Secondary load alone puts a point on the diagram too.
+                open = on & (k.max(0.0) + driving.secondary[0].max(0.0)).above(0.0);
+                method.hours(v, driving, open)
+            }
             Self::Rupture(rupture) => kernel!({
                 (((stress / k.squared()).ln() + rupture.ln_hours(v, stress, stress.ln())) * 0.85).exp()
                     * 0.0025
