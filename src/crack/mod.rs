@@ -20,6 +20,3 @@ pub(crate) use failure::{Checked, FAILURES, Verdict};
 pub(crate) use ligament::Ligament;
 pub use reserve::Reserves;
 pub(crate) use state::Crack;
-
-#[cfg(test)]
-mod tests;

@@ -2,6 +2,7 @@
 
 use super::body::Body;
 use crate::expr::Values;
+use crate::numeric::Mask;
 
 /// The margins of one crack against collapse and fracture, in the worst state of any kind of cycle.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -37,13 +38,10 @@ impl Body {
             self.stations.iter().any(|station| {
                 let mut loads = station.loads(v);
                 loads[..3].iter_mut().for_each(|primary| *primary *= load);
-                let margins = station.margins(
-                    v,
-                    &self.geometry.driving(v, &front, &loads),
-                    0.0,
-                    self.geometry.points(),
-                );
-                margins[0] >= 0.0 || margins[1] >= 0.0
+                let driving = self.geometry.driving(v, &front, &loads);
+                let margins = station.margins(v, &driving, 0.0, self.geometry.points());
+                // No margin is claimed beyond the point at which a custom geometry stops giving numbers.
+                margins[0] >= 0.0 || margins[1] >= 0.0 || !driving.is_defined().any()
             })
         };
         let size_reserve = nearest_failure(v.get(self.geometry.wall) / size[0], |scale| fails(1.0, scale));

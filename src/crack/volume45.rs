@@ -40,6 +40,13 @@ impl Volume45 {
         let (material, keys) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
         let (modulus, plastic) = (material.youngs_modulus(), material.has("monotonic"));
         let resultants = keys.choice("reference", &[("scaled", false), ("resultants", true)]);
+        if resultants && !duty.load(State::Steady, "thermal_shock").is_zero() {
+            keys.refuse(
+                "reference",
+                "cannot see the steady state's thermal_shock, which has no load resultants",
+                "use reference = \"scaled\", or give that load as secondary_bending",
+            );
+        }
         if keys.flag("restart") {
             keys.forbid(
                 &["uncracked_follow_up"],
