@@ -135,6 +135,8 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
                     let beneath = (ln_floor_rate - measured).min(700.0).exp();
                     ln_rate.set(self.relaxing, measured + beneath.ln_1p());
                     relaxing_share = self.relaxing.pick((beneath + 1.0).recip(), 0.0);
+                    // With no creep at the floor the clock stands still; its start would be singular.
+                    slopes[4].set(ln_floor_rate.at_most(f64::MIN), f64::NEG_INFINITY);
                 });
             }
             slopes[0] = (-ln_rate).exp() * self.slowness;
@@ -169,7 +171,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     /// a few e-folds of relaxation is unstable, and its error estimates cannot be trusted.
     #[inline(always)]
     fn aim(&self, y: &Y<L>, slopes: &Y<L>, hours: L) -> L {
-        let stable = self.relaxing.pick(self.fold_per_stress * y[2] * 2.5, f64::MAX);
+        let stable = self.relaxing.pick(self.fold_per_stress * y[2] * 2.0, f64::MAX);
         let (straight, so_far) = (((hours - y[0]) * 1.02 / slopes[0]).min(stable), y[0] - self.began);
         let begun = self.on & so_far.above(0.0);
         if !begun.any() {
