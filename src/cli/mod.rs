@@ -63,7 +63,12 @@ struct Answer {
 
 /// Runs the command line, and gives the exit code.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
+            print_problems(&[json!({ "message": error.to_string().trim_end() })]);
+        }
+        error.exit()
+    });
     let answer = match &cli.command {
         Command::Run(command) => command.answer(),
         Command::Assess(command) => command.answer(),
@@ -76,10 +81,14 @@ pub fn main() -> ExitCode {
     let Err(error) = printed else { return ExitCode::SUCCESS };
     remark(&error.to_string());
     if cli.json {
-        // The error has been told already, so a failure to tell it again adds nothing.
-        _ = print(&format!("{:#}\n", json!({ "ok": false, "problems": problems(&error) })));
+        print_problems(&problems(&error));
     }
     ExitCode::from(error.exit_code())
+}
+
+fn print_problems(problems: &[serde_json::Value]) {
+    // They are told on standard error too, so a failure here adds nothing.
+    _ = print(&format!("{:#}\n", json!({ "ok": false, "problems": problems })));
 }
 
 fn problems(error: &Error) -> Vec<serde_json::Value> {

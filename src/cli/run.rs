@@ -16,8 +16,8 @@ pub(super) struct Run {
     #[command(flatten)]
     file: StudyFile,
     /// How many trials, in place of the study's number: 200000, 200_000 or 2e5
-    #[arg(long, value_name = "N")]
-    trials: Option<String>,
+    #[arg(long, value_name = "N", value_parser = trials, allow_negative_numbers = true)]
+    trials: Option<u32>,
     /// How many threads [default: every core]
     #[arg(long, value_name = "N", value_parser = threads)]
     threads: Option<usize>,
@@ -32,6 +32,14 @@ pub(super) struct Run {
     lanes: Option<Lanes>,
 }
 
+fn trials(text: &str) -> Result<u32, &'static str> {
+    let count = text.replace('_', "").parse::<f64>().ok();
+    let count = count.filter(|count| count.fract() == 0.0 && (1.0..=u32::MAX.into()).contains(count));
+    count
+        .map(|count| count as u32)
+        .ok_or("give a whole number with no commas, from 1 to the limit of 4,294,967,295")
+}
+
 fn threads(text: &str) -> Result<usize, &'static str> {
     let count = text.parse().ok().map(NonZeroUsize::get);
     count.filter(|&count| count <= 4096).ok_or("give a whole number from 1 to 4096")
@@ -44,7 +52,7 @@ fn lanes(text: &str) -> Result<Lanes, &'static str> {
 
 impl Run {
     pub fn answer(&self) -> Result<Answer, Error> {
-        let study = self.file.load(self.trials.as_ref().map(|trials| format!("run.trials={trials}")))?;
+        let study = self.file.load(self.trials.map(|trials| format!("run.trials={trials}")))?;
         let named = || Path::new("results").join(self.file.study.file_stem().unwrap_or("study".as_ref()));
         let folder = self.out.clone().unwrap_or_else(named);
         let options =

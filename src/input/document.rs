@@ -171,10 +171,14 @@ fn syntax_help(line: &str, message: &str) -> &'static str {
         "replace the curly quotes with straight ones"
     } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
         "this line holds a special space, as pasted from a document: retype its spaces"
+    } else if line.trim_start().starts_with("```") {
+        "remove the ``` lines that came with the pasted text"
     } else if message.contains("duplicate") {
         "give each key and section once in a file"
     } else if message.contains("escape") {
         "write a path with / or in single quotes"
+    } else if !line.contains(['[', '{', '"', '#']) && line.contains(',') {
+        "write decimals with a point, thousands with no comma, and a list in [ ]"
     } else {
         "write key = value, with words and expressions in quotes and numbers like 0.5 or 1e-7"
     }

@@ -14,6 +14,10 @@ pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem
     let mut loader = Loader { document: Document::default(), open: Vec::new(), bytes: 0 };
     let mut root = loader.file(path, None)?;
     let mut document = loader.document;
+    if root.is_empty() && settings.is_empty() {
+        return Err(Problem::new(format!("{} is empty", path.display()))
+            .with_help("start from an example, such as configs/header-weld.toml"));
+    }
     let mut changes = Table::new();
     for setting in settings {
         let change = parse_setting(&mut document, &root, setting)?;

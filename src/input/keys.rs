@@ -1,8 +1,9 @@
 //! One table of the study, as a model sees it: its keys, choices, lists and inner tables.
 
 use super::document::{Item, Origin, Table, Value};
+use super::hints::{guess, home, nearest};
 use super::names::Scope;
-use super::reader::{Reader, nearest};
+use super::reader::Reader;
 
 /// The words that a key may take, each with what it stands for.
 pub(crate) type Choices<'c, T> = &'c [(&'static str, T)];
@@ -75,11 +76,34 @@ impl<'r> Keys<'r> {
 
     /// Refuses every other key.
     pub fn allow(&self, known: &[&str]) {
+        self.allow_now(known, &[]);
+    }
+
+    /// As [`Self::allow`]. The keys of `later` belong to the study format but cannot run in this version,
+    /// and each comes with what to do.
+    pub fn allow_now(&self, known: &[&str], later: &[(&str, &str)]) {
         for (key, item) in self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()))
         {
+            if let Some((_, help)) = later.iter().find(|later| later.0 == key) {
+                self.refuse_key(key, "is not supported in this version", help);
+                continue;
+            }
+            let meant = guess(key, known);
+            self.reader.excused.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
             let message = format!("unknown key `{}`", self.name_of(key));
-            self.reader.report(Some(&item.key), &self.path, message, || nearest(key, known.iter().copied()));
+            self.reader.report(Some(&item.key), &self.path, message, || {
+                let elsewhere = home(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
+                elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()))
+            });
         }
+    }
+
+    /// A key at the top of a study, as from `--set`, may be meant for a constant or a variable.
+    fn near_name(&self, key: &str) -> Option<String> {
+        ["constants", "random"].into_iter().filter(|_| self.path.is_empty()).find_map(|section| {
+            let names: Vec<_> = self.item(section)?.table()?.keys().map(String::as_str).collect();
+            Some(format!("did you mean `{section}.{}`?", guess(key, &names)?))
+        })
     }
 
     /// Reports "`key` `complaint`", at its value.
@@ -99,12 +123,7 @@ impl<'r> Keys<'r> {
 
     /// Reports `key` if it is absent, and says whether it is there.
     pub fn need(&self, key: &str, help: &str) -> bool {
-        let misspelt =
-            |other: &str| other.len() > 3 && strsim::damerau_levenshtein(&other.to_lowercase(), key) <= 1;
-        if !self.has(key)
-            && !self.quiet
-            && !self.names().any(|other| misspelt(other) && self.reader.has_problems())
-        {
+        if !self.has(key) && !self.quiet && self.reader.excused.borrow_mut().insert(self.name_of(key)) {
             self.refuse(key, "is missing", help);
         }
         self.has(key)
@@ -118,7 +137,22 @@ impl<'r> Keys<'r> {
     }
 
     fn wrong_kind(&self, key: &str, item: &Item, wanted: &str) {
-        self.complain(Some(&item.origin), key, &format!("must be {wanted}, but it is {}", item.kind()), "");
+        let help = match &item.value {
+            Value::Table(_) if wanted.starts_with("a list") && item.path_only => {
+                "--set cannot reach into a list: give the whole list".into()
+            }
+            Value::Table(_) if wanted.starts_with("a list of tables") => {
+                format!("put it in [ ], or head it [[{}]]", self.name_of(key))
+            }
+            _ if wanted.starts_with("a list") => "put it in [ ]".into(),
+            _ => String::new(),
+        };
+        self.complain(
+            Some(&item.origin),
+            key,
+            &format!("must be {wanted}, but it is {}", item.kind()),
+            &help,
+        );
     }
 
     fn child(&self, key: &str, item: Option<&'r Item>) -> Self {
@@ -126,8 +160,9 @@ impl<'r> Keys<'r> {
         if let (Some(item), None) = (item, table) {
             self.wrong_kind(key, item, "a table, such as { key = value }");
         }
-        let (origin, quiet) =
-            (item.map(|item| &item.key).or(self.origin), self.quiet || item.is_some() && table.is_none());
+        let origin = item.map(|item| &item.key).or(self.origin);
+        let reported = item.is_some() || self.reader.excused.borrow().contains(&self.name_of(key));
+        let quiet = self.quiet || table.is_none() && reported;
         Self { path: self.name_of(key), table, origin, quiet, ..self.clone() }
     }
 
@@ -219,6 +254,6 @@ impl<'r> Keys<'r> {
 
     /// Warns that a result rests on a formula whose original could not be checked.
     pub fn unverified(&self, what: &str) {
-        self.reader.warn(format!("unverified: {what} could not be checked against its original source"));
+        self.reader.warn(format!("unverified formula: {what}"));
     }
 }

@@ -1,7 +1,7 @@
 //! Lays one table over another, for `include`, `like` and `--set`.
 
 use super::document::{Document, Item, Table};
-use super::reader::nearest;
+use super::hints::nearest;
 use crate::error::Problem;
 
 pub(super) const DEEPEST: usize = 16;
@@ -17,6 +17,10 @@ pub(super) fn study(base: &mut Table, over: Table, warnings: &mut Vec<String>) {
             let lost = lost.join(", ");
             warnings.push(format!("a later [{name}] replaces the earlier one whole, which drops its {lost}"));
         }
+    }
+    let life = |study: &Table| LIFE_SECTIONS.into_iter().find(|name| study.contains_key(*name));
+    if let Some((old, new)) = life(base).zip(life(&over)).filter(|(old, new)| old != new) {
+        warnings.push(format!("a later [{new}] replaces the earlier [{old}]"));
     }
     one_of(base, &over, &LIFE_SECTIONS);
     if let (Some(history), Some(new)) =

@@ -4,6 +4,7 @@
 
 mod document;
 mod files;
+mod hints;
 mod keys;
 mod merge;
 mod names;
@@ -12,7 +13,8 @@ mod reader;
 
 pub(crate) use document::Document;
 pub(crate) use files::load;
+pub(crate) use hints::{guess, nearest};
 pub(crate) use keys::Keys;
 pub(crate) use merge::LIFE_SECTIONS;
 pub(crate) use names::Scope;
-pub(crate) use reader::{Reader, Remarks, nearest};
+pub(crate) use reader::{Reader, Remarks};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::document::{Item, Origin, Value};
+use super::hints::{is_date, nearest};
 use super::keys::Keys;
-use super::reader::nearest;
 use crate::expr::{FUNCTIONS, Mistake, RESERVED_FUNCTIONS, Slot, Sym, Token, parse};
 
 /// The most constants that may be defined one by another.
@@ -98,7 +98,24 @@ impl<'r> Keys<'r> {
 
     /// The symbol for a number or an expression. `used_in` is the key that needs it.
     pub(super) fn lower(&self, item: &Item, used_in: &str) -> Sym<'r> {
+        let refuse = |complaint: &str, help: &str| {
+            let key = self.reader.expanding.borrow().last().cloned().unwrap_or_else(|| used_in.into());
+            let message = format!("`{key}` {complaint}");
+            self.reader.report(Some(&item.origin), &self.path, message, || help.into());
+            self.reader.stand_in()
+        };
+        let in_hours = "this version takes times in operating hours: give a number of hours";
         match &item.value {
+            Value::Date(_) => refuse("cannot be a date", in_hours),
+            Value::Text(text) if is_date(text) => {
+                refuse("cannot be a date", &format!("{in_hours} (if this is arithmetic, put spaces in it)"))
+            }
+            Value::Text(text) if text == "now" && !self.reader.names.borrow().contains_key(text) => {
+                refuse("cannot be \"now\"", in_hours)
+            }
+            Value::Text(text) if text.trim().is_empty() => {
+                refuse("is empty", "give a number or an expression")
+            }
             Value::Integer(x) => self.constant(*x as f64),
             Value::Number(x) => self.constant(*x),
             Value::Text(text) => {
@@ -107,11 +124,18 @@ impl<'r> Keys<'r> {
                 });
                 tokens.map_or_else(|stand_in| stand_in, |tokens| self.evaluate(item, tokens, used_in))
             }
-            _ => {
-                let message =
-                    format!("this must be a number or an expression in quotes, but it is {}", item.kind());
-                self.mistake(item, 0..0, message, String::new)
-            }
+            _ => refuse(
+                &format!("must be a number or an expression in quotes, but it is {}", item.kind()),
+                match item.table() {
+                    Some(table) if table.contains_key("dist") => {
+                        "a distribution goes in [random], under a name that expressions can then use"
+                    }
+                    Some(table) if table.contains_key("temperature") => {
+                        "only a property in [material] can be a table against temperature"
+                    }
+                    _ => "",
+                },
+            ),
         }
     }
 
@@ -165,6 +189,7 @@ impl<'r> Keys<'r> {
             self.mistake(item, span.clone(), message, || format!("it can be used in {places}"))
         };
         let definition = self.reader.names.borrow().get(name).cloned();
+        self.reader.named.borrow_mut().insert(name.into());
         match (definition, self.scope.supplied(name)) {
             (None, Some(slot)) => self.reader.graph.sym(slot),
             (Some(_), Some(_)) if !self.reader.is_rehearsing() => {
@@ -197,6 +222,7 @@ impl<'r> Keys<'r> {
         known.push("pi");
         match nearest(wrong, known) {
             guess if guess.ends_with('?') => guess,
+            _ if names.is_empty() => "define it in [constants] or [random]".into(),
             list => format!("define it in [constants] or [random], or {list}"),
         }
     }

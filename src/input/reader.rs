@@ -21,6 +21,10 @@ pub(crate) struct Reader {
     pub(super) expanding: RefCell<Vec<String>>,
     pub(super) expanded: RefCell<HashMap<(String, Scope), Slot>>,
     pub(super) checks: RefCell<Vec<Check>>,
+    /// The constants and variables that some expression names.
+    pub(super) named: RefCell<HashSet<String>>,
+    /// The whole names of keys that have been reported as misspelt or missing.
+    pub(super) excused: RefCell<HashSet<String>>,
     stand_in: Slot,
     problems: RefCell<Vec<Problem>>,
     reported: RefCell<HashSet<(Option<Origin>, String)>>,
@@ -50,6 +54,8 @@ impl Reader {
             expanding: RefCell::default(),
             expanded: RefCell::default(),
             checks: RefCell::default(),
+            named: RefCell::default(),
+            excused: RefCell::default(),
             problems: RefCell::default(),
             reported: RefCell::default(),
             rehearsing: Cell::new(false),
@@ -65,6 +71,11 @@ impl Reader {
 
     pub(super) fn is_rehearsing(&self) -> bool {
         self.rehearsing.get()
+    }
+
+    /// Whether any expression that has been read names this constant or variable.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.named.borrow().contains(name)
     }
 
     pub fn has_problems(&self) -> bool {
@@ -148,30 +159,5 @@ impl Reader {
             problems.push(Problem::new(format!("only the first {MOST_PROBLEMS} problems are shown")));
         }
         Err(problems)
-    }
-}
-
-/// Help for a name that is not known: the nearest that is, or else the list.
-pub(crate) fn nearest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> String {
-    const MOST_LISTED: usize = 24;
-    let known: Vec<_> = known.into_iter().collect();
-    let wrong: String = wrong.to_lowercase().chars().take(100).collect();
-    let likeness = |name: &str| {
-        let name: String = name.to_lowercase().chars().take(100).collect();
-        let shares_a_word =
-            wrong.len().min(name.len()) > 3 && (name.contains(&wrong) || wrong.contains(&name));
-        strsim::normalized_damerau_levenshtein(&wrong, &name) + if shares_a_word { 0.35 } else { 0.0 }
-    };
-    let best = known
-        .iter()
-        .map(|&name| (likeness(name), name))
-        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)));
-    match best {
-        Some((likeness, name)) if likeness >= 0.55 => format!("did you mean `{name}`?"),
-        Some(_) if known.len() > MOST_LISTED => {
-            format!("choose from {}, ...", known[..MOST_LISTED].join(", "))
-        }
-        Some(_) => format!("choose from {}", known.join(", ")),
-        None => "none is defined".into(),
     }
 }

@@ -60,8 +60,12 @@ fn reserves(reserves: Reserves) -> String {
 }
 
 /// What `check` prints.
-pub(crate) fn outline_table(study: &Study, outline: Vec<Line>) -> String {
-    table(study, outline) + "\nThe study is ready to run.\n"
+pub(crate) fn outline_table(study: &Study, outline: Vec<Line>, invalid: bool) -> String {
+    let verdict = match invalid {
+        true => "The study can run, but its life at the medians is invalid.",
+        false => "The study is ready to run.",
+    };
+    format!("{}\n{verdict}\n", table(study, outline))
 }
 
 /// The title, some lines, and the failure modes that are and are not checked.

@@ -7,7 +7,7 @@ mod run_table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use format::{count, hours};
+pub(crate) use format::{count, hours, number};
 pub(crate) use life_table::{life_table, outline_table};
 pub(crate) use progress::progress_bar;
 pub(crate) use run_table::run_table;

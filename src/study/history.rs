@@ -1,6 +1,5 @@
 //! `[history]`.
 
-use super::sections::not_yet;
 use crate::expr::Domain;
 use crate::input::{Keys, nearest};
 use crate::life::{Future, History, MOST_CYCLES, Run, Sequence};
@@ -88,8 +87,14 @@ pub(super) fn read(root: &Keys, hours: &[Option<f64>]) -> (History, Plan) {
         "history",
         "add [history], with repeat = [{ cycle = \"NAME\" }] and until = { hours = ... }",
     );
-    keys.allow(&["record", "repeat", "mix", "until", "hours_per_year", "step", "file", "now", "then"]);
-    not_yet(&keys, &["file", "now", "then"]);
+    keys.allow_now(
+        &["record", "repeat", "mix", "until", "hours_per_year", "step"],
+        &[
+            ("file", "list the cycles in history.record"),
+            ("now", "remove it: times are operating hours, and now is the end of the record"),
+            ("then", "list the earlier phases in history.record"),
+        ],
+    );
     let mut kinds = Kinds { defined: root.table("cycle").names().collect(), hours, used: Vec::new() };
     let record = kinds.sequence(&keys, "record");
     let future = match (kinds.sequence(&keys, "repeat"), kinds.mix(&keys)) {
@@ -141,13 +146,22 @@ pub(super) fn read(root: &Keys, hours: &[Option<f64>]) -> (History, Plan) {
     }
     if cycles.is_finite() && cycles > CYCLES.high {
         keys.refuse(
-            "until",
+            if keys.has("until") { "until" } else { "record" },
             &format!("takes {} cycles, past the limit of 10,000,000", report::count(cycles as u64)),
-            "",
+            "shorten the history",
         );
     }
     if recorded > 0 && record_hours.is_none() {
         root.reader.warn("the record's hours differ between trials, so no remaining life is given; give them in history.record");
+    }
+    if until_cycle.is_some_and(|last| last < recorded)
+        || record_hours.is_some_and(|hours| until_hours < hours * (1.0 - 1e-9))
+    {
+        root.reader
+            .warn("history.until ends the history inside its record: it counts from the start of life");
+    }
+    for (_, name) in kinds.defined.iter().enumerate().filter(|(index, _)| !kinds.used.contains(index)) {
+        root.reader.warn(format!("the cycle `{name}` is not in the history"));
     }
 
     let names: Vec<_> = kinds.used.iter().map(|&defined| kinds.defined[defined].to_owned()).collect();
@@ -169,8 +183,7 @@ pub(super) fn read(root: &Keys, hours: &[Option<f64>]) -> (History, Plan) {
 /// The hours, which may be infinite, and the cycle at which the history ends.
 fn until(history: &Keys, record_hours: Option<f64>, hours_per_year: Option<f64>) -> (f64, Option<u64>) {
     let keys = history.table("until");
-    keys.allow(&["hours", "cycles", "years", "date"]);
-    not_yet(&keys, &["date"]);
+    keys.allow_now(&["hours", "cycles", "years"], &[("date", "give hours, cycles or years")]);
     if keys.exists() && keys.names().count() != 1 {
         history.refuse(
             "until",

@@ -8,6 +8,7 @@ mod model;
 mod options;
 mod run;
 mod sections;
+mod units;
 mod variables;
 
 use std::path::Path;
@@ -52,7 +53,9 @@ impl Study {
         let settings: Vec<_> = settings.iter().map(|setting| setting.as_ref().to_owned()).collect();
         let reader = Reader::new(input::load(path.as_ref(), &settings)?);
         let root = reader.root();
-        sections::check(&root);
+        if !sections::check(&root) {
+            return Err(Error::Input(reader.finish().err().unwrap_or_default()));
+        }
         let title = root.text("title").map(str::to_owned);
         let variables = Variables::read(&root);
         let options = Options::read(&root.table("run"));
@@ -62,8 +65,12 @@ impl Study {
         let not_checked =
             modes.into_iter().filter_map(|(mode, why)| Some(NotChecked { mode: mode.into(), reason: why? }));
         let criteria = Criteria { checked, not_checked: not_checked.collect() };
+        let probe = units::Probe::read(&root, plan.names.first(), model.clock);
         let remarks = reader.finish().map_err(Error::Input)?;
-        Ok(Self { title, options, variables, model, plan, criteria, remarks, document: reader.document })
+        let mut study =
+            Self { title, options, variables, model, plan, criteria, remarks, document: reader.document };
+        study.remarks.warnings.extend(probe.warnings(&study));
+        Ok(study)
     }
 
     /// Its `title`.

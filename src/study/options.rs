@@ -1,6 +1,5 @@
 //! `[run]`.
 
-use super::sections::not_yet;
 use crate::expr::Domain;
 use crate::input::Keys;
 
@@ -25,11 +24,10 @@ impl Options {
             "every_cycle",
             "tolerance_scale",
         ];
-        keys.allow(&[&KEYS[..], &["outer", "precision"]].concat());
-        not_yet(keys, &["outer", "precision"]);
+        keys.allow_now(&KEYS, &[("outer", "remove it"), ("precision", "give the number of trials")]);
         if keys.one_of("sampling", &["random", "lhs", "sobol", "importance"]).is_some_and(|method| method > 0)
         {
-            keys.refuse("sampling", "can only be \"random\" in this version", "");
+            keys.refuse("sampling", "can only be \"random\" in this version", "remove it");
         }
         // No cycle is ever jumped, so it asks for what is done anyway.
         keys.flag("every_cycle");

@@ -2,7 +2,7 @@
 
 use crate::crack::GROWTH_KEYS;
 use crate::expr::Domain;
-use crate::input::{Keys, LIFE_SECTIONS};
+use crate::input::{Keys, LIFE_SECTIONS, guess};
 
 const SECTIONS: [&str; 11] = [
     "title",
@@ -18,17 +18,25 @@ const SECTIONS: [&str; 11] = [
     "growth",
 ];
 const FLEET_SECTIONS: [&str; 5] = ["fleet", "component", "unit", "table", "inspection"];
+/// The sections that define the names which the others use.
+const DEFINING: [&str; 3] = ["constants", "random", "cycle"];
 
-/// Refuses keys that the study format reserves, and this version cannot run.
-pub(super) fn not_yet(keys: &Keys, reserved: &[&str]) {
-    for key in reserved.iter().filter(|key| keys.has(key)) {
-        keys.refuse_key(key, "is not supported in this version", "remove it");
+/// Says whether the rest is worth reading: if a section that may define names is lost, every use of them
+/// would be reported too.
+pub(super) fn check(root: &Keys) -> bool {
+    let known = [&SECTIONS[..], &LIFE_SECTIONS].concat();
+    root.allow_now(&known, &FLEET_SECTIONS.map(|name| (name, "remove it: a study has one location")));
+    let mut unknown = root.names().filter(|name| root.has_table(name) && !known.contains(name));
+    if unknown.any(|name| guess(name, &known).is_none_or(|meant| DEFINING.contains(&meant))) {
+        return false;
     }
-}
-
-pub(super) fn check(root: &Keys) {
-    root.allow(&[&SECTIONS[..], &LIFE_SECTIONS, &FLEET_SECTIONS].concat());
-    not_yet(root, &FLEET_SECTIONS);
+    if root.has_list("cycle") || root.table("cycle").has("hours") && !root.table("cycle").has_table("hours") {
+        root.refuse_key("cycle", "needs a name for each kind of cycle", "head each one as in [cycle.cold]");
+        return false;
+    }
+    if DEFINING.iter().any(|name| root.has(name) && !root.table(name).exists()) {
+        return false;
+    }
     let lives: Vec<_> = LIFE_SECTIONS.into_iter().filter(|name| root.has(name)).collect();
     match lives[..] {
         [] => {
@@ -50,6 +58,7 @@ pub(super) fn check(root: &Keys) {
     } else if !root.has("geometry") && root.table("growth").names().any(|key| key != "ignore") {
         root.reader.warn("[growth] has no effect without a [geometry]: initiation is the failure");
     }
+    true
 }
 
 /// Reads the keys of `[growth]` that only some models use, and warns of those that the chosen one does not.

@@ -139,6 +139,11 @@ impl Variables {
                 variable.name
             ));
         }
+        let fixed = self.all.iter().filter(|x| matches!(x.marginal, Marginal::Fixed(_)));
+        let constants = root.table("constants").names().chain(fixed.map(|x| x.name.as_str()));
+        for name in constants.filter(|name| !root.reader.is_named(name)) {
+            root.reader.warn(format!("the constant `{name}` has no effect: no expression names it"));
+        }
         needs
     }
 
