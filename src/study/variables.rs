@@ -128,9 +128,10 @@ impl Variables {
             let variable = &self.all[index];
             if used[index] {
                 variable.parents.iter().for_each(|&parent| used[parent] = true);
-                needs.add(&variable.needs);
             }
         }
+        // Parents come first, so that an invalid life names its first cause.
+        self.order.iter().filter(|&&index| used[index]).for_each(|&index| needs.add(&self.all[index].needs));
         for (variable, _) in
             self.all.iter().zip(used).filter(|(x, used)| !used && !matches!(x.marginal, Marginal::Fixed(_)))
         {
