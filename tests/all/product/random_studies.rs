@@ -1,0 +1,151 @@
+//! Whole studies drawn at random within physical ranges.
+
+use dwell::{Lanes, Mode};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::common::{seeded, try_study};
+
+fn material() -> impl Strategy<Value = String> {
+    // Each creep law is scaled to its rate at 100 MPa.
+    let creep = (0..3, -9.0..-5.0f64, 3.0..9.0f64, 0.3..0.7f64).prop_map(|(law, rate, n, m)| {
+        let (a, a1) = (10f64.powf(rate - 2.0 * n), 10f64.powf((rate + 2.0) * m - 3.0 - n));
+        let n1 = n / 2.0;
+        match law {
+            0 => format!("law = 'norton', a = {a:e}, n = {n}"),
+            1 => format!("law = 'rcc_mr', c1 = {:e}, c2 = {m}, n1 = {n1}, c = {a:e}, n = {n}", 100.0 * a1),
+            _ => format!("law = 'primary_secondary', a1 = {a1:e}, m = {m}, n1 = {n1}, a = {a:e}, n = {n}"),
+        }
+    });
+    let ductility = select(
+        &["0.02", "0.3", "{ law = 'rate', intercept = 0.5, slope = 0.06, min = 0.03, max = 0.4 }"][..],
+    );
+    (creep, ductility, 120.0..350.0, 0.1..0.35, 40.0..250.0, 0.6..0.95).prop_map(
+        |(creep, ductility, strength, beta, toughness, phi): (_, _, f64, f64, f64, f64)| {
+            format!(
+                "[material]
+                 youngs_modulus = '205000 - 85 * T'
+                 yield_strength = {{ temperature = [20, 700], value = [1.5, 0.9], times = {strength} }}
+                 tensile_strength = '2.6 * {strength}'
+                 toughness = {toughness}
+                 ductility = {ductility}
+                 cyclic = {{ a = '2 * {strength} / 0.002^{beta}', beta = {beta} }}
+                 monotonic = {{ a = '{strength} / 0.002^{beta}', beta = {beta} }}
+                 creep = {{ {creep}, factor = 'scatter * exp((T - 550) / 20)' }}
+                 rupture = {{ law = 'power', a = '1e18 / scatter', nu = 6 }}
+                 endurance = {{ law = 'coffin_manson', plastic = 0.1, plastic_exponent = 0.55, elastic = 0.008, elastic_exponent = 0.12 }}
+                 paris = {{ c = 1e-7, m = 3 }}
+                 creep_growth = {{ d = 30, phi = {phi} }}\n"
+            )
+        },
+    )
+}
+
+fn state() -> impl Strategy<Value = String> {
+    (-300..700, 0..110, -30..60, -100..200).prop_map(|(stress, membrane, bending, secondary)| {
+        format!("stress = '{stress} * load', membrane = {membrane}, bending = {bending}, secondary_bending = '{secondary} * load'")
+    })
+}
+
+fn cycle(name: &'static str) -> impl Strategy<Value = String> {
+    let hours = select(&[0.0, 0.5, 30.0, 1000.0, 20_000.0][..]);
+    (hours, 450..620, 0..120, [state(), state(), state()], -50..200).prop_map(
+        move |(hours, hot, primary, [start, steady, trip], shutdown)| {
+            format!(
+                "[cycle.{name}]
+                 hours = {hours}
+                 start = {{ temperature = {}, {start} }}
+                 steady = {{ temperature = {hot}, rupture_stress = {primary}, {steady} }}
+                 trip = {{ {trip} }}
+                 shutdown = {{ stress = {shutdown} }}\n",
+                hot - 40
+            )
+        },
+    )
+}
+
+fn life() -> impl Strategy<Value = String> {
+    let initiation = (
+        select(&["reverse", "forward"][..]),
+        select(&["ductility", "time"][..]),
+        select(&["", "wsef = 1.2", "specimen_depth = 2", "corner = [0.3, 0.3]"][..]),
+        0.0..1.0f64,
+        1.0..8.0f64,
+    )
+        .prop_map(|(position, damage, more, alpha, follow_up)| {
+            format!(
+                "[initiation]\ncrack_depth = 1\nhalf_length = 4\nposition = '{position}'\ncreep_damage = '{damage}'
+                 alpha = {alpha}\nfollow_up = {follow_up}\n{more}\n"
+            )
+        });
+    let incubation = select(
+        &[
+            "",
+            "incubation.method = 'rupture'",
+            "incubation.method = 'sigma_d'",
+            "incubation = { method = 'c_star', a = 0.1, exponent = 0.6 }",
+        ][..],
+    );
+    let defect =
+        (0.2..8.0f64, 1.0..6.0f64, 0..2, incubation).prop_map(|(depth, aspect, late, incubation)| {
+            format!(
+                "[defect]\ndepth = {depth}\nhalf_length = {}\nappears = {}\n{incubation}\n",
+                depth * aspect,
+                late * 700
+            )
+        });
+    let growth = (
+        select(&["shape = 'plate_edge'", "shape = 'plate_surface'\nwidth = 800"][..]),
+        select(&["25", "'25 - 1e-5 * age'"][..]),
+        select(&["steady", "doubled", "r5v7", "r5v45"][..]),
+        any::<[bool; 2]>(),
+    )
+        .prop_map(|(shape, wall, creep, [restart, damage])| {
+            format!("[geometry]\n{shape}\nwall = {wall}\n[growth]\ncreep = '{creep}'\nrestart = {restart}\nligament_damage = {damage}\n")
+        });
+    prop_oneof![
+        initiation.clone(),
+        (initiation, growth.clone()).prop_map(|(life, growth)| life + &growth),
+        (defect, growth).prop_map(|(life, growth)| life + &growth),
+    ]
+}
+
+fn studies() -> impl Strategy<Value = String> {
+    let future = select(
+        &["repeat = [{ cycle = 'one' }, { cycle = 'two', count = 2 }]", "mix = { one = 1, two = 2 }"][..],
+    );
+    let until = select(&["cycles = 24", "hours = 4321"][..]);
+    (material(), cycle("one"), cycle("two"), life(), future, until, select(&["location", "cycle"][..]))
+        .prop_map(|(material, one, two, life, future, until, per)| {
+            // An end in hours is kept for dwells that reach it in a few cycles.
+            let until = if one.contains("hours = 1000") { until } else { "cycles = 24" };
+            format!(
+                "[random]
+                 scatter = {{ dist = 'lognormal', median = 1, log10_sd = 0.5 }}
+                 load = {{ dist = 'uniform', min = 0.6, max = 1.4, per = '{per}' }}
+                 [history]
+                 {future}
+                 until = {{ {until} }}
+                 {material}{one}{two}{life}"
+            )
+        })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(300) })]
+
+    #[test]
+    fn every_life_is_valid_and_the_same_on_every_lane(text in studies()) {
+        let study = try_study(&text, &[]).map_err(|error| TestCaseError::fail(error.to_string()))?;
+        let scalar = study.lives(0..9, Some(Lanes::Scalar)).unwrap();
+        for life in &scalar {
+            prop_assert_ne!(life.mode, Mode::Invalid, "{:?}", life);
+            prop_assert!(life.initiation_hours.unwrap_or(0.0) <= life.end_hours, "{:?}", life);
+            let amounts = [life.fatigue_damage, life.creep_damage, life.depth, life.half_length, Some(life.end_hours)];
+            prop_assert!(amounts.iter().flatten().all(|x| x.is_finite() && *x >= 0.0), "{:?}", life);
+        }
+        for &lanes in &Lanes::available()[1..] {
+            prop_assert_eq!(&study.lives(0..9, Some(lanes)).unwrap(), &scalar, "{}", lanes);
+        }
+    }
+}
