@@ -1,6 +1,7 @@
 //! Builds the model: each kind of cycle reads what its physics needs, and the graph is cut into programs.
 
 use super::history::{self, Plan};
+use super::options::Options;
 use super::sections;
 use super::variables::Variables;
 use crate::crack::{Body, Checked, FAILURES, Ligament};
@@ -8,13 +9,13 @@ use crate::duty::{CRACK_LOADS, Clock, Duty, State};
 use crate::expr::{Domain, Level, Needs, Program, Slot, Sym};
 use crate::initiation::{Initiation, Kinetic, Setting};
 use crate::input::{Keys, Scope};
-use crate::life::{Causes, Future, History, Kind, MOST_CYCLES, Model, Origin, Physics, Section};
+use crate::life::{Beat, Causes, Future, History, Kind, MOST_CYCLES, Model, Origin, Physics, Section};
 use crate::material::Material;
 
 /// Each failure mode, with the reason if it is not checked.
 pub(super) type Modes = Vec<(&'static str, Option<String>)>;
 
-pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model, Plan, Modes) {
+pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Model, Plan, Modes) {
     let (reader, graph, cycles) = (root.reader, &root.reader.graph, root.table("cycle"));
     let (clock, mut dwells) = (Clock::new(reader), Vec::new());
     root.need("cycle", "add a [cycle.NAME], with its hours and its steady state");
@@ -80,7 +81,8 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
     kinds.iter().for_each(|kind| whole.add(&kind.2));
     let reached = graph.reach(whole.slots.clone());
     let common = variables.in_use(root, &reached);
-    whole.add(&common);
+    // The first check to fail gives the cause, and a bad draw spoils whatever uses it.
+    let whole = common.before(&whole);
     history.step =
         history.step.filter(|_| reached.contains(&clock.age) || reached.contains(&clock.piece_age));
     if history.until_hours.is_finite()
@@ -93,13 +95,16 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
         );
     }
 
-    let kind = |(hours, physics, mut needs): (Slot, Physics, Needs)| {
-        needs.add(&common);
+    let kind = |(hours, physics, needs): (Slot, Physics, Needs)| {
+        let all = common.before(&needs);
         let [cycle_program, piece_program] =
-            [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &needs, level));
-        Kind { hours, cycle_program, piece_program, physics }
+            [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &all, level));
+        let changes = |slot: Slot| matches!(graph.sym(slot).level(), Level::Cycle | Level::Piece);
+        let unchanging = !graph.reach(needs.slots).into_iter().any(changes);
+        Kind { hours, cycle_program, piece_program, physics, unchanging }
     };
-    let model = Model {
+    let mut model = Model {
+        beat: None,
         constants: graph.constants(),
         inputs: variables.drawn(false).map(|variable| variable.slot).chain([variables.defect_draw]).collect(),
         cycle_inputs: variables.drawn(true).map(|variable| variable.slot).collect(),
@@ -111,7 +116,7 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
         origin,
         size,
         has_geometry,
-        tolerance,
+        tolerance: options.tolerance,
         causes: Causes {
             stuck: reader.cause("a solver did not converge, or gave something that is not a number"),
             undefined: reader
@@ -119,6 +124,7 @@ pub(super) fn read(root: &Keys, variables: &Variables, tolerance: f64) -> (Model
             too_long: reader.cause("the history passed the limit of 10,000,000 cycles or pieces of dwell"),
         },
     };
+    model.beat = Beat::find(&model).filter(|_| !options.every_cycle);
     (model, plan, modes(kinetic, has_geometry, checked))
 }
 
@@ -147,20 +153,25 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> S
     let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
     let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
     let body = duty.section("geometry").exists().then(|| Body::read(duty, checked, shocked));
-    let ((flow, rupture_stress, ligament), constants) = graph.settled(|| {
+    // Asks for what the uncracked section's stress is made of, and gives it if it is not the geometry's.
+    let primary = |state| {
+        if body.is_none() {
+            return duty.rupture_stress(state).slot();
+        }
+        CRACK_LOADS[..3].iter().for_each(|load| _ = duty.load(state, load).slot());
+        zero.slot()
+    };
+    let ((flow, steady), others) = graph.settled(|| {
         // With no geometry the only primary stress known is the steady one, which a shutdown does not bear.
         let flow = State::FIVE.map(|state| {
             let loaded = body.is_some() || state != State::Shutdown && !duty.rupture_stress(state).is_zero();
             (checked.has("collapse") && state != State::Steady && loaded)
                 .then(|| duty.material(state).flow_stress().slot())
         });
-        for state in State::FIVE.into_iter().filter(|_| body.is_some()) {
-            CRACK_LOADS[..3].iter().for_each(|load| _ = duty.load(state, load).slot());
-        }
-        let stress = [State::Steady, State::Dwell]
-            .map(|state| if body.is_some() { zero } else { duty.rupture_stress(state) });
-        (flow, stress.map(Sym::slot), Ligament::read(duty, checked))
+        (flow, State::FOUR.map(primary)[State::Steady as usize])
     });
+    let ((in_dwell, ligament), constants) =
+        graph.settled(|| (primary(State::Dwell), Ligament::read(duty, checked)));
     let constants = constants.filter(|_| body.as_ref().is_none_or(Body::has_settled_shape));
     let creep_damage = match initiation.is_none() && body.as_ref().is_some_and(Body::has_damaged_zone) {
         true => duty.keys.needed(
@@ -170,13 +181,13 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> S
         ),
         false => zero,
     };
-    let (settled, memo) = (constants.is_some(), graph.memo("intact", constants, 1));
+    let (settled, memo) = (constants.is_some() && others.is_some(), graph.memo("intact", constants, 1));
     Section {
         initiation,
         body,
         ligament,
         flow,
-        rupture_stress,
+        rupture_stress: [steady, in_dwell],
         creep_damage: creep_damage.slot(),
         memo,
         settled,
