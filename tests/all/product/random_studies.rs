@@ -96,7 +96,7 @@ fn life() -> impl Strategy<Value = String> {
         });
     let growth = (
         select(&["shape = 'plate_edge'", "shape = 'plate_surface'\nwidth = 800"][..]),
-        select(&["25", "'25 - 1e-5 * age'"][..]),
+        select(&["25", "'25 - 3e-6 * age'"][..]),
         select(&["steady", "doubled", "r5v7", "r5v45"][..]),
         any::<[bool; 2]>(),
     )
@@ -114,11 +114,15 @@ fn studies() -> impl Strategy<Value = String> {
     let future = select(
         &["repeat = [{ cycle = 'one' }, { cycle = 'two', count = 2 }]", "mix = { one = 1, two = 2 }"][..],
     );
-    let until = select(&["cycles = 24", "hours = 4321"][..]);
+    let until = select(&["cycles = 24", "cycles = 150", "hours = 4321"][..]);
     (material(), cycle("one"), cycle("two"), life(), future, until, select(&["location", "cycle"][..]))
         .prop_map(|(material, one, two, life, future, until, per)| {
             // An end in hours is kept for dwells that reach it in a few cycles.
-            let until = if one.contains("hours = 1000") { until } else { "cycles = 24" };
+            let until = if until.starts_with("cycles") || one.contains("hours = 1000") {
+                until
+            } else {
+                "cycles = 24"
+            };
             format!(
                 "[random]
                  scatter = {{ dist = 'lognormal', median = 1, log10_sd = 0.5 }}

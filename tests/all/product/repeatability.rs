@@ -82,19 +82,29 @@ fn assess_replays_a_row_of_the_run_to_the_bit() {
     }
 }
 
-#[test]
-fn tighter_solvers_leave_the_lives_as_they_were() {
-    let lives = |settings| config("header-weld", settings).lives(0..3000, None).unwrap();
-    let (usual, tight) = (lives(&[]), lives(&["run.tolerance_scale=0.01"]));
-    assert!(usual != tight, "the tolerance had no effect");
+/// 99% of the lives must keep their mode, and their times within 0.1%.
+fn assert_converged(setting: &str) {
+    let lives = |settings: &[&str]| config("header-weld", settings).lives(0..3000, None).unwrap();
+    let (usual, tight) = (lives(&[]), lives(&[setting]));
+    assert!(usual != tight, "{setting} had no effect");
     let kept = usual.iter().zip(&tight).filter(|(usual, tight)| {
         usual.mode == tight.mode
             && near(Some(usual.end_hours), Some(tight.end_hours), 1e-3)
             && near(usual.initiation_hours, tight.initiation_hours, 1e-3)
     });
     let kept = kept.count();
-    println!("{kept} of 3000 kept");
+    println!("{setting}: {kept} of 3000 kept");
     assert!(kept >= 2970, "only {kept} of 3000 lives are within 0.1%");
+}
+
+#[test]
+fn tighter_solvers_leave_the_lives_as_they_were() {
+    assert_converged("run.tolerance_scale=0.01");
+}
+
+#[test]
+fn computing_every_cycle_leaves_the_lives_as_they_were() {
+    assert_converged("run.every_cycle=true");
 }
 
 #[test]
