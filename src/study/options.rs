@@ -1,6 +1,5 @@
 //! `[run]`.
 
-use super::sections::not_yet;
 use crate::expr::Domain;
 use crate::input::Keys;
 
@@ -26,11 +25,10 @@ impl Options {
             "every_cycle",
             "tolerance_scale",
         ];
-        keys.allow(&[&KEYS[..], &["outer", "precision"]].concat());
-        not_yet(keys, &["outer", "precision"]);
+        keys.allow_now(&KEYS, &[("outer", "remove it"), ("precision", "give the number of trials")]);
         if keys.one_of("sampling", &["random", "lhs", "sobol", "importance"]).is_some_and(|method| method > 0)
         {
-            keys.refuse("sampling", "can only be \"random\" in this version", "");
+            keys.refuse("sampling", "can only be \"random\" in this version", "remove it");
         }
 
         let mut percentiles = vec![0.1, 1.0, 5.0, 10.0, 50.0, 90.0];

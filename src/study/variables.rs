@@ -128,9 +128,10 @@ impl Variables {
             let variable = &self.all[index];
             if used[index] {
                 variable.parents.iter().for_each(|&parent| used[parent] = true);
-                needs.add(&variable.needs);
             }
         }
+        // Parents come first, so that an invalid life names its first cause.
+        self.order.iter().filter(|&&index| used[index]).for_each(|&index| needs.add(&self.all[index].needs));
         for (variable, _) in
             self.all.iter().zip(used).filter(|(x, used)| !used && !matches!(x.marginal, Marginal::Fixed(_)))
         {
@@ -138,6 +139,11 @@ impl Variables {
                 "the random variable `{}` is not used by any of the chosen models",
                 variable.name
             ));
+        }
+        let fixed = self.all.iter().filter(|x| matches!(x.marginal, Marginal::Fixed(_)));
+        let constants = root.table("constants").names().chain(fixed.map(|x| x.name.as_str()));
+        for name in constants.filter(|name| !root.reader.is_named(name)) {
+            root.reader.warn(format!("the constant `{name}` has no effect: no expression names it"));
         }
         needs
     }
