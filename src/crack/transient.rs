@@ -59,6 +59,9 @@ impl Growth {
             }
             return None;
         }
+        if !material.has("youngs_modulus") {
+            keys.reader.warn("the crack velocity λ is not checked: [material] has no youngs_modulus");
+        }
         let singular = name.starts_with("r5");
         let finite = Domain {
             words: "above 0 and under 1, or the transient would grow the crack without limit",

@@ -176,6 +176,9 @@ impl Geometry {
         let (read, keys) = keys.kind("shape", SHAPES);
         let graph = &keys.reader.graph;
         let ((shape, Outline { wall, surface, feels, range }), constants) = graph.settled(|| read(&keys));
+        if shocked {
+            keys.reader.warn("the K of thermal_shock holds for a thick cylinder quenched at its bore, and may lack a surface factor of 1.12");
+        }
         let settled = constants.is_some() && !matches!(shape, AnyShape::Custom(_));
         let out_of_range =
             keys.reader.notice(format!("the K solution was used outside its range of validity, {range}"));

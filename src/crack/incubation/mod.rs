@@ -97,7 +97,12 @@ impl Incubation {
         let defect = duty.section("defect");
         defect.has("incubation").then(|| {
             let (read, keys) = defect.table("incubation").kind("method", METHODS);
-            read(&duty.material(State::Dwell), &keys)
+            let material = duty.material(State::Dwell);
+let incubation = read(&material, &keys);
+if material.has("paris") && !incubation.counts_fatigue() {
+keys.reader.warn("this incubation counts creep alone, yet holds back fatigue growth too: it suits a crack whose fatigue is small");
+}
+incubation
         })
     }
 

@@ -99,10 +99,10 @@ def nsw():
     def speed(a, t): return 3 * 4 / 0.2 * (rate_at(80, t) * 80 * pi * a / 1000) ** 0.85
     law = ["material.ductility=0.2", "material.creep_growth={law='nsw',constraint=4}"]
     for keys, distance in [("", 0.05), (",bound='upper'", 0.25), (",zone=0.1,constraint=8", 0.05), (",zone=0.02", 0.02)]:
-        hours = root(lambda t: quad(lambda u: 3 * u * u * speed(3, u**3), 0, t ** (1 / 3))[0] - distance)
+        hours = root(lambda t, distance=distance: quad(lambda u: 3 * u * u * speed(3, u**3), 0, t ** (1 / 3))[0] - distance)
         case("nsw", [*law, f"defect.incubation={{method='nsw'{keys}}}"], initiation_hours=hours)
     for zone, hours in [(0.5, 5000), (0.05, 50000)]:
-        def slope(s, y): return [exp(s) * speed(3 + y[0], exp(s)) * (0.2 + 0.8 * min(y[0] / zone, 1))]
+        def slope(s, y, zone=zone): return [exp(s) * speed(3 + y[0], exp(s)) * (0.2 + 0.8 * min(y[0] / zone, 1))]
         settings = [*law, "growth.creep='steady'", f"material.creep_growth.transient_zone={zone}", f"history.until={{hours={hours}}}"]
         case("nsw", settings, growth=solve(slope, [-80, log(hours)], [0], max_step=1).y[0, -1])
 
