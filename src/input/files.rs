@@ -21,12 +21,18 @@ pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem
     let mut changes = Table::new();
     for setting in settings {
         let change = parse_setting(&mut document, &root, setting)?;
-        merge::combine_settings(&mut changes, change);
-    }
-    if let Some(item) = changes.get("include") {
-        return Err(document
-            .problem(&item.key, "`include` cannot be set")
-            .with_help("name the file in the study"));
+        if let Some(item) = change.get("include") {
+            return Err(document
+                .problem(&item.key, "`include` cannot be set")
+                .with_help("name the file in the study"));
+        }
+        if merge::sets_a_table(&change) {
+            for table in [std::mem::take(&mut changes), change] {
+                merge::study(&mut root, table, &mut document.warnings);
+            }
+        } else {
+            merge::combine_settings(&mut changes, change);
+        }
     }
     merge::study(&mut root, changes, &mut document.warnings);
     merge::resolve_likes(&document, &mut root)?;

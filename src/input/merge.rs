@@ -52,11 +52,13 @@ fn tables(base: &mut Table, over: Table) {
     }
 }
 
-/// A table that had no `law` had the default one. In a distribution, `shape` is only a parameter.
+/// A table with no `law` has the default form: a power law of growth, known by its `d`, or a property
+/// against `temperature`. In a distribution, `shape` is only a parameter.
 fn changes_kind(old: &Table, new: &Table) -> bool {
     let changes = |key: &str| match (old.get(key).map(Item::text), new.get(key).and_then(Item::text)) {
         (Some(was), Some(now)) => was != Some(now),
         (None, Some(_)) => key == "law",
+        (Some(_), None) if key == "law" => new.contains_key("d") || new.contains_key("temperature"),
         (_, None) => false,
     };
     if old.contains_key("dist") {
@@ -66,7 +68,13 @@ fn changes_kind(old: &Table, new: &Table) -> bool {
     }
 }
 
-/// Gathers settings into one table, so that their order matters only where two set the same key.
+/// Whether a setting's value is a table, which must meet the study as it then stands.
+pub(super) fn sets_a_table(setting: &Table) -> bool {
+    setting.values().any(|item| item.table().is_some_and(|inner| !item.path_only || sets_a_table(inner)))
+}
+
+/// Gathers settings of single values into one table, so that their order matters only where two set the
+/// same key: a new `dist` does not drop a parameter that was set before it.
 pub(super) fn combine_settings(all: &mut Table, setting: Table) {
     for (key, mut new) in setting {
         match (all.get_mut(&key).and_then(Item::table_mut), new.path_only, new.table_mut()) {

@@ -8,7 +8,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use super::elementary;
 
-/// Compiles a block for the instructions of the lane type `L`, as one function of its own.
+/// Compiles a block for the instructions of the lane type `L`, as a function that need not be inlined.
 ///
 /// Vector code is fast only inside such a block, and only if all that it calls is
 /// `#[inline(always)]` or has a block of its own.

@@ -145,7 +145,7 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     const WIDTH: usize = 8 * N;
     type Mask = WideMask<S, N>;
 
-    #[inline(never)]
+    #[inline(always)]
     fn kernel<R>(body: impl FnOnce() -> R) -> R {
         S::found().vectorize(body)
     }

@@ -57,6 +57,15 @@ fn a_file_and_a_setting_merge_by_the_same_rules() {
 }
 
 #[test]
+fn a_law_gives_way_to_the_form_that_has_none() {
+    let growth = config("ainsworth-2", &["run.trials=1", "material.creep_growth={d=12,phi=0.85}"]);
+    assert_eq!(resolved(&growth, "material.creep_growth"), value("{d=12,phi=0.85}"));
+    let table = "{temperature=[20,600],value=[0.3,0.2]}";
+    let ductility = over("bore-upshock", &format!("material.ductility = {table}"));
+    assert_eq!(resolved(&ductility, "material.ductility"), value(table));
+}
+
+#[test]
 fn a_later_future_or_life_replaces_the_earlier_one() {
     let study = over("header-weld", "history.mix = { hot = 1 }\ndefect = { depth = 2, half_length = 6 }");
     assert_eq!(resolved(&study, "history"), value("{ mix = { hot = 1 }, until = { cycles = 400 } }"));

@@ -10,6 +10,7 @@ mod mistakes;
 mod random_studies;
 mod references;
 mod repeatability;
+mod steps;
 mod support;
 mod variables;
 mod warnings;

@@ -1,0 +1,48 @@
+//! An integrator's error estimate can vanish by chance on a step that is far too long. That spoils about
+//! one life in a thousand, so these tests look at the worst of thousands, where no threshold is near.
+
+use dwell::{Life, Study};
+
+use crate::common::project;
+
+const SCATTER: [&str; 2] = [
+    "random.speed={dist='lognormal',median=1,log10_sd=0.8}",
+    "random.load={dist='lognormal',median=1,ln_sd=0.2}",
+];
+
+fn worst_error(corner: &str, settings: &[&str], measure: impl Fn(&Life) -> f64) -> f64 {
+    let [usual, tight] = ["run.tolerance_scale=1", "run.tolerance_scale=0.01"].map(|tolerance| {
+        let settings = [&SCATTER[..], settings, &[tolerance]].concat();
+        let study = Study::load_with(project(&format!("tests/corners/{corner}.toml")), &settings).unwrap();
+        study.lives(0..8000, None).unwrap()
+    });
+    let errors = usual.iter().zip(&tight).map(|(usual, tight)| (measure(usual) / measure(tight) - 1.0).abs());
+    errors.max_by(f64::total_cmp).unwrap()
+}
+
+#[test]
+fn no_long_step_slips_through_at_the_start_of_primary_creep() {
+    let settings = [
+        "defect={depth=5,half_length=15}",
+        "material.creep.factor=speed",
+        "cycle.run.steady.membrane=70*load",
+        "growth.creep='steady'",
+        "growth.ignore=['collapse']",
+        "history.until={cycles=1}",
+    ];
+    let worst = worst_error("c-ctod-widespread", &settings, |life| life.depth.unwrap() - 5.0);
+    assert!(worst < 3e-3, "{worst}");
+}
+
+#[test]
+fn no_long_step_slips_through_as_the_stress_nears_its_floor() {
+    let settings = [
+        "material.creep={law='norton',a=6e-19,n=6,factor='4*speed'}",
+        "material.ductility=10",
+        "cycle.scan={hours=1000,strain_range=0.001,dwell_stress='160*load',steady={temperature=550,rupture_stress=55}}",
+        "history.record=[{cycle='scan'}]",
+        "history.until={cycles=1}",
+    ];
+    let worst = worst_error("a-collapse-no-geometry", &settings, |life| life.creep_damage.unwrap());
+    assert!(worst < 3e-3, "{worst}");
+}
