@@ -7,6 +7,8 @@ use serde_json::json;
 
 use super::{Answer, StudyFile};
 use crate::error::printable;
+use crate::stats::LOCATION;
+use crate::store::TRACE;
 use crate::{Error, Problem, report};
 
 #[derive(Args)]
@@ -30,9 +32,9 @@ pub(super) struct Assess {
 impl Assess {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(None)?;
-        if let Some(location) = self.location.as_ref().filter(|location| *location != "main") {
+        if let Some(location) = self.location.as_ref().filter(|location| *location != LOCATION) {
             return Err(Problem::new(format!("there is no location `{location}`"))
-                .with_help("this study has one, called main")
+                .with_help(format!("this study has one, called {LOCATION}"))
                 .into());
         }
         let assessment = study.assess(self.trial)?;
@@ -43,10 +45,7 @@ impl Assess {
         }
         if let Some(folder) = &self.out {
             study.trace(self.trial)?.write(folder)?;
-            text += &format!(
-                "\nThe trace is in {}\n",
-                printable(&folder.join("trace.parquet").display().to_string())
-            );
+            text += &format!("\nThe trace is in {}\n", printable(&folder.join(TRACE).display().to_string()));
         }
         let mut warnings = [study.warnings(), &assessment.life.warnings].concat();
         if let Some(trial) = self.trial.filter(|&trial| trial >= study.trials()) {

@@ -8,7 +8,7 @@ use super::ligament::Ligament;
 use super::short::ShortCrack;
 use super::state::Crack;
 use super::transient::Growth;
-use super::volume45::Reference;
+use super::volume45::{Reference, Volume45};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Notice, Values};
 use crate::numeric::{Lane, Mask, kernel};
@@ -31,6 +31,9 @@ pub(crate) const GROWTH_KEYS: [&str; 14] = [
     "ignore",
 ];
 
+/// Above this crack velocity λ, C(t) does not govern creep growth.
+pub(crate) const MOST_VELOCITY: f64 = 0.5;
+
 pub(crate) struct Body {
     /// At the age with which the cycle starts.
     pub(super) geometry: Geometry,
@@ -52,6 +55,13 @@ pub(super) struct Dwell {
     pub growth: Option<Growth>,
     pub h1: Option<H1>,
     pub incubation: Option<Incubation>,
+}
+
+impl Dwell {
+    #[inline(always)]
+    pub fn volume45(&self) -> Option<&Volume45> {
+        self.growth.as_ref()?.volume45()
+    }
 }
 
 impl Body {
@@ -83,7 +93,7 @@ geometry: aged,
             fatigue: FatigueGrowth::read(duty),
             short: ShortCrack::read(duty),
             restart: growth.flag("restart"),
-            too_fast: keys.reader.notice("the crack velocity λ passed 0.5, above which C(t) does not govern creep growth and the rate may be too low"),
+            too_fast: keys.reader.notice(format!("the crack velocity λ passed {MOST_VELOCITY}, above which C(t) does not govern creep growth and the rate may be too low")),
         }
     }
 
@@ -149,7 +159,7 @@ geometry: aged,
     }
 
     pub fn relaxes_uncracked(&self) -> bool {
-        self.dwell.growth.as_ref().and_then(Growth::volume45).is_some_and(|method| method.relaxes_uncracked())
+        self.dwell.volume45().is_some_and(|method| method.relaxes_uncracked())
     }
 
     /// Relaxes the secondary load for some hours from an age. Returns the lanes that did not converge.
@@ -161,7 +171,7 @@ geometry: aged,
         span: [L; 2],
         on: L::Mask,
     ) -> L::Mask {
-        let Some(method) = self.dwell.growth.as_ref().and_then(Growth::volume45) else { return Mask::none() };
+        let Some(method) = self.dwell.volume45() else { return Mask::none() };
         kernel!({
             // Ks/Kp has a limit as the crack vanishes.
             let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));

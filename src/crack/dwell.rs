@@ -1,12 +1,11 @@
 //! Takes a crack through a stretch of dwell, from one event to the next.
 
-use super::body::Body;
+use super::body::{Body, MOST_VELOCITY};
 use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
 use super::failure::{LEAK, Verdict};
 use super::geometry::Driving;
 use super::rates::Workings;
 use super::state::Crack;
-use super::transient::Growth;
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
@@ -139,7 +138,7 @@ impl Body {
         crack.fresh.set(on, 0.0);
         crack.since.set(on, 0.0);
         crack.doubled.set(on, 1.0);
-        if let Some(method) = self.dwell.growth.as_ref().and_then(Growth::volume45) {
+        if let Some(method) = self.dwell.volume45() {
             let geometry = &self.dwell.geometry;
             let front = geometry.front(v, crack.size);
             method.start(
@@ -194,7 +193,7 @@ impl Body {
             let velocity = of[DEPTH]
                 .above(0.0)
                 .pick(of[DEPTH] * 1e-3 * stress.squared() / (v.get(modulus) * ln_c.exp()), 0.0);
-            v.notice(self.too_fast, on & velocity.above(0.5));
+            v.notice(self.too_fast, on & velocity.above(MOST_VELOCITY));
             row.note(Column::Velocity, velocity);
         }
         if row.is_kept::<L>() {

@@ -69,7 +69,7 @@ impl Dwell {
             (LENGTH, growth.is_some() && geometry.surface),
             (STRAIN, ligament.creep.is_some()),
             (DAMAGE, ligament.rupture.is_some()),
-            (XI, growth.as_ref().is_some_and(|growth| growth.volume45().is_some())),
+            (XI, self.volume45().is_some()),
             (INCUBATION, incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star())),
             (CLOCK, ligament.creep.as_ref().is_some_and(|creep| creep.has_clock())),
         ];

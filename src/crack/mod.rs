@@ -15,7 +15,7 @@ mod state;
 mod transient;
 mod volume45;
 
-pub(crate) use body::{Body, GROWTH_KEYS};
+pub(crate) use body::{Body, GROWTH_KEYS, MOST_VELOCITY};
 pub(crate) use failure::{Checked, FAILURES, Verdict};
 pub(crate) use ligament::Ligament;
 pub use reserve::Reserves;

@@ -83,7 +83,7 @@ impl<L: Lane> Equations<'_, L> {
             // ln(C*/Kp²), which the two points share, and ln(C(t)/C*) where they share that too.
             let ln_c_per_k2 = if self.dwell.h1.is_some() { self.by_h1(&now) } else { loading[2] - ln_stress };
             let mut ln_transient = L::from(0.0);
-            if let Some(method) = growth.as_ref().and_then(Growth::volume45) {
+            if let Some(method) = self.dwell.volume45() {
                 ln_transient = self.relax(method, &now, y, rates, &mut workings);
             }
             rates[STRAIN] = (workings.ln_rate + ln_stretch).exp();

@@ -4,6 +4,7 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
+use super::NotChecked;
 use crate::error::Problem;
 use crate::life::{Block, Mode, Outcome};
 
@@ -31,7 +32,7 @@ pub(crate) struct Job<'a> {
     /// The failure modes that are checked.
     pub checked: &'a [String],
     /// The failure modes that are not, each with the reason.
-    pub not_checked: &'a [(String, String)],
+    pub not_checked: &'a [NotChecked],
     /// From loading the study.
     pub warnings: &'a [String],
     /// What [`Outcome::cause`] indexes.

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io;
 
 use super::Job;
-use super::summary::{Criteria, FORMAT_VERSION, InvalidLives, NotChecked, Summary};
+use super::summary::{Criteria, FORMAT_VERSION, InvalidLives, Summary};
 use crate::error::Error;
 use crate::life::{Mode, Outcome};
 use crate::stats::{self, CurvePoint, Event, EventTimes, Percentile, Request};
@@ -92,8 +92,7 @@ impl<'a> Tally<'a> {
         let probability = |event| {
             self.events.iter().find(|seen| seen.event == event).map(|seen| seen.probability(confidence))
         };
-        let not_checked =
-            |(mode, reason): &(String, String)| NotChecked { mode: mode.clone(), reason: reason.clone() };
+
         Ok(Summary {
             format_version: FORMAT_VERSION,
             title: job.title.map(str::to_owned),
@@ -105,10 +104,7 @@ impl<'a> Tally<'a> {
             initiation_probability: probability(Event::Initiation),
             modes: self.modes(),
             percentiles: rows,
-            criteria: Criteria {
-                checked: job.checked.to_vec(),
-                not_checked: job.not_checked.iter().map(not_checked).collect(),
-            },
+            criteria: Criteria { checked: job.checked.to_vec(), not_checked: job.not_checked.to_vec() },
             invalid,
             warnings,
             version: env!("CARGO_PKG_VERSION").to_owned(),

@@ -236,8 +236,7 @@ impl<L: Lane> Pack<'_, L> {
         row.note(Column::Jumped, f64::from(u8::from(self.retracing)));
         let Physics::Section(section) = &kind.physics else { return };
         if section.initiation.is_some() {
-            let [fatigue, creep] =
-                if cracked { life.frozen } else { [life.damage.fatigue, life.damage.creep] };
+            let [fatigue, creep] = life.reported_damage();
             row.note(Column::FatigueDamage, fatigue);
             row.note(Column::CreepDamage, creep);
         }

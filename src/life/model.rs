@@ -105,13 +105,18 @@ impl Section {
 }
 
 impl Model {
-    /// The values of life 0 at the start of a cycle of any kind.
-    pub fn values(&self, draws: &dyn Draws, cycle: u32, age: f64) -> Values<f64> {
-        let v = Values::new(&self.constants, self.tolerance);
+    /// Puts in what life 0 drew, once and for a cycle.
+    pub fn put_draws(&self, v: &Values<f64>, draws: &dyn Draws, cycle: u32) {
         let mut drawn = vec![0.0; self.cycle_inputs.len()];
         draws.cycle_inputs(0, cycle, &mut drawn);
         let inputs = self.inputs.iter().zip(draws.inputs(0)).chain(self.cycle_inputs.iter().zip(&drawn));
         inputs.for_each(|(&slot, &value)| v.put(slot, value));
+    }
+
+    /// The values of life 0 at the start of a cycle of any kind.
+    pub fn values(&self, draws: &dyn Draws, cycle: u32, age: f64) -> Values<f64> {
+        let v = Values::new(&self.constants, self.tolerance);
+        self.put_draws(&v, draws, cycle);
         v.put(self.clock.cycle, cycle.into());
         v.put(self.clock.age, age);
         self.program.compute(&v);

@@ -36,6 +36,15 @@ lane_state! {
     }
 }
 
+impl<L: Lane> Life<L> {
+    /// The fatigue and creep damage that results give, which stands still once there is a crack.
+    #[inline(always)]
+    pub fn reported_damage(&self) -> [L; 2] {
+        let cracked = self.crack.present.is_set();
+        [cracked.pick(self.frozen[0], self.damage.fatigue), cracked.pick(self.frozen[1], self.damage.creep)]
+    }
+}
+
 pub(super) struct Pack<'m, L: Lane> {
     pub model: &'m Model,
     pub v: &'m Values<L>,
@@ -116,9 +125,8 @@ impl<'m, L: Lane> Pack<'m, L> {
         let mode = Mode::ALL[(number(&life.mode) as usize).checked_sub(1)?];
         let (cracked, finite) =
             (number(&life.crack.present) > 0.0, |x: &L| Some(number(x)).filter(|x| x.is_finite()));
-        let damage = if cracked { life.frozen } else { [life.damage.fatigue, life.damage.creep] };
         let [fatigue_damage, creep_damage] =
-            damage.map(|x| finite(&x).filter(|_| matches!(model.origin, Origin::Initiation)));
+            life.reported_damage().map(|x| finite(&x).filter(|_| matches!(model.origin, Origin::Initiation)));
         let [depth, half_length] =
             [0, 1].map(|i| finite(&life.crack.size[i]).filter(|_| cracked && model.size[i].is_some()));
         let [hours, cycle] = life.initiation.map(|x| number(&x));

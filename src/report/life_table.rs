@@ -1,6 +1,7 @@
 //! One life in words, and what a study would run.
 
 use super::format::{count, hours, number};
+use crate::crack::MOST_VELOCITY;
 use crate::error::printable;
 use crate::{Assessment, Mode, Reserves, Study};
 
@@ -38,11 +39,9 @@ pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
     }
     lines.extend(assessment.first_reserves.map(|first| ("Reserves, first", reserves(first))));
     lines.extend(assessment.last_reserves.map(|last| ("Reserves, last", reserves(last))));
-    lines.extend(
-        assessment
-            .too_fast_from
-            .map(|cycle| ("Crack velocity", format!("λ above 0.5, first in cycle {}", count(cycle.into())))),
-    );
+    lines.extend(assessment.too_fast_from.map(|cycle| {
+        ("Crack velocity", format!("λ above {MOST_VELOCITY}, first in cycle {}", count(cycle.into())))
+    }));
     let inputs = life.inputs.iter().map(|(name, value)| format!("{name} = {}", number(*value)));
     lines.extend(inputs.enumerate().map(|(index, input)| (if index == 0 { "Inputs" } else { "" }, input)));
     table(study, lines)

@@ -2,8 +2,8 @@
 
 use super::format::number;
 use super::*;
-use crate::engine::Job;
 use crate::engine::tests::{blocks, ends, finished, job};
+use crate::engine::{Job, NotChecked};
 use crate::life::Mode;
 
 #[test]
@@ -25,7 +25,7 @@ fn the_table_reads_aloud() {
         record_hours: Some(0.0),
         hours_per_year: Some(8000.0),
         checked: &["leak".into(), "fracture".into()],
-        not_checked: &[("rupture".into(), "no rupture law".into())],
+        not_checked: &[NotChecked { mode: "rupture".into(), reason: "no rupture law".into() }],
         ..job(1000, &lives)
     };
     let expected = "\

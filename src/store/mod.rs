@@ -10,6 +10,7 @@ mod trials;
 
 pub(crate) use folder::{Claim, Folder};
 pub use inputs::InputFile;
+pub(crate) use inputs::sha256;
 pub(crate) use tables::{Values, write_curve, write_percentiles, write_trace};
 pub(crate) use trials::{Keep, TrialWriter};
 
@@ -18,5 +19,5 @@ pub(crate) const STUDY: &str = "study.toml";
 const TRIALS: &str = "trials.parquet";
 const PERCENTILES: &str = "percentiles.parquet";
 const CURVE: &str = "curve.parquet";
-const TRACE: &str = "trace.parquet";
+pub(crate) const TRACE: &str = "trace.parquet";
 const INPUTS: &str = "inputs";

@@ -7,9 +7,10 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::Study;
 use super::draws::Drawn;
 use super::run::check_trials;
-use crate::crack::Reserves;
+use crate::crack::{MOST_VELOCITY, Reserves};
 use crate::error::Error;
 use crate::life::{self, Draws, Mode, Origin, Outcome};
+use crate::stats::LOCATION;
 use crate::store::{self, Values};
 use crate::trace::{COLUMNS, Column};
 
@@ -47,7 +48,7 @@ impl Serialize for Life {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut row = serializer.serialize_map(None)?;
         row.serialize_entry("trial", &self.trial)?;
-        row.serialize_entry("location", "main")?;
+        row.serialize_entry("location", LOCATION)?;
         row.serialize_entry("weight", &1.0)?;
         row.serialize_entry("failed", &self.mode.failed())?;
         row.serialize_entry("mode", self.mode.name())?;
@@ -124,7 +125,7 @@ impl Study {
         let (model, draws) = (&self.model, self.draws(trial)?);
         let mut too_fast_from = None;
         let outcome = life::traced(model, &draws, false, &mut |cycle, _, row| {
-            let too_fast = row[Column::Velocity as usize].is_some_and(|velocity| velocity > 0.5);
+            let too_fast = row[Column::Velocity as usize].is_some_and(|velocity| velocity > MOST_VELOCITY);
             too_fast_from = too_fast_from.or(too_fast.then_some(cycle));
         });
 

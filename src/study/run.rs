@@ -3,8 +3,6 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use sha2::{Digest, Sha256};
-
 use super::Study;
 use super::assess::Life;
 use super::draws::Drawn;
@@ -12,6 +10,7 @@ use crate::engine::{self, Job, Settings, Summary};
 use crate::error::{Error, Problem};
 use crate::life::{Block, Lives, Origin};
 use crate::numeric::Lanes;
+use crate::store::sha256;
 
 /// How to run a study. None of these changes a result.
 #[derive(Clone, Debug)]
@@ -95,9 +94,7 @@ impl Study {
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Summary, Error> {
         let lanes = choose(options.lanes)?;
-        let identity =
-            Sha256::digest(self.resolved(None)).iter().map(|byte| format!("{byte:02x}")).collect::<String>();
-        let not_checked = self.criteria.not_checked.iter().map(|it| (it.mode.clone(), it.reason.clone()));
+        let identity = sha256(self.resolved(None).as_bytes());
         let job = Job {
             title: self.title(),
             trials: self.trials(),
@@ -115,7 +112,7 @@ impl Study {
             hours_per_year: self.plan.hours_per_year,
             cycles_per_life: self.plan.cycles,
             checked: &self.criteria.checked,
-            not_checked: &not_checked.collect::<Vec<_>>(),
+            not_checked: &self.criteria.not_checked,
             warnings: self.warnings(),
             causes: &self.remarks.causes,
             notices: &self.remarks.notices,

@@ -5,7 +5,6 @@ use super::draws::Drawn;
 use crate::duty::{Clock, Duty, State};
 use crate::expr::{Domain, Level, Program, Slot, Values};
 use crate::input::Keys;
-use crate::life::Draws;
 use crate::report;
 
 /// Each property, the range that holds every structural metal, and its unit.
@@ -51,12 +50,8 @@ impl Probe {
     /// At the medians, in the first cycle.
     pub fn warnings(&self, study: &Study) -> Vec<String> {
         let Some([no_temperature, steady, input]) = self.temperatures else { return Vec::new() };
-        let (model, draws, v) = (&study.model, Drawn::medians(study), Values::new(&self.constants, 1.0));
-        let mut per_cycle = vec![0.0; model.cycle_inputs.len()];
-        draws.cycle_inputs(0, 1, &mut per_cycle);
-        let inputs =
-            model.inputs.iter().zip(draws.inputs(0)).chain(model.cycle_inputs.iter().zip(&per_cycle));
-        inputs.for_each(|(&slot, &value)| v.put(slot, value));
+        let (model, v) = (&study.model, Values::new(&self.constants, 1.0));
+        model.put_draws(&v, &Drawn::medians(study), 1);
         v.put(model.clock.age, 0.0);
         v.put(no_temperature, 20.0);
         for program in &self.programs {
