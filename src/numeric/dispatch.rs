@@ -6,6 +6,9 @@ use super::Lane;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use super::wide::Wide;
 
+/// A build with `DWELL_SCALAR_ONLY` set has no vector lanes, which are most of the time that it takes.
+const VECTORS: bool = option_env!("DWELL_SCALAR_ONLY").is_none();
+
 /// The instructions that compute the lives. They change the speed, and never a bit of the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,6 +42,7 @@ impl Lanes {
     pub(crate) fn found(self) -> bool {
         match self {
             Self::Scalar => true,
+            _ if !VECTORS => false,
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => fearless_simd::Level::new().as_avx2().is_some(),
             #[cfg(target_arch = "x86_64")]
@@ -51,6 +55,9 @@ impl Lanes {
 
     /// Lanes that the processor lacks give way to the scalar one.
     pub(crate) fn run<W: OverLanes>(self, work: W) -> W::Output {
+        if !VECTORS {
+            return work.run::<f64>();
+        }
         match self {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 if self.found() => work.run::<Wide<fearless_simd::x86::Avx2, 2>>(),
