@@ -30,6 +30,8 @@ mod sampling;
 mod stats;
 mod store;
 mod study;
+#[allow(dead_code, unused_imports)]
+mod table;
 #[cfg(test)]
 mod testing;
 mod trace;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::document::{Document, Item, Table, Value};
 use super::merge::{self, DEEPEST};
 use crate::error::Problem;
+use crate::table::decode;
 
 const LARGEST: usize = 4 << 20;
 
@@ -123,27 +124,6 @@ fn listed(item: Item) -> Vec<Item> {
         Value::Array(items) => items,
         _ => vec![item],
     }
-}
-
-/// Text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ending.
-fn decode(bytes: &[u8]) -> Option<String> {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = bytes.as_chunks();
-        let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
-        text.ok().filter(|_| odd.is_empty())
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(windows_1252).collect()),
-    };
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    (!text.contains('\0')).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn windows_1252(&byte: &u8) -> char {
-    const FROM_128: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
-    byte.checked_sub(128).and_then(|index| FROM_128.chars().nth(index.into())).unwrap_or(byte.into())
 }
 
 /// The tables that lead to one `KEY=VALUE`. A bare name stands for the constant or random variable that

@@ -1,0 +1,158 @@
+//! Text to a grid: which separator it has, and its fields.
+//!
+//! The `csv` crate lets a stray quote swallow the rows after it in silence, so the splitting is done here.
+
+use std::borrow::Cow;
+
+use super::grid::{Grid, Kind, MOST_COLUMNS, after_comment_mark, trimmed};
+use super::header::{self, SAMPLE};
+use super::{Source, write};
+use crate::error::{Place, Problem};
+
+/// On a tie, the last.
+const SEPARATORS: [u8; 4] = *b",|;\t";
+
+pub(super) fn read(name: &str, text: &str, expected: &[String]) -> Result<(Source, Grid), Problem> {
+    let (separator, start) = match declared(text) {
+        Some((separator, rest)) => (separator, Splitter { rest, line: 2, separator }),
+        None => {
+            let separator = sniff(text, expected);
+            (separator, Splitter { rest: text, line: 1, separator })
+        }
+    };
+    let mut grid = Grid::default();
+    start.fill(&mut grid, usize::MAX).map_err(|Fault { line, complaint, help }| {
+        let text = text.lines().nth(line as usize - 1).unwrap_or_default().chars().take(200).collect();
+        let place = Place { file: name.to_owned(), line: line as usize, column: 1, width: 1, text };
+        Problem::new(format!("{name}, row {line}: {complaint}")).with_help(help).at(Some(place))
+    })?;
+    Ok((Source { file: name.to_owned(), sheet: None, separator: Some(separator) }, grid))
+}
+
+/// The separator that a first line such as `sep=;` gives, and the text after that line.
+fn declared(text: &str) -> Option<(u8, &str)> {
+    let (first, rest) = text.split_once('\n')?;
+    let (word, after) = first.trim_start_matches('"').split_at_checked(4)?;
+    let separator = *after.as_bytes().first()?;
+    let alone = after.bytes().all(|byte| byte == separator || b"\" ,;".contains(&byte));
+    let fit = separator == b'\t' || separator.is_ascii_punctuation() && separator != b'"';
+    (word.eq_ignore_ascii_case("sep=") && alone && fit).then_some((separator, rest))
+}
+
+/// The separator that finds the most expected headers, and then leaves the most numbers and dates whole.
+fn sniff(text: &str, expected: &[String]) -> u8 {
+    let scored = SEPARATORS.into_iter().filter_map(|separator| {
+        let mut grid = Grid::default();
+        // A fault under the right separator is told when the whole file is split.
+        _ = Splitter { rest: text, line: 1, separator }.fill(&mut grid, SAMPLE);
+        let found = header::find(&grid, expected)?;
+        let rows = Vec::from_iter(grid.rows[found.row..].iter().filter(|row| !row.comment));
+        let split = rows.iter().filter(|row| row.fields > 1).count();
+        let divides = grid.rows[found.row].fields > 1 && (found.matches > 0 || 2 * split > rows.len());
+        let cells = rows.iter().flat_map(|&&row| grid.cells(row));
+        let values: usize =
+            cells.filter(|cell| header::is_value(cell.text)).map(|cell| cell.text.len()).sum();
+        Some(((found.matches, divides, values, split), separator))
+    });
+    match scored.max_by_key(|scored| scored.0) {
+        Some(((_, true, ..), separator)) => separator,
+        // One column, in which a comma is part of a number or a name.
+        _ => b'\t',
+    }
+}
+
+struct Fault {
+    line: u32,
+    complaint: &'static str,
+    help: &'static str,
+}
+
+struct Splitter<'t> {
+    rest: &'t str,
+    line: u32,
+    separator: u8,
+}
+
+impl<'t> Splitter<'t> {
+    fn fill(mut self, grid: &mut Grid, most_rows: usize) -> Result<(), Fault> {
+        while !self.rest.is_empty() && grid.rows.len() < most_rows {
+            let (line, from) = (self.line, self.rest);
+            let comment = after_comment_mark(from.trim_start_matches(' '));
+            self.rest = comment.unwrap_or(from);
+            let mut fields = 0;
+            loop {
+                let field = self.field(comment.is_none())?;
+                if fields < MOST_COLUMNS {
+                    grid.push(fields as u16, Kind::Text, write::unguarded(trimmed(&field)));
+                    fields += 1;
+                } else if !field.is_empty() {
+                    let complaint = "there are more columns than the limit of 16,384";
+                    return Err(Fault { line, complaint, help: "is it a table, with a row to a line?" });
+                }
+                let end = self.rest.bytes().next();
+                self.rest = self.rest.get(1..).unwrap_or_default();
+                if end != Some(self.separator) {
+                    break;
+                }
+            }
+            if self.line > line && self.are_rows(&from[..from.len() - self.rest.len()], grid) {
+                return Err(unclosed(line));
+            }
+            grid.end_row(line, fields as u16, comment.is_some());
+            self.line += 1;
+        }
+        Ok(())
+    }
+
+    /// Whether lines that quotes have joined into one row are each as wide as the row before.
+    fn are_rows(&self, lines: &str, grid: &Grid) -> bool {
+        let fields = |line: &str| 1 + line.bytes().filter(|&byte| byte == self.separator).count();
+        let mut lines = lines.lines().filter(|line| !line.is_empty());
+        grid.rows
+            .last()
+            .is_some_and(|row| row.fields > 1 && lines.all(|it| fields(it) == usize::from(row.fields)))
+    }
+
+    /// Takes one field, and stops at the separator or the end of the line after it.
+    fn field(&mut self, quotes: bool) -> Result<Cow<'t, str>, Fault> {
+        let separator = self.separator;
+        let ends = |byte: u8| byte == separator || byte == b'\n';
+        let start = self.rest.trim_start_matches(' ');
+        // `="007"` is how some programs keep a spreadsheet from dropping the zeros.
+        if let Some(inside) = start.strip_prefix('"').or_else(|| start.strip_prefix("=\"")).filter(|_| quotes)
+        {
+            let length = closing_quote(inside).ok_or(unclosed(self.line))?;
+            let (text, after) = (&inside[..length], inside[length + 1..].trim_start_matches(' '));
+            let breaks = text.bytes().filter(|&byte| byte == b'\n').count() as u32;
+            if after.bytes().next().is_none_or(ends) {
+                (self.rest, self.line) = (after, self.line + breaks);
+                let kept = text.strip_prefix("=\"\"").and_then(|text| text.strip_suffix("\"\""));
+                let text = kept.unwrap_or(text);
+                return Ok(if text.contains('"') { text.replace("\"\"", "\"").into() } else { text.into() });
+            }
+            if breaks > 0 {
+                return Err(unclosed(self.line));
+            }
+        }
+        let (text, after) = start.split_at(start.bytes().position(ends).unwrap_or(start.len()));
+        self.rest = after;
+        Ok(text.into())
+    }
+}
+
+/// Where the first quote that is not doubled lies.
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += text[at..].find('"')?;
+        if !text[at + 1..].starts_with('"') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+fn unclosed(line: u32) -> Fault {
+    let help = "close it or remove it; a quote inside quotes is written twice";
+    Fault { line, complaint: "a cell opens with a quote (\") that is not closed", help }
+}

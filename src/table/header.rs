@@ -1,0 +1,74 @@
+//! Which row is the header, when titles and notes may stand above it.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::dates::{Spelt, time_of_day};
+use super::grid::{Grid, Row};
+use super::{key, numbers};
+
+/// The header is sought among this many rows, not counting empty ones.
+pub(super) const SAMPLE: usize = 300;
+
+pub(super) struct Found {
+    /// Among the grid's rows.
+    pub row: usize,
+    /// How many of the expected headers it has.
+    pub matches: usize,
+}
+
+/// Whether a cell is a number, a date or a time, as a header seldom is.
+pub(super) fn is_value(text: &str) -> bool {
+    numbers::scan(text).is_some() || Spelt::read(text).is_some() || time_of_day(text).is_some()
+}
+
+/// `expected` are keys. There is a header unless the grid is empty.
+pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<Found> {
+    let rows = &grid.rows[..grid.rows.len().min(SAMPLE)];
+    let valued = value_columns(grid, rows);
+    let words = |row: Row| grid.cells(row).filter(|cell| !is_value(cell.text));
+    let over_values = |row: Row| words(row).filter(|cell| valued.contains(&cell.column)).count();
+    let matches = |row: Row| {
+        let keys = grid.cells(row).flat_map(|cell| [key(cell.text), key(without_unit(cell.text))]);
+        keys.filter(|key| expected.contains(key)).collect::<BTreeSet<_>>().len()
+    };
+    let named = rows.iter().enumerate().map(|(index, &row)| (index, row, matches(row))).filter(|it| it.2 > 0);
+    let best = named.max_by_key(|&(index, row, matches)| {
+        // A note such as `Unit,3` above the table may match too, but it does not head the columns of values.
+        let (heads, plain) = (over_values(row), words(row).count() == usize::from(row.filled));
+        let wider_follows = rows.get(index + 1).is_some_and(|next| next.fields > row.fields);
+        (!row.comment, matches, plain, !wider_follows, heads, Reverse(index))
+    });
+    if let Some((row, _, matches)) = best {
+        return Some(Found { row, matches });
+    }
+    let is_data = |row: Row| {
+        let values = grid.cells(row).filter(|cell| valued.contains(&cell.column) && is_value(cell.text));
+        !row.comment && !valued.is_empty() && values.count() == valued.len()
+    };
+    // A title may look like data by chance, but seldom do two rows together.
+    let data = rows.windows(2).position(|pair| is_data(pair[0]) && is_data(pair[1]));
+    let above = rows.iter().enumerate().take(data.map_or(rows.len(), |data| data + 1));
+    let best = above.max_by_key(|&(index, &row)| {
+        let after_a_gap = !valued.is_empty() && index > 0 && rows[index - 1].line + 1 < row.line;
+        let labelled = grid.cells(row).any(|cell| cell.text.ends_with(':'));
+        (!row.comment, over_values(row), !labelled, words(row).count(), after_a_gap, Reverse(index))
+    });
+    best.map(|(row, _)| Found { row, matches: 0 })
+}
+
+/// The columns in which most of the later rows hold a number or a date.
+fn value_columns(grid: &Grid, rows: &[Row]) -> BTreeSet<u16> {
+    let rows = Vec::from_iter(rows.iter().filter(|row| !row.comment));
+    let later = &rows[rows.len() / 2..];
+    let mut counts = BTreeMap::<u16, usize>::new();
+    for cell in later.iter().flat_map(|&&row| grid.cells(row)).filter(|cell| is_value(cell.text)) {
+        *counts.entry(cell.column).or_default() += 1;
+    }
+    counts.into_iter().filter(|(_, count)| 2 * count >= later.len()).map(|(column, _)| column).collect()
+}
+
+/// `Stress` from `Stress (MPa)` or `Stress [MPa]`.
+pub(crate) fn without_unit(header: &str) -> &str {
+    header.split(['(', '[']).next().unwrap_or(header).trim_end()
+}

@@ -1,0 +1,192 @@
+//! One sheet of an xlsx workbook to a grid.
+
+use std::collections::{BTreeMap, HashMap};
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use jiff::SignedDuration;
+use jiff::civil::date;
+
+use super::grid::{Grid, Kind, MOST_COLUMNS, after_comment_mark, trimmed};
+use super::header::{self, SAMPLE};
+use super::{Source, key, nearest};
+use crate::error::Problem;
+
+struct Workbook<'b> {
+    name: &'b str,
+    xlsx: Xlsx<Cursor<&'b [u8]>>,
+    /// The most bytes that it may unpack to.
+    room: usize,
+}
+
+/// For the top cell of each merged block, its last row.
+type Merged = HashMap<(u32, u32), u32>;
+
+pub(super) fn read(
+    name: &str,
+    bytes: &[u8],
+    sheet: Option<&str>,
+    expected: &[String],
+) -> Result<(Source, Grid), Problem> {
+    // Real workbooks unpack to some ten times their size.
+    let room = bytes.len().saturating_mul(100).clamp(20_000_000, 1_000_000_000);
+    if unpacked_size(bytes, room).map_err(|error| damaged(name, error))? > room {
+        return Err(swollen(name));
+    }
+    let xlsx = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(name, error))?;
+    let mut book = Workbook { name, xlsx, room };
+    let sheet = match sheet {
+        Some(sheet) => book.named(sheet)?,
+        None => book.fitting(expected)?,
+    };
+    let blocks = book.xlsx.merge_cells_by_sheet_name(&sheet).map_err(|error| damaged(name, error))?;
+    let grid = book.grid(&sheet, usize::MAX, &blocks.iter().map(|it| (it.start, it.end.0)).collect())?;
+    Ok((Source { file: name.to_owned(), sheet: Some(sheet), separator: None }, grid))
+}
+
+/// Found by unpacking, since the sizes that an archive states may be false. It stops once past `room`.
+fn unpacked_size(bytes: &[u8], room: usize) -> io::Result<usize> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
+    let mut size = 0;
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index)?.take((room + 1 - size) as u64);
+        size += io::copy(&mut part, &mut io::sink())? as usize;
+    }
+    Ok(size)
+}
+
+fn damaged(name: &str, error: impl std::fmt::Display) -> Problem {
+    Problem::new(format!(
+        "{name} is not an xlsx workbook, or is damaged: {}",
+        super::brief(&error.to_string())
+    ))
+    .with_help("save it as an Excel workbook (.xlsx) or as CSV; if it is a zip archive, unpack it")
+}
+
+fn swollen(name: &str) -> Problem {
+    Problem::new(format!("{name} unpacks to more than the limit: 100 times its size, and at most 1 GB"))
+        .with_help("save the sheet as CSV")
+}
+
+impl Workbook<'_> {
+    fn named(&self, sheet: &str) -> Result<String, Problem> {
+        let names = self.xlsx.sheet_names();
+        let exact = names.iter().find(|name| *name == sheet);
+        exact.or_else(|| names.iter().find(|name| key(name) == key(sheet))).cloned().ok_or_else(|| {
+            Problem::new(format!("{} has no sheet `{sheet}`", self.name))
+                .with_help(nearest(sheet, names.iter().map(String::as_str)))
+        })
+    }
+
+    /// The one visible sheet that has the expected headers. Another with half as many of them is a rival.
+    fn fitting(&mut self, expected: &[String]) -> Result<String, Problem> {
+        let mut sheets = self.xlsx.sheets_metadata().to_vec();
+        sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+        let mut found = Vec::new();
+        for sheet in sheets {
+            let grid = self.grid(&sheet.name, SAMPLE, &Merged::new())?;
+            if let Some(header) = header::find(&grid, expected) {
+                found.push((sheet.name, header.matches, header.row + 1 < grid.rows.len()));
+            }
+        }
+        let most = found.iter().map(|sheet| sheet.1).max().unwrap_or(0);
+        found.retain(|sheet| 2 * sheet.1 >= most);
+        if found.iter().any(|sheet| sheet.2) {
+            found.retain(|sheet| sheet.2);
+        }
+        let names = Vec::from_iter(found.into_iter().map(|sheet| sheet.0));
+        match &names[..] {
+            [] => {
+                Err(Problem::new(format!("{} is empty", self.name))
+                    .with_help("no visible sheet holds a table"))
+            }
+            [only] => Ok(only.clone()),
+            [first, ..] => {
+                let listed = names[..names.len().min(12)].join("`, `");
+                Err(Problem::new(format!(
+                    "{} has several sheets that may be the table: `{listed}`",
+                    self.name
+                ))
+                .with_help(format!("name one: sheet = \"{first}\" in a study, or --sheet after a command")))
+            }
+        }
+    }
+
+    /// Cell by cell, since the rectangle round a sheet's cells may be vast.
+    fn grid(&mut self, sheet: &str, most_rows: usize, merged: &Merged) -> Result<Grid, Problem> {
+        let (name, from_1904) = (self.name, self.xlsx.has_1904_epoch());
+        let mut cells = self.xlsx.worksheet_cells_reader(sheet).map_err(|error| damaged(name, error))?;
+        let mut grid = Grid::default();
+        // The cells of the row in hand, each with the last row that it covers.
+        let mut held = BTreeMap::<u16, (u32, Kind, String)>::new();
+        let (mut row, mut held_size) = (0, 0);
+        while grid.rows.len() < most_rows {
+            let cell = cells.next_cell_with_formula_metadata().map_err(|error| damaged(name, error))?;
+            let cell = match cell {
+                Some(cell) => match content(&cell.value, cell.formula.is_some(), from_1904) {
+                    Some(content) => Some((cell.pos, content)),
+                    None => continue,
+                },
+                None => None,
+            };
+            let next = cell.as_ref().map(|cell| cell.0.0);
+            if next != Some(row) {
+                end_row(&mut grid, row, &held);
+                held.retain(|_, cell| next.is_some_and(|next| cell.0 >= next));
+                held_size = 0;
+            }
+            let Some((at, (kind, text))) = cell else { break };
+            if at.0 < row || at.0 == u32::MAX || at.1 as usize >= MOST_COLUMNS {
+                return Err(damaged(name, "a cell is out of place"));
+            }
+            held_size += text.len();
+            if grid.size() + held_size > self.room {
+                return Err(swollen(name));
+            }
+            row = at.0;
+            held.insert(at.1 as u16, (merged.get(&at).copied().unwrap_or(row), kind, text));
+        }
+        Ok(grid)
+    }
+}
+
+fn end_row(grid: &mut Grid, row: u32, cells: &BTreeMap<u16, (u32, Kind, String)>) {
+    let comment = cells.values().next().and_then(|first| after_comment_mark(&first.2));
+    for (index, (&column, (_, kind, text))) in cells.iter().enumerate() {
+        grid.push(column, *kind, comment.filter(|_| index == 0).unwrap_or(text));
+    }
+    grid.end_row(row + 1, cells.keys().next_back().map_or(0, |last| last + 1), comment.is_some());
+}
+
+fn content(value: &DataRef, formula: bool, from_1904: bool) -> Option<(Kind, String)> {
+    let text = match value {
+        DataRef::Empty => return formula.then(|| (Kind::Formula, "=...".to_owned())),
+        DataRef::Int(number) => return Some((Kind::Number, number.to_string())),
+        DataRef::Float(number) if *number == 0.0 || (1e-5..1e21).contains(&number.abs()) => {
+            return Some((Kind::Number, number.to_string()));
+        }
+        DataRef::Float(number) => return Some((Kind::Number, format!("{number:e}"))),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            trimmed(text).to_owned()
+        }
+        DataRef::SharedString(text) => trimmed(text).to_owned(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::DateTime(moment) => spelt(moment, from_1904),
+        DataRef::Error(error) => error.to_string(),
+    };
+    (!text.is_empty()).then_some((Kind::Text, text))
+}
+
+/// A date cell with its year first, or a time or a duration as `h:mm:ss`, to the nearest second.
+fn spelt(moment: &ExcelDateTime, from_1904: bool) -> String {
+    let seconds = (moment.as_f64() * 86_400.0).round() as i64;
+    if seconds >= 0 && (moment.is_duration() || seconds <= 86_400) {
+        return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    }
+    let epoch = if from_1904 { date(1904, 1, 1) } else { date(1899, 12, 30) };
+    match epoch.at(0, 0, 0, 0).checked_add(SignedDuration::from_secs(seconds)) {
+        Ok(moment) if seconds > 0 && seconds % 86_400 == 0 => moment.date().to_string(),
+        Ok(moment) if seconds > 0 => format!("{} {}", moment.date(), moment.time()),
+        _ => "#DATE!".to_owned(),
+    }
+}
