@@ -46,4 +46,4 @@ pub use life::Mode;
 pub use numeric::Lanes;
 pub use stats::{Estimate, Event, Percentile, Remaining};
 pub use store::InputFile;
-pub use study::{Assessment, Life, RunOptions, Study, Trace};
+pub use study::{Assessment, Life, Location, RunOptions, Study, Trace};

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::NotChecked;
 use crate::error::Problem;
 use crate::life::{Block, Mode, Outcome};
+use crate::stats::{Calendar, Fleet, Grouping, Site};
 
 /// Everything that decides the results of a run.
 #[derive(Clone, Copy)]
@@ -45,8 +46,19 @@ pub(crate) struct Job<'a> {
     pub identity: &'a str,
     /// Each file that was read: its path as named, and its bytes.
     pub files: &'a [(String, Vec<u8>)],
-    /// Runs these trials.
-    pub lives: &'a (dyn Fn(Range<u64>) -> Block + Sync),
+    /// At least one.
+    pub sites: &'a [Site],
+    pub units: &'a [Calendar],
+    pub fleet: Option<Fleet>,
+    pub grouping: Grouping,
+    /// The trials have importance weights.
+    pub weighted: bool,
+    /// The lives that were run before the trials, which count among the evaluations.
+    pub pilot: u64,
+    /// Stop once the interval of the failure probability is this narrow, relative to its value.
+    pub precision: Option<f64>,
+    /// Runs these trials of one location.
+    pub lives: &'a (dyn Fn(usize, Range<u64>) -> Block + Sync),
 }
 
 /// The choices that change no result.
@@ -101,7 +113,7 @@ impl Job<'_> {
     pub(super) fn run_block(&self, index: u64) -> io::Result<Block> {
         let trials = self.trials_of(index);
         let lives = (trials.end - trials.start) as usize;
-        let mut block = (self.lives)(trials);
+        let mut block = (self.lives)(0, trials);
         let whole = block.outcomes.len() == lives
             && block.inputs.len() == self.input_names.len()
             && block.inputs.iter().all(|input| input.len() == lives);

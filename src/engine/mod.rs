@@ -1,9 +1,10 @@
 //! Runs the trials of a study, and fills its result folder.
 
+mod conclude;
 mod job;
 mod pipeline;
+mod stored;
 mod summary;
-mod tally;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -14,7 +15,7 @@ pub use summary::{Criteria, InvalidLives, NotChecked, Summary};
 
 use crate::error::Error;
 use crate::store::{self, Claim, Folder, Keep, TrialWriter};
-use tally::Tally;
+use stored::Stored;
 
 /// Runs every trial and writes the result folder. If it fails, earlier results there are kept.
 pub(crate) fn run(job: &Job, settings: &Settings) -> Result<Summary, Error> {
@@ -28,7 +29,7 @@ pub(crate) fn run(job: &Job, settings: &Settings) -> Result<Summary, Error> {
     let inputs = job.files.iter().map(|(path, bytes)| folder.copy_input(path, bytes));
     let inputs = inputs.collect::<Result<_, _>>()?;
 
-    let mut tally = Tally::new(job, &folder)?;
+    let mut stored = vec![Vec::new()];
     let mut rows = TrialWriter::new(&folder, keep, job.input_names)?;
     pipeline::in_order(
         job.blocks(),
@@ -36,7 +37,7 @@ pub(crate) fn run(job: &Job, settings: &Settings) -> Result<Summary, Error> {
         |index| job.run_block(index),
         |index, block| {
             let (block, trials) = (block.map_err(unwritten)?, job.trials_of(index));
-            tally.add(&block.outcomes).map_err(unwritten)?;
+            stored[0].extend(&block.outcomes);
             if let Some(rows) = &mut rows {
                 rows.add(trials.start, &block)?;
             }
@@ -46,9 +47,7 @@ pub(crate) fn run(job: &Job, settings: &Settings) -> Result<Summary, Error> {
     )?;
     rows.map_or(Ok(()), TrialWriter::finish)?;
 
-    store::write_curve(&folder, &tally.curve().map_err(unwritten)?)?;
-    let summary = tally.summary(inputs).map_err(unwritten)?;
-    store::write_percentiles(&folder, &summary.percentiles, job.record_hours.is_some())?;
+    let summary = conclude::conclude(job, &stored, &folder, inputs, settings.threads)?;
     let json = serde_json::to_string_pretty(&summary).map_err(|error| unwritten(error.into()))?;
     folder.write(store::SUMMARY, (json + "\n").as_bytes())?;
     folder.commit()?;

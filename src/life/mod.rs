@@ -1,5 +1,6 @@
 //! Walks one history through the stages of a life, for many lives at once.
 
+mod course;
 mod cycle;
 mod history;
 mod jump;
@@ -9,6 +10,7 @@ mod pack;
 mod piece;
 mod schedule;
 
+pub(crate) use course::Course;
 pub(crate) use history::{Future, History, MOST_CYCLES, Run, Sequence};
 pub(crate) use jump::Beat;
 pub(crate) use model::{Causes, Draws, Kind, Model, Origin, Physics, Section};

@@ -22,6 +22,8 @@ pub(crate) struct Model {
     pub constants: Vec<f64>,
     pub inputs: Vec<Slot>,
     pub cycle_inputs: Vec<Slot>,
+    /// Whether there is a defect is left to chance.
+    pub may_lack_defect: bool,
     pub clock: Clock,
     /// Every slot of a memo.
     pub memo_slots: Vec<Slot>,

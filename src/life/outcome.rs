@@ -22,11 +22,13 @@ pub enum Mode {
     Kinetic,
     /// A draw lay outside a model's domain, or a solver did not converge. It counts as failed.
     Invalid,
+    /// A planned inspection found its crack, and it was taken out of service. It does not count as failed.
+    Replaced,
 }
 
 impl Mode {
     /// Every mode, in the order of declaration.
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Survived,
         Self::Initiation,
         Self::Leak,
@@ -35,6 +37,7 @@ impl Mode {
         Self::Rupture,
         Self::Kinetic,
         Self::Invalid,
+        Self::Replaced,
     ];
 
     /// The name in the `mode` column.
@@ -48,12 +51,13 @@ impl Mode {
             Self::Rupture => "rupture",
             Self::Kinetic => "kinetic",
             Self::Invalid => "invalid",
+            Self::Replaced => "replaced",
         }
     }
 
-    /// The `failed` column: true for every mode but `survived`.
+    /// The `failed` column: true for every mode but `survived` and `replaced`.
     pub fn failed(self) -> bool {
-        self != Self::Survived
+        !matches!(self, Self::Survived | Self::Replaced)
     }
 }
 
@@ -79,6 +83,14 @@ pub(crate) struct Outcome {
     pub cause: Option<u32>,
     /// Bit i is set if the life met the study's notice i, such as a table read past its end.
     pub notices: u64,
+    /// Its unit's operating hours when it was installed. Its other times count from then.
+    pub began: f64,
+    /// From importance sampling; its mean over the trials is 1.
+    pub weight: f64,
+    /// Of its location's past inspections. The `weight` column is the product of the two.
+    pub likelihood: f64,
+    /// How near it came to failing, for the pilot of importance sampling.
+    pub margin: f64,
 }
 
 /// The results of consecutive trials.

@@ -141,6 +141,10 @@ impl<'m, L: Lane> Pack<'m, L> {
             half_length,
             cause: (mode == Mode::Invalid).then(|| number(&life.cause) as u32),
             notices,
+            began: 0.0,
+            weight: 1.0,
+            likelihood: 1.0,
+            margin: 0.0,
         })
     }
 }

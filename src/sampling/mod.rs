@@ -22,5 +22,5 @@ mod truncation;
 pub(crate) use copula::{BadCorrelation, Copula};
 pub(crate) use distribution::Distribution;
 pub(crate) use family::{BadParameter, Family};
-pub(crate) use normal::normal_quantile;
+pub(crate) use normal::{normal_cdf, normal_quantile};
 pub(crate) use stream::{Stream, Weights};

@@ -42,6 +42,11 @@ pub(super) fn tail(z: f64) -> Tail {
     if z <= 0.0 { Tail::Lower(p) } else { Tail::Upper(p) }
 }
 
+/// Φ(z).
+pub(crate) fn normal_cdf(z: f64) -> f64 {
+    tail(z).below().value()
+}
+
 /// ln φ(z).
 pub(super) fn ln_density(z: f64) -> f64 {
     -0.5 * z * z - LN_SQRT_TAU

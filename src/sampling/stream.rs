@@ -8,12 +8,13 @@ use sha2::{Digest, Sha256};
 /// The random numbers of one named variable: Philox4x32-10 (Salmon, Moraes, Dror and Shaw,
 /// "Parallel random numbers: as easy as 1, 2, 3", SC11, 2011).
 ///
-/// The counter is (trial, cycle, 0, 0). Its last two words are free for the group that shares a
-/// draw. The key, the counter and the conversion to a float are part of the result format: a
+/// The counter is (trial, cycle, group), where the group that shares a draw takes two words and is 0
+/// without a fleet. The key, the counter and the conversion to a float are part of the result format: a
 /// change to any of them changes every stored run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Stream {
     key: [u32; 2],
+    group: u64,
 }
 
 impl Stream {
@@ -21,7 +22,22 @@ impl Stream {
     /// integers little-endian.
     pub(crate) fn new(seed: u64, name: &str) -> Stream {
         let hash = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(name).finalize();
-        Stream { key: [0, 4].map(|i| u32::from_le_bytes([hash[i], hash[i + 1], hash[i + 2], hash[i + 3]])) }
+        Stream {
+            key: [0, 4].map(|i| u32::from_le_bytes([hash[i], hash[i + 1], hash[i + 2], hash[i + 3]])),
+            group: 0,
+        }
+    }
+
+    /// The same variable's numbers for one group of locations.
+    pub(crate) fn shared_by(self, group: u64) -> Stream {
+        Stream { group, ..self }
+    }
+
+    /// The group of the locations whose `column` holds `value`: the first eight bytes, little-endian, of
+    /// SHA-256(column ‖ 0 ‖ value).
+    pub(crate) fn group(column: &str, value: &str) -> u64 {
+        let hash = Sha256::new().chain_update(column).chain_update([0]).chain_update(value).finalize();
+        u64::from_le_bytes(std::array::from_fn(|i| hash[i]))
     }
 
     /// A uniform u = (k + ½) / 2⁵² for a 52-bit k, so 0 < u < 1 and 1 − u is exact. Cycle 0 is the
@@ -48,7 +64,7 @@ impl Stream {
     #[inline]
     fn generator(&self, trial: u64, cycle: u32) -> Philox {
         assert!(trial <= u64::from(u32::MAX), "trial numbers are below 2^32");
-        Philox::new(self.key, u128::from(trial) | (u128::from(cycle) << 32))
+        Philox::new(self.key, u128::from(trial) | (u128::from(cycle) << 32) | (u128::from(self.group) << 64))
     }
 }
 

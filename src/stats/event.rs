@@ -33,7 +33,7 @@ impl Event {
             (Self::Initiation, Some((hours, _)), _) => Observation::At(hours),
             (_, _, Mode::Invalid) => Observation::Doubtful(life.end_hours),
             (_, _, Mode::Survived) => Observation::Censored(life.end_hours),
-            (Self::Initiation, None, _) => Observation::Never,
+            (Self::Initiation, None, _) | (_, _, Mode::Replaced) => Observation::Never,
             (Self::Failure, _, _) => Observation::At(life.end_hours),
         }
     }

@@ -4,13 +4,14 @@ use std::path::Path;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::Study;
 use super::draws::Drawn;
+use super::points::Points;
 use super::run::check_trials;
+use super::{Location, Study};
 use crate::crack::{MOST_VELOCITY, Reserves};
 use crate::error::Error;
 use crate::life::{self, Draws, Mode, Origin, Outcome};
-use crate::stats::LOCATION;
+
 use crate::store::{self, Values};
 use crate::trace::{COLUMNS, Column};
 
@@ -20,6 +21,10 @@ use crate::trace::{COLUMNS, Column};
 pub struct Life {
     /// From 0. None for the life at the medians.
     pub trial: Option<u64>,
+    /// The name of its location.
+    pub location: String,
+    /// 1 unless it was importance-sampled, or its location has been inspected.
+    pub weight: f64,
     /// How it ended.
     pub mode: Mode,
     /// At failure, or at the end of the history.
@@ -48,8 +53,8 @@ impl Serialize for Life {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut row = serializer.serialize_map(None)?;
         row.serialize_entry("trial", &self.trial)?;
-        row.serialize_entry("location", LOCATION)?;
-        row.serialize_entry("weight", &1.0)?;
+        row.serialize_entry("location", &self.location)?;
+        row.serialize_entry("weight", &self.weight)?;
         row.serialize_entry("failed", &self.mode.failed())?;
         row.serialize_entry("mode", self.mode.name())?;
         row.serialize_entry("end_hours", &self.end_hours)?;
@@ -117,20 +122,43 @@ impl Trace {
 }
 
 impl Study {
+    /// As [`Location::assess`], for a study of one location.
+    ///
+    /// # Errors
+    /// Also if the study has several locations.
+    pub fn assess(&self, trial: Option<u64>) -> Result<Assessment, Error> {
+        self.chosen(None)?.assess(trial)
+    }
+
+    /// As [`Location::trace`], for a study of one location.
+    ///
+    /// # Errors
+    /// Also if the study has several locations.
+    pub fn trace(&self, trial: Option<u64>) -> Result<Trace, Error> {
+        self.chosen(None)?.trace(trial)
+    }
+}
+
+impl Location<'_> {
     /// One trial of the run, to the bit; or with None, the life with every variable at its median.
     ///
     /// # Errors
     /// If the trial is past the limit on trials.
     pub fn assess(&self, trial: Option<u64>) -> Result<Assessment, Error> {
-        let (model, draws) = (&self.model, self.draws(trial)?);
+        let point = self.point(trial)?;
+        let (model, draws) = (&self.variant.model, self.draws(&point));
         let mut too_fast_from = None;
-        let outcome = life::traced(model, &draws, false, &mut |cycle, _, row| {
+        let mut outcome = life::traced(model, &draws, false, &mut |cycle, _, row| {
             let too_fast = row[Column::Velocity as usize].is_some_and(|velocity| velocity > MOST_VELOCITY);
             too_fast_from = too_fast_from.or(too_fast.then_some(cycle));
         });
 
+        outcome.weight =
+            point.as_ref().and_then(|point| point.weights.as_ref()).map_or(1.0, |weights| weights[0]);
+
         let (mut first_reserves, mut last_reserves) = (None, None);
-        let limited = self.criteria.checked.iter().any(|mode| mode == "collapse" || mode == "fracture");
+        let limited =
+            self.variant.criteria.checked.iter().any(|mode| mode == "collapse" || mode == "fracture");
         if let (Some(depth), true) = (outcome.depth, limited && outcome.mode != Mode::Invalid) {
             let last = model.values(&draws, outcome.end_cycle, outcome.end_hours);
             last_reserves = model.reserves(&last, [depth, outcome.half_length.unwrap_or(0.0)]);
@@ -145,29 +173,33 @@ impl Study {
         Ok(Assessment { life, first_reserves, last_reserves, too_fast_from })
     }
 
-    /// The same life as [`Study::assess`], cycle by cycle.
+    /// The same life as [`Location::assess`], cycle by cycle.
     ///
     /// # Errors
     /// If the trial is past the limit on trials.
     pub fn trace(&self, trial: Option<u64>) -> Result<Trace, Error> {
         let mut trace = Trace { kinds: Vec::new(), columns: vec![Vec::new(); COLUMNS.len()] };
-        life::traced(&self.model, &self.draws(trial)?, true, &mut |_, kind, row| {
+        life::traced(&self.variant.model, &self.draws(&self.point(trial)?), true, &mut |_, kind, row| {
             for (column, value) in trace.columns.iter_mut().zip(row).filter(|(_, value)| value.is_some()) {
                 column.resize(trace.kinds.len(), None);
                 column.push(value);
             }
-            trace.kinds.push(self.plan.names[kind].clone());
+            trace.kinds.push(self.variant.plan.names[kind].clone());
         });
         Ok(trace)
     }
 
-    fn draws(&self, trial: Option<u64>) -> Result<Drawn<'_>, Error> {
-        let Some(trial) = trial else { return Ok(Drawn::medians(self)) };
+    fn point(&self, trial: Option<u64>) -> Result<Option<Points>, Error> {
+        let Some(trial) = trial else { return Ok(None) };
         check_trials(trial.saturating_add(1))?;
-        Ok(Drawn::trials(self, trial..trial + 1))
+        Ok(Some(self.points(trial..trial + 1)))
     }
 
-    pub(super) fn life(
+    fn draws<'p>(&'p self, point: &'p Option<Points>) -> Drawn<'p> {
+        point.as_ref().map_or_else(|| Drawn::medians(*self), |point| Drawn::at(*self, point))
+    }
+
+    pub(crate) fn life(
         &self,
         trial: Option<u64>,
         outcome: &Outcome,
@@ -175,10 +207,13 @@ impl Study {
     ) -> Life {
         let cause = outcome
             .cause
-            .map(|cause| format!("the life is invalid: {}", self.remarks.causes[cause as usize]));
-        let met = self.remarks.notices.iter().enumerate().filter(|(bit, _)| outcome.notices >> bit & 1 == 1);
+            .map(|cause| format!("the life is invalid: {}", self.study.remarks.causes[cause as usize]));
+        let met =
+            self.study.remarks.notices.iter().enumerate().filter(|(bit, _)| outcome.notices >> bit & 1 == 1);
         Life {
             trial,
+            location: self.name().to_owned(),
+            weight: outcome.weight * outcome.likelihood,
             mode: outcome.mode,
             end_hours: outcome.end_hours,
             end_cycle: outcome.end_cycle,
@@ -188,7 +223,13 @@ impl Study {
             creep_damage: outcome.creep_damage,
             depth: outcome.depth,
             half_length: outcome.half_length,
-            inputs: self.variables.drawn(false).map(|variable| variable.name.clone()).zip(inputs).collect(),
+            inputs: self
+                .variant
+                .variables
+                .drawn(false)
+                .map(|variable| variable.name.clone())
+                .zip(inputs)
+                .collect(),
             warnings: cause.into_iter().chain(met.map(|(_, notice)| notice.clone())).collect(),
         }
     }

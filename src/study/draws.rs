@@ -1,19 +1,19 @@
 //! The values of the random variables: for some trials of a run, or at their medians.
 
 use std::cell::RefCell;
-use std::ops::Range;
 
-use super::Study;
-use super::variables::{Marginal, Variables};
+use super::Location;
+use super::points::{Points, Scale};
+use super::variables::{BY_UNIT, Marginal, Variable, Variables};
 use crate::expr::Values;
 use crate::life::{Draws, Model};
-use crate::sampling::{Stream, Weights, normal_quantile};
+use crate::sampling::{Distribution, Stream, Weights, normal_cdf, normal_quantile};
 
 pub(super) struct Drawn<'s> {
     variables: &'s Variables,
     model: &'s Model,
     /// None at the medians.
-    random: Option<Random>,
+    random: Option<Random<'s>>,
     /// For each life, a value for each of the model's inputs.
     rows: Vec<f64>,
     /// The variables drawn once a trial, and in each cycle: each in the order of drawing, with its column.
@@ -21,10 +21,18 @@ pub(super) struct Drawn<'s> {
     scratch: RefCell<Scratch>,
 }
 
-struct Random {
-    first_trial: u64,
-    streams: Vec<Stream>,
+struct Random<'s> {
+    points: &'s Points,
+    /// How many values each point has.
+    dimensions: usize,
+    /// Where each variable is drawn from.
+    sources: Vec<Source>,
     mix: Option<(Stream, Weights)>,
+}
+
+enum Source {
+    Dimension(usize),
+    EachCycle(Stream),
 }
 
 struct Scratch {
@@ -37,25 +45,34 @@ struct Scratch {
 
 impl<'s> Drawn<'s> {
     /// One life, with its defect if it can have one.
-    pub fn medians(study: &'s Study) -> Self {
-        Self::new(study, None, 1)
+    pub fn medians(location: Location<'s>) -> Self {
+        Self::new(location, None, 1)
     }
 
-    pub fn trials(study: &'s Study, trials: Range<u64>) -> Self {
-        // These two names cannot be a variable's.
-        let stream = |name: &str| Stream::new(study.seed(), name);
-        let weights: Vec<_> = study.model.history.mix().iter().map(|kind| kind.1).collect();
-        let names = study.variables.all.iter().map(|variable| variable.name.as_str());
-        let random = Random {
-            first_trial: trials.start,
-            streams: names.chain(["defect.probability"]).map(stream).collect(),
-            mix: Weights::new(&weights).map(|weights| (stream("history.mix"), weights)),
+    pub fn at(location: Location<'s>, points: &'s Points) -> Self {
+        let Location { study, variant, own, .. } = location;
+        let stream = |name: &str, share: usize| Stream::new(study.seed(), name).shared_by(own.groups[share]);
+        let mut dimensions = 0;
+        let source = |variable: &Variable| match variable.per_cycle {
+            true => Source::EachCycle(stream(&variable.name, variable.share)),
+            false => {
+                dimensions += 1;
+                Source::Dimension(dimensions - 1)
+            }
         };
-        Self::new(study, Some(random), (trials.end - trials.start) as usize)
+        let sources = variant.variables.all.iter().map(source).collect();
+        let weights: Vec<_> = variant.model.history.mix().iter().map(|kind| kind.1).collect();
+        // This name cannot be a variable's.
+        let mix = Weights::new(&weights).map(|weights| (stream("history.mix", BY_UNIT), weights));
+        Self::new(
+            location,
+            Some(Random { points, dimensions: dimensions + 1, sources, mix }),
+            points.trials.len(),
+        )
     }
 
-    fn new(study: &'s Study, random: Option<Random>, count: usize) -> Self {
-        let (variables, model) = (&study.variables, &study.model);
+    fn new(location: Location<'s>, random: Option<Random<'s>>, count: usize) -> Self {
+        let (variables, model) = (&location.variant.variables, &location.variant.model);
         let order = [false, true].map(|per_cycle| {
             let mine = |index: &usize| variables.all[*index].per_cycle == per_cycle;
             variables
@@ -78,7 +95,10 @@ impl<'s> Drawn<'s> {
         for (life, row) in rows.chunks_exact_mut(model.inputs.len()).enumerate() {
             drawn.fill(life, 0, row);
             if let (Some(random), Some(defect)) = (&drawn.random, row.last_mut()) {
-                *defect = random.uniform(variables.all.len(), life, 0);
+                *defect = match random.coordinate(random.dimensions - 1, life) {
+                    (u, Scale::Uniform) => u,
+                    (z, Scale::Normal) => normal_cdf(z).min(1.0 - f64::EPSILON),
+                };
             }
         }
         drawn.rows = rows;
@@ -92,9 +112,10 @@ impl<'s> Drawn<'s> {
         let correlated = self.variables.correlated[level].as_ref().zip(self.random.as_ref());
         if let Some((correlated, random)) = correlated {
             normals.clear();
-            normals.extend(
-                correlated.members.iter().map(|&index| normal_quantile(random.uniform(index, life, cycle))),
-            );
+            normals.extend(correlated.members.iter().map(|&index| match random.draw(index, life, cycle) {
+                (u, Scale::Uniform) => normal_quantile(u),
+                (z, Scale::Normal) => z,
+            }));
             correlated.copula.correlate(normals);
         }
         if let (Some(v), 1) = (&values, level) {
@@ -106,9 +127,12 @@ impl<'s> Drawn<'s> {
             values.iter().for_each(|v| variable.programs.iter().for_each(|program| program.compute(v)));
             let place = correlated
                 .and_then(|(correlated, _)| correlated.members.iter().position(|&member| member == index));
-            let draw = |distribution: &crate::sampling::Distribution| match (place, &self.random) {
+            let draw = |distribution: &Distribution| match (place, &self.random) {
                 (Some(place), _) => distribution.from_normal(normals[place]),
-                (None, Some(random)) => distribution.quantile(random.uniform(index, life, cycle)),
+                (None, Some(random)) => match random.draw(index, life, cycle) {
+                    (u, Scale::Uniform) => distribution.quantile(u),
+                    (z, Scale::Normal) => distribution.from_normal(z),
+                },
                 (None, None) => distribution.quantile(0.5),
             };
             row[column] = match &variable.marginal {
@@ -129,9 +153,16 @@ impl<'s> Drawn<'s> {
     }
 }
 
-impl Random {
-    fn uniform(&self, stream: usize, life: usize, cycle: u32) -> f64 {
-        self.streams[stream].uniform(self.first_trial + life as u64, cycle)
+impl Random<'_> {
+    fn coordinate(&self, dimension: usize, life: usize) -> (f64, Scale) {
+        (self.points.values[life * self.dimensions + dimension], self.points.scale)
+    }
+
+    fn draw(&self, variable: usize, life: usize, cycle: u32) -> (f64, Scale) {
+        match self.sources[variable] {
+            Source::Dimension(dimension) => self.coordinate(dimension, life),
+            Source::EachCycle(stream) => (stream.uniform(self.points.trials[life], cycle), Scale::Uniform),
+        }
     }
 }
 
@@ -146,8 +177,8 @@ impl Draws for Drawn<'_> {
 
     /// At the medians, the kind whose count falls furthest below its share; on a tie, the first.
     fn mixed(&self, life: usize, cycle: u32) -> usize {
-        if let Some(Random { first_trial, mix: Some((stream, weights)), .. }) = &self.random {
-            return stream.pick(first_trial + life as u64, cycle, weights);
+        if let Some(Random { points, mix: Some((stream, weights)), .. }) = &self.random {
+            return stream.pick(points.trials[life], cycle, weights);
         }
         let (mix, counts) = (self.model.history.mix(), &mut self.scratch.borrow_mut().counts);
         let (weight, cycles) = (mix.iter().map(|kind| kind.1).sum::<f64>(), counts.iter().sum::<f64>() + 1.0);

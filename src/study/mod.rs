@@ -1,11 +1,14 @@
 //! From a file to a checked study, and from that to lives.
 
 mod assess;
+mod design;
 mod distributions;
 mod draws;
 mod history;
+mod location;
 mod model;
 mod options;
+mod points;
 mod run;
 mod sections;
 mod units;
@@ -14,26 +17,46 @@ mod variables;
 use std::path::Path;
 
 pub use assess::{Assessment, Life, Trace};
+pub use location::Location;
+pub(crate) use points::{Dimension, Points, Scale};
 pub use run::RunOptions;
+pub(crate) use run::choose;
 
 use self::history::Plan;
+use self::location::Own;
 use self::options::Options;
 use self::variables::Variables;
 use crate::engine::{Criteria, NotChecked};
 use crate::error::Error;
 use crate::input::{self, Document, Reader, Remarks};
-use crate::life::Model;
+use crate::life::{Model, Origin};
+use crate::stats::{Calendar, Fleet, LOCATION, Site};
 
 /// A study that has been read and checked, and is ready to run.
 pub struct Study {
     title: Option<String>,
     options: Options,
+    variants: Vec<Variant>,
+    /// For each location: what the statistics know of it, and what its lives do.
+    sites: Vec<Site>,
+    own: Vec<Own>,
+    units: Vec<Calendar>,
+    fleet: Option<Fleet>,
+    /// The variables that are drawn once a trial at any location.
+    input_names: Vec<String>,
+    criteria: Criteria,
+    remarks: Remarks,
+    document: Document,
+}
+
+/// The study as it stands for the locations of one component in one unit.
+struct Variant {
     variables: Variables,
     model: Model,
     plan: Plan,
     criteria: Criteria,
-    remarks: Remarks,
-    document: Document,
+    /// For each of the study's `input_names`, its place among this variant's.
+    input_places: Vec<Option<usize>>,
 }
 
 impl Study {
@@ -67,9 +90,45 @@ impl Study {
         let criteria = Criteria { checked, not_checked: not_checked.collect() };
         let probe = units::Probe::read(&root, plan.names.first(), model.clock);
         let remarks = reader.finish().map_err(Error::Input)?;
-        let mut study =
-            Self { title, options, variables, model, plan, criteria, remarks, document: reader.document };
-        study.remarks.warnings.extend(probe.warnings(&study));
+        let input_names: Vec<_> = variables.drawn(false).map(|variable| variable.name.clone()).collect();
+        let sites = vec![Site {
+            name: LOCATION.into(),
+            unit: 0,
+            component: String::new(),
+            consequence: 1.0,
+            has_initiation: !matches!(model.origin, Origin::Kinetic),
+            inspected: false,
+        }];
+        let units = vec![Calendar {
+            name: LOCATION.into(),
+            now: plan.record_hours.or((model.history.record.cycles() == 0).then_some(0.0)),
+            recorded: model.history.record.cycles() > 0,
+            date: None,
+            rates: plan.hours_per_year.map(|hours| (0.0, hours)).into_iter().collect(),
+            end: Some(model.history.until_hours).filter(|hours| hours.is_finite()),
+        }];
+        let variants = vec![Variant {
+            variables,
+            model,
+            plan,
+            criteria: criteria.clone(),
+            input_places: (0..input_names.len()).map(Some).collect(),
+        }];
+        let own = vec![Own { groups: vec![0; 3], ..Own::default() }];
+        let mut study = Self {
+            title,
+            options,
+            variants,
+            sites,
+            own,
+            units,
+            fleet: None,
+            input_names,
+            criteria,
+            remarks,
+            document: reader.document,
+        };
+        study.remarks.warnings.extend(probe.warnings(study.location_at(0)));
         Ok(study)
     }
 
@@ -100,7 +159,7 @@ impl Study {
 
     /// About how many cycles a life has, if it survives.
     pub(crate) fn cycles(&self) -> u64 {
-        self.plan.cycles
+        self.variants.iter().map(|variant| variant.plan.cycles).max().unwrap_or(0)
     }
 
     /// What would run, as (heading, sentence).
@@ -108,8 +167,8 @@ impl Study {
         let document = self.document.resolved();
         vec![
             ("Life", sections::describe(&document)),
-            ("History", self.plan.words.clone()),
-            ("Random", self.variables.describe()),
+            ("History", self.variants[0].plan.words.clone()),
+            ("Random", self.variants[0].variables.describe()),
             ("Run", format!("{} trials, seed {}", crate::report::count(self.trials()), self.seed())),
         ]
     }

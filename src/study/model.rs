@@ -105,6 +105,9 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
     };
     let mut model = Model {
         beat: None,
+        may_lack_defect: matches!(origin, Origin::Defect { .. })
+            && reached.contains(&variables.defect_draw)
+            && root.table("defect").has("probability"),
         constants: graph.constants(),
         inputs: variables.drawn(false).map(|variable| variable.slot).chain([variables.defect_draw]).collect(),
         cycle_inputs: variables.drawn(true).map(|variable| variable.slot).collect(),

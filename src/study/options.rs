@@ -11,11 +11,12 @@ pub(super) struct Options {
     pub keep: Option<&'static str>,
     pub tolerance: f64,
     pub every_cycle: bool,
+    pub precision: Option<f64>,
 }
 
 impl Options {
     pub fn read(keys: &Keys) -> Self {
-        const KEYS: [&str; 8] = [
+        const KEYS: [&str; 9] = [
             "trials",
             "seed",
             "sampling",
@@ -24,8 +25,9 @@ impl Options {
             "keep",
             "every_cycle",
             "tolerance_scale",
+            "precision",
         ];
-        keys.allow_now(&KEYS, &[("outer", "remove it"), ("precision", "give the number of trials")]);
+        keys.allow_now(&KEYS, &[("outer", "remove it")]);
         if keys.one_of("sampling", &["random", "lhs", "sobol", "importance"]).is_some_and(|method| method > 0)
         {
             keys.refuse("sampling", "can only be \"random\" in this version", "remove it");
@@ -43,6 +45,7 @@ impl Options {
             seed: keys.count("seed", Domain::new(0.0, i64::MAX as f64, "from 0 to 2^63 - 1")).unwrap_or(1),
             percentiles,
             every_cycle: keys.flag("every_cycle"),
+            precision: keys.fixed("precision", Domain::POSITIVE_FRACTION),
             confidence: keys.fixed("confidence", Domain::PROPER_FRACTION).unwrap_or(0.95),
             keep: keys.optional_choice("keep", &["all", "failures", "none"].map(|name| (name, name))),
             tolerance: keys

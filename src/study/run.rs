@@ -1,14 +1,10 @@
 //! Many trials of a study.
 
-use std::ops::Range;
 use std::path::PathBuf;
 
 use super::Study;
-use super::assess::Life;
-use super::draws::Drawn;
 use crate::engine::{self, Job, Settings, Summary};
 use crate::error::{Error, Problem};
-use crate::life::{Block, Lives, Origin};
 use crate::numeric::Lanes;
 use crate::store::sha256;
 
@@ -33,7 +29,7 @@ impl RunOptions {
     }
 }
 
-fn choose(lanes: Option<Lanes>) -> Result<Lanes, Problem> {
+pub(crate) fn choose(lanes: Option<Lanes>) -> Result<Lanes, Problem> {
     match lanes {
         Some(lanes) if !lanes.found() => {
             let available: Vec<_> = Lanes::available().iter().map(Lanes::to_string).collect();
@@ -60,33 +56,6 @@ impl Study {
         self.run_watched(options, &|_| ())
     }
 
-    /// Some trials of the run, on the calling thread and with no files. `lanes` is as in [`RunOptions`].
-    ///
-    /// # Errors
-    /// If the range passes the limit on trials, or the processor lacks those lanes.
-    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
-        const BLOCK: u64 = 1024;
-        check_trials(trials.end)?;
-        let (lanes, mut lives) = (choose(lanes)?, Vec::new());
-        for first in trials.clone().step_by(BLOCK as usize) {
-            let Block { outcomes, inputs } = self.block(first..trials.end.min(first + BLOCK), lanes);
-            let life = |(row, outcome)| {
-                self.life(Some(first + row as u64), outcome, inputs.iter().map(|column| column[row]))
-            };
-            lives.extend(outcomes.iter().enumerate().map(life));
-        }
-        Ok(lives)
-    }
-
-    fn block(&self, trials: Range<u64>, lanes: Lanes) -> Block {
-        let count = (trials.end - trials.start) as usize;
-        let draws = Drawn::trials(self, trials);
-        Block {
-            outcomes: lanes.run(Lives { model: &self.model, draws: &draws, count }),
-            inputs: draws.columns(),
-        }
-    }
-
     /// `progress` is told how many trials are done.
     pub(crate) fn run_watched(
         &self,
@@ -95,6 +64,7 @@ impl Study {
     ) -> Result<Summary, Error> {
         let lanes = choose(options.lanes)?;
         let identity = sha256(self.resolved(None).as_bytes());
+        let sampled = self.sampled();
         let job = Job {
             title: self.title(),
             trials: self.trials(),
@@ -102,24 +72,27 @@ impl Study {
             percentiles: &self.options.percentiles,
             confidence: self.options.confidence,
             keep: self.options.keep,
-            input_names: &self
-                .variables
-                .drawn(false)
-                .map(|variable| variable.name.clone())
-                .collect::<Vec<_>>(),
-            has_initiation: !matches!(self.model.origin, Origin::Kinetic),
-            record_hours: self.plan.record_hours,
-            hours_per_year: self.plan.hours_per_year,
-            cycles_per_life: self.plan.cycles,
+            input_names: &self.input_names,
+            has_initiation: self.sites[0].has_initiation,
+            record_hours: self.units[0].now.filter(|_| self.units[0].recorded),
+            hours_per_year: self.units[0].rates.first().map(|rate| rate.1),
+            cycles_per_life: self.cycles(),
+            sites: &self.sites,
+            units: &self.units,
+            fleet: self.fleet,
+            grouping: sampled.grouping,
+            weighted: sampled.weighted,
+            pilot: sampled.pilot,
+            precision: self.options.precision,
             checked: &self.criteria.checked,
             not_checked: &self.criteria.not_checked,
-            warnings: self.warnings(),
+            warnings: &[self.warnings(), &sampled.warnings].concat(),
             causes: &self.remarks.causes,
             notices: &self.remarks.notices,
             resolved: &self.resolved(Some(self.trials())),
             identity: &identity,
             files: &self.document.files,
-            lives: &|trials| self.block(trials, lanes),
+            lives: &|location, trials| self.location_at(location).block(trials, lanes),
         };
         engine::run(
             &job,

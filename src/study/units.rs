@@ -1,6 +1,6 @@
 //! Warns of material properties that look as if they were given in another unit.
 
-use super::Study;
+use super::Location;
 use super::draws::Drawn;
 use crate::duty::{Clock, Duty, State};
 use crate::expr::{Domain, Level, Program, Slot, Values};
@@ -48,10 +48,10 @@ impl Probe {
     }
 
     /// At the medians, in the first cycle.
-    pub fn warnings(&self, study: &Study) -> Vec<String> {
+    pub fn warnings(&self, location: Location) -> Vec<String> {
         let Some([no_temperature, steady, input]) = self.temperatures else { return Vec::new() };
-        let (model, v) = (&study.model, Values::new(&self.constants, 1.0));
-        model.put_draws(&v, &Drawn::medians(study), 1);
+        let (model, v) = (&location.variant.model, Values::new(&self.constants, 1.0));
+        model.put_draws(&v, &Drawn::medians(location), 1);
         v.put(model.clock.age, 0.0);
         v.put(no_temperature, 20.0);
         for program in &self.programs {

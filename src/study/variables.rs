@@ -10,16 +10,26 @@ use crate::sampling::{BadCorrelation, Copula, Distribution};
 const MOST_VARIABLES: usize = 1000;
 const MOST_CORRELATED: usize = 64;
 
+/// The first of the ways of sharing a draw. Columns of the fleet follow them.
+const SHARES: [&str; 3] = ["location", "fleet", "unit"];
+pub(super) const BY_LOCATION: usize = 0;
+pub(super) const BY_UNIT: usize = 2;
+
 pub(super) struct Variable {
     pub name: String,
     pub slot: Slot,
     pub per_cycle: bool,
+    /// Which of the ways of sharing a draw it has.
+    pub share: usize,
+    pub epistemic: bool,
+    /// Variables of one group move together in a sensitivity study.
+    pub group: Option<String>,
     pub marginal: Marginal,
     /// What its parameters need, once a trial and once a cycle.
     pub programs: [Program; 2],
     needs: Needs,
     /// The variables that its parameters name.
-    parents: Vec<usize>,
+    pub parents: Vec<usize>,
 }
 
 pub(super) enum Marginal {
@@ -104,7 +114,21 @@ impl Variables {
             }
             let mut needs = parameters;
             needs.add(&reader.take_needs());
-            Variable { name: name.into(), slot, per_cycle, marginal, programs, needs, parents }
+            let own = keys.has_table(name).then(|| keys.table(name));
+            let epistemic = own.as_ref().is_some_and(|own| own.flag("epistemic"));
+            let group = own.and_then(|own| own.text("group")).map(str::to_owned);
+            Variable {
+                name: name.into(),
+                slot,
+                per_cycle,
+                share: BY_LOCATION,
+                epistemic,
+                group,
+                marginal,
+                programs,
+                needs,
+                parents,
+            }
         };
         let all: Vec<_> = declared.iter().map(read).collect();
         Self {
@@ -164,14 +188,18 @@ impl Variables {
 
 /// With one location, a draw that a fleet or a unit shares is that location's own.
 fn is_per_cycle(keys: &Keys) -> bool {
-    if keys.flag("epistemic") {
-        keys.refuse_key("epistemic", "is not supported in this version", "remove it");
+    let per_cycle = match keys.has_list("per") {
+        true => keys.some_of("per", &["unit", "cycle"]).contains(&1),
+        false => keys.one_of("per", &[&SHARES[..], &["cycle"]].concat()) == Some(SHARES.len()),
+    };
+    if per_cycle && keys.flag("epistemic") {
+        keys.refuse_key(
+            "epistemic",
+            "cannot be drawn afresh in each cycle",
+            "what is not known is the same in every cycle: remove one of `per` and `epistemic`",
+        );
     }
-    keys.text("group");
-    if keys.has_list("per") {
-        return keys.some_of("per", &["unit", "cycle"]).contains(&1);
-    }
-    keys.one_of("per", &["location", "fleet", "unit", "cycle"]) == Some(3)
+    per_cycle
 }
 
 fn in_order(all: &[Variable], random: &Keys) -> Vec<usize> {
@@ -219,6 +247,13 @@ fn correlations(all: &[Variable], root: &Keys) -> [Option<Correlated>; 2] {
                 keys.refuse(
                     "between",
                     "names variables with different `per`",
+                    "only variables that are drawn together can be correlated",
+                );
+            }
+            (&[a, b], _) if drawn(a).and(drawn(b)).is_some() && all[a].epistemic != all[b].epistemic => {
+                keys.refuse(
+                    "between",
+                    "names an epistemic variable and one that is not",
                     "only variables that are drawn together can be correlated",
                 );
             }

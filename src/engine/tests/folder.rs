@@ -9,7 +9,7 @@ use crate::store::testing::{Table, contents};
 use crate::store::{Values, write_trace};
 
 /// Lives for a run that must stop before its first trial.
-fn unreached(_: Range<u64>) -> Block {
+fn unreached(_: usize, _: Range<u64>) -> Block {
     panic!("a trial ran")
 }
 
@@ -102,7 +102,8 @@ fn a_failed_run_loses_nothing() {
     let lives = blocks(exponential);
     let (_, folder) = finished(&job(100, &lives));
     let before = contents(folder.path());
-    let broken = |trials: Range<u64>| if trials.start < 40_000 { lives(trials) } else { Block::default() };
+    let broken =
+        |_, trials: Range<u64>| if trials.start < 40_000 { lives(0, trials) } else { Block::default() };
     assert!(run(&job(50_000, &broken), &settings(folder.path())).is_err());
     assert!(contents(folder.path()) == before);
 

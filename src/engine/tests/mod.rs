@@ -5,6 +5,7 @@ mod numbers;
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -12,6 +13,20 @@ use tempfile::TempDir;
 
 use super::{Job, Settings, Summary, run};
 use crate::life::{Block, Mode, Outcome};
+use crate::stats::{Calendar, Grouping, LOCATION, Site};
+
+static SITES: LazyLock<[Site; 1]> = LazyLock::new(|| {
+    [Site {
+        name: LOCATION.into(),
+        unit: 0,
+        component: String::new(),
+        consequence: 1.0,
+        has_initiation: false,
+        inspected: false,
+    }]
+});
+static UNITS: LazyLock<[Calendar; 1]> =
+    LazyLock::new(|| [Calendar { now: Some(0.0), ..Calendar::default() }]);
 
 /// A life that ends in this way, with no crack.
 pub(crate) fn ends(mode: Mode, end_hours: f64) -> Outcome {
@@ -26,6 +41,10 @@ pub(crate) fn ends(mode: Mode, end_hours: f64) -> Outcome {
         half_length: None,
         cause: None,
         notices: 0,
+        began: 0.0,
+        weight: 1.0,
+        likelihood: 1.0,
+        margin: 0.0,
     }
 }
 
@@ -38,11 +57,11 @@ pub(crate) fn exponential(trial: u64) -> Outcome {
 }
 
 /// Blocks of these lives, with no inputs.
-pub(crate) fn blocks(life: impl Fn(u64) -> Outcome + Sync) -> impl Fn(Range<u64>) -> Block + Sync {
-    move |trials| Block { outcomes: trials.map(&life).collect(), inputs: Vec::new() }
+pub(crate) fn blocks(life: impl Fn(u64) -> Outcome + Sync) -> impl Fn(usize, Range<u64>) -> Block + Sync {
+    move |_, trials| Block { outcomes: trials.map(&life).collect(), inputs: Vec::new() }
 }
 
-pub(crate) fn job(trials: u64, lives: &(dyn Fn(Range<u64>) -> Block + Sync)) -> Job<'_> {
+pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> Block + Sync)) -> Job<'_> {
     Job {
         title: None,
         trials,
@@ -63,6 +82,13 @@ pub(crate) fn job(trials: u64, lives: &(dyn Fn(Range<u64>) -> Block + Sync)) -> 
         resolved: "[run]\n",
         identity: "one",
         files: &[],
+        sites: &SITES[..],
+        units: &UNITS[..],
+        fleet: None,
+        grouping: Grouping::Independent,
+        weighted: false,
+        pilot: 0,
+        precision: None,
         lives,
     }
 }

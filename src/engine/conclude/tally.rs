@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io;
 
-use super::Job;
-use super::summary::{Criteria, FORMAT_VERSION, InvalidLives, Summary};
+use crate::engine::Job;
+use crate::engine::summary::{Criteria, FORMAT_VERSION, InvalidLives, Summary};
 use crate::error::Error;
 use crate::life::{Mode, Outcome};
 use crate::stats::{self, CurvePoint, Event, EventTimes, Percentile, Request};

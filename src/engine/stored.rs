@@ -1,0 +1,37 @@
+//! The lives of a run, once they have been computed.
+
+use std::io;
+use std::ops::Range;
+
+use crate::life::Outcome;
+
+/// Is given a location, a first trial, and the outcomes of consecutive trials from that one.
+pub(crate) type Visit<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Result<()>;
+
+/// Lives that can be read again and again, by location or by trial, without all being in memory. Of an
+/// outcome only `mode`, `end_hours`, the hours of `initiation`, `began`, `weight`, `likelihood`, `cause`
+/// and `notices` are sure to be kept.
+pub(crate) trait Stored: Sync {
+    /// How many there are for each location, from trial 0. With `precision` that may be fewer than the job's.
+    fn trials(&self) -> u64;
+    /// The locations and the trials of one block. A read costs as much as all the blocks that it touches.
+    fn grain(&self) -> (usize, u64);
+    /// Visits just these lives. Each location's come in order of trial, and each trial's in order of location.
+    fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()>;
+}
+
+/// All the outcomes of each location.
+impl Stored for Vec<Vec<Outcome>> {
+    fn trials(&self) -> u64 {
+        self.first().map_or(0, Vec::len) as u64
+    }
+
+    fn grain(&self) -> (usize, u64) {
+        (1, 1024)
+    }
+
+    fn read(&self, mut locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()> {
+        let rows = trials.start as usize..trials.end as usize;
+        locations.try_for_each(|location| visit(location, trials.start, &self[location][rows.clone()]))
+    }
+}

@@ -1,0 +1,150 @@
+//! One location of a study, and its lives.
+
+use std::ops::Range;
+
+use super::assess::Life;
+use super::draws::Drawn;
+use super::points::{Dimension, Points};
+use super::run::{check_trials, choose};
+use super::variables::Marginal;
+use super::{Study, Variant};
+use crate::error::{Error, Problem};
+use crate::input::nearest;
+use crate::life::{Block, Course, Lives};
+use crate::numeric::Lanes;
+
+/// What sets one location apart from the others of its variant.
+#[derive(Default)]
+pub(super) struct Own {
+    pub variant: usize,
+    /// A value for each of the model's `given`.
+    pub given: Vec<f64>,
+    /// For each of the variant's ways of sharing a draw, the group that this location is in.
+    pub groups: Vec<u64>,
+    pub course: Course,
+}
+
+/// One place in the plant: a row of the fleet file, or the one location of a study that has none.
+#[derive(Clone, Copy)]
+pub struct Location<'s> {
+    pub(super) study: &'s Study,
+    pub(super) variant: &'s Variant,
+    pub(super) own: &'s Own,
+    index: usize,
+}
+
+impl Study {
+    /// Its locations, in the order of the fleet file. Without a fleet there is one, called `main`.
+    pub fn locations(&self) -> impl ExactSizeIterator<Item = Location<'_>> {
+        (0..self.own.len()).map(|index| self.location_at(index))
+    }
+
+    /// The location with this name.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn location(&self, name: &str) -> Result<Location<'_>, Error> {
+        self.locations().find(|location| location.name() == name).ok_or_else(|| {
+            let help = match &self.sites[..] {
+                [site] => format!("this study has one, called {}", site.name),
+                sites => nearest(name, sites.iter().map(|site| site.name.as_str())),
+            };
+            Problem::new(format!("there is no location `{name}`")).with_help(help).into()
+        })
+    }
+
+    /// The location that is named, or else the only one.
+    pub(crate) fn chosen(&self, name: Option<&str>) -> Result<Location<'_>, Error> {
+        match (name, &self.sites[..]) {
+            (Some(name), _) => self.location(name),
+            (None, [first, _, ..]) => {
+                let problem = Problem::new(format!("this study has {} locations", self.sites.len()));
+                Err(problem.with_help(format!("choose one, as in --location {}", first.name)).into())
+            }
+            (None, _) => Ok(self.location_at(0)),
+        }
+    }
+
+    pub(crate) fn location_at(&self, index: usize) -> Location<'_> {
+        let own = &self.own[index];
+        Location { study: self, variant: &self.variants[own.variant], own, index }
+    }
+
+    /// As [`Location::lives`], for a study of one location.
+    ///
+    /// # Errors
+    /// Also if the study has several locations.
+    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
+        self.chosen(None)?.lives(trials, lanes)
+    }
+}
+
+impl<'s> Location<'s> {
+    /// As in the `location` column.
+    pub fn name(&self) -> &'s str {
+        &self.study.sites[self.index].name
+    }
+
+    /// Some trials of the run, on the calling thread and with no files. `lanes` is as in
+    /// [`RunOptions`](crate::RunOptions).
+    ///
+    /// # Errors
+    /// If the range passes the limit on trials, or the processor lacks those lanes.
+    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
+        const BLOCK: u64 = 1024;
+        check_trials(trials.end)?;
+        let (lanes, mut lives) = (choose(lanes)?, Vec::new());
+        for first in trials.clone().step_by(BLOCK as usize) {
+            let Block { outcomes, inputs } =
+                self.lives_at(&self.points(first..trials.end.min(first + BLOCK)), lanes);
+            let life = |(row, outcome)| {
+                self.life(Some(first + row as u64), outcome, inputs.iter().map(|column| column[row]))
+            };
+            lives.extend(outcomes.iter().enumerate().map(life));
+        }
+        Ok(lives)
+    }
+
+    pub(crate) fn dimensions(&self) -> Vec<Dimension<'s>> {
+        let variables = self.variant.variables.drawn(false).map(|variable| Dimension {
+            name: &variable.name,
+            group: self.own.groups[variable.share],
+            epistemic: variable.epistemic,
+            active: !matches!(variable.marginal, Marginal::Fixed(_)),
+        });
+        // This name cannot be a variable's.
+        let (name, active) = ("defect.probability", self.variant.model.may_lack_defect);
+        variables.chain([Dimension { name, group: self.group(), epistemic: false, active }]).collect()
+    }
+
+    /// The group that holds this location alone.
+    pub(super) fn group(&self) -> u64 {
+        self.own.groups[super::variables::BY_LOCATION]
+    }
+
+    /// The inputs have a column for each of this location's own variables that is drawn once a trial.
+    pub(crate) fn lives_at(&self, points: &Points, lanes: Lanes) -> Block {
+        let (draws, count) = (Drawn::at(*self, points), points.trials.len());
+        let mut outcomes = lanes.run(Lives { model: &self.variant.model, draws: &draws, count });
+        for (outcome, &weight) in outcomes.iter_mut().zip(points.weights.iter().flatten()) {
+            outcome.weight = weight;
+        }
+        Block { outcomes, inputs: draws.columns() }
+    }
+
+    /// Some trials of the run. The inputs have a column for each of the whole study's, NaN where this
+    /// location has no such variable.
+    pub(crate) fn block(&self, trials: Range<u64>, lanes: Lanes) -> Block {
+        let Block { outcomes, mut inputs } = self.lives_at(&self.points(trials), lanes);
+        let column = |place: &Option<usize>| {
+            place.map_or_else(|| vec![f64::NAN; outcomes.len()], |place| std::mem::take(&mut inputs[place]))
+        };
+        Block { inputs: self.variant.input_places.iter().map(column).collect(), outcomes }
+    }
+}
+
+impl std::fmt::Debug for Location<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Location").field(&self.name()).finish()
+    }
+}

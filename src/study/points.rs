@@ -1,0 +1,35 @@
+//! Lives as points, before any correlation or distribution acts on them.
+
+/// One of a location's independent draws: a variable that is drawn once a trial, or the last, which decides
+/// whether there is a defect.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Dimension<'s> {
+    /// Names its stream.
+    pub name: &'s str,
+    /// Locations with the same name and group share the draw. It is 0 without a fleet.
+    pub group: u64,
+    pub epistemic: bool,
+    /// False if its draw can change nothing: a fixed variable, or a defect that is certain or absent.
+    pub active: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scale {
+    /// Between 0 and 1.
+    Uniform,
+    /// Standard normal, which reaches further into the upper tail.
+    Normal,
+}
+
+/// Some lives of one location.
+#[derive(Clone, Debug)]
+pub(crate) struct Points {
+    /// A row for each life, with a value for each [`Dimension`].
+    pub values: Vec<f64>,
+    pub scale: Scale,
+    /// The trial of each life, which keys what is drawn as it goes: each cycle's variables and kind, and
+    /// detection. They may repeat.
+    pub trials: Vec<u64>,
+    /// Of each life, if they are not 1.
+    pub weights: Option<Vec<f64>>,
+}
