@@ -1,5 +1,6 @@
 //! Results as people read them.
 
+pub(crate) mod chart;
 mod format;
 mod life_table;
 mod progress;

@@ -1,0 +1,202 @@
+//! An axis: its scale, its range and its round numbers.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+
+use crate::report::format::whole;
+
+/// The most characters of a name that are shown beside an axis or in a legend.
+const LONGEST: usize = 36;
+
+/// What an axis is asked to be. Unless it is fixed, its range takes in all that is drawn.
+#[derive(Clone)]
+pub(crate) struct Axis {
+    pub(super) title: String,
+    log: bool,
+    fixed: [Option<f64>; 2],
+    included: Vec<f64>,
+    names: Vec<String>,
+    counts: bool,
+}
+
+impl Axis {
+    pub fn linear(title: &str) -> Self {
+        let (included, names) = (Vec::new(), Vec::new());
+        Self { title: title.to_owned(), log: false, fixed: [None; 2], included, names, counts: false }
+    }
+
+    /// A line breaks where it is not above 0, and a band runs off the edge.
+    pub fn log(title: &str) -> Self {
+        Self { log: true, ..Self::linear(title) }
+    }
+
+    /// A name at each of 0, 1, 2 and so on. Up the side of a chart, the first is at the top.
+    pub fn names(title: &str, names: Vec<String>) -> Self {
+        Self { names, ..Self::linear(title) }
+    }
+
+    /// Whole numbers only, written plainly, as years are.
+    pub fn counts(title: &str) -> Self {
+        Self { counts: true, ..Self::linear(title) }
+    }
+
+    pub fn from(mut self, low: f64) -> Self {
+        self.fixed[0] = Some(low);
+        self
+    }
+
+    pub fn to(mut self, high: f64) -> Self {
+        self.fixed[1] = Some(high);
+        self
+    }
+
+    pub fn including(mut self, value: f64) -> Self {
+        self.included.push(value);
+        self
+    }
+
+    /// Where a value lies, in units that are even along the axis.
+    pub(super) fn place(&self, value: f64) -> f64 {
+        if !self.log {
+            value
+        } else if value <= 0.0 {
+            f64::NEG_INFINITY
+        } else {
+            libm::log10(value)
+        }
+    }
+
+    /// Settles the range around some places, with about `room` labels.
+    pub(super) fn settle(&self, places: impl Iterator<Item = f64>, room: usize, upright: bool) -> Scale {
+        if !self.names.is_empty() {
+            let (first, last) = (-0.6, self.names.len() as f64 - 0.4);
+            let ticks = self.names.iter().enumerate().map(|(at, name)| (at as f64, shortened(name)));
+            let ends = if upright { [last, first] } else { [first, last] };
+            return Scale { ends, ticks: ticks.collect(), faint: Vec::new(), named: true };
+        }
+        let fixed = self.fixed.map(|end| end.map(|end| self.place(end)).filter(|&end| is_usable(end)));
+        let places = places.chain(self.included.iter().map(|&value| self.place(value)));
+        let places = places.chain(fixed.into_iter().flatten()).filter(|&place| is_usable(place));
+        let (low, high) = places.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+        let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
+        let (mut low, mut high) = (fixed[0].unwrap_or(low), fixed[1].unwrap_or(high));
+        if high - low <= 1e-9 * high.abs() {
+            let spread = if self.log || high == 0.0 { 0.5 } else { 0.1 * high.abs() };
+            low = if fixed[0].is_some() { low } else { high - spread };
+            high = if fixed[0].is_none() && fixed[1].is_some() { high } else { low.max(high) + spread };
+        }
+
+        let (values, faint) = if self.log && high - low > 0.8 {
+            decades(low, high, room)
+        } else {
+            let [from, to] = [low, high].map(|end| if self.log { libm::exp10(end) } else { end });
+            (steps(from, to, room, self.counts), Vec::new())
+        };
+        let all = || values.iter().chain(&faint).map(|&value| self.place(value)).filter(|x| x.is_finite());
+        let slack = 1e-9 * (high - low);
+        let below = all().filter(|&place| place <= low + slack).reduce(f64::max).unwrap_or(low);
+        let above = all().filter(|&place| place >= high - slack).reduce(f64::min).unwrap_or(high);
+        let ends = [fixed[0].map_or(below, |_| low), fixed[1].map_or(above, |_| high)];
+        let inside = |&value: &f64| (ends[0] - slack..=ends[1] + slack).contains(&self.place(value));
+        let values: Vec<f64> = values.iter().copied().filter(inside).collect();
+        let plain = values.iter().all(|&value| value == 0.0 || (1e-4..1e8).contains(&value.abs()));
+        let label = |value: f64| match value {
+            _ if self.counts => format!("{value}"),
+            0.0 => "0".to_owned(),
+            _ if !plain && value != 1.0 => format!("{value:e}"),
+            _ if value.fract() == 0.0 => whole(value),
+            _ => format!("{value}"),
+        };
+        Scale {
+            ends,
+            ticks: values.iter().map(|&value| (self.place(value), label(value))).collect(),
+            faint: faint.iter().copied().filter(inside).map(|value| self.place(value)).collect(),
+            named: false,
+        }
+    }
+}
+
+fn is_usable(place: f64) -> bool {
+    place.abs() < 1e300
+}
+
+pub(super) fn shortened(name: &str) -> String {
+    match name.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.to_owned(),
+    }
+}
+
+/// The double nearest to `digits` × 10^`exponent`, which therefore prints briefly.
+fn decimal(digits: i64, exponent: i64) -> f64 {
+    format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN)
+}
+
+/// Even steps of 1, 2 or 5 in some decade, from at or below `low` to at or above `high`.
+fn steps(low: f64, high: f64, room: usize, counts: bool) -> Vec<f64> {
+    let rough = ((high - low) / room.max(1) as f64).max(if counts { 1.0 } else { 1e-300 });
+    let exponent = libm::log10(rough).floor() as i64;
+    let digit = [1, 2, 5].into_iter().find(|&digit| decimal(digit, exponent) >= rough * 0.999).unwrap_or(10);
+    let step = decimal(digit, exponent);
+    let (first, last) = ((low / step).floor() as i64, (high / step).ceil() as i64);
+    (first..=last).take(room + 3).map(|count| decimal(count.saturating_mul(digit), exponent)).collect()
+}
+
+/// The values to label and those to rule faintly, around the logarithms `low` and `high`.
+fn decades(low: f64, high: f64, room: usize) -> (Vec<f64>, Vec<f64>) {
+    let stride = ((high - low) / room.max(1) as f64).ceil().max(1.0) as i64;
+    let labelled: &[i64] =
+        if 3.0 * (high - low) <= room as f64 || high - low < 1.7 { &[1, 2, 5] } else { &[1] };
+    let (mut values, mut faint) = (Vec::new(), Vec::new());
+    for exponent in low.floor() as i64..=high.ceil() as i64 {
+        for digit in 1..if high - low > 8.0 { 2 } else { 10 } {
+            let bold = labelled.contains(&digit) && exponent % stride == 0;
+            if bold { &mut values } else { &mut faint }.push(decimal(digit, exponent));
+        }
+    }
+    (values, faint)
+}
+
+/// A settled axis, in the units of [`Axis::place`].
+#[derive(Clone)]
+pub(super) struct Scale {
+    pub ends: [f64; 2],
+    pub ticks: Vec<(f64, String)>,
+    faint: Vec<f64>,
+    pub named: bool,
+}
+
+impl Scale {
+    /// The lesser end, and the greater.
+    pub fn limits(&self) -> [f64; 2] {
+        [self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1])]
+    }
+}
+
+impl Ranged for Scale {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, place: &f64, (from, to): (i32, i32)) -> i32 {
+        let share = (place - self.ends[0]) / (self.ends[1] - self.ends[0]);
+        from + (share.clamp(0.0, 1.0) * f64::from(to - from)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        match hint.weight().allow_light_points() {
+            true => self.faint.clone(),
+            false => self.ticks.iter().map(|tick| tick.0).collect(),
+        }
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.ends[0]..self.ends[1]
+    }
+}
+
+impl ValueFormatter<f64> for Scale {
+    fn format_ext(&self, place: &f64) -> String {
+        self.ticks.iter().find(|tick| tick.0 == *place).map(|tick| tick.1.clone()).unwrap_or_default()
+    }
+}

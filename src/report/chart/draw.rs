@@ -1,0 +1,206 @@
+//! From a chart to its SVG.
+
+use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::axis::{Scale, shortened};
+use super::{Chart, Ink, Mark, Series};
+use crate::error::printable;
+
+/// Plotters rounds to whole units, so each pixel is this many.
+const FINE: i32 = 8;
+/// The height of a line of the legend, in pixels.
+const LEGEND_LINE: i32 = 19;
+const TEXT: RGBColor = RGBColor(0x3a, 0x43, 0x4d);
+
+type Area<'s> = DrawingArea<SVGBackend<'s>, Shift>;
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+pub(super) fn draw(chart: &Chart) -> String {
+    let [width, height] = chart.size.map(|pixels| pixels as i32);
+    let scales = [(0, width / 75), (1, height / 42)].map(|(i, room)| {
+        let places = chart.series.iter().flat_map(|series| &series.points).map(|point| point[i]);
+        let mut scale = chart.axes[i].settle(places, room as usize, i == 1);
+        scale.ticks.iter_mut().for_each(|tick| tick.1 = printable(&tick.1));
+        scale
+    });
+    let widest = scales[1].ticks.iter().map(|tick| width_of(&tick.1)).max().unwrap_or(0);
+    let left = widest + if chart.axes[1].title.is_empty() { 12 } else { 30 };
+    let legend = legend(chart, left, width);
+    let top = legend.last().map_or(0, |entry| entry.2.1 + LEGEND_LINE / 2) + 10;
+
+    let mut svg = String::new();
+    let size = [width, height + top].map(|pixels| (pixels * FINE) as u32);
+    let area = SVGBackend::with_string(&mut svg, size.into()).into_drawing_area();
+    // Drawing into a string cannot fail.
+    _ = plot(&area, chart, scales, [left, top]).and_then(|()| key(&area, &legend));
+    drop(area);
+    let (view, body) = (format!("0 0 {} {}", size[0], size[1]), svg.split_once('\n').unwrap_or_default().1);
+    let size = format!("width=\"{width}\" height=\"{}\" viewBox=\"{view}\"", height + top);
+    format!("<svg {size} stroke-linejoin=\"round\">\n{}", body.replace(" opacity=\"1\"", ""))
+}
+
+/// Roughly, in pixels.
+fn width_of(text: &str) -> i32 {
+    let tenths = |c: char| match c {
+        ' ' | ',' | '.' | 'i' | 'l' | 't' | 'f' | 'r' => 40,
+        'A'..='Z' | 'm' | 'w' | '%' | '\u{2000}'.. => 105,
+        _ => 72,
+    };
+    text.chars().map(tenths).sum::<i32>() / 10
+}
+
+fn font(colour: &RGBColor) -> TextStyle<'_> {
+    // Plotters divides a size by 1.24.
+    ("sans-serif", 12.0 * 1.24 * f64::from(FINE)).into_font().color(colour)
+}
+
+fn colour(Ink(red, green, blue): Ink) -> RGBColor {
+    RGBColor(red, green, blue)
+}
+
+/// The style of a mark, for the plot and its legend alike.
+fn style(series: &Series) -> ShapeStyle {
+    let ink = colour(series.ink);
+    match series.mark {
+        Mark::Line => ink.stroke_width(14),
+        Mark::Dashed | Mark::Rings | Mark::Whiskers => ink.stroke_width(10),
+        Mark::Area => ink.mix(0.17).filled(),
+        Mark::Dots | Mark::Bars | Mark::Text => ink.filled(),
+    }
+}
+
+fn plot(area: &Area, chart: &Chart, [x, y]: [Scale; 2], [left, top]: [i32; 2]) -> Drawn {
+    area.fill(&WHITE)?;
+    let limits = [x.limits(), y.limits()];
+    let right = x.ticks.last().map_or(0, |tick| width_of(&tick.1) / 2).clamp(8, 40) + 2;
+    let mut plot = ChartBuilder::on(area)
+        .margin_top(top * FINE)
+        .margin_right(right * FINE)
+        .x_label_area_size(42 * FINE)
+        .y_label_area_size(left * FINE)
+        .build_cartesian_2d(x.clone(), y.clone())?;
+    let mut mesh = plot.configure_mesh();
+    if x.named {
+        mesh.disable_x_mesh();
+    }
+    if y.named {
+        mesh.disable_y_mesh();
+    }
+    mesh.x_desc(printable(&chart.axes[0].title))
+        .y_desc(printable(&chart.axes[1].title))
+        .label_style(font(&TEXT))
+        .axis_desc_style(font(&TEXT))
+        .set_all_tick_mark_size(4 * FINE)
+        .axis_style(RGBColor(0x8a, 0x93, 0x9c).stroke_width(FINE as u32))
+        .bold_line_style(RGBColor(0xdd, 0xe1, 0xe5).stroke_width(6))
+        .light_line_style(RGBColor(0xf0, 0xf2, 0xf4).stroke_width(6))
+        .draw()?;
+
+    let held = |point: [f64; 2]| {
+        let [x, y] = [0, 1].map(|i| point[i].clamp(limits[i][0], limits[i][1]));
+        plot.backend_coord(&(x, y))
+    };
+    for series in &chart.series {
+        let (points, style) = (&series.points, style(series));
+        let known = |point: &&[f64; 2]| !point[0].is_nan() && !point[1].is_nan();
+        let pairs = points.as_chunks::<2>().0.iter().filter(|pair| pair.iter().all(|end| known(&end)));
+        let visible = points.iter().filter(|&&point| clip([point; 2], limits).is_some());
+        match series.mark {
+            Mark::Line | Mark::Dashed => {
+                for piece in pieces(points, limits) {
+                    let mut path: Vec<_> = piece.into_iter().map(held).collect();
+                    path.dedup();
+                    line(area, series, path)?;
+                }
+            }
+            Mark::Dots | Mark::Rings => {
+                let radius = if series.mark == Mark::Rings { 30 } else { 22 };
+                visible.into_iter().try_for_each(|&at| area.draw(&Circle::new(held(at), radius, style)))?;
+            }
+            Mark::Area => {
+                let mut path: Vec<_> = points.iter().filter(known).map(|&point| held(point)).collect();
+                path.dedup();
+                area.draw(&Polygon::new(path, style))?;
+            }
+            Mark::Bars => {
+                pairs.into_iter().try_for_each(|pair| area.draw(&Rectangle::new(pair.map(held), style)))?;
+            }
+            Mark::Whiskers => {
+                pairs.into_iter().try_for_each(|pair| area.draw(&PathElement::new(pair.map(held), style)))?;
+            }
+            Mark::Text => {
+                let ink = colour(series.ink);
+                let font = font(&ink).pos(Pos::new(HPos::Left, VPos::Bottom));
+                for (x, y) in visible.map(|&at| held(at)) {
+                    area.draw_text(&printable(&series.label), &font, (x + 4 * FINE, y))?;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn line(area: &Area, series: &Series, path: Vec<(i32, i32)>) -> Drawn {
+    match series.mark {
+        Mark::Dashed => area.draw(&DashedPathElement::new(path, 6 * FINE, 4 * FINE, style(series))),
+        _ => area.draw(&PathElement::new(path, style(series))),
+    }
+}
+
+/// The stretches of a line that lie within the limits.
+fn pieces(points: &[[f64; 2]], limits: [[f64; 2]; 2]) -> Vec<Vec<[f64; 2]>> {
+    let mut pieces: Vec<Vec<[f64; 2]>> = Vec::new();
+    for [from, to] in points.windows(2).filter_map(|pair| clip([pair[0], pair[1]], limits)) {
+        match pieces.last_mut().filter(|piece| piece.last() == Some(&from)) {
+            Some(piece) => piece.push(to),
+            None => pieces.push(vec![from, to]),
+        }
+    }
+    pieces
+}
+
+/// The part of a segment that lies within the limits: Liang and Barsky's method.
+fn clip([from, to]: [[f64; 2]; 2], limits: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2]> {
+    let (mut enters, mut leaves) = (0.0, 1.0);
+    for (i, [low, high]) in limits.into_iter().enumerate() {
+        let (change, slack) = (to[i] - from[i], 1e-9 * (high - low));
+        let [a, b] = [low - slack, high + slack].map(|edge| (edge - from[i]) / change);
+        if !change.is_finite() {
+            return None;
+        }
+        (enters, leaves) = (a.min(b).max(enters), a.max(b).min(leaves));
+    }
+    let at = |share: f64| if share == 1.0 { to } else { [0, 1].map(|i| from[i] + share * (to[i] - from[i])) };
+    (enters <= leaves).then(|| [at(enters), at(leaves)])
+}
+
+/// Each series that has a label, the label as shown, and its place in pixels.
+fn legend(chart: &Chart, left: i32, width: i32) -> Vec<(&Series, String, (i32, i32))> {
+    let (mut x, mut y, mut entries) = (left, LEGEND_LINE / 2, Vec::new());
+    for series in chart.series.iter().filter(|it| it.mark != Mark::Text && !it.label.is_empty()) {
+        let label = printable(&shortened(&series.label));
+        let room = width_of(&label) + 24;
+        if x > left && x + room > width {
+            (x, y) = (left, y + LEGEND_LINE);
+        }
+        entries.push((series, label, (x, y)));
+        x += room + 12;
+    }
+    entries
+}
+
+fn key(area: &Area, legend: &[(&Series, String, (i32, i32))]) -> Drawn {
+    for (series, label, (x, y)) in legend {
+        let at = |across: i32, down: i32| ((x + across) * FINE, (y + down) * FINE);
+        match series.mark {
+            Mark::Dots | Mark::Rings => area.draw(&Circle::new(at(12, 0), 26, style(series)))?,
+            Mark::Area | Mark::Bars => area.draw(&Rectangle::new([at(2, -5), at(18, 5)], style(series)))?,
+            _ => line(area, series, vec![at(2, 0), at(18, 0)])?,
+        }
+        area.draw_text(label, &font(&TEXT).pos(Pos::new(HPos::Left, VPos::Center)), at(24, 0))?;
+    }
+    Ok(())
+}

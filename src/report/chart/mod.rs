@@ -1,0 +1,89 @@
+//! Charts as SVG, drawn by plotters. Any text and any number may be given: text stays text, and a point
+//! that is not finite is left out.
+
+mod axis;
+mod draw;
+
+pub(crate) use axis::Axis;
+
+/// Red, green and blue.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Ink(pub u8, pub u8, pub u8);
+
+impl Ink {
+    pub const BLUE: Self = Self(0x1f, 0x5f, 0x9e);
+    pub const RED: Self = Self(0xb8, 0x3d, 0x24);
+    pub const GREEN: Self = Self(0x1b, 0x85, 0x70);
+    pub const GOLD: Self = Self(0xc4, 0x8a, 0x10);
+    pub const GREY: Self = Self(0x5b, 0x65, 0x70);
+
+    /// The ink of one series among several.
+    pub fn nth(index: usize) -> Self {
+        let (purple, sky, pink) = (Self(0x74, 0x4f, 0xa0), Self(0x4f, 0xa8, 0xd8), Self(0xcc, 0x6f, 0xa0));
+        let inks = [Self::BLUE, Self::RED, Self::GREEN, Self::GOLD, purple, sky, pink, Self::GREY];
+        inks[index % inks.len()]
+    }
+}
+
+/// How the points of a series are drawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mark {
+    Line,
+    Dashed,
+    Dots,
+    /// Open circles.
+    Rings,
+    /// A pale polygon.
+    Area,
+    /// Each pair of points holds the opposite corners of a bar.
+    Bars,
+    /// Each pair of points holds the ends of a thin line.
+    Whiskers,
+    /// The label itself, beside the one point.
+    Text,
+}
+
+struct Series {
+    mark: Mark,
+    label: String,
+    ink: Ink,
+    /// As [`Axis::place`] gives them.
+    points: Vec<[f64; 2]>,
+}
+
+/// Series on a pair of axes, drawn in the order in which they were added.
+pub(crate) struct Chart {
+    axes: [Axis; 2],
+    /// In pixels, without the legend.
+    size: [u32; 2],
+    series: Vec<Series>,
+}
+
+impl Chart {
+    pub fn new(x: Axis, y: Axis, size: [u32; 2]) -> Self {
+        Self { axes: [x, y], size, series: Vec::new() }
+    }
+
+    /// Adds points, each as x and y. The series is in the legend unless its label is empty.
+    pub fn add(&mut self, mark: Mark, label: &str, ink: Ink, points: impl IntoIterator<Item = [f64; 2]>) {
+        let points = points.into_iter().map(|point| [0, 1].map(|i| self.axes[i].place(point[i]))).collect();
+        self.series.push(Series { mark, label: label.to_owned(), ink, points });
+    }
+
+    /// Adds a pale band, from points that are each an x with the lower and the upper y.
+    pub fn band(&mut self, label: &str, ink: Ink, points: &[[f64; 3]]) {
+        let known = || points.iter().filter(|point| point.iter().all(|x| !x.is_nan()));
+        let (upper, lower) = (known().map(|it| [it[0], it[2]]), known().rev().map(|it| [it[0], it[1]]));
+        self.add(Mark::Area, label, ink, upper.chain(lower));
+    }
+
+    /// A file of its own.
+    pub fn svg(&self) -> String {
+        self.inline().replacen("<svg ", "<svg xmlns=\"http://www.w3.org/2000/svg\" ", 1)
+    }
+
+    /// An element of a page.
+    pub fn inline(&self) -> String {
+        draw::draw(self)
+    }
+}
