@@ -9,6 +9,7 @@ mod continuous;
 mod copula;
 mod discrete;
 mod distribution;
+mod even;
 mod family;
 mod gamma;
 mod newton;
@@ -21,6 +22,7 @@ mod truncation;
 
 pub(crate) use copula::{BadCorrelation, Copula};
 pub(crate) use distribution::Distribution;
+pub(crate) use even::{SobolPoint, latin, subkey};
 pub(crate) use family::{BadParameter, Family};
 pub(crate) use normal::{normal_cdf, normal_quantile};
 pub(crate) use stream::{Stream, Weights};

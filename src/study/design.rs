@@ -1,11 +1,42 @@
 //! Where the trials of a run lie in the space of the variables that are drawn once a trial.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use super::Location;
-use super::points::{Points, Scale};
-use crate::sampling::Stream;
+use super::points::{Dimension, Points, Scale};
+use super::{Location, Study};
+use crate::expr::Domain;
+use crate::input::Keys;
+use crate::report::count;
+use crate::sampling::{SobolPoint, Stream, latin, subkey};
 use crate::stats::Grouping;
+
+const REPLICATES: u64 = 16;
+const OUTER: u64 = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Method {
+    Random,
+    Latin,
+    Sobol,
+    Importance,
+}
+
+const METHODS: [(&str, Method); 4] = [
+    ("random", Method::Random),
+    ("lhs", Method::Latin),
+    ("sobol", Method::Sobol),
+    ("importance", Method::Importance),
+];
+
+/// `sampling` and `outer`.
+pub(super) struct Design {
+    method: Method,
+    /// Once checked, None if no variable is epistemic.
+    outer: Option<u64>,
+    /// Every variable of the study, sorted. Its place here is its dimension of the Sobol sequence.
+    names: OnceLock<Vec<String>>,
+}
 
 /// What the engine needs to know of the way in which the trials were sampled.
 pub(crate) struct Sampled {
@@ -17,18 +48,139 @@ pub(crate) struct Sampled {
     pub warnings: Vec<String>,
 }
 
-impl super::Study {
-    pub(crate) fn sampled(&self) -> Sampled {
-        Sampled { grouping: Grouping::Independent, weighted: false, pilot: 0, warnings: Vec::new() }
+impl Design {
+    pub fn read(run: &Keys) -> Self {
+        Self {
+            method: run.choice("sampling", &METHODS),
+            outer: run.count("outer", Domain::new(2.0, 1e5, "from 2 to the limit of 100,000")),
+            names: OnceLock::new(),
+        }
     }
+
+    /// Sets it against the rest of the study, in which some variable may be `epistemic`.
+    pub fn check(&mut self, run: &Keys, trials: u64, epistemic: bool, locations: usize) {
+        if self.method == Method::Importance && locations > 1 {
+            let complaint =
+                format!("is \"importance\", which is for one location, but there are {locations}");
+            run.refuse(
+                "sampling",
+                &complaint,
+                "use \"sobol\" or \"random\", or keep one row of the fleet file",
+            );
+        } else if self.method == Method::Importance && epistemic {
+            run.refuse(
+                "sampling",
+                "is \"importance\", which cannot go with epistemic variables",
+                "remove `epistemic` for the probability over all that is uncertain, or fix those variables \
+                 at chosen values with --set or `dwell sweep`",
+            );
+        }
+        match (self.outer, epistemic) {
+            (Some(_), false) => run.reader.warn("`run.outer` has no effect: no random variable is epistemic"),
+            (Some(outer), true) if outer > trials => run.refuse(
+                "outer",
+                &format!("is more than the {} trials", count(trials)),
+                "each outer draw needs many trials: raise `trials`, or lower `outer`",
+            ),
+            (None, true) if OUTER > trials => run.reader.warn(format!(
+                "there are fewer trials than the {OUTER} outer draws of the epistemic variables, so each \
+                 trial has a draw of its own"
+            )),
+            _ => {}
+        }
+        self.outer = epistemic.then(|| self.outer.unwrap_or(OUTER));
+    }
+
+    /// Trial k is in the group k mod this, which is scrambled independently of the others.
+    fn groups(&self) -> u64 {
+        self.outer.unwrap_or(REPLICATES)
+    }
+}
+
+impl Study {
+    pub(crate) fn sampled(&self) -> Sampled {
+        let design = &self.options.design;
+        let groups = design.groups().min(self.trials());
+        let grouping = match (design.outer, design.method) {
+            (Some(_), _) => Grouping::Outer(groups),
+            // Replicates of one trial are independent trials.
+            (None, Method::Latin | Method::Sobol) if self.trials() > groups => Grouping::Replicates(groups),
+            (None, _) => Grouping::Independent,
+        };
+        Sampled { grouping, weighted: false, pilot: 0, warnings: Vec::new() }
+    }
+
+    /// A variable that is fixed, or drawn in each cycle, has a place too, so that the others keep theirs.
+    fn sobol_dimension(&self, name: &str) -> usize {
+        let names = self.options.design.names.get_or_init(|| {
+            let all = self.variants.iter().flat_map(|variant| &variant.variables.all);
+            let mut names: Vec<_> = all.map(|variable| variable.name.clone()).collect();
+            names.sort_unstable();
+            names.dedup();
+            names
+        });
+        names.binary_search_by(|other| other.as_str().cmp(name)).unwrap_or(names.len())
+    }
+}
+
+/// How one dimension is drawn. Each key is of the whole run.
+enum Axis {
+    Random(Stream),
+    /// The outer draws are independent of each other, whatever the method, as their intervals assume.
+    Outer(Stream),
+    Latin {
+        key: u64,
+    },
+    /// The dimensions of one group of locations have one key, and so make one sequence.
+    Sobol {
+        key: u64,
+        dimension: usize,
+    },
+}
+
+/// A key from a stream, at a cycle that no life reaches.
+fn key_of(stream: Stream) -> u64 {
+    subkey(stream.uniform(0, u32::MAX).to_bits(), 0)
 }
 
 impl Location<'_> {
     pub(crate) fn points(&self, trials: Range<u64>) -> Points {
-        let stream = |it: &super::Dimension| Stream::new(self.study.seed(), it.name).shared_by(it.group);
-        let streams: Vec<_> = self.dimensions().iter().map(stream).collect();
-        let values =
-            trials.clone().flat_map(|trial| streams.iter().map(move |stream| stream.uniform(trial, 0)));
-        Points { values: values.collect(), scale: Scale::Uniform, trials: trials.collect(), weights: None }
+        let (study, design) = (self.study, &self.study.options.design);
+        // This name cannot be a variable's.
+        let sequence = Stream::new(study.seed(), "run.sampling");
+        let axis = |it: &Dimension| {
+            let stream = || Stream::new(study.seed(), it.name).shared_by(it.group);
+            match design.method {
+                _ if it.epistemic => Axis::Outer(stream()),
+                Method::Random | Method::Importance => Axis::Random(stream()),
+                Method::Latin => Axis::Latin { key: key_of(stream()) },
+                Method::Sobol => Axis::Sobol {
+                    key: key_of(sequence.shared_by(it.group)),
+                    dimension: study.sobol_dimension(it.name),
+                },
+            }
+        };
+        let (axes, groups): (Vec<_>, _) = (self.dimensions().iter().map(axis).collect(), design.groups());
+
+        let mut values = Vec::with_capacity(axes.len() * trials.end.saturating_sub(trials.start) as usize);
+        for trial in trials.clone() {
+            let (group, index) = (trial % groups, (trial / groups) as u32);
+            let mut last: Option<(u64, SobolPoint)> = None;
+            values.extend(axes.iter().map(|axis| match *axis {
+                Axis::Random(stream) => stream.uniform(trial, 0),
+                Axis::Outer(stream) => stream.uniform(group, 0),
+                Axis::Latin { key } => {
+                    let size = study.trials().saturating_sub(group).div_ceil(groups).max(1);
+                    latin(index, size as u32, subkey(key, group))
+                }
+                Axis::Sobol { key, dimension } => {
+                    last = last.filter(|last| last.0 == key);
+                    last.get_or_insert_with(|| (key, SobolPoint::new(index, subkey(key, group))))
+                        .1
+                        .at(dimension)
+                }
+            }));
+        }
+        Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None }
     }
 }

@@ -81,7 +81,9 @@ impl Study {
         }
         let title = root.text("title").map(str::to_owned);
         let variables = Variables::read(&root);
-        let options = Options::read(&root.table("run"));
+        let mut options = Options::read(&root.table("run"));
+        let epistemic = variables.all.iter().any(|variable| variable.epistemic);
+        options.design.check(&root.table("run"), options.trials, epistemic, 1);
         let (model, plan, modes) = model::read(&root, &variables, &options);
 
         let checked = modes.iter().filter(|mode| mode.1.is_none()).map(|mode| mode.0.to_owned()).collect();

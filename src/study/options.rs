@@ -1,11 +1,13 @@
 //! `[run]`.
 
+use super::design::Design;
 use crate::expr::Domain;
 use crate::input::Keys;
 
 pub(super) struct Options {
     pub trials: u64,
     pub seed: u64,
+    pub design: Design,
     pub percentiles: Vec<f64>,
     pub confidence: f64,
     pub keep: Option<&'static str>,
@@ -16,10 +18,11 @@ pub(super) struct Options {
 
 impl Options {
     pub fn read(keys: &Keys) -> Self {
-        const KEYS: [&str; 9] = [
+        const KEYS: [&str; 10] = [
             "trials",
             "seed",
             "sampling",
+            "outer",
             "percentiles",
             "confidence",
             "keep",
@@ -27,11 +30,7 @@ impl Options {
             "tolerance_scale",
             "precision",
         ];
-        keys.allow_now(&KEYS, &[("outer", "remove it")]);
-        if keys.one_of("sampling", &["random", "lhs", "sobol", "importance"]).is_some_and(|method| method > 0)
-        {
-            keys.refuse("sampling", "can only be \"random\" in this version", "remove it");
-        }
+        keys.allow(&KEYS);
 
         let mut percentiles = vec![0.1, 1.0, 5.0, 10.0, 50.0, 90.0];
         if keys.has("percentiles") {
@@ -43,6 +42,7 @@ impl Options {
         Self {
             trials: keys.count("trials", trials).unwrap_or(10_000),
             seed: keys.count("seed", Domain::new(0.0, i64::MAX as f64, "from 0 to 2^63 - 1")).unwrap_or(1),
+            design: Design::read(keys),
             percentiles,
             every_cycle: keys.flag("every_cycle"),
             precision: keys.fixed("precision", Domain::POSITIVE_FRACTION),

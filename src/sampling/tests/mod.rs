@@ -1,6 +1,7 @@
 //! Tests of the draws, against values and distribution functions from elsewhere.
 
 mod copula;
+mod even;
 mod fit;
 mod parameters;
 mod properties;

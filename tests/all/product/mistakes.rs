@@ -125,12 +125,7 @@ fn what_this_version_cannot_do_is_refused_and_never_ignored() {
         "history.now=2026-01-01",
         "history.then=[]",
         "history.until.date=2040-01-01",
-        "run.sampling=lhs",
-        "run.sampling=sobol",
-        "run.sampling=importance",
         "run.precision=0.1",
-        "run.outer=10",
-        "load.epistemic=true",
     ] {
         assert_says(set("header-weld", setting), "in this version");
     }
