@@ -21,6 +21,16 @@ pub enum Error {
     /// The system refused the worker threads.
     #[error("error: could not start the worker threads: {0}; try fewer with --threads")]
     Threads(String),
+    /// The run was asked to stop. What it had done is in its folder, to be resumed.
+    #[error(
+        "error: stopped before the end; the finished blocks are kept\n  = help: to carry on, give the same command \
+         with --resume"
+    )]
+    Stopped,
+    /// `dwell submit` could not hand a job to Slurm.
+    #[doc(hidden)]
+    #[error("error: {0}")]
+    Slurm(String),
 }
 
 impl Error {

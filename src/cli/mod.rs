@@ -2,7 +2,11 @@
 
 mod assess;
 mod check;
+mod merge;
 mod run;
+mod signals;
+mod slurm;
+mod submit;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -33,6 +37,10 @@ enum Command {
     Assess(assess::Assess),
     /// Read a study, report every problem, and say what would run
     Check(check::Check),
+    /// Join the shards of a run into its results
+    Merge(merge::Merge),
+    /// Run a study on a Slurm cluster, as an array of shards and then their merge
+    Submit(submit::Submit),
 }
 
 #[derive(Args)]
@@ -73,6 +81,8 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.answer(),
         Command::Assess(command) => command.answer(),
         Command::Check(command) => command.answer(),
+        Command::Merge(command) => command.answer(),
+        Command::Submit(command) => command.answer(),
     };
     let printed = answer.and_then(|Answer { text, json, warnings }| {
         warnings.iter().for_each(|warning| remark(&format!("warning: {}", printable(warning))));

@@ -1,5 +1,6 @@
 //! `dwell run`.
 
+use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -7,9 +8,14 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 
-use super::{Answer, StudyFile, remark};
+use super::{Answer, StudyFile, remark, signals};
+use crate::engine::{self, Job, Settings, Work};
 use crate::error::printable;
-use crate::{Error, Lanes, RunOptions, report};
+use crate::store::{self, Shard};
+use crate::{Error, Lanes, RunOptions, Study, Summary, report};
+
+/// The most shards of one run.
+pub(super) const SHARDS: u64 = 100_000;
 
 #[derive(Args)]
 pub(super) struct Run {
@@ -18,21 +24,34 @@ pub(super) struct Run {
     /// How many trials, in place of the study's number: 200000, 200_000 or 2e5
     #[arg(long, value_name = "N", value_parser = trials, allow_negative_numbers = true)]
     trials: Option<u32>,
-    /// How many threads [default: every core]
-    #[arg(long, value_name = "N", value_parser = threads)]
-    threads: Option<usize>,
     /// The result folder [default: results/ and the study's name]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Replace another study's results in that folder
+    /// Run only part I of N, counting from 0, for `dwell merge` to join
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Shard>,
+    #[command(flatten)]
+    manner: Manner,
+}
+
+/// The options that `run` and `merge` share. None of them changes a result.
+#[derive(Args)]
+pub(super) struct Manner {
+    /// Carry on from the work in the result folder; if that is finished, change nothing
+    #[arg(long)]
+    resume: bool,
+    /// Replace another study's results, or an unfinished run, in that folder
     #[arg(long)]
     overwrite: bool,
+    /// How many threads [default: every core]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    threads: Option<usize>,
     /// scalar, avx2, avx512 or neon; they change only the speed [default: the fastest]
     #[arg(long, value_parser = lanes)]
     lanes: Option<Lanes>,
 }
 
-fn trials(text: &str) -> Result<u32, &'static str> {
+pub(super) fn trials(text: &str) -> Result<u32, &'static str> {
     let count = text.replace('_', "").parse::<f64>().ok();
     let count = count.filter(|count| count.fract() == 0.0 && (1.0..=u32::MAX.into()).contains(count));
     count
@@ -40,33 +59,124 @@ fn trials(text: &str) -> Result<u32, &'static str> {
         .ok_or("give a whole number with no commas, from 1 to the limit of 4,294,967,295")
 }
 
-fn threads(text: &str) -> Result<usize, &'static str> {
+pub(super) fn threads(text: &str) -> Result<usize, &'static str> {
     let count = text.parse().ok().map(NonZeroUsize::get);
     count.filter(|&count| count <= 4096).ok_or("give a whole number from 1 to 4096")
 }
 
-fn lanes(text: &str) -> Result<Lanes, &'static str> {
+pub(super) fn lanes(text: &str) -> Result<Lanes, &'static str> {
     let all = [Lanes::Scalar, Lanes::Avx2, Lanes::Avx512, Lanes::Neon];
     all.into_iter().find(|lanes| lanes.to_string() == text).ok_or("choose from scalar, avx2, avx512, neon")
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(i, n)| Some((i.trim().parse().ok()?, n.trim().parse().ok()?)));
+    let shard = numbers.map(|(index, count)| Shard { index, count });
+    shard
+        .filter(|shard| shard.index < shard.count && shard.count <= SHARDS)
+        .ok_or("shards count from 0, so four are 0/4, 1/4, 2/4 and 3/4; the limit is 100,000")
+}
+
+/// Where the results of a study go, unless --out says.
+pub(super) fn default_folder(study: &Path) -> PathBuf {
+    Path::new("results").join(study.file_stem().unwrap_or("study".as_ref()))
+}
+
+/// Where the shards of a result folder go: beside it, so that it holds nothing but results.
+pub(super) fn shards_folder(folder: &Path) -> PathBuf {
+    folder.with_added_extension("shards")
+}
+
+pub(super) fn shown(path: &Path) -> String {
+    printable(&path.display().to_string())
 }
 
 impl Run {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(self.trials.map(|trials| format!("run.trials={trials}")))?;
-        let named = || Path::new("results").join(self.file.study.file_stem().unwrap_or("study".as_ref()));
-        let folder = self.out.clone().unwrap_or_else(named);
-        let options =
-            RunOptions { threads: self.threads, lanes: self.lanes, overwrite: self.overwrite, folder };
+        let named = default_folder(&self.file.study);
+        let Some(shard) = self.shard else {
+            let folder = self.out.as_ref().unwrap_or(&named);
+            let whole = |job: &Job, settings: &Settings| engine::run_whole(job, settings, &mut |_| Ok(()));
+            let (summary, _) = self.manner.watch(&study, folder, whole)?;
+            return Ok(self.manner.results(summary, folder));
+        };
 
+        let folder =
+            self.out.clone().unwrap_or_else(|| shards_folder(&named).join(format!("shard-{}", shard.index)));
+        let part =
+            |job: &Job, settings: &Settings| Ok((job.precision, engine::run_shard(job, settings, shard)?));
+        let (precision, work) = self.manner.watch(&study, &folder, part)?;
+        let mut warnings = study.warnings().to_vec();
+        warnings.extend(precision.map(|_| {
+            "shards run all the trials; `precision` saves no time, and only sets how many the merge uses"
+                .into()
+        }));
+        let text = format!(
+            "Shard {shard} is in {}\nWhen all are finished, join them with dwell merge\n",
+            shown(&folder)
+        );
+        let json = json!({
+            "ok": true, "shard": shard.index, "shards": shard.count, "folder": folder.to_string_lossy(),
+            "trials": study.trials(), "seed": study.seed(), "evaluations": work.kept + work.ran, "warnings": warnings,
+        });
+        Ok(Answer { text, json, warnings })
+    }
+}
+
+impl Manner {
+    /// Does a task of the engine with a progress bar and an ear for signals, and says what work it took.
+    pub fn watch<T>(
+        &self,
+        study: &Study,
+        folder: &Path,
+        task: impl FnOnce(&Job, &Settings) -> Result<(T, Work), Error>,
+    ) -> Result<(T, Work), Error> {
+        let Self { threads, lanes, overwrite, resume } = *self;
+        let options = RunOptions { threads, lanes, overwrite, resume, ..RunOptions::new(folder) };
+        signals::listen(&options.stop);
         let (began, bar) = (Instant::now(), report::progress_bar(study.trials()));
-        let summary = study.run_watched(&options, &|done| bar.set_position(done));
+        let done = study.with_job(&options, &|done| bar.set_position(done), task);
         bar.finish_and_clear();
-        let summary = summary?;
-        let (trials, lanes) = (report::count(study.trials()), self.lanes.unwrap_or_else(Lanes::fastest));
-        remark(&format!("ran {trials} trials in {:.2} s on {lanes} lanes", began.elapsed().as_secs_f64()));
+        let (result, work) = done.map_err(|error| with_way_on(error, folder))?;
 
-        let folder = printable(&options.folder.display().to_string());
-        let text = format!("{}\nResults are in {folder}\n", report::run_table(&summary));
-        Ok(Answer { text, json: json!(summary), warnings: summary.warnings })
+        let noun = if study.locations().len() == 1 { "trials" } else { "lives" };
+        let [kept, ran, damaged] = [work.kept, work.ran, work.damaged].map(report::count);
+        if work == Work::default() {
+            remark("there was nothing to run");
+        }
+        if work.kept > 0 {
+            remark(&format!("took {kept} {noun} from finished blocks"));
+        }
+        if work.damaged > 0 {
+            remark(&format!("damaged blocks that were run again: {damaged}"));
+        }
+        if work.ran > 0 {
+            let (seconds, lanes) = (began.elapsed().as_secs_f64(), lanes.unwrap_or_else(Lanes::fastest));
+            remark(&format!("ran {ran} {noun} in {seconds:.2} s on {lanes} lanes"));
+        }
+        Ok((result, work))
+    }
+
+    /// What there is to say of a finished run.
+    pub fn results(&self, summary: Summary, folder: &Path) -> Answer {
+        let text = format!("{}\nResults are in {}\n", report::run_table(&summary), shown(folder));
+        Answer { text, json: json!(summary), warnings: summary.warnings }
+    }
+}
+
+/// Adds to a failure to write, such as on a full disk, that the work so far is not lost.
+fn with_way_on(error: Error, folder: &Path) -> Error {
+    match error {
+        Error::Output { path, source } if folder.join(store::MANIFEST).is_file() => {
+            let help =
+                "the finished blocks are kept; put that right, and give the same command with --resume";
+            Error::Output {
+                path,
+                source: io::Error::new(source.kind(), format!("{source}\n  = help: {help}")),
+            }
+        }
+        error => error,
     }
 }

@@ -1,11 +1,12 @@
-//! What to run, and how it is cut into blocks.
+//! What to run, and where.
 
 use std::io;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::NotChecked;
-use crate::error::Problem;
+use crate::error::{Error, Problem};
 use crate::life::{Block, Mode, Outcome};
 use crate::stats::{Calendar, Fleet, Grouping, Site};
 
@@ -19,7 +20,7 @@ pub(crate) struct Job<'a> {
     /// Each between 0 and 100.
     pub percentiles: &'a [f64],
     pub confidence: f64,
-    /// `all`, `failures` or `none`; by default it goes by the number of trials.
+    /// `all`, `failures` or `none`; by default it goes by the number of lives.
     pub keep: Option<&'a str>,
     /// The names of the columns of [`Block::inputs`].
     pub input_names: &'a [String],
@@ -69,8 +70,18 @@ pub(crate) struct Settings<'a> {
     pub threads: Option<usize>,
     /// Whether to replace results that this run does not make again.
     pub overwrite: bool,
-    /// Is told the number of trials done so far.
+    /// Whether this run's own earlier work stands, even if it is finished or `overwrite` is set.
+    pub resume: bool,
+    /// Once it is true, no block is begun.
+    pub stop: &'a AtomicBool,
+    /// Is told how many trials' worth of lives are done so far.
     pub progress: &'a (dyn Fn(u64) + Sync),
+}
+
+impl Settings<'_> {
+    pub(super) fn go_on(&self) -> Result<(), Error> {
+        if self.stop.load(Ordering::Relaxed) { Err(Error::Stopped) } else { Ok(()) }
+    }
 }
 
 impl Job<'_> {
@@ -93,27 +104,10 @@ impl Job<'_> {
         Err(Problem::new(fault))
     }
 
-    /// Trials in a block: whole vectors of lanes, and fewer for long lives, so that threads share
-    /// the work evenly and progress shows.
-    fn block_size(&self) -> u64 {
-        /// The cycles that a block aims at.
-        const CYCLES: u64 = 1 << 20;
-        64 * (CYCLES / 64 / self.cycles_per_life.max(1)).clamp(1, 16)
-    }
-
-    pub(super) fn blocks(&self) -> u64 {
-        self.trials.div_ceil(self.block_size())
-    }
-
-    pub(super) fn trials_of(&self, block: u64) -> Range<u64> {
-        block * self.block_size()..self.trials.min((block + 1) * self.block_size())
-    }
-
-    /// Runs one block, and makes sure of what the statistics rely on.
-    pub(super) fn run_block(&self, index: u64) -> io::Result<Block> {
-        let trials = self.trials_of(index);
+    /// Runs some trials of a location, and makes sure of what the statistics rely on.
+    pub(super) fn run_piece(&self, location: usize, trials: Range<u64>) -> io::Result<Block> {
         let lives = (trials.end - trials.start) as usize;
-        let mut block = (self.lives)(0, trials);
+        let mut block = (self.lives)(location, trials);
         let whole = block.outcomes.len() == lives
             && block.inputs.len() == self.input_names.len()
             && block.inputs.iter().all(|input| input.len() == lives);

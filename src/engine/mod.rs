@@ -1,55 +1,65 @@
 //! Runs the trials of a study, and fills its result folder.
 
+mod blocks;
 mod conclude;
 mod job;
+mod layout;
 mod pipeline;
+mod precision;
+mod session;
+mod shards;
 mod stored;
 mod summary;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use std::io;
-
+pub(crate) use blocks::Work;
 pub(crate) use job::{Job, Settings};
+pub(crate) use pipeline::in_order;
+pub(crate) use session::Inspect;
+pub(crate) use shards::Shards;
+pub(crate) use stored::Stored;
 pub use summary::{Criteria, InvalidLives, NotChecked, Summary};
 
+use self::session::{Part, Session};
 use crate::error::Error;
-use crate::store::{self, Claim, Folder, Keep, TrialWriter};
-use stored::Stored;
+use crate::store::Shard;
 
-/// Runs every trial and writes the result folder. If it fails, earlier results there are kept.
+/// Runs every trial and writes the result folder. If it fails, earlier results there are kept, and so are
+/// the blocks that it has made.
 pub(crate) fn run(job: &Job, settings: &Settings) -> Result<Summary, Error> {
-    job.check()?;
-    let keep = Keep::new(job.keep, job.trials)?;
-    let claim = Claim { identity: job.identity, trials: job.trials, overwrite: settings.overwrite };
-    let mut folder = Folder::claim(settings.folder, &claim)?;
-    let unwritten = |error: io::Error| Error::output(settings.folder)(error);
+    Ok(run_whole(job, settings, &mut |_| Ok(()))?.0)
+}
 
-    folder.write(store::STUDY, job.resolved.as_bytes())?;
-    let inputs = job.files.iter().map(|(path, bytes)| folder.copy_input(path, bytes));
-    let inputs = inputs.collect::<Result<_, _>>()?;
+/// As [`run`]. `inspect` is not called, and no work is done, if the run resumes and is finished already.
+pub(crate) fn run_whole(job: &Job, settings: &Settings, inspect: Inspect) -> Result<(Summary, Work), Error> {
+    finish(job, settings, Part::Whole, inspect)
+}
 
-    let mut stored = vec![Vec::new()];
-    let mut rows = TrialWriter::new(&folder, keep, job.input_names)?;
-    pipeline::in_order(
-        job.blocks(),
-        settings.threads,
-        |index| job.run_block(index),
-        |index, block| {
-            let (block, trials) = (block.map_err(unwritten)?, job.trials_of(index));
-            stored[0].extend(&block.outcomes);
-            if let Some(rows) = &mut rows {
-                rows.add(trials.start, &block)?;
-            }
-            (settings.progress)(trials.end);
-            Ok(())
-        },
-    )?;
-    rows.map_or(Ok(()), TrialWriter::finish)?;
+/// Writes the result folder that [`run`] would, from the blocks of the shards.
+pub(crate) fn merge(job: &Job, settings: &Settings, shards: &Shards) -> Result<(Summary, Work), Error> {
+    finish(job, settings, Part::Merge(shards), &mut |_| Ok(()))
+}
 
-    let summary = conclude::conclude(job, &stored, &folder, inputs, settings.threads)?;
-    let json = serde_json::to_string_pretty(&summary).map_err(|error| unwritten(error.into()))?;
-    folder.write(store::SUMMARY, (json + "\n").as_bytes())?;
-    folder.commit()?;
-    Ok(summary)
+fn finish(job: &Job, settings: &Settings, part: Part, inspect: Inspect) -> Result<(Summary, Work), Error> {
+    match Session::open(job, settings, part)? {
+        Some(session) => session.finish(inspect),
+        None => Ok((session::stored_summary(settings.folder)?, Work::default())),
+    }
+}
+
+/// Runs the blocks of one shard, and leaves them in its folder.
+pub(crate) fn run_shard(job: &Job, settings: &Settings, shard: Shard) -> Result<Work, Error> {
+    let session = Session::open(job, settings, Part::Shard(shard))?;
+    session.map_or(Ok(Work::default()), |session| session.finish_shard(shard))
+}
+
+/// Leaves the study in the folder of a shard, which another process will run.
+pub(crate) fn prepare_shard(job: &Job, settings: &Settings, shard: Shard) -> Result<(), Error> {
+    Session::open(job, settings, Part::Shard(shard)).map(drop)
+}
+
+/// Refuses a folder that [`run`] would refuse. It writes nothing.
+pub(crate) fn check_folder(job: &Job, settings: &Settings) -> Result<(), Error> {
+    session::claim(job, settings, Part::Whole)?.0.check(settings.folder).map(drop)
 }

@@ -1,7 +1,8 @@
-//! Makes blocks on many threads, and reduces them in order.
+//! Makes blocks on many threads, and reduces them in order if need be.
 
 use std::collections::BTreeMap;
 use std::num::NonZero;
+use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
@@ -29,17 +30,14 @@ struct Pipeline<T> {
 
 /// Calls `make` for each of `0..blocks` in parallel, and `reduce` on the results in order, until it
 /// fails. The workers take turns to reduce, so no more than `threads` threads are ever busy.
-pub(super) fn in_order<T: Send>(
+pub(crate) fn in_order<T: Send>(
     blocks: u64,
     threads: Option<usize>,
     make: impl Fn(u64) -> T + Sync,
     reduce: impl FnMut(u64, T) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
-    let threads = threads.and_then(NonZero::new).or_else(|| thread::available_parallelism().ok());
-    let threads = threads.map_or(1, NonZero::get).min(usize::try_from(blocks.max(1)).unwrap_or(usize::MAX));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|i| format!("dwell-{i}"));
-    let pool = pool.build().map_err(|error| Error::Threads(error.to_string()))?;
-
+    let pool = pool(blocks, threads)?;
+    let threads = pool.current_num_threads();
     let queue = Mutex::new(Queue { begun: 0, reduced: 0, ready: BTreeMap::new(), stopped: false });
     let pipeline = Pipeline { queue, changed: Condvar::new(), blocks, window: AHEAD * threads as u64 };
     let reduce = Mutex::new(reduce);
@@ -57,8 +55,39 @@ pub(super) fn in_order<T: Send>(
     pool.broadcast(|_| work()).into_iter().collect()
 }
 
+/// Calls `work` for each block in parallel, beginning them in order, until it fails. A slow block holds
+/// back no other.
+pub(super) fn in_any_order(
+    blocks: Range<u64>,
+    threads: Option<usize>,
+    work: impl Fn(u64) -> Result<(), Error> + Sync,
+) -> Result<(), Error> {
+    /// However a worker leaves, the others begin no more blocks.
+    struct Left<'a>(&'a Mutex<Range<u64>>);
+    impl Drop for Left<'_> {
+        fn drop(&mut self) {
+            *lock(self.0) = 0..0;
+        }
+    }
+    let (pool, left) = (pool(blocks.end - blocks.start, threads)?, Mutex::new(blocks));
+    let worker = |left: Left| std::iter::from_fn(|| lock(left.0).next()).try_for_each(&work);
+    pool.broadcast(|_| worker(Left(&left))).into_iter().collect()
+}
+
+/// By default, one for each core.
+pub(super) fn thread_count(threads: Option<usize>) -> usize {
+    threads.and_then(NonZero::new).or_else(|| thread::available_parallelism().ok()).map_or(1, NonZero::get)
+}
+
+/// It has no more threads than there are blocks.
+fn pool(blocks: u64, threads: Option<usize>) -> Result<rayon::ThreadPool, Error> {
+    let threads = thread_count(threads).min(usize::try_from(blocks.max(1)).unwrap_or(usize::MAX));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|i| format!("dwell-{i}"));
+    pool.build().map_err(|error| Error::Threads(error.to_string()))
+}
+
 /// A worker's panic reaches the caller through rayon, so a poisoned lock needs no second one.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

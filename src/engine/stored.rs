@@ -14,13 +14,15 @@ pub(crate) type Visit<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Res
 pub(crate) trait Stored: Sync {
     /// How many there are for each location, from trial 0. With `precision` that may be fewer than the job's.
     fn trials(&self) -> u64;
-    /// The locations and the trials of one block. A read costs as much as all the blocks that it touches.
+    /// The locations and the trials of the least that is worth reading. A read costs as much as all such
+    /// stretches that it touches. It differs between runs of one study, so no result may depend on it.
     fn grain(&self) -> (usize, u64);
     /// Visits just these lives. Each location's come in order of trial, and each trial's in order of location.
     fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()>;
 }
 
 /// All the outcomes of each location.
+#[cfg(test)]
 impl Stored for Vec<Vec<Outcome>> {
     fn trials(&self) -> u64 {
         self.first().map_or(0, Vec::len) as u64

@@ -1,92 +1,73 @@
-//! The result folder: who may write to it, and how new files replace old ones.
+//! The result folder: its lock, and how new files replace old ones.
+//!
+//! A run may be killed between any two steps here. The manifest comes before every other file and goes after
+//! them all, so the next run always knows what it has found.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
-
-use super::{CURVE, INPUTS, InputFile, PERCENTILES, STUDY, SUMMARY, TRIALS};
+use super::block::remove_blocks;
+use super::{BLOCKS, Claim, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start};
 use crate::error::{Error, Problem};
 
 /// Stays after a run: removing it would let two later runs lock different files.
 const LOCK: &str = ".dwell.lock";
 /// The folder that holds the new files until all are ready.
 const STAGING: &str = ".dwell.partial";
-/// What a run replaces, besides its summary.
-const RESULTS: [&str; 4] = [TRIALS, PERCENTILES, CURVE, STUDY];
 
-/// The run that wants a folder.
-pub(crate) struct Claim<'a> {
-    /// The hash of the study without its number of trials.
-    pub identity: &'a str,
-    pub trials: u64,
-    /// Whether it may replace anything.
-    pub overwrite: bool,
-}
-
-/// What the summary of a finished run says about it.
-#[derive(Deserialize)]
-struct Earlier {
-    identity: String,
-    trials: u64,
-    inputs: Vec<EarlierInput>,
-}
-
-#[derive(Deserialize)]
-struct EarlierInput {
-    path: String,
-    copy: String,
-}
-
-impl Earlier {
-    fn read(folder: &Path) -> Option<Self> {
-        serde_json::from_slice(&read_file(&folder.join(SUMMARY))?).ok()
-    }
-}
-
-/// A locked result folder. Nothing in it changes until [`Folder::commit`].
+/// A locked result folder. The results in it do not change until [`Folder::commit`].
 pub(crate) struct Folder {
     path: PathBuf,
     staging: PathBuf,
-    /// The staged copies of inputs.
-    copies: Vec<String>,
-    /// The copies of inputs that belong to another study's results, which this run replaces.
-    stale: Vec<String>,
     lock: File,
 }
 
 impl Folder {
     /// Makes and locks the folder, if this run may replace what it holds.
-    pub fn claim(path: &Path, claim: &Claim) -> Result<Self, Error> {
+    pub fn claim(path: &Path, claim: &Claim) -> Result<(Self, Start), Error> {
         fs::create_dir_all(path).map_err(Error::output(path))?;
         if !path.join(LOCK).exists() {
             // A refusal leaves no lock file among the user's own.
-            check(path, claim)?;
+            claim.check(path)?;
         }
-        let (lock, staging) = (lock(path)?, path.join(STAGING));
-        let mut folder = Self { path: path.to_owned(), staging, copies: Vec::new(), stale: Vec::new(), lock };
-        check(path, claim)?;
-        if let Some(earlier) = Earlier::read(path).filter(|earlier| earlier.identity != claim.identity) {
-            let unchanged = |input: &EarlierInput| {
-                let bytes = read_file(&path.join(&input.copy));
-                bytes.is_some_and(|bytes| InputFile::new(&input.path, &bytes).copy == input.copy)
-            };
-            folder.stale = earlier.inputs.into_iter().filter(unchanged).map(|input| input.copy).collect();
-        }
-
+        let folder = Self { lock: lock(path)?, path: path.to_owned(), staging: path.join(STAGING) };
+        let start = claim.check(path)?;
         // A killed run leaves its staged files behind.
         allow_absent(fs::remove_dir_all(&folder.staging)).map_err(Error::output(path))?;
-        fs::create_dir_all(folder.staging.join(INPUTS)).map_err(Error::output(path))?;
-        let inputs = path.join(INPUTS);
-        if exists(&inputs) {
-            tempfile::tempfile_in(&inputs).map_err(Error::output(&inputs))?;
+        if !matches!(start, Start::CarryOn(_)) {
+            remove_blocks(path).map_err(Error::output(path))?;
         }
-        Ok(folder)
+        match start {
+            Start::Finished if exists(&path.join(MANIFEST)) => folder.remove(MANIFEST)?,
+            Start::Finished => {}
+            _ => fs::create_dir(&folder.staging).map_err(Error::output(path))?,
+        }
+        Ok((folder, start))
     }
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Records the run and its study, and makes room for its blocks. `files` are the bytes of its inputs.
+    pub fn begin(&self, run: &Manifest, files: &[Vec<u8>]) -> Result<(), Error> {
+        self.record(run)?;
+        for name in [INPUTS, BLOCKS] {
+            fs::create_dir_all(self.path.join(name)).map_err(Error::output(&self.path.join(name)))?;
+        }
+        run.inputs.iter().zip(files).try_for_each(|(input, bytes)| self.put(&input.copy, bytes))?;
+        if run.shard.is_some() && exists(&self.path.join(SUMMARY)) {
+            [SUMMARY].into_iter().chain(RESULTS).try_for_each(|name| self.remove(name))?;
+        }
+        // Earlier results keep their own study until the commit.
+        if exists(&self.path.join(SUMMARY)) { Ok(()) } else { self.put(STUDY, run.study.as_bytes()) }
+    }
+
+    /// Writes the manifest.
+    pub fn record(&self, run: &Manifest) -> Result<(), Error> {
+        let json = serde_json::to_vec_pretty(run).map_err(|error| Error::output(&self.path)(error.into()))?;
+        self.put(MANIFEST, &json)
     }
 
     /// A file with no name, which goes when it is closed.
@@ -96,7 +77,7 @@ impl Folder {
 
     /// An empty file that becomes `name` at the commit.
     pub(super) fn stage(&self, name: &str) -> Result<File, Error> {
-        File::create(self.staging.join(name)).map_err(Error::output(&self.path.join(name)))
+        File::create(self.staged(name)).map_err(Error::output(&self.path.join(name)))
     }
 
     /// Stages a whole file.
@@ -105,39 +86,45 @@ impl Folder {
         file.write_all(bytes).and_then(|()| file.sync_all()).map_err(Error::output(&self.path.join(name)))
     }
 
-    /// Stages the copy of a file that the study read.
-    pub fn copy_input(&mut self, path: &str, bytes: &[u8]) -> Result<InputFile, Error> {
-        let input = InputFile::new(path, bytes);
-        // Some file systems ignore case.
-        if let Some(copy) = self.copies.iter().find(|copy| copy.eq_ignore_ascii_case(&input.copy)) {
-            return Ok(InputFile { copy: copy.clone(), ..input });
-        }
-        self.write(&input.copy, bytes)?;
-        self.stale.retain(|copy| !copy.eq_ignore_ascii_case(&input.copy));
-        self.copies.push(input.copy.clone());
-        Ok(input)
-    }
-
     /// Moves the staged files into place. The old summary goes before any result changes and the new
     /// one comes last, so a summary never stands beside another run's files.
-    pub fn commit(self) -> Result<(), Error> {
-        let install = |name: &str| {
-            let target = self.path.join(name);
-            fs::rename(self.staging.join(name), &target).map_err(Error::output(&target))
-        };
-        let remove = |name: &str| {
-            let target = self.path.join(name);
-            allow_absent(fs::remove_file(&target)).map_err(Error::output(&target))
-        };
-        let inputs = self.path.join(INPUTS);
-        fs::create_dir_all(&inputs).map_err(Error::output(&inputs))?;
-        self.copies.iter().try_for_each(|copy| install(copy))?;
-        remove(SUMMARY)?;
-        for name in RESULTS {
-            if exists(&self.staging.join(name)) { install(name)? } else { remove(name)? }
+    pub fn commit(self, run: &Manifest) -> Result<(), Error> {
+        self.remove(SUMMARY)?;
+        self.put(STUDY, run.study.as_bytes())?;
+        for name in RESULTS.into_iter().filter(|&name| name != STUDY) {
+            if exists(&self.staged(name)) { self.install(name)? } else { self.remove(name)? }
         }
-        self.stale.iter().try_for_each(|copy| remove(copy))?;
-        install(SUMMARY)
+        // Some file systems ignore case.
+        let is_used = |old: &InputFile| run.inputs.iter().any(|new| new.copy.eq_ignore_ascii_case(&old.copy));
+        let mut stale = run.stale.iter().filter(|old| !is_used(old) && old.read_copy(&self.path).is_some());
+        stale.try_for_each(|old| self.remove(&old.copy))?;
+        self.install(SUMMARY)?;
+        // The new names should reach the disk before the blocks leave it. Not every system can sync a folder.
+        _ = File::open(&self.path).and_then(|folder| folder.sync_all());
+        remove_blocks(&self.path).map_err(Error::output(&self.path))?;
+        self.remove(MANIFEST)
+    }
+
+    fn staged(&self, name: &str) -> PathBuf {
+        self.staging.join(name.replace('/', "-"))
+    }
+
+    /// Gives `name` these bytes at once, unless it has them.
+    fn put(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+        if read_file(&self.path.join(name)).is_some_and(|found| found == bytes) {
+            return Ok(());
+        }
+        self.write(name, bytes).and_then(|()| self.install(name))
+    }
+
+    fn install(&self, name: &str) -> Result<(), Error> {
+        let target = self.path.join(name);
+        fs::rename(self.staged(name), &target).map_err(Error::output(&target))
+    }
+
+    fn remove(&self, name: &str) -> Result<(), Error> {
+        let target = self.path.join(name);
+        allow_absent(fs::remove_file(&target)).map_err(Error::output(&target))
     }
 }
 
@@ -150,7 +137,7 @@ impl Drop for Folder {
     }
 }
 
-fn lock(folder: &Path) -> Result<File, Error> {
+pub(super) fn lock(folder: &Path) -> Result<File, Error> {
     let path = folder.join(LOCK);
     let file = File::options().create(true).truncate(false).write(true).open(&path);
     let file = file.map_err(Error::output(folder))?;
@@ -164,41 +151,22 @@ fn lock(folder: &Path) -> Result<File, Error> {
     }
 }
 
-/// Refuses a folder in which the run would destroy something that it does not make again.
-fn check(folder: &Path, claim: &Claim) -> Result<(), Error> {
-    let names = || RESULTS.into_iter().chain([SUMMARY]);
-    let is_folder = |path: &PathBuf| path.symlink_metadata().is_ok_and(|found| found.is_dir());
-    if let Some(path) = names().map(|name| folder.join(name)).find(is_folder) {
-        return Err(Error::output(&path)(io::ErrorKind::IsADirectory.into()));
-    }
-    let holds = match Earlier::read(folder) {
-        _ if claim.overwrite => return Ok(()),
-        Some(earlier) if earlier.identity != claim.identity => "the results of a different study".to_owned(),
-        Some(earlier) if earlier.trials > claim.trials => {
-            format!("a larger run of this study ({} trials)", earlier.trials)
-        }
-        Some(_) => return Ok(()),
-        None => match names().filter(|name| exists(&folder.join(name))).collect::<Vec<_>>().join(", ") {
-            found if found.is_empty() => return Ok(()),
-            found => format!("{found}, but no finished run of dwell"),
-        },
-    };
-    let problem = Problem::new(format!("{} already holds {holds}", folder.display()));
-    Err(problem
-        .with_help("choose another folder with --out, or replace what is there with --overwrite")
-        .into())
+/// Whether a run holds the folder. It writes nothing there.
+pub(crate) fn is_in_use(folder: &Path) -> bool {
+    let lock = Some(folder.join(LOCK)).filter(|path| path.is_file()).and_then(|path| File::open(path).ok());
+    lock.is_some_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
 }
 
 /// True also for a broken link.
-fn exists(path: &Path) -> bool {
+pub(super) fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
 /// The bytes of an ordinary file; reading a pipe could wait for ever.
-fn read_file(path: &Path) -> Option<Vec<u8>> {
+pub(super) fn read_file(path: &Path) -> Option<Vec<u8>> {
     path.is_file().then(|| fs::read(path).ok())?
 }
 
-fn allow_absent(result: io::Result<()>) -> io::Result<()> {
+pub(super) fn allow_absent(result: io::Result<()>) -> io::Result<()> {
     result.or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }

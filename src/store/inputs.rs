@@ -1,9 +1,12 @@
 //! The copies of the files that a study read.
 
-use serde::Serialize;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::INPUTS;
+use super::folder::read_file;
 
 /// In hexadecimal.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
@@ -11,7 +14,7 @@ pub(crate) fn sha256(bytes: &[u8]) -> String {
 }
 
 /// A file that the study read.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct InputFile {
     /// Its path, as the user or the study named it.
@@ -38,5 +41,10 @@ impl InputFile {
         let dot = if extension.is_empty() { "" } else { "." };
         let copy = format!("{INPUTS}/{stem}{tag}{dot}{}", safe(extension, 16));
         Self { path: path.to_owned(), copy, sha256 }
+    }
+
+    /// The bytes of its copy in a result folder, if that is unchanged and has the name that dwell gave it.
+    pub(crate) fn read_copy(&self, folder: &Path) -> Option<Vec<u8>> {
+        read_file(&folder.join(&self.copy)).filter(|bytes| Self::new(&self.path, bytes) == *self)
     }
 }

@@ -1,16 +1,24 @@
 //! The result folder and the files in it. Nothing outside this module knows of polars.
 
+mod block;
+mod claim;
+mod difference;
 mod folder;
 mod inputs;
+mod manifest;
 mod parquet;
+pub(crate) mod piece;
 mod tables;
 #[cfg(test)]
 pub(crate) mod testing;
 mod trials;
 
-pub(crate) use folder::{Claim, Folder};
+pub(crate) use block::{BlockFile, BlockKey, BlockReader};
+pub(crate) use claim::{Claim, Start};
+pub(crate) use folder::{Folder, is_in_use};
 pub use inputs::InputFile;
 pub(crate) use inputs::sha256;
+pub(crate) use manifest::{Manifest, Record, Shard};
 pub(crate) use tables::{Values, write_curve, write_percentiles, write_trace};
 pub(crate) use trials::{Keep, TrialWriter};
 
@@ -21,3 +29,10 @@ const PERCENTILES: &str = "percentiles.parquet";
 const CURVE: &str = "curve.parquet";
 pub(crate) const TRACE: &str = "trace.parquet";
 const INPUTS: &str = "inputs";
+const FLEET: &str = "fleet.parquet";
+const HAZARD: &str = "hazard.parquet";
+const RANKING: &str = "ranking.parquet";
+pub(crate) const MANIFEST: &str = "checkpoint.json";
+const BLOCKS: &str = "blocks";
+/// What a run replaces, besides its summary.
+const RESULTS: [&str; 7] = [TRIALS, PERCENTILES, CURVE, FLEET, HAZARD, RANKING, STUDY];

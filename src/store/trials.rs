@@ -1,15 +1,14 @@
 //! `trials.parquet`: a row for each life that is kept.
 
-use std::mem;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::{io, mem};
 
 use polars::prelude::Column;
 
-use super::parquet::{Writer, column, numbers, repeated};
+use super::parquet::{Writer, column, numbers};
 use super::{Folder, TRIALS};
 use crate::error::{Error, Problem};
 use crate::life::{Block, Outcome};
-use crate::stats::LOCATION;
 
 /// Which lives get a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,17 +32,24 @@ impl Keep {
                 .with_help("use \"all\", \"failures\" or \"none\"")),
         }
     }
+
+    /// The places of the lives that get a row.
+    pub fn rows(self, lives: &[Outcome]) -> Vec<usize> {
+        let kept = |&i: &usize| self == Self::All || (self == Self::Failures && lives[i].mode.failed());
+        (0..lives.len()).filter(kept).collect()
+    }
 }
 
 /// The rows of one row group.
-struct Rows {
+struct Rows<'a> {
     /// `input_NAME` and its values.
     inputs: Vec<(String, Vec<f64>)>,
     trials: Vec<i64>,
+    locations: Vec<&'a str>,
     lives: Vec<Outcome>,
 }
 
-impl Rows {
+impl Rows<'_> {
     /// Gives up the rows as columns. Counts are signed, so that users' differences do not wrap.
     fn take(&mut self) -> Vec<Column> {
         let (lives, rows) = (&self.lives, self.lives.len());
@@ -55,8 +61,8 @@ impl Rows {
         };
         let mut columns = vec![
             column("trial", mem::take(&mut self.trials)),
-            repeated("location", LOCATION, rows),
-            numbers("weight", vec![1.0; rows]),
+            column("location", mem::take(&mut self.locations)),
+            number("weight", |life| Some(life.weight * life.likelihood)),
             column("failed", lives.iter().map(|life| life.mode.failed()).collect::<Vec<_>>()),
             column("mode", lives.iter().map(|life| life.mode.name()).collect::<Vec<_>>()),
             number("end_hours", |life| Some(life.end_hours)),
@@ -77,15 +83,14 @@ impl Rows {
 }
 
 /// Writes the lives in row groups whose size depends only on the number of columns.
-pub(crate) struct TrialWriter {
+pub(crate) struct TrialWriter<'a> {
     path: PathBuf,
     writer: Writer,
-    keep: Keep,
-    rows: Rows,
+    rows: Rows<'a>,
     group_rows: usize,
 }
 
-impl TrialWriter {
+impl<'a> TrialWriter<'a> {
     /// Starts the file, unless no rows are kept.
     pub fn new(folder: &Folder, keep: Keep, input_names: &[String]) -> Result<Option<Self>, Error> {
         /// The most values that wait for their row group to fill.
@@ -94,40 +99,39 @@ impl TrialWriter {
             return Ok(None);
         }
         let inputs = input_names.iter().map(|name| (format!("input_{name}"), Vec::new())).collect();
-        let mut rows = Rows { inputs, trials: Vec::new(), lives: Vec::new() };
+        let mut rows = Rows { inputs, trials: Vec::new(), locations: Vec::new(), lives: Vec::new() };
         let like = rows.take();
         let group_rows = (VALUES / like.len()).clamp(1 << 10, 1 << 15);
         let path = folder.path().join(TRIALS);
         let writer = Writer::new(folder.stage(TRIALS)?, like).map_err(Error::output(&path))?;
-        Ok(Some(Self { path, writer, keep, rows, group_rows }))
+        Ok(Some(Self { path, writer, rows, group_rows }))
     }
 
-    /// Adds a block that starts at trial `first`, and has a value of every input for every life.
-    pub fn add(&mut self, first: u64, block: &Block) -> Result<(), Error> {
-        let kept = |&i: &usize| self.keep == Keep::All || block.outcomes[i].mode.failed();
-        let kept: Vec<usize> = (0..block.outcomes.len()).filter(kept).collect();
-        let mut left = kept.as_slice();
-        while !left.is_empty() {
-            let (fitting, rest) = left.split_at(left.len().min(self.group_rows - self.rows.lives.len()));
-            self.rows.trials.extend(fitting.iter().map(|&i| first as i64 + i as i64));
-            self.rows.lives.extend(fitting.iter().map(|&i| block.outcomes[i]));
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Adds a row for each of these trials of a location. Their lives are the first in the block.
+    pub fn add(&mut self, location: &'a str, trials: &[u64], block: &Block) -> io::Result<()> {
+        let mut first = 0;
+        while first < trials.len() {
+            let end = trials.len().min(first + self.group_rows - self.rows.lives.len());
+            self.rows.trials.extend(trials[first..end].iter().map(|&trial| trial as i64));
+            self.rows.locations.resize(self.rows.trials.len(), location);
+            self.rows.lives.extend(&block.outcomes[first..end]);
             for ((_, values), input) in self.rows.inputs.iter_mut().zip(&block.inputs) {
-                values.extend(fitting.iter().map(|&i| input[i]));
+                values.extend(&input[first..end]);
             }
             if self.rows.lives.len() == self.group_rows {
-                self.write_group()?;
+                self.writer.write_group(self.rows.take())?;
             }
-            left = rest;
+            first = end;
         }
         Ok(())
     }
 
-    fn write_group(&mut self) -> Result<(), Error> {
-        self.writer.write_group(self.rows.take()).map_err(Error::output(&self.path))
-    }
-
     pub fn finish(mut self) -> Result<(), Error> {
-        self.write_group()?;
-        self.writer.finish().map_err(Error::output(&self.path))
+        let written = self.writer.write_group(self.rows.take());
+        written.and_then(|()| self.writer.finish()).map_err(Error::output(&self.path))
     }
 }

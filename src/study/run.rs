@@ -1,9 +1,11 @@
 //! Many trials of a study.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::Study;
-use crate::engine::{self, Job, Settings, Summary};
+use crate::engine::{self, Inspect, Job, Settings, Summary};
 use crate::error::{Error, Problem};
 use crate::numeric::Lanes;
 use crate::store::sha256;
@@ -20,12 +22,19 @@ pub struct RunOptions {
     pub lanes: Option<Lanes>,
     /// Replace the results of another study in the folder.
     pub overwrite: bool,
+    /// If the folder holds this very run, finished, leave it as it is. An unfinished one is carried on in any
+    /// case, unless `overwrite` alone is set.
+    pub resume: bool,
+    /// Set it from another thread or a signal handler, and the run ends with [`Error::Stopped`] after the
+    /// blocks in hand.
+    pub stop: Arc<AtomicBool>,
 }
 
 impl RunOptions {
     /// The defaults, with the results in `folder`.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), threads: None, lanes: None, overwrite: false }
+        let (folder, stop) = (folder.into(), Arc::default());
+        Self { folder, threads: None, lanes: None, overwrite: false, resume: false, stop }
     }
 }
 
@@ -51,7 +60,7 @@ impl Study {
     /// Runs every trial, and writes the result folder.
     ///
     /// # Errors
-    /// If the folder cannot be written, is in use, or holds another study's results.
+    /// If the folder cannot be written, is in use, or holds another run; or if it is stopped.
     pub fn run(&self, options: &RunOptions) -> Result<Summary, Error> {
         self.run_watched(options, &|_| ())
     }
@@ -62,8 +71,32 @@ impl Study {
         options: &RunOptions,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Summary, Error> {
+        self.with_job(options, progress, engine::run)
+    }
+
+    /// `inspect` is shown all the lives once, whatever `keep` is.
+    pub(crate) fn run_inspected(
+        &self,
+        options: &RunOptions,
+        progress: &(dyn Fn(u64) + Sync),
+        inspect: Inspect,
+    ) -> Result<Summary, Error> {
+        self.with_job(options, progress, |job, settings| Ok(engine::run_whole(job, settings, inspect)?.0))
+    }
+
+    /// A hash of the study apart from its number of trials.
+    pub(crate) fn identity(&self) -> String {
+        sha256(self.resolved(None).as_bytes())
+    }
+
+    /// Gives the study to one of the engine's functions.
+    pub(crate) fn with_job<T>(
+        &self,
+        options: &RunOptions,
+        progress: &(dyn Fn(u64) + Sync),
+        task: impl FnOnce(&Job, &Settings) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let lanes = choose(options.lanes)?;
-        let identity = sha256(self.resolved(None).as_bytes());
         let sampled = self.sampled();
         let job = Job {
             title: self.title(),
@@ -90,23 +123,16 @@ impl Study {
             causes: &self.remarks.causes,
             notices: &self.remarks.notices,
             resolved: &self.resolved(Some(self.trials())),
-            identity: &identity,
+            identity: &self.identity(),
             files: &self.document.files,
             lives: &|location, trials| self.location_at(location).block(trials, lanes),
         };
-        engine::run(
-            &job,
-            &Settings {
-                folder: &options.folder,
-                threads: options.threads,
-                overwrite: options.overwrite,
-                progress,
-            },
-        )
+        let RunOptions { ref folder, threads, overwrite, resume, ref stop, .. } = *options;
+        task(&job, &Settings { folder, threads, overwrite, resume, stop, progress })
     }
 
     /// The study as one file, with its seed and `trials` written out.
-    fn resolved(&self, trials: Option<u64>) -> String {
+    pub(crate) fn resolved(&self, trials: Option<u64>) -> String {
         let mut study = self.document.resolved();
         let mut run =
             study.remove("run").and_then(|run| run.try_into::<toml::Table>().ok()).unwrap_or_default();

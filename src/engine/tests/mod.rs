@@ -6,6 +6,7 @@ mod numbers;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::LazyLock;
+use std::sync::atomic::AtomicBool;
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -94,7 +95,8 @@ pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> Block + Syn
 }
 
 fn settings(folder: &Path) -> Settings<'_> {
-    Settings { folder, threads: Some(2), overwrite: false, progress: &|_| () }
+    static NEVER: AtomicBool = AtomicBool::new(false);
+    Settings { folder, threads: Some(2), overwrite: false, resume: false, stop: &NEVER, progress: &|_| () }
 }
 
 /// Runs the job in a new folder.

@@ -1,0 +1,45 @@
+//! `dwell merge`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Answer;
+use super::run::Manner;
+use crate::engine::{self, Shards};
+use crate::{Error, Problem, Study, store};
+
+#[derive(Args)]
+pub(super) struct Merge {
+    /// The folder of every shard, in any order; they are only read
+    #[arg(value_name = "DIR", required = true)]
+    shards: Vec<PathBuf>,
+    /// The result folder
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    manner: Manner,
+}
+
+impl Merge {
+    pub fn answer(&self) -> Result<Answer, Error> {
+        let shards = Shards::open(&self.shards, &self.out)?;
+        let study = stored_study(&shards)?;
+        let (summary, _) =
+            self.manner.watch(&study, &self.out, |job, settings| engine::merge(job, settings, &shards))?;
+        Ok(self.manner.results(summary, &self.out))
+    }
+}
+
+/// The study that the shards ran, from the first of them whose copy is unchanged.
+fn stored_study(shards: &Shards) -> Result<Study, Problem> {
+    let mut copies = shards.folders.iter().filter_map(|folder| Study::load(folder.join(store::STUDY)).ok());
+    copies
+        .find(|study| study.identity() == shards.run.identity && study.trials() == shards.run.trials)
+        .ok_or_else(|| {
+            Problem::new(
+                "in every shard, study.toml or a file in inputs/ is missing or differs from what was run",
+            )
+            .with_help("run any one of them again with --resume, which restores those files")
+        })
+}

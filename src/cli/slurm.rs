@@ -1,0 +1,73 @@
+//! Batch scripts, and handing them to Slurm. Users' text stays text in them, to the shell and to `sbatch`.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::error::{Error, printable};
+
+/// The shell's word for the index of an array task.
+pub(super) const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";
+
+/// One word of a shell command.
+pub(super) fn word(text: &str) -> String {
+    if is_plain(text) { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+fn is_plain(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:,".contains(c))
+}
+
+/// A script that runs one command, and adds its output to `log` followed by `.log`. In an array the task's
+/// index comes between the two. The values of `options` must have no control characters.
+pub(super) fn script(options: &[(&str, String)], log: &str, command: &str) -> String {
+    let is_array = options.iter().any(|(name, _)| *name == "array");
+    // Only Slurm's own log says why it ended a job, but its pattern cannot spell every name.
+    let (pattern, redirect) = if log.contains(|c: char| c == '\\' || c.is_control()) {
+        ("/dev/null".into(), format!("exec >>{}{}.log 2>&1\n", word(log), if is_array { TASK } else { "" }))
+    } else {
+        (format!("{}{}.log", log.replace('%', "%%"), if is_array { "%a" } else { "" }), String::new())
+    };
+    let mut text = String::from("#!/bin/sh\n");
+    for (name, value) in options.iter().chain(&[("output", pattern), ("open-mode", "append".into())]) {
+        let quoted = format!("\"{}\"", value.replace('\\', r"\\").replace('"', "\\\""));
+        text += &format!("#SBATCH --{name}={}\n", if is_plain(value) { value } else { &quoted });
+    }
+    format!("{text}#SBATCH --requeue\n{redirect}exec {command}\n")
+}
+
+/// Slurm's command for submitting a job.
+pub(super) struct Sbatch(PathBuf);
+
+impl Sbatch {
+    pub fn find() -> Result<Self, Error> {
+        let folders = std::env::var_os("PATH").unwrap_or_default();
+        let found =
+            std::env::split_paths(&folders).map(|folder| folder.join("sbatch")).find(|path| path.is_file());
+        let help = "submit from a login node of a Slurm cluster, or see the scripts with --dry-run";
+        found.map(Self).ok_or_else(|| Error::Slurm(format!("sbatch is not on the PATH\n  = help: {help}")))
+    }
+
+    /// Gives the number of the job, or what went wrong.
+    pub fn submit(&self, options: &[String], script: &Path) -> Result<u64, String> {
+        let output =
+            Command::new(&self.0).arg("--parsable").args(options).arg(script).stdin(Stdio::null()).output();
+        let output = output.map_err(|error| format!("could not start sbatch: {error}"))?;
+        let [answer, complaint] =
+            [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+        match job_number(&answer).filter(|_| output.status.success()) {
+            Some(job) => {
+                complaint.lines().for_each(|line| super::remark(&printable(line)));
+                Ok(job)
+            }
+            None => {
+                let said: Vec<_> = complaint.lines().chain(answer.lines()).map(printable).collect();
+                Err(format!("sbatch did not take the job ({}):\n  {}", output.status, said.join("\n  ")))
+            }
+        }
+    }
+}
+
+/// The answer is `JOB` or `JOB;CLUSTER`, but a site's wrapper may say more before it.
+fn job_number(answer: &str) -> Option<u64> {
+    answer.lines().rev().find_map(|line| line.split(';').next()?.split_whitespace().last()?.parse().ok())
+}

@@ -1,0 +1,171 @@
+//! `dwell submit`.
+
+use std::fs;
+use std::path::{self, Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use super::run::{SHARDS, default_folder, shards_folder, shown, threads, trials};
+use super::slurm::{self, Sbatch, TASK, word};
+use super::{Answer, StudyFile};
+use crate::error::printable;
+use crate::store::{self, Shard};
+use crate::{Error, Problem, RunOptions, Study, engine};
+
+#[derive(Args)]
+pub(super) struct Submit {
+    #[command(flatten)]
+    file: StudyFile,
+    /// How many tasks share the run
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=SHARDS))]
+    shards: u64,
+    /// How many trials in all, in place of the study's number
+    #[arg(long, value_name = "N", value_parser = trials, allow_negative_numbers = true)]
+    trials: Option<u32>,
+    /// The result folder [default: results/ and the study's name]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Let the merge replace another study's results in that folder
+    #[arg(long)]
+    overwrite: bool,
+    /// The cores to ask for in each task [default: what Slurm gives]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    threads: Option<usize>,
+    /// Slurm's partition
+    #[arg(long, value_name = "NAME", value_parser = one_line)]
+    partition: Option<String>,
+    /// The account to charge
+    #[arg(long, value_name = "NAME", value_parser = one_line)]
+    account: Option<String>,
+    /// The time limit of each task, such as 08:00:00
+    #[arg(long, value_name = "LIMIT", value_parser = one_line)]
+    time: Option<String>,
+    /// The memory of each task, such as 2G
+    #[arg(long, visible_alias = "memory", value_name = "SIZE", value_parser = one_line)]
+    mem: Option<String>,
+    /// Print the scripts; write and submit nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+fn one_line(text: &str) -> Result<String, &'static str> {
+    let fits = !text.trim().is_empty() && !text.contains(char::is_control);
+    fits.then(|| text.to_owned()).ok_or("give one line of text, with no control characters")
+}
+
+/// The options that make the merge wait for the array, and leave the queue if a task fails.
+fn after(job: &str) -> [String; 2] {
+    [format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".into()]
+}
+
+impl Submit {
+    pub fn answer(&self) -> Result<Answer, Error> {
+        let study = self.file.load(self.trials.map(|trials| format!("run.trials={trials}")))?;
+        let out = self.out.clone().unwrap_or_else(|| default_folder(&self.file.study));
+        let out = path::absolute(&out).map_err(Error::output(&out))?;
+        // A path that ends in `..` has no name for the shards to stand beside.
+        let out =
+            if out.file_name().is_some() { out } else { out.canonicalize().map_err(Error::output(&out))? };
+        let work = shards_folder(&out).join(self.tag(&study));
+        let [array, merge] = self.scripts(&work, &out)?;
+        let results = RunOptions { overwrite: self.overwrite, ..RunOptions::new(&out) };
+        study.with_job(&results, &|_| (), engine::check_folder)?;
+
+        let [array_path, merge_path] = ["array.sh", "merge.sh"].map(|name| work.join(name));
+        let mut json = json!({
+            "ok": true, "shards": self.shards, "folder": out, "shards_folder": work, "array_job": null,
+            "merge_job": null, "array_script": array, "merge_script": merge, "warnings": study.warnings(),
+        });
+        let warnings = study.warnings().to_vec();
+        if self.dry_run {
+            let lines = |script: &str| script.split('\n').map(printable).collect::<Vec<_>>().join("\n");
+            let (array, merge, after) = (lines(&array), lines(&merge), after("ARRAY_JOB").join(" "));
+            let text = format!("# sbatch array.sh\n{array}\n# sbatch {after} merge.sh\n{merge}");
+            return Ok(Answer { text, json, warnings });
+        }
+
+        let sbatch = Sbatch::find()?;
+        // Every task reads the study from here, so later changes to its files do not reach them.
+        let first = RunOptions { resume: true, ..RunOptions::new(work.join("shard-0")) };
+        let shard = Shard { index: 0, count: self.shards };
+        study.with_job(&first, &|_| (), |job, settings| engine::prepare_shard(job, settings, shard))?;
+        for (path, script) in [(&array_path, array), (&merge_path, merge)] {
+            fs::write(path, script).map_err(Error::output(path))?;
+        }
+        let array_job = sbatch.submit(&[], &array_path).map_err(Error::Slurm)?;
+        let merge_job = sbatch.submit(&after(&array_job.to_string()), &merge_path).map_err(|why| {
+            let help = format!(
+                "the shards are job {array_job}; when it ends, run the script {}",
+                shown(&merge_path)
+            );
+            Error::Slurm(format!("the merge was not submitted: {why}\n  = help: {help}"))
+        })?;
+        (json["array_job"], json["merge_job"]) = (array_job.into(), merge_job.into());
+        let text = format!(
+            "Submitted the shards as job {array_job}, and their merge as job {merge_job}\n\
+             Watch them with: squeue --jobs {array_job},{merge_job}\n\
+             Results will be in {}\n\
+             Logs and shards will be in {}, which can be deleted afterwards\n\
+             If a task fails or runs out of time, give the same command again to carry on\n",
+            shown(&out),
+            shown(&work)
+        );
+        Ok(Answer { text, json, warnings })
+    }
+
+    /// The same submission finds its earlier shards, and another cannot disturb them.
+    fn tag(&self, study: &Study) -> String {
+        let run =
+            format!("{} {} {} {}", env!("CARGO_PKG_VERSION"), study.identity(), study.trials(), self.shards);
+        store::sha256(run.as_bytes())[..12].to_owned()
+    }
+
+    /// The scripts of the array and of the merge.
+    fn scripts(&self, work: &Path, out: &Path) -> Result<[String; 2], Error> {
+        let program = std::env::current_exe();
+        let program =
+            program.map_err(|error| Error::Slurm(format!("could not find this program: {error}")))?;
+        let (program, work, out) = (word(text(&program)?), text(work)?, word(text(out)?));
+        let shards = format!("{work}/shard-");
+        let (own, study) = (word(&shards) + TASK, word(&format!("{shards}0/{}", store::STUDY)));
+        let threads = self.threads.map(|threads| threads.to_string());
+        let cores = threads.clone().unwrap_or_else(|| "\"${SLURM_CPUS_ON_NODE:-1}\"".into());
+        let overwrite = if self.overwrite { " --overwrite" } else { "" };
+
+        let name = printable(&self.file.study.file_stem().unwrap_or_default().to_string_lossy());
+        let passed = [
+            ("partition", &self.partition),
+            ("account", &self.account),
+            ("time", &self.time),
+            ("mem", &self.mem),
+            ("cpus-per-task", &threads),
+        ];
+        let passed: Vec<_> =
+            passed.into_iter().filter_map(|(key, value)| Some((key, value.clone()?))).collect();
+        let array = [("job-name", format!("dwell-{name}")), ("array", format!("0-{}", self.shards - 1))];
+        let merge = [("job-name", format!("dwell-{name}-merge"))];
+        Ok([
+            slurm::script(
+                &[&array[..], &passed].concat(),
+                &format!("{work}/log-of-shard-"),
+                &format!(
+                    "{program} run {study} --shard {TASK}/{} --out {own} --resume --threads {cores}",
+                    self.shards
+                ),
+            ),
+            slurm::script(
+                &[&merge[..], &passed].concat(),
+                &format!("{work}/log-of-merge"),
+                &format!("{program} merge {}* --out {out}{overwrite} --threads {cores}", word(&shards)),
+            ),
+        ])
+    }
+}
+
+fn text(path: &Path) -> Result<&str, Problem> {
+    path.to_str().ok_or_else(|| {
+        Problem::new(format!("the path {} is not UTF-8, so a script cannot name it", path.display()))
+            .with_help("rename it, or choose another")
+    })
+}

@@ -1,0 +1,138 @@
+//! How the lives of a run are cut into blocks, and the blocks dealt to shards.
+//!
+//! A piece is the consecutive trials of one location that are run together. A block is one file of pieces:
+//! some locations by some trials. The blocks that cover the same trials make a band, and blocks are numbered
+//! band by band. No result depends on any of this.
+
+use std::ops::Range;
+
+use super::Job;
+use crate::store::Shard;
+
+/// Pieces are whole vectors of lanes.
+const LANES: u64 = 64;
+/// The most trials in a piece. More would not keep the lanes any fuller.
+const PIECE: u64 = 1024;
+/// Long lives make smaller pieces and blocks, of about so many cycles, so that a stop does not wait long.
+const PIECE_CYCLES: u64 = 1 << 23;
+const BLOCK_CYCLES: u64 = 1 << 26;
+/// A small run has smaller pieces, until each shard has this many to share among its threads.
+const FEWEST_PIECES: u64 = 8;
+/// A large run has larger blocks, until there are about this many, or this many for each shard.
+const BLOCKS: u64 = 512;
+const SHARD_BLOCKS: u64 = 128;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Layout {
+    pub locations: usize,
+    pub trials: u64,
+    pub shards: u64,
+    /// The trials of a piece.
+    pub piece: u64,
+    /// The locations of a block.
+    pub width: usize,
+    /// The trials of a block, a whole number of pieces.
+    pub depth: u64,
+}
+
+impl Layout {
+    pub fn new(job: &Job, shards: u64) -> Self {
+        let (locations, cycles) = (job.sites.len() as u64, job.cycles_per_life.max(1));
+        let shared = (locations * job.trials).div_ceil(FEWEST_PIECES * shards).next_multiple_of(LANES);
+        let piece = shared.min(PIECE_CYCLES / cycles / LANES * LANES).clamp(LANES, PIECE).min(job.trials);
+        let pieces = locations * job.trials.div_ceil(piece);
+        let not_tiny = (PIECE / piece).min(pieces / (FEWEST_PIECES * shards));
+        let held = (pieces / BLOCKS.max(SHARD_BLOCKS * shards)).max(not_tiny);
+        let held = held.min(BLOCK_CYCLES / (piece * cycles)).max(1);
+        let width = held.min(locations);
+        // A run that may stop early must not run far past its stop.
+        let deepest = if job.precision.is_some() { 4 } else { u64::MAX };
+        let depth = piece * (held / width).min(deepest);
+        Self { locations: job.sites.len(), trials: job.trials, shards, piece, width: width as usize, depth }
+    }
+
+    /// Is part of the key of every block, so its text must not change between builds.
+    pub fn describe(&self) -> String {
+        let Self { locations, trials, piece, width, depth, .. } = self;
+        format!("{locations} by {trials} in blocks of {width} by {depth} and pieces of {piece}")
+    }
+
+    fn band(&self) -> u64 {
+        self.locations.div_ceil(self.width) as u64
+    }
+
+    /// How many blocks it takes to hold the first so many trials.
+    pub fn blocks_for(&self, trials: u64) -> u64 {
+        trials.div_ceil(self.depth) * self.band()
+    }
+
+    /// The locations and the trials of a block.
+    fn extent(&self, block: u64) -> (Range<usize>, Range<u64>) {
+        let (location, trial) =
+            ((block % self.band()) as usize * self.width, block / self.band() * self.depth);
+        (location..self.locations.min(location + self.width), trial..self.trials.min(trial + self.depth))
+    }
+
+    pub fn lives_in(&self, block: u64) -> u64 {
+        let (locations, trials) = self.extent(block);
+        locations.len() as u64 * (trials.end - trials.start)
+    }
+
+    pub fn pieces_in(&self, block: u64) -> usize {
+        let (locations, trials) = self.extent(block);
+        locations.len() * (trials.end - trials.start).div_ceil(self.piece) as usize
+    }
+
+    /// The blocks that hold any of these lives, in order.
+    pub fn blocks_of(
+        &self,
+        locations: &Range<usize>,
+        trials: &Range<u64>,
+    ) -> impl Iterator<Item = u64> + use<> {
+        let (band, across) = (self.band(), locations.start / self.width..locations.end.div_ceil(self.width));
+        let bands = trials.start / self.depth..trials.end.div_ceil(self.depth);
+        bands.flat_map(move |row| across.clone().map(move |column| row * band + column as u64))
+    }
+
+    /// The pieces of a block that hold any of these lives, location by location.
+    pub fn pieces_of(
+        &self,
+        block: u64,
+        locations: &Range<usize>,
+        trials: &Range<u64>,
+    ) -> impl Iterator<Item = Piece> + use<> {
+        let ((all, own), size) = (self.extent(block), self.piece);
+        let deep = (own.end - own.start).div_ceil(size);
+        let rows =
+            trials.start.saturating_sub(own.start) / size..deep.min((trials.end - own.start).div_ceil(size));
+        (all.start.max(locations.start)..all.end.min(locations.end)).flat_map(move |location| {
+            rows.clone().map(move |row| Piece {
+                place: (location - all.start) * deep as usize + row as usize,
+                location,
+                trials: own.start + row * size..own.end.min(own.start + (row + 1) * size),
+            })
+        })
+    }
+
+    /// The block that a shard gets in one round of the deal; it may lie past the last.
+    pub fn dealt(&self, shard: Shard, round: u64) -> u64 {
+        round * self.shards + (shard.index + self.shift(round)) % self.shards
+    }
+
+    /// The shard that a block is dealt to.
+    pub fn owner(&self, block: u64) -> usize {
+        ((block + self.shards - self.shift(block / self.shards)) % self.shards) as usize
+    }
+
+    /// Each round begins at another shard, so that no pattern in the fleet file gives one all the slow lives.
+    fn shift(&self, round: u64) -> u64 {
+        ((round.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) * self.shards) >> 32
+    }
+}
+
+pub(super) struct Piece {
+    /// Among the pieces of its block.
+    pub place: usize,
+    pub location: usize,
+    pub trials: Range<u64>,
+}

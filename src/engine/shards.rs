@@ -1,0 +1,116 @@
+//! The shards that a merge is given, and whether they make one whole run.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::summary::FORMAT_VERSION;
+use crate::error::{Error, Problem};
+use crate::store::{self, Manifest, Record, Shard};
+
+/// Every shard of one run, each finished.
+pub(crate) struct Shards {
+    /// In order of their index.
+    pub folders: Vec<PathBuf>,
+    /// That of shard 0.
+    pub run: Manifest,
+}
+
+impl Shards {
+    /// Reads the folders' manifests, to be merged into `out`.
+    pub fn open(folders: &[PathBuf], out: &Path) -> Result<Self, Error> {
+        let (mut found, mut problems) = (Vec::new(), Vec::new());
+        for folder in folders {
+            match read(folder, out) {
+                Ok((shard, run)) => found.push((folder, shard, run)),
+                Err(problem) => problems.push(problem),
+            }
+        }
+        found.sort_by_key(|(_, shard, _)| shard.index);
+        let Some((first, Shard { count, .. }, run)) = found.first().cloned() else {
+            return Err(Error::Input(problems));
+        };
+
+        let mut places = BTreeMap::new();
+        for (folder, shard, other) in &found {
+            let pair = format!("{} and {}", first.display(), folder.display());
+            let problem = if let Some(how) = run.differences(other) {
+                Problem::new(format!("{pair} are shards of runs whose inputs differ: {how}"))
+                    .with_help("run every shard with the same study, settings, seed and trials")
+            } else if shard.count != count {
+                Problem::new(format!("{pair} differ in their number of shards: {count} and {}", shard.count))
+                    .with_help("run every shard with the same N in --shard I/N")
+            } else if let Some(twin) = places.insert(shard.index, (*folder).clone()) {
+                Problem::new(format!(
+                    "shard {shard} is repeated, in {} and {}",
+                    twin.display(),
+                    folder.display()
+                ))
+                .with_help("name each shard once")
+            } else {
+                continue;
+            };
+            problems.push(problem);
+        }
+        if problems.is_empty() {
+            problems.extend(missing(&places, count));
+        }
+        match problems.is_empty() {
+            true => Ok(Self { folders: places.into_values().collect(), run }),
+            false => Err(Error::Input(problems)),
+        }
+    }
+}
+
+fn missing(places: &BTreeMap<u64, PathBuf>, count: u64) -> Option<Problem> {
+    const SHOWN: usize = 10;
+    let absent = (0..count).filter(|index| !places.contains_key(index)).take(SHOWN);
+    let names = absent.map(|index| Shard { index, count }.to_string()).collect::<Vec<_>>().join(", ");
+    let message = match count - places.len() as u64 {
+        0 => return None,
+        1 => format!("shard {names} is missing"),
+        all if all <= SHOWN as u64 => format!("shards {names} are missing"),
+        all => format!("{all} shards are missing, among them {names}"),
+    };
+    Some(Problem::new(message).with_help("name the folder of every shard; they count from 0"))
+}
+
+/// The manifest of one finished shard.
+fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
+    let (name, version) = (folder.display(), env!("CARGO_PKG_VERSION"));
+    let refuse = |message: String, help: &str| Err(Problem::new(message).with_help(help));
+    let wanted = "name the folders that `dwell run --shard I/N` wrote";
+    let run = match Manifest::read(folder, FORMAT_VERSION) {
+        Record::Known(run) => run,
+        Record::Newer(problem) => return Err(problem),
+        Record::Unreadable => {
+            let help = "run that shard again with --resume, which keeps its blocks";
+            return refuse(format!("the {} of {name} is damaged", store::MANIFEST), help);
+        }
+        Record::Absent if !folder.is_dir() => return refuse(format!("the folder {name} is missing"), wanted),
+        Record::Absent => {
+            let summary = Record::<serde_json::Value>::read(&folder.join(store::SUMMARY), FORMAT_VERSION);
+            summary.supported()?;
+            let holds = if summary.known().is_some() { "a whole, finished run, not a" } else { "no" };
+            return refuse(format!("{name} holds {holds} shard"), wanted);
+        }
+    };
+    let Some(shard) = run.shard.filter(|shard| shard.index < shard.count) else {
+        return refuse(
+            format!("{name} holds an unfinished run, not a shard"),
+            "finish it with `dwell run --resume`",
+        );
+    };
+    if folder.canonicalize().is_ok_and(|folder| out.canonicalize().is_ok_and(|out| out == folder)) {
+        refuse(format!("--out names {name}, which holds shard {shard}"), "merge into another folder")
+    } else if run.version != version {
+        let message = format!("{name} was run by dwell {}, and this is dwell {version}", run.version);
+        refuse(message, "merge with that version, or run the shards again")
+    } else if store::is_in_use(folder) {
+        refuse(format!("shard {shard} is still running in {name}"), "wait for it to finish")
+    } else if !run.complete {
+        let help = format!("run it again with --shard {shard} --resume");
+        refuse(format!("shard {shard} in {name} is not finished"), &help)
+    } else {
+        Ok((shard, run))
+    }
+}

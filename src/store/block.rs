@@ -1,0 +1,191 @@
+//! The files in `blocks/`, which hold the lives of a run until it is finished.
+//!
+//! A file has a head that names its run and its block, an index, and the sections that the index places.
+//! Each section has its own checksum, so that it can be read alone. Nothing waits for the disk: a block
+//! that a power cut spoils fails its checksum, and is run again.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use super::BLOCKS;
+use super::folder::allow_absent;
+
+/// The last byte rises whenever the bytes of a block change their meaning.
+const MAGIC: &[u8; 8] = b"dwellbk1";
+const KEY: usize = 32;
+const HEAD: usize = MAGIC.len() + KEY + 8;
+/// A section's place in 8 bytes, its length in 4 and its checksum in 4.
+const ENTRY: usize = 16;
+const WHOLE: &str = "block";
+const PARTIAL: &str = "block-partial";
+
+/// Stands for everything that decides what the blocks of a run hold.
+#[derive(Clone, Copy)]
+pub(crate) struct BlockKey([u8; KEY]);
+
+impl BlockKey {
+    pub fn new(run: &str) -> Self {
+        Self(Sha256::digest(run).into())
+    }
+
+    fn head(&self, index: u64) -> Vec<u8> {
+        [&MAGIC[..], &self.0, &index.to_le_bytes()].concat()
+    }
+
+    /// Whether the folder has a block of this run.
+    pub(super) fn is_in(&self, folder: &Path) -> bool {
+        files(folder, &[WHOLE]).any(|path| {
+            let mut head = [0; HEAD];
+            let read = File::open(path).and_then(|mut file| file.read_exact(&mut head));
+            read.is_ok() && head[..HEAD - 8] == self.head(0)[..HEAD - 8]
+        })
+    }
+}
+
+/// Where one block of a run belongs.
+pub(crate) struct BlockFile {
+    path: PathBuf,
+    head: Vec<u8>,
+}
+
+impl BlockFile {
+    /// `folder` is the result folder.
+    pub fn new(folder: &Path, key: &BlockKey, index: u64) -> Self {
+        Self { path: folder.join(BLOCKS).join(format!("{index:06}.{WHOLE}")), head: key.head(index) }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Writes `count` sections as they are made, and renames the file into place.
+    pub fn write(&self, count: usize, sections: impl Iterator<Item = io::Result<Vec<u8>>>) -> io::Result<()> {
+        let partial = self.path.with_extension(PARTIAL);
+        let write = || {
+            let (mut file, mut front) = (BufWriter::new(File::create(&partial)?), self.head.clone());
+            let mut place = file.seek(SeekFrom::Start((HEAD + count * ENTRY) as u64))?;
+            for (number, section) in sections.enumerate() {
+                let section = section?;
+                file.write_all(&section)?;
+                front.extend(place.to_le_bytes());
+                front.extend((section.len() as u32).to_le_bytes());
+                front.extend(self.checksum(number, &section).to_le_bytes());
+                place += section.len() as u64;
+            }
+            file.rewind()?;
+            file.write_all(&front)?;
+            drop(file.into_inner()?);
+            fs::rename(&partial, &self.path)
+        };
+        write().inspect_err(|_| _ = fs::remove_file(&partial))
+    }
+
+    pub fn open(&self) -> io::Result<BlockReader<'_>> {
+        // Opening a pipe could wait for ever.
+        let length = Some(fs::metadata(&self.path)?).filter(fs::Metadata::is_file).map(|found| found.len());
+        Ok(BlockReader {
+            length: length.ok_or_else(|| self.damage())?,
+            file: File::open(&self.path)?,
+            of: self,
+        })
+    }
+
+    /// Reads all of a block of `count` sections, to see that it is sound.
+    pub fn verify(&self, count: usize) -> io::Result<()> {
+        let mut reader = self.open()?;
+        if reader.bytes(0, HEAD)? != self.head {
+            return Err(self.damage());
+        }
+        (0..count).try_for_each(|number| reader.section(number).map(drop))
+    }
+
+    /// It covers the head too, so a section cannot pass for another run's, block's or section's.
+    fn checksum(&self, number: usize, section: &[u8]) -> u32 {
+        let mut sum = crc32fast::Hasher::new();
+        for bytes in [&self.head[..], &(number as u64).to_le_bytes(), section] {
+            sum.update(bytes);
+        }
+        sum.finalize()
+    }
+
+    pub fn damage(&self) -> io::Error {
+        let name = crate::error::printable(&self.path.display().to_string());
+        io::Error::new(io::ErrorKind::InvalidData, format!("the block {name} is damaged"))
+    }
+}
+
+pub(crate) struct BlockReader<'a> {
+    of: &'a BlockFile,
+    file: File,
+    length: u64,
+}
+
+impl BlockReader<'_> {
+    pub fn section(&mut self, number: usize) -> io::Result<Vec<u8>> {
+        let entry = self.bytes((HEAD + number * ENTRY) as u64, ENTRY)?;
+        let entry = u128::from_le_bytes(entry.try_into().map_err(|_| self.of.damage())?);
+        let section = self.bytes(entry as u64, (entry >> 64) as u32 as usize)?;
+        let sound = self.of.checksum(number, &section) == (entry >> 96) as u32;
+        if sound { Ok(section) } else { Err(self.of.damage()) }
+    }
+
+    fn bytes(&mut self, place: u64, count: usize) -> io::Result<Vec<u8>> {
+        if place.saturating_add(count as u64) > self.length {
+            return Err(self.of.damage());
+        }
+        let mut bytes = vec![0; count];
+        self.file.seek(SeekFrom::Start(place))?;
+        self.file.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+/// The files in `blocks/` that are called by a number and one of these extensions.
+fn files(folder: &Path, extensions: &[&str]) -> impl Iterator<Item = PathBuf> {
+    let paths = fs::read_dir(folder.join(BLOCKS)).into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.filter(move |path| {
+        let name = path.file_name().and_then(|name| name.to_str()?.split_once('.'));
+        name.is_some_and(|(stem, end)| stem.parse::<u64>().is_ok() && extensions.contains(&end))
+            && path.is_file()
+    })
+}
+
+pub(super) fn has_blocks(folder: &Path) -> bool {
+    files(folder, &[WHOLE]).next().is_some()
+}
+
+/// Removes the blocks, and their folder unless it holds something else.
+pub(super) fn remove_blocks(folder: &Path) -> io::Result<()> {
+    files(folder, &[WHOLE, PARTIAL]).try_for_each(|path| allow_absent(fs::remove_file(path)))?;
+    _ = fs::remove_dir(folder.join(BLOCKS));
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_cut_and_every_changed_byte_is_noticed() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join(BLOCKS)).unwrap();
+        let block = BlockFile::new(folder.path(), &BlockKey::new("one"), 3);
+        block
+            .write(3, [&b"first"[..], b"second", b"third"].into_iter().map(|text| Ok(text.to_vec())))
+            .unwrap();
+        assert!(block.verify(3).is_ok() && block.open().unwrap().section(1).unwrap() == b"second");
+        assert!(BlockFile::new(folder.path(), &BlockKey::new("two"), 3).verify(3).is_err());
+        let whole = fs::read(block.path()).unwrap();
+        for place in 0..whole.len() {
+            let mut changed = whole.clone();
+            changed[place] ^= 0x40;
+            for spoilt in [&changed[..], &whole[..place]] {
+                fs::write(block.path(), spoilt).unwrap();
+                assert!(block.verify(3).is_err(), "byte {place}");
+            }
+        }
+    }
+}
