@@ -40,10 +40,10 @@ mod trace;
 pub mod cli;
 
 pub use crack::Reserves;
-pub use engine::{Criteria, InvalidLives, NotChecked, Summary};
+pub use engine::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
 pub use error::{Error, Problem};
 pub use life::Mode;
 pub use numeric::Lanes;
-pub use stats::{Estimate, Event, Percentile, Remaining};
+pub use stats::{Estimate, Event, Knowledge, Percentile, Remaining};
 pub use store::InputFile;
 pub use study::{Assessment, Life, Location, RunOptions, Study, Trace};

@@ -24,11 +24,6 @@ pub(crate) struct Job<'a> {
     pub keep: Option<&'a str>,
     /// The names of the columns of [`Block::inputs`].
     pub input_names: &'a [String],
-    /// False for a life with no crack, which has no `initiation` event.
-    pub has_initiation: bool,
-    /// "Now", if the history has a record.
-    pub record_hours: Option<f64>,
-    pub hours_per_year: Option<f64>,
     /// Roughly; it sets the size of a block.
     pub cycles_per_life: u64,
     /// The failure modes that are checked.
@@ -94,9 +89,9 @@ impl Job<'_> {
             "`percentiles` must lie between 0 and 100"
         } else if !inside(self.confidence, 1.0) {
             "`confidence` must lie between 0 and 1"
-        } else if !self.hours_per_year.is_none_or(|hours| inside(hours, f64::INFINITY)) {
+        } else if !self.units.iter().flat_map(|unit| &unit.rates).all(|rate| inside(rate.1, f64::INFINITY)) {
             "`hours_per_year` must be above 0"
-        } else if !self.record_hours.is_none_or(is_time) {
+        } else if !self.units.iter().all(|unit| unit.now.is_none_or(is_time)) {
             "the hours of the record must be finite and not negative"
         } else {
             return Ok(());

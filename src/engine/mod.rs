@@ -19,7 +19,7 @@ pub(crate) use pipeline::in_order;
 pub(crate) use session::Inspect;
 pub(crate) use shards::Shards;
 pub(crate) use stored::Stored;
-pub use summary::{Criteria, InvalidLives, NotChecked, Summary};
+pub use summary::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
 
 use self::session::{Part, Session};
 use crate::error::Error;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::stats::{Estimate, Percentile};
 use crate::store::InputFile;
@@ -11,7 +11,7 @@ use crate::store::InputFile;
 pub(super) const FORMAT_VERSION: u32 = 1;
 
 /// The results of a run in brief. It serializes to `summary.json`.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
     /// The version of the result files' format.
@@ -26,14 +26,27 @@ pub struct Summary {
     pub seed: u64,
     /// The two-sided confidence level of every interval, as a fraction.
     pub confidence: f64,
-    /// The probability of failure within the history.
+    /// The probability of failure within the history; in a fleet, of any location.
     pub failure_probability: Estimate,
     /// The probability that a crack begins to grow within the history; `None` if the model has no crack.
     pub initiation_probability: Option<Estimate>,
+    /// With importance sampling: how many failures of equal weight those that were seen are worth.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effective_failures: Option<f64>,
+    /// With a fleet or past inspections: how many trials of equal weight the figures from now rest on, at
+    /// the location that has fewest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effective_trials: Option<f64>,
+    /// How survival to now and past inspections entered the figures, if they did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<String>,
+    /// The risk of the fleet, if the study has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fleet: Option<FleetRisk>,
     /// The fraction of the lives that ended in each mode, by its name. It holds `survived`, every
     /// mode that was checked, and any other that occurred.
     pub modes: BTreeMap<String, f64>,
-    /// The rows of `percentiles.parquet`.
+    /// The rows of `percentiles.parquet`; in a fleet, those of the ten locations that rank highest.
     pub percentiles: Vec<Percentile>,
     /// Which failure modes were checked.
     pub criteria: Criteria,
@@ -49,8 +62,62 @@ pub struct Summary {
     pub inputs: Vec<InputFile>,
 }
 
+/// The risk of a whole fleet, from now.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FleetRisk {
+    /// The number of locations.
+    pub locations: u64,
+    /// The number of units that have any.
+    pub units: u64,
+    /// The years from now that the ranking covers; `None` is to the end of the history.
+    pub horizon: Option<f64>,
+    /// The rows of `fleet.parquet` for all units and modes, from year 0.
+    pub years: Vec<FleetYear>,
+    /// The first ten rows of `ranking.parquet`.
+    pub ranking: Vec<Ranked>,
+}
+
+/// The failures in one year.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FleetYear {
+    /// From now. Year 0 is what was predicted before now, without the evidence.
+    pub year: u32,
+    /// Its end, such as `2031-12-31`, if the history has dates.
+    pub date: Option<String>,
+    /// Its end in years from now, which is less than `year` if the history ends within it.
+    pub years_from_now: f64,
+    /// The number of failures to expect in this year.
+    pub expected_failures: Estimate,
+    /// The number to expect from now to its end.
+    pub cumulative_failures: Estimate,
+    /// The probability of any failure from now to its end.
+    pub probability_any: Estimate,
+}
+
+/// One location in the ranking.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ranked {
+    /// Its name.
+    pub location: String,
+    /// Its unit.
+    pub unit: String,
+    /// Its component, if it has one.
+    pub component: Option<String>,
+    /// Of failure within the horizon, given the evidence.
+    pub probability: Estimate,
+    /// What a failure would cost.
+    pub consequence: f64,
+    /// The probability times the consequence.
+    pub risk: f64,
+    /// How many trials of equal weight it rests on. At 0 none fits the evidence, and it counts as failed.
+    pub effective_trials: f64,
+}
+
 /// Which failure modes a run checked.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Criteria {
     /// The names of the modes that could end a life.
@@ -60,7 +127,7 @@ pub struct Criteria {
 }
 
 /// A failure mode that a run did not check.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct NotChecked {
     /// The mode's name.
@@ -70,7 +137,7 @@ pub struct NotChecked {
 }
 
 /// The lives that were invalid for one cause.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct InvalidLives {
     /// What went wrong.

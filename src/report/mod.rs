@@ -1,6 +1,7 @@
 //! Results as people read them.
 
 pub(crate) mod chart;
+mod fleet_table;
 mod format;
 mod life_table;
 mod progress;

@@ -2,7 +2,7 @@
 
 use super::format::number;
 use super::*;
-use crate::engine::tests::{blocks, ends, finished, job};
+use crate::engine::tests::{blocks, ends, finished, job, recorded};
 use crate::engine::{Job, NotChecked};
 use crate::life::Mode;
 
@@ -22,8 +22,7 @@ fn the_table_reads_aloud() {
         );
     let job = Job {
         title: Some("Header\u{1b}[2J"),
-        record_hours: Some(0.0),
-        hours_per_year: Some(8000.0),
+        units: &[recorded(0.0, Some(8000.0))],
         checked: &["leak".into(), "fracture".into()],
         not_checked: &[NotChecked { mode: "rupture".into(), reason: "no rupture law".into() }],
         ..job(1000, &lives)

@@ -20,6 +20,7 @@ mod stream;
 mod tests;
 mod truncation;
 
+pub(crate) use beta::beta_exceeded;
 pub(crate) use copula::{BadCorrelation, Copula};
 pub(crate) use distribution::Distribution;
 pub(crate) use even::{SobolPoint, latin, subkey};

@@ -1,49 +1,52 @@
 //! The probability of an event against time.
 
-use std::io::{self, Read, Seek, Write};
+use std::io;
 
-use super::interval::{Confidence, decimal};
-use super::{Estimate, Event, EventTimes};
+use super::interval::decimal;
+use super::sum::Views;
+use super::{Estimate, Estimator, Event, EventTimes};
 
 /// A row of `curve.parquet`: the probability of the event at or before `hours`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct CurvePoint {
     pub event: Event,
     pub hours: f64,
-    pub probability: Estimate,
+    /// None if no trial fits the evidence.
+    pub probability: Option<Estimate>,
 }
 
-/// The curve of each event from hour 0 to `last`, all on one grid.
-pub(crate) fn curve<F: Read + Write + Seek>(
-    events: &mut [EventTimes<F>],
-    last: f64,
-    confidence: f64,
-) -> io::Result<Vec<CurvePoint>> {
-    let confidence = Confidence::new(confidence);
-    let grid = grid(events.iter().map(|seen| seen.first).fold(f64::INFINITY, f64::min), last);
-    let mut points = Vec::new();
-    for seen in events {
-        // The certain and the doubtful events in each step, and then any beyond the grid.
-        let mut counts = vec![[0u64; 2]; grid.len() + 1];
-        seen.times.for_each(|hours, doubtful| {
-            counts[grid.partition_point(|&point| point < hours)][usize::from(doubtful)] += 1;
-        })?;
-        let (mut certain, mut doubtful) = (0, 0);
-        let mut probability = confidence.probability(0, 0, seen.lives);
-        for (&hours, count) in grid.iter().zip(counts) {
-            if count != [0, 0] {
-                (certain, doubtful) = (certain + count[0], doubtful + count[1]);
-                probability = confidence.probability(certain, doubtful, seen.lives);
+/// The curve of one event, on a grid that ends after the last of them.
+pub(crate) fn curve(seen: &EventTimes, grid: &[f64], estimator: &Estimator) -> io::Result<Vec<CurvePoint>> {
+    let point = |hours, probability| CurvePoint { event: seen.event, hours, probability };
+    let Some(end) = seen.probability(estimator) else {
+        return Ok(grid.iter().map(|&hours| point(hours, None)).collect());
+    };
+    let found = Views::try_from_fn(seen.doubtful(), |view| {
+        let mut found = Vec::with_capacity(grid.len());
+        seen.times.steps(view, estimator, |_, until, events| {
+            let points = grid[found.len()..].iter().take_while(|&&hours| hours < until).count();
+            if points > 0 {
+                // The last step takes the sums as the summary does, so that they agree to the bit.
+                let events = if until.is_finite() { events } else { seen.events.get(view) };
+                found.resize(found.len() + points, estimator.share(events, &seen.lives));
             }
-            points.push(CurvePoint { event: seen.event, hours, probability });
+        })?;
+        Ok(found)
+    })?;
+    let at = |(i, &hours): (usize, &f64)| {
+        let mut probability = found.joined(|points| points[i]);
+        // With no event yet, the bound from the whole history may be the closer.
+        if let Some(early) = probability.as_mut().filter(|early| early.value == 0.0) {
+            early.upper = early.upper.min(end.upper);
         }
-    }
-    Ok(points)
+        point(hours, probability)
+    };
+    Ok(grid.iter().enumerate().map(at).collect())
 }
 
 /// Rising hours from 0 to `last`: 100 to 250 round steps, and ten points a decade from just before
-/// the `first` event until those steps are the finer.
-pub(super) fn grid(first: f64, last: f64) -> Vec<f64> {
+/// the `first` event until those steps are the finer. A `coarse` grid has 20 to 50, and three a decade.
+pub(crate) fn grid(first: f64, last: f64, coarse: bool) -> Vec<f64> {
     /// The R10 series of preferred numbers.
     const DECADE: [u64; 10] = [100, 125, 160, 200, 250, 315, 400, 500, 630, 800];
     /// The most decades that are resolved below the round step.
@@ -51,15 +54,16 @@ pub(super) fn grid(first: f64, last: f64) -> Vec<f64> {
     // Parsing gives the nearest number to the decimal, which multiplying does not.
     let round = |digits: u64, exponent: i32| format!("{digits}e{exponent}").parse().unwrap_or(last);
 
+    let (steps, decade, gap) = if coarse { (20, &[100, 200, 500][..], 2.6) } else { (100, &DECADE[..], 1.3) };
     let (digits, exponent) = decimal(last);
     let exponent = exponent + digits.checked_ilog10().unwrap_or(0) as i32 - 2;
-    let step = [5, 2].into_iter().find(|step| round(100 * step, exponent) <= last).unwrap_or(1);
-    let mut grid: Vec<f64> = (0..250).map(|i| round(i * step, exponent)).collect();
+    let step = [20, 10, 5, 2].into_iter().find(|step| round(steps * step, exponent) <= last).unwrap_or(1);
+    let mut grid: Vec<f64> = (0..steps * 5 / 2).map(|i| round(i * step, exponent)).collect();
 
-    let decades = exponent - 2 - DECADES..exponent;
-    let early = decades.flat_map(|exponent| DECADE.map(|digits| round(digits, exponent)));
-    let fine_from = round(5 * step, exponent);
-    grid.extend(early.filter(|&hours| hours >= first / 1.3 && hours < fine_from));
+    let fine_from = round(if coarse { step } else { 5 * step }, exponent);
+    let decades = (exponent - 2 - DECADES..exponent).rev();
+    let early = decades.flat_map(|exponent| decade.iter().rev().map(move |&digits| round(digits, exponent)));
+    grid.extend(early.take_while(|&hours| hours >= first / gap).filter(|&hours| hours < fine_from));
 
     grid.retain(|&hours| hours < last);
     grid.push(last);

@@ -1,20 +1,23 @@
 //! What the lives showed about one event.
 
-use std::io::{self, Read, Seek, Write};
+use std::io;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
-use super::interval::{Confidence, Estimate};
-use super::spill::{Sample, Spill};
+use super::sorted::{Scratch, Sorted};
+use super::sum::{Sum, View, Views};
+use super::years::by;
+use super::{Estimate, Estimator, Scale};
 use crate::life::{Mode, Outcome};
 
 /// Something that happens at most once in a life.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Event {
     /// The crack began to grow.
     Initiation,
-    /// The life ended in any mode but `survived`.
+    /// The life ended in any mode but `survived` and `replaced`.
     Failure,
 }
 
@@ -39,12 +42,6 @@ impl Event {
     }
 }
 
-impl Serialize for Event {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.name())
-    }
-}
-
 /// What one life shows about an event. Hours are finite and not negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Observation {
@@ -58,67 +55,159 @@ pub(crate) enum Observation {
     Never,
 }
 
-/// The observations of one event, with their times kept in the file `F`.
-pub(crate) struct EventTimes<F> {
-    pub event: Event,
-    pub(super) times: Spill<F>,
-    pub(super) lives: u64,
-    /// The end of the record.
-    pub(super) now: Option<f64>,
-    /// The lives that had the event by now, the doubtful ones included.
-    pub(super) by_now: u64,
-    /// The doubtful ones among them.
-    pub doubtful_by_now: u64,
-    /// The earliest time of the event after hour 0; infinite if there is none.
-    pub(super) first: f64,
-    /// The earliest end of a history without the event; infinite if there is none.
-    pub first_censored: f64,
+/// Times that are finite and not negative, each with its weight and its group of trials.
+///
+/// Such numbers sort as their bits do. A time is stored as its bits moved up over the sign, with the
+/// lowest bit set if it is doubtful. A weight of 1 is stored as 0, which takes no room on the disk.
+pub(super) struct Times<'a>(Sorted<'a, 3>);
+
+impl Times<'_> {
+    fn push(&mut self, hours: f64, doubtful: bool, weight: f64, group: usize) -> io::Result<()> {
+        let key = hours.to_bits() << 1 | u64::from(doubtful);
+        self.0.push([key, weight.to_bits() ^ 1f64.to_bits(), group as u64])
+    }
+
+    /// Visits each time that counts in this view, earliest first, with its weight and group.
+    pub fn scan(&self, view: View, mut visit: impl FnMut(f64, f64, usize)) -> io::Result<()> {
+        let skipped = u64::from(view == View::Lower);
+        self.0.scan(|[key, weight, group]| {
+            if key & skipped == 0 {
+                visit(f64::from_bits(key >> 1), f64::from_bits(weight ^ 1f64.to_bits()), group as usize);
+            }
+        })
+    }
+
+    /// Visits each stretch from one time until the next, with the events up to its start. The first is
+    /// from −∞, and the last until ∞.
+    pub fn steps(&self, view: View, estimator: &Estimator, mut visit: impl FnMut(f64, f64, &Sum)) -> io::Result<()> {
+        let (mut from, mut events) = (f64::NEG_INFINITY, estimator.sum());
+        self.scan(view, |hours, weight, group| {
+            if hours > from {
+                visit(from, hours, &events);
+                from = hours;
+            }
+            events.add(weight, group);
+        })?;
+        visit(from, f64::INFINITY, &events);
+        Ok(())
+    }
 }
 
-impl<F: Read + Write + Seek> EventTimes<F> {
-    /// `file` is empty, and `now` is the end of the record, if there is one.
-    pub fn new(event: Event, file: F, now: Option<f64>) -> Self {
+/// The observations of one event at one location. A life of no weight is left out.
+pub(crate) struct EventTimes<'a> {
+    pub event: Event,
+    pub(super) times: Times<'a>,
+    pub lives: Sum,
+    /// The lives that had the event.
+    pub events: Views<Sum>,
+    /// Its unit's hours at the end of the record.
+    pub(super) now: Option<f64>,
+    /// The hours from now to each later event.
+    pub(super) later: Times<'a>,
+    /// The lives that had not had the event by now.
+    pub left: Sum,
+    /// The lives that became invalid by now, without the event.
+    pub doubtful_by_now: u64,
+    /// The earliest time of the event after hour 0; infinite if there is none.
+    pub first: f64,
+    /// The earliest end of a history without the event; infinite if there is none.
+    pub first_censored: f64,
+    /// The same in hours from now.
+    pub first_censored_later: f64,
+    scale: Scale,
+}
+
+impl<'a> EventTimes<'a> {
+    /// `now` is the end of the record, if there is one.
+    pub fn new(event: Event, now: Option<f64>, scale: Scale, estimator: &Estimator, scratch: Scratch<'a>) -> Self {
         Self {
             event,
-            times: Spill::new(file),
-            lives: 0,
+            times: Times(Sorted::new(scratch)),
+            lives: if scale.nominal { estimator.sum().nominal() } else { estimator.sum() },
+            events: Views::new(estimator.sum()),
             now,
-            by_now: 0,
+            later: Times(Sorted::new(scratch)),
+            left: estimator.sum(),
             doubtful_by_now: 0,
             first: f64::INFINITY,
             first_censored: f64::INFINITY,
+            first_censored_later: f64::INFINITY,
+            scale,
         }
     }
 
-    pub fn add(&mut self, observation: Observation) -> io::Result<()> {
-        self.lives += 1;
-        let (hours, doubtful) = match observation {
+    /// Takes the life of a trial in this group.
+    pub fn add(&mut self, life: &Outcome, group: usize) -> io::Result<()> {
+        let both = life.weight * life.likelihood;
+        let (weight, ahead) = (both / self.scale.whole, both / self.scale.ahead);
+        self.lives.add(weight, group);
+        let (hours, doubtful) = match self.event.observe(life) {
             Observation::At(hours) => (hours, false),
             Observation::Doubtful(hours) => (hours, true),
-            Observation::Censored(hours) => {
-                self.first_censored = self.first_censored.min(hours);
+            other => {
+                if let Observation::Censored(hours) = other {
+                    let later = life.began + hours - self.now.unwrap_or(0.0);
+                    self.first_censored = self.first_censored.min(hours);
+                    self.first_censored_later = self.first_censored_later.min(later);
+                }
+                self.left.add(ahead, group);
                 return Ok(());
             }
-            Observation::Never => return Ok(()),
         };
-        if hours > 0.0 {
-            self.first = self.first.min(hours);
+        match self.now {
+            Some(now) if by(life.began + hours, now) => self.doubtful_by_now += u64::from(doubtful),
+            Some(now) if ahead > 0.0 => {
+                self.left.add(ahead, group);
+                self.later.push(life.began + hours - now, doubtful, ahead, group)?;
+            }
+            _ => (),
         }
-        if self.now.is_some_and(|now| hours <= now) {
-            self.by_now += 1;
-            self.doubtful_by_now += u64::from(doubtful);
+        if weight > 0.0 {
+            if hours > 0.0 {
+                self.first = self.first.min(hours);
+            }
+            self.events.change(doubtful, |view, events| {
+                if !doubtful || view != View::Lower {
+                    events.add(weight, group);
+                }
+            });
+            self.times.push(hours, doubtful, weight, group)?;
         }
-        self.times.push(hours, doubtful)
+        Ok(())
     }
 
-    /// The lives that had not had the event by the end of the record.
-    pub fn lives_after_now(&self) -> u64 {
-        self.lives - self.by_now
+    /// Keeps no times, for when the probability alone is wanted.
+    pub fn without_times(mut self) -> Self {
+        self.times.0.discard();
+        self.later.0.discard();
+        self
     }
 
-    /// The probability of the event within the history.
-    pub fn probability(&self, confidence: f64) -> Estimate {
-        let certain = self.times.len(Sample::Certain);
-        Confidence::new(confidence).probability(certain, self.times.len(Sample::All) - certain, self.lives)
+    /// Puts the times in order, once all the lives are in.
+    pub fn settle(&mut self) -> io::Result<()> {
+        self.times.0.settle()?;
+        self.later.0.settle()
+    }
+
+    /// Whether any life became invalid without the event.
+    pub(super) fn doubtful(&self) -> bool {
+        self.events.differ()
+    }
+
+    /// Whether the spread over the outer draws is mostly the noise of their inner trials, as judged at the
+    /// median life, or at the end of the history if that comes first.
+    pub fn inner_noise_dominates(&self, estimator: &Estimator) -> io::Result<bool> {
+        let (lives, mut verdict) = (&self.lives, None);
+        self.times.steps(View::Value, estimator, |_, until, events| {
+            if verdict.is_none() && (2.0 * events.weight >= lives.weight || until.is_infinite()) {
+                verdict = Some(events.count < lives.count && estimator.inner_noise_dominates(events, lives));
+            }
+        })?;
+        Ok(verdict == Some(true))
+    }
+
+    /// The probability of the event within the history; None if no trial fits the evidence.
+    pub fn probability(&self, estimator: &Estimator) -> Option<Estimate> {
+        self.events.joined(|events| estimator.share(events, &self.lives))
     }
 }

@@ -1,13 +1,13 @@
 //! Exact two-sided intervals: Clopper-Pearson for a probability, and ranks for a percentile.
 
 use libm::{exp, expm1, log};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::binomial::Binomial;
 
 /// A probability, with its two-sided confidence interval for sampling error.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The fraction of the lives that had the event. If it is 0, quote `upper`.
@@ -16,15 +16,32 @@ pub struct Estimate {
     pub lower: f64,
     /// The upper limit.
     pub upper: f64,
+    /// With epistemic variables, the low end of its spread over their outer draws.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub knowledge_lower: Option<f64>,
+    /// The high end of that spread.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub knowledge_upper: Option<f64>,
+}
+
+impl Estimate {
+    pub(crate) fn new(value: f64, lower: f64, upper: f64) -> Self {
+        Self { value, lower, upper, knowledge_lower: None, knowledge_upper: None }
+    }
+
+    /// The same with its spread over the outer draws, if there are any.
+    pub(super) fn knowing(self, spread: Option<[f64; 2]>) -> Self {
+        Self { knowledge_lower: spread.map(|it| it[0]), knowledge_upper: spread.map(|it| it[1]), ..self }
+    }
 }
 
 /// A two-sided confidence level.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Confidence {
     /// The chance of missing on each side.
-    tail: f64,
+    pub tail: f64,
     /// The normal deviate of that chance, from which the searches start.
-    deviate: f64,
+    pub deviate: f64,
 }
 
 impl Confidence {
@@ -36,14 +53,9 @@ impl Confidence {
         Self { tail, deviate }
     }
 
-    /// The probability of an event that `certain` of `n` lives had, and `doubtful` more may have had.
-    pub fn probability(self, certain: u64, doubtful: u64, n: u64) -> Estimate {
-        let most = certain + doubtful;
-        Estimate {
-            value: most as f64 / n as f64,
-            lower: self.lowest(certain, n).p,
-            upper: self.lowest(n - most, n).q,
-        }
+    /// The probability of an event that `k` of `n` lives had.
+    pub fn probability(self, k: u64, n: u64) -> Estimate {
+        Estimate::new(k as f64 / n as f64, self.lowest(k, n).p, self.lowest(n - k, n).q)
     }
 
     /// The distribution in which k or more successes have the chance `tail`.

@@ -1,22 +1,37 @@
-//! What is made of many lives: probabilities, percentiles and curves, each with its interval.
+//! What is made of many lives: probabilities, percentiles, curves and the risk of a fleet, each with its interval.
 
 mod binomial;
 mod curve;
+mod effective;
+mod estimator;
 mod event;
+mod fate;
 mod interval;
+mod moments;
+mod outlook;
 mod percentile;
 mod site;
-mod spill;
+mod sorted;
+mod sum;
 #[cfg(test)]
 mod tests;
+mod totals;
+mod years;
 
-pub(crate) use curve::{CurvePoint, curve};
+pub(crate) use curve::{CurvePoint, curve, grid};
+pub(crate) use estimator::Estimator;
 pub use event::Event;
 pub(crate) use event::EventTimes;
+pub(crate) use fate::{Fate, Question, Scale};
 pub use interval::Estimate;
-pub use percentile::{Percentile, Remaining};
+pub(crate) use outlook::{Chance, Member, Outlook};
+pub use percentile::{Knowledge, Percentile, Remaining};
 pub(crate) use percentile::{Request, percentiles};
 pub(crate) use site::{Calendar, Fleet, Grouping, Site};
+pub(crate) use sorted::{Scratch, Sorted};
+pub(crate) use sum::{Sum, View};
+pub(crate) use totals::{Risk, Totals};
+pub(crate) use years::{MOST_YEARS, Years, by, date_after};
 
 /// The name of the one location of a study without a fleet.
 pub(crate) const LOCATION: &str = "main";

@@ -1,16 +1,14 @@
 //! The statistics against scipy, a plain sort and their own promises.
 
-use std::io::Cursor;
-
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use statrs::distribution::{Binomial, Discrete};
 
-use super::curve::grid;
-use super::event::Observation;
+use super::effective::{Effective, widening};
 use super::interval::{Confidence, rank};
-use super::spill::{Sample, Spill};
 use super::*;
+use crate::engine::tests::ends;
+use crate::life::Mode;
 
 #[test]
 fn clopper_pearson_agrees_with_scipy() {
@@ -31,7 +29,7 @@ fn clopper_pearson_agrees_with_scipy() {
         (3_999_999_995, 4_000_000_000, 0.95, 0.999999997082917, 0.9999999995941284),
     ];
     for (k, n, level, lower, upper) in cases {
-        let found = Confidence::new(level).probability(k, 0, n);
+        let found = Confidence::new(level).probability(k, n);
         assert!((found.lower - lower).abs() <= 1e-10 * lower, "{k} of {n}: {found:?}");
         assert!((found.upper - upper).abs() <= 1e-10 * upper, "{k} of {n}: {found:?}");
     }
@@ -66,7 +64,7 @@ fn extreme_requests_give_ordered_limits() {
         let confidence = Confidence::new(level);
         for n in [1, 2, 3, 1000, u64::from(u32::MAX)] {
             for k in [0, 1, n / 2, n - 1, n] {
-                let Estimate { value, lower, upper } = confidence.probability(k, 0, n);
+                let Estimate { value, lower, upper, .. } = confidence.probability(k, n);
                 assert!([0.0, lower, value, upper, 1.0].is_sorted() && upper > 0.0, "{k} of {n} at {level}");
             }
             for percentile in [5e-324, 1e-30, 50.0, 100f64.next_down()] {
@@ -83,7 +81,7 @@ fn extreme_requests_give_ordered_limits() {
 #[test]
 fn a_probability_is_missed_no_more_often_than_promised() {
     let n = 200;
-    let limits: Vec<_> = (0..=n).map(|k| Confidence::new(0.9).probability(k, 0, n)).collect();
+    let limits: Vec<_> = (0..=n).map(|k| Confidence::new(0.9).probability(k, n)).collect();
     for p in (1..500).map(|i| f64::from(i) / 500.0) {
         let truth = Binomial::new(p, n).unwrap();
         let chance = |missed: &dyn Fn(&Estimate) -> bool| -> f64 {
@@ -96,14 +94,17 @@ fn a_probability_is_missed_no_more_often_than_promised() {
 #[test]
 fn a_percentile_is_covered_as_often_as_promised() {
     let (mut rng, truth) = (StdRng::seed_from_u64(1), -0.9f64.ln());
-    let request = Request { percentiles: &[10.0], confidence: 0.9, hours_per_year: None };
+    let request = Request { location: "", percentiles: &[10.0], calendar: &Calendar::default(), effective: false };
+    let estimator = Estimator::new(0.9, 400, Grouping::Independent, false);
     let mut covers = || {
-        let mut seen = EventTimes::new(Event::Failure, Cursor::new(Vec::new()), None);
+        let scale = Scale { whole: 1.0, ahead: 1.0, nominal: false };
+        let mut seen = EventTimes::new(Event::Failure, None, scale, &estimator, &tempfile::tempfile);
         for _ in 0..400 {
             let life = -(1.0 - rng.random::<f64>()).ln();
-            seen.add(if life < 0.5 { Observation::At(life) } else { Observation::Censored(0.5) }).unwrap();
+            seen.add(&if life < 0.5 { ends(Mode::Leak, life) } else { ends(Mode::Survived, 0.5) }, 0).unwrap();
         }
-        let row = percentiles(&mut seen, request).unwrap().remove(0);
+        seen.settle().unwrap();
+        let row = percentiles(&seen, request, &estimator).unwrap().remove(0);
         (row.lower.unwrap()..=row.upper.unwrap()).contains(&truth)
     };
     // Ranks 30 and 51 cover with probability 0.92, so the count has a standard deviation of 12.
@@ -125,45 +126,67 @@ fn the_rank_is_that_of_the_decimal() {
 }
 
 #[test]
-fn selection_agrees_with_a_sort() {
+fn records_come_back_in_order_from_memory_or_disk() {
     let mut rng = StdRng::seed_from_u64(2);
-    let shapes: [fn(f64) -> f64; _] = [
-        |u| 250_000.0 * u,
-        |u| (1400.0 * (u - 0.5)).exp(),
-        |u| 1200.0 * (5.0 * u).floor(),
-        |u| f64::from_bits(1000f64.to_bits() + (40.0 * u) as u64),
-        |_| -0.0,
-    ];
-    for shape in shapes {
-        let times: Vec<(f64, bool)> =
-            (0..20_000).map(|_| (shape(rng.random()), rng.random_bool(0.2))).collect();
-        let mut spill = Spill::new(Cursor::new(Vec::new()));
-        times.iter().for_each(|&(hours, doubtful)| spill.push(hours, doubtful).unwrap());
-        for sample in [Sample::All, Sample::Certain] {
-            let mut sorted: Vec<f64> =
-                times.iter().filter(|t| sample == Sample::All || !t.1).map(|t| t.0).collect();
-            sorted.sort_by(f64::total_cmp);
-            let n = sorted.len() as u64;
-            let ranks = [0, 1, 2, 77, 78, n / 2, n - 1, n, n + 1];
-            let expected: Vec<_> =
-                ranks[1..8].iter().map(|&rank| (rank, sorted[rank as usize - 1])).collect();
-            for in_memory in [0, 100, 15_000, u64::MAX] {
-                assert_eq!(spill.select_sorting(sample, &ranks, in_memory).unwrap(), expected);
+    // The last word is 0 in the early runs, which therefore leave it out.
+    let records: Vec<[u64; 3]> = (0..20_000).map(|i| [rng.random_range(0..500), 0, i / 15_000 * rng.random::<u64>()]).collect();
+    let mut expected = records.clone();
+    expected.sort_unstable();
+    for held in [7, 5_000, 6_000, 30_000] {
+        let mut sorted = Sorted::holding(held, &tempfile::tempfile);
+        records.iter().for_each(|&record| sorted.push(record).unwrap());
+        let mut merge = sorted.merge().unwrap();
+        let low = std::iter::from_fn(|| merge.next_if(|record| record[0] < 100).unwrap());
+        assert!(low.eq(expected.iter().copied().filter(|record| record[0] < 100)));
+        sorted.settle().unwrap();
+        let mut found = Vec::new();
+        sorted.scan(|record| found.push(record)).unwrap();
+        assert!(found == expected, "{held}");
+    }
+}
+
+#[test]
+fn whole_effective_trials_give_clopper_pearson() {
+    for level in [0.5, 0.95, 0.999999] {
+        let confidence = Confidence::new(level);
+        for (k, n) in [(0, 1), (1, 1), (3, 10), (0, 10_000), (17, 1_000), (199_999, 200_000), (30, 4_000_000_000)] {
+            let effective = Effective { value: k as f64 / n as f64, trials: n as f64, above: 0.0, below: 0.0 };
+            let (found, exact) = (effective.estimate(confidence), confidence.probability(k, n));
+            assert!((found.lower - exact.lower).abs() <= 1e-9 * exact.lower, "{found:?} {exact:?}");
+            assert!((found.upper - exact.upper).abs() <= 1e-9 * exact.upper, "{found:?} {exact:?}");
+        }
+    }
+    // Student's t at 97.5%, with 1 and 15 degrees of freedom.
+    let confidence = Confidence::new(0.95);
+    for (freedom, t) in [(1.0, 12.706205), (15.0, 2.131450)] {
+        assert!((widening(freedom, confidence).sqrt() * confidence.deviate - t).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn extreme_effective_trials_give_ordered_limits() {
+    for confidence in [1e-300, 0.95, 1f64.next_down()].map(Confidence::new) {
+        for value in [0.0, 1e-300, 1e-60, 1e-7, 0.5, 1f64.next_down(), 1.0] {
+            for (trials, extra) in [1e-100, 0.01, 1.0, 37.5, 1e16, 1e200].into_iter().flat_map(|n| [(n, 0.0), (n, 0.3)]) {
+                let effective = Effective { value, trials, above: extra, below: extra };
+                let Estimate { lower, upper, .. } = effective.estimate(confidence);
+                assert!([0.0, lower, value, upper, 1.0].is_sorted() && upper > 0.0, "{effective:?} {confidence:?}");
+                assert!(effective.scatter(1.0, confidence).is_sorted(), "{effective:?} {confidence:?}");
             }
-            let many: Vec<u64> = (1..=600).collect();
-            assert!(spill.select(sample, &many).unwrap().values().eq(&sorted[..600]));
         }
     }
 }
 
 #[test]
 fn the_grid_is_round_and_resolves_early_events() {
-    let hours = grid(3.0, 226_233.5);
+    let hours = grid(3.0, 226_233.5, false);
     assert_eq!(hours[..5], [0.0, 2.5, 3.15, 4.0, 5.0]);
     assert_eq!(hours[hours.len() - 3..], [224_000.0, 226_000.0, 226_233.5]);
-    assert_eq!(grid(f64::INFINITY, 1.0), (0..=100).map(|i| f64::from(i) / 100.0).collect::<Vec<_>>());
+    assert_eq!(grid(f64::INFINITY, 1.0, false), (0..=100).map(|i| f64::from(i) / 100.0).collect::<Vec<_>>());
+    let coarse = grid(300.0, 226_233.5, true);
+    assert_eq!((coarse.len(), &coarse[..8]), (29, &[0.0, 200.0, 500.0, 1e3, 2e3, 5e3, 1e4, 2e4][..]));
     for last in [0.0, 5e-324, 1e-9, 0.3, 199.9, 250_000.0, 999_999.9, f64::MAX] {
-        let hours = grid(5e-324, last);
+        let hours = grid(5e-324, last, false);
         assert!(hours[0] == 0.0 && hours.last() == Some(&last) && hours.len() < 400, "{last}");
         assert!(hours.is_sorted_by(|a, b| a < b));
     }

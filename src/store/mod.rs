@@ -19,7 +19,7 @@ pub(crate) use folder::{Folder, is_in_use};
 pub use inputs::InputFile;
 pub(crate) use inputs::sha256;
 pub(crate) use manifest::{Manifest, Record, Shard};
-pub(crate) use tables::{Values, write_curve, write_percentiles, write_trace};
+pub(crate) use tables::{Cell, Rows, Table, Values, write_trace};
 pub(crate) use trials::{Keep, TrialWriter};
 
 pub(crate) const SUMMARY: &str = "summary.json";

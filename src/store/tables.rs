@@ -1,50 +1,118 @@
-//! The small tables: percentiles, curve and trace.
+//! The tables of statistics, and the trace.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use polars::prelude::Column;
 
-use super::parquet::{column, numbers, repeated, write_table};
-use super::{CURVE, Folder, PERCENTILES, TRACE};
+use super::parquet::{Writer, column, numbers, write_table};
+use super::{CURVE, FLEET, Folder, HAZARD, PERCENTILES, RANKING, TRACE};
 use crate::error::Error;
-use crate::stats::{CurvePoint, LOCATION, Percentile};
 
-fn stage_table(folder: &Folder, name: &str, columns: Vec<Column>) -> Result<(), Error> {
-    write_table(folder.stage(name)?, columns).map_err(Error::output(&folder.path().join(name)))
+/// The rows in a row group.
+const GROUP: usize = 1 << 15;
+
+/// A table of statistics.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Table {
+    Percentiles,
+    Curve,
+    Fleet,
+    Hazard,
+    Ranking,
 }
 
-/// Stages `percentiles.parquet`. It has the columns of remaining life if the history has a record.
-pub(crate) fn write_percentiles(folder: &Folder, rows: &[Percentile], record: bool) -> Result<(), Error> {
-    let number =
-        |name, of: fn(&Percentile) -> Option<f64>| column(name, rows.iter().map(of).collect::<Vec<_>>());
-    let mut columns = vec![
-        column("location", rows.iter().map(|row| row.location.as_str()).collect::<Vec<_>>()),
-        column("event", rows.iter().map(|row| row.event.name()).collect::<Vec<_>>()),
-        number("percentile", |row| Some(row.percentile)),
-        number("hours", |row| row.hours),
-        number("lower", |row| row.lower),
-        number("upper", |row| row.upper),
-    ];
-    if record {
-        columns.push(number("remaining_hours", |row| row.remaining?.hours));
-        columns.push(number("remaining_years", |row| row.remaining?.years));
+/// One value of a row. None is null.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cell<'a> {
+    Text(Option<&'a str>),
+    Count(u32),
+    Number(Option<f64>),
+}
+
+/// The values of a column that have yet to be written.
+enum Pending {
+    /// Each text, with the number of rows in turn that have it.
+    Text(Vec<(Option<String>, usize)>),
+    Count(Vec<i64>),
+    Number(Vec<f64>),
+}
+
+impl Pending {
+    fn push(&mut self, cell: Cell) {
+        match (self, cell) {
+            (Self::Text(runs), Cell::Text(text)) => match runs.last_mut() {
+                Some((last, rows)) if last.as_deref() == text => *rows += 1,
+                _ => runs.push((text.map(str::to_owned), 1)),
+            },
+            (Self::Count(counts), Cell::Count(count)) => counts.push(count.into()),
+            (Self::Number(numbers), Cell::Number(number)) => numbers.push(number.unwrap_or(f64::NAN)),
+            // The column is then too short, and the row group is refused.
+            _ => (),
+        }
     }
-    stage_table(folder, PERCENTILES, columns)
+
+    fn take(&mut self, name: &str) -> Column {
+        match self {
+            Self::Text(runs) => {
+                let runs = std::mem::take(runs);
+                let texts = runs.iter().flat_map(|(text, rows)| std::iter::repeat_n(text.as_deref(), *rows));
+                column(name, texts.collect::<Vec<_>>())
+            }
+            Self::Count(counts) => column(name, std::mem::take(counts)),
+            Self::Number(values) => numbers(name, std::mem::take(values)),
+        }
+    }
 }
 
-/// Stages `curve.parquet`.
-pub(crate) fn write_curve(folder: &Folder, points: &[CurvePoint]) -> Result<(), Error> {
-    let number = |name, of: fn(&CurvePoint) -> f64| numbers(name, points.iter().map(of).collect());
-    let columns = vec![
-        repeated("location", LOCATION, points.len()),
-        column("event", points.iter().map(|point| point.event.name()).collect::<Vec<_>>()),
-        number("hours", |point| point.hours),
-        number("probability", |point| point.probability.value),
-        number("lower", |point| point.probability.lower),
-        number("upper", |point| point.probability.upper),
-    ];
-    stage_table(folder, CURVE, columns)
+/// A staged table that is written a row group at a time.
+pub(crate) struct Rows {
+    path: PathBuf,
+    writer: Writer,
+    columns: Vec<(String, Pending)>,
+    pending: usize,
+}
+
+impl Rows {
+    /// Each column has its name, and a cell of its kind.
+    pub fn new(folder: &Folder, table: Table, columns: Vec<(String, Cell)>) -> Result<Self, Error> {
+        let name = match table {
+            Table::Percentiles => PERCENTILES,
+            Table::Curve => CURVE,
+            Table::Fleet => FLEET,
+            Table::Hazard => HAZARD,
+            Table::Ranking => RANKING,
+        };
+        let empty = |(name, cell)| match cell {
+            Cell::Text(_) => (name, Pending::Text(Vec::new())),
+            Cell::Count(_) => (name, Pending::Count(Vec::new())),
+            Cell::Number(_) => (name, Pending::Number(Vec::new())),
+        };
+        let (path, mut columns) = (folder.path().join(name), columns.into_iter().map(empty).collect::<Vec<_>>());
+        let writer = Writer::new(folder.stage(name)?, take(&mut columns)).map_err(Error::output(&path))?;
+        Ok(Self { path, writer, columns, pending: 0 })
+    }
+
+    /// Adds a row, with a cell for each column.
+    pub fn push<'a>(&mut self, row: impl IntoIterator<Item = Cell<'a>>) -> Result<(), Error> {
+        self.columns.iter_mut().zip(row).for_each(|(column, cell)| column.1.push(cell));
+        self.pending += 1;
+        if self.pending == GROUP { self.flush().map_err(Error::output(&self.path)) } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.pending = 0;
+        self.writer.write_group(take(&mut self.columns))
+    }
+
+    pub fn finish(mut self) -> Result<(), Error> {
+        self.flush().and_then(|()| self.writer.finish()).map_err(Error::output(&self.path))
+    }
+}
+
+fn take(columns: &mut [(String, Pending)]) -> Vec<Column> {
+    columns.iter_mut().map(|(name, values)| values.take(name)).collect()
 }
 
 /// One column of a trace.

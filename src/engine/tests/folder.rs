@@ -32,8 +32,8 @@ fn threads_and_blocks_change_no_byte() {
         let (folder, told) = (TempDir::new().unwrap(), Mutex::new(Vec::new()));
         let progress = &|done| told.lock().unwrap().push(done);
         let job = Job {
-            has_initiation: true,
-            record_hours: Some(90.0),
+            sites: &*CRACKING,
+            units: &[recorded(90.0, None)],
             files,
             cycles_per_life,
             ..job(80_001, &lives)

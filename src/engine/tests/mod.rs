@@ -1,7 +1,10 @@
 //! Whole runs of mock lives whose statistics are known.
 
+mod coverage;
+pub(crate) mod fleet;
 mod folder;
 mod numbers;
+mod weights;
 
 use std::ops::Range;
 use std::path::Path;
@@ -16,18 +19,22 @@ use super::{Job, Settings, Summary, run};
 use crate::life::{Block, Mode, Outcome};
 use crate::stats::{Calendar, Grouping, LOCATION, Site};
 
-static SITES: LazyLock<[Site; 1]> = LazyLock::new(|| {
-    [Site {
-        name: LOCATION.into(),
-        unit: 0,
-        component: String::new(),
-        consequence: 1.0,
-        has_initiation: false,
-        inspected: false,
-    }]
-});
+static SITES: LazyLock<[Site; 1]> = LazyLock::new(|| [site(LOCATION)]);
+/// One location whose lives have an `initiation` event.
+static CRACKING: LazyLock<[Site; 1]> = LazyLock::new(|| [Site { has_initiation: true, ..site(LOCATION) }]);
 static UNITS: LazyLock<[Calendar; 1]> =
     LazyLock::new(|| [Calendar { now: Some(0.0), ..Calendar::default() }]);
+
+pub(crate) fn site(name: &str) -> Site {
+    let (name, component) = (name.into(), String::new());
+    Site { name, unit: 0, component, consequence: 1.0, has_initiation: false, inspected: false }
+}
+
+/// A unit with a record of `now` hours.
+pub(crate) fn recorded(now: f64, hours_per_year: Option<f64>) -> Calendar {
+    let rates = hours_per_year.map(|hours| (0.0, hours)).into_iter().collect();
+    Calendar { name: "U1".into(), now: Some(now), recorded: true, rates, ..Calendar::default() }
+}
 
 /// A life that ends in this way, with no crack.
 pub(crate) fn ends(mode: Mode, end_hours: f64) -> Outcome {
@@ -71,9 +78,6 @@ pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> Block + Syn
         confidence: 0.95,
         keep: None,
         input_names: &[],
-        has_initiation: false,
-        record_hours: None,
-        hours_per_year: None,
         cycles_per_life: 20,
         checked: &[],
         not_checked: &[],

@@ -16,7 +16,7 @@ fn in_turn(trial: u64) -> Outcome {
 #[test]
 fn exponential_lives_meet_their_closed_form() {
     let (n, lives) = (400_000, blocks(exponential));
-    let (summary, folder) = finished(&Job { has_initiation: true, confidence: 0.9999, ..job(n, &lives) });
+    let (summary, folder) = finished(&Job { sites: &*CRACKING, confidence: 0.9999, ..job(n, &lives) });
     assert_eq!(summary.warnings, [""; 0]);
     let mean = |event: &str| if event == "failure" { 1000.0 } else { 500.0 };
 
@@ -107,7 +107,7 @@ fn initiation_is_certain_doubtful_or_never() {
         _ => ends(Mode::Survived, 100.0),
     });
     let (summary, _) =
-        finished(&Job { has_initiation: true, percentiles: &[10.0, 40.0, 60.0], ..job(1000, &lives) });
+        finished(&Job { sites: &*CRACKING, percentiles: &[10.0, 40.0, 60.0], ..job(1000, &lives) });
     let rows: Vec<_> = summary.percentiles[..3].iter().map(limits).collect();
     assert_eq!(rows, [[Some(10.0); 3], [Some(20.0), Some(20.0), None], [None; 3]]);
     let initiation = summary.initiation_probability.unwrap();
@@ -125,7 +125,7 @@ fn a_time_that_is_no_number_is_invalid() {
 fn remaining_life_is_among_those_left_now() {
     let lives = blocks(in_turn);
     let at =
-        |now, hours_per_year| finished(&Job { record_hours: Some(now), hours_per_year, ..job(1000, &lives) });
+        |now, hours_per_year| finished(&Job { units: &[recorded(now, hours_per_year)], ..job(1000, &lives) });
     let (summary, folder) = at(400.0, Some(30.0));
     let table = Table::read(&folder.path().join("percentiles.parquet"));
     assert_eq!(table.numbers("remaining_hours"), [60.0, 300.0, 540.0].map(Some));

@@ -1,0 +1,72 @@
+//! The risk of a fleet, at the head of the table that ends a run.
+
+use super::format::{count, number, percent, whole};
+use super::run_table::{aligned, knowledge, probability};
+use crate::engine::{FleetRisk, FleetYear, Summary};
+use crate::error::printable;
+use crate::stats::Estimate;
+
+/// Such as `2,000 locations in 4 units, `.
+pub(super) fn size(fleet: &FleetRisk) -> String {
+    let several = |n: u64, what: &str| format!("{} {what}{}", count(n), if n == 1 { "" } else { "s" });
+    format!("{} in {}, ", several(fleet.locations, "location"), several(fleet.units, "unit"))
+}
+
+/// The failures by year, and the top of the ranking.
+pub(super) fn sections(summary: &Summary, fleet: &FleetRisk) -> [Vec<String>; 2] {
+    let interval = format!("{} interval", percent(summary.confidence));
+    [years(summary, fleet, &interval), ranking(fleet, &interval)]
+}
+
+/// The value and the interval. With none seen, the result is the upper limit.
+fn cells(estimate: Estimate, show: fn(f64) -> String) -> [String; 2] {
+    match estimate.value {
+        0.0 => ["none seen".to_owned(), format!("below {}", show(estimate.upper))],
+        value => [show(value), format!("{} to {}", show(estimate.lower), show(estimate.upper))],
+    }
+}
+
+fn years(summary: &Summary, fleet: &FleetRisk, interval: &str) -> Vec<String> {
+    let mut rows = vec![["Year", "expected failures", interval, "from now", "any from now", interval].map(str::to_owned).to_vec()];
+    rows[0].extend(knowledge(summary.failure_probability).map(|_| "knowledge bounds".to_owned()));
+    let last = fleet.years.len().saturating_sub(1) as u32;
+    let step = if last > 60 { 20 } else { 5 };
+    let shown = |year: &&FleetYear| match year.year {
+        0 => summary.evidence.is_some(),
+        year => year <= 10 || year == last || year.is_multiple_of(step),
+    };
+    for year in fleet.years.iter().filter(shown) {
+        let part = if year.years_from_now < f64::from(year.year) { " (part)" } else { "" };
+        let end = year.date.as_ref().map(|date| format!(", to {date}")).unwrap_or_default();
+        let name = if year.year == 0 { "  before now".to_owned() } else { format!("  {}{part}{end}", year.year) };
+        let mut row = vec![name];
+        row.extend(cells(year.expected_failures, number));
+        if year.year > 0 {
+            let [cumulative, _] = cells(year.cumulative_failures, number);
+            row.extend([cumulative].into_iter().chain(cells(year.probability_any, probability)));
+            row.extend(knowledge(year.probability_any));
+        }
+        rows.push(row);
+    }
+    aligned(&rows)
+}
+
+fn ranking(fleet: &FleetRisk, interval: &str) -> Vec<String> {
+    let span = fleet.years.last().map_or(0.0, |year| year.years_from_now);
+    let title = match fleet.horizon {
+        Some(1.0) if span >= 1.0 => "Highest risk in 1 year".to_owned(),
+        Some(years) if span >= years => format!("Highest risk in {years} years"),
+        _ => "Highest risk to the end".to_owned(),
+    };
+    let mut rows = vec![[&title, "unit", "probability", interval, "risk", "effective trials"].map(str::to_owned).to_vec()];
+    for it in &fleet.ranking {
+        let mut row = vec![format!("  {}", printable(&it.location)), printable(&it.unit)];
+        row.extend(cells(it.probability, probability));
+        row.extend([if it.probability.value > 0.0 { number(it.risk) } else { String::new() }, whole(it.effective_trials)]);
+        if it.effective_trials == 0.0 {
+            [row[2], row[4]] = ["NO TRIAL FITS".to_owned(), String::new()];
+        }
+        rows.push(row);
+    }
+    aligned(&rows)
+}

@@ -1,0 +1,68 @@
+//! The years from now of one unit.
+
+use jiff::ToSpan;
+use jiff::civil::Date;
+
+use super::Calendar;
+
+/// The most years that the tables hold.
+pub(crate) const MOST_YEARS: usize = 200;
+
+/// Whether `hours` come by `end`. Sums of the same hours may differ by their rounding.
+pub(crate) fn by(hours: f64, end: f64) -> bool {
+    hours <= end * (1.0 + 1e-12)
+}
+
+/// Where a unit's years end, in its own hours.
+#[derive(Clone, Debug)]
+pub(crate) struct Years {
+    /// Now, if there is a record.
+    past: Option<f64>,
+    ends: Vec<f64>,
+    /// The end of the ranking.
+    horizon: f64,
+    /// The years from now to the end of the history.
+    pub span: f64,
+}
+
+impl Years {
+    /// The history ends at `end` hours, and the ranking after `horizon` years.
+    pub fn new(calendar: &Calendar, end: f64, horizon: Option<f64>) -> Self {
+        let now = calendar.now.unwrap_or(0.0);
+        let at = |years| calendar.hours_in(years).map_or(f64::INFINITY, |hours| now + hours);
+        let span = if by(end, now) { 0.0 } else { calendar.years_for(end - now).unwrap_or(1.0) };
+        // Rounding must not leave a sliver of a last year.
+        let span = if span > 0.5 && (span - span.round()).abs() < 1e-7 { span.round() } else { span };
+        let count = (span.ceil() as usize).max(usize::from(!calendar.recorded)).min(MOST_YEARS);
+        let or_all = |years: f64| if years < span { at(years) } else { f64::INFINITY };
+        Self {
+            past: calendar.recorded.then_some(now),
+            ends: (1..=count).map(|year| or_all(year as f64)).collect(),
+            horizon: horizon.map_or(f64::INFINITY, or_all),
+            span,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The year in which these hours fall: 0 if they are past, and one after the last if beyond it.
+    pub(super) fn of(&self, hours: f64) -> usize {
+        match self.past {
+            Some(now) if by(hours, now) => 0,
+            _ => 1 + self.ends.partition_point(|&end| !by(hours, end)),
+        }
+    }
+
+    pub(super) fn within_horizon(&self, hours: f64) -> bool {
+        by(hours, self.horizon)
+    }
+}
+
+/// The date so many years after `now`: whole years by the calendar, and the rest as a share of the next.
+pub(crate) fn date_after(now: Date, years: f64) -> Option<Date> {
+    let [from, to] = [years.floor(), years.ceil()].map(|years| now.checked_add((years as i64).years()).ok());
+    let days = f64::from(from?.until(to?).ok()?.get_days()) * years.fract();
+    from?.checked_add((days.round() as i64).days()).ok()
+}
