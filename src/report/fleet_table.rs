@@ -27,7 +27,11 @@ fn cells(estimate: Estimate, show: fn(f64) -> String) -> [String; 2] {
 }
 
 fn years(summary: &Summary, fleet: &FleetRisk, interval: &str) -> Vec<String> {
-    let mut rows = vec![["Year", "expected failures", interval, "from now", "any from now", interval].map(str::to_owned).to_vec()];
+    let mut rows = vec![
+        ["Year", "expected failures", interval, "from now", "any from now", interval]
+            .map(str::to_owned)
+            .to_vec(),
+    ];
     rows[0].extend(knowledge(summary.failure_probability).map(|_| "knowledge bounds".to_owned()));
     let last = fleet.years.len().saturating_sub(1) as u32;
     let step = if last > 60 { 20 } else { 5 };
@@ -38,7 +42,8 @@ fn years(summary: &Summary, fleet: &FleetRisk, interval: &str) -> Vec<String> {
     for year in fleet.years.iter().filter(shown) {
         let part = if year.years_from_now < f64::from(year.year) { " (part)" } else { "" };
         let end = year.date.as_ref().map(|date| format!(", to {date}")).unwrap_or_default();
-        let name = if year.year == 0 { "  before now".to_owned() } else { format!("  {}{part}{end}", year.year) };
+        let name =
+            if year.year == 0 { "  before now".to_owned() } else { format!("  {}{part}{end}", year.year) };
         let mut row = vec![name];
         row.extend(cells(year.expected_failures, number));
         if year.year > 0 {
@@ -58,11 +63,16 @@ fn ranking(fleet: &FleetRisk, interval: &str) -> Vec<String> {
         Some(years) if span >= years => format!("Highest risk in {years} years"),
         _ => "Highest risk to the end".to_owned(),
     };
-    let mut rows = vec![[&title, "unit", "probability", interval, "risk", "effective trials"].map(str::to_owned).to_vec()];
+    let mut rows = vec![
+        [&title, "unit", "probability", interval, "risk", "effective trials"].map(str::to_owned).to_vec(),
+    ];
     for it in &fleet.ranking {
         let mut row = vec![format!("  {}", printable(&it.location)), printable(&it.unit)];
         row.extend(cells(it.probability, probability));
-        row.extend([if it.probability.value > 0.0 { number(it.risk) } else { String::new() }, whole(it.effective_trials)]);
+        row.extend([
+            if it.probability.value > 0.0 { number(it.risk) } else { String::new() },
+            whole(it.effective_trials),
+        ]);
         if it.effective_trials == 0.0 {
             [row[2], row[4]] = ["NO TRIAL FITS".to_owned(), String::new()];
         }

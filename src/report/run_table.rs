@@ -45,9 +45,12 @@ fn probabilities(summary: &Summary) -> Vec<String> {
             format!("{value} ({level} interval {lower} to {upper})")
         };
         let known = knowledge(estimate).map(|spread| format!("{:<width$}{spread}", "  knowledge bounds:"));
-        [format!("{:<width$}{text}", format!("Probability of {any}{}:", event.name()))].into_iter().chain(known)
+        [format!("{:<width$}{text}", format!("Probability of {any}{}:", event.name()))]
+            .into_iter()
+            .chain(known)
     };
-    let mut lines = Vec::from_iter(summary.fleet.as_ref().map(|_| "Over the whole history, past and future".to_owned()));
+    let mut lines =
+        Vec::from_iter(summary.fleet.as_ref().map(|_| "Over the whole history, past and future".to_owned()));
     lines.extend(lines_of(Event::Failure, summary.failure_probability));
     lines.extend(summary.initiation_probability.into_iter().flat_map(|it| lines_of(Event::Initiation, it)));
     lines.extend(summary.effective_failures.map(|failures| {
@@ -81,7 +84,8 @@ pub(super) fn probability(p: f64) -> String {
 
 fn modes(summary: &Summary) -> Vec<String> {
     let mut rows = vec![["Outcome", "lives", "fraction"].map(str::to_owned).to_vec()];
-    let failures_first = Mode::ALL.into_iter().filter(|mode| mode.failed()).chain([Mode::Replaced, Mode::Survived]);
+    let failures_first =
+        Mode::ALL.into_iter().filter(|mode| mode.failed()).chain([Mode::Replaced, Mode::Survived]);
     for mode in failures_first {
         let Some(&fraction) = summary.modes.get(mode.name()) else { continue };
         let name = if mode == Mode::Invalid { "invalid (counted as failed)" } else { mode.name() };
@@ -141,7 +145,8 @@ fn between(lower: Option<f64>, upper: Option<f64>) -> String {
 }
 
 fn notes(summary: &Summary) -> Vec<String> {
-    let evidence = summary.evidence.iter().filter(|note| summary.fleet.is_some() && !summary.warnings.contains(note));
+    let evidence =
+        summary.evidence.iter().filter(|note| summary.fleet.is_some() && !summary.warnings.contains(note));
     let modes = summary.criteria.not_checked.iter();
     let modes = modes.map(|skipped| format!("Not checked: {} ({})", skipped.mode, skipped.reason));
     evidence.map(|note| format!("Note: {note}")).chain(modes).map(|line| printable(&line)).collect()
@@ -149,7 +154,13 @@ fn notes(summary: &Summary) -> Vec<String> {
 
 /// Lines with the first column to the left and the others to the right.
 pub(super) fn aligned(rows: &[Vec<String>]) -> Vec<String> {
-    let width = |column| rows.iter().filter_map(|row| row.get::<usize>(column)).map(|text| text.chars().count()).max().unwrap_or(0);
+    let width = |column| {
+        rows.iter()
+            .filter_map(|row| row.get::<usize>(column))
+            .map(|text| text.chars().count())
+            .max()
+            .unwrap_or(0)
+    };
     let cell = |(column, text): (usize, &String)| match (column, width(column)) {
         (0, width) => format!("{text:<width$}"),
         (_, width) => format!("   {text:>width$}"),

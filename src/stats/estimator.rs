@@ -47,7 +47,8 @@ impl Estimator {
             _ => Grouping::Independent,
         };
         let confidence = Confidence::new(confidence);
-        let mut new = Self { confidence, trials, importance, grouping, widening: 1.0, exact: RefCell::default() };
+        let mut new =
+            Self { confidence, trials, importance, grouping, widening: 1.0, exact: RefCell::default() };
         if new.groups() > 1 {
             new.widening = widening(new.groups() as f64 - 1.0, confidence);
         }
@@ -97,7 +98,9 @@ impl Estimator {
         }
         let (k, n) = (events.count, lives.count);
         if self.is_exact(events, lives) {
-            return Some(*self.exact.borrow_mut().entry((k, n)).or_insert_with(|| self.confidence.probability(k, n)));
+            return Some(
+                *self.exact.borrow_mut().entry((k, n)).or_insert_with(|| self.confidence.probability(k, n)),
+            );
         }
         let draws = (0..self.groups()).map(|i| (events.group(i) / lives.group(i), lives.group(i)));
         Some(self.worth(events, lives).estimate(self.confidence).knowing(self.knowledge(draws, 1.0)))
@@ -109,13 +112,16 @@ impl Estimator {
             let (lower, upper) = self.confidence.ranks(percentile, lives.count);
             return [lower as f64, upper as f64];
         }
-        self.worth(events, lives).scatter(percentile, self.confidence).map(|share| share * lives.weight * NEARLY)
+        self.worth(events, lives)
+            .scatter(percentile, self.confidence)
+            .map(|share| share * lives.weight * NEARLY)
     }
 
     /// Whether the spread over the outer draws is more the noise of their inner trials than anything else.
     pub(super) fn inner_noise_dominates(&self, events: &Sum, lives: &Sum) -> bool {
         let (spread, residuals) = self.spread(events, lives);
-        let (between, inner) = (residuals.map(|r| r * r).sum::<f64>(), self.trials as f64 / self.groups() as f64);
+        let (between, inner) =
+            (residuals.map(|r| r * r).sum::<f64>(), self.trials as f64 / self.groups() as f64);
         // Each side is a share of the variance of the mean: that within the draws, and half of the whole.
         spread.variance * inner - between >= (inner - 1.0) * between / 2.0 * NEARLY - 1e-9 * spread.variance
     }
@@ -139,7 +145,9 @@ impl Estimator {
         let p = if others == 0 && !lives.nominal { 1.0 } else { events.weight / total };
         let squares = match lives.nominal {
             true => events.squares - events.weight * p,
-            false => (1.0 - p) * (1.0 - p) * events.squares + p * p * (lives.squares - events.squares).max(0.0),
+            false => {
+                (1.0 - p) * (1.0 - p) * events.squares + p * p * (lives.squares - events.squares).max(0.0)
+            }
         };
         // Importance sampling gives its large weights to the lives that do not fail.
         let heaviest = if self.importance { events.largest } else { lives.largest } / total;
@@ -157,8 +165,8 @@ impl Estimator {
             return plain;
         }
         if self.by_groups(rarer) {
-            let (squares, above, below) =
-                residuals.fold((0.0, 0.0, 0.0), |(sum, high, low), r| (sum + r * r, r.max(high), (-r).max(low)));
+            let (squares, above, below) = residuals
+                .fold((0.0, 0.0, 0.0), |(sum, high, low), r| (sum + r * r, r.max(high), (-r).max(low)));
             let between = squares * groups / (groups - 1.0);
             if self.outer() {
                 variance = variance.max(between * self.widening);

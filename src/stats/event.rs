@@ -79,7 +79,12 @@ impl Times<'_> {
 
     /// Visits each stretch from one time until the next, with the events up to its start. The first is
     /// from −∞, and the last until ∞.
-    pub fn steps(&self, view: View, estimator: &Estimator, mut visit: impl FnMut(f64, f64, &Sum)) -> io::Result<()> {
+    pub fn steps(
+        &self,
+        view: View,
+        estimator: &Estimator,
+        mut visit: impl FnMut(f64, f64, &Sum),
+    ) -> io::Result<()> {
         let (mut from, mut events) = (f64::NEG_INFINITY, estimator.sum());
         self.scan(view, |hours, weight, group| {
             if hours > from {
@@ -119,7 +124,13 @@ pub(crate) struct EventTimes<'a> {
 
 impl<'a> EventTimes<'a> {
     /// `now` is the end of the record, if there is one.
-    pub fn new(event: Event, now: Option<f64>, scale: Scale, estimator: &Estimator, scratch: Scratch<'a>) -> Self {
+    pub fn new(
+        event: Event,
+        now: Option<f64>,
+        scale: Scale,
+        estimator: &Estimator,
+        scratch: Scratch<'a>,
+    ) -> Self {
         Self {
             event,
             times: Times(Sorted::new(scratch)),

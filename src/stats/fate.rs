@@ -67,7 +67,9 @@ impl Fate {
             Question::Ahead if failed && self.year == 0 && !(invalid && view == View::Upper) => (0.0, None),
             Question::Ahead => (both / scale.ahead, failed.then_some((self.mode, self.year.max(1) - 1))),
             Question::Failure => (both / scale.whole, failed.then_some(first)),
-            Question::Initiation => (both / scale.whole, (self.initiated || invalid && failed).then_some(first)),
+            Question::Initiation => {
+                (both / scale.whole, (self.initiated || invalid && failed).then_some(first))
+            }
         }
     }
 
@@ -92,6 +94,10 @@ impl Fate {
     pub fn read([key, what, likelihood, weight]: [u64; 4]) -> (u64, usize, Self) {
         let [likelihood, weight] = [likelihood, weight].map(|bits| f64::from_bits(bits ^ 1f64.to_bits()));
         let (mode, year) = (Mode::ALL[usize::from((what >> 8) as u8)], usize::from((what >> 16) as u16));
-        (key & 0xffff_ffff, (what >> 32) as usize, Self { mode, year, initiated: what & 1 == 1, weight, likelihood })
+        (
+            key & 0xffff_ffff,
+            (what >> 32) as usize,
+            Self { mode, year, initiated: what & 1 == 1, weight, likelihood },
+        )
     }
 }

@@ -29,7 +29,7 @@ pub use percentile::{Knowledge, Percentile, Remaining};
 pub(crate) use percentile::{Request, percentiles};
 pub(crate) use site::{Calendar, Fleet, Grouping, Site};
 pub(crate) use sorted::{Scratch, Sorted};
-pub(crate) use sum::{Sum, View};
+pub(crate) use sum::View;
 pub(crate) use totals::{Risk, Totals};
 pub(crate) use years::{MOST_YEARS, Years, by, date_after};
 

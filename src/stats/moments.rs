@@ -66,12 +66,22 @@ impl Moments {
         let largest = if estimator.importance { self.largest } else { self.largest - self.y / n } / whole;
         let below = if estimator.importance { largest } else { heaviest / most };
         let share = value / most;
-        let plain = Effective { value: if share > 1.0 - 1e-12 { 1.0 } else { share }, trials, above: largest.max(below), below };
+        let plain = Effective {
+            value: if share > 1.0 - 1e-12 { 1.0 } else { share },
+            trials,
+            above: largest.max(below),
+            below,
+        };
         // Trials that all give the same count say that it hardly varies, and not that nothing is known.
         let least = if estimator.importance || plain.value == 1.0 { 0.0 } else { 0.5 };
-        let variance = if plain.value == 1.0 && squares < 1e-9 * self.yy { 0.0 } else { squares.max(least) / whole / whole };
+        let variance = if plain.value == 1.0 && squares < 1e-9 * self.yy {
+            0.0
+        } else {
+            squares.max(least) / whole / whole
+        };
         let rarer = if most == 1.0 { self.hits.min(estimator.trials - self.hits) } else { self.hits };
-        let residual = |i| (self.group(i)[0] - slope * self.group(i)[1] - mean * estimator.size_of(i)) / whole;
+        let residual =
+            |i| (self.group(i)[0] - slope * self.group(i)[1] - mean * estimator.size_of(i)) / whole;
         estimator.effective(Spread { plain, variance, rarer }, (0..estimator.groups()).map(residual))
     }
 

@@ -50,11 +50,20 @@ impl<'a> Outlook<'a> {
     pub fn new(years: &'a Years, scale: Scale, has_initiation: bool, estimator: &Estimator) -> Self {
         let shares = Question::ALL.map(|question| {
             let nominal = question == Question::Past || question != Question::Ahead && scale.nominal;
-            Shares { lives: if nominal { Sum::default().nominal() } else { Sum::default() }, events: Vec::new() }
+            Shares {
+                lives: if nominal { Sum::default().nominal() } else { Sum::default() },
+                events: Vec::new(),
+            }
         });
-        let survivors =
-            Survivors { years: vec![estimator.sum(); years.count() + 1], horizon: [estimator.sum(), estimator.sum()] };
-        Self { years, survivors: Views::new(survivors), member: Member { scale, has_initiation, shares: Views::new(shares) } }
+        let survivors = Survivors {
+            years: vec![estimator.sum(); years.count() + 1],
+            horizon: [estimator.sum(), estimator.sum()],
+        };
+        Self {
+            years,
+            survivors: Views::new(survivors),
+            member: Member { scale, has_initiation, shares: Views::new(shares) },
+        }
     }
 
     /// Takes the life of a trial in this group.
@@ -90,12 +99,16 @@ impl<'a> Outlook<'a> {
             let mut left = estimator.sum();
             let chance = |(year, failed): (usize, &Sum)| {
                 left.merge(failed);
-                let probability = (year < self.years.count()).then(|| estimator.share(failed, &left)).flatten();
+                let probability =
+                    (year < self.years.count()).then(|| estimator.share(failed, &left)).flatten();
                 Chance { probability, effective_trials: left.effective() }
             };
             survivors.years.iter().enumerate().rev().map(chance).skip(1).collect::<Vec<_>>()
         });
-        let year = |i: usize| Chance { probability: found.joined(|years| years[i].probability), ..found.get(View::Value)[i] };
+        let year = |i: usize| Chance {
+            probability: found.joined(|years| years[i].probability),
+            ..found.get(View::Value)[i]
+        };
         (0..self.years.count()).rev().map(year).collect()
     }
 

@@ -75,12 +75,16 @@ pub(crate) struct Request<'a> {
 
 /// A row for each percentile. Lives without the event rank after all those with it. Doubtful lives
 /// have it in the value and the lower limit, and not in the upper limit.
-pub(crate) fn percentiles(seen: &EventTimes, request: Request, estimator: &Estimator) -> io::Result<Vec<Percentile>> {
+pub(crate) fn percentiles(
+    seen: &EventTimes,
+    request: Request,
+    estimator: &Estimator,
+) -> io::Result<Vec<Percentile>> {
     let wanted = request.percentiles;
     let limited = Views::try_from_fn(seen.doubtful(), |view| limited(seen, view, wanted, estimator))?;
-    let known = estimator.outer().then(|| {
-        Views::try_from_fn(seen.doubtful(), |view| over_outer_draws(seen, view, wanted, estimator))
-    });
+    let known = estimator
+        .outer()
+        .then(|| Views::try_from_fn(seen.doubtful(), |view| over_outer_draws(seen, view, wanted, estimator)));
     let known = known.transpose()?;
     let targets: Vec<_> = wanted.iter().map(|&percentile| target(percentile, &seen.left)).collect();
     let later = reached(&seen.later, View::Value, &targets)?;
@@ -92,9 +96,10 @@ pub(crate) fn percentiles(seen: &EventTimes, request: Request, estimator: &Estim
         hours: limited.get(View::Value)[i][1],
         lower: limited.get(View::Value)[i][0],
         upper: limited.get(View::Lower)[i][2],
-        knowledge: known
-            .as_ref()
-            .map(|known| Knowledge { lower: known.get(View::Value)[i][0], upper: known.get(View::Lower)[i][1] }),
+        knowledge: known.as_ref().map(|known| Knowledge {
+            lower: known.get(View::Value)[i][0],
+            upper: known.get(View::Lower)[i][1],
+        }),
         remaining: seen.now.map(|_| Remaining {
             hours: later[i],
             years: later[i].and_then(|hours| request.calendar.years_for(hours)),
@@ -106,7 +111,11 @@ pub(crate) fn percentiles(seen: &EventTimes, request: Request, estimator: &Estim
 
 /// The weight of the events at a percentile of these lives.
 fn target(percentile: f64, lives: &Sum) -> f64 {
-    if lives.is_plain() { rank(percentile, lives.count) as f64 } else { percentile / 100.0 * lives.weight * NEARLY }
+    if lives.is_plain() {
+        rank(percentile, lives.count) as f64
+    } else {
+        percentile / 100.0 * lives.weight * NEARLY
+    }
 }
 
 /// The places of `numbers`, the largest first.
@@ -133,7 +142,12 @@ fn reached(times: &Times, view: View, targets: &[f64]) -> io::Result<Vec<Option<
 /// The probability of the event by the true percentile is known, and its estimate scatters as it does at the
 /// estimated percentile. The limits are the times at which the estimate passes the ends of that scatter
 /// (Woodruff, JASA 47 (1952) 635-646).
-fn limited(seen: &EventTimes, view: View, wanted: &[f64], estimator: &Estimator) -> io::Result<Vec<[Option<f64>; 3]>> {
+fn limited(
+    seen: &EventTimes,
+    view: View,
+    wanted: &[f64],
+    estimator: &Estimator,
+) -> io::Result<Vec<[Option<f64>; 3]>> {
     if seen.lives.count == 0 {
         return Ok(vec![[Some(0.0), None, None]; wanted.len()]);
     }
@@ -148,7 +162,11 @@ fn limited(seen: &EventTimes, view: View, wanted: &[f64], estimator: &Estimator)
             ends[i] = estimator.scatter(wanted[i], events, &seen.lives);
         }
     })?;
-    targets = targets.iter().zip(&ends).flat_map(|(&at, ends)| [ends[0].min(at).min(most), at.min(most), ends[1].max(at)]).collect();
+    targets = targets
+        .iter()
+        .zip(&ends)
+        .flat_map(|(&at, ends)| [ends[0].min(at).min(most), at.min(most), ends[1].max(at)])
+        .collect();
     let found = reached(&seen.times, view, &targets)?;
     let row = |(&[lower, hours, upper], ends): (&[Option<f64>; 3], &[f64; 2])| {
         [if ends[0] > 0.0 { lower } else { Some(0.0) }, hours, upper]
@@ -157,7 +175,12 @@ fn limited(seen: &EventTimes, view: View, wanted: &[f64], estimator: &Estimator)
 }
 
 /// The ends of the spread of each percentile: when enough of the outer draws have each reached their own.
-fn over_outer_draws(seen: &EventTimes, view: View, wanted: &[f64], estimator: &Estimator) -> io::Result<Vec<[Option<f64>; 2]>> {
+fn over_outer_draws(
+    seen: &EventTimes,
+    view: View,
+    wanted: &[f64],
+    estimator: &Estimator,
+) -> io::Result<Vec<[Option<f64>; 2]>> {
     if seen.lives.count == 0 {
         return Ok(vec![[Some(0.0), None]; wanted.len()]);
     }
@@ -169,7 +192,9 @@ fn over_outer_draws(seen: &EventTimes, view: View, wanted: &[f64], estimator: &E
     seen.times.scan(view, |hours, weight, group| {
         let ((events, waiting), lives) = (&mut draws[group], seen.lives.group(group));
         *events += weight;
-        while let Some(&i) = order[..*waiting].last().filter(|&&i| wanted[i] / 100.0 * lives * NEARLY <= *events) {
+        while let Some(&i) =
+            order[..*waiting].last().filter(|&&i| wanted[i] / 100.0 * lives * NEARLY <= *events)
+        {
             *waiting -= 1;
             passed[i] += lives;
             for (end, enough) in found[i].iter_mut().zip(enough) {

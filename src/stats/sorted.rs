@@ -74,7 +74,8 @@ impl<'a, const N: usize> Sorted<'a, N> {
             let width = self.runs.iter().map(|run| run.width).fold(width(&self.held), usize::max);
             let (file, mut merge) = ((self.scratch)()?, self.merge()?);
             let records = write(&file, width, || merge.next_if(|_| true))?;
-            (self.file, self.runs, self.held) = (Some(file), vec![Run { start: 0, records, width }], Vec::new());
+            (self.file, self.runs, self.held) =
+                (Some(file), vec![Run { start: 0, records, width }], Vec::new());
         }
         Ok(())
     }
@@ -94,8 +95,10 @@ impl<'a, const N: usize> Sorted<'a, N> {
     pub fn merge(&mut self) -> io::Result<Merge<'_, N>> {
         self.held.sort_unstable();
         let spilled = self.runs.iter().map(|&rest| Cursor { rest, ahead: Cow::default(), taken: 0 });
-        let held = Cursor { rest: Run { start: 0, records: 0, width: 0 }, ahead: Cow::from(&self.held), taken: 0 };
-        let mut merge = Merge { of: self, cursors: spilled.chain([held]).collect(), heads: BinaryHeap::new() };
+        let held =
+            Cursor { rest: Run { start: 0, records: 0, width: 0 }, ahead: Cow::from(&self.held), taken: 0 };
+        let mut merge =
+            Merge { of: self, cursors: spilled.chain([held]).collect(), heads: BinaryHeap::new() };
         for (i, cursor) in merge.cursors.iter_mut().enumerate() {
             merge.heads.extend(cursor.next(self)?.map(|record| Reverse((record, i))));
         }
@@ -110,7 +113,9 @@ impl<'a, const N: usize> Sorted<'a, N> {
         file.seek(SeekFrom::Start(run.start))?;
         file.read_exact(&mut bytes)?;
         (run.start, run.records) = (run.start + bytes.len() as u64, run.records - records);
-        let record = |words: &[[u8; 8]]| std::array::from_fn(|i| words.get(i).map_or(0, |&word| u64::from_le_bytes(word)));
+        let record = |words: &[[u8; 8]]| {
+            std::array::from_fn(|i| words.get(i).map_or(0, |&word| u64::from_le_bytes(word)))
+        };
         Ok(bytes.as_chunks().0.chunks(run.width).map(record).collect())
     }
 }

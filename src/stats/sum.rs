@@ -107,7 +107,8 @@ impl<T> Views<T> {
     }
 
     pub(super) fn map<U>(&self, mut make: impl FnMut(View, &T) -> U) -> Views<U> {
-        let limits = self.limits.as_deref().map(|it| Box::new([make(View::Lower, &it[0]), make(View::Upper, &it[1])]));
+        let limits =
+            self.limits.as_deref().map(|it| Box::new([make(View::Lower, &it[0]), make(View::Upper, &it[1])]));
         Views { value: make(View::Value, &self.value), limits }
     }
 

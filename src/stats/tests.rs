@@ -94,14 +94,16 @@ fn a_probability_is_missed_no_more_often_than_promised() {
 #[test]
 fn a_percentile_is_covered_as_often_as_promised() {
     let (mut rng, truth) = (StdRng::seed_from_u64(1), -0.9f64.ln());
-    let request = Request { location: "", percentiles: &[10.0], calendar: &Calendar::default(), effective: false };
+    let request =
+        Request { location: "", percentiles: &[10.0], calendar: &Calendar::default(), effective: false };
     let estimator = Estimator::new(0.9, 400, Grouping::Independent, false);
     let mut covers = || {
         let scale = Scale { whole: 1.0, ahead: 1.0, nominal: false };
         let mut seen = EventTimes::new(Event::Failure, None, scale, &estimator, &tempfile::tempfile);
         for _ in 0..400 {
             let life = -(1.0 - rng.random::<f64>()).ln();
-            seen.add(&if life < 0.5 { ends(Mode::Leak, life) } else { ends(Mode::Survived, 0.5) }, 0).unwrap();
+            seen.add(&if life < 0.5 { ends(Mode::Leak, life) } else { ends(Mode::Survived, 0.5) }, 0)
+                .unwrap();
         }
         seen.settle().unwrap();
         let row = percentiles(&seen, request, &estimator).unwrap().remove(0);
@@ -129,7 +131,8 @@ fn the_rank_is_that_of_the_decimal() {
 fn records_come_back_in_order_from_memory_or_disk() {
     let mut rng = StdRng::seed_from_u64(2);
     // The last word is 0 in the early runs, which therefore leave it out.
-    let records: Vec<[u64; 3]> = (0..20_000).map(|i| [rng.random_range(0..500), 0, i / 15_000 * rng.random::<u64>()]).collect();
+    let records: Vec<[u64; 3]> =
+        (0..20_000).map(|i| [rng.random_range(0..500), 0, i / 15_000 * rng.random::<u64>()]).collect();
     let mut expected = records.clone();
     expected.sort_unstable();
     for held in [7, 5_000, 6_000, 30_000] {
@@ -149,8 +152,11 @@ fn records_come_back_in_order_from_memory_or_disk() {
 fn whole_effective_trials_give_clopper_pearson() {
     for level in [0.5, 0.95, 0.999999] {
         let confidence = Confidence::new(level);
-        for (k, n) in [(0, 1), (1, 1), (3, 10), (0, 10_000), (17, 1_000), (199_999, 200_000), (30, 4_000_000_000)] {
-            let effective = Effective { value: k as f64 / n as f64, trials: n as f64, above: 0.0, below: 0.0 };
+        for (k, n) in
+            [(0, 1), (1, 1), (3, 10), (0, 10_000), (17, 1_000), (199_999, 200_000), (30, 4_000_000_000)]
+        {
+            let effective =
+                Effective { value: k as f64 / n as f64, trials: n as f64, above: 0.0, below: 0.0 };
             let (found, exact) = (effective.estimate(confidence), confidence.probability(k, n));
             assert!((found.lower - exact.lower).abs() <= 1e-9 * exact.lower, "{found:?} {exact:?}");
             assert!((found.upper - exact.upper).abs() <= 1e-9 * exact.upper, "{found:?} {exact:?}");
@@ -167,10 +173,15 @@ fn whole_effective_trials_give_clopper_pearson() {
 fn extreme_effective_trials_give_ordered_limits() {
     for confidence in [1e-300, 0.95, 1f64.next_down()].map(Confidence::new) {
         for value in [0.0, 1e-300, 1e-60, 1e-7, 0.5, 1f64.next_down(), 1.0] {
-            for (trials, extra) in [1e-100, 0.01, 1.0, 37.5, 1e16, 1e200].into_iter().flat_map(|n| [(n, 0.0), (n, 0.3)]) {
+            for (trials, extra) in
+                [1e-100, 0.01, 1.0, 37.5, 1e16, 1e200].into_iter().flat_map(|n| [(n, 0.0), (n, 0.3)])
+            {
                 let effective = Effective { value, trials, above: extra, below: extra };
                 let Estimate { lower, upper, .. } = effective.estimate(confidence);
-                assert!([0.0, lower, value, upper, 1.0].is_sorted() && upper > 0.0, "{effective:?} {confidence:?}");
+                assert!(
+                    [0.0, lower, value, upper, 1.0].is_sorted() && upper > 0.0,
+                    "{effective:?} {confidence:?}"
+                );
                 assert!(effective.scatter(1.0, confidence).is_sorted(), "{effective:?} {confidence:?}");
             }
         }

@@ -79,7 +79,9 @@ impl<'a> Totals<'a> {
         let members = members.filter(move |member| question != Question::Initiation || member.has_initiation);
         let mut ledgers = Views::new(Ledger::new(periods));
         for member in members {
-            ledgers.change(member.shares.differ(), |view, ledger| ledger.admit(&member.shares.get(view)[question as usize]));
+            ledgers.change(member.shares.differ(), |view, ledger| {
+                ledger.admit(&member.shares.get(view)[question as usize])
+            });
         }
         Self { question, periods, estimator, ledgers, trial: 0 }
     }
@@ -100,7 +102,11 @@ impl<'a> Totals<'a> {
             let shares = &member.shares.get(view)[question as usize];
             let (weight, event) = fate.answer(question, view, member.scale);
             if shares.lives.count > 0 {
-                ledger.add(shares, [weight, weight - usual].map(|it| it / shares.lives.weight * trials), event);
+                ledger.add(
+                    shares,
+                    [weight, weight - usual].map(|it| it / shares.lives.weight * trials),
+                    event,
+                );
             }
         });
     }
@@ -137,7 +143,11 @@ impl<'a> Totals<'a> {
         let found = self.ledgers.map(|_, ledger| ledger.risks(row, self.periods, cluster, self.estimator));
         let risk = |i: usize| {
             let joined = |of: fn(&Risk) -> Estimate| found.joined(|risks| Some(of(&risks[i])));
-            Some(Risk { expected: joined(|it| it.expected)?, cumulative: joined(|it| it.cumulative)?, any: joined(|it| it.any)? })
+            Some(Risk {
+                expected: joined(|it| it.expected)?,
+                cumulative: joined(|it| it.cumulative)?,
+                any: joined(|it| it.any)?,
+            })
         };
         (0..self.periods).filter_map(risk).collect()
     }
@@ -166,7 +176,9 @@ impl Ledger {
             self.rows[row].resize_with(periods, Period::default);
             self.trial[row].resize(periods, EMPTY);
             let mut so_far = 0.0;
-            for (period, &weight) in self.rows[row].iter_mut().zip(events.iter().chain([&0.0].into_iter().cycle())) {
+            for (period, &weight) in
+                self.rows[row].iter_mut().zip(events.iter().chain([&0.0].into_iter().cycle()))
+            {
                 so_far += weight;
                 period.expected += weight / lives.weight;
                 if so_far / lives.weight > period.worst.0 {
@@ -193,7 +205,10 @@ impl Ledger {
         if unusual != 0.0 && !shares.lives.nominal {
             let factor = unusual / shares.lives.weight;
             for (mode, events) in &shares.events {
-                self.trial[*mode as usize].iter_mut().zip(events).for_each(|(cell, it)| cell.pull += factor * it);
+                self.trial[*mode as usize]
+                    .iter_mut()
+                    .zip(events)
+                    .for_each(|(cell, it)| cell.pull += factor * it);
                 self.touched |= 1 << *mode as u32;
             }
         }
@@ -214,7 +229,8 @@ impl Ledger {
     /// A number of failures.
     fn count(&self, value: f64, cluster: Option<f64>, estimator: &Estimator) -> Figure {
         let (most, apart) = (self.known.max(1.0), self.apart(estimator));
-        let trials = cluster.map_or(apart, |size| (most / size).min(most * estimator.trials as f64).max(apart));
+        let trials =
+            cluster.map_or(apart, |size| (most / size).min(most * estimator.trials as f64).max(apart));
         Figure { value: value.min(most), most, slope: 1.0, heaviest: self.heaviest, trials }
     }
 
@@ -257,8 +273,13 @@ impl Ledger {
         let mean = moments.mean(estimator);
         let value = mean.max(worst).min(sum.value).min(1.0);
         // A location's weights move it by the chance that this one alone fails.
-        let slope = if worst < 1.0 { ((1.0 - value) / (1.0 - worst)).min(value / sum.value) } else { 1.0 / sum.value };
-        let figure = Figure { value, most: 1.0, slope, heaviest: self.heaviest, trials: self.apart(estimator) };
+        let slope = if worst < 1.0 {
+            ((1.0 - value) / (1.0 - worst)).min(value / sum.value)
+        } else {
+            1.0 / sum.value
+        };
+        let figure =
+            Figure { value, most: 1.0, slope, heaviest: self.heaviest, trials: self.apart(estimator) };
         let mut effective = moments.effective(figure, estimator);
         if mean < worst * (1.0 - 1e-9) && !estimator.importance {
             effective.trials = its_trials * (effective.trials / estimator.trials as f64).min(1.0);

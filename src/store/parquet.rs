@@ -6,8 +6,8 @@ use std::sync::PoisonError;
 
 use polars::io::parquet::write::{BatchedWriter, StatisticsOptions};
 use polars::prelude::{
-    ChunkFull, Column, DataFrame, Float64Chunked, IntoColumn, NamedFrom, ParquetCompression, ParquetWriter,
-    PolarsError, Series, StringChunked,
+    Column, DataFrame, Float64Chunked, IntoColumn, NamedFrom, ParquetCompression, ParquetWriter,
+    PolarsError, Series,
 };
 
 /// A column of any values that polars takes.
@@ -26,11 +26,6 @@ pub(super) fn numbers(name: &str, values: Vec<f64>) -> Column {
     } else {
         Float64Chunked::from_vec(name.into(), values).into_column()
     }
-}
-
-/// A column that repeats one text.
-pub(super) fn repeated(name: &str, text: &str, rows: usize) -> Column {
-    StringChunked::full(name.into(), text, rows).into_column()
 }
 
 /// A Parquet file that is written a row group at a time.

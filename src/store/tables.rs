@@ -89,7 +89,8 @@ impl Rows {
             Cell::Count(_) => (name, Pending::Count(Vec::new())),
             Cell::Number(_) => (name, Pending::Number(Vec::new())),
         };
-        let (path, mut columns) = (folder.path().join(name), columns.into_iter().map(empty).collect::<Vec<_>>());
+        let (path, mut columns) =
+            (folder.path().join(name), columns.into_iter().map(empty).collect::<Vec<_>>());
         let writer = Writer::new(folder.stage(name)?, take(&mut columns)).map_err(Error::output(&path))?;
         Ok(Self { path, writer, columns, pending: 0 })
     }

@@ -43,8 +43,15 @@ impl Layout {
         let mut members = vec![Vec::new(); units.len()];
         sites.iter().enumerate().for_each(|(location, site)| members[site.unit].push(location));
 
-        let whole = Scope { unit: None, locations: (0..sites.len()).collect(), years: 0, span: 0.0, date: units[sites[0].unit].date };
-        let mut layout = Self { years: Vec::new(), shortest: Vec::new(), scopes: vec![whole], scope_of: Vec::new() };
+        let whole = Scope {
+            unit: None,
+            locations: (0..sites.len()).collect(),
+            years: 0,
+            span: 0.0,
+            date: units[sites[0].unit].date,
+        };
+        let mut layout =
+            Self { years: Vec::new(), shortest: Vec::new(), scopes: vec![whole], scope_of: Vec::new() };
         for (unit, (calendar, locations)) in units.iter().zip(members).enumerate() {
             let [earliest, end] = calendar.end.map_or_else(|| ends(run, &locations), |end| Ok([end; 2]))?;
             let years = Years::new(calendar, end, fleet.horizon);
@@ -102,9 +109,17 @@ impl Scope {
         let row = |(year, risk): (u32, Risk)| {
             let years_from_now = f64::from(year).min(self.span);
             let date = self.date.and_then(|now| date_after(now, years_from_now)).map(|date| date.to_string());
-            let Risk { expected: expected_failures, cumulative: cumulative_failures, any: probability_any } = risk;
+            let Risk { expected: expected_failures, cumulative: cumulative_failures, any: probability_any } =
+                risk;
             Row {
-                year: FleetYear { year, date, years_from_now, expected_failures, cumulative_failures, probability_any },
+                year: FleetYear {
+                    year,
+                    date,
+                    years_from_now,
+                    expected_failures,
+                    cumulative_failures,
+                    probability_any,
+                },
                 effective_trials: if year == 0 { past } else { ahead }.effective_trials(),
             }
         };
@@ -130,7 +145,9 @@ impl Run<'_> {
                 Totals::new(question, periods, scope.locations.iter().map(|&i| &members[i]), &estimator)
             };
             let mut totals: Vec<_> = questions.iter().map(new).collect();
-            while let Some(record) = records.next_if(|it| Fate::scope(it) == index).map_err(self.unwritten())? {
+            while let Some(record) =
+                records.next_if(|it| Fate::scope(it) == index).map_err(self.unwritten())?
+            {
                 let (trial, location, fate) = Fate::read(record);
                 totals.iter_mut().for_each(|totals| totals.add(trial, &members[location], fate));
             }
@@ -162,7 +179,11 @@ impl Run<'_> {
         Ok(Some(Whole {
             failure: any(&all[2]),
             initiation: self.job.sites.iter().any(|site| site.has_initiation).then(|| any(&all[3])),
-            years: layout.scopes[0].rows([&all[0], &all[1]], None, of_all).into_iter().map(|row| row.year).collect(),
+            years: layout.scopes[0]
+                .rows([&all[0], &all[1]], None, of_all)
+                .into_iter()
+                .map(|row| row.year)
+                .collect(),
         }))
     }
 

@@ -63,7 +63,8 @@ impl<'a> Gathered<'a> {
         self.remarks.merge(&found.remarks);
         self.concerns.add(&site.name, std::mem::take(&mut found.concerns));
         if let Some(ahead) = found.ahead.take() {
-            let probability = ahead.within_horizon.probability.unwrap_or_else(|| self.run.estimator().unknown());
+            let probability =
+                ahead.within_horizon.probability.unwrap_or_else(|| self.run.estimator().unknown());
             let ranked = Ranked {
                 location: site.name.clone(),
                 unit: job.units[site.unit].name.clone(),
@@ -93,7 +94,8 @@ impl<'a> Gathered<'a> {
     /// Of failure and of initiation.
     pub fn probabilities(&self, whole: Option<&Whole>) -> (Estimate, Option<Estimate>) {
         let own = self.only.as_ref().map(|found| (found.failure, found.initiation));
-        own.or(whole.map(|whole| (whole.failure, whole.initiation))).unwrap_or((self.run.estimator().unknown(), None))
+        own.or(whole.map(|whole| (whole.failure, whole.initiation)))
+            .unwrap_or((self.run.estimator().unknown(), None))
     }
 
     pub fn summary(self, whole: Option<Whole>, inputs: Vec<InputFile>) -> Summary {
@@ -131,7 +133,11 @@ impl<'a> Gathered<'a> {
             confidence: job.confidence,
             failure_probability,
             initiation_probability,
-            effective_failures: self.only.as_ref().filter(|_| job.weighted).map(|found| found.effective_failures),
+            effective_failures: self
+                .only
+                .as_ref()
+                .filter(|_| job.weighted)
+                .map(|found| found.effective_failures),
             effective_trials: (fleet.is_some() || run.inspected).then_some(self.effective_trials),
             evidence,
             fleet,

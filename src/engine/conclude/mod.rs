@@ -17,7 +17,7 @@ use self::fleet::Layout;
 use self::gather::Gathered;
 use self::tables::Tables;
 use self::tally::Findings;
-use super::{Job, Stored, Summary, pipeline};
+use super::{Job, Stored, Summary, in_order};
 use crate::error::Error;
 use crate::life::Outcome;
 use crate::stats::{Estimate, Estimator, Scratch, Sorted};
@@ -45,7 +45,11 @@ pub(super) fn conclude(
 }
 
 /// The summary's `failure_probability` alone, from the trials stored so far.
-pub(super) fn failure_probability(job: &Job, stored: &dyn Stored, folder: &Folder) -> Result<Estimate, Error> {
+pub(super) fn failure_probability(
+    job: &Job,
+    stored: &dyn Stored,
+    folder: &Folder,
+) -> Result<Estimate, Error> {
     let scratch = || folder.scratch().map_err(io::Error::other);
     let run = Run::new(job, stored, folder, &scratch, true)?;
     let mut gathered = Gathered::new(&run);
@@ -74,9 +78,24 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(job: &'a Job, stored: &'a dyn Stored, folder: &'a Folder, scratch: Scratch<'a>, brief: bool) -> Result<Self, Error> {
+    fn new(
+        job: &'a Job,
+        stored: &'a dyn Stored,
+        folder: &'a Folder,
+        scratch: Scratch<'a>,
+        brief: bool,
+    ) -> Result<Self, Error> {
         let inspected = job.sites.iter().any(|site| site.inspected);
-        let mut run = Self { job, stored, folder, scratch, brief, inspected, layout: None, records: Sorted::new(scratch).into() };
+        let mut run = Self {
+            job,
+            stored,
+            folder,
+            scratch,
+            brief,
+            inspected,
+            layout: None,
+            records: Sorted::new(scratch).into(),
+        };
         run.layout = job.fleet.map(|fleet| Layout::new(&run, fleet)).transpose().map_err(run.unwritten())?;
         Ok(run)
     }
@@ -90,25 +109,36 @@ impl<'a> Run<'a> {
     }
 
     /// Visits each trial of one location, in order.
-    fn each_life(&self, location: usize, mut visit: impl FnMut(u64, &Outcome) -> io::Result<()>) -> io::Result<()> {
+    fn each_life(
+        &self,
+        location: usize,
+        mut visit: impl FnMut(u64, &Outcome) -> io::Result<()>,
+    ) -> io::Result<()> {
         self.stored.read(location..location + 1, 0..self.stored.trials(), &mut |_, first, lives| {
             (first..).zip(lives).try_for_each(|(trial, life)| visit(trial, life))
         })
     }
 
     /// Concludes the locations on many threads, and hands over what was found in their order.
-    fn each_location(&self, threads: Option<usize>, mut take: impl FnMut(Findings) -> Result<(), Error> + Send) -> Result<(), Error> {
+    fn each_location(
+        &self,
+        threads: Option<usize>,
+        mut take: impl FnMut(Findings) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
         /// The locations that a thread takes at once, and the lives that it aims at.
         const BATCH: (u64, u64) = (32, 1 << 16);
         let size = (BATCH.1 / self.stored.trials().max(1)).clamp(1, BATCH.0);
         let sites = self.job.sites.len() as u64;
-        let batch = |index: u64| -> Range<usize> { (index * size) as usize..sites.min((index + 1) * size) as usize };
-        pipeline::in_order(
+        let batch =
+            |index: u64| -> Range<usize> { (index * size) as usize..sites.min((index + 1) * size) as usize };
+        in_order(
             sites.div_ceil(size),
             threads,
             |index| {
                 let estimator = self.estimator();
-                batch(index).map(|location| Findings::new(self, location, &estimator)).collect::<io::Result<Vec<_>>>()
+                batch(index)
+                    .map(|location| Findings::new(self, location, &estimator))
+                    .collect::<io::Result<Vec<_>>>()
             },
             |_, found| found.map_err(self.unwritten())?.into_iter().try_for_each(&mut take),
         )

@@ -45,24 +45,35 @@ pub(super) struct Tables {
 impl Tables {
     pub fn new(run: &Run) -> Result<Self, Error> {
         let limits = &LIMITS[..if run.estimator().outer() { 4 } else { 2 }];
-        let (texts, numbers) = (|names: &[&str]| named(names, text("")), |names: &[&str]| named(names, number(0.0)));
+        let (texts, numbers) =
+            (|names: &[&str]| named(names, text("")), |names: &[&str]| named(names, number(0.0)));
         let table = |table, columns: &[Vec<_>]| Rows::new(run.folder, table, columns.concat());
         let (event, year) = (texts(&["location", "event"]), named(&["year"], Cell::Count(0)));
-        let (probability, effective) = ([numbers(&["probability"]), numbers(limits)].concat(), numbers(&["effective_trials"]));
+        let (probability, effective) =
+            ([numbers(&["probability"]), numbers(limits)].concat(), numbers(&["effective_trials"]));
 
         let remaining = ["remaining_hours", "remaining_years", "effective_trials"];
-        let remaining = &remaining[..if run.has_record() { 2 + usize::from(run.gives_effective()) } else { 0 }];
+        let remaining =
+            &remaining[..if run.has_record() { 2 + usize::from(run.gives_effective()) } else { 0 }];
         let figure = |name: &str| {
-            let names = [name.to_owned()].into_iter().chain(limits.iter().map(|limit| format!("{name}_{limit}")));
+            let names =
+                [name.to_owned()].into_iter().chain(limits.iter().map(|limit| format!("{name}_{limit}")));
             names.map(|name| (name, number(0.0))).collect::<Vec<_>>()
         };
         let of_fleet = || {
-            let when = [texts(&["unit", "mode"]), year.clone(), texts(&["date"]), numbers(&["years_from_now"])].concat();
-            let figures = ["expected_failures", "cumulative_failures", "probability_any"].map(figure).concat();
-            let (place, risk) = (texts(&["location", "unit", "component"]), numbers(&["consequence", "risk"]));
+            let when =
+                [texts(&["unit", "mode"]), year.clone(), texts(&["date"]), numbers(&["years_from_now"])]
+                    .concat();
+            let figures =
+                ["expected_failures", "cumulative_failures", "probability_any"].map(figure).concat();
+            let (place, risk) =
+                (texts(&["location", "unit", "component"]), numbers(&["consequence", "risk"]));
             Ok::<_, Error>([
                 table(Table::Fleet, &[when, figures, effective.clone()])?,
-                table(Table::Hazard, &[texts(&["location"]), year.clone(), probability.clone(), effective.clone()])?,
+                table(
+                    Table::Hazard,
+                    &[texts(&["location"]), year.clone(), probability.clone(), effective.clone()],
+                )?,
                 table(Table::Ranking, &[place, probability.clone(), risk, effective.clone()])?,
             ])
         };
@@ -82,8 +93,10 @@ impl Tables {
         for row in &found.percentiles {
             let known = row.knowledge.into_iter().flat_map(|it| [it.lower, it.upper]);
             let left = row.remaining.map_or([None; 3], |it| [it.hours, it.years, it.effective_trials]);
-            let numbers = [Some(row.percentile), row.hours, row.lower, row.upper].into_iter().chain(known).chain(left);
-            self.percentiles.push([name, text(row.event.name())].into_iter().chain(numbers.map(Cell::Number)))?;
+            let numbers =
+                [Some(row.percentile), row.hours, row.lower, row.upper].into_iter().chain(known).chain(left);
+            self.percentiles
+                .push([name, text(row.event.name())].into_iter().chain(numbers.map(Cell::Number)))?;
         }
         for point in &found.curve {
             let place = [name, text(point.event.name()), number(point.hours)];
@@ -98,8 +111,19 @@ impl Tables {
         Ok(())
     }
 
-    pub fn add_year(&mut self, unit: &str, mode: &str, Row { year, effective_trials }: &Row) -> Result<(), Error> {
-        let when = [text(unit), text(mode), Cell::Count(year.year), Cell::Text(year.date.as_deref()), number(year.years_from_now)];
+    pub fn add_year(
+        &mut self,
+        unit: &str,
+        mode: &str,
+        Row { year, effective_trials }: &Row,
+    ) -> Result<(), Error> {
+        let when = [
+            text(unit),
+            text(mode),
+            Cell::Count(year.year),
+            Cell::Text(year.date.as_deref()),
+            number(year.years_from_now),
+        ];
         let figures = [year.expected_failures, year.cumulative_failures, year.probability_any];
         let figures = figures.into_iter().flat_map(|figure| cells(Some(figure), self.limits));
         let row = when.into_iter().chain(figures).chain([number(*effective_trials)]);
@@ -114,6 +138,9 @@ impl Tables {
                 rows.push(place.into_iter().chain(cells(Some(it.probability), self.limits)).chain(rest))?;
             }
         }
-        [self.percentiles, self.curve].into_iter().chain(self.of_fleet.into_iter().flatten()).try_for_each(Rows::finish)
+        [self.percentiles, self.curve]
+            .into_iter()
+            .chain(self.of_fleet.into_iter().flatten())
+            .try_for_each(Rows::finish)
     }
 }

@@ -7,8 +7,8 @@ use super::Run;
 use super::warnings::{self, Concern};
 use crate::life::{Mode, Outcome};
 use crate::stats::{
-    self, Chance, CurvePoint, Estimate, Estimator, Event, EventTimes, Member, Outlook, Percentile, Request, Scale,
-    View, by,
+    self, Chance, CurvePoint, Estimate, Estimator, Event, EventTimes, Member, Outlook, Percentile, Request,
+    Scale, View, by,
 };
 
 /// The records that a thread gathers before it hands them over.
@@ -184,7 +184,9 @@ impl Findings {
             initiation: tally.initiation.as_ref().map(probability),
             modes: tally.modes(),
             effective_failures: tally.failure.events.get(View::Value).effective(),
-            effective_trials: ahead.as_ref().map_or(survivors.effective(), |it| it.within_horizon.effective_trials),
+            effective_trials: ahead
+                .as_ref()
+                .map_or(survivors.effective(), |it| it.within_horizon.effective_trials),
             percentiles: Vec::new(),
             curve: Vec::new(),
             ahead,

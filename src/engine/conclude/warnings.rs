@@ -56,7 +56,12 @@ fn listed(names: &[String], count: usize) -> String {
 }
 
 /// The concerns of one location.
-pub(super) fn concerns(run: &Run, tally: &Tally, found: &Findings, estimator: &Estimator) -> io::Result<Vec<Concern>> {
+pub(super) fn concerns(
+    run: &Run,
+    tally: &Tally,
+    found: &Findings,
+    estimator: &Estimator,
+) -> io::Result<Vec<Concern>> {
     let (site, fleet) = (&run.job.sites[found.location], run.layout.is_some());
     if tally.failure.lives.count == 0 {
         let text = "THE EVIDENCE IS IMPOSSIBLE UNDER THE MODEL: no trial agrees with the inspections, so nothing is \
@@ -73,7 +78,10 @@ pub(super) fn concerns(run: &Run, tally: &Tally, found: &Findings, estimator: &E
                     year 1, with limits of 0 and 1; check its model and its data, or run more trials";
         concerns.push((Kind::NoSurvivor, text.to_owned()));
     } else if weighed && effective > 0.0 && effective < FEW {
-        let text = format!("the figures from now rest on few effective trials: {}; run more trials", about(effective));
+        let text = format!(
+            "the figures from now rest on few effective trials: {}; run more trials",
+            about(effective)
+        );
         concerns.push((Kind::FewEffective, text));
     }
     let invalid: u64 = found.remarks.causes.values().sum();
@@ -131,9 +139,13 @@ fn censoring(seen: &EventTimes, rows: &[&Percentile]) -> Option<String> {
 fn few_left(seen: &EventTimes) -> Option<String> {
     let (event, left) = (seen.event.name(), about(seen.left.effective()));
     if seen.left.count == 0 {
-        return Some(format!("every life reached {event} within the record, so no remaining life to it is given"));
+        return Some(format!(
+            "every life reached {event} within the record, so no remaining life to it is given"
+        ));
     }
-    (left < FEW).then(|| format!("the remaining life to {event} rests on few lives: {left} had not reached it by now"))
+    (left < FEW).then(|| {
+        format!("the remaining life to {event} rests on few lives: {left} had not reached it by now")
+    })
 }
 
 fn left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
@@ -156,9 +168,11 @@ fn distrust(tally: &Tally, trials: f64) -> [Option<String>; 3] {
     let [mean, square] = tally.weights.map(|sum| sum / trials);
     let error = ((square - mean * mean).max(0.0) / trials).sqrt();
     [
-        (effective < FEW).then(|| format!("it has few effective failures: {}; run more trials", about(effective))),
+        (effective < FEW)
+            .then(|| format!("it has few effective failures: {}; run more trials", about(effective))),
         (share > 0.1).then(|| format!("one trial has {:.0}% of the weight of the failures", 100.0 * share)),
-        ((mean - 1.0).abs() > (5.0 * error).clamp(0.05, 0.5)).then(|| format!("the mean weight is {mean:.3}, and should be 1")),
+        ((mean - 1.0).abs() > (5.0 * error).clamp(0.05, 0.5))
+            .then(|| format!("the mean weight is {mean:.3}, and should be 1")),
     ]
 }
 
@@ -180,8 +194,10 @@ pub(super) fn of_years(run: &Run) -> Vec<String> {
     let longest = layout.scopes[0].span;
     // The units for which `years` gives any, with those years.
     let units = |years: &dyn Fn(usize, f64) -> Option<f64>| {
-        let found = layout.scopes.iter().filter_map(|scope| Some((scope.unit?, years(scope.unit?, scope.span)?)));
-        let name = |(unit, years): (usize, f64)| format!("{years:.2} years in unit {}", run.job.units[unit].name);
+        let found =
+            layout.scopes.iter().filter_map(|scope| Some((scope.unit?, years(scope.unit?, scope.span)?)));
+        let name =
+            |(unit, years): (usize, f64)| format!("{years:.2} years in unit {}", run.job.units[unit].name);
         let names: Vec<_> = found.map(name).collect();
         (!names.is_empty()).then(|| listed(&names[..names.len().min(NAMED)], names.len()))
     };

@@ -7,7 +7,13 @@ use crate::sampling::{normal_cdf, normal_quantile};
 use crate::stats::{self, Estimate, Estimator, Event, EventTimes, Request, Scale};
 
 /// `found` gives each figure's lower limit, value and upper limit for a seed.
-fn covers<const N: usize>(name: &str, seeds: u64, truth: [f64; N], widest: f64, found: impl Fn(u64) -> [[f64; 3]; N]) {
+fn covers<const N: usize>(
+    name: &str,
+    seeds: u64,
+    truth: [f64; N],
+    widest: f64,
+    found: impl Fn(u64) -> [[f64; 3]; N],
+) {
     let found: Vec<_> = (0..seeds).map(found).collect();
     for (i, truth) in truth.into_iter().enumerate() {
         let rows = || found.iter().map(|figures| figures[i]);
@@ -26,7 +32,13 @@ fn limits(estimate: Estimate) -> [f64; 3] {
 }
 
 /// The probability of failure at one location, and one percentile.
-fn alone(estimator: &Estimator, trials: u64, nominal: bool, percentile: f64, life: impl Fn(u64) -> Outcome) -> [[f64; 3]; 2] {
+fn alone(
+    estimator: &Estimator,
+    trials: u64,
+    nominal: bool,
+    percentile: f64,
+    life: impl Fn(u64) -> Outcome,
+) -> [[f64; 3]; 2] {
     let scale = Scale { whole: 1.0, ahead: 1.0, nominal };
     let mut seen = EventTimes::new(Event::Failure, None, scale, estimator, &tempfile::tempfile);
     (0..trials).for_each(|trial| seen.add(&life(trial), estimator.group_of(trial)).unwrap());
@@ -40,12 +52,15 @@ fn alone(estimator: &Estimator, trials: u64, nominal: bool, percentile: f64, lif
 #[test]
 fn replicates_cover_though_they_agree_exactly() {
     // One stratified variable decides the life, and `noise` is the share of the lives in which it does not.
-    for (trials, noise, widest) in [(3_216, 0.0, 3.5), (3_550, 0.0, 2.0), (3_550, 0.3, 1.5)] {
+    // With no noise, the allowance for rounding is most of the width: it adds 4 to variances of 0.6 and 1.7.
+    for (trials, noise, widest) in [(3_216, 0.0, 3.5), (3_550, 0.0, 2.3), (3_550, 0.3, 1.5)] {
         let estimator = Estimator::new(0.95, trials, Grouping::Replicates(16), false);
         covers("replicates", 300, [0.04, 500.0], widest, |seed| {
             alone(&estimator, trials, false, 1.0, |trial| {
                 let (u, size) = (uniform(seed, 0, trial), (trials - trial % 16).div_ceil(16) as f64);
-                lasting(5e4 * if uniform(seed, 1, trial) < noise { u } else { ((trial / 16) as f64 + u) / size })
+                lasting(
+                    5e4 * if uniform(seed, 1, trial) < noise { u } else { ((trial / 16) as f64 + u) / size },
+                )
             })
         });
     }
@@ -60,7 +75,10 @@ fn outer_draws_cover_when_a_few_hold_most_failures() {
             let z = |word, trial| normal_quantile(uniform(seed, word, trial));
             let outer: Vec<_> = (0..100).map(|draw| share.sqrt() * z(0, draw)).collect();
             alone(&estimator, 3_000, false, 1.0, |trial| {
-                lasting((3500.0 + 1000.0 * (outer[trial as usize % 100] + (1.0 - share).sqrt() * z(1, trial))).max(0.0))
+                lasting(
+                    (3500.0 + 1000.0 * (outer[trial as usize % 100] + (1.0 - share).sqrt() * z(1, trial)))
+                        .max(0.0),
+                )
             })
         });
     }
@@ -81,12 +99,14 @@ fn a_fleet_covers_with_evidence() {
     // Lives are uniform up to 4,000 hours, and the likelihood of one that survived to now is its share of that.
     let (first, all) = ((1.2f64.powi(2) - 1.0) / 15.0, 0.2f64);
     let figures = |seed, shared, grouping| {
-        let (summary, _) = Station { grouping, ..Station::new(4, 1).inspected() }.run(600, |location, trial| {
-            let u = uniform(seed, if shared { 0 } else { location }, trial);
-            Outcome { likelihood: if u > 0.25 { u } else { 0.0 }, ..lasting(4000.0 * u) }
-        });
+        let (summary, _) =
+            Station { grouping, ..Station::new(4, 1).inspected() }.run(600, |location, trial| {
+                let u = uniform(seed, if shared { 0 } else { location }, trial);
+                Outcome { likelihood: if u > 0.25 { u } else { 0.0 }, ..lasting(4000.0 * u) }
+            });
         let [past, first, .., last] = years(&summary) else { unreachable!() };
-        [past.expected_failures, first.expected_failures, last.cumulative_failures, last.probability_any].map(limits)
+        [past.expected_failures, first.expected_failures, last.cumulative_failures, last.probability_any]
+            .map(limits)
     };
     for grouping in [Grouping::Independent, Grouping::Replicates(16)] {
         let truth = [1.0, 4.0 * first, 4.0 * all, 1.0 - (1.0 - all).powi(4)];

@@ -104,7 +104,8 @@ fn a_fleet_of_one_has_the_figures_of_its_location() {
     assert!(same(last.cumulative_failures, own) && same(last.probability_any, own), "{last:?} {own:?}");
     let spared: f64 = column(&folder, "hazard", "probability").iter().map(|p| 1.0 - p.unwrap()).product();
     assert!(close(1.0 - spared, own.value));
-    let read: Summary = serde_json::from_slice(&std::fs::read(folder.path().join("summary.json")).unwrap()).unwrap();
+    let read: Summary =
+        serde_json::from_slice(&std::fs::read(folder.path().join("summary.json")).unwrap()).unwrap();
     assert_eq!(read, summary);
     assert_eq!(serde_json::from_value::<Summary>(serde_json::json!(alone)).unwrap(), alone);
 }
@@ -124,12 +125,18 @@ fn years_are_open_at_the_start_and_closed_at_the_end() {
     let (summary, folder) = station.run(11, life);
     let expected = years(&summary).iter().map(|year| year.expected_failures.value);
     assert!(expected.zip([1.0 / 11.0, 0.3, 1.0 / 11.0, 0.0, 0.0, 0.1]).all(|(a, b)| close(a, b)));
-    assert_eq!(column(&folder, "hazard", "probability"), [0.3, 0.0, 0.0, 0.0, 1.0 / 7.0, 0.0, 1.0 / 11.0].map(Some));
+    assert_eq!(
+        column(&folder, "hazard", "probability"),
+        [0.3, 0.0, 0.0, 0.0, 1.0 / 7.0, 0.0, 1.0 / 11.0].map(Some)
+    );
     assert_eq!(column(&folder, "ranking", "probability"), [0.3, 1.0 / 11.0].map(Some));
 
     let table = Table::read(&folder.path().join("fleet.parquet"));
     let last = table.texts("unit").len() - 1;
-    assert_eq!([table.texts("unit")[last], table.texts("mode")[last], table.texts("date")[last]], ["U1", "fracture", "2028-07-01"]);
+    assert_eq!(
+        [table.texts("unit")[last], table.texts("mode")[last], table.texts("date")[last]],
+        ["U1", "fracture", "2028-07-01"]
+    );
     assert_eq!((last + 1, table.numbers("years_from_now")[last]), (3 * (6 + 6 + 3), Some(1.5)));
     assert!(table.numbers("expected_failures_upper").iter().all(|upper| upper.unwrap() > 0.0));
     let short = summary.warnings.iter().filter(|warning| warning.contains("1.50 years in unit U1"));
@@ -171,18 +178,36 @@ fn a_location_that_no_trial_fits_heads_the_ranking() {
     let (summary, folder) = station.run(200, life);
     let ranking = &summary.fleet.as_ref().unwrap().ranking;
     assert!(ranking.iter().map(|it| &it.location).eq(["W1", "W2", "W0"]));
-    assert!(ranking[..2].iter().all(|it| it.probability == Estimate::new(1.0, 0.0, 1.0) && it.effective_trials == 0.0));
-    assert!(summary.warnings[0].starts_with("at W1, THE EVIDENCE IS IMPOSSIBLE") && summary.warnings[1].starts_with("at W2, NO TRIAL"));
+    assert!(
+        ranking[..2]
+            .iter()
+            .all(|it| it.probability == Estimate::new(1.0, 0.0, 1.0) && it.effective_trials == 0.0)
+    );
+    assert!(
+        summary.warnings[0].starts_with("at W1, THE EVIDENCE IS IMPOSSIBLE")
+            && summary.warnings[1].starts_with("at W2, NO TRIAL")
+    );
     let count = years(&summary)[5].cumulative_failures;
-    assert!(close(count.value, 2.0 + ranking[2].probability.value) && close(count.lower, ranking[2].probability.lower));
+    assert!(
+        close(count.value, 2.0 + ranking[2].probability.value)
+            && close(count.lower, ranking[2].probability.lower)
+    );
     assert_eq!(column(&folder, "hazard", "probability")[5..], [None; 10]);
-    assert!(!serde_json::to_string(&summary.fleet).unwrap().replace("\"component\":null", "").replace("\"horizon\":null", "").contains("null"));
+    assert!(
+        !serde_json::to_string(&summary.fleet)
+            .unwrap()
+            .replace("\"component\":null", "")
+            .replace("\"horizon\":null", "")
+            .contains("null")
+    );
 }
 
 #[test]
 fn invalid_lives_widen_every_figure_both_ways() {
     let with = |mode, hours| {
-        let life = |location, trial| if trial < 20 { ends(mode, hours) } else { lasting(5e3 * uniform(3, location, trial)) };
+        let life = |location, trial| {
+            if trial < 20 { ends(mode, hours) } else { lasting(5e3 * uniform(3, location, trial)) }
+        };
         let summary = Station::new(4, 2).run(200, life).0;
         let mut ranking = summary.fleet.as_ref().unwrap().ranking.clone();
         ranking.sort_by(|a, b| a.location.cmp(&b.location));
@@ -201,7 +226,9 @@ fn invalid_lives_widen_every_figure_both_ways() {
 
 #[test]
 fn no_failures_bound_the_count_by_the_whole_fleet() {
-    for (grouping, independent) in [(Grouping::Independent, 500.0), (Grouping::Replicates(16), 500.0), (Grouping::Outer(20), 20.0)] {
+    for (grouping, independent) in
+        [(Grouping::Independent, 500.0), (Grouping::Replicates(16), 500.0), (Grouping::Outer(20), 20.0)]
+    {
         let (summary, _) = Station { grouping, ..Station::new(6, 2) }.run(500, |_, _| lasting(3000.0));
         let (bound, year) = (1.0 - 0.025f64.powf(1.0 / independent), &years(&summary)[3]);
         assert!(same(year.expected_failures, Estimate::new(0.0, 0.0, 6.0 * bound)), "{year:?}");
@@ -212,18 +239,36 @@ fn no_failures_bound_the_count_by_the_whole_fleet() {
 #[test]
 fn any_few_trials_give_ordered_limits() {
     let life = |location, trial| {
-        let mode = [Mode::Leak, Mode::Invalid, Mode::Survived, Mode::Replaced][(4.0 * uniform(4, location, trial)) as usize];
-        Outcome { likelihood: uniform(5, location, trial).powi(20), ..ends(mode, 2000.0 * uniform(6, location, trial)) }
+        let mode = [Mode::Leak, Mode::Invalid, Mode::Survived, Mode::Replaced]
+            [(4.0 * uniform(4, location, trial)) as usize];
+        Outcome {
+            likelihood: uniform(5, location, trial).powi(20),
+            ..ends(mode, 2000.0 * uniform(6, location, trial))
+        }
     };
     for trials in [1, 2, 15, 17, 150] {
         for grouping in [Grouping::Independent, Grouping::Replicates(16), Grouping::Outer(16)] {
             let (_, folder) = Station { grouping, ..Station::new(5, 2).inspected() }.run(trials, life);
-            let figures = ["expected_failures", "cumulative_failures", "probability_any"].map(|name| ("fleet", name, format!("{name}_")));
-            for (table, name, prefix) in figures.into_iter().chain(["hazard", "ranking", "curve"].map(|table| (table, "probability", String::new()))) {
-                let [lower, value, upper] = [&format!("{prefix}lower"), name, &format!("{prefix}upper")].map(|name| column(&folder, table, name));
+            let figures = ["expected_failures", "cumulative_failures", "probability_any"]
+                .map(|name| ("fleet", name, format!("{name}_")));
+            for (table, name, prefix) in figures
+                .into_iter()
+                .chain(["hazard", "ranking", "curve"].map(|table| (table, "probability", String::new())))
+            {
+                let [lower, value, upper] = [&format!("{prefix}lower"), name, &format!("{prefix}upper")]
+                    .map(|name| column(&folder, table, name));
                 for ((lower, value), upper) in lower.into_iter().zip(value).zip(upper) {
-                    let row = [Some(0.0), lower, if table == "hazard" { value.or(lower) } else { value }, upper, Some(5.0)];
-                    assert!(row.is_sorted() && lower < upper, "{table} {name} {trials} {grouping:?}: {row:?}");
+                    let row = [
+                        Some(0.0),
+                        lower,
+                        if table == "hazard" { value.or(lower) } else { value },
+                        upper,
+                        Some(5.0),
+                    ];
+                    assert!(
+                        row.is_sorted() && lower < upper,
+                        "{table} {name} {trials} {grouping:?}: {row:?}"
+                    );
                 }
             }
         }

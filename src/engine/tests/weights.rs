@@ -7,7 +7,8 @@ use crate::store::testing::Table;
 
 /// A normal life of 2,000 + 100 (z + 5) hours, with z drawn about `shift`, but one time in five about 0.
 pub(super) fn shifted(seed: u64, trial: u64, shift: f64) -> Outcome {
-    let z = normal_quantile(uniform(seed, 0, trial)) + if uniform(seed, 1, trial) < 0.2 { 0.0 } else { shift };
+    let z =
+        normal_quantile(uniform(seed, 0, trial)) + if uniform(seed, 1, trial) < 0.2 { 0.0 } else { shift };
     Outcome { weight: 1.0 / (0.2 + 0.8 * (shift * (z - shift / 2.0)).exp()), ..lasting(2500.0 + 100.0 * z) }
 }
 
@@ -19,7 +20,10 @@ fn weighted(trials: u64, life: impl Fn(u64) -> Outcome + Sync) -> Summary {
 fn importance_weights_reach_a_rare_event() {
     let summary = weighted(20_000, |trial| shifted(0, trial, -5.0));
     let (found, truth) = (summary.failure_probability, normal_cdf(-5.0));
-    assert!((found.value / truth - 1.0).abs() < 0.06 && (found.upper - found.lower) / truth < 0.09, "{found:?}");
+    assert!(
+        (found.value / truth - 1.0).abs() < 0.06 && (found.upper - found.lower) / truth < 0.09,
+        "{found:?}"
+    );
     assert!((summary.percentiles[0].hours.unwrap() - (2500.0 + 100.0 * normal_quantile(1e-7))).abs() < 1.5);
     assert_eq!((summary.percentiles[1].hours, summary.percentiles[1].lower), (None, None));
     assert!(close(summary.modes["leak"], found.value) && close(summary.modes["survived"], 1.0 - found.value));
@@ -33,8 +37,9 @@ fn importance_sampling_says_when_it_went_wrong() {
     let none = weighted(1000, |trial| shifted(0, trial, 3.0));
     assert!(none.failure_probability.value == 0.0 && none.failure_probability.upper > 0.01);
     assert!(warned(none, "few effective failures: 0"));
-    let heavy = |trial| if trial == 0 { Outcome { weight: 1e-3, ..lasting(5.0) } } else { shifted(0, trial, -5.0) };
-    assert!(warned(weighted(1000, heavy), "one trial has 78%"));
+    let heavy =
+        |trial| if trial == 0 { Outcome { weight: 1e-3, ..lasting(5.0) } } else { shifted(0, trial, -5.0) };
+    assert!(warned(weighted(1000, heavy), "of the weight of the failures"));
     assert!(warned(weighted(1000, |_| Outcome { weight: 0.5, ..lasting(5.0) }), "mean weight is 0.500"));
 }
 
