@@ -110,6 +110,10 @@ impl Spelt {
         self.dotted || self.is_fixed()
     }
 
+    pub fn without_time(self) -> Self {
+        Self { time: None, offset: None, ..self }
+    }
+
     /// The time on the clock, or `None` if the calendar has no such day.
     pub fn at(&self, order: Order) -> Option<DateTime> {
         let [first, second] = self.pair;
@@ -248,12 +252,14 @@ impl<'t> Cursor<'t> {
         if !self.0.is_empty() {
             let sign = [("+", 1), ("-", -1)].into_iter().find(|sign| self.take(sign.0))?.1;
             let digits = self.digits();
-            let (hours, rest) =
-                if self.take(":") { (digits, self.digits()) } else { digits.split_at(digits.len().min(2)) };
+            let (hours, rest) = if self.take(":") {
+                (digits, self.digits())
+            } else {
+                digits.split_at(digits.len() - if digits.len() > 2 { 2 } else { 0 })
+            };
             let (hours, rest): (u8, u8) =
                 (hours.parse().ok()?, if rest.is_empty() { 0 } else { rest.parse().ok()? });
             minutes += sign * (60 * i64::from(hours) + i64::from(rest));
-            // `14:00-15:00` is a stretch of time, but `00:00-01:00` cannot be told from a zone.
             if hours > 14 || rest > 59 {
                 return None;
             }

@@ -41,18 +41,19 @@ fn declared(text: &str) -> Option<(u8, &str)> {
 
 /// The separator that finds the most expected headers, and then leaves the most numbers and dates whole.
 fn sniff(text: &str, expected: &[String]) -> u8 {
-    let scored = SEPARATORS.into_iter().filter_map(|separator| {
+    let scored = SEPARATORS.into_iter().map(|separator| {
         let mut grid = Grid::default();
         // A fault under the right separator is told when the whole file is split.
         _ = Splitter { rest: text, line: 1, separator }.fill(&mut grid, SAMPLE);
-        let found = header::find(&grid, expected)?;
+        // Nothing but separators is an empty table.
+        let Some(found) = header::find(&grid, expected) else { return ((0, true, 0, 0), separator) };
         let rows = Vec::from_iter(grid.rows[found.row..].iter().filter(|row| !row.comment));
         let split = rows.iter().filter(|row| row.fields > 1).count();
         let divides = grid.rows[found.row].fields > 1 && (found.matches > 0 || 2 * split > rows.len());
         let cells = rows.iter().flat_map(|&&row| grid.cells(row));
         let values: usize =
             cells.filter(|cell| header::is_value(cell.text)).map(|cell| cell.text.len()).sum();
-        Some(((found.matches, divides, values, split), separator))
+        ((found.matches, divides, values, split), separator)
     });
     match scored.max_by_key(|scored| scored.0) {
         Some(((_, true, ..), separator)) => separator,
