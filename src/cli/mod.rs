@@ -2,8 +2,13 @@
 
 mod assess;
 mod check;
+mod completions;
+mod files;
+mod history;
 mod merge;
+mod new;
 mod run;
+mod schema;
 mod signals;
 mod slurm;
 mod submit;
@@ -20,7 +25,11 @@ use crate::{Error, Study};
 
 /// Monte Carlo creep-fatigue life of hot metal parts: boiler tubes, headers and welds.
 #[derive(Parser)]
-#[command(name = "dwell", version, after_help = "Start with: dwell run configs/header-weld.toml")]
+#[command(
+    name = "dwell",
+    version,
+    after_help = "Start with `dwell new initiation`, and then `dwell run initiation.toml`"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -41,6 +50,14 @@ enum Command {
     Merge(merge::Merge),
     /// Run a study on a Slurm cluster, as an array of shards and then their merge
     Submit(submit::Submit),
+    /// Turn a historian's export of load or temperature into a history of starts and hours
+    History(history::Convert),
+    /// Write a commented study that runs, to start from
+    New(new::New),
+    /// Print the JSON Schema of a study, for an editor's completion and checks
+    Schema,
+    /// Print the script that completes dwell's commands in a shell
+    Completions(completions::Completions),
 }
 
 #[derive(Args)]
@@ -83,6 +100,10 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.answer(),
         Command::Merge(command) => command.answer(),
         Command::Submit(command) => command.answer(),
+        Command::History(command) => command.answer(cli.json),
+        Command::New(command) => command.answer(),
+        Command::Schema => Ok(schema::answer()),
+        Command::Completions(command) => Ok(command.answer()),
     };
     let printed = answer.and_then(|Answer { text, json, warnings }| {
         warnings.iter().for_each(|warning| remark(&format!("warning: {}", printable(warning))));

@@ -17,7 +17,7 @@ pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem
     let mut document = loader.document;
     if root.is_empty() && settings.is_empty() {
         return Err(Problem::new(format!("{} is empty", path.display()))
-            .with_help("start from an example, such as configs/header-weld.toml"));
+            .with_help("start from a template: `dwell new initiation` writes one"));
     }
     let mut changes = Table::new();
     for setting in settings {

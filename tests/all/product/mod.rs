@@ -3,13 +3,16 @@
 mod baseline;
 mod commands;
 mod expressions;
+mod historian;
 mod history;
 mod limits;
 mod merging;
 mod mistakes;
+mod newcomer;
 mod random_studies;
 mod references;
 mod repeatability;
+mod schema;
 mod steps;
 mod support;
 mod variables;
