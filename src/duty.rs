@@ -42,13 +42,15 @@ pub(crate) struct Clock {
     /// `age` at the start of the cycle, and at the start of a piece of its dwell.
     pub age: Slot,
     pub piece_age: Slot,
+    /// The unit's hours when the life began.
+    pub installed: Slot,
 }
 
 impl Clock {
     pub fn new(reader: &Reader) -> Self {
         let [cycle, age, piece_age] =
             [Level::Cycle, Level::Cycle, Level::Piece].map(|level| reader.graph.input(level));
-        Self { cycle, age, piece_age }
+        Self { cycle, age, piece_age, installed: reader.graph.input(Level::Trial) }
     }
 }
 
@@ -139,6 +141,13 @@ impl<'r> Duty<'r> {
             components[0] = keys.number_or("stress", 0.0, Domain::ANY);
         }
         components
+    }
+
+    /// The stress in coordinates in which its Mises value is the length. Without `components` there is one.
+    pub fn coordinates(&self, state: State, components: bool) -> Vec<Sym<'r>> {
+        let ([xx, yy, zz, xy, yz, zx], root3) = (self.stress(state), 3f64.sqrt());
+        let all = [xx - (yy + zz) / 2.0, root3 / 2.0 * (yy - zz), root3 * xy, root3 * yz, root3 * zx];
+        all[..if components { 5 } else { 1 }].to_vec()
     }
 
     /// A section that may not name `age`.

@@ -140,9 +140,9 @@ geometry: aged,
     }
 
     #[inline(always)]
-    pub fn begin<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, first: bool, on: L::Mask) {
-        if first {
-            self.shut_down(v, crack, on);
+    pub fn begin<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, first: L::Mask, on: L::Mask) {
+        if first.any() {
+            self.shut_down(v, crack, on & first);
         }
         if self.restart {
             crack.fresh.set(on, 1.0);

@@ -159,7 +159,7 @@ impl Initiation {
         v: &Values<L>,
         damage: &mut Damage<L>,
         hours: L,
-        first: bool,
+        first: L::Mask,
         on: L::Mask,
         row: &Row,
     ) -> Underway<L> {

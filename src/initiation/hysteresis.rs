@@ -106,7 +106,13 @@ impl Hysteresis {
 
     /// Places the loop, and follows it from A to the start of the dwell.
     #[inline(always)]
-    pub fn rise<L: Lane>(&self, v: &Values<L>, datums: &mut Datums<L>, first: bool, on: L::Mask) -> Rise<L> {
+    pub fn rise<L: Lane>(
+        &self,
+        v: &Values<L>,
+        datums: &mut Datums<L>,
+        first: L::Mask,
+        on: L::Mask,
+    ) -> Rise<L> {
         kernel!({
             let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
             let elastic = [ranges.a_to_start, ranges.a_to_start.max(ranges.a_to_trip), ranges.unload];

@@ -23,10 +23,8 @@ pub(super) struct Point {
 impl Point {
     /// `components` says that some cycle of the study has more than a single stress.
     pub fn read(duty: &Duty, state: State, components: bool) -> Self {
-        let ([xx, yy, zz, xy, yz, zx], root3) = (duty.stress(state), 3f64.sqrt());
-        let stress = [xx - (yy + zz) / 2.0, root3 / 2.0 * (yy - zz), root3 * xy, root3 * yz, root3 * zx];
         Self {
-            stress: stress[..if components { 5 } else { 1 }].iter().map(|x| x.slot()).collect(),
+            stress: duty.coordinates(state, components).iter().map(|x| x.slot()).collect(),
             limit: duty.material(state).shakedown_limit().slot(),
         }
     }
@@ -80,12 +78,12 @@ impl Points {
         &self,
         v: &Values<L>,
         bottom: &mut Bottom<L>,
-        first: bool,
+        first: L::Mask,
         on: L::Mask,
     ) -> Ranges<L> {
         let [start, steady, trip, shutdown] = &self.0;
-        if first {
-            shutdown.becomes(v, bottom, on);
+        if first.any() {
+            shutdown.becomes(v, bottom, on & first);
         }
         let mut a = *bottom;
         let (low_start, upshock) = start.order(v, &a, steady);

@@ -2,14 +2,14 @@
 
 use super::model::{Kind, Origin, Physics, Section};
 use super::pack::Pack;
-use super::{MOST_CYCLES, Mode};
+use super::{MOST_CYCLES, Mode, Run};
 use crate::duty::State;
 use crate::initiation::Underway;
 use crate::numeric::{Lane, Mask, kernel};
 use crate::trace::Column;
 
 /// Times within this share of each other are the same but for the rounding of a long sum.
-pub(super) const SAME_TIME: f64 = 1e-11;
+pub(crate) const SAME_TIME: f64 = 1e-11;
 
 /// A cycle in progress.
 pub(super) struct Progress<L: Lane> {
@@ -23,45 +23,50 @@ pub(super) struct Progress<L: Lane> {
 }
 
 impl<L: Lane> Pack<'_, L> {
-    /// Takes the lanes of `self.on` through the cycle with this number. `hours` replaces its kind's dwell.
+    /// Takes the lanes of `self.on` through one cycle of a run, which has this number in their unit.
     #[inline(always)]
-    pub fn cycle(&mut self, index: usize, hours: Option<f64>, number: u32) {
+    pub fn cycle(&mut self, run: &Run, number: u32) {
         kernel!({
-            let (model, v) = (self.model, self.v);
-            let (kind, history, began, entered) =
-                (&model.kinds[index], &model.history, self.life.hours, self.on);
+            let (model, v, index) = (self.model, self.v, run.kind);
+            let (kind, history, entered) = (&model.kinds[index], &model.history, self.on);
             self.life.cycles.set(self.on, f64::from(number));
-            v.put(model.clock.cycle, f64::from(number).into());
-            v.put(model.clock.age, began);
-            self.evaluate(&kind.cycle_program);
-
-            let whole = if let Some(hours) = hours { hours.into() } else { v.get(kind.hours) };
-            let cut = (began + whole).above(history.until_hours * (1.0 + SAME_TIME));
-            let hours = cut.pick(-began + history.until_hours, whole);
+            v.put(model.clock.cycle, self.life.own_cycles());
+            v.put(model.clock.age, self.life.hours);
             match &kind.physics {
-                Physics::Kinetic(kinetic) => {
-                    let endured = kinetic.dwell(v, &mut self.life.kinetic, [hours, whole], self.on, self.row);
-                    self.invalidate(endured.stuck, model.causes.stuck);
-                    self.life.hours.grow(self.on, endured.hours);
-                    self.end(endured.failed, Mode::Kinetic);
+                Physics::Kinetic(_) => {
+                    for part in [run].into_iter().chain(history.sequels_of(run)) {
+                        let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
+                        let (span, cut) = self.enter(part);
+                        let endured = kinetic.dwell(v, &mut self.life.kinetic, span, self.on, self.row);
+                        self.invalidate(endured.stuck, model.causes.stuck);
+                        self.life.hours.grow(self.on, endured.hours);
+                        self.end(endured.failed, Mode::Kinetic);
+                        self.end(cut, Mode::Survived);
+                    }
                 }
                 Physics::Section(section) => {
+                    let (span, cut) = self.enter(run);
                     let changed = self.on & (self.life.kind - index as f64).abs().above(0.0);
                     self.life.damage_at_block.set(changed, self.life.damage.creep);
                     self.life.kind.set(changed, index as f64);
                     self.borne = section.settled && self.on.bits() & !self.survived[index] == 0;
-                    let mut progress = self.start(section, whole, number == 1);
-                    self.dwell(kind, section, &mut progress, [hours, whole]);
-                    self.check_numbers();
-                    self.end(cut, Mode::Survived);
+                    let mut progress =
+                        self.start(section, span[1], self.on & self.life.own_cycles().at_most(1.0));
+                    self.dwell(kind, section, &mut progress, span);
+                    self.end_if_cut(cut);
+                    if run.sequels[0] < run.sequels[1] {
+                        self.continue_dwell(run, section, &mut progress);
+                    }
                     self.finish(section, &progress);
                     self.survived[index] |= self.on.bits();
                 }
             }
 
-            let out_of_hours = self.life.hours.at_least(history.until_hours * (1.0 - SAME_TIME));
-            self.life.hours.set(entered & out_of_hours, history.until_hours);
-            self.end(out_of_hours | Mask::all_if(u64::from(number) >= history.until_cycle), Mode::Survived);
+            let out_of_hours = self.life.unit_hours().at_least(history.until_hours * (1.0 - SAME_TIME));
+            self.life.hours.set(entered & out_of_hours, -self.life.began[0] + history.until_hours);
+            let over = out_of_hours | Mask::all_if(u64::from(number) >= history.until_cycle);
+            self.inspect(over);
+            self.end(over, Mode::Survived);
             self.invalidate(Mask::all_if(number >= MOST_CYCLES), model.causes.too_long);
             if self.row.is_kept::<L>() {
                 self.note(kind);
@@ -69,8 +74,29 @@ impl<L: Lane> Pack<'_, L> {
         });
     }
 
+    /// Computes the values of a run's kind. Returns the hours of its dwell that the history allows and those
+    /// of the whole, and the lanes in which they differ.
     #[inline(always)]
-    fn start(&mut self, section: &Section, whole: L, first: bool) -> Progress<L> {
+    pub(super) fn enter(&mut self, run: &Run) -> ([L; 2], L::Mask) {
+        let (kind, until, began) =
+            (&self.model.kinds[run.kind], self.model.history.until_hours, self.life.unit_hours());
+        self.model.put_row(self.v, run);
+        self.evaluate(&kind.cycle_program);
+        let whole = if let Some(hours) = run.hours { hours.into() } else { self.v.get(kind.hours) };
+        let cut = (began + whole).above(until * (1.0 + SAME_TIME));
+        ([cut.pick(-began + until, whole), whole], cut)
+    }
+
+    /// After a dwell, ends the lives whose history ended in it.
+    #[inline(always)]
+    pub(super) fn end_if_cut(&mut self, cut: L::Mask) {
+        self.check_numbers();
+        self.inspect(cut);
+        self.end(cut, Mode::Survived);
+    }
+
+    #[inline(always)]
+    fn start(&mut self, section: &Section, whole: L, first: L::Mask) -> Progress<L> {
         kernel!({
             let (v, none) = (self.v, L::Mask::none());
             let damage_before = [self.life.damage.creep; 2];
@@ -80,6 +106,7 @@ impl<L: Lane> Pack<'_, L> {
                 self.appear(section, self.on & !self.life.crack.present.is_set() & due);
                 self.release_if_free();
             }
+            self.inspect(self.on);
             let cracked = self.life.crack.present.is_set();
             if let Some(body) = &section.body {
                 body.begin(v, &mut self.life.crack, first, self.on);

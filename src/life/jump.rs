@@ -37,6 +37,8 @@ pub(crate) struct Beat {
     /// The cycles before the first block, and in each.
     before: u64,
     length: u64,
+    /// The unit's hours and cycles at which the history ends, or a later phase takes over.
+    until: [f64; 2],
     /// How many of those are hysteresis loops.
     loops: u64,
     /// One of its kinds, and whether the ligament creeps alike in all.
@@ -66,7 +68,13 @@ impl Beat {
             hardens |= initiation.remembers_creep();
             alike &= own.memo.is_shared_with(&section(model, kind)?.0.memo);
         }
+        let history = &model.history;
+        let end = [history.until_hours, history.until_cycle.min(MOST_CYCLES.into()) as f64];
         Some(Self {
+            until: history
+                .later
+                .iter()
+                .fold(end, |end, phase| [end[0].min(phase.from_hours), end[1].min(phase.from_cycles)]),
             before: model.history.record.cycles(),
             length: block.cycles(),
             loops,
@@ -87,7 +95,8 @@ impl<L: Lane> Pack<'_, L> {
     pub(super) fn jump(&mut self, beat: &Beat, on: L::Mask) -> L::Mask {
         let Some((section, initiation)) = section(self.model, beat.kind) else { return Mask::none() };
         kernel!({
-            let (v, life, history) = (self.v, &mut self.life, &self.model.history);
+            let on = on & !self.life.phase[0].is_set();
+            let (v, life) = (self.v, &mut self.life);
             let (damage, rhythm) = (&mut life.damage, &mut life.rhythm);
             let [reverse, forward] = [damage.datums.reverse, damage.datums.forward];
             let (totals, mut gains) = (
@@ -118,10 +127,8 @@ impl<L: Lane> Pack<'_, L> {
                     [totals[0], totals[1]],
                     [limits[0].max(gains[0]), limits[1].max(gains[1])],
                 );
-                room = room.min((-life.hours + history.until_hours) / gains[4]);
-                room = room.min(
-                    (-life.cycles + history.until_cycle.min(MOST_CYCLES.into()) as f64) / beat.length as f64,
-                );
+                room = room.min((-(life.began[0] + life.hours) + beat.until[0]) / gains[4]);
+                room = room.min((-life.cycles + beat.until[1]) / beat.length as f64);
                 if section.ligament.ruptures {
                     room = room.min(totals[5].complement() / gains[5]);
                 }

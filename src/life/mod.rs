@@ -3,17 +3,22 @@
 mod course;
 mod cycle;
 mod history;
+mod inspection;
 mod jump;
 mod model;
 mod outcome;
 mod pack;
 mod piece;
 mod schedule;
+mod sequel;
 
-pub(crate) use course::Course;
-pub(crate) use history::{Future, History, MOST_CYCLES, Run, Sequence};
+pub(crate) use course::{Course, Finding, Inspection};
+pub(crate) use cycle::SAME_TIME;
+pub(crate) use history::{Future, History, MOST_CYCLES, Phase, Position, Run, Sequence};
+pub(crate) use inspection::Detection;
 pub(crate) use jump::Beat;
 pub(crate) use model::{Causes, Draws, Kind, Model, Origin, Physics, Section};
 pub use outcome::Mode;
 pub(crate) use outcome::{Block, Outcome};
 pub(crate) use schedule::{Lives, traced};
+pub(crate) use sequel::Joint;

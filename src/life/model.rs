@@ -1,6 +1,6 @@
 //! A study as the physics runs it: slots and programs, with no names, files or distributions.
 
-use super::{Beat, History};
+use super::{Beat, Course, Detection, History, Joint, Run};
 use crate::crack::{Body, Ligament, Reserves};
 use crate::duty::{Clock, State};
 use crate::expr::{Memo, Program, Slot, Values};
@@ -11,10 +11,14 @@ use crate::numeric::Lane;
 pub(crate) trait Draws {
     /// A value for each of the model's `inputs`.
     fn inputs(&self, life: usize) -> &[f64];
-    /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1.
+    /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
-    /// The place in the history's mix of a cycle's kind.
-    fn mixed(&self, life: usize, cycle: u32) -> usize;
+    /// The place of a cycle's kind in the mix of a phase of the history.
+    fn mixed(&self, life: usize, cycle: u32, phase: usize) -> usize;
+    /// A uniform draw: the planned inspection with this key finds a crack whose probability of detection is above it.
+    fn detection(&self, life: usize, key: u32) -> f64;
+    /// Of the location that the lives belong to.
+    fn course(&self) -> &Course;
 }
 
 pub(crate) struct Model {
@@ -22,6 +26,12 @@ pub(crate) struct Model {
     pub constants: Vec<f64>,
     pub inputs: Vec<Slot>,
     pub cycle_inputs: Vec<Slot>,
+    /// What the fleet's tables give for each location.
+    pub given: Vec<Slot>,
+    /// Is 1 in a row of the history file, and else 0; if any column of that is used.
+    pub recorded: Option<Slot>,
+    /// If there are inspections, and a crack for them to find.
+    pub detection: Option<Detection>,
     /// Whether there is a defect is left to chance.
     pub may_lack_defect: bool,
     pub clock: Clock,
@@ -65,6 +75,8 @@ pub(crate) struct Causes {
 /// One kind of cycle.
 pub(crate) struct Kind {
     pub hours: Slot,
+    /// If they are the same in every trial and at every age.
+    pub known_hours: Option<f64>,
     /// What is computed in each cycle, and in each piece of its dwell.
     pub cycle_program: Program,
     pub piece_program: Program,
@@ -93,6 +105,8 @@ pub(crate) struct Section {
     pub memo: Memo<1, 3>,
     /// Nothing in it changes within a trial, so an uncracked section that has borne it once always will.
     pub settled: bool,
+    /// If the history has rows that continue a dwell.
+    pub joint: Option<Joint>,
 }
 
 impl Section {
@@ -107,20 +121,43 @@ impl Section {
 }
 
 impl Model {
-    /// Puts in what life 0 drew, once and for a cycle.
-    pub fn put_draws(&self, v: &Values<f64>, draws: &dyn Draws, cycle: u32) {
+    /// Puts in what one life was given, and what it drew once and for a cycle of its unit.
+    pub fn put_draws(&self, v: &Values<f64>, draws: &dyn Draws, life: usize, cycle: u32) {
         let mut drawn = vec![0.0; self.cycle_inputs.len()];
-        draws.cycle_inputs(0, cycle, &mut drawn);
-        let inputs = self.inputs.iter().zip(draws.inputs(0)).chain(self.cycle_inputs.iter().zip(&drawn));
-        inputs.for_each(|(&slot, &value)| v.put(slot, value));
+        draws.cycle_inputs(life, cycle, &mut drawn);
+        let inputs = self.inputs.iter().zip(draws.inputs(life)).chain(self.cycle_inputs.iter().zip(&drawn));
+        inputs
+            .chain(self.given.iter().zip(&draws.course().given))
+            .for_each(|(&slot, &value)| v.put(slot, value));
     }
 
-    /// The values of life 0 at the start of a cycle of any kind.
-    pub fn values(&self, draws: &dyn Draws, cycle: u32, age: f64) -> Values<f64> {
-        let v = Values::new(&self.constants, self.tolerance);
-        self.put_draws(&v, draws, cycle);
-        v.put(self.clock.cycle, cycle.into());
+    /// Puts in the values of a run's row of the history file.
+    #[inline(always)]
+    pub fn put_row<L: Lane>(&self, v: &Values<L>, run: &Run) {
+        let (Some(recorded), columns) = (self.recorded, &self.history.columns) else { return };
+        v.put(recorded, f64::from(u8::from(run.row.is_some())).into());
+        for (i, &slot) in columns.iter().enumerate() {
+            v.put(
+                slot,
+                run.row.map_or(f64::NAN, |row| self.history.values[row as usize * columns.len() + i]).into(),
+            );
+        }
+    }
+
+    /// Puts in the life's own cycle and age, the unit's hours when it began, and the row of a cycle of the unit.
+    pub fn put_clock(&self, v: &Values<f64>, unit_cycle: Option<u32>, [cycle, age, installed]: [f64; 3]) {
+        let run = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
+        self.put_row(v, &run.unwrap_or(Run::new(0, 1, None)));
+        v.put(self.clock.cycle, cycle);
         v.put(self.clock.age, age);
+        v.put(self.clock.installed, installed);
+    }
+
+    /// The values of life 0 at the start of one of its cycles, of any kind.
+    pub fn values(&self, draws: &dyn Draws, cycle: u32, age: f64) -> Values<f64> {
+        let (v, began) = (Values::new(&self.constants, self.tolerance), self.installation(draws, 0));
+        self.put_draws(&v, draws, 0, began.cycles + cycle);
+        self.put_clock(&v, Some(began.cycles + cycle), [cycle.into(), age, began.hours]);
         self.program.compute(&v);
         self.kinds.iter().for_each(|kind| kind.cycle_program.compute(&v));
         v

@@ -1,8 +1,8 @@
 //! A vector of lives, and how each of them ends.
 
 use super::jump::Rhythm;
-use super::model::{Model, Origin};
-use super::{Mode, Outcome};
+use super::model::{Draws, Model, Origin};
+use super::{Course, Mode, Outcome};
 use crate::crack::{Crack, Verdict};
 use crate::expr::{Program, Values};
 use crate::initiation::Damage;
@@ -15,9 +15,18 @@ const FAILURE_MODES: [Mode; 4] = [Mode::Collapse, Mode::Fracture, Mode::Leak, Mo
 lane_state! {
     /// All that a life carries from one cycle to the next. It starts as zeros.
     struct Life {
+        /// Its own.
         hours: L,
-        /// The cycles begun.
+        /// The cycles that its unit has begun.
         cycles: L,
+        /// Its unit's hours and cycles when it was installed.
+        began: [L; 2],
+        /// The phase of the history, and the cycles before it.
+        phase: [L; 2],
+        /// With inspections: how many are behind it, the unit's hours at the next, and the likelihood so far.
+        inspected: L,
+        due: L,
+        likelihood: L,
         /// 0 until it ends, and then 1 more than its place in `Mode::ALL`.
         mode: L,
         cause: L,
@@ -37,6 +46,17 @@ lane_state! {
 }
 
 impl<L: Lane> Life<L> {
+    #[inline(always)]
+    pub fn unit_hours(&self) -> L {
+        self.began[0] + self.hours
+    }
+
+    /// The cycles that it has begun itself.
+    #[inline(always)]
+    pub fn own_cycles(&self) -> L {
+        self.cycles - self.began[1]
+    }
+
     /// The fatigue and creep damage that results give, which stands still once there is a crack.
     #[inline(always)]
     pub fn reported_damage(&self) -> [L; 2] {
@@ -47,6 +67,10 @@ impl<L: Lane> Life<L> {
 
 pub(super) struct Pack<'m, L: Lane> {
     pub model: &'m Model,
+    pub draws: &'m dyn Draws,
+    pub course: &'m Course,
+    /// Which of the draws' lives is in each lane.
+    pub lives: &'m [usize],
     pub v: &'m Values<L>,
     pub row: &'m Row,
     pub life: Life<L>,
@@ -61,9 +85,18 @@ pub(super) struct Pack<'m, L: Lane> {
 }
 
 impl<'m, L: Lane> Pack<'m, L> {
-    pub fn new(model: &'m Model, v: &'m Values<L>, row: &'m Row, life: Life<L>) -> Self {
+    pub fn new(
+        model: &'m Model,
+        (draws, lives): (&'m dyn Draws, &'m [usize]),
+        v: &'m Values<L>,
+        row: &'m Row,
+        life: Life<L>,
+    ) -> Self {
         Self {
             model,
+            draws,
+            course: draws.course(),
+            lives,
             v,
             row,
             life,
@@ -77,7 +110,7 @@ impl<'m, L: Lane> Pack<'m, L> {
     #[inline(always)]
     pub fn end(&mut self, lanes: L::Mask, mode: Mode) {
         if (lanes & self.on).any() {
-            self.life.mode.set(lanes & self.on, f64::from(mode as u8 + 1));
+            self.life.mode.set(lanes & self.on, mode.code());
             self.on = self.on & !lanes;
         }
     }
@@ -116,7 +149,7 @@ impl<'m, L: Lane> Pack<'m, L> {
     pub fn release(&mut self, lanes: L::Mask, hours: L) {
         self.life.crack.growing.set(lanes, 1.0);
         self.life.initiation[0].set(lanes, hours);
-        self.life.initiation[1].set(lanes, self.life.cycles);
+        self.life.initiation[1].set(lanes, self.life.own_cycles());
     }
 
     /// None while the life goes on.
@@ -130,10 +163,10 @@ impl<'m, L: Lane> Pack<'m, L> {
         let [depth, half_length] =
             [0, 1].map(|i| finite(&life.crack.size[i]).filter(|_| cracked && model.size[i].is_some()));
         let [hours, cycle] = life.initiation.map(|x| number(&x));
-        Some(Outcome {
+        let outcome = Outcome {
             mode,
             end_hours: number(&life.hours),
-            end_cycle: (number(&life.cycles) as u32).max(1),
+            end_cycle: ((number(&life.cycles) - number(&life.began[1])) as u32).max(1),
             initiation: (cycle > 0.0).then_some((hours, cycle as u32)),
             fatigue_damage,
             creep_damage,
@@ -141,10 +174,11 @@ impl<'m, L: Lane> Pack<'m, L> {
             half_length,
             cause: (mode == Mode::Invalid).then(|| number(&life.cause) as u32),
             notices,
-            began: 0.0,
+            began: number(&life.began[0]),
             weight: 1.0,
             likelihood: 1.0,
             margin: 0.0,
-        })
+        };
+        Some(Outcome { likelihood: self.likelihood(lane, &outcome), ..outcome })
     }
 }

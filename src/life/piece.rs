@@ -33,8 +33,7 @@ impl<L: Lane> Pack<'_, L> {
                 let to = last.pick(hours, to);
                 self.v.put(self.model.clock.piece_age, self.life.hours);
                 self.evaluate(&kind.piece_program);
-                self.piece(section, progress, to - from);
-                self.life.hours.set(self.on, began + to);
+                self.between_inspections(section, progress, began, [from, to]);
                 (from, finished, self.on) = (to, finished | (self.on & last), self.on & !last);
                 if !self.on.any() {
                     break;
@@ -42,6 +41,34 @@ impl<L: Lane> Pack<'_, L> {
             }
             self.on = finished;
         });
+    }
+
+    /// A piece of the dwell that `began` at some age, with a stop at each inspection inside it.
+    #[inline(always)]
+    fn between_inspections(
+        &mut self,
+        section: &Section,
+        progress: &mut Progress<L>,
+        began: L,
+        [mut from, to]: [L; 2],
+    ) {
+        let mut finished = L::Mask::none();
+        loop {
+            let (mut stop, mut inside) = (to, L::Mask::none());
+            if self.is_inspected() {
+                self.inspect(self.on);
+                let origin = self.life.began[0] + began;
+                inside = self.life.due.below((origin + to) * (1.0 - SAME_TIME));
+                stop = inside.pick(self.life.due - origin, to);
+            }
+            self.piece(section, progress, stop - from);
+            self.life.hours.set(self.on, began + stop);
+            (from, finished, self.on) = (stop, finished | (self.on & !inside), self.on & inside);
+            if !self.on.any() {
+                break;
+            }
+        }
+        self.on = finished;
     }
 
     /// Leaves the hours at the moment of any failure.

@@ -1,9 +1,9 @@
 //! Fills the lanes. The lives of a pack go through the history in step; when a crack appears or the pack
 //! thins out, they are parked and packed again with others at the same stage. No result depends on that.
 
-use super::Outcome;
 use super::model::{Draws, Model};
 use super::pack::{Life, Pack};
+use super::{Outcome, Position, Run};
 use crate::expr::Values;
 use crate::numeric::{Fields, Lane, Mask, OverLanes, kernel};
 use crate::trace::{Numbers, Row};
@@ -54,16 +54,23 @@ impl Lives<'_> {
     fn walk<L: Lane>(&self, mut tracer: Option<Tracer>) -> Vec<Outcome> {
         let (v, row) =
             (Values::<L>::new(&self.model.constants, self.model.tolerance), Row::new(tracer.is_some()));
-        let mut waiting: Vec<_> =
-            (0..self.count).map(|index| Parked { index, ..Parked::default() }).collect();
-        let mut outcomes = vec![None; self.count];
+        let (mut waiting, mut outcomes) = (Vec::with_capacity(self.count), vec![None; self.count]);
+        for index in 0..self.count {
+            let parked = Parked { index, ..Parked::default() };
+            waiting.push(match self.model.newborn(self.draws, index) {
+                Some(mut life) => park(&mut life, 0, parked),
+                None => parked,
+            });
+        }
         while !waiting.is_empty() {
             waiting.sort_unstable_by_key(|life| (life.cracked, life.cycles, life.index));
             let later = waiting.split_off(waiting.partition_point(|life| life.cracked == waiting[0].cracked));
             let mut stage = std::mem::replace(&mut waiting, later);
             let fewest = if stage.len() > L::WIDTH { L::WIDTH * 5 / 8 } else { 0 };
             for lives in stage.chunks_mut(L::WIDTH) {
-                let mut pack = Pack::new(self.model, &v, &row, unpark(lives));
+                let indices: Vec<_> =
+                    (0..L::WIDTH).map(|lane| lives[lane.min(lives.len() - 1)].index).collect();
+                let mut pack = Pack::new(self.model, (self.draws, &indices), &v, &row, unpark(lives));
                 self.advance(&mut pack, lives, fewest, &mut tracer);
                 for (lane, life) in lives.iter_mut().enumerate() {
                     life.notices |= v.take_notices(lane);
@@ -86,13 +93,18 @@ impl Lives<'_> {
         tracer: &mut Option<Tracer>,
     ) {
         kernel!({
-            let (model, index) = (self.model, |lane: usize| lives[lane.min(lives.len() - 1)].index);
+            let (model, indices) = (self.model, pack.lives);
+            let index = |lane: usize| indices[lane];
             let inputs: Vec<_> = (0..L::WIDTH).map(|lane| self.draws.inputs(index(lane))).collect();
             for (i, &slot) in model.inputs.iter().enumerate() {
                 pack.v.put(slot, L::from_fn(|lane| inputs[lane][i]));
             }
+            for (&slot, &value) in model.given.iter().zip(&pack.course.given) {
+                pack.v.put(slot, value.into());
+            }
+            pack.v.put(model.clock.installed, pack.life.began[0]);
             model.memo_slots.iter().for_each(|&slot| pack.v.put(slot, f64::NAN.into()));
-            pack.on = Mask::from_bits(u64::MAX >> (64 - lives.len()));
+            pack.on = L::Mask::from_bits(u64::MAX >> (64 - lives.len())) & !pack.life.mode.is_set();
             pack.evaluate(&model.program);
 
             if let Some(beat) = &model.beat {
@@ -118,18 +130,12 @@ impl Lives<'_> {
                 for (i, &slot) in model.cycle_inputs.iter().enumerate() {
                     pack.v.put(slot, L::from_fn(|lane| drawn[lane * count + i]));
                 }
-                let mut go = |kind, hours, bits| step(pack, kind, hours, number, bits, tracer);
-                if let Some(run) = model.history.planned(number) {
-                    go(run.kind, run.hours, on.bits());
+                if let Some(run) = model.history.certain(number) {
+                    step(pack, &run, number, on.bits(), tracer);
                 } else {
-                    let mix = model.history.mix();
-                    let mut members = vec![0u64; mix.len()];
-                    lanes(on.bits())
-                        .for_each(|lane| members[self.draws.mixed(index(lane), number)] |= 1 << lane);
-                    mix.iter()
-                        .zip(members)
-                        .filter(|(_, bits)| *bits != 0)
-                        .for_each(|(&(kind, _), bits)| go(kind, None, bits));
+                    for (run, bits) in pack.next_runs(on) {
+                        step(pack, &run, number, bits, tracer);
+                    }
                 }
                 let moved_on =
                     pack.life.crack.present.is_set() & Mask::all_if(model.has_geometry && !lives[0].cracked);
@@ -152,31 +158,54 @@ impl Lives<'_> {
     }
 }
 
+impl<L: Lane> Pack<'_, L> {
+    /// The runs that hold the next cycle of some lanes, each with its lanes.
+    #[inline(always)]
+    fn next_runs(&mut self, on: L::Mask) -> Vec<(Run, u64)> {
+        let mut runs: Vec<(Run, u64)> = Vec::new();
+        for lane in lanes(on.bits()) {
+            let life = &mut self.life;
+            let [phase, phase_began] = [0, 1].map(|i| life.phase[i].lane(lane) as u32);
+            let (hours, cycles) =
+                (life.began[0].lane(lane) + life.hours.lane(lane), life.cycles.lane(lane) as u32);
+            let mut at = Position { hours, cycles, phase: phase as usize, phase_began };
+            let next = self
+                .model
+                .history
+                .next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
+            if at.phase != phase as usize {
+                life.phase[0].set(Mask::from_bits(1 << lane), at.phase as f64);
+                life.phase[1].set(Mask::from_bits(1 << lane), f64::from(at.phase_began));
+            }
+            match (next, runs.iter_mut().find(|(run, _)| Some(*run) == next)) {
+                (_, Some((_, bits))) => *bits |= 1 << lane,
+                (Some(run), None) => runs.push((run, 1 << lane)),
+                (None, _) => life.mode.set(Mask::from_bits(1 << lane), super::Mode::Survived.code()),
+            }
+        }
+        runs
+    }
+}
+
 /// Takes the lanes of `bits` through one cycle.
 #[inline(always)]
-fn step<L: Lane>(
-    pack: &mut Pack<L>,
-    kind: usize,
-    hours: Option<f64>,
-    number: u32,
-    bits: u64,
-    tracer: &mut Option<Tracer>,
-) {
+fn step<L: Lane>(pack: &mut Pack<L>, run: &Run, number: u32, bits: u64, tracer: &mut Option<Tracer>) {
     pack.on = Mask::from_bits(bits);
-    pack.cycle(kind, hours, number);
+    pack.cycle(run, number);
     if let Some(tracer) = tracer
         && let Some(numbers) = pack.row.take()
     {
-        (tracer.each)(number, kind, numbers);
+        (tracer.each)(pack.life.own_cycles().lane(0) as u32, run.kind, numbers);
     }
 }
 
 /// Follows, for the trace alone, the cycles that a life has jumped since it was as `before`.
 fn retrace<L: Lane>(pack: &Pack<L>, before: Life<L>, tracer: &mut Option<Tracer>) {
-    let mut copy = Pack { retracing: true, ..Pack::new(pack.model, pack.v, pack.row, before) };
+    let mut copy =
+        Pack { retracing: true, ..Pack::new(pack.model, (pack.draws, pack.lives), pack.v, pack.row, before) };
     for number in before.cycles.lane(0) as u32 + 1..=pack.life.cycles.lane(0) as u32 {
         if let Some(run) = pack.model.history.planned(number) {
-            step(&mut copy, run.kind, run.hours, number, 1, tracer);
+            step(&mut copy, &run, number, 1, tracer);
         }
     }
 }

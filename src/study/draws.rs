@@ -4,14 +4,17 @@ use std::cell::RefCell;
 
 use super::Location;
 use super::points::{Points, Scale};
-use super::variables::{BY_UNIT, Marginal, Variable, Variables};
+use super::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variables};
 use crate::expr::Values;
-use crate::life::{Draws, Model};
+use crate::life::{Course, Draws, Future, Model};
 use crate::sampling::{Distribution, Stream, Weights, normal_cdf, normal_quantile};
 
 pub(super) struct Drawn<'s> {
     variables: &'s Variables,
     model: &'s Model,
+    course: &'s Course,
+    /// The distribution of each variable whose parameters are the location's own, and the same in every trial.
+    settled: Vec<Option<Distribution>>,
     /// None at the medians.
     random: Option<Random<'s>>,
     /// For each life, a value for each of the model's inputs.
@@ -27,19 +30,23 @@ struct Random<'s> {
     dimensions: usize,
     /// Where each variable is drawn from.
     sources: Vec<Source>,
-    mix: Option<(Stream, Weights)>,
+    /// The weights are those of each phase of the history.
+    mix: (Stream, Vec<Option<Weights>>),
+    detection: Option<Stream>,
 }
 
-enum Source {
-    Dimension(usize),
-    EachCycle(Stream),
+struct Source {
+    dimension: usize,
+    /// For a draw in each cycle.
+    stream: Option<Stream>,
 }
 
 struct Scratch {
     /// For parameters that name other variables.
     values: Option<Values<f64>>,
     normals: Vec<f64>,
-    /// How many cycles of each kind an even mix has had.
+    /// The phase and the last cycle of an even mix, and how many cycles of each kind it has had.
+    mixed: (usize, u32),
     counts: Vec<f64>,
 }
 
@@ -53,20 +60,26 @@ impl<'s> Drawn<'s> {
         let Location { study, variant, own, .. } = location;
         let stream = |name: &str, share: usize| Stream::new(study.seed(), name).shared_by(own.groups[share]);
         let mut dimensions = 0;
-        let source = |variable: &Variable| match variable.per_cycle {
-            true => Source::EachCycle(stream(&variable.name, variable.share)),
-            false => {
-                dimensions += 1;
-                Source::Dimension(dimensions - 1)
-            }
+        // A variable that has been fixed still has its place among those that it was correlated with.
+        let partners = variant.variables.correlated[1].as_ref().map_or(&[][..], |it| &it.members);
+        let source = |(index, variable): (usize, &Variable)| {
+            let each_cycle = variable.per_cycle || partners.contains(&index);
+            let source = Source {
+                dimension: dimensions,
+                stream: each_cycle.then(|| stream(&variable.name, variable.share)),
+            };
+            dimensions += usize::from(!variable.per_cycle);
+            source
         };
-        let sources = variant.variables.all.iter().map(source).collect();
-        let weights: Vec<_> = variant.model.history.mix().iter().map(|kind| kind.1).collect();
-        // This name cannot be a variable's.
-        let mix = Weights::new(&weights).map(|weights| (stream("history.mix", BY_UNIT), weights));
+        let sources = variant.variables.all.iter().enumerate().map(source).collect();
+        let weights =
+            |future: &Future| Weights::new(&future.mix().iter().map(|kind| kind.1).collect::<Vec<_>>());
+        // These names cannot be a variable's.
+        let mix = (stream("history.mix", BY_UNIT), variant.model.history.futures().map(weights).collect());
+        let detection = variant.model.detection.as_ref().map(|_| stream("inspection.pod", BY_LOCATION));
         Self::new(
             location,
-            Some(Random { points, dimensions: dimensions + 1, sources, mix }),
+            Some(Random { points, dimensions: dimensions + 1, sources, mix, detection }),
             points.trials.len(),
         )
     }
@@ -84,13 +97,21 @@ impl<'s> Drawn<'s> {
                 .collect()
         });
         let computed = variables.all.iter().any(|variable| !matches!(variable.marginal, Marginal::Ready(_)));
-        let scratch = Scratch {
-            values: computed.then(|| Values::new(&model.constants, 1.0)),
-            normals: Vec::new(),
-            counts: vec![0.0; model.history.mix().len()],
+        let (course, values) = (&location.own.course, computed.then(|| Values::new(&model.constants, 1.0)));
+        values.iter().for_each(|v| {
+            model.given.iter().zip(&course.given).for_each(|(&slot, &value)| v.put(slot, value))
+        });
+        let settle = |variable: &Variable| match (&variable.marginal, &values) {
+            (Marginal::Varying(recipe), Some(v)) if variable.parents.is_empty() => {
+                variable.programs[0].compute(v);
+                recipe.build(|slot| v.get(slot)).ok()
+            }
+            _ => None,
         };
-        let mut drawn =
-            Self { variables, model, random, rows: Vec::new(), order, scratch: RefCell::new(scratch) };
+        let settled = variables.all.iter().map(settle).collect();
+        let scratch =
+            RefCell::new(Scratch { values, normals: Vec::new(), mixed: (0, 0), counts: Vec::new() });
+        let mut drawn = Self { variables, model, course, settled, random, rows: Vec::new(), order, scratch };
         let mut rows = vec![0.0; count * model.inputs.len()];
         for (life, row) in rows.chunks_exact_mut(model.inputs.len()).enumerate() {
             drawn.fill(life, 0, row);
@@ -135,12 +156,12 @@ impl<'s> Drawn<'s> {
                 },
                 (None, None) => distribution.quantile(0.5),
             };
-            row[column] = match &variable.marginal {
-                Marginal::Ready(distribution) => draw(distribution),
-                Marginal::Varying(recipe) => {
+            row[column] = match (&variable.marginal, &self.settled[index]) {
+                (Marginal::Ready(distribution), _) | (_, Some(distribution)) => draw(distribution),
+                (Marginal::Varying(recipe), None) => {
                     recipe.build(parameter).map_or(f64::NAN, |distribution| draw(&distribution))
                 }
-                Marginal::Fixed(slot) => parameter(*slot),
+                (Marginal::Fixed(slot), None) => parameter(*slot),
             };
             values.iter().for_each(|v| v.put(variable.slot, row[column]));
         }
@@ -160,8 +181,10 @@ impl Random<'_> {
 
     fn draw(&self, variable: usize, life: usize, cycle: u32) -> (f64, Scale) {
         match self.sources[variable] {
-            Source::Dimension(dimension) => self.coordinate(dimension, life),
-            Source::EachCycle(stream) => (stream.uniform(self.points.trials[life], cycle), Scale::Uniform),
+            Source { stream: Some(stream), .. } if cycle > 0 => {
+                (stream.uniform(self.points.trials[life], cycle), Scale::Uniform)
+            }
+            Source { dimension, .. } => self.coordinate(dimension, life),
         }
     }
 }
@@ -176,11 +199,18 @@ impl Draws for Drawn<'_> {
     }
 
     /// At the medians, the kind whose count falls furthest below its share; on a tie, the first.
-    fn mixed(&self, life: usize, cycle: u32) -> usize {
-        if let Some(Random { points, mix: Some((stream, weights)), .. }) = &self.random {
-            return stream.pick(points.trials[life], cycle, weights);
+    fn mixed(&self, life: usize, cycle: u32, phase: usize) -> usize {
+        if let Some(Random { points, mix: (stream, weights), .. }) = &self.random {
+            return weights[phase]
+                .as_ref()
+                .map_or(0, |weights| stream.pick(points.trials[life], cycle, weights));
         }
-        let (mix, counts) = (self.model.history.mix(), &mut self.scratch.borrow_mut().counts);
+        let mix = self.model.history.futures().nth(phase).map_or(&[][..], Future::mix);
+        let Scratch { mixed, counts, .. } = &mut *self.scratch.borrow_mut();
+        if counts.is_empty() || phase != mixed.0 || cycle <= mixed.1 {
+            *counts = vec![0.0; mix.len()];
+        }
+        *mixed = (phase, cycle);
         let (weight, cycles) = (mix.iter().map(|kind| kind.1).sum::<f64>(), counts.iter().sum::<f64>() + 1.0);
         let shortfall = |place: usize| mix[place].1 / weight * cycles - counts[place];
         let next = (1..mix.len()).fold(0, |best, place| {
@@ -188,5 +218,16 @@ impl Draws for Drawn<'_> {
         });
         counts[next] += 1.0;
         next
+    }
+
+    fn detection(&self, life: usize, key: u32) -> f64 {
+        match &self.random {
+            Some(Random { points, detection: Some(stream), .. }) => stream.uniform(points.trials[life], key),
+            _ => 0.5,
+        }
+    }
+
+    fn course(&self) -> &Course {
+        self.course
     }
 }

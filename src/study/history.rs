@@ -42,7 +42,7 @@ impl Kinds<'_> {
             let (count, hours) =
                 (keys.count("count", CYCLES).unwrap_or(1), keys.fixed("hours", Domain::NOT_NEGATIVE));
             let defined = keys.one_of("cycle", &self.defined).filter(|_| count > 0)?;
-            Some(Run { kind: self.number(defined), count, hours })
+            Some(Run::new(self.number(defined), count, hours))
         };
         Sequence::new(history.tables(key).into_iter().filter_map(run).collect())
     }
@@ -166,7 +166,17 @@ pub(super) fn read(root: &Keys, hours: &[Option<f64>]) -> (History, Plan) {
 
     let names: Vec<_> = kinds.used.iter().map(|&defined| kinds.defined[defined].to_owned()).collect();
     let until_cycle = until_cycle.unwrap_or(if let Future::None = future { recorded } else { u64::MAX });
-    let history = History { record, future, until_hours, until_cycle, step: Some(step) };
+    let history = History {
+        record,
+        sequels: Vec::new(),
+        columns: Vec::new(),
+        values: Vec::new(),
+        later: Vec::new(),
+        future,
+        until_hours,
+        until_cycle,
+        step: Some(step),
+    };
     let words = describe(&history, &names, record_hours);
     (
         history,

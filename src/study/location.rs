@@ -17,8 +17,7 @@ use crate::numeric::Lanes;
 #[derive(Default)]
 pub(super) struct Own {
     pub variant: usize,
-    /// A value for each of the model's `given`.
-    pub given: Vec<f64>,
+
     /// For each of the variant's ways of sharing a draw, the group that this location is in.
     pub groups: Vec<u64>,
     pub course: Course,

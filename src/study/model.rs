@@ -101,10 +101,20 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
             [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &all, level));
         let changes = |slot: Slot| matches!(graph.sym(slot).level(), Level::Cycle | Level::Piece);
         let unchanging = !graph.reach(needs.slots).into_iter().any(changes);
-        Kind { hours, cycle_program, piece_program, physics, unchanging }
+        Kind {
+            hours,
+            known_hours: graph.sym(hours).value(),
+            cycle_program,
+            piece_program,
+            physics,
+            unchanging,
+        }
     };
     let mut model = Model {
         beat: None,
+        given: Vec::new(),
+        recorded: None,
+        detection: None,
         may_lack_defect: matches!(origin, Origin::Defect { .. })
             && reached.contains(&variables.defect_draw)
             && root.table("defect").has("probability"),
@@ -194,6 +204,7 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> S
         creep_damage: creep_damage.slot(),
         memo,
         settled,
+        joint: None,
     }
 }
 

@@ -51,8 +51,8 @@ impl Probe {
     pub fn warnings(&self, location: Location) -> Vec<String> {
         let Some([no_temperature, steady, input]) = self.temperatures else { return Vec::new() };
         let (model, v) = (&location.variant.model, Values::new(&self.constants, 1.0));
-        model.put_draws(&v, &Drawn::medians(location), 1);
-        v.put(model.clock.age, 0.0);
+        model.put_draws(&v, &Drawn::medians(location), 0, 1);
+        model.put_clock(&v, Some(1), [1.0, 0.0, 0.0]);
         v.put(no_temperature, 20.0);
         for program in &self.programs {
             program.compute(&v);
