@@ -66,7 +66,12 @@ pub(crate) struct Duty<'r> {
 
 impl<'r> Duty<'r> {
     pub fn new(keys: &Keys<'r>, clock: Clock) -> Self {
-        let scope = Scope { per_cycle: true, age: Some(clock.age), ..Scope::random() };
+        let scope = Scope {
+            per_cycle: true,
+            cycle: keys.place_among_cycles(),
+            age: Some(clock.age),
+            ..Scope::random()
+        };
         Self {
             keys: keys.within(scope),
             clock,

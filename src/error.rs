@@ -88,6 +88,17 @@ impl Problem {
         self
     }
 
+    /// With more words after its message.
+    pub(crate) fn followed_by(mut self, words: &str) -> Self {
+        self.message += words;
+        self
+    }
+
+    /// By file and line, and those with no place last.
+    pub(crate) fn cmp_place(&self, other: &Self) -> std::cmp::Ordering {
+        (self.place.is_none(), &self.place).cmp(&(other.place.is_none(), &other.place))
+    }
+
     pub(crate) fn place(&self) -> Option<&Place> {
         self.place.as_deref()
     }

@@ -145,6 +145,11 @@ impl Graph {
         found
     }
 
+    /// The inputs that a slot is computed from.
+    pub fn inputs_of(&self, slot: Slot) -> impl Iterator<Item = Slot> {
+        self.reach([slot]).into_iter().filter(|&slot| self.node(slot).0 == Node::Input)
+    }
+
     /// A value for every slot: the constants, and NaN for the rest.
     pub fn constants(&self) -> Vec<f64> {
         (0..self.size()).map(|i| self.sym(Slot(i as u32)).value().unwrap_or(f64::NAN)).collect()

@@ -1,5 +1,6 @@
 //! TOML values that remember where they were written.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use indexmap::IndexMap;
@@ -88,7 +89,7 @@ fn plain(table: &Table) -> toml::Table {
     table.iter().map(|(key, item)| (key.clone(), item.plain())).collect()
 }
 
-/// A study with its includes, settings and `like`s merged.
+/// A study with its includes and settings merged; and its `like`s, unless those wait for a component.
 #[derive(Default)]
 pub(crate) struct Document {
     pub(super) root: Table,
@@ -96,6 +97,8 @@ pub(crate) struct Document {
     pub(super) sources: Vec<(String, String)>,
     /// The path and bytes of each file.
     pub files: Vec<(String, Vec<u8>)>,
+    /// The place in `files` of the table that each `file` key names.
+    pub(super) data: HashMap<Origin, usize>,
     pub warnings: Vec<String>,
 }
 

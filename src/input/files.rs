@@ -9,6 +9,8 @@ use crate::error::Problem;
 use crate::table::decode;
 
 const LARGEST: usize = 4 << 20;
+/// The name of a setting among the sources.
+pub(super) const SETTING: &str = "--set";
 
 /// `settings` are `KEY=VALUE`, as for `--set`.
 pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem> {
@@ -36,7 +38,11 @@ pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem
         }
     }
     merge::study(&mut root, changes, &mut document.warnings);
-    merge::resolve_likes(&document, &mut root)?;
+    super::variant::complete_settings(&mut root);
+    if !root.contains_key("component") {
+        merge::resolve_likes(&document, &mut root)?;
+    }
+    document.read_data(&mut root, path)?;
     document.root = root;
     Ok(document)
 }
@@ -147,7 +153,7 @@ fn parse_setting(document: &mut Document, study: &Table, setting: &str) -> Resul
     let as_written = value.starts_with(['[', '{', '"', '\'']) || toml::de::DeValue::parse(value).is_ok();
     let value = if as_written { value.to_owned() } else { toml::Value::from(value).to_string() };
 
-    let mut change = document.parse("--set".into(), format!("{key} = {value}"))?;
+    let mut change = document.parse(SETTING.into(), format!("{key} = {value}"))?;
     let mut table = &mut change;
     for _ in 1..depth {
         let item = table.values_mut().next().ok_or_else(malformed)?;

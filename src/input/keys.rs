@@ -24,7 +24,7 @@ pub(crate) struct Keys<'r> {
 
 impl Reader {
     pub fn root(&self) -> Keys<'_> {
-        let table = Some(&self.document.root);
+        let table = Some(&self.root);
         Keys { reader: self, path: String::new(), table, origin: None, quiet: false, scope: Scope::default() }
     }
 }
@@ -207,6 +207,22 @@ impl<'r> Keys<'r> {
             self.wrong_kind(key, item, "text in quotes");
             None
         })
+    }
+
+    /// A list of any text.
+    pub fn texts(&self, key: &str) -> Vec<&'r str> {
+        let text = |item: &'r Item| {
+            item.text().or_else(|| {
+                self.wrong_kind(key, item, "a name in quotes");
+                None
+            })
+        };
+        self.items(key, "a list of names").iter().filter_map(text).collect()
+    }
+
+    /// Its place among the `[cycle.*]`, if it is one.
+    pub fn place_among_cycles(&self) -> Option<usize> {
+        self.reader.root.get("cycle")?.table()?.get_index_of(self.path.strip_prefix("cycle.")?)
     }
 
     pub fn flag(&self, key: &str) -> bool {

@@ -7,8 +7,8 @@ use crate::error::Problem;
 pub(super) const DEEPEST: usize = 16;
 pub(crate) const LIFE_SECTIONS: [&str; 3] = ["initiation", "defect", "kinetic"];
 
-/// Lays a whole study over another.
-pub(super) fn study(base: &mut Table, over: Table, warnings: &mut Vec<String>) {
+/// Warns of what a later life section loses of an earlier one of its kind.
+pub(super) fn warn_of_dropped_keys(base: &Table, over: &Table, warnings: &mut Vec<String>) {
     for name in LIFE_SECTIONS {
         let (Some(old), Some(new)) = (base.get(name), over.get(name)) else { continue };
         let (Some(old), Some(kept), false) = (old.table(), new.table(), new.path_only) else { continue };
@@ -18,18 +18,43 @@ pub(super) fn study(base: &mut Table, over: Table, warnings: &mut Vec<String>) {
             warnings.push(format!("a later [{name}] replaces the earlier one whole, which drops its {lost}"));
         }
     }
+}
+
+/// Lays a whole study over another, with warnings of what it replaces.
+pub(super) fn study(base: &mut Table, over: Table, warnings: &mut Vec<String>) {
+    warn_of_dropped_keys(base, &over, warnings);
     let life = |study: &Table| LIFE_SECTIONS.into_iter().find(|name| study.contains_key(*name));
     if let Some((old, new)) = life(base).zip(life(&over)).filter(|(old, new)| old != new) {
         warnings.push(format!("a later [{new}] replaces the earlier [{old}]"));
     }
+    overlay(base, over);
+}
+
+/// Lays a study, a component or a unit over another.
+pub(super) fn overlay(base: &mut Table, mut over: Table) {
     one_of(base, &over, &LIFE_SECTIONS);
-    if let (Some(history), Some(new)) =
-        (base.get_mut("history").and_then(Item::table_mut), over.get("history").and_then(Item::table))
-    {
+    if let Some((history, new)) = both(base, &mut over, "history") {
         one_of(history, new, &["repeat", "mix"]);
+        // A `sheet` belongs to the file beside it.
+        if new.contains_key("file") || new.contains_key("record") {
+            history.retain(|key, _| {
+                !["file", "record", "sheet"].contains(&key.as_str()) || new.contains_key(key)
+            });
+        }
         history.retain(|key, _| key != "until" || !new.contains_key(key));
     }
+    for section in ["component", "unit"] {
+        let Some((old, new)) = both(base, &mut over, section) else { continue };
+        for name in old.keys().cloned().collect::<Vec<_>>() {
+            both(old, new, &name).into_iter().for_each(|(old, new)| overlay(old, std::mem::take(new)));
+        }
+    }
     tables(base, over);
+}
+
+/// The table that each has under one key.
+fn both<'t>(base: &'t mut Table, over: &'t mut Table, key: &str) -> Option<(&'t mut Table, &'t mut Table)> {
+    base.get_mut(key)?.table_mut().zip(over.get_mut(key)?.table_mut())
 }
 
 /// Clears the way where `over` gives one of several alternatives, unless it only sets a key within it.
@@ -41,10 +66,10 @@ fn one_of(base: &mut Table, over: &Table, alternatives: &[&str]) {
     }
 }
 
-fn tables(base: &mut Table, over: Table) {
+pub(super) fn tables(base: &mut Table, over: Table) {
     for (key, mut new) in over {
         // A section of names may hold one called `law` or `shape`.
-        let of_names = key == "constants" || key == "random";
+        let of_names = ["constants", "random", "component", "unit", "table"].contains(&key.as_str());
         match (base.get_mut(&key).and_then(Item::table_mut), new.table_mut()) {
             (Some(old), Some(new)) if of_names || !changes_kind(old, new) => tables(old, std::mem::take(new)),
             _ => drop(base.insert(key, new)),

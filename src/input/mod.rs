@@ -2,6 +2,8 @@
 //!
 //! A model reads its own keys through [`Keys`], and gets symbols to build its constants from.
 
+mod columns;
+mod data;
 mod document;
 mod files;
 mod hints;
@@ -10,11 +12,13 @@ mod merge;
 mod names;
 mod numbers;
 mod reader;
+mod variant;
 
+pub(crate) use columns::{Cell, Heading, Reach, Reading};
 pub(crate) use document::Document;
 pub(crate) use files::load;
 pub(crate) use hints::{guess, nearest};
 pub(crate) use keys::Keys;
 pub(crate) use merge::LIFE_SECTIONS;
-pub(crate) use names::Scope;
-pub(crate) use reader::{Reader, Remarks};
+pub(crate) use names::{Scope, is_reserved};
+pub(crate) use reader::{MOST_PROBLEMS, Reader, Remarks};

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::columns::{Cell, Reach, Reading};
 use super::document::{Item, Origin, Value};
 use super::hints::{is_date, nearest};
 use super::keys::Keys;
@@ -14,11 +15,16 @@ const LONGEST_CHAIN: usize = 256;
 const SUPPLIED: [(&str, &str); 6] = [
     ("T", "[material]"),
     ("age", "[cycle.*], [material], [geometry] and [growth]"),
-    ("a", "the expressions of a custom geometry, and of h1"),
+    ("a", "the expressions of a custom geometry, of h1, and of inspection.pod"),
     ("membrane", "the expressions of a custom geometry, and of h1"),
     ("bending", "the expressions of a custom geometry, and of h1"),
     ("pressure", "the expressions of a custom geometry, and of h1"),
 ];
+
+/// Whether the program keeps a name for itself.
+pub(crate) fn is_reserved(name: &str) -> bool {
+    name == "pi" || RESERVED_FUNCTIONS.contains(&name) || SUPPLIED.iter().any(|x| x.0 == name)
+}
 
 /// What an expression may name, beside the constants.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -26,10 +32,14 @@ pub(crate) struct Scope {
     pub random: bool,
     /// Variables that are drawn in each cycle.
     pub per_cycle: bool,
+    /// The place among the `[cycle.*]` of the one that it is in.
+    pub cycle: Option<usize>,
     pub temperature: Option<Slot>,
     pub age: Option<Slot>,
     /// `a`, `half_length`, `membrane`, `bending` and `pressure`.
     pub crack: Option<[Slot; 5]>,
+    /// `a` alone.
+    pub depth: Option<Slot>,
 }
 
 impl Scope {
@@ -41,6 +51,7 @@ impl Scope {
         match name {
             "T" => self.temperature,
             "age" => self.age,
+            "a" if self.depth.is_some() => self.depth,
             _ => {
                 let index =
                     ["a", "half_length", "membrane", "bending", "pressure"].iter().position(|x| *x == name);
@@ -81,16 +92,22 @@ impl<'r> Keys<'r> {
     }
 
     fn define(&self, name: &str, definition: Definition) {
-        let reserved =
-            name == "pi" || RESERVED_FUNCTIONS.contains(&name) || SUPPLIED.iter().any(|x| x.0 == name);
+        let is_constant = matches!(definition, Definition::Expression(_));
+        let mut columns = self.reader.headings_of(name).into_iter().map(|index| self.reader.heading(index));
         if !matches!(parse(name).as_deref(), Ok([Token::Name(whole, _)]) if *whole == name) {
             self.refuse_key(
                 name,
                 "is not a name that an expression can use",
                 "use letters, digits and _, with a letter first",
             );
-        } else if reserved {
+        } else if is_reserved(name) {
             self.refuse_key(name, "is a reserved name", "choose another");
+        } else if let Some(column) = columns.find(|column| column.reach != Reach::Row || !is_constant) {
+            self.refuse_key(
+                name,
+                &format!("is defined twice: it is also a column of {}", column.file),
+                "rename or remove one of them",
+            );
         } else if self.reader.names.borrow_mut().insert(name.into(), definition).is_some() {
             self.refuse_key(name, "is defined twice, in [constants] and in [random]", "keep one");
         }
@@ -104,14 +121,11 @@ impl<'r> Keys<'r> {
             self.reader.report(Some(&item.origin), &self.path, message, || help.into());
             self.reader.stand_in()
         };
-        let in_hours = "this version takes times in operating hours: give a number of hours";
+        let in_hours = "this key takes a number";
         match &item.value {
             Value::Date(_) => refuse("cannot be a date", in_hours),
             Value::Text(text) if is_date(text) => {
                 refuse("cannot be a date", &format!("{in_hours} (if this is arithmetic, put spaces in it)"))
-            }
-            Value::Text(text) if text == "now" && !self.reader.names.borrow().contains_key(text) => {
-                refuse("cannot be \"now\"", in_hours)
             }
             Value::Text(text) if text.trim().is_empty() => {
                 refuse("is empty", "give a number or an expression")
@@ -190,6 +204,9 @@ impl<'r> Keys<'r> {
         };
         let definition = self.reader.names.borrow().get(name).cloned();
         self.reader.named.borrow_mut().insert(name.into());
+        if let Some(value) = self.column(item, (name, &span), definition.as_ref(), used_in) {
+            return value;
+        }
         match (definition, self.scope.supplied(name)) {
             (None, Some(slot)) => self.reader.graph.sym(slot),
             (Some(_), Some(_)) if !self.reader.is_rehearsing() => {
@@ -214,15 +231,69 @@ impl<'r> Keys<'r> {
         }
     }
 
+    /// The value of the column that a name stands for, if it stands for one here.
+    fn column(
+        &self,
+        item: &Item,
+        (name, span): (&str, &Range<usize>),
+        definition: Option<&Definition>,
+        used_in: &str,
+    ) -> Option<Sym<'r>> {
+        let (reader, headings) = (self.reader, self.reader.headings_of(name));
+        let (&heading, own) = (headings.first()?, reader.heading(*headings.first()?));
+        let refuse =
+            |complaint: String, help: &str| Some(self.mistake(item, span.clone(), complaint, || help.into()));
+        let misplaced = |places: &str| {
+            refuse(
+                format!("the column `{name}` of {} cannot be used in {used_in}", own.file),
+                &format!("it can be used in {places}"),
+            )
+        };
+        let cell = |kind, reading| reader.cell(Cell { heading, kind, reading });
+        if let Some(other) = headings.get(1).map(|&other| reader.heading(other).file) {
+            return refuse(
+                format!("`{name}` is a column of both {} and {other}", own.file),
+                "rename one of them",
+            );
+        } else if is_reserved(name) || self.scope.supplied(name).is_some() && !reader.is_rehearsing() {
+            return refuse(
+                format!("`{name}` has a meaning of its own, but is also a column of {}", own.file),
+                "rename the column",
+            );
+        }
+        match (own.reach, self.scope.cycle, definition) {
+            (Reach::Row, Some(_), Some(Definition::Expression(future))) => {
+                let future = self.expand(item, name, span.clone(), future, used_in);
+                Some(reader.graph.sym(reader.recorded()).if_below(0.5, future, cell(None, Reading::Recorded)))
+            }
+            (_, _, Some(_)) => None,
+            (Reach::Location, ..) if !self.scope.random => {
+                misplaced("any section but [run], [history], [fleet] and [[correlation]]")
+            }
+            (Reach::Location, ..) => Some(cell(None, Reading::Number)),
+            (Reach::Kind | Reach::Row, None, _) => misplaced("[cycle.*]"),
+            (Reach::Kind, kind, _) => Some(cell(kind, Reading::Number)),
+            (Reach::Row, ..) => {
+                reader.recorded();
+                Some(cell(None, Reading::Number))
+            }
+        }
+    }
+
     fn known_names(&self, wrong: &str) -> String {
         let names = self.reader.names.borrow();
         let mut known: Vec<_> = names.keys().map(String::as_str).collect();
+        let columns: Vec<_> = [Reach::Location, Reach::Kind, Reach::Row]
+            .into_iter()
+            .flat_map(|reach| self.reader.headers(reach))
+            .collect();
+        known.extend(columns.iter().map(String::as_str));
         known.sort_unstable();
         known.extend(SUPPLIED.iter().map(|x| x.0).filter(|name| self.scope.supplied(name).is_some()));
         known.push("pi");
         match nearest(wrong, known) {
             guess if guess.ends_with('?') => guess,
-            _ if names.is_empty() => "define it in [constants] or [random]".into(),
+            _ if names.is_empty() && columns.is_empty() => "define it in [constants] or [random]".into(),
             list => format!("define it in [constants] or [random], or {list}"),
         }
     }

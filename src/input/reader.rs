@@ -1,20 +1,27 @@
 //! What is gathered while a study is read: its graph, checks, problems and warnings.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
-use super::document::{Document, Origin};
+use super::columns::{self, Heading};
+use super::document::{Document, Origin, Table};
 use super::names::{Definition, Scope};
 use crate::error::Problem;
 use crate::expr::{Check, Graph, Level, Needs, Notice, Slot, Sym};
 
-const MOST_PROBLEMS: usize = 50;
+pub(crate) const MOST_PROBLEMS: usize = 50;
 
 /// Reading goes on after a problem, with a stand-in for the value, so that all are reported at once.
 pub(crate) struct Reader {
-    pub document: Document,
+    pub document: Arc<Document>,
+    pub(super) root: Table,
+    /// The columns that expressions may name, and the inputs that those have become.
+    pub(super) headings: RefCell<Vec<Heading>>,
+    pub(super) cells: RefCell<IndexMap<columns::Cell, Slot>>,
+    pub(super) recorded: OnceCell<Slot>,
     pub graph: Graph,
     pub(super) names: RefCell<HashMap<String, Definition>>,
     /// The named expressions that are being expanded, outermost first, and those that have been.
@@ -33,22 +40,31 @@ pub(crate) struct Reader {
     causes: RefCell<IndexSet<String>>,
     notices: RefCell<IndexSet<String>>,
     warnings: RefCell<IndexSet<String>>,
+    withdrawn: RefCell<IndexSet<String>>,
 }
 
 /// What a study has to say, once it is read.
+#[derive(Default)]
 pub(crate) struct Remarks {
     pub causes: Vec<String>,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
+    /// Warnings that do not hold, whatever another variant of the study finds.
+    pub withdrawn: Vec<String>,
 }
 
 impl Reader {
-    pub fn new(document: Document) -> Self {
+    pub(super) fn new(document: Arc<Document>, root: Table, earlier: &Remarks) -> Self {
         let graph = Graph::default();
         Self {
             stand_in: graph.input(Level::Trial),
-            warnings: RefCell::new(document.warnings.iter().cloned().collect()),
+            warnings: RefCell::default(),
+            withdrawn: RefCell::default(),
             document,
+            root,
+            headings: RefCell::default(),
+            cells: RefCell::default(),
+            recorded: OnceCell::new(),
             graph,
             names: RefCell::default(),
             expanding: RefCell::default(),
@@ -59,8 +75,8 @@ impl Reader {
             problems: RefCell::default(),
             reported: RefCell::default(),
             rehearsing: Cell::new(false),
-            causes: RefCell::default(),
-            notices: RefCell::default(),
+            causes: RefCell::new(earlier.causes.iter().cloned().collect()),
+            notices: RefCell::new(earlier.notices.iter().cloned().collect()),
         }
     }
 
@@ -78,8 +94,34 @@ impl Reader {
         self.named.borrow().contains(name)
     }
 
+    /// Whether the study has a constant or a variable of this name.
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.names.borrow().contains_key(name)
+    }
+
     pub fn has_problems(&self) -> bool {
-        !self.problems.borrow().is_empty()
+        self.problem_count() > 0
+    }
+
+    pub fn problem_count(&self) -> usize {
+        self.problems.borrow().len()
+    }
+
+    /// No more problems will be shown.
+    pub fn is_full(&self) -> bool {
+        self.problem_count() >= MOST_PROBLEMS
+    }
+
+    /// Records a problem that has its own place, as in a table.
+    pub fn add(&self, problem: Problem) {
+        if !self.is_full() && !self.problems.borrow().contains(&problem) {
+            self.problems.borrow_mut().push(problem);
+        }
+    }
+
+    /// The value, unless there is a problem to record.
+    pub fn accept<T>(&self, result: Result<T, Problem>) -> Option<T> {
+        result.map_err(|problem| self.add(problem)).ok()
     }
 
     /// Records a problem, once however often its line is read. `path` is the table that was being read,
@@ -110,6 +152,15 @@ impl Reader {
         if !self.rehearsing.get() {
             self.warnings.borrow_mut().insert(text.into());
         }
+    }
+
+    /// Warns that something has no effect, unless it is `used` here or in another variant of the study.
+    pub fn warn_unless(&self, used: bool, text: String) {
+        (if used { &self.withdrawn } else { &self.warnings }).borrow_mut().insert(text);
+    }
+
+    pub fn cause_text(&self, cause: u32) -> String {
+        self.causes.borrow()[cause as usize].clone()
     }
 
     /// The index of a reason for a life to be invalid.
@@ -152,9 +203,10 @@ impl Reader {
                 causes: list(&self.causes),
                 notices: list(&self.notices),
                 warnings: list(&self.warnings),
+                withdrawn: list(&self.withdrawn),
             });
         }
-        problems.sort_by(|a, b| (a.place().is_none(), a.place()).cmp(&(b.place().is_none(), b.place())));
+        problems.sort_by(Problem::cmp_place);
         if problems.len() == MOST_PROBLEMS {
             problems.push(Problem::new(format!("only the first {MOST_PROBLEMS} problems are shown")));
         }

@@ -1,20 +1,28 @@
 //! From a file to a checked study, and from that to lives.
 
 mod assess;
+mod columns;
 mod design;
 mod distributions;
 mod draws;
+mod fleet;
 mod history;
+mod load;
 mod location;
 mod model;
 mod options;
+mod origin;
 mod points;
+mod remarks;
 mod run;
 mod sections;
 mod units;
 mod variables;
 
 use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
 
 pub use assess::{Assessment, Life, Trace};
 pub use location::Location;
@@ -26,11 +34,12 @@ use self::history::Plan;
 use self::location::Own;
 use self::options::Options;
 use self::variables::Variables;
-use crate::engine::{Criteria, NotChecked};
+use crate::engine::Criteria;
 use crate::error::Error;
-use crate::input::{self, Document, Reader, Remarks};
-use crate::life::{Model, Origin};
-use crate::stats::{Calendar, Fleet, LOCATION, Site};
+use crate::input::{Document, Remarks};
+use crate::life::{Finding, Model};
+use crate::report;
+use crate::stats::{Calendar, Fleet, Site};
 
 /// A study that has been read and checked, and is ready to run.
 pub struct Study {
@@ -46,7 +55,7 @@ pub struct Study {
     input_names: Vec<String>,
     criteria: Criteria,
     remarks: Remarks,
-    document: Document,
+    document: Arc<Document>,
 }
 
 /// The study as it stands for the locations of one component in one unit.
@@ -55,6 +64,8 @@ struct Variant {
     model: Model,
     plan: Plan,
     criteria: Criteria,
+    /// Its life, in words.
+    life: String,
     /// For each of the study's `input_names`, its place among this variant's.
     input_places: Vec<Option<usize>>,
 }
@@ -74,64 +85,7 @@ impl Study {
     /// [`Error::Input`], with every problem that was found.
     pub fn load_with<S: AsRef<str>>(path: impl AsRef<Path>, settings: &[S]) -> Result<Self, Error> {
         let settings: Vec<_> = settings.iter().map(|setting| setting.as_ref().to_owned()).collect();
-        let reader = Reader::new(input::load(path.as_ref(), &settings)?);
-        let root = reader.root();
-        if !sections::check(&root) {
-            return Err(Error::Input(reader.finish().err().unwrap_or_default()));
-        }
-        let title = root.text("title").map(str::to_owned);
-        let variables = Variables::read(&root);
-        let mut options = Options::read(&root.table("run"));
-        let epistemic = variables.all.iter().any(|variable| variable.epistemic);
-        options.design.check(&root.table("run"), options.trials, epistemic, 1);
-        let (model, plan, modes) = model::read(&root, &variables, &options);
-
-        let checked = modes.iter().filter(|mode| mode.1.is_none()).map(|mode| mode.0.to_owned()).collect();
-        let not_checked =
-            modes.into_iter().filter_map(|(mode, why)| Some(NotChecked { mode: mode.into(), reason: why? }));
-        let criteria = Criteria { checked, not_checked: not_checked.collect() };
-        let probe = units::Probe::read(&root, plan.names.first(), model.clock);
-        let remarks = reader.finish().map_err(Error::Input)?;
-        let input_names: Vec<_> = variables.drawn(false).map(|variable| variable.name.clone()).collect();
-        let sites = vec![Site {
-            name: LOCATION.into(),
-            unit: 0,
-            component: String::new(),
-            consequence: 1.0,
-            has_initiation: !matches!(model.origin, Origin::Kinetic),
-            inspected: false,
-        }];
-        let units = vec![Calendar {
-            name: LOCATION.into(),
-            now: plan.record_hours.or((model.history.record.cycles() == 0).then_some(0.0)),
-            recorded: model.history.record.cycles() > 0,
-            date: None,
-            rates: plan.hours_per_year.map(|hours| (0.0, hours)).into_iter().collect(),
-            end: Some(model.history.until_hours).filter(|hours| hours.is_finite()),
-        }];
-        let variants = vec![Variant {
-            variables,
-            model,
-            plan,
-            criteria: criteria.clone(),
-            input_places: (0..input_names.len()).map(Some).collect(),
-        }];
-        let own = vec![Own { groups: vec![0; 3], ..Own::default() }];
-        let mut study = Self {
-            title,
-            options,
-            variants,
-            sites,
-            own,
-            units,
-            fleet: None,
-            input_names,
-            criteria,
-            remarks,
-            document: reader.document,
-        };
-        study.remarks.warnings.extend(probe.warnings(study.location_at(0)));
-        Ok(study)
+        load::load(path.as_ref(), &settings)
     }
 
     /// Its `title`.
@@ -166,13 +120,58 @@ impl Study {
 
     /// What would run, as (heading, sentence).
     pub(crate) fn outline(&self) -> Vec<(&'static str, String)> {
-        let document = self.document.resolved();
-        vec![
-            ("Life", sections::describe(&document)),
-            ("History", self.variants[0].plan.words.clone()),
-            ("Random", self.variants[0].variables.describe()),
-            ("Run", format!("{} trials, seed {}", crate::report::count(self.trials()), self.seed())),
-        ]
+        const MOST_LISTED: usize = 12;
+        let counted = |count: usize, noun: &str| {
+            format!("{} {noun}{}", report::count(count as u64), if count == 1 { "" } else { "s" })
+        };
+        // Each different sentence, after the first name that it holds for.
+        let each = |name: for<'a> fn(&'a Self, &'a Site) -> &'a str, words: fn(&Variant) -> &str| {
+            let pairs = self
+                .sites
+                .iter()
+                .zip(&self.own)
+                .map(|(site, own)| (name(self, site), words(&self.variants[own.variant])));
+            let pairs: IndexSet<_> = pairs.collect();
+            if pairs.iter().all(|pair| pair.1 == pairs[0].1) {
+                return pairs[0].1.to_owned();
+            }
+            let listed = pairs
+                .iter()
+                .take(MOST_LISTED)
+                .map(|(name, words)| format!("{}: {words}", if name.is_empty() { "others" } else { name }));
+            listed.chain((pairs.len() > MOST_LISTED).then(|| "...".into())).collect::<Vec<_>>().join("\n")
+        };
+        let variables: IndexSet<_> =
+            self.variants.iter().flat_map(|variant| variant.variables.describe()).collect();
+        let inspections = || self.own.iter().flat_map(|own| &own.course.inspections);
+        let planned = inspections().filter(|it| matches!(it.finding, Finding::Planned { .. })).count();
+
+        let mut lines = Vec::new();
+        if self.fleet.is_some() {
+            lines.push((
+                "Fleet",
+                format!("{} in {}", counted(self.sites.len(), "location"), counted(self.units.len(), "unit")),
+            ));
+        }
+        lines.push(("Life", each(|_, site| &site.component, |variant| &variant.life)));
+        lines.push((
+            "History",
+            each(|study, site| &study.units[site.unit].name, |variant| &variant.plan.words),
+        ));
+        if inspections().next().is_some() {
+            let [past, planned] =
+                [inspections().count() - planned, planned].map(|count| report::count(count as u64));
+            lines.push((
+                "Inspections",
+                format!("{past} past, and {planned} planned that replace what they find"),
+            ));
+        }
+        lines.push((
+            "Random",
+            if variables.is_empty() { "no variables".into() } else { Vec::from_iter(variables).join(", ") },
+        ));
+        lines.push(("Run", format!("{} trials, seed {}", report::count(self.trials()), self.seed())));
+        lines
     }
 }
 

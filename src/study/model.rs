@@ -1,21 +1,41 @@
 //! Builds the model: each kind of cycle reads what its physics needs, and the graph is cut into programs.
 
-use super::history::{self, Plan};
+use std::collections::BTreeSet;
+
+use super::history::{self, Plan, Source};
 use super::options::Options;
+use super::origin::origin;
 use super::sections;
 use super::variables::Variables;
 use crate::crack::{Body, Checked, FAILURES, Ligament};
 use crate::duty::{CRACK_LOADS, Clock, Duty, State};
-use crate::expr::{Domain, Level, Needs, Program, Slot, Sym};
+use crate::expr::{Check, Domain, Level, Needs, Program, Slot};
 use crate::initiation::{Initiation, Kinetic, Setting};
 use crate::input::{Keys, Scope};
-use crate::life::{Beat, Causes, Future, History, Kind, MOST_CYCLES, Model, Origin, Physics, Section};
+use crate::life::{
+    Beat, Causes, Detection, Future, History, Joint, Kind, MOST_CYCLES, Model, Origin, Physics, Section,
+};
 use crate::material::Material;
 
 /// Each failure mode, with the reason if it is not checked.
 pub(super) type Modes = Vec<(&'static str, Option<String>)>;
 
-pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Model, Plan, Modes) {
+/// What a life is computed from.
+pub(super) struct Uses {
+    pub reached: BTreeSet<Slot>,
+    pub checks: Vec<Check>,
+    /// For each variable.
+    pub variables: Vec<bool>,
+}
+
+/// `inspected` says that some of its locations have inspections.
+pub(super) fn read(
+    root: &Keys,
+    variables: &Variables,
+    options: &Options,
+    source: Option<Source>,
+    inspected: bool,
+) -> (Model, Plan, Modes, Uses) {
     let (reader, graph, cycles) = (root.reader, &root.reader.graph, root.table("cycle"));
     let (clock, mut dwells) = (Clock::new(reader), Vec::new());
     root.need("cycle", "add a [cycle.NAME], with its hours and its steady state");
@@ -29,7 +49,7 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
         let material = duty.material_at(graph.sym(duty.no_temperature), State::Steady);
         Material { keys: material.keys.lenient(), ..material }.proofread();
     });
-    let (mut history, plan) = history::read(root, &dwells);
+    let (mut history, plan) = history::read(root, &dwells, source);
     let duties: Vec<_> = plan
         .names
         .iter()
@@ -57,7 +77,10 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
     let read_kind = |duty: &Duty| {
         let physics = match kinetic {
             true => Physics::Kinetic(Kinetic::read(duty)),
-            false => Physics::Section(Box::new(section(duty, &checked, setting, shocked))),
+            false => {
+                let joint = (!history.sequels.is_empty()).then(|| joint(duty, setting));
+                Physics::Section(Box::new(Section { joint, ..section(duty, &checked, setting, shocked) }))
+            }
         };
         let (hours, needs) = (duty.hours().slot(), reader.take_needs());
         if graph.reach(needs.slots.clone()).contains(&duty.no_temperature) {
@@ -75,12 +98,18 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
         check_loads(root, &duties, body);
     }
     reader.take_needs();
-    let (origin, size) = origin(root, body, variables.defect_draw);
+    let detection = detection(root, inspected && has_geometry);
+    let (origin, size) = origin(root, body, variables.defect_draw, clock, &plan.timeline);
 
     let mut whole = reader.take_needs();
     kinds.iter().for_each(|kind| whole.add(&kind.2));
     let reached = graph.reach(whole.slots.clone());
-    let common = variables.in_use(root, &reached);
+    let (common, used) = variables.in_use(root, &reached);
+    if let Some(source) = source {
+        let reached: Vec<_> = kinds.iter().map(|kind| graph.reach(kind.2.slots.clone())).collect();
+        history::fill_columns(root, &mut history, &plan, source, &reached);
+    }
+    let recorded = (!history.columns.is_empty()).then(|| reader.recorded());
     // The first check to fail gives the cause, and a bad draw spoils whatever uses it.
     let whole = common.before(&whole);
     history.step =
@@ -112,9 +141,9 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
     };
     let mut model = Model {
         beat: None,
-        given: Vec::new(),
-        recorded: None,
-        detection: None,
+        given: super::fleet::given(root).into_iter().map(|given| given.1).collect(),
+        recorded,
+        detection,
         may_lack_defect: matches!(origin, Origin::Defect { .. })
             && reached.contains(&variables.defect_draw)
             && root.table("defect").has("probability"),
@@ -138,7 +167,53 @@ pub(super) fn read(root: &Keys, variables: &Variables, options: &Options) -> (Mo
         },
     };
     model.beat = Beat::find(&model).filter(|_| !options.every_cycle);
-    (model, plan, modes(kinetic, has_geometry, checked))
+    let uses = Uses { reached: graph.reach(whole.slots), checks: whole.checks, variables: used };
+    (model, plan, modes(kinetic, has_geometry, checked), uses)
+}
+
+/// `inspection.pod`, which is only proofread where it is not `wanted`.
+fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
+    let keys = root.table("inspection");
+    let read = || {
+        keys.formula(|[depth]| {
+            let keys = keys.within(Scope { depth: Some(depth.id()), ..Scope::random() });
+            keys.optional("pod", Domain::FRACTION).unwrap_or(depth)
+        })
+    };
+    if !wanted {
+        root.reader.rehearse(|| _ = read());
+        return None;
+    }
+    keys.need("pod", "give the probability of detection at the depth `a`, as in pod = \"1 - exp(-a / 2)\"");
+    Some(Detection { pod: read(), improper: root.reader.cause("inspection.pod was not from 0 to 1") })
+}
+
+fn joint(duty: &Duty, setting: Setting) -> Joint {
+    let (root, zero) = (duty.keys.reader.root(), duty.keys.constant(0.0));
+    let looped = root.has("initiation") && !duty.keys.has("strain_range");
+    let coordinates = |state| if looped { duty.coordinates(state, setting.components) } else { Vec::new() };
+    let range = |state| {
+        let squares = coordinates(state)
+            .into_iter()
+            .zip(coordinates(State::Shutdown))
+            .map(|(to, from)| (to - from).pow(2.0));
+        squares.fold(zero, |sum, square| sum + square).sqrt()
+    };
+    let greatest = |size: &dyn Fn(State) -> _| {
+        State::FOUR.into_iter().fold(zero, |greatest, state| greatest.max(size(state))).slot()
+    };
+    let load =
+        |key| [duty.load(State::Steady, key).abs().slot(), greatest(&|state| duty.load(state, key).abs())];
+    let [steady, shutdown] =
+        [State::Steady, State::Shutdown].map(|state| coordinates(state).iter().map(|x| x.slot()).collect());
+    Joint {
+        steady,
+        shutdown,
+        peak: greatest(&range),
+        floor: duty.rupture_stress(State::Steady).slot(),
+        loads: CRACK_LOADS.into_iter().filter(|_| root.has("geometry") && root.table("material").has("paris")).map(load).collect(),
+        passed: root.reader.notice("a row that continues a dwell passed the greatest load of the row that began it, from which the cycle's fatigue is counted: give that cycle a trip at the higher load"),
+    }
 }
 
 fn modes(kinetic: bool, has_geometry: bool, checked: Checked) -> Modes {
@@ -155,8 +230,9 @@ fn modes(kinetic: bool, has_geometry: bool, checked: Checked) -> Modes {
 
 fn duty<'r>(keys: &Keys<'r>, clock: Clock, history: &History, kind: usize) -> Duty<'r> {
     let mut duty = Duty::new(keys, clock);
-    let repeated = if let Future::Repeat(block) = &history.future { &block.runs[..] } else { &[] };
-    let mut runs = history.record.runs.iter().chain(repeated).filter(|run| run.kind == kind);
+    let future: Vec<_> = history.futures().flat_map(Future::runs).collect();
+    let mut runs =
+        history.record.runs.iter().chain(&history.sequels).chain(&future).filter(|run| run.kind == kind);
     duty.instant = duty.hours().is_zero() && runs.all(|run| run.hours.is_none_or(|hours| hours == 0.0));
     duty
 }
@@ -233,39 +309,4 @@ fn check_loads(root: &Keys, duties: &[Duty], body: &Body) {
         let help = "give some state a membrane or bending stress, or a pressure if the shape takes one";
         root.refuse_key("geometry", "is not loaded by any cycle", help);
     }
-}
-
-/// How the crack comes, and its depth and half-length then.
-fn origin(root: &Keys, body: Option<&Body>, draw: Slot) -> (Origin, [Option<Slot>; 2]) {
-    if root.has("kinetic") {
-        return (Origin::Kinetic, [None; 2]);
-    }
-    let (section, depth_key) =
-        if root.has("defect") { ("defect", "depth") } else { ("initiation", "crack_depth") };
-    let keys = root.table(section).within(Scope::random());
-    let [depth, mut half_length] = [depth_key, "half_length"].map(|key| keys.optional(key, Domain::POSITIVE));
-    if let Some(body) = body {
-        keys.need(depth_key, "give the depth of the crack, in mm, from which it grows");
-        if body.is_surface() {
-            keys.need("half_length", "a surface crack needs half its length, in mm");
-        }
-        half_length = half_length.filter(|_| body.is_surface());
-        if depth
-            .and_then(|depth| (root.reader.graph.sym(body.wall()) - depth).value())
-            .is_some_and(|ligament| ligament <= 0.0)
-        {
-            keys.refuse(depth_key, "must be less than the wall", "depths are in mm");
-        }
-    }
-    let size = [depth, half_length].map(|length| length.map(Sym::slot));
-    if section == "initiation" {
-        return (Origin::Initiation, size);
-    }
-    keys.allow(&["depth", "half_length", "probability", "appears", "at", "incubation"]);
-    let appears = keys.number_or("appears", 0.0, Domain::NOT_NEGATIVE);
-    let at = keys.optional("at", Domain::NOT_NEGATIVE).unwrap_or(appears);
-    keys.require("at", at - appears, Domain { words: "no earlier than `appears`", ..Domain::NOT_NEGATIVE });
-    let probability = keys.number_or("probability", 1.0, Domain::FRACTION);
-    let appears = root.reader.graph.sym(draw).if_below(probability, appears, f64::INFINITY);
-    (Origin::Defect { appears: appears.slot(), at: at.slot() }, size)
 }

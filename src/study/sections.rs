@@ -4,7 +4,7 @@ use crate::crack::GROWTH_KEYS;
 use crate::expr::Domain;
 use crate::input::{Keys, LIFE_SECTIONS, guess};
 
-const SECTIONS: [&str; 11] = [
+const SECTIONS: [&str; 16] = [
     "title",
     "include",
     "run",
@@ -16,20 +16,28 @@ const SECTIONS: [&str; 11] = [
     "history",
     "geometry",
     "growth",
+    "fleet",
+    "component",
+    "unit",
+    "table",
+    "inspection",
 ];
-const FLEET_SECTIONS: [&str; 5] = ["fleet", "component", "unit", "table", "inspection"];
 /// The sections that define the names which the others use.
-const DEFINING: [&str; 3] = ["constants", "random", "cycle"];
+const DEFINING: [&str; 6] = ["constants", "random", "cycle", "fleet", "component", "table"];
 
 /// Says whether the rest is worth reading: if a section that may define names is lost, every use of them
 /// would be reported too.
-pub(super) fn check(root: &Keys) -> bool {
+pub(super) fn check_names(root: &Keys) -> bool {
     let known = [&SECTIONS[..], &LIFE_SECTIONS].concat();
-    root.allow_now(&known, &FLEET_SECTIONS.map(|name| (name, "remove it: a study has one location")));
+    root.allow(&known);
     let mut unknown = root.names().filter(|name| root.has_table(name) && !known.contains(name));
-    if unknown.any(|name| guess(name, &known).is_none_or(|meant| DEFINING.contains(&meant))) {
-        return false;
-    }
+    !unknown.any(|name| guess(name, &known).is_none_or(|meant| DEFINING.contains(&meant)))
+        && DEFINING[3..].iter().all(|name| !root.has(name) || root.table(name).exists())
+}
+
+/// Checks the sections of one variant, and says whether the rest is worth reading.
+pub(super) fn check(root: &Keys) -> bool {
+    check_names(root);
     if root.has_list("cycle") || root.table("cycle").has("hours") && !root.table("cycle").has_table("hours") {
         root.refuse_key("cycle", "needs a name for each kind of cycle", "head each one as in [cycle.cold]");
         return false;
@@ -58,6 +66,7 @@ pub(super) fn check(root: &Keys) -> bool {
     } else if !root.has("geometry") && root.table("growth").names().any(|key| key != "ignore") {
         root.reader.warn("[growth] has no effect without a [geometry]: initiation is the failure");
     }
+    root.table("inspection").allow(&["file", "sheet", "pod"]);
     true
 }
 
@@ -88,16 +97,21 @@ pub(super) fn check_growth(keys: &Keys, material: &Keys) {
 }
 
 /// The life of a study that has been checked, in words.
-pub(super) fn describe(study: &toml::Table) -> String {
-    let find = |path: &[&str]| path[1..].iter().fold(study.get(path[0]), |value, key| value?.get(key));
-    let word = |path: &[&str]| find(path).and_then(toml::Value::as_str);
-    if study.contains_key("kinetic") {
+pub(super) fn describe(root: &Keys) -> String {
+    let holder = |path: &[&str]| {
+        path[..path.len() - 1]
+            .iter()
+            .try_fold(root.clone(), |keys, key| keys.has_table(key).then(|| keys.table(key)))
+    };
+    let has = |path: &[&str]| holder(path).is_some_and(|keys| keys.has(path[path.len() - 1]));
+    let word = |path: &[&str]| holder(path)?.as_text(path[path.len() - 1]);
+    if root.has("kinetic") {
         return format!(
             "loss of strength by Christensen's {} rule",
             word(&["kinetic", "rule"]).unwrap_or("kinetic")
         );
     }
-    let origin = match (study.contains_key("defect"), word(&["defect", "incubation", "method"])) {
+    let origin = match (root.has("defect"), word(&["defect", "incubation", "method"])) {
         (true, Some(method)) => format!("a defect that incubates ({method})"),
         (true, None) => "a defect".into(),
         (false, _) => "crack initiation".into(),
@@ -109,7 +123,7 @@ pub(super) fn describe(study: &toml::Table) -> String {
         (&["material", "paris"], "fatigue"),
         (&["material", "creep_growth"], &creep),
     ];
-    let laws: Vec<_> = laws.into_iter().filter(|law| find(law.0).is_some()).map(|law| law.1).collect();
+    let laws: Vec<_> = laws.into_iter().filter(|law| has(law.0)).map(|law| law.1).collect();
     match laws.is_empty() {
         true => format!("{origin}, and no growth of its {shape} crack"),
         false => format!("{origin}, then growth of a {shape} crack by {}", laws.join(" and ")),

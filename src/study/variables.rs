@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::distributions::Recipe;
 use crate::expr::{Domain, Level, Needs, Program, Slot};
-use crate::input::{Keys, Scope};
+use crate::input::{Keys, Reach, Scope, nearest};
 use crate::sampling::{BadCorrelation, Copula, Distribution};
 
 const MOST_VARIABLES: usize = 1000;
@@ -54,6 +54,8 @@ pub(super) struct Variables {
     pub correlated: [Option<Correlated>; 2],
     /// The uniform draw that decides whether a life has its defect.
     pub defect_draw: Slot,
+    /// The ways of sharing a draw by a column: its heading, and whether any life is computed from such a draw.
+    pub shares: Vec<(usize, bool)>,
 }
 
 impl Variables {
@@ -63,8 +65,14 @@ impl Variables {
         if let Some(name) = random.names().nth(MOST_VARIABLES) {
             random.refuse_key(name, "is past the limit of 1,000 random variables", "");
         }
+        let (mut shares, mut shared) = (Vec::new(), Vec::new());
         let declare = |name| {
-            let per_cycle = random.has_table(name) && is_per_cycle(&random.table(name));
+            let (share, per_cycle) = if random.has_table(name) {
+                per(&random.table(name), &mut shares)
+            } else {
+                (BY_LOCATION, false)
+            };
+            shared.push(share);
             let slot = reader.graph.input(if per_cycle { Level::Cycle } else { Level::Trial });
             if random.has_table(name) {
                 random.define_variable(name, slot, per_cycle)
@@ -83,6 +91,8 @@ impl Variables {
                 temperature: Some(any),
                 age: Some(any),
                 crack: Some([any; 5]),
+                cycle: Some(0),
+                depth: None,
             };
             constants.names().for_each(|name| constants.within(scope).proofread_expression(name));
         });
@@ -130,10 +140,12 @@ impl Variables {
                 parents,
             }
         };
-        let all: Vec<_> = declared.iter().map(read).collect();
+        let mut all: Vec<_> = declared.iter().map(read).collect();
+        all.iter_mut().zip(shared).for_each(|(variable, share)| variable.share = share);
         Self {
             order: in_order(&all, &random),
-            correlated: correlations(&all, root),
+            correlated: correlations(&mut all, root),
+            shares,
             defect_draw: reader.graph.input(Level::Trial),
             all,
         }
@@ -144,8 +156,19 @@ impl Variables {
         self.all.iter().filter(move |variable| variable.per_cycle == per_cycle)
     }
 
-    /// Warns of the variables that nothing in `reached` uses, and returns what the others need checked.
-    pub fn in_use(&self, root: &Keys, reached: &BTreeSet<Slot>) -> Needs {
+    /// Notes which ways of sharing a draw the `used` variables have.
+    pub fn mark_shares(&mut self, used: &[bool]) {
+        for (variable, _) in self.all.iter().zip(used).filter(|(_, used)| **used) {
+            variable
+                .share
+                .checked_sub(SHARES.len())
+                .into_iter()
+                .for_each(|place| self.shares[place].1 = true);
+        }
+    }
+
+    /// Warns of the variables that nothing in `reached` uses. Returns what the others need checked, and which they are.
+    pub fn in_use(&self, root: &Keys, reached: &BTreeSet<Slot>) -> (Needs, Vec<bool>) {
         let mut used: Vec<_> = self.all.iter().map(|variable| reached.contains(&variable.slot)).collect();
         let mut needs = Needs::default();
         for &index in self.order.iter().rev() {
@@ -156,42 +179,43 @@ impl Variables {
         }
         // Parents come first, so that an invalid life names its first cause.
         self.order.iter().filter(|&&index| used[index]).for_each(|&index| needs.add(&self.all[index].needs));
-        for (variable, _) in
-            self.all.iter().zip(used).filter(|(x, used)| !used && !matches!(x.marginal, Marginal::Fixed(_)))
+        for (variable, &used) in
+            self.all.iter().zip(&used).filter(|(x, _)| !matches!(x.marginal, Marginal::Fixed(_)))
         {
-            root.reader.warn(format!(
-                "the random variable `{}` is not used by any of the chosen models",
-                variable.name
-            ));
+            root.reader.warn_unless(
+                used,
+                format!("the random variable `{}` is not used by any of the chosen models", variable.name),
+            );
         }
         let fixed = self.all.iter().filter(|x| matches!(x.marginal, Marginal::Fixed(_)));
-        let constants = root.table("constants").names().chain(fixed.map(|x| x.name.as_str()));
-        for name in constants.filter(|name| !root.reader.is_named(name)) {
-            root.reader.warn(format!("the constant `{name}` has no effect: no expression names it"));
+        for name in root.table("constants").names().chain(fixed.map(|x| x.name.as_str())) {
+            root.reader.warn_unless(
+                root.reader.is_named(name),
+                format!("the constant `{name}` has no effect: no expression names it"),
+            );
         }
-        needs
+        (needs, used)
     }
 
-    pub fn describe(&self) -> String {
-        let name = |variable: &Variable| match (&variable.marginal, variable.per_cycle) {
+    pub fn describe(&self) -> impl Iterator<Item = String> {
+        self.all.iter().map(|variable| match (&variable.marginal, variable.per_cycle) {
             (Marginal::Fixed(_), _) => format!("{} (fixed)", variable.name),
             (_, true) => format!("{} (each cycle)", variable.name),
             (_, false) => variable.name.clone(),
-        };
-        if self.all.is_empty() {
-            "no variables".into()
-        } else {
-            self.all.iter().map(name).collect::<Vec<_>>().join(", ")
-        }
+        })
     }
 }
 
-/// With one location, a draw that a fleet or a unit shares is that location's own.
-fn is_per_cycle(keys: &Keys) -> bool {
-    let per_cycle = match keys.has_list("per") {
-        true => keys.some_of("per", &["unit", "cycle"]).contains(&1),
-        false => keys.one_of("per", &[&SHARES[..], &["cycle"]].concat()) == Some(SHARES.len()),
-    };
+/// A variable's way of sharing its draw, and whether that is afresh in each cycle. `shares` gathers the columns.
+/// Without a fleet, a draw that a fleet or a unit shares is the one location's own.
+fn per(keys: &Keys, shares: &mut Vec<(usize, bool)>) -> (usize, bool) {
+    let (reader, in_fleet) = (keys.reader, keys.reader.root().has("fleet"));
+    if in_fleet {
+        keys.need("per", "in a fleet, say what shares one draw: \"location\", \"unit\", \"fleet\", a column such as \"cast\", or \"cycle\"");
+    }
+    let mut words =
+        if keys.has_list("per") { keys.texts("per") } else { keys.text("per").into_iter().collect() };
+    let per_cycle = words.contains(&"cycle");
     if per_cycle && keys.flag("epistemic") {
         keys.refuse_key(
             "epistemic",
@@ -199,7 +223,28 @@ fn is_per_cycle(keys: &Keys) -> bool {
             "what is not known is the same in every cycle: remove one of `per` and `epistemic`",
         );
     }
-    per_cycle
+    words.retain(|&word| word != "cycle");
+    words.dedup();
+    if words.len() > 1 || in_fleet && keys.has_list("per") && words.is_empty() && !per_cycle {
+        keys.refuse("per", "takes one group, with or without \"cycle\"", "as in per = [\"unit\", \"cycle\"]");
+    }
+    let share = |word: &str| {
+        SHARES.iter().position(|&share| share == word).or_else(|| {
+            let by_location = |&heading: &usize| reader.heading(heading).reach == Reach::Location;
+            let [heading] = reader.headings_of(word).into_iter().filter(by_location).collect::<Vec<_>>()[..]
+            else {
+                let columns = reader.headers(Reach::Location);
+                let known = SHARES.into_iter().chain(["cycle"]).chain(columns.iter().map(String::as_str));
+                keys.refuse("per", &format!("cannot be `{word}`"), &nearest(word, known));
+                return None;
+            };
+            if !shares.iter().any(|share| share.0 == heading) {
+                shares.push((heading, false));
+            }
+            Some(SHARES.len() + shares.iter().position(|share| share.0 == heading)?)
+        })
+    };
+    (words.first().copied().and_then(share).unwrap_or(BY_LOCATION), per_cycle)
 }
 
 fn in_order(all: &[Variable], random: &Keys) -> Vec<usize> {
@@ -230,7 +275,8 @@ fn in_order(all: &[Variable], random: &Keys) -> Vec<usize> {
 }
 
 /// A variable that has been fixed keeps its place, so that the others' draws stay as they were.
-fn correlations(all: &[Variable], root: &Keys) -> [Option<Correlated>; 2] {
+fn correlations(variables: &mut [Variable], root: &Keys) -> [Option<Correlated>; 2] {
+    let (all, in_fleet) = (&*variables, root.has("fleet"));
     let names: Vec<_> = all.iter().map(|variable| variable.name.as_str()).collect();
     let mut pairs = [Vec::new(), Vec::new()];
     for keys in root.tables("correlation") {
@@ -240,7 +286,8 @@ fn correlations(all: &[Variable], root: &Keys) -> [Option<Correlated>; 2] {
         let (between, rank) =
             (keys.some_of("between", &names), keys.fixed("rank", Domain::new(-1.0, 1.0, "from -1 to 1")));
         let drawn = |index: usize| {
-            (!matches!(all[index].marginal, Marginal::Fixed(_))).then_some(all[index].per_cycle)
+            (!matches!(all[index].marginal, Marginal::Fixed(_)))
+                .then_some((all[index].per_cycle, in_fleet.then_some(all[index].share)))
         };
         match (&between[..], rank) {
             (&[a, b], _) if drawn(a).zip(drawn(b)).is_some_and(|(a, b)| a != b) => {
@@ -264,7 +311,9 @@ fn correlations(all: &[Variable], root: &Keys) -> [Option<Correlated>; 2] {
             _ => {}
         }
     }
-    pairs.map(|pairs| {
+    let partners: Vec<_> =
+        pairs.iter().flatten().flat_map(|pair| [(pair.0, pair.1), (pair.1, pair.0)]).collect();
+    let correlated = pairs.map(|pairs| {
         let mut members: Vec<_> = pairs.iter().flat_map(|pair| [pair.0, pair.1]).collect();
         members.sort_by_key(|&index| names[index]);
         members.dedup();
@@ -285,5 +334,16 @@ fn correlations(all: &[Variable], root: &Keys) -> [Option<Correlated>; 2] {
             }
         });
         copula.ok().filter(|_| !members.is_empty()).map(|copula| Correlated { members, copula })
-    })
+    });
+    // Its draw still feeds those of its partners, so it is shared as theirs are.
+    let mut settled: Vec<_> =
+        all.iter().map(|variable| !matches!(variable.marginal, Marginal::Fixed(_))).collect();
+    while let Some(&(fixed, partner)) =
+        partners.iter().find(|&&(fixed, partner)| !settled[fixed] && settled[partner])
+    {
+        (variables[fixed].share, variables[fixed].epistemic) =
+            (variables[partner].share, variables[partner].epistemic);
+        settled[fixed] = true;
+    }
+    correlated
 }

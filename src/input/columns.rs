@@ -1,0 +1,94 @@
+//! The columns of a study's tables, as names in its expressions.
+
+use super::reader::Reader;
+use crate::expr::{Level, Slot, Sym};
+use crate::table::key;
+
+/// What a column's value goes by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Location,
+    /// The location and the kind of cycle.
+    Kind,
+    /// The row of the history.
+    Row,
+}
+
+#[derive(Clone)]
+pub(crate) struct Heading {
+    pub header: String,
+    pub file: String,
+    pub reach: Reach,
+}
+
+impl Heading {
+    /// Letter case counts only in a name of one letter.
+    pub fn is(&self, name: &str) -> bool {
+        if name.chars().count() == 1 { self.header == name } else { key(&self.header) == key(name) }
+    }
+}
+
+/// How a cell becomes a number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Reading {
+    Number,
+    /// Of the history, where a constant gives its value in the future.
+    Recorded,
+    /// A number of the location's hours as it stands; a date or `now` as its unit's hours.
+    Hours,
+    /// 1 for a date or `now`, and else 0.
+    IsDate,
+}
+
+/// An input that a column gives.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Cell {
+    /// An index into the reader's headings.
+    pub heading: usize,
+    /// The place of its kind among the `[cycle.*]`, if it goes by that.
+    pub kind: Option<usize>,
+    pub reading: Reading,
+}
+
+impl Reader {
+    /// The headings that a name may stand for.
+    pub fn headings_of(&self, name: &str) -> Vec<usize> {
+        let headings = self.headings.borrow();
+        (0..headings.len()).filter(|&index| headings[index].is(name)).collect()
+    }
+
+    pub fn heading(&self, index: usize) -> Heading {
+        self.headings.borrow()[index].clone()
+    }
+
+    /// As an expression would name them.
+    pub fn headers(&self, reach: Reach) -> Vec<String> {
+        self.headings.borrow().iter().filter(|it| it.reach == reach).map(|it| key(&it.header)).collect()
+    }
+
+    /// Returns the index of the first.
+    pub fn add_headings(&self, headings: impl IntoIterator<Item = Heading>) -> usize {
+        let first = self.headings.borrow().len();
+        self.headings.borrow_mut().extend(headings);
+        first
+    }
+
+    pub fn cell(&self, cell: Cell) -> Sym<'_> {
+        let level = if self.headings.borrow()[cell.heading].reach == Reach::Row {
+            Level::Cycle
+        } else {
+            Level::Trial
+        };
+        self.graph.sym(*self.cells.borrow_mut().entry(cell).or_insert_with(|| self.graph.input(level)))
+    }
+
+    /// Every input that some expression has asked a column for.
+    pub fn cells(&self) -> Vec<(Cell, Slot)> {
+        self.cells.borrow().iter().map(|(&cell, &slot)| (cell, slot)).collect()
+    }
+
+    /// The input that is 1 in a row of the history file, and else 0.
+    pub fn recorded(&self) -> Slot {
+        *self.recorded.get_or_init(|| self.graph.input(Level::Cycle))
+    }
+}

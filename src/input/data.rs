@@ -1,0 +1,115 @@
+//! The tables that a study names by `file`.
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Document, Item, Table, Value};
+use super::files::SETTING;
+use super::keys::Keys;
+use crate::error::Problem;
+use crate::table;
+
+/// Every `file` key of a study.
+fn file_keys(root: &mut Table) -> Vec<&mut Item> {
+    fn inner<'t>(item: &'t mut Item, key: &str) -> Option<&'t mut Item> {
+        item.table_mut()?.get_mut(key)
+    }
+    let mut holders = Vec::new();
+    for (section, item) in root {
+        match section.as_str() {
+            "fleet" | "history" | "inspection" => holders.push(item),
+            "table" => holders.extend(item.table_mut().into_iter().flat_map(Table::values_mut)),
+            "unit" => {
+                let units = item.table_mut().into_iter().flat_map(Table::values_mut);
+                holders.extend(units.filter_map(|unit| inner(unit, "history")));
+            }
+            _ => {}
+        }
+    }
+    holders.into_iter().filter_map(|holder| inner(holder, "file")).collect()
+}
+
+impl Document {
+    /// Reads the files that the study at `study` names.
+    pub(super) fn read_data(&mut self, root: &mut Table, study: &Path) -> Result<(), Problem> {
+        for item in file_keys(root) {
+            let Some(written) = item.text().map(|text| text.replace('\\', "/")) else { continue };
+            let beside = |file: &Path| file.with_file_name("").join(&written);
+            let path = match self.sources[item.origin.source].0.as_str() {
+                SETTING if Path::new(&written).exists() => PathBuf::from(&written),
+                SETTING => beside(study),
+                file => beside(Path::new(file)),
+            };
+            let name = path.display().to_string();
+            let index = self.files.iter().position(|file| file.0 == name).unwrap_or(self.files.len());
+            if index == self.files.len() {
+                let bytes = table::read_bytes(&path).map_err(|problem| {
+                    self.problem(&item.origin, problem.message())
+                        .with_help("a path counts from the file that names it")
+                })?;
+                self.files.push((name, bytes));
+            }
+            self.data.insert(item.origin.clone(), index);
+        }
+        Ok(())
+    }
+
+    /// Makes the resolved study name a copy of each table, which `copy` finds from its path and bytes.
+    pub fn name_copies(&mut self, copy: impl Fn(&str, &[u8]) -> String) {
+        for item in file_keys(&mut self.root) {
+            if let Some((path, bytes)) = self.data.get(&item.origin).map(|&index| &self.files[index]) {
+                item.value = Value::Text(copy(path, bytes));
+            }
+        }
+    }
+}
+
+impl<'r> Keys<'r> {
+    /// Tells one `file` and `sheet` from another.
+    pub fn data_identity(&self) -> Option<(usize, Option<&'r str>)> {
+        self.text("file")?;
+        Some((*self.reader.document.data.get(&self.item("file")?.origin)?, self.text("sheet")))
+    }
+
+    /// The table that its `file` and `sheet` name. `expected` are headers that it may have.
+    pub fn data(&self, expected: &[&str]) -> Option<table::Table> {
+        let (index, sheet) = self.data_identity()?;
+        let (name, bytes) = &self.reader.document.files[index];
+        self.reader.accept(table::Table::parse(name, bytes, sheet, expected))
+    }
+
+    /// A TOML date, or text that spells one. None if the key holds anything else.
+    pub fn as_date(&self, key: &str) -> Option<jiff::civil::DateTime> {
+        match &self.item(key)?.value {
+            Value::Date(written) => {
+                let (day, time) =
+                    (written.date?, written.time.map(|time| [time.hour, time.minute]).unwrap_or_default());
+                jiff::civil::DateTime::new(
+                    day.year as i16,
+                    day.month as i8,
+                    day.day as i8,
+                    time[0] as i8,
+                    time[1] as i8,
+                    0,
+                    0,
+                )
+                .ok()
+            }
+            Value::Text(text) if text.trim().parse::<f64>().is_err() => table::parse_date(text),
+            _ => None,
+        }
+    }
+
+    /// A key that can only be a date.
+    pub fn date(&self, key: &str) -> Option<jiff::civil::DateTime> {
+        let date = self.as_date(key);
+        if date.is_none() && self.has(key) {
+            self.refuse(key, "must be a date", &format!("write the year first, as in {key} = 2026-12-31"));
+        }
+        date
+    }
+
+    /// The key's text, with no complaint if it holds something else.
+    pub fn as_text(&self, key: &str) -> Option<&'r str> {
+        self.item(key)?.text()
+    }
+}

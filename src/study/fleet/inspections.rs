@@ -1,0 +1,190 @@
+//! The inspection file: what was found, and what is planned.
+
+use std::collections::HashMap;
+
+use super::Register;
+use crate::error::Problem;
+use crate::input::{Keys, nearest};
+use crate::life::{Finding, Inspection, SAME_TIME};
+use crate::stats::LOCATION;
+use crate::study::columns;
+use crate::study::history::Timeline;
+use crate::table::{Column, Table, When, brief, key};
+
+const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
+
+pub(in crate::study) struct Inspections {
+    table: Table,
+    /// `hours` and `date`, where the file has them.
+    times: Vec<Column>,
+    /// `found`, `depth`, `depth_sd` and `action`.
+    columns: [Option<Column>; 4],
+    /// The rows of each location.
+    rows: HashMap<usize, Vec<usize>>,
+}
+
+impl Inspections {
+    pub fn read(keys: &Keys, register: Option<&Register>) -> Option<Self> {
+        keys.need("file", "name the CSV or xlsx file that has a row for each inspection");
+        let (reader, table) = (keys.reader, keys.data(&OPTIONAL)?);
+        let [location, hours, date, columns @ ..] = OPTIONAL.map(|name| columns::find(&table, name));
+        if register.is_some() {
+            reader.accept(table.need("location", "each row names its location in that column"))?;
+        }
+        if hours.is_none() {
+            reader
+                .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
+        }
+        columns::near_misses(&table, &OPTIONAL, |_| false)
+            .into_iter()
+            .for_each(|warning| reader.warn(warning));
+
+        let locate = |row| {
+            let Some(column) = location else { return Ok(0) };
+            let name = columns::text(&table, row, column)?;
+            register
+                .map_or((name == LOCATION).then_some(0), |register| register.rows.get_index_of(name))
+                .ok_or_else(|| {
+                    let help = match register {
+                        Some(_) if reader.is_full() => String::new(),
+                        Some(register) => nearest(name, register.rows.keys().map(String::as_str)),
+                        None => format!("a study with no [fleet] has one, called {LOCATION}"),
+                    };
+                    table.problem(row, column, &format!("unknown location `{}`", brief(name)), &help)
+                })
+        };
+        let mut rows: HashMap<_, Vec<_>> = HashMap::new();
+        for row in 0..table.rows() {
+            reader
+                .accept(locate(row))
+                .into_iter()
+                .for_each(|location| rows.entry(location).or_default().push(row));
+        }
+        Some(Self { table, times: hours.into_iter().chain(date).collect(), columns, rows })
+    }
+
+    pub fn has(&self, location: usize) -> bool {
+        self.rows.contains_key(&location)
+    }
+
+    /// Those of one location that can change its results, in order of time. `grows` says that it can have a
+    /// crack and live.
+    pub(super) fn of(
+        &self,
+        location: usize,
+        timeline: &Timeline,
+        grows: bool,
+    ) -> Result<Vec<Inspection>, Problem> {
+        let rows = self.rows.get(&location).into_iter().flatten();
+        let mut all: Vec<_> =
+            rows.filter_map(|&row| self.one(row, timeline, grows).transpose()).collect::<Result<_, _>>()?;
+        // The order of the file's rows changes no bit of the product of the likelihoods.
+        let rank = |it: &Inspection| match it.finding {
+            Finding::Nothing => [it.hours, 0.0, 0.0],
+            Finding::Crack { depth, sd } => [it.hours, depth, sd],
+            Finding::Planned { .. } => [it.hours, f64::INFINITY, 0.0],
+        };
+        all.sort_by_key(|it| rank(it).map(f64::to_bits));
+        // A draw goes by its hours, so that one more inspection changes no other.
+        let mut least = 0;
+        for inspection in &mut all {
+            if let Finding::Planned { key } = &mut inspection.finding {
+                *key = (inspection.hours as f32).to_bits().max(least);
+                least = *key + 1;
+            }
+        }
+        Ok(all)
+    }
+
+    fn one(&self, row: usize, timeline: &Timeline, grows: bool) -> Result<Option<Inspection>, Problem> {
+        let (table, [found, depth, depth_sd, action]) = (&self.table, self.columns);
+        let filled = |&column: &Column| table.text(row, column).is_some();
+        let time = self.times.iter().copied().find(filled).unwrap_or(self.times[0]);
+        let refuse = |column: Option<Column>, complaint: &str, help: &str| {
+            table.problem(row, column.unwrap_or(time), complaint, help)
+        };
+        let unplaced = |(complaint, help)| refuse(None, &format!("this {complaint}"), help);
+        let when = match key(table.header(time)).as_str() {
+            "date" => table.date(row, time)?.map(When::Date),
+            _ => table.when(row, time)?,
+        };
+        let hours = match table.filled(row, time, when)? {
+            When::Hours(hours) => hours + 0.0,
+            When::Date(date) => timeline.hours_at(date).map_err(unplaced)?,
+        };
+        if hours < 0.0 {
+            return Err(refuse(
+                None,
+                "this lies before the history begins",
+                "give 0 hours for an inspection before service",
+            ));
+        }
+        let now = timeline.now().map_err(unplaced)?;
+        let seen = found.map_or(Ok(None), |column| table.flag(row, column))?;
+        let replaces = match action.and_then(|column| table.text(row, column)).map(key).as_deref() {
+            None => None,
+            Some(word @ ("replace" | "none")) => Some(word == "replace"),
+            Some(word) => {
+                return Err(refuse(action, &format!("cannot be `{}`", brief(word)), "write replace or none"));
+            }
+        };
+
+        let (ahead, behind) = (hours > now * (1.0 + SAME_TIME), hours < now * (1.0 - SAME_TIME));
+        let finding = match (seen, replaces) {
+            (None | Some(false), Some(true)) if ahead || seen.is_none() && !behind => {
+                Finding::Planned { key: 0 }
+            }
+            (None | Some(false), Some(false)) if ahead || seen.is_none() && !behind => return Ok(None),
+            (Some(_), _) if ahead => {
+                let complaint = format!(
+                    "this inspection lies after now, which is at {} hours, so it has no finding yet",
+                    crate::report::hours(now)
+                );
+                return Err(refuse(
+                    found,
+                    &complaint,
+                    "leave `found` empty and give an `action`, or bring the record up to date",
+                ));
+            }
+            (None, _) if ahead => {
+                return Err(refuse(
+                    action,
+                    "a planned inspection needs an `action`",
+                    "write replace or none",
+                ));
+            }
+            (None, _) => return Err(refuse(found, "a past inspection needs `found`", "write true or false")),
+            (Some(true), Some(true)) => {
+                let help = "give the new part's date as `installed` in the fleet file, and leave this empty";
+                return Err(refuse(action, "only a planned inspection can replace a part", help));
+            }
+            (Some(true), _) if !grows => {
+                return Err(refuse(
+                    found,
+                    "this location's life has no crack to find",
+                    "give it a [geometry], and a [defect] or an [initiation]",
+                ));
+            }
+            (Some(true), _) => {
+                let positive = |column: Option<Column>, name| {
+                    let missing = || {
+                        refuse(
+                            found,
+                            &format!("a crack that was found needs its `{name}`"),
+                            "add that column, in mm",
+                        )
+                    };
+                    columns::number(table, row, column.ok_or_else(missing)?, |x| x > 0.0, "above 0")
+                };
+                Finding::Crack { depth: positive(depth, "depth")?, sd: positive(depth_sd, "depth_sd")? }
+            }
+            (Some(false), _)
+                if depth.is_some_and(|column| table.number(row, column).is_ok_and(|x| x > Some(0.0))) =>
+            {
+                return Err(refuse(depth, "there is a depth, but `found` is false", "correct one of them"));
+            }
+            (Some(false), _) => Finding::Nothing,
+        };
+        Ok(Some(Inspection { hours, finding }))
+    }
+}

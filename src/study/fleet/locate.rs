@@ -1,0 +1,166 @@
+//! Gives each location of one variant what is its own: its values, its groups, its installation and its inspections.
+
+use super::{Inspections, Register};
+use crate::error::Problem;
+use crate::expr::{Effect, Level, Needs, Program, Slot, Values};
+use crate::input::{Cell, Keys, Reach, Reading};
+use crate::life::{Course, Finding};
+use crate::sampling::Stream;
+use crate::study::history::Unplaced;
+use crate::study::model::Uses;
+use crate::study::{Variant, columns};
+use crate::table::{When, key};
+
+pub(in crate::study) struct Locator<'l> {
+    root: &'l Keys<'l>,
+    variant: &'l Variant,
+    register: Option<&'l Register>,
+    inspections: Option<&'l Inspections>,
+    /// For each of the model's `given`: its cell, and whether the life is computed from it.
+    cells: Vec<(Cell, bool)>,
+    /// The names of the `[cycle.*]`.
+    cycles: Vec<&'l str>,
+    /// The checks that the cells alone decide, and a cell to blame for each cause.
+    checks: Program,
+    blamed: Vec<(u32, Cell)>,
+    values: Values<f64>,
+}
+
+/// The inputs that the fleet's tables give.
+pub(in crate::study) fn given(root: &Keys) -> Vec<(Cell, Slot)> {
+    root.reader
+        .cells()
+        .into_iter()
+        .filter(|(cell, _)| root.reader.heading(cell.heading).reach != Reach::Row)
+        .collect()
+}
+
+impl<'l> Locator<'l> {
+    pub fn new(
+        root: &'l Keys<'l>,
+        variant: &'l Variant,
+        uses: &Uses,
+        register: Option<&'l Register>,
+        inspections: Option<&'l Inspections>,
+    ) -> Self {
+        let (graph, given) = (&root.reader.graph, &given(root)[..variant.model.given.len()]);
+        let (mut needs, mut blamed) = (Needs::default(), Vec::new());
+        for check in uses.checks.iter().filter(|_| !given.is_empty()) {
+            let cell_of = |slot| given.iter().find(|given| given.1 == slot).map(|given| given.0);
+            let cells: Option<Vec<_>> = graph.inputs_of(check.value).map(cell_of).collect();
+            if let (Some([cell, ..]), Effect::Invalid(cause)) = (cells.as_deref(), check.effect) {
+                needs.add(&Needs { slots: vec![check.value], checks: vec![*check] });
+                blamed.push((cause, *cell));
+            }
+        }
+        Self {
+            root,
+            variant,
+            register,
+            inspections,
+            cells: given.iter().map(|(cell, slot)| (*cell, uses.reached.contains(slot))).collect(),
+            cycles: root.table("cycle").names().collect(),
+            checks: Program::new(graph, &needs, Level::Trial),
+            blamed,
+            values: Values::new(&variant.model.constants, 1.0),
+        }
+    }
+
+    /// For each way of sharing a draw, the group that a location is in.
+    pub fn groups(&self, location: usize) -> Result<Vec<u64>, Problem> {
+        let Some(register) = self.register else { return Ok(vec![0; 3]) };
+        let (name, row) =
+            register.rows.get_index(location).map_or(("", 0), |(name, row)| (name.as_str(), row.unit));
+        let unit = register.units.get_index(row).map_or(0, |unit| Stream::group("unit", unit));
+        let by_column = self.variant.variables.shares.iter().map(|&(heading, used)| {
+            let text = register
+                .cell(heading, location, None)
+                .and_then(|(table, row, column)| columns::text(table, row, column));
+            let text = if used { text? } else { text.unwrap_or_default() };
+            Ok(Stream::group(&key(&register.headings[heading].header), text))
+        });
+        [Stream::group("location", name), 0, unit].map(Ok).into_iter().chain(by_column).collect()
+    }
+
+    pub fn course(&self, location: usize) -> Result<Course, Problem> {
+        let (model, timeline) = (&self.variant.model, &self.variant.plan.timeline);
+        let mut course = Course::default();
+        if let Some(register) = self.register {
+            let value = |&(cell, needed): &(Cell, bool)| {
+                self.value(register, location, cell)
+                    .or_else(|problem| if needed { Err(problem) } else { Ok(f64::NAN) })
+            };
+            course.given = self.cells.iter().map(value).collect::<Result<_, _>>()?;
+            self.check(register, location, &course.given)?;
+            if let Some(column) = register.installed {
+                let refuse = |(complaint, help): Unplaced| {
+                    register.table.problem(location, column, &format!("this {complaint}"), help)
+                };
+                course.installed = match register.table.when(location, column)? {
+                    Some(When::Hours(hours)) if hours < 0.0 => {
+                        return Err(refuse(("must be 0 or more", "leave it empty for an original part")));
+                    }
+                    when => when
+                        .map_or(Ok(Default::default()), |when| timeline.installation(when))
+                        .map_err(refuse)?,
+                };
+            }
+        }
+        if let Some(inspections) = self.inspections {
+            course.inspections = inspections.of(location, timeline, model.has_geometry)?;
+        }
+
+        let (reader, began) = (self.root.reader, course.installed.0.hours.max(course.installed.1));
+        if timeline.calendar.end.is_some_and(|end| began > 0.0 && began >= end) {
+            reader.warn(
+                "some locations are installed when the history has ended, so they have no life and no risk",
+            );
+        }
+        let earlier: Vec<_> = course.inspections.drain(..course.inspections_before(began)).collect();
+        if earlier.iter().any(|it| !matches!(it.finding, Finding::Planned { .. })) {
+            reader.warn("inspections from no later than a location's `installed` are taken to be of the part that it replaced, and are left out");
+        }
+        if !model.has_geometry
+            && course.inspections.iter().any(|it| matches!(it.finding, Finding::Planned { .. }))
+        {
+            reader.warn(
+                "a planned inspection has no effect on a life with no [geometry], which has no crack to find",
+            );
+        }
+        Ok(course)
+    }
+
+    fn value(&self, register: &Register, location: usize, cell: Cell) -> Result<f64, Problem> {
+        let (table, row, column) =
+            register.cell(cell.heading, location, cell.kind.map(|kind| self.cycles[kind]))?;
+        if cell.reading == Reading::Number {
+            return columns::number(table, row, column, |_| true, "");
+        }
+        let timeline = &self.variant.plan.timeline;
+        let placed = match key(columns::text(table, row, column)?) == "now" {
+            true => timeline.now(),
+            false => match table.filled(row, column, table.when(row, column)?)? {
+                When::Hours(hours) => return Ok(if cell.reading == Reading::Hours { hours } else { 0.0 }),
+                When::Date(date) => timeline.hours_at(date),
+            },
+        };
+        let hours = placed
+            .map_err(|(complaint, help)| table.problem(row, column, &format!("this {complaint}"), help))?;
+        Ok(if cell.reading == Reading::Hours { hours } else { 1.0 })
+    }
+
+    /// A value that would make every life of a location invalid is a mistake in its row.
+    fn check(&self, register: &Register, location: usize, given: &[f64]) -> Result<(), Problem> {
+        self.variant.model.given.iter().zip(given).for_each(|(&slot, &value)| self.values.put(slot, value));
+        self.checks.compute(&self.values);
+        let mut cause = f64::NAN;
+        self.checks.check(&self.values, true, &mut cause);
+        let Some(&(cause, cell)) = self.blamed.iter().find(|blamed| f64::from(blamed.0) == cause) else {
+            return Ok(());
+        };
+        let (table, row, column) =
+            register.cell(cell.heading, location, cell.kind.map(|kind| self.cycles[kind]))?;
+        let complaint = format!("with this row's values, {}", self.root.reader.cause_text(cause));
+        Err(table.problem(row, column, &complaint, "correct the row"))
+    }
+}

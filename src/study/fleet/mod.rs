@@ -1,0 +1,10 @@
+//! `[fleet]`, the tables joined to it, and `[inspection]`.
+
+mod inspections;
+mod join;
+mod locate;
+mod register;
+
+pub(super) use inspections::Inspections;
+pub(super) use locate::{Locator, given};
+pub(super) use register::{Register, check_overlays};

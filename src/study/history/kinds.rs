@@ -1,0 +1,105 @@
+//! The kinds of cycle that a history names, and the lists and mixes that it makes of them.
+
+use super::CYCLES;
+use crate::expr::Domain;
+use crate::input::{Keys, nearest};
+use crate::life::{Future, Run, Sequence};
+
+/// They are numbered as they are met.
+pub(super) struct Kinds<'k> {
+    pub defined: Vec<&'k str>,
+    /// The dwell of each that is defined, if it is the same in every trial and at every age.
+    pub hours: &'k [Option<f64>],
+    pub used: Vec<usize>,
+}
+
+impl<'k> Kinds<'k> {
+    pub fn name(&self, kind: usize) -> &'k str {
+        self.defined[self.used[kind]]
+    }
+
+    /// The `repeat` or `mix` of the history, or of one of its phases.
+    pub fn future(&mut self, keys: &Keys) -> Future {
+        if keys.has("repeat") {
+            keys.forbid(&["mix"], "beside repeat");
+        }
+        let future = match (self.sequence(keys, "repeat"), self.mix(keys)) {
+            (block, _) if block.cycles() > 0 => Future::Repeat(block),
+            (_, mix) if !mix.is_empty() => Future::Mix(mix),
+            _ => Future::None,
+        };
+        let written = ["repeat", "mix"].into_iter().find(|key| keys.has(key));
+        if let (Future::None, Some(key), false) = (&future, written, keys.reader.has_problems()) {
+            keys.refuse(key, "has no cycles", "give a count or a weight above 0");
+        }
+        future
+    }
+
+    pub fn describe(&self, future: &Future) -> Option<String> {
+        match future {
+            Future::None => None,
+            Future::Repeat(block) => {
+                let runs: Vec<_> =
+                    block.runs.iter().map(|run| format!("{} {}", run.count, self.name(run.kind))).collect();
+                Some(format!("{} repeated", runs.join(" + ")))
+            }
+            Future::Mix(mix) => {
+                let kinds: Vec<_> =
+                    mix.iter().map(|&(kind, weight)| format!("{weight} {}", self.name(kind))).collect();
+                Some(format!("a random mix of {}", kinds.join(" to ")))
+            }
+        }
+    }
+
+    pub fn number(&mut self, defined: usize) -> usize {
+        self.used.iter().position(|&used| used == defined).unwrap_or_else(|| {
+            self.used.push(defined);
+            self.used.len() - 1
+        })
+    }
+
+    pub fn sequence(&mut self, history: &Keys, key: &str) -> Sequence {
+        let run = |keys: Keys| {
+            keys.allow(&["cycle", "count", "hours"]);
+            keys.need("cycle", "name a [cycle.NAME], as in { cycle = \"cold\", count = 10 }");
+            let (count, hours) =
+                (keys.count("count", CYCLES).unwrap_or(1), keys.fixed("hours", Domain::NOT_NEGATIVE));
+            let defined = keys.one_of("cycle", &self.defined).filter(|_| count > 0)?;
+            Some(Run::new(self.number(defined), count, hours))
+        };
+        Sequence::new(history.tables(key).into_iter().filter_map(run).collect())
+    }
+
+    /// In the order of their names, so that the order in the file changes no draw.
+    fn mix(&mut self, history: &Keys) -> Vec<(usize, f64)> {
+        let keys = history.table("mix");
+        let mut names: Vec<_> = keys.names().collect();
+        names.sort_unstable();
+        let entry = |name| {
+            let defined = self.defined.iter().position(|&defined| defined == name);
+            if defined.is_none() {
+                keys.refuse_key(name, "is not a cycle", &nearest(name, self.defined.iter().copied()));
+            }
+            let weight =
+                keys.fixed(name, Domain::new(0.0, 1e100, "0 or more")).filter(|&weight| weight > 0.0)?;
+            Some((self.number(defined?), weight))
+        };
+        names.into_iter().filter_map(entry).collect()
+    }
+
+    pub fn hours_of(&self, runs: &[Run]) -> Option<f64> {
+        runs.iter().map(|run| Some(run.hours.or(self.hours[self.used[run.kind]])? * run.count as f64)).sum()
+    }
+
+    pub fn mean_hours(&self, future: &Future) -> Option<f64> {
+        match future {
+            Future::None => None,
+            Future::Repeat(block) => Some(self.hours_of(&block.runs)? / block.cycles() as f64),
+            Future::Mix(mix) => {
+                let hours: Option<f64> =
+                    mix.iter().map(|&(kind, weight)| Some(self.hours[self.used[kind]]? * weight)).sum();
+                Some(hours? / mix.iter().map(|kind| kind.1).sum::<f64>())
+            }
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! A history file: a row for each start, or for several alike.
+
+use indexmap::IndexMap;
+use jiff::civil::DateTime;
+
+use crate::error::Problem;
+use crate::input::{Heading, Keys, Reach, Reader, nearest};
+use crate::life::MOST_CYCLES;
+use crate::study::columns;
+use crate::table::{Column, Table};
+
+const OPTIONAL: [&str; 5] = ["unit", "hours", "count", "date", "continues"];
+
+pub(in crate::study) struct Log {
+    pub(super) table: Table,
+    pub(super) cycle: Column,
+    pub(super) continues: Option<Column>,
+    /// Those that are left for expressions.
+    pub(super) others: Vec<Column>,
+    pub(super) headings: Vec<Heading>,
+    unit: Option<Column>,
+    /// Each unit's rows, oldest first. Without that column they are under an empty name.
+    units: IndexMap<String, Vec<Entry>>,
+    pub(super) last_date: Option<DateTime>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub row: usize,
+    pub count: u64,
+    pub hours: Option<f64>,
+    pub date: Option<DateTime>,
+    pub continues: bool,
+}
+
+impl Log {
+    /// `keys` is a `[history]` with a `file`.
+    pub fn read(keys: &Keys) -> Option<Self> {
+        let (reader, table) = (keys.reader, keys.data(&[&["cycle"], &OPTIONAL[..]].concat())?);
+        let cycle = reader.accept(table.need("cycle", "each row names its [cycle.NAME] in that column"))?;
+        // A column with nothing in it is as good as none.
+        let filled = |&column: &Column| (0..table.rows()).any(|row| table.text(row, column).is_some());
+        let found = OPTIONAL.map(|name| columns::find(&table, name));
+        let [unit, hours, count, date, continues] = found.map(|column| column.filter(filled));
+        let entry = |row| -> Result<_, Problem> {
+            let continues = continues.map_or(Ok(None), |column| table.flag(row, column))?.unwrap_or(false);
+            let whole = |count: f64| count.fract() == 0.0 && (0.0..=MOST_CYCLES.into()).contains(&count);
+            let count = count.filter(|&column| table.text(row, column).is_some());
+            let count = count.map(|column| {
+                columns::number(
+                    &table,
+                    row,
+                    column,
+                    whole,
+                    "a whole number from 0 to the limit of 10,000,000",
+                )
+            });
+            let hours =
+                hours.map(|column| columns::number(&table, row, column, |hours| hours >= 0.0, "0 or more"));
+            let date = match date.filter(|&column| !continues || table.text(row, column).is_some()) {
+                Some(column) => Some(table.filled(row, column, table.date(row, column)?)?),
+                None => None,
+            };
+            let entry = Entry {
+                row,
+                count: count.unwrap_or(Ok(1.0))? as u64,
+                hours: hours.transpose()?,
+                date,
+                continues,
+            };
+            Ok((unit.map_or(Ok(""), |column| columns::text(&table, row, column))?, entry))
+        };
+        let mut units: IndexMap<String, Vec<Entry>> = IndexMap::new();
+        for (unit, entry) in (0..table.rows()).filter_map(|row| reader.accept(entry(row))) {
+            match units.get_mut(unit) {
+                Some(entries) => entries.push(entry),
+                None => _ = units.insert(unit.into(), vec![entry]),
+            }
+        }
+        if table.rows() == 0 {
+            reader.add(table.column_problem(
+                cycle,
+                "there are no rows under the header",
+                "give a row for each start",
+            ));
+        }
+        put_in_order(reader, &table, &mut units);
+
+        let others: Vec<_> =
+            table.columns().filter(|&column| column != cycle && !found.contains(&Some(column))).collect();
+        Some(Self {
+            headings: columns::headings(reader, &table, &others, Reach::Row),
+            last_date: units.values().flatten().filter_map(|entry| entry.date).max(),
+            table,
+            cycle,
+            continues,
+            others,
+            unit,
+            units,
+        })
+    }
+
+    /// The units that it tells apart.
+    pub fn units(&self) -> impl Iterator<Item = &str> {
+        self.units.keys().map(String::as_str).filter(|_| self.unit.is_some())
+    }
+
+    pub fn name(&self) -> &str {
+        self.table.name()
+    }
+
+    /// The rows of a unit; or with None, those of the only one.
+    pub(super) fn entries(&self, unit: Option<&str>) -> Result<&[Entry], Problem> {
+        let Some(column) = self.unit else {
+            return Ok(self.units.values().next().map_or(&[], Vec::as_slice));
+        };
+        match unit {
+            Some(unit) => self.units.get(unit).map(Vec::as_slice).ok_or_else(|| {
+                let choices = nearest(unit, self.units());
+                let help =
+                    format!("{choices}; a unit with no past takes [unit.{unit}.history] with record = []");
+                self.table.column_problem(column, &format!("no row is for the fleet's unit `{unit}`"), &help)
+            }),
+            None if self.units.len() == 1 => Ok(&self.units[0]),
+            None => {
+                let help =
+                    "add a [fleet] whose `unit` column says where each location is, or keep one unit's rows";
+                Err(self.table.column_problem(
+                    column,
+                    &format!("the file holds {} units", self.units.len()),
+                    help,
+                ))
+            }
+        }
+    }
+
+    /// Warns of the columns that look misspelt. `used` says which of `others` an expression names.
+    pub(super) fn warn_of_headers(&self, reader: &Reader, used: impl Fn(usize) -> bool) {
+        let used = |column| self.others.iter().position(|&other| other == column).is_none_or(&used);
+        for warning in columns::near_misses(&self.table, &OPTIONAL, |column| column == self.cycle) {
+            reader
+                .warn_unless(!columns::near_misses(&self.table, &OPTIONAL, used).contains(&warning), warning);
+        }
+    }
+}
+
+/// Oldest first. Rows of one date keep their order, which is read backwards in a file that runs newest first.
+fn put_in_order(reader: &Reader, table: &Table, units: &mut IndexMap<String, Vec<Entry>>) {
+    let steps = units.values().flat_map(|entries| {
+        let dates = entries.iter().filter_map(|entry| entry.date);
+        dates.clone().zip(dates.skip(1)).map(|(first, second)| second.cmp(&first) as i64)
+    });
+    let newest_first = steps.sum::<i64>() < 0;
+    for entries in units.values_mut() {
+        if newest_first {
+            entries.reverse();
+        }
+        let mut last = None;
+        for entry in entries.iter_mut() {
+            last = entry.date.or(last);
+            entry.date = last;
+        }
+        if let Some(pair) = entries.windows(2).find(|pair| pair[1].date < pair[0].date) {
+            let (file, [first, second]) = (table.name(), [0, 1].map(|i| table.line(pair[i].row)));
+            reader.warn(format!(
+                "{file} is not in order of date, as at rows {first} and {second}: its rows have been sorted"
+            ));
+            entries.sort_by_key(|entry| entry.date);
+        }
+    }
+}

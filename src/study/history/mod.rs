@@ -1,0 +1,271 @@
+//! `[history]`, for one unit.
+
+mod future;
+mod kinds;
+mod log;
+mod record;
+mod timeline;
+
+use std::collections::BTreeSet;
+
+pub(super) use log::Log;
+pub(super) use timeline::{Timeline, Unplaced};
+
+use self::future::{HOURS_PER_YEAR, Moment, Outlook};
+use self::kinds::Kinds;
+use self::record::Record;
+use crate::expr::{Domain, Slot};
+use crate::input::{Keys, Reach, Reading};
+use crate::life::{Future, History, MOST_CYCLES};
+use crate::report;
+use crate::stats::Calendar;
+
+const CYCLES: Domain = Domain::new(0.0, MOST_CYCLES as f64, "from 0 to the limit of 10,000,000 cycles");
+const KEYS: [&str; 10] =
+    ["record", "file", "sheet", "repeat", "mix", "until", "now", "hours_per_year", "step", "then"];
+
+/// A history file, and the unit whose rows are wanted.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'l> {
+    pub log: &'l Log,
+    pub unit: Option<&'l str>,
+    /// The index of its first column among the reader's headings.
+    first_heading: usize,
+}
+
+impl<'l> Source<'l> {
+    /// Lets expressions name the file's columns.
+    pub fn new(keys: &Keys, log: &'l Log, unit: Option<&'l str>) -> Self {
+        Self { log, unit, first_heading: keys.reader.add_headings(log.headings.iter().cloned()) }
+    }
+}
+
+/// What the outputs need to know of the history.
+pub(super) struct Plan {
+    /// The name of each of the model's kinds.
+    pub names: Vec<String>,
+    pub timeline: Timeline,
+    /// About how many a life has, if it survives.
+    pub cycles: u64,
+    pub words: String,
+    /// The file's row for each row of values.
+    rows: Vec<usize>,
+}
+
+/// `hours` has the dwell of each `[cycle.NAME]`, if it is constant. The history's `step` is always set.
+pub(super) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -> (History, Plan) {
+    let keys = root.needed_table(
+        "history",
+        "add [history], with repeat = [{ cycle = \"NAME\" }] and until = { hours = ... }",
+    );
+    keys.allow(&KEYS);
+    keys.forbid(
+        if keys.has("file") { &["record"] } else { &["sheet"] },
+        if keys.has("file") { "beside file" } else { "without file" },
+    );
+    let mut kinds = Kinds { defined: root.table("cycle").names().collect(), hours, used: Vec::new() };
+    let record = Record::read(&keys, &mut kinds, source.map(|source| (source.log, source.unit)));
+    let mut timeline = timeline(&keys, &record, &kinds, source);
+    let now = Outlook { hours: timeline.calendar.now, cycles: record.sequence.cycles() as f64 };
+    let future = kinds.future(&keys);
+    let later = future::phases(&keys, &mut kinds, &future, &mut timeline, now);
+    let until = if keys.has("until") { Moment::read(&keys, "until", &timeline) } else { Moment::NEVER };
+
+    let has_future = !matches!(future, Future::None);
+    let history = History {
+        until_hours: until.hours,
+        until_cycle: if has_future || until.cycles.is_finite() {
+            until.cycles as u64
+        } else {
+            record.sequence.cycles()
+        },
+        step: Some(keys.fixed("step", Domain::POSITIVE).unwrap_or(2000.0)),
+        record: record.sequence,
+        sequels: record.sequels,
+        columns: Vec::new(),
+        values: Vec::new(),
+        future,
+        later,
+    };
+    let cycles = check_end(&keys, &history, &kinds, now, until);
+    let whole_record = now.hours.filter(|_| !has_future && until.cycles >= now.cycles);
+    timeline.calendar.end =
+        Some(until.hours.min(whole_record.unwrap_or(f64::INFINITY))).filter(|hours| hours.is_finite());
+    for (index, name) in kinds.defined.iter().enumerate() {
+        root.reader
+            .warn_unless(kinds.used.contains(&index), format!("the cycle `{name}` is not in the history"));
+    }
+    let (names, words) = (
+        (0..kinds.used.len()).map(|kind| kinds.name(kind).to_owned()).collect(),
+        describe(&history, &kinds, &timeline.calendar),
+    );
+    (history, Plan { names, timeline, cycles, words, rows: record.rows })
+}
+
+fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>) -> Timeline {
+    let (stretches, now) = record.stretches(kinds).unzip();
+    let (stretches, recorded) = (stretches.unwrap_or_default(), record.sequence.cycles() > 0);
+    if keys.reader.root().has("fleet") {
+        keys.need(
+            "hours_per_year",
+            "a [fleet] needs the operating hours in a year, to give its risk by year",
+        );
+        if now.is_none() && !keys.reader.has_problems() {
+            let help = "in a fleet they say when now is: give them in the record, as its `hours`";
+            keys.refuse(
+                if keys.has("file") { "file" } else { "record" },
+                "has hours that differ between trials or locations",
+                help,
+            );
+        }
+    } else if now.is_none() {
+        keys.reader.warn("the record's hours differ between trials, so no remaining life is given; give them in history.record");
+    }
+    let date = keys.date("now").or(source.and_then(|source| source.log.last_date)).map(|date| date.date());
+    let last_start = stretches.last().and_then(|last| last.date).map(|start| start.date());
+    if let Some(last_start) = last_start.filter(|&start| Some(start) > date) {
+        keys.refuse(
+            "now",
+            &format!("is before the record's last start, on {last_start}"),
+            "give the date on which the record ends",
+        );
+    }
+    // Dates may be whole days, and hours rounded.
+    let overlaps = |pair: &&[timeline::Stretch]| {
+        let between = pair[0]
+            .date
+            .zip(pair[1].date)
+            .map(|(first, second)| second.duration_since(first).as_secs_f64() / 3600.0);
+        between.is_some_and(|between| pair[1].hours - pair[0].hours > between * 1.01 + 25.0)
+    };
+    if let Some((source, start)) =
+        source.zip(stretches.windows(2).find(overlaps).and_then(|pair| pair[0].date))
+    {
+        let (file, start) = (source.log.name(), start.date());
+        keys.reader.warn(format!("{file} gives the start of {start} more hours than pass before the next: `hours` are those of each cycle, not a running total"));
+    }
+    let rates = keys.fixed("hours_per_year", HOURS_PER_YEAR).map(|rate| (0.0, rate)).into_iter().collect();
+    Timeline { calendar: Calendar { now, recorded, date, rates, ..Calendar::default() }, stretches }
+}
+
+/// Returns about how many cycles the history has.
+fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until: Moment) -> u64 {
+    let mut cycles = if until.cycles.is_finite() { until.cycles } else { now.cycles };
+    if keys.reader.has_problems() {
+        // What follows would only repeat those.
+    } else if let Future::None = history.future {
+        let beyond = if until.cycles.is_finite() {
+            until.cycles > now.cycles
+        } else {
+            now.hours.is_some_and(|hours| until.hours > hours * (1.0 + 1e-9))
+        };
+        if now.cycles == 0.0 {
+            keys.refuse("", "has no cycles", "give a record, or a future by repeat or mix");
+        } else if beyond && keys.has("until") {
+            keys.refuse(
+                "until",
+                "lies beyond the record, and there is no future",
+                "add repeat or mix, or remove until",
+            );
+        }
+    } else if keys.need("until", "say where the future ends, as in until = { hours = 250000 }") {
+        let (mut outlook, mut mean_hours) = (now, kinds.mean_hours(&history.future));
+        for phase in &history.later {
+            let next =
+                outlook.reach(Moment { hours: phase.from_hours, cycles: phase.from_cycles }, mean_hours);
+            if next.is_past(until) {
+                keys.reader.warn("a phase of history.then has no effect: the history ends before it");
+                break;
+            }
+            (outlook, mean_hours) = (next, kinds.mean_hours(&phase.future));
+        }
+        cycles = outlook.reach(until, mean_hours).cycles.min(until.cycles);
+        if cycles.is_infinite() {
+            keys.refuse(
+                "until",
+                "is never reached: the future's cycles have no hours",
+                "give them hours, or use until = { cycles = ... }",
+            );
+        }
+    }
+    if cycles.is_finite() && cycles > CYCLES.high {
+        keys.refuse(
+            ["until", "file"].into_iter().find(|key| keys.has(key)).unwrap_or("record"),
+            &format!("takes {} cycles, past the limit of 10,000,000", report::count(cycles as u64)),
+            "shorten the history",
+        );
+    }
+    if now.is_past(until) {
+        keys.reader
+            .warn("history.until ends the history inside its record: it counts from the start of life");
+    }
+    cycles as u64
+}
+
+/// Gives the history the values of the file's columns. `reached` has the slots that each kind is computed from.
+pub(super) fn fill_columns(
+    root: &Keys,
+    history: &mut History,
+    plan: &Plan,
+    source: Source,
+    reached: &[BTreeSet<Slot>],
+) {
+    let (reader, Source { log, first_heading, .. }) = (root.reader, source);
+    let mut cells = reader.cells();
+    cells.retain(|(cell, _)| reader.heading(cell.heading).reach == Reach::Row);
+    log.warn_of_headers(reader, |other| cells.iter().any(|(cell, _)| cell.heading == first_heading + other));
+    cells.retain(|(_, slot)| reached.iter().any(|reached| reached.contains(slot)));
+
+    history.values = vec![f64::NAN; plan.rows.len() * cells.len()];
+    for (place, (cell, slot)) in cells.iter().enumerate() {
+        let column = log.others[cell.heading - first_heading];
+        for run in
+            history.record.runs.iter().chain(&history.sequels).filter(|run| reached[run.kind].contains(slot))
+        {
+            let Some(row) = run.row.map(|row| row as usize) else { continue };
+            let value = super::columns::number(&log.table, plan.rows[row], column, |_| true, "");
+            history.values[row * cells.len() + place] = reader.accept(value).unwrap_or(f64::NAN);
+        }
+        let mut future = history.futures().flat_map(Future::runs);
+        if let (Some(run), Reading::Number) =
+            (future.find(|run| reached[run.kind].contains(slot)), cell.reading)
+        {
+            let complaint = format!(
+                "the cycle `{}` uses this column, and comes again in the future",
+                plan.names[run.kind]
+            );
+            reader.add(log.table.column_problem(
+                column,
+                &complaint,
+                "give its future value in [constants], under the same name",
+            ));
+        }
+    }
+    history.columns = cells.into_iter().map(|(_, slot)| slot).collect();
+}
+
+fn describe(history: &History, kinds: &Kinds, calendar: &Calendar) -> String {
+    let mut parts = Vec::new();
+    if history.record.cycles() > 0 {
+        let hours =
+            calendar.now.map_or_else(String::new, |hours| format!(" ({} hours)", report::hours(hours)));
+        let to = calendar.date.map_or_else(String::new, |date| format!(" to {date}"));
+        let plural = if history.record.cycles() == 1 { "" } else { "s" };
+        parts
+            .push(format!("a record of {} cycle{plural}{hours}{to}", report::count(history.record.cycles())));
+    }
+    parts.extend(kinds.describe(&history.future));
+    for phase in &history.later {
+        let from = match phase.from_hours.is_finite() {
+            true => format!("{} hours", report::hours(phase.from_hours)),
+            false => format!("cycle {}", report::count(phase.from_cycles as u64 + 1)),
+        };
+        parts.extend(kinds.describe(&phase.future).map(|future| format!("from {from} {future}")));
+    }
+    if history.until_hours.is_finite() {
+        parts.push(format!("until {} hours", report::hours(history.until_hours)));
+    } else if history.until_cycle != history.record.cycles() {
+        parts.push(format!("until cycle {}", report::count(history.until_cycle)));
+    }
+    parts.join(", ")
+}

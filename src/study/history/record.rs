@@ -1,0 +1,116 @@
+//! The record: from `history.record`, or from a unit's rows of the history file.
+
+use super::kinds::Kinds;
+use super::log::{Entry, Log};
+use super::timeline::Stretch;
+use crate::error::Problem;
+use crate::input::Keys;
+use crate::life::{MOST_CYCLES, Run, Sequence};
+use crate::study::columns;
+
+#[derive(Default)]
+pub(super) struct Record {
+    pub sequence: Sequence,
+    pub sequels: Vec<Run>,
+    /// The file's row for each row of values.
+    pub rows: Vec<usize>,
+    /// The date of each run of the sequence, if it comes from a file.
+    dates: Vec<Option<jiff::civil::DateTime>>,
+}
+
+impl Record {
+    pub fn read(keys: &Keys, kinds: &mut Kinds, source: Option<(&Log, Option<&str>)>) -> Self {
+        let Some((log, unit)) = source else {
+            return Self { sequence: kinds.sequence(keys, "record"), ..Self::default() };
+        };
+        let (reader, mut record, mut runs) = (keys.reader, Self::default(), Vec::new());
+        for entry in reader.accept(log.entries(unit)).unwrap_or_default() {
+            let Some(defined) =
+                reader.accept(columns::one_of(&log.table, entry.row, log.cycle, &kinds.defined, "cycle"))
+            else {
+                continue;
+            };
+            if entry.count > 0 {
+                let run = Run {
+                    row: Some(record.rows.len() as u32),
+                    ..Run::new(kinds.number(defined), entry.count, entry.hours)
+                };
+                record.rows.push(entry.row);
+                if !entry.continues {
+                    runs.push(run);
+                    record.dates.push(entry.date);
+                } else if let Err(problem) = record.continue_last(keys, kinds, log, &mut runs, (entry, run)) {
+                    reader.add(problem);
+                }
+            }
+        }
+        Self { sequence: Sequence::new(runs), ..record }
+    }
+
+    fn continue_last(
+        &mut self,
+        keys: &Keys,
+        kinds: &Kinds,
+        log: &Log,
+        runs: &mut Vec<Run>,
+        (entry, run): (&Entry, Run),
+    ) -> Result<(), Problem> {
+        let refuse = |complaint, help| {
+            Err(log.table.problem(entry.row, log.continues.unwrap_or(log.cycle), complaint, help))
+        };
+        let root = keys.reader.root();
+        let is_given = |run: &Run| root.table("cycle").table(kinds.name(run.kind)).has("strain_range");
+        let Some(mut last) = runs.pop() else {
+            return refuse(
+                "there is no earlier row for it to continue",
+                "a unit's record begins with a start",
+            );
+        };
+        if last.count > 1 {
+            // Only the last of a row's cycles goes on.
+            runs.push(Run { count: last.count - 1, ..last });
+            self.dates.push(entry.date);
+            last.count = 1;
+        }
+        runs.push(last);
+        if root.has("initiation") && (is_given(&last) || is_given(&run)) {
+            return refuse(
+                "a cycle with a given strain_range cannot continue, or be continued",
+                "give it a row of its own",
+            );
+        } else if root.table("kinetic").as_text("basis") == Some("cycles") {
+            return refuse(
+                "no row can continue another in a life with basis = \"cycles\"",
+                "give each cycle one row",
+            );
+        } else if self.sequels.len() as u64 + run.count > MOST_CYCLES.into() {
+            return refuse(
+                "this takes the record past the limit of 10,000,000 pieces of dwell",
+                "join some rows",
+            );
+        }
+        let first =
+            if last.sequels[0] < last.sequels[1] { last.sequels[0] } else { self.sequels.len() as u32 };
+        self.sequels.extend(std::iter::repeat_n(Run { count: 1, ..run }, run.count as usize));
+        runs.last_mut().into_iter().for_each(|last| last.sequels = [first, self.sequels.len() as u32]);
+        Ok(())
+    }
+
+    /// Its runs in time and its whole hours, if those are the same in every trial.
+    pub fn stretches(&self, kinds: &Kinds) -> Option<(Vec<Stretch>, f64)> {
+        let (mut stretches, mut hours, mut cycles) = (Vec::new(), 0.0, 0u32);
+        for (index, run) in self.sequence.runs.iter().enumerate() {
+            let sequels = &self.sequels[run.sequels[0] as usize..run.sequels[1] as usize];
+            let each = kinds.hours_of(&[Run { count: 1, ..*run }])? + kinds.hours_of(sequels)?;
+            stretches.push(Stretch {
+                hours,
+                cycles,
+                count: run.count as u32,
+                each,
+                date: self.dates.get(index).copied().flatten(),
+            });
+            (hours, cycles) = (hours + each * run.count as f64, cycles.saturating_add(run.count as u32));
+        }
+        Some((stretches, hours))
+    }
+}

@@ -1,0 +1,81 @@
+//! Where a life's crack comes from: `[initiation]` or `[defect]`.
+
+use super::history::Timeline;
+use crate::crack::Body;
+use crate::duty::Clock;
+use crate::expr::{Domain, Slot, Sym};
+use crate::input::{Cell, Keys, Reach, Reading, Scope};
+use crate::life::Origin;
+
+/// How the crack comes, and its depth and half-length then.
+pub(super) fn origin(
+    root: &Keys,
+    body: Option<&Body>,
+    draw: Slot,
+    clock: Clock,
+    timeline: &Timeline,
+) -> (Origin, [Option<Slot>; 2]) {
+    if root.has("kinetic") {
+        return (Origin::Kinetic, [None; 2]);
+    }
+    let (section, depth_key) =
+        if root.has("defect") { ("defect", "depth") } else { ("initiation", "crack_depth") };
+    let keys = root.table(section).within(Scope::random());
+    let [depth, mut half_length] = [depth_key, "half_length"].map(|key| keys.optional(key, Domain::POSITIVE));
+    if let Some(body) = body {
+        keys.need(depth_key, "give the depth of the crack, in mm, from which it grows");
+        if body.is_surface() {
+            keys.need("half_length", "a surface crack needs half its length, in mm");
+        }
+        half_length = half_length.filter(|_| body.is_surface());
+        if depth
+            .and_then(|depth| (root.reader.graph.sym(body.wall()) - depth).value())
+            .is_some_and(|ligament| ligament <= 0.0)
+        {
+            keys.refuse(depth_key, "must be less than the wall", "depths are in mm");
+        }
+    }
+    let size = [depth, half_length].map(|length| length.map(Sym::slot));
+    if section == "initiation" {
+        return (Origin::Initiation, size);
+    }
+    keys.allow(&["depth", "half_length", "probability", "appears", "at", "incubation"]);
+    let appears = keys.number_or("appears", 0.0, Domain::NOT_NEGATIVE);
+    if root.table("history").has("file") {
+        keys.need(
+            "at",
+            "with a history file, say when the defect had this size: 0 for new, a date, or \"now\"",
+        );
+    }
+    let at = at(&keys, clock, timeline).unwrap_or(appears);
+    keys.require("at", at - appears, Domain { words: "no earlier than `appears`", ..Domain::NOT_NEGATIVE });
+    let probability = keys.number_or("probability", 1.0, Domain::FRACTION);
+    let appears = root.reader.graph.sym(draw).if_below(probability, appears, f64::INFINITY);
+    (Origin::Defect { appears: appears.slot(), at: at.slot() }, size)
+}
+
+/// `defect.at` in the location's own hours. It may be given as those, a date, "now", or a column that holds any of them.
+fn at<'r>(keys: &Keys<'r>, clock: Clock, timeline: &Timeline) -> Option<Sym<'r>> {
+    let (reader, text) = (keys.reader, keys.as_text("at").map(str::trim));
+    let installed = reader.graph.sym(clock.installed);
+    let column = text.map(|text| reader.headings_of(text)).unwrap_or_default();
+    let placed = match (keys.as_date("at"), &column[..]) {
+        (_, &[heading]) if reader.heading(heading).reach == Reach::Location => {
+            let [hours, is_date] = [Reading::Hours, Reading::IsDate]
+                .map(|reading| reader.cell(Cell { heading, kind: None, reading }));
+            keys.require("at", hours, Domain { words: "within the history", ..Domain::NOT_NEGATIVE });
+            return Some((hours - is_date * installed).max(0.0));
+        }
+        (Some(date), _) => timeline.hours_at(date),
+        _ if text == Some("now") && !reader.is_defined("now") => timeline.now(),
+        _ => return keys.optional("at", Domain::NOT_NEGATIVE),
+    };
+    match placed {
+        Ok(hours) if hours >= 0.0 => return Some((hours - installed).max(0.0)),
+        Ok(_) => {
+            keys.refuse("at", "lies before the history begins", "give at = 0 for a defect from manufacture")
+        }
+        Err((complaint, help)) => keys.refuse("at", complaint, help),
+    }
+    None
+}
