@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::{Answer, StudyFile};
 use crate::error::printable;
-use crate::stats::LOCATION;
+
 use crate::store::TRACE;
-use crate::{Error, Problem, report};
+use crate::{Error, report};
 
 #[derive(Args)]
 pub(super) struct Assess {
@@ -18,7 +18,7 @@ pub(super) struct Assess {
     /// Replay this trial of the run, from 0
     #[arg(long, value_name = "K")]
     trial: Option<u64>,
-    /// The location; a study has one, called main
+    /// The location, in a fleet
     #[arg(long, value_name = "ID")]
     location: Option<String>,
     /// Write the life cycle by cycle to trace.parquet in this folder
@@ -32,19 +32,15 @@ pub(super) struct Assess {
 impl Assess {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(None)?;
-        if let Some(location) = self.location.as_ref().filter(|location| *location != LOCATION) {
-            return Err(Problem::new(format!("there is no location `{location}`"))
-                .with_help(format!("this study has one, called {LOCATION}"))
-                .into());
-        }
-        let assessment = study.assess(self.trial)?;
+        let location = study.chosen(self.location.as_deref())?;
+        let assessment = location.assess(self.trial)?;
         let (mut text, mut json) = (report::life_table(&study, &assessment), json!(assessment.life));
         if self.reserves {
             json["first_reserves"] = json!(assessment.first_reserves);
             json["last_reserves"] = json!(assessment.last_reserves);
         }
         if let Some(folder) = &self.out {
-            study.trace(self.trial)?.write(folder)?;
+            location.trace(self.trial)?.write(folder)?;
             text += &format!("\nThe trace is in {}\n", printable(&folder.join(TRACE).display().to_string()));
         }
         let mut warnings = [study.warnings(), &assessment.life.warnings].concat();

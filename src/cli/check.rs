@@ -6,7 +6,7 @@ use serde_json::json;
 use super::{Answer, StudyFile};
 use crate::{Error, Mode, report};
 
-/// A life of more cycles than this is too slow to try out.
+/// More cycles than this are too slow to try out.
 const MOST_TRIED: u64 = 200_000;
 
 #[derive(Args)]
@@ -20,10 +20,14 @@ impl Check {
         let study = self.file.load(None)?;
         let mut warnings = study.warnings().to_vec();
         let mut invalid = false;
-        if study.cycles() <= MOST_TRIED {
-            let life = study.assess(None)?.life;
-            warnings.extend(life.warnings.iter().map(|warning| format!("at the medians, {warning}")));
-            invalid = life.mode == Mode::Invalid;
+        let mut left = MOST_TRIED;
+        for location in study.examples() {
+            let Some(rest) = left.checked_sub(location.cycles()) else { continue };
+            let life = location.assess(None)?.life;
+            let place =
+                if study.locations().len() > 1 { format!(" of {}", life.location) } else { String::new() };
+            warnings.extend(life.warnings.iter().map(|warning| format!("at the medians{place}, {warning}")));
+            (left, invalid) = (rest, invalid || life.mode == Mode::Invalid);
         }
         let outline = study.outline();
         let mut json = json!({
@@ -31,7 +35,8 @@ impl Check {
             "title": study.title(),
             "trials": study.trials(),
             "seed": study.seed(),
-            "criteria": study.criteria(),
+            "locations": study.locations().len(),
+        "criteria": study.criteria(),
             "warnings": warnings,
         });
         json["outline"] =

@@ -3,7 +3,7 @@
 use super::format::{count, hours, number};
 use crate::crack::MOST_VELOCITY;
 use crate::error::printable;
-use crate::{Assessment, Mode, Reserves, Study};
+use crate::{Assessment, Criteria, Mode, Reserves, Study};
 
 type Line = (&'static str, String);
 
@@ -14,6 +14,7 @@ pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
     let outcome = match life.mode {
         Mode::Survived => "survived to the end of the history,".to_owned(),
         Mode::Invalid => "invalid".to_owned(),
+        Mode::Replaced => "replaced after an inspection".to_owned(),
         Mode::Kinetic => "failed by loss of strength".to_owned(),
         mode => format!("failed by {mode}"),
     };
@@ -22,6 +23,12 @@ pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
     });
     let mut lines =
         vec![("Life", which), ("Outcome", format!("{outcome} {}", when(life.end_hours, life.end_cycle)))];
+    if study.locations().len() > 1 {
+        lines.insert(0, ("Location", life.location.clone()));
+    }
+    if life.weight != 1.0 {
+        lines.push(("Weight", number(life.weight)));
+    }
     if let Some((at, cycle)) = life.initiation_hours.zip(life.initiation_cycle) {
         lines.push((
             if life.fatigue_damage.is_some() { "Initiation" } else { "Growth began" },
@@ -44,7 +51,11 @@ pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
     }));
     let inputs = life.inputs.iter().map(|(name, value)| format!("{name} = {}", number(*value)));
     lines.extend(inputs.enumerate().map(|(index, input)| (if index == 0 { "Inputs" } else { "" }, input)));
-    table(study, lines)
+    table(
+        study,
+        study.location(&life.location).map_or(study.criteria(), |location| location.criteria()),
+        lines,
+    )
 }
 
 fn reserves(reserves: Reserves) -> String {
@@ -58,18 +69,21 @@ fn reserves(reserves: Reserves) -> String {
     format!("at {} mm, {load} on primary load, and {size}", number(reserves.depth))
 }
 
+fn each_line((heading, words): &Line) -> impl Iterator<Item = Line> {
+    words.lines().enumerate().map(|(index, line)| (if index == 0 { *heading } else { "" }, line.to_owned()))
+}
+
 /// What `check` prints.
 pub(crate) fn outline_table(study: &Study, outline: Vec<Line>, invalid: bool) -> String {
     let verdict = match invalid {
         true => "The study can run, but its life at the medians is invalid.",
         false => "The study is ready to run.",
     };
-    format!("{}\n{verdict}\n", table(study, outline))
+    format!("{}\n{verdict}\n", table(study, study.criteria(), outline.iter().flat_map(each_line).collect()))
 }
 
 /// The title, some lines, and the failure modes that are and are not checked.
-fn table(study: &Study, mut lines: Vec<Line>) -> String {
-    let criteria = study.criteria();
+fn table(study: &Study, criteria: &Criteria, mut lines: Vec<Line>) -> String {
     lines.push((
         "Checked",
         if criteria.checked.is_empty() { "nothing".into() } else { criteria.checked.join(", ") },

@@ -65,6 +65,12 @@ pub(super) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
         .iter()
         .flat_map(|it| it.near_misses(|heading| named.contains(&heading)))
         .for_each(|it| whole.warn(it));
+    let epistemic =
+        readings.iter().any(|it| it.variant.variables.all.iter().any(|variable| variable.epistemic));
+    let locations = plant.members.values().map(Vec::len).sum();
+    if let Some(Reading { options, .. }) = readings.first_mut() {
+        options.design.check(&whole.root().table("run"), options.trials, epistemic, locations);
+    }
     findings.set_whole(whole.finish());
     findings.check()?;
 

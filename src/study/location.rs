@@ -64,6 +64,12 @@ impl Study {
         }
     }
 
+    /// The first location of each variant.
+    pub(crate) fn examples(&self) -> impl Iterator<Item = Location<'_>> {
+        let mut seen = vec![false; self.variants.len()];
+        self.locations().filter(move |location| !std::mem::replace(&mut seen[location.own.variant], true))
+    }
+
     pub(crate) fn location_at(&self, index: usize) -> Location<'_> {
         let own = &self.own[index];
         Location { study: self, variant: &self.variants[own.variant], own, index }
@@ -102,6 +108,16 @@ impl<'s> Location<'s> {
             lives.extend(outcomes.iter().enumerate().map(life));
         }
         Ok(lives)
+    }
+
+    /// About how many cycles its life has, if it survives.
+    pub(crate) fn cycles(&self) -> u64 {
+        self.variant.plan.cycles
+    }
+
+    /// The failure modes that its lives are checked for, and those that they are not.
+    pub fn criteria(&self) -> &'s crate::Criteria {
+        &self.variant.criteria
     }
 
     pub(crate) fn dimensions(&self) -> Vec<Dimension<'s>> {
