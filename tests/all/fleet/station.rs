@@ -1,0 +1,16 @@
+//! The example station.
+
+use dwell::Mode;
+
+use super::{assert_lanes_agree, lives_of};
+use crate::common::config;
+
+#[test]
+fn each_kind_of_location_runs_alike_on_every_lane() {
+    let study = config("fleet/station", &[]);
+    assert!(study.locations().len() >= 2000);
+    for location in ["U1-HA-01", "U2-SH-06-01", "U3-MS-22", "U4-HB-60"] {
+        assert!(lives_of(&study, location, 4).iter().all(|life| life.mode != Mode::Invalid), "{location}");
+        assert_lanes_agree(&study, location, 4);
+    }
+}
