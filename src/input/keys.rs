@@ -76,18 +76,8 @@ impl<'r> Keys<'r> {
 
     /// Refuses every other key.
     pub fn allow(&self, known: &[&str]) {
-        self.allow_now(known, &[]);
-    }
-
-    /// As [`Self::allow`]. The keys of `later` belong to the study format but cannot run in this version,
-    /// and each comes with what to do.
-    pub fn allow_now(&self, known: &[&str], later: &[(&str, &str)]) {
         for (key, item) in self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()))
         {
-            if let Some((_, help)) = later.iter().find(|later| later.0 == key) {
-                self.refuse_key(key, "is not supported in this version", help);
-                continue;
-            }
             let meant = guess(key, known);
             self.reader.excused.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
             let message = format!("unknown key `{}`", self.name_of(key));

@@ -121,11 +121,11 @@ impl<'r> Keys<'r> {
             self.reader.report(Some(&item.origin), &self.path, message, || help.into());
             self.reader.stand_in()
         };
-        let in_hours = "this key takes a number";
+        let in_hours = "give a number; where a key takes a date, write the year first, as in 2020-04-03";
         match &item.value {
             Value::Date(_) => refuse("cannot be a date", in_hours),
             Value::Text(text) if is_date(text) => {
-                refuse("cannot be a date", &format!("{in_hours} (if this is arithmetic, put spaces in it)"))
+                refuse("looks like a date", &format!("{in_hours} (if this is arithmetic, put spaces in it)"))
             }
             Value::Text(text) if text.trim().is_empty() => {
                 refuse("is empty", "give a number or an expression")

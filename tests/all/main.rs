@@ -1,6 +1,7 @@
 //! The tests that use dwell from outside. They are one program, so that it is linked once.
 
 mod common;
+mod fleet;
 mod growth;
 mod initiation;
 mod product;

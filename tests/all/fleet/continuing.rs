@@ -11,8 +11,11 @@ const FILE: &str = "history.file = 'log.csv'\ncycle.on.steady.membrane = 'load'"
 fn a_dwell_in_two_like_rows_is_the_whole_dwell() {
     let weld = std::fs::read_to_string(project("configs/header-weld.toml")).unwrap();
     let study = "history = { file = 'log.csv', until = { cycles = 300 } }\nrun.tolerance_scale = 0.01";
-    let study = |cycle: &str| plant(&weld, study, &[("log.csv", &format!("cycle,hours,continues\n{}", cycle.repeat(150)))], &[]);
-    let (whole, parted) = (study("cold,1100,\ntrip,900,\n"), study("cold,400,no\ncold,700,yes\ntrip,100,\ncold,800,yes\n"));
+    let study = |cycle: &str| {
+        plant(&weld, study, &[("log.csv", &format!("cycle,hours,continues\n{}", cycle.repeat(150)))], &[])
+    };
+    let (whole, parted) =
+        (study("cold,1100,\ntrip,900,\n"), study("cold,400,no\ncold,700,yes\ntrip,100,\ncold,800,yes\n"));
     let (expected, found) = (life(&whole), life(&parted));
     assert_eq!((found.end_cycle, found.initiation_cycle), (expected.end_cycle, expected.initiation_cycle));
     assert_close(found.creep_damage.unwrap(), expected.creep_damage.unwrap(), 1e-4);
@@ -26,7 +29,10 @@ fn a_crack_grows_at_each_rows_load_with_one_fatigue_step() {
     let log = "cycle,hours,load,continues\non,1000,20,false\non,500,10,true\non,1000,0,true\n";
     let study = plant(CRACK, FILE, &[("log.csv", log)], &["material.paris={c=0.01,m=1}"]);
     let life = life(&study);
-    assert_eq!((life.end_hours, life.end_cycle, life.warnings.iter().any(|it| it.contains("continues"))), (2500.0, 1, false));
+    assert_eq!(
+        (life.end_hours, life.end_cycle, life.warnings.iter().any(|it| it.contains("continues"))),
+        (2500.0, 1, false)
+    );
     assert_close(life.depth.unwrap(), 1.0 + 4.0 + 0.5 + 0.2, 1e-9);
 }
 

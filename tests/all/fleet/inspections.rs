@@ -45,7 +45,10 @@ fn no_crack_is_never_found_and_a_failed_part_is_never_inspected() {
 fn a_planned_inspection_replaces_as_often_as_it_detects() {
     let study = inspected("7500,,,,replace\n9000,,,,replace\n6000,,,,none", &[]);
     let lives = lives_of(&study, "main", 4000);
-    let share = |hours| lives.iter().filter(|life| life.mode == Mode::Replaced && life.end_hours == hours).count() as f64 / 4000.0;
+    let share = |hours| {
+        lives.iter().filter(|life| life.mode == Mode::Replaced && life.end_hours == hours).count() as f64
+            / 4000.0
+    };
     assert!((share(7500.0) - 0.425).abs() < 0.025 && (share(9000.0) - 0.575 * 0.5).abs() < 0.025);
     assert!(lives.iter().all(|life| life.weight == 1.0 && !life.mode.failed()));
     assert_lanes_agree(&study, "main", 40);
@@ -59,7 +62,10 @@ fn a_pod_that_is_no_probability_makes_the_life_invalid() {
 
 #[test]
 fn inspections_go_by_the_units_hours_and_leave_out_an_earlier_part() {
-    let files = [("seen.csv", "location,hours,found,depth,depth_sd\nnew,2000,yes,9,1\nnew,4000,no,,\n"), ("fleet.csv", "location,installed\nnew,2000\nold,\n")];
+    let files = [
+        ("seen.csv", "location,hours,found,depth,depth_sd\nnew,2000,yes,9,1\nnew,4000,no,,\n"),
+        ("fleet.csv", "location,installed\nnew,2000\nold,\n"),
+    ];
     let study = plant(CRACK, STUDY, &files, &["fleet.file=fleet.csv", "history.hours_per_year=5000"]);
     assert_close(life_of(&study, "new").weight, 1.0 - 3.0 / 20.0, 1e-9);
     assert_eq!(life_of(&study, "old").weight, 1.0);
@@ -71,8 +77,19 @@ fn inspections_move_no_life_of_the_header_weld() {
     let weld = std::fs::read_to_string(project("configs/header-weld.toml")).unwrap();
     let history = "history.record = [{ cycle = 'cold', count = 100 }]\nrun.tolerance_scale = 0.01\n";
     let seen = "hours,found,action\n50000,no,\n109500,no,\n180333,,replace\n";
-    let with = |pod| plant(&weld, &format!("{history}inspection = {{ file = 'seen.csv', pod = '{pod}' }}"), &[("seen.csv", seen)], &[]);
-    for (found, expected) in lives_of(&with("0 * a"), "main", 30).iter().zip(lives_of(&plant(&weld, history, &[], &[]), "main", 30)) {
+    let with = |pod| {
+        plant(
+            &weld,
+            &format!("{history}inspection = {{ file = 'seen.csv', pod = '{pod}' }}"),
+            &[("seen.csv", seen)],
+            &[],
+        )
+    };
+    for (found, expected) in lives_of(&with("0 * a"), "main", 30).iter().zip(lives_of(
+        &plant(&weld, history, &[], &[]),
+        "main",
+        30,
+    )) {
         assert_eq!(found.mode, expected.mode);
         assert_close(found.end_hours, expected.end_hours, 1e-4);
     }

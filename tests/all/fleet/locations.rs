@@ -11,8 +11,8 @@ const FLEET: &str = "fleet.file = 'fleet.csv'\n\
 const ROWS: &str = "location,unit,cast\n007,A,x\n7,A,y\nc,B,x\n";
 
 fn drawing(per: &str, rows: &str) -> Study {
-    let study = format!("{FLEET}kinetic.time_scale = 'x'\nrandom.x = {{ dist = 'uniform', min = 1, max = 4000, per = '{per}' }}");
-    plant(TIMER, &study, &[("fleet.csv", rows)], &[])
+    let study = format!("{FLEET}random.x = {{ dist = 'uniform', min = 1, max = 4000, per = '{per}' }}");
+    plant(TIMER, &study, &[("fleet.csv", rows)], &["kinetic.time_scale=x"])
 }
 
 fn hours(lives: Vec<Life>) -> Vec<f64> {
@@ -21,7 +21,12 @@ fn hours(lives: Vec<Life>) -> Vec<f64> {
 
 #[test]
 fn a_draw_is_shared_by_just_its_group() {
-    for (per, expected) in [("location", [false, false]), ("unit", [true, false]), ("cast", [false, true]), ("fleet", [true, true])] {
+    for (per, expected) in [
+        ("location", [false, false]),
+        ("unit", [true, false]),
+        ("cast", [false, true]),
+        ("fleet", [true, true]),
+    ] {
         let study = drawing(per, ROWS);
         let [first, second, third] = ["007", "7", "c"].map(|location| hours(lives_of(&study, location, 20)));
         assert_eq!([first == second, first == third], expected, "{per}");
@@ -31,7 +36,9 @@ fn a_draw_is_shared_by_just_its_group() {
 #[test]
 fn a_draw_in_each_cycle_may_be_shared_by_a_unit() {
     for (per, shared) in [("'cycle'", false), ("['unit', 'cycle']", true)] {
-        let study = format!("{FLEET}cycle.on.hours = 'x'\nrandom.x = {{ dist = 'uniform', min = 1, max = 9, per = {per} }}");
+        let study = format!(
+            "{FLEET}cycle.on.hours = 'x'\nrandom.x = {{ dist = 'uniform', min = 1, max = 9, per = {per} }}"
+        );
         let study = plant(TIMER, &study, &[("fleet.csv", ROWS)], &[]);
         let [first, second, third] = ["007", "7", "c"].map(|location| hours(lives_of(&study, location, 20)));
         assert_eq!([first == second, first == third], [shared, false]);
@@ -41,7 +48,8 @@ fn a_draw_in_each_cycle_may_be_shared_by_a_unit() {
 #[test]
 fn the_order_of_rows_and_other_rows_change_no_location() {
     for per in ["location", "unit", "cast"] {
-        let (first, second) = (drawing(per, ROWS), drawing(per, "CAST,Unit,location\nz,C,new\nx,B,c\ny,A,7\nx,A,007\n"));
+        let (first, second) =
+            (drawing(per, ROWS), drawing(per, "CAST,Unit,location\nz,C,new\nx,B,c\ny,A,7\nx,A,007\n"));
         for location in ["007", "7", "c"] {
             assert_eq!(lives_of(&first, location, 20), lives_of(&second, location, 20));
         }
@@ -51,10 +59,11 @@ fn the_order_of_rows_and_other_rows_change_no_location() {
 #[test]
 fn a_fixed_variable_leaves_its_partner_shared() {
     let study = format!(
-        "{FLEET}kinetic.time_scale = 'y + 0 * x'\ncorrelation = [{{ between = ['x', 'y'], rank = 0.7 }}]\n\
+        "{FLEET}correlation = [{{ between = ['x', 'y'], rank = 0.7 }}]\n\
          random.x = {{ dist = 'uniform', min = 1, max = 9, per = 'cast' }}\nrandom.y = {{ dist = 'uniform', min = 1, max = 9, per = 'cast' }}"
     );
-    let [free, fixed] = [&[][..], &["x=3"]].map(|settings| plant(TIMER, &study, &[("fleet.csv", ROWS)], settings));
+    let [free, fixed] = [&["kinetic.time_scale=y"][..], &["kinetic.time_scale=y", "x=3"]]
+        .map(|settings| plant(TIMER, &study, &[("fleet.csv", ROWS)], settings));
     assert_eq!(hours(lives_of(&fixed, "c", 20)), hours(lives_of(&free, "007", 20)));
 }
 
@@ -107,7 +116,10 @@ fn a_component_is_laid_over_the_study_before_like() {
     assert_close(life_of(&study, "d").depth.unwrap(), 5.0, 1e-9);
     assert_close(life_of(&study, "b").depth.unwrap(), 1.0 + 4.0 * 2.25, 1e-9);
     assert_eq!((life_of(&study, "c").mode, life_of(&study, "c").end_hours), (Mode::Kinetic, 1500.0));
-    assert_eq!(study.warnings(), ["[geometry] and [growth] have no effect in a [kinetic] life (for component `timed`)"]);
+    assert_eq!(
+        study.warnings(),
+        ["[geometry] and [growth] have no effect in a [kinetic] life (for component `timed`)"]
+    );
     assert!(study.assess(None).unwrap_err().to_string().contains("--location a"));
 }
 

@@ -16,7 +16,10 @@ defect = { depth = "x * size", at = 0 }
 component.weld = {}
 "#;
 const FILES: [(&str, &str); 4] = [
-    ("fleet.csv", "location,unit,component,cast,wall,installed,consequence\na,1,weld,p,20,0,1\nb,2,weld,q,21,0,2\n"),
+    (
+        "fleet.csv",
+        "location,unit,component,cast,wall,installed,consequence\na,1,weld,p,20,0,1\nb,2,weld,q,21,0,2\n",
+    ),
     ("casts.csv", "cast,size\np,1\nq,2\n"),
     ("log.csv", "unit,date,cycle,hours,load,continues\n1,2020-01-13,on,100,9,no\n2,2020-01-14,on,200,8,no\n"),
     ("seen.csv", "location,hours,found,depth,depth_sd,action\na,50,no,,,\nb,900,,,,replace\n"),
@@ -87,8 +90,16 @@ fn a_study_that_does_not_fit_its_tables_is_refused() {
         ("keys = [\"cast\"]", "keys = [\"size\"]", "which is not a column of"),
         ("\"log.csv\"", "\"lost.csv\"", "lost.csv"),
         ("years = 1", "years = \"wall\"", "the column `wall` of"),
-        ("until = { years = 1 }, hours_per_year = 5000", "until = { hours = 9000 }", "`history.hours_per_year` is missing"),
-        ("hours_per_year = 5000", "hours_per_year = 5000, now = 2020-01-13", "is before the record's last start"),
+        (
+            "until = { years = 1 }, hours_per_year = 5000",
+            "until = { hours = 9000 }",
+            "`history.hours_per_year` is missing",
+        ),
+        (
+            "hours_per_year = 5000",
+            "hours_per_year = 5000, now = 2020-01-13",
+            "is before the record's last start",
+        ),
         ("x * size", "x * sise", "did you mean `size`?"),
         (", at = 0", "", "`defect.at` is missing"),
     ];
@@ -99,7 +110,8 @@ fn a_study_that_does_not_fit_its_tables_is_refused() {
 
 #[test]
 fn a_header_that_looks_misspelt_is_warned_of() {
-    let files = FILES.map(|(name, text)| (name, text.replace("installed", "instaled").replace("continues", "continued")));
+    let files = FILES
+        .map(|(name, text)| (name, text.replace("installed", "instaled").replace("continues", "continued")));
     let study = plant(CRACK, STUDY, &files.each_ref().map(|(name, text)| (*name, text.as_str())), &[]);
     assert_says(study.warnings().join("\n"), "if it is meant for `installed`");
     assert_says(study.warnings().join("\n"), "if it is meant for `continues`");

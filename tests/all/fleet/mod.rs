@@ -52,7 +52,16 @@ pub fn lives_of(study: &Study, location: &str, trials: u64) -> Vec<Life> {
 /// The unit's or the life's hours at the end of each of its cycles.
 #[track_caller]
 pub fn ends(study: &Study, location: &str, trial: Option<u64>) -> Vec<f64> {
-    study.location(location).unwrap().trace(trial).unwrap().column("hours").unwrap().into_iter().flatten().collect()
+    study
+        .location(location)
+        .unwrap()
+        .trace(trial)
+        .unwrap()
+        .column("hours")
+        .unwrap()
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// Every lane type gives each life as its replay does.

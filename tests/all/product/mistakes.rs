@@ -104,32 +104,21 @@ fn a_wrong_setting_says_what_to_write() {
 
 #[test]
 fn a_date_is_never_taken_for_hours() {
-    for time in ["now", "2020-01-31", "'2020-01-31'", "31/01/2020", "1/31/2020"] {
+    for time in ["2020-01-31", "'2020-01-31'", "31/01/2020", "1/31/2020", "03/04/2020"] {
         for key in ["defect.at", "defect.appears"] {
             let problem = set("weld-defect-r5v7", &format!("{key}={time}"));
             assert_says(problem.message(), key);
-            assert_says(problem, "this version takes times in operating hours");
+            assert_says(problem.message(), "a date");
         }
     }
 }
 
 #[test]
-fn what_this_version_cannot_do_is_refused_and_never_ignored() {
-    for setting in [
-        "fleet.file=fleet.csv",
-        "inspection.file=found.csv",
-        "component.tube.geometry.wall=5",
-        "unit.one.history.step=5",
-        "table.casts.file=casts.csv",
-        "history.file=history.csv",
-        "history.now=2026-01-01",
-        "history.then=[]",
-        "history.until.date=2040-01-01",
-        "run.precision=0.1",
-    ] {
-        assert_says(set("header-weld", setting), "in this version");
+fn the_sections_of_a_fleet_are_refused_without_one() {
+    for setting in ["component.tube.geometry.wall=5", "unit.one.history.step=5", "table.casts.keys=['cast']"]
+    {
+        assert_says(set("header-weld", setting), "does not apply without a [fleet]");
     }
-    assert_says(refusal(try_study("include = ['builtin:316h']", &[])), "no built-in materials");
 }
 
 #[test]

@@ -14,6 +14,6 @@ mod references;
 mod repeatability;
 mod schema;
 mod steps;
-mod support;
+pub mod support;
 mod variables;
 mod warnings;
