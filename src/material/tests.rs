@@ -32,7 +32,7 @@ fn try_read<T>(key: &str, table: &str, read: fn(&Material) -> T) -> Result<(T, V
     let path = folder.path().join("material.toml");
     let creep = "creep = { law = 'norton', a = 1e-20, n = 6 }";
     std::fs::write(&path, format!("[material]\n{creep}\n{key} = {{ {table} }}")).unwrap();
-    let reader = Reader::new(input::load(&path, &[]).unwrap());
+    let reader = Reader::of_whole(&input::load(&path, &[]).unwrap().into());
     let temperature = reader.graph.constant(550.0);
     let scope = Scope { temperature: Some(temperature.id()), ..Scope::random() };
     let keys = reader.root().table("material").within(scope);

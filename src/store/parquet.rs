@@ -6,8 +6,8 @@ use std::sync::PoisonError;
 
 use polars::io::parquet::write::{BatchedWriter, StatisticsOptions};
 use polars::prelude::{
-    Column, DataFrame, Float64Chunked, IntoColumn, NamedFrom, ParquetCompression, ParquetWriter,
-    PolarsError, Series,
+    Column, DataFrame, Float64Chunked, IntoColumn, NamedFrom, ParquetCompression, ParquetWriter, PolarsError,
+    Series,
 };
 
 /// A column of any values that polars takes.
