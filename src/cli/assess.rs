@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::{Answer, StudyFile};
 use crate::error::printable;
-
+use crate::report::html::{self, Assessed};
 use crate::store::TRACE;
 use crate::{Error, report};
 
@@ -21,9 +21,12 @@ pub(super) struct Assess {
     /// The location, in a fleet
     #[arg(long, value_name = "ID")]
     location: Option<String>,
-    /// Write the life cycle by cycle to trace.parquet in this folder
+    /// Write the life cycle by cycle to trace.parquet in this folder, with its report
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Replace a report.html in that folder that dwell did not write
+    #[arg(long, requires = "out")]
+    overwrite: bool,
     /// With --json, add the reserve factors and the critical depth to the keys of trials.parquet
     #[arg(long)]
     reserves: bool,
@@ -34,14 +37,10 @@ impl Assess {
         let study = self.file.load(None)?;
         let location = study.chosen(self.location.as_deref())?;
         let assessment = location.assess(self.trial)?;
-        let (mut text, mut json) = (report::life_table(&study, &assessment), json!(assessment.life));
+        let (text, mut json) = (report::life_table(&study, &assessment), json!(assessment.life));
         if self.reserves {
             json["first_reserves"] = json!(assessment.first_reserves);
             json["last_reserves"] = json!(assessment.last_reserves);
-        }
-        if let Some(folder) = &self.out {
-            location.trace(self.trial)?.write(folder)?;
-            text += &format!("\nThe trace is in {}\n", printable(&folder.join(TRACE).display().to_string()));
         }
         let mut warnings = [study.warnings(), &assessment.life.warnings].concat();
         if let Some(trial) = self.trial.filter(|&trial| trial >= study.trials()) {
@@ -50,6 +49,15 @@ impl Assess {
                 study.trials()
             ));
         }
-        Ok(Answer { text, json, warnings })
+        let mut answer = Answer { text, json, warnings };
+        if let Some(folder) = &self.out {
+            let (trace, path) =
+                (location.trace(self.trial)?, folder.join(TRACE));
+            trace.write(folder)?;
+            answer.text += &format!("\nThe trace is in {}\n", printable(&path.display().to_string()));
+            let life = Assessed::new(&study, location, &assessment, &trace, &answer.warnings)?;
+            super::report::tell(html::write_life(folder, &life, self.overwrite), &mut answer);
+        }
+        Ok(answer)
     }
 }

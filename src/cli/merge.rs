@@ -27,7 +27,7 @@ impl Merge {
         let study = stored_study(&shards)?;
         let (summary, _) =
             self.manner.watch(&study, &self.out, |job, settings| engine::merge(job, settings, &shards))?;
-        Ok(self.manner.results(summary, &self.out))
+        Ok(self.manner.results(&study, summary, &self.out))
     }
 }
 

@@ -7,6 +7,7 @@ mod files;
 mod history;
 mod merge;
 mod new;
+mod report;
 mod run;
 mod schema;
 mod signals;
@@ -46,6 +47,8 @@ enum Command {
     Assess(assess::Assess),
     /// Read a study, report every problem, and say what would run
     Check(check::Check),
+    /// Write report.html again, from a result folder
+    Report(report::Report),
     /// Join the shards of a run into its results
     Merge(merge::Merge),
     /// Run a study on a Slurm cluster, as an array of shards and then their merge
@@ -98,6 +101,7 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.answer(),
         Command::Assess(command) => command.answer(),
         Command::Check(command) => command.answer(),
+        Command::Report(command) => command.answer(),
         Command::Merge(command) => command.answer(),
         Command::Submit(command) => command.answer(),
         Command::History(command) => command.answer(cli.json),

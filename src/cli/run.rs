@@ -100,7 +100,7 @@ impl Run {
             let folder = self.out.as_ref().unwrap_or(&named);
             let whole = |job: &Job, settings: &Settings| engine::run_whole(job, settings, &mut |_| Ok(()));
             let (summary, _) = self.manner.watch(&study, folder, whole)?;
-            return Ok(self.manner.results(summary, folder));
+            return Ok(self.manner.results(&study, summary, folder));
         };
 
         let folder =
@@ -159,10 +159,12 @@ impl Manner {
         Ok((result, work))
     }
 
-    /// What there is to say of a finished run.
-    pub fn results(&self, summary: Summary, folder: &Path) -> Answer {
+    /// Writes the report of a finished run, and gives what there is to say of it.
+    pub fn results(&self, study: &Study, summary: Summary, folder: &Path) -> Answer {
         let text = format!("{}\nResults are in {}\n", report::run_table(&summary), shown(folder));
-        Answer { text, json: json!(summary), warnings: summary.warnings }
+        let mut answer = Answer { text, json: json!(summary), warnings: summary.warnings };
+        super::report::beside(folder, Some(study), self.overwrite, &mut answer);
+        answer
     }
 }
 

@@ -36,8 +36,8 @@ pub(crate) const MOST_VELOCITY: f64 = 0.5;
 
 pub(crate) struct Body {
     /// At the age with which the cycle starts.
-    pub(super) geometry: Geometry,
-    pub(super) stations: [Station; 4],
+    pub geometry: Geometry,
+    pub stations: [Station; 4],
     /// The states whose check can find a failure: not one with no load, nor a trip just like the dwell.
     telling: [bool; 4],
     pub(super) dwell: Dwell,

@@ -69,7 +69,7 @@ impl<L: Lane> Verdict<L> {
 }
 
 /// The curve of a failure assessment diagram.
-pub(super) struct Diagram {
+pub(crate) struct Diagram {
     pub yield_strength: Slot,
     /// The monotonic curve, for Option 2.
     curve: Option<StressStrain>,
@@ -109,10 +109,10 @@ pub(super) fn rho<L: Lane>(chi: L, lr: L) -> L {
 }
 
 /// One state of a cycle: its loads, and the strength of the material at its temperature.
-pub(super) struct Station {
+pub(crate) struct Station {
     loads: [Slot; 6],
-    flow: Option<Slot>,
-    fracture: Option<(Slot, Diagram)>,
+    pub flow: Option<Slot>,
+    pub fracture: Option<(Slot, Diagram)>,
     pub limit_depth: Slot,
 }
 

@@ -16,7 +16,7 @@ mod transient;
 mod volume45;
 
 pub(crate) use body::{Body, GROWTH_KEYS, MOST_VELOCITY};
-pub(crate) use failure::{Checked, FAILURES, Verdict};
+pub(crate) use failure::{Checked, FAILURES, Station, Verdict};
 pub(crate) use ligament::Ligament;
 pub use reserve::Reserves;
 pub(crate) use state::Crack;

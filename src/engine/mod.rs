@@ -20,6 +20,7 @@ pub(crate) use session::Inspect;
 pub(crate) use shards::Shards;
 pub(crate) use stored::Stored;
 pub use summary::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
+pub(crate) use summary::FORMAT_VERSION;
 
 use self::session::{Part, Session};
 use crate::error::Error;

@@ -8,7 +8,7 @@ use crate::stats::{Estimate, Percentile};
 use crate::store::InputFile;
 
 /// The version of the result files. It rises when a name goes or changes its meaning.
-pub(super) const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 1;
 
 /// The results of a run in brief. It serializes to `summary.json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -26,7 +26,7 @@ lane_state! {
 
 /// A cycle in progress.
 pub(crate) struct Underway<L> {
-    rise: Rise<L>,
+    pub rise: Rise<L>,
     zeta: L,
     creep_strain: L,
     /// What is left of a given creep damage, and of the hours over which it accrues.
@@ -42,7 +42,7 @@ pub(crate) struct Setting {
     pub loops: bool,
 }
 
-enum Source {
+pub(crate) enum Source {
     Loop {
         hysteresis: Hysteresis,
         haz_factor: Slot,
@@ -63,7 +63,7 @@ enum Dwell {
 }
 
 pub(crate) struct Initiation {
-    source: Source,
+    pub source: Source,
     dwell: Dwell,
     /// σR at the start of the cycle, and in a piece of its dwell.
     floor: [Slot; 2],

@@ -6,7 +6,7 @@ use crate::numeric::{Lane, Mask};
 
 /// Two straight lines, from (0, 1) through a corner to (1, 0), with fatigue damage first.
 pub(crate) struct Envelope {
-    corner: [Slot; 2],
+    pub corner: [Slot; 2],
     /// The fall in creep damage for each unit of fatigue damage, before and after the corner.
     slopes: [Slot; 2],
 }

@@ -35,16 +35,16 @@ lane_state! {
     }
 }
 
-pub(super) struct Hysteresis {
+pub(crate) struct Hysteresis {
     points: Points,
     /// The cyclic curves at the start and at the highest temperature.
-    start: StressStrain,
-    hot: StressStrain,
+    pub start: StressStrain,
+    pub hot: StressStrain,
     hot_limit: Slot,
     alpha: Slot,
     /// Successive loops are linked at the forward datum, and not at the reverse one.
     forward: bool,
-    wsef: Option<Slot>,
+    pub wsef: Option<Slot>,
     /// The Neuber solutions, which depend only on this kind of cycle and the one before.
     memo: Memo<3, 6>,
 }
@@ -58,11 +58,11 @@ struct Half<L> {
 }
 
 /// The top of the loop after the dwell.
-pub(super) struct Peak<L: Lane> {
+pub(crate) struct Peak<L: Lane> {
     /// The range from A, without the dwell's creep.
     pub strain: L,
     /// The lanes in which the trip yields again.
-    yields: L::Mask,
+    pub yields: L::Mask,
     /// σ^G of parent metal.
     stress: L,
 }

@@ -10,7 +10,7 @@ mod path;
 mod position;
 mod relaxation;
 
-pub(crate) use cycle::{Damage, Initiation, Setting, Underway};
+pub(crate) use cycle::{Damage, Initiation, Setting, Source, Underway};
 pub(crate) use envelope::Envelope;
 pub(crate) use fatigue::SHALLOWEST;
 pub(crate) use kinetic::Kinetic;

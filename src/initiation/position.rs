@@ -15,7 +15,7 @@ lane_state! {
 }
 
 /// One state's elastic stress and Ks Sy.
-pub(super) struct Point {
+pub(crate) struct Point {
     stress: Vec<Slot>,
     limit: Slot,
 }

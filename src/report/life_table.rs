@@ -3,14 +3,22 @@
 use super::format::{count, hours, number};
 use crate::crack::MOST_VELOCITY;
 use crate::error::printable;
-use crate::{Assessment, Criteria, Mode, Reserves, Study};
+use crate::{Assessment, Criteria, Life, Mode, Reserves, Study};
 
 type Line = (&'static str, String);
 
 /// What `assess` prints.
 pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
-    let life = &assessment.life;
-    let when = |at: f64, cycle: u32| format!("at {} hours, in cycle {}", hours(at), count(cycle.into()));
+    let criteria = study.location(&assessment.life.location).map_or(study.criteria(), |it| it.criteria());
+    table(study, criteria, life_lines(study, assessment))
+}
+
+fn when(at: f64, cycle: u32) -> String {
+    format!("at {} hours, in cycle {}", hours(at), count(cycle.into()))
+}
+
+/// How and when it ended.
+pub(super) fn outcome(life: &Life) -> String {
     let outcome = match life.mode {
         Mode::Survived => "survived to the end of the history,".to_owned(),
         Mode::Invalid => "invalid".to_owned(),
@@ -18,11 +26,16 @@ pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
         Mode::Kinetic => "failed by loss of strength".to_owned(),
         mode => format!("failed by {mode}"),
     };
+    format!("{outcome} {}", when(life.end_hours, life.end_cycle))
+}
+
+pub(super) fn life_lines(study: &Study, assessment: &Assessment) -> Vec<Line> {
+    let life = &assessment.life;
     let which = life.trial.map_or("every variable at its median".into(), |trial| {
         format!("trial {trial}, seed {}", study.seed())
     });
     let mut lines =
-        vec![("Life", which), ("Outcome", format!("{outcome} {}", when(life.end_hours, life.end_cycle)))];
+        vec![("Life", which), ("Outcome", outcome(life))];
     if study.locations().len() > 1 {
         lines.insert(0, ("Location", life.location.clone()));
     }
@@ -51,11 +64,7 @@ pub(crate) fn life_table(study: &Study, assessment: &Assessment) -> String {
     }));
     let inputs = life.inputs.iter().map(|(name, value)| format!("{name} = {}", number(*value)));
     lines.extend(inputs.enumerate().map(|(index, input)| (if index == 0 { "Inputs" } else { "" }, input)));
-    table(
-        study,
-        study.location(&life.location).map_or(study.criteria(), |location| location.criteria()),
-        lines,
-    )
+    lines
 }
 
 fn reserves(reserves: Reserves) -> String {

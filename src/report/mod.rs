@@ -3,6 +3,7 @@
 pub(crate) mod chart;
 mod fleet_table;
 mod format;
+pub(crate) mod html;
 mod life_table;
 mod progress;
 mod run_table;

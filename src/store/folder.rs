@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::block::remove_blocks;
+use super::page::remove_page;
 use super::{BLOCKS, Claim, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start};
 use crate::error::{Error, Problem};
 
@@ -58,6 +59,7 @@ impl Folder {
         }
         run.inputs.iter().zip(files).try_for_each(|(input, bytes)| self.put(&input.copy, bytes))?;
         if run.shard.is_some() && exists(&self.path.join(SUMMARY)) {
+            remove_page(&self.path)?;
             [SUMMARY].into_iter().chain(RESULTS).try_for_each(|name| self.remove(name))?;
         }
         // Earlier results keep their own study until the commit.
@@ -89,6 +91,7 @@ impl Folder {
     /// Moves the staged files into place. The old summary goes before any result changes and the new
     /// one comes last, so a summary never stands beside another run's files.
     pub fn commit(self, run: &Manifest) -> Result<(), Error> {
+        remove_page(&self.path)?;
         self.remove(SUMMARY)?;
         self.put(STUDY, run.study.as_bytes())?;
         for name in RESULTS.into_iter().filter(|&name| name != STUDY) {

@@ -6,8 +6,10 @@ mod difference;
 mod folder;
 mod inputs;
 mod manifest;
+mod page;
 mod parquet;
 pub(crate) mod piece;
+pub(crate) mod read;
 mod tables;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -20,18 +22,19 @@ pub use inputs::InputFile;
 pub(crate) use inputs::sha256;
 pub(crate) use manifest::{Manifest, Record, Shard};
 pub(crate) use tables::{Cell, Rows, Table, Values, write_trace};
+pub(crate) use page::{PAGE, PAGE_START, write_own};
 pub(crate) use trials::{Keep, TrialWriter};
 
 pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const STUDY: &str = "study.toml";
-const TRIALS: &str = "trials.parquet";
+pub(crate) const TRIALS: &str = "trials.parquet";
 const PERCENTILES: &str = "percentiles.parquet";
-const CURVE: &str = "curve.parquet";
+pub(crate) const CURVE: &str = "curve.parquet";
 pub(crate) const TRACE: &str = "trace.parquet";
 const INPUTS: &str = "inputs";
-const FLEET: &str = "fleet.parquet";
+pub(crate) const FLEET: &str = "fleet.parquet";
 const HAZARD: &str = "hazard.parquet";
-const RANKING: &str = "ranking.parquet";
+pub(crate) const RANKING: &str = "ranking.parquet";
 pub(crate) const MANIFEST: &str = "checkpoint.json";
 const BLOCKS: &str = "blocks";
 /// What a run replaces, besides its summary.

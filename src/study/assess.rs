@@ -89,7 +89,7 @@ pub struct Assessment {
 /// A life cycle by cycle: the columns of `trace.parquet`.
 #[derive(Clone, Debug)]
 pub struct Trace {
-    kinds: Vec<String>,
+    pub(super) kinds: Vec<String>,
     /// Each as far as its last value.
     columns: Vec<Vec<Option<f64>>>,
 }
@@ -189,13 +189,13 @@ impl Location<'_> {
         Ok(trace)
     }
 
-    fn point(&self, trial: Option<u64>) -> Result<Option<Points>, Error> {
+    pub(super) fn point(&self, trial: Option<u64>) -> Result<Option<Points>, Error> {
         let Some(trial) = trial else { return Ok(None) };
         check_trials(trial.saturating_add(1))?;
         Ok(Some(self.points(trial..trial + 1)))
     }
 
-    fn draws<'p>(&'p self, point: &'p Option<Points>) -> Drawn<'p> {
+    pub(super) fn draws<'p>(&'p self, point: &'p Option<Points>) -> Drawn<'p> {
         point.as_ref().map_or_else(|| Drawn::medians(*self), |point| Drawn::at(*self, point))
     }
 

@@ -13,6 +13,7 @@ mod model;
 mod options;
 mod origin;
 mod points;
+mod portrait;
 mod remarks;
 mod run;
 mod sections;
@@ -27,6 +28,7 @@ use indexmap::IndexSet;
 pub use assess::{Assessment, Life, Trace};
 pub use location::Location;
 pub(crate) use points::{Dimension, Points, Scale};
+pub(crate) use portrait::{Diagram, Loop, Portrait};
 pub use run::RunOptions;
 pub(crate) use run::choose;
 
@@ -116,6 +118,11 @@ impl Study {
     /// About how many cycles a life has, if it survives.
     pub(crate) fn cycles(&self) -> u64 {
         self.variants.iter().map(|variant| variant.plan.cycles).max().unwrap_or(0)
+    }
+
+    /// The path and bytes of each file that it read.
+    pub(crate) fn files(&self) -> &[(String, Vec<u8>)] {
+        &self.document.files
     }
 
     /// What would run, as (heading, sentence).

@@ -146,8 +146,11 @@ fn steps(low: f64, high: f64, room: usize, counts: bool) -> Vec<f64> {
 /// The values to label and those to rule faintly, around the logarithms `low` and `high`.
 fn decades(low: f64, high: f64, room: usize) -> (Vec<f64>, Vec<f64>) {
     let stride = ((high - low) / room.max(1) as f64).ceil().max(1.0) as i64;
-    let labelled: &[i64] =
-        if 3.0 * (high - low) <= room as f64 || high - low < 1.7 { &[1, 2, 5] } else { &[1] };
+    let labelled: &[i64] = match (high - low) / room as f64 {
+        ..0.14 => &[1, 2, 3, 5, 7],
+        each if each <= 0.34 || high - low < 1.7 => &[1, 2, 5],
+        _ => &[1],
+    };
     let (mut values, mut faint) = (Vec::new(), Vec::new());
     for exponent in low.floor() as i64..=high.ceil() as i64 {
         for digit in 1..if high - low > 8.0 { 2 } else { 10 } {

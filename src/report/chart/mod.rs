@@ -16,6 +16,7 @@ impl Ink {
     pub const GREEN: Self = Self(0x1b, 0x85, 0x70);
     pub const GOLD: Self = Self(0xc4, 0x8a, 0x10);
     pub const GREY: Self = Self(0x5b, 0x65, 0x70);
+    pub const BLACK: Self = Self(0x1c, 0x24, 0x2c);
 
     /// The ink of one series among several.
     pub fn nth(index: usize) -> Self {

@@ -13,6 +13,7 @@ mod random_studies;
 mod references;
 mod repeatability;
 mod schema;
+mod report;
 mod steps;
 pub mod support;
 mod variables;

@@ -1,0 +1,59 @@
+//! `dwell report`, and the page that the other commands leave beside their results.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use super::Answer;
+use crate::error::printable;
+use crate::report::html::{self, Written};
+use crate::{Error, Study};
+
+#[derive(Args)]
+pub(super) struct Report {
+    /// A folder that run, merge, assess --out, sensitivity or sweep has written
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Replace a report.html that dwell did not write
+    #[arg(long)]
+    overwrite: bool,
+}
+
+impl Report {
+    pub fn answer(&self) -> Result<Answer, Error> {
+        let pages = html::write(&self.folder, None, self.overwrite)?;
+        let paths: Vec<_> = pages.iter().map(|page| page.path.display().to_string()).collect();
+        let alarms: Vec<_> = pages.iter().flat_map(|page| &page.alarms).collect();
+        let json = json!({ "ok": true, "report": paths.first(), "pages": paths, "warnings": alarms });
+        let mut answer = Answer { text: String::new(), json, warnings: Vec::new() };
+        tell(Ok(pages), &mut answer);
+        Ok(answer)
+    }
+}
+
+/// Writes the page of the results that a command has just put in `folder`. `study` saves reading it again.
+pub(super) fn beside(folder: &Path, study: Option<&Study>, overwrite: bool, answer: &mut Answer) {
+    tell(html::write(folder, study, overwrite), answer);
+}
+
+/// The results stand without their page, so a failure to write it is only a warning.
+pub(super) fn tell(pages: Result<Vec<Written>, Error>, answer: &mut Answer) {
+    let why = match pages {
+        Ok(pages) => {
+            for Written { path, alarms } in pages {
+                answer.text += &format!("The report is {}\n", printable(&path.display().to_string()));
+                answer.warnings.extend(alarms);
+            }
+            return;
+        }
+        Err(Error::Input(problems)) => {
+            let words = |it: &crate::Problem| {
+                [it.message()].into_iter().chain(it.help()).collect::<Vec<_>>().join("; ")
+            };
+            problems.first().map(words).unwrap_or_default()
+        }
+        Err(error) => error.to_string().trim_start_matches("error: ").to_owned(),
+    };
+    answer.warnings.push(format!("there is no report of these results: {why}"));
+}

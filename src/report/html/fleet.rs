@@ -1,0 +1,321 @@
+//! A fleet's risk by year, and its ranking.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use super::page::{Cell, HALF, Page, Set, Table};
+use super::run::Run;
+use super::words::{Estimate, brief, interval, known, several};
+use crate::error::Problem;
+use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::format::{count, number, percent, whole};
+use crate::store::{FLEET, RANKING, read};
+
+/// The most rows of a table of years, units or modes.
+const MOST: usize = 40;
+
+/// `fleet` in `summary.json`.
+#[derive(Deserialize)]
+pub(super) struct Fleet {
+    locations: u64,
+    units: u64,
+    /// In years.
+    horizon: Option<f64>,
+}
+
+/// A row of `fleet.parquet`.
+#[derive(Clone)]
+struct Year {
+    year: f64,
+    date: String,
+    /// The years from now to its end.
+    end: f64,
+    expected: Estimate,
+    cumulative: Estimate,
+    any: Estimate,
+}
+
+/// A row of `ranking.parquet`.
+struct Ranked {
+    /// The location, its unit and its component.
+    names: [String; 3],
+    probability: Estimate,
+    consequence: f64,
+    risk: f64,
+    effective_trials: f64,
+}
+
+/// The whole fleet in each year; and each unit and each mode in the last year within the horizon.
+#[derive(Default)]
+struct Risk {
+    years: Vec<Year>,
+    units: IndexMap<String, Year>,
+    modes: IndexMap<String, Year>,
+}
+
+impl Fleet {
+    /// Gives the first few locations of the ranking.
+    pub fn show(&self, folder: &Path, run: &Run, page: &mut Page) -> Result<Vec<String>, Problem> {
+        let (risk, ranking) = (self.read_risk(folder)?, read_ranking(folder)?);
+        self.answer(&risk, ranking.first(), run, page);
+        by_year(&risk, run.confidence, page);
+
+        page.section("ranking", "Ranking");
+        let within =
+            self.horizon.map_or("to the end of the history".into(), |it| format!("over {}", next(it)));
+        page.paragraph(&format!("The probability that each location fails {within}, given that it has survived to now and what its inspections found. Risk is that probability times the consequence."));
+        page.ranking(&ranking_table(&ranking, run.confidence));
+        page.note("Where no failure was seen, a figure is the upper limit of its interval. A location with no effective trials fits none of its evidence, and is listed first as if it were certain to fail.");
+        Ok(ranking.into_iter().take(5).map(|row| row.names[0].clone()).collect())
+    }
+
+    fn within(&self, year: &Year) -> bool {
+        year.year >= 1.0
+            && (year.year == 1.0 || self.horizon.is_none_or(|horizon| year.end <= horizon + 1e-9))
+    }
+
+    fn read_risk(&self, folder: &Path) -> Result<Risk, Problem> {
+        let mut names = vec!["year".to_owned(), "years_from_now".to_owned()];
+        for name in ["expected_failures", "cumulative_failures", "probability_any"] {
+            names.extend(
+                ["", "_lower", "_upper", "_knowledge_lower?", "_knowledge_upper?"]
+                    .map(|end| format!("{name}{end}")),
+            );
+        }
+        let (numbers, mut risk): ([&str; 17], _) =
+            (std::array::from_fn(|i| names[i].as_str()), Risk::default());
+        read::rows(
+            &folder.join(FLEET),
+            ["unit", "mode", "date"],
+            numbers,
+            |[unit, mode, date], row| {
+                let [expected, cumulative, any] =
+                    [2, 7, 12].map(|at| std::array::from_fn(|i| row[at + i]).into());
+                let year =
+                    Year { year: row[0], date: date.to_owned(), end: row[1], expected, cumulative, any };
+                match (unit, mode) {
+                    ("all", "all") => risk.years.push(year),
+                    ("all", mode) if self.within(&year) => _ = risk.modes.insert(mode.to_owned(), year),
+                    (unit, "all") if self.within(&year) => _ = risk.units.insert(unit.to_owned(), year),
+                    _ => {}
+                }
+                true
+            },
+        )?;
+        Ok(risk)
+    }
+
+    fn answer(&self, risk: &Risk, worst: Option<&Ranked>, run: &Run, page: &mut Page) {
+        let (lead, level, locations) =
+            (&mut page.lead, percent(run.confidence), several(self.locations, "location"));
+        lead.kind = "Fleet risk assessment";
+        let last = risk.years.iter().rfind(|year| self.within(year) && !year.any.value.is_nan());
+        let any = last.map_or(run.failure_probability, |year| year.any);
+        let when = last.map_or("Within the history".to_owned(), |year| format!("Over {}", next(year.end)));
+        lead.answer = match last.map(|year| year.cumulative).filter(|expected| expected.value > 0.0) {
+            Some(expected) => format!(
+                "{when}, {} failures are expected among {locations} ({level} interval {}), and the probability of at least one is {}.",
+                expected.figure(),
+                expected.interval(),
+                any.chance()
+            ),
+            None => format!(
+                "{when}, the probability of any failure among {locations} is {} ({level} interval {}).",
+                any.chance(),
+                any.interval()
+            ),
+        };
+        if let Some(year) = last {
+            lead.tiles.push(year.cumulative.tile(
+                "Expected failures",
+                year.cumulative.figure(),
+                run.confidence,
+            ));
+        }
+        lead.tiles.push(any.tile("Probability of any failure", any.chance(), run.confidence));
+        if let Some(Ranked { names, probability, effective_trials, .. }) =
+            worst.filter(|it| it.probability.value > 0.0)
+        {
+            lead.more.push(match effective_trials {
+                0.0 => {
+                    format!("No trial fits the evidence at {}, so it counts as certain to fail.", names[0])
+                }
+                _ => format!(
+                    "The highest risk is at {}, whose probability of failure is {}.",
+                    names[0],
+                    probability.chance()
+                ),
+            });
+        }
+        if !any.knowledge().is_empty() {
+            lead.more.push(format!("For lack of knowledge, the probability of any failure could be anywhere from {} ({level} knowledge bounds).", any.knowledge()));
+        }
+        lead.tiles.push([
+            "Locations".into(),
+            count(self.locations),
+            format!("in {}", several(self.units, "unit")),
+        ]);
+        lead.tiles.push(["Trials".into(), count(run.trials), "each of the whole fleet".into()]);
+    }
+}
+
+fn next(years: f64) -> String {
+    if years == 1.0 { "the next year".to_owned() } else { format!("the next {} years", brief(years)) }
+}
+
+fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
+    page.section("risk", "Risk by year");
+    let (future, interval): (Vec<_>, _) =
+        (risk.years.iter().filter(|year| year.year >= 1.0).collect(), interval(confidence));
+    let Some(last) = future.last() else {
+        page.paragraph("The history has no future.");
+        return past(risk, &interval, page);
+    };
+    let years = Axis::counts("Year from now").from(0.4).to(last.year + 0.6);
+    let mut each = Chart::new(years, Axis::linear("Expected failures").from(0.0), HALF);
+    each.add(
+        Mark::Bars,
+        "",
+        Ink::BLUE,
+        future.iter().flat_map(|it| [[it.year - 0.35, 0.0], [it.year + 0.35, it.expected.value]]),
+    );
+    each.add(
+        Mark::Whiskers,
+        "",
+        Ink::BLACK,
+        future.iter().flat_map(|it| [[it.year, it.expected.lower], [it.year, it.expected.upper]]),
+    );
+    let years = Axis::linear("Years from now").from(0.0).to(last.end);
+    let mut any = Chart::new(years, Axis::linear("Probability").from(0.0), HALF);
+    let band: Vec<_> =
+        [[0.0; 3]].into_iter().chain(future.iter().map(|it| [it.end, it.any.lower, it.any.upper])).collect();
+    any.band("", Ink::BLUE, &band);
+    any.add(
+        Mark::Line,
+        "",
+        Ink::BLUE,
+        [[0.0; 2]].into_iter().chain(future.iter().map(|it| [it.end, it.any.value])),
+    );
+    if last.any.knowledge_upper.is_some() {
+        any.add(
+            Mark::Dashed,
+            "",
+            Ink::BLUE,
+            future.iter().filter_map(|it| Some([it.end, it.any.knowledge_lower?])),
+        );
+        any.add(
+            Mark::Dashed,
+            "knowledge bounds",
+            Ink::BLUE,
+            future.iter().filter_map(|it| Some([it.end, it.any.knowledge_upper?])),
+        );
+    }
+    page.block("pair", |page| {
+        page.figure(&each, "Failures expected in each year", &format!("Each line is the {interval}."));
+        page.figure(&any, "Probability of any failure from now", &format!("The band is the {interval}."));
+    });
+
+    let stride = future.len().div_ceil(MOST);
+    let rows: Vec<_> = future
+        .iter()
+        .copied()
+        .filter(|it| (it.year as usize).is_multiple_of(stride) || it.year == last.year)
+        .collect();
+    let name = |it: &&Year| {
+        if it.end < it.year - 1e-9 { format!("{} (part)", it.year) } else { it.year.to_string() }
+    };
+    let table = Table::default()
+        .column("Year", Set::Words, rows.iter().map(name))
+        .column("Ends", Set::Words, rows.iter().map(|it| &it.date))
+        .column("Expected in the year", Set::Numbers, rows.iter().map(|it| it.expected.figure()))
+        .column(&interval, Set::Numbers, rows.iter().map(|it| it.expected.interval()));
+    page.table(&totals(table, &rows, &interval));
+    past(risk, &interval, page);
+
+    for (what, parts) in
+        [("Unit", &risk.units), ("Mode", &risk.modes)].into_iter().filter(|it| it.1.len() > 1)
+    {
+        let mut parts: Vec<_> = parts.iter().collect();
+        parts.sort_by(|a, b| b.1.cumulative.value.total_cmp(&a.1.cumulative.value));
+        let (all, end) = (parts.len(), parts.iter().map(|part| part.1.end).fold(0.0, f64::max));
+        let (names, rows): (Vec<&String>, Vec<&Year>) = parts.into_iter().take(MOST).unzip();
+        page.block("whole", |page| {
+            page.heading(&format!("By {}, over {}", what.to_lowercase(), next(end)));
+            page.table(&totals(Table::default().column(what, Set::Words, names), &rows, &interval));
+            if all > MOST {
+                page.note(&format!(
+                    "These are the first {MOST} of {}; fleet.parquet has them all.",
+                    count(all as u64)
+                ));
+            }
+        });
+    }
+}
+
+/// Adds the columns that count from now.
+fn totals(table: Table, rows: &[&Year], interval: &str) -> Table {
+    let bounded = |it: Estimate| match it.knowledge() {
+        bounds if bounds.is_empty() => it.interval().into(),
+        bounds => Cell(it.interval(), format!("knowledge {bounds}")),
+    };
+    table
+        .column("Expected from now", Set::Numbers, rows.iter().map(|it| it.cumulative.figure()))
+        .column(interval, Set::Numbers, rows.iter().map(|it| bounded(it.cumulative)))
+        .column("Probability of any", Set::Numbers, rows.iter().map(|it| it.any.chance()))
+        .column(interval, Set::Numbers, rows.iter().map(|it| bounded(it.any)))
+}
+
+fn past(risk: &Risk, interval: &str, page: &mut Page) {
+    if let Some(Year { expected, .. }) =
+        risk.years.iter().find(|it| it.year == 0.0 && it.expected.upper > 0.0)
+    {
+        let (figure, range) = (expected.figure(), expected.interval());
+        page.paragraph(&format!("The number of failures that the model predicts before now is {figure} ({interval} {range}). Set that against experience."));
+    }
+}
+
+fn read_ranking(folder: &Path) -> Result<Vec<Ranked>, Problem> {
+    let numbers = [
+        "probability",
+        "lower",
+        "upper",
+        "knowledge_lower?",
+        "knowledge_upper?",
+        "consequence",
+        "risk",
+        "effective_trials",
+    ];
+    let mut ranking = Vec::new();
+    read::rows(&folder.join(RANKING), ["location", "unit", "component"], numbers, |names, row| {
+        let [probability @ .., consequence, risk, effective_trials] = row;
+        let names = names.map(str::to_owned);
+        ranking.push(Ranked { names, probability: probability.into(), consequence, risk, effective_trials });
+        true
+    })?;
+    Ok(ranking)
+}
+
+fn ranking_table(rows: &[Ranked], confidence: f64) -> Table {
+    let weighed = if rows.iter().all(|it| it.consequence == 1.0) { &[] } else { rows };
+    let risk = |it: &Ranked| match it.probability.upper * it.consequence {
+        most if it.risk == 0.0 && most > 0.0 => format!("below {}", number(most)),
+        _ => number(it.risk),
+    };
+    Table::default()
+        .column("Rank", Set::Numbers, (1..=rows.len() as u64).map(count))
+        .column("Location", Set::Words, rows.iter().map(|it| &it.names[0]))
+        .column("Unit", Set::Words, rows.iter().map(|it| &it.names[1]))
+        .column("Component", Set::Words, rows.iter().map(|it| &it.names[2]))
+        .column("Probability", Set::Numbers, rows.iter().map(|it| it.probability.figure()))
+        .column(&interval(confidence), Set::Numbers, rows.iter().map(|it| it.probability.interval()))
+        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|it| it.probability.knowledge()))
+        .column("Consequence", Set::Numbers, weighed.iter().map(|it| brief(it.consequence)))
+        .column("Risk", Set::Numbers, rows.iter().map(risk))
+        .column(
+            "Effective trials",
+            Set::Numbers,
+            rows.iter().map(|it| known(it.effective_trials).map(whole).unwrap_or_default()),
+        )
+}

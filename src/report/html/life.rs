@@ -1,0 +1,129 @@
+//! One life: in words, and in figures.
+
+use serde::{Deserialize, Serialize};
+
+use super::page::{Page, Tile};
+use super::record::{Input, Record, Resolved};
+use super::words::several;
+use super::{figures, inputs};
+use crate::engine::FORMAT_VERSION;
+use crate::error::Error;
+use crate::report::format::{count, hours, number};
+use crate::report::life_table::{life_lines, outcome};
+use crate::store::sha256;
+use crate::study::Portrait;
+use crate::{Assessment, Location, Study, Trace};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Shown {
+    /// What `assess` prints.
+    facts: Vec<(String, String)>,
+    portrait: Portrait,
+}
+
+impl Shown {
+    pub fn new(
+        study: &Study,
+        location: Location,
+        assessment: &Assessment,
+        trace: Option<&Trace>,
+    ) -> Result<Self, Error> {
+        let mut facts: Vec<(String, String)> = Vec::new();
+        for (term, words) in life_lines(study, assessment) {
+            match facts.last_mut().filter(|_| term.is_empty()) {
+                Some(last) => last.1 += &format!(", {}", words.replace(' ', "\u{a0}")),
+                None => facts.push((term.to_owned(), words)),
+            }
+        }
+        let portrait = trace.map(|trace| location.portrait(&assessment.life, trace)).transpose()?;
+        Ok(Self { facts, portrait: portrait.unwrap_or_default() })
+    }
+
+    pub fn show(&self, page: &mut Page) {
+        page.facts(self.facts.iter().map(|(term, words)| (term, words)));
+        figures::show(&self.portrait, page);
+    }
+}
+
+/// All that the page of `assess` shows. It is stored, so that the page can be made again with no study.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Assessed {
+    /// Comes first, and marks the file as dwell's.
+    made_by: String,
+    #[serde(flatten)]
+    record: Record,
+    answer: String,
+    tiles: Vec<Tile>,
+    outline: Vec<(String, String)>,
+    /// As resolved.
+    study: String,
+    life: Shown,
+}
+
+impl Assessed {
+    pub fn new(
+        study: &Study,
+        assessment: &Assessment,
+        trace: &Trace,
+        warnings: &[String],
+    ) -> Result<Self, Error> {
+        let (life, resolved) = (&assessment.life, study.resolved(Some(study.trials())));
+        let input = |(path, bytes): &(String, Vec<u8>)| Input {
+            path: path.clone(),
+            sha256: sha256(bytes),
+            copy: None,
+        };
+        let record = Record {
+            format_version: FORMAT_VERSION,
+            version: env!("CARGO_PKG_VERSION").into(),
+            title: study.title().map(str::to_owned),
+            seed: life.trial.map(|_| study.seed()),
+            trials: None,
+            evaluations: None,
+            identity: Some(study.identity()),
+            inputs: study.files().iter().map(input).collect(),
+            criteria: Some(study.criteria().into()),
+            warnings: warnings.to_vec(),
+        };
+        let which =
+            life.trial.map_or("With every variable at its median".into(), |it| format!("In trial {it}"));
+        let whose = if study.locations().len() > 1 { &life.location } else { "the life" };
+        let verb = if life.mode == crate::Mode::Invalid { " became" } else { "" };
+
+        let cycle = |cycle: u32| format!("in cycle {}", count(cycle.into()));
+        let mut tiles = vec![[
+            "Outcome".into(),
+            life.mode.to_string(),
+            format!("after {}", several(life.end_cycle.into(), "cycle")),
+        ]];
+        tiles.push(["Hours at the end".into(), hours(life.end_hours), cycle(life.end_cycle)]);
+        let began = life.initiation_hours.zip(life.initiation_cycle).filter(|it| it.0 < life.end_hours);
+        tiles.extend(began.map(|(at, number)| ["Hours when growth began".into(), hours(at), cycle(number)]));
+        tiles.extend(
+            life.depth
+                .map(|depth| ["Crack depth".into(), format!("{} mm", number(depth)), "at the end".into()]),
+        );
+        Ok(Self {
+            made_by: "dwell assess".into(),
+            record,
+            answer: format!("{which}, {whose}{verb} {}.", outcome(life)),
+            tiles,
+            outline: study.outline().into_iter().map(|(term, words)| (term.to_owned(), words)).collect(),
+            study: resolved,
+            life: Shown::new(study, study.location(&life.location)?, assessment, Some(trace))?,
+        })
+    }
+
+    pub(super) fn page(self) -> Page {
+        let mut page = Page::default();
+        (page.lead.kind, page.lead.answer, page.lead.tiles) =
+            ("Assessment of one life", self.answer, self.tiles);
+        page.lead.more.push("One life gives no probability; that takes a run.".into());
+        page.section("life", "The life");
+        self.life.show(&mut page);
+        let study = Resolved { table: self.study.parse().unwrap_or_default(), sha256: None };
+        inputs::show(&study, &self.outline, &mut page);
+        self.record.show(&study, &mut page);
+        page
+    }
+}

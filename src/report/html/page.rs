@@ -1,0 +1,246 @@
+//! A page as it is built. Markup comes only from this file and the charts: all other text is escaped.
+
+use base64::Engine;
+use sha2::{Digest, Sha256};
+
+use crate::error::printable;
+use crate::report::chart::Chart;
+use crate::report::count;
+use crate::store::PAGE_START;
+
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("ranking.js");
+/// Sizes of charts, in pixels.
+pub(super) const WIDE: [u32; 2] = [860, 340];
+pub(super) const HALF: [u32; 2] = [420, 280];
+pub(super) const THIRD: [u32; 2] = [274, 240];
+
+/// Text with nothing in it that could reorder its neighbours.
+fn inert(text: &str) -> String {
+    printable(text).replace(|c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'), "\u{fffd}")
+}
+
+fn escaped(text: &str) -> String {
+    let marks = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    let swap = |text: String, (mark, name)| if text.contains(mark) { text.replace(mark, name) } else { text };
+    marks.into_iter().fold(inert(text), swap)
+}
+
+/// How a column is set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Set {
+    Words,
+    Numbers,
+    /// Numbers that may take several lines.
+    Lives,
+    Code,
+}
+
+/// A cell's text, and a smaller line under it.
+pub(super) struct Cell(pub String, pub String);
+
+impl<T: Into<String>> From<T> for Cell {
+    fn from(text: T) -> Self {
+        Self(text.into(), String::new())
+    }
+}
+
+/// A table as its columns. One that is empty in every row is left out.
+#[derive(Default)]
+pub(super) struct Table(Vec<(String, Set, Vec<Cell>)>);
+
+impl Table {
+    pub fn column(mut self, heading: &str, set: Set, cells: impl IntoIterator<Item: Into<Cell>>) -> Self {
+        let cells: Vec<Cell> = cells.into_iter().map(Into::into).collect();
+        if cells.iter().any(|cell| !cell.0.is_empty()) {
+            self.0.push((heading.to_owned(), set, cells));
+        }
+        self
+    }
+
+    fn rows(&self) -> usize {
+        self.0.first().map_or(0, |column| column.2.len())
+    }
+
+    fn html(&self, rows: usize) -> String {
+        let class = |set: &Set| match set {
+            Set::Words => "",
+            Set::Numbers => " class=\"n\"",
+            Set::Lives => " class=\"lives\"",
+            Set::Code => " class=\"code\"",
+        };
+        let mut html = String::from("<table>\n<thead><tr>");
+        for (heading, set, _) in &self.0 {
+            html += &format!("<th scope=\"col\"{}>{}</th>", class(set), escaped(heading));
+        }
+        html += "</tr></thead>\n<tbody>\n";
+        for row in 0..rows {
+            html += "<tr>";
+            for (_, set, cells) in &self.0 {
+                let Cell(text, under) = &cells[row];
+                let under = if under.is_empty() {
+                    String::new()
+                } else {
+                    format!("<small>{}</small>", escaped(under))
+                };
+                html += &format!("<td{}>{}{under}</td>", class(set), escaped(text));
+            }
+            html += "</tr>\n";
+        }
+        html + "</tbody>\n</table>\n"
+    }
+}
+
+/// A number to lead with: what it is, its value, and how sure it is.
+pub(super) type Tile = [String; 3];
+
+/// The top of a page.
+#[derive(Default)]
+pub(super) struct Lead {
+    /// What kind of result it is.
+    pub kind: &'static str,
+    pub title: Option<String>,
+    pub answer: String,
+    pub more: Vec<String>,
+    pub tiles: Vec<Tile>,
+    /// What puts the page itself in doubt.
+    pub alarms: Vec<String>,
+    /// Points to the warnings.
+    pub caution: Option<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Page {
+    pub lead: Lead,
+    body: String,
+    /// The anchor and heading of each section.
+    contents: Vec<(&'static str, &'static str)>,
+    scripted: bool,
+}
+
+fn element(tag: &'static str, attributes: &'static str, text: &str) -> String {
+    format!("<{tag}{attributes}>{}</{tag}>\n", escaped(text))
+}
+
+impl Page {
+    pub fn section(&mut self, anchor: &'static str, heading: &'static str) {
+        let end = if self.contents.is_empty() { "" } else { "</section>\n" };
+        self.contents.push((anchor, heading));
+        self.body += &format!("{end}<section id=\"{anchor}\">\n{}", element("h2", "", heading));
+    }
+
+    pub fn heading(&mut self, text: &str) {
+        self.body += &element("h3", "", text);
+    }
+
+    pub fn paragraph(&mut self, text: &str) {
+        self.body += &element("p", "", text);
+    }
+
+    /// Small print.
+    pub fn note(&mut self, text: &str) {
+        self.body += &element("p", " class=\"note\"", text);
+    }
+
+    pub fn list(&mut self, items: impl IntoIterator<Item: AsRef<str>>) {
+        let items: String = items.into_iter().map(|item| element("li", "", item.as_ref())).collect();
+        if !items.is_empty() {
+            self.body += &format!("<ul>\n{items}</ul>\n");
+        }
+    }
+
+    /// Terms, each with its words.
+    pub fn facts(&mut self, facts: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) {
+        let facts = facts.into_iter();
+        let facts =
+            facts.map(|(term, words)| element("dt", "", term.as_ref()) + &element("dd", "", words.as_ref()));
+        self.body += &format!("<dl>\n{}</dl>\n", facts.collect::<String>());
+    }
+
+    /// A block with a class of the style sheet.
+    pub fn block(&mut self, class: &'static str, fill: impl FnOnce(&mut Self)) {
+        self.body += &format!("<div class=\"{class}\">\n");
+        fill(self);
+        self.body += "</div>\n";
+    }
+
+    pub fn table(&mut self, table: &Table) {
+        if table.rows() > 0 {
+            self.body += &format!("<div class=\"table\">{}</div>\n", table.html(table.rows()));
+        }
+    }
+
+    pub fn figure(&mut self, chart: &Chart, title: &str, caption: &str) {
+        self.panels(std::slice::from_ref(chart), title, caption);
+    }
+
+    /// A figure of several charts, side by side.
+    pub fn panels(&mut self, charts: &[Chart], title: &str, caption: &str) {
+        let (title, caption) = (escaped(title), escaped(caption));
+        let named = format!("<svg role=\"img\" aria-label=\"{title}\" ");
+        let charts: String = charts.iter().map(|chart| chart.inline().replacen("<svg ", &named, 1)).collect();
+        self.body += &format!("<figure>\n<div>{charts}</div>\n<figcaption><b>{title}.</b> {caption}</figcaption>\n</figure>\n");
+    }
+
+    /// A table that sorts and filters. Most rows of a long one are data, which cost nothing until then.
+    pub fn ranking(&mut self, table: &Table) {
+        /// The style sheet prints fewer.
+        const SHOWN: usize = 500;
+        let (rows, shown) = (table.rows(), table.rows().min(SHOWN));
+        let row = |row: usize| table.0.iter().map(|column| inert(&column.2[row].0)).collect();
+        let rest = serde_json::json!((shown..rows).map(row).collect::<Vec<Vec<_>>>());
+        let rest = rest.to_string().replace('<', "\\u003c");
+        self.scripted = true;
+        self.body += &format!(
+            "<div class=\"ranking\">\n<p class=\"controls\"><input type=\"search\" hidden \
+             aria-label=\"Filter the ranking\" placeholder=\"Filter by location or unit\">\
+             <output>{} of {} locations</output><button type=\"button\" hidden>Show more</button></p>\n\
+             <div class=\"table\" tabindex=\"0\">{}</div>\n<script type=\"application/json\">{rest}</script>\n</div>\n",
+            count(shown as u64),
+            count(rows as u64),
+            table.html(shown),
+        );
+    }
+
+    pub fn finish(self) -> String {
+        let Lead { kind, title, answer, more, tiles, alarms, caution } = &self.lead;
+        let title = title.as_deref().filter(|title| !title.trim().is_empty()).unwrap_or("Untitled study");
+        // A checkout may have given these files other line endings, which a browser would not hash.
+        let [style, script] = [STYLE, SCRIPT].map(|text| text.replace('\r', ""));
+        let [style_hash, script_hash] =
+            [&style, &script].map(|text| base64::prelude::BASE64_STANDARD.encode(Sha256::digest(text)));
+        let mut html = format!(
+            "{PAGE_START}<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
+             style-src 'sha256-{style_hash}'; script-src 'sha256-{script_hash}'; base-uri 'none'; form-action 'none'\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <link rel=\"icon\" href=\"data:,\">\n{}<style>{style}</style>\n</head>\n<body>\n<header>\n",
+            element("title", "", title),
+        );
+        html += &element("p", " class=\"kind\"", kind);
+        html += &element("h1", "", title);
+        html += &element("p", " class=\"answer\"", answer);
+        html.extend((!more.is_empty()).then(|| element("p", " class=\"more\"", &more.join(" "))));
+        html.extend(alarms.iter().map(|alarm| element("p", " class=\"alarm\"", alarm)));
+        let tile = |[what, value, sure]: &Tile| {
+            format!(
+                "<div>{}{}{}</div>\n",
+                element("span", "", what),
+                element("b", "", value),
+                element("small", "", sure)
+            )
+        };
+        if !tiles.is_empty() {
+            html += &format!("<div class=\"tiles\">\n{}</div>\n", tiles.iter().map(tile).collect::<String>());
+        }
+        if let Some(caution) = caution {
+            html += &format!("<p class=\"caution\"><a href=\"#warnings\">{}</a></p>\n", escaped(caution));
+        }
+        html += "<nav>\n";
+        html.extend(
+            self.contents.iter().map(|(anchor, heading)| format!("<a href=\"#{anchor}\">{heading}</a>\n")),
+        );
+        html += &format!("</nav>\n</header>\n<main>\n{}</section>\n</main>\n", self.body);
+        html.extend(self.scripted.then(|| format!("<script type=\"module\">{script}</script>\n")));
+        html + "</body>\n</html>\n"
+    }
+}

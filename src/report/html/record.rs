@@ -1,0 +1,141 @@
+//! What every kind of result says of its origin, and the sections that end every page.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::page::{Page, Set, Table};
+use super::words::several;
+use crate::error::Problem;
+use crate::report::count;
+use crate::store::{STUDY, read, sha256};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Record {
+    pub format_version: u32,
+    pub version: String,
+    pub title: Option<String>,
+    pub seed: Option<u64>,
+    pub trials: Option<u64>,
+    pub evaluations: Option<u64>,
+    pub identity: Option<String>,
+    #[serde(default)]
+    pub inputs: Vec<Input>,
+    pub criteria: Option<Criteria>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Input {
+    pub path: String,
+    pub sha256: String,
+    pub copy: Option<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Criteria {
+    checked: Vec<String>,
+    not_checked: Vec<NotChecked>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct NotChecked {
+    mode: String,
+    reason: String,
+}
+
+impl From<&crate::Criteria> for Criteria {
+    fn from(criteria: &crate::Criteria) -> Self {
+        let copy = |it: &crate::NotChecked| NotChecked { mode: it.mode.clone(), reason: it.reason.clone() };
+        Self {
+            checked: criteria.checked.clone(),
+            not_checked: criteria.not_checked.iter().map(copy).collect(),
+        }
+    }
+}
+
+/// A study as resolved.
+pub(super) struct Resolved {
+    pub table: toml::Table,
+    /// Of `study.toml`, if there is such a file.
+    pub sha256: Option<String>,
+}
+
+impl Record {
+    /// Reads the folder's study, and raises an alarm for each copy of an input that is not as it was.
+    pub fn read_study(&self, folder: &Path, page: &mut Page) -> Result<Resolved, Problem> {
+        for (input, copy) in self.inputs.iter().filter_map(|input| Some((input, input.copy.as_ref()?))) {
+            let inside = copy.strip_prefix("inputs/").is_some_and(|name| !name.contains(['/', '\\']));
+            if !inside || !read::bytes(&folder.join(copy)).is_ok_and(|bytes| sha256(&bytes) == input.sha256) {
+                page.lead
+                    .alarms
+                    .push(format!("{copy} is missing, or has changed since the results were made."));
+            }
+        }
+        let path = folder.join(STUDY);
+        let bytes = read::bytes(&path)?;
+        let table = toml::from_slice(&bytes).map_err(|error| read::damaged(&path, error.message()))?;
+        Ok(Resolved { table, sha256: Some(sha256(&bytes)) })
+    }
+
+    pub fn show(&self, study: &Resolved, page: &mut Page) {
+        let skipped = self.criteria.as_ref().map_or(&[][..], |criteria| &criteria.not_checked);
+        let mut cautions = Vec::new();
+        if !self.warnings.is_empty() {
+            cautions.push(format!(
+                "Read the {} before relying on this.",
+                several(self.warnings.len() as u64, "warning")
+            ));
+        }
+        if !skipped.is_empty() {
+            let mut modes: Vec<_> = skipped.iter().map(|it| it.mode.as_str()).collect();
+            modes.dedup();
+            cautions.push(format!("Not checked: {}.", modes.join(", ")));
+        }
+        page.lead.title = self.title.clone();
+        page.lead.caution = (!cautions.is_empty()).then(|| cautions.join(" "));
+
+        page.section("warnings", "Warnings");
+        if self.warnings.is_empty() {
+            page.paragraph("There were none.");
+        }
+        page.list(&self.warnings);
+        if let Some(criteria) = &self.criteria {
+            page.section("checks", "Checks not made");
+            page.list(skipped.iter().map(|it| format!("{}: {}", it.mode, it.reason)));
+            let checked =
+                if criteria.checked.is_empty() { "nothing".into() } else { criteria.checked.join(", ") };
+            page.paragraph(&match skipped {
+                [] => format!("None of the model's failure modes was left out. Checked: {checked}."),
+                _ => format!("The results say nothing about these. Checked: {checked}."),
+            });
+        }
+        self.show_hashes(study, page);
+    }
+
+    fn show_hashes(&self, study: &Resolved, page: &mut Page) {
+        page.section("record", "Hashes and sign-off");
+        let program = format!("dwell {}, format version {}", self.version, self.format_version);
+        let facts = [
+            ("Computed by", Some(program)),
+            ("Seed", self.seed.map(|seed| seed.to_string())),
+            ("Trials", self.trials.map(count)),
+            ("Lives computed", self.evaluations.map(count)),
+        ];
+        page.facts(facts.into_iter().filter_map(|(term, words)| Some((term, words?))));
+        let mut hashes: Vec<_> =
+            self.inputs.iter().map(|it| (it.path.as_str(), it.sha256.as_str())).collect();
+        hashes.extend(study.sha256.as_deref().map(|hash| ("study.toml, as resolved", hash)));
+        hashes.extend(self.identity.as_deref().map(|hash| ("The study's identity", hash)));
+        page.table(&Table::default().column("Input", Set::Words, hashes.iter().map(|row| row.0)).column(
+            "SHA-256",
+            Set::Code,
+            hashes.iter().map(|row| row.1),
+        ));
+        page.block("signatures", |page| {
+            for who in ["Prepared", "Checked", "Approved"] {
+                page.note(&format!("{who} by, and date"));
+            }
+        });
+    }
+}

@@ -1,0 +1,160 @@
+//! Two lives of a run, computed again: that at the medians, and an early failure.
+
+use std::path::Path;
+
+use super::life::Shown;
+use super::page::Page;
+use super::run::Run;
+use super::words::several;
+use crate::error::Error;
+use crate::report::format::count;
+use crate::store::{TRIALS, read};
+use crate::{Location, Mode, Study};
+
+/// A history of more cycles than this is not replayed, and a life of more than the second is not traced.
+const MOST_CYCLES: [u64; 2] = [1_000_000, 50_000];
+/// The search for failures stops at this many, or at so many rows of `trials.parquet`.
+const ENOUGH: usize = 200;
+const MOST_ROWS: u64 = 1 << 20;
+
+/// A failed trial.
+struct Failure {
+    trial: u64,
+    mode: String,
+    hours: f64,
+}
+
+/// The failures among the first trials of one location.
+#[derive(Default)]
+struct Sample {
+    failures: Vec<Failure>,
+    /// How many trials that is.
+    trials: u64,
+}
+
+/// `worst` is the location to show, in a fleet.
+pub(super) fn show(
+    folder: &Path,
+    study: &Study,
+    run: &Run,
+    worst: Option<&str>,
+    page: &mut Page,
+) -> Result<(), Error> {
+    let location = study.chosen(worst)?;
+    let option = if worst.is_some() { " --location ID" } else { "" };
+    page.section("median", "The median life");
+    if study.cycles() > MOST_CYCLES[0] {
+        page.paragraph(&format!("No life is replayed here, since the history has over {} cycles. For the figures of one, use: dwell assess study.toml{option} --out DIR", count(MOST_CYCLES[0])));
+        return Ok(());
+    }
+    let whose =
+        worst.map(|name| format!(" It is that of {name}, the location of highest risk.")).unwrap_or_default();
+    page.note(&format!(
+        "The life at the medians need not be the 50% life of the run.{whose}"
+    ));
+    replay(study, location, None, page)?;
+
+    page.section("early", "An early failure");
+    if run.failure_probability.value == 0.0 {
+        page.paragraph("No trial failed.");
+        return Ok(());
+    }
+    let mut sample = stored(folder, location.name())?;
+    if sample.failures.is_empty() && sample.trials < run.trials {
+        sample = std::cmp::max_by_key(computed(study, location, run)?, sample, |it| it.trials);
+    }
+    sample.failures.sort_by(|a, b| a.hours.total_cmp(&b.hours));
+    let (rank, among) =
+        (sample.failures.len() / 10, format!("the first {}", several(sample.trials, "trial")));
+    let Some(failure) = sample.failures.get(rank) else {
+        page.paragraph(&format!(
+            "None was found here in {among}, apart from any that are invalid or do not fit the evidence."
+        ));
+        return Ok(());
+    };
+    let place = match (sample.failures.len(), rank) {
+        (1, _) => "the only failure".to_owned(),
+        (all, 0) => format!("the earliest of the {all} failures"),
+        (all, rank) => format!("number {}, from the earliest, of the {all} failures", rank + 1),
+    };
+    page.note(&format!("This is {place} in {among}. To follow it cycle by cycle, use: dwell assess study.toml{option} --trial {} --out DIR", failure.trial));
+    let (mode, hours) = replay(study, location, Some(failure.trial), page)?;
+    if mode.name() != failure.mode || hours != failure.hours {
+        let differs = format!(
+            "Trial {} is stored as {} at {} hours, but replays as {mode} at {hours} hours. The lives shown are replays by this version of dwell; all else is as stored.",
+            failure.trial, failure.mode, failure.hours
+        );
+        // A better solver may move the last digits.
+        match mode.name() == failure.mode && (hours - failure.hours).abs() <= 1e-3 * failure.hours {
+            true => page.note(&differs),
+            false => page.lead.alarms.push(differs),
+        }
+    }
+    Ok(())
+}
+
+/// Shows one life, and gives its end.
+fn replay(
+    study: &Study,
+    location: Location,
+    trial: Option<u64>,
+    page: &mut Page,
+) -> Result<(Mode, f64), Error> {
+    let assessment = location.assess(trial)?;
+    let life = &assessment.life;
+    let trace = (u64::from(life.end_cycle) <= MOST_CYCLES[1]).then(|| location.trace(trial)).transpose()?;
+    Shown::new(study, location, &assessment, trace.as_ref())?.show(page);
+    life.warnings.iter().for_each(|warning| page.note(&format!("In this life, {warning}.")));
+    if trace.is_none() {
+        page.note(&format!(
+            "A life of over {} cycles is not drawn here; dwell assess with --out draws it.",
+            count(MOST_CYCLES[1])
+        ));
+    }
+    Ok((life.mode, life.end_hours))
+}
+
+impl Sample {
+    fn add(&mut self, trial: u64, mode: &str, hours: f64, weight: f64) {
+        self.trials = self.trials.max(trial.saturating_add(1));
+        if weight > 0.0 && !["survived", "replaced", "invalid"].contains(&mode) {
+            self.failures.push(Failure { trial, mode: mode.to_owned(), hours });
+        }
+    }
+}
+
+/// From the head of `trials.parquet`, if there is one.
+fn stored(folder: &Path, name: &str) -> Result<Sample, Error> {
+    /// The index of a larger file would itself take much memory.
+    const LARGEST: u64 = 1 << 31;
+    let (path, mut sample, mut rows) = (folder.join(TRIALS), Sample::default(), 0);
+    if path.metadata().is_ok_and(|file| file.len() <= LARGEST) {
+        read::rows(
+            &path,
+            ["location", "mode"],
+            ["trial", "end_hours", "weight"],
+            |[location, mode], [trial, hours, weight]| {
+                if location == name {
+                    sample.add(trial as u64, mode, hours, weight);
+                }
+                rows += 1;
+                sample.failures.len() < ENOUGH && rows < MOST_ROWS
+            },
+        )?;
+    }
+    Ok(sample)
+}
+
+/// By running the first trials again, for a small share of the cost of the run.
+fn computed(study: &Study, location: Location, run: &Run) -> Result<Sample, Error> {
+    const BATCH: u64 = 64;
+    let share = run.record.evaluations.unwrap_or(0) / 100;
+    let most = share.clamp(BATCH, 1 << 14).min(10 * MOST_CYCLES[0] / study.cycles().max(1)).min(run.trials);
+    let mut sample = Sample::default();
+    while sample.trials < most && sample.failures.len() < 5 {
+        for life in location.lives(sample.trials..most.min(sample.trials + BATCH), None)? {
+            sample.add(life.trial.unwrap_or(0), life.mode.name(), life.end_hours, life.weight);
+        }
+    }
+    Ok(sample)
+}

@@ -1,0 +1,227 @@
+//! The answer of a run, its percentile lives and its modes.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::curve;
+use super::fleet::Fleet;
+use super::page::{Cell, HALF, Page, Set, Table};
+use super::record::{Record, Resolved};
+use super::words::{BEYOND, Estimate, Percentile, extent, interval, several};
+use crate::error::Problem;
+use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::format::{count, hours, number, percent, whole};
+use crate::report::run_table::probability;
+
+/// `summary.json`, of this version or an earlier one.
+#[derive(Deserialize)]
+pub(super) struct Run {
+    pub trials: u64,
+    pub confidence: f64,
+    pub failure_probability: Estimate,
+    initiation_probability: Option<Estimate>,
+    modes: BTreeMap<String, f64>,
+    percentiles: Vec<Percentile>,
+    fleet: Option<Fleet>,
+    effective_trials: Option<f64>,
+    effective_failures: Option<f64>,
+    evidence: Option<String>,
+    #[serde(flatten)]
+    pub record: Record,
+}
+
+impl Run {
+    pub fn is_fleet(&self) -> bool {
+        self.fleet.is_some()
+    }
+
+    pub fn record(&self) -> Record {
+        Record { trials: Some(self.trials), ..self.record.clone() }
+    }
+
+    /// Gives the location of highest risk, for a fleet.
+    pub fn show(&self, folder: &Path, study: &Resolved, page: &mut Page) -> Result<Option<String>, Problem> {
+        let mut ranked = Vec::new();
+        match &self.fleet {
+            Some(fleet) => ranked = fleet.show(folder, self, page)?,
+            None => self.answer(&extent(&study.table), page),
+        }
+        page.lead.more.extend(self.qualifications());
+        curve::show(folder, &ranked, self.confidence, page)?;
+        self.lives(page);
+        self.modes(page);
+        Ok(ranked.into_iter().next())
+    }
+
+    fn failures(&self) -> impl Iterator<Item = (&str, f64)> {
+        let failures =
+            self.modes.iter().filter(|(mode, _)| !["survived", "replaced"].contains(&mode.as_str()));
+        failures.map(|(mode, share)| (mode.as_str(), *share))
+    }
+
+    fn answer(&self, extent: &str, page: &mut Page) {
+        let (failure, lead, level) = (self.failure_probability, &mut page.lead, percent(self.confidence));
+        let (trials, chance) = (several(self.trials, "trial"), failure.chance());
+        let reached = || self.percentiles.iter().filter(|row| row.event == "failure" && row.hours.is_some());
+        // A percentile with no lower limit rests on a life or two.
+        let firm = || reached().filter(|row| row.lower.is_some_and(|lower| lower > 0.0));
+        let early = firm().find(|row| row.percentile == 1.0).or(firm().next());
+        let median = reached().find(|row| row.percentile == 50.0);
+        let by = |row: &Percentile| format!("{} fail by {} hours", row.name(), row.figure());
+        let mut lives: Vec<_> = early.into_iter().chain(median).collect();
+        lives.dedup_by_key(|row| row.percentile);
+        let when = lives.iter().map(|row| by(row)).collect::<Vec<_>>().join(" and ");
+
+        lead.kind = "Probabilistic life assessment";
+        lead.answer = if failure.value == 0.0 {
+            format!(
+                "No failure was seen in {trials}: the probability of failure {extent} is {chance}, at {level} confidence."
+            )
+        } else if chance.starts_with("above") && !self.modes.contains_key("invalid") {
+            let when = if when.is_empty() { when.clone() } else { format!(": {when}") };
+            format!("Every life in {trials} failed {extent}{when}.")
+        } else {
+            lead.more.extend((!when.is_empty()).then(|| format!("Of the lives, {when}.")));
+            let value = probability(failure.value);
+            format!(
+                "The probability of failure {extent} is {value}, with a {level} interval of {}.",
+                failure.interval()
+            )
+        };
+        let seen: Vec<_> = self.failures().filter(|mode| mode.1 > 0.0 && mode.0 != "invalid").collect();
+        if let (Some((mode, _)), true) = (seen.iter().max_by(|a, b| a.1.total_cmp(&b.1)), seen.len() > 1) {
+            lead.more.push(format!("The commonest mode is {mode}."));
+        }
+
+        lead.tiles.push(failure.tile("Probability of failure", chance, self.confidence));
+        if let Some(it) = self.initiation_probability.filter(|it| it.value != failure.value) {
+            lead.tiles.push(it.tile("Probability of initiation", it.chance(), self.confidence));
+        }
+        for row in lives {
+            let what = format!("{} life, in hours", row.name());
+            lead.tiles.push([what, row.figure(), format!("{level} interval {}", row.interval())]);
+        }
+        if lead.tiles.len() < 4 {
+            let seed = self.record.seed.map(|seed| format!("seed {seed}")).unwrap_or_default();
+            lead.tiles.push(["Trials".into(), count(self.trials), seed]);
+        }
+    }
+
+    /// What else the answer rests on.
+    fn qualifications(&self) -> Vec<String> {
+        let (knowledge, level) = (self.failure_probability.knowledge(), percent(self.confidence));
+        let invalid = self.modes.get("invalid").filter(|&&share| share > 0.0);
+        let sentences = [
+            (self.fleet.is_none() && !knowledge.is_empty()).then(|| {
+                format!("For lack of knowledge, the probability could be anywhere from {knowledge} ({level} knowledge bounds).")
+            }),
+            invalid.map(|&share| format!("A fraction {} of the lives were invalid, and count as failed.", number(share))),
+            self.effective_failures.map(|n| format!("The weighted trials are worth {} effective failures.", whole(n))),
+            self.effective_trials.map(|n| format!("The figures from now rest on {} effective trials.", whole(n))),
+            self.evidence.as_ref().map(|words| {
+                let (first, rest) = words.split_at(words.ceil_char_boundary(1));
+                format!("{}{}.", first.to_uppercase(), rest.trim_end_matches('.'))
+            }),
+        ];
+        sentences.into_iter().flatten().collect()
+    }
+
+    fn lives(&self, page: &mut Page) {
+        if self.percentiles.is_empty() {
+            return;
+        }
+        page.section("percentiles", "Percentile lives");
+        let tables = ["failure", "initiation"].map(|event| {
+            (event, self.percentiles.iter().filter(|row| row.event == event).collect::<Vec<_>>())
+        });
+        let plain = |row: &Percentile| row.remaining_hours.is_none() && row.knowledge_lower.is_none();
+        let narrow = self.fleet.is_none() && self.percentiles.iter().all(plain);
+        page.block(if narrow { "apart" } else { "stacked" }, |page| {
+            for (event, rows) in tables.iter().filter(|table| !table.1.is_empty()) {
+                page.block("whole", |page| {
+                    page.heading(&format!("Hours to {event}"));
+                    page.table(&match self.fleet {
+                        Some(_) => by_row(
+                            rows.chunk_by(|a, b| a.location == b.location)
+                                .map(|rows| (rows[0].location.as_str(), rows.to_vec())),
+                            "Location",
+                        ),
+                        None => self.by_percentile(rows),
+                    });
+                });
+            }
+        });
+        let whose = match self.fleet {
+            Some(_) => format!(
+                "These are the locations of highest risk, each with its {}. ",
+                interval(self.confidence)
+            ),
+            None => String::new(),
+        };
+        page.note(&format!("{whose}A percentile that the failures do not reach is {BEYOND}; a survivor never counts as failing at its end. Intervals cover sampling error only, and not error in the model or its data."));
+    }
+
+    fn by_percentile(&self, rows: &[&Percentile]) -> Table {
+        let left = |of: fn(&Percentile) -> Option<f64>, show: fn(f64) -> String| {
+            let shown = rows.iter().any(|row| of(row).is_some());
+            rows.iter().filter(move |_| shown).map(move |row| of(row).map_or(BEYOND.to_owned(), show))
+        };
+        Table::default()
+            .column("Percentile", Set::Words, rows.iter().map(|row| row.name()))
+            .column("Hours", Set::Numbers, rows.iter().map(|row| row.figure()))
+            .column(&interval(self.confidence), Set::Numbers, rows.iter().map(|row| row.interval()))
+            .column("Knowledge bounds", Set::Numbers, rows.iter().map(|row| row.knowledge()))
+            .column("Hours from now", Set::Numbers, left(|row| row.remaining_hours, hours))
+            .column("Years from now", Set::Numbers, left(|row| row.remaining_years, number))
+    }
+
+    fn modes(&self, page: &mut Page) {
+        page.section("modes", "Modes");
+        let mut failures: Vec<_> = self.failures().collect();
+        failures.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let others =
+            ["replaced", "survived"].into_iter().filter_map(|mode| Some((mode, *self.modes.get(mode)?)));
+        let rows: Vec<_> = failures.iter().copied().chain(others).collect();
+        let name = |mode| if mode == "invalid" { "invalid (counted as failed)" } else { mode };
+        let fraction = |share: f64| if share == 0.0 { "none seen".to_owned() } else { probability(share) };
+        let table = Table::default()
+            .column("Outcome", Set::Words, rows.iter().map(|row| name(row.0)))
+            .column("Fraction of the lives", Set::Numbers, rows.iter().map(|row| fraction(row.1)));
+        failures.retain(|mode| mode.1 > 0.0);
+        page.block("pair", |page| {
+            page.table(&table);
+            if failures.len() > 1 {
+                let names = Axis::names("", failures.iter().map(|mode| mode.0.to_owned()).collect());
+                let size = [HALF[0], 56 + 30 * failures.len() as u32];
+                let mut chart = Chart::new(Axis::linear("Fraction of the lives"), names, size);
+                let bars = (0..).zip(&failures).map(|(at, mode)| bar(at, [0.0, mode.1], [-0.3, 0.3]));
+                chart.add(Mark::Bars, "", Ink::BLUE, bars.flatten());
+                page.figure(&chart, "Modes of failure", "Each life ends at the first that it meets.");
+            }
+        });
+    }
+}
+
+/// The corners of a level bar, across part of the row `at`.
+pub(super) fn bar(at: u32, [from, to]: [f64; 2], [top, bottom]: [f64; 2]) -> [[f64; 2]; 2] {
+    [[from, f64::from(at) + top], [to, f64::from(at) + bottom]]
+}
+
+/// A row for each name, and a column for each percentile.
+pub(super) fn by_row<'p>(rows: impl Iterator<Item = (&'p str, Vec<&'p Percentile>)>, heading: &str) -> Table {
+    let rows: Vec<_> = rows.collect();
+    let mut percentiles: Vec<_> = rows.iter().flat_map(|row| &row.1).map(|row| row.percentile).collect();
+    percentiles.sort_by(f64::total_cmp);
+    percentiles.dedup();
+    let table = Table::default().column(heading, Set::Words, rows.iter().map(|row| row.0));
+    percentiles.into_iter().fold(table, |table, percentile| {
+        let cell = |row: &(&str, Vec<&Percentile>)| match row.1.iter().find(|it| it.percentile == percentile)
+        {
+            Some(it) => Cell(it.figure(), it.interval()),
+            None => "".into(),
+        };
+        table.column(&format!("{percentile}%"), Set::Lives, rows.iter().map(cell))
+    })
+}

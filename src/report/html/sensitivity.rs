@@ -1,0 +1,160 @@
+//! Which inputs matter.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::page::{Page, Set, Table, WIDE};
+use super::record::Record;
+use super::run::bar;
+use super::words::{interval, known, range};
+use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::format::{count, number};
+
+/// The most bars.
+const MOST: usize = 20;
+
+/// `sensitivity.json`.
+#[derive(Deserialize)]
+pub(super) struct Sensitivity {
+    method: String,
+    of: String,
+    location: String,
+    confidence: f64,
+    censored_fraction: Option<f64>,
+    message: Option<String>,
+    /// The most important first. Their keys depend on the method.
+    rows: Vec<Value>,
+    #[serde(flatten)]
+    pub record: Record,
+}
+
+fn name(row: &Value) -> &str {
+    row["variable"].as_str().unwrap_or_default()
+}
+
+fn get(row: &Value, key: &str) -> f64 {
+    row[key].as_f64().unwrap_or(f64::NAN)
+}
+
+fn ends(row: &Value, key: &str) -> [f64; 2] {
+    ["lower", "upper"].map(|end| get(row, &format!("{key}_{end}")))
+}
+
+/// A share of the variance, which is known to a few places at best.
+fn index(x: f64) -> String {
+    format!("{x:.3}").replace("-0.000", "0.000")
+}
+
+impl Sensitivity {
+    /// With `alone`, it also gives the page its answer.
+    pub fn show(&self, page: &mut Page, alone: bool) {
+        let of = if self.location == "main" {
+            self.of.clone()
+        } else {
+            format!("{} at {}", self.of, self.location)
+        };
+        let (key, measure, show): (_, _, fn(f64) -> String) = match self.method.as_str() {
+            "sobol" => ("total", "total Sobol index", index),
+            "morris" => ("mu_star", "mean absolute effect", number),
+            _ => ("swing", "swing", number),
+        };
+        let ranked: Vec<_> = self.rows.iter().filter(|row| get(row, key).is_finite()).collect();
+        let answer = match ranked.first().filter(|row| get(row, key) != 0.0) {
+            Some(first) => format!(
+                "The input that matters most to {of} is {}, with a {measure} of {}.",
+                name(first),
+                show(get(first, key))
+            ),
+            None => format!(
+                "No input could be ranked for {of}: {}.",
+                self.message.as_deref().unwrap_or("none moved it").trim_end_matches('.')
+            ),
+        };
+        let censored = self.censored_fraction.filter(|&share| share > 0.0);
+        let censored = censored.map(|share| {
+            format!("A fraction {} of these lives survived the history, and stop at its end.", number(share))
+        });
+
+        page.section("sensitivity", "Sensitivity");
+        if alone {
+            (page.lead.kind, page.lead.answer) = ("Sensitivity analysis", answer);
+            page.lead.more.extend(censored);
+            let tile = |row: &&Value| [name(row).to_owned(), show(get(row, key)), measure.to_owned()];
+            page.lead.tiles.extend(ranked.iter().take(3).map(tile));
+            page.lead.tiles.extend(
+                self.record
+                    .evaluations
+                    .map(|lives| ["Lives computed".into(), count(lives), format!("method: {}", self.method)]),
+            );
+        } else {
+            page.paragraph(&format!("{answer} {}", censored.unwrap_or_default()));
+        }
+        if ranked.is_empty() {
+            return page.note("There is nothing to draw.");
+        }
+        self.figure(&ranked[..ranked.len().min(MOST)], &of, page);
+
+        let mut table = Table::default().column("Input", Set::Words, self.rows.iter().map(name));
+        let columns = [
+            ("total", "Total"),
+            ("first", "First order"),
+            ("mu_star", "Mean absolute effect"),
+            ("mu", "Mean effect"),
+            ("sigma", "Its standard deviation"),
+            ("input_low", "Its 5th percentile"),
+            ("input_high", "Its 95th"),
+            ("low", "Output at the 5th"),
+            ("high", "At the 95th"),
+            ("swing", "Swing"),
+        ];
+        for (key, heading) in columns {
+            let figures = self.rows.iter().map(|row| known(get(row, key)).map(show).unwrap_or_default());
+            let intervals = self
+                .rows
+                .iter()
+                .map(|row| ends(row, key).map(known))
+                .map(|[lower, upper]| range(lower, upper, show));
+            table = table.column(heading, Set::Numbers, figures).column(
+                &interval(self.confidence),
+                Set::Numbers,
+                intervals,
+            );
+        }
+        page.table(&table);
+    }
+
+    fn figure(&self, rows: &[&Value], of: &str, page: &mut Page) {
+        let (across, interval) = ([[-0.36, 0.0], [0.0, 0.36]], interval(self.confidence));
+        let (axis, bars, caption) = match self.method.as_str() {
+            "sobol" => (
+                "Share of the variance",
+                vec![("total", "total", across[0]), ("first", "first order", across[1])],
+                format!("The first-order index is an input's own share of the variance, and the total adds its interactions with the others. Each line is the {interval}."),
+            ),
+            "morris" => (
+                "Mean absolute effect, μ*",
+                vec![("mu_star", "", [-0.3, 0.3])],
+                format!("Morris's method screens the inputs by moving one at a time. Each line is the {interval}."),
+            ),
+            _ => (
+                self.of.as_str(),
+                vec![("low", "at its 5th percentile", across[0]), ("high", "at its 95th percentile", across[1])],
+                "Each input is moved alone, with the others at their medians. The bars start from the life at the medians.".to_owned(),
+            ),
+        };
+        let names = Axis::names("", rows.iter().map(|row| name(row).to_owned()).collect());
+        let mut chart = Chart::new(Axis::linear(axis), names, [WIDE[0], 70 + 26 * rows.len() as u32]);
+        for ((key, label, [top, bottom]), ink) in bars.into_iter().zip([Ink::BLUE, Ink::GOLD]) {
+            let (rows, middle) = (|| (0..).zip(rows), (top + bottom) / 2.0);
+            let span = |row: &Value| [row["base"].as_f64().unwrap_or(0.0), get(row, key)];
+            chart.add(Mark::Bars, label, ink, rows().flat_map(|(at, row)| bar(at, span(row), [top, bottom])));
+            chart.add(
+                Mark::Whiskers,
+                "",
+                Ink::BLACK,
+                rows().flat_map(|(at, row)| bar(at, ends(row, key), [middle; 2])),
+            );
+        }
+        page.figure(&chart, &format!("Sensitivity of {of}"), &caption);
+    }
+}

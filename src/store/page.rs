@@ -1,0 +1,55 @@
+//! The report's own files, which never replace a user's unasked.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use crate::error::{Error, Problem};
+
+pub(crate) const PAGE: &str = "report.html";
+/// How every page that dwell writes begins.
+pub(crate) const PAGE_START: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"generator\" content=\"dwell\">\n";
+/// One name, so that the next try clears what a killed one left.
+const PARTIAL: &str = ".report.partial";
+
+/// Whether there is something at `path` other than a file that is empty or begins with `start`.
+fn is_foreign(path: &Path, start: &str) -> bool {
+    let Ok(found) = path.symlink_metadata() else { return false };
+    let mut head = Vec::new();
+    let mut read = || File::open(path)?.take(start.len() as u64).read_to_end(&mut head);
+    !(found.is_file() && read().is_ok() && start.as_bytes().starts_with(&head))
+}
+
+/// Writes a file whole or not at all. Without `overwrite` it replaces only one that begins with `start`.
+pub(crate) fn write_own(
+    folder: &Path,
+    (name, start): (&str, &str),
+    text: &str,
+    overwrite: bool,
+) -> Result<(), Error> {
+    let (path, partial) = (folder.join(name), folder.join(PARTIAL));
+    // Writers take turns, where the system can lock a folder.
+    let _turn = File::open(folder).and_then(|folder| folder.lock().map(|()| folder));
+    if !overwrite && is_foreign(&path, start) {
+        let problem =
+            Problem::new(format!("{} was not written by dwell, so it is left alone", path.display()));
+        return Err(problem.with_help("move it, or replace it with --overwrite").into());
+    }
+    let write = || -> io::Result<()> {
+        _ = fs::remove_file(&partial);
+        let mut file = File::create_new(&partial)?;
+        file.write_all(text.as_bytes())?;
+        file.sync_all()?;
+        fs::rename(&partial, &path)
+    };
+    write().inspect_err(|_| _ = fs::remove_file(&partial)).map_err(Error::output(&path))
+}
+
+/// Removes the page of results that are being replaced, if dwell wrote it.
+pub(super) fn remove_page(folder: &Path) -> Result<(), Error> {
+    let path = folder.join(PAGE);
+    match path.exists() && !is_foreign(&path, PAGE_START) {
+        true => fs::remove_file(&path).map_err(Error::output(&path)),
+        false => Ok(()),
+    }
+}

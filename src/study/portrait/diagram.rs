@@ -1,0 +1,86 @@
+//! A life on the failure assessment diagram.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Path, Sitter, thinned};
+use crate::crack::Station;
+use crate::duty::State;
+use crate::expr::Values;
+use crate::trace::{Column, Row};
+
+/// Kr against Lr.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Diagram {
+    /// f(Lr) in the steady state at the end of the life, down to 0 at the cut-off if there is one.
+    pub curve: Path,
+    /// The two points of the crack, under the steady loads.
+    pub deepest: Path,
+    pub surface: Path,
+    /// The last crack in the state that is nearest to failing, unless that is the steady state.
+    pub worst: Option<Worst>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Worst {
+    pub state: String,
+    pub point: [f64; 2],
+    /// At its own temperature.
+    pub curve: Path,
+}
+
+impl Sitter<'_> {
+    pub(super) fn diagram(&self, last: usize) -> Option<Diagram> {
+        let body = self.section(last)?.body.as_ref()?;
+        let (deepest, surface) = (self.path("lr", "kr"), self.path("lr", "kr_surface"));
+        let size = [self.life.depth?, self.life.half_length.unwrap_or(0.0)];
+        let reach = deepest.iter().map(|point| point[0]).reduce(f64::max)?;
+        let (steady, aged) = (&body.stations[State::Steady as usize], self.values(last, self.life.end_hours));
+        let end = [deepest.last()?[0], deepest.last()?[1].max(surface.last().map_or(f64::MIN, |it| it[1]))];
+
+        // Only the dwell ages within a cycle.
+        let v = self.values(last, self.began(last));
+        let (mut nearest, mut worst) = (nearness(steady, &aged, end)?, None);
+        for (state, name) in [(State::Start, "start"), (State::Trip, "trip"), (State::Shutdown, "shutdown")] {
+            let (station, row) = (&body.stations[state as usize], Row::new(true));
+            let driving = body.geometry.driving(&v, &body.geometry.front(&v, size), &station.loads(&v));
+            station.note(&v, &driving, body.geometry.points(), &row);
+            let [lr, kr, other] = row.take().map(|row| PLACES.map(|column| row[column as usize]))?;
+            let Some((lr, kr)) = lr.zip(kr).filter(|(lr, kr)| (lr + kr).is_finite()) else { continue };
+            let point = [lr, other.map_or(kr, |other| kr.max(other))];
+            let near = nearness(station, &v, point)?;
+            if near > nearest + 1e-9 {
+                (nearest, worst) =
+                    (near, Some(Worst { state: name.into(), point, curve: curve(station, &v, lr) }));
+            }
+        }
+        Some(Diagram { curve: curve(steady, &aged, reach), deepest, surface, worst })
+    }
+}
+
+const PLACES: [Column; 3] = [Column::Lr, Column::Kr, Column::KrSurface];
+
+/// f(Lr), if fracture is checked.
+fn limit(station: &Station, v: &Values<f64>, lr: f64) -> Option<f64> {
+    let (_, diagram) = station.fracture.as_ref()?;
+    Some(diagram.at(v, lr * v.get(diagram.yield_strength))[1])
+}
+
+/// The Lr of collapse, if that is checked.
+fn cut_off(station: &Station, v: &Values<f64>) -> Option<f64> {
+    Some(station.fracture.as_ref()?.1.at(v, v.get(station.flow?))[0])
+}
+
+/// It reaches 1 at fracture or collapse.
+fn nearness(station: &Station, v: &Values<f64>, [lr, kr]: [f64; 2]) -> Option<f64> {
+    Some((kr / limit(station, v, lr)?.max(1e-12)).max(cut_off(station, v).map_or(0.0, |most| lr / most)))
+}
+
+/// With no cut-off, it runs some way past `reach`.
+fn curve(station: &Station, v: &Values<f64>, reach: f64) -> Path {
+    const STEPS: u32 = 100;
+    let cut_off = cut_off(station, v);
+    let end = cut_off.unwrap_or((1.2 * reach).max(1.5));
+    let places = (0..=STEPS).map(|step| end * f64::from(step) / f64::from(STEPS));
+    let points = places.filter_map(|lr| Some([lr, limit(station, v, lr)?.max(0.0)]));
+    thinned(points.chain(cut_off.map(|lr| [lr, 0.0])))
+}

@@ -1,0 +1,141 @@
+//! The hysteresis loops of a life. The model fixes the ranges of a loop's two halves, and the stresses at
+//! its corners; it never closes the loop, or follows the strain from one loop to the next.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Path, Sitter, thinned};
+use crate::expr::Values;
+use crate::initiation::{Damage, Source};
+use crate::material::StressStrain;
+use crate::numeric::Fields;
+use crate::trace::Row;
+
+/// The most loops of one life.
+const MOST: usize = 3;
+/// The columns of the trace that fix a loop.
+const COLUMNS: [&str; 7] =
+    ["reverse_datum", "stress_c", "stress_d", "stress_e", "stress_g", "creep_strain", "strain_range"];
+
+/// Stress against the strain since point A.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Loop {
+    pub cycle: u32,
+    pub kind: String,
+    /// The points A, C, D, E and G.
+    pub corners: [[f64; 2]; 5],
+    /// From A to G.
+    pub rise: Path,
+    /// Down to J.
+    pub fall: Path,
+    pub creep_strain: f64,
+    pub strain_range: f64,
+}
+
+impl Sitter<'_> {
+    /// The last whole loop of each of the last few kinds of cycle; if there is one kind, the first loop too.
+    pub(super) fn loops(&self) -> Vec<Loop> {
+        let columns = COLUMNS.map(|name| self.column(name));
+        let traced = |row: usize| columns.each_ref().map(|column| column[row]);
+        let mut whole = (0..self.hours.len()).filter(|&row| traced(row).iter().all(|x| x.is_finite()));
+        let (mut rows, kinds) = (Vec::<usize>::new(), &self.trace.kinds);
+        for row in whole.clone().rev() {
+            if rows.len() < MOST && rows.iter().all(|&taken| kinds[taken] != kinds[row]) {
+                rows.push(row);
+            }
+        }
+        rows.extend(whole.next().filter(|&first| rows.len() == 1 && rows[0] != first));
+        // A kind keeps its place from one life to another.
+        rows.sort_by_key(|&row| {
+            (self.location.variant.plan.names.iter().position(|it| *it == kinds[row]), row)
+        });
+        rows.into_iter().filter_map(|row| self.one_loop(row, traced(row))).collect()
+    }
+
+    /// Runs the model's own construction again for the strains, which the trace does not hold. None unless
+    /// that gives the ranges which the trace does hold.
+    fn one_loop(&self, row: usize, [datum, c, d, e, g, creep, range]: [f64; 7]) -> Option<Loop> {
+        let (mut damage, unkept) = (Damage::<f64>::zero(), Row::new(false));
+        let mut begin = |row: usize, first: bool| {
+            let (v, initiation) =
+                (self.values(row, self.began(row)), self.section(row)?.initiation.as_ref()?);
+            Some((initiation.begin(&v, &mut damage, 1.0, first, true, &unkept).rise, initiation, v))
+        };
+        if row > 0 {
+            begin(row - 1, true)?;
+        }
+        let (mut rise, initiation, v) = begin(row, row == 0)?;
+        let Source::Loop { hysteresis, .. } = &initiation.source else { return None };
+        let height = rise.stress_c + damage.datums.reverse;
+        rise.stress_c = c;
+        let peak = hysteresis.peak(&v, &rise, datum, e, true);
+        let same = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b.abs() + 1e-12;
+        if !(same(height, c + datum) && same((peak.strain + creep).max(rise.strain_ghj), range)) {
+            return None;
+        }
+
+        let (start, hot) = (&hysteresis.start, &hysteresis.hot);
+        let elastic =
+            |from: [f64; 2], stress: f64| [from[0] + (stress - from[1]) / v.get(start.modulus), stress];
+        let (a, c) = ([0.0, -datum], [rise.strain_abc, c]);
+        let d = elastic(c, d);
+        let e = elastic([d[0] + creep, d[1]], e);
+        let g = if peak.yields { [peak.strain + creep, g] } else { elastic(e, g) };
+        let mut path = branch(&v, start, [a, c], |stress| stress + datum);
+        path.extend([d, e]);
+        path.extend(branch(&v, hot, [e, g], |stress| 2.0 * stress));
+
+        let drop = match hysteresis.wsef {
+            Some(_) => hot.at_strain(&v, rise.strain_ghj, 1.0, true).stress,
+            None => stress_at(&v, hot, rise.plastic_ghj, rise.strain_ghj),
+        };
+        // The fall is measured from the higher of the two peaks. One that is much the taller half of the
+        // loop stands on the reverse datum, as it does when the model places the loop.
+        let mut top = elastic(g, g[1].max(c[1]));
+        let mut from = g;
+        if top[1] + datum < 0.9 * drop {
+            top = [rise.strain_ghj, drop - datum];
+            from = top;
+        }
+        let fall = branch(&v, hot, [from, [top[0] - rise.strain_ghj, top[1] - drop]], |stress| top[1] - stress);
+        let corners = [a, c, d, e, g];
+        corners.as_flattened().iter().all(|x| x.is_finite()).then(|| Loop {
+            cycle: row as u32 + 1,
+            kind: self.trace.kinds[row].clone(),
+            corners,
+            rise: thinned(path),
+            fall: thinned(fall),
+            creep_strain: creep,
+            strain_range: range,
+        })
+    }
+}
+
+/// Joins two points along a curve, whose plastic strain at the stress `range(σ)` is scaled to meet them.
+/// The scale takes up the volumetric correction.
+fn branch(
+    v: &Values<f64>,
+    curve: &StressStrain,
+    [from, to]: [[f64; 2]; 2],
+    range: impl Fn(f64) -> f64,
+) -> Path {
+    const STEPS: u32 = 32;
+    let plastic = |stress: f64| if range(stress) > 0.0 { curve.plastic(v, range(stress)) } else { 0.0 };
+    let (elastic, whole) = ((to[1] - from[1]) / v.get(curve.modulus), plastic(to[1]) - plastic(from[1]));
+    let point = |step: u32| {
+        let share = f64::from(step) / f64::from(STEPS);
+        let stress = from[1] + share * (to[1] - from[1]);
+        let yielded = if whole > 0.0 { (plastic(stress) - plastic(from[1])) / whole } else { share };
+        [from[0] + share * elastic + yielded * (to[0] - from[0] - elastic), stress]
+    };
+    (0..=STEPS).map(point).collect()
+}
+
+/// The stress range of parent metal that has this plastic strain within a total of `strain`.
+fn stress_at(v: &Values<f64>, curve: &StressStrain, plastic: f64, strain: f64) -> f64 {
+    let mut bounds = [0.0, strain * v.get(curve.modulus)];
+    for _ in 0..50 {
+        let middle = (bounds[0] + bounds[1]) / 2.0;
+        bounds[usize::from(curve.plastic(v, middle) > plastic)] = middle;
+    }
+    bounds[1]
+}
