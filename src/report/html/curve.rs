@@ -45,11 +45,7 @@ pub(super) fn chart(curves: &[(&str, Ink, &Curve)], banded: usize) -> Chart {
         let before = curve.partition_point(|point| point[0] < start).saturating_sub(1);
         let band: Vec<_> = curve[before..].iter().map(|point| [point[0], point[2], point[3]]).collect();
         let unseen = curve.iter().all(|point| point[1] == 0.0);
-        chart.band(
-            &if unseen { format!("{label}: none seen") } else { String::new() },
-            ink,
-            &band,
-        );
+        chart.band(&if unseen { format!("{label}: none seen") } else { String::new() }, ink, &band);
     }
     for (index, &(label, ink, curve)) in curves.iter().enumerate() {
         let along = |column: usize| curve.iter().map(move |point| [point[0], point[column]]);
@@ -81,7 +77,8 @@ pub(super) fn show(
     let curves = read(folder, &wanted)?;
     let labels = wanted.iter().map(|it| if ranked.is_empty() { it.1 } else { it.0 });
     let ink = |at: usize| Ink::nth(if at < 2 { 1 - at } else { at });
-    let mut curves: Vec<_> = labels.zip(&curves).enumerate().map(|(at, (label, curve))| (label, ink(at), curve)).collect();
+    let mut curves: Vec<_> =
+        labels.zip(&curves).enumerate().map(|(at, (label, curve))| (label, ink(at), curve)).collect();
     curves.retain(|curve| !curve.2.is_empty());
     // Without a geometry, initiation is the failure.
     curves.dedup_by(|a, b| ranked.is_empty() && a.2.iter().map(|it| it[1]).eq(b.2.iter().map(|it| it[1])));

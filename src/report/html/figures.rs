@@ -27,14 +27,28 @@ pub(super) fn show(life: &Portrait, page: &mut Page) {
                 chart.add(Mark::Dashed, "leak", Ink::GREY, life.limit.iter().copied());
             }
             path(&mut chart, "crack", Ink::BLUE, &life.depth);
-            page.figure(&chart, "Crack depth against time", "Straight lines join its depths at the ends of cycles.");
+            page.figure(
+                &chart,
+                "Crack depth against time",
+                "Straight lines join its depths at the ends of cycles.",
+            );
         }
         if let Some(it) = &life.diagram {
             diagram(from_zero("Lr", "Kr"), it, page);
         }
         let kinetic = [
-            (&life.kinetic, "Sum of the rule", "Kinetic damage", "Straight lines join the rule's sums at the ends of cycles."),
-            (&life.strength, "MPa", "Residual strength", "The stress that would fail it at the end of each cycle."),
+            (
+                &life.kinetic,
+                "Sum of the rule",
+                "Kinetic damage",
+                "Straight lines join the rule's sums at the ends of cycles.",
+            ),
+            (
+                &life.strength,
+                "MPa",
+                "Residual strength",
+                "The stress that would fail it at the end of each cycle.",
+            ),
         ];
         for (points, axis, title, caption) in kinetic.into_iter().filter(|it| !it.0.is_empty()) {
             let mut chart = from_zero("Operating hours", axis);
@@ -60,7 +74,8 @@ fn loops(loops: &[Loop], page: &mut Page) {
     let in_percent = |&[strain, stress]: &[f64; 2]| [100.0 * strain, stress];
     let points = || loops.iter().flat_map(|it| it.rise.iter().chain(&it.fall)).map(in_percent);
     let [(x, across), (y, up)] = [(0, "Strain from A, %"), (1, "Stress, MPa")].map(|(i, title)| {
-        let (low, high) = points().fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at[i]), high.max(at[i])));
+        let (low, high) =
+            points().fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at[i]), high.max(at[i])));
         // There must be room for the letters.
         let (span, axis) = (high - low, Axis::linear(title));
         (axis.from(low - 0.06 * span).to(high + [0.24, 0.12][i] * span), span)
@@ -72,7 +87,8 @@ fn loops(loops: &[Loop], page: &mut Page) {
         chart.add(Mark::Dots, "", Ink::BLUE, it.corners.iter().map(in_percent));
         let mut labels: Vec<([f64; 2], String)> = Vec::new();
         for (at, letter) in it.corners.iter().map(in_percent).zip(["A", "C", "D", "E", "G"]) {
-            let near = |to: [f64; 2]| (to[0] - at[0]).abs() < 0.16 * across && (to[1] - at[1]).abs() < 0.07 * up;
+            let near =
+                |to: [f64; 2]| (to[0] - at[0]).abs() < 0.16 * across && (to[1] - at[1]).abs() < 0.07 * up;
             match labels.iter_mut().find(|label| near(label.0)) {
                 Some((to, letters)) => (to[0], *letters) = (to[0].max(at[0]), format!("{letters} {letter}")),
                 None => labels.push((at, letter.to_owned())),
@@ -109,7 +125,12 @@ fn diagram(mut chart: Chart, diagram: &Diagram, page: &mut Page) {
         caption += ".";
     }
     chart.add(Mark::Line, "", Ink::GREY, diagram.curve.iter().copied());
-    path(&mut chart, if diagram.surface.is_empty() { "crack" } else { "deepest" }, Ink::BLUE, &diagram.deepest);
+    path(
+        &mut chart,
+        if diagram.surface.is_empty() { "crack" } else { "deepest" },
+        Ink::BLUE,
+        &diagram.deepest,
+    );
     if !diagram.surface.is_empty() {
         path(&mut chart, "surface", Ink::GREEN, &diagram.surface);
     }

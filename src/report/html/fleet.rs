@@ -86,24 +86,18 @@ impl Fleet {
         }
         let (numbers, mut risk): ([&str; 17], _) =
             (std::array::from_fn(|i| names[i].as_str()), Risk::default());
-        read::rows(
-            &folder.join(FLEET),
-            ["unit", "mode", "date"],
-            numbers,
-            |[unit, mode, date], row| {
-                let [expected, cumulative, any] =
-                    [2, 7, 12].map(|at| std::array::from_fn(|i| row[at + i]).into());
-                let year =
-                    Year { year: row[0], date: date.to_owned(), end: row[1], expected, cumulative, any };
-                match (unit, mode) {
-                    ("all", "all") => risk.years.push(year),
-                    ("all", mode) if self.within(&year) => _ = risk.modes.insert(mode.to_owned(), year),
-                    (unit, "all") if self.within(&year) => _ = risk.units.insert(unit.to_owned(), year),
-                    _ => {}
-                }
-                true
-            },
-        )?;
+        read::rows(&folder.join(FLEET), ["unit", "mode", "date"], numbers, |[unit, mode, date], row| {
+            let [expected, cumulative, any] =
+                [2, 7, 12].map(|at| std::array::from_fn(|i| row[at + i]).into());
+            let year = Year { year: row[0], date: date.to_owned(), end: row[1], expected, cumulative, any };
+            match (unit, mode) {
+                ("all", "all") => risk.years.push(year),
+                ("all", mode) if self.within(&year) => _ = risk.modes.insert(mode.to_owned(), year),
+                (unit, "all") if self.within(&year) => _ = risk.units.insert(unit.to_owned(), year),
+                _ => {}
+            }
+            true
+        })?;
         Ok(risk)
     }
 

@@ -97,7 +97,8 @@ fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
     };
     // Another version might hash the same study differently.
     if record.version == env!("CARGO_PKG_VERSION") && record.identity != Some(study.identity()) {
-        let alarm = "has changed since the results were made, so the inputs and lives shown may not be theirs";
+        let alarm =
+            "has changed since the results were made, so the inputs and lives shown may not be theirs";
         page.lead.alarms.push(format!("{STUDY} {alarm}."));
     }
     record.criteria.get_or_insert_with(|| study.criteria().into());
@@ -124,13 +125,24 @@ fn json<T: DeserializeOwned>(path: &Path) -> Result<T, Problem> {
 fn unfinished(folder: &Path) -> Option<Problem> {
     let (manifest, has) = (Manifest::read(folder, FORMAT_VERSION), |name: &str| folder.join(name).exists());
     let (holds, help) = match manifest.known().and_then(|run| run.shard) {
-        Some(shard) => (format!("shard {shard} of a run"), "join the shards with dwell merge, which writes the report"),
-        None if has(store::MANIFEST) => ("an unfinished run".into(), "let it finish, or give its command again with --resume"),
+        Some(shard) => {
+            (format!("shard {shard} of a run"), "join the shards with dwell merge, which writes the report")
+        }
+        None if has(store::MANIFEST) => {
+            ("an unfinished run".into(), "let it finish, or give its command again with --resume")
+        }
         None if has("case-0") => ("an unfinished sweep".into(), "let it finish, or give its command again"),
-        None if has(store::CURVE) => (format!("results with no {SUMMARY}, so the run is unfinished or damaged"), "run the study again"),
+        None if has(store::CURVE) => {
+            (format!("results with no {SUMMARY}, so the run is unfinished or damaged"), "run the study again")
+        }
         None => return None,
     };
-    Some(manifest.supported().err().unwrap_or_else(|| Problem::new(format!("{} holds {holds}", folder.display())).with_help(help)))
+    Some(
+        manifest
+            .supported()
+            .err()
+            .unwrap_or_else(|| Problem::new(format!("{} holds {holds}", folder.display())).with_help(help)),
+    )
 }
 
 fn no_results(folder: &Path) -> Problem {

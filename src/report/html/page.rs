@@ -179,7 +179,9 @@ impl Page {
         let (title, caption) = (escaped(title), escaped(caption));
         let named = format!("<svg role=\"img\" aria-label=\"{title}\" ");
         let charts: String = charts.iter().map(|chart| chart.inline().replacen("<svg ", &named, 1)).collect();
-        self.body += &format!("<figure>\n<div>{charts}</div>\n<figcaption><b>{title}.</b> {caption}</figcaption>\n</figure>\n");
+        self.body += &format!(
+            "<figure>\n<div>{charts}</div>\n<figcaption><b>{title}.</b> {caption}</figcaption>\n</figure>\n"
+        );
     }
 
     /// A table that sorts and filters. Most rows of a long one are data, which cost nothing until then.

@@ -49,9 +49,7 @@ pub(super) fn show(
     }
     let whose =
         worst.map(|name| format!(" It is that of {name}, the location of highest risk.")).unwrap_or_default();
-    page.note(&format!(
-        "The life at the medians need not be the 50% life of the run.{whose}"
-    ));
+    page.note(&format!("The life at the medians need not be the 50% life of the run.{whose}"));
     replay(study, location, None, page)?;
 
     page.section("early", "An early failure");

@@ -131,7 +131,8 @@ impl Sweep {
         let drawn: Vec<_> = self.cases.iter().step_by(self.cases.len().div_ceil(CURVES)).collect();
         let read = |case: &&Case| Ok(curve::read(&folder.join(&case.folder), &[("", "failure")])?.concat());
         let curves = drawn.iter().map(read).collect::<Result<Vec<_>, Problem>>()?;
-        let curves: Vec<_> = (0..).zip(&curves).map(|(at, curve)| (drawn[at].label.as_str(), Ink::nth(at), curve)).collect();
+        let curves: Vec<_> =
+            (0..).zip(&curves).map(|(at, curve)| (drawn[at].label.as_str(), Ink::nth(at), curve)).collect();
         let interval = interval(self.confidence);
         page.section("probability", "Probability against time");
         let some = if drawn.len() < self.cases.len() { " Only some of the cases are drawn." } else { "" };

@@ -96,7 +96,8 @@ impl Sitter<'_> {
             top = [rise.strain_ghj, drop - datum];
             from = top;
         }
-        let fall = branch(&v, hot, [from, [top[0] - rise.strain_ghj, top[1] - drop]], |stress| top[1] - stress);
+        let fall =
+            branch(&v, hot, [from, [top[0] - rise.strain_ghj, top[1] - drop]], |stress| top[1] - stress);
         let corners = [a, c, d, e, g];
         corners.as_flattened().iter().all(|x| x.is_finite()).then(|| Loop {
             cycle: row as u32 + 1,

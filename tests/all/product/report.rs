@@ -34,7 +34,13 @@ fn with_study(text: &str) -> TempDir {
 
 /// The folder that the first release wrote, as `old`.
 fn released() -> TempDir {
-    let files = ["summary.json", "study.toml", "curve.parquet", "trials.parquet", "inputs/header-weld-04b5dc19a8e8.toml"];
+    let files = [
+        "summary.json",
+        "study.toml",
+        "curve.parquet",
+        "trials.parquet",
+        "inputs/header-weld-04b5dc19a8e8.toml",
+    ];
     let bytes = |name| fs::read(project(&format!("tests/fixtures/format-1/results/{name}"))).unwrap();
     folder_of(&files.map(|name| (format!("old/{name}"), bytes(name))))
 }
@@ -47,9 +53,11 @@ fn edit(folder: &TempDir, name: &str, from: &str, to: &str) {
 
 /// The curves that `assess` stores for its page.
 fn portrait(folder: &Path, study: &str, more: &[&str]) -> Value {
-    let (code, _, errors) = dwell(folder, &[&["assess", project(study).to_str().unwrap(), "--out", "one"], more].concat());
+    let (code, _, errors) =
+        dwell(folder, &[&["assess", project(study).to_str().unwrap(), "--out", "one"], more].concat());
     assert!(code == 0 && !errors.contains("no report"), "{study}: {errors}");
-    let stored: Value = serde_json::from_slice(&fs::read(folder.join("one/report-life.json")).unwrap()).unwrap();
+    let stored: Value =
+        serde_json::from_slice(&fs::read(folder.join("one/report-life.json")).unwrap()).unwrap();
     stored["life"]["portrait"].clone()
 }
 
@@ -61,7 +69,9 @@ fn points(path: &Value) -> Vec<[f64; 2]> {
 fn the_page_is_the_same_from_run_merge_and_report() {
     let folder = with_study(&text_of("configs/header-weld.toml"));
     let run = "run study.toml --trials 64 --set load=1.15";
-    for command in [&format!("{run} --out whole"), &format!("{run} --shard 0/1 --out part"), "merge part --out merged"] {
+    for command in
+        [&format!("{run} --out whole"), &format!("{run} --shard 0/1 --out part"), "merge part --out merged"]
+    {
         done(folder.path(), command);
     }
     let page = read(&folder, "whole/report.html");
@@ -76,9 +86,14 @@ fn the_page_is_the_same_from_run_merge_and_report() {
 
     let summary: Value = serde_json::from_str(&read(&folder, "moved/summary.json")).unwrap();
     let value = summary["failure_probability"]["value"].as_f64().unwrap();
-    assert_says(&page, &format!("The probability of failure within 400 cycles is {value:.4}, with a 95% interval"));
+    assert_says(
+        &page,
+        &format!("The probability of failure within 400 cycles is {value:.4}, with a 95% interval"),
+    );
     assert_says(&page, summary["inputs"][0]["sha256"].as_str().unwrap());
-    for title in ["Hysteresis loops", "Damage diagram", "Crack depth against time", "Failure assessment diagram"] {
+    for title in
+        ["Hysteresis loops", "Damage diagram", "Crack depth against time", "Failure assessment diagram"]
+    {
         assert_eq!(page.matches(&format!("<b>{title}.</b>")).count(), 2, "{title}");
     }
     assert!(page.matches("http").count() == page.matches("http-equiv").count());
@@ -90,7 +105,10 @@ fn no_failures_is_a_bound() {
     done(folder.path(), "run study.toml --trials 1000 --out out");
     let page = read(&folder, "out/report.html");
     // 1 − 0.025^(1/1000)
-    assert_says(&page, "No failure was seen in 1,000 trials: the probability of failure within the history is below 0.003682");
+    assert_says(
+        &page,
+        "No failure was seen in 1,000 trials: the probability of failure within the history is below 0.003682",
+    );
     assert_says(&page, "beyond the history");
 }
 
@@ -120,7 +138,8 @@ fn a_released_folder_opens_and_changes_to_it_are_told() {
     edit(&folder, "old/study.toml", "wall = 20", "wall = 12");
     edit(&folder, "old/inputs/header-weld-04b5dc19a8e8.toml", "wall = 20", "wall = 12");
     let warnings = done(folder.path(), "report old");
-    for words in ["study.toml has changed", "but replays as", "04b5dc19a8e8.toml is missing, or has changed"] {
+    for words in ["study.toml has changed", "but replays as", "04b5dc19a8e8.toml is missing, or has changed"]
+    {
         assert_says(&warnings, words);
         assert_says(read(&folder, "old/report.html"), words);
     }
@@ -187,11 +206,22 @@ fn one_life_has_a_page_that_leaves_a_runs_alone() {
 #[test]
 fn every_whole_loop_can_be_drawn_and_spans_its_strain_range() {
     let folder = tempfile::tempdir().unwrap();
-    let corners = ["a-forward-mix", "a-parent-elastic-trip", "a-weld-plastic-trip", "b-age-loads", "b-given-mixed", "b-haz-factor", "b-six-non-proportional", "b-upshock-trip-then-start"];
+    let corners = [
+        "a-forward-mix",
+        "a-parent-elastic-trip",
+        "a-weld-plastic-trip",
+        "b-age-loads",
+        "b-given-mixed",
+        "b-haz-factor",
+        "b-six-non-proportional",
+        "b-upshock-trip-then-start",
+    ];
     let configs = ["header-weld", "bore-upshock", "nozzle-hardening", "short-crack"];
     let studies = corners.map(|name| format!("tests/corners/{name}.toml")).into_iter();
-    let studies = studies.chain(configs.map(|name| format!("configs/{name}.toml"))).map(|study| (study, &[][..]));
-    for (study, more) in studies.chain([("configs/header-weld-per-cycle.toml".into(), &["--trial", "3"][..])]) {
+    let studies =
+        studies.chain(configs.map(|name| format!("configs/{name}.toml"))).map(|study| (study, &[][..]));
+    for (study, more) in studies.chain([("configs/header-weld-per-cycle.toml".into(), &["--trial", "3"][..])])
+    {
         let portrait = portrait(folder.path(), &study, more);
         let trace = parquet(&folder.path().join("one"), "trace");
         let column = |name: &str| trace[name].f64().unwrap().iter().collect::<Vec<_>>();
@@ -202,11 +232,19 @@ fn every_whole_loop_can_be_drawn_and_spans_its_strain_range() {
         for it in loops {
             let row = it["cycle"].as_u64().unwrap() as usize - 1;
             let (corners, fall) = (points(&it["corners"]), points(&it["fall"]));
-            let stresses = ["stress_c", "stress_d", "stress_e", "stress_g"].map(|name| column(name)[row].unwrap());
+            let stresses =
+                ["stress_c", "stress_d", "stress_e", "stress_g"].map(|name| column(name)[row].unwrap());
             assert_eq!(corners[1..].iter().map(|corner| corner[1]).collect::<Vec<_>>(), stresses, "{study}");
-            assert!(fall.windows(2).all(|pair| pair[1][1] <= pair[0][1] + 1e-9) || fall[0][1] < corners[1][1], "{study}");
+            assert!(
+                fall.windows(2).all(|pair| pair[1][1] <= pair[0][1] + 1e-9) || fall[0][1] < corners[1][1],
+                "{study}"
+            );
             let (range, creep) = (column("strain_range")[row].unwrap(), column("creep_strain")[row].unwrap());
-            assert!(corners[1][0] + creep <= range * 1.2 && fall[0][0] - fall[fall.len() - 1][0] <= range * 1.0001, "{study}");
+            assert!(
+                corners[1][0] + creep <= range * 1.2
+                    && fall[0][0] - fall[fall.len() - 1][0] <= range * 1.0001,
+                "{study}"
+            );
         }
     }
 }
@@ -221,14 +259,20 @@ fn the_diagrams_have_the_published_curves_and_a_failure_lies_on_them() {
     let [lr, kr] = *points(&diagram["deepest"]).last().unwrap();
     assert!((kr - option1(lr)).abs() < 1e-3);
 
-    for (state, study) in [("trip", "a-fracture-in-trip"), ("start", "a-fracture-at-start"), ("shutdown", "a-fracture-at-shutdown")] {
+    for (state, study) in [
+        ("trip", "a-fracture-in-trip"),
+        ("start", "a-fracture-at-start"),
+        ("shutdown", "a-fracture-at-shutdown"),
+    ] {
         let diagram = &portrait(folder.path(), &format!("tests/corners/{study}.toml"), &[])["diagram"];
         let [lr, kr] = serde_json::from_value(diagram["worst"]["point"].clone()).unwrap();
         assert!(diagram["worst"]["state"] == state && kr >= option1(lr) && kr < 1.2 * option1(lr), "{study}");
     }
 
-    let portrait = portrait(folder.path(), "configs/header-weld.toml", &["--set", "initiation.corner=[0.1, 0.3]"]);
-    let ([fatigue, creep], envelope) = (*points(&portrait["damage"]).last().unwrap(), points(&portrait["envelope"]));
+    let portrait =
+        portrait(folder.path(), "configs/header-weld.toml", &["--set", "initiation.corner=[0.1, 0.3]"]);
+    let ([fatigue, creep], envelope) =
+        (*points(&portrait["damage"]).last().unwrap(), points(&portrait["envelope"]));
     let knees = [[0.0, 1.0], [0.1, 0.3], [1.0, 0.0]];
     assert!(envelope.as_flattened().iter().zip(knees.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-12));
     assert!((creep - (1.0 - 7.0 * fatigue)).abs() < 0.01);
