@@ -32,7 +32,7 @@ impl Report {
     }
 }
 
-/// Writes the page of the results that a command has just put in `folder`. `study` saves reading it again.
+/// Writes the page of the results that a command has just put in `folder`.
 pub(super) fn beside(folder: &Path, study: Option<&Study>, overwrite: bool, answer: &mut Answer) {
     tell(html::write(folder, study, overwrite), answer);
 }

@@ -19,8 +19,8 @@ pub(crate) use pipeline::in_order;
 pub(crate) use session::Inspect;
 pub(crate) use shards::Shards;
 pub(crate) use stored::Stored;
-pub use summary::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
 pub(crate) use summary::FORMAT_VERSION;
+pub use summary::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
 
 use self::session::{Part, Session};
 use crate::error::Error;

@@ -21,8 +21,8 @@ pub(crate) use folder::{Folder, is_in_use};
 pub use inputs::InputFile;
 pub(crate) use inputs::sha256;
 pub(crate) use manifest::{Manifest, Record, Shard};
-pub(crate) use tables::{Cell, Rows, Table, Values, write_trace};
 pub(crate) use page::{PAGE, PAGE_START, write_own};
+pub(crate) use tables::{Cell, Rows, Table, Values, write_trace};
 pub(crate) use trials::{Keep, TrialWriter};
 
 pub(crate) const SUMMARY: &str = "summary.json";

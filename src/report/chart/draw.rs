@@ -20,7 +20,7 @@ type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 pub(super) fn draw(chart: &Chart) -> String {
     let [width, height] = chart.size.map(|pixels| pixels as i32);
-    let scales = [(0, width / if width < 400 { 56 } else { 70 }), (1, height / 42)].map(|(i, room)| {
+    let scales = [(0, width / if width < 400 { 56 } else { 70 }), (1, height / 38)].map(|(i, room)| {
         let places = chart.series.iter().flat_map(|series| &series.points).map(|point| point[i]);
         let mut scale = chart.axes[i].settle(places, room as usize, i == 1);
         scale.ticks.iter_mut().for_each(|tick| tick.1 = printable(&tick.1));

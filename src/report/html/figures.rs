@@ -78,7 +78,7 @@ fn loops(loops: &[Loop], page: &mut Page) {
             points().fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at[i]), high.max(at[i])));
         // There must be room for the letters.
         let (span, axis) = (high - low, Axis::linear(title));
-        (axis.from(low - 0.06 * span).to(high + [0.24, 0.12][i] * span), span)
+        (axis.from(low - 0.06 * span).to(high + [0.24, 0.08][i] * span), span)
     });
     let panel = |it: &Loop| {
         let mut chart = Chart::new(x.clone(), y.clone(), if loops.len() > 2 { THIRD } else { HALF });
@@ -97,7 +97,7 @@ fn loops(loops: &[Loop], page: &mut Page) {
         labels.into_iter().for_each(|(at, letters)| chart.add(Mark::Text, &letters, Ink::BLACK, [at]));
         chart
     };
-    let caption = "The points are the model's, and the lines between them follow the cyclic curve. The dashed fall has the model's stress and strain ranges, but its place is schematic, since the model does not close a loop.";
+    let caption = "The points are the model's, and the lines between them follow the cyclic curve. The dashed fall has the model's stress and strain ranges, but its place is schematic, since the model does not close a loop: it hangs from G or, if it is much the taller half, stands on A.";
     page.panels(&loops.iter().map(panel).collect::<Vec<_>>(), "Hysteresis loops", caption);
 
     let stress = |corner: usize| loops.iter().map(move |it| format!("{:.1}", it.corners[corner][1]));

@@ -12,7 +12,7 @@ const MOST: usize = 200;
 /// `outline` is what would run, as `dwell check` gives it.
 pub(super) fn show(study: &Resolved, outline: &[(impl AsRef<str>, String)], page: &mut Page) {
     page.section("inputs", "Inputs");
-    let outline = outline.iter().filter(|line| line.0.as_ref() != "Run");
+    let outline = outline.iter().filter(|line| !["Run", "Random"].contains(&line.0.as_ref()));
     page.facts(outline.map(|(term, words)| (term, words)));
     if let Some(variables) = study.table.get("random").and_then(Value::as_table) {
         random(variables, page);

@@ -28,10 +28,12 @@ impl Shown {
         assessment: &Assessment,
         trace: Option<&Trace>,
     ) -> Result<Self, Error> {
-        let mut facts: Vec<(String, String)> = Vec::new();
-        for (term, words) in life_lines(study, assessment) {
+        let (mut facts, mut sorted): (Vec<(String, String)>, _) = (Vec::new(), assessment.clone());
+        // Their order may change when a study is stored.
+        sorted.life.inputs.sort_by(|a, b| a.0.cmp(&b.0));
+        for (term, words) in life_lines(study, &sorted) {
             match facts.last_mut().filter(|_| term.is_empty()) {
-                Some(last) => last.1 += &format!(", {}", words.replace(' ', "\u{a0}")),
+                Some(last) => last.1 += &format!(",\n{words}"),
                 None => facts.push((term.to_owned(), words)),
             }
         }

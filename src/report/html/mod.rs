@@ -39,7 +39,7 @@ pub(crate) struct Written {
     pub alarms: Vec<String>,
 }
 
-/// Writes every page that the folder has results for. `loaded` saves reading its study again.
+/// Writes every page that the folder has results for. `loaded` is the study that made them, if it is at hand.
 pub(crate) fn write(folder: &Path, loaded: Option<&Study>, overwrite: bool) -> Result<Vec<Written>, Error> {
     let mut written = Vec::new();
     let has_life = folder.join(LIFE.0).exists();
@@ -90,11 +90,7 @@ fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
 
     let mut page = Page::default();
     let text = record.read_study(folder, &mut page)?;
-    let mut reloaded = None;
-    let study = match loaded {
-        Some(study) => study,
-        None => reloaded.insert(Study::load(folder.join(STUDY))?),
-    };
+    let study = Study::load(folder.join(STUDY))?;
     // Another version might hash the same study differently.
     if record.version == env!("CARGO_PKG_VERSION") && record.identity != Some(study.identity()) {
         let alarm =
@@ -110,6 +106,8 @@ fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
         record.warnings.extend(more);
     }
     if let Some((run, worst)) = run.as_ref().zip(worst) {
+        // Only a weighted run has a pilot, which is too dear to run twice.
+        let study = loaded.filter(|_| run.effective_failures.is_some()).unwrap_or(&study);
         replay::show(folder, study, run, worst.as_deref(), &mut page)?;
     }
     inputs::show(&text, &study.outline(), &mut page);

@@ -119,7 +119,14 @@ pub(super) struct Page {
 }
 
 fn element(tag: &'static str, attributes: &'static str, text: &str) -> String {
-    format!("<{tag}{attributes}>{}</{tag}>\n", escaped(text))
+    // Each line of the text is a phrase that should not be broken.
+    let text = match text.contains('\n') && tag != "title" {
+        true => {
+            text.lines().map(|line| format!("<span>{}</span>", escaped(line))).collect::<Vec<_>>().join(" ")
+        }
+        false => escaped(text),
+    };
+    format!("<{tag}{attributes}>{text}</{tag}>\n")
 }
 
 impl Page {

@@ -26,7 +26,7 @@ pub(super) struct Run {
     percentiles: Vec<Percentile>,
     fleet: Option<Fleet>,
     effective_trials: Option<f64>,
-    effective_failures: Option<f64>,
+    pub effective_failures: Option<f64>,
     evidence: Option<String>,
     #[serde(flatten)]
     pub record: Record,
@@ -101,7 +101,7 @@ impl Run {
         }
         for row in lives {
             let what = format!("{} life, in hours", row.name());
-            lead.tiles.push([what, row.figure(), format!("{level} interval {}", row.interval())]);
+            lead.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.interval())]);
         }
         if lead.tiles.len() < 4 {
             let seed = self.record.seed.map(|seed| format!("seed {seed}")).unwrap_or_default();

@@ -53,7 +53,7 @@ impl Estimate {
     pub fn tile(&self, what: &str, figure: String, confidence: f64) -> Tile {
         let sure = match self.value {
             0.0 => "none was seen".to_owned(),
-            _ => format!("{} {}", interval(confidence), self.interval()),
+            _ => format!("{}\n{}", interval(confidence), self.interval()),
         };
         [what.to_owned(), figure, sure]
     }
