@@ -51,8 +51,7 @@ impl Assess {
         }
         let mut answer = Answer { text, json, warnings };
         if let Some(folder) = &self.out {
-            let (trace, path) =
-                (location.trace(self.trial)?, folder.join(TRACE));
+            let (trace, path) = (location.trace(self.trial)?, folder.join(TRACE));
             trace.write(folder)?;
             answer.text += &format!("\nThe trace is in {}\n", printable(&path.display().to_string()));
             let life = Assessed::new(&study, location, &assessment, &trace, &answer.warnings)?;

@@ -34,8 +34,7 @@ pub(super) fn life_lines(study: &Study, assessment: &Assessment) -> Vec<Line> {
     let which = life.trial.map_or("every variable at its median".into(), |trial| {
         format!("trial {trial}, seed {}", study.seed())
     });
-    let mut lines =
-        vec![("Life", which), ("Outcome", outcome(life))];
+    let mut lines = vec![("Life", which), ("Outcome", outcome(life))];
     if study.locations().len() > 1 {
         lines.insert(0, ("Location", life.location.clone()));
     }

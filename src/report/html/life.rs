@@ -65,6 +65,7 @@ pub(crate) struct Assessed {
 impl Assessed {
     pub fn new(
         study: &Study,
+        location: Location,
         assessment: &Assessment,
         trace: &Trace,
         warnings: &[String],
@@ -84,7 +85,7 @@ impl Assessed {
             evaluations: None,
             identity: Some(study.identity()),
             inputs: study.files().iter().map(input).collect(),
-            criteria: Some(study.criteria().into()),
+            criteria: Some(location.criteria().into()),
             warnings: warnings.to_vec(),
         };
         let which =
@@ -112,7 +113,7 @@ impl Assessed {
             tiles,
             outline: study.outline().into_iter().map(|(term, words)| (term.to_owned(), words)).collect(),
             study: resolved,
-            life: Shown::new(study, study.location(&life.location)?, assessment, Some(trace))?,
+            life: Shown::new(study, location, assessment, Some(trace))?,
         })
     }
 
