@@ -83,6 +83,11 @@ impl Problem {
         self
     }
 
+    /// Says in which circumstances it arises.
+    pub(crate) fn within(self, context: &str) -> Self {
+        Self { message: format!("{context}: {}", self.message), ..self }
+    }
+
     pub(crate) fn at(mut self, place: Option<Place>) -> Self {
         self.place = place.map(Box::new);
         self

@@ -1,3 +1,5 @@
 //! What runs the engine many times, or reads test data and plant records.
 
 pub(crate) mod historian;
+pub(crate) mod sensitivity;
+pub(crate) mod sweep;

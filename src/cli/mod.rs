@@ -10,9 +10,11 @@ mod new;
 mod report;
 mod run;
 mod schema;
+mod sensitivity;
 mod signals;
 mod slurm;
 mod submit;
+mod sweep;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -49,6 +51,10 @@ enum Command {
     Check(check::Check),
     /// Write report.html again, from a result folder
     Report(report::Report),
+    /// Find which random inputs matter most to a result
+    Sensitivity(sensitivity::Sensitivity),
+    /// Run a study at several values of its keys, on the same random numbers, and compare the risks
+    Sweep(sweep::Sweep),
     /// Join the shards of a run into its results
     Merge(merge::Merge),
     /// Run a study on a Slurm cluster, as an array of shards and then their merge
@@ -76,7 +82,7 @@ struct StudyFile {
 }
 
 impl StudyFile {
-    fn load(&self, more: Option<String>) -> Result<Study, Error> {
+    fn load(&self, more: impl IntoIterator<Item = String>) -> Result<Study, Error> {
         let seed = self.seed.map(|seed| format!("run.seed={seed}"));
         Study::load_with(&self.study, &self.set.iter().cloned().chain(seed).chain(more).collect::<Vec<_>>())
     }
@@ -102,6 +108,8 @@ pub fn main() -> ExitCode {
         Command::Assess(command) => command.answer(),
         Command::Check(command) => command.answer(),
         Command::Report(command) => command.answer(),
+        Command::Sensitivity(command) => command.answer(),
+        Command::Sweep(command) => command.answer(),
         Command::Merge(command) => command.answer(),
         Command::Submit(command) => command.answer(),
         Command::History(command) => command.answer(cli.json),

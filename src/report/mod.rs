@@ -7,6 +7,8 @@ pub(crate) mod html;
 mod life_table;
 mod progress;
 mod run_table;
+mod sensitivity_table;
+mod sweep_table;
 #[cfg(test)]
 mod tests;
 
@@ -14,3 +16,5 @@ pub(crate) use format::{count, hours, number};
 pub(crate) use life_table::{life_table, outline_table};
 pub(crate) use progress::progress_bar;
 pub(crate) use run_table::run_table;
+pub(crate) use sensitivity_table::sensitivity_table;
+pub(crate) use sweep_table::sweep_table;

@@ -37,7 +37,7 @@ impl Estimate {
 
 /// A two-sided confidence level.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Confidence {
+pub(crate) struct Confidence {
     /// The chance of missing on each side.
     pub tail: f64,
     /// The normal deviate of that chance, from which the searches start.
@@ -51,6 +51,11 @@ impl Confidence {
         // Rounded, so that the last bits of the system's logarithm do not reach the results.
         let deviate = (-Normal::standard().inverse_cdf(tail) * 1024.0).round() / 1024.0;
         Self { tail, deviate }
+    }
+
+    /// Student's t for so many degrees of freedom.
+    pub fn student(self, freedom: u64) -> f64 {
+        self.deviate * super::effective::widening(freedom as f64, self).sqrt()
     }
 
     /// The probability of an event that `k` of `n` lives had.
@@ -110,7 +115,7 @@ impl Confidence {
 
 /// ⌈n · percentile / 100⌉, with the percentile taken as the decimal that the user wrote: in floating
 /// point, 7% of 100 is a little over 7.
-pub(super) fn rank(percentile: f64, n: u64) -> u64 {
+pub(crate) fn rank(percentile: f64, n: u64) -> u64 {
     let (digits, exponent) = decimal(percentile);
     let scale = u32::try_from(2 - exponent).ok().and_then(|places| 10u128.checked_pow(places));
     scale.map_or(1, |scale| (u128::from(digits) * u128::from(n)).div_ceil(scale) as u64).max(1)

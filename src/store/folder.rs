@@ -13,7 +13,7 @@ use super::{BLOCKS, Claim, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY
 use crate::error::{Error, Problem};
 
 /// Stays after a run: removing it would let two later runs lock different files.
-const LOCK: &str = ".dwell.lock";
+pub(super) const LOCK: &str = ".dwell.lock";
 /// The folder that holds the new files until all are ready.
 const STAGING: &str = ".dwell.partial";
 

@@ -3,6 +3,7 @@
 mod block;
 mod claim;
 mod difference;
+mod findings;
 mod folder;
 mod inputs;
 mod manifest;
@@ -17,6 +18,7 @@ mod trials;
 
 pub(crate) use block::{BlockFile, BlockKey, BlockReader};
 pub(crate) use claim::{Claim, Start};
+pub(crate) use findings::{Findings, Layout, Source};
 pub(crate) use folder::{Folder, is_in_use};
 pub use inputs::InputFile;
 pub(crate) use inputs::sha256;

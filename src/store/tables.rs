@@ -116,7 +116,7 @@ fn take(columns: &mut [(String, Pending)]) -> Vec<Column> {
     columns.iter_mut().map(|(name, values)| values.take(name)).collect()
 }
 
-/// One column of a trace.
+/// One column of a small table.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Values {
     Count(Vec<u32>),
@@ -125,18 +125,24 @@ pub(crate) enum Values {
     Text(Vec<String>),
 }
 
+impl Values {
+    pub(super) fn into_column(self, name: &str) -> Column {
+        match self {
+            Self::Count(counts) => column(name, counts.into_iter().map(i64::from).collect::<Vec<_>>()),
+            Self::Number(numbers) => column(name, numbers),
+            Self::Flag(flags) => column(name, flags),
+            Self::Text(texts) => column(name, texts),
+        }
+    }
+}
+
 /// Writes `trace.parquet` in `folder`, which is made if need be. The file appears whole or not at all.
 pub(crate) fn write_trace(folder: &Path, columns: Vec<(&'static str, Values)>) -> Result<(), Error> {
-    let convert = |(name, values)| match values {
-        Values::Count(counts) => column(name, counts.into_iter().map(i64::from).collect::<Vec<_>>()),
-        Values::Number(numbers) => column(name, numbers),
-        Values::Flag(flags) => column(name, flags),
-        Values::Text(texts) => column(name, texts),
-    };
     fs::create_dir_all(folder).map_err(Error::output(folder))?;
     let path = folder.join(TRACE);
     let partial = tempfile::Builder::new().prefix(".trace-").make_in(folder, |path| File::create_new(path));
     let (file, partial) = partial.map_err(Error::output(&path))?.into_parts();
-    write_table(file, columns.into_iter().map(convert).collect()).map_err(Error::output(&path))?;
+    write_table(file, columns.into_iter().map(|(name, values)| values.into_column(name)).collect())
+        .map_err(Error::output(&path))?;
     partial.persist(&path).map_err(|failure| Error::output(&path)(failure.error))
 }

@@ -29,7 +29,7 @@ pub struct Location<'s> {
     pub(super) study: &'s Study,
     pub(super) variant: &'s Variant,
     pub(super) own: &'s Own,
-    index: usize,
+    pub(super) index: usize,
 }
 
 impl Study {

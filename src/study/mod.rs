@@ -5,6 +5,7 @@ mod columns;
 mod design;
 mod distributions;
 mod draws;
+mod factors;
 mod fleet;
 mod history;
 mod load;
@@ -17,6 +18,7 @@ mod portrait;
 mod remarks;
 mod run;
 mod sections;
+mod source;
 mod units;
 mod variables;
 
@@ -26,6 +28,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 pub use assess::{Assessment, Life, Trace};
+pub(crate) use factors::Factor;
 pub use location::Location;
 pub(crate) use points::{Dimension, Points, Scale};
 pub(crate) use portrait::{Diagram, Loop, Portrait};

@@ -1,0 +1,113 @@
+//! What all the lives of a sensitivity study were like.
+
+use std::collections::BTreeMap;
+
+use super::output::Output;
+use crate::life::{Block, Mode, Outcome};
+use crate::report::number;
+use crate::study::Location;
+
+/// A range under this share of the values is only the rounding of their sums.
+const ROUNDING: f64 = 1e-13;
+
+#[derive(Default)]
+pub(super) struct Census {
+    pub lives: u64,
+    pub censored: u64,
+    pub invalid: u64,
+    pub nulls: u64,
+    /// The nulls for which nothing can stand in.
+    missing: u64,
+    mean: f64,
+    /// About the mean, by Welford's method.
+    squares: f64,
+    range: Option<(f64, f64)>,
+    /// For each cause and set of notices: a life that had them, and how many did.
+    remarked: BTreeMap<(Option<u32>, u64), (Outcome, u64)>,
+}
+
+impl Census {
+    /// Counts some lives, and gives the output of each. It is NaN where there is none.
+    pub fn add(&mut self, output: Output, block: &Block) -> Vec<f64> {
+        let count = |(index, life): (usize, &Outcome)| {
+            let own = output.read(block, index);
+            let value = own.or_else(|| (output.stand_in()?.1)(life)).filter(|value| value.is_finite());
+            self.lives += 1;
+            self.censored += u64::from(!life.mode.failed());
+            self.invalid += u64::from(life.mode == Mode::Invalid);
+            self.nulls += u64::from(own.is_none());
+            self.missing += u64::from(value.is_none());
+            if life.cause.is_some() || life.notices != 0 {
+                self.remarked.entry((life.cause, life.notices)).or_insert((*life, 0)).1 += 1;
+            }
+            let Some(value) = value else { return f64::NAN };
+            let step = value - self.mean;
+            self.mean += step / (self.lives - self.missing) as f64;
+            self.squares += step * (value - self.mean);
+            let (least, most) = self.range.unwrap_or((value, value));
+            self.range = Some((least.min(value), most.max(value)));
+            value
+        };
+        block.outcomes.iter().enumerate().map(count).collect()
+    }
+
+    pub fn fraction(&self, count: u64) -> f64 {
+        count as f64 / self.lives as f64
+    }
+
+    /// The mean and the variance of the output, if every life has one.
+    pub fn moments(&self) -> Option<[f64; 2]> {
+        let moments = [self.mean, self.squares / (self.lives - 1).max(1) as f64];
+        (self.missing == 0 && self.nulls < self.lives).then_some(moments)
+    }
+
+    /// Why nothing can be said of the factors, if that is so.
+    pub fn obstacle(&self, of: &str) -> Option<String> {
+        let (least, most) = self.range.unwrap_or_default();
+        if self.nulls == self.lives {
+            Some(format!("`{of}` is null in every life, so it has no variance to explain"))
+        } else if self.missing > 0 {
+            Some(format!(
+                "`{of}` is null in {} of {} lives, and leaving them out would bias the result: mend what makes \
+                 them invalid, or choose another column with --of",
+                self.missing, self.lives
+            ))
+        } else if most - least <= ROUNDING * least.abs().max(most.abs()) {
+            let advice = match self.censored == self.lives {
+                true => "; none failed, so lengthen the history, or choose a damage or `depth` with --of",
+                false => "",
+            };
+            Some(format!("`{of}` has no variance: it is {} in every life{advice}", number(most)))
+        } else if !self.squares.is_normal() {
+            Some(format!("the variance of `{of}` is too large or too small to be worked with"))
+        } else {
+            None
+        }
+    }
+
+    pub fn warnings(&self, location: Location, output: Output, of: &str) -> Vec<String> {
+        let among = |count: u64| format!("{count} of {} lives", self.lives);
+        let mut remarks = BTreeMap::<String, u64>::new();
+        for (life, count) in self.remarked.values() {
+            for remark in location.life(None, life, std::iter::empty()).warnings {
+                *remarks.entry(remark).or_default() += count;
+            }
+        }
+        let mut warnings: Vec<_> =
+            remarks.into_iter().map(|(remark, count)| format!("in {}: {remark}", among(count))).collect();
+        if self.invalid > 0 {
+            warnings.push(format!("{} are invalid: each counts as having failed then", among(self.invalid)));
+        }
+        if let Some((words, _)) = output.stand_in().filter(|_| (1..self.lives).contains(&self.nulls)) {
+            warnings.push(format!("`{of}` is null in {}: each counts as {words}", among(self.nulls)));
+        }
+        if of.starts_with("end_") && (1..self.lives).contains(&self.censored) {
+            warnings.push(format!(
+                "{} are censored: their `{of}` is the end of the history, so the results are for the life cut \
+                 off there",
+                among(self.censored)
+            ));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,56 @@
+//! Where a sensitivity study takes its points: in independently scrambled Sobol sequences.
+
+use super::bootstrap::{Bootstrap, REPLICATES};
+use super::lab::Point;
+use crate::sampling::{SobolPoint, Stream, subkey};
+use crate::study::{Factor, Location};
+
+pub(super) struct Design<'a> {
+    pub factors: &'a [Factor],
+    /// The name of the output.
+    pub of: &'a str,
+    /// At most 2³¹.
+    pub rounds: u64,
+    pub confidence: f64,
+    /// How many values a point has.
+    pub dimensions: usize,
+    /// The dimensions that belong to a factor, by name, so that the order of a study's lines changes nothing.
+    drawn: Vec<usize>,
+    seed: u64,
+    key: u64,
+}
+
+impl<'a> Design<'a> {
+    pub fn new(
+        location: Location,
+        factors: &'a [Factor],
+        of: &'a str,
+        rounds: u64,
+        seed: u64,
+        confidence: f64,
+    ) -> Self {
+        let dimensions = location.dimensions();
+        let mut drawn: Vec<_> = factors.iter().flat_map(|factor| factor.dimensions.iter().copied()).collect();
+        drawn.sort_by_key(|&dimension| dimensions[dimension].name);
+        // This name cannot be a variable's.
+        let key = subkey(Stream::new(seed, "sensitivity.points").uniform(0, 0).to_bits(), 0);
+        Self { factors, of, rounds, confidence, dimensions: dimensions.len(), drawn, seed, key }
+    }
+
+    /// Two independent uniform points.
+    pub fn pair(&self, round: u64) -> [Point; 2] {
+        let (index, replicate) = (round / REPLICATES as u64, round % REPLICATES as u64);
+        let point = SobolPoint::new(index as u32, subkey(self.key, replicate));
+        [0, 1].map(|side| {
+            let mut values = vec![0.5; self.dimensions];
+            for (place, &dimension) in self.drawn.iter().enumerate() {
+                values[dimension] = point.at(2 * place + side);
+            }
+            Point { values, trial: 2 * round + side as u64 }
+        })
+    }
+
+    pub fn bootstrap(&self) -> Bootstrap {
+        Bootstrap::new(self.seed, self.rounds, self.confidence)
+    }
+}

@@ -1,0 +1,79 @@
+//! Runs the lives that a method asks for.
+
+use std::ops::Range;
+
+use super::census::Census;
+use super::output::Output;
+use crate::engine::in_order;
+use crate::error::Error;
+use crate::numeric::Lanes;
+use crate::study::{Factor, Location, Points, Scale};
+
+/// A value for each of a location's dimensions, and the trial number that keys its other draws.
+#[derive(Clone)]
+pub(super) struct Point {
+    pub values: Vec<f64>,
+    pub trial: u64,
+}
+
+impl Point {
+    /// This point with one factor as it is in another.
+    pub fn with(&self, factor: &Factor, from: &Self) -> Self {
+        let mut point = self.clone();
+        factor.dimensions.iter().for_each(|&dimension| point.values[dimension] = from.values[dimension]);
+        Self { trial: if factor.keyed_by_trial { from.trial } else { self.trial }, ..point }
+    }
+}
+
+/// An experiment is repeated in rounds, each of the same number of lives.
+pub(super) struct Experiment<'a> {
+    pub rounds: u64,
+    pub lives: usize,
+    pub scale: Scale,
+    /// The lives of one round.
+    pub points: &'a (dyn Fn(u64) -> Vec<Point> + Sync),
+}
+
+pub(super) struct Lab<'a> {
+    pub location: Location<'a>,
+    pub output: Output,
+    pub lanes: Lanes,
+    pub threads: Option<usize>,
+    /// About how many a life has.
+    pub cycles: u64,
+    /// Is told how many of an experiment's lives are done, and how many it has.
+    pub progress: &'a (dyn Fn(u64, u64) + Sync),
+    pub census: Census,
+}
+
+impl Lab<'_> {
+    /// `take` is given each round in order, with its outputs. Only a few blocks are ever in memory.
+    pub fn run(
+        &mut self,
+        experiment: &Experiment,
+        mut take: impl FnMut(u64, &[f64]) + Send,
+    ) -> Result<(), Error> {
+        /// The cycles that a block aims at.
+        const CYCLES: u64 = 1 << 20;
+        let &Experiment { rounds, lives, scale, points } = experiment;
+        let size = (CYCLES / self.cycles.max(1)).clamp(64, 1024).div_ceil(lives as u64);
+        let rounds_of = |block: u64| -> Range<u64> { block * size..rounds.min((block + 1) * size) };
+        let Self { location, output, lanes, progress, .. } = *self;
+        let make = |block| {
+            let mut all = Points { values: Vec::new(), scale, trials: Vec::new(), weights: None };
+            for point in rounds_of(block).flat_map(points) {
+                all.values.extend(point.values);
+                all.trials.push(point.trial);
+            }
+            location.lives_at(&all, lanes)
+        };
+        in_order(rounds.div_ceil(size), self.threads, make, |index, block| {
+            let outputs = self.census.add(output, &block);
+            rounds_of(index)
+                .zip(outputs.chunks_exact(lives))
+                .for_each(|(round, outputs)| take(round, outputs));
+            progress(rounds_of(index).end * lives as u64, rounds * lives as u64);
+            Ok(())
+        })
+    }
+}

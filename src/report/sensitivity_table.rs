@@ -1,0 +1,78 @@
+//! The table that ends a sensitivity study.
+
+use super::format::{count, number, percent};
+use super::run_table::aligned;
+use crate::analysis::sensitivity::{Method, Row, Sensitivity};
+use crate::error::printable;
+
+/// It ends with a newline, and leaves the warnings to the caller.
+pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
+    let (of, location) = (printable(&found.of), printable(&found.location));
+    let (what, sample) = match found.method {
+        Method::Sobol => ("Sobol indices", format!("a base sample of {}, ", count(found.trials))),
+        Method::Morris => ("Morris effects", format!("{} base points, ", count(found.trials))),
+        Method::Tornado => ("Tornado", String::new()),
+    };
+    let mut lines: Vec<_> = found.title.iter().map(|title| printable(title)).collect();
+    lines.push(format!(
+        "{what} of {of} at {location}: {sample}{} lives, seed {}",
+        count(found.evaluations),
+        found.seed
+    ));
+    if let Some((mean, variance)) = found.mean.zip(found.variance) {
+        lines.push(format!("Mean {}, standard deviation {}", number(mean), number(variance.sqrt())));
+    }
+    let share = |fraction: f64| match fraction {
+        0.0 => "none".to_owned(),
+        1.0 => "all".to_owned(),
+        _ => format!("{}%", number(100.0 * fraction)),
+    };
+    let (censored, invalid) = (share(found.censored_fraction), share(found.invalid_fraction));
+    lines.push(format!("Lives censored: {censored}; invalid: {invalid}\n"));
+    match &found.message {
+        Some(message) => lines.push(format!("No result: {}", printable(message))),
+        None => lines.extend(factors(found)),
+    }
+    lines.join("\n") + "\n"
+}
+
+fn factors(found: &Sensitivity) -> Vec<String> {
+    let interval = format!("{} interval", percent(found.confidence));
+    let (heading, key): (&[&str], _) = match found.method {
+        Method::Sobol => (
+            &["first", &interval, "total", &interval],
+            "first: the share of the variance that the factor explains alone; total: with its interactions.".to_owned(),
+        ),
+        Method::Morris => (
+            &["mu*", &interval, "mu", "sigma"],
+            "An effect is the change over a factor's whole range: mu* is its mean size, mu its mean, sigma its spread."
+                .to_owned(),
+        ),
+        Method::Tornado => (
+            &["at 5%", "at 95%", "swing", "input at 5%", "input at 95%"],
+            format!(
+                "With every factor at its median, {} is {}.",
+                printable(&found.of),
+                found.rows.first().and_then(|row| row.get("base")).map_or_else(String::new, number)
+            ),
+        ),
+    };
+    let cells = |row: &Row| {
+        let show =
+            |x: f64| if found.method == Method::Sobol && x != 0.0 { format!("{x:.4}") } else { number(x) };
+        let one = |column: &str| row.get(column).map(show).unwrap_or_default();
+        let range = |column: &str| match ["lower", "upper"].map(|end| row.get(&format!("{column}_{end}"))) {
+            [Some(lower), Some(upper)] => format!("{} to {}", show(lower), show(upper)),
+            _ => "too few trials".to_owned(),
+        };
+        let numbers = match found.method {
+            Method::Sobol => vec![one("first"), range("first"), one("total"), range("total")],
+            Method::Morris => vec![one("mu_star"), range("mu_star"), one("mu"), one("sigma")],
+            Method::Tornado => ["low", "high", "swing", "input_low", "input_high"].map(one).to_vec(),
+        };
+        [vec![format!("  {}", printable(&row.variable))], numbers].concat()
+    };
+    let heading = ["Factor"].iter().chain(heading).map(|&text| text.to_owned()).collect();
+    let rows: Vec<_> = [heading].into_iter().chain(found.rows.iter().map(cells)).collect();
+    [aligned(&rows), vec![String::new(), key]].concat()
+}

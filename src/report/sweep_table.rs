@@ -1,0 +1,82 @@
+//! The tables that end a sweep.
+
+use super::format::{count, hours, number, percent};
+use super::run_table::{aligned, probability};
+use crate::analysis::sweep::{Case, Shift, Sweep};
+use crate::error::printable;
+use crate::stats::Event;
+
+/// It ends with a newline, and leaves the warnings to the caller.
+pub(crate) fn sweep_table(sweep: &Sweep) -> String {
+    let mut heading: Vec<_> = sweep.title.iter().map(|title| printable(title)).collect();
+    let first = &sweep.cases[0];
+    if sweep.cases.iter().all(|case| (case.trials, case.seed) == (first.trials, first.seed)) {
+        heading.push(format!("{} trials in each case, seed {}", count(first.trials), first.seed));
+    }
+    let sections = [heading, probabilities(sweep), lives(sweep)];
+    let shown = sections.iter().filter(|lines| !lines.is_empty());
+    shown.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+}
+
+fn label(case: &Case) -> String {
+    format!("  {}  {}", case.case, printable(&case.label))
+}
+
+fn signed(x: f64, show: fn(f64) -> String) -> String {
+    format!("{}{}", if x > 0.0 { "+" } else { "" }, show(x))
+}
+
+fn probabilities(sweep: &Sweep) -> Vec<String> {
+    let interval = format!("{} interval", percent(sweep.confidence));
+    let heading =
+        ["Probability of failure", "", &interval, "from case 0", &interval].map(str::to_owned).to_vec();
+    let row = |case: &Case| {
+        let (own, change) = (&case.failure_probability, &case.difference);
+        let value = if own.value == 0.0 { "none seen".to_owned() } else { probability(own.value) };
+        let mut cells =
+            vec![label(case), value, format!("{} to {}", probability(own.lower), probability(own.upper))];
+        if case.case > 0 {
+            let [value, lower, upper] = [change.value, change.lower, change.upper].map(|x| signed(x, number));
+            cells.extend([value, format!("{lower} to {upper}")]);
+        }
+        cells
+    };
+    aligned(&[heading].into_iter().chain(sweep.cases.iter().map(row)).collect::<Vec<_>>())
+}
+
+/// For one location, the percentile life that is nearest to the 1st among those that the first case reaches.
+fn lives(sweep: &Sweep) -> Vec<String> {
+    let rows = &sweep.cases[0].percentiles;
+    let reached = rows.iter().filter(|row| row.event == Event::Failure && row.hours.is_some());
+    let distance = |row: &Shift| row.percentile.max(1.0 / row.percentile);
+    let chosen = reached.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let Some(chosen) = chosen.filter(|chosen| rows.iter().all(|row| row.location == chosen.location)) else {
+        return Vec::new();
+    };
+    let heading = vec![
+        format!("{}% life to failure", chosen.percentile),
+        "hours".to_owned(),
+        "from case 0".to_owned(),
+        format!("{} interval", percent(sweep.confidence)),
+    ];
+    let row = |case: &Case| {
+        let same = |row: &&Shift| {
+            (&row.location, row.event, row.percentile) == (&chosen.location, chosen.event, chosen.percentile)
+        };
+        let row = case.percentiles.iter().find(same)?;
+        let mut cells = vec![label(case), row.hours.map_or("beyond the history".to_owned(), hours)];
+        if case.case > 0 {
+            let [value, lower, upper] =
+                [row.difference, row.difference_lower, row.difference_upper].map(|x| Some(signed(x?, hours)));
+            let interval = match (lower, upper) {
+                (Some(lower), Some(upper)) => format!("{lower} to {upper}"),
+                (Some(lower), None) => format!("{lower} or more"),
+                (None, Some(upper)) => format!("{upper} or less"),
+                (None, None) => String::new(),
+            };
+            cells.extend([value.unwrap_or_default(), interval]);
+        }
+        Some(cells)
+    };
+    aligned(&[heading].into_iter().chain(sweep.cases.iter().filter_map(row)).collect::<Vec<_>>())
+}

@@ -1,0 +1,175 @@
+//! The folder of a sensitivity study or a sweep: a few tables, and a JSON file that marks them as complete.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::{LOCK, allow_absent, exists, lock, read_file};
+use super::page::remove_page;
+use super::parquet::write_table;
+use super::{INPUTS, InputFile, MANIFEST, STUDY, SUMMARY, Values};
+use crate::error::{Error, Problem};
+
+/// The files of one kind of analysis.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    what: &'static str,
+    json: &'static str,
+    tables: &'static [&'static str],
+}
+
+impl Layout {
+    pub const SENSITIVITY: Self =
+        Self { what: "sensitivity study", json: "sensitivity.json", tables: &["sensitivity.parquet"] };
+    pub const SWEEP: Self =
+        Self { what: "sweep", json: "sweep.json", tables: &["sweep.parquet", "sweep_percentiles.parquet"] };
+
+    fn files(self) -> impl Iterator<Item = &'static str> {
+        [self.json].into_iter().chain(self.tables.iter().copied())
+    }
+}
+
+/// What a folder needs in order to run its study again.
+pub(crate) struct Source<'a> {
+    /// The text of `study.toml`.
+    pub resolved: String,
+    /// Each file that was read: its path as named, and its bytes.
+    pub files: &'a [(String, Vec<u8>)],
+}
+
+impl Source<'_> {
+    pub fn inputs(&self) -> Vec<InputFile> {
+        self.files.iter().map(|(path, bytes)| InputFile::new(path, bytes)).collect()
+    }
+}
+
+/// A locked folder, which may also hold a run of the same study. That run's files are never touched.
+pub(crate) struct Findings<'a> {
+    path: PathBuf,
+    layout: Layout,
+    /// None if there is none to keep, or a run has kept it.
+    source: Option<&'a Source<'a>>,
+    lock: File,
+}
+
+impl<'a> Findings<'a> {
+    /// Makes and locks the folder. `overwrite` lets go only of this layout's own files.
+    pub fn claim(
+        path: &Path,
+        layout: Layout,
+        identity: &str,
+        source: Option<&'a Source<'a>>,
+        overwrite: bool,
+    ) -> Result<Self, Error> {
+        let check = || check(path, layout, identity, source, overwrite);
+        fs::create_dir_all(path).map_err(Error::output(path))?;
+        if !exists(&path.join(LOCK)) {
+            // A refusal leaves no lock file among the user's own.
+            check()?;
+        }
+        let source = source.filter(|_| !exists(&path.join(SUMMARY)));
+        let folder = Self { path: path.to_owned(), layout, source, lock: lock(path)? };
+        check()?;
+        tempfile::tempfile_in(path).map_err(Error::output(path))?;
+        Ok(folder)
+    }
+
+    /// Removes the earlier findings, before what they describe is changed.
+    pub fn withdraw(&self) -> Result<(), Error> {
+        if !exists(&self.path.join(SUMMARY)) {
+            remove_page(&self.path)?;
+        }
+        let mut paths = self.layout.files().map(|name| self.path.join(name));
+        paths.try_for_each(|path| allow_absent(fs::remove_file(&path)).map_err(Error::output(&path)))
+    }
+
+    /// Writes the layout's tables and its JSON. Nothing is replaced until all are on the disk, and the JSON
+    /// comes last.
+    pub fn commit(self, tables: Vec<Vec<(&str, Values)>>, json: &impl Serialize) -> Result<(), Error> {
+        let mut staged = Vec::new();
+        let mut stage = |name: &str, write: &mut dyn FnMut(File) -> io::Result<()>| {
+            let target = self.path.join(name);
+            let made =
+                tempfile::Builder::new().prefix(".dwell-").make_in(&self.path, |path| File::create_new(path));
+            let (file, partial) = made.map_err(Error::output(&target))?.into_parts();
+            write(file).map_err(Error::output(&target))?;
+            staged.push((partial, target));
+            Ok::<_, Error>(())
+        };
+        let put = |mut file: File, bytes: &[u8]| file.write_all(bytes).and_then(|()| file.sync_all());
+        if let Some(source) = self.source {
+            let inputs = self.path.join(INPUTS);
+            fs::create_dir_all(&inputs).map_err(Error::output(&inputs))?;
+            for (input, (_, bytes)) in source.inputs().iter().zip(source.files) {
+                stage(&input.copy, &mut |file| put(file, bytes))?;
+            }
+            stage(STUDY, &mut |file| put(file, source.resolved.as_bytes()))?;
+        }
+        for (name, table) in self.layout.tables.iter().zip(tables) {
+            let columns: Vec<_> = table.into_iter().map(|(name, values)| values.into_column(name)).collect();
+            stage(name, &mut |file| write_table(file, columns.clone()))?;
+        }
+        stage(self.layout.json, &mut |file| {
+            put(file, (serde_json::to_string_pretty(json)? + "\n").as_bytes())
+        })?;
+
+        self.withdraw()?;
+        staged.into_iter().try_for_each(|(partial, target)| {
+            partial.persist(&target).map_err(|failure| Error::output(&target)(failure.error))
+        })
+    }
+}
+
+impl Drop for Findings<'_> {
+    fn drop(&mut self) {
+        // Closing alone would leave it held by any child process that is being started.
+        let _ = self.lock.unlock();
+    }
+}
+
+/// The `identity` in one of dwell's JSON files.
+fn identity_in(path: &Path) -> Option<String> {
+    #[derive(Deserialize)]
+    struct Marked {
+        identity: String,
+    }
+    serde_json::from_slice::<Marked>(&read_file(path)?).ok().map(|marked| marked.identity)
+}
+
+/// Refuses a folder in which something would be lost.
+fn check(
+    folder: &Path,
+    layout: Layout,
+    identity: &str,
+    source: Option<&Source>,
+    overwrite: bool,
+) -> Result<(), Problem> {
+    const ELSEWHERE: &str = "choose another folder with --out";
+    let refuse = |holds: &str, help: &str| {
+        Err(Problem::new(format!("{} already holds {holds}", folder.display())).with_help(help))
+    };
+    let earlier = identity_in(&folder.join(layout.json));
+    if let Some(source) = source {
+        let (summary, study) = (folder.join(SUMMARY), folder.join(STUDY));
+        let ours =
+            || earlier.is_some() || read_file(&study).is_some_and(|text| text == source.resolved.as_bytes());
+        match identity_in(&summary) {
+            _ if exists(&folder.join(MANIFEST)) => return refuse("a shard, or an unfinished run", ELSEWHERE),
+            Some(run) if run == identity => {}
+            Some(_) => return refuse("the results of a different study", ELSEWHERE),
+            None if exists(&summary) => {
+                return refuse("a summary.json, but no finished run of dwell", ELSEWHERE);
+            }
+            None if exists(&study) && !ours() => return refuse("another study.toml", ELSEWHERE),
+            None => {}
+        }
+    }
+    let holds = match (earlier, layout.files().find(|name| exists(&folder.join(name)))) {
+        (Some(earlier), _) if earlier != identity => format!("a different {}", layout.what),
+        (None, Some(name)) => format!("{name}, but no finished {} of dwell", layout.what),
+        _ => return Ok(()),
+    };
+    if overwrite { Ok(()) } else { refuse(&holds, &format!("{ELSEWHERE}, or replace it with --overwrite")) }
+}
