@@ -76,7 +76,9 @@ pub(super) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
 
     let (mut study, probes) = plant.assemble(readings, title, document, &findings)?;
     for (index, (probe, members)) in probes.iter().zip(plant.members.values()).enumerate() {
-        findings.warn(index, probe.warnings(study.location_at(members[0])));
+        // Locations that take nothing from a table have the same medians.
+        let differing = if study.variants[index].model.given.is_empty() { &members[..1] } else { members };
+        findings.warn(index, probe.warnings(differing.iter().map(|&location| study.location_at(location))));
     }
     study.remarks = findings.finish();
     Ok(study)
@@ -159,7 +161,7 @@ impl Plant {
         let not_checked =
             modes.into_iter().filter_map(|(mode, why)| Some(NotChecked { mode: mode.into(), reason: why? }));
         let criteria = Criteria { checked, not_checked: not_checked.collect() };
-        let probe = units::Probe::read(root, plan.names.first(), model.clock);
+        let probe = units::Probe::read(root, &plan.names, model.clock);
         let life = sections::describe(root);
         let mut variant = Variant { variables, model, plan, criteria, life, input_places: Vec::new() };
         variant.variables.mark_shares(&uses.variables);

@@ -39,6 +39,10 @@ impl Inspections {
             .into_iter()
             .for_each(|warning| reader.warn(warning));
 
+        if table.rows() == 0 {
+            reader.warn(format!("{} lists no inspection", table.name()));
+        }
+
         let locate = |row| {
             let Some(column) = location else { return Ok(0) };
             let name = columns::text(&table, row, column)?;

@@ -125,6 +125,11 @@ impl Register {
             ));
         }
 
+        if installed.is_some_and(|column| holds_years(&table, column)) {
+            let file = table.name();
+            reader.warn(format!("`installed` in {file} is read as operating hours, but looks like years: write a date, such as 2015-01-01"));
+        }
+
         let tables = root.table("table");
         let joins: Vec<_> =
             tables.names().filter_map(|name| Join::read(&tables.table(name), &table)).collect();
@@ -163,6 +168,14 @@ impl Register {
         };
         columns::near_misses(&self.table, &OPTIONAL, used)
     }
+}
+
+/// Whether every value but 0 could be a calendar year.
+fn holds_years(table: &Table, column: Column) -> bool {
+    let mut cells = (0..table.rows()).filter_map(|row| table.text(row, column)).filter(|&text| text != "0");
+    let is_year = |text: &str| text.parse().is_ok_and(|year: u16| (1950..=2099).contains(&year));
+    // Alone, 2000 is as likely to be hours.
+    cells.clone().any(|text| text != "2000") && cells.all(is_year)
 }
 
 /// Checks that `[component.*]`, `[unit.*]` and `[table.*]` have a fleet, and hold only what they may.

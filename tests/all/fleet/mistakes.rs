@@ -116,3 +116,12 @@ fn a_header_that_looks_misspelt_is_warned_of() {
     assert_says(study.warnings().join("\n"), "if it is meant for `installed`");
     assert_says(study.warnings().join("\n"), "if it is meant for `continues`");
 }
+
+#[test]
+fn a_row_in_other_units_is_warned_of() {
+    let mut files = FILES;
+    files[0].1 = "location,unit,component,cast,wall,installed\na,1,weld,p,20,\nb,2,weld,q,0.021,2015\n";
+    let warnings = plant(CRACK, STUDY, &files, &[]).warnings().join("\n");
+    assert_says(&warnings, "at b, defect.depth is 142.9 times geometry.wall");
+    assert_says(&warnings, "looks like years");
+}

@@ -29,6 +29,12 @@ fn input_that_has_no_effect_or_an_odd_size_gives_one_warning() {
         ("material.youngs_modulus='2e11 - 8e7 * T'", "check that it is in MPa"),
         ("ductility.median=27", "not per cent"),
         ("toughness.scale=7000", "in MPa√m"),
+        (
+            "cycle.trip.trip.temperature=843",
+            "cycle.trip.trip.temperature is 843.0, which is unusual: check that it is in °C",
+        ),
+        ("paris_c.median=1e-10", "material.paris.c gives 8.000e-7 mm in a cycle"),
+        ("initiation.crack_depth='25 * load'", "initiation.crack_depth is 1.250 times geometry.wall"),
     ] {
         let study = config("header-weld", &[setting]);
         let new: Vec<_> =
