@@ -11,8 +11,8 @@ use crate::table::{Column, Order, Spelt, Table, brief, first_of_range, key, time
 
 const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 pub(super) const HOUR: i64 = 3_600_000;
-/// What a column holds is judged on this many rows.
-const SAMPLE: usize = 2000;
+/// What a column holds is judged on this many of its first rows, and as many again from the rest.
+const SAMPLE: usize = 1000;
 /// The headers of a column that numbers the hours of the day.
 const HOURS: [&str; 8] = ["hour", "hr", "he", "hour_ending", "hourending", "op_hour", "hora", "stunde"];
 
@@ -60,7 +60,8 @@ impl<'t> Clock<'t> {
         let date = match named.first().copied().or_else(|| date_column(table, value)) {
             Some(column) => column,
             None => {
-                let help = "name it with --time NAME; its cells should be like 2020-01-31 14:30";
+                let help = "write times as in 2020-01-31 14:30, or name their column with --time NAME; \
+                            a spreadsheet's day numbers need the header `Date`";
                 return Err(table.column_problem(value, "no column beside it holds dates", help));
             }
         };
@@ -169,7 +170,8 @@ fn hour_number(text: &str) -> Option<i64> {
 }
 
 fn sample(table: &Table, column: Column) -> impl Iterator<Item = &str> {
-    (0..table.rows().min(SAMPLE)).filter_map(move |row| table.text(row, column))
+    let rows = (0..table.rows().min(SAMPLE)).chain((SAMPLE..table.rows()).step_by(1 + table.rows() / SAMPLE));
+    rows.filter_map(move |row| table.text(row, column))
 }
 
 fn mostly(table: &Table, column: Column, test: impl Fn(&str) -> bool) -> bool {
@@ -192,18 +194,22 @@ fn date_column(table: &Table, value: Column) -> Option<Column> {
     });
     let distinct = |column| sample(table, column).collect::<HashSet<_>>().len();
     let utc = |column| ["utc", "gmt"].iter().any(|zone| key(table.header(column)).contains(zone));
-    // Of two that tell rows apart about as well, one in UTC has no repeated hour, and the first is the likelier.
+    // Of those that do about as well, the first; but one in UTC has no repeated hour.
     let most = dated.iter().map(|&column| distinct(column)).max().unwrap_or(0);
     dated.retain(|&column| 10 * distinct(column) >= 8 * most);
-    own.or_else(|| dated.iter().copied().min_by_key(|&column| !utc(column))).or_else(|| {
-        all.into_iter().find(|&column| column != value && counted_form(table, column, false).is_some())
-    })
+    own.or_else(|| dated.iter().copied().min_by_key(|&column| (!is_timed(table, column), !utc(column))))
+        .or_else(|| {
+            all.into_iter().find(|&column| column != value && counted_form(table, column, false).is_some())
+        })
+}
+
+fn is_timed(table: &Table, column: Column) -> bool {
+    sample(table, column).filter_map(|text| spelt(text)?.time).any(|time| !time.is_zero())
 }
 
 /// A column with the time of day, if the dates have none of their own.
 fn time_column(table: &Table, date: Column) -> Option<Column> {
-    let timed = |text: &str| spelt(text).and_then(|date| date.time).is_some_and(|time| !time.is_zero());
-    if sample(table, date).any(timed) {
+    if is_timed(table, date) {
         return None;
     }
     let clock = table.columns().find(|&column| mostly(table, column, |text| clock_time(text).is_some()));
