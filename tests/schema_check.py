@@ -4,9 +4,9 @@ import json
 import pathlib
 import subprocess
 import sys
+import tomllib
 
 import jsonschema
-import tomllib
 
 schema = json.loads(subprocess.run([sys.argv[1], "schema"], check=True, capture_output=True).stdout)
 jsonschema.Draft7Validator.check_schema(schema)

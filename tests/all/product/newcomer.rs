@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use super::support::{assert_says, dwell, folder_of};
+use super::support::{assert_says, dwell, folder_of, text_of};
 
 #[test]
 fn each_template_runs_and_has_some_failures() {
@@ -46,5 +46,39 @@ fn completions_know_the_commands_and_their_options() {
         let (code, script, _) = dwell(&std::env::temp_dir(), &["completions", shell]);
         assert_eq!(code, 0);
         ["assess", "history", "cold-above"].into_iter().for_each(|word| assert_says(&script, word));
+    }
+}
+
+/// A block of commands is run, and any other is saved under the last name in backticks before it.
+#[test]
+fn the_tutorial_can_be_followed_to_a_report() {
+    let (page, folder) = (text_of("docs/tutorial.md"), tempfile::tempdir().unwrap());
+    let folder = folder.path();
+    let mut printed = String::new();
+    for pair in Vec::from_iter(page.split("```")).chunks_exact(2) {
+        let (language, block) = pair[1].split_once('\n').unwrap();
+        if language != "sh" {
+            fs::write(folder.join(pair[0].rsplit('`').nth(1).unwrap()), block).unwrap();
+            continue;
+        }
+        for line in block.lines() {
+            let (command, file) = line.split_once(" > ").map_or((line, None), |(a, b)| (a, Some(b)));
+            let mut words = Vec::from_iter(command.strip_prefix("dwell ").unwrap().split(' '));
+            if matches!(words[0], "run" | "sweep") {
+                words.extend(["--set", "run.trials=50"]);
+            }
+            let (code, out, errors) = dwell(folder, &words);
+            assert_eq!(code, 0, "{line}\n{errors}");
+            match file {
+                Some(file) => fs::write(folder.join(file), out).unwrap(),
+                None => printed += &out,
+            }
+        }
+    }
+    let named = page.split('`').filter(|it| it.ends_with(".html") || it.ends_with(".svg"));
+    assert_eq!(named.filter(|file| folder.join(file).is_file()).count(), 3);
+    for words in ["Probability of failure", "Life to failure", "beyond the history", "Not checked", " 84.00 "]
+    {
+        assert_says(&printed, words);
     }
 }
