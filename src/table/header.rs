@@ -15,6 +15,8 @@ pub(super) struct Found {
     pub row: usize,
     /// How many of the expected headers it has.
     pub matches: usize,
+    /// An earlier row that is much like a header too, and has rows of its own that would be lost.
+    pub rival: Option<usize>,
 }
 
 /// Whether a cell is a number, a date or a time, as a header seldom is.
@@ -39,8 +41,14 @@ pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<Found> {
         let wider_follows = rows.get(index + 1).is_some_and(|next| next.fields > row.fields);
         (!row.comment, matches, plain, !wider_follows, heads, Reverse(index))
     });
-    if let Some((row, _, matches)) = best {
-        return Some(Found { row, matches });
+    if let Some((index, best, most)) = best {
+        let texts = |row| grid.cells(row).map(|cell| (cell.column, cell.text));
+        let first = rows.iter().position(|&row| row.comment == best.comment && texts(row).eq(texts(best)));
+        let row = first.filter(|_| best.filled > 1).unwrap_or(index);
+        let is_header =
+            |&row: &Row| !row.comment && matches(row) > 1 && words(row).count() == usize::from(row.filled);
+        let rival = rows[..row.saturating_sub(1)].iter().position(is_header);
+        return Some(Found { row, matches: most, rival });
     }
     let is_data = |row: Row| {
         let values = grid.cells(row).filter(|cell| valued.contains(&cell.column) && is_value(cell.text));
@@ -54,7 +62,7 @@ pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<Found> {
         let labelled = grid.cells(row).any(|cell| cell.text.ends_with(':'));
         (!row.comment, over_values(row), !labelled, words(row).count(), after_a_gap, Reverse(index))
     });
-    best.map(|(row, _)| Found { row, matches: 0 })
+    best.map(|(row, _)| Found { row, matches: 0, rival: None })
 }
 
 /// The columns in which most of the later rows hold a number or a date.

@@ -32,7 +32,7 @@ pub(super) fn table(source: Source, mut grid: Grid, expected: &[String]) -> Resu
             .with_help("a table has a row of headers, and then a row for each entry"));
     };
     let mut body = std::mem::take(&mut grid.rows);
-    let head = body[found.row];
+    let (head, rival) = (body[found.row], found.rival.map(|rival| body[rival].line));
     body.drain(..=found.row);
     let mut keys = HashMap::new();
     for cell in grid.cells(head) {
@@ -43,6 +43,10 @@ pub(super) fn table(source: Source, mut grid: Grid, expected: &[String]) -> Resu
     let mut table = Table { source, grid, head, body: Vec::new(), keys, marks: OnceLock::new(), orders };
     if found.matches == 0 && table.grid.cells(head).all(|cell| header::is_value(cell.text)) {
         return Err(table.at(head, None, "there is no row of headers", "add one above, to name each column"));
+    }
+    if let Some(line) = rival {
+        let complaint = format!("this is a row of headers, but so is row {line}");
+        return Err(table.at(head, None, &complaint, "keep one table in a file or a sheet"));
     }
     let tagged = table.is_tagged(&body);
     body.retain(|&row| table.is_data(row, tagged));
@@ -99,6 +103,25 @@ impl Table {
             let digits = |column| self.grid.text(row, column).is_some_and(|it| it.parse::<i64>().is_ok());
             separator == b',' && uneven && (1..fields).any(|column| digits(column - 1) && digits(column))
         };
+        // Empty headers leave room for the last cell to move into.
+        let spills = |row: &&Row| {
+            let whole = |column: usize| {
+                self.grid.text(**row, column as u16).is_some_and(|it| it.parse::<i64>().is_ok())
+            };
+            separator == b','
+                && row.fields <= fields
+                && whole(named)
+                && (1..=named).any(|at| whole(at - 1) && whole(at))
+        };
+        if let Some(&row) = body.iter().find(spills) {
+            let help = "write numbers with no commas, as in 1200.5; or give this column a header";
+            return Err(self.at(
+                row,
+                Some(Column(named as u16)),
+                "a number stands beyond the last header",
+                help,
+            ));
+        }
         let mut wide = body.iter().copied().filter(|row| row.fields > fields);
         let Some(row) = wide.find(|&row| overflows(row) || splits_a_number(row)) else { return Ok(()) };
         let help = match separator {

@@ -157,7 +157,8 @@ impl Conventions {
             (Some(b','), Mark::Point) | (Some(b';'), Mark::Comma) => {
                 Some(written).filter(|_| elsewhere != Some(written.other()))
             }
-            (Some(b',' | b';'), _) | (_, Mark::Comma) => elsewhere,
+            (Some(b';'), Mark::Point) => elsewhere.filter(|&mark| mark == Mark::Comma || !column.hundreds),
+            (_, Mark::Comma) => elsewhere,
             (_, Mark::Point) => elsewhere.or(Some(Mark::Point).filter(|_| !column.hundreds)),
         }
     }

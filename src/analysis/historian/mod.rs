@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use jiff::civil::DateTime;
 use serde::{Serialize, Serializer};
 
-use crate::error::Problem;
+use crate::error::{Problem, printable};
 use crate::table::{self, Column, CsvWriter, Order, Table, without_unit};
 use clock::Clock;
 
@@ -127,6 +127,8 @@ impl History {
     pub fn csv(&self) -> String {
         let mut writer = CsvWriter::new(&["unit", "date", "cycle", "hours"]);
         for (name, unit) in &self.units {
+            // The file may go to a terminal.
+            let name = &printable(&name.replace('\n', " "));
             for cycle in &unit.cycles {
                 let hours = (cycle.hours * 1e6).round() / 1e6;
                 writer.text(name).text(&written(cycle.date)).text(cycle.kind).number(hours).end_row();

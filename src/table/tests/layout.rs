@@ -96,6 +96,8 @@ fn what_would_lose_or_move_a_cell_is_refused() {
         (b"a,b,A \n1,2,3\n", "row 1, column `A`: columns A and C have the same header"),
         (b"a,b\n1,\"x\n2,y\n", "row 2: a cell opens with a quote"),
         (b"a,b\n1,\"x\n2,y\n3,6\"\n", "row 2: a cell opens with a quote"),
+        (b"a,b,,\n1,2,,\n1,200,3,\n", "row 3, column C: a number stands beyond"),
+        (b"a,b\n1,2,3\na,b\n4,5\n", "row 2: there are 3 fields"),
         (b"1,2\n3,4\n", "no row of headers"),
         (b" \n,,\n", "t.csv is empty"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old Excel file"),
@@ -105,6 +107,10 @@ fn what_would_lose_or_move_a_cell_is_refused() {
     ] {
         assert_refused(parse(bytes, &["a"]), words);
     }
+    assert_refused(
+        parse("a,b\n1,2\na,b,c\n3,4,5", &["a", "b", "c"]),
+        "row 3: this is a row of headers, but so is row 1",
+    );
     assert_refused(parse(format!("a{}", ",b".repeat(20_000)), &["a"]), "limit of 16,384");
 }
 

@@ -43,6 +43,7 @@ fn a_doubtful_number_is_refused() {
     for text in [
         "x;y\n1.200;3",
         "x;y\n1,200;0.5",
+        "x;y\n1.200;1.1\n800;1.2",
         "x,y\n1.200,\"0,5\"",
         "x\ty\n800\ta\n1.200\tb",
         "x\n1,200",
