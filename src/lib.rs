@@ -31,7 +31,6 @@ mod sampling;
 mod stats;
 mod store;
 mod study;
-#[allow(dead_code, unused_imports)]
 mod table;
 #[cfg(test)]
 mod testing;
