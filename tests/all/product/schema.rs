@@ -102,7 +102,9 @@ impl Walk {
             let marker = if place.contains("youngs_modulus") { "temperature = [1, 2], " } else { "" };
             self.compare(&within(place, &format!("{law}{marker}{WRONG} = 1")), Some(keys.clone()));
         }
-        for (key, value) in properties {
+        // Each table is tried once, and a component may have only a part of some.
+        let (last, first): (Vec<_>, Vec<_>) = properties.iter().partition(|it| it.0 == "component");
+        for (key, value) in first.into_iter().chain(last) {
             let (law, _) = laws.iter().find(|law| law.1.contains(key)).unwrap();
             if !law.starts_with(&format!("{key} =")) {
                 // A key that acts only under another's choice is read only then.
