@@ -49,6 +49,7 @@ impl Assess {
                 study.trials()
             ));
         }
+        warnings.extend(self.trial.and_then(|_| study.replay_warning()));
         let mut answer = Answer { text, json, warnings };
         if let Some(folder) = &self.out {
             let (trace, path) = (location.trace(self.trial)?, folder.join(TRACE));

@@ -32,6 +32,16 @@ impl Reserves {
 }
 
 impl Body {
+    /// How near a crack is to collapse, fracture and leak, each in its worst state: from 0, and 1 at failure.
+    pub fn utilisation(&self, v: &Values<f64>, size: [f64; 2]) -> [f64; 3] {
+        let front = self.geometry.front(v, size);
+        self.stations.iter().fold([0.0; 3], |most, station| {
+            let driving = self.geometry.driving(v, &front, &station.loads(v));
+            let margins = station.margins(v, &driving, size[0], self.geometry.points());
+            std::array::from_fn(|mode| f64::max(most[mode], margins[mode] + 1.0))
+        })
+    }
+
     pub fn reserves(&self, v: &Values<f64>, size: [f64; 2]) -> Reserves {
         let fails = |load: f64, scale: f64| {
             let front = self.geometry.front(v, size.map(|length| length * scale));

@@ -69,6 +69,11 @@ impl Kinetic {
         })
     }
 
+    /// The sum that fails at the highest stress of the dwell.
+    pub fn critical_sum(&self, v: &Values<f64>) -> f64 {
+        self.at(v, v.get(self.level).max(v.get(self.ramp_to.unwrap_or(self.level))))[1]
+    }
+
     /// A dwell of `whole` hours, of which the history allows `hours`.
     #[inline(always)]
     pub fn dwell<L: Lane>(

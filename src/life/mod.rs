@@ -5,6 +5,7 @@ mod cycle;
 mod history;
 mod inspection;
 mod jump;
+mod margin;
 mod model;
 mod outcome;
 mod pack;

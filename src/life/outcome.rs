@@ -94,7 +94,7 @@ pub(crate) struct Outcome {
     pub weight: f64,
     /// Of its location's past inspections. The `weight` column is the product of the two.
     pub likelihood: f64,
-    /// How near it came to failing, for the pilot of importance sampling.
+    /// What it used up that no other field shows, from which the pilot of importance sampling finds its margin.
     pub margin: f64,
 }
 

@@ -177,7 +177,7 @@ impl<'m, L: Lane> Pack<'m, L> {
             began: number(&life.began[0]),
             weight: 1.0,
             likelihood: 1.0,
-            margin: 0.0,
+            margin: life.spent(lane),
         };
         Some(Outcome { likelihood: self.likelihood(lane, &outcome), ..outcome })
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::importance::Importance;
 use super::points::{Dimension, Points, Scale};
 use super::{Location, Study};
 use crate::expr::Domain;
@@ -36,6 +37,8 @@ pub(super) struct Design {
     outer: Option<u64>,
     /// Every variable of the study, sorted. Its place here is its dimension of the Sobol sequence.
     names: OnceLock<Vec<String>>,
+    /// The pilot is run when it is first needed.
+    importance: OnceLock<Importance>,
 }
 
 /// What the engine needs to know of the way in which the trials were sampled.
@@ -54,6 +57,7 @@ impl Design {
             method: run.choice("sampling", &METHODS),
             outer: run.count("outer", Domain::new(2.0, 1e5, "from 2 to the limit of 100,000")),
             names: OnceLock::new(),
+            importance: OnceLock::new(),
         }
     }
 
@@ -91,6 +95,14 @@ impl Design {
         self.outer = epistemic.then(|| self.outer.unwrap_or(OUTER));
     }
 
+    /// A clause for each way in which it is not the default.
+    pub fn describe(&self) -> String {
+        let method = METHODS[1..].iter().find(|method| method.1 == self.method);
+        let outer =
+            self.outer.map(|outer| format!(", {} outer draws of the epistemic variables", count(outer)));
+        method.map(|method| format!(", {} sampling", method.0)).into_iter().chain(outer).collect()
+    }
+
     /// Trial k is in the group k mod this, which is scrambled independently of the others.
     fn groups(&self) -> u64 {
         self.outer.unwrap_or(REPLICATES)
@@ -107,7 +119,35 @@ impl Study {
             (None, Method::Latin | Method::Sobol) if self.trials() > groups => Grouping::Replicates(groups),
             (None, _) => Grouping::Independent,
         };
-        Sampled { grouping, weighted: false, pilot: 0, warnings: Vec::new() }
+        let importance = self.importance();
+        Sampled {
+            grouping,
+            weighted: importance.is_some_and(|it| it.mixture.is_some()),
+            pilot: importance.map_or(0, |it| it.lives),
+            warnings: importance.map_or_else(Vec::new, |it| it.warnings.clone()),
+        }
+    }
+
+    /// What to know before taking a replay for the trial of some run.
+    pub(crate) fn replay_warning(&self) -> Option<String> {
+        (self.options.design.method == Method::Latin).then(|| {
+            format!(
+                "under `lhs` this is a trial of a run of {} trials, and of no other: for a run with --trials, \
+                 assess the study.toml in its folder",
+                count(self.trials())
+            )
+        })
+    }
+
+    fn importance(&self) -> Option<&Importance> {
+        let design = &self.options.design;
+        let find = || Importance::find(self.location_at(0), key_of(self.sampling_stream()));
+        (design.method == Method::Importance).then(|| design.importance.get_or_init(find))
+    }
+
+    /// For the draws that belong to no one variable. Its name cannot be a variable's.
+    fn sampling_stream(&self) -> Stream {
+        Stream::new(self.seed(), "run.sampling")
     }
 
     /// A variable that is fixed, or drawn in each cycle, has a place too, so that the others keep theirs.
@@ -146,8 +186,6 @@ fn key_of(stream: Stream) -> u64 {
 impl Location<'_> {
     pub(crate) fn points(&self, trials: Range<u64>) -> Points {
         let (study, design) = (self.study, &self.study.options.design);
-        // This name cannot be a variable's.
-        let sequence = Stream::new(study.seed(), "run.sampling");
         let axis = |it: &Dimension| {
             let stream = || Stream::new(study.seed(), it.name).shared_by(it.group);
             match design.method {
@@ -155,7 +193,7 @@ impl Location<'_> {
                 Method::Random | Method::Importance => Axis::Random(stream()),
                 Method::Latin => Axis::Latin { key: key_of(stream()) },
                 Method::Sobol => Axis::Sobol {
-                    key: key_of(sequence.shared_by(it.group)),
+                    key: key_of(study.sampling_stream().shared_by(it.group)),
                     dimension: study.sobol_dimension(it.name),
                 },
             }
@@ -181,6 +219,10 @@ impl Location<'_> {
                 }
             }));
         }
-        Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None }
+        let points = Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None };
+        match study.importance() {
+            Some(importance) => importance.shift(points, study.sampling_stream()),
+            None => points,
+        }
     }
 }

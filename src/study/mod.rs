@@ -8,6 +8,7 @@ mod draws;
 mod factors;
 mod fleet;
 mod history;
+mod importance;
 mod load;
 mod location;
 mod model;
@@ -180,7 +181,8 @@ impl Study {
             "Random",
             if variables.is_empty() { "no variables".into() } else { Vec::from_iter(variables).join(", ") },
         ));
-        lines.push(("Run", format!("{} trials, seed {}", report::count(self.trials()), self.seed())));
+        let (trials, design) = (report::count(self.trials()), self.options.design.describe());
+        lines.push(("Run", format!("{trials} trials, seed {}{design}", self.seed())));
         lines
     }
 }

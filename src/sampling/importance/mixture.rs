@@ -1,0 +1,51 @@
+//! The density that the trials are drawn from.
+
+use libm::{exp, log};
+
+use super::bell::Bell;
+use super::dot;
+
+/// The share of the trials that is drawn as the study says, which holds every weight to 5 or less: Hesterberg,
+/// "Weighted average importance sampling and defensive mixture distributions", Technometrics 37 (1995).
+const DEFENSIVE: f64 = 0.2;
+
+/// Normal densities, each with its share.
+pub(crate) struct Mixture(pub(super) Vec<(Bell, f64)>);
+
+impl Mixture {
+    /// The shares are scaled to a sum of 1.
+    pub(super) fn new(mut parts: Vec<(Bell, f64)>) -> Self {
+        let total: f64 = parts.iter().map(|part| part.1).sum();
+        parts.iter_mut().for_each(|part| part.1 /= total);
+        Self(parts)
+    }
+
+    pub(super) fn defended(mut self, dimensions: usize) -> Self {
+        self.0.push((Bell::standard(dimensions), DEFENSIVE / (1.0 - DEFENSIVE)));
+        Self::new(self.0)
+    }
+
+    /// Turns a standard normal point into one of the part that the uniform `u` chooses. Returns its weight.
+    pub fn place(&self, z: &mut [f64], u: f64) -> f64 {
+        self.part(u).place(z);
+        exp(self.weigh(z).0)
+    }
+
+    pub(super) fn part(&self, mut u: f64) -> &Bell {
+        let chosen = self.0.iter().position(|part| {
+            u -= part.1;
+            u < 0.0
+        });
+        &self.0[chosen.unwrap_or(self.0.len() - 1)].0
+    }
+
+    /// The logarithm of the standard density over this one, and each part's share of this one, at a point.
+    pub(super) fn weigh(&self, z: &[f64]) -> (f64, Vec<f64>) {
+        let mut shares: Vec<_> = self.0.iter().map(|part| part.0.ln_density(z)).collect();
+        let most = shares.iter().copied().fold(f64::MIN, f64::max);
+        shares.iter_mut().zip(&self.0).for_each(|(share, part)| *share = part.1 * exp(*share - most));
+        let total: f64 = shares.iter().sum();
+        shares.iter_mut().for_each(|share| *share /= total);
+        (-0.5 * dot(z, z) - most - log(total), shares)
+    }
+}

@@ -1,0 +1,113 @@
+//! The pilot of importance sampling, which knows lives only as points in standard normal space.
+//!
+//! It looks for failures far from the median (`search`), lets each drift to where its region is likeliest and
+//! tells the regions apart (`regions`), and then fits a normal density to each (`refine`). The run draws from
+//! those, and from the study's own density, so its estimates have no bias whatever the pilot found.
+
+mod bell;
+mod mixture;
+mod refine;
+mod regions;
+mod search;
+
+pub(crate) use self::mixture::Mixture;
+use self::search::Found;
+use super::even::{subkey, uniform};
+use super::normal_quantile;
+
+/// One life.
+#[derive(Clone)]
+pub(crate) struct Point {
+    pub z: Vec<f64>,
+    /// Keys what is drawn as the life goes on.
+    pub trial: u64,
+}
+
+/// What the pilot explores.
+pub(crate) trait Landscape {
+    fn failed(&self, points: &[Point]) -> Vec<bool>;
+    /// Infinite for a failure. For a survivor it is finite, and higher the nearer it came.
+    fn margins(&self, points: &[Point]) -> Vec<f64>;
+}
+
+/// What the pilot concluded.
+pub(crate) enum Finding {
+    /// So many lives fail that plain sampling does as well.
+    Common,
+    /// It found no failure, or none that is likely enough to be weighed.
+    Nothing,
+    Rare(Mixture, Option<Doubt>),
+}
+
+/// Why a mixture may leave out some of the probability.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Doubt {
+    /// A few lives carried the whole of the pilot's last estimate.
+    Unsettled,
+    /// Regions that matter were each met only once, so there may be more.
+    Scattered,
+}
+
+/// Runs the pilot. Also gives the number of lives that it took.
+pub(crate) fn pilot(landscape: &dyn Landscape, dimensions: usize, key: u64) -> (Finding, u64) {
+    let mut pilot = Pilot { landscape, dimensions, key, draws: 0, lives: 0 };
+    let finding = match pilot.search() {
+        Found::Common => Finding::Common,
+        Found::Failures(seeds) if seeds.is_empty() => Finding::Nothing,
+        Found::Failures(seeds) => {
+            let settled = pilot.settle(seeds);
+            let regions = pilot.separate(settled);
+            pilot.refine(&regions)
+        }
+    };
+    (finding, pilot.lives)
+}
+
+struct Pilot<'l> {
+    landscape: &'l dyn Landscape,
+    dimensions: usize,
+    key: u64,
+    /// How many random words, and how many lives, it has used.
+    draws: u64,
+    lives: u64,
+}
+
+impl Pilot<'_> {
+    fn bits(&mut self) -> u64 {
+        self.draws += 1;
+        subkey(self.key, self.draws)
+    }
+
+    /// A life from the study's own density, with every spread times `scale`.
+    fn draw(&mut self, scale: f64) -> Point {
+        let z = (0..self.dimensions).map(|_| scale * normal_quantile(uniform(self.bits()))).collect();
+        Point { z, trial: self.bits() >> 32 }
+    }
+
+    /// A step of about `stride` in each dimension, which leaves the density of [`Self::draw`] as it is:
+    /// Cotter, Roberts, Stuart and White, Statistical Science 28 (2013) 424-446.
+    fn step(&mut self, from: &Point, stride: f64, scale: f64) -> Point {
+        let (mut to, kept) = (self.draw(stride), kept(stride / scale));
+        to.z.iter_mut().zip(&from.z).for_each(|(to, from)| *to += kept * from);
+        Point { trial: from.trial, ..to }
+    }
+
+    fn failed(&mut self, points: &[Point]) -> Vec<bool> {
+        self.lives += points.len() as u64;
+        self.landscape.failed(points)
+    }
+
+    fn margins(&mut self, points: &[Point]) -> Vec<f64> {
+        self.lives += points.len() as u64;
+        self.landscape.margins(points)
+    }
+}
+
+/// The share of a point that is left after a step.
+fn kept(stride: f64) -> f64 {
+    (1.0 - stride * stride).sqrt()
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
