@@ -3,3 +3,4 @@
 pub(crate) mod historian;
 pub(crate) mod sensitivity;
 pub(crate) mod sweep;
+pub(crate) mod fit;

@@ -8,6 +8,7 @@ mod history;
 mod merge;
 mod new;
 mod report;
+mod fit;
 mod run;
 mod schema;
 mod sensitivity;
@@ -67,6 +68,8 @@ enum Command {
     Schema,
     /// Print the script that completes dwell's commands in a shell
     Completions(completions::Completions),
+    /// Fit a law or a distribution to test data, and print a block to include in a study
+    Fit(fit::Fit),
 }
 
 #[derive(Args)]
@@ -116,6 +119,7 @@ pub fn main() -> ExitCode {
         Command::New(command) => command.answer(),
         Command::Schema => Ok(schema::answer()),
         Command::Completions(command) => Ok(command.answer()),
+        Command::Fit(command) => command.answer(),
     };
     let printed = answer.and_then(|Answer { text, json, warnings }| {
         warnings.iter().for_each(|warning| remark(&format!("warning: {}", printable(warning))));

@@ -1,6 +1,7 @@
 //! Results as people read them.
 
 pub(crate) mod chart;
+mod fit_chart;
 mod fleet_table;
 mod format;
 pub(crate) mod html;
@@ -12,6 +13,7 @@ mod sweep_table;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use fit_chart::fit_chart;
 pub(crate) use format::{count, hours, number};
 pub(crate) use life_table::{life_table, outline_table};
 pub(crate) use progress::progress_bar;

@@ -1,0 +1,305 @@
+//! The table of tests: its columns found by name, and read in dwell's units.
+
+use std::cell::RefCell;
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::Source;
+use super::filter::Filter;
+use super::quantity::{FAILED, Quantity, RUNOUT, TEMPERATURE, plain};
+use super::solve::{each, mean, pick, span};
+use crate::error::Problem;
+use crate::input::nearest;
+use crate::table::{self, Column, Table};
+
+/// Temperatures within this many degrees of each other are one test temperature.
+const SAME_TEMPERATURE: f64 = 5.0;
+
+pub(super) struct Data {
+    pub name: String,
+    table: Table,
+    /// Those that `--where` keeps.
+    rows: Vec<usize>,
+    /// By quantity, from `--column` and `--unit`.
+    chosen: IndexMap<&'static str, Column>,
+    units: IndexMap<&'static str, String>,
+    used: RefCell<Vec<Column>>,
+    pub warnings: RefCell<IndexSet<String>>,
+}
+
+/// Rows that share a heat, a specimen or a condition.
+pub(super) type Groups<Key> = Vec<(Key, Vec<usize>)>;
+
+impl Data {
+    /// `quantities` are all that this kind of fit can read.
+    pub fn read(source: &Source, quantities: &[Quantity]) -> Result<Self, Problem> {
+        let pairs = |option: &str, given: &[String]| -> Result<IndexMap<_, _>, Problem> {
+            let pair = |text: &String| {
+                let (name, value) = text.split_once('=').unwrap_or((text, ""));
+                let known = quantities.iter().find(|quantity| quantity.rank(name).is_some());
+                let help = match known {
+                    Some(known) if !value.trim().is_empty() => {
+                        return Ok((known.name(), value.trim().to_owned()));
+                    }
+                    Some(known) => format!("write {option} {}=...", known.name()),
+                    None => nearest(name, quantities.iter().map(Quantity::name)),
+                };
+                Err(Problem::new(format!("{option} {text} does not name a quantity and its value"))
+                    .with_help(help))
+            };
+            given.iter().map(pair).collect()
+        };
+        let (columns, units) = (pairs("--column", &source.columns)?, pairs("--unit", &source.units)?);
+        let names = quantities.iter().flat_map(|quantity| quantity.names).filter(|name| name.len() > 2);
+        let expected: Vec<_> = names.copied().chain(columns.values().map(String::as_str)).collect();
+        let name = source.file.display().to_string();
+        let table =
+            Table::parse(&name, &table::read_bytes(&source.file)?, source.sheet.as_deref(), &expected)?;
+
+        let (rows, chosen) = ((0..table.rows()).collect(), IndexMap::new());
+        let mut data =
+            Self { name, table, rows, chosen, units, used: RefCell::default(), warnings: RefCell::default() };
+        for (quantity, header) in &columns {
+            let column = data.headed(header)?;
+            data.chosen.insert(*quantity, column);
+        }
+        for text in &source.filters {
+            let filter = Filter::parse(text)?;
+            let by_quantity =
+                |missing| match quantities.iter().find(|quantity| quantity.rank(filter.name).is_some()) {
+                    Some(quantity) => data.column(quantity)?.ok_or(missing),
+                    None => Err(missing),
+                };
+            let column = data.headed(filter.name).or_else(by_quantity)?;
+            let keep = |&row: &usize| {
+                filter.keeps(&data.table, row, column).map(|kept| kept.then_some(row)).transpose()
+            };
+            data.rows = data.rows.iter().filter_map(keep).collect::<Result<_, _>>()?;
+            if data.rows.is_empty() {
+                return Err(data.refuse(format!("--where {text} leaves no rows"), "widen the condition"));
+            }
+            data.used.get_mut().push(column);
+        }
+        if data.rows.is_empty() {
+            return Err(
+                data.refuse("there are no rows of data", "give a row for each test, under the header")
+            );
+        }
+        Ok(data)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn refuse(&self, complaint: impl AsRef<str>, help: impl Into<String>) -> Problem {
+        Problem::new(format!("{}: {}", self.name, complaint.as_ref())).with_help(help)
+    }
+
+    pub fn warn(&self, text: impl Into<String>) {
+        self.warnings.borrow_mut().insert(text.into());
+    }
+
+    pub fn header(&self, column: Column) -> &str {
+        self.table.header(column)
+    }
+
+    pub fn headed(&self, name: &str) -> Result<Column, Problem> {
+        let exact = self.table.columns().find(|&column| self.header(column) == name);
+        exact.or_else(|| self.table.find(name)).ok_or_else(|| {
+            let help = nearest(name, self.table.columns().map(|column| self.header(column)));
+            self.refuse(format!("there is no column `{name}`"), help)
+        })
+    }
+
+    /// The columns that nothing has read.
+    pub fn unused(&self) -> Vec<Column> {
+        let unused =
+            |column: &Column| !self.used.borrow().contains(column) && !self.header(*column).is_empty();
+        self.table.columns().filter(unused).collect()
+    }
+
+    pub fn is_numeric(&self, column: Column) -> bool {
+        self.rows.first().is_some_and(|&row| self.table.is_number(row, column))
+    }
+
+    pub fn column(&self, quantity: &Quantity) -> Result<Option<Column>, Problem> {
+        if let Some(&column) = self.chosen.get(quantity.name()) {
+            return Ok(Some(column));
+        }
+        let open = self.table.columns().filter(|column| !self.chosen.values().any(|taken| taken == column));
+        let mut found: Vec<_> =
+            open.filter_map(|column| Some((quantity.rank(self.header(column))?, column))).collect();
+        found.sort_by_key(|found| found.0);
+        match found[..] {
+            [(rank, first), (next, second), ..] if rank > 0 || next == 0 => {
+                let (name, first, second) = (quantity.name(), self.header(first), self.header(second));
+                let complaint = format!("both `{first}` and `{second}` could be the {name}");
+                Err(self.refuse(complaint, format!("choose one with --column {name}=NAME")))
+            }
+            _ => Ok(found.first().map(|found| found.1)),
+        }
+    }
+
+    /// Whether `--column` names it.
+    pub fn is_chosen(&self, quantity: &Quantity) -> bool {
+        self.chosen.contains_key(quantity.name())
+    }
+
+    pub fn has(&self, quantity: &Quantity) -> bool {
+        !matches!(self.column(quantity), Ok(None))
+    }
+
+    /// `otherwise` is another way out, or empty.
+    pub fn missing(&self, quantity: &Quantity, otherwise: &str) -> Problem {
+        let (name, headers) =
+            (quantity.name(), Vec::from_iter(self.table.columns().map(|c| self.header(c)).take(24)));
+        let help =
+            format!("its columns are {}: name one with --column {name}=NAME{otherwise}", headers.join(", "));
+        self.refuse(format!("there is no column `{name}`"), help)
+    }
+
+    pub fn need(&self, quantity: &Quantity) -> Result<Vec<f64>, Problem> {
+        self.numbers(quantity)?.ok_or_else(|| self.missing(quantity, ""))
+    }
+
+    pub fn numbers(&self, quantity: &Quantity) -> Result<Option<Vec<f64>>, Problem> {
+        self.column(quantity)?.map(|column| self.numbers_in(column, quantity)).transpose()
+    }
+
+    /// A range, from its own column or as twice an amplitude.
+    pub fn ranges(&self, range: &Quantity, amplitude: &Quantity) -> Result<Option<Vec<f64>>, Problem> {
+        match self.numbers(range)? {
+            None => Ok(self.numbers(amplitude)?.map(|amplitudes| each(&amplitudes, |x| 2.0 * x))),
+            ranges => Ok(ranges),
+        }
+    }
+
+    pub fn numbers_in(&self, column: Column, quantity: &Quantity) -> Result<Vec<f64>, Problem> {
+        self.used.borrow_mut().push(column);
+        let [factor, offset] = self.conversion(column, quantity)?;
+        let (least, most, words) = quantity.limits;
+        let read =
+            |index: usize| match self.table.number(self.rows[index], column)?.map(|x| x * factor + offset) {
+                Some(x) if (least..=most).contains(&x) => Ok(x),
+                Some(x) => {
+                    let in_per_cent =
+                        format!("if the column is in per cent, add --unit {}=%", quantity.name());
+                    let help = if x > most && most <= 1.0 {
+                        &in_per_cent
+                    } else {
+                        "correct it, or leave the row out with --where"
+                    };
+                    Err(self.at(index, column, &format!("must be {words}"), help))
+                }
+                None => Err(self.at(index, column, "is empty", "fill it in, or remove the row")),
+            };
+        (0..self.len()).map(read).collect()
+    }
+
+    fn conversion(&self, column: Column, quantity: &Quantity) -> Result<[f64; 2], Problem> {
+        let (name, header) = (quantity.name(), self.header(column));
+        let given = self.units.get(name);
+        let unit = given.map_or(quantity.split(header).1, String::as_str);
+        let own = if quantity.unit.is_empty() { "a fraction" } else { quantity.unit };
+        match quantity.conversion(unit) {
+            Some(conversion) if conversion != [1.0, 0.0] => {
+                self.warn(format!("`{header}` was converted from {unit} to {own}"));
+                Ok(conversion)
+            }
+            None if given.is_some() && !quantity.has_units() => {
+                Err(self.refuse(format!("the {name} cannot be converted from {unit}"), "remove that --unit"))
+            }
+            None if quantity.has_units() && !plain(unit).is_empty() => Err(self.refuse(
+                format!("the unit of `{header}`, {unit}, is not known"),
+                format!("state it with --unit {name}=UNIT, from {}", quantity.known_units()),
+            )),
+            _ => Ok([1.0, 0.0]),
+        }
+    }
+
+    /// A problem with one cell.
+    pub fn at(&self, index: usize, column: Column, complaint: &str, help: &str) -> Problem {
+        self.table.problem(self.rows[index], column, complaint, help)
+    }
+
+    /// Whether each test failed, or nothing if all did.
+    pub fn failed(&self) -> Result<Option<Vec<bool>>, Problem> {
+        const WORDS: [(bool, &[&str]); 2] = [
+            (true, &["failed", "fail", "failure", "ruptured", "rupture", "broken", "fractured"]),
+            (false, &["runout", "censored", "unbroken", "suspended", "survived", "running", "ongoing"]),
+        ];
+        let (column, sense) = match (self.column(&FAILED)?, self.column(&RUNOUT)?) {
+            (Some(column), None) => (column, true),
+            (Some(column), Some(_)) if !self.is_chosen(&RUNOUT) => (column, true),
+            (_, Some(column)) => (column, false),
+            (None, None) => return Ok(None),
+        };
+        self.used.borrow_mut().push(column);
+        let read = |(index, &row): (usize, &usize)| {
+            let word = plain(self.table.text(row, column).unwrap_or(""));
+            let help = if sense {
+                "write 1 for a failure and 0 for a run-out"
+            } else {
+                "write 1 for a run-out and 0 for a failure"
+            };
+            match WORDS.iter().find(|words| words.1.contains(&word.as_str())) {
+                Some(words) => Ok(words.0),
+                None => Ok(self
+                    .table
+                    .flag(row, column)?
+                    .ok_or_else(|| self.at(index, column, "is empty", help))?
+                    == sense),
+            }
+        };
+        let failed: Vec<_> = self.rows.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+        Ok(failed.contains(&false).then_some(failed))
+    }
+
+    pub fn groups(&self, quantity: &Quantity) -> Result<Option<Groups<String>>, Problem> {
+        self.column(quantity)?.map(|column| self.groups_in(column)).transpose()
+    }
+
+    /// The rows of each name in a column, in the order in which the names first come.
+    pub fn groups_in(&self, column: Column) -> Result<Groups<String>, Problem> {
+        self.used.borrow_mut().push(column);
+        let mut groups = IndexMap::<String, Vec<usize>>::new();
+        for (index, &row) in self.rows.iter().enumerate() {
+            let empty = || self.at(index, column, "is empty", "give the name in every row");
+            groups.entry(self.table.text(row, column).ok_or_else(empty)?.to_owned()).or_default().push(index);
+        }
+        Ok(groups.into_iter().collect())
+    }
+
+    pub fn temperatures(&self) -> Result<Option<Vec<f64>>, Problem> {
+        let temperatures = self.numbers(&TEMPERATURE)?;
+        let stated = self.units.contains_key(TEMPERATURE.name())
+            || self
+                .column(&TEMPERATURE)?
+                .is_some_and(|column| !TEMPERATURE.split(self.header(column)).1.is_empty());
+        if temperatures.as_ref().is_some_and(|all| span(all)[0] > 660.0 && span(all)[1] > 760.0) && !stated {
+            self.warn("the temperatures were read as °C, and are high for that: if they are not, add --unit temperature=K or F");
+        }
+        Ok(temperatures)
+    }
+}
+
+/// The rows within `width` of each level, from the lowest, each with its mean.
+pub(super) fn levels(values: &[f64], width: f64) -> Groups<f64> {
+    let mut order: Vec<_> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for row in order {
+        match groups.last_mut() {
+            Some(group) if values[row] - values[group[0]] <= width => group.push(row),
+            _ => groups.push(vec![row]),
+        }
+    }
+    let level = |rows: &[usize]| values[rows[0]] + mean(&each(&pick(values, rows), |x| x - values[rows[0]]));
+    groups.into_iter().map(|rows| (level(&rows), rows)).collect()
+}
+
+/// The rows at each test temperature. With no temperatures, all `count` rows are at one that is NaN.
+pub(super) fn isotherms(temperatures: Option<&[f64]>, count: usize) -> Groups<f64> {
+    temperatures.map_or_else(|| vec![(f64::NAN, (0..count).collect())], |all| levels(all, SAME_TEMPERATURE))
+}

@@ -1,0 +1,288 @@
+//! `dwell fit`.
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand, ValueEnum};
+use serde_json::json;
+
+use super::{Answer, remark};
+use crate::analysis::fit::{self, CreepLaw, Family, Kind, Loading, Request, RuptureLaw, Shape, Source};
+use crate::error::printable;
+use crate::{Error, Problem, report};
+
+#[derive(Args)]
+#[command(
+    subcommand_value_name = "KIND",
+    subcommand_help_heading = "Kinds",
+    disable_help_subcommand = true,
+    after_help = "For example: dwell fit rupture tests.csv > rupture.toml"
+)]
+pub(super) struct Fit {
+    #[command(subcommand)]
+    kind: Tests,
+}
+
+#[derive(Subcommand)]
+enum Tests {
+    /// Creep rupture, from the columns temperature, stress and hours; optionally heat and failed
+    Rupture {
+        #[command(flatten)]
+        file: DataFile,
+        /// [default: larson_miller]
+        #[arg(long)]
+        law: Option<Law>,
+        /// Of the Larson-Miller polynomial, from 1 to 4 [default: 2]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=4))]
+        degree: Option<u8>,
+        /// What that polynomial is in [default: log_stress]
+        #[arg(long)]
+        of: Option<Of>,
+        #[command(flatten)]
+        heats: Heats,
+    },
+    /// Creep, from stress and rate, or from specimen, stress, hours and strain; optionally temperature and heat
+    Creep {
+        #[command(flatten)]
+        file: DataFile,
+        /// [default: norton for rates, and primary_secondary for curves]
+        #[arg(long)]
+        law: Option<CreepLaw>,
+        #[command(flatten)]
+        heats: Heats,
+    },
+    /// The cyclic curve, from stress_range and plastic_strain_range or strain_range; optionally temperature
+    Cyclic {
+        #[command(flatten)]
+        file: DataFile,
+        /// To take the elastic part from a total strain range
+        #[arg(long, value_name = "MPA", value_parser = positive)]
+        youngs_modulus: Option<f64>,
+    },
+    /// Fatigue endurance, from strain_range and cycles; optionally plastic_strain_range, temperature and failed
+    Endurance {
+        #[command(flatten)]
+        file: DataFile,
+    },
+    /// Fatigue crack growth, from specimen, half_length or depth, and cycles; or from delta_k and rate
+    Paris {
+        #[command(flatten)]
+        file: DataFile,
+        /// On the gross section, unless the file has a column stress_range
+        #[arg(long, value_name = "MPA", value_parser = positive)]
+        stress_range: Option<f64>,
+        /// Of the specimen [default: plate_centre if the file has a half_length]
+        #[arg(long)]
+        shape: Option<Shape>,
+        /// The specimen's whole width, in the direction of growth
+        #[arg(long, value_name = "MM", value_parser = positive)]
+        width: Option<f64>,
+        /// Y in K = Y σ √(πa), in place of a shape and a width
+        #[arg(long, value_name = "Y", value_parser = positive, conflicts_with_all = ["shape", "width"])]
+        shape_factor: Option<f64>,
+        /// The least load over the greatest; it matters only if negative
+        #[arg(long, value_name = "R", value_parser = ratio, allow_negative_numbers = true)]
+        ratio: Option<f64>,
+    },
+    /// Creep crack growth, from c_star and rate, or c_star, depth and hours; optionally specimen
+    #[command(name = "creep_growth", alias = "creep-growth")]
+    CreepGrowth {
+        #[command(flatten)]
+        file: DataFile,
+    },
+    /// Kinetic damage, from stress or pressure, and hours or cycles; optionally failed
+    Kinetic {
+        #[command(flatten)]
+        file: DataFile,
+        /// The stress at which to state the Weibull scale of life [default: the middle of the tests]
+        #[arg(long, value_name = "MPA", value_parser = positive)]
+        reference: Option<f64>,
+    },
+    /// A random variable, from value, hours, cycles or the only column of numbers; optionally failed
+    Distribution {
+        #[command(flatten)]
+        file: DataFile,
+        /// [default: weibull, or normal if a value is not above 0]
+        #[arg(long)]
+        dist: Option<Family>,
+        /// Of the variable [default: the column's]
+        #[arg(long)]
+        name: Option<String>,
+        /// Also fit the rows apart for each value in this column
+        #[arg(long, value_name = "COLUMN")]
+        by: Option<String>,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+#[value(rename_all = "snake_case")]
+enum Law {
+    LarsonMiller,
+    Power,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[value(rename_all = "snake_case")]
+enum Of {
+    LogStress,
+    Stress,
+}
+
+#[derive(Args)]
+struct Heats {
+    /// Make the scatter between heats a variable of its own, shared by this fleet column, such as cast
+    #[arg(long, value_name = "COLUMN")]
+    heat_per: Option<String>,
+}
+
+#[derive(Args)]
+struct DataFile {
+    /// The tests: a CSV file or an xlsx workbook
+    file: PathBuf,
+    /// The workbook's sheet
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The column that holds a quantity, as in --column stress=Load
+    #[arg(long, value_name = "QUANTITY=NAME")]
+    column: Vec<String>,
+    /// Its unit, if the header has none and it is not dwell's, as in --unit temperature=K
+    #[arg(long, value_name = "QUANTITY=UNIT")]
+    unit: Vec<String>,
+    /// Fit only some rows, as in --where 'stress<=196' or --where heat=A1,A2
+    #[arg(long = "where", value_name = "CONDITION")]
+    filters: Vec<String>,
+    /// Give a constant, and fit the rest, as in --fix c=20
+    #[arg(long, value_name = "KEY=VALUE", value_parser = constant)]
+    fix: Vec<(String, f64)>,
+    /// What shares a draw of the scatter: location, unit, fleet or a fleet column
+    #[arg(long, default_value = "location")]
+    per: String,
+    /// Where to draw the fit [default: the file's name with the kind, as in tests-rupture.svg]
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Draw nothing
+    #[arg(long, conflicts_with = "plot")]
+    no_plot: bool,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|x| (1e-100..1e100).contains(x)).ok_or("give a number above 0")
+}
+
+fn ratio(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|x| (-1e6..1.0).contains(x)).ok_or("give a number below 1")
+}
+
+fn constant(text: &str) -> Result<(String, f64), &'static str> {
+    let (key, value) = text.split_once('=').unwrap_or((text, ""));
+    let value = value.trim().parse().ok().filter(|x: &f64| x.abs() < 1e100);
+    Ok((key.trim().to_owned(), value.ok_or("give a key and a number, as in c=20")?))
+}
+
+impl Tests {
+    /// With its name, its file, and `--heat-per`.
+    fn parts(&self) -> Result<(&'static str, Kind, &DataFile, Option<String>), Problem> {
+        Ok(match *self {
+            Self::Rupture { ref file, law, degree, of, ref heats } => {
+                let law = match (law, degree, of) {
+                    (Some(Law::Power), None, None) => RuptureLaw::Power,
+                    (Some(Law::Power), ..) => {
+                        return Err(Problem::new("--degree and --of do not apply to --law power")
+                            .with_help("remove them"));
+                    }
+                    _ => RuptureLaw::LarsonMiller {
+                        degree: degree.unwrap_or(2),
+                        of_stress: of == Some(Of::Stress),
+                    },
+                };
+                ("rupture", Kind::Rupture(law), file, heats.heat_per.clone())
+            }
+            Self::Creep { ref file, law, ref heats } => {
+                ("creep", Kind::Creep(law), file, heats.heat_per.clone())
+            }
+            Self::Cyclic { ref file, youngs_modulus } => {
+                ("cyclic", Kind::Cyclic { youngs_modulus }, file, None)
+            }
+            Self::Endurance { ref file } => ("endurance", Kind::Endurance, file, None),
+            Self::Paris { ref file, stress_range, shape, width, shape_factor, ratio } => (
+                "paris",
+                Kind::Paris(Loading { stress_range, shape, width, shape_factor, ratio }),
+                file,
+                None,
+            ),
+            Self::CreepGrowth { ref file } => ("creep_growth", Kind::CreepGrowth, file, None),
+            Self::Kinetic { ref file, reference } => ("kinetic", Kind::Kinetic { reference }, file, None),
+            Self::Distribution { ref file, dist, ref name, ref by } => (
+                "distribution",
+                Kind::Distribution { family: dist, name: name.clone(), by: by.clone() },
+                file,
+                None,
+            ),
+        })
+    }
+}
+
+impl Fit {
+    pub fn answer(&self) -> Result<Answer, Error> {
+        let (name, kind, options, heat_per) = self.kind.parts()?;
+        if let Some(path) = &options.plot {
+            let refuse = |complaint: &str| Problem::new(format!("{} {complaint}", path.display()));
+            if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+                return Err(refuse("is not an SVG file").with_help("end its name with .svg").into());
+            } else if !may_replace(path) {
+                let problem = refuse("is there already, and is not a figure as dwell drew it");
+                return Err(problem.with_help("remove it, or give --plot another name").into());
+            }
+        }
+        let source = Source {
+            file: options.file.clone(),
+            sheet: options.sheet.clone(),
+            columns: options.column.clone(),
+            units: options.unit.clone(),
+            filters: options.filters.clone(),
+        };
+        let request = Request { source, fixed: options.fix.clone(), per: options.per.clone(), heat_per };
+        let fit::Fit { block, mut json, mut warnings, figure } = fit::fit(&kind, &request)?;
+
+        let stem = options.file.file_stem().unwrap_or_default().to_string_lossy();
+        let numbered = (2..1000).map(|number| format!("{stem}-{name}-{number}.svg"));
+        let names = [format!("{stem}-{name}.svg")].into_iter().chain(numbered).map(PathBuf::from);
+        let path = options.plot.iter().cloned().chain(names).find(|path| may_replace(path));
+        json["plot"] = json!(null);
+        if let Some(path) = path.filter(|_| !options.no_plot) {
+            let shown = path.display().to_string();
+            match draw(&path, &report::fit_chart(&figure)) {
+                Ok(()) => {
+                    remark(&format!("the fit is drawn in {}", printable(&shown)));
+                    json["plot"] = json!(shown);
+                }
+                Err(error) if options.plot.is_some() => return Err(Error::output(&path)(error)),
+                Err(error) => warnings.push(format!(
+                    "the fit could not be drawn in {shown}: {error}; name a place with --plot"
+                )),
+            }
+        }
+        json["warnings"] = json!(warnings);
+        Ok(Answer { text: block, json, warnings })
+    }
+}
+
+/// The last line of a figure. It holds a checksum, so that one which the user has since edited is known.
+fn signature(svg: &[u8]) -> String {
+    format!("\n<!-- dwell fit {:08x} -->\n", crc32fast::hash(svg))
+}
+
+/// Whether nothing is there, or only a figure that is still as dwell drew it.
+fn may_replace(path: &Path) -> bool {
+    let mut bytes = Vec::new();
+    let Ok(found) = path.symlink_metadata() else { return true };
+    let read = found.is_file()
+        && std::fs::File::open(path).and_then(|file| file.take(1 << 28).read_to_end(&mut bytes)).is_ok();
+    let (svg, last) = bytes.split_at(bytes.len().saturating_sub(signature(&[]).len()));
+    read && last == signature(svg).as_bytes()
+}
+
+fn draw(path: &Path, svg: &str) -> io::Result<()> {
+    path.parent().map(std::fs::create_dir_all).transpose()?;
+    std::fs::File::create(path)?.write_all((svg.to_owned() + &signature(svg.as_bytes())).as_bytes())
+}

@@ -1,0 +1,30 @@
+//! The picture of a fit.
+
+use super::chart::{Axis, Chart, Ink, Mark};
+use crate::analysis::fit::{self, Figure};
+
+/// More series than this are not named in the legend.
+const MOST_NAMED: usize = 16;
+
+/// A whole SVG file.
+pub(crate) fn fit_chart(figure: &Figure) -> String {
+    let x = if figure.linear_x { Axis::linear(&figure.x) } else { Axis::log(&figure.x) };
+    let mut chart = Chart::new(x, Axis::log(&figure.y), [760, 500]);
+    let named = figure.series.iter().filter(|series| !series.label.is_empty()).count();
+    let marks = [
+        (fit::Mark::Tests, Mark::Dots, "Tests"),
+        (fit::Mark::Runouts, Mark::Rings, "Did not fail"),
+        (fit::Mark::Curve, Mark::Line, "Fit"),
+        (fit::Mark::Band, Mark::Dashed, "5% and 95%"),
+    ];
+    for (kind, mark, mut meaning) in marks {
+        for series in figure.series.iter().filter(|series| series.mark == kind) {
+            let label = match series.label.as_str() {
+                label if !label.is_empty() && named <= MOST_NAMED => label,
+                _ => std::mem::take(&mut meaning),
+            };
+            chart.add(mark, label, Ink::nth(series.colour), series.points.iter().map(|&(x, y)| [x, y]));
+        }
+    }
+    chart.svg()
+}
