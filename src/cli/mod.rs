@@ -9,6 +9,8 @@ mod merge;
 mod new;
 mod report;
 mod fit;
+mod materials;
+mod merge;
 mod run;
 mod schema;
 mod sensitivity;
@@ -70,6 +72,8 @@ enum Command {
     Completions(completions::Completions),
     /// Fit a law or a distribution to test data, and print a block to include in a study
     Fit(fit::Fit),
+    /// List the built-in materials, with the source and range of each constant
+    Materials(materials::Materials),
 }
 
 #[derive(Args)]
@@ -120,6 +124,7 @@ pub fn main() -> ExitCode {
         Command::Schema => Ok(schema::answer()),
         Command::Completions(command) => Ok(command.answer()),
         Command::Fit(command) => command.answer(),
+        Command::Materials(command) => command.answer(),
     };
     let printed = answer.and_then(|Answer { text, json, warnings }| {
         warnings.iter().for_each(|warning| remark(&format!("warning: {}", printable(warning))));

@@ -44,6 +44,7 @@ pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem
     }
     document.read_data(&mut root, path)?;
     document.root = root;
+    super::builtin::settle(&mut document);
     Ok(document)
 }
 
@@ -117,8 +118,7 @@ impl Loader {
                 Err(problem("`include` takes file names in quotes").with_help("include = [\"site.toml\"]"))
             }
             Some(name) if name.starts_with("builtin:") => {
-                Err(problem("this version has no built-in materials")
-                    .with_help("give the properties in [material], or in a file of your own"))
+                super::builtin::include(&mut self.document, name, item)
             }
             Some(name) => self.file(&from.with_file_name("").join(name.replace('\\', "/")), Some(item)),
         }

@@ -4,6 +4,7 @@
 
 mod columns;
 mod data;
+mod builtin;
 mod document;
 mod files;
 mod hints;
@@ -15,6 +16,7 @@ mod reader;
 mod variant;
 
 pub(crate) use columns::{Cell, Heading, Reach, Reading};
+pub(crate) use builtin::{BUILTINS, Builtin};
 pub(crate) use document::Document;
 pub(crate) use files::load;
 pub(crate) use hints::{guess, nearest};

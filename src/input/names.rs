@@ -166,6 +166,7 @@ impl<'r> Keys<'r> {
             stack.push(match token {
                 Token::Number(value) => self.constant(value),
                 Token::Name(name, span) => self.name(item, name, span, used_in),
+                Token::Call("illustrative", _, 1) => super::builtin::illustrative(self, used_in, x[0]),
                 Token::Call(name, span, _) => self.call(item, name, span, &x),
                 Token::Negate => -x[0],
                 Token::Operator('+') => x[0] + x[1],
