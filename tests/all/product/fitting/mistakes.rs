@@ -1,0 +1,146 @@
+//! Columns, units, bad input and the figure.
+
+use std::fs;
+
+use proptest::prelude::*;
+
+use super::rupture::exact;
+use super::*;
+use crate::common::seeded;
+
+#[test]
+fn columns_are_found_by_name_or_given_and_their_units_are_converted() {
+    let plain = fit(&exact(), "rupture");
+    let numbers = |line: &str| Vec::from_iter(line.split(',').map(|cell| cell.parse::<f64>().unwrap()));
+    let other = |header| {
+        csv(
+            header,
+            exact().lines().skip(1).map(numbers).map(|x| [x[0] + 273.15, x[1] / 6.894757293, x[2] * 60.0]),
+        )
+    };
+    for (header, words) in [
+        ("Temp (K),Stress [ksi],Time to rupture / min", "rupture"),
+        ("temperature_K,stress_ksi,time_min", "rupture"),
+        (
+            "Heat K,Load,Run",
+            "rupture --column temperature=heat_k --column stress=Load --column hours=Run --unit stress=ksi --unit hours=min",
+        ),
+    ] {
+        fit(&other(header), words).assert(
+            &[("c", 26.0), ("stress_max", plain.get("stress_max")), ("hours_max", plain.get("hours_max"))],
+            1e-8,
+        );
+    }
+    assert_says(fit(&other("temperature,stress,hours"), "rupture").warnings(), "--unit temperature=K");
+    assert_refused(&other("temperature,stress (tsi),hours"), "rupture", "--unit stress=UNIT");
+    assert_refused(&other("temperature,load,hours"), "rupture", "--column stress=NAME");
+    assert_refused(
+        &other("temperature,time,life"),
+        "rupture --column stress=temperature",
+        "both `time` and `life`",
+    );
+    assert_refused("strain_range,cycles\n1.2,400\n0.6,2000\n", "endurance", "--unit strain_range=%");
+}
+
+#[test]
+fn a_bad_cell_or_option_is_named() {
+    let data = exact();
+    for (row, says) in [
+        ("600,-5,10", "row 17, column `stress`"),
+        ("600,,10", "is empty"),
+        ("600,100,0", "above 0"),
+        ("600,100,>5000", "row 17"),
+    ] {
+        assert_refused(&format!("{data}{row}\n"), "rupture", says);
+    }
+    for (options, says) in [
+        ("--column stres=x", "did you mean `stress`"),
+        ("--column stress=x", "there is no column `x`"),
+        ("--where stress", "is not a condition"),
+        ("--where stress>1e4", "leaves no rows"),
+        ("--fix nu=3", "cannot be fixed"),
+        ("--law power --fix nu=-3", "above 0"),
+        ("--law power --degree 3", "do not apply"),
+        ("--heat-per cast", "needs a `heat` column"),
+    ] {
+        assert_refused(&data, &format!("rupture {options}"), says);
+    }
+    assert_refused("temperature,stress,hours\n", "rupture", "tests.csv");
+}
+
+#[test]
+fn run_outs_may_be_flagged_in_words_or_either_way_round() {
+    for data in [
+        "hours,Status\n10,Failed\n30,run-out\n",
+        "hours,unbroken\n10,no\n30,yes\n",
+        "hours,ruptured\n10,TRUE\n30,FALSE\n",
+    ] {
+        fit(data, "distribution --dist exponential").assert(&[("mean", 40.0)], 1e-7);
+    }
+}
+
+#[test]
+fn users_text_cannot_break_out_of_the_block_or_the_figure() {
+    let data = "value,\"x\n[evil]\u{1b}\",<b>\n1,0,<i>\n2,0,<i>\n4,0,<i>\n";
+    let folder = folder_of(&[("tests.csv", data)]);
+    let (_, block, _) =
+        dwell(folder.path(), &["fit", "distribution", "tests.csv", "--by", "<b>", "--per", "a\"\nb"]);
+    assert_eq!(Vec::from_iter(block.parse::<toml::Table>().unwrap().keys()), ["random"]);
+    assert!(!block.contains('\u{1b}'));
+    assert_says(
+        fs::read_to_string(folder.path().join("tests-distribution.svg")).unwrap(),
+        "&lt;b&gt; &lt;i&gt;",
+    );
+}
+
+#[test]
+fn the_figure_replaces_only_its_own_untouched_self() {
+    let folder = folder_of(&[("tests.csv", exact()), ("mine.svg", "<svg/>".into())]);
+    let draw = |more: &[&str]| dwell(folder.path(), &[&["fit", "rupture", "tests.csv"], more].concat());
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    for _ in 0..2 {
+        assert_says(draw(&[]).2, "drawn in tests-rupture.svg");
+    }
+    assert!(read("tests-rupture.svg").matches("<circle").count() >= 15);
+    let edited = read("tests-rupture.svg").replace("Hours", "Life");
+    fs::write(folder.path().join("tests-rupture.svg"), &edited).unwrap();
+    assert_says(draw(&[]).2, "drawn in tests-rupture-2.svg");
+    assert_eq!([draw(&["--plot", "mine.svg"]).0, draw(&["--plot", "tests.csv"]).0], [2, 2]);
+    assert_eq!(
+        [read("tests-rupture.svg"), read("mine.svg"), read("tests.csv")],
+        [edited, "<svg/>".into(), exact()]
+    );
+}
+
+const KINDS: [(&str, &str); 12] = [
+    ("rupture", "temperature,stress,hours,heat"),
+    ("rupture --law power", "x,stress,hours,heat"),
+    ("creep", "temperature,stress,rate,heat"),
+    ("creep", "stress,hours,strain (%),x"),
+    ("cyclic", "x,stress_range,plastic_strain_range (%),y"),
+    ("endurance", "x,strain_range (%),cycles,y"),
+    ("paris --stress-range 50 --width 100", "x,half_length,cycles,y"),
+    ("paris", "x,delta_k,rate,specimen"),
+    ("creep_growth", "depth,c_star,hours,x"),
+    ("kinetic", "x,stress,hours,y"),
+    ("kinetic --fix strength=30", "x,stress,hours,y"),
+    ("distribution", "x,stress,hours,y"),
+];
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn any_table_gives_a_refusal_or_a_block_of_finite_numbers(
+        kind in 0..KINDS.len(),
+        rows in prop::collection::vec((1..4u8, 1..20u8, -3.0..1.3f64, 1..3u8), 1..14),
+    ) {
+        let rows = rows.iter().map(|&(a, b, c, d)| [f64::from(a) * 200.0, b.into(), 10f64.powf(c), d.into()]);
+        let folder = folder_of(&[("tests.csv", csv(KINDS[kind].1, rows))]);
+        let words = Vec::from_iter(["fit"].into_iter().chain(KINDS[kind].0.split(' ')).chain(["tests.csv"]));
+        let (code, block, errors) = dwell(folder.path(), &words);
+        prop_assert!(code == 0 || code == 2 && errors.contains("help:"), "{errors}");
+        let values = block.parse::<toml::Table>().unwrap().to_string();
+        prop_assert!(!["inf", "nan", "NaN"].iter().any(|word| values.contains(word)), "{block}");
+    }
+}
