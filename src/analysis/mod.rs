@@ -4,3 +4,4 @@ pub(crate) mod historian;
 pub(crate) mod sensitivity;
 pub(crate) mod sweep;
 pub(crate) mod fit;
+pub(crate) mod historian;

@@ -1,11 +1,12 @@
 //! `dwell fit`.
 
-use std::io::{self, Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand, ValueEnum};
 use serde_json::json;
 
+use super::files::{self, Existing};
 use super::{Answer, remark};
 use crate::analysis::fit::{self, CreepLaw, Family, Kind, Loading, Request, RuptureLaw, Shape, Source};
 use crate::error::printable;
@@ -251,15 +252,16 @@ impl Fit {
         json["plot"] = json!(null);
         if let Some(path) = path.filter(|_| !options.no_plot) {
             let shown = path.display().to_string();
-            match draw(&path, &report::fit_chart(&figure)) {
+            let svg = report::fit_chart(&figure);
+            match files::write(&[(path, svg.clone() + &signature(svg.as_bytes()))], Existing::Replace) {
                 Ok(()) => {
                     remark(&format!("the fit is drawn in {}", printable(&shown)));
                     json["plot"] = json!(shown);
                 }
-                Err(error) if options.plot.is_some() => return Err(Error::output(&path)(error)),
-                Err(error) => warnings.push(format!(
-                    "the fit could not be drawn in {shown}: {error}; name a place with --plot"
-                )),
+                Err(error) if options.plot.is_some() => return Err(error),
+                Err(_) => {
+                    warnings.push(format!("the fit could not be drawn in {shown}: name a place with --plot"))
+                }
             }
         }
         json["warnings"] = json!(warnings);
@@ -280,9 +282,4 @@ fn may_replace(path: &Path) -> bool {
         && std::fs::File::open(path).and_then(|file| file.take(1 << 28).read_to_end(&mut bytes)).is_ok();
     let (svg, last) = bytes.split_at(bytes.len().saturating_sub(signature(&[]).len()));
     read && last == signature(svg).as_bytes()
-}
-
-fn draw(path: &Path, svg: &str) -> io::Result<()> {
-    path.parent().map(std::fs::create_dir_all).transpose()?;
-    std::fs::File::create(path)?.write_all((svg.to_owned() + &signature(svg.as_bytes())).as_bytes())
 }

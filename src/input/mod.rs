@@ -2,9 +2,9 @@
 //!
 //! A model reads its own keys through [`Keys`], and gets symbols to build its constants from.
 
+mod builtin;
 mod columns;
 mod data;
-mod builtin;
 mod document;
 mod files;
 mod hints;
@@ -15,8 +15,8 @@ mod numbers;
 mod reader;
 mod variant;
 
-pub(crate) use columns::{Cell, Heading, Reach, Reading};
 pub(crate) use builtin::{BUILTINS, Builtin};
+pub(crate) use columns::{Cell, Heading, Reach, Reading};
 pub(crate) use document::Document;
 pub(crate) use files::load;
 pub(crate) use hints::{guess, nearest};

@@ -3,8 +3,8 @@
 mod baseline;
 mod commands;
 mod expressions;
-mod historian;
 mod fitting;
+mod historian;
 mod history;
 mod importance;
 mod limits;

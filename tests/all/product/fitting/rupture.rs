@@ -62,7 +62,7 @@ fn the_scatter_is_split_between_heats_and_is_that_of_the_study() {
 
 #[test]
 fn run_outs_leave_the_curve_and_both_scatters_as_they_were() {
-    let (all, stopped) = (fit(&scattered(1e99), "rupture"), fit(&scattered(2000.0), "rupture"));
+    let (all, stopped) = (fit(&scattered(1e99), "rupture"), fit(&scattered(50.0), "rupture"));
     assert!(stopped.get("runouts") > 0.3 * stopped.get("tests"));
     for key in ["c", "log10_sd", "within_log10_sd", "between_log10_sd"] {
         assert_close(stopped.get(key), all.get(key), 0.04);
