@@ -1,7 +1,6 @@
 //! What runs the engine many times, or reads test data and plant records.
 
+pub(crate) mod fit;
 pub(crate) mod historian;
 pub(crate) mod sensitivity;
 pub(crate) mod sweep;
-pub(crate) mod fit;
-pub(crate) mod historian;
