@@ -105,11 +105,12 @@ fn a_failed_run_loses_nothing() {
     let broken =
         |_, trials: Range<u64>| if trials.start < 40_000 { lives(0, trials) } else { Block::default() };
     assert!(run(&job(50_000, &broken), &settings(folder.path())).is_err());
-    assert!(contents(folder.path()) == before);
+    assert!(before.iter().all(|(name, bytes)| fs::read(folder.path().join(name)).unwrap() == *bytes));
+    assert_refused(&job(100, &lives), folder.path(), "an unfinished run");
 
     fs::create_dir(folder.path().join(".dwell.partial")).unwrap();
     fs::write(folder.path().join(".dwell.partial/trials.parquet"), "left by a killed run").unwrap();
-    run(&job(100, &lives), &settings(folder.path())).unwrap();
+    overwrite(&job(100, &lives), folder.path());
     assert!(contents(folder.path()) == before);
 }
 

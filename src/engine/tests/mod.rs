@@ -2,6 +2,7 @@
 
 mod coverage;
 pub(crate) mod fleet;
+mod blocks;
 mod folder;
 mod numbers;
 mod weights;

@@ -2,6 +2,8 @@
 
 mod baseline;
 mod commands;
+#[cfg(unix)]
+mod durability;
 mod expressions;
 mod fitting;
 mod historian;
@@ -19,6 +21,10 @@ mod report;
 mod sampling;
 mod schema;
 mod sensitivity;
+mod shards;
+#[cfg(unix)]
+mod slurm;
+mod station;
 mod steps;
 pub mod support;
 mod sweep;

@@ -1,0 +1,113 @@
+//! `cargo bench --bench fleet`: the memory and the time of a fleet run, each beside a smaller run's.
+//!
+//! The fleet is the header weld at every location. `-- --locations N --trials N` sets its size.
+
+fn main() {
+    // `cargo test --all-targets` runs this program too, without the flag.
+    if std::env::args().any(|word| word == "--bench") {
+        #[cfg(target_os = "linux")]
+        fleet::run();
+        #[cfg(not(target_os = "linux"))]
+        println!("this benchmark needs Linux, for the peak memory of a process");
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod fleet {
+    use std::fs;
+    use std::path::Path;
+    use std::process::{Command, Stdio};
+    use std::time::Instant;
+
+    use clap::Parser;
+
+    /// What shares each of the header weld's draws.
+    const SHARING: [(&str, &[&str]); 4] = [
+        ("location", &["toughness", "alpha", "load", "endurance"]),
+        ("cast", &["strength", "hardening", "creep_rate", "ductility"]),
+        ("unit", &["temperature"]),
+        ("fleet", &["paris_c", "growth_d"]),
+    ];
+
+    #[derive(Parser)]
+    struct Size {
+        #[arg(long, default_value_t = 10_000)]
+        locations: u64,
+        #[arg(long, default_value_t = 1000)]
+        trials: u64,
+        /// Cargo gives this
+        #[arg(long)]
+        bench: bool,
+    }
+
+    /// What one `dwell run` took, from its start to its last file.
+    struct Cost {
+        megabytes: f64,
+        seconds: f64,
+        /// CPU time.
+        microseconds_a_life: f64,
+    }
+
+    pub fn run() {
+        let Size { locations, trials, .. } = Size::parse();
+        let tenth = |count: u64| count.div_ceil(10);
+        println!("lanes: {}\n", dwell::Lanes::available().last().unwrap());
+        println!("{:>9}{:>10}{:>9}{:>10}{:>10}{:>15}", "locations", "trials", "threads", "peak MB", "seconds", "CPU µs a life");
+        let whole = measure(Some(locations), trials, 2);
+        let fewer_trials = measure(Some(locations), tenth(trials), 2);
+        let alone = measure(None, tenth(locations * trials), 2);
+        let [one, two] = [1, 2].map(|threads| measure(Some(tenth(locations)), trials, threads));
+
+        println!("\n{:<48}{:>8}   target", "", "found");
+        for (what, found, target) in [
+            ("peak memory, GB", whole.megabytes / 1000.0, "under 1"),
+            ("peak memory over that at a tenth of the trials", whole.megabytes / fewer_trials.megabytes, "under 1.2"),
+            ("time a life over that of the location alone", whole.microseconds_a_life / alone.microseconds_a_life, "under 1.5"),
+            ("speed on two threads over that on one", one.seconds / two.seconds, "over 1.8"),
+        ] {
+            println!("{what:<48}{found:>8.2}   {target}");
+        }
+    }
+
+    /// Writes the study of a fleet, or of one location with none.
+    fn write_study(folder: &Path, locations: Option<u64>) {
+        fs::write(folder.join("weld.toml"), include_str!("../configs/header-weld.toml")).unwrap();
+        let mut study = String::from("include = ['weld.toml']\nhistory.hours_per_year = 7500\n");
+        if let Some(locations) = locations {
+            let rows: String = (0..locations).map(|row| format!("W{row},U{},C{}\n", row % 4, row % 37)).collect();
+            fs::write(folder.join("fleet.csv"), format!("location,unit,cast\n{rows}")).unwrap();
+            study += "fleet.file = 'fleet.csv'\n";
+            for (per, names) in SHARING {
+                study.extend(names.iter().map(|name| format!("random.{name}.per = '{per}'\n")));
+            }
+        }
+        fs::write(folder.join("study.toml"), study).unwrap();
+    }
+
+    fn measure(locations: Option<u64>, trials: u64, threads: u32) -> Cost {
+        let folder = tempfile::tempdir().unwrap();
+        write_study(folder.path(), locations);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_dwell"));
+        command.current_dir(folder.path()).args(["run", "study.toml", "--out", "out"]);
+        command.args(["--trials", &trials.to_string(), "--threads", &threads.to_string()]);
+        let errors = folder.path().join("errors.txt");
+        command.stdout(Stdio::null()).stderr(fs::File::create(&errors).unwrap());
+
+        let began = Instant::now();
+        let (child, mut status) = (command.spawn().map(|child| child.id() as i32).unwrap(), 0);
+        // SAFETY: `rusage` is plain numbers, for which zero is valid, and `wait4` only writes to it and `status`.
+        let usage = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            assert_eq!(libc::wait4(child, &raw mut status, 0, &raw mut usage), child);
+            usage
+        };
+        let (seconds, megabytes) = (began.elapsed().as_secs_f64(), usage.ru_maxrss as f64 * 1024e-6);
+        assert_eq!(status, 0, "{}", fs::read_to_string(errors).unwrap());
+
+        let cpu: f64 = [usage.ru_utime, usage.ru_stime].iter().map(|it| it.tv_sec as f64 * 1e6 + it.tv_usec as f64).sum();
+        let microseconds_a_life = cpu / (locations.unwrap_or(1) * trials) as f64;
+        let locations = locations.map_or("alone".into(), |count| count.to_string());
+        println!("{locations:>9}{trials:>10}{threads:>9}{megabytes:>10.0}{seconds:>10.1}{microseconds_a_life:>15.1}");
+        Cost { megabytes, seconds, microseconds_a_life }
+    }
+}

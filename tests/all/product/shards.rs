@@ -1,0 +1,100 @@
+//! `--shard` and `dwell merge`, and folders of format version 1.
+
+use std::fs::{self, File};
+
+use serde_json::Value;
+
+use super::station::{Station, blocks, files};
+use super::support::{assert_says, json_of};
+use crate::common::project;
+
+#[test]
+fn merged_shards_are_the_whole_run_after_the_originals_are_gone() {
+    let station = Station::new();
+    // The second setting brings a warning that the resolved study would not.
+    let settings = "--seed 5 --trials 1500 --set size2=1 --set own={dist='exponential',mean=5e4,per='location'}";
+    station.edit("station.toml", "[random]", "[constants]\nsize2 = 2\n[random]");
+    let whole = station.dwell(&format!("run station.toml --out whole --json {settings}"));
+    for index in 0..3 {
+        station.done(&format!("run station.toml --shard {index}/3 --threads {} {settings}", index + 1));
+    }
+    ["station.toml", "fleet.csv"].iter().for_each(|name| fs::remove_file(station.join(name)).unwrap());
+    let shard = |index| format!("results/station.shards/shard-{index}");
+    fs::remove_file(&blocks(&station.join(&shard(1)))[0]).unwrap();
+    fs::write(&blocks(&station.join(&shard(2)))[1], "dwell").unwrap();
+    station.edit(&(shard(0) + "/study.toml"), "p = 1", "p = 2");
+
+    let before = files(&station.join("results"));
+    let merged = station.dwell(&format!("merge {} {} {} --out out --json", shard(2), shard(0), shard(1)));
+    assert_says(merged.2, "damaged blocks that were run again: 2");
+    assert!((merged.0, merged.1) == (0, whole.1) && files(&station.join("results")) == before);
+    station.assert_same("out", "whole");
+}
+
+#[test]
+fn a_merge_needs_each_finished_shard_of_one_run_once() {
+    let station = Station::new();
+    for rest in ["0/2 --out a", "1/2 --out b", "1/2 --out seed --seed 2", "1/3 --out third", "1/2 --out early"] {
+        station.done(&format!("run station.toml --trials 64 --shard {rest}"));
+    }
+    station.done("run station.toml --trials 65 --shard 1/2 --out more");
+    station.done("run other.toml --out other");
+    station.edit("early/checkpoint.json", "\"complete\": true", "\"complete\": false");
+    for (line, words) in [
+        ("merge a --out out", "shard 1/2 is missing"),
+        ("merge third --out out", "shards 0/3, 2/3 are missing"),
+        ("merge a b b --out out", "shard 1/2 is repeated"),
+        ("merge a seed --out out", "`run.seed` was 1, and is now 2"),
+        ("merge a more --out out", "`run.trials` was 64, and is now 65"),
+        ("merge a third --out out", "number of shards: 2 and 3"),
+        ("merge a early --out out", "--shard 1/2 --resume"),
+        ("merge a gone --out out", "gone is missing"),
+        ("merge a . --out out", "holds no shard"),
+        ("merge a b --out ./b --overwrite", "merge into another folder"),
+        ("merge a b --out other", "a different study"),
+        ("run station.toml --trials 64 --shard 1/2 --out a --resume", "shard 0/2 of a run, not shard 1/2"),
+        ("run station.toml --trials 64 --out a --resume", "`dwell merge` joins shards"),
+        ("run other.toml --shard 0/2 --out other", "the results of a whole run"),
+        ("run station.toml --shard 2/2", "count from 0"),
+        ("run station.toml --shard 0/0", "count from 0"),
+    ] {
+        assert_says(station.refused(line), words);
+    }
+    let lock = File::open(station.join("b/.dwell.lock")).unwrap();
+    lock.lock().unwrap();
+    assert_says(station.refused("merge a b --out out"), "still running");
+    lock.unlock().unwrap();
+    station.done("merge a b --out other --overwrite");
+    station.edit("b/checkpoint.json", env!("CARGO_PKG_VERSION"), "0.0.1");
+    assert_says(station.refused("merge a b --out out"), "was run by dwell 0.0.1");
+}
+
+#[test]
+fn a_folder_of_format_1_is_recognised_and_a_newer_one_refused() {
+    let station = Station::new();
+    let stored = files(&project("tests/fixtures/format-1"));
+    for (name, bytes) in &stored {
+        fs::create_dir_all(station.path().join(name).parent().unwrap()).unwrap();
+        fs::write(station.path().join(name), bytes).unwrap();
+    }
+    for study in ["header-weld.toml --trials 40", "results/study.toml"] {
+        let (code, output, errors) = station.dwell(&format!("run {study} --out results --resume --json"));
+        assert_eq!(code, 0, "{errors}");
+        let summary = json_of("tests/fixtures/format-1/results/summary.json");
+        assert_eq!(serde_json::from_str::<Value>(&output).unwrap(), summary);
+    }
+    assert!(stored.iter().all(|(name, bytes)| fs::read(station.path().join(name)).unwrap() == *bytes));
+    for (line, words) in [
+        ("run header-weld.toml --trials 40 --out results --resume --set wall=21", "`constants.wall` was 20"),
+        ("run header-weld.toml --trials 39 --out results", "a larger run"),
+        ("merge results --out merged", "a whole, finished run"),
+    ] {
+        assert_says(station.refused(line), words);
+    }
+    assert_says(station.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
+
+    station.edit("results/summary.json", "\"format_version\": 1", "\"format_version\": 2");
+    for line in ["run results/study.toml --out results", "run results/study.toml --out results --resume", "merge results --out merged"] {
+        assert_says(station.refused(line), "summary.json is in format version 2");
+    }
+}
