@@ -52,7 +52,10 @@ mod fleet {
         let Size { locations, trials, .. } = Size::parse();
         let tenth = |count: u64| count.div_ceil(10);
         println!("lanes: {}\n", dwell::Lanes::available().last().unwrap());
-        println!("{:>9}{:>10}{:>9}{:>10}{:>10}{:>15}", "locations", "trials", "threads", "peak MB", "seconds", "CPU µs a life");
+        println!(
+            "{:>9}{:>10}{:>9}{:>10}{:>10}{:>15}",
+            "locations", "trials", "threads", "peak MB", "seconds", "CPU µs a life"
+        );
         let whole = measure(Some(locations), trials, 2);
         let fewer_trials = measure(Some(locations), tenth(trials), 2);
         let alone = measure(None, tenth(locations * trials), 2);
@@ -61,8 +64,16 @@ mod fleet {
         println!("\n{:<48}{:>8}   target", "", "found");
         for (what, found, target) in [
             ("peak memory, GB", whole.megabytes / 1000.0, "under 1"),
-            ("peak memory over that at a tenth of the trials", whole.megabytes / fewer_trials.megabytes, "under 1.2"),
-            ("time a life over that of the location alone", whole.microseconds_a_life / alone.microseconds_a_life, "under 1.5"),
+            (
+                "peak memory over that at a tenth of the trials",
+                whole.megabytes / fewer_trials.megabytes,
+                "under 1.2",
+            ),
+            (
+                "time a life over that of the location alone",
+                whole.microseconds_a_life / alone.microseconds_a_life,
+                "under 1.5",
+            ),
             ("speed on two threads over that on one", one.seconds / two.seconds, "over 1.8"),
         ] {
             println!("{what:<48}{found:>8.2}   {target}");
@@ -74,7 +85,8 @@ mod fleet {
         fs::write(folder.join("weld.toml"), include_str!("../configs/header-weld.toml")).unwrap();
         let mut study = String::from("include = ['weld.toml']\nhistory.hours_per_year = 7500\n");
         if let Some(locations) = locations {
-            let rows: String = (0..locations).map(|row| format!("W{row},U{},C{}\n", row % 4, row % 37)).collect();
+            let rows: String =
+                (0..locations).map(|row| format!("W{row},U{},C{}\n", row % 4, row % 37)).collect();
             fs::write(folder.join("fleet.csv"), format!("location,unit,cast\n{rows}")).unwrap();
             study += "fleet.file = 'fleet.csv'\n";
             for (per, names) in SHARING {
@@ -104,10 +116,15 @@ mod fleet {
         let (seconds, megabytes) = (began.elapsed().as_secs_f64(), usage.ru_maxrss as f64 * 1024e-6);
         assert_eq!(status, 0, "{}", fs::read_to_string(errors).unwrap());
 
-        let cpu: f64 = [usage.ru_utime, usage.ru_stime].iter().map(|it| it.tv_sec as f64 * 1e6 + it.tv_usec as f64).sum();
+        let cpu: f64 = [usage.ru_utime, usage.ru_stime]
+            .iter()
+            .map(|it| it.tv_sec as f64 * 1e6 + it.tv_usec as f64)
+            .sum();
         let microseconds_a_life = cpu / (locations.unwrap_or(1) * trials) as f64;
         let locations = locations.map_or("alone".into(), |count| count.to_string());
-        println!("{locations:>9}{trials:>10}{threads:>9}{megabytes:>10.0}{seconds:>10.1}{microseconds_a_life:>15.1}");
+        println!(
+            "{locations:>9}{trials:>10}{threads:>9}{megabytes:>10.0}{seconds:>10.1}{microseconds_a_life:>15.1}"
+        );
         Cost { megabytes, seconds, microseconds_a_life }
     }
 }

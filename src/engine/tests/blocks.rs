@@ -40,7 +40,8 @@ fn merged(job: &Job, count: u64) -> (Vec<Work>, TempDir) {
     let folders: Vec<_> = (0..count).map(|index| parts.path().join(index.to_string())).collect();
     let part = |index| run_shard(job, &settings(&folders[index as usize]), Shard { index, count }).unwrap();
     let work = (0..count).map(part).collect();
-    let (_, merging) = merge(job, &settings(out.path()), &Shards::open(&folders, out.path()).unwrap()).unwrap();
+    let (_, merging) =
+        merge(job, &settings(out.path()), &Shards::open(&folders, out.path()).unwrap()).unwrap();
     assert_eq!(merging.ran, 0);
     (work, out)
 }
@@ -98,7 +99,10 @@ fn any_part_of_the_stored_lives_reads_back_in_order() {
                         for (trial, found) in (first..).zip(found) {
                             let whole = life(location, trial);
                             let initiation = whole.initiation.map(|(hours, _)| (hours, 0));
-                            assert_eq!(*found, Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole });
+                            assert_eq!(
+                                *found,
+                                Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole }
+                            );
                             seen += 1;
                         }
                         Ok(())
@@ -124,7 +128,11 @@ fn rows_go_by_location_and_then_by_trial() {
             assert!(kept().map(|(at, _)| format!("L{at}")).eq(table.texts("location")));
             assert!(kept().map(|(_, trial)| Some(trial as f64)).eq(table.numbers("trial")));
             assert!(kept().map(|(at, trial)| Some(life(at, trial).likelihood)).eq(table.numbers("weight")));
-            assert!(kept().map(|(at, trial)| Some(trial as f64 + at as f64 / 1024.0)).eq(table.numbers("input_x")));
+            assert!(
+                kept()
+                    .map(|(at, trial)| Some(trial as f64 + at as f64 / 1024.0))
+                    .eq(table.numbers("input_x"))
+            );
         });
     }
 }

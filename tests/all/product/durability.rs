@@ -63,7 +63,12 @@ fn shards_and_their_merge_survive_kill_9_at_any_moment() {
     let (station, mut random, mut kills) = (Station::new(), SmallRng::seed_from_u64(2), 0);
     let whole = timed(&station, "run station.toml --out whole");
     for index in 0..2 {
-        hounded(&station, &format!("run station.toml --shard {index}/2 --out {index} --resume"), whole / 3, &mut random);
+        hounded(
+            &station,
+            &format!("run station.toml --shard {index}/2 --out {index} --resume"),
+            whole / 3,
+            &mut random,
+        );
     }
     fs::write(&blocks(&station.join("1"))[2], "").unwrap();
     let shards = [files(&station.join("0")), files(&station.join("1"))];
@@ -205,7 +210,10 @@ fn resuming_a_finished_run_changes_nothing() {
         let first = station.dwell(&line);
         let written = || {
             let time = |name| fs::metadata(station.join("out").join(name)).unwrap().modified().unwrap();
-            files(&station.join("out")).into_iter().map(|(name, bytes)| (time(name), bytes)).collect::<Vec<_>>()
+            files(&station.join("out"))
+                .into_iter()
+                .map(|(name, bytes)| (time(name), bytes))
+                .collect::<Vec<_>>()
         };
         let (before, again) = (written(), station.dwell(&line));
         assert_says(again.2, "nothing to run");

@@ -12,7 +12,8 @@ use crate::common::project;
 fn merged_shards_are_the_whole_run_after_the_originals_are_gone() {
     let station = Station::new();
     // The second setting brings a warning that the resolved study would not.
-    let settings = "--seed 5 --trials 1500 --set size2=1 --set own={dist='exponential',mean=5e4,per='location'}";
+    let settings =
+        "--seed 5 --trials 1500 --set size2=1 --set own={dist='exponential',mean=5e4,per='location'}";
     station.edit("station.toml", "[random]", "[constants]\nsize2 = 2\n[random]");
     let whole = station.dwell(&format!("run station.toml --out whole --json {settings}"));
     for index in 0..3 {
@@ -34,7 +35,9 @@ fn merged_shards_are_the_whole_run_after_the_originals_are_gone() {
 #[test]
 fn a_merge_needs_each_finished_shard_of_one_run_once() {
     let station = Station::new();
-    for rest in ["0/2 --out a", "1/2 --out b", "1/2 --out seed --seed 2", "1/3 --out third", "1/2 --out early"] {
+    for rest in
+        ["0/2 --out a", "1/2 --out b", "1/2 --out seed --seed 2", "1/3 --out third", "1/2 --out early"]
+    {
         station.done(&format!("run station.toml --trials 64 --shard {rest}"));
     }
     station.done("run station.toml --trials 65 --shard 1/2 --out more");
@@ -94,7 +97,11 @@ fn a_folder_of_format_1_is_recognised_and_a_newer_one_refused() {
     assert_says(station.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
 
     station.edit("results/summary.json", "\"format_version\": 1", "\"format_version\": 2");
-    for line in ["run results/study.toml --out results", "run results/study.toml --out results --resume", "merge results --out merged"] {
+    for line in [
+        "run results/study.toml --out results",
+        "run results/study.toml --out results --resume",
+        "merge results --out merged",
+    ] {
         assert_says(station.refused(line), "summary.json is in format version 2");
     }
 }

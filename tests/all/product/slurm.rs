@@ -15,8 +15,10 @@ use super::support::{assert_says, dwell, program};
 const AWKWARD: [&str; 2] = ["it's 100%j \"out\" #$(touch x) *", "back\\slash and\ntouch x"];
 
 fn submit(station: &Station, out: &str, more: &[&str]) -> Value {
-    let words = ["submit", "station.toml", "--shards", "3", "--seed", "4", "--trials", "500", "--set", "kinetic.q=2"];
-    let (code, output, errors) = dwell(station.path(), &[&words[..], &["--json", "--out", out], more].concat());
+    let words =
+        ["submit", "station.toml", "--shards", "3", "--seed", "4", "--trials", "500", "--set", "kinetic.q=2"];
+    let (code, output, errors) =
+        dwell(station.path(), &[&words[..], &["--json", "--out", out], more].concat());
     assert_eq!(code, 0, "{errors}");
     serde_json::from_str(&output).unwrap()
 }
@@ -25,10 +27,12 @@ fn submit(station: &Station, out: &str, more: &[&str]) -> Value {
 fn a_dry_run_prints_the_scripts_and_writes_nothing() {
     let station = Station::new();
     let before = files(station.path());
-    let options = ["--dry-run", "--partition", "long", "--account", "a \"b\"", "--time", "8:00:00", "--memory", "2G"];
+    let options =
+        ["--dry-run", "--partition", "long", "--account", "a \"b\"", "--time", "8:00:00", "--memory", "2G"];
     let planned = submit(&station, AWKWARD[0], &[&options[..], &["--threads", "4"]].concat());
     for script in ["array_script", "merge_script"].map(|key| planned[key].as_str().unwrap()) {
-        for option in ["partition=long", r#"account="a \"b\"""#, "time=8:00:00", "mem=2G", "cpus-per-task=4"] {
+        for option in ["partition=long", r#"account="a \"b\"""#, "time=8:00:00", "mem=2G", "cpus-per-task=4"]
+        {
             assert_says(script, &format!("\n#SBATCH --{option}\n"));
         }
         assert!(script.contains("100%%j") && script.ends_with("--threads 4\n"), "{script}");
@@ -36,7 +40,8 @@ fn a_dry_run_prints_the_scripts_and_writes_nothing() {
     let (_, text, _) = station.dwell("submit station.toml --shards 12 --dry-run");
     ["--array=0-11", "--resume", "--dependency=afterok:"].iter().for_each(|words| assert_says(&text, words));
 
-    let without = program(station.path(), &["submit", "station.toml", "--shards", "2"]).env("PATH", "").output();
+    let without =
+        program(station.path(), &["submit", "station.toml", "--shards", "2"]).env("PATH", "").output();
     assert_says(String::from_utf8_lossy(&without.unwrap().stderr), "sbatch is not on the PATH");
     assert!(files(station.path()) == before && !station.join("results").exists());
 }
@@ -74,7 +79,8 @@ fn a_real_cluster_gives_the_results_of_a_plain_run() {
     // Nobody's own cluster is used unasked. The test harness would hide what `eprintln!` says.
     if std::env::var_os("DWELL_TEST_SLURM").is_none() {
         let how = "bash .ci/with-slurm cargo test --release slurm";
-        return writeln!(std::io::stderr(), "skipped the test against real Slurm; it runs with: {how}").unwrap();
+        return writeln!(std::io::stderr(), "skipped the test against real Slurm; it runs with: {how}")
+            .unwrap();
     }
     let station = Station::new();
     station.done("run station.toml --out whole --seed 4 --trials 500 --set kinetic.q=2");

@@ -107,7 +107,8 @@ pub fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 /// The finished blocks in a result folder.
 pub fn blocks(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.join("blocks").read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut blocks: Vec<_> = paths.filter(|path| path.extension().is_some_and(|end| end == "block")).collect();
+    let mut blocks: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|end| end == "block")).collect();
     blocks.sort();
     blocks
 }
