@@ -8,6 +8,7 @@ use std::sync::Mutex;
 
 use super::layout::{Layout, Piece};
 use super::pipeline::{in_any_order, lock};
+use super::ready::Ready;
 use super::stored::{Stored, Visit};
 use super::{Job, Settings};
 use crate::error::Error;
@@ -37,6 +38,7 @@ pub(super) struct Blocks<'a> {
     pub keep: Keep,
     /// In a merge, the folder of each shard.
     pub shards: &'a [PathBuf],
+    pub ready: Ready,
     /// In a merge, the blocks that are not read from their shards but from the result folder.
     pub redone: Mutex<BTreeSet<u64>>,
     pub work: Mutex<Work>,
@@ -46,6 +48,12 @@ impl Blocks<'_> {
     /// Runs those of these blocks that are missing or damaged.
     pub fn fill(&self, blocks: Range<u64>) -> Result<(), Error> {
         in_any_order(blocks, self.settings.threads, |block| self.ensure(block, 1))
+    }
+
+    /// The same for all the blocks, in the order that the rows need them.
+    pub fn fill_all(&self) -> Result<(), Error> {
+        let turns = 0..self.layout.blocks_for(self.job.trials);
+        in_any_order(turns, self.settings.threads, |turn| self.ensure(self.layout.by_location(turn), 1))
     }
 
     /// The same for all the blocks of one shard.
@@ -76,6 +84,7 @@ impl Blocks<'_> {
             };
             file.write(sections, pieces.flat_map(encode)).map_err(Error::output(file.path()))?;
         }
+        self.ready.add(block);
 
         let mut work = lock(&self.work);
         *(if found.is_ok() { &mut work.kept } else { &mut work.ran }) += self.layout.lives_in(block);
@@ -102,6 +111,7 @@ impl Blocks<'_> {
             return Ok(());
         }
         for block in self.layout.blocks_of(&locations, &trials) {
+            self.ready.wait_for(block)?;
             self.settings.go_on().map_err(io::Error::other)?;
             let file = self.file(block);
             let mut reader = file.open()?;
@@ -122,10 +132,13 @@ pub(super) struct Lives<'a> {
 }
 
 impl Lives<'_> {
-    /// Stages `trials.parquet`, in order of location and then of trial.
-    pub fn write_rows(&self, folder: &Folder) -> Result<(), Error> {
+    /// Stages `trials.parquet`, in order of location and then of trial. On a thread `of_its_own` it waits for
+    /// the disk as it goes, rather than at the end.
+    pub fn write_rows(&self, folder: &Folder, of_its_own: bool) -> Result<(), Error> {
         let Blocks { job, keep, .. } = *self.blocks;
-        let Some(mut writer) = TrialWriter::new(folder, keep, job.input_names)? else { return Ok(()) };
+        let Some(mut writer) = TrialWriter::new(folder, keep, job.input_names, of_its_own)? else {
+            return Ok(());
+        };
         for (location, site) in job.sites.iter().enumerate() {
             let written =
                 self.blocks.each_piece(location..location + 1, 0..self.trials, |piece, lives, reader| {

@@ -44,10 +44,10 @@ impl Layout {
         let not_tiny = (PIECE / piece).min(pieces / (FEWEST_PIECES * shards));
         let held = (pieces / BLOCKS.max(SHARD_BLOCKS * shards)).max(not_tiny);
         let held = held.min(BLOCK_CYCLES / (piece * cycles)).max(1);
-        let width = held.min(locations);
         // A run that may stop early must not run far past its stop.
-        let deepest = if job.precision.is_some() { 4 } else { u64::MAX };
-        let depth = piece * (held / width).min(deepest);
+        let deepest = if job.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
+        let deep = held.min(job.trials.div_ceil(piece)).min(deepest);
+        let (width, depth) = ((held / deep).min(locations), deep * piece);
         Self { locations: job.sites.len(), trials: job.trials, shards, piece, width: width as usize, depth }
     }
 
@@ -64,6 +64,12 @@ impl Layout {
     /// How many blocks it takes to hold the first so many trials.
     pub fn blocks_for(&self, trials: u64) -> u64 {
         trials.div_ceil(self.depth) * self.band()
+    }
+
+    /// The block that has this turn when all those of the first locations come first.
+    pub fn by_location(&self, turn: u64) -> u64 {
+        let bands = self.trials.div_ceil(self.depth);
+        turn % bands * self.band() + turn / bands
     }
 
     /// The locations and the trials of a block.

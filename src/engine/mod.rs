@@ -6,6 +6,7 @@ mod job;
 mod layout;
 mod pipeline;
 mod precision;
+mod ready;
 mod session;
 mod shards;
 mod stored;

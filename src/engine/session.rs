@@ -8,10 +8,11 @@ use std::thread;
 use super::blocks::{Blocks, Lives, Work};
 use super::layout::Layout;
 use super::pipeline::{lock, thread_count};
+use super::ready::Ready;
 use super::summary::FORMAT_VERSION;
 use super::{Job, Settings, Shards, Stored, Summary, conclude, precision};
 use crate::error::{Error, Problem};
-use crate::store::{self, BlockKey, Claim, Folder, InputFile, Keep, Manifest, Shard, Start};
+use crate::store::{self, BlockKey, Claim, Folder, InputFile, Keep, Manifest, Record, Shard, Start};
 
 /// Is shown all the lives of a run once, before they are removed.
 pub(crate) type Inspect<'a> = &'a mut dyn FnMut(&dyn Stored) -> io::Result<()>;
@@ -61,8 +62,8 @@ impl<'a> Session<'a> {
         run.study = claim.run.study;
         folder.begin(&run, &files)?;
 
-        let (redone, work) = (Mutex::default(), Mutex::default());
-        let blocks = Blocks { job, settings, layout, key: claim.key, keep, shards, redone, work };
+        let (key, ready, redone, work) = (claim.key, Ready::default(), Mutex::default(), Mutex::default());
+        let blocks = Blocks { job, settings, layout, key, keep, shards, ready, redone, work };
         Ok(Some(Self { folder, run, blocks }))
     }
 
@@ -75,11 +76,11 @@ impl<'a> Session<'a> {
 
     /// Runs the blocks, and puts the results in their place.
     pub fn finish(self, inspect: Inspect) -> Result<(Summary, Work), Error> {
-        let Blocks { job, settings, layout, .. } = self.blocks;
+        let Blocks { job, settings, .. } = self.blocks;
         let mut summary = || {
             let (trials, shortfall) = match job.precision {
                 Some(target) => precision::run_until(&self.blocks, &self.folder, target)?,
-                None => (self.blocks.fill(0..layout.blocks_for(job.trials)).map(|()| job.trials)?, None),
+                None => (job.trials, None),
             };
             let lives = Lives { blocks: &self.blocks, trials };
             let mut summary = self.stage_tables(&lives)?;
@@ -96,19 +97,24 @@ impl<'a> Session<'a> {
         Ok((summary, *lock(&self.blocks.work)))
     }
 
-    /// The rows are written on one thread, so the statistics go on beside them where there are more.
+    /// Runs any blocks that `lives` still lack, and stages the tables. The rows are written on one thread, so
+    /// where there are more it follows the others from the start, and leaves little to wait for at the end.
     fn stage_tables(&self, lives: &Lives) -> Result<Summary, Error> {
-        let (folder, threads) = (&self.folder, self.blocks.settings.threads);
-        let job = Job { warnings: &self.run.warnings, trials: lives.trials, ..*self.blocks.job };
-        let statistics = || conclude::conclude(&job, lives, folder, self.run.inputs.clone(), threads);
+        let (folder, blocks, threads) = (&self.folder, &self.blocks, self.blocks.settings.threads);
+        let job = Job { warnings: &self.run.warnings, ..*blocks.job };
+        let statistics = || {
+            blocks.ready.close_after(|| if job.precision.is_none() { blocks.fill_all() } else { Ok(()) })?;
+            conclude::conclude(&job, lives, folder, self.run.inputs.clone(), threads)
+        };
         if thread_count(threads) == 1 {
-            return lives.write_rows(folder).and_then(|()| statistics());
+            return statistics().and_then(|summary| lives.write_rows(folder, false).map(|()| summary));
         }
         thread::scope(|scope| {
-            let rows = thread::Builder::new().spawn_scoped(scope, || lives.write_rows(folder));
+            let rows = thread::Builder::new().spawn_scoped(scope, || lives.write_rows(folder, true));
             let rows = rows.map_err(|error| Error::Threads(error.to_string()))?;
             let summary = statistics();
-            rows.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(summary)
+            let rows = rows.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            summary.and_then(|summary| rows.map(|()| summary))
         })
     }
 }
@@ -140,5 +146,12 @@ pub(super) fn claim(job: &Job, settings: &Settings, part: Part) -> Result<(Claim
 
 /// The summary of a finished run.
 pub(super) fn stored_summary(folder: &Path) -> Result<Summary, Problem> {
-    Err(Problem::new(format!("{} holds this run, finished", folder.display())))
+    let path = folder.join(store::SUMMARY);
+    match Record::read(&path, FORMAT_VERSION) {
+        Record::Known(summary) => Ok(summary),
+        _ => {
+            Err(Problem::new(format!("{} is damaged", path.display()))
+                .with_help("run again without --resume"))
+        }
+    }
 }

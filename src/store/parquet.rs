@@ -50,6 +50,11 @@ impl Writer {
         self.groups.write_batch(&frame(columns)?).map_err(to_io)
     }
 
+    /// Waits until what the system has of the file is on the disk.
+    pub fn sync(&self) -> io::Result<()> {
+        self.file.sync_data()
+    }
+
     /// Writes the footer, and waits until the whole file is on the disk.
     pub fn finish(self) -> io::Result<()> {
         // The usual footer holds an Arrow schema that makes pyarrow read text as string views, which it

@@ -88,11 +88,18 @@ pub(crate) struct TrialWriter<'a> {
     writer: Writer,
     rows: Rows<'a>,
     group_rows: usize,
+    /// It waits for the disk after each row group.
+    in_step: bool,
 }
 
 impl<'a> TrialWriter<'a> {
     /// Starts the file, unless no rows are kept.
-    pub fn new(folder: &Folder, keep: Keep, input_names: &[String]) -> Result<Option<Self>, Error> {
+    pub fn new(
+        folder: &Folder,
+        keep: Keep,
+        input_names: &[String],
+        in_step: bool,
+    ) -> Result<Option<Self>, Error> {
         /// The most values that wait for their row group to fill.
         const VALUES: usize = 1 << 21;
         if keep == Keep::None {
@@ -104,7 +111,7 @@ impl<'a> TrialWriter<'a> {
         let group_rows = (VALUES / like.len()).clamp(1 << 10, 1 << 15);
         let path = folder.path().join(TRIALS);
         let writer = Writer::new(folder.stage(TRIALS)?, like).map_err(Error::output(&path))?;
-        Ok(Some(Self { path, writer, rows, group_rows }))
+        Ok(Some(Self { path, writer, rows, group_rows, in_step }))
     }
 
     pub fn path(&self) -> &Path {
@@ -124,6 +131,9 @@ impl<'a> TrialWriter<'a> {
             }
             if self.rows.lives.len() == self.group_rows {
                 self.writer.write_group(self.rows.take())?;
+                if self.in_step {
+                    self.writer.sync()?;
+                }
             }
             first = end;
         }

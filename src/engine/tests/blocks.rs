@@ -13,7 +13,7 @@ use crate::store::Shard;
 use crate::store::testing::{Table, contents};
 
 fn sites(count: usize) -> Vec<Site> {
-    (0..count).map(|index| Site { name: format!("L{index}"), ..SITES[0].clone() }).collect()
+    (0..count).map(|index| site(&format!("L{index}"))).collect()
 }
 
 fn life(location: usize, trial: u64) -> Outcome {

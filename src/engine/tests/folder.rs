@@ -104,7 +104,8 @@ fn a_failed_run_loses_nothing() {
     let before = contents(folder.path());
     let broken =
         |_, trials: Range<u64>| if trials.start < 40_000 { lives(0, trials) } else { Block::default() };
-    assert!(run(&job(50_000, &broken), &settings(folder.path())).is_err());
+    let larger = Job { resolved: "run.trials = 50000", ..job(50_000, &broken) };
+    assert!(run(&larger, &settings(folder.path())).is_err());
     assert!(before.iter().all(|(name, bytes)| fs::read(folder.path().join(name)).unwrap() == *bytes));
     assert_refused(&job(100, &lives), folder.path(), "an unfinished run");
 

@@ -1,8 +1,8 @@
 //! Whole runs of mock lives whose statistics are known.
 
+mod blocks;
 mod coverage;
 pub(crate) mod fleet;
-mod blocks;
 mod folder;
 mod numbers;
 mod weights;

@@ -1,0 +1,48 @@
+//! Which blocks are known to be sound, so that one thread can read them while others make the rest.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use super::pipeline::lock;
+
+#[derive(Default)]
+pub(super) struct Ready {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    blocks: BTreeSet<u64>,
+    /// No more will come.
+    closed: bool,
+}
+
+impl Ready {
+    pub fn add(&self, block: u64) {
+        lock(&self.state).blocks.insert(block);
+        self.changed.notify_all();
+    }
+
+    /// Fails if the block will never come.
+    pub fn wait_for(&self, block: u64) -> io::Result<()> {
+        let awaited = |state: &mut State| !state.closed && !state.blocks.contains(&block);
+        let state =
+            self.changed.wait_while(lock(&self.state), awaited).unwrap_or_else(PoisonError::into_inner);
+        state.blocks.contains(&block).then_some(()).ok_or_else(|| io::Error::other("a block was not run"))
+    }
+
+    /// Runs `make`, after which nobody waits any longer, even if it panics.
+    pub fn close_after<T>(&self, make: impl FnOnce() -> T) -> T {
+        struct Close<'a>(&'a Ready);
+        impl Drop for Close<'_> {
+            fn drop(&mut self) {
+                lock(&self.0.state).closed = true;
+                self.0.changed.notify_all();
+            }
+        }
+        let _close = Close(self);
+        make()
+    }
+}
