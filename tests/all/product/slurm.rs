@@ -53,7 +53,7 @@ fn what_would_fail_later_is_refused_at_once() {
     for (options, words) in [
         ("--shards 0", "1..=100000"),
         ("--shards 2 --account a\ntouch", "one line of text"),
-        ("--shards 2 --set kinetic.pp=1", "did you mean"),
+        ("--shards 2 --set kinetic.pp=1", "unknown key"),
         ("--shards 2 --out other", "a different study"),
     ] {
         assert_says(station.refused(&format!("submit station.toml --dry-run {options}")), words);
