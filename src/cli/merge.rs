@@ -25,9 +25,9 @@ impl Merge {
     pub fn answer(&self) -> Result<Answer, Error> {
         let shards = Shards::open(&self.shards, &self.out)?;
         let study = stored_study(&shards)?;
-        let (summary, _) =
+        let (summary, work) =
             self.manner.watch(&study, &self.out, |job, settings| engine::merge(job, settings, &shards))?;
-        Ok(self.manner.results(&study, summary, &self.out))
+        Ok(self.manner.results(&study, summary, work, &self.out))
     }
 }
 

@@ -99,8 +99,8 @@ impl Run {
         let Some(shard) = self.shard else {
             let folder = self.out.as_ref().unwrap_or(&named);
             let whole = |job: &Job, settings: &Settings| engine::run_whole(job, settings, &mut |_| Ok(()));
-            let (summary, _) = self.manner.watch(&study, folder, whole)?;
-            return Ok(self.manner.results(&study, summary, folder));
+            let (summary, work) = self.manner.watch(&study, folder, whole)?;
+            return Ok(self.manner.results(&study, summary, work, folder));
         };
 
         let folder =
@@ -160,10 +160,13 @@ impl Manner {
     }
 
     /// Writes the report of a finished run, and gives what there is to say of it.
-    pub fn results(&self, study: &Study, summary: Summary, folder: &Path) -> Answer {
+    pub fn results(&self, study: &Study, summary: Summary, work: Work, folder: &Path) -> Answer {
         let text = format!("{}\nResults are in {}\n", report::run_table(&summary), shown(folder));
         let mut answer = Answer { text, json: json!(summary), warnings: summary.warnings };
-        super::report::beside(folder, Some(study), self.overwrite, &mut answer);
+        // A run that was finished already keeps the report that it has.
+        if work != Work::default() || !folder.join(store::PAGE).exists() {
+            super::report::beside(folder, Some(study), self.overwrite, &mut answer);
+        }
         answer
     }
 }

@@ -16,7 +16,7 @@ const PIECE: u64 = 1024;
 /// Long lives make smaller pieces and blocks, of about so many cycles, so that a stop does not wait long.
 const PIECE_CYCLES: u64 = 1 << 23;
 const BLOCK_CYCLES: u64 = 1 << 26;
-/// A small run has smaller pieces, until each shard has this many to share among its threads.
+/// A small run has smaller pieces, until each shard has about this many.
 const FEWEST_PIECES: u64 = 8;
 /// A large run has larger blocks, until there are about this many, or this many for each shard.
 const BLOCKS: u64 = 512;
@@ -39,6 +39,8 @@ impl Layout {
     pub fn new(job: &Job, shards: u64) -> Self {
         let (locations, cycles) = (job.sites.len() as u64, job.cycles_per_life.max(1));
         let shared = (locations * job.trials).div_ceil(FEWEST_PIECES * shards).next_multiple_of(LANES);
+        // Small pieces leave lanes empty, which is a fair price only for even shards.
+        let shared = if shards == 1 { (2 * shared).max(PIECE / 4) } else { shared };
         let piece = shared.min(PIECE_CYCLES / cycles / LANES * LANES).clamp(LANES, PIECE).min(job.trials);
         let pieces = locations * job.trials.div_ceil(piece);
         let not_tiny = (PIECE / piece).min(pieces / (FEWEST_PIECES * shards));

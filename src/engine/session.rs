@@ -140,7 +140,9 @@ pub(super) fn claim(job: &Job, settings: &Settings, part: Part) -> Result<(Claim
         warnings: job.warnings.to_vec(),
         stale: Vec::new(),
     };
-    let key = BlockKey::new(&format!("dwell {version}, {}, {}", job.identity, layout.describe()));
+    // A block holds inputs, causes and notices by their places in these lists.
+    let lists = [job.input_names, job.causes, job.notices].map(|list| list.join("\n")).join("\n\n");
+    let key = BlockKey::new(&format!("dwell {version}, {}, {}\n{lists}", job.identity, layout.describe()));
     Ok((Claim { run, key, overwrite: settings.overwrite, resume: settings.resume }, layout))
 }
 

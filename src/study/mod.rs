@@ -20,6 +20,7 @@ mod remarks;
 mod run;
 mod sections;
 mod source;
+mod text;
 mod units;
 mod variables;
 

@@ -86,7 +86,7 @@ impl Study {
 
     /// A hash of the study apart from its number of trials.
     pub(crate) fn identity(&self) -> String {
-        sha256(self.resolved(None).as_bytes())
+        sha256(self.table(None).to_string().as_bytes())
     }
 
     /// Gives the study to one of the engine's functions.
@@ -130,6 +130,10 @@ impl Study {
 
     /// The study as one file, with its seed and `trials` written out.
     pub(crate) fn resolved(&self, trials: Option<u64>) -> String {
+        super::text::in_order(&self.table(trials))
+    }
+
+    fn table(&self, trials: Option<u64>) -> toml::Table {
         let mut study = self.document.resolved();
         let mut run =
             study.remove("run").and_then(|run| run.try_into::<toml::Table>().ok()).unwrap_or_default();
@@ -138,6 +142,6 @@ impl Study {
         run.insert("seed".into(), (self.seed() as i64).into());
         let mut ordered = toml::Table::from_iter([("run".into(), run.into())]);
         ordered.extend(study);
-        ordered.to_string()
+        ordered
     }
 }

@@ -218,6 +218,10 @@ fn resuming_a_finished_run_changes_nothing() {
         let (before, again) = (written(), station.dwell(&line));
         assert_says(again.2, "nothing to run");
         assert!((again.0, again.1) == (0, first.1) && written() == before);
+        let whole = files(&station.join("out"));
+        fs::remove_file(station.join("out/report.html")).unwrap();
+        station.done(&line);
+        assert!(files(&station.join("out")) == whole);
         assert!(!station.join("out/blocks").exists() && !station.join("out/checkpoint.json").exists());
     }
 }

@@ -1,20 +1,21 @@
 //! `--shard` and `dwell merge`, and folders of format version 1.
 
 use std::fs::{self, File};
+use std::path::Path;
 
+use dwell::Study;
 use serde_json::Value;
 
 use super::station::{Station, blocks, files};
-use super::support::{assert_says, json_of};
+use super::support::{assert_says, json_of, run};
 use crate::common::project;
 
 #[test]
 fn merged_shards_are_the_whole_run_after_the_originals_are_gone() {
     let station = Station::new();
-    // The second setting brings a warning that the resolved study would not.
+    // The resolved study must keep the fixed variable last, and cannot bring the warning about `own`.
     let settings =
-        "--seed 5 --trials 1500 --set size2=1 --set own={dist='exponential',mean=5e4,per='location'}";
-    station.edit("station.toml", "[random]", "[constants]\nsize2 = 2\n[random]");
+        "--seed 5 --trials 1500 --set shared=1.5 --set own={dist='exponential',mean=5e4,per='location'}";
     let whole = station.dwell(&format!("run station.toml --out whole --json {settings}"));
     for index in 0..3 {
         station.done(&format!("run station.toml --shard {index}/3 --threads {} {settings}", index + 1));
@@ -70,6 +71,22 @@ fn a_merge_needs_each_finished_shard_of_one_run_once() {
     station.done("merge a b --out other --overwrite");
     station.edit("b/checkpoint.json", env!("CARGO_PKG_VERSION"), "0.0.1");
     assert_says(station.refused("merge a b --out out"), "was run by dwell 0.0.1");
+}
+
+#[test]
+fn every_example_is_the_same_study_when_it_is_read_back() {
+    let paths = project("configs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "toml")) {
+        let settings = ["run.trials=1", "title='a \"b\"\\ c'", "random.unused=2"];
+        let (summary, first) = run(&Study::load_with(&path, &settings).unwrap());
+        let (again, second) = run(&Study::load(first.path().join("study.toml")).unwrap());
+        let (first, second) = (files(first.path()), files(second.path()));
+        let same = |name: &&str| first[Path::new(name)] == second[Path::new(name)];
+        assert!(
+            again.identity == summary.identity && ["study.toml", "trials.parquet"].iter().all(same),
+            "{path:?}"
+        );
+    }
 }
 
 #[test]

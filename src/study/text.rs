@@ -1,0 +1,43 @@
+//! A resolved study as the text of `study.toml`.
+
+use toml::{Table, Value};
+
+/// TOML that reads back with the random variables in their order, which is that of the `input_` columns. The
+/// usual writer would move a fixed variable, being no table, before all the others.
+pub(super) fn in_order(study: &Table) -> String {
+    let mut text = String::new();
+    section(&mut text, &[], study);
+    text.trim_start().to_owned()
+}
+
+fn section(text: &mut String, path: &[String], table: &Table) {
+    let is_random = path.last().is_some_and(|name| name == "random");
+    let ordered = table.values().rposition(|value| is_random && !is_section(value)).unwrap_or(0);
+    let is_line = |&(place, (_, value)): &(usize, (&String, &Value))| place < ordered || !is_section(value);
+    let (lines, sections): (Vec<_>, Vec<_>) = table.iter().enumerate().partition(is_line);
+    text.extend(lines.iter().map(|(_, (name, value))| format!("{} = {value}\n", key(name))));
+    for (_, (name, value)) in sections {
+        let path = [path, &[key(name)]].concat();
+        if let Value::Table(inner) = value {
+            if inner.is_empty() || !inner.values().all(is_section) {
+                *text += &format!("\n[{}]\n", path.join("."));
+            }
+            section(text, &path, inner);
+        }
+        for inner in value.as_array().into_iter().flatten().filter_map(Value::as_table) {
+            *text += &format!("\n[[{}]]\n", path.join("."));
+            section(text, &path, inner);
+        }
+    }
+}
+
+fn is_section(value: &Value) -> bool {
+    value.is_table()
+        || value.as_array().is_some_and(|items| !items.is_empty() && items.iter().all(Value::is_table))
+}
+
+/// In quotes, if it needs them.
+fn key(name: &str) -> String {
+    let line = Table::from_iter([(name.to_owned(), 0.into())]).to_string();
+    line.trim_end().trim_end_matches(" = 0").to_owned()
+}
