@@ -68,7 +68,8 @@ fn style(series: &Series) -> ShapeStyle {
         Mark::Line => ink.stroke_width(14),
         Mark::Dashed | Mark::Rings | Mark::Whiskers => ink.stroke_width(10),
         Mark::Area => ink.mix(0.17).filled(),
-        Mark::Dots | Mark::Bars | Mark::Text => ink.filled(),
+        Mark::Bars => ink.mix(0.72).filled(),
+        Mark::Dots | Mark::Text => ink.filled(),
     }
 }
 

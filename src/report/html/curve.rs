@@ -41,10 +41,14 @@ pub(super) fn chart(curves: &[(&str, Ink, &Curve)], banded: usize) -> Chart {
     let top = points().map(|point| point[3].max(point[5])).fold(floor * 10.0, f64::max);
     let y = Axis::log("Probability").from(floor).to(libm::exp10(libm::log10(top).ceil()).min(1.0));
     let mut chart = Chart::new(Axis::log("Operating hours").from(start).to(end), y, WIDE);
-    for &(label, ink, curve) in curves.iter().take(banded) {
-        let before = curve.partition_point(|point| point[0] < start).saturating_sub(1);
+    for (index, &(label, ink, curve)) in curves.iter().enumerate().take(banded) {
+        let first_seen = curve.iter().position(|point| point[1] > 0.0);
+        // Before their first events, the bands would all lie on one another.
+        let before = first_seen
+            .filter(|_| index > 0)
+            .unwrap_or(curve.partition_point(|point| point[0] < start).saturating_sub(1));
         let band: Vec<_> = curve[before..].iter().map(|point| [point[0], point[2], point[3]]).collect();
-        let unseen = curve.iter().all(|point| point[1] == 0.0);
+        let unseen = first_seen.is_none();
         chart.band(&if unseen { format!("{label}: none seen") } else { String::new() }, ink, &band);
     }
     for (index, &(label, ink, curve)) in curves.iter().enumerate() {
@@ -86,7 +90,7 @@ pub(super) fn show(
     page.section("probability", "Probability against time");
     let (interval, edge) = (
         interval(confidence),
-        "Until an event is seen there is no line, and the top of the band is the upper limit.",
+        "Until a failure is seen there is no line, and the top of the band is the upper limit.",
     );
     let (title, caption, banded) = match ranked {
         [] => (

@@ -11,7 +11,8 @@ pub(super) fn show(life: &Portrait, page: &mut Page) {
     if !life.loops.is_empty() {
         page.block("whole", |page| loops(&life.loops, page));
     }
-    let three = !life.damage.is_empty() && !life.depth.is_empty() && life.diagram.is_some();
+    let paths = [&life.damage, &life.depth, &life.rupture].into_iter().filter(|path| !path.is_empty());
+    let three = paths.count() + life.diagram.iter().len() == 3;
     let size = if three { THIRD } else { HALF };
     let from_zero = |x: &str, y: &str| Chart::new(Axis::linear(x).from(0.0), Axis::linear(y).from(0.0), size);
     page.block(if three { "three" } else { "pair" }, |page| {
@@ -36,7 +37,13 @@ pub(super) fn show(life: &Portrait, page: &mut Page) {
         if let Some(it) = &life.diagram {
             diagram(from_zero("Lr", "Kr"), it, page);
         }
-        let kinetic = [
+        let others = [
+            (
+                &life.rupture,
+                "Fraction of the rupture life",
+                "Creep damage of the ligament",
+                "It ruptures at 1.",
+            ),
             (
                 &life.kinetic,
                 "Sum of the rule",
@@ -50,7 +57,7 @@ pub(super) fn show(life: &Portrait, page: &mut Page) {
                 "The stress that would fail it at the end of each cycle.",
             ),
         ];
-        for (points, axis, title, caption) in kinetic.into_iter().filter(|it| !it.0.is_empty()) {
+        for (points, axis, title, caption) in others.into_iter().filter(|it| !it.0.is_empty()) {
             let mut chart = from_zero("Operating hours", axis);
             path(&mut chart, "", Ink::BLUE, points);
             page.figure(&chart, title, caption);

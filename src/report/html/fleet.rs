@@ -223,9 +223,13 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
     let table = Table::default()
         .column("Year", Set::Words, rows.iter().map(name))
         .column("Ends", Set::Words, rows.iter().map(|it| &it.date))
-        .column("Expected in the year", Set::Numbers, rows.iter().map(|it| it.expected.figure()))
-        .column(&interval, Set::Numbers, rows.iter().map(|it| it.expected.interval()));
-    page.table(&totals(table, &rows, &interval));
+        .column(
+            "Failures expected in it",
+            Set::Numbers,
+            rows.iter().map(|it| bounded(it.expected, Estimate::figure)),
+        );
+    page.table(&totals(table, &rows));
+    page.note(&format!("Under each figure is its {interval}."));
     past(risk, &interval, page);
 
     for (what, parts) in
@@ -237,7 +241,7 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
         let (names, rows): (Vec<&String>, Vec<&Year>) = parts.into_iter().take(MOST).unzip();
         page.block("whole", |page| {
             page.heading(&format!("By {}, over {}", what.to_lowercase(), next(end)));
-            page.table(&totals(Table::default().column(what, Set::Words, names), &rows, &interval));
+            page.table(&totals(Table::default().column(what, Set::Words, names), &rows));
             if all > MOST {
                 page.note(&format!(
                     "These are the first {MOST} of {}; fleet.parquet has them all.",
@@ -248,17 +252,26 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
     }
 }
 
+fn bounded(estimate: Estimate, figure: fn(&Estimate) -> String) -> Cell {
+    match estimate.knowledge() {
+        bounds if bounds.is_empty() => Cell(figure(&estimate), estimate.interval()),
+        bounds => Cell(figure(&estimate), format!("{};\nknowledge {bounds}", estimate.interval())),
+    }
+}
+
 /// Adds the columns that count from now.
-fn totals(table: Table, rows: &[&Year], interval: &str) -> Table {
-    let bounded = |it: Estimate| match it.knowledge() {
-        bounds if bounds.is_empty() => it.interval().into(),
-        bounds => Cell(it.interval(), format!("knowledge {bounds}")),
-    };
+fn totals(table: Table, rows: &[&Year]) -> Table {
     table
-        .column("Expected from now", Set::Numbers, rows.iter().map(|it| it.cumulative.figure()))
-        .column(interval, Set::Numbers, rows.iter().map(|it| bounded(it.cumulative)))
-        .column("Probability of any", Set::Numbers, rows.iter().map(|it| it.any.chance()))
-        .column(interval, Set::Numbers, rows.iter().map(|it| bounded(it.any)))
+        .column(
+            "Failures expected from now",
+            Set::Numbers,
+            rows.iter().map(|it| bounded(it.cumulative, Estimate::figure)),
+        )
+        .column(
+            "Probability of any from now",
+            Set::Numbers,
+            rows.iter().map(|it| bounded(it.any, Estimate::chance)),
+        )
 }
 
 fn past(risk: &Risk, interval: &str, page: &mut Page) {

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Tile};
 use super::record::{Input, Record, Resolved};
-use super::words::several;
 use super::{figures, inputs};
 use crate::engine::FORMAT_VERSION;
 use crate::error::Error;
@@ -94,11 +93,7 @@ impl Assessed {
         let verb = if life.mode == crate::Mode::Invalid { " became" } else { "" };
 
         let cycle = |cycle: u32| format!("in cycle {}", count(cycle.into()));
-        let mut tiles = vec![[
-            "Outcome".into(),
-            life.mode.to_string(),
-            format!("after {}", several(life.end_cycle.into(), "cycle")),
-        ]];
+        let mut tiles = vec![["Outcome".into(), life.mode.to_string(), "how the life ended".into()]];
         tiles.push(["Hours at the end".into(), hours(life.end_hours), cycle(life.end_cycle)]);
         let began = life.initiation_hours.zip(life.initiation_cycle).filter(|it| it.0 < life.end_hours);
         tiles.extend(began.map(|(at, number)| ["Hours when growth began".into(), hours(at), cycle(number)]));

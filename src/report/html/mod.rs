@@ -7,6 +7,7 @@ mod fleet;
 mod inputs;
 mod life;
 mod page;
+mod percentiles;
 mod record;
 mod replay;
 mod run;

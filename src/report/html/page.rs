@@ -78,11 +78,7 @@ impl Table {
             html += "<tr>";
             for (_, set, cells) in &self.0 {
                 let Cell(text, under) = &cells[row];
-                let under = if under.is_empty() {
-                    String::new()
-                } else {
-                    format!("<small>{}</small>", escaped(under))
-                };
+                let under = if under.is_empty() { String::new() } else { element("small", "", under) };
                 html += &format!("<td{}>{}{under}</td>", class(set), escaped(text));
             }
             html += "</tr>\n";

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Set, Table};
-use super::words::several;
 use crate::error::Problem;
 use crate::report::count;
 use crate::store::{STUDY, read, sha256};
@@ -81,16 +81,17 @@ impl Record {
     pub fn show(&self, study: &Resolved, page: &mut Page) {
         let skipped = self.criteria.as_ref().map_or(&[][..], |criteria| &criteria.not_checked);
         let mut cautions = Vec::new();
-        if !self.warnings.is_empty() {
-            cautions.push(format!(
-                "Read the {} before relying on this.",
-                several(self.warnings.len() as u64, "warning")
-            ));
+        match self.warnings.len() {
+            0 => {}
+            1 => cautions.push("Read the warning before relying on this.".to_owned()),
+            warnings => cautions.push(format!("Read the {warnings} warnings before relying on this.")),
         }
-        if !skipped.is_empty() {
-            let mut modes: Vec<_> = skipped.iter().map(|it| it.mode.as_str()).collect();
-            modes.dedup();
-            cautions.push(format!("Not checked: {}.", modes.join(", ")));
+        // The components of a fleet may differ in what is checked.
+        let checked = |mode: &str| self.criteria.iter().flat_map(|it| &it.checked).any(|it| it == mode);
+        let modes: IndexSet<_> = skipped.iter().map(|it| it.mode.as_str()).collect();
+        let (partly, never): (Vec<&str>, Vec<&str>) = modes.into_iter().partition(|mode| checked(mode));
+        for (words, modes) in [("Not checked", never), ("Not checked at every location", partly)] {
+            cautions.extend((!modes.is_empty()).then(|| format!("{words}: {}.", modes.join(", "))));
         }
         page.lead.title = self.title.clone();
         page.lead.caution = (!cautions.is_empty()).then(|| cautions.join(" "));
@@ -107,7 +108,7 @@ impl Record {
                 if criteria.checked.is_empty() { "nothing".into() } else { criteria.checked.join(", ") };
             page.paragraph(&match skipped {
                 [] => format!("None of the model's failure modes was left out. Checked: {checked}."),
-                _ => format!("The results say nothing about these. Checked: {checked}."),
+                _ => format!("The results say nothing about those cases. Checked: {checked}."),
             });
         }
         self.show_hashes(study, page);

@@ -70,12 +70,13 @@ pub(super) fn show(
         ));
         return Ok(());
     };
+    let past = if worst.is_some() { ", counting any before now" } else { "" };
     let place = match (sample.failures.len(), rank) {
         (1, _) => "the only failure".to_owned(),
         (all, 0) => format!("the earliest of the {all} failures"),
         (all, rank) => format!("number {}, from the earliest, of the {all} failures", rank + 1),
     };
-    page.note(&format!("This is {place} in {among}. To follow it cycle by cycle, use:\ndwell assess study.toml{option} --trial {} --out DIR", failure.trial));
+    page.note(&format!("This is {place} in {among}{past}. To follow it cycle by cycle, use:\ndwell assess study.toml{option} --trial {} --out DIR", failure.trial));
     let (mode, hours) = replay(study, location, Some(failure.trial), page)?;
     if mode.name() != failure.mode || hours != failure.hours {
         let differs = format!(

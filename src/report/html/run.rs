@@ -5,11 +5,11 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::curve;
 use super::fleet::Fleet;
-use super::page::{Cell, HALF, Page, Set, Table};
+use super::page::{HALF, Page, Set, Table};
 use super::record::{Record, Resolved};
-use super::words::{BEYOND, Estimate, Percentile, extent, interval, several};
+use super::words::{Estimate, Percentile, extent, several};
+use super::{curve, percentiles};
 use crate::error::Problem;
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::format::{count, hours, number, percent, whole};
@@ -50,7 +50,7 @@ impl Run {
         }
         page.lead.more.extend(self.qualifications());
         curve::show(folder, &ranked, self.confidence, page)?;
-        self.lives(page);
+        percentiles::show(&self.percentiles, self.is_fleet(), self.confidence, page);
         self.modes(page);
         Ok(ranked.into_iter().next())
     }
@@ -95,6 +95,16 @@ impl Run {
             lead.more.push(format!("The commonest mode is {mode}."));
         }
 
+        if let Some((row, left)) = lives.first().and_then(|row| Some((row, row.remaining_hours?))) {
+            let years =
+                row.remaining_years.map(|years| format!(" ({} years)", number(years))).unwrap_or_default();
+            lead.more.push(format!(
+                "Given survival to now, {} fail within a further {} hours{years}.",
+                row.name(),
+                hours(left)
+            ));
+        }
+
         lead.tiles.push(failure.tile("Probability of failure", chance, self.confidence));
         if let Some(it) = self.initiation_probability.filter(|it| it.value != failure.value) {
             lead.tiles.push(it.tile("Probability of initiation", it.chance(), self.confidence));
@@ -112,6 +122,7 @@ impl Run {
     /// What else the answer rests on.
     fn qualifications(&self) -> Vec<String> {
         let (knowledge, level) = (self.failure_probability.knowledge(), percent(self.confidence));
+        let fewest = if self.is_fleet() { " at the location that has fewest" } else { "" };
         let invalid = self.modes.get("invalid").filter(|&&share| share > 0.0);
         let sentences = [
             (self.fleet.is_none() && !knowledge.is_empty()).then(|| {
@@ -119,62 +130,13 @@ impl Run {
             }),
             invalid.map(|&share| format!("A fraction {} of the lives were invalid, and count as failed.", number(share))),
             self.effective_failures.map(|n| format!("The weighted trials are worth {} effective failures.", whole(n))),
-            self.effective_trials.map(|n| format!("The figures from now rest on {} effective trials.", whole(n))),
+            self.effective_trials.map(|n| format!("The figures from now rest on {} effective trials{fewest}.", whole(n))),
             self.evidence.as_ref().map(|words| {
                 let (first, rest) = words.split_at(words.ceil_char_boundary(1));
                 format!("{}{}.", first.to_uppercase(), rest.trim_end_matches('.'))
             }),
         ];
         sentences.into_iter().flatten().collect()
-    }
-
-    fn lives(&self, page: &mut Page) {
-        if self.percentiles.is_empty() {
-            return;
-        }
-        page.section("percentiles", "Percentile lives");
-        let tables = ["failure", "initiation"].map(|event| {
-            (event, self.percentiles.iter().filter(|row| row.event == event).collect::<Vec<_>>())
-        });
-        let plain = |row: &Percentile| row.remaining_hours.is_none() && row.knowledge_lower.is_none();
-        let narrow = self.fleet.is_none() && self.percentiles.iter().all(plain);
-        page.block(if narrow { "apart" } else { "stacked" }, |page| {
-            for (event, rows) in tables.iter().filter(|table| !table.1.is_empty()) {
-                page.block("whole", |page| {
-                    page.heading(&format!("Hours to {event}"));
-                    page.table(&match self.fleet {
-                        Some(_) => by_row(
-                            rows.chunk_by(|a, b| a.location == b.location)
-                                .map(|rows| (rows[0].location.as_str(), rows.to_vec())),
-                            "Location",
-                        ),
-                        None => self.by_percentile(rows),
-                    });
-                });
-            }
-        });
-        let whose = match self.fleet {
-            Some(_) => format!(
-                "These are the locations of highest risk, each with its {}. ",
-                interval(self.confidence)
-            ),
-            None => String::new(),
-        };
-        page.note(&format!("{whose}A percentile that the failures do not reach is {BEYOND}; a survivor never counts as failing at its end. Intervals cover sampling error only, and not error in the model or its data."));
-    }
-
-    fn by_percentile(&self, rows: &[&Percentile]) -> Table {
-        let left = |of: fn(&Percentile) -> Option<f64>, show: fn(f64) -> String| {
-            let shown = rows.iter().any(|row| of(row).is_some());
-            rows.iter().filter(move |_| shown).map(move |row| of(row).map_or(BEYOND.to_owned(), show))
-        };
-        Table::default()
-            .column("Percentile", Set::Words, rows.iter().map(|row| row.name()))
-            .column("Hours", Set::Numbers, rows.iter().map(|row| row.figure()))
-            .column(&interval(self.confidence), Set::Numbers, rows.iter().map(|row| row.interval()))
-            .column("Knowledge bounds", Set::Numbers, rows.iter().map(|row| row.knowledge()))
-            .column("Hours from now", Set::Numbers, left(|row| row.remaining_hours, hours))
-            .column("Years from now", Set::Numbers, left(|row| row.remaining_years, number))
     }
 
     fn modes(&self, page: &mut Page) {
@@ -190,6 +152,9 @@ impl Run {
             .column("Outcome", Set::Words, rows.iter().map(|row| name(row.0)))
             .column("Fraction of the lives", Set::Numbers, rows.iter().map(|row| fraction(row.1)));
         failures.retain(|mode| mode.1 > 0.0);
+        if self.is_fleet() {
+            page.note("These are the lives of every location, from new to the end of the history.");
+        }
         page.block("pair", |page| {
             page.table(&table);
             if failures.len() > 1 {
@@ -207,21 +172,4 @@ impl Run {
 /// The corners of a level bar, across part of the row `at`.
 pub(super) fn bar(at: u32, [from, to]: [f64; 2], [top, bottom]: [f64; 2]) -> [[f64; 2]; 2] {
     [[from, f64::from(at) + top], [to, f64::from(at) + bottom]]
-}
-
-/// A row for each name, and a column for each percentile.
-pub(super) fn by_row<'p>(rows: impl Iterator<Item = (&'p str, Vec<&'p Percentile>)>, heading: &str) -> Table {
-    let rows: Vec<_> = rows.collect();
-    let mut percentiles: Vec<_> = rows.iter().flat_map(|row| &row.1).map(|row| row.percentile).collect();
-    percentiles.sort_by(f64::total_cmp);
-    percentiles.dedup();
-    let table = Table::default().column(heading, Set::Words, rows.iter().map(|row| row.0));
-    percentiles.into_iter().fold(table, |table, percentile| {
-        let cell = |row: &(&str, Vec<&Percentile>)| match row.1.iter().find(|it| it.percentile == percentile)
-        {
-            Some(it) => Cell(it.figure(), it.interval()),
-            None => "".into(),
-        };
-        table.column(&format!("{percentile}%"), Set::Lives, rows.iter().map(cell))
-    })
 }

@@ -5,8 +5,9 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::page::{Page, Set, Table, WIDE};
+use super::percentiles::{across, of_event, with_interval};
 use super::record::Record;
-use super::run::{Run, bar, by_row};
+use super::run::{Run, bar};
 use super::words::{Estimate, Percentile, interval, several};
 use super::{SWEEP, curve, inputs, json};
 use crate::error::{Error, Problem};
@@ -141,16 +142,10 @@ impl Sweep {
 
         page.section("percentiles", "Percentile lives");
         for event in ["failure", "initiation"] {
-            let rows = self.cases.iter().map(|case| {
-                (
-                    case.label.as_str(),
-                    case.percentiles.iter().filter(|row| row.event == event).collect::<Vec<_>>(),
-                )
-            });
-            if rows.clone().any(|row| !row.1.is_empty()) {
-                page.heading(&format!("Hours to {event}, with the {interval}"));
-                page.table(&by_row(rows, "Case"));
-            }
+            let rows =
+                self.cases.iter().map(|case| (case.label.as_str(), of_event(&case.percentiles, event)));
+            let heading = format!("Hours to {event}, with the {interval}");
+            across(&heading, "Case", &rows.collect::<Vec<_>>(), with_interval, page);
         }
         Ok(())
     }

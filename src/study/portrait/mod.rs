@@ -29,6 +29,8 @@ pub(crate) struct Portrait {
     pub depth: Path,
     pub limit: Path,
     pub diagram: Option<Diagram>,
+    /// Against hours: the fraction of the creep life used, in a life that ends by rupture.
+    pub rupture: Path,
     /// Against hours, in a kinetic life.
     pub kinetic: Path,
     pub strength: Path,
@@ -57,11 +59,15 @@ impl Location<'_> {
         };
         let (depth, limit) = sitter.crack(last).unwrap_or_default();
         let (damage, envelope) = sitter.damage(last).unwrap_or_default();
-        let mut kinetic = sitter.path("hours", "kinetic_damage");
-        kinetic.splice(..0, kinetic.first().map(|_| [0.0; 2]));
+        let [mut kinetic, mut rupture] =
+            ["kinetic_damage", "ligament_damage"].map(|name| sitter.path("hours", name));
+        rupture.retain(|_| life.mode == Mode::Rupture);
+        for sums in [&mut kinetic, &mut rupture] {
+            sums.splice(..0, sums.first().map(|_| [0.0; 2]));
+        }
         let strength = sitter.path("hours", "residual_strength");
         let (loops, diagram) = (sitter.loops(), sitter.diagram(last));
-        Ok(Portrait { loops, damage, envelope, depth, limit, diagram, kinetic, strength })
+        Ok(Portrait { loops, damage, envelope, depth, limit, diagram, rupture, kinetic, strength })
     }
 }
 

@@ -100,6 +100,42 @@ fn the_page_is_the_same_from_run_merge_and_report() {
 }
 
 #[test]
+fn every_kind_of_result_gives_its_page_again() {
+    let study = TIMER.replace("= 1000", "= \"scale\"").replace("record = [{ cycle = \"on\" }]", "")
+        + "repeat = [{ cycle = \"on\" }]\nuntil = { hours = 10_000 }\nhours_per_year = 5000\n\
+           [random]\nscale = { dist = \"normal\", mean = 20_000, sd = 2000, min = 1, per = \"location\" }\n";
+    let folder = folder_of(&[("study.toml", study.as_str()), ("fleet.csv", "location\n<script>\n=1+1\n")]);
+    let commands = [
+        ("run --trials 2000 --set run.sampling=importance", "effective failures"),
+        (
+            "run --trials 50 --set fleet.file=fleet.csv --set scale=7000",
+            "Over the next 2 years, 2.000 failures are expected among 2 locations",
+        ),
+        (
+            "run --trials 200 --set scale.epistemic=true --set scale.mean=11000 --set run.outer=20",
+            "knowledge bounds",
+        ),
+        (
+            "sensitivity --trials 64 --set scale.mean=9000",
+            "The input that matters most to end_hours is scale",
+        ),
+        (
+            "sweep --trials 100 --vary scale=9000,11000",
+            "runs from below 0.03622, at scale=11000, to above 0.9638, at scale=9000",
+        ),
+    ];
+    for (index, (command, words)) in commands.into_iter().enumerate() {
+        done(folder.path(), &format!("{command} study.toml --out {index}"));
+        let page = read(&folder, &format!("{index}/report.html"));
+        assert_says(&page, words);
+        assert!(!page.contains("<script>") && !page.contains("class=\"alarm"), "{command}");
+        fs::remove_file(folder.path().join(format!("{index}/report.html"))).unwrap();
+        assert_eq!(done(folder.path(), &format!("report {index}")), "");
+        assert!(page == read(&folder, &format!("{index}/report.html")), "{command}");
+    }
+}
+
+#[test]
 fn no_failures_is_a_bound() {
     let folder = with_study(&TIMER.replace("time_scale = 1000", "time_scale = 1e6"));
     done(folder.path(), "run study.toml --trials 1000 --out out");

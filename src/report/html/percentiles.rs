@@ -1,0 +1,100 @@
+//! Tables of percentile lives.
+
+use super::page::{Cell, Page, Set, Table};
+use super::words::{BEYOND, Percentile, interval};
+use crate::report::format::{hours, number};
+
+/// Some percentiles of one event, under a name.
+pub(super) type Named<'p> = (&'p str, Vec<&'p Percentile>);
+
+pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut Page) {
+    if all.is_empty() {
+        return;
+    }
+    page.section("percentiles", "Percentile lives");
+    let events = ["failure", "initiation"].map(|event| (event, of_event(all, event)));
+    if fleet {
+        let locations = events[0].1.chunk_by(|a, b| a.location == b.location);
+        let locations: Vec<Named> =
+            locations.map(|rows| (rows[0].location.as_str(), rows.to_vec())).collect();
+        page.note(
+            "These are the locations of highest risk. percentiles.parquet has the others, and initiation.",
+        );
+        across(
+            &format!("Hours to failure, with the {}", interval(confidence)),
+            "Location",
+            &locations,
+            with_interval,
+            page,
+        );
+        if all.iter().any(|row| row.event == "failure" && row.remaining_years.is_some()) {
+            let left = |row: &Percentile| row.remaining_years.map_or(BEYOND.to_owned(), number).into();
+            across("Years from now to failure, given survival to now", "Location", &locations, left, page);
+        }
+    } else {
+        let narrow = all.iter().all(|row| row.remaining_hours.is_none() && row.knowledge_lower.is_none());
+        page.block(if narrow { "apart" } else { "stacked" }, |page| {
+            for (event, rows) in events.iter().filter(|event| !event.1.is_empty()) {
+                page.block("whole", |page| {
+                    page.heading(&format!("Hours to {event}"));
+                    page.table(&down(rows, confidence));
+                });
+            }
+        });
+    }
+    page.note(&format!("A percentile that the failures do not reach is {BEYOND}; a survivor never counts as failing at its end. Intervals cover sampling error only, and not error in the model or its data."));
+}
+
+pub(super) fn of_event<'p>(all: &'p [Percentile], event: &str) -> Vec<&'p Percentile> {
+    all.iter().filter(|row| row.event == event).collect()
+}
+
+pub(super) fn with_interval(row: &Percentile) -> Cell {
+    Cell(row.figure(), row.interval())
+}
+
+/// A row for each percentile.
+fn down(rows: &[&Percentile], confidence: f64) -> Table {
+    let left = |of: fn(&Percentile) -> Option<f64>, show: fn(f64) -> String| {
+        let shown = rows.iter().any(|row| of(row).is_some());
+        rows.iter().filter(move |_| shown).map(move |row| of(row).map_or(BEYOND.to_owned(), show))
+    };
+    Table::default()
+        .column("Percentile", Set::Words, rows.iter().map(|row| row.name()))
+        .column("Hours", Set::Numbers, rows.iter().map(|row| row.figure()))
+        .column(&interval(confidence), Set::Numbers, rows.iter().map(|row| row.interval()))
+        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|row| row.knowledge()))
+        .column("Hours from now", Set::Numbers, left(|row| row.remaining_hours, hours))
+        .column("Years from now", Set::Numbers, left(|row| row.remaining_years, number))
+}
+
+/// A row for each name, and a column for each percentile up to the first that no row reaches.
+pub(super) fn across(
+    heading: &str,
+    names: &str,
+    rows: &[Named],
+    cell: fn(&Percentile) -> Cell,
+    page: &mut Page,
+) {
+    let mut percentiles: Vec<_> = rows.iter().flat_map(|row| &row.1).map(|row| row.percentile).collect();
+    percentiles.sort_by(f64::total_cmp);
+    percentiles.dedup();
+    let mut table = Table::default().column(names, Set::Words, rows.iter().map(|row| row.0));
+    for (at, &percentile) in percentiles.iter().enumerate() {
+        let find = |row: &Named| {
+            row.1.iter().find(|it| it.percentile == percentile).map_or("".into(), |it| cell(it))
+        };
+        let cells: Vec<Cell> = rows.iter().map(find).collect();
+        if at + 1 < percentiles.len() && cells.iter().all(|cell| cell.0 == BEYOND && cell.1.is_empty()) {
+            table = table.column(&format!("{percentile}% and above"), Set::Lives, cells);
+            break;
+        }
+        table = table.column(&format!("{percentile}%"), Set::Lives, cells);
+    }
+    if !percentiles.is_empty() {
+        page.block("whole", |page| {
+            page.heading(heading);
+            page.table(&table);
+        });
+    }
+}
