@@ -35,7 +35,8 @@ pub(super) fn chart(curves: &[(&str, Ink, &Curve)], banded: usize) -> Chart {
     let first = shown().map(|point| point[0]).fold(end, f64::min);
     let least = shown().map(|point| point[1]).reduce(f64::min);
     let least = least.or(points().map(|point| point[3] / 10.0).reduce(f64::min)).unwrap_or(1e-3);
-    let start = (0.8 * first).min(end / if highest > 0.0 { 2.5 } else { 100.0 });
+    let earliest = points().map(|point| point[0]).fold(end, f64::min);
+    let start = (0.8 * first).min(end / if highest > 0.0 { 2.5 } else { 100.0 }).max(earliest);
 
     let floor = libm::exp10((libm::log10(least) - 0.1).floor());
     let top = points().map(|point| point[3].max(point[5])).fold(floor * 10.0, f64::max);

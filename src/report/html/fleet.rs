@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::page::{Cell, HALF, Page, Set, Table};
+use super::ranking::{self, Ranked};
 use super::run::Run;
-use super::words::{Estimate, brief, interval, known, several};
+use super::words::{Estimate, brief, interval, several};
 use crate::error::Problem;
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::format::{count, number, percent, whole};
-use crate::store::{FLEET, RANKING, read};
+use crate::report::format::{count, percent};
+use crate::store::{FLEET, read};
 
 /// The most rows of a table of years, units or modes.
 const MOST: usize = 40;
@@ -37,16 +38,6 @@ struct Year {
     any: Estimate,
 }
 
-/// A row of `ranking.parquet`.
-struct Ranked {
-    /// The location, its unit and its component.
-    names: [String; 3],
-    probability: Estimate,
-    consequence: f64,
-    risk: f64,
-    effective_trials: f64,
-}
-
 /// The whole fleet in each year; and each unit and each mode in the last year within the horizon.
 #[derive(Default)]
 struct Risk {
@@ -58,16 +49,13 @@ struct Risk {
 impl Fleet {
     /// Gives the first few locations of the ranking.
     pub fn show(&self, folder: &Path, run: &Run, page: &mut Page) -> Result<Vec<String>, Problem> {
-        let (risk, ranking) = (self.read_risk(folder)?, read_ranking(folder)?);
+        let (risk, ranking) = (self.read_risk(folder)?, ranking::read(folder)?);
         self.answer(&risk, ranking.first(), run, page);
         by_year(&risk, run.confidence, page);
 
-        page.section("ranking", "Ranking");
         let within =
             self.horizon.map_or("to the end of the history".into(), |it| format!("over {}", next(it)));
-        page.paragraph(&format!("The probability that each location fails {within}, given that it has survived to now and what its inspections found. Risk is that probability times the consequence."));
-        page.ranking(&ranking_table(&ranking, run.confidence));
-        page.note("Where no failure was seen, a figure is the upper limit of its interval. A location with no effective trials fits none of its evidence, and is listed first as if it were certain to fail.");
+        ranking::show(&ranking, &within, run.confidence, page);
         Ok(ranking.into_iter().take(5).map(|row| row.names[0].clone()).collect())
     }
 
@@ -281,48 +269,4 @@ fn past(risk: &Risk, interval: &str, page: &mut Page) {
         let (figure, range) = (expected.figure(), expected.interval());
         page.paragraph(&format!("The number of failures that the model predicts before now is {figure} ({interval} {range}). Set that against experience."));
     }
-}
-
-fn read_ranking(folder: &Path) -> Result<Vec<Ranked>, Problem> {
-    let numbers = [
-        "probability",
-        "lower",
-        "upper",
-        "knowledge_lower?",
-        "knowledge_upper?",
-        "consequence",
-        "risk",
-        "effective_trials",
-    ];
-    let mut ranking = Vec::new();
-    read::rows(&folder.join(RANKING), ["location", "unit", "component"], numbers, |names, row| {
-        let [probability @ .., consequence, risk, effective_trials] = row;
-        let names = names.map(str::to_owned);
-        ranking.push(Ranked { names, probability: probability.into(), consequence, risk, effective_trials });
-        true
-    })?;
-    Ok(ranking)
-}
-
-fn ranking_table(rows: &[Ranked], confidence: f64) -> Table {
-    let weighed = if rows.iter().all(|it| it.consequence == 1.0) { &[] } else { rows };
-    let risk = |it: &Ranked| match it.probability.upper * it.consequence {
-        most if it.risk == 0.0 && most > 0.0 => format!("below {}", number(most)),
-        _ => number(it.risk),
-    };
-    Table::default()
-        .column("Rank", Set::Numbers, (1..=rows.len() as u64).map(count))
-        .column("Location", Set::Words, rows.iter().map(|it| &it.names[0]))
-        .column("Unit", Set::Words, rows.iter().map(|it| &it.names[1]))
-        .column("Component", Set::Words, rows.iter().map(|it| &it.names[2]))
-        .column("Probability", Set::Numbers, rows.iter().map(|it| it.probability.figure()))
-        .column(&interval(confidence), Set::Numbers, rows.iter().map(|it| it.probability.interval()))
-        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|it| it.probability.knowledge()))
-        .column("Consequence", Set::Numbers, weighed.iter().map(|it| brief(it.consequence)))
-        .column("Risk", Set::Numbers, rows.iter().map(risk))
-        .column(
-            "Effective trials",
-            Set::Numbers,
-            rows.iter().map(|it| known(it.effective_trials).map(whole).unwrap_or_default()),
-        )
 }

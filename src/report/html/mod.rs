@@ -8,6 +8,7 @@ mod inputs;
 mod life;
 mod page;
 mod percentiles;
+mod ranking;
 mod record;
 mod replay;
 mod run;

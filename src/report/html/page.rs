@@ -193,14 +193,14 @@ impl Page {
         const SHOWN: usize = 500;
         let (rows, shown) = (table.rows(), table.rows().min(SHOWN));
         let row = |row: usize| table.0.iter().map(|column| inert(&column.2[row].0)).collect();
-        let rest = serde_json::json!((shown..rows).map(row).collect::<Vec<Vec<_>>>());
-        let rest = rest.to_string().replace('<', "\\u003c");
+        let rest: Vec<_> = (shown..rows).map(|at| serde_json::Value::to_string(&row(at))).collect();
+        let rest = rest.join(",").replace('<', "\\u003c");
         self.scripted = true;
         self.body += &format!(
             "<div class=\"ranking\">\n<p class=\"controls\"><input type=\"search\" hidden \
              aria-label=\"Filter the ranking\" placeholder=\"Filter by location or unit\">\
              <output>{} of {} locations</output><button type=\"button\" hidden>Show more</button></p>\n\
-             <div class=\"table\" tabindex=\"0\">{}</div>\n<script type=\"application/json\">{rest}</script>\n</div>\n",
+             <div class=\"table\" tabindex=\"0\">{}</div>\n<script type=\"application/json\">[{rest}]</script>\n</div>\n",
             count(shown as u64),
             count(rows as u64),
             table.html(shown),

@@ -148,7 +148,7 @@ fn stored(folder: &Path, name: &str) -> Result<Sample, Error> {
 fn computed(study: &Study, location: Location, run: &Run) -> Result<Sample, Error> {
     const BATCH: u64 = 64;
     let share = run.record.evaluations.unwrap_or(0) / 100;
-    let most = share.clamp(BATCH, 1 << 14).min(10 * MOST_CYCLES[0] / study.cycles().max(1)).min(run.trials);
+    let most = share.clamp(BATCH, 1 << 12).min(10 * MOST_CYCLES[0] / study.cycles().max(1)).min(run.trials);
     let mut sample = Sample::default();
     while sample.trials < most && sample.failures.len() < 5 {
         for life in location.lives(sample.trials..most.min(sample.trials + BATCH), None)? {

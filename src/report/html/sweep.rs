@@ -33,8 +33,16 @@ struct Case {
     folder: String,
     failure_probability: Estimate,
     /// From the first case.
-    difference: Option<Estimate>,
+    difference: Option<Difference>,
     percentiles: Vec<Percentile>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+struct Difference {
+    #[serde(flatten)]
+    estimate: Estimate,
+    /// The two cases ran on the same random numbers.
+    paired: bool,
 }
 
 pub(super) fn page(folder: &Path, sweep: &Sweep) -> Result<Page, Error> {
@@ -76,7 +84,9 @@ impl Sweep {
                 format!("{over}, {what} runs from {low}, at {}, to {high}, at {}.", least.label, most.label)
             }
         };
-        page.lead.more.push("Every case ran on the same random numbers, so a difference is known better than the two intervals suggest.".into());
+        if self.cases.len() > 1 && self.cases.iter().all(|case| case.difference.is_some_and(|it| it.paired)) {
+            page.lead.more.push("Every case ran on the same random numbers, so a difference is known better than the two intervals suggest.".into());
+        }
     }
 
     fn cases(&self, page: &mut Page) {
@@ -111,10 +121,9 @@ impl Sweep {
         );
 
         let change = |show: fn(Estimate) -> String| {
-            cases
-                .iter()
-                .enumerate()
-                .map(move |(at, case)| case.difference.filter(|_| at > 0).map(show).unwrap_or_default())
+            cases.iter().enumerate().map(move |(at, case)| {
+                case.difference.filter(|_| at > 0).map(|it| show(it.estimate)).unwrap_or_default()
+            })
         };
         page.table(
             &Table::default()
