@@ -15,15 +15,13 @@ pub(crate) struct Axis {
     pub(super) title: String,
     log: bool,
     fixed: [Option<f64>; 2],
-    included: Vec<f64>,
     names: Vec<String>,
     counts: bool,
 }
 
 impl Axis {
     pub fn linear(title: &str) -> Self {
-        let (included, names) = (Vec::new(), Vec::new());
-        Self { title: title.to_owned(), log: false, fixed: [None; 2], included, names, counts: false }
+        Self { title: title.to_owned(), log: false, fixed: [None; 2], names: Vec::new(), counts: false }
     }
 
     /// A line breaks where it is not above 0, and a band runs off the edge.
@@ -51,11 +49,6 @@ impl Axis {
         self
     }
 
-    pub fn including(mut self, value: f64) -> Self {
-        self.included.push(value);
-        self
-    }
-
     /// Where a value lies, in units that are even along the axis.
     pub(super) fn place(&self, value: f64) -> f64 {
         if !self.log {
@@ -76,7 +69,6 @@ impl Axis {
             return Scale { ends, ticks: ticks.collect(), faint: Vec::new(), named: true };
         }
         let fixed = self.fixed.map(|end| end.map(|end| self.place(end)).filter(|&end| is_usable(end)));
-        let places = places.chain(self.included.iter().map(|&value| self.place(value)));
         let places = places.chain(fixed.into_iter().flatten()).filter(|&place| is_usable(place));
         let (low, high) = places.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
         let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
