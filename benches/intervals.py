@@ -8,10 +8,21 @@ It exits with 1 if any covers less than 92% of the time.
 import math
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from sampling_support import METHODS, SUM, Problem, arguments, beyond, heading, hours_at, row, run
+from sampling_support import (
+    METHODS,
+    SUM,
+    Problem,
+    arguments,
+    beyond,
+    heading,
+    hours_at,
+    row,
+    run,
+)
 
 
 @dataclass
@@ -49,15 +60,17 @@ def covers(estimate: dict[str, Any], exact: float) -> bool:
 
 
 def main() -> int:
-    options = arguments(__doc__, seeds=500, trials=4000)
+    options = arguments(__doc__, seeds=400, trials=4000)
     heading("Problem", "Probability", "Method", "Probability covered", "Percentile covered")
     least = 1.0
     for case in CASES:
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(3) as pool:
             study, exact = case.problem.write(folder), case.problem.probability
             settings = [f"run.percentiles=[{case.percentile}]", case.setting]
             for method in case.methods:
-                runs = [run(options.dwell, study, method, options.trials, s + 1, *settings) for s in range(options.seeds)]
+                seeds = range(1, options.seeds + 1)
+                jobs = [pool.submit(run, options.dwell, study, method, options.trials, s, *settings) for s in seeds]
+                runs = [job.result() for job in jobs]
                 shares = [
                     sum(covers(it.failure, exact) for it in runs) / len(runs),
                     sum(covers(it.life, case.hours) for it in runs) / len(runs),

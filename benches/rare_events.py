@@ -14,9 +14,21 @@ from statistics import mean
 from typing import Any
 
 import openturns as ot  # type: ignore[import-untyped,import-not-found,unused-ignore]
-from sampling_support import ALTERNATING, SUM, Problem, arguments, beyond, heading, relative_error, row, run
+from sampling_support import (
+    ALTERNATING,
+    SUM,
+    Problem,
+    arguments,
+    beyond,
+    heading,
+    relative_error,
+    row,
+    run,
+)
 
-CURVED = sum(beyond(5.2 + 0.2 * (i / 100) ** 2) * (beyond(i / 100 - 0.005) - beyond(i / 100 + 0.005)) for i in range(-600, 601))
+CURVED = sum(
+    beyond(5.2 + 0.2 * (i / 100) ** 2) * (beyond(i / 100 - 0.005) - beyond(i / 100 + 0.005)) for i in range(-600, 601)
+)
 PROBLEMS = [
     Problem("one plane", 8, f"5.2 - {SUM}", beyond(5.2)),
     Problem("two planes", 8, f"min(5.3 - {SUM}, 5.4 - {ALTERNATING})", beyond(5.3) + beyond(5.4)),
@@ -71,6 +83,7 @@ def openturns(method: Callable[[Any, int], float], problem: Problem, evaluations
 def main() -> None:
     options = arguments(__doc__, seeds=20, trials=100_000)
     seeds = range(1, options.seeds + 1)
+    ot.Log.Show(ot.Log.ERROR)
     ot.TBB.SetThreadsNumber(1)
     print(f"OpenTURNS {ot.__version__}, {options.seeds} seeds\n")
     heading("Problem", "Method", "Mean answer", "RMS error", "Worst error", "Evaluations", "Seconds")
