@@ -32,7 +32,7 @@ use indexmap::IndexSet;
 pub use assess::{Assessment, Life, Trace};
 pub(crate) use factors::Factor;
 pub use location::Location;
-pub(crate) use points::{Dimension, Points, Scale};
+pub(crate) use points::{Points, Scale};
 pub(crate) use portrait::{Diagram, Loop, Portrait};
 pub use run::RunOptions;
 pub(crate) use run::choose;
