@@ -1,5 +1,6 @@
 //! The `dwell` program, a file for each command. It is not part of the library's interface.
 
+mod analysis;
 mod assess;
 mod check;
 mod completions;

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::json;
 
-use super::run::{shown, trials};
-use super::sensitivity::Manner;
+use super::analysis::{Manner, folder_for};
+use super::run::trials;
 use super::{Answer, StudyFile};
 use crate::analysis::sweep::{Grid, sweep};
 use crate::{Error, report};
@@ -31,20 +30,13 @@ pub(super) struct Sweep {
 impl Sweep {
     pub fn answer(&self) -> Result<Answer, Error> {
         let grid = Grid::parse(&self.vary)?;
-        let options = self.manner.options(&self.file, self.out.as_ref(), "sweep");
+        let folder = self.out.clone().unwrap_or_else(|| folder_for(&self.file.study, "sweep"));
         let trials = self.trials.map(|trials| format!("run.trials={trials}"));
         let load = |settings: Vec<String>| self.file.load(trials.iter().cloned().chain(settings));
-        let bar = report::progress_bar(1);
-        let found = sweep(&grid, &load, &options, &|done, trials| {
-            bar.set_length(trials);
-            bar.set_position(done);
-        });
-        bar.finish_and_clear();
-        let found = found?;
-        let folder = shown(&options.folder);
-        let text = format!("{}\nResults are in {folder}\n", report::sweep_table(&found));
-        let mut answer = Answer { text, json: json!(found), warnings: found.warnings };
-        super::report::beside(&options.folder, None, options.overwrite, &mut answer);
-        Ok(answer)
+        self.manner.answer(
+            &folder,
+            |options, progress| sweep(&grid, &load, options, progress),
+            |found| (report::sweep_table(&found), found.warnings),
+        )
     }
 }

@@ -11,7 +11,7 @@ pub(crate) fn sweep_table(sweep: &Sweep) -> String {
     let mut heading: Vec<_> = sweep.title.iter().map(|title| printable(title)).collect();
     let first = &sweep.cases[0];
     if sweep.cases.iter().all(|case| (case.trials, case.seed) == (first.trials, first.seed)) {
-        heading.push(format!("{} trials in each case, seed {}", count(first.trials), first.seed));
+        heading.push(format!("Trials in each case: {}; seed {}", count(first.trials), first.seed));
     }
     let sections = [heading, probabilities(sweep), lives(sweep)];
     let shown = sections.iter().filter(|lines| !lines.is_empty());

@@ -63,7 +63,7 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
     let effective = if squares == 0.0 { 0.0 } else { squares * squares / fourths };
     if effective < FEW_ROUNDS {
         warnings.push(format!(
-            "the variance comes in effect from only {effective:.0} pairs of lives, so the indices and their \
+            "the variance rests on few pairs of lives (in effect {effective:.0}), so the indices and their \
              intervals are not to be trusted: raise --trials"
         ));
     }

@@ -215,3 +215,17 @@ fn weighted_trials_are_paired() {
     let (covered, width) = coverage(&files, "--trials 1000 --vary load=1,1.2", spared(1.0) - spared(1.2));
     assert!(covered >= 17 && width < 0.05, "{covered}, {width}");
 }
+
+#[test]
+fn importance_sampled_cases_are_paired() {
+    // It fails if z is under −4 − shift.
+    let study =
+        timer("1e4 * exp(z + 4 + shift)", "z = N; [constants]; shift = 0; [run]; sampling = \"importance\"");
+    let found = sweep(&study, "--trials 4000 --vary shift=0,-0.1");
+    let ([_, lower, upper], exact) = (difference(&found, 1), 4.809_634_4e-5 - 3.167_124_2e-5);
+    assert!(
+        found["cases"][1]["difference"]["paired"] == true && lower <= exact && exact <= upper,
+        "{found:#}"
+    );
+    assert!(upper - lower < exact);
+}
