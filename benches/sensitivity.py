@@ -1,7 +1,7 @@
 """Sobol indices of two closed-form problems, by dwell and by SALib, from the same number of evaluations.
 
     pip install SALib
-    python benches/sensitivity.py target/release/dwell [--evaluations 131072] [--seeds 40]
+    python benches/sensitivity.py target/release/dwell [--evaluations 131072] [--seeds 20]
 
 dwell runs each evaluation as a life, and is timed as a whole process on one thread. SALib is given the function in
 NumPy, and its time leaves out starting Python and importing it.
@@ -10,10 +10,10 @@ NumPy, and its time leaves out starting Python and importing it.
 import argparse
 import json
 import math
+import resource
 import statistics
 import subprocess
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -88,6 +88,12 @@ def sobol_g() -> Problem:
     )
 
 
+def cpu_seconds() -> float:
+    """Of this process, and of its children that have ended."""
+    used = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in used)
+
+
 def base_sample(evaluations: int, each: int) -> int:
     """The power of two that comes nearest to so many evaluations."""
     return 1 << round(math.log2(evaluations / each))
@@ -104,9 +110,9 @@ def by_dwell(program: str, problem: Problem, evaluations: int, seed: int) -> Ans
         base = base_sample(evaluations, 2 * len(variables) + 2)
         command = [program, "sensitivity", str(study), "--json", "--threads", "1", "--seed", str(seed)]
         command += ["--trials", str(base), "--out", str(Path(folder, "out"))]
-        began = time.perf_counter()
+        began = cpu_seconds()
         found = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-        seconds = time.perf_counter() - began
+        seconds = cpu_seconds() - began
     rows = {row["variable"]: row for row in found["rows"]}
     indices = [
         [rows[name][order + end] for end in ("", "_lower", "_upper")]
@@ -118,10 +124,10 @@ def by_dwell(program: str, problem: Problem, evaluations: int, seed: int) -> Ans
 
 def by_salib(problem: Problem, evaluations: int, seed: int) -> Answer:
     spec = {"num_vars": len(problem.names), "names": problem.names, "bounds": problem.bounds}
-    began = time.perf_counter()
+    began = cpu_seconds()
     points = sample.sample(spec, base_sample(evaluations, len(problem.names) + 2), calc_second_order=False, seed=seed)
     found = analyse.analyze(spec, problem.function(points), calc_second_order=False, seed=seed)
-    seconds = time.perf_counter() - began
+    seconds = cpu_seconds() - began
     value, half = np.concatenate([found["S1"], found["ST"]]), np.concatenate([found["S1_conf"], found["ST_conf"]])
     return Answer(np.column_stack([value, value - half, value + half]), len(points), seconds)
 
@@ -145,13 +151,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("program", help="the path of dwell")
     parser.add_argument("--evaluations", type=int, default=131_072, help="about how many each program makes")
-    parser.add_argument("--seeds", type=int, default=40)
+    parser.add_argument("--seeds", type=int, default=20)
     options = parser.parse_args()
     seeds = range(1, options.seeds + 1)
 
     print(
         "| Problem | Program | Evaluations | First three indices, seed 1 | RMS error | Worst error "
-        "| Half-width | Covered | Seconds |"
+        "| Half-width | Covered | CPU-seconds |"
     )
     print("|---" * 9 + "|")
     for problem in (ishigami(), sobol_g()):
