@@ -32,6 +32,8 @@ pub(super) struct Figure {
     pub slope: f64,
     /// The most that one life might add to it.
     pub heaviest: f64,
+    /// The most that one life might take from it, as a share.
+    pub frailty: f64,
     /// What it is worth if the trials show no variance.
     pub trials: f64,
 }
@@ -59,17 +61,17 @@ impl Moments {
 
     /// What the figure is worth, as a share of the most that it could be.
     pub fn effective(&self, figure: Figure, estimator: &Estimator) -> Effective {
-        let Figure { value, most, slope, heaviest, trials, .. } = figure;
+        let Figure { value, most, slope, heaviest, frailty, trials } = figure;
         let n = estimator.trials as f64;
         let (mean, whole) = ((self.y - slope * self.b) / n, n * most);
         let squares = self.yy - 2.0 * slope * self.yb + slope * slope * self.bb - n * mean * mean;
         let largest = if estimator.importance { self.largest } else { self.largest - self.y / n } / whole;
-        let below = if estimator.importance { largest } else { heaviest / most };
+        let (above, below) = if estimator.importance { (largest, largest) } else { (largest.max(heaviest / most), frailty) };
         let share = value / most;
         let plain = Effective {
             value: if share > 1.0 - 1e-12 { 1.0 } else { share },
             trials,
-            above: largest.max(below),
+            above,
             below,
         };
         // Trials that all give the same count say that it hardly varies, and not that nothing is known.

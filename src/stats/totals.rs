@@ -129,7 +129,7 @@ impl<'a> Totals<'a> {
         let (ledger, mut cumulative) = (self.ledgers.get(View::Value), 0.0);
         let sizes = ledger.rows[ALL].iter().filter_map(|period| {
             cumulative += period.expected;
-            let figure = ledger.count(cumulative, None, self.estimator);
+            let figure = ledger.count(cumulative, period, None, self.estimator);
             let effective = period.moments[1].effective(figure, self.estimator);
             (effective.value > 0.0 && effective.value < 1.0).then(|| ledger.known / effective.trials)
         });
@@ -227,16 +227,13 @@ impl Ledger {
     }
 
     /// A number of failures.
-    fn count(&self, value: f64, cluster: Option<f64>, estimator: &Estimator) -> Figure {
-        let (most, apart) = (self.known.max(1.0), self.apart(estimator));
+    fn count(&self, value: f64, period: &Period, cluster: Option<f64>, estimator: &Estimator) -> Figure {
+        let most = self.known.max(1.0);
+        let apart = estimator.independent((1.0 / self.heaviest).min(estimator.trials as f64));
         let trials =
             cluster.map_or(apart, |size| (most / size).min(most * estimator.trials as f64).max(apart));
-        Figure { value: value.min(most), most, slope: 1.0, heaviest: self.heaviest, trials }
-    }
-
-    /// The trials that are sure to be independent.
-    fn apart(&self, estimator: &Estimator) -> f64 {
-        estimator.independent((1.0 / self.heaviest).min(estimator.trials as f64))
+        let frailty = self.heaviest * (period.worst.0 / value).min(1.0);
+        Figure { value: value.min(most), most, slope: 1.0, heaviest: self.heaviest, frailty, trials }
     }
 
     fn risks(&self, row: usize, periods: usize, cluster: Option<f64>, estimator: &Estimator) -> Vec<Risk> {
@@ -253,7 +250,7 @@ impl Ledger {
             let period = self.rows[row].get(i).unwrap_or(&none);
             so_far += period.expected;
             let [expected, cumulative] = [(0, period.expected), (1, so_far)].map(|(which, value)| {
-                let (moments, figure) = (&period.moments[which], self.count(value, cluster, estimator));
+                let (moments, figure) = (&period.moments[which], self.count(value, period, cluster, estimator));
                 moments.estimate(figure, moments.effective(figure, estimator), estimator)
             });
             let any = self.any(period, cumulative, estimator);
@@ -278,8 +275,9 @@ impl Ledger {
         } else {
             1.0 / sum.value
         };
-        let figure =
-            Figure { value, most: 1.0, slope, heaviest: self.heaviest, trials: self.apart(estimator) };
+        let frailty = self.heaviest * (slope * worst / value).min(1.0);
+        let trials = estimator.independent((1.0 / frailty).min(estimator.trials as f64));
+        let figure = Figure { value, most: 1.0, slope, heaviest: self.heaviest, frailty, trials };
         let mut effective = moments.effective(figure, estimator);
         if mean < worst * (1.0 - 1e-9) && !estimator.importance {
             effective.trials = its_trials * (effective.trials / estimator.trials as f64).min(1.0);
