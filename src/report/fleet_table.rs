@@ -18,6 +18,11 @@ pub(super) fn sections(summary: &Summary, fleet: &FleetRisk) -> [Vec<String>; 2]
     [years(summary, fleet, &interval), ranking(fleet, &interval)]
 }
 
+/// In a large fleet a probability soon has too many nines to print.
+fn chance(p: f64) -> String {
+    if p > 0.9999 { ">0.9999".to_owned() } else { probability(p) }
+}
+
 /// The value and the interval. With none seen, the result is the upper limit.
 fn cells(estimate: Estimate, show: fn(f64) -> String) -> [String; 2] {
     match estimate.value {
@@ -32,7 +37,7 @@ fn years(summary: &Summary, fleet: &FleetRisk, interval: &str) -> Vec<String> {
             .map(str::to_owned)
             .to_vec(),
     ];
-    rows[0].extend(knowledge(summary.failure_probability).map(|_| "knowledge bounds".to_owned()));
+    rows[0].extend(summary.failure_probability.knowledge_lower.map(|_| "knowledge bounds".to_owned()));
     let last = fleet.years.len().saturating_sub(1) as u32;
     let step = if last > 60 { 20 } else { 5 };
     let shown = |year: &&FleetYear| match year.year {
@@ -48,8 +53,8 @@ fn years(summary: &Summary, fleet: &FleetRisk, interval: &str) -> Vec<String> {
         row.extend(cells(year.expected_failures, number));
         if year.year > 0 {
             let [cumulative, _] = cells(year.cumulative_failures, number);
-            row.extend([cumulative].into_iter().chain(cells(year.probability_any, probability)));
-            row.extend(knowledge(year.probability_any));
+            row.extend([cumulative].into_iter().chain(cells(year.probability_any, chance)));
+            row.extend(knowledge(year.probability_any, chance));
         }
         rows.push(row);
     }
@@ -68,7 +73,7 @@ fn ranking(fleet: &FleetRisk, interval: &str) -> Vec<String> {
     ];
     for it in &fleet.ranking {
         let mut row = vec![format!("  {}", printable(&it.location)), printable(&it.unit)];
-        row.extend(cells(it.probability, probability));
+        row.extend(cells(it.probability, chance));
         row.extend([
             if it.probability.value > 0.0 { number(it.risk) } else { String::new() },
             whole(it.effective_trials),

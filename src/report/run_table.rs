@@ -44,7 +44,8 @@ fn probabilities(summary: &Summary) -> Vec<String> {
             let [value, lower, upper] = [value, lower, upper].map(probability);
             format!("{value} ({level} interval {lower} to {upper})")
         };
-        let known = knowledge(estimate).map(|spread| format!("{:<width$}{spread}", "  knowledge bounds:"));
+        let known = knowledge(estimate, probability)
+            .map(|spread| format!("{:<width$}{spread}", "  knowledge bounds:"));
         [format!("{:<width$}{text}", format!("Probability of {any}{}:", event.name()))]
             .into_iter()
             .chain(known)
@@ -68,8 +69,8 @@ fn is_counted(summary: &Summary) -> bool {
 }
 
 /// The spread over the outer draws, if there are any.
-pub(super) fn knowledge(estimate: Estimate) -> Option<String> {
-    Some(format!("{} to {}", probability(estimate.knowledge_lower?), probability(estimate.knowledge_upper?)))
+pub(super) fn knowledge(estimate: Estimate, show: fn(f64) -> String) -> Option<String> {
+    Some(format!("{} to {}", show(estimate.knowledge_lower?), show(estimate.knowledge_upper?)))
 }
 
 /// Four figures, or as many more as keep it from reading as a certainty.

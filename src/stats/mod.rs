@@ -7,6 +7,7 @@ mod estimator;
 mod event;
 mod fate;
 mod interval;
+mod ledger;
 mod moments;
 mod outlook;
 mod percentile;
@@ -25,13 +26,14 @@ pub(crate) use event::{EventTimes, Observation};
 pub(crate) use fate::{Fate, Question, Scale};
 pub use interval::Estimate;
 pub(crate) use interval::{Confidence, rank};
+pub(crate) use ledger::Risk;
 pub(crate) use outlook::{Chance, Member, Outlook};
 pub use percentile::{Knowledge, Percentile, Remaining};
 pub(crate) use percentile::{Request, percentiles};
 pub(crate) use site::{Calendar, Fleet, Grouping, Site};
 pub(crate) use sorted::{Scratch, Sorted};
 pub(crate) use sum::View;
-pub(crate) use totals::{Risk, Totals};
+pub(crate) use totals::Totals;
 pub(crate) use years::{MOST_YEARS, Years, by, date_after};
 
 /// The name of the one location of a study without a fleet.

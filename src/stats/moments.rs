@@ -66,14 +66,12 @@ impl Moments {
         let (mean, whole) = ((self.y - slope * self.b) / n, n * most);
         let squares = self.yy - 2.0 * slope * self.yb + slope * slope * self.bb - n * mean * mean;
         let largest = if estimator.importance { self.largest } else { self.largest - self.y / n } / whole;
-        let (above, below) = if estimator.importance { (largest, largest) } else { (largest.max(heaviest / most), frailty) };
+        let (above, below) =
+            if estimator.importance { (largest, largest) } else { (largest.max(heaviest / most), frailty) };
+        // Within a thousandth of a life of them all, it is all.
         let share = value / most;
-        let plain = Effective {
-            value: if share > 1.0 - 1e-12 { 1.0 } else { share },
-            trials,
-            above,
-            below,
-        };
+        let plain =
+            Effective { value: if share > 1.0 - 1e-3 / whole { 1.0 } else { share }, trials, above, below };
         // Trials that all give the same count say that it hardly varies, and not that nothing is known.
         let least = if estimator.importance || plain.value == 1.0 { 0.0 } else { 0.5 };
         let variance = if plain.value == 1.0 && squares < 1e-9 * self.yy {
