@@ -90,6 +90,9 @@ pub(crate) struct Outcome {
     pub notices: u64,
     /// Its unit's operating hours when it was installed. Its other times count from then.
     pub began: f64,
+    /// Whether its initiation, and its end, came in a cycle after the record. The start of the first such
+    /// cycle has the same hours as now.
+    pub ahead: [bool; 2],
     /// From importance sampling; its mean over the trials is 1.
     pub weight: f64,
     /// Of its location's past inspections. The `weight` column is the product of the two.

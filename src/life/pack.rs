@@ -163,10 +163,12 @@ impl<'m, L: Lane> Pack<'m, L> {
         let [depth, half_length] =
             [0, 1].map(|i| finite(&life.crack.size[i]).filter(|_| cracked && model.size[i].is_some()));
         let [hours, cycle] = life.initiation.map(|x| number(&x));
+        let end_cycle = (number(&life.cycles) - number(&life.began[1])).max(1.0);
+        let recorded = model.history.record.cycles() as f64 - number(&life.began[1]);
         let outcome = Outcome {
             mode,
             end_hours: number(&life.hours),
-            end_cycle: ((number(&life.cycles) - number(&life.began[1])) as u32).max(1),
+            end_cycle: end_cycle as u32,
             initiation: (cycle > 0.0).then_some((hours, cycle as u32)),
             fatigue_damage,
             creep_damage,
@@ -175,6 +177,7 @@ impl<'m, L: Lane> Pack<'m, L> {
             cause: (mode == Mode::Invalid).then(|| number(&life.cause) as u32),
             notices,
             began: number(&life.began[0]),
+            ahead: [cycle, end_cycle].map(|cycle| cycle > recorded),
             weight: 1.0,
             likelihood: 1.0,
             margin: life.spent(lane),

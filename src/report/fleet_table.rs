@@ -79,7 +79,7 @@ fn ranking(fleet: &FleetRisk, interval: &str) -> Vec<String> {
             whole(it.effective_trials),
         ]);
         if it.effective_trials == 0.0 {
-            [row[2], row[4]] = ["NO TRIAL FITS".to_owned(), String::new()];
+            row.splice(2..5, ["NO TRIAL FITS", "0 to 1", ""].map(str::to_owned));
         }
         rows.push(row);
     }

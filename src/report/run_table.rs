@@ -19,7 +19,10 @@ pub(crate) fn run_table(summary: &Summary) -> String {
     let mut sections = vec![heading];
     sections.extend(summary.fleet.iter().flat_map(|fleet| fleet_table::sections(summary, fleet)));
     sections.extend([probabilities(summary), modes(summary)]);
-    if locations(summary) == 1 {
+    // With impossible evidence, the percentiles are unknown rather than beyond the history.
+    let unknown =
+        summary.effective_trials == Some(0.0) && summary.modes.get(Mode::Invalid.name()) == Some(&1.0);
+    if locations(summary) == 1 && !unknown {
         sections.extend([Event::Initiation, Event::Failure].map(|event| percentiles(summary, event)));
     }
     sections.push(notes(summary));

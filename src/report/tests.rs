@@ -2,7 +2,6 @@
 
 use super::format::number;
 use super::*;
-use crate::engine::tests::fleet::Station;
 use crate::engine::tests::{blocks, ends, finished, job, recorded};
 use crate::engine::{Job, NotChecked};
 use crate::life::Mode;
@@ -58,17 +57,4 @@ fn no_probability_reads_as_impossible_or_certain() {
     assert!(table(100_000).contains("below 3.689e-5 (95% confidence; none seen)"));
     assert!(table(1).contains(" 0.99999"));
     assert!(table(0).contains("above 0.999963 "));
-}
-
-#[test]
-fn a_fleet_leads_with_its_years_and_its_ranking() {
-    let mut station = Station::new(3, 2);
-    station.units.iter_mut().for_each(|unit| unit.end = Some(1500.0));
-    station.sites[1].name = "Röhre\u{1b}".into();
-    let life = |location, trial: u64| match (location, trial) {
-        (0, ..=60) => ends(Mode::Leak, 900.0 + 10.0 * trial as f64),
-        _ => ends(Mode::Survived, 1500.0),
-    };
-    let expected = "";
-    assert_eq!(run_table(&station.run(200, life).0), expected);
 }

@@ -30,6 +30,14 @@ impl Event {
         }
     }
 
+    /// Whether a life that had this event, or became invalid without it, did so within a record that ends `now`.
+    pub(crate) fn is_past(self, life: &Outcome, now: f64) -> bool {
+        match life.initiation.filter(|_| self == Self::Initiation) {
+            Some((hours, _)) => !life.ahead[0] && by(life.began + hours, now),
+            None => !life.ahead[1] && by(life.began + life.end_hours, now),
+        }
+    }
+
     /// What one life shows about this event.
     pub(crate) fn observe(self, life: &Outcome) -> Observation {
         match (self, life.initiation, life.mode) {
@@ -166,10 +174,10 @@ impl<'a> EventTimes<'a> {
             }
         };
         match self.now {
-            Some(now) if by(life.began + hours, now) => self.doubtful_by_now += u64::from(doubtful),
+            Some(now) if self.event.is_past(life, now) => self.doubtful_by_now += u64::from(doubtful),
             Some(now) if ahead > 0.0 => {
                 self.left.add(ahead, group);
-                self.later.push(life.began + hours - now, doubtful, ahead, group)?;
+                self.later.push((life.began + hours - now).max(0.0), doubtful, ahead, group)?;
             }
             _ => (),
         }

@@ -51,7 +51,7 @@ pub(crate) struct Fate {
 
 impl Fate {
     pub fn new(life: &Outcome, years: &Years) -> Self {
-        let year = if life.mode.failed() { years.of(life.began + life.end_hours) } else { 0 };
+        let year = if life.mode.failed() { years.of(life) } else { 0 };
         let Outcome { mode, weight, likelihood, .. } = *life;
         Self { mode, year, initiated: life.initiation.is_some(), weight, likelihood }
     }

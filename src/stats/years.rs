@@ -3,7 +3,8 @@
 use jiff::ToSpan;
 use jiff::civil::Date;
 
-use super::Calendar;
+use super::{Calendar, Event};
+use crate::life::Outcome;
 
 /// The most years that the tables hold.
 pub(crate) const MOST_YEARS: usize = 200;
@@ -47,11 +48,11 @@ impl Years {
         self.ends.len()
     }
 
-    /// The year in which these hours fall: 0 if they are past, and one after the last if beyond it.
-    pub(super) fn of(&self, hours: f64) -> usize {
+    /// The year in which a life ended: 0 if that is past, and one after the last if beyond it.
+    pub(super) fn of(&self, life: &Outcome) -> usize {
         match self.past {
-            Some(now) if by(hours, now) => 0,
-            _ => 1 + self.ends.partition_point(|&end| !by(hours, end)),
+            Some(now) if Event::Failure.is_past(life, now) => 0,
+            _ => 1 + self.ends.partition_point(|&end| !by(life.began + life.end_hours, end)),
         }
     }
 

@@ -10,7 +10,12 @@ use crate::life::{Block, Mode, Outcome};
 /// The section that the statistics read.
 pub(crate) fn encode_lives(lives: &[Outcome]) -> Vec<u8> {
     let columns: [fn(&Outcome) -> u64; 7] = [
-        |life| join(life.mode as u32, life.cause.map_or(0, |cause| cause + 1)),
+        |life| {
+            join(
+                u32::from_le_bytes([life.mode as u8, life.ahead[0].into(), life.ahead[1].into(), 0]),
+                life.cause.map_or(0, |cause| cause + 1),
+            )
+        },
         |life| life.end_hours.to_bits(),
         |life| word(life.initiation.map(|(hours, _)| hours)),
         |life| life.began.to_bits(),
@@ -50,11 +55,12 @@ pub(crate) fn decode_lives(mut bytes: &[u8], count: usize) -> Option<Vec<Outcome
         [(); 7].map(|()| take(&mut bytes, count));
     let (ends, hours, cracked, began) = (ends?, hours?, cracked?, began?);
     let (weights, likelihoods, notices) = (weights?, likelihoods?, notices?);
-    if ends.iter().any(|&end| split(end).0 as usize >= Mode::ALL.len()) {
+    if ends.iter().any(|&end| usize::from(end as u8) >= Mode::ALL.len()) {
         return None;
     }
     let life = |i: usize| Outcome {
-        mode: Mode::ALL[split(ends[i]).0 as usize],
+        mode: Mode::ALL[usize::from(ends[i] as u8)],
+        ahead: [8, 16].map(|bit| ends[i] >> bit & 1 == 1),
         cause: split(ends[i]).1.checked_sub(1),
         end_hours: f64::from_bits(hours[i]),
         initiation: number(cracked[i]).map(|hours| (hours, 0)),

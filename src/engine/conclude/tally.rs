@@ -8,7 +8,7 @@ use super::warnings::{self, Concern};
 use crate::life::{Mode, Outcome};
 use crate::stats::{
     self, Chance, CurvePoint, Estimate, Estimator, Event, EventTimes, Member, Outlook, Percentile, Request,
-    Scale, View, by,
+    Scale, View,
 };
 
 /// The records that a thread gathers before it hands them over.
@@ -134,7 +134,7 @@ fn scale(run: &Run, location: usize) -> io::Result<Scale> {
     let (mut whole, mut ahead, now) = (0f64, 0f64, run.now(site.unit));
     if site.inspected {
         run.each_life(location, |_, life| {
-            let past = now.is_some_and(|now| by(life.began + life.end_hours, now));
+            let past = now.is_some_and(|now| Event::Failure.is_past(life, now));
             whole = whole.max(life.weight * life.likelihood);
             if !(past && life.mode.failed() && life.mode != Mode::Invalid) {
                 ahead = ahead.max(life.weight * life.likelihood);

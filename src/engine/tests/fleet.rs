@@ -14,12 +14,12 @@ pub(super) fn uniform(seed: u64, location: usize, trial: u64) -> f64 {
 }
 
 /// A life that leaks at these hours, in a history of 2,000.
-pub(crate) fn lasting(hours: f64) -> Outcome {
+pub(super) fn lasting(hours: f64) -> Outcome {
     if hours <= 2000.0 { ends(Mode::Leak, hours) } else { ends(Mode::Survived, 2000.0) }
 }
 
 /// A fleet with 1,000 hours past, and five years of 200 hours to come.
-pub(crate) struct Station {
+pub(super) struct Station {
     pub sites: Vec<Site>,
     pub units: Vec<Calendar>,
     pub horizon: Option<f64>,

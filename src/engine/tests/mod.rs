@@ -2,7 +2,7 @@
 
 mod blocks;
 mod coverage;
-pub(crate) mod fleet;
+mod fleet;
 mod folder;
 mod numbers;
 mod weights;
@@ -51,6 +51,7 @@ pub(crate) fn ends(mode: Mode, end_hours: f64) -> Outcome {
         cause: None,
         notices: 0,
         began: 0.0,
+        ahead: [false; 2],
         weight: 1.0,
         likelihood: 1.0,
         margin: 0.0,

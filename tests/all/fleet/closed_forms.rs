@@ -6,7 +6,7 @@ use dwell::{Estimate, FleetRisk, Study, Summary};
 
 use super::{CRACK, TIMER, plant};
 use crate::common::assert_close;
-use crate::product::support::{parquet, run};
+use crate::product::support::{assert_says, dwell, folder_of, parquet, run};
 
 /// Two years of 1,000 hours are past, and three are to come.
 const HISTORY: &str = "history = { record = [{ cycle = 'on', count = 2 }], repeat = [{ cycle = 'on' }], \
@@ -138,6 +138,30 @@ fn an_inspection_that_found_nothing() {
 }
 
 #[test]
+fn a_fracture_in_the_first_start_after_now_is_not_past() {
+    // K is 10 in the record and 50 after it, so half of the cracks break as that load goes on.
+    let study = "history = { record = [{ cycle = 'on', count = 2 }], repeat = [{ cycle = 'hard' }], \
+                 until = { years = 1 }, hours_per_year = 10 }\n\
+        cycle.hard = { hours = 10, steady = { temperature = 550, membrane = 50 } }\n\
+        material = { toughness = 'k', yield_strength = 1e5, tensile_strength = 2e5 }\n\
+        inspection = { file = 'seen.csv', pod = 'a / 16' }\n\
+        random.k = { dist = 'uniform', min = 20, max = 80, per = 'location' }";
+    let files = [("fleet.csv", "location\nmain\n"), ("seen.csv", "location,hours,found\nmain,2000,no\n")];
+    let (alone, folder) = run(&plant(CRACK, study, &files, &["run.trials=4000"]));
+    assert!(
+        column(folder.path(), "trials", "end_hours", &[("mode", "fracture")]).iter().all(|&it| it == 2000.0)
+    );
+    let tenth = alone.percentiles.iter().find(|row| row.percentile == 10.0 && row.event.name() == "failure");
+    assert_eq!(tenth.unwrap().remaining.unwrap().hours, Some(0.0));
+
+    let (summary, _) =
+        run(&plant(CRACK, study, &files, &["run.trials=4000", LARGE[1], "fleet.file=fleet.csv"]));
+    assert_eq!(risk(&summary).years[0].expected_failures.value, 0.0);
+    assert_holds(risk(&summary).years[1].expected_failures, 0.5);
+    assert_holds(risk(&summary).ranking[0].probability, 0.5);
+}
+
+#[test]
 fn intervals_cover_when_units_share_draws() {
     for sampling in ["run.sampling='random'", "run.sampling='sobol'"] {
         let covered = |seed: &u64| {
@@ -151,4 +175,21 @@ fn intervals_cover_when_units_share_draws() {
         let covered = (0..100).filter(covered).count();
         assert!(covered >= 92, "{sampling}: {covered}");
     }
+}
+
+#[test]
+fn the_terminal_leads_with_the_years_and_the_ranking() {
+    let study = format!("{}fleet.file = 'fleet.csv'\n{HISTORY}", TIMER.replace("1e9", "'life'"));
+    let rows = "location,life\nsound,1e6\nsoon,2500\ngone,10\n";
+    let folder = folder_of(&[("s.toml", study.as_str()), ("fleet.csv", rows)]);
+    let (code, out, err) =
+        dwell(folder.path(), &["run", "s.toml", "--trials=200", "--set=history.until={years=1.5}"]);
+    assert_eq!(code, 0, "{err}");
+    let table = out.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_says(&table, "3 locations in 1 unit, 200 trials, seed 1 Year expected failures");
+    assert_says(&table, "1, to 2027-12-31 2.000 ");
+    assert_says(&table, "2 (part), to 2028-07-01 none seen below 1.0");
+    assert_says(&table, "NO TRIAL FITS 0 to 1 0 soon");
+    assert_says(&table, "none seen below 0.01828 200 Over the whole history");
+    assert_says(&err, "at gone, NO TRIAL SURVIVED TO NOW");
 }
