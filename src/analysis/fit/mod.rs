@@ -2,7 +2,6 @@
 
 mod data;
 mod figure;
-mod filter;
 mod kinds;
 mod quantity;
 mod sheet;

@@ -70,6 +70,9 @@ fn a_bad_cell_or_option_is_named() {
 
 #[test]
 fn run_outs_may_be_flagged_in_words_or_either_way_round() {
+    for data in ["hours,burst\n10,1\n30,0\n20,1\n", "hours,remarks\n10,\n30,unbroken\n20,late\n"] {
+        assert_says(fit(data, "distribution").warnings(), "may mark run-outs");
+    }
     for data in [
         "hours,Status\n10,Failed\n30,run-out\n",
         "hours,unbroken\n10,no\n30,yes\n",

@@ -144,3 +144,22 @@ fn a_curve_that_turns_over_is_warned_of() {
         "longer life at more stress",
     );
 }
+
+#[test]
+fn in_a_fleet_the_parts_of_one_cast_share_the_scatter_between_heats() {
+    let study = format!("include = ['block.toml']\n{BAR}[fleet]\nfile = 'fleet.csv'");
+    let study = study.replace("[history]", "[history]\nhours_per_year = 1e11");
+    let block = fit(&scattered(1e99), "rupture --heat-per cast").block;
+    let fleet = "location,cast\na,x\nb,x\nc,y\n".to_owned();
+    let folder = folder_of(&[("block.toml", block), ("study.toml", study), ("fleet.csv", fleet)]);
+    let draws = ["a", "b", "c"].map(|location| {
+        let (_, output, errors) =
+            dwell(folder.path(), &["assess", "study.toml", "--trial", "1", "--location", location, "--json"]);
+        let life: Value = serde_json::from_str(&output).unwrap();
+        ["input_rupture_heat", "input_rupture_scatter"].map(|key| life[key].as_f64().expect(&errors))
+    });
+    assert!(
+        draws[0][0] == draws[1][0] && draws[0][0] != draws[2][0] && draws[0][1] != draws[1][1],
+        "{draws:?}"
+    );
+}

@@ -1,12 +1,15 @@
 //! The table of tests: its columns found by name, and read in dwell's units.
 
+mod filter;
+mod runouts;
+
 use std::cell::RefCell;
 
 use indexmap::{IndexMap, IndexSet};
 
+use self::filter::Filter;
 use super::Source;
-use super::filter::Filter;
-use super::quantity::{FAILED, Quantity, RUNOUT, TEMPERATURE, plain};
+use super::quantity::{Quantity, TEMPERATURE, plain};
 use super::solve::{each, mean, pick, span};
 use crate::error::Problem;
 use crate::input::nearest;
@@ -221,39 +224,6 @@ impl Data {
     /// A problem with one cell.
     pub fn at(&self, index: usize, column: Column, complaint: &str, help: &str) -> Problem {
         self.table.problem(self.rows[index], column, complaint, help)
-    }
-
-    /// Whether each test failed, or nothing if all did.
-    pub fn failed(&self) -> Result<Option<Vec<bool>>, Problem> {
-        const WORDS: [(bool, &[&str]); 2] = [
-            (true, &["failed", "fail", "failure", "ruptured", "rupture", "broken", "fractured"]),
-            (false, &["runout", "censored", "unbroken", "suspended", "survived", "running", "ongoing"]),
-        ];
-        let (column, sense) = match (self.column(&FAILED)?, self.column(&RUNOUT)?) {
-            (Some(column), None) => (column, true),
-            (Some(column), Some(_)) if !self.is_chosen(&RUNOUT) => (column, true),
-            (_, Some(column)) => (column, false),
-            (None, None) => return Ok(None),
-        };
-        self.used.borrow_mut().push(column);
-        let read = |(index, &row): (usize, &usize)| {
-            let word = plain(self.table.text(row, column).unwrap_or(""));
-            let help = if sense {
-                "write 1 for a failure and 0 for a run-out"
-            } else {
-                "write 1 for a run-out and 0 for a failure"
-            };
-            match WORDS.iter().find(|words| words.1.contains(&word.as_str())) {
-                Some(words) => Ok(words.0),
-                None => Ok(self
-                    .table
-                    .flag(row, column)?
-                    .ok_or_else(|| self.at(index, column, "is empty", help))?
-                    == sense),
-            }
-        };
-        let failed: Vec<_> = self.rows.iter().enumerate().map(read).collect::<Result<_, _>>()?;
-        Ok(failed.contains(&false).then_some(failed))
     }
 
     pub fn groups(&self, quantity: &Quantity) -> Result<Option<Groups<String>>, Problem> {
