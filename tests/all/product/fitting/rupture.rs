@@ -148,7 +148,7 @@ fn a_curve_that_turns_over_is_warned_of() {
 #[test]
 fn in_a_fleet_the_parts_of_one_cast_share_the_scatter_between_heats() {
     let study = format!("include = ['block.toml']\n{BAR}[fleet]\nfile = 'fleet.csv'");
-    let study = study.replace("[history]", "[history]\nhours_per_year = 1e11");
+    let study = study.replace("[history]", "[history]\nhours_per_year = 8000").replace("1e12", "1e5");
     let block = fit(&scattered(1e99), "rupture --heat-per cast").block;
     let fleet = "location,cast\na,x\nb,x\nc,y\n".to_owned();
     let folder = folder_of(&[("block.toml", block), ("study.toml", study), ("fleet.csv", fleet)]);
