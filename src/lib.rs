@@ -21,6 +21,7 @@ mod duty;
 mod engine;
 mod error;
 mod expr;
+mod format;
 mod initiation;
 mod input;
 mod life;

@@ -9,7 +9,7 @@ use super::files::{self, Existing};
 use super::{Answer, remark};
 use crate::analysis::historian::{History, Request, written};
 use crate::error::printable;
-use crate::report::{count, hours};
+use crate::format::{count, hours};
 use crate::table::Order;
 use crate::{Error, Problem};
 

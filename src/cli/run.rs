@@ -142,7 +142,7 @@ impl Manner {
         let (result, work) = done.map_err(|error| with_way_on(error, folder))?;
 
         let noun = if study.locations().len() == 1 { "trials" } else { "lives" };
-        let [kept, ran, damaged] = [work.kept, work.ran, work.damaged].map(report::count);
+        let [kept, ran, damaged] = [work.kept, work.ran, work.damaged].map(crate::format::count);
         if work == Work::default() {
             remark("there was nothing to run");
         }

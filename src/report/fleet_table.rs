@@ -1,9 +1,9 @@
 //! The risk of a fleet, at the head of the table that ends a run.
 
-use super::format::{count, number, percent, whole};
 use super::run_table::{aligned, knowledge, probability};
 use crate::engine::{FleetRisk, FleetYear, Summary};
 use crate::error::printable;
+use crate::format::{count, number, percent, whole};
 use crate::stats::Estimate;
 
 /// Such as `2,000 locations in 4 units, `.

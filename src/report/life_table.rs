@@ -1,8 +1,8 @@
 //! One life in words, and what a study would run.
 
-use super::format::{count, hours, number};
 use crate::crack::MOST_VELOCITY;
 use crate::error::printable;
+use crate::format::{count, hours, number};
 use crate::{Assessment, Criteria, Life, Mode, Reserves, Study};
 
 type Line = (&'static str, String);

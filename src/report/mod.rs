@@ -3,7 +3,6 @@
 pub(crate) mod chart;
 mod fit_chart;
 mod fleet_table;
-mod format;
 pub(crate) mod html;
 mod life_table;
 mod progress;
@@ -14,7 +13,6 @@ mod sweep_table;
 mod tests;
 
 pub(crate) use fit_chart::fit_chart;
-pub(crate) use format::{count, hours, number};
 pub(crate) use life_table::{life_table, outline_table};
 pub(crate) use progress::progress_bar;
 pub(crate) use run_table::run_table;

@@ -1,9 +1,9 @@
 //! The short table that ends a run.
 
 use super::fleet_table;
-use super::format::{hours, number, percent, whole};
 use crate::engine::Summary;
 use crate::error::printable;
+use crate::format::{hours, number, percent, whole};
 use crate::life::Mode;
 use crate::stats::{Estimate, Event, Percentile};
 

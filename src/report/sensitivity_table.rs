@@ -1,9 +1,9 @@
 //! The table that ends a sensitivity study.
 
-use super::format::{count, number, percent};
 use super::run_table::aligned;
 use crate::analysis::sensitivity::{Method, Row, Sensitivity};
 use crate::error::printable;
+use crate::format::{count, number, percent};
 
 /// It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {

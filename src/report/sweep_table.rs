@@ -1,9 +1,9 @@
 //! The tables that end a sweep.
 
-use super::format::{count, hours, number, percent};
 use super::run_table::{aligned, probability};
 use crate::analysis::sweep::{Case, Shift, Sweep};
 use crate::error::printable;
+use crate::format::{count, hours, number, percent};
 use crate::stats::Event;
 
 /// It ends with a newline, and leaves the warnings to the caller.

@@ -1,9 +1,9 @@
 //! What the terminal shows.
 
-use super::format::number;
 use super::*;
 use crate::engine::tests::{blocks, ends, finished, job, recorded};
 use crate::engine::{Job, NotChecked};
+use crate::format::{hours, number};
 use crate::life::Mode;
 
 #[test]

@@ -7,8 +7,8 @@ use super::importance::Importance;
 use super::points::{Dimension, Points, Scale};
 use super::{Location, Study};
 use crate::expr::Domain;
+use crate::format::count;
 use crate::input::Keys;
-use crate::report::count;
 use crate::sampling::{SobolPoint, Stream, latin, subkey};
 use crate::stats::Grouping;
 

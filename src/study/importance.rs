@@ -3,9 +3,9 @@
 use super::Location;
 use super::draws::Drawn;
 use super::points::{Points, Scale};
+use crate::format::count;
 use crate::life::Outcome;
 use crate::numeric::Lanes;
-use crate::report::count;
 use crate::sampling::{self, Doubt, Finding, Landscape, Mixture, Point, Stream, normal_quantile};
 
 /// What the pilot found. It depends on the study and its seed, and not on the number of trials.

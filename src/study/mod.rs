@@ -43,9 +43,9 @@ use self::options::Options;
 use self::variables::Variables;
 use crate::engine::Criteria;
 use crate::error::Error;
+use crate::format;
 use crate::input::{Document, Remarks};
 use crate::life::{Finding, Model};
-use crate::report;
 use crate::stats::{Calendar, Fleet, Site};
 
 /// A study that has been read and checked, and is ready to run.
@@ -134,7 +134,7 @@ impl Study {
     pub(crate) fn outline(&self) -> Vec<(&'static str, String)> {
         const MOST_LISTED: usize = 12;
         let counted = |count: usize, noun: &str| {
-            format!("{} {noun}{}", report::count(count as u64), if count == 1 { "" } else { "s" })
+            format!("{} {noun}{}", format::count(count as u64), if count == 1 { "" } else { "s" })
         };
         // Each different sentence, after the first name that it holds for.
         let each = |name: for<'a> fn(&'a Self, &'a Site) -> &'a str, words: fn(&Variant) -> &str| {
@@ -172,7 +172,7 @@ impl Study {
         ));
         if inspections().next().is_some() {
             let [past, planned] =
-                [inspections().count() - planned, planned].map(|count| report::count(count as u64));
+                [inspections().count() - planned, planned].map(|count| format::count(count as u64));
             lines.push((
                 "Inspections",
                 format!("{past} past, and {planned} planned that replace what they find"),
@@ -182,7 +182,7 @@ impl Study {
             "Random",
             if variables.is_empty() { "no variables".into() } else { Vec::from_iter(variables).join(", ") },
         ));
-        let (trials, design) = (report::count(self.trials()), self.options.design.describe());
+        let (trials, design) = (format::count(self.trials()), self.options.design.describe());
         lines.push(("Run", format!("{trials} trials, seed {}{design}", self.seed())));
         lines
     }

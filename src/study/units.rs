@@ -4,8 +4,8 @@ use super::Location;
 use super::draws::Drawn;
 use crate::duty::{Clock, Duty, State};
 use crate::expr::{Domain, Level, Program, Slot, Sym, Values};
+use crate::format;
 use crate::input::Keys;
-use crate::report;
 
 /// Each property, the range that holds every structural metal, and its unit.
 const USUAL: [(&str, [f64; 2], &str); 5] = [
@@ -138,7 +138,7 @@ impl Probe {
                     } else {
                         format!("at {}, ", location.name())
                     };
-                    *warning = Some(format!("{place}{before} {}{after}", report::number(value)));
+                    *warning = Some(format!("{place}{before} {}{after}", format::number(value)));
                 }
             }
         }

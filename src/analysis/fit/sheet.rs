@@ -10,8 +10,8 @@ use super::quantity::Quantity;
 use super::solve::{Line, Split, Unfixed, span, split};
 use super::{Figure, Fit, Request};
 use crate::error::{Problem, printable};
+use crate::format::number;
 use crate::input::nearest;
-use crate::report::number;
 
 /// With fewer degrees of freedom than this, a standard deviation is uncertain by over 30%.
 const FEW: usize = 6;

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::output::Output;
+use crate::format::number;
 use crate::life::{Block, Mode, Outcome};
-use crate::report::number;
 use crate::study::Location;
 
 /// A range under this share of the values is only the rounding of their sums.

@@ -18,7 +18,7 @@ use self::lab::Lab;
 use self::output::Output;
 use crate::engine::{Criteria, FORMAT_VERSION};
 use crate::error::{Error, Problem};
-use crate::report::count;
+use crate::format::count;
 use crate::store::{Findings, InputFile, Layout, Values};
 use crate::study::{Factor, RunOptions, Study, choose};
 

@@ -9,7 +9,7 @@ use super::bootstrap::{REPLICATES, Sums};
 use super::design::Design;
 use super::lab::{Experiment, Lab};
 use crate::error::Error;
-use crate::report::number;
+use crate::format::number;
 use crate::study::Scale;
 
 pub(super) const COLUMNS: &[&str] =

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use crate::report::format::whole;
+use crate::format::whole;
 
 /// The most characters of a name that are shown beside an axis or in a legend.
 const LONGEST: usize = 36;

@@ -1,8 +1,8 @@
 //! The figures of one life.
 
 use super::page::{HALF, Page, Set, THIRD, Table};
+use crate::format::{count, number};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::format::{count, number};
 use crate::study::{Diagram, Loop, Portrait};
 
 type Points = [[f64; 2]];

@@ -10,8 +10,8 @@ use super::ranking::{self, Ranked};
 use super::run::Run;
 use super::words::{Estimate, brief, interval, several};
 use crate::error::Problem;
+use crate::format::{count, percent};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::format::{count, percent};
 use crate::store::{FLEET, read};
 
 /// The most rows of a table of years, units or modes.

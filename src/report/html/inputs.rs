@@ -4,7 +4,7 @@ use toml::Value;
 
 use super::page::{Page, Set, Table};
 use super::record::Resolved;
-use crate::report::count;
+use crate::format::count;
 
 /// The most keys of one section, and items of one list, that are shown.
 const MOST: usize = 200;

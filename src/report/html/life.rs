@@ -7,7 +7,7 @@ use super::record::{Input, Record, Resolved};
 use super::{figures, inputs};
 use crate::engine::FORMAT_VERSION;
 use crate::error::Error;
-use crate::report::format::{count, hours, number};
+use crate::format::{count, hours, number};
 use crate::report::life_table::{life_lines, outcome};
 use crate::store::sha256;
 use crate::study::Portrait;

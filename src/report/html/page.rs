@@ -4,8 +4,8 @@ use base64::Engine;
 use sha2::{Digest, Sha256};
 
 use crate::error::printable;
+use crate::format::count;
 use crate::report::chart::Chart;
-use crate::report::count;
 use crate::store::PAGE_START;
 
 const STYLE: &str = include_str!("page.css");

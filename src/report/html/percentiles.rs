@@ -2,7 +2,7 @@
 
 use super::page::{Cell, Page, Set, Table};
 use super::words::{BEYOND, Percentile, interval};
-use crate::report::format::{hours, number};
+use crate::format::{hours, number};
 
 /// Some percentiles of one event, under a name.
 pub(super) type Named<'p> = (&'p str, Vec<&'p Percentile>);

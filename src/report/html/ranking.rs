@@ -5,7 +5,7 @@ use std::path::Path;
 use super::page::{Page, Set, Table};
 use super::words::{Estimate, brief, interval, known};
 use crate::error::Problem;
-use crate::report::format::{count, number, whole};
+use crate::format::{count, number, whole};
 use crate::store::{self, RANKING};
 
 /// A row of `ranking.parquet`.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Set, Table};
 use crate::error::Problem;
-use crate::report::count;
+use crate::format::count;
 use crate::store::{STUDY, read, sha256};
 
 #[derive(Clone, Serialize, Deserialize)]

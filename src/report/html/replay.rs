@@ -7,7 +7,7 @@ use super::page::Page;
 use super::run::Run;
 use super::words::several;
 use crate::error::Error;
-use crate::report::format::count;
+use crate::format::count;
 use crate::store::{TRIALS, read};
 use crate::{Location, Mode, Study};
 

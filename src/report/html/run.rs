@@ -11,8 +11,8 @@ use super::record::{Record, Resolved};
 use super::words::{Estimate, Percentile, extent, several};
 use super::{curve, percentiles};
 use crate::error::Problem;
+use crate::format::{count, hours, number, percent, whole};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::format::{count, hours, number, percent, whole};
 use crate::report::run_table::probability;
 
 /// `summary.json`, of this version or an earlier one.

@@ -7,8 +7,8 @@ use super::page::{Page, Set, Table, WIDE};
 use super::record::Record;
 use super::run::bar;
 use super::words::{interval, known, range};
+use crate::format::{count, number};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::format::{count, number};
 
 /// The most bars.
 const MOST: usize = 20;

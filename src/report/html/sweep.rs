@@ -11,8 +11,8 @@ use super::run::{Run, bar};
 use super::words::{Estimate, Percentile, interval, several};
 use super::{SWEEP, curve, inputs, json};
 use crate::error::{Error, Problem};
+use crate::format::number;
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::format::number;
 use crate::store::{SUMMARY, read};
 
 /// The most cases that have a curve: one for each ink.

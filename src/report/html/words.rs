@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::page::Tile;
-use crate::report::format::{count, hours, number, percent};
+use crate::format::{count, hours, number, percent};
 use crate::report::run_table::probability;
 
 pub(super) const BEYOND: &str = "beyond the history";

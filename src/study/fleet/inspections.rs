@@ -142,7 +142,7 @@ impl Inspections {
             (Some(_), _) if ahead => {
                 let complaint = format!(
                     "this inspection lies after now, which is at {} hours, so it has no finding yet",
-                    crate::report::hours(now)
+                    crate::format::hours(now)
                 );
                 return Err(refuse(
                     found,

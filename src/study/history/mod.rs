@@ -15,9 +15,9 @@ use self::future::{HOURS_PER_YEAR, Moment, Outlook};
 use self::kinds::Kinds;
 use self::record::Record;
 use crate::expr::{Domain, Slot};
+use crate::format;
 use crate::input::{Keys, Reach, Reading};
 use crate::life::{Future, History, MOST_CYCLES};
-use crate::report;
 use crate::stats::Calendar;
 
 const CYCLES: Domain = Domain::new(0.0, MOST_CYCLES as f64, "from 0 to the limit of 10,000,000 cycles");
@@ -191,7 +191,7 @@ fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until:
     if cycles.is_finite() && cycles > CYCLES.high {
         keys.refuse(
             ["until", "file"].into_iter().find(|key| keys.has(key)).unwrap_or("record"),
-            &format!("takes {} cycles, past the limit of 10,000,000", report::count(cycles as u64)),
+            &format!("takes {} cycles, past the limit of 10,000,000", format::count(cycles as u64)),
             "shorten the history",
         );
     }
@@ -248,24 +248,24 @@ fn describe(history: &History, kinds: &Kinds, calendar: &Calendar) -> String {
     let mut parts = Vec::new();
     if history.record.cycles() > 0 {
         let hours =
-            calendar.now.map_or_else(String::new, |hours| format!(" ({} hours)", report::hours(hours)));
+            calendar.now.map_or_else(String::new, |hours| format!(" ({} hours)", format::hours(hours)));
         let to = calendar.date.map_or_else(String::new, |date| format!(" to {date}"));
         let plural = if history.record.cycles() == 1 { "" } else { "s" };
         parts
-            .push(format!("a record of {} cycle{plural}{hours}{to}", report::count(history.record.cycles())));
+            .push(format!("a record of {} cycle{plural}{hours}{to}", format::count(history.record.cycles())));
     }
     parts.extend(kinds.describe(&history.future));
     for phase in &history.later {
         let from = match phase.from_hours.is_finite() {
-            true => format!("{} hours", report::hours(phase.from_hours)),
-            false => format!("cycle {}", report::count(phase.from_cycles as u64 + 1)),
+            true => format!("{} hours", format::hours(phase.from_hours)),
+            false => format!("cycle {}", format::count(phase.from_cycles as u64 + 1)),
         };
         parts.extend(kinds.describe(&phase.future).map(|future| format!("from {from} {future}")));
     }
     if history.until_hours.is_finite() {
-        parts.push(format!("until {} hours", report::hours(history.until_hours)));
+        parts.push(format!("until {} hours", format::hours(history.until_hours)));
     } else if history.until_cycle != history.record.cycles() {
-        parts.push(format!("until cycle {}", report::count(history.until_cycle)));
+        parts.push(format!("until cycle {}", format::count(history.until_cycle)));
     }
     parts.join(", ")
 }

@@ -9,6 +9,7 @@ mod fitting;
 mod historian;
 mod history;
 mod importance;
+mod layout;
 mod limits;
 mod materials;
 mod merging;

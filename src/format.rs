@@ -21,7 +21,7 @@ pub(crate) fn hours(x: f64) -> String {
 }
 
 /// The nearest whole number, with commas between the thousands.
-pub(super) fn whole(x: f64) -> String {
+pub(crate) fn whole(x: f64) -> String {
     let digits = format!("{:.0}", x.abs());
     let mut text = String::from(if x < 0.0 { "-" } else { "" });
     for (i, digit) in digits.chars().enumerate() {
@@ -34,7 +34,7 @@ pub(super) fn whole(x: f64) -> String {
 }
 
 /// A fraction in per cent, without the noise of the multiplication: `95%`, `99.9%`.
-pub(super) fn percent(fraction: f64) -> String {
+pub(crate) fn percent(fraction: f64) -> String {
     format!("{}%", format!("{:.12}", 100.0 * fraction).trim_end_matches('0').trim_end_matches('.'))
 }
 
