@@ -170,7 +170,16 @@ impl Estimator {
             let between = squares * groups / (groups - 1.0);
             if self.outer() {
                 variance = variance.max(between * self.widening);
-                (plain.above, plain.below) = (plain.above.max(above), plain.below.max(below));
+                // While few draws hold the events, one that was missed may hold far more than any of them. So the
+                // allowance goes from a whole draw, with none, to the largest seen, with many. The pace is set by
+                // the coverage of simulated runs.
+                let unseen = |largest: f64, share: f64| {
+                    let largest = largest.max(f64::MIN_POSITIVE);
+                    let holders = share * share / (squares + share * share / groups);
+                    largest * libm::pow(1.0 / groups / largest, 1.5 / (1.5 + holders)).max(1.0)
+                };
+                (plain.above, plain.below) =
+                    (unseen(plain.above.max(above), p), unseen(plain.below.max(below), 1.0 - p));
             } else {
                 // Replicates can agree exactly and still all be out by the rounding of a count, whose
                 // variance is up to a quarter.

@@ -68,6 +68,9 @@ impl Moments {
         let largest = if estimator.importance { self.largest } else { self.largest - self.y / n } / whole;
         let (above, below) =
             if estimator.importance { (largest, largest) } else { (largest.max(heaviest / most), frailty) };
+        // The first few failures do not show that they come alone, if those of other years come in clusters.
+        let counted = most > 1.0 && !estimator.outer();
+        let above = if counted { above.max(1.0 / trials / (1 + self.hits) as f64) } else { above };
         // Within a thousandth of a life of them all, it is all.
         let share = value / most;
         let plain =

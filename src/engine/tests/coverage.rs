@@ -85,6 +85,21 @@ fn outer_draws_cover_when_a_few_hold_most_failures() {
 }
 
 #[test]
+fn outer_draws_cover_when_most_of_the_risk_lies_in_draws_that_were_missed() {
+    let (estimator, limit) = (Estimator::new(0.95, 4_000, Grouping::Outer(20), false), normal_quantile(0.01));
+    covers("missed", 300, [0.01], 3.0, |seed| {
+        let chance = |draw| {
+            normal_cdf((limit - 0.7f64.sqrt() * normal_quantile(uniform(seed, 0, draw))) / 0.3f64.sqrt())
+        };
+        let chances: Vec<_> = (0..20).map(chance).collect();
+        let life = |trial: u64| {
+            lasting(if uniform(seed, 1, trial) < chances[trial as usize % 20] { 1.0 } else { 3e3 })
+        };
+        [alone(&estimator, 4_000, false, 1.0, life)[0]]
+    });
+}
+
+#[test]
 fn importance_weights_cover() {
     let estimator = Estimator::new(0.95, 1_000, Grouping::Independent, true);
     for shift in [-5.0, -3.5] {
