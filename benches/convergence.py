@@ -6,6 +6,7 @@ An error is the root mean square over the seeds, relative to a run of 32 times t
 a quarter of that and a sixteenth.
 """
 
+import math
 from pathlib import Path
 from statistics import mean
 
@@ -33,7 +34,7 @@ def main() -> None:
             )
             found = [
                 [it.failure["value"] for it in wholes],
-                [it.life["hours"] for it in wholes],
+                [math.inf if it.life["hours"] is None else it.life["hours"] for it in wholes],
                 [it.failure["value"] for it in shorts],
             ]
             errors = [f"{relative_error(values, truth):.1%}" for values, truth in zip(found, exact)]
