@@ -2,16 +2,17 @@
 
 use super::failure::{Checked, LEAK, Station, Verdict};
 use super::fatigue::{FatigueGrowth, Swing};
-use super::geometry::{Driving, Front, Geometry, H1, Load};
+use super::geometry::{Geometry, H1, Load, Look};
 use super::incubation::Incubation;
 use super::ligament::Ligament;
 use super::short::ShortCrack;
 use super::state::Crack;
+use super::stride::Bench;
 use super::transient::Growth;
 use super::volume45::{Reference, Volume45};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Notice, Values};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Fields, Lane, Mask, apart};
 use crate::trace::{Column, Row};
 
 pub(crate) const GROWTH_KEYS: [&str; 14] = [
@@ -40,11 +41,12 @@ pub(crate) struct Body {
     pub stations: [Station; 4],
     /// The states whose check can find a failure: not one with no load, nor a trip just like the dwell.
     telling: [bool; 4],
+    /// The states whose loads are not those of an earlier one.
+    distinct: [bool; 4],
     pub(super) dwell: Dwell,
     fatigue: Option<FatigueGrowth>,
     pub short: Option<ShortCrack>,
     restart: bool,
-    pub(super) too_fast: Notice,
 }
 
 /// What acts in the dwell, at the age of each piece.
@@ -55,6 +57,9 @@ pub(super) struct Dwell {
     pub growth: Option<Growth>,
     pub h1: Option<H1>,
     pub incubation: Option<Incubation>,
+    pub too_fast: Notice,
+    /// A bit for each state of the equations that can change.
+    pub changing: u32,
 }
 
 impl Dwell {
@@ -80,6 +85,7 @@ impl Body {
         };
         Self {
 telling: [true, true, !same, loaded(State::Shutdown)],
+distinct: [0, 1, 2, 3].map(|i| !stations[..i].iter().any(|other| other.is_loaded_like(&stations[i]))),
 stations,
 dwell: Dwell {
 station,
@@ -88,12 +94,13 @@ geometry: aged,
                 growth: Growth::read(duty),
                 h1: keys.has("h1").then(|| H1::read(&keys.table("h1"))),
                 incubation: Incubation::read(duty),
-            },
+changing: 0,
+                too_fast: keys.reader.notice(format!("the crack velocity λ passed {MOST_VELOCITY}, above which C(t) does not govern creep growth and the rate may be too low")),
+            }.with_changing_states(),
             geometry,
             fatigue: FatigueGrowth::read(duty),
             short: ShortCrack::read(duty),
             restart: growth.flag("restart"),
-            too_fast: keys.reader.notice(format!("the crack velocity λ passed {MOST_VELOCITY}, above which C(t) does not govern creep growth and the rate may be too low")),
         }
     }
 
@@ -117,6 +124,15 @@ geometry: aged,
 
     pub fn incubates(&self) -> bool {
         self.dwell.incubation.is_some()
+    }
+
+    /// A bit for each of the crack's `slow` states that can change.
+    pub fn slow_states(&self) -> u32 {
+        let Ligament { creep, rupture, .. } = &self.dwell.ligament;
+        let clocked = creep.as_ref().is_some_and(|creep| creep.has_clock());
+        let relaxes = self.dwell.volume45().is_some() && !self.restart;
+        let changes = [true, self.is_surface(), creep.is_some(), rupture.is_some(), clocked, relaxes];
+        changes.into_iter().rev().fold(0, |bits, changes| bits << 1 | u32::from(changes))
     }
 
     /// Whether fatigue growth needs the creep damage of each cycle.
@@ -153,9 +169,8 @@ geometry: aged,
     /// Remembers the shutdown, from which the next cycle's range starts.
     #[inline(always)]
     pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: L::Mask) {
-        for (kept, load) in crack.shutdown.iter_mut().zip(self.stations[State::Shutdown as usize].loads(v)) {
-            kept.set(on, load);
-        }
+        let loads = self.stations[State::Shutdown as usize].loads(v);
+        crack.shutdown.restore(on, &loads);
     }
 
     pub fn relaxes_uncracked(&self) -> bool {
@@ -172,7 +187,7 @@ geometry: aged,
         on: L::Mask,
     ) -> L::Mask {
         let Some(method) = self.dwell.volume45() else { return Mask::none() };
-        kernel!({
+        apart!({
             // Ks/Kp has a limit as the crack vanishes.
             let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
             let front = geometry.front(v, [v.get(geometry.wall) * 1e-9; 2]);
@@ -182,73 +197,101 @@ geometry: aged,
         })
     }
 
-    /// Checks the crack in each of `states` in turn.
+    /// Checks the crack in one state. Gives nothing if all is well.
     #[inline(always)]
     pub fn check<L: Lane>(
         &self,
         v: &Values<L>,
-        crack: &Crack<L>,
-        states: &[State],
-        on: L::Mask,
-    ) -> Verdict<L> {
-        kernel!({
-            let mut verdict = Verdict::<L>::none();
-            for &state in states.iter().filter(|&&state| self.telling[state as usize]) {
-                let (station, on) = (&self.stations[state as usize], on & !verdict.ended());
-                let driving =
-                    self.geometry.driving(v, &self.geometry.front_of(v, crack.size, on), &station.loads(v));
-                verdict.undefined = verdict.undefined | (on & !driving.is_defined());
-                verdict.judge(station.margins(v, &driving, crack.size[0], self.geometry.points()), on);
+        (crack, Bench { look, .. }): (&Crack<L>, &mut Bench<L>),
+        state: State,
+        on: &L::Mask,
+    ) -> Option<Box<Verdict<L>>> {
+        if !self.telling[state as usize] {
+            return None;
+        }
+        apart!({
+            let station = &self.stations[state as usize];
+            self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
+            self.geometry.drive(v, &station.loads(v), look);
+            let margins = station.margins(v, &look.driving, crack.size[0], self.geometry.points());
+            let failed = margins[0].at_least(0.0) | margins[1].at_least(0.0) | margins[LEAK].at_least(0.0);
+            let ended = *on & (failed | !look.driving.is_defined());
+            if !ended.any() {
+                return None;
             }
+            let mut verdict = Verdict { undefined: *on & !look.driving.is_defined(), ..Verdict::none() };
+            verdict.judge(margins, *on);
             // The next dwell checks the range of validity for those that go on.
-            if verdict.ended().any() {
-                self.geometry.check(v, crack.size, verdict.ended());
-            }
-            verdict
+            self.geometry.check(v, crack.size, ended);
+            Some(Box::new(verdict))
         })
     }
 
-    /// Checks a crack that fatigue has just grown: for a leak first, and then at shutdown.
+    /// The lanes of `on` in which fatigue has just grown the crack to a leak.
     #[inline(always)]
-    pub fn check_grown<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: L::Mask) -> Verdict<L> {
+    pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: L::Mask) -> L::Mask {
         let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
-        let mut verdict = self.check(v, crack, &[State::Shutdown], on & !leaked);
-        verdict.failed[LEAK] = leaked;
         if leaked.any() {
-            self.geometry.check(v, crack.size, leaked);
+            apart!(self.geometry.check(v, crack.size, leaked));
         }
-        verdict
+        leaked
     }
 
     /// The extremes of the cycle, over the previous shutdown and the four states.
     #[inline(always)]
-    pub(super) fn swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, front: &Front<L>) -> Swing<L> {
-        kernel!({
-            let mut swing = self.swing_at(v, front, &crack.shutdown);
-            for station in &self.stations {
-                swing.widen(&self.swing_at(v, front, &station.loads(v)));
+    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: &L::Mask) -> Swing<L> {
+        let mut swing = Swing::empty();
+        self.swing(v, crack, &mut Look::blank(), on, &mut swing);
+        swing
+    }
+
+    /// Widens `swing` to them.
+    #[inline(always)]
+    fn swing<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &Crack<L>,
+        look: &mut Look<L>,
+        on: &L::Mask,
+        swing: &mut Swing<L>,
+    ) {
+        self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
+        self.widen(v, swing, look, &crack.shutdown);
+        for state in 0..4 {
+            if self.distinct[state] {
+                self.widen(v, swing, look, &self.stations[state].loads(v));
             }
-            swing
-        })
+        }
     }
 
     #[inline(always)]
-    fn swing_at<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Swing<L> {
-        let ([primary, secondary], mut stress) = (self.geometry.both_k(v, front, loads), L::from(0.0));
-        if self.dwell.incubation.as_ref().is_some_and(Incubation::counts_fatigue) {
-            stress = self.geometry.reference_stress(v, front.size, Load::primary(loads));
-        }
-        Swing::at(&Driving { stress, primary, secondary }, loads)
+    fn widen<L: Lane>(&self, v: &Values<L>, swing: &mut Swing<L>, look: &mut Look<L>, loads: &[L; 6]) {
+        apart!({
+            let by_stress = self.dwell.incubation.as_ref().is_some_and(Incubation::counts_fatigue);
+            if by_stress {
+                look.driving = self.geometry.driving(v, &look.front, loads);
+            } else {
+                self.geometry.both_k(v, &look.front, loads, &mut look.driving);
+            }
+            swing.widen(&look.driving, loads, by_stress);
+        });
     }
 
     /// The fatigue step of a deep crack, after a dwell that did the creep damage `damage`.
     #[inline(always)]
-    pub fn fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, damage: L, on: L::Mask, row: &Row) {
+    pub fn fatigue<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (crack, Bench { look, .. }): (&mut Crack<L>, &mut Bench<L>),
+        damage: L,
+        on: L::Mask,
+        row: &Row,
+    ) {
         let Some(fatigue) = &self.fatigue else { return };
-        kernel!({
-            let front = self.geometry.front_of(v, crack.size, on);
-            let swing = self.swing(v, crack, &front);
-            fatigue.step(v, crack, (&self.geometry, &front, &swing), damage, on, row);
+        apart!({
+            let mut swing = Swing::empty();
+            self.swing(v, crack, look, &on, &mut swing);
+            fatigue.step(v, crack, (&self.geometry, &look.front, &swing), damage, on, row);
         });
     }
 
@@ -256,8 +299,8 @@ geometry: aged,
     #[inline(always)]
     pub fn incubate_by_fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: L::Mask) -> L::Mask {
         match &self.dwell.incubation {
-            Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => kernel!({
-                let swing = self.swing(v, crack, &self.geometry.front(v, crack.size));
+            Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => apart!({
+                let swing = self.whole_swing(v, crack, &on);
                 let done = method.end_cycle(v, crack, &swing, on);
                 crack.incubated.set(done, 1.0);
                 done

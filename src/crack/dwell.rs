@@ -1,15 +1,16 @@
 //! Takes a crack through a stretch of dwell, from one event to the next.
 
-use super::body::{Body, MOST_VELOCITY};
+use super::body::Body;
 use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
 use super::failure::{LEAK, Verdict};
-use super::geometry::Driving;
+use super::geometry::{Driving, Look};
 use super::rates::Workings;
 use super::state::Crack;
+use super::stride::Bench;
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
-use crate::numeric::{Lane, Mask, kernel, ode};
+use crate::numeric::{Fields, Lane, Mask, apart, ode};
 use crate::trace::{Column, Row};
 
 /// Doubling, relaxation, incubation and the hold each end once, and the dwell may end in failure.
@@ -37,72 +38,100 @@ impl Body {
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
-        crack: &mut Crack<L>,
+        (crack, bench): (&mut Crack<L>, &mut Bench<L>),
         [age, hours]: [L; 2],
         [on, short]: [L::Mask; 2],
         row: &Row,
     ) -> Dwelt<L> {
-        kernel!({
-            let (dwell, zero) = (&self.dwell, L::from(0.0));
-            let loads = dwell.station.loads(v);
-            let mut dwelt =
-                Dwelt { hours: zero, verdict: Verdict::none(), released: Mask::none(), released_after: zero };
-            dwell.geometry.check(v, crack.size, on);
-            self.renew(v, crack, &loads, on & crack.fresh.is_set());
-            let incubated_after = self.incubate(v, crack, &mut dwelt, [age, hours], on, row);
-            // A hold that ends with the dwell, but for rounding, ends in the next cycle.
-            let (hold, slack) = (crack.held_until - age, crack.held_until * 1e-12);
-
-            let mut going = on & !dwelt.verdict.ended();
-            for _ in 0..MOST_EVENTS {
+        let (dwell, zero) = (&self.dwell, L::from(0.0));
+        let loads = &dwell.station.loads(v);
+        let mut dwelt =
+            Dwelt { hours: zero, verdict: Verdict::none(), released: Mask::none(), released_after: zero };
+        dwell.geometry.check(v, crack.size, on);
+        self.renew(v, crack, loads, on & crack.fresh.is_set());
+        let waiting = (on & !crack.growing.is_set()).any();
+        let (mut incubated_after, mut going) = (L::from(f64::INFINITY), on);
+        if waiting {
+            incubated_after = self.incubate(v, crack, &mut dwelt, [age, hours], on, row);
+            going = going & !dwelt.verdict.stuck;
+        }
+        for _ in 0..MOST_EVENTS {
+            if waiting {
                 crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
-                let equations = self.equations(v, crack, loads, [age, hours], [going, short]);
-                let y = equations.states(dwelt.hours);
-                let margins = equations.margins(&y);
-                dwelt.verdict.undefined = dwelt.verdict.undefined | (going & !margins.driving.is_defined());
-                dwelt.verdict.judge(margins.failure, going);
-                crack.doubled.set(going & margins.redistributed.at_least(0.0), 0.0);
-                crack.relaxed.set(going & margins.relaxed.at_least(0.0), 1.0);
-                crack.incubated.set(going & margins.incubated.at_least(0.0), 1.0);
-
-                let released = going
-                    & !crack.growing.is_set()
-                    & crack.incubated.is_set()
-                    & hold.at_most(dwelt.hours + slack);
+            }
+            let equations = self.equations(v, crack, loads, [going, short]);
+            let mut y = equations.states(dwelt.hours);
+            let look = &mut bench.look;
+            equations.look(&y, look);
+            let calm = equations.margin(&y, look).below(0.0) & look.driving.is_defined();
+            if (going & !calm).any() {
+                apart!({
+                    let margins = self.equations(v, crack, loads, [going, short]).margins(&y, look);
+                    dwelt.verdict.undefined = dwelt.verdict.undefined | (going & !look.driving.is_defined());
+                    dwelt.verdict.judge(margins.failure, going);
+                    crack.doubled.set(going & margins.redistributed.at_least(0.0), 0.0);
+                    crack.relaxed.set(going & margins.relaxed.at_least(0.0), 1.0);
+                    crack.incubated.set(going & margins.incubated.at_least(0.0), 1.0);
+                    y[XI] = crack.relaxed.complement();
+                });
+            }
+            let mut until = hours;
+            if waiting {
+                // A hold that ends with the dwell, but for rounding, ends in the next cycle.
+                let (hold, slack) = (crack.held_until - age, crack.held_until * 1e-12);
+                let free = crack.incubated.is_set() & hold.at_most(dwelt.hours + slack);
+                let released = going & !crack.growing.is_set() & free;
                 crack.growing.set(released, 1.0);
                 dwelt.released = dwelt.released | released;
                 dwelt.released_after.set(released, dwelt.hours);
-                going = going & !dwelt.verdict.ended() & dwelt.hours.below(hours);
-                if !going.any() {
-                    break;
-                }
-
                 let next = crack.incubated.is_set().pick(hold, incubated_after);
-                let until = (!crack.growing.is_set() & (next + slack).below(hours)).pick(next, hours);
-                let mut equations = self.equations(v, crack, loads, [age, hours], [going, short]);
-                let mut y = equations.states(dwelt.hours);
-                equations.weigh();
-                let stop = ode::integrate(&equations, &mut y, until, 1.5.into(), going);
-                dwelt.verdict.stuck = dwelt.verdict.stuck | stop.stuck;
-                going = going & !stop.stuck;
-                self.inspect(v, &equations, &y, going, row);
-                let (crept, since) = (equations.crept(&y), equations.since(&y));
-                store(crack, crept, since, &y, going);
-                dwelt.hours.set(going, y[HOURS]);
-
-                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
-                let leaked = going & y[DEPTH].at_least(v.get(dwell.station.limit_depth));
-                crack.size[0].set(leaked, v.get(dwell.station.limit_depth));
-                dwell.geometry.check(v, crack.size, going);
-                dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
-                going = going & (stop.event | dwelt.hours.below(hours));
-                if !going.any() {
-                    break;
-                }
+                until = (!crack.growing.is_set() & (next + slack).below(hours)).pick(next, hours);
             }
-            dwelt.verdict.stuck = dwelt.verdict.stuck | going;
-            dwelt
-        })
+            going = going & !dwelt.verdict.ended() & dwelt.hours.below(hours);
+            if !going.any() {
+                break;
+            }
+
+            let equations = self.equations(v, crack, loads, [going, short]);
+            let rest = going & !equations.stride(&mut y, bench, [&age, &until], going);
+            let mut event = L::Mask::none();
+            if rest.any() {
+                apart!({
+                    let (path, mut further) = (equations.by_path([age, hours], &mut bench.look), y);
+                    let stop = ode::integrate(&path, &mut further, until, 1.5.into(), rest);
+                    for state in ode::each(dwell.changing) {
+                        y[state].set(rest, further[state]);
+                    }
+                    dwelt.verdict.stuck = dwelt.verdict.stuck | stop.stuck;
+                    (event, going) = (stop.event, going & !stop.stuck);
+                });
+            }
+            // A stride raises the usual notices itself.
+            let unusual = dwell.h1.is_some() || dwell.volume45().is_some();
+            let counted = if unusual { going } else { going & rest };
+            if counted.any() || row.is_kept::<L>() {
+                apart!(self.inspect(&equations, &y, &mut bench.look, counted, row));
+            }
+            let (crept, since) = (equations.crept(&y), equations.since(&y));
+            store(crack, crept, since, &y, (going, dwell.changing));
+            dwelt.hours.set(going, y[HOURS]);
+
+            if waiting {
+                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
+            }
+            let leaked = going & y[DEPTH].at_least(v.get(dwell.station.limit_depth));
+            if leaked.any() {
+                crack.size[0].set(leaked, v.get(dwell.station.limit_depth));
+                dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
+            }
+            dwell.geometry.check(v, crack.size, going);
+            going = going & (event | dwelt.hours.below(hours));
+            if !going.any() {
+                break;
+            }
+        }
+        dwelt.verdict.stuck = dwelt.verdict.stuck | going;
+        dwelt
     }
 
     #[inline(always)]
@@ -110,23 +139,11 @@ impl Body {
         &'e self,
         v: &'e Values<L>,
         crack: &'e Crack<L>,
-        loads: [L; 6],
-        [age, hours]: [L; 2],
+        loads: &'e [L; 6],
         [on, short]: [L::Mask; 2],
     ) -> Equations<'e, L> {
         let advancing = on & crack.growing.is_set() & !short;
-        Equations {
-            dwell: &self.dwell,
-            v,
-            crack,
-            loads,
-            on,
-            advancing,
-            age,
-            hours,
-            weights: [hours; 8],
-            curved: self.dwell.changing_states(),
-        }
+        Equations { dwell: &self.dwell, v, crack, loads, on, advancing }
     }
 
     /// Starts the transient of a new crack, or of a new dwell with `restart`.
@@ -139,14 +156,21 @@ impl Body {
         crack.since.set(on, 0.0);
         crack.doubled.set(on, 1.0);
         if let Some(method) = self.dwell.volume45() {
-            let geometry = &self.dwell.geometry;
-            let front = geometry.front(v, crack.size);
-            method.start(
-                v,
-                crack,
-                &Reference { geometry, front: &front, loads, driving: &geometry.driving(v, &front, loads) },
-                on,
-            );
+            apart!({
+                let geometry = &self.dwell.geometry;
+                let front = geometry.front(v, crack.size);
+                method.start(
+                    v,
+                    crack,
+                    &Reference {
+                        geometry,
+                        front: &front,
+                        loads,
+                        driving: &geometry.driving(v, &front, loads),
+                    },
+                    on,
+                );
+            });
         }
     }
 
@@ -164,14 +188,14 @@ impl Body {
     ) -> L {
         let waiting = on & !crack.incubated.is_set();
         match &self.dwell.incubation {
-            Some(incubation) if !incubation.follows_c_star() && waiting.any() => kernel!({
+            Some(incubation) if !incubation.follows_c_star() && waiting.any() => apart!({
                 let geometry = &self.dwell.geometry;
                 let driving =
                     geometry.driving(v, &geometry.front(v, crack.size), &self.dwell.station.loads(v));
                 let waiting = waiting & driving.is_defined();
                 let swing = incubation.counts_fatigue().then(
                     #[inline(always)]
-                    || self.swing(v, crack, &self.geometry.front(v, crack.size)),
+                    || self.whole_swing(v, crack, &waiting),
                 );
                 let (after, stuck) =
                     incubation.dwell(v, crack, (&driving, swing.as_ref()), span, waiting, row);
@@ -184,18 +208,23 @@ impl Body {
 
     /// Raises the notices that depend on the rates, and puts those into the trace.
     #[inline(always)]
-    fn inspect<L: Lane>(&self, v: &Values<L>, equations: &Equations<L>, y: &Y<L>, on: L::Mask, row: &Row) {
-        let mut of = [L::from(0.0); 8];
-        let Workings { stress, ln_rate, ln_c_star, ln_c, .. } = equations.rates(y, &mut of, Some(on));
-        let Some(growth) = &self.dwell.growth else { return };
-        if let Some(modulus) = growth.modulus {
-            // λ = ȧ σref²/(E C(t)), with ȧ in m/h: Combined-load note (5a).
-            let velocity = of[DEPTH]
-                .above(0.0)
-                .pick(of[DEPTH] * 1e-3 * stress.squared() / (v.get(modulus) * ln_c.exp()), 0.0);
-            v.notice(self.too_fast, on & velocity.above(MOST_VELOCITY));
+    fn inspect<L: Lane>(
+        &self,
+        equations: &Equations<L>,
+        y: &Y<L>,
+        look: &mut Look<L>,
+        on: L::Mask,
+        row: &Row,
+    ) {
+        let (mut of, mut workings) = ([L::from(0.0); 8], Workings::zero());
+        equations.look(y, look);
+        equations.rates(y, look, &mut of, &mut workings, Some(&on));
+        if let Some(velocity) = equations.warn(&workings, &of[DEPTH], on) {
             row.note(Column::Velocity, velocity);
         }
+        let (Some(growth), Workings { ln_rate, ln_c_star, ln_c, .. }) = (&self.dwell.growth, workings) else {
+            return;
+        };
         if row.is_kept::<L>() {
             for (column, value) in
                 [(Column::CreepRate, ln_rate), (Column::CStar, ln_c_star), (Column::CT, ln_c)]
@@ -214,15 +243,15 @@ impl Body {
 }
 
 #[inline(always)]
-fn store<L: Lane>(crack: &mut Crack<L>, crept: Crept<L>, since: L, y: &Y<L>, on: L::Mask) {
-    kernel!({
-        crack.crept.strain.set(on, crept.strain);
+fn store<L: Lane>(crack: &mut Crack<L>, crept: Crept<L>, since: L, y: &Y<L>, (on, changing): (L::Mask, u32)) {
+    crack.crept.strain.set(on, crept.strain);
+    crack.since.set(on, since);
+    crack.size[0].set(on, y[DEPTH]);
+    crack.size[1].set(on, y[LENGTH]);
+    crack.damage.set(on, y[DAMAGE]);
+    if changing >> XI != 0 {
         crack.crept.clock.set(on, crept.clock);
-        crack.since.set(on, since);
-        crack.size[0].set(on, y[DEPTH]);
-        crack.size[1].set(on, y[LENGTH]);
-        crack.damage.set(on, y[DAMAGE]);
         crack.relaxed.set(on, y[XI].max(0.0).complement());
         crack.incubation.set(on, y[INCUBATION]);
-    });
+    }
 }

@@ -3,17 +3,20 @@
 //! The independent variable is the length of the path, with each state measured against its own scale. It
 //! is nearly the time in a quiet dwell, the strain at the start of primary creep, and the size in a runaway.
 
+use std::cell::RefCell;
+
 use super::body::Dwell;
 use super::failure::RUPTURE;
-use super::geometry::Driving;
+use super::geometry::Look;
+use super::rates::Workings;
 use super::state::Crack;
 
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
 
-use crate::numeric::ode::{self, System, Tableau};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::ode::{self, System, Tableau, each};
+use crate::numeric::{Fields, Lane, Mask, apart};
 
 /// The error allowed in a step, relative to what the step adds; and where C(t) starts with a spike.
 const TOLERANCE: f64 = 1e-3;
@@ -36,17 +39,21 @@ pub(super) struct Equations<'e, L: Lane> {
     pub v: &'e Values<L>,
     /// As it was at the start.
     pub crack: &'e Crack<L>,
-    pub loads: [L; 6],
+    pub loads: &'e [L; 6],
     pub on: L::Mask,
     /// The lanes in which creep grows the crack.
     pub advancing: L::Mask,
+}
+
+/// The equations against the length of their path.
+pub(super) struct ByPath<'e, L: Lane> {
+    equations: &'e Equations<'e, L>,
     /// The operating hours at the start of the dwell, and its length.
-    pub age: L,
-    pub hours: L,
+    age: L,
+    hours: L,
     /// One over the scale of each state.
-    pub weights: Y<L>,
-    /// The dwell's `changing_states`.
-    pub curved: u32,
+    weights: Y<L>,
+    scratch: RefCell<(&'e mut Look<L>, Workings<L>)>,
 }
 
 /// Each is negative until its event.
@@ -56,13 +63,11 @@ pub(super) struct Margins<L> {
     /// So little of the secondary load is left that it counts as none.
     pub relaxed: L,
     pub incubated: L,
-    pub driving: Driving<L>,
 }
 
 impl Dwell {
-    /// A bit for each state that can change.
-    pub fn changing_states(&self) -> u32 {
-        let Dwell { geometry, ligament, growth, incubation, .. } = self;
+    pub fn with_changing_states(self) -> Self {
+        let Dwell { geometry, ligament, growth, incubation, .. } = &self;
         let changes = [
             (HOURS, true),
             (DEPTH, growth.is_some()),
@@ -73,7 +78,10 @@ impl Dwell {
             (INCUBATION, incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star())),
             (CLOCK, ligament.creep.as_ref().is_some_and(|creep| creep.has_clock())),
         ];
-        changes.into_iter().map(|(state, changes)| u32::from(changes) << state).sum()
+        Self {
+            changing: changes.into_iter().map(|(state, changes)| u32::from(changes) << state).sum(),
+            ..self
+        }
     }
 }
 
@@ -96,21 +104,21 @@ impl<L: Lane> Equations<'_, L> {
         [hours, size[0], size[1], strain, *damage, relaxed.complement(), *incubation, clock]
     }
 
-    /// Sets the weights, from the states at the start.
+    /// For a dwell of some hours from an age. The weights come from the states at the start.
     #[inline(always)]
-    pub fn weigh(&mut self) {
+    pub fn by_path<'p>(&'p self, [age, hours]: [L; 2], look: &'p mut Look<L>) -> ByPath<'p, L> {
         let (crack, one) = (self.crack, L::from(1.0));
         let ([depth, length], strain) = (crack.size, crack.since + 1e-3);
         let strain = if let Some(power) = self.power() { strain.pow(power) } else { strain };
         let clock = match &self.dwell.ligament.creep {
             Some(creep) if creep.has_clock() => {
-                creep.wind(self.v, crack.crept.clock + creep.clock_scale(self.hours)).recip()
+                creep.wind(self.v, crack.crept.clock + creep.clock_scale(hours)).recip()
             }
             _ => one,
         };
-        let [hours, length, damage] = [self.hours.max(1e-100), length.max(depth), crack.damage + 1.0];
-        self.weights = [
-            hours.recip(),
+        let [span, length, damage] = [hours.max(1e-100), length.max(depth), crack.damage + 1.0];
+        let weights = [
+            span.recip(),
             depth.recip(),
             length.recip(),
             strain.recip(),
@@ -119,6 +127,7 @@ impl<L: Lane> Equations<'_, L> {
             one,
             clock,
         ];
+        ByPath { equations: self, age, hours, weights, scratch: RefCell::new((look, Workings::zero())) }
     }
 
     /// The strain since the crack appeared.
@@ -143,37 +152,52 @@ impl<L: Lane> Equations<'_, L> {
         (self.crack.crept.strain - self.crack.since).max(0.0)
     }
 
+    /// Makes `look` that of the states `y`.
     #[inline(always)]
-    pub fn margins(&self, y: &Y<L>) -> Margins<L> {
-        kernel!({
-            let (v, Dwell { geometry, ligament, growth, station, .. }, crack) =
-                (self.v, self.dwell, self.crack);
-            let front = geometry.front_of(v, [y[DEPTH], y[LENGTH]], self.on);
-            let driving = geometry.driving(v, &front, &self.loads);
-            let (mut failure, never) =
-                (station.margins(v, &driving, y[DEPTH], geometry.points()), L::from(-1.0));
-            if ligament.ruptures {
-                failure[RUPTURE] = y[DAMAGE] - 1.0;
-            }
-            let (mut stress, mut redistributed, mut relaxed) = (driving.stress, never, never);
-            if let Some(growth) = growth {
-                redistributed.set(crack.doubled.is_set(), growth.redistribution(v, &driving, y[STRAIN]));
-                if let Some(method) = growth.volume45() {
-                    let at = Reference { geometry, front: &front, loads: &self.loads, driving: &driving };
-                    stress = method.stress(v, &at, y[XI].max(0.0))[0];
-                    relaxed.set(crack.relaxed.below(1.0), -y[XI] + self.allowed_xi() * 3.0);
-                }
-            }
-            if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends()) {
-                failure[RUPTURE] =
-                    failure[RUPTURE].max(creep.at(v, stress, stress.ln(), self.on).spent(self.crept(y)));
-            }
-            let by_c_star =
-                self.dwell.incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star());
-            let incubated =
-                (L::Mask::all_if(by_c_star) & !crack.incubated.is_set()).pick(y[INCUBATION] - 1.0, never);
-            Margins { failure, redistributed, relaxed, incubated, driving }
+    pub fn look(&self, y: &Y<L>, look: &mut Look<L>) {
+        apart!({
+            self.dwell.geometry.recall(self.v, [&y[DEPTH], &y[LENGTH]], &self.on, look);
+            self.dwell.geometry.drive(self.v, self.loads, look);
+        });
+    }
+
+    /// The greatest of the margins.
+    #[inline(always)]
+    pub fn margin(&self, y: &Y<L>, look: &Look<L>) -> L {
+        apart!({
+            let Margins { failure: [a, b, c, d], redistributed, relaxed, incubated } = self.margins(y, look);
+            a.max(b).max(c).max(d).max(redistributed).max(relaxed).max(incubated)
         })
+    }
+
+    #[inline(always)]
+    pub fn margins(&self, y: &Y<L>, Look { front, driving, .. }: &Look<L>) -> Margins<L> {
+        let (v, Dwell { geometry, ligament, growth, station, .. }, crack) = (self.v, self.dwell, self.crack);
+        let (mut failure, never) = (station.margins(v, driving, y[DEPTH], geometry.points()), L::from(-1.0));
+        if ligament.ruptures {
+            failure[RUPTURE] = y[DAMAGE] - 1.0;
+        }
+        let (mut redistributed, mut relaxed) = (never, never);
+        if let Some(growth) = growth {
+            redistributed = crack.doubled.is_set().pick(growth.redistribution(v, driving, y[STRAIN]), never);
+            if growth.volume45().is_some() {
+                relaxed = crack.relaxed.below(1.0).pick(-y[XI] + self.allowed_xi() * 3.0, never);
+            }
+        }
+        if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends()) {
+            failure[RUPTURE] = failure[RUPTURE].max(apart!({
+                let at = Reference { geometry, front, loads: self.loads, driving };
+                let stress = match self.dwell.volume45() {
+                    Some(method) => method.stress(v, &at, y[XI].max(0.0))[0],
+                    None => driving.stress,
+                };
+                creep.at(v, stress, stress.ln(), self.on).spent(self.crept(y))
+            }));
+        }
+        let by_c_star = self.dwell.incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star());
+        let incubated =
+            (L::Mask::all_if(by_c_star) & !crack.incubated.is_set()).pick(y[INCUBATION] - 1.0, never);
+        Margins { failure, redistributed, relaxed, incubated }
     }
 
     fn tolerance(&self) -> f64 {
@@ -186,35 +210,39 @@ impl<L: Lane> Equations<'_, L> {
     }
 }
 
-impl<L: Lane> System<L, 8> for Equations<'_, L> {
+impl<L: Lane> System<L, 8> for ByPath<'_, L> {
     const METHOD: Tableau = ode::THIRD_ORDER;
 
     fn curved(&self) -> u32 {
-        self.curved
+        self.equations.dwell.changing
     }
 
     #[inline(always)]
     fn slope(&self, y: &Y<L>, slopes: &mut Y<L>) -> L {
-        let (past_kink, mut speed) = (self.rates(y, slopes, None).past_kink, L::from(0.0));
-        let changing = || (0..8).filter(|state| self.curved >> state & 1 == 1);
-        for state in changing() {
-            speed = slopes[state].fused(self.weights[state], speed);
-        }
-        let slowness = speed.recip();
-        for state in changing() {
-            slopes[state] = slopes[state] * slowness;
-        }
-        past_kink.pick(1.0, 0.0)
+        apart!({
+            let (look, workings) = &mut *self.scratch.borrow_mut();
+            self.equations.look(y, look);
+            self.equations.rates(y, look, slopes, workings, None);
+            let mut speed = L::from(0.0);
+            for state in each(self.curved()) {
+                speed = slopes[state].fused(self.weights[state], speed);
+            }
+            let slowness = speed.recip();
+            for state in each(self.curved()) {
+                slopes[state] = slopes[state] * slowness;
+            }
+            workings.past_kink
+        })
     }
 
     #[inline(always)]
     fn allowed(&self, i: usize, from: &Y<L>, to: &Y<L>, _: &Y<L>) -> L {
         let least = match i {
-            XI => return self.allowed_xi().into(),
+            XI => return self.equations.allowed_xi().into(),
             HOURS => self.hours.min(self.age + to[HOURS].abs() + self.hours * 1e-6) * 0.01,
             _ => self.weights[i].recip() * 1e-3,
         };
-        ((to[i] - from[i]).abs() + least) * self.tolerance()
+        ((to[i] - from[i]).abs() + least) * self.equations.tolerance()
     }
 
     /// By the change in time's share of the path. A very short step is let round a corner.
@@ -226,7 +254,8 @@ impl<L: Lane> System<L, 8> for Equations<'_, L> {
 
     #[inline(always)]
     fn margin(&self, y: &Y<L>) -> L {
-        let Margins { failure: [a, b, c, d], redistributed, relaxed, incubated, .. } = self.margins(y);
-        a.max(b).max(c).max(d).max(redistributed).max(relaxed).max(incubated)
+        let (look, _) = &mut *self.scratch.borrow_mut();
+        self.equations.look(y, look);
+        self.equations.margin(y, look)
     }
 }

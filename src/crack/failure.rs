@@ -5,7 +5,7 @@ use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Material, OnCurve, StressStrain};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart};
 use crate::trace::{Column, Row};
 
 /// In the order in which they rank when met at the same instant.
@@ -88,7 +88,7 @@ impl Diagram {
         let lr = stress / v.get(self.yield_strength);
         let Some(curve) = &self.curve else {
             let lr2 = lr.squared();
-            return [lr, (lr2 * 0.14).complement() * ((lr2.squared() * lr2 * -0.65).exp() * 0.7 + 0.3)];
+            return [lr, (lr2 * 0.14).complement() * ((lr2.squared() * lr2 * -0.65).rough_exp() * 0.7 + 0.3)];
         };
         let strain = curve.strain(v, OnCurve { stress, plastic: curve.plastic(v, stress) });
         [lr, option2(stress.above(0.0).pick(v.get(curve.modulus) * strain / stress, 1.0), lr)]
@@ -104,8 +104,14 @@ pub(super) fn option2<L: Lane>(ratio: L, lr: L) -> L {
 /// ρ, the interaction of secondary stress with plasticity, for a positive Kp and χ = Ks Lr/Kp.
 #[inline(always)]
 pub(super) fn rho<L: Lane>(chi: L, lr: L) -> L {
-    let fitted = chi.pow(0.714) * 0.1 - chi.squared() * 0.007 + chi.squared().squared() * chi * 3e-5;
-    chi.below(5.2).pick(fitted, 0.25) * ((-lr + 1.05) * 4.0).max(0.0).min(1.0)
+    let fitted = chi.rough_pow(0.714) * 0.1 - chi.squared() * 0.007 + chi.squared().squared() * chi * 3e-5;
+    chi.below(5.2).pick(fitted, 0.25) * rho_share(lr)
+}
+
+/// How much of ρ₁ is left as Lr goes from 0.8 to 1.05.
+#[inline(always)]
+fn rho_share<L: Lane>(lr: L) -> L {
+    ((-lr + 1.05) * 4.0).max(0.0).min(1.0)
 }
 
 /// One state of a cycle: its loads, and the strength of the material at its temperature.
@@ -136,6 +142,10 @@ impl Station {
         }
     }
 
+    pub fn is_loaded_like(&self, other: &Self) -> bool {
+        self.loads == other.loads
+    }
+
     /// Whether it judges any crack as `other` does.
     pub fn is_like(&self, other: &Self) -> bool {
         let slots = |it: &Self| {
@@ -160,22 +170,30 @@ impl Station {
     /// Those of collapse, fracture and leak; that of rupture is left negative.
     #[inline(always)]
     pub fn margins<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, depth: L, points: usize) -> [L; 4] {
-        kernel!({
-            let mut margins = [L::from(-1.0); 4];
-            if let Some(flow) = self.flow {
-                margins[0] = driving.stress / v.get(flow) - 1.0;
+        let fracture = self.fracture_margin(v, driving, points);
+        let collapse =
+            if let Some(flow) = self.flow { driving.stress / v.get(flow) - 1.0 } else { (-1.0).into() };
+        [collapse, fracture, depth / v.get(self.limit_depth) - 1.0, (-1.0).into()]
+    }
+
+    #[inline(always)]
+    fn fracture_margin<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, points: usize) -> L {
+        let Some((toughness, diagram)) = &self.fracture else { return (-1.0).into() };
+        apart!({
+            let [lr, limit] = diagram.at(v, driving.stress);
+            let mut most = total_k(driving, 0);
+            if points > 1 {
+                most = most.max(total_k(driving, 1));
             }
-            if let Some((toughness, diagram)) = &self.fracture {
-                let [lr, limit] = diagram.at(v, driving.stress);
-                margins[1] = (-1e3).into();
+            most = most / v.get(*toughness);
+            // ρ₁ is under 0.26, so it is worth its cost only near the curve.
+            let near = most.at_least(rho_share(lr).fused((-0.26).into(), limit)) & lr.below(1.05);
+            if near.any() {
                 for point in 0..points {
-                    // ρ is under 0.26, so it is worth its cost only near the curve.
-                    let kr = kr(driving, point, lr, v.get(*toughness), limit - 0.26);
-                    margins[1] = margins[1].max(kr - limit);
+                    most.set(near, most.max(kr(driving, point, lr, v.get(*toughness))));
                 }
             }
-            margins[LEAK] = depth / v.get(self.limit_depth) - 1.0;
-            margins
+            most - limit
         })
     }
 
@@ -185,19 +203,21 @@ impl Station {
         let [lr, _] = diagram.at(v, driving.stress);
         row.note(Column::Lr, lr);
         for (point, column) in [Column::Kr, Column::KrSurface].into_iter().enumerate().take(points) {
-            row.note(column, kr(driving, point, lr, v.get(*toughness), f64::MIN.into()));
+            row.note(column, kr(driving, point, lr, v.get(*toughness)));
         }
     }
 }
 
-/// Kr = (Kp + Ks)/toughness + ρ: Ainsworth (23). ρ is left out where the first term is under `near`.
 #[inline(always)]
-fn kr<L: Lane>(driving: &Driving<L>, point: usize, lr: L, toughness: L, near: L) -> L {
-    let (primary, secondary) = (driving.primary[point], driving.secondary[point].max(0.0));
-    let mut kr = (primary + secondary) / toughness;
-    let interacts = kr.at_least(near) & primary.above(0.0) & secondary.above(0.0) & lr.below(1.05);
-    if interacts.any() {
-        kr.grow(interacts, rho(secondary * lr / primary, lr));
-    }
-    kr
+fn total_k<L: Lane>(driving: &Driving<L>, point: usize) -> L {
+    driving.primary[point] + driving.secondary[point].max(0.0)
+}
+
+/// Kr = (Kp + Ks)/toughness + ρ: Ainsworth (23).
+#[inline(always)]
+fn kr<L: Lane>(driving: &Driving<L>, point: usize, lr: L, toughness: L) -> L {
+    let (primary, secondary) = (driving.primary[point], driving.secondary[point]);
+    let interaction = rho(secondary.max(1e-300) * lr / primary, lr);
+    total_k(driving, point) / toughness
+        + (primary.above(0.0) & secondary.above(0.0) & lr.below(1.05)).pick(interaction, 0.0)
 }

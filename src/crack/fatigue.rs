@@ -21,19 +21,32 @@ impl<L: Lane> Swing<L> {
     pub const REFERENCE_STRESS: usize = 2;
     const MEMBRANE: usize = 3;
 
-    /// The reference stress counts as negative where the primary load closes the crack.
     #[inline(always)]
-    pub fn at(Driving { stress, primary, secondary }: &Driving<L>, loads: &[L; 6]) -> Self {
-        let signed = primary[0].below(0.0).pick(-*stress, *stress);
-        let all = [primary[0] + secondary[0], primary[1] + secondary[1], signed, loads[0] + loads[3]];
-        Self { low: all, high: all }
+    pub fn empty() -> Self {
+        Self { low: [f64::INFINITY.into(); 4], high: [f64::NEG_INFINITY.into(); 4] }
+    }
+
+    /// Takes in one state. Its reference stress counts only if `by_stress`, and then as negative where the
+    /// primary load closes the crack.
+    #[inline(always)]
+    pub fn widen(
+        &mut self,
+        Driving { stress, primary, secondary }: &Driving<L>,
+        loads: &[L; 6],
+        by_stress: bool,
+    ) {
+        self.take(0, primary[0] + secondary[0]);
+        self.take(1, primary[1] + secondary[1]);
+        self.take(Self::MEMBRANE, loads[0] + loads[3]);
+        if by_stress {
+            self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).pick(-*stress, *stress));
+        }
     }
 
     #[inline(always)]
-    pub fn widen(&mut self, other: &Self) {
-        for i in 0..4 {
-            (self.low[i], self.high[i]) = (self.low[i].min(other.low[i]), self.high[i].max(other.high[i]));
-        }
+    fn take(&mut self, quantity: usize, value: L) {
+        (self.low[quantity], self.high[quantity]) =
+            (value.min(self.low[quantity]), value.max(self.high[quantity]));
     }
 
     #[inline(always)]
@@ -132,12 +145,10 @@ impl FatigueGrowth {
         // The share of this cycle that the tip spends in a worse zone that an earlier one left, and the
         // size of its own zone.
         let (mut inherited, mut own_zone) = (L::from(0.0), L::from(0.0));
-        for (point, column) in
-            [Column::DeltaK, Column::DeltaKSurface].into_iter().enumerate().take(at.0.points())
-        {
+        for point in 0..at.0.points() {
             let range = self.range(v, at, point);
             let mut growth = self.paris.growth(v, range);
-            row.note(column, range);
+            row.note([Column::DeltaK, Column::DeltaKSurface][point], range);
             if let Some(scale) = self.zone_scale {
                 let zone = range.squared() * v.get(scale);
                 let (own, worse) = (enhanced(growth, damage * zone), enhanced(growth, worst * zone));

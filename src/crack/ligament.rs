@@ -6,7 +6,7 @@ use crate::duty::{Duty, State};
 use crate::expr::Values;
 use crate::material::creep::SecondaryTertiary;
 use crate::material::{Creep, Rupture};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart, kernel};
 
 pub(crate) struct Ligament {
     /// Absent if nothing needs the strain.
@@ -68,7 +68,7 @@ impl Ligament {
         }
         if let Some(creep) = self.creep.as_ref().filter(|creep| creep.ends()) {
             hours_left =
-                hours_left.min(kernel!(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left()));
+                hours_left.min(apart!(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left()));
         }
         Intact { stress, ln_stress, rate, hours_left }
     }
@@ -83,13 +83,26 @@ impl Ligament {
         hours: L,
         [on, strained]: [L::Mask; 2],
     ) {
-        kernel!({
-            crack.damage.grow(on, intact.rate * hours);
-            if let (Some(creep), true) = (&self.creep, strained.any()) {
-                let loaded = creep.at(v, intact.stress, intact.ln_stress, strained);
+        crack.damage.grow(on, intact.rate * hours);
+        self.strain(v, crack, [intact.stress, intact.ln_stress], hours, strained);
+    }
+
+    /// Adds the strain of some hours at a stress, which comes with its logarithm.
+    #[inline(always)]
+    pub fn strain<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &mut Crack<L>,
+        stress: [L; 2],
+        hours: L,
+        on: L::Mask,
+    ) {
+        if let (Some(creep), true) = (&self.creep, on.any()) {
+            apart!({
+                let loaded = creep.at(v, stress[0], stress[1], on);
                 let place = loaded.place(crack.crept);
-                place.advance(&mut crack.crept, hours, place.gain(hours), strained);
-            }
-        });
+                place.advance(&mut crack.crept, hours, place.gain(hours), on);
+            });
+        }
     }
 }

@@ -12,6 +12,7 @@ mod rates;
 mod reserve;
 mod short;
 mod state;
+mod stride;
 mod transient;
 mod volume45;
 
@@ -20,3 +21,4 @@ pub(crate) use failure::{Checked, FAILURES, Station, Verdict};
 pub(crate) use ligament::Ligament;
 pub use reserve::Reserves;
 pub(crate) use state::Crack;
+pub(crate) use stride::Bench;

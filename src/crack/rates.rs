@@ -1,124 +1,162 @@
 //! How fast each state of a cracked dwell changes, per hour.
 
-use super::body::Dwell;
-use super::equations::{CLOCK, DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, STRAIN, XI, Y};
-use super::geometry::{Driving, Front, Load};
+use super::body::{Dwell, MOST_VELOCITY};
+use super::equations::{CLOCK, DAMAGE, DEPTH, Equations, HOURS, INCUBATION, STRAIN, XI, Y};
+use super::geometry::{Load, Look};
 use super::transient::{Growth, Transient, Volume7};
 use super::volume45::{Reference, Volume45};
 use crate::material::creep::{Hardened, LN_FASTEST};
 use crate::material::{Creep, GrowthLaw};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, Work, apart, lane_state};
 
 /// The logarithm of the strain at which the rates at the very start of a transient are taken.
 const LN_FIRST_STRAIN: f64 = -69.0;
 /// Under this strain in a transient the hardening rules agree, and a clock is too small to integrate.
 const FIRST_CLOCKED_STRAIN: f64 = 1e-10;
 
-/// What went into the rates.
-pub(super) struct Workings<L: Lane> {
-    /// σref, and the logarithms of its creep rate, of C* and of C(t) at the deepest point.
-    pub stress: L,
-    pub ln_rate: L,
-    pub ln_c_star: L,
-    pub ln_c: L,
-    /// The creep law is past its kink.
-    pub past_kink: L::Mask,
+lane_state! {
+    /// What went into the rates.
+    struct Workings {
+        /// σp, and the logarithms of that and of its creep rate.
+        loading: [L; 3],
+        /// σref, and the logarithms of its creep rate, of C* and of C(t) at the deepest point.
+        stress: L,
+        ln_rate: L,
+        ln_c_star: L,
+        ln_c: L,
+        /// Set if the creep law is past its kink.
+        past_kink: L,
+    }
 }
 
 /// The crack and its ligament at one moment.
 struct Moment<'m, L: Lane> {
-    front: &'m Front<L>,
-    driving: &'m Driving<L>,
+    look: &'m Look<L>,
     creep: &'m Creep,
-    hardened: Hardened<L>,
+    hardened: &'m Hardened<L>,
     /// The strain since the crack appeared.
-    since: L,
-    /// σp, and the logarithms of that and of its creep rate.
-    loading: [L; 3],
+    since: &'m L,
     /// The lanes whose notices count.
-    counted: L::Mask,
+    counted: Option<&'m L::Mask>,
+}
+
+impl<L: Lane> Moment<'_, L> {
+    #[inline(always)]
+    fn counted(&self) -> L::Mask {
+        if let Some(counted) = self.counted { *counted } else { Mask::none() }
+    }
 }
 
 impl<L: Lane> Equations<'_, L> {
-    /// Fills in `rates`, but for those that are always zero. Notices are raised for the lanes of `counted`.
+    /// Fills in `rates`, but for those that are always zero, and the workings `w`. The notices of `h1` and
+    /// `r5v45` are raised for the lanes of `counted`.
     #[inline(always)]
-    pub fn rates(&self, y: &Y<L>, rates: &mut Y<L>, counted: Option<L::Mask>) -> Workings<L> {
-        kernel!({
-            let (v, Dwell { geometry, ligament, growth, incubation, .. }) = (self.v, self.dwell);
-            let front = &geometry.front_of(v, [y[DEPTH], y[LENGTH]], self.on);
-            let driving = &geometry.driving(v, front, &self.loads);
-            let (stress, ln_stress, never) =
-                (driving.stress, driving.stress.ln(), L::from(f64::NEG_INFINITY));
-            let mut workings =
-                Workings { stress, ln_rate: never, ln_c_star: never, ln_c: never, past_kink: Mask::none() };
-            rates[HOURS] = 1.0.into();
+    pub fn rates(
+        &self,
+        y: &Y<L>,
+        look: &Look<L>,
+        rates: &mut Y<L>,
+        w: &mut Workings<L>,
+        counted: Option<&L::Mask>,
+    ) {
+        Work::Rates.count();
+        apart!({
+            let (v, Dwell { ligament, incubation, .. }) = (self.v, self.dwell);
+            let (stress, ln_stress) = (&look.driving.stress, &look.driving.stress.rough_ln());
+            (w.loading[0], w.loading[1], w.stress, rates[HOURS]) = (*stress, *ln_stress, *stress, 1.0.into());
             if let Some(rupture) = &ligament.rupture {
-                rates[DAMAGE] = rupture.rate(v, stress, ln_stress);
-                if let Some(counted) = counted {
-                    rupture.check(v, stress, ln_stress, counted);
-                }
+                rates[DAMAGE] = rupture.ln_rate(v, *stress, *ln_stress).rough_exp();
             }
-            let Some(creep) = &ligament.creep else { return workings };
+            let Some(creep) = &ligament.creep else { return };
 
-            let [since, ln_stretch, early] = self.stretch(creep, y);
-            let (strain, mut wound) = (self.strain_before() + since, y[CLOCK]);
-            if creep.has_clock() && self.power().is_some() {
-                let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
-                wound.set(first, creep.wound_at(v, [stress, ln_stress], strain, first));
-            }
-            let hardened = creep.hardened(v, strain, wound);
-            let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
-            (workings.ln_rate, workings.past_kink) = (ln_rate.min(LN_FASTEST), past_kink);
-            let loading = [stress, ln_stress, workings.ln_rate];
-            let now = Moment {
-                front,
-                driving,
-                creep,
-                hardened,
-                since,
-                loading,
-                counted: counted.unwrap_or(Mask::none()),
+            let stretched;
+            let (since, stretch) = if self.power().is_some() {
+                stretched = self.stretch(creep, y);
+                (&stretched[0], Some(&stretched))
+            } else {
+                (&y[STRAIN], None)
             };
+            let (strain, mut wound, rewound) = (self.strain_before() + *since, &y[CLOCK], &mut None);
+            if creep.has_clock() && stretch.is_some() {
+                let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
+                wound = rewound
+                    .insert(first.pick(creep.wound_at(v, [*stress, *ln_stress], strain, first), *wound));
+            }
+            let hardened = &creep.hardened(v, strain, wound);
+            let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, &self.on);
+            let ln_rate = ln_rate.min(LN_FASTEST);
+            (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink.pick(1.0, 0.0));
+            let now = Moment { look, creep, hardened, since, counted };
 
-            // ln(C*/Kp²), which the two points share, and ln(C(t)/C*) where they share that too.
-            let ln_c_per_k2 = if self.dwell.h1.is_some() { self.by_h1(&now) } else { loading[2] - ln_stress };
-            let mut ln_transient = L::from(0.0);
+            // Until a point is chosen, these lack the factor Kp².
+            w.ln_c_star = ln_rate - *ln_stress;
+            if self.dwell.h1.is_some() {
+                w.ln_c_star = self.by_h1(&now);
+            }
+            w.ln_c = w.ln_c_star;
             if let Some(method) = self.dwell.volume45() {
-                ln_transient = self.relax(method, &now, y, rates, &mut workings);
+                self.relax(method, &now, y, rates, w);
             }
-            rates[STRAIN] = (workings.ln_rate + ln_stretch).exp();
+            rates[STRAIN] = match stretch {
+                Some([_, ln_stretch, _]) => (w.ln_rate + *ln_stretch).rough_exp(),
+                None => w.ln_rate.rough_exp(),
+            };
             if creep.has_clock() {
-                rates[CLOCK] = kernel!(
-                    creep.ln_winding_rate(v, [workings.stress, workings.stress.ln()], hardened).exp()
-                );
+                rates[CLOCK] =
+                    apart!(creep.ln_winding_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
             }
+            self.grow(&now, y, stretch.map(|[.., early]| early), rates, w);
+            if let Some(incubation) = incubation.as_ref().filter(|it| it.follows_c_star()) {
+                apart!({
+                    let waiting = !(w.ln_c_star.at_most(f64::MIN) | self.crack.incubated.is_set());
+                    rates[INCUBATION] =
+                        waiting.pick(incubation.rate_by_c_star(v, w.ln_c_star, w.loading), 0.0);
+                });
+            }
+        });
+    }
 
-            let law = growth.as_ref().map(
-                #[inline(always)]
-                |growth| (growth, self.law(growth, loading, y)),
-            );
-            for point in 0..geometry.points() {
-                let open = !(ln_rate.at_most(f64::MIN) | driving.primary[point].at_most(0.0));
-                let ln_c_star = driving.primary[point].ln().fused(2.0.into(), ln_c_per_k2);
-                let mut ln_c = ln_c_star + ln_transient;
-                if let Some((growth, law)) = law {
-                    let rate = match &growth.transient {
-                        Transient::Volume7(method) => self.by_volume7(method, law, &now, point, &mut ln_c),
-                        _ => law.rate(ln_c),
-                    };
-                    rates[DEPTH + point] =
-                        (self.advancing & open).pick(rate * early * self.scale(growth, y), 0.0);
-                }
-                if point == 0 {
-                    (workings.ln_c_star, workings.ln_c) =
-                        (open.pick(ln_c_star, never), open.pick(ln_c, never));
-                    if let Some(incubation) = incubation.as_ref().filter(|it| it.follows_c_star()) {
-                        let rate = kernel!(incubation.rate_by_c_star(v, ln_c_star, loading));
-                        rates[INCUBATION] = (open & !self.crack.incubated.is_set()).pick(rate, 0.0);
+    /// The growth at each point, times `early`. It leaves C* and C(t) as those of the deepest.
+    #[inline(always)]
+    fn grow(&self, now: &Moment<L>, y: &Y<L>, early: Option<&L>, rates: &mut Y<L>, w: &mut Workings<L>) {
+        apart!(for point in (0..self.dwell.geometry.points()).rev() {
+            let k = &now.look.driving.primary[point];
+            let ln_k2 = k.rough_ln() * 2.0;
+            let shut = w.loading[2].at_most(f64::MIN) | k.at_most(0.0);
+            let mut ln_c = shut.pick(f64::NEG_INFINITY, w.ln_c + ln_k2);
+            if let Some(growth) = &self.dwell.growth {
+                let law = growth.law.at(self.v, &w.loading, [&y[DEPTH], &self.crack.first_depth]);
+                let mut rate = match &growth.transient {
+                    Transient::Volume7(method) => {
+                        self.by_volume7(method, (law, &w.loading), now, point, &mut ln_c)
                     }
+                    _ => law.rate(ln_c),
+                };
+                if let Some(early) = early {
+                    rate = rate * *early;
                 }
+                rates[DEPTH + point] = (self.advancing & !shut).pick(self.scaled(rate, growth, y), 0.0);
             }
-            workings
+            if point == 0 {
+                (w.ln_c_star, w.ln_c) = (shut.pick(f64::NEG_INFINITY, w.ln_c_star + ln_k2), ln_c);
+            }
+        });
+    }
+
+    /// Raises the notices that follow from the workings and the `growth` in depth. Returns the crack velocity
+    /// λ = ȧ σref²/(E C(t)), with ȧ in m/h: Combined-load note (5a).
+    #[inline(always)]
+    pub fn warn(&self, workings: &Workings<L>, growth: &L, on: L::Mask) -> Option<L> {
+        apart!({
+            let (v, Workings { loading, stress, ln_c, .. }) = (self.v, workings);
+            if let Some(rupture) = &self.dwell.ligament.rupture {
+                rupture.check(v, loading[0], loading[1], on);
+            }
+            let modulus = self.dwell.growth.as_ref()?.modulus?;
+            let per_growth = (-*ln_c).rough_exp() * 1e-3 * stress.squared() / v.get(modulus);
+            let velocity = growth.above(0.0).pick(*growth * per_growth, 0.0);
+            v.notice(self.dwell.too_fast, on & velocity.above(MOST_VELOCITY));
+            Some(velocity)
         })
     }
 
@@ -130,47 +168,41 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     fn stretch(&self, creep: &Creep, y: &Y<L>) -> [L; 3] {
         let Some(power) = self.power() else { return [y[STRAIN], 0.0.into(), 1.0.into()] };
-        kernel!({
-            let ln_state = y[STRAIN].max(1e-300).ln();
+        apart!({
+            let ln_state = y[STRAIN].max(1e-300).rough_ln();
             let ln_since = (ln_state / power).max(LN_FIRST_STRAIN);
             let early = (ln_state - power * LN_FIRST_STRAIN).min(0.0)
                 * (self.v.get(creep.time_exponent).recip() - 1.0);
             [
-                ln_since.exp(),
-                (power - 1.0).fused(ln_since, power.ln()),
-                self.strain_before().above(0.0).pick(1.0, early.exp()),
+                ln_since.rough_exp(),
+                (power - 1.0).fused(ln_since, power.rough_ln()),
+                self.strain_before().above(0.0).pick(1.0, early.rough_exp()),
             ]
         })
     }
 
+    /// A growth rate, with doubling and the ligament's damage.
     #[inline(always)]
-    fn law(&self, growth: &Growth, loading: [L; 3], y: &Y<L>) -> GrowthLaw<L> {
-        growth.law.at(self.v, loading, y[DEPTH] - self.crack.first_depth)
-    }
-
-    /// What doubling and the ligament's damage multiply the rate by.
-    #[inline(always)]
-    fn scale(&self, growth: &Growth, y: &Y<L>) -> L {
-        let scale = if let Transient::Doubled { .. } = growth.transient {
-            self.crack.doubled + 1.0
-        } else {
-            1.0.into()
-        };
-        if growth.ligament_damage { scale / y[DAMAGE].complement().max(0.01) } else { scale }
+    fn scaled(&self, mut rate: L, growth: &Growth, y: &Y<L>) -> L {
+        if let Transient::Doubled { .. } = growth.transient {
+            rate = rate.fused(self.crack.doubled, rate);
+        }
+        if growth.ligament_damage { rate / y[DAMAGE].complement().max(0.01) } else { rate }
     }
 
     /// ln(C*/Kp²) from a fully plastic solution.
     #[inline(always)]
     fn by_h1(&self, now: &Moment<L>) -> L {
         let Some(h1) = &self.dwell.h1 else { return f64::NAN.into() };
-        kernel!({
-            let [length, stress] = h1.at(self.v, now.front.size, Load::primary(&self.loads), now.counted);
-            let (ln_rate, _) = now.creep.ln_rate(self.v, [stress, stress.ln()], now.hardened, self.on);
-            (length * stress / now.driving.primary[0].squared()).ln() + ln_rate.min(LN_FASTEST)
+        apart!({
+            let [length, stress] =
+                h1.at(self.v, now.look.front.size, Load::primary(self.loads), now.counted());
+            let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, &self.on);
+            (length * stress / now.look.driving.primary[0].squared()).ln() + ln_rate.min(LN_FASTEST)
         })
     }
 
-    /// Moves the ligament's creep to σref, and gives ξ its rate. Returns ln(C(t)/C*): (17).
+    /// Moves the ligament's creep to σref, and gives ξ its rate. C(t) follows (17).
     #[inline(always)]
     fn relax(
         &self,
@@ -179,24 +211,26 @@ impl<L: Lane> Equations<'_, L> {
         y: &Y<L>,
         rates: &mut Y<L>,
         workings: &mut Workings<L>,
-    ) -> L {
-        kernel!({
-            let (v, [_, ln_primary, ln_primary_rate]) = (self.v, now.loading);
+    ) {
+        apart!({
+            let (v, [_, ln_primary, ln_primary_rate]) = (self.v, workings.loading);
             let at = Reference {
                 geometry: &self.dwell.geometry,
-                front: now.front,
-                loads: &self.loads,
-                driving: now.driving,
+                front: &now.look.front,
+                loads: self.loads,
+                driving: &now.look.driving,
             };
             let [stress, slope] = method.stress(v, &at, y[XI].max(0.0));
-            let ln_stress = stress.ln();
-            let ln_rate = now.creep.ln_rate(v, [stress, ln_stress], now.hardened, self.on).0.min(LN_FASTEST);
+            let ln_stress = stress.rough_ln();
+            let ln_rate =
+                now.creep.ln_rate(v, [&stress, &ln_stress], now.hardened, &self.on).0.min(LN_FASTEST);
             (workings.stress, workings.ln_rate) = (stress, ln_rate);
             rates[XI] = method.relaxation_rate(v, (ln_rate.exp() - ln_primary_rate.exp()).max(0.0), slope);
             let ln_bracket =
-                method.ln_bracket(v, self.crack, stress, now.since, now.counted & self.advancing);
-            ln_stress - ln_primary + ln_rate - ln_primary_rate + ln_bracket
-        })
+                method.ln_bracket(v, self.crack, stress, *now.since, now.counted() & self.advancing);
+            workings.ln_c =
+                workings.ln_c_star + (ln_stress - ln_primary + ln_rate - ln_primary_rate + ln_bracket);
+        });
     }
 
     /// The growth rate at one point. `ln_c` comes in as ln C*, and goes out as ln C(t).
@@ -204,19 +238,20 @@ impl<L: Lane> Equations<'_, L> {
     fn by_volume7(
         &self,
         method: &Volume7,
-        law: GrowthLaw<L>,
+        (law, loading): (GrowthLaw<L>, &[L; 3]),
         now: &Moment<L>,
         point: usize,
         ln_c: &mut L,
     ) -> L {
-        kernel!({
+        apart!({
             let (v, ln_c_star) = (self.v, *ln_c);
-            *ln_c = ln_c_star + method.ln_factor(v, now.driving, point, now.since, method.weld_factor);
+            *ln_c = ln_c_star + method.ln_factor(v, &now.look.driving, point, *now.since, method.weld_factor);
             let coarse = law.rate(*ln_c);
             let Some(zone) = &method.refined else { return coarse };
-            let ln_refined = ln_c_star + method.ln_factor(v, now.driving, point, now.since, zone.weld_factor);
+            let ln_refined =
+                ln_c_star + method.ln_factor(v, &now.look.driving, point, *now.since, zone.weld_factor);
             let (refined, ratio) =
-                (zone.law.at(v, now.loading, 0.0.into()).rate(ln_refined), v.get(zone.ratio));
+                (zone.law.at(v, loading, [&0.0.into(); 2]).rate(ln_refined), v.get(zone.ratio));
             // The harmonic mean of the two zones: Combined-load note (4).
             (ratio + 1.0) / (ratio.above(0.0).pick(ratio / coarse, 0.0) + refined.recip())
         })

@@ -55,6 +55,29 @@ lane_state! {
 }
 
 impl<L: Lane> Crack<L> {
+    pub const SLOW: usize = 6;
+
+    /// All that builds up from cycle to cycle while a deep crack grows.
+    #[inline(always)]
+    pub fn slow(&self) -> [L; Crack::<f64>::SLOW] {
+        [self.size[0], self.size[1], self.crept.strain, self.damage, self.crept.clock, self.relaxed]
+    }
+
+    /// Adds to one of the `slow` states.
+    #[inline(always)]
+    pub fn add(&mut self, state: usize, amount: L, on: L::Mask) {
+        match state {
+            0 | 1 => self.size[state].grow(on, amount),
+            2 => {
+                self.crept.strain.grow(on, amount);
+                self.since.grow(on, amount);
+            }
+            3 => self.damage.grow(on, amount),
+            4 => self.crept.clock.grow(on, amount),
+            _ => self.relaxed.set(on, (self.relaxed + amount).min(1.0)),
+        }
+    }
+
     /// A crack that still has to incubate, if it `incubates`, and does not grow before `held_until`.
     #[inline(always)]
     pub fn appear(&mut self, size: [L; 2], held_until: L, incubates: bool, on: L::Mask) {

@@ -112,8 +112,8 @@ impl Growth {
     #[inline(always)]
     pub fn redistribution<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, since: L) -> L {
         let Transient::Doubled { modulus } = self.transient else { return (-1.0).into() };
-        let margin =
-            since * v.get(modulus) / (driving.stress * driving.total_over_primary(0).squared()) - 1.0;
+        let (primary, total) = (driving.primary[0], driving.primary[0] + driving.secondary[0].max(0.0));
+        let margin = since * v.get(modulus) * primary.squared() / (driving.stress * total.squared()) - 1.0;
         (driving.primary[0].above(0.0) & driving.stress.above(0.0)).pick(margin, -1.0)
     }
 }
@@ -129,7 +129,7 @@ impl<L: Lane> Driving<L> {
 /// ln of x^(n+1)/(x^(n+1) − share), at x = 1 + `excess`: the spike of (1b) and (17).
 #[inline(always)]
 pub(super) fn ln_spike<L: Lane>(excess: L, n: L, ln_share: L) -> L {
-    kernel!(-(-(ln_share - (n + 1.0) * excess.ln_1p()).exp_m1()).ln())
+    kernel!(-(-(ln_share - (n + 1.0) * excess.ln_1p()).exp_m1()).rough_ln())
 }
 
 impl Volume7 {
@@ -146,6 +146,6 @@ impl Volume7 {
         let k = v.get(weld_factor);
         let tau =
             v.get(self.modulus) * since / (k * driving.stress * driving.total_over_primary(point).squared());
-        k.ln() + ln_spike(tau, v.get(self.n), 0.0.into())
+        k.rough_ln() + ln_spike(tau, v.get(self.n), 0.0.into())
     }
 }

@@ -41,6 +41,12 @@ pub(super) enum Op {
     Cos,
     Tan,
     Acos,
+    /// As `Pow`, `Sin`, `Cos` and `Tan`, for values that change within a life. In their usual ranges they are
+    /// computed over lanes, and may differ from those in the last two digits.
+    LanePow,
+    LaneSin,
+    LaneCos,
+    LaneTan,
     /// The first eigenvalue of conduction in a lagged tube.
     TubeMode,
     /// The third argument where the first is under the second, or else the fourth.
@@ -48,6 +54,16 @@ pub(super) enum Op {
 }
 
 impl Op {
+    fn over_lanes(self) -> Self {
+        match self {
+            Self::Pow => Self::LanePow,
+            Self::Sin => Self::LaneSin,
+            Self::Cos => Self::LaneCos,
+            Self::Tan => Self::LaneTan,
+            other => other,
+        }
+    }
+
     /// A NaN is never lost on the way, so that it is caught where the result is checked.
     #[inline(always)]
     pub(super) fn apply<L: Lane>(self, argument: impl Fn(usize) -> L) -> L {
@@ -61,6 +77,21 @@ impl Op {
             Self::Pow => {
                 let b = argument(1);
                 L::from_fn(|i| libm::pow(a.lane(i), b.lane(i)))
+            }
+            Self::LanePow => {
+                let b = argument(1);
+                let usual = a.at_least(f64::MIN_POSITIVE) & (a + b).finite();
+                where_usual(usual, a.pow(b), |i| libm::pow(a.lane(i), b.lane(i)))
+            }
+            Self::LaneSin | Self::LaneCos | Self::LaneTan => {
+                let turns = a * std::f64::consts::FRAC_2_PI;
+                let (sin, cos) = (turns.sin_quarter_turns(), turns.abs().complement().sin_quarter_turns());
+                let (value, function): (L, fn(f64) -> f64) = match self {
+                    Self::LaneSin => (sin, libm::sin),
+                    Self::LaneCos => (cos, libm::cos),
+                    _ => (sin / cos, libm::tan),
+                };
+                where_usual(turns.abs().below(0.95), value, |i| function(a.lane(i)))
             }
             Self::Min | Self::Max => {
                 let b = argument(1);
@@ -79,6 +110,16 @@ impl Op {
             Self::IfBelow => a.below(argument(1)).pick(argument(2), argument(3)),
         }
     }
+}
+
+/// `value` in the `usual` lanes, and what `otherwise` gives for each of the rest.
+#[inline(always)]
+fn where_usual<L: Lane>(usual: L::Mask, value: L, otherwise: impl Fn(usize) -> f64) -> L {
+    if !(!usual).any() {
+        return value;
+    }
+    let usual = usual.bits();
+    L::from_fn(|i| if usual >> i & 1 == 1 { value.lane(i) } else { otherwise(i) })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -222,7 +263,10 @@ impl<'g> Sym<'g> {
             (Op::Pow, [_, Some(2.0), ..]) => self * self,
             (Op::Pow, [_, Some(3.0), ..]) => self * self * self,
             (Op::Min | Op::Max, _) if self.slot == arguments[1].slot => self,
-            _ => self.graph.share(Node::Apply(op, arguments.map(Self::id)), level),
+            _ => {
+                let op = if level > Level::Trial { op.over_lanes() } else { op };
+                self.graph.share(Node::Apply(op, arguments.map(Self::id)), level)
+            }
         }
     }
 
@@ -272,5 +316,26 @@ impl Neg for Sym<'_> {
     type Output = Self;
     fn neg(self) -> Self {
         0.0 - self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Op;
+
+    #[test]
+    fn functions_over_lanes_match_those_of_libm() {
+        let odd = [0.0, -2.0, 1.0, 1e-310, f64::INFINITY, f64::NAN];
+        let numbers = || (-200..200).map(|i| f64::from(i) * 0.0173).chain(odd);
+        for op in [Op::Pow, Op::Sin, Op::Cos, Op::Tan] {
+            for (a, b) in numbers().flat_map(|a| odd.into_iter().chain([1.65, 24.0]).map(move |b| (a, b))) {
+                let [found, exact]: [f64; 2] = [op.over_lanes(), op].map(|op| op.apply(|i| [a, b][i]));
+                let same = found == exact || found.is_nan() && exact.is_nan() || exact.abs() < 1e-300;
+                assert!(
+                    same || (found / exact - 1.0).abs() < 1e-13,
+                    "{op:?}({a}, {b}): {found}, not {exact}"
+                );
+            }
+        }
     }
 }

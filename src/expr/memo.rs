@@ -44,6 +44,12 @@ impl<const K: usize, const M: usize> Memo<K, M> {
         !self.slots.is_empty() && self.slots == other.slots
     }
 
+    /// The same for all that are shared, and None if the constants change.
+    #[inline(always)]
+    pub fn identity(&self) -> Option<Slot> {
+        self.slots.first().copied()
+    }
+
     /// The results for the lanes of `on`.
     #[inline(always)]
     pub fn recall<L: Lane>(

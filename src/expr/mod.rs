@@ -15,7 +15,7 @@ pub(crate) use functions::{FUNCTIONS, RESERVED_FUNCTIONS};
 pub(crate) use graph::{Graph, Level, Slot, Sym};
 pub(crate) use memo::Memo;
 pub(crate) use parse::{Mistake, Token, parse};
-pub(crate) use program::{Check, Effect, Formula, Needs, Notice, Program, Values};
+pub(crate) use program::{Check, Effect, Formula, Needs, Notice, Notices, Program, Values};
 pub(crate) use table::interpolate;
 
 #[cfg(test)]

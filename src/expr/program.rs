@@ -83,12 +83,29 @@ impl<L: Lane> Values<L> {
         self.noticed[usize::from(notice.0)].update(|bits| bits | lanes.bits());
     }
 
-    /// Hands over the notices of one lane, a bit each.
-    pub fn take_notices(&self, lane: usize) -> u64 {
-        let take = |bits: &Cell<u64>| bits.replace(bits.get() & !(1 << lane)) >> lane & 1;
-        self.noticed.iter().enumerate().map(|(i, bits)| take(bits) << i).sum()
+    pub fn notices(&self) -> Notices {
+        self.noticed.clone().map(Cell::into_inner)
+    }
+
+    /// Puts the notices of some lanes back to what they were.
+    #[inline(always)]
+    pub fn forget_notices(&self, before: &Notices, lanes: L::Mask) {
+        let lanes = lanes.bits();
+        for (bits, before) in self.noticed.iter().zip(before) {
+            bits.update(|bits| bits & (before | !lanes));
+        }
+    }
+
+    /// Hands over each lane's notices, as a bit each.
+    pub fn take_notices(&self, mut give: impl FnMut(usize, u64)) {
+        for (notice, bits) in self.noticed.iter().map(Cell::take).enumerate().filter(|(_, bits)| *bits != 0) {
+            (0..L::WIDTH).filter(|lane| bits >> lane & 1 == 1).for_each(|lane| give(lane, 1 << notice));
+        }
     }
 }
+
+/// For each notice, the lanes that have met it.
+pub(crate) type Notices = [u64; 64];
 
 #[derive(Default)]
 pub(crate) struct Program {
@@ -139,6 +156,9 @@ impl Program {
             for check in &self.checks {
                 let value = v.get(check.value);
                 let outside = valid & !(value.at_least(check.domain.low) & value.at_most(check.domain.high));
+                if !outside.any() {
+                    continue;
+                }
                 match check.effect {
                     Effect::Notice(notice) => v.notice(notice, outside),
                     Effect::Invalid(index) => {

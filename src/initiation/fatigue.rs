@@ -66,7 +66,7 @@ impl Fatigue {
                 [(-ln_cycles).exp() / share, 0.0.into()]
             }
             Self::Energy { curve, modulus, capacity } => {
-                let point = curve.at_strain(v, strain_range, 1.0, on);
+                let point = curve.at_strain(v, strain_range, 0.0, on);
                 let stress = point.stress / (v.get(curve.exponent).recip() + 1.0);
                 let [from, to, crept] = dwell;
                 let relaxation = ((from - to) / v.get(*modulus)).max(crept) * 0.5 * (from + to + stress);
@@ -112,7 +112,7 @@ impl Size {
             Self::Growth { m, power } => {
                 let nucleation = match power {
                     true => (ln_cycles * 0.306).exp() * 0.0366,
-                    false => ((ln_cycles * -0.28).exp() * -8.06).exp(),
+                    false => ((ln_cycles * -0.28).rough_exp() * -8.06).rough_exp(),
                 };
                 let held = nucleation.min(1.0);
                 return (held.complement().fused(v.get(m), held), nucleation.at_most(1.0));
@@ -122,7 +122,7 @@ impl Size {
                 let ln_cycles = ln_cycles.min(700.0);
                 let initiation = Power { ln_coefficient: -ln_cycles, exponent: 1.0.into() };
                 let growth = Power { ln_coefficient: -ln_cycles + Lane::ln(31.52), exponent: 0.44.into() };
-                two_powers(initiation, growth, v.tolerance, on).1[0]
+                two_powers(&initiation, &growth, v.tolerance, on).1[0]
             }
             Self::Microns375 => ((ln_cycles * -0.4).exp() * 4.0).complement(),
         };

@@ -98,7 +98,7 @@ impl Hysteresis {
             let (mut stress, mut strain) = (parent.stress, curve.corrected_strain(v, parent, elastic));
             if let Some(wsef) = self.wsef {
                 strain = strain * v.get(wsef);
-                stress = curve.at_strain(v, strain, 1.0, on).stress;
+                stress = curve.at_strain(v, strain, 0.0, on).stress;
             }
             Half { stress, strain, parent_plastic: parent.plastic }
         })
@@ -206,16 +206,21 @@ impl Hysteresis {
         let low = reverse.max(0.0).min(elastic);
         // The stress at which plastic strain alone would make up the product bounds the root.
         let ln_half_a = v.get(self.hot.ln_a) - std::f64::consts::LN_2;
-        let high = elastic.min(low + (exponent.fused(ln_half_a, product.ln()) / (exponent + 1.0)).exp());
+        let high =
+            elastic.min(low + (exponent.fused(ln_half_a, product.rough_ln()) / (exponent + 1.0)).rough_exp());
+        // With the slope of Halley's method, a last step of 0.4% leaves an error near 1e-8.
         let stress = newton(
             [low, high],
-            v.tolerance,
+            40.0 * v.tolerance,
             on,
             #[inline(always)]
             |range| {
                 let (plastic, slope) = self.modified_plastic(v, range, reverse);
-                let strain = range.fused(compliance, plastic);
-                (range * strain - product, range.fused(compliance + slope, strain))
+                let (strain, rise) = (range.fused(compliance, plastic), compliance + slope);
+                let bend = (slope * (exponent - 1.0) * range / (range - reverse).max(1e-100))
+                    .fused(0.5.into(), rise);
+                let (excess, slope) = (range * strain - product, range.fused(rise, strain));
+                (excess, (slope - excess * bend / slope).max(slope * 0.25))
             },
         );
         OnCurve { stress, plastic: self.modified_plastic(v, stress, reverse).0 }

@@ -2,9 +2,10 @@
 
 use super::relaxation::{Held, Hold, Measure, Relaxation, Relaxing, TIE, TOLERANCE};
 use crate::expr::Values;
+use crate::material::creep::Hardened;
 use crate::material::{Creep, Crept, Ductility};
 use crate::numeric::ode::{self, System, Tableau};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart, kernel};
 
 /// Hours, strain gained, stress, damage, and the creep law's wound clock.
 type Y<L> = [L; 5];
@@ -26,7 +27,18 @@ pub(super) struct Path<'p, L: Lane> {
     pub allowed_stress: L,
     /// The strain in which the creep slows e-fold, for each MPa of stress.
     pub fold_per_stress: L,
+    /// The power of time as which the strain starts.
+    pub onset: L,
     pub on: L::Mask,
+}
+
+/// One point of the path.
+struct Moment<'m, L> {
+    /// The stress and its logarithm.
+    stress: [&'m L; 2],
+    hardened: Option<&'m Hardened<L>>,
+    /// Of the creep at that stress, and at the floor.
+    ln_rates: [&'m L; 2],
 }
 
 impl<L: Lane> Path<'_, L> {
@@ -57,12 +69,33 @@ impl<L: Lane> Path<'_, L> {
         })
     }
 
-    /// The slopes that few studies need. `slopes[4]` comes in as the logarithm of the clock's rate. Returns
-    /// what they add to the regime.
+    /// The damage has a slope that changes.
+    fn is_damage_curved(&self) -> bool {
+        !matches!(self.law.measure, Measure::Ductility(Ductility::Constant(_)) | Measure::None)
+    }
+
+    /// The slopes that few studies need. Returns what they add to the regime.
     #[inline(always)]
-    fn damage_and_clock(&self, [stress, ln_stress, ln_rate]: [L; 3], slopes: &mut Y<L>) -> L {
-        kernel!({
+    fn rarer_slopes(&self, y: &Y<L>, now: &Moment<L>, slopes: &mut Y<L>) -> L {
+        apart!({
             let (v, mut regime) = (self.v, L::from(0.0));
+            let ([stress, ln_stress], mut ln_rate) = ([*now.stress[0], *now.stress[1]], *now.ln_rates[0]);
+            let mut ln_winding = match (&self.law.creep, now.hardened) {
+                (Some(creep), Some(at)) if creep.has_clock() => {
+                    creep.ln_winding_rate(v, [stress, ln_stress], at)
+                }
+                _ => f64::NEG_INFINITY.into(),
+            };
+            if let Some(feltham) = &self.law.feltham {
+                // The primary load goes on creeping beneath the measured relaxation.
+                let measured = feltham.ln_rate(v, self.state.first, y[2]);
+                let beneath = (*now.ln_rates[1] - measured).min(700.0).exp();
+                ln_rate.set(self.relaxing, measured + beneath.ln_1p());
+                slopes[0] = (-ln_rate).exp() * self.slowness;
+                slopes[2] = self.relaxing.pick(-v.get(self.law.stiffness) / (beneath + 1.0), 0.0);
+                // With no creep at the floor the clock stands still; its start would be singular.
+                ln_winding.set(now.ln_rates[1].at_most(f64::MIN), f64::NEG_INFINITY);
+            }
             slopes[3] = match &self.law.measure {
                 Measure::Ductility(ductility) => {
                     let strain = ductility.at(v, stress, ln_stress, ln_rate + self.hold.zeta.ln());
@@ -77,7 +110,7 @@ impl<L: Lane> Path<'_, L> {
                 Measure::None => 0.0.into(),
             };
             if self.law.creep.as_ref().is_some_and(Creep::has_clock) {
-                slopes[4] = (slopes[4] - ln_rate).exp();
+                slopes[4] = (ln_winding - ln_rate).exp();
             }
             regime
         })
@@ -93,7 +126,7 @@ impl<L: Lane> Path<'_, L> {
     fn spent(&self, y: &Y<L>) -> L {
         match &self.law.creep {
             Some(creep) if creep.ends() => {
-                kernel!(creep.at(self.v, y[2], y[2].ln(), self.on).spent(self.crept(y)))
+                apart!(creep.at(self.v, y[2], y[2].ln(), self.on).spent(self.crept(y)))
             }
             _ => (-1.0).into(),
         }
@@ -104,50 +137,44 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     const METHOD: Tableau = ode::FIFTH_ORDER;
 
     fn curved(&self) -> u32 {
-        let damage = !matches!(self.law.measure, Measure::Ductility(Ductility::Constant(_)) | Measure::None);
-        0b101 | u32::from(damage) << 3 | u32::from(self.law.creep.as_ref().is_some_and(Creep::has_clock)) << 4
+        let clocked = self.law.creep.as_ref().is_some_and(Creep::has_clock);
+        0b101 | u32::from(self.is_damage_curved()) << 3 | u32::from(clocked) << 4
+    }
+
+    fn straight(&self) -> u32 {
+        0b1010 & !self.curved()
+    }
+
+    #[inline(always)]
+    fn start(&self, slopes: &mut Y<L>) {
+        slopes[1] = 1.0.into();
+        if let Measure::Ductility(Ductility::Constant(ductility)) = self.law.measure {
+            slopes[3] = self.v.get(ductility).recip();
+        }
     }
 
     #[inline(always)]
     fn slope(&self, y: &Y<L>, slopes: &mut Y<L>) -> L {
-        kernel!({
-            let (v, zero, floor) = (self.v, L::from(0.0), self.hold.floor);
-            let stress = y[2].max(floor);
-            let ln_stress = stress.ln();
-            // The share of the creep that relaxes the stress. Creep never raises it.
-            let (mut ln_rate, mut relaxing_share, mut regime) = (zero, zero, zero);
-            let mut ln_floor_rate = L::from(f64::NEG_INFINITY);
-            if let Some(creep) = &self.law.creep {
-                let hardened = creep.hardened(v, self.state.crept.strain + y[1], y[4]);
-                let (own, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
-                let (at_floor, floor_past_kink) = creep.ln_rate(v, [floor, self.ln_floor], hardened, self.on);
-                (ln_rate, relaxing_share) = (own, (at_floor - own).exp().complement().max(0.0));
-                ln_floor_rate = at_floor;
-                regime = past_kink.pick(1.0, 0.0) + floor_past_kink.pick(2.0, 0.0);
-                if creep.has_clock() {
-                    slopes[4] = creep.ln_winding_rate(v, [stress, ln_stress], hardened);
-                }
+        apart!({
+            let (v, floor) = (self.v, [&self.hold.floor, &self.ln_floor]);
+            let stress = y[2].max(self.hold.floor);
+            let stress = [&stress, &stress.rough_ln()];
+            let Some(creep) = &self.law.creep else {
+                let ln_rates = [&0.0.into(), &f64::NEG_INFINITY.into()];
+                return self.rarer_slopes(y, &Moment { stress, hardened: None, ln_rates }, slopes);
+            };
+            let hardened = creep.hardened(v, self.state.crept.strain + y[1], &y[4]);
+            let (own, past_kink) = creep.ln_rate(v, stress, &hardened, &self.on);
+            let (at_floor, floor_past_kink) = creep.ln_rate(v, floor, &hardened, &self.on);
+            let regime = past_kink.pick(1.0, 0.0) + floor_past_kink.pick(2.0, 0.0);
+            slopes[0] = (-own).rough_exp() * self.slowness;
+            // Only the creep in excess of the floor's relaxes the stress. Creep never raises it.
+            slopes[2] = ((at_floor - own).rough_exp() - 1.0).min(0.0) * v.get(self.law.stiffness);
+            if self.law.feltham.is_none() && !creep.has_clock() && !self.is_damage_curved() {
+                return regime;
             }
-            if let Some(feltham) = &self.law.feltham {
-                // The primary load goes on creeping beneath the measured relaxation.
-                kernel!({
-                    let measured = feltham.ln_rate(v, self.state.first, y[2]);
-                    let beneath = (ln_floor_rate - measured).min(700.0).exp();
-                    ln_rate.set(self.relaxing, measured + beneath.ln_1p());
-                    relaxing_share = self.relaxing.pick((beneath + 1.0).recip(), 0.0);
-                    // With no creep at the floor the clock stands still; its start would be singular.
-                    slopes[4].set(ln_floor_rate.at_most(f64::MIN), f64::NEG_INFINITY);
-                });
-            }
-            slopes[0] = (-ln_rate).exp() * self.slowness;
-            slopes[1] = 1.0.into();
-            slopes[2] = -v.get(self.law.stiffness) * relaxing_share;
-            if self.curved() >> 3 != 0 {
-                regime = regime + self.damage_and_clock([stress, ln_stress, ln_rate], slopes);
-            } else if let Measure::Ductility(Ductility::Constant(ductility)) = self.law.measure {
-                slopes[3] = v.get(ductility).recip();
-            }
-            regime
+            let now = Moment { stress, hardened: Some(&hardened), ln_rates: [&own, &at_floor] };
+            regime + self.rarer_slopes(y, &now, slopes)
         })
     }
 
@@ -168,17 +195,28 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     }
 
     /// The hours rise with the strain as something between a power and an exponential. A step over more than
-    /// a few e-folds of relaxation is unstable, and its error estimates cannot be trusted.
+    /// a few e-folds of relaxation is unstable near the floor, and its error estimates cannot be trusted.
     #[inline(always)]
     fn aim(&self, y: &Y<L>, slopes: &Y<L>, hours: L) -> L {
-        let stable = self.relaxing.pick(self.fold_per_stress * y[2] * 2.0, f64::MAX);
+        let share = -slopes[2] / self.v.get(self.law.stiffness);
+        let stable = self
+            .relaxing
+            .pick(self.fold_per_stress * y[2] * share.squared().fused(0.4.into(), 2.0.into()), f64::MAX);
         let (straight, so_far) = (((hours - y[0]) * 1.02 / slopes[0]).min(stable), y[0] - self.began);
         let begun = self.on & so_far.above(0.0);
         if !begun.any() {
             return straight;
         }
-        let exponential = ((hours - self.began) / so_far).ln() * so_far / slopes[0];
-        begun.pick(straight.min(exponential * (exponential / y[1] * 0.4 + 1.03)), straight)
+        let (folds, power) = (((hours - self.began) / so_far).rough_ln(), y[1] * slopes[0] / so_far);
+        let exponential = folds / power;
+        // In primary creep, ln t rises with the strain's growth x as q ln(1 + x) + b x, and the first is near
+        // 2x/(2 + x).
+        let q = self.onset.recip().min(power);
+        let b = (power - q) * (share + 1.0) * 0.5;
+        let middle = (q + b) * 2.0 - folds;
+        let primary = folds * 4.08 / (middle + (middle.squared() + b * folds * 8.0).sqrt());
+        let growth = self.onset.below(1.0).pick(primary, exponential * (exponential * 0.4 + 1.03));
+        begun.pick(straight.min(growth * y[1]), straight)
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use super::path::Path;
 use crate::expr::{Slot, Values};
 use crate::material::creep::Place;
 use crate::material::{Creep, Crept, Ductility, Feltham, Rupture};
-use crate::numeric::{Lane, Mask, kernel, lane_state};
+use crate::numeric::{Lane, Mask, apart, kernel, lane_state};
 
 /// The error allowed in a step, relative to the hours, the creep rate and the damage.
 pub(super) const TOLERANCE: f64 = 2e-4;
@@ -134,7 +134,7 @@ impl Relaxation {
         if let Some(feltham) = &self.feltham {
             reach.grow(
                 relaxing,
-                kernel!(feltham.ln_rate(v, state.first, state.stress).exp()) * hours * hold.zeta,
+                apart!(feltham.ln_rate(v, state.first, state.stress).exp()) * hours * hold.zeta,
             );
         }
         if let Measure::Time(rupture) = &self.measure {
@@ -152,39 +152,29 @@ impl Relaxation {
         if !curved.any() {
             return curved;
         }
-        let first_step = relaxing.pick(self.first_step(v, state, reach, fold_strain), reach * 1.1);
+        let fresh = relaxing & !state.crept.strain.above(reach * 0.1);
+        let onset = if let Some(creep) = &self.creep {
+            fresh.pick(v.get(creep.time_exponent), 1.0)
+        } else {
+            1.0.into()
+        };
+        let first_step = relaxing.pick(first_step(reach, fold_strain, onset), reach * 1.1);
         let path = Path {
             law: self,
             v,
             hold,
             state: *state,
             began: held.hours,
-            ln_floor: hold.floor.ln(),
+            ln_floor: hold.floor.rough_ln(),
             slowness: hold.zeta.recip(),
             relaxing,
             pinned,
             allowed_stress,
             fold_per_stress: fold_strain / state.stress,
+            onset,
             on: curved,
         };
         path.follow(state, held, first_step)
-    }
-
-    /// About half the strain of a dwell from a reset, and all of one that is short. `reach` is the strain
-    /// at constant stress, and creep slows e-fold with each `fold` of strain.
-    #[inline(always)]
-    fn first_step<L: Lane>(&self, v: &Values<L>, state: &Relaxing<L>, reach: L, fold: L) -> L {
-        let fresh = !state.crept.strain.above(reach * 0.1);
-        let exponent = if let Some(creep) = &self.creep {
-            fresh.pick(v.get(creep.time_exponent), 1.0)
-        } else {
-            1.0.into()
-        };
-        // The root of x exp(x/scale) = reach, roughly.
-        let scale = fold / (exponent * 0.7);
-        let logarithm = (reach / scale).ln_1p();
-        let strain = scale * logarithm * (logarithm * 0.75 + 1.0) / (logarithm * 1.2 + 1.0);
-        exponent.below(1.0).pick(strain * 0.5, strain * 1.1).min(fold * 2.0)
     }
 
     #[inline(always)]
@@ -197,7 +187,7 @@ impl Relaxation {
         held: &mut Held<L>,
         on: L::Mask,
     ) {
-        kernel!({
+        apart!({
             let Steady { place, ln_stress, mut hours, mut gain } = *steady;
             let mut spent = L::Mask::none();
             if let Some(place) = place {
@@ -239,6 +229,16 @@ impl Relaxation {
             held.spent = held.spent | (spent & !reached);
         })
     }
+}
+
+/// A little over half the strain of a dwell from a reset, and all of one that is short. `reach` is the strain
+/// at constant stress, creep slows e-fold with each `fold` of strain, and the strain starts as t^`onset`.
+#[inline(always)]
+fn first_step<L: Lane>(reach: L, fold: L, onset: L) -> L {
+    // The root of x exp(x/scale) = reach, roughly.
+    let scale = fold / (onset * 0.7);
+    let logarithm = (reach / scale + 1.0).rough_ln();
+    scale * logarithm * (logarithm * 0.75 + 1.0) / (logarithm * 1.2 + 1.0) * onset.below(1.0).pick(0.56, 1.1)
 }
 
 /// Where the ductility is the creep curve's own, damage and rupture come together, and the crack comes

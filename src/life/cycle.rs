@@ -3,9 +3,10 @@
 use super::model::{Kind, Origin, Physics, Section};
 use super::pack::Pack;
 use super::{MOST_CYCLES, Mode, Run};
+use crate::crack::Body;
 use crate::duty::State;
 use crate::initiation::Underway;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, Work, apart, kernel};
 use crate::trace::Column;
 
 /// Times within this share of each other are the same but for the rounding of a long sum.
@@ -23,17 +24,17 @@ pub(super) struct Progress<L: Lane> {
 }
 
 impl<L: Lane> Pack<'_, L> {
-    /// Takes the lanes of `self.on` through one cycle of a run, which has this number in their unit.
+    /// Takes the lanes of `self.on` through the cycle that they have begun, which is one of a run.
     #[inline(always)]
-    pub fn cycle(&mut self, run: &Run, number: u32) {
+    pub fn cycle(&mut self, run: &Run) {
+        Work::Cycle.count();
         kernel!({
             let (model, v, index) = (self.model, self.v, run.kind);
             let (kind, history, entered) = (&model.kinds[index], &model.history, self.on);
-            self.life.cycles.set(self.on, f64::from(number));
             v.put(model.clock.cycle, self.life.own_cycles());
             v.put(model.clock.age, self.life.hours);
             match &kind.physics {
-                Physics::Kinetic(_) => {
+                Physics::Kinetic(_) => apart!({
                     for part in [run].into_iter().chain(history.sequels_of(run)) {
                         let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
                         let (span, cut) = self.enter(part);
@@ -43,10 +44,10 @@ impl<L: Lane> Pack<'_, L> {
                         self.end(endured.failed, Mode::Kinetic);
                         self.end(cut, Mode::Survived);
                     }
-                }
+                }),
                 Physics::Section(section) => {
                     let (span, cut) = self.enter(run);
-                    let changed = self.on & (self.life.kind - index as f64).abs().above(0.0);
+                    let changed = self.on & !self.life.kind.equals((index as f64).into());
                     self.life.damage_at_block.set(changed, self.life.damage.creep);
                     self.life.kind.set(changed, index as f64);
                     self.borne = section.settled && self.on.bits() & !self.survived[index] == 0;
@@ -63,11 +64,14 @@ impl<L: Lane> Pack<'_, L> {
             }
 
             let out_of_hours = self.life.unit_hours().at_least(history.until_hours * (1.0 - SAME_TIME));
-            self.life.hours.set(entered & out_of_hours, -self.life.began[0] + history.until_hours);
-            let over = out_of_hours | Mask::all_if(u64::from(number) >= history.until_cycle);
-            self.inspect(over);
-            self.end(over, Mode::Survived);
-            self.invalidate(Mask::all_if(number >= MOST_CYCLES), model.causes.too_long);
+            let over = out_of_hours | self.life.cycles.at_least(history.until_cycle as f64);
+            let too_long = self.life.cycles.at_least(f64::from(MOST_CYCLES));
+            if (entered & (over | too_long)).any() {
+                self.life.hours.set(entered & out_of_hours, -self.life.began[0] + history.until_hours);
+                self.inspect(over);
+                self.end(over, Mode::Survived);
+                self.invalidate(too_long, model.causes.too_long);
+            }
             if self.row.is_kept::<L>() {
                 self.note(kind);
             }
@@ -97,7 +101,7 @@ impl<L: Lane> Pack<'_, L> {
 
     #[inline(always)]
     fn start(&mut self, section: &Section, whole: L, first: L::Mask) -> Progress<L> {
-        kernel!({
+        apart!({
             let (v, none) = (self.v, L::Mask::none());
             let damage_before = [self.life.damage.creep; 2];
             let mut progress = Progress { underway: None, looping: none, short: none, damage_before };
@@ -107,12 +111,9 @@ impl<L: Lane> Pack<'_, L> {
                 self.release_if_free();
             }
             self.inspect(self.on);
-            let cracked = self.life.crack.present.is_set();
             if let Some(body) = &section.body {
                 body.begin(v, &mut self.life.crack, first, self.on);
-                if (self.on & cracked).any() {
-                    self.accept(&body.check(v, &self.life.crack, &[State::Start], self.on & cracked));
-                }
+                self.check(body, State::Start, self.life.crack.present.is_set());
             }
             self.check_intact(section, State::Start);
             self.classify(section, &mut progress);
@@ -149,16 +150,12 @@ impl<L: Lane> Pack<'_, L> {
     /// The trip, the shutdown and the fatigue step.
     #[inline(always)]
     fn finish(&mut self, section: &Section, progress: &Progress<L>) {
-        kernel!({
+        apart!({
             let (v, cracked) = (self.v, self.life.crack.present.is_set());
             let body = section.body.as_ref();
-            if let (Some(body), true) = (body, (self.on & cracked).any()) {
-                self.accept(&body.check(
-                    v,
-                    &self.life.crack,
-                    &[State::Trip, State::Shutdown],
-                    self.on & cracked,
-                ));
+            if let Some(body) = body {
+                self.check(body, State::Trip, cracked);
+                self.check(body, State::Shutdown, cracked);
             }
             self.check_intact(section, State::Trip);
             self.check_intact(section, State::Shutdown);
@@ -178,14 +175,26 @@ impl<L: Lane> Pack<'_, L> {
                     law.grow(v, &mut life.crack, strain_range, damage, life.damage_at_block, short);
                 }
                 if (growing & !short).any() {
-                    body.fatigue(v, &mut life.crack, creep_damage, growing & !short, self.row);
+                    body.fatigue(
+                        v,
+                        (&mut life.crack, &mut self.bench),
+                        creep_damage,
+                        growing & !short,
+                        self.row,
+                    );
                 }
                 if growing.any() {
-                    self.accept(&body.check_grown(v, &self.life.crack, growing));
+                    self.end(body.leaked(v, &self.life.crack, growing), Mode::Leak);
+                    self.check(body, State::Shutdown, growing);
                 }
                 let incubating = self.on & cracked & !self.life.crack.incubated.is_set();
-                let incubated = body.incubate_by_fatigue(v, &mut self.life.crack, incubating);
-                self.release(incubated & self.life.crack.held_until.below(self.life.hours), self.life.hours);
+                if incubating.any() {
+                    let incubated = body.incubate_by_fatigue(v, &mut self.life.crack, incubating);
+                    self.release(
+                        incubated & self.life.crack.held_until.below(self.life.hours),
+                        self.life.hours,
+                    );
+                }
                 body.shut_down(v, &mut self.life.crack, self.on);
             }
             self.check_numbers();
@@ -193,6 +202,17 @@ impl<L: Lane> Pack<'_, L> {
                 self.appear(section, self.on & !cracked & initiation.cracked(v, &self.life.damage));
             }
         });
+    }
+
+    /// Checks the crack of some lanes in one state.
+    #[inline(always)]
+    fn check(&mut self, body: &Body, state: State, lanes: L::Mask) {
+        let lanes = lanes & self.on;
+        if lanes.any()
+            && let Some(verdict) = body.check(self.v, (&self.life.crack, &mut self.bench), state, &lanes)
+        {
+            self.accept(&verdict);
+        }
     }
 
     /// Lets a defect grow once it has incubated and is no longer held.
@@ -209,7 +229,9 @@ impl<L: Lane> Pack<'_, L> {
         if !lanes.any() {
             return;
         }
-        kernel!({
+        apart!({
+            section.strain_intact(self.v, &mut self.life.crack, self.life.owed, lanes);
+            self.life.owed.set(lanes, 0.0);
             let (v, life, mut size) = (self.v, &mut self.life, [L::from(0.0); 2]);
             for (length, slot) in size.iter_mut().zip(self.model.size) {
                 *length = if let Some(slot) = slot { v.get(slot) } else { 0.0.into() };
@@ -236,7 +258,7 @@ impl<L: Lane> Pack<'_, L> {
         }
         let intact = self.on & !self.life.crack.present.is_set();
         if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
-            kernel!({
+            apart!({
                 let stress = section.intact_stress(self.v, state);
                 self.invalidate(intact & !stress.finite(), self.model.causes.undefined);
                 self.end(intact & stress.at_least(self.v.get(flow)), Mode::Collapse);
@@ -273,7 +295,9 @@ impl<L: Lane> Pack<'_, L> {
             }
         }
         if section.ligament.creep.is_some() {
-            row.note(Column::LigamentStrain, life.crack.crept.strain);
+            let mut crack = life.crack;
+            section.strain_intact(self.v, &mut crack, life.owed, Mask::all_if(true));
+            row.note(Column::LigamentStrain, crack.crept.strain);
         }
         if section.ligament.rupture.is_some() {
             row.note(Column::LigamentDamage, life.crack.damage);

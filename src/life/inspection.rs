@@ -7,7 +7,7 @@ use super::cycle::SAME_TIME;
 use super::pack::Pack;
 use super::{Mode, Outcome};
 use crate::expr::Formula;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart};
 
 pub(crate) struct Detection {
     /// The probability of detection at a depth.
@@ -27,7 +27,7 @@ impl<L: Lane> Pack<'_, L> {
     #[inline(always)]
     pub(super) fn inspect(&mut self, lanes: L::Mask) {
         let (Some(detection), true) = (&self.model.detection, self.is_inspected()) else { return };
-        kernel!(loop {
+        apart!(loop {
             let due = lanes & self.on & (self.life.due * (1.0 - SAME_TIME)).at_most(self.life.unit_hours());
             if !due.any() {
                 break;

@@ -1,193 +1,239 @@
 //! Jumps over repeated blocks of cycles, before there is a crack.
 //!
-//! Where nothing changes with age or from cycle to cycle, all that a block inherits from the last is the
-//! loop's datum, once it holds a reset of primary creep. That datum closes on its limit by a known ratio ρ
-//! in each block, and the damage of a block follows it. When the damage has at most 0.1% left to change,
-//! the rest is summed as a geometric series, to just short of a crack, rupture or the end of the history.
+//! All that a block inherits from the last is the loop's datum, once it holds a reset of primary creep. That
+//! datum closes on its limit by a known ratio ρ in each block. So one block is tried at the limit, on a copy
+//! of the life, and the damage of those between is a parabola in the datum, through that block and the last
+//! two. The life jumps if the parabola's bend, which stands for its error, hardly matters to the sum.
 
-use super::history::{Future, MOST_CYCLES};
-use super::model::{Model, Physics, Section};
+use super::beat::{Beat, Uncracked, whole_blocks};
 use super::pack::Pack;
-use crate::duty::State;
 use crate::initiation::Initiation;
-use crate::numeric::{Lane, Mask, kernel, lane_state};
+use crate::numeric::{Lane, Mask, apart, lane_state};
 
-/// How much of its own size the damage of a block, and the datum of the loop's height, may have yet to move.
+/// With no trial block: how much of its own size the damage of a block, and the datum of the loop's height,
+/// may have yet to move.
 const DAMAGE_DRIFT: f64 = 1e-3;
 const DATUM_DRIFT: f64 = 3e-4;
+/// With one: the share of the damage of the jump that the bend may account for.
+const BEND: f64 = 4e-5;
+/// A trial block is not worth its cost with fewer blocks than this to go.
+const WORTH_TRYING: f64 = 4.0;
 
 lane_state! {
     /// What the last blocks did.
     struct Rhythm {
-        /// How many ends of blocks have been seen since the last jump.
+        /// How many starts of blocks have been seen, from the end of the last jump.
         seen: L,
-        /// At the last of them: fatigue and creep damage, the two datums, hours, and the ligament's damage.
-        totals: [L; 6],
+        /// At the last of them: fatigue and creep damage, the two datums, and the ligament's damage.
+        totals: [L; 5],
         /// The fatigue and creep damage of the block before.
         gains: [L; 2],
         /// Set if a dwell since then began from a reset.
         reset: L,
-        /// Blocks jumped whose strain the ligament has not yet been given.
-        owed: L,
+        /// Set once a block has been tried at the limit, and then its damage, or NaN if it could not be ended.
+        tried: L,
+        limits: [L; 2],
     }
 }
 
-/// The repeated block of a history in which it may be jumped.
-pub(crate) struct Beat {
-    /// The cycles before the first block, and in each.
-    before: u64,
-    length: u64,
-    /// The unit's hours and cycles at which the history ends, or a later phase takes over.
-    until: [f64; 2],
-    /// How many of those are hysteresis loops.
-    loops: u64,
-    /// One of its kinds, and whether the ligament creeps alike in all.
-    kind: usize,
-    alike: bool,
-    /// Its dwells harden, so it repeats only if it holds a reset.
-    hardens: bool,
+/// The damage of the n-th block from now, as `limit` + `slope` ρⁿ + `bend` ρ²ⁿ.
+struct Parabola<L> {
+    limit: L,
+    slope: L,
+    bend: L,
 }
 
-fn section(model: &Model, kind: usize) -> Option<(&Section, &Initiation)> {
-    let Physics::Section(section) = &model.kinds.get(kind)?.physics else { return None };
-    Some((section, section.initiation.as_ref()?))
+impl<L: Lane> Parabola<L> {
+    #[inline(always)]
+    fn through([before, last, limit]: [L; 3], ratio: L) -> Self {
+        let bend = ratio * (ratio * (before - limit) - (last - limit)) / ratio.complement();
+        Self { limit, slope: last - limit - bend, bend }
+    }
+
+    /// What the blocks add beyond the limit's share, from the sums of ρⁿ and ρ²ⁿ over them.
+    #[inline(always)]
+    fn excess(&self, series: &[L; 2]) -> L {
+        self.slope.fused(series[0], self.bend * series[1])
+    }
 }
 
-impl Beat {
-    pub fn find(model: &Model) -> Option<Self> {
-        let Future::Repeat(block) = &model.history.future else { return None };
-        let (kind, mut loops, mut alike, mut hardens) = (block.runs.first()?.kind, 0, true, false);
-        for run in &block.runs {
-            let (own, initiation) = section(model, run.kind)?;
-            let remembers = own.ligament.creep.as_ref().is_some_and(|creep| creep.ends())
-                || own.body.as_ref().is_some_and(|body| body.relaxes_uncracked());
-            if !model.kinds[run.kind].unchanging || remembers {
-                return None;
-            }
-            loops += if initiation.is_loop() { run.count } else { 0 };
-            hardens |= initiation.remembers_creep();
-            alike &= own.memo.is_shared_with(&section(model, kind)?.0.memo);
-        }
-        let history = &model.history;
-        let end = [history.until_hours, history.until_cycle.min(MOST_CYCLES.into()) as f64];
-        Some(Self {
-            until: history
-                .later
-                .iter()
-                .fold(end, |end, phase| [end[0].min(phase.from_hours), end[1].min(phase.from_cycles)]),
-            before: model.history.record.cycles(),
-            length: block.cycles(),
-            loops,
-            kind,
-            alike,
-            hardens,
-        })
-    }
-
-    pub fn ends_with(&self, cycle: u32) -> bool {
-        u64::from(cycle) > self.before && (u64::from(cycle) - self.before).is_multiple_of(self.length)
-    }
+/// ρ + ρ² + ... and ρ² + ρ⁴ + ..., each of so many terms.
+#[inline(always)]
+fn series<L: Lane>(ratio: L, terms: L) -> [L; 2] {
+    let used = -(ratio.ln() * terms.max(1.0)).exp_m1();
+    let first = ratio * used / ratio.complement();
+    [first, first * ratio * (-used + 2.0) / (ratio + 1.0)]
 }
 
 impl<L: Lane> Pack<'_, L> {
-    /// At the end of a block, moves on those lanes of `on` that have settled, and returns them.
     #[inline(always)]
-    pub(super) fn jump(&mut self, beat: &Beat, on: L::Mask) -> L::Mask {
-        let Some((section, initiation)) = section(self.model, beat.kind) else { return Mask::none() };
-        kernel!({
-            let on = on & !self.life.phase[0].is_set();
-            let (v, life) = (self.v, &mut self.life);
-            let (damage, rhythm) = (&mut life.damage, &mut life.rhythm);
-            let [reverse, forward] = [damage.datums.reverse, damage.datums.forward];
-            let (totals, mut gains) = (
-                [damage.fatigue, damage.creep, reverse, forward, life.hours, life.crack.damage],
-                rhythm.totals,
-            );
-            for (gain, total) in gains.iter_mut().zip(totals) {
-                *gain = total - *gain;
-            }
-            let ratio =
-                if beat.loops > 0 { v.get(initiation.alpha).pow(beat.loops as f64) } else { 0.0.into() };
-            let (ratio, changes) =
-                (ratio.min(1.0 - 1e-7), [gains[0] - rhythm.gains[0], gains[1] - rhythm.gains[1]]);
-            let room = ratio.complement() * v.tolerance;
-            let mut settled =
-                on & rhythm.seen.at_least(2.0) & (rhythm.reset.is_set() | Mask::all_if(!beat.hardens));
-            for (change, gain) in changes.into_iter().zip(gains) {
-                settled = settled & change.abs().at_most(gain * room * DAMAGE_DRIFT);
-            }
-            settled = settled & gains[2].abs().at_most((reverse + forward) * room * DATUM_DRIFT);
+    fn totals(&self) -> [L; 5] {
+        let damage = &self.life.damage;
+        [damage.fatigue, damage.creep, damage.datums.reverse, damage.datums.forward, self.life.crack.damage]
+    }
 
-            let mut jumping = L::Mask::none();
-            if settled.any() {
-                let tail = ratio / ratio.complement();
-                let limits = [changes[0].fused(tail, gains[0]), changes[1].fused(tail, gains[1])];
-                let mut room = initiation.envelope.steps_left(
-                    v,
-                    [totals[0], totals[1]],
-                    [limits[0].max(gains[0]), limits[1].max(gains[1])],
+    /// At the start of a block, moves on those lanes of `on` that can jump.
+    #[inline(always)]
+    pub(super) fn jump(&mut self, beat: &Beat, on: L::Mask) {
+        let (Some(plan), Some(section)) = (&beat.uncracked, self.model.section(&beat.runs[0])) else {
+            return;
+        };
+        let Some(initiation) = &section.initiation else { return };
+        apart!({
+            let (rhythm, mut gains) = (&self.life.rhythm, self.totals());
+            for (gain, &total) in gains.iter_mut().zip(&rhythm.totals) {
+                *gain = *gain - total;
+            }
+            let ready =
+                on & rhythm.seen.at_least(2.0) & (rhythm.reset.is_set() | Mask::all_if(!plan.hardens));
+            let mut jumped = L::Mask::none();
+            if ready.any() {
+                jumped = self.jump_if_settled(
+                    (beat, plan),
+                    (initiation, section.ligament.ruptures),
+                    &gains,
+                    ready,
                 );
-                room = room.min((-(life.began[0] + life.hours) + beat.until[0]) / gains[4]);
-                room = room.min((-life.cycles + beat.until[1]) / beat.length as f64);
-                if section.ligament.ruptures {
-                    room = room.min(totals[5].complement() / gains[5]);
-                }
-                let blocks = L::from_fn(|lane| (room.lane(lane) * (1.0 - 1e-9) - 1e-3).floor());
-                jumping = settled & blocks.at_least(2.0);
-
-                // ρ + ρ² + ... over the blocks.
-                let series = tail * -(ratio.ln() * blocks).exp_m1();
-                let began = rhythm.totals[1];
-                damage.fatigue.grow(jumping, limits[0] * blocks - changes[0] * tail * series);
-                damage.creep.grow(jumping, limits[1] * blocks - changes[1] * tail * series);
-                life.damage_at_block
-                    .grow(jumping & life.damage_at_block.at_least(began), damage.creep - totals[1]);
-                damage.datums.reverse.grow(jumping, gains[2] * series);
-                damage.datums.forward.grow(jumping, gains[3] * series);
-                life.hours.grow(jumping, gains[4] * blocks);
-                life.crack.damage.grow(jumping, gains[5] * blocks);
-                life.cycles.grow(jumping, blocks * beat.length as f64);
-                rhythm.owed.set(jumping, blocks);
             }
+            let (totals, rhythm) = (self.totals(), &mut self.life.rhythm);
             for (kept, value) in
                 rhythm.totals.iter_mut().zip(totals).chain(rhythm.gains.iter_mut().zip(gains))
             {
                 kept.set(on, value);
             }
-            rhythm.seen.set(on, jumping.pick(0.0, rhythm.seen + 1.0));
+            rhythm.seen.set(on, jumped.pick(1.0, rhythm.seen + 1.0));
             rhythm.reset.set(on, 0.0);
-            jumping
-        })
+        });
     }
 
-    /// Strains the ligament through the blocks that its life has jumped. That waits until the lives are
-    /// packed again, so that it is done for many at once.
+    /// `gains` is what the last block added to the totals. Returns the lanes that jumped.
     #[inline(always)]
-    pub(super) fn settle(&mut self, beat: &Beat) {
-        let Future::Repeat(block) = &self.model.history.future else { return };
-        kernel!(while self.life.rhythm.owed.is_set().any() {
-            let (v, life) = (self.v, &mut self.life);
-            let (on, mut hours) = (life.rhythm.owed.is_set(), L::from(0.0));
-            let blocks = if beat.alike { life.rhythm.owed } else { 1.0.into() };
-            for (index, run) in block.runs.iter().enumerate() {
-                let Some((section, _)) = section(self.model, run.kind) else { continue };
-                if section.ligament.creep.is_none() {
-                    return life.rhythm.owed = 0.0.into();
+    fn jump_if_settled(
+        &mut self,
+        (beat, plan): (&Beat, &Uncracked),
+        (initiation, ruptures): (&Initiation, bool),
+        gains: &[L; 5],
+        on: L::Mask,
+    ) -> L::Mask {
+        let (v, totals, envelope) = (self.v, self.totals(), &initiation.envelope);
+        let ratio = if plan.loops > 0 { v.get(initiation.alpha).pow(plan.loops as f64) } else { 0.0.into() };
+        let (ratio, [hours, mut room]) = (ratio.min(1.0 - 1e-7), self.room(beat));
+        if ruptures {
+            room = room.min(whole_blocks(totals[4].complement() / gains[4]));
+        }
+        let (tail, slack) = (ratio / ratio.complement(), ratio.complement() * v.tolerance);
+        let placed = gains[2].abs().at_most((totals[2] + totals[3]) * slack * DATUM_DRIFT);
+        let ahead = room.min(envelope.steps_left(v, [totals[0], totals[1]], [gains[0], gains[1]]));
+        let trying = on & !placed & !self.life.rhythm.tried.is_set() & ahead.at_least(WORTH_TRYING);
+        if trying.any() {
+            self.try_limit((beat, plan), [gains[2] * tail, gains[3] * tail], trying);
+        }
+
+        let rhythm = &self.life.rhythm;
+        let (tried, mut settled) = (rhythm.tried.is_set() & rhythm.limits[0].finite(), placed);
+        let mut parabola = |i: usize| {
+            apart!({
+                let change = gains[i] - rhythm.gains[i];
+                settled = settled & change.abs().at_most(gains[i] * slack * DAMAGE_DRIFT);
+                Parabola::through(
+                    [rhythm.gains[i], gains[i], tried.pick(rhythm.limits[i], change.fused(tail, gains[i]))],
+                    ratio,
+                )
+            })
+        };
+        let [fatigue, creep] = [parabola(0), parabola(1)];
+        let (mut blocks, limits) = (room, [fatigue.limit, creep.limit]);
+        for _ in 0..3 {
+            let sums = series(ratio, blocks);
+            let from = [totals[0] + fatigue.excess(&sums), totals[1] + creep.excess(&sums)];
+            blocks = room.min(whole_blocks(envelope.steps_left(v, from, limits)));
+        }
+        let (sums, mut landing, mut straight) = (series(ratio, blocks), limits, tried);
+        for (i, parabola) in [&fatigue, &creep].into_iter().enumerate() {
+            landing[i] = parabola.limit.fused(blocks, parabola.excess(&sums)) + totals[i];
+            straight = straight
+                & (parabola.bend * (sums[0] - sums[1]))
+                    .abs()
+                    .at_most((landing[i] - totals[i]) * (BEND * v.tolerance));
+        }
+        let uncracked = landing[1].below(envelope.creep_limit(v, landing[0]) - 1e-9);
+        let jumping = on & (settled | straight) & blocks.at_least(2.0) & uncracked;
+        if jumping.any() {
+            let life = &mut self.life;
+            let within = life.damage_at_block.at_least(life.rhythm.totals[1]);
+            life.damage_at_block.grow(jumping & within, landing[1] - totals[1]);
+            life.damage.fatigue.set(jumping, landing[0]);
+            life.damage.creep.set(jumping, landing[1]);
+            life.damage.datums.reverse.grow(jumping, gains[2] * sums[0]);
+            life.damage.datums.forward.grow(jumping, gains[3] * sums[0]);
+            life.hours.grow(jumping, hours * blocks);
+            life.crack.damage.grow(jumping, gains[4] * blocks);
+            life.cycles.grow(jumping, blocks * beat.length);
+            if self.deferring {
+                life.owed.grow(jumping, hours * blocks);
+            } else {
+                self.strain_ligament((beat, plan), jumping.pick(blocks, 0.0));
+            }
+        }
+        jumping
+    }
+
+    /// Finds the damage of a block whose datums have moved on by `rest`, and leaves the lives as they were.
+    #[inline(always)]
+    fn try_limit(&mut self, (beat, plan): (&Beat, &Uncracked), rest: [L; 2], on: L::Mask) {
+        apart!({
+            let (life, notices) = (self.life, self.v.notices());
+            self.life.damage.datums.reverse = life.damage.datums.reverse + rest[0];
+            self.life.damage.datums.forward = life.damage.datums.forward + rest[1];
+            // A block that carries on from the hardening of the last is tried twice.
+            let inherits = on & life.damage.hardened.is_set() & Mask::all_if(plan.hardens);
+            self.rehearse(beat, inherits);
+            let began = [self.life.damage.fatigue, self.life.damage.creep];
+            self.rehearse(beat, on);
+            let limits = [self.life.damage.fatigue - began[0], self.life.damage.creep - began[1]];
+            let ended = self.life.mode.is_set();
+
+            self.life = life;
+            self.v.forget_notices(&notices, on);
+            self.life.rhythm.tried.set(on, 1.0);
+            for (kept, limit) in self.life.rhythm.limits.iter_mut().zip(limits) {
+                kept.set(on, ended.pick(f64::NAN, limit));
+            }
+        });
+    }
+
+    /// One block in which no crack appears, and which is no part of any trace.
+    #[inline(always)]
+    fn rehearse(&mut self, beat: &Beat, on: L::Mask) {
+        self.retracing = true;
+        for run in &beat.runs {
+            for _ in 0..run.count {
+                let on = on & !self.life.mode.is_set();
+                if on.any() {
+                    self.step(run, on.bits(), &mut None);
                 }
-                let dwell = if let Some(hours) = run.hours {
-                    hours.into()
-                } else {
-                    v.get(self.model.kinds[run.kind].hours)
+            }
+        }
+        self.retracing = false;
+    }
+
+    /// Strains the ligament through the blocks that its life has jumped.
+    #[inline(always)]
+    fn strain_ligament(&mut self, (beat, plan): (&Beat, &Uncracked), mut owed: L) {
+        apart!(while owed.is_set().any() {
+            let (v, on, mut hours) = (self.v, owed.is_set(), L::from(0.0));
+            let blocks = if plan.alike { owed } else { 1.0.into() };
+            for (index, run) in beat.runs.iter().enumerate() {
+                let Some(section) = self.model.section(run).filter(|it| it.ligament.creep.is_some()) else {
+                    return;
                 };
-                hours = hours + dwell * blocks * run.count as f64;
-                if !beat.alike || index + 1 == block.runs.len() {
-                    let load = section.ligament.load(v, section.intact_stress(v, State::Dwell), Mask::none());
-                    let intact = section.ligament.intact(v, &life.crack, load, on);
-                    section.ligament.age(v, &mut life.crack, &intact, hours, [Mask::none(), on]);
+                hours = self.hours_of(run).fused(blocks, hours);
+                if !plan.alike || index + 1 == beat.runs.len() {
+                    section.strain_intact(v, &mut self.life.crack, hours, on);
                     hours = 0.0.into();
                 }
             }
-            life.rhythm.owed.grow(on, -blocks);
+            owed.grow(on, -blocks);
         });
     }
 }

@@ -1,11 +1,11 @@
 //! A study as the physics runs it: slots and programs, with no names, files or distributions.
 
 use super::{Beat, Course, Detection, History, Joint, Run};
-use crate::crack::{Body, Ligament, Reserves};
+use crate::crack::{Body, Crack, Ligament, Reserves};
 use crate::duty::{Clock, State};
 use crate::expr::{Memo, Program, Slot, Values};
 use crate::initiation::{Initiation, Kinetic};
-use crate::numeric::Lane;
+use crate::numeric::{Lane, Lanes, Mask};
 
 /// The random side of some lives, which are numbered from 0.
 pub(crate) trait Draws {
@@ -13,6 +13,9 @@ pub(crate) trait Draws {
     fn inputs(&self, life: usize) -> &[f64];
     /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
+    /// The same for a pack of lives, each at its own cycle, as a column for each input. Only the lives whose
+    /// bits are set need be filled in.
+    fn cycle_columns(&self, lanes: Lanes, pack: (&[usize], &[u32], u64), columns: &mut [f64]);
     /// The place of a cycle's kind in the mix of a phase of the history.
     fn mixed(&self, life: usize, cycle: u32, phase: usize) -> usize;
     /// A uniform draw: the planned inspection with this key finds a crack whose probability of detection is above it.
@@ -110,6 +113,16 @@ pub(crate) struct Section {
 }
 
 impl Section {
+    /// Adds to the ligament the strain of some hours of the dwell with no crack.
+    #[inline(always)]
+    pub(super) fn strain_intact<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, hours: L, on: L::Mask) {
+        let on = on & hours.above(0.0);
+        if on.any() {
+            let stress = self.intact_stress(v, State::Dwell);
+            self.ligament.strain(v, crack, [stress, stress.ln()], hours, on);
+        }
+    }
+
     /// The primary reference stress with no crack.
     #[inline(always)]
     pub fn intact_stress<L: Lane>(&self, v: &Values<L>, state: State) -> L {

@@ -1,12 +1,13 @@
 //! A vector of lives, and how each of them ends.
 
 use super::jump::Rhythm;
+use super::leap::Trend;
 use super::model::{Draws, Model, Origin};
 use super::{Course, Mode, Outcome};
-use crate::crack::{Crack, Verdict};
+use crate::crack::{Bench, Crack, Verdict};
 use crate::expr::{Program, Values};
 use crate::initiation::Damage;
-use crate::numeric::{Lane, Mask, kernel, lane_state};
+use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
 use crate::trace::Row;
 
 /// The mode of each of `crack::FAILURES`.
@@ -41,7 +42,10 @@ lane_state! {
         /// The kind of the last cycle, and the creep damage when the run of that kind began.
         kind: L,
         damage_at_block: L,
+        /// Hours whose strain the uncracked ligament has not yet been given.
+        owed: L,
         rhythm: Rhythm<L>,
+        trend: Trend<L>,
     }
 }
 
@@ -70,42 +74,53 @@ pub(super) struct Pack<'m, L: Lane> {
     pub draws: &'m dyn Draws,
     pub course: &'m Course,
     /// Which of the draws' lives is in each lane.
-    pub lives: &'m [usize],
+    pub lives: Vec<usize>,
     pub v: &'m Values<L>,
     pub row: &'m Row,
     pub life: Life<L>,
+    pub bench: Bench<L>,
+    /// A column of lanes for each variable of the cycle.
+    pub drawn: Vec<f64>,
     /// The lanes that are going through the present cycle, and have not ended.
     pub on: L::Mask,
     /// For each kind, the lanes that have come through such a cycle.
     pub survived: Vec<u64>,
     /// All the lanes have borne the present loads before, so none can collapse uncracked.
     pub borne: bool,
-    /// These cycles were jumped, and are only being followed for the trace, so no crack appears in them.
+    /// The uncracked ligament creeps alike in every cycle, so its strain can wait until there is a crack.
+    pub deferring: bool,
+    /// These cycles are only being tried, or followed for the trace, so no crack appears in them.
     pub retracing: bool,
 }
 
 impl<'m, L: Lane> Pack<'m, L> {
-    pub fn new(
-        model: &'m Model,
-        (draws, lives): (&'m dyn Draws, &'m [usize]),
-        v: &'m Values<L>,
-        row: &'m Row,
-        life: Life<L>,
-    ) -> Self {
+    pub fn new(model: &'m Model, draws: &'m dyn Draws, v: &'m Values<L>, row: &'m Row) -> Self {
         Self {
             model,
             draws,
             course: draws.course(),
-            lives,
+            lives: Vec::new(),
             v,
             row,
-            life,
+            life: Life::zero(),
+            bench: Bench::new(),
+            drawn: Vec::new(),
             on: Mask::none(),
             survived: vec![0; model.kinds.len()],
             borne: false,
+            deferring: model.has_steady_ligament(),
             retracing: false,
         }
     }
+
+    /// Makes way for other lives.
+    pub fn seat(&mut self, lives: impl Iterator<Item = usize>) {
+        self.lives.clear();
+        self.lives.extend(lives);
+        self.bench.forget();
+        self.survived.fill(0);
+    }
+
     /// Ends some lives, now. One that has ended keeps its mode.
     #[inline(always)]
     pub fn end(&mut self, lanes: L::Mask, mode: Mode) {
@@ -126,7 +141,7 @@ impl<'m, L: Lane> Pack<'m, L> {
     #[inline(always)]
     pub fn accept(&mut self, verdict: &Verdict<L>) {
         if verdict.ended().any() {
-            kernel!({
+            apart!({
                 self.invalidate(verdict.undefined, self.model.causes.undefined);
                 self.invalidate(verdict.stuck, self.model.causes.stuck);
                 for (failed, mode) in verdict.failed.into_iter().zip(FAILURE_MODES) {

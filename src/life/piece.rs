@@ -5,7 +5,7 @@ use super::model::{Kind, Origin, Section};
 use super::pack::Pack;
 use super::{MOST_CYCLES, Mode};
 use crate::duty::State;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart};
 
 impl<L: Lane> Pack<'_, L> {
     /// A dwell of `whole` hours, of which the history allows `hours`.
@@ -17,14 +17,14 @@ impl<L: Lane> Pack<'_, L> {
         progress: &mut Progress<L>,
         [hours, whole]: [L; 2],
     ) {
-        kernel!({
+        apart!({
             let (began, mut length) = (self.life.hours, whole);
             if let Some(step) = self.model.history.step {
                 self.invalidate(
                     (began + hours).above(step * f64::from(MOST_CYCLES)),
                     self.model.causes.too_long,
                 );
-                length = whole / L::from_fn(|lane| (whole.lane(lane) / step - 1e-9).ceil().max(1.0));
+                length = whole / (whole / step - 1e-9).ceil().max(1.0);
             }
             let (mut from, mut finished) = (L::from(0.0), L::Mask::none());
             for piece in 1.. {
@@ -97,16 +97,26 @@ impl<L: Lane> Pack<'_, L> {
             self.invalidate(held.stuck, stuck);
         }
         let cracked = cracked & self.on;
-        let dwelt = body.dwell(v, &mut self.life.crack, span, [cracked, progress.short], self.row);
-        self.release(dwelt.released, span[0] + dwelt.released_after);
-        self.life.hours.grow(cracked, dwelt.hours);
-        self.accept(&dwelt.verdict);
+        apart!({
+            let dwelt = body.dwell(
+                v,
+                (&mut self.life.crack, &mut self.bench),
+                span,
+                [cracked, progress.short],
+                self.row,
+            );
+            if dwelt.released.any() {
+                self.release(dwelt.released, span[0] + dwelt.released_after);
+            }
+            self.life.hours.grow(cracked, dwelt.hours);
+            self.accept(&dwelt.verdict);
+        });
     }
 
     /// Up to `hours` with no crack, until one appears or the section ruptures. Returns the hours used.
     #[inline(always)]
     fn intact_piece(&mut self, section: &Section, progress: &mut Progress<L>, hours: L, on: L::Mask) -> L {
-        kernel!({
+        apart!({
             let (v, age, causes) = (self.v, self.life.hours, &self.model.causes);
             let load = section.memo.recall(
                 v,
@@ -138,7 +148,10 @@ impl<L: Lane> Pack<'_, L> {
             }
 
             let mut strained = on;
-            if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
+            if self.deferring {
+                self.life.owed.grow(on, used);
+                strained = Mask::none();
+            } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
                 stuck = stuck | body.relax_uncracked(v, &mut self.life.crack, [age, used], on & !stuck);
                 strained = Mask::none();
             }

@@ -6,7 +6,7 @@ use super::history::Run;
 use super::model::{Physics, Section};
 use super::pack::Pack;
 use crate::expr::{Notice, Slot};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart};
 
 /// What one kind of cycle needs, to continue a dwell or to be continued.
 pub(crate) struct Joint {
@@ -29,7 +29,7 @@ impl<L: Lane> Pack<'_, L> {
     #[inline(always)]
     pub(super) fn continue_dwell(&mut self, run: &Run, section: &Section, progress: &mut Progress<L>) {
         let Some(first) = &section.joint else { return };
-        kernel!({
+        apart!({
             let (model, v) = (self.model, self.v);
             let shutdown: Vec<L> = first.shutdown.iter().map(|&slot| v.get(slot)).collect();
             let range = |joint: &Joint| {

@@ -3,7 +3,7 @@
 use super::{Ductility, Material};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, kernel};
+use crate::numeric::{Lane, apart};
 
 pub(crate) struct CreepGrowth {
     d: Slot,
@@ -24,7 +24,7 @@ pub(crate) struct GrowthLaw<L> {
 impl<L: Lane> GrowthLaw<L> {
     #[inline(always)]
     pub fn rate(self, ln_c: L) -> L {
-        self.d * (self.phi * ln_c).exp()
+        self.d * (self.phi * ln_c).rough_exp()
     }
 }
 
@@ -64,7 +64,7 @@ impl CreepGrowth {
         }
     }
 
-    /// The law at the primary reference stress and its creep rate, for a crack that has grown by `advance`.
+    /// The law at the primary reference stress and its creep rate, for a crack that has grown from a first depth.
     ///
     /// The transient starts at 1/(n + 1) of the steady rate, Nikbin (126), and rises in a straight line to
     /// all of it as the crack crosses its process zone.
@@ -72,15 +72,19 @@ impl CreepGrowth {
     pub fn at<L: Lane>(
         &self,
         v: &Values<L>,
-        [stress, ln_stress, ln_rate]: [L; 3],
-        advance: L,
+        [stress, ln_stress, ln_rate]: &[L; 3],
+        [depth, first_depth]: [&L; 2],
     ) -> GrowthLaw<L> {
         let mut d = v.get(self.d);
         if let Some(ductility) = &self.ductility {
-            d = d / kernel!(ductility.at(v, stress, ln_stress, ln_rate));
+            d = d / apart!(ductility.at(v, *stress, *ln_stress, *ln_rate));
         }
         if let Some([zone, first]) = self.transient {
-            d = d * (advance / v.get(zone)).max(0.0).min(1.0).fused(v.get(first).complement(), v.get(first));
+            d = d
+                * ((*depth - *first_depth) / v.get(zone))
+                    .max(0.0)
+                    .min(1.0)
+                    .fused(v.get(first).complement(), v.get(first));
         }
         GrowthLaw { d, phi: v.get(self.phi) }
     }

@@ -63,7 +63,7 @@ impl Endurance {
                     Power { ln_coefficient: v.get(plastic[0]) - ln_range, exponent: v.get(plastic[1]) };
                 let elastic =
                     Power { ln_coefficient: v.get(elastic[0]) - ln_range, exponent: v.get(elastic[1]) };
-                -two_powers(plastic, elastic, v.tolerance, on & !still).0
+                -two_powers(&plastic, &elastic, v.tolerance, on & !still).0
             }
             Law::Table(table) => table.at(v, [ln_range], on & !still),
         };

@@ -101,7 +101,12 @@ impl Rupture {
     /// The share of the life used in an hour.
     #[inline(always)]
     pub fn rate<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
-        (-self.ln_hours(v, stress, ln_stress)).min(creep::LN_FASTEST).exp()
+        self.ln_rate(v, stress, ln_stress).exp()
+    }
+
+    #[inline(always)]
+    pub fn ln_rate<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
+        (-self.ln_hours(v, stress, ln_stress)).min(creep::LN_FASTEST)
     }
 
     /// Raises a notice where the life rises with the stress.

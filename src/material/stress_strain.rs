@@ -58,7 +58,7 @@ impl StressStrain {
 
     #[inline(always)]
     pub fn plastic<L: Lane>(&self, v: &Values<L>, stress: L) -> L {
-        ((stress.ln() - v.get(self.ln_a)) * v.get(self.exponent)).exp()
+        ((stress.rough_ln() - v.get(self.ln_a)) * v.get(self.exponent)).rough_exp()
     }
 
     #[inline(always)]
@@ -66,17 +66,17 @@ impl StressStrain {
         at.stress / v.get(self.modulus) + at.plastic
     }
 
-    /// The point at which σ/E + (`scale` σ/A)^(1/β) = `strain`. A scale of 2 gives the modified curve,
+    /// The point at which σ/E + (scale σ/A)^(1/β) = `strain`. A scale of 2 gives the modified curve,
     /// which measures stress from zero and strain from the end of the loop.
     #[inline(always)]
-    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, scale: f64, on: L::Mask) -> OnCurve<L> {
+    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, ln_scale: f64, on: L::Mask) -> OnCurve<L> {
         kernel!({
-            let (ln_strain, exponent, zero) = (strain.ln(), v.get(self.exponent), strain.at_most(0.0));
-            let ln_a = v.get(self.ln_a) - Lane::ln(scale);
+            let (ln_strain, exponent, zero) = (strain.rough_ln(), v.get(self.exponent), strain.at_most(0.0));
+            let ln_a = v.get(self.ln_a) - ln_scale;
             let elastic =
                 Power { ln_coefficient: -(ln_strain + v.get(self.ln_modulus)), exponent: 1.0.into() };
             let plastic = Power { ln_coefficient: -exponent.fused(ln_a, ln_strain), exponent };
-            let (_, shares) = two_powers(elastic, plastic, v.tolerance, on & !zero);
+            let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
             OnCurve {
                 stress: zero.pick(0.0, shares[0] * strain * v.get(self.modulus)),
                 plastic: zero.pick(0.0, shares[1] * strain),
@@ -88,14 +88,15 @@ impl StressStrain {
     #[inline(always)]
     pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: L::Mask) -> OnCurve<L> {
         kernel!({
-            let (ln_product, exponent, zero) = (product.ln(), v.get(self.exponent), product.below(1e-200));
+            let (ln_product, exponent, zero) =
+                (product.rough_ln(), v.get(self.exponent), product.below(1e-200));
             let elastic =
                 Power { ln_coefficient: -(ln_product + v.get(self.ln_modulus)), exponent: 2.0.into() };
             let plastic = Power {
                 ln_coefficient: -exponent.fused(v.get(self.ln_a), ln_product),
                 exponent: exponent + 1.0,
             };
-            let (_, shares) = two_powers(elastic, plastic, v.tolerance, on & !zero);
+            let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
             let stress = (shares[0] * product * v.get(self.modulus)).sqrt();
             OnCurve { stress: zero.pick(0.0, stress), plastic: zero.pick(0.0, shares[1] * product / stress) }
         })

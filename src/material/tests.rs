@@ -81,7 +81,7 @@ proptest! {
                 prop_assert_eq!((hours(none), rate(none)), (f64::INFINITY, 0.0));
             }
             law.check(&v, stress, stress.ln(), Mask::all_if(true));
-            prop_assert_eq!(v.take_notices(0), 0);
+            prop_assert_eq!(notices(&v), 0);
         }
     }
 
@@ -137,6 +137,13 @@ fn an_endurance_table_is_straight_in_logarithms_and_says_when_it_is_continued() 
         (0.00125, 40000.0 * 40000.0 / 3500.0, true),
     ] {
         assert!(near(law.ln_cycles(v, range, Mask::all_if(true)).exp(), cycles, 1e-12), "{range}");
-        assert_eq!(v.take_notices(0) != 0, continued, "{range}");
+        assert_eq!(notices(v) != 0, continued, "{range}");
     }
+}
+
+/// Those met since the last time, a bit each.
+fn notices(v: &Values<f64>) -> u64 {
+    let mut met = 0;
+    v.take_notices(|_, notice| met |= notice);
+    met
 }

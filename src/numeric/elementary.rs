@@ -1,10 +1,11 @@
-//! exp, ln and sin over lanes, as polynomials good to a few units in the last place.
+//! exp, ln and sin over lanes, as polynomials good to a few units in the last place, or if `ROUGH`
+//! to about ten digits.
 //!
 //! Numbers under 1e-307 count as zero. exp gives infinity from 1e308, and ln takes infinity as 2^1024.
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use super::{Lane, Mask, kernel};
+use super::{Lane, Mask, Work, apart};
 
 /// ln 2 − `LN_2`.
 const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
@@ -26,56 +27,93 @@ fn exp_m1_near_zero<L: Lane>(r: L) -> L {
     (r * r).fused(tail, r)
 }
 
+/// e^r to 5e-11, for |r| ≤ ln(2) / 2.
 #[inline(always)]
-pub(super) fn exp<L: Lane>(x: L) -> L {
+pub(super) fn rough_exp_near_zero<L: Lane>(r: L) -> L {
+    r.polynomial([
+        1.0,
+        1.000_000_000_208_627_3,
+        0.500_000_007_715_849_4,
+        0.166_666_651_636_787_87,
+        0.041_666_272_509_367_434,
+        0.008_333_568_897_760_431,
+        0.001_394_590_083_662_126_5,
+        0.000_197_676_827_810_239_56,
+    ])
+}
+
+#[inline(always)]
+pub(super) fn exp<L: Lane, const ROUGH: bool>(x: &L) -> L {
     /// Adding this rounds to a whole number k, and leaves k + 1023 in the lowest bits.
     const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
-    kernel!({
+    Work::ExpOrLn.count();
+    apart!({
         let x = x.max(-709.0).min(710.0);
         let biased = x.fused(LOG2_E.into(), ROUNDER.into());
         let k = biased - ROUNDER;
-        let r = k.fused((-LN_2_LOW).into(), k.fused((-LN_2).into(), x));
-        (exp_m1_near_zero(r) + 1.0) * biased.low_bits_as_exponent()
+        let r = k.fused((-LN_2).into(), x);
+        let near_one = match ROUGH {
+            true => rough_exp_near_zero(r),
+            false => exp_m1_near_zero(k.fused((-LN_2_LOW).into(), r)) + 1.0,
+        };
+        near_one * biased.low_bits_as_exponent()
     })
 }
 
 #[inline(always)]
-pub(super) fn ln<L: Lane>(x: L) -> L {
-    kernel!({
-        let (m, k) = x.split();
-        let s = (m - 1.0) / (m + 1.0);
-        let w = s * s;
-        let tail = w.polynomial([
+pub(super) fn ln<L: Lane, const ROUGH: bool>(x: &L) -> L {
+    Work::ExpOrLn.count();
+    apart!({
+        if !(!x.at_least(f64::MIN_POSITIVE)).any() {
+            return ln_of_normal::<L, ROUGH>(x);
+        }
+        apart!({
+            let small = x.at_least(0.0).pick(f64::NEG_INFINITY, f64::NAN);
+            x.at_least(f64::MIN_POSITIVE).pick(ln_of_normal::<L, ROUGH>(x), small)
+        })
+    })
+}
+
+#[inline(always)]
+fn ln_of_normal<L: Lane, const ROUGH: bool>(x: &L) -> L {
+    let (m, k) = x.split();
+    let s = (m - 1.0) / (m + 1.0);
+    let series = match ROUGH {
+        true => s.squared().polynomial([
+            2.0,
+            0.666_666_656_449_872_9,
+            0.400_003_353_073_198_9,
+            0.285_373_005_581_015_97,
+            0.235_823_130_424_880_04,
+        ]),
+        false => s.squared().polynomial([
+            2.0,
             0.666_666_666_666_620_8,
             0.400_000_000_112_122,
             0.285_714_241_365_163_5,
             0.222_228_624_768_495_42,
             0.181_401_852_024_932_48,
             0.166_219_470_901_774,
-        ]);
-        let normal = k.fused(LN_2.into(), s * w.fused(tail, 2.0.into()));
-        let small = x.at_least(0.0).pick(f64::NEG_INFINITY, f64::NAN);
-        x.at_least(f64::MIN_POSITIVE).pick(normal, small)
-    })
-}
-
-#[inline(always)]
-pub(super) fn pow<L: Lane>(base: L, exponent: L) -> L {
-    exp(ln(base) * exponent)
+        ]),
+    };
+    s.fused(series, k * LN_2)
 }
 
 #[inline(always)]
 pub(super) fn exp_m1<L: Lane>(x: L) -> L {
-    kernel!(x.abs().below(LN_2 / 2.0).pick(exp_m1_near_zero(x), exp(x) - 1.0))
+    apart!({
+        let (near_zero, far) = (exp_m1_near_zero(x), !x.abs().below(LN_2 / 2.0));
+        if far.any() { far.pick(x.exp() - 1.0, near_zero) } else { near_zero }
+    })
 }
 
 /// Kahan's form, which cancels the rounding of 1 + x.
 #[inline(always)]
 pub(super) fn ln_1p<L: Lane>(x: L) -> L {
-    kernel!({
+    apart!({
         let sum = x + 1.0;
-        let rounded = sum - 1.0;
-        (rounded.abs().above(0.0) & x.finite()).pick(ln(sum) * (x / rounded), x)
+        let (ln, rounded) = (sum.ln(), sum - 1.0);
+        (rounded.abs().above(0.0) & x.finite()).pick(ln * (x / rounded), x)
     })
 }
 

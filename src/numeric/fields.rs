@@ -6,6 +6,8 @@ pub(crate) trait Fields<L: Lane> {
     fn zero() -> Self;
     /// Visits every number, always in the same order.
     fn each(&mut self, visit: &mut dyn FnMut(&mut L));
+    /// Becomes `other` in the lanes of `mask`.
+    fn restore(&mut self, mask: L::Mask, other: &Self);
 }
 
 impl<L: Lane> Fields<L> for L {
@@ -17,16 +19,28 @@ impl<L: Lane> Fields<L> for L {
     fn each(&mut self, visit: &mut dyn FnMut(&mut L)) {
         visit(self);
     }
+
+    #[inline(always)]
+    fn restore(&mut self, mask: L::Mask, other: &Self) {
+        self.set(mask, *other);
+    }
 }
 
-impl<L: Lane, const N: usize> Fields<L> for [L; N] {
+impl<L: Lane, F: Fields<L> + Copy, const N: usize> Fields<L> for [F; N] {
     #[inline(always)]
     fn zero() -> Self {
-        [0.0.into(); N]
+        [F::zero(); N]
     }
 
     fn each(&mut self, visit: &mut dyn FnMut(&mut L)) {
-        self.iter_mut().for_each(visit);
+        self.iter_mut().for_each(|field| field.each(visit));
+    }
+
+    #[inline(always)]
+    fn restore(&mut self, mask: L::Mask, other: &Self) {
+        for i in 0..N {
+            self[i].restore(mask, &other[i]);
+        }
     }
 }
 
@@ -47,6 +61,11 @@ macro_rules! lane_state {
 
             fn each(&mut self, visit: &mut dyn FnMut(&mut L)) {
                 $(<$type as $crate::numeric::Fields<L>>::each(&mut self.$field, visit);)*
+            }
+
+            #[inline(always)]
+            fn restore(&mut self, mask: L::Mask, other: &Self) {
+                $(<$type as $crate::numeric::Fields<L>>::restore(&mut self.$field, mask, &other.$field);)*
             }
         }
     };

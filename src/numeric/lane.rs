@@ -6,7 +6,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use super::elementary;
+use super::{Lanes, elementary};
 
 /// Compiles a block for the instructions of the lane type `L`, as a function that need not be inlined.
 ///
@@ -21,6 +21,24 @@ macro_rules! kernel {
     };
 }
 pub(crate) use kernel;
+
+/// As [`kernel!`], but never inlined: for what many places call, and for rare branches of a hot loop.
+/// Lanes fill the registers four at a time, so small functions compile to much better code than large ones.
+macro_rules! apart {
+    ($body:expr) => {
+        $crate::numeric::never_inlined::<L, _>(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use apart;
+
+/// Use the [`apart!`] macro.
+#[inline(never)]
+pub(crate) fn never_inlined<L: Lane, R>(body: impl FnOnce() -> R) -> R {
+    L::kernel(body)
+}
 
 /// A yes or no for each lane.
 pub(crate) trait Mask<L>:
@@ -64,6 +82,7 @@ pub(crate) trait Lane:
 {
     /// At most 64.
     const WIDTH: usize;
+    const LANES: Lanes;
     type Mask: Mask<Self>;
 
     /// Use the [`kernel!`] macro.
@@ -73,10 +92,12 @@ pub(crate) trait Lane:
 
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
+    fn floor(self) -> Self;
     /// `self * factor + addend`, rounded once.
     fn fused(self, factor: Self, addend: Self) -> Self;
     fn less(self, other: Self) -> Self::Mask;
     fn less_or_equal(self, other: Self) -> Self::Mask;
+    fn equals(self, other: Self) -> Self::Mask;
     /// The lowest 12 bits moved into the sign and exponent, over a zero mantissa.
     fn low_bits_as_exponent(self) -> Self;
     /// (m, k) with `self` = m 2^k and m in [√½, √2), for a positive normal number.
@@ -136,7 +157,12 @@ pub(crate) trait Lane:
     /// Adds in the lanes of `mask` only.
     #[inline(always)]
     fn grow(&mut self, mask: Self::Mask, amount: impl Into<Self>) {
-        *self = mask.blend(*self + amount.into(), *self);
+        self.set(mask, *self + amount.into());
+    }
+
+    #[inline(always)]
+    fn ceil(self) -> Self {
+        -(-self).floor()
     }
 
     #[inline(always)]
@@ -158,29 +184,44 @@ pub(crate) trait Lane:
     /// A polynomial in `self`, constant term first.
     #[inline(always)]
     fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
-        // The even and odd terms are summed apart, which halves the wait for the result.
-        let (square, mut sums) = (self.squared(), [Self::from(0.0); 2]);
-        for i in (0..N).rev() {
-            let coefficient = coefficients[i].into();
-            sums[i % 2] = if i + 2 < N { sums[i % 2].fused(square, coefficient) } else { coefficient };
+        let mut sum = Self::from(coefficients[N - 1]);
+        for i in (0..N - 1).rev() {
+            sum = sum.fused(self, coefficients[i].into());
         }
-        sums[1].fused(self, sums[0])
+        sum
     }
 
     #[inline(always)]
     fn exp(self) -> Self {
-        elementary::exp(self)
+        elementary::exp::<_, false>(&self)
     }
 
     #[inline(always)]
     fn ln(self) -> Self {
-        elementary::ln(self)
+        elementary::ln::<_, false>(&self)
     }
 
     /// For a base that is not negative, and not zero with a zero exponent.
     #[inline(always)]
     fn pow(self, exponent: impl Into<Self>) -> Self {
-        elementary::pow(self, exponent.into())
+        (self.ln() * exponent.into()).exp()
+    }
+
+    /// To 5e-11. The rough functions are for rates and solvers, and never for a difference of two values.
+    #[inline(always)]
+    fn rough_exp(self) -> Self {
+        elementary::exp::<_, true>(&self)
+    }
+
+    /// To 5e-12.
+    #[inline(always)]
+    fn rough_ln(self) -> Self {
+        elementary::ln::<_, true>(&self)
+    }
+
+    #[inline(always)]
+    fn rough_pow(self, exponent: impl Into<Self>) -> Self {
+        (self.rough_ln() * exponent.into()).rough_exp()
     }
 
     #[inline(always)]
@@ -228,6 +269,7 @@ impl Mask<f64> for bool {
 
 impl Lane for f64 {
     const WIDTH: usize = 1;
+    const LANES: Lanes = Lanes::Scalar;
     type Mask = bool;
 
     #[inline]
@@ -256,6 +298,11 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
+    fn floor(self) -> Self {
+        f64::floor(self)
+    }
+
+    #[inline(always)]
     fn fused(self, factor: Self, addend: Self) -> Self {
         self.mul_add(factor, addend)
     }
@@ -268,6 +315,11 @@ impl Lane for f64 {
     #[inline(always)]
     fn less_or_equal(self, other: Self) -> bool {
         self <= other
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> bool {
+        self == other
     }
 
     #[inline(always)]

@@ -6,13 +6,15 @@ mod fields;
 mod lane;
 pub(crate) mod ode;
 pub(crate) mod roots;
+mod tally;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod wide;
 
 pub use dispatch::Lanes;
 pub(crate) use dispatch::OverLanes;
 pub(crate) use fields::{Fields, lane_state};
-pub(crate) use lane::{Lane, Mask, kernel};
+pub(crate) use lane::{Lane, Mask, apart, kernel, never_inlined};
+pub(crate) use tally::Work;
 
 #[cfg(test)]
 mod tests;

@@ -4,7 +4,7 @@
 //! its slopes stay finite, such as the creep strain, so singular starts and runaways are ordinary steps.
 
 use super::roots::{Point, crossing, newton};
-use super::{Lane, Mask, kernel};
+use super::{Lane, Mask, Work, apart};
 
 /// A lane that needs more steps than this, or more refusals in a row, has not converged.
 const MOST_STEPS: usize = 200_000;
@@ -15,7 +15,8 @@ const KINK_PENALTY: f64 = 100.0;
 
 /// An embedded pair whose last stage is at the new point.
 pub(crate) struct Tableau {
-    order: f64,
+    /// The sum of each row of `stages`.
+    reaches: &'static [f64],
     /// Row i weighs the slopes 0 to i to reach stage i + 1.
     stages: &'static [&'static [f64]],
     /// Two estimates of a step's error. Either alone passes through zero now and then, on a step that is
@@ -27,7 +28,7 @@ pub(crate) struct Tableau {
 
 /// Bogacki and Shampine (1989), third order: the cheaper where one step is nearly always enough.
 pub(crate) const THIRD_ORDER: Tableau = Tableau {
-    order: 3.0,
+    reaches: &[0.5, 0.75, 1.0],
     stages: &[&[0.5], &[0.0, 0.75], &[2.0 / 9.0, 1.0 / 3.0, 4.0 / 9.0]],
     errors: [&[-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, -1.0 / 8.0], &[1.0 / 12.0, -1.0 / 6.0, 0.0, 1.0 / 12.0]],
     dense: &[],
@@ -35,7 +36,7 @@ pub(crate) const THIRD_ORDER: Tableau = Tableau {
 
 /// Dormand and Prince (1980), fifth order.
 pub(crate) const FIFTH_ORDER: Tableau = Tableau {
-    order: 5.0,
+    reaches: &[0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0],
     stages: &[
         &[0.2],
         &[3.0 / 40.0, 9.0 / 40.0],
@@ -71,12 +72,20 @@ pub(crate) const FIFTH_ORDER: Tableau = Tableau {
 pub(crate) trait System<L: Lane, const N: usize> {
     const METHOD: Tableau;
 
-    /// Bit i is set if state i's slope can change. The others keep the slope that they start with.
+    /// Bit i is set if state i's slope can change.
     fn curved(&self) -> u32 {
-        u32::MAX
+        (1 << N) - 1
     }
 
-    /// Fills in the slope of each state; that of time is never negative. Returns a whole number that
+    /// Bit i is set if state i has a slope that never changes, and is not zero. `start` gives those.
+    fn straight(&self) -> u32 {
+        0
+    }
+
+    #[inline(always)]
+    fn start(&self, _slopes: &mut [L; N]) {}
+
+    /// Fills in the slope of each curved state; that of time is never negative. Returns a whole number that
     /// changes where the slopes have a kink.
     fn slope(&self, y: &[L; N], slopes: &mut [L; N]) -> L;
     /// The error that state i may take on in a step that ends with `slopes`. Always positive.
@@ -105,28 +114,60 @@ pub(crate) struct Stop<L: Lane> {
     pub stuck: L::Mask,
 }
 
+/// The places of the bits that are set.
+pub(crate) struct Each(u32);
+
+#[inline(always)]
+pub(crate) fn each(bits: u32) -> Each {
+    Each(bits)
+}
+
+impl Iterator for Each {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let bits = std::num::NonZero::new(self.0)?;
+        self.0 &= self.0 - 1;
+        Some(bits.trailing_zeros() as usize)
+    }
+}
+
 struct Step<L, const N: usize> {
     from: [L; N],
     to: [L; N],
     size: L,
     slopes: [[L; N]; 7],
     curved: u32,
+    straight: u32,
 }
 
 impl<L: Lane, const N: usize> Step<L, N> {
-    #[inline(always)]
-    fn is_curved(&self, i: usize) -> bool {
-        self.curved >> i & 1 == 1
-    }
-
     /// The sum of state i's slopes, by `weights`.
     #[inline(always)]
     fn weigh(&self, weights: &[f64], i: usize) -> L {
         let mut sum = L::from(0.0);
-        for (slopes, &weight) in self.slopes.iter().zip(weights) {
-            sum = slopes[i].fused(weight.into(), sum);
+        // Written out, so that the weights are constants and those of zero cost nothing.
+        macro_rules! terms {
+            ($($stage:literal)*) => {$(
+                if $stage < weights.len() && weights[$stage] != 0.0 {
+                    sum = self.slopes[$stage][i].fused(weights[$stage].into(), sum);
+                }
+            )*};
         }
+        terms!(0 1 2 3 4 5 6);
         sum
+    }
+
+    /// Moves `to` to a stage of the step.
+    #[inline(always)]
+    fn reach(&mut self, weights: &[f64], reach: f64) {
+        for i in each(self.curved) {
+            self.to[i] = self.size.fused(self.weigh(weights, i), self.from[i]);
+        }
+        for i in each(self.straight) {
+            self.to[i] = (self.size * reach).fused(self.slopes[0][i], self.from[i]);
+        }
     }
 
     /// State i's rise across the step, as the coefficients of u to u⁴.
@@ -138,16 +179,16 @@ impl<L: Lane, const N: usize> Step<L, N> {
         [first, rise - first + twist + quartic, -twist - quartic * 2.0, quartic]
     }
 
-    /// Puts the state at the fraction `u` of the step into `y`.
+    /// Puts the state at the fraction `u` of the step into `y`, for the `states` that move.
     #[inline(always)]
-    fn at(&self, method: &Tableau, u: L, y: &mut [L; N]) {
-        kernel!(for (i, y) in y.iter_mut().enumerate() {
+    fn at<S: System<L, N>>(&self, u: &L, states: u32, y: &mut [L; N]) {
+        apart!(for i in each(states & (self.curved | self.straight)) {
             let mut rise = self.size * self.slopes[0][i];
-            if self.is_curved(i) {
-                let [a, b, c, d] = self.dense(method, i);
+            if self.curved >> i & 1 == 1 {
+                let [a, b, c, d] = self.dense(&S::METHOD, i);
                 rise = u.fused(u.fused(u.fused(d, c), b), a);
             }
-            *y = u.below(1.0).pick(u.fused(rise, self.from[i]), self.to[i]);
+            y[i] = u.below(1.0).pick(u.fused(rise, self.from[i]), self.to[i]);
         });
     }
 }
@@ -162,35 +203,40 @@ pub(crate) fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     first_step: L,
     on: L::Mask,
 ) -> Stop<L> {
-    let slopes = [[L::from(0.0); N]; 7];
-    let mut step = Step { from: *y, to: *y, size: first_step, slopes, curved: system.curved() };
-    let stuck = march(system, &mut step, hours, on);
+    let (curved, straight) = (system.curved(), system.straight());
+    let mut step =
+        Step { from: *y, to: *y, size: first_step, slopes: [[L::from(0.0); N]; 7], curved, straight };
+    let stuck = apart!(march(system, &mut step, &hours, on));
     let on = on & !stuck;
 
-    let (timed_out, short) = (on & step.to[0].at_least(hours), step.from[0] - hours);
-    let [a, b, c, d] = step.dense(&S::METHOD, 0);
-    let mut u = newton(
-        [L::from(0.0), L::from(1.0)],
-        0.1,
-        timed_out,
-        #[inline(always)]
-        |u| {
-            let value = u.fused(u.fused(u.fused(u.fused(d, c), b), a), short);
-            (value, u.fused(u.fused(u.fused(d * 4.0, c * 3.0), b * 2.0), a))
-        },
-    );
-    step.at(&S::METHOD, u, y);
+    let timed_out = on & step.to[0].at_least(hours);
+    let mut u = apart!({
+        let ([a, b, c, d], short) = (step.dense(&S::METHOD, 0), step.from[0] - hours);
+        newton(
+            [L::from(0.0), L::from(1.0)],
+            0.1,
+            timed_out,
+            #[inline(always)]
+            |u| {
+                let value = u.fused(u.fused(u.fused(u.fused(d, c), b), a), short);
+                (value, u.fused(u.fused(u.fused(d * 4.0, c * 3.0), b * 2.0), a))
+            },
+        )
+    });
+    step.at::<S>(&u, u32::MAX, y);
 
     let (margin, whole) = (system.margin(y), u);
     let event = on & margin.at_least(0.0);
     if event.any() {
-        let ends = [Point { x: 0.0.into(), value: system.margin(&step.from) }, Point { x: u, value: margin }];
-        u = kernel!(crossing(ends, 1e-9, event, |u| {
-            let mut y = step.from;
-            step.at(&S::METHOD, u, &mut y);
-            system.margin(&y)
-        }));
-        step.at(&S::METHOD, u, y);
+        apart!({
+            let first = Point { x: 0.0.into(), value: system.margin(&step.from) };
+            u = crossing([first, Point { x: u, value: margin }], 1e-9, event, |u| {
+                let mut y = step.from;
+                step.at::<S>(&u, u32::MAX, &mut y);
+                apart!(system.margin(&y))
+            });
+            step.at::<S>(&u, u32::MAX, y);
+        });
     }
     y[0] = (timed_out & u.at_least(whole)).pick(hours, y[0].min(hours).max(step.from[0]));
     Stop { event, stuck: stuck | (on & !u.finite()) }
@@ -202,55 +248,58 @@ pub(crate) fn integrate<L: Lane, const N: usize, S: System<L, N>>(
 fn march<L: Lane, const N: usize, S: System<L, N>>(
     system: &S,
     step: &mut Step<L, N>,
-    hours: L,
+    hours: &L,
     on: L::Mask,
 ) -> L::Mask {
     let (method, last) = (&S::METHOD, S::METHOD.stages.len());
     let (mut going, mut stuck, mut refusals) = (on, L::Mask::none(), L::from(0.0));
+    system.start(&mut step.slopes[0]);
     let mut regime = system.slope(&step.from, &mut step.slopes[0]);
     for _ in 0..MOST_STEPS {
-        step.size = step.size.min(system.aim(&step.from, &step.slopes[0], hours));
+        Work::Step.count();
+        step.size = step.size.min(system.aim(&step.from, &step.slopes[0], *hours));
         let mut next_regime = regime;
-        for (stage, weights) in method.stages.iter().enumerate() {
-            let reach: f64 = weights.iter().sum();
-            for i in 0..N {
-                let slope =
-                    if step.is_curved(i) { step.weigh(weights, i) } else { step.slopes[0][i] * reach };
-                step.to[i] = step.size.fused(slope, step.from[i]);
-            }
-            next_regime = system.slope(&step.to, &mut step.slopes[stage + 1]);
+        macro_rules! stages {
+            ($($stage:literal)*) => {$(
+                if $stage < last {
+                    step.reach(method.stages[$stage], method.reaches[$stage]);
+                    next_regime = system.slope(&step.to, &mut step.slopes[$stage + 1]);
+                }
+            )*};
         }
+        stages!(0 1 2 3 4 5);
         let (mut error, mut sum) = (L::from(1e-10), L::from(0.0));
-        for i in (0..N).filter(|&i| step.is_curved(i)) {
+        for i in each(step.curved) {
             let allowed = system.allowed(i, &step.from, &step.to, &step.slopes[last]);
             let estimate = step.weigh(method.errors[0], i).abs().max(step.weigh(method.errors[1], i).abs());
             let ratio = step.size * estimate / allowed;
             (error, sum) = (error.max(ratio), sum + ratio);
         }
-        error.set((next_regime - regime).abs().above(0.0), error * KINK_PENALTY);
+        error.set(!next_regime.equals(regime), error * KINK_PENALTY);
         error = error.max(system.swerve(&step.slopes[0], &step.slopes[last], step.size));
         error.set(!sum.finite(), f64::MAX);
         let accepted = error.at_most(1.0);
-        going = going & !(accepted & step.to[0].at_least(hours));
+        going = going & !(accepted & step.to[0].at_least(*hours));
         if (going & accepted).any() {
             going = going & !(accepted & system.margin(&step.to).at_least(0.0));
+        }
+        if !going.any() {
+            return stuck;
         }
         refusals = accepted.pick(0.0, refusals + 1.0);
         stuck = stuck | (going & refusals.above(MOST_REFUSALS));
         going = going & !stuck;
-        if !going.any() {
-            return stuck;
-        }
         let moving = going & accepted;
-        for i in 0..N {
+        for i in each(step.curved | step.straight) {
             step.from[i].set(moving, step.to[i]);
-            if step.is_curved(i) {
-                let slope = step.slopes[last][i];
-                step.slopes[0][i].set(moving, slope);
-            }
+        }
+        for i in each(step.curved) {
+            let slope = step.slopes[last][i];
+            step.slopes[0][i].set(moving, slope);
         }
         regime.set(moving, next_regime);
-        step.size.set(going, step.size * (error.pow(-1.0 / method.order) * 0.85).max(0.2).min(5.0));
+        // The fourth root lies between those of the two methods, and is far cheaper than either.
+        step.size.set(going, step.size * (L::from(0.85) / error.sqrt().sqrt()).max(0.2).min(5.0));
     }
     stuck | going
 }

@@ -1,7 +1,8 @@
 //! Root finding over lanes. Each solver works on the lanes of `on`, and gives NaN in any of those
 //! that does not converge. `tolerance` is the study's scale on the solvers' tolerances, normally 1.
 
-use super::{Lane, Mask, kernel};
+use super::elementary::rough_exp_near_zero;
+use super::{Lane, Mask, apart};
 
 const MOST_ITERATIONS: usize = 200;
 
@@ -15,11 +16,50 @@ pub(crate) struct Power<L> {
 /// Finds the u at which two powers sum to 1, and the two terms there.
 ///
 /// Neuber's rule, Ramberg-Osgood, Coffin-Manson and the primary-secondary creep curve all have this
-/// form in the logarithm of their unknown. Halley's method starts from the smaller one-term root, where
-/// its denominator is at least ½, and leaves an error near 1e-8.
+/// form in the logarithm of their unknown. The answer is good to about 1e-8.
+///
+/// Where e^α + e^β = 1, (α − 0.05)(β − 0.05) is close to 0.47. That quadratic in u, a step of Halley's method
+/// and one of Newton's are enough, unless one exponent is over ten times the other.
 #[inline(always)]
-pub(crate) fn two_powers<L: Lane>(a: Power<L>, b: Power<L>, tolerance: f64, on: L::Mask) -> (L, [L; 2]) {
-    kernel!({
+pub(crate) fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: L::Mask) -> (L, [L; 2]) {
+    if tolerance < 1.0 {
+        return any_two_powers(a, b, tolerance, on);
+    }
+    apart!({
+        let (p, q) = (&a.exponent, &b.exponent);
+        let (x, y, both) = ((a.ln_coefficient - 0.05) * *q, (b.ln_coefficient - 0.05) * *p, *p * *q * -2.0);
+        let guess = (x + y + both.fused((-2.0 * 0.47).into(), (x - y).squared()).sqrt()) / both;
+        let (first, second) = (p.fused(guess, a.ln_coefficient), q.fused(guess, b.ln_coefficient));
+        let (first, second) = (first.rough_exp(), second.rough_exp());
+
+        let halley = halley_step([*p, *q], [first, second]);
+        let first = first * rough_exp_near_zero(*p * halley);
+        let second = second * rough_exp_near_zero(*q * halley);
+        let newton = (first + second).complement() / first.fused(*p, second * *q);
+        const EXP: [f64; 3] = [1.0, 1.0, 0.5];
+        let terms = [first * (*p * newton).polynomial(EXP), second * (*q * newton).polynomial(EXP)];
+        let found = (guess + halley + newton, terms);
+
+        let missed = on & !((newton * 1e3).abs().max(halley.abs()) * p.max(*q)).at_most(0.35);
+        if !missed.any() {
+            return found;
+        }
+        let (u, [first, second]) = any_two_powers(a, b, tolerance, missed);
+        (missed.pick(u, found.0), [missed.pick(first, terms[0]), missed.pick(second, terms[1])])
+    })
+}
+
+#[inline(always)]
+fn halley_step<L: Lane>([p, q]: [L; 2], [first, second]: [L; 2]) -> L {
+    let (rise_a, rise_b) = (first * p, second * q);
+    let (excess, slope, bend) = (first + second - 1.0, rise_a + rise_b, rise_a.fused(p, rise_b * q));
+    excess * slope / (excess * bend * 0.5 - slope.squared())
+}
+
+/// Halley's method from the smaller one-term root, where its denominator is at least ½.
+#[inline(always)]
+fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: L::Mask) -> (L, [L; 2]) {
+    apart!({
         let mut u = (-a.ln_coefficient / a.exponent).min(-b.ln_coefficient / b.exponent);
         let steepest = a.exponent.max(b.exponent);
         let mut terms = [L::from(f64::NAN); 2];
@@ -27,10 +67,7 @@ pub(crate) fn two_powers<L: Lane>(a: Power<L>, b: Power<L>, tolerance: f64, on: 
         for _ in 0..MOST_ITERATIONS {
             let first = a.exponent.fused(u, a.ln_coefficient).exp();
             let second = b.exponent.fused(u, b.ln_coefficient).exp();
-            let (rise_a, rise_b) = (first * a.exponent, second * b.exponent);
-            let (excess, slope) = (first + second - 1.0, rise_a + rise_b);
-            let bend = rise_a.fused(a.exponent, rise_b * b.exponent);
-            let step = excess * slope / (excess * bend * 0.5 - slope.squared());
+            let step = halley_step([a.exponent, b.exponent], [first, second]);
             u.grow(going, step);
             const EXP: [f64; 4] = [1.0, 1.0, 0.5, 1.0 / 6.0];
             terms[0].set(going, first * (a.exponent * step).polynomial(EXP));

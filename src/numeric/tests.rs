@@ -8,13 +8,14 @@ use super::*;
 struct Functions<'a>(&'a [f64]);
 
 impl OverLanes for Functions<'_> {
-    type Output = Vec<[u64; 5]>;
+    type Output = Vec<[u64; 8]>;
 
     fn run<L: Lane>(self) -> Self::Output {
         let mut all = Vec::new();
         for chunk in self.0.chunks(L::WIDTH) {
             let x = L::from_fn(|i| chunk[i % chunk.len()]);
-            let results = [x.exp(), x.ln(), x.exp_m1(), x.ln_1p(), x.max(0.5)];
+            let results =
+                [x.exp(), x.ln(), x.exp_m1(), x.ln_1p(), x.max(0.5), x.rough_exp(), x.rough_ln(), x.ceil()];
             let bits = |x: f64| if x.is_nan() { 0 } else { x.to_bits() };
             all.extend((0..chunk.len()).map(|i| results.map(|y| bits(y.lane(i)))));
         }
@@ -57,6 +58,8 @@ proptest! {
         let near_zero = small * 10f64.powi(scale);
         prop_assert!(close(Lane::exp(x), libm::exp(x), 4e-15));
         prop_assert!(close(Lane::ln(libm::exp(x)), libm::log(libm::exp(x)), 4e-15));
+        prop_assert!(close(x.rough_exp(), libm::exp(x), 5e-11));
+        prop_assert!((libm::exp(x).rough_ln() - x).abs() < 5e-12);
         prop_assert!(close(Lane::exp_m1(near_zero), libm::expm1(near_zero), 2e-14));
         prop_assert!(close(Lane::ln_1p(near_zero), libm::log1p(near_zero), 4e-15));
         prop_assert!(close(small.sin_quarter_turns(), libm::sin(small * std::f64::consts::FRAC_PI_2), 4e-15));
@@ -65,7 +68,7 @@ proptest! {
     #[test]
     fn two_powers_sum_to_one(a in -80.0..80.0f64, b in -80.0..80.0f64, p in 0.01..60.0f64, q in 0.01..60.0f64) {
         let power = |ln_coefficient, exponent| Power { ln_coefficient, exponent };
-        let (u, terms) = roots::two_powers(power(a, p), power(b, q), 1.0, true);
+        let (u, terms) = roots::two_powers(&power(a, p), &power(b, q), 1.0, true);
         let exact = [(a + p * u).exp(), (b + q * u).exp()];
         prop_assert!(close(exact[0] + exact[1], 1.0, 1e-7));
         prop_assert!((terms[0] - exact[0]).abs() < 1e-9 && (terms[1] - exact[1]).abs() < 1e-9);

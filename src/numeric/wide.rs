@@ -5,24 +5,57 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use fearless_simd::{Bytes, Simd, f64x8, mask64x8, u64x8};
 
 use super::lane::{MANTISSA_BITS, ROOT_HALF_BITS};
-use super::{Lane, Mask};
+use super::{Lane, Lanes, Mask};
 
 /// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
 pub(super) trait Found: Simd {
+    const LANES: Lanes;
+
     fn found() -> Self;
+
+    /// Gives `x` back, having hidden from the compiler where it came from.
+    #[inline(always)]
+    fn veiled(x: f64x8<Self>) -> f64x8<Self> {
+        x
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 impl Found for fearless_simd::x86::Avx2 {
+    const LANES: Lanes = Lanes::Avx2;
+
     #[inline(always)]
     fn found() -> Self {
         // SAFETY: see `Found`.
         unsafe { Self::assume_supported() }
     }
+
+    /// The compiler would make a masked store of a blend in place, and AMD's cores are very slow at those.
+    #[inline(always)]
+    fn veiled(x: f64x8<Self>) -> f64x8<Self> {
+        use std::arch::x86_64::__m256d;
+
+        use fearless_simd::SimdInto;
+        #[inline]
+        #[target_feature(enable = "avx")]
+        fn veil(mut x: __m256d) -> __m256d {
+            // SAFETY: it holds no instruction.
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(ymm_reg) x, options(pure, nomem, nostack, preserves_flags))
+            };
+            x
+        }
+        let (low, high) = Self::found().split_f64x8(x);
+        // SAFETY: see `Found`.
+        let (low, high) = unsafe { (veil(low.into()), veil(high.into())) };
+        Self::found().combine_f64x4(low.simd_into(Self::found()), high.simd_into(Self::found()))
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 impl Found for fearless_simd::x86::Avx512 {
+    const LANES: Lanes = Lanes::Avx512;
+
     #[inline(always)]
     fn found() -> Self {
         // SAFETY: see `Found`.
@@ -32,6 +65,8 @@ impl Found for fearless_simd::x86::Avx512 {
 
 #[cfg(target_arch = "aarch64")]
 impl Found for fearless_simd::aarch64::Neon {
+    const LANES: Lanes = Lanes::Neon;
+
     #[inline(always)]
     #[allow(unused_unsafe, reason = "the call is safe only on targets that always have NEON")]
     fn found() -> Self {
@@ -143,6 +178,7 @@ impl<S: Found, const N: usize> Mask<Wide<S, N>> for WideMask<S, N> {
 
 impl<S: Found, const N: usize> Lane for Wide<S, N> {
     const WIDTH: usize = 8 * N;
+    const LANES: Lanes = S::LANES;
     type Mask = WideMask<S, N>;
 
     #[inline(always)]
@@ -175,6 +211,11 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
+    fn floor(self) -> Self {
+        Self(parts!(|i| S::found().floor_f64x8(self.0[i])))
+    }
+
+    #[inline(always)]
     fn fused(self, factor: Self, addend: Self) -> Self {
         Self(parts!(|i| S::found().mul_add_precise_f64x8(self.0[i], factor.0[i], addend.0[i])))
     }
@@ -187,6 +228,17 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     #[inline(always)]
     fn less_or_equal(self, other: Self) -> Self::Mask {
         WideMask(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i])))
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> Self::Mask {
+        WideMask(parts!(|i| S::found().simd_eq_f64x8(self.0[i], other.0[i])))
+    }
+
+    #[inline(always)]
+    fn set(&mut self, mask: Self::Mask, value: impl Into<Self>) {
+        let blend = mask.blend(value.into(), *self);
+        *self = Self(parts!(|i| S::veiled(blend.0[i])));
     }
 
     /// The x86 instruction gives its second operand on a NaN or a tie, just as the default does.

@@ -106,6 +106,42 @@ impl Distribution {
         }
     }
 
+    /// [`Distribution::quantile`] at each u. The middle of a normal, where most fall, needs no branch.
+    #[inline(always)]
+    pub(super) fn quantiles<const N: usize>(&self, u: &[f64; N], values: &mut [f64; N]) {
+        let (parent, shares) = match &self.kind {
+            Kind::Whole(parent) => (Some(parent), Some([0.0, 1.0, 0.0])),
+            Kind::Truncated(parent, truncation) => (Some(parent), truncation.plain()),
+            _ => (None, None),
+        };
+        let mut rest = u32::MAX >> (32 - N);
+        if let (
+            Some(&(Continuous::Normal { mean, sd } | Continuous::LogNormal { ln_median: mean, ln_sd: sd })),
+            Some([below, kept, above]),
+        ) = (parent, shares)
+        {
+            let mut tails = [0.0; N];
+            for i in 0..N {
+                let (lower, upper) = (below + u[i] * kept, above + (1.0 - u[i]) * kept);
+                tails[i] = if lower > 0.5 { upper } else { lower };
+                let distance = normal::central(0.5 - tails[i]);
+                values[i] = mean + sd * if lower > 0.5 { distance } else { 0.0 - distance };
+            }
+            if let Some(Continuous::LogNormal { .. }) = parent {
+                *values = values.map(exp);
+            }
+            rest = 0;
+            for i in 0..N {
+                rest |= u32::from(
+                    !(tails[i] >= normal::CENTRE_FROM && values[i] >= self.min && values[i] <= self.max),
+                ) << i;
+            }
+        }
+        for i in crate::numeric::ode::each(rest) {
+            values[i] = self.quantile(u[i]);
+        }
+    }
+
     /// The quantile at u = Φ(z), without forming u, which rounds to 1 from z = 8.3.
     #[inline]
     #[expect(clippy::wrong_self_convention, reason = "it is the value that comes from a normal")]

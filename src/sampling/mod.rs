@@ -4,6 +4,7 @@
 //! comes from `libm`, so a draw is the same bits on every platform. That is why the incomplete
 //! gamma and beta functions are here: those of `statrs` call the platform's `exp` and `ln`.
 
+mod batch;
 mod beta;
 mod continuous;
 mod copula;
@@ -21,6 +22,7 @@ mod stream;
 mod tests;
 mod truncation;
 
+pub(crate) use batch::Batch;
 pub(crate) use beta::beta_exceeded;
 pub(crate) use copula::{BadCorrelation, Copula};
 pub(crate) use distribution::Distribution;

@@ -10,7 +10,7 @@ use super::probability::{Probability, Tail};
 pub(super) const LN_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
 
 /// The smallest tail in the central range of AS 241.
-const CENTRE_FROM: f64 = 0.075;
+pub(super) const CENTRE_FROM: f64 = 0.075;
 
 /// Φ⁻¹(u), to about 1 part in 10¹⁵: Wichura, "Algorithm AS 241: the percentage points of the
 /// normal distribution", Applied Statistics 37 (1988) 477-484. It is ∓38.47 at 0 and 1.
@@ -53,8 +53,8 @@ pub(super) fn ln_density(z: f64) -> f64 {
 }
 
 /// Φ⁻¹(½ + q), for |q| ≤ 0.425.
-#[inline]
-fn central(q: f64) -> f64 {
+#[inline(always)]
+pub(super) fn central(q: f64) -> f64 {
     q * CENTRE.at(0.180625 - q * q)
 }
 
@@ -87,10 +87,13 @@ struct Rational {
 }
 
 impl Rational {
-    #[inline]
+    #[inline(always)]
     fn at(&self, x: f64) -> f64 {
-        let horner = |c: &[f64; 8]| c[1..].iter().fold(c[0], |sum, c| sum * x + c);
-        horner(&self.numerator) / horner(&self.denominator)
+        let (mut above, mut below) = (self.numerator[0], self.denominator[0]);
+        for i in 1..8 {
+            (above, below) = (above * x + self.numerator[i], below * x + self.denominator[i]);
+        }
+        above / below
     }
 }
 

@@ -1,6 +1,6 @@
 //! Uniforms that are a pure function of the seed, a name, the trial and the cycle.
 
-use rand::distr::{Distribution as _, Open01};
+use rand::distr::Distribution as _;
 use rand_distr::weighted::WeightedIndex;
 use rand_philox::Philox;
 use sha2::{Digest, Sha256};
@@ -47,7 +47,33 @@ impl Stream {
     /// If `trial` is 2³² or more.
     #[inline]
     pub(crate) fn uniform(&self, trial: u64, cycle: u32) -> f64 {
-        Open01.sample(&mut self.generator(trial, cycle))
+        self.uniforms(&[u32::try_from(trial).expect("trial numbers are below 2^32")], &[cycle])[0]
+    }
+
+    /// [`Stream::uniform`] for each pair of a trial and a cycle.
+    #[inline(always)]
+    pub(super) fn uniforms<const N: usize>(&self, trials: &[u32; N], cycles: &[u32; N]) -> [f64; N] {
+        // Philox's four words, each in the low half of a longer one, where vectors can multiply them.
+        const LOW: u64 = u32::MAX as u64;
+        let mut words = [[0; N], [0; N], [self.group; N], [self.group >> 32; N]];
+        for i in 0..N {
+            (words[0][i], words[1][i]) = (trials[i].into(), cycles[i].into());
+        }
+        let ([a, b, c, d], mut key) = (&mut words, self.key.map(u64::from));
+        for _ in 0..10 {
+            for i in 0..N {
+                let (first, second) = ((a[i] & LOW) * 0xD251_1F53, (c[i] & LOW) * 0xCD9E_8D57);
+                (a[i], b[i], c[i], d[i]) =
+                    (second >> 32 ^ b[i] ^ key[0], second, first >> 32 ^ d[i] ^ key[1], first);
+            }
+            key = [key[0] + 0x9E37_79B9, key[1] + 0xBB67_AE85];
+        }
+        let mut uniforms = [0.0; N];
+        for i in 0..N {
+            let k = (b[i] << 32 | a[i] & LOW) >> 12;
+            uniforms[i] = f64::from_bits(1f64.to_bits() | k) - (1.0 - f64::EPSILON / 2.0);
+        }
+        uniforms
     }
 
     /// An index drawn in proportion to its weight. It uses the same bits as [`Stream::uniform`],

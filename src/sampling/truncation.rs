@@ -46,6 +46,21 @@ impl Truncation {
         Ok(Truncation { below, kept, above, lower_edge, upper_edge })
     }
 
+    /// The probabilities below, between and above the bounds, if [`Truncation::invert`] needs no more.
+    pub(super) fn plain(&self) -> Option<[f64; 3]> {
+        use Probability::Plain;
+        match *self {
+            Self {
+                below: Plain(below),
+                kept: Plain(kept),
+                above: Plain(above),
+                lower_edge: None,
+                upper_edge: None,
+            } => Some([below, kept, above]),
+            _ => None,
+        }
+    }
+
     /// The x at which the truncated distribution reaches u. It solves whichever is the smaller of
     ///
     /// F(x) = F(min) + u · kept and 1 − F(x) = 1 − F(max) + (1 − u) · kept,

@@ -7,7 +7,8 @@ use super::points::{Points, Scale};
 use super::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variables};
 use crate::expr::Values;
 use crate::life::{Course, Draws, Future, Model};
-use crate::sampling::{Distribution, Stream, Weights, normal_cdf, normal_quantile};
+use crate::numeric::Lanes;
+use crate::sampling::{Batch, Distribution, Stream, Weights, normal_cdf, normal_quantile};
 
 pub(super) struct Drawn<'s> {
     variables: &'s Variables,
@@ -167,6 +168,16 @@ impl<'s> Drawn<'s> {
         }
     }
 
+    /// The stream and distribution of a variable that is drawn in each cycle, if it depends on no other.
+    fn on_its_own(&self, index: usize) -> Option<(&Stream, &Distribution)> {
+        let stream = self.random.as_ref()?.sources[index].stream.as_ref();
+        let distribution = match &self.variables.all[index].marginal {
+            Marginal::Ready(distribution) => Some(distribution),
+            _ => self.settled[index].as_ref(),
+        };
+        stream.zip(distribution).filter(|_| self.variables.correlated[1].is_none())
+    }
+
     /// A column for each variable that is drawn once a trial.
     pub fn columns(&self) -> Vec<Vec<f64>> {
         let column = |index| self.rows.iter().skip(index).step_by(self.model.inputs.len()).copied().collect();
@@ -196,6 +207,35 @@ impl Draws for Drawn<'_> {
 
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]) {
         self.fill(life, cycle, values);
+    }
+
+    fn cycle_columns(
+        &self,
+        lanes: Lanes,
+        (lives, cycles, bits): (&[usize], &[u32], u64),
+        columns: &mut [f64],
+    ) {
+        if let Some(Random { points, .. }) = &self.random
+            && self.order[1].iter().all(|&(index, _)| self.on_its_own(index).is_some())
+        {
+            let mut trials = [0; 64];
+            trials.iter_mut().zip(lives).for_each(|(trial, &life)| *trial = points.trials[life] as u32);
+            for &(index, column) in &self.order[1] {
+                let Some((stream, distribution)) = self.on_its_own(index) else { continue };
+                let values = &mut columns[column * lives.len()..][..lives.len()];
+                lanes.run(Batch { stream, distribution, trials: &trials[..lives.len()], cycles, values });
+            }
+            return;
+        }
+        let mut row = vec![0.0; self.order[1].len()];
+        for lane in (0..lives.len()).filter(|lane| bits >> lane & 1 == 1) {
+            self.fill(lives[lane], cycles[lane], &mut row);
+            columns[lane..]
+                .iter_mut()
+                .step_by(lives.len())
+                .zip(&row)
+                .for_each(|(place, &value)| *place = value);
+        }
     }
 
     /// At the medians, the kind whose count falls furthest below its share; on a tie, the first.

@@ -110,6 +110,16 @@ impl<'s> Location<'s> {
         Ok(lives)
     }
 
+    /// For the benchmark: the time by `clock` of the lives of some trials, without their draws or results.
+    #[doc(hidden)]
+    pub fn time_lives(&self, trials: Range<u64>, lanes: Lanes, clock: fn() -> f64) -> f64 {
+        let points = self.points(trials);
+        let (draws, count) = (Drawn::at(*self, &points), points.trials.len());
+        let began = clock();
+        std::hint::black_box(lanes.run(Lives { model: &self.variant.model, draws: &draws, count }));
+        clock() - began
+    }
+
     /// About how many cycles its life has, if it survives.
     pub(crate) fn cycles(&self) -> u64 {
         self.variant.plan.cycles

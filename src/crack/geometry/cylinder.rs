@@ -92,7 +92,7 @@ impl Shape for Axial {
     #[inline(always)]
     fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L> {
         let wall = v.get(self.0.wall);
-        let mut factors = newman_raju(size, wall, self.bulging(v, size));
+        let mut factors = newman_raju(size, size[0] / wall, self.bulging(v, size).squared().recip());
         let (membrane, bending) = (v.get(self.0.inner) / wall + self.0.on_faces(), self.0.on_faces() - 0.5);
         for point in 0..2 {
             factors.pressure[point] = factors.membrane[point] * membrane + factors.bending[point] * bending;
@@ -129,7 +129,7 @@ impl Shape for Circumferential {
 
     #[inline(always)]
     fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L> {
-        let mut factors = newman_raju(size, v.get(self.0.wall), 1.0.into());
+        let mut factors = newman_raju(size, size[0] / v.get(self.0.wall), 1.0.into());
         let membrane = v.get(self.0.end_load) + self.0.on_faces();
         factors.pressure = [factors.membrane[0] * membrane, factors.membrane[1] * membrane];
         factors

@@ -16,9 +16,9 @@ use std::f64::consts::PI;
 
 pub(crate) use h1::H1;
 
-use crate::expr::{Domain, Memo, Notice, Slot, Sym, Values};
+use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart, kernel};
 
 /// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
 const DEEPEST: f64 = 1.0 - 1e-6;
@@ -46,6 +46,11 @@ impl<L: Lane> Load<L> {
     pub fn primary(loads: &[L; 6]) -> Self {
         Self { membrane: loads[0], bending: loads[1], pressure: loads[2] }
     }
+
+    #[inline(always)]
+    fn secondary(loads: &[L; 6]) -> Self {
+        Self { membrane: loads[3], bending: loads[4], pressure: 0.0.into() }
+    }
 }
 
 /// K for a unit of each load.
@@ -63,6 +68,15 @@ impl<L: Lane> Factors<L> {
         let zero = L::from(0.0);
         Self { membrane: [membrane, zero], bending: [bending, zero], pressure: [zero; 2] }
     }
+
+    #[inline(always)]
+    fn k(&self, load: Load<L>) -> [L; 2] {
+        let Self { membrane, bending, pressure } = self;
+        [
+            membrane[0].fused(load.membrane, bending[0].fused(load.bending, pressure[0] * load.pressure)),
+            membrane[1].fused(load.membrane, bending[1].fused(load.bending, pressure[1] * load.pressure)),
+        ]
+    }
 }
 
 /// A crack of one size.
@@ -79,6 +93,27 @@ pub(crate) struct Driving<L> {
     pub stress: L,
     pub primary: [L; 2],
     pub secondary: [L; 2],
+}
+
+/// The crack at the last size that was looked at, under the last loads. A cycle looks at each size several
+/// times, so a pack of lives keeps one of these.
+pub(super) struct Look<L> {
+    pub(super) front: Front<L>,
+    pub(super) driving: Driving<L>,
+    /// The geometry, unless it changes with age.
+    pub(super) of: Option<Slot>,
+}
+
+impl<L: Lane> Look<L> {
+    #[inline(always)]
+    pub fn blank() -> Self {
+        let zero = L::from(0.0);
+        Self {
+            front: Front { size: [zero; 2], factors: Factors::straight(zero, zero) },
+            driving: Driving { stress: zero, primary: [zero; 2], secondary: [zero; 2] },
+            of: None,
+        }
+    }
 }
 
 /// What a shape says of itself.
@@ -168,7 +203,8 @@ pub(crate) struct Geometry {
     shocked: bool,
     out_of_range: Notice,
     settled: bool,
-    memo: Memo<2, 6>,
+    /// The same for equal geometries that do not change with age.
+    identity: Option<Slot>,
 }
 
 impl Geometry {
@@ -190,7 +226,7 @@ impl Geometry {
             shocked,
             out_of_range,
             settled,
-            memo: graph.memo("front", constants, 1),
+            identity: graph.memo::<0, 1>("front", constants, 1).identity(),
         }
     }
 
@@ -206,71 +242,88 @@ impl Geometry {
 
     #[inline(always)]
     pub fn front<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Front<L> {
-        kernel!({
-            let size = self.within_wall(v, size);
-            Front { size, factors: with_shape!(&self.shape, |shape| shape.factors(v, size)) }
-        })
+        let mut look = Look::blank();
+        self.measure(v, [&size[0], &size[1]], &mut look);
+        look.front
     }
 
-    /// As `front`, for the lanes of `on`. A cycle looks at each size several times.
+    /// Makes the front of `look` that of a size.
     #[inline(always)]
-    pub fn front_of<L: Lane>(&self, v: &Values<L>, size: [L; 2], on: L::Mask) -> Front<L> {
-        let [m0, m1, b0, b1, p0, p1] = self.memo.recall(
-            v,
-            size,
-            on,
-            #[inline(always)]
-            || {
-                let Factors { membrane, bending, pressure } = self.front(v, size).factors;
-                [membrane[0], membrane[1], bending[0], bending[1], pressure[0], pressure[1]]
-            },
-        );
-        Front {
-            size: self.within_wall(v, size),
-            factors: Factors { membrane: [m0, m1], bending: [b0, b1], pressure: [p0, p1] },
+    pub(super) fn measure<L: Lane>(&self, v: &Values<L>, [depth, half_length]: [&L; 2], look: &mut Look<L>) {
+        look.of = self.identity;
+        let front = &mut look.front;
+        front.size = [self.within_wall(v, *depth), *half_length];
+        with_shape!(&self.shape, |shape| apart!(front.factors = shape.factors(v, front.size)));
+    }
+
+    /// As `measure`, unless the lanes of `on` are at that size already.
+    #[inline(always)]
+    pub(super) fn recall<L: Lane>(&self, v: &Values<L>, size: [&L; 2], on: &L::Mask, look: &mut Look<L>) {
+        let same =
+            look.front.size[0].equals(self.within_wall(v, *size[0])) & look.front.size[1].equals(*size[1]);
+        if look.of.is_none() || look.of != self.identity || (*on & !same).any() {
+            apart!(self.measure(v, size, look));
         }
     }
 
     #[inline(always)]
-    fn within_wall<L: Lane>(&self, v: &Values<L>, [depth, half_length]: [L; 2]) -> [L; 2] {
-        [depth.min(v.get(self.wall) * DEEPEST), half_length]
+    fn within_wall<L: Lane>(&self, v: &Values<L>, depth: L) -> L {
+        depth.min(v.get(self.wall) * DEEPEST)
     }
 
     #[inline(always)]
     pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
         if let AnyShape::Custom(custom) = &self.shape {
-            return kernel!(custom.k(v, front, load));
+            return apart!(custom.k(v, front, load));
         }
-        let Factors { membrane, bending, pressure } = &front.factors;
-        [
-            membrane[0].fused(load.membrane, bending[0].fused(load.bending, pressure[0] * load.pressure)),
-            membrane[1].fused(load.membrane, bending[1].fused(load.bending, pressure[1] * load.pressure)),
-        ]
+        front.factors.k(load)
     }
 
     #[inline(always)]
     pub fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
-        kernel!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
+        apart!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
     }
 
-    /// Kp and Ks. `loads` are in the order of `CRACK_LOADS`.
+    /// Fills in Kp and Ks. `loads` are in the order of `CRACK_LOADS`.
     #[inline(always)]
-    pub fn both_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> [[L; 2]; 2] {
-        let mut secondary =
-            self.k(v, front, Load { membrane: loads[3], bending: loads[4], pressure: 0.0.into() });
+    pub fn both_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6], k: &mut Driving<L>) {
+        if let AnyShape::Custom(_) = &self.shape {
+            apart!({
+                k.primary = self.k(v, front, Load::primary(loads));
+                k.secondary = self.k(v, front, Load::secondary(loads));
+            });
+        } else {
+            k.primary = front.factors.k(Load::primary(loads));
+            k.secondary = front.factors.k(Load::secondary(loads));
+        }
         if self.shocked {
             // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
             let profile = (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
-            secondary[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], secondary[0]);
+            k.secondary[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], k.secondary[0]);
         }
-        [self.k(v, front, Load::primary(loads)), secondary]
+    }
+
+    /// Puts the front of `look` under some loads.
+    #[inline(always)]
+    pub(super) fn drive<L: Lane>(
+        &self,
+        v: &Values<L>,
+        loads: &[L; 6],
+        Look { front, driving, .. }: &mut Look<L>,
+    ) {
+        self.both_k(v, front, loads, driving);
+        let (size, stress) = (&front.size, &mut driving.stress);
+        with_shape!(&self.shape, |shape| apart!(
+            *stress = shape.reference_stress(v, *size, Load::primary(loads))
+        ));
     }
 
     #[inline(always)]
     pub fn driving<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Driving<L> {
-        kernel!({
-            let [primary, secondary] = self.both_k(v, front, loads);
-            Driving { stress: self.reference_stress(v, front.size, Load::primary(loads)), primary, secondary }
+        apart!({
+            let mut look = Look { front: *front, ..Look::blank() };
+            self.drive(v, loads, &mut look);
+            look.driving
         })
     }
 

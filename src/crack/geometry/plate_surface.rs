@@ -3,53 +3,55 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask};
 
 pub(super) struct PlateSurface {
     wall: Slot,
     width: Slot,
+    /// 1/wall and 2/width.
+    per: [Slot; 2],
 }
 
-/// K in a plate of no limit in width, times `scale`.
+/// K in a plate of no limit in width, over the square root of `narrowing`. `x` is a/wall.
 #[inline(always)]
-pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], wall: L, scale: L) -> Factors<L> {
-    kernel!({
-        let (x, long) = (a / wall, a.at_most(c));
-        let (x2, r) = (x.squared(), a.min(c) / a.max(c));
-        let root = r.sqrt();
-        let (r15, r075) = (r * root, (r * root).sqrt());
+pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factors<L> {
+    let r = a.min(c) / a.max(c);
+    let q = r.rough_pow(1.65).fused(1.464.into(), 1.0.into());
+    // One division serves for three.
+    let (shift2, shift3, below) = (r + 0.2, r + 0.65, q * narrowing);
+    let reciprocal = (shift2 * shift3 * below).recip();
+    let (scale, per_shifts) = (root_pi_a(a * reciprocal * shift2 * shift3), reciprocal * below);
+    let (long, x2, root) = (a.at_most(c), x.squared(), r.sqrt());
+    let (r15, r075) = (r * root, (r * root).sqrt());
 
-        let rest8 = r.complement().squared().squared().squared();
-        let m2 = (r + 0.2).recip() * 0.89 - 0.54;
-        let m3 = rest8.squared() * rest8 * 14.0 + 0.5 - (r + 0.65).recip();
-        let m = x2.fused(x2.fused(m3, m2), r * -0.09 + 1.13);
-        let mut points = [m, m * (x2 * 0.35 + 1.1) * root];
-        let mut bending = [
-            (r15 * 0.47 - r075 * 1.05 + 0.55) * x2 - (r * 0.12 + 1.22) * x + 1.0,
-            ((r * 0.11 + 0.34) * x).complement(),
-        ];
-        if (!long).any() {
-            let m = root * (r * 0.04 + 1.0) + r.squared().squared() * x2 * (x2 * -0.11 + 0.2);
-            points[0].set(!long, m * root);
-            points[1].set(!long, m * (r * x2 * 0.35 + 1.1));
-            bending[0].set(!long, (r15 * 0.14 - r075 * 0.72 + 0.55) * x2 + (r * 0.77 - 2.11) * x + 1.0);
-            bending[1].set(!long, (r15 * 1.38 - r075 * 1.93 + 0.55) * x2 - (r * 0.41 + 0.04) * x + 1.0);
-        }
-        let scale = scale * root_pi_a(a / (r.pow(1.65) * 1.464 + 1.0));
-        let membrane = [points[0] * scale, points[1] * scale];
-        Factors {
-            membrane,
-            bending: [membrane[0] * bending[0], membrane[1] * bending[1]],
-            pressure: [0.0.into(); 2],
-        }
-    })
+    let rest8 = r.complement().squared().squared().squared();
+    let m2 = per_shifts * shift3 * 0.89 - 0.54;
+    let m3 = rest8.squared() * rest8 * 14.0 + 0.5 - per_shifts * shift2;
+    let m = x2.fused(x2.fused(m3, m2), r * -0.09 + 1.13);
+    let mut points = [m, m * (x2 * 0.35 + 1.1) * root];
+    let mut bending = [
+        (r15 * 0.47 - r075 * 1.05 + 0.55) * x2 - (r * 0.12 + 1.22) * x + 1.0,
+        ((r * 0.11 + 0.34) * x).complement(),
+    ];
+    if (!long).any() {
+        let m = root * (r * 0.04 + 1.0) + r.squared().squared() * x2 * (x2 * -0.11 + 0.2);
+        points[0].set(!long, m * root);
+        points[1].set(!long, m * (r * x2 * 0.35 + 1.1));
+        bending[0].set(!long, (r15 * 0.14 - r075 * 0.72 + 0.55) * x2 + (r * 0.77 - 2.11) * x + 1.0);
+        bending[1].set(!long, (r15 * 1.38 - r075 * 1.93 + 0.55) * x2 - (r * 0.41 + 0.04) * x + 1.0);
+    }
+    let membrane = [points[0] * scale, points[1] * scale];
+    Factors {
+        membrane,
+        bending: [membrane[0] * bending[0], membrane[1] * bending[1]],
+        pressure: [0.0.into(); 2],
+    }
 }
 
 /// Where [`newman_raju`] holds.
 #[inline(always)]
 pub(super) fn is_fitted<L: Lane>([a, c]: [L; 2], wall: L) -> L::Mask {
-    let aspect = a / c;
-    aspect.at_most(2.0) & (aspect.above(0.2) | (a / wall).below((aspect + 0.6) * 1.25))
+    a.at_most(c * 2.0) & (a.above(c * 0.2) | (a * c).below(c.fused(0.6.into(), a) * wall * 1.25))
 }
 
 /// α, the share of the section that a surface crack takes away.
@@ -63,17 +65,17 @@ impl Shape for PlateSurface {
         allow(keys, &["wall", "width"]);
         let wall = length(keys, "wall");
         let range = "a/c up to 2, a length of up to 0.8 of the width, and a/wall under 1.25 (a/c + 0.6) if a/c is under 0.2";
-        let shape = Self { wall: wall.slot(), width: length(keys, "width").slot() };
+        let width = length(keys, "width");
+        let shape =
+            Self { wall: wall.slot(), width: width.slot(), per: [(1.0 / wall).slot(), (2.0 / width).slot()] };
         (shape, Outline { wall, surface: true, feels: [true, true, false], range })
     }
 
     /// The factor for width is √sec(π (c/W) √(a/wall)).
     #[inline(always)]
     fn factors<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2]) -> Factors<L> {
-        let wall = v.get(self.wall);
-        let cos =
-            (c * 2.0 / v.get(self.width) * (a / wall).sqrt()).complement().max(1e-6).sin_quarter_turns();
-        newman_raju([a, c], wall, cos.sqrt().recip())
+        let x = a * v.get(self.per[0]);
+        newman_raju([a, c], x, (c * v.get(self.per[1]) * x.sqrt()).complement().max(1e-6).sin_quarter_turns())
     }
 
     #[inline(always)]

@@ -90,7 +90,7 @@ impl Htfad {
             let ln_toughness = match &self.toughness {
                 Toughness::Fitted { ln_h, exponent } => v.get(*ln_h) - v.get(*exponent) * ln_hours,
                 Toughness::FromGrowth { law, extension } => {
-                    let law = law.at(v, [stress, stress.ln(), creep.ln() - ln_hours], 0.0.into());
+                    let law = law.at(v, &[stress, stress.ln(), creep.ln() - ln_hours], [&0.0.into(); 2]);
                     let ln_c_star = ((v.get(*extension) / law.d).ln() - ln_hours) / law.phi;
                     (modulus.ln() + ln_c_star + ln_hours) * 0.5
                 }

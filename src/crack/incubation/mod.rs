@@ -122,7 +122,9 @@ incubation
             Self::CStar { ln_a, exponent } => {
                 (v.get(*exponent) * ln_c_star - v.get(*ln_a)).min(2.0 * LN_FASTEST).exp()
             }
-            Self::Nsw { law, distance } => law.at(v, loading, 0.0.into()).rate(ln_c_star) / v.get(*distance),
+            Self::Nsw { law, distance } => {
+                law.at(v, &loading, [&0.0.into(); 2]).rate(ln_c_star) / v.get(*distance)
+            }
             _ => 0.0.into(),
         }
     }

@@ -95,8 +95,15 @@ impl SigmaD {
         on: L::Mask,
     ) -> L {
         let (range, compliance) = (self.strain_range(v, cyclic, swing, on), v.get(cyclic.modulus).recip());
-        let cycled = range - cyclic.at_strain(v, range, 1.0, on).stress * 0.5 * compliance;
-        cyclic.at_strain(v, cycled + mean * compliance + cyclic.plastic(v, mean * 2.0), 2.0, on).stress
+        let cycled = range - cyclic.at_strain(v, range, 0.0, on).stress * 0.5 * compliance;
+        cyclic
+            .at_strain(
+                v,
+                cycled + mean * compliance + cyclic.plastic(v, mean * 2.0),
+                std::f64::consts::LN_2,
+                on,
+            )
+            .stress
     }
 
     /// As [`super::Incubation::dwell`]. The stress relaxes by (19), never under that of the primary loads.

@@ -1,9 +1,9 @@
 //! A creep law under changing stress: strain, time or life-fraction hardening, Nikbin (14), (15), (17).
 
-use super::{AnyCurve, Curve, LAWS, Law, Material, Moment, factor};
+use super::{AnyCurve, Curve, LAWS, Law, Material, factor};
 use crate::expr::{Slot, Values};
 use crate::material::Rupture;
-use crate::numeric::{Lane, Mask, kernel, lane_state};
+use crate::numeric::{Lane, Mask, apart, kernel, lane_state};
 
 /// The rates at the very start of primary creep are taken at this strain, and at this ln clock.
 const FIRST_STRAIN: f64 = 1e-30;
@@ -38,9 +38,9 @@ pub(crate) struct Creep {
 /// A state of hardening, with the logarithms that its rates need.
 #[derive(Clone, Copy)]
 pub(crate) struct Hardened<L> {
-    strain: L,
+    pub(super) strain: L,
     /// Of the strain or of the clock, whichever the rule uses.
-    ln_state: L,
+    pub(super) ln_state: L,
 }
 
 /// The law at one stress.
@@ -90,7 +90,7 @@ impl Creep {
     #[inline(always)]
     fn ln_unit<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
         match &self.hardening {
-            Hardening::LifeFraction(rupture) => kernel!(rupture.ln_hours(v, stress, ln_stress).min(600.0)),
+            Hardening::LifeFraction(rupture) => apart!(rupture.ln_hours(v, stress, ln_stress).min(600.0)),
             _ => 0.0.into(),
         }
     }
@@ -112,23 +112,31 @@ impl Creep {
     pub fn ln_rate<L: Lane>(
         &self,
         v: &Values<L>,
-        stress: [L; 2],
-        at: Hardened<L>,
-        on: L::Mask,
+        stress: [&L; 2],
+        at: &Hardened<L>,
+        on: &L::Mask,
     ) -> (L, L::Mask) {
-        let moment = match self.hardening {
-            Hardening::Strain => Moment::Strain(at.strain, at.ln_state),
-            _ => Moment::LnHours(at.ln_state + self.ln_unit(v, stress[0], stress[1])),
-        };
-        let creeping = self.creeps(v, stress[0]);
-        let (ln_rate, past_kink) = self.law.ln_rate(v, stress, moment, on & creeping);
-        (creeping.pick(ln_rate, f64::NEG_INFINITY), past_kink)
+        if !self.has_clock() {
+            return self.law.ln_rate_at_strain(
+                v,
+                stress,
+                at,
+                on,
+                #[inline(always)]
+                || self.creeps(v, *stress[0]),
+            );
+        }
+        apart!({
+            let Loaded { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], *on);
+            let ln_rate = curve.ln_rate(at.ln_state + ln_unit);
+            (self.creeps(v, *stress[0]).pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+        })
     }
 
     /// The logarithm of the rate of the wound clock, for a rule that has one.
     #[inline(always)]
-    pub fn ln_winding_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: Hardened<L>) -> L {
-        kernel!({
+    pub fn ln_winding_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: &Hardened<L>) -> L {
+        apart!({
             let m = v.get(self.time_exponent);
             (m - 1.0).fused(at.ln_state, m.ln()) - self.ln_unit(v, stress[0], stress[1])
         })
@@ -155,18 +163,18 @@ impl Creep {
     /// The wound clock of a strain that was all gained at one stress.
     #[inline(always)]
     pub fn wound_at<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], strain: L, on: L::Mask) -> L {
-        kernel!({
+        apart!({
             let loaded = self.at(v, stress, ln_stress, on);
             self.wind(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
         })
     }
 
     #[inline(always)]
-    pub fn hardened<L: Lane>(&self, v: &Values<L>, strain: L, wound: L) -> Hardened<L> {
+    pub fn hardened<L: Lane>(&self, v: &Values<L>, strain: L, wound: &L) -> Hardened<L> {
         let strain = strain.max(FIRST_STRAIN);
         let ln_state = match self.hardening {
-            Hardening::Strain => strain.ln(),
-            _ => kernel!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
+            Hardening::Strain => strain.rough_ln(),
+            _ => apart!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
         };
         Hardened { strain, ln_state }
     }

@@ -16,7 +16,7 @@ pub(crate) use secondary_tertiary::SecondaryTertiary;
 use super::Material;
 use crate::expr::{Domain, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, apart, kernel};
 
 /// The logarithm of a rate per hour that stands for "at once", and is still far from overflow.
 pub(crate) const LN_FASTEST: f64 = 200.0;
@@ -24,6 +24,9 @@ pub(crate) const LN_FASTEST: f64 = 200.0;
 /// Strain, as a fraction, against hours at one positive stress. The law's `factor` is in it, as a scale
 /// on time. Rates are logarithms, since they span hundreds of decades near the start of primary creep.
 trait Curve<L: Lane> {
+    /// Its rate at a strain is made of powers alone. So it is cheap, and zero with no stress or no creep.
+    const OF_POWERS: bool = false;
+
     fn strain(&self, hours: L) -> L;
     /// The inverse of `strain`.
     fn hours(&self, strain: L, on: L::Mask) -> L;
@@ -45,14 +48,6 @@ trait Curve<L: Lane> {
     fn end(&self) -> Option<[L; 2]> {
         None
     }
-}
-
-/// A point of a curve.
-#[derive(Clone, Copy)]
-enum Moment<L> {
-    /// By its strain, and the logarithm of that.
-    Strain(L, L),
-    LnHours(L),
 }
 
 /// What a law says of itself, beside its curve.
@@ -81,18 +76,28 @@ macro_rules! laws {
         })),*];
 
         impl Law {
-            /// The logarithm of the rate, and whether it is past a kink, with one choice of law for both.
+            /// The logarithm of the rate at a strain, and whether it is past a kink. `creeps` gives the
+            /// lanes that creep at all.
             #[inline(always)]
-            fn ln_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: Moment<L>, on: L::Mask) -> (L, L::Mask) {
+            fn ln_rate_at_strain<L: Lane>(
+                &self,
+                v: &Values<L>,
+                [stress, ln_stress]: [&L; 2],
+                at: &Hardened<L>,
+                on: &L::Mask,
+                creeps: impl Fn() -> L::Mask,
+            ) -> (L, L::Mask) {
                 match self {
-                    $(Self::$law(law) => {
-                        let curve = law.at(v, stress[0], stress[1]);
-                        let ln_rate = match at {
-                            Moment::Strain(strain, ln_strain) => curve.ln_rate_at_strain(strain, ln_strain, on),
-                            Moment::LnHours(ln_hours) => kernel!(curve.ln_rate(ln_hours)),
-                        };
+                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
+                        let curve = law.at(v, *stress, *ln_stress);
+                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, *on);
                         (ln_rate, curve.is_past_kink(ln_rate))
-                    })*
+                    }
+                    Self::$law(law) => apart!({
+                        let (curve, creeping) = (law.at(v, *stress, *ln_stress), creeps());
+                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, *on & creeping);
+                        (creeping.pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+                    }),)*
                 }
             }
 
@@ -107,17 +112,22 @@ macro_rules! laws {
         impl<L: Lane> Curve<L> for AnyCurve<L> {
             #[inline(always)]
             fn strain(&self, hours: L) -> L {
-                kernel!(match self { $(Self::$law(curve) => curve.strain(hours)),* })
+                match self { $(Self::$law(curve) => apart!(curve.strain(hours))),* }
             }
 
             #[inline(always)]
             fn hours(&self, strain: L, on: L::Mask) -> L {
-                kernel!(match self { $(Self::$law(curve) => curve.hours(strain, on)),* })
+                match self { $(Self::$law(curve) => apart!(curve.hours(strain, on))),* }
             }
 
             #[inline(always)]
             fn ln_rate(&self, ln_hours: L) -> L {
-                kernel!(match self { $(Self::$law(curve) => curve.ln_rate(ln_hours)),* })
+                apart!(match self { $(Self::$law(curve) => curve.ln_rate(ln_hours)),* })
+            }
+
+            #[inline(always)]
+            fn is_past_kink(&self, ln_rate: L) -> L::Mask {
+                match self { $(Self::$law(curve) => curve.is_past_kink(ln_rate)),* }
             }
 
             #[inline(always)]

@@ -47,6 +47,8 @@ impl Norton {
 }
 
 impl<L: Lane> Curve<L> for AtStress<L> {
+    const OF_POWERS: bool = true;
+
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
         self.ln_rate.exp() * hours

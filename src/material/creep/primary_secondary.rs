@@ -54,7 +54,7 @@ impl<L: Lane> AtStress<L> {
     fn solve(&self, ln_strain: L, tolerance: f64, on: L::Mask) -> (L, [L; 2]) {
         let primary = Power { ln_coefficient: self.ln_p - ln_strain, exponent: self.m };
         let secondary = Power { ln_coefficient: self.ln_s - ln_strain, exponent: 1.0.into() };
-        two_powers(primary, secondary, tolerance, on)
+        two_powers(&primary, &secondary, tolerance, on)
     }
 }
 

@@ -59,6 +59,8 @@ impl<L: Lane> AtStress<L> {
 }
 
 impl<L: Lane> Curve<L> for AtStress<L> {
+    const OF_POWERS: bool = true;
+
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
         let (ln_hours, ln_switch) = (hours.ln(), self.ln_switch());

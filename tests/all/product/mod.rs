@@ -9,6 +9,7 @@ mod fitting;
 mod historian;
 mod history;
 mod importance;
+mod jumps;
 mod layout;
 mod limits;
 mod materials;

@@ -1,0 +1,130 @@
+//! Whole processes, so that dwell's times include reading the study and writing its results.
+
+use std::process::Command;
+
+use dwell::Study;
+
+use super::{Bench, cost, heading, library, project, spread, studies, whole};
+
+const ROUNDS: usize = 3;
+const DWELL: &str = env!("CARGO_BIN_EXE_dwell");
+
+impl Bench {
+    /// `dwell run` on a study of `configs/`, into a folder of the given name.
+    fn run(&self, study: &str, [trials, threads]: [u32; 2], out: &str) -> Command {
+        let mut dwell = Command::new(DWELL);
+        dwell.arg("run").arg(project(&format!("configs/{study}.toml")));
+        dwell.args(["--overwrite", "--threads", &threads.to_string(), "--trials", &trials.to_string()]);
+        dwell.arg("--out").arg(self.folder.path().join(out));
+        dwell
+    }
+}
+
+/// Lives per CPU-second on one thread, beside those of `baseline.c`.
+pub fn race(bench: &Bench) {
+    let program = bench.folder.path().join("baseline");
+    cost(Command::new("cc").args(["-O2", "-o"]).arg(&program).arg(project("benches/baseline.c")).arg("-lm"));
+    let pow = String::from_utf8(Command::new(&program).arg("--pow").output().unwrap().stdout).unwrap();
+    let pow: f64 = pow.split([' ', ':', ',', '}', '\n']).find_map(|word| word.parse().ok()).unwrap();
+
+    heading(&["Study", "Baseline", "dwell", "Ratio", "Range of the ratio", "A cycle, in `pow` calls"]);
+    for (study, flag, setting, trials) in [
+        ("header-weld", None, None, 200_000),
+        ("header-weld", None, Some("run.every_cycle=true"), 20_000),
+        ("header-weld-per-cycle", Some("--per-cycle"), None, 20_000),
+    ] {
+        let [lives, trials] = [3000, trials].map(|count| bench.scaled(count));
+        let (mut baseline, mut dwell) = (Command::new(&program), bench.run(study, [trials, 1], "race"));
+        baseline.arg(lives.to_string()).args(flag);
+        dwell.args(setting.iter().flat_map(|setting| ["--set", setting]));
+        let rounds = [(); ROUNDS]
+            .map(|()| [f64::from(lives) / cost(&mut baseline).cpu, f64::from(trials) / cost(&mut dwell).cpu]);
+        let [slow, fast] = [0, 1].map(|column| spread(rounds.map(|round| round[column]))[1]);
+        let [least, ratio, most] = spread(rounds.map(|[slow, fast]| fast / slow));
+
+        let sample =
+            Study::load(project(&format!("configs/{study}.toml"))).unwrap().lives(0..1024, None).unwrap();
+        let cycles = sample.iter().map(|life| f64::from(life.end_cycle)).sum::<f64>() / 1024.0;
+        let [its, ours] = [slow, fast].map(|rate| 1e9 / (rate * cycles * pow));
+        let (note, [slow, fast]) =
+            (if setting.is_some() { ", with `every_cycle`" } else { "" }, [slow, fast].map(whole));
+        println!(
+            "| `{study}.toml`{note} | {slow} | {fast} | {ratio:.1} | {least:.1} to {most:.1} | {ours:.1} (baseline {its:.0}) |"
+        );
+    }
+    println!("\nOne `pow` takes {pow:.1} ns.");
+}
+
+/// With threads and with trials, and the wait for `assess`.
+pub fn scaling(bench: &Bench) {
+    let trials = bench.scaled(100_000);
+    let run = |size| cost(bench.run("header-weld", size, "scaling").args(["--set", "run.keep='all'"]));
+    let rounds = [(); ROUNDS].map(|()| [run([trials, 1]), run([trials, 2])]);
+    let many = run([10 * trials, 1]);
+    let (wall, megabytes) =
+        (spread(rounds.map(|it| it[0].wall))[1], spread(rounds.map(|it| it[0].megabytes))[1]);
+    let [least, threads, most] = spread(rounds.map(|[one, two]| one.wall / two.wall));
+
+    let wait = |name: &String| {
+        let mut assess = Command::new(DWELL);
+        assess.arg("assess").arg(project(&format!("configs/{name}.toml")));
+        (spread([(); 5].map(|()| cost(&mut assess).wall))[1] * 1e3, name.clone())
+    };
+    let waits: Vec<_> = studies::names().iter().filter(|name| !name.contains('/')).map(wait).collect();
+    let (longest, slowest) = waits.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    let header = waits.iter().find(|wait| wait.1 == "header-weld").unwrap().0;
+
+    heading(&["Measure", "Result"]);
+    println!("| Speed on two threads, against one | {threads:.2} times ({least:.2} to {most:.2}) |");
+    let [few, ten] = [trials, 10 * trials].map(|trials| whole(trials.into()));
+    println!("| Time of {ten} trials, against {few} | {:.1} times |", many.wall / wall);
+    println!("| Their memory | {:.2} times ({:.0} MB) |", many.megabytes / megabytes, many.megabytes);
+    println!("| `dwell assess` on the header weld | {header:.0} ms |");
+    println!("| On the slowest example, `{slowest}.toml` | {longest:.0} ms |");
+}
+
+/// 10,000 locations of 10⁶ trials each, from the measured costs of a life in a shard and in a merge.
+pub fn projection(bench: &Bench) {
+    const LIVES: f64 = 1e10;
+    let time = |seconds: f64| match seconds / 3600.0 {
+        hours if hours < 2.0 => format!("{:.0} min", hours * 60.0),
+        hours if hours < 72.0 => format!("{hours:.1} h"),
+        hours => format!("{:.0} days", hours / 24.0),
+    };
+    heading(&[
+        "Locations like",
+        "A life",
+        "Its merging",
+        "1 core",
+        "64 cores",
+        "1,000 cores",
+        "The merge, on 1 core",
+    ]);
+    let (trials, mut running) = (bench.scaled(400_000), 0.0);
+    let mut merge = Command::new(DWELL);
+    merge.args(["merge", "--overwrite", "--threads", "1", "--out"]).arg(bench.folder.path().join("merged"));
+    for shard in ["0", "1"] {
+        let mut run = bench.run("header-weld", [trials, 1], shard);
+        running += cost(run.args(["--set", "run.keep='none'", "--shard", &format!("{shard}/2")])).cpu;
+        merge.arg(bench.folder.path().join(shard));
+    }
+    let [weld, merging] = [running, cost(&mut merge).cpu].map(|seconds| seconds / f64::from(trials));
+    let station = library::seconds_a_life("fleet/station", bench.scaled(1024).into());
+    for (study, life) in [("header-weld", weld), ("fleet/station", station)] {
+        let [one, some, many] = [1.0, 64.0, 1000.0].map(|cores| time(LIVES * life / cores));
+        let ([life, each], merge) = ([life, merging].map(|seconds| seconds * 1e6), time(LIVES * merging));
+        println!("| `{study}.toml` | {life:.0} µs | {each:.2} µs | {one} | {some} | {many} | {merge} |");
+    }
+}
+
+/// `PYTHON` names an interpreter that has the other programs.
+pub fn peers(bench: &Bench) {
+    let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
+    let ran =
+        Command::new(python).arg(project("benches/peers.py")).args([DWELL, &bench.size.to_string()]).status();
+    if !ran.is_ok_and(|status| status.success()) {
+        println!(
+            "No comparison: it needs `pip install pylife py-fatigue openturns polars`, and `PYTHON` if not python3."
+        );
+    }
+}

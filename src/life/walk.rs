@@ -1,0 +1,213 @@
+//! Takes one pack of lives through the history, choosing at each step a cycle that many of them need.
+
+use super::Mode;
+use super::history::{Future, History, Position, Run};
+use super::leap::Flight;
+use super::model::Model;
+use super::pack::{Life, Pack};
+use crate::numeric::{Lane, Mask, apart};
+use crate::trace::Numbers;
+
+/// Lives at different stages need different work, so they do not share a pack.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stage {
+    #[default]
+    Uncracked,
+    Cracked,
+    /// It is known how fast the crack grows.
+    Paced,
+}
+
+pub(super) struct Tracer<'t> {
+    pub whole: bool,
+    pub each: &'t mut dyn FnMut(u32, usize, Numbers),
+}
+
+impl History {
+    /// Where a life stands after some cycles. Those at one place in a record or a `repeat` do the same next.
+    #[inline(always)]
+    fn place<L: Lane>(&self, cycles: L) -> L {
+        let (record, length) = (self.record.cycles() as f64, self.period() as f64);
+        cycles - ((cycles - record).max(0.0) / length).floor() * length
+    }
+
+    fn period(&self) -> u64 {
+        if let Future::Repeat(block) = &self.future { block.cycles() } else { 1 }
+    }
+}
+
+impl Model {
+    /// The stage of a life, and its order among the others at that stage.
+    pub(super) fn company<L: Lane>(&self, life: &Life<L>, lane: usize) -> (Stage, u64) {
+        let (cycles, cracked) =
+            (life.cycles.lane(lane), self.has_geometry && life.crack.present.lane(lane) > 0.0);
+        let place = if self.beat.is_some() { self.history.place(cycles) } else { 0.0 } as u64;
+        if !cracked || life.trend.known.lane(lane) == 0.0 {
+            return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
+        }
+        let pace = life.trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size[0].lane(lane));
+        (Stage::Paced, place << 32 | u64::from((pace * -1e3) as u32))
+    }
+}
+
+impl<L: Lane> Pack<'_, L> {
+    /// Takes the lanes of `on` through at least one cycle, and goes on while more than `fewest` of them are
+    /// still at their stage.
+    pub(super) fn advance(
+        &mut self,
+        stage: Stage,
+        fewest: usize,
+        flight: &mut Flight<L>,
+        tracer: &mut Option<Tracer>,
+    ) {
+        apart!({
+            let (model, history, alive) = (self.model, &self.model.history, self.on);
+            let (record, mut staying, mut place) = (history.record.cycles() as u32, alive, u32::MAX);
+            let (mut flying, mut before, mut chosen) = (false, None, Vec::new());
+            while staying.any() {
+                let places = history.place(self.life.cycles);
+                let on = staying & places.equals(f64::from(place).into());
+                if !on.any() {
+                    place = lanes(staying.bits()).map(|lane| places.lane(lane) as u32).min().unwrap_or(0);
+                    continue;
+                }
+                if let Some(beat) = model.beat.as_ref().filter(|_| place == record) {
+                    before = tracer.is_some().then(|| Box::new(self.life));
+                    if stage == Stage::Uncracked {
+                        self.jump(beat, on);
+                        if let (Some(before), Some(Tracer { whole: true, .. })) = (&before, &tracer) {
+                            self.retrace(before, tracer);
+                        }
+                    } else {
+                        flying = self.take_off(beat, on, flight);
+                    }
+                }
+                // The block at the end of a leap may yet be taken back, so it has no rows.
+                let leapt = flying && flight.leapt.any();
+                let traced = if leapt { &mut None } else { &mut *tracer };
+                if let Some(run) = history.certain(place + 1) {
+                    self.step(&run, on.bits(), traced);
+                } else {
+                    self.step_by_choice(on.bits(), &mut chosen, traced);
+                }
+                place = if u64::from(place) + 1 == u64::from(record) + history.period() {
+                    record
+                } else {
+                    place + 1
+                };
+
+                let over = place == record || !(on & !self.life.mode.is_set()).any();
+                if let (Some(beat), true) = (&model.beat, flying && over) {
+                    self.land(beat, flight);
+                    flying = false;
+                    // A new notice is followed to its cycle.
+                    if let (Some(before), Some(Tracer { whole, .. }), true) = (&before, &tracer, leapt)
+                        && (*whole || self.v.notices() != flight.notices)
+                    {
+                        self.retrace(before, tracer);
+                    }
+                }
+                staying = alive & !self.life.mode.is_set();
+                match stage {
+                    Stage::Uncracked if model.has_geometry => {
+                        staying = staying & !self.life.crack.present.is_set()
+                    }
+                    Stage::Cracked if fewest > 0 => staying = staying & !self.life.trend.known.is_set(),
+                    _ => {}
+                }
+                if !flying && staying.bits().count_ones() as usize <= fewest {
+                    break;
+                }
+            }
+        });
+    }
+
+    /// A step where the next cycle may differ from life to life. `chosen` holds the runs that lanes wait for.
+    /// In a mix, only the most wanted is computed: the others gather more lanes meanwhile.
+    #[inline(never)]
+    fn step_by_choice(&mut self, on: u64, chosen: &mut Vec<(Run, u64)>, tracer: &mut Option<Tracer>) {
+        for lane in lanes(chosen.iter().fold(on, |on, (_, waiting)| on & !waiting)) {
+            let next = self.next_run(lane);
+            match (next, chosen.iter_mut().find(|(run, _)| Some(*run) == next)) {
+                (_, Some((_, bits))) => *bits |= 1 << lane,
+                (Some(run), None) => chosen.push((run, 1 << lane)),
+                (None, _) => apart!(self.life.mode.set(Mask::from_bits(1 << lane), Mode::Survived.code())),
+            }
+        }
+        chosen.sort_unstable_by_key(|(_, bits)| bits.count_ones());
+        while let Some((run, bits)) = chosen.pop() {
+            self.step(&run, bits, tracer);
+            if matches!(self.model.history.future, Future::Mix(_)) {
+                break;
+            }
+        }
+    }
+
+    /// The run that holds the next cycle of one lane.
+    fn next_run(&mut self, lane: usize) -> Option<Run> {
+        let life = &mut self.life;
+        let (phase, phase_began) = (life.phase[0].lane(lane) as usize, life.phase[1].lane(lane) as u32);
+        let (hours, cycles) =
+            (life.began[0].lane(lane) + life.hours.lane(lane), life.cycles.lane(lane) as u32);
+        let mut at = Position { hours, cycles, phase, phase_began };
+        let next =
+            self.model.history.next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
+        if at.phase != phase {
+            apart!({
+                life.phase[0].set(Mask::from_bits(1 << lane), at.phase as f64);
+                life.phase[1].set(Mask::from_bits(1 << lane), f64::from(at.phase_began));
+            });
+        }
+        next
+    }
+
+    /// Takes the lanes of `bits` through one cycle.
+    #[inline(always)]
+    pub(super) fn step(&mut self, run: &Run, bits: u64, tracer: &mut Option<Tracer>) {
+        apart!({
+            self.on = Mask::from_bits(bits);
+            self.life.cycles.grow(self.on, 1.0);
+            if !self.model.cycle_inputs.is_empty() {
+                self.draw(bits);
+            }
+            self.cycle(run);
+        });
+        if self.row.is_kept::<L>()
+            && let (Some(numbers), Some(tracer)) = (self.row.take(), tracer)
+        {
+            (tracer.each)(self.life.own_cycles().lane(0) as u32, run.kind, numbers);
+        }
+    }
+
+    /// Puts in the variables of the cycle that the lanes of `bits` have begun.
+    #[inline(always)]
+    fn draw(&mut self, bits: u64) {
+        let mut cycles = [0; 64];
+        for (lane, cycle) in cycles.iter_mut().enumerate().take(L::WIDTH) {
+            *cycle = self.life.cycles.lane(lane) as u32;
+        }
+        self.drawn.resize(self.model.cycle_inputs.len() * L::WIDTH, 0.0);
+        self.draws.cycle_columns(L::LANES, (&self.lives, &cycles[..L::WIDTH], bits), &mut self.drawn);
+        for (&slot, column) in self.model.cycle_inputs.iter().zip(self.drawn.chunks_exact(L::WIDTH)) {
+            self.v.put(slot, L::from_fn(|lane| column[lane]));
+        }
+    }
+
+    /// Follows, for the trace alone, the cycles that a life has jumped since it was as `before`.
+    fn retrace(&self, before: &Life<L>, tracer: &mut Option<Tracer>) {
+        let (blank, notices) = (Pack::new(self.model, self.draws, self.v, self.row), self.v.notices());
+        let mut copy = Pack { life: *before, lives: self.lives.clone(), retracing: true, ..blank };
+        for number in before.cycles.lane(0) as u32 + 1..=self.life.cycles.lane(0) as u32 {
+            if let Some(run) = self.model.history.planned(number) {
+                copy.step(&run, 1, tracer);
+            }
+        }
+        self.v.forget_notices(&notices, Mask::all_if(true));
+    }
+}
+
+/// The places of the bits that are set.
+pub(super) fn lanes(bits: u64) -> impl Iterator<Item = usize> {
+    let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+    rest.take_while(|&bits| bits != 0).map(|bits| bits.trailing_zeros() as usize)
+}
