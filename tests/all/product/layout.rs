@@ -75,7 +75,7 @@ fn every_link_in_the_manual_leads_somewhere() {
             .trim_start_matches('#')
             .trim()
             .chars()
-            .filter(|c| c.is_alphanumeric() || " -_".contains(*c));
+            .filter(|c| c.is_alphabetic() || c.is_ascii_digit() || " -_".contains(*c));
         kept.collect::<String>().to_lowercase().replace(' ', "-")
     };
     let mut broken = Vec::new();
