@@ -7,8 +7,8 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Answer;
-use super::run::{default_folder, lanes, shown, threads};
-use crate::{Error, Lanes, RunOptions, report};
+use super::run::{Processor, default_folder, shown};
+use crate::{Error, RunOptions, report};
 
 /// The options of an analysis that change none of its numbers.
 #[derive(Args)]
@@ -16,12 +16,8 @@ pub(super) struct Manner {
     /// Replace what this command found for a different study in that folder
     #[arg(long)]
     overwrite: bool,
-    /// How many threads [default: every core]
-    #[arg(long, value_name = "N", value_parser = threads)]
-    threads: Option<usize>,
-    /// scalar, avx2, avx512 or neon; they change only the speed [default: the fastest]
-    #[arg(long, value_parser = lanes)]
-    lanes: Option<Lanes>,
+    #[command(flatten)]
+    processor: Processor,
 }
 
 /// Where the results of a command go, unless --out says.
@@ -39,7 +35,7 @@ impl Manner {
         analyse: impl FnOnce(&RunOptions, &(dyn Fn(u64, u64) + Sync)) -> Result<T, Error>,
         tell: impl FnOnce(T) -> (String, Vec<String>),
     ) -> Result<Answer, Error> {
-        let Self { overwrite, threads, lanes } = *self;
+        let Self { overwrite, processor: Processor { threads, lanes } } = *self;
         let bar = report::progress_bar(1);
         let found =
             analyse(&RunOptions { overwrite, threads, lanes, ..RunOptions::new(folder) }, &|done, all| {

@@ -43,12 +43,19 @@ pub(super) struct Manner {
     /// Replace another study's results, or an unfinished run, in that folder
     #[arg(long)]
     overwrite: bool,
+    #[command(flatten)]
+    processor: Processor,
+}
+
+/// How much of the processor to use.
+#[derive(Args, Clone, Copy)]
+pub(super) struct Processor {
     /// How many threads [default: every core]
     #[arg(long, value_name = "N", value_parser = threads)]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     /// scalar, avx2, avx512 or neon; they change only the speed [default: the fastest]
     #[arg(long, value_parser = lanes)]
-    lanes: Option<Lanes>,
+    pub lanes: Option<Lanes>,
 }
 
 pub(super) fn trials(text: &str) -> Result<u32, &'static str> {
@@ -64,7 +71,7 @@ pub(super) fn threads(text: &str) -> Result<usize, &'static str> {
     count.filter(|&count| count <= 4096).ok_or("give a whole number from 1 to 4096")
 }
 
-pub(super) fn lanes(text: &str) -> Result<Lanes, &'static str> {
+fn lanes(text: &str) -> Result<Lanes, &'static str> {
     let all = [Lanes::Scalar, Lanes::Avx2, Lanes::Avx512, Lanes::Neon];
     all.into_iter().find(|lanes| lanes.to_string() == text).ok_or("choose from scalar, avx2, avx512, neon")
 }
@@ -133,7 +140,7 @@ impl Manner {
         folder: &Path,
         task: impl FnOnce(&Job, &Settings) -> Result<(T, Work), Error>,
     ) -> Result<(T, Work), Error> {
-        let Self { threads, lanes, overwrite, resume } = *self;
+        let Self { processor: Processor { threads, lanes }, overwrite, resume } = *self;
         let options = RunOptions { threads, lanes, overwrite, resume, ..RunOptions::new(folder) };
         signals::listen(&options.stop);
         let (began, bar) = (Instant::now(), report::progress_bar(study.trials()));

@@ -147,7 +147,7 @@ impl Inspections {
                 return Err(refuse(
                     found,
                     &complaint,
-                    "leave `found` empty and give an `action`, or bring the record up to date",
+                    "leave `found` empty and give an `action`, or bring the record and `history.now` up to date",
                 ));
             }
             (None, _) if ahead => {
