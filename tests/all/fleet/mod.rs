@@ -6,6 +6,7 @@ mod histories;
 mod inspections;
 mod locations;
 mod mistakes;
+mod random_plants;
 mod station;
 
 use dwell::{Error, Life, Study};
