@@ -93,8 +93,7 @@ fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
     let mut page = Page::default();
     let text = record.read_study(folder, &mut page)?;
     let study = Study::load(folder.join(STUDY))?;
-    // Another version might hash the same study differently.
-    if record.version == env!("CARGO_PKG_VERSION") && record.identity != Some(study.identity()) {
+    if record.identity != Some(study.identity()) {
         let alarm =
             "has changed since the results were made, so the inputs and lives shown may not be theirs";
         page.lead.alarms.push(format!("{STUDY} {alarm}."));
