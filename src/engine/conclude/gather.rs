@@ -112,6 +112,7 @@ impl<'a> Gathered<'a> {
         warnings.extend(met.map(|(notice, count)| format!("in {count} of {lives} lives: {notice}")));
         warnings.extend(self.concerns.warnings(job.fleet.is_some()));
         warnings.extend(warnings::of_years(run));
+        warnings.extend(warnings::of_ranking(self.worst.iter().map(|worst| &worst.0)));
         warnings.extend(evidence.clone().filter(|_| run.inspected && job.sites.len() > 1));
 
         let (failure_probability, initiation_probability) = self.probabilities(whole.as_ref());

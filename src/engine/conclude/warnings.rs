@@ -5,6 +5,7 @@ use std::io;
 
 use super::Run;
 use super::tally::{Findings, Tally};
+use crate::engine::Ranked;
 use crate::stats::{Estimator, Event, EventTimes, MOST_YEARS, Percentile, View, by};
 
 /// A figure that rests on fewer effective trials or failures than this gets a warning.
@@ -219,4 +220,15 @@ pub(super) fn of_years(run: &Run) -> Vec<String> {
         }),
     ];
     warnings.into_iter().flatten().collect()
+}
+
+/// Among thousands of locations, a few failed trials are enough to put any of them first.
+pub(super) fn of_ranking<'r>(mut ranking: impl ExactSizeIterator<Item = &'r Ranked>) -> Option<String> {
+    const FEW_FAILURES: f64 = 10.0;
+    let several = ranking.len() > 1;
+    let first = ranking.find(|it| it.effective_trials > 0.0).filter(|_| several)?;
+    let (name, p) = (&first.location, first.probability.value);
+    (p > 0.0 && p < 0.5 && p * first.effective_trials < FEW_FAILURES).then(|| {
+        format!("the order of the ranking is much a matter of chance: {name} heads it on fewer than {FEW_FAILURES} failed trials; run more trials")
+    })
 }

@@ -193,3 +193,11 @@ fn the_terminal_leads_with_the_years_and_the_ranking() {
     assert_says(&table, "none seen below 0.01828 200 Over the whole history");
     assert_says(&err, "at gone, NO TRIAL SURVIVED TO NOW");
 }
+
+#[test]
+fn a_ranking_that_rests_on_a_few_failures_says_so() {
+    let by_chance = |trials| {
+        run(&timers("location", &[trials])).0.warnings.iter().any(|it| it.contains("matter of chance"))
+    };
+    assert_eq!(["run.trials=25", "run.trials=500"].map(by_chance), [true, false]);
+}
