@@ -42,3 +42,8 @@ pub(crate) fn percent(fraction: f64) -> String {
 pub(crate) fn count(n: u64) -> String {
     whole(n as f64)
 }
+
+/// A count with its noun, which takes an s: `1 unit`, `2,000 locations`.
+pub(crate) fn several(n: u64, noun: &str) -> String {
+    format!("{} {noun}{}", count(n), if n == 1 { "" } else { "s" })
+}

@@ -37,6 +37,12 @@ pub(crate) enum Finding {
     },
 }
 
+impl Inspection {
+    pub fn is_planned(&self) -> bool {
+        matches!(self.finding, Finding::Planned { .. })
+    }
+}
+
 impl Course {
     /// How many of the inspections were of the part that stood here before one installed at these hours.
     pub fn inspections_before(&self, began: f64) -> usize {

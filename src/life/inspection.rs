@@ -69,7 +69,7 @@ impl<L: Lane> Pack<'_, L> {
         let ended = (outcome.began + outcome.end_hours) * (1.0 - SAME_TIME);
         let mut missed = self.course.inspections[self.life.inspected.lane(lane) as usize..].iter();
         let failed = outcome.mode.failed() && outcome.mode != Mode::Invalid;
-        match failed && missed.any(|it| it.hours >= ended && !matches!(it.finding, Finding::Planned { .. })) {
+        match failed && missed.any(|it| it.hours >= ended && !it.is_planned()) {
             true => 0.0,
             false => self.life.likelihood.lane(lane),
         }

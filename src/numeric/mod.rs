@@ -18,3 +18,8 @@ pub(crate) use tally::Work;
 
 #[cfg(test)]
 mod tests;
+
+/// Over the length of the shorter.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

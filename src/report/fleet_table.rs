@@ -3,12 +3,11 @@
 use super::run_table::{aligned, knowledge, probability};
 use crate::engine::{FleetRisk, FleetYear, Summary};
 use crate::error::printable;
-use crate::format::{count, number, percent, whole};
+use crate::format::{number, percent, several, whole};
 use crate::stats::Estimate;
 
 /// Such as `2,000 locations in 4 units, `.
 pub(super) fn size(fleet: &FleetRisk) -> String {
-    let several = |n: u64, what: &str| format!("{} {what}{}", count(n), if n == 1 { "" } else { "s" });
     format!("{} in {}, ", several(fleet.locations, "location"), several(fleet.units, "unit"))
 }
 

@@ -3,19 +3,18 @@
 use super::fleet_table;
 use crate::engine::Summary;
 use crate::error::printable;
-use crate::format::{hours, number, percent, whole};
+use crate::format::{hours, number, percent, several, whole};
 use crate::life::Mode;
 use crate::stats::{Estimate, Event, Percentile};
 
 /// Stands for hours that the history is too short to show.
-const BEYOND: &str = "beyond the history";
+pub(super) const BEYOND: &str = "beyond the history";
 
 /// The results, to be read aloud. It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn run_table(summary: &Summary) -> String {
     let mut heading: Vec<String> = summary.title.iter().map(|title| printable(title)).collect();
-    let trials = if summary.trials == 1 { "trial" } else { "trials" };
     let size = summary.fleet.as_ref().map(fleet_table::size).unwrap_or_default();
-    heading.push(format!("{size}{} {trials}, seed {}", whole(summary.trials as f64), summary.seed));
+    heading.push(format!("{size}{}, seed {}", several(summary.trials, "trial"), summary.seed));
     let mut sections = vec![heading];
     sections.extend(summary.fleet.iter().flat_map(|fleet| fleet_table::sections(summary, fleet)));
     sections.extend([probabilities(summary), modes(summary)]);

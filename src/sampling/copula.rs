@@ -2,6 +2,8 @@
 
 use std::f64::consts::FRAC_PI_6;
 
+use crate::numeric::dot;
+
 /// A conditional variance within this of 0 is rounding, and counts as 0.
 const NO_VARIANCE: f64 = 1e-12;
 
@@ -102,9 +104,4 @@ fn next_row(rows: &[Vec<f64>], correlations: &[Option<f64>]) -> Option<Vec<f64>>
         row.push(if variance > NO_VARIANCE { variance.sqrt() } else { 0.0 });
     }
     Some(row)
-}
-
-/// Over the length of the shorter.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::{LOCK, allow_absent, exists, lock, read_file};
+use super::folder::{allow_absent, exists, read_file};
+use super::lock::Lock;
 use super::page::remove_page;
 use super::parquet::write_table;
 use super::{INPUTS, InputFile, MANIFEST, STUDY, SUMMARY, Values};
@@ -51,7 +52,7 @@ pub(crate) struct Findings<'a> {
     layout: Layout,
     /// None if there is none to keep, or a run has kept it.
     source: Option<&'a Source<'a>>,
-    lock: File,
+    _lock: Lock,
 }
 
 impl<'a> Findings<'a> {
@@ -64,13 +65,9 @@ impl<'a> Findings<'a> {
         overwrite: bool,
     ) -> Result<Self, Error> {
         let check = || check(path, layout, identity, source, overwrite);
-        fs::create_dir_all(path).map_err(Error::output(path))?;
-        if !exists(&path.join(LOCK)) {
-            // A refusal leaves no lock file among the user's own.
-            check()?;
-        }
+        let lock = Lock::take(path, || Ok(check()?))?;
         let source = source.filter(|_| !exists(&path.join(SUMMARY)));
-        let folder = Self { path: path.to_owned(), layout, source, lock: lock(path)? };
+        let folder = Self { path: path.to_owned(), layout, source, _lock: lock };
         check()?;
         tempfile::tempfile_in(path).map_err(Error::output(path))?;
         Ok(folder)
@@ -119,13 +116,6 @@ impl<'a> Findings<'a> {
         staged.into_iter().try_for_each(|(partial, target)| {
             partial.persist(&target).map_err(|failure| Error::output(&target)(failure.error))
         })
-    }
-}
-
-impl Drop for Findings<'_> {
-    fn drop(&mut self) {
-        // Closing alone would leave it held by any child process that is being started.
-        let _ = self.lock.unlock();
     }
 }
 

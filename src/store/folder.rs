@@ -1,19 +1,18 @@
-//! The result folder: its lock, and how new files replace old ones.
+//! The result folder: how new files replace old ones.
 //!
 //! A run may be killed between any two steps here. The manifest comes before every other file and goes after
 //! them all, so the next run always knows what it has found.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::block::remove_blocks;
+use super::lock::Lock;
 use super::page::remove_page;
 use super::{BLOCKS, Claim, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start};
-use crate::error::{Error, Problem};
+use crate::error::Error;
 
-/// Stays after a run: removing it would let two later runs lock different files.
-pub(super) const LOCK: &str = ".dwell.lock";
 /// The folder that holds the new files until all are ready.
 const STAGING: &str = ".dwell.partial";
 
@@ -21,18 +20,14 @@ const STAGING: &str = ".dwell.partial";
 pub(crate) struct Folder {
     path: PathBuf,
     staging: PathBuf,
-    lock: File,
+    _lock: Lock,
 }
 
 impl Folder {
     /// Makes and locks the folder, if this run may replace what it holds.
     pub fn claim(path: &Path, claim: &Claim) -> Result<(Self, Start), Error> {
-        fs::create_dir_all(path).map_err(Error::output(path))?;
-        if !path.join(LOCK).exists() {
-            // A refusal leaves no lock file among the user's own.
-            claim.check(path)?;
-        }
-        let folder = Self { lock: lock(path)?, path: path.to_owned(), staging: path.join(STAGING) };
+        let lock = Lock::take(path, || claim.check(path).map(drop))?;
+        let folder = Self { _lock: lock, path: path.to_owned(), staging: path.join(STAGING) };
         let start = claim.check(path)?;
         // A killed run leaves its staged files behind.
         allow_absent(fs::remove_dir_all(&folder.staging)).map_err(Error::output(path))?;
@@ -135,29 +130,7 @@ impl Drop for Folder {
     fn drop(&mut self) {
         // The next run clears whatever cannot be removed now.
         let _ = fs::remove_dir_all(&self.staging);
-        // Closing alone would leave it held by any child process that is being started.
-        let _ = self.lock.unlock();
     }
-}
-
-pub(super) fn lock(folder: &Path) -> Result<File, Error> {
-    let path = folder.join(LOCK);
-    let file = File::options().create(true).truncate(false).write(true).open(&path);
-    let file = file.map_err(Error::output(folder))?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::Error(error)) => Err(Error::output(&path)(error)),
-        Err(TryLockError::WouldBlock) => {
-            let problem = Problem::new(format!("another run is writing to {}", folder.display()));
-            Err(problem.with_help("wait for it to finish, or choose another folder with --out").into())
-        }
-    }
-}
-
-/// Whether a run holds the folder. It writes nothing there.
-pub(crate) fn is_in_use(folder: &Path) -> bool {
-    let lock = Some(folder.join(LOCK)).filter(|path| path.is_file()).and_then(|path| File::open(path).ok());
-    lock.is_some_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
 }
 
 /// True also for a broken link.

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Location;
 use super::variables::{Marginal, Variable};
-use crate::life::{Finding, Future, Inspection};
+use crate::life::{Future, Inspection};
 
 /// A conditional standard deviation under this is rounding.
 const NO_SPREAD: f64 = 1e-6;
@@ -98,10 +98,9 @@ impl Location<'_> {
     /// What is drawn as a life goes, other than variables.
     fn chances(&self) -> Vec<&'static str> {
         let is_mixed = |future: &Future| future.mix().iter().filter(|kind| kind.1 > 0.0).count() > 1;
-        let is_planned = |inspection: &Inspection| matches!(inspection.finding, Finding::Planned { .. });
         let mixed = self.variant.model.history.futures().any(is_mixed);
-        let detected =
-            self.variant.model.detection.is_some() && self.own.course.inspections.iter().any(is_planned);
+        let detected = self.variant.model.detection.is_some()
+            && self.own.course.inspections.iter().any(Inspection::is_planned);
         [mixed.then_some("history.mix"), detected.then_some("inspection.pod")].into_iter().flatten().collect()
     }
 

@@ -17,7 +17,7 @@ use crate::engine::{Criteria, NotChecked};
 use crate::error::{Error, Problem};
 use crate::expr::Domain;
 use crate::input::{self, Keys, Reader};
-use crate::life::{Finding, Origin};
+use crate::life::Origin;
 use crate::stats::{Calendar, Fleet, LOCATION, Site};
 use crate::store::InputFile;
 
@@ -236,11 +236,7 @@ impl Plant {
                 }),
                 consequence: row.map_or(1.0, |(_, (_, row))| row.consequence),
                 has_initiation: !matches!(variants[own.variant].model.origin, Origin::Kinetic),
-                inspected: own
-                    .course
-                    .inspections
-                    .iter()
-                    .any(|it| !matches!(it.finding, Finding::Planned { .. })),
+                inspected: own.course.inspections.iter().any(|it| !it.is_planned()),
             }
         };
         own.iter().enumerate().map(site).collect()

@@ -45,7 +45,7 @@ use crate::engine::Criteria;
 use crate::error::Error;
 use crate::format;
 use crate::input::{Document, Remarks};
-use crate::life::{Finding, Model};
+use crate::life::Model;
 use crate::stats::{Calendar, Fleet, Site};
 
 /// A study that has been read and checked, and is ready to run.
@@ -133,9 +133,6 @@ impl Study {
     /// What would run, as (heading, sentence).
     pub(crate) fn outline(&self) -> Vec<(&'static str, String)> {
         const MOST_LISTED: usize = 12;
-        let counted = |count: usize, noun: &str| {
-            format!("{} {noun}{}", format::count(count as u64), if count == 1 { "" } else { "s" })
-        };
         // Each different sentence, after the first name that it holds for.
         let each = |name: for<'a> fn(&'a Self, &'a Site) -> &'a str, words: fn(&Variant) -> &str| {
             let pairs = self
@@ -156,13 +153,17 @@ impl Study {
         let variables: IndexSet<_> =
             self.variants.iter().flat_map(|variant| variant.variables.describe()).collect();
         let inspections = || self.own.iter().flat_map(|own| &own.course.inspections);
-        let planned = inspections().filter(|it| matches!(it.finding, Finding::Planned { .. })).count();
+        let planned = inspections().filter(|it| it.is_planned()).count();
 
         let mut lines = Vec::new();
         if self.fleet.is_some() {
             lines.push((
                 "Fleet",
-                format!("{} in {}", counted(self.sites.len(), "location"), counted(self.units.len(), "unit")),
+                format!(
+                    "{} in {}",
+                    format::several(self.sites.len() as u64, "location"),
+                    format::several(self.units.len() as u64, "unit")
+                ),
             ));
         }
         lines.push(("Life", each(|_, site| &site.component, |variant| &variant.life)));

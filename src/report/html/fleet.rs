@@ -8,9 +8,9 @@ use serde::Deserialize;
 use super::page::{Cell, HALF, Page, Set, Table};
 use super::ranking::{self, Ranked};
 use super::run::Run;
-use super::words::{Estimate, brief, interval, several};
+use super::words::{Estimate, brief, interval};
 use crate::error::Problem;
-use crate::format::{count, percent};
+use crate::format::{count, percent, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::store::{FLEET, read};
 

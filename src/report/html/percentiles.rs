@@ -1,8 +1,9 @@
 //! Tables of percentile lives.
 
 use super::page::{Cell, Page, Set, Table};
-use super::words::{BEYOND, Percentile, interval};
+use super::words::{Percentile, interval};
 use crate::format::{hours, number};
+use crate::report::run_table::BEYOND;
 
 /// Some percentiles of one event, under a name.
 pub(super) type Named<'p> = (&'p str, Vec<&'p Percentile>);

@@ -5,9 +5,8 @@ use std::path::Path;
 use super::life::Shown;
 use super::page::Page;
 use super::run::Run;
-use super::words::several;
 use crate::error::Error;
-use crate::format::count;
+use crate::format::{count, several};
 use crate::store::{TRIALS, read};
 use crate::{Location, Mode, Study};
 

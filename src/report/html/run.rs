@@ -8,10 +8,10 @@ use serde::Deserialize;
 use super::fleet::Fleet;
 use super::page::{HALF, Page, Set, Table};
 use super::record::{Record, Resolved};
-use super::words::{Estimate, Percentile, extent, several};
+use super::words::{Estimate, Percentile, extent};
 use super::{curve, percentiles};
 use crate::error::Problem;
-use crate::format::{count, hours, number, percent, whole};
+use crate::format::{count, hours, number, percent, several, whole};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::run_table::probability;
 

@@ -8,10 +8,10 @@ use super::page::{Page, Set, Table, WIDE};
 use super::percentiles::{across, of_event, with_interval};
 use super::record::Record;
 use super::run::{Run, bar};
-use super::words::{Estimate, Percentile, interval, several};
+use super::words::{Estimate, Percentile, interval};
 use super::{SWEEP, curve, inputs, json};
 use crate::error::{Error, Problem};
-use crate::format::number;
+use crate::format::{number, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::store::{SUMMARY, read};
 

@@ -3,10 +3,8 @@
 use serde::Deserialize;
 
 use super::page::Tile;
-use crate::format::{count, hours, number, percent};
-use crate::report::run_table::probability;
-
-pub(super) const BEYOND: &str = "beyond the history";
+use crate::format::{hours, number, percent, several};
+use crate::report::run_table::{BEYOND, probability};
 
 /// A probability or an expected number, as it is stored. NaN stands for null.
 #[derive(Clone, Copy, Deserialize)]
@@ -110,11 +108,6 @@ pub(super) fn range(lower: Option<f64>, upper: Option<f64>, show: fn(f64) -> Str
 /// The name of an interval.
 pub(super) fn interval(confidence: f64) -> String {
     format!("{} interval", percent(confidence))
-}
-
-/// A count with its noun, which takes an s.
-pub(super) fn several(how_many: u64, noun: &str) -> String {
-    format!("{} {noun}{}", count(how_many), if how_many == 1 { "" } else { "s" })
 }
 
 /// Four figures, without the zeros that end a fraction.

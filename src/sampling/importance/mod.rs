@@ -15,6 +15,8 @@ use self::search::Found;
 use super::even::{subkey, uniform};
 use super::normal_quantile;
 
+use crate::numeric::dot;
+
 /// One life.
 #[derive(Clone)]
 pub(crate) struct Point {
@@ -106,8 +108,4 @@ impl Pilot<'_> {
 /// The share of a point that is left after a step.
 fn kept(stride: f64) -> f64 {
     (1.0 - stride * stride).sqrt()
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

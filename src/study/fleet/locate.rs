@@ -4,7 +4,7 @@ use super::{Inspections, Register};
 use crate::error::Problem;
 use crate::expr::{Effect, Level, Needs, Program, Slot, Values};
 use crate::input::{Cell, Keys, Reach, Reading};
-use crate::life::{Course, Finding};
+use crate::life::Course;
 use crate::sampling::Stream;
 use crate::study::history::Unplaced;
 use crate::study::model::Uses;
@@ -117,12 +117,10 @@ impl<'l> Locator<'l> {
             );
         }
         let earlier: Vec<_> = course.inspections.drain(..course.inspections_before(began)).collect();
-        if earlier.iter().any(|it| !matches!(it.finding, Finding::Planned { .. })) {
+        if earlier.iter().any(|it| !it.is_planned()) {
             reader.warn("inspections from no later than a location's `installed` are taken to be of the part that it replaced, and are left out");
         }
-        if !model.has_geometry
-            && course.inspections.iter().any(|it| matches!(it.finding, Finding::Planned { .. }))
-        {
+        if !model.has_geometry && course.inspections.iter().any(|it| it.is_planned()) {
             reader.warn(
                 "a planned inspection has no effect on a life with no [geometry], which has no crack to find",
             );

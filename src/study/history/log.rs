@@ -137,9 +137,9 @@ impl Log {
     /// Warns of the columns that look misspelt. `used` says which of `others` an expression names.
     pub(super) fn warn_of_headers(&self, reader: &Reader, used: impl Fn(usize) -> bool) {
         let used = |column| self.others.iter().position(|&other| other == column).is_none_or(&used);
+        let unused = columns::near_misses(&self.table, &OPTIONAL, used);
         for warning in columns::near_misses(&self.table, &OPTIONAL, |column| column == self.cycle) {
-            reader
-                .warn_unless(!columns::near_misses(&self.table, &OPTIONAL, used).contains(&warning), warning);
+            reader.warn_unless(!unused.contains(&warning), warning);
         }
     }
 }

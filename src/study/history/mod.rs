@@ -250,9 +250,7 @@ fn describe(history: &History, kinds: &Kinds, calendar: &Calendar) -> String {
         let hours =
             calendar.now.map_or_else(String::new, |hours| format!(" ({} hours)", format::hours(hours)));
         let to = calendar.date.map_or_else(String::new, |date| format!(" to {date}"));
-        let plural = if history.record.cycles() == 1 { "" } else { "s" };
-        parts
-            .push(format!("a record of {} cycle{plural}{hours}{to}", format::count(history.record.cycles())));
+        parts.push(format!("a record of {}{hours}{to}", format::several(history.record.cycles(), "cycle")));
     }
     parts.extend(kinds.describe(&history.future));
     for phase in &history.later {

@@ -12,6 +12,8 @@ pub(super) use groups::{Split, split};
 pub(super) use line::{Line, Sample, Term, Unfixed, line};
 pub(super) use noise::Noise;
 
+use crate::numeric::dot;
+
 pub(super) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
@@ -37,10 +39,6 @@ pub(super) fn each(values: &[f64], function: impl Fn(f64) -> f64) -> Vec<f64> {
 
 pub(super) fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
     rows.iter().map(|&row| values[row]).collect()
-}
-
-fn dot(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| x * y).sum()
 }
 
 /// The scatter of several lines together, and its degrees of freedom.
