@@ -156,19 +156,19 @@ changing: 0,
     }
 
     #[inline(always)]
-    pub fn begin<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, first: L::Mask, on: L::Mask) {
+    pub fn begin<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, first: Mask<L>, on: Mask<L>) {
         if first.any() {
             self.shut_down(v, crack, on & first);
         }
         if self.restart {
-            crack.fresh.set(on, 1.0);
+            crack.fresh.set(on, true);
             crack.relaxed.set(on, 0.0);
         }
     }
 
     /// Remembers the shutdown, from which the next cycle's range starts.
     #[inline(always)]
-    pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: L::Mask) {
+    pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) {
         let loads = self.stations[State::Shutdown as usize].loads(v);
         crack.shutdown.restore(on, &loads);
     }
@@ -184,9 +184,9 @@ changing: 0,
         v: &Values<L>,
         crack: &mut Crack<L>,
         span: [L; 2],
-        on: L::Mask,
-    ) -> L::Mask {
-        let Some(method) = self.dwell.volume45() else { return Mask::none() };
+        on: Mask<L>,
+    ) -> Mask<L> {
+        let Some(method) = self.dwell.volume45() else { return Mask::NONE };
         apart!({
             // Ks/Kp has a limit as the crack vanishes.
             let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
@@ -204,7 +204,7 @@ changing: 0,
         v: &Values<L>,
         (crack, Bench { look, .. }): (&Crack<L>, &mut Bench<L>),
         state: State,
-        on: &L::Mask,
+        on: Mask<L>,
     ) -> Option<Box<Verdict<L>>> {
         if !self.telling[state as usize] {
             return None;
@@ -215,12 +215,12 @@ changing: 0,
             self.geometry.drive(v, &station.loads(v), look);
             let margins = station.margins(v, &look.driving, crack.size[0], self.geometry.points());
             let failed = margins[0].at_least(0.0) | margins[1].at_least(0.0) | margins[LEAK].at_least(0.0);
-            let ended = *on & (failed | !look.driving.is_defined());
+            let ended = on & (failed | !look.driving.is_defined());
             if !ended.any() {
                 return None;
             }
-            let mut verdict = Verdict { undefined: *on & !look.driving.is_defined(), ..Verdict::none() };
-            verdict.judge(margins, *on);
+            let mut verdict = Verdict { undefined: on & !look.driving.is_defined(), ..Verdict::none() };
+            verdict.judge(margins, on);
             // The next dwell checks the range of validity for those that go on.
             self.geometry.check(v, crack.size, ended);
             Some(Box::new(verdict))
@@ -229,7 +229,7 @@ changing: 0,
 
     /// The lanes of `on` in which fatigue has just grown the crack to a leak.
     #[inline(always)]
-    pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: L::Mask) -> L::Mask {
+    pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: Mask<L>) -> Mask<L> {
         let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
         if leaked.any() {
             apart!(self.geometry.check(v, crack.size, leaked));
@@ -239,7 +239,7 @@ changing: 0,
 
     /// The extremes of the cycle, over the previous shutdown and the four states.
     #[inline(always)]
-    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: &L::Mask) -> Swing<L> {
+    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: Mask<L>) -> Swing<L> {
         let mut swing = Swing::empty();
         self.swing(v, crack, &mut Look::blank(), on, &mut swing);
         swing
@@ -252,7 +252,7 @@ changing: 0,
         v: &Values<L>,
         crack: &Crack<L>,
         look: &mut Look<L>,
-        on: &L::Mask,
+        on: Mask<L>,
         swing: &mut Swing<L>,
     ) {
         self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
@@ -284,28 +284,28 @@ changing: 0,
         v: &Values<L>,
         (crack, Bench { look, .. }): (&mut Crack<L>, &mut Bench<L>),
         damage: L,
-        on: L::Mask,
+        on: Mask<L>,
         row: &Row,
     ) {
         let Some(fatigue) = &self.fatigue else { return };
         apart!({
             let mut swing = Swing::empty();
-            self.swing(v, crack, look, &on, &mut swing);
+            self.swing(v, crack, look, on, &mut swing);
             fatigue.step(v, crack, (&self.geometry, &look.front, &swing), damage, on, row);
         });
     }
 
     /// Ends the cycle of a crack that is incubating. Returns the lanes in which that completes it.
     #[inline(always)]
-    pub fn incubate_by_fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: L::Mask) -> L::Mask {
+    pub fn incubate_by_fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) -> Mask<L> {
         match &self.dwell.incubation {
             Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => apart!({
-                let swing = self.whole_swing(v, crack, &on);
+                let swing = self.whole_swing(v, crack, on);
                 let done = method.end_cycle(v, crack, &swing, on);
-                crack.incubated.set(done, 1.0);
+                crack.incubated.set(done, true);
                 done
             }),
-            _ => Mask::none(),
+            _ => Mask::NONE,
         }
     }
 

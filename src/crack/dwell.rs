@@ -10,7 +10,7 @@ use super::stride::Bench;
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
-use crate::numeric::{Fields, Lane, Mask, apart, ode};
+use crate::numeric::{Fields, Lane, Mask, Test, apart, each, ode};
 use crate::trace::{Column, Row};
 
 /// Doubling, relaxation, incubation and the hold each end once, and the dwell may end in failure.
@@ -21,13 +21,13 @@ pub(crate) struct Dwelt<L: Lane> {
     pub hours: L,
     pub verdict: Verdict<L>,
     /// The lanes in which the crack began to grow, and how many hours in.
-    pub released: L::Mask,
+    pub released: Mask<L>,
     pub released_after: L,
 }
 
 impl<L: Lane> Driving<L> {
     #[inline(always)]
-    pub(super) fn is_defined(&self) -> L::Mask {
+    pub(super) fn is_defined(&self) -> Test<L> {
         (self.stress + self.primary[0] + self.primary[1] + self.secondary[0] + self.secondary[1]).finite()
     }
 }
@@ -40,16 +40,16 @@ impl Body {
         v: &Values<L>,
         (crack, bench): (&mut Crack<L>, &mut Bench<L>),
         [age, hours]: [L; 2],
-        [on, short]: [L::Mask; 2],
+        [on, short]: [Mask<L>; 2],
         row: &Row,
     ) -> Dwelt<L> {
         let (dwell, zero) = (&self.dwell, L::from(0.0));
         let loads = &dwell.station.loads(v);
         let mut dwelt =
-            Dwelt { hours: zero, verdict: Verdict::none(), released: Mask::none(), released_after: zero };
+            Dwelt { hours: zero, verdict: Verdict::none(), released: Mask::NONE, released_after: zero };
         dwell.geometry.check(v, crack.size, on);
-        self.renew(v, crack, loads, on & crack.fresh.is_set());
-        let waiting = (on & !crack.growing.is_set()).any();
+        self.renew(v, crack, loads, on & crack.fresh);
+        let waiting = (on & !crack.growing).any();
         let (mut incubated_after, mut going) = (L::from(f64::INFINITY), on);
         if waiting {
             incubated_after = self.incubate(v, crack, &mut dwelt, [age, hours], on, row);
@@ -57,7 +57,7 @@ impl Body {
         }
         for _ in 0..MOST_EVENTS {
             if waiting {
-                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
+                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), true);
             }
             let equations = self.equations(v, crack, loads, [going, short]);
             let mut y = equations.states(dwelt.hours);
@@ -69,9 +69,9 @@ impl Body {
                     let margins = self.equations(v, crack, loads, [going, short]).margins(&y, look);
                     dwelt.verdict.undefined = dwelt.verdict.undefined | (going & !look.driving.is_defined());
                     dwelt.verdict.judge(margins.failure, going);
-                    crack.doubled.set(going & margins.redistributed.at_least(0.0), 0.0);
+                    crack.doubled.set(going & margins.redistributed.at_least(0.0), false);
                     crack.relaxed.set(going & margins.relaxed.at_least(0.0), 1.0);
-                    crack.incubated.set(going & margins.incubated.at_least(0.0), 1.0);
+                    crack.incubated.set(going & margins.incubated.at_least(0.0), true);
                     y[XI] = crack.relaxed.complement();
                 });
             }
@@ -79,13 +79,13 @@ impl Body {
             if waiting {
                 // A hold that ends with the dwell, but for rounding, ends in the next cycle.
                 let (hold, slack) = (crack.held_until - age, crack.held_until * 1e-12);
-                let free = crack.incubated.is_set() & hold.at_most(dwelt.hours + slack);
-                let released = going & !crack.growing.is_set() & free;
-                crack.growing.set(released, 1.0);
+                let free = crack.incubated & hold.at_most(dwelt.hours + slack);
+                let released = going & !crack.growing & free;
+                crack.growing.set(released, true);
                 dwelt.released = dwelt.released | released;
                 dwelt.released_after.set(released, dwelt.hours);
-                let next = crack.incubated.is_set().pick(hold, incubated_after);
-                until = (!crack.growing.is_set() & (next + slack).below(hours)).pick(next, hours);
+                let next = crack.incubated.pick(hold, incubated_after);
+                until = (!crack.growing & (next + slack).below(hours)).pick(next, hours);
             }
             going = going & !dwelt.verdict.ended() & dwelt.hours.below(hours);
             if !going.any() {
@@ -94,12 +94,12 @@ impl Body {
 
             let equations = self.equations(v, crack, loads, [going, short]);
             let rest = going & !equations.stride(&mut y, bench, [&age, &until], going);
-            let mut event = L::Mask::none();
+            let mut event = Mask::NONE;
             if rest.any() {
                 apart!({
                     let (path, mut further) = (equations.by_path([age, hours], &mut bench.look), y);
                     let stop = ode::integrate(&path, &mut further, until, 1.5.into(), rest);
-                    for state in ode::each(dwell.changing) {
+                    for state in each(dwell.changing) {
                         y[state].set(rest, further[state]);
                     }
                     dwelt.verdict.stuck = dwelt.verdict.stuck | stop.stuck;
@@ -117,7 +117,7 @@ impl Body {
             dwelt.hours.set(going, y[HOURS]);
 
             if waiting {
-                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), 1.0);
+                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), true);
             }
             let leaked = going & y[DEPTH].at_least(v.get(dwell.station.limit_depth));
             if leaked.any() {
@@ -140,21 +140,21 @@ impl Body {
         v: &'e Values<L>,
         crack: &'e Crack<L>,
         loads: &'e [L; 6],
-        [on, short]: [L::Mask; 2],
+        [on, short]: [Mask<L>; 2],
     ) -> Equations<'e, L> {
-        let advancing = on & crack.growing.is_set() & !short;
+        let advancing = on & crack.growing & !short;
         Equations { dwell: &self.dwell, v, crack, loads, on, advancing }
     }
 
     /// Starts the transient of a new crack, or of a new dwell with `restart`.
     #[inline(always)]
-    fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, loads: &[L; 6], on: L::Mask) {
+    fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, loads: &[L; 6], on: Mask<L>) {
         if !on.any() {
             return;
         }
-        crack.fresh.set(on, 0.0);
+        crack.fresh.set(on, false);
         crack.since.set(on, 0.0);
-        crack.doubled.set(on, 1.0);
+        crack.doubled.set(on, true);
         if let Some(method) = self.dwell.volume45() {
             apart!({
                 let geometry = &self.dwell.geometry;
@@ -183,10 +183,10 @@ impl Body {
         crack: &mut Crack<L>,
         dwelt: &mut Dwelt<L>,
         span: [L; 2],
-        on: L::Mask,
+        on: Mask<L>,
         row: &Row,
     ) -> L {
-        let waiting = on & !crack.incubated.is_set();
+        let waiting = on & !crack.incubated;
         match &self.dwell.incubation {
             Some(incubation) if !incubation.follows_c_star() && waiting.any() => apart!({
                 let geometry = &self.dwell.geometry;
@@ -195,7 +195,7 @@ impl Body {
                 let waiting = waiting & driving.is_defined();
                 let swing = incubation.counts_fatigue().then(
                     #[inline(always)]
-                    || self.whole_swing(v, crack, &waiting),
+                    || self.whole_swing(v, crack, waiting),
                 );
                 let (after, stuck) =
                     incubation.dwell(v, crack, (&driving, swing.as_ref()), span, waiting, row);
@@ -213,12 +213,12 @@ impl Body {
         equations: &Equations<L>,
         y: &Y<L>,
         look: &mut Look<L>,
-        on: L::Mask,
+        on: Mask<L>,
         row: &Row,
     ) {
         let (mut of, mut workings) = ([L::from(0.0); 8], Workings::zero());
         equations.look(y, look);
-        equations.rates(y, look, &mut of, &mut workings, Some(&on));
+        equations.rates(y, look, &mut of, &mut workings, on);
         if let Some(velocity) = equations.warn(&workings, &of[DEPTH], on) {
             row.note(Column::Velocity, velocity);
         }
@@ -243,7 +243,7 @@ impl Body {
 }
 
 #[inline(always)]
-fn store<L: Lane>(crack: &mut Crack<L>, crept: Crept<L>, since: L, y: &Y<L>, (on, changing): (L::Mask, u32)) {
+fn store<L: Lane>(crack: &mut Crack<L>, crept: Crept<L>, since: L, y: &Y<L>, (on, changing): (Mask<L>, u32)) {
     crack.crept.strain.set(on, crept.strain);
     crack.since.set(on, since);
     crack.size[0].set(on, y[DEPTH]);

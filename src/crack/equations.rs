@@ -15,8 +15,8 @@ use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
 
-use crate::numeric::ode::{self, System, Tableau, each};
-use crate::numeric::{Fields, Lane, Mask, apart};
+use crate::numeric::ode::{self, System, Tableau};
+use crate::numeric::{Fields, Lane, Mask, apart, each};
 
 /// The error allowed in a step, relative to what the step adds; and where C(t) starts with a spike.
 const TOLERANCE: f64 = 1e-3;
@@ -40,9 +40,9 @@ pub(super) struct Equations<'e, L: Lane> {
     /// As it was at the start.
     pub crack: &'e Crack<L>,
     pub loads: &'e [L; 6],
-    pub on: L::Mask,
+    pub on: Mask<L>,
     /// The lanes in which creep grows the crack.
-    pub advancing: L::Mask,
+    pub advancing: Mask<L>,
 }
 
 /// The equations against the length of their path.
@@ -156,7 +156,7 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     pub fn look(&self, y: &Y<L>, look: &mut Look<L>) {
         apart!({
-            self.dwell.geometry.recall(self.v, [&y[DEPTH], &y[LENGTH]], &self.on, look);
+            self.dwell.geometry.recall(self.v, [&y[DEPTH], &y[LENGTH]], self.on, look);
             self.dwell.geometry.drive(self.v, self.loads, look);
         });
     }
@@ -179,7 +179,7 @@ impl<L: Lane> Equations<'_, L> {
         }
         let (mut redistributed, mut relaxed) = (never, never);
         if let Some(growth) = growth {
-            redistributed = crack.doubled.is_set().pick(growth.redistribution(v, driving, y[STRAIN]), never);
+            redistributed = crack.doubled.pick(growth.redistribution(v, driving, y[STRAIN]), never);
             if growth.volume45().is_some() {
                 relaxed = crack.relaxed.below(1.0).pick(-y[XI] + self.allowed_xi() * 3.0, never);
             }
@@ -195,8 +195,7 @@ impl<L: Lane> Equations<'_, L> {
             }));
         }
         let by_c_star = self.dwell.incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star());
-        let incubated =
-            (L::Mask::all_if(by_c_star) & !crack.incubated.is_set()).pick(y[INCUBATION] - 1.0, never);
+        let incubated = (Mask::all_if(by_c_star) & !crack.incubated).pick(y[INCUBATION] - 1.0, never);
         Margins { failure, redistributed, relaxed, incubated }
     }
 
@@ -222,7 +221,7 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
         apart!({
             let (look, workings) = &mut *self.scratch.borrow_mut();
             self.equations.look(y, look);
-            self.equations.rates(y, look, slopes, workings, None);
+            self.equations.rates(y, look, slopes, workings, Mask::NONE);
             let mut speed = L::from(0.0);
             for state in each(self.curved()) {
                 speed = slopes[state].fused(self.weights[state], speed);

@@ -41,29 +41,29 @@ impl Checked {
 /// The lanes that have failed in each way, and those that have no answer.
 #[derive(Clone, Copy)]
 pub(crate) struct Verdict<L: Lane> {
-    pub failed: [L::Mask; 4],
+    pub failed: [Mask<L>; 4],
     /// The geometry gave something that is not a number.
-    pub undefined: L::Mask,
+    pub undefined: Mask<L>,
     /// A solver did not converge.
-    pub stuck: L::Mask,
+    pub stuck: Mask<L>,
 }
 
 impl<L: Lane> Verdict<L> {
     #[inline(always)]
     pub fn none() -> Self {
-        Self { failed: [Mask::none(); 4], undefined: Mask::none(), stuck: Mask::none() }
+        Self { failed: [Mask::NONE; 4], undefined: Mask::NONE, stuck: Mask::NONE }
     }
 
     /// Adds the lanes of `on` whose margins have reached zero.
     #[inline(always)]
-    pub fn judge(&mut self, margins: [L; 4], on: L::Mask) {
+    pub fn judge(&mut self, margins: [L; 4], on: Mask<L>) {
         for (failed, margin) in self.failed.iter_mut().zip(margins) {
             *failed = *failed | (on & margin.at_least(0.0));
         }
     }
 
     #[inline(always)]
-    pub fn ended(&self) -> L::Mask {
+    pub fn ended(&self) -> Mask<L> {
         self.failed[0] | self.failed[1] | self.failed[2] | self.failed[3] | self.undefined | self.stuck
     }
 }

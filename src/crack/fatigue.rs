@@ -138,7 +138,7 @@ impl FatigueGrowth {
         crack: &mut Crack<L>,
         at: (&Geometry, &Front<L>, &Swing<L>),
         damage: L,
-        on: L::Mask,
+        on: Mask<L>,
         row: &Row,
     ) {
         let (depth, worst) = (crack.size[0], crack.zone_damage.max(damage));

@@ -45,7 +45,7 @@ impl Ligament {
 
     /// A stress, its logarithm, and the life fraction that it uses in an hour.
     #[inline(always)]
-    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: L::Mask) -> [L; 3] {
+    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: Mask<L>) -> [L; 3] {
         kernel!({
             let ln_stress = stress.ln();
             let Some(rupture) = &self.rupture else { return [stress, ln_stress, 0.0.into()] };
@@ -60,7 +60,7 @@ impl Ligament {
         v: &Values<L>,
         crack: &Crack<L>,
         [stress, ln_stress, rate]: [L; 3],
-        on: L::Mask,
+        on: Mask<L>,
     ) -> Intact<L> {
         let mut hours_left = L::from(f64::INFINITY);
         if self.ruptures {
@@ -81,7 +81,7 @@ impl Ligament {
         crack: &mut Crack<L>,
         intact: &Intact<L>,
         hours: L,
-        [on, strained]: [L::Mask; 2],
+        [on, strained]: [Mask<L>; 2],
     ) {
         crack.damage.grow(on, intact.rate * hours);
         self.strain(v, crack, [intact.stress, intact.ln_stress], hours, strained);
@@ -95,7 +95,7 @@ impl Ligament {
         crack: &mut Crack<L>,
         stress: [L; 2],
         hours: L,
-        on: L::Mask,
+        on: Mask<L>,
     ) {
         if let (Some(creep), true) = (&self.creep, on.any()) {
             apart!({

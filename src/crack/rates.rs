@@ -37,28 +37,14 @@ struct Moment<'m, L: Lane> {
     /// The strain since the crack appeared.
     since: &'m L,
     /// The lanes whose notices count.
-    counted: Option<&'m L::Mask>,
-}
-
-impl<L: Lane> Moment<'_, L> {
-    #[inline(always)]
-    fn counted(&self) -> L::Mask {
-        if let Some(counted) = self.counted { *counted } else { Mask::none() }
-    }
+    counted: Mask<L>,
 }
 
 impl<L: Lane> Equations<'_, L> {
     /// Fills in `rates`, but for those that are always zero, and the workings `w`. The notices of `h1` and
     /// `r5v45` are raised for the lanes of `counted`.
     #[inline(always)]
-    pub fn rates(
-        &self,
-        y: &Y<L>,
-        look: &Look<L>,
-        rates: &mut Y<L>,
-        w: &mut Workings<L>,
-        counted: Option<&L::Mask>,
-    ) {
+    pub fn rates(&self, y: &Y<L>, look: &Look<L>, rates: &mut Y<L>, w: &mut Workings<L>, counted: Mask<L>) {
         Work::Rates.count();
         apart!({
             let (v, Dwell { ligament, incubation, .. }) = (self.v, self.dwell);
@@ -83,7 +69,7 @@ impl<L: Lane> Equations<'_, L> {
                     .insert(first.pick(creep.wound_at(v, [*stress, *ln_stress], strain, first), *wound));
             }
             let hardened = &creep.hardened(v, strain, wound);
-            let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, &self.on);
+            let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
             let ln_rate = ln_rate.min(LN_FASTEST);
             (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink.pick(1.0, 0.0));
             let now = Moment { look, creep, hardened, since, counted };
@@ -108,7 +94,7 @@ impl<L: Lane> Equations<'_, L> {
             self.grow(&now, y, stretch.map(|[.., early]| early), rates, w);
             if let Some(incubation) = incubation.as_ref().filter(|it| it.follows_c_star()) {
                 apart!({
-                    let waiting = !(w.ln_c_star.at_most(f64::MIN) | self.crack.incubated.is_set());
+                    let waiting = !(w.ln_c_star.at_most(f64::MIN) | self.crack.incubated);
                     rates[INCUBATION] =
                         waiting.pick(incubation.rate_by_c_star(v, w.ln_c_star, w.loading), 0.0);
                 });
@@ -146,7 +132,7 @@ impl<L: Lane> Equations<'_, L> {
     /// Raises the notices that follow from the workings and the `growth` in depth. Returns the crack velocity
     /// λ = ȧ σref²/(E C(t)), with ȧ in m/h: Combined-load note (5a).
     #[inline(always)]
-    pub fn warn(&self, workings: &Workings<L>, growth: &L, on: L::Mask) -> Option<L> {
+    pub fn warn(&self, workings: &Workings<L>, growth: &L, on: Mask<L>) -> Option<L> {
         apart!({
             let (v, Workings { loading, stress, ln_c, .. }) = (self.v, workings);
             if let Some(rupture) = &self.dwell.ligament.rupture {
@@ -185,7 +171,7 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     fn scaled(&self, mut rate: L, growth: &Growth, y: &Y<L>) -> L {
         if let Transient::Doubled { .. } = growth.transient {
-            rate = rate.fused(self.crack.doubled, rate);
+            rate.grow(self.crack.doubled, rate);
         }
         if growth.ligament_damage { rate / y[DAMAGE].complement().max(0.01) } else { rate }
     }
@@ -195,9 +181,8 @@ impl<L: Lane> Equations<'_, L> {
     fn by_h1(&self, now: &Moment<L>) -> L {
         let Some(h1) = &self.dwell.h1 else { return f64::NAN.into() };
         apart!({
-            let [length, stress] =
-                h1.at(self.v, now.look.front.size, Load::primary(self.loads), now.counted());
-            let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, &self.on);
+            let [length, stress] = h1.at(self.v, now.look.front.size, Load::primary(self.loads), now.counted);
+            let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, self.on);
             (length * stress / now.look.driving.primary[0].squared()).ln() + ln_rate.min(LN_FASTEST)
         })
     }
@@ -223,11 +208,11 @@ impl<L: Lane> Equations<'_, L> {
             let [stress, slope] = method.stress(v, &at, y[XI].max(0.0));
             let ln_stress = stress.rough_ln();
             let ln_rate =
-                now.creep.ln_rate(v, [&stress, &ln_stress], now.hardened, &self.on).0.min(LN_FASTEST);
+                now.creep.ln_rate(v, [&stress, &ln_stress], now.hardened, self.on).0.min(LN_FASTEST);
             (workings.stress, workings.ln_rate) = (stress, ln_rate);
             rates[XI] = method.relaxation_rate(v, (ln_rate.exp() - ln_primary_rate.exp()).max(0.0), slope);
             let ln_bracket =
-                method.ln_bracket(v, self.crack, stress, *now.since, now.counted() & self.advancing);
+                method.ln_bracket(v, self.crack, stress, *now.since, now.counted & self.advancing);
             workings.ln_c =
                 workings.ln_c_star + (ln_stress - ln_primary + ln_rate - ln_primary_rate + ln_bracket);
         });

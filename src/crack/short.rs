@@ -46,8 +46,8 @@ impl ShortCrack {
     }
 
     #[inline(always)]
-    pub fn holds<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> L::Mask {
-        crack.size[0].below(v.get(self.zone))
+    pub fn holds<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> Mask<L> {
+        crack.size[0].below(v.get(self.zone)).mask()
     }
 
     /// One cycle, in which the creep damage went from `damage[0]` to `damage[1]`, in a run of like cycles
@@ -60,7 +60,7 @@ impl ShortCrack {
         strain_range: L,
         damage: [L; 2],
         at_block: L,
-        on: L::Mask,
+        on: Mask<L>,
     ) {
         kernel!({
             let [before, after] = match self.memory {

@@ -2,10 +2,9 @@
 
 use crate::initiation::Relaxing;
 use crate::material::Crept;
-use crate::numeric::{Lane, lane_state};
+use crate::numeric::{Lane, Mask, lane_state};
 
 lane_state! {
-    /// A flag here is 1 or 0.
     struct Crack {
         /// The ligament's creep and its life fraction, from the start of life.
         crept: Crept<L>,
@@ -15,7 +14,7 @@ lane_state! {
         /// 1 − ξ, the share of the secondary load that has relaxed away.
         relaxed: L,
 
-        present: L,
+        present: Mask<L>,
         /// Depth and half-length in mm, and the depth with which it appeared.
         size: [L; 2],
         first_depth: L,
@@ -23,15 +22,15 @@ lane_state! {
         held_until: L,
         /// The sum of incubation fractions, and whether that is complete.
         incubation: L,
-        incubated: L,
-        growing: L,
+        incubated: Mask<L>,
+        growing: Mask<L>,
         tip: Tip<L>,
 
         /// Its next dwell starts the transient of C(t) afresh.
-        fresh: L,
+        fresh: Mask<L>,
         /// The creep strain since then.
         since: L,
-        doubled: L,
+        doubled: Mask<L>,
         /// σ⁰ and its plastic strain, for `r5v45`.
         first_stress: L,
         first_plastic: L,
@@ -65,7 +64,7 @@ impl<L: Lane> Crack<L> {
 
     /// Adds to one of the `slow` states.
     #[inline(always)]
-    pub fn add(&mut self, state: usize, amount: L, on: L::Mask) {
+    pub fn add(&mut self, state: usize, amount: L, on: Mask<L>) {
         match state {
             0 | 1 => self.size[state].grow(on, amount),
             2 => {
@@ -80,13 +79,13 @@ impl<L: Lane> Crack<L> {
 
     /// A crack that still has to incubate, if it `incubates`, and does not grow before `held_until`.
     #[inline(always)]
-    pub fn appear(&mut self, size: [L; 2], held_until: L, incubates: bool, on: L::Mask) {
-        self.present.set(on, 1.0);
-        self.fresh.set(on, 1.0);
+    pub fn appear(&mut self, size: [L; 2], held_until: L, incubates: bool, on: Mask<L>) {
+        self.present.set(on, true);
+        self.fresh.set(on, true);
         self.size[0].set(on, size[0]);
         self.size[1].set(on, size[1]);
         self.first_depth.set(on, size[0]);
         self.held_until.set(on, held_until);
-        self.incubated.set(on, if incubates { 0.0 } else { 1.0 });
+        self.incubated.set(on, !incubates);
     }
 }

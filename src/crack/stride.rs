@@ -7,7 +7,7 @@
 use super::equations::{CLOCK, DEPTH, Equations, HOURS, LENGTH, STRAIN, XI, Y};
 use super::geometry::Look;
 use super::rates::Workings;
-use crate::numeric::ode::each;
+use crate::numeric::each;
 use crate::numeric::{Fields, Lane, Mask, apart};
 
 /// The most that a state may move in a stride, and in one by Heun's rule, against its own size.
@@ -47,15 +47,15 @@ impl<L: Lane> Equations<'_, L> {
     /// Takes the lanes of `on` from `y`, which the bench's look is of, towards `until` hours from `age`. Returns those that got
     /// there. The others are left somewhere short of it, and of any event.
     #[inline(always)]
-    pub fn stride(&self, y: &mut Y<L>, bench: &mut Bench<L>, [age, until]: [&L; 2], on: L::Mask) -> L::Mask {
+    pub fn stride(&self, y: &mut Y<L>, bench: &mut Bench<L>, [age, until]: [&L; 2], on: Mask<L>) -> Mask<L> {
         apart!({
             let states = self.dwell.changing & !(1 << HOURS);
             let scale = (*age * 0.125 / *until).sqrt().max(1.0).min(MOST_EASE) * self.v.tolerance.sqrt();
-            let (mut going, mut arrived, mut caution) = (on, L::Mask::none(), L::from(1.0));
+            let (mut going, mut arrived, mut caution) = (on, Mask::NONE, L::from(1.0));
             let (mut to, Bench { look, rates: [first, last, middle], workings: [aside, workings] }) =
                 (*y, bench);
             for strides in (1..=MOST_STRIDES).rev() {
-                self.rates(y, look, first, aside, None);
+                self.rates(y, look, first, aside, Mask::NONE);
                 let left = *until - y[HOURS];
                 let moved = self.pace(y, first) * left;
                 let pieces = (moved / (scale.min(2.5) * LONGEST)).max(caution).ceil();
@@ -68,7 +68,7 @@ impl<L: Lane> Equations<'_, L> {
                     to[i] = going.pick(size.fused(first[i], y[i]), y[i]);
                 }
                 self.look(&to, look);
-                self.rates(&to, look, last, workings, None);
+                self.rates(&to, look, last, workings, Mask::NONE);
 
                 let mut by_heun = moved.at_most(scale * LONGEST_HEUN);
                 for i in each(states) {
@@ -83,7 +83,7 @@ impl<L: Lane> Equations<'_, L> {
                     }
                     let smooth = aside.past_kink.equals(workings.past_kink);
                     self.look(&to, look);
-                    self.rates(&to, look, middle, aside, None);
+                    self.rates(&to, look, middle, aside, Mask::NONE);
                     let allowed = smooth.pick(TOLERANCE, TOLERANCE / KINK_PENALTY) * scale.squared().min(4.0);
                     for i in each(states) {
                         let correction = by_heun.pick(0.0, (middle[i] - mean[i]) * (2.0 / 3.0));

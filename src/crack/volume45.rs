@@ -94,7 +94,7 @@ impl Volume45 {
 
     /// Fixes σ⁰, its plastic strain and the first ξ, for a crack that has just appeared: (24).
     #[inline(always)]
-    pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &Reference<L>, on: L::Mask) {
+    pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &Reference<L>, on: Mask<L>) {
         kernel!({
             let (primary, mut xi) = (at.driving.stress, crack.relaxed.complement());
             if let (Some(curve), Some(diagram)) = (&self.monotonic, &self.diagram) {
@@ -127,7 +127,7 @@ impl Volume45 {
         crack: &Crack<L>,
         stress: L,
         since: L,
-        counted: L::Mask,
+        counted: Mask<L>,
     ) -> L {
         let modulus = v.get(self.modulus);
         let (elastic, plastic) = (crack.first_stress / modulus, crack.first_plastic);
@@ -153,9 +153,9 @@ impl Volume45 {
         crack: &mut Crack<L>,
         at: &Reference<L>,
         [age, hours]: [L; 2],
-        on: L::Mask,
-    ) -> L::Mask {
-        let Some(relaxation) = &self.uncracked else { return Mask::none() };
+        on: Mask<L>,
+    ) -> Mask<L> {
+        let Some(relaxation) = &self.uncracked else { return Mask::NONE };
         kernel!({
             let xi = crack.relaxed.complement();
             let [stress, _] = self.stress(v, at, xi);

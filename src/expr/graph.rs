@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::thermal;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{ChartKey, Lane, Test};
 
 /// Where a number's value is kept while a life runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -114,12 +114,12 @@ impl Op {
 
 /// `value` in the `usual` lanes, and what `otherwise` gives for each of the rest.
 #[inline(always)]
-fn where_usual<L: Lane>(usual: L::Mask, value: L, otherwise: impl Fn(usize) -> f64) -> L {
+fn where_usual<L: Lane>(usual: Test<L>, value: L, otherwise: impl Fn(usize) -> f64) -> L {
     if !(!usual).any() {
         return value;
     }
-    let usual = usual.bits();
-    L::from_fn(|i| if usual >> i & 1 == 1 { value.lane(i) } else { otherwise(i) })
+    let usual = usual.mask();
+    L::from_fn(|i| if usual.has(i) { value.lane(i) } else { otherwise(i) })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -141,6 +141,8 @@ pub(crate) struct Graph {
     pub(super) wanted: RefCell<Vec<Slot>>,
     /// The slots of each memo, by its name and constants.
     pub(super) memos: RefCell<HashMap<MemoKey, Vec<Slot>>>,
+    /// The charts that have been asked for.
+    pub(super) charts: RefCell<BTreeSet<ChartKey>>,
 }
 
 impl Graph {

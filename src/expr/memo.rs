@@ -1,7 +1,7 @@
 //! Results that a pack of lives keeps, because the next cycle or check asks for the same again.
 
 use super::{Graph, Level, Slot, Values};
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{Chart, Lane, Mask, Miss};
 
 /// The last few results of a function of K numbers, whose constants do not change within a trial. It
 /// gives back just what the function would, so it never changes a result.
@@ -32,6 +32,24 @@ impl Graph {
         Memo { slots: self.memos.borrow_mut().entry((name, constants)).or_insert_with(new).clone() }
     }
 
+    /// A chart of the function called `name`, if its `constants` are the same in every trial.
+    pub fn chart<const M: usize>(
+        &self,
+        name: &'static str,
+        constants: &[Slot],
+        miss: Miss,
+        function: impl Fn(f64) -> [f64; M],
+    ) -> Option<Chart<M>> {
+        /// Each takes about a millisecond to draw.
+        const MOST: usize = 16;
+        let bits = constants.iter().map(|&slot| self.sym(slot).value().map(f64::to_bits));
+        let (key, mut charts) = ((name, bits.collect::<Option<_>>()?), self.charts.borrow_mut());
+        if charts.len() < MOST {
+            charts.insert(key.clone());
+        }
+        charts.contains(&key).then(|| Chart::of(key, miss, function))?
+    }
+
     /// The slots to fill with NaN when the lives in the lanes change.
     pub fn memo_slots(&self) -> Vec<Slot> {
         self.memos.borrow().values().flatten().copied().collect()
@@ -56,7 +74,7 @@ impl<const K: usize, const M: usize> Memo<K, M> {
         &self,
         v: &Values<L>,
         arguments: [L; K],
-        on: L::Mask,
+        on: Mask<L>,
         compute: impl FnOnce() -> [L; M],
     ) -> [L; M] {
         for entry in self.slots.chunks_exact(K + M) {

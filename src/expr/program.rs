@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::graph::{Node, Op};
 use super::{Domain, Graph, Level, Slot};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Choice, Lane, Mask, kernel};
 
 /// Something that a life may meet and the user should know of, counted over the lives. Under 64.
 #[derive(Clone, Copy, Debug)]
@@ -69,18 +69,33 @@ impl<L: Lane> Values<L> {
     }
 
     #[inline(always)]
+    fn cell(&self, slot: Slot) -> &Cell<L> {
+        if L::WIDTH == 1 {
+            return &self.slots[slot.0 as usize];
+        }
+        unsafe { self.slots.get_unchecked(slot.0 as usize) }
+    }
+
+    #[inline(always)]
     pub fn get(&self, slot: Slot) -> L {
-        self.slots[slot.0 as usize].get()
+        self.cell(slot).get()
     }
 
     #[inline(always)]
     pub fn put(&self, slot: Slot, value: L) {
-        self.slots[slot.0 as usize].set(value);
+        self.cell(slot).set(value);
     }
 
     #[inline(always)]
-    pub fn notice(&self, notice: Notice, lanes: L::Mask) {
-        self.noticed[usize::from(notice.0)].update(|bits| bits | lanes.bits());
+    pub fn put_lane(&self, slot: Slot, lane: usize, value: f64) {
+        // SAFETY: a `Cell` lends nothing out, so this is the only reference.
+        unsafe { &mut *self.cell(slot).as_ptr() }.numbers_mut()[lane] = value;
+    }
+
+    #[inline(always)]
+    pub fn notice(&self, notice: Notice, lanes: impl Choice<L>) {
+        let lanes = lanes.mask();
+        self.noticed[usize::from(notice.0) % 64].update(|bits| bits | lanes.bits());
     }
 
     pub fn notices(&self) -> Notices {
@@ -89,7 +104,7 @@ impl<L: Lane> Values<L> {
 
     /// Puts the notices of some lanes back to what they were.
     #[inline(always)]
-    pub fn forget_notices(&self, before: &Notices, lanes: L::Mask) {
+    pub fn forget_notices(&self, before: &Notices, lanes: Mask<L>) {
         let lanes = lanes.bits();
         for (bits, before) in self.noticed.iter().zip(before) {
             bits.update(|bits| bits & (before | !lanes));
@@ -147,9 +162,9 @@ impl Program {
 
     /// Raises the notices. Returns the lanes of `on` that are invalid, having set their `cause`.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, on: L::Mask, cause: &mut L) -> L::Mask {
+    pub fn check<L: Lane>(&self, v: &Values<L>, on: Mask<L>, cause: &mut L) -> Mask<L> {
         if self.checks.is_empty() {
-            return L::Mask::none();
+            return Mask::NONE;
         }
         kernel!({
             let mut valid = on;
@@ -194,7 +209,7 @@ impl<const N: usize> Formula<N> {
 
     /// Its value, with notices for the lanes of `counted`.
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, inputs: [L; N], counted: L::Mask) -> L {
+    pub fn at<L: Lane>(&self, v: &Values<L>, inputs: [L; N], counted: Mask<L>) -> L {
         for (slot, value) in self.inputs.into_iter().zip(inputs) {
             v.put(slot, value);
         }

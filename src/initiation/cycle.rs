@@ -9,7 +9,7 @@ use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Creep, Ductility, Feltham, Rupture, multiaxial_factor};
-use crate::numeric::{Fields, Lane, Mask, kernel, lane_state};
+use crate::numeric::{Fields, Lane, Mask, apart, kernel, lane_state};
 use crate::trace::{Column, Row};
 
 lane_state! {
@@ -20,17 +20,22 @@ lane_state! {
         datums: Datums<L>,
         relaxing: Relaxing<L>,
         /// Set if the next dwell carries on from the last one's hardening, with no reset.
-        hardened: L,
+        hardened: Mask<L>,
     }
 }
 
-/// A cycle in progress.
-pub(crate) struct Underway<L> {
-    pub rise: Rise<L>,
-    zeta: L,
-    creep_strain: L,
-    /// What is left of a given creep damage, and of the hours over which it accrues.
-    given: [L; 2],
+lane_state! {
+    /// A cycle in progress.
+    struct Underway {
+        rise: Rise<L>,
+        /// The lanes whose dwell began from a reset.
+        reset: Mask<L>,
+        creep_strain: L,
+        /// Known at its end (C.40, C.41).
+        strain_range: L,
+        /// What is left of a given creep damage, and of the hours over which it accrues.
+        given: [L; 2],
+    }
 }
 
 /// What one kind of cycle needs to know of the others.
@@ -157,45 +162,42 @@ impl Initiation {
     pub fn begin<L: Lane>(
         &self,
         v: &Values<L>,
-        damage: &mut Damage<L>,
-        hours: L,
-        first: L::Mask,
-        on: L::Mask,
+        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        hours: &L,
+        [first, on]: [Mask<L>; 2],
         row: &Row,
-    ) -> Underway<L> {
-        kernel!({
-            let (rise, stress) = match &self.source {
+    ) {
+        apart!({
+            let stress = match &self.source {
                 Source::Loop { hysteresis, haz_factor, .. } => {
-                    let rise = hysteresis.rise(v, &mut damage.datums, first, on);
+                    hysteresis.rise(v, (&mut damage.datums, &mut cycle.rise), first, on);
                     row.note(Column::ReverseDatum, damage.datums.reverse);
-                    row.note(Column::StressC, rise.stress_c);
-                    (rise, rise.unloaded * v.get(*haz_factor))
+                    row.note(Column::StressC, cycle.rise.stress_c);
+                    cycle.rise.unloaded * v.get(*haz_factor)
                 }
                 Source::Given { dwell_stress, shutdown, .. } => {
                     if let Some(shutdown) = shutdown {
                         shutdown.becomes(v, &mut damage.datums.bottom, on);
                     }
-                    damage.hardened.set(on, 0.0);
-                    (Rise::zero(), v.get(*dwell_stress))
+                    damage.hardened.set(on, false);
+                    v.get(*dwell_stress)
                 }
             };
-            let (relaxing, reset) = (&mut damage.relaxing, on & !damage.hardened.is_set());
+            let relaxing = &mut damage.relaxing;
+            (cycle.reset, cycle.creep_strain) = (on & !damage.hardened, 0.0.into());
             relaxing.stress.set(on, stress.max(v.get(self.floor[0])));
             relaxing.first.set(on, relaxing.stress);
-            relaxing.crept.strain.set(reset, 0.0);
-            relaxing.crept.clock.set(reset, 0.0);
-            row.note(Column::Reset, damage.hardened.complement());
-            let given = if let Dwell::Given(slot) = self.dwell { v.get(slot) } else { 0.0.into() };
+            if cycle.reset.any() {
+                relaxing.crept.restore(cycle.reset, &Fields::zero());
+            }
+            if let Dwell::Given(slot) = self.dwell {
+                cycle.given = [v.get(slot), *hours];
+            }
+            row.note(Column::Reset, cycle.reset.pick(1.0, 0.0));
             if self.has_dwell_stress() {
                 row.note(Column::StressD, relaxing.stress);
             }
-            Underway {
-                rise,
-                zeta: reset.pick(v.get(self.zeta), 1.0),
-                creep_strain: 0.0.into(),
-                given: [given, hours],
-            }
-        })
+        });
     }
 
     pub fn is_loop(&self) -> bool {
@@ -218,14 +220,20 @@ impl Initiation {
         v: &Values<L>,
         (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
         [age, hours]: [L; 2],
-        [on, watched]: [L::Mask; 2],
+        [on, watched]: [Mask<L>; 2],
         row: &Row,
     ) -> Held<L> {
         kernel!({
             let limit = watched.pick(self.envelope.creep_limit(v, damage.fatigue) - damage.creep, f64::MAX);
             let held = match &self.dwell {
                 Dwell::Relaxing(relaxation) => {
-                    let hold = Hold { hours, floor: v.get(self.floor[1]), zeta: cycle.zeta, limit, age };
+                    let hold = Hold {
+                        hours,
+                        floor: v.get(self.floor[1]),
+                        zeta: cycle.reset.pick(v.get(self.zeta), 1.0),
+                        limit,
+                        age,
+                    };
                     relaxation.hold(v, &mut damage.relaxing, &hold, on)
                 }
                 Dwell::Given(_) => {
@@ -249,17 +257,16 @@ impl Initiation {
         })
     }
 
-    /// The trip and the shutdown. Adds the fatigue damage, and returns the strain range (C.40, C.41).
+    /// The trip and the shutdown. Adds the fatigue damage.
     #[inline(always)]
     pub fn end<L: Lane>(
         &self,
         v: &Values<L>,
-        damage: &mut Damage<L>,
-        cycle: &Underway<L>,
-        on: L::Mask,
+        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        on: Mask<L>,
         row: &Row,
-    ) -> L {
-        kernel!({
+    ) {
+        apart!({
             let Relaxing { first, stress, .. } = damage.relaxing;
             let strain_range = match &self.source {
                 Source::Loop { hysteresis, reset_strain, .. } => {
@@ -267,9 +274,7 @@ impl Initiation {
                     if row.is_kept::<L>() {
                         row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
                     }
-                    damage
-                        .hardened
-                        .set(on, cycle.rise.plastic_ghj.above(v.get(*reset_strain)).pick(0.0, 1.0));
+                    damage.hardened.set(on, !cycle.rise.plastic_ghj.above(v.get(*reset_strain)));
                     (peak.strain + cycle.creep_strain).max(cycle.rise.strain_ghj)
                 }
                 Source::Given { strain_range, .. } => v.get(*strain_range),
@@ -279,12 +284,12 @@ impl Initiation {
             damage.fatigue.grow(on, fatigue);
             damage.creep.grow(on, creep);
             row.note(Column::StrainRange, strain_range);
-            strain_range
-        })
+            cycle.strain_range = strain_range;
+        });
     }
 
     #[inline(always)]
-    pub fn cracked<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> L::Mask {
+    pub fn cracked<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> Mask<L> {
         self.envelope.reached(v, damage.fatigue, damage.creep)
     }
 }

@@ -46,7 +46,7 @@ impl Envelope {
 
     /// A sum that meets the envelope but for rounding has reached it.
     #[inline(always)]
-    pub fn reached<L: Lane>(&self, v: &Values<L>, fatigue: L, creep: L) -> L::Mask {
-        (creep + 1e-12).at_least(self.creep_limit(v, fatigue))
+    pub fn reached<L: Lane>(&self, v: &Values<L>, fatigue: L, creep: L) -> Mask<L> {
+        (creep + 1e-12).at_least(self.creep_limit(v, fatigue)).mask()
     }
 }

@@ -1,12 +1,13 @@
 //! The hysteresis loop of one cycle among others. "C.n" is an equation of the Hysteresis note.
 
+use super::half::Halves;
 use super::position::{Bottom, Points, Ranges};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Memo, Slot, Values};
 use crate::input::Keys;
-use crate::material::{OnCurve, StressStrain};
+use crate::material::{Material, OnCurve, StressStrain};
 use crate::numeric::roots::newton;
-use crate::numeric::{Lane, Mask, kernel, lane_state};
+use crate::numeric::{Lane, Mask, apart, lane_state};
 
 lane_state! {
     /// What one loop hands to the next.
@@ -16,7 +17,7 @@ lane_state! {
         reverse: L,
         forward: L,
         /// Set once a loop has been placed.
-        placed: L,
+        placed: Mask<L>,
     }
 }
 
@@ -38,23 +39,14 @@ lane_state! {
 pub(crate) struct Hysteresis {
     points: Points,
     /// The cyclic curves at the start and at the highest temperature.
-    pub start: StressStrain,
-    pub hot: StressStrain,
+    pub start: Halves,
+    pub hot: Halves,
     hot_limit: Slot,
     alpha: Slot,
     /// Successive loops are linked at the forward datum, and not at the reverse one.
     forward: bool,
-    pub wsef: Option<Slot>,
     /// The Neuber solutions, which depend only on this kind of cycle and the one before.
     memo: Memo<3, 6>,
-}
-
-/// Half a loop.
-#[derive(Clone, Copy)]
-struct Half<L> {
-    stress: L,
-    strain: L,
-    parent_plastic: L,
 }
 
 /// The top of the loop after the dwell.
@@ -62,7 +54,7 @@ pub(crate) struct Peak<L: Lane> {
     /// The range from A, without the dwell's creep.
     pub strain: L,
     /// The lanes in which the trip yields again.
-    pub yields: L::Mask,
+    pub yields: Mask<L>,
     /// σ^G of parent metal.
     stress: L,
 }
@@ -71,37 +63,21 @@ impl Hysteresis {
     pub fn read(duty: &Duty, keys: &Keys, components: bool) -> Self {
         let (start, hot) = (duty.material(State::Start), duty.hottest());
         keys.unverified("the volumetric correction of the hysteresis loop");
-        let ((points, [start, hot_curve]), constants) = keys.reader.graph.settled(|| {
-            (
-                Points::read(duty, components),
-                [&start, &hot].map(|it| StressStrain::cyclic(it, it.effective_modulus())),
-            )
-        });
+        let (graph, wsef) =
+            (&keys.reader.graph, keys.optional("wsef", Domain::POSITIVE).map(|wsef| wsef.slot()));
+        let halves =
+            |at: &Material| Halves::new(graph, StressStrain::cyclic(at, at.effective_modulus()), wsef);
+        let ((points, [start, hot_curve]), constants) =
+            graph.settled(|| (Points::read(duty, components), [&start, &hot].map(halves)));
         Self {
             points,
             start,
             hot: hot_curve,
-            memo: keys.reader.graph.memo("loop", constants, 3),
+            memo: graph.memo("loop", constants, 3),
             hot_limit: hot.shakedown_limit().slot(),
             alpha: keys.number_or("alpha", 0.0, Domain::FRACTION).slot(),
             forward: keys.choice("position", &[("reverse", false), ("forward", true)]),
-            wsef: keys.optional("wsef", Domain::POSITIVE).map(|wsef| wsef.slot()),
         }
-    }
-
-    /// Neuber's rule on an elastic range (C.1, C.2, C.19, C.35), the volumetric correction, and for a weld
-    /// the strain enhancement and the stress that goes with it (C.8 to C.11, C.20, C.21).
-    #[inline(always)]
-    fn half<L: Lane>(&self, v: &Values<L>, curve: &StressStrain, elastic: L, on: L::Mask) -> Half<L> {
-        kernel!({
-            let parent = curve.neuber(v, elastic.squared() / v.get(curve.modulus), on);
-            let (mut stress, mut strain) = (parent.stress, curve.corrected_strain(v, parent, elastic));
-            if let Some(wsef) = self.wsef {
-                strain = strain * v.get(wsef);
-                stress = curve.at_strain(v, strain, 0.0, on).stress;
-            }
-            Half { stress, strain, parent_plastic: parent.plastic }
-        })
     }
 
     /// Places the loop, and follows it from A to the start of the dwell.
@@ -109,38 +85,35 @@ impl Hysteresis {
     pub fn rise<L: Lane>(
         &self,
         v: &Values<L>,
-        datums: &mut Datums<L>,
-        first: L::Mask,
-        on: L::Mask,
-    ) -> Rise<L> {
-        kernel!({
-            let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
-            let elastic = [ranges.a_to_start, ranges.a_to_start.max(ranges.a_to_trip), ranges.unload];
-            let [abc, strain_abc, reload, unload, strain_ghj, plastic_ghj] = self.memo.recall(
-                v,
-                elastic,
-                on,
-                #[inline(always)]
-                || self.halves(v, elastic, on),
-            );
-            self.place(v, datums, &ranges, [reload, unload], on);
-            let Ranges { a_to_trip, steady_to_trip, start_to_steady, .. } = ranges;
-            let (stress_c, unloaded) = (abc - datums.reverse, abc - datums.reverse - start_to_steady);
-            Rise { stress_c, unloaded, strain_abc, a_to_trip, steady_to_trip, strain_ghj, plastic_ghj }
-        })
+        (datums, rise): (&mut Datums<L>, &mut Rise<L>),
+        first: Mask<L>,
+        on: Mask<L>,
+    ) {
+        let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
+        let elastic = [ranges.a_to_start, ranges.a_to_start.max(ranges.a_to_trip), ranges.unload];
+        let [abc, reload, unload];
+        [abc, rise.strain_abc, reload, unload, rise.strain_ghj, rise.plastic_ghj] = self.memo.recall(
+            v,
+            elastic,
+            on,
+            #[inline(always)]
+            || self.halves(v, elastic, on),
+        );
+        self.place(v, datums, &ranges, [reload, unload], on);
+        (rise.a_to_trip, rise.steady_to_trip) = (ranges.a_to_trip, ranges.steady_to_trip);
+        rise.stress_c = abc - datums.reverse;
+        rise.unloaded = rise.stress_c - ranges.start_to_steady;
     }
 
     /// From the elastic ranges ABC, reload and unload: the stress and strain of the first, the stress of the
     /// second, and the stress, strain and parent plastic strain of the third.
     #[inline(always)]
-    fn halves<L: Lane>(&self, v: &Values<L>, [abc, reload, unload]: [L; 3], on: L::Mask) -> [L; 6] {
-        let differs = on & (reload - unload).abs().above(0.0);
-        let (abc, unload) = (self.half(v, &self.start, abc, on), self.half(v, &self.hot, unload, on));
-        let mut reloaded = unload.stress;
-        if differs.any() {
-            reloaded.set(differs, self.half(v, &self.hot, reload, differs).stress);
-        }
-        [abc.stress, abc.strain, reloaded, unload.stress, unload.strain, unload.parent_plastic]
+    fn halves<L: Lane>(&self, v: &Values<L>, [abc, reload, unload]: [L; 3], on: Mask<L>) -> [L; 6] {
+        let [rising, strain_abc] = self.start.at(v, abc, on);
+        let [falling, strain_ghj, plastic_ghj] = self.hot.at(v, unload, on);
+        let [reloading] =
+            if (on & !reload.equals(unload)).any() { self.hot.at(v, reload, on) } else { [falling] };
+        [rising, strain_abc, reloading, falling, strain_ghj, plastic_ghj]
     }
 
     /// The symmetrised datums (C.3 to C.7, C.14), drawn towards the last loop's by α (C.15 to C.18).
@@ -151,19 +124,19 @@ impl Hysteresis {
         datums: &mut Datums<L>,
         ranges: &Ranges<L>,
         stresses: [L; 2],
-        on: L::Mask,
+        on: Mask<L>,
     ) {
         let hot = v.get(self.hot_limit);
         let mut symmetric = L::from(0.0);
         for (range, cold) in stresses.into_iter().zip(ranges.limits) {
             symmetric = symmetric + range.above(cold + hot).pick((range + cold - hot) * 0.5, cold) * 0.5;
         }
-        let (height, alpha) = (stresses[0].max(stresses[1]), v.get(self.alpha) * datums.placed);
+        let (height, alpha) = (stresses[0].max(stresses[1]), datums.placed.pick(v.get(self.alpha), 0.0));
         let linked = if self.forward { height - datums.forward } else { datums.reverse };
         let reverse = alpha.fused(linked - symmetric, symmetric);
         datums.reverse.set(on, reverse);
         datums.forward.set(on, height - reverse);
-        datums.placed.set(on, 1.0);
+        datums.placed.set(on, true);
     }
 
     /// Point G, from the stress at the end of the dwell (C.29 to C.32).
@@ -174,38 +147,38 @@ impl Hysteresis {
         rise: &Rise<L>,
         reverse: L,
         stress_e: L,
-        on: L::Mask,
+        on: Mask<L>,
     ) -> Peak<L> {
-        kernel!({
-            let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
-            let mut peak = Peak { strain: rise.strain_abc, yields, stress: stress_e + rise.steady_to_trip };
-            if yields.any() {
+        let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
+        let mut peak = Peak { strain: rise.strain_abc, yields, stress: stress_e + rise.steady_to_trip };
+        if yields.any() {
+            apart!({
                 let g = self.modified_neuber(v, rise.a_to_trip, reverse, yields);
-                let strain = self.hot.corrected_strain(v, g, rise.a_to_trip);
+                let strain = self.hot.curve.corrected_strain(v, g, rise.a_to_trip);
                 peak.strain
-                    .set(yields, if let Some(wsef) = self.wsef { strain * v.get(wsef) } else { strain });
+                    .set(yields, if let Some(wsef) = self.hot.wsef { strain * v.get(wsef) } else { strain });
                 peak.stress.set(yields, g.stress - reverse);
-            }
-            peak
-        })
+            });
+        }
+        peak
     }
 
     /// The plastic strain ⟨2σ^G/A⟩^(1/β) at the stress range `range` from A, and its slope.
     #[inline(always)]
     fn modified_plastic<L: Lane>(&self, v: &Values<L>, range: L, reverse: L) -> (L, L) {
         let stress = range - reverse;
-        let plastic = self.hot.plastic(v, stress.max(0.0) * 2.0);
-        (plastic, stress.above(0.0).pick(plastic * v.get(self.hot.exponent) / stress, 0.0))
+        let plastic = self.hot.curve.plastic(v, stress.max(0.0) * 2.0);
+        (plastic, stress.above(0.0).pick(plastic * v.get(self.hot.curve.exponent) / stress, 0.0))
     }
 
     /// C.30, as the stress range from A to G and its plastic strain.
     #[inline(always)]
-    fn modified_neuber<L: Lane>(&self, v: &Values<L>, elastic: L, reverse: L, on: L::Mask) -> OnCurve<L> {
-        let (compliance, exponent) = (v.get(self.hot.modulus).recip(), v.get(self.hot.exponent));
+    fn modified_neuber<L: Lane>(&self, v: &Values<L>, elastic: L, reverse: L, on: Mask<L>) -> OnCurve<L> {
+        let (compliance, exponent) = (v.get(self.hot.curve.compliance), v.get(self.hot.curve.exponent));
         let product = elastic.squared() * compliance;
         let low = reverse.max(0.0).min(elastic);
         // The stress at which plastic strain alone would make up the product bounds the root.
-        let ln_half_a = v.get(self.hot.ln_a) - std::f64::consts::LN_2;
+        let ln_half_a = v.get(self.hot.curve.ln_a) - std::f64::consts::LN_2;
         let high =
             elastic.min(low + (exponent.fused(ln_half_a, product.rough_ln()) / (exponent + 1.0)).rough_exp());
         // With the slope of Halley's method, a last step of 0.4% leaves an error near 1e-8.
@@ -228,10 +201,10 @@ impl Hysteresis {
 
     /// σ^G, which only the trace needs. In a weld it is the root of C.33.
     pub fn stress_g<L: Lane>(&self, v: &Values<L>, peak: &Peak<L>, reverse: L) -> L {
-        if self.wsef.is_none() {
+        if self.hot.wsef.is_none() {
             return peak.stress;
         }
-        let compliance = v.get(self.hot.modulus).recip();
+        let compliance = v.get(self.hot.curve.compliance);
         let range = newton([0.0.into(), peak.strain / compliance], 1e-3, peak.yields, |range| {
             let (plastic, slope) = self.modified_plastic(v, range, reverse);
             (range.fused(compliance, plastic) - peak.strain, compliance + slope)

@@ -25,8 +25,8 @@ pub(crate) struct Kinetic {
 /// How a dwell went.
 pub(crate) struct Endured<L: Lane> {
     pub hours: L,
-    pub failed: L::Mask,
-    pub stuck: L::Mask,
+    pub failed: Mask<L>,
+    pub stuck: Mask<L>,
 }
 
 impl Kinetic {
@@ -81,14 +81,14 @@ impl Kinetic {
         v: &Values<L>,
         sum: &mut L,
         [hours, whole]: [L; 2],
-        on: L::Mask,
+        on: Mask<L>,
         row: &Row,
     ) -> Endured<L> {
         kernel!({
             let (s, scale) = (v.get(self.level), v.get(self.time_scale));
             let [rate, critical] = self.at(v, s);
             let at_once = on & (s.at_least(1.0) | sum.at_least(critical));
-            let (on, mut stuck) = (on & !at_once, L::Mask::none());
+            let (on, mut stuck) = (on & !at_once, Mask::NONE);
             let (lasted, failed);
             if let Some(end) = self.ramp_to {
                 let ramp =

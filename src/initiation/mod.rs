@@ -1,9 +1,11 @@
 //! The life before there is a crack: the hysteresis loop, the creep dwell and their damage; and kinetic
 //! damage, which ends a life with no crack at all.
 
+mod collocation;
 mod cycle;
 mod envelope;
 mod fatigue;
+mod half;
 mod hysteresis;
 mod kinetic;
 mod path;

@@ -22,14 +22,14 @@ pub(super) struct Path<'p, L: Lane> {
     /// 1/ζ.
     pub slowness: L,
     /// The lanes that start above the floor, and the stress at which they count as on it.
-    pub relaxing: L::Mask,
+    pub relaxing: Mask<L>,
     pub pinned: L,
     pub allowed_stress: L,
     /// The strain in which the creep slows e-fold, for each MPa of stress.
     pub fold_per_stress: L,
     /// The power of time as which the strain starts.
     pub onset: L,
-    pub on: L::Mask,
+    pub on: Mask<L>,
 }
 
 /// One point of the path.
@@ -44,7 +44,7 @@ struct Moment<'m, L> {
 impl<L: Lane> Path<'_, L> {
     /// Returns the lanes that stopped at the floor.
     #[inline(always)]
-    pub fn follow(&self, state: &mut Relaxing<L>, held: &mut Held<L>, first_step: L) -> L::Mask {
+    pub fn follow(&self, state: &mut Relaxing<L>, held: &mut Held<L>, first_step: L) -> Mask<L> {
         kernel!({
             let (v, on, creep) = (self.v, self.on, &self.law.creep);
             let wound = if let Some(creep) = creep { creep.wind(v, state.crept.clock) } else { 0.0.into() };
@@ -67,11 +67,6 @@ impl<L: Lane> Path<'_, L> {
             held.stuck = held.stuck | stop.stuck;
             floored & !stop.stuck
         })
-    }
-
-    /// The damage has a slope that changes.
-    fn is_damage_curved(&self) -> bool {
-        !matches!(self.law.measure, Measure::Ductility(Ductility::Constant(_)) | Measure::None)
     }
 
     /// The slopes that few studies need. Returns what they add to the regime.
@@ -138,7 +133,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
 
     fn curved(&self) -> u32 {
         let clocked = self.law.creep.as_ref().is_some_and(Creep::has_clock);
-        0b101 | u32::from(self.is_damage_curved()) << 3 | u32::from(clocked) << 4
+        0b101 | u32::from(self.law.measure.is_curved()) << 3 | u32::from(clocked) << 4
     }
 
     fn straight(&self) -> u32 {
@@ -164,13 +159,13 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
                 return self.rarer_slopes(y, &Moment { stress, hardened: None, ln_rates }, slopes);
             };
             let hardened = creep.hardened(v, self.state.crept.strain + y[1], &y[4]);
-            let (own, past_kink) = creep.ln_rate(v, stress, &hardened, &self.on);
-            let (at_floor, floor_past_kink) = creep.ln_rate(v, floor, &hardened, &self.on);
+            let (own, past_kink) = creep.ln_rate(v, stress, &hardened, self.on);
+            let (at_floor, floor_past_kink) = creep.ln_rate(v, floor, &hardened, self.on);
             let regime = past_kink.pick(1.0, 0.0) + floor_past_kink.pick(2.0, 0.0);
             slopes[0] = (-own).rough_exp() * self.slowness;
             // Only the creep in excess of the floor's relaxes the stress. Creep never raises it.
             slopes[2] = ((at_floor - own).rough_exp() - 1.0).min(0.0) * v.get(self.law.stiffness);
-            if self.law.feltham.is_none() && !creep.has_clock() && !self.is_damage_curved() {
+            if self.law.feltham.is_none() && !creep.has_clock() && !self.law.measure.is_curved() {
                 return regime;
             }
             let now = Moment { stress, hardened: Some(&hardened), ln_rates: [&own, &at_floor] };

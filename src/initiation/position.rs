@@ -2,7 +2,7 @@
 
 use crate::duty::{Duty, State};
 use crate::expr::{Slot, Values};
-use crate::numeric::{Lane, Mask, lane_state};
+use crate::numeric::{Lane, Mask, apart, lane_state};
 
 lane_state! {
     /// An end of the loop: point A or J.
@@ -31,24 +31,39 @@ impl Point {
 
     /// Makes this the bottom of the loop in the lanes of `on`.
     #[inline(always)]
-    pub fn becomes<L: Lane>(&self, v: &Values<L>, bottom: &mut Bottom<L>, on: L::Mask) {
-        for (coordinate, &slot) in bottom.stress.iter_mut().zip(&self.stress) {
-            coordinate.set(on, v.get(slot));
+    pub fn becomes<L: Lane>(&self, v: &Values<L>, bottom: &mut Bottom<L>, on: Mask<L>) {
+        if on.any() {
+            apart!({
+                for (coordinate, &slot) in bottom.stress.iter_mut().zip(&self.stress) {
+                    coordinate.set(on, v.get(slot));
+                }
+                bottom.limit.set(on, v.get(self.limit));
+            });
         }
-        bottom.limit.set(on, v.get(self.limit));
     }
 
-    /// Where this start or trip lies along the line from `bottom` to `steady`: (short of steady, beyond
-    /// the bottom). The second is a thermal upshock.
+    /// The D coordinates of this start or trip as a peak: steady's, if it lies short of that on the line from
+    /// `bottom`. One that lies beyond the bottom, a thermal upshock, becomes the bottom in the lanes of `on`.
     #[inline(always)]
-    fn order<L: Lane>(&self, v: &Values<L>, bottom: &Bottom<L>, steady: &Self) -> (L::Mask, L::Mask) {
-        let (mut along, mut length) = (L::from(0.0), L::from(0.0));
-        for ((&own, &steady), &bottom) in self.stress.iter().zip(&steady.stress).zip(&bottom.stress) {
-            let line = v.get(steady) - bottom;
-            along = (v.get(own) - bottom).fused(line, along);
+    fn order<L: Lane, const D: usize>(
+        &self,
+        v: &Values<L>,
+        bottom: &mut Bottom<L>,
+        steady: &Self,
+        on: Mask<L>,
+    ) -> [L; D] {
+        let (mut along, mut length, mut peak) = (L::from(0.0), L::from(0.0), [L::from(0.0); D]);
+        for (i, own) in peak.iter_mut().enumerate() {
+            *own = v.get(self.stress[i]);
+            let line = v.get(steady.stress[i]) - bottom.stress[i];
+            along = (*own - bottom.stress[i]).fused(line, along);
             length = line.fused(line, length);
         }
-        (along.below(length), along.below(0.0))
+        for (own, &steady) in peak.iter_mut().zip(&steady.stress) {
+            *own = along.below(length).pick(v.get(steady), *own);
+        }
+        self.becomes(v, bottom, on & along.below(0.0));
+        peak
     }
 }
 
@@ -78,37 +93,51 @@ impl Points {
         &self,
         v: &Values<L>,
         bottom: &mut Bottom<L>,
-        first: L::Mask,
-        on: L::Mask,
+        first: Mask<L>,
+        on: Mask<L>,
     ) -> Ranges<L> {
-        let [start, steady, trip, shutdown] = &self.0;
-        if first.any() {
-            shutdown.becomes(v, bottom, on & first);
-        }
-        let mut a = *bottom;
-        let (low_start, upshock) = start.order(v, &a, steady);
-        start.becomes(v, &mut a, upshock);
-        shutdown.becomes(v, bottom, on);
-        let (low_trip, upshock) = trip.order(v, bottom, steady);
-        trip.becomes(v, bottom, on & upshock);
-
-        let mut squares = [L::from(0.0); 6];
-        for i in 0..steady.stress.len() {
-            let (a, j, steady) = (a.stress[i], bottom.stress[i], v.get(steady.stress[i]));
-            let start = low_start.pick(steady, v.get(start.stress[i]));
-            let trip = low_trip.pick(steady, v.get(trip.stress[i]));
-            let ranges = [start - a, trip - a, start - steady, trip - steady, start - j, trip - j];
-            for (square, range) in squares.iter_mut().zip(ranges) {
-                *square = range.fused(range, *square);
-            }
-        }
-        Ranges {
-            a_to_start: squares[0].sqrt(),
-            a_to_trip: squares[1].sqrt(),
-            start_to_steady: squares[2].sqrt(),
-            steady_to_trip: squares[3].sqrt(),
-            unload: squares[4].max(squares[5]).sqrt(),
-            limits: [a.limit, bottom.limit],
+        match self.0[0].stress.len() {
+            1 => apart!(self.ranges_in::<L, 1>(v, bottom, first, on)),
+            _ => apart!(self.ranges_in::<L, 5>(v, bottom, first, on)),
         }
     }
+
+    #[inline(always)]
+    fn ranges_in<L: Lane, const D: usize>(
+        &self,
+        v: &Values<L>,
+        bottom: &mut Bottom<L>,
+        first: Mask<L>,
+        on: Mask<L>,
+    ) -> Ranges<L> {
+        let [start, steady, trip, shutdown] = &self.0;
+        shutdown.becomes(v, bottom, on & first);
+        let start: [L; D] = start.order(v, bottom, steady, on);
+        let (mut a, mut held, limit_a) = (start, start, bottom.limit);
+        for i in 0..D {
+            (a[i], held[i]) = (bottom.stress[i], v.get(steady.stress[i]));
+        }
+        shutdown.becomes(v, bottom, on);
+        let (trip, j) = (trip.order(v, bottom, steady, on), &bottom.stress);
+        Ranges {
+            a_to_start: distance(&start, &a),
+            a_to_trip: distance::<L, D>(&trip, &a),
+            start_to_steady: distance(&start, &held),
+            steady_to_trip: distance(&trip, &held),
+            unload: distance(&start, j).max(distance(&trip, j)),
+            limits: [limit_a, bottom.limit],
+        }
+    }
+}
+
+#[inline(always)]
+fn distance<L: Lane, const D: usize>(from: &[L; D], to: &[L]) -> L {
+    if D == 1 {
+        return (to[0] - from[0]).abs();
+    }
+    let mut square = L::from(0.0);
+    for i in 0..D {
+        square = (to[i] - from[i]).fused(to[i] - from[i], square);
+    }
+    square.sqrt()
 }

@@ -5,11 +5,12 @@
 //! The creep strain is the independent variable, which removes the infinite rate at the start of primary
 //! creep. At the floor, the law's own curve gives a closed form.
 
+use super::collocation::PowerDwell;
 use super::path::Path;
 use crate::expr::{Slot, Values};
 use crate::material::creep::Place;
 use crate::material::{Creep, Crept, Ductility, Feltham, Rupture};
-use crate::numeric::{Lane, Mask, apart, kernel, lane_state};
+use crate::numeric::{Lane, Mask, apart, lane_state};
 
 /// The error allowed in a step, relative to the hours, the creep rate and the damage.
 pub(super) const TOLERANCE: f64 = 2e-4;
@@ -21,6 +22,13 @@ pub(crate) enum Measure {
     /// ∫ dt / rupture hours.
     Time(Rupture),
     None,
+}
+
+impl Measure {
+    /// The damage is not in proportion to the strain.
+    pub(super) fn is_curved(&self) -> bool {
+        !matches!(self, Self::Ductility(Ductility::Constant(_)) | Self::None)
+    }
 }
 
 pub(crate) struct Relaxation {
@@ -59,16 +67,16 @@ pub(crate) struct Held<L: Lane> {
     pub strain: L,
     pub damage: L,
     /// It stopped at the limit of damage.
-    pub reached: L::Mask,
+    pub reached: Mask<L>,
     /// It stopped because the creep curve ended in rupture.
-    pub spent: L::Mask,
-    pub stuck: L::Mask,
+    pub spent: Mask<L>,
+    pub stuck: Mask<L>,
 }
 
 impl<L: Lane> Held<L> {
     #[inline(always)]
     pub fn nothing() -> Self {
-        let (zero, none) = (L::from(0.0), L::Mask::none());
+        let (zero, none) = (L::from(0.0), Mask::NONE);
         Self { hours: zero, strain: zero, damage: zero, reached: none, spent: none, stuck: none }
     }
 }
@@ -80,20 +88,87 @@ impl Relaxation {
         v: &Values<L>,
         state: &mut Relaxing<L>,
         hold: &Hold<L>,
-        on: L::Mask,
+        on: Mask<L>,
     ) -> Held<L> {
-        kernel!({
-            state.stress.set(on, state.stress.max(hold.floor));
-            let (mut held, mut left) = (Held::nothing(), on);
-            // The second pass is for the lanes that have reached the floor in the first.
-            for _ in 0..2 {
-                left = self.pass(v, state, hold, &mut held, left);
-                if !left.any() {
-                    break;
-                }
+        state.stress.set(on, state.stress.max(hold.floor));
+        let (mut held, mut left) = (Held::nothing(), on);
+        if let Some(creep) = self.creep.as_ref().filter(|creep| self.is_simple(creep) && v.tolerance >= 1.0) {
+            let relaxing = on & (state.stress.above(hold.floor) & hold.hours.above(0.0));
+            if relaxing.any() {
+                left = on & !apart!(self.by_collocation(v, creep, (state, &mut held), hold, relaxing));
             }
-            held
-        })
+        }
+        // The second pass is for the lanes that have reached the floor in the first.
+        for _ in 0..2 {
+            if left.any() {
+                left = apart!(self.pass(v, state, hold, &mut held, left));
+            }
+        }
+        held
+    }
+
+    /// The rate is a product of powers, and the damage is in proportion to the strain.
+    fn is_simple(&self, creep: &Creep) -> bool {
+        creep.is_of_powers() && self.feltham.is_none() && !self.measure.is_curved()
+    }
+
+    /// Returns the lanes that it could take to the end of the stretch, or to the limit of damage.
+    #[inline(always)]
+    fn by_collocation<L: Lane>(
+        &self,
+        v: &Values<L>,
+        creep: &Creep,
+        (state, held): (&mut Relaxing<L>, &mut Held<L>),
+        hold: &Hold<L>,
+        on: Mask<L>,
+    ) -> Mask<L> {
+        let (stress, before) = ([state.stress, state.stress.rough_ln()], state.crept.strain);
+        let ln_before = if (on & before.above(0.0)).any() {
+            before.max(1e-300).rough_ln()
+        } else {
+            Lane::rough_ln(1e-300).into()
+        };
+        let Some(powers) = creep.powers(v, stress, ln_before) else { return Mask::NONE };
+        let ductility = match self.measure {
+            Measure::Ductility(Ductility::Constant(ductility)) => v.get(ductility),
+            _ => f64::INFINITY.into(),
+        };
+        let ln_floor = hold.floor.max(1e-300).rough_ln();
+        let dwell = PowerDwell {
+            stress_exponent: powers.stress_exponent,
+            hardening: powers.hardening,
+            floor_share: (powers.stress_exponent * (ln_floor - stress[1])).rough_exp(),
+            stiffness: v.get(self.stiffness) / state.stress,
+            before,
+            ln_length: (hold.hours * hold.zeta).rough_ln() + powers.ln_rate,
+            most_gain: hold.limit * ductility,
+        };
+        let end = dwell.solve(on);
+
+        // No kink may lie among the stresses and strains that were met.
+        let (ln_after, mut found) = ((before + end.gain).rough_ln(), end.found);
+        let ln_lowest = hold.floor.above(0.0).pick(ln_floor, stress[1] + end.ln_stress);
+        let ln_furthest = powers.past_kink.pick(ln_before, ln_after);
+        for ln_stress in [stress[1], ln_lowest] {
+            if let Some(there) = creep.powers(v, [stress[0], ln_stress], ln_furthest) {
+                found = found
+                    & there.stress_exponent.equals(powers.stress_exponent)
+                    & there.hardening.equals(powers.hardening);
+            }
+        }
+        let (mut hours, mut damage) = (hold.hours, end.gain / ductility);
+        if end.cut.any() {
+            // Its hours are several times less sure than its strain, which matters only in a young life.
+            found = found & !(end.cut & hold.age.below(hold.hours * 10.0));
+            hours.set(end.cut, hours * end.ln_share.min(0.0).rough_exp());
+            damage.set(end.cut, hold.limit);
+        }
+        state.stress.set(found, (state.stress * end.ln_stress.rough_exp()).max(hold.floor));
+        state.crept.strain.grow(found, end.gain);
+        (held.hours, held.strain, held.damage) =
+            (found.pick(hours, 0.0), found.pick(end.gain, 0.0), found.pick(damage, 0.0));
+        held.reached = found & end.cut;
+        found
     }
 
     /// Returns the lanes that stopped at the floor, with hours to go.
@@ -104,8 +179,8 @@ impl Relaxation {
         state: &mut Relaxing<L>,
         hold: &Hold<L>,
         held: &mut Held<L>,
-        on: L::Mask,
-    ) -> L::Mask {
+        on: Mask<L>,
+    ) -> Mask<L> {
         // The fall in stress that slows the creep e-fold, and so the least that matters.
         let fold = match (&self.feltham, &self.creep) {
             (Some(feltham), _) => v.get(feltham.b_prime) * state.first,
@@ -114,7 +189,7 @@ impl Relaxation {
         };
         let allowed_stress = fold * (TOLERANCE * v.tolerance);
         let pinned = hold.floor + allowed_stress * 3.0;
-        let relaxing = !state.stress.at_most(pinned);
+        let relaxing = !state.stress.at_most(pinned).mask();
         state.stress.set(on & !relaxing, hold.floor);
 
         let (hours, ln_stress) = (hold.hours - held.hours, state.stress.ln());
@@ -126,9 +201,9 @@ impl Relaxation {
             #[inline(always)]
             |loaded| loaded.place(state.crept),
         );
-        let (mut gain, mut spent) = (L::from(0.0), L::Mask::none());
+        let (mut gain, mut spent) = (L::from(0.0), Mask::NONE);
         if let (Some(loaded), Some(place)) = (&loaded, &place) {
-            (gain, spent) = (place.gain(hours * hold.zeta), loaded.spent(state.crept).at_least(0.0));
+            (gain, spent) = (place.gain(hours * hold.zeta), loaded.spent(state.crept).at_least(0.0).mask());
         }
         let mut reach = gain;
         if let Some(feltham) = &self.feltham {
@@ -143,8 +218,7 @@ impl Relaxation {
 
         let fold_strain = fold / v.get(self.stiffness);
         let follows_rate = matches!(&self.measure, Measure::Ductility(ductility) if ductility.follows_rate());
-        let curved =
-            on & !spent & reach.above(fold_strain * 1e-9) & (relaxing | L::Mask::all_if(follows_rate));
+        let curved = on & !spent & reach.above(fold_strain * 1e-9) & (relaxing | Mask::all_if(follows_rate));
         if (on & !curved).any() {
             let steady = Steady { place: place.as_ref(), ln_stress, hours, gain };
             self.at_constant_stress(v, state, hold, &steady, held, on & !curved);
@@ -185,11 +259,11 @@ impl Relaxation {
         hold: &Hold<L>,
         steady: &Steady<L>,
         held: &mut Held<L>,
-        on: L::Mask,
+        on: Mask<L>,
     ) {
         apart!({
             let Steady { place, ln_stress, mut hours, mut gain } = *steady;
-            let mut spent = L::Mask::none();
+            let mut spent = Mask::NONE;
             if let Some(place) = place {
                 let left = place.hours_left() / hold.zeta;
                 spent = on & left.at_most(hours);

@@ -100,7 +100,7 @@ impl<L: Lane> Pack<'_, L> {
         }
         let by_cycles = (-self.life.cycles + beat.until[1]) / beat.length;
         let room = by_cycles.min((-self.life.unit_hours() + beat.until[0]) / hours);
-        [hours, self.life.phase[0].is_set().pick(0.0, whole_blocks(room))]
+        [hours, self.life.phase[0].above(0.0).pick(0.0, whole_blocks(room))]
     }
 }
 

@@ -5,6 +5,7 @@ use super::history::Position;
 use super::model::{Draws, Model};
 use super::pack::Life;
 use crate::expr::Values;
+use crate::numeric::{Fields, Mask};
 
 #[derive(Clone, Default)]
 pub(crate) struct Course {
@@ -88,15 +89,14 @@ impl Model {
         if course.installed == Default::default() && course.inspections.is_empty() {
             return None;
         }
-        let (at, mut life) =
-            (self.installation(draws, index), <Life<f64> as crate::numeric::Fields<f64>>::zero());
+        let (at, mut life) = (self.installation(draws, index), Life::<f64>::zero());
         life.cycles = at.cycles.into();
         life.began = [at.hours, life.cycles];
         life.phase = [at.phase as f64, at.phase_began.into()];
         let passed = course.inspections_before(at.hours);
         (life.inspected, life.due, life.likelihood) = (passed as f64, course.due(passed), 1.0);
         if self.history.is_over(&at) {
-            life.mode = super::Mode::Survived.code();
+            life.end(Mask::ALL, super::Mode::Survived);
         }
         Some(life)
     }

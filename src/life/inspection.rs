@@ -25,14 +25,14 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Makes the inspections that are due by now in some lanes.
     #[inline(always)]
-    pub(super) fn inspect(&mut self, lanes: L::Mask) {
+    pub(super) fn inspect(&mut self, lanes: Mask<L>) {
         let (Some(detection), true) = (&self.model.detection, self.is_inspected()) else { return };
         apart!(loop {
             let due = lanes & self.on & (self.life.due * (1.0 - SAME_TIME)).at_most(self.life.unit_hours());
             if !due.any() {
                 break;
             }
-            let (depth, cracked) = (self.life.crack.size[0], due & self.life.crack.present.is_set());
+            let (depth, cracked) = (self.life.crack.size[0], due & self.life.crack.present);
             let pod = cracked.pick(detection.pod.at(self.v, [depth], cracked), 0.0);
             self.invalidate(!(pod.at_least(0.0) & pod.at_most(1.0)), detection.improper);
 
@@ -57,7 +57,7 @@ impl<L: Lane> Pack<'_, L> {
             self.life.likelihood = self.life.likelihood * likelihood;
             self.life.inspected.grow(due, 1.0);
             self.life.due.set(due, L::from_fn(|lane| course.due(inspected.lane(lane) as usize + 1)));
-            self.end(L::Mask::from_bits(found), Mode::Replaced);
+            self.end(Mask::from_bits(found), Mode::Replaced);
         });
     }
 

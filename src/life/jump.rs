@@ -29,9 +29,9 @@ lane_state! {
         /// The fatigue and creep damage of the block before.
         gains: [L; 2],
         /// Set if a dwell since then began from a reset.
-        reset: L,
+        reset: Mask<L>,
         /// Set once a block has been tried at the limit, and then its damage, or NaN if it could not be ended.
-        tried: L,
+        tried: Mask<L>,
         limits: [L; 2],
     }
 }
@@ -74,7 +74,7 @@ impl<L: Lane> Pack<'_, L> {
 
     /// At the start of a block, moves on those lanes of `on` that can jump.
     #[inline(always)]
-    pub(super) fn jump(&mut self, beat: &Beat, on: L::Mask) {
+    pub(super) fn jump(&mut self, beat: &Beat, on: Mask<L>) {
         let (Some(plan), Some(section)) = (&beat.uncracked, self.model.section(&beat.runs[0])) else {
             return;
         };
@@ -84,9 +84,8 @@ impl<L: Lane> Pack<'_, L> {
             for (gain, &total) in gains.iter_mut().zip(&rhythm.totals) {
                 *gain = *gain - total;
             }
-            let ready =
-                on & rhythm.seen.at_least(2.0) & (rhythm.reset.is_set() | Mask::all_if(!plan.hardens));
-            let mut jumped = L::Mask::none();
+            let ready = on & rhythm.seen.at_least(2.0) & (rhythm.reset | Mask::all_if(!plan.hardens));
+            let mut jumped = Mask::NONE;
             if ready.any() {
                 jumped = self.jump_if_settled(
                     (beat, plan),
@@ -102,7 +101,7 @@ impl<L: Lane> Pack<'_, L> {
                 kept.set(on, value);
             }
             rhythm.seen.set(on, jumped.pick(1.0, rhythm.seen + 1.0));
-            rhythm.reset.set(on, 0.0);
+            rhythm.reset.set(on, false);
         });
     }
 
@@ -113,8 +112,8 @@ impl<L: Lane> Pack<'_, L> {
         (beat, plan): (&Beat, &Uncracked),
         (initiation, ruptures): (&Initiation, bool),
         gains: &[L; 5],
-        on: L::Mask,
-    ) -> L::Mask {
+        on: Mask<L>,
+    ) -> Mask<L> {
         let (v, totals, envelope) = (self.v, self.totals(), &initiation.envelope);
         let ratio = if plan.loops > 0 { v.get(initiation.alpha).pow(plan.loops as f64) } else { 0.0.into() };
         let (ratio, [hours, mut room]) = (ratio.min(1.0 - 1e-7), self.room(beat));
@@ -124,13 +123,13 @@ impl<L: Lane> Pack<'_, L> {
         let (tail, slack) = (ratio / ratio.complement(), ratio.complement() * v.tolerance);
         let placed = gains[2].abs().at_most((totals[2] + totals[3]) * slack * DATUM_DRIFT);
         let ahead = room.min(envelope.steps_left(v, [totals[0], totals[1]], [gains[0], gains[1]]));
-        let trying = on & !placed & !self.life.rhythm.tried.is_set() & ahead.at_least(WORTH_TRYING);
+        let trying = on & !placed & !self.life.rhythm.tried & ahead.at_least(WORTH_TRYING);
         if trying.any() {
             self.try_limit((beat, plan), [gains[2] * tail, gains[3] * tail], trying);
         }
 
         let rhythm = &self.life.rhythm;
-        let (tried, mut settled) = (rhythm.tried.is_set() & rhythm.limits[0].finite(), placed);
+        let (tried, mut settled) = (rhythm.tried & rhythm.limits[0].finite(), placed);
         let mut parabola = |i: usize| {
             apart!({
                 let change = gains[i] - rhythm.gains[i];
@@ -180,22 +179,22 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Finds the damage of a block whose datums have moved on by `rest`, and leaves the lives as they were.
     #[inline(always)]
-    fn try_limit(&mut self, (beat, plan): (&Beat, &Uncracked), rest: [L; 2], on: L::Mask) {
+    fn try_limit(&mut self, (beat, plan): (&Beat, &Uncracked), rest: [L; 2], on: Mask<L>) {
         apart!({
             let (life, notices) = (self.life, self.v.notices());
             self.life.damage.datums.reverse = life.damage.datums.reverse + rest[0];
             self.life.damage.datums.forward = life.damage.datums.forward + rest[1];
             // A block that carries on from the hardening of the last is tried twice.
-            let inherits = on & life.damage.hardened.is_set() & Mask::all_if(plan.hardens);
+            let inherits = on & life.damage.hardened & Mask::all_if(plan.hardens);
             self.rehearse(beat, inherits);
             let began = [self.life.damage.fatigue, self.life.damage.creep];
             self.rehearse(beat, on);
             let limits = [self.life.damage.fatigue - began[0], self.life.damage.creep - began[1]];
-            let ended = self.life.mode.is_set();
+            let ended = self.life.ended;
 
             self.life = life;
             self.v.forget_notices(&notices, on);
-            self.life.rhythm.tried.set(on, 1.0);
+            self.life.rhythm.tried.set(on, true);
             for (kept, limit) in self.life.rhythm.limits.iter_mut().zip(limits) {
                 kept.set(on, ended.pick(f64::NAN, limit));
             }
@@ -204,13 +203,13 @@ impl<L: Lane> Pack<'_, L> {
 
     /// One block in which no crack appears, and which is no part of any trace.
     #[inline(always)]
-    fn rehearse(&mut self, beat: &Beat, on: L::Mask) {
+    fn rehearse(&mut self, beat: &Beat, on: Mask<L>) {
         self.retracing = true;
         for run in &beat.runs {
             for _ in 0..run.count {
-                let on = on & !self.life.mode.is_set();
+                let on = on & !self.life.ended;
                 if on.any() {
-                    self.step(run, on.bits(), &mut None);
+                    self.step(run, on, &mut None);
                 }
             }
         }
@@ -220,8 +219,8 @@ impl<L: Lane> Pack<'_, L> {
     /// Strains the ligament through the blocks that its life has jumped.
     #[inline(always)]
     fn strain_ligament(&mut self, (beat, plan): (&Beat, &Uncracked), mut owed: L) {
-        apart!(while owed.is_set().any() {
-            let (v, on, mut hours) = (self.v, owed.is_set(), L::from(0.0));
+        apart!(while owed.above(0.0).any() {
+            let (v, on, mut hours) = (self.v, owed.above(0.0).mask(), L::from(0.0));
             let blocks = if plan.alike { owed } else { 1.0.into() };
             for (index, run) in beat.runs.iter().enumerate() {
                 let Some(section) = self.model.section(run).filter(|it| it.ligament.creep.is_some()) else {

@@ -10,7 +10,7 @@ use super::beat::{Beat, whole_blocks};
 use super::pack::Pack;
 use crate::crack::{Body, Crack};
 use crate::expr::Notices;
-use crate::numeric::ode::each;
+use crate::numeric::each;
 use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
 
 /// The miss that is aimed at, in the logarithm of a gain, for a leap as long as the life so far. A shorter
@@ -50,9 +50,9 @@ pub(super) struct Flight<L: Lane> {
     hours: L,
     cycles: L,
     pub notices: Notices,
-    on: L::Mask,
+    on: Mask<L>,
     /// The lanes that leapt to it.
-    pub leapt: L::Mask,
+    pub leapt: Mask<L>,
     /// The number of the first block that is spanned, and how many are.
     first: L,
     span: L,
@@ -63,7 +63,7 @@ pub(super) struct Flight<L: Lane> {
 impl<L: Lane> Flight<L> {
     #[inline(always)]
     pub fn new() -> Self {
-        let (zero, none) = (L::from(0.0), L::Mask::none());
+        let (zero, none) = (L::from(0.0), Mask::NONE);
         let (crack, from, notices) = (Fields::zero(), Fields::zero(), [0; 64]);
         Self {
             crack,
@@ -124,7 +124,7 @@ impl<L: Lane> Pack<'_, L> {
     /// At the start of a block, moves on those lanes of `on` that can leap. Returns whether the block is one to
     /// `land` from.
     #[inline(always)]
-    pub(super) fn take_off(&mut self, beat: &Beat, on: L::Mask, flight: &mut Flight<L>) -> bool {
+    pub(super) fn take_off(&mut self, beat: &Beat, on: Mask<L>, flight: &mut Flight<L>) -> bool {
         let model = self.model;
         let body = |run| model.section(run).and_then(|section| section.body.as_ref());
         let Some(states) = body(&beat.runs[0]).filter(|_| beat.cracked).map(Body::slow_states) else {
@@ -132,7 +132,7 @@ impl<L: Lane> Pack<'_, L> {
         };
         apart!({
             let (life, [hours, mut room]) = (&self.life, self.room(beat));
-            let mut on = on & life.crack.growing.is_set() & room.at_least(1.0);
+            let mut on = on & life.crack.growing & room.at_least(1.0);
             for run in &beat.runs {
                 if let Some(short) = body(run).and_then(|body| body.short.as_ref()) {
                     on = on & !short.holds(self.v, &life.crack);
@@ -171,7 +171,7 @@ impl<L: Lane> Pack<'_, L> {
     pub(super) fn land(&mut self, beat: &Beat, flight: &Flight<L>) {
         let Some(body) = self.model.section(&beat.runs[0]).and_then(|it| it.body.as_ref()) else { return };
         apart!({
-            let Flight { crack: before, on, leapt, first, span, from, .. } = flight;
+            let Flight { crack: ref before, on, leapt, ref first, ref span, ref from, .. } = *flight;
             let life = &mut self.life;
             let old = &life.trend;
             let (last, now) = (*first + *span - 1.0, life.crack.slow());
@@ -193,10 +193,11 @@ impl<L: Lane> Pack<'_, L> {
             }
             let age = (last + 1.0).min(OLDEST);
             let aim = (age / *span * MISS).min(MOST_MISS) * self.v.tolerance;
-            let eventful = life.mode.is_set() | !life.crack.doubled.equals(before.doubled);
-            let refused = *leapt & (eventful | !miss.at_most(aim * REFUSAL));
+            let eventful =
+                life.ended | (before.doubled & !life.crack.doubled) | (life.crack.doubled & !before.doubled);
+            let refused = leapt & (eventful | !miss.at_most(aim * REFUSAL));
 
-            let (kept, corrected) = (*on & !refused, *leapt & !refused);
+            let (kept, corrected) = (on & !refused, leapt & !refused);
             if corrected.any() {
                 let (rule, began) = (Rule::over(*first, *span), before.slow());
                 for i in each(body.slow_states()) {
@@ -216,7 +217,7 @@ impl<L: Lane> Pack<'_, L> {
                 life.crack.restore(refused, before);
                 life.hours.set(refused, flight.hours);
                 life.cycles.set(refused, flight.cycles);
-                life.mode.set(refused, 0.0);
+                life.ended.set(refused, false);
                 self.v.forget_notices(&flight.notices, refused);
                 life.trend.span.set(refused, *span * ((aim / miss).sqrt().sqrt() * 0.9).max(0.3).min(0.7));
                 life.trend.barrier.set(refused & (eventful | !miss.below(aim * SURPRISE)), last);
@@ -231,5 +232,5 @@ impl<L: Lane> Pack<'_, L> {
 fn next_span<L: Lane>(span: L, spare: L, known: L) -> L {
     let boost = known.below(3.0).pick(20.0, known.below(4.0).pick(4.0, 0.7));
     let longer = span * (spare * boost).sqrt().sqrt().min(4.0);
-    known.below(2.0).pick(known.is_set().pick((spare * 20.0).sqrt().min(4.0), 1.0), longer)
+    known.below(2.0).pick(known.above(0.0).pick((spare * 20.0).sqrt().min(4.0), 1.0), longer)
 }

@@ -38,6 +38,8 @@ pub(crate) struct Model {
     /// Whether there is a defect is left to chance.
     pub may_lack_defect: bool,
     pub clock: Clock,
+    /// Some value depends on the number of the cycle, or on the age at its start.
+    pub reads_clock: bool,
     /// Every slot of a memo.
     pub memo_slots: Vec<Slot>,
     /// What is computed once a trial.
@@ -115,7 +117,7 @@ pub(crate) struct Section {
 impl Section {
     /// Adds to the ligament the strain of some hours of the dwell with no crack.
     #[inline(always)]
-    pub(super) fn strain_intact<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, hours: L, on: L::Mask) {
+    pub(super) fn strain_intact<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, hours: L, on: Mask<L>) {
         let on = on & hours.above(0.0);
         if on.any() {
             let stress = self.intact_stress(v, State::Dwell);

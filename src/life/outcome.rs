@@ -40,11 +40,6 @@ impl Mode {
         Self::Replaced,
     ];
 
-    /// As a lane holds it, where 0 is a life that goes on.
-    pub(crate) fn code(self) -> f64 {
-        f64::from(self as u8 + 1)
-    }
-
     /// The name in the `mode` column.
     pub fn name(self) -> &'static str {
         match self {

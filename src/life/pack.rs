@@ -1,5 +1,6 @@
 //! A vector of lives, and how each of them ends.
 
+use super::cycle::Progress;
 use super::jump::Rhythm;
 use super::leap::Trend;
 use super::model::{Draws, Model, Origin};
@@ -7,7 +8,7 @@ use super::{Course, Mode, Outcome};
 use crate::crack::{Bench, Crack, Verdict};
 use crate::expr::{Program, Values};
 use crate::initiation::Damage;
-use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
+use crate::numeric::{Choice, Fields, Lane, Mask, apart, lane_state};
 use crate::trace::Row;
 
 /// The mode of each of `crack::FAILURES`.
@@ -28,7 +29,10 @@ lane_state! {
         inspected: L,
         due: L,
         likelihood: L,
-        /// 0 until it ends, and then 1 more than its place in `Mode::ALL`.
+        /// It has begun a cycle of its own.
+        begun: Mask<L>,
+        ended: Mask<L>,
+        /// Once it has ended, its place in `Mode::ALL`.
         mode: L,
         cause: L,
         /// The hours and the cycle at which the crack began to grow. The cycle is 0 until then.
@@ -51,6 +55,12 @@ lane_state! {
 
 impl<L: Lane> Life<L> {
     #[inline(always)]
+    pub fn end(&mut self, lanes: Mask<L>, mode: Mode) {
+        apart!(self.mode.set(lanes, f64::from(mode as u8)));
+        self.ended.set(lanes, true);
+    }
+
+    #[inline(always)]
     pub fn unit_hours(&self) -> L {
         self.began[0] + self.hours
     }
@@ -62,10 +72,12 @@ impl<L: Lane> Life<L> {
     }
 
     /// The fatigue and creep damage that results give, which stands still once there is a crack.
-    #[inline(always)]
-    pub fn reported_damage(&self) -> [L; 2] {
-        let cracked = self.crack.present.is_set();
-        [cracked.pick(self.frozen[0], self.damage.fatigue), cracked.pick(self.frozen[1], self.damage.creep)]
+    pub fn reported_damage(&self, lane: usize) -> [&L; 2] {
+        if self.crack.present.has(lane) {
+            self.frozen.each_ref()
+        } else {
+            [&self.damage.fatigue, &self.damage.creep]
+        }
     }
 }
 
@@ -78,13 +90,14 @@ pub(super) struct Pack<'m, L: Lane> {
     pub v: &'m Values<L>,
     pub row: &'m Row,
     pub life: Life<L>,
+    pub progress: Progress<L>,
     pub bench: Bench<L>,
     /// A column of lanes for each variable of the cycle.
     pub drawn: Vec<f64>,
     /// The lanes that are going through the present cycle, and have not ended.
-    pub on: L::Mask,
+    pub on: Mask<L>,
     /// For each kind, the lanes that have come through such a cycle.
-    pub survived: Vec<u64>,
+    pub survived: Vec<Mask<L>>,
     /// All the lanes have borne the present loads before, so none can collapse uncracked.
     pub borne: bool,
     /// The uncracked ligament creeps alike in every cycle, so its strain can wait until there is a crack.
@@ -103,10 +116,11 @@ impl<'m, L: Lane> Pack<'m, L> {
             v,
             row,
             life: Life::zero(),
+            progress: Progress::zero(),
             bench: Bench::new(),
             drawn: Vec::new(),
-            on: Mask::none(),
-            survived: vec![0; model.kinds.len()],
+            on: Mask::NONE,
+            survived: vec![Mask::NONE; model.kinds.len()],
             borne: false,
             deferring: model.has_steady_ligament(),
             retracing: false,
@@ -118,22 +132,24 @@ impl<'m, L: Lane> Pack<'m, L> {
         self.lives.clear();
         self.lives.extend(lives);
         self.bench.forget();
-        self.survived.fill(0);
+        self.survived.fill(Mask::NONE);
     }
 
     /// Ends some lives, now. One that has ended keeps its mode.
     #[inline(always)]
-    pub fn end(&mut self, lanes: L::Mask, mode: Mode) {
+    pub fn end(&mut self, lanes: impl Choice<L>, mode: Mode) {
+        let lanes = lanes.mask();
         if (lanes & self.on).any() {
-            self.life.mode.set(lanes & self.on, mode.code());
+            self.life.end(lanes & self.on, mode);
             self.on = self.on & !lanes;
         }
     }
 
     #[inline(always)]
-    pub fn invalidate(&mut self, lanes: L::Mask, cause: u32) {
+    pub fn invalidate(&mut self, lanes: impl Choice<L>, cause: u32) {
+        let lanes = lanes.mask();
         if (lanes & self.on).any() {
-            self.life.cause.set(lanes & self.on, f64::from(cause));
+            apart!(self.life.cause.set(lanes & self.on, f64::from(cause)));
             self.end(lanes, Mode::Invalid);
         }
     }
@@ -161,23 +177,24 @@ impl<'m, L: Lane> Pack<'m, L> {
 
     /// Records that the crack began to grow at `hours`.
     #[inline(always)]
-    pub fn release(&mut self, lanes: L::Mask, hours: L) {
-        self.life.crack.growing.set(lanes, 1.0);
+    pub fn release(&mut self, lanes: Mask<L>, hours: L) {
+        self.life.crack.growing.set(lanes, true);
         self.life.initiation[0].set(lanes, hours);
         self.life.initiation[1].set(lanes, self.life.own_cycles());
     }
 
-    /// None while the life goes on.
-    pub fn outcome(&self, lane: usize, notices: u64) -> Option<Outcome> {
+    /// Of a life that has ended.
+    pub fn outcome(&self, lane: usize, notices: u64) -> Outcome {
         let (life, model, number) = (&self.life, self.model, |x: &L| x.lane(lane));
-        let mode = Mode::ALL[(number(&life.mode) as usize).checked_sub(1)?];
+        let mode = Mode::ALL[number(&life.mode) as usize];
         let (cracked, finite) =
-            (number(&life.crack.present) > 0.0, |x: &L| Some(number(x)).filter(|x| x.is_finite()));
-        let [fatigue_damage, creep_damage] =
-            life.reported_damage().map(|x| finite(&x).filter(|_| matches!(model.origin, Origin::Initiation)));
+            (life.crack.present.has(lane), |x: &L| Some(number(x)).filter(|x| x.is_finite()));
+        let [fatigue_damage, creep_damage] = life
+            .reported_damage(lane)
+            .map(|x| finite(x).filter(|_| matches!(model.origin, Origin::Initiation)));
         let [depth, half_length] =
             [0, 1].map(|i| finite(&life.crack.size[i]).filter(|_| cracked && model.size[i].is_some()));
-        let [hours, cycle] = life.initiation.map(|x| number(&x));
+        let [hours, cycle] = life.initiation.each_ref().map(number);
         let end_cycle = (number(&life.cycles) - number(&life.began[1])).max(1.0);
         let recorded = model.history.record.cycles() as f64 - number(&life.began[1]);
         let outcome = Outcome {
@@ -197,6 +214,6 @@ impl<'m, L: Lane> Pack<'m, L> {
             likelihood: 1.0,
             margin: life.spent(lane),
         };
-        Some(Outcome { likelihood: self.likelihood(lane, &outcome), ..outcome })
+        Outcome { likelihood: self.likelihood(lane, &outcome), ..outcome }
     }
 }

@@ -1,6 +1,6 @@
 //! The dwell of one cycle, piece by piece: first with no crack, and then with one.
 
-use super::cycle::{Progress, SAME_TIME};
+use super::cycle::SAME_TIME;
 use super::model::{Kind, Origin, Section};
 use super::pack::Pack;
 use super::{MOST_CYCLES, Mode};
@@ -8,60 +8,53 @@ use crate::duty::State;
 use crate::numeric::{Lane, Mask, apart};
 
 impl<L: Lane> Pack<'_, L> {
-    /// A dwell of `whole` hours, of which the history allows `hours`.
+    /// A dwell, with the hours that the history allows and those of the whole.
     #[inline(always)]
-    pub(super) fn dwell(
-        &mut self,
-        kind: &Kind,
-        section: &Section,
-        progress: &mut Progress<L>,
-        [hours, whole]: [L; 2],
-    ) {
-        apart!({
-            let (began, mut length) = (self.life.hours, whole);
-            if let Some(step) = self.model.history.step {
-                self.invalidate(
-                    (began + hours).above(step * f64::from(MOST_CYCLES)),
-                    self.model.causes.too_long,
-                );
-                length = whole / (whole / step - 1e-9).ceil().max(1.0);
+    pub(super) fn dwell(&mut self, kind: &Kind, section: &Section, span: &[L; 2]) {
+        if self.model.history.step.is_some() || self.is_inspected() {
+            return apart!(self.in_pieces(kind, section, span));
+        }
+        let ends = self.life.hours + span[0];
+        self.piece(section, &span[0]);
+        self.life.hours.set(self.on, ends);
+    }
+
+    #[inline(always)]
+    fn in_pieces(&mut self, kind: &Kind, section: &Section, &[hours, whole]: &[L; 2]) {
+        let (began, mut length) = (self.life.hours, whole);
+        if let Some(step) = self.model.history.step {
+            self.invalidate((began + hours).above(step * f64::from(MOST_CYCLES)), self.model.causes.too_long);
+            length = whole / (whole / step - 1e-9).ceil().max(1.0);
+        }
+        let (mut from, mut finished) = (L::from(0.0), Mask::NONE);
+        for piece in 1.. {
+            let to = length * f64::from(piece);
+            let last = !to.below(hours * (1.0 - SAME_TIME)).mask();
+            let to = last.pick(hours, to);
+            self.v.put(self.model.clock.piece_age, self.life.hours);
+            self.evaluate(&kind.piece_program);
+            self.between_inspections(section, began, [from, to]);
+            (from, finished, self.on) = (to, finished | (self.on & last), self.on & !last);
+            if !self.on.any() {
+                break;
             }
-            let (mut from, mut finished) = (L::from(0.0), L::Mask::none());
-            for piece in 1.. {
-                let to = length * f64::from(piece);
-                let last = !to.below(hours * (1.0 - SAME_TIME));
-                let to = last.pick(hours, to);
-                self.v.put(self.model.clock.piece_age, self.life.hours);
-                self.evaluate(&kind.piece_program);
-                self.between_inspections(section, progress, began, [from, to]);
-                (from, finished, self.on) = (to, finished | (self.on & last), self.on & !last);
-                if !self.on.any() {
-                    break;
-                }
-            }
-            self.on = finished;
-        });
+        }
+        self.on = finished;
     }
 
     /// A piece of the dwell that `began` at some age, with a stop at each inspection inside it.
     #[inline(always)]
-    fn between_inspections(
-        &mut self,
-        section: &Section,
-        progress: &mut Progress<L>,
-        began: L,
-        [mut from, to]: [L; 2],
-    ) {
-        let mut finished = L::Mask::none();
+    fn between_inspections(&mut self, section: &Section, began: L, [mut from, to]: [L; 2]) {
+        let mut finished = Mask::NONE;
         loop {
-            let (mut stop, mut inside) = (to, L::Mask::none());
+            let (mut stop, mut inside) = (to, Mask::NONE);
             if self.is_inspected() {
                 self.inspect(self.on);
                 let origin = self.life.began[0] + began;
-                inside = self.life.due.below((origin + to) * (1.0 - SAME_TIME));
+                inside = self.life.due.below((origin + to) * (1.0 - SAME_TIME)).mask();
                 stop = inside.pick(self.life.due - origin, to);
             }
-            self.piece(section, progress, stop - from);
+            self.piece(section, &(stop - from));
             self.life.hours.set(self.on, began + stop);
             (from, finished, self.on) = (stop, finished | (self.on & !inside), self.on & inside);
             if !self.on.any() {
@@ -73,38 +66,26 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Leaves the hours at the moment of any failure.
     #[inline(always)]
-    fn piece(&mut self, section: &Section, progress: &mut Progress<L>, hours: L) {
-        let (v, stuck, mut left) = (self.v, self.model.causes.stuck, hours);
+    fn piece(&mut self, section: &Section, hours: &L) {
         self.check_intact(section, State::Dwell);
-        let intact = self.on & !self.life.crack.present.is_set();
-        if intact.any() {
-            left.grow(intact, -self.intact_piece(section, progress, hours, intact));
-        }
-        let cracked = self.on & self.life.crack.present.is_set();
+        let intact = self.on & !self.life.crack.present;
+        let used = intact.any().then(
+            #[inline(always)]
+            || self.intact_piece(section, hours, intact),
+        );
+        let cracked = self.on & self.life.crack.present;
         let (Some(body), true) = (&section.body, cracked.any()) else { return };
-
-        let (span, looping) = ([self.life.hours, left.max(0.0)], cracked & progress.looping);
-        if let (Some(initiation), Some(underway), true) =
-            (&section.initiation, &mut progress.underway, looping.any())
-        {
-            let held = initiation.dwell(
-                v,
-                (&mut self.life.damage, underway),
-                span,
-                [looping, Mask::none()],
-                self.row,
-            );
-            self.invalidate(held.stuck, stuck);
-        }
-        let cracked = cracked & self.on;
         apart!({
-            let dwelt = body.dwell(
-                v,
-                (&mut self.life.crack, &mut self.bench),
-                span,
-                [cracked, progress.short],
-                self.row,
-            );
+            let left =
+                if let Some(used) = used { intact.pick((*hours - used).max(0.0), *hours) } else { *hours };
+            let (v, span, looping) = (self.v, [self.life.hours, left], cracked & self.progress.looping);
+            if let (Some(initiation), true) = (&section.initiation, looping.any()) {
+                let state = (&mut self.life.damage, &mut self.progress.underway);
+                let held = apart!(initiation.dwell(v, state, span, [looping, Mask::NONE], self.row));
+                self.invalidate(held.stuck, self.model.causes.stuck);
+            }
+            let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.bench));
+            let dwelt = body.dwell(v, state, span, [cracked, self.progress.short], self.row);
             if dwelt.released.any() {
                 self.release(dwelt.released, span[0] + dwelt.released_after);
             }
@@ -115,8 +96,9 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Up to `hours` with no crack, until one appears or the section ruptures. Returns the hours used.
     #[inline(always)]
-    fn intact_piece(&mut self, section: &Section, progress: &mut Progress<L>, hours: L, on: L::Mask) -> L {
+    fn intact_piece(&mut self, section: &Section, hours: &L, on: Mask<L>) -> L {
         apart!({
+            let hours = *hours;
             let (v, age, causes) = (self.v, self.life.hours, &self.model.causes);
             let load = section.memo.recall(
                 v,
@@ -127,15 +109,16 @@ impl<L: Lane> Pack<'_, L> {
             );
             self.invalidate(on & !load[0].finite(), causes.undefined);
             let (on, intact) = (on & self.on, section.ligament.intact(v, &self.life.crack, load, on));
-            let (mut used, mut ruptures) = (hours.min(intact.hours_left), intact.hours_left.at_most(hours));
-            let (mut appears, mut stuck) = (L::Mask::none(), L::Mask::none());
+            let (mut used, mut ruptures) =
+                (hours.min(intact.hours_left), intact.hours_left.at_most(hours).mask());
+            let (mut appears, mut stuck) = (Mask::NONE, Mask::NONE);
 
-            if let (Some(initiation), Some(underway)) = (&section.initiation, &mut progress.underway) {
+            if let Some(initiation) = &section.initiation {
                 // Where a crack and rupture come together, as both may by the same curve, the crack is first.
                 let span = [age, hours.min(intact.hours_left * (1.0 + 1e-9))];
                 let held = initiation.dwell(
                     v,
-                    (&mut self.life.damage, underway),
+                    (&mut self.life.damage, &mut self.progress.underway),
                     span,
                     [on, on & Mask::all_if(!self.retracing)],
                     self.row,
@@ -150,10 +133,10 @@ impl<L: Lane> Pack<'_, L> {
             let mut strained = on;
             if self.deferring {
                 self.life.owed.grow(on, used);
-                strained = Mask::none();
+                strained = Mask::NONE;
             } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
                 stuck = stuck | body.relax_uncracked(v, &mut self.life.crack, [age, used], on & !stuck);
-                strained = Mask::none();
+                strained = Mask::NONE;
             }
             section.ligament.age(v, &mut self.life.crack, &intact, used, [on, strained]);
             self.invalidate(stuck, causes.stuck);
@@ -163,11 +146,8 @@ impl<L: Lane> Pack<'_, L> {
             let appears = appears & self.on;
             if appears.any() {
                 self.appear(section, appears);
-                progress.damage_before[1].set(appears, self.life.damage.creep);
-                let [short, looping] = [progress.short, progress.looping];
-                self.classify(section, progress);
-                progress.short = short | (progress.short & appears);
-                progress.looping = (looping & !appears) | (progress.looping & appears);
+                self.progress.damage_before[1].set(appears, self.life.damage.creep);
+                self.classify(section, appears);
             }
             used
         })

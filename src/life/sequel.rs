@@ -1,7 +1,6 @@
 //! The rows of a history that continue a dwell at new loads. The start, the trip, the shutdown and the
 //! fatigue stay those of the row that began the cycle.
 
-use super::cycle::Progress;
 use super::history::Run;
 use super::model::{Physics, Section};
 use super::pack::Pack;
@@ -27,7 +26,7 @@ pub(crate) struct Joint {
 impl<L: Lane> Pack<'_, L> {
     /// Goes on through the rows that follow `run`, whose own dwell is over.
     #[inline(always)]
-    pub(super) fn continue_dwell(&mut self, run: &Run, section: &Section, progress: &mut Progress<L>) {
+    pub(super) fn continue_dwell(&mut self, run: &Run, section: &Section) {
         let Some(first) = &section.joint else { return };
         apart!({
             let (model, v) = (self.model, self.v);
@@ -48,14 +47,14 @@ impl<L: Lane> Pack<'_, L> {
                 let Some(joint) = &section.joint else { continue };
                 let (span, cut) = self.enter(sequel);
                 let now = range(joint);
-                let mut passed = progress.looping & now.above(peak * (1.0 + 1e-9));
+                let mut passed = self.progress.looping & now.above(peak * (1.0 + 1e-9));
                 for (load, &greatest) in joint.loads.iter().zip(&greatest) {
-                    passed = passed
-                        | (self.life.crack.growing.is_set() & v.get(load[0]).above(greatest * (1.0 + 1e-9)));
+                    passed =
+                        passed | (self.life.crack.growing & v.get(load[0]).above(greatest * (1.0 + 1e-9)));
                 }
                 v.notice(joint.passed, self.on & passed);
-                self.shift(now - last, v.get(joint.floor), progress.looping);
-                self.dwell(kind, section, progress, span);
+                self.shift(now - last, v.get(joint.floor), self.progress.looping);
+                self.dwell(kind, section, &span);
                 self.end_if_cut(cut);
                 last = now;
             }
@@ -63,13 +62,13 @@ impl<L: Lane> Pack<'_, L> {
             model.put_row(v, run);
             model.kinds[run.kind].cycle_program.compute(v);
             model.kinds[run.kind].piece_program.compute(v);
-            self.shift(own - last, v.get(first.floor), progress.looping);
+            self.shift(own - last, v.get(first.floor), self.progress.looping);
         });
     }
 
     /// Moves the relaxing stress by a change in the elastic stress.
     #[inline(always)]
-    fn shift(&mut self, change: L, floor: L, looping: L::Mask) {
+    fn shift(&mut self, change: L, floor: L, looping: Mask<L>) {
         let (relaxing, on) = (&mut self.life.damage.relaxing, looping & self.on & change.abs().above(0.0));
         if on.any() {
             let stress = (relaxing.stress + change).max(floor);

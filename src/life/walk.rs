@@ -5,7 +5,7 @@ use super::history::{Future, History, Position, Run};
 use super::leap::Flight;
 use super::model::Model;
 use super::pack::{Life, Pack};
-use crate::numeric::{Lane, Mask, apart};
+use crate::numeric::{Fields, Lane, Mask, apart};
 use crate::trace::Numbers;
 
 /// Lives at different stages need different work, so they do not share a pack.
@@ -17,6 +17,9 @@ pub(super) enum Stage {
     /// It is known how fast the crack grows.
     Paced,
 }
+
+/// About what it costs to park a pack and seat another, in cycles.
+const REPACKING: usize = 3;
 
 pub(super) struct Tracer<'t> {
     pub whole: bool,
@@ -39,8 +42,7 @@ impl History {
 impl Model {
     /// The stage of a life, and its order among the others at that stage.
     pub(super) fn company<L: Lane>(&self, life: &Life<L>, lane: usize) -> (Stage, u64) {
-        let (cycles, cracked) =
-            (life.cycles.lane(lane), self.has_geometry && life.crack.present.lane(lane) > 0.0);
+        let (cycles, cracked) = (life.cycles.lane(lane), self.has_geometry && life.crack.present.has(lane));
         let place = if self.beat.is_some() { self.history.place(cycles) } else { 0.0 } as u64;
         if !cracked || life.trend.known.lane(lane) == 0.0 {
             return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
@@ -51,24 +53,25 @@ impl Model {
 }
 
 impl<L: Lane> Pack<'_, L> {
-    /// Takes the lanes of `on` through at least one cycle, and goes on while more than `fewest` of them are
-    /// still at their stage.
+    /// Takes the lanes of `on` through at least one cycle, and goes on while any is still at its stage. If
+    /// the stage is `crowded`, so that other lives could fill the idle lanes, it stops once those have cost
+    /// as much as packing again would.
     pub(super) fn advance(
         &mut self,
         stage: Stage,
-        fewest: usize,
+        crowded: bool,
         flight: &mut Flight<L>,
         tracer: &mut Option<Tracer>,
     ) {
         apart!({
             let (model, history, alive) = (self.model, &self.model.history, self.on);
             let (record, mut staying, mut place) = (history.record.cycles() as u32, alive, u32::MAX);
-            let (mut flying, mut before, mut chosen) = (false, None, Vec::new());
+            let (mut flying, mut before, mut chosen, mut idle) = (false, None, Vec::new(), 0);
             while staying.any() {
                 let places = history.place(self.life.cycles);
                 let on = staying & places.equals(f64::from(place).into());
                 if !on.any() {
-                    place = lanes(staying.bits()).map(|lane| places.lane(lane) as u32).min().unwrap_or(0);
+                    place = staying.lanes().map(|lane| places.lane(lane) as u32).min().unwrap_or(0);
                     continue;
                 }
                 if let Some(beat) = model.beat.as_ref().filter(|_| place == record) {
@@ -86,9 +89,9 @@ impl<L: Lane> Pack<'_, L> {
                 let leapt = flying && flight.leapt.any();
                 let traced = if leapt { &mut None } else { &mut *tracer };
                 if let Some(run) = history.certain(place + 1) {
-                    self.step(&run, on.bits(), traced);
+                    self.step(&run, on, traced);
                 } else {
-                    self.step_by_choice(on.bits(), &mut chosen, traced);
+                    self.step_by_choice(on, &mut chosen, traced);
                 }
                 place = if u64::from(place) + 1 == u64::from(record) + history.period() {
                     record
@@ -96,7 +99,7 @@ impl<L: Lane> Pack<'_, L> {
                     place + 1
                 };
 
-                let over = place == record || !(on & !self.life.mode.is_set()).any();
+                let over = place == record || !(on & !self.life.ended).any();
                 if let (Some(beat), true) = (&model.beat, flying && over) {
                     self.land(beat, flight);
                     flying = false;
@@ -107,15 +110,16 @@ impl<L: Lane> Pack<'_, L> {
                         self.retrace(before, tracer);
                     }
                 }
-                staying = alive & !self.life.mode.is_set();
+                staying = alive & !self.life.ended;
                 match stage {
-                    Stage::Uncracked if model.has_geometry => {
-                        staying = staying & !self.life.crack.present.is_set()
+                    Stage::Uncracked if model.has_geometry => staying = staying & !self.life.crack.present,
+                    Stage::Cracked if crowded && L::WIDTH > 1 => {
+                        staying = staying & !self.life.trend.known.above(0.0)
                     }
-                    Stage::Cracked if fewest > 0 => staying = staying & !self.life.trend.known.is_set(),
                     _ => {}
                 }
-                if !flying && staying.bits().count_ones() as usize <= fewest {
+                idle += L::WIDTH - staying.count();
+                if crowded && !flying && idle > REPACKING * L::WIDTH {
                     break;
                 }
             }
@@ -125,18 +129,18 @@ impl<L: Lane> Pack<'_, L> {
     /// A step where the next cycle may differ from life to life. `chosen` holds the runs that lanes wait for.
     /// In a mix, only the most wanted is computed: the others gather more lanes meanwhile.
     #[inline(never)]
-    fn step_by_choice(&mut self, on: u64, chosen: &mut Vec<(Run, u64)>, tracer: &mut Option<Tracer>) {
-        for lane in lanes(chosen.iter().fold(on, |on, (_, waiting)| on & !waiting)) {
+    fn step_by_choice(&mut self, on: Mask<L>, chosen: &mut Vec<(Run, Mask<L>)>, tracer: &mut Option<Tracer>) {
+        for lane in chosen.iter().fold(on, |on, &(_, waiting)| on & !waiting).lanes() {
             let next = self.next_run(lane);
             match (next, chosen.iter_mut().find(|(run, _)| Some(*run) == next)) {
-                (_, Some((_, bits))) => *bits |= 1 << lane,
-                (Some(run), None) => chosen.push((run, 1 << lane)),
-                (None, _) => apart!(self.life.mode.set(Mask::from_bits(1 << lane), Mode::Survived.code())),
+                (_, Some((_, waiting))) => waiting.set(Mask::only(lane), true),
+                (Some(run), None) => chosen.push((run, Mask::only(lane))),
+                (None, _) => self.life.end(Mask::only(lane), Mode::Survived),
             }
         }
-        chosen.sort_unstable_by_key(|(_, bits)| bits.count_ones());
-        while let Some((run, bits)) = chosen.pop() {
-            self.step(&run, bits, tracer);
+        chosen.sort_unstable_by_key(|(_, waiting)| waiting.count());
+        while let Some((run, waiting)) = chosen.pop() {
+            self.step(&run, waiting, tracer);
             if matches!(self.model.history.future, Future::Mix(_)) {
                 break;
             }
@@ -153,22 +157,19 @@ impl<L: Lane> Pack<'_, L> {
         let next =
             self.model.history.next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
         if at.phase != phase {
-            apart!({
-                life.phase[0].set(Mask::from_bits(1 << lane), at.phase as f64);
-                life.phase[1].set(Mask::from_bits(1 << lane), f64::from(at.phase_began));
-            });
+            life.phase.read(lane, &[at.phase as f64, at.phase_began.into()]);
         }
         next
     }
 
-    /// Takes the lanes of `bits` through one cycle.
+    /// Takes the lanes of `on` through one cycle.
     #[inline(always)]
-    pub(super) fn step(&mut self, run: &Run, bits: u64, tracer: &mut Option<Tracer>) {
+    pub(super) fn step(&mut self, run: &Run, on: Mask<L>, tracer: &mut Option<Tracer>) {
         apart!({
-            self.on = Mask::from_bits(bits);
+            self.on = on;
             self.life.cycles.grow(self.on, 1.0);
             if !self.model.cycle_inputs.is_empty() {
-                self.draw(bits);
+                self.draw(on.bits());
             }
             self.cycle(run);
         });
@@ -199,15 +200,9 @@ impl<L: Lane> Pack<'_, L> {
         let mut copy = Pack { life: *before, lives: self.lives.clone(), retracing: true, ..blank };
         for number in before.cycles.lane(0) as u32 + 1..=self.life.cycles.lane(0) as u32 {
             if let Some(run) = self.model.history.planned(number) {
-                copy.step(&run, 1, tracer);
+                copy.step(&run, Mask::ALL, tracer);
             }
         }
-        self.v.forget_notices(&notices, Mask::all_if(true));
+        self.v.forget_notices(&notices, Mask::ALL);
     }
-}
-
-/// The places of the bits that are set.
-pub(super) fn lanes(bits: u64) -> impl Iterator<Item = usize> {
-    let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-    rest.take_while(|&bits| bits != 0).map(|bits| bits.trailing_zeros() as usize)
 }

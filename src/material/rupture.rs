@@ -111,7 +111,7 @@ impl Rupture {
 
     /// Raises a notice where the life rises with the stress.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: L::Mask) {
+    pub fn check<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: Mask<L>) {
         v.notice(
             self.turns_over,
             on & stress.above(0.0) & self.polynomial(v, stress, ln_stress).1.above(0.0),

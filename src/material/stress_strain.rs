@@ -1,7 +1,7 @@
 //! The Ramberg-Osgood curve, ε = σ/E + (σ/A)^(1/β), and Neuber's rule on it.
 
 use super::Material;
-use crate::expr::{Domain, Slot, Sym, Values};
+use crate::expr::{Domain, Graph, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
 use crate::numeric::{Lane, Mask, kernel};
@@ -10,11 +10,12 @@ use crate::numeric::{Lane, Mask, kernel};
 pub(crate) struct StressStrain {
     /// E or Ē, as the model asks.
     pub modulus: Slot,
+    pub compliance: Slot,
     ln_modulus: Slot,
     pub ln_a: Slot,
     /// 1/β.
     pub exponent: Slot,
-    poisson: Slot,
+    pub poisson: Slot,
 }
 
 /// A point of the curve.
@@ -49,11 +50,24 @@ impl StressStrain {
     fn new<'r>(material: &Material<'r>, keys: &Keys<'r>, modulus: Sym<'r>, ln_change: Sym<'r>) -> Self {
         Self {
             modulus: modulus.slot(),
+            compliance: (1.0 / modulus).slot(),
             ln_modulus: modulus.ln().slot(),
             ln_a: (keys.number("a", Domain::POSITIVE).ln() + ln_change).slot(),
             exponent: (1.0 / keys.number("beta", Domain::POSITIVE_FRACTION)).slot(),
             poisson: material.poisson().slot(),
         }
+    }
+
+    /// The stress at which the plastic strain equals the elastic.
+    pub fn knee<'g>(&self, graph: &'g Graph) -> Sym<'g> {
+        let [exponent, ln_a, ln_modulus] = [self.exponent, self.ln_a, self.ln_modulus].map(|x| graph.sym(x));
+        ((exponent * ln_a - ln_modulus) / (exponent - 1.0)).exp()
+    }
+
+    /// The same curve, with that stress and that strain as the units.
+    pub fn in_units_of_knee(&self, graph: &Graph) -> Self {
+        let [zero, one] = [0.0, 1.0].map(|x| graph.constant(x).slot());
+        Self { modulus: one, compliance: one, ln_modulus: zero, ln_a: zero, ..*self }
     }
 
     #[inline(always)]
@@ -63,13 +77,13 @@ impl StressStrain {
 
     #[inline(always)]
     pub fn strain<L: Lane>(&self, v: &Values<L>, at: OnCurve<L>) -> L {
-        at.stress / v.get(self.modulus) + at.plastic
+        at.stress.fused(v.get(self.compliance), at.plastic)
     }
 
     /// The point at which σ/E + (scale σ/A)^(1/β) = `strain`. A scale of 2 gives the modified curve,
     /// which measures stress from zero and strain from the end of the loop.
     #[inline(always)]
-    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, ln_scale: f64, on: L::Mask) -> OnCurve<L> {
+    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, ln_scale: f64, on: Mask<L>) -> OnCurve<L> {
         kernel!({
             let (ln_strain, exponent, zero) = (strain.rough_ln(), v.get(self.exponent), strain.at_most(0.0));
             let ln_a = v.get(self.ln_a) - ln_scale;
@@ -86,7 +100,7 @@ impl StressStrain {
 
     /// Neuber's rule: the point at which σ ε = `product`.
     #[inline(always)]
-    pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: L::Mask) -> OnCurve<L> {
+    pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: Mask<L>) -> OnCurve<L> {
         kernel!({
             let (ln_product, exponent, zero) =
                 (product.rough_ln(), v.get(self.exponent), product.below(1e-200));
@@ -111,6 +125,6 @@ impl StressStrain {
         let (poisson, strain) = (v.get(self.poisson), self.strain(v, at));
         let rise = (-poisson + 0.5) * at.plastic;
         let k_less_one = rise * 2.0 / ((poisson + 1.0) * (poisson.complement() * strain - rise));
-        strain + at.plastic.above(0.0).pick(k_less_one * elastic_range / v.get(self.modulus), 0.0)
+        strain + at.plastic.above(0.0).pick(k_less_one * elastic_range * v.get(self.compliance), 0.0)
     }
 }

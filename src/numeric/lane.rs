@@ -4,9 +4,10 @@
 //! bits whatever the width. Code over lanes keeps that by two rules: a lane's result never depends on
 //! its neighbours, and `any()` only skips work whose result no lane would keep.
 
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Lanes, elementary};
+use super::mask::Flags;
+use super::{Choice, Lanes, Test, elementary};
 
 /// Compiles a block for the instructions of the lane type `L`, as a function that need not be inlined.
 ///
@@ -40,31 +41,8 @@ pub(crate) fn never_inlined<L: Lane, R>(body: impl FnOnce() -> R) -> R {
     L::kernel(body)
 }
 
-/// A yes or no for each lane.
-pub(crate) trait Mask<L>:
-    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self>
-{
-    /// Bit i is lane i.
-    fn from_bits(bits: u64) -> Self;
-    fn bits(self) -> u64;
-    fn any(self) -> bool;
-    fn blend(self, yes: L, no: L) -> L;
-
-    #[inline(always)]
-    fn none() -> Self {
-        Self::from_bits(0)
-    }
-
-    #[inline(always)]
-    fn all_if(condition: bool) -> Self {
-        Self::from_bits(if condition { u64::MAX } else { 0 })
-    }
-
-    #[inline(always)]
-    fn pick(self, yes: impl Into<L>, no: impl Into<L>) -> L {
-        self.blend(yes.into(), no.into())
-    }
-}
+/// The most lanes of any type.
+pub(crate) const WIDEST: usize = 16;
 
 /// `f64`, or a vector of them.
 pub(crate) trait Lane:
@@ -80,83 +58,91 @@ pub(crate) trait Lane:
     + Mul<f64, Output = Self>
     + Div<f64, Output = Self>
 {
-    /// At most 64.
+    /// At most [`WIDEST`].
     const WIDTH: usize;
     const LANES: Lanes;
-    type Mask: Mask<Self>;
+    type Flags: Flags<Self>;
 
     /// Use the [`kernel!`] macro.
     fn kernel<R>(body: impl FnOnce() -> R) -> R;
-    fn from_fn(value: impl FnMut(usize) -> f64) -> Self;
-    fn lane(&self, index: usize) -> f64;
+    fn numbers(&self) -> &[f64];
+    fn numbers_mut(&mut self) -> &mut [f64];
 
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
     fn floor(self) -> Self;
     /// `self * factor + addend`, rounded once.
     fn fused(self, factor: Self, addend: Self) -> Self;
-    fn less(self, other: Self) -> Self::Mask;
-    fn less_or_equal(self, other: Self) -> Self::Mask;
-    fn equals(self, other: Self) -> Self::Mask;
+    fn less(self, other: Self) -> Test<Self>;
+    fn less_or_equal(self, other: Self) -> Test<Self>;
+    fn equals(self, other: Self) -> Test<Self>;
     /// The lowest 12 bits moved into the sign and exponent, over a zero mantissa.
     fn low_bits_as_exponent(self) -> Self;
     /// (m, k) with `self` = m 2^k and m in [√½, √2), for a positive normal number.
     fn split(self) -> (Self, Self);
 
     #[inline(always)]
-    fn below(self, other: impl Into<Self>) -> Self::Mask {
+    fn lane(&self, index: usize) -> f64 {
+        self.numbers()[index]
+    }
+
+    #[inline(always)]
+    fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut all = Self::from(0.0);
+        for (lane, number) in all.numbers_mut().iter_mut().enumerate() {
+            *number = value(lane);
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn below(self, other: impl Into<Self>) -> Test<Self> {
         self.less(other.into())
     }
 
     #[inline(always)]
-    fn above(self, other: impl Into<Self>) -> Self::Mask {
+    fn above(self, other: impl Into<Self>) -> Test<Self> {
         other.into().less(self)
     }
 
     #[inline(always)]
-    fn at_most(self, other: impl Into<Self>) -> Self::Mask {
+    fn at_most(self, other: impl Into<Self>) -> Test<Self> {
         self.less_or_equal(other.into())
     }
 
     #[inline(always)]
-    fn at_least(self, other: impl Into<Self>) -> Self::Mask {
+    fn at_least(self, other: impl Into<Self>) -> Test<Self> {
         other.into().less_or_equal(self)
     }
 
     #[inline(always)]
-    fn finite(self) -> Self::Mask {
+    fn finite(self) -> Test<Self> {
         self.abs().at_most(f64::MAX)
-    }
-
-    /// A flag is kept as 1 or 0, so that a life's whole state is numbers.
-    #[inline(always)]
-    fn is_set(self) -> Self::Mask {
-        self.above(0.0)
     }
 
     /// A NaN in `self` is kept; one in `other` is not.
     #[inline(always)]
     fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        self.less(other).blend(other, self)
+        self.less(other).pick(other, self)
     }
 
     /// A NaN in `self` is kept; one in `other` is not.
     #[inline(always)]
     fn min(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        other.less(self).blend(other, self)
+        other.less(self).pick(other, self)
     }
 
     /// Assigns in the lanes of `mask` only.
     #[inline(always)]
-    fn set(&mut self, mask: Self::Mask, value: impl Into<Self>) {
-        *self = mask.blend(value.into(), *self);
+    fn set(&mut self, mask: impl Choice<Self>, value: impl Into<Self>) {
+        *self = mask.test().pick(value, *self);
     }
 
     /// Adds in the lanes of `mask` only.
     #[inline(always)]
-    fn grow(&mut self, mask: Self::Mask, amount: impl Into<Self>) {
+    fn grow(&mut self, mask: impl Choice<Self>, amount: impl Into<Self>) {
         self.set(mask, *self + amount.into());
     }
 
@@ -245,32 +231,10 @@ pub(crate) trait Lane:
 pub(super) const ROOT_HALF_BITS: u64 = 0x3fe6_a09e_667f_3bcd;
 pub(super) const MANTISSA_BITS: u64 = (1 << 52) - 1;
 
-impl Mask<f64> for bool {
-    #[inline(always)]
-    fn from_bits(bits: u64) -> Self {
-        bits & 1 == 1
-    }
-
-    #[inline(always)]
-    fn bits(self) -> u64 {
-        self.into()
-    }
-
-    #[inline(always)]
-    fn any(self) -> bool {
-        self
-    }
-
-    #[inline(always)]
-    fn blend(self, yes: f64, no: f64) -> f64 {
-        if self { yes } else { no }
-    }
-}
-
 impl Lane for f64 {
     const WIDTH: usize = 1;
     const LANES: Lanes = Lanes::Scalar;
-    type Mask = bool;
+    type Flags = bool;
 
     #[inline]
     fn kernel<R>(body: impl FnOnce() -> R) -> R {
@@ -278,13 +242,13 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
-    fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
-        value(0)
+    fn numbers(&self) -> &[f64] {
+        std::slice::from_ref(self)
     }
 
     #[inline(always)]
-    fn lane(&self, _: usize) -> f64 {
-        *self
+    fn numbers_mut(&mut self) -> &mut [f64] {
+        std::slice::from_mut(self)
     }
 
     #[inline(always)]
@@ -308,18 +272,18 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
-    fn less(self, other: Self) -> bool {
-        self < other
+    fn less(self, other: Self) -> Test<Self> {
+        Test(self < other)
     }
 
     #[inline(always)]
-    fn less_or_equal(self, other: Self) -> bool {
-        self <= other
+    fn less_or_equal(self, other: Self) -> Test<Self> {
+        Test(self <= other)
     }
 
     #[inline(always)]
-    fn equals(self, other: Self) -> bool {
-        self == other
+    fn equals(self, other: Self) -> Test<Self> {
+        Test(self == other)
     }
 
     #[inline(always)]

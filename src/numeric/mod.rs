@@ -1,19 +1,23 @@
 //! The lane type that all the physics is written over, and the solvers that it shares.
 
+mod chart;
 mod dispatch;
 mod elementary;
 mod fields;
 mod lane;
+mod mask;
 pub(crate) mod ode;
 pub(crate) mod roots;
 mod tally;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod wide;
 
+pub(crate) use chart::{Chart, ChartKey, Miss};
 pub use dispatch::Lanes;
 pub(crate) use dispatch::OverLanes;
 pub(crate) use fields::{Fields, lane_state};
-pub(crate) use lane::{Lane, Mask, apart, kernel, never_inlined};
+pub(crate) use lane::{Lane, WIDEST, apart, kernel, never_inlined};
+pub(crate) use mask::{Choice, Mask, Test, each};
 pub(crate) use tally::Work;
 
 #[cfg(test)]

@@ -4,7 +4,7 @@
 //! its slopes stay finite, such as the creep strain, so singular starts and runaways are ordinary steps.
 
 use super::roots::{Point, crossing, newton};
-use super::{Lane, Mask, Work, apart};
+use super::{Lane, Mask, Work, apart, each};
 
 /// A lane that needs more steps than this, or more refusals in a row, has not converged.
 const MOST_STEPS: usize = 200_000;
@@ -109,28 +109,9 @@ pub(crate) trait System<L: Lane, const N: usize> {
 /// How an integration stopped.
 pub(crate) struct Stop<L: Lane> {
     /// The margin reached zero.
-    pub event: L::Mask,
+    pub event: Mask<L>,
     /// The solver did not converge.
-    pub stuck: L::Mask,
-}
-
-/// The places of the bits that are set.
-pub(crate) struct Each(u32);
-
-#[inline(always)]
-pub(crate) fn each(bits: u32) -> Each {
-    Each(bits)
-}
-
-impl Iterator for Each {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let bits = std::num::NonZero::new(self.0)?;
-        self.0 &= self.0 - 1;
-        Some(bits.trailing_zeros() as usize)
-    }
+    pub stuck: Mask<L>,
 }
 
 struct Step<L, const N: usize> {
@@ -201,7 +182,7 @@ pub(crate) fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     y: &mut [L; N],
     hours: L,
     first_step: L,
-    on: L::Mask,
+    on: Mask<L>,
 ) -> Stop<L> {
     let (curved, straight) = (system.curved(), system.straight());
     let mut step =
@@ -249,10 +230,10 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
     system: &S,
     step: &mut Step<L, N>,
     hours: &L,
-    on: L::Mask,
-) -> L::Mask {
+    on: Mask<L>,
+) -> Mask<L> {
     let (method, last) = (&S::METHOD, S::METHOD.stages.len());
-    let (mut going, mut stuck, mut refusals) = (on, L::Mask::none(), L::from(0.0));
+    let (mut going, mut stuck, mut refusals) = (on, Mask::NONE, L::from(0.0));
     system.start(&mut step.slopes[0]);
     let mut regime = system.slope(&step.from, &mut step.slopes[0]);
     for _ in 0..MOST_STEPS {

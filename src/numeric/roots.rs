@@ -21,7 +21,7 @@ pub(crate) struct Power<L> {
 /// Where e^α + e^β = 1, (α − 0.05)(β − 0.05) is close to 0.47. That quadratic in u, a step of Halley's method
 /// and one of Newton's are enough, unless one exponent is over ten times the other.
 #[inline(always)]
-pub(crate) fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: L::Mask) -> (L, [L; 2]) {
+pub(crate) fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: Mask<L>) -> (L, [L; 2]) {
     if tolerance < 1.0 {
         return any_two_powers(a, b, tolerance, on);
     }
@@ -58,7 +58,7 @@ fn halley_step<L: Lane>([p, q]: [L; 2], [first, second]: [L; 2]) -> L {
 
 /// Halley's method from the smaller one-term root, where its denominator is at least ½.
 #[inline(always)]
-fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: L::Mask) -> (L, [L; 2]) {
+fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: Mask<L>) -> (L, [L; 2]) {
     apart!({
         let mut u = (-a.ln_coefficient / a.exponent).min(-b.ln_coefficient / b.exponent);
         let steepest = a.exponent.max(b.exponent);
@@ -87,7 +87,7 @@ fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: L::Ma
 pub(crate) fn newton<L: Lane>(
     [mut low, mut high]: [L; 2],
     tolerance: f64,
-    on: L::Mask,
+    on: Mask<L>,
     function: impl Fn(L) -> (L, L),
 ) -> L {
     let origin = low;
@@ -124,7 +124,7 @@ pub(crate) struct Point<L> {
 pub(crate) fn crossing<L: Lane>(
     [mut low, mut high]: [Point<L>; 2],
     slack: f64,
-    on: L::Mask,
+    on: Mask<L>,
     margin: impl Fn(L) -> L,
 ) -> L {
     let narrow = (high.x - low.x) * 1e-15;
@@ -132,19 +132,19 @@ pub(crate) fn crossing<L: Lane>(
     // Aim at the middle of the band that is accepted.
     low.value = low.value - slack / 2.0;
     high.value = high.value - slack / 2.0;
-    let mut was_high = !L::Mask::none();
+    let mut was_high = Mask::ALL;
     for iteration in 0..MOST_ITERATIONS {
         if !going.any() {
             break;
         }
         let middle = (low.x + high.x) * 0.5;
         let secant = low.x + (high.x - low.x) * low.value / (low.value - high.value);
-        let trusted = L::Mask::all_if(iteration < 8 || iteration % 2 == 1);
+        let trusted = Mask::all_if(iteration < 8 || iteration % 2 == 1);
         let x = (trusted & secant.above(low.x) & secant.below(high.x)).pick(secant, middle);
         let exhausted = !(x.above(low.x) & x.below(high.x));
         let reached = margin(x);
         let value = reached - slack / 2.0;
-        let is_high = !reached.below(0.0);
+        let is_high = !reached.below(0.0).mask();
         let shrink = (value / is_high.pick(high.value, low.value)).complement();
         let shrink = shrink.above(0.0).pick(shrink, 0.5);
         low.value.set(going & is_high & was_high, low.value * shrink);

@@ -2,16 +2,23 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use fearless_simd::{Bytes, Simd, f64x8, mask64x8, u64x8};
+use fearless_simd::{Bytes, Simd, SimdInto, f64x8, mask64x8, u64x8};
 
 use super::lane::{MANTISSA_BITS, ROOT_HALF_BITS};
-use super::{Lane, Lanes, Mask};
+use super::mask::Flags;
+use super::{Choice, Lane, Lanes, Test};
 
 /// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
 pub(super) trait Found: Simd {
     const LANES: Lanes;
 
     fn found() -> Self;
+
+    /// The flags of the eight lanes from `first`, out of a bit for each lane.
+    #[inline(always)]
+    fn spread(bits: u64, first: usize) -> mask64x8<Self> {
+        Self::found().from_bitmask_mask64x8(bits >> first & 0xff)
+    }
 
     /// Gives `x` back, having hidden from the compiler where it came from.
     #[inline(always)]
@@ -30,12 +37,18 @@ impl Found for fearless_simd::x86::Avx2 {
         unsafe { Self::assume_supported() }
     }
 
+    #[inline(always)]
+    fn spread(bits: u64, first: usize) -> mask64x8<Self> {
+        let (simd, own) = (Self::found(), [1, 2, 4, 8, 16, 32, 64, 128u64].simd_into(Self::found()));
+        let own = simd.shl_u64x8(own, first as u32);
+        simd.simd_eq_u64x8(simd.and_u64x8(simd.splat_u64x8(bits), own), own)
+    }
+
     /// The compiler would make a masked store of a blend in place, and AMD's cores are very slow at those.
     #[inline(always)]
     fn veiled(x: f64x8<Self>) -> f64x8<Self> {
         use std::arch::x86_64::__m256d;
 
-        use fearless_simd::SimdInto;
         #[inline]
         #[target_feature(enable = "avx")]
         fn veil(mut x: __m256d) -> __m256d {
@@ -80,7 +93,7 @@ impl Found for fearless_simd::aarch64::Neon {
 pub(super) struct Wide<S: Found, const N: usize>([f64x8<S>; N]);
 
 #[derive(Clone, Copy)]
-pub(super) struct WideMask<S: Found, const N: usize>([mask64x8<S>; N]);
+pub(super) struct WideFlags<S: Found, const N: usize>([mask64x8<S>; N]);
 
 /// An array of N parts, built without a closure, which might not be inlined.
 macro_rules! parts {
@@ -108,7 +121,7 @@ macro_rules! operators {
     )*};
 }
 operators!(Wide: Add add add_f64x8, Sub sub sub_f64x8, Mul mul mul_f64x8, Div div div_f64x8);
-operators!(WideMask: BitAnd bitand and_mask64x8, BitOr bitor or_mask64x8);
+operators!(WideFlags: BitAnd bitand and_mask64x8, BitOr bitor or_mask64x8);
 
 macro_rules! operators_with_f64 {
     ($($trait:ident $method:ident),*) => {$(
@@ -138,7 +151,7 @@ impl<S: Found, const N: usize> Neg for Wide<S, N> {
     }
 }
 
-impl<S: Found, const N: usize> Not for WideMask<S, N> {
+impl<S: Found, const N: usize> Not for WideFlags<S, N> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
@@ -146,10 +159,10 @@ impl<S: Found, const N: usize> Not for WideMask<S, N> {
     }
 }
 
-impl<S: Found, const N: usize> Mask<Wide<S, N>> for WideMask<S, N> {
+impl<S: Found, const N: usize> Flags<Wide<S, N>> for WideFlags<S, N> {
     #[inline(always)]
     fn from_bits(bits: u64) -> Self {
-        Self(parts!(|i| S::found().from_bitmask_mask64x8(bits >> (8 * i) & 0xff)))
+        Self(parts!(|i| S::spread(bits, 8 * i)))
     }
 
     #[inline(always)]
@@ -179,7 +192,7 @@ impl<S: Found, const N: usize> Mask<Wide<S, N>> for WideMask<S, N> {
 impl<S: Found, const N: usize> Lane for Wide<S, N> {
     const WIDTH: usize = 8 * N;
     const LANES: Lanes = S::LANES;
-    type Mask = WideMask<S, N>;
+    type Flags = WideFlags<S, N>;
 
     #[inline(always)]
     fn kernel<R>(body: impl FnOnce() -> R) -> R {
@@ -187,17 +200,16 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
-    fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
-        let mut all = Self::from(0.0);
-        for i in 0..Self::WIDTH {
-            all.0[i / 8][i % 8] = value(i);
-        }
-        all
+    fn numbers(&self) -> &[f64] {
+        const { assert!(size_of::<Self>() == 64 * N) };
+        // SAFETY: a vector is its numbers in order, and by its size there is nothing else.
+        unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), 8 * N) }
     }
 
     #[inline(always)]
-    fn lane(&self, index: usize) -> f64 {
-        self.0[index / 8][index % 8]
+    fn numbers_mut(&mut self) -> &mut [f64] {
+        // SAFETY: as in `numbers`.
+        unsafe { std::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), 8 * N) }
     }
 
     #[inline(always)]
@@ -221,23 +233,23 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
-    fn less(self, other: Self) -> Self::Mask {
-        WideMask(parts!(|i| S::found().simd_lt_f64x8(self.0[i], other.0[i])))
+    fn less(self, other: Self) -> Test<Self> {
+        Test(WideFlags(parts!(|i| S::found().simd_lt_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
-    fn less_or_equal(self, other: Self) -> Self::Mask {
-        WideMask(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i])))
+    fn less_or_equal(self, other: Self) -> Test<Self> {
+        Test(WideFlags(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
-    fn equals(self, other: Self) -> Self::Mask {
-        WideMask(parts!(|i| S::found().simd_eq_f64x8(self.0[i], other.0[i])))
+    fn equals(self, other: Self) -> Test<Self> {
+        Test(WideFlags(parts!(|i| S::found().simd_eq_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
-    fn set(&mut self, mask: Self::Mask, value: impl Into<Self>) {
-        let blend = mask.blend(value.into(), *self);
+    fn set(&mut self, mask: impl Choice<Self>, value: impl Into<Self>) {
+        let blend = mask.test().pick(value, *self);
         *self = Self(parts!(|i| S::veiled(blend.0[i])));
     }
 

@@ -137,7 +137,7 @@ impl Distribution {
                 ) << i;
             }
         }
-        for i in crate::numeric::ode::each(rest) {
+        for i in crate::numeric::each(rest) {
             values[i] = self.quantile(u[i]);
         }
     }

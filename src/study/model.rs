@@ -151,6 +151,7 @@ pub(super) fn read(
         inputs: variables.drawn(false).map(|variable| variable.slot).chain([variables.defect_draw]).collect(),
         cycle_inputs: variables.drawn(true).map(|variable| variable.slot).collect(),
         clock,
+        reads_clock: reached.contains(&clock.cycle) || reached.contains(&clock.age),
         memo_slots: graph.memo_slots(),
         program: Program::new(graph, &whole, Level::Trial),
         history,

@@ -4,7 +4,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, Test};
 
 pub(super) struct CompactTension {
     width: Slot,
@@ -57,7 +57,7 @@ impl Shape for CompactTension {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Test<L> {
         a.at_least(v.get(self.width) * 0.199_999)
     }
 }

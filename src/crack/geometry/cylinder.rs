@@ -9,7 +9,7 @@ use super::plate_surface::{is_fitted, newman_raju, share_lost};
 use super::{DEEPEST, Factors, Load, Outline, Shape, allow, length, plate_stress};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, Test};
 
 const RANGE: &str =
     "a depth of up to 0.8 of the wall, a/c up to 2, and a wall of up to 0.25 of the inner radius";
@@ -58,7 +58,7 @@ impl Tube {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
         let wall = v.get(self.wall);
         is_fitted(size, wall) & size[0].at_most(wall * 0.800_001) & wall.at_most(v.get(self.inner) * 0.25)
     }
@@ -110,7 +110,7 @@ impl Shape for Axial {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
         self.0.is_valid(v, size)
     }
 }
@@ -149,7 +149,7 @@ impl Shape for Circumferential {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
         self.0.is_valid(v, size) & size[1].at_most(self.0.mean_radius(v) * (PI / 2.0))
     }
 }

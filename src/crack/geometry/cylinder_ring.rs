@@ -6,7 +6,7 @@ use super::plate_edge::tada;
 use super::{Factors, Load, Outline, Shape, root_pi_a};
 use crate::expr::Values;
 use crate::input::Keys;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, Test};
 
 pub(super) struct Ring(Tube);
 
@@ -56,7 +56,7 @@ impl Shape for Ring {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Test<L> {
         a.at_most(v.get(self.0.wall) * 0.800_001)
     }
 }

@@ -18,7 +18,7 @@ pub(crate) use h1::H1;
 
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, apart, kernel};
+use crate::numeric::{Lane, Mask, Test, apart, kernel};
 
 /// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
 const DEEPEST: f64 = 1.0 - 1e-6;
@@ -132,7 +132,7 @@ trait Shape: Sized {
     fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L>;
     /// Never negative. The size may be zero.
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L;
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask;
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L>;
 }
 
 macro_rules! shapes {
@@ -258,10 +258,10 @@ impl Geometry {
 
     /// As `measure`, unless the lanes of `on` are at that size already.
     #[inline(always)]
-    pub(super) fn recall<L: Lane>(&self, v: &Values<L>, size: [&L; 2], on: &L::Mask, look: &mut Look<L>) {
+    pub(super) fn recall<L: Lane>(&self, v: &Values<L>, size: [&L; 2], on: Mask<L>, look: &mut Look<L>) {
         let same =
             look.front.size[0].equals(self.within_wall(v, *size[0])) & look.front.size[1].equals(*size[1]);
-        if look.of.is_none() || look.of != self.identity || (*on & !same).any() {
+        if look.of.is_none() || look.of != self.identity || (on & !same).any() {
             apart!(self.measure(v, size, look));
         }
     }
@@ -329,7 +329,7 @@ impl Geometry {
 
     /// Raises a notice where a crack of this size is outside the solutions' range.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, size: [L; 2], on: L::Mask) {
+    pub fn check<L: Lane>(&self, v: &Values<L>, size: [L; 2], on: Mask<L>) {
         kernel!({
             let outside = on & !with_shape!(&self.shape, |shape| shape.is_valid(v, size));
             if outside.any() {

@@ -3,7 +3,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, Test};
 
 pub(super) struct PlateCentre {
     half_width: Slot,
@@ -35,7 +35,7 @@ impl Shape for PlateCentre {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Test<L> {
         a.at_most(v.get(self.half_width) * 0.800_001)
     }
 }

@@ -4,7 +4,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, Test};
 
 pub(super) struct PlateEdge {
     wall: Slot,
@@ -42,7 +42,7 @@ impl Shape for PlateEdge {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2]) -> Test<L> {
         depth.at_most(v.get(self.wall) * 0.800_001)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{Lane, Mask, Test};
 
 pub(super) struct PlateSurface {
     wall: Slot,
@@ -50,7 +50,7 @@ pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factor
 
 /// Where [`newman_raju`] holds.
 #[inline(always)]
-pub(super) fn is_fitted<L: Lane>([a, c]: [L; 2], wall: L) -> L::Mask {
+pub(super) fn is_fitted<L: Lane>([a, c]: [L; 2], wall: L) -> Test<L> {
     a.at_most(c * 2.0) & (a.above(c * 0.2) | (a * c).below(c.fused(0.6.into(), a) * wall * 1.25))
 }
 
@@ -84,7 +84,7 @@ impl Shape for PlateSurface {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> L::Mask {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
         is_fitted(size, v.get(self.wall)) & size[1].at_most(v.get(self.width) * 0.4)
     }
 }

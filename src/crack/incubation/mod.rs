@@ -138,9 +138,9 @@ incubation
         crack: &mut Crack<L>,
         (driving, swing): (&Driving<L>, Option<&Swing<L>>),
         [age, hours]: [L; 2],
-        on: L::Mask,
+        on: Mask<L>,
         row: &Row,
-    ) -> (L, L::Mask) {
+    ) -> (L, Mask<L>) {
         let (stress, k) = (driving.stress, driving.primary[0]);
         let mut open = on & k.above(0.0) & stress.above(0.0);
         let time = match self {

@@ -65,7 +65,7 @@ impl SigmaD {
         curve: &StressStrain,
         k: L,
         reference: L,
-        on: L::Mask,
+        on: Mask<L>,
     ) -> OnCurve<L> {
         let elastic = k.max(0.0) * v.get(self.per_k);
         curve.neuber(v, (elastic / v.get(curve.modulus) + curve.plastic(v, reference)) * elastic, on)
@@ -78,7 +78,7 @@ impl SigmaD {
         v: &Values<L>,
         cyclic: &StressStrain,
         swing: &Swing<L>,
-        on: L::Mask,
+        on: Mask<L>,
     ) -> L {
         let point = self.ahead(v, cyclic, swing.range(0), swing.range(Swing::<L>::REFERENCE_STRESS), on);
         cyclic.corrected_strain(v, point, swing.range(0) * v.get(self.per_k))
@@ -92,7 +92,7 @@ impl SigmaD {
         cyclic: &StressStrain,
         swing: &Swing<L>,
         mean: L,
-        on: L::Mask,
+        on: Mask<L>,
     ) -> L {
         let (range, compliance) = (self.strain_range(v, cyclic, swing, on), v.get(cyclic.modulus).recip());
         let cycled = range - cyclic.at_strain(v, range, 0.0, on).stress * 0.5 * compliance;
@@ -114,9 +114,9 @@ impl SigmaD {
         crack: &mut Crack<L>,
         (driving, swing): (&Driving<L>, Option<&Swing<L>>),
         [age, hours]: [L; 2],
-        on: L::Mask,
+        on: Mask<L>,
         row: &Row,
-    ) -> (L, L::Mask) {
+    ) -> (L, Mask<L>) {
         kernel!({
             let (k, reference, mut unrelaxed) = (driving.primary[0], driving.stress, L::from(0.0));
             if let (Some((cyclic, _)), Some(swing)) = (&self.fatigue, swing) {
@@ -159,9 +159,9 @@ impl SigmaD {
         v: &Values<L>,
         crack: &mut Crack<L>,
         swing: &Swing<L>,
-        on: L::Mask,
-    ) -> L::Mask {
-        let Some((cyclic, endurance)) = &self.fatigue else { return Mask::none() };
+        on: Mask<L>,
+    ) -> Mask<L> {
+        let Some((cyclic, endurance)) = &self.fatigue else { return Mask::NONE };
         let tip = &mut crack.tip;
         let range = (self.strain_range(v, cyclic, swing, on) + tip.cycle_strain) / 1.5;
         let ln_cycles =

@@ -1,6 +1,6 @@
 //! A creep law under changing stress: strain, time or life-fraction hardening, Nikbin (14), (15), (17).
 
-use super::{AnyCurve, Curve, LAWS, Law, Material, factor};
+use super::{AnyCurve, Curve, LAWS, Law, Material, Powers, factor};
 use crate::expr::{Slot, Values};
 use crate::material::Rupture;
 use crate::numeric::{Lane, Mask, apart, kernel, lane_state};
@@ -48,7 +48,7 @@ pub(crate) struct Loaded<'c, L: Lane> {
     creep: &'c Creep,
     curve: AnyCurve<L>,
     /// The lanes that creep at all.
-    creeping: L::Mask,
+    creeping: Mask<L>,
     /// The logarithm of the hours in one unit of the clock.
     ln_unit: L,
 }
@@ -96,12 +96,12 @@ impl Creep {
     }
 
     #[inline(always)]
-    fn creeps<L: Lane>(&self, v: &Values<L>, stress: L) -> L::Mask {
-        !stress.min(v.get(self.size)).at_most(0.0)
+    fn creeps<L: Lane>(&self, v: &Values<L>, stress: L) -> Mask<L> {
+        !stress.min(v.get(self.size)).at_most(0.0).mask()
     }
 
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: L::Mask) -> Loaded<'_, L> {
+    pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: Mask<L>) -> Loaded<'_, L> {
         let (creeping, ln_unit) = (on & self.creeps(v, stress), self.ln_unit(v, stress, ln_stress));
         Loaded { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_unit }
     }
@@ -114,8 +114,8 @@ impl Creep {
         v: &Values<L>,
         stress: [&L; 2],
         at: &Hardened<L>,
-        on: &L::Mask,
-    ) -> (L, L::Mask) {
+        on: Mask<L>,
+    ) -> (L, Mask<L>) {
         if !self.has_clock() {
             return self.law.ln_rate_at_strain(
                 v,
@@ -127,10 +127,21 @@ impl Creep {
             );
         }
         apart!({
-            let Loaded { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], *on);
+            let Loaded { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], on);
             let ln_rate = curve.ln_rate(at.ln_state + ln_unit);
             (self.creeps(v, *stress[0]).pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
         })
+    }
+
+    /// Whether the rate is a product of powers of the stress and the strain, between any kinks.
+    pub fn is_of_powers(&self) -> bool {
+        self.law.is_of_powers() && !(self.has_clock())
+    }
+
+    /// Those powers, near a stress and its logarithm, and the logarithm of a strain.
+    #[inline(always)]
+    pub fn powers<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Option<Powers<L>> {
+        self.law.powers(v, stress, ln_strain)
     }
 
     /// The logarithm of the rate of the wound clock, for a rule that has one.
@@ -162,7 +173,7 @@ impl Creep {
 
     /// The wound clock of a strain that was all gained at one stress.
     #[inline(always)]
-    pub fn wound_at<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], strain: L, on: L::Mask) -> L {
+    pub fn wound_at<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], strain: L, on: Mask<L>) -> L {
         apart!({
             let loaded = self.at(v, stress, ln_stress, on);
             self.wind(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
@@ -259,7 +270,7 @@ impl<L: Lane> Place<'_, L> {
 
     /// Moves `state` on by some hours, in which it gains `gain`.
     #[inline(always)]
-    pub fn advance(&self, state: &mut Crept<L>, hours: L, gain: L, on: L::Mask) {
+    pub fn advance(&self, state: &mut Crept<L>, hours: L, gain: L, on: Mask<L>) {
         state.strain.grow(on, gain);
         if self.loaded.creep.has_clock() {
             state.clock.grow(on, hours * (-self.loaded.ln_unit).exp());

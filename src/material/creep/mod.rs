@@ -29,18 +29,24 @@ trait Curve<L: Lane> {
 
     fn strain(&self, hours: L) -> L;
     /// The inverse of `strain`.
-    fn hours(&self, strain: L, on: L::Mask) -> L;
+    fn hours(&self, strain: L, on: Mask<L>) -> L;
     fn ln_rate(&self, ln_hours: L) -> L;
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, strain: L, _ln_strain: L, on: L::Mask) -> L {
+    fn ln_rate_at_strain(&self, strain: L, _ln_strain: L, on: Mask<L>) -> L {
         kernel!(self.ln_rate(self.hours(strain, on).ln()))
+    }
+
+    /// The rate near a strain as a product of powers, for a law that is `OF_POWERS`.
+    #[inline(always)]
+    fn powers(&self, _ln_strain: L) -> Option<Powers<L>> {
+        None
     }
 
     /// Whether a rate lies past a kink in the curve.
     #[inline(always)]
-    fn is_past_kink(&self, _ln_rate: L) -> L::Mask {
-        Mask::none()
+    fn is_past_kink(&self, _ln_rate: L) -> Mask<L> {
+        Mask::NONE
     }
 
     /// The hours and the strain at which the curve ends in rupture, if it does.
@@ -48,6 +54,15 @@ trait Curve<L: Lane> {
     fn end(&self) -> Option<[L; 2]> {
         None
     }
+}
+
+/// A creep rate as C σᴺ/εᵖ, which holds as far as any kink.
+pub(crate) struct Powers<L> {
+    /// ln(C σᴺ), N and p.
+    pub ln_rate: L,
+    pub stress_exponent: L,
+    pub hardening: L,
+    pub past_kink: Mask<L>,
 }
 
 /// What a law says of itself, beside its curve.
@@ -84,20 +99,36 @@ macro_rules! laws {
                 v: &Values<L>,
                 [stress, ln_stress]: [&L; 2],
                 at: &Hardened<L>,
-                on: &L::Mask,
-                creeps: impl Fn() -> L::Mask,
-            ) -> (L, L::Mask) {
+                on: Mask<L>,
+                creeps: impl Fn() -> Mask<L>,
+            ) -> (L, Mask<L>) {
                 match self {
                     $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
                         let curve = law.at(v, *stress, *ln_stress);
-                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, *on);
+                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on);
                         (ln_rate, curve.is_past_kink(ln_rate))
                     }
                     Self::$law(law) => apart!({
                         let (curve, creeping) = (law.at(v, *stress, *ln_stress), creeps());
-                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, *on & creeping);
+                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on & creeping);
                         (creeping.pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
                     }),)*
+                }
+            }
+
+            fn is_of_powers(&self) -> bool {
+                match self {
+                    $(Self::$law(_) => <$module::AtStress<f64> as Curve<f64>>::OF_POWERS),*
+                }
+            }
+
+            #[inline(always)]
+            fn powers<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], ln_strain: L) -> Option<Powers<L>> {
+                match self {
+                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
+                        law.at(v, stress, ln_stress).powers(ln_strain)
+                    })*
+                    _ => None,
                 }
             }
 
@@ -116,7 +147,7 @@ macro_rules! laws {
             }
 
             #[inline(always)]
-            fn hours(&self, strain: L, on: L::Mask) -> L {
+            fn hours(&self, strain: L, on: Mask<L>) -> L {
                 match self { $(Self::$law(curve) => apart!(curve.hours(strain, on))),* }
             }
 
@@ -126,7 +157,7 @@ macro_rules! laws {
             }
 
             #[inline(always)]
-            fn is_past_kink(&self, ln_rate: L) -> L::Mask {
+            fn is_past_kink(&self, ln_rate: L) -> Mask<L> {
                 match self { $(Self::$law(curve) => curve.is_past_kink(ln_rate)),* }
             }
 

@@ -1,18 +1,19 @@
 //! Secondary creep: ε̇ = a σⁿ per hour, with σ in MPa. Nikbin (1).
 
-use super::{Curve, Material, Traits, allow, factor};
+use super::{Curve, Material, Powers, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::Lane;
+use crate::numeric::{Lane, Mask};
 
 /// A power of stress, kept as a logarithm. The other laws are built from it too.
 pub(super) struct Norton {
     ln_a: Slot,
-    n: Slot,
+    pub n: Slot,
 }
 
 pub(super) struct AtStress<L> {
-    pub ln_rate: L,
+    ln_rate: L,
+    n: L,
 }
 
 pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
@@ -42,7 +43,7 @@ impl Norton {
 
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, _: L, ln_stress: L) -> AtStress<L> {
-        AtStress { ln_rate: self.ln(v, ln_stress) }
+        AtStress { ln_rate: self.ln(v, ln_stress), n: v.get(self.n) }
     }
 }
 
@@ -55,7 +56,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn hours(&self, strain: L, _: L::Mask) -> L {
+    fn hours(&self, strain: L, _: Mask<L>) -> L {
         strain * (-self.ln_rate).min(700.0).exp()
     }
 
@@ -65,7 +66,17 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, _: L, _: L, _: L::Mask) -> L {
+    fn powers(&self, _: L) -> Option<Powers<L>> {
+        Some(Powers {
+            ln_rate: self.ln_rate,
+            stress_exponent: self.n,
+            hardening: 0.0.into(),
+            past_kink: Mask::NONE,
+        })
+    }
+
+    #[inline(always)]
+    fn ln_rate_at_strain(&self, _: L, _: L, _: Mask<L>) -> L {
         self.ln_rate
     }
 }

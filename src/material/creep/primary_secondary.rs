@@ -51,7 +51,7 @@ impl PrimarySecondary {
 impl<L: Lane> AtStress<L> {
     /// ln t at a positive strain, and the primary and secondary shares of that strain.
     #[inline(always)]
-    fn solve(&self, ln_strain: L, tolerance: f64, on: L::Mask) -> (L, [L; 2]) {
+    fn solve(&self, ln_strain: L, tolerance: f64, on: Mask<L>) -> (L, [L; 2]) {
         let primary = Power { ln_coefficient: self.ln_p - ln_strain, exponent: self.m };
         let secondary = Power { ln_coefficient: self.ln_s - ln_strain, exponent: 1.0.into() };
         two_powers(&primary, &secondary, tolerance, on)
@@ -66,7 +66,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
 
     /// To rounding, since a dwell's strain is a small difference along the curve from here.
     #[inline(always)]
-    fn hours(&self, strain: L, on: L::Mask) -> L {
+    fn hours(&self, strain: L, on: Mask<L>) -> L {
         let begun = strain.above(0.0);
         begun.pick(self.solve(strain.ln(), 1e-3, on & begun).0.exp(), 0.0)
     }
@@ -78,7 +78,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, _: L, ln_strain: L, on: L::Mask) -> L {
+    fn ln_rate_at_strain(&self, _: L, ln_strain: L, on: Mask<L>) -> L {
         kernel!({
             let (ln_hours, [primary, secondary]) = self.solve(ln_strain, self.tolerance, on);
             ln_strain - ln_hours + self.m.fused(primary, secondary).ln()

@@ -1,7 +1,7 @@
 //! The RCC-MR law: strain in per cent = c1 t^c2 σ^n1, until its rate falls to c σⁿ, a fraction per hour.
 
 use super::norton::Norton;
-use super::{Curve, Material, Traits, allow, factor};
+use super::{Curve, Material, Powers, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, Mask};
@@ -20,6 +20,8 @@ pub(super) struct AtStress<L> {
     m: L,
     ln_m: L,
     per_m: L,
+    /// The exponents of stress in P and in S.
+    n: [L; 2],
 }
 
 pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
@@ -46,7 +48,8 @@ impl RccMr {
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, _: L, ln_stress: L) -> AtStress<L> {
         let (ln_p, ln_s) = (self.primary.ln(v, ln_stress), self.secondary.ln(v, ln_stress));
-        AtStress { ln_p, ln_s, m: v.get(self.m[0]), ln_m: v.get(self.m[1]), per_m: v.get(self.m[2]) }
+        let n = [v.get(self.primary.n), v.get(self.secondary.n)];
+        AtStress { ln_p, ln_s, n, m: v.get(self.m[0]), ln_m: v.get(self.m[1]), per_m: v.get(self.m[2]) }
     }
 }
 
@@ -73,7 +76,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn hours(&self, strain: L, _: L::Mask) -> L {
+    fn hours(&self, strain: L, _: Mask<L>) -> L {
         let (ln_hours, ln_switch) = ((strain.ln() - self.ln_p) * self.per_m, self.ln_switch());
         let mut hours = strain.above(0.0).pick(ln_hours.exp(), 0.0);
         let secondary = ln_hours.above(ln_switch);
@@ -89,12 +92,23 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn is_past_kink(&self, ln_rate: L) -> L::Mask {
-        ln_rate.at_most(self.ln_s)
+    fn powers(&self, ln_strain: L) -> Option<Powers<L>> {
+        let past = self.ln_rate_at_strain(ln_strain, ln_strain, Mask::ALL).at_most(self.ln_s);
+        Some(Powers {
+            ln_rate: past.pick(self.ln_s, self.per_m.fused(self.ln_p, self.ln_m)),
+            stress_exponent: past.pick(self.n[1], self.n[0] * self.per_m),
+            hardening: past.pick(0.0, self.per_m - 1.0),
+            past_kink: past.mask(),
+        })
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, _: L, ln_strain: L, _: L::Mask) -> L {
+    fn is_past_kink(&self, ln_rate: L) -> Mask<L> {
+        ln_rate.at_most(self.ln_s).mask()
+    }
+
+    #[inline(always)]
+    fn ln_rate_at_strain(&self, _: L, ln_strain: L, _: Mask<L>) -> L {
         self.per_m.fused(self.ln_p, self.per_m.complement().fused(ln_strain, self.ln_m)).max(self.ln_s)
     }
 }

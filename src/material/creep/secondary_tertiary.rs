@@ -6,7 +6,7 @@ use super::{Curve, Material, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::Rupture;
-use crate::numeric::{Lane, kernel};
+use crate::numeric::{Lane, Mask, kernel};
 
 pub(super) use super::norton::traits;
 
@@ -87,7 +87,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn hours(&self, strain: L, _: L::Mask) -> L {
+    fn hours(&self, strain: L, _: Mask<L>) -> L {
         -self.ln_life.exp() * (ln_left(strain / self.failure_strain) * self.gamma).exp_m1()
     }
 
@@ -97,7 +97,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, strain: L, _: L, _: L::Mask) -> L {
+    fn ln_rate_at_strain(&self, strain: L, _: L, _: Mask<L>) -> L {
         self.ln_secondary + self.gamma.complement() * ln_left(strain / self.failure_strain)
     }
 

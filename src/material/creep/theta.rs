@@ -65,7 +65,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
 
     /// To rounding. Either term alone reaches the strain later than both together.
     #[inline(always)]
-    fn hours(&self, strain: L, on: L::Mask) -> L {
+    fn hours(&self, strain: L, on: Mask<L>) -> L {
         kernel!({
             let [size1, rate1, size3, rate3] = self.0;
             let by_primary = strain.below(size1).pick(-(-strain / size1).ln_1p() / rate1, f64::INFINITY);

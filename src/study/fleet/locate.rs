@@ -152,7 +152,7 @@ impl<'l> Locator<'l> {
         self.variant.model.given.iter().zip(given).for_each(|(&slot, &value)| self.values.put(slot, value));
         self.checks.compute(&self.values);
         let mut cause = f64::NAN;
-        self.checks.check(&self.values, true, &mut cause);
+        self.checks.check(&self.values, crate::numeric::Mask::ALL, &mut cause);
         let Some(&(cause, cell)) = self.blamed.iter().find(|blamed| f64::from(blamed.0) == cause) else {
             return Ok(());
         };

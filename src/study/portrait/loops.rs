@@ -7,7 +7,7 @@ use super::{Path, Sitter, thinned};
 use crate::expr::Values;
 use crate::initiation::{Damage, Source};
 use crate::material::StressStrain;
-use crate::numeric::Fields;
+use crate::numeric::{Fields, Mask};
 use crate::trace::Row;
 
 /// The most loops of one life.
@@ -58,7 +58,9 @@ impl Sitter<'_> {
         let mut begin = |row: usize, first: bool| {
             let (v, initiation) =
                 (self.values(row, self.began(row)), self.section(row)?.initiation.as_ref()?);
-            Some((initiation.begin(&v, &mut damage, 1.0, first, true, &unkept).rise, initiation, v))
+            let mut cycle = Fields::zero();
+            initiation.begin(&v, (&mut damage, &mut cycle), &1.0, [Mask::all_if(first), Mask::ALL], &unkept);
+            Some((cycle.rise, initiation, v))
         };
         if row > 0 {
             begin(row - 1, true)?;
@@ -67,25 +69,25 @@ impl Sitter<'_> {
         let Source::Loop { hysteresis, .. } = &initiation.source else { return None };
         let height = rise.stress_c + damage.datums.reverse;
         rise.stress_c = c;
-        let peak = hysteresis.peak(&v, &rise, datum, e, true);
+        let peak = hysteresis.peak(&v, &rise, datum, e, Mask::ALL);
         let same = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b.abs() + 1e-12;
         if !(same(height, c + datum) && same((peak.strain + creep).max(rise.strain_ghj), range)) {
             return None;
         }
 
-        let (start, hot) = (&hysteresis.start, &hysteresis.hot);
+        let (start, hot) = (&hysteresis.start.curve, &hysteresis.hot.curve);
         let elastic =
             |from: [f64; 2], stress: f64| [from[0] + (stress - from[1]) / v.get(start.modulus), stress];
         let (a, c) = ([0.0, -datum], [rise.strain_abc, c]);
         let d = elastic(c, d);
         let e = elastic([d[0] + creep, d[1]], e);
-        let g = if peak.yields { [peak.strain + creep, g] } else { elastic(e, g) };
+        let g = if peak.yields.any() { [peak.strain + creep, g] } else { elastic(e, g) };
         let mut path = branch(&v, start, [a, c], |stress| stress + datum);
         path.extend([d, e]);
         path.extend(branch(&v, hot, [e, g], |stress| 2.0 * stress));
 
-        let drop = match hysteresis.wsef {
-            Some(_) => hot.at_strain(&v, rise.strain_ghj, 1.0, true).stress,
+        let drop = match hysteresis.hot.wsef {
+            Some(_) => hot.at_strain(&v, rise.strain_ghj, 1.0, Mask::ALL).stress,
             None => stress_at(&v, hot, rise.plastic_ghj, rise.strain_ghj),
         };
         // The fall is measured from the higher of the two peaks. One that is much the taller half of the

@@ -1,0 +1,67 @@
+//! Half a hysteresis loop, from its elastic range. "C.n" is an equation of the Hysteresis note.
+
+use std::cell::LazyCell;
+
+use crate::expr::{Graph, Slot, Values};
+use crate::material::StressStrain;
+use crate::numeric::{Chart, Lane, Mask, Miss, apart};
+
+/// The half loops on one cyclic curve.
+pub(crate) struct Halves {
+    pub curve: StressStrain,
+    /// The weld's strain enhancement factor.
+    pub wsef: Option<Slot>,
+    /// In units of the curve's knee, a half loop depends only on β, ν and the WSEF. If no trial changes
+    /// those, this holds its stress and strains over their elastic values; and one over the knee's stress.
+    chart: Option<(Chart<4>, Slot)>,
+}
+
+impl Halves {
+    pub fn new(graph: &Graph, curve: StressStrain, wsef: Option<Slot>) -> Self {
+        let unit = Self { curve: curve.in_units_of_knee(graph), wsef, chart: None };
+        let v = LazyCell::new(|| Values::new(&graph.constants(), 1e-3));
+        let ratios = |elastic: f64| {
+            let [stress, strain, plastic] = unit.solve(&v, elastic, Mask::ALL).map(|x| x / elastic);
+            // A fourth fills a vector register.
+            [stress, strain, plastic, 1.0]
+        };
+        let constants: Vec<_> = [curve.exponent, curve.poisson].into_iter().chain(wsef).collect();
+        let chart = graph.chart("half", &constants, Miss::Relative, ratios);
+        Self { chart: chart.map(|chart| (chart, (1.0 / curve.knee(graph)).slot())), curve, wsef }
+    }
+
+    /// The first few of: the stress range, the strain range, and the plastic range of parent metal.
+    #[inline(always)]
+    pub fn at<L: Lane, const FEW: usize>(&self, v: &Values<L>, elastic: L, on: Mask<L>) -> [L; FEW] {
+        let (mut half, mut unknown) = ([elastic; FEW], on);
+        if let Some((chart, per_knee)) = &self.chart {
+            unknown = on & chart.at(&(elastic * v.get(*per_knee)), &mut half);
+            half[0] = half[0] * elastic;
+            for strain in &mut half[1..] {
+                *strain = *strain * (elastic * v.get(self.curve.compliance));
+            }
+        }
+        if unknown.any() {
+            apart!(for (own, solved) in half.iter_mut().zip(self.solve(v, elastic, unknown)) {
+                own.set(unknown, solved);
+            });
+        }
+        half
+    }
+
+    /// Neuber's rule (C.1, C.2, C.19, C.35), the volumetric correction, and for a weld the strain enhancement
+    /// and the stress that goes with it (C.8 to C.11, C.20, C.21).
+    #[inline(always)]
+    fn solve<L: Lane>(&self, v: &Values<L>, elastic: L, on: Mask<L>) -> [L; 3] {
+        apart!({
+            let curve = &self.curve;
+            let parent = curve.neuber(v, elastic.squared() * v.get(curve.compliance), on);
+            let (mut stress, mut strain) = (parent.stress, curve.corrected_strain(v, parent, elastic));
+            if let Some(wsef) = self.wsef {
+                strain = strain * v.get(wsef);
+                stress = curve.at_strain(v, strain, 0.0, on).stress;
+            }
+            [stress, strain, parent.plastic]
+        })
+    }
+}
