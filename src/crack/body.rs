@@ -1,8 +1,8 @@
 //! A section with a `[geometry]`, through one kind of cycle.
 
-use super::failure::{Checked, LEAK, Station, Verdict};
+use super::failure::{Checked, Station, Verdict};
 use super::fatigue::{FatigueGrowth, Swing};
-use super::geometry::{Geometry, H1, Load, Look};
+use super::geometry::{Front, Geometry, H1, Load};
 use super::incubation::Incubation;
 use super::ligament::Ligament;
 use super::short::ShortCrack;
@@ -12,7 +12,7 @@ use super::transient::Growth;
 use super::volume45::{Reference, Volume45};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Notice, Values};
-use crate::numeric::{Fields, Lane, Mask, apart};
+use crate::numeric::{Lane, Mask, apart, bits, each, rarely};
 use crate::trace::{Column, Row};
 
 pub(crate) const GROWTH_KEYS: [&str; 14] = [
@@ -35,14 +35,34 @@ pub(crate) const GROWTH_KEYS: [&str; 14] = [
 /// Above this crack velocity λ, C(t) does not govern creep growth.
 pub(crate) const MOST_VELOCITY: f64 = 0.5;
 
+/// What one kind of cycle needs to know of the loads of the others.
+#[derive(Clone, Copy)]
+pub(crate) struct Loading {
+    /// Some state has a `thermal_shock`.
+    shocked: bool,
+    lasting: u32,
+}
+
+impl Loading {
+    pub fn of(duties: &[Duty]) -> Self {
+        let has = |state, load| duties.iter().any(|duty| !duty.load(state, load).is_zero());
+        Self {
+            shocked: State::FOUR.into_iter().any(|state| has(state, "thermal_shock")),
+            lasting: bits(CRACK_LOADS.map(|load| has(State::Shutdown, load))),
+        }
+    }
+}
+
 pub(crate) struct Body {
     /// At the age with which the cycle starts.
     pub geometry: Geometry,
     pub stations: [Station; 4],
     /// The states whose check can find a failure: not one with no load, nor a trip just like the dwell.
     telling: [bool; 4],
-    /// The states whose loads are not those of an earlier one.
-    distinct: [bool; 4],
+    /// A bit for each state whose loads are not those of an earlier one.
+    distinct: u32,
+    /// A bit for each load that some shutdown of the study has.
+    lasting: u32,
     pub(super) dwell: Dwell,
     fatigue: Option<FatigueGrowth>,
     pub short: Option<ShortCrack>,
@@ -60,6 +80,8 @@ pub(super) struct Dwell {
     pub too_fast: Notice,
     /// A bit for each state of the equations that can change.
     pub changing: u32,
+    /// C(t) is C* from the reference stress, creep hardens by strain, and nothing else follows C*.
+    pub plain: bool,
 }
 
 impl Dwell {
@@ -70,8 +92,7 @@ impl Dwell {
 }
 
 impl Body {
-    /// `shocked` says that some cycle of the study has a `thermal_shock`.
-    pub fn read(duty: &Duty, checked: &Checked, shocked: bool) -> Self {
+    pub fn read(duty: &Duty, checked: &Checked, Loading { shocked, lasting }: Loading) -> Self {
         let [geometry, aged] = [State::Steady, State::Dwell]
             .map(|state| Geometry::read(&duty.aged_section("geometry", state), shocked));
         let (keys, growth) =
@@ -83,20 +104,29 @@ impl Body {
         let loaded = |state| {
             !CRACK_LOADS.into_iter().all(|key| duty.load(state, key).is_zero()) || !geometry.is_settled()
         };
+        let too_fast = format!(
+            "the crack velocity λ passed {MOST_VELOCITY}, above which C(t) does not govern creep growth and the \
+             rate may be too low"
+        );
+        let dwell = Dwell {
+            station,
+            geometry: aged,
+            ligament: Ligament::read(duty, checked),
+            growth: Growth::read(duty),
+            h1: keys.has("h1").then(|| H1::read(&keys.table("h1"))),
+            incubation: Incubation::read(duty),
+            too_fast: keys.reader.notice(too_fast),
+            changing: 0,
+            plain: false,
+        };
         Self {
-telling: [true, true, !same, loaded(State::Shutdown)],
-distinct: [0, 1, 2, 3].map(|i| !stations[..i].iter().any(|other| other.is_loaded_like(&stations[i]))),
-stations,
-dwell: Dwell {
-station,
-geometry: aged,
-                ligament: Ligament::read(duty, checked),
-                growth: Growth::read(duty),
-                h1: keys.has("h1").then(|| H1::read(&keys.table("h1"))),
-                incubation: Incubation::read(duty),
-changing: 0,
-                too_fast: keys.reader.notice(format!("the crack velocity λ passed {MOST_VELOCITY}, above which C(t) does not govern creep growth and the rate may be too low")),
-            }.with_changing_states(),
+            telling: [true, true, !same, loaded(State::Shutdown)],
+            distinct: bits(
+                [0, 1, 2, 3].map(|i| stations[..i].iter().all(|it| it.loads != stations[i].loads)),
+            ),
+            lasting,
+            stations,
+            dwell: dwell.with_changing_states(),
             geometry,
             fatigue: FatigueGrowth::read(duty),
             short: ShortCrack::read(duty),
@@ -132,7 +162,7 @@ changing: 0,
         let clocked = creep.as_ref().is_some_and(|creep| creep.has_clock());
         let relaxes = self.dwell.volume45().is_some() && !self.restart;
         let changes = [true, self.is_surface(), creep.is_some(), rupture.is_some(), clocked, relaxes];
-        changes.into_iter().rev().fold(0, |bits, changes| bits << 1 | u32::from(changes))
+        bits(changes)
     }
 
     /// Whether fatigue growth needs the creep damage of each cycle.
@@ -169,8 +199,9 @@ changing: 0,
     /// Remembers the shutdown, from which the next cycle's range starts.
     #[inline(always)]
     pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) {
-        let loads = self.stations[State::Shutdown as usize].loads(v);
-        crack.shutdown.restore(on, &loads);
+        for load in each(self.lasting) {
+            crack.shutdown[load].set(on, self.stations[State::Shutdown as usize].loads.one(v, load));
+        }
     }
 
     pub fn relaxes_uncracked(&self) -> bool {
@@ -205,25 +236,23 @@ changing: 0,
         (crack, Bench { look, .. }): (&Crack<L>, &mut Bench<L>),
         state: State,
         on: Mask<L>,
-    ) -> Option<Box<Verdict<L>>> {
+    ) -> Option<Verdict<L>> {
         if !self.telling[state as usize] {
             return None;
         }
-        apart!({
-            let station = &self.stations[state as usize];
-            self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
-            self.geometry.drive(v, &station.loads(v), look);
-            let margins = station.margins(v, &look.driving, crack.size[0], self.geometry.points());
-            let failed = margins[0].at_least(0.0) | margins[1].at_least(0.0) | margins[LEAK].at_least(0.0);
-            let ended = on & (failed | !look.driving.is_defined());
-            if !ended.any() {
-                return None;
-            }
-            let mut verdict = Verdict { undefined: on & !look.driving.is_defined(), ..Verdict::none() };
-            verdict.judge(margins, on);
+        let (station, [depth, length]) = (&self.stations[state as usize], &crack.size);
+        self.geometry.look(v, [depth, length], &station.loads, on, look);
+        let driving = &look.driving;
+        let doubtful = on & !apart!(station.is_clear(v, driving, *depth).mask());
+        if !doubtful.any() {
+            return None;
+        }
+        rarely!({
+            let mut verdict = Verdict { undefined: doubtful & !driving.is_defined(), ..Verdict::none() };
+            verdict.judge(station.margins(v, driving, *depth, self.geometry.points()), doubtful);
             // The next dwell checks the range of validity for those that go on.
-            self.geometry.check(v, crack.size, ended);
-            Some(Box::new(verdict))
+            self.geometry.check(v, &crack.size, verdict.ended());
+            Some(verdict)
         })
     }
 
@@ -232,49 +261,26 @@ changing: 0,
     pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: Mask<L>) -> Mask<L> {
         let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
         if leaked.any() {
-            apart!(self.geometry.check(v, crack.size, leaked));
+            self.geometry.check(v, &crack.size, leaked);
         }
         leaked
     }
 
     /// The extremes of the cycle, over the previous shutdown and the four states.
     #[inline(always)]
-    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: Mask<L>) -> Swing<L> {
+    fn swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, front: &Front<L>, whole: bool) -> Swing<L> {
         let mut swing = Swing::empty();
-        self.swing(v, crack, &mut Look::blank(), on, &mut swing);
+        swing.widen(v, (&self.geometry, front), &crack.shutdown, whole);
+        for state in each(self.distinct) {
+            swing.widen(v, (&self.geometry, front), &self.stations[state].loads(v), whole);
+        }
         swing
     }
 
-    /// Widens `swing` to them.
+    /// Those of K, and of the stresses too.
     #[inline(always)]
-    fn swing<L: Lane>(
-        &self,
-        v: &Values<L>,
-        crack: &Crack<L>,
-        look: &mut Look<L>,
-        on: Mask<L>,
-        swing: &mut Swing<L>,
-    ) {
-        self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
-        self.widen(v, swing, look, &crack.shutdown);
-        for state in 0..4 {
-            if self.distinct[state] {
-                self.widen(v, swing, look, &self.stations[state].loads(v));
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn widen<L: Lane>(&self, v: &Values<L>, swing: &mut Swing<L>, look: &mut Look<L>, loads: &[L; 6]) {
-        apart!({
-            let by_stress = self.dwell.incubation.as_ref().is_some_and(Incubation::counts_fatigue);
-            if by_stress {
-                look.driving = self.geometry.driving(v, &look.front, loads);
-            } else {
-                self.geometry.both_k(v, &look.front, loads, &mut look.driving);
-            }
-            swing.widen(&look.driving, loads, by_stress);
-        });
+    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> Swing<L> {
+        apart!(self.swing(v, crack, &self.geometry.front(v, crack.size), true))
     }
 
     /// The fatigue step of a deep crack, after a dwell that did the creep damage `damage`.
@@ -288,11 +294,12 @@ changing: 0,
         row: &Row,
     ) {
         let Some(fatigue) = &self.fatigue else { return };
-        apart!({
-            let mut swing = Swing::empty();
-            self.swing(v, crack, look, on, &mut swing);
-            fatigue.step(v, crack, (&self.geometry, &look.front, &swing), damage, on, row);
-        });
+        self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
+        let swing = match fatigue.needs_stresses() {
+            true => self.whole_swing(v, crack),
+            false => apart!(self.swing(v, crack, &look.front, false)),
+        };
+        fatigue.step(v, crack, (&self.geometry, &look.front, &swing), damage, on, row);
     }
 
     /// Ends the cycle of a crack that is incubating. Returns the lanes in which that completes it.
@@ -300,7 +307,7 @@ changing: 0,
     pub fn incubate_by_fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) -> Mask<L> {
         match &self.dwell.incubation {
             Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => apart!({
-                let swing = self.whole_swing(v, crack, on);
+                let swing = self.whole_swing(v, crack);
                 let done = method.end_cycle(v, crack, &swing, on);
                 crack.incubated.set(done, true);
                 done

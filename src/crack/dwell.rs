@@ -44,11 +44,10 @@ impl Body {
         row: &Row,
     ) -> Dwelt<L> {
         let (dwell, zero) = (&self.dwell, L::from(0.0));
-        let loads = &dwell.station.loads(v);
         let mut dwelt =
             Dwelt { hours: zero, verdict: Verdict::none(), released: Mask::NONE, released_after: zero };
-        dwell.geometry.check(v, crack.size, on);
-        self.renew(v, crack, loads, on & crack.fresh);
+        dwell.geometry.check(v, &crack.size, on);
+        self.renew(v, crack, on & crack.fresh);
         let waiting = (on & !crack.growing).any();
         let (mut incubated_after, mut going) = (L::from(f64::INFINITY), on);
         if waiting {
@@ -59,14 +58,13 @@ impl Body {
             if waiting {
                 crack.incubated.set(going & incubated_after.at_most(dwelt.hours), true);
             }
-            let equations = self.equations(v, crack, loads, [going, short]);
+            let equations = self.equations(v, crack, [going, short]);
             let mut y = equations.states(dwelt.hours);
             let look = &mut bench.look;
             equations.look(&y, look);
-            let calm = equations.margin(&y, look).below(0.0) & look.driving.is_defined();
-            if (going & !calm).any() {
+            if (going & !equations.calm(&y, look, going)).any() {
                 apart!({
-                    let margins = self.equations(v, crack, loads, [going, short]).margins(&y, look);
+                    let margins = self.equations(v, crack, [going, short]).margins(&y, look);
                     dwelt.verdict.undefined = dwelt.verdict.undefined | (going & !look.driving.is_defined());
                     dwelt.verdict.judge(margins.failure, going);
                     crack.doubled.set(going & margins.redistributed.at_least(0.0), false);
@@ -92,7 +90,7 @@ impl Body {
                 break;
             }
 
-            let equations = self.equations(v, crack, loads, [going, short]);
+            let equations = self.equations(v, crack, [going, short]);
             let rest = going & !equations.stride(&mut y, bench, [&age, &until], going);
             let mut event = Mask::NONE;
             if rest.any() {
@@ -124,7 +122,7 @@ impl Body {
                 crack.size[0].set(leaked, v.get(dwell.station.limit_depth));
                 dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
             }
-            dwell.geometry.check(v, crack.size, going);
+            dwell.geometry.check(v, &crack.size, going);
             going = going & (event | dwelt.hours.below(hours));
             if !going.any() {
                 break;
@@ -139,16 +137,15 @@ impl Body {
         &'e self,
         v: &'e Values<L>,
         crack: &'e Crack<L>,
-        loads: &'e [L; 6],
         [on, short]: [Mask<L>; 2],
     ) -> Equations<'e, L> {
         let advancing = on & crack.growing & !short;
-        Equations { dwell: &self.dwell, v, crack, loads, on, advancing }
+        Equations { dwell: &self.dwell, v, crack, on, advancing }
     }
 
     /// Starts the transient of a new crack, or of a new dwell with `restart`.
     #[inline(always)]
-    fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, loads: &[L; 6], on: Mask<L>) {
+    fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) {
         if !on.any() {
             return;
         }
@@ -157,7 +154,7 @@ impl Body {
         crack.doubled.set(on, true);
         if let Some(method) = self.dwell.volume45() {
             apart!({
-                let geometry = &self.dwell.geometry;
+                let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
                 let front = geometry.front(v, crack.size);
                 method.start(
                     v,
@@ -195,7 +192,7 @@ impl Body {
                 let waiting = waiting & driving.is_defined();
                 let swing = incubation.counts_fatigue().then(
                     #[inline(always)]
-                    || self.whole_swing(v, crack, waiting),
+                    || self.whole_swing(v, crack),
                 );
                 let (after, stuck) =
                     incubation.dwell(v, crack, (&driving, swing.as_ref()), span, waiting, row);

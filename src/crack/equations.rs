@@ -10,11 +10,10 @@ use super::failure::RUPTURE;
 use super::geometry::Look;
 use super::rates::Workings;
 use super::state::Crack;
-
+use super::transient::Growth;
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
-
 use crate::numeric::ode::{self, System, Tableau};
 use crate::numeric::{Fields, Lane, Mask, apart, each};
 
@@ -39,7 +38,6 @@ pub(super) struct Equations<'e, L: Lane> {
     pub v: &'e Values<L>,
     /// As it was at the start.
     pub crack: &'e Crack<L>,
-    pub loads: &'e [L; 6],
     pub on: Mask<L>,
     /// The lanes in which creep grows the crack.
     pub advancing: Mask<L>,
@@ -78,7 +76,12 @@ impl Dwell {
             (INCUBATION, incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star())),
             (CLOCK, ligament.creep.as_ref().is_some_and(|creep| creep.has_clock())),
         ];
+        let is_steady = |growth: &Growth| growth.power.is_none();
         Self {
+            plain: growth.as_ref().is_none_or(is_steady)
+                && self.h1.is_none()
+                && !changes[INCUBATION].1
+                && !changes[CLOCK].1,
             changing: changes.into_iter().map(|(state, changes)| u32::from(changes) << state).sum(),
             ..self
         }
@@ -155,10 +158,38 @@ impl<L: Lane> Equations<'_, L> {
     /// Makes `look` that of the states `y`.
     #[inline(always)]
     pub fn look(&self, y: &Y<L>, look: &mut Look<L>) {
-        apart!({
-            self.dwell.geometry.recall(self.v, [&y[DEPTH], &y[LENGTH]], self.on, look);
-            self.dwell.geometry.drive(self.v, self.loads, look);
-        });
+        self.dwell.geometry.look(self.v, [&y[DEPTH], &y[LENGTH]], &self.dwell.station.loads, self.on, look);
+    }
+
+    #[inline(always)]
+    pub fn loads(&self) -> [L; 6] {
+        self.dwell.station.loads(self.v)
+    }
+
+    /// Those of some lanes in which the geometry has an answer and every margin is negative.
+    #[inline(always)]
+    pub fn calm(&self, y: &Y<L>, look: &Look<L>, on: Mask<L>) -> Mask<L> {
+        let (v, Dwell { ligament, growth, station, .. }) = (self.v, self.dwell);
+        let mut clear = Mask::NONE;
+        if self.dwell.plain && !ligament.creep.as_ref().is_some_and(|creep| creep.ends()) {
+            clear = apart!({
+                let mut clear = station.is_clear(v, &look.driving, y[DEPTH]);
+                if ligament.ruptures {
+                    clear = clear & y[DAMAGE].below(1.0);
+                }
+                match growth {
+                    Some(growth) if self.crack.doubled.any() => {
+                        (growth.redistribution(v, &look.driving, y[STRAIN]).below(0.0) | !self.crack.doubled)
+                            & clear
+                    }
+                    _ => clear.mask(),
+                }
+            });
+        }
+        if !(on & !clear).any() {
+            return on;
+        }
+        apart!(on & (self.margin(y, look).below(0.0) & look.driving.is_defined()))
     }
 
     /// The greatest of the margins.
@@ -186,7 +217,7 @@ impl<L: Lane> Equations<'_, L> {
         }
         if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends()) {
             failure[RUPTURE] = failure[RUPTURE].max(apart!({
-                let at = Reference { geometry, front, loads: self.loads, driving };
+                let at = Reference { geometry, front, loads: &self.loads(), driving };
                 let stress = match self.dwell.volume45() {
                     Some(method) => method.stress(v, &at, y[XI].max(0.0))[0],
                     None => driving.stress,
@@ -230,7 +261,7 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
             for state in each(self.curved()) {
                 slopes[state] = slopes[state] * slowness;
             }
-            workings.past_kink
+            workings.past_kink.pick(1.0, 0.0)
         })
     }
 

@@ -1,11 +1,11 @@
 //! The ways in which a section fails, as margins that reach zero when it does.
 
-use super::geometry::Driving;
+use super::geometry::{Driving, Loads};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Material, OnCurve, StressStrain};
-use crate::numeric::{Lane, Mask, apart};
+use crate::numeric::{Lane, Mask, Test, apart, rarely};
 use crate::trace::{Column, Row};
 
 /// In the order in which they rank when met at the same instant.
@@ -82,17 +82,35 @@ impl Diagram {
         Self { yield_strength: material.yield_strength().slot(), curve }
     }
 
+    /// A value of (Kp + Ks)/toughness under which there is no fracture.
+    #[inline(always)]
+    fn safe<L: Lane>(&self, v: &Values<L>, stress: L) -> L {
+        if self.curve.is_none() {
+            return under_option1(stress / v.get(self.yield_strength));
+        }
+        rarely!({
+            let [lr, limit] = self.at(v, stress);
+            less_any_rho(lr, limit) - 1e-9
+        })
+    }
+
     /// Lr and f(Lr): Ainsworth (21), or (19).
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, stress: L) -> [L; 2] {
         let lr = stress / v.get(self.yield_strength);
         let Some(curve) = &self.curve else {
-            let lr2 = lr.squared();
-            return [lr, (lr2 * 0.14).complement() * ((lr2.squared() * lr2 * -0.65).rough_exp() * 0.7 + 0.3)];
+            return [lr, option1(lr)];
         };
         let strain = curve.strain(v, OnCurve { stress, plastic: curve.plastic(v, stress) });
         [lr, option2(stress.above(0.0).pick(v.get(curve.modulus) * strain / stress, 1.0), lr)]
     }
+}
+
+/// f = (1 − 0.14 Lr²)(0.3 + 0.7 exp(−0.65 Lr⁶)).
+#[inline(always)]
+fn option1<L: Lane>(lr: L) -> L {
+    let lr2 = lr.squared();
+    (lr2 * 0.14).complement() * ((lr2.squared() * lr2 * -0.65).rough_exp() * 0.7 + 0.3)
 }
 
 /// f = [E ε/σ + Lr²/(2 E ε/σ)]^−½, from the ratio E ε/σ.
@@ -114,9 +132,22 @@ fn rho_share<L: Lane>(lr: L) -> L {
     ((-lr + 1.05) * 4.0).max(0.0).min(1.0)
 }
 
+/// f(Lr), less more than ρ can be: ρ₁ is under 0.26.
+#[inline(always)]
+fn less_any_rho<L: Lane>(lr: L, limit: L) -> L {
+    rho_share(lr).fused((-0.26).into(), limit)
+}
+
+/// Lies under Option 1's curve by more than ρ can be.
+#[inline(always)]
+fn under_option1<L: Lane>(lr: L) -> L {
+    let steep = lr.polynomial([1.92, -1.37]).max(lr.squared().polynomial([0.299, -0.042]));
+    lr.polynomial([0.73, -0.24]).min(steep)
+}
+
 /// One state of a cycle: its loads, and the strength of the material at its temperature.
 pub(crate) struct Station {
-    loads: [Slot; 6],
+    pub loads: Loads,
     pub flow: Option<Slot>,
     pub fracture: Option<(Slot, Diagram)>,
     pub limit_depth: Slot,
@@ -133,17 +164,13 @@ impl Station {
         // A crack that is through the wall has leaked, whatever is ignored.
         let through = wall * (1.0 - 1e-5);
         Self {
-            loads: CRACK_LOADS.map(|key| duty.load(state, key).slot()),
+            loads: Loads::new(CRACK_LOADS.map(|key| duty.load(state, key))),
             flow: checked.has("collapse").then(|| material.flow_stress().slot()),
             fracture: checked
                 .has("fracture")
                 .then(|| (material.toughness().slot(), Diagram::read(&material, &growth))),
             limit_depth: if checked.has("leak") { limit.min(through) } else { through }.slot(),
         }
-    }
-
-    pub fn is_loaded_like(&self, other: &Self) -> bool {
-        self.loads == other.loads
     }
 
     /// Whether it judges any crack as `other` does.
@@ -163,8 +190,7 @@ impl Station {
 
     #[inline(always)]
     pub fn loads<L: Lane>(&self, v: &Values<L>) -> [L; 6] {
-        let [a, b, c, d, e, f] = self.loads;
-        [v.get(a), v.get(b), v.get(c), v.get(d), v.get(e), v.get(f)]
+        self.loads.get(v)
     }
 
     /// Those of collapse, fracture and leak; that of rupture is left negative.
@@ -174,6 +200,20 @@ impl Station {
         let collapse =
             if let Some(flow) = self.flow { driving.stress / v.get(flow) - 1.0 } else { (-1.0).into() };
         [collapse, fracture, depth / v.get(self.limit_depth) - 1.0, (-1.0).into()]
+    }
+
+    /// The lanes in which all those margins are plainly negative. It is far quicker than they are.
+    #[inline(always)]
+    pub fn is_clear<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, depth: L) -> Test<L> {
+        let mut clear = depth.below(v.get(self.limit_depth)) & driving.is_defined();
+        if let Some(flow) = self.flow {
+            clear = clear & driving.stress.below(v.get(flow));
+        }
+        if let Some((toughness, diagram)) = &self.fracture {
+            let safe = diagram.safe(v, driving.stress) * v.get(*toughness);
+            clear = clear & total_k(driving, 0).max(total_k(driving, 1)).below(safe);
+        }
+        clear
     }
 
     #[inline(always)]
@@ -186,8 +226,8 @@ impl Station {
                 most = most.max(total_k(driving, 1));
             }
             most = most / v.get(*toughness);
-            // ρ₁ is under 0.26, so it is worth its cost only near the curve.
-            let near = most.at_least(rho_share(lr).fused((-0.26).into(), limit)) & lr.below(1.05);
+            // ρ is worth its cost only near the curve.
+            let near = most.at_least(less_any_rho(lr, limit)) & lr.below(1.05);
             if near.any() {
                 for point in 0..points {
                     most.set(near, most.max(kr(driving, point, lr, v.get(*toughness))));
@@ -220,4 +260,18 @@ fn kr<L: Lane>(driving: &Driving<L>, point: usize, lr: L, toughness: L) -> L {
     let interaction = rho(secondary.max(1e-300) * lr / primary, lr);
     total_k(driving, point) / toughness
         + (primary.above(0.0) & secondary.above(0.0) & lr.below(1.05)).pick(interaction, 0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_check_never_clears_a_fracture() {
+        let most_rho = (1..1000).map(|i| rho(f64::from(i) * 0.01, 0.0)).fold(0.0, f64::max);
+        assert!((0.25..0.26).contains(&most_rho));
+        for lr in (0..100_000).map(|i| f64::from(i) * 1e-4) {
+            assert!(under_option1(lr) < less_any_rho(lr, option1(lr)), "{lr}");
+        }
+    }
 }

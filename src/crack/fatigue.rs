@@ -26,20 +26,23 @@ impl<L: Lane> Swing<L> {
         Self { low: [f64::INFINITY.into(); 4], high: [f64::NEG_INFINITY.into(); 4] }
     }
 
-    /// Takes in one state. Its reference stress counts only if `by_stress`, and then as negative where the
+    /// Takes in one state's K, and if `whole` its stresses. The reference stress counts as negative where the
     /// primary load closes the crack.
     #[inline(always)]
     pub fn widen(
         &mut self,
-        Driving { stress, primary, secondary }: &Driving<L>,
+        v: &Values<L>,
+        (geometry, front): (&Geometry, &Front<L>),
         loads: &[L; 6],
-        by_stress: bool,
+        whole: bool,
     ) {
-        self.take(0, primary[0] + secondary[0]);
-        self.take(1, primary[1] + secondary[1]);
-        self.take(Self::MEMBRANE, loads[0] + loads[3]);
-        if by_stress {
-            self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).pick(-*stress, *stress));
+        let [deepest, surface] = geometry.total_k(v, front, loads);
+        self.take(0, deepest);
+        self.take(1, surface);
+        if whole {
+            let Driving { stress, primary, .. } = geometry.driving(v, front, loads);
+            self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).pick(-stress, stress));
+            self.take(Self::MEMBRANE, loads[0] + loads[3]);
         }
     }
 
@@ -100,6 +103,10 @@ impl FatigueGrowth {
         };
         let zone_scale = damaged.then(|| (1000.0 / (4.0 * PI) / hot.yield_strength().pow(2.0)).slot());
         Some(Self { paris: Paris::read(&hot), plasticity, zone_scale })
+    }
+
+    pub fn needs_stresses(&self) -> bool {
+        matches!(self.plasticity, Plasticity::Displacement(_))
     }
 
     pub fn has_damaged_zone(&self) -> bool {

@@ -6,7 +6,7 @@ use crate::duty::{Duty, State};
 use crate::expr::Values;
 use crate::material::creep::SecondaryTertiary;
 use crate::material::{Creep, Rupture};
-use crate::numeric::{Lane, Mask, apart, kernel};
+use crate::numeric::{Lane, Mask, kernel, rarely};
 
 pub(crate) struct Ligament {
     /// Absent if nothing needs the strain.
@@ -68,7 +68,7 @@ impl Ligament {
         }
         if let Some(creep) = self.creep.as_ref().filter(|creep| creep.ends()) {
             hours_left =
-                hours_left.min(apart!(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left()));
+                hours_left.min(rarely!(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left()));
         }
         Intact { stress, ln_stress, rate, hours_left }
     }
@@ -98,7 +98,7 @@ impl Ligament {
         on: Mask<L>,
     ) {
         if let (Some(creep), true) = (&self.creep, on.any()) {
-            apart!({
+            rarely!({
                 let loaded = creep.at(v, stress[0], stress[1], on);
                 let place = loaded.place(crack.crept);
                 place.advance(&mut crack.crept, hours, place.gain(hours), on);

@@ -16,7 +16,7 @@ mod stride;
 mod transient;
 mod volume45;
 
-pub(crate) use body::{Body, GROWTH_KEYS, MOST_VELOCITY};
+pub(crate) use body::{Body, GROWTH_KEYS, Loading, MOST_VELOCITY};
 pub(crate) use failure::{Checked, FAILURES, Station, Verdict};
 pub(crate) use ligament::Ligament;
 pub use reserve::Reserves;

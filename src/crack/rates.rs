@@ -24,8 +24,8 @@ lane_state! {
         ln_rate: L,
         ln_c_star: L,
         ln_c: L,
-        /// Set if the creep law is past its kink.
-        past_kink: L,
+        /// The creep law is past its kink.
+        past_kink: Mask<L>,
     }
 }
 
@@ -46,87 +46,119 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     pub fn rates(&self, y: &Y<L>, look: &Look<L>, rates: &mut Y<L>, w: &mut Workings<L>, counted: Mask<L>) {
         Work::Rates.count();
-        apart!({
-            let (v, Dwell { ligament, incubation, .. }) = (self.v, self.dwell);
-            let (stress, ln_stress) = (&look.driving.stress, &look.driving.stress.rough_ln());
-            (w.loading[0], w.loading[1], w.stress, rates[HOURS]) = (*stress, *ln_stress, *stress, 1.0.into());
-            if let Some(rupture) = &ligament.rupture {
-                rates[DAMAGE] = rupture.ln_rate(v, *stress, *ln_stress).rough_exp();
-            }
-            let Some(creep) = &ligament.creep else { return };
+        match self.dwell.plain {
+            true => apart!(self.rates_of::<true>(y, look, rates, w, counted)),
+            false => apart!(self.rates_of::<false>(y, look, rates, w, counted)),
+        }
+    }
 
-            let stretched;
-            let (since, stretch) = if self.power().is_some() {
-                stretched = self.stretch(creep, y);
-                (&stretched[0], Some(&stretched))
-            } else {
-                (&y[STRAIN], None)
-            };
-            let (strain, mut wound, rewound) = (self.strain_before() + *since, &y[CLOCK], &mut None);
-            if creep.has_clock() && stretch.is_some() {
-                let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
-                wound = rewound
-                    .insert(first.pick(creep.wound_at(v, [*stress, *ln_stress], strain, first), *wound));
-            }
-            let hardened = &creep.hardened(v, strain, wound);
-            let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
-            let ln_rate = ln_rate.min(LN_FASTEST);
-            (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink.pick(1.0, 0.0));
-            let now = Moment { look, creep, hardened, since, counted };
+    /// It is compiled a second time without the branches that a `PLAIN` dwell never takes.
+    #[inline(always)]
+    fn rates_of<const PLAIN: bool>(
+        &self,
+        y: &Y<L>,
+        look: &Look<L>,
+        rates: &mut Y<L>,
+        w: &mut Workings<L>,
+        counted: Mask<L>,
+    ) {
+        let (v, Dwell { ligament, incubation, .. }) = (self.v, self.dwell);
+        let (stress, ln_stress) = (&look.driving.stress, &look.driving.stress.rough_ln());
+        (w.loading[0], w.loading[1], w.stress, rates[HOURS]) = (*stress, *ln_stress, *stress, 1.0.into());
+        if let Some(rupture) = &ligament.rupture {
+            rates[DAMAGE] = rupture.ln_rate(v, *stress, *ln_stress).rough_exp();
+        }
+        let Some(creep) = &ligament.creep else { return };
 
-            // Until a point is chosen, these lack the factor Kp².
-            w.ln_c_star = ln_rate - *ln_stress;
-            if self.dwell.h1.is_some() {
-                w.ln_c_star = self.by_h1(&now);
-            }
-            w.ln_c = w.ln_c_star;
-            if let Some(method) = self.dwell.volume45() {
-                self.relax(method, &now, y, rates, w);
-            }
-            rates[STRAIN] = match stretch {
-                Some([_, ln_stretch, _]) => (w.ln_rate + *ln_stretch).rough_exp(),
-                None => w.ln_rate.rough_exp(),
-            };
-            if creep.has_clock() {
-                rates[CLOCK] =
-                    apart!(creep.ln_winding_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
-            }
-            self.grow(&now, y, stretch.map(|[.., early]| early), rates, w);
-            if let Some(incubation) = incubation.as_ref().filter(|it| it.follows_c_star()) {
-                apart!({
-                    let waiting = !(w.ln_c_star.at_most(f64::MIN) | self.crack.incubated);
-                    rates[INCUBATION] =
-                        waiting.pick(incubation.rate_by_c_star(v, w.ln_c_star, w.loading), 0.0);
-                });
-            }
-        });
+        let stretched;
+        let (since, stretch) = if !PLAIN && self.power().is_some() {
+            stretched = self.stretch(creep, y);
+            (&stretched[0], Some(&stretched))
+        } else {
+            (&y[STRAIN], None)
+        };
+        let clocked = !PLAIN && creep.has_clock();
+        let (strain, mut wound, rewound) = (self.strain_before() + *since, &y[CLOCK], &mut None);
+        if clocked && stretch.is_some() {
+            let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
+            wound =
+                rewound.insert(first.pick(creep.wound_at(v, [*stress, *ln_stress], strain, first), *wound));
+        }
+        let hardened = &creep.hardened(v, strain, wound);
+        let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
+        let ln_rate = ln_rate.min(LN_FASTEST);
+        (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink);
+        let now = Moment { look, creep, hardened, since, counted };
+
+        // Until a point is chosen, these lack the factor Kp².
+        w.ln_c_star = ln_rate - *ln_stress;
+        if !PLAIN && self.dwell.h1.is_some() {
+            w.ln_c_star = self.by_h1(&now);
+        }
+        w.ln_c = w.ln_c_star;
+        if let (false, Some(method)) = (PLAIN, self.dwell.volume45()) {
+            self.relax(method, &now, y, rates, w);
+        }
+        rates[STRAIN] = match stretch {
+            Some([_, ln_stretch, _]) => (w.ln_rate + *ln_stretch).rough_exp(),
+            None => w.ln_rate.rough_exp(),
+        };
+        if clocked {
+            rates[CLOCK] =
+                apart!(creep.ln_winding_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
+        }
+        self.grow::<PLAIN>(&now, y, stretch.map(|[.., early]| early), rates, w);
+        if let Some(incubation) = incubation.as_ref().filter(|it| !PLAIN && it.follows_c_star()) {
+            apart!({
+                let waiting = !(w.ln_c_star.at_most(f64::MIN) | self.crack.incubated);
+                rates[INCUBATION] = waiting.pick(incubation.rate_by_c_star(v, w.ln_c_star, w.loading), 0.0);
+            });
+        }
     }
 
     /// The growth at each point, times `early`. It leaves C* and C(t) as those of the deepest.
     #[inline(always)]
-    fn grow(&self, now: &Moment<L>, y: &Y<L>, early: Option<&L>, rates: &mut Y<L>, w: &mut Workings<L>) {
-        apart!(for point in (0..self.dwell.geometry.points()).rev() {
+    fn grow<const PLAIN: bool>(
+        &self,
+        now: &Moment<L>,
+        y: &Y<L>,
+        early: Option<&L>,
+        rates: &mut Y<L>,
+        w: &mut Workings<L>,
+    ) {
+        let (still, mut scale) = (w.loading[2].at_most(f64::MIN), L::from(1.0));
+        let law = self.dwell.growth.as_ref().map(
+            #[inline(always)]
+            |growth| {
+                scale = self.scale(growth, y);
+                (growth, growth.law.at(self.v, &w.loading, [&y[DEPTH], &self.crack.first_depth]))
+            },
+        );
+        if let Some(early) = early {
+            scale = scale * *early;
+        }
+        for point in (0..self.dwell.geometry.points()).rev() {
             let k = &now.look.driving.primary[point];
-            let ln_k2 = k.rough_ln() * 2.0;
-            let shut = w.loading[2].at_most(f64::MIN) | k.at_most(0.0);
-            let mut ln_c = shut.pick(f64::NEG_INFINITY, w.ln_c + ln_k2);
-            if let Some(growth) = &self.dwell.growth {
-                let law = growth.law.at(self.v, &w.loading, [&y[DEPTH], &self.crack.first_depth]);
-                let mut rate = match &growth.transient {
-                    Transient::Volume7(method) => {
+            let (ln_k, shut) = (k.rough_ln(), still | k.at_most(0.0));
+            let mut ln_c = shut.pick(f64::NEG_INFINITY, ln_k.fused(2.0.into(), w.ln_c));
+            if let Some((growth, law)) = law {
+                let rate = match &growth.transient {
+                    Transient::Volume7(method) if !PLAIN => {
                         self.by_volume7(method, (law, &w.loading), now, point, &mut ln_c)
                     }
                     _ => law.rate(ln_c),
                 };
-                if let Some(early) = early {
-                    rate = rate * *early;
-                }
-                rates[DEPTH + point] = (self.advancing & !shut).pick(self.scaled(rate, growth, y), 0.0);
+                rates[DEPTH + point] = (shut | scale.at_most(0.0)).pick(0.0, rate * scale);
             }
             if point == 0 {
-                (w.ln_c_star, w.ln_c) = (shut.pick(f64::NEG_INFINITY, w.ln_c_star + ln_k2), ln_c);
+                w.ln_c_star = if PLAIN {
+                    ln_c
+                } else {
+                    shut.pick(f64::NEG_INFINITY, ln_k.fused(2.0.into(), w.ln_c_star))
+                };
+                w.ln_c = ln_c;
             }
-        });
+        }
     }
 
     /// Raises the notices that follow from the workings and the `growth` in depth. Returns the crack velocity
@@ -167,13 +199,12 @@ impl<L: Lane> Equations<'_, L> {
         })
     }
 
-    /// A growth rate, with doubling and the ligament's damage.
+    /// The factor on the growth rate for doubling and the ligament's damage. It is 0 where the crack stands still.
     #[inline(always)]
-    fn scaled(&self, mut rate: L, growth: &Growth, y: &Y<L>) -> L {
-        if let Transient::Doubled { .. } = growth.transient {
-            rate.grow(self.crack.doubled, rate);
-        }
-        if growth.ligament_damage { rate / y[DAMAGE].complement().max(0.01) } else { rate }
+    fn scale(&self, growth: &Growth, y: &Y<L>) -> L {
+        let doubled = self.crack.doubled & matches!(growth.transient, Transient::Doubled { .. });
+        let scale = self.advancing.pick(doubled.pick(2.0, 1.0), 0.0);
+        if growth.ligament_damage { scale / y[DAMAGE].complement().max(0.01) } else { scale }
     }
 
     /// ln(C*/Kp²) from a fully plastic solution.
@@ -181,7 +212,8 @@ impl<L: Lane> Equations<'_, L> {
     fn by_h1(&self, now: &Moment<L>) -> L {
         let Some(h1) = &self.dwell.h1 else { return f64::NAN.into() };
         apart!({
-            let [length, stress] = h1.at(self.v, now.look.front.size, Load::primary(self.loads), now.counted);
+            let [length, stress] =
+                h1.at(self.v, now.look.front.size, Load::primary(&self.loads()), now.counted);
             let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, self.on);
             (length * stress / now.look.driving.primary[0].squared()).ln() + ln_rate.min(LN_FASTEST)
         })
@@ -202,7 +234,7 @@ impl<L: Lane> Equations<'_, L> {
             let at = Reference {
                 geometry: &self.dwell.geometry,
                 front: &now.look.front,
-                loads: self.loads,
+                loads: &self.loads(),
                 driving: &now.look.driving,
             };
             let [stress, slope] = method.stress(v, &at, y[XI].max(0.0));

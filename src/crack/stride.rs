@@ -26,6 +26,8 @@ const MOST_STRIDES: usize = 6;
 /// Room for the work on a crack, which a pack of lives keeps from cycle to cycle.
 pub(crate) struct Bench<L> {
     pub(super) look: Look<L>,
+    /// The states at a stage of a stride.
+    to: Y<L>,
     /// At the start, the end and the middle of a stride. Those of states that cannot change stay zero.
     rates: [Y<L>; 3],
     workings: [Workings<L>; 2],
@@ -34,7 +36,7 @@ pub(crate) struct Bench<L> {
 impl<L: Lane> Bench<L> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { look: Look::blank(), rates: Fields::zero(), workings: Fields::zero() }
+        Self { look: Look::blank(), to: Fields::zero(), rates: Fields::zero(), workings: Fields::zero() }
     }
 
     /// For other lives.
@@ -52,8 +54,10 @@ impl<L: Lane> Equations<'_, L> {
             let states = self.dwell.changing & !(1 << HOURS);
             let scale = (*age * 0.125 / *until).sqrt().max(1.0).min(MOST_EASE) * self.v.tolerance.sqrt();
             let (mut going, mut arrived, mut caution) = (on, Mask::NONE, L::from(1.0));
-            let (mut to, Bench { look, rates: [first, last, middle], workings: [aside, workings] }) =
-                (*y, bench);
+            let Bench { look, to, rates: [first, last, middle], workings: [aside, workings] } = bench;
+            for i in each(!self.dwell.changing & 0xff) {
+                to[i] = y[i];
+            }
             for strides in (1..=MOST_STRIDES).rev() {
                 self.rates(y, look, first, aside, Mask::NONE);
                 let left = *until - y[HOURS];
@@ -65,10 +69,10 @@ impl<L: Lane> Equations<'_, L> {
                 }
                 let size = going.pick(left / pieces, 0.0);
                 for i in each(states) {
-                    to[i] = going.pick(size.fused(first[i], y[i]), y[i]);
+                    to[i] = size.fused(first[i], y[i]);
                 }
-                self.look(&to, look);
-                self.rates(&to, look, last, workings, Mask::NONE);
+                self.look(to, look);
+                self.rates(to, look, last, workings, Mask::NONE);
 
                 let mut by_heun = moved.at_most(scale * LONGEST_HEUN);
                 for i in each(states) {
@@ -79,24 +83,26 @@ impl<L: Lane> Equations<'_, L> {
                 let (mean, mut accepted) = (&mut *first, going);
                 if (going & !by_heun).any() {
                     for i in each(states) {
-                        to[i] = going.pick((size * 0.5).fused(mean[i], y[i]), y[i]);
+                        to[i] = (size * 0.5).fused(mean[i], y[i]);
                     }
-                    let smooth = aside.past_kink.equals(workings.past_kink);
-                    self.look(&to, look);
-                    self.rates(&to, look, middle, aside, Mask::NONE);
+                    let smooth = aside.past_kink.same_as(workings.past_kink);
+                    self.look(to, look);
+                    self.rates(to, look, middle, aside, Mask::NONE);
                     let allowed = smooth.pick(TOLERANCE, TOLERANCE / KINK_PENALTY) * scale.squared().min(4.0);
+                    let mut close = allowed.above(0.0);
                     for i in each(states) {
                         let correction = by_heun.pick(0.0, (middle[i] - mean[i]) * (2.0 / 3.0));
-                        accepted = accepted & correction.abs().at_most(mean[i].abs() * allowed);
+                        close = close & correction.abs().at_most(mean[i].abs() * allowed);
                         mean[i] = mean[i] + correction;
                     }
+                    accepted = accepted & (close | by_heun);
                 }
 
                 for i in each(states) {
                     to[i] = accepted.pick(size.fused(mean[i], y[i]), y[i]);
                 }
-                self.look(&to, look);
-                going = going & self.margin(&to, look).below(0.0);
+                self.look(to, look);
+                going = self.calm(to, look, going);
                 accepted = accepted & going;
                 for i in each(states) {
                     y[i].set(accepted, to[i]);

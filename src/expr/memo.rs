@@ -1,7 +1,7 @@
 //! Results that a pack of lives keeps, because the next cycle or check asks for the same again.
 
 use super::{Graph, Level, Slot, Values};
-use crate::numeric::{Chart, Lane, Mask, Miss};
+use crate::numeric::{Chart, Lane, Mask, Miss, rarely};
 
 /// The last few results of a function of K numbers, whose constants do not change within a trial. It
 /// gives back just what the function would, so it never changes a result.
@@ -68,40 +68,48 @@ impl<const K: usize, const M: usize> Memo<K, M> {
         self.slots.first().copied()
     }
 
-    /// The results for the lanes of `on`.
+    /// Fills in the results for the lanes of `on`, if it has them.
     #[inline(always)]
     pub fn recall<L: Lane>(
         &self,
         v: &Values<L>,
-        arguments: [L; K],
+        arguments: [&L; K],
         on: Mask<L>,
-        compute: impl FnOnce() -> [L; M],
-    ) -> [L; M] {
-        for entry in self.slots.chunks_exact(K + M) {
-            let mut distance = L::from(0.0);
-            for (&slot, argument) in entry.iter().zip(arguments) {
-                distance = distance + (v.get(slot) - argument).abs();
+        results: [&mut L; M],
+    ) -> bool {
+        let mut rest = &self.slots[..];
+        while let Some((entry, older)) = rest.split_at_checked(K + M) {
+            let mut same = v.get(entry[0]).equals(*arguments[0]);
+            for i in 1..K {
+                same = same & v.get(entry[i]).equals(*arguments[i]);
             }
-            if !(on & !distance.at_most(0.0)).any() {
-                let mut results = [distance; M];
-                for (result, &slot) in results.iter_mut().zip(&entry[K..]) {
+            if !(on & !same.mask()).any() {
+                for (result, &slot) in results.into_iter().zip(&entry[K..]) {
                     *result = v.get(slot);
                 }
-                return results;
+                return true;
             }
+            rest = older;
         }
-        let results = compute();
-        for index in (K + M..self.slots.len()).rev() {
-            v.put(self.slots[index], v.get(self.slots[index - K - M]));
+        false
+    }
+
+    /// Takes in the results for the lanes of `on`.
+    #[inline(always)]
+    pub fn keep<L: Lane>(&self, v: &Values<L>, arguments: [&L; K], on: Mask<L>, results: [&L; M]) {
+        if self.slots.is_empty() {
+            return;
         }
-        if !self.slots.is_empty() {
+        rarely!({
+            for index in (K + M..self.slots.len()).rev() {
+                v.put(self.slots[index], v.get(self.slots[index - K - M]));
+            }
             for (&slot, argument) in self.slots.iter().zip(arguments) {
-                v.put(slot, on.pick(argument, f64::NAN));
+                v.put(slot, on.pick(*argument, f64::NAN));
             }
             for (&slot, result) in self.slots[K..].iter().zip(results) {
-                v.put(slot, result);
+                v.put(slot, *result);
             }
-        }
-        results
+        });
     }
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::graph::{Node, Op};
 use super::{Domain, Graph, Level, Slot};
-use crate::numeric::{Choice, Lane, Mask, kernel};
+use crate::numeric::{Choice, Lane, Mask, WIDEST, kernel};
 
 /// Something that a life may meet and the user should know of, counted over the lives. Under 64.
 #[derive(Clone, Copy, Debug)]
@@ -56,8 +56,7 @@ impl Needs {
 /// The value of every slot, for one vector of lives.
 pub(crate) struct Values<L> {
     slots: Vec<Cell<L>>,
-    /// For each notice, the lanes that have met it.
-    noticed: [Cell<u64>; 64],
+    noticed: [Cell<u16>; 64],
     /// The scale on every solver's tolerance.
     pub tolerance: f64,
 }
@@ -95,7 +94,7 @@ impl<L: Lane> Values<L> {
     #[inline(always)]
     pub fn notice(&self, notice: Notice, lanes: impl Choice<L>) {
         let lanes = lanes.mask();
-        self.noticed[usize::from(notice.0) % 64].update(|bits| bits | lanes.bits());
+        self.noticed[usize::from(notice.0) % 64].update(|bits| bits | lanes.bits() as u16);
     }
 
     pub fn notices(&self) -> Notices {
@@ -105,7 +104,7 @@ impl<L: Lane> Values<L> {
     /// Puts the notices of some lanes back to what they were.
     #[inline(always)]
     pub fn forget_notices(&self, before: &Notices, lanes: Mask<L>) {
-        let lanes = lanes.bits();
+        let lanes = lanes.bits() as u16;
         for (bits, before) in self.noticed.iter().zip(before) {
             bits.update(|bits| bits & (before | !lanes));
         }
@@ -120,7 +119,8 @@ impl<L: Lane> Values<L> {
 }
 
 /// For each notice, the lanes that have met it.
-pub(crate) type Notices = [u64; 64];
+pub(crate) type Notices = [u16; 64];
+const _: () = assert!(WIDEST <= 16);
 
 #[derive(Default)]
 pub(crate) struct Program {
@@ -170,10 +170,11 @@ impl Program {
             let mut valid = on;
             for check in &self.checks {
                 let value = v.get(check.value);
-                let outside = valid & !(value.at_least(check.domain.low) & value.at_most(check.domain.high));
+                let outside = !(value.at_least(check.domain.low) & value.at_most(check.domain.high));
                 if !outside.any() {
                     continue;
                 }
+                let outside = valid & outside;
                 match check.effect {
                     Effect::Notice(notice) => v.notice(notice, outside),
                     Effect::Invalid(index) => {

@@ -89,15 +89,14 @@ impl<L: Lane> PowerDwell<L> {
                 let (mut mean, mut slowness) = ((scale * first).fused(weights[N + 1], weights[N]), gain);
                 for i in 0..N {
                     let a = scale * integral(i, 1.0.into(), &per_stress);
-                    slowness = first.fused((-a).rough_exp(), *r).recip();
+                    slowness = first.fused((-a).bare_exp(), *r).recip();
                     mean = slowness.fused(weights[i], mean);
                     relaxing[i] = (*r * slowness).complement();
                 }
 
                 // Halley's step in ln x, towards the hours of the dwell.
                 let (strain, slope) = (self.before + gain, slowness / mean);
-                let short =
-                    self.ln_length - self.hardening.fused(strain.rough_ln(), (mean * gain).rough_ln());
+                let short = self.ln_length - self.hardening.fused(strain.bare_ln(), (mean * gain).bare_ln());
                 let bend = (scale * per_stress[N - 1]).fused(relaxing[N - 1], self.hardening * gain / strain)
                     + 1.0
                     - slope;

@@ -2,6 +2,7 @@
 
 use super::envelope::Envelope;
 use super::fatigue::Fatigue;
+use super::half::{PLASTIC, STRAIN};
 use super::hysteresis::{Datums, Hysteresis, Rise};
 use super::position::Point;
 use super::relaxation::{Held, Hold, Measure, Relaxation, Relaxing};
@@ -9,7 +10,7 @@ use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Creep, Ductility, Feltham, Rupture, multiaxial_factor};
-use crate::numeric::{Fields, Lane, Mask, apart, kernel, lane_state};
+use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
 use crate::trace::{Column, Row};
 
 lane_state! {
@@ -223,7 +224,7 @@ impl Initiation {
         [on, watched]: [Mask<L>; 2],
         row: &Row,
     ) -> Held<L> {
-        kernel!({
+        {
             let limit = watched.pick(self.envelope.creep_limit(v, damage.fatigue) - damage.creep, f64::MAX);
             let held = match &self.dwell {
                 Dwell::Relaxing(relaxation) => {
@@ -254,7 +255,7 @@ impl Initiation {
                 row.note(Column::CreepStrain, cycle.creep_strain);
             }
             held
-        })
+        }
     }
 
     /// The trip and the shutdown. Adds the fatigue damage.
@@ -274,8 +275,8 @@ impl Initiation {
                     if row.is_kept::<L>() {
                         row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
                     }
-                    damage.hardened.set(on, !cycle.rise.plastic_ghj.above(v.get(*reset_strain)));
-                    (peak.strain + cycle.creep_strain).max(cycle.rise.strain_ghj)
+                    damage.hardened.set(on, !cycle.rise.ghj[PLASTIC].above(v.get(*reset_strain)));
+                    (peak.strain + cycle.creep_strain).max(cycle.rise.ghj[STRAIN])
                 }
                 Source::Given { strain_range, .. } => v.get(*strain_range),
             };

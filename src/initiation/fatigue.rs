@@ -5,7 +5,7 @@ use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::material::{Endurance, StressStrain};
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, Mask, rarely};
 
 /// The depth in mm at which a crack nucleates, and that under which it grows at a constant rate.
 const NUCLEATION_DEPTH: f64 = 0.02;
@@ -58,21 +58,21 @@ impl Fatigue {
     /// at constant strain, (from − to)/E. Follow-up and forward creep give more, and that counts too.
     #[inline(always)]
     pub fn damage<L: Lane>(&self, v: &Values<L>, strain_range: L, dwell: [L; 3], on: Mask<L>) -> [L; 2] {
-        kernel!(match self {
+        match self {
             Self::Endurance { endurance, size, out_of_range } => {
                 let ln_cycles = endurance.ln_cycles(v, strain_range, on).min(f64::MAX);
                 let (share, valid) = size.share(v, ln_cycles, on);
                 v.notice(*out_of_range, on & !valid & strain_range.above(0.0));
                 [(-ln_cycles).exp() / share, 0.0.into()]
             }
-            Self::Energy { curve, modulus, capacity } => {
+            Self::Energy { curve, modulus, capacity } => rarely!({
                 let point = curve.at_strain(v, strain_range, 0.0, on);
                 let stress = point.stress / (v.get(curve.exponent).recip() + 1.0);
                 let [from, to, crept] = dwell;
                 let relaxation = ((from - to) / v.get(*modulus)).max(crept) * 0.5 * (from + to + stress);
                 [stress * point.plastic / v.get(*capacity), relaxation / v.get(*capacity)]
-            }
-        })
+            }),
+        }
     }
 }
 

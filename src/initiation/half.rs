@@ -4,7 +4,12 @@ use std::cell::LazyCell;
 
 use crate::expr::{Graph, Slot, Values};
 use crate::material::StressStrain;
-use crate::numeric::{Chart, Lane, Mask, Miss, apart};
+use crate::numeric::{Chart, Lane, Mask, Miss, apart, rarely};
+
+/// The places in a half loop of its stress range, its strain range, and the plastic range of parent metal.
+pub(crate) const STRESS: usize = 0;
+pub(crate) const STRAIN: usize = 1;
+pub(crate) const PLASTIC: usize = 2;
 
 /// The half loops on one cyclic curve.
 pub(crate) struct Halves {
@@ -30,23 +35,29 @@ impl Halves {
         Self { chart: chart.map(|chart| (chart, (1.0 / curve.knee(graph)).slot())), curve, wsef }
     }
 
-    /// The first few of: the stress range, the strain range, and the plastic range of parent metal.
+    /// Fills in the first few ranges.
     #[inline(always)]
-    pub fn at<L: Lane, const FEW: usize>(&self, v: &Values<L>, elastic: L, on: Mask<L>) -> [L; FEW] {
-        let (mut half, mut unknown) = ([elastic; FEW], on);
+    pub fn at<L: Lane, const FEW: usize>(
+        &self,
+        v: &Values<L>,
+        elastic: &L,
+        on: Mask<L>,
+        half: &mut [L; FEW],
+    ) {
+        let mut unknown = on;
         if let Some((chart, per_knee)) = &self.chart {
-            unknown = on & chart.at(&(elastic * v.get(*per_knee)), &mut half);
-            half[0] = half[0] * elastic;
-            for strain in &mut half[1..] {
-                *strain = *strain * (elastic * v.get(self.curve.compliance));
+            unknown = on & chart.at(&(*elastic * v.get(*per_knee)), half);
+            half[STRESS] = half[STRESS] * *elastic;
+            let elastic_strain = *elastic * v.get(self.curve.compliance);
+            for strain in &mut half[STRAIN..] {
+                *strain = *strain * elastic_strain;
             }
         }
         if unknown.any() {
-            apart!(for (own, solved) in half.iter_mut().zip(self.solve(v, elastic, unknown)) {
+            rarely!(for (own, solved) in half.iter_mut().zip(self.solve(v, *elastic, unknown)) {
                 own.set(unknown, solved);
             });
         }
-        half
     }
 
     /// Neuber's rule (C.1, C.2, C.19, C.35), the volumetric correction, and for a weld the strain enhancement

@@ -1,13 +1,13 @@
 //! The hysteresis loop of one cycle among others. "C.n" is an equation of the Hysteresis note.
 
-use super::half::Halves;
+use super::half::{Halves, STRAIN, STRESS};
 use super::position::{Bottom, Points, Ranges};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Memo, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Material, OnCurve, StressStrain};
 use crate::numeric::roots::newton;
-use crate::numeric::{Lane, Mask, apart, lane_state};
+use crate::numeric::{Lane, Mask, lane_state, rarely};
 
 lane_state! {
     /// What one loop hands to the next.
@@ -27,12 +27,12 @@ lane_state! {
         stress_c: L,
         /// σ^C less the elastic fall to the steady state: the first term of C.23.
         unloaded: L,
-        strain_abc: L,
         a_to_trip: L,
         steady_to_trip: L,
-        strain_ghj: L,
-        /// The parent's plastic range in unloading, which decides a reset.
-        plastic_ghj: L,
+        /// The halves from A to C, from A to the higher peak, and from that to J.
+        abc: [L; 2],
+        reload: [L; 1],
+        ghj: [L; 3],
     }
 }
 
@@ -90,30 +90,23 @@ impl Hysteresis {
         on: Mask<L>,
     ) {
         let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
-        let elastic = [ranges.a_to_start, ranges.a_to_start.max(ranges.a_to_trip), ranges.unload];
-        let [abc, reload, unload];
-        [abc, rise.strain_abc, reload, unload, rise.strain_ghj, rise.plastic_ghj] = self.memo.recall(
-            v,
-            elastic,
-            on,
-            #[inline(always)]
-            || self.halves(v, elastic, on),
-        );
-        self.place(v, datums, &ranges, [reload, unload], on);
+        let elastic = [&ranges.a_to_start, &ranges.a_to_start.max(ranges.a_to_trip), &ranges.unload];
+        let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = rise;
+        if !self.memo.recall(v, elastic, on, [a, b, c, d, e, f]) {
+            self.start.at(v, elastic[0], on, &mut rise.abc);
+            self.hot.at(v, elastic[2], on, &mut rise.ghj);
+            if (on & !elastic[1].equals(*elastic[2]).mask()).any() {
+                self.hot.at(v, elastic[1], on, &mut rise.reload);
+            } else {
+                rise.reload = [rise.ghj[STRESS]];
+            }
+            let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = &*rise;
+            self.memo.keep(v, elastic, on, [a, b, c, d, e, f]);
+        }
+        self.place(v, datums, &ranges, [&rise.reload[STRESS], &rise.ghj[STRESS]], on);
         (rise.a_to_trip, rise.steady_to_trip) = (ranges.a_to_trip, ranges.steady_to_trip);
-        rise.stress_c = abc - datums.reverse;
+        rise.stress_c = rise.abc[STRESS] - datums.reverse;
         rise.unloaded = rise.stress_c - ranges.start_to_steady;
-    }
-
-    /// From the elastic ranges ABC, reload and unload: the stress and strain of the first, the stress of the
-    /// second, and the stress, strain and parent plastic strain of the third.
-    #[inline(always)]
-    fn halves<L: Lane>(&self, v: &Values<L>, [abc, reload, unload]: [L; 3], on: Mask<L>) -> [L; 6] {
-        let [rising, strain_abc] = self.start.at(v, abc, on);
-        let [falling, strain_ghj, plastic_ghj] = self.hot.at(v, unload, on);
-        let [reloading] =
-            if (on & !reload.equals(unload)).any() { self.hot.at(v, reload, on) } else { [falling] };
-        [rising, strain_abc, reloading, falling, strain_ghj, plastic_ghj]
     }
 
     /// The symmetrised datums (C.3 to C.7, C.14), drawn towards the last loop's by α (C.15 to C.18).
@@ -123,15 +116,16 @@ impl Hysteresis {
         v: &Values<L>,
         datums: &mut Datums<L>,
         ranges: &Ranges<L>,
-        stresses: [L; 2],
+        stresses: [&L; 2],
         on: Mask<L>,
     ) {
         let hot = v.get(self.hot_limit);
         let mut symmetric = L::from(0.0);
-        for (range, cold) in stresses.into_iter().zip(ranges.limits) {
+        for i in 0..2 {
+            let (range, cold) = (*stresses[i], ranges.limits[i]);
             symmetric = symmetric + range.above(cold + hot).pick((range + cold - hot) * 0.5, cold) * 0.5;
         }
-        let (height, alpha) = (stresses[0].max(stresses[1]), datums.placed.pick(v.get(self.alpha), 0.0));
+        let (height, alpha) = (stresses[0].max(*stresses[1]), datums.placed.pick(v.get(self.alpha), 0.0));
         let linked = if self.forward { height - datums.forward } else { datums.reverse };
         let reverse = alpha.fused(linked - symmetric, symmetric);
         datums.reverse.set(on, reverse);
@@ -150,17 +144,16 @@ impl Hysteresis {
         on: Mask<L>,
     ) -> Peak<L> {
         let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
-        let mut peak = Peak { strain: rise.strain_abc, yields, stress: stress_e + rise.steady_to_trip };
+        let (mut strain, mut stress) = (rise.abc[STRAIN], stress_e + rise.steady_to_trip);
         if yields.any() {
-            apart!({
+            let (range, parent) = rarely!({
                 let g = self.modified_neuber(v, rise.a_to_trip, reverse, yields);
-                let strain = self.hot.curve.corrected_strain(v, g, rise.a_to_trip);
-                peak.strain
-                    .set(yields, if let Some(wsef) = self.hot.wsef { strain * v.get(wsef) } else { strain });
-                peak.stress.set(yields, g.stress - reverse);
+                (g.stress, self.hot.curve.corrected_strain(v, g, rise.a_to_trip))
             });
+            strain.set(yields, if let Some(wsef) = self.hot.wsef { parent * v.get(wsef) } else { parent });
+            stress.set(yields, range - reverse);
         }
-        peak
+        Peak { strain, yields, stress }
     }
 
     /// The plastic strain ⟨2σ^G/A⟩^(1/β) at the stress range `range` from A, and its slope.

@@ -15,5 +15,6 @@ mod relaxation;
 pub(crate) use cycle::{Damage, Initiation, Setting, Source, Underway};
 pub(crate) use envelope::Envelope;
 pub(crate) use fatigue::SHALLOWEST;
+pub(crate) use half::{PLASTIC, STRAIN};
 pub(crate) use kinetic::Kinetic;
 pub(crate) use relaxation::{Hold, Measure, Relaxation, Relaxing};

@@ -275,12 +275,14 @@ impl<L: Lane> Pack<'_, L> {
     #[inline(always)]
     fn check_numbers(&mut self) {
         let (damage, crack) = (&self.life.damage, &self.life.crack);
-        let sum =
-            damage.fatigue + damage.creep + crack.size[0] + crack.size[1] + crack.damage + crack.crept.strain;
-        self.invalidate(
-            !(sum + crack.incubation + crack.tip.fatigue).at_least(f64::MIN),
-            self.model.causes.stuck,
-        );
+        let mut sum = damage.fatigue + damage.creep + crack.damage + crack.crept.strain;
+        if (self.on & crack.present).any() {
+            sum = sum + crack.size[0] + crack.size[1] + crack.incubation + crack.tip.fatigue;
+        }
+        let lost = !sum.at_least(f64::MIN);
+        if lost.any() {
+            self.invalidate(lost, self.model.causes.stuck);
+        }
     }
 
     /// Puts the running totals into the trace.

@@ -40,7 +40,7 @@ impl<L: Lane> Pack<'_, L> {
             let mut found = 0u64;
             let likelihood = L::from_fn(|lane| {
                 let inspection = course.inspections.get(inspected.lane(lane) as usize);
-                match inspection.filter(|_| due.bits() >> lane & 1 == 1).map(|it| it.finding) {
+                match inspection.filter(|_| due.has(lane)).map(|it| it.finding) {
                     None => 1.0,
                     Some(Finding::Nothing) => 1.0 - pod.lane(lane),
                     Some(Finding::Crack { depth: measured, sd }) => {
@@ -49,7 +49,8 @@ impl<L: Lane> Pack<'_, L> {
                     }
                     Some(Finding::Planned { key }) => {
                         found |=
-                            u64::from(self.draws.detection(self.lives[lane], key) < pod.lane(lane)) << lane;
+                            u64::from(self.draws.detection(self.seats.lives[lane], key) < pod.lane(lane))
+                                << lane;
                         1.0
                     }
                 }

@@ -193,8 +193,7 @@ impl<L: Lane> Pack<'_, L> {
             }
             let age = (last + 1.0).min(OLDEST);
             let aim = (age / *span * MISS).min(MOST_MISS) * self.v.tolerance;
-            let eventful =
-                life.ended | (before.doubled & !life.crack.doubled) | (life.crack.doubled & !before.doubled);
+            let eventful = life.ended | !life.crack.doubled.same_as(before.doubled);
             let refused = leapt & (eventful | !miss.at_most(aim * REFUSAL));
 
             let (kept, corrected) = (on & !refused, leapt & !refused);

@@ -23,7 +23,7 @@ pub(crate) use course::{Course, Finding, Inspection};
 pub(crate) use cycle::SAME_TIME;
 pub(crate) use history::{Future, History, MOST_CYCLES, Phase, Position, Run, Sequence};
 pub(crate) use inspection::Detection;
-pub(crate) use model::{Causes, Draws, Kind, Model, Origin, Physics, Section};
+pub(crate) use model::{Causes, Draws, Kind, Model, Origin, Physics, Seats, Section};
 pub use outcome::Mode;
 pub(crate) use outcome::{Block, Outcome};
 pub(crate) use schedule::{Lives, traced};

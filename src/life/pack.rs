@@ -3,12 +3,12 @@
 use super::cycle::Progress;
 use super::jump::Rhythm;
 use super::leap::Trend;
-use super::model::{Draws, Model, Origin};
+use super::model::{Draws, Model, Origin, Seats};
 use super::{Course, Mode, Outcome};
 use crate::crack::{Bench, Crack, Verdict};
 use crate::expr::{Program, Values};
 use crate::initiation::Damage;
-use crate::numeric::{Choice, Fields, Lane, Mask, apart, lane_state};
+use crate::numeric::{Choice, Fields, Lane, Mask, WIDEST, apart, lane_state};
 use crate::trace::Row;
 
 /// The mode of each of `crack::FAILURES`.
@@ -85,15 +85,14 @@ pub(super) struct Pack<'m, L: Lane> {
     pub model: &'m Model,
     pub draws: &'m dyn Draws,
     pub course: &'m Course,
-    /// Which of the draws' lives is in each lane.
-    pub lives: Vec<usize>,
+    pub seats: Seats,
     pub v: &'m Values<L>,
     pub row: &'m Row,
     pub life: Life<L>,
     pub progress: Progress<L>,
     pub bench: Bench<L>,
     /// A column of lanes for each variable of the cycle.
-    pub drawn: Vec<f64>,
+    pub drawn: Vec<[f64; WIDEST]>,
     /// The lanes that are going through the present cycle, and have not ended.
     pub on: Mask<L>,
     /// For each kind, the lanes that have come through such a cycle.
@@ -112,13 +111,13 @@ impl<'m, L: Lane> Pack<'m, L> {
             model,
             draws,
             course: draws.course(),
-            lives: Vec::new(),
+            seats: Seats { lanes: L::LANES, width: L::WIDTH, lives: [0; _], trials: [0; _], cycles: [0; _] },
             v,
             row,
             life: Life::zero(),
             progress: Progress::zero(),
             bench: Bench::new(),
-            drawn: Vec::new(),
+            drawn: vec![[0.0; _]; model.cycle_inputs.len()],
             on: Mask::NONE,
             survived: vec![Mask::NONE; model.kinds.len()],
             borne: false,
@@ -129,8 +128,9 @@ impl<'m, L: Lane> Pack<'m, L> {
 
     /// Makes way for other lives.
     pub fn seat(&mut self, lives: impl Iterator<Item = usize>) {
-        self.lives.clear();
-        self.lives.extend(lives);
+        for (lane, life) in lives.enumerate() {
+            (self.seats.lives[lane], self.seats.trials[lane]) = (life, self.draws.trial(life));
+        }
         self.bench.forget();
         self.survived.fill(Mask::NONE);
     }

@@ -5,7 +5,7 @@ use super::model::{Kind, Origin, Section};
 use super::pack::Pack;
 use super::{MOST_CYCLES, Mode};
 use crate::duty::State;
-use crate::numeric::{Lane, Mask, apart};
+use crate::numeric::{Lane, Mask, apart, rarely};
 
 impl<L: Lane> Pack<'_, L> {
     /// A dwell, with the hours that the history allows and those of the whole.
@@ -100,14 +100,12 @@ impl<L: Lane> Pack<'_, L> {
         apart!({
             let hours = *hours;
             let (v, age, causes) = (self.v, self.life.hours, &self.model.causes);
-            let load = section.memo.recall(
-                v,
-                [0.0.into()],
-                on,
-                #[inline(always)]
-                || section.ligament.load(v, section.intact_stress(v, State::Dwell), on),
-            );
-            self.invalidate(on & !load[0].finite(), causes.undefined);
+            let (mut load, any) = ([hours; 3], [&0.0.into()]);
+            if !section.memo.recall(v, any, on, load.each_mut()) {
+                load = section.ligament.load(v, section.intact_stress(v, State::Dwell), on);
+                self.invalidate(on & !load[0].finite(), causes.undefined);
+                section.memo.keep(v, any, on, load.each_ref());
+            }
             let (on, intact) = (on & self.on, section.ligament.intact(v, &self.life.crack, load, on));
             let (mut used, mut ruptures) =
                 (hours.min(intact.hours_left), intact.hours_left.at_most(hours).mask());
@@ -135,7 +133,8 @@ impl<L: Lane> Pack<'_, L> {
                 self.life.owed.grow(on, used);
                 strained = Mask::NONE;
             } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
-                stuck = stuck | body.relax_uncracked(v, &mut self.life.crack, [age, used], on & !stuck);
+                let (crack, going) = (&mut self.life.crack, on & !stuck);
+                stuck = stuck | rarely!(body.relax_uncracked(v, crack, [age, used], going));
                 strained = Mask::NONE;
             }
             section.ligament.age(v, &mut self.life.crack, &intact, used, [on, strained]);

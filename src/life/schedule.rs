@@ -112,7 +112,7 @@ impl Lives<'_> {
     fn prepare<L: Lane>(&self, pack: &mut Pack<L>, count: usize) {
         apart!({
             let model = self.model;
-            for (lane, &life) in pack.lives.iter().enumerate() {
+            for (lane, &life) in pack.seats.lives[..L::WIDTH].iter().enumerate() {
                 for (&slot, &value) in model.inputs.iter().zip(self.draws.inputs(life)) {
                     pack.v.put_lane(slot, lane, value);
                 }

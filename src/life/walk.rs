@@ -154,8 +154,10 @@ impl<L: Lane> Pack<'_, L> {
         let (hours, cycles) =
             (life.began[0].lane(lane) + life.hours.lane(lane), life.cycles.lane(lane) as u32);
         let mut at = Position { hours, cycles, phase, phase_began };
-        let next =
-            self.model.history.next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
+        let next = self
+            .model
+            .history
+            .next(&mut at, |phase| self.draws.mixed(self.seats.lives[lane], cycles + 1, phase));
         if at.phase != phase {
             life.phase.read(lane, &[at.phase as f64, at.phase_began.into()]);
         }
@@ -169,7 +171,7 @@ impl<L: Lane> Pack<'_, L> {
             self.on = on;
             self.life.cycles.grow(self.on, 1.0);
             if !self.model.cycle_inputs.is_empty() {
-                self.draw(on.bits());
+                self.draw();
             }
             self.cycle(run);
         });
@@ -180,16 +182,16 @@ impl<L: Lane> Pack<'_, L> {
         }
     }
 
-    /// Puts in the variables of the cycle that the lanes of `bits` have begun.
+    /// Puts in the variables of the cycle that has been begun.
     #[inline(always)]
-    fn draw(&mut self, bits: u64) {
-        let mut cycles = [0; 64];
-        for (lane, cycle) in cycles.iter_mut().enumerate().take(L::WIDTH) {
-            *cycle = self.life.cycles.lane(lane) as u32;
+    fn draw(&mut self) {
+        // Adding 2⁵² leaves a whole number in the lowest bits.
+        let cycles = self.life.cycles + 4_503_599_627_370_496.0;
+        for (cycle, number) in self.seats.cycles.iter_mut().zip(cycles.numbers()) {
+            *cycle = number.to_bits() as u32;
         }
-        self.drawn.resize(self.model.cycle_inputs.len() * L::WIDTH, 0.0);
-        self.draws.cycle_columns(L::LANES, (&self.lives, &cycles[..L::WIDTH], bits), &mut self.drawn);
-        for (&slot, column) in self.model.cycle_inputs.iter().zip(self.drawn.chunks_exact(L::WIDTH)) {
+        self.draws.cycle_columns(&self.seats, self.on.bits(), &mut self.drawn);
+        for (&slot, column) in self.model.cycle_inputs.iter().zip(&self.drawn) {
             self.v.put(slot, L::from_fn(|lane| column[lane]));
         }
     }
@@ -197,7 +199,7 @@ impl<L: Lane> Pack<'_, L> {
     /// Follows, for the trace alone, the cycles that a life has jumped since it was as `before`.
     fn retrace(&self, before: &Life<L>, tracer: &mut Option<Tracer>) {
         let (blank, notices) = (Pack::new(self.model, self.draws, self.v, self.row), self.v.notices());
-        let mut copy = Pack { life: *before, lives: self.lives.clone(), retracing: true, ..blank };
+        let mut copy = Pack { life: *before, seats: self.seats, retracing: true, ..blank };
         for number in before.cycles.lane(0) as u32 + 1..=self.life.cycles.lane(0) as u32 {
             if let Some(run) = self.model.history.planned(number) {
                 copy.step(&run, Mask::ALL, tracer);

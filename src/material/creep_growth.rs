@@ -3,7 +3,7 @@
 use super::{Ductility, Material};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, apart};
+use crate::numeric::{Lane, rarely};
 
 pub(crate) struct CreepGrowth {
     d: Slot,
@@ -77,7 +77,7 @@ impl CreepGrowth {
     ) -> GrowthLaw<L> {
         let mut d = v.get(self.d);
         if let Some(ductility) = &self.ductility {
-            d = d / apart!(ductility.at(v, *stress, *ln_stress, *ln_rate));
+            d = d / rarely!(ductility.at(v, *stress, *ln_stress, *ln_rate));
         }
         if let Some([zone, first]) = self.transient {
             d = d

@@ -4,7 +4,7 @@ use super::Material;
 use crate::expr::{Domain, Formula, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{Chart, Lane, Mask, Miss, apart};
+use crate::numeric::{Chart, Lane, Mask, Miss, rarely};
 
 pub(crate) struct Endurance {
     law: Law,
@@ -93,7 +93,7 @@ impl Endurance {
             ln_cycles[0] = ln_cycles[0] + v.get(transition.ln_cycles);
         }
         if unknown.any() {
-            apart!({
+            let solved = rarely!({
                 let (ln_range, still) = (strain_range.ln(), strain_range.at_most(0.0));
                 let solved = match &self.law {
                     Law::CoffinManson([[a, b], [c, d]], _) => {
@@ -102,8 +102,9 @@ impl Endurance {
                     }
                     Law::Table(table) => table.at(v, [ln_range], unknown & !still),
                 };
-                ln_cycles[0].set(unknown, still.pick(f64::INFINITY, solved));
+                still.pick(f64::INFINITY, solved)
             });
+            ln_cycles[0].set(unknown, solved);
         }
         ln_cycles[0] + v.get(self.ln_factor)
     }

@@ -84,8 +84,8 @@ impl Rupture {
     #[inline(always)]
     fn polynomial<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> (L, L) {
         let x = if self.logarithmic { ln_stress } else { stress };
-        let (mut sum, mut slope) = (L::from(0.0), L::from(0.0));
-        for &coefficient in &self.coefficients {
+        let (mut sum, mut slope) = (v.get(self.coefficients[0]), L::from(0.0));
+        for &coefficient in &self.coefficients[1..] {
             slope = slope.fused(x, sum);
             sum = sum.fused(x, v.get(coefficient));
         }

@@ -4,12 +4,12 @@
 //! cubic has been seen to meet the function, so a chart that exists is as good as a solver.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Lane, Mask, WIDEST, apart};
+use super::{Lane, Mask, apart};
 
 /// The least and the greatest argument.
-const RANGE: [f64; 2] = [1.0 / 1024.0, 64.0];
+const RANGE: [f64; 2] = [1.0 / 512.0, 32.0];
 const TOLERANCE: f64 = 2e-8;
 
 /// Tells one function from another: its name, and the bits of its constants.
@@ -39,38 +39,41 @@ type Cubics<const M: usize> = [[f64; M]; 4];
 impl<const M: usize> Chart<M> {
     /// All who give the same key share one chart. None if the function is too rough.
     pub fn of(key: ChartKey, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
-        static IN_USE: Mutex<BTreeMap<ChartKey, Weak<Parts>>> = Mutex::new(BTreeMap::new());
-        let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(parts) = in_use.get(&key).and_then(Weak::upgrade) {
-            return Some(Self(parts));
+        /// Past this many, those that no study holds are dropped.
+        const KEPT: usize = 32;
+        static DRAWN: Mutex<BTreeMap<ChartKey, Arc<Parts>>> = Mutex::new(BTreeMap::new());
+        let mut drawn = DRAWN.lock().unwrap_or_else(PoisonError::into_inner);
+        if !drawn.contains_key(&key) {
+            if drawn.len() >= KEPT {
+                drawn.retain(|_, parts| Arc::strong_count(parts) > 1);
+            }
+            // From 16 parts in an octave to 128.
+            let parts = (45..=48).rev().find_map(|low_bits| draw(low_bits, miss, &function))?;
+            drawn.insert(key.clone(), Arc::new(parts));
         }
-        // From 16 parts in an octave to 128.
-        let parts = Arc::new((45..=48).rev().find_map(|low_bits| draw(low_bits, miss, &function))?);
-        in_use.retain(|_, parts| parts.strong_count() > 0);
-        in_use.insert(key, Arc::downgrade(&parts));
-        Some(Self(parts))
+        drawn.get(&key).cloned().map(Self)
     }
 
-    /// Fills in the first few values. Returns the lanes whose `x` is off the chart.
+    /// The first few values, and the lanes whose `x` is off the chart.
     #[inline(always)]
     pub fn at<L: Lane, const FEW: usize>(&self, x: &L, values: &mut [L; FEW]) -> Mask<L> {
         apart!({
             let (low_bits, parts) = (self.0.low_bits, self.0.numbers.as_chunks::<M>().0.as_chunks::<4>().0);
-            let (first, mut found, mut off) =
-                (RANGE[0].to_bits() >> low_bits, [[0.0; M]; WIDEST], Mask::NONE);
-            for (lane, &x) in x.numbers().iter().enumerate() {
-                match parts.get((x.to_bits() >> low_bits).wrapping_sub(first) as usize) {
-                    Some(cubics) => found[lane] = evaluate(cubics, x),
-                    None => {
-                        std::hint::cold_path();
-                        off.set(Mask::only(lane), true);
-                    }
+            let (first, within) =
+                (RANGE[0].to_bits() >> low_bits, L::from(RANGE[0]).max(*x).min(RANGE[1].next_down()));
+            // Four lanes at a time, so that their values are turned into columns within the registers.
+            for (group, numbers) in within.numbers().chunks(4).enumerate() {
+                let mut found = [[0.0; M]; 4];
+                for (own, &x) in found.iter_mut().zip(numbers) {
+                    *own = evaluate(&parts[((x.to_bits() >> low_bits) - first) as usize], x);
+                }
+                for (i, value) in values.iter_mut().enumerate() {
+                    let column = [found[0][i], found[1][i], found[2][i], found[3][i]];
+                    value.numbers_mut()[4 * group..][..numbers.len()]
+                        .copy_from_slice(&column[..numbers.len()]);
                 }
             }
-            for (i, value) in values.iter_mut().enumerate() {
-                *value = L::from_fn(|lane| found[lane][i]);
-            }
-            off
+            !within.equals(*x).mask()
         })
     }
 }

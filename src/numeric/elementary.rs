@@ -44,25 +44,26 @@ pub(super) fn rough_exp_near_zero<L: Lane>(r: L) -> L {
 
 #[inline(always)]
 pub(super) fn exp<L: Lane, const ROUGH: bool>(x: &L) -> L {
+    apart!(exp_in_range::<L, ROUGH>(x.max(-709.0).min(710.0)))
+}
+
+#[inline(always)]
+pub(super) fn exp_in_range<L: Lane, const ROUGH: bool>(x: L) -> L {
     /// Adding this rounds to a whole number k, and leaves k + 1023 in the lowest bits.
     const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
     Work::ExpOrLn.count();
-    apart!({
-        let x = x.max(-709.0).min(710.0);
-        let biased = x.fused(LOG2_E.into(), ROUNDER.into());
-        let k = biased - ROUNDER;
-        let r = k.fused((-LN_2).into(), x);
-        let near_one = match ROUGH {
-            true => rough_exp_near_zero(r),
-            false => exp_m1_near_zero(k.fused((-LN_2_LOW).into(), r)) + 1.0,
-        };
-        near_one * biased.low_bits_as_exponent()
-    })
+    let biased = x.fused(LOG2_E.into(), ROUNDER.into());
+    let k = biased - ROUNDER;
+    let r = k.fused((-LN_2).into(), x);
+    let near_one = match ROUGH {
+        true => rough_exp_near_zero(r),
+        false => exp_m1_near_zero(k.fused((-LN_2_LOW).into(), r)) + 1.0,
+    };
+    near_one * biased.low_bits_as_exponent()
 }
 
 #[inline(always)]
 pub(super) fn ln<L: Lane, const ROUGH: bool>(x: &L) -> L {
-    Work::ExpOrLn.count();
     apart!({
         if !(!x.at_least(f64::MIN_POSITIVE)).any() {
             return ln_of_normal::<L, ROUGH>(x);
@@ -75,7 +76,8 @@ pub(super) fn ln<L: Lane, const ROUGH: bool>(x: &L) -> L {
 }
 
 #[inline(always)]
-fn ln_of_normal<L: Lane, const ROUGH: bool>(x: &L) -> L {
+pub(super) fn ln_of_normal<L: Lane, const ROUGH: bool>(x: &L) -> L {
+    Work::ExpOrLn.count();
     let (m, k) = x.split();
     let s = (m - 1.0) / (m + 1.0);
     let series = match ROUGH {

@@ -35,6 +35,19 @@ macro_rules! apart {
 }
 pub(crate) use apart;
 
+/// As [`apart!`], for a branch that is seldom taken. It takes copies of what it names, so that the common path
+/// need not put those in memory, and so it must return its results.
+macro_rules! rarely {
+    ($body:expr) => {{
+        std::hint::cold_path();
+        $crate::numeric::never_inlined::<L, _>(
+            #[inline(always)]
+            move || $body,
+        )
+    }};
+}
+pub(crate) use rarely;
+
 /// Use the [`apart!`] macro.
 #[inline(never)]
 pub(crate) fn never_inlined<L: Lane, R>(body: impl FnOnce() -> R) -> R {
@@ -203,6 +216,18 @@ pub(crate) trait Lane:
     #[inline(always)]
     fn rough_ln(self) -> Self {
         elementary::ln::<_, true>(&self)
+    }
+
+    /// As `rough_exp`, but inlined and with no care for a number beyond ±700.
+    #[inline(always)]
+    fn bare_exp(self) -> Self {
+        elementary::exp_in_range::<_, true>(self)
+    }
+
+    /// As `rough_ln`, but inlined and only for a positive number.
+    #[inline(always)]
+    fn bare_ln(self) -> Self {
+        elementary::ln_of_normal::<_, true>(&self)
     }
 
     #[inline(always)]

@@ -95,6 +95,11 @@ impl<L: Lane> Mask<L> {
         self.test().pick(yes, no)
     }
 
+    #[inline(always)]
+    pub fn same_as(self, other: Self) -> Self {
+        !Self(self.0 ^ other.0, PhantomData)
+    }
+
     /// Becomes `value` in the lanes of `on` only.
     #[inline(always)]
     pub fn set(&mut self, on: Self, value: impl Choice<L>) {
@@ -182,6 +187,11 @@ macro_rules! operators {
     )*};
 }
 operators!(BitAnd bitand, BitOr bitor);
+
+/// Bit i is set if answer i is yes.
+pub(crate) fn bits<const N: usize>(answers: [bool; N]) -> u32 {
+    answers.into_iter().rev().fold(0, |bits, yes| bits << 1 | u32::from(yes))
+}
 
 /// The places of the bits that are set.
 pub(crate) struct Each(u64);

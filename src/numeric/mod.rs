@@ -16,8 +16,8 @@ pub(crate) use chart::{Chart, ChartKey, Miss};
 pub use dispatch::Lanes;
 pub(crate) use dispatch::OverLanes;
 pub(crate) use fields::{Fields, lane_state};
-pub(crate) use lane::{Lane, WIDEST, apart, kernel, never_inlined};
-pub(crate) use mask::{Choice, Mask, Test, each};
+pub(crate) use lane::{Lane, WIDEST, apart, kernel, never_inlined, rarely};
+pub(crate) use mask::{Choice, Mask, Test, bits, each};
 pub(crate) use tally::Work;
 
 #[cfg(test)]

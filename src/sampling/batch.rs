@@ -4,9 +4,6 @@
 use super::{Distribution, Stream};
 use crate::numeric::{Lane, OverLanes, kernel};
 
-/// How many are drawn in one go.
-const BATCH: usize = 16;
-
 /// A draw for each pair of a trial and a cycle.
 pub(crate) struct Batch<'b> {
     pub stream: &'b Stream,
@@ -20,7 +17,13 @@ impl OverLanes for Batch<'_> {
     type Output = ();
 
     fn run<L: Lane>(self) {
-        let (values, rest) = self.values.as_chunks_mut::<BATCH>();
+        if L::WIDTH < 16 { self.in_batches_of::<L, 8>() } else { self.in_batches_of::<L, 16>() }
+    }
+}
+
+impl Batch<'_> {
+    fn in_batches_of<L: Lane, const N: usize>(self) {
+        let (values, rest) = self.values.as_chunks_mut::<N>();
         let ((trials, last_trials), (cycles, last_cycles)) =
             (self.trials.as_chunks(), self.cycles.as_chunks());
         for ((values, trials), cycles) in values.iter_mut().zip(trials).zip(cycles) {

@@ -10,6 +10,7 @@ use super::gamma::Gamma;
 use super::normal;
 use super::probability::Tail;
 use super::truncation::Truncation;
+use crate::numeric::each;
 
 /// Where |z| is held before it becomes a probability, which is then about 10⁻²¹⁷⁰⁰⁰.
 const FARTHEST_Z: f64 = 1000.0;
@@ -114,31 +115,34 @@ impl Distribution {
             Kind::Truncated(parent, truncation) => (Some(parent), truncation.plain()),
             _ => (None, None),
         };
-        let mut rest = u32::MAX >> (32 - N);
-        if let (
+        let (
             Some(&(Continuous::Normal { mean, sd } | Continuous::LogNormal { ln_median: mean, ln_sd: sd })),
             Some([below, kept, above]),
-        ) = (parent, shares)
-        {
-            let mut tails = [0.0; N];
-            for i in 0..N {
-                let (lower, upper) = (below + u[i] * kept, above + (1.0 - u[i]) * kept);
-                tails[i] = if lower > 0.5 { upper } else { lower };
-                let distance = normal::central(0.5 - tails[i]);
-                values[i] = mean + sd * if lower > 0.5 { distance } else { 0.0 - distance };
-            }
-            if let Some(Continuous::LogNormal { .. }) = parent {
-                *values = values.map(exp);
-            }
-            rest = 0;
-            for i in 0..N {
-                rest |= u32::from(
-                    !(tails[i] >= normal::CENTRE_FROM && values[i] >= self.min && values[i] <= self.max),
-                ) << i;
-            }
+        ) = (parent, shares.filter(|shares| shares[1] > 1e-200))
+        else {
+            return *values = u.map(|u| self.quantile(u));
+        };
+        let (mut tails, mut steps, mut far) = ([0.0; N], [0.0; N], 0);
+        for i in 0..N {
+            let (lower, upper) = (below + u[i] * kept, above + (1.0 - u[i]) * kept);
+            (tails[i], steps[i]) = if lower > 0.5 { (upper, sd) } else { (lower, -sd) };
+            values[i] = mean + steps[i] * normal::central(0.5 - tails[i]);
+            far |= u32::from(tails[i] < normal::CENTRE_FROM) << i;
         }
-        for i in crate::numeric::each(rest) {
-            values[i] = self.quantile(u[i]);
+        for i in each(far) {
+            values[i] = mean + steps[i] * normal::distance_from_ln(log(tails[i]));
+        }
+        if let Some(Continuous::LogNormal { .. }) = parent {
+            *values = values.map(exp);
+        }
+        for value in values {
+            *value = if *value < self.min {
+                self.min
+            } else if *value > self.max {
+                self.max
+            } else {
+                *value
+            };
         }
     }
 

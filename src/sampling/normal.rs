@@ -60,7 +60,7 @@ pub(super) fn central(q: f64) -> f64 {
 
 /// The z > 0 with ln Φ(−z) = `ln`. Past the range of AS 241 its value starts Newton's method on
 /// ln Φ(−z), which is concave, so the steps cannot diverge.
-fn distance_from_ln(ln: f64) -> f64 {
+pub(super) fn distance_from_ln(ln: f64) -> f64 {
     let r = (-ln).sqrt();
     if r <= 5.0 {
         return NEAR.at(r - 1.6);

@@ -6,8 +6,8 @@ use super::Location;
 use super::points::{Points, Scale};
 use super::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variables};
 use crate::expr::Values;
-use crate::life::{Course, Draws, Future, Model};
-use crate::numeric::Lanes;
+use crate::life::{Course, Draws, Future, Model, Seats};
+use crate::numeric::{WIDEST, each};
 use crate::sampling::{Batch, Distribution, Stream, Weights, normal_cdf, normal_quantile};
 
 pub(super) struct Drawn<'s> {
@@ -22,6 +22,8 @@ pub(super) struct Drawn<'s> {
     rows: Vec<f64>,
     /// The variables drawn once a trial, and in each cycle: each in the order of drawing, with its column.
     order: [Vec<(usize, usize)>; 2],
+    /// The stream and distribution of each variable that is drawn in each cycle, if none depends on another.
+    independent: Option<Vec<(Stream, Distribution)>>,
     scratch: RefCell<Scratch>,
 }
 
@@ -88,13 +90,12 @@ impl<'s> Drawn<'s> {
     fn new(location: Location<'s>, random: Option<Random<'s>>, count: usize) -> Self {
         let (variables, model) = (&location.variant.variables, &location.variant.model);
         let order = [false, true].map(|per_cycle| {
-            let mine = |index: &usize| variables.all[*index].per_cycle == per_cycle;
+            let mine: Vec<_> =
+                (0..variables.all.len()).filter(|&i| variables.all[i].per_cycle == per_cycle).collect();
             variables
                 .order
                 .iter()
-                .copied()
-                .filter(mine)
-                .map(|index| (index, (0..index).filter(mine).count()))
+                .filter_map(|&index| Some((index, mine.binary_search(&index).ok()?)))
                 .collect()
         });
         let computed = variables.all.iter().any(|variable| !matches!(variable.marginal, Marginal::Ready(_)));
@@ -112,7 +113,19 @@ impl<'s> Drawn<'s> {
         let settled = variables.all.iter().map(settle).collect();
         let scratch =
             RefCell::new(Scratch { values, normals: Vec::new(), mixed: (0, 0), counts: Vec::new() });
-        let mut drawn = Self { variables, model, course, settled, random, rows: Vec::new(), order, scratch };
+        let mut drawn = Self {
+            variables,
+            model,
+            course,
+            settled,
+            random,
+            rows: Vec::new(),
+            order,
+            independent: None,
+            scratch,
+        };
+        let per_cycle = variables.all.iter().enumerate().filter(|(_, variable)| variable.per_cycle);
+        drawn.independent = per_cycle.map(|(index, _)| drawn.on_its_own(index)).collect();
         let mut rows = vec![0.0; count * model.inputs.len()];
         for (life, row) in rows.chunks_exact_mut(model.inputs.len()).enumerate() {
             drawn.fill(life, 0, row);
@@ -169,13 +182,13 @@ impl<'s> Drawn<'s> {
     }
 
     /// The stream and distribution of a variable that is drawn in each cycle, if it depends on no other.
-    fn on_its_own(&self, index: usize) -> Option<(&Stream, &Distribution)> {
-        let stream = self.random.as_ref()?.sources[index].stream.as_ref();
+    fn on_its_own(&self, index: usize) -> Option<(Stream, Distribution)> {
+        let stream = self.random.as_ref()?.sources[index].stream;
         let distribution = match &self.variables.all[index].marginal {
             Marginal::Ready(distribution) => Some(distribution),
             _ => self.settled[index].as_ref(),
         };
-        stream.zip(distribution).filter(|_| self.variables.correlated[1].is_none())
+        stream.zip(distribution.cloned()).filter(|_| self.variables.correlated[1].is_none())
     }
 
     /// A column for each variable that is drawn once a trial.
@@ -209,33 +222,29 @@ impl Draws for Drawn<'_> {
         self.fill(life, cycle, values);
     }
 
-    fn cycle_columns(
-        &self,
-        lanes: Lanes,
-        (lives, cycles, bits): (&[usize], &[u32], u64),
-        columns: &mut [f64],
-    ) {
-        if let Some(Random { points, .. }) = &self.random
-            && self.order[1].iter().all(|&(index, _)| self.on_its_own(index).is_some())
-        {
-            let mut trials = [0; 64];
-            trials.iter_mut().zip(lives).for_each(|(trial, &life)| *trial = points.trials[life] as u32);
-            for &(index, column) in &self.order[1] {
-                let Some((stream, distribution)) = self.on_its_own(index) else { continue };
-                let values = &mut columns[column * lives.len()..][..lives.len()];
-                lanes.run(Batch { stream, distribution, trials: &trials[..lives.len()], cycles, values });
+    fn cycle_columns(&self, seats: &Seats, bits: u64, columns: &mut [[f64; WIDEST]]) {
+        let (trials, cycles) = (&seats.trials[..seats.width], &seats.cycles[..seats.width]);
+        if let Some(independent) = &self.independent {
+            for ((stream, distribution), column) in independent.iter().zip(columns) {
+                seats.lanes.run(Batch {
+                    stream,
+                    distribution,
+                    trials,
+                    cycles,
+                    values: &mut column[..seats.width],
+                });
             }
             return;
         }
-        let mut row = vec![0.0; self.order[1].len()];
-        for lane in (0..lives.len()).filter(|lane| bits >> lane & 1 == 1) {
-            self.fill(lives[lane], cycles[lane], &mut row);
-            columns[lane..]
-                .iter_mut()
-                .step_by(lives.len())
-                .zip(&row)
-                .for_each(|(place, &value)| *place = value);
+        let mut row = vec![0.0; columns.len()];
+        for lane in each(bits as u32) {
+            self.fill(seats.lives[lane], cycles[lane], &mut row);
+            columns.iter_mut().zip(&row).for_each(|(column, &value)| column[lane] = value);
         }
+    }
+
+    fn trial(&self, life: usize) -> u32 {
+        self.random.as_ref().map_or(0, |random| random.points.trials[life] as u32)
     }
 
     /// At the medians, the kind whose count falls furthest below its share; on a tie, the first.

@@ -7,7 +7,7 @@ use super::options::Options;
 use super::origin::origin;
 use super::sections;
 use super::variables::Variables;
-use crate::crack::{Body, Checked, FAILURES, Ligament};
+use crate::crack::{Body, Checked, FAILURES, Ligament, Loading};
 use crate::duty::{CRACK_LOADS, Clock, Duty, State};
 use crate::expr::{Check, Domain, Level, Needs, Program, Slot};
 use crate::initiation::{Initiation, Kinetic, Setting};
@@ -63,7 +63,7 @@ pub(super) fn read(
         components: duties.iter().any(Duty::has_components),
         loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
     };
-    let shocked = duties.iter().any(|duty| is_loaded(duty, "thermal_shock"));
+    let loading = Loading::of(&duties);
     if let (Some(duty), false) = (duties.first(), kinetic) {
         reader.rehearse(|| Initiation::proofread(duty));
         if has_geometry {
@@ -79,7 +79,7 @@ pub(super) fn read(
             true => Physics::Kinetic(Kinetic::read(duty)),
             false => {
                 let joint = (!history.sequels.is_empty()).then(|| joint(duty, setting));
-                Physics::Section(Box::new(Section { joint, ..section(duty, &checked, setting, shocked) }))
+                Physics::Section(Box::new(Section { joint, ..section(duty, &checked, setting, loading) }))
             }
         };
         let (hours, needs) = (duty.hours().slot(), reader.take_needs());
@@ -238,11 +238,11 @@ fn duty<'r>(keys: &Keys<'r>, clock: Clock, history: &History, kind: usize) -> Du
     duty
 }
 
-fn section(duty: &Duty, checked: &Checked, setting: Setting, shocked: bool) -> Section {
+fn section(duty: &Duty, checked: &Checked, setting: Setting, loading: Loading) -> Section {
     duty.keys.forbid(&["ramp_to"], "outside a [kinetic] life");
     let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
     let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
-    let body = duty.section("geometry").exists().then(|| Body::read(duty, checked, shocked));
+    let body = duty.section("geometry").exists().then(|| Body::read(duty, checked, loading));
     // Asks for what the uncracked section's stress is made of, and gives it if it is not the geometry's.
     let primary = |state| {
         if body.is_none() {

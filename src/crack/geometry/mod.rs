@@ -16,9 +16,9 @@ use std::f64::consts::PI;
 
 pub(crate) use h1::H1;
 
-use crate::expr::{Domain, Notice, Slot, Sym, Values};
+use crate::expr::{Domain, Level, Notice, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, Test, apart, kernel};
+use crate::numeric::{Lane, Mask, Test, apart, rarely};
 
 /// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
 const DEEPEST: f64 = 1.0 - 1e-6;
@@ -53,6 +53,32 @@ impl<L: Lane> Load<L> {
     }
 }
 
+/// Where one state's loads are kept, in the order of `CRACK_LOADS`.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Loads {
+    slots: [Slot; 6],
+    /// The primary ones, if they hold through a trial.
+    settled: Option<[Slot; 3]>,
+}
+
+impl Loads {
+    pub fn new(loads: [Sym; 6]) -> Self {
+        let (slots, settled) = (loads.map(Sym::slot), loads[..3].iter().all(|it| it.level() <= Level::Trial));
+        Self { slots, settled: settled.then_some([slots[0], slots[1], slots[2]]) }
+    }
+
+    #[inline(always)]
+    pub fn get<L: Lane>(&self, v: &Values<L>) -> [L; 6] {
+        let [a, b, c, d, e, f] = self.slots;
+        [v.get(a), v.get(b), v.get(c), v.get(d), v.get(e), v.get(f)]
+    }
+
+    #[inline(always)]
+    pub fn one<L: Lane>(&self, v: &Values<L>, load: usize) -> L {
+        v.get(self.slots[load])
+    }
+}
+
 /// K for a unit of each load.
 #[derive(Clone, Copy)]
 pub(crate) struct Factors<L> {
@@ -70,12 +96,13 @@ impl<L: Lane> Factors<L> {
     }
 
     #[inline(always)]
-    fn k(&self, load: Load<L>) -> [L; 2] {
+    fn k(&self, load: Load<L>, pressed: bool) -> [L; 2] {
         let Self { membrane, bending, pressure } = self;
-        [
-            membrane[0].fused(load.membrane, bending[0].fused(load.bending, pressure[0] * load.pressure)),
-            membrane[1].fused(load.membrane, bending[1].fused(load.bending, pressure[1] * load.pressure)),
-        ]
+        let mut k = [bending[0] * load.bending, bending[1] * load.bending];
+        if pressed {
+            k = [pressure[0].fused(load.pressure, k[0]), pressure[1].fused(load.pressure, k[1])];
+        }
+        [membrane[0].fused(load.membrane, k[0]), membrane[1].fused(load.membrane, k[1])]
     }
 }
 
@@ -102,6 +129,8 @@ pub(super) struct Look<L> {
     pub(super) driving: Driving<L>,
     /// The geometry, unless it changes with age.
     pub(super) of: Option<Slot>,
+    /// The primary loads of `driving`, unless they change within a trial.
+    under: Option<[Slot; 3]>,
 }
 
 impl<L: Lane> Look<L> {
@@ -112,6 +141,7 @@ impl<L: Lane> Look<L> {
             front: Front { size: [zero; 2], factors: Factors::straight(zero, zero) },
             driving: Driving { stress: zero, primary: [zero; 2], secondary: [zero; 2] },
             of: None,
+            under: None,
         }
     }
 }
@@ -250,10 +280,12 @@ impl Geometry {
     /// Makes the front of `look` that of a size.
     #[inline(always)]
     pub(super) fn measure<L: Lane>(&self, v: &Values<L>, [depth, half_length]: [&L; 2], look: &mut Look<L>) {
-        look.of = self.identity;
+        (look.of, look.under) = (self.identity, None);
         let front = &mut look.front;
-        front.size = [self.within_wall(v, *depth), *half_length];
-        with_shape!(&self.shape, |shape| apart!(front.factors = shape.factors(v, front.size)));
+        with_shape!(&self.shape, |shape| apart!({
+            front.size = [self.within_wall(v, *depth), *half_length];
+            front.factors = shape.factors(v, front.size);
+        }));
     }
 
     /// As `measure`, unless the lanes of `on` are at that size already.
@@ -261,8 +293,8 @@ impl Geometry {
     pub(super) fn recall<L: Lane>(&self, v: &Values<L>, size: [&L; 2], on: Mask<L>, look: &mut Look<L>) {
         let same =
             look.front.size[0].equals(self.within_wall(v, *size[0])) & look.front.size[1].equals(*size[1]);
-        if look.of.is_none() || look.of != self.identity || (on & !same).any() {
-            apart!(self.measure(v, size, look));
+        if look.of.is_none() || look.of != self.identity || (on & !same.mask()).any() {
+            self.measure(v, size, look);
         }
     }
 
@@ -274,9 +306,9 @@ impl Geometry {
     #[inline(always)]
     pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
         if let AnyShape::Custom(custom) = &self.shape {
-            return apart!(custom.k(v, front, load));
+            return rarely!(custom.k(v, front, load));
         }
-        front.factors.k(load)
+        front.factors.k(load, self.feels[2])
     }
 
     #[inline(always)]
@@ -284,56 +316,70 @@ impl Geometry {
         apart!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
     }
 
-    /// Fills in Kp and Ks. `loads` are in the order of `CRACK_LOADS`.
+    /// Ks. `loads` are in the order of `CRACK_LOADS`.
     #[inline(always)]
-    pub fn both_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6], k: &mut Driving<L>) {
-        if let AnyShape::Custom(_) = &self.shape {
-            apart!({
-                k.primary = self.k(v, front, Load::primary(loads));
-                k.secondary = self.k(v, front, Load::secondary(loads));
-            });
-        } else {
-            k.primary = front.factors.k(Load::primary(loads));
-            k.secondary = front.factors.k(Load::secondary(loads));
-        }
+    fn secondary_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> [L; 2] {
+        let load = Load::secondary(loads);
+        let mut k = match &self.shape {
+            AnyShape::Custom(custom) => rarely!(custom.k(v, front, load)),
+            _ => front.factors.k(load, false),
+        };
         if self.shocked {
             // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
             let profile = (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
-            k.secondary[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], k.secondary[0]);
+            k[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], k[0]);
         }
+        k
     }
 
-    /// Puts the front of `look` under some loads.
+    /// Kp + Ks.
     #[inline(always)]
-    pub(super) fn drive<L: Lane>(
+    pub fn total_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> [L; 2] {
+        let (primary, secondary) =
+            (self.k(v, front, Load::primary(loads)), self.secondary_k(v, front, loads));
+        [primary[0] + secondary[0], primary[1] + secondary[1]]
+    }
+
+    /// Makes `look` that of a size under some loads, for the lanes of `on`.
+    #[inline(always)]
+    pub(super) fn look<L: Lane>(
         &self,
         v: &Values<L>,
-        loads: &[L; 6],
-        Look { front, driving, .. }: &mut Look<L>,
+        size: [&L; 2],
+        loads: &Loads,
+        on: Mask<L>,
+        look: &mut Look<L>,
     ) {
-        self.both_k(v, front, loads, driving);
-        let (size, stress) = (&front.size, &mut driving.stress);
-        with_shape!(&self.shape, |shape| apart!(
-            *stress = shape.reference_stress(v, *size, Load::primary(loads))
-        ));
+        apart!({
+            self.recall(v, size, on, look);
+            let Look { front, driving, under, .. } = look;
+            if under.is_none() || *under != loads.settled {
+                *under = loads.settled;
+                driving.primary = self.k(v, front, Load::primary(&loads.get(v)));
+                with_shape!(&self.shape, |shape| apart!(
+                    driving.stress = shape.reference_stress(v, front.size, Load::primary(&loads.get(v)))
+                ));
+            }
+            driving.secondary = self.secondary_k(v, front, &loads.get(v));
+        });
     }
 
     #[inline(always)]
     pub fn driving<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Driving<L> {
-        apart!({
-            let mut look = Look { front: *front, ..Look::blank() };
-            self.drive(v, loads, &mut look);
-            look.driving
+        apart!(Driving {
+            stress: self.reference_stress(v, front.size, Load::primary(loads)),
+            primary: self.k(v, front, Load::primary(loads)),
+            secondary: self.secondary_k(v, front, loads),
         })
     }
 
     /// Raises a notice where a crack of this size is outside the solutions' range.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, size: [L; 2], on: Mask<L>) {
-        kernel!({
-            let outside = on & !with_shape!(&self.shape, |shape| shape.is_valid(v, size));
+    pub fn check<L: Lane>(&self, v: &Values<L>, size: &[L; 2], on: Mask<L>) {
+        apart!({
+            let outside = !with_shape!(&self.shape, |shape| shape.is_valid(v, *size));
             if outside.any() {
-                v.notice(self.out_of_range, outside);
+                v.notice(self.out_of_range, on & outside);
             }
         });
     }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Path, Sitter, thinned};
 use crate::expr::Values;
-use crate::initiation::{Damage, Source};
+use crate::initiation::{Damage, PLASTIC, STRAIN, Source};
 use crate::material::StressStrain;
 use crate::numeric::{Fields, Mask};
 use crate::trace::Row;
@@ -71,14 +71,14 @@ impl Sitter<'_> {
         rise.stress_c = c;
         let peak = hysteresis.peak(&v, &rise, datum, e, Mask::ALL);
         let same = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b.abs() + 1e-12;
-        if !(same(height, c + datum) && same((peak.strain + creep).max(rise.strain_ghj), range)) {
+        if !(same(height, c + datum) && same((peak.strain + creep).max(rise.ghj[STRAIN]), range)) {
             return None;
         }
 
         let (start, hot) = (&hysteresis.start.curve, &hysteresis.hot.curve);
         let elastic =
             |from: [f64; 2], stress: f64| [from[0] + (stress - from[1]) / v.get(start.modulus), stress];
-        let (a, c) = ([0.0, -datum], [rise.strain_abc, c]);
+        let (a, c) = ([0.0, -datum], [rise.abc[STRAIN], c]);
         let d = elastic(c, d);
         let e = elastic([d[0] + creep, d[1]], e);
         let g = if peak.yields.any() { [peak.strain + creep, g] } else { elastic(e, g) };
@@ -87,19 +87,19 @@ impl Sitter<'_> {
         path.extend(branch(&v, hot, [e, g], |stress| 2.0 * stress));
 
         let drop = match hysteresis.hot.wsef {
-            Some(_) => hot.at_strain(&v, rise.strain_ghj, 1.0, Mask::ALL).stress,
-            None => stress_at(&v, hot, rise.plastic_ghj, rise.strain_ghj),
+            Some(_) => hot.at_strain(&v, rise.ghj[STRAIN], 1.0, Mask::ALL).stress,
+            None => stress_at(&v, hot, rise.ghj[PLASTIC], rise.ghj[STRAIN]),
         };
         // The fall is measured from the higher of the two peaks. One that is much the taller half of the
         // loop stands on the reverse datum, as it does when the model places the loop.
         let mut top = elastic(g, g[1].max(c[1]));
         let mut from = g;
         if top[1] + datum < 0.9 * drop {
-            top = [rise.strain_ghj, drop - datum];
+            top = [rise.ghj[STRAIN], drop - datum];
             from = top;
         }
         let fall =
-            branch(&v, hot, [from, [top[0] - rise.strain_ghj, top[1] - drop]], |stress| top[1] - stress);
+            branch(&v, hot, [from, [top[0] - rise.ghj[STRAIN], top[1] - drop]], |stress| top[1] - stress);
         let corners = [a, c, d, e, g];
         corners.as_flattened().iter().all(|x| x.is_finite()).then(|| Loop {
             cycle: row as u32 + 1,
