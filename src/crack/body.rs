@@ -266,21 +266,28 @@ impl Body {
         leaked
     }
 
-    /// The extremes of the cycle, over the previous shutdown and the four states.
+    /// Shows the loads of the previous shutdown, and then those of the four states.
     #[inline(always)]
-    fn swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, front: &Front<L>, whole: bool) -> Swing<L> {
-        let mut swing = Swing::empty();
-        swing.widen(v, (&self.geometry, front), &crack.shutdown, whole);
+    fn each_loading<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, mut show: impl FnMut(&[L; 6])) {
+        show(&crack.shutdown);
         for state in each(self.distinct) {
-            swing.widen(v, (&self.geometry, front), &self.stations[state].loads(v), whole);
+            show(&self.stations[state].loads(v));
         }
-        swing
     }
 
-    /// Those of K, and of the stresses too.
+    /// The extremes of the cycle.
     #[inline(always)]
-    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> Swing<L> {
-        apart!(self.swing(v, crack, &self.geometry.front(v, crack.size), true))
+    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, front: &Front<L>) -> Swing<L> {
+        apart!({
+            let mut swing = Swing::empty();
+            self.each_loading(
+                v,
+                crack,
+                #[inline(always)]
+                |loads| swing.widen_all(&self.geometry.driving(v, front, loads), loads),
+            );
+            swing
+        })
     }
 
     /// The fatigue step of a deep crack, after a dwell that did the creep damage `damage`.
@@ -295,11 +302,25 @@ impl Body {
     ) {
         let Some(fatigue) = &self.fatigue else { return };
         self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
-        let swing = match fatigue.needs_stresses() {
-            true => self.whole_swing(v, crack),
-            false => apart!(self.swing(v, crack, &look.front, false)),
-        };
-        fatigue.step(v, crack, (&self.geometry, &look.front, &swing), damage, on, row);
+        let (geometry, front) = (&self.geometry, &look.front);
+        if fatigue.needs_stresses() || !geometry.is_linear() {
+            return apart!(fatigue.step(
+                v,
+                crack,
+                (geometry, front, &self.whole_swing(v, crack, front)),
+                damage,
+                on,
+                row
+            ));
+        }
+        let mut swing = Swing::empty();
+        self.each_loading(
+            v,
+            crack,
+            #[inline(always)]
+            |loads| swing.widen(geometry.total_k(front, loads)),
+        );
+        fatigue.step(v, crack, (geometry, front, &swing), damage, on, row);
     }
 
     /// Ends the cycle of a crack that is incubating. Returns the lanes in which that completes it.
@@ -307,7 +328,7 @@ impl Body {
     pub fn incubate_by_fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) -> Mask<L> {
         match &self.dwell.incubation {
             Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => apart!({
-                let swing = self.whole_swing(v, crack);
+                let swing = self.whole_swing(v, crack, &self.geometry.front(v, crack.size));
                 let done = method.end_cycle(v, crack, &swing, on);
                 crack.incubated.set(done, true);
                 done

@@ -192,7 +192,7 @@ impl Body {
                 let waiting = waiting & driving.is_defined();
                 let swing = incubation.counts_fatigue().then(
                     #[inline(always)]
-                    || self.whole_swing(v, crack),
+                    || self.whole_swing(v, crack, &self.geometry.front(v, crack.size)),
                 );
                 let (after, stuck) =
                     incubation.dwell(v, crack, (&driving, swing.as_ref()), span, waiting, row);

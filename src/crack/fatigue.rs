@@ -7,7 +7,7 @@ use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::material::{Paris, StressStrain};
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{Lane, Mask, rarely};
 use crate::trace::{Column, Row};
 
 /// The lowest and highest of several quantities over a cycle.
@@ -26,24 +26,19 @@ impl<L: Lane> Swing<L> {
         Self { low: [f64::INFINITY.into(); 4], high: [f64::NEG_INFINITY.into(); 4] }
     }
 
-    /// Takes in one state's K, and if `whole` its stresses. The reference stress counts as negative where the
-    /// primary load closes the crack.
+    /// Takes in one state's Kp + Ks.
     #[inline(always)]
-    pub fn widen(
-        &mut self,
-        v: &Values<L>,
-        (geometry, front): (&Geometry, &Front<L>),
-        loads: &[L; 6],
-        whole: bool,
-    ) {
-        let [deepest, surface] = geometry.total_k(v, front, loads);
+    pub fn widen(&mut self, [deepest, surface]: [L; 2]) {
         self.take(0, deepest);
         self.take(1, surface);
-        if whole {
-            let Driving { stress, primary, .. } = geometry.driving(v, front, loads);
-            self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).pick(-stress, stress));
-            self.take(Self::MEMBRANE, loads[0] + loads[3]);
-        }
+    }
+
+    /// Takes in all of one state. The reference stress counts as negative where the primary load closes the crack.
+    #[inline(always)]
+    pub fn widen_all(&mut self, Driving { stress, primary, secondary }: &Driving<L>, loads: &[L; 6]) {
+        self.widen([primary[0] + secondary[0], primary[1] + secondary[1]]);
+        self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).pick(-*stress, *stress));
+        self.take(Self::MEMBRANE, loads[0] + loads[3]);
     }
 
     #[inline(always)]
@@ -125,7 +120,7 @@ impl FatigueGrowth {
             Plasticity::None => return effective,
             Plasticity::Strain(stress) => {
                 let load = Load { membrane: v.get(stress), bending: 0.0.into(), pressure: 0.0.into() };
-                effective + geometry.k(v, front, load)[point]
+                effective + rarely!(geometry.k(v, front, load)[point])
             }
             Plasticity::Displacement(work) => {
                 let opening = effective / swing.range(point) * swing.range(Swing::<L>::MEMBRANE);

@@ -17,16 +17,6 @@ pub(crate) struct Ligament {
     pub ruptures: bool,
 }
 
-/// The uncracked section under a steady load.
-pub(crate) struct Intact<L> {
-    stress: L,
-    ln_stress: L,
-    /// Of the life fraction, per hour.
-    rate: L,
-    /// Until it ruptures.
-    pub hours_left: L,
-}
-
 impl Ligament {
     pub fn read(duty: &Duty, checked: &Checked) -> Self {
         let (material, growth) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
@@ -54,37 +44,25 @@ impl Ligament {
         })
     }
 
+    /// Until the uncracked section ruptures under such a load.
     #[inline(always)]
-    pub fn intact<L: Lane>(
+    pub fn hours_left<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &Crack<L>,
-        [stress, ln_stress, rate]: [L; 3],
+        [stress, ln_stress, rate]: &[L; 3],
         on: Mask<L>,
-    ) -> Intact<L> {
-        let mut hours_left = L::from(f64::INFINITY);
+    ) -> L {
+        let mut hours = L::from(f64::INFINITY);
         if self.ruptures {
-            hours_left.set(rate.above(0.0), crack.damage.complement().max(0.0) / rate);
+            hours = rate.above(0.0).pick(crack.damage.complement().max(0.0) / *rate, hours);
         }
-        if let Some(creep) = self.creep.as_ref().filter(|creep| creep.ends()) {
-            hours_left =
-                hours_left.min(rarely!(creep.at(v, stress, ln_stress, on).place(crack.crept).hours_left()));
+        match self.creep.as_ref().filter(|creep| creep.ends()) {
+            Some(creep) => {
+                hours.min(rarely!(creep.at(v, *stress, *ln_stress, on).place(crack.crept).hours_left()))
+            }
+            None => hours,
         }
-        Intact { stress, ln_stress, rate, hours_left }
-    }
-
-    /// Adds the life fraction of some hours, and in the lanes of `strained` their strain.
-    #[inline(always)]
-    pub fn age<L: Lane>(
-        &self,
-        v: &Values<L>,
-        crack: &mut Crack<L>,
-        intact: &Intact<L>,
-        hours: L,
-        [on, strained]: [Mask<L>; 2],
-    ) {
-        crack.damage.grow(on, intact.rate * hours);
-        self.strain(v, crack, [intact.stress, intact.ln_stress], hours, strained);
     }
 
     /// Adds the strain of some hours at a stress, which comes with its logarithm.

@@ -15,6 +15,8 @@ const LONGEST: f64 = 0.04;
 const LONGEST_HEUN: f64 = 0.008;
 /// The most that a rate may change in a stride by Heun's rule, whose error is a sixth of its square.
 const HEUN_CHANGE: f64 = 0.01;
+/// That error is eased by up to this factor for a slow state.
+const MOST_LAG: f64 = 9.0;
 /// How far the two rules may differ. The error of the better is then under 2 parts in 10⁴.
 const TOLERANCE: f64 = 4e-3;
 /// Only a few dwells in a life can change the crack much. Where the life so far is many times a dwell, their
@@ -61,7 +63,8 @@ impl<L: Lane> Equations<'_, L> {
             for strides in (1..=MOST_STRIDES).rev() {
                 self.rates(y, look, first, aside, Mask::NONE);
                 let left = *until - y[HOURS];
-                let moved = self.pace(y, first) * left;
+                let pace = self.pace(y, first);
+                let moved = pace * left;
                 let pieces = (moved / (scale.min(2.5) * LONGEST)).max(caution).ceil();
                 going = going & pieces.at_most(strides as f64);
                 if !going.any() {
@@ -74,10 +77,13 @@ impl<L: Lane> Equations<'_, L> {
                 self.look(to, look);
                 self.rates(to, look, last, workings, Mask::NONE);
 
-                let mut by_heun = moved.at_most(scale * LONGEST_HEUN);
+                let (mut by_heun, per_change) =
+                    (moved.at_most(scale * LONGEST_HEUN), (scale * HEUN_CHANGE).recip());
                 for i in each(states) {
-                    by_heun =
-                        by_heun & (last[i] - first[i]).abs().at_most(first[i].abs() * (scale * HEUN_CHANGE));
+                    // A state that moves less than the fastest, against its size, can bear more error.
+                    let (rate, change) = (first[i].abs(), (last[i] - first[i]) * per_change);
+                    by_heun = by_heun
+                        & change.squared().at_most(rate * (pace * y[i]).min(rate * MOST_LAG).max(rate));
                     first[i] = (first[i] + last[i]) * 0.5;
                 }
                 let (mean, mut accepted) = (&mut *first, going);

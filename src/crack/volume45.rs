@@ -8,10 +8,10 @@ use super::state::Crack;
 use super::transient::ln_spike;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
-use crate::initiation::{Hold, Measure, Relaxation, Relaxing};
+use crate::initiation::{Held, Hold, Measure, Relaxation, Relaxing};
 use crate::material::{Creep, StressStrain};
 use crate::numeric::roots::{Point, crossing};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Fields, Lane, Mask, kernel};
 
 pub(super) struct Volume45 {
     modulus: Slot,
@@ -60,14 +60,10 @@ impl Volume45 {
             resultants,
             monotonic: plastic.then(|| StressStrain::monotonic(&material, modulus)),
             diagram: (plastic && !resultants).then(|| Diagram::read(&material, &keys)),
-            uncracked: keys.optional("uncracked_follow_up", Domain::ONE_OR_MORE).map(|follow_up| Relaxation {
-                creep: Some(Creep::read(&material)),
-                feltham: None,
-                stiffness: (modulus / follow_up).slot(),
-                measure: Measure::None,
-            }),
+            uncracked: keys.optional("uncracked_follow_up", Domain::ONE_OR_MORE).map(|follow_up| Relaxation::new(Some(Creep::read(&material)), None, modulus / follow_up, Measure::None)),
             guarded: keys.reader.notice(
-                "r5v45 had no plastic strain and a reference stress that fell faster than creep alone lowers it, where its C(t) is infinite, so the stress was taken to fall no faster; give material.monotonic",
+                "r5v45 had no plastic strain and a reference stress that fell faster than creep alone lowers it, \
+                 where its C(t) is infinite, so the stress was taken to fall no faster; give material.monotonic",
             ),
         }
     }
@@ -162,7 +158,8 @@ impl Volume45 {
             let mut state = Relaxing { stress, first: stress, crept: crack.crept };
             let hold =
                 Hold { hours, floor: at.driving.stress, zeta: 1.0.into(), limit: f64::MAX.into(), age };
-            let held = relaxation.hold(v, &mut state, &hold, on);
+            let mut held = Held::zero();
+            relaxation.hold(v, (&mut state, &mut held), &hold, on);
             crack.crept = state.crept;
             let fell = on & state.stress.below(stress);
             let ends = [

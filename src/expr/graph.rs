@@ -235,6 +235,10 @@ impl<'g> Sym<'g> {
         self.slot
     }
 
+    pub fn graph(self) -> &'g Graph {
+        self.graph
+    }
+
     pub fn level(self) -> Level {
         self.graph.node(self.slot).1
     }

@@ -83,7 +83,7 @@ impl<const K: usize, const M: usize> Memo<K, M> {
             for i in 1..K {
                 same = same & v.get(entry[i]).equals(*arguments[i]);
             }
-            if !(on & !same.mask()).any() {
+            if !on.meets(!same) {
                 for (result, &slot) in results.into_iter().zip(&entry[K..]) {
                     *result = v.get(slot);
                 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::graph::{Node, Op};
 use super::{Domain, Graph, Level, Slot};
-use crate::numeric::{Choice, Lane, Mask, WIDEST, kernel};
+use crate::numeric::{Choice, Lane, Mask, WIDEST, apart, kernel};
 
 /// Something that a life may meet and the user should know of, counted over the lives. Under 64.
 #[derive(Clone, Copy, Debug)]
@@ -152,11 +152,20 @@ impl Program {
             return;
         }
         kernel!(for &(result, op, arguments) in &self.operations {
-            let value = op.apply(
-                #[inline(always)]
-                |i| v.get(arguments[i]),
-            );
-            v.put(result, value);
+            let [a, b, ..] = arguments;
+            match op {
+                // Most are these, which need not wait on the registers that the others take.
+                Op::Mul => v.put(result, v.get(a) * v.get(b)),
+                Op::Add => v.put(result, v.get(a) + v.get(b)),
+                Op::Sub => v.put(result, v.get(a) - v.get(b)),
+                _ => apart!(v.put(
+                    result,
+                    op.apply(
+                        #[inline(always)]
+                        |i| v.get(arguments[i]),
+                    )
+                )),
+            }
         });
     }
 

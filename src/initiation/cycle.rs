@@ -10,7 +10,7 @@ use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Creep, Ductility, Feltham, Rupture, multiaxial_factor};
-use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
+use crate::numeric::{Fields, Lane, Mask, apart, lane_state, rarely};
 use crate::trace::{Column, Row};
 
 lane_state! {
@@ -32,6 +32,8 @@ lane_state! {
         /// The lanes whose dwell began from a reset.
         reset: Mask<L>,
         creep_strain: L,
+        /// The last stretch of its dwell.
+        held: Held<L>,
         /// Known at its end (C.40, C.41).
         strain_range: L,
         /// What is left of a given creep damage, and of the hours over which it accrues.
@@ -207,54 +209,54 @@ impl Initiation {
 
     /// Whether a dwell's creep depends on that of the dwells since the last reset.
     pub fn remembers_creep(&self) -> bool {
-        matches!(&self.dwell, Dwell::Relaxing(Relaxation { creep: Some(creep), .. }) if creep.hardens())
+        matches!(&self.dwell, Dwell::Relaxing(relaxation) if relaxation.creep.as_ref().is_some_and(Creep::hardens))
     }
 
     fn has_dwell_stress(&self) -> bool {
         !matches!((&self.source, &self.dwell), (Source::Given { .. }, Dwell::Given(_)))
     }
 
-    /// Some hours of the dwell, from `age`. The lanes of `watched` stop if they reach the envelope.
+    /// Some hours of the dwell, from `age`. If `watched`, a lane stops when it reaches the envelope.
     #[inline(always)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
         (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
         [age, hours]: [L; 2],
-        [on, watched]: [Mask<L>; 2],
+        (on, watched): (Mask<L>, bool),
         row: &Row,
-    ) -> Held<L> {
-        {
-            let limit = watched.pick(self.envelope.creep_limit(v, damage.fatigue) - damage.creep, f64::MAX);
-            let held = match &self.dwell {
-                Dwell::Relaxing(relaxation) => {
-                    let hold = Hold {
-                        hours,
-                        floor: v.get(self.floor[1]),
-                        zeta: cycle.reset.pick(v.get(self.zeta), 1.0),
-                        limit,
-                        age,
-                    };
-                    relaxation.hold(v, &mut damage.relaxing, &hold, on)
-                }
-                Dwell::Given(_) => {
-                    let [left, hours_left] = &mut cycle.given;
+    ) {
+        let limit = self.envelope.creep_limit(v, damage.fatigue) - damage.creep;
+        let limit = if watched { limit } else { f64::MAX.into() };
+        let held = &mut cycle.held;
+        *held = Held::zero();
+        match &self.dwell {
+            Dwell::Relaxing(relaxation) => {
+                let (floor, zeta) = (v.get(self.floor[1]), cycle.reset.pick(v.get(self.zeta), 1.0));
+                relaxation.hold(
+                    v,
+                    (&mut damage.relaxing, held),
+                    &Hold { hours, floor, zeta, limit, age },
+                    on,
+                );
+            }
+            Dwell::Given(_) => {
+                let [left, hours_left] = &mut cycle.given;
+                rarely!({
                     let whole = hours.below(*hours_left).pick(*left * hours / *hours_left, *left);
                     let reached = on & (whole + 1e-12).at_least(limit);
                     let hours = reached.pick(hours * (limit / whole).min(1.0), hours);
-                    let held = Held { hours, damage: whole.min(limit), reached, ..Held::nothing() };
+                    (held.hours, held.damage, held.reached) = (hours, whole.min(limit), reached);
                     left.grow(on, -held.damage);
                     hours_left.grow(on, -hours);
-                    held
-                }
-            };
-            damage.creep.grow(on, held.damage);
-            cycle.creep_strain.grow(on, held.strain);
-            if self.has_dwell_stress() {
-                row.note(Column::StressE, damage.relaxing.stress);
-                row.note(Column::CreepStrain, cycle.creep_strain);
+                });
             }
-            held
+        }
+        damage.creep.grow(on, cycle.held.damage);
+        cycle.creep_strain.grow(on, cycle.held.strain);
+        if self.has_dwell_stress() {
+            row.note(Column::StressE, damage.relaxing.stress);
+            row.note(Column::CreepStrain, cycle.creep_strain);
         }
     }
 
@@ -310,10 +312,10 @@ fn relaxation(duty: &Duty, keys: &Keys, by_energy: bool) -> Relaxation {
     if keys.has("zeta") {
         keys.unverified("the use of zeta on both creep rates of the dwell");
     }
-    Relaxation {
-        creep: (!measured || !duty.rupture_stress(State::Dwell).is_zero()).then(|| Creep::read(&material)),
-        feltham: measured.then(|| Feltham::read(&material, modulus)),
-        stiffness: (modulus / keys.number_or("follow_up", 3.0, Domain::POSITIVE)).slot(),
+    Relaxation::new(
+        (!measured || !duty.rupture_stress(State::Dwell).is_zero()).then(|| Creep::read(&material)),
+        measured.then(|| Feltham::read(&material, modulus)),
+        modulus / keys.number_or("follow_up", 3.0, Domain::POSITIVE),
         measure,
-    }
+    )
 }

@@ -18,18 +18,14 @@ pub(crate) struct Halves {
     pub wsef: Option<Slot>,
     /// In units of the curve's knee, a half loop depends only on β, ν and the WSEF. If no trial changes
     /// those, this holds its stress and strains over their elastic values; and one over the knee's stress.
-    chart: Option<(Chart<4>, Slot)>,
+    chart: Option<(Chart<3>, Slot)>,
 }
 
 impl Halves {
     pub fn new(graph: &Graph, curve: StressStrain, wsef: Option<Slot>) -> Self {
         let unit = Self { curve: curve.in_units_of_knee(graph), wsef, chart: None };
         let v = LazyCell::new(|| Values::new(&graph.constants(), 1e-3));
-        let ratios = |elastic: f64| {
-            let [stress, strain, plastic] = unit.solve(&v, elastic, Mask::ALL).map(|x| x / elastic);
-            // A fourth fills a vector register.
-            [stress, strain, plastic, 1.0]
-        };
+        let ratios = |elastic: f64| unit.solve(&v, elastic, Mask::ALL).map(|x| x / elastic);
         let constants: Vec<_> = [curve.exponent, curve.poisson].into_iter().chain(wsef).collect();
         let chart = graph.chart("half", &constants, Miss::Relative, ratios);
         Self { chart: chart.map(|chart| (chart, (1.0 / curve.knee(graph)).slot())), curve, wsef }

@@ -170,6 +170,9 @@ impl Hysteresis {
         let (compliance, exponent) = (v.get(self.hot.curve.compliance), v.get(self.hot.curve.exponent));
         let product = elastic.squared() * compliance;
         let low = reverse.max(0.0).min(elastic);
+        if !on.meets(elastic.above(low)) {
+            return OnCurve { stress: elastic, plastic: 0.0.into() };
+        }
         // The stress at which plastic strain alone would make up the product bounds the root.
         let ln_half_a = v.get(self.hot.curve.ln_a) - std::f64::consts::LN_2;
         let high =
@@ -189,7 +192,10 @@ impl Hysteresis {
                 (excess, (slope - excess * bend / slope).max(slope * 0.25))
             },
         );
-        OnCurve { stress, plastic: self.modified_plastic(v, stress, reverse).0 }
+        OnCurve {
+            stress,
+            plastic: elastic.above(low).pick((product / stress - stress * compliance).max(0.0), 0.0),
+        }
     }
 
     /// σ^G, which only the trace needs. In a weld it is the root of C.33.

@@ -17,4 +17,4 @@ pub(crate) use envelope::Envelope;
 pub(crate) use fatigue::SHALLOWEST;
 pub(crate) use half::{PLASTIC, STRAIN};
 pub(crate) use kinetic::Kinetic;
-pub(crate) use relaxation::{Hold, Measure, Relaxation, Relaxing};
+pub(crate) use relaxation::{Held, Hold, Measure, Relaxation, Relaxing};

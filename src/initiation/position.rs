@@ -62,7 +62,9 @@ impl Point {
         for (own, &steady) in peak.iter_mut().zip(&steady.stress) {
             *own = along.below(length).pick(v.get(steady), *own);
         }
-        self.becomes(v, bottom, on & along.below(0.0));
+        if along.below(0.0).any() {
+            self.becomes(v, bottom, on & along.below(0.0));
+        }
         peak
     }
 }

@@ -5,12 +5,12 @@
 //! The creep strain is the independent variable, which removes the infinite rate at the start of primary
 //! creep. At the floor, the law's own curve gives a closed form.
 
-use super::collocation::PowerDwell;
+use super::collocation::{PowerDwell, Relaxed, WeightsMemo};
 use super::path::Path;
-use crate::expr::{Slot, Values};
+use crate::expr::{Slot, Sym, Values};
 use crate::material::creep::Place;
 use crate::material::{Creep, Crept, Ductility, Feltham, Rupture};
-use crate::numeric::{Lane, Mask, apart, lane_state};
+use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
 
 /// The error allowed in a step, relative to the hours, the creep rate and the damage.
 pub(super) const TOLERANCE: f64 = 2e-4;
@@ -33,12 +33,14 @@ impl Measure {
 
 pub(crate) struct Relaxation {
     /// Without it, there is no creep at the floor.
-    pub creep: Option<Creep>,
+    pub(super) creep: Option<Creep>,
     /// Gives the relaxation, so that `creep` acts at the floor alone.
-    pub feltham: Option<Feltham>,
+    pub(super) feltham: Option<Feltham>,
     /// E/Z, or Ē/Z.
-    pub stiffness: Slot,
-    pub measure: Measure,
+    pub(super) stiffness: Slot,
+    pub(super) measure: Measure,
+    /// If the rate is a product of powers, and the damage is in proportion to the strain.
+    collocation: Option<WeightsMemo>,
 }
 
 lane_state! {
@@ -61,55 +63,51 @@ pub(crate) struct Hold<L> {
     pub age: L,
 }
 
-/// How a stretch of dwell went.
-pub(crate) struct Held<L: Lane> {
-    pub hours: L,
-    pub strain: L,
-    pub damage: L,
-    /// It stopped at the limit of damage.
-    pub reached: Mask<L>,
-    /// It stopped because the creep curve ended in rupture.
-    pub spent: Mask<L>,
-    pub stuck: Mask<L>,
-}
-
-impl<L: Lane> Held<L> {
-    #[inline(always)]
-    pub fn nothing() -> Self {
-        let (zero, none) = (L::from(0.0), Mask::NONE);
-        Self { hours: zero, strain: zero, damage: zero, reached: none, spent: none, stuck: none }
+lane_state! {
+    /// How a stretch of dwell went.
+    struct Held {
+        hours: L,
+        strain: L,
+        damage: L,
+        /// It stopped at the limit of damage.
+        reached: Mask<L>,
+        /// It stopped because the creep curve ended in rupture.
+        spent: Mask<L>,
+        stuck: Mask<L>,
     }
 }
 
 impl Relaxation {
+    pub fn new(creep: Option<Creep>, feltham: Option<Feltham>, stiffness: Sym, measure: Measure) -> Self {
+        let simple =
+            creep.as_ref().is_some_and(Creep::is_of_powers) && feltham.is_none() && !measure.is_curved();
+        let collocation = simple.then(|| stiffness.graph().memo("weights", Some(Vec::new()), 1));
+        Self { creep, feltham, stiffness: stiffness.slot(), measure, collocation }
+    }
+
+    /// `held` comes in as zeros.
     #[inline(always)]
     pub fn hold<L: Lane>(
         &self,
         v: &Values<L>,
-        state: &mut Relaxing<L>,
+        (state, held): (&mut Relaxing<L>, &mut Held<L>),
         hold: &Hold<L>,
         on: Mask<L>,
-    ) -> Held<L> {
+    ) {
         state.stress.set(on, state.stress.max(hold.floor));
-        let (mut held, mut left) = (Held::nothing(), on);
-        if let Some(creep) = self.creep.as_ref().filter(|creep| self.is_simple(creep) && v.tolerance >= 1.0) {
+        let mut left = on;
+        if let (Some(creep), Some(memo), true) = (&self.creep, &self.collocation, v.tolerance >= 1.0) {
             let relaxing = on & (state.stress.above(hold.floor) & hold.hours.above(0.0));
             if relaxing.any() {
-                left = on & !apart!(self.by_collocation(v, creep, (state, &mut held), hold, relaxing));
+                left = on & !apart!(self.by_collocation(v, (creep, memo), (state, held), hold, relaxing));
             }
         }
         // The second pass is for the lanes that have reached the floor in the first.
         for _ in 0..2 {
             if left.any() {
-                left = apart!(self.pass(v, state, hold, &mut held, left));
+                left = apart!(self.pass(v, state, hold, held, left));
             }
         }
-        held
-    }
-
-    /// The rate is a product of powers, and the damage is in proportion to the strain.
-    fn is_simple(&self, creep: &Creep) -> bool {
-        creep.is_of_powers() && self.feltham.is_none() && !self.measure.is_curved()
     }
 
     /// Returns the lanes that it could take to the end of the stretch, or to the limit of damage.
@@ -117,33 +115,36 @@ impl Relaxation {
     fn by_collocation<L: Lane>(
         &self,
         v: &Values<L>,
-        creep: &Creep,
+        (creep, memo): (&Creep, &WeightsMemo),
         (state, held): (&mut Relaxing<L>, &mut Held<L>),
         hold: &Hold<L>,
         on: Mask<L>,
     ) -> Mask<L> {
         let (stress, before) = ([state.stress, state.stress.rough_ln()], state.crept.strain);
-        let ln_before = if (on & before.above(0.0)).any() {
-            before.max(1e-300).rough_ln()
+        let hardened = on & before.above(0.0);
+        let ln_before = if hardened.any() {
+            hardened.pick(before.max(1e-300).bare_ln(), -690.0)
         } else {
-            Lane::rough_ln(1e-300).into()
+            (-690.0).into()
         };
         let Some(powers) = creep.powers(v, stress, ln_before) else { return Mask::NONE };
         let ductility = match self.measure {
             Measure::Ductility(Ductility::Constant(ductility)) => v.get(ductility),
             _ => f64::INFINITY.into(),
         };
-        let ln_floor = hold.floor.max(1e-300).rough_ln();
+        let ln_floor = hold.floor.max(1e-300).bare_ln();
         let dwell = PowerDwell {
             stress_exponent: powers.stress_exponent,
             hardening: powers.hardening,
             floor_share: (powers.stress_exponent * (ln_floor - stress[1])).rough_exp(),
             stiffness: v.get(self.stiffness) / state.stress,
             before,
+            hardened,
             ln_length: (hold.hours * hold.zeta).rough_ln() + powers.ln_rate,
             most_gain: hold.limit * ductility,
         };
-        let end = dwell.solve(on);
+        let mut end = Relaxed::zero();
+        dwell.solve(v, memo, on, &mut end);
 
         // No kink may lie among the stresses and strains that were met.
         let (ln_after, mut found) = ((before + end.gain).rough_ln(), end.found);
@@ -156,18 +157,18 @@ impl Relaxation {
                     & there.hardening.equals(powers.hardening);
             }
         }
-        let (mut hours, mut damage) = (hold.hours, end.gain / ductility);
+        // The hours of one that is cut short are less sure than its strain, which matters only in a young life.
         if end.cut.any() {
-            // Its hours are several times less sure than its strain, which matters only in a young life.
             found = found & !(end.cut & hold.age.below(hold.hours * 10.0));
-            hours.set(end.cut, hours * end.ln_share.min(0.0).rough_exp());
-            damage.set(end.cut, hold.limit);
         }
         state.stress.set(found, (state.stress * end.ln_stress.rough_exp()).max(hold.floor));
-        state.crept.strain.grow(found, end.gain);
-        (held.hours, held.strain, held.damage) =
-            (found.pick(hours, 0.0), found.pick(end.gain, 0.0), found.pick(damage, 0.0));
-        held.reached = found & end.cut;
+        (held.hours, held.strain) = (found.pick(hold.hours, 0.0), found.pick(end.gain, 0.0));
+        state.crept.strain = before + held.strain;
+        (held.damage, held.reached) = (held.strain / ductility, found & end.cut);
+        if held.reached.any() {
+            held.hours.set(held.reached, hold.hours * end.ln_share.min(0.0).rough_exp());
+            held.damage.set(held.reached, hold.limit);
+        }
         found
     }
 

@@ -20,6 +20,8 @@ lane_state! {
         looping: Mask<L>,
         /// The lanes whose crack is short.
         short: Mask<L>,
+        /// The uncracked section in the dwell, as `Ligament::load` gives it.
+        intact: [L; 3],
         /// The creep damage at the start of the cycle, and then or when the crack appeared.
         damage_before: [L; 2],
     }

@@ -46,6 +46,7 @@ impl Sequence {
     }
 
     /// From 0.
+    #[inline]
     pub fn at(&self, cycle: u64) -> Option<Run> {
         self.runs.get(self.ends.partition_point(|&end| end <= cycle)).copied()
     }
@@ -125,9 +126,14 @@ impl History {
         })
     }
 
-    /// The run that holds a cycle, if it is the same for every life.
-    pub fn certain(&self, cycle: u32) -> Option<Run> {
-        self.planned(cycle).filter(|_| self.later.is_empty() || u64::from(cycle) <= self.record.cycles())
+    /// The run that follows some cycles of the record and the first block, if it is the same for every life.
+    #[inline]
+    pub fn certain(&self, place: u32) -> Option<Run> {
+        match (u64::from(place).checked_sub(self.record.cycles()), &self.future) {
+            (None, _) => self.record.at(place.into()),
+            (Some(place), Future::Repeat(block)) if self.later.is_empty() => block.at(place),
+            _ => None,
+        }
     }
 
     /// The run that holds the next cycle. `draw` gives a place in the mix of a phase. The position moves on

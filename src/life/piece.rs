@@ -1,6 +1,6 @@
 //! The dwell of one cycle, piece by piece: first with no crack, and then with one.
 
-use super::cycle::SAME_TIME;
+use super::cycle::{Progress, SAME_TIME};
 use super::model::{Kind, Origin, Section};
 use super::pack::Pack;
 use super::{MOST_CYCLES, Mode};
@@ -81,8 +81,8 @@ impl<L: Lane> Pack<'_, L> {
             let (v, span, looping) = (self.v, [self.life.hours, left], cracked & self.progress.looping);
             if let (Some(initiation), true) = (&section.initiation, looping.any()) {
                 let state = (&mut self.life.damage, &mut self.progress.underway);
-                let held = apart!(initiation.dwell(v, state, span, [looping, Mask::NONE], self.row));
-                self.invalidate(held.stuck, self.model.causes.stuck);
+                apart!(initiation.dwell(v, state, span, (looping, false), self.row));
+                self.invalidate(self.progress.underway.held.stuck, self.model.causes.stuck);
             }
             let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.bench));
             let dwelt = body.dwell(v, state, span, [cracked, self.progress.short], self.row);
@@ -98,48 +98,44 @@ impl<L: Lane> Pack<'_, L> {
     #[inline(always)]
     fn intact_piece(&mut self, section: &Section, hours: &L, on: Mask<L>) -> L {
         apart!({
-            let hours = *hours;
-            let (v, age, causes) = (self.v, self.life.hours, &self.model.causes);
-            let (mut load, any) = ([hours; 3], [&0.0.into()]);
-            if !section.memo.recall(v, any, on, load.each_mut()) {
-                load = section.ligament.load(v, section.intact_stress(v, State::Dwell), on);
-                self.invalidate(on & !load[0].finite(), causes.undefined);
-                section.memo.keep(v, any, on, load.each_ref());
+            let (v, causes, always) = (self.v, &self.model.causes, [&0.0.into()]);
+            if !section.memo.recall(v, always, on, self.progress.intact.each_mut()) {
+                self.progress.intact = section.ligament.load(v, section.intact_stress(v, State::Dwell), on);
+                section.memo.keep(v, always, on, self.progress.intact.each_ref());
+                self.invalidate(on & !self.progress.intact[0].finite(), causes.undefined);
             }
-            let (on, intact) = (on & self.on, section.ligament.intact(v, &self.life.crack, load, on));
-            let (mut used, mut ruptures) =
-                (hours.min(intact.hours_left), intact.hours_left.at_most(hours).mask());
-            let (mut appears, mut stuck) = (Mask::NONE, Mask::NONE);
+            let (on, life, Progress { intact, underway, .. }) =
+                (on & self.on, &mut self.life, &mut self.progress);
+            let left = section.ligament.hours_left(v, &life.crack, intact, on);
+            let (mut used, mut ruptures, mut appears, mut stuck) =
+                (hours.min(left), Mask::NONE, Mask::NONE, Mask::NONE);
+            if left.at_most(*hours).any() {
+                ruptures = left.at_most(*hours).mask();
+            }
 
             if let Some(initiation) = &section.initiation {
                 // Where a crack and rupture come together, as both may by the same curve, the crack is first.
-                let span = [age, hours.min(intact.hours_left * (1.0 + 1e-9))];
-                let held = initiation.dwell(
-                    v,
-                    (&mut self.life.damage, &mut self.progress.underway),
-                    span,
-                    [on, on & Mask::all_if(!self.retracing)],
-                    self.row,
-                );
+                let span = [life.hours, hours.min(left * (1.0 + 1e-9))];
+                initiation.dwell(v, (&mut life.damage, underway), span, (on, !self.retracing), self.row);
+                let held = &underway.held;
                 (appears, stuck, ruptures) = (held.reached, held.stuck, ruptures | held.spent);
                 used = used.min(held.hours);
             } else if let Origin::Defect { appears: due, .. } = self.model.origin {
-                appears = on & (v.get(due) * (1.0 + SAME_TIME)).below(age + used);
-                used.set(appears, (v.get(due) - age).max(0.0));
+                appears = on & (v.get(due) * (1.0 + SAME_TIME)).below(life.hours + used);
+                used.set(appears, (v.get(due) - life.hours).max(0.0));
             }
 
-            let mut strained = on;
+            life.crack.damage.grow(on, intact[2] * used);
             if self.deferring {
-                self.life.owed.grow(on, used);
-                strained = Mask::NONE;
+                life.owed.grow(on, used);
             } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
-                let (crack, going) = (&mut self.life.crack, on & !stuck);
-                stuck = stuck | rarely!(body.relax_uncracked(v, crack, [age, used], going));
-                strained = Mask::NONE;
+                let (crack, span, going) = (&mut life.crack, [life.hours, used], on & !stuck);
+                stuck = stuck | rarely!(body.relax_uncracked(v, crack, span, going));
+            } else {
+                section.ligament.strain(v, &mut life.crack, [intact[0], intact[1]], used, on);
             }
-            section.ligament.age(v, &mut self.life.crack, &intact, used, [on, strained]);
+            life.hours.grow(on & !stuck, used);
             self.invalidate(stuck, causes.stuck);
-            self.life.hours.grow(on & self.on, used);
             self.end(on & ruptures & !appears, Mode::Rupture);
 
             let appears = appears & self.on;

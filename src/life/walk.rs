@@ -19,7 +19,11 @@ pub(super) enum Stage {
 }
 
 /// About what it costs to park a pack and seat another, in cycles.
-const REPACKING: usize = 3;
+static REP: std::sync::LazyLock<usize> =
+    std::sync::LazyLock::new(|| std::env::var("REP").map_or(3, |s| s.parse().unwrap()));
+
+/// With no jumps, the cycles that show how fast a crack grows.
+const PACING: usize = 4;
 
 pub(super) struct Tracer<'t> {
     pub whole: bool,
@@ -40,15 +44,24 @@ impl History {
 }
 
 impl Model {
-    /// The stage of a life, and its order among the others at that stage.
+    /// The stage of a life, and its order among the others at that stage: by its place, and then by its cycles
+    /// or by how fast its crack grows.
     pub(super) fn company<L: Lane>(&self, life: &Life<L>, lane: usize) -> (Stage, u64) {
-        let (cycles, cracked) = (life.cycles.lane(lane), self.has_geometry && life.crack.present.has(lane));
-        let place = if self.beat.is_some() { self.history.place(cycles) } else { 0.0 } as u64;
-        if !cracked || life.trend.known.lane(lane) == 0.0 {
-            return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
-        }
-        let pace = life.trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size[0].lane(lane));
-        (Stage::Paced, place << 32 | u64::from((pace * -1e3) as u32))
+        let (cycles, depth) = (life.cycles.lane(lane), life.crack.size[0].lane(lane));
+        let repeats = matches!(self.history.future, Future::Repeat(_));
+        let place = if repeats { self.history.place(cycles) as u64 } else { 0 };
+        let grown_for = cycles - life.began[1].lane(lane) - life.initiation[1].lane(lane);
+        let gain = match &self.beat {
+            _ if !(self.has_geometry && life.crack.present.has(lane)) => {
+                return (Stage::Uncracked, place << 32 | cycles as u64);
+            }
+            Some(_) if life.trend.known.lane(lane) > 0.0 => life.trend.differences[0][0].lane(lane),
+            None if repeats && grown_for >= PACING as f64 => {
+                ((depth - life.crack.first_depth.lane(lane)) / grown_for).rough_ln()
+            }
+            _ => return (Stage::Cracked, place << 32 | cycles as u64),
+        };
+        (Stage::Paced, place << 32 | u64::from(((depth.rough_ln() - gain) * 1e3) as u32))
     }
 }
 
@@ -67,12 +80,18 @@ impl<L: Lane> Pack<'_, L> {
             let (model, history, alive) = (self.model, &self.model.history, self.on);
             let (record, mut staying, mut place) = (history.record.cycles() as u32, alive, u32::MAX);
             let (mut flying, mut before, mut chosen, mut idle) = (false, None, Vec::new(), 0);
+            // Lives that have come to one place stay together.
+            let (mut in_step, mut steps) = (false, 0);
             while staying.any() {
-                let places = history.place(self.life.cycles);
-                let on = staying & places.equals(f64::from(place).into());
-                if !on.any() {
-                    place = staying.lanes().map(|lane| places.lane(lane) as u32).min().unwrap_or(0);
-                    continue;
+                let mut on = staying;
+                if !in_step {
+                    let places = history.place(self.life.cycles);
+                    on = staying & places.equals(f64::from(place).into());
+                    if !on.any() {
+                        place = staying.lanes().map(|lane| places.lane(lane) as u32).min().unwrap_or(0);
+                        continue;
+                    }
+                    in_step = !(staying & !on).any();
                 }
                 if let Some(beat) = model.beat.as_ref().filter(|_| place == record) {
                     before = tracer.is_some().then(|| Box::new(self.life));
@@ -88,7 +107,7 @@ impl<L: Lane> Pack<'_, L> {
                 // The block at the end of a leap may yet be taken back, so it has no rows.
                 let leapt = flying && flight.leapt.any();
                 let traced = if leapt { &mut None } else { &mut *tracer };
-                if let Some(run) = history.certain(place + 1) {
+                if let Some(run) = history.certain(place) {
                     self.step(&run, on, traced);
                 } else {
                     self.step_by_choice(on, &mut chosen, traced);
@@ -102,7 +121,8 @@ impl<L: Lane> Pack<'_, L> {
                 let over = place == record || !(on & !self.life.ended).any();
                 if let (Some(beat), true) = (&model.beat, flying && over) {
                     self.land(beat, flight);
-                    flying = false;
+                    // A life that is taken back is at the start of a block.
+                    (flying, in_step) = (false, in_step && place == record);
                     // A new notice is followed to its cycle.
                     if let (Some(before), Some(Tracer { whole, .. }), true) = (&before, &tracer, leapt)
                         && (*whole || self.v.notices() != flight.notices)
@@ -118,8 +138,19 @@ impl<L: Lane> Pack<'_, L> {
                     }
                     _ => {}
                 }
+                steps += 1;
+                if crowded
+                    && L::WIDTH > 1
+                    && stage == Stage::Cracked
+                    && model.beat.is_none()
+                    && matches!(history.future, Future::Repeat(_))
+                    && steps >= PACING
+                    && place == record
+                {
+                    break;
+                }
                 idle += L::WIDTH - staying.count();
-                if crowded && !flying && idle > REPACKING * L::WIDTH {
+                if crowded && !flying && idle > *REP * L::WIDTH {
                     break;
                 }
             }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Lane, Mask, apart};
+use super::{Lane, Mask, WIDEST, apart};
 
 /// The least and the greatest argument.
 const RANGE: [f64; 2] = [1.0 / 512.0, 32.0];
@@ -29,12 +29,9 @@ pub(crate) struct Chart<const M: usize>(Arc<Parts>);
 struct Parts {
     /// The bits of an argument that lie within its part.
     low_bits: u32,
-    /// The [`Cubics`] of each part in turn.
-    numbers: Vec<f64>,
+    /// For each part and each value, the coefficients of a cubic in the argument, constant term first.
+    cubics: Vec<[f64; 4]>,
 }
-
-/// The coefficients of a cubic in the argument for each value, constant terms first.
-type Cubics<const M: usize> = [[f64; M]; 4];
 
 impl<const M: usize> Chart<M> {
     /// All who give the same key share one chart. None if the function is too rough.
@@ -54,73 +51,62 @@ impl<const M: usize> Chart<M> {
         drawn.get(&key).cloned().map(Self)
     }
 
-    /// The first few values, and the lanes whose `x` is off the chart.
+    /// Fills in the first few values. Returns the lanes whose `x` is off the chart.
     #[inline(always)]
     pub fn at<L: Lane, const FEW: usize>(&self, x: &L, values: &mut [L; FEW]) -> Mask<L> {
         apart!({
-            let (low_bits, parts) = (self.0.low_bits, self.0.numbers.as_chunks::<M>().0.as_chunks::<4>().0);
-            let (first, within) =
-                (RANGE[0].to_bits() >> low_bits, L::from(RANGE[0]).max(*x).min(RANGE[1].next_down()));
-            // Four lanes at a time, so that their values are turned into columns within the registers.
-            for (group, numbers) in within.numbers().chunks(4).enumerate() {
-                let mut found = [[0.0; M]; 4];
-                for (own, &x) in found.iter_mut().zip(numbers) {
-                    *own = evaluate(&parts[((x.to_bits() >> low_bits) - first) as usize], x);
-                }
-                for (i, value) in values.iter_mut().enumerate() {
-                    let column = [found[0][i], found[1][i], found[2][i], found[3][i]];
-                    value.numbers_mut()[4 * group..][..numbers.len()]
-                        .copy_from_slice(&column[..numbers.len()]);
-                }
+            let (low_bits, parts) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
+            let within = L::from(RANGE[0]).max(*x).min(RANGE[1].next_down());
+            let mut own = [&parts[0]; WIDEST];
+            for (part, x) in own.iter_mut().zip(within.numbers()) {
+                *part = &parts[((x.to_bits() >> low_bits) - (RANGE[0].to_bits() >> low_bits)) as usize];
             }
-            !within.equals(*x).mask()
+            for (i, value) in values.iter_mut().enumerate() {
+                let mut rows = [&own[0][i]; WIDEST];
+                rows.iter_mut().zip(own).for_each(|(row, part)| *row = &part[i]);
+                *value = cubic(L::columns(&rows), within);
+            }
+            let off = !within.equals(*x);
+            if off.any() { off.mask() } else { Mask::NONE }
         })
     }
 }
 
 fn draw<const M: usize>(low_bits: u32, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Parts> {
-    let ([first, end], mut numbers) = (RANGE.map(|x| x.to_bits() >> low_bits), Vec::new());
+    let ([first, end], mut cubics) = (RANGE.map(|x| x.to_bits() >> low_bits), Vec::new());
     for part in first..end {
         let [from, to] = [part, part + 1].map(|part| f64::from_bits(part << low_bits));
-        let cubics = interpolate(from, to, &function);
-        // The error is greatest at the ends and in the middle.
-        for x in [from, (from + to) / 2.0] {
-            for (own, exact) in evaluate(&cubics, x).into_iter().zip(function(x)) {
-                let size = if let Miss::Relative = miss { exact.abs() } else { 1.0 };
-                ((own - exact).abs() <= TOLERANCE * size).then_some(())?;
-            }
+        // Chebyshev's points, which leave the greatest error at the ends and in the middle.
+        let nodes = [0.038_060, 0.308_658, 0.691_342, 0.961_940].map(|share| from + share * (to - from));
+        let (values, checks) = (nodes.map(&function), [from, (from + to) / 2.0].map(|x| (x, function(x))));
+        for i in 0..M {
+            let own = interpolate(nodes, values.map(|all| all[i]));
+            let meets = |&(x, exact): &(f64, [f64; M])| {
+                let size = if let Miss::Relative = miss { exact[i].abs() } else { 1.0 };
+                (cubic(own, x) - exact[i]).abs() <= TOLERANCE * size
+            };
+            cubics.push(checks.iter().all(meets).then_some(own)?);
         }
-        numbers.extend(cubics.as_flattened());
     }
-    Some(Parts { low_bits, numbers })
+    Some(Parts { low_bits, cubics })
 }
 
-/// Through the four points of Chebyshev.
-fn interpolate<const M: usize>(from: f64, to: f64, function: impl Fn(f64) -> [f64; M]) -> Cubics<M> {
-    let nodes = [0.038_060, 0.308_658, 0.691_342, 0.961_940].map(|share| from + share * (to - from));
-    let mut terms = nodes.map(function);
-    // Newton's divided differences, and then his form multiplied out.
+/// Newton's divided differences, and then his form multiplied out.
+fn interpolate(nodes: [f64; 4], mut terms: [f64; 4]) -> [f64; 4] {
     for order in 1..4 {
         for k in (order..4).rev() {
-            terms[k] =
-                std::array::from_fn(|i| (terms[k][i] - terms[k - 1][i]) / (nodes[k] - nodes[k - order]));
+            terms[k] = (terms[k] - terms[k - 1]) / (nodes[k] - nodes[k - order]);
         }
     }
     for order in (0..3).rev() {
         for k in order..3 {
-            terms[k] = std::array::from_fn(|i| terms[k][i] - nodes[order] * terms[k + 1][i]);
+            terms[k] -= nodes[order] * terms[k + 1];
         }
     }
     terms
 }
 
 #[inline(always)]
-fn evaluate<const M: usize>(cubics: &Cubics<M>, x: f64) -> [f64; M] {
-    let mut sums = cubics[3];
-    for terms in cubics[..3].iter().rev() {
-        for i in 0..M {
-            sums[i] = sums[i].mul_add(x, terms[i]);
-        }
-    }
-    sums
+fn cubic<L: Lane>([a, b, c, d]: [L; 4], x: L) -> L {
+    x.fused(x.fused(x.fused(d, c), b), a)
 }

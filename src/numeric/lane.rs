@@ -81,6 +81,9 @@ pub(crate) trait Lane:
     fn numbers(&self) -> &[f64];
     fn numbers_mut(&mut self) -> &mut [f64];
 
+    /// From four numbers for each lane.
+    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4];
+
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
     fn floor(self) -> Self;
@@ -274,6 +277,11 @@ impl Lane for f64 {
     #[inline(always)]
     fn numbers_mut(&mut self) -> &mut [f64] {
         std::slice::from_mut(self)
+    }
+
+    #[inline(always)]
+    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4] {
+        *rows[0]
     }
 
     #[inline(always)]

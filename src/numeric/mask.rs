@@ -75,6 +75,12 @@ impl<L: Lane> Mask<L> {
         self.0 != 0
     }
 
+    /// Whether it shares a lane with a test that is mostly false in all.
+    #[inline(always)]
+    pub fn meets(self, test: Test<L>) -> bool {
+        test.any() && (self & test).any()
+    }
+
     #[inline(always)]
     pub fn has(self, lane: usize) -> bool {
         self.0 >> lane & 1 == 1

@@ -2,11 +2,11 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use fearless_simd::{Bytes, Simd, SimdInto, f64x8, mask64x8, u64x8};
+use fearless_simd::{Bytes, Simd, SimdInto, f64x4, f64x8, mask64x8, u64x8};
 
 use super::lane::{MANTISSA_BITS, ROOT_HALF_BITS};
 use super::mask::Flags;
-use super::{Choice, Lane, Lanes, Test};
+use super::{Choice, Lane, Lanes, Test, WIDEST};
 
 /// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
 pub(super) trait Found: Simd {
@@ -18,6 +18,17 @@ pub(super) trait Found: Simd {
     #[inline(always)]
     fn spread(bits: u64, first: usize) -> mask64x8<Self> {
         Self::found().from_bitmask_mask64x8(bits >> first & 0xff)
+    }
+
+    #[inline(always)]
+    fn transposed([a, b, c, d]: [&[f64; 4]; 4]) -> [f64x4<Self>; 4] {
+        let simd = Self::found();
+        [
+            [a[0], b[0], c[0], d[0]].simd_into(simd),
+            [a[1], b[1], c[1], d[1]].simd_into(simd),
+            [a[2], b[2], c[2], d[2]].simd_into(simd),
+            [a[3], b[3], c[3], d[3]].simd_into(simd),
+        ]
     }
 
     /// Gives `x` back, having hidden from the compiler where it came from.
@@ -42,6 +53,25 @@ impl Found for fearless_simd::x86::Avx2 {
         let (simd, own) = (Self::found(), [1, 2, 4, 8, 16, 32, 64, 128u64].simd_into(Self::found()));
         let own = simd.shl_u64x8(own, first as u32);
         simd.simd_eq_u64x8(simd.and_u64x8(simd.splat_u64x8(bits), own), own)
+    }
+
+    /// The compiler would load the numbers one by one.
+    #[inline(always)]
+    fn transposed([a, b, c, d]: [&[f64; 4]; 4]) -> [f64x4<Self>; 4] {
+        use std::arch::x86_64::{_mm256_loadu2_m128d as pairs, _mm256_unpackhi_pd, _mm256_unpacklo_pd};
+        let simd = Self::found();
+        // SAFETY: see `Found`. Each pair that is read lies within its row.
+        unsafe {
+            let (first, second) = (pairs(c.as_ptr(), a.as_ptr()), pairs(d.as_ptr(), b.as_ptr()));
+            let (third, fourth) =
+                (pairs(c[2..].as_ptr(), a[2..].as_ptr()), pairs(d[2..].as_ptr(), b[2..].as_ptr()));
+            [
+                _mm256_unpacklo_pd(first, second).simd_into(simd),
+                _mm256_unpackhi_pd(first, second).simd_into(simd),
+                _mm256_unpacklo_pd(third, fourth).simd_into(simd),
+                _mm256_unpackhi_pd(third, fourth).simd_into(simd),
+            ]
+        }
     }
 
     /// The compiler would make a masked store of a blend in place, and AMD's cores are very slow at those.
@@ -210,6 +240,18 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     fn numbers_mut(&mut self) -> &mut [f64] {
         // SAFETY: as in `numbers`.
         unsafe { std::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), 8 * N) }
+    }
+
+    #[inline(always)]
+    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4] {
+        let (mut columns, fours) = ([Self::from(0.0); 4], rows.as_chunks().0);
+        for i in 0..N {
+            let (low, high) = (S::transposed(fours[2 * i]), S::transposed(fours[2 * i + 1]));
+            for (k, column) in columns.iter_mut().enumerate() {
+                column.0[i] = S::found().combine_f64x4(low[k], high[k]);
+            }
+        }
+        columns
     }
 
     #[inline(always)]

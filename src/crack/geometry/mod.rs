@@ -293,7 +293,7 @@ impl Geometry {
     pub(super) fn recall<L: Lane>(&self, v: &Values<L>, size: [&L; 2], on: Mask<L>, look: &mut Look<L>) {
         let same =
             look.front.size[0].equals(self.within_wall(v, *size[0])) & look.front.size[1].equals(*size[1]);
-        if look.of.is_none() || look.of != self.identity || (on & !same.mask()).any() {
+        if look.of.is_none() || look.of != self.identity || on.meets(!same) {
             self.measure(v, size, look);
         }
     }
@@ -305,10 +305,9 @@ impl Geometry {
 
     #[inline(always)]
     pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
-        if let AnyShape::Custom(custom) = &self.shape {
-            return rarely!(custom.k(v, front, load));
-        }
-        front.factors.k(load, self.feels[2])
+        let mut k = [load.membrane; 2];
+        self.put_k(v, front, (load, self.feels[2]), &mut k);
+        k
     }
 
     #[inline(always)]
@@ -316,28 +315,41 @@ impl Geometry {
         apart!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
     }
 
-    /// Ks. `loads` are in the order of `CRACK_LOADS`.
+    /// Fills in K, leaving out the pressure unless `pressed`.
     #[inline(always)]
-    fn secondary_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> [L; 2] {
-        let load = Load::secondary(loads);
-        let mut k = match &self.shape {
-            AnyShape::Custom(custom) => rarely!(custom.k(v, front, load)),
-            _ => front.factors.k(load, false),
-        };
+    fn put_k<L: Lane>(
+        &self,
+        v: &Values<L>,
+        front: &Front<L>,
+        (load, pressed): (Load<L>, bool),
+        k: &mut [L; 2],
+    ) {
+        match &self.shape {
+            AnyShape::Custom(custom) => rarely!(*k = custom.k(v, front, load)),
+            _ => *k = front.factors.k(load, pressed),
+        }
+    }
+
+    /// Fills in Ks. `loads` are in the order of `CRACK_LOADS`.
+    #[inline(always)]
+    fn put_secondary_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6], k: &mut [L; 2]) {
+        self.put_k(v, front, (Load::secondary(loads), false), k);
         if self.shocked {
             // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
             let profile = (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
             k[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], k[0]);
         }
-        k
     }
 
-    /// Kp + Ks.
+    /// Whether Kp + Ks is the K of the sum of the loads, by the front's factors.
+    pub fn is_linear(&self) -> bool {
+        !self.shocked && !matches!(self.shape, AnyShape::Custom(_))
+    }
+
+    /// Kp + Ks, if it `is_linear`.
     #[inline(always)]
-    pub fn total_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> [L; 2] {
-        let (primary, secondary) =
-            (self.k(v, front, Load::primary(loads)), self.secondary_k(v, front, loads));
-        [primary[0] + secondary[0], primary[1] + secondary[1]]
+    pub fn total_k<L: Lane>(&self, front: &Front<L>, loads: &[L; 6]) -> [L; 2] {
+        front.factors.k(Load::combined(loads, 1.0.into()), self.feels[2])
     }
 
     /// Makes `look` that of a size under some loads, for the lanes of `on`.
@@ -355,21 +367,25 @@ impl Geometry {
             let Look { front, driving, under, .. } = look;
             if under.is_none() || *under != loads.settled {
                 *under = loads.settled;
-                driving.primary = self.k(v, front, Load::primary(&loads.get(v)));
+                self.put_k(v, front, (Load::primary(&loads.get(v)), self.feels[2]), &mut driving.primary);
                 with_shape!(&self.shape, |shape| apart!(
                     driving.stress = shape.reference_stress(v, front.size, Load::primary(&loads.get(v)))
                 ));
             }
-            driving.secondary = self.secondary_k(v, front, &loads.get(v));
+            self.put_secondary_k(v, front, &loads.get(v), &mut driving.secondary);
         });
     }
 
     #[inline(always)]
     pub fn driving<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Driving<L> {
-        apart!(Driving {
-            stress: self.reference_stress(v, front.size, Load::primary(loads)),
-            primary: self.k(v, front, Load::primary(loads)),
-            secondary: self.secondary_k(v, front, loads),
+        apart!({
+            let (stress, primary) = (
+                self.reference_stress(v, front.size, Load::primary(loads)),
+                self.k(v, front, Load::primary(loads)),
+            );
+            let mut driving = Driving { stress, primary, secondary: primary };
+            self.put_secondary_k(v, front, loads, &mut driving.secondary);
+            driving
         })
     }
 

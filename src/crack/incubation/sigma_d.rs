@@ -7,10 +7,10 @@ use crate::crack::fatigue::Swing;
 use crate::crack::geometry::Driving;
 use crate::crack::state::Crack;
 use crate::expr::{Domain, Slot, Values};
-use crate::initiation::{Envelope, Hold, Measure, Relaxation};
+use crate::initiation::{Envelope, Held, Hold, Measure, Relaxation};
 use crate::input::Keys;
 use crate::material::{Creep, Endurance, Material, OnCurve, Rupture, StressStrain};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Fields, Lane, Mask, kernel};
 use crate::trace::{Column, Row};
 
 pub(in crate::crack) struct SigmaD {
@@ -42,12 +42,12 @@ impl SigmaD {
             monotonic: (relaxes || !fatigue).then(|| StressStrain::monotonic(material, modulus)),
             fatigue: fatigue.then(|| (StressStrain::cyclic(material, modulus), Endurance::read(material))),
             relaxes,
-            relaxation: Relaxation {
-                creep: (relaxes || fatigue).then(|| Creep::read(material)),
-                feltham: None,
-                stiffness: (modulus / keys.number_or("follow_up", 4.0, Domain::POSITIVE)).slot(),
-                measure: Measure::Time(Rupture::read(material)),
-            },
+            relaxation: Relaxation::new(
+                (relaxes || fatigue).then(|| Creep::read(material)),
+                None,
+                modulus / keys.number_or("follow_up", 4.0, Domain::POSITIVE),
+                Measure::Time(Rupture::read(material)),
+            ),
             envelope: Envelope::read(keys, 0.3),
         }
     }
@@ -132,9 +132,10 @@ impl SigmaD {
             let tip = &mut crack.tip;
             tip.relaxing.stress.set(on, unrelaxed - tip.drop);
             let limit = (self.envelope.creep_limit(v, tip.fatigue) - crack.incubation).max(1e-15);
-            let held = self.relaxation.hold(
+            let mut held = Held::zero();
+            self.relaxation.hold(
                 v,
-                &mut tip.relaxing,
+                (&mut tip.relaxing, &mut held),
                 &Hold { hours, floor, zeta: 1.0.into(), limit, age },
                 on,
             );
