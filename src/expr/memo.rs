@@ -1,7 +1,7 @@
 //! Results that a pack of lives keeps, because the next cycle or check asks for the same again.
 
 use super::{Graph, Level, Slot, Values};
-use crate::numeric::{Chart, Lane, Mask, Miss, rarely};
+use crate::numeric::{ChartKey, Lane, Mask, rarely};
 
 /// The last few results of a function of K numbers, whose constants do not change within a trial. It
 /// gives back just what the function would, so it never changes a result.
@@ -32,22 +32,16 @@ impl Graph {
         Memo { slots: self.memos.borrow_mut().entry((name, constants)).or_insert_with(new).clone() }
     }
 
-    /// A chart of the function called `name`, if its `constants` are the same in every trial.
-    pub fn chart<const M: usize>(
-        &self,
-        name: &'static str,
-        constants: &[Slot],
-        miss: Miss,
-        function: impl Fn(f64) -> [f64; M],
-    ) -> Option<Chart<M>> {
-        /// Each takes about a millisecond to draw.
-        const MOST: usize = 16;
+    /// Names a function for its chart, if its `constants` are the same in every trial.
+    pub fn chart_key(&self, name: &'static str, constants: &[Slot]) -> Option<ChartKey> {
+        /// Each takes some milliseconds to draw.
+        const MOST: usize = 24;
         let bits = constants.iter().map(|&slot| self.sym(slot).value().map(f64::to_bits));
         let (key, mut charts) = ((name, bits.collect::<Option<_>>()?), self.charts.borrow_mut());
         if charts.len() < MOST {
             charts.insert(key.clone());
         }
-        charts.contains(&key).then(|| Chart::of(key, miss, function))?
+        charts.contains(&key).then_some(key)
     }
 
     /// The slots to fill with NaN when the lives in the lanes change.

@@ -126,6 +126,9 @@ const _: () = assert!(WIDEST <= 16);
 pub(crate) struct Program {
     operations: Vec<(Slot, Op, [Slot; 4])>,
     checks: Vec<Check>,
+    /// The values that need only be finite, which one sum can show, and the other checks.
+    unbounded: Vec<Slot>,
+    bounded: Vec<Check>,
 }
 
 impl Program {
@@ -140,9 +143,15 @@ impl Program {
         let new = |check: &Check| {
             seen.insert((check.value, check.domain.low.to_bits(), check.domain.high.to_bits()))
         };
+        let checks: Vec<_> =
+            needs.checks.iter().copied().filter(|check| here(check.value)).filter(new).collect();
+        let (unbounded, bounded): (Vec<_>, _) =
+            checks.iter().partition(|check| check.domain.low <= f64::MIN && check.domain.high >= f64::MAX);
         Self {
+            unbounded: unbounded.iter().map(|check: &Check| check.value).collect(),
+            bounded,
             operations: graph.reach(needs.slots.iter().copied()).into_iter().filter_map(operation).collect(),
-            checks: needs.checks.iter().copied().filter(|check| here(check.value)).filter(new).collect(),
+            checks,
         }
     }
 
@@ -176,8 +185,11 @@ impl Program {
             return Mask::NONE;
         }
         kernel!({
-            let mut valid = on;
-            for check in &self.checks {
+            let (mut valid, mut sum) = (on, L::from(0.0));
+            for &slot in &self.unbounded {
+                sum = sum + v.get(slot);
+            }
+            for check in if (!sum.finite()).any() { &self.checks } else { &self.bounded } {
                 let value = v.get(check.value);
                 let outside = !(value.at_least(check.domain.low) & value.at_most(check.domain.high));
                 if !outside.any() {

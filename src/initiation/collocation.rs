@@ -1,4 +1,4 @@
-//! The quick way through a relaxing dwell, where the creep rate is a product of powers, ε̇ = C σᴺ/εᵖ.
+//! A relaxing dwell in which the creep rate is a product of powers, ε̇ = C σᴺ/εᵖ.
 //!
 //! Let x be the strain gained, S = (σ₀/σ)ᴺ how far the falling stress has slowed the creep, and r = (σR/σ₀)ᴺ.
 //! The dwell's equations then become
@@ -7,10 +7,9 @@
 //!
 //! in which a is nearly a straight line. They are solved at Lobatto's six points by iteration, and each round
 //! also moves the last point towards the end of the dwell. Within the limits below, the strain is good to 2
-//! parts in 10⁴, and mostly to 1 in 10⁵. Anything else is left to the general integrator.
+//! parts in 10⁴, and mostly to 1 in 10⁵.
 
-use crate::expr::{Memo, Values};
-use crate::numeric::{Lane, Mask, Work, apart, lane_state};
+use crate::numeric::{Fields, Lane, Mask, Work, apart, lane_state};
 
 /// The greatest a, and the least σ/σ₀.
 const MOST_FOLDS: f64 = 6.5;
@@ -39,15 +38,15 @@ const INTEGRALS: [[f64; N + 1]; N] = [
 const WEIGHTS: [f64; N + 1] = INTEGRALS[N - 1];
 
 pub(super) struct PowerDwell<L> {
-    /// N, p and r.
+    /// N and p.
     pub stress_exponent: L,
     pub hardening: L,
-    pub floor_share: L,
-    /// (E/Z)/σ₀.
+    /// σR/σ₀ and (E/Z)/σ₀.
+    pub floor: L,
     pub stiffness: L,
-    /// The strain at the start.
+    /// The strain at the start, its logarithm, and the lanes in which it counts.
     pub before: L,
-    /// The lanes in which that is not zero.
+    pub ln_before: L,
     pub hardened: Mask<L>,
     /// ln(ζ t C σ₀ᴺ), for the hours t of the dwell.
     pub ln_length: L,
@@ -62,8 +61,8 @@ lane_state! {
         found: Mask<L>,
         cut: Mask<L>,
         gain: L,
-        /// ln(σ/σ₀).
-        ln_stress: L,
+        /// 1 − σ/σ₀.
+        fall: L,
         /// The logarithm of the share of its hours that one which was cut short has lasted.
         ln_share: L,
     }
@@ -72,20 +71,51 @@ lane_state! {
 /// The weights of S at the points after the first, in the integral of S (ε/ε_end)ᵖ over a unit of gain; and then
 /// those of S and of its slope at the first, which are exact for the singular start from no strain.
 type Weights<L> = [L; N + 2];
-/// Those of a dwell from no strain, which depend on p alone.
-pub(super) type WeightsMemo = Memo<1, { N + 2 }>;
+
+impl PowerDwell<f64> {
+    /// Of a dwell from no strain that would gain 1 at constant stress, with `folds` as N (E/Z)/σ₀: its gain,
+    /// and 1 more than the share of that which relaxes the stress. They are NaN beyond the limits.
+    pub fn ratios([stress_exponent, hardening]: [f64; 2], floor: f64, folds: f64) -> [f64; 2] {
+        let dwell = Self {
+            stress_exponent,
+            hardening,
+            floor,
+            stiffness: folds.max(1e-9) / stress_exponent,
+            before: 0.0,
+            ln_before: f64::NEG_INFINITY,
+            hardened: Mask::NONE,
+            ln_length: -Lane::ln(hardening + 1.0),
+            most_gain: f64::INFINITY,
+        };
+        let mut end = Relaxed::zero();
+        dwell.solve(&1.0, 0.02, Mask::ALL, &mut end);
+        [end.gain, 1.0 + end.fall / (dwell.stiffness * end.gain)].map(|ratio| end.found.pick(ratio, f64::NAN))
+    }
+}
 
 impl<L: Lane> PowerDwell<L> {
+    /// The gain if the stress held, for the lanes of `on`.
     #[inline(always)]
-    pub fn solve(&self, v: &Values<L>, memo: &WeightsMemo, on: Mask<L>, end: &mut Relaxed<L>) {
+    pub fn reach(&self, on: Mask<L>) -> L {
+        let (q, mut reach) = (self.hardening + 1.0, self.before);
+        if (on & !self.hardened).any() {
+            reach = ((self.ln_length + q.bare_ln()) / q).rough_exp();
+        }
+        if self.hardened.any() {
+            let straight = (self.ln_length - self.ln_before * q).rough_exp();
+            reach.set(self.hardened, self.before * ((straight * q).ln_1p() / q).exp_m1());
+        }
+        reach
+    }
+
+    /// Fills in `end` for the lanes of `on`. `tolerance` scales what counts as settled.
+    #[inline(always)]
+    pub fn solve(&self, reach: &L, tolerance: f64, on: Mask<L>, end: &mut Relaxed<L>) {
         apart!({
-            let (n, r, hardened) = (&self.stress_exponent, &self.floor_share, on & self.hardened);
-            let (mut gain, mut going) = (self.guess(hardened).min(self.most_gain), on);
+            let (n, hardened) = (&self.stress_exponent, on & self.hardened);
+            let r = &self.floor.rough_pow(*n);
+            let (mut gain, mut going) = (self.guess(reach, r).min(self.most_gain), on);
             let (mut weights, mut folds) = ([gain; N + 2], gain);
-            if !memo.recall(v, [&self.hardening], on, weights.each_mut()) {
-                self.weigh(&gain, Mask::NONE, &mut weights);
-                memo.keep(v, [&self.hardening], on, weights.each_ref());
-            }
             // σ₀/σ at each point, at first as if r S rose as a parabola.
             let mut per_stress = [gain; N];
             for (own, point) in per_stress.iter_mut().zip(POINTS) {
@@ -94,41 +124,36 @@ impl<L: Lane> PowerDwell<L> {
                 *own = slowed / (slowed - fall * r.complement());
             }
 
-            for _ in 0..MOST_ROUNDS {
+            for round in 0..MOST_ROUNDS {
                 Work::Step.count();
-                if (going & hardened).any() {
+                if round == 0 || (going & hardened).any() {
                     self.weigh(&gain, hardened, &mut weights);
                 }
-                let (short, change, drift, reached) = self.round(&gain, &weights, &mut per_stress);
-                let next = gain.fused(change, gain);
+                let (short, change, drift, reached) = self.round([&gain, r], &weights, &mut per_stress);
+                let next = gain.fused(change, gain).min(self.most_gain);
                 // A dwell that is cut short ends only in a round that was for just its gain.
-                let cut = next.at_least(self.most_gain);
-                let close = (cut & gain.at_least(self.most_gain)) | (!cut & change.abs().below(SETTLED[0]));
-                let settled = going & (close & drift.abs().below(SETTLED[1]));
+                let (cut, was_cut) = (next.at_least(self.most_gain), gain.at_least(self.most_gain));
+                let close = (cut & was_cut) | (!cut & change.abs().below(SETTLED[0] * tolerance));
+                let settled = going & (close & drift.abs().below(SETTLED[1] * tolerance));
                 let last = &per_stress[N - 1];
                 end.found.set(settled, last.below(1.0 / LEAST_STRESS) & last.at_least(1.0));
                 end.cut.set(settled, cut);
-                end.gain.set(settled, next.min(self.most_gain));
+                end.gain.set(settled, next);
                 end.ln_share.set(settled, -short);
                 folds.set(settled, cut.pick(reached[0], reached[1]));
                 going = going & !settled;
                 if !going.any() {
                     break;
                 }
-                let stretch = next.min(self.most_gain) / gain;
                 for own in &mut per_stress {
-                    *own = (own.recip().complement() * stretch).complement().recip();
+                    *own = (own.recip().complement() * (next / gain)).complement().recip();
                 }
-                gain = next.min(self.most_gain);
+                gain = next;
             }
 
-            end.ln_stress = r.complement().fused((-folds).rough_exp(), *r).rough_ln() / *n;
-            end.found = end.found & folds.below(MOST_FOLDS);
-            if hardened.any() {
-                let gentle =
-                    self.hardening.at_most(0.0) | end.gain.below(self.before * (MOST_HARDENING - 1.0));
-                end.found = end.found & (gentle | !hardened);
-            }
+            end.fall.set(on, -((r.complement() * (-folds).exp_m1()).ln_1p() / *n).exp_m1());
+            let gentle = self.hardening.at_most(0.0) | end.gain.below(self.before * (MOST_HARDENING - 1.0));
+            end.found.set(on, end.found & folds.below(MOST_FOLDS) & (gentle | !hardened));
         });
     }
 
@@ -136,8 +161,8 @@ impl<L: Lane> PowerDwell<L> {
     /// gain takes; the share by which it should change; how far the last a has moved; and that a, before the
     /// change and after it.
     #[inline(always)]
-    fn round(&self, gain: &L, weights: &Weights<L>, per_stress: &mut [L; N]) -> (L, L, L, [L; 2]) {
-        let (r, first, fall) = (&self.floor_share, self.floor_share.complement(), *gain * self.stiffness);
+    fn round(&self, [gain, r]: [&L; 2], weights: &Weights<L>, per_stress: &mut [L; N]) -> (L, L, L, [L; 2]) {
+        let (first, fall) = (r.complement(), *gain * self.stiffness);
         let (scale, mut folds, mut slowness, mut relaxing) =
             (fall * self.stress_exponent, [fall; N], [fall; N], [fall; N]);
         for i in 0..N {
@@ -157,7 +182,8 @@ impl<L: Lane> PowerDwell<L> {
         }
 
         // Halley's step in ln x.
-        let (strain, slope, rise) = (self.before + *gain, last / mean, scale * per_stress[N - 1]);
+        let (strain, slope, rise) =
+            (self.hardened.pick(self.before, 0.0) + *gain, last / mean, scale * per_stress[N - 1]);
         let short = self.ln_length - self.hardening.fused(strain.bare_ln(), (mean * *gain).bare_ln());
         let bend = rise.fused(relaxing[N - 1], self.hardening * *gain / strain) + 1.0 - slope;
         let step = (short / (short * bend).max(-slope).fused(0.5.into(), slope)).max(-1.0).min(1.0);
@@ -166,26 +192,11 @@ impl<L: Lane> PowerDwell<L> {
         (short, change, drift, [reached, (rise * change).fused(curve.fused(change, 1.0.into()), reached)])
     }
 
-    /// The share by which a strain that is not zero would grow, if the stress held.
-    #[inline(always)]
-    fn unrelaxed_growth(&self) -> L {
-        apart!({
-            let q = self.hardening + 1.0;
-            (((self.ln_length - self.before.rough_ln() * q).rough_exp() * q).ln_1p() / q).exp_m1()
-        })
-    }
-
     /// The strain gained, mostly to 5%.
     #[inline(always)]
-    fn guess(&self, hardened: Mask<L>) -> L {
-        let (q, r) = (self.hardening + 1.0, self.floor_share);
-        // The gain if the stress held, and the power of it as which the hours would then grow.
-        let (mut reach, mut order) = (((self.ln_length + q.bare_ln()) / q).rough_exp(), q);
-        if hardened.any() {
-            let growth = self.unrelaxed_growth();
-            reach.set(hardened, self.before * growth);
-            order.set(hardened, q - self.hardening / (growth * 0.6 + 1.0));
-        }
+    fn guess(&self, &reach: &L, &r: &L) -> L {
+        // The power of the gain as which the hours would grow, if the stress held.
+        let order = self.hardening * reach / (self.hardened.pick(self.before / 0.6, 0.0) + reach) + 1.0;
         // Near the root of x exp(x/scale) = reach, and then a step of Newton's with S taken at one point.
         let (per_strain, rest) = (self.stress_exponent * self.stiffness, (order + 1.0).recip());
         let spread = reach * per_strain * rest * r.complement() * 1.15 + 1e-6;

@@ -27,7 +27,8 @@ impl Halves {
         let v = LazyCell::new(|| Values::new(&graph.constants(), 1e-3));
         let ratios = |elastic: f64| unit.solve(&v, elastic, Mask::ALL).map(|x| x / elastic);
         let constants: Vec<_> = [curve.exponent, curve.poisson].into_iter().chain(wsef).collect();
-        let chart = graph.chart("half", &constants, Miss::Relative, ratios);
+        let chart =
+            graph.chart_key("half", &constants).and_then(|key| Chart::of(key, Miss::Relative, ratios));
         Self { chart: chart.map(|chart| (chart, (1.0 / curve.knee(graph)).slot())), curve, wsef }
     }
 

@@ -10,6 +10,7 @@ mod hysteresis;
 mod kinetic;
 mod path;
 mod position;
+mod powers;
 mod relaxation;
 
 pub(crate) use cycle::{Damage, Initiation, Setting, Source, Underway};

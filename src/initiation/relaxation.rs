@@ -5,12 +5,12 @@
 //! The creep strain is the independent variable, which removes the infinite rate at the start of primary
 //! creep. At the floor, the law's own curve gives a closed form.
 
-use super::collocation::{PowerDwell, Relaxed, WeightsMemo};
 use super::path::Path;
+use super::powers::ByPowers;
 use crate::expr::{Slot, Sym, Values};
 use crate::material::creep::Place;
 use crate::material::{Creep, Crept, Ductility, Feltham, Rupture};
-use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
+use crate::numeric::{Lane, Mask, apart, lane_state};
 
 /// The error allowed in a step, relative to the hours, the creep rate and the damage.
 pub(super) const TOLERANCE: f64 = 2e-4;
@@ -39,8 +39,7 @@ pub(crate) struct Relaxation {
     /// E/Z, or Ē/Z.
     pub(super) stiffness: Slot,
     pub(super) measure: Measure,
-    /// If the rate is a product of powers, and the damage is in proportion to the strain.
-    collocation: Option<WeightsMemo>,
+    by_powers: Option<ByPowers>,
 }
 
 lane_state! {
@@ -79,10 +78,15 @@ lane_state! {
 
 impl Relaxation {
     pub fn new(creep: Option<Creep>, feltham: Option<Feltham>, stiffness: Sym, measure: Measure) -> Self {
-        let simple =
-            creep.as_ref().is_some_and(Creep::is_of_powers) && feltham.is_none() && !measure.is_curved();
-        let collocation = simple.then(|| stiffness.graph().memo("weights", Some(Vec::new()), 1));
-        Self { creep, feltham, stiffness: stiffness.slot(), measure, collocation }
+        let (graph, stiffness) = (stiffness.graph(), stiffness.slot());
+        let by_powers = match (&creep, &feltham, &measure) {
+            (Some(creep), None, Measure::None) => ByPowers::new(graph, creep, stiffness, None),
+            (Some(creep), None, Measure::Ductility(Ductility::Constant(ductility))) => {
+                ByPowers::new(graph, creep, stiffness, Some(*ductility))
+            }
+            _ => None,
+        };
+        Self { creep, feltham, stiffness, measure, by_powers }
     }
 
     /// `held` comes in as zeros.
@@ -96,10 +100,10 @@ impl Relaxation {
     ) {
         state.stress.set(on, state.stress.max(hold.floor));
         let mut left = on;
-        if let (Some(creep), Some(memo), true) = (&self.creep, &self.collocation, v.tolerance >= 1.0) {
-            let relaxing = on & (state.stress.above(hold.floor) & hold.hours.above(0.0));
-            if relaxing.any() {
-                left = on & !apart!(self.by_collocation(v, (creep, memo), (state, held), hold, relaxing));
+        if let (Some(creep), Some(quick), true) = (&self.creep, &self.by_powers, v.tolerance >= 1.0) {
+            let creeping = on & state.stress.min(hold.hours).above(0.0);
+            if creeping.any() {
+                left = on & !apart!(quick.hold(v, creep, (state, held), hold, creeping));
             }
         }
         // The second pass is for the lanes that have reached the floor in the first.
@@ -108,68 +112,6 @@ impl Relaxation {
                 left = apart!(self.pass(v, state, hold, held, left));
             }
         }
-    }
-
-    /// Returns the lanes that it could take to the end of the stretch, or to the limit of damage.
-    #[inline(always)]
-    fn by_collocation<L: Lane>(
-        &self,
-        v: &Values<L>,
-        (creep, memo): (&Creep, &WeightsMemo),
-        (state, held): (&mut Relaxing<L>, &mut Held<L>),
-        hold: &Hold<L>,
-        on: Mask<L>,
-    ) -> Mask<L> {
-        let (stress, before) = ([state.stress, state.stress.rough_ln()], state.crept.strain);
-        let hardened = on & before.above(0.0);
-        let ln_before = if hardened.any() {
-            hardened.pick(before.max(1e-300).bare_ln(), -690.0)
-        } else {
-            (-690.0).into()
-        };
-        let Some(powers) = creep.powers(v, stress, ln_before) else { return Mask::NONE };
-        let ductility = match self.measure {
-            Measure::Ductility(Ductility::Constant(ductility)) => v.get(ductility),
-            _ => f64::INFINITY.into(),
-        };
-        let ln_floor = hold.floor.max(1e-300).bare_ln();
-        let dwell = PowerDwell {
-            stress_exponent: powers.stress_exponent,
-            hardening: powers.hardening,
-            floor_share: (powers.stress_exponent * (ln_floor - stress[1])).rough_exp(),
-            stiffness: v.get(self.stiffness) / state.stress,
-            before,
-            hardened,
-            ln_length: (hold.hours * hold.zeta).rough_ln() + powers.ln_rate,
-            most_gain: hold.limit * ductility,
-        };
-        let mut end = Relaxed::zero();
-        dwell.solve(v, memo, on, &mut end);
-
-        // No kink may lie among the stresses and strains that were met.
-        let (ln_after, mut found) = ((before + end.gain).rough_ln(), end.found);
-        let ln_lowest = hold.floor.above(0.0).pick(ln_floor, stress[1] + end.ln_stress);
-        let ln_furthest = powers.past_kink.pick(ln_before, ln_after);
-        for ln_stress in [stress[1], ln_lowest] {
-            if let Some(there) = creep.powers(v, [stress[0], ln_stress], ln_furthest) {
-                found = found
-                    & there.stress_exponent.equals(powers.stress_exponent)
-                    & there.hardening.equals(powers.hardening);
-            }
-        }
-        // The hours of one that is cut short are less sure than its strain, which matters only in a young life.
-        if end.cut.any() {
-            found = found & !(end.cut & hold.age.below(hold.hours * 10.0));
-        }
-        state.stress.set(found, (state.stress * end.ln_stress.rough_exp()).max(hold.floor));
-        (held.hours, held.strain) = (found.pick(hold.hours, 0.0), found.pick(end.gain, 0.0));
-        state.crept.strain = before + held.strain;
-        (held.damage, held.reached) = (held.strain / ductility, found & end.cut);
-        if held.reached.any() {
-            held.hours.set(held.reached, hold.hours * end.ln_share.min(0.0).rough_exp());
-            held.damage.set(held.reached, hold.limit);
-        }
-        found
     }
 
     /// Returns the lanes that stopped at the floor, with hours to go.

@@ -19,11 +19,7 @@ pub(super) enum Stage {
 }
 
 /// About what it costs to park a pack and seat another, in cycles.
-static REP: std::sync::LazyLock<usize> =
-    std::sync::LazyLock::new(|| std::env::var("REP").map_or(3, |s| s.parse().unwrap()));
-
-/// With no jumps, the cycles that show how fast a crack grows.
-const PACING: usize = 4;
+const REPACKING: usize = 2;
 
 pub(super) struct Tracer<'t> {
     pub whole: bool,
@@ -47,21 +43,15 @@ impl Model {
     /// The stage of a life, and its order among the others at that stage: by its place, and then by its cycles
     /// or by how fast its crack grows.
     pub(super) fn company<L: Lane>(&self, life: &Life<L>, lane: usize) -> (Stage, u64) {
-        let (cycles, depth) = (life.cycles.lane(lane), life.crack.size[0].lane(lane));
-        let repeats = matches!(self.history.future, Future::Repeat(_));
-        let place = if repeats { self.history.place(cycles) as u64 } else { 0 };
-        let grown_for = cycles - life.began[1].lane(lane) - life.initiation[1].lane(lane);
-        let gain = match &self.beat {
-            _ if !(self.has_geometry && life.crack.present.has(lane)) => {
-                return (Stage::Uncracked, place << 32 | cycles as u64);
-            }
-            Some(_) if life.trend.known.lane(lane) > 0.0 => life.trend.differences[0][0].lane(lane),
-            None if repeats && grown_for >= PACING as f64 => {
-                ((depth - life.crack.first_depth.lane(lane)) / grown_for).rough_ln()
-            }
-            _ => return (Stage::Cracked, place << 32 | cycles as u64),
-        };
-        (Stage::Paced, place << 32 | u64::from(((depth.rough_ln() - gain) * 1e3) as u32))
+        let (cycles, cracked) = (life.cycles.lane(lane), self.has_geometry && life.crack.present.has(lane));
+        let place =
+            if self.history.period() > 1 || self.beat.is_some() { self.history.place(cycles) } else { 0.0 }
+                as u64;
+        if !cracked || life.trend.known.lane(lane) == 0.0 {
+            return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
+        }
+        let pace = life.trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size[0].lane(lane));
+        (Stage::Paced, place << 32 | u64::from((pace * -1e3) as u32))
     }
 }
 
@@ -81,7 +71,7 @@ impl<L: Lane> Pack<'_, L> {
             let (record, mut staying, mut place) = (history.record.cycles() as u32, alive, u32::MAX);
             let (mut flying, mut before, mut chosen, mut idle) = (false, None, Vec::new(), 0);
             // Lives that have come to one place stay together.
-            let (mut in_step, mut steps) = (false, 0);
+            let mut in_step = false;
             while staying.any() {
                 let mut on = staying;
                 if !in_step {
@@ -138,19 +128,8 @@ impl<L: Lane> Pack<'_, L> {
                     }
                     _ => {}
                 }
-                steps += 1;
-                if crowded
-                    && L::WIDTH > 1
-                    && stage == Stage::Cracked
-                    && model.beat.is_none()
-                    && matches!(history.future, Future::Repeat(_))
-                    && steps >= PACING
-                    && place == record
-                {
-                    break;
-                }
                 idle += L::WIDTH - staying.count();
-                if crowded && !flying && idle > *REP * L::WIDTH {
+                if crowded && !flying && idle > REPACKING * L::WIDTH {
                     break;
                 }
             }

@@ -47,15 +47,15 @@ fn coffin_manson(keys: &Keys) -> Law {
         let terms = [a, b].map(|exponent| [0.0, exponent.value().unwrap_or(f64::NAN)]);
         [invert(terms, Lane::ln(range), 1e-3, Mask::ALL)]
     };
-    let transition =
-        keys.reader.graph.chart("endurance", &[a.id(), b.id()], Miss::Absolute, ln_cycles).map(|chart| {
-            let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
-            Transition {
-                chart,
-                ln_cycles: ln_cycles.slot(),
-                per_strain: (a * ln_cycles - ln_plastic).exp().slot(),
-            }
-        });
+    let key = keys.reader.graph.chart_key("endurance", &[a.id(), b.id()]);
+    let transition = key.and_then(|key| Chart::of(key, Miss::Absolute, ln_cycles)).map(|chart| {
+        let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
+        Transition {
+            chart,
+            ln_cycles: ln_cycles.slot(),
+            per_strain: (a * ln_cycles - ln_plastic).exp().slot(),
+        }
+    });
     Law::CoffinManson(terms.map(|term| term.map(Sym::slot)), transition)
 }
 

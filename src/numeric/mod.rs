@@ -12,7 +12,7 @@ mod tally;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod wide;
 
-pub(crate) use chart::{Chart, ChartKey, Miss};
+pub(crate) use chart::{Chart, ChartKey, Miss, Sheet};
 pub use dispatch::Lanes;
 pub(crate) use dispatch::OverLanes;
 pub(crate) use fields::{Fields, lane_state};

@@ -33,6 +33,7 @@ pub(crate) struct Creep {
     pub time_exponent: Slot,
     /// About the largest exponent of stress in the rate, and at least 1.
     pub steepness: Slot,
+    first_exponent: Option<Slot>,
 }
 
 /// A state of hardening, with the logarithms that its rates need.
@@ -69,6 +70,7 @@ impl Creep {
             size: traits.size.min(factor(&keys)).slot(),
             time_exponent: traits.time_exponent.slot(),
             steepness: traits.steepness.max(1.0).slot(),
+            first_exponent: traits.first_exponent.map(|exponent| exponent.id()),
         }
     }
 
@@ -133,12 +135,17 @@ impl Creep {
         })
     }
 
-    /// Whether the rate is a product of powers of the stress and the strain, between any kinks.
-    pub fn is_of_powers(&self) -> bool {
-        self.law.is_of_powers() && !(self.has_clock())
+    /// N and m at the first strains, if the rate is a product of powers of the stress and the strain.
+    pub fn first_exponents(&self) -> Option<[Slot; 2]> {
+        self.first_exponent.filter(|_| !self.has_clock()).map(|exponent| [exponent, self.time_exponent])
     }
 
-    /// Those powers, near a stress and its logarithm, and the logarithm of a strain.
+    #[inline(always)]
+    pub fn is_past_kink<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Mask<L> {
+        if let Some(powers) = self.powers(v, stress, ln_strain) { powers.past_kink } else { Mask::NONE }
+    }
+
+    /// The powers of such a rate, near a stress and its logarithm, and the logarithm of a strain.
     #[inline(always)]
     pub fn powers<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Option<Powers<L>> {
         self.law.powers(v, stress, ln_strain)

@@ -73,6 +73,8 @@ struct Traits<'r> {
     time_exponent: Sym<'r>,
     /// About the largest exponent of stress in the rate at a given strain. It only sizes the steps.
     steepness: Sym<'r>,
+    /// The exponent of stress in the rate at the first strains, for a law that is `OF_POWERS`.
+    first_exponent: Option<Sym<'r>>,
 }
 
 macro_rules! laws {
@@ -113,12 +115,6 @@ macro_rules! laws {
                         let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on & creeping);
                         (creeping.pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
                     }),)*
-                }
-            }
-
-            fn is_of_powers(&self) -> bool {
-                match self {
-                    $(Self::$law(_) => <$module::AtStress<f64> as Curve<f64>>::OF_POWERS),*
                 }
             }
 

@@ -2,13 +2,11 @@
 //! Ainsworth (61) to (65).
 
 use super::norton::Norton;
-use super::{Curve, Material, allow, factor};
+use super::{Curve, Material, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::Rupture;
 use crate::numeric::{Lane, Mask, kernel};
-
-pub(super) use super::norton::traits;
 
 /// What is left of the curve when it counts as ended, which keeps the rate finite.
 const LAST_SHARE: f64 = 1e-12;
@@ -28,6 +26,10 @@ pub(super) struct AtStress<L> {
     ln_life: L,
     failure_strain: L,
     gamma: L,
+}
+
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
+    Traits { first_exponent: None, ..super::norton::traits(keys) }
 }
 
 impl SecondaryTertiary {
