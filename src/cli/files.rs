@@ -1,8 +1,8 @@
 //! Writes the small files that a command makes for the user to keep and edit.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use crate::store::Draft;
 use crate::{Error, Problem};
 
 /// What to do if a file is there already.
@@ -15,7 +15,7 @@ pub(super) enum Existing {
     RefuseOther(&'static str),
 }
 
-/// Each file appears whole or not at all, and none does if any is refused.
+/// Each file appears whole or not at all, and none does if any is refused or cannot be written.
 pub(super) fn write(files: &[(PathBuf, String)], existing: Existing) -> Result<(), Error> {
     let mut wanted = Vec::new();
     for (path, text) in files {
@@ -35,19 +35,7 @@ pub(super) fn write(files: &[(PathBuf, String)], existing: Existing) -> Result<(
             _ => wanted.push((path, text)),
         }
     }
-    wanted.into_iter().try_for_each(|(path, text)| put(path, text, existing).map_err(Error::output(path)))
-}
-
-fn put(path: &Path, text: &str, existing: Existing) -> std::io::Result<()> {
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder)?;
-    // Opened in the ordinary way, since a temporary file would be for its owner's eyes alone.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    match existing {
-        Existing::Replace => file.persist(path)?,
-        _ => file.persist_noclobber(path)?,
-    };
-    Ok(())
+    let drafts = wanted.into_iter().map(|(path, text)| Draft::beside(path)?.holding(text.as_bytes()));
+    let place = if matches!(existing, Existing::Replace) { Draft::replace } else { Draft::add };
+    drafts.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(place)
 }

@@ -22,12 +22,14 @@ mod sweep;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::{Args, Parser, Subcommand};
 use serde_json::json;
 
 use crate::error::printable;
-use crate::{Error, Study};
+use crate::store::{self, VERSION};
+use crate::{Error, Problem, Study};
 
 /// Monte Carlo creep-fatigue life of hot metal parts: boiler tubes, headers and welds.
 #[derive(Parser)]
@@ -86,10 +88,22 @@ struct StudyFile {
     /// The seed of the random draws, in place of the study's
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
+    /// A sweep loads it many times, and warns once.
+    #[arg(skip)]
+    warned: AtomicBool,
 }
 
 impl StudyFile {
     fn load(&self, more: impl IntoIterator<Item = String>) -> Result<Study, Error> {
+        if let Some(version) = store::version_beside(&self.study)?.filter(|version| version != VERSION)
+            && !self.warned.swap(true, Ordering::Relaxed)
+        {
+            warn(&format!(
+                "the results beside {} are those of dwell {version}; dwell {VERSION} makes the same \
+                 draws, but its lives need not be the same to the last digit",
+                self.study.display()
+            ));
+        }
         let seed = self.seed.map(|seed| format!("run.seed={seed}"));
         Study::load_with(&self.study, &self.set.iter().cloned().chain(seed).chain(more).collect::<Vec<_>>())
     }
@@ -127,7 +141,7 @@ pub fn main() -> ExitCode {
         Command::Materials(command) => command.answer(),
     };
     let printed = answer.and_then(|Answer { text, json, warnings }| {
-        warnings.iter().for_each(|warning| remark(&format!("warning: {}", printable(warning))));
+        warnings.iter().for_each(|warning| warn(warning));
         print(&if cli.json { format!("{json:#}\n") } else { text })
     });
     let Err(error) = printed else { return ExitCode::SUCCESS };
@@ -145,7 +159,10 @@ fn print_problems(problems: &[serde_json::Value]) {
 
 fn problems(error: &Error) -> Vec<serde_json::Value> {
     let Error::Input(problems) = error else { return vec![json!({ "message": error.to_string() })] };
-    let entry = |it: &crate::Problem| json!({ "message": it.message(), "help": it.help(), "file": it.file(), "line": it.line() });
+    let entry = |it: &Problem| {
+        let (message, help) = (it.message(), it.help());
+        json!({ "message": message, "help": help, "file": it.file(), "line": it.line() })
+    };
     problems.iter().map(entry).collect()
 }
 
@@ -157,6 +174,10 @@ fn print(text: &str) -> Result<(), Error> {
         }
         _ => Ok(()),
     }
+}
+
+fn warn(warning: &str) {
+    remark(&format!("warning: {}", printable(warning)));
 }
 
 /// A line on standard error, where a failure has nowhere to be told.

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::Answer;
 use crate::error::printable;
 use crate::report::html::{self, Written};
+use crate::store::read;
 use crate::{Error, Study};
 
 #[derive(Args)]
@@ -22,6 +23,7 @@ pub(super) struct Report {
 
 impl Report {
     pub fn answer(&self) -> Result<Answer, Error> {
+        read::verify_tables(&self.folder)?;
         let pages = html::write(&self.folder, None, self.overwrite)?;
         let paths: Vec<_> = pages.iter().map(|page| page.path.display().to_string()).collect();
         let alarms: Vec<_> = pages.iter().flat_map(|page| &page.alarms).collect();

@@ -126,7 +126,8 @@ impl Run {
         );
         let json = json!({
             "ok": true, "shard": shard.index, "shards": shard.count, "folder": folder.to_string_lossy(),
-            "trials": study.trials(), "seed": study.seed(), "evaluations": work.kept + work.ran, "warnings": warnings,
+            "trials": study.trials(), "seed": study.seed(), "evaluations": work.kept + work.ran,
+            "warnings": warnings,
         });
         Ok(Answer { text, json, warnings })
     }
@@ -144,6 +145,8 @@ impl Manner {
         let options = RunOptions { threads, lanes, overwrite, resume, ..RunOptions::new(folder) };
         signals::listen(&options.stop);
         let (began, bar) = (Instant::now(), report::progress_bar(study.trials()));
+        let warn = &|warning: &str| bar.suspend(|| super::warn(warning));
+        let task = |job: &Job, settings: &Settings| task(job, &Settings { warn, ..*settings });
         let done = study.with_job(&options, &|done| bar.set_position(done), task);
         bar.finish_and_clear();
         let (result, work) = done.map_err(|error| with_way_on(error, folder))?;

@@ -1,11 +1,11 @@
 //! `dwell submit`.
 
-use std::fs;
 use std::path::{self, Path, PathBuf};
 
 use clap::Args;
 use serde_json::json;
 
+use super::files::{self, Existing};
 use super::run::{SHARDS, default_folder, shards_folder, shown, threads, trials};
 use super::slurm::{self, Sbatch, TASK, word};
 use super::{Answer, StudyFile};
@@ -86,13 +86,15 @@ impl Submit {
         }
 
         let sbatch = Sbatch::find()?;
+        if out.exists() {
+            // The merge would find it out only when all the work was done.
+            tempfile::tempfile_in(&out).map_err(Error::output(&out))?;
+        }
         // Every task reads the study from here, so later changes to its files do not reach them.
         let first = RunOptions { resume: true, ..RunOptions::new(work.join("shard-0")) };
         let shard = Shard { index: 0, count: self.shards };
         study.with_job(&first, &|_| (), |job, settings| engine::prepare_shard(job, settings, shard))?;
-        for (path, script) in [(&array_path, array), (&merge_path, merge)] {
-            fs::write(path, script).map_err(Error::output(path))?;
-        }
+        files::write(&[(array_path.clone(), array), (merge_path.clone(), merge)], Existing::Replace)?;
         let array_job = sbatch.submit(&[], &array_path).map_err(Error::Slurm)?;
         let merge_job = sbatch.submit(&after(&array_job.to_string()), &merge_path).map_err(|why| {
             let help = format!(
@@ -116,8 +118,7 @@ impl Submit {
 
     /// The same submission finds its earlier shards, and another cannot disturb them.
     fn tag(&self, study: &Study) -> String {
-        let run =
-            format!("{} {} {} {}", env!("CARGO_PKG_VERSION"), study.identity(), study.trials(), self.shards);
+        let run = format!("{} {} {} {}", store::VERSION, study.identity(), study.trials(), self.shards);
         store::sha256(run.as_bytes())[..12].to_owned()
     }
 

@@ -1,4 +1,4 @@
-//! The blocks of one run: making sure that they are on the disk, and reading them back.
+//! The blocks of one run: making sure that they are on the disk, and reading their pieces back.
 
 use std::collections::BTreeSet;
 use std::io;
@@ -6,17 +6,16 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+use super::edition::Edition;
 use super::layout::{Layout, Piece};
 use super::pipeline::{in_any_order, lock};
 use super::ready::Ready;
-use super::stored::{Stored, Visit};
 use super::{Job, Settings};
-use crate::error::Error;
-use crate::life::Outcome;
-use crate::store::piece::{decode_lives, decode_rows, encode_lives, encode_rows};
-use crate::store::{BlockFile, BlockKey, BlockReader, Folder, Keep, Shard, TrialWriter};
+use crate::error::{Error, Problem};
+use crate::store::piece::{self, Details, Ends};
+use crate::store::{BlockFile, BlockReader, Keep, Shard, VERSION};
 
-/// Each piece has a section for its lives, and then one for its rows.
+/// Each piece has a section for its [`Ends`], and then one for its [`Details`].
 const SECTIONS: usize = 2;
 
 /// What it took to have the blocks.
@@ -33,18 +32,38 @@ pub(crate) struct Work {
 pub(super) struct Blocks<'a> {
     pub job: &'a Job<'a>,
     pub settings: &'a Settings<'a>,
-    pub layout: Layout,
-    pub key: BlockKey,
-    pub keep: Keep,
+    pub edition: Edition,
     /// In a merge, the folder of each shard.
-    pub shards: &'a [PathBuf],
+    shards: &'a [PathBuf],
     pub ready: Ready,
     /// In a merge, the blocks that are not read from their shards but from the result folder.
-    pub redone: Mutex<BTreeSet<u64>>,
-    pub work: Mutex<Work>,
+    redone: Mutex<BTreeSet<u64>>,
+    work: Mutex<Work>,
 }
 
-impl Blocks<'_> {
+impl<'a> Blocks<'a> {
+    pub fn new(
+        job: &'a Job<'a>,
+        settings: &'a Settings<'a>,
+        edition: Edition,
+        shards: &'a [PathBuf],
+    ) -> Self {
+        let (ready, redone, work) = Default::default();
+        Self { job, settings, edition, shards, ready, redone, work }
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.edition.layout
+    }
+
+    pub fn keep(&self) -> Keep {
+        Keep::new(self.job.keep, self.job.trials * self.job.sites.len() as u64)
+    }
+
+    pub fn work(&self) -> Work {
+        *lock(&self.work)
+    }
+
     /// Runs those of these blocks that are missing or damaged.
     pub fn fill(&self, blocks: Range<u64>) -> Result<(), Error> {
         in_any_order(blocks, self.settings.threads, |block| self.ensure(block, 1))
@@ -52,15 +71,15 @@ impl Blocks<'_> {
 
     /// The same for all the blocks, in the order that the rows need them.
     pub fn fill_all(&self) -> Result<(), Error> {
-        let turns = 0..self.layout.blocks_for(self.job.trials);
-        in_any_order(turns, self.settings.threads, |turn| self.ensure(self.layout.by_location(turn), 1))
+        let turns = 0..self.layout().blocks_for(self.job.trials);
+        in_any_order(turns, self.settings.threads, |turn| self.ensure(self.layout().by_location(turn), 1))
     }
 
     /// The same for all the blocks of one shard.
     pub fn fill_shard(&self, shard: Shard) -> Result<(), Error> {
-        let blocks = self.layout.blocks_for(self.job.trials);
+        let blocks = self.layout().blocks_for(self.job.trials);
         in_any_order(0..blocks.div_ceil(shard.count), self.settings.threads, |round| {
-            let block = self.layout.dealt(shard, round);
+            let block = self.layout().dealt(shard, round);
             if block < blocks { self.ensure(block, shard.count) } else { Ok(()) }
         })
     }
@@ -68,108 +87,89 @@ impl Blocks<'_> {
     /// Its lives count `share` times in the progress.
     fn ensure(&self, block: u64, share: u64) -> Result<(), Error> {
         self.settings.go_on()?;
-        let sections = SECTIONS * self.layout.pieces_in(block);
+        if self.ready.has(block) {
+            return Ok(());
+        }
+        let sections = SECTIONS * self.layout().pieces_in(block);
         let mut found = self.file(block).verify(sections);
+        if found.is_err() && !self.edition.is_own() {
+            return Err(self.lost(block).into());
+        }
         let mut damaged = found.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::NotFound);
         if found.is_err() && !self.shards.is_empty() {
             lock(&self.redone).insert(block);
             (found, damaged) = (self.file(block).verify(sections), true);
         }
         if found.is_err() {
-            let (file, everywhere) = (self.file(block), 0..self.layout.locations);
-            let pieces = self.layout.pieces_of(block, &everywhere, &(0..self.job.trials));
-            let encode = |piece: Piece| match self.job.run_piece(piece.location, piece.trials) {
-                Ok(lives) => vec![Ok(encode_lives(&lives.outcomes)), Ok(encode_rows(&lives, self.keep))],
-                Err(error) => vec![Err(error)],
-            };
-            file.write(sections, pieces.flat_map(encode)).map_err(Error::output(file.path()))?;
+            self.run(block)?;
         }
         self.ready.add(block);
 
         let mut work = lock(&self.work);
-        *(if found.is_ok() { &mut work.kept } else { &mut work.ran }) += self.layout.lives_in(block);
+        *(if found.is_ok() { &mut work.kept } else { &mut work.ran }) += self.layout().lives_in(block);
         work.damaged += u64::from(found.is_err() && damaged);
-        let done = (work.kept + work.ran).saturating_mul(share) / self.layout.locations as u64;
+        let done = (work.kept + work.ran).saturating_mul(share) / self.layout().locations as u64;
         (self.settings.progress)(done.min(self.job.trials));
         Ok(())
     }
 
-    fn file(&self, block: u64) -> BlockFile {
-        let shard =
-            self.shards.get(self.layout.owner(block)).filter(|_| !lock(&self.redone).contains(&block));
-        BlockFile::new(shard.map_or(self.settings.folder, PathBuf::as_path), &self.key, block)
+    fn run(&self, block: u64) -> Result<(), Error> {
+        let (file, layout) = (self.file(block), self.layout());
+        let pieces = layout.pieces_of(block, &(0..layout.locations), &(0..self.job.trials));
+        let encode = |piece: Piece| match self.job.run_piece(piece.location, piece.trials) {
+            Ok(lives) => piece::encode(&lives, self.keep()).map(Ok).into(),
+            Err(error) => vec![Err(error)],
+        };
+        file.write(SECTIONS * layout.pieces_in(block), pieces.flat_map(encode))
+            .map_err(Error::output(file.path()))
     }
 
-    /// Shows each piece that holds any of these lives, whole, and with its file open.
-    fn each_piece(
+    /// Why a block of another version is not run again.
+    fn lost(&self, block: u64) -> Problem {
+        let (path, version) = (self.file(block).path().display().to_string(), &self.edition.version);
+        Problem::new(format!(
+            "{path} is missing or damaged, and dwell {VERSION} cannot compute the lives of dwell \
+             {version} again"
+        ))
+        .with_help("restore it, use that version, or run every shard again with --overwrite")
+    }
+
+    fn file(&self, block: u64) -> BlockFile {
+        let shard =
+            self.shards.get(self.layout().owner(block)).filter(|_| !lock(&self.redone).contains(&block));
+        let folder = shard.map_or(self.settings.folder, PathBuf::as_path);
+        BlockFile::new(folder, &self.edition.key, block)
+    }
+
+    /// Shows each piece that holds any of these lives, whole, and with its file open. It waits for blocks that are
+    /// still to come.
+    pub fn each_piece(
         &self,
         locations: Range<usize>,
         trials: Range<u64>,
-        mut show: impl FnMut(&Piece, &[Outcome], &mut BlockReader) -> io::Result<()>,
+        mut show: impl FnMut(&Piece, &Ends, &mut BlockReader) -> io::Result<()>,
     ) -> io::Result<()> {
         if locations.is_empty() || trials.is_empty() {
             return Ok(());
         }
-        for block in self.layout.blocks_of(&locations, &trials) {
+        for block in self.layout().blocks_of(&locations, &trials) {
             self.ready.wait_for(block)?;
             self.settings.go_on().map_err(io::Error::other)?;
             let file = self.file(block);
             let mut reader = file.open()?;
-            for piece in self.layout.pieces_of(block, &locations, &trials) {
+            for piece in self.layout().pieces_of(block, &locations, &trials) {
                 let count = (piece.trials.end - piece.trials.start) as usize;
-                let lives = decode_lives(&reader.section(SECTIONS * piece.place)?, count);
-                show(&piece, &lives.ok_or_else(|| file.damage())?, &mut reader)?;
+                let ends = Ends::decode(&reader.section(SECTIONS * piece.place)?, count);
+                show(&piece, &ends.ok_or_else(|| reader.damage())?, &mut reader)?;
             }
         }
         Ok(())
     }
-}
 
-/// The first so many trials of the blocks.
-pub(super) struct Lives<'a> {
-    pub blocks: &'a Blocks<'a>,
-    pub trials: u64,
-}
-
-impl Lives<'_> {
-    /// Stages `trials.parquet`, in order of location and then of trial. On a thread `of_its_own` it waits for
-    /// the disk as it goes, rather than at the end.
-    pub fn write_rows(&self, folder: &Folder, of_its_own: bool) -> Result<(), Error> {
-        let Blocks { job, keep, .. } = *self.blocks;
-        let Some(mut writer) = TrialWriter::new(folder, keep, job.input_names, of_its_own)? else {
-            return Ok(());
-        };
-        for (location, site) in job.sites.iter().enumerate() {
-            let written =
-                self.blocks.each_piece(location..location + 1, 0..self.trials, |piece, lives, reader| {
-                    let (rows, section) = (keep.rows(lives), reader.section(SECTIONS * piece.place + 1)?);
-                    let whole = decode_rows(&section, lives, &rows, job.input_names.len());
-                    let trials = rows.iter().map(|&row| piece.trials.start + row as u64);
-                    let trials: Vec<_> = trials.take_while(|&trial| trial < self.trials).collect();
-                    writer.add(&site.name, &trials, &whole.ok_or(io::ErrorKind::InvalidData)?)
-                });
-            written.map_err(Error::output(writer.path()))?;
-        }
-        writer.finish()
-    }
-}
-
-impl Stored for Lives<'_> {
-    fn trials(&self) -> u64 {
-        self.trials
-    }
-
-    /// A piece can be read alone, but the smallest are not worth the opening of a file.
-    fn grain(&self) -> (usize, u64) {
-        let Layout { piece, width, .. } = self.blocks.layout;
-        (width.min((1024 / piece) as usize), piece)
-    }
-
-    fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()> {
-        self.blocks.each_piece(locations, trials.clone(), |piece, lives, _| {
-            let (first, end) = (piece.trials.start.max(trials.start), piece.trials.end.min(trials.end));
-            let rows = (first - piece.trials.start) as usize..(end - piece.trials.start) as usize;
-            visit(piece.location, first, &lives[rows])
-        })
+    /// The rest of the rows of a piece that is being shown.
+    pub fn details(&self, piece: &Piece, ends: &Ends, reader: &mut BlockReader) -> io::Result<Details> {
+        let (section, inputs) =
+            (reader.section(SECTIONS * piece.place + 1)?, &self.edition.legend.input_names);
+        Details::decode(&section, ends, self.keep(), inputs.len()).ok_or_else(|| reader.damage())
     }
 }

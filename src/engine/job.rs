@@ -6,11 +6,11 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::NotChecked;
-use crate::error::{Error, Problem};
+use crate::error::Error;
 use crate::life::{Block, Mode, Outcome};
 use crate::stats::{Calendar, Fleet, Grouping, Site};
 
-/// Everything that decides the results of a run.
+/// Everything that decides the results of a run. The study has checked it.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     pub title: Option<&'a str>,
@@ -71,6 +71,8 @@ pub(crate) struct Settings<'a> {
     pub stop: &'a AtomicBool,
     /// Is told how many trials' worth of lives are done so far.
     pub progress: &'a (dyn Fn(u64) + Sync),
+    /// Is told what the user should know before the work is done.
+    pub warn: &'a (dyn Fn(&str) + Sync),
 }
 
 impl Settings<'_> {
@@ -80,25 +82,6 @@ impl Settings<'_> {
 }
 
 impl Job<'_> {
-    /// Refuses what the statistics are not defined for.
-    pub(super) fn check(&self) -> Result<(), Problem> {
-        let inside = |x: f64, top: f64| x > 0.0 && x < top;
-        let fault = if !(1..=u64::from(u32::MAX)).contains(&self.trials) {
-            "`trials` must be from 1 to 4,294,967,295"
-        } else if !self.percentiles.iter().all(|&percentile| inside(percentile, 100.0)) {
-            "`percentiles` must lie between 0 and 100"
-        } else if !inside(self.confidence, 1.0) {
-            "`confidence` must lie between 0 and 1"
-        } else if !self.units.iter().flat_map(|unit| &unit.rates).all(|rate| inside(rate.1, f64::INFINITY)) {
-            "`hours_per_year` must be above 0"
-        } else if !self.units.iter().all(|unit| unit.now.is_none_or(is_time)) {
-            "the hours of the record must be finite and not negative"
-        } else {
-            return Ok(());
-        };
-        Err(Problem::new(fault))
-    }
-
     /// Runs some trials of a location, and makes sure of what the statistics rely on.
     pub(super) fn run_piece(&self, location: usize, trials: Range<u64>) -> io::Result<Block> {
         let lives = (trials.end - trials.start) as usize;

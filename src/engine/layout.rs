@@ -2,17 +2,23 @@
 //!
 //! A piece is the consecutive trials of one location that are run together. A block is one file of pieces:
 //! some locations by some trials. The blocks that cover the same trials make a band, and blocks are numbered
-//! band by band. No result depends on any of this.
+//! band by band. No result depends on any of this. A manifest records the sizes, so they may change between versions;
+//! the numbering and the deal may not.
 
 use std::ops::Range;
 
 use super::Job;
-use crate::store::Shard;
+use crate::store::{Cut, Shard};
 
 /// Pieces are whole vectors of lanes.
 const LANES: u64 = 64;
-/// The most trials in a piece. More would not keep the lanes any fuller.
-const PIECE: u64 = 1024;
+/// The most trials in a piece. The more there are, the more alike are those that share a vector.
+const PIECE: u64 = 4096;
+/// A piece is larger than this only while each shard has [`PLENTY`] to share among its threads, and the inputs of one
+/// are at most so many values.
+const MODEST: u64 = 1024;
+const PLENTY: u64 = 24;
+const PIECE_INPUTS: u64 = 1 << 18;
 /// Long lives make smaller pieces and blocks, of about so many cycles, so that a stop does not wait long.
 const PIECE_CYCLES: u64 = 1 << 23;
 const BLOCK_CYCLES: u64 = 1 << 26;
@@ -27,58 +33,78 @@ pub(super) struct Layout {
     pub locations: usize,
     pub trials: u64,
     pub shards: u64,
-    /// The trials of a piece.
-    pub piece: u64,
-    /// The locations of a block.
-    pub width: usize,
-    /// The trials of a block, a whole number of pieces.
-    pub depth: u64,
+    pub cut: Cut,
 }
 
 impl Layout {
     pub fn new(job: &Job, shards: u64) -> Self {
+        let each = (job.sites.len() as u64 * job.trials / (PLENTY * shards))
+            .min(PIECE_INPUTS / (1 + job.input_names.len() as u64));
+        // A run that may stop early must not run far past its stop.
+        let largest =
+            if job.precision.is_some() { MODEST } else { (each / LANES * LANES).clamp(MODEST, PIECE) };
+        Self::with_pieces_up_to(largest, job, shards)
+    }
+
+    /// That of dwell 0.2.0, whose shards do not record it. A test holds it, should the rule below change.
+    pub fn unrecorded(job: &Job, shards: u64) -> Self {
+        Self::with_pieces_up_to(1024, job, shards)
+    }
+
+    fn with_pieces_up_to(largest: u64, job: &Job, shards: u64) -> Self {
         let (locations, cycles) = (job.sites.len() as u64, job.cycles_per_life.max(1));
         let shared = (locations * job.trials).div_ceil(FEWEST_PIECES * shards).next_multiple_of(LANES);
         // Small pieces leave lanes empty, which is a fair price only for even shards.
-        let shared = if shards == 1 { (2 * shared).max(PIECE / 4) } else { shared };
-        let piece = shared.min(PIECE_CYCLES / cycles / LANES * LANES).clamp(LANES, PIECE).min(job.trials);
+        let shared = if shards == 1 { (2 * shared).max(MODEST / 4) } else { shared };
+        let piece = shared.min(PIECE_CYCLES / cycles / LANES * LANES).clamp(LANES, largest).min(job.trials);
         let pieces = locations * job.trials.div_ceil(piece);
-        let not_tiny = (PIECE / piece).min(pieces / (FEWEST_PIECES * shards));
+        let not_tiny = (MODEST / piece).min(pieces / (FEWEST_PIECES * shards));
         let held = (pieces / BLOCKS.max(SHARD_BLOCKS * shards)).max(not_tiny);
         let held = held.min(BLOCK_CYCLES / (piece * cycles)).max(1);
-        // A run that may stop early must not run far past its stop.
         let deepest = if job.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
         let deep = held.min(job.trials.div_ceil(piece)).min(deepest);
-        let (width, depth) = ((held / deep).min(locations), deep * piece);
-        Self { locations: job.sites.len(), trials: job.trials, shards, piece, width: width as usize, depth }
+        let cut = Cut { piece, width: (held / deep).min(locations) as usize, depth: deep * piece };
+        Self { locations: job.sites.len(), trials: job.trials, shards, cut }
     }
 
-    /// Is part of the key of every block, so its text must not change between builds.
+    /// The layout that a manifest records; none if no run of this job could have it.
+    pub fn recorded(cut: Cut, job: &Job, shards: u64) -> Option<Self> {
+        let fits = (1..=job.trials).contains(&cut.piece)
+            && (1..=job.sites.len()).contains(&cut.width)
+            && (1..job.trials + cut.piece).contains(&cut.depth)
+            && cut.depth.is_multiple_of(cut.piece);
+        fits.then_some(Self { locations: job.sites.len(), trials: job.trials, shards, cut })
+    }
+
+    /// Is part of the key of every block, so its text must never change.
     pub fn describe(&self) -> String {
-        let Self { locations, trials, piece, width, depth, .. } = self;
+        let Self { locations, trials, cut: Cut { piece, width, depth }, .. } = self;
         format!("{locations} by {trials} in blocks of {width} by {depth} and pieces of {piece}")
     }
 
     fn band(&self) -> u64 {
-        self.locations.div_ceil(self.width) as u64
+        self.locations.div_ceil(self.cut.width) as u64
     }
 
     /// How many blocks it takes to hold the first so many trials.
     pub fn blocks_for(&self, trials: u64) -> u64 {
-        trials.div_ceil(self.depth) * self.band()
+        trials.div_ceil(self.cut.depth) * self.band()
     }
 
     /// The block that has this turn when all those of the first locations come first.
     pub fn by_location(&self, turn: u64) -> u64 {
-        let bands = self.trials.div_ceil(self.depth);
+        let bands = self.trials.div_ceil(self.cut.depth);
         turn % bands * self.band() + turn / bands
     }
 
     /// The locations and the trials of a block.
     fn extent(&self, block: u64) -> (Range<usize>, Range<u64>) {
         let (location, trial) =
-            ((block % self.band()) as usize * self.width, block / self.band() * self.depth);
-        (location..self.locations.min(location + self.width), trial..self.trials.min(trial + self.depth))
+            ((block % self.band()) as usize * self.cut.width, block / self.band() * self.cut.depth);
+        (
+            location..self.locations.min(location + self.cut.width),
+            trial..self.trials.min(trial + self.cut.depth),
+        )
     }
 
     pub fn lives_in(&self, block: u64) -> u64 {
@@ -88,7 +114,7 @@ impl Layout {
 
     pub fn pieces_in(&self, block: u64) -> usize {
         let (locations, trials) = self.extent(block);
-        locations.len() * (trials.end - trials.start).div_ceil(self.piece) as usize
+        locations.len() * (trials.end - trials.start).div_ceil(self.cut.piece) as usize
     }
 
     /// The blocks that hold any of these lives, in order.
@@ -97,8 +123,9 @@ impl Layout {
         locations: &Range<usize>,
         trials: &Range<u64>,
     ) -> impl Iterator<Item = u64> + use<> {
-        let (band, across) = (self.band(), locations.start / self.width..locations.end.div_ceil(self.width));
-        let bands = trials.start / self.depth..trials.end.div_ceil(self.depth);
+        let (band, across) =
+            (self.band(), locations.start / self.cut.width..locations.end.div_ceil(self.cut.width));
+        let bands = trials.start / self.cut.depth..trials.end.div_ceil(self.cut.depth);
         bands.flat_map(move |row| across.clone().map(move |column| row * band + column as u64))
     }
 
@@ -109,7 +136,7 @@ impl Layout {
         locations: &Range<usize>,
         trials: &Range<u64>,
     ) -> impl Iterator<Item = Piece> + use<> {
-        let ((all, own), size) = (self.extent(block), self.piece);
+        let ((all, own), size) = (self.extent(block), self.cut.piece);
         let deep = (own.end - own.start).div_ceil(size);
         let rows =
             trials.start.saturating_sub(own.start) / size..deep.min((trials.end - own.start).div_ceil(size));

@@ -2,8 +2,10 @@
 
 mod blocks;
 mod conclude;
+mod edition;
 mod job;
 mod layout;
+mod lives;
 mod pipeline;
 mod precision;
 mod ready;
@@ -20,12 +22,14 @@ pub(crate) use pipeline::in_order;
 pub(crate) use session::Inspect;
 pub(crate) use shards::Shards;
 pub(crate) use stored::Stored;
-pub(crate) use summary::FORMAT_VERSION;
+
+pub(crate) use crate::store::FORMAT_VERSION;
 pub use summary::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
 
+use self::edition::Edition;
 use self::session::{Part, Session};
 use crate::error::Error;
-use crate::store::Shard;
+use crate::store::{SUMMARY, Shard, read};
 
 /// Runs every trial and writes the result folder. If it fails, earlier results there are kept, and so are
 /// the blocks that it has made.
@@ -46,7 +50,7 @@ pub(crate) fn merge(job: &Job, settings: &Settings, shards: &Shards) -> Result<(
 fn finish(job: &Job, settings: &Settings, part: Part, inspect: Inspect) -> Result<(Summary, Work), Error> {
     match Session::open(job, settings, part)? {
         Some(session) => session.finish(inspect),
-        None => Ok((session::stored_summary(settings.folder)?, Work::default())),
+        None => Ok((read::json(&settings.folder.join(SUMMARY), FORMAT_VERSION)?, Work::default())),
     }
 }
 
@@ -63,5 +67,5 @@ pub(crate) fn prepare_shard(job: &Job, settings: &Settings, shard: Shard) -> Res
 
 /// Refuses a folder that [`run`] would refuse. It writes nothing.
 pub(crate) fn check_folder(job: &Job, settings: &Settings) -> Result<(), Error> {
-    session::claim(job, settings, Part::Whole)?.0.check(settings.folder).map(drop)
+    session::claim(job, settings, None, &Edition::own(job, 1)).check(settings.folder).map(drop)
 }

@@ -6,7 +6,8 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use super::blocks::{Blocks, Lives};
+use super::blocks::Blocks;
+use super::lives::Lives;
 use super::{Stored, conclude};
 use crate::error::Error;
 use crate::life::Mode;
@@ -33,8 +34,8 @@ pub(super) fn run_until(
     let mut trials = FIRST_LOOK;
     loop {
         trials = trials.next_multiple_of(round).min(job.trials);
-        blocks.fill(filled..blocks.layout.blocks_for(trials))?;
-        filled = blocks.layout.blocks_for(trials);
+        blocks.fill(filled..blocks.layout().blocks_for(trials))?;
+        filled = blocks.layout().blocks_for(trials);
         let lives = Lives { blocks, trials };
         let failures = failed_trials(&lives, job.sites.len()).map_err(Error::output(folder.path()))?;
         let shortfall = if failures < FEWEST_FAILURES {

@@ -25,6 +25,10 @@ impl Ready {
         self.changed.notify_all();
     }
 
+    pub fn has(&self, block: u64) -> bool {
+        lock(&self.state).blocks.contains(&block)
+    }
+
     /// Fails if the block will never come.
     pub fn wait_for(&self, block: u64) -> io::Result<()> {
         let awaited = |state: &mut State| !state.closed && !state.blocks.contains(&block);

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::summary::FORMAT_VERSION;
 use crate::error::{Error, Problem};
-use crate::store::{self, Manifest, Record, Shard};
+use crate::store::{self, FORMAT_VERSION, Manifest, Record, Shard};
 
 /// Every shard of one run, each finished.
 pub(crate) struct Shards {
@@ -36,6 +35,11 @@ impl Shards {
             let problem = if let Some(how) = run.differences(other) {
                 Problem::new(format!("{pair} are shards of runs whose inputs differ: {how}"))
                     .with_help("run every shard with the same study, settings, seed and trials")
+            } else if other.version != run.version {
+                let (one, another) = (&run.version, &other.version);
+                Problem::new(format!("{pair} were run by dwell {one} and dwell {another}")).with_help(
+                    "two versions' lives are not mixed: run the shards of one again with --overwrite",
+                )
             } else if shard.count != count {
                 Problem::new(format!("{pair} differ in their number of shards: {count} and {}", shard.count))
                     .with_help("run every shard with the same N in --shard I/N")
@@ -76,7 +80,7 @@ fn missing(places: &BTreeMap<u64, PathBuf>, count: u64) -> Option<Problem> {
 
 /// The manifest of one finished shard.
 fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
-    let (name, version) = (folder.display(), env!("CARGO_PKG_VERSION"));
+    let name = folder.display();
     let refuse = |message: String, help: &str| Err(Problem::new(message).with_help(help));
     let wanted = "name the folders that `dwell run --shard I/N` wrote";
     let run = match Manifest::read(folder, FORMAT_VERSION) {
@@ -102,9 +106,6 @@ fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
     };
     if folder.canonicalize().is_ok_and(|folder| out.canonicalize().is_ok_and(|out| out == folder)) {
         refuse(format!("--out names {name}, which holds shard {shard}"), "merge into another folder")
-    } else if run.version != version {
-        let message = format!("{name} was run by dwell {}, and this is dwell {version}", run.version);
-        refuse(message, "merge with that version, or run the shards again")
     } else if store::is_in_use(folder) {
         refuse(format!("shard {shard} is still running in {name}"), "wait for it to finish")
     } else if !run.complete {

@@ -7,9 +7,6 @@ use serde::{Deserialize, Serialize};
 use crate::stats::{Estimate, Percentile};
 use crate::store::InputFile;
 
-/// The version of the result files. It rises when a name goes or changes its meaning.
-pub(crate) const FORMAT_VERSION: u32 = 1;
-
 /// The results of a run in brief. It serializes to `summary.json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -28,6 +25,10 @@ pub struct Summary {
     pub confidence: f64,
     /// The probability of failure within the history; in a fleet, of any location.
     pub failure_probability: Estimate,
+    /// With a record and a future but no fleet: the probability of failure from now to the end of the history, given
+    /// survival to now and any past inspections. `None` also if no life survived to now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failure_probability_from_now: Option<Estimate>,
     /// The probability that a crack begins to grow within the history; `None` if the model has no crack.
     pub initiation_probability: Option<Estimate>,
     /// With importance sampling: how many failures of equal weight those that were seen are worth.
@@ -54,12 +55,18 @@ pub struct Summary {
     pub invalid: Vec<InvalidLives>,
     /// What to know before relying on the numbers.
     pub warnings: Vec<String>,
-    /// The version of dwell that ran.
+    /// The version of dwell that computed the lives.
     pub version: String,
+    /// The later version that drew these results from them, if one merged the shards.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub merged_by: Option<String>,
     /// A hash of the study apart from its number of trials. Only its equality has a meaning.
     pub identity: String,
     /// The files that the study read.
     pub inputs: Vec<InputFile>,
+    /// The CRC-32 of each Parquet file, in hexadecimal, by its name. Empty in results from before dwell 0.3.0.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub checksums: BTreeMap<String, String>,
 }
 
 /// The risk of a whole fleet, from now.

@@ -36,7 +36,8 @@ fn locations(summary: &Summary) -> u64 {
 fn probabilities(summary: &Summary) -> Vec<String> {
     let level = percent(summary.confidence);
     let (any, width) = if locations(summary) > 1 { ("any ", 31) } else { ("", 27) };
-    let lines_of = |event: Event, estimate: Estimate| {
+    let of = |event: Event| format!("Probability of {any}{}:", event.name());
+    let lines_of = |label: String, estimate: Estimate| {
         let Estimate { value, lower, upper, .. } = estimate;
         let text = if value == 0.0 {
             format!("below {} ({level} confidence; none seen)", number(upper))
@@ -48,14 +49,16 @@ fn probabilities(summary: &Summary) -> Vec<String> {
         };
         let known = knowledge(estimate, probability)
             .map(|spread| format!("{:<width$}{spread}", "  knowledge bounds:"));
-        [format!("{:<width$}{text}", format!("Probability of {any}{}:", event.name()))]
-            .into_iter()
-            .chain(known)
+        [format!("{label:<width$}{text}")].into_iter().chain(known)
     };
     let mut lines =
         Vec::from_iter(summary.fleet.as_ref().map(|_| "Over the whole history, past and future".to_owned()));
-    lines.extend(lines_of(Event::Failure, summary.failure_probability));
-    lines.extend(summary.initiation_probability.into_iter().flat_map(|it| lines_of(Event::Initiation, it)));
+    lines.extend(lines_of(of(Event::Failure), summary.failure_probability));
+    lines.extend(
+        summary.initiation_probability.into_iter().flat_map(|it| lines_of(of(Event::Initiation), it)),
+    );
+    let from_now = summary.failure_probability_from_now.filter(|it| *it != summary.failure_probability);
+    lines.extend(from_now.into_iter().flat_map(|it| lines_of("Of failure from now:".into(), it)));
     lines.extend(summary.effective_failures.map(|failures| {
         let lives = whole(summary.evaluations as f64);
         format!("{:<width$}{} (from {lives} lives, with the pilot)", "Effective failures:", whole(failures))

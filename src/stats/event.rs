@@ -4,8 +4,9 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
-use super::sorted::{Scratch, Sorted};
+use super::sorted::Scratch;
 use super::sum::{Sum, View, Views};
+use super::times::Times;
 use super::years::by;
 use super::{Estimate, Estimator, Scale};
 use crate::life::{Mode, Outcome};
@@ -63,49 +64,6 @@ pub(crate) enum Observation {
     Never,
 }
 
-/// Times that are finite and not negative, each with its weight and its group of trials.
-///
-/// Such numbers sort as their bits do. A time is stored as its bits moved up over the sign, with the
-/// lowest bit set if it is doubtful. A weight of 1 is stored as 0, which takes no room on the disk.
-pub(super) struct Times<'a>(Sorted<'a, 3>);
-
-impl Times<'_> {
-    fn push(&mut self, hours: f64, doubtful: bool, weight: f64, group: usize) -> io::Result<()> {
-        let key = hours.to_bits() << 1 | u64::from(doubtful);
-        self.0.push([key, weight.to_bits() ^ 1f64.to_bits(), group as u64])
-    }
-
-    /// Visits each time that counts in this view, earliest first, with its weight and group.
-    pub fn scan(&self, view: View, mut visit: impl FnMut(f64, f64, usize)) -> io::Result<()> {
-        let skipped = u64::from(view == View::Lower);
-        self.0.scan(|[key, weight, group]| {
-            if key & skipped == 0 {
-                visit(f64::from_bits(key >> 1), f64::from_bits(weight ^ 1f64.to_bits()), group as usize);
-            }
-        })
-    }
-
-    /// Visits each stretch from one time until the next, with the events up to its start. The first is
-    /// from −∞, and the last until ∞.
-    pub fn steps(
-        &self,
-        view: View,
-        estimator: &Estimator,
-        mut visit: impl FnMut(f64, f64, &Sum),
-    ) -> io::Result<()> {
-        let (mut from, mut events) = (f64::NEG_INFINITY, estimator.sum());
-        self.scan(view, |hours, weight, group| {
-            if hours > from {
-                visit(from, hours, &events);
-                from = hours;
-            }
-            events.add(weight, group);
-        })?;
-        visit(from, f64::INFINITY, &events);
-        Ok(())
-    }
-}
-
 /// The observations of one event at one location. A life of no weight is left out.
 pub(crate) struct EventTimes<'a> {
     pub event: Event,
@@ -141,11 +99,11 @@ impl<'a> EventTimes<'a> {
     ) -> Self {
         Self {
             event,
-            times: Times(Sorted::new(scratch)),
+            times: Times::new(scratch),
             lives: if scale.nominal { estimator.sum().nominal() } else { estimator.sum() },
             events: Views::new(estimator.sum()),
             now,
-            later: Times(Sorted::new(scratch)),
+            later: Times::new(scratch),
             left: estimator.sum(),
             doubtful_by_now: 0,
             first: f64::INFINITY,
@@ -197,15 +155,15 @@ impl<'a> EventTimes<'a> {
 
     /// Keeps no times, for when the probability alone is wanted.
     pub fn without_times(mut self) -> Self {
-        self.times.0.discard();
-        self.later.0.discard();
+        self.times.discard();
+        self.later.discard();
         self
     }
 
     /// Puts the times in order, once all the lives are in.
     pub fn settle(&mut self) -> io::Result<()> {
-        self.times.0.settle()?;
-        self.later.0.settle()
+        self.times.settle()?;
+        self.later.settle()
     }
 
     /// Whether any life became invalid without the event.

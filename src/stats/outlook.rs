@@ -2,25 +2,8 @@
 
 use super::fate::{Fate, Question};
 use super::sum::{Sum, View, Views};
-use super::{Estimate, Estimator, Scale, Years};
+use super::{Chance, Estimator, Prospect, Scale, Years};
 use crate::life::{Mode, Outcome};
-
-/// A probability from now.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Chance {
-    /// None if no trial that fits the evidence is left.
-    pub probability: Option<Estimate>,
-    pub effective_trials: f64,
-}
-
-/// The lives that survived to now.
-#[derive(Clone, Debug)]
-struct Survivors {
-    /// Those that fail in each year, and then all the rest.
-    years: Vec<Sum>,
-    /// Those that fail within the horizon, and the rest.
-    horizon: [Sum; 2],
-}
 
 /// The answers of one location's lives to a question.
 #[derive(Clone, Debug, Default)]
@@ -42,7 +25,9 @@ pub(crate) struct Member {
 /// Counts the lives of one location by year.
 pub(crate) struct Outlook<'a> {
     years: &'a Years,
-    survivors: Views<Survivors>,
+    /// Of the lives that survived to now, those that fail in each year, and then all the rest.
+    survivors: Views<Vec<Sum>>,
+    horizon: Prospect,
     member: Member,
 }
 
@@ -55,13 +40,10 @@ impl<'a> Outlook<'a> {
                 events: Vec::new(),
             }
         });
-        let survivors = Survivors {
-            years: vec![estimator.sum(); years.count() + 1],
-            horizon: [estimator.sum(), estimator.sum()],
-        };
         Self {
             years,
-            survivors: Views::new(survivors),
+            survivors: Views::new(vec![estimator.sum(); years.count() + 1]),
+            horizon: Prospect::new(scale, estimator),
             member: Member { scale, has_initiation, shares: Views::new(shares) },
         }
     }
@@ -70,11 +52,10 @@ impl<'a> Outlook<'a> {
     pub fn add(&mut self, life: &Outcome, group: usize) -> Fate {
         let (fate, scale, years) = (Fate::new(life, self.years), self.member.scale, self.years.count());
         let invalid = life.mode == Mode::Invalid;
-        let within = self.years.within_horizon(life.began + life.end_hours);
+        self.horizon.add(fate, self.years.within_horizon(life.began + life.end_hours), group);
         self.survivors.change(invalid, |view, survivors| {
             let (weight, event) = fate.answer(Question::Ahead, view, scale);
-            survivors.years[event.map_or(years, |(_, year)| year)].add(weight, group);
-            survivors.horizon[usize::from(event.is_none() || !within)].add(weight, group);
+            survivors[event.map_or(years, |(_, year)| year)].add(weight, group);
         });
         self.member.shares.change(invalid, |view, all| {
             for (question, shares) in Question::ALL.into_iter().zip(all) {
@@ -103,7 +84,7 @@ impl<'a> Outlook<'a> {
                     (year < self.years.count()).then(|| estimator.share(failed, &left)).flatten();
                 Chance { probability, effective_trials: left.effective() }
             };
-            survivors.years.iter().enumerate().rev().map(chance).skip(1).collect::<Vec<_>>()
+            survivors.iter().enumerate().rev().map(chance).skip(1).collect::<Vec<_>>()
         });
         let year = |i: usize| Chance {
             probability: found.joined(|years| years[i].probability),
@@ -114,15 +95,7 @@ impl<'a> Outlook<'a> {
 
     /// The chance of failing within the horizon.
     pub fn within_horizon(&self, estimator: &Estimator) -> Chance {
-        let all = |[failed, rest]: &[Sum; 2]| {
-            let mut all = rest.clone();
-            all.merge(failed);
-            all
-        };
-        Chance {
-            probability: self.survivors.joined(|it| estimator.share(&it.horizon[0], &all(&it.horizon))),
-            effective_trials: all(&self.survivors.get(View::Value).horizon).effective(),
-        }
+        self.horizon.chance(estimator)
     }
 
     pub fn member(self) -> Member {

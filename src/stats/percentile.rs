@@ -5,9 +5,9 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::estimator::NEARLY;
-use super::event::Times;
 use super::interval::rank;
 use super::sum::{Sum, View, Views};
+use super::times::Times;
 use super::{Calendar, Estimator, Event, EventTimes};
 
 /// The hours by which a given share of the lives had an event: a row of `percentiles.parquet`.

@@ -1,11 +1,12 @@
 //! Any number of records, sorted in bounded memory.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+
+use super::held::Held;
 
 /// The most records that are held in memory, and that all the runs of a merge read ahead.
 const HELD: usize = 1 << 17;
@@ -25,7 +26,7 @@ struct Run {
 /// Records that come back in order, whatever the order in which they came.
 pub(crate) struct Sorted<'a, const N: usize> {
     scratch: Scratch<'a>,
-    held: Vec<[u64; N]>,
+    held: Held<N>,
     /// The most that are held; 0 keeps none at all.
     limit: usize,
     file: Option<File>,
@@ -38,7 +39,7 @@ impl<'a, const N: usize> Sorted<'a, N> {
     }
 
     pub(super) fn holding(limit: usize, scratch: Scratch<'a>) -> Self {
-        Self { scratch, held: Vec::new(), limit, file: None, runs: Vec::new() }
+        Self { scratch, held: Held::default(), limit, file: None, runs: Vec::new() }
     }
 
     /// Keeps no later record.
@@ -57,11 +58,12 @@ impl<'a, const N: usize> Sorted<'a, N> {
     }
 
     fn spill(&mut self) -> io::Result<()> {
-        self.held.sort_unstable();
+        self.held.sort();
         let mut file = self.file.take().map_or_else(self.scratch, Ok)?;
         let start = file.seek(SeekFrom::End(0))?;
-        let (width, mut held) = (width(&self.held), self.held.drain(..));
-        let records = write(&file, width, || Ok(held.next()))?;
+        let (width, mut places) = (self.held.width(), 0..self.held.len());
+        let records = write(&file, width, || Ok(places.next().and_then(|place| self.held.get(place))))?;
+        self.held.clear();
         self.runs.push(Run { start, records, width });
         self.file = Some(file);
         Ok(())
@@ -69,20 +71,20 @@ impl<'a, const N: usize> Sorted<'a, N> {
 
     /// Readies the records to be scanned again and again.
     pub(super) fn settle(&mut self) -> io::Result<()> {
-        self.held.sort_unstable();
+        self.held.sort();
         if self.file.is_some() {
-            let width = self.runs.iter().map(|run| run.width).fold(width(&self.held), usize::max);
+            let width = self.runs.iter().map(|run| run.width).fold(self.held.width(), usize::max);
             let (file, mut merge) = ((self.scratch)()?, self.merge()?);
             let records = write(&file, width, || merge.next_if(|_| true))?;
             (self.file, self.runs, self.held) =
-                (Some(file), vec![Run { start: 0, records, width }], Vec::new());
+                (Some(file), vec![Run { start: 0, records, width }], Held::default());
         }
         Ok(())
     }
 
     /// Visits the records, which have been settled.
     pub(super) fn scan(&self, mut visit: impl FnMut([u64; N])) -> io::Result<()> {
-        self.held.iter().copied().for_each(&mut visit);
+        self.held.iter().for_each(&mut visit);
         for mut run in self.runs.iter().copied() {
             while run.records > 0 {
                 self.read(&mut run, HELD / 32)?.into_iter().for_each(&mut visit);
@@ -93,12 +95,10 @@ impl<'a, const N: usize> Sorted<'a, N> {
 
     /// The records in order, to be read once.
     pub fn merge(&mut self) -> io::Result<Merge<'_, N>> {
-        self.held.sort_unstable();
-        let spilled = self.runs.iter().map(|&rest| Cursor { rest, ahead: Cow::default(), taken: 0 });
-        let held =
-            Cursor { rest: Run { start: 0, records: 0, width: 0 }, ahead: Cow::from(&self.held), taken: 0 };
-        let mut merge =
-            Merge { of: self, cursors: spilled.chain([held]).collect(), heads: BinaryHeap::new() };
+        self.held.sort();
+        let spilled = self.runs.iter().map(|&rest| Cursor { rest: Some(rest), ..Cursor::default() });
+        let cursors = spilled.chain([Cursor::default()]).collect();
+        let mut merge = Merge { of: self, cursors, heads: BinaryHeap::new() };
         for (i, cursor) in merge.cursors.iter_mut().enumerate() {
             merge.heads.extend(cursor.next(self)?.map(|record| Reverse((record, i))));
         }
@@ -120,11 +120,6 @@ impl<'a, const N: usize> Sorted<'a, N> {
     }
 }
 
-/// The words up to the last that is not 0 in every record.
-fn width<const N: usize>(records: &[[u64; N]]) -> usize {
-    (1..N).rfind(|&i| records.iter().any(|record| record[i] != 0)).map_or(1, |i| i + 1)
-}
-
 /// Writes records until there are no more, and returns their number.
 fn write<const N: usize>(
     file: &File,
@@ -139,19 +134,22 @@ fn write<const N: usize>(
     sink.flush().map(|()| records)
 }
 
-struct Cursor<'s, const N: usize> {
-    rest: Run,
-    ahead: Cow<'s, [[u64; N]]>,
+#[derive(Default)]
+struct Cursor<const N: usize> {
+    /// None for the records that are held.
+    rest: Option<Run>,
+    ahead: Vec<[u64; N]>,
     taken: usize,
 }
 
-impl<const N: usize> Cursor<'_, N> {
+impl<const N: usize> Cursor<N> {
+    #[inline]
     fn next(&mut self, of: &Sorted<N>) -> io::Result<Option<[u64; N]>> {
-        if self.taken == self.ahead.len() && self.rest.records > 0 {
-            let most = (HELD / of.runs.len()).clamp(32, HELD / 32);
-            (self.ahead, self.taken) = (of.read(&mut self.rest, most)?.into(), 0);
-        }
         self.taken += 1;
+        let Some(rest) = &mut self.rest else { return Ok(of.held.get(self.taken - 1)) };
+        if self.taken > self.ahead.len() && rest.records > 0 {
+            (self.ahead, self.taken) = (of.read(rest, (HELD / of.runs.len()).clamp(32, HELD / 64))?, 1);
+        }
         Ok(self.ahead.get(self.taken - 1).copied())
     }
 }
@@ -159,7 +157,7 @@ impl<const N: usize> Cursor<'_, N> {
 /// The records of all the runs, in order.
 pub(crate) struct Merge<'s, const N: usize> {
     of: &'s Sorted<'s, N>,
-    cursors: Vec<Cursor<'s, N>>,
+    cursors: Vec<Cursor<N>>,
     heads: BinaryHeap<Reverse<([u64; N], usize)>>,
 }
 

@@ -130,7 +130,7 @@ fn the_rank_is_that_of_the_decimal() {
 #[test]
 fn records_come_back_in_order_from_memory_or_disk() {
     let mut rng = StdRng::seed_from_u64(2);
-    // The last word is 0 in the early runs, which therefore leave it out.
+    // The last word is 0 in the early runs, which therefore leave it out, in memory too.
     let records: Vec<[u64; 3]> =
         (0..20_000).map(|i| [rng.random_range(0..500), 0, i / 15_000 * rng.random::<u64>()]).collect();
     let mut expected = records.clone();

@@ -44,6 +44,11 @@ impl Years {
         }
     }
 
+    /// All that follows a record which ends `now`, as if it were one year.
+    pub fn undivided(now: f64) -> Self {
+        Self { past: Some(now), ends: vec![f64::INFINITY], horizon: f64::INFINITY, span: 1.0 }
+    }
+
     pub fn count(&self) -> usize {
         self.ends.len()
     }

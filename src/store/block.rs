@@ -11,9 +11,9 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::BLOCKS;
-use super::folder::allow_absent;
+use super::paths::allow_absent;
 
-/// The last byte rises whenever the bytes of a block change their meaning.
+/// The last byte rises whenever the bytes of a block change their meaning; the old must then still be read.
 const MAGIC: &[u8; 8] = b"dwellbk1";
 const KEY: usize = 32;
 const HEAD: usize = MAGIC.len() + KEY + 8;
@@ -23,7 +23,7 @@ const WHOLE: &str = "block";
 const PARTIAL: &str = "block-partial";
 
 /// Stands for everything that decides what the blocks of a run hold.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct BlockKey([u8; KEY]);
 
 impl BlockKey {
@@ -35,12 +35,12 @@ impl BlockKey {
         [&MAGIC[..], &self.0, &index.to_le_bytes()].concat()
     }
 
-    /// Whether the folder has a block of this run.
-    pub(super) fn is_in(&self, folder: &Path) -> bool {
-        files(folder, &[WHOLE]).any(|path| {
-            let mut head = [0; HEAD];
-            let read = File::open(path).and_then(|mut file| file.read_exact(&mut head));
-            read.is_ok() && head[..HEAD - 8] == self.head(0)[..HEAD - 8]
+    /// The keys that the blocks in a folder claim to have.
+    pub fn all_in(folder: &Path) -> impl Iterator<Item = Self> {
+        files(folder, &[WHOLE]).filter_map(|path| {
+            let mut head = [0; MAGIC.len() + KEY];
+            File::open(path).and_then(|mut file| file.read_exact(&mut head)).ok()?;
+            Some(Self(head.strip_prefix(MAGIC)?.try_into().ok()?))
         })
     }
 }
@@ -96,7 +96,9 @@ impl BlockFile {
     /// Reads all of a block of `count` sections, to see that it is sound.
     pub fn verify(&self, count: usize) -> io::Result<()> {
         let mut reader = self.open()?;
-        if reader.bytes(0, HEAD)? != self.head {
+        // The first section follows the index, so its place shows how many there are.
+        let start = ((HEAD + count * ENTRY) as u64).to_le_bytes();
+        if reader.bytes(0, HEAD + start.len())? != [&self.head[..], &start].concat() {
             return Err(self.damage());
         }
         (0..count).try_for_each(|number| reader.section(number).map(drop))
@@ -111,7 +113,7 @@ impl BlockFile {
         sum.finalize()
     }
 
-    pub fn damage(&self) -> io::Error {
+    fn damage(&self) -> io::Error {
         let name = crate::error::printable(&self.path.display().to_string());
         io::Error::new(io::ErrorKind::InvalidData, format!("the block {name} is damaged"))
     }
@@ -124,6 +126,10 @@ pub(crate) struct BlockReader<'a> {
 }
 
 impl BlockReader<'_> {
+    pub fn damage(&self) -> io::Error {
+        self.of.damage()
+    }
+
     pub fn section(&mut self, number: usize) -> io::Result<Vec<u8>> {
         let entry = self.bytes((HEAD + number * ENTRY) as u64, ENTRY)?;
         let entry = u128::from_le_bytes(entry.try_into().map_err(|_| self.of.damage())?);
@@ -178,6 +184,7 @@ mod tests {
             .unwrap();
         assert!(block.verify(3).is_ok() && block.open().unwrap().section(1).unwrap() == b"second");
         assert!(BlockFile::new(folder.path(), &BlockKey::new("two"), 3).verify(3).is_err());
+        assert!(block.verify(2).is_err() && block.verify(4).is_err());
         let whole = fs::read(block.path()).unwrap();
         for place in 0..whole.len() {
             let mut changed = whole.clone();

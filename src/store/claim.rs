@@ -7,9 +7,15 @@ use serde::Deserialize;
 
 use super::block::has_blocks;
 use super::difference::differences;
-use super::folder::{exists, read_file};
-use super::{BlockKey, InputFile, MANIFEST, Manifest, RESULTS, Record, STUDY, SUMMARY};
+use super::paths::{exists, read_file};
+use super::{BlockKey, FORMAT_VERSION, InputFile, MANIFEST, Manifest, RESULTS, Record, STUDY, SUMMARY};
 use crate::error::{Error, Problem};
+
+/// What to do about each thing that may be in the way.
+const OTHER_VERSION: &str = "finish it with that version, or let --resume run all its trials with this one";
+const OTHER_RUN: &str =
+    "resume it as it was, choose another folder with --out, or start again with --overwrite";
+const OTHER_FILES: &str = "choose another folder with --out, or replace what is there with --overwrite";
 
 /// The run that wants a folder.
 pub(crate) struct Claim {
@@ -29,6 +35,8 @@ pub(crate) enum Start {
     CarryOn(Manifest),
     /// Any blocks there must go.
     Afresh(Manifest),
+    /// The blocks there are of the same run by another version, and must make way.
+    SetAside { earlier: Box<Manifest>, run: Manifest },
 }
 
 /// What the summary of a finished run says about it.
@@ -58,12 +66,11 @@ impl Claim {
         if let Some(path) = names().map(|name| folder.join(name)).find(is_folder) {
             return Err(Error::output(&path)(io::ErrorKind::IsADirectory.into()));
         }
-        let newest = self.run.format_version;
-        let mut summary = Record::<Finished>::read(&folder.join(SUMMARY), newest);
+        let mut summary = Record::<Finished>::read(&folder.join(SUMMARY), FORMAT_VERSION);
         if let (Record::Known(finished), Some(study)) = (&mut summary, read_file(&folder.join(STUDY))) {
             finished.study = String::from_utf8(study).unwrap_or_default();
         }
-        let manifest = Manifest::read(folder, newest);
+        let manifest = Manifest::read(folder, FORMAT_VERSION);
         if !self.overwrite {
             summary.supported().and(manifest.supported())?;
         }
@@ -78,7 +85,14 @@ impl Claim {
             if let Some(earlier) = pending.filter(|earlier| self.objection(earlier).is_none()) {
                 return Ok(Start::CarryOn(earlier.clone()));
             }
-            if orphans && self.key.is_in(folder) {
+            if let Some(earlier) = pending.filter(|earlier| self.resume && self.mismatch(earlier).is_none()) {
+                let run = Manifest { stale: earlier.stale.clone(), ..self.run.clone() };
+                return Ok(match has_blocks(folder) {
+                    true => Start::SetAside { earlier: Box::new(earlier.clone()), run },
+                    false => Start::Afresh(run),
+                });
+            }
+            if orphans && BlockKey::all_in(folder).any(|key| key == self.key) {
                 return Ok(Start::CarryOn(self.run.clone()));
             }
         }
@@ -93,11 +107,10 @@ impl Claim {
                 None => self.loss(folder, finished, manifest.known().is_some()),
             };
             if let Some(holds) = holds {
-                let help = match pending {
-                    Some(_) => {
-                        "resume it as it was, choose another folder with --out, or start again with --overwrite"
-                    }
-                    None => "choose another folder with --out, or replace what is there with --overwrite",
+                let help = match pending.map(|earlier| self.mismatch(earlier)) {
+                    Some(None) => OTHER_VERSION,
+                    Some(_) => OTHER_RUN,
+                    None => OTHER_FILES,
                 };
                 return Err(Problem::new(format!("{} already holds {holds}", folder.display()))
                     .with_help(help)
@@ -112,10 +125,19 @@ impl Claim {
         Ok(Start::Afresh(Manifest { stale, ..self.run.clone() }))
     }
 
-    /// What `earlier` is, if this run cannot carry on from it.
+    /// What `earlier` is, if this run cannot carry on from it. A finished shard needs no more lives, so it may be
+    /// of any version.
     fn objection(&self, earlier: &Manifest) -> Option<String> {
-        let what =
-            earlier.shard.map_or("an unfinished run".into(), |shard| format!("shard {shard} of a run"));
+        self.mismatch(earlier).or_else(|| {
+            let (what, was, now) = (earlier.what(), &earlier.version, &self.run.version);
+            (was != now && !earlier.complete)
+                .then(|| format!("{what}: the version of dwell was {was}, and is now {now}"))
+        })
+    }
+
+    /// What `earlier` is, if it is not this run, whatever its version.
+    fn mismatch(&self, earlier: &Manifest) -> Option<String> {
+        let what = earlier.what();
         match earlier.differences(&self.run) {
             Some(how) => Some(format!("{what} whose inputs differ: {how}")),
             None if earlier.shard == self.run.shard => None,

@@ -70,8 +70,8 @@ mod tests {
         let now = format!("a.b = 1.5\nfleet.file = '{}'\nd = 'x'", new[0].copy);
         assert_eq!(
             differences((&was, &old), (&now, &new)),
-            "`a.b` was 1, and is now 1.5; `a.c` was 2, and is now absent; the contents of f.csv have changed; \
-             `d` was absent, and is now \"x\""
+            "`a.b` was 1, and is now 1.5; `a.c` was 2, and is now absent; the contents of f.csv have \
+             changed; `d` was absent, and is now \"x\""
         );
         assert_eq!(
             differences(("a = 1\nb = 2", &[]), ("b = 2\na = 1", &[])),

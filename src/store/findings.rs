@@ -1,23 +1,22 @@
 //! The folder of a sensitivity study or a sweep: a few tables, and a JSON file that marks them as complete.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use super::folder::{allow_absent, exists, read_file};
 use super::lock::Lock;
 use super::page::remove_page;
-use super::parquet::write_table;
-use super::{INPUTS, InputFile, MANIFEST, STUDY, SUMMARY, Values};
+use super::paths::{exists, read_file, remove};
+use super::record::json_bytes;
+use super::{Draft, FORMAT_VERSION, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
 use crate::error::{Error, Problem};
 
 /// The files of one kind of analysis.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {
     what: &'static str,
-    json: &'static str,
+    pub(super) json: &'static str,
     tables: &'static [&'static str],
 }
 
@@ -78,44 +77,25 @@ impl<'a> Findings<'a> {
         if !exists(&self.path.join(SUMMARY)) {
             remove_page(&self.path)?;
         }
-        let mut paths = self.layout.files().map(|name| self.path.join(name));
-        paths.try_for_each(|path| allow_absent(fs::remove_file(&path)).map_err(Error::output(&path)))
+        self.layout.files().try_for_each(|name| remove(&self.path.join(name)))
     }
 
     /// Writes the layout's tables and its JSON. Nothing is replaced until all are on the disk, and the JSON
     /// comes last.
     pub fn commit(self, tables: Vec<Vec<(&str, Values)>>, json: &impl Serialize) -> Result<(), Error> {
-        let mut staged = Vec::new();
-        let mut stage = |name: &str, write: &mut dyn FnMut(File) -> io::Result<()>| {
-            let target = self.path.join(name);
-            let made =
-                tempfile::Builder::new().prefix(".dwell-").make_in(&self.path, |path| File::create_new(path));
-            let (file, partial) = made.map_err(Error::output(&target))?.into_parts();
-            write(file).map_err(Error::output(&target))?;
-            staged.push((partial, target));
-            Ok::<_, Error>(())
-        };
-        let put = |mut file: File, bytes: &[u8]| file.write_all(bytes).and_then(|()| file.sync_all());
+        let (draft, mut drafts) = (|name: &str| Draft::beside(&self.path.join(name)), Vec::new());
         if let Some(source) = self.source {
-            let inputs = self.path.join(INPUTS);
-            fs::create_dir_all(&inputs).map_err(Error::output(&inputs))?;
             for (input, (_, bytes)) in source.inputs().iter().zip(source.files) {
-                stage(&input.copy, &mut |file| put(file, bytes))?;
+                drafts.push(draft(&input.copy)?.holding(bytes)?);
             }
-            stage(STUDY, &mut |file| put(file, source.resolved.as_bytes()))?;
+            drafts.push(draft(STUDY)?.holding(source.resolved.as_bytes())?);
         }
         for (name, table) in self.layout.tables.iter().zip(tables) {
-            let columns: Vec<_> = table.into_iter().map(|(name, values)| values.into_column(name)).collect();
-            stage(name, &mut |file| write_table(file, columns.clone()))?;
+            drafts.push(Values::written(draft(name)?, table)?);
         }
-        stage(self.layout.json, &mut |file| {
-            put(file, (serde_json::to_string_pretty(json)? + "\n").as_bytes())
-        })?;
-
+        drafts.push(draft(self.layout.json)?.holding(&json_bytes(json).map_err(Error::output(&self.path))?)?);
         self.withdraw()?;
-        staged.into_iter().try_for_each(|(partial, target)| {
-            partial.persist(&target).map_err(|failure| Error::output(&target)(failure.error))
-        })
+        drafts.into_iter().try_for_each(Draft::replace)
     }
 }
 
@@ -140,6 +120,11 @@ fn check(
     let refuse = |holds: &str, help: &str| {
         Err(Problem::new(format!("{} already holds {holds}", folder.display())).with_help(help))
     };
+    // With no source of its own it leaves a run's files alone, whatever their format.
+    let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| source.is_some());
+    for name in runs.chain((!overwrite).then_some(layout.json)) {
+        Record::<IgnoredAny>::read(&folder.join(name), FORMAT_VERSION).supported()?;
+    }
     let earlier = identity_in(&folder.join(layout.json));
     if let Some(source) = source {
         let (summary, study) = (folder.join(SUMMARY), folder.join(STUDY));

@@ -3,14 +3,20 @@
 //! A run may be killed between any two steps here. The manifest comes before every other file and goes after
 //! them all, so the next run always knows what it has found.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use serde::Serialize;
 
 use super::block::remove_blocks;
 use super::lock::Lock;
 use super::page::remove_page;
-use super::{BLOCKS, Claim, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start};
+use super::paths::{allow_absent, exists, read_file, remove};
+use super::record::json_bytes;
+use super::{BLOCKS, Claim, Draft, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start};
 use crate::error::Error;
 
 /// The folder that holds the new files until all are ready.
@@ -20,6 +26,8 @@ const STAGING: &str = ".dwell.partial";
 pub(crate) struct Folder {
     path: PathBuf,
     staging: PathBuf,
+    /// Of the tables that are staged and finished.
+    checksums: Mutex<BTreeMap<String, String>>,
     _lock: Lock,
 }
 
@@ -27,12 +35,15 @@ impl Folder {
     /// Makes and locks the folder, if this run may replace what it holds.
     pub fn claim(path: &Path, claim: &Claim) -> Result<(Self, Start), Error> {
         let lock = Lock::take(path, || claim.check(path).map(drop))?;
-        let folder = Self { _lock: lock, path: path.to_owned(), staging: path.join(STAGING) };
+        let (staging, checksums) = (path.join(STAGING), Mutex::default());
+        let folder = Self { _lock: lock, path: path.to_owned(), staging, checksums };
         let start = claim.check(path)?;
         // A killed run leaves its staged files behind.
         allow_absent(fs::remove_dir_all(&folder.staging)).map_err(Error::output(path))?;
-        if !matches!(start, Start::CarryOn(_)) {
-            remove_blocks(path).map_err(Error::output(path))?;
+        match start {
+            Start::CarryOn(_) => {}
+            Start::SetAside { ref earlier, .. } => folder.set_aside(earlier)?,
+            _ => remove_blocks(path).map_err(Error::output(path))?,
         }
         match start {
             Start::Finished if exists(&path.join(MANIFEST)) => folder.remove(MANIFEST)?,
@@ -44,6 +55,13 @@ impl Folder {
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Moves the blocks of another version into a folder where that version can resume them.
+    fn set_aside(&self, earlier: &Manifest) -> Result<(), Error> {
+        let aside = earlier.aside(&self.path);
+        Draft::beside(&aside.join(MANIFEST))?.holding(&self.json(earlier)?)?.replace()?;
+        fs::rename(self.path.join(BLOCKS), aside.join(BLOCKS)).map_err(Error::output(&aside))
     }
 
     /// Records the run and its study, and makes room for its blocks. `files` are the bytes of its inputs.
@@ -63,29 +81,36 @@ impl Folder {
 
     /// Writes the manifest.
     pub fn record(&self, run: &Manifest) -> Result<(), Error> {
-        let json = serde_json::to_vec_pretty(run).map_err(|error| Error::output(&self.path)(error.into()))?;
-        self.put(MANIFEST, &json)
+        self.put(MANIFEST, &self.json(run)?)
+    }
+
+    fn json(&self, run: &Manifest) -> Result<Vec<u8>, Error> {
+        serde_json::to_vec_pretty(run).map_err(|error| Error::output(&self.path)(error.into()))
     }
 
     /// A file with no name, which goes when it is closed.
-    pub fn scratch(&self) -> Result<File, Error> {
-        tempfile::tempfile_in(&self.staging).map_err(Error::output(&self.path))
+    pub fn scratch(&self) -> io::Result<File> {
+        tempfile::tempfile_in(&self.staging)
     }
 
     /// An empty file that becomes `name` at the commit.
-    pub(super) fn stage(&self, name: &str) -> Result<File, Error> {
-        File::create(self.staged(name)).map_err(Error::output(&self.path.join(name)))
+    pub(super) fn stage(&self, name: &str) -> io::Result<File> {
+        File::create(self.staged(name))
     }
 
-    /// Stages a whole file.
-    pub fn write(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        let mut file = self.stage(name)?;
-        file.write_all(bytes).and_then(|()| file.sync_all()).map_err(Error::output(&self.path.join(name)))
+    pub(super) fn note_checksum(&self, name: &str, checksum: String) {
+        self.checksums.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), checksum);
+    }
+
+    /// Of each finished table, by its name.
+    pub fn checksums(&self) -> BTreeMap<String, String> {
+        self.checksums.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Moves the staged files into place. The old summary goes before any result changes and the new
     /// one comes last, so a summary never stands beside another run's files.
-    pub fn commit(self, run: &Manifest) -> Result<(), Error> {
+    pub fn commit(self, run: &Manifest, summary: &impl Serialize) -> Result<(), Error> {
+        let summary = self.draft(SUMMARY, &json_bytes(summary).map_err(Error::output(&self.path))?)?;
         remove_page(&self.path)?;
         self.remove(SUMMARY)?;
         self.put(STUDY, run.study.as_bytes())?;
@@ -96,7 +121,7 @@ impl Folder {
         let is_used = |old: &InputFile| run.inputs.iter().any(|new| new.copy.eq_ignore_ascii_case(&old.copy));
         let mut stale = run.stale.iter().filter(|old| !is_used(old) && old.read_copy(&self.path).is_some());
         stale.try_for_each(|old| self.remove(&old.copy))?;
-        self.install(SUMMARY)?;
+        summary.replace()?;
         // The new names should reach the disk before the blocks leave it. Not every system can sync a folder.
         _ = File::open(&self.path).and_then(|folder| folder.sync_all());
         remove_blocks(&self.path).map_err(Error::output(&self.path))?;
@@ -112,7 +137,11 @@ impl Folder {
         if read_file(&self.path.join(name)).is_some_and(|found| found == bytes) {
             return Ok(());
         }
-        self.write(name, bytes).and_then(|()| self.install(name))
+        self.draft(name, bytes)?.replace()
+    }
+
+    fn draft(&self, name: &str, bytes: &[u8]) -> Result<Draft, Error> {
+        Draft::at(&self.staged(name), &self.path.join(name))?.holding(bytes)
     }
 
     fn install(&self, name: &str) -> Result<(), Error> {
@@ -121,8 +150,7 @@ impl Folder {
     }
 
     fn remove(&self, name: &str) -> Result<(), Error> {
-        let target = self.path.join(name);
-        allow_absent(fs::remove_file(&target)).map_err(Error::output(&target))
+        remove(&self.path.join(name))
     }
 }
 
@@ -131,18 +159,4 @@ impl Drop for Folder {
         // The next run clears whatever cannot be removed now.
         let _ = fs::remove_dir_all(&self.staging);
     }
-}
-
-/// True also for a broken link.
-pub(super) fn exists(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
-}
-
-/// The bytes of an ordinary file; reading a pipe could wait for ever.
-pub(super) fn read_file(path: &Path) -> Option<Vec<u8>> {
-    path.is_file().then(|| fs::read(path).ok())?
-}
-
-pub(super) fn allow_absent(result: io::Result<()>) -> io::Result<()> {
-    result.or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }

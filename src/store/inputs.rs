@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::INPUTS;
-use super::folder::read_file;
+use super::paths::read_file;
 
 /// In hexadecimal.
 pub(crate) fn sha256(bytes: &[u8]) -> String {

@@ -3,7 +3,7 @@
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 
-use super::folder::exists;
+use super::paths::exists;
 use crate::error::{Error, Problem};
 
 /// Stays after a run: removing it would let two later runs lock different files.

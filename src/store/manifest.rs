@@ -1,15 +1,12 @@
 //! `checkpoint.json`, which says what run the blocks of a folder belong to.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::difference::differences;
-use super::folder::{exists, read_file};
-use super::{InputFile, MANIFEST};
-use crate::error::Problem;
+use super::{InputFile, MANIFEST, Record};
 
 /// One of several parts of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,7 +26,7 @@ impl fmt::Display for Shard {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub format_version: u32,
-    /// Of dwell.
+    /// Of the dwell that computes its lives.
     pub version: String,
     pub identity: String,
     pub trials: u64,
@@ -43,6 +40,32 @@ pub(crate) struct Manifest {
     pub warnings: Vec<String>,
     /// The copies of inputs that go with what this run replaces.
     pub stale: Vec<InputFile>,
+    /// dwell 0.2.0 recorded none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub legend: Option<Legend>,
+}
+
+/// What a later dwell needs in order to read the blocks of a run, and might work out otherwise for itself.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Legend {
+    pub cut: Cut,
+    /// A block holds inputs, causes and notices by their places in these lists.
+    pub input_names: Vec<String>,
+    pub causes: Vec<String>,
+    pub notices: Vec<String>,
+    /// The lives that were run before the trials.
+    pub pilot: u64,
+}
+
+/// The sizes into which the lives of a run are cut.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Cut {
+    /// The trials of a piece.
+    pub piece: u64,
+    /// The locations of a block.
+    pub width: usize,
+    /// The trials of a block, a whole number of pieces.
+    pub depth: u64,
 }
 
 impl Manifest {
@@ -51,50 +74,20 @@ impl Manifest {
         Record::read(&folder.join(MANIFEST), newest)
     }
 
-    /// Why the blocks of this run cannot serve for `other`, whatever their shards.
+    /// What a folder with this manifest holds, in words.
+    pub(super) fn what(&self) -> String {
+        self.shard.map_or("an unfinished run".into(), |shard| format!("shard {shard} of a run"))
+    }
+
+    /// Where its blocks go, when another version of dwell resumes it in `folder`.
+    pub fn aside(&self, folder: &Path) -> PathBuf {
+        let plain = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
+        folder.join(format!("dwell-{}", self.version.replace(|c| !plain(c), "_")))
+    }
+
+    /// How the inputs of `other` differ, if they do.
     pub fn differences(&self, other: &Self) -> Option<String> {
-        if self.version != other.version {
-            Some(format!("the version of dwell was {}, and is now {}", self.version, other.version))
-        } else if (&self.identity, self.trials) != (&other.identity, other.trials) {
-            Some(differences((&self.study, &self.inputs), (&other.study, &other.inputs)))
-        } else {
-            None
-        }
-    }
-}
-
-/// What stands in the place of one of dwell's JSON files.
-pub(crate) enum Record<T> {
-    Absent,
-    /// Damaged, or not dwell's.
-    Unreadable,
-    /// In a format of a later dwell.
-    Newer(Problem),
-    Known(T),
-}
-
-impl<T: DeserializeOwned> Record<T> {
-    pub fn read(path: &Path, newest: u32) -> Self {
-        let json = read_file(path).and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-        let Some(json) = json else { return if exists(path) { Self::Unreadable } else { Self::Absent } };
-        match json["format_version"].as_u64() {
-            Some(format) if format > newest.into() => {
-                let (path, version) = (path.display(), env!("CARGO_PKG_VERSION"));
-                let message = format!(
-                    "{path} is in format version {format}, and dwell {version} reads only up to {newest}"
-                );
-                Self::Newer(Problem::new(message).with_help("use a newer dwell, or another folder"))
-            }
-            _ => serde_json::from_value(json).map_or(Self::Unreadable, Self::Known),
-        }
-    }
-
-    pub fn known(&self) -> Option<&T> {
-        if let Self::Known(record) = self { Some(record) } else { None }
-    }
-
-    /// Refuses a newer format.
-    pub fn supported(&self) -> Result<(), Problem> {
-        if let Self::Newer(problem) = self { Err(problem.clone()) } else { Ok(()) }
+        ((&self.identity, self.trials) != (&other.identity, other.trials))
+            .then(|| differences((&self.study, &self.inputs), (&other.study, &other.inputs)))
     }
 }

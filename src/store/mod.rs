@@ -1,8 +1,10 @@
 //! The result folder and the files in it. Nothing outside this module knows of polars.
 
 mod block;
+mod checksum;
 mod claim;
 mod difference;
+mod draft;
 mod findings;
 mod folder;
 mod inputs;
@@ -10,24 +12,37 @@ mod lock;
 mod manifest;
 mod page;
 mod parquet;
+mod paths;
 pub(crate) mod piece;
 pub(crate) mod read;
+mod record;
+mod staged;
 mod tables;
 #[cfg(test)]
 pub(crate) mod testing;
 mod trials;
+mod values;
+mod words;
 
 pub(crate) use block::{BlockFile, BlockKey, BlockReader};
 pub(crate) use claim::{Claim, Start};
+pub(crate) use draft::Draft;
 pub(crate) use findings::{Findings, Layout, Source};
 pub(crate) use folder::Folder;
 pub use inputs::InputFile;
 pub(crate) use inputs::sha256;
 pub(crate) use lock::is_in_use;
-pub(crate) use manifest::{Manifest, Record, Shard};
+pub(crate) use manifest::{Cut, Legend, Manifest, Shard};
 pub(crate) use page::{PAGE, PAGE_START, write_own};
-pub(crate) use tables::{Cell, Rows, Table, Values, write_trace};
+pub(crate) use record::{Record, version_beside};
+pub(crate) use tables::{Cell, Rows, Table};
 pub(crate) use trials::{Keep, TrialWriter};
+pub(crate) use values::{Values, write_trace};
+
+/// The version of the result files. It rises when a name goes or changes its meaning.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+/// Of this dwell. It must rise with every release that moves a bit of any life.
+pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const STUDY: &str = "study.toml";

@@ -1,14 +1,17 @@
 //! The report's own files, which never replace a user's unasked.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
+use super::Draft;
+use super::paths::remove;
 use crate::error::{Error, Problem};
 
 pub(crate) const PAGE: &str = "report.html";
 /// How every page that dwell writes begins.
-pub(crate) const PAGE_START: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"generator\" content=\"dwell\">\n";
+pub(crate) const PAGE_START: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+                                     <meta name=\"generator\" content=\"dwell\">\n";
 /// One name, so that the next try clears what a killed one left.
 const PARTIAL: &str = ".report.partial";
 
@@ -35,21 +38,11 @@ pub(crate) fn write_own(
             Problem::new(format!("{} was not written by dwell, so it is left alone", path.display()));
         return Err(problem.with_help("move it, or replace it with --overwrite").into());
     }
-    let write = || -> io::Result<()> {
-        _ = fs::remove_file(&partial);
-        let mut file = File::create_new(&partial)?;
-        file.write_all(text.as_bytes())?;
-        file.sync_all()?;
-        fs::rename(&partial, &path)
-    };
-    write().inspect_err(|_| _ = fs::remove_file(&partial)).map_err(Error::output(&path))
+    Draft::at(&partial, &path)?.holding(text.as_bytes())?.replace()
 }
 
 /// Removes the page of results that are being replaced, if dwell wrote it.
 pub(super) fn remove_page(folder: &Path) -> Result<(), Error> {
     let path = folder.join(PAGE);
-    match path.exists() && !is_foreign(&path, PAGE_START) {
-        true => fs::remove_file(&path).map_err(Error::output(&path)),
-        false => Ok(()),
-    }
+    if is_foreign(&path, PAGE_START) { Ok(()) } else { remove(&path) }
 }

@@ -1,16 +1,20 @@
 //! Reads a result folder back. Its files may be old, damaged or very large.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::fs::{self, File};
+use std::io::{self, BufReader};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
 use polars::prelude::{
     DataFrame, DataType, ParallelStrategy, ParquetReader, PolarsError, PolarsResult, SerReader,
 };
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::Record;
+use super::checksum::Summed;
+use super::{FORMAT_VERSION, RESULTS, Record, SUMMARY, TRIALS};
 use crate::error::Problem;
 
 /// A result file that cannot be used.
@@ -40,14 +44,49 @@ pub(crate) fn json<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, P
     }
 }
 
+/// The checksums that the summary in a folder records, if it has one that does.
+fn checksums(folder: &Path) -> BTreeMap<String, String> {
+    #[derive(Deserialize)]
+    struct Recorded {
+        checksums: BTreeMap<String, String>,
+    }
+    let summary = Record::<Recorded>::read(&folder.join(SUMMARY), FORMAT_VERSION);
+    summary.known().map(|summary| summary.checksums.clone()).unwrap_or_default()
+}
+
+fn verify(path: &Path, checksum: &str) -> Result<(), Problem> {
+    let mut found = Summed::new(io::sink());
+    File::open(ordinary(path)?)
+        .and_then(|file| io::copy(&mut BufReader::with_capacity(1 << 16, file), &mut found))
+        .map_err(|error| damaged(path, error))?;
+    match found.checksum() == checksum {
+        true => Ok(()),
+        false => Err(damaged(path, format!("it does not have the checksum that {SUMMARY} records"))),
+    }
+}
+
+/// Refuses a run's folder if any table in it has changed. One that has been deleted misleads nobody.
+pub(crate) fn verify_tables(folder: &Path) -> Result<(), Problem> {
+    let checksums = checksums(folder);
+    let recorded = RESULTS.into_iter().filter_map(|name| Some((folder.join(name), checksums.get(name)?)));
+    recorded.filter(|(path, _)| path.exists()).try_for_each(|(path, checksum)| verify(&path, checksum))
+}
+
 /// Visits the rows of a Parquet file until `visit` returns false, with only these columns of one row group
 /// in memory. A null is empty text or NaN, and so is all of an absent column whose name here ends in `?`.
+///
+/// A table is first checked against its summary; but not `trials.parquet`, of which a report reads only the head.
 pub(crate) fn rows<const T: usize, const N: usize>(
     path: &Path,
     texts: [&str; T],
     numbers: [&str; N],
     mut visit: impl FnMut([&str; T], [f64; N]) -> bool,
 ) -> Result<(), Problem> {
+    let name = path.file_name().and_then(|name| name.to_str()).filter(|&name| name != TRIALS);
+    if let Some(checksum) = path.parent().zip(name).and_then(|(folder, name)| checksums(folder).remove(name))
+    {
+        verify(path, &checksum)?;
+    }
     let file = File::open(ordinary(path)?).map_err(|error| damaged(path, error))?;
     let mut read = || -> PolarsResult<()> {
         let mut reader = ParquetReader::new(file.try_clone()?);

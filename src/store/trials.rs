@@ -1,14 +1,16 @@
 //! `trials.parquet`: a row for each life that is kept.
 
-use std::path::{Path, PathBuf};
-use std::{io, mem};
+use std::ops::Range;
+use std::{array, mem};
 
 use polars::prelude::Column;
 
-use super::parquet::{Writer, column, numbers};
+use super::parquet::{column, counts, labels, numbers};
+use super::piece::{Details, Ends, split};
+use super::staged::StagedTable;
 use super::{Folder, TRIALS};
-use crate::error::{Error, Problem};
-use crate::life::{Block, Outcome};
+use crate::error::Error;
+use crate::life::Mode;
 
 /// Which lives get a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,127 +23,147 @@ pub(crate) enum Keep {
 }
 
 impl Keep {
-    /// The choice called `name`, or else the default for this many rows.
-    pub fn new(name: Option<&str>, rows: u64) -> Result<Self, Problem> {
+    /// The choice called `name`, which the study has checked, or else the default for this many rows.
+    pub fn new(name: Option<&str>, rows: u64) -> Self {
         match name {
-            None if rows <= 10_000_000 => Ok(Self::All),
-            Some("all") => Ok(Self::All),
-            None | Some("failures") => Ok(Self::Failures),
-            Some("none") => Ok(Self::None),
-            Some(other) => Err(Problem::new(format!("`keep` cannot be \"{other}\""))
-                .with_help("use \"all\", \"failures\" or \"none\"")),
+            Some("none") => Self::None,
+            Some("failures") => Self::Failures,
+            None if rows > 10_000_000 => Self::Failures,
+            _ => Self::All,
         }
     }
 
     /// The places of the lives that get a row.
-    pub fn rows(self, lives: &[Outcome]) -> Vec<usize> {
-        let kept = |&i: &usize| self == Self::All || (self == Self::Failures && lives[i].mode.failed());
-        (0..lives.len()).filter(kept).collect()
+    pub(super) fn rows(self, modes: impl ExactSizeIterator<Item = Mode>) -> Vec<usize> {
+        match self {
+            Self::All => (0..modes.len()).collect(),
+            Self::Failures => modes.enumerate().filter(|(_, mode)| mode.failed()).map(|(i, _)| i).collect(),
+            Self::None => Vec::new(),
+        }
     }
 }
 
 /// The rows of one row group.
-struct Rows<'a> {
-    /// `input_NAME` and its values.
-    inputs: Vec<(String, Vec<f64>)>,
+#[derive(Default)]
+struct Group<'a> {
     trials: Vec<i64>,
-    locations: Vec<&'a str>,
-    lives: Vec<Outcome>,
+    /// Places in `names`.
+    locations: Vec<u32>,
+    names: Vec<Option<&'a str>>,
+    /// Places in [`Mode::ALL`].
+    modes: Vec<u32>,
+    weights: Vec<f64>,
+    /// Of the end, and of initiation.
+    hours: [Vec<f64>; 2],
+    cycles: [Vec<i64>; 2],
+    /// As [`Details::numbers`].
+    numbers: Vec<Vec<f64>>,
 }
 
-impl Rows<'_> {
-    /// Gives up the rows as columns. Counts are signed, so that users' differences do not wrap.
-    fn take(&mut self) -> Vec<Column> {
-        let (lives, rows) = (&self.lives, self.lives.len());
-        let number = |name, of: fn(&Outcome) -> Option<f64>| {
-            numbers(name, lives.iter().map(|life| of(life).unwrap_or(f64::NAN)).collect())
-        };
-        let count = |name, of: fn(&Outcome) -> Option<u32>| {
-            column(name, lives.iter().map(|life| of(life).map(i64::from)).collect::<Vec<_>>())
-        };
-        let mut columns = vec![
-            column("trial", mem::take(&mut self.trials)),
-            column("location", mem::take(&mut self.locations)),
-            number("weight", |life| Some(life.weight * life.likelihood)),
-            column("failed", lives.iter().map(|life| life.mode.failed()).collect::<Vec<_>>()),
-            column("mode", lives.iter().map(|life| life.mode.name()).collect::<Vec<_>>()),
-            number("end_hours", |life| Some(life.end_hours)),
-            count("end_cycle", |life| Some(life.end_cycle)),
-            number("initiation_hours", |life| life.initiation.map(|(hours, _)| hours)),
-            count("initiation_cycle", |life| life.initiation.map(|(_, cycle)| cycle)),
-            number("fatigue_damage", |life| life.fatigue_damage),
-            number("creep_damage", |life| life.creep_damage),
-            number("depth", |life| life.depth),
-            number("half_length", |life| life.half_length),
-        ];
-        for (name, values) in &mut self.inputs {
-            columns.push(numbers(name, mem::replace(values, Vec::with_capacity(rows))));
+impl<'a> Group<'a> {
+    /// With room for so many rows.
+    fn new(numbers: usize, rows: usize) -> Self {
+        Self {
+            trials: Vec::with_capacity(rows),
+            locations: Vec::with_capacity(rows),
+            names: Vec::new(),
+            modes: Vec::with_capacity(rows),
+            weights: Vec::with_capacity(rows),
+            hours: array::from_fn(|_| Vec::with_capacity(rows)),
+            cycles: array::from_fn(|_| Vec::with_capacity(rows)),
+            numbers: (0..numbers).map(|_| Vec::with_capacity(rows)).collect(),
         }
-        self.lives.clear();
-        columns
+    }
+
+    /// Adds this `part` of the rows of a piece.
+    fn add(&mut self, location: &'a str, first: u64, ends: &Ends, details: &Details, part: Range<usize>) {
+        let (lives, cycles) = (&details.rows[part.clone()], &details.cycles[part.clone()]);
+        self.trials.extend(lives.iter().map(|&life| first as i64 + life as i64));
+        self.locations.resize(self.trials.len(), self.names.len() as u32);
+        self.names.push(Some(location));
+        self.modes.extend(lives.iter().map(|&life| ends.mode(life) as u32));
+        self.weights.extend(lives.iter().map(|&life| ends.weight(life)));
+        for (hours, words) in self.hours.iter_mut().zip([&ends.end_hours, &ends.initiation_hours]) {
+            hours.extend(lives.iter().map(|&life| f64::from_bits(words[life])));
+        }
+        self.cycles[0].extend(cycles.iter().map(|&both| i64::from(split(both).0)));
+        self.cycles[1].extend(cycles.iter().map(|&both| i64::from(split(both).1)));
+        for (numbers, words) in self.numbers.iter_mut().zip(&details.numbers) {
+            numbers.extend(words[part.clone()].iter().map(|&word| f64::from_bits(word)));
+        }
+    }
+
+    /// `names` are those of [`Group::numbers`]. Counts are signed, so that users' differences do not wrap.
+    fn into_columns(self, names: &[String]) -> Vec<Column> {
+        let ([end_hours, initiation_hours], [end_cycle, initiation_cycle]) = (self.hours, self.cycles);
+        let failed = Mode::ALL.map(Mode::failed);
+        let initiation_cycle = counts("initiation_cycle", initiation_cycle, &initiation_hours);
+        let own = [
+            counts("trial", self.trials, &[]),
+            labels("location", &self.names, &self.locations),
+            numbers("weight", self.weights),
+            column("failed", self.modes.iter().map(|&mode| failed[mode as usize]).collect::<Vec<_>>()),
+            labels("mode", &Mode::ALL.map(|mode| Some(mode.name())), &self.modes),
+            numbers("end_hours", end_hours),
+            counts("end_cycle", end_cycle, &[]),
+            numbers("initiation_hours", initiation_hours),
+            initiation_cycle,
+        ];
+        own.into_iter()
+            .chain(names.iter().zip(self.numbers).map(|(name, values)| numbers(name, values)))
+            .collect()
     }
 }
 
 /// Writes the lives in row groups whose size depends only on the number of columns.
 pub(crate) struct TrialWriter<'a> {
-    path: PathBuf,
-    writer: Writer,
-    rows: Rows<'a>,
+    table: StagedTable<'a>,
+    /// Of [`Group::numbers`].
+    names: Vec<String>,
+    group: Group<'a>,
     group_rows: usize,
     /// It waits for the disk after each row group.
     in_step: bool,
 }
 
 impl<'a> TrialWriter<'a> {
-    /// Starts the file, unless no rows are kept.
-    pub fn new(
-        folder: &Folder,
-        keep: Keep,
-        input_names: &[String],
-        in_step: bool,
-    ) -> Result<Option<Self>, Error> {
+    pub fn new(folder: &'a Folder, input_names: &[String], in_step: bool) -> Result<Self, Error> {
         /// The most values that wait for their row group to fill.
         const VALUES: usize = 1 << 21;
-        if keep == Keep::None {
-            return Ok(None);
-        }
-        let inputs = input_names.iter().map(|name| (format!("input_{name}"), Vec::new())).collect();
-        let mut rows = Rows { inputs, trials: Vec::new(), locations: Vec::new(), lives: Vec::new() };
-        let like = rows.take();
+        let inputs = input_names.iter().map(|name| format!("input_{name}"));
+        let names: Vec<_> = Details::NUMBERS.map(String::from).into_iter().chain(inputs).collect();
+        let like = Group::new(names.len(), 0).into_columns(&names);
         let group_rows = (VALUES / like.len()).clamp(1 << 10, 1 << 15);
-        let path = folder.path().join(TRIALS);
-        let writer = Writer::new(folder.stage(TRIALS)?, like).map_err(Error::output(&path))?;
-        Ok(Some(Self { path, writer, rows, group_rows, in_step }))
+        let (table, group) = (StagedTable::new(folder, TRIALS, like)?, Group::new(names.len(), group_rows));
+        Ok(Self { table, names, group, group_rows, in_step })
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// Adds a row for each of these trials of a location. Their lives are the first in the block.
-    pub fn add(&mut self, location: &'a str, trials: &[u64], block: &Block) -> io::Result<()> {
-        let mut first = 0;
-        while first < trials.len() {
-            let end = trials.len().min(first + self.group_rows - self.rows.lives.len());
-            self.rows.trials.extend(trials[first..end].iter().map(|&trial| trial as i64));
-            self.rows.locations.resize(self.rows.trials.len(), location);
-            self.rows.lives.extend(&block.outcomes[first..end]);
-            for ((_, values), input) in self.rows.inputs.iter_mut().zip(&block.inputs) {
-                values.extend(&input[first..end]);
-            }
-            if self.rows.lives.len() == self.group_rows {
-                self.writer.write_group(self.rows.take())?;
+    /// Adds the rows of a piece of one location, which begins at the trial `first`.
+    pub fn add(
+        &mut self,
+        location: &'a str,
+        first: u64,
+        ends: &Ends,
+        details: &Details,
+    ) -> Result<(), Error> {
+        let mut start = 0;
+        while start < details.rows.len() {
+            let end = details.rows.len().min(start + self.group_rows - self.group.trials.len());
+            self.group.add(location, first, ends, details, start..end);
+            if self.group.trials.len() == self.group_rows {
+                self.table.write_group(mem::take(&mut self.group).into_columns(&self.names))?;
+                self.group = Group::new(self.names.len(), self.group_rows);
                 if self.in_step {
-                    self.writer.sync()?;
+                    self.table.sync()?;
                 }
             }
-            first = end;
+            start = end;
         }
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<(), Error> {
-        let written = self.writer.write_group(self.rows.take());
-        written.and_then(|()| self.writer.finish()).map_err(Error::output(&self.path))
+        self.table.write_group(self.group.into_columns(&self.names))?;
+        self.table.finish()
     }
 }

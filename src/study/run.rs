@@ -125,7 +125,7 @@ impl Study {
             lives: &|location, trials| self.location_at(location).block(trials, lanes),
         };
         let RunOptions { ref folder, threads, overwrite, resume, ref stop, .. } = *options;
-        task(&job, &Settings { folder, threads, overwrite, resume, stop, progress })
+        task(&job, &Settings { folder, threads, overwrite, resume, stop, progress, warn: &|_| () })
     }
 
     /// The study as one file, with its seed and `trials` written out.

@@ -4,13 +4,15 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 
 use super::Run;
+use super::concerns::Concerns;
+use super::findings::Findings;
 use super::fleet::Whole;
-use super::tally::{Findings, Remarks};
-use super::warnings::{self, Concerns};
-use crate::engine::summary::{Criteria, FORMAT_VERSION, FleetRisk, InvalidLives, Ranked, Summary};
+use super::tally::Remarks;
+use super::warnings;
+use crate::engine::summary::{Criteria, FleetRisk, InvalidLives, Ranked, Summary};
 use crate::life::Mode;
 use crate::stats::{Estimate, Member, Percentile};
-use crate::store::InputFile;
+use crate::store::{FORMAT_VERSION, InputFile, VERSION};
 
 /// The cause of an invalid life that names none.
 const NO_CAUSE: &str = "a result was not a usable number";
@@ -133,6 +135,7 @@ impl<'a> Gathered<'a> {
             seed: job.seed,
             confidence: job.confidence,
             failure_probability,
+            failure_probability_from_now: self.only.as_ref().and_then(|found| found.from_now),
             initiation_probability,
             effective_failures: self
                 .only
@@ -147,9 +150,11 @@ impl<'a> Gathered<'a> {
             criteria: Criteria { checked: job.checked.to_vec(), not_checked: job.not_checked.to_vec() },
             invalid,
             warnings,
-            version: env!("CARGO_PKG_VERSION").to_owned(),
+            version: VERSION.to_owned(),
+            merged_by: None,
             identity: job.identity.to_owned(),
             inputs,
+            checksums: BTreeMap::new(),
         }
     }
 

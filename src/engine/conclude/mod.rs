@@ -3,6 +3,8 @@
 //! Each location is concluded alone. In a fleet its unusual lives also go into one sorted file, from which the
 //! whole-fleet trials are then put together.
 
+mod concerns;
+mod findings;
 mod fleet;
 mod gather;
 mod tables;
@@ -13,10 +15,10 @@ use std::io;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use self::findings::Findings;
 use self::fleet::Layout;
 use self::gather::Gathered;
 use self::tables::Tables;
-use self::tally::Findings;
 use super::{Job, Stored, Summary, in_order};
 use crate::error::Error;
 use crate::life::Outcome;
@@ -31,7 +33,7 @@ pub(super) fn conclude(
     inputs: Vec<InputFile>,
     threads: Option<usize>,
 ) -> Result<Summary, Error> {
-    let scratch = || folder.scratch().map_err(io::Error::other);
+    let scratch = || folder.scratch();
     let run = Run::new(job, stored, folder, &scratch, false)?;
     let (mut tables, mut gathered) = (Tables::new(&run)?, Gathered::new(&run));
     run.each_location(threads, |found| {
@@ -50,7 +52,7 @@ pub(super) fn failure_probability(
     stored: &dyn Stored,
     folder: &Folder,
 ) -> Result<Estimate, Error> {
-    let scratch = || folder.scratch().map_err(io::Error::other);
+    let scratch = || folder.scratch();
     let run = Run::new(job, stored, folder, &scratch, true)?;
     let mut gathered = Gathered::new(&run);
     run.each_location(Some(1), |found| {

@@ -1,8 +1,8 @@
 //! The columns of the tables of statistics.
 
 use super::Run;
+use super::findings::Findings;
 use super::fleet::Row;
-use super::tally::Findings;
 use crate::engine::Ranked;
 use crate::error::Error;
 use crate::stats::Estimate;
@@ -33,17 +33,17 @@ fn cells<'a>(estimate: Option<Estimate>, limits: usize) -> impl Iterator<Item = 
 }
 
 /// The staged tables of a run.
-pub(super) struct Tables {
-    percentiles: Rows,
-    curve: Rows,
+pub(super) struct Tables<'a> {
+    percentiles: Rows<'a>,
+    curve: Rows<'a>,
     /// `fleet`, `hazard` and `ranking`.
-    of_fleet: Option<[Rows; 3]>,
+    of_fleet: Option<[Rows<'a>; 3]>,
     /// How many of [`LIMITS`] there are.
     limits: usize,
 }
 
-impl Tables {
-    pub fn new(run: &Run) -> Result<Self, Error> {
+impl<'a> Tables<'a> {
+    pub fn new(run: &Run<'a>) -> Result<Self, Error> {
         let limits = &LIMITS[..if run.estimator().outer() { 4 } else { 2 }];
         let (texts, numbers) =
             (|names: &[&str]| named(names, text("")), |names: &[&str]| named(names, number(0.0)));

@@ -1,18 +1,11 @@
-//! Counts the lives of one location, and draws its conclusions.
+//! Counts the lives of one location.
 
 use std::collections::BTreeMap;
 use std::io;
 
 use super::Run;
-use super::warnings::{self, Concern};
 use crate::life::{Mode, Outcome};
-use crate::stats::{
-    self, Chance, CurvePoint, Estimate, Estimator, Event, EventTimes, Member, Outlook, Percentile, Request,
-    Scale, View,
-};
-
-/// The records that a thread gathers before it hands them over.
-const RECORDS: usize = 1 << 12;
+use crate::stats::{Estimate, Estimator, Event, EventTimes, Fate, Prospect, Scale, Years};
 
 /// The lives that were invalid or met a notice.
 #[derive(Clone, Debug, Default)]
@@ -43,31 +36,6 @@ impl Remarks {
     }
 }
 
-/// What a location of a fleet has besides.
-pub(super) struct Ahead {
-    /// From year 1.
-    pub hazard: Vec<Chance>,
-    pub within_horizon: Chance,
-    pub member: Member,
-}
-
-/// What the lives of one location showed.
-pub(super) struct Findings {
-    pub location: usize,
-    pub failure: Estimate,
-    pub initiation: Option<Estimate>,
-    /// The probability of each mode.
-    pub modes: [f64; Mode::ALL.len()],
-    pub effective_failures: f64,
-    /// Of the lives that survived to now.
-    pub effective_trials: f64,
-    pub percentiles: Vec<Percentile>,
-    pub curve: Vec<CurvePoint>,
-    pub ahead: Option<Ahead>,
-    pub remarks: Remarks,
-    pub concerns: Vec<Concern>,
-}
-
 /// What is known of the lives of one location so far.
 pub(super) struct Tally<'a> {
     pub initiation: Option<EventTimes<'a>>,
@@ -76,13 +44,24 @@ pub(super) struct Tally<'a> {
     modes: [f64; Mode::ALL.len()],
     /// The sums of the importance weights, and of their squares.
     pub weights: [f64; 2],
-    remarks: Remarks,
-    last_hours: f64,
-    scale: Scale,
+    pub remarks: Remarks,
+    pub last_hours: f64,
+    pub scale: Scale,
+    /// With a record and no fleet, which has its own figures from now.
+    future: Option<Future>,
+}
+
+/// What follows the record.
+struct Future {
+    now: f64,
+    years: Years,
+    prospect: Prospect,
+    /// Some life has gone on into it.
+    reached: bool,
 }
 
 impl<'a> Tally<'a> {
-    fn new(run: &Run<'a>, location: usize, estimator: &Estimator) -> io::Result<Self> {
+    pub fn new(run: &Run<'a>, location: usize, estimator: &Estimator) -> io::Result<Self> {
         let (site, scale) = (&run.job.sites[location], scale(run, location)?);
         let times = |event| {
             let seen = EventTimes::new(event, run.now(site.unit), scale, estimator, run.scratch);
@@ -96,14 +75,24 @@ impl<'a> Tally<'a> {
             remarks: Remarks::default(),
             last_hours: 0.0,
             scale,
+            future: run.now(site.unit).filter(|_| run.layout.is_none()).map(|now| Future {
+                now,
+                years: Years::undivided(now),
+                prospect: Prospect::new(scale, estimator),
+                reached: false,
+            }),
         })
     }
 
-    fn add(&mut self, life: &Outcome, group: usize) -> io::Result<()> {
+    pub fn add(&mut self, life: &Outcome, group: usize) -> io::Result<()> {
         self.modes[life.mode as usize] += life.weight * life.likelihood / self.scale.whole;
         self.weights = [self.weights[0] + life.weight, self.weights[1] + life.weight * life.weight];
         self.last_hours = self.last_hours.max(life.end_hours);
         self.remarks.add(life);
+        if let Some(Future { now, years, prospect, reached }) = &mut self.future {
+            prospect.add(Fate::new(life, years), true, group);
+            *reached |= !Event::Failure.is_past(life, *now);
+        }
         self.initiation.as_mut().map_or(Ok(()), |seen| seen.add(life, group))?;
         self.failure.add(life, group)
     }
@@ -113,7 +102,12 @@ impl<'a> Tally<'a> {
         self.initiation.iter().chain([&self.failure])
     }
 
-    fn modes(&self) -> [f64; Mode::ALL.len()] {
+    /// None if the history has no record or no future, or no life is left.
+    pub fn failure_from_now(&self, estimator: &Estimator) -> Option<Estimate> {
+        self.future.as_ref().filter(|future| future.reached)?.prospect.chance(estimator).probability
+    }
+
+    pub fn modes(&self) -> [f64; Mode::ALL.len()] {
         let lives = &self.failure.lives;
         if lives.count == 0 {
             return Mode::ALL.map(|mode| f64::from(mode == Mode::Invalid));
@@ -144,78 +138,4 @@ fn scale(run: &Run, location: usize) -> io::Result<Scale> {
     }
     let [whole, ahead] = [whole, ahead].map(|largest| if largest > 0.0 { largest } else { 1.0 });
     Ok(Scale { whole, ahead, nominal: run.job.weighted && !site.inspected })
-}
-
-impl Findings {
-    pub fn new(run: &Run, location: usize, estimator: &Estimator) -> io::Result<Self> {
-        let (site, mut tally) = (&run.job.sites[location], Tally::new(run, location, estimator)?);
-        let (scale, mut records) = (tally.scale, Vec::new());
-        let mut fleet = run.layout.as_ref().map(|layout| {
-            let outlook = Outlook::new(&layout.years[site.unit], scale, site.has_initiation, estimator);
-            (outlook, layout.scope_of(site.unit).filter(|_| !run.brief))
-        });
-        run.each_life(location, |trial, life| {
-            let group = estimator.group_of(trial);
-            if let Some((outlook, own_scope)) = &mut fleet {
-                let fate = outlook.add(life, group);
-                let scopes = [(Some(0), !run.brief), (*own_scope, false)];
-                for (scope, initiation) in scopes {
-                    let wanted = !(Member::is_sparse(scale) && fate.is_usual(initiation));
-                    records.extend(scope.filter(|_| wanted).map(|scope| fate.record(scope, trial, location)));
-                }
-                if records.len() >= RECORDS {
-                    run.record(&mut records)?;
-                }
-            }
-            tally.add(life, group)
-        })?;
-        run.record(&mut records)?;
-
-        let probability = |seen: &EventTimes| seen.probability(estimator).unwrap_or(estimator.unknown());
-        let ahead = fleet.map(|(outlook, _)| Ahead {
-            hazard: if run.brief { Vec::new() } else { outlook.hazard(estimator) },
-            within_horizon: outlook.within_horizon(estimator),
-            member: outlook.member(),
-        });
-        let survivors = if run.now(site.unit).is_some() { &tally.failure.left } else { &tally.failure.lives };
-        let mut found = Self {
-            location,
-            failure: probability(&tally.failure),
-            initiation: tally.initiation.as_ref().map(probability),
-            modes: tally.modes(),
-            effective_failures: tally.failure.events.get(View::Value).effective(),
-            effective_trials: ahead
-                .as_ref()
-                .map_or(survivors.effective(), |it| it.within_horizon.effective_trials),
-            percentiles: Vec::new(),
-            curve: Vec::new(),
-            ahead,
-            remarks: std::mem::take(&mut tally.remarks),
-            concerns: Vec::new(),
-        };
-        if !run.brief {
-            found.add_times(run, &mut tally, estimator)?;
-        }
-        Ok(found)
-    }
-
-    /// Adds what needs the times in order.
-    fn add_times(&mut self, run: &Run, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
-        tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::settle)?;
-        let site = &run.job.sites[self.location];
-        let request = Request {
-            location: &site.name,
-            percentiles: run.job.percentiles,
-            calendar: &run.job.units[site.unit],
-            effective: run.gives_effective(),
-        };
-        let first = tally.events().map(|seen| seen.first).fold(f64::INFINITY, f64::min);
-        let grid = stats::grid(first, tally.last_hours, run.job.sites.len() > 1);
-        for seen in tally.events() {
-            self.percentiles.extend(stats::percentiles(seen, request, estimator)?);
-            self.curve.extend(stats::curve(seen, &grid, estimator)?);
-        }
-        self.concerns = warnings::concerns(run, tally, self, estimator)?;
-        Ok(())
-    }
 }

@@ -56,7 +56,8 @@ proptest! {
         cycles_per_life in prop_oneof![Just(20), 1..1_000_000u64],
     ) {
         let trials = lives_in_all.div_ceil(locations as u64);
-        let layout = Layout::new(&Job { sites: &sites(locations), cycles_per_life, ..job(trials, &lives) }, count);
+        let sites = &sites(locations);
+        let layout = Layout::new(&Job { sites, cycles_per_life, ..job(trials, &lives) }, count);
         let mut next = vec![0; locations];
         for block in 0..layout.blocks_for(trials) {
             let shard = Shard { index: layout.owner(block) as u64, count };
@@ -76,9 +77,18 @@ proptest! {
 fn large_runs_have_full_pieces_and_few_files() {
     for (locations, trials) in [(10_000, 1000), (10_000, 10_000), (1, 1 << 30), (100_000, 10), (1, 100_000)] {
         let layout = Layout::new(&Job { sites: &sites(locations), ..job(trials, &lives) }, 1);
-        assert_eq!(layout.piece, trials.min(1024));
-        assert!((90..1100).contains(&layout.blocks_for(trials)), "{layout:?}");
+        assert_eq!(layout.cut.piece, trials.min(4096));
+        assert!((24..1100).contains(&layout.blocks_for(trials)), "{layout:?}");
     }
+}
+
+#[test]
+fn pieces_are_smaller_for_many_shards_many_inputs_long_lives_or_a_precision() {
+    let (usual, input_names) = (job(200_000, &lives), &vec![String::new(); 1000]);
+    let piece = |job: Job, shards| Layout::new(&job, shards).cut.piece;
+    assert_eq!([1, 2, 8, 100].map(|shards| piece(usual, shards)), [4096, 4096, 1024, 256]);
+    let (long, precise) = (Job { cycles_per_life: 20_000, ..usual }, Job { precision: Some(0.1), ..usual });
+    assert_eq!([Job { input_names, ..usual }, long, precise].map(|job| piece(job, 1)), [1024, 384, 1024]);
 }
 
 #[test]

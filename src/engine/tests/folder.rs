@@ -127,15 +127,6 @@ fn an_unwritable_folder_is_found_before_any_trial() {
 }
 
 #[test]
-fn a_job_out_of_range_is_refused() {
-    let (folder, good) = (TempDir::new().unwrap(), job(10, &unreached));
-    assert_refused(&Job { trials: 0, ..good }, folder.path(), "`trials`");
-    assert_refused(&Job { percentiles: &[100.0], ..good }, folder.path(), "`percentiles`");
-    assert_refused(&Job { confidence: f64::NAN, ..good }, folder.path(), "`confidence`");
-    assert_refused(&Job { keep: Some("some"), ..good }, folder.path(), "`keep`");
-}
-
-#[test]
 fn inputs_are_copied_under_safe_and_distinct_names() {
     let long = "é".repeat(300);
     let files = [

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod coverage;
+mod editions;
 mod fleet;
 mod folder;
 mod numbers;
@@ -102,7 +103,8 @@ pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> Block + Syn
 
 fn settings(folder: &Path) -> Settings<'_> {
     static NEVER: AtomicBool = AtomicBool::new(false);
-    Settings { folder, threads: Some(2), overwrite: false, resume: false, stop: &NEVER, progress: &|_| () }
+    let (stop, progress) = (&NEVER, &|_| ());
+    Settings { folder, threads: Some(2), overwrite: false, resume: false, stop, progress, warn: &|_| () }
 }
 
 /// Runs the job in a new folder.

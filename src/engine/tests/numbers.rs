@@ -1,7 +1,7 @@
 //! The numbers in the result files.
 
 use super::*;
-use crate::stats::{Event, Percentile};
+use crate::stats::{Confidence, Event, Percentile};
 use crate::store::testing::Table;
 
 fn limits(row: &Percentile) -> [Option<f64>; 3] {
@@ -140,6 +140,25 @@ fn remaining_life_is_among_those_left_now() {
     let (none, _) = at(1000.0, None);
     assert!(none.percentiles.iter().all(|row| row.remaining.unwrap().hours.is_none()));
     assert!(none.warnings[0].contains("no remaining life"));
+}
+
+#[test]
+fn the_probability_from_now_is_among_those_left_now() {
+    // Of 1,000 lives 400 have failed by now, 150 fail later, and 450 survive.
+    let life = |i| if i < 550 { in_turn(i) } else { ends(Mode::Survived, 550.0) };
+    let from_now = |now, life: &(dyn Fn(u64) -> Outcome + Sync)| {
+        let (summary, _) = finished(&Job { units: &[recorded(now, None)], ..job(1000, &blocks(life)) });
+        summary.failure_probability_from_now
+    };
+    let exact = |k, n| Confidence::new(0.95).probability(k, n);
+    assert_eq!(from_now(400.0, &life), Some(exact(150, 600)));
+    // No future, no life left, and no record.
+    assert_eq!([from_now(550.0, &life), from_now(1000.0, &in_turn)], [None; 2]);
+    assert_eq!(finished(&job(1000, &blocks(life))).0.failure_probability_from_now, None);
+
+    // Ten that became invalid within the record may have survived it, and may or may not fail.
+    let found = from_now(400.0, &|i| if i < 10 { ends(Mode::Invalid, 0.0) } else { life(i) }).unwrap();
+    assert_eq!([found.value, found.lower, found.upper], [0.25, exact(150, 610).lower, exact(160, 610).upper]);
 }
 
 #[test]

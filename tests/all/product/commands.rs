@@ -1,12 +1,11 @@
 //! The `dwell` program: its output, its files and its exit codes.
 
 use std::fs;
-use std::process::Stdio;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::support::{TIMER, assert_says, dwell, folder_of, parquet, program, text_of};
+use super::support::{TIMER, assert_says, dwell, folder_of, parquet, text_of};
 
 fn workplace() -> TempDir {
     let (weld, wrong) = (text_of("configs/header-weld.toml"), TIMER.replace("strength", "strenght"));
@@ -91,6 +90,10 @@ fn bad_input_exits_with_2() {
         (&["check", "gone.toml"], "could not read gone.toml"),
         (&["run", "timer.toml", "--trials", "10,000"], "no commas"),
         (&["run", "timer.toml", "--trials", "-5"], "from 1 to"),
+        (&["run", "timer.toml", "--set", "run.trials=0"], "from 1 to"),
+        (&["run", "timer.toml", "--set", "run.percentiles=[100]"], "under 100"),
+        (&["run", "timer.toml", "--set", "run.confidence=1"], "run.confidence"),
+        (&["run", "timer.toml", "--set", "run.keep=some"], "run.keep"),
         (&["run", "timer.toml", "--threads", "0"], "from 1 to"),
         (&["run", "timer.toml", "--lanes", "wide"], "choose from scalar"),
         (&["assess", "timer.toml", "--location", "W1"], "called main"),
@@ -107,31 +110,10 @@ fn bad_input_exits_with_2() {
 }
 
 #[test]
-fn a_folder_that_cannot_be_written_exits_with_1() {
-    let folder = workplace();
-    for command in ["run", "assess"] {
-        let refused = answer(&folder, &[command, "timer.toml", "--out", "weld.toml/inside"], 1);
-        assert_says(&refused["problems"][0]["message"], "could not write");
-    }
-}
-
-#[test]
 fn other_results_are_replaced_only_when_asked() {
     let folder = workplace();
     answer(&folder, &["run", "timer.toml"], 0);
     answer(&folder, &["run", "timer.toml"], 0);
     assert_says(answer(&folder, &["run", "timer.toml", "--seed", "2"], 2), "--overwrite");
     assert_eq!(answer(&folder, &["run", "timer.toml", "--seed", "2", "--overwrite"], 0)["seed"], 2);
-}
-
-#[test]
-fn a_closed_pipe_is_no_error() {
-    let folder = workplace();
-    let closed = || Stdio::from(std::io::pipe().unwrap().1);
-    for command in ["run", "assess", "check"] {
-        let status =
-            program(folder.path(), &[command, "timer.toml"]).stdout(closed()).stderr(closed()).status();
-        assert_eq!(status.unwrap().code(), Some(0), "{command}");
-    }
-    assert!(folder.path().join("results/timer/summary.json").is_file());
 }

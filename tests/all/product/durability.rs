@@ -187,7 +187,7 @@ fn an_unfinished_run_is_never_mixed_with_another_or_lost_unasked() {
     assert_says(station.refused(RESUME), "the contents of fleet.csv have changed");
     station.edit("fleet.csv", "W2,2.5", "W2,2");
     station.edit("out/checkpoint.json", env!("CARGO_PKG_VERSION"), "0.0.1");
-    assert_says(station.refused(RESUME), "the version of dwell was 0.0.1");
+    assert_says(station.refused("run station.toml --out out"), "the version of dwell was 0.0.1");
     station.edit("out/checkpoint.json", "\"format_version\": 1", "\"format_version\": 7");
     assert_says(station.refused(RESUME), "is in format version 7");
     assert_says(station.done("run station.toml --out out --overwrite"), "ran 24,000 lives");

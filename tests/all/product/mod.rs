@@ -4,6 +4,7 @@ mod baseline;
 mod commands;
 #[cfg(unix)]
 mod durability;
+mod edges;
 mod expressions;
 mod fitting;
 mod historian;
@@ -28,6 +29,7 @@ mod shards;
 mod slurm;
 mod station;
 mod steps;
+mod stored;
 pub mod support;
 mod sweep;
 mod variables;

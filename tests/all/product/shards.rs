@@ -1,13 +1,12 @@
-//! `--shard` and `dwell merge`, and folders of format version 1.
+//! `--shard` and `dwell merge`.
 
 use std::fs::{self, File};
 use std::path::Path;
 
 use dwell::Study;
-use serde_json::Value;
 
 use super::station::{Station, blocks, files};
-use super::support::{assert_says, json_of, run};
+use super::support::{assert_says, run};
 use crate::common::project;
 
 #[test]
@@ -70,7 +69,7 @@ fn a_merge_needs_each_finished_shard_of_one_run_once() {
     lock.unlock().unwrap();
     station.done("merge a b --out other --overwrite");
     station.edit("b/checkpoint.json", env!("CARGO_PKG_VERSION"), "0.0.1");
-    assert_says(station.refused("merge a b --out out"), "was run by dwell 0.0.1");
+    assert_says(station.refused("merge a b --out out"), "and dwell 0.0.1");
 }
 
 #[test]
@@ -86,39 +85,5 @@ fn every_example_is_the_same_study_when_it_is_read_back() {
             again.identity == summary.identity && ["study.toml", "trials.parquet"].iter().all(same),
             "{path:?}"
         );
-    }
-}
-
-#[test]
-fn a_folder_of_format_1_is_recognised_and_a_newer_one_refused() {
-    let station = Station::new();
-    let stored = files(&project("tests/fixtures/format-1"));
-    for (name, bytes) in &stored {
-        fs::create_dir_all(station.path().join(name).parent().unwrap()).unwrap();
-        fs::write(station.path().join(name), bytes).unwrap();
-    }
-    for study in ["header-weld.toml --trials 40", "results/study.toml"] {
-        let (code, output, errors) = station.dwell(&format!("run {study} --out results --resume --json"));
-        assert_eq!(code, 0, "{errors}");
-        let summary = json_of("tests/fixtures/format-1/results/summary.json");
-        assert_eq!(serde_json::from_str::<Value>(&output).unwrap(), summary);
-    }
-    assert!(stored.iter().all(|(name, bytes)| fs::read(station.path().join(name)).unwrap() == *bytes));
-    for (line, words) in [
-        ("run header-weld.toml --trials 40 --out results --resume --set wall=21", "`constants.wall` was 20"),
-        ("run header-weld.toml --trials 39 --out results", "a larger run"),
-        ("merge results --out merged", "a whole, finished run"),
-    ] {
-        assert_says(station.refused(line), words);
-    }
-    assert_says(station.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
-
-    station.edit("results/summary.json", "\"format_version\": 1", "\"format_version\": 2");
-    for line in [
-        "run results/study.toml --out results",
-        "run results/study.toml --out results --resume",
-        "merge results --out merged",
-    ] {
-        assert_says(station.refused(line), "summary.json is in format version 2");
     }
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::support::{TIMER, dwell, folder_of};
+use crate::common::project;
 
 const STUDY: &str = r#"
 [run]
@@ -47,6 +48,16 @@ impl Station {
         Self(folder_of(&[("station.toml", STUDY), ("fleet.csv", &fleet), ("other.toml", &other)]))
     }
 
+    /// With a copy of the files in a folder of `tests/fixtures/` besides.
+    pub fn with_fixture(name: &str) -> Self {
+        let station = Self::new();
+        for (name, bytes) in files(&project("tests/fixtures").join(name)) {
+            fs::create_dir_all(station.path().join(&name).parent().unwrap()).unwrap();
+            fs::write(station.path().join(name), bytes).unwrap();
+        }
+        station
+    }
+
     pub fn path(&self) -> &Path {
         self.0.path()
     }
@@ -65,6 +76,14 @@ impl Station {
         let (code, _, errors) = self.dwell(line);
         assert_eq!(code, 0, "{line}: {errors}");
         errors
+    }
+
+    /// What a command that must succeed prints with `--json`.
+    #[track_caller]
+    pub fn json(&self, line: &str) -> serde_json::Value {
+        let (code, output, errors) = self.dwell(&format!("{line} --json"));
+        assert_eq!(code, 0, "{line}: {errors}");
+        serde_json::from_str(&output).unwrap()
     }
 
     /// The standard error of a command that must be refused, and change no file.

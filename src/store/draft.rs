@@ -1,0 +1,60 @@
+//! A file that appears whole or not at all: it is written under another name, and then takes its own.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::{NamedTempFile, TempPath};
+
+use crate::error::Error;
+
+/// It is removed if it is dropped before it has taken its place.
+pub(crate) struct Draft {
+    file: NamedTempFile,
+    target: PathBuf,
+}
+
+impl Draft {
+    /// Under a name of its own beside the target, whose folder is made if need be.
+    pub fn beside(target: &Path) -> Result<Self, Error> {
+        let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        // Opened in the ordinary way, since a temporary file would be for its owner's eyes alone.
+        let make =
+            |()| tempfile::Builder::new().prefix(".dwell-").make_in(folder, |path| File::create_new(path));
+        Self::of(target, fs::create_dir_all(folder).and_then(make))
+    }
+
+    /// Under the name `partial`, so that it clears what a killed writer left there. Writers must take turns.
+    pub(super) fn at(partial: &Path, target: &Path) -> Result<Self, Error> {
+        _ = fs::remove_file(partial);
+        let make = |file| Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(partial)?));
+        Self::of(target, File::create_new(partial).and_then(make))
+    }
+
+    fn of(target: &Path, file: io::Result<NamedTempFile>) -> Result<Self, Error> {
+        Ok(Self { file: file.map_err(Error::output(target))?, target: target.to_owned() })
+    }
+
+    /// Writes these bytes, and waits until they are on the disk.
+    pub fn holding(self, bytes: &[u8]) -> Result<Self, Error> {
+        self.written(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()))
+    }
+
+    /// `write` must wait for the disk itself.
+    pub(super) fn written(self, write: impl FnOnce(File) -> io::Result<()>) -> Result<Self, Error> {
+        self.file.as_file().try_clone().and_then(write).map_err(Error::output(&self.target))?;
+        Ok(self)
+    }
+
+    /// Takes its place, whatever is there.
+    pub fn replace(self) -> Result<(), Error> {
+        let placed = self.file.into_temp_path().persist(&self.target);
+        placed.map_err(|failure| Error::output(&self.target)(failure.error))
+    }
+
+    /// Takes its place, if that is still free.
+    pub fn add(self) -> Result<(), Error> {
+        let placed = self.file.into_temp_path().persist_noclobber(&self.target);
+        placed.map_err(|failure| Error::output(&self.target)(failure.error))
+    }
+}

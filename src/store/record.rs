@@ -1,0 +1,71 @@
+//! dwell's JSON files, which may be damaged, or those of another version.
+
+use std::io;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::paths::{exists, read_file};
+use super::{FORMAT_VERSION, MANIFEST, STUDY, SUMMARY, VERSION};
+use crate::error::Problem;
+
+pub(super) fn json_bytes(record: &impl Serialize) -> io::Result<Vec<u8>> {
+    Ok((serde_json::to_string_pretty(record)? + "\n").into_bytes())
+}
+
+/// What stands in the place of one of dwell's JSON files.
+pub(crate) enum Record<T> {
+    Absent,
+    /// Damaged, or not dwell's.
+    Unreadable,
+    /// In a format of a later dwell.
+    Newer(Problem),
+    Known(T),
+}
+
+impl<T: DeserializeOwned> Record<T> {
+    pub fn read(path: &Path, newest: u32) -> Self {
+        let json = read_file(path).and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
+        let Some(json) = json else { return if exists(path) { Self::Unreadable } else { Self::Absent } };
+        match json["format_version"].as_u64() {
+            Some(format) if format > newest.into() => {
+                let path = path.display();
+                let message = format!(
+                    "{path} is in format version {format}, and dwell {VERSION} reads only up to {newest}"
+                );
+                Self::Newer(Problem::new(message).with_help("use a newer dwell, or another folder"))
+            }
+            _ => serde_json::from_value(json).map_or(Self::Unreadable, Self::Known),
+        }
+    }
+
+    pub fn known(&self) -> Option<&T> {
+        if let Self::Known(record) = self { Some(record) } else { None }
+    }
+
+    /// Refuses a newer format.
+    pub fn supported(&self) -> Result<(), Problem> {
+        if let Self::Newer(problem) = self { Err(problem.clone()) } else { Ok(()) }
+    }
+}
+
+/// If this is the `study.toml` of a result folder, the version of dwell that made the folder. Refuses a newer format,
+/// whose draws may differ.
+pub(crate) fn version_beside(study: &Path) -> Result<Option<String>, Problem> {
+    #[derive(Deserialize)]
+    struct Made {
+        version: String,
+        /// It marks the file as dwell's.
+        #[serde(rename = "identity")]
+        _identity: String,
+    }
+    let names = [SUMMARY, MANIFEST, super::Layout::SENSITIVITY.json];
+    for name in names.into_iter().filter(|_| study.file_name() == Some(STUDY.as_ref())) {
+        match Record::<Made>::read(&study.with_file_name(name), FORMAT_VERSION) {
+            Record::Known(made) => return Ok(Some(made.version)),
+            other => other.supported()?,
+        }
+    }
+    Ok(None)
+}

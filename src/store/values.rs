@@ -1,0 +1,40 @@
+//! Small tables that are written at once: a trace, and the findings of an analysis.
+
+use std::path::Path;
+
+use polars::prelude::Column;
+
+use super::parquet::{column, write_table};
+use super::{Draft, TRACE};
+use crate::error::Error;
+
+/// One column of a small table.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Values {
+    Count(Vec<u32>),
+    Number(Vec<Option<f64>>),
+    Flag(Vec<Option<bool>>),
+    Text(Vec<String>),
+}
+
+impl Values {
+    /// Writes a table of these columns.
+    pub(super) fn written(draft: Draft, columns: Vec<(&str, Self)>) -> Result<Draft, Error> {
+        let columns = columns.into_iter().map(|(name, values)| values.into_column(name)).collect();
+        draft.written(|file| write_table(file, columns))
+    }
+
+    fn into_column(self, name: &str) -> Column {
+        match self {
+            Self::Count(counts) => column(name, counts.into_iter().map(i64::from).collect::<Vec<_>>()),
+            Self::Number(numbers) => column(name, numbers),
+            Self::Flag(flags) => column(name, flags),
+            Self::Text(texts) => column(name, texts),
+        }
+    }
+}
+
+/// Writes `trace.parquet` in `folder`, which is made if need be. The file appears whole or not at all.
+pub(crate) fn write_trace(folder: &Path, columns: Vec<(&'static str, Values)>) -> Result<(), Error> {
+    Values::written(Draft::beside(&folder.join(TRACE))?, columns)?.replace()
+}

@@ -1,0 +1,180 @@
+//! Folders that released versions of dwell left, in `tests/fixtures/`, and folders that have changed since.
+
+use std::fs;
+
+use serde_json::Value;
+
+use super::station::{Station, blocks, files};
+use super::support::{assert_says, json_of, near, parquet};
+
+const TABLES: [&str; 6] = ["trials", "percentiles", "curve", "fleet", "hazard", "ranking"];
+
+#[test]
+fn a_finished_run_is_recognised() {
+    let station = Station::with_fixture("format-1");
+    let stored = files(&station.join("results"));
+    for study in ["header-weld.toml --trials 40", "results/study.toml"] {
+        let summary = station.json(&format!("run {study} --out results --resume"));
+        assert_eq!(summary, json_of("tests/fixtures/format-1/results/summary.json"));
+    }
+    let now = files(&station.join("results"));
+    assert!(stored.iter().all(|(name, bytes)| now[name] == *bytes));
+    for (line, words) in [
+        ("run header-weld.toml --trials 40 --out results --resume --set wall=21", "`constants.wall` was 20"),
+        ("run header-weld.toml --trials 39 --out results", "a larger run"),
+        ("merge results --out merged", "a whole, finished run"),
+    ] {
+        assert_says(station.refused(line), words);
+    }
+    assert_says(station.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
+}
+
+#[test]
+fn finished_shards_merge_to_the_numbers_that_their_own_version_gave() {
+    let station = Station::with_fixture("format-1-shards");
+    let before = files(&station.join("shard-1"));
+    assert_says(station.done("run plant.toml --shard 1/2 --out shard-1 --resume"), "took 200 lives");
+    assert!(files(&station.join("shard-1")) == before);
+    assert_says(station.refused("report shard-1"), "join the shards");
+
+    let mut found = station.json("merge shard-0 shard-1 --out out");
+    assert_eq!(found["merged_by"], env!("CARGO_PKG_VERSION"));
+    let mut expected = json_of("tests/fixtures/format-1-shards/merged/summary.json");
+    // These shards hold their causes and notices by number, so the words are lost once today's lists differ.
+    if found["invalid"][0]["cause"].as_str().unwrap().contains("of dwell 0.2.0") {
+        for summary in [&mut found, &mut expected] {
+            summary["invalid"][0]["cause"].take();
+            summary["warnings"].as_array_mut().unwrap().drain(..2);
+        }
+    }
+    expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(found[key], *value, "{key}"));
+    for table in TABLES {
+        let [found, expected] = ["out", "merged"].map(|folder| parquet(&station.join(folder), table));
+        assert!(found.equals_missing(&expected), "{table}");
+    }
+    for folder in ["out", "merged"] {
+        assert!(!station.done(&format!("report {folder}")).contains("has changed"));
+        assert_says(fs::read_to_string(station.join(folder).join("report.html")).unwrap(), "dwell 0.2.0");
+        assert_says(station.done(&format!("run plant.toml --out {folder} --resume")), "nothing to run");
+    }
+}
+
+#[test]
+fn the_shards_of_two_versions_are_never_mixed() {
+    let station = Station::with_fixture("format-1-shards");
+    station.done("run plant.toml --shard 1/2 --out new");
+    assert_says(station.refused("merge shard-0 new --out out"), "were run by dwell 0.2.0 and dwell");
+    fs::write(&blocks(&station.join("shard-0"))[1], "dwell").unwrap();
+    for line in ["merge shard-0 shard-1 --out out", "run plant.toml --shard 0/2 --out shard-0 --resume"] {
+        assert_says(station.refused(line), "000003.block is missing or damaged");
+    }
+    station.done("run plant.toml --shard 0/2 --out shard-0 --overwrite");
+    station.done("merge shard-0 new --out out");
+    station.done("run plant.toml --out whole");
+    station.assert_same("out", "whole");
+}
+
+#[test]
+fn a_stopped_run_of_another_version_starts_again_and_loses_nothing() {
+    let (station, line) = (Station::with_fixture("format-1-stopped"), "run header-weld.toml --trials 1000");
+    let stored = files(&station.join("results"));
+    for (line, words) in [
+        (&*format!("{line} --out results"), "the version of dwell was 0.2.0"),
+        (&format!("{line} --out results --resume --seed 2"), "`run.seed` was 1, and is now 2"),
+        ("report results", "an unfinished run"),
+        ("merge results --out merged", "an unfinished run, not a shard"),
+    ] {
+        assert_says(station.refused(line), words);
+    }
+    let told = station.done(&format!("{line} --out results --resume"));
+    ["warning: dwell 0.2.0 began this run", "ran 1,000 trials"].iter().for_each(|it| assert_says(&told, it));
+
+    let (aside, json) = (station.join("results/dwell-0.2.0"), serde_json::from_slice::<Value>);
+    let kept = files(&aside);
+    let (block, manifest) =
+        (std::path::Path::new("blocks/000000.block"), std::path::Path::new("checkpoint.json"));
+    assert!(
+        kept[block] == stored[block] && json(&kept[manifest]).unwrap() == json(&stored[manifest]).unwrap()
+    );
+    fs::remove_dir_all(aside).unwrap();
+    station.done(&format!("{line} --out whole"));
+    station.assert_same("results", "whole");
+}
+
+#[test]
+fn a_stored_trial_replays_with_a_warning_of_its_version() {
+    for (fixture, folder, rows, version) in [
+        ("format-1", "results", ("format-1/results", ""), "0.1.0"),
+        ("format-1-stopped", "results", ("format-1/results", ""), "0.2.0"),
+        ("format-1-shards", "merged", ("format-1-shards/merged", " --location W1"), "0.2.0"),
+        ("format-1-shards", "shard-1", ("format-1-shards/merged", " --location W1"), "0.2.0"),
+    ] {
+        let station = Station::with_fixture(fixture);
+        let trials = parquet(&crate::common::project("tests/fixtures").join(rows.0), "trials");
+        let failed = trials.column("failed").unwrap().bool().unwrap().iter().position(|it| it == Some(true));
+        let (trial, location) = (failed.unwrap(), rows.1);
+        let line = format!("assess {folder}/study.toml --trial {trial}{location}");
+        assert_says(station.done(&line), &format!("are those of dwell {version}"));
+        let life = station.json(&line);
+        for column in trials.columns().iter().filter(|column| column.dtype().is_float()) {
+            let (name, stored) = (column.name().as_str(), column.f64().unwrap().get(trial));
+            let tolerance = if name.starts_with("input_") { 1e-12 } else { 1e-3 };
+            let compared = name.starts_with("input_") || name.ends_with("_hours");
+            assert!(!compared || near(life[name].as_f64(), stored, tolerance), "{fixture}: {name}");
+        }
+    }
+    let station = Station::new();
+    station.done("run other.toml --out out");
+    assert_eq!(station.done("assess out/study.toml --trial 3"), "");
+}
+
+#[test]
+fn a_newer_format_is_refused_by_name() {
+    for (fixture, folder, file) in [
+        ("format-1", "results", "summary.json"),
+        ("format-1-stopped", "results", "checkpoint.json"),
+        ("format-1-shards", "shard-0", "checkpoint.json"),
+    ] {
+        let station = Station::with_fixture(fixture);
+        station.edit(&format!("{folder}/{file}"), "\"format_version\": 1", "\"format_version\": 2");
+        for line in [
+            "run other.toml --out DIR",
+            "run other.toml --out DIR --resume",
+            "run other.toml --out DIR --shard 0/2",
+            "submit other.toml --out DIR --shards 2 --dry-run",
+            "sensitivity station.toml --location W1 --out DIR",
+            "merge DIR --out new",
+            "report DIR",
+            "run DIR/study.toml",
+            "check DIR/study.toml",
+            "assess DIR/study.toml --trial 1",
+            "sensitivity DIR/study.toml",
+            "sweep DIR/study.toml --vary run.seed=1,2",
+        ] {
+            let words = format!("{file} is in format version 2");
+            assert_says(station.refused(&line.replace("DIR", folder)), &words);
+        }
+    }
+}
+
+#[test]
+fn a_table_that_has_changed_is_not_reported() {
+    let station = Station::new();
+    let summary = station.json("run station.toml --trials 50 --out out");
+    for table in TABLES.map(|table| format!("{table}.parquet")) {
+        let path = station.join("out").join(&table);
+        let whole = fs::read(&path).unwrap();
+        assert_eq!(summary["checksums"][&table], format!("{:08x}", crc32fast::hash(&whole)));
+        let mut changed = whole.clone();
+        changed[whole.len() / 3] ^= 1;
+        fs::write(&path, changed).unwrap();
+        assert_says(station.refused("report out"), &format!("{table} is missing or damaged"));
+        if table == "curve.parquet" {
+            fs::remove_file(station.join("out/report.html")).unwrap();
+            assert_says(station.done("run station.toml --trials 50 --out out --resume"), "checksum");
+        }
+        fs::write(&path, whole).unwrap();
+    }
+    fs::remove_file(station.join("out/trials.parquet")).unwrap();
+    station.done("report out");
+}
