@@ -6,7 +6,6 @@ fn main() -> std::process::ExitCode {
 /// A run frees some megabytes after each block, and takes them again for the next. At first glibc's allocator gives
 /// such memory back to the system, which must then clear every page anew; but once it has freed one large allocation,
 /// it keeps up to twice as much (`M_MMAP_THRESHOLD` in mallopt(3)). This one is never touched, and so costs nothing.
-/// It stays under the 8 MiB of zeroes that polars asks for, which must remain pages that are never touched.
 fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(7 << 20)));
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }

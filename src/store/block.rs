@@ -7,6 +7,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use sha2::{Digest, Sha256};
 
@@ -165,7 +166,16 @@ pub(super) fn has_blocks(folder: &Path) -> bool {
 
 /// Removes the blocks, and their folder unless it holds something else.
 pub(super) fn remove_blocks(folder: &Path) -> io::Result<()> {
-    files(folder, &[WHOLE, PARTIAL]).try_for_each(|path| allow_absent(fs::remove_file(path)))?;
+    let paths: Vec<_> = files(folder, &[WHOLE, PARTIAL]).collect();
+    let remove = |paths: &[PathBuf]| paths.iter().try_for_each(|path| allow_absent(fs::remove_file(path)));
+    // A block that has reached the disk may take milliseconds to go, so several threads wait at once.
+    thread::scope(|scope| {
+        for part in paths.chunks(paths.len().div_ceil(8).max(32)) {
+            _ = thread::Builder::new().spawn_scoped(scope, move || remove(part));
+        }
+    });
+    // Whatever they left is tried again, and its error told.
+    remove(&paths)?;
     _ = fs::remove_dir(folder.join(BLOCKS));
     Ok(())
 }
