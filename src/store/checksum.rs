@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 /// Passes bytes on, and sums them.
 pub(super) struct Summed<W> {
-    pub inner: W,
+    inner: W,
     sum: crc32fast::Hasher,
 }
 

@@ -3,6 +3,7 @@
 mod block;
 mod checksum;
 mod claim;
+mod column;
 mod difference;
 mod draft;
 mod findings;

@@ -2,119 +2,83 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use polars::io::parquet::write::{BatchedWriter, StatisticsOptions};
-use polars::prelude::{
-    ChunkTake, Column, DataFrame, Float64Chunked, Int64Chunked, IntoColumn, NamedFrom, ParquetCompression,
-    ParquetWriter, PolarsError, Series, StringChunked,
+use polars::prelude::PolarsError;
+use polars_parquet::read::ParquetError;
+use polars_parquet::write::{
+    CompressionOptions, Compressor, DynIter, DynStreamingIterator, FallibleStreamingIterator, FileWriter,
+    StatisticsOptions, Version, WriteOptions, array_to_columns,
 };
 
 use super::checksum::Summed;
+use super::column::Column;
 
-/// A column of any values that polars takes.
-pub(super) fn column<T, P: ?Sized>(name: &str, values: T) -> Column
-where
-    Series: NamedFrom<T, P>,
-{
-    Series::new(name.into(), values).into_column()
-}
-
-/// A column of numbers, in which NaN is null.
-pub(super) fn numbers(name: &str, values: Vec<f64>) -> Column {
-    let present = presence(&values);
-    Float64Chunked::from_vec_validity(name.into(), values, present).into_column()
-}
-
-/// A column of whole numbers, which are null where `beside` has NaN.
-pub(super) fn counts(name: &str, values: Vec<i64>, beside: &[f64]) -> Column {
-    Int64Chunked::from_vec_validity(name.into(), values, presence(beside)).into_column()
-}
-
-/// Which values are not NaN, unless that is all of them.
-fn presence<B: FromIterator<bool>>(values: &[f64]) -> Option<B> {
-    let any_absent = values.iter().fold(false, |any, x| any | x.is_nan());
-    any_absent.then(|| values.iter().map(|x| !x.is_nan()).collect())
-}
-
-/// A column of text, each row of which has the one of `texts` at its place.
-pub(super) fn labels(name: &str, texts: &[Option<&str>], places: &[u32]) -> Column {
-    let texts = StringChunked::new(name.into(), texts);
-    // A place beyond the texts leaves the column too short, and the row group is refused.
-    texts.take(places).unwrap_or_else(|_| texts.clear()).into_column()
-}
-
-/// The file, shared with polars, which never gives back what it writes to.
-#[derive(Clone)]
-struct Sink(Arc<Mutex<Summed<BufWriter<File>>>>);
-
-impl Sink {
-    fn file(&self) -> MutexGuard<'_, Summed<BufWriter<File>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file().flush()
+/// Most of a result is random digits: compressing it, or finding its ranges, gains little for the time.
+fn options() -> WriteOptions {
+    WriteOptions {
+        statistics: StatisticsOptions::empty(),
+        compression: CompressionOptions::Uncompressed,
+        version: Version::V1,
+        data_page_size: None,
     }
 }
 
 /// A Parquet file that is written a row group at a time.
 pub(super) struct Writer {
-    sink: Sink,
-    groups: BatchedWriter<Sink>,
+    file: File,
+    groups: FileWriter<Summed<BufWriter<File>>>,
 }
 
 impl Writer {
     /// Takes the names and types of the columns from `like`, and writes none of its rows.
-    pub fn new(file: File, like: Vec<Column>) -> io::Result<Self> {
-        let sink = Sink(Arc::new(Mutex::new(Summed::new(BufWriter::with_capacity(1 << 16, file)))));
-        // Most of a result is random digits: compressing it, or finding its ranges, gains little for the time.
-        let writer = ParquetWriter::new(sink.clone())
-            .with_compression(ParquetCompression::Uncompressed)
-            .with_statistics(StatisticsOptions::empty())
-            .set_parallel(false);
-        Ok(Self { sink, groups: writer.batched(frame(like)?.schema()).map_err(to_io)? })
+    pub fn new(file: File, like: &[Column]) -> io::Result<Self> {
+        let sink = Summed::new(BufWriter::with_capacity(1 << 16, file.try_clone()?));
+        let schema = like.iter().map(|column| column.field.clone()).collect();
+        Ok(Self { file, groups: FileWriter::try_new(sink, schema, options()).map_err(to_io)? })
     }
 
     pub fn write_group(&mut self, columns: Vec<Column>) -> io::Result<()> {
-        self.groups.write_batch(&frame(columns)?).map_err(to_io)
+        let (kinds, rows) =
+            (self.groups.parquet_schema().fields().to_vec(), columns.first().map_or(0, |it| it.values.len()));
+        if columns.len() != kinds.len() || columns.iter().any(|column| column.values.len() != rows) {
+            return Err(io::Error::other("the columns of a table do not fit it; this is a bug in dwell"));
+        } else if rows == 0 {
+            return Ok(());
+        }
+        let encode = |(column, kind): (Column, _)| {
+            let pages =
+                array_to_columns(column.values, kind, options(), &[column.encoding])?.into_iter().flatten();
+            let pages = pages.map(|page| page.map_err(|error| ParquetError::OutOfSpec(error.to_string())));
+            let pages = Compressor::new_from_vec(pages, options().compression, Vec::new());
+            Ok(DynStreamingIterator::new(pages.map_err(PolarsError::from)))
+        };
+        self.groups
+            .write(rows as u64, DynIter::new(columns.into_iter().zip(kinds).map(encode)))
+            .map_err(to_io)
     }
 
     /// Waits until what the system has of the file is on the disk.
     pub fn sync(&self) -> io::Result<()> {
-        self.sink.file().inner.get_ref().sync_data()
+        self.file.sync_data()
     }
 
     /// Writes the footer, waits until the whole file is on the disk, and gives its checksum.
-    pub fn finish(self) -> io::Result<String> {
+    pub fn finish(mut self) -> io::Result<String> {
         // The usual footer holds an Arrow schema that makes pyarrow read text as string views, which it
         // cannot filter or sort. Without one, every reader takes plain strings.
-        let mut writer = self.groups.get_writer().lock().unwrap_or_else(PoisonError::into_inner);
-        writer.end(Some(Vec::new())).map_err(to_io)?;
-        let mut file = self.sink.file();
-        file.flush()?;
-        file.inner.get_ref().sync_all()?;
-        Ok(file.checksum())
+        self.groups.end(Some(Vec::new())).map_err(to_io)?;
+        let mut sink = self.groups.into_inner();
+        sink.flush()?;
+        self.file.sync_all()?;
+        Ok(sink.checksum())
     }
 }
 
 /// Writes a small table as one row group.
 pub(super) fn write_table(file: File, columns: Vec<Column>) -> io::Result<()> {
-    let mut writer = Writer::new(file, columns.clone())?;
+    let mut writer = Writer::new(file, &columns)?;
     writer.write_group(columns)?;
     writer.finish().map(drop)
-}
-
-fn frame(columns: Vec<Column>) -> io::Result<DataFrame> {
-    let mut frame = DataFrame::new_infer_height(columns).map_err(to_io)?;
-    frame.rechunk_mut();
-    Ok(frame)
 }
 
 fn to_io(error: PolarsError) -> io::Error {

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use polars::prelude::Column;
-
 use super::Folder;
+use super::column::Column;
 use super::parquet::Writer;
 use crate::error::Error;
 
@@ -19,7 +18,7 @@ pub(super) struct StagedTable<'a> {
 
 impl<'a> StagedTable<'a> {
     /// Takes the names and types of the columns from `like`.
-    pub fn new(folder: &'a Folder, name: &'static str, like: Vec<Column>) -> Result<Self, Error> {
+    pub fn new(folder: &'a Folder, name: &'static str, like: &[Column]) -> Result<Self, Error> {
         let path = folder.path().join(name);
         let writer = folder.stage(name).and_then(|file| Writer::new(file, like));
         Ok(Self { folder, name, writer: writer.map_err(Error::output(&path))?, path })

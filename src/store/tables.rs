@@ -2,9 +2,7 @@
 
 use std::mem;
 
-use polars::prelude::Column;
-
-use super::parquet::{counts, labels, numbers};
+use super::column::Column;
 use super::staged::StagedTable;
 use super::{CURVE, FLEET, Folder, HAZARD, PERCENTILES, RANKING};
 use crate::error::Error;
@@ -33,7 +31,7 @@ pub(crate) enum Cell<'a> {
 /// The values of a column that have yet to be written.
 enum Pending {
     /// The texts, and the place of each row's among them.
-    Text(Vec<Option<String>>, Vec<u32>),
+    Text(Vec<Option<String>>, Vec<usize>),
     Count(Vec<i64>),
     Number(Vec<f64>),
 }
@@ -45,7 +43,7 @@ impl Pending {
                 if texts.last().is_none_or(|last| last.as_deref() != text) {
                     texts.push(text.map(str::to_owned));
                 }
-                places.push(texts.len() as u32 - 1);
+                places.push(texts.len() - 1);
             }
             (Self::Count(counts), Cell::Count(count)) => counts.push(count.into()),
             (Self::Number(numbers), Cell::Number(number)) => numbers.push(number.unwrap_or(f64::NAN)),
@@ -58,10 +56,10 @@ impl Pending {
         match self {
             Self::Text(texts, places) => {
                 let (texts, places) = (mem::take(texts), mem::take(places));
-                labels(name, &texts.iter().map(Option::as_deref).collect::<Vec<_>>(), &places)
+                Column::texts(name, &Vec::from_iter(places.iter().map(|&place| texts[place].as_deref())))
             }
-            Self::Count(values) => counts(name, mem::take(values), &[]),
-            Self::Number(values) => numbers(name, mem::take(values)),
+            Self::Count(values) => Column::counts(name, mem::take(values), &[]),
+            Self::Number(values) => Column::numbers(name, mem::take(values)),
         }
     }
 }
@@ -89,7 +87,7 @@ impl<'f> Rows<'f> {
             Cell::Number(_) => (name, Pending::Number(Vec::new())),
         };
         let mut columns: Vec<_> = columns.into_iter().map(empty).collect();
-        Ok(Self { table: StagedTable::new(folder, name, take(&mut columns))?, columns, pending: 0 })
+        Ok(Self { table: StagedTable::new(folder, name, &take(&mut columns))?, columns, pending: 0 })
     }
 
     /// Adds a row, with a cell for each column.

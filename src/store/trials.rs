@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::{array, mem};
 
-use polars::prelude::Column;
-
-use super::parquet::{column, counts, labels, numbers};
+use super::column::Column;
 use super::piece::{Details, Ends, split};
 use super::staged::StagedTable;
 use super::{Folder, TRIALS};
@@ -49,7 +47,7 @@ struct Group<'a> {
     trials: Vec<i64>,
     /// Places in `names`.
     locations: Vec<u32>,
-    names: Vec<Option<&'a str>>,
+    names: Vec<&'a str>,
     /// Places in [`Mode::ALL`].
     modes: Vec<u32>,
     weights: Vec<f64>,
@@ -79,8 +77,10 @@ impl<'a> Group<'a> {
     fn add(&mut self, location: &'a str, first: u64, ends: &Ends, details: &Details, part: Range<usize>) {
         let (lives, cycles) = (&details.rows[part.clone()], &details.cycles[part.clone()]);
         self.trials.extend(lives.iter().map(|&life| first as i64 + life as i64));
-        self.locations.resize(self.trials.len(), self.names.len() as u32);
-        self.names.push(Some(location));
+        if self.names.last() != Some(&location) {
+            self.names.push(location);
+        }
+        self.locations.resize(self.trials.len(), self.names.len() as u32 - 1);
         self.modes.extend(lives.iter().map(|&life| ends.mode(life) as u32));
         self.weights.extend(lives.iter().map(|&life| ends.weight(life)));
         for (hours, words) in self.hours.iter_mut().zip([&ends.end_hours, &ends.initiation_hours]) {
@@ -97,21 +97,20 @@ impl<'a> Group<'a> {
     fn into_columns(self, names: &[String]) -> Vec<Column> {
         let ([end_hours, initiation_hours], [end_cycle, initiation_cycle]) = (self.hours, self.cycles);
         let failed = Mode::ALL.map(Mode::failed);
-        let initiation_cycle = counts("initiation_cycle", initiation_cycle, &initiation_hours);
+        let initiation_cycle = Column::counts("initiation_cycle", initiation_cycle, &initiation_hours);
         let own = [
-            counts("trial", self.trials, &[]),
-            labels("location", &self.names, &self.locations),
-            numbers("weight", self.weights),
-            column("failed", self.modes.iter().map(|&mode| failed[mode as usize]).collect::<Vec<_>>()),
-            labels("mode", &Mode::ALL.map(|mode| Some(mode.name())), &self.modes),
-            numbers("end_hours", end_hours),
-            counts("end_cycle", end_cycle, &[]),
-            numbers("initiation_hours", initiation_hours),
+            Column::serials("trial", self.trials),
+            Column::labels("location", &self.names, self.locations),
+            Column::digits("weight", self.weights),
+            Column::flags("failed", self.modes.iter().map(|&mode| Some(failed[mode as usize]))),
+            Column::labels("mode", &Mode::ALL.map(Mode::name), self.modes),
+            Column::digits("end_hours", end_hours),
+            Column::counts("end_cycle", end_cycle, &[]),
+            Column::digits("initiation_hours", initiation_hours),
             initiation_cycle,
         ];
-        own.into_iter()
-            .chain(names.iter().zip(self.numbers).map(|(name, values)| numbers(name, values)))
-            .collect()
+        let rest = names.iter().zip(self.numbers).map(|(name, values)| Column::digits(name, values));
+        own.into_iter().chain(rest).collect()
     }
 }
 
@@ -134,7 +133,7 @@ impl<'a> TrialWriter<'a> {
         let names: Vec<_> = Details::NUMBERS.map(String::from).into_iter().chain(inputs).collect();
         let like = Group::new(names.len(), 0).into_columns(&names);
         let group_rows = (VALUES / like.len()).clamp(1 << 10, 1 << 15);
-        let (table, group) = (StagedTable::new(folder, TRIALS, like)?, Group::new(names.len(), group_rows));
+        let (table, group) = (StagedTable::new(folder, TRIALS, &like)?, Group::new(names.len(), group_rows));
         Ok(Self { table, names, group, group_rows, in_step })
     }
 

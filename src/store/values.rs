@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use polars::prelude::Column;
-
-use super::parquet::{column, write_table};
+use super::column::Column;
+use super::parquet::write_table;
 use super::{Draft, TRACE};
 use crate::error::Error;
 
@@ -26,10 +25,12 @@ impl Values {
 
     fn into_column(self, name: &str) -> Column {
         match self {
-            Self::Count(counts) => column(name, counts.into_iter().map(i64::from).collect::<Vec<_>>()),
-            Self::Number(numbers) => column(name, numbers),
-            Self::Flag(flags) => column(name, flags),
-            Self::Text(texts) => column(name, texts),
+            Self::Count(counts) => Column::counts(name, counts.into_iter().map(i64::from).collect(), &[]),
+            Self::Number(numbers) => Column::optional(name, numbers),
+            Self::Flag(flags) => Column::flags(name, flags.into_iter()),
+            Self::Text(texts) => {
+                Column::texts(name, &Vec::from_iter(texts.iter().map(|it| Some(it.as_str()))))
+            }
         }
     }
 }
