@@ -9,9 +9,8 @@ use super::files::{self, Existing};
 use super::{Answer, remark};
 use crate::analysis::historian::{History, Request, written};
 use crate::error::printable;
-use crate::format::{count, hours};
 use crate::table::Order;
-use crate::{Error, Problem};
+use crate::{Error, Problem, report};
 
 #[derive(Args)]
 #[command(
@@ -84,7 +83,7 @@ impl Convert {
     /// `json` says whether standard output is taken.
     pub fn answer(&self, json: bool) -> Result<Answer, Error> {
         self.check()?;
-        let history = History::read(&Request {
+        let request = Request {
             file: &self.file,
             sheet: self.sheet.as_deref(),
             columns: &self.column,
@@ -101,17 +100,19 @@ impl Convert {
             cold_above: self.cold_above,
             shortest_stop: self.shortest_stop,
             hold: self.hold,
-        })?;
+        };
+        let history = History::read(&request)?;
+        let summary = report::history_table(&history, &request);
         let text = match &self.out {
             Some(out) => {
                 let existing =
                     if self.overwrite { Existing::Replace } else { Existing::RefuseOther("add --overwrite") };
                 files::write(&[(out.clone(), history.csv())], existing)?;
-                format!("{}\n{}", self.summary(&history), usage(&history, out))
+                format!("{summary}\n{}", usage(&history, out))
             }
             None => {
                 if !json {
-                    remark(&self.summary(&history));
+                    remark(&summary);
                 }
                 history.csv()
             }
@@ -142,36 +143,6 @@ impl Convert {
             () => return Ok(()),
         };
         Err(Problem::new(message).with_help(help))
-    }
-
-    fn summary(&self, history: &History) -> String {
-        let heads = ["Unit", "Starts", "Cold", "Warm", "Hot", "Hours on load", "Gaps", "From", "To"];
-        let mut rows = vec![heads.map(String::from)];
-        for (name, unit) in &history.units {
-            let [starts, cold, warm, hot, gaps] =
-                [unit.starts, unit.cold, unit.warm, unit.hot, unit.gaps.len() as u64].map(count);
-            let [from, to] = [unit.from, unit.to].map(|date| date.date().to_string());
-            rows.push([printable(name), starts, cold, warm, hot, hours(unit.hours), gaps, from, to]);
-        }
-        let widths: [usize; 9] =
-            std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count()).fold(0, usize::max));
-        let mut text = String::new();
-        for row in &rows {
-            for (at, (cell, width)) in row.iter().zip(widths.map(|width| width.min(60))).enumerate() {
-                text += &if at == 0 { format!("{cell:<width$}") } else { format!("  {cell:>width$}") };
-            }
-            text.push('\n');
-        }
-        let times = history.time_columns.iter().filter(|header| !header.is_empty());
-        let times = Vec::from_iter(times.map(|header| format!("`{}`", printable(header))));
-        text + &format!(
-            "\nOn load is above {}. A start is hot after less than {} hours off load, and cold after more than {}.\n\
-             The time is from {}.\n",
-            self.above,
-            self.hot_below,
-            self.cold_above,
-            if times.is_empty() { "the first column".into() } else { times.join(" and ") },
-        )
     }
 }
 

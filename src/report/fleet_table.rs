@@ -1,9 +1,10 @@
 //! The risk of a fleet, at the head of the table that ends a run.
 
-use super::run_table::{aligned, knowledge, probability};
+use super::columns::aligned;
+use super::words::{interval, knowledge, probability};
 use crate::engine::{FleetRisk, FleetYear, Summary};
 use crate::error::printable;
-use crate::format::{number, percent, several, whole};
+use crate::format::{number, several, whole};
 use crate::stats::Estimate;
 
 /// Such as `2,000 locations in 4 units, `.
@@ -13,7 +14,7 @@ pub(super) fn size(fleet: &FleetRisk) -> String {
 
 /// The failures by year, and the top of the ranking.
 pub(super) fn sections(summary: &Summary, fleet: &FleetRisk) -> [Vec<String>; 2] {
-    let interval = format!("{} interval", percent(summary.confidence));
+    let interval = interval(summary.confidence);
     [years(summary, fleet, &interval), ranking(fleet, &interval)]
 }
 

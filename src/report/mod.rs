@@ -1,8 +1,10 @@
 //! Results as people read them.
 
-pub(crate) mod chart;
+mod chart;
+mod columns;
 mod fit_chart;
 mod fleet_table;
+mod history_table;
 pub(crate) mod html;
 mod life_table;
 mod progress;
@@ -11,8 +13,10 @@ mod sensitivity_table;
 mod sweep_table;
 #[cfg(test)]
 mod tests;
+mod words;
 
 pub(crate) use fit_chart::fit_chart;
+pub(crate) use history_table::history_table;
 pub(crate) use life_table::{life_table, outline_table};
 pub(crate) use progress::progress_bar;
 pub(crate) use run_table::run_table;

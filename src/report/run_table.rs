@@ -1,14 +1,13 @@
 //! The short table that ends a run.
 
+use super::columns::{aligned, joined};
 use super::fleet_table;
+use super::words::{interval, knowledge, life_limits, or_beyond, probability, range};
 use crate::engine::Summary;
 use crate::error::printable;
 use crate::format::{hours, number, percent, several, whole};
 use crate::life::Mode;
 use crate::stats::{Estimate, Event, Percentile};
-
-/// Stands for hours that the history is too short to show.
-pub(super) const BEYOND: &str = "beyond the history";
 
 /// The results, to be read aloud. It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn run_table(summary: &Summary) -> String {
@@ -25,8 +24,7 @@ pub(crate) fn run_table(summary: &Summary) -> String {
         sections.extend([Event::Initiation, Event::Failure].map(|event| percentiles(summary, event)));
     }
     sections.push(notes(summary));
-    let shown = sections.iter().filter(|lines| !lines.is_empty());
-    shown.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+    joined(&sections)
 }
 
 fn locations(summary: &Summary) -> u64 {
@@ -70,21 +68,6 @@ fn is_counted(summary: &Summary) -> bool {
     summary.effective_failures.is_none() && summary.effective_trials.is_none()
 }
 
-/// The spread over the outer draws, if there are any.
-pub(super) fn knowledge(estimate: Estimate, show: fn(f64) -> String) -> Option<String> {
-    Some(format!("{} to {}", show(estimate.knowledge_lower?), show(estimate.knowledge_upper?)))
-}
-
-/// Four figures, or as many more as keep it from reading as a certainty.
-pub(super) fn probability(p: f64) -> String {
-    if p > 0.999 && p < 1.0 {
-        let places = (4..17).find(|&places| 1.0 - p >= 10f64.powi(1 - places)).unwrap_or(17);
-        format!("{p:.*}", places as usize)
-    } else {
-        number(p)
-    }
-}
-
 fn modes(summary: &Summary) -> Vec<String> {
     let mut rows = vec![["Outcome", "lives", "fraction"].map(str::to_owned).to_vec()];
     let failures_first =
@@ -114,21 +97,17 @@ fn percentiles(summary: &Summary, event: Event) -> Vec<String> {
     let found: Vec<&Percentile> = summary.percentiles.iter().filter(|row| row.event == event).collect();
     let in_hours = found.iter().any(|row| row.remaining.is_some_and(|left| left.hours.is_some()));
     let in_years = found.iter().any(|row| row.remaining.is_some_and(|left| left.years.is_some()));
-    let interval = format!("{} interval", percent(summary.confidence));
-    let mut heading = vec![format!("Life to {}", event.name()), "hours".to_owned(), interval];
+
+    let mut heading =
+        vec![format!("Life to {}", event.name()), "hours".to_owned(), interval(summary.confidence)];
     heading.extend(found.iter().any(|row| row.knowledge.is_some()).then(|| "knowledge bounds".to_owned()));
     heading.extend(in_hours.then(|| "hours from now".to_owned()));
     heading.extend(in_years.then(|| "years from now".to_owned()));
 
     let mut rows = vec![heading];
     for row in &found {
-        let interval = match (row.lower, row.upper) {
-            (Some(0.0), None) => "too few trials".to_owned(),
-            (lower, upper) => between(lower, upper),
-        };
-        let or_beyond = |x: Option<f64>, show: fn(f64) -> String| x.map_or(BEYOND.to_owned(), show);
-        let mut cells = vec![format!("  {}%", row.percentile), or_beyond(row.hours, hours), interval];
-        cells.extend(row.knowledge.map(|known| between(known.lower, known.upper)));
+        let mut cells = vec![format!("  {}%", row.percentile), or_beyond(row.hours, hours), life_limits(row)];
+        cells.extend(row.knowledge.map(|known| range(known.lower, known.upper, hours)));
         cells.extend(row.remaining.filter(|_| in_hours).map(|left| or_beyond(left.hours, hours)));
         cells.extend(
             row.remaining.filter(|_| in_years).map(|left| left.years.map(number).unwrap_or_default()),
@@ -138,37 +117,10 @@ fn percentiles(summary: &Summary, event: Event) -> Vec<String> {
     if found.is_empty() { Vec::new() } else { aligned(&rows) }
 }
 
-/// Hours from `lower` to `upper`, either of which may lie beyond the history.
-fn between(lower: Option<f64>, upper: Option<f64>) -> String {
-    match (lower, upper) {
-        (Some(lower), Some(upper)) => format!("{} to {}", hours(lower), hours(upper)),
-        (Some(lower), None) => format!("{} or more", hours(lower)),
-        (None, _) => String::new(),
-    }
-}
-
 fn notes(summary: &Summary) -> Vec<String> {
     let evidence =
         summary.evidence.iter().filter(|note| summary.fleet.is_some() && !summary.warnings.contains(note));
     let modes = summary.criteria.not_checked.iter();
     let modes = modes.map(|skipped| format!("Not checked: {} ({})", skipped.mode, skipped.reason));
     evidence.map(|note| format!("Note: {note}")).chain(modes).map(|line| printable(&line)).collect()
-}
-
-/// Lines with the first column to the left and the others to the right.
-pub(super) fn aligned(rows: &[Vec<String>]) -> Vec<String> {
-    let width = |column| {
-        rows.iter()
-            .filter_map(|row| row.get::<usize>(column))
-            .map(|text| text.chars().count())
-            .max()
-            .unwrap_or(0)
-    };
-    let cell = |(column, text): (usize, &String)| match (column, width(column)) {
-        (0, width) => format!("{text:<width$}"),
-        (_, width) => format!("   {text:>width$}"),
-    };
-    rows.iter()
-        .map(|row| row.iter().enumerate().map(cell).collect::<String>().trim_end().to_owned())
-        .collect()
 }

@@ -1,9 +1,10 @@
 //! The table that ends a sensitivity study.
 
-use super::run_table::aligned;
+use super::columns::aligned;
+use super::words::interval;
 use crate::analysis::sensitivity::{Method, Row, Sensitivity};
 use crate::error::printable;
-use crate::format::{count, number, percent};
+use crate::format::{count, number};
 
 /// It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
@@ -37,7 +38,7 @@ pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
 }
 
 fn factors(found: &Sensitivity) -> Vec<String> {
-    let interval = format!("{} interval", percent(found.confidence));
+    let interval = interval(found.confidence);
     let (heading, key): (&[&str], _) = match found.method {
         Method::Sobol => (
             &["first", &interval, "total", &interval],

@@ -1,9 +1,10 @@
 //! The tables that end a sweep.
 
-use super::run_table::{aligned, probability};
+use super::columns::{aligned, joined};
+use super::words::{interval, or_beyond, probability};
 use crate::analysis::sweep::{Case, Shift, Sweep};
 use crate::error::printable;
-use crate::format::{count, hours, number, percent};
+use crate::format::{count, hours, number};
 use crate::stats::Event;
 
 /// It ends with a newline, and leaves the warnings to the caller.
@@ -13,9 +14,7 @@ pub(crate) fn sweep_table(sweep: &Sweep) -> String {
     if sweep.cases.iter().all(|case| (case.trials, case.seed) == (first.trials, first.seed)) {
         heading.push(format!("Trials in each case: {}; seed {}", count(first.trials), first.seed));
     }
-    let sections = [heading, probabilities(sweep), lives(sweep)];
-    let shown = sections.iter().filter(|lines| !lines.is_empty());
-    shown.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+    joined(&[heading, probabilities(sweep), lives(sweep)])
 }
 
 fn label(case: &Case) -> String {
@@ -27,7 +26,7 @@ fn signed(x: f64, show: fn(f64) -> String) -> String {
 }
 
 fn probabilities(sweep: &Sweep) -> Vec<String> {
-    let interval = format!("{} interval", percent(sweep.confidence));
+    let interval = interval(sweep.confidence);
     let heading =
         ["Probability of failure", "", &interval, "from case 0", &interval].map(str::to_owned).to_vec();
     let row = |case: &Case| {
@@ -57,14 +56,14 @@ fn lives(sweep: &Sweep) -> Vec<String> {
         format!("{}% life to failure", chosen.percentile),
         "hours".to_owned(),
         "from case 0".to_owned(),
-        format!("{} interval", percent(sweep.confidence)),
+        interval(sweep.confidence),
     ];
     let row = |case: &Case| {
         let same = |row: &&Shift| {
             (&row.location, row.event, row.percentile) == (&chosen.location, chosen.event, chosen.percentile)
         };
         let row = case.percentiles.iter().find(same)?;
-        let mut cells = vec![label(case), row.hours.map_or("beyond the history".to_owned(), hours)];
+        let mut cells = vec![label(case), or_beyond(row.hours, hours)];
         if case.case > 0 {
             let [value, lower, upper] =
                 [row.difference, row.difference_lower, row.difference_upper].map(|x| Some(signed(x?, hours)));

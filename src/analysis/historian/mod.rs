@@ -150,8 +150,3 @@ fn column(table: &Table, name: &str, option: &str) -> Result<Column, Problem> {
         _ => table.need(name, &format!("give {option} one of the file's headers")),
     }
 }
-
-/// `1 gap`, `2 gaps`.
-fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
-}

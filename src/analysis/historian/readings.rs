@@ -4,8 +4,9 @@ use indexmap::IndexMap;
 use jiff::civil::Weekday;
 
 use super::clock::{Clock, HOUR, Moment};
-use super::{Request, counted, written};
+use super::{Request, written};
 use crate::error::Problem;
+use crate::format::several;
 use crate::table::{Column, Table, brief, key, nearest};
 
 /// What loggers write where they have no reading.
@@ -127,7 +128,7 @@ impl<'t> Source<'t> {
         match untimed.first() {
             Some(&first) if units.is_empty() => _ = clock.moment(first)?,
             Some(&first) => {
-                let (rows, line) = (counted(untimed.len(), "row"), table.line(first));
+                let (rows, line) = (several(untimed.len() as u64, "row"), table.line(first));
                 warnings.push(format!("passed over {rows} with no time, the first at row {line}"));
             }
             None => {}
@@ -160,7 +161,7 @@ impl<'t> Source<'t> {
             return Err(self.disagreement(rows));
         }
         if readings.len() < all {
-            let rows = counted(all - readings.len(), "row");
+            let rows = several((all - readings.len()) as u64, "row");
             warnings.push(format!("`{name}`: passed over {rows} whose time was already given"));
         }
         Ok(())
@@ -195,7 +196,7 @@ impl<'t> Source<'t> {
             Some(text) => format!("`{}`", brief(text)),
             None => "an empty cell; if that means off load, add --empty-is-off".to_owned(),
         };
-        let (rows, line) = (counted(missing().count(), "row"), self.table.line(first));
+        let (rows, line) = (several(missing().count() as u64, "row"), self.table.line(first));
         warnings.push(format!("`{name}`: no good reading in {rows}, the first at row {line} ({example})"));
     }
 }

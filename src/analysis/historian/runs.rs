@@ -6,7 +6,8 @@
 use super::clock::{HOUR, Moment};
 use super::readings::Series;
 use super::spacing::{Spacing, UNEVEN_HOLD};
-use super::{Cycle, Gap, Request, Unit, counted, written};
+use super::{Cycle, Gap, Request, Unit, written};
+use crate::format::several;
 
 /// A time on load. All times are in milliseconds.
 struct Run {
@@ -111,7 +112,7 @@ fn remarks(unit: &Unit, runs: &[Run], uneven: bool, request: &Request) -> Vec<St
     }
     if let Some(longest) = unit.gaps.iter().max_by(|a, b| a.hours.total_cmp(&b.hours)) {
         let (gaps, total) =
-            (counted(unit.gaps.len(), "gap"), rounded(unit.gaps.iter().map(|gap| gap.hours).sum()));
+            (several(unit.gaps.len() as u64, "gap"), rounded(unit.gaps.iter().map(|gap| gap.hours).sum()));
         let which = if unit.gaps.len() > 1 { " in all, the longest" } else { "," };
         remarks.push(format!(
             "{gaps} in the readings, of {total} hours{which} from {} to {}; no hours or starts in a gap are counted",
@@ -133,7 +134,7 @@ fn remarks(unit: &Unit, runs: &[Run], uneven: bool, request: &Request) -> Vec<St
     if doubtful > 0 {
         remarks.push(format!(
             "{} may be hotter than classed, as a gap was taken as time off load",
-            counted(doubtful, "start")
+            several(doubtful as u64, "start")
         ));
     }
     remarks

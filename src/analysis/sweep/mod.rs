@@ -16,11 +16,10 @@ pub(crate) use self::grid::Grid;
 use self::record::Record;
 use crate::engine::{self, FORMAT_VERSION, Summary};
 use crate::error::{Error, Problem};
+use crate::input::MOST_PROBLEMS;
 use crate::stats::{Estimate, Event};
 use crate::store::{Findings, Layout, sha256};
 use crate::study::{RunOptions, Study, choose};
-
-const MOST_PROBLEMS: usize = 50;
 
 /// `sweep.json`, whose keys `docs/sensitivity.md` explains.
 #[derive(Serialize)]

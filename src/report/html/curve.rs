@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::page::{Page, WIDE};
-use super::words::interval;
+
 use crate::error::Problem;
 use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::words::interval;
 use crate::store::{CURVE, read};
 
 /// Hours, then the probability, its lower and upper limits, and its knowledge bounds.

@@ -8,10 +8,12 @@ use serde::Deserialize;
 use super::page::{Cell, HALF, Page, Set, Table};
 use super::ranking::{self, Ranked};
 use super::run::Run;
-use super::words::{Estimate, brief, interval};
+use super::words::{Worded, brief, chance, estimate, tile};
 use crate::error::Problem;
 use crate::format::{count, percent, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::words::interval;
+use crate::stats::Estimate;
 use crate::store::{FLEET, read};
 
 /// The most rows of a table of years, units or modes.
@@ -76,7 +78,7 @@ impl Fleet {
             (std::array::from_fn(|i| names[i].as_str()), Risk::default());
         read::rows(&folder.join(FLEET), ["unit", "mode", "date"], numbers, |[unit, mode, date], row| {
             let [expected, cumulative, any] =
-                [2, 7, 12].map(|at| std::array::from_fn(|i| row[at + i]).into());
+                [2, 7, 12].map(|at| estimate(std::array::from_fn(|i| row[at + i])));
             let year = Year { year: row[0], date: date.to_owned(), end: row[1], expected, cumulative, any };
             match (unit, mode) {
                 ("all", "all") => risk.years.push(year),
@@ -100,23 +102,19 @@ impl Fleet {
             Some(expected) => format!(
                 "{when}, {} failures are expected among {locations} ({level} interval {}), and the probability of at least one is {}.",
                 expected.figure(),
-                expected.interval(),
-                any.chance()
+                expected.limits(),
+                chance(&any)
             ),
             None => format!(
                 "{when}, the probability of any failure among {locations} is {} ({level} interval {}).",
-                any.chance(),
-                any.interval()
+                chance(&any),
+                any.limits()
             ),
         };
-        if let Some(year) = last {
-            lead.tiles.push(year.cumulative.tile(
-                "Expected failures",
-                year.cumulative.figure(),
-                run.confidence,
-            ));
-        }
-        lead.tiles.push(any.tile("Probability of any failure", any.chance(), run.confidence));
+        lead.tiles.extend(
+            last.map(|year| tile("Expected failures", &year.cumulative, Estimate::figure, run.confidence)),
+        );
+        lead.tiles.push(tile("Probability of any failure", &any, chance, run.confidence));
         if let Some(Ranked { names, probability, effective_trials, .. }) =
             worst.filter(|it| it.probability.value > 0.0)
         {
@@ -127,12 +125,12 @@ impl Fleet {
                 _ => format!(
                     "The highest risk is at {}, whose probability of failure is {}.",
                     names[0],
-                    probability.chance()
+                    chance(probability)
                 ),
             });
         }
-        if !any.knowledge().is_empty() {
-            lead.more.push(format!("For lack of knowledge, the probability of any failure could be anywhere from {} ({level} knowledge bounds).", any.knowledge()));
+        if !any.knowledge_bounds().is_empty() {
+            lead.more.push(format!("For lack of knowledge, the probability of any failure could be anywhere from {} ({level} knowledge bounds).", any.knowledge_bounds()));
         }
         lead.tiles.push([
             "Locations".into(),
@@ -241,9 +239,9 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
 }
 
 fn bounded(estimate: Estimate, figure: fn(&Estimate) -> String) -> Cell {
-    match estimate.knowledge() {
-        bounds if bounds.is_empty() => Cell(figure(&estimate), estimate.interval()),
-        bounds => Cell(figure(&estimate), format!("{};\nknowledge {bounds}", estimate.interval())),
+    match estimate.knowledge_bounds() {
+        bounds if bounds.is_empty() => Cell(figure(&estimate), estimate.limits()),
+        bounds => Cell(figure(&estimate), format!("{};\nknowledge {bounds}", estimate.limits())),
     }
 }
 
@@ -255,18 +253,14 @@ fn totals(table: Table, rows: &[&Year]) -> Table {
             Set::Numbers,
             rows.iter().map(|it| bounded(it.cumulative, Estimate::figure)),
         )
-        .column(
-            "Probability of any from now",
-            Set::Numbers,
-            rows.iter().map(|it| bounded(it.any, Estimate::chance)),
-        )
+        .column("Probability of any from now", Set::Numbers, rows.iter().map(|it| bounded(it.any, chance)))
 }
 
 fn past(risk: &Risk, interval: &str, page: &mut Page) {
     if let Some(Year { expected, .. }) =
         risk.years.iter().find(|it| it.year == 0.0 && it.expected.upper > 0.0)
     {
-        let (figure, range) = (expected.figure(), expected.interval());
+        let (figure, range) = (expected.figure(), expected.limits());
         page.paragraph(&format!("The number of failures that the model predicts before now is {figure} ({interval} {range}). Set that against experience."));
     }
 }

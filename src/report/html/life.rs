@@ -84,7 +84,7 @@ impl Assessed {
             evaluations: None,
             identity: Some(study.identity()),
             inputs: study.files().iter().map(input).collect(),
-            criteria: Some(location.criteria().into()),
+            criteria: Some(location.criteria().clone()),
             warnings: warnings.to_vec(),
         };
         let which =

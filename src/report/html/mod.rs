@@ -98,7 +98,7 @@ fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
             "has changed since the results were made, so the inputs and lives shown may not be theirs";
         page.lead.alarms.push(format!("{STUDY} {alarm}."));
     }
-    record.criteria.get_or_insert_with(|| study.criteria().into());
+    record.criteria.get_or_insert_with(|| study.criteria().clone());
     let worst = run.as_ref().map(|run| run.show(folder, &text, &mut page)).transpose()?;
     if let Some(sensitivity) = &sensitivity {
         sensitivity.show(&mut page, run.is_none());

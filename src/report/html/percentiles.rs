@@ -1,9 +1,10 @@
 //! Tables of percentile lives.
 
 use super::page::{Cell, Page, Set, Table};
-use super::words::{Percentile, interval};
+use super::words::Worded;
 use crate::format::{hours, number};
-use crate::report::run_table::BEYOND;
+use crate::report::words::{BEYOND, interval, or_beyond};
+use crate::stats::{Event, Percentile, Remaining};
 
 /// Some percentiles of one event, under a name.
 pub(super) type Named<'p> = (&'p str, Vec<&'p Percentile>);
@@ -13,7 +14,7 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
         return;
     }
     page.section("percentiles", "Percentile lives");
-    let events = ["failure", "initiation"].map(|event| (event, of_event(all, event)));
+    let events = [Event::Failure, Event::Initiation].map(|event| (event, of_event(all, event)));
     if fleet {
         let locations = events[0].1.chunk_by(|a, b| a.location == b.location);
         let locations: Vec<Named> =
@@ -28,16 +29,17 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
             with_interval,
             page,
         );
-        if all.iter().any(|row| row.event == "failure" && row.remaining_years.is_some()) {
-            let left = |row: &Percentile| row.remaining_years.map_or(BEYOND.to_owned(), number).into();
+        let years = |row: &Percentile| row.remaining?.years;
+        if events[0].1.iter().any(|row| years(row).is_some()) {
+            let left = |row: &Percentile| or_beyond(row.remaining.and_then(|left| left.years), number).into();
             across("Years from now to failure, given survival to now", "Location", &locations, left, page);
         }
     } else {
-        let narrow = all.iter().all(|row| row.remaining_hours.is_none() && row.knowledge_lower.is_none());
+        let narrow = all.iter().all(|row| row.remaining.is_none() && row.knowledge.is_none());
         page.block(if narrow { "apart" } else { "stacked" }, |page| {
             for (event, rows) in events.iter().filter(|event| !event.1.is_empty()) {
                 page.block("whole", |page| {
-                    page.heading(&format!("Hours to {event}"));
+                    page.heading(&format!("Hours to {}", event.name()));
                     page.table(&down(rows, confidence));
                 });
             }
@@ -46,27 +48,27 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
     page.note(&format!("A percentile that the failures do not reach is {BEYOND}; a survivor never counts as failing at its end. Intervals cover sampling error only, and not error in the model or its data."));
 }
 
-pub(super) fn of_event<'p>(all: &'p [Percentile], event: &str) -> Vec<&'p Percentile> {
+pub(super) fn of_event(all: &[Percentile], event: Event) -> Vec<&Percentile> {
     all.iter().filter(|row| row.event == event).collect()
 }
 
 pub(super) fn with_interval(row: &Percentile) -> Cell {
-    Cell(row.figure(), row.interval())
+    Cell(row.figure(), row.limits())
 }
 
 /// A row for each percentile.
 fn down(rows: &[&Percentile], confidence: f64) -> Table {
-    let left = |of: fn(&Percentile) -> Option<f64>, show: fn(f64) -> String| {
-        let shown = rows.iter().any(|row| of(row).is_some());
-        rows.iter().filter(move |_| shown).map(move |row| of(row).map_or(BEYOND.to_owned(), show))
+    let left = |of: fn(Remaining) -> Option<f64>, show: fn(f64) -> String| {
+        let shown = rows.iter().any(|row| row.remaining.and_then(of).is_some());
+        rows.iter().filter(move |_| shown).map(move |row| or_beyond(row.remaining.and_then(of), show))
     };
     Table::default()
-        .column("Percentile", Set::Words, rows.iter().map(|row| row.name()))
+        .column("Percentile", Set::Words, rows.iter().map(|row| format!("{}%", row.percentile)))
         .column("Hours", Set::Numbers, rows.iter().map(|row| row.figure()))
-        .column(&interval(confidence), Set::Numbers, rows.iter().map(|row| row.interval()))
-        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|row| row.knowledge()))
-        .column("Hours from now", Set::Numbers, left(|row| row.remaining_hours, hours))
-        .column("Years from now", Set::Numbers, left(|row| row.remaining_years, number))
+        .column(&interval(confidence), Set::Numbers, rows.iter().map(|row| row.limits()))
+        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|row| row.knowledge_bounds()))
+        .column("Hours from now", Set::Numbers, left(|left| left.hours, hours))
+        .column("Years from now", Set::Numbers, left(|left| left.years, number))
 }
 
 /// A row for each name, and a column for each percentile up to the first that no row reaches.

@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use super::page::{Page, Set, Table};
-use super::words::{Estimate, brief, interval, known};
+use super::words::{Worded, brief, estimate, known};
 use crate::error::Problem;
 use crate::format::{count, number, whole};
+use crate::report::words::interval;
+use crate::stats::Estimate;
 use crate::store::{self, RANKING};
 
 /// A row of `ranking.parquet`.
@@ -46,7 +48,13 @@ pub(super) fn read(folder: &Path) -> Result<Vec<Ranked>, Problem> {
     store::read::rows(&folder.join(RANKING), ["location", "unit", "component"], numbers, |names, row| {
         let [probability @ .., consequence, risk, effective_trials] = row;
         let names = names.map(str::to_owned);
-        ranking.push(Ranked { names, probability: probability.into(), consequence, risk, effective_trials });
+        ranking.push(Ranked {
+            names,
+            probability: estimate(probability),
+            consequence,
+            risk,
+            effective_trials,
+        });
         true
     })?;
     Ok(ranking)
@@ -64,8 +72,8 @@ fn table(rows: &[Ranked], confidence: f64) -> Table {
         .column("Unit", Set::Words, rows.iter().map(|it| &it.names[1]))
         .column("Component", Set::Words, rows.iter().map(|it| &it.names[2]))
         .column("Probability", Set::Numbers, rows.iter().map(|it| it.probability.figure()))
-        .column(&interval(confidence), Set::Numbers, rows.iter().map(|it| it.probability.interval()))
-        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|it| it.probability.knowledge()))
+        .column(&interval(confidence), Set::Numbers, rows.iter().map(|it| it.probability.limits()))
+        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|it| it.probability.knowledge_bounds()))
         .column("Consequence", Set::Numbers, weighed.iter().map(|it| brief(it.consequence)))
         .column("Risk", Set::Numbers, rows.iter().map(risk))
         .column(

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Set, Table};
+use crate::engine::Criteria;
 use crate::error::Problem;
 use crate::format::count;
 use crate::store::{STUDY, read, sha256};
@@ -30,28 +31,6 @@ pub(super) struct Input {
     pub path: String,
     pub sha256: String,
     pub copy: Option<String>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Criteria {
-    checked: Vec<String>,
-    not_checked: Vec<NotChecked>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-struct NotChecked {
-    mode: String,
-    reason: String,
-}
-
-impl From<&crate::Criteria> for Criteria {
-    fn from(criteria: &crate::Criteria) -> Self {
-        let copy = |it: &crate::NotChecked| NotChecked { mode: it.mode.clone(), reason: it.reason.clone() };
-        Self {
-            checked: criteria.checked.clone(),
-            not_checked: criteria.not_checked.iter().map(copy).collect(),
-        }
-    }
 }
 
 /// A study as resolved.

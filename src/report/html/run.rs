@@ -8,12 +8,13 @@ use serde::Deserialize;
 use super::fleet::Fleet;
 use super::page::{HALF, Page, Set, Table};
 use super::record::{Record, Resolved};
-use super::words::{Estimate, Percentile, extent};
+use super::words::{Worded, chance, extent, tile};
 use super::{curve, percentiles};
 use crate::error::Problem;
 use crate::format::{count, hours, number, percent, several, whole};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::run_table::probability;
+use crate::report::words::probability;
+use crate::stats::{Estimate, Event, Percentile};
 
 /// `summary.json`, of this version or an earlier one.
 #[derive(Deserialize)]
@@ -63,13 +64,14 @@ impl Run {
 
     fn answer(&self, extent: &str, page: &mut Page) {
         let (failure, lead, level) = (self.failure_probability, &mut page.lead, percent(self.confidence));
-        let (trials, chance) = (several(self.trials, "trial"), failure.chance());
-        let reached = || self.percentiles.iter().filter(|row| row.event == "failure" && row.hours.is_some());
+        let (trials, figure) = (several(self.trials, "trial"), chance(&failure));
+        let reached =
+            || self.percentiles.iter().filter(|row| row.event == Event::Failure && row.hours.is_some());
         // A percentile with no lower limit rests on a life or two.
         let firm = || reached().filter(|row| row.lower.is_some_and(|lower| lower > 0.0));
         let early = firm().find(|row| row.percentile == 1.0).or(firm().next());
         let median = reached().find(|row| row.percentile == 50.0);
-        let by = |row: &Percentile| format!("{} fail by {} hours", row.name(), row.figure());
+        let by = |row: &Percentile| format!("{}% fail by {} hours", row.percentile, row.figure());
         let mut lives: Vec<_> = early.into_iter().chain(median).collect();
         lives.dedup_by_key(|row| row.percentile);
         let when = lives.iter().map(|row| by(row)).collect::<Vec<_>>().join(" and ");
@@ -77,9 +79,9 @@ impl Run {
         lead.kind = "Probabilistic life assessment";
         lead.answer = if failure.value == 0.0 {
             format!(
-                "No failure was seen in {trials}: the probability of failure {extent} is {chance}, at {level} confidence."
+                "No failure was seen in {trials}: the probability of failure {extent} is {figure}, at {level} confidence."
             )
-        } else if chance.starts_with("above") && !self.modes.contains_key("invalid") {
+        } else if figure.starts_with("above") && !self.modes.contains_key("invalid") {
             let when = if when.is_empty() { when.clone() } else { format!(": {when}") };
             format!("Every life in {trials} failed {extent}{when}.")
         } else {
@@ -87,7 +89,7 @@ impl Run {
             let value = probability(failure.value);
             format!(
                 "The probability of failure {extent} is {value}, with a {level} interval of {}.",
-                failure.interval()
+                failure.limits()
             )
         };
         let seen: Vec<_> = self.failures().filter(|mode| mode.1 > 0.0 && mode.0 != "invalid").collect();
@@ -95,23 +97,26 @@ impl Run {
             lead.more.push(format!("The commonest mode is {mode}."));
         }
 
-        if let Some((row, left)) = lives.first().and_then(|row| Some((row, row.remaining_hours?))) {
-            let years =
-                row.remaining_years.map(|years| format!(" ({} years)", number(years))).unwrap_or_default();
+        if let Some((row, left)) = lives.first().and_then(|row| Some((row, row.remaining?.hours?))) {
+            let years = row
+                .remaining
+                .and_then(|left| left.years)
+                .map(|years| format!(" ({} years)", number(years)))
+                .unwrap_or_default();
             lead.more.push(format!(
-                "Given survival to now, {} fail within a further {} hours{years}.",
-                row.name(),
+                "Given survival to now, {}% fail within a further {} hours{years}.",
+                row.percentile,
                 hours(left)
             ));
         }
 
-        lead.tiles.push(failure.tile("Probability of failure", chance, self.confidence));
+        lead.tiles.push(tile("Probability of failure", &failure, chance, self.confidence));
         if let Some(it) = self.initiation_probability.filter(|it| it.value != failure.value) {
-            lead.tiles.push(it.tile("Probability of initiation", it.chance(), self.confidence));
+            lead.tiles.push(tile("Probability of initiation", &it, chance, self.confidence));
         }
         for row in lives {
-            let what = format!("{} life, in hours", row.name());
-            lead.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.interval())]);
+            let what = format!("{}% life, in hours", row.percentile);
+            lead.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.limits())]);
         }
         if lead.tiles.len() < 4 {
             let seed = self.record.seed.map(|seed| format!("seed {seed}")).unwrap_or_default();
@@ -121,7 +126,7 @@ impl Run {
 
     /// What else the answer rests on.
     fn qualifications(&self) -> Vec<String> {
-        let (knowledge, level) = (self.failure_probability.knowledge(), percent(self.confidence));
+        let (knowledge, level) = (self.failure_probability.knowledge_bounds(), percent(self.confidence));
         let fewest = if self.is_fleet() { " at the location that has fewest" } else { "" };
         let invalid = self.modes.get("invalid").filter(|&&share| share > 0.0);
         let sentences = [

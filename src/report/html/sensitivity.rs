@@ -6,9 +6,10 @@ use serde_json::Value;
 use super::page::{Page, Set, Table, WIDE};
 use super::record::Record;
 use super::run::bar;
-use super::words::{interval, known, range};
+use super::words::known;
 use crate::format::{count, number};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::words::{interval, range};
 
 /// The most bars.
 const MOST: usize = 20;

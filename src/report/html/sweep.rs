@@ -8,11 +8,13 @@ use super::page::{Page, Set, Table, WIDE};
 use super::percentiles::{across, of_event, with_interval};
 use super::record::Record;
 use super::run::{Run, bar};
-use super::words::{Estimate, Percentile, interval};
+use super::words::{Worded, chance};
 use super::{SWEEP, curve, inputs, json};
 use crate::error::{Error, Problem};
 use crate::format::{number, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::words::interval;
+use crate::stats::{Estimate, Event, Percentile};
 use crate::store::{SUMMARY, read};
 
 /// The most cases that have a curve: one for each ink.
@@ -72,7 +74,7 @@ impl Sweep {
         else {
             return;
         };
-        let [low, high] = [least, most].map(|case| case.failure_probability.chance());
+        let [low, high] = [least, most].map(|case| chance(&case.failure_probability));
         let over =
             format!("Over {} of {}", several(self.cases.len() as u64, "case"), self.keys.join(" and "));
         let what =
@@ -128,11 +130,11 @@ impl Sweep {
         page.table(
             &Table::default()
                 .column("Case", Set::Words, cases.iter().map(|case| &case.label))
-                .column("Probability", Set::Numbers, values().map(|it| it.chance()))
-                .column(&interval, Set::Numbers, values().map(|it| it.interval()))
-                .column("Knowledge bounds", Set::Numbers, values().map(|it| it.knowledge()))
+                .column("Probability", Set::Numbers, values().map(|it| chance(&it)))
+                .column(&interval, Set::Numbers, values().map(|it| it.limits()))
+                .column("Knowledge bounds", Set::Numbers, values().map(|it| it.knowledge_bounds()))
                 .column("Change from the first", Set::Numbers, change(|it| number(it.value)))
-                .column(&interval, Set::Numbers, change(|it| it.interval()))
+                .column(&interval, Set::Numbers, change(|it| it.limits()))
                 .column("Folder", Set::Words, cases.iter().map(|case| &case.folder)),
         );
     }
@@ -150,10 +152,10 @@ impl Sweep {
         page.figure(&curve::chart(&curves, CURVES), "Probability of failure by a given time", &caption);
 
         page.section("percentiles", "Percentile lives");
-        for event in ["failure", "initiation"] {
+        for event in [Event::Failure, Event::Initiation] {
             let rows =
                 self.cases.iter().map(|case| (case.label.as_str(), of_event(&case.percentiles, event)));
-            let heading = format!("Hours to {event}, with the {interval}");
+            let heading = format!("Hours to {}, with the {interval}", event.name());
             across(&heading, "Case", &rows.collect::<Vec<_>>(), with_interval, page);
         }
         Ok(())

@@ -1,30 +1,20 @@
 //! Estimates and lives in words.
 
-use serde::Deserialize;
-
 use super::page::Tile;
-use crate::format::{hours, number, percent, several};
-use crate::report::run_table::{BEYOND, probability};
+use crate::format::{hours, number, several};
+use crate::report::words::{interval, life_limits, or_beyond, probability, range};
+use crate::stats::{Estimate, Percentile};
 
-/// A probability or an expected number, as it is stored. NaN stands for null.
-#[derive(Clone, Copy, Deserialize)]
-pub(super) struct Estimate {
-    pub value: f64,
-    pub lower: f64,
-    pub upper: f64,
-    pub knowledge_lower: Option<f64>,
-    pub knowledge_upper: Option<f64>,
+/// A figure with its limits. Each part is empty where there is none.
+pub(super) trait Worded {
+    fn figure(&self) -> String;
+    fn limits(&self) -> String;
+    fn knowledge_bounds(&self) -> String;
 }
 
-impl From<[f64; 5]> for Estimate {
-    fn from([value, lower, upper, low, high]: [f64; 5]) -> Self {
-        Self { value, lower, upper, knowledge_lower: known(low), knowledge_upper: known(high) }
-    }
-}
-
-impl Estimate {
+impl Worded for Estimate {
     /// Where no event was seen, the upper limit stands for the value.
-    pub fn figure(&self) -> String {
+    fn figure(&self) -> String {
         match self.value {
             value if value.is_nan() => String::new(),
             0.0 if self.upper > 0.0 => format!("below {}", probability(self.upper)),
@@ -32,82 +22,56 @@ impl Estimate {
         }
     }
 
-    /// As `figure`, for a probability, which every life may have met.
-    pub fn chance(&self) -> String {
-        match self.value == 1.0 && self.lower > 0.0 && self.lower < 1.0 {
-            true => format!("above {}", probability(self.lower)),
-            false => self.figure(),
-        }
-    }
-
-    pub fn interval(&self) -> String {
+    fn limits(&self) -> String {
         range(known(self.lower), known(self.upper), probability)
     }
 
-    pub fn knowledge(&self) -> String {
+    fn knowledge_bounds(&self) -> String {
         range(self.knowledge_lower, self.knowledge_upper, probability)
     }
+}
 
-    pub fn tile(&self, what: &str, figure: String, confidence: f64) -> Tile {
-        let sure = match self.value {
-            0.0 => "none was seen".to_owned(),
-            _ => format!("{}\n{}", interval(confidence), self.interval()),
-        };
-        [what.to_owned(), figure, sure]
+impl Worded for Percentile {
+    fn figure(&self) -> String {
+        or_beyond(self.hours, hours)
+    }
+
+    fn limits(&self) -> String {
+        life_limits(self)
+    }
+
+    fn knowledge_bounds(&self) -> String {
+        self.knowledge.map(|known| range(known.lower, known.upper, hours)).unwrap_or_default()
     }
 }
 
-/// A row of `percentiles.parquet`.
-#[derive(Deserialize)]
-pub(super) struct Percentile {
-    pub location: String,
-    pub event: String,
-    pub percentile: f64,
-    pub hours: Option<f64>,
-    pub lower: Option<f64>,
-    pub upper: Option<f64>,
-    pub knowledge_lower: Option<f64>,
-    pub knowledge_upper: Option<f64>,
-    pub remaining_hours: Option<f64>,
-    pub remaining_years: Option<f64>,
+/// From the columns of a table, in which NaN stands for null.
+pub(super) fn estimate([value, lower, upper, low, high]: [f64; 5]) -> Estimate {
+    Estimate {
+        knowledge_lower: known(low),
+        knowledge_upper: known(high),
+        ..Estimate::new(value, lower, upper)
+    }
 }
 
-impl Percentile {
-    pub fn name(&self) -> String {
-        format!("{}%", self.percentile)
+/// The figure of a probability, which every life may have met.
+pub(super) fn chance(of: &Estimate) -> String {
+    match of.value == 1.0 && of.lower > 0.0 && of.lower < 1.0 {
+        true => format!("above {}", probability(of.lower)),
+        false => of.figure(),
     }
+}
 
-    pub fn figure(&self) -> String {
-        self.hours.map_or(BEYOND.to_owned(), hours)
-    }
-
-    pub fn interval(&self) -> String {
-        match (self.lower, self.upper) {
-            (Some(0.0), None) => "too few trials".to_owned(),
-            (lower, upper) => range(lower, upper, hours),
-        }
-    }
-
-    pub fn knowledge(&self) -> String {
-        range(self.knowledge_lower, self.knowledge_upper, hours)
-    }
+pub(super) fn tile(what: &str, of: &Estimate, show: fn(&Estimate) -> String, confidence: f64) -> Tile {
+    let sure = match of.value {
+        0.0 => "none was seen".to_owned(),
+        _ => format!("{}\n{}", interval(confidence), of.limits()),
+    };
+    [what.to_owned(), show(of), sure]
 }
 
 pub(super) fn known(x: f64) -> Option<f64> {
     Some(x).filter(|x| !x.is_nan())
-}
-
-pub(super) fn range(lower: Option<f64>, upper: Option<f64>, show: fn(f64) -> String) -> String {
-    match (lower, upper) {
-        (Some(lower), Some(upper)) => format!("{} to {}", show(lower), show(upper)),
-        (Some(lower), None) => format!("{} or more", show(lower)),
-        (None, _) => String::new(),
-    }
-}
-
-/// The name of an interval.
-pub(super) fn interval(confidence: f64) -> String {
-    format!("{} interval", percent(confidence))
 }
 
 /// Four figures, without the zeros that end a fraction.

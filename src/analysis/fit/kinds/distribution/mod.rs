@@ -16,7 +16,8 @@ use crate::analysis::fit::sheet::{Sheet, brief, digits};
 use crate::analysis::fit::solve::{mean, pick, sd, span};
 use crate::analysis::fit::{Figure, Mark};
 use crate::error::Problem;
-use crate::table::Column;
+use crate::input::is_reserved;
+use crate::table::{Column, without_unit};
 
 pub(super) const QUANTITIES: &[Quantity] =
     &[VALUE, FAILED, RUNOUT, HOURS, CYCLES, STRESS, TEMPERATURE, LENGTH, SPECIMEN, HEAT];
@@ -223,13 +224,11 @@ fn identifier(text: &str) -> String {
 /// A name that an expression can use.
 fn variable_name(given: Option<&str>, header: &str) -> Result<String, Problem> {
     let usable = |name: &str| {
-        let reserved = crate::expr::RESERVED_FUNCTIONS.contains(&name)
-            || ["pi", "T", "a", "age", "membrane", "bending", "pressure"].contains(&name);
-        !reserved
+        !is_reserved(name)
             && name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     };
-    match (given, identifier(crate::table::without_unit(header))) {
+    match (given, identifier(without_unit(header))) {
         (Some(name), _) if usable(name) => Ok(name.into()),
         (Some(name), _) => Err(Problem::new(format!("a variable cannot be called `{name}`"))
             .with_help("use letters, digits and _, with a letter first, and no reserved name")),

@@ -1,31 +1,15 @@
-//! `dwell fit`.
+//! The kinds of test, and the options of each.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
-use serde_json::json;
 
-use super::files::{self, Existing};
-use super::{Answer, remark};
-use crate::analysis::fit::{self, CreepLaw, Family, Kind, Loading, Request, RuptureLaw, Shape, Source};
-use crate::error::printable;
-use crate::{Error, Problem, report};
-
-#[derive(Args)]
-#[command(
-    subcommand_value_name = "KIND",
-    subcommand_help_heading = "Kinds",
-    disable_help_subcommand = true,
-    after_help = "For example: dwell fit rupture tests.csv > rupture.toml"
-)]
-pub(super) struct Fit {
-    #[command(subcommand)]
-    kind: Tests,
-}
+use super::plot::Plot;
+use crate::Problem;
+use crate::analysis::fit::{CreepLaw, Family, Kind, Loading, Request, RuptureLaw, Shape, Source};
 
 #[derive(Subcommand)]
-enum Tests {
+pub(super) enum Tests {
     /// Creep rupture, from the columns temperature, stress and hours; optionally heat and failed
     Rupture {
         #[command(flatten)]
@@ -117,29 +101,29 @@ enum Tests {
 
 #[derive(Clone, Copy, ValueEnum)]
 #[value(rename_all = "snake_case")]
-enum Law {
+pub(super) enum Law {
     LarsonMiller,
     Power,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 #[value(rename_all = "snake_case")]
-enum Of {
+pub(super) enum Of {
     LogStress,
     Stress,
 }
 
 #[derive(Args)]
-struct Heats {
+pub(super) struct Heats {
     /// Make the scatter between heats a variable of its own, shared by this fleet column, such as cast
     #[arg(long, value_name = "COLUMN")]
     heat_per: Option<String>,
 }
 
 #[derive(Args)]
-struct DataFile {
+pub(super) struct DataFile {
     /// The tests: a CSV file or an xlsx workbook
-    file: PathBuf,
+    pub file: PathBuf,
     /// The workbook's sheet
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -158,12 +142,8 @@ struct DataFile {
     /// What shares a draw of the scatter: location, unit, fleet or a fleet column
     #[arg(long, default_value = "location")]
     per: String,
-    /// Where to draw the fit [default: the file's name with the kind, as in tests-rupture.svg]
-    #[arg(long, value_name = "FILE.svg")]
-    plot: Option<PathBuf>,
-    /// Draw nothing
-    #[arg(long, conflicts_with = "plot")]
-    no_plot: bool,
+    #[command(flatten)]
+    pub plot: Plot,
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
@@ -182,7 +162,7 @@ fn constant(text: &str) -> Result<(String, f64), &'static str> {
 
 impl Tests {
     /// With its name, its file, and `--heat-per`.
-    fn parts(&self) -> Result<(&'static str, Kind, &DataFile, Option<String>), Problem> {
+    pub fn parts(&self) -> Result<(&'static str, Kind, &DataFile, Option<String>), Problem> {
         Ok(match *self {
             Self::Rupture { ref file, law, degree, of, ref heats } => {
                 let law = match (law, degree, of) {
@@ -223,63 +203,15 @@ impl Tests {
     }
 }
 
-impl Fit {
-    pub fn answer(&self) -> Result<Answer, Error> {
-        let (name, kind, options, heat_per) = self.kind.parts()?;
-        if let Some(path) = &options.plot {
-            let refuse = |complaint: &str| Problem::new(format!("{} {complaint}", path.display()));
-            if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-                return Err(refuse("is not an SVG file").with_help("end its name with .svg").into());
-            } else if !may_replace(path) {
-                let problem = refuse("is there already, and is not a figure as dwell drew it");
-                return Err(problem.with_help("remove it, or give --plot another name").into());
-            }
-        }
+impl DataFile {
+    pub fn request(&self, heat_per: Option<String>) -> Request {
         let source = Source {
-            file: options.file.clone(),
-            sheet: options.sheet.clone(),
-            columns: options.column.clone(),
-            units: options.unit.clone(),
-            filters: options.filters.clone(),
+            file: self.file.clone(),
+            sheet: self.sheet.clone(),
+            columns: self.column.clone(),
+            units: self.unit.clone(),
+            filters: self.filters.clone(),
         };
-        let request = Request { source, fixed: options.fix.clone(), per: options.per.clone(), heat_per };
-        let fit::Fit { block, mut json, mut warnings, figure } = fit::fit(&kind, &request)?;
-
-        let stem = options.file.file_stem().unwrap_or_default().to_string_lossy();
-        let numbered = (2..1000).map(|number| format!("{stem}-{name}-{number}.svg"));
-        let names = [format!("{stem}-{name}.svg")].into_iter().chain(numbered).map(PathBuf::from);
-        let path = options.plot.iter().cloned().chain(names).find(|path| may_replace(path));
-        json["plot"] = json!(null);
-        if let Some(path) = path.filter(|_| !options.no_plot) {
-            let shown = path.display().to_string();
-            let svg = report::fit_chart(&figure);
-            match files::write(&[(path, svg.clone() + &signature(svg.as_bytes()))], Existing::Replace) {
-                Ok(()) => {
-                    remark(&format!("the fit is drawn in {}", printable(&shown)));
-                    json["plot"] = json!(shown);
-                }
-                Err(error) if options.plot.is_some() => return Err(error),
-                Err(_) => {
-                    warnings.push(format!("the fit could not be drawn in {shown}: name a place with --plot"))
-                }
-            }
-        }
-        json["warnings"] = json!(warnings);
-        Ok(Answer { text: block, json, warnings })
+        Request { source, fixed: self.fix.clone(), per: self.per.clone(), heat_per }
     }
-}
-
-/// The last line of a figure. It holds a checksum, so that one which the user has since edited is known.
-fn signature(svg: &[u8]) -> String {
-    format!("\n<!-- dwell fit {:08x} -->\n", crc32fast::hash(svg))
-}
-
-/// Whether nothing is there, or only a figure that is still as dwell drew it.
-fn may_replace(path: &Path) -> bool {
-    let mut bytes = Vec::new();
-    let Ok(found) = path.symlink_metadata() else { return true };
-    let read = found.is_file()
-        && std::fs::File::open(path).and_then(|file| file.take(1 << 28).read_to_end(&mut bytes)).is_ok();
-    let (svg, last) = bytes.split_at(bytes.len().saturating_sub(signature(&[]).len()));
-    read && last == signature(svg).as_bytes()
 }

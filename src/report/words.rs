@@ -1,0 +1,48 @@
+//! Figures in words, for the terminal and the page alike.
+
+use crate::format::{hours, number, percent};
+use crate::stats::{Estimate, Percentile};
+
+/// Stands for hours that the history is too short to show.
+pub(super) const BEYOND: &str = "beyond the history";
+
+pub(super) fn or_beyond(x: Option<f64>, show: fn(f64) -> String) -> String {
+    x.map_or(BEYOND.to_owned(), show)
+}
+
+/// The name of an interval.
+pub(super) fn interval(confidence: f64) -> String {
+    format!("{} interval", percent(confidence))
+}
+
+/// From `lower` to `upper`, either of which may lie beyond the history.
+pub(super) fn range(lower: Option<f64>, upper: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    match (lower, upper) {
+        (Some(lower), Some(upper)) => format!("{} to {}", show(lower), show(upper)),
+        (Some(lower), None) => format!("{} or more", show(lower)),
+        (None, _) => String::new(),
+    }
+}
+
+/// The interval of a percentile life.
+pub(super) fn life_limits(row: &Percentile) -> String {
+    match (row.lower, row.upper) {
+        (Some(0.0), None) => "too few trials".to_owned(),
+        (lower, upper) => range(lower, upper, hours),
+    }
+}
+
+/// The spread over the outer draws, if there are any.
+pub(super) fn knowledge(estimate: Estimate, show: fn(f64) -> String) -> Option<String> {
+    Some(format!("{} to {}", show(estimate.knowledge_lower?), show(estimate.knowledge_upper?)))
+}
+
+/// Four figures, or as many more as keep it from reading as a certainty.
+pub(super) fn probability(p: f64) -> String {
+    if p > 0.999 && p < 1.0 {
+        let places = (4..17).find(|&places| 1.0 - p >= 10f64.powi(1 - places)).unwrap_or(17);
+        format!("{p:.*}", places as usize)
+    } else {
+        number(p)
+    }
+}
