@@ -19,8 +19,9 @@ impl Materials {
             Some(builtin) => (builtin.text.to_owned(), record(builtin)),
             None => (
                 String::from_iter(BUILTINS.iter().map(table))
-                    + "Use one with include = [\"builtin:316h\"]; `dwell materials 316h` prints its values and full sources.\n\
-                       They suit examples and first estimates, not the assessment of plant.\n",
+                    + "Use one with include = [\"builtin:316h\"]; `dwell materials 316h` prints its \
+                         values and full sources.\nThey suit examples and first estimates, not the \
+                         assessment of plant.\n",
                 json!({ "materials": Vec::from_iter(BUILTINS.iter().map(record)) }),
             ),
         };

@@ -69,8 +69,8 @@ impl New {
         let (place, study) =
             if plain { ("", names[0].as_str()) } else { (", in that folder", self.template.files()[0].0) };
         let text = format!(
-            "Wrote {}\n\nIts numbers only illustrate: put in your own. Then{place}:\n\n  \
-             dwell check {study}    finds mistakes\n  dwell run {study}      runs it, and writes the report\n",
+            "Wrote {}\n\nIts numbers only illustrate: put in your own. Then{place}:\n\n  dwell check \
+             {study}    finds mistakes\n  dwell run {study}      runs it, and writes the report\n",
             printable(&names.join(", "))
         );
         Ok(Answer {

@@ -42,11 +42,14 @@ fn factors(found: &Sensitivity) -> Vec<String> {
     let (heading, key): (&[&str], _) = match found.method {
         Method::Sobol => (
             &["first", &interval, "total", &interval],
-            "first: the share of the variance that the factor explains alone; total: with its interactions.".to_owned(),
+            "first: the share of the variance that the factor explains alone; total: with its \
+             interactions."
+                .to_owned(),
         ),
         Method::Morris => (
             &["mu*", &interval, "mu", "sigma"],
-            "An effect is the change over a factor's whole range: mu* is its mean size, mu its mean, sigma its spread."
+            "An effect is the change over a factor's whole range: mu* is its mean size, mu its mean, \
+             sigma its spread."
                 .to_owned(),
         ),
         Method::Tornado => (

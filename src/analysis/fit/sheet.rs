@@ -118,9 +118,14 @@ impl<'d> Sheet<'d> {
     pub fn unfixed(&self, why: Unfixed, help: &str) -> Problem {
         match why {
             Unfixed::Constant(name) => self.data.refuse(format!("the data cannot fix `{name}`"), help),
-            Unfixed::Unsettled => self.data.refuse("the data cannot fix this law: the fit does not settle", help),
+            Unfixed::Unsettled => {
+                self.data.refuse("the data cannot fix this law: the fit does not settle", help)
+            }
             Unfixed::TooFew { found, needed } => self.data.refuse(
-                format!("the data cannot fix this law and its scatter: that takes {needed} results, and there are {found}, run-outs aside"),
+                format!(
+                    "the data cannot fix this law and its scatter: that takes {needed} results, and there \
+                     are {found}, run-outs aside"
+                ),
                 "add tests, or give some of the constants with --fix",
             ),
         }

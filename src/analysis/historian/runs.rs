@@ -106,7 +106,8 @@ fn remarks(unit: &Unit, runs: &[Run], uneven: bool, request: &Request) -> Vec<St
     let mut remarks = Vec::new();
     if uneven {
         remarks.push(format!(
-            "the readings are unevenly spaced, so each holds until the next, for up to {} hours; --hold changes that",
+            "the readings are unevenly spaced, so each holds until the next, for up to {} hours; --hold \
+             changes that",
             hours(UNEVEN_HOLD)
         ));
     }
@@ -115,7 +116,8 @@ fn remarks(unit: &Unit, runs: &[Run], uneven: bool, request: &Request) -> Vec<St
             (several(unit.gaps.len() as u64, "gap"), rounded(unit.gaps.iter().map(|gap| gap.hours).sum()));
         let which = if unit.gaps.len() > 1 { " in all, the longest" } else { "," };
         remarks.push(format!(
-            "{gaps} in the readings, of {total} hours{which} from {} to {}; no hours or starts in a gap are counted",
+            "{gaps} in the readings, of {total} hours{which} from {} to {}; no hours or starts in a gap \
+             are counted",
             written(longest.from),
             written(longest.to),
         ));
@@ -123,10 +125,14 @@ fn remarks(unit: &Unit, runs: &[Run], uneven: bool, request: &Request) -> Vec<St
     match runs.first() {
         None => remarks.push(format!("no reading is above {}, so it has no cycles", request.above)),
         Some(_) if unit.begins_on_load => remarks.push(
-            "on load at the first reading: that run is not counted as a start, and is written as a cold cycle".into(),
+            "on load at the first reading: that run is not counted as a start, and is written as a cold \
+             cycle"
+                .into(),
         ),
         Some(run) if run.doubtful => {
-            remarks.push("the first start is taken as cold, since the stop before it began before the readings".into());
+            remarks.push(
+                "the first start is taken as cold, since the stop before it began before the readings".into(),
+            );
         }
         Some(_) => {}
     }

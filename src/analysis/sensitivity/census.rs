@@ -68,8 +68,8 @@ impl Census {
             Some(format!("`{of}` is null in every life, so it has no variance to explain"))
         } else if self.missing > 0 {
             Some(format!(
-                "`{of}` is null in {} of {} lives, and leaving them out would bias the result: mend what makes \
-                 them invalid, or choose another column with --of",
+                "`{of}` is null in {} of {} lives, and leaving them out would bias the result: mend what \
+                 makes them invalid, or choose another column with --of",
                 self.missing, self.lives
             ))
         } else if most - least <= ROUNDING * least.abs().max(most.abs()) {
@@ -103,8 +103,8 @@ impl Census {
         }
         if of.starts_with("end_") && (1..self.lives).contains(&self.censored) {
             warnings.push(format!(
-                "{} are censored: their `{of}` is the end of the history, so the results are for the life cut \
-                 off there",
+                "{} are censored: their `{of}` is the end of the history, so the results are for the life \
+                 cut off there",
                 among(self.censored)
             ));
         }

@@ -104,7 +104,9 @@ fn loops(loops: &[Loop], page: &mut Page) {
         labels.into_iter().for_each(|(at, letters)| chart.add(Mark::Text, &letters, Ink::BLACK, [at]));
         chart
     };
-    let caption = "The points are the model's, and the lines between them follow the cyclic curve. The dashed fall has the model's stress and strain ranges, but its place is schematic, since the model does not close a loop: it hangs from G or, if it is much the taller half, stands on A.";
+    let caption = "The points are the model's, and the lines between them follow the cyclic curve. The dashed fall \
+         has the model's stress and strain ranges, but its place is schematic, since the model does not \
+         close a loop: it hangs from G or, if it is much the taller half, stands on A.";
     page.panels(&loops.iter().map(panel).collect::<Vec<_>>(), "Hysteresis loops", caption);
 
     let stress = |corner: usize| loops.iter().map(move |it| format!("{:.1}", it.corners[corner][1]));

@@ -100,7 +100,8 @@ impl Fleet {
         let when = last.map_or("Within the history".to_owned(), |year| format!("Over {}", next(year.end)));
         lead.answer = match last.map(|year| year.cumulative).filter(|expected| expected.value > 0.0) {
             Some(expected) => format!(
-                "{when}, {} failures are expected among {locations} ({level} interval {}), and the probability of at least one is {}.",
+                "{when}, {} failures are expected among {locations} ({level} interval {}), and the \
+                 probability of at least one is {}.",
                 expected.figure(),
                 expected.limits(),
                 chance(&any)
@@ -130,7 +131,11 @@ impl Fleet {
             });
         }
         if !any.knowledge_bounds().is_empty() {
-            lead.more.push(format!("For lack of knowledge, the probability of any failure could be anywhere from {} ({level} knowledge bounds).", any.knowledge_bounds()));
+            lead.more.push(format!(
+                "For lack of knowledge, the probability of any failure could be anywhere from {} ({level} \
+                 knowledge bounds).",
+                any.knowledge_bounds()
+            ));
         }
         lead.tiles.push([
             "Locations".into(),
@@ -261,6 +266,9 @@ fn past(risk: &Risk, interval: &str, page: &mut Page) {
         risk.years.iter().find(|it| it.year == 0.0 && it.expected.upper > 0.0)
     {
         let (figure, range) = (expected.figure(), expected.limits());
-        page.paragraph(&format!("The number of failures that the model predicts before now is {figure} ({interval} {range}). Set that against experience."));
+        page.paragraph(&format!(
+            "The number of failures that the model predicts before now is {figure} ({interval} {range}). \
+             Set that against experience."
+        ));
     }
 }

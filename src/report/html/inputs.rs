@@ -24,7 +24,10 @@ pub(super) fn show(study: &Resolved, outline: &[(impl AsRef<str>, String)], page
             section(name, value, page);
         }
     });
-    page.note("The study is shown with its includes and settings merged; a key that is absent has its default. Units are MPa, mm, hours and °C, and K is in MPa√m.");
+    page.note(
+        "The study is shown with its includes and settings merged; a key that is absent has its default. \
+         Units are MPa, mm, hours and °C, and K is in MPa√m.",
+    );
 }
 
 fn random(variables: &toml::Table, page: &mut Page) {

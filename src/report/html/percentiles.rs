@@ -45,7 +45,10 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
             }
         });
     }
-    page.note(&format!("A percentile that the failures do not reach is {BEYOND}; a survivor never counts as failing at its end. Intervals cover sampling error only, and not error in the model or its data."));
+    page.note(&format!(
+        "A percentile that the failures do not reach is {BEYOND}; a survivor never counts as failing at \
+         its end. Intervals cover sampling error only, and not error in the model or its data."
+    ));
 }
 
 pub(super) fn of_event(all: &[Percentile], event: Event) -> Vec<&Percentile> {

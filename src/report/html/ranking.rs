@@ -23,7 +23,10 @@ pub(super) struct Ranked {
 /// `within` is the period that it covers, in words.
 pub(super) fn show(ranking: &[Ranked], within: &str, confidence: f64, page: &mut Page) {
     page.section("ranking", "Ranking");
-    page.paragraph(&format!("The probability that each location fails {within}, given that it has survived to now and what its inspections found. Risk is that probability times the consequence."));
+    page.paragraph(&format!(
+        "The probability that each location fails {within}, given that it has survived to now and what \
+         its inspections found. Risk is that probability times the consequence."
+    ));
     page.ranking(&table(ranking, confidence));
     page.note("Where no failure was seen, a figure is the upper limit of its interval.");
     if ranking.iter().any(|it| it.effective_trials == 0.0) {

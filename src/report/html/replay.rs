@@ -43,7 +43,11 @@ pub(super) fn show(
     let option = if worst.is_some() { " --location ID" } else { "" };
     page.section("median", "The median life");
     if study.cycles() > MOST_CYCLES[0] {
-        page.paragraph(&format!("No life is replayed here, since the history has over {} cycles. For the figures of one, use:\ndwell assess study.toml{option} --out DIR", count(MOST_CYCLES[0])));
+        page.paragraph(&format!(
+            "No life is replayed here, since the history has over {} cycles. For the figures of one, \
+             use:\ndwell assess study.toml{option} --out DIR",
+            count(MOST_CYCLES[0])
+        ));
         return Ok(());
     }
     let whose =
@@ -75,11 +79,16 @@ pub(super) fn show(
         (all, 0) => format!("the earliest of the {all} failures"),
         (all, rank) => format!("number {}, from the earliest, of the {all} failures", rank + 1),
     };
-    page.note(&format!("This is {place} in {among}{past}. To follow it cycle by cycle, use:\ndwell assess study.toml{option} --trial {} --out DIR", failure.trial));
+    page.note(&format!(
+        "This is {place} in {among}{past}. To follow it cycle by cycle, use:\ndwell assess \
+         study.toml{option} --trial {} --out DIR",
+        failure.trial
+    ));
     let (mode, hours) = replay(study, location, Some(failure.trial), page)?;
     if mode.name() != failure.mode || hours != failure.hours {
         let differs = format!(
-            "Trial {} is stored as {} at {} hours, but replays as {mode} at {hours} hours. The lives shown are replays by this version of dwell; all else is as stored.",
+            "Trial {} is stored as {} at {} hours, but replays as {mode} at {hours} hours. The lives \
+             shown are replays by this version of dwell; all else is as stored.",
             failure.trial, failure.mode, failure.hours
         );
         // A better solver may move the last digits.

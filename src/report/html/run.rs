@@ -79,7 +79,8 @@ impl Run {
         lead.kind = "Probabilistic life assessment";
         lead.answer = if failure.value == 0.0 {
             format!(
-                "No failure was seen in {trials}: the probability of failure {extent} is {figure}, at {level} confidence."
+                "No failure was seen in {trials}: the probability of failure {extent} is {figure}, at \
+                 {level} confidence."
             )
         } else if figure.starts_with("above") && !self.modes.contains_key("invalid") {
             let when = if when.is_empty() { when.clone() } else { format!(": {when}") };
@@ -131,11 +132,18 @@ impl Run {
         let invalid = self.modes.get("invalid").filter(|&&share| share > 0.0);
         let sentences = [
             (self.fleet.is_none() && !knowledge.is_empty()).then(|| {
-                format!("For lack of knowledge, the probability could be anywhere from {knowledge} ({level} knowledge bounds).")
+                format!(
+                    "For lack of knowledge, the probability could be anywhere from {knowledge} ({level} \
+                     knowledge bounds)."
+                )
             }),
-            invalid.map(|&share| format!("A fraction {} of the lives were invalid, and count as failed.", number(share))),
-            self.effective_failures.map(|n| format!("The weighted trials are worth {} effective failures.", whole(n))),
-            self.effective_trials.map(|n| format!("The figures from now rest on {} effective trials{fewest}.", whole(n))),
+            invalid.map(|&share| {
+                format!("A fraction {} of the lives were invalid, and count as failed.", number(share))
+            }),
+            self.effective_failures
+                .map(|n| format!("The weighted trials are worth {} effective failures.", whole(n))),
+            self.effective_trials
+                .map(|n| format!("The figures from now rest on {} effective trials{fewest}.", whole(n))),
             self.evidence.as_ref().map(|words| {
                 let (first, rest) = words.split_at(words.ceil_char_boundary(1));
                 format!("{}{}.", first.to_uppercase(), rest.trim_end_matches('.'))

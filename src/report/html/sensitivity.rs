@@ -130,17 +130,28 @@ impl Sensitivity {
             "sobol" => (
                 "Share of the variance",
                 vec![("total", "total", across[0]), ("first", "first order", across[1])],
-                format!("The first-order index is an input's own share of the variance, and the total adds its interactions with the others. Each line is the {interval}."),
+                format!(
+                    "The first-order index is an input's own share of the variance, and the total adds \
+                     its interactions with the others. Each line is the {interval}."
+                ),
             ),
             "morris" => (
                 "Mean absolute effect, μ*",
                 vec![("mu_star", "", [-0.3, 0.3])],
-                format!("Morris's method screens the inputs by moving one at a time. Each line is the {interval}."),
+                format!(
+                    "Morris's method screens the inputs by moving one at a time. Each line is the \
+                     {interval}."
+                ),
             ),
             _ => (
                 self.of.as_str(),
-                vec![("low", "at its 5th percentile", across[0]), ("high", "at its 95th percentile", across[1])],
-                "Each input is moved alone, with the others at their medians. The bars start from the life at the medians.".to_owned(),
+                vec![
+                    ("low", "at its 5th percentile", across[0]),
+                    ("high", "at its 95th percentile", across[1]),
+                ],
+                "Each input is moved alone, with the others at their medians. The bars start from the \
+                 life at the medians."
+                    .to_owned(),
             ),
         };
         let names = Axis::names("", rows.iter().map(|row| name(row).to_owned()).collect());

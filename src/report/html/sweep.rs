@@ -87,7 +87,11 @@ impl Sweep {
             }
         };
         if self.cases.len() > 1 && self.cases.iter().all(|case| case.difference.is_some_and(|it| it.paired)) {
-            page.lead.more.push("Every case ran on the same random numbers, so a difference is known better than the two intervals suggest.".into());
+            page.lead.more.push(
+                "Every case ran on the same random numbers, so a difference is known better than the two \
+                 intervals suggest."
+                    .into(),
+            );
         }
     }
 

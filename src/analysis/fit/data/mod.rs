@@ -248,7 +248,10 @@ impl Data {
                 .column(&TEMPERATURE)?
                 .is_some_and(|column| !TEMPERATURE.split(self.header(column)).1.is_empty());
         if temperatures.as_ref().is_some_and(|all| span(all)[0] > 660.0 && span(all)[1] > 760.0) && !stated {
-            self.warn("the temperatures were read as °C, and are high for that: if they are not, add --unit temperature=K or F");
+            self.warn(
+                "the temperatures were read as °C, and are high for that: if they are not, add --unit \
+                 temperature=K or F",
+            );
         }
         Ok(temperatures)
     }

@@ -52,7 +52,8 @@ impl Data {
             self.flags(column, true).is_ok_and(|flags| flags.contains(&true) && flags.contains(&false));
         if mixed || self.rows.iter().any(|&row| self.word(row, column) == Some(false)) {
             self.warn(format!(
-                "every test is taken to have failed, but `{}` may mark run-outs: if so, name it with --column failed=NAME or --column runout=NAME",
+                "every test is taken to have failed, but `{}` may mark run-outs: if so, name it with \
+                 --column failed=NAME or --column runout=NAME",
                 self.header(column)
             ));
         }

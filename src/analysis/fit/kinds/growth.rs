@@ -59,7 +59,8 @@ impl Rates {
             {
                 let whose =
                     if named.is_some() { format!("of specimen `{name}`") } else { "in the file".into() };
-                let help = "give each test its own name in a column `specimen`, or name that column with --column specimen=NAME";
+                let help = "give each test its own name in a column `specimen`, or name that column with \
+                     --column specimen=NAME";
                 return Err(
                     data.refuse(format!("the readings {whose} are not those of one growing crack"), help)
                 );

@@ -141,7 +141,10 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, reference: Option<f64>) -> Res
     let scale = if bends { strength } else { format!("\"illustrative({strength})\"") };
     sheet.variable("kinetic_strength", &format!("dist = \"weibull\", shape = {shape}, scale = {scale}"));
     let basis = clock.name();
-    sheet.write(format!("[kinetic]\nstrength = \"kinetic_strength\"\ntime_scale = {time_scale}\np = {p}\nq = {q}\nr = {r}\nbasis = \"{basis}\""));
+    sheet.write(format!(
+        "[kinetic]\nstrength = \"kinetic_strength\"\ntime_scale = {time_scale}\np = {p}\nq = {q}\nr = \
+         {r}\nbasis = \"{basis}\""
+    ));
 
     let mut figure = Figure::new(if basis == "hours" { "Hours" } else { "Cycles" }, "Stress, MPa");
     figure.tests("", 0, [&life, &stress], Some(&tests.failed), &timed);
@@ -189,8 +192,9 @@ fn describe(data: &Data, sheet: &mut Sheet, straight: &Line, reference: f64) {
         "The lives are Weibull, of shape {shape} and scale {scale} (stress / {reference})^-{r}."
     ));
     data.warn(
-        "lives alone cannot fix the static strength, p or q: their values only reproduce the power law, so the block \
-         is not for overloads or the residual strength; give a measured one with --fix strength=MPA",
+        "lives alone cannot fix the static strength, p or q: their values only reproduce the power law, \
+         so the block is not for overloads or the residual strength; give a measured one with --fix \
+         strength=MPA",
     );
 }
 
@@ -218,7 +222,8 @@ fn bent(
     power: impl Fn(f64) -> Law,
     given: [Option<f64>; 6],
 ) -> Result<Law, Problem> {
-    const HELP: &str = "the lives show too little of the bend near the static strength: give all of --fix strength=... --fix p=... --fix q=..., or none";
+    const HELP: &str = "the lives show too little of the bend near the static strength: give all of --fix strength=... \
+         --fix p=... --fix q=..., or none";
     let free = Vec::from_iter(every_row(6).into_iter().filter(|&index| given[index].is_none()));
     let law = |at: &[f64]| {
         let mut law = Law(given.map(|value| log(value.unwrap_or(1.0))));

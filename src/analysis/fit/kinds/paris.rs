@@ -73,7 +73,10 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, loading: &Loading) -> Result<F
 
     let scatter = match count {
         1 => {
-            data.warn("there is one specimen, so the scatter is that of its readings, and has no part between specimens");
+            data.warn(
+                "there is one specimen, so the scatter is that of its readings, and has no part between \
+                 specimens",
+            );
             sheet.check_freedom(lines[0].freedom);
             Scatter { ln_c: lines[0].sd, m: 0.0, pivot: 0.0 }
         }

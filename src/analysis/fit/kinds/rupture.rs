@@ -86,7 +86,8 @@ fn larson_miller<'d>(
         Vec::from_iter((0..data.len()).filter(|&row| tests.sample.failed.is_none_or(|failed| failed[row])));
     let stresses = levels(&pick(tests.stress, &failures), 0.0).len();
     let for_curve = format!(
-        "a curve of degree {degree} takes failures at {} stresses or more, well apart: add tests, or lower --degree",
+        "a curve of degree {degree} takes failures at {} stresses or more, well apart: add tests, or \
+         lower --degree",
         degree + 1
     );
     let has_failure = |rows: &[usize]| rows.iter().any(|row| failures.binary_search(row).is_ok());
@@ -169,7 +170,8 @@ fn check_slope(
             _ => "within",
         };
         data.warn(format!(
-            "the curve turns over at {:.1} MPa, {place} the tested range of {} to {} MPa: {} that, more stress gives a longer life (--degree 1 never turns)",
+            "the curve turns over at {:.1} MPa, {place} the tested range of {} to {} MPa: {} that, more \
+             stress gives a longer life (--degree 1 never turns)",
             stress(step),
             brief(low),
             brief(high),

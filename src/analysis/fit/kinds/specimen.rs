@@ -110,7 +110,8 @@ impl Loading {
                 ""
             };
             let help = format!(
-                "add {lacks} ({assumed}for K = Y σ √(πa) give --shape-factor Y in place of a width; or give a column `delta_k`)"
+                "add {lacks} ({assumed}for K = Y σ √(πa) give --shape-factor Y in place of a width; or \
+                 give a column `delta_k`)"
             );
             return Err(data.refuse(
                 "ΔK needs the stress range and the specimen's geometry, which the file does not give",

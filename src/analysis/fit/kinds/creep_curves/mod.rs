@@ -21,7 +21,8 @@ use crate::error::Problem;
 /// stress, and each energy is in `ENERGY`.
 const NAMES: [&str; 7] = ["a1", "n1", "primary_activation_energy", "m", "a", "n", "activation_energy"];
 const ENERGY: f64 = 1e5;
-const HELP: &str = "curves with no primary stage take --law norton, and those with no secondary stage --law primary; an exponent can be given with --fix";
+const HELP: &str = "curves with no primary stage take --law norton, and those with no secondary stage --law primary; an \
+     exponent can be given with --fix";
 
 pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: CreepLaw) -> Result<Figure, Problem> {
     let (stress, hours, strain) = (data.need(&STRESS)?, data.need(&HOURS.or_zero())?, data.need(&STRAIN)?);
@@ -38,7 +39,10 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: CreepLaw) -> Result<Figur
             ));
         }
         if accelerates(&pick(&hours, &rows), &pick(&strain, &rows)) {
-            data.warn("some curves speed up at their ends, which this law cannot follow: leave tertiary creep out, as with --where 'strain<0.02'");
+            data.warn(
+                "some curves speed up at their ends, which this law cannot follow: leave tertiary creep \
+                 out, as with --where 'strain<0.02'",
+            );
         }
         let at = [mean(&each(&pick(&stress, &rows), log)) - centre, ENERGY * mean(&pick(&heatings, &rows))];
         tests.push(Test { rows, at, clock: 0.0 });

@@ -136,7 +136,11 @@ impl Values {
         self.rows = specimens.iter().filter_map(|specimen| last(&specimen.1)).collect();
         self.values = pick(&self.values, &self.rows);
         self.failed = self.rows.iter().map(|&row| lengths[row] == longest).collect();
-        data.warn(format!("the rows are readings of growing cracks, so each specimen gives its life to {} mm; --where chooses another length", digits(longest)));
+        data.warn(format!(
+            "the rows are readings of growing cracks, so each specimen gives its life to {} mm; --where \
+             chooses another length",
+            digits(longest)
+        ));
         Ok(())
     }
 }
