@@ -45,5 +45,6 @@ pub(crate) fn fit(kind: &Kind, request: &Request) -> Result<Fit, Problem> {
     let data = data::Data::read(&request.source, kind.quantities())?;
     let mut sheet = sheet::Sheet::new(&data, request);
     let figure = kind.fit(&data, &mut sheet)?;
+    data.check_units()?;
     Ok(sheet.finish(figure))
 }

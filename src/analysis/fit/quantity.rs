@@ -38,6 +38,11 @@ const TIMES: &[Unit] = &[
     (&["min", "minutes"], 1.0 / 60.0, 0.0),
     (&["d", "days"], 24.0, 0.0),
 ];
+const COUNTS: &[Unit] = &[
+    (&["cycles", "cycle", "n", "nf"], 1.0, 0.0),
+    (&["thousands", "kcycles", "1000", "x1000", "103", "x103", "10³", "x10³"], 1e3, 0.0),
+    (&["millions", "mcycles", "106", "x106", "10⁶", "x10⁶"], 1e6, 0.0),
+];
 const STRAINS: &[Unit] = &[(&["fraction", "mmmm", "mm"], 1.0, 0.0), (&["pct", "percent"], 0.01, 0.0)];
 const LENGTHS: &[Unit] =
     &[(&["mm"], 1.0, 0.0), (&["m"], 1e3, 0.0), (&["in", "inch"], 25.4, 0.0), (&["um"], 1e-3, 0.0)];
@@ -84,6 +89,13 @@ impl Quantity {
         Self { limits: (0.0, self.limits.1, words), ..self }
     }
 
+    /// `VALUE` as whichever quantity has this unit.
+    pub fn value_in(unit: &str) -> Option<Self> {
+        let all = [STRESS, TEMPERATURE, HOURS, CYCLES, LENGTH, STRAIN, DELTA_K];
+        let like = all.into_iter().find(|quantity| quantity.conversion(unit).is_some())?;
+        Some(Self { unit: like.unit, units: like.units, ..VALUE })
+    }
+
     pub fn name(&self) -> &'static str {
         self.names[0]
     }
@@ -102,12 +114,14 @@ impl Quantity {
         Vec::from_iter(self.units.iter().map(|unit| unit.0[0])).join(", ")
     }
 
-    /// The name and the unit in `Stress (MPa)`, `stress, MPa`, `stress / MPa` or `stress_MPa`.
+    /// The name and the unit in `Stress (MPa)`, `Stress, σ (MPa)`, `stress, MPa`, `stress / MPa` or `stress_MPa`.
     pub fn split<'h>(&self, header: &'h str) -> (&'h str, &'h str) {
         let marked = header.split_once(['(', '[', ',']).or_else(|| header.split_once(" / "));
         let last_word =
             || header.rsplit_once([' ', '_', '/']).filter(|(_, unit)| self.conversion(unit).is_some());
         let (name, unit) = marked.or_else(last_word).unwrap_or((header, ""));
+        let symbol = unit.split_once(['(', '[']).filter(|_| header[name.len()..].starts_with(','));
+        let unit = symbol.filter(|(symbol, _)| symbol.trim().chars().count() <= 3).map_or(unit, |it| it.1);
         (name, unit.trim_matches([' ', ')', ']']))
     }
 
@@ -164,7 +178,7 @@ pub(super) const HOURS: Quantity = Quantity::positive(
     TIMES,
 );
 pub(super) const CYCLES: Quantity =
-    Quantity::positive(&["cycles", "cycles_to_failure", "cycle", "endurance", "Nf", "N"], "", &[]);
+    Quantity::positive(&["cycles", "cycles_to_failure", "cycle", "endurance", "Nf", "N"], "cycles", COUNTS);
 pub(super) const STRAIN: Quantity = Quantity {
     names: &["strain", "creep_strain"],
     unit: "",

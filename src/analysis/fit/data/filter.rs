@@ -6,10 +6,13 @@ use crate::table::{Column, Table};
 /// Longest first, so that `<=` is not taken for `<`.
 const SIGNS: [&str; 7] = ["<=", ">=", "!=", "==", "<", ">", "="];
 
+/// As written, and as a number if it is one.
+type Value<'t> = (&'t str, Option<f64>);
+
 pub(super) struct Filter<'t> {
     pub name: &'t str,
     sign: &'static str,
-    values: Vec<(&'t str, Option<f64>)>,
+    values: Vec<Value<'t>>,
 }
 
 impl<'t> Filter<'t> {
@@ -42,9 +45,18 @@ impl<'t> Filter<'t> {
             };
             return Ok(table.number(row, column)?.is_some_and(|x| self.sign.contains(side(x))));
         }
-        let (text, number) =
-            (table.text(row, column).unwrap_or(""), table.number(row, column).ok().flatten());
-        let listed = self.values.iter().any(|value| value.0 == text || number.is_some() && value.1 == number);
-        Ok(listed != (self.sign == "!="))
+        Ok(self.values.iter().any(|value| holds(table, row, column, value)) != (self.sign == "!="))
     }
+
+    /// The listed values that no row has, as when one is misspelt.
+    pub fn strangers(&self, table: &Table, column: Column) -> Vec<&'t str> {
+        let is_absent = |value: &&Value| !(0..table.rows()).any(|row| holds(table, row, column, value));
+        let listed = self.values.iter().filter(|_| !self.sign.contains(['<', '>']));
+        listed.filter(is_absent).map(|value| value.0).collect()
+    }
+}
+
+fn holds(table: &Table, row: usize, column: Column, &(text, number): &Value) -> bool {
+    table.text(row, column).unwrap_or("") == text
+        || number.is_some() && table.number(row, column).ok().flatten() == number
 }

@@ -2,6 +2,7 @@
 
 mod filter;
 mod runouts;
+mod units;
 
 use std::cell::RefCell;
 
@@ -9,14 +10,33 @@ use indexmap::{IndexMap, IndexSet};
 
 use self::filter::Filter;
 use super::Source;
-use super::quantity::{Quantity, TEMPERATURE, plain};
-use super::solve::{each, mean, pick, span};
+use super::quantity::{Quantity, plain};
+use super::solve::{each, mean, pick};
 use crate::error::Problem;
 use crate::input::nearest;
 use crate::table::{self, Column, Table};
 
 /// Temperatures within this many degrees of each other are one test temperature.
 const SAME_TEMPERATURE: f64 = 5.0;
+/// The labels of rows that sum up the tests above them, as `plain` gives them.
+const SUMMARIES: [&str; 16] = [
+    "total",
+    "totals",
+    "sum",
+    "count",
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "min",
+    "minimum",
+    "max",
+    "maximum",
+    "sd",
+    "stdev",
+    "stddev",
+    "standarddeviation",
+];
 
 pub(super) struct Data {
     pub name: String,
@@ -27,6 +47,8 @@ pub(super) struct Data {
     chosen: IndexMap<&'static str, Column>,
     units: IndexMap<&'static str, String>,
     used: RefCell<Vec<Column>>,
+    /// The quantities whose numbers have been read.
+    measured: RefCell<Vec<&'static str>>,
     pub warnings: RefCell<IndexSet<String>>,
 }
 
@@ -60,8 +82,9 @@ impl Data {
             Table::parse(&name, &table::read_bytes(&source.file)?, source.sheet.as_deref(), &expected)?;
 
         let (rows, chosen) = ((0..table.rows()).collect(), IndexMap::new());
-        let mut data =
-            Self { name, table, rows, chosen, units, used: RefCell::default(), warnings: RefCell::default() };
+        let (used, measured, warnings) = Default::default();
+        let mut data = Self { name, table, rows, chosen, units, used, measured, warnings };
+        data.drop_summaries();
         for (quantity, header) in &columns {
             let column = data.headed(header)?;
             data.chosen.insert(*quantity, column);
@@ -74,6 +97,9 @@ impl Data {
                     None => Err(missing),
                 };
             let column = data.headed(filter.name).or_else(by_quantity)?;
+            for value in filter.strangers(&data.table, column) {
+                data.warn(format!("--where {text}: no row has `{value}` in `{}`", data.header(column)));
+            }
             let keep = |&row: &usize| {
                 filter.keeps(&data.table, row, column).map(|kept| kept.then_some(row)).transpose()
             };
@@ -89,6 +115,21 @@ impl Data {
             );
         }
         Ok(data)
+    }
+
+    /// A spreadsheet's total or mean at the foot would otherwise count as one more test.
+    fn drop_summaries(&mut self) {
+        let table = &self.table;
+        while let Some((&last, above)) = self.rows.split_last() {
+            let label = table.columns().find_map(|column| Some((column, table.text(last, column)?)));
+            let Some((column, label)) = label else { return };
+            let names_others = above.iter().any(|&row| table.text(row, column) == Some(label));
+            if names_others || !SUMMARIES.contains(&plain(label).as_str()) {
+                return;
+            }
+            self.warn(format!("row {}, `{label}`, is taken for a summary, and left out", table.line(last)));
+            self.rows.pop();
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -122,8 +163,9 @@ impl Data {
         self.table.columns().filter(unused).collect()
     }
 
+    /// Whether at least half of its cells are numbers.
     pub fn is_numeric(&self, column: Column) -> bool {
-        self.rows.first().is_some_and(|&row| self.table.is_number(row, column))
+        2 * self.rows.iter().filter(|&&row| self.table.is_number(row, column)).count() >= self.len()
     }
 
     pub fn column(&self, quantity: &Quantity) -> Result<Option<Column>, Problem> {
@@ -182,8 +224,9 @@ impl Data {
         self.used.borrow_mut().push(column);
         let [factor, offset] = self.conversion(column, quantity)?;
         let (least, most, words) = quantity.limits;
-        let read =
-            |index: usize| match self.table.number(self.rows[index], column)?.map(|x| x * factor + offset) {
+        let read = |index: usize| {
+            self.refuse_bound(index, column, quantity)?;
+            match self.table.number(self.rows[index], column)?.map(|x| x * factor + offset) {
                 Some(x) if (least..=most).contains(&x) => Ok(x),
                 Some(x) => {
                     let in_per_cent =
@@ -196,29 +239,11 @@ impl Data {
                     Err(self.at(index, column, &format!("must be {words}"), help))
                 }
                 None => Err(self.at(index, column, "is empty", "fill it in, or remove the row")),
-            };
-        (0..self.len()).map(read).collect()
-    }
-
-    fn conversion(&self, column: Column, quantity: &Quantity) -> Result<[f64; 2], Problem> {
-        let (name, header) = (quantity.name(), self.header(column));
-        let given = self.units.get(name);
-        let unit = given.map_or(quantity.split(header).1, String::as_str);
-        let own = if quantity.unit.is_empty() { "a fraction" } else { quantity.unit };
-        match quantity.conversion(unit) {
-            Some(conversion) if conversion != [1.0, 0.0] => {
-                self.warn(format!("`{header}` was converted from {unit} to {own}"));
-                Ok(conversion)
             }
-            None if given.is_some() && !quantity.has_units() => {
-                Err(self.refuse(format!("the {name} cannot be converted from {unit}"), "remove that --unit"))
-            }
-            None if quantity.has_units() && !plain(unit).is_empty() => Err(self.refuse(
-                format!("the unit of `{header}`, {unit}, is not known"),
-                format!("state it with --unit {name}=UNIT, from {}", quantity.known_units()),
-            )),
-            _ => Ok([1.0, 0.0]),
-        }
+        };
+        let values = (0..self.len()).map(read).collect::<Result<Vec<_>, _>>()?;
+        self.doubt_unit(column, quantity, &values);
+        Ok(values)
     }
 
     /// A problem with one cell.
@@ -239,21 +264,6 @@ impl Data {
             groups.entry(self.table.text(row, column).ok_or_else(empty)?.to_owned()).or_default().push(index);
         }
         Ok(groups.into_iter().collect())
-    }
-
-    pub fn temperatures(&self) -> Result<Option<Vec<f64>>, Problem> {
-        let temperatures = self.numbers(&TEMPERATURE)?;
-        let stated = self.units.contains_key(TEMPERATURE.name())
-            || self
-                .column(&TEMPERATURE)?
-                .is_some_and(|column| !TEMPERATURE.split(self.header(column)).1.is_empty());
-        if temperatures.as_ref().is_some_and(|all| span(all)[0] > 660.0 && span(all)[1] > 760.0) && !stated {
-            self.warn(
-                "the temperatures were read as °C, and are high for that: if they are not, add --unit \
-                 temperature=K or F",
-            );
-        }
-        Ok(temperatures)
     }
 }
 

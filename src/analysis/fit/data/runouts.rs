@@ -1,7 +1,7 @@
 //! Which tests were stopped before they failed.
 
 use super::Data;
-use crate::analysis::fit::quantity::{FAILED, RUNOUT, plain};
+use crate::analysis::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, plain};
 use crate::error::Problem;
 use crate::table::Column;
 
@@ -26,6 +26,23 @@ impl Data {
         self.used.borrow_mut().push(column);
         let failed = self.flags(column, sense)?;
         Ok(failed.contains(&false).then_some(failed))
+    }
+
+    /// A life such as `>5000` is a run-out, which the usual advice for such a cell would make a failure.
+    pub(super) fn refuse_bound(
+        &self,
+        index: usize,
+        column: Column,
+        quantity: &Quantity,
+    ) -> Result<(), Problem> {
+        let text = self.table.text(self.rows[index], column).unwrap_or_default();
+        let is_bound = text.starts_with(['>', '≥']) || text.ends_with(['+', '*']);
+        if is_bound && [HOURS.name(), CYCLES.name()].contains(&quantity.name()) {
+            let help =
+                "write the number alone, and add a column `failed` with 0 for a run-out and 1 for a failure";
+            return Err(self.at(index, column, "seems to mark a run-out", help));
+        }
+        Ok(())
     }
 
     /// `sense` is what a 1 says: that the test failed, or that it did not.

@@ -44,7 +44,7 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: Option<CreepLaw>) -> Resu
 
 fn norton(data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
     let [n, energy] = sheet.fixed([("n", POSITIVE), ("activation_energy", POSITIVE)])?;
-    let (stress, rate) = (data.need(&STRESS)?, data.need(&CREEP_RATE)?);
+    let (stress, rate) = (data.stresses()?, data.need(&CREEP_RATE)?);
     let temperatures = Temperatures::read(data, sheet)?;
     sheet.count("Norton creep", data.len(), None);
     sheet.range(&STRESS, &stress);

@@ -24,8 +24,8 @@ pub(super) const QUANTITIES: &[Quantity] =
 
 /// The fit works in the logarithms of these.
 const NAMES: [&str; 4] = ["plastic", "plastic_exponent", "elastic", "elastic_exponent"];
-const HELP: &str = "give the plastic strain range too, or an exponent, as in --fix elastic_exponent=0.12; --fix \
-     elastic=0 fits one straight line";
+const HELP: &str = "give the plastic strain range too, or an exponent, as in --fix elastic_exponent=0.12; \
+    --fix elastic=0 fits one straight line";
 
 /// ln cycles, and the plastic and elastic shares of the strain range.
 fn life(k: &[f64], ln_range: f64) -> (f64, [f64; 2]) {

@@ -222,8 +222,8 @@ fn bent(
     power: impl Fn(f64) -> Law,
     given: [Option<f64>; 6],
 ) -> Result<Law, Problem> {
-    const HELP: &str = "the lives show too little of the bend near the static strength: give all of --fix strength=... \
-         --fix p=... --fix q=..., or none";
+    const HELP: &str = "the lives show too little of the bend near the static strength: give all of \
+        --fix strength=... --fix p=... --fix q=..., or none";
     let free = Vec::from_iter(every_row(6).into_iter().filter(|&index| given[index].is_none()));
     let law = |at: &[f64]| {
         let mut law = Law(given.map(|value| log(value.unwrap_or(1.0))));

@@ -37,7 +37,7 @@ struct Tests<'d> {
 type Fitted<'d> = (Line, String, Box<dyn Fn(f64, f64) -> f64 + 'd>);
 
 pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: RuptureLaw) -> Result<Figure, Problem> {
-    let (stress, hours, failed) = (data.need(&STRESS)?, data.need(&HOURS)?, data.failed()?);
+    let (stress, hours, failed) = (data.stresses()?, data.need(&HOURS)?, data.failed()?);
     let (failed, ln_hours) = (failed.as_deref(), each(&hours, log));
     let temperatures = Temperatures::read(data, sheet)?;
     sheet.range(&STRESS, &stress);

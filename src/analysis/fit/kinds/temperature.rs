@@ -22,7 +22,7 @@ pub(super) struct Temperatures {
 
 impl Temperatures {
     pub fn read(data: &Data, sheet: &mut Sheet) -> Result<Self, Problem> {
-        let each = data.temperatures()?;
+        let each = data.numbers(&TEMPERATURE)?;
         each.iter().for_each(|all| sheet.range(&TEMPERATURE, all));
         let groups = isotherms(each.as_deref(), data.len());
         let round = if groups.len() > 1 { 10.0 } else { 1.0 };

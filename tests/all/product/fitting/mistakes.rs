@@ -21,6 +21,7 @@ fn columns_are_found_by_name_or_given_and_their_units_are_converted() {
     for (header, words) in [
         ("Temp (K),Stress [ksi],Time to rupture / min", "rupture"),
         ("temperature_K,stress_ksi,time_min", "rupture"),
+        ("\"Temp, T (K)\",\"Stress, σ (ksi)\",\"Time, tr [min]\"", "rupture"),
         (
             "Heat K,Load,Run",
             "rupture --column temperature=heat_k --column stress=Load --column hours=Run --unit stress=ksi --unit hours=min",
@@ -43,6 +44,45 @@ fn columns_are_found_by_name_or_given_and_their_units_are_converted() {
 }
 
 #[test]
+fn no_unit_is_passed_over_in_silence() {
+    let mean = |header: &str, more: &str| {
+        let found = fit(&format!("{header}\n10\n30\n"), &format!("distribution --dist normal{more}"));
+        (found.get("mean"), found.warnings().to_string())
+    };
+    for (header, more, expected, says) in [
+        ("Cycles (x1000)", "", 20_000.0, "converted from x1000"),
+        ("cycles", " --unit cycles=millions", 2e7, "converted"),
+        ("Nf (25% drop)", "", 20.0, "single cycles"),
+        ("Yield (ksi)", "", 20.0, "add --unit value=ksi"),
+        ("Yield (ksi)", " --unit value=ksi", 137.895_145_86, "to MPa"),
+        ("Ductility", " --unit value=%", 0.2, "to a fraction"),
+    ] {
+        let (found, warnings) = mean(header, more);
+        assert_close(found, expected, 1e-9);
+        assert_says(warnings, says);
+    }
+    assert!(!mean("Yield (MPa)", "").1.contains("--unit"));
+
+    let loops = "stress_amplitude,plastic_strain_range\n30,0.001\n40,0.004\n48,0.01\n";
+    assert_refused(loops, "cyclic --unit stress_range=ksi", "one that was: stress_amplitude");
+    assert_says(fit(loops, "cyclic --unit plastic_strain_range=%").warnings(), "=fraction");
+    let rates = "stress,rate\n1e8,1e-7\n1.5e8,1e-6\n2e8,7e-6\n";
+    assert_says(fit(rates, "creep").warnings(), "--unit stress=Pa");
+    assert_says(fit(&exact().replace("stress", "pressure"), "rupture").warnings(), "read as the stress");
+}
+
+#[test]
+fn a_summary_row_is_no_test_and_a_misspelt_value_is_told() {
+    let data = "specimen,toughness\nA,100\nB,110\nC,150\n";
+    let found = fit(&format!("{data}Total,360\nStd. dev.,26\n"), "distribution --dist normal");
+    found.assert(&[("tests", 3.0), ("mean", 120.0)], 1e-9);
+    assert_says(found.warnings(), "row 5, `Total`");
+    fit("batch,value\nmin,1\nmean,2\nmean,3\n", "distribution").assert(&[("tests", 3.0)], 0.0);
+    assert_says(fit(data, "distribution --where specimen!=c").warnings(), "no row has `c`");
+    assert_refused("toughness\nn/a\n100\n110\n", "distribution", "row 2");
+}
+
+#[test]
 fn a_bad_cell_or_option_is_named() {
     let data = exact();
     for (row, says) in [
@@ -50,6 +90,7 @@ fn a_bad_cell_or_option_is_named() {
         ("600,,10", "is empty"),
         ("600,100,0", "above 0"),
         ("600,100,>5000", "row 17"),
+        ("600,100,5000+", "add a column `failed`"),
     ] {
         assert_refused(&format!("{data}{row}\n"), "rupture", says);
     }

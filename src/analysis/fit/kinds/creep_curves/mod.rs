@@ -21,11 +21,11 @@ use crate::error::Problem;
 /// stress, and each energy is in `ENERGY`.
 const NAMES: [&str; 7] = ["a1", "n1", "primary_activation_energy", "m", "a", "n", "activation_energy"];
 const ENERGY: f64 = 1e5;
-const HELP: &str = "curves with no primary stage take --law norton, and those with no secondary stage --law primary; an \
-     exponent can be given with --fix";
+const HELP: &str = "curves with no primary stage take --law norton, and those with no secondary \
+    stage --law primary; an exponent can be given with --fix";
 
 pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: CreepLaw) -> Result<Figure, Problem> {
-    let (stress, hours, strain) = (data.need(&STRESS)?, data.need(&HOURS.or_zero())?, data.need(&STRAIN)?);
+    let (stress, hours, strain) = (data.stresses()?, data.need(&HOURS.or_zero())?, data.need(&STRAIN)?);
     let temperatures = Temperatures::read(data, sheet)?;
     let (centre, heatings) = (mean(&each(&stress, log)), temperatures.heatings(data.len()));
     let mut tests = Vec::new();
