@@ -11,6 +11,7 @@ use crate::table::{Column, Order, Spelt, Table, brief, first_of_range, key, time
 
 const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 pub(super) const HOUR: i64 = 3_600_000;
+const DAY: f64 = 24.0 * HOUR as f64;
 /// What a column holds is judged on this many of its first rows, and as many again from the rest.
 const SAMPLE: usize = 1000;
 /// The headers of a column that numbers the hours of the day.
@@ -66,7 +67,12 @@ impl<'t> Clock<'t> {
             }
         };
         let counted = counted_form(table, date, !named.is_empty());
-        let time = named.get(1).copied().or_else(|| time_column(table, date).filter(|_| counted.is_none()));
+        let whole_days = matches!(counted, Some(Form::Counted(DAY, _)))
+            && sample(table, date).all(|text| text.parse::<u32>().is_ok());
+        let time = named
+            .get(1)
+            .copied()
+            .or_else(|| time_column(table, date).filter(|_| counted.is_none() || whole_days));
         let mut clock = Self { table, date, time, form: counted.unwrap_or(Form::Spelt(Order::DayFirst)) };
         if counted.is_none() {
             clock.form = Form::Spelt(request.order.map_or_else(|| clock.order(warnings), Ok)?);
@@ -236,7 +242,7 @@ fn counted_form(table: &Table, column: Column, named: bool) -> Option<Form> {
         () if unix && within(1e11, 4e12) => Some(Form::Counted(1.0, 0)),
         // Operating hours have the same size, so the header must speak of a date.
         () if says(&["date", "datum", "stamp"]) && within(2e4, 8e4) => {
-            Some(Form::Counted(8.64e7, -25_569 * 24 * HOUR))
+            Some(Form::Counted(DAY, -25_569 * 24 * HOUR))
         }
         () => None,
     }

@@ -1,6 +1,7 @@
 //! From a plant historian's readings of load or temperature to the starts and hours of a history file.
 
 mod clock;
+mod quality;
 mod readings;
 mod runs;
 mod spacing;

@@ -4,10 +4,11 @@ use indexmap::IndexMap;
 use jiff::civil::Weekday;
 
 use super::clock::{Clock, HOUR, Moment};
+use super::quality::Quality;
 use super::{Request, written};
 use crate::error::Problem;
 use crate::format::several;
-use crate::table::{Column, Table, brief, key, nearest};
+use crate::table::{Column, Table, brief, nearest};
 
 /// What loggers write where they have no reading.
 const SENTINELS: [f64; 4] = [-999.0, -9999.0, -99_999.0, -999_999.0];
@@ -82,9 +83,8 @@ impl<'t> Source<'t> {
         warnings: &mut Vec<String>,
     ) -> Result<IndexMap<&'t str, Vec<Reading>>, Problem> {
         let (table, clock) = (self.table, self.clock);
-        let quality = table.columns().skip_while(|&column| column != self.value).find(|&column| {
-            matches!(key(table.header(column)).as_str(), "quality" | "qualität" | "qualité" | "data_quality")
-        });
+        let quality = Quality::find(table, clock, self.value);
+        warnings.extend(quality.and_then(Quality::doubt));
         let mut units = IndexMap::<_, Vec<_>>::new();
         let (mut zoned, mut untimed) = (None, Vec::new());
         for row in 0..table.rows() {
@@ -109,9 +109,8 @@ impl<'t> Source<'t> {
                 let complaint = "some times have a zone, such as +01:00, and others have none";
                 return Err(table.problem(row, clock.date, complaint, "give it on all of them, or on none"));
             }
-            let bad = quality.and_then(|column| table.text(row, column)?.get(..3));
             let value = match table.text(row, self.value) {
-                _ if bad.is_some_and(|start| start.eq_ignore_ascii_case("bad")) => None,
+                _ if quality.is_some_and(|quality| quality.is_bad(row)) => None,
                 None => self.request.empty_is_off.then_some(f64::NEG_INFINITY),
                 Some(_) if numeric => {
                     table.number(row, self.value)?.filter(|value| !SENTINELS.contains(value))

@@ -97,6 +97,9 @@ fn every_operators_layout_gives_the_same_history() {
             )
         }),
         export("Time,Steam,Time,MW", |time, load| format!("{},540,{time},{load}", time + 99.hours())),
+        export("Date,Time,MW", |time, load| {
+            format!("{},{},{load}", 25_569 + unix(time) / 86_400, time.strftime("%R"))
+        }),
         export("timestamp,MW", |time, load| format!("{},{load}", unix(time))),
         export("Date,MW", |time, load| format!("{:.6},{load}", 25_569.0 + unix(time) as f64 / 86_400.0)),
         export(
@@ -148,6 +151,22 @@ fn gaps_and_bad_readings_make_no_hours_and_no_starts() {
     let flagged = hourly("0,Good 50,Good 0,BAD 50,Good").replace("MW", "MW,Quality");
     assert_eq!(totals(&flagged, &[]), (1, 2.0));
     assert_eq!(totals(&hourly("0 50 0 50 0 0 50"), &["--shortest-stop", "2"]), (2, 3.0));
+}
+
+#[test]
+fn a_mark_of_quality_is_found_on_either_side_and_a_code_is_not_guessed() {
+    let headed = |rows: &str, header: &str| hourly(rows).replace("MW", header);
+    for header in ["MW,Status", "MW,U1 Quality"] {
+        assert_eq!(totals(&headed("0,Good 50,Good 0,Bad 50,Good", header), &[]), (1, 2.0));
+    }
+    let before = headed("Good,0 Good,50 Bad,0 Good,50", "Quality,MW");
+    assert_eq!(totals(&before, &[]), (1, 2.0));
+    assert!(!history(&before, &[]).2.contains("neither"));
+    let of_another = headed("7,Good,0 7,Good,50 7,Bad,0 7,Good,50", "Steam,Quality,MW");
+    assert_eq!(totals(&of_another, &[]), (2, 2.0));
+    let coded = |rows| answer(&headed(rows, "MW,Quality"), &[])["warnings"].to_string();
+    assert_says(coded("0,192 50,192 0,0 50,192"), "neither Good nor Bad");
+    assert!(!coded("0,192 50,192 0,192 50,192").contains("neither"));
 }
 
 #[test]
