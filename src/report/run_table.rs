@@ -21,7 +21,7 @@ pub(crate) fn run_table(summary: &Summary) -> String {
     let unknown =
         summary.effective_trials == Some(0.0) && summary.modes.get(Mode::Invalid.name()) == Some(&1.0);
     if locations(summary) == 1 && !unknown {
-        sections.extend([Event::Initiation, Event::Failure].map(|event| percentiles(summary, event)));
+        sections.extend(shown_events(summary).map(|event| percentiles(summary, event)));
     }
     sections.push(notes(summary));
     joined(&sections)
@@ -93,6 +93,21 @@ fn modes(summary: &Summary) -> Vec<String> {
     aligned(&rows)
 }
 
+/// Initiation is left out where it is the failure, or where the crack grows from the start or from now.
+fn shown_events(summary: &Summary) -> impl Iterator<Item = Event> {
+    let of = |event| summary.percentiles.iter().filter(move |row| row.event == event);
+    let is_failure = of(Event::Initiation)
+        .map(|row| (row.hours, row.lower, row.upper))
+        .eq(of(Event::Failure).map(|row| (row.hours, row.lower, row.upper)));
+    let at_once = |row: &Percentile| {
+        row.hours == Some(0.0)
+            || row.remaining.is_some_and(|left| left.hours == Some(0.0) && row.lower == row.upper)
+    };
+    let mut reached = of(Event::Initiation).filter(|row| row.hours.is_some()).peekable();
+    let is_given = reached.peek().is_some() && reached.all(at_once);
+    [Event::Initiation, Event::Failure].into_iter().skip(usize::from(is_failure || is_given))
+}
+
 fn percentiles(summary: &Summary, event: Event) -> Vec<String> {
     let found: Vec<&Percentile> = summary.percentiles.iter().filter(|row| row.event == event).collect();
     let in_hours = found.iter().any(|row| row.remaining.is_some_and(|left| left.hours.is_some()));
@@ -114,7 +129,8 @@ fn percentiles(summary: &Summary, event: Event) -> Vec<String> {
         );
         rows.push(cells);
     }
-    if found.is_empty() { Vec::new() } else { aligned(&rows) }
+    let key = in_hours.then(|| format!("  From now: among the lives with no {} so far.", event.name()));
+    if found.is_empty() { Vec::new() } else { aligned(&rows).into_iter().chain(key).collect() }
 }
 
 fn notes(summary: &Summary) -> Vec<String> {

@@ -1,7 +1,7 @@
 //! The table that ends a sensitivity study.
 
 use super::columns::aligned;
-use super::words::interval;
+use super::words::{interval, resolved};
 use crate::analysis::sensitivity::{Method, Row, Sensitivity};
 use crate::error::printable;
 use crate::format::{count, number};
@@ -21,7 +21,8 @@ pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
         found.seed
     ));
     if let Some((mean, variance)) = found.mean.zip(found.variance) {
-        lines.push(format!("Mean {}, standard deviation {}", number(mean), number(variance.sqrt())));
+        let sd = variance.sqrt();
+        lines.push(format!("Mean {}, standard deviation {}", resolved(mean, sd), number(sd)));
     }
     let share = |fraction: f64| match fraction {
         0.0 => "none".to_owned(),
@@ -39,6 +40,8 @@ pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
 
 fn factors(found: &Sensitivity) -> Vec<String> {
     let interval = interval(found.confidence);
+    let widest = found.rows.first().and_then(|row| row.get("swing")).unwrap_or(0.0);
+    let output = |row: &Row, column: &str| row.get(column).map(|x| resolved(x, widest)).unwrap_or_default();
     let (heading, key): (&[&str], _) = match found.method {
         Method::Sobol => (
             &["first", &interval, "total", &interval],
@@ -57,7 +60,7 @@ fn factors(found: &Sensitivity) -> Vec<String> {
             format!(
                 "With every factor at its median, {} is {}.",
                 printable(&found.of),
-                found.rows.first().and_then(|row| row.get("base")).map_or_else(String::new, number)
+                found.rows.first().map(|row| output(row, "base")).unwrap_or_default()
             ),
         ),
     };
@@ -72,7 +75,13 @@ fn factors(found: &Sensitivity) -> Vec<String> {
         let numbers = match found.method {
             Method::Sobol => vec![one("first"), range("first"), one("total"), range("total")],
             Method::Morris => vec![one("mu_star"), range("mu_star"), one("mu"), one("sigma")],
-            Method::Tornado => ["low", "high", "swing", "input_low", "input_high"].map(one).to_vec(),
+            Method::Tornado => vec![
+                output(row, "low"),
+                output(row, "high"),
+                one("swing"),
+                one("input_low"),
+                one("input_high"),
+            ],
         };
         [vec![format!("  {}", printable(&row.variable))], numbers].concat()
     };

@@ -1,7 +1,7 @@
 //! The tables that end a sweep.
 
 use super::columns::{aligned, joined};
-use super::words::{interval, or_beyond, probability};
+use super::words::{FROM_NEW, interval, or_beyond, probability};
 use crate::analysis::sweep::{Case, Shift, Sweep};
 use crate::error::printable;
 use crate::format::{count, hours, number};
@@ -40,7 +40,9 @@ fn probabilities(sweep: &Sweep) -> Vec<String> {
         }
         cells
     };
-    aligned(&[heading].into_iter().chain(sweep.cases.iter().map(row)).collect::<Vec<_>>())
+    let mut lines = aligned(&[heading].into_iter().chain(sweep.cases.iter().map(row)).collect::<Vec<_>>());
+    lines.extend(sweep.has_past.then(|| FROM_NEW.to_owned()));
+    lines
 }
 
 /// For one location, the percentile life that is nearest to the 1st among those that the first case reaches.

@@ -15,6 +15,21 @@ fn numbers_have_four_figures_and_hours_are_whole() {
 }
 
 #[test]
+fn a_large_mean_does_not_hide_a_small_spread() {
+    let pairs = [
+        (100_001.45, 1.8),
+        (210_084.0, 30_580.0),
+        (210_084.0, 300.0),
+        (-0.500_012_3, 1e-5),
+        (2.000_12e-7, 1e-10),
+        (5.0, 0.0),
+        (0.0, 1.0),
+    ];
+    let shown = ["100,001.45", "210,100", "210,084", "-0.5000123", "2.00012e-7", "5.000", "0"];
+    assert_eq!(pairs.map(|(x, spread)| words::resolved(x, spread)), shown);
+}
+
+#[test]
 fn the_table_reads_aloud() {
     let lives =
         blocks(
@@ -42,6 +57,7 @@ Life to failure                hours      95% interval       hours from now   ye
   10%                         10,000   8,200 to 12,000               10,000            1.250
   50%                         50,000    46,900 or more               50,000            6.250
   90%             beyond the history                     beyond the history
+  From now: among the lives with no failure so far.
 
 Not checked: rupture (no rupture law)
 ";

@@ -1,6 +1,6 @@
 //! Figures in words, for the terminal and the page alike.
 
-use crate::format::{hours, number, percent};
+use crate::format::{hours, number, percent, whole};
 use crate::stats::{Estimate, Percentile};
 
 /// Stands for hours that the history is too short to show.
@@ -46,3 +46,24 @@ pub(super) fn probability(p: f64) -> String {
         number(p)
     }
 }
+
+/// Four figures, or as many more as show three of `spread`, by which it is to be told from others.
+pub(super) fn resolved(x: f64, spread: f64) -> String {
+    let decade = |x: f64| libm::log10(x.abs()).floor();
+    let (figures, places) = (decade(x) - decade(spread) + 3.0, 2.0 - decade(spread));
+    if !(5.0..=17.0).contains(&figures) {
+        return number(x);
+    } else if !(1e-4..1e15).contains(&x.abs()) {
+        return format!("{x:.*e}", figures as usize - 1);
+    }
+    let text = format!("{x:.*}", places as usize);
+    let (units, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    match units.parse::<f64>() {
+        Ok(units) if units.abs() >= 1e3 => whole(units) + fraction,
+        _ => text,
+    }
+}
+
+/// Stands beside a probability over the whole history, if part of that is past.
+pub(super) const FROM_NEW: &str =
+    "A probability over the whole history counts from new, so takes in the lives that fail before now.";

@@ -7,9 +7,9 @@ use super::{Shift, paired};
 use crate::engine::Summary;
 use crate::stats::{Confidence, Percentile};
 
-pub(super) const UNPAIRED: &str = "the trials cannot be paired with the first case's, so the interval of the difference spans the two \
-     cases' own, and is wider than it need be; pairing needs the same sampling and number of trials, with \
-     at most 10,000,000 that fail or are weighted by inspections";
+pub(super) const UNPAIRED: &str = "the trials cannot be paired with the first case's, so the interval of \
+    the difference spans the two cases' own, and is wider than it need be; pairing needs the same sampling \
+    and number of trials, with at most 10,000,000 that fail or are weighted by inspections";
 
 /// A difference in the probability of failure.
 #[derive(Clone, Copy, Serialize)]

@@ -30,6 +30,9 @@ pub(crate) struct Sweep {
     pub confidence: f64,
     pub cases: Vec<Case>,
     pub warnings: Vec<String>,
+    /// Whether the probabilities take in a recorded past.
+    #[serde(skip)]
+    pub has_past: bool,
     version: &'static str,
     identity: String,
 }
@@ -130,6 +133,9 @@ pub(crate) fn sweep(
     if left.exists() {
         warnings.push(format!("{} and any later cases there are left from another sweep", left.display()));
     }
+    let has_past = first
+        .as_ref()
+        .is_some_and(|(summary, _)| summary.percentiles.iter().any(|row| row.remaining.is_some()));
     let (title, confidence) =
         first.map(|(summary, _)| (summary.title, summary.confidence)).unwrap_or_default();
     let sweep = Sweep {
@@ -139,6 +145,7 @@ pub(crate) fn sweep(
         confidence,
         cases,
         warnings,
+        has_past,
         version: env!("CARGO_PKG_VERSION"),
         identity,
     };

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::page::{Cell, HALF, Page, Set, Table};
 use super::ranking::{self, Ranked};
 use super::run::Run;
-use super::words::{Worded, brief, chance, estimate, tile};
+use super::words::{Worded, chance, estimate, next, tile};
 use crate::error::Problem;
 use crate::format::{count, percent, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
@@ -52,11 +52,11 @@ impl Fleet {
     /// Gives the first few locations of the ranking.
     pub fn show(&self, folder: &Path, run: &Run, page: &mut Page) -> Result<Vec<String>, Problem> {
         let (risk, ranking) = (self.read_risk(folder)?, ranking::read(folder)?);
-        self.answer(&risk, ranking.first(), run, page);
+        let end = risk.years.last().map_or(0.0, |year| year.end);
+        let horizon = self.horizon.filter(|&horizon| horizon <= end + 1e-9);
+        let within = horizon.map_or("to the end of the history".into(), |it| format!("over {}", next(it)));
+        self.answer(&risk, ranking.first(), &within, run, page);
         by_year(&risk, run.confidence, page);
-
-        let within =
-            self.horizon.map_or("to the end of the history".into(), |it| format!("over {}", next(it)));
         ranking::show(&ranking, &within, run.confidence, page);
         Ok(ranking.into_iter().take(5).map(|row| row.names[0].clone()).collect())
     }
@@ -91,7 +91,8 @@ impl Fleet {
         Ok(risk)
     }
 
-    fn answer(&self, risk: &Risk, worst: Option<&Ranked>, run: &Run, page: &mut Page) {
+    /// `within` is the period of the ranking, which need not be whole years.
+    fn answer(&self, risk: &Risk, worst: Option<&Ranked>, within: &str, run: &Run, page: &mut Page) {
         let (lead, level, locations) =
             (&mut page.lead, percent(run.confidence), several(self.locations, "location"));
         lead.kind = "Fleet risk assessment";
@@ -124,7 +125,7 @@ impl Fleet {
                     format!("No trial fits the evidence at {}, so it counts as certain to fail.", names[0])
                 }
                 _ => format!(
-                    "The highest risk is at {}, whose probability of failure is {}.",
+                    "The highest risk is at {}, whose probability of failure {within} is {}.",
                     names[0],
                     chance(probability)
                 ),
@@ -144,10 +145,6 @@ impl Fleet {
         ]);
         lead.tiles.push(["Trials".into(), count(run.trials), "each of the whole fleet".into()]);
     }
-}
-
-fn next(years: f64) -> String {
-    if years == 1.0 { "the next year".to_owned() } else { format!("the next {} years", brief(years)) }
 }
 
 fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {

@@ -78,6 +78,7 @@ impl Assessed {
         let record = Record {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
+            merged_by: None,
             title: study.title().map(str::to_owned),
             seed: life.trial.map(|_| study.seed()),
             trials: None,

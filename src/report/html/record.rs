@@ -15,6 +15,9 @@ use crate::store::{STUDY, read, sha256};
 pub(super) struct Record {
     pub format_version: u32,
     pub version: String,
+    /// The version that joined the shards, if it is not the one that ran them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub merged_by: Option<String>,
     pub title: Option<String>,
     pub seed: Option<u64>,
     pub trials: Option<u64>,
@@ -98,6 +101,7 @@ impl Record {
         let program = format!("dwell {}, format version {}", self.version, self.format_version);
         let facts = [
             ("Computed by", Some(program)),
+            ("Merged by", self.merged_by.as_ref().map(|version| format!("dwell {version}"))),
             ("Seed", self.seed.map(|seed| seed.to_string())),
             ("Trials", self.trials.map(count)),
             ("Lives computed", self.evaluations.map(count)),

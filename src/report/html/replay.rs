@@ -50,6 +50,13 @@ pub(super) fn show(
         ));
         return Ok(());
     }
+    let (made, own) = (&run.record.version, env!("CARGO_PKG_VERSION"));
+    if made != own {
+        page.note(&format!(
+            "These results are dwell {made}'s. The two lives below are computed again by dwell {own}, and \
+             may differ from the run's in their last digits."
+        ));
+    }
     let whose =
         worst.map(|name| format!(" It is that of {name}, the location of highest risk.")).unwrap_or_default();
     page.note(&format!("The life at the medians need not be the 50% life of the run.{whose}"));

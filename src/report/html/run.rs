@@ -8,12 +8,12 @@ use serde::Deserialize;
 use super::fleet::Fleet;
 use super::page::{HALF, Page, Set, Table};
 use super::record::{Record, Resolved};
-use super::words::{Worded, chance, extent, tile};
+use super::words::{Until, Worded, chance, tile};
 use super::{curve, percentiles};
 use crate::error::Problem;
 use crate::format::{count, hours, number, percent, several, whole};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::probability;
+use crate::report::words::{FROM_NEW, probability};
 use crate::stats::{Estimate, Event, Percentile};
 
 /// `summary.json`, of this version or an earlier one.
@@ -22,6 +22,8 @@ pub(super) struct Run {
     pub trials: u64,
     pub confidence: f64,
     pub failure_probability: Estimate,
+    /// Given survival to now, of one location that has a past.
+    failure_probability_from_now: Option<Estimate>,
     initiation_probability: Option<Estimate>,
     modes: BTreeMap<String, f64>,
     percentiles: Vec<Percentile>,
@@ -38,6 +40,10 @@ impl Run {
         self.fleet.is_some()
     }
 
+    pub fn has_past(&self) -> bool {
+        self.percentiles.iter().any(|row| row.remaining.is_some())
+    }
+
     pub fn record(&self) -> Record {
         Record { trials: Some(self.trials), ..self.record.clone() }
     }
@@ -47,7 +53,14 @@ impl Run {
         let mut ranked = Vec::new();
         match &self.fleet {
             Some(fleet) => ranked = fleet.show(folder, self, page)?,
-            None => self.answer(&extent(&study.table), page),
+            None => {
+                let until = Until::of(&study.table);
+                let extent = until.as_ref().and_then(|until| until.words(false));
+                self.answer(extent.as_deref().unwrap_or("within the history"), page);
+                if let Some(until) = until.filter(|_| self.has_past()) {
+                    self.look_ahead(&until, page);
+                }
+            }
         }
         page.lead.more.extend(self.qualifications());
         curve::show(folder, &ranked, self.confidence, page)?;
@@ -125,9 +138,34 @@ impl Run {
         }
     }
 
+    /// A part that is in service has not failed yet, so the page leads with its risk from now on.
+    fn look_ahead(&self, until: &Until, page: &mut Page) {
+        let lead = &mut page.lead;
+        let Some(ahead) = self.failure_probability_from_now else {
+            return lead.more.insert(0, FROM_NEW.to_owned());
+        };
+        let extent = until.words(true).unwrap_or_else(|| "by the end of the history".to_owned());
+        let answer = format!(
+            "Given survival to now, the probability of failure {extent} is {}, with a {} interval of {}.",
+            chance(&ahead),
+            percent(self.confidence),
+            ahead.limits()
+        );
+        let from_new = std::mem::replace(&mut lead.answer, answer);
+        if ahead == self.failure_probability {
+            return;
+        }
+        let preface = "The next figures count from new, with the lives that fail before now.";
+        lead.more.insert(0, format!("{preface} {from_new}"));
+        lead.tiles[0][0] = "The same from new".to_owned();
+        lead.tiles.insert(0, tile("Probability of failure from now", &ahead, chance, self.confidence));
+        lead.tiles.truncate(4);
+    }
+
     /// What else the answer rests on.
     fn qualifications(&self) -> Vec<String> {
-        let (knowledge, level) = (self.failure_probability.knowledge_bounds(), percent(self.confidence));
+        let leading = self.failure_probability_from_now.unwrap_or(self.failure_probability);
+        let (knowledge, level) = (leading.knowledge_bounds(), percent(self.confidence));
         let fewest = if self.is_fleet() { " at the location that has fewest" } else { "" };
         let invalid = self.modes.get("invalid").filter(|&&share| share > 0.0);
         let sentences = [

@@ -9,7 +9,7 @@ use super::run::bar;
 use super::words::known;
 use crate::format::{count, number};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::{interval, range};
+use crate::report::words::{interval, range, resolved};
 
 /// The most bars.
 const MOST: usize = 20;
@@ -108,7 +108,9 @@ impl Sensitivity {
             ("high", "At the 95th"),
             ("swing", "Swing"),
         ];
+        let widest = get(ranked[0], "swing");
         for (key, heading) in columns {
+            let show = |x| if ["low", "high"].contains(&key) { resolved(x, widest) } else { show(x) };
             let figures = self.rows.iter().map(|row| known(get(row, key)).map(show).unwrap_or_default());
             let intervals = self
                 .rows

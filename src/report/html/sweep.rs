@@ -13,7 +13,7 @@ use super::{SWEEP, curve, inputs, json};
 use crate::error::{Error, Problem};
 use crate::format::{number, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::interval;
+use crate::report::words::{FROM_NEW, interval};
 use crate::stats::{Estimate, Event, Percentile};
 use crate::store::{SUMMARY, read};
 
@@ -56,6 +56,7 @@ pub(super) fn page(folder: &Path, sweep: &Sweep) -> Result<Page, Error> {
     let run: Run = json(&base.join(SUMMARY))?;
     let study = run.record.read_study(&base, &mut page)?;
     sweep.answer(run.is_fleet(), &mut page);
+    page.lead.more.extend(run.has_past().then(|| FROM_NEW.to_owned()));
     sweep.cases(&mut page);
     if !run.is_fleet() {
         sweep.over_time(folder, &mut page)?;

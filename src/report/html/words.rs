@@ -84,17 +84,34 @@ pub(super) fn brief(x: f64) -> String {
     }
 }
 
-/// How far a study's history runs, as in "within 250,000 hours".
-pub(super) fn extent(study: &toml::Table) -> String {
-    let until = study.get("history").and_then(|history| history.get("until")?.as_table());
-    let words = until.filter(|until| until.len() == 1 && !study.contains_key("unit")).and_then(|until| {
-        let (key, value) = until.iter().next()?;
-        match (key.as_str(), value.as_float().or(value.as_integer().map(|x| x as f64))) {
-            ("hours", Some(x)) => Some(format!("within {} hours", if x < 1e3 { brief(x) } else { hours(x) })),
-            ("cycles", Some(x)) => Some(format!("within {}", several(x as u64, "cycle"))),
+/// The end of a study's history, as it is written there.
+pub(super) struct Until<'s>(Option<(&'s str, &'s toml::Value)>);
+
+impl<'s> Until<'s> {
+    /// None if the history has no future.
+    pub fn of(study: &'s toml::Table) -> Option<Self> {
+        let until = study.get("history")?.get("until")?.as_table()?;
+        let only = until.iter().next().filter(|_| until.len() == 1 && !study.contains_key("unit"));
+        Some(Self(only.map(|(key, value)| (key.as_str(), value))))
+    }
+
+    /// As in "within 250,000 hours"; or, counted from now, "by 250,000 hours". None if it is an expression.
+    pub fn words(&self, from_now: bool) -> Option<String> {
+        let (key, value) = self.0?;
+        let amount = value.as_float().or(value.as_integer().map(|x| x as f64));
+        let reach = if from_now { "by" } else { "within" };
+        match (key, amount) {
+            ("hours", Some(x)) => {
+                Some(format!("{reach} {} hours", if x < 1e3 { brief(x) } else { hours(x) }))
+            }
+            ("cycles", Some(x)) => Some(format!("{reach} {}", several(x as u64, "cycle"))),
+            ("years", Some(x)) if from_now => Some(format!("over {}", next(x))),
             ("date", _) => Some(format!("by {}", value.as_datetime()?)),
             _ => None,
         }
-    });
-    words.unwrap_or_else(|| "within the history".to_owned())
+    }
+}
+
+pub(super) fn next(years: f64) -> String {
+    if years == 1.0 { "the next year".to_owned() } else { format!("the next {} years", brief(years)) }
 }

@@ -85,7 +85,7 @@ impl Sitter<'_> {
         path.extend(branch(&v, hot, [e, g], |stress| 2.0 * stress));
 
         let drop = match hysteresis.wsef {
-            Some(_) => hot.at_strain(&v, rise.strain_ghj, 1.0, true).stress,
+            Some(_) => hot.at_strain(&v, rise.strain_ghj, 0.0, true).stress,
             None => stress_at(&v, hot, rise.plastic_ghj, rise.strain_ghj),
         };
         // The fall is measured from the higher of the two peaks. One that is much the taller half of the

@@ -4,6 +4,7 @@ mod baseline;
 mod commands;
 #[cfg(unix)]
 mod durability;
+mod edges;
 mod expressions;
 mod fitting;
 mod historian;

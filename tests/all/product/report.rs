@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::support::{TIMER, assert_says, dwell, folder_of, parquet, text_of};
@@ -135,6 +135,51 @@ fn every_kind_of_result_gives_its_page_again() {
     }
 }
 
+/// Lives uniform up to 20,000 hours, of which 5,000 are past and 5,000 to come.
+fn in_service() -> String {
+    let future = "repeat = [{ cycle = \"on\" }]\nuntil = { years = 1 }\nhours_per_year = 5000\n";
+    let random = "[random]\nu = { dist = \"uniform\", min = 0, max = 2e4, per = \"location\" }\n";
+    TIMER.replace("= 1000", "= \"u\"").replace("10_000", "5000") + future + random
+}
+
+#[test]
+fn a_part_in_service_leads_with_its_risk_from_now() {
+    let folder = with_study(&in_service());
+    done(folder.path(), "run study.toml --trials 300 --out out");
+    let page_with = |ahead: Value| {
+        let mut summary: Value = serde_json::from_str(&read(&folder, "out/summary.json")).unwrap();
+        summary["failure_probability_from_now"] = ahead;
+        fs::write(folder.path().join("out/summary.json"), summary.to_string()).unwrap();
+        done(folder.path(), "report out");
+        read(&folder, "out/report.html")
+    };
+    let page = page_with(json!({ "value": 0.33, "lower": 0.3, "upper": 0.4 }));
+    assert_says(
+        &page,
+        "\"answer\">Given survival to now, the probability of failure over the next year is 0.3300",
+    );
+    assert_says(&page, "count from new, with the lives that fail before now. The probability of failure");
+    // An earlier dwell did not store it.
+    assert_says(page_with(Value::Null), "takes in the lives that fail before now");
+
+    let (_, table, _) = dwell(folder.path(), &["sweep", "study.toml", "--trials", "9", "--vary", "u=1,2"]);
+    for text in [table, read(&folder, "results/study-sweep/report.html")] {
+        assert_says(text, "takes in the lives that fail before now");
+    }
+}
+
+#[test]
+fn a_ranking_claims_no_years_beyond_the_history() {
+    let folder = folder_of(&[("study.toml", in_service().as_str()), ("fleet.csv", "location\na\nb\n")]);
+    for (horizon, within) in [("0.5", "over the next 0.5 years"), ("30", "to the end of the history")] {
+        let fleet = format!("--set fleet.file=fleet.csv --set fleet.horizon={horizon}");
+        done(folder.path(), &format!("run study.toml --trials 99 {fleet} --out {horizon}"));
+        let page = read(&folder, &format!("{horizon}/report.html"));
+        assert_says(&page, &format!("each location fails {within},"));
+        assert_says(&page, &format!("whose probability of failure {within} is"));
+    }
+}
+
 #[test]
 fn no_failures_is_a_bound() {
     let folder = with_study(&TIMER.replace("time_scale = 1000", "time_scale = 1e6"));
@@ -169,7 +214,9 @@ fn an_early_failure_is_found_with_no_stored_trials() {
 fn a_released_folder_opens_and_changes_to_it_are_told() {
     let folder = released();
     assert_eq!(done(folder.path(), "report old"), "");
-    assert_says(read(&folder, "old/report.html"), "Failure assessment diagram");
+    for words in ["Failure assessment diagram", "These results are dwell 0.1.0"] {
+        assert_says(read(&folder, "old/report.html"), words);
+    }
 
     edit(&folder, "old/study.toml", "wall = 20", "wall = 12");
     edit(&folder, "old/inputs/header-weld-04b5dc19a8e8.toml", "wall = 20", "wall = 12");
@@ -282,6 +329,34 @@ fn every_whole_loop_can_be_drawn_and_spans_its_strain_range() {
                 "{study}"
             );
         }
+    }
+}
+
+#[test]
+fn a_loop_with_no_creep_falls_to_where_it_began() {
+    let study = r#"
+        [material]
+        youngs_modulus = 160_000
+        yield_strength = 150
+        ductility = 0.2
+        cyclic = { a = 1800, beta = 0.25 }
+        creep = { law = "norton", a = 1e-40, n = 5 }
+        endurance = { law = "coffin_manson", plastic = 0.4, plastic_exponent = 0.5, elastic = 0, elastic_exponent = 0.1 }
+        [cycle.on]
+        hours = 10
+        steady = { temperature = 550, stress = 600, rupture_stress = 0 }
+        shutdown = { temperature = 550 }
+        [history]
+        record = [{ cycle = "on", count = 3 }]
+        [initiation]
+    "#;
+    for weld in ["", "wsef = 1.3"] {
+        let folder = with_study(&format!("{study}{weld}"));
+        let portrait = portrait(folder.path(), folder.path().join("study.toml").to_str().unwrap(), &[]);
+        let it = &portrait["loops"][1];
+        let (bottom, fall) = (points(&it["corners"])[0], points(&it["fall"]));
+        let end = fall[fall.len() - 1];
+        assert!((end[1] - bottom[1]).abs() < 0.01 && (fall[0][1] - end[1]) > 300.0, "{weld}: {it}");
     }
 }
 
