@@ -1,44 +1,45 @@
-//! The interval of a ratio of sums, from independent replicates.
+//! The interval of a ratio of sums, from the stretches of one sequence.
 //!
 //! The points of a scrambled sequence are not independent, so resampling them would say nothing of its error.
-//! Whole replicates are resampled instead. With so few, the percentile interval is too narrow, so this is the
-//! studentised one, the bootstrap-t.
+//! Whole stretches are resampled instead. Each is an even design of its own, and each fills the gaps of the
+//! others, so their errors tend to cancel: taking them as independent errs on the wide side. With so few, the
+//! percentile interval is too narrow, so this is the studentised one, the bootstrap-t.
 
 use crate::sampling::Stream;
 
-/// Round k of an experiment belongs to replicate k mod this.
-pub(super) const REPLICATES: usize = 16;
+/// The rounds of an experiment are cut into so many, in order.
+pub(super) const STRETCHES: usize = 16;
 
-/// A sum in each replicate.
-pub(super) type Sums = [f64; REPLICATES];
+/// A sum in each stretch.
+pub(super) type Sums = [f64; STRETCHES];
 
 pub(super) struct Bootstrap {
-    /// The replicates that have any rounds.
-    replicates: usize,
+    /// The stretches that have any rounds.
+    stretches: usize,
     /// The chance of missing on each side.
     tail: f64,
-    /// `replicates` picks for each resample.
+    /// `stretches` picks for each resample.
     picks: Vec<u8>,
 }
 
 impl Bootstrap {
     pub fn new(seed: u64, rounds: u64, confidence: f64) -> Self {
-        let (replicates, tail) = (rounds.min(REPLICATES as u64) as usize, (1.0 - confidence) / 2.0);
+        let (stretches, tail) = (rounds.min(STRETCHES as u64) as usize, (1.0 - confidence) / 2.0);
         let resamples = (50.0 / tail).clamp(2000.0, 100_000.0) as usize;
         let stream = Stream::new(seed, "sensitivity.bootstrap");
-        let pick = |draw| (stream.uniform(draw as u64, 0) * replicates as f64) as u8;
-        Self { replicates, tail, picks: (0..resamples * replicates).map(pick).collect() }
+        let pick = |draw| (stream.uniform(draw as u64, 0) * stretches as f64) as u8;
+        Self { stretches, tail, picks: (0..resamples * stretches).map(pick).collect() }
     }
 
-    /// Σ `above` / Σ `below`, and its lower and upper limits, which are infinite if the replicates cannot give
+    /// Σ `above` / Σ `below`, and its lower and upper limits, which are infinite if the stretches cannot give
     /// them. All are NaN if there is no such ratio.
     pub fn ratio(&self, above: &Sums, below: &Sums) -> [f64; 3] {
-        /// Fewer replicates than this have too few different resamples.
+        /// Fewer stretches than this have too few different resamples.
         const FEWEST: usize = 5;
-        let (value, error) = ratio((0..self.replicates).map(|k| (above[k], below[k])));
+        let (value, error) = ratio((0..self.stretches).map(|k| (above[k], below[k])));
         if !value.is_finite() {
             return [f64::NAN; 3];
-        } else if self.replicates < FEWEST {
+        } else if self.stretches < FEWEST {
             return [value, f64::NEG_INFINITY, f64::INFINITY];
         } else if error <= 1e-14 * value.abs() {
             return [value; 3];
@@ -48,7 +49,7 @@ impl Bootstrap {
             (again - value) / error
         };
         let mut found: Vec<_> =
-            self.picks.chunks(self.replicates).map(studentised).filter(|t| !t.is_nan()).collect();
+            self.picks.chunks(self.stretches).map(studentised).filter(|t| !t.is_nan()).collect();
         found.sort_by(f64::total_cmp);
         let beyond = (self.tail * found.len() as f64) as usize;
         let low = found.get(beyond).map_or(f64::NEG_INFINITY, |t| t.min(0.0));

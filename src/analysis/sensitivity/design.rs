@@ -1,6 +1,9 @@
-//! Where a sensitivity study takes its points: in independently scrambled Sobol sequences.
+//! Where a sensitivity study takes its points: in one scrambled Sobol sequence.
+//!
+//! Its error falls faster than one over the root of its length, so one long sequence is several times closer
+//! than many short ones. Its stretches stand in for replicates: see `bootstrap.rs`.
 
-use super::bootstrap::{Bootstrap, REPLICATES};
+use super::bootstrap::{Bootstrap, STRETCHES};
 use super::lab::Point;
 use crate::sampling::{SobolPoint, Stream, subkey};
 use crate::study::{Factor, Location};
@@ -39,8 +42,7 @@ impl<'a> Design<'a> {
 
     /// Two independent uniform points.
     pub fn pair(&self, round: u64) -> [Point; 2] {
-        let (index, replicate) = (round / REPLICATES as u64, round % REPLICATES as u64);
-        let point = SobolPoint::new(index as u32, subkey(self.key, replicate));
+        let point = SobolPoint::new(round as u32, self.key);
         [0, 1].map(|side| {
             let mut values = vec![0.5; self.dimensions];
             for (place, &dimension) in self.drawn.iter().enumerate() {
@@ -48,6 +50,11 @@ impl<'a> Design<'a> {
             }
             Point { values, trial: 2 * round + side as u64 }
         })
+    }
+
+    /// The stretch of the sequence that a round lies in.
+    pub fn stretch(&self, round: u64) -> usize {
+        (round * self.rounds.min(STRETCHES as u64) / self.rounds) as usize
     }
 
     pub fn bootstrap(&self) -> Bootstrap {

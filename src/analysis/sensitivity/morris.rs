@@ -4,7 +4,7 @@
 //! can fall in step with a periodic output, and a very short step across a jump would swamp the mean.
 
 use super::Scores;
-use super::bootstrap::{REPLICATES, Sums};
+use super::bootstrap::Sums;
 use super::design::Design;
 use super::lab::{Experiment, Lab, Point};
 use crate::error::Error;
@@ -54,12 +54,12 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
 
     let (mut effects, mut counts) = (vec![Effects::default(); factors.len()], Sums::default());
     lab.run(&experiment, |round, outputs| {
-        let (replicate, ends) = (round as usize % REPLICATES, ends(design, round));
-        counts[replicate] += 1.0;
+        let (stretch, ends) = (design.stretch(round), ends(design, round));
+        counts[stretch] += 1.0;
         for ((effects, factor), output) in effects.iter_mut().zip(factors).zip(&outputs[1..]) {
             let effect = (output - outputs[0]) / step(factor, &ends);
             let surprise = effect - effects.mean;
-            effects.sizes[replicate] += effect.abs();
+            effects.sizes[stretch] += effect.abs();
             effects.mean += surprise / (round + 1) as f64;
             effects.squares += surprise * (effect - effects.mean);
         }

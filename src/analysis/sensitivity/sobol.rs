@@ -5,7 +5,7 @@
 //! harm, a factor that changes nothing scores exactly 0, and the first-order index never exceeds the total.
 
 use super::Scores;
-use super::bootstrap::{REPLICATES, Sums};
+use super::bootstrap::Sums;
 use super::design::Design;
 use super::lab::{Experiment, Lab};
 use crate::error::Error;
@@ -41,15 +41,15 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
 
     let (mut shares, mut squares, mut fourths) = (vec![Shares::default(); factors.len()], 0.0, 0.0);
     lab.run(&experiment, |round, outputs| {
-        let (replicate, a, b) = (round as usize % REPLICATES, outputs[0], outputs[1]);
+        let (stretch, a, b) = (design.stretch(round), outputs[0], outputs[1]);
         let square = (a - b) * (a - b);
         (squares, fourths) = (squares + square, fourths + square * square);
         for (shares, &[ab, ba]) in shares.iter_mut().zip(outputs[2..].as_chunks().0) {
             // The same step in the factor, among A's other values and among B's.
             let (in_a, in_b) = (a - ab, ba - b);
-            shares.first[replicate] += 2.0 * in_a * in_b;
-            shares.total[replicate] += in_a * in_a + in_b * in_b;
-            shares.variance[replicate] += square + (ab - ba) * (ab - ba);
+            shares.first[stretch] += 2.0 * in_a * in_b;
+            shares.total[stretch] += in_a * in_a + in_b * in_b;
+            shares.variance[stretch] += square + (ab - ba) * (ab - ba);
         }
     })?;
 

@@ -55,10 +55,18 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
             factor.name
         )
     };
-    Ok(Scores {
-        rows: design.factors.iter().zip(outputs[1..].as_chunks().0).map(row).collect(),
-        warnings: design.factors.iter().filter(several).map(warning).collect(),
-    })
+    let mut warnings = Vec::from_iter(design.factors.iter().filter(several).map(warning));
+    let pairs = || design.factors.iter().zip(outputs[1..].as_chunks().0);
+    let still = pairs().filter(|(_, [low, high])| low == high);
+    let still = Vec::from_iter(still.map(|(factor, _)| format!("`{}`", factor.name)));
+    if !still.is_empty() {
+        warnings.push(format!(
+            "the swing of {} is 0, which does not show that it has no effect: a tornado misses what acts \
+             only with other factors, as when the median life survives; use --method sobol",
+            still.join(", ")
+        ));
+    }
+    Ok(Scores { rows: pairs().map(row).collect(), warnings })
 }
 
 /// A defect is absent at the low end, and present at the high end.

@@ -97,8 +97,9 @@ fn the_intervals_cover_the_exact_indices_without_being_idle() {
             (widths, squares) = (widths + (upper - lower) / 240.0, squares + (value - exact).powi(2) / 240.0);
         }
     }
-    assert!(covered >= 216, "{covered} of 240");
-    assert!(widths < 6.0 * squares.sqrt());
+    assert!(covered >= 228, "{covered} of 240");
+    // Sixteen independent sequences of these points have an error of 0.020, and so an honest width of 0.08.
+    assert!(squares.sqrt() < 0.013 && widths < 0.09, "{}, {widths}", squares.sqrt());
 }
 
 #[test]
@@ -112,6 +113,24 @@ fn an_offset_does_no_harm_and_an_unused_variable_scores_nothing() {
         for column in ["first", "total", "first_upper", "total_upper"] {
             assert_eq!(cell(&found, "idle", column), 0.0);
         }
+    }
+}
+
+#[test]
+fn an_offset_harms_neither_morris_nor_the_tornado() {
+    let study = timer("100000 + u + 2 * v", "u = U; v = U; idle = N").replace("10_000", "1e6");
+    let [morris, tornado] = ["morris", "tornado"].map(|it| analyse(&study, &format!("--method {it}")));
+    for (variable, slope) in [("u", 1.0), ("v", 2.0)] {
+        assert_close(cell(&morris, variable, "mu_star"), slope, 1e-8);
+        assert!(cell(&morris, variable, "sigma") < 1e-7);
+        assert_close(cell(&tornado, variable, "swing"), 0.9 * slope, 1e-8);
+    }
+    assert_says(&tornado["warnings"], "the swing of `idle` is 0");
+
+    let folder = folder_of(&[("s.toml", study)]);
+    let (_, table, _) = dwell(folder.path(), &["sensitivity", "s.toml", "--method", "tornado", "--out", "."]);
+    for text in [table, fs::read_to_string(folder.path().join("report.html")).unwrap()] {
+        ["100,000.60", "100,002.40"].iter().for_each(|words| assert_says(&text, words));
     }
 }
 
