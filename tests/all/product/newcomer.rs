@@ -64,7 +64,9 @@ fn the_tutorial_can_be_followed_to_a_report() {
         for line in block.lines() {
             let (command, file) = line.split_once(" > ").map_or((line, None), |(a, b)| (a, Some(b)));
             let mut words = Vec::from_iter(command.strip_prefix("dwell ").unwrap().split(' '));
-            if matches!(words[0], "run" | "sweep") {
+            if words[0] == "sensitivity" {
+                words.extend(["--set", "history.until.years=3"]);
+            } else if matches!(words[0], "run" | "sweep") {
                 words.extend(["--set", "run.trials=50"]);
             }
             let (code, out, errors) = dwell(folder, &words);
