@@ -1,9 +1,10 @@
 //! The table that ends a sensitivity study.
 
-use super::run_table::aligned;
+use super::columns::aligned;
+use super::words::{interval, resolved};
 use crate::analysis::sensitivity::{Method, Row, Sensitivity};
 use crate::error::printable;
-use crate::format::{count, number, percent};
+use crate::format::{count, number};
 
 /// It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
@@ -20,7 +21,8 @@ pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
         found.seed
     ));
     if let Some((mean, variance)) = found.mean.zip(found.variance) {
-        lines.push(format!("Mean {}, standard deviation {}", number(mean), number(variance.sqrt())));
+        let sd = variance.sqrt();
+        lines.push(format!("Mean {}, standard deviation {}", resolved(mean, sd), number(sd)));
     }
     let share = |fraction: f64| match fraction {
         0.0 => "none".to_owned(),
@@ -37,15 +39,20 @@ pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
 }
 
 fn factors(found: &Sensitivity) -> Vec<String> {
-    let interval = format!("{} interval", percent(found.confidence));
+    let interval = interval(found.confidence);
+    let widest = found.rows.first().and_then(|row| row.get("swing")).unwrap_or(0.0);
+    let output = |row: &Row, column: &str| row.get(column).map(|x| resolved(x, widest)).unwrap_or_default();
     let (heading, key): (&[&str], _) = match found.method {
         Method::Sobol => (
             &["first", &interval, "total", &interval],
-            "first: the share of the variance that the factor explains alone; total: with its interactions.".to_owned(),
+            "first: the share of the variance that the factor explains alone; total: with its \
+             interactions."
+                .to_owned(),
         ),
         Method::Morris => (
             &["mu*", &interval, "mu", "sigma"],
-            "An effect is the change over a factor's whole range: mu* is its mean size, mu its mean, sigma its spread."
+            "An effect is the change over a factor's whole range: mu* is its mean size, mu its mean, \
+             sigma its spread."
                 .to_owned(),
         ),
         Method::Tornado => (
@@ -53,7 +60,7 @@ fn factors(found: &Sensitivity) -> Vec<String> {
             format!(
                 "With every factor at its median, {} is {}.",
                 printable(&found.of),
-                found.rows.first().and_then(|row| row.get("base")).map_or_else(String::new, number)
+                found.rows.first().map(|row| output(row, "base")).unwrap_or_default()
             ),
         ),
     };
@@ -68,7 +75,13 @@ fn factors(found: &Sensitivity) -> Vec<String> {
         let numbers = match found.method {
             Method::Sobol => vec![one("first"), range("first"), one("total"), range("total")],
             Method::Morris => vec![one("mu_star"), range("mu_star"), one("mu"), one("sigma")],
-            Method::Tornado => ["low", "high", "swing", "input_low", "input_high"].map(one).to_vec(),
+            Method::Tornado => vec![
+                output(row, "low"),
+                output(row, "high"),
+                one("swing"),
+                one("input_low"),
+                one("input_high"),
+            ],
         };
         [vec![format!("  {}", printable(&row.variable))], numbers].concat()
     };

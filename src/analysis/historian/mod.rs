@@ -1,6 +1,7 @@
 //! From a plant historian's readings of load or temperature to the starts and hours of a history file.
 
 mod clock;
+mod quality;
 mod readings;
 mod runs;
 mod spacing;
@@ -149,9 +150,4 @@ fn column(table: &Table, name: &str, option: &str) -> Result<Column, Problem> {
         [only] if table.find(name).is_none() => Ok(only),
         _ => table.need(name, &format!("give {option} one of the file's headers")),
     }
-}
-
-/// `1 gap`, `2 gaps`.
-fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }

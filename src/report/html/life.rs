@@ -78,13 +78,14 @@ impl Assessed {
         let record = Record {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
+            merged_by: None,
             title: study.title().map(str::to_owned),
             seed: life.trial.map(|_| study.seed()),
             trials: None,
             evaluations: None,
             identity: Some(study.identity()),
             inputs: study.files().iter().map(input).collect(),
-            criteria: Some(location.criteria().into()),
+            criteria: Some(location.criteria().clone()),
             warnings: warnings.to_vec(),
         };
         let which =

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Set, Table};
+use crate::engine::Criteria;
 use crate::error::Problem;
 use crate::format::count;
 use crate::store::{STUDY, read, sha256};
@@ -14,6 +15,9 @@ use crate::store::{STUDY, read, sha256};
 pub(super) struct Record {
     pub format_version: u32,
     pub version: String,
+    /// The version that joined the shards, if it is not the one that ran them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub merged_by: Option<String>,
     pub title: Option<String>,
     pub seed: Option<u64>,
     pub trials: Option<u64>,
@@ -30,28 +34,6 @@ pub(super) struct Input {
     pub path: String,
     pub sha256: String,
     pub copy: Option<String>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Criteria {
-    checked: Vec<String>,
-    not_checked: Vec<NotChecked>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-struct NotChecked {
-    mode: String,
-    reason: String,
-}
-
-impl From<&crate::Criteria> for Criteria {
-    fn from(criteria: &crate::Criteria) -> Self {
-        let copy = |it: &crate::NotChecked| NotChecked { mode: it.mode.clone(), reason: it.reason.clone() };
-        Self {
-            checked: criteria.checked.clone(),
-            not_checked: criteria.not_checked.iter().map(copy).collect(),
-        }
-    }
 }
 
 /// A study as resolved.
@@ -119,6 +101,7 @@ impl Record {
         let program = format!("dwell {}, format version {}", self.version, self.format_version);
         let facts = [
             ("Computed by", Some(program)),
+            ("Merged by", self.merged_by.as_ref().map(|version| format!("dwell {version}"))),
             ("Seed", self.seed.map(|seed| seed.to_string())),
             ("Trials", self.trials.map(count)),
             ("Lives computed", self.evaluations.map(count)),

@@ -8,12 +8,13 @@ use serde::Deserialize;
 use super::fleet::Fleet;
 use super::page::{HALF, Page, Set, Table};
 use super::record::{Record, Resolved};
-use super::words::{Estimate, Percentile, extent};
+use super::words::{Until, Worded, chance, tile};
 use super::{curve, percentiles};
 use crate::error::Problem;
 use crate::format::{count, hours, number, percent, several, whole};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::run_table::probability;
+use crate::report::words::{FROM_NEW, probability};
+use crate::stats::{Estimate, Event, Percentile};
 
 /// `summary.json`, of this version or an earlier one.
 #[derive(Deserialize)]
@@ -21,6 +22,8 @@ pub(super) struct Run {
     pub trials: u64,
     pub confidence: f64,
     pub failure_probability: Estimate,
+    /// Given survival to now, of one location that has a past.
+    failure_probability_from_now: Option<Estimate>,
     initiation_probability: Option<Estimate>,
     modes: BTreeMap<String, f64>,
     percentiles: Vec<Percentile>,
@@ -37,6 +40,10 @@ impl Run {
         self.fleet.is_some()
     }
 
+    pub fn has_past(&self) -> bool {
+        self.percentiles.iter().any(|row| row.remaining.is_some())
+    }
+
     pub fn record(&self) -> Record {
         Record { trials: Some(self.trials), ..self.record.clone() }
     }
@@ -46,7 +53,14 @@ impl Run {
         let mut ranked = Vec::new();
         match &self.fleet {
             Some(fleet) => ranked = fleet.show(folder, self, page)?,
-            None => self.answer(&extent(&study.table), page),
+            None => {
+                let until = Until::of(&study.table);
+                let extent = until.as_ref().and_then(|until| until.words(false));
+                self.answer(extent.as_deref().unwrap_or("within the history"), page);
+                if let Some(until) = until.filter(|_| self.has_past()) {
+                    self.look_ahead(&until, page);
+                }
+            }
         }
         page.lead.more.extend(self.qualifications());
         curve::show(folder, &ranked, self.confidence, page)?;
@@ -63,13 +77,14 @@ impl Run {
 
     fn answer(&self, extent: &str, page: &mut Page) {
         let (failure, lead, level) = (self.failure_probability, &mut page.lead, percent(self.confidence));
-        let (trials, chance) = (several(self.trials, "trial"), failure.chance());
-        let reached = || self.percentiles.iter().filter(|row| row.event == "failure" && row.hours.is_some());
+        let (trials, figure) = (several(self.trials, "trial"), chance(&failure));
+        let reached =
+            || self.percentiles.iter().filter(|row| row.event == Event::Failure && row.hours.is_some());
         // A percentile with no lower limit rests on a life or two.
         let firm = || reached().filter(|row| row.lower.is_some_and(|lower| lower > 0.0));
         let early = firm().find(|row| row.percentile == 1.0).or(firm().next());
         let median = reached().find(|row| row.percentile == 50.0);
-        let by = |row: &Percentile| format!("{} fail by {} hours", row.name(), row.figure());
+        let by = |row: &Percentile| format!("{}% fail by {} hours", row.percentile, row.figure());
         let mut lives: Vec<_> = early.into_iter().chain(median).collect();
         lives.dedup_by_key(|row| row.percentile);
         let when = lives.iter().map(|row| by(row)).collect::<Vec<_>>().join(" and ");
@@ -77,9 +92,10 @@ impl Run {
         lead.kind = "Probabilistic life assessment";
         lead.answer = if failure.value == 0.0 {
             format!(
-                "No failure was seen in {trials}: the probability of failure {extent} is {chance}, at {level} confidence."
+                "No failure was seen in {trials}: the probability of failure {extent} is {figure}, at \
+                 {level} confidence."
             )
-        } else if chance.starts_with("above") && !self.modes.contains_key("invalid") {
+        } else if figure.starts_with("above") && !self.modes.contains_key("invalid") {
             let when = if when.is_empty() { when.clone() } else { format!(": {when}") };
             format!("Every life in {trials} failed {extent}{when}.")
         } else {
@@ -87,7 +103,7 @@ impl Run {
             let value = probability(failure.value);
             format!(
                 "The probability of failure {extent} is {value}, with a {level} interval of {}.",
-                failure.interval()
+                failure.limits()
             )
         };
         let seen: Vec<_> = self.failures().filter(|mode| mode.1 > 0.0 && mode.0 != "invalid").collect();
@@ -95,23 +111,26 @@ impl Run {
             lead.more.push(format!("The commonest mode is {mode}."));
         }
 
-        if let Some((row, left)) = lives.first().and_then(|row| Some((row, row.remaining_hours?))) {
-            let years =
-                row.remaining_years.map(|years| format!(" ({} years)", number(years))).unwrap_or_default();
+        if let Some((row, left)) = lives.first().and_then(|row| Some((row, row.remaining?.hours?))) {
+            let years = row
+                .remaining
+                .and_then(|left| left.years)
+                .map(|years| format!(" ({} years)", number(years)))
+                .unwrap_or_default();
             lead.more.push(format!(
-                "Given survival to now, {} fail within a further {} hours{years}.",
-                row.name(),
+                "Given survival to now, {}% fail within a further {} hours{years}.",
+                row.percentile,
                 hours(left)
             ));
         }
 
-        lead.tiles.push(failure.tile("Probability of failure", chance, self.confidence));
+        lead.tiles.push(tile("Probability of failure", &failure, chance, self.confidence));
         if let Some(it) = self.initiation_probability.filter(|it| it.value != failure.value) {
-            lead.tiles.push(it.tile("Probability of initiation", it.chance(), self.confidence));
+            lead.tiles.push(tile("Probability of initiation", &it, chance, self.confidence));
         }
         for row in lives {
-            let what = format!("{} life, in hours", row.name());
-            lead.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.interval())]);
+            let what = format!("{}% life, in hours", row.percentile);
+            lead.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.limits())]);
         }
         if lead.tiles.len() < 4 {
             let seed = self.record.seed.map(|seed| format!("seed {seed}")).unwrap_or_default();
@@ -119,18 +138,50 @@ impl Run {
         }
     }
 
+    /// A part that is in service has not failed yet, so the page leads with its risk from now on.
+    fn look_ahead(&self, until: &Until, page: &mut Page) {
+        let lead = &mut page.lead;
+        let Some(ahead) = self.failure_probability_from_now else {
+            return lead.more.insert(0, FROM_NEW.to_owned());
+        };
+        let extent = until.words(true).unwrap_or_else(|| "by the end of the history".to_owned());
+        let answer = format!(
+            "Given survival to now, the probability of failure {extent} is {}, with a {} interval of {}.",
+            chance(&ahead),
+            percent(self.confidence),
+            ahead.limits()
+        );
+        let from_new = std::mem::replace(&mut lead.answer, answer);
+        if ahead == self.failure_probability {
+            return;
+        }
+        let preface = "The next figures count from new, with the lives that fail before now.";
+        lead.more.insert(0, format!("{preface} {from_new}"));
+        lead.tiles[0][0] = "The same from new".to_owned();
+        lead.tiles.insert(0, tile("Probability of failure from now", &ahead, chance, self.confidence));
+        lead.tiles.truncate(4);
+    }
+
     /// What else the answer rests on.
     fn qualifications(&self) -> Vec<String> {
-        let (knowledge, level) = (self.failure_probability.knowledge(), percent(self.confidence));
+        let leading = self.failure_probability_from_now.unwrap_or(self.failure_probability);
+        let (knowledge, level) = (leading.knowledge_bounds(), percent(self.confidence));
         let fewest = if self.is_fleet() { " at the location that has fewest" } else { "" };
         let invalid = self.modes.get("invalid").filter(|&&share| share > 0.0);
         let sentences = [
             (self.fleet.is_none() && !knowledge.is_empty()).then(|| {
-                format!("For lack of knowledge, the probability could be anywhere from {knowledge} ({level} knowledge bounds).")
+                format!(
+                    "For lack of knowledge, the probability could be anywhere from {knowledge} ({level} \
+                     knowledge bounds)."
+                )
             }),
-            invalid.map(|&share| format!("A fraction {} of the lives were invalid, and count as failed.", number(share))),
-            self.effective_failures.map(|n| format!("The weighted trials are worth {} effective failures.", whole(n))),
-            self.effective_trials.map(|n| format!("The figures from now rest on {} effective trials{fewest}.", whole(n))),
+            invalid.map(|&share| {
+                format!("A fraction {} of the lives were invalid, and count as failed.", number(share))
+            }),
+            self.effective_failures
+                .map(|n| format!("The weighted trials are worth {} effective failures.", whole(n))),
+            self.effective_trials
+                .map(|n| format!("The figures from now rest on {} effective trials{fewest}.", whole(n))),
             self.evidence.as_ref().map(|words| {
                 let (first, rest) = words.split_at(words.ceil_char_boundary(1));
                 format!("{}{}.", first.to_uppercase(), rest.trim_end_matches('.'))

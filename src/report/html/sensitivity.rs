@@ -6,9 +6,10 @@ use serde_json::Value;
 use super::page::{Page, Set, Table, WIDE};
 use super::record::Record;
 use super::run::bar;
-use super::words::{interval, known, range};
+use super::words::known;
 use crate::format::{count, number};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::words::{interval, range, resolved};
 
 /// The most bars.
 const MOST: usize = 20;
@@ -107,7 +108,9 @@ impl Sensitivity {
             ("high", "At the 95th"),
             ("swing", "Swing"),
         ];
+        let widest = get(ranked[0], "swing");
         for (key, heading) in columns {
+            let show = |x| if ["low", "high"].contains(&key) { resolved(x, widest) } else { show(x) };
             let figures = self.rows.iter().map(|row| known(get(row, key)).map(show).unwrap_or_default());
             let intervals = self
                 .rows
@@ -129,17 +132,28 @@ impl Sensitivity {
             "sobol" => (
                 "Share of the variance",
                 vec![("total", "total", across[0]), ("first", "first order", across[1])],
-                format!("The first-order index is an input's own share of the variance, and the total adds its interactions with the others. Each line is the {interval}."),
+                format!(
+                    "The first-order index is an input's own share of the variance, and the total adds \
+                     its interactions with the others. Each line is the {interval}."
+                ),
             ),
             "morris" => (
                 "Mean absolute effect, μ*",
                 vec![("mu_star", "", [-0.3, 0.3])],
-                format!("Morris's method screens the inputs by moving one at a time. Each line is the {interval}."),
+                format!(
+                    "Morris's method screens the inputs by moving one at a time. Each line is the \
+                     {interval}."
+                ),
             ),
             _ => (
                 self.of.as_str(),
-                vec![("low", "at its 5th percentile", across[0]), ("high", "at its 95th percentile", across[1])],
-                "Each input is moved alone, with the others at their medians. The bars start from the life at the medians.".to_owned(),
+                vec![
+                    ("low", "at its 5th percentile", across[0]),
+                    ("high", "at its 95th percentile", across[1]),
+                ],
+                "Each input is moved alone, with the others at their medians. The bars start from the \
+                 life at the medians."
+                    .to_owned(),
             ),
         };
         let names = Axis::names("", rows.iter().map(|row| name(row).to_owned()).collect());

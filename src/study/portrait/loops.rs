@@ -87,7 +87,7 @@ impl Sitter<'_> {
         path.extend(branch(&v, hot, [e, g], |stress| 2.0 * stress));
 
         let drop = match hysteresis.hot.wsef {
-            Some(_) => hot.at_strain(&v, rise.ghj[STRAIN], 1.0, Mask::ALL).stress,
+            Some(_) => hot.at_strain(&v, rise.ghj[STRAIN], 0.0, Mask::ALL).stress,
             None => stress_at(&v, hot, rise.ghj[PLASTIC], rise.ghj[STRAIN]),
         };
         // The fall is measured from the higher of the two peaks. One that is much the taller half of the

@@ -17,6 +17,7 @@ mod materials;
 mod merging;
 mod mistakes;
 mod newcomer;
+mod pages;
 mod random_studies;
 mod references;
 mod repeatability;

@@ -16,7 +16,8 @@ use crate::analysis::fit::sheet::{Sheet, brief, digits};
 use crate::analysis::fit::solve::{mean, pick, sd, span};
 use crate::analysis::fit::{Figure, Mark};
 use crate::error::Problem;
-use crate::table::Column;
+use crate::input::is_reserved;
+use crate::table::{Column, without_unit};
 
 pub(super) const QUANTITIES: &[Quantity] =
     &[VALUE, FAILED, RUNOUT, HOURS, CYCLES, STRESS, TEMPERATURE, LENGTH, SPECIMEN, HEAT];
@@ -135,7 +136,11 @@ impl Values {
         self.rows = specimens.iter().filter_map(|specimen| last(&specimen.1)).collect();
         self.values = pick(&self.values, &self.rows);
         self.failed = self.rows.iter().map(|&row| lengths[row] == longest).collect();
-        data.warn(format!("the rows are readings of growing cracks, so each specimen gives its life to {} mm; --where chooses another length", digits(longest)));
+        data.warn(format!(
+            "the rows are readings of growing cracks, so each specimen gives its life to {} mm; --where \
+             chooses another length",
+            digits(longest)
+        ));
         Ok(())
     }
 }
@@ -223,13 +228,11 @@ fn identifier(text: &str) -> String {
 /// A name that an expression can use.
 fn variable_name(given: Option<&str>, header: &str) -> Result<String, Problem> {
     let usable = |name: &str| {
-        let reserved = crate::expr::RESERVED_FUNCTIONS.contains(&name)
-            || ["pi", "T", "a", "age", "membrane", "bending", "pressure"].contains(&name);
-        !reserved
+        !is_reserved(name)
             && name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     };
-    match (given, identifier(crate::table::without_unit(header))) {
+    match (given, identifier(without_unit(header))) {
         (Some(name), _) if usable(name) => Ok(name.into()),
         (Some(name), _) => Err(Problem::new(format!("a variable cannot be called `{name}`"))
             .with_help("use letters, digits and _, with a letter first, and no reserved name")),
