@@ -36,7 +36,7 @@ pub(crate) const GROWTH_KEYS: [&str; 14] = [
 pub(crate) const MOST_VELOCITY: f64 = 0.5;
 
 /// What one kind of cycle needs to know of the loads of the others.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Loading {
     /// Some state has a `thermal_shock`.
     shocked: bool,

@@ -18,6 +18,7 @@ mod volume45;
 
 pub(crate) use body::{Body, GROWTH_KEYS, Loading, MOST_VELOCITY};
 pub(crate) use failure::{Checked, FAILURES, Station, Verdict};
+pub(crate) use geometry::{compact, root_pi_a, secant, tada};
 pub(crate) use ligament::Ligament;
 pub use reserve::Reserves;
 pub(crate) use state::Crack;

@@ -67,11 +67,14 @@ impl<L: Lane> Values<L> {
         Self { slots, noticed: [const { Cell::new(0) }; 64], tolerance }
     }
 
+    /// The check of bounds is 4% of the time on vector lanes. The scalar lane, which runs the same code, keeps it.
     #[inline(always)]
     fn cell(&self, slot: Slot) -> &Cell<L> {
         if L::WIDTH == 1 {
             return &self.slots[slot.0 as usize];
         }
+        // SAFETY: values over vectors are made only from a model's constants, which have a place for every slot
+        // of its graph, and are given only to that model.
         unsafe { self.slots.get_unchecked(slot.0 as usize) }
     }
 
@@ -83,12 +86,6 @@ impl<L: Lane> Values<L> {
     #[inline(always)]
     pub fn put(&self, slot: Slot, value: L) {
         self.cell(slot).set(value);
-    }
-
-    #[inline(always)]
-    pub fn put_lane(&self, slot: Slot, lane: usize, value: f64) {
-        // SAFETY: a `Cell` lends nothing out, so this is the only reference.
-        unsafe { &mut *self.cell(slot).as_ptr() }.numbers_mut()[lane] = value;
     }
 
     #[inline(always)]

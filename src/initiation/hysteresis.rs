@@ -5,7 +5,7 @@ use super::position::{Bottom, Points, Ranges};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Memo, Slot, Values};
 use crate::input::Keys;
-use crate::material::{Material, OnCurve, StressStrain};
+use crate::material::{OnCurve, StressStrain};
 use crate::numeric::roots::newton;
 use crate::numeric::{Lane, Mask, lane_state, rarely};
 
@@ -63,21 +63,19 @@ impl Hysteresis {
     pub fn read(duty: &Duty, keys: &Keys, components: bool) -> Self {
         let (start, hot) = (duty.material(State::Start), duty.hottest());
         keys.unverified("the volumetric correction of the hysteresis loop");
-        let (graph, wsef) =
-            (&keys.reader.graph, keys.optional("wsef", Domain::POSITIVE).map(|wsef| wsef.slot()));
-        let halves =
-            |at: &Material| Halves::new(graph, StressStrain::cyclic(at, at.effective_modulus()), wsef);
-        let ((points, [start, hot_curve]), constants) =
-            graph.settled(|| (Points::read(duty, components), [&start, &hot].map(halves)));
-        Self {
-            points,
-            start,
-            hot: hot_curve,
-            memo: graph.memo("loop", constants, 3),
-            hot_limit: hot.shakedown_limit().slot(),
-            alpha: keys.number_or("alpha", 0.0, Domain::FRACTION).slot(),
-            forward: keys.choice("position", &[("reverse", false), ("forward", true)]),
-        }
+        let graph = &keys.reader.graph;
+        let ((points, curves), constants) = graph.settled(|| {
+            (
+                Points::read(duty, components),
+                [&start, &hot].map(|it| StressStrain::cyclic(it, it.effective_modulus())),
+            )
+        });
+        let (hot_limit, alpha) =
+            (hot.shakedown_limit().slot(), keys.number_or("alpha", 0.0, Domain::FRACTION).slot());
+        let forward = keys.choice("position", &[("reverse", false), ("forward", true)]);
+        let wsef = keys.optional("wsef", Domain::POSITIVE).map(|wsef| wsef.slot());
+        let [start, hot] = curves.map(|curve| Halves::new(graph, curve, wsef));
+        Self { points, start, hot, hot_limit, alpha, forward, memo: graph.memo("loop", constants, 3) }
     }
 
     /// Places the loop, and follows it from A to the start of the dwell.

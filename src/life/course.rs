@@ -45,6 +45,11 @@ impl Inspection {
 }
 
 impl Course {
+    /// Its lives begin as all zeros.
+    pub(super) fn is_plain(&self) -> bool {
+        self.installed == Default::default() && self.inspections.is_empty()
+    }
+
     /// How many of the inspections were of the part that stood here before one installed at these hours.
     pub fn inspections_before(&self, began: f64) -> usize {
         self.inspections.partition_point(|it| began > 0.0 && it.hours <= began * (1.0 + SAME_TIME))
@@ -83,12 +88,9 @@ impl Model {
         at
     }
 
-    /// A life before its first cycle, unless that is all zeros.
-    pub(super) fn newborn(&self, draws: &dyn Draws, index: usize) -> Option<Life<f64>> {
+    /// A life before its first cycle.
+    pub(super) fn newborn(&self, draws: &dyn Draws, index: usize) -> Life<f64> {
         let course = draws.course();
-        if course.installed == Default::default() && course.inspections.is_empty() {
-            return None;
-        }
         let (at, mut life) = (self.installation(draws, index), Life::<f64>::zero());
         life.cycles = at.cycles.into();
         life.began = [at.hours, life.cycles];
@@ -98,6 +100,6 @@ impl Model {
         if self.history.is_over(&at) {
             life.end(Mask::ALL, super::Mode::Survived);
         }
-        Some(life)
+        life
     }
 }

@@ -267,8 +267,10 @@ impl<L: Lane> Pack<'_, L> {
         if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
             apart!({
                 let stress = section.intact_stress(self.v, state);
-                self.invalidate(intact & !stress.finite(), self.model.causes.undefined);
-                self.end(intact & stress.at_least(self.v.get(flow)), Mode::Collapse);
+                if intact.meets(!stress.below(self.v.get(flow))) {
+                    self.invalidate(intact & !stress.finite(), self.model.causes.undefined);
+                    self.end(intact & stress.at_least(self.v.get(flow)), Mode::Collapse);
+                }
             });
         }
     }

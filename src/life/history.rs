@@ -139,8 +139,8 @@ impl History {
     /// The run that holds the next cycle. `draw` gives a place in the mix of a phase. The position moves on
     /// to any phase that has come, but not past the cycle.
     pub fn next(&self, at: &mut Position, draw: impl FnOnce(usize) -> usize) -> Option<Run> {
-        if let Some(run) = self.record.at(at.cycles.into()) {
-            return Some(run);
+        if u64::from(at.cycles) < self.record.cycles() {
+            return self.record.at(at.cycles.into());
         }
         let has_come = |phase: &Phase| {
             at.hours >= phase.from_hours * (1.0 - SAME_TIME) || f64::from(at.cycles) >= phase.from_cycles

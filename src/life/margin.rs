@@ -15,7 +15,10 @@ impl<L: Lane> Life<L> {
     /// fraction and the incubation.
     pub fn spent(&self, lane: usize) -> f64 {
         let crack = &self.crack;
-        [self.kinetic, crack.damage, crack.incubation, crack.tip.fatigue].iter().map(|x| x.lane(lane)).sum()
+        [&self.kinetic, &crack.damage, &crack.incubation, &crack.tip.fatigue]
+            .map(|x| x.lane(lane))
+            .iter()
+            .sum()
     }
 }
 

@@ -10,7 +10,7 @@ use super::model::{Draws, Model};
 use super::pack::{Life, Pack};
 use super::walk::{Stage, Tracer};
 use crate::expr::Values;
-use crate::numeric::{Fields, Lane, Mask, OverLanes, apart};
+use crate::numeric::{Fields, Lane, Mask, OverLanes, WIDEST, apart};
 use crate::trace::{Numbers, Row};
 
 /// The first `count` lives of `draws`.
@@ -43,9 +43,18 @@ pub(crate) fn traced(
 type State = [f64; Life::<f64>::COUNT];
 const ZEROS: State = [0.0; _];
 
+/// The lives that wait for a lane, and their states.
+#[derive(Default)]
+struct Park {
+    waiting: Vec<Parked>,
+    /// Those whose stage is being run.
+    stage: Vec<Parked>,
+    states: Vec<State>,
+}
+
 thread_local! {
     /// Kept from one call to the next, since fresh memory costs as much as parking does.
-    static STATES: Cell<Vec<State>> = const { Cell::new(Vec::new()) };
+    static PARK: Cell<Park> = Cell::default();
 }
 
 /// A life between two cycles.
@@ -64,58 +73,64 @@ impl Lives<'_> {
         let (v, row) =
             (Values::<L>::new(&self.model.constants, self.model.tolerance), Row::new(tracer.is_some()));
         let (mut pack, mut flight) = (Pack::new(self.model, self.draws, &v, &row), Flight::new());
-        let (mut states, mut outcomes) = (STATES.take(), vec![None; self.count]);
-        let mut waiting: Vec<_> =
-            (0..self.count).map(|index| Parked { index, ..Parked::default() }).collect();
-        for parked in &mut waiting {
-            if let Some(life) = self.model.newborn(self.draws, parked.index) {
-                self.park(&life, 0, parked, &mut states);
+        let (Park { mut waiting, mut stage, mut states }, mut outcomes) =
+            (PARK.take(), Vec::with_capacity(self.count));
+        waiting.extend((0..self.count).map(|index| Parked { index, ..Parked::default() }));
+        if !self.draws.course().is_plain() {
+            for parked in &mut waiting {
+                self.park(&self.model.newborn(self.draws, parked.index), 0, parked, &mut states);
             }
         }
         while let Some(first) = waiting.iter().map(|life| life.company.0).min() {
-            let mut stage: Vec<_> = waiting.extract_if(.., |life| life.company.0 == first).collect();
+            stage.clear();
+            stage.extend(waiting.extract_if(.., |life| life.company.0 == first));
             stage.sort_unstable_by_key(|life| life.company.1);
             let crowded = stage.len() > L::WIDTH;
             for lives in stage.chunks_mut(L::WIDTH) {
-                // Spare lanes copy the last life, so that they hold numbers that solvers can work on.
-                let seated = |lane: usize| lives[lane.min(lives.len() - 1)];
-                pack.seat((0..L::WIDTH).map(|lane| seated(lane).index));
-                if lives.iter().all(|life| life.state.is_none()) {
-                    apart!(pack.life = Life::zero());
-                } else {
-                    for lane in 0..L::WIDTH {
-                        pack.life.read(lane, seated(lane).state.map_or(&ZEROS, |at| &states[at as usize]));
-                    }
-                }
-                self.prepare(&mut pack, lives.len());
+                self.seat(&mut pack, lives, &states);
                 pack.advance(first, crowded, &mut flight, &mut tracer);
-
                 v.take_notices(|lane, notice| {
                     lives.get_mut(lane).into_iter().for_each(|life| life.notices |= notice)
                 });
                 for (lane, life) in lives.iter_mut().enumerate() {
-                    if pack.life.ended.has(lane) {
-                        outcomes[life.index] = Some(pack.outcome(lane, life.notices));
-                    } else {
+                    if !pack.life.ended.has(lane) {
                         self.park(&pack.life, lane, life, &mut states);
                         waiting.push(*life);
+                        continue;
+                    }
+                    let outcome = pack.outcome(lane, life.notices);
+                    match outcomes.get_mut(life.index) {
+                        Some(own) => *own = outcome,
+                        // It holds the places of any before it that have yet to end.
+                        None => outcomes.resize(life.index + 1, outcome),
                     }
                 }
             }
         }
         states.clear();
-        STATES.set(states);
-        outcomes.into_iter().flatten().collect()
+        PARK.set(Park { waiting, stage, states });
+        outcomes
     }
 
-    /// Computes what holds through a trial, for the first `count` lanes.
-    fn prepare<L: Lane>(&self, pack: &mut Pack<L>, count: usize) {
+    /// Puts some lives into the lanes, and computes what holds through their trials.
+    fn seat<L: Lane>(&self, pack: &mut Pack<L>, lives: &[Parked], states: &[State]) {
+        // Spare lanes copy the last life, so that they hold numbers that solvers can work on.
+        let (model, seated) = (self.model, |lane: usize| &lives[lane.min(lives.len() - 1)]);
+        pack.seat((0..L::WIDTH).map(|lane| seated(lane).index));
+        let mut inputs = [&[][..]; WIDEST];
+        for (lane, own) in inputs.iter_mut().enumerate().take(L::WIDTH) {
+            *own = self.draws.inputs(seated(lane).index);
+        }
         apart!({
-            let model = self.model;
-            for (lane, &life) in pack.seats.lives[..L::WIDTH].iter().enumerate() {
-                for (&slot, &value) in model.inputs.iter().zip(self.draws.inputs(life)) {
-                    pack.v.put_lane(slot, lane, value);
+            if lives.iter().all(|life| life.state.is_none()) {
+                pack.life = Life::zero();
+            } else {
+                for lane in 0..L::WIDTH {
+                    pack.life.read(lane, seated(lane).state.map_or(&ZEROS, |at| &states[at as usize]));
                 }
+            }
+            for (i, &slot) in model.inputs.iter().enumerate() {
+                pack.v.put(slot, L::from_fn(|lane| inputs[lane][i]));
             }
             for (&slot, &value) in model.given.iter().zip(&pack.course.given) {
                 pack.v.put(slot, value.into());
@@ -124,7 +139,7 @@ impl Lives<'_> {
             for &slot in &model.memo_slots {
                 pack.v.put(slot, f64::NAN.into());
             }
-            pack.on = Mask::from_bits(u64::MAX >> (64 - count)) & !pack.life.ended;
+            pack.on = Mask::from_bits(u64::MAX >> (64 - lives.len())) & !pack.life.ended;
             pack.evaluate(&model.program);
         });
     }

@@ -30,13 +30,15 @@ pub(crate) trait OverLanes {
 }
 
 impl Lanes {
+    const ALL: [Self; 4] = [Self::Scalar, Self::Neon, Self::Avx2, Self::Avx512];
+
     /// Those that this processor has, the fastest last.
     pub fn available() -> Vec<Self> {
-        [Self::Scalar, Self::Neon, Self::Avx2, Self::Avx512].into_iter().filter(|l| l.found()).collect()
+        Self::ALL.into_iter().filter(|lanes| lanes.found()).collect()
     }
 
     pub(crate) fn fastest() -> Self {
-        Self::available().pop().unwrap_or(Self::Scalar)
+        Self::ALL.into_iter().rfind(|lanes| lanes.found()).unwrap_or(Self::Scalar)
     }
 
     pub(crate) fn found(self) -> bool {

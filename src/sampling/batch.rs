@@ -1,8 +1,10 @@
-//! The draws of one variable for a pack of lives, in loops that compile to vector instructions. Each has the
+//! The draws of one variable for many lives, in loops that compile to vector instructions. Each has the
 //! bits that it would have alone.
 
+use std::ops::Range;
+
 use super::{Distribution, Stream};
-use crate::numeric::{Lane, OverLanes, kernel};
+use crate::numeric::{Lane, OverLanes, WIDEST, kernel};
 
 /// A draw for each pair of a trial and a cycle.
 pub(crate) struct Batch<'b> {
@@ -32,6 +34,42 @@ impl Batch<'_> {
         for ((value, &trial), &cycle) in rest.iter_mut().zip(last_trials).zip(last_cycles) {
             *value = self.distribution.quantile(self.stream.uniform(trial.into(), cycle));
         }
+    }
+}
+
+/// The once-a-trial uniforms of some consecutive trials.
+pub(crate) struct Uniforms<'u> {
+    pub stream: &'u Stream,
+    pub trials: Range<u64>,
+}
+
+impl OverLanes for Uniforms<'_> {
+    type Output = Vec<f64>;
+
+    fn run<L: Lane>(self) -> Vec<f64> {
+        let mut uniforms = Vec::new();
+        for first in self.trials.clone().step_by(WIDEST) {
+            let trials: [u32; WIDEST] = std::array::from_fn(|i| (first + i as u64) as u32);
+            uniforms.extend(kernel!(self.stream.uniforms(&trials, &[0; WIDEST])));
+        }
+        uniforms.truncate(self.trials.count());
+        uniforms
+    }
+}
+
+/// Turns uniforms into values.
+pub(crate) struct Quantiles<'q> {
+    pub distribution: &'q Distribution,
+    pub values: &'q mut [f64],
+}
+
+impl OverLanes for Quantiles<'_> {
+    type Output = ();
+
+    fn run<L: Lane>(self) {
+        let (batches, rest) = self.values.as_chunks_mut::<WIDEST>();
+        batches.iter_mut().for_each(|values| kernel!(self.distribution.quantiles(&{ *values }, values)));
+        rest.iter_mut().for_each(|value| *value = self.distribution.quantile(*value));
     }
 }
 
@@ -68,6 +106,12 @@ mod tests {
                     cycles: &cycles,
                     values: &mut values,
                 });
+                let mut column = lanes.run(Uniforms { stream, trials: 5..4006 });
+                assert!(column.iter().copied().eq((5..4006).map(|trial| stream.uniform(trial, 0))));
+                (column[3], column[40], column[77]) = (0.0, 1.0, 0.5);
+                let singly: Vec<_> = column.iter().map(|&u| distribution.quantile(u)).collect();
+                lanes.run(Quantiles { distribution, values: &mut column });
+                assert_eq!(column, singly);
                 for ((value, &trial), &cycle) in values.iter().zip(&trials).zip(&cycles) {
                     assert_eq!(
                         value.to_bits(),

@@ -110,6 +110,7 @@ impl Distribution {
     /// [`Distribution::quantile`] at each u. The middle of a normal, where most fall, needs no branch.
     #[inline(always)]
     pub(super) fn quantiles<const N: usize>(&self, u: &[f64; N], values: &mut [f64; N]) {
+        let usual = u.iter().fold(true, |usual, &u| usual & (u > 1e-40) & (u < 1.0));
         let (parent, shares) = match &self.kind {
             Kind::Whole(parent) => (Some(parent), Some([0.0, 1.0, 0.0])),
             Kind::Truncated(parent, truncation) => (Some(parent), truncation.plain()),
@@ -118,7 +119,7 @@ impl Distribution {
         let (
             Some(&(Continuous::Normal { mean, sd } | Continuous::LogNormal { ln_median: mean, ln_sd: sd })),
             Some([below, kept, above]),
-        ) = (parent, shares.filter(|shares| shares[1] > 1e-200))
+        ) = (parent, shares.filter(|shares| usual && shares[1] > 1e-200))
         else {
             return *values = u.map(|u| self.quantile(u));
         };

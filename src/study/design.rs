@@ -9,7 +9,8 @@ use super::{Location, Study};
 use crate::expr::Domain;
 use crate::format::count;
 use crate::input::Keys;
-use crate::sampling::{SobolPoint, Stream, latin, subkey};
+use crate::numeric::Lanes;
+use crate::sampling::{SobolPoint, Stream, Uniforms, latin, subkey};
 use crate::stats::Grouping;
 
 const REPLICATES: u64 = 16;
@@ -205,7 +206,8 @@ impl Location<'_> {
             let (group, index) = (trial % groups, (trial / groups) as u32);
             let mut last: Option<(u64, SobolPoint)> = None;
             values.extend(axes.iter().map(|axis| match *axis {
-                Axis::Random(stream) => stream.uniform(trial, 0),
+                // It is filled in below, with the rest of its column.
+                Axis::Random(_) => 0.5,
                 Axis::Outer(stream) => stream.uniform(group, 0),
                 Axis::Latin { key } => {
                     let size = study.trials().saturating_sub(group).div_ceil(groups).max(1);
@@ -218,6 +220,12 @@ impl Location<'_> {
                         .at(dimension)
                 }
             }));
+        }
+        for (dimension, axis) in axes.iter().enumerate() {
+            if let Axis::Random(stream) = axis {
+                let column = Lanes::fastest().run(Uniforms { stream, trials: trials.clone() });
+                values.chunks_exact_mut(axes.len()).zip(column).for_each(|(row, u)| row[dimension] = u);
+            }
         }
         let points = Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None };
         match study.importance() {

@@ -7,8 +7,8 @@ use super::points::{Points, Scale};
 use super::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variables};
 use crate::expr::Values;
 use crate::life::{Course, Draws, Future, Model, Seats};
-use crate::numeric::{WIDEST, each};
-use crate::sampling::{Batch, Distribution, Stream, Weights, normal_cdf, normal_quantile};
+use crate::numeric::{Lanes, WIDEST, each};
+use crate::sampling::{Batch, Distribution, Quantiles, Stream, Weights, normal_cdf, normal_quantile};
 
 pub(super) struct Drawn<'s> {
     variables: &'s Variables,
@@ -20,7 +20,7 @@ pub(super) struct Drawn<'s> {
     random: Option<Random<'s>>,
     /// For each life, a value for each of the model's inputs.
     rows: Vec<f64>,
-    /// The variables drawn once a trial, and in each cycle: each in the order of drawing, with its column.
+    /// The variables that `fill` draws once a trial, and in each cycle: each in the order of drawing, with its column.
     order: [Vec<(usize, usize)>; 2],
     /// The stream and distribution of each variable that is drawn in each cycle, if none depends on another.
     independent: Option<Vec<(Stream, Distribution)>>,
@@ -127,6 +127,8 @@ impl<'s> Drawn<'s> {
         let per_cycle = variables.all.iter().enumerate().filter(|(_, variable)| variable.per_cycle);
         drawn.independent = per_cycle.map(|(index, _)| drawn.on_its_own(index)).collect();
         let mut rows = vec![0.0; count * model.inputs.len()];
+        let one_by_one = drawn.order[0].iter().copied().filter(|&place| !drawn.fill_column(place, &mut rows));
+        drawn.order[0] = one_by_one.collect();
         for (life, row) in rows.chunks_exact_mut(model.inputs.len()).enumerate() {
             drawn.fill(life, 0, row);
             if let (Some(random), Some(defect)) = (&drawn.random, row.last_mut()) {
@@ -140,7 +142,26 @@ impl<'s> Drawn<'s> {
         drawn
     }
 
-    /// Draws the variables of one cycle, or with cycle 0 those of the whole trial.
+    /// Draws a variable for all the lives at once, which is far quicker, if it depends on no other.
+    fn fill_column(&self, (index, column): (usize, usize), rows: &mut [f64]) -> bool {
+        let (Some(random), Some(distribution)) = (&self.random, self.distribution(index)) else {
+            return false;
+        };
+        let correlated = self.variables.correlated[0].as_ref().is_some_and(|it| it.members.contains(&index));
+        if correlated || random.points.scale != Scale::Uniform {
+            return false;
+        }
+        let uniforms =
+            random.points.values.iter().skip(random.sources[index].dimension).step_by(random.dimensions);
+        let mut values: Vec<_> = uniforms.copied().collect();
+        Lanes::fastest().run(Quantiles { distribution, values: &mut values });
+        rows.chunks_exact_mut(self.model.inputs.len())
+            .zip(values)
+            .for_each(|(row, value)| row[column] = value);
+        true
+    }
+
+    /// Draws the variables of one cycle, or with cycle 0 the rest of those of the whole trial.
     fn fill(&self, life: usize, cycle: u32, row: &mut [f64]) {
         let (level, Scratch { values, normals, .. }) =
             (usize::from(cycle > 0), &mut *self.scratch.borrow_mut());
@@ -153,8 +174,9 @@ impl<'s> Drawn<'s> {
             }));
             correlated.copula.correlate(normals);
         }
-        if let (Some(v), 1) = (&values, level) {
-            self.model.inputs.iter().zip(self.inputs(life)).for_each(|(&slot, &value)| v.put(slot, value));
+        if let Some(v) = &values {
+            let inputs = if cycle > 0 { self.inputs(life) } else { &*row };
+            self.model.inputs.iter().zip(inputs).for_each(|(&slot, &value)| v.put(slot, value));
         }
         for &(index, column) in &self.order[level] {
             let variable = &self.variables.all[index];
@@ -184,17 +206,21 @@ impl<'s> Drawn<'s> {
     /// The stream and distribution of a variable that is drawn in each cycle, if it depends on no other.
     fn on_its_own(&self, index: usize) -> Option<(Stream, Distribution)> {
         let stream = self.random.as_ref()?.sources[index].stream;
-        let distribution = match &self.variables.all[index].marginal {
+        stream.zip(self.distribution(index).cloned()).filter(|_| self.variables.correlated[1].is_none())
+    }
+
+    /// If it is the same in every trial.
+    fn distribution(&self, index: usize) -> Option<&Distribution> {
+        match &self.variables.all[index].marginal {
             Marginal::Ready(distribution) => Some(distribution),
             _ => self.settled[index].as_ref(),
-        };
-        stream.zip(distribution.cloned()).filter(|_| self.variables.correlated[1].is_none())
+        }
     }
 
     /// A column for each variable that is drawn once a trial.
     pub fn columns(&self) -> Vec<Vec<f64>> {
         let column = |index| self.rows.iter().skip(index).step_by(self.model.inputs.len()).copied().collect();
-        (0..self.order[0].len()).map(column).collect()
+        (0..self.model.inputs.len() - 1).map(column).collect()
     }
 }
 

@@ -50,12 +50,7 @@ pub(super) fn read(
         Material { keys: material.keys.lenient(), ..material }.proofread();
     });
     let (mut history, plan) = history::read(root, &dwells, source);
-    let duties: Vec<_> = plan
-        .names
-        .iter()
-        .enumerate()
-        .map(|(kind, name)| duty(&cycles.table(name), clock, &history, kind))
-        .collect();
+    let duties = duties(&cycles, &plan.names, clock, &history);
 
     let (kinetic, checked) = (root.has("kinetic"), Checked::read(root));
     let has_geometry = root.has("geometry") && !kinetic;
@@ -63,7 +58,8 @@ pub(super) fn read(
         components: duties.iter().any(Duty::has_components),
         loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
     };
-    let loading = Loading::of(&duties);
+    let mut loading = Loading::default();
+    reader.rehearse(|| loading = Loading::of(&duties));
     if let (Some(duty), false) = (duties.first(), kinetic) {
         reader.rehearse(|| Initiation::proofread(duty));
         if has_geometry {
@@ -229,13 +225,20 @@ fn modes(kinetic: bool, has_geometry: bool, checked: Checked) -> Modes {
         .collect()
 }
 
-fn duty<'r>(keys: &Keys<'r>, clock: Clock, history: &History, kind: usize) -> Duty<'r> {
-    let mut duty = Duty::new(keys, clock);
-    let future: Vec<_> = history.futures().flat_map(Future::runs).collect();
-    let mut runs =
-        history.record.runs.iter().chain(&history.sequels).chain(&future).filter(|run| run.kind == kind);
-    duty.instant = duty.hours().is_zero() && runs.all(|run| run.hours.is_none_or(|hours| hours == 0.0));
-    duty
+fn duties<'r>(cycles: &Keys<'r>, names: &[String], clock: Clock, history: &History) -> Vec<Duty<'r>> {
+    let (future, mut timed) =
+        (Vec::from_iter(history.futures().flat_map(Future::runs)), vec![false; names.len()]);
+    for run in history.record.runs.iter().chain(&history.sequels).chain(&future) {
+        if let Some(timed) = timed.get_mut(run.kind) {
+            *timed |= run.hours.is_some_and(|hours| hours != 0.0);
+        }
+    }
+    let duty = |(name, timed): (&String, bool)| {
+        let mut duty = Duty::new(&cycles.table(name), clock);
+        duty.instant = duty.hours().is_zero() && !timed;
+        duty
+    };
+    names.iter().zip(timed).map(duty).collect()
 }
 
 fn section(duty: &Duty, checked: &Checked, setting: Setting, loading: Loading) -> Section {

@@ -15,6 +15,12 @@ pub(super) struct CompactTension {
     gamma: f64,
 }
 
+/// K B √W/P, at y = a/W.
+#[inline(always)]
+pub(crate) fn compact<L: Lane>(y: L) -> L {
+    y.polynomial([0.886, 4.64, -13.32, 14.72, -5.6]) * (y + 2.0) / (y.complement() * y.complement().sqrt())
+}
+
 impl Shape for CompactTension {
     fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
         allow(keys, &["width", "net_fraction", "plane_strain"]);
@@ -42,10 +48,7 @@ impl Shape for CompactTension {
 
     #[inline(always)]
     fn factors<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Factors<L> {
-        let y = a / v.get(self.width);
-        let shape = y.polynomial([0.886, 4.64, -13.32, 14.72, -5.6]) * (y + 2.0)
-            / (y.complement() * y.complement().sqrt());
-        Factors::straight(shape * v.get(self.k_scale), 0.0.into())
+        Factors::straight(compact(a / v.get(self.width)) * v.get(self.k_scale), 0.0.into())
     }
 
     /// P/(m B_eq W), with m = √((1 + γ)(1 + γ y²)) − (1 + γ y), written so that nothing cancels.

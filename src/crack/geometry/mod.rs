@@ -14,7 +14,10 @@ mod plate_surface;
 
 use std::f64::consts::PI;
 
+pub(crate) use compact_tension::compact;
 pub(crate) use h1::H1;
+pub(crate) use plate_centre::secant;
+pub(crate) use plate_edge::tada;
 
 use crate::expr::{Domain, Level, Notice, Slot, Sym, Values};
 use crate::input::Keys;
@@ -210,7 +213,7 @@ fn length<'r>(keys: &Keys<'r>, key: &str) -> Sym<'r> {
 
 /// √(π a) in √m, from a in mm.
 #[inline(always)]
-fn root_pi_a<L: Lane>(depth: L) -> L {
+pub(crate) fn root_pi_a<L: Lane>(depth: L) -> L {
     (depth * (PI / 1000.0)).sqrt()
 }
 

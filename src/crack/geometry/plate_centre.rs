@@ -9,6 +9,12 @@ pub(super) struct PlateCentre {
     half_width: Slot,
 }
 
+/// K for a unit stress, √(π a sec(π a/W)).
+#[inline(always)]
+pub(crate) fn secant<L: Lane>(a: L, half_width: L) -> L {
+    root_pi_a(a / (a / half_width).complement().sin_quarter_turns())
+}
+
 impl Shape for PlateCentre {
     fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
         allow(keys, &["width"]);
@@ -20,10 +26,10 @@ impl Shape for PlateCentre {
         )
     }
 
-    /// K = σ √(π a sec(π a/W)). Bending through the thickness counts in full, as on the face in tension.
+    /// Bending through the thickness counts in full, as on the face in tension.
     #[inline(always)]
     fn factors<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Factors<L> {
-        let k = root_pi_a(a / (a / v.get(self.half_width)).complement().sin_quarter_turns());
+        let k = secant(a, v.get(self.half_width));
         Factors::straight(k, k)
     }
 

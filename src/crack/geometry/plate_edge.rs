@@ -13,7 +13,7 @@ pub(super) struct PlateEdge {
 /// K for a unit membrane and a unit bending stress. With θ = π a/(2w), both are √(2w tan θ)/cos θ times
 /// 0.752 + 2.02 a/w + 0.37 (1 − sin θ)³, or 0.923 + 0.199 (1 − sin θ)⁴.
 #[inline(always)]
-pub(super) fn tada<L: Lane>(depth: L, wall: L) -> [L; 2] {
+pub(crate) fn tada<L: Lane>(depth: L, wall: L) -> [L; 2] {
     let x = depth / wall;
     let (sin, cos) = (x.sin_quarter_turns(), x.complement().sin_quarter_turns());
     let (scale, rest) = ((wall * 0.002 * sin / cos).sqrt() / cos, sin.complement());

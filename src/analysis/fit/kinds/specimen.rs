@@ -1,13 +1,10 @@
-//! The range of K in a test piece. The shapes are the study's, and a test holds the two to each other.
-
-use std::f64::consts::{FRAC_PI_2, PI};
-
-use libm::{cos, pow, sin, tan};
+//! The range of K in a test piece. The shapes are the study's.
 
 use super::growth::Rates;
 use crate::analysis::fit::data::Data;
 use crate::analysis::fit::quantity::{DELTA_K, LENGTH, STRESS_RANGE, plain};
 use crate::analysis::fit::sheet::{Sheet, digits};
+use crate::crack::{compact, root_pi_a, secant, tada};
 use crate::error::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -33,10 +30,6 @@ pub(crate) struct Loading {
     pub ratio: Option<f64>,
 }
 
-fn root_pi_a(length: f64) -> f64 {
-    (PI * length / 1000.0).sqrt()
-}
-
 impl Shape {
     /// The share of the section that is cracked, and the range in which the solution holds.
     fn share(self, length: f64, width: f64) -> (f64, [f64; 2]) {
@@ -47,20 +40,12 @@ impl Shape {
         }
     }
 
-    /// K at unit stress: the formulas of `docs/theory/geometry.md`.
+    /// K at unit stress.
     fn k(self, length: f64, width: f64) -> f64 {
-        let x = self.share(length, width).0;
-        let angle = FRAC_PI_2 * x;
         match self {
-            Self::PlateCentre => root_pi_a(length / cos(angle)),
-            Self::PlateEdge => {
-                root_pi_a(length * tan(angle) / angle) / cos(angle)
-                    * (0.752 + 2.02 * x + 0.37 * pow(1.0 - sin(angle), 3.0))
-            }
-            Self::CompactTension => {
-                let polynomial = 0.886 + x * (4.64 + x * (-13.32 + x * (14.72 - 5.6 * x)));
-                (width / 1000.0).sqrt() * (2.0 + x) / pow(1.0 - x, 1.5) * polynomial
-            }
+            Self::PlateCentre => secant(length, width / 2.0),
+            Self::PlateEdge => tada(length, width)[0],
+            Self::CompactTension => (width / 1000.0).sqrt() * compact(length / width),
         }
     }
 }
