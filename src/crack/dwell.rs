@@ -3,14 +3,14 @@
 use super::body::Body;
 use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
 use super::failure::{LEAK, Verdict};
-use super::geometry::{Driving, Look};
+use super::geometry::Look;
 use super::rates::Workings;
 use super::state::Crack;
 use super::stride::Bench;
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;
-use crate::numeric::{Fields, Lane, Mask, Test, apart, each, ode};
+use crate::numeric::{Fields, Lane, Mask, apart, each, ode};
 use crate::trace::{Column, Row};
 
 /// Doubling, relaxation, incubation and the hold each end once, and the dwell may end in failure.
@@ -23,13 +23,6 @@ pub(crate) struct Dwelt<L: Lane> {
     /// The lanes in which the crack began to grow, and how many hours in.
     pub released: Mask<L>,
     pub released_after: L,
-}
-
-impl<L: Lane> Driving<L> {
-    #[inline(always)]
-    pub(super) fn is_defined(&self) -> Test<L> {
-        (self.stress + self.primary[0] + self.primary[1] + self.secondary[0] + self.secondary[1]).finite()
-    }
 }
 
 impl Body {

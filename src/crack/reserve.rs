@@ -2,7 +2,6 @@
 
 use super::body::Body;
 use crate::expr::Values;
-use crate::numeric::Mask;
 
 /// The margins of one crack against collapse and fracture, in the worst state of any kind of cycle.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]

@@ -7,7 +7,7 @@ use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::material::CreepGrowth;
 use crate::material::creep::stress_index;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{Lane, kernel};
 
 /// Creep crack growth: its law, and how C(t) is estimated.
 pub(super) struct Growth {

@@ -243,3 +243,64 @@ fn integral<L: Lane>(i: usize, first: L, rest: &[L; N]) -> L {
     }
     sum
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// The dwell's own equations in many small steps, with σ₀ = E/Z = C = 1: the hours of a gain, and the stress.
+    fn exact([n, p]: [f64; 2], floor: f64, before: f64, gain: f64) -> [f64; 2] {
+        const STEPS: u32 = 400;
+        // Against u, where the gain so far is in proportion to u³.
+        let slopes = |u: f64, stress: f64| {
+            let (strain, stretch) = (before + gain * u.powi(3), 3.0 * gain * u * u);
+            [strain.powf(p) / stress.powf(n) * stretch, ((floor / stress).powf(n) - 1.0) * stretch]
+        };
+        let (h, mut y) = (1.0 / f64::from(STEPS), [0.0, 1.0]);
+        for u in (0..STEPS).map(|step| f64::from(step) * h) {
+            let a = slopes(u, y[1]);
+            let b = slopes(u + h / 2.0, y[1] + h / 2.0 * a[1]);
+            let c = slopes(u + h / 2.0, y[1] + h / 2.0 * b[1]);
+            let d = slopes(u + h, y[1] + h * c[1]);
+            y = [0, 1].map(|i| y[i] + h / 6.0 * (a[i] + 2.0 * b[i] + 2.0 * c[i] + d[i]));
+        }
+        y
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(4000))]
+
+        #[test]
+        fn what_it_finds_solves_the_equations(
+            n in 1.0..30.0f64,
+            p in prop_oneof![Just(0.0), 0.0..6.0f64],
+            floor in prop_oneof![Just(0.0), 0.3..1.0f64],
+            before in prop_oneof![Just(0.0), 0.01..1.0f64, 1.0..100.0f64],
+            folds in 0.001..9.0f64,
+        ) {
+            let gain = (folds / n).min(0.5);
+            let ([hours, stress], before) = (exact([n, p], floor, before * gain, gain), before * gain);
+            let dwell = PowerDwell {
+                stress_exponent: n,
+                hardening: p,
+                floor,
+                stiffness: 1.0,
+                before,
+                ln_before: before.ln(),
+                hardened: Mask::all_if(before > 0.0),
+                ln_length: hours.ln(),
+                most_gain: f64::INFINITY,
+            };
+            let mut end = Relaxed::zero();
+            dwell.solve(&dwell.reach(Mask::ALL), 1.0, Mask::ALL, &mut end);
+            if end.found.any() {
+                prop_assert!((end.gain / gain - 1.0).abs() < 3e-4, "{}", end.gain / gain - 1.0);
+                prop_assert!(((1.0 - end.fall) / stress - 1.0).abs() < 3e-4, "{}", (1.0 - end.fall) / stress - 1.0);
+            } else {
+                prop_assert!(n * gain > 4.0 || stress < 0.6 || before > 0.0 && before < 0.11 * gain);
+            }
+        }
+    }
+}

@@ -52,7 +52,7 @@ pub(crate) struct Setting {
 
 pub(crate) enum Source {
     Loop {
-        hysteresis: Hysteresis,
+        hysteresis: Box<Hysteresis>,
         haz_factor: Slot,
         reset_strain: Slot,
     },
@@ -65,7 +65,7 @@ pub(crate) enum Source {
 }
 
 enum Dwell {
-    Relaxing(Relaxation),
+    Relaxing(Box<Relaxation>),
     /// A damage for the cycle, whatever its hours.
     Given(Slot),
 }
@@ -125,7 +125,7 @@ impl Initiation {
                 .needed_table("steady", "give the steady state's temperature, stress and rupture_stress")
                 .need("rupture_stress", help);
             Source::Loop {
-                hysteresis: Hysteresis::read(duty, &keys, setting.components),
+                hysteresis: Box::new(Hysteresis::read(duty, &keys, setting.components)),
                 haz_factor: keys.number_or("haz_factor", 1.0, Domain::POSITIVE).slot(),
                 reset_strain: keys.number_or("reset_strain", 1e-4, Domain::NOT_NEGATIVE).slot(),
             }
@@ -133,7 +133,9 @@ impl Initiation {
         let fatigue = Fatigue::read(duty, &keys, given);
         let dwell = match duty.instant || cycle.has("creep_damage") {
             true => Dwell::Given(cycle.number_or("creep_damage", 0.0, Domain::NOT_NEGATIVE).slot()),
-            false => Dwell::Relaxing(relaxation(duty, &keys, matches!(fatigue, Fatigue::Energy { .. }))),
+            false => {
+                Dwell::Relaxing(Box::new(relaxation(duty, &keys, matches!(fatigue, Fatigue::Energy { .. }))))
+            }
         };
         Self {
             source,

@@ -119,8 +119,7 @@ impl Hysteresis {
     ) {
         let hot = v.get(self.hot_limit);
         let mut symmetric = L::from(0.0);
-        for i in 0..2 {
-            let (range, cold) = (*stresses[i], ranges.limits[i]);
+        for (&range, &cold) in stresses.into_iter().zip(&ranges.limits) {
             symmetric = symmetric + range.above(cold + hot).pick((range + cold - hot) * 0.5, cold) * 0.5;
         }
         let (height, alpha) = (stresses[0].max(*stresses[1]), datums.placed.pick(v.get(self.alpha), 0.0));

@@ -4,7 +4,7 @@
 use super::history::{Future, MOST_CYCLES, Run};
 use super::model::{Model, Physics, Section};
 use super::pack::Pack;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::Lane;
 
 pub(crate) struct Beat {
     pub(super) runs: Vec<Run>,

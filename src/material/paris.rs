@@ -2,7 +2,7 @@
 
 use super::Material;
 use crate::expr::{Domain, Slot, Values};
-use crate::numeric::{Lane, Mask};
+use crate::numeric::Lane;
 
 pub(crate) struct Paris {
     c: Slot,

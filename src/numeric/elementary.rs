@@ -5,7 +5,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use super::{Lane, Mask, Work, apart};
+use super::{Lane, Work, apart};
 
 /// ln 2 − `LN_2`.
 const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;

@@ -34,6 +34,35 @@ fn every_lane_type_gives_the_same_bits() {
     }
 }
 
+/// Moves answers between masks and tests, and numbers between lanes, rows and columns.
+struct Moves;
+
+impl OverLanes for Moves {
+    type Output = ();
+
+    fn run<L: Lane>(self) {
+        let places = L::from_fn(|lane| lane as f64);
+        for bits in (0..1u64 << 16).step_by(37) {
+            let (mask, mut marked) = (Mask::<L>::from_bits(bits), places);
+            marked.set(mask, -1.0);
+            assert_eq!(marked.below(0.0).mask().bits(), mask.bits());
+            assert_eq!((!marked.below(0.0) | Mask::NONE).bits(), (!mask).bits());
+            assert_eq!(marked.below(0.0).any(), mask.any());
+            assert!(mask.lanes().eq((0..L::WIDTH).filter(|&lane| marked.lane(lane) < 0.0)));
+        }
+        let rows: [[f64; 4]; WIDEST] =
+            std::array::from_fn(|lane| [0.0, 0.25, 0.5, 0.75].map(|x| x + lane as f64));
+        for (k, column) in L::columns(&rows.each_ref()).iter().enumerate() {
+            assert_eq!(column.numbers(), (places + 0.25 * k as f64).numbers());
+        }
+    }
+}
+
+#[test]
+fn every_lane_type_keeps_its_lanes_in_order() {
+    Lanes::available().into_iter().for_each(|lanes| lanes.run(Moves));
+}
+
 #[test]
 fn elementary_functions_reach_their_limits() {
     assert_eq!(Lane::exp(0.0), 1.0);
@@ -68,7 +97,7 @@ proptest! {
     #[test]
     fn two_powers_sum_to_one(a in -80.0..80.0f64, b in -80.0..80.0f64, p in 0.01..60.0f64, q in 0.01..60.0f64) {
         let power = |ln_coefficient, exponent| Power { ln_coefficient, exponent };
-        let (u, terms) = roots::two_powers(&power(a, p), &power(b, q), 1.0, true);
+        let (u, terms) = roots::two_powers(&power(a, p), &power(b, q), 1.0, Mask::ALL);
         let exact = [(a + p * u).exp(), (b + q * u).exp()];
         prop_assert!(close(exact[0] + exact[1], 1.0, 1e-7));
         prop_assert!((terms[0] - exact[0]).abs() < 1e-9 && (terms[1] - exact[1]).abs() < 1e-9);
@@ -79,11 +108,11 @@ proptest! {
         let steep = |x: f64| (x / root).powi(power) - 1.0;
         let jump = |x: f64| if x < root { -1.0 } else { 1e-3 };
         let ends = |f: &dyn Fn(f64) -> f64| [0.0, 1.0].map(|x| Point { x, value: f(x) });
-        let found = roots::crossing(ends(&steep), 1e-9, true, steep);
+        let found = roots::crossing(ends(&steep), 1e-9, Mask::ALL, steep);
         prop_assert!(steep(found) >= 0.0 && close(found, root, 2e-9));
-        prop_assert!(close(roots::crossing(ends(&jump), 1e-9, true, jump), root, 1e-11));
+        prop_assert!(close(roots::crossing(ends(&jump), 1e-9, Mask::ALL, jump), root, 1e-11));
         let cubic = |x: f64| (x.powi(3) - root.powi(3), 3.0 * x * x);
-        prop_assert!(close(roots::newton([0.0, 1.0], 1.0, true, cubic), root, 1e-7));
+        prop_assert!(close(roots::newton([0.0, 1.0], 1.0, Mask::ALL, cubic), root, 1e-7));
     }
 }
 
@@ -113,14 +142,14 @@ impl<const FIFTH: bool> System<f64, 2> for Runaway<FIFTH> {
 fn integration_stops_at_the_time_or_the_event() {
     fn check<const FIFTH: bool>() {
         let integrate = |limit, mut y: [f64; 2], hours| {
-            let stop = ode::integrate(&Runaway::<FIFTH> { limit }, &mut y, hours, 1.0, true);
+            let stop = ode::integrate(&Runaway::<FIFTH> { limit }, &mut y, hours, 1.0, Mask::ALL);
             (stop, y)
         };
         let (stop, y) = integrate(1e6, [0.0, 1.0], 0.75);
-        assert!(!stop.event && y[0] == 0.75 && close(y[1], 4.0, 1e-7));
+        assert!(!stop.event.any() && y[0] == 0.75 && close(y[1], 4.0, 1e-7));
         let (stop, y) = integrate(1e6, [0.0, 1.0], 5.0);
-        assert!(stop.event && close(y[0], 1.0 - 1e-6, 1e-7));
-        assert!(integrate(2.0, [0.0, f64::NAN], 5.0).0.stuck);
+        assert!(stop.event.any() && close(y[0], 1.0 - 1e-6, 1e-7));
+        assert!(integrate(2.0, [0.0, f64::NAN], 5.0).0.stuck.any());
     }
     check::<true>();
     check::<false>();

@@ -6,14 +6,14 @@ use crate::input::{Keys, Scope};
 use crate::numeric::{Lane, Mask, Test};
 
 /// An expression in a crack's size and loads.
-pub(crate) struct CrackFormula(Formula<5>);
+pub(crate) struct CrackFormula(Box<Formula<5>>);
 
 impl CrackFormula {
     /// `build` gets the keys with those names in scope, and the depth.
     pub fn read<'r>(keys: &Keys<'r>, build: impl FnOnce(&Keys<'r>, Sym<'r>) -> Sym<'r>) -> Self {
-        Self(keys.formula(|inputs| {
+        Self(Box::new(keys.formula(|inputs| {
             build(&keys.within(Scope { crack: Some(inputs.map(Sym::id)), ..keys.scope }), inputs[0])
-        }))
+        })))
     }
 
     /// Its value, with notices for the lanes of `counted`.

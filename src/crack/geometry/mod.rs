@@ -8,6 +8,7 @@ mod custom;
 mod cylinder;
 mod cylinder_ring;
 mod h1;
+mod loads;
 mod plate_centre;
 mod plate_edge;
 mod plate_surface;
@@ -16,138 +17,17 @@ use std::f64::consts::PI;
 
 pub(crate) use compact_tension::compact;
 pub(crate) use h1::H1;
+pub(super) use loads::Look;
+pub(crate) use loads::{Driving, Factors, Front, Load, Loads};
 pub(crate) use plate_centre::secant;
 pub(crate) use plate_edge::tada;
 
-use crate::expr::{Domain, Level, Notice, Slot, Sym, Values};
+use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, Mask, Test, apart, rarely};
 
 /// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
 const DEEPEST: f64 = 1.0 - 1e-6;
-
-/// Stresses across the wall, and internal pressure, in MPa. Positive bending opens the crack's mouth.
-#[derive(Clone, Copy)]
-pub(crate) struct Load<L> {
-    pub membrane: L,
-    pub bending: L,
-    pub pressure: L,
-}
-
-impl<L: Lane> Load<L> {
-    /// The primary load in the order of `CRACK_LOADS`, with the share `xi` of the secondary.
-    #[inline(always)]
-    pub fn combined(loads: &[L; 6], xi: L) -> Self {
-        Self {
-            membrane: xi.fused(loads[3], loads[0]),
-            bending: xi.fused(loads[4], loads[1]),
-            pressure: loads[2],
-        }
-    }
-
-    #[inline(always)]
-    pub fn primary(loads: &[L; 6]) -> Self {
-        Self { membrane: loads[0], bending: loads[1], pressure: loads[2] }
-    }
-
-    #[inline(always)]
-    fn secondary(loads: &[L; 6]) -> Self {
-        Self { membrane: loads[3], bending: loads[4], pressure: 0.0.into() }
-    }
-}
-
-/// Where one state's loads are kept, in the order of `CRACK_LOADS`.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Loads {
-    slots: [Slot; 6],
-    /// The primary ones, if they hold through a trial.
-    settled: Option<[Slot; 3]>,
-}
-
-impl Loads {
-    pub fn new(loads: [Sym; 6]) -> Self {
-        let (slots, settled) = (loads.map(Sym::slot), loads[..3].iter().all(|it| it.level() <= Level::Trial));
-        Self { slots, settled: settled.then_some([slots[0], slots[1], slots[2]]) }
-    }
-
-    #[inline(always)]
-    pub fn get<L: Lane>(&self, v: &Values<L>) -> [L; 6] {
-        let [a, b, c, d, e, f] = self.slots;
-        [v.get(a), v.get(b), v.get(c), v.get(d), v.get(e), v.get(f)]
-    }
-
-    #[inline(always)]
-    pub fn one<L: Lane>(&self, v: &Values<L>, load: usize) -> L {
-        v.get(self.slots[load])
-    }
-}
-
-/// K for a unit of each load.
-#[derive(Clone, Copy)]
-pub(crate) struct Factors<L> {
-    pub membrane: [L; 2],
-    pub bending: [L; 2],
-    pub pressure: [L; 2],
-}
-
-impl<L: Lane> Factors<L> {
-    /// For a straight crack in a body that has no pressure.
-    #[inline(always)]
-    fn straight(membrane: L, bending: L) -> Self {
-        let zero = L::from(0.0);
-        Self { membrane: [membrane, zero], bending: [bending, zero], pressure: [zero; 2] }
-    }
-
-    #[inline(always)]
-    fn k(&self, load: Load<L>, pressed: bool) -> [L; 2] {
-        let Self { membrane, bending, pressure } = self;
-        let mut k = [bending[0] * load.bending, bending[1] * load.bending];
-        if pressed {
-            k = [pressure[0].fused(load.pressure, k[0]), pressure[1].fused(load.pressure, k[1])];
-        }
-        [membrane[0].fused(load.membrane, k[0]), membrane[1].fused(load.membrane, k[1])]
-    }
-}
-
-/// A crack of one size.
-#[derive(Clone, Copy)]
-pub(crate) struct Front<L> {
-    pub size: [L; 2],
-    pub factors: Factors<L>,
-}
-
-/// What one state's loads do to a crack. K is signed.
-#[derive(Clone, Copy)]
-pub(crate) struct Driving<L> {
-    /// σp.
-    pub stress: L,
-    pub primary: [L; 2],
-    pub secondary: [L; 2],
-}
-
-/// The crack at the last size that was looked at, under the last loads. A cycle looks at each size several
-/// times, so a pack of lives keeps one of these.
-pub(super) struct Look<L> {
-    pub(super) front: Front<L>,
-    pub(super) driving: Driving<L>,
-    /// The geometry, unless it changes with age.
-    pub(super) of: Option<Slot>,
-    /// The primary loads of `driving`, unless they change within a trial.
-    under: Option<[Slot; 3]>,
-}
-
-impl<L: Lane> Look<L> {
-    #[inline(always)]
-    pub fn blank() -> Self {
-        let zero = L::from(0.0);
-        Self {
-            front: Front { size: [zero; 2], factors: Factors::straight(zero, zero) },
-            driving: Driving { stress: zero, primary: [zero; 2], secondary: [zero; 2] },
-            of: None,
-            under: None,
-        }
-    }
-}
 
 /// What a shape says of itself.
 struct Outline<'r> {

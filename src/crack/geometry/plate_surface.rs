@@ -3,7 +3,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, Test};
+use crate::numeric::{Lane, Test};
 
 pub(super) struct PlateSurface {
     wall: Slot,

@@ -1,27 +1,39 @@
 //! Whole studies drawn at random within physical ranges.
 
-use dwell::{Lanes, Mode};
+use dwell::{Lanes, Life, Mode};
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::common::{seeded, try_study};
 
 fn material() -> impl Strategy<Value = String> {
-    // Each creep law is scaled to its rate at 100 MPa.
-    let creep = (0..3, -9.0..-5.0f64, 3.0..9.0f64, 0.3..0.7f64).prop_map(|(law, rate, n, m)| {
-        let (a, a1) = (10f64.powf(rate - 2.0 * n), 10f64.powf((rate + 2.0) * m - 3.0 - n));
-        let n1 = n / 2.0;
-        match law {
-            0 => format!("law = 'norton', a = {a:e}, n = {n}"),
-            1 => format!("law = 'rcc_mr', c1 = {:e}, c2 = {m}, n1 = {n1}, c = {a:e}, n = {n}", 100.0 * a1),
-            _ => format!("law = 'primary_secondary', a1 = {a1:e}, m = {m}, n1 = {n1}, a = {a:e}, n = {n}"),
-        }
-    });
+    // Each creep law is scaled to its rate at 100 MPa. Its exponent and β are the same in every trial, or not.
+    let hardening = select(&["strain", "strain", "strain", "time", "life_fraction"][..]);
+    let creep = (0..6, -9.0..-5.0f64, 3.0..9.0f64, 0.3..0.7f64, select(&["", " * wobble"][..]), hardening).prop_map(
+        |(law, rate, n, m, wobble, hardening)| {
+            let (a, a1) = (10f64.powf(rate - 2.0 * n), 10f64.powf((rate + 2.0) * m - 3.0 - n));
+            let (n1, n) = (format!("'{}{wobble}'", n / 2.0), format!("'{n}{wobble}'"));
+            let law = match law {
+                0 => format!("'norton', a = {a:e}, n = {n}"),
+                1 | 2 => format!("'rcc_mr', c1 = {:e}, c2 = {m}, n1 = {n1}, c = {a:e}, n = {n}", 100.0 * a1),
+                3 => format!("'primary_secondary', a1 = {a1:e}, m = {m}, n1 = {n1}, a = {a:e}, n = {n}"),
+                4 => format!("'secondary_tertiary', a = {a:e}, n = {n}, gamma = 3"),
+                _ => format!(
+                    "'theta', theta1 = [-3.5, 0.003], theta2 = [{}, 0.01], theta3 = [-2, 0], theta4 = [{}, 0.01], n = 5",
+                    rate + 2.5,
+                    rate + 0.5
+                ),
+            };
+            format!("law = {law}, hardening = '{hardening}'")
+        },
+    );
     let ductility = select(
         &["0.02", "0.3", "{ law = 'rate', intercept = 0.5, slope = 0.06, min = 0.03, max = 0.4 }"][..],
     );
-    (creep, ductility, 120.0..350.0, 0.1..0.35, 40.0..250.0, 0.6..0.95).prop_map(
-        |(creep, ductility, strength, beta, toughness, phi): (_, _, f64, f64, f64, f64)| {
+    let beta =
+        (0.1..0.35f64, select(&["", " * wobble"][..])).prop_map(|(beta, wobble)| format!("({beta}{wobble})"));
+    (creep, ductility, 120.0..350.0, beta, 40.0..250.0, 0.6..0.95).prop_map(
+        |(creep, ductility, strength, beta, toughness, phi): (_, _, f64, _, f64, f64)| {
             format!(
                 "[material]
                  youngs_modulus = '205000 - 85 * T'
@@ -29,8 +41,8 @@ fn material() -> impl Strategy<Value = String> {
                  tensile_strength = '2.6 * {strength}'
                  toughness = {toughness}
                  ductility = {ductility}
-                 cyclic = {{ a = '2 * {strength} / 0.002^{beta}', beta = {beta} }}
-                 monotonic = {{ a = '{strength} / 0.002^{beta}', beta = {beta} }}
+                 cyclic = {{ a = '2 * {strength} / 0.002^{beta}', beta = '{beta}' }}
+                 monotonic = {{ a = '{strength} / 0.002^{beta}', beta = '{beta}' }}
                  creep = {{ {creep}, factor = 'scatter * exp((T - 550) / 20)' }}
                  rupture = {{ law = 'power', a = '1e18 / scatter', nu = 6 }}
                  endurance = {{ law = 'coffin_manson', plastic = 0.1, plastic_exponent = 0.55, elastic = 0.008, elastic_exponent = 0.12 }}
@@ -64,8 +76,8 @@ fn cycle(name: &'static str) -> impl Strategy<Value = String> {
     )
 }
 
-fn life() -> impl Strategy<Value = String> {
-    let initiation = (
+fn initiation() -> impl Strategy<Value = String> + Clone {
+    (
         select(&["reverse", "forward"][..]),
         select(&["ductility", "time"][..]),
         select(&["", "wsef = 1.2", "specimen_depth = 2", "corner = [0.3, 0.3]"][..]),
@@ -77,7 +89,10 @@ fn life() -> impl Strategy<Value = String> {
                 "[initiation]\ncrack_depth = 1\nhalf_length = 4\nposition = '{position}'\ncreep_damage = '{damage}'
                  alpha = {alpha}\nfollow_up = {follow_up}\n{more}\n"
             )
-        });
+        })
+}
+
+fn life() -> impl Strategy<Value = String> {
     let incubation = select(
         &[
             "",
@@ -95,24 +110,41 @@ fn life() -> impl Strategy<Value = String> {
             )
         });
     let growth = (
-        select(&["shape = 'plate_edge'", "shape = 'plate_surface'\nwidth = 800"][..]),
+        select(
+            &[
+                "shape = 'plate_edge'",
+                "shape = 'plate_surface'\nwidth = 800",
+                "shape = 'cylinder_axial'\ninner_radius = 200",
+                "shape = 'cylinder_circumferential'\ninner_radius = 200",
+                "shape = 'cylinder_ring'\ninner_radius = 200",
+                "shape = 'custom'\nk = '(membrane + bending) * sqrt(a / 250)'\nreference_stress = 'membrane / (1 - a / 26)'",
+            ][..],
+        ),
         select(&["25", "'25 - 3e-6 * age'"][..]),
         select(&["steady", "doubled", "r5v7", "r5v45"][..]),
         any::<[bool; 2]>(),
+select(&["option1", "option2"][..]),
     )
-        .prop_map(|(shape, wall, creep, [restart, damage])| {
-            format!("[geometry]\n{shape}\nwall = {wall}\n[growth]\ncreep = '{creep}'\nrestart = {restart}\nligament_damage = {damage}\n")
+        .prop_map(|(shape, wall, creep, [restart, damage], fad)| {
+            format!("[geometry]\n{shape}\nwall = {wall}\n[growth]\ncreep = '{creep}'\nrestart = {restart}\nligament_damage = {damage}\nfad = '{fad}'\n")
         });
     prop_oneof![
-        initiation.clone(),
-        (initiation, growth.clone()).prop_map(|(life, growth)| life + &growth),
+        initiation(),
+        (initiation(), growth.clone(), select(&["", "plastic_zone = 2\n"][..])).prop_map(|(life, growth, zone)| life + &growth + zone),
+        (300.0..1200.0f64, 1.0..12.0f64, select(&["kinetic", "linear"][..])).prop_map(|(strength, r, rule)| {
+            format!("[kinetic]\nstrength = {strength}\ntime_scale = 100\np = 2\nq = 1.5\nr = {r}\nrule = '{rule}'\n")
+        }),
         (defect, growth).prop_map(|(life, growth)| life + &growth),
     ]
 }
 
 fn studies() -> impl Strategy<Value = String> {
     let future = select(
-        &["repeat = [{ cycle = 'one' }, { cycle = 'two', count = 2 }]", "mix = { one = 1, two = 2 }"][..],
+        &[
+            "repeat = [{ cycle = 'one' }, { cycle = 'two', count = 2 }]",
+            "mix = { one = 1, two = 2 }",
+            "record = [{ cycle = 'two', count = 3, hours = 70 }]\nrepeat = [{ cycle = 'one' }]",
+        ][..],
     );
     let until = select(&["cycles = 24", "cycles = 150", "hours = 4321"][..]);
     (material(), cycle("one"), cycle("two"), life(), future, until, select(&["location", "cycle"][..]))
@@ -123,20 +155,25 @@ fn studies() -> impl Strategy<Value = String> {
             } else {
                 "cycles = 24"
             };
-            format!(
-                "[random]
-                 scatter = {{ dist = 'lognormal', median = 1, log10_sd = 0.5 }}
-                 load = {{ dist = 'uniform', min = 0.6, max = 1.4, per = '{per}' }}
-                 [history]
-                 {future}
-                 until = {{ {until} }}
-                 {material}{one}{two}{life}"
-            )
+            study(&(material + &one + &two + &life), future, until, per)
         })
 }
 
+fn study(sections: &str, future: &str, until: &str, per: &str) -> String {
+    format!(
+        "[random]
+         scatter = {{ dist = 'lognormal', median = 1, log10_sd = 0.5 }}
+         wobble = {{ dist = 'uniform', min = 0.98, max = 1.02 }}
+         load = {{ dist = 'uniform', min = 0.6, max = 1.4, per = '{per}' }}
+         [history]
+         {future}
+         until = {{ {until} }}
+         {sections}"
+    )
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(300) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(500) })]
 
     #[test]
     fn every_life_is_valid_and_the_same_on_every_lane(text in studies()) {
@@ -150,6 +187,22 @@ proptest! {
         }
         for &lanes in &Lanes::available()[1..] {
             prop_assert_eq!(&study.lives(0..9, Some(lanes)).unwrap(), &scalar, "{}", lanes);
+        }
+    }
+
+    /// A tighter tolerance leaves the quick ways through a dwell, and so checks them by the general integrator.
+    #[test]
+    fn the_quick_ways_give_the_damage_of_the_general_ones(
+        (material, one, two) in (material(), cycle("one"), cycle("two")),
+        initiation in initiation(),
+    ) {
+        let text = study(&(material + &one + &two + &initiation), "repeat = [{ cycle = 'one' }, { cycle = 'two', count = 2 }]", "cycles = 6", "cycle");
+        let [usual, tight] = ["run.tolerance_scale=1", "run.tolerance_scale=0.01"]
+            .map(|tolerance| try_study(&text, &[tolerance]).unwrap().lives(0..16, None).unwrap());
+        let damage = |life: &Life| life.fatigue_damage.unwrap() + life.creep_damage.unwrap();
+        for (usual, tight) in usual.iter().zip(&tight) {
+            let mut pairs = [(usual.end_hours, tight.end_hours), (damage(usual), damage(tight))].into_iter();
+            prop_assert!(pairs.all(|(usual, tight)| (usual - tight).abs() <= 2e-3 * tight), "{:?}\n{:?}", usual, tight);
         }
     }
 }

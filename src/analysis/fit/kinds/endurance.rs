@@ -17,6 +17,7 @@ use crate::analysis::fit::solve::{
     Line, Sample, Term, Unfixed, Unknown, best, curve, each, line, mean, pick, pooled_sd, span,
 };
 use crate::error::Problem;
+use crate::numeric::Mask;
 use crate::numeric::roots::{Power, two_powers};
 
 pub(super) const QUANTITIES: &[Quantity] =
@@ -31,7 +32,7 @@ const HELP: &str = "give the plastic strain range too, or an exponent, as in --f
 fn life(k: &[f64], ln_range: f64) -> (f64, [f64; 2]) {
     let [plastic, elastic] =
         [0, 2].map(|at| Power { ln_coefficient: k[at] - ln_range, exponent: exp(k[at + 1]) });
-    let (u, shares) = two_powers(&plastic, &elastic, 1e-3, true);
+    let (u, shares) = two_powers(&plastic, &elastic, 1e-3, Mask::ALL);
     (-u, shares)
 }
 
