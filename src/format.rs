@@ -1,4 +1,4 @@
-//! Numbers as text.
+//! Numbers and lists as text.
 
 /// Four significant figures: `0.05120`, `226,200`, `1.235e-7`.
 pub(crate) fn number(x: f64) -> String {
@@ -46,4 +46,12 @@ pub(crate) fn count(n: u64) -> String {
 /// A count with its noun, which takes an s: `1 unit`, `2,000 locations`.
 pub(crate) fn several(n: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(n), if n == 1 { "" } else { "s" })
+}
+
+/// The first `most` of some items with `between` them, and then `...` if there are more.
+pub(crate) fn listed(items: impl IntoIterator<Item: Into<String>>, most: usize, between: &str) -> String {
+    let mut items = items.into_iter();
+    let mut shown: Vec<String> = items.by_ref().take(most).map(Into::into).collect();
+    shown.extend(items.next().map(|_| "...".into()));
+    shown.join(between)
 }

@@ -1,6 +1,12 @@
 //! The columns of a study's tables, as names in its expressions.
 
+use std::ops::Range;
+
+use super::document::Item;
+use super::keys::Keys;
+use super::names::Definition;
 use super::reader::Reader;
+use super::scope::is_reserved;
 use crate::expr::{Level, Slot, Sym};
 use crate::table::key;
 
@@ -90,5 +96,56 @@ impl Reader {
     /// The input that is 1 in a row of the history file, and else 0.
     pub fn recorded(&self) -> Slot {
         *self.recorded.get_or_init(|| self.graph.input(Level::Cycle))
+    }
+}
+
+impl<'r> Keys<'r> {
+    /// The value of the column that a name stands for, if it stands for one here.
+    pub(super) fn column(
+        &self,
+        item: &Item,
+        (name, span): (&str, &Range<usize>),
+        definition: Option<&Definition>,
+        used_in: &str,
+    ) -> Option<Sym<'r>> {
+        let (reader, headings) = (self.reader, self.reader.headings_of(name));
+        let (&heading, own) = (headings.first()?, reader.heading(*headings.first()?));
+        let refuse =
+            |complaint: String, help: &str| Some(self.mistake(item, span.clone(), complaint, || help.into()));
+        let misplaced = |places: &str| {
+            refuse(
+                format!("the column `{name}` of {} cannot be used in {used_in}", own.file),
+                &format!("it can be used in {places}"),
+            )
+        };
+        let cell = |kind, reading| reader.cell(Cell { heading, kind, reading });
+        if let Some(other) = headings.get(1).map(|&other| reader.heading(other).file) {
+            return refuse(
+                format!("`{name}` is a column of both {} and {other}", own.file),
+                "rename one of them",
+            );
+        } else if is_reserved(name) || self.scope.supplied(name).is_some() && !reader.is_rehearsing() {
+            return refuse(
+                format!("`{name}` has a meaning of its own, but is also a column of {}", own.file),
+                "rename the column",
+            );
+        }
+        match (own.reach, self.scope.cycle, definition) {
+            (Reach::Row, Some(_), Some(Definition::Expression(future))) => {
+                let future = self.expand(item, name, span.clone(), future, used_in);
+                Some(reader.graph.sym(reader.recorded()).if_below(0.5, future, cell(None, Reading::Recorded)))
+            }
+            (_, _, Some(_)) => None,
+            (Reach::Location, ..) if !self.scope.random => {
+                misplaced("any section but [run], [history], [fleet] and [[correlation]]")
+            }
+            (Reach::Location, ..) => Some(cell(None, Reading::Number)),
+            (Reach::Kind | Reach::Row, None, _) => misplaced("[cycle.*]"),
+            (Reach::Kind, kind, _) => Some(cell(kind, Reading::Number)),
+            (Reach::Row, ..) => {
+                reader.recorded();
+                Some(cell(None, Reading::Number))
+            }
+        }
     }
 }

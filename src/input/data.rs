@@ -65,16 +65,19 @@ impl Document {
 
 impl<'r> Keys<'r> {
     /// Tells one `file` and `sheet` from another.
-    pub fn data_identity(&self) -> Option<(usize, Option<&'r str>)> {
+    pub fn data_identity(&self) -> Option<(usize, Option<String>)> {
         self.text("file")?;
-        Some((*self.reader.document.data.get(&self.item("file")?.origin)?, self.text("sheet")))
+        Some((
+            *self.reader.document.data.get(&self.item("file")?.origin)?,
+            self.text("sheet").map(str::to_owned),
+        ))
     }
 
     /// The table that its `file` and `sheet` name. `expected` are headers that it may have.
     pub fn data(&self, expected: &[&str]) -> Option<table::Table> {
         let (index, sheet) = self.data_identity()?;
         let (name, bytes) = &self.reader.document.files[index];
-        self.reader.accept(table::Table::parse(name, bytes, sheet, expected))
+        self.reader.accept(table::Table::parse(name, bytes, sheet.as_deref(), expected))
     }
 
     /// A TOML date, or text that spells one. None if the key holds anything else.

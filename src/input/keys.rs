@@ -2,8 +2,8 @@
 
 use super::document::{Item, Origin, Table, Value};
 use super::hints::{guess, home, nearest};
-use super::names::Scope;
 use super::reader::Reader;
+use super::scope::Scope;
 
 /// The words that a key may take, each with what it stands for.
 pub(crate) type Choices<'c, T> = &'c [(&'static str, T)];

@@ -1,65 +1,16 @@
-//! Turns an expression's names into symbols, by what each place in the study may use.
+//! The names that a study defines, and what a name in an expression stands for.
 
 use std::ops::Range;
 
-use super::columns::{Cell, Reach, Reading};
-use super::document::{Item, Origin, Value};
-use super::hints::{is_date, nearest};
+use super::columns::Reach;
+use super::document::Item;
+use super::hints::nearest;
 use super::keys::Keys;
-use crate::expr::{FUNCTIONS, Mistake, RESERVED_FUNCTIONS, Slot, Sym, Token, parse};
+use super::scope::{SUPPLIED, is_reserved};
+use crate::expr::{Slot, Sym, Token, parse};
 
 /// The most constants that may be defined one by another.
 const LONGEST_CHAIN: usize = 256;
-
-/// The names that the program supplies, and where.
-const SUPPLIED: [(&str, &str); 6] = [
-    ("T", "[material]"),
-    ("age", "[cycle.*], [material], [geometry] and [growth]"),
-    ("a", "the expressions of a custom geometry, of h1, and of inspection.pod"),
-    ("membrane", "the expressions of a custom geometry, and of h1"),
-    ("bending", "the expressions of a custom geometry, and of h1"),
-    ("pressure", "the expressions of a custom geometry, and of h1"),
-];
-
-/// Whether the program keeps a name for itself.
-pub(crate) fn is_reserved(name: &str) -> bool {
-    name == "pi" || RESERVED_FUNCTIONS.contains(&name) || SUPPLIED.iter().any(|x| x.0 == name)
-}
-
-/// What an expression may name, beside the constants.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Scope {
-    pub random: bool,
-    /// Variables that are drawn in each cycle.
-    pub per_cycle: bool,
-    /// The place among the `[cycle.*]` of the one that it is in.
-    pub cycle: Option<usize>,
-    pub temperature: Option<Slot>,
-    pub age: Option<Slot>,
-    /// `a`, `half_length`, `membrane`, `bending` and `pressure`.
-    pub crack: Option<[Slot; 5]>,
-    /// `a` alone.
-    pub depth: Option<Slot>,
-}
-
-impl Scope {
-    pub fn random() -> Self {
-        Self { random: true, ..Self::default() }
-    }
-
-    fn supplied(&self, name: &str) -> Option<Slot> {
-        match name {
-            "T" => self.temperature,
-            "age" => self.age,
-            "a" if self.depth.is_some() => self.depth,
-            _ => {
-                let index =
-                    ["a", "half_length", "membrane", "bending", "pressure"].iter().position(|x| *x == name);
-                Some(self.crack?[index?])
-            }
-        }
-    }
-}
 
 #[derive(Clone)]
 pub(super) enum Definition {
@@ -113,92 +64,7 @@ impl<'r> Keys<'r> {
         }
     }
 
-    /// The symbol for a number or an expression. `used_in` is the key that needs it.
-    pub(super) fn lower(&self, item: &Item, used_in: &str) -> Sym<'r> {
-        let refuse = |complaint: &str, help: &str| {
-            let key = self.reader.expanding.borrow().last().cloned().unwrap_or_else(|| used_in.into());
-            let message = format!("`{key}` {complaint}");
-            self.reader.report(Some(&item.origin), &self.path, message, || help.into());
-            self.reader.stand_in()
-        };
-        let in_hours = "give a number; where a key takes a date, write the year first, as in 2020-04-03";
-        match &item.value {
-            Value::Date(_) => refuse("cannot be a date", in_hours),
-            Value::Text(text) if is_date(text) => {
-                refuse("looks like a date", &format!("{in_hours} (if this is arithmetic, put spaces in it)"))
-            }
-            Value::Text(text) if text.trim().is_empty() => {
-                refuse("is empty", "give a number or an expression")
-            }
-            Value::Integer(x) => self.constant(*x as f64),
-            Value::Number(x) => self.constant(*x),
-            Value::Text(text) => {
-                let tokens = parse(text).map_err(|Mistake { span, message, help }| {
-                    self.mistake(item, span, message, || help.unwrap_or_default().into())
-                });
-                tokens.map_or_else(|stand_in| stand_in, |tokens| self.evaluate(item, tokens, used_in))
-            }
-            _ => refuse(
-                &format!("must be a number or an expression in quotes, but it is {}", item.kind()),
-                match item.table() {
-                    Some(table) if table.contains_key("dist") => {
-                        "a distribution goes in [random], under a name that expressions can then use"
-                    }
-                    Some(table) if table.contains_key("temperature") => {
-                        "only a property in [material] can be a table against temperature"
-                    }
-                    _ => "",
-                },
-            ),
-        }
-    }
-
-    fn evaluate(&self, item: &Item, tokens: Vec<Token>, used_in: &str) -> Sym<'r> {
-        let mut stack: Vec<Sym<'r>> = Vec::new();
-        for token in tokens {
-            let count = match token {
-                Token::Number(_) | Token::Name(..) => 0,
-                Token::Negate => 1,
-                Token::Operator(_) => 2,
-                Token::Call(.., count) => count,
-            };
-            let x = stack.split_off(stack.len() - count);
-            stack.push(match token {
-                Token::Number(value) => self.constant(value),
-                Token::Name(name, span) => self.name(item, name, span, used_in),
-                Token::Call("illustrative", _, 1) => super::builtin::illustrative(self, used_in, x[0]),
-                Token::Call(name, span, _) => self.call(item, name, span, &x),
-                Token::Negate => -x[0],
-                Token::Operator('+') => x[0] + x[1],
-                Token::Operator('-') => x[0] - x[1],
-                Token::Operator('*') => x[0] * x[1],
-                Token::Operator('/') => x[0] / x[1],
-                Token::Operator(_) => x[0].pow(x[1]),
-            });
-        }
-        stack[0]
-    }
-
-    fn call(&self, item: &Item, name: &str, span: Range<usize>, arguments: &[Sym<'r>]) -> Sym<'r> {
-        match FUNCTIONS.iter().find(|function| function.name == name) {
-            Some(function) if function.takes(arguments.len()) => (function.build)(arguments),
-            Some(function) => {
-                let message = format!("`{name}` cannot take {} values", arguments.len());
-                self.mistake(item, span, message, || {
-                    format!("write {name}({})", function.arguments.join(", "))
-                })
-            }
-            None => self.mistake(item, span, format!("unknown function `{name}`"), || match name {
-                "log" => "write ln or log10".into(),
-                _ if self.reader.names.borrow().contains_key(name) => {
-                    format!("to multiply, write {name} * (...)")
-                }
-                _ => nearest(name, FUNCTIONS.iter().map(|function| function.name)),
-            }),
-        }
-    }
-
-    fn name(&self, item: &Item, name: &str, span: Range<usize>, used_in: &str) -> Sym<'r> {
+    pub(super) fn name(&self, item: &Item, name: &str, span: Range<usize>, used_in: &str) -> Sym<'r> {
         let misplaced = |what: &str, places: &str| {
             let message = format!("{what}`{name}` cannot be used in {used_in}");
             self.mistake(item, span.clone(), message, || format!("it can be used in {places}"))
@@ -232,55 +98,6 @@ impl<'r> Keys<'r> {
         }
     }
 
-    /// The value of the column that a name stands for, if it stands for one here.
-    fn column(
-        &self,
-        item: &Item,
-        (name, span): (&str, &Range<usize>),
-        definition: Option<&Definition>,
-        used_in: &str,
-    ) -> Option<Sym<'r>> {
-        let (reader, headings) = (self.reader, self.reader.headings_of(name));
-        let (&heading, own) = (headings.first()?, reader.heading(*headings.first()?));
-        let refuse =
-            |complaint: String, help: &str| Some(self.mistake(item, span.clone(), complaint, || help.into()));
-        let misplaced = |places: &str| {
-            refuse(
-                format!("the column `{name}` of {} cannot be used in {used_in}", own.file),
-                &format!("it can be used in {places}"),
-            )
-        };
-        let cell = |kind, reading| reader.cell(Cell { heading, kind, reading });
-        if let Some(other) = headings.get(1).map(|&other| reader.heading(other).file) {
-            return refuse(
-                format!("`{name}` is a column of both {} and {other}", own.file),
-                "rename one of them",
-            );
-        } else if is_reserved(name) || self.scope.supplied(name).is_some() && !reader.is_rehearsing() {
-            return refuse(
-                format!("`{name}` has a meaning of its own, but is also a column of {}", own.file),
-                "rename the column",
-            );
-        }
-        match (own.reach, self.scope.cycle, definition) {
-            (Reach::Row, Some(_), Some(Definition::Expression(future))) => {
-                let future = self.expand(item, name, span.clone(), future, used_in);
-                Some(reader.graph.sym(reader.recorded()).if_below(0.5, future, cell(None, Reading::Recorded)))
-            }
-            (_, _, Some(_)) => None,
-            (Reach::Location, ..) if !self.scope.random => {
-                misplaced("any section but [run], [history], [fleet] and [[correlation]]")
-            }
-            (Reach::Location, ..) => Some(cell(None, Reading::Number)),
-            (Reach::Kind | Reach::Row, None, _) => misplaced("[cycle.*]"),
-            (Reach::Kind, kind, _) => Some(cell(kind, Reading::Number)),
-            (Reach::Row, ..) => {
-                reader.recorded();
-                Some(cell(None, Reading::Number))
-            }
-        }
-    }
-
     fn known_names(&self, wrong: &str) -> String {
         let names = self.reader.names.borrow();
         let mut known: Vec<_> = names.keys().map(String::as_str).collect();
@@ -299,7 +116,7 @@ impl<'r> Keys<'r> {
         }
     }
 
-    fn expand(
+    pub(super) fn expand(
         &self,
         item: &Item,
         name: &str,
@@ -326,23 +143,5 @@ impl<'r> Keys<'r> {
         reader.expanding.borrow_mut().pop();
         reader.expanded.borrow_mut().insert(key, value.id());
         value
-    }
-
-    /// Reports a problem at some bytes of an expression, or at all of it if escapes have moved them.
-    fn mistake(
-        &self,
-        item: &Item,
-        within: Range<usize>,
-        message: String,
-        help: impl FnOnce() -> String,
-    ) -> Sym<'r> {
-        let Origin { source, span } = item.origin.clone();
-        let written = self.reader.document.sources[source].1.get(span.clone());
-        let span = match written.zip(item.text()).and_then(|(written, text)| written.find(text)) {
-            Some(offset) => span.start + offset + within.start..span.start + offset + within.end,
-            None => span,
-        };
-        self.reader.report(Some(&Origin { source, span }), &self.path, message, help);
-        self.reader.stand_in()
     }
 }

@@ -8,7 +8,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::columns::{self, Heading};
 use super::document::{Document, Origin, Table};
-use super::names::{Definition, Scope};
+use super::names::Definition;
+use super::scope::Scope;
 use crate::error::Problem;
 use crate::expr::{Check, Graph, Level, Needs, Notice, Slot, Sym};
 

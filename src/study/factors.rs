@@ -3,7 +3,6 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::Location;
-use super::variables::{Marginal, Variable};
 use crate::life::{Future, Inspection};
 
 /// A conditional standard deviation under this is rounding.
@@ -47,10 +46,6 @@ impl Sets {
     }
 }
 
-fn is_random(variable: &Variable) -> bool {
-    !matches!(variable.marginal, Marginal::Fixed(_))
-}
-
 impl Location<'_> {
     /// In the order in which their first members were written.
     pub(crate) fn factors(&self) -> Vec<Factor> {
@@ -58,7 +53,7 @@ impl Location<'_> {
         // One more member stands for the trial number.
         let (mut sets, trial) = (Sets((0..=all.len()).collect()), all.len());
         let mut groups = IndexMap::new();
-        for (index, variable) in all.iter().enumerate().filter(|(_, variable)| is_random(variable)) {
+        for (index, variable) in all.iter().enumerate().filter(|(_, variable)| variable.is_random()) {
             let group = variable.group.as_ref().map(|group| *groups.entry(group).or_insert(index));
             let others =
                 variable.parents.iter().copied().chain(group).chain(variable.per_cycle.then_some(trial));
@@ -74,7 +69,7 @@ impl Location<'_> {
             // A variable that has been fixed keeps its draw, which its partners in a correlation still use.
             factor.dimensions.extend(dimension);
             factor.direction.extend(dimension.map(|_| directions[index]));
-            if is_random(variable) {
+            if variable.is_random() {
                 names.insert(variable.group.as_deref().unwrap_or(&variable.name));
                 inputs.push(dimension);
             }

@@ -1,35 +1,24 @@
 //! Reads a study once for each of its variants, and puts them together.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
-use super::fleet::{self, Inspections, Locator, Register};
-use super::history::{Log, Source};
+use super::fleet::Locator;
+use super::history::Source;
 use super::location::Own;
 use super::options::Options;
+use super::plant::Plant;
 use super::remarks::Findings;
 use super::variables::Variables;
-use super::{Study, Variant, model, sections, units};
+use super::{Study, Variant, model, outline, sections, units};
 use crate::engine::{Criteria, NotChecked};
 use crate::error::{Error, Problem};
 use crate::expr::Domain;
 use crate::input::{self, Keys, Reader};
-use crate::life::Origin;
-use crate::stats::{Calendar, Fleet, LOCATION, Site};
+use crate::stats::Fleet;
 use crate::store::InputFile;
-
-/// What holds for the whole study: its tables, and which locations are alike.
-struct Plant {
-    register: Option<Register>,
-    inspections: Option<Inspections>,
-    /// By the file and sheet that they come from.
-    logs: HashMap<(usize, Option<String>), Log>,
-    /// The locations of each variant, by its component and by its unit if that has a history of its own.
-    members: IndexMap<[Option<String>; 2], Vec<usize>>,
-}
 
 /// One variant as it was read.
 struct Reading {
@@ -54,7 +43,7 @@ pub(super) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
         let reader = Reader::of_variant(&document, names, &findings.remarks)?;
         let reading = plant.read_variant(&reader.root(), names[1], members, readings.len());
         named.extend(reader.cells().iter().map(|cell| cell.0.heading));
-        named.extend(reading.iter().flat_map(|it| &it.variant.variables.shares).map(|share| share.0));
+        named.extend(reading.iter().flat_map(|it| &it.variant.variables.shares).map(|share| share.heading));
         readings.extend(reading);
         if !findings.add(names, reader.finish()) {
             break;
@@ -85,55 +74,6 @@ pub(super) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
 }
 
 impl Plant {
-    /// None if the rest is not worth reading.
-    fn read(root: &Keys) -> Option<Self> {
-        if !sections::check_names(root) {
-            return None;
-        }
-        let before = root.reader.problem_count();
-        let register = root.table("fleet").exists().then(|| Register::read(root)).flatten();
-        fleet::check_overlays(root, register.as_ref());
-        let is_sound = || root.reader.problem_count() == before;
-        let inspection = Some(root.table("inspection")).filter(|keys| keys.exists() && is_sound());
-        let inspections = inspection.and_then(|keys| Inspections::read(&keys, register.as_ref()));
-
-        let (units, mut logs) = (root.table("unit"), HashMap::new());
-        for keys in [root.table("history")]
-            .into_iter()
-            .chain(units.names().map(|unit| units.table(unit).table("history")))
-        {
-            if let Some(identity) = identity(&keys).filter(|identity| !logs.contains_key(identity)) {
-                logs.extend(Log::read(&keys).map(|log| (identity, log)));
-            }
-        }
-        if !is_sound() {
-            return None;
-        }
-
-        let mut members: IndexMap<_, Vec<_>> = IndexMap::new();
-        let Some(fleet) = &register else {
-            return Some(Self { register, inspections, logs, members: [([None, None], vec![0])].into() });
-        };
-        let log = identity(&root.table("history")).and_then(|identity| logs.get(&identity));
-        let (by_unit, components) =
-            (log.is_some_and(|log| log.units().next().is_some()), root.table("component"));
-        for (location, row) in fleet.rows.values().enumerate() {
-            let component = Some(&fleet.components[row.component]).filter(|name| components.has(name));
-            let unit = fleet.units.get_index(row.unit).filter(|name| by_unit || units.has(name));
-            members.entry([component.cloned(), unit.cloned()]).or_default().push(location);
-        }
-        for unit in log
-            .iter()
-            .flat_map(|log| log.units())
-            .filter(|&unit| !fleet.units.is_empty() && !fleet.units.contains(unit))
-        {
-            root.reader.warn(format!(
-                "the history file's rows for unit `{unit}` have no effect: no location is in it"
-            ));
-        }
-        Some(Self { register, inspections, logs, members })
-    }
-
     fn read_variant(
         &self,
         root: &Keys,
@@ -146,8 +86,7 @@ impl Plant {
         }
         let reader = root.reader;
         reader.add_headings(self.register.iter().flat_map(|register| register.headings.iter().cloned()));
-        let log = identity(&root.table("history")).and_then(|identity| self.logs.get(&identity));
-        let source = log.map(|log| Source::new(root, log, unit));
+        let source = self.log(root).map(|log| Source::new(root, log, unit));
         let variables = Variables::read(root);
         let options = Options::read(&root.table("run"));
         let fleet = root
@@ -162,7 +101,7 @@ impl Plant {
             modes.into_iter().filter_map(|(mode, why)| Some(NotChecked { mode: mode.into(), reason: why? }));
         let criteria = Criteria { checked, not_checked: not_checked.collect() };
         let probe = units::Probe::read(root, &plan.names, model.clock);
-        let life = sections::describe(root);
+        let life = outline::life(root);
         let mut variant = Variant { variables, model, plan, criteria, life, input_places: Vec::new() };
         variant.variables.mark_shares(&uses.variables);
         if reader.has_problems() {
@@ -221,59 +160,4 @@ impl Plant {
         };
         Ok((study, probes))
     }
-
-    fn sites(&self, variants: &[Variant], own: &[Own]) -> Vec<Site> {
-        let site = |(location, own): (usize, &Own)| {
-            let row = self
-                .register
-                .as_ref()
-                .and_then(|register| Some((register, register.rows.get_index(location)?)));
-            Site {
-                name: row.map_or(LOCATION, |(_, (name, _))| name).into(),
-                unit: row.map_or(0, |(_, (_, row))| row.unit),
-                component: row.map_or_else(String::new, |(register, (_, row))| {
-                    register.components[row.component].clone()
-                }),
-                consequence: row.map_or(1.0, |(_, (_, row))| row.consequence),
-                has_initiation: !matches!(variants[own.variant].model.origin, Origin::Kinetic),
-                inspected: own.course.inspections.iter().any(|it| !it.is_planned()),
-            }
-        };
-        own.iter().enumerate().map(site).collect()
-    }
-
-    /// All the components of a unit must agree on its calendar.
-    fn calendars(&self, variants: &[Variant], own: &[Own], sites: &[Site]) -> Result<Vec<Calendar>, Problem> {
-        let mut calendars: Vec<(&Calendar, &Site)> = Vec::new();
-        for (own, site) in own.iter().zip(sites) {
-            let calendar = &variants[own.variant].plan.timeline.calendar;
-            match calendars.get(site.unit) {
-                None => calendars.push((calendar, site)),
-                Some((earlier, _)) if *earlier == calendar => {}
-                Some((_, other)) => {
-                    let message = format!(
-                        "the locations `{}` and `{}` are in one unit, but their components give its history different hours",
-                        other.name, site.name
-                    );
-                    return Err(Problem::new(message).with_help(
-                        "give each cycle's `hours`, and the constants of [history], for the whole study",
-                    ));
-                }
-            }
-        }
-        let name = |unit| {
-            self.register
-                .as_ref()
-                .and_then(|register| register.units.get_index(unit))
-                .map_or(LOCATION, String::as_str)
-        };
-        Ok(calendars
-            .into_iter()
-            .map(|(calendar, site)| Calendar { name: name(site.unit).into(), ..calendar.clone() })
-            .collect())
-    }
-}
-
-fn identity(history: &Keys) -> Option<(usize, Option<String>)> {
-    history.data_identity().map(|(file, sheet)| (file, sheet.map(str::to_owned)))
 }

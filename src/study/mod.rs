@@ -14,6 +14,8 @@ mod location;
 mod model;
 mod options;
 mod origin;
+mod outline;
+mod plant;
 mod points;
 mod portrait;
 mod remarks;
@@ -26,8 +28,6 @@ mod variables;
 
 use std::path::Path;
 use std::sync::Arc;
-
-use indexmap::IndexSet;
 
 pub use assess::{Assessment, Life, Trace};
 pub(crate) use factors::Factor;
@@ -43,7 +43,6 @@ use self::options::Options;
 use self::variables::Variables;
 use crate::engine::Criteria;
 use crate::error::Error;
-use crate::format;
 use crate::input::{Document, Remarks};
 use crate::life::Model;
 use crate::stats::{Calendar, Fleet, Site};
@@ -128,64 +127,6 @@ impl Study {
     /// The path and bytes of each file that it read.
     pub(crate) fn files(&self) -> &[(String, Vec<u8>)] {
         &self.document.files
-    }
-
-    /// What would run, as (heading, sentence).
-    pub(crate) fn outline(&self) -> Vec<(&'static str, String)> {
-        const MOST_LISTED: usize = 12;
-        // Each different sentence, after the first name that it holds for.
-        let each = |name: for<'a> fn(&'a Self, &'a Site) -> &'a str, words: fn(&Variant) -> &str| {
-            let pairs = self
-                .sites
-                .iter()
-                .zip(&self.own)
-                .map(|(site, own)| (name(self, site), words(&self.variants[own.variant])));
-            let pairs: IndexSet<_> = pairs.collect();
-            if pairs.iter().all(|pair| pair.1 == pairs[0].1) {
-                return pairs[0].1.to_owned();
-            }
-            let listed = pairs
-                .iter()
-                .take(MOST_LISTED)
-                .map(|(name, words)| format!("{}: {words}", if name.is_empty() { "others" } else { name }));
-            listed.chain((pairs.len() > MOST_LISTED).then(|| "...".into())).collect::<Vec<_>>().join("\n")
-        };
-        let variables: IndexSet<_> =
-            self.variants.iter().flat_map(|variant| variant.variables.describe()).collect();
-        let inspections = || self.own.iter().flat_map(|own| &own.course.inspections);
-        let planned = inspections().filter(|it| it.is_planned()).count();
-
-        let mut lines = Vec::new();
-        if self.fleet.is_some() {
-            lines.push((
-                "Fleet",
-                format!(
-                    "{} in {}",
-                    format::several(self.sites.len() as u64, "location"),
-                    format::several(self.units.len() as u64, "unit")
-                ),
-            ));
-        }
-        lines.push(("Life", each(|_, site| &site.component, |variant| &variant.life)));
-        lines.push((
-            "History",
-            each(|study, site| &study.units[site.unit].name, |variant| &variant.plan.words),
-        ));
-        if inspections().next().is_some() {
-            let [past, planned] =
-                [inspections().count() - planned, planned].map(|count| format::count(count as u64));
-            lines.push((
-                "Inspections",
-                format!("{past} past, and {planned} planned that replace what they find"),
-            ));
-        }
-        lines.push((
-            "Random",
-            if variables.is_empty() { "no variables".into() } else { Vec::from_iter(variables).join(", ") },
-        ));
-        let (trials, design) = (format::count(self.trials()), self.options.design.describe());
-        lines.push(("Run", format!("{trials} trials, seed {}{design}", self.seed())));
-        lines
     }
 }
 

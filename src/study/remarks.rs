@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::engine::{Criteria, NotChecked};
 use crate::error::{Error, Problem};
+use crate::format::listed;
 use crate::input::{MOST_PROBLEMS, Remarks};
 
 #[derive(Default)]
@@ -14,6 +15,8 @@ pub(super) struct Findings {
     pub remarks: Remarks,
     /// The component and the unit of each variant.
     names: Vec<[Option<String>; 2]>,
+    /// The components among those, and the units.
+    different: [HashSet<Option<String>>; 2],
     /// Each with the variants that it holds for; none if it is the whole study's.
     problems: Vec<(Problem, Vec<usize>)>,
     warnings: IndexMap<String, Vec<usize>>,
@@ -25,7 +28,9 @@ impl Findings {
     /// Says whether there is room for more.
     pub fn add(&mut self, names: [Option<&str>; 2], finished: Result<Remarks, Vec<Problem>>) -> bool {
         let variant = self.names.len();
-        self.names.push(names.map(|name| name.map(str::to_owned)));
+        let names = names.map(|name| name.map(str::to_owned));
+        self.different.iter_mut().zip(names.clone()).for_each(|(seen, name)| _ = seen.insert(name));
+        self.names.push(names);
         match finished {
             Ok(mut remarks) => {
                 self.warn(variant, std::mem::take(&mut remarks.warnings));
@@ -66,7 +71,7 @@ impl Findings {
 
     pub fn check(&self) -> Result<(), Error> {
         let told =
-            |(problem, variants): &(Problem, Vec<usize>)| problem.clone().followed_by(&self.whose(variants));
+            |(problem, variants): &(Problem, Vec<usize>)| problem.clone().followed_by(&self.aside(variants));
         if self.problems.is_empty() {
             Ok(())
         } else {
@@ -75,33 +80,24 @@ impl Findings {
     }
 
     /// As in " (for component `weld`)", or nothing if these are all the variants.
-    fn whose(&self, variants: &[usize]) -> String {
-        const MOST_LISTED: usize = 6;
-        let of = |part: usize, variants: &mut dyn Iterator<Item = usize>| -> BTreeSet<_> {
-            variants.map(|variant| self.names[variant][part].as_deref()).collect()
-        };
+    fn aside(&self, variants: &[usize]) -> String {
+        self.whose(variants).map_or_else(String::new, |whose| format!(" (for {whose})"))
+    }
+
+    fn whose(&self, variants: &[usize]) -> Option<String> {
         let words = |(part, noun): (usize, &str)| {
-            let own = of(part, &mut variants.iter().copied());
+            let own: BTreeSet<_> =
+                variants.iter().map(|&variant| self.names[variant][part].as_deref()).collect();
             let name = |name: &Option<&str>| name.map_or("the rest".into(), |name| format!("`{name}`"));
-            let listed: Vec<_> = own
-                .iter()
-                .take(MOST_LISTED)
-                .map(name)
-                .chain((own.len() > MOST_LISTED).then(|| "...".into()))
-                .collect();
-            let plural = if own.len() == 1 { "" } else { "s" };
-            (own.len() < of(part, &mut (0..self.names.len())).len() && !own.is_empty()).then(|| {
-                match own.first() {
-                    Some(None) if own.len() == 1 => format!("the rows with no {noun} section"),
-                    _ => format!("{noun}{plural} {}", listed.join(", ")),
-                }
-            })
+            match (own.len(), own.first()?) {
+                (count, _) if count == self.different[part].len() => None,
+                (1, None) => Some(format!("the rows with no {noun} section")),
+                (1, only) => Some(format!("{noun} {}", name(only))),
+                _ => Some(format!("{noun}s {}", listed(own.iter().map(name), 6, ", "))),
+            }
         };
         // Where a component explains it, its units are only those that happen to hold one.
-        [(0, "component"), (1, "unit")]
-            .into_iter()
-            .find_map(words)
-            .map_or_else(String::new, |words| format!(" (for {words})"))
+        [(0, "component"), (1, "unit")].into_iter().find_map(words)
     }
 
     /// A mode is checked if any location checks it, and not checked if any does not.
@@ -115,11 +111,8 @@ impl Findings {
                 .for_each(|it| skipped.entry((&it.mode, &it.reason)).or_default().push(variant));
         }
         let told = |((mode, reason), variants): ((&String, &String), Vec<usize>)| {
-            let whose = self.whose(&variants).replace(" (", ", ");
-            NotChecked {
-                mode: mode.clone(),
-                reason: format!("{reason}{}", whose.strip_suffix(')').unwrap_or_default()),
-            }
+            let whose = self.whose(&variants).map_or_else(String::new, |whose| format!(", for {whose}"));
+            NotChecked { mode: mode.clone(), reason: format!("{reason}{whose}") }
         };
         Criteria {
             checked: checked.into_iter().collect(),
@@ -130,7 +123,7 @@ impl Findings {
     pub fn finish(self) -> Remarks {
         let standing = self.warnings.iter().filter(|(warning, _)| !self.withdrawn.contains(*warning));
         let warnings =
-            standing.map(|(warning, variants)| format!("{warning}{}", self.whose(variants))).collect();
+            standing.map(|(warning, variants)| format!("{warning}{}", self.aside(variants))).collect();
         Remarks { warnings, ..self.remarks }
     }
 }

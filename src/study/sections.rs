@@ -95,37 +95,3 @@ pub(super) fn check_growth(keys: &Keys, material: &Keys) {
         keys.reader.warn("the crack cannot grow: [material] has neither paris nor creep_growth");
     }
 }
-
-/// The life of a study that has been checked, in words.
-pub(super) fn describe(root: &Keys) -> String {
-    let holder = |path: &[&str]| {
-        path[..path.len() - 1]
-            .iter()
-            .try_fold(root.clone(), |keys, key| keys.has_table(key).then(|| keys.table(key)))
-    };
-    let has = |path: &[&str]| holder(path).is_some_and(|keys| keys.has(path[path.len() - 1]));
-    let word = |path: &[&str]| holder(path)?.as_text(path[path.len() - 1]);
-    if root.has("kinetic") {
-        return format!(
-            "loss of strength by Christensen's {} rule",
-            word(&["kinetic", "rule"]).unwrap_or("kinetic")
-        );
-    }
-    let origin = match (root.has("defect"), word(&["defect", "incubation", "method"])) {
-        (true, Some(method)) => format!("a defect that incubates ({method})"),
-        (true, None) => "a defect".into(),
-        (false, _) => "crack initiation".into(),
-    };
-    let Some(shape) = word(&["geometry", "shape"]) else { return format!("{origin}, which is the failure") };
-    let creep = format!("creep ({})", word(&["growth", "creep"]).unwrap_or("doubled"));
-    let laws = [
-        (&["growth", "plastic_zone"], "the short-crack law"),
-        (&["material", "paris"], "fatigue"),
-        (&["material", "creep_growth"], &creep),
-    ];
-    let laws: Vec<_> = laws.into_iter().filter(|law| has(law.0)).map(|law| law.1).collect();
-    match laws.is_empty() {
-        true => format!("{origin}, and no growth of its {shape} crack"),
-        false => format!("{origin}, then growth of a {shape} crack by {}", laws.join(" and ")),
-    }
-}

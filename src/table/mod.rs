@@ -28,6 +28,7 @@ pub(crate) use values::{When, first_of_range};
 pub(crate) use write::CsvWriter;
 
 use crate::error::{Place, Problem};
+use crate::format::listed;
 use grid::{Grid, Row};
 
 /// The rows under a header.
@@ -134,7 +135,6 @@ impl Table {
 
     /// A column that must be there. `help` says what it should hold.
     pub fn need(&self, name: &str, help: &str) -> Result<Column, Problem> {
-        const MOST_LISTED: usize = 12;
         if let Some(column) = self.find(name) {
             let again = self.columns().find(|&it| it != column && self.find(self.header(it)) == Some(column));
             return again.map_or(Ok(column), |again| Err(self.repeated(column, again)));
@@ -142,14 +142,7 @@ impl Table {
         let headers: Vec<_> = self.columns().map(|column| self.header(column)).collect();
         let found = match guess(name, &headers) {
             Some(near) => format!("the nearest is `{}`", brief(near)),
-            None => {
-                let listed: Vec<_> = headers.iter().take(MOST_LISTED).map(|header| brief(header)).collect();
-                format!(
-                    "it has {}{}",
-                    listed.join(", "),
-                    if headers.len() > MOST_LISTED { ", ..." } else { "" }
-                )
-            }
+            None => format!("it has {}", listed(headers.into_iter().map(brief), 12, ", ")),
         };
         Err(self.at(self.head, None, &format!("there is no column `{name}`; {found}"), help))
     }

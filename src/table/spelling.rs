@@ -1,5 +1,7 @@
 //! Names as people spell them.
 
+use crate::format::listed;
+
 /// A header as it is compared: in lower case, and with each run of spaces and hyphens as one `_`.
 pub(crate) fn key(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
@@ -35,12 +37,10 @@ pub(crate) fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
 
 /// Help for a name that is not known: the nearest that is, or else the list.
 pub(crate) fn nearest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> String {
-    const MOST_LISTED: usize = 24;
     let known = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(known));
     match guess(wrong, &known) {
         Some(name) => format!("did you mean `{name}`?"),
         None if known.is_empty() => "none is defined".into(),
-        None if known.len() > MOST_LISTED => format!("choose from {}, ...", known[..MOST_LISTED].join(", ")),
-        None => format!("choose from {}", known.join(", ")),
+        None => format!("choose from {}", listed(known, 24, ", ")),
     }
 }

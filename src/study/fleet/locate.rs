@@ -8,6 +8,7 @@ use crate::life::Course;
 use crate::sampling::Stream;
 use crate::study::history::Unplaced;
 use crate::study::model::Uses;
+use crate::study::variables::ByColumn;
 use crate::study::{Variant, columns};
 use crate::table::{When, key};
 
@@ -72,7 +73,7 @@ impl<'l> Locator<'l> {
         let (name, row) =
             register.rows.get_index(location).map_or(("", 0), |(name, row)| (name.as_str(), row.unit));
         let unit = register.units.get_index(row).map_or(0, |unit| Stream::group("unit", unit));
-        let by_column = self.variant.variables.shares.iter().map(|&(heading, used)| {
+        let by_column = self.variant.variables.shares.iter().map(|&ByColumn { heading, used }| {
             let text = register
                 .cell(heading, location, None)
                 .and_then(|(table, row, column)| columns::text(table, row, column));

@@ -1,0 +1,86 @@
+//! What a study would run, in words.
+
+use indexmap::IndexSet;
+
+use super::{Study, Variant};
+use crate::format::{count, listed, several};
+use crate::input::Keys;
+use crate::stats::Site;
+
+impl Study {
+    /// As (heading, sentence).
+    pub(crate) fn outline(&self) -> Vec<(&'static str, String)> {
+        let mut lines = Vec::new();
+        if self.fleet.is_some() {
+            let (sites, units) = (self.sites.len() as u64, self.units.len() as u64);
+            lines.push(("Fleet", format!("{} in {}", several(sites, "location"), several(units, "unit"))));
+        }
+        lines.push(("Life", self.each(|site| &site.component, |variant| &variant.life)));
+        lines.push(("History", self.each(|site| &self.units[site.unit].name, |variant| &variant.plan.words)));
+
+        let inspections = || self.own.iter().flat_map(|own| &own.course.inspections);
+        if inspections().next().is_some() {
+            let [past, planned] = [false, true]
+                .map(|planned| count(inspections().filter(|it| it.is_planned() == planned).count() as u64));
+            lines.push((
+                "Inspections",
+                format!("{past} past, and {planned} planned that replace what they find"),
+            ));
+        }
+        let variables: IndexSet<_> =
+            self.variants.iter().flat_map(|variant| variant.variables.describe()).collect();
+        let variables = Vec::from_iter(variables).join(", ");
+        lines.push(("Random", if variables.is_empty() { "no variables".into() } else { variables }));
+        let (trials, design) = (count(self.trials()), self.options.design.describe());
+        lines.push(("Run", format!("{trials} trials, seed {}{design}", self.seed())));
+        lines
+    }
+
+    /// The sentence of all the locations; or each different one, after the name that it holds for.
+    fn each<'s>(&'s self, name: impl Fn(&'s Site) -> &'s str, words: fn(&Variant) -> &str) -> String {
+        let sites = self.sites.iter().zip(&self.own);
+        let pairs: IndexSet<_> =
+            sites.map(|(site, own)| (name(site), words(&self.variants[own.variant]))).collect();
+        if pairs.iter().all(|pair| pair.1 == pairs[0].1) {
+            return pairs[0].1.to_owned();
+        }
+        let line = |&(name, words): &(&str, &str)| {
+            format!("{}: {words}", if name.is_empty() { "others" } else { name })
+        };
+        listed(pairs.iter().map(line), 12, "\n")
+    }
+}
+
+/// The life of a study that has been checked, in words.
+pub(super) fn life(root: &Keys) -> String {
+    let holder = |path: &[&str]| {
+        path[..path.len() - 1]
+            .iter()
+            .try_fold(root.clone(), |keys, key| keys.has_table(key).then(|| keys.table(key)))
+    };
+    let has = |path: &[&str]| holder(path).is_some_and(|keys| keys.has(path[path.len() - 1]));
+    let word = |path: &[&str]| holder(path)?.as_text(path[path.len() - 1]);
+    if root.has("kinetic") {
+        return format!(
+            "loss of strength by Christensen's {} rule",
+            word(&["kinetic", "rule"]).unwrap_or("kinetic")
+        );
+    }
+    let origin = match (root.has("defect"), word(&["defect", "incubation", "method"])) {
+        (true, Some(method)) => format!("a defect that incubates ({method})"),
+        (true, None) => "a defect".into(),
+        (false, _) => "crack initiation".into(),
+    };
+    let Some(shape) = word(&["geometry", "shape"]) else { return format!("{origin}, which is the failure") };
+    let creep = format!("creep ({})", word(&["growth", "creep"]).unwrap_or("doubled"));
+    let laws = [
+        (&["growth", "plastic_zone"], "the short-crack law"),
+        (&["material", "paris"], "fatigue"),
+        (&["material", "creep_growth"], &creep),
+    ];
+    let laws: Vec<_> = laws.into_iter().filter(|law| has(law.0)).map(|law| law.1).collect();
+    match laws.is_empty() {
+        true => format!("{origin}, and no growth of its {shape} crack"),
+        false => format!("{origin}, then growth of a {shape} crack by {}", laws.join(" and ")),
+    }
+}

@@ -1,0 +1,234 @@
+//! `[constants]`, `[random]` and `[[correlation]]`.
+
+mod correlation;
+mod sharing;
+
+use std::collections::{BTreeSet, HashMap};
+
+pub(super) use sharing::{BY_LOCATION, BY_UNIT, ByColumn};
+
+use self::correlation::Correlated;
+use super::distributions::Recipe;
+use crate::expr::{Domain, Level, Needs, Program, Slot};
+use crate::input::{Keys, Scope};
+use crate::sampling::Distribution;
+
+const MOST_VARIABLES: usize = 1000;
+
+pub(super) struct Variable {
+    pub name: String,
+    pub slot: Slot,
+    pub per_cycle: bool,
+    /// Which of the ways of sharing a draw it has.
+    pub share: usize,
+    pub epistemic: bool,
+    /// Variables of one group move together in a sensitivity study.
+    pub group: Option<String>,
+    pub marginal: Marginal,
+    /// What its parameters need, once a trial and once a cycle.
+    pub programs: [Program; 2],
+    needs: Needs,
+    /// The variables that its parameters name.
+    pub parents: Vec<usize>,
+}
+
+pub(super) enum Marginal {
+    Ready(Distribution),
+    Varying(Recipe),
+    /// It was set to a number or an expression.
+    Fixed(Slot),
+}
+
+pub(super) struct Variables {
+    /// In the order written.
+    pub all: Vec<Variable>,
+    /// Each after those that its parameters name.
+    pub order: Vec<usize>,
+    /// Of those drawn once a trial, and of those drawn in each cycle.
+    pub correlated: [Option<Correlated>; 2],
+    /// The uniform draw that decides whether a life has its defect.
+    pub defect_draw: Slot,
+    /// The ways of sharing a draw that go by a column.
+    pub shares: Vec<ByColumn>,
+}
+
+/// What is known of a variable before its distribution, whose parameters may name any other.
+struct Declared<'r> {
+    name: &'r str,
+    slot: Slot,
+    share: usize,
+    per_cycle: bool,
+}
+
+impl Variable {
+    /// `places` gives the index of the variable in a slot.
+    fn read(random: &Keys, declared: &Declared, places: &HashMap<Slot, usize>) -> Self {
+        let (reader, &Declared { name, slot, share, per_cycle }) = (random.reader, declared);
+        let keys = random.within(Scope { per_cycle, ..Scope::random() });
+        let own = keys.has_table(name).then(|| keys.table(name));
+        let marginal = match own.as_ref().map(Recipe::read) {
+            Some((_, Some(distribution))) => Marginal::Ready(distribution),
+            Some((recipe, None)) => Marginal::Varying(recipe),
+            None => Marginal::Fixed(keys.number(name, Domain::ANY).slot()),
+        };
+        let mut needs = reader.take_needs();
+        let reached = reader.graph.reach(needs.slots.clone());
+        let programs = [Level::Trial, Level::Cycle].map(|level| Program::new(&reader.graph, &needs, level));
+        if let Marginal::Varying(_) = marginal {
+            let words = "given parameters that its distribution can take";
+            keys.require(name, reader.graph.sym(slot), Domain { words, ..Domain::ANY });
+        }
+        needs.add(&reader.take_needs());
+        Self {
+            name: name.into(),
+            slot,
+            per_cycle,
+            share,
+            epistemic: own.as_ref().is_some_and(|own| own.flag("epistemic")),
+            group: own.and_then(|own| own.text("group")).map(str::to_owned),
+            marginal,
+            programs,
+            needs,
+            parents: reached.iter().filter_map(|slot| places.get(slot).copied()).collect(),
+        }
+    }
+
+    /// Whether it has not been fixed.
+    pub fn is_random(&self) -> bool {
+        !matches!(self.marginal, Marginal::Fixed(_))
+    }
+}
+
+impl Variables {
+    pub fn read(root: &Keys) -> Self {
+        let (constants, random) = (root.table("constants"), root.table("random"));
+        constants.names().for_each(|name| constants.define_expression(name));
+        if let Some(name) = random.names().nth(MOST_VARIABLES) {
+            random.refuse_key(name, "is past the limit of 1,000 random variables", "");
+        }
+        let mut shares = Vec::new();
+        let declare = |name| {
+            let (share, per_cycle) = match random.has_table(name) {
+                true => sharing::read(&random.table(name), &mut shares),
+                false => (BY_LOCATION, false),
+            };
+            Declared { name, slot: define(&random, name, per_cycle), share, per_cycle }
+        };
+        let declared: Vec<_> = random.names().take(MOST_VARIABLES).map(declare).collect();
+        proofread(&constants);
+
+        let places = declared.iter().map(|variable| variable.slot).zip(0..).collect();
+        let mut all: Vec<_> = declared.iter().map(|it| Variable::read(&random, it, &places)).collect();
+        Self {
+            order: in_order(&all, &random),
+            correlated: correlation::read(root, &mut all),
+            shares,
+            defect_draw: root.reader.graph.input(Level::Trial),
+            all,
+        }
+    }
+
+    /// The variables that are drawn in each cycle, or those that are not.
+    pub fn drawn(&self, per_cycle: bool) -> impl Iterator<Item = &Variable> {
+        self.all.iter().filter(move |variable| variable.per_cycle == per_cycle)
+    }
+
+    /// Notes which ways of sharing a draw the `used` variables have.
+    pub fn mark_shares(&mut self, used: &[bool]) {
+        for (variable, _) in self.all.iter().zip(used).filter(|(_, used)| **used) {
+            if let Some(column) = sharing::column_of(variable.share, &mut self.shares) {
+                column.used = true;
+            }
+        }
+    }
+
+    /// Warns of the variables that nothing in `reached` uses. Returns what the others need checked, and which they are.
+    pub fn in_use(&self, root: &Keys, reached: &BTreeSet<Slot>) -> (Needs, Vec<bool>) {
+        let mut used: Vec<_> = self.all.iter().map(|variable| reached.contains(&variable.slot)).collect();
+        let mut needs = Needs::default();
+        for &index in self.order.iter().rev() {
+            let variable = &self.all[index];
+            if used[index] {
+                variable.parents.iter().for_each(|&parent| used[parent] = true);
+            }
+        }
+        // Parents come first, so that an invalid life names its first cause.
+        self.order.iter().filter(|&&index| used[index]).for_each(|&index| needs.add(&self.all[index].needs));
+        for (variable, &used) in self.all.iter().zip(&used).filter(|(x, _)| x.is_random()) {
+            root.reader.warn_unless(
+                used,
+                format!("the random variable `{}` is not used by any of the chosen models", variable.name),
+            );
+        }
+        let fixed = self.all.iter().filter(|x| !x.is_random());
+        for name in root.table("constants").names().chain(fixed.map(|x| x.name.as_str())) {
+            root.reader.warn_unless(
+                root.reader.is_named(name),
+                format!("the constant `{name}` has no effect: no expression names it"),
+            );
+        }
+        (needs, used)
+    }
+
+    pub fn describe(&self) -> impl Iterator<Item = String> {
+        self.all.iter().map(|variable| match (&variable.marginal, variable.per_cycle) {
+            (Marginal::Fixed(_), _) => format!("{} (fixed)", variable.name),
+            (_, true) => format!("{} (each cycle)", variable.name),
+            (_, false) => variable.name.clone(),
+        })
+    }
+}
+
+/// Lets expressions name a key of `[random]`, and gives its input.
+fn define(random: &Keys, name: &str, per_cycle: bool) -> Slot {
+    let slot = random.reader.graph.input(if per_cycle { Level::Cycle } else { Level::Trial });
+    match random.has_table(name) {
+        true => random.define_variable(name, slot, per_cycle),
+        false => random.define_expression(name),
+    }
+    slot
+}
+
+/// A constant may name whatever some place in the study may.
+fn proofread(constants: &Keys) {
+    constants.reader.rehearse(|| {
+        let any = constants.reader.graph.input(Level::Call);
+        let keys = constants.within(Scope {
+            random: true,
+            per_cycle: true,
+            temperature: Some(any),
+            age: Some(any),
+            crack: Some([any; 5]),
+            cycle: Some(0),
+            depth: None,
+        });
+        keys.names().for_each(|name| keys.proofread_expression(name));
+    });
+}
+
+fn in_order(all: &[Variable], random: &Keys) -> Vec<usize> {
+    let (mut order, mut placed) = (Vec::new(), vec![false; all.len()]);
+    while order.len() < all.len() {
+        let before = order.len();
+        for (index, variable) in all.iter().enumerate() {
+            if !placed[index] && variable.parents.iter().all(|&parent| placed[parent]) {
+                placed[index] = true;
+                order.push(index);
+            }
+        }
+        if order.len() == before {
+            // Following unplaced parents for long enough must end on a circle.
+            let parent = |&index: &usize| all[index].parents.iter().copied().find(|&parent| !placed[parent]);
+            let on_circle =
+                std::iter::successors(placed.iter().position(|placed| !placed), parent).nth(all.len());
+            let name = &all[on_circle.unwrap_or(0)].name;
+            random.refuse_key(
+                name,
+                "has a circular definition: its parameters lead back to it",
+                "give one of them a value of its own",
+            );
+            break;
+        }
+    }
+    order
+}
