@@ -1,5 +1,6 @@
 //! The columns of a study's tables, as names in its expressions.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::document::Item;
@@ -8,7 +9,7 @@ use super::names::Definition;
 use super::reader::Reader;
 use super::scope::is_reserved;
 use crate::expr::{Level, Slot, Sym};
-use crate::table::key;
+use crate::table::{key, without_unit};
 
 /// What a column's value goes by.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,11 +28,17 @@ pub(crate) struct Heading {
     pub reach: Reach,
 }
 
-impl Heading {
-    /// Letter case counts only in a name of one letter.
-    pub fn is(&self, name: &str) -> bool {
-        if name.chars().count() == 1 { self.header == name } else { key(&self.header) == key(name) }
-    }
+/// The columns that expressions may name.
+#[derive(Default)]
+pub(super) struct Headings {
+    all: Vec<Heading>,
+    /// By the key of each header without its unit.
+    by_name: HashMap<String, Vec<usize>>,
+}
+
+/// Letter case counts only in a name of one letter.
+fn is_called(header: &str, name: &str) -> bool {
+    if name.chars().count() == 1 { header == name } else { key(header) == key(name) }
 }
 
 /// How a cell becomes a number.
@@ -60,31 +67,33 @@ impl Reader {
     /// The headings that a name may stand for.
     pub fn headings_of(&self, name: &str) -> Vec<usize> {
         let headings = self.headings.borrow();
-        (0..headings.len()).filter(|&index| headings[index].is(name)).collect()
+        let alike = headings.by_name.get(&key(without_unit(name))).into_iter().flatten();
+        alike.copied().filter(|&index| is_called(&headings.all[index].header, name)).collect()
     }
 
     pub fn heading(&self, index: usize) -> Heading {
-        self.headings.borrow()[index].clone()
+        self.headings.borrow().all[index].clone()
     }
 
     /// As an expression would name them.
     pub fn headers(&self, reach: Reach) -> Vec<String> {
-        self.headings.borrow().iter().filter(|it| it.reach == reach).map(|it| key(&it.header)).collect()
+        self.headings.borrow().all.iter().filter(|it| it.reach == reach).map(|it| key(&it.header)).collect()
     }
 
     /// Returns the index of the first.
     pub fn add_headings(&self, headings: impl IntoIterator<Item = Heading>) -> usize {
-        let first = self.headings.borrow().len();
-        self.headings.borrow_mut().extend(headings);
+        let Headings { all, by_name } = &mut *self.headings.borrow_mut();
+        let first = all.len();
+        for heading in headings {
+            by_name.entry(key(without_unit(&heading.header))).or_default().push(all.len());
+            all.push(heading);
+        }
         first
     }
 
     pub fn cell(&self, cell: Cell) -> Sym<'_> {
-        let level = if self.headings.borrow()[cell.heading].reach == Reach::Row {
-            Level::Cycle
-        } else {
-            Level::Trial
-        };
+        let by_row = self.headings.borrow().all[cell.heading].reach == Reach::Row;
+        let level = if by_row { Level::Cycle } else { Level::Trial };
         self.graph.sym(*self.cells.borrow_mut().entry(cell).or_insert_with(|| self.graph.input(level)))
     }
 

@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::builtin;
 use super::document::{Document, Item, Table, Value};
 use super::merge::{self, DEEPEST};
 use crate::error::Problem;
@@ -40,11 +41,11 @@ pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Document, Problem
     merge::study(&mut root, changes, &mut document.warnings);
     super::variant::complete_settings(&mut root);
     if !root.contains_key("component") {
-        merge::resolve_likes(&document, &mut root)?;
+        super::like::resolve(&document, &mut root)?;
     }
     document.read_data(&mut root, path)?;
     document.root = root;
-    super::builtin::settle(&mut document);
+    builtin::settle(&mut document);
     Ok(document)
 }
 
@@ -86,7 +87,7 @@ impl Loader {
             );
         }
         if self.bytes + bytes.len() > LARGEST {
-            return refuse(format!("{name} takes the study past the limit of 4 MB"), "is it a study file?");
+            return refuse(too_large(&name), "a file counts each time that it is included; is it a study?");
         }
         let Some(text) = decode(&bytes) else {
             return refuse(
@@ -118,11 +119,27 @@ impl Loader {
                 Err(problem("`include` takes file names in quotes").with_help("include = [\"site.toml\"]"))
             }
             Some(name) if name.starts_with("builtin:") => {
-                super::builtin::include(&mut self.document, name, item)
+                let (files, table) =
+                    (self.document.files.len(), builtin::include(&mut self.document, name, item)?);
+                // The first copy is the program's own, and any other counts as a file would.
+                if self.document.files.len() == files {
+                    self.bytes += self.document.sources.last().map_or(0, |source| source.1.len());
+                }
+                if self.bytes > LARGEST {
+                    return Err(self
+                        .document
+                        .problem(&item.origin, too_large(name))
+                        .with_help("include it once"));
+                }
+                Ok(table)
             }
             Some(name) => self.file(&from.with_file_name("").join(name.replace('\\', "/")), Some(item)),
         }
     }
+}
+
+fn too_large(name: &str) -> String {
+    format!("{name} takes the study past the limit of 4 MB")
 }
 
 fn listed(item: Item) -> Vec<Item> {

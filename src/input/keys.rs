@@ -76,8 +76,8 @@ impl<'r> Keys<'r> {
 
     /// Refuses every other key.
     pub fn allow(&self, known: &[&str]) {
-        for (key, item) in self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()))
-        {
+        let unknown = self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
+        for (key, item) in unknown.take_while(|_| !self.reader.is_full()) {
             let meant = guess(key, known);
             self.reader.excused.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
             let message = format!("unknown key `{}`", self.name_of(key));
@@ -229,6 +229,7 @@ impl<'r> Keys<'r> {
         let found = known.iter().position(|name| Some(*name) == item.text());
         match (found, item.text()) {
             (Some(_), _) => {}
+            _ if self.reader.is_full() => {}
             (None, Some(text)) => {
                 let help = nearest(text, known.iter().copied());
                 self.complain(Some(&item.origin), key, &format!("cannot be `{text}`"), &help);

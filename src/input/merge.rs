@@ -1,9 +1,8 @@
-//! Lays one table over another, for `include`, `like` and `--set`.
+//! Lays one table over another: for `include`, `--set`, a component or unit, and `like`.
 
-use super::document::{Document, Item, Table};
-use super::hints::nearest;
-use crate::error::Problem;
+use super::document::{Item, Table};
 
+/// Of `include`, and of `like`.
 pub(super) const DEEPEST: usize = 16;
 pub(crate) const LIFE_SECTIONS: [&str; 3] = ["initiation", "defect", "kinetic"];
 
@@ -45,7 +44,7 @@ pub(super) fn overlay(base: &mut Table, mut over: Table) {
     }
     for section in ["component", "unit"] {
         let Some((old, new)) = both(base, &mut over, section) else { continue };
-        for name in old.keys().cloned().collect::<Vec<_>>() {
+        for name in new.keys().cloned().collect::<Vec<_>>() {
             both(old, new, &name).into_iter().for_each(|(old, new)| overlay(old, std::mem::take(new)));
         }
     }
@@ -107,36 +106,4 @@ pub(super) fn combine_settings(all: &mut Table, setting: Table) {
             _ => drop(all.insert(key, new)),
         }
     }
-}
-
-/// Replaces each cycle that is `like` another with a copy of that one under its own keys.
-pub(super) fn resolve_likes(document: &Document, root: &mut Table) -> Result<(), Problem> {
-    let Some(cycles) = root.get_mut("cycle").and_then(Item::table_mut) else { return Ok(()) };
-    let written = cycles.clone();
-    for (name, item) in cycles.iter_mut() {
-        let Some(cycle) = item.table_mut() else { continue };
-        let mut chain = vec![name.as_str()];
-        while let Some(like) = cycle.shift_remove("like") {
-            let refuse = |message: String| document.problem(&like.origin, message);
-            let wanted =
-                like.text().ok_or_else(|| refuse("`like` takes the name of a cycle, in quotes".into()))?;
-            let Some((other, mut copy)) =
-                written.get_key_value(wanted).and_then(|(name, item)| Some((name, item.table()?.clone())))
-            else {
-                let help = nearest(wanted, written.keys().map(String::as_str));
-                return Err(refuse(format!("there is no cycle called `{wanted}`")).with_help(help));
-            };
-            if chain.contains(&wanted) {
-                let message = format!("`like` is circular: {} -> {wanted}", chain.join(" -> "));
-                return Err(refuse(message).with_help("write one of these cycles out in full"));
-            }
-            if chain.len() > DEEPEST {
-                return Err(refuse(format!("`like` is nested deeper than the limit of {DEEPEST}")));
-            }
-            chain.push(other);
-            tables(&mut copy, std::mem::take(cycle));
-            *cycle = copy;
-        }
-    }
-    Ok(())
 }

@@ -10,6 +10,7 @@ mod expression;
 mod files;
 mod hints;
 mod keys;
+mod like;
 mod merge;
 mod names;
 mod numbers;

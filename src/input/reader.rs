@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::columns::{self, Heading};
+use super::columns::{self, Headings};
 use super::document::{Document, Origin, Table};
 use super::names::Definition;
 use super::scope::Scope;
@@ -20,7 +20,7 @@ pub(crate) struct Reader {
     pub document: Arc<Document>,
     pub(super) root: Table,
     /// The columns that expressions may name, and the inputs that those have become.
-    pub(super) headings: RefCell<Vec<Heading>>,
+    pub(super) headings: RefCell<Headings>,
     pub(super) cells: RefCell<IndexMap<columns::Cell, Slot>>,
     pub(super) recorded: OnceCell<Slot>,
     pub graph: Graph,
@@ -108,7 +108,7 @@ impl Reader {
         self.problems.borrow().len()
     }
 
-    /// No more problems will be shown.
+    /// No more problems will be shown, so a long list need not be read to its end.
     pub fn is_full(&self) -> bool {
         self.problem_count() >= MOST_PROBLEMS
     }
@@ -123,6 +123,14 @@ impl Reader {
     /// The value, unless there is a problem to record.
     pub fn accept<T>(&self, result: Result<T, Problem>) -> Option<T> {
         result.map_err(|problem| self.add(problem)).ok()
+    }
+
+    /// The values of those that are sound, until no more problems will be shown.
+    pub fn accept_each<T>(
+        &self,
+        results: impl Iterator<Item = Result<T, Problem>>,
+    ) -> impl Iterator<Item = T> {
+        results.take_while(|_| !self.is_full()).filter_map(|result| self.accept(result))
     }
 
     /// Records a problem, once however often its line is read. `path` is the table that was being read,

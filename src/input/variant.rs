@@ -28,7 +28,7 @@ impl Reader {
                 merge::overlay(&mut root, over.clone());
             }
         }
-        merge::resolve_likes(document, &mut root)?;
+        super::like::resolve(document, &mut root)?;
         let reader = Self::new(document.clone(), root, earlier);
         warnings.into_iter().for_each(|warning| reader.warn(warning));
         Ok(reader)

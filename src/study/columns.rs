@@ -1,7 +1,11 @@
 //! What the readers of a study's tables have in common.
 
+use std::collections::HashMap;
+
+use indexmap::IndexSet;
+
 use crate::error::Problem;
-use crate::input::{Heading, Reach, Reader, guess, is_reserved, nearest};
+use crate::input::{Heading, Keys, Reach, Reader, guess, is_reserved, nearest};
 use crate::table::{Column, Table, brief, key, without_unit};
 
 /// A column by its name, which may be followed by dwell's own unit, as in `Depth (mm)`.
@@ -37,28 +41,32 @@ pub(super) fn number(
     }
 }
 
-/// The place in `known` of the name in a cell. Letter case counts only where it must. `section` is where
-/// the study defines such names.
-pub(super) fn one_of(
-    table: &Table,
-    row: usize,
-    column: Column,
-    known: &[&str],
-    section: &str,
-) -> Result<usize, Problem> {
-    let name = text(table, row, column)?;
-    known
-        .iter()
-        .position(|&known| known == name)
-        .or_else(|| {
-            let mut alike = (0..known.len()).filter(|&place| key(known[place]) == key(name));
-            alike.next().filter(|_| alike.next().is_none())
-        })
-        .ok_or_else(|| {
-            let (name, choices) = (brief(name), nearest(name, known.iter().copied()));
+/// The names of one section's tables, such as the `[cycle.*]`, for cells to choose from.
+pub(super) struct Known<'k> {
+    section: &'static str,
+    pub names: IndexSet<&'k str>,
+    /// The place of the name with each key, or None if several have it.
+    by_key: HashMap<String, Option<usize>>,
+}
+
+impl<'k> Known<'k> {
+    pub fn new(root: &Keys<'k>, section: &'static str) -> Self {
+        let (names, mut by_key) = (IndexSet::from_iter(root.table(section).names()), HashMap::new());
+        for (place, name) in names.iter().enumerate() {
+            by_key.entry(key(name)).and_modify(|only| *only = None).or_insert(Some(place));
+        }
+        Self { section, names, by_key }
+    }
+
+    /// The place of the name in a cell. Letter case counts only where it must.
+    pub fn find(&self, table: &Table, row: usize, column: Column) -> Result<usize, Problem> {
+        let (name, section) = (text(table, row, column)?, self.section);
+        self.names.get_index_of(name).or_else(|| *self.by_key.get(&key(name))?).ok_or_else(|| {
+            let (name, choices) = (brief(name), nearest(name, self.names.iter().copied()));
             let help = format!("add [{section}.{name}] to the study, or {choices}");
             table.problem(row, column, &format!("unknown {section} `{name}`"), &help)
         })
+    }
 }
 
 /// The columns that expressions may name. One with a reserved name is refused.
@@ -66,29 +74,39 @@ pub(super) fn headings(reader: &Reader, table: &Table, columns: &[Column], reach
     let heading = |&column: &Column| {
         let header = table.header(column);
         if is_reserved(header) {
-            reader.add(table.column_problem(
-                column,
-                "that is a reserved name in expressions",
-                "rename the column",
-            ));
+            let complaint = "that is a reserved name in expressions";
+            reader.add(table.column_problem(column, complaint, "rename the column"));
         }
         Heading { header: header.into(), file: table.name().into(), reach }
     };
     columns.iter().map(heading).collect()
 }
 
-/// A warning for each column that is not `used`, and looks meant for one of the `optional` ones that is absent.
-pub(super) fn near_misses(table: &Table, optional: &[&str], used: impl Fn(Column) -> bool) -> Vec<String> {
-    let absent: Vec<_> = optional.iter().copied().filter(|name| find(table, name).is_none()).collect();
-    let unread =
-        |&column: &Column| !used(column) && optional.iter().all(|name| find(table, name) != Some(column));
+/// Each column, other than the `required` one, that looks meant for an `optional` one which is absent; with the
+/// warning to give if nothing uses it.
+pub(super) fn near_misses(
+    table: &Table,
+    required: Option<Column>,
+    optional: &[&str],
+) -> Vec<(Column, String)> {
+    let found: Vec<_> = optional.iter().map(|name| find(table, name)).collect();
+    let absent: Vec<_> = optional.iter().zip(&found).filter(|it| it.1.is_none()).map(|it| *it.0).collect();
+    let unread = |&column: &Column| Some(column) != required && !found.contains(&Some(column));
     let warning = |column| {
         let (header, file) = (table.header(column), table.name());
-        let meant = guess(without_unit(header), &absent)?;
-        Some(format!(
-            "the column `{}` of {file} has no effect: if it is meant for `{meant}`, call it that",
-            brief(header)
-        ))
+        let (meant, header) = (guess(without_unit(header), &absent)?, brief(header));
+        let text = format!(
+            "the column `{header}` of {file} has no effect: if it is meant for `{meant}`, call it that"
+        );
+        Some((column, text))
     };
     table.columns().filter(unread).filter_map(warning).collect()
+}
+
+/// Refuses a table that has only its header. `each` is what a row stands for.
+pub(super) fn need_rows(reader: &Reader, table: &Table, column: Column, each: &str) {
+    if table.rows() == 0 {
+        let help = format!("give a row for each {each}");
+        reader.add(table.column_problem(column, "there are no rows under the header", &help));
+    }
 }

@@ -111,7 +111,7 @@ impl Plant {
         let own = |location| {
             Ok(Own { variant: index, groups: locator.groups(location)?, course: locator.course(location)? })
         };
-        let own = members.iter().filter_map(|&location| reader.accept(own(location))).collect();
+        let own = reader.accept_each(members.iter().copied().map(own)).collect();
         Some(Reading { variant, own, options, fleet, probe })
     }
 

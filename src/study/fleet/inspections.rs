@@ -35,10 +35,9 @@ impl Inspections {
             reader
                 .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
         }
-        columns::near_misses(&table, &OPTIONAL, |_| false)
-            .into_iter()
-            .for_each(|warning| reader.warn(warning));
-
+        for (_, warning) in columns::near_misses(&table, None, &OPTIONAL) {
+            reader.warn(warning);
+        }
         if table.rows() == 0 {
             reader.warn(format!("{} lists no inspection", table.name()));
         }
@@ -50,7 +49,6 @@ impl Inspections {
                 .map_or((name == LOCATION).then_some(0), |register| register.rows.get_index_of(name))
                 .ok_or_else(|| {
                     let help = match register {
-                        Some(_) if reader.is_full() => String::new(),
                         Some(register) => nearest(name, register.rows.keys().map(String::as_str)),
                         None => format!("a study with no [fleet] has one, called {LOCATION}"),
                     };
@@ -58,11 +56,8 @@ impl Inspections {
                 })
         };
         let mut rows: HashMap<_, Vec<_>> = HashMap::new();
-        for row in 0..table.rows() {
-            reader
-                .accept(locate(row))
-                .into_iter()
-                .for_each(|location| rows.entry(location).or_default().push(row));
+        for (location, row) in reader.accept_each((0..table.rows()).map(|row| Ok((locate(row)?, row)))) {
+            rows.entry(location).or_default().push(row);
         }
         Some(Self { table, times: hours.into_iter().chain(date).collect(), columns, rows })
     }

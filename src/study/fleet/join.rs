@@ -49,7 +49,7 @@ impl Join {
         own.extend(cycle);
 
         let mut rows = HashMap::new();
-        for row in 0..table.rows() {
+        for row in (0..table.rows()).take_while(|_| !reader.is_full()) {
             let value = |&column: &Column| {
                 columns::text(&table, row, column)
                     .map(|text| if Some(column) == cycle { key(text) } else { text.into() })
@@ -59,12 +59,8 @@ impl Join {
             };
             if let Some((earlier, &column)) = rows.insert(values, row).zip(own.first()) {
                 let complaint = format!("row {} has the same keys", table.line(earlier));
-                reader.add(table.problem(
-                    row,
-                    column,
-                    &complaint,
-                    "keep one, or add the column that tells them apart to `keys`",
-                ));
+                let help = "keep one, or add the column that tells them apart to `keys`";
+                reader.add(table.problem(row, column, &complaint, help));
             }
         }
         let columns = table.columns().filter(|column| !own.contains(column)).collect();

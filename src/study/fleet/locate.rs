@@ -119,7 +119,10 @@ impl<'l> Locator<'l> {
         }
         let earlier: Vec<_> = course.inspections.drain(..course.inspections_before(began)).collect();
         if earlier.iter().any(|it| !it.is_planned()) {
-            reader.warn("inspections from no later than a location's `installed` are taken to be of the part that it replaced, and are left out");
+            reader.warn(
+                "inspections from no later than a location's `installed` are taken to be of the part that \
+                 it replaced, and are left out",
+            );
         }
         if !model.has_geometry && course.inspections.iter().any(|it| it.is_planned()) {
             reader.warn(

@@ -3,8 +3,10 @@
 mod inspections;
 mod join;
 mod locate;
+mod overlays;
 mod register;
 
 pub(super) use inspections::Inspections;
 pub(super) use locate::{Locator, given};
-pub(super) use register::{Register, check_overlays};
+pub(super) use overlays::check_overlays;
+pub(super) use register::Register;

@@ -113,7 +113,10 @@ pub(super) fn phases(
         if phases.iter().any(is_known_to_pass) {
             keys.refuse("from", "is earlier than that of a phase before it", "list the phases in order");
         } else if now.is_past(from) {
-            keys.reader.warn("a phase of history.then is from a time within the record, so it takes over now: hours and cycles count from the start of life");
+            keys.reader.warn(
+                "a phase of history.then is from a time within the record, so it takes over now: hours and \
+                 cycles count from the start of life",
+            );
         }
         outlook = outlook.reach(from, mean_hours);
         if let Some(rate) = keys.fixed("hours_per_year", HOURS_PER_YEAR) {

@@ -1,21 +1,24 @@
 //! The kinds of cycle that a history names, and the lists and mixes that it makes of them.
 
+use indexmap::IndexSet;
+
 use super::CYCLES;
 use crate::expr::Domain;
 use crate::input::{Keys, nearest};
 use crate::life::{Future, Run, Sequence};
+use crate::study::columns::Known;
 
 /// They are numbered as they are met.
 pub(super) struct Kinds<'k> {
-    pub defined: Vec<&'k str>,
+    pub defined: Known<'k>,
     /// The dwell of each that is defined, if it is the same in every trial and at every age.
     pub hours: &'k [Option<f64>],
-    pub used: Vec<usize>,
+    pub used: IndexSet<usize>,
 }
 
 impl<'k> Kinds<'k> {
     pub fn name(&self, kind: usize) -> &'k str {
-        self.defined[self.used[kind]]
+        self.defined.names[self.used[kind]]
     }
 
     /// The `repeat` or `mix` of the history, or of one of its phases.
@@ -52,10 +55,7 @@ impl<'k> Kinds<'k> {
     }
 
     pub fn number(&mut self, defined: usize) -> usize {
-        self.used.iter().position(|&used| used == defined).unwrap_or_else(|| {
-            self.used.push(defined);
-            self.used.len() - 1
-        })
+        self.used.insert_full(defined).0
     }
 
     pub fn sequence(&mut self, history: &Keys, key: &str) -> Sequence {
@@ -64,10 +64,14 @@ impl<'k> Kinds<'k> {
             keys.need("cycle", "name a [cycle.NAME], as in { cycle = \"cold\", count = 10 }");
             let (count, hours) =
                 (keys.count("count", CYCLES).unwrap_or(1), keys.fixed("hours", Domain::NOT_NEGATIVE));
-            let defined = keys.one_of("cycle", &self.defined).filter(|_| count > 0)?;
+            let names = &self.defined.names;
+            let defined = keys.as_text("cycle").and_then(|name| names.get_index_of(name));
+            let defined = defined.or_else(|| keys.one_of("cycle", &Vec::from_iter(names.iter().copied())));
+            let defined = defined.filter(|_| count > 0)?;
             Some(Run::new(self.number(defined), count, hours))
         };
-        Sequence::new(history.tables(key).into_iter().filter_map(run).collect())
+        let entries = history.tables(key).into_iter().take_while(|_| !history.reader.is_full());
+        Sequence::new(entries.filter_map(run).collect())
     }
 
     /// In the order of their names, so that the order in the file changes no draw.
@@ -76,15 +80,15 @@ impl<'k> Kinds<'k> {
         let mut names: Vec<_> = keys.names().collect();
         names.sort_unstable();
         let entry = |name| {
-            let defined = self.defined.iter().position(|&defined| defined == name);
+            let defined = self.defined.names.get_index_of(name);
             if defined.is_none() {
-                keys.refuse_key(name, "is not a cycle", &nearest(name, self.defined.iter().copied()));
+                keys.refuse_key(name, "is not a cycle", &nearest(name, self.defined.names.iter().copied()));
             }
             let weight =
                 keys.fixed(name, Domain::new(0.0, 1e100, "0 or more")).filter(|&weight| weight > 0.0)?;
             Some((self.number(defined?), weight))
         };
-        names.into_iter().filter_map(entry).collect()
+        names.into_iter().take_while(|_| !keys.reader.is_full()).filter_map(entry).collect()
     }
 
     pub fn hours_of(&self, runs: &[Run]) -> Option<f64> {

@@ -1,5 +1,7 @@
 //! A history file: a row for each start, or for several alike.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 use jiff::civil::DateTime;
 
@@ -18,6 +20,7 @@ pub(in crate::study) struct Log {
     /// Those that are left for expressions.
     pub(super) others: Vec<Column>,
     pub(super) headings: Vec<Heading>,
+    near_misses: Vec<(Column, String)>,
     unit: Option<Column>,
     /// Each unit's rows, oldest first. Without that column they are under an empty name.
     units: IndexMap<String, Vec<Entry>>,
@@ -46,15 +49,8 @@ impl Log {
             let continues = continues.map_or(Ok(None), |column| table.flag(row, column))?.unwrap_or(false);
             let whole = |count: f64| count.fract() == 0.0 && (0.0..=MOST_CYCLES.into()).contains(&count);
             let count = count.filter(|&column| table.text(row, column).is_some());
-            let count = count.map(|column| {
-                columns::number(
-                    &table,
-                    row,
-                    column,
-                    whole,
-                    "a whole number from 0 to the limit of 10,000,000",
-                )
-            });
+            let words = "a whole number from 0 to the limit of 10,000,000";
+            let count = count.map(|column| columns::number(&table, row, column, whole, words));
             let hours =
                 hours.map(|column| columns::number(&table, row, column, |hours| hours >= 0.0, "0 or more"));
             let date = match date.filter(|&column| !continues || table.text(row, column).is_some()) {
@@ -71,25 +67,20 @@ impl Log {
             Ok((unit.map_or(Ok(""), |column| columns::text(&table, row, column))?, entry))
         };
         let mut units: IndexMap<String, Vec<Entry>> = IndexMap::new();
-        for (unit, entry) in (0..table.rows()).filter_map(|row| reader.accept(entry(row))) {
+        for (unit, entry) in reader.accept_each((0..table.rows()).map(entry)) {
             match units.get_mut(unit) {
                 Some(entries) => entries.push(entry),
                 None => _ = units.insert(unit.into(), vec![entry]),
             }
         }
-        if table.rows() == 0 {
-            reader.add(table.column_problem(
-                cycle,
-                "there are no rows under the header",
-                "give a row for each start",
-            ));
-        }
+        columns::need_rows(reader, &table, cycle, "start");
         put_in_order(reader, &table, &mut units);
 
         let others: Vec<_> =
             table.columns().filter(|&column| column != cycle && !found.contains(&Some(column))).collect();
         Some(Self {
             headings: columns::headings(reader, &table, &others, Reach::Row),
+            near_misses: columns::near_misses(&table, Some(cycle), &OPTIONAL),
             last_date: units.values().flatten().filter_map(|entry| entry.date).max(),
             table,
             cycle,
@@ -134,12 +125,10 @@ impl Log {
         }
     }
 
-    /// Warns of the columns that look misspelt. `used` says which of `others` an expression names.
-    pub(super) fn warn_of_headers(&self, reader: &Reader, used: impl Fn(usize) -> bool) {
-        let used = |column| self.others.iter().position(|&other| other == column).is_none_or(&used);
-        let unused = columns::near_misses(&self.table, &OPTIONAL, used);
-        for warning in columns::near_misses(&self.table, &OPTIONAL, |column| column == self.cycle) {
-            reader.warn_unless(!unused.contains(&warning), warning);
+    /// Warns of the columns that look misspelt, unless some variant of the study has `named` them.
+    pub(super) fn warn_of_headers(&self, reader: &Reader, named: &HashSet<Column>) {
+        for (column, warning) in &self.near_misses {
+            reader.warn_unless(named.contains(column), warning.clone());
         }
     }
 }

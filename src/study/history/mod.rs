@@ -14,6 +14,7 @@ pub(super) use timeline::{Timeline, Unplaced};
 use self::future::{HOURS_PER_YEAR, Moment, Outlook};
 use self::kinds::Kinds;
 use self::record::Record;
+use super::columns::Known;
 use crate::expr::{Domain, Slot};
 use crate::format;
 use crate::input::{Keys, Reach, Reading};
@@ -59,11 +60,11 @@ pub(super) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -
         "add [history], with repeat = [{ cycle = \"NAME\" }] and until = { hours = ... }",
     );
     keys.allow(&KEYS);
-    keys.forbid(
-        if keys.has("file") { &["record"] } else { &["sheet"] },
-        if keys.has("file") { "beside file" } else { "without file" },
-    );
-    let mut kinds = Kinds { defined: root.table("cycle").names().collect(), hours, used: Vec::new() };
+    match keys.has("file") {
+        true => keys.forbid(&["record"], "beside file"),
+        false => keys.forbid(&["sheet"], "without file"),
+    }
+    let mut kinds = Kinds { defined: Known::new(root, "cycle"), hours, used: Default::default() };
     let record = Record::read(&keys, &mut kinds, source.map(|source| (source.log, source.unit)));
     let mut timeline = timeline(&keys, &record, &kinds, source);
     let now = Outlook { hours: timeline.calendar.now, cycles: record.sequence.cycles() as f64 };
@@ -91,7 +92,7 @@ pub(super) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -
     let whole_record = now.hours.filter(|_| !has_future && until.cycles >= now.cycles);
     timeline.calendar.end =
         Some(until.hours.min(whole_record.unwrap_or(f64::INFINITY))).filter(|hours| hours.is_finite());
-    for (index, name) in kinds.defined.iter().enumerate() {
+    for (index, name) in kinds.defined.names.iter().enumerate() {
         root.reader
             .warn_unless(kinds.used.contains(&index), format!("the cycle `{name}` is not in the history"));
     }
@@ -119,7 +120,10 @@ fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>)
             );
         }
     } else if now.is_none() {
-        keys.reader.warn("the record's hours differ between trials, so no remaining life is given; give them in history.record");
+        keys.reader.warn(
+            "the record's hours differ between trials, so no remaining life is given; give them in \
+             history.record",
+        );
     }
     let date = keys.date("now").or(source.and_then(|source| source.log.last_date)).map(|date| date.date());
     let last_start = stretches.last().and_then(|last| last.date).map(|start| start.date());
@@ -142,7 +146,10 @@ fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>)
         source.zip(stretches.windows(2).find(overlaps).and_then(|pair| pair[0].date))
     {
         let (file, start) = (source.log.name(), start.date());
-        keys.reader.warn(format!("{file} gives the start of {start} more hours than pass before the next: `hours` are those of each cycle, not a running total"));
+        keys.reader.warn(format!(
+            "{file} gives the start of {start} more hours than pass before the next: `hours` are those of \
+             each cycle, not a running total"
+        ));
     }
     let rates = keys.fixed("hours_per_year", HOURS_PER_YEAR).map(|rate| (0.0, rate)).into_iter().collect();
     Timeline { calendar: Calendar { now, recorded, date, rates, ..Calendar::default() }, stretches }
@@ -213,7 +220,10 @@ pub(super) fn fill_columns(
     let (reader, Source { log, first_heading, .. }) = (root.reader, source);
     let mut cells = reader.cells();
     cells.retain(|(cell, _)| reader.heading(cell.heading).reach == Reach::Row);
-    log.warn_of_headers(reader, |other| cells.iter().any(|(cell, _)| cell.heading == first_heading + other));
+    log.warn_of_headers(
+        reader,
+        &cells.iter().map(|(cell, _)| log.others[cell.heading - first_heading]).collect(),
+    );
     cells.retain(|(_, slot)| reached.iter().any(|reached| reached.contains(slot)));
 
     history.values = vec![f64::NAN; plan.rows.len() * cells.len()];
@@ -222,7 +232,7 @@ pub(super) fn fill_columns(
         for run in
             history.record.runs.iter().chain(&history.sequels).filter(|run| reached[run.kind].contains(slot))
         {
-            let Some(row) = run.row.map(|row| row as usize) else { continue };
+            let Some(row) = run.row.map(|row| row as usize).filter(|_| !reader.is_full()) else { continue };
             let value = super::columns::number(&log.table, plan.rows[row], column, |_| true, "");
             history.values[row * cells.len() + place] = reader.accept(value).unwrap_or(f64::NAN);
         }

@@ -6,7 +6,6 @@ use super::timeline::Stretch;
 use crate::error::Problem;
 use crate::input::Keys;
 use crate::life::{MOST_CYCLES, Run, Sequence};
-use crate::study::columns;
 
 #[derive(Default)]
 pub(super) struct Record {
@@ -25,9 +24,10 @@ impl Record {
         };
         let (reader, mut record, mut runs) = (keys.reader, Self::default(), Vec::new());
         for entry in reader.accept(log.entries(unit)).unwrap_or_default() {
-            let Some(defined) =
-                reader.accept(columns::one_of(&log.table, entry.row, log.cycle, &kinds.defined, "cycle"))
-            else {
+            if reader.is_full() {
+                break;
+            }
+            let Some(defined) = reader.accept(kinds.defined.find(&log.table, entry.row, log.cycle)) else {
                 continue;
             };
             if entry.count > 0 {

@@ -1,0 +1,47 @@
+//! `[component.*]` and `[unit.*]`: what they may hold.
+
+use super::Register;
+use crate::input::{Keys, LIFE_SECTIONS, nearest};
+
+/// The sections that a component may lay over the study's, beside its life.
+const OF_COMPONENT: [&str; 9] = [
+    "constants",
+    "random",
+    "correlation",
+    "material",
+    "cycle",
+    "geometry",
+    "growth",
+    "inspection",
+    "history",
+];
+
+/// Checks that `[component.*]`, `[unit.*]` and `[table.*]` have a fleet, and hold only what they may.
+pub(in crate::study) fn check_overlays(root: &Keys, register: Option<&Register>) {
+    if !root.has("fleet") {
+        return root.forbid(&["component", "unit", "table"], "without a [fleet]");
+    }
+    let (components, units) = (root.table("component"), root.table("unit"));
+    for name in components.names() {
+        let keys = components.table(name);
+        keys.allow(&[&OF_COMPONENT[..], &LIFE_SECTIONS].concat());
+        for (section, own) in [("inspection", "pod"), ("history", "step")] {
+            let others: Vec<_> = keys.table(section).names().filter(|&key| key != own).collect();
+            keys.table(section)
+                .forbid(&others, &format!("to a component, which has only its own `{own}` there"));
+        }
+        if register.is_some_and(|register| !register.components.contains(name)) {
+            root.reader.warn(format!("[component.{name}] has no effect: no row of the fleet names it"));
+        }
+    }
+    for name in units.names().take_while(|_| !root.reader.is_full()) {
+        units.table(name).allow(&["history"]);
+        if let Some(register) = register.filter(|register| !register.units.contains(name)) {
+            let help = match register.units.is_empty() {
+                true => "add a `unit` column to the fleet file".into(),
+                false => nearest(name, register.units.iter().map(String::as_str)),
+            };
+            units.refuse_key(name, "is not a unit of the fleet", &help);
+        }
+    }
+}
