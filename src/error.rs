@@ -23,8 +23,8 @@ pub enum Error {
     Threads(String),
     /// The run was asked to stop. What it had done is in its folder, to be resumed.
     #[error(
-        "error: stopped before the end; the finished blocks are kept\n  = help: to carry on, give the same command \
-         with --resume"
+        "error: stopped before the end; the finished blocks are kept\n  = help: to carry on, give the same \
+         command with --resume"
     )]
     Stopped,
     /// `dwell submit` could not hand a job to Slurm.

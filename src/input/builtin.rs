@@ -5,7 +5,7 @@
 
 use serde::Serialize;
 
-use super::document::{Document, Item, Table, Value};
+use super::document::{Document, Item, Table, words};
 use super::keys::Keys;
 use crate::error::Problem;
 use crate::expr::Sym;
@@ -124,13 +124,14 @@ pub(super) fn settle(document: &mut Document) {
     let Document { root, sources, warnings, files, .. } = document;
     let Some((path, _)) = files.iter().rfind(|file| file.0.starts_with(PREFIX)) else { return };
     let unnamed = |root: &Table| {
+        let named = words(root);
         ["constants", "random"].into_iter().find_map(|section| {
             let own = root
                 .get(section)?
                 .table()?
                 .iter()
                 .filter(|(_, item)| sources[item.origin.source].0.starts_with(PREFIX));
-            let name = own.map(|(name, _)| name).find(|name| !root.values().any(|item| names(item, name)))?;
+            let name = own.map(|(name, _)| name).find(|name| !named.contains(name.as_str()))?;
             Some((section, name.clone()))
         })
     };
@@ -146,16 +147,6 @@ pub(super) fn settle(document: &mut Document) {
         warnings.push(format!(
             "neither {path} nor the study gives material.{key}, so that kind of growth is left out"
         ));
-    }
-}
-
-/// Whether any text in `item` holds the word `name`.
-fn names(item: &Item, name: &str) -> bool {
-    match &item.value {
-        Value::Text(text) => text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name),
-        Value::Array(items) => items.iter().any(|item| names(item, name)),
-        Value::Table(table) => table.values().any(|item| names(item, name)),
-        _ => false,
     }
 }
 

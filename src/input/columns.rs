@@ -9,7 +9,7 @@ use super::names::Definition;
 use super::reader::Reader;
 use super::scope::is_reserved;
 use crate::expr::{Level, Slot, Sym};
-use crate::table::{key, without_unit};
+use crate::table::{Unit, key, without_unit};
 
 /// What a column's value goes by.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,11 +64,32 @@ pub(crate) struct Cell {
 }
 
 impl Reader {
-    /// The headings that a name may stand for.
+    /// The headings that a name may stand for. `Wall (mm)` is `wall` where nothing else is.
     pub fn headings_of(&self, name: &str) -> Vec<usize> {
+        let called = self.headings_called(name);
+        if !called.is_empty() || self.is_defined(name) || is_reserved(name) {
+            return called;
+        }
+        self.headings_where(name, |header| {
+            is_called(without_unit(header), name) && Unit::of(header).is_some()
+        })
+    }
+
+    /// The headings that are just this name.
+    pub(super) fn headings_called(&self, name: &str) -> Vec<usize> {
+        self.headings_where(name, |header| is_called(header, name))
+    }
+
+    /// A heading that is this name and then some unit.
+    pub(super) fn heading_with_unit(&self, name: &str) -> Option<Heading> {
+        let fits = |header: &str| is_called(without_unit(header), name) && !is_called(header, name);
+        self.headings_where(name, fits).first().map(|&index| self.heading(index))
+    }
+
+    fn headings_where(&self, name: &str, fits: impl Fn(&str) -> bool) -> Vec<usize> {
         let headings = self.headings.borrow();
         let alike = headings.by_name.get(&key(without_unit(name))).into_iter().flatten();
-        alike.copied().filter(|&index| is_called(&headings.all[index].header, name)).collect()
+        alike.copied().filter(|&index| fits(&headings.all[index].header)).collect()
     }
 
     pub fn heading(&self, index: usize) -> Heading {
@@ -77,7 +98,9 @@ impl Reader {
 
     /// As an expression would name them.
     pub fn headers(&self, reach: Reach) -> Vec<String> {
-        self.headings.borrow().all.iter().filter(|it| it.reach == reach).map(|it| key(&it.header)).collect()
+        let name =
+            |Heading { header, .. }: &Heading| key(Unit::of(header).map_or(header, |_| without_unit(header)));
+        self.headings.borrow().all.iter().filter(|it| it.reach == reach).map(name).collect()
     }
 
     /// Returns the index of the first.
@@ -117,7 +140,8 @@ impl<'r> Keys<'r> {
         definition: Option<&Definition>,
         used_in: &str,
     ) -> Option<Sym<'r>> {
-        let (reader, headings) = (self.reader, self.reader.headings_of(name));
+        let (reader, is_supplied) = (self.reader, self.scope.supplied(name).is_some());
+        let headings = if is_supplied { reader.headings_called(name) } else { reader.headings_of(name) };
         let (&heading, own) = (headings.first()?, reader.heading(*headings.first()?));
         let refuse =
             |complaint: String, help: &str| Some(self.mistake(item, span.clone(), complaint, || help.into()));
@@ -133,7 +157,7 @@ impl<'r> Keys<'r> {
                 format!("`{name}` is a column of both {} and {other}", own.file),
                 "rename one of them",
             );
-        } else if is_reserved(name) || self.scope.supplied(name).is_some() && !reader.is_rehearsing() {
+        } else if is_reserved(name) || is_supplied && !reader.is_rehearsing() {
             return refuse(
                 format!("`{name}` has a meaning of its own, but is also a column of {}", own.file),
                 "rename the column",

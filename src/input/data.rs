@@ -111,6 +111,11 @@ impl<'r> Keys<'r> {
         date
     }
 
+    /// The key's value for a message, with no quotes round text.
+    pub fn written(&self, key: &str) -> Option<String> {
+        self.item(key).map(|item| item.text().map_or_else(|| item.plain().to_string(), str::to_owned))
+    }
+
     /// The key's text, with no complaint if it holds something else.
     pub fn as_text(&self, key: &str) -> Option<&'r str> {
         self.item(key)?.text()

@@ -1,6 +1,6 @@
 //! TOML values that remember where they were written.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use indexmap::IndexMap;
@@ -72,7 +72,12 @@ impl Item {
         }
     }
 
-    fn plain(&self) -> toml::Value {
+    /// Whether it has the same value as another, wherever the two were written.
+    pub fn says(&self, other: &Self) -> bool {
+        self.plain() == other.plain()
+    }
+
+    pub fn plain(&self) -> toml::Value {
         match &self.value {
             Value::Integer(x) => (*x).into(),
             Value::Number(x) => (*x).into(),
@@ -83,6 +88,20 @@ impl Item {
             Value::Table(table) => toml::Value::Table(plain(table)),
         }
     }
+}
+
+/// Every word of every text in a table, and so every name that its expressions use.
+pub(super) fn words(table: &Table) -> HashSet<&str> {
+    let (mut words, mut waiting) = (HashSet::new(), Vec::from_iter(table.values()));
+    while let Some(item) = waiting.pop() {
+        match &item.value {
+            Value::Text(text) => words.extend(text.split(|c: char| !c.is_alphanumeric() && c != '_')),
+            Value::Array(items) => waiting.extend(items),
+            Value::Table(table) => waiting.extend(table.values()),
+            _ => {}
+        }
+    }
+    words
 }
 
 fn plain(table: &Table) -> toml::Table {
@@ -146,8 +165,11 @@ impl Document {
     fn convert(&self, source: usize, key: Range<usize>, value: &Spanned<DeValue>) -> Result<Item, Problem> {
         let origin = Origin { source, span: value.span() };
         let float = |text: &str| {
+            let help = "give a number under 1e308; for no bound or limit, leave the key out";
             let number = text.parse().ok().filter(|x: &f64| x.is_finite());
-            number.map(Value::Number).ok_or_else(|| self.problem(&origin, "a number must be finite"))
+            number
+                .map(Value::Number)
+                .ok_or_else(|| self.problem(&origin, "this is not a finite number").with_help(help))
         };
         let value = match value.get_ref() {
             DeValue::String(text) => Value::Text(text.to_string()),

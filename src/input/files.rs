@@ -9,7 +9,8 @@ use super::merge::{self, DEEPEST};
 use crate::error::Problem;
 use crate::table::decode;
 
-const LARGEST: usize = 4 << 20;
+/// In bytes, with its includes.
+pub(crate) const LARGEST: usize = 4 << 20;
 /// The name of a setting among the sources.
 pub(super) const SETTING: &str = "--set";
 

@@ -1,6 +1,7 @@
 //! One table of the study, as a model sees it: its keys, choices, lists and inner tables.
 
 use super::document::{Item, Origin, Table, Value};
+use super::files::SETTING;
 use super::hints::{guess, home, nearest};
 use super::reader::Reader;
 use super::scope::Scope;
@@ -83,7 +84,14 @@ impl<'r> Keys<'r> {
             let message = format!("unknown key `{}`", self.name_of(key));
             self.reader.report(Some(&item.key), &self.path, message, || {
                 let elsewhere = home(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
-                elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()))
+                let help = elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()));
+                let is_set = self.reader.document.sources[item.key.source].0 == SETTING;
+                match is_set && self.path.is_empty() && self.has("fleet") {
+                    true => {
+                        format!("{help} (to vary a column of the fleet, add a constant to it, and set that)")
+                    }
+                    false => help,
+                }
             });
         }
     }

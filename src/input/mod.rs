@@ -16,12 +16,13 @@ mod names;
 mod numbers;
 mod reader;
 mod scope;
+mod stranded;
 mod variant;
 
 pub(crate) use builtin::{BUILTINS, Builtin};
 pub(crate) use columns::{Cell, Heading, Reach, Reading};
 pub(crate) use document::Document;
-pub(crate) use files::load;
+pub(crate) use files::{LARGEST, load};
 pub(crate) use hints::{guess, nearest};
 pub(crate) use keys::Keys;
 pub(crate) use merge::LIFE_SECTIONS;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::columns::Reach;
+use super::columns::{Heading, Reach};
 use super::document::Item;
 use super::hints::nearest;
 use super::keys::Keys;
@@ -44,7 +44,8 @@ impl<'r> Keys<'r> {
 
     fn define(&self, name: &str, definition: Definition) {
         let is_constant = matches!(definition, Definition::Expression(_));
-        let mut columns = self.reader.headings_of(name).into_iter().map(|index| self.reader.heading(index));
+        let mut columns =
+            self.reader.headings_called(name).into_iter().map(|index| self.reader.heading(index));
         if !matches!(parse(name).as_deref(), Ok([Token::Name(whole, _)]) if *whole == name) {
             self.refuse_key(
                 name,
@@ -61,6 +62,11 @@ impl<'r> Keys<'r> {
             );
         } else if self.reader.names.borrow_mut().insert(name.into(), definition).is_some() {
             self.refuse_key(name, "is defined twice, in [constants] and in [random]", "keep one");
+        } else if let Some(Heading { header, file, .. }) = self.reader.heading_with_unit(name) {
+            self.reader.warn(format!(
+                "the column `{header}` of {file} has no effect, since the study defines `{name}`: if it is \
+                 meant for that, call it just that"
+            ));
         }
     }
 
@@ -99,6 +105,12 @@ impl<'r> Keys<'r> {
     }
 
     fn known_names(&self, wrong: &str) -> String {
+        if let Some(Heading { header, file, .. }) = self.reader.heading_with_unit(wrong) {
+            return format!(
+                "the column `{header}` of {file} is not in a unit that dwell knows, and nothing is \
+                 converted: once it is in dwell's units, call it `{wrong}`"
+            );
+        }
         let names = self.reader.names.borrow();
         let mut known: Vec<_> = names.keys().map(String::as_str).collect();
         let columns: Vec<_> = [Reach::Location, Reach::Kind, Reach::Row]
@@ -106,7 +118,6 @@ impl<'r> Keys<'r> {
             .flat_map(|reach| self.reader.headers(reach))
             .collect();
         known.extend(columns.iter().map(String::as_str));
-        known.sort_unstable();
         known.extend(SUPPLIED.iter().map(|x| x.0).filter(|name| self.scope.supplied(name).is_some()));
         known.push("pi");
         match nearest(wrong, known) {

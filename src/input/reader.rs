@@ -24,7 +24,7 @@ pub(crate) struct Reader {
     pub(super) cells: RefCell<IndexMap<columns::Cell, Slot>>,
     pub(super) recorded: OnceCell<Slot>,
     pub graph: Graph,
-    pub(super) names: RefCell<HashMap<String, Definition>>,
+    pub(super) names: RefCell<IndexMap<String, Definition>>,
     /// The named expressions that are being expanded, outermost first, and those that have been.
     pub(super) expanding: RefCell<Vec<String>>,
     pub(super) expanded: RefCell<HashMap<(String, Scope), Slot>>,
@@ -95,6 +95,11 @@ impl Reader {
         self.named.borrow().contains(name)
     }
 
+    /// Counts as named all that another reading of the study has named.
+    pub fn name_as(&self, other: &Self) {
+        self.named.borrow_mut().extend(other.named.borrow().iter().cloned());
+    }
+
     /// Whether the study has a constant or a variable of this name.
     pub fn is_defined(&self, name: &str) -> bool {
         self.names.borrow().contains_key(name)
@@ -161,6 +166,17 @@ impl Reader {
         if !self.rehearsing.get() {
             self.warnings.borrow_mut().insert(text.into());
         }
+    }
+
+    /// Reads something that may turn out not to be used, and hands over its warnings in place of giving them.
+    pub fn withhold<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<String>) {
+        let given = self.warnings.take();
+        let (value, withheld) = (read(), self.warnings.replace(given));
+        if !withheld.is_empty() {
+            // Whatever else names the same constants must meet their warnings again.
+            self.expanded.take();
+        }
+        (value, Vec::from_iter(withheld))
     }
 
     /// Warns that something has no effect, unless it is `used` here or in another variant of the study.

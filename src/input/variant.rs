@@ -9,6 +9,19 @@ use crate::error::Problem;
 
 /// The sections that lay others over the study, or that hold for all of it.
 const OVERLAYS: [&str; 2] = ["component", "unit"];
+/// The sections whose keys are names.
+const DEFINITIONS: [&str; 2] = ["constants", "random"];
+
+/// A study without its overlays.
+fn shared(root: &Table) -> Table {
+    let sections = root.iter().filter(|(key, _)| !OVERLAYS.contains(&key.as_str()));
+    sections.map(|(key, item)| (key.clone(), item.clone())).collect()
+}
+
+/// What lies at the end of some keys.
+fn at<'t>(root: &'t Table, path: &[&str]) -> Option<&'t Item> {
+    path[1..].iter().try_fold(root.get(path[0])?, |item, key| item.table()?.get(*key))
+}
 
 impl Reader {
     /// Reads the study with a `[component.NAME]` and a `[unit.NAME]` laid over it, each if it is there. Its
@@ -18,12 +31,9 @@ impl Reader {
         names: [Option<&str>; 2],
         earlier: &Remarks,
     ) -> Result<Self, Problem> {
-        let shared = document.root.iter().filter(|(key, _)| !OVERLAYS.contains(&key.as_str()));
-        let (mut root, mut warnings) =
-            (shared.map(|(key, item)| (key.clone(), item.clone())).collect(), Vec::new());
+        let (mut root, mut warnings) = (shared(&document.root), Vec::new());
         for (section, name) in OVERLAYS.into_iter().zip(names) {
-            if let Some(over) = name.and_then(|name| document.root.get(section)?.table()?.get(name)?.table())
-            {
+            if let Some(over) = name.and_then(|name| at(&document.root, &[section, name])?.table()) {
                 merge::warn_of_dropped_keys(&root, over, &mut warnings);
                 merge::overlay(&mut root, over.clone());
             }
@@ -32,6 +42,40 @@ impl Reader {
         let reader = Self::new(document.clone(), root, earlier);
         warnings.into_iter().for_each(|warning| reader.warn(warning));
         Ok(reader)
+    }
+
+    /// Reads what holds for all the locations, which have these `components`. A name has the study's own
+    /// definition, unless every one of them gives it the same other.
+    pub fn of_common(document: &Arc<Document>, components: &[Option<&str>]) -> Self {
+        let mut root = shared(&document.root);
+        for section in DEFINITIONS {
+            let own = |component: &Option<&str>| at(&document.root, &["component", (*component)?, section]);
+            let Some(mut agreed) = components.first().and_then(own).cloned() else { continue };
+            if let Some(names) = agreed.table_mut() {
+                names.retain(|name, item| {
+                    components.iter().all(|it| {
+                        own(it).and_then(|it| it.table()?.get(name)).is_some_and(|it| it.says(item))
+                    })
+                });
+                merge::tables(&mut root, Table::from([(section.into(), agreed)]));
+            }
+        }
+        Self::new(document.clone(), root, &Remarks::default())
+    }
+
+    /// Once [`Self::of_common`] has been read: warns where a component defines otherwise a name that it used.
+    pub fn warn_of_overruled(&self, component: &str) {
+        for section in DEFINITIONS {
+            let own = at(&self.document.root, &["component", component, section]).and_then(Item::table);
+            for (name, item) in own.into_iter().flatten().filter(|(name, _)| self.is_named(name)) {
+                if !at(&self.root, &[section, name]).is_some_and(|common| common.says(item)) {
+                    self.warn(format!(
+                        "component.{component}.{section}.{name} does not act in [run] or [fleet]: they hold \
+                         for the whole study, and take its own `{name}`"
+                    ));
+                }
+            }
+        }
     }
 
     /// Reads the study as it is written, for its fleet.
@@ -53,12 +97,8 @@ pub(super) fn complete_settings(root: &mut Table) {
         }
         over.path_only = false;
     }
-    let base: Table = root
-        .iter()
-        .filter(|(key, _)| !OVERLAYS.contains(&key.as_str()))
-        .map(|(key, item)| (key.clone(), item.clone()))
-        .collect();
-    let mix = base.get("history").and_then(Item::table).and_then(|history| history.get("mix"));
+    let base = shared(root);
+    let mix = at(&base, &["history", "mix"]);
     let sections = root.iter_mut().filter(|(key, _)| OVERLAYS.contains(&key.as_str()));
     for over in sections
         .filter_map(|(_, item)| item.table_mut())

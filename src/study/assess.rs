@@ -11,7 +11,6 @@ use super::{Location, Study};
 use crate::crack::{MOST_VELOCITY, Reserves};
 use crate::error::Error;
 use crate::life::{self, Draws, Mode, Origin, Outcome};
-
 use crate::store::{self, Values};
 use crate::trace::{COLUMNS, Column};
 

@@ -31,23 +31,7 @@ impl Importance {
         let places = names.iter().map(|name| names.iter().filter(|&other| other < name).count()).collect();
         let explored = Explored { location, places };
         let (finding, lives) = sampling::pilot(&explored, names.len(), key);
-        let untrusted = |why: &str| {
-            format!(
-                "the importance sampling cannot be trusted: {why}, so the estimate may be too low; compare seeds"
-            )
-        };
-        let (mixture, warning) = match finding {
-            Finding::Common => (None, Some("failure is not rare, so importance sampling would gain nothing: the trials were drawn at random, with weights of 1".into())),
-            Finding::Nothing => (None, Some(format!(
-                "the pilot of importance sampling found no failure to aim at in {} lives, so the trials were \
-                 drawn at random, with weights of 1: trust only the upper bound",
-                count(lives)
-            ))),
-            Finding::Rare(mixture, doubt) => (Some(mixture), doubt.map(|doubt| untrusted(match doubt {
-                Doubt::Unsettled => "the pilot could not find where failure is likeliest",
-                Doubt::Scattered => "the pilot met more regions of failure than it could follow",
-            }))),
-        };
+        let (mixture, warning) = conclude(finding, lives);
         let unsteered = unsteered(location).filter(|_| mixture.is_some()).map(|what| {
             format!(
                 "importance sampling does not steer what is drawn in each cycle ({what}): a failure that \
@@ -73,6 +57,32 @@ impl Importance {
         }
         Points { weights: Some(weights), scale: Scale::Normal, ..points }
     }
+}
+
+/// The density to draw from, and what to warn of, after a pilot of so many lives.
+fn conclude(finding: Finding, lives: u64) -> (Option<Mixture>, Option<String>) {
+    const AT_RANDOM: &str = "the trials were drawn at random, with weights of 1";
+    let untrusted = |doubt| {
+        let why = match doubt {
+            Doubt::Unsettled => "the pilot could not find where failure is likeliest",
+            Doubt::Scattered => "the pilot met more regions of failure than it could follow",
+        };
+        format!(
+            "the importance sampling cannot be trusted: {why}, so the estimate may be too low; compare seeds"
+        )
+    };
+    let warning = match finding {
+        Finding::Rare(mixture, doubt) => return (Some(mixture), doubt.map(untrusted)),
+        Finding::Common => {
+            format!("failure is not rare, so importance sampling would gain nothing: {AT_RANDOM}")
+        }
+        Finding::Nothing => format!(
+            "the pilot of importance sampling found no failure to aim at in {} lives, so {AT_RANDOM}: trust \
+             only the upper bound",
+            count(lives)
+        ),
+    };
+    (None, Some(warning))
 }
 
 /// The names of what is drawn in each cycle, if anything is.

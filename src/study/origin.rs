@@ -41,10 +41,17 @@ pub(super) fn origin(
     }
     keys.allow(&["depth", "half_length", "probability", "appears", "at", "incubation"]);
     let appears = keys.number_or("appears", 0.0, Domain::NOT_NEGATIVE);
-    if root.table("history").has("file") {
+    let history = root.table("history");
+    let has_future = history.has("repeat") || history.has("mix");
+    if history.has("file") {
         keys.need(
             "at",
             "with a history file, say when the defect had this size: 0 for new, a date, or \"now\"",
+        );
+    } else if timeline.calendar.recorded && has_future && !keys.has("at") && !keys.has("appears") {
+        root.reader.warn(
+            "the defect is grown from 0 hours, through the whole record: if its size was measured lately, \
+             give defect.at = \"now\" or the date; if it was there when new, at = 0",
         );
     }
     let at = at(&keys, clock, timeline).unwrap_or(appears);

@@ -66,9 +66,16 @@ pub(super) fn life(root: &Keys) -> String {
             word(&["kinetic", "rule"]).unwrap_or("kinetic")
         );
     }
-    let origin = match (root.has("defect"), word(&["defect", "incubation", "method"])) {
-        (true, Some(method)) => format!("a defect that incubates ({method})"),
-        (true, None) => "a defect".into(),
+    let defect = root.table("defect");
+    let sized = match ["at", "appears"].into_iter().find_map(|key| defect.written(key)) {
+        Some(now) if now == "now" => "now".into(),
+        Some(hours) if hours.parse::<f64>().is_ok() => format!("at {hours} hours"),
+        Some(other) => format!("at {other}"),
+        None => "at 0 hours".into(),
+    };
+    let origin = match (defect.exists(), word(&["defect", "incubation", "method"])) {
+        (true, Some(method)) => format!("a defect, of its given size {sized}, that incubates ({method})"),
+        (true, None) => format!("a defect, of its given size {sized}"),
         (false, _) => "crack initiation".into(),
     };
     let Some(shape) = word(&["geometry", "shape"]) else { return format!("{origin}, which is the failure") };

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::fleet::{self, Inspections, Register};
 use super::history::Log;
 use super::location::Own;
 use super::{Variant, sections};
 use crate::error::Problem;
-use crate::input::Keys;
+use crate::input::{Keys, Reader};
 use crate::life::Origin;
 use crate::stats::{Calendar, LOCATION, Site};
 
@@ -52,6 +52,16 @@ impl Plant {
     /// The history file that a study or a variant names.
     pub fn log(&self, root: &Keys) -> Option<&Log> {
         self.logs.get(&root.table("history").data_identity()?)
+    }
+
+    /// Lets expressions name the columns of the fleet.
+    pub fn add_headings(&self, reader: &Reader) {
+        reader.add_headings(self.register.iter().flat_map(|register| register.headings.iter().cloned()));
+    }
+
+    /// Each once. None is that of the rows with no `[component.NAME]`.
+    pub fn components(&self) -> Vec<Option<&str>> {
+        Vec::from_iter(IndexSet::<_>::from_iter(self.members.keys().map(|names| names[0].as_deref())))
     }
 
     fn sort_locations(&self, root: &Keys) -> Members {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::engine::{Criteria, NotChecked};
-use crate::error::{Error, Problem};
+use crate::error::Problem;
 use crate::format::listed;
 use crate::input::{MOST_PROBLEMS, Remarks};
 
@@ -53,8 +53,8 @@ impl Findings {
         warnings.into_iter().for_each(|warning| self.warnings.entry(warning).or_default().push(variant));
     }
 
-    /// What was found in the study as a whole, which comes first.
-    pub fn set_whole(&mut self, finished: Result<Remarks, Vec<Problem>>) {
+    /// What was found in the study as a whole, which comes before the rest.
+    pub fn add_whole(&mut self, finished: Result<Remarks, Vec<Problem>>) {
         match finished {
             Ok(remarks) => {
                 let later = std::mem::take(&mut self.warnings);
@@ -69,14 +69,10 @@ impl Findings {
         }
     }
 
-    pub fn check(&self) -> Result<(), Error> {
+    pub fn check(&self) -> Result<(), Vec<Problem>> {
         let told =
             |(problem, variants): &(Problem, Vec<usize>)| problem.clone().followed_by(&self.aside(variants));
-        if self.problems.is_empty() {
-            Ok(())
-        } else {
-            Err(Error::Input(self.problems.iter().map(told).collect()))
-        }
+        if self.problems.is_empty() { Ok(()) } else { Err(self.problems.iter().map(told).collect()) }
     }
 
     /// As in " (for component `weld`)", or nothing if these are all the variants.

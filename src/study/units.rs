@@ -1,11 +1,17 @@
 //! Warns of numbers that look as if they were given in another unit.
 
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
+
 use super::Location;
 use super::draws::Drawn;
-use crate::duty::{Clock, Duty, State};
+use super::history::Pace;
+use crate::duty::{Duty, State};
 use crate::expr::{Domain, Level, Program, Slot, Sym, Values};
 use crate::format;
 use crate::input::Keys;
+use crate::life::{MOST_CYCLES, Model, Physics};
 
 /// Each property, the range that holds every structural metal, and its unit.
 const USUAL: [(&str, [f64; 2], &str); 5] = [
@@ -17,131 +23,220 @@ const USUAL: [(&str, [f64; 2], &str); 5] = [
 ];
 /// Steam plant runs below this in °C, and creeps only above it in kelvin.
 const HOTTEST: f64 = 720.0;
+const NOT_KELVIN: &str = "in °C, not kelvin";
 /// Metals grow 3e-5 to 3e-3 mm in a cycle of 20 MPa√m, so in metres all fall below this.
 const SLOWEST: f64 = 5e-6;
+/// No pressure part is thinner than this in mm, and few are thicker in metres.
+const THINNEST: f64 = 0.2;
+/// Plant cycles stay far below this strain range, and few do in per cent.
+const WIDEST: f64 = 0.1;
 
-/// A number that is unusual outside a range.
+/// A positive number that is unusual outside a range.
 struct Gauge {
     slot: Slot,
     usual: [f64; 2],
-    /// The words before its value, and after.
+    /// The words before its value, and after. Of gauges that begin alike, one is told of.
     words: [String; 2],
 }
 
-/// The numbers of a study in its first cycle, with the material in the steady state of the first kind.
+impl Gauge {
+    fn unusual(&self, v: &Values<f64>) -> Option<f64> {
+        Some(v.get(self.slot))
+            .filter(|&value| value > 0.0 && (value < self.usual[0] || value > self.usual[1]))
+    }
+}
+
+/// The numbers of a study at the medians, with the material in the steady state of the first kind of cycle.
 #[derive(Default)]
 pub(super) struct Probe {
     gauges: Vec<Gauge>,
-    programs: Vec<Program>,
+    /// Those that compute all the gauges: once a trial, a cycle and a piece.
+    programs: [Program; 3],
+    /// For each kind of cycle, the gauges that a row of the history file may move, and what computes them.
+    of_rows: Vec<(std::ops::Range<usize>, Program)>,
     constants: Vec<f64>,
     /// The stand-in for a temperature that was left out, the steady one, and the input that it is copied to.
     temperatures: Option<[Slot; 3]>,
+    /// Of what is the same at every location.
+    warnings: Vec<String>,
 }
 
 impl Probe {
-    /// `cycles` are the kinds that the history has.
-    pub fn read(root: &Keys, cycles: &[String], clock: Clock) -> Self {
-        let (reader, mut probe) = (root.reader, Self::default());
+    /// `cycles` are the names of the model's kinds.
+    pub fn read(root: &Keys, model: &Model, cycles: &[String], paces: &[Pace]) -> Self {
+        let (reader, graph, mut probe) = (root.reader, &root.reader.graph, Self::default());
         let duties: Vec<_> =
-            cycles.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), clock)).collect();
-        let Some(duty) = duties.first().filter(|_| !reader.has_problems()) else { return probe };
+            cycles.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), model.clock)).collect();
+        let Some(first) = duties.first() else { return probe };
         reader.rehearse(|| {
             // At a temperature that is not yet known, a property that no model needs is not refused.
-            let input = reader.graph.input(Level::Piece);
-            probe.temperatures = Some([duty.no_temperature, duty.temperature(State::Steady).slot(), input]);
-            probe.read_material(&duty.material_at(reader.graph.sym(input), State::Steady).keys);
+            let input = graph.input(Level::Piece);
+            probe.temperatures = Some([first.no_temperature, first.temperature(State::Steady).slot(), input]);
+            probe.read_material(&first.material_at(graph.sym(input), State::Steady).keys);
+            probe.read_crack(root, model);
+            paces.iter().for_each(|pace| probe.read_pace(pace));
+            let (mut needs, mut seen) = (reader.take_needs(), HashSet::new());
             for duty in &duties {
-                for state in ["start", "steady", "trip", "shutdown"].map(|state| duty.keys.table(state)) {
-                    probe.add_key(&state, "temperature", [0.0, HOTTEST], "in °C, not kelvin");
-                }
+                let before = probe.gauges.len();
+                probe.read_cycle(&duty.keys, &mut seen);
+                let own = reader.take_needs();
+                probe.of_rows.push((before..probe.gauges.len(), Program::new(graph, &own, Level::Cycle)));
+                needs.add(&own);
             }
-            probe.read_crack(duty);
-            let needs = reader.take_needs();
-            probe.programs = [Level::Trial, Level::Cycle, Level::Piece]
-                .map(|level| Program::new(&reader.graph, &needs, level))
-                .into();
-            probe.constants = reader.graph.constants();
+            probe.programs =
+                [Level::Trial, Level::Cycle, Level::Piece].map(|it| Program::new(graph, &needs, it));
+            probe.constants = graph.constants();
         });
         probe
     }
 
     fn add(&mut self, value: Sym, usual: [f64; 2], words: [String; 2]) {
-        if self.gauges.iter().all(|gauge| (gauge.slot, gauge.usual) != (value.id(), usual)) {
-            self.gauges.push(Gauge { slot: value.slot(), usual, words });
-        }
+        self.gauges.push(Gauge { slot: value.slot(), usual, words });
     }
 
-    fn add_key(&mut self, keys: &Keys, key: &str, usual: [f64; 2], unit: &str) {
-        if let Some(value) = keys.optional(key, Domain::ANY) {
-            self.add(
-                value,
-                usual,
-                [format!("{} is", keys.name_of(key)), format!(", which is unusual: check that it is {unit}")],
-            );
-        }
+    fn add_key(&mut self, name: String, value: Sym, usual: [f64; 2], unit: &str) {
+        self.add(
+            value,
+            usual,
+            [format!("{name} is"), format!(", which is unusual: check that it is {unit}")],
+        );
     }
 
     fn read_material(&mut self, material: &Keys) {
         for (key, usual, unit) in USUAL {
-            match material.has_law(key) {
-                true => self.add_key(&material.table(key), "max", usual, unit),
-                false => self.add_key(material, key, usual, unit),
+            for value in values_of(material, key) {
+                self.add_key(material.name_of(key), value, usual, unit);
             }
         }
         let paris = material.table("paris");
         if let [Some(c), Some(m)] = ["c", "m"].map(|key| paris.optional(key, Domain::ANY)) {
-            let after =
-                " mm in a cycle of 20 MPa√m, which is unusual: check that it is for mm and MPa√m, not metres";
-            self.add(
-                c * paris.constant(20.0).pow(m),
-                [SLOWEST, f64::INFINITY],
-                ["material.paris.c gives".into(), after.into()],
-            );
+            let after = " mm in a cycle of 20 MPa√m, which is unusual: check that it is for mm and MPa√m, \
+                         not metres";
+            let words = ["material.paris.c gives".into(), after.into()];
+            self.add(c * paris.constant(20.0).pow(m), [SLOWEST, f64::INFINITY], words);
         }
+        self.read_tables(material);
     }
 
-    fn read_crack(&mut self, duty: &Duty) {
-        let wall = duty.aged_section("geometry", State::Steady).optional("wall", Domain::ANY);
-        for (keys, key) in [(duty.section("defect"), "depth"), (duty.section("initiation"), "crack_depth")] {
-            if let Some((depth, wall)) = keys.optional(key, Domain::ANY).zip(wall) {
-                let after =
-                    " times geometry.wall, so the crack is through it at once: check that both are in mm";
-                self.add(
-                    depth / wall,
-                    [0.0, 1.0 - f64::EPSILON],
-                    [format!("{} is", keys.name_of(key)), after.into()],
+    /// A table may well go past the hottest in °C, so it is told by where it begins.
+    fn read_tables(&mut self, keys: &Keys) {
+        if keys.has_list("temperature") {
+            let known =
+                keys.list("temperature", [1, usize::MAX], Domain::ANY).into_iter().filter_map(Sym::value);
+            let (low, high) = known.fold((f64::NAN, f64::NAN), |(low, high), x| (low.min(x), high.max(x)));
+            let is_room = |low| (273.0..274.0).contains(&low) || (288.0..299.0).contains(&low);
+            if low > HOTTEST || is_room(low) && high > HOTTEST {
+                let name = keys.name_of("temperature");
+                let warning = format!(
+                    "{name} runs from {low} to {high}, which is unusual: check that it is {NOT_KELVIN}"
                 );
+                self.warnings.push(warning);
+            }
+        }
+        keys.names().filter(|key| keys.has_table(key)).for_each(|key| self.read_tables(&keys.table(key)));
+    }
+
+    /// A number that an earlier kind has is `seen`, and is left out unless it changes from cycle to cycle.
+    fn read_cycle(&mut self, cycle: &Keys, seen: &mut HashSet<(&str, Slot)>) {
+        let states = ["steady", "start", "trip", "shutdown"].map(|state| cycle.table(state));
+        let temperatures = states.iter().map(|state| (state, "temperature", HOTTEST, NOT_KELVIN));
+        for (keys, key, most, unit) in
+            temperatures.chain([(cycle, "strain_range", WIDEST, "a fraction, not per cent")])
+        {
+            let is_new = |value: &Sym| seen.insert((key, value.id())) || value.level() == Level::Cycle;
+            if let Some(value) = keys.optional(key, Domain::ANY).filter(is_new) {
+                self.add_key(keys.name_of(key), value, [0.0, most], unit);
             }
         }
     }
 
-    /// For each of its gauges that is unusual at the medians of some location, a warning of the first.
+    fn read_crack(&mut self, root: &Keys, model: &Model) {
+        let Some(Physics::Section(section)) = model.kinds.first().map(|kind| &kind.physics) else { return };
+        let Some((body, depth)) = section.body.as_ref().zip(model.size[0]) else { return };
+        let [wall, depth] = [body.wall(), depth].map(|slot| root.reader.graph.sym(slot));
+        let key = if root.has("defect") { "defect.depth" } else { "initiation.crack_depth" };
+        let has_wall = root.table("geometry").has("wall");
+        let room = if has_wall { "geometry.wall" } else { "the depth that geometry.width allows" };
+        let after = format!(" times {room}, so the crack is through it at once: check that both are in mm");
+        self.add(depth / wall, [0.0, 1.0 - f64::EPSILON], [format!("{key} is"), after]);
+        self.add_key(room.into(), wall, [THINNEST, f64::INFINITY], "in mm, not metres");
+    }
+
+    fn read_pace(&mut self, &Pace { each, span }: &Pace) {
+        let after = " times the limit of 10,000,000 cycles at the medians, where a life becomes invalid: check \
+                     the `hours` of the future's cycles";
+        // Cycles of no hours show as a number too.
+        let times = (span / each / f64::from(MOST_CYCLES)).min(1e99);
+        self.add(times, [0.0, 1.0], ["history.until takes at least".into(), after.into()]);
+    }
+
+    /// For each of its gauges that is unusual at the medians of some locations, a warning of the first.
     pub fn warnings<'s>(&self, locations: impl Iterator<Item = Location<'s>>) -> Vec<String> {
         let Some([no_temperature, steady, input]) = self.temperatures else { return Vec::new() };
-        let (v, mut warnings) = (Values::new(&self.constants, 1.0), vec![None; self.gauges.len()]);
-        for location in locations {
+        let (v, [of_trial, of_cycle, of_piece]) = (Values::new(&self.constants, 1.0), &self.programs);
+        // By the words before: the rest of the warning, its location, and the indices of all that it holds for.
+        let mut found = IndexMap::<&str, (String, Option<&str>, Vec<usize>)>::new();
+        for (index, location) in locations.enumerate() {
             let model = &location.variant.model;
-            model.put_draws(&v, &Drawn::medians(location), 0, 1);
-            model.put_clock(&v, Some(1), [1.0, 0.0, 0.0]);
-            v.put(no_temperature, 20.0);
-            for program in &self.programs {
-                program.compute(&v);
-                v.put(input, v.get(steady));
-            }
-            for (Gauge { slot, usual: [low, high], words: [before, after] }, warning) in
-                self.gauges.iter().zip(&mut warnings)
-            {
-                let value: f64 = v.get(*slot);
-                if warning.is_none() && value > 0.0 && (value < *low || value > *high) {
-                    let place = if model.given.is_empty() {
-                        String::new()
-                    } else {
-                        format!("at {}, ", location.name())
-                    };
-                    *warning = Some(format!("{place}{before} {}{after}", format::number(value)));
+            let mut look = |gauges: std::ops::Range<usize>| {
+                for (gauge, value) in self.gauges[gauges].iter().filter_map(|it| Some((it, it.unusual(&v)?)))
+                {
+                    let (.., all) = found.entry(&gauge.words[0]).or_insert_with(|| {
+                        let name = (!model.given.is_empty()).then(|| location.name());
+                        (format::number(value) + &gauge.words[1], name, Vec::new())
+                    });
+                    all.extend(Some(index).filter(|index| all.last() != Some(index)));
                 }
+            };
+            model.put_draws(&v, &Drawn::medians(location), 0, 1);
+            v.put(no_temperature, 20.0);
+            model.put_clock(&v, Some(1), [1.0, 0.0, 0.0]);
+            of_trial.compute(&v);
+            of_cycle.compute(&v);
+            v.put(input, v.get(steady));
+            model.put_clock(&v, None, [1.0, 0.0, 0.0]);
+            of_cycle.compute(&v);
+            of_piece.compute(&v);
+            look(0..self.gauges.len());
+            // A slip in the history file shows at any location, so only the first goes through all its rows.
+            let rows = model.history.record.runs.iter().chain(&model.history.sequels);
+            for run in
+                rows.take_while(|_| model.recorded.is_some()).take(if index == 0 { usize::MAX } else { 1 })
+            {
+                let (gauges, program) = &self.of_rows[run.kind];
+                model.put_row(&v, run);
+                program.compute(&v);
+                look(gauges.clone());
             }
         }
-        warnings.into_iter().flatten().collect()
+        let told = found.into_iter().map(|(before, (rest, location, all))| match (location, all.len() - 1) {
+            (None, _) => format!("{before} {rest}"),
+            (Some(name), 0) => format!("at {name}, {before} {rest}"),
+            (Some(name), more) => {
+                format!(
+                    "at {name}, {before} {rest}; so too at {}",
+                    format::several(more as u64, "other location")
+                )
+            }
+        });
+        self.warnings.iter().cloned().chain(told).collect()
     }
+}
+
+/// A property as it is used, and the ends of its table or its law, where a slip in one entry shows.
+fn values_of<'r>(material: &Keys<'r>, key: &str) -> Vec<Sym<'r>> {
+    let number = |keys: &Keys<'r>, key| keys.optional(key, Domain::ANY);
+    if !material.has_table(key) {
+        return Vec::from_iter(number(material, key));
+    }
+    let keys = material.table(key);
+    if material.has_law(key) {
+        return Vec::from_iter(
+            number(&keys, "max").map(|max| max * keys.number_or("factor", 1.0, Domain::ANY)),
+        );
+    }
+    let (listed, times) =
+        (keys.list("value", [1, usize::MAX], Domain::ANY), keys.number_or("times", 1.0, Domain::ANY));
+    let ends = [listed.iter().copied().reduce(Sym::min), listed.iter().copied().reduce(Sym::max)];
+    number(material, key).into_iter().chain(ends.into_iter().flatten().map(|end| end * times)).collect()
 }

@@ -39,24 +39,45 @@ fn declared(text: &str) -> Option<(u8, &str)> {
     (word.eq_ignore_ascii_case("sep=") && alone && fit).then_some((separator, rest))
 }
 
-/// The separator that finds the most expected headers, and then leaves the most numbers and dates whole.
-fn sniff(text: &str, expected: &[String]) -> u8 {
-    let scored = SEPARATORS.into_iter().map(|separator| {
+/// How well a separator splits the first rows of a file.
+struct Trial {
+    separator: u8,
+    /// How many expected headers it finds, whether it divides the table, how much of the text it leaves as whole
+    /// numbers and dates, and how many rows it splits.
+    score: (usize, bool, usize, usize),
+    /// The line of the header, and whether each row under it has as many fields.
+    header: Option<(u32, bool)>,
+}
+
+impl Trial {
+    fn new(text: &str, expected: &[String], separator: u8) -> Self {
         let mut grid = Grid::default();
         // A fault under the right separator is told when the whole file is split.
         _ = Splitter { rest: text, line: 1, separator }.fill(&mut grid, SAMPLE);
-        // Nothing but separators is an empty table.
-        let Some(found) = header::find(&grid, expected) else { return ((0, true, 0, 0), separator) };
+        let Some(found) = header::find(&grid, expected) else {
+            // Nothing but separators is an empty table.
+            return Self { separator, score: (0, true, 0, 0), header: None };
+        };
+        let head = grid.rows[found.row];
         let rows = Vec::from_iter(grid.rows[found.row..].iter().filter(|row| !row.comment));
         let split = rows.iter().filter(|row| row.fields > 1).count();
-        let divides = grid.rows[found.row].fields > 1 && (found.matches > 0 || 2 * split > rows.len());
+        let divides = head.fields > 1 && (found.matches > 0 || 2 * split > rows.len());
         let cells = rows.iter().flat_map(|&&row| grid.cells(row));
-        let values: usize =
-            cells.filter(|cell| header::is_value(cell.text)).map(|cell| cell.text.len()).sum();
-        ((found.matches, divides, values, split), separator)
-    });
-    match scored.max_by_key(|scored| scored.0) {
-        Some(((_, true, ..), separator)) => separator,
+        let values = cells.filter(|cell| header::is_value(cell.text)).map(|cell| cell.text.len()).sum();
+        let even = divides && rows.iter().all(|row| row.fields == head.fields);
+        Self { separator, score: (found.matches, divides, values, split), header: Some((head.line, even)) }
+    }
+}
+
+fn sniff(text: &str, expected: &[String]) -> u8 {
+    let trials = SEPARATORS.map(|separator| Trial::new(text, expected, separator));
+    match trials.iter().max_by_key(|trial| trial.score) {
+        // Headers such as `Stress, MPa` split at their commas, but the rows under them do not.
+        Some(&Trial { separator, score: (_, true, ..), header: Some((line, false)) }) => trials
+            .iter()
+            .rfind(|other| other.header == Some((line, true)))
+            .map_or(separator, |it| it.separator),
+        Some(&Trial { separator, score: (_, true, ..), .. }) => separator,
         // One column, in which a comma is part of a number or a name.
         _ => b'\t',
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::dates::{Spelt, time_of_day};
 use super::grid::{Grid, Row};
-use super::{key, numbers};
+use super::{key, numbers, without_unit};
 
 /// The header is sought among this many rows, not counting empty ones.
 pub(super) const SAMPLE: usize = 300;
@@ -74,9 +74,4 @@ fn value_columns(grid: &Grid, rows: &[Row]) -> BTreeSet<u16> {
         *counts.entry(cell.column).or_default() += 1;
     }
     counts.into_iter().filter(|(_, count)| 2 * count >= later.len()).map(|(column, _)| column).collect()
-}
-
-/// `Stress` from `Stress (MPa)` or `Stress [MPa]`.
-pub(crate) fn without_unit(header: &str) -> &str {
-    header.split(['(', '[']).next().unwrap_or(header).trim_end()
 }

@@ -4,27 +4,8 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::grid::{Grid, Row};
-use super::{Column, Source, Table, header, key};
+use super::{Column, Source, Table, Unit, header, key};
 use crate::error::Problem;
-
-/// The units that may stand in a row under the header. Any other is left to be refused as not a number.
-const UNITS: [&str; 15] = [
-    "mpa",
-    "mm",
-    "h",
-    "hr",
-    "hrs",
-    "hours",
-    "°c",
-    "ºc",
-    "degc",
-    "deg_c",
-    "c",
-    "mw",
-    "cycles",
-    "_",
-    "yyyy_mm_dd",
-];
 
 pub(super) fn table(source: Source, mut grid: Grid, expected: &[String]) -> Result<Table, Problem> {
     let Some(found) = header::find(&grid, expected) else {
@@ -85,11 +66,11 @@ impl Table {
         !(row.comment || rule || head.filled > 1 && (note || again))
     }
 
+    /// A row of any other units is left to be refused as not a number.
     fn starts_with_units(&self, body: &[Row]) -> bool {
         let [first, second, ..] = *body else { return false };
-        let unit = |text: &str| UNITS.contains(&key(text.trim_matches(['(', ')', '[', ']'])).as_str());
         let over_a_value = |column| self.grid.text(second, column).is_some_and(header::is_value);
-        self.grid.cells(first).all(|cell| unit(cell.text))
+        self.grid.cells(first).all(|cell| Unit::read(cell.text).is_some())
             && self.grid.cells(first).any(|cell| cell.text.len() > 1 && over_a_value(cell.column))
     }
 

@@ -13,6 +13,7 @@ mod numbers;
 mod spelling;
 #[cfg(test)]
 mod tests;
+mod unit;
 mod values;
 mod workbook;
 mod write;
@@ -22,8 +23,8 @@ use std::sync::OnceLock;
 
 pub(crate) use bytes::{decode, read_bytes};
 pub(crate) use dates::{Order, Spelt, parse_date, time_of_day};
-pub(crate) use header::without_unit;
 pub(crate) use spelling::{guess, key, nearest};
+pub(crate) use unit::{Unit, without_unit};
 pub(crate) use values::{When, first_of_range};
 pub(crate) use write::CsvWriter;
 

@@ -1,5 +1,7 @@
 //! Names as people spell them.
 
+use std::cmp::Reverse;
+
 use crate::format::listed;
 
 /// A header as it is compared: in lower case, and with each run of spaces and hyphens as one `_`.
@@ -30,9 +32,25 @@ pub(crate) fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
     };
     let stem = format!("{wrong}_");
     let ambiguous = known.iter().filter(|name| name.starts_with(&stem)).count() > 1;
-    let scored = known.iter().map(|&name| (likeness(name), name));
+    let scored = shortlist(&wrong, known).into_iter().map(|name| (likeness(name), name));
     let best = scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)));
     best.filter(|best| best.0 >= 0.55 && !ambiguous).map(|best| best.1)
+}
+
+/// Of very many names, those that begin and end most as `wrong` does: a full comparison is slow.
+fn shortlist<'n>(wrong: &str, known: &[&'n str]) -> Vec<&'n str> {
+    const MOST: usize = 1000;
+    let same = |(a, b): &(u8, u8)| a.eq_ignore_ascii_case(b);
+    let shared = |name: &&str| {
+        let start = wrong.bytes().zip(name.bytes()).take_while(same).count();
+        Reverse(start + wrong.bytes().rev().zip(name.bytes().rev()).take_while(same).count())
+    };
+    let mut known = known.to_vec();
+    if known.len() > MOST {
+        known.select_nth_unstable_by_key(MOST, shared);
+        known.truncate(MOST);
+    }
+    known
 }
 
 /// Help for a name that is not known: the nearest that is, or else the list.

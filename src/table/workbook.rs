@@ -1,7 +1,7 @@
 //! One sheet of an xlsx workbook to a grid.
 
 use std::collections::{BTreeMap, HashMap};
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 use jiff::SignedDuration;
@@ -11,12 +11,34 @@ use super::grid::{Grid, Kind, MOST_COLUMNS, after_comment_mark, trimmed};
 use super::header::{self, SAMPLE};
 use super::{Source, key, nearest};
 use crate::error::Problem;
+use crate::format::listed;
 
 struct Workbook<'b> {
     name: &'b str,
-    xlsx: Xlsx<Cursor<&'b [u8]>>,
+    xlsx: Xlsx<Metered<'b>>,
     /// The most bytes that it may unpack to.
     room: usize,
+}
+
+/// A file that may be read only so many times over, lest thousands of sheets all name one large part.
+struct Metered<'b> {
+    bytes: Cursor<&'b [u8]>,
+    left: usize,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        self.left =
+            self.left.checked_sub(count).ok_or_else(|| io::Error::other("its sheets repeat each other"))?;
+        Ok(count)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(to)
+    }
 }
 
 /// For the top cell of each merged block, its last row.
@@ -33,7 +55,8 @@ pub(super) fn read(
     if unpacked_size(bytes, room).map_err(|error| damaged(name, error))? > room {
         return Err(swollen(name));
     }
-    let xlsx = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(name, error))?;
+    let metered = Metered { bytes: Cursor::new(bytes), left: bytes.len().saturating_mul(20) };
+    let xlsx = Xlsx::new(metered).map_err(|error| damaged(name, error))?;
     let mut book = Workbook { name, xlsx, room };
     let sheet = match sheet {
         Some(sheet) => book.named(sheet)?,
@@ -102,12 +125,11 @@ impl Workbook<'_> {
             }
             [only] => Ok(only.clone()),
             [first, ..] => {
-                let listed = names[..names.len().min(12)].join("`, `");
-                Err(Problem::new(format!(
-                    "{} has several sheets that may be the table: `{listed}`",
-                    self.name
-                ))
-                .with_help(format!("name one: sheet = \"{first}\" in a study, or --sheet after a command")))
+                let listed = listed(names.iter().map(|name| format!("`{name}`")), 12, ", ");
+                Err(Problem::new(format!("{} has several sheets that may be the table: {listed}", self.name))
+                    .with_help(format!(
+                        "name one: sheet = \"{first}\" in a study, or --sheet after a command"
+                    )))
             }
         }
     }

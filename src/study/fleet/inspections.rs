@@ -9,7 +9,7 @@ use crate::life::{Finding, Inspection, SAME_TIME};
 use crate::stats::LOCATION;
 use crate::study::columns;
 use crate::study::history::Timeline;
-use crate::table::{Column, Table, When, brief, key};
+use crate::table::{Column, Table, When, brief, key, without_unit};
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
 
@@ -31,7 +31,7 @@ impl Inspections {
         if register.is_some() {
             reader.accept(table.need("location", "each row names its location in that column"))?;
         }
-        if hours.is_none() {
+        if hours.or(date).is_none() {
             reader
                 .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
         }
@@ -103,7 +103,7 @@ impl Inspections {
             table.problem(row, column.unwrap_or(time), complaint, help)
         };
         let unplaced = |(complaint, help)| refuse(None, &format!("this {complaint}"), help);
-        let when = match key(table.header(time)).as_str() {
+        let when = match key(without_unit(table.header(time))).as_str() {
             "date" => table.date(row, time)?.map(When::Date),
             _ => table.when(row, time)?,
         };
@@ -135,15 +135,13 @@ impl Inspections {
             }
             (None | Some(false), Some(false)) if ahead || seen.is_none() && !behind => return Ok(None),
             (Some(_), _) if ahead => {
+                let now = crate::format::hours(now);
                 let complaint = format!(
-                    "this inspection lies after now, which is at {} hours, so it has no finding yet",
-                    crate::format::hours(now)
+                    "this inspection lies after now, which is at {now} hours, so it has no finding yet"
                 );
-                return Err(refuse(
-                    found,
-                    &complaint,
-                    "leave `found` empty and give an `action`, or bring the record and `history.now` up to date",
-                ));
+                let help = "leave `found` empty and give an `action`, or bring the record and `history.now` \
+                            up to date";
+                return Err(refuse(found, &complaint, help));
             }
             (None, _) if ahead => {
                 return Err(refuse(

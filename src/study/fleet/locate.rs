@@ -1,13 +1,16 @@
 //! Gives each location of one variant what is its own: its values, its groups, its installation and its inspections.
 
+use std::collections::HashMap;
+
 use super::{Inspections, Register};
 use crate::error::Problem;
-use crate::expr::{Effect, Level, Needs, Program, Slot, Values};
+use crate::expr::{Check, Domain, Effect, Level, Needs, Program, Slot, Values};
 use crate::input::{Cell, Keys, Reach, Reading};
 use crate::life::Course;
 use crate::sampling::Stream;
-use crate::study::history::Unplaced;
+use crate::study::history::{Pace, Unplaced};
 use crate::study::model::Uses;
+use crate::study::plant::Plant;
 use crate::study::variables::ByColumn;
 use crate::study::{Variant, columns};
 use crate::table::{When, key};
@@ -39,31 +42,42 @@ pub(in crate::study) fn given(root: &Keys) -> Vec<(Cell, Slot)> {
 impl<'l> Locator<'l> {
     pub fn new(
         root: &'l Keys<'l>,
+        plant: &'l Plant,
         variant: &'l Variant,
         uses: &Uses,
-        register: Option<&'l Register>,
-        inspections: Option<&'l Inspections>,
+        paces: &[Pace],
     ) -> Self {
         let (graph, given) = (&root.reader.graph, &given(root)[..variant.model.given.len()]);
+        let cells: HashMap<_, _> = given.iter().map(|&(cell, slot)| (slot, cell)).collect();
+        let stands_still = |pace: &Pace| {
+            let cause =
+                root.reader.cause("the future's cycles have no hours, so history.until is never reached");
+            Check { value: pace.each.id(), domain: Domain::POSITIVE, effect: Effect::Invalid(cause) }
+        };
         let (mut needs, mut blamed) = (Needs::default(), Vec::new());
-        for check in uses.checks.iter().filter(|_| !given.is_empty()) {
-            let cell_of = |slot| given.iter().find(|given| given.1 == slot).map(|given| given.0);
-            let cells: Option<Vec<_>> = graph.inputs_of(check.value).map(cell_of).collect();
-            if let (Some([cell, ..]), Effect::Invalid(cause)) = (cells.as_deref(), check.effect) {
-                needs.add(&Needs { slots: vec![check.value], checks: vec![*check] });
-                blamed.push((cause, *cell));
+        for check in uses
+            .checks
+            .iter()
+            .copied()
+            .chain(paces.iter().map(stands_still))
+            .take_while(|_| !given.is_empty())
+        {
+            let inputs: Option<Vec<_>> = graph.inputs_of(check.value).map(|slot| cells.get(&slot)).collect();
+            if let (Some([cell, ..]), Effect::Invalid(cause)) = (inputs.as_deref(), check.effect) {
+                needs.add(&Needs { slots: vec![check.value], checks: vec![check] });
+                blamed.push((cause, **cell));
             }
         }
         Self {
             root,
             variant,
-            register,
-            inspections,
+            register: plant.register.as_ref(),
+            inspections: plant.inspections.as_ref(),
             cells: given.iter().map(|(cell, slot)| (*cell, uses.reached.contains(slot))).collect(),
             cycles: root.table("cycle").names().collect(),
             checks: Program::new(graph, &needs, Level::Trial),
             blamed,
-            values: Values::new(&variant.model.constants, 1.0),
+            values: Values::new(&graph.constants(), 1.0),
         }
     }
 

@@ -1,5 +1,7 @@
 //! The fleet file: a row for each location.
 
+use std::collections::HashSet;
+
 use indexmap::{IndexMap, IndexSet};
 
 use super::join::Join;
@@ -71,10 +73,6 @@ impl Register {
                 "`consequence` is taken as 1 where {file} leaves it empty: in {count} rows, from row {first}"
             ));
         }
-        if installed.is_some_and(|column| holds_years(table, column)) {
-            let file = table.name();
-            reader.warn(format!("`installed` in {file} is read as operating hours, but looks like years: write a date, such as 2015-01-01"));
-        }
         register.join_tables(&root.table("table"));
         Some(register)
     }
@@ -143,19 +141,18 @@ impl Register {
         })
     }
 
-    /// Warnings of the columns that look misspelt. `used` says which headings the study names.
-    pub fn near_misses(&self, used: impl Fn(usize) -> bool) -> Vec<String> {
-        let is_used =
-            |column| self.places.iter().position(|&place| place == (None, column)).is_some_and(&used);
+    /// Warnings of the columns that look misspelt, or misread. The study names the headings that are `used`,
+    /// and takes those that are `timed` as hours or dates.
+    pub fn doubts(&self, used: &IndexSet<usize>, timed: &IndexSet<usize>) -> Vec<String> {
+        let of_fleet = |&heading: &usize| self.places.get(heading).filter(|it| it.0.is_none()).map(|it| it.1);
+        let used: HashSet<_> = used.iter().filter_map(of_fleet).collect();
         let misses = columns::near_misses(&self.table, Some(self.location), &OPTIONAL);
-        misses.into_iter().filter(|miss| !is_used(miss.0)).map(|miss| miss.1).collect()
+        let installed = self.installed.map(|column| (None, column));
+        let times = installed.into_iter().chain(timed.iter().map(|&heading| self.places[heading]));
+        let table = |join: Option<usize>| join.map_or(&self.table, |join| &self.joins[join].table);
+        times
+            .filter_map(|(join, column)| columns::doubtful_hours(table(join), column))
+            .chain(misses.into_iter().filter(|miss| !used.contains(&miss.0)).map(|miss| miss.1))
+            .collect()
     }
-}
-
-/// Whether every value but 0 could be a calendar year.
-fn holds_years(table: &Table, column: Column) -> bool {
-    let mut cells = (0..table.rows()).filter_map(|row| table.text(row, column)).filter(|&text| text != "0");
-    let is_year = |text: &str| text.parse().is_ok_and(|year: u16| (1950..=2099).contains(&year));
-    // Alone, 2000 is as likely to be hours.
-    cells.clone().any(|text| text != "2000") && cells.all(is_year)
 }

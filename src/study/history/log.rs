@@ -24,6 +24,7 @@ pub(in crate::study) struct Log {
     unit: Option<Column>,
     /// Each unit's rows, oldest first. Without that column they are under an empty name.
     units: IndexMap<String, Vec<Entry>>,
+    pub(super) has_hours: bool,
     pub(super) last_date: Option<DateTime>,
 }
 
@@ -82,6 +83,7 @@ impl Log {
             headings: columns::headings(reader, &table, &others, Reach::Row),
             near_misses: columns::near_misses(&table, Some(cycle), &OPTIONAL),
             last_date: units.values().flatten().filter_map(|entry| entry.date).max(),
+            has_hours: hours.is_some(),
             table,
             cycle,
             continues,

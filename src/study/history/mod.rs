@@ -3,12 +3,14 @@
 mod future;
 mod kinds;
 mod log;
+mod pace;
 mod record;
 mod timeline;
 
 use std::collections::BTreeSet;
 
 pub(super) use log::Log;
+pub(super) use pace::{Pace, paces};
 pub(super) use timeline::{Timeline, Unplaced};
 
 use self::future::{HOURS_PER_YEAR, Moment, Outlook};
@@ -146,9 +148,12 @@ fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>)
         source.zip(stretches.windows(2).find(overlaps).and_then(|pair| pair[0].date))
     {
         let (file, start) = (source.log.name(), start.date());
+        let cause = match source.log.has_hours {
+            true => "`hours` are those of each cycle, not a running total",
+            false => "it has no column `hours`, so each start takes those of its [cycle.NAME]",
+        };
         keys.reader.warn(format!(
-            "{file} gives the start of {start} more hours than pass before the next: `hours` are those of \
-             each cycle, not a running total"
+            "in {file} the start of {start} has more hours than pass before the next: {cause}"
         ));
     }
     let rates = keys.fixed("hours_per_year", HOURS_PER_YEAR).map(|rate| (0.0, rate)).into_iter().collect();

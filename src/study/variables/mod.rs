@@ -28,6 +28,8 @@ pub(super) struct Variable {
     /// What its parameters need, once a trial and once a cycle.
     pub programs: [Program; 2],
     needs: Needs,
+    /// To give if it is used.
+    warnings: Vec<String>,
     /// The variables that its parameters name.
     pub parents: Vec<usize>,
 }
@@ -66,11 +68,11 @@ impl Variable {
         let (reader, &Declared { name, slot, share, per_cycle }) = (random.reader, declared);
         let keys = random.within(Scope { per_cycle, ..Scope::random() });
         let own = keys.has_table(name).then(|| keys.table(name));
-        let marginal = match own.as_ref().map(Recipe::read) {
+        let (marginal, warnings) = reader.withhold(|| match own.as_ref().map(Recipe::read) {
             Some((_, Some(distribution))) => Marginal::Ready(distribution),
             Some((recipe, None)) => Marginal::Varying(recipe),
             None => Marginal::Fixed(keys.number(name, Domain::ANY).slot()),
-        };
+        });
         let mut needs = reader.take_needs();
         let reached = reader.graph.reach(needs.slots.clone());
         let programs = [Level::Trial, Level::Cycle].map(|level| Program::new(&reader.graph, &needs, level));
@@ -89,6 +91,7 @@ impl Variable {
             marginal,
             programs,
             needs,
+            warnings,
             parents: reached.iter().filter_map(|slot| places.get(slot).copied()).collect(),
         }
     }
@@ -153,7 +156,10 @@ impl Variables {
             }
         }
         // Parents come first, so that an invalid life names its first cause.
-        self.order.iter().filter(|&&index| used[index]).for_each(|&index| needs.add(&self.all[index].needs));
+        for variable in self.order.iter().filter(|&&index| used[index]).map(|&index| &self.all[index]) {
+            needs.add(&variable.needs);
+            variable.warnings.iter().for_each(|warning| root.reader.warn(warning));
+        }
         for (variable, &used) in self.all.iter().zip(&used).filter(|(x, _)| x.is_random()) {
             root.reader.warn_unless(
                 used,
@@ -177,6 +183,13 @@ impl Variables {
             (_, false) => variable.name.clone(),
         })
     }
+}
+
+/// Lets expressions name the constants, where no variable may be used.
+pub(super) fn define_names(root: &Keys) {
+    let (constants, random) = (root.table("constants"), root.table("random"));
+    constants.names().for_each(|name| constants.define_expression(name));
+    random.names().take(MOST_VARIABLES).for_each(|name| _ = define(&random, name, false));
 }
 
 /// Lets expressions name a key of `[random]`, and gives its input.

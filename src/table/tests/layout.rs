@@ -42,6 +42,7 @@ fn a_table_is_found_however_it_was_saved() {
     assert_eq!(shown(parse("#,unit\n1,#2\n#3,x\n", &["unit"])), ["#|unit", "1|#2", "#3|x"]);
     assert_eq!(shown(parse("hours\n1,5\n20,25\n", &["hours"])), ["hours", "1,5", "20,25"]);
     assert_eq!(shown(parse("a,b\n1,x;y\n2,x;z\n", &[])), ["a|b", "1|x;y", "2|x;z"]);
+    assert_eq!(shown(parse("a, mm;b, h\n1,5;2\n3;4\n", &["a", "b"])), ["a, mm|b, h", "1,5|2", "3|4"]);
     assert_eq!(shown(parse("a,b\n", &["a"])), ["a|b"]);
 }
 

@@ -134,3 +134,17 @@ fn a_result_folder_reruns_with_its_settings_after_the_originals_are_gone() {
     }
     assert_eq!(run(&again).0.identity, summary.identity);
 }
+
+#[test]
+fn the_run_is_the_whole_studys_whatever_the_order_of_the_rows() {
+    let study = format!(
+        "{FLEET}run.trials = 'n'\nconstants.n = 10\ncomponent.x.constants.n = 20\ncomponent.y.constants.n = 30"
+    );
+    let load = |rows, settings| plant(TIMER, &study, &[("fleet.csv", rows)], settings);
+    for rows in ["location,component\na,x\nb,y\n", "location,component\nb,y\na,x\n"] {
+        let (differing, agreed) = (load(rows, &[]), load(rows, &["component.y.constants.n=20"]));
+        assert_eq!([differing.trials(), agreed.trials()], [10, 20]);
+        assert!(differing.warnings().concat().contains("component.y.constants.n does not act in [run]"));
+        assert_eq!(agreed.warnings(), [""; 0]);
+    }
+}

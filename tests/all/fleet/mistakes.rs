@@ -70,6 +70,12 @@ fn a_bad_cell_is_named_by_file_row_and_column() {
         ("a,50,no,,", "a,50,no,2,1", "there is a depth, but `found` is false"),
         (",replace", ",", "row 3, column `action`: a planned inspection needs an `action`"),
         (",replace", ",repair", "row 3, column `action`: cannot be `repair`"),
+        ("q,21", "q,nan", "fleet.csv, row 3, column `wall`: `nan` is not a number"),
+        ("q,2\n", "q,inf\n", "casts.csv, row 3, column `size`: `inf` is not a number"),
+        ("on,200", "on,1e999", "log.csv, row 3, column `hours`: `1e999` is too large"),
+        ("21,0,2", "21,5,0,2", "fleet.csv, row 3: there are 8 fields, but the header in row 1 has 7"),
+        (",consequence", ",Wall", "fleet.csv, row 1, column `Wall`: columns E and G have the same header"),
+        (",wall,", ",Wall (in),", "the column `Wall (in)` of"),
         (",consequence", ",age", "column `age`: that is a reserved name"),
     ];
     for (from, to, words) in cases {
@@ -118,10 +124,22 @@ fn a_header_that_looks_misspelt_is_warned_of() {
 }
 
 #[test]
-fn a_row_in_other_units_is_warned_of() {
-    let mut files = FILES;
-    files[0].1 = "location,unit,component,cast,wall,installed\na,1,weld,p,20,\nb,2,weld,q,0.021,2015\n";
-    let warnings = plant(CRACK, STUDY, &files, &[]).warnings().join("\n");
-    assert_says(&warnings, "at b, defect.depth is 142.9 times geometry.wall");
-    assert_says(&warnings, "looks like years");
+fn a_day_that_does_not_exist_is_refused_far_down_a_file() {
+    let date = |line| if line == 500 { "2020-02-30" } else { "2020-01-13" };
+    let rows = String::from_iter((2..=600).map(|line| format!("W{line},1,weld,p,20,{}\n", date(line))));
+    let (fleet, mut files) = (format!("location,unit,component,cast,wall,installed\n{rows}"), FILES);
+    (files[0].1, files[3].1) = (&fleet, "location,hours\n");
+    let problem = refusal(try_plant(CRACK, STUDY, &files, &[]));
+    assert_says(problem.message(), "row 500, column `installed`: `2020-02-30` is not a day of the calendar");
+    assert_eq!(problem.line(), Some(500));
+}
+
+#[test]
+fn a_location_whose_future_has_no_hours_is_refused() {
+    let study = "fleet.file = 'fleet.csv'\ncycle.on.hours = 'run'\n\
+        history = { repeat = [{ cycle = 'on' }], until.hours = 9000, hours_per_year = 5000 }";
+    let files = [("fleet.csv", "location,run\na,100\nb,0\n")];
+    let words = "row 3, column `run`: with this row's values, the future's cycles have no hours";
+    assert_says(refusal(try_plant(CRACK, study, &files, &[])), words);
+    plant(CRACK, study, &files, &["history.until.cycles=5"]);
 }

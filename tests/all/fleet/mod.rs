@@ -8,6 +8,7 @@ mod locations;
 mod mistakes;
 mod random_plants;
 mod station;
+mod units;
 
 use dwell::{Error, Life, Study};
 

@@ -122,3 +122,40 @@ fn a_name_is_refused_where_it_has_no_meaning() {
         assert_says(refusal(try_study(&format!("{TIMER}{variables}"), &[setting])), words);
     }
 }
+
+#[test]
+fn what_is_not_a_finite_number_is_refused_wherever_it_stands() {
+    let places = [
+        "kinetic.p=@",
+        "constants.load=@",
+        "run.trials=@",
+        "run.percentiles=[50, @]",
+        "history.step=@",
+        "history.record=[{ cycle = 'on', hours = @ }]",
+        "random.x=@",
+        "random.x={ dist = 'normal', mean = 0, sd = 1, max = @ }",
+        "random.x={ dist = 'discrete', values = [1, 2], weights = [1, @] }",
+        "material.toughness={ temperature = [20, 500], value = [1, @] }",
+    ];
+    let text = TIMER.replace("stress = 50", "stress = 'load'") + "[constants]\nload = 50";
+    for place in places {
+        for number in ["nan", "inf", "-inf", "1e999", "'1e999'", "'1e308 * 10'", "'0 / 0'", "'ln(0)'"] {
+            assert_says(try_study(&text, &[&place.replace('@', number)]).expect_err(place), "finite number");
+        }
+        for word in ["'nan'", "'inf'"] {
+            assert_says(try_study(&text, &[&place.replace('@', word)]).expect_err(place), "unknown name");
+        }
+    }
+}
+
+#[test]
+fn a_circle_of_names_is_refused_whatever_it_passes_through() {
+    for circle in [
+        "constants.u = 'u'",
+        "constants.u = 'v'\nrandom.v = 'u'",
+        "constants.u = 'v'\nrandom.v = { dist = 'exponential', mean = 'u' }",
+        "random.u = { dist = 'exponential', mean = 'v' }\nrandom.v = { dist = 'exponential', mean = 'u' }",
+    ] {
+        assert_says(try_study(&format!("{circle}{TIMER}"), &[]).expect_err(circle), "circular");
+    }
+}

@@ -80,7 +80,24 @@ fn a_history_with_no_one_meaning_is_refused() {
         ("mix = { long = 1 }\nuntil.years = 2", "hours_per_year"),
         ("record = [{ cycle = 'long' }]\nuntil.hours = 101", "beyond the record"),
         ("repeat = [{ cycle = 'long', hours = 0 }]\nuntil.hours = 1", "never reached"),
+        (
+            "mix = { long = 1 }\nuntil.hours = 900\n\
+             then = [{ from.hours = 200, repeat = [{ cycle = 'long', hours = 0 }] }]",
+            "never reached",
+        ),
     ] {
         assert_says(refusal(try_study(&format!("{CYCLES}{history}"), &[])), words);
     }
+}
+
+#[test]
+fn a_future_whose_drawn_hours_would_not_reach_its_end_is_warned_of() {
+    let text = format!("{CYCLES}mix = {{ long = 1 }}\nuntil.hours = 1e5");
+    let warnings = |hours: &str| {
+        let variable = format!("random.x={{ dist = 'discrete', values = [{hours}] }}");
+        study(&text, &[&variable, "cycle.long.hours=x"]).warnings().join("\n")
+    };
+    assert_says(warnings("0"), "times the limit of 10,000,000 cycles");
+    assert_says(warnings("1e-3"), "history.until takes at least 10.00 times the limit");
+    assert!(!warnings("1").contains("limit"));
 }

@@ -85,3 +85,64 @@ fn the_reach_of_a_truncation() {
         try_study(TIMER, &[&format!("random.x={{ dist = 'normal', mean = 0, sd = 1, min = {min} }}")])
     });
 }
+
+#[test]
+fn the_depth_of_constants() {
+    assert_limit(256, "limit of 256", |depth| {
+        let chain = lines(depth - 1, |i| format!("c{i} = 'c{} + 1'", i + 1));
+        try_study(&format!("{TIMER}[constants]\n{chain}c{} = 1", depth - 1), &[])
+    });
+}
+
+#[test]
+fn the_number_of_locations() {
+    assert_limit(100_000, "limit of 100,000", |count| {
+        let study = format!("fleet.file = 'fleet.csv'{TIMER}hours_per_year = 7000");
+        let rows = format!("location\n{}", lines(count, |i| format!("W{i}")));
+        Study::load(folder_of(&[("study.toml", study), ("fleet.csv", rows)]).path().join("study.toml"))
+    });
+}
+
+#[test]
+fn the_points_of_a_table_and_the_phases_of_a_history() {
+    assert_limit(1000, "1,000 phases", |count| {
+        let phases = lines(count, |i| format!("{{ from.cycles = {}, mix.on = 1 }},", i + 1));
+        try_study(&format!("{TIMER}mix.on = 1\nuntil.cycles = 2000\nthen = [{phases}]"), &[])
+    });
+    assert_limit(1000, "to 1000", |count| {
+        let [x, y] = [count, 1000].map(|count| lines(count, |i| format!("{},", i + 1)));
+        try_study(&format!("{TIMER}[material.toughness]\ntemperature = [{x}]\nvalue = [{y}]"), &[])
+    });
+}
+
+#[test]
+fn what_is_copied_again_and_again_counts_each_time() {
+    let fan = |i| {
+        (format!("{i}.toml"), format!("include = ['{0}.toml', '{0}.toml'] #{1}", i + 1, "-".repeat(1000)))
+    };
+    let files: Vec<_> = (0..16).map(fan).chain([("16.toml".into(), String::new())]).collect();
+    assert_says(refusal(Study::load(folder_of(&files).path().join("0.toml"))), "limit of 4 MB");
+
+    let includes = "'builtin:316h',".repeat(2000);
+    assert_says(refusal(try_study(&format!("include = [{includes}]{TIMER}"), &[])), "limit of 4 MB");
+
+    let copies = lines(70, |i| format!("[cycle.c{i}]\nlike = 'long'"));
+    let text = format!("{TIMER}[cycle.long]\nhours = '{}'\n{copies}", " ".repeat(1 << 20));
+    assert_says(refusal(try_study(&text, &[])), "limit of 64 MB");
+}
+
+#[test]
+fn a_study_that_would_not_load_from_its_result_folder_is_warned_of() {
+    let warnings = |count| {
+        let copies = lines(count, |i| format!("[cycle.c{i}]\nlike = 'long'"));
+        study(&format!("{TIMER}[cycle.long]\nhours = '{:4000}'\n{copies}", 1), &[]).warnings().join("\n")
+    };
+    assert!(!warnings(1000).contains("4 MB") && warnings(1100).contains("limit of 4 MB"));
+}
+
+#[test]
+fn the_nearest_of_very_many_names_is_still_found() {
+    let constants = lines(3000, |i| format!("wall_{i}_mm = 1"));
+    let problem = refusal(try_study(&format!("{TIMER}[constants]\n{constants}"), &["kinetic.p=wal_2718_mm"]));
+    assert_says(problem, "did you mean `wall_2718_mm`?");
+}

@@ -2,7 +2,7 @@
 
 use dwell::{Error, Study};
 
-use super::support::{assert_says, refusal, text_of};
+use super::support::{assert_says, dwell, refusal, text_of};
 use crate::common::{project, try_study};
 
 /// Each is some text of the header weld, what is written in its place, and words of the message.
@@ -68,6 +68,28 @@ fn one_slip_gives_one_message_at_its_line() {
         }
     }
     assert!(misses.is_empty(), "{}", misses.join("\n\n"));
+}
+
+#[test]
+fn a_missing_heading_gives_one_message_at_its_first_key() {
+    let text = text_of("configs/header-weld.toml");
+    let sections = ["run", "constants", "random", "material", "history", "initiation", "geometry"];
+    for heading in sections.map(|name| format!("[{name}]")).into_iter().chain(["[[correlation]]".into()]) {
+        let line = text[..text.find(&heading).unwrap()].matches('\n').count() + 1;
+        let problem = refusal(try_study(&text.replace(&format!("{heading}\n"), ""), &[]));
+        assert_says(problem.message(), &format!("belong under {heading}"));
+        assert_eq!(problem.line(), Some(line), "{problem}");
+    }
+    for (template, heading) in
+        [("kinetic", "[kinetic]"), ("defect", "[defect]"), ("fleet", "[fleet]"), ("defect", "[material]")]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        assert_eq!(dwell(folder.path(), &["new", template]).0, 0);
+        let path = folder.path().join(format!("{template}.toml"));
+        let text = std::fs::read_to_string(&path).unwrap();
+        std::fs::write(&path, text.replace(&format!("\n{heading}"), "\n")).unwrap();
+        assert_says(refusal(Study::load(&path)).message(), &format!("belong under {heading}"));
+    }
 }
 
 #[test]

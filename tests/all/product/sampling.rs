@@ -68,7 +68,7 @@ fn each_replicate_is_stratified() {
 #[test]
 fn any_number_of_trials_will_do() {
     for method in ["lhs", "sobol"] {
-        for trials in [1, 2, 16, 17] {
+        for trials in [1, 2, 15, 16, 17] {
             assert_eq!(run(&uniforms(method, trials, &[])).0.failure_probability.value, 1.0);
         }
         let most = u64::from(u32::MAX);

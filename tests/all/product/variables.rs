@@ -59,6 +59,45 @@ fn every_distribution_passes_kolmogorov_smirnov() {
 }
 
 #[test]
+fn a_truncation_keeps_its_median_far_out_and_at_any_scale() {
+    for (keys, median) in [
+        ("mean = 0, sd = 1, min = 10, max = 11", 10.068409),
+        ("mean = 6.3e-19, sd = 2.1e-19, min = 4.2e-19", 6.72036e-19),
+    ] {
+        let study = study(TIMER, &[&format!("random.x={{ dist = 'normal', {keys} }}")]);
+        assert_close(life(&study).inputs[0].1, median, 1e-6);
+    }
+}
+
+#[test]
+fn a_truncation_that_keeps_nothing_is_refused_by_its_key() {
+    for keys in [
+        "'normal', mean = 0, sd = 1, min = 50, max = 51",
+        "'normal', mean = 0, sd = 1, min = 1, max = 1",
+        "'normal', mean = 0, sd = 0, min = 1",
+        "'lognormal', median = 1, ln_sd = 1, max = 0",
+        "'weibull', shape = 2, scale = 1, shift = 5, max = 4",
+        "'gamma', shape = 2, scale = 1, max = -1",
+        "'exponential', mean = 1, min = 1000",
+        "'gumbel', location = 0, scale = 1, max = -10",
+    ] {
+        assert_says(
+            refusal(try_study(TIMER, &[&format!("random.x={{ dist = {keys} }}")])).message(),
+            "`random.x.m",
+        );
+    }
+}
+
+#[test]
+fn with_no_random_variable_every_trial_is_the_same_life() {
+    for method in ["random", "lhs", "sobol", "importance"] {
+        let (summary, _) = run(&study(TIMER, &["run.trials=200", &format!("run.sampling={method}")]));
+        assert_eq!(summary.failure_probability.value, 1.0);
+        assert_close(summary.percentiles.last().unwrap().hours.unwrap(), 1000.0, 1e-9);
+    }
+}
+
+#[test]
 fn a_discrete_variable_follows_its_weights() {
     let values = draws("x = { dist = 'discrete', values = [7, 1, 4, 9], weights = [5, 2, 3, 0] }").remove(0);
     for (value, share) in [(7.0, 0.5), (1.0, 0.2), (4.0, 0.3), (9.0, 0.0f64)] {
@@ -92,7 +131,7 @@ fn spearman(x: &[f64], y: &[f64]) -> f64 {
 
 #[test]
 fn correlated_variables_have_their_rank_and_keep_their_distributions() {
-    for rank in [-1.0, -0.7, 0.5f64] {
+    for rank in [-1.0, -0.7, 0.5, 1.0f64] {
         let columns = draws(&format!(
             "y = {{ dist = 'exponential', mean = 1 }}
              free = {{ dist = 'uniform', min = 0, max = 1 }}
@@ -117,6 +156,13 @@ fn ranks_that_cannot_hold_together_are_refused() {
     let text = format!("{TIMER}[random]\n{variables}");
     let pairs = "correlation=[{ between = ['x', 'z'], rank = 0.9 }, { between = ['y', 'z'], rank = 0.9 }]";
     assert_says(refusal(try_study(&text, &[pairs])), "cannot be met");
+    let all_three = |rank: f64| {
+        let pairs =
+            ["'x', 'y'", "'x', 'z'", "'y', 'z'"].map(|it| format!("{{ between = [{it}], rank = {rank} }}"));
+        try_study(&text, &[&format!("correlation=[{}]", pairs.join(", "))])
+    };
+    assert_says(refusal(all_three(-0.49)), "cannot hold together");
+    assert!(all_three(-0.48).is_ok() && all_three(1.0).is_ok());
     let pair = "correlation=[{ between = ['x', 'z'], rank = 0.9 }]";
     assert_says(refusal(try_study(&text, &[pair, "x.per=cycle"])), "different `per`");
 }

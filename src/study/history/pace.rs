@@ -1,0 +1,45 @@
+//! Futures that must reach some hours, in cycles whose own hours are not known until a life is.
+
+use super::Plan;
+use crate::expr::{Graph, Sym};
+use crate::life::{Future, Model};
+
+pub(in crate::study) struct Pace<'g> {
+    /// The mean hours of its cycles.
+    pub each: Sym<'g>,
+    /// About the hours that it must cover.
+    pub span: f64,
+}
+
+/// Those that change with age are left out, since their first cycle says little of the rest.
+pub(in crate::study) fn paces<'g>(graph: &'g Graph, model: &Model, plan: &Plan) -> Vec<Pace<'g>> {
+    let (history, mut from, mut paces) =
+        (&model.history, plan.timeline.calendar.now.unwrap_or(0.0), Vec::new());
+    for (index, future) in history.futures().enumerate() {
+        let next = history.later.get(index);
+        let to = next.map_or(history.until_hours, |next| next.from_hours.min(history.until_hours));
+        let ends_by_cycles =
+            history.until_cycle < u64::MAX || next.is_some_and(|it| it.from_cycles.is_finite());
+        if ends_by_cycles || to <= from {
+            continue;
+        }
+        let each = mean_hours(graph, model, future).filter(|each| each.value().is_none());
+        let each = each.filter(|each| graph.inputs_of(each.id()).all(|input| input != model.clock.age));
+        paces.extend(each.map(|each| Pace { each, span: to - from }));
+        from = to;
+    }
+    paces
+}
+
+fn mean_hours<'g>(graph: &'g Graph, model: &Model, future: &Future) -> Option<Sym<'g>> {
+    let own = |kind: usize| graph.sym(model.kinds[kind].hours);
+    let weighted: Vec<_> = match future {
+        Future::Repeat(block) => {
+            let hours = |hours: Option<f64>, kind| hours.map_or(own(kind), |hours| graph.constant(hours));
+            block.runs.iter().map(|run| (hours(run.hours, run.kind), run.count as f64)).collect()
+        }
+        other => other.mix().iter().map(|&(kind, weight)| (own(kind), weight)).collect(),
+    };
+    let whole: f64 = weighted.iter().map(|it| it.1).sum();
+    weighted.into_iter().map(|(hours, weight)| hours * (weight / whole)).reduce(|sum, share| sum + share)
+}
