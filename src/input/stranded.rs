@@ -28,10 +28,10 @@ const SECTIONS: [&str; 14] = [
 ];
 
 impl Document {
-    /// The one problem that explains several, if some lie at keys that all belong in another section.
-    pub fn lost_heading(&self, problems: &[Problem]) -> Option<Problem> {
-        let search = || Search { document: self, problems, keys: reference(), named: words(&self.root) };
-        (problems.len() > 1).then(search)?.within("study", &self.root)
+    /// Of a study that was refused: the one problem behind the others, if the keys that some section cannot
+    /// have all belong in another.
+    pub fn lost_heading(&self) -> Option<Problem> {
+        Search { document: self, keys: reference(), named: words(&self.root) }.within("study", &self.root)
     }
 }
 
@@ -46,7 +46,6 @@ fn reference() -> HashMap<&'static str, Vec<&'static str>> {
 
 struct Search<'s> {
     document: &'s Document,
-    problems: &'s [Problem],
     keys: HashMap<&'static str, Vec<&'static str>>,
     named: HashSet<&'s str>,
 }
@@ -87,7 +86,8 @@ impl Search<'_> {
         let homes =
             SECTIONS.into_iter().filter(|home| strangers.iter().all(|it| self.belongs(home, it.0, it.1)));
         let home = homes.min_by_key(|home| !is_absent(home))?;
-        // One key alone is more likely misspelt or misplaced, and so are names in a study that defines others.
+        // One key alone is more likely misspelt or misplaced, and so are names in a study that defines
+        // others.
         let is_misspelt = || guess(key, known.map_or(&[], Vec::as_slice)).is_some();
         let is_likely = is_absent(&home) && !is_misspelt() || strangers.len() > 1 && home != "constants";
 
@@ -97,7 +97,7 @@ impl Search<'_> {
         let (key, item) = earlier.last().unwrap_or(strangers[0]);
         let heading = if home == "correlation" { format!("[[{home}]]") } else { format!("[{home}]") };
         let message = format!("a heading is missing: from `{key}` on, these keys belong under {heading}");
-        (is_likely && strangers.iter().any(|it| self.is_refused(it.1))).then(|| {
+        is_likely.then(|| {
             let help = format!("put {heading} on a line above them, or move them to that section");
             self.document.problem(&item.key, message).with_help(help)
         })
@@ -114,12 +114,6 @@ impl Search<'_> {
             "random" => is_distribution(item) || is_used(),
             _ => self.lists(section, key) && !is_distribution(item),
         }
-    }
-
-    /// Whether one of the problems lies on its line.
-    fn is_refused(&self, item: &Item) -> bool {
-        let own = self.document.problem(&item.key, "");
-        self.problems.iter().any(|problem| (problem.file(), problem.line()) == (own.file(), own.line()))
     }
 }
 

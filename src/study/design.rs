@@ -132,8 +132,8 @@ impl Study {
     pub(crate) fn replay_warning(&self) -> Option<String> {
         (self.options.design.method == Method::Latin).then(|| {
             format!(
-                "under `lhs` this is a trial of a run of {} trials, and of no other: for a run with --trials, \
-                 assess the study.toml in its folder",
+                "under `lhs` this is a trial of a run of {} trials, and of no other: for a run with \
+                 --trials, assess the study.toml in its folder",
                 count(self.trials())
             )
         })

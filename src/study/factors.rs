@@ -15,8 +15,8 @@ pub(crate) struct Factor {
     pub name: String,
     /// Its places among the location's dimensions.
     pub dimensions: Vec<usize>,
-    /// For each of those, the standard normal deviate that puts every member one deviate above its own median;
-    /// or below, if the member goes against those before it.
+    /// For each of those, the standard normal deviate that puts every member one deviate above its own
+    /// median; or below, if the member goes against those before it.
     pub direction: Vec<f64>,
     /// It holds all that is drawn as a life goes, which a life's trial number keys.
     pub keyed_by_trial: bool,

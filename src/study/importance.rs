@@ -18,7 +18,8 @@ pub(super) struct Importance {
     places: Vec<usize>,
 }
 
-/// The location, with its dimensions in the order of their names, so that the order of the file changes nothing.
+/// The location, with its dimensions in the order of their names, so that the order of the file changes
+/// nothing.
 struct Explored<'s> {
     location: Location<'s>,
     /// The place in that order of each dimension.
@@ -46,7 +47,8 @@ impl Importance {
         }
     }
 
-    /// Moves trials that were drawn at random, and weighs them. `choice` picks each one's part of the mixture.
+    /// Moves trials that were drawn at random, and weighs them. `choice` picks each one's part of the
+    /// mixture.
     pub fn shift(&self, mut points: Points, choice: Stream) -> Points {
         let Some(mixture) = &self.mixture else { return points };
         let (mut z, mut weights) = (vec![0.0; self.places.len()], Vec::new());

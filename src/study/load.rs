@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::fleet::Locator;
+use super::fleet::{Locator, Usage};
 use super::history::{Source, paces};
 use super::location::Own;
 use super::options::Options;
@@ -17,7 +17,7 @@ use super::{Study, Variant, model, outline, sections};
 use crate::engine::{Criteria, NotChecked};
 use crate::error::{Error, Problem};
 use crate::expr::Domain;
-use crate::input::{self, Document, Keys, Reader, Reading};
+use crate::input::{self, Document, Keys, Reader};
 use crate::stats::Fleet;
 use crate::store::InputFile;
 
@@ -32,7 +32,7 @@ pub(super) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
     let mut document = input::load(path, settings)?;
     document.name_copies(|path, bytes| InputFile::new(path, bytes).copy);
     let document = Arc::new(document);
-    read(&document).map_err(|problems| match document.lost_heading(&problems) {
+    read(&document).map_err(|problems| match document.lost_heading() {
         Some(problem) => problem.into(),
         None => Error::Input(problems),
     })
@@ -48,7 +48,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
 
     let (mut findings, mut variants, mut probes, mut own) =
         (Findings::default(), Vec::new(), Vec::new(), Vec::new());
-    let (mut used, mut timed) = (IndexSet::new(), IndexSet::new());
+    let mut usage = Usage::default();
     for (names, members) in &plant.members {
         let names = [0, 1].map(|i| names[i].as_deref());
         let reader =
@@ -56,10 +56,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
         reader.name_as(&shared);
         let place = (variants.len(), names[1], &members[..]);
         if let Some((variant, probe, theirs)) = read_variant(&reader.root(), &plant, &common.options, place) {
-            let cells = || reader.cells().into_iter().map(|cell| cell.0);
-            used.extend(cells().map(|cell| cell.heading));
-            used.extend(variant.variables.shares.iter().map(|share| share.heading));
-            timed.extend(cells().filter(|cell| cell.reading == Reading::Hours).map(|cell| cell.heading));
+            usage.add(&reader, &variant.variables);
             variants.push(variant);
             probes.push(probe);
             own.extend(members.iter().zip(theirs));
@@ -68,7 +65,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             break;
         }
     }
-    plant.register.iter().flat_map(|it| it.doubts(&used, &timed)).for_each(|warning| whole.warn(warning));
+    plant.register.iter().flat_map(|it| it.doubts(&usage)).for_each(|warning| whole.warn(warning));
     let epistemic = variants.iter().flat_map(|variant| &variant.variables.all).any(|it| it.epistemic);
     let Options { design, trials, .. } = &mut common.options;
     if !variants.is_empty() {
@@ -94,8 +91,8 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
     }
     study.remarks = findings.finish();
     if study.resolved(Some(study.trials())).len() > input::LARGEST {
-        let warning = "written out in full the study passes the limit of 4 MB, so the study.toml in its result \
-                       folder will not load: keep the originals, to replay it";
+        let warning = "written out in full the study passes the limit of 4 MB, so the study.toml in its \
+                       result folder will not load: keep the originals, to replay it";
         study.remarks.warnings.push(warning.into());
     }
     Ok(study)

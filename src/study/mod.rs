@@ -4,6 +4,7 @@ mod assess;
 mod columns;
 mod design;
 mod distributions;
+mod doubts;
 mod draws;
 mod factors;
 mod fleet;

@@ -61,7 +61,8 @@ pub(super) fn origin(
     (Origin::Defect { appears: appears.slot(), at: at.slot() }, size)
 }
 
-/// `defect.at` in the location's own hours. It may be given as those, a date, "now", or a column that holds any of them.
+/// `defect.at` in the location's own hours. It may be given as those, a date, "now", or a column that holds
+/// any of them.
 fn at<'r>(keys: &Keys<'r>, clock: Clock, timeline: &Timeline) -> Option<Sym<'r>> {
     let (reader, text) = (keys.reader, keys.as_text("at").map(str::trim));
     let installed = reader.graph.sym(clock.installed);

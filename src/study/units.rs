@@ -163,8 +163,8 @@ impl Probe {
     }
 
     fn read_pace(&mut self, &Pace { each, span }: &Pace) {
-        let after = " times the limit of 10,000,000 cycles at the medians, where a life becomes invalid: check \
-                     the `hours` of the future's cycles";
+        let after = " times the limit of 10,000,000 cycles at the medians, where a life becomes invalid: \
+                     check the `hours` of the future's cycles";
         // Cycles of no hours show as a number too.
         let times = (span / each / f64::from(MOST_CYCLES)).min(1e99);
         self.add(times, [0.0, 1.0], ["history.until takes at least".into(), after.into()]);
@@ -174,7 +174,8 @@ impl Probe {
     pub fn warnings<'s>(&self, locations: impl Iterator<Item = Location<'s>>) -> Vec<String> {
         let Some([no_temperature, steady, input]) = self.temperatures else { return Vec::new() };
         let (v, [of_trial, of_cycle, of_piece]) = (Values::new(&self.constants, 1.0), &self.programs);
-        // By the words before: the rest of the warning, its location, and the indices of all that it holds for.
+        // By the words before: the rest of the warning, its location, and the indices of all that it holds
+        // for.
         let mut found = IndexMap::<&str, (String, Option<&str>, Vec<usize>)>::new();
         for (index, location) in locations.enumerate() {
             let model = &location.variant.model;

@@ -42,8 +42,8 @@ fn declared(text: &str) -> Option<(u8, &str)> {
 /// How well a separator splits the first rows of a file.
 struct Trial {
     separator: u8,
-    /// How many expected headers it finds, whether it divides the table, how much of the text it leaves as whole
-    /// numbers and dates, and how many rows it splits.
+    /// How many expected headers it finds, whether it divides the table, how much of the text it leaves as
+    /// whole numbers and dates, and how many rows it splits.
     score: (usize, bool, usize, usize),
     /// The line of the header, and whether each row under it has as many fields.
     header: Option<(u32, bool)>,

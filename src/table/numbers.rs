@@ -139,7 +139,8 @@ impl Conventions {
         Self { file: Seen { point, comma, ..Seen::default() }, columns, separator }
     }
 
-    /// A line of the column that shows the other mark, if `mark` is the one that is out of place in this file.
+    /// A line of the column that shows the other mark, if `mark` is the one that is out of place in this
+    /// file.
     pub fn clash(&self, column: u16, mark: Mark) -> Option<u32> {
         let usual = if self.separator == Some(b';') { Mark::Comma } else { Mark::Point };
         self.columns[usize::from(column)].line(usual).filter(|_| mark != usual)
@@ -153,7 +154,8 @@ impl Conventions {
         }
         let elsewhere = self.file.only();
         match (self.separator, written) {
-            // The separator speaks for this mark as the decimal one, unless the other columns speak against it.
+            // The separator speaks for this mark as the decimal one, unless the other columns speak against
+            // it.
             (Some(b','), Mark::Point) | (Some(b';'), Mark::Comma) => {
                 Some(written).filter(|_| elsewhere != Some(written.other()))
             }

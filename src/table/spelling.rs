@@ -56,7 +56,17 @@ fn shortlist<'n>(wrong: &str, known: &[&'n str]) -> Vec<&'n str> {
 /// Help for a name that is not known: the nearest that is, or else the list.
 pub(crate) fn nearest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> String {
     let known = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(known));
+    let spaced = |name: &str| name.replace(char::is_whitespace, " ");
+    let has_loose_accent = |name: &str| name.contains(|c| ('\u{300}'..'\u{370}').contains(&c));
     match guess(wrong, &known) {
+        Some(name)
+            if name != wrong && spaced(name) == spaced(wrong)
+                || has_loose_accent(name) != has_loose_accent(wrong) =>
+        {
+            format!(
+                "did you mean `{name}`? A space or an accent is coded differently: copy the one to the other"
+            )
+        }
         Some(name) => format!("did you mean `{name}`?"),
         None if known.is_empty() => "none is defined".into(),
         None => format!("choose from {}", listed(known, 24, ", ")),

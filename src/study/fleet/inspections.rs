@@ -7,8 +7,8 @@ use crate::error::Problem;
 use crate::input::{Keys, nearest};
 use crate::life::{Finding, Inspection, SAME_TIME};
 use crate::stats::LOCATION;
-use crate::study::columns;
 use crate::study::history::Timeline;
+use crate::study::{columns, doubts};
 use crate::table::{Column, Table, When, brief, key, without_unit};
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
@@ -35,7 +35,7 @@ impl Inspections {
             reader
                 .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
         }
-        for (_, warning) in columns::near_misses(&table, None, &OPTIONAL) {
+        for (_, warning) in doubts::near_misses(&table, None, &OPTIONAL) {
             reader.warn(warning);
         }
         if table.rows() == 0 {

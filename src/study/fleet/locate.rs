@@ -1,4 +1,5 @@
-//! Gives each location of one variant what is its own: its values, its groups, its installation and its inspections.
+//! Gives each location of one variant what is its own: its values, its groups, its installation and its
+//! inspections.
 
 use std::collections::HashMap;
 

@@ -9,4 +9,4 @@ mod register;
 pub(super) use inspections::Inspections;
 pub(super) use locate::{Locator, given};
 pub(super) use overlays::check_overlays;
-pub(super) use register::Register;
+pub(super) use register::{Register, Usage};

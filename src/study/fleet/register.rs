@@ -6,8 +6,10 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::join::Join;
 use crate::error::Problem;
-use crate::input::{Heading, Keys, Reach};
+use crate::input::{Heading, Keys, Reach, Reader, Reading};
 use crate::study::columns::{self, Known};
+use crate::study::doubts;
+use crate::study::variables::Variables;
 use crate::table::{Column, Table};
 
 const MOST_LOCATIONS: usize = 100_000;
@@ -16,6 +18,7 @@ const OPTIONAL: [&str; 4] = ["unit", "component", "installed", "consequence"];
 pub(in crate::study) struct Register {
     pub(super) table: Table,
     location: Column,
+    unit: Option<Column>,
     pub(super) installed: Option<Column>,
     pub rows: IndexMap<String, Row>,
     /// Empty without that column.
@@ -52,6 +55,7 @@ impl Register {
         let mut register = Self {
             table,
             location,
+            unit,
             installed,
             rows: IndexMap::new(),
             units: IndexSet::new(),
@@ -62,7 +66,7 @@ impl Register {
         };
         let known = Known::new(root, "component");
         for row in (0..register.table.rows()).take_while(|_| !reader.is_full()) {
-            reader.accept(register.add_row(row, [unit, component, consequence], &known));
+            reader.accept(register.add_row(row, [component, consequence], &known));
         }
 
         let table = &register.table;
@@ -80,7 +84,7 @@ impl Register {
     fn add_row(
         &mut self,
         row: usize,
-        [unit, component, consequence]: [Option<Column>; 3],
+        [component, consequence]: [Option<Column>; 2],
         known: &Known,
     ) -> Result<(), Problem> {
         let (table, name) = (&self.table, columns::text(&self.table, row, self.location)?);
@@ -91,7 +95,7 @@ impl Register {
             let help = "give each location a name of its own, across all units";
             return Err(table.problem(row, self.location, &complaint, help));
         }
-        let unit = match unit {
+        let unit = match self.unit {
             Some(column) if table.text(row, column) == Some("all") => {
                 let complaint = "`all` is what the results call the whole fleet";
                 return Err(table.problem(row, column, complaint, "give the unit another name"));
@@ -141,18 +145,43 @@ impl Register {
         })
     }
 
-    /// Warnings of the columns that look misspelt, or misread. The study names the headings that are `used`,
-    /// and takes those that are `timed` as hours or dates.
-    pub fn doubts(&self, used: &IndexSet<usize>, timed: &IndexSet<usize>) -> Vec<String> {
-        let of_fleet = |&heading: &usize| self.places.get(heading).filter(|it| it.0.is_none()).map(|it| it.1);
-        let used: HashSet<_> = used.iter().filter_map(of_fleet).collect();
-        let misses = columns::near_misses(&self.table, Some(self.location), &OPTIONAL);
-        let installed = self.installed.map(|column| (None, column));
-        let times = installed.into_iter().chain(timed.iter().map(|&heading| self.places[heading]));
-        let table = |join: Option<usize>| join.map_or(&self.table, |join| &self.joins[join].table);
-        times
-            .filter_map(|(join, column)| columns::doubtful_hours(table(join), column))
-            .chain(misses.into_iter().filter(|miss| !used.contains(&miss.0)).map(|miss| miss.1))
-            .collect()
+    /// Warnings of the columns that look misspelt or misread.
+    pub fn doubts(&self, Usage { named, timed, shared }: &Usage) -> Vec<String> {
+        let place = |&heading: &usize| {
+            let (join, column) = self.places[heading];
+            (join.map_or(&self.table, |join| &self.joins[join].table), column)
+        };
+        let own = |column| (&self.table, column);
+        let times = self.installed.map(own).into_iter().chain(timed.iter().map(place));
+        let groups = self.unit.map(own).into_iter().chain(shared.iter().map(place));
+        let places = named.iter().chain(shared).filter_map(|&heading| self.places.get(heading));
+        let used: HashSet<_> = places.collect();
+        let misses = doubts::near_misses(&self.table, Some(self.location), &OPTIONAL);
+
+        let mut warnings = Vec::from_iter(doubts::total_row(&self.table, self.location));
+        warnings.extend(times.filter_map(|(table, column)| doubts::doubtful_hours(table, column)));
+        warnings.extend(groups.filter_map(|(table, column)| doubts::look_alikes(table, column)));
+        warnings.extend(misses.into_iter().filter(|miss| !used.contains(&(None, miss.0))).map(|miss| miss.1));
+        warnings
+    }
+}
+
+/// The headings that some variant of the study uses.
+#[derive(Default)]
+pub(in crate::study) struct Usage {
+    named: IndexSet<usize>,
+    /// As hours or dates.
+    timed: IndexSet<usize>,
+    /// To share a draw.
+    shared: IndexSet<usize>,
+}
+
+impl Usage {
+    pub fn add(&mut self, reader: &Reader, variables: &Variables) {
+        for (cell, _) in reader.cells() {
+            self.named.insert(cell.heading);
+            self.timed.extend((cell.reading == Reading::Hours).then_some(cell.heading));
+        }
+        self.shared.extend(variables.shares.iter().map(|share| share.heading));
     }
 }

@@ -8,7 +8,7 @@ use jiff::civil::DateTime;
 use crate::error::Problem;
 use crate::input::{Heading, Keys, Reach, Reader, nearest};
 use crate::life::MOST_CYCLES;
-use crate::study::columns;
+use crate::study::{columns, doubts};
 use crate::table::{Column, Table};
 
 const OPTIONAL: [&str; 5] = ["unit", "hours", "count", "date", "continues"];
@@ -67,11 +67,19 @@ impl Log {
             };
             Ok((unit.map_or(Ok(""), |column| columns::text(&table, row, column))?, entry))
         };
-        let mut units: IndexMap<String, Vec<Entry>> = IndexMap::new();
+        let (mut units, mut cycles) = (IndexMap::<String, Vec<Entry>>::new(), Vec::new());
         for (unit, entry) in reader.accept_each((0..table.rows()).map(entry)) {
-            match units.get_mut(unit) {
-                Some(entries) => entries.push(entry),
-                None => _ = units.insert(unit.into(), vec![entry]),
+            let place = units.get_index_of(unit).unwrap_or_else(|| {
+                cycles.push(0);
+                units.insert_full(unit.into(), Vec::new()).0
+            });
+            units[place].push(entry);
+            cycles[place] += if entry.continues { 0 } else { entry.count };
+            // Refused at once, before so long a record has taken its memory.
+            if cycles[place] > MOST_CYCLES.into() {
+                let complaint = "this takes the record past the limit of 10,000,000 cycles";
+                reader.add(table.problem(entry.row, cycle, complaint, "shorten the history"));
+                return None;
             }
         }
         columns::need_rows(reader, &table, cycle, "start");
@@ -81,7 +89,7 @@ impl Log {
             table.columns().filter(|&column| column != cycle && !found.contains(&Some(column))).collect();
         Some(Self {
             headings: columns::headings(reader, &table, &others, Reach::Row),
-            near_misses: columns::near_misses(&table, Some(cycle), &OPTIONAL),
+            near_misses: doubts::near_misses(&table, Some(cycle), &OPTIONAL),
             last_date: units.values().flatten().filter_map(|entry| entry.date).max(),
             has_hours: hours.is_some(),
             table,

@@ -214,7 +214,8 @@ fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until:
     cycles as u64
 }
 
-/// Gives the history the values of the file's columns. `reached` has the slots that each kind is computed from.
+/// Gives the history the values of the file's columns. `reached` has the slots that each kind is computed
+/// from.
 pub(super) fn fill_columns(
     root: &Keys,
     history: &mut History,

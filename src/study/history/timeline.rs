@@ -52,8 +52,9 @@ impl Timeline {
 
     /// The unit's hours at a date, which are negative if it lies before the record.
     ///
-    /// A unit runs from each dated start for that cycle's hours, and is then off load until the next. The starts
-    /// of a row with a `count` are spread evenly. A record with no dates is taken back from now by `hours_per_year`.
+    /// A unit runs from each dated start for that cycle's hours, and is then off load until the next. The
+    /// starts of a row with a `count` are spread evenly. A record with no dates is taken back from now by
+    /// `hours_per_year`.
     pub fn hours_at(&self, date: DateTime) -> Result<f64, Unplaced> {
         let now = self.calendar.date.ok_or(NO_NOW)?;
         if date >= now.into() || self.stretches.first().is_none_or(|first| first.date.is_none()) {
@@ -67,8 +68,8 @@ impl Timeline {
             + if stretch.count == 1 { elapsed.min(whole) } else { whole * (elapsed / span).min(1.0) })
     }
 
-    /// The last stretch that starts before a date, the hours from its start to that date, and those to the next
-    /// start or to now.
+    /// The last stretch that starts before a date, the hours from its start to that date, and those to the
+    /// next start or to now.
     fn before(&self, date: DateTime) -> Option<(Stretch, f64, f64)> {
         let next = self.stretches.partition_point(|stretch| stretch.date < Some(date));
         let stretch = self.stretches[next.checked_sub(1)?];
@@ -78,8 +79,8 @@ impl Timeline {
         Some((stretch, since(date)?, since(end)?.max(0.0)))
     }
 
-    /// Where a life begins that is installed at some time: with the first cycle from the position that begins at
-    /// those hours or later.
+    /// Where a life begins that is installed at some time: with the first cycle from the position that begins
+    /// at those hours or later.
     pub fn installation(&self, when: When) -> Result<(Position, f64), Unplaced> {
         let hours = match when {
             When::Hours(hours) => hours,

@@ -145,7 +145,8 @@ impl Variables {
         }
     }
 
-    /// Warns of the variables that nothing in `reached` uses. Returns what the others need checked, and which they are.
+    /// Warns of the variables that nothing in `reached` uses. Returns what the others need checked, and which
+    /// they are.
     pub fn in_use(&self, root: &Keys, reached: &BTreeSet<Slot>) -> (Needs, Vec<bool>) {
         let mut used: Vec<_> = self.all.iter().map(|variable| reached.contains(&variable.slot)).collect();
         let mut needs = Needs::default();

@@ -1,7 +1,6 @@
 //! Encodings, separators, quotes, and what stands round a table.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::{assert_refused, parse, shown};
 use crate::table::{CsvWriter, key, read_bytes};
@@ -139,13 +138,27 @@ fn written_text_is_never_a_formula() {
     assert_eq!(writer.finish(), "name,x\n'=1+1,-1.5\n'@x,-1.5\n'+1,-1.5\n\"'-a,b\",-1.5\n007,-1.5\n");
 }
 
+fn named_numbers() -> impl Strategy<Value = Vec<(String, f64)>> {
+    let number = prop_oneof![prop::num::f64::NORMAL, (-9999..9999).prop_map(|n| f64::from(n) / 1000.0)];
+    prop::collection::vec(("[=+@#'\",;|\t aé1-]{0,6}", number), 1..5)
+}
+
+/// Of the table, or else of each cell however it is read.
+fn problems_of(text: &str) -> Vec<crate::Problem> {
+    let table = match parse(text, &["a"]) {
+        Ok(table) => table,
+        Err(problem) => return vec![problem],
+    };
+    let cells = (0..table.rows()).flat_map(|row| table.columns().map(move |column| (row, column)));
+    let read = |(row, it)| [table.when(row, it).err(), table.date(row, it).err(), table.flag(row, it).err()];
+    cells.flat_map(read).flatten().collect()
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::testing::seeded(500))]
 
     #[test]
-    fn what_is_written_reads_back(
-        rows in prop::collection::vec(("[=+@#'\",;|\t aé1-]{0,6}", prop_oneof![prop::num::f64::NORMAL, (-9999..9999).prop_map(|n| f64::from(n) / 1000.0)]), 1..5),
-    ) {
+    fn what_is_written_reads_back(rows in named_numbers()) {
         let mut writer = CsvWriter::new(&["name", "x"]);
         rows.iter().for_each(|(name, x)| writer.text(name).number(*x).end_row());
         let table = parse(writer.finish(), &["name"]).unwrap();
@@ -161,13 +174,6 @@ proptest! {
     fn any_text_gives_a_table_or_a_located_problem(
         text in "(a|é|sep=|[,;\t\"\n#=' .:/T+e-]|\n|[0-9]{1,4}|2020-01-31|31/01/20|Jan|12:30|pm){0,30}",
     ) {
-        let mut problems = Vec::new();
-        match parse(&text, &["a"]) {
-            Ok(table) => for (row, column) in (0..table.rows()).flat_map(|row| table.columns().map(move |it| (row, it))) {
-                problems.extend([table.when(row, column).err(), table.date(row, column).err(), table.flag(row, column).err()]);
-            },
-            Err(problem) => problems.push(Some(problem)),
-        }
-        prop_assert!(problems.iter().flatten().all(|problem| problem.to_string().starts_with("error: t.csv")));
+        prop_assert!(problems_of(&text).iter().all(|it| it.to_string().starts_with("error: t.csv")));
     }
 }

@@ -18,7 +18,7 @@ fn workbook(properties: &str, shared: &str, sheets: &[(&str, String)]) -> Vec<u8
     let linked = each(&|n, _| {
         format!(r#"<Relationship Id="r{n}" Type="{KIND}/worksheet" Target="worksheets/{n}.xml"/>"#)
     });
-    let styles = r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/><xf numFmtId="21"/></cellXfs></styleSheet>"#;
+    let formats = [0, 22, 21].map(|format| format!(r#"<xf numFmtId="{format}"/>"#)).concat();
     let root = format!(r#"<Relationship Id="r" Type="{KIND}/officeDocument" Target="xl/workbook.xml"/>"#);
     let mut parts = vec![
         ("_rels/.rels".to_owned(), format!("<Relationships>{root}</Relationships>")),
@@ -29,7 +29,7 @@ fn workbook(properties: &str, shared: &str, sheets: &[(&str, String)]) -> Vec<u8
             ),
         ),
         ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{linked}</Relationships>")),
-        ("xl/styles.xml".into(), styles.into()),
+        ("xl/styles.xml".into(), format!("<styleSheet><cellXfs>{formats}</cellXfs></styleSheet>")),
         ("xl/sharedStrings.xml".into(), format!("<sst><si><t>{shared}</t></si></sst>")),
     ];
     for (n, (_, xml)) in sheets.iter().enumerate() {
@@ -123,4 +123,12 @@ fn a_small_file_cannot_take_much_memory() {
     let again: &[&str] = &[r#"<c t="s"><v>0</v></c>"#; 30];
     let bytes = workbook("", &"x".repeat(1_000_000), &[(r#"name="S""#, sheet(&[&["a"], again]))]);
     assert_refused(Table::parse("t", &bytes, None, &[]), "unpacks to more than the limit");
+}
+
+#[test]
+fn one_part_cannot_be_read_as_any_number_of_sheets() {
+    let rows = String::from_iter((0..20_000).map(|row| format!(r#"<row ht="{}"/>"#, row * row % 9973)));
+    let large = sheet(&[&["a"], &["x"]]).replace("</sheetData>", &format!("{rows}</sheetData>"));
+    let again = r#"name="S" r:id="r0"/><sheet "#.repeat(100) + r#"name="T""#;
+    assert_refused(Table::parse("t", &workbook("", "", &[(&again, large)]), None, &[]), "repeat each other");
 }

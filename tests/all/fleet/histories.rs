@@ -12,7 +12,8 @@ const FILE: &str = "history = { file = 'log.csv', hours_per_year = 5000 }";
 #[test]
 fn a_file_gives_the_life_of_the_same_record() {
     let log = "Cycle ; Count;Hours (h)\r\nCOLD;40;1100,5\r\nhot;200;450\r\n\r\ntrip;100;500\r\n";
-    let record = "history.record=[{cycle='cold',count=40,hours=1100.5},{cycle='hot',count=200,hours=450},{cycle='trip',count=100,hours=500}]";
+    let record = "history.record=[{cycle='cold',count=40,hours=1100.5},{cycle='hot',count=200,hours=450},\
+        {cycle='trip',count=100,hours=500}]";
     let weld = std::fs::read_to_string(project("configs/header-weld.toml")).unwrap();
     let filed = plant(&weld, "history.file = 'log.csv'", &[("log.csv", log)], &[]);
     assert_eq!(
@@ -75,7 +76,8 @@ fn a_defect_is_held_until_its_date() {
 
 #[test]
 fn a_phase_takes_over_at_the_next_start_with_its_own_year() {
-    let study = "[history]\nrecord = [{ cycle = 'on' }]\nrepeat = [{ cycle = 'on' }]\nuntil = { years = 2 }\nhours_per_year = 3000\n\
+    let study = "[history]\nrecord = [{ cycle = 'on' }]\nrepeat = [{ cycle = 'on' }]\n\
+        until = { years = 2 }\nhours_per_year = 3000\n\
                  [[history.then]]\nfrom = { years = 0.5 }\nhours_per_year = 1000\n\
                  repeat = [{ cycle = 'on', hours = 100 }, { cycle = 'on', hours = 200 }]\n\
                  [[history.then]]\nfrom = { cycles = 6 }\nrepeat = [{ cycle = 'on', hours = 500 }]";
@@ -97,7 +99,8 @@ fn a_jump_stops_short_of_the_next_phase() {
 
 #[test]
 fn a_life_starts_with_the_first_cycle_from_its_installation() {
-    let fleet = "location,installed\nold,\nbefore,1990-01-01\nday,2020-02-01\nafter,2020-02-02\nexact,110\nwithin,111\nlater,1000\nnever,9000\n";
+    let fleet = "location,installed\nold,\nbefore,1990-01-01\nday,2020-02-01\nafter,2020-02-02\n\
+        exact,110\nwithin,111\nlater,1000\nnever,9000\n";
     let settings = ["fleet.file=fleet.csv", "history.repeat=[{cycle='on'}]", "history.until={cycles=6}"];
     let study = plant(TIMER, FILE, &[("log.csv", LOG), ("fleet.csv", fleet)], &settings);
     let lived = |location| (life_of(&study, location).end_hours, life_of(&study, location).end_cycle);
@@ -138,8 +141,10 @@ fn a_unit_shares_its_mix_and_a_late_part_joins_it() {
 fn each_unit_has_its_own_record_and_future() {
     let log = "unit,cycle,count\n1,on,2\n2,on,5\n1,on,1\n";
     let study = "fleet.file = 'fleet.csv'\n\
-                 history = { file = 'log.csv', hours_per_year = 4000, repeat = [{ cycle = 'on' }], until = { years = 1 } }\n\
-                 unit.2.history = { hours_per_year = 500 }\nunit.3.history = { record = [], until = { years = 2 } }";
+                 history = { file = 'log.csv', hours_per_year = 4000, repeat = [{ cycle = 'on' }], \
+                 until = { years = 1 } }\n\
+                 unit.2.history = { hours_per_year = 500 }\n\
+                 unit.3.history = { record = [], until = { years = 2 } }";
     let study =
         plant(TIMER, study, &[("log.csv", log), ("fleet.csv", "location,unit\na,1\nb,2\nc,3\n")], &[]);
     assert_eq!(["a", "b", "c"].map(|location| life_of(&study, location).end_hours), [7000.0, 5500.0, 8000.0]);

@@ -6,7 +6,8 @@ use super::{CRACK, assert_lanes_agree, life_of, lives_of, plant};
 use crate::common::{assert_close, life, project};
 
 const STUDY: &str = "inspection = { file = 'seen.csv', pod = 'a / 20' }\n\
-    history = { record = [{ cycle = 'on', count = 5 }], repeat = [{ cycle = 'on' }], until = { hours = 12000 } }";
+    history = { record = [{ cycle = 'on', count = 5 }], repeat = [{ cycle = 'on' }], \
+    until = { hours = 12000 } }";
 
 fn inspected(rows: &str, settings: &[&str]) -> Study {
     plant(CRACK, STUDY, &[("seen.csv", &format!("hours,found,depth,depth_sd,action\n{rows}\n"))], settings)

@@ -60,7 +60,8 @@ fn the_order_of_rows_and_other_rows_change_no_location() {
 fn a_fixed_variable_leaves_its_partner_shared() {
     let study = format!(
         "{FLEET}correlation = [{{ between = ['x', 'y'], rank = 0.7 }}]\n\
-         random.x = {{ dist = 'uniform', min = 1, max = 9, per = 'cast' }}\nrandom.y = {{ dist = 'uniform', min = 1, max = 9, per = 'cast' }}"
+         random.x = {{ dist = 'uniform', min = 1, max = 9, per = 'cast' }}\n\
+         random.y = {{ dist = 'uniform', min = 1, max = 9, per = 'cast' }}"
     );
     let [free, fixed] = [&["kinetic.time_scale=y"][..], &["kinetic.time_scale=y", "x=3"]]
         .map(|settings| plant(TIMER, &study, &[("fleet.csv", ROWS)], settings));
@@ -71,8 +72,10 @@ fn a_fixed_variable_leaves_its_partner_shared() {
 fn columns_come_from_the_fleet_and_from_tables_joined_by_cast_or_cycle() {
     let study = "fleet.file = 'fleet.csv'\n\
         history = { record = [{ cycle = 'on' }, { cycle = 'low' }], hours_per_year = 1000 }\n\
-        table.casts = { file = 'casts.csv', keys = ['cast'] }\ntable.loads = { file = 'loads.csv', keys = ['location', 'cycle'] }\n\
-        cycle.on.steady.membrane = 'load'\ncycle.low.like = 'on'\ndefect.depth = 'first_depth'\nmaterial.creep_growth.d = 'rate'\n\
+        table.casts = { file = 'casts.csv', keys = ['cast'] }\n\
+        table.loads = { file = 'loads.csv', keys = ['location', 'cycle'] }\n\
+        cycle.on.steady.membrane = 'load'\ncycle.low.like = 'on'\ndefect.depth = 'first_depth'\n\
+        material.creep_growth.d = 'rate'\n\
         random.rate = { dist = 'normal', mean = 'usual', sd = 1, per = 'cast' }";
     let files = [
         ("fleet.csv", "location,cast,First Depth\na,007,1\nb,7,2\n"),
@@ -105,7 +108,8 @@ component.timed.random.x = { dist = "uniform", min = 1000, max = 2000, per = "lo
 
 fn components(settings: &[&str]) -> Study {
     let fleet = "location,component,high\na,plain,\nb,Fast,15\nc,timed,\nd,,\n";
-    let study = "fleet.file = 'fleet.csv'\nhistory.repeat = [{ cycle = 'on' }]\nhistory.until.cycles = 4\nhistory.hours_per_year = 1000";
+    let study = "fleet.file = 'fleet.csv'\nhistory.repeat = [{ cycle = 'on' }]\nhistory.until.cycles = 4\n\
+        history.hours_per_year = 1000";
     plant(CRACK, &format!("{study}{COMPONENTS}"), &[("fleet.csv", fleet)], settings)
 }
 
@@ -138,7 +142,8 @@ fn a_result_folder_reruns_with_its_settings_after_the_originals_are_gone() {
 #[test]
 fn the_run_is_the_whole_studys_whatever_the_order_of_the_rows() {
     let study = format!(
-        "{FLEET}run.trials = 'n'\nconstants.n = 10\ncomponent.x.constants.n = 20\ncomponent.y.constants.n = 30"
+        "{FLEET}run.trials = 'n'\nconstants.n = 10\ncomponent.x.constants.n = 20\n\
+         component.y.constants.n = 30"
     );
     let load = |rows, settings| plant(TIMER, &study, &[("fleet.csv", rows)], settings);
     for rows in ["location,component\na,x\nb,y\n", "location,component\nb,y\na,x\n"] {

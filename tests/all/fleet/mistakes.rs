@@ -62,6 +62,7 @@ fn a_bad_cell_is_named_by_file_row_and_column() {
         ("200,8", "200,", "log.csv, row 3, column `load`: the cell is empty"),
         ("8,no", "8,yes", "row 3, column `continues`: there is no earlier row"),
         ("2020-01-14", "2020-02-30", "log.csv, row 3, column `date`"),
+        ("b,2,weld", "b,2,we\u{301}ld", "an accent is coded differently"),
         ("a,50,no", "z,50,no", "seen.csv, row 2, column `location`: unknown location `z`"),
         ("a,50,no", "a,500,no", "row 2, column `found`: this inspection lies after now"),
         ("a,50,no", "a,50,", "row 2, column `found`: a past inspection needs `found`"),
@@ -142,4 +143,15 @@ fn a_location_whose_future_has_no_hours_is_refused() {
     let words = "row 3, column `run`: with this row's values, the future's cycles have no hours";
     assert_says(refusal(try_plant(CRACK, study, &files, &[])), words);
     plant(CRACK, study, &files, &["history.until.cycles=5"]);
+}
+
+#[test]
+fn names_that_look_alike_and_a_row_of_totals_are_warned_of() {
+    let study = "fleet.file = 'fleet.csv'\nrandom.x = { dist = 'exponential', mean = 1, per = 'cast' }
+        history = { record = [{ cycle = 'on' }], hours_per_year = 5000 }";
+    let fleet = "location,unit,cast\na,U1,x 1\nb,u1,x\u{a0}1\nTotal,U1,y\n";
+    let warnings = plant(CRACK, study, &[("fleet.csv", fleet)], &[]).warnings().join("\n");
+    assert_says(&warnings, "is `U1` in row 2 and `u1` in row 3");
+    assert_says(&warnings, "`cast` in");
+    assert_says(&warnings, "`Total`, counts as a location");
 }

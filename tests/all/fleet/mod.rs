@@ -20,7 +20,8 @@ kinetic = { strength = 100, time_scale = 1e9, p = 1, q = 1, r = 1 }
 cycle.on = { hours = 1000, steady = { stress = 50 } }
 "#;
 
-/// A crack of 1 mm that grows 1 mm in 1,000 hours at its load of 10, and as the square of that, and leaks at 16 mm.
+/// A crack of 1 mm that grows 1 mm in 1,000 hours at its load of 10, and as the square of that, and leaks at
+/// 16 mm.
 pub const CRACK: &str = r#"
 defect = { depth = 1, at = 0 }
 geometry = { shape = "custom", wall = 20, k = "membrane", reference_stress = "membrane" }

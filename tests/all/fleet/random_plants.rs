@@ -7,10 +7,37 @@ use super::{assert_lanes_agree, lives_of, plant};
 use crate::common::{project, seeded};
 
 fn future() -> impl Strategy<Value = String> {
+    let block = |(cold, hot)| {
+        format!(
+            "repeat = [{{ cycle = 'cold', count = {cold} }}, {{ cycle = 'hot', count = {hot} }}, \
+             {{ cycle = 'trip' }}]"
+        )
+    };
     prop_oneof![
-        3 => (1..3, 0..3).prop_map(|(cold, hot)| format!("repeat = [{{ cycle = 'cold', count = {cold} }}, {{ cycle = 'hot', count = {hot} }}, {{ cycle = 'trip' }}]")),
+        3 => (1..3, 0..3).prop_map(block),
         1 => (1..4).prop_map(|hot| format!("mix = {{ cold = 1, hot = {hot}, trip = 1 }}")),
     ]
+}
+
+/// What is laid over the header weld, with its `first` future and perhaps a `later` one.
+fn study(defect: bool, first: &str, later: Option<(u32, String)>) -> String {
+    let life = match defect {
+        true => "defect = { depth = 1, half_length = 4 }",
+        false => "initiation = { crack_depth = 1, half_length = 5, wsef = 1.5, multiaxial = 0.2 }",
+    };
+    let then = later.map(|(from, future)| format!("then = [{{ from.hours = {from}, {future} }}]"));
+    format!(
+        "fleet.file = 'fleet.csv'
+         inspection = {{ file = 'seen.csv', pod = 'a / (a + 20)' }}
+         {life}
+         [history]
+         record = [{{ cycle = 'cold', count = 20 }}]
+         {first}
+         {}
+         until.hours = 160000
+         hours_per_year = 7000",
+        then.unwrap_or_default()
+    )
 }
 
 /// Some whole fifties of hours, so that inspections fall both inside dwells and between them.
@@ -29,15 +56,12 @@ proptest! {
         defect in any::<bool>(),
     ) {
         let weld = std::fs::read_to_string(project("configs/header-weld.toml")).unwrap();
-        let then = later.map_or_else(String::new, |(from, future)| format!("then = [{{ from = {{ hours = {from} }}, {future} }}]"));
-        let study = format!(
-            "fleet.file = 'fleet.csv'\ninspection = {{ file = 'seen.csv', pod = 'a / (a + 20)' }}\n{}\n\
-             [history]\nrecord = [{{ cycle = 'cold', count = 20 }}]\n{first}\n{then}\nuntil = {{ hours = 160000 }}\nhours_per_year = 7000",
-            if defect { "defect = { depth = 1, half_length = 4 }" } else { "initiation = { crack_depth = 1, half_length = 5, wsef = 1.5, multiaxial = 0.2 }" },
-        );
-        let rows = past.iter().map(|hours| format!("w,{hours},no,\n")).chain(planned.iter().map(|hours| format!("w,{hours},,replace\n")));
-        let (seen, fleet) = (format!("location,hours,found,action\n{}", rows.collect::<String>()), format!("location,installed\nw,{installed}\n"));
-        let load = |settings| plant(&weld.replace("dist =", "per = 'location', dist ="), &study, &[("seen.csv", &seen), ("fleet.csv", &fleet)], settings);
+        let weld = weld.replace("dist =", "per = 'location', dist =");
+        let mut seen = String::from("location,hours,found,action\n");
+        seen.extend(past.iter().map(|hours| format!("w,{hours},no,\n")));
+        seen.extend(planned.iter().map(|hours| format!("w,{hours},,replace\n")));
+        let (study, fleet) = (study(defect, &first, later), format!("location,installed\nw,{installed}\n"));
+        let load = |settings| plant(&weld, &study, &[("seen.csv", &seen), ("fleet.csv", &fleet)], settings);
 
         let (jumped, whole) = (load(&[]), load(&["run.every_cycle=true"]));
         assert_lanes_agree(&jumped, "w", 20);

@@ -43,7 +43,8 @@ fn an_expression_has_one_value_with_a_number_a_constant_or_a_variable() {
 
 #[test]
 fn constants_name_each_other_and_variables_in_any_order() {
-    let names = "[constants]\nc = 'b * x'\nb = 'n + 1'\nn = 4\n[random]\nx = { dist = 'uniform', min = 10, max = 30 }";
+    let names = "[constants]\nc = 'b * x'\nb = 'n + 1'\nn = 4\n[random]\n\
+        x = { dist = 'uniform', min = 10, max = 30 }";
     let study = study(&format!("{TIMER}{names}"), &["kinetic.time_scale=c", "run.trials='n * 25'"]);
     assert_close(life(&study).end_hours, 100.0, 1e-9);
     assert_eq!(study.trials(), 100);
@@ -101,7 +102,8 @@ fn a_property_follows_its_table_or_its_expression() {
 
 #[test]
 fn a_name_is_refused_where_it_has_no_meaning() {
-    let variables = "[random]\nx = { dist = 'exponential', mean = 1 }\ny = { dist = 'exponential', mean = 1, per = 'cycle' }";
+    let variables = "[random]\nx = { dist = 'exponential', mean = 1 }\n\
+        y = { dist = 'exponential', mean = 1, per = 'cycle' }";
     for (setting, words) in [
         ("run.trials=x", "the random variable `x` cannot be used in run.trials"),
         ("history.step=x", "the random variable `x` cannot be used in history.step"),

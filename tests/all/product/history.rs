@@ -19,7 +19,8 @@ fn with(history: &str) -> Study {
 
 #[test]
 fn the_record_comes_first_and_the_future_runs_until_its_end() {
-    let record = "record = [{ cycle = 'long' }, { cycle = 'long', count = 2, hours = 5 }, { cycle = 'brief', count = 0 }]";
+    let record = "record = [{ cycle = 'long' }, { cycle = 'long', count = 2, hours = 5 }, \
+        { cycle = 'brief', count = 0 }]";
     let repeat = "repeat = [{ cycle = 'brief', count = 2 }, { cycle = 'long' }]";
     for (history, hours) in [
         (record.to_owned(), &[100, 105, 110][..]),

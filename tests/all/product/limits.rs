@@ -70,6 +70,19 @@ fn the_number_of_cycles() {
 }
 
 #[test]
+fn the_number_of_cycles_in_a_history_file() {
+    assert_limit(
+        10_000_000,
+        "row 3, column `cycle`: this takes the record past the limit of 10,000,000",
+        |n| {
+            let study = TIMER.replace("record = [{ cycle = \"on\" }]", "file = 'log.csv'");
+            let log = format!("cycle,count\non,1\non,{}\n", n - 1);
+            Study::load(folder_of(&[("study.toml", study), ("log.csv", log)]).path().join("study.toml"))
+        },
+    );
+}
+
+#[test]
 fn the_number_of_trials() {
     assert_limit(u32::MAX as usize, "4,294,967,295", |trials| {
         try_study(TIMER, &[&format!("run.trials={trials}")])

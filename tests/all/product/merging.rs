@@ -80,7 +80,8 @@ fn a_later_future_or_life_replaces_the_earlier_one() {
 fn a_dotted_setting_changes_only_its_key() {
     let study =
         config("header-weld", &["initiation.wsef=2", "initiation.wsef=1.5", "load.sd=0.1", "run.trials=1"]);
-    let life = "{ crack_depth = 1, half_length = 5, specimen_depth = 2, wsef = 1.5, alpha = 'alpha', multiaxial = 0.5 }";
+    let life = "{ crack_depth = 1, half_length = 5, specimen_depth = 2, wsef = 1.5, alpha = 'alpha', \
+        multiaxial = 0.5 }";
     assert_eq!(resolved(&study, "initiation"), value(life));
     assert_eq!(resolved(&study, "random.load"), value("{ dist = 'normal', mean = 1, sd = 0.1, min = 0.6 }"));
     assert_eq!(study.warnings(), config("header-weld", &[]).warnings());

@@ -48,10 +48,11 @@ fn input_that_has_no_effect_or_an_odd_size_gives_one_warning() {
         ("material.ks.temperature=[293, 923]", "material.ks.temperature runs from 293 to 923"),
         ("material.cyclic.a.temperature=[773, 923]", "material.cyclic.a.temperature runs from 773"),
         (
-            "material.ductility={ law = 'rate', intercept = 50, slope = 5, min = 2, max = '100 * ductility' }",
+            "material.ductility={ law = 'rate', intercept = 50, slope = 5, min = 2, \
+             max = '100 * ductility' }",
             "material.ductility is 27.00",
         ),
-        ("cycle.hot.strain_range=0.6", "cycle.hot.strain_range is 0.6000"),
+        ("cycle.hot={ strain_range = 0.6, creep_damage = 0 }", "cycle.hot.strain_range is 0.6000"),
     ] {
         let study = config("header-weld", &[setting]);
         let new: Vec<_> =
@@ -76,7 +77,7 @@ fn a_slip_of_units_is_found_through_any_variable() {
             &["random.x={ dist = 'normal', mean = 'toughness', sd = 1 }", "material.youngs_modulus=x"],
             "material.youngs_modulus is 220.7",
         ),
-        (&["wall=0.02", "initiation.crack_depth=0.001"], "geometry.wall is 0.02000"),
+        (&["wall=0.05", "initiation.crack_depth=0.02"], "geometry.wall is 0.05000"),
         (
             &["geometry={ shape = 'plate_centre', width = 20 }", "initiation.crack_depth='15 * load'"],
             "initiation.crack_depth is 1.500 times the depth that geometry.width allows",
