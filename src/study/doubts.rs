@@ -68,10 +68,11 @@ pub(super) fn look_alikes(table: &Table, column: Column) -> Option<String> {
         let name = table.text(row, column)?;
         let (first, earlier) = *seen.entry(key(name)).or_insert((name, row));
         (first != name).then(|| {
-            let (header, file, [earlier, row]) = (table.header(column), table.name(), [earlier, row].map(|row| table.line(row)));
+            let (header, file) = (table.header(column), table.name());
+            let (earlier, row) = (table.line(earlier), table.line(row));
             format!(
-                "`{header}` in {file} is `{first}` in row {earlier} and `{name}` in row {row}, which count as \
-                 different: if they are the same, spell them alike"
+                "`{header}` in {file} is `{first}` in row {earlier} and `{name}` in row {row}, which count \
+                 as different: if they are the same, spell them alike"
             )
         })
     })

@@ -14,11 +14,11 @@ pub(crate) enum Unit {
 
 impl Unit {
     pub(super) fn read(text: &str) -> Option<Self> {
-        let text = key(text.trim_matches(['(', ')', '[', ']', '.', ':', '*']));
+        let text = key(text.trim_matches(|c: char| !c.is_alphanumeric() && c != '-' && c != '%'));
         match text.as_str() {
             "h" | "hr" | "hrs" | "hours" => Some(Self::Hours),
             "mm" => Some(Self::Millimetres),
-            "mpa" | "°c" | "ºc" | "degc" | "deg_c" | "c" | "mw" | "cycles" | "_" => Some(Self::Other),
+            "mpa" | "ºc" | "degc" | "deg_c" | "c" | "mw" | "cycles" | "_" => Some(Self::Other),
             _ if text.contains("yy") && text.chars().all(|c| "dmy_/.".contains(c)) => Some(Self::Date),
             _ => None,
         }
@@ -26,7 +26,7 @@ impl Unit {
 
     /// The one in brackets at the end of a header.
     pub fn of(header: &str) -> Option<Self> {
-        Self::read(header[without_unit(header).len()..].trim_start())
+        Self::read(&header[without_unit(header).len()..])
     }
 }
 

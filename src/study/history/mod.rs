@@ -272,7 +272,7 @@ fn describe(history: &History, kinds: &Kinds, calendar: &Calendar) -> String {
     for phase in &history.later {
         let from = match phase.from_hours.is_finite() {
             true => format!("{} hours", format::hours(phase.from_hours)),
-            false => format!("cycle {}", format::count(phase.from_cycles as u64 + 1)),
+            false => format!("cycle {}", format::whole(phase.from_cycles + 1.0)),
         };
         parts.extend(kinds.describe(&phase.future).map(|future| format!("from {from} {future}")));
     }

@@ -77,6 +77,7 @@ fn a_bad_cell_is_named_by_file_row_and_column() {
         ("21,0,2", "21,5,0,2", "fleet.csv, row 3: there are 8 fields, but the header in row 1 has 7"),
         (",consequence", ",Wall", "fleet.csv, row 1, column `Wall`: columns E and G have the same header"),
         (",wall,", ",Wall (in),", "the column `Wall (in)` of"),
+        (",wall,", ",Wall (%),", "the column `Wall (%)` of"),
         (",consequence", ",age", "column `age`: that is a reserved name"),
     ];
     for (from, to, words) in cases {

@@ -27,7 +27,9 @@ defect = { depth = 1, at = 0 }
 geometry = { shape = "custom", wall = 20, k = "membrane", reference_stress = "membrane" }
 growth = { creep = "steady" }
 cycle.on = { hours = 1000, steady = { temperature = 550, membrane = 10 } }
-material = { youngs_modulus = 1e5, creep = { law = "norton", a = 1e-6, n = 1 }, creep_growth = { d = 10, phi = 1 } }
+material.youngs_modulus = 1e5
+material.creep = { law = "norton", a = 1e-6, n = 1 }
+material.creep_growth = { d = 10, phi = 1 }
 "#;
 
 /// A study that includes `base`, beside some files.

@@ -78,6 +78,7 @@ fn a_history_with_no_one_meaning_is_refused() {
         ("mix = { lung = 1 }\nuntil.cycles = 2", "did you mean `long`?"),
         ("mix = { long = 1 }\nrepeat = [{ cycle = 'long' }]\nuntil.cycles = 2", "beside repeat"),
         ("mix = { long = 1 }\nuntil = { cycles = 2, hours = 5 }", "exactly one"),
+        ("mix.long = 1\nuntil.cycles = 2\nthen = [{ from.hours = -1, mix.long = 1 }]", "0 or more"),
         ("mix = { long = 1 }\nuntil.years = 2", "hours_per_year"),
         ("record = [{ cycle = 'long' }]\nuntil.hours = 101", "beyond the record"),
         ("repeat = [{ cycle = 'long', hours = 0 }]\nuntil.hours = 1", "never reached"),
