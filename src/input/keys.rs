@@ -1,9 +1,10 @@
 //! One table of the study, as a model sees it: its keys, choices, lists and inner tables.
 
 use super::document::{Item, Origin, Table, Value};
+use super::files::SETTING;
 use super::hints::{guess, home, nearest};
-use super::names::Scope;
 use super::reader::Reader;
+use super::scope::Scope;
 
 /// The words that a key may take, each with what it stands for.
 pub(crate) type Choices<'c, T> = &'c [(&'static str, T)];
@@ -76,14 +77,21 @@ impl<'r> Keys<'r> {
 
     /// Refuses every other key.
     pub fn allow(&self, known: &[&str]) {
-        for (key, item) in self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()))
-        {
+        let unknown = self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
+        for (key, item) in unknown.take_while(|_| !self.reader.is_full()) {
             let meant = guess(key, known);
             self.reader.excused.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
             let message = format!("unknown key `{}`", self.name_of(key));
             self.reader.report(Some(&item.key), &self.path, message, || {
                 let elsewhere = home(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
-                elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()))
+                let help = elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()));
+                let is_set = self.reader.document.sources[item.key.source].0 == SETTING;
+                match is_set && self.path.is_empty() && self.has("fleet") {
+                    true => {
+                        format!("{help} (to vary a column of the fleet, add a constant to it, and set that)")
+                    }
+                    false => help,
+                }
             });
         }
     }
@@ -229,6 +237,7 @@ impl<'r> Keys<'r> {
         let found = known.iter().position(|name| Some(*name) == item.text());
         match (found, item.text()) {
             (Some(_), _) => {}
+            _ if self.reader.is_full() => {}
             (None, Some(text)) => {
                 let help = nearest(text, known.iter().copied());
                 self.complain(Some(&item.origin), key, &format!("cannot be `{text}`"), &help);

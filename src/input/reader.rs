@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::columns::{self, Heading};
+use super::columns::{self, Headings};
 use super::document::{Document, Origin, Table};
-use super::names::{Definition, Scope};
+use super::names::Definition;
+use super::scope::Scope;
 use crate::error::Problem;
 use crate::expr::{Check, Graph, Level, Needs, Notice, Slot, Sym};
 
@@ -19,11 +20,11 @@ pub(crate) struct Reader {
     pub document: Arc<Document>,
     pub(super) root: Table,
     /// The columns that expressions may name, and the inputs that those have become.
-    pub(super) headings: RefCell<Vec<Heading>>,
+    pub(super) headings: RefCell<Headings>,
     pub(super) cells: RefCell<IndexMap<columns::Cell, Slot>>,
     pub(super) recorded: OnceCell<Slot>,
     pub graph: Graph,
-    pub(super) names: RefCell<HashMap<String, Definition>>,
+    pub(super) names: RefCell<IndexMap<String, Definition>>,
     /// The named expressions that are being expanded, outermost first, and those that have been.
     pub(super) expanding: RefCell<Vec<String>>,
     pub(super) expanded: RefCell<HashMap<(String, Scope), Slot>>,
@@ -94,6 +95,11 @@ impl Reader {
         self.named.borrow().contains(name)
     }
 
+    /// Counts as named all that another reading of the study has named.
+    pub fn name_as(&self, other: &Self) {
+        self.named.borrow_mut().extend(other.named.borrow().iter().cloned());
+    }
+
     /// Whether the study has a constant or a variable of this name.
     pub fn is_defined(&self, name: &str) -> bool {
         self.names.borrow().contains_key(name)
@@ -107,7 +113,7 @@ impl Reader {
         self.problems.borrow().len()
     }
 
-    /// No more problems will be shown.
+    /// No more problems will be shown, so a long list need not be read to its end.
     pub fn is_full(&self) -> bool {
         self.problem_count() >= MOST_PROBLEMS
     }
@@ -122,6 +128,14 @@ impl Reader {
     /// The value, unless there is a problem to record.
     pub fn accept<T>(&self, result: Result<T, Problem>) -> Option<T> {
         result.map_err(|problem| self.add(problem)).ok()
+    }
+
+    /// The values of those that are sound, until no more problems will be shown.
+    pub fn accept_each<T>(
+        &self,
+        results: impl Iterator<Item = Result<T, Problem>>,
+    ) -> impl Iterator<Item = T> {
+        results.take_while(|_| !self.is_full()).filter_map(|result| self.accept(result))
     }
 
     /// Records a problem, once however often its line is read. `path` is the table that was being read,
@@ -152,6 +166,17 @@ impl Reader {
         if !self.rehearsing.get() {
             self.warnings.borrow_mut().insert(text.into());
         }
+    }
+
+    /// Reads something that may turn out not to be used, and hands over its warnings in place of giving them.
+    pub fn withhold<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<String>) {
+        let given = self.warnings.take();
+        let (value, withheld) = (read(), self.warnings.replace(given));
+        if !withheld.is_empty() {
+            // Whatever else names the same constants must meet their warnings again.
+            self.expanded.take();
+        }
+        (value, Vec::from_iter(withheld))
     }
 
     /// Warns that something has no effect, unless it is `used` here or in another variant of the study.

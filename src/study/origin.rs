@@ -41,10 +41,17 @@ pub(super) fn origin(
     }
     keys.allow(&["depth", "half_length", "probability", "appears", "at", "incubation"]);
     let appears = keys.number_or("appears", 0.0, Domain::NOT_NEGATIVE);
-    if root.table("history").has("file") {
+    let history = root.table("history");
+    let has_future = history.has("repeat") || history.has("mix");
+    if history.has("file") {
         keys.need(
             "at",
             "with a history file, say when the defect had this size: 0 for new, a date, or \"now\"",
+        );
+    } else if timeline.calendar.recorded && has_future && !keys.has("at") && !keys.has("appears") {
+        root.reader.warn(
+            "the defect is grown from 0 hours, through the whole record: if its size was measured lately, \
+             give defect.at = \"now\" or the date; if it was there when new, at = 0",
         );
     }
     let at = at(&keys, clock, timeline).unwrap_or(appears);
@@ -54,7 +61,8 @@ pub(super) fn origin(
     (Origin::Defect { appears: appears.slot(), at: at.slot() }, size)
 }
 
-/// `defect.at` in the location's own hours. It may be given as those, a date, "now", or a column that holds any of them.
+/// `defect.at` in the location's own hours. It may be given as those, a date, "now", or a column that holds
+/// any of them.
 fn at<'r>(keys: &Keys<'r>, clock: Clock, timeline: &Timeline) -> Option<Sym<'r>> {
     let (reader, text) = (keys.reader, keys.as_text("at").map(str::trim));
     let installed = reader.graph.sym(clock.installed);

@@ -13,6 +13,7 @@ mod numbers;
 mod spelling;
 #[cfg(test)]
 mod tests;
+mod unit;
 mod values;
 mod workbook;
 mod write;
@@ -22,12 +23,13 @@ use std::sync::OnceLock;
 
 pub(crate) use bytes::{decode, read_bytes};
 pub(crate) use dates::{Order, Spelt, parse_date, time_of_day};
-pub(crate) use header::without_unit;
 pub(crate) use spelling::{guess, key, nearest};
+pub(crate) use unit::{Unit, without_unit};
 pub(crate) use values::{When, first_of_range};
 pub(crate) use write::CsvWriter;
 
 use crate::error::{Place, Problem};
+use crate::format::listed;
 use grid::{Grid, Row};
 
 /// The rows under a header.
@@ -134,7 +136,6 @@ impl Table {
 
     /// A column that must be there. `help` says what it should hold.
     pub fn need(&self, name: &str, help: &str) -> Result<Column, Problem> {
-        const MOST_LISTED: usize = 12;
         if let Some(column) = self.find(name) {
             let again = self.columns().find(|&it| it != column && self.find(self.header(it)) == Some(column));
             return again.map_or(Ok(column), |again| Err(self.repeated(column, again)));
@@ -142,14 +143,7 @@ impl Table {
         let headers: Vec<_> = self.columns().map(|column| self.header(column)).collect();
         let found = match guess(name, &headers) {
             Some(near) => format!("the nearest is `{}`", brief(near)),
-            None => {
-                let listed: Vec<_> = headers.iter().take(MOST_LISTED).map(|header| brief(header)).collect();
-                format!(
-                    "it has {}{}",
-                    listed.join(", "),
-                    if headers.len() > MOST_LISTED { ", ..." } else { "" }
-                )
-            }
+            None => format!("it has {}", listed(headers.into_iter().map(brief), 12, ", ")),
         };
         Err(self.at(self.head, None, &format!("there is no column `{name}`; {found}"), help))
     }

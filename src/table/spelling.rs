@@ -1,5 +1,9 @@
 //! Names as people spell them.
 
+use std::cmp::Reverse;
+
+use crate::format::listed;
+
 /// A header as it is compared: in lower case, and with each run of spaces and hyphens as one `_`.
 pub(crate) fn key(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
@@ -28,19 +32,43 @@ pub(crate) fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
     };
     let stem = format!("{wrong}_");
     let ambiguous = known.iter().filter(|name| name.starts_with(&stem)).count() > 1;
-    let scored = known.iter().map(|&name| (likeness(name), name));
+    let scored = shortlist(&wrong, known).into_iter().map(|name| (likeness(name), name));
     let best = scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)));
     best.filter(|best| best.0 >= 0.55 && !ambiguous).map(|best| best.1)
 }
 
+/// Of very many names, those that begin and end most as `wrong` does: a full comparison is slow.
+fn shortlist<'n>(wrong: &str, known: &[&'n str]) -> Vec<&'n str> {
+    const MOST: usize = 1000;
+    let same = |(a, b): &(u8, u8)| a.eq_ignore_ascii_case(b);
+    let shared = |name: &&str| {
+        let start = wrong.bytes().zip(name.bytes()).take_while(same).count();
+        Reverse(start + wrong.bytes().rev().zip(name.bytes().rev()).take_while(same).count())
+    };
+    let mut known = known.to_vec();
+    if known.len() > MOST {
+        known.select_nth_unstable_by_key(MOST, shared);
+        known.truncate(MOST);
+    }
+    known
+}
+
 /// Help for a name that is not known: the nearest that is, or else the list.
 pub(crate) fn nearest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> String {
-    const MOST_LISTED: usize = 24;
     let known = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(known));
+    let spaced = |name: &str| name.replace(char::is_whitespace, " ");
+    let has_loose_accent = |name: &str| name.contains(|c| ('\u{300}'..'\u{370}').contains(&c));
     match guess(wrong, &known) {
+        Some(name)
+            if name != wrong && spaced(name) == spaced(wrong)
+                || has_loose_accent(name) != has_loose_accent(wrong) =>
+        {
+            format!(
+                "did you mean `{name}`? A space or an accent is coded differently: copy the one to the other"
+            )
+        }
         Some(name) => format!("did you mean `{name}`?"),
         None if known.is_empty() => "none is defined".into(),
-        None if known.len() > MOST_LISTED => format!("choose from {}, ...", known[..MOST_LISTED].join(", ")),
-        None => format!("choose from {}", known.join(", ")),
+        None => format!("choose from {}", listed(known, 24, ", ")),
     }
 }

@@ -7,9 +7,9 @@ use crate::error::Problem;
 use crate::input::{Keys, nearest};
 use crate::life::{Finding, Inspection, SAME_TIME};
 use crate::stats::LOCATION;
-use crate::study::columns;
 use crate::study::history::Timeline;
-use crate::table::{Column, Table, When, brief, key};
+use crate::study::{columns, doubts};
+use crate::table::{Column, Table, When, brief, key, without_unit};
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
 
@@ -31,14 +31,13 @@ impl Inspections {
         if register.is_some() {
             reader.accept(table.need("location", "each row names its location in that column"))?;
         }
-        if hours.is_none() {
+        if hours.or(date).is_none() {
             reader
                 .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
         }
-        columns::near_misses(&table, &OPTIONAL, |_| false)
-            .into_iter()
-            .for_each(|warning| reader.warn(warning));
-
+        for (_, warning) in doubts::near_misses(&table, None, &OPTIONAL) {
+            reader.warn(warning);
+        }
         if table.rows() == 0 {
             reader.warn(format!("{} lists no inspection", table.name()));
         }
@@ -50,7 +49,6 @@ impl Inspections {
                 .map_or((name == LOCATION).then_some(0), |register| register.rows.get_index_of(name))
                 .ok_or_else(|| {
                     let help = match register {
-                        Some(_) if reader.is_full() => String::new(),
                         Some(register) => nearest(name, register.rows.keys().map(String::as_str)),
                         None => format!("a study with no [fleet] has one, called {LOCATION}"),
                     };
@@ -58,11 +56,8 @@ impl Inspections {
                 })
         };
         let mut rows: HashMap<_, Vec<_>> = HashMap::new();
-        for row in 0..table.rows() {
-            reader
-                .accept(locate(row))
-                .into_iter()
-                .for_each(|location| rows.entry(location).or_default().push(row));
+        for (location, row) in reader.accept_each((0..table.rows()).map(|row| Ok((locate(row)?, row)))) {
+            rows.entry(location).or_default().push(row);
         }
         Some(Self { table, times: hours.into_iter().chain(date).collect(), columns, rows })
     }
@@ -108,7 +103,7 @@ impl Inspections {
             table.problem(row, column.unwrap_or(time), complaint, help)
         };
         let unplaced = |(complaint, help)| refuse(None, &format!("this {complaint}"), help);
-        let when = match key(table.header(time)).as_str() {
+        let when = match key(without_unit(table.header(time))).as_str() {
             "date" => table.date(row, time)?.map(When::Date),
             _ => table.when(row, time)?,
         };
@@ -140,15 +135,13 @@ impl Inspections {
             }
             (None | Some(false), Some(false)) if ahead || seen.is_none() && !behind => return Ok(None),
             (Some(_), _) if ahead => {
+                let now = crate::format::hours(now);
                 let complaint = format!(
-                    "this inspection lies after now, which is at {} hours, so it has no finding yet",
-                    crate::format::hours(now)
+                    "this inspection lies after now, which is at {now} hours, so it has no finding yet"
                 );
-                return Err(refuse(
-                    found,
-                    &complaint,
-                    "leave `found` empty and give an `action`, or bring the record and `history.now` up to date",
-                ));
+                let help = "leave `found` empty and give an `action`, or bring the record and `history.now` \
+                            up to date";
+                return Err(refuse(found, &complaint, help));
             }
             (None, _) if ahead => {
                 return Err(refuse(

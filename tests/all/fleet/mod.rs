@@ -8,6 +8,7 @@ mod locations;
 mod mistakes;
 mod random_plants;
 mod station;
+mod units;
 
 use dwell::{Error, Life, Study};
 
@@ -19,13 +20,16 @@ kinetic = { strength = 100, time_scale = 1e9, p = 1, q = 1, r = 1 }
 cycle.on = { hours = 1000, steady = { stress = 50 } }
 "#;
 
-/// A crack of 1 mm that grows 1 mm in 1,000 hours at its load of 10, and as the square of that, and leaks at 16 mm.
+/// A crack of 1 mm that grows 1 mm in 1,000 hours at its load of 10, and as the square of that, and leaks at
+/// 16 mm.
 pub const CRACK: &str = r#"
 defect = { depth = 1, at = 0 }
 geometry = { shape = "custom", wall = 20, k = "membrane", reference_stress = "membrane" }
 growth = { creep = "steady" }
 cycle.on = { hours = 1000, steady = { temperature = 550, membrane = 10 } }
-material = { youngs_modulus = 1e5, creep = { law = "norton", a = 1e-6, n = 1 }, creep_growth = { d = 10, phi = 1 } }
+material.youngs_modulus = 1e5
+material.creep = { law = "norton", a = 1e-6, n = 1 }
+material.creep_growth = { d = 10, phi = 1 }
 "#;
 
 /// A study that includes `base`, beside some files.

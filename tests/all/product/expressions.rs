@@ -43,7 +43,8 @@ fn an_expression_has_one_value_with_a_number_a_constant_or_a_variable() {
 
 #[test]
 fn constants_name_each_other_and_variables_in_any_order() {
-    let names = "[constants]\nc = 'b * x'\nb = 'n + 1'\nn = 4\n[random]\nx = { dist = 'uniform', min = 10, max = 30 }";
+    let names = "[constants]\nc = 'b * x'\nb = 'n + 1'\nn = 4\n[random]\n\
+        x = { dist = 'uniform', min = 10, max = 30 }";
     let study = study(&format!("{TIMER}{names}"), &["kinetic.time_scale=c", "run.trials='n * 25'"]);
     assert_close(life(&study).end_hours, 100.0, 1e-9);
     assert_eq!(study.trials(), 100);
@@ -101,7 +102,8 @@ fn a_property_follows_its_table_or_its_expression() {
 
 #[test]
 fn a_name_is_refused_where_it_has_no_meaning() {
-    let variables = "[random]\nx = { dist = 'exponential', mean = 1 }\ny = { dist = 'exponential', mean = 1, per = 'cycle' }";
+    let variables = "[random]\nx = { dist = 'exponential', mean = 1 }\n\
+        y = { dist = 'exponential', mean = 1, per = 'cycle' }";
     for (setting, words) in [
         ("run.trials=x", "the random variable `x` cannot be used in run.trials"),
         ("history.step=x", "the random variable `x` cannot be used in history.step"),
@@ -120,5 +122,42 @@ fn a_name_is_refused_where_it_has_no_meaning() {
         ("kinetic.p='sqrt(2, 3)'", "write sqrt(x)"),
     ] {
         assert_says(refusal(try_study(&format!("{TIMER}{variables}"), &[setting])), words);
+    }
+}
+
+#[test]
+fn what_is_not_a_finite_number_is_refused_wherever_it_stands() {
+    let places = [
+        "kinetic.p=@",
+        "constants.load=@",
+        "run.trials=@",
+        "run.percentiles=[50, @]",
+        "history.step=@",
+        "history.record=[{ cycle = 'on', hours = @ }]",
+        "random.x=@",
+        "random.x={ dist = 'normal', mean = 0, sd = 1, max = @ }",
+        "random.x={ dist = 'discrete', values = [1, 2], weights = [1, @] }",
+        "material.toughness={ temperature = [20, 500], value = [1, @] }",
+    ];
+    let text = TIMER.replace("stress = 50", "stress = 'load'") + "[constants]\nload = 50";
+    for place in places {
+        for number in ["nan", "inf", "-inf", "1e999", "'1e999'", "'1e308 * 10'", "'0 / 0'", "'ln(0)'"] {
+            assert_says(try_study(&text, &[&place.replace('@', number)]).expect_err(place), "finite number");
+        }
+        for word in ["'nan'", "'inf'"] {
+            assert_says(try_study(&text, &[&place.replace('@', word)]).expect_err(place), "unknown name");
+        }
+    }
+}
+
+#[test]
+fn a_circle_of_names_is_refused_whatever_it_passes_through() {
+    for circle in [
+        "constants.u = 'u'",
+        "constants.u = 'v'\nrandom.v = 'u'",
+        "constants.u = 'v'\nrandom.v = { dist = 'exponential', mean = 'u' }",
+        "random.u = { dist = 'exponential', mean = 'v' }\nrandom.v = { dist = 'exponential', mean = 'u' }",
+    ] {
+        assert_says(try_study(&format!("{circle}{TIMER}"), &[]).expect_err(circle), "circular");
     }
 }

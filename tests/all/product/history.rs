@@ -19,7 +19,8 @@ fn with(history: &str) -> Study {
 
 #[test]
 fn the_record_comes_first_and_the_future_runs_until_its_end() {
-    let record = "record = [{ cycle = 'long' }, { cycle = 'long', count = 2, hours = 5 }, { cycle = 'brief', count = 0 }]";
+    let record = "record = [{ cycle = 'long' }, { cycle = 'long', count = 2, hours = 5 }, \
+        { cycle = 'brief', count = 0 }]";
     let repeat = "repeat = [{ cycle = 'brief', count = 2 }, { cycle = 'long' }]";
     for (history, hours) in [
         (record.to_owned(), &[100, 105, 110][..]),
@@ -77,10 +78,28 @@ fn a_history_with_no_one_meaning_is_refused() {
         ("mix = { lung = 1 }\nuntil.cycles = 2", "did you mean `long`?"),
         ("mix = { long = 1 }\nrepeat = [{ cycle = 'long' }]\nuntil.cycles = 2", "beside repeat"),
         ("mix = { long = 1 }\nuntil = { cycles = 2, hours = 5 }", "exactly one"),
+        ("mix.long = 1\nuntil.cycles = 2\nthen = [{ from.hours = -1, mix.long = 1 }]", "0 or more"),
         ("mix = { long = 1 }\nuntil.years = 2", "hours_per_year"),
         ("record = [{ cycle = 'long' }]\nuntil.hours = 101", "beyond the record"),
         ("repeat = [{ cycle = 'long', hours = 0 }]\nuntil.hours = 1", "never reached"),
+        (
+            "mix = { long = 1 }\nuntil.hours = 900\n\
+             then = [{ from.hours = 200, repeat = [{ cycle = 'long', hours = 0 }] }]",
+            "never reached",
+        ),
     ] {
         assert_says(refusal(try_study(&format!("{CYCLES}{history}"), &[])), words);
     }
+}
+
+#[test]
+fn a_future_whose_drawn_hours_would_not_reach_its_end_is_warned_of() {
+    let text = format!("{CYCLES}mix = {{ long = 1 }}\nuntil.hours = 1e5");
+    let warnings = |hours: &str| {
+        let variable = format!("random.x={{ dist = 'discrete', values = [{hours}] }}");
+        study(&text, &[&variable, "cycle.long.hours=x"]).warnings().join("\n")
+    };
+    assert_says(warnings("0"), "times the limit of 10,000,000 cycles");
+    assert_says(warnings("1e-3"), "history.until takes at least 10.00 times the limit");
+    assert!(!warnings("1").contains("limit"));
 }
