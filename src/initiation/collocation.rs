@@ -11,7 +11,7 @@
 
 use crate::numeric::{Fields, Lane, Mask, Work, apart, lane_state};
 
-/// The greatest a, and the least σ/σ₀.
+/// The greatest a, which is less where p is large, and the least σ/σ₀.
 const MOST_FOLDS: f64 = 6.5;
 const LEAST_STRESS: f64 = 0.55;
 /// Unless the strain starts from zero, it may be multiplied by this at most.
@@ -153,7 +153,12 @@ impl<L: Lane> PowerDwell<L> {
 
             end.fall.set(on, -((r.complement() * (-folds).exp_m1()).ln_1p() / *n).exp_m1());
             let gentle = self.hardening.at_most(0.0) | end.gain.below(self.before * (MOST_HARDENING - 1.0));
-            end.found.set(on, end.found & folds.below(MOST_FOLDS) & (gentle | !hardened));
+            end.found.set(
+                on,
+                end.found
+                    & (folds + (self.hardening - 1.5).max(0.0) * 0.5).below(MOST_FOLDS)
+                    & (gentle | !hardened),
+            );
         });
     }
 
@@ -299,7 +304,7 @@ mod tests {
                 prop_assert!((end.gain / gain - 1.0).abs() < 3e-4, "{}", end.gain / gain - 1.0);
                 prop_assert!(((1.0 - end.fall) / stress - 1.0).abs() < 3e-4, "{}", (1.0 - end.fall) / stress - 1.0);
             } else {
-                prop_assert!(n * gain > 4.0 || stress < 0.6 || before > 0.0 && before < 0.11 * gain);
+                prop_assert!(n * gain + 0.3 * p > 4.0 || stress < 0.6 || before > 0.0 && before < 0.11 * gain);
             }
         }
     }

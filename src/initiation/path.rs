@@ -29,6 +29,8 @@ pub(super) struct Path<'p, L: Lane> {
     pub fold_per_stress: L,
     /// The power of time as which the strain starts.
     pub onset: L,
+    /// The lanes that start at or near the beginning of primary creep.
+    pub singular: Mask<L>,
     pub on: Mask<L>,
 }
 
@@ -161,7 +163,11 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
             let hardened = creep.hardened(v, self.state.crept.strain + y[1], &y[4]);
             let (own, past_kink) = creep.ln_rate(v, stress, &hardened, self.on);
             let (at_floor, floor_past_kink) = creep.ln_rate(v, floor, &hardened, self.on);
-            let regime = past_kink.pick(1.0, 0.0) + floor_past_kink.pick(2.0, 0.0);
+            let mut regime = past_kink.pick(1.0, 0.0) + floor_past_kink.pick(2.0, 0.0);
+            if self.singular.any() {
+                // The hours start as a fractional power of the strain, which hides a step's error as a kink does.
+                regime.set(self.singular & y[1].at_most(0.0), -1e3);
+            }
             slopes[0] = (-own).rough_exp() * self.slowness;
             // Only the creep in excess of the floor's relaxes the stress. Creep never raises it.
             slopes[2] = ((at_floor - own).rough_exp() - 1.0).min(0.0) * v.get(self.law.stiffness);

@@ -169,12 +169,12 @@ impl Relaxation {
         if !curved.any() {
             return curved;
         }
-        let fresh = relaxing & !state.crept.strain.above(reach * 0.1);
-        let onset = if let Some(creep) = &self.creep {
-            fresh.pick(v.get(creep.time_exponent), 1.0)
-        } else {
-            1.0.into()
-        };
+        let (mut onset, mut singular) = (L::from(1.0), Mask::NONE);
+        if let Some(creep) = &self.creep {
+            let exponent = v.get(creep.time_exponent);
+            singular = curved & exponent.below(1.0) & !state.crept.strain.above(reach * 0.1);
+            onset.set(singular & relaxing, exponent);
+        }
         let first_step = relaxing.pick(first_step(reach, fold_strain, onset), reach * 1.1);
         let path = Path {
             law: self,
@@ -189,9 +189,10 @@ impl Relaxation {
             allowed_stress,
             fold_per_stress: fold_strain / state.stress,
             onset,
+            singular,
             on: curved,
         };
-        path.follow(state, held, first_step)
+        path.follow(state, held, singular.pick(first_step * SINGULAR_STEP, first_step))
     }
 
     #[inline(always)]
@@ -248,14 +249,17 @@ impl Relaxation {
     }
 }
 
-/// A little over half the strain of a dwell from a reset, and all of one that is short. `reach` is the strain
+/// The share of a dwell that is tried first, from a singular start.
+const SINGULAR_STEP: f64 = 0.15;
+
+/// A little more than the strain of the dwell. `reach` is the strain
 /// at constant stress, creep slows e-fold with each `fold` of strain, and the strain starts as t^`onset`.
 #[inline(always)]
 fn first_step<L: Lane>(reach: L, fold: L, onset: L) -> L {
     // The root of x exp(x/scale) = reach, roughly.
     let scale = fold / (onset * 0.7);
     let logarithm = (reach / scale + 1.0).rough_ln();
-    scale * logarithm * (logarithm * 0.75 + 1.0) / (logarithm * 1.2 + 1.0) * onset.below(1.0).pick(0.56, 1.1)
+    scale * logarithm * (logarithm * 0.75 + 1.0) / (logarithm * 1.2 + 1.0) * 1.1
 }
 
 /// Where the ductility is the creep curve's own, damage and rupture come together, and the crack comes

@@ -9,6 +9,8 @@ const WORK: [Work; 4] = [Work::Cycle, Work::Step, Work::Rates, Work::ExpOrLn];
 /// Each kind of work, for each life.
 fn work(name: &str, lives: u64, lanes: Lanes) -> [f64; 4] {
     let study = Study::load(format!("{}/configs/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    // The first to need a cell of a sheet draws it.
+    study.lives(0..lives, Some(lanes)).unwrap();
     _ = WORK.map(Work::take);
     study.lives(0..lives, Some(lanes)).unwrap();
     WORK.map(|work| work.take() as f64 / lives as f64)
@@ -18,8 +20,8 @@ fn work(name: &str, lives: u64, lanes: Lanes) -> [f64; 4] {
 fn the_solvers_keep_to_their_budgets() {
     let mut misses = Vec::new();
     for (name, lives, budgets) in [
-        ("header-weld", 512, [44.5, 21.0, 63.5, 1950.0]),
-        ("header-weld-per-cycle", 64, [390.0, 347.0, 163.0, 22200.0]),
+        ("header-weld", 512, [44.5, 1.3, 63.5, 1130.0]),
+        ("header-weld-per-cycle", 64, [390.0, 1.0, 163.0, 5000.0]),
         ("pipe-defect", 128, [145.0, 63.0, 256.0, 5860.0]),
     ] {
         for ((kind, done), budget) in WORK.iter().zip(work(name, lives, Lanes::Scalar)).zip(budgets) {

@@ -114,9 +114,9 @@ fn life() -> impl Strategy<Value = String> {
             &[
                 "shape = 'plate_edge'",
                 "shape = 'plate_surface'\nwidth = 800",
-                "shape = 'cylinder_axial'\ninner_radius = 200",
-                "shape = 'cylinder_circumferential'\ninner_radius = 200",
-                "shape = 'cylinder_ring'\ninner_radius = 200",
+                "shape = 'cylinder_axial'\ninner_radius = 200\nside = 'inside'",
+                "shape = 'cylinder_circumferential'\ninner_radius = 200\nside = 'outside'",
+                "shape = 'cylinder_ring'\ninner_radius = 200\nside = 'outside'",
                 "shape = 'custom'\nk = '(membrane + bending) * sqrt(a / 250)'\nreference_stress = 'membrane / (1 - a / 26)'",
             ][..],
         ),
@@ -202,7 +202,7 @@ proptest! {
         let damage = |life: &Life| life.fatigue_damage.unwrap() + life.creep_damage.unwrap();
         for (usual, tight) in usual.iter().zip(&tight) {
             let mut pairs = [(usual.end_hours, tight.end_hours), (damage(usual), damage(tight))].into_iter();
-            prop_assert!(pairs.all(|(usual, tight)| (usual - tight).abs() <= 2e-3 * tight), "{:?}\n{:?}", usual, tight);
+            prop_assert!(pairs.all(|(usual, tight)| (usual - tight).abs() <= 2e-3 * tight), "{:?}\n{:?}\n{}", usual, tight, text);
         }
     }
 }

@@ -46,3 +46,23 @@ fn no_long_step_slips_through_as_the_stress_nears_its_floor() {
     let worst = worst_error("a-collapse-no-geometry", &settings, |life| life.creep_damage.unwrap());
     assert!(worst < 3e-3, "{worst}");
 }
+
+/// From no strain the hours rise as a fractional power of it, of whose error an embedded estimate sees little.
+#[test]
+fn no_long_step_slips_through_as_a_relaxing_dwell_begins() {
+    for creep in [
+        "law='primary_secondary',a1='1e-13/1000^m',n1=4,m='m',a=1e-22,n=6",
+        "law='rcc_mr',c1='1e-11/1000^m',n1=4,c2='m',c=1e-22,n=6,hardening='time'",
+    ] {
+        let settings = [
+            "random.m={dist='uniform',min=0.3,max=0.95}",
+            &format!("material.creep={{{creep},factor='speed'}}"),
+            "material.ductility=10",
+            "cycle.scan={hours=1000,strain_range=0.001,dwell_stress='160*load',steady={temperature=550,rupture_stress=55}}",
+            "history.record=[{cycle='scan',count=6}]",
+            "history.until={cycles=6}",
+        ];
+        let worst = worst_error("a-collapse-no-geometry", &settings, |life| life.creep_damage.unwrap());
+        assert!(worst < 1e-3, "{creep}: {worst}");
+    }
+}
