@@ -183,13 +183,15 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     /// creep has slowed; and to the time of an event, which is judged against the age.
     #[inline(always)]
     fn allowed(&self, i: usize, _: &Y<L>, to: &Y<L>, slopes: &Y<L>) -> L {
-        let (tolerance, span) = (TOLERANCE * self.v.tolerance, self.hold.hours);
+        // The estimates see only about a hundredth of the error at a sharp turn.
+        let caution = if self.law.creep.as_ref().is_some_and(|creep| creep.abrupt) { 0.01 } else { 1.0 };
+        let (tolerance, span) = (TOLERANCE * self.v.tolerance * caution, self.hold.hours);
         match i {
             0 => {
                 let by_strain = span * (slopes[0] * to[1] / to[0]).max(1.0).min(4.0);
                 by_strain.min(self.hold.age + to[0].abs() + span * 1e-4) * tolerance
             }
-            2 => self.allowed_stress,
+            2 => self.allowed_stress * caution,
             3 => (to[3].abs() + 1e-6) * (tolerance / 4.0),
             _ => (to[i].abs() + 1e-100) * tolerance,
         }

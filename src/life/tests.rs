@@ -21,7 +21,7 @@ fn the_solvers_keep_to_their_budgets() {
     let mut misses = Vec::new();
     for (name, lives, budgets) in [
         ("header-weld", 512, [44.5, 1.3, 63.5, 1130.0]),
-        ("header-weld-per-cycle", 64, [390.0, 1.0, 163.0, 5000.0]),
+        ("header-weld-per-cycle", 64, [390.0, 2.0, 163.0, 5500.0]),
         ("pipe-defect", 128, [145.0, 63.0, 256.0, 5860.0]),
     ] {
         for ((kind, done), budget) in WORK.iter().zip(work(name, lives, Lanes::Scalar)).zip(budgets) {
@@ -39,9 +39,13 @@ fn the_lanes_stay_full() {
     for lanes in Lanes::available().into_iter().filter(|&lanes| lanes != Lanes::Scalar) {
         let (width, together) =
             (if lanes == Lanes::Neon { 8.0 } else { 16.0 }, work("header-weld", 1024, lanes));
-        for kind in [Work::Cycle, Work::ExpOrLn] {
-            let share = alone[kind as usize] / (together[kind as usize] * width);
-            assert!(share > 0.6, "only {share:.2} of the {kind:?} work on {lanes} lanes is of use");
-        }
+        let [cycles, _, rates, functions] = together.map(|work| work * width);
+        let share = alone[Work::Cycle as usize] / cycles;
+        assert!(share > 0.75, "only {share:.2} of the cycles on {lanes} lanes are of use");
+        // A pack takes every branch that any of its lanes does.
+        assert!(
+            rates < 125.0 && functions < 2050.0,
+            "{lanes}: {rates:.0} rates and {functions:.0} exp or ln a lane"
+        );
     }
 }

@@ -33,6 +33,8 @@ pub(crate) struct Creep {
     pub time_exponent: Slot,
     /// About the largest exponent of stress in the rate, and at least 1.
     pub steepness: Slot,
+    /// Its rate may turn sharply.
+    pub abrupt: bool,
     first_exponent: Option<Slot>,
 }
 
@@ -70,6 +72,7 @@ impl Creep {
             size: traits.size.min(factor(&keys)).slot(),
             time_exponent: traits.time_exponent.slot(),
             steepness: traits.steepness.max(1.0).slot(),
+            abrupt: traits.abrupt,
             first_exponent: traits.first_exponent.map(|exponent| exponent.id()),
         }
     }

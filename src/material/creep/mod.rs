@@ -73,6 +73,8 @@ struct Traits<'r> {
     time_exponent: Sym<'r>,
     /// About the largest exponent of stress in the rate at a given strain. It only sizes the steps.
     steepness: Sym<'r>,
+    /// Its rate may turn sharply, as primary creep runs out or as rupture nears.
+    abrupt: bool,
     /// The exponent of stress in the rate at the first strains, for a law that is `OF_POWERS`.
     first_exponent: Option<Sym<'r>>,
 }

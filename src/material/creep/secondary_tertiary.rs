@@ -29,7 +29,7 @@ pub(super) struct AtStress<L> {
 }
 
 pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
-    Traits { first_exponent: None, ..super::norton::traits(keys) }
+    Traits { abrupt: true, first_exponent: None, ..super::norton::traits(keys) }
 }
 
 impl SecondaryTertiary {

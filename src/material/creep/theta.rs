@@ -18,7 +18,13 @@ pub(super) struct AtStress<L>([L; 4]);
 
 pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
     let steepness = keys.number_or("n", 10.0, Domain::POSITIVE);
-    Traits { size: keys.constant(1.0), time_exponent: keys.constant(1.0), steepness, first_exponent: None }
+    Traits {
+        size: keys.constant(1.0),
+        time_exponent: keys.constant(1.0),
+        steepness,
+        abrupt: true,
+        first_exponent: None,
+    }
 }
 
 impl Theta {

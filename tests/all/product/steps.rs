@@ -66,3 +66,17 @@ fn no_long_step_slips_through_as_a_relaxing_dwell_begins() {
         assert!(worst < 1e-3, "{creep}: {worst}");
     }
 }
+
+/// Where the primary creep of this curve runs out, its rate falls a thousandfold within a tenth of the strain.
+#[test]
+fn no_long_step_slips_over_the_knee_of_a_theta_curve() {
+    let settings = [
+        "material.creep={law='theta',theta1=[-3.5,0.003],theta2=[-3.5,0.01],theta3=[-2,0],theta4=[-6,0.01],factor='speed'}",
+        "material.ductility={law='rate',intercept=50,slope=6,min=3,max=40}",
+        "cycle.scan={hours=1000,strain_range=0.001,dwell_stress='160*load',steady={temperature=550,rupture_stress=120}}",
+        "history.record=[{cycle='scan',count=6}]",
+        "history.until={cycles=6}",
+    ];
+    let worst = worst_error("a-collapse-no-geometry", &settings, |life| life.creep_damage.unwrap());
+    assert!(worst < 1e-3, "{worst}");
+}
