@@ -49,8 +49,7 @@ impl<L: Lane> Pack<'_, L> {
                     }
                     Some(Finding::Planned { key }) => {
                         found |=
-                            u64::from(self.draws.detection(self.seats.lives[lane], key) < pod.lane(lane))
-                                << lane;
+                            u64::from(self.draws.detection(self.lives[lane], key) < pod.lane(lane)) << lane;
                         1.0
                     }
                 }

@@ -1,11 +1,11 @@
 //! A study as the physics runs it: slots and programs, with no names, files or distributions.
 
-use super::{Beat, Course, Detection, History, Joint, Run};
+use super::{Beat, Column, Course, Detection, History, Joint, Run, Wanted};
 use crate::crack::{Body, Crack, Ligament, Reserves};
 use crate::duty::{Clock, State};
 use crate::expr::{Memo, Program, Slot, Values};
 use crate::initiation::{Initiation, Kinetic};
-use crate::numeric::{Lane, Lanes, Mask, WIDEST};
+use crate::numeric::{Lane, Mask};
 
 /// The random side of some lives, which are numbered from 0.
 pub(crate) trait Draws {
@@ -13,9 +13,8 @@ pub(crate) trait Draws {
     fn inputs(&self, life: usize) -> &[f64];
     /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
-    /// The same for a pack of lives, as a column for each input. Only the lanes whose bits are set need be
-    /// filled in.
-    fn cycle_columns(&self, seats: &Seats, bits: u64, columns: &mut [[f64; WIDEST]]);
+    /// The same for many lives and cycles, as a column for each input.
+    fn cycle_columns(&self, wanted: &Wanted, columns: &mut [Column]);
     /// The trial that keys what a life draws as it goes.
     fn trial(&self, life: usize) -> u32;
     /// The place of a cycle's kind in the mix of a phase of the history.
@@ -24,16 +23,6 @@ pub(crate) trait Draws {
     fn detection(&self, life: usize, key: u32) -> f64;
     /// Of the location that the lives belong to.
     fn course(&self) -> &Course;
-}
-
-/// Which of the draws' lives is in each lane, and the cycle that it has begun.
-#[derive(Clone, Copy)]
-pub(crate) struct Seats {
-    pub lanes: Lanes,
-    pub width: usize,
-    pub lives: [usize; WIDEST],
-    pub trials: [u32; WIDEST],
-    pub cycles: [u32; WIDEST],
 }
 
 pub(crate) struct Model {

@@ -1,9 +1,10 @@
 //! A vector of lives, and how each of them ends.
 
+use super::ahead::Ahead;
 use super::cycle::Progress;
 use super::jump::Rhythm;
 use super::leap::Trend;
-use super::model::{Draws, Model, Origin, Seats};
+use super::model::{Draws, Model, Origin};
 use super::{Course, Mode, Outcome};
 use crate::crack::{Bench, Crack, Verdict};
 use crate::expr::{Program, Values};
@@ -85,14 +86,14 @@ pub(super) struct Pack<'m, L: Lane> {
     pub model: &'m Model,
     pub draws: &'m dyn Draws,
     pub course: &'m Course,
-    pub seats: Seats,
+    /// Which of the draws' lives is in each lane.
+    pub lives: [usize; WIDEST],
     pub v: &'m Values<L>,
     pub row: &'m Row,
     pub life: Life<L>,
     pub progress: Progress<L>,
     pub bench: Bench<L>,
-    /// A column of lanes for each variable of the cycle.
-    pub drawn: Vec<[f64; WIDEST]>,
+    pub ahead: Ahead<L>,
     /// The lanes that are going through the present cycle, and have not ended.
     pub on: Mask<L>,
     /// For each kind, the lanes that have come through such a cycle.
@@ -111,13 +112,13 @@ impl<'m, L: Lane> Pack<'m, L> {
             model,
             draws,
             course: draws.course(),
-            seats: Seats { lanes: L::LANES, width: L::WIDTH, lives: [0; _], trials: [0; _], cycles: [0; _] },
+            lives: [0; _],
             v,
             row,
             life: Life::zero(),
             progress: Progress::zero(),
             bench: Bench::new(),
-            drawn: vec![[0.0; _]; model.cycle_inputs.len()],
+            ahead: Ahead::new(model),
             on: Mask::NONE,
             survived: vec![Mask::NONE; model.kinds.len()],
             borne: false,
@@ -128,9 +129,8 @@ impl<'m, L: Lane> Pack<'m, L> {
 
     /// Makes way for other lives.
     pub fn seat(&mut self, lives: impl Iterator<Item = usize>) {
-        for (lane, life) in lives.enumerate() {
-            (self.seats.lives[lane], self.seats.trials[lane]) = (life, self.draws.trial(life));
-        }
+        self.lives.iter_mut().zip(lives).for_each(|(own, life)| *own = life);
+        self.ahead.seat(self.draws, &self.lives[..L::WIDTH]);
         self.bench.forget();
         self.survived.fill(Mask::NONE);
     }

@@ -164,10 +164,8 @@ impl<L: Lane> Pack<'_, L> {
         let (hours, cycles) =
             (life.began[0].lane(lane) + life.hours.lane(lane), life.cycles.lane(lane) as u32);
         let mut at = Position { hours, cycles, phase, phase_began };
-        let next = self
-            .model
-            .history
-            .next(&mut at, |phase| self.draws.mixed(self.seats.lives[lane], cycles + 1, phase));
+        let next =
+            self.model.history.next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
         if at.phase != phase {
             life.phase.read(lane, &[at.phase as f64, at.phase_began.into()]);
         }
@@ -180,9 +178,7 @@ impl<L: Lane> Pack<'_, L> {
         apart!({
             self.on = on;
             self.life.cycles.grow(self.on, 1.0);
-            if !self.model.cycle_inputs.is_empty() {
-                self.draw();
-            }
+            self.ahead.put((self.model, self.draws), self.v, self.life.cycles, on);
             self.cycle(run);
         });
         if self.row.is_kept::<L>()
@@ -192,24 +188,11 @@ impl<L: Lane> Pack<'_, L> {
         }
     }
 
-    /// Puts in the variables of the cycle that has been begun.
-    #[inline(always)]
-    fn draw(&mut self) {
-        // Adding 2⁵² leaves a whole number in the lowest bits.
-        let cycles = self.life.cycles + 4_503_599_627_370_496.0;
-        for (cycle, number) in self.seats.cycles.iter_mut().zip(cycles.numbers()) {
-            *cycle = number.to_bits() as u32;
-        }
-        self.draws.cycle_columns(&self.seats, self.on.bits(), &mut self.drawn);
-        for (&slot, column) in self.model.cycle_inputs.iter().zip(&self.drawn) {
-            self.v.put(slot, L::from_fn(|lane| column[lane]));
-        }
-    }
-
     /// Follows, for the trace alone, the cycles that a life has jumped since it was as `before`.
     fn retrace(&self, before: &Life<L>, tracer: &mut Option<Tracer>) {
         let (blank, notices) = (Pack::new(self.model, self.draws, self.v, self.row), self.v.notices());
-        let mut copy = Pack { life: *before, seats: self.seats, retracing: true, ..blank };
+        let mut copy = Pack { life: *before, retracing: true, ..blank };
+        copy.seat(self.lives.into_iter());
         for number in before.cycles.lane(0) as u32 + 1..=self.life.cycles.lane(0) as u32 {
             if let Some(run) = self.model.history.planned(number) {
                 copy.step(&run, Mask::ALL, tracer);

@@ -203,7 +203,7 @@ pub(crate) fn bits<const N: usize>(answers: [bool; N]) -> u32 {
 pub(crate) struct Each(u64);
 
 #[inline(always)]
-pub(crate) fn each(bits: u32) -> Each {
+pub(crate) fn each(bits: impl Into<u64>) -> Each {
     Each(bits.into())
 }
 

@@ -1,59 +1,30 @@
 //! The draws of one variable for many lives, in loops that compile to vector instructions. Each has the
 //! bits that it would have alone.
 
-use std::ops::Range;
-
 use super::{Distribution, Stream};
-use crate::numeric::{Lane, OverLanes, WIDEST, kernel};
+use crate::numeric::{Lane, OverLanes, kernel};
 
-/// A draw for each pair of a trial and a cycle.
-pub(crate) struct Batch<'b> {
-    pub stream: &'b Stream,
-    pub distribution: &'b Distribution,
-    pub trials: &'b [u32],
-    pub cycles: &'b [u32],
-    pub values: &'b mut [f64],
-}
-
-impl OverLanes for Batch<'_> {
-    type Output = ();
-
-    fn run<L: Lane>(self) {
-        if L::WIDTH < 16 { self.in_batches_of::<L, 8>() } else { self.in_batches_of::<L, 16>() }
-    }
-}
-
-impl Batch<'_> {
-    fn in_batches_of<L: Lane, const N: usize>(self) {
-        let (values, rest) = self.values.as_chunks_mut::<N>();
-        let ((trials, last_trials), (cycles, last_cycles)) =
-            (self.trials.as_chunks(), self.cycles.as_chunks());
-        for ((values, trials), cycles) in values.iter_mut().zip(trials).zip(cycles) {
-            kernel!(self.distribution.quantiles(&self.stream.uniforms(trials, cycles), values));
-        }
-        for ((value, &trial), &cycle) in rest.iter_mut().zip(last_trials).zip(last_cycles) {
-            *value = self.distribution.quantile(self.stream.uniform(trial.into(), cycle));
-        }
-    }
-}
-
-/// The once-a-trial uniforms of some consecutive trials.
+/// Fills in a uniform for each pair of a trial and a cycle.
 pub(crate) struct Uniforms<'u> {
     pub stream: &'u Stream,
-    pub trials: Range<u64>,
+    pub trials: &'u [u32],
+    pub cycles: &'u [u32],
+    pub values: &'u mut [f64],
 }
 
 impl OverLanes for Uniforms<'_> {
-    type Output = Vec<f64>;
+    type Output = ();
 
-    fn run<L: Lane>(self) -> Vec<f64> {
-        let mut uniforms = Vec::new();
-        for first in self.trials.clone().step_by(WIDEST) {
-            let trials: [u32; WIDEST] = std::array::from_fn(|i| (first + i as u64) as u32);
-            uniforms.extend(kernel!(self.stream.uniforms(&trials, &[0; WIDEST])));
+    fn run<L: Lane>(self) {
+        let (values, rest) = self.values.as_chunks_mut::<16>();
+        let ((trials, last_trials), (cycles, last_cycles)) =
+            (self.trials.as_chunks(), self.cycles.as_chunks());
+        kernel!(for ((values, trials), cycles) in values.iter_mut().zip(trials).zip(cycles) {
+            *values = self.stream.uniforms(trials, cycles);
+        });
+        for ((value, &trial), &cycle) in rest.iter_mut().zip(last_trials).zip(last_cycles) {
+            *value = self.stream.uniform(trial.into(), cycle);
         }
-        uniforms.truncate(self.trials.count());
-        uniforms
     }
 }
 
@@ -67,9 +38,9 @@ impl OverLanes for Quantiles<'_> {
     type Output = ();
 
     fn run<L: Lane>(self) {
-        let (batches, rest) = self.values.as_chunks_mut::<WIDEST>();
-        batches.iter_mut().for_each(|values| kernel!(self.distribution.quantiles(&{ *values }, values)));
-        rest.iter_mut().for_each(|value| *value = self.distribution.quantile(*value));
+        kernel!(for values in self.values.chunks_mut(Distribution::BATCH) {
+            self.distribution.quantiles(values);
+        });
     }
 }
 
@@ -96,28 +67,21 @@ mod tests {
             (lognormal(), None, Some(2.0)),
             (Family::Uniform { min: 1.0, max: 2.0 }, None, None),
         ] {
-            let (distribution, mut values) = (Distribution::new(family, min, max).unwrap(), vec![0.0; 4001]);
+            let (distribution, mut values) = (&Distribution::new(family, min, max).unwrap(), vec![0.0; 4001]);
             for lanes in Lanes::available() {
-                let (stream, distribution) = (&stream, &distribution);
-                lanes.run(Batch {
-                    stream,
-                    distribution,
+                lanes.run(Uniforms {
+                    stream: &stream,
                     trials: &trials,
                     cycles: &cycles,
                     values: &mut values,
                 });
-                let mut column = lanes.run(Uniforms { stream, trials: 5..4006 });
-                assert!(column.iter().copied().eq((5..4006).map(|trial| stream.uniform(trial, 0))));
-                (column[3], column[40], column[77]) = (0.0, 1.0, 0.5);
-                let singly: Vec<_> = column.iter().map(|&u| distribution.quantile(u)).collect();
-                lanes.run(Quantiles { distribution, values: &mut column });
-                assert_eq!(column, singly);
-                for ((value, &trial), &cycle) in values.iter().zip(&trials).zip(&cycles) {
-                    assert_eq!(
-                        value.to_bits(),
-                        distribution.quantile(stream.uniform(trial.into(), cycle)).to_bits()
-                    );
-                }
+                let uniforms =
+                    trials.iter().zip(&cycles).map(|(&trial, &cycle)| stream.uniform(trial.into(), cycle));
+                assert!(uniforms.eq(values.iter().copied()));
+                (values[3], values[40], values[77], values[99]) = (0.0, 1.0, 0.5, 1e-300);
+                let singly: Vec<_> = values.iter().map(|&u| distribution.quantile(u).to_bits()).collect();
+                lanes.run(Quantiles { distribution, values: &mut values });
+                assert!(values.iter().map(|value| value.to_bits()).eq(singly));
             }
         }
     }

@@ -107,43 +107,39 @@ impl Distribution {
         }
     }
 
-    /// [`Distribution::quantile`] at each u. The middle of a normal, where most fall, needs no branch.
+    /// The most values for [`Distribution::quantiles`].
+    pub(super) const BATCH: usize = 64;
+
+    /// Turns each u into its [`Distribution::quantile`]. The middle of a normal, where most fall, needs no branch.
     #[inline(always)]
-    pub(super) fn quantiles<const N: usize>(&self, u: &[f64; N], values: &mut [f64; N]) {
-        let usual = u.iter().fold(true, |usual, &u| usual & (u > 1e-40) & (u < 1.0));
+    pub(super) fn quantiles(&self, values: &mut [f64]) {
         let (parent, shares) = match &self.kind {
             Kind::Whole(parent) => (Some(parent), Some([0.0, 1.0, 0.0])),
             Kind::Truncated(parent, truncation) => (Some(parent), truncation.plain()),
             _ => (None, None),
         };
+        let unusual = values.iter().fold(0, |count, &u| count + u64::from(!(u > 1e-40 && u < 1.0)));
         let (
             Some(&(Continuous::Normal { mean, sd } | Continuous::LogNormal { ln_median: mean, ln_sd: sd })),
             Some([below, kept, above]),
-        ) = (parent, shares.filter(|shares| usual && shares[1] > 1e-200))
+        ) = (parent, shares.filter(|shares| unusual == 0 && shares[1] > 1e-200))
         else {
-            return *values = u.map(|u| self.quantile(u));
+            return values.iter_mut().for_each(|value| *value = self.quantile(*value));
         };
-        let (mut tails, mut steps, mut far) = ([0.0; N], [0.0; N], 0);
-        for i in 0..N {
-            let (lower, upper) = (below + u[i] * kept, above + (1.0 - u[i]) * kept);
-            (tails[i], steps[i]) = if lower > 0.5 { (upper, sd) } else { (lower, -sd) };
-            values[i] = mean + steps[i] * normal::central(0.5 - tails[i]);
-            far |= u32::from(tails[i] < normal::CENTRE_FROM) << i;
+        let (mut tails, mut steps, mut far) = ([0.0; Self::BATCH], [0.0; Self::BATCH], 0);
+        for (i, ((value, tail), step)) in values.iter_mut().zip(&mut tails).zip(&mut steps).enumerate() {
+            let (lower, upper) = (below + *value * kept, above + (1.0 - *value) * kept);
+            (*tail, *step) = if lower > 0.5 { (upper, sd) } else { (lower, -sd) };
+            *value = mean + *step * normal::central(0.5 - *tail);
+            far |= u64::from(*tail < normal::CENTRE_FROM) << i;
         }
-        for i in each(far) {
-            values[i] = mean + steps[i] * normal::distance_from_ln(log(tails[i]));
-        }
+        each(far).for_each(|i| tails[i] = log(tails[i]));
+        each(far).for_each(|i| values[i] = mean + steps[i] * normal::distance_from_ln(tails[i]));
         if let Some(Continuous::LogNormal { .. }) = parent {
-            *values = values.map(exp);
+            values.iter_mut().for_each(|value| *value = exp(*value));
         }
         for value in values {
-            *value = if *value < self.min {
-                self.min
-            } else if *value > self.max {
-                self.max
-            } else {
-                *value
-            };
+            *value = value.clamp(self.min, self.max);
         }
     }
 

@@ -22,7 +22,7 @@ mod stream;
 mod tests;
 mod truncation;
 
-pub(crate) use batch::{Batch, Quantiles, Uniforms};
+pub(crate) use batch::{Quantiles, Uniforms};
 pub(crate) use beta::beta_exceeded;
 pub(crate) use copula::{BadCorrelation, Copula};
 pub(crate) use distribution::Distribution;

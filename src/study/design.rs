@@ -221,10 +221,12 @@ impl Location<'_> {
                 }
             }));
         }
+        let numbers: Vec<_> = trials.clone().map(|trial| trial as u32).collect();
+        let (cycles, mut column) = (&vec![0; numbers.len()], vec![0.0; numbers.len()]);
         for (dimension, axis) in axes.iter().enumerate() {
             if let Axis::Random(stream) = axis {
-                let column = Lanes::fastest().run(Uniforms { stream, trials: trials.clone() });
-                values.chunks_exact_mut(axes.len()).zip(column).for_each(|(row, u)| row[dimension] = u);
+                Lanes::fastest().run(Uniforms { stream, trials: &numbers, cycles, values: &mut column });
+                values.chunks_exact_mut(axes.len()).zip(&column).for_each(|(row, &u)| row[dimension] = u);
             }
         }
         let points = Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None };

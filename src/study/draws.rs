@@ -6,9 +6,9 @@ use super::Location;
 use super::points::{Points, Scale};
 use super::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variables};
 use crate::expr::Values;
-use crate::life::{Course, Draws, Future, Model, Seats};
-use crate::numeric::{Lanes, WIDEST, each};
-use crate::sampling::{Batch, Distribution, Quantiles, Stream, Weights, normal_cdf, normal_quantile};
+use crate::life::{Column, Course, Draws, Future, Model, Wanted};
+use crate::numeric::Lanes;
+use crate::sampling::{Distribution, Quantiles, Stream, Uniforms, Weights, normal_cdf, normal_quantile};
 
 pub(super) struct Drawn<'s> {
     variables: &'s Variables,
@@ -248,24 +248,20 @@ impl Draws for Drawn<'_> {
         self.fill(life, cycle, values);
     }
 
-    fn cycle_columns(&self, seats: &Seats, bits: u64, columns: &mut [[f64; WIDEST]]) {
-        let (trials, cycles) = (&seats.trials[..seats.width], &seats.cycles[..seats.width]);
+    fn cycle_columns(&self, wanted: &Wanted, columns: &mut [Column]) {
+        let (trials, cycles) = (&wanted.trials[..wanted.count], &wanted.cycles[..wanted.count]);
         if let Some(independent) = &self.independent {
             for ((stream, distribution), column) in independent.iter().zip(columns) {
-                seats.lanes.run(Batch {
-                    stream,
-                    distribution,
-                    trials,
-                    cycles,
-                    values: &mut column[..seats.width],
-                });
+                let values = &mut column[..wanted.count];
+                wanted.lanes.run(Uniforms { stream, trials, cycles, values });
+                wanted.lanes.run(Quantiles { distribution, values });
             }
             return;
         }
         let mut row = vec![0.0; columns.len()];
-        for lane in each(bits as u32) {
-            self.fill(seats.lives[lane], cycles[lane], &mut row);
-            columns.iter_mut().zip(&row).for_each(|(column, &value)| column[lane] = value);
+        for (place, (&life, &cycle)) in wanted.lives.iter().zip(cycles).enumerate() {
+            self.fill(life, cycle, &mut row);
+            columns.iter_mut().zip(&row).for_each(|(column, &value)| column[place] = value);
         }
     }
 

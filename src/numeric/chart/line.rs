@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::{ChartKey, Part, Shelf, cubic};
 use crate::numeric::{Lane, Mask, WIDEST, apart};
 
-/// The least and the greatest argument.
-const RANGE: [f64; 2] = [1.0 / 512.0, 32.0];
+/// The least and the greatest argument. They are 16 octaves apart, so the lowest bits of its exponent tell an
+/// argument's octave.
+const RANGE: [f64; 2] = [1.0 / 1024.0, 64.0];
 const TOLERANCE: f64 = 2e-8;
 
 /// How the error of a value is measured.
@@ -42,9 +43,9 @@ impl<const M: usize> Chart<M> {
         apart!({
             let (low_bits, parts) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
             let within = L::from(RANGE[0]).max(*x).min(RANGE[1].next_down());
-            let mut own = [&parts[0]; WIDEST];
+            let (mut own, last) = ([&parts[0]; WIDEST], parts.len() - 1);
             for (part, x) in own.iter_mut().zip(within.numbers()) {
-                *part = &parts[((x.to_bits() >> low_bits) - (RANGE[0].to_bits() >> low_bits)) as usize];
+                *part = &parts[(x.to_bits() >> low_bits) as usize & last];
             }
             for (i, value) in values.iter_mut().enumerate() {
                 let mut rows = [&own[0][i]; WIDEST];
@@ -70,5 +71,6 @@ fn draw<const M: usize>(low_bits: u32, miss: Miss, function: impl Fn(f64) -> [f6
             cubics.push(checks.iter().all(meets).then_some(own)?);
         }
     }
+    cubics.rotate_right((first % (end - first)) as usize * M);
     Some(Parts { low_bits, cubics })
 }

@@ -17,8 +17,8 @@ use super::Lane;
 /// Tells one function from another: its name, and the bits of its constants.
 pub(crate) type ChartKey = (&'static str, Vec<u64>);
 
-/// What all the studies of the process share.
-struct Shelf<T>(Mutex<BTreeMap<ChartKey, Arc<T>>>);
+/// What all the studies of the process share. A function that could not be drawn is remembered too.
+struct Shelf<T>(Mutex<BTreeMap<ChartKey, Option<Arc<T>>>>);
 
 impl<T> Shelf<T> {
     /// Past this many, those that no study holds are dropped.
@@ -32,11 +32,11 @@ impl<T> Shelf<T> {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if !all.contains_key(&key) {
             if all.len() >= Self::KEPT {
-                all.retain(|_, it| Arc::strong_count(it) > 1);
+                all.retain(|_, it| it.as_ref().is_some_and(|it| Arc::strong_count(it) > 1));
             }
-            all.insert(key.clone(), Arc::new(make()?));
+            all.insert(key.clone(), make().map(Arc::new));
         }
-        all.get(&key).cloned()
+        all.get(&key)?.clone()
     }
 }
 
@@ -94,7 +94,7 @@ mod tests {
             assert!(!chart.at(&x, &mut found).any());
             assert!(found.iter().zip(function(x)).all(|(found, exact)| (found / exact - 1.0).abs() < 3e-8));
         }
-        for x in [0.0, -1.0, 1e-4, 32.0, f64::INFINITY, f64::NAN] {
+        for x in [0.0, -1.0, 1e-4, 64.0, f64::INFINITY, f64::NAN] {
             assert!(chart.at(&x, &mut found).any(), "{x}");
         }
     }
