@@ -6,7 +6,7 @@ use dwell::Study;
 
 use super::{Bench, cost, heading, library, project, spread, studies, whole};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 const DWELL: &str = env!("CARGO_BIN_EXE_dwell");
 
 impl Bench {
@@ -30,8 +30,8 @@ pub fn race(bench: &Bench) {
     heading(&["Study", "Baseline", "dwell", "Ratio", "Range of the ratio", "A cycle, in `pow` calls"]);
     for (study, flag, setting, trials) in [
         ("header-weld", None, None, 200_000),
-        ("header-weld", None, Some("run.every_cycle=true"), 20_000),
-        ("header-weld-per-cycle", Some("--per-cycle"), None, 20_000),
+        ("header-weld", None, Some("run.every_cycle=true"), 100_000),
+        ("header-weld-per-cycle", Some("--per-cycle"), None, 100_000),
     ] {
         let [lives, trials] = [3000, trials].map(|count| bench.scaled(count));
         let (mut baseline, mut dwell) = (Command::new(&program), bench.run(study, [trials, 1], "race"));

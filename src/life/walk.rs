@@ -44,9 +44,8 @@ impl Model {
     /// or by how fast its crack grows.
     pub(super) fn company<L: Lane>(&self, life: &Life<L>, lane: usize) -> (Stage, u64) {
         let (cycles, cracked) = (life.cycles.lane(lane), self.has_geometry && life.crack.present.has(lane));
-        let place =
-            if self.history.period() > 1 || self.beat.is_some() { self.history.place(cycles) } else { 0.0 }
-                as u64;
+        let repeats = matches!(self.history.future, Future::Repeat(_));
+        let place = if repeats { self.history.place(cycles) as u64 } else { 0 };
         if !cracked || life.trend.known.lane(lane) == 0.0 {
             return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
         }

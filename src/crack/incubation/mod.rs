@@ -100,7 +100,8 @@ impl Incubation {
             let material = duty.material(State::Dwell);
 let incubation = read(&material, &keys);
 if material.has("paris") && !incubation.counts_fatigue() {
-keys.reader.warn("this incubation counts creep alone, yet holds back fatigue growth too: it suits a crack whose fatigue is small");
+keys.reader.warn("this incubation counts creep alone, yet holds back fatigue growth too: it suits a crack whose \
+                     fatigue is small");
 }
 incubation
         })

@@ -33,6 +33,8 @@ pub(crate) struct Creep {
     pub time_exponent: Slot,
     /// About the largest exponent of stress in the rate, and at least 1.
     pub steepness: Slot,
+    hardens: bool,
+    ends: bool,
     /// Its rate may turn sharply.
     pub abrupt: bool,
     first_exponent: Option<Slot>,
@@ -72,6 +74,8 @@ impl Creep {
             size: traits.size.min(factor(&keys)).slot(),
             time_exponent: traits.time_exponent.slot(),
             steepness: traits.steepness.max(1.0).slot(),
+            hardens: traits.hardens,
+            ends: traits.ends,
             abrupt: traits.abrupt,
             first_exponent: traits.first_exponent.map(|exponent| exponent.id()),
         }
@@ -83,12 +87,12 @@ impl Creep {
 
     /// Whether the rate at one stress changes as creep goes on.
     pub fn hardens(&self) -> bool {
-        !matches!(self.law, Law::Norton(_))
+        self.hardens
     }
 
     /// Whether the curve ends in rupture.
     pub fn ends(&self) -> bool {
-        matches!(self.law, Law::SecondaryTertiary(_))
+        self.ends
     }
 
     /// The logarithm of the hours in one unit of the clock.

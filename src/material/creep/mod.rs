@@ -65,7 +65,7 @@ pub(crate) struct Powers<L> {
     pub past_kink: Mask<L>,
 }
 
-/// What a law says of itself, beside its curve.
+/// What a law says of itself, beside its curve. Those of `norton` are the plainest.
 struct Traits<'r> {
     /// Zero if the law gives no creep at all.
     size: Sym<'r>,
@@ -73,6 +73,10 @@ struct Traits<'r> {
     time_exponent: Sym<'r>,
     /// About the largest exponent of stress in the rate at a given strain. It only sizes the steps.
     steepness: Sym<'r>,
+    /// Its rate at one stress changes as creep goes on.
+    hardens: bool,
+    /// Its curve ends in rupture.
+    ends: bool,
     /// Its rate may turn sharply, as primary creep runs out or as rupture nears.
     abrupt: bool,
     /// The exponent of stress in the rate at the first strains, for a law that is `OF_POWERS`.

@@ -21,6 +21,8 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
         size: keys.number("a", Domain::NOT_NEGATIVE),
         time_exponent: keys.constant(1.0),
         steepness: keys.number("n", Domain::POSITIVE),
+        hardens: false,
+        ends: false,
         abrupt: false,
         first_exponent: Some(keys.number("n", Domain::POSITIVE)),
     }

@@ -26,6 +26,8 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
     Traits {
         size: keys.number("a1", Domain::NOT_NEGATIVE) + keys.number("a", Domain::NOT_NEGATIVE),
         time_exponent: m,
+        hardens: true,
+        ends: false,
         abrupt: false,
         first_exponent: None,
         steepness: (keys.number("n1", Domain::POSITIVE) / m).max(keys.number("n", Domain::POSITIVE)),

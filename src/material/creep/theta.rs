@@ -22,6 +22,8 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
         size: keys.constant(1.0),
         time_exponent: keys.constant(1.0),
         steepness,
+        hardens: true,
+        ends: false,
         abrupt: true,
         first_exponent: None,
     }
