@@ -13,6 +13,9 @@ use crate::material::{Creep, StressStrain};
 use crate::numeric::roots::{Point, crossing};
 use crate::numeric::{Fields, Lane, Mask, kernel};
 
+const GUARDED: &str = "r5v45 had no plastic strain and a reference stress that fell faster than creep alone \
+    lowers it, where its C(t) is infinite, so the stress was taken to fall no faster; give material.monotonic";
+
 pub(super) struct Volume45 {
     modulus: Slot,
     follow_up: Slot,
@@ -60,11 +63,10 @@ impl Volume45 {
             resultants,
             monotonic: plastic.then(|| StressStrain::monotonic(&material, modulus)),
             diagram: (plastic && !resultants).then(|| Diagram::read(&material, &keys)),
-            uncracked: keys.optional("uncracked_follow_up", Domain::ONE_OR_MORE).map(|follow_up| Relaxation::new(Some(Creep::read(&material)), None, modulus / follow_up, Measure::None)),
-            guarded: keys.reader.notice(
-                "r5v45 had no plastic strain and a reference stress that fell faster than creep alone lowers it, \
-                 where its C(t) is infinite, so the stress was taken to fall no faster; give material.monotonic",
-            ),
+            uncracked: keys.optional("uncracked_follow_up", Domain::ONE_OR_MORE).map(|follow_up| {
+                Relaxation::new(Some(Creep::read(&material)), None, modulus / follow_up, Measure::None)
+            }),
+            guarded: keys.reader.notice(GUARDED),
         }
     }
 

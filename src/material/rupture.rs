@@ -76,7 +76,10 @@ impl Rupture {
         Self {
             coefficients: coefficients.into_iter().rev().map(Sym::slot).collect(),
             logarithmic,
-            turns_over: keys.reader.notice("material.rupture was used where its curve turns over, so that more stress gives a longer life"),
+            turns_over: keys.reader.notice(
+                "material.rupture was used where its curve turns over, so that more stress \
+                 gives a longer life",
+            ),
         }
     }
 

@@ -208,8 +208,16 @@ fn joint(duty: &Duty, setting: Setting) -> Joint {
         shutdown,
         peak: greatest(&range),
         floor: duty.rupture_stress(State::Steady).slot(),
-        loads: CRACK_LOADS.into_iter().filter(|_| root.has("geometry") && root.table("material").has("paris")).map(load).collect(),
-        passed: root.reader.notice("a row that continues a dwell passed the greatest load of the row that began it, from which the cycle's fatigue is counted: give that cycle a trip at the higher load"),
+        loads: CRACK_LOADS
+            .into_iter()
+            .filter(|_| root.has("geometry") && root.table("material").has("paris"))
+            .map(load)
+            .collect(),
+        passed: root.reader.notice(
+            "a row that continues a dwell passed the greatest load of the row that began \
+             it, from which the cycle's fatigue is counted: give that cycle a trip at the \
+             higher load",
+        ),
     }
 }
 

@@ -55,7 +55,7 @@ pub(super) fn origin(
         );
     }
     let at = at(&keys, clock, timeline).unwrap_or(appears);
-    keys.require("at", at - appears, Domain { words: "no earlier than `appears`", ..Domain::NOT_NEGATIVE });
+    keys.require("at", at - appears, Domain { words: "`appears` or later", ..Domain::NOT_NEGATIVE });
     let probability = keys.number_or("probability", 1.0, Domain::FRACTION);
     let appears = root.reader.graph.sym(draw).if_below(probability, appears, f64::INFINITY);
     (Origin::Defect { appears: appears.slot(), at: at.slot() }, size)

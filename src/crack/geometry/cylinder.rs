@@ -119,7 +119,8 @@ pub(super) struct Circumferential(Tube);
 
 impl Shape for Circumferential {
     fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
-        let range = "a depth of up to 0.8 of the wall, a/c up to 2, a wall of up to 0.25 of the inner radius, and a length of up to half way round";
+        let range = "a depth of up to 0.8 of the wall, a/c up to 2, a wall of up to 0.25 of the \
+             inner radius, and a length of up to half way round";
         let (tube, outline) = Tube::read(keys, true, range);
         if tube.inside {
             keys.unverified("the use of the flat plate's K for a circumferential crack in the bore");

@@ -14,7 +14,10 @@ impl Shape for Ring {
     fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
         let (tube, outline) = Tube::read(keys, false, "a depth of up to 0.8 of the wall");
         if tube.inside {
-            keys.reader.warn("a ring crack in the bore takes the K of an edge-cracked plate, an upper bound that is well above the true value for a deep crack");
+            keys.reader.warn(
+                "a ring crack in the bore takes the K of an edge-cracked plate, an upper bound \
+                 that is well above the true value for a deep crack",
+            );
         }
         (Self(tube), outline)
     }

@@ -126,7 +126,10 @@ impl Geometry {
         let graph = &keys.reader.graph;
         let ((shape, Outline { wall, surface, feels, range }), constants) = graph.settled(|| read(&keys));
         if shocked {
-            keys.reader.warn("the K of thermal_shock holds for a thick cylinder quenched at its bore, and may lack a surface factor of 1.12");
+            keys.reader.warn(
+                "the K of thermal_shock holds for a thick cylinder quenched at its bore, and \
+                 may lack a surface factor of 1.12",
+            );
         }
         let settled = constants.is_some() && !matches!(shape, AnyShape::Custom(_));
         let out_of_range =

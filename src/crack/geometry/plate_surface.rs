@@ -64,7 +64,8 @@ impl Shape for PlateSurface {
     fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
         allow(keys, &["wall", "width"]);
         let wall = length(keys, "wall");
-        let range = "a/c up to 2, a length of up to 0.8 of the width, and a/wall under 1.25 (a/c + 0.6) if a/c is under 0.2";
+        let range = "a/c up to 2, a length of up to 0.8 of the width, and a/wall under 1.25 (a/c + \
+             0.6) if a/c is under 0.2";
         let width = length(keys, "width");
         let shape =
             Self { wall: wall.slot(), width: width.slot(), per: [(1.0 / wall).slot(), (2.0 / width).slot()] };

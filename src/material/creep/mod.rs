@@ -125,7 +125,12 @@ macro_rules! laws {
             }
 
             #[inline(always)]
-            fn powers<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], ln_strain: L) -> Option<Powers<L>> {
+            fn powers<L: Lane>(
+                &self,
+                v: &Values<L>,
+                [stress, ln_stress]: [L; 2],
+                ln_strain: L,
+            ) -> Option<Powers<L>> {
                 match self {
                     $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
                         law.at(v, stress, ln_stress).powers(ln_strain)
