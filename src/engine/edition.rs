@@ -46,8 +46,11 @@ impl Edition {
     fn unrecorded(version: &str, folder: &Path, job: &Job, shards: u64) -> Self {
         /// More causes than any study has had. Any beyond would be counted as having none.
         const CAUSES: u32 = 1 << 12;
+        /// Today's words of a cause, and that version's.
+        const REWORDED: [&str; 2] = ["was not `appears` or later", "was not no earlier than `appears`"];
         let layout = Layout::unrecorded(job, shards);
-        let mut edition = Self::new(version, job, layout, legend(job, layout));
+        let causes = job.causes.iter().map(|cause| cause.replace(REWORDED[0], REWORDED[1])).collect();
+        let mut edition = Self::new(version, job, layout, Legend { causes, ..legend(job, layout) });
         let keys: Vec<_> = BlockKey::all_in(folder).collect();
         if let Some(&key) = keys.first().filter(|_| !keys.contains(&edition.key)) {
             let numbered = |what: &str, count: u32| {

@@ -219,6 +219,13 @@ impl Reader {
         self.take_needs();
     }
 
+    /// A rehearsal that leaves the list of causes as it was, so that a stored run's list does not depend on it.
+    pub fn glance(&self, read: impl FnOnce()) {
+        let listed = self.causes.borrow().len();
+        self.rehearse(read);
+        self.causes.borrow_mut().truncate(listed);
+    }
+
     /// The problems in the order of their lines, if there are any.
     pub fn finish(&self) -> Result<Remarks, Vec<Problem>> {
         let mut problems = self.problems.take();

@@ -13,7 +13,7 @@ use super::plant::Plant;
 use super::remarks::Findings;
 use super::units::Probe;
 use super::variables::{self, Variables};
-use super::{Study, Variant, model, outline, sections};
+use super::{Study, Variant, model, outline, sections, unrecorded};
 use crate::engine::{Criteria, NotChecked};
 use crate::error::{Error, Problem};
 use crate::expr::Domain;
@@ -139,6 +139,7 @@ fn read_variant(
         |(mode, why): (&str, Option<String>)| Some(NotChecked { mode: mode.into(), reason: why? });
     let criteria = Criteria { checked, not_checked: modes.into_iter().filter_map(not_checked).collect() };
     let paces = paces(&reader.graph, &model, &plan);
+    unrecorded::list_causes(root, &plan.names, model.clock);
     let probe = Probe::read(root, &model, &plan.names, &paces);
     let variant =
         Variant { variables, model, plan, criteria, life: outline::life(root), input_places: Vec::new() };

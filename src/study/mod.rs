@@ -25,6 +25,7 @@ mod sections;
 mod source;
 mod text;
 mod units;
+mod unrecorded;
 mod variables;
 
 use std::path::Path;

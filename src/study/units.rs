@@ -68,7 +68,7 @@ impl Probe {
         let duties: Vec<_> =
             cycles.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), model.clock)).collect();
         let Some(first) = duties.first() else { return probe };
-        reader.rehearse(|| {
+        reader.glance(|| {
             // At a temperature that is not yet known, a property that no model needs is not refused.
             let input = graph.input(Level::Piece);
             probe.temperatures = Some([first.no_temperature, first.temperature(State::Steady).slot(), input]);

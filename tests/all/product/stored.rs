@@ -29,6 +29,28 @@ fn a_finished_run_is_recognised() {
     assert_says(station.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
 }
 
+/// The words are those that 0.2.0's own merge gave.
+#[test]
+fn shards_without_a_legend_keep_their_words_unless_their_key_differs() {
+    let station = Station::with_fixture("format-1-causes");
+    let told = |out: &str| station.json(&format!("merge shard-0 shard-1 --out {out}"))["warnings"].clone();
+    let expected = [
+        "invalid, and counted as failed, in 3 of 40 lives: material.paris.c was not 0 or more",
+        "in 22 of 40 lives: the table material.yield_strength was continued past its ends",
+    ];
+    assert_eq!(told("worded"), serde_json::json!(expected));
+
+    // The version is part of the key, as the lists are.
+    for shard in ["shard-0", "shard-1"] {
+        let manifest = station.join(shard).join("checkpoint.json");
+        fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("0.2.0", "0.2.1")).unwrap();
+    }
+    let numbered = told("numbered").to_string();
+    for words in ["in 3 of 40 lives: cause ", "in 22 of 40 lives: notice ", "merge with that version"] {
+        assert_says(&numbered, words);
+    }
+}
+
 #[test]
 fn finished_shards_merge_to_the_numbers_that_their_own_version_gave() {
     let station = Station::with_fixture("format-1-shards");
@@ -37,16 +59,9 @@ fn finished_shards_merge_to_the_numbers_that_their_own_version_gave() {
     assert!(files(&station.join("shard-1")) == before);
     assert_says(station.refused("report shard-1"), "join the shards");
 
-    let mut found = station.json("merge shard-0 shard-1 --out out");
+    let found = station.json("merge shard-0 shard-1 --out out");
     assert_eq!(found["merged_by"], env!("CARGO_PKG_VERSION"));
-    let mut expected = json_of("tests/fixtures/format-1-shards/merged/summary.json");
-    // These shards hold their causes and notices by number, so the words are lost once today's lists differ.
-    if found["invalid"][0]["cause"].as_str().unwrap().contains("of dwell 0.2.0") {
-        for summary in [&mut found, &mut expected] {
-            summary["invalid"][0]["cause"].take();
-            summary["warnings"].as_array_mut().unwrap().drain(..2);
-        }
-    }
+    let expected = json_of("tests/fixtures/format-1-shards/merged/summary.json");
     expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(found[key], *value, "{key}"));
     for table in TABLES {
         let [found, expected] = ["out", "merged"].map(|folder| parquet(&station.join(folder), table));

@@ -1,0 +1,34 @@
+//! Keeps a study's list of causes as dwell 0.2.0 had it.
+//!
+//! The shards of that version hold their causes and notices by number, under a key made from the lists. Its list
+//! of causes ended with those of the keys that it read to check their units. No life ends by those, but only with
+//! them does the key match, and so show that today's words are the right ones for those numbers.
+
+use crate::duty::{Clock, Duty, State};
+use crate::expr::{Domain, Level};
+use crate::input::Keys;
+
+/// Reads those keys, in that order, which must never change. `cycles` are the names of the model's kinds.
+pub(super) fn list_causes(root: &Keys, cycles: &[String], clock: Clock) {
+    let duties: Vec<_> =
+        cycles.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), clock)).collect();
+    let Some(first) = duties.first() else { return };
+    let (reader, read) = (root.reader, |keys: &Keys, key| _ = keys.optional(key, Domain::ANY));
+    reader.rehearse(|| {
+        first.temperature(State::Steady);
+        let temperature = reader.graph.sym(reader.graph.input(Level::Piece));
+        let material = first.material_at(temperature, State::Steady).keys;
+        for key in ["youngs_modulus", "yield_strength", "tensile_strength", "toughness", "ductility"] {
+            if material.has_law(key) { read(&material.table(key), "max") } else { read(&material, key) }
+        }
+        ["c", "m"].into_iter().for_each(|key| read(&material.table("paris"), key));
+        for duty in &duties {
+            for state in ["start", "steady", "trip", "shutdown"] {
+                read(&duty.keys.table(state), "temperature");
+            }
+        }
+        read(&first.aged_section("geometry", State::Steady), "wall");
+        read(&first.section("defect"), "depth");
+        read(&first.section("initiation"), "crack_depth");
+    });
+}
