@@ -60,10 +60,10 @@ pub fn scaling(bench: &Bench) {
     let trials = bench.scaled(100_000);
     let run = |size| cost(bench.run("header-weld", size, "scaling").args(["--set", "run.keep='all'"]));
     let rounds = [(); ROUNDS].map(|()| [run([trials, 1]), run([trials, 2])]);
-    let many = run([10 * trials, 1]);
-    let (wall, megabytes) =
-        (spread(rounds.map(|it| it[0].wall))[1], spread(rounds.map(|it| it[0].megabytes))[1]);
-    let [least, threads, most] = spread(rounds.map(|[one, two]| one.wall / two.wall));
+    let long = [(); ROUNDS].map(|()| [run([10 * trials, 1]), run([10 * trials, 2])]);
+    let [wall, long_wall] = [rounds, long].map(|rounds| spread(rounds.map(|it| it[0].wall))[1]);
+    let [megabytes, long_megabytes] =
+        [rounds, long].map(|rounds| spread(rounds.map(|it| it[0].megabytes))[1]);
 
     let wait = |name: &String| {
         let mut assess = Command::new(DWELL);
@@ -75,10 +75,15 @@ pub fn scaling(bench: &Bench) {
     let header = waits.iter().find(|wait| wait.1 == "header-weld").unwrap().0;
 
     heading(&["Measure", "Result"]);
-    println!("| Speed on two threads, against one | {threads:.2} times ({least:.2} to {most:.2}) |");
     let [few, ten] = [trials, 10 * trials].map(|trials| whole(trials.into()));
-    println!("| Time of {ten} trials, against {few} | {:.1} times |", many.wall / wall);
-    println!("| Their memory | {:.2} times ({:.0} MB) |", many.megabytes / megabytes, many.megabytes);
+    for (trials, rounds) in [(&few, rounds), (&ten, long)] {
+        let [least, gain, most] = spread(rounds.map(|[one, two]| one.wall / two.wall));
+        println!(
+            "| Two threads against one, at {trials} trials | {gain:.2} times ({least:.2} to {most:.2}) |"
+        );
+    }
+    println!("| Time of {ten} trials, against {few} | {:.1} times |", long_wall / wall);
+    println!("| Their memory | {:.2} times ({long_megabytes:.0} MB) |", long_megabytes / megabytes);
     println!("| `dwell assess` on the header weld | {header:.0} ms |");
     println!("| On the slowest example, `{slowest}.toml` | {longest:.0} ms |");
 }
