@@ -24,6 +24,8 @@ pub(super) enum Kind {
     Text,
     /// A workbook's number, whose point is a decimal point for certain.
     Number,
+    /// One that its format shows as a hundred times as much, with a % sign.
+    PerCent,
     /// A workbook's formula that was saved without its result.
     Formula,
 }

@@ -64,7 +64,7 @@ impl Table {
                 return Err(refuse("is not a number", "write only the number, with no unit, as in 1200.5"));
             }
             Some(Shape::Whole) => Mark::Point,
-            Some(_) if cell.kind == Kind::Number => Mark::Point,
+            Some(_) if matches!(cell.kind, Kind::Number | Kind::PerCent) => Mark::Point,
             Some(Shape::Shows(mark)) => match conventions().clash(column.0, mark) {
                 None => mark,
                 Some(line) => {
@@ -86,6 +86,11 @@ impl Table {
     /// Whether a cell is written as a number, even one that [`Self::number`] would find ambiguous.
     pub fn is_number(&self, row: usize, column: Column) -> bool {
         self.text(row, column).and_then(numbers::scan).is_some()
+    }
+
+    /// Whether a workbook shows a cell in per cent. Its [`Self::number`] is the fraction.
+    pub fn is_per_cent(&self, row: usize, column: Column) -> bool {
+        self.grid.cell(self.body[row], column.0).is_some_and(|cell| cell.kind == Kind::PerCent)
     }
 
     /// True or false, yes or no, 1 or 0, in the languages in which spreadsheets commonly write them.

@@ -1,9 +1,9 @@
 //! One sheet of an xlsx workbook to a grid.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use jiff::SignedDuration;
 use jiff::civil::date;
 
@@ -41,8 +41,13 @@ impl Seek for Metered<'_> {
     }
 }
 
-/// For the top cell of each merged block, its last row.
-type Merged = HashMap<(u32, u32), u32>;
+/// What a sheet says of its cells beside their values, by row and column.
+#[derive(Default)]
+struct Formats {
+    /// For the top cell of each merged block, its last row.
+    merged: HashMap<(u32, u32), u32>,
+    per_cent: HashSet<(u32, u32)>,
+}
 
 pub(super) fn read(
     name: &str,
@@ -62,8 +67,8 @@ pub(super) fn read(
         Some(sheet) => book.named(sheet)?,
         None => book.fitting(expected)?,
     };
-    let blocks = book.xlsx.merge_cells_by_sheet_name(&sheet).map_err(|error| damaged(name, error))?;
-    let grid = book.grid(&sheet, usize::MAX, &blocks.iter().map(|it| (it.start, it.end.0)).collect())?;
+    let formats = book.formats(&sheet).map_err(|error| damaged(name, error))?;
+    let grid = book.grid(&sheet, usize::MAX, &formats)?;
     Ok((Source { file: name.to_owned(), sheet: Some(sheet), separator: None }, grid))
 }
 
@@ -107,7 +112,7 @@ impl Workbook<'_> {
         sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
         let mut found = Vec::new();
         for sheet in sheets {
-            let grid = self.grid(&sheet.name, SAMPLE, &Merged::new())?;
+            let grid = self.grid(&sheet.name, SAMPLE, &Formats::default())?;
             if let Some(header) = header::find(&grid, expected) {
                 found.push((sheet.name, header.matches, header.row + 1 < grid.rows.len()));
             }
@@ -134,8 +139,22 @@ impl Workbook<'_> {
         }
     }
 
+    fn formats(&mut self, sheet: &str) -> Result<Formats, XlsxError> {
+        let merged =
+            self.xlsx.merge_cells_by_sheet_name(sheet)?.iter().map(|it| (it.start, it.end.0)).collect();
+        let (mut cells, mut per_cent) = (self.xlsx.worksheet_cells_reader(sheet)?, HashSet::new());
+        let formats = cells.styles().iter().map(|style| style.number_format.as_ref());
+        let scales = Vec::from_iter(formats.map(|it| it.is_some_and(|it| shows_per_cent(&it.format_code))));
+        if scales.contains(&true) {
+            while let Some((row, column, style)) = cells.next_style_id()? {
+                per_cent.extend(scales[style].then_some((row, column)));
+            }
+        }
+        Ok(Formats { merged, per_cent })
+    }
+
     /// Cell by cell, since the rectangle round a sheet's cells may be vast.
-    fn grid(&mut self, sheet: &str, most_rows: usize, merged: &Merged) -> Result<Grid, Problem> {
+    fn grid(&mut self, sheet: &str, most_rows: usize, formats: &Formats) -> Result<Grid, Problem> {
         let (name, from_1904) = (self.name, self.xlsx.has_1904_epoch());
         let mut cells = self.xlsx.worksheet_cells_reader(sheet).map_err(|error| damaged(name, error))?;
         let mut grid = Grid::default();
@@ -166,10 +185,27 @@ impl Workbook<'_> {
                 return Err(swollen(name));
             }
             row = at.0;
-            held.insert(at.1 as u16, (merged.get(&at).copied().unwrap_or(row), kind, text));
+            let kind =
+                if kind == Kind::Number && formats.per_cent.contains(&at) { Kind::PerCent } else { kind };
+            held.insert(at.1 as u16, (formats.merged.get(&at).copied().unwrap_or(row), kind, text));
         }
         Ok(grid)
     }
+}
+
+/// A % that is quoted or escaped in a number's format is only printed, and does not scale the number.
+fn shows_per_cent(format: &str) -> bool {
+    let mut codes = format.chars();
+    while let Some(code) = codes.next() {
+        match code {
+            '%' => return true,
+            '"' => _ = codes.find(|&code| code == '"'),
+            '[' => _ = codes.find(|&code| code == ']'),
+            '\\' | '_' | '*' => _ = codes.next(),
+            _ => {}
+        }
+    }
+    false
 }
 
 fn end_row(grid: &mut Grid, row: u32, cells: &BTreeMap<u16, (u32, Kind, String)>) {

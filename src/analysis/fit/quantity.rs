@@ -43,13 +43,14 @@ const COUNTS: &[Unit] = &[
     (&["thousands", "kcycles", "1000", "x1000", "103", "x103", "10³", "x10³"], 1e3, 0.0),
     (&["millions", "mcycles", "106", "x106", "10⁶", "x10⁶"], 1e6, 0.0),
 ];
-const STRAINS: &[Unit] = &[(&["fraction", "mmmm", "mm"], 1.0, 0.0), (&["pct", "percent"], 0.01, 0.0)];
+pub(super) const PER_CENT: f64 = 0.01;
+const STRAINS: &[Unit] = &[(&["fraction", "mmmm", "mm"], 1.0, 0.0), (&["pct", "percent"], PER_CENT, 0.0)];
 const LENGTHS: &[Unit] =
     &[(&["mm"], 1.0, 0.0), (&["m"], 1e3, 0.0), (&["in", "inch"], 25.4, 0.0), (&["um"], 1e-3, 0.0)];
 const STRAIN_RATES: &[Unit] = &[
     (&["h", "1h", "h1", "hr", "1hr", "perhour"], 1.0, 0.0),
     (&["s", "1s", "s1"], 3600.0, 0.0),
-    (&["pcth", "pcthr"], 0.01, 0.0),
+    (&["pcth", "pcthr"], PER_CENT, 0.0),
 ];
 const PER_CYCLE: &[Unit] = &[(&["mmcycle"], 1.0, 0.0), (&["mcycle"], 1e3, 0.0), (&["incycle"], 25.4, 0.0)];
 const PER_HOUR: &[Unit] = &[

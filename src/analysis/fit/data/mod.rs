@@ -10,7 +10,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use self::filter::Filter;
 use super::Source;
-use super::quantity::{Quantity, plain};
+use super::quantity::{PER_CENT, Quantity, plain};
 use super::solve::{each, mean, pick};
 use crate::error::Problem;
 use crate::input::nearest;
@@ -226,12 +226,15 @@ impl Data {
         let (least, most, words) = quantity.limits;
         let read = |index: usize| {
             self.refuse_bound(index, column, quantity)?;
+            // A cell that is shown as 1% holds 0.01 already.
+            let is_fraction = self.table.is_per_cent(self.rows[index], column);
+            let factor = if is_fraction && factor == PER_CENT { 1.0 } else { factor };
             match self.table.number(self.rows[index], column)?.map(|x| x * factor + offset) {
                 Some(x) if (least..=most).contains(&x) => Ok(x),
                 Some(x) => {
                     let in_per_cent =
                         format!("if the column is in per cent, add --unit {}=%", quantity.name());
-                    let help = if x > most && most <= 1.0 {
+                    let help = if x > most && most <= 1.0 && !is_fraction {
                         &in_per_cent
                     } else {
                         "correct it, or leave the row out with --where"

@@ -1,7 +1,9 @@
 //! The unit of each column, and the signs that it is not the one that was meant.
 
 use super::Data;
-use crate::analysis::fit::quantity::{CYCLES, MODULUS, Quantity, STRESS, TEMPERATURE, VALUE, plain};
+use crate::analysis::fit::quantity::{
+    CYCLES, MODULUS, PER_CENT, Quantity, STRESS, TEMPERATURE, VALUE, plain,
+};
 use crate::analysis::fit::solve::span;
 use crate::error::Problem;
 use crate::table::Column;
@@ -65,10 +67,10 @@ impl Data {
             self.warn(format!(
                 "`{header}` was read as MPa, and is high for that: if it is not, add --unit {name}=Pa or psi"
             ));
-        } else if is_strain && quantity.conversion(unit) == Some([0.01, 0.0]) && most <= 0.002 {
+        } else if is_strain && quantity.conversion(unit) == Some([PER_CENT, 0.0]) && most <= 0.002 {
             self.warn(format!(
-                "`{header}` is nowhere above 0.2%, and a cell that a spreadsheet shows as 1% holds 0.01: \
-                 for such cells, add --unit {name}=fraction"
+                "`{header}` is nowhere above 0.2%, which is low for that: if it holds fractions, \
+                 add --unit {name}=fraction"
             ));
         }
     }

@@ -43,6 +43,17 @@ fn columns_are_found_by_name_or_given_and_their_units_are_converted() {
     assert_refused("strain_range,cycles\n1.2,400\n0.6,2000\n", "endurance", "--unit strain_range=%");
 }
 
+/// Under `Elongation (%)`, it shows 10 to 45 in steps of 5. Four cells hold fractions, in formats that scale them.
+/// The others hold what they show, and three of those have a % in their format that does not scale.
+#[test]
+fn a_cell_that_is_shown_in_per_cent_is_not_divided_again() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("tests.xlsx"), include_bytes!("per-cent.xlsx")).unwrap();
+    let line = "fit distribution tests.xlsx --dist normal --unit value=% --no-plot --json";
+    let (_, found, _) = dwell(folder.path(), &Vec::from_iter(line.split(' ')));
+    assert_close(serde_json::from_str::<Value>(&found).unwrap()["mean"].as_f64().unwrap(), 0.275, 1e-9);
+}
+
 #[test]
 fn no_unit_is_passed_over_in_silence() {
     let mean = |header: &str, more: &str| {
