@@ -7,8 +7,7 @@
 use super::equations::{CLOCK, DEPTH, Equations, HOURS, LENGTH, STRAIN, XI, Y};
 use super::geometry::Look;
 use super::rates::Workings;
-use crate::numeric::each;
-use crate::numeric::{Fields, Lane, Mask, apart};
+use crate::numeric::{Fields, Lane, Mask, apart, each};
 
 /// The most that a state may move in a stride, and in one by Heun's rule, against its own size.
 const LONGEST: f64 = 0.04;

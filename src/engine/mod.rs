@@ -22,8 +22,6 @@ pub(crate) use pipeline::in_order;
 pub(crate) use session::Inspect;
 pub(crate) use shards::Shards;
 pub(crate) use stored::Stored;
-
-pub(crate) use crate::store::FORMAT_VERSION;
 pub use summary::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
 
 use self::edition::Edition;
@@ -50,7 +48,7 @@ pub(crate) fn merge(job: &Job, settings: &Settings, shards: &Shards) -> Result<(
 fn finish(job: &Job, settings: &Settings, part: Part, inspect: Inspect) -> Result<(Summary, Work), Error> {
     match Session::open(job, settings, part)? {
         Some(session) => session.finish(inspect),
-        None => Ok((read::json(&settings.folder.join(SUMMARY), FORMAT_VERSION)?, Work::default())),
+        None => Ok((read::json(&settings.folder.join(SUMMARY))?, Work::default())),
     }
 }
 

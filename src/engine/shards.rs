@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Problem};
-use crate::store::{self, FORMAT_VERSION, Manifest, Record, Shard};
+use crate::store::{self, Manifest, Record, Shard};
 
 /// Every shard of one run, each finished.
 pub(crate) struct Shards {
@@ -83,7 +83,7 @@ fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
     let name = folder.display();
     let refuse = |message: String, help: &str| Err(Problem::new(message).with_help(help));
     let wanted = "name the folders that `dwell run --shard I/N` wrote";
-    let run = match Manifest::read(folder, FORMAT_VERSION) {
+    let run = match Manifest::read(folder) {
         Record::Known(run) => run,
         Record::Newer(problem) => return Err(problem),
         Record::Unreadable => {
@@ -92,7 +92,7 @@ fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
         }
         Record::Absent if !folder.is_dir() => return refuse(format!("the folder {name} is missing"), wanted),
         Record::Absent => {
-            let summary = Record::<serde_json::Value>::read(&folder.join(store::SUMMARY), FORMAT_VERSION);
+            let summary = Record::<serde_json::Value>::read(&folder.join(store::SUMMARY));
             summary.supported()?;
             let holds = if summary.known().is_some() { "a whole, finished run, not a" } else { "no" };
             return refuse(format!("{name} holds {holds} shard"), wanted);

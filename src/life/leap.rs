@@ -10,8 +10,7 @@ use super::beat::{Beat, whole_blocks};
 use super::pack::Pack;
 use crate::crack::{Body, Crack};
 use crate::expr::Notices;
-use crate::numeric::each;
-use crate::numeric::{Fields, Lane, Mask, apart, lane_state};
+use crate::numeric::{Fields, Lane, Mask, apart, each, lane_state};
 
 /// The miss that is aimed at, in the logarithm of a gain, for a leap as long as the life so far. A shorter
 /// leap may miss by more in proportion, up to a limit.

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::block::has_blocks;
 use super::difference::differences;
 use super::paths::{exists, read_file};
-use super::{BlockKey, FORMAT_VERSION, InputFile, MANIFEST, Manifest, RESULTS, Record, STUDY, SUMMARY};
+use super::{BlockKey, InputFile, MANIFEST, Manifest, RESULTS, Record, STUDY, SUMMARY};
 use crate::error::{Error, Problem};
 
 /// What to do about each thing that may be in the way.
@@ -66,11 +66,11 @@ impl Claim {
         if let Some(path) = names().map(|name| folder.join(name)).find(is_folder) {
             return Err(Error::output(&path)(io::ErrorKind::IsADirectory.into()));
         }
-        let mut summary = Record::<Finished>::read(&folder.join(SUMMARY), FORMAT_VERSION);
+        let mut summary = Record::<Finished>::read(&folder.join(SUMMARY));
         if let (Record::Known(finished), Some(study)) = (&mut summary, read_file(&folder.join(STUDY))) {
             finished.study = String::from_utf8(study).unwrap_or_default();
         }
-        let manifest = Manifest::read(folder, FORMAT_VERSION);
+        let manifest = Manifest::read(folder);
         if !self.overwrite {
             summary.supported().and(manifest.supported())?;
         }

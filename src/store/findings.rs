@@ -9,7 +9,7 @@ use super::lock::Lock;
 use super::page::remove_page;
 use super::paths::{exists, read_file, remove};
 use super::record::json_bytes;
-use super::{Draft, FORMAT_VERSION, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
+use super::{Draft, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
 use crate::error::{Error, Problem};
 
 /// The files of one kind of analysis.
@@ -123,7 +123,7 @@ fn check(
     // With no source of its own it leaves a run's files alone, whatever their format.
     let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| source.is_some());
     for name in runs.chain((!overwrite).then_some(layout.json)) {
-        Record::<IgnoredAny>::read(&folder.join(name), FORMAT_VERSION).supported()?;
+        Record::<IgnoredAny>::read(&folder.join(name)).supported()?;
     }
     let earlier = identity_in(&folder.join(layout.json));
     if let Some(source) = source {

@@ -69,9 +69,9 @@ pub(crate) struct Cut {
 }
 
 impl Manifest {
-    /// Reads the manifest of a folder, in a format up to `newest`.
-    pub fn read(folder: &Path, newest: u32) -> Record<Self> {
-        Record::read(&folder.join(MANIFEST), newest)
+    /// Reads the manifest of a folder.
+    pub fn read(folder: &Path) -> Record<Self> {
+        Record::read(&folder.join(MANIFEST))
     }
 
     /// What a folder with this manifest holds, in words.

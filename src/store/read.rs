@@ -14,7 +14,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::checksum::Summed;
-use super::{FORMAT_VERSION, RESULTS, Record, SUMMARY, TRIALS};
+use super::{RESULTS, Record, SUMMARY, TRIALS};
 use crate::error::Problem;
 
 /// A result file that cannot be used.
@@ -35,9 +35,9 @@ pub(crate) fn bytes(path: &Path) -> Result<Vec<u8>, Problem> {
     fs::read(ordinary(path)?).map_err(|error| damaged(path, error))
 }
 
-/// One of dwell's JSON files, in a format up to `newest`.
-pub(crate) fn json<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, Problem> {
-    match Record::read(ordinary(path)?, newest) {
+/// One of dwell's JSON files.
+pub(crate) fn json<T: DeserializeOwned>(path: &Path) -> Result<T, Problem> {
+    match Record::read(ordinary(path)?) {
         Record::Known(record) => Ok(record),
         Record::Newer(problem) => Err(problem),
         Record::Absent | Record::Unreadable => Err(damaged(path, "it is not as dwell wrote it")),
@@ -50,7 +50,7 @@ fn checksums(folder: &Path) -> BTreeMap<String, String> {
     struct Recorded {
         checksums: BTreeMap<String, String>,
     }
-    let summary = Record::<Recorded>::read(&folder.join(SUMMARY), FORMAT_VERSION);
+    let summary = Record::<Recorded>::read(&folder.join(SUMMARY));
     summary.known().map(|summary| summary.checksums.clone()).unwrap_or_default()
 }
 

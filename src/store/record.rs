@@ -25,14 +25,15 @@ pub(crate) enum Record<T> {
 }
 
 impl<T: DeserializeOwned> Record<T> {
-    pub fn read(path: &Path, newest: u32) -> Self {
+    pub fn read(path: &Path) -> Self {
         let json = read_file(path).and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
         let Some(json) = json else { return if exists(path) { Self::Unreadable } else { Self::Absent } };
         match json["format_version"].as_u64() {
-            Some(format) if format > newest.into() => {
+            Some(format) if format > FORMAT_VERSION.into() => {
                 let path = path.display();
                 let message = format!(
-                    "{path} is in format version {format}, and dwell {VERSION} reads only up to {newest}"
+                    "{path} is in format version {format}, and dwell {VERSION} reads only up to \
+                     {FORMAT_VERSION}"
                 );
                 Self::Newer(Problem::new(message).with_help("use a newer dwell, or another folder"))
             }
@@ -62,7 +63,7 @@ pub(crate) fn version_beside(study: &Path) -> Result<Option<String>, Problem> {
     }
     let names = [SUMMARY, MANIFEST, super::Layout::SENSITIVITY.json];
     for name in names.into_iter().filter(|_| study.file_name() == Some(STUDY.as_ref())) {
-        match Record::<Made>::read(&study.with_file_name(name), FORMAT_VERSION) {
+        match Record::<Made>::read(&study.with_file_name(name)) {
             Record::Known(made) => return Ok(Some(made.version)),
             other => other.supported()?,
         }

@@ -14,6 +14,7 @@ use super::remarks::Findings;
 use super::units::Probe;
 use super::variables::{self, Variables};
 use super::{Study, Variant, model, outline, sections, unrecorded};
+use crate::duty::Duty;
 use crate::engine::{Criteria, NotChecked};
 use crate::error::{Error, Problem};
 use crate::expr::Domain;
@@ -139,8 +140,10 @@ fn read_variant(
         |(mode, why): (&str, Option<String>)| Some(NotChecked { mode: mode.into(), reason: why? });
     let criteria = Criteria { checked, not_checked: modes.into_iter().filter_map(not_checked).collect() };
     let paces = paces(&reader.graph, &model, &plan);
-    unrecorded::list_causes(root, &plan.names, model.clock);
-    let probe = Probe::read(root, &model, &plan.names, &paces);
+    let duties: Vec<_> =
+        plan.names.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), model.clock)).collect();
+    unrecorded::list_causes(&duties);
+    let probe = Probe::read(root, &model, &duties, &paces);
     let variant =
         Variant { variables, model, plan, criteria, life: outline::life(root), input_places: Vec::new() };
 

@@ -62,11 +62,9 @@ pub(super) struct Probe {
 }
 
 impl Probe {
-    /// `cycles` are the names of the model's kinds.
-    pub fn read(root: &Keys, model: &Model, cycles: &[String], paces: &[Pace]) -> Self {
+    /// `duties` are those of the model's kinds.
+    pub fn read(root: &Keys, model: &Model, duties: &[Duty], paces: &[Pace]) -> Self {
         let (reader, graph, mut probe) = (root.reader, &root.reader.graph, Self::default());
-        let duties: Vec<_> =
-            cycles.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), model.clock)).collect();
         let Some(first) = duties.first() else { return probe };
         reader.glance(|| {
             // At a temperature that is not yet known, a property that no model needs is not refused.
@@ -76,7 +74,7 @@ impl Probe {
             probe.read_crack(root, model);
             paces.iter().for_each(|pace| probe.read_pace(pace));
             let (mut needs, mut seen) = (reader.take_needs(), HashSet::new());
-            for duty in &duties {
+            for duty in duties {
                 let before = probe.gauges.len();
                 probe.read_cycle(&duty.keys, &mut seen);
                 let own = reader.take_needs();

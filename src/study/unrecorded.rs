@@ -4,16 +4,14 @@
 //! of causes ended with those of the keys that it read to check their units. No life ends by those, but only with
 //! them does the key match, and so show that today's words are the right ones for those numbers.
 
-use crate::duty::{Clock, Duty, State};
+use crate::duty::{Duty, State};
 use crate::expr::{Domain, Level};
 use crate::input::Keys;
 
-/// Reads those keys, in that order, which must never change. `cycles` are the names of the model's kinds.
-pub(super) fn list_causes(root: &Keys, cycles: &[String], clock: Clock) {
-    let duties: Vec<_> =
-        cycles.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), clock)).collect();
+/// Reads those keys, in that order, which must never change. `duties` are those of the model's kinds.
+pub(super) fn list_causes(duties: &[Duty]) {
     let Some(first) = duties.first() else { return };
-    let (reader, read) = (root.reader, |keys: &Keys, key| _ = keys.optional(key, Domain::ANY));
+    let (reader, read) = (first.keys.reader, |keys: &Keys, key| _ = keys.optional(key, Domain::ANY));
     reader.rehearse(|| {
         first.temperature(State::Steady);
         let temperature = reader.graph.sym(reader.graph.input(Level::Piece));
@@ -22,7 +20,7 @@ pub(super) fn list_causes(root: &Keys, cycles: &[String], clock: Clock) {
             if material.has_law(key) { read(&material.table(key), "max") } else { read(&material, key) }
         }
         ["c", "m"].into_iter().for_each(|key| read(&material.table("paris"), key));
-        for duty in &duties {
+        for duty in duties {
             for state in ["start", "steady", "trip", "shutdown"] {
                 read(&duty.keys.table(state), "temperature");
             }

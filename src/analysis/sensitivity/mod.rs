@@ -16,10 +16,10 @@ use self::census::Census;
 use self::design::Design;
 use self::lab::Lab;
 use self::output::Output;
-use crate::engine::{Criteria, FORMAT_VERSION};
+use crate::engine::Criteria;
 use crate::error::{Error, Problem};
 use crate::format::count;
-use crate::store::{Findings, InputFile, Layout, Values};
+use crate::store::{FORMAT_VERSION, Findings, InputFile, Layout, VERSION, Values};
 use crate::study::{Factor, RunOptions, Study, choose};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -187,7 +187,7 @@ pub(crate) fn sensitivity(
         rows,
         criteria: study.criteria().clone(),
         warnings,
-        version: env!("CARGO_PKG_VERSION"),
+        version: VERSION,
         identity,
         inputs: source.inputs(),
     };

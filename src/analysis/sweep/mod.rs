@@ -14,11 +14,11 @@ use serde::Serialize;
 use self::compare::Change;
 pub(crate) use self::grid::Grid;
 use self::record::Record;
-use crate::engine::{self, FORMAT_VERSION, Summary};
+use crate::engine::{self, Summary};
 use crate::error::{Error, Problem};
 use crate::input::MOST_PROBLEMS;
 use crate::stats::{Estimate, Event};
-use crate::store::{Findings, Layout, sha256};
+use crate::store::{FORMAT_VERSION, Findings, Layout, VERSION, sha256};
 use crate::study::{RunOptions, Study, choose};
 
 /// `sweep.json`, whose keys `docs/sensitivity.md` explains.
@@ -146,7 +146,7 @@ pub(crate) fn sweep(
         cases,
         warnings,
         has_past,
-        version: env!("CARGO_PKG_VERSION"),
+        version: VERSION,
         identity,
     };
     let headings = tables::headings(&sweep.keys);

@@ -5,11 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::page::{Page, Tile};
 use super::record::{Input, Record, Resolved};
 use super::{figures, inputs};
-use crate::engine::FORMAT_VERSION;
 use crate::error::Error;
 use crate::format::{count, hours, number};
 use crate::report::life_table::{life_lines, outcome};
-use crate::store::sha256;
+use crate::store::{FORMAT_VERSION, VERSION, sha256};
 use crate::study::Portrait;
 use crate::{Assessment, Location, Study, Trace};
 
@@ -77,7 +76,7 @@ impl Assessed {
         };
         let record = Record {
             format_version: FORMAT_VERSION,
-            version: env!("CARGO_PKG_VERSION").into(),
+            version: VERSION.into(),
             merged_by: None,
             title: study.title().map(str::to_owned),
             seed: life.trial.map(|_| study.seed()),

@@ -18,12 +18,9 @@ mod words;
 
 use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
-
 pub(crate) use self::life::Assessed;
 use self::page::Page;
 use crate::Study;
-use crate::engine::FORMAT_VERSION;
 use crate::error::{Error, Problem};
 use crate::store::{self, Manifest, PAGE, PAGE_START, STUDY, SUMMARY, read};
 
@@ -61,7 +58,7 @@ pub(crate) fn write_life(folder: &Path, life: &Assessed, overwrite: bool) -> Res
 }
 
 fn life_page(folder: &Path, overwrite: bool) -> Result<Written, Error> {
-    let page = json::<Assessed>(&folder.join(LIFE.0))?.page();
+    let page = read::json::<Assessed>(&folder.join(LIFE.0))?.page();
     save(folder, if has_results(folder) { LIFE_PAGE } else { PAGE }, page, overwrite)
 }
 
@@ -80,11 +77,11 @@ fn has_results(folder: &Path) -> bool {
 fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
     let has = |name: &str| folder.join(name).exists();
     if has(SWEEP) && !has(SUMMARY) {
-        return sweep::page(folder, &json(&folder.join(SWEEP))?);
+        return sweep::page(folder, &read::json(&folder.join(SWEEP))?);
     }
-    let run: Option<run::Run> = has(SUMMARY).then(|| json(&folder.join(SUMMARY))).transpose()?;
+    let run: Option<run::Run> = has(SUMMARY).then(|| read::json(&folder.join(SUMMARY))).transpose()?;
     let mut sensitivity: Option<sensitivity::Sensitivity> =
-        has(SENSITIVITY).then(|| json(&folder.join(SENSITIVITY))).transpose()?;
+        has(SENSITIVITY).then(|| read::json(&folder.join(SENSITIVITY))).transpose()?;
     // One that an earlier study left behind says nothing of this run.
     sensitivity.take_if(|it| run.as_ref().is_some_and(|run| run.record.identity != it.record.identity));
     let first = run.as_ref().map(run::Run::record).or(sensitivity.as_ref().map(|it| it.record.clone()));
@@ -116,13 +113,9 @@ fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
     Ok(page)
 }
 
-fn json<T: DeserializeOwned>(path: &Path) -> Result<T, Problem> {
-    read::json(path, FORMAT_VERSION)
-}
-
 /// Why a folder has no finished results, if it has part of a run.
 fn unfinished(folder: &Path) -> Option<Problem> {
-    let (manifest, has) = (Manifest::read(folder, FORMAT_VERSION), |name: &str| folder.join(name).exists());
+    let (manifest, has) = (Manifest::read(folder), |name: &str| folder.join(name).exists());
     let (holds, help) = match manifest.known().and_then(|run| run.shard) {
         Some(shard) => {
             (format!("shard {shard} of a run"), "join the shards with dwell merge, which writes the report")

@@ -7,7 +7,7 @@ use super::page::Page;
 use super::run::Run;
 use crate::error::Error;
 use crate::format::{count, several};
-use crate::store::{TRIALS, read};
+use crate::store::{TRIALS, VERSION, read};
 use crate::{Location, Mode, Study};
 
 /// A history of more cycles than this is not replayed, and a life of more than the second is not traced.
@@ -50,11 +50,11 @@ pub(super) fn show(
         ));
         return Ok(());
     }
-    let (made, own) = (&run.record.version, env!("CARGO_PKG_VERSION"));
-    if made != own {
+    let made = &run.record.version;
+    if made != VERSION {
         page.note(&format!(
-            "These results are dwell {made}'s. The two lives below are computed again by dwell {own}, and \
-             may differ from the run's in their last digits."
+            "These results are dwell {made}'s. The two lives below are computed again by dwell {VERSION}, \
+             and may differ from the run's in their last digits."
         ));
     }
     let whose =

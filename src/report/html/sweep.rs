@@ -9,7 +9,7 @@ use super::percentiles::{across, of_event, with_interval};
 use super::record::Record;
 use super::run::{Run, bar};
 use super::words::{Worded, chance};
-use super::{SWEEP, curve, inputs, json};
+use super::{SWEEP, curve, inputs};
 use crate::error::{Error, Problem};
 use crate::format::{number, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
@@ -53,7 +53,7 @@ pub(super) fn page(folder: &Path, sweep: &Sweep) -> Result<Page, Error> {
         return Err(read::damaged(&folder.join(SWEEP), "it names no cases of its own").into());
     };
     let (mut page, base) = (Page::default(), folder.join(&first.folder));
-    let run: Run = json(&base.join(SUMMARY))?;
+    let run: Run = read::json(&base.join(SUMMARY))?;
     let study = run.record.read_study(&base, &mut page)?;
     sweep.answer(run.is_fleet(), &mut page);
     page.lead.more.extend(run.has_past().then(|| FROM_NEW.to_owned()));

@@ -42,8 +42,7 @@ fn shards_without_a_legend_keep_their_words_unless_their_key_differs() {
 
     // The version is part of the key, as the lists are.
     for shard in ["shard-0", "shard-1"] {
-        let manifest = station.join(shard).join("checkpoint.json");
-        fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("0.2.0", "0.2.1")).unwrap();
+        station.edit(&format!("{shard}/checkpoint.json"), "0.2.0", "0.2.1");
     }
     let numbered = told("numbered").to_string();
     for words in ["in 3 of 40 lives: cause ", "in 22 of 40 lives: notice ", "merge with that version"] {
