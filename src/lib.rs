@@ -16,35 +16,23 @@
 #![warn(missing_docs)]
 
 mod analysis;
-mod crack;
-mod duty;
 mod engine;
-mod error;
-mod expr;
-mod format;
-mod initiation;
-mod input;
-mod life;
-mod material;
-mod numeric;
 mod report;
 mod sampling;
 mod stats;
 mod store;
 mod study;
-mod table;
 #[cfg(test)]
 mod testing;
-mod trace;
 
 #[doc(hidden)]
 pub mod cli;
 
-pub use crack::Reserves;
+pub use dwell_kernel::crack::Reserves;
+pub use dwell_kernel::error::{Error, Problem};
+pub use dwell_kernel::life::Mode;
+pub use dwell_kernel::numeric::Lanes;
 pub use engine::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
-pub use error::{Error, Problem};
-pub use life::Mode;
-pub use numeric::Lanes;
 pub use stats::{Estimate, Event, Knowledge, Percentile, Remaining};
 pub use store::InputFile;
 pub use study::{Assessment, Life, Location, RunOptions, Study, Trace};

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::{Answer, StudyFile};
-use crate::error::printable;
 use crate::report::html::{self, Assessed};
 use crate::store::TRACE;
 use crate::{Error, report};

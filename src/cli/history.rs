@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use dwell_kernel::error::printable;
+use dwell_kernel::table::Order;
 use serde_json::json;
 
 use super::files::{self, Existing};
 use super::{Answer, remark};
 use crate::analysis::historian::{History, Request, written};
-use crate::error::printable;
-use crate::table::Order;
 use crate::{Error, Problem, report};
 
 #[derive(Args)]

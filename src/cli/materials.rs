@@ -1,11 +1,12 @@
 //! `dwell materials`.
 
 use clap::Args;
+use dwell_kernel::input::Builtin;
 use serde_json::{Value, json};
 
 use super::Answer;
 use crate::Error;
-use crate::input::{BUILTINS, Builtin};
+use crate::study::BUILTINS;
 
 #[derive(Args)]
 pub(super) struct Materials {
@@ -15,7 +16,7 @@ pub(super) struct Materials {
 
 impl Materials {
     pub fn answer(&self) -> Result<Answer, Error> {
-        let (text, json) = match self.name.as_deref().map(Builtin::find).transpose()? {
+        let (text, json) = match self.name.as_deref().map(|name| Builtin::find(BUILTINS, name)).transpose()? {
             Some(builtin) => (builtin.text.to_owned(), record(builtin)),
             None => (
                 String::from_iter(BUILTINS.iter().map(table))

@@ -25,9 +25,9 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::{Args, Parser, Subcommand};
+use dwell_kernel::error::printable;
 use serde_json::json;
 
-use crate::error::printable;
 use crate::store::{self, VERSION};
 use crate::{Error, Problem, Study};
 

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::files::{self, Existing};
 use super::{Answer, schema};
 use crate::Error;
-use crate::error::printable;
 
 /// Each template names it in its first line.
 const SCHEMA: &str = "dwell.schema.json";

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::Answer;
-use crate::error::printable;
 use crate::report::html::{self, Written};
 use crate::store::read;
 use crate::{Error, Study};

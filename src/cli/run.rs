@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
+use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::{Answer, StudyFile, remark, signals};
 use crate::engine::{self, Job, Settings, Work};
-use crate::error::printable;
 use crate::store::{self, Shard};
 use crate::{Error, Lanes, RunOptions, Study, Summary, report};
 
@@ -152,7 +152,7 @@ impl Manner {
         let (result, work) = done.map_err(|error| with_way_on(error, folder))?;
 
         let noun = if study.locations().len() == 1 { "trials" } else { "lives" };
-        let [kept, ran, damaged] = [work.kept, work.ran, work.damaged].map(crate::format::count);
+        let [kept, ran, damaged] = [work.kept, work.ran, work.damaged].map(dwell_kernel::format::count);
         if work == Work::default() {
             remark("there was nothing to run");
         }

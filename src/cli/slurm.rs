@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::error::{Error, printable};
+use dwell_kernel::error::{Error, printable};
 
 /// The shell's word for the index of an array task.
 pub(super) const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";

@@ -3,13 +3,13 @@
 use std::path::{self, Path, PathBuf};
 
 use clap::Args;
+use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::files::{self, Existing};
 use super::run::{SHARDS, default_folder, shards_folder, shown, threads, trials};
 use super::slurm::{self, Sbatch, TASK, word};
 use super::{Answer, StudyFile};
-use crate::error::printable;
 use crate::store::{self, Shard};
 use crate::{Error, Problem, RunOptions, Study, engine};
 

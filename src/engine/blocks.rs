@@ -6,12 +6,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+use dwell_kernel::error::{Error, Problem};
+
 use super::edition::Edition;
 use super::layout::{Layout, Piece};
 use super::pipeline::{in_any_order, lock};
 use super::ready::Ready;
 use super::{Job, Settings};
-use crate::error::{Error, Problem};
 use crate::store::piece::{self, Details, Ends};
 use crate::store::{BlockFile, BlockReader, Keep, Shard, VERSION};
 

@@ -5,9 +5,10 @@
 
 use std::path::Path;
 
+use dwell_kernel::error::Problem;
+
 use super::Job;
 use super::layout::Layout;
-use crate::error::Problem;
 use crate::store::{BlockKey, Legend, MANIFEST, Manifest, VERSION};
 
 pub(super) struct Edition {

@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use dwell_kernel::error::Error;
+use dwell_kernel::life::{Block, Mode, Outcome};
+
 use super::NotChecked;
-use crate::error::Error;
-use crate::life::{Block, Mode, Outcome};
 use crate::stats::{Calendar, Fleet, Grouping, Site};
 
 /// Everything that decides the results of a run. The study has checked it.

@@ -3,9 +3,10 @@
 use std::io;
 use std::ops::Range;
 
+use dwell_kernel::error::Error;
+
 use super::blocks::Blocks;
 use super::stored::{Stored, Visit};
-use crate::error::Error;
 use crate::store::{Cut, Folder, Keep, TrialWriter};
 
 /// The lives that are visited at once: few enough to stay in the nearest cache.

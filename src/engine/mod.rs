@@ -24,9 +24,10 @@ pub(crate) use shards::Shards;
 pub(crate) use stored::Stored;
 pub use summary::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
 
+use dwell_kernel::error::Error;
+
 use self::edition::Edition;
 use self::session::{Part, Session};
-use crate::error::Error;
 use crate::store::{SUMMARY, Shard, read};
 
 /// Runs every trial and writes the result folder. If it fails, earlier results there are kept, and so are

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use crate::error::Error;
+use dwell_kernel::error::Error;
 
 /// How many blocks, for each thread, may be begun and not yet reduced. This bounds the memory.
 const AHEAD: u64 = 8;

@@ -6,11 +6,12 @@
 use std::collections::BTreeSet;
 use std::io;
 
+use dwell_kernel::error::Error;
+use dwell_kernel::life::Mode;
+
 use super::blocks::Blocks;
 use super::lives::Lives;
 use super::{Stored, conclude};
-use crate::error::Error;
-use crate::life::Mode;
 use crate::stats::{Estimate, Grouping};
 use crate::store::Folder;
 

@@ -4,12 +4,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
+use dwell_kernel::error::Error;
+
 use super::blocks::{Blocks, Work};
 use super::edition::Edition;
 use super::lives::Lives;
 use super::pipeline::thread_count;
 use super::{Job, Settings, Shards, Stored, Summary, conclude, precision};
-use crate::error::Error;
 use crate::store::{Claim, FORMAT_VERSION, Folder, InputFile, Manifest, Shard, Start, VERSION};
 
 /// Is shown all the lives of a run once, before they are removed.

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Problem};
+use dwell_kernel::error::{Error, Problem};
+
 use crate::store::{self, Manifest, Record, Shard};
 
 /// Every shard of one run, each finished.

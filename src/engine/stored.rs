@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::Range;
 
-use crate::life::Outcome;
+use dwell_kernel::life::Outcome;
 
 /// Is given a location, a first trial, and the outcomes of consecutive trials from that one.
 pub(crate) type Visit<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Result<()>;

@@ -1,10 +1,11 @@
 //! The risk of a fleet, at the head of the table that ends a run.
 
+use dwell_kernel::error::printable;
+use dwell_kernel::format::{number, several, whole};
+
 use super::columns::aligned;
 use super::words::{interval, knowledge, probability};
 use crate::engine::{FleetRisk, FleetYear, Summary};
-use crate::error::printable;
-use crate::format::{number, several, whole};
 use crate::stats::Estimate;
 
 /// Such as `2,000 locations in 4 units, `.

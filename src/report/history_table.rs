@@ -1,10 +1,11 @@
 //! What was found in a historian's export.
 
+use dwell_kernel::error::printable;
+use dwell_kernel::format::{count, hours};
+use dwell_kernel::table::brief;
+
 use super::columns::{aligned, joined};
 use crate::analysis::historian::{History, Request};
-use crate::error::printable;
-use crate::format::{count, hours};
-use crate::table::brief;
 
 /// A row for each unit, and the rules by which its starts were counted. It ends with a newline.
 pub(crate) fn history_table(history: &History, request: &Request) -> String {

@@ -1,8 +1,9 @@
 //! One life in words, and what a study would run.
 
-use crate::crack::MOST_VELOCITY;
-use crate::error::printable;
-use crate::format::{count, hours, number};
+use dwell_kernel::crack::MOST_VELOCITY;
+use dwell_kernel::error::printable;
+use dwell_kernel::format::{count, hours, number};
+
 use crate::{Assessment, Criteria, Life, Mode, Reserves, Study};
 
 type Line = (&'static str, String);

@@ -1,12 +1,13 @@
 //! The short table that ends a run.
 
+use dwell_kernel::error::printable;
+use dwell_kernel::format::{hours, number, percent, several, whole};
+use dwell_kernel::life::Mode;
+
 use super::columns::{aligned, joined};
 use super::fleet_table;
 use super::words::{interval, knowledge, life_limits, or_beyond, probability, range};
 use crate::engine::Summary;
-use crate::error::printable;
-use crate::format::{hours, number, percent, several, whole};
-use crate::life::Mode;
 use crate::stats::{Estimate, Event, Percentile};
 
 /// The results, to be read aloud. It ends with a newline, and leaves the warnings to the caller.

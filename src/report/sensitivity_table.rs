@@ -1,10 +1,11 @@
 //! The table that ends a sensitivity study.
 
+use dwell_kernel::error::printable;
+use dwell_kernel::format::{count, number};
+
 use super::columns::aligned;
 use super::words::{interval, resolved};
 use crate::analysis::sensitivity::{Method, Row, Sensitivity};
-use crate::error::printable;
-use crate::format::{count, number};
 
 /// It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {

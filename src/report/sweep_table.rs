@@ -1,10 +1,11 @@
 //! The tables that end a sweep.
 
+use dwell_kernel::error::printable;
+use dwell_kernel::format::{count, hours, number};
+
 use super::columns::{aligned, joined};
 use super::words::{FROM_NEW, interval, or_beyond, probability};
 use crate::analysis::sweep::{Case, Shift, Sweep};
-use crate::error::printable;
-use crate::format::{count, hours, number};
 use crate::stats::Event;
 
 /// It ends with a newline, and leaves the warnings to the caller.

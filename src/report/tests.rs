@@ -1,10 +1,11 @@
 //! What the terminal shows.
 
+use dwell_kernel::format::{hours, number};
+use dwell_kernel::life::Mode;
+
 use super::*;
 use crate::engine::tests::{blocks, ends, finished, job, recorded};
 use crate::engine::{Job, NotChecked};
-use crate::format::{hours, number};
-use crate::life::Mode;
 
 #[test]
 fn numbers_have_four_figures_and_hours_are_whole() {

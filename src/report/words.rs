@@ -1,6 +1,7 @@
 //! Figures in words, for the terminal and the page alike.
 
-use crate::format::{hours, number, percent, whole};
+use dwell_kernel::format::{hours, number, percent, whole};
+
 use crate::stats::{Estimate, Percentile};
 
 /// Stands for hours that the history is too short to show.

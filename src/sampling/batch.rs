@@ -1,8 +1,9 @@
 //! The draws of one variable for many lives, in loops that compile to vector instructions. Each has the
 //! bits that it would have alone.
 
+use dwell_kernel::numeric::{Lane, OverLanes, kernel};
+
 use super::{Distribution, Stream};
-use crate::numeric::{Lane, OverLanes, kernel};
 
 /// Fills in a uniform for each pair of a trial and a cycle.
 pub(crate) struct Uniforms<'u> {
@@ -47,8 +48,8 @@ impl OverLanes for Quantiles<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::Lanes;
     use crate::sampling::Family;
+    use dwell_kernel::numeric::Lanes;
 
     #[test]
     fn a_batch_has_the_bits_of_single_draws() {

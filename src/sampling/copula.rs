@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_6;
 
-use crate::numeric::dot;
+use dwell_kernel::numeric::dot;
 
 /// A conditional variance within this of 0 is rounding, and counts as 0.
 const NO_VARIANCE: f64 = 1e-12;

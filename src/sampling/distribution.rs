@@ -1,5 +1,6 @@
 //! A checked, perhaps truncated, distribution: from a uniform or a normal to a value.
 
+use dwell_kernel::numeric::each;
 use libm::{exp, log};
 
 use super::beta::Beta;
@@ -10,7 +11,6 @@ use super::gamma::Gamma;
 use super::normal;
 use super::probability::Tail;
 use super::truncation::Truncation;
-use crate::numeric::each;
 
 /// Where |z| is held before it becomes a probability, which is then about 10⁻²¹⁷⁰⁰⁰.
 const FARTHEST_Z: f64 = 1000.0;

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use dwell_kernel::life::{Mode, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::sorted::Scratch;
@@ -9,7 +10,6 @@ use super::sum::{Sum, View, Views};
 use super::times::Times;
 use super::years::by;
 use super::{Estimate, Estimator, Scale};
-use crate::life::{Mode, Outcome};
 
 /// Something that happens at most once in a life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

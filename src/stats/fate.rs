@@ -1,8 +1,9 @@
 //! What the figures of a fleet ask of one life.
 
+use dwell_kernel::life::{Mode, Outcome};
+
 use super::Years;
 use super::sum::View;
-use crate::life::{Mode, Outcome};
 
 /// How the weights of one location are read.
 #[derive(Clone, Copy, Debug, PartialEq)]

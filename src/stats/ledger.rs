@@ -1,9 +1,10 @@
 //! The sums over the whole-fleet trials for one question, and the figures that they give.
 
+use dwell_kernel::life::Mode;
+
 use super::moments::{Figure, Moments};
 use super::outlook::Shares;
 use super::{Estimate, Estimator};
-use crate::life::Mode;
 
 /// The row for every mode together, after that of each.
 const ALL: usize = Mode::ALL.len();

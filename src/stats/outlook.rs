@@ -1,9 +1,10 @@
 //! One location of a fleet: its chance of failing in each year, and its part in the fleet's figures.
 
+use dwell_kernel::life::{Mode, Outcome};
+
 use super::fate::{Fate, Question};
 use super::sum::{Sum, View, Views};
 use super::{Chance, Estimator, Prospect, Scale, Years};
-use crate::life::{Mode, Outcome};
 
 /// The answers of one location's lives to a question.
 #[derive(Clone, Debug, Default)]

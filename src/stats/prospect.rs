@@ -1,9 +1,10 @@
 //! The chance that one location fails in a time from now, given the evidence.
 
+use dwell_kernel::life::Mode;
+
 use super::fate::{Fate, Question};
 use super::sum::{Sum, View, Views};
 use super::{Estimate, Estimator, Scale};
-use crate::life::Mode;
 
 /// A probability from now.
 #[derive(Clone, Copy, Debug, PartialEq)]

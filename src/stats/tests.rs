@@ -1,5 +1,6 @@
 //! The statistics against scipy, a plain sort and their own promises.
 
+use dwell_kernel::life::Mode;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use statrs::distribution::{Binomial, Discrete};
@@ -8,7 +9,6 @@ use super::effective::{Effective, widening};
 use super::interval::{Confidence, rank};
 use super::*;
 use crate::engine::tests::ends;
-use crate::life::Mode;
 
 #[test]
 fn clopper_pearson_agrees_with_scipy() {

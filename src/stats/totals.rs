@@ -1,11 +1,12 @@
 //! The failures of many locations together, with the trial of them all as the independent unit.
 
+use dwell_kernel::life::Mode;
+
 use super::fate::{Fate, Question};
 use super::ledger::{Ledger, Risk};
 use super::outlook::Member;
 use super::sum::{View, Views};
 use super::{Estimate, Estimator};
-use crate::life::Mode;
 
 /// The answers of some locations to one question.
 pub(crate) struct Totals<'a> {

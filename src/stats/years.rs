@@ -1,10 +1,10 @@
 //! The years from now of one unit.
 
+use dwell_kernel::life::Outcome;
 use jiff::ToSpan;
 use jiff::civil::Date;
 
 use super::{Calendar, Event};
-use crate::life::Outcome;
 
 /// The most years that the tables hold.
 pub(crate) const MOST_YEARS: usize = 200;

@@ -115,7 +115,7 @@ impl BlockFile {
     }
 
     fn damage(&self) -> io::Error {
-        let name = crate::error::printable(&self.path.display().to_string());
+        let name = dwell_kernel::error::printable(&self.path.display().to_string());
         io::Error::new(io::ErrorKind::InvalidData, format!("the block {name} is damaged"))
     }
 }

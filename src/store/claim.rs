@@ -3,13 +3,13 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use dwell_kernel::error::{Error, Problem};
 use serde::Deserialize;
 
 use super::block::has_blocks;
 use super::difference::differences;
 use super::paths::{exists, read_file};
 use super::{BlockKey, InputFile, MANIFEST, Manifest, RESULTS, Record, STUDY, SUMMARY};
-use crate::error::{Error, Problem};
 
 /// What to do about each thing that may be in the way.
 const OTHER_VERSION: &str = "finish it with that version, or let --resume run all its trials with this one";

@@ -4,9 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use dwell_kernel::error::Error;
 use tempfile::{NamedTempFile, TempPath};
-
-use crate::error::Error;
 
 /// It is removed if it is dropped before it has taken its place.
 pub(crate) struct Draft {

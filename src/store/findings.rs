@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use dwell_kernel::error::{Error, Problem};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +11,6 @@ use super::page::remove_page;
 use super::paths::{exists, read_file, remove};
 use super::record::json_bytes;
 use super::{Draft, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
-use crate::error::{Error, Problem};
 
 /// The files of one kind of analysis.
 #[derive(Clone, Copy)]

@@ -9,6 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use dwell_kernel::error::Error;
 use serde::Serialize;
 
 use super::block::remove_blocks;
@@ -17,7 +18,6 @@ use super::page::remove_page;
 use super::paths::{allow_absent, exists, read_file, remove};
 use super::record::json_bytes;
 use super::{BLOCKS, Claim, Draft, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start};
-use crate::error::Error;
 
 /// The folder that holds the new files until all are ready.
 const STAGING: &str = ".dwell.partial";

@@ -3,8 +3,9 @@
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 
+use dwell_kernel::error::{Error, Problem};
+
 use super::paths::exists;
-use crate::error::{Error, Problem};
 
 /// Stays after a run: removing it would let two later runs lock different files.
 const LOCK: &str = ".dwell.lock";

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use dwell_kernel::error::{Error, Problem};
+
 use super::Draft;
 use super::paths::remove;
-use crate::error::{Error, Problem};
 
 pub(crate) const PAGE: &str = "report.html";
 /// How every page that dwell writes begins.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{fs, io};
 
-use crate::error::Error;
+use dwell_kernel::error::Error;
 
 /// True also for a broken link.
 pub(super) fn exists(path: &Path) -> bool {

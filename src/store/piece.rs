@@ -6,9 +6,10 @@
 
 use std::array;
 
+use dwell_kernel::life::{Block, Mode, Outcome};
+
 use super::Keep;
 use super::words::{put, take};
-use crate::life::{Block, Mode, Outcome};
 
 /// The first section. Numbers are their bits, with NaN for none.
 pub(crate) struct Ends {

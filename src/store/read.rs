@@ -7,6 +7,7 @@ use std::io::{self, BufReader};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
+use dwell_kernel::error::Problem;
 use polars::prelude::{
     DataFrame, DataType, ParallelStrategy, ParquetReader, PolarsError, PolarsResult, SerReader,
 };
@@ -15,7 +16,6 @@ use serde::de::DeserializeOwned;
 
 use super::checksum::Summed;
 use super::{RESULTS, Record, SUMMARY, TRIALS};
-use crate::error::Problem;
 
 /// A result file that cannot be used.
 pub(crate) fn damaged(path: &Path, why: impl Display) -> Problem {

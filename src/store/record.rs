@@ -3,12 +3,12 @@
 use std::io;
 use std::path::Path;
 
+use dwell_kernel::error::Problem;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::paths::{exists, read_file};
 use super::{FORMAT_VERSION, MANIFEST, STUDY, SUMMARY, VERSION};
-use crate::error::Problem;
 
 pub(super) fn json_bytes(record: &impl Serialize) -> io::Result<Vec<u8>> {
     Ok((serde_json::to_string_pretty(record)? + "\n").into_bytes())

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use dwell_kernel::error::Error;
+
 use super::Folder;
 use super::column::Column;
 use super::parquet::Writer;
-use crate::error::Error;
 
 /// It takes its place in the folder at the commit.
 pub(super) struct StagedTable<'a> {

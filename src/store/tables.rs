@@ -2,10 +2,11 @@
 
 use std::mem;
 
+use dwell_kernel::error::Error;
+
 use super::column::Column;
 use super::staged::StagedTable;
 use super::{CURVE, FLEET, Folder, HAZARD, PERCENTILES, RANKING};
-use crate::error::Error;
 
 /// The rows in a row group.
 const GROUP: usize = 1 << 15;

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::{array, mem};
 
+use dwell_kernel::error::Error;
+use dwell_kernel::life::Mode;
+
 use super::column::Column;
 use super::piece::{Details, Ends, split};
 use super::staged::StagedTable;
 use super::{Folder, TRIALS};
-use crate::error::Error;
-use crate::life::Mode;
 
 /// Which lives get a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use dwell_kernel::error::Error;
+
 use super::column::Column;
 use super::parquet::write_table;
 use super::{Draft, TRACE};
-use crate::error::Error;
 
 /// One column of a small table.
 #[derive(Clone, Debug, PartialEq)]

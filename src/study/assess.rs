@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
+use dwell_kernel::crack::{MOST_VELOCITY, Reserves};
+use dwell_kernel::error::Error;
+use dwell_kernel::life::{self, Draws, Mode, Origin, Outcome};
+use dwell_kernel::trace::{COLUMNS, Column};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::draws::Drawn;
 use super::points::Points;
 use super::run::check_trials;
 use super::{Location, Study};
-use crate::crack::{MOST_VELOCITY, Reserves};
-use crate::error::Error;
-use crate::life::{self, Draws, Mode, Origin, Outcome};
 use crate::store::{self, Values};
-use crate::trace::{COLUMNS, Column};
 
 /// One trial. It serialises as its row of `trials.parquet`, whose columns `docs/results.md` explains.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Heading, Keys, Reach, Reader, is_reserved, nearest};
+use dwell_kernel::table::{Column, Table, Unit, brief, key, without_unit};
 use indexmap::IndexSet;
-
-use crate::error::Problem;
-use crate::input::{Heading, Keys, Reach, Reader, is_reserved, nearest};
-use crate::table::{Column, Table, Unit, brief, key, without_unit};
 
 /// A column by its name, which may be followed by dwell's own unit, as in `Depth (mm)`.
 pub(super) fn find(table: &Table, name: &str) -> Option<Column> {

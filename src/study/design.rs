@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use dwell_kernel::expr::Domain;
+use dwell_kernel::format::count;
+use dwell_kernel::input::Keys;
+use dwell_kernel::numeric::Lanes;
+
 use super::importance::Importance;
 use super::points::{Dimension, Points, Scale};
 use super::{Location, Study};
-use crate::expr::Domain;
-use crate::format::count;
-use crate::input::Keys;
-use crate::numeric::Lanes;
 use crate::sampling::{SobolPoint, Stream, Uniforms, latin, subkey};
 use crate::stats::Grouping;
 

@@ -2,8 +2,9 @@
 
 use std::f64::consts::LN_10;
 
-use crate::expr::{Domain, Slot, Sym};
-use crate::input::Keys;
+use dwell_kernel::expr::{Domain, Slot, Sym};
+use dwell_kernel::input::Keys;
+
 use crate::sampling::{BadParameter, Distribution, Family};
 
 /// A distribution whose parameters may differ from trial to trial.

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use dwell_kernel::table::{Column, Table, Unit, When, brief, guess, key, without_unit};
 use jiff::ToSpan;
 use jiff::civil::date;
 
 use super::columns::find;
-use crate::table::{Column, Table, Unit, When, brief, guess, key, without_unit};
 
 /// Each column, other than the `required` one, that looks meant for an `optional` one which is absent; with
 /// the warning to give if nothing uses it.

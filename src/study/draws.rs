@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 
+use dwell_kernel::expr::Values;
+use dwell_kernel::life::{Column, Course, Draws, Future, Model, Wanted};
+use dwell_kernel::numeric::Lanes;
+
 use super::Location;
 use super::points::{Points, Scale};
 use super::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variables};
-use crate::expr::Values;
-use crate::life::{Column, Course, Draws, Future, Model, Wanted};
-use crate::numeric::Lanes;
 use crate::sampling::{Distribution, Quantiles, Stream, Uniforms, Weights, normal_cdf, normal_quantile};
 
 pub(super) struct Drawn<'s> {

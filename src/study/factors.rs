@@ -1,9 +1,9 @@
 //! The independent sources of a location's scatter, for a sensitivity study.
 
+use dwell_kernel::life::{Future, Inspection};
 use indexmap::{IndexMap, IndexSet};
 
 use super::Location;
-use crate::life::{Future, Inspection};
 
 /// A conditional standard deviation under this is rounding.
 const NO_SPREAD: f64 = 1e-6;

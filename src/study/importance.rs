@@ -1,11 +1,12 @@
 //! `sampling = "importance"`: a location as the pilot sees it, and what to tell the user of its findings.
 
+use dwell_kernel::format::count;
+use dwell_kernel::life::Outcome;
+use dwell_kernel::numeric::Lanes;
+
 use super::Location;
 use super::draws::Drawn;
 use super::points::{Points, Scale};
-use crate::format::count;
-use crate::life::Outcome;
-use crate::numeric::Lanes;
 use crate::sampling::{self, Doubt, Finding, Landscape, Mixture, Point, Stream, normal_quantile};
 
 /// What the pilot found. It depends on the study and its seed, and not on the number of trials.

@@ -3,6 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use dwell_kernel::duty::Duty;
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::expr::Domain;
+use dwell_kernel::input::{self, Document, Keys, Reader};
 use indexmap::IndexSet;
 
 use super::fleet::{Locator, Usage};
@@ -13,12 +17,8 @@ use super::plant::Plant;
 use super::remarks::Findings;
 use super::units::Probe;
 use super::variables::{self, Variables};
-use super::{Study, Variant, model, outline, sections, unrecorded};
-use crate::duty::Duty;
+use super::{BUILTINS, Study, Variant, model, outline, sections, unrecorded};
 use crate::engine::{Criteria, NotChecked};
-use crate::error::{Error, Problem};
-use crate::expr::Domain;
-use crate::input::{self, Document, Keys, Reader};
 use crate::stats::Fleet;
 use crate::store::InputFile;
 
@@ -30,10 +30,10 @@ struct Common {
 }
 
 pub(super) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
-    let mut document = input::load(path, settings)?;
+    let mut document = input::load(path, settings, BUILTINS)?;
     document.name_copies(|path, bytes| InputFile::new(path, bytes).copy);
     let document = Arc::new(document);
-    read(&document).map_err(|problems| match document.lost_heading() {
+    read(&document).map_err(|problems| match document.lost_heading(include_str!("../../docs/keys.md")) {
         Some(problem) => problem.into(),
         None => Error::Input(problems),
     })

@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::input::nearest;
+use dwell_kernel::life::{Block, Course, simulate};
+use dwell_kernel::numeric::Lanes;
+
 use super::assess::Life;
 use super::draws::Drawn;
 use super::points::{Dimension, Points};
 use super::run::{check_trials, choose};
 use super::variables::Marginal;
 use super::{Study, Variant};
-use crate::error::{Error, Problem};
-use crate::input::nearest;
-use crate::life::{Block, Course, Lives};
-use crate::numeric::Lanes;
 
 /// What sets one location apart from the others of its variant.
 #[derive(Default)]
@@ -116,7 +117,7 @@ impl<'s> Location<'s> {
         let points = self.points(trials);
         let (draws, count) = (Drawn::at(*self, &points), points.trials.len());
         let began = clock();
-        std::hint::black_box(lanes.run(Lives { model: &self.variant.model, draws: &draws, count }));
+        std::hint::black_box(simulate(&self.variant.model, &draws, count, lanes));
         clock() - began
     }
 
@@ -150,7 +151,7 @@ impl<'s> Location<'s> {
     /// The inputs have a column for each of this location's own variables that is drawn once a trial.
     pub(crate) fn lives_at(&self, points: &Points, lanes: Lanes) -> Block {
         let (draws, count) = (Drawn::at(*self, points), points.trials.len());
-        let mut outcomes = lanes.run(Lives { model: &self.variant.model, draws: &draws, count });
+        let mut outcomes = simulate(&self.variant.model, &draws, count, lanes);
         for (outcome, &weight) in outcomes.iter_mut().zip(points.weights.iter().flatten()) {
             outcome.weight = weight;
         }

@@ -12,6 +12,7 @@ mod history;
 mod importance;
 mod load;
 mod location;
+mod materials;
 mod model;
 mod options;
 mod origin;
@@ -34,6 +35,7 @@ use std::sync::Arc;
 pub use assess::{Assessment, Life, Trace};
 pub(crate) use factors::Factor;
 pub use location::Location;
+pub(crate) use materials::BUILTINS;
 pub(crate) use points::{Points, Scale};
 pub(crate) use portrait::{Diagram, Loop, Portrait};
 pub use run::RunOptions;
@@ -44,10 +46,10 @@ use self::location::Own;
 use self::options::Options;
 use self::variables::Variables;
 use crate::engine::Criteria;
-use crate::error::Error;
-use crate::input::{Document, Remarks};
-use crate::life::Model;
 use crate::stats::{Calendar, Fleet, Site};
+use dwell_kernel::error::Error;
+use dwell_kernel::input::{Document, Remarks};
+use dwell_kernel::life::Model;
 
 /// A study that has been read and checked, and is ready to run.
 pub struct Study {

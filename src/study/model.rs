@@ -2,20 +2,21 @@
 
 use std::collections::BTreeSet;
 
+use dwell_kernel::crack::{Body, Checked, FAILURES, Ligament, Loading};
+use dwell_kernel::duty::{CRACK_LOADS, Clock, Duty, State};
+use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
+use dwell_kernel::initiation::{Initiation, Kinetic, Setting};
+use dwell_kernel::input::{Keys, Scope};
+use dwell_kernel::life::{
+    Beat, Causes, Detection, Future, History, Joint, Kind, MOST_CYCLES, Model, Origin, Physics, Section,
+};
+use dwell_kernel::material::Material;
+
 use super::history::{self, Plan, Source};
 use super::options::Options;
 use super::origin::origin;
 use super::sections;
 use super::variables::Variables;
-use crate::crack::{Body, Checked, FAILURES, Ligament, Loading};
-use crate::duty::{CRACK_LOADS, Clock, Duty, State};
-use crate::expr::{Check, Domain, Level, Needs, Program, Slot};
-use crate::initiation::{Initiation, Kinetic, Setting};
-use crate::input::{Keys, Scope};
-use crate::life::{
-    Beat, Causes, Detection, Future, History, Joint, Kind, MOST_CYCLES, Model, Origin, Physics, Section,
-};
-use crate::material::Material;
 
 /// Each failure mode, with the reason if it is not checked.
 pub(super) type Modes = Vec<(&'static str, Option<String>)>;
@@ -65,7 +66,7 @@ pub(super) fn read(
         if has_geometry {
             sections::check_growth(&duty.aged_section("growth", State::Steady), &duty.section("material"));
         } else {
-            duty.section("growth").allow(&crate::crack::GROWTH_KEYS);
+            duty.section("growth").allow(&dwell_kernel::crack::GROWTH_KEYS);
         }
     }
     reader.take_needs();

@@ -1,8 +1,9 @@
 //! `[run]`.
 
+use dwell_kernel::expr::Domain;
+use dwell_kernel::input::Keys;
+
 use super::design::Design;
-use crate::expr::Domain;
-use crate::input::Keys;
 
 pub(super) struct Options {
     pub trials: u64,

@@ -1,11 +1,12 @@
 //! Where a life's crack comes from: `[initiation]` or `[defect]`.
 
+use dwell_kernel::crack::Body;
+use dwell_kernel::duty::Clock;
+use dwell_kernel::expr::{Domain, Slot, Sym};
+use dwell_kernel::input::{Cell, Keys, Reach, Reading, Scope};
+use dwell_kernel::life::Origin;
+
 use super::history::Timeline;
-use crate::crack::Body;
-use crate::duty::Clock;
-use crate::expr::{Domain, Slot, Sym};
-use crate::input::{Cell, Keys, Reach, Reading, Scope};
-use crate::life::Origin;
 
 /// How the crack comes, and its depth and half-length then.
 pub(super) fn origin(

@@ -1,10 +1,10 @@
 //! What a study would run, in words.
 
+use dwell_kernel::format::{count, listed, several};
+use dwell_kernel::input::Keys;
 use indexmap::IndexSet;
 
 use super::{Study, Variant};
-use crate::format::{count, listed, several};
-use crate::input::Keys;
 use crate::stats::Site;
 
 impl Study {

@@ -2,15 +2,15 @@
 
 use std::collections::HashMap;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Keys, Reader};
+use dwell_kernel::life::Origin;
 use indexmap::{IndexMap, IndexSet};
 
 use super::fleet::{self, Inspections, Register};
 use super::history::Log;
 use super::location::Own;
 use super::{Variant, sections};
-use crate::error::Problem;
-use crate::input::{Keys, Reader};
-use crate::life::Origin;
 use crate::stats::{Calendar, LOCATION, Site};
 
 /// The locations of each variant, by its component and by its unit if that has a history of its own.

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::format::listed;
+use dwell_kernel::input::{MOST_PROBLEMS, Remarks};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::engine::{Criteria, NotChecked};
-use crate::error::Problem;
-use crate::format::listed;
-use crate::input::{MOST_PROBLEMS, Remarks};
 
 #[derive(Default)]
 pub(super) struct Findings {

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::numeric::Lanes;
+
 use super::Study;
 use crate::engine::{self, Inspect, Job, Settings, Summary};
-use crate::error::{Error, Problem};
-use crate::numeric::Lanes;
 use crate::store::sha256;
 
 /// How to run a study. None of these changes a result.

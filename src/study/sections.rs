@@ -1,8 +1,8 @@
 //! Which sections a study may have, and which go together.
 
-use crate::crack::GROWTH_KEYS;
-use crate::expr::Domain;
-use crate::input::{Keys, LIFE_SECTIONS, guess};
+use dwell_kernel::crack::GROWTH_KEYS;
+use dwell_kernel::expr::Domain;
+use dwell_kernel::input::{Keys, LIFE_SECTIONS, guess};
 
 const SECTIONS: [&str; 16] = [
     "title",

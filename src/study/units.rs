@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
+use dwell_kernel::duty::{Duty, State};
+use dwell_kernel::expr::{Domain, Level, Program, Slot, Sym, Values};
+use dwell_kernel::format;
+use dwell_kernel::input::Keys;
+use dwell_kernel::life::{MOST_CYCLES, Model, Physics};
 use indexmap::IndexMap;
 
 use super::Location;
 use super::draws::Drawn;
 use super::history::Pace;
-use crate::duty::{Duty, State};
-use crate::expr::{Domain, Level, Program, Slot, Sym, Values};
-use crate::format;
-use crate::input::Keys;
-use crate::life::{MOST_CYCLES, Model, Physics};
 
 /// Each property, the range that holds every structural metal, and its unit.
 const USUAL: [(&str, [f64; 2], &str); 5] = [

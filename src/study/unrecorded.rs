@@ -4,9 +4,9 @@
 //! of causes ended with those of the keys that it read to check their units. No life ends by those, but only with
 //! them does the key match, and so show that today's words are the right ones for those numbers.
 
-use crate::duty::{Duty, State};
-use crate::expr::{Domain, Level};
-use crate::input::Keys;
+use dwell_kernel::duty::{Duty, State};
+use dwell_kernel::expr::{Domain, Level};
+use dwell_kernel::input::Keys;
 
 /// Reads those keys, in that order, which must never change. `duties` are those of the model's kinds.
 pub(super) fn list_causes(duties: &[Duty]) {

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 pub(crate) use figure::{Figure, Mark};
 pub(crate) use kinds::{CreepLaw, Family, Kind, Loading, RuptureLaw, Shape};
 
-use crate::error::Problem;
+use dwell_kernel::error::Problem;
 
 /// The table, and how to read it. Each list holds the words of the option of that name.
 pub(crate) struct Source {

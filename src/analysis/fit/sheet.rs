@@ -2,6 +2,9 @@
 
 use std::f64::consts::LN_10;
 
+use dwell_kernel::error::{Problem, printable};
+use dwell_kernel::format::number;
+use dwell_kernel::input::nearest;
 use libm::exp;
 use serde_json::{Map, Value, json};
 
@@ -9,9 +12,6 @@ use super::data::{Data, Groups};
 use super::quantity::Quantity;
 use super::solve::{Line, Split, Unfixed, span, split};
 use super::{Figure, Fit, Request};
-use crate::error::{Problem, printable};
-use crate::format::number;
-use crate::input::nearest;
 
 /// With fewer degrees of freedom than this, a standard deviation is uncertain by over 30%.
 const FEW: usize = 6;

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::table::{
+    Column, Order, Spelt, Table, brief, first_of_range, key, time_of_day, without_unit,
+};
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, date};
 
 use super::Request;
-use crate::error::Problem;
-use crate::table::{Column, Order, Spelt, Table, brief, first_of_range, key, time_of_day, without_unit};
 
 const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 pub(super) const HOUR: i64 = 3_600_000;

@@ -8,13 +8,12 @@ mod spacing;
 
 use std::path::Path;
 
+use clock::Clock;
+use dwell_kernel::error::{Problem, printable};
+use dwell_kernel::table::{self, Column, CsvWriter, Order, Table, without_unit};
 use indexmap::IndexMap;
 use jiff::civil::DateTime;
 use serde::{Serialize, Serializer};
-
-use crate::error::{Problem, printable};
-use crate::table::{self, Column, CsvWriter, Order, Table, without_unit};
-use clock::Clock;
 
 /// What to read, and how to class it. All times are in hours.
 pub(crate) struct Request<'a> {

@@ -1,7 +1,8 @@
 //! The column in which a historian marks its bad readings.
 
+use dwell_kernel::table::{Column, Table, brief, key};
+
 use super::clock::Clock;
-use crate::table::{Column, Table, brief, key};
 
 /// How its header ends, in order of preference.
 const HEADERS: [&[&str]; 2] = [&["quality", "qualität", "qualité"], &["status"]];

@@ -1,14 +1,14 @@
 //! Each unit's readings, in order of time and one to a moment.
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::format::several;
+use dwell_kernel::table::{Column, Table, brief, nearest};
 use indexmap::IndexMap;
 use jiff::civil::Weekday;
 
 use super::clock::{Clock, HOUR, Moment};
 use super::quality::Quality;
 use super::{Request, written};
-use crate::error::Problem;
-use crate::format::several;
-use crate::table::{Column, Table, brief, nearest};
 
 /// What loggers write where they have no reading.
 const SENTINELS: [f64; 4] = [-999.0, -9999.0, -99_999.0, -999_999.0];

@@ -3,11 +3,12 @@
 //! A reading is on load if it is strictly above the threshold, and then counts for its sampling interval. A
 //! start is a reading on load after one that is not.
 
+use dwell_kernel::format::several;
+
 use super::clock::{HOUR, Moment};
 use super::readings::Series;
 use super::spacing::{Spacing, UNEVEN_HOLD};
 use super::{Cycle, Gap, Request, Unit, written};
-use crate::format::several;
 
 /// A time on load. All times are in milliseconds.
 struct Run {

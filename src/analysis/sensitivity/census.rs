@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use dwell_kernel::format::number;
+use dwell_kernel::life::{Block, Mode, Outcome};
+
 use super::output::Output;
-use crate::format::number;
-use crate::life::{Block, Mode, Outcome};
 use crate::study::Location;
 
 /// A range under this share of the values is only the rounding of their sums.

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use dwell_kernel::error::Error;
+use dwell_kernel::numeric::Lanes;
+
 use super::census::Census;
 use super::output::Output;
 use crate::engine::in_order;
-use crate::error::Error;
-use crate::numeric::Lanes;
 use crate::study::{Factor, Location, Points, Scale};
 
 /// A value for each of a location's dimensions, and the trial number that keys its other draws.

@@ -9,6 +9,8 @@ mod output;
 mod sobol;
 mod tornado;
 
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::format::count;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
@@ -17,8 +19,6 @@ use self::design::Design;
 use self::lab::Lab;
 use self::output::Output;
 use crate::engine::Criteria;
-use crate::error::{Error, Problem};
-use crate::format::count;
 use crate::store::{FORMAT_VERSION, Findings, InputFile, Layout, VERSION, Values};
 use crate::study::{Factor, RunOptions, Study, choose};
 

@@ -3,11 +3,12 @@
 //! A step is in probability, so that it suits any distribution. Its length is drawn from ¼ to ¾: a fixed grid
 //! can fall in step with a periodic output, and a very short step across a jump would swamp the mean.
 
+use dwell_kernel::error::Error;
+
 use super::Scores;
 use super::bootstrap::Sums;
 use super::design::Design;
 use super::lab::{Experiment, Lab, Point};
-use crate::error::Error;
 use crate::study::{Factor, Scale};
 
 pub(super) const COLUMNS: &[&str] = &["mu_star", "mu_star_lower", "mu_star_upper", "mu", "sigma"];

@@ -1,8 +1,8 @@
 //! The column of `trials.parquet` whose scatter is to be explained.
 
-use crate::error::Problem;
-use crate::input::nearest;
-use crate::life::{Block, Outcome};
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::nearest;
+use dwell_kernel::life::{Block, Outcome};
 
 type Read = fn(&Outcome) -> Option<f64>;
 

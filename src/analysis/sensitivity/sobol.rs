@@ -4,12 +4,13 @@
 //! between them. The estimators, known as Azzini's, use only differences between outputs. So an offset does no
 //! harm, a factor that changes nothing scores exactly 0, and the first-order index never exceeds the total.
 
+use dwell_kernel::error::Error;
+use dwell_kernel::format::number;
+
 use super::Scores;
 use super::bootstrap::Sums;
 use super::design::Design;
 use super::lab::{Experiment, Lab};
-use crate::error::Error;
-use crate::format::number;
 use crate::study::Scale;
 
 pub(super) const COLUMNS: &[&str] =

@@ -1,9 +1,10 @@
 //! The output with each factor at its 5th and 95th percentiles, and the others at their medians.
 
+use dwell_kernel::error::Error;
+
 use super::Scores;
 use super::design::Design;
 use super::lab::{Experiment, Lab, Point};
-use crate::error::Error;
 use crate::sampling::normal_quantile;
 use crate::study::{Factor, Points, Scale};
 

@@ -1,6 +1,6 @@
 //! `--vary KEY=A,B,C`, once or more, and the cases that it makes.
 
-use crate::error::Problem;
+use dwell_kernel::error::Problem;
 
 const MOST_CASES: usize = 1000;
 const EXAMPLE: &str = "for example, --vary wall=18,20,22";

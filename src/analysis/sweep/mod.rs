@@ -15,11 +15,11 @@ use self::compare::Change;
 pub(crate) use self::grid::Grid;
 use self::record::Record;
 use crate::engine::{self, Summary};
-use crate::error::{Error, Problem};
-use crate::input::MOST_PROBLEMS;
 use crate::stats::{Estimate, Event};
 use crate::store::{FORMAT_VERSION, Findings, Layout, VERSION, sha256};
 use crate::study::{RunOptions, Study, choose};
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::input::MOST_PROBLEMS;
 
 /// `sweep.json`, whose keys `docs/sensitivity.md` explains.
 #[derive(Serialize)]

@@ -2,9 +2,10 @@
 
 use std::io;
 
+use dwell_kernel::error::Error;
+use dwell_kernel::life::{Mode, Outcome};
+
 use crate::engine::{Stored, Summary};
-use crate::error::Error;
-use crate::life::{Mode, Outcome};
 use crate::stats::{Event, Grouping, Observation};
 use crate::study::{RunOptions, Study};
 

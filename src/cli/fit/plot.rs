@@ -4,11 +4,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use dwell_kernel::error::printable;
 
 use crate::analysis::fit::Figure;
 use crate::cli::files::{self, Existing};
 use crate::cli::remark;
-use crate::error::printable;
 use crate::{Error, Problem, report};
 
 #[derive(Args)]

@@ -2,10 +2,11 @@
 
 use std::io;
 
+use dwell_kernel::life::Mode;
+
 use super::Run;
 use super::concerns::{Concern, concerns};
 use super::tally::{Remarks, Tally};
-use crate::life::Mode;
 use crate::stats::{
     self, Chance, CurvePoint, Estimate, Estimator, EventTimes, Member, Outlook, Percentile, Request, View,
 };

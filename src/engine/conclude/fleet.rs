@@ -3,12 +3,12 @@
 use std::io;
 use std::sync::PoisonError;
 
+use dwell_kernel::error::Error;
+use dwell_kernel::life::Mode;
 use jiff::civil::Date;
 
 use super::Run;
 use crate::engine::FleetYear;
-use crate::error::Error;
-use crate::life::Mode;
 use crate::stats::{Estimate, Fate, Fleet, Member, Question, Risk, Totals, Years, date_after};
 
 /// Stands for every unit, or every mode.

@@ -3,6 +3,8 @@
 use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 
+use dwell_kernel::life::Mode;
+
 use super::Run;
 use super::concerns::Concerns;
 use super::findings::Findings;
@@ -10,7 +12,6 @@ use super::fleet::Whole;
 use super::tally::Remarks;
 use super::warnings;
 use crate::engine::summary::{Criteria, FleetRisk, InvalidLives, Ranked, Summary};
-use crate::life::Mode;
 use crate::stats::{Estimate, Member, Percentile};
 use crate::store::{FORMAT_VERSION, InputFile, VERSION};
 

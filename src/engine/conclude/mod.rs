@@ -15,13 +15,14 @@ use std::io;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use dwell_kernel::error::Error;
+use dwell_kernel::life::Outcome;
+
 use self::findings::Findings;
 use self::fleet::Layout;
 use self::gather::Gathered;
 use self::tables::Tables;
 use super::{Job, Stored, Summary, in_order};
-use crate::error::Error;
-use crate::life::Outcome;
 use crate::stats::{Estimate, Estimator, Scratch, Sorted};
 use crate::store::{Folder, InputFile};
 

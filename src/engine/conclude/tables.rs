@@ -1,10 +1,11 @@
 //! The columns of the tables of statistics.
 
+use dwell_kernel::error::Error;
+
 use super::Run;
 use super::findings::Findings;
 use super::fleet::Row;
 use crate::engine::Ranked;
-use crate::error::Error;
 use crate::stats::Estimate;
 use crate::store::{Cell, Rows, Table};
 

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::io;
 
+use dwell_kernel::life::{Mode, Outcome};
+
 use super::Run;
-use crate::life::{Mode, Outcome};
 use crate::stats::{Estimate, Estimator, Event, EventTimes, Fate, Prospect, Scale, Years};
 
 /// The lives that were invalid or met a notice.

@@ -2,12 +2,12 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use dwell_kernel::error::Error;
 use proptest::prelude::*;
 
 use super::*;
 use crate::engine::layout::Layout;
 use crate::engine::{Shards, Work, merge, run_shard, run_whole};
-use crate::error::Error;
 use crate::stats::Fleet;
 use crate::store::Shard;
 use crate::store::testing::{Table, contents};

@@ -3,11 +3,12 @@
 use std::fs;
 use std::path::PathBuf;
 
+use dwell_kernel::error::Error;
+
 use super::*;
 use crate::engine::edition::Edition;
 use crate::engine::layout::Layout;
 use crate::engine::{Shards, merge};
-use crate::error::Error;
 use crate::store::{BlockFile, BlockKey, Cut, FORMAT_VERSION, Keep, Legend, Manifest, Shard, VERSION, piece};
 use crate::{RunOptions, Study};
 

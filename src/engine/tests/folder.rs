@@ -3,8 +3,9 @@
 use std::fs;
 use std::sync::Mutex;
 
+use dwell_kernel::error::Error;
+
 use super::*;
-use crate::error::Error;
 use crate::store::testing::{Table, contents};
 use crate::store::{Values, write_trace};
 

@@ -13,12 +13,12 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::sync::atomic::AtomicBool;
 
+use dwell_kernel::life::{Block, Mode, Outcome};
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
 
 use super::{Job, Settings, Summary, run};
-use crate::life::{Block, Mode, Outcome};
 use crate::stats::{Calendar, Grouping, LOCATION, Site};
 
 static SITES: LazyLock<[Site; 1]> = LazyLock::new(|| [site(LOCATION)]);

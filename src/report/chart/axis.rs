@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use dwell_kernel::format::whole;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
-
-use crate::format::whole;
 
 /// The most characters of a name that are shown beside an axis or in a legend.
 const LONGEST: usize = 36;

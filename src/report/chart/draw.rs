@@ -1,5 +1,6 @@
 //! From a chart to its SVG.
 
+use dwell_kernel::error::printable;
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
@@ -7,7 +8,6 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::{Scale, shortened};
 use super::{Chart, Ink, Mark, Series};
-use crate::error::printable;
 
 /// Plotters rounds to whole units, so each pixel is this many.
 const FINE: i32 = 8;

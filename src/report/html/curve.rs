@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::page::{Page, WIDE};
+use dwell_kernel::error::Problem;
 
-use crate::error::Problem;
+use super::page::{Page, WIDE};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::words::interval;
 use crate::store::{CURVE, read};

@@ -1,7 +1,8 @@
 //! The figures of one life.
 
+use dwell_kernel::format::{count, number};
+
 use super::page::{HALF, Page, Set, THIRD, Table};
-use crate::format::{count, number};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::study::{Diagram, Loop, Portrait};
 

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::format::{count, percent, several};
 use indexmap::IndexMap;
 use serde::Deserialize;
 
@@ -9,8 +11,6 @@ use super::page::{Cell, HALF, Page, Set, Table};
 use super::ranking::{self, Ranked};
 use super::run::Run;
 use super::words::{Worded, chance, estimate, next, tile};
-use crate::error::Problem;
-use crate::format::{count, percent, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::words::interval;
 use crate::stats::Estimate;

@@ -1,10 +1,10 @@
 //! The study as it was resolved.
 
+use dwell_kernel::format::count;
 use toml::Value;
 
 use super::page::{Page, Set, Table};
 use super::record::Resolved;
-use crate::format::count;
 
 /// The most keys of one section, and items of one list, that are shown.
 const MOST: usize = 200;

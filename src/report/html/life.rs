@@ -1,12 +1,12 @@
 //! One life: in words, and in figures.
 
+use dwell_kernel::error::Error;
+use dwell_kernel::format::{count, hours, number};
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Tile};
 use super::record::{Input, Record, Resolved};
 use super::{figures, inputs};
-use crate::error::Error;
-use crate::format::{count, hours, number};
 use crate::report::life_table::{life_lines, outcome};
 use crate::store::{FORMAT_VERSION, VERSION, sha256};
 use crate::study::Portrait;

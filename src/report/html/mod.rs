@@ -21,8 +21,8 @@ use std::path::{Path, PathBuf};
 pub(crate) use self::life::Assessed;
 use self::page::Page;
 use crate::Study;
-use crate::error::{Error, Problem};
 use crate::store::{self, Manifest, PAGE, PAGE_START, STUDY, SUMMARY, read};
+use dwell_kernel::error::{Error, Problem};
 
 const SENSITIVITY: &str = "sensitivity.json";
 const SWEEP: &str = "sweep.json";

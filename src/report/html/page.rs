@@ -1,10 +1,10 @@
 //! A page as it is built. Markup comes only from this file and the charts: all other text is escaped.
 
 use base64::Engine;
+use dwell_kernel::error::printable;
+use dwell_kernel::format::count;
 use sha2::{Digest, Sha256};
 
-use crate::error::printable;
-use crate::format::count;
 use crate::report::chart::Chart;
 use crate::store::PAGE_START;
 

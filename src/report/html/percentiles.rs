@@ -1,8 +1,9 @@
 //! Tables of percentile lives.
 
+use dwell_kernel::format::{hours, number};
+
 use super::page::{Cell, Page, Set, Table};
 use super::words::Worded;
-use crate::format::{hours, number};
 use crate::report::words::{BEYOND, interval, or_beyond};
 use crate::stats::{Event, Percentile, Remaining};
 

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::format::{count, number, whole};
+
 use super::page::{Page, Set, Table};
 use super::words::{Worded, brief, estimate, known};
-use crate::error::Problem;
-use crate::format::{count, number, whole};
 use crate::report::words::interval;
 use crate::stats::Estimate;
 use crate::store::{self, RANKING};

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::format::count;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Set, Table};
 use crate::engine::Criteria;
-use crate::error::Problem;
-use crate::format::count;
 use crate::store::{STUDY, read, sha256};
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use dwell_kernel::error::Error;
+use dwell_kernel::format::{count, several};
+
 use super::life::Shown;
 use super::page::Page;
 use super::run::Run;
-use crate::error::Error;
-use crate::format::{count, several};
 use crate::store::{TRIALS, VERSION, read};
 use crate::{Location, Mode, Study};
 

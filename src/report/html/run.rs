@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::format::{count, hours, number, percent, several, whole};
 use serde::Deserialize;
 
 use super::fleet::Fleet;
@@ -10,8 +12,6 @@ use super::page::{HALF, Page, Set, Table};
 use super::record::{Record, Resolved};
 use super::words::{Until, Worded, chance, tile};
 use super::{curve, percentiles};
-use crate::error::Problem;
-use crate::format::{count, hours, number, percent, several, whole};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::words::{FROM_NEW, probability};
 use crate::stats::{Estimate, Event, Percentile};

@@ -1,5 +1,6 @@
 //! Which inputs matter.
 
+use dwell_kernel::format::{count, number};
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -7,7 +8,6 @@ use super::page::{Page, Set, Table, WIDE};
 use super::record::Record;
 use super::run::bar;
 use super::words::known;
-use crate::format::{count, number};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::words::{interval, range, resolved};
 

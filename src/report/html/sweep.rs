@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::format::{number, several};
 use serde::Deserialize;
 
 use super::page::{Page, Set, Table, WIDE};
@@ -10,8 +12,6 @@ use super::record::Record;
 use super::run::{Run, bar};
 use super::words::{Worded, chance};
 use super::{SWEEP, curve, inputs};
-use crate::error::{Error, Problem};
-use crate::format::{number, several};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::words::{FROM_NEW, interval};
 use crate::stats::{Estimate, Event, Percentile};

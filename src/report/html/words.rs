@@ -1,7 +1,8 @@
 //! Estimates and lives in words.
 
+use dwell_kernel::format::{hours, number, several};
+
 use super::page::Tile;
-use crate::format::{hours, number, several};
 use crate::report::words::{interval, life_limits, or_beyond, probability, range};
 use crate::stats::{Estimate, Percentile};
 

@@ -11,11 +11,11 @@ mod regions;
 mod search;
 
 pub(crate) use self::mixture::Mixture;
+use dwell_kernel::numeric::dot;
+
 use self::search::Found;
 use super::even::{subkey, uniform};
 use super::normal_quantile;
-
-use crate::numeric::dot;
 
 /// One life.
 #[derive(Clone)]

@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Keys, nearest};
+use dwell_kernel::life::{Finding, Inspection, SAME_TIME};
+use dwell_kernel::table::{Column, Table, When, brief, key, without_unit};
+
 use super::Register;
-use crate::error::Problem;
-use crate::input::{Keys, nearest};
-use crate::life::{Finding, Inspection, SAME_TIME};
 use crate::stats::LOCATION;
 use crate::study::history::Timeline;
 use crate::study::{columns, doubts};
-use crate::table::{Column, Table, When, brief, key, without_unit};
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
 
@@ -135,7 +136,7 @@ impl Inspections {
             }
             (None | Some(false), Some(false)) if ahead || seen.is_none() && !behind => return Ok(None),
             (Some(_), _) if ahead => {
-                let now = crate::format::hours(now);
+                let now = dwell_kernel::format::hours(now);
                 let complaint = format!(
                     "this inspection lies after now, which is at {now} hours, so it has no finding yet"
                 );

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::error::Problem;
-use crate::input::{Keys, nearest};
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Keys, nearest};
+use dwell_kernel::table::{Column, Table, brief, key};
+
 use crate::study::columns;
-use crate::table::{Column, Table, brief, key};
 
 pub(super) struct Join {
     pub table: Table,

@@ -3,18 +3,19 @@
 
 use std::collections::HashMap;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::expr::{Check, Domain, Effect, Level, Needs, Program, Slot, Values};
+use dwell_kernel::input::{Cell, Keys, Reach, Reading};
+use dwell_kernel::life::Course;
+use dwell_kernel::table::{When, key};
+
 use super::{Inspections, Register};
-use crate::error::Problem;
-use crate::expr::{Check, Domain, Effect, Level, Needs, Program, Slot, Values};
-use crate::input::{Cell, Keys, Reach, Reading};
-use crate::life::Course;
 use crate::sampling::Stream;
 use crate::study::history::{Pace, Unplaced};
 use crate::study::model::Uses;
 use crate::study::plant::Plant;
 use crate::study::variables::ByColumn;
 use crate::study::{Variant, columns};
-use crate::table::{When, key};
 
 pub(in crate::study) struct Locator<'l> {
     root: &'l Keys<'l>,
@@ -171,7 +172,7 @@ impl<'l> Locator<'l> {
         self.variant.model.given.iter().zip(given).for_each(|(&slot, &value)| self.values.put(slot, value));
         self.checks.compute(&self.values);
         let mut cause = f64::NAN;
-        self.checks.check(&self.values, crate::numeric::Mask::ALL, &mut cause);
+        self.checks.check(&self.values, dwell_kernel::numeric::Mask::ALL, &mut cause);
         let Some(&(cause, cell)) = self.blamed.iter().find(|blamed| f64::from(blamed.0) == cause) else {
             return Ok(());
         };

@@ -1,7 +1,8 @@
 //! `[component.*]` and `[unit.*]`: what they may hold.
 
+use dwell_kernel::input::{Keys, LIFE_SECTIONS, nearest};
+
 use super::Register;
-use crate::input::{Keys, LIFE_SECTIONS, nearest};
 
 /// The sections that a component may lay over the study's, beside its life.
 const OF_COMPONENT: [&str; 9] = [

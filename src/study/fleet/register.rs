@@ -2,15 +2,15 @@
 
 use std::collections::HashSet;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Heading, Keys, Reach, Reader, Reading};
+use dwell_kernel::table::{Column, Table};
 use indexmap::{IndexMap, IndexSet};
 
 use super::join::Join;
-use crate::error::Problem;
-use crate::input::{Heading, Keys, Reach, Reader, Reading};
 use crate::study::columns::{self, Known};
 use crate::study::doubts;
 use crate::study::variables::Variables;
-use crate::table::{Column, Table};
 
 const MOST_LOCATIONS: usize = 100_000;
 const OPTIONAL: [&str; 4] = ["unit", "component", "installed", "consequence"];

@@ -1,11 +1,12 @@
 //! The future: its phases, its end, and the hours in its years.
 
+use dwell_kernel::expr::Domain;
+use dwell_kernel::input::Keys;
+use dwell_kernel::life::{Future, Phase};
+
 use super::CYCLES;
 use super::kinds::Kinds;
 use super::timeline::Timeline;
-use crate::expr::Domain;
-use crate::input::Keys;
-use crate::life::{Future, Phase};
 
 pub(super) const HOURS_PER_YEAR: Domain = Domain::new(1e-9, 8784.0, "above 0 and at most 8784");
 const MOST_PHASES: usize = 1000;

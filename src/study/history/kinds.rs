@@ -1,11 +1,11 @@
 //! The kinds of cycle that a history names, and the lists and mixes that it makes of them.
 
+use dwell_kernel::expr::Domain;
+use dwell_kernel::input::{Keys, nearest};
+use dwell_kernel::life::{Future, Run, Sequence};
 use indexmap::IndexSet;
 
 use super::CYCLES;
-use crate::expr::Domain;
-use crate::input::{Keys, nearest};
-use crate::life::{Future, Run, Sequence};
 use crate::study::columns::Known;
 
 /// They are numbered as they are met.

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Heading, Keys, Reach, Reader, nearest};
+use dwell_kernel::life::MOST_CYCLES;
+use dwell_kernel::table::{Column, Table};
 use indexmap::IndexMap;
 use jiff::civil::DateTime;
 
-use crate::error::Problem;
-use crate::input::{Heading, Keys, Reach, Reader, nearest};
-use crate::life::MOST_CYCLES;
 use crate::study::{columns, doubts};
-use crate::table::{Column, Table};
 
 const OPTIONAL: [&str; 5] = ["unit", "hours", "count", "date", "continues"];
 

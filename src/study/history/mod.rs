@@ -17,11 +17,11 @@ use self::future::{HOURS_PER_YEAR, Moment, Outlook};
 use self::kinds::Kinds;
 use self::record::Record;
 use super::columns::Known;
-use crate::expr::{Domain, Slot};
-use crate::format;
-use crate::input::{Keys, Reach, Reading};
-use crate::life::{Future, History, MOST_CYCLES};
 use crate::stats::Calendar;
+use dwell_kernel::expr::{Domain, Slot};
+use dwell_kernel::format;
+use dwell_kernel::input::{Keys, Reach, Reading};
+use dwell_kernel::life::{Future, History, MOST_CYCLES};
 
 const CYCLES: Domain = Domain::new(0.0, MOST_CYCLES as f64, "from 0 to the limit of 10,000,000 cycles");
 const KEYS: [&str; 10] =

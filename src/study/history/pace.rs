@@ -1,8 +1,9 @@
 //! Futures that must reach some hours, in cycles whose own hours are not known until a life is.
 
+use dwell_kernel::expr::{Graph, Sym};
+use dwell_kernel::life::{Future, Model};
+
 use super::Plan;
-use crate::expr::{Graph, Sym};
-use crate::life::{Future, Model};
 
 pub(in crate::study) struct Pace<'g> {
     /// The mean hours of its cycles.

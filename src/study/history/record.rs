@@ -1,11 +1,12 @@
 //! The record: from `history.record`, or from a unit's rows of the history file.
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::Keys;
+use dwell_kernel::life::{MOST_CYCLES, Run, Sequence};
+
 use super::kinds::Kinds;
 use super::log::{Entry, Log};
 use super::timeline::Stretch;
-use crate::error::Problem;
-use crate::input::Keys;
-use crate::life::{MOST_CYCLES, Run, Sequence};
 
 #[derive(Default)]
 pub(super) struct Record {

@@ -1,11 +1,11 @@
 //! One unit's dates against its operating hours.
 
+use dwell_kernel::life::{Position, SAME_TIME};
+use dwell_kernel::table::When;
 use jiff::Span;
 use jiff::civil::{Date, DateTime};
 
-use crate::life::{Position, SAME_TIME};
 use crate::stats::Calendar;
-use crate::table::When;
 
 /// Some cycles of the record, all alike.
 #[derive(Clone, Copy)]

@@ -1,12 +1,12 @@
 //! A life on the failure assessment diagram.
 
+use dwell_kernel::crack::Station;
+use dwell_kernel::duty::State;
+use dwell_kernel::expr::Values;
+use dwell_kernel::trace::{Column, Row};
 use serde::{Deserialize, Serialize};
 
 use super::{Path, Sitter, thinned};
-use crate::crack::Station;
-use crate::duty::State;
-use crate::expr::Values;
-use crate::trace::{Column, Row};
 
 /// Kr against Lr.
 #[derive(Serialize, Deserialize)]

@@ -1,14 +1,14 @@
 //! The hysteresis loops of a life. The model fixes the ranges of a loop's two halves, and the stresses at
 //! its corners; it never closes the loop, or follows the strain from one loop to the next.
 
+use dwell_kernel::expr::Values;
+use dwell_kernel::initiation::{Damage, PLASTIC, STRAIN, Source};
+use dwell_kernel::material::StressStrain;
+use dwell_kernel::numeric::{Fields, Mask};
+use dwell_kernel::trace::Row;
 use serde::{Deserialize, Serialize};
 
 use super::{Path, Sitter, thinned};
-use crate::expr::Values;
-use crate::initiation::{Damage, PLASTIC, STRAIN, Source};
-use crate::material::StressStrain;
-use crate::numeric::{Fields, Mask};
-use crate::trace::Row;
 
 /// The most loops of one life.
 const MOST: usize = 3;

@@ -9,10 +9,10 @@ pub(crate) use self::diagram::Diagram;
 pub(crate) use self::loops::Loop;
 use super::draws::Drawn;
 use super::{Life, Location, Trace};
-use crate::duty::State;
-use crate::error::Error;
-use crate::expr::Values;
-use crate::life::{Mode, Physics, Section};
+use dwell_kernel::duty::State;
+use dwell_kernel::error::Error;
+use dwell_kernel::expr::Values;
+use dwell_kernel::life::{Mode, Physics, Section};
 
 /// Points as x and y, all finite.
 pub(crate) type Path = Vec<[f64; 2]>;

@@ -1,8 +1,9 @@
 //! `[[correlation]]`.
 
+use dwell_kernel::expr::Domain;
+use dwell_kernel::input::Keys;
+
 use super::Variable;
-use crate::expr::Domain;
-use crate::input::Keys;
 use crate::sampling::{BadCorrelation, Copula};
 
 const MOST_CORRELATED: usize = 64;

@@ -9,9 +9,9 @@ pub(super) use sharing::{BY_LOCATION, BY_UNIT, ByColumn};
 
 use self::correlation::Correlated;
 use super::distributions::Recipe;
-use crate::expr::{Domain, Level, Needs, Program, Slot};
-use crate::input::{Keys, Scope};
 use crate::sampling::Distribution;
+use dwell_kernel::expr::{Domain, Level, Needs, Program, Slot};
+use dwell_kernel::input::{Keys, Scope};
 
 const MOST_VARIABLES: usize = 1000;
 

@@ -1,6 +1,6 @@
 //! `per`: which locations and cycles share one draw of a variable.
 
-use crate::input::{Keys, Reach, nearest};
+use dwell_kernel::input::{Keys, Reach, nearest};
 
 /// The first of the ways of sharing a draw. Columns of the fleet follow them.
 const SHARES: [&str; 3] = ["location", "fleet", "unit"];

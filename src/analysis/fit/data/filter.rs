@@ -1,7 +1,7 @@
 //! `--where`: which rows of the file to fit.
 
-use crate::error::Problem;
-use crate::table::{Column, Table};
+use dwell_kernel::error::Problem;
+use dwell_kernel::table::{Column, Table};
 
 /// Longest first, so that `<=` is not taken for `<`.
 const SIGNS: [&str; 7] = ["<=", ">=", "!=", "==", "<", ">", "="];

@@ -6,15 +6,15 @@ mod units;
 
 use std::cell::RefCell;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::nearest;
+use dwell_kernel::table::{self, Column, Table};
 use indexmap::{IndexMap, IndexSet};
 
 use self::filter::Filter;
 use super::Source;
 use super::quantity::{PER_CENT, Quantity, plain};
 use super::solve::{each, mean, pick};
-use crate::error::Problem;
-use crate::input::nearest;
-use crate::table::{self, Column, Table};
 
 /// Temperatures within this many degrees of each other are one test temperature.
 const SAME_TEMPERATURE: f64 = 5.0;

@@ -1,9 +1,10 @@
 //! Which tests were stopped before they failed.
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::table::Column;
+
 use super::Data;
 use crate::analysis::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, plain};
-use crate::error::Problem;
-use crate::table::Column;
 
 /// The words for a failure, and for a run-out.
 const WORDS: [(bool, &[&str]); 2] = [

@@ -1,12 +1,13 @@
 //! The unit of each column, and the signs that it is not the one that was meant.
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::table::Column;
+
 use super::Data;
 use crate::analysis::fit::quantity::{
     CYCLES, MODULUS, PER_CENT, Quantity, STRESS, TEMPERATURE, VALUE, plain,
 };
 use crate::analysis::fit::solve::span;
-use crate::error::Problem;
-use crate::table::Column;
 
 impl Data {
     /// As `--unit` or the header gives it; empty if neither does.

@@ -1,5 +1,6 @@
 //! Creep deformation: Norton's law from minimum rates, or else a law from whole curves.
 
+use dwell_kernel::error::Problem;
 use libm::{exp, log};
 
 use super::temperature::{Temperatures, label};
@@ -11,7 +12,6 @@ use crate::analysis::fit::quantity::{
 };
 use crate::analysis::fit::sheet::{Sheet, digits};
 use crate::analysis::fit::solve::{Sample, Term, each, line, pick, span};
-use crate::error::Problem;
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, CREEP_RATE, HOURS, STRAIN, TEMPERATURE, HEAT, SPECIMEN];
 pub(super) const FOR_N: &str =

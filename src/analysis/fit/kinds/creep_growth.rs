@@ -1,5 +1,6 @@
 //! Creep crack growth: one line of ln rate on ln C* through all the specimens, Ainsworth (43).
 
+use dwell_kernel::error::Problem;
 use libm::{log, pow};
 
 use super::growth::Rates;
@@ -10,7 +11,6 @@ use crate::analysis::fit::data::Data;
 use crate::analysis::fit::quantity::{C_STAR, GROWTH_RATE, HOURS, LENGTH, Quantity, SPECIMEN, TEMPERATURE};
 use crate::analysis::fit::sheet::{Sheet, digits};
 use crate::analysis::fit::solve::{Sample, Term, each, line, span};
-use crate::error::Problem;
 
 pub(super) const QUANTITIES: &[Quantity] = &[C_STAR, GROWTH_RATE, SPECIMEN, LENGTH, HOURS, TEMPERATURE];
 

@@ -2,6 +2,7 @@
 
 use std::f64::consts::LN_10;
 
+use dwell_kernel::error::Problem;
 use libm::{log, pow};
 
 use super::POSITIVE;
@@ -14,7 +15,6 @@ use crate::analysis::fit::quantity::{
 };
 use crate::analysis::fit::sheet::Sheet;
 use crate::analysis::fit::solve::{Sample, Term, each, line, pick, pooled_sd, span};
-use crate::error::Problem;
 
 pub(super) const QUANTITIES: &[Quantity] = &[
     STRESS_RANGE,

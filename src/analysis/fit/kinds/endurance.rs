@@ -2,6 +2,9 @@
 
 use std::f64::consts::LN_10;
 
+use dwell_kernel::error::Problem;
+use dwell_kernel::numeric::Mask;
+use dwell_kernel::numeric::roots::{Power, two_powers};
 use libm::{exp, log};
 
 use super::POSITIVE;
@@ -16,9 +19,6 @@ use crate::analysis::fit::sheet::Sheet;
 use crate::analysis::fit::solve::{
     Line, Sample, Term, Unfixed, Unknown, best, curve, each, line, mean, pick, pooled_sd, span,
 };
-use crate::error::Problem;
-use crate::numeric::Mask;
-use crate::numeric::roots::{Power, two_powers};
 
 pub(super) const QUANTITIES: &[Quantity] =
     &[STRAIN_RANGE, STRAIN_AMPLITUDE, CYCLES, PLASTIC_RANGE, PLASTIC_AMPLITUDE, TEMPERATURE, FAILED, RUNOUT];

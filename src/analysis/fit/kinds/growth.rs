@@ -1,9 +1,10 @@
 //! Growth rates from readings of crack length, by the secant method.
 
+use dwell_kernel::error::Problem;
+
 use crate::analysis::fit::data::{Data, Groups};
 use crate::analysis::fit::quantity::{LENGTH, Quantity, SPECIMEN};
 use crate::analysis::fit::sheet::Sheet;
-use crate::error::Problem;
 
 /// A rate for each row of the file, or for each interval between two readings.
 pub(super) struct Rates {

@@ -5,6 +5,7 @@
 
 use std::f64::consts::LN_10;
 
+use dwell_kernel::error::Problem;
 use libm::{exp, expm1, log};
 
 use super::temperature::Temperatures;
@@ -14,7 +15,6 @@ use crate::analysis::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, ST
 use crate::analysis::fit::sheet::{Sheet, brief, digits};
 use crate::analysis::fit::solve::{Line, Noise, Sample, Term, Unfixed, each, line, mean, pick, span, summit};
 use crate::analysis::fit::{Figure, Mark};
-use crate::error::Problem;
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, HOURS, CYCLES, FAILED, RUNOUT, TEMPERATURE];
 

@@ -18,11 +18,12 @@ pub(crate) use distribution::Family;
 pub(crate) use rupture::RuptureLaw;
 pub(crate) use specimen::{Loading, Shape};
 
+use dwell_kernel::error::Problem;
+
 use super::Figure;
 use super::data::Data;
 use super::quantity::Quantity;
 use super::sheet::Sheet;
-use crate::error::Problem;
 
 /// The least values for `Sheet::fixed`.
 const ANY: f64 = f64::NEG_INFINITY;

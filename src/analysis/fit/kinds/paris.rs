@@ -2,6 +2,7 @@
 
 use std::f64::consts::{LN_10, PI};
 
+use dwell_kernel::error::Problem;
 use libm::{asin, exp, log};
 
 use super::growth::Rates;
@@ -14,7 +15,6 @@ use crate::analysis::fit::quantity::{
 };
 use crate::analysis::fit::sheet::{Sheet, brief, digits};
 use crate::analysis::fit::solve::{Line, Sample, Term, covariance, each, line, mean, pick, sd, span};
-use crate::error::Problem;
 
 pub(super) const QUANTITIES: &[Quantity] =
     &[SPECIMEN, LENGTH, CYCLES, STRESS_RANGE, DELTA_K, FATIGUE_RATE, TEMPERATURE];

@@ -2,6 +2,7 @@
 
 use std::f64::consts::LN_10;
 
+use dwell_kernel::error::Problem;
 use libm::{exp, log, log10, pow};
 
 use super::temperature::{KELVIN, Temperatures, label};
@@ -11,7 +12,6 @@ use crate::analysis::fit::data::{Data, levels};
 use crate::analysis::fit::quantity::{FAILED, HEAT, HOURS, Quantity, RUNOUT, STRESS, TEMPERATURE};
 use crate::analysis::fit::sheet::{Sheet, brief, digits, list};
 use crate::analysis::fit::solve::{Line, Sample, Term, Unfixed, each, line, pick, span};
-use crate::error::Problem;
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, HOURS, TEMPERATURE, HEAT, FAILED, RUNOUT];
 

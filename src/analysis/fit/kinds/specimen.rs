@@ -1,11 +1,12 @@
 //! The range of K in a test piece. The shapes are the study's.
 
+use dwell_kernel::crack::{compact, root_pi_a, secant, tada};
+use dwell_kernel::error::Problem;
+
 use super::growth::Rates;
 use crate::analysis::fit::data::Data;
 use crate::analysis::fit::quantity::{DELTA_K, LENGTH, STRESS_RANGE, plain};
 use crate::analysis::fit::sheet::{Sheet, digits};
-use crate::crack::{compact, root_pi_a, secant, tada};
-use crate::error::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 #[value(rename_all = "snake_case")]

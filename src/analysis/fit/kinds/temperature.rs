@@ -1,12 +1,12 @@
 //! The three ways in which a fit meets several temperatures: Arrhenius's law, a table, or a warning.
 
+use dwell_kernel::error::Problem;
 use serde_json::json;
 
 use crate::analysis::fit::data::{Data, Groups, isotherms};
 use crate::analysis::fit::quantity::TEMPERATURE;
 use crate::analysis::fit::sheet::{Sheet, brief, digits, list};
 use crate::analysis::fit::solve::{each, mean, span};
-use crate::error::Problem;
 
 pub(super) const KELVIN: f64 = 273.15;
 /// J/(mol K).

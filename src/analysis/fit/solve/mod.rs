@@ -12,7 +12,7 @@ pub(super) use groups::{Split, split};
 pub(super) use line::{Line, Sample, Term, Unfixed, line};
 pub(super) use noise::Noise;
 
-use crate::numeric::dot;
+use dwell_kernel::numeric::dot;
 
 pub(super) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64

@@ -3,6 +3,7 @@
 
 mod clocks;
 
+use dwell_kernel::error::Problem;
 use indexmap::IndexMap;
 use libm::{exp, log};
 
@@ -15,7 +16,6 @@ use crate::analysis::fit::quantity::{HEAT, HOURS, SPECIMEN, STRAIN, STRESS};
 use crate::analysis::fit::sheet::{Sheet, brief, digits};
 use crate::analysis::fit::solve::{Unfixed, each, mean, pick, span};
 use crate::analysis::fit::{Figure, Mark};
-use crate::error::Problem;
 
 /// The primary term's constants, and then the secondary's. Each coefficient is a logarithm at the mean ln
 /// stress, and each energy is in `ENERGY`.

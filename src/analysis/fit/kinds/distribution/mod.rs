@@ -15,9 +15,9 @@ use crate::analysis::fit::quantity::{
 use crate::analysis::fit::sheet::{Sheet, brief, digits};
 use crate::analysis::fit::solve::{mean, pick, sd, span};
 use crate::analysis::fit::{Figure, Mark};
-use crate::error::Problem;
-use crate::input::is_reserved;
-use crate::table::{Column, without_unit};
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::is_reserved;
+use dwell_kernel::table::{Column, without_unit};
 
 pub(super) const QUANTITIES: &[Quantity] =
     &[VALUE, FAILED, RUNOUT, HOURS, CYCLES, STRESS, TEMPERATURE, LENGTH, SPECIMEN, HEAT];

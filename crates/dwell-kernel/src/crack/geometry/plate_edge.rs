@@ -1,0 +1,48 @@
+//! A straight crack along the face of a plate that is free to bend: Tada's K, and Willoughby and Davey's
+//! pin-jointed reference stress.
+
+use super::{Factors, Load, Outline, Shape, allow, length, plate_stress};
+use crate::expr::{Slot, Values};
+use crate::input::Keys;
+use crate::numeric::{Lane, Test};
+
+pub(super) struct PlateEdge {
+    wall: Slot,
+}
+
+/// K for a unit membrane and a unit bending stress. With θ = π a/(2w), both are √(2w tan θ)/cos θ times
+/// 0.752 + 2.02 a/w + 0.37 (1 − sin θ)³, or 0.923 + 0.199 (1 − sin θ)⁴.
+#[inline(always)]
+pub fn tada<L: Lane>(depth: L, wall: L) -> [L; 2] {
+    let x = depth / wall;
+    let (sin, cos) = (x.sin_quarter_turns(), x.complement().sin_quarter_turns());
+    let (scale, rest) = ((wall * 0.002 * sin / cos).sqrt() / cos, sin.complement());
+    let cube = rest.squared() * rest;
+    [scale * (x * 2.02 + cube * 0.37 + 0.752), scale * (cube * rest * 0.199 + 0.923)]
+}
+
+impl Shape for PlateEdge {
+    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
+        allow(keys, &["wall"]);
+        let wall = length(keys, "wall");
+        let range = "a depth of up to 0.8 of the wall";
+        (Self { wall: wall.slot() }, Outline { wall, surface: false, feels: [true, true, false], range })
+    }
+
+    #[inline(always)]
+    fn factors<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2]) -> Factors<L> {
+        let [membrane, bending] = tada(depth, v.get(self.wall));
+        Factors::straight(membrane, bending)
+    }
+
+    #[inline(always)]
+    fn reference_stress<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2], load: Load<L>) -> L {
+        let (lost, membrane) = (depth / v.get(self.wall), load.membrane.abs());
+        plate_stress(membrane, (membrane * 3.0).fused(lost, load.bending.abs()), lost)
+    }
+
+    #[inline(always)]
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2]) -> Test<L> {
+        depth.at_most(v.get(self.wall) * 0.800_001)
+    }
+}

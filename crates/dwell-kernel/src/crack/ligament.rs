@@ -1,0 +1,86 @@
+//! The creep of the whole section, which runs from the start of life whether there is a crack or not.
+
+use super::failure::Checked;
+use super::state::Crack;
+use crate::duty::{Duty, State};
+use crate::expr::Values;
+use crate::material::creep::SecondaryTertiary;
+use crate::material::{Creep, Rupture};
+use crate::numeric::{Lane, Mask, kernel, rarely};
+
+pub struct Ligament {
+    /// Absent if nothing needs the strain.
+    pub creep: Option<Creep>,
+    /// Absent if nothing needs the life fraction.
+    pub rupture: Option<Rupture>,
+    /// A life fraction of 1 is a failure.
+    pub ruptures: bool,
+}
+
+impl Ligament {
+    pub fn read(duty: &Duty, checked: &Checked) -> Self {
+        let (material, growth) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
+        let incubation = duty.section("defect").table("incubation").text("method");
+        let drives_crack = duty.section("geometry").exists() && material.has("creep_growth");
+        let strains = drives_crack
+            || matches!(incubation, Some("c_star" | "nsw"))
+            || checked.has("rupture") && SecondaryTertiary::is_chosen(&material);
+        let ruptures = checked.has("rupture");
+        Self {
+            creep: strains.then(|| Creep::read(&material)),
+            rupture: (ruptures || growth.flag("ligament_damage")).then(|| Rupture::read(&material)),
+            ruptures,
+        }
+    }
+
+    /// A stress, its logarithm, and the life fraction that it uses in an hour.
+    #[inline(always)]
+    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: Mask<L>) -> [L; 3] {
+        kernel!({
+            let ln_stress = stress.ln();
+            let Some(rupture) = &self.rupture else { return [stress, ln_stress, 0.0.into()] };
+            rupture.check(v, stress, ln_stress, on);
+            [stress, ln_stress, rupture.rate(v, stress, ln_stress)]
+        })
+    }
+
+    /// Until the uncracked section ruptures under such a load.
+    #[inline(always)]
+    pub fn hours_left<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &Crack<L>,
+        [stress, ln_stress, rate]: &[L; 3],
+        on: Mask<L>,
+    ) -> L {
+        let mut hours = L::from(f64::INFINITY);
+        if self.ruptures {
+            hours = rate.above(0.0).pick(crack.damage.complement().max(0.0) / *rate, hours);
+        }
+        match self.creep.as_ref().filter(|creep| creep.ends()) {
+            Some(creep) => {
+                hours.min(rarely!(creep.at(v, *stress, *ln_stress, on).place(crack.crept).hours_left()))
+            }
+            None => hours,
+        }
+    }
+
+    /// Adds the strain of some hours at a stress, which comes with its logarithm.
+    #[inline(always)]
+    pub fn strain<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &mut Crack<L>,
+        stress: [L; 2],
+        hours: L,
+        on: Mask<L>,
+    ) {
+        if let (Some(creep), true) = (&self.creep, on.any()) {
+            rarely!({
+                let loaded = creep.at(v, stress[0], stress[1], on);
+                let place = loaded.place(crack.crept);
+                place.advance(&mut crack.crept, hours, place.gain(hours), on);
+            });
+        }
+    }
+}

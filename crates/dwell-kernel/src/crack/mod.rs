@@ -1,0 +1,26 @@
+//! The life of a crack: incubation, growth by creep and fatigue, and the ways in which the section fails.
+
+mod body;
+mod dwell;
+mod equations;
+mod failure;
+mod fatigue;
+mod geometry;
+mod incubation;
+mod ligament;
+mod rates;
+mod reserve;
+mod short;
+mod state;
+mod stride;
+mod transient;
+mod volume45;
+
+pub use body::{Body, GROWTH_KEYS, Loading, MOST_VELOCITY};
+pub(crate) use failure::Verdict;
+pub use failure::{Checked, FAILURES, Station};
+pub use geometry::{compact, root_pi_a, secant, tada};
+pub use ligament::Ligament;
+pub use reserve::Reserves;
+pub(crate) use state::Crack;
+pub(crate) use stride::Bench;

@@ -1,0 +1,171 @@
+//! What can go wrong, sorted by who has to act.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// Why a study could not be read or run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is wrong. Each problem says where, and what to do.
+    #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n"))]
+    Input(Vec<Problem>),
+    /// A result could not be written.
+    #[error("error: could not write {}: {source}", printable(&path.display().to_string()))]
+    Output {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+    /// The system refused the worker threads.
+    #[error("error: could not start the worker threads: {0}; try fewer with --threads")]
+    Threads(String),
+    /// The run was asked to stop. What it had done is in its folder, to be resumed.
+    #[error(
+        "error: stopped before the end; the finished blocks are kept\n  = help: to carry on, give the same \
+         command with --resume"
+    )]
+    Stopped,
+    /// `dwell submit` could not hand a job to Slurm.
+    #[doc(hidden)]
+    #[error("error: {0}")]
+    Slurm(String),
+}
+
+impl Error {
+    /// The exit code of the `dwell` program for this error: 2 for bad input, 1 for anything else.
+    pub fn exit_code(&self) -> u8 {
+        if matches!(self, Self::Input(_)) { 2 } else { 1 }
+    }
+
+    /// For `map_err`: a failure to write `path`.
+    #[doc(hidden)]
+    pub fn output(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        let path = path.to_owned();
+        |source| Self::Output { path, source }
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self::Input(vec![problem])
+    }
+}
+
+/// One mistake in the input. It displays with the line that holds it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    message: String,
+    help: Option<String>,
+    place: Option<Box<Place>>,
+}
+
+/// A stretch of one line of a file.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    pub width: usize,
+    pub text: String,
+}
+
+impl Problem {
+    #[doc(hidden)]
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), help: None, place: None }
+    }
+
+    /// Adds what the user should do.
+    #[doc(hidden)]
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Says in which circumstances it arises.
+    #[doc(hidden)]
+    pub fn within(self, context: &str) -> Self {
+        Self { message: format!("{context}: {}", self.message), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn at(mut self, place: Option<Place>) -> Self {
+        self.place = place.map(Box::new);
+        self
+    }
+
+    /// With more words after its message.
+    #[doc(hidden)]
+    pub fn followed_by(mut self, words: &str) -> Self {
+        self.message += words;
+        self
+    }
+
+    /// By file and line, and those with no place last.
+    #[doc(hidden)]
+    pub fn cmp_place(&self, other: &Self) -> std::cmp::Ordering {
+        (self.place.is_none(), &self.place).cmp(&(other.place.is_none(), &other.place))
+    }
+
+    #[doc(hidden)]
+    pub fn place(&self) -> Option<&Place> {
+        self.place.as_deref()
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    /// The file that holds the mistake, if one does.
+    pub fn file(&self) -> Option<&str> {
+        self.place().map(|place| place.file.as_str())
+    }
+
+    /// The line of that file, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.place().map(|place| place.line)
+    }
+}
+
+/// Users' text with its control characters replaced, so that it cannot drive a terminal.
+pub fn printable(text: &str) -> String {
+    let safe = |c: char| match c {
+        '\t' => ' ',
+        c if c.is_control() => char::REPLACEMENT_CHARACTER,
+        c => c,
+    };
+    text.chars().map(safe).collect()
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// The most characters of a long line that are shown either side of the mistake.
+        const CONTEXT: usize = 80;
+        write!(f, "error: {}", printable(&self.message))?;
+        let margin = " ".repeat(self.line().map_or(1, |line| line.to_string().len()));
+        if let Some(Place { file, line, column, width, text }) = self.place() {
+            let skipped = (column - 1).saturating_sub(CONTEXT);
+            let (before, width) = (column - 1 - skipped, (*width).clamp(1, CONTEXT));
+            let shown: String = text.chars().skip(skipped).take(before + width + CONTEXT).collect();
+            write!(f, "\n{margin}--> {}:{line}:{column}", printable(file))?;
+            write!(f, "\n{line} | {}", printable(&shown))?;
+            write!(f, "\n{margin} | {}{}", " ".repeat(before), "^".repeat(width))?;
+        }
+        match &self.help {
+            Some(help) => write!(f, "\n{margin} = help: {}", printable(help)),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Problem {}

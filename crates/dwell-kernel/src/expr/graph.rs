@@ -1,0 +1,347 @@
+//! Every number of a study as one graph. Equal expressions share a node, and constants are folded.
+
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::thermal;
+use crate::numeric::{ChartKey, Lane, Test};
+
+/// Where a number's value is kept while a life runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Slot(pub(super) u32);
+
+/// How often a value changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Constant,
+    Trial,
+    Cycle,
+    /// With each piece of a dwell.
+    Piece,
+    /// With each call of a `Formula`.
+    Call,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Op {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Pow,
+    Min,
+    Max,
+    Sqrt,
+    Abs,
+    Exp,
+    Ln,
+    Log10,
+    Sin,
+    Cos,
+    Tan,
+    Acos,
+    /// As `Pow`, `Sin`, `Cos` and `Tan`, for values that change within a life. In their usual ranges they are
+    /// computed over lanes, and may differ from those in the last two digits.
+    LanePow,
+    LaneSin,
+    LaneCos,
+    LaneTan,
+    /// The first eigenvalue of conduction in a lagged tube.
+    TubeMode,
+    /// The third argument where the first is under the second, or else the fourth.
+    IfBelow,
+}
+
+impl Op {
+    fn over_lanes(self) -> Self {
+        match self {
+            Self::Pow => Self::LanePow,
+            Self::Sin => Self::LaneSin,
+            Self::Cos => Self::LaneCos,
+            Self::Tan => Self::LaneTan,
+            other => other,
+        }
+    }
+
+    /// A NaN is never lost on the way, so that it is caught where the result is checked.
+    #[inline(always)]
+    pub(super) fn apply<L: Lane>(self, argument: impl Fn(usize) -> L) -> L {
+        let a = argument(0);
+        let each = |function: fn(f64) -> f64| L::from_fn(|i| function(a.lane(i)));
+        match self {
+            Self::Add => a + argument(1),
+            Self::Sub => a - argument(1),
+            Self::Mul => a * argument(1),
+            Self::Div => a / argument(1),
+            Self::Pow => {
+                let b = argument(1);
+                L::from_fn(|i| libm::pow(a.lane(i), b.lane(i)))
+            }
+            Self::LanePow => {
+                let b = argument(1);
+                let usual = a.at_least(f64::MIN_POSITIVE) & (a + b).finite();
+                where_usual(usual, a.pow(b), |i| libm::pow(a.lane(i), b.lane(i)))
+            }
+            Self::LaneSin | Self::LaneCos | Self::LaneTan => {
+                let turns = a * std::f64::consts::FRAC_2_PI;
+                let (sin, cos) = (turns.sin_quarter_turns(), turns.abs().complement().sin_quarter_turns());
+                let (value, function): (L, fn(f64) -> f64) = match self {
+                    Self::LaneSin => (sin, libm::sin),
+                    Self::LaneCos => (cos, libm::cos),
+                    _ => (sin / cos, libm::tan),
+                };
+                where_usual(turns.abs().below(0.95), value, |i| function(a.lane(i)))
+            }
+            Self::Min | Self::Max => {
+                let b = argument(1);
+                b.at_least(f64::NEG_INFINITY).pick(if self == Self::Min { a.min(b) } else { a.max(b) }, b)
+            }
+            Self::Sqrt => a.sqrt(),
+            Self::Abs => a.abs(),
+            Self::Exp => a.exp(),
+            Self::Ln => a.above(f64::MAX).pick(a, a.ln()),
+            Self::Log10 => each(libm::log10),
+            Self::Sin => each(libm::sin),
+            Self::Cos => each(libm::cos),
+            Self::Tan => each(libm::tan),
+            Self::Acos => each(libm::acos),
+            Self::TubeMode => each(thermal::tube_mode),
+            Self::IfBelow => a.below(argument(1)).pick(argument(2), argument(3)),
+        }
+    }
+}
+
+/// `value` in the `usual` lanes, and what `otherwise` gives for each of the rest.
+#[inline(always)]
+fn where_usual<L: Lane>(usual: Test<L>, value: L, otherwise: impl Fn(usize) -> f64) -> L {
+    if !(!usual).any() {
+        return value;
+    }
+    let usual = usual.mask();
+    L::from_fn(|i| if usual.has(i) { value.lane(i) } else { otherwise(i) })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    /// The bits of its value.
+    Constant(u64),
+    Input,
+    /// An operation repeats its first argument in the places that it does not use.
+    Apply(Op, [Slot; 4]),
+}
+
+type MemoKey = (&'static str, Vec<Slot>);
+
+#[derive(Default)]
+pub struct Graph {
+    nodes: RefCell<Vec<(Node, Level)>>,
+    known: RefCell<HashMap<Node, Slot>>,
+    /// The slots that have been handed out, whose values must be computed.
+    pub(super) wanted: RefCell<Vec<Slot>>,
+    /// The slots of each memo, by its name and constants.
+    pub(super) memos: RefCell<HashMap<MemoKey, Vec<Slot>>>,
+    /// The charts that have been asked for.
+    pub(super) charts: RefCell<BTreeSet<ChartKey>>,
+}
+
+impl Graph {
+    fn push(&self, node: Node, level: Level) -> Slot {
+        let mut nodes = self.nodes.borrow_mut();
+        nodes.push((node, level));
+        Slot(nodes.len() as u32 - 1)
+    }
+
+    fn share(&self, node: Node, level: Level) -> Sym<'_> {
+        self.sym(*self.known.borrow_mut().entry(node).or_insert_with(|| self.push(node, level)))
+    }
+
+    pub fn sym(&self, slot: Slot) -> Sym<'_> {
+        Sym { graph: self, slot }
+    }
+
+    pub fn constant(&self, value: f64) -> Sym<'_> {
+        self.share(Node::Constant(value.to_bits()), Level::Constant)
+    }
+
+    /// A new value that is set from outside.
+    pub fn input(&self, level: Level) -> Slot {
+        self.push(Node::Input, level)
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.borrow().len()
+    }
+
+    pub(super) fn node(&self, slot: Slot) -> (Node, Level) {
+        self.nodes.borrow()[slot.0 as usize]
+    }
+
+    /// Everything that `roots` are computed from, themselves included, arguments before their uses.
+    pub fn reach(&self, roots: impl IntoIterator<Item = Slot>) -> BTreeSet<Slot> {
+        let (mut found, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(slot) = waiting.pop() {
+            if let (true, Node::Apply(_, arguments)) = (found.insert(slot), self.node(slot).0) {
+                waiting.extend(arguments);
+            }
+        }
+        found
+    }
+
+    /// The inputs that a slot is computed from.
+    pub fn inputs_of(&self, slot: Slot) -> impl Iterator<Item = Slot> {
+        self.reach([slot]).into_iter().filter(|&slot| self.node(slot).0 == Node::Input)
+    }
+
+    /// A value for every slot: the constants, and NaN for the rest.
+    pub fn constants(&self) -> Vec<f64> {
+        (0..self.size()).map(|i| self.sym(Slot(i as u32)).value().unwrap_or(f64::NAN)).collect()
+    }
+}
+
+/// A number that may not be known yet. Arithmetic on it adds to the graph.
+#[derive(Clone, Copy)]
+pub struct Sym<'g> {
+    graph: &'g Graph,
+    slot: Slot,
+}
+
+/// A [`Sym`], or a plain number.
+pub trait Operand<'g> {
+    fn on(self, graph: &'g Graph) -> Sym<'g>;
+}
+
+impl<'g> Operand<'g> for Sym<'g> {
+    fn on(self, _: &'g Graph) -> Sym<'g> {
+        self
+    }
+}
+
+impl<'g> Operand<'g> for f64 {
+    fn on(self, graph: &'g Graph) -> Sym<'g> {
+        graph.constant(self)
+    }
+}
+
+impl<'g> Sym<'g> {
+    /// Asks for this number to be computed, and says where it will be.
+    pub fn slot(self) -> Slot {
+        self.graph.wanted.borrow_mut().push(self.slot);
+        self.slot
+    }
+
+    /// Its place in the graph, without asking for it to be computed.
+    pub fn id(self) -> Slot {
+        self.slot
+    }
+
+    pub fn graph(self) -> &'g Graph {
+        self.graph
+    }
+
+    pub fn level(self) -> Level {
+        self.graph.node(self.slot).1
+    }
+
+    /// Its value, if that is the same in every trial.
+    pub fn value(self) -> Option<f64> {
+        match self.graph.node(self.slot).0 {
+            Node::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.value() == Some(0.0)
+    }
+
+    pub(super) fn apply(self, op: Op, others: &[Self]) -> Self {
+        let mut arguments = [self; 4];
+        arguments[1..=others.len()].copy_from_slice(others);
+        let level = arguments.iter().map(|x| x.level()).fold(Level::Constant, Ord::max);
+        match (op, arguments.map(Self::value)) {
+            (_, [Some(a), Some(b), Some(c), Some(d)]) => self.graph.constant(op.apply(|i| [a, b, c, d][i])),
+            (Op::IfBelow, [Some(a), Some(b), ..]) => arguments[if a < b { 2 } else { 3 }],
+            (Op::Add | Op::Sub, [_, Some(0.0), ..]) | (Op::Mul | Op::Div | Op::Pow, [_, Some(1.0), ..]) => {
+                self
+            }
+            (Op::Add, [Some(0.0), ..]) | (Op::Mul, [Some(1.0), ..]) => arguments[1],
+            (Op::Pow, [_, Some(2.0), ..]) => self * self,
+            (Op::Pow, [_, Some(3.0), ..]) => self * self * self,
+            (Op::Min | Op::Max, _) if self.slot == arguments[1].slot => self,
+            _ => {
+                let op = if level > Level::Trial { op.over_lanes() } else { op };
+                self.graph.share(Node::Apply(op, arguments.map(Self::id)), level)
+            }
+        }
+    }
+
+    /// `yes` where `self` is under `limit`, or else `no`.
+    pub fn if_below(self, limit: impl Operand<'g>, yes: impl Operand<'g>, no: impl Operand<'g>) -> Self {
+        self.apply(Op::IfBelow, &[limit.on(self.graph), yes.on(self.graph), no.on(self.graph)])
+    }
+}
+
+macro_rules! methods {
+    (of one: $($one:ident $op_one:ident),*; of two: $($two:ident $op_two:ident),*) => {
+        impl<'g> Sym<'g> {
+            $(pub fn $one(self) -> Self {
+                self.apply(Op::$op_one, &[])
+            })*
+            $(pub fn $two(self, other: impl Operand<'g>) -> Self {
+                self.apply(Op::$op_two, &[other.on(self.graph)])
+            })*
+        }
+    };
+}
+methods!(
+    of one: sqrt Sqrt, abs Abs, exp Exp, ln Ln, log10 Log10, sin Sin, cos Cos, tan Tan, acos Acos;
+    of two: pow Pow, min Min, max Max
+);
+
+macro_rules! operators {
+    ($($op:ident $method:ident),*) => {$(
+        impl<'g, O: Operand<'g>> $op<O> for Sym<'g> {
+            type Output = Self;
+            fn $method(self, other: O) -> Self {
+                self.apply(Op::$op, &[other.on(self.graph)])
+            }
+        }
+
+        impl<'g> $op<Sym<'g>> for f64 {
+            type Output = Sym<'g>;
+            fn $method(self, other: Sym<'g>) -> Sym<'g> {
+                other.graph.constant(self).apply(Op::$op, &[other])
+            }
+        }
+    )*};
+}
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl Neg for Sym<'_> {
+    type Output = Self;
+    fn neg(self) -> Self {
+        0.0 - self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Op;
+
+    #[test]
+    fn functions_over_lanes_match_those_of_libm() {
+        let odd = [0.0, -2.0, 1.0, 1e-310, f64::INFINITY, f64::NAN];
+        let numbers = || (-200..200).map(|i| f64::from(i) * 0.0173).chain(odd);
+        for op in [Op::Pow, Op::Sin, Op::Cos, Op::Tan] {
+            for (a, b) in numbers().flat_map(|a| odd.into_iter().chain([1.65, 24.0]).map(move |b| (a, b))) {
+                let [found, exact]: [f64; 2] = [op.over_lanes(), op].map(|op| op.apply(|i| [a, b][i]));
+                let same = found == exact || found.is_nan() && exact.is_nan() || exact.abs() < 1e-300;
+                assert!(
+                    same || (found / exact - 1.0).abs() < 1e-13,
+                    "{op:?}({a}, {b}): {found}, not {exact}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Results that a pack of lives keeps, because the next cycle or check asks for the same again.
+
+use super::{Graph, Level, Slot, Values};
+use crate::numeric::{ChartKey, Lane, Mask, rarely};
+
+/// The last few results of a function of K numbers, whose constants do not change within a trial. It
+/// gives back just what the function would, so it never changes a result.
+pub struct Memo<const K: usize, const M: usize> {
+    /// Each entry is its K arguments and then its M results, the newest entry first. Empty if the
+    /// constants do change.
+    slots: Vec<Slot>,
+}
+
+impl Graph {
+    /// Calls `read`, and says whether every slot that it asked for is the same through a trial.
+    pub fn settled<T>(&self, read: impl FnOnce() -> T) -> (T, Option<Vec<Slot>>) {
+        let first = self.wanted.borrow().len();
+        let result = read();
+        let slots = self.wanted.borrow()[first..].to_vec();
+        (result, slots.iter().all(|&slot| self.sym(slot).level() <= Level::Trial).then_some(slots))
+    }
+
+    /// A memo for the function called `name` with these `constants`, which all its users share.
+    pub fn memo<const K: usize, const M: usize>(
+        &self,
+        name: &'static str,
+        constants: Option<Vec<Slot>>,
+        entries: usize,
+    ) -> Memo<K, M> {
+        let Some(constants) = constants else { return Memo { slots: Vec::new() } };
+        let new = || (0..entries * (K + M)).map(|_| self.input(Level::Call)).collect();
+        Memo { slots: self.memos.borrow_mut().entry((name, constants)).or_insert_with(new).clone() }
+    }
+
+    /// Names a function for its chart, if its `constants` are the same in every trial.
+    pub fn chart_key(&self, name: &'static str, constants: &[Slot]) -> Option<ChartKey> {
+        /// Each takes some milliseconds to draw.
+        const MOST: usize = 24;
+        let bits = constants.iter().map(|&slot| self.sym(slot).value().map(f64::to_bits));
+        let (key, mut charts) = ((name, bits.collect::<Option<_>>()?), self.charts.borrow_mut());
+        if charts.len() < MOST {
+            charts.insert(key.clone());
+        }
+        charts.contains(&key).then_some(key)
+    }
+
+    /// The slots to fill with NaN when the lives in the lanes change.
+    pub fn memo_slots(&self) -> Vec<Slot> {
+        self.memos.borrow().values().flatten().copied().collect()
+    }
+}
+
+impl<const K: usize, const M: usize> Memo<K, M> {
+    /// Whether the two are one function with the same constants.
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        !self.slots.is_empty() && self.slots == other.slots
+    }
+
+    /// The same for all that are shared, and None if the constants change.
+    #[inline(always)]
+    pub fn identity(&self) -> Option<Slot> {
+        self.slots.first().copied()
+    }
+
+    /// Fills in the results for the lanes of `on`, if it has them.
+    #[inline(always)]
+    pub fn recall<L: Lane>(
+        &self,
+        v: &Values<L>,
+        arguments: [&L; K],
+        on: Mask<L>,
+        results: [&mut L; M],
+    ) -> bool {
+        let mut rest = &self.slots[..];
+        while let Some((entry, older)) = rest.split_at_checked(K + M) {
+            let mut same = v.get(entry[0]).equals(*arguments[0]);
+            for i in 1..K {
+                same = same & v.get(entry[i]).equals(*arguments[i]);
+            }
+            if !on.meets(!same) {
+                for (result, &slot) in results.into_iter().zip(&entry[K..]) {
+                    *result = v.get(slot);
+                }
+                return true;
+            }
+            rest = older;
+        }
+        false
+    }
+
+    /// Takes in the results for the lanes of `on`.
+    #[inline(always)]
+    pub fn keep<L: Lane>(&self, v: &Values<L>, arguments: [&L; K], on: Mask<L>, results: [&L; M]) {
+        if self.slots.is_empty() {
+            return;
+        }
+        rarely!({
+            for index in (K + M..self.slots.len()).rev() {
+                v.put(self.slots[index], v.get(self.slots[index - K - M]));
+            }
+            for (&slot, argument) in self.slots.iter().zip(arguments) {
+                v.put(slot, on.pick(*argument, f64::NAN));
+            }
+            for (&slot, result) in self.slots[K..].iter().zip(results) {
+                v.put(slot, *result);
+            }
+        });
+    }
+}

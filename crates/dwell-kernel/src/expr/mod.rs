@@ -1,0 +1,23 @@
+//! Expressions: parsed from text, gathered in one graph, and evaluated over lanes as rarely as their
+//! names allow.
+
+mod domain;
+mod functions;
+mod graph;
+mod memo;
+mod parse;
+mod program;
+mod table;
+mod thermal;
+
+pub use domain::Domain;
+pub(crate) use functions::{FUNCTIONS, RESERVED_FUNCTIONS};
+pub use graph::{Graph, Level, Slot, Sym};
+pub(crate) use memo::Memo;
+pub(crate) use parse::{Mistake, Token, parse};
+pub use program::{Check, Effect, Needs, Program, Values};
+pub(crate) use program::{Formula, Notice, Notices};
+pub(crate) use table::interpolate;
+
+#[cfg(test)]
+mod tests;

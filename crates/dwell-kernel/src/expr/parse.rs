@@ -1,0 +1,170 @@
+//! A Pratt parser from an expression's text to its tokens in postfix order.
+
+use std::ops::Range;
+
+const LONGEST: usize = 4096;
+const DEEPEST: usize = 64;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Token<'t> {
+    Number(f64),
+    Name(&'t str, Range<usize>),
+    /// A function, and how many arguments it was given.
+    Call(&'t str, Range<usize>, usize),
+    Negate,
+    /// One of `+ - * / ^`.
+    Operator(char),
+}
+
+/// What is wrong with an expression, and at which bytes.
+#[derive(Debug, PartialEq)]
+pub struct Mistake {
+    pub span: Range<usize>,
+    pub message: String,
+    pub help: Option<&'static str>,
+}
+
+pub fn parse(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
+    let mut parser = Parser { text, at: 0, tokens: Vec::new() };
+    if text.chars().count() > LONGEST {
+        let help = Some("name its parts in [constants]");
+        return Err(parser.mistake("the expression is longer than the limit of 4,096 characters", help));
+    }
+    parser.expression(0, 0)?;
+    match parser.peek() {
+        None => Ok(parser.tokens),
+        Some(')') => Err(parser.mistake("this `)` closes nothing", None)),
+        Some(other) => Err(parser.not_an_operator(other)),
+    }
+}
+
+struct Parser<'t> {
+    text: &'t str,
+    at: usize,
+    tokens: Vec<Token<'t>>,
+}
+
+/// How tightly a leading sign binds: under `^`, over the rest.
+const SIGN: u8 = 3;
+
+impl<'t> Parser<'t> {
+    fn peek(&mut self) -> Option<char> {
+        self.take_while(char::is_whitespace);
+        self.text[self.at..].chars().next()
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) {
+        let rest = &self.text[self.at..];
+        self.at += rest.find(|c| !wanted(c)).unwrap_or(rest.len());
+    }
+
+    fn mistake(&self, message: impl Into<String>, help: Option<&'static str>) -> Mistake {
+        let width = self.text[self.at..].chars().next().map_or(0, char::len_utf8);
+        Mistake { span: self.at..self.at + width, message: message.into(), help }
+    }
+
+    fn not_an_operator(&self, found: char) -> Mistake {
+        let help = match found {
+            ',' => "write decimals with a point, and thousands with no separator",
+            '%' => "write a fraction: 0.05 for 5%",
+            '−' | '–' | '×' | '·' | '÷' => "use the plain keyboard signs + - * /",
+            _ => "put one of + - * / ^ between two values, and leave out units",
+        };
+        self.mistake(format!("expected an operator, but found `{found}`"), Some(help))
+    }
+
+    /// Reads operands and the operators that bind tighter than `binding`.
+    fn expression(&mut self, binding: u8, depth: usize) -> Result<(), Mistake> {
+        self.operand(depth)?;
+        while let Some(operator) = self.peek() {
+            let (left, right, deeper) = match operator {
+                '+' | '-' => (1, 1, 0),
+                '*' | '/' => (2, 2, 0),
+                '^' => (4, SIGN, 1),
+                _ => break,
+            };
+            if left <= binding {
+                break;
+            }
+            if self.text[self.at..].starts_with("**") {
+                return Err(self.mistake("`**` is not an operator", Some("write a power as a^b")));
+            }
+            self.at += 1;
+            self.expression(right, depth + deeper)?;
+            self.tokens.push(Token::Operator(operator));
+        }
+        Ok(())
+    }
+
+    fn operand(&mut self, depth: usize) -> Result<(), Mistake> {
+        let next = self.peek();
+        if depth > DEEPEST {
+            let help = Some("name its parts in [constants]");
+            return Err(self.mistake("the expression is nested deeper than the limit of 64", help));
+        }
+        match next {
+            Some(sign @ ('-' | '+')) => {
+                self.at += 1;
+                self.expression(SIGN, depth + 1)?;
+                self.tokens.extend((sign == '-').then_some(Token::Negate));
+                Ok(())
+            }
+            Some('(') => self.bracket(depth, false).map(drop),
+            Some(c) if c.is_ascii_digit() || c == '.' => self.number(),
+            Some(c) if c.is_alphabetic() || c == '_' => self.name(depth),
+            Some(c @ ('−' | '–')) => Err(self.not_an_operator(c)),
+            Some(c) => Err(self.mistake(format!("expected a number, a name or `(`, but found `{c}`"), None)),
+            None => Err(self.mistake("the expression ends where a number or a name should come", None)),
+        }
+    }
+
+    /// Reads from `(` to `)`, and returns how many expressions they held.
+    fn bracket(&mut self, depth: usize, list: bool) -> Result<usize, Mistake> {
+        let unclosed = self.mistake("this `(` is never closed", None);
+        let mut count = 0;
+        loop {
+            self.at += 1;
+            self.expression(0, depth + 1)?;
+            count += 1;
+            match self.peek() {
+                Some(',') if list => {}
+                Some(')') => break,
+                Some(other) => return Err(self.not_an_operator(other)),
+                None => return Err(unclosed),
+            }
+        }
+        self.at += 1;
+        Ok(count)
+    }
+
+    fn number(&mut self) -> Result<(), Mistake> {
+        let start = self.at;
+        self.take_while(|c| c.is_ascii_digit() || c == '.' || c == '_');
+        if let Some(rest) = self.text[self.at..].strip_prefix(['e', 'E']) {
+            let digits = rest.strip_prefix(['+', '-']).unwrap_or(rest);
+            if digits.starts_with(|c: char| c.is_ascii_digit()) {
+                self.at = self.text.len() - digits.len();
+                self.take_while(|c| c.is_ascii_digit());
+            }
+        }
+        let written = &self.text[start..self.at];
+        let Some(value) = written.replace('_', "").parse().ok().filter(|x: &f64| x.is_finite()) else {
+            let message = format!("`{written}` is not a finite number");
+            return Err(Mistake { span: start..self.at, message, help: None });
+        };
+        self.tokens.push(Token::Number(value));
+        Ok(())
+    }
+
+    fn name(&mut self, depth: usize) -> Result<(), Mistake> {
+        let start = self.at;
+        self.take_while(|c| c.is_alphanumeric() || c == '_');
+        let (name, span) = (&self.text[start..self.at], start..self.at);
+        let token = match self.peek() {
+            Some('(') => Token::Call(name, span, self.bracket(depth, true)?),
+            _ => Token::Name(name, span),
+        };
+        self.tokens.push(token);
+        Ok(())
+    }
+}

@@ -1,0 +1,239 @@
+//! The part of the graph that changes at one level, as a list of operations and checks over lanes.
+
+use std::cell::Cell;
+
+use super::graph::{Node, Op};
+use super::{Domain, Graph, Level, Slot};
+use crate::numeric::{Choice, Lane, Mask, WIDEST, apart, kernel};
+
+/// Something that a life may meet and the user should know of, counted over the lives. Under 64.
+#[derive(Clone, Copy, Debug)]
+pub struct Notice(pub u8);
+
+#[derive(Clone, Copy, Debug)]
+pub enum Effect {
+    /// The life is invalid, for the cause with this index.
+    Invalid(u32),
+    Notice(Notice),
+}
+
+/// A value that should lie in a domain, and what follows if it does not.
+#[derive(Clone, Copy, Debug)]
+pub struct Check {
+    pub value: Slot,
+    pub domain: Domain,
+    pub effect: Effect,
+}
+
+/// The slots and checks that one part of a study asked for.
+#[derive(Clone, Default)]
+pub struct Needs {
+    pub slots: Vec<Slot>,
+    pub checks: Vec<Check>,
+}
+
+impl Needs {
+    /// All the slots asked for since the last time.
+    pub fn take(graph: &Graph, checks: Vec<Check>) -> Self {
+        let mut slots = graph.wanted.take();
+        slots.extend(checks.iter().map(|check| check.value));
+        Self { slots, checks }
+    }
+
+    /// These, and then `other`.
+    pub fn before(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        both.add(other);
+        both
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.slots.extend(&other.slots);
+        self.checks.extend(&other.checks);
+    }
+}
+
+/// The value of every slot, for one vector of lives.
+pub struct Values<L> {
+    slots: Vec<Cell<L>>,
+    noticed: [Cell<u16>; 64],
+    /// The scale on every solver's tolerance.
+    pub tolerance: f64,
+}
+
+impl<L: Lane> Values<L> {
+    pub fn new(constants: &[f64], tolerance: f64) -> Self {
+        let slots = constants.iter().map(|&value| Cell::new(value.into())).collect();
+        Self { slots, noticed: [const { Cell::new(0) }; 64], tolerance }
+    }
+
+    /// The check of bounds is 4% of the time on vector lanes. The scalar lane, which runs the same code, keeps it.
+    #[inline(always)]
+    fn cell(&self, slot: Slot) -> &Cell<L> {
+        if L::WIDTH == 1 {
+            return &self.slots[slot.0 as usize];
+        }
+        // SAFETY: values over vectors are made only from a model's constants, which have a place for every slot
+        // of its graph, and are given only to that model.
+        unsafe { self.slots.get_unchecked(slot.0 as usize) }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> L {
+        self.cell(slot).get()
+    }
+
+    #[inline(always)]
+    pub fn put(&self, slot: Slot, value: L) {
+        self.cell(slot).set(value);
+    }
+
+    #[inline(always)]
+    pub fn notice(&self, notice: Notice, lanes: impl Choice<L>) {
+        let lanes = lanes.mask();
+        self.noticed[usize::from(notice.0) % 64].update(|bits| bits | lanes.bits() as u16);
+    }
+
+    pub fn notices(&self) -> Notices {
+        self.noticed.clone().map(Cell::into_inner)
+    }
+
+    /// Puts the notices of some lanes back to what they were.
+    #[inline(always)]
+    pub fn forget_notices(&self, before: &Notices, lanes: Mask<L>) {
+        let lanes = lanes.bits() as u16;
+        for (bits, before) in self.noticed.iter().zip(before) {
+            bits.update(|bits| bits & (before | !lanes));
+        }
+    }
+
+    /// Hands over each lane's notices, as a bit each.
+    pub fn take_notices(&self, mut give: impl FnMut(usize, u64)) {
+        for (notice, bits) in self.noticed.iter().map(Cell::take).enumerate().filter(|(_, bits)| *bits != 0) {
+            (0..L::WIDTH).filter(|lane| bits >> lane & 1 == 1).for_each(|lane| give(lane, 1 << notice));
+        }
+    }
+}
+
+/// For each notice, the lanes that have met it.
+pub type Notices = [u16; 64];
+const _: () = assert!(WIDEST <= 16);
+
+#[derive(Default)]
+pub struct Program {
+    operations: Vec<(Slot, Op, [Slot; 4])>,
+    checks: Vec<Check>,
+    /// The values that need only be finite, which one sum can show, and the other checks.
+    unbounded: Vec<Slot>,
+    bounded: Vec<Check>,
+}
+
+impl Program {
+    /// Checks on constants belong to the trial.
+    pub fn new(graph: &Graph, needs: &Needs, level: Level) -> Self {
+        let here = |slot: Slot| graph.node(slot).1.max(Level::Trial) == level;
+        let operation = |slot| match graph.node(slot).0 {
+            Node::Apply(op, arguments) if here(slot) => Some((slot, op, arguments)),
+            _ => None,
+        };
+        let mut seen = std::collections::HashSet::new();
+        let new = |check: &Check| {
+            seen.insert((check.value, check.domain.low.to_bits(), check.domain.high.to_bits()))
+        };
+        let checks: Vec<_> =
+            needs.checks.iter().copied().filter(|check| here(check.value)).filter(new).collect();
+        let (unbounded, bounded): (Vec<_>, _) =
+            checks.iter().partition(|check| check.domain.low <= f64::MIN && check.domain.high >= f64::MAX);
+        Self {
+            unbounded: unbounded.iter().map(|check: &Check| check.value).collect(),
+            bounded,
+            operations: graph.reach(needs.slots.iter().copied()).into_iter().filter_map(operation).collect(),
+            checks,
+        }
+    }
+
+    #[inline(always)]
+    pub fn compute<L: Lane>(&self, v: &Values<L>) {
+        if self.operations.is_empty() {
+            return;
+        }
+        kernel!(for &(result, op, arguments) in &self.operations {
+            let [a, b, ..] = arguments;
+            match op {
+                // Most are these, which need not wait on the registers that the others take.
+                Op::Mul => v.put(result, v.get(a) * v.get(b)),
+                Op::Add => v.put(result, v.get(a) + v.get(b)),
+                Op::Sub => v.put(result, v.get(a) - v.get(b)),
+                _ => apart!(v.put(
+                    result,
+                    op.apply(
+                        #[inline(always)]
+                        |i| v.get(arguments[i]),
+                    )
+                )),
+            }
+        });
+    }
+
+    /// Raises the notices. Returns the lanes of `on` that are invalid, having set their `cause`.
+    #[inline(always)]
+    pub fn check<L: Lane>(&self, v: &Values<L>, on: Mask<L>, cause: &mut L) -> Mask<L> {
+        if self.checks.is_empty() {
+            return Mask::NONE;
+        }
+        kernel!({
+            let (mut valid, mut sum) = (on, L::from(0.0));
+            for &slot in &self.unbounded {
+                sum = sum + v.get(slot);
+            }
+            for check in if (!sum.finite()).any() { &self.checks } else { &self.bounded } {
+                let value = v.get(check.value);
+                let outside = !(value.at_least(check.domain.low) & value.at_most(check.domain.high));
+                if !outside.any() {
+                    continue;
+                }
+                let outside = valid & outside;
+                match check.effect {
+                    Effect::Notice(notice) => v.notice(notice, outside),
+                    Effect::Invalid(index) => {
+                        cause.set(outside, f64::from(index));
+                        valid = valid & !outside;
+                    }
+                }
+            }
+            on & !valid
+        })
+    }
+}
+
+/// An expression of N values that only the physics knows, such as the crack's depth.
+pub struct Formula<const N: usize> {
+    inputs: [Slot; N],
+    program: Program,
+    result: Slot,
+}
+
+impl<const N: usize> Formula<N> {
+    /// `inputs` are of the level `Call`. Only the notices among `checks` have any effect.
+    pub fn new(graph: &Graph, inputs: [Slot; N], result: Slot, checks: Vec<Check>) -> Self {
+        let slots = checks.iter().map(|check| check.value).chain([result]).collect();
+        Self { inputs, program: Program::new(graph, &Needs { slots, checks }, Level::Call), result }
+    }
+
+    /// Whether its value depends on the input with this index.
+    pub fn uses(&self, input: usize) -> bool {
+        let slot = self.inputs[input];
+        self.result == slot || self.program.operations.iter().any(|operation| operation.2.contains(&slot))
+    }
+
+    /// Its value, with notices for the lanes of `counted`.
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, v: &Values<L>, inputs: [L; N], counted: Mask<L>) -> L {
+        for (slot, value) in self.inputs.into_iter().zip(inputs) {
+            v.put(slot, value);
+        }
+        self.program.compute(v);
+        self.program.check(v, counted, &mut 0.0.into());
+        v.get(self.result)
+    }
+}

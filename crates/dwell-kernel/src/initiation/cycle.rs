@@ -1,0 +1,323 @@
+//! One cycle's creep and fatigue damage, in three steps: up to the dwell, through it, and round the rest.
+
+use super::envelope::Envelope;
+use super::fatigue::Fatigue;
+use super::half::{PLASTIC, STRAIN};
+use super::hysteresis::{Datums, Hysteresis, Rise};
+use super::position::Point;
+use super::relaxation::{Held, Hold, Measure, Relaxation, Relaxing};
+use crate::duty::{Duty, State};
+use crate::expr::{Domain, Slot, Values};
+use crate::input::Keys;
+use crate::material::{Creep, Ductility, Feltham, Rupture, multiaxial_factor};
+use crate::numeric::{Fields, Lane, Mask, apart, lane_state, rarely};
+use crate::trace::{Column, Row};
+
+lane_state! {
+    /// What the cycles so far have done to the assessed point.
+    struct Damage {
+        fatigue: L,
+        creep: L,
+        datums: Datums<L>,
+        relaxing: Relaxing<L>,
+        /// Set if the next dwell carries on from the last one's hardening, with no reset.
+        hardened: Mask<L>,
+    }
+}
+
+lane_state! {
+    /// A cycle in progress.
+    struct Underway {
+        rise: Rise<L>,
+        /// The lanes whose dwell began from a reset.
+        reset: Mask<L>,
+        creep_strain: L,
+        /// The last stretch of its dwell.
+        held: Held<L>,
+        /// Known at its end (C.40, C.41).
+        strain_range: L,
+        /// What is left of a given creep damage, and of the hours over which it accrues.
+        given: [L; 2],
+    }
+}
+
+/// What one kind of cycle needs to know of the others.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    /// Some stress has six components.
+    pub components: bool,
+    /// Some cycle is built as a hysteresis loop.
+    pub loops: bool,
+}
+
+pub enum Source {
+    Loop {
+        hysteresis: Box<Hysteresis>,
+        haz_factor: Slot,
+        reset_strain: Slot,
+    },
+    /// Results of an inelastic analysis. Its shutdown is the next loop's point A.
+    Given {
+        strain_range: Slot,
+        dwell_stress: Slot,
+        shutdown: Option<Point>,
+    },
+}
+
+enum Dwell {
+    Relaxing(Box<Relaxation>),
+    /// A damage for the cycle, whatever its hours.
+    Given(Slot),
+}
+
+pub struct Initiation {
+    pub source: Source,
+    dwell: Dwell,
+    /// σR at the start of the cycle, and in a piece of its dwell.
+    floor: [Slot; 2],
+    zeta: Slot,
+    fatigue: Fatigue,
+    pub envelope: Envelope,
+    /// The share of its datum that a loop takes from the last.
+    pub alpha: Slot,
+}
+
+impl Initiation {
+    pub const KEYS: [&str; 15] = [
+        "crack_depth",
+        "half_length",
+        "specimen_depth",
+        "size_correction",
+        "follow_up",
+        "zeta",
+        "alpha",
+        "position",
+        "wsef",
+        "haz_factor",
+        "reset_strain",
+        "creep_damage",
+        "multiaxial",
+        "corner",
+        "rule",
+    ];
+
+    pub fn read(duty: &Duty, setting: Setting) -> Self {
+        let (keys, cycle) = (duty.section("initiation"), &duty.keys);
+        let given = cycle.has("strain_range");
+        let source = if given {
+            if !duty.instant && !cycle.has("creep_damage") {
+                cycle.need(
+                    "dwell_stress",
+                    "beside strain_range give dwell_stress, or creep_damage, which may be 0",
+                );
+            } else if cycle.has("creep_damage") {
+                cycle.forbid(&["dwell_stress"], "beside creep_damage");
+            }
+            Source::Given {
+                strain_range: cycle.number("strain_range", Domain::NOT_NEGATIVE).slot(),
+                dwell_stress: cycle.number_or("dwell_stress", 0.0, Domain::ANY).slot(),
+                shutdown: setting.loops.then(|| Point::read(duty, State::Shutdown, setting.components)),
+            }
+        } else {
+            cycle.forbid(&["dwell_stress", "creep_damage"], "without strain_range");
+            let help = "the hysteresis loop needs the primary rupture reference stress, which may be 0";
+            cycle
+                .needed_table("steady", "give the steady state's temperature, stress and rupture_stress")
+                .need("rupture_stress", help);
+            Source::Loop {
+                hysteresis: Box::new(Hysteresis::read(duty, &keys, setting.components)),
+                haz_factor: keys.number_or("haz_factor", 1.0, Domain::POSITIVE).slot(),
+                reset_strain: keys.number_or("reset_strain", 1e-4, Domain::NOT_NEGATIVE).slot(),
+            }
+        };
+        let fatigue = Fatigue::read(duty, &keys, given);
+        let dwell = match duty.instant || cycle.has("creep_damage") {
+            true => Dwell::Given(cycle.number_or("creep_damage", 0.0, Domain::NOT_NEGATIVE).slot()),
+            false => {
+                Dwell::Relaxing(Box::new(relaxation(duty, &keys, matches!(fatigue, Fatigue::Energy { .. }))))
+            }
+        };
+        Self {
+            source,
+            dwell,
+            floor: [State::Steady, State::Dwell].map(|state| duty.rupture_stress(state).slot()),
+            zeta: keys.number_or("zeta", 1.0, Domain::POSITIVE).slot(),
+            fatigue,
+            envelope: Envelope::read(&keys, 0.5),
+            alpha: keys.number_or("alpha", 0.0, Domain::FRACTION).slot(),
+        }
+    }
+
+    /// Reads the keys that only some kinds of cycle use.
+    pub fn proofread(duty: &Duty) {
+        let keys = duty.section("initiation");
+        keys.allow(&Self::KEYS);
+        keys.one_of("position", &["reverse", "forward"]);
+        keys.one_of("creep_damage", &["ductility", "time"]);
+        keys.optional("alpha", Domain::FRACTION);
+        keys.optional("reset_strain", Domain::NOT_NEGATIVE);
+        ["follow_up", "wsef", "haz_factor"]
+            .into_iter()
+            .for_each(|key| _ = keys.optional(key, Domain::POSITIVE));
+        multiaxial_factor(&keys, &duty.stress(State::Steady));
+    }
+
+    /// From the previous shutdown to the start of a dwell of `hours`.
+    #[inline(always)]
+    pub fn begin<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        hours: &L,
+        [first, on]: [Mask<L>; 2],
+        row: &Row,
+    ) {
+        apart!({
+            let stress = match &self.source {
+                Source::Loop { hysteresis, haz_factor, .. } => {
+                    hysteresis.rise(v, (&mut damage.datums, &mut cycle.rise), first, on);
+                    row.note(Column::ReverseDatum, damage.datums.reverse);
+                    row.note(Column::StressC, cycle.rise.stress_c);
+                    cycle.rise.unloaded * v.get(*haz_factor)
+                }
+                Source::Given { dwell_stress, shutdown, .. } => {
+                    if let Some(shutdown) = shutdown {
+                        shutdown.becomes(v, &mut damage.datums.bottom, on);
+                    }
+                    damage.hardened.set(on, false);
+                    v.get(*dwell_stress)
+                }
+            };
+            let relaxing = &mut damage.relaxing;
+            (cycle.reset, cycle.creep_strain) = (on & !damage.hardened, 0.0.into());
+            relaxing.stress.set(on, stress.max(v.get(self.floor[0])));
+            relaxing.first.set(on, relaxing.stress);
+            if cycle.reset.any() {
+                relaxing.crept.restore(cycle.reset, &Fields::zero());
+            }
+            if let Dwell::Given(slot) = self.dwell {
+                cycle.given = [v.get(slot), *hours];
+            }
+            row.note(Column::Reset, cycle.reset.pick(1.0, 0.0));
+            if self.has_dwell_stress() {
+                row.note(Column::StressD, relaxing.stress);
+            }
+        });
+    }
+
+    pub fn is_loop(&self) -> bool {
+        matches!(self.source, Source::Loop { .. })
+    }
+
+    /// Whether a dwell's creep depends on that of the dwells since the last reset.
+    pub fn remembers_creep(&self) -> bool {
+        matches!(&self.dwell, Dwell::Relaxing(relaxation) if relaxation.creep.as_ref().is_some_and(Creep::hardens))
+    }
+
+    fn has_dwell_stress(&self) -> bool {
+        !matches!((&self.source, &self.dwell), (Source::Given { .. }, Dwell::Given(_)))
+    }
+
+    /// Some hours of the dwell, from `age`. If `watched`, a lane stops when it reaches the envelope.
+    #[inline(always)]
+    pub fn dwell<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        [age, hours]: [L; 2],
+        (on, watched): (Mask<L>, bool),
+        row: &Row,
+    ) {
+        let limit = self.envelope.creep_limit(v, damage.fatigue) - damage.creep;
+        let limit = if watched { limit } else { f64::MAX.into() };
+        let held = &mut cycle.held;
+        *held = Held::zero();
+        match &self.dwell {
+            Dwell::Relaxing(relaxation) => {
+                let (floor, zeta) = (v.get(self.floor[1]), cycle.reset.pick(v.get(self.zeta), 1.0));
+                relaxation.hold(
+                    v,
+                    (&mut damage.relaxing, held),
+                    &Hold { hours, floor, zeta, limit, age },
+                    on,
+                );
+            }
+            Dwell::Given(_) => {
+                let [left, hours_left] = &mut cycle.given;
+                rarely!({
+                    let whole = hours.below(*hours_left).pick(*left * hours / *hours_left, *left);
+                    let reached = on & (whole + 1e-12).at_least(limit);
+                    let hours = reached.pick(hours * (limit / whole).min(1.0), hours);
+                    (held.hours, held.damage, held.reached) = (hours, whole.min(limit), reached);
+                    left.grow(on, -held.damage);
+                    hours_left.grow(on, -hours);
+                });
+            }
+        }
+        damage.creep.grow(on, cycle.held.damage);
+        cycle.creep_strain.grow(on, cycle.held.strain);
+        if self.has_dwell_stress() {
+            row.note(Column::StressE, damage.relaxing.stress);
+            row.note(Column::CreepStrain, cycle.creep_strain);
+        }
+    }
+
+    /// The trip and the shutdown. Adds the fatigue damage.
+    #[inline(always)]
+    pub fn end<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        on: Mask<L>,
+        row: &Row,
+    ) {
+        apart!({
+            let Relaxing { first, stress, .. } = damage.relaxing;
+            let strain_range = match &self.source {
+                Source::Loop { hysteresis, reset_strain, .. } => {
+                    let peak = hysteresis.peak(v, &cycle.rise, damage.datums.reverse, stress, on);
+                    if row.is_kept::<L>() {
+                        row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
+                    }
+                    damage.hardened.set(on, !cycle.rise.ghj[PLASTIC].above(v.get(*reset_strain)));
+                    (peak.strain + cycle.creep_strain).max(cycle.rise.ghj[STRAIN])
+                }
+                Source::Given { strain_range, .. } => v.get(*strain_range),
+            };
+            let [fatigue, creep] =
+                self.fatigue.damage(v, strain_range, [first, stress, cycle.creep_strain], on);
+            damage.fatigue.grow(on, fatigue);
+            damage.creep.grow(on, creep);
+            row.note(Column::StrainRange, strain_range);
+            cycle.strain_range = strain_range;
+        });
+    }
+
+    #[inline(always)]
+    pub fn cracked<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> Mask<L> {
+        self.envelope.reached(v, damage.fatigue, damage.creep)
+    }
+}
+
+fn relaxation(duty: &Duty, keys: &Keys, by_energy: bool) -> Relaxation {
+    let material = duty.material(State::Dwell);
+    let measured = material.has("relaxation");
+    // Skelton's form of Feltham's law is uniaxial.
+    let modulus = if measured { material.youngs_modulus() } else { material.effective_modulus() };
+    let measure = if by_energy {
+        Measure::None
+    } else if keys.choice("creep_damage", &[("ductility", false), ("time", true)]) {
+        Measure::Time(Rupture::read(&material))
+    } else {
+        Measure::Ductility(Ductility::read(&material, multiaxial_factor(keys, &duty.stress(State::Steady))))
+    };
+    if keys.has("zeta") {
+        keys.unverified("the use of zeta on both creep rates of the dwell");
+    }
+    Relaxation::new(
+        (!measured || !duty.rupture_stress(State::Dwell).is_zero()).then(|| Creep::read(&material)),
+        measured.then(|| Feltham::read(&material, modulus)),
+        modulus / keys.number_or("follow_up", 3.0, Domain::POSITIVE),
+        measure,
+    )
+}

@@ -1,0 +1,139 @@
+//! The damage of one cycle's strain range: by endurance, corrected for size, or by energy.
+
+use crate::duty::Duty;
+use crate::expr::{Domain, Notice, Slot, Sym, Values};
+use crate::input::Keys;
+use crate::material::{Endurance, StressStrain};
+use crate::numeric::roots::{Power, two_powers};
+use crate::numeric::{Lane, Mask, rarely};
+
+/// The depth in mm at which a crack nucleates, and that under which it grows at a constant rate.
+const NUCLEATION_DEPTH: f64 = 0.02;
+pub const SHALLOWEST: f64 = 0.2;
+
+pub(super) enum Fatigue {
+    /// 1/N₀.
+    Endurance { endurance: Endurance, size: Size, out_of_range: Notice },
+    /// w/W_f, with w = Δσ Δε_p/(1 + β): Skelton (3.14) and (3.15).
+    Energy { curve: StressStrain, modulus: Slot, capacity: Slot },
+}
+
+/// N₀, the cycles to a crack of the depth that matters, from N_l, the life of a laboratory specimen.
+#[derive(Clone, Copy)]
+pub(super) enum Size {
+    None,
+    /// N₀ = N_i + (N_l − N_i) M: Skelton (4.4) to (4.7). N_i is (4.2) if `power`, and else (4.3).
+    Growth {
+        m: Slot,
+        power: bool,
+    },
+    /// Skelton (4.8), (4.9) and (4.10).
+    Microns60,
+    Microns100,
+    Microns375,
+}
+
+impl Fatigue {
+    /// `uniaxial` cycles have a given strain range, which lies on the curve with E and not Ē.
+    pub fn read(duty: &Duty, keys: &Keys, uniaxial: bool) -> Self {
+        let hot = duty.hottest();
+        if keys.choice("rule", &[("damage", false), ("energy", true)]) {
+            let unused = ["specimen_depth", "size_correction", "creep_damage", "multiaxial"];
+            keys.forbid(&unused, "with rule = \"energy\"");
+            let modulus = if uniaxial { hot.youngs_modulus() } else { hot.effective_modulus() };
+            let curve = StressStrain::cyclic(&hot, modulus);
+            return Self::Energy { curve, modulus: modulus.slot(), capacity: hot.fatigue_energy().slot() };
+        }
+        let out_of_range =
+            keys.reader.notice("the size correction of the endurance was used outside its range");
+        Self::Endurance {
+            endurance: Endurance::read(&hot),
+            size: Size::read(keys, hot.short_crack().1),
+            out_of_range,
+        }
+    }
+
+    /// The fatigue damage, and the creep damage that the energy rule adds for a dwell in which the stress
+    /// relaxed `from` one value `to` another while it `crept`: Skelton (3.16). His strain is that of a hold
+    /// at constant strain, (from − to)/E. Follow-up and forward creep give more, and that counts too.
+    #[inline(always)]
+    pub fn damage<L: Lane>(&self, v: &Values<L>, strain_range: L, dwell: [L; 3], on: Mask<L>) -> [L; 2] {
+        match self {
+            Self::Endurance { endurance, size, out_of_range } => {
+                let ln_cycles = endurance.ln_cycles(v, strain_range, on).min(f64::MAX);
+                let (share, valid) = size.share(v, ln_cycles, on);
+                v.notice(*out_of_range, on & !valid & strain_range.above(0.0));
+                [(-ln_cycles).exp() / share, 0.0.into()]
+            }
+            Self::Energy { curve, modulus, capacity } => rarely!({
+                let point = curve.at_strain(v, strain_range, 0.0, on);
+                let stress = point.stress / (v.get(curve.exponent).recip() + 1.0);
+                let [from, to, crept] = dwell;
+                let relaxation = ((from - to) / v.get(*modulus)).max(crept) * 0.5 * (from + to + stress);
+                [stress * point.plastic / v.get(*capacity), relaxation / v.get(*capacity)]
+            }),
+        }
+    }
+}
+
+impl Size {
+    fn read<'r>(keys: &Keys<'r>, q: Sym<'r>) -> Self {
+        let fits = [
+            ("growth", None),
+            ("growth_power", None),
+            ("60um", Some(Self::Microns60)),
+            ("100um", Some(Self::Microns100)),
+            ("375um", Some(Self::Microns375)),
+        ];
+        if let Some(fit) = keys.choice("size_correction", &fits) {
+            keys.forbid(&["specimen_depth"], "to a size correction that was fitted at one depth");
+            return fit;
+        }
+        if !keys.has("specimen_depth") && !keys.has("size_correction") {
+            return Self::None;
+        }
+        let domain = Domain::new(NUCLEATION_DEPTH, f64::MAX, "at least 0.02 mm, the depth of nucleation");
+        let crack = keys.needed(
+            "crack_depth",
+            domain,
+            "the size correction needs the depth, in mm, that counts as a crack",
+        );
+        let specimen = keys.number("specimen_depth", Domain::new(0.0201, f64::MAX, "above 0.02 mm"));
+        let m = growth_integral(crack, q) / growth_integral(specimen, q);
+        Self::Growth { m: m.slot(), power: keys.text("size_correction") == Some("growth_power") }
+    }
+
+    /// N₀/N_l, and the lanes within the relation's range. Outside it, N_i is held at N_l, and a fitted N₀
+    /// between one cycle and N_l.
+    #[inline(always)]
+    fn share<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: Mask<L>) -> (L, Mask<L>) {
+        let fitted = match self {
+            Self::None => return (1.0.into(), on),
+            Self::Growth { m, power } => {
+                let nucleation = match power {
+                    true => (ln_cycles * 0.306).exp() * 0.0366,
+                    false => ((ln_cycles * -0.28).rough_exp() * -8.06).rough_exp(),
+                };
+                let held = nucleation.min(1.0);
+                return (held.complement().fused(v.get(m), held), nucleation.at_most(1.0).mask());
+            }
+            Self::Microns60 => (ln_cycles * 0.01).exp() * 0.69 - (ln_cycles * -0.1).exp() * 2.63 + 1.0,
+            Self::Microns100 => {
+                let ln_cycles = ln_cycles.min(700.0);
+                let initiation = Power { ln_coefficient: -ln_cycles, exponent: 1.0.into() };
+                let growth = Power { ln_coefficient: -ln_cycles + Lane::ln(31.52), exponent: 0.44.into() };
+                two_powers(&initiation, &growth, v.tolerance, on).1[0]
+            }
+            Self::Microns375 => ((ln_cycles * -0.4).exp() * 4.0).complement(),
+        };
+        let one_cycle = (-ln_cycles).exp();
+        (fitted.max(one_cycle).min(1.0), (fitted.at_least(one_cycle) & fitted.at_most(1.0 + 1e-9)).mask())
+    }
+}
+
+/// ∫ da / max(a/a_min, 1)^Q from the depth of nucleation, to which the cycles of growth are proportional.
+fn growth_integral<'r>(depth: Sym<'r>, q: Sym<'r>) -> Sym<'r> {
+    let ratio = depth.max(SHALLOWEST) / SHALLOWEST;
+    let deep = (q - 1.0).abs().if_below(1e-7, ratio.ln(), (ratio.pow(1.0 - q) - 1.0) / (1.0 - q));
+    depth.min(SHALLOWEST) - NUCLEATION_DEPTH + SHALLOWEST * deep
+}

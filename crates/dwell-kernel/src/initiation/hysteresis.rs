@@ -1,0 +1,210 @@
+//! The hysteresis loop of one cycle among others. "C.n" is an equation of the Hysteresis note.
+
+use super::half::{Halves, STRAIN, STRESS};
+use super::position::{Bottom, Points, Ranges};
+use crate::duty::{Duty, State};
+use crate::expr::{Domain, Memo, Slot, Values};
+use crate::input::Keys;
+use crate::material::{OnCurve, StressStrain};
+use crate::numeric::roots::newton;
+use crate::numeric::{Lane, Mask, lane_state, rarely};
+
+lane_state! {
+    /// What one loop hands to the next.
+    struct Datums {
+        bottom: Bottom<L>,
+        /// Positive in compression.
+        reverse: L,
+        forward: L,
+        /// Set once a loop has been placed.
+        placed: Mask<L>,
+    }
+}
+
+lane_state! {
+    /// A loop as far as it is known before its dwell.
+    struct Rise {
+        stress_c: L,
+        /// σ^C less the elastic fall to the steady state: the first term of C.23.
+        unloaded: L,
+        a_to_trip: L,
+        steady_to_trip: L,
+        /// The halves from A to C, from A to the higher peak, and from that to J.
+        abc: [L; 2],
+        reload: [L; 1],
+        ghj: [L; 3],
+    }
+}
+
+pub struct Hysteresis {
+    points: Points,
+    /// The cyclic curves at the start and at the highest temperature.
+    pub start: Halves,
+    pub hot: Halves,
+    hot_limit: Slot,
+    alpha: Slot,
+    /// Successive loops are linked at the forward datum, and not at the reverse one.
+    forward: bool,
+    /// The Neuber solutions, which depend only on this kind of cycle and the one before.
+    memo: Memo<3, 6>,
+}
+
+/// The top of the loop after the dwell.
+pub struct Peak<L: Lane> {
+    /// The range from A, without the dwell's creep.
+    pub strain: L,
+    /// The lanes in which the trip yields again.
+    pub yields: Mask<L>,
+    /// σ^G of parent metal.
+    stress: L,
+}
+
+impl Hysteresis {
+    pub fn read(duty: &Duty, keys: &Keys, components: bool) -> Self {
+        let (start, hot) = (duty.material(State::Start), duty.hottest());
+        keys.unverified("the volumetric correction of the hysteresis loop");
+        let graph = &keys.reader.graph;
+        let ((points, curves), constants) = graph.settled(|| {
+            (
+                Points::read(duty, components),
+                [&start, &hot].map(|it| StressStrain::cyclic(it, it.effective_modulus())),
+            )
+        });
+        let (hot_limit, alpha) =
+            (hot.shakedown_limit().slot(), keys.number_or("alpha", 0.0, Domain::FRACTION).slot());
+        let forward = keys.choice("position", &[("reverse", false), ("forward", true)]);
+        let wsef = keys.optional("wsef", Domain::POSITIVE).map(|wsef| wsef.slot());
+        let [start, hot] = curves.map(|curve| Halves::new(graph, curve, wsef));
+        Self { points, start, hot, hot_limit, alpha, forward, memo: graph.memo("loop", constants, 3) }
+    }
+
+    /// Places the loop, and follows it from A to the start of the dwell.
+    #[inline(always)]
+    pub fn rise<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (datums, rise): (&mut Datums<L>, &mut Rise<L>),
+        first: Mask<L>,
+        on: Mask<L>,
+    ) {
+        let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
+        let elastic = [&ranges.a_to_start, &ranges.a_to_start.max(ranges.a_to_trip), &ranges.unload];
+        let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = rise;
+        if !self.memo.recall(v, elastic, on, [a, b, c, d, e, f]) {
+            self.start.at(v, elastic[0], on, &mut rise.abc);
+            self.hot.at(v, elastic[2], on, &mut rise.ghj);
+            if (on & !elastic[1].equals(*elastic[2]).mask()).any() {
+                self.hot.at(v, elastic[1], on, &mut rise.reload);
+            } else {
+                rise.reload = [rise.ghj[STRESS]];
+            }
+            let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = &*rise;
+            self.memo.keep(v, elastic, on, [a, b, c, d, e, f]);
+        }
+        self.place(v, datums, &ranges, [&rise.reload[STRESS], &rise.ghj[STRESS]], on);
+        (rise.a_to_trip, rise.steady_to_trip) = (ranges.a_to_trip, ranges.steady_to_trip);
+        rise.stress_c = rise.abc[STRESS] - datums.reverse;
+        rise.unloaded = rise.stress_c - ranges.start_to_steady;
+    }
+
+    /// The symmetrised datums (C.3 to C.7, C.14), drawn towards the last loop's by α (C.15 to C.18).
+    #[inline(always)]
+    fn place<L: Lane>(
+        &self,
+        v: &Values<L>,
+        datums: &mut Datums<L>,
+        ranges: &Ranges<L>,
+        stresses: [&L; 2],
+        on: Mask<L>,
+    ) {
+        let hot = v.get(self.hot_limit);
+        let mut symmetric = L::from(0.0);
+        for (&range, &cold) in stresses.into_iter().zip(&ranges.limits) {
+            symmetric = symmetric + range.above(cold + hot).pick((range + cold - hot) * 0.5, cold) * 0.5;
+        }
+        let (height, alpha) = (stresses[0].max(*stresses[1]), datums.placed.pick(v.get(self.alpha), 0.0));
+        let linked = if self.forward { height - datums.forward } else { datums.reverse };
+        let reverse = alpha.fused(linked - symmetric, symmetric);
+        datums.reverse.set(on, reverse);
+        datums.forward.set(on, height - reverse);
+        datums.placed.set(on, true);
+    }
+
+    /// Point G, from the stress at the end of the dwell (C.29 to C.32).
+    #[inline(always)]
+    pub fn peak<L: Lane>(
+        &self,
+        v: &Values<L>,
+        rise: &Rise<L>,
+        reverse: L,
+        stress_e: L,
+        on: Mask<L>,
+    ) -> Peak<L> {
+        let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
+        let (mut strain, mut stress) = (rise.abc[STRAIN], stress_e + rise.steady_to_trip);
+        if yields.any() {
+            let (range, parent) = rarely!({
+                let g = self.modified_neuber(v, rise.a_to_trip, reverse, yields);
+                (g.stress, self.hot.curve.corrected_strain(v, g, rise.a_to_trip))
+            });
+            strain.set(yields, if let Some(wsef) = self.hot.wsef { parent * v.get(wsef) } else { parent });
+            stress.set(yields, range - reverse);
+        }
+        Peak { strain, yields, stress }
+    }
+
+    /// The plastic strain ⟨2σ^G/A⟩^(1/β) at the stress range `range` from A, and its slope.
+    #[inline(always)]
+    fn modified_plastic<L: Lane>(&self, v: &Values<L>, range: L, reverse: L) -> (L, L) {
+        let stress = range - reverse;
+        let plastic = self.hot.curve.plastic(v, stress.max(0.0) * 2.0);
+        (plastic, stress.above(0.0).pick(plastic * v.get(self.hot.curve.exponent) / stress, 0.0))
+    }
+
+    /// C.30, as the stress range from A to G and its plastic strain.
+    #[inline(always)]
+    fn modified_neuber<L: Lane>(&self, v: &Values<L>, elastic: L, reverse: L, on: Mask<L>) -> OnCurve<L> {
+        let (compliance, exponent) = (v.get(self.hot.curve.compliance), v.get(self.hot.curve.exponent));
+        let product = elastic.squared() * compliance;
+        let low = reverse.max(0.0).min(elastic);
+        if !on.meets(elastic.above(low)) {
+            return OnCurve { stress: elastic, plastic: 0.0.into() };
+        }
+        // The stress at which plastic strain alone would make up the product bounds the root.
+        let ln_half_a = v.get(self.hot.curve.ln_a) - std::f64::consts::LN_2;
+        let high =
+            elastic.min(low + (exponent.fused(ln_half_a, product.rough_ln()) / (exponent + 1.0)).rough_exp());
+        // With the slope of Halley's method, a last step of 0.4% leaves an error near 1e-8.
+        let stress = newton(
+            [low, high],
+            40.0 * v.tolerance,
+            on,
+            #[inline(always)]
+            |range| {
+                let (plastic, slope) = self.modified_plastic(v, range, reverse);
+                let (strain, rise) = (range.fused(compliance, plastic), compliance + slope);
+                let bend = (slope * (exponent - 1.0) * range / (range - reverse).max(1e-100))
+                    .fused(0.5.into(), rise);
+                let (excess, slope) = (range * strain - product, range.fused(rise, strain));
+                (excess, (slope - excess * bend / slope).max(slope * 0.25))
+            },
+        );
+        OnCurve {
+            stress,
+            plastic: elastic.above(low).pick((product / stress - stress * compliance).max(0.0), 0.0),
+        }
+    }
+
+    /// σ^G, which only the trace needs. In a weld it is the root of C.33.
+    pub fn stress_g<L: Lane>(&self, v: &Values<L>, peak: &Peak<L>, reverse: L) -> L {
+        if self.hot.wsef.is_none() {
+            return peak.stress;
+        }
+        let compliance = v.get(self.hot.curve.compliance);
+        let range = newton([0.0.into(), peak.strain / compliance], 1e-3, peak.yields, |range| {
+            let (plastic, slope) = self.modified_plastic(v, range, reverse);
+            (range.fused(compliance, plastic) - peak.strain, compliance + slope)
+        });
+        peak.yields.pick(range - reverse, peak.stress)
+    }
+}

@@ -1,0 +1,176 @@
+//! Christensen's cumulative damage. With s the stress over the strength, the life at constant stress is
+//! (1 − s^p)^q / s^r in units of `time_scale`: his (26).
+
+use crate::duty::{Duty, State};
+use crate::expr::{Domain, Slot, Values};
+use crate::material::mises;
+use crate::numeric::ode::{self, System, Tableau};
+use crate::numeric::{Lane, Mask, kernel};
+use crate::trace::{Column, Row};
+
+pub struct Kinetic {
+    /// s at the start of the dwell, and at its end if the stress ramps.
+    level: Slot,
+    ramp_to: Option<Slot>,
+    strength: Slot,
+    time_scale: Slot,
+    p: Slot,
+    q: Slot,
+    r: Slot,
+    /// The linear rule (28), which sums fractions of life, in place of the kinetic one (27).
+    linear: bool,
+    by_cycles: bool,
+}
+
+/// How a dwell went.
+pub struct Endured<L: Lane> {
+    pub hours: L,
+    pub failed: Mask<L>,
+    pub stuck: Mask<L>,
+}
+
+impl Kinetic {
+    pub fn read(duty: &Duty) -> Self {
+        let keys = duty.section("kinetic");
+        keys.allow(&["strength", "time_scale", "p", "q", "r", "rule", "basis"]);
+        let [strength, time_scale, p, q, r] =
+            ["strength", "time_scale", "p", "q", "r"].map(|key| keys.number(key, Domain::POSITIVE));
+        let by_cycles = keys.choice("basis", &[("hours", false), ("cycles", true)]);
+        if by_cycles {
+            duty.keys.forbid(&["ramp_to"], "with basis = \"cycles\"");
+        }
+        let components = duty.stress(State::Steady);
+        let stress =
+            if duty.keys.table("steady").has_list("stress") { mises(&components) } else { components[0] };
+        Self {
+            level: (stress / strength).slot(),
+            ramp_to: duty.keys.optional("ramp_to", Domain::ANY).map(|stress| (stress / strength).slot()),
+            strength: strength.slot(),
+            time_scale: time_scale.slot(),
+            p: p.slot(),
+            q: q.slot(),
+            r: r.slot(),
+            linear: keys.choice("rule", &[("kinetic", false), ("linear", true)]),
+            by_cycles,
+        }
+    }
+
+    /// The rate at which the sum grows at s, per `time_scale`, and the sum that fails there.
+    #[inline(always)]
+    fn at<L: Lane>(&self, v: &Values<L>, s: L) -> [L; 2] {
+        kernel!({
+            let ln_s = s.max(0.0).min(1.0).ln();
+            let ln_critical = (-(v.get(self.p) * ln_s).exp()).ln_1p() * v.get(self.q);
+            let ln_rate = v.get(self.r) * ln_s;
+            match self.linear {
+                true => [(ln_rate - ln_critical).min(200.0).exp(), 1.0.into()],
+                false => [ln_rate.exp(), ln_critical.max(-700.0).exp()],
+            }
+        })
+    }
+
+    /// The sum that fails at the highest stress of the dwell.
+    pub fn critical_sum(&self, v: &Values<f64>) -> f64 {
+        self.at(v, v.get(self.level).max(v.get(self.ramp_to.unwrap_or(self.level))))[1]
+    }
+
+    /// A dwell of `whole` hours, of which the history allows `hours`.
+    #[inline(always)]
+    pub fn dwell<L: Lane>(
+        &self,
+        v: &Values<L>,
+        sum: &mut L,
+        [hours, whole]: [L; 2],
+        on: Mask<L>,
+        row: &Row,
+    ) -> Endured<L> {
+        kernel!({
+            let (s, scale) = (v.get(self.level), v.get(self.time_scale));
+            let [rate, critical] = self.at(v, s);
+            let at_once = on & (s.at_least(1.0) | sum.at_least(critical));
+            let (on, mut stuck) = (on & !at_once, Mask::NONE);
+            let (lasted, failed);
+            if let Some(end) = self.ramp_to {
+                let ramp =
+                    Ramp { law: self, v, from: s, slope: (v.get(end) - s) / whole, hours, size: critical };
+                let moving = on & hours.above(0.0);
+                let mut y = [0.0.into(), *sum];
+                let stop = ode::integrate(&ramp, &mut y, hours, f64::MAX.into(), moving);
+                sum.set(moving, y[1]);
+                let step = on & whole.at_most(0.0) & ramp.margin_at(v.get(end), *sum).at_least(0.0);
+                (lasted, failed, stuck) = (moving.pick(y[0], 0.0), stop.event | step, stop.stuck);
+            } else if self.by_cycles {
+                sum.grow(on & hours.at_least(whole), rate / scale);
+                (lasted, failed) = (hours, on & (*sum * (1.0 + 1e-12)).at_least(critical));
+            } else {
+                let life = (critical - *sum) / rate * scale;
+                (lasted, failed) = (hours.min(life), on & life.at_most(hours));
+                sum.set(on, failed.pick(critical, *sum + rate * hours / scale));
+            }
+            if row.is_kept::<L>() {
+                row.note(Column::KineticDamage, *sum);
+                row.note(Column::ResidualStrength, self.residual_strength(v, *sum));
+            }
+            Endured { hours: at_once.pick(0.0, lasted), failed: at_once | failed, stuck }
+        })
+    }
+
+    /// The stress that would fail it now: (30). The linear rule knows no loss of strength: (31).
+    fn residual_strength<L: Lane>(&self, v: &Values<L>, sum: L) -> L {
+        let left = -(sum.ln() / v.get(self.q)).exp_m1();
+        v.get(self.strength) * if self.linear { 1.0.into() } else { left.max(0.0).pow(v.get(self.p).recip()) }
+    }
+}
+
+/// A stress that changes at a steady rate through the dwell. The states are the hours and the sum, against
+/// the length of their path.
+struct Ramp<'k, L> {
+    law: &'k Kinetic,
+    v: &'k Values<L>,
+    from: L,
+    /// Of s, per hour.
+    slope: L,
+    hours: L,
+    /// The sum that would fail at the start.
+    size: L,
+}
+
+impl<L: Lane> Ramp<'_, L> {
+    #[inline(always)]
+    fn margin_at(&self, s: L, sum: L) -> L {
+        let [_, critical] = self.law.at(self.v, s);
+        (sum.max(1e-305) / critical).ln().max(s - 1.0)
+    }
+}
+
+impl<L: Lane> System<L, 2> for Ramp<'_, L> {
+    const METHOD: Tableau = ode::FIFTH_ORDER;
+
+    #[inline(always)]
+    fn slope(&self, y: &[L; 2], slopes: &mut [L; 2]) -> L {
+        kernel!({
+            let rate =
+                self.law.at(self.v, self.slope.fused(y[0], self.from))[0] / self.v.get(self.law.time_scale);
+            let speed = self.hours.recip() + rate / self.size;
+            *slopes = [speed.recip(), rate / speed];
+            0.0.into()
+        })
+    }
+
+    #[inline(always)]
+    fn allowed(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
+        let least = if i == 0 { self.hours * 1e-6 } else { (self.size * 1e-30).max(1e-290) };
+        (to[i].abs() + least) * (1e-7 * self.v.tolerance)
+    }
+
+    /// On a falling ramp the margin may rise through zero and fall back, so it is looked at often.
+    #[inline(always)]
+    fn aim(&self, y: &[L; 2], slopes: &[L; 2], hours: L) -> L {
+        ((hours - y[0]) * 1.02 / slopes[0]).min(1.0 / 128.0)
+    }
+
+    #[inline(always)]
+    fn margin(&self, y: &[L; 2]) -> L {
+        kernel!(self.margin_at(self.slope.fused(y[0], self.from), y[1]))
+    }
+}

@@ -1,0 +1,22 @@
+//! The life before there is a crack: the hysteresis loop, the creep dwell and their damage; and kinetic
+//! damage, which ends a life with no crack at all.
+
+mod collocation;
+mod cycle;
+mod envelope;
+mod fatigue;
+mod half;
+mod hysteresis;
+mod kinetic;
+mod path;
+mod position;
+mod powers;
+mod relaxation;
+
+pub(crate) use cycle::Underway;
+pub use cycle::{Damage, Initiation, Setting, Source};
+pub(crate) use envelope::Envelope;
+pub(crate) use fatigue::SHALLOWEST;
+pub use half::{PLASTIC, STRAIN};
+pub use kinetic::Kinetic;
+pub(crate) use relaxation::{Held, Hold, Measure, Relaxation, Relaxing};

@@ -1,0 +1,145 @@
+//! Where a cycle's states stand along the line from shutdown to steady, and the elastic ranges between them.
+
+use crate::duty::{Duty, State};
+use crate::expr::{Slot, Values};
+use crate::numeric::{Lane, Mask, apart, lane_state};
+
+lane_state! {
+    /// An end of the loop: point A or J.
+    struct Bottom {
+        /// Coordinates in which the Mises stress is the length. Uniaxial studies use only the first.
+        stress: [L; 5],
+        /// Ks Sy at its temperature.
+        limit: L,
+    }
+}
+
+/// One state's elastic stress and Ks Sy.
+pub struct Point {
+    stress: Vec<Slot>,
+    limit: Slot,
+}
+
+impl Point {
+    /// `components` says that some cycle of the study has more than a single stress.
+    pub fn read(duty: &Duty, state: State, components: bool) -> Self {
+        Self {
+            stress: duty.coordinates(state, components).iter().map(|x| x.slot()).collect(),
+            limit: duty.material(state).shakedown_limit().slot(),
+        }
+    }
+
+    /// Makes this the bottom of the loop in the lanes of `on`.
+    #[inline(always)]
+    pub fn becomes<L: Lane>(&self, v: &Values<L>, bottom: &mut Bottom<L>, on: Mask<L>) {
+        if on.any() {
+            apart!({
+                for (coordinate, &slot) in bottom.stress.iter_mut().zip(&self.stress) {
+                    coordinate.set(on, v.get(slot));
+                }
+                bottom.limit.set(on, v.get(self.limit));
+            });
+        }
+    }
+
+    /// The D coordinates of this start or trip as a peak: steady's, if it lies short of that on the line from
+    /// `bottom`. One that lies beyond the bottom, a thermal upshock, becomes the bottom in the lanes of `on`.
+    #[inline(always)]
+    fn order<L: Lane, const D: usize>(
+        &self,
+        v: &Values<L>,
+        bottom: &mut Bottom<L>,
+        steady: &Self,
+        on: Mask<L>,
+    ) -> [L; D] {
+        let (mut along, mut length, mut peak) = (L::from(0.0), L::from(0.0), [L::from(0.0); D]);
+        for (i, own) in peak.iter_mut().enumerate() {
+            *own = v.get(self.stress[i]);
+            let line = v.get(steady.stress[i]) - bottom.stress[i];
+            along = (*own - bottom.stress[i]).fused(line, along);
+            length = line.fused(line, length);
+        }
+        for (own, &steady) in peak.iter_mut().zip(&steady.stress) {
+            *own = along.below(length).pick(v.get(steady), *own);
+        }
+        if along.below(0.0).any() {
+            self.becomes(v, bottom, on & along.below(0.0));
+        }
+        peak
+    }
+}
+
+/// The four states of a cycle.
+pub(super) struct Points([Point; 4]);
+
+/// The Mises elastic ranges of the Hysteresis note, A.1, after ordering.
+pub(super) struct Ranges<L> {
+    pub a_to_start: L,
+    pub a_to_trip: L,
+    pub start_to_steady: L,
+    pub steady_to_trip: L,
+    /// From the higher peak to J.
+    pub unload: L,
+    /// Ks Sy at A and at J.
+    pub limits: [L; 2],
+}
+
+impl Points {
+    pub fn read(duty: &Duty, components: bool) -> Self {
+        Self(State::FOUR.map(|state| Point::read(duty, state, components)))
+    }
+
+    /// `bottom` comes in as the last cycle's J, unless this is the `first`, and goes out as this one's.
+    #[inline(always)]
+    pub fn ranges<L: Lane>(
+        &self,
+        v: &Values<L>,
+        bottom: &mut Bottom<L>,
+        first: Mask<L>,
+        on: Mask<L>,
+    ) -> Ranges<L> {
+        match self.0[0].stress.len() {
+            1 => apart!(self.ranges_in::<L, 1>(v, bottom, first, on)),
+            _ => apart!(self.ranges_in::<L, 5>(v, bottom, first, on)),
+        }
+    }
+
+    #[inline(always)]
+    fn ranges_in<L: Lane, const D: usize>(
+        &self,
+        v: &Values<L>,
+        bottom: &mut Bottom<L>,
+        first: Mask<L>,
+        on: Mask<L>,
+    ) -> Ranges<L> {
+        let [start, steady, trip, shutdown] = &self.0;
+        shutdown.becomes(v, bottom, on & first);
+        let start: [L; D] = start.order(v, bottom, steady, on);
+        let (mut a, mut held, limit_a) = (start, start, bottom.limit);
+        for i in 0..D {
+            (a[i], held[i]) = (bottom.stress[i], v.get(steady.stress[i]));
+        }
+        shutdown.becomes(v, bottom, on);
+        let (trip, j) = (trip.order(v, bottom, steady, on), &bottom.stress);
+        Ranges {
+            a_to_start: distance(&start, &a),
+            a_to_trip: distance::<L, D>(&trip, &a),
+            start_to_steady: distance(&start, &held),
+            steady_to_trip: distance(&trip, &held),
+            unload: distance(&start, j).max(distance(&trip, j)),
+            limits: [limit_a, bottom.limit],
+        }
+    }
+}
+
+#[inline(always)]
+fn distance<L: Lane, const D: usize>(from: &[L; D], to: &[L]) -> L {
+    if D == 1 {
+        return (to[0] - from[0]).abs();
+    }
+    let mut square = L::from(0.0);
+    for i in 0..D {
+        square = (to[i] - from[i]).fused(to[i] - from[i], square);
+    }
+    square.sqrt()
+}

@@ -1,0 +1,184 @@
+//! The columns of a study's tables, as names in its expressions.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::document::Item;
+use super::keys::Keys;
+use super::names::Definition;
+use super::reader::Reader;
+use super::scope::is_reserved;
+use crate::expr::{Level, Slot, Sym};
+use crate::table::{Unit, key, without_unit};
+
+/// What a column's value goes by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Location,
+    /// The location and the kind of cycle.
+    Kind,
+    /// The row of the history.
+    Row,
+}
+
+#[derive(Clone)]
+pub struct Heading {
+    pub header: String,
+    pub file: String,
+    pub reach: Reach,
+}
+
+/// The columns that expressions may name.
+#[derive(Default)]
+pub(super) struct Headings {
+    all: Vec<Heading>,
+    /// By the key of each header without its unit.
+    by_name: HashMap<String, Vec<usize>>,
+}
+
+/// Letter case counts only in a name of one letter.
+fn is_called(header: &str, name: &str) -> bool {
+    if name.chars().count() == 1 { header == name } else { key(header) == key(name) }
+}
+
+/// How a cell becomes a number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Reading {
+    Number,
+    /// Of the history, where a constant gives its value in the future.
+    Recorded,
+    /// A number of the location's hours as it stands; a date or `now` as its unit's hours.
+    Hours,
+    /// 1 for a date or `now`, and else 0.
+    IsDate,
+}
+
+/// An input that a column gives.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Cell {
+    /// An index into the reader's headings.
+    pub heading: usize,
+    /// The place of its kind among the `[cycle.*]`, if it goes by that.
+    pub kind: Option<usize>,
+    pub reading: Reading,
+}
+
+impl Reader {
+    /// The headings that a name may stand for. `Wall (mm)` is `wall` where nothing else is.
+    pub fn headings_of(&self, name: &str) -> Vec<usize> {
+        let called = self.headings_called(name);
+        if !called.is_empty() || self.is_defined(name) || is_reserved(name) {
+            return called;
+        }
+        self.headings_where(name, |header| {
+            is_called(without_unit(header), name) && Unit::of(header).is_some()
+        })
+    }
+
+    /// The headings that are just this name.
+    pub(super) fn headings_called(&self, name: &str) -> Vec<usize> {
+        self.headings_where(name, |header| is_called(header, name))
+    }
+
+    /// A heading that is this name and then some unit.
+    pub(super) fn heading_with_unit(&self, name: &str) -> Option<Heading> {
+        let fits = |header: &str| is_called(without_unit(header), name) && !is_called(header, name);
+        self.headings_where(name, fits).first().map(|&index| self.heading(index))
+    }
+
+    fn headings_where(&self, name: &str, fits: impl Fn(&str) -> bool) -> Vec<usize> {
+        let headings = self.headings.borrow();
+        let alike = headings.by_name.get(&key(without_unit(name))).into_iter().flatten();
+        alike.copied().filter(|&index| fits(&headings.all[index].header)).collect()
+    }
+
+    pub fn heading(&self, index: usize) -> Heading {
+        self.headings.borrow().all[index].clone()
+    }
+
+    /// As an expression would name them.
+    pub fn headers(&self, reach: Reach) -> Vec<String> {
+        let name =
+            |Heading { header, .. }: &Heading| key(Unit::of(header).map_or(header, |_| without_unit(header)));
+        self.headings.borrow().all.iter().filter(|it| it.reach == reach).map(name).collect()
+    }
+
+    /// Returns the index of the first.
+    pub fn add_headings(&self, headings: impl IntoIterator<Item = Heading>) -> usize {
+        let Headings { all, by_name } = &mut *self.headings.borrow_mut();
+        let first = all.len();
+        for heading in headings {
+            by_name.entry(key(without_unit(&heading.header))).or_default().push(all.len());
+            all.push(heading);
+        }
+        first
+    }
+
+    pub fn cell(&self, cell: Cell) -> Sym<'_> {
+        let by_row = self.headings.borrow().all[cell.heading].reach == Reach::Row;
+        let level = if by_row { Level::Cycle } else { Level::Trial };
+        self.graph.sym(*self.cells.borrow_mut().entry(cell).or_insert_with(|| self.graph.input(level)))
+    }
+
+    /// Every input that some expression has asked a column for.
+    pub fn cells(&self) -> Vec<(Cell, Slot)> {
+        self.cells.borrow().iter().map(|(&cell, &slot)| (cell, slot)).collect()
+    }
+
+    /// The input that is 1 in a row of the history file, and else 0.
+    pub fn recorded(&self) -> Slot {
+        *self.recorded.get_or_init(|| self.graph.input(Level::Cycle))
+    }
+}
+
+impl<'r> Keys<'r> {
+    /// The value of the column that a name stands for, if it stands for one here.
+    pub(super) fn column(
+        &self,
+        item: &Item,
+        (name, span): (&str, &Range<usize>),
+        definition: Option<&Definition>,
+        used_in: &str,
+    ) -> Option<Sym<'r>> {
+        let (reader, is_supplied) = (self.reader, self.scope.supplied(name).is_some());
+        let headings = if is_supplied { reader.headings_called(name) } else { reader.headings_of(name) };
+        let (&heading, own) = (headings.first()?, reader.heading(*headings.first()?));
+        let refuse =
+            |complaint: String, help: &str| Some(self.mistake(item, span.clone(), complaint, || help.into()));
+        let misplaced = |places: &str| {
+            refuse(
+                format!("the column `{name}` of {} cannot be used in {used_in}", own.file),
+                &format!("it can be used in {places}"),
+            )
+        };
+        let cell = |kind, reading| reader.cell(Cell { heading, kind, reading });
+        if let Some(other) = headings.get(1).map(|&other| reader.heading(other).file) {
+            return refuse(
+                format!("`{name}` is a column of both {} and {other}", own.file),
+                "rename one of them",
+            );
+        } else if is_reserved(name) || is_supplied && !reader.is_rehearsing() {
+            return refuse(
+                format!("`{name}` has a meaning of its own, but is also a column of {}", own.file),
+                "rename the column",
+            );
+        }
+        match (own.reach, self.scope.cycle, definition) {
+            (Reach::Row, Some(_), Some(Definition::Expression(future))) => {
+                let future = self.expand(item, name, span.clone(), future, used_in);
+                Some(reader.graph.sym(reader.recorded()).if_below(0.5, future, cell(None, Reading::Recorded)))
+            }
+            (_, _, Some(_)) => None,
+            (Reach::Location, ..) if !self.scope.random => {
+                misplaced("any section but [run], [history], [fleet] and [[correlation]]")
+            }
+            (Reach::Location, ..) => Some(cell(None, Reading::Number)),
+            (Reach::Kind | Reach::Row, None, _) => misplaced("[cycle.*]"),
+            (Reach::Kind, kind, _) => Some(cell(kind, Reading::Number)),
+            (Reach::Row, ..) => {
+                reader.recorded();
+                Some(cell(None, Reading::Number))
+            }
+        }
+    }
+}

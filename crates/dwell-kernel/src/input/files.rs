@@ -1,0 +1,185 @@
+//! Reads a study, the files that it includes, and the settings given beside it.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::builtin::{self, Builtin};
+use super::document::{Document, Item, Table, Value};
+use super::merge::{self, DEEPEST};
+use crate::error::Problem;
+use crate::table::decode;
+
+/// In bytes, with its includes.
+pub const LARGEST: usize = 4 << 20;
+/// The name of a setting among the sources.
+pub(super) const SETTING: &str = "--set";
+
+/// `settings` are `KEY=VALUE`, as for `--set`.
+pub fn load(path: &Path, settings: &[String], builtins: &'static [Builtin]) -> Result<Document, Problem> {
+    let mut loader = Loader { document: Document::default(), builtins, open: Vec::new(), bytes: 0 };
+    let mut root = loader.file(path, None)?;
+    let mut document = loader.document;
+    if root.is_empty() && settings.is_empty() {
+        return Err(Problem::new(format!("{} is empty", path.display()))
+            .with_help("start from a template: `dwell new initiation` writes one"));
+    }
+    let mut changes = Table::new();
+    for setting in settings {
+        let change = parse_setting(&mut document, &root, setting)?;
+        if let Some(item) = change.get("include") {
+            return Err(document
+                .problem(&item.key, "`include` cannot be set")
+                .with_help("name the file in the study"));
+        }
+        if merge::sets_a_table(&change) {
+            for table in [std::mem::take(&mut changes), change] {
+                merge::study(&mut root, table, &mut document.warnings);
+            }
+        } else {
+            merge::combine_settings(&mut changes, change);
+        }
+    }
+    merge::study(&mut root, changes, &mut document.warnings);
+    super::variant::complete_settings(&mut root);
+    if !root.contains_key("component") {
+        super::like::resolve(&document, &mut root)?;
+    }
+    document.read_data(&mut root, path)?;
+    document.root = root;
+    builtin::settle(&mut document);
+    Ok(document)
+}
+
+struct Loader {
+    document: Document,
+    builtins: &'static [Builtin],
+    /// The files being read, outermost first.
+    open: Vec<PathBuf>,
+    bytes: usize,
+}
+
+impl Loader {
+    fn file(&mut self, path: &Path, named_at: Option<&Item>) -> Result<Table, Problem> {
+        let name = path.display().to_string();
+        let refuse = |message: String, help: &str| match named_at {
+            Some(item) => Err(self.document.problem(&item.origin, message).with_help(help)),
+            None => Err(Problem::new(message).with_help(help)),
+        };
+        let mut bytes = Vec::new();
+        let room = (LARGEST - self.bytes) as u64 + 1;
+        if let Err(error) = std::fs::File::open(path).and_then(|file| file.take(room).read_to_end(&mut bytes))
+        {
+            let from = if named_at.is_some() { "the file that names it" } else { "the current folder" };
+            return refuse(
+                format!("could not read {name}: {error}"),
+                &format!("name a study file, from {from}"),
+            );
+        }
+        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if self.open.contains(&identity) {
+            return refuse(
+                format!("{name} includes itself: the includes are circular"),
+                "remove one of them",
+            );
+        }
+        if self.open.len() > DEEPEST {
+            return refuse(
+                format!("includes are nested deeper than the limit of {DEEPEST}"),
+                "join some files",
+            );
+        }
+        if self.bytes + bytes.len() > LARGEST {
+            return refuse(too_large(&name), "a file counts each time that it is included; is it a study?");
+        }
+        let Some(text) = decode(&bytes) else {
+            return refuse(
+                format!("{name} is not a text file"),
+                "a study is TOML: save it as plain UTF-8 text",
+            );
+        };
+        self.bytes += bytes.len();
+        if !self.document.files.iter().any(|file| file.0 == name) {
+            self.document.files.push((name.clone(), bytes));
+        }
+
+        let mut own = self.document.parse(name, text)?;
+        let mut merged = Table::new();
+        self.open.push(identity);
+        for item in own.shift_remove("include").map_or_else(Vec::new, listed) {
+            let included = self.include(path, &item)?;
+            merge::study(&mut merged, included, &mut self.document.warnings);
+        }
+        self.open.pop();
+        merge::study(&mut merged, own, &mut self.document.warnings);
+        Ok(merged)
+    }
+
+    fn include(&mut self, from: &Path, item: &Item) -> Result<Table, Problem> {
+        let problem = |message| self.document.problem(&item.origin, message);
+        match item.text() {
+            None => {
+                Err(problem("`include` takes file names in quotes").with_help("include = [\"site.toml\"]"))
+            }
+            Some(name) if name.starts_with("builtin:") => {
+                let (files, table) = (
+                    self.document.files.len(),
+                    builtin::include(&mut self.document, self.builtins, name, item)?,
+                );
+                // The first copy is the program's own, and any other counts as a file would.
+                if self.document.files.len() == files {
+                    self.bytes += self.document.sources.last().map_or(0, |source| source.1.len());
+                }
+                if self.bytes > LARGEST {
+                    return Err(self
+                        .document
+                        .problem(&item.origin, too_large(name))
+                        .with_help("include it once"));
+                }
+                Ok(table)
+            }
+            Some(name) => self.file(&from.with_file_name("").join(name.replace('\\', "/")), Some(item)),
+        }
+    }
+}
+
+fn too_large(name: &str) -> String {
+    format!("{name} takes the study past the limit of 4 MB")
+}
+
+fn listed(item: Item) -> Vec<Item> {
+    match item.value {
+        Value::Array(items) => items,
+        _ => vec![item],
+    }
+}
+
+/// The tables that lead to one `KEY=VALUE`. A bare name stands for the constant or random variable that
+/// has it, and a value that is not TOML is text, since a shell strips the quotes from an expression.
+fn parse_setting(document: &mut Document, study: &Table, setting: &str) -> Result<Table, Problem> {
+    let malformed = || {
+        Problem::new(format!("--set {setting} is not KEY=VALUE"))
+            .with_help("for example, --set initiation.alpha=0.8")
+    };
+    let (key, value) = setting.split_once('=').ok_or_else(malformed)?;
+    let (key, value) = (key.trim(), value.trim());
+    let name = key.split('.').next().unwrap_or(key);
+    let defines =
+        |section: &&str| study.get(*section).and_then(Item::table).is_some_and(|t| t.contains_key(name));
+    let key = match ["constants", "random"].into_iter().find(defines) {
+        Some(section) if !study.contains_key(name) => format!("{section}.{key}"),
+        _ => key.to_owned(),
+    };
+    let path: toml::Table = format!("{key} = 0").parse().map_err(|_| malformed())?;
+    let depth = std::iter::successors(Some(&path), |table| table.values().next()?.as_table()).count();
+    let as_written = value.starts_with(['[', '{', '"', '\'']) || toml::de::DeValue::parse(value).is_ok();
+    let value = if as_written { value.to_owned() } else { toml::Value::from(value).to_string() };
+
+    let mut change = document.parse(SETTING.into(), format!("{key} = {value}"))?;
+    let mut table = &mut change;
+    for _ in 1..depth {
+        let item = table.values_mut().next().ok_or_else(malformed)?;
+        item.path_only = true;
+        table = item.table_mut().ok_or_else(malformed)?;
+    }
+    Ok(change)
+}

@@ -1,0 +1,274 @@
+//! One table of the study, as a model sees it: its keys, choices, lists and inner tables.
+
+use super::document::{Item, Origin, Table, Value};
+use super::files::SETTING;
+use super::hints::{guess, home, nearest};
+use super::reader::Reader;
+use super::scope::Scope;
+
+/// The words that a key may take, each with what it stands for.
+pub type Choices<'c, T> = &'c [(&'static str, T)];
+
+/// A table that is absent has no keys.
+#[derive(Clone)]
+pub struct Keys<'r> {
+    pub reader: &'r Reader,
+    /// As in `cycle.cold.steady`.
+    pub(super) path: String,
+    table: Option<&'r Table>,
+    /// The table's key, or that of the nearest table around it that exists.
+    origin: Option<&'r Origin>,
+    /// The table is absent or wrong and that has been reported, so what it lacks is no news.
+    quiet: bool,
+    pub scope: Scope,
+}
+
+impl Reader {
+    pub fn root(&self) -> Keys<'_> {
+        let table = Some(&self.root);
+        Keys { reader: self, path: String::new(), table, origin: None, quiet: false, scope: Scope::default() }
+    }
+}
+
+impl<'r> Keys<'r> {
+    pub fn within(&self, scope: Scope) -> Self {
+        Self { scope, ..self.clone() }
+    }
+
+    /// The same keys, of which none is reported as missing.
+    pub fn lenient(&self) -> Self {
+        Self { quiet: true, ..self.clone() }
+    }
+
+    pub(super) fn item(&self, key: &str) -> Option<&'r Item> {
+        self.table?.get(key)
+    }
+
+    /// The whole name of one of its keys, or of the table itself if `key` is empty.
+    pub fn name_of(&self, key: &str) -> String {
+        [self.path.as_str(), key].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
+    }
+
+    pub fn exists(&self) -> bool {
+        self.table.is_some()
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.item(key).is_some()
+    }
+
+    pub fn has_table(&self, key: &str) -> bool {
+        self.item(key).and_then(Item::table).is_some()
+    }
+
+    pub fn has_list(&self, key: &str) -> bool {
+        self.item(key).is_some_and(|item| matches!(item.value, Value::Array(_)))
+    }
+
+    /// Whether `key` is a table that names a `law`.
+    pub fn has_law(&self, key: &str) -> bool {
+        self.item(key).and_then(Item::table).is_some_and(|table| table.contains_key("law"))
+    }
+
+    /// Its keys, in the order written.
+    pub fn names(&self) -> impl Iterator<Item = &'r str> + use<'r> {
+        self.table.into_iter().flat_map(|table| table.keys().map(String::as_str))
+    }
+
+    /// Refuses every other key.
+    pub fn allow(&self, known: &[&str]) {
+        let unknown = self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
+        for (key, item) in unknown.take_while(|_| !self.reader.is_full()) {
+            let meant = guess(key, known);
+            self.reader.excused.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
+            let message = format!("unknown key `{}`", self.name_of(key));
+            self.reader.report(Some(&item.key), &self.path, message, || {
+                let elsewhere = home(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
+                let help = elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()));
+                let is_set = self.reader.document.sources[item.key.source].0 == SETTING;
+                match is_set && self.path.is_empty() && self.has("fleet") {
+                    true => {
+                        format!("{help} (to vary a column of the fleet, add a constant to it, and set that)")
+                    }
+                    false => help,
+                }
+            });
+        }
+    }
+
+    /// A key at the top of a study, as from `--set`, may be meant for a constant or a variable.
+    fn near_name(&self, key: &str) -> Option<String> {
+        ["constants", "random"].into_iter().filter(|_| self.path.is_empty()).find_map(|section| {
+            let names: Vec<_> = self.item(section)?.table()?.keys().map(String::as_str).collect();
+            Some(format!("did you mean `{section}.{}`?", guess(key, &names)?))
+        })
+    }
+
+    /// Reports "`key` `complaint`", at its value.
+    pub fn refuse(&self, key: &str, complaint: &str, help: &str) {
+        self.complain(self.item(key).map(|item| &item.origin), key, complaint, help);
+    }
+
+    /// Reports "`key` `complaint`", at the key itself.
+    pub fn refuse_key(&self, key: &str, complaint: &str, help: &str) {
+        self.complain(self.item(key).map(|item| &item.key), key, complaint, help);
+    }
+
+    pub(super) fn complain(&self, origin: Option<&Origin>, key: &str, complaint: &str, help: &str) {
+        let message = format!("`{}` {complaint}", self.name_of(key));
+        self.reader.report(origin.or(self.origin), &self.path, message, || help.into());
+    }
+
+    /// Reports `key` if it is absent, and says whether it is there.
+    pub fn need(&self, key: &str, help: &str) -> bool {
+        if !self.has(key) && !self.quiet && self.reader.excused.borrow_mut().insert(self.name_of(key)) {
+            self.refuse(key, "is missing", help);
+        }
+        self.has(key)
+    }
+
+    /// Refuses keys that would do nothing here, lest the user believe that they act.
+    pub fn forbid(&self, keys: &[&str], because: &str) {
+        for key in keys.iter().filter(|key| self.has(key)) {
+            self.refuse_key(key, &format!("does not apply {because}"), "remove it");
+        }
+    }
+
+    fn wrong_kind(&self, key: &str, item: &Item, wanted: &str) {
+        let help = match &item.value {
+            Value::Table(_) if wanted.starts_with("a list") && item.path_only => {
+                "--set cannot reach into a list: give the whole list".into()
+            }
+            Value::Table(_) if wanted.starts_with("a list of tables") => {
+                format!("put it in [ ], or head it [[{}]]", self.name_of(key))
+            }
+            _ if wanted.starts_with("a list") => "put it in [ ]".into(),
+            _ => String::new(),
+        };
+        self.complain(
+            Some(&item.origin),
+            key,
+            &format!("must be {wanted}, but it is {}", item.kind()),
+            &help,
+        );
+    }
+
+    fn child(&self, key: &str, item: Option<&'r Item>) -> Self {
+        let table = item.and_then(Item::table);
+        if let (Some(item), None) = (item, table) {
+            self.wrong_kind(key, item, "a table, such as { key = value }");
+        }
+        let origin = item.map(|item| &item.key).or(self.origin);
+        let reported = item.is_some() || self.reader.excused.borrow().contains(&self.name_of(key));
+        let quiet = self.quiet || table.is_none() && reported;
+        Self { path: self.name_of(key), table, origin, quiet, ..self.clone() }
+    }
+
+    pub fn table(&self, key: &str) -> Self {
+        self.child(key, self.item(key))
+    }
+
+    /// A table that must be there.
+    pub fn needed_table(&self, key: &str, help: &str) -> Self {
+        let (present, table) = (self.need(key, help), self.table(key));
+        Self { quiet: table.quiet || !present, ..table }
+    }
+
+    /// Reads the table with the one of `kinds` that its `key` names. If that is missing or unknown, the
+    /// first reads an empty table, to give a stand-in.
+    pub fn kind<T: Copy>(&self, key: &str, kinds: Choices<T>) -> (T, Self) {
+        let names = kinds.iter().map(|kind| kind.0);
+        self.need(key, &format!("choose from {}", names.collect::<Vec<_>>().join(", ")));
+        match self.optional_choice(key, kinds) {
+            Some(kind) => (kind, self.clone()),
+            None => (kinds[0].1, Self { table: None, quiet: true, ..self.clone() }),
+        }
+    }
+
+    pub(super) fn items(&self, key: &str, wanted: &str) -> &'r [Item] {
+        match self.item(key) {
+            Some(Item { value: Value::Array(items), .. }) => return items,
+            Some(item) => self.wrong_kind(key, item, wanted),
+            None => {}
+        }
+        &[]
+    }
+
+    pub fn tables(&self, key: &str) -> Vec<Self> {
+        let items = self.items(key, "a list of tables, such as [{ key = value }]");
+        items.iter().map(|item| self.child(key, Some(item))).collect()
+    }
+
+    pub fn text(&self, key: &str) -> Option<&'r str> {
+        let item = self.item(key)?;
+        item.text().or_else(|| {
+            self.wrong_kind(key, item, "text in quotes");
+            None
+        })
+    }
+
+    /// A list of any text.
+    pub fn texts(&self, key: &str) -> Vec<&'r str> {
+        let text = |item: &'r Item| {
+            item.text().or_else(|| {
+                self.wrong_kind(key, item, "a name in quotes");
+                None
+            })
+        };
+        self.items(key, "a list of names").iter().filter_map(text).collect()
+    }
+
+    /// Its place among the `[cycle.*]`, if it is one.
+    pub fn place_among_cycles(&self) -> Option<usize> {
+        self.reader.root.get("cycle")?.table()?.get_index_of(self.path.strip_prefix("cycle.")?)
+    }
+
+    pub fn flag(&self, key: &str) -> bool {
+        match self.item(key) {
+            Some(Item { value: Value::Flag(flag), .. }) => return *flag,
+            Some(item) => self.wrong_kind(key, item, "true or false"),
+            None => {}
+        }
+        false
+    }
+
+    /// The place in `known` of the name that `item` holds.
+    fn find(&self, key: &str, item: &Item, known: &[&str]) -> Option<usize> {
+        let found = known.iter().position(|name| Some(*name) == item.text());
+        match (found, item.text()) {
+            (Some(_), _) => {}
+            _ if self.reader.is_full() => {}
+            (None, Some(text)) => {
+                let help = nearest(text, known.iter().copied());
+                self.complain(Some(&item.origin), key, &format!("cannot be `{text}`"), &help);
+            }
+            (None, None) => self.wrong_kind(key, item, "a name in quotes"),
+        }
+        found
+    }
+
+    /// Which of `known` the key names.
+    pub fn one_of(&self, key: &str, known: &[&str]) -> Option<usize> {
+        self.find(key, self.item(key)?, known)
+    }
+
+    /// Which of `known` the key lists.
+    pub fn some_of(&self, key: &str, known: &[&str]) -> Vec<usize> {
+        self.items(key, "a list of names").iter().filter_map(|item| self.find(key, item, known)).collect()
+    }
+
+    pub fn optional_choice<T: Copy>(&self, key: &str, choices: Choices<T>) -> Option<T> {
+        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+        Some(choices[self.one_of(key, &names)?].1)
+    }
+
+    /// The first choice is the default.
+    pub fn choice<T: Copy>(&self, key: &str, choices: Choices<T>) -> T {
+        self.optional_choice(key, choices).unwrap_or(choices[0].1)
+    }
+
+    /// Warns that a result rests on a formula whose original could not be checked.
+    pub fn unverified(&self, what: &str) {
+        self.reader.warn(format!("unverified formula: {what}"));
+    }
+}

@@ -1,0 +1,30 @@
+//! The study as text: files read and merged, and keys read from them with errors that point at the line.
+//!
+//! A model reads its own keys through [`Keys`], and gets symbols to build its constants from.
+
+mod builtin;
+mod columns;
+mod data;
+mod document;
+mod expression;
+mod files;
+mod hints;
+mod keys;
+mod like;
+mod merge;
+mod names;
+mod numbers;
+mod reader;
+mod scope;
+mod stranded;
+mod variant;
+
+pub use builtin::Builtin;
+pub use columns::{Cell, Heading, Reach, Reading};
+pub use document::Document;
+pub use files::{LARGEST, load};
+pub use hints::{guess, nearest};
+pub use keys::Keys;
+pub use merge::LIFE_SECTIONS;
+pub use reader::{MOST_PROBLEMS, Reader, Remarks};
+pub use scope::{Scope, is_reserved};

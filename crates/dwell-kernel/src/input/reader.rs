@@ -1,0 +1,247 @@
+//! What is gathered while a study is read: its graph, checks, problems and warnings.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::columns::{self, Headings};
+use super::document::{Document, Origin, Table};
+use super::names::Definition;
+use super::scope::Scope;
+use crate::error::Problem;
+use crate::expr::{Check, Graph, Level, Needs, Notice, Slot, Sym};
+
+pub const MOST_PROBLEMS: usize = 50;
+
+/// Reading goes on after a problem, with a stand-in for the value, so that all are reported at once.
+pub struct Reader {
+    pub document: Arc<Document>,
+    pub(super) root: Table,
+    /// The columns that expressions may name, and the inputs that those have become.
+    pub(super) headings: RefCell<Headings>,
+    pub(super) cells: RefCell<IndexMap<columns::Cell, Slot>>,
+    pub(super) recorded: OnceCell<Slot>,
+    pub graph: Graph,
+    pub(super) names: RefCell<IndexMap<String, Definition>>,
+    /// The named expressions that are being expanded, outermost first, and those that have been.
+    pub(super) expanding: RefCell<Vec<String>>,
+    pub(super) expanded: RefCell<HashMap<(String, Scope), Slot>>,
+    pub(super) checks: RefCell<Vec<Check>>,
+    /// The constants and variables that some expression names.
+    pub(super) named: RefCell<HashSet<String>>,
+    /// The whole names of keys that have been reported as misspelt or missing.
+    pub(super) excused: RefCell<HashSet<String>>,
+    stand_in: Slot,
+    problems: RefCell<Vec<Problem>>,
+    reported: RefCell<HashSet<(Option<Origin>, String)>>,
+    /// While set, keys are only being checked for mistakes, and ask for nothing.
+    rehearsing: Cell<bool>,
+    causes: RefCell<IndexSet<String>>,
+    notices: RefCell<IndexSet<String>>,
+    warnings: RefCell<IndexSet<String>>,
+    withdrawn: RefCell<IndexSet<String>>,
+}
+
+/// What a study has to say, once it is read.
+#[derive(Default)]
+pub struct Remarks {
+    pub causes: Vec<String>,
+    pub notices: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Warnings that do not hold, whatever another variant of the study finds.
+    pub withdrawn: Vec<String>,
+}
+
+impl Reader {
+    pub(super) fn new(document: Arc<Document>, root: Table, earlier: &Remarks) -> Self {
+        let graph = Graph::default();
+        Self {
+            stand_in: graph.input(Level::Trial),
+            warnings: RefCell::default(),
+            withdrawn: RefCell::default(),
+            document,
+            root,
+            headings: RefCell::default(),
+            cells: RefCell::default(),
+            recorded: OnceCell::new(),
+            graph,
+            names: RefCell::default(),
+            expanding: RefCell::default(),
+            expanded: RefCell::default(),
+            checks: RefCell::default(),
+            named: RefCell::default(),
+            excused: RefCell::default(),
+            problems: RefCell::default(),
+            reported: RefCell::default(),
+            rehearsing: Cell::new(false),
+            causes: RefCell::new(earlier.causes.iter().cloned().collect()),
+            notices: RefCell::new(earlier.notices.iter().cloned().collect()),
+        }
+    }
+
+    /// The value of a key that was wrong.
+    pub(super) fn stand_in(&self) -> Sym<'_> {
+        self.graph.sym(self.stand_in)
+    }
+
+    pub(super) fn is_rehearsing(&self) -> bool {
+        self.rehearsing.get()
+    }
+
+    /// Whether any expression that has been read names this constant or variable.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.named.borrow().contains(name)
+    }
+
+    /// Counts as named all that another reading of the study has named.
+    pub fn name_as(&self, other: &Self) {
+        self.named.borrow_mut().extend(other.named.borrow().iter().cloned());
+    }
+
+    /// Whether the study has a constant or a variable of this name.
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.names.borrow().contains_key(name)
+    }
+
+    pub fn has_problems(&self) -> bool {
+        self.problem_count() > 0
+    }
+
+    pub fn problem_count(&self) -> usize {
+        self.problems.borrow().len()
+    }
+
+    /// No more problems will be shown, so a long list need not be read to its end.
+    pub fn is_full(&self) -> bool {
+        self.problem_count() >= MOST_PROBLEMS
+    }
+
+    /// Records a problem that has its own place, as in a table.
+    pub fn add(&self, problem: Problem) {
+        if !self.is_full() && !self.problems.borrow().contains(&problem) {
+            self.problems.borrow_mut().push(problem);
+        }
+    }
+
+    /// The value, unless there is a problem to record.
+    pub fn accept<T>(&self, result: Result<T, Problem>) -> Option<T> {
+        result.map_err(|problem| self.add(problem)).ok()
+    }
+
+    /// The values of those that are sound, until no more problems will be shown.
+    pub fn accept_each<T>(
+        &self,
+        results: impl Iterator<Item = Result<T, Problem>>,
+    ) -> impl Iterator<Item = T> {
+        results.take_while(|_| !self.is_full()).filter_map(|result| self.accept(result))
+    }
+
+    /// Records a problem, once however often its line is read. `path` is the table that was being read,
+    /// which differs when one cycle is `like` another.
+    pub(super) fn report(
+        &self,
+        origin: Option<&Origin>,
+        path: &str,
+        message: String,
+        help: impl FnOnce() -> String,
+    ) {
+        let mut problems = self.problems.borrow_mut();
+        let sameness =
+            (origin.cloned(), if origin.is_some() { message.replace(path, "") } else { message.clone() });
+        if problems.len() >= MOST_PROBLEMS || !self.reported.borrow_mut().insert(sameness) {
+            return;
+        }
+        let problem = match (origin, self.document.sources.first()) {
+            (Some(origin), _) => self.document.problem(origin, message),
+            (None, Some((file, _))) => Problem::new(format!("{file}: {message}")),
+            (None, None) => Problem::new(message),
+        };
+        let help = help();
+        problems.push(if help.is_empty() { problem } else { problem.with_help(help) });
+    }
+
+    pub fn warn(&self, text: impl Into<String>) {
+        if !self.rehearsing.get() {
+            self.warnings.borrow_mut().insert(text.into());
+        }
+    }
+
+    /// Reads something that may turn out not to be used, and hands over its warnings in place of giving them.
+    pub fn withhold<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<String>) {
+        let given = self.warnings.take();
+        let (value, withheld) = (read(), self.warnings.replace(given));
+        if !withheld.is_empty() {
+            // Whatever else names the same constants must meet their warnings again.
+            self.expanded.take();
+        }
+        (value, Vec::from_iter(withheld))
+    }
+
+    /// Warns that something has no effect, unless it is `used` here or in another variant of the study.
+    pub fn warn_unless(&self, used: bool, text: String) {
+        (if used { &self.withdrawn } else { &self.warnings }).borrow_mut().insert(text);
+    }
+
+    pub fn cause_text(&self, cause: u32) -> String {
+        self.causes.borrow()[cause as usize].clone()
+    }
+
+    /// The index of a reason for a life to be invalid.
+    pub fn cause(&self, text: impl Into<String>) -> u32 {
+        self.causes.borrow_mut().insert_full(text.into()).0 as u32
+    }
+
+    pub fn notice(&self, text: impl Into<String>) -> Notice {
+        const LAST: usize = 63;
+        if self.rehearsing.get() {
+            return Notice(0);
+        }
+        let (mut notices, text) = (self.notices.borrow_mut(), text.into());
+        let room = notices.len() < LAST || notices.contains(&text);
+        Notice(
+            notices.insert_full(if room { text } else { "another range of validity was passed".into() }).0
+                as u8,
+        )
+    }
+
+    /// The slots and checks asked for since the last time.
+    pub fn take_needs(&self) -> Needs {
+        Needs::take(&self.graph, self.checks.take())
+    }
+
+    /// Reads keys for their mistakes alone. Needs must have been taken.
+    pub fn rehearse(&self, read: impl FnOnce()) {
+        self.rehearsing.set(true);
+        read();
+        self.rehearsing.set(false);
+        self.take_needs();
+    }
+
+    /// A rehearsal that leaves the list of causes as it was, so that a stored run's list does not depend on it.
+    pub fn glance(&self, read: impl FnOnce()) {
+        let listed = self.causes.borrow().len();
+        self.rehearse(read);
+        self.causes.borrow_mut().truncate(listed);
+    }
+
+    /// The problems in the order of their lines, if there are any.
+    pub fn finish(&self) -> Result<Remarks, Vec<Problem>> {
+        let mut problems = self.problems.take();
+        let list = |texts: &RefCell<IndexSet<String>>| Vec::from_iter(texts.take());
+        if problems.is_empty() {
+            return Ok(Remarks {
+                causes: list(&self.causes),
+                notices: list(&self.notices),
+                warnings: list(&self.warnings),
+                withdrawn: list(&self.withdrawn),
+            });
+        }
+        problems.sort_by(Problem::cmp_place);
+        if problems.len() == MOST_PROBLEMS {
+            problems.push(Problem::new(format!("only the first {MOST_PROBLEMS} problems are shown")));
+        }
+        Err(problems)
+    }
+}

@@ -1,0 +1,85 @@
+//! The draws of the next few cycles of a pack's lives. Several cycles at once are much quicker than one.
+
+use super::model::{Draws, Model};
+use crate::expr::Values;
+use crate::numeric::{Lane, Lanes, Mask, WIDEST, apart};
+
+const CYCLES: usize = 4;
+/// A value for each of those cycles of each lane in turn.
+pub type Column = [f64; CYCLES * WIDEST];
+
+/// The life, its trial and the cycle of each value of a [`Column`], of which the first `count` are wanted.
+pub struct Wanted {
+    pub lanes: Lanes,
+    pub count: usize,
+    pub lives: [usize; CYCLES * WIDEST],
+    pub trials: [u32; CYCLES * WIDEST],
+    pub cycles: [u32; CYCLES * WIDEST],
+}
+
+pub(super) struct Ahead<L> {
+    wanted: Wanted,
+    /// The first cycle of each lane, and a column for each variable.
+    first: L,
+    columns: Vec<Column>,
+}
+
+impl<L: Lane> Ahead<L> {
+    pub fn new(model: &Model) -> Self {
+        Self {
+            wanted: Wanted {
+                lanes: L::LANES,
+                count: CYCLES * L::WIDTH,
+                lives: [0; _],
+                trials: [0; _],
+                cycles: [0; _],
+            },
+            first: L::from_fn(|_| f64::NAN),
+            columns: vec![[0.0; _]; model.cycle_inputs.len()],
+        }
+    }
+
+    /// For other lives.
+    pub fn seat(&mut self, draws: &dyn Draws, lives: &[usize]) {
+        if self.columns.is_empty() {
+            return;
+        }
+        self.first.numbers_mut().fill(f64::NAN);
+        for (lane, &life) in lives.iter().enumerate() {
+            self.wanted.lives[CYCLES * lane..][..CYCLES].fill(life);
+            self.wanted.trials[CYCLES * lane..][..CYCLES].fill(draws.trial(life));
+        }
+    }
+
+    /// Puts in the variables of the `cycles` that the lanes of `on` have begun.
+    #[inline(always)]
+    pub fn put(&mut self, (model, draws): (&Model, &dyn Draws), v: &Values<L>, cycles: L, on: Mask<L>) {
+        if self.columns.is_empty() {
+            return;
+        }
+        if on.meets(!((cycles - self.first).at_least(0.0) & (cycles - self.first).below(CYCLES as f64))) {
+            self.first = on.pick(cycles, cycles + 1.0);
+            apart!(
+                for (own, first) in self.wanted.cycles.as_chunks_mut().0.iter_mut().zip(whole(self.first)) {
+                    *own = [first, first + 1, first + 2, first + 3];
+                }
+            );
+            draws.cycle_columns(&self.wanted, &mut self.columns);
+        }
+        let places = whole(cycles - self.first);
+        for (&slot, column) in model.cycle_inputs.iter().zip(&self.columns) {
+            v.put(slot, L::from_fn(|lane| column[CYCLES * lane + places[lane] as usize % CYCLES]));
+        }
+    }
+}
+
+/// Of numbers that are whole, and not negative.
+#[inline(always)]
+fn whole<L: Lane>(numbers: L) -> [u32; WIDEST] {
+    // Adding 2⁵² leaves such a number in the lowest bits.
+    let (shifted, mut wholes) = (numbers + 4_503_599_627_370_496.0, [0; WIDEST]);
+    for (whole, number) in wholes.iter_mut().zip(shifted.numbers()) {
+        *whole = number.to_bits() as u32;
+    }
+    wholes
+}

@@ -1,0 +1,321 @@
+//! One cycle: start, dwell, trip, shutdown, and then its fatigue.
+
+use super::model::{Kind, Origin, Physics, Section};
+use super::pack::Pack;
+use super::{MOST_CYCLES, Mode, Run};
+use crate::crack::Body;
+use crate::duty::State;
+use crate::initiation::Underway;
+use crate::numeric::{Lane, Mask, Work, apart, lane_state};
+use crate::trace::Column;
+
+/// Times within this share of each other are the same but for the rounding of a long sum.
+pub const SAME_TIME: f64 = 1e-11;
+
+lane_state! {
+    /// A cycle in progress.
+    struct Progress {
+        /// Where the hysteresis construction runs, and in which lanes.
+        underway: Underway<L>,
+        looping: Mask<L>,
+        /// The lanes whose crack is short.
+        short: Mask<L>,
+        /// The uncracked section in the dwell, as `Ligament::load` gives it.
+        intact: [L; 3],
+        /// The creep damage at the start of the cycle, and then or when the crack appeared.
+        damage_before: [L; 2],
+    }
+}
+
+impl<L: Lane> Pack<'_, L> {
+    /// Takes the lanes of `self.on` through the cycle that they have begun, which is one of a run.
+    #[inline(always)]
+    pub fn cycle(&mut self, run: &Run) {
+        Work::Cycle.count();
+        let (model, v, index) = (self.model, self.v, run.kind);
+        let (kind, history, entered) = (&model.kinds[index], &model.history, self.on);
+        if model.reads_clock {
+            v.put(model.clock.cycle, self.life.own_cycles());
+            v.put(model.clock.age, self.life.hours);
+        }
+        match &kind.physics {
+            Physics::Kinetic(_) => apart!({
+                for part in [run].into_iter().chain(history.sequels_of(run)) {
+                    let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
+                    let (span, cut) = self.enter(part);
+                    let endured = kinetic.dwell(v, &mut self.life.kinetic, span, self.on, self.row);
+                    self.invalidate(endured.stuck, model.causes.stuck);
+                    self.life.hours.grow(self.on, endured.hours);
+                    self.end(endured.failed, Mode::Kinetic);
+                    self.end(cut, Mode::Survived);
+                }
+            }),
+            Physics::Section(section) => {
+                let (span, cut) = self.enter(run);
+                self.borne = section.settled && !(self.on & !self.survived[index]).any();
+                self.start(section, index, &span[1]);
+                self.dwell(kind, section, &span);
+                self.end_if_cut(cut);
+                if run.sequels[0] < run.sequels[1] {
+                    self.continue_dwell(run, section);
+                }
+                self.finish(section);
+                self.survived[index].set(self.on, true);
+            }
+        }
+
+        let last = history.until_cycle.min(MOST_CYCLES.into());
+        let mut out_of_hours = Mask::NONE;
+        if history.until_hours.is_finite() {
+            out_of_hours = entered & self.life.unit_hours().at_least(history.until_hours * (1.0 - SAME_TIME));
+        }
+        let out_of_cycles = entered & self.life.cycles.at_least(last as f64);
+        if (out_of_hours | out_of_cycles).any() {
+            apart!({
+                let over = out_of_hours | (out_of_cycles & (last == history.until_cycle));
+                self.life.hours.set(out_of_hours, -self.life.began[0] + history.until_hours);
+                self.inspect(over);
+                self.end(over, Mode::Survived);
+                self.invalidate(out_of_cycles, model.causes.too_long);
+            });
+        }
+        if self.row.is_kept::<L>() {
+            self.note(kind);
+        }
+    }
+
+    /// Computes the values of a run's kind. Returns the hours of its dwell that the history allows and those
+    /// of the whole, and the lanes in which they differ.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, run: &Run) -> ([L; 2], Mask<L>) {
+        let (kind, until) = (&self.model.kinds[run.kind], self.model.history.until_hours);
+        self.model.put_row(self.v, run);
+        self.evaluate(&kind.cycle_program);
+        let whole = if let Some(hours) = run.hours { hours.into() } else { self.v.get(kind.hours) };
+        if until.is_infinite() {
+            return ([whole; 2], Mask::NONE);
+        }
+        let began = self.life.unit_hours();
+        let cut = (began + whole).above(until * (1.0 + SAME_TIME));
+        ([cut.pick(-began + until, whole), whole], cut.mask())
+    }
+
+    /// After a dwell, ends the lives whose history ended in it.
+    #[inline(always)]
+    pub(super) fn end_if_cut(&mut self, cut: Mask<L>) {
+        self.check_numbers();
+        self.inspect(cut);
+        self.end(cut, Mode::Survived);
+    }
+
+    /// The start of a cycle of the kind with this index, whose dwell has `whole` hours.
+    #[inline(always)]
+    fn start(&mut self, section: &Section, index: usize, whole: &L) {
+        let (v, first) = (self.v, self.on & !self.life.begun);
+        self.life.begun.set(first, true);
+        if let Origin::Defect { appears, .. } = self.model.origin
+            && (self.on & !self.life.crack.growing).any()
+        {
+            let due = (v.get(appears) * (1.0 - SAME_TIME)).at_most(self.life.hours);
+            self.appear(section, self.on & !self.life.crack.present & due);
+            self.release_if_free();
+        }
+        self.inspect(self.on);
+        if let Some(body) = &section.body {
+            if body.short.is_some() || body.has_damaged_zone() {
+                let changed = self.on & !self.life.kind.equals((index as f64).into());
+                self.life.damage_at_block.set(changed, self.life.damage.creep);
+                self.life.kind.set(changed, index as f64);
+                self.progress.damage_before = [self.life.damage.creep; 2];
+            }
+            body.begin(v, &mut self.life.crack, first, self.on);
+            self.check(body, State::Start, self.life.crack.present);
+        }
+        self.check_intact(section, State::Start);
+        self.classify(section, Mask::ALL);
+        let Progress { underway, looping, .. } = &mut self.progress;
+        if let (Some(initiation), true) = (&section.initiation, looping.any()) {
+            initiation.begin(v, (&mut self.life.damage, underway), whole, [first, *looping], self.row);
+            self.life.rhythm.reset.set(underway.reset, true);
+        }
+    }
+
+    /// Finds, among some lanes, the cracks that are short and the lives that still need the hysteresis
+    /// construction.
+    #[inline(always)]
+    pub(super) fn classify(&mut self, section: &Section, lanes: Mask<L>) {
+        let (cracked, mut short, mut zoned) = (self.life.crack.present, Mask::NONE, false);
+        if let Some(body) = &section.body {
+            if let Some(law) = &body.short {
+                short = cracked & law.holds(self.v, &self.life.crack);
+            }
+            zoned = body.has_damaged_zone();
+        }
+        self.progress.short.set(lanes, self.on & short);
+        self.progress.looping.set(lanes, self.on & (!cracked | short | zoned));
+    }
+
+    /// The trip, the shutdown and the fatigue step.
+    #[inline(always)]
+    fn finish(&mut self, section: &Section) {
+        let (v, cracked, body) = (self.v, self.life.crack.present, section.body.as_ref());
+        if let Some(body) = body {
+            self.check(body, State::Trip, cracked);
+            self.check(body, State::Shutdown, cracked);
+        }
+        self.check_intact(section, State::Trip);
+        self.check_intact(section, State::Shutdown);
+
+        let looping = self.progress.looping & self.on;
+        if let (Some(initiation), true) = (&section.initiation, looping.any()) {
+            initiation.end(v, (&mut self.life.damage, &mut self.progress.underway), looping, self.row);
+        }
+        if let Some(body) = body {
+            if (self.on & cracked).any() {
+                apart!(self.fatigue(section, body));
+            }
+            body.shut_down(v, &mut self.life.crack, self.on);
+        }
+        self.check_numbers();
+        if let (Some(initiation), false) = (&section.initiation, self.retracing)
+            && (self.on & !cracked).any()
+        {
+            self.appear(section, self.on & !cracked & initiation.cracked(v, &self.life.damage));
+        }
+    }
+
+    /// The fatigue step of the cracks.
+    #[inline(always)]
+    fn fatigue(&mut self, section: &Section, body: &Body) {
+        let (v, life, progress) = (self.v, &mut self.life, &self.progress);
+        let (growing, short) = (self.on & life.crack.growing, self.on & progress.short);
+        if let (Some(law), true) = (&body.short, short.any()) {
+            let damage = [progress.damage_before[1], life.damage.creep];
+            law.grow(v, &mut life.crack, progress.underway.strain_range, damage, life.damage_at_block, short);
+        }
+        if (growing & !short).any() {
+            let creep_damage = match section.initiation {
+                Some(_) => life.damage.creep - progress.damage_before[0],
+                None => v.get(section.creep_damage),
+            };
+            body.fatigue(v, (&mut life.crack, &mut self.bench), creep_damage, growing & !short, self.row);
+        }
+        if growing.any() {
+            self.end(body.leaked(v, &self.life.crack, growing), Mode::Leak);
+            self.check(body, State::Shutdown, growing);
+        }
+        let incubating = self.on & self.life.crack.present & !self.life.crack.incubated;
+        if incubating.any() {
+            let incubated = body.incubate_by_fatigue(v, &mut self.life.crack, incubating);
+            self.release(incubated & self.life.crack.held_until.below(self.life.hours), self.life.hours);
+        }
+    }
+
+    /// Checks the crack of some lanes in one state.
+    #[inline(always)]
+    fn check(&mut self, body: &Body, state: State, lanes: Mask<L>) {
+        let lanes = lanes & self.on;
+        if lanes.any()
+            && let Some(verdict) = body.check(self.v, (&self.life.crack, &mut self.bench), state, lanes)
+        {
+            self.accept(&verdict);
+        }
+    }
+
+    /// Lets a defect grow once it has incubated and is no longer held.
+    #[inline(always)]
+    fn release_if_free(&mut self) {
+        let crack = &self.life.crack;
+        let free = crack.incubated & (crack.held_until * (1.0 - SAME_TIME)).at_most(self.life.hours);
+        self.release(self.on & free & !crack.growing, self.life.hours);
+    }
+
+    /// The crack appears, now.
+    #[inline(always)]
+    pub(super) fn appear(&mut self, section: &Section, lanes: Mask<L>) {
+        if !lanes.any() {
+            return;
+        }
+        apart!({
+            section.strain_intact(self.v, &mut self.life.crack, self.life.owed, lanes);
+            self.life.owed.set(lanes, 0.0);
+            let (v, life, mut size) = (self.v, &mut self.life, [L::from(0.0); 2]);
+            for (length, slot) in size.iter_mut().zip(self.model.size) {
+                *length = if let Some(slot) = slot { v.get(slot) } else { 0.0.into() };
+            }
+            if let Origin::Defect { at, .. } = self.model.origin {
+                let incubates = section.body.as_ref().is_some_and(|body| body.incubates());
+                return life.crack.appear(size, v.get(at), incubates, lanes);
+            }
+            life.crack.appear(size, 0.0.into(), false, lanes);
+            life.frozen[0].set(lanes, life.damage.fatigue);
+            life.frozen[1].set(lanes, life.damage.creep);
+            self.release(lanes, self.life.hours);
+            if section.body.is_none() {
+                self.end(lanes, Mode::Initiation);
+            }
+        });
+    }
+
+    /// Checks a section with no crack for collapse.
+    #[inline(always)]
+    pub(super) fn check_intact(&mut self, section: &Section, state: State) {
+        if self.borne {
+            return;
+        }
+        let intact = self.on & !self.life.crack.present;
+        if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
+            apart!({
+                let stress = section.intact_stress(self.v, state);
+                if intact.meets(!stress.below(self.v.get(flow))) {
+                    self.invalidate(intact & !stress.finite(), self.model.causes.undefined);
+                    self.end(intact & stress.at_least(self.v.get(flow)), Mode::Collapse);
+                }
+            });
+        }
+    }
+
+    /// A NaN compares as "has not failed", so none may be left in a life that goes on.
+    #[inline(always)]
+    fn check_numbers(&mut self) {
+        let (damage, crack) = (&self.life.damage, &self.life.crack);
+        let mut sum = damage.fatigue + damage.creep + crack.damage + crack.crept.strain;
+        if (self.on & crack.present).any() {
+            sum = sum + crack.size[0] + crack.size[1] + crack.incubation + crack.tip.fatigue;
+        }
+        let lost = !sum.at_least(f64::MIN);
+        if lost.any() {
+            self.invalidate(lost, self.model.causes.stuck);
+        }
+    }
+
+    /// Puts the running totals into the trace.
+    fn note(&self, kind: &Kind) {
+        let (life, row, cracked) = (&self.life, self.row, self.life.crack.present.any());
+        row.note(Column::Hours, life.hours);
+        row.note(Column::Jumped, f64::from(u8::from(self.retracing)));
+        let Physics::Section(section) = &kind.physics else { return };
+        if section.initiation.is_some() {
+            let [fatigue, creep] = life.reported_damage(0).map(|x| *x);
+            row.note(Column::FatigueDamage, fatigue);
+            row.note(Column::CreepDamage, creep);
+        }
+        for (i, column) in [Column::Depth, Column::HalfLength].into_iter().enumerate() {
+            if cracked && self.model.size[i].is_some() {
+                row.note(column, life.crack.size[i]);
+            }
+        }
+        if section.ligament.creep.is_some() {
+            let mut crack = life.crack;
+            section.strain_intact(self.v, &mut crack, life.owed, Mask::ALL);
+            row.note(Column::LigamentStrain, crack.crept.strain);
+        }
+        if section.ligament.rupture.is_some() {
+            row.note(Column::LigamentDamage, life.crack.damage);
+        }
+        match &section.body {
+            Some(body) if cracked => body.note(self.v, &life.crack, row),
+            _ => row.note(Column::ReferenceStress, section.intact_stress(self.v, State::Dwell)),
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Which kind of cycle comes when.
+
+use super::cycle::SAME_TIME;
+use crate::expr::Slot;
+
+pub const MOST_CYCLES: u32 = 10_000_000;
+
+/// Cycles of one kind, one after another; or a row that continues a dwell.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Run {
+    /// An index into the model's kinds.
+    pub kind: usize,
+    pub count: u64,
+    /// Takes the place of the kind's own dwell.
+    pub hours: Option<f64>,
+    /// Its row of the history file's values.
+    pub row: Option<u32>,
+    /// The first and the end of the history's `sequels` that continue its dwell.
+    pub sequels: [u32; 2],
+}
+
+impl Run {
+    pub fn new(kind: usize, count: u64, hours: Option<f64>) -> Self {
+        Self { kind, count, hours, row: None, sequels: [0; 2] }
+    }
+}
+
+#[derive(Default)]
+pub struct Sequence {
+    pub runs: Vec<Run>,
+    /// The number of cycles up to the end of each run.
+    ends: Vec<u64>,
+}
+
+impl Sequence {
+    pub fn new(runs: Vec<Run>) -> Self {
+        let total = |sum: &mut u64, run: &Run| {
+            *sum += run.count;
+            Some(*sum)
+        };
+        Self { ends: runs.iter().scan(0, total).collect(), runs }
+    }
+
+    pub fn cycles(&self) -> u64 {
+        self.ends.last().copied().unwrap_or(0)
+    }
+
+    /// From 0.
+    #[inline]
+    pub fn at(&self, cycle: u64) -> Option<Run> {
+        self.runs.get(self.ends.partition_point(|&end| end <= cycle)).copied()
+    }
+}
+
+pub enum Future {
+    None,
+    /// Never empty.
+    Repeat(Sequence),
+    /// Each life draws among these kinds, by these weights.
+    Mix(Vec<(usize, f64)>),
+}
+
+impl Future {
+    pub fn mix(&self) -> &[(usize, f64)] {
+        if let Self::Mix(mix) = self { mix } else { &[] }
+    }
+
+    pub fn runs(&self) -> Vec<Run> {
+        match self {
+            Self::Repeat(block) => block.runs.clone(),
+            other => other.mix().iter().map(|&(kind, _)| Run::new(kind, 1, None)).collect(),
+        }
+    }
+}
+
+/// A later future. It takes over at the first start after so many of the unit's hours, or of its cycles.
+pub struct Phase {
+    pub from_hours: f64,
+    pub from_cycles: f64,
+    pub future: Future,
+}
+
+/// Where a unit stands between two cycles.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Position {
+    pub hours: f64,
+    pub cycles: u32,
+    /// 0 for the first future, and then 1 more than the place in `later`.
+    pub phase: usize,
+    /// The cycles before that phase, if it is a later one.
+    pub phase_began: u32,
+}
+
+pub struct History {
+    pub record: Sequence,
+    /// The rows of the record that continue a dwell.
+    pub sequels: Vec<Run>,
+    /// The history file's columns that the study uses, and a row of values for each of its rows.
+    pub columns: Vec<Slot>,
+    pub values: Vec<f64>,
+    pub future: Future,
+    pub later: Vec<Phase>,
+    /// It ends with whichever of these comes first. The hours may be infinite.
+    pub until_hours: f64,
+    pub until_cycle: u64,
+    /// The longest piece of a dwell, in a study that uses `age`.
+    pub step: Option<f64>,
+}
+
+impl History {
+    /// The future of each phase.
+    pub fn futures(&self) -> impl Iterator<Item = &Future> {
+        [&self.future].into_iter().chain(self.later.iter().map(|phase| &phase.future))
+    }
+
+    pub fn sequels_of(&self, run: &Run) -> &[Run] {
+        &self.sequels[run.sequels[0] as usize..run.sequels[1] as usize]
+    }
+
+    /// The run that holds a cycle, from 1, in the record or the first future; or None if its kind is drawn.
+    pub fn planned(&self, cycle: u32) -> Option<Run> {
+        let index = u64::from(cycle) - 1;
+        self.record.at(index).or_else(|| match &self.future {
+            Future::Repeat(block) => block.at((index - self.record.cycles()) % block.cycles()),
+            _ => None,
+        })
+    }
+
+    /// The run that follows some cycles of the record and the first block, if it is the same for every life.
+    #[inline]
+    pub fn certain(&self, place: u32) -> Option<Run> {
+        match (u64::from(place).checked_sub(self.record.cycles()), &self.future) {
+            (None, _) => self.record.at(place.into()),
+            (Some(place), Future::Repeat(block)) if self.later.is_empty() => block.at(place),
+            _ => None,
+        }
+    }
+
+    /// The run that holds the next cycle. `draw` gives a place in the mix of a phase. The position moves on
+    /// to any phase that has come, but not past the cycle.
+    pub fn next(&self, at: &mut Position, draw: impl FnOnce(usize) -> usize) -> Option<Run> {
+        if u64::from(at.cycles) < self.record.cycles() {
+            return self.record.at(at.cycles.into());
+        }
+        let has_come = |phase: &Phase| {
+            at.hours >= phase.from_hours * (1.0 - SAME_TIME) || f64::from(at.cycles) >= phase.from_cycles
+        };
+        if let Some(skipped) = self.later[at.phase..].iter().rposition(has_come) {
+            (at.phase, at.phase_began) = (at.phase + skipped + 1, at.cycles);
+        }
+        let (future, began) = match at.phase.checked_sub(1) {
+            Some(place) => (&self.later[place].future, at.phase_began.into()),
+            None => (&self.future, self.record.cycles()),
+        };
+        match future {
+            Future::None => None,
+            Future::Repeat(block) => block.at((u64::from(at.cycles) - began) % block.cycles()),
+            Future::Mix(mix) => Some(Run::new(mix[draw(at.phase)].0, 1, None)),
+        }
+    }
+
+    pub fn is_over(&self, at: &Position) -> bool {
+        at.hours >= self.until_hours * (1.0 - SAME_TIME)
+            || u64::from(at.cycles) >= self.until_cycle.min(MOST_CYCLES.into())
+    }
+}

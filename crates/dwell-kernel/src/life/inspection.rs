@@ -1,0 +1,77 @@
+//! Looks at the crack when an inspection falls due.
+
+use std::f64::consts::TAU;
+
+use super::course::Finding;
+use super::cycle::SAME_TIME;
+use super::pack::Pack;
+use super::{Mode, Outcome};
+use crate::expr::Formula;
+use crate::numeric::{Lane, Mask, apart};
+
+pub struct Detection {
+    /// The probability of detection at a depth.
+    pub pod: Formula<1>,
+    /// The cause of a life in which that is no probability.
+    pub improper: u32,
+}
+
+impl<L: Lane> Pack<'_, L> {
+    /// Whether inspections can see anything of these lives.
+    #[inline(always)]
+    pub(super) fn is_inspected(&self) -> bool {
+        self.model.detection.is_some() && !self.course.inspections.is_empty()
+    }
+
+    /// Makes the inspections that are due by now in some lanes.
+    #[inline(always)]
+    pub(super) fn inspect(&mut self, lanes: Mask<L>) {
+        let (Some(detection), true) = (&self.model.detection, self.is_inspected()) else { return };
+        apart!(loop {
+            let due = lanes & self.on & (self.life.due * (1.0 - SAME_TIME)).at_most(self.life.unit_hours());
+            if !due.any() {
+                break;
+            }
+            let (depth, cracked) = (self.life.crack.size[0], due & self.life.crack.present);
+            let pod = cracked.pick(detection.pod.at(self.v, [depth], cracked), 0.0);
+            self.invalidate(!(pod.at_least(0.0) & pod.at_most(1.0)), detection.improper);
+
+            let (due, course, inspected) = (due & self.on, self.course, self.life.inspected);
+            let mut found = 0u64;
+            let likelihood = L::from_fn(|lane| {
+                let inspection = course.inspections.get(inspected.lane(lane) as usize);
+                match inspection.filter(|_| due.has(lane)).map(|it| it.finding) {
+                    None => 1.0,
+                    Some(Finding::Nothing) => 1.0 - pod.lane(lane),
+                    Some(Finding::Crack { depth: measured, sd }) => {
+                        let z = (measured - depth.lane(lane)) / sd;
+                        pod.lane(lane) * libm::exp(-0.5 * z * z) / (sd * TAU.sqrt())
+                    }
+                    Some(Finding::Planned { key }) => {
+                        found |=
+                            u64::from(self.draws.detection(self.lives[lane], key) < pod.lane(lane)) << lane;
+                        1.0
+                    }
+                }
+            });
+            self.life.likelihood = self.life.likelihood * likelihood;
+            self.life.inspected.grow(due, 1.0);
+            self.life.due.set(due, L::from_fn(|lane| course.due(inspected.lane(lane) as usize + 1)));
+            self.end(Mask::from_bits(found), Mode::Replaced);
+        });
+    }
+
+    /// Of the past inspections. A part that had failed by then could not have been inspected as it was.
+    pub(super) fn likelihood(&self, lane: usize, outcome: &Outcome) -> f64 {
+        if self.course.inspections.is_empty() {
+            return 1.0;
+        }
+        let ended = (outcome.began + outcome.end_hours) * (1.0 - SAME_TIME);
+        let mut missed = self.course.inspections[self.life.inspected.lane(lane) as usize..].iter();
+        let failed = outcome.mode.failed() && outcome.mode != Mode::Invalid;
+        match failed && missed.any(|it| it.hours >= ended && !it.is_planned()) {
+            true => 0.0,
+            false => self.life.likelihood.lane(lane),
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! A study as the physics runs it: slots and programs, with no names, files or distributions.
+
+use super::{Beat, Column, Course, Detection, History, Joint, Run, Wanted};
+use crate::crack::{Body, Crack, Ligament, Reserves};
+use crate::duty::{Clock, State};
+use crate::expr::{Memo, Program, Slot, Values};
+use crate::initiation::{Initiation, Kinetic};
+use crate::numeric::{Lane, Mask};
+
+/// The random side of some lives, which are numbered from 0.
+pub trait Draws {
+    /// A value for each of the model's `inputs`.
+    fn inputs(&self, life: usize) -> &[f64];
+    /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
+    fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
+    /// The same for many lives and cycles, as a column for each input.
+    fn cycle_columns(&self, wanted: &Wanted, columns: &mut [Column]);
+    /// The trial that keys what a life draws as it goes.
+    fn trial(&self, life: usize) -> u32;
+    /// The place of a cycle's kind in the mix of a phase of the history.
+    fn mixed(&self, life: usize, cycle: u32, phase: usize) -> usize;
+    /// A uniform draw: the planned inspection with this key finds a crack whose probability of detection is above it.
+    fn detection(&self, life: usize, key: u32) -> f64;
+    /// Of the location that the lives belong to.
+    fn course(&self) -> &Course;
+}
+
+pub struct Model {
+    /// A value for every slot, of which only the constants are known.
+    pub constants: Vec<f64>,
+    pub inputs: Vec<Slot>,
+    pub cycle_inputs: Vec<Slot>,
+    /// What the fleet's tables give for each location.
+    pub given: Vec<Slot>,
+    /// Is 1 in a row of the history file, and else 0; if any column of that is used.
+    pub recorded: Option<Slot>,
+    /// If there are inspections, and a crack for them to find.
+    pub detection: Option<Detection>,
+    /// Whether there is a defect is left to chance.
+    pub may_lack_defect: bool,
+    pub clock: Clock,
+    /// Some value depends on the number of the cycle, or on the age at its start.
+    pub reads_clock: bool,
+    /// Every slot of a memo.
+    pub memo_slots: Vec<Slot>,
+    /// What is computed once a trial.
+    pub program: Program,
+    pub history: History,
+    pub kinds: Vec<Kind>,
+    /// Where repeated cycles may be jumped.
+    pub beat: Option<Beat>,
+    pub origin: Origin,
+    /// The depth and half-length with which the crack appears, where they are known.
+    pub size: [Option<Slot>; 2],
+    /// A crack grows. If not, its appearance is the failure.
+    pub has_geometry: bool,
+    /// The scale on every solver's tolerance.
+    pub tolerance: f64,
+    pub causes: Causes,
+}
+
+/// Where a life's failure comes from.
+#[derive(Clone, Copy)]
+pub enum Origin {
+    Initiation,
+    /// It `appears` at some hours, which are infinite in a life without it, and is held still until `at`.
+    Defect {
+        appears: Slot,
+        at: Slot,
+    },
+    Kinetic,
+}
+
+/// Why a life is invalid, where no one key is to blame.
+pub struct Causes {
+    pub stuck: u32,
+    pub undefined: u32,
+    pub too_long: u32,
+}
+
+/// One kind of cycle.
+pub struct Kind {
+    pub hours: Slot,
+    /// If they are the same in every trial and at every age.
+    pub known_hours: Option<f64>,
+    /// What is computed in each cycle, and in each piece of its dwell.
+    pub cycle_program: Program,
+    pub piece_program: Program,
+    pub physics: Physics,
+    /// Nothing in it changes with age, or from cycle to cycle.
+    pub unchanging: bool,
+}
+
+pub enum Physics {
+    Kinetic(Kinetic),
+    Section(Box<Section>),
+}
+
+/// A section that may crack.
+pub struct Section {
+    pub initiation: Option<Initiation>,
+    pub body: Option<Body>,
+    pub ligament: Ligament,
+    /// For each state, the stress at which the uncracked section collapses, if that is checked.
+    pub flow: [Option<Slot>; 5],
+    /// Its reference stress where there is no `body`, in the cycle and in a piece of the dwell.
+    pub rupture_stress: [Slot; 2],
+    /// The cycle's creep damage, for a damaged zone where there is no `initiation`.
+    pub creep_damage: Slot,
+    /// The uncracked section in the dwell, as `Ligament::load` gives it.
+    pub memo: Memo<1, 3>,
+    /// Nothing in it changes within a trial, so an uncracked section that has borne it once always will.
+    pub settled: bool,
+    /// If the history has rows that continue a dwell.
+    pub joint: Option<Joint>,
+}
+
+impl Section {
+    /// Adds to the ligament the strain of some hours of the dwell with no crack.
+    #[inline(always)]
+    pub(super) fn strain_intact<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, hours: L, on: Mask<L>) {
+        let on = on & hours.above(0.0);
+        if on.any() {
+            let stress = self.intact_stress(v, State::Dwell);
+            self.ligament.strain(v, crack, [stress, stress.ln()], hours, on);
+        }
+    }
+
+    /// The primary reference stress with no crack.
+    #[inline(always)]
+    pub fn intact_stress<L: Lane>(&self, v: &Values<L>, state: State) -> L {
+        match &self.body {
+            Some(body) => body.intact_stress(v, state),
+            None => v.get(self.rupture_stress[usize::from(state == State::Dwell)]),
+        }
+    }
+}
+
+impl Model {
+    /// Puts in what one life was given, and what it drew once and for a cycle of its unit.
+    pub fn put_draws(&self, v: &Values<f64>, draws: &dyn Draws, life: usize, cycle: u32) {
+        let mut drawn = vec![0.0; self.cycle_inputs.len()];
+        draws.cycle_inputs(life, cycle, &mut drawn);
+        let inputs = self.inputs.iter().zip(draws.inputs(life)).chain(self.cycle_inputs.iter().zip(&drawn));
+        inputs
+            .chain(self.given.iter().zip(&draws.course().given))
+            .for_each(|(&slot, &value)| v.put(slot, value));
+    }
+
+    /// Puts in the values of a run's row of the history file.
+    #[inline(always)]
+    pub fn put_row<L: Lane>(&self, v: &Values<L>, run: &Run) {
+        let (Some(recorded), columns) = (self.recorded, &self.history.columns) else { return };
+        v.put(recorded, f64::from(u8::from(run.row.is_some())).into());
+        for (i, &slot) in columns.iter().enumerate() {
+            v.put(
+                slot,
+                run.row.map_or(f64::NAN, |row| self.history.values[row as usize * columns.len() + i]).into(),
+            );
+        }
+    }
+
+    /// Puts in the life's own cycle and age, the unit's hours when it began, and the row of a cycle of the unit.
+    pub fn put_clock(&self, v: &Values<f64>, unit_cycle: Option<u32>, [cycle, age, installed]: [f64; 3]) {
+        let run = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
+        self.put_row(v, &run.unwrap_or(Run::new(0, 1, None)));
+        v.put(self.clock.cycle, cycle);
+        v.put(self.clock.age, age);
+        v.put(self.clock.installed, installed);
+    }
+
+    /// The values of life 0 at the start of one of its cycles, of any kind.
+    pub fn values(&self, draws: &dyn Draws, cycle: u32, age: f64) -> Values<f64> {
+        let (v, began) = (Values::new(&self.constants, self.tolerance), self.installation(draws, 0));
+        self.put_draws(&v, draws, 0, began.cycles + cycle);
+        self.put_clock(&v, Some(began.cycles + cycle), [cycle.into(), age, began.hours]);
+        self.program.compute(&v);
+        self.kinds.iter().for_each(|kind| kind.cycle_program.compute(&v));
+        v
+    }
+
+    /// The reserves of a crack in the worst kind of cycle.
+    pub fn reserves(&self, v: &Values<f64>, size: [f64; 2]) -> Option<Reserves> {
+        let of_kind = |kind: &Kind| match &kind.physics {
+            Physics::Section(section) => Some(section.body.as_ref()?.reserves(v, size)),
+            Physics::Kinetic(_) => None,
+        };
+        self.kinds.iter().filter_map(of_kind).reduce(Reserves::least)
+    }
+}

@@ -1,0 +1,106 @@
+//! How one life ended.
+
+use std::fmt;
+
+/// How a life ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Mode {
+    /// It reached the end of the history.
+    Survived,
+    /// A crack appeared, in a study with no `[geometry]` to grow it in.
+    Initiation,
+    /// The crack reached `limit_depth`.
+    Leak,
+    /// The crack left the failure assessment diagram.
+    Fracture,
+    /// The primary reference stress reached the flow stress.
+    Collapse,
+    /// The ligament used up its creep life.
+    Rupture,
+    /// The residual strength fell to the stress.
+    Kinetic,
+    /// A draw lay outside a model's domain, or a solver did not converge. It counts as failed.
+    Invalid,
+    /// A planned inspection found its crack, and it was taken out of service. It does not count as failed.
+    Replaced,
+}
+
+impl Mode {
+    /// Every mode, in the order of declaration.
+    #[doc(hidden)]
+    pub const ALL: [Self; 9] = [
+        Self::Survived,
+        Self::Initiation,
+        Self::Leak,
+        Self::Fracture,
+        Self::Collapse,
+        Self::Rupture,
+        Self::Kinetic,
+        Self::Invalid,
+        Self::Replaced,
+    ];
+
+    /// The name in the `mode` column.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Survived => "survived",
+            Self::Initiation => "initiation",
+            Self::Leak => "leak",
+            Self::Fracture => "fracture",
+            Self::Collapse => "collapse",
+            Self::Rupture => "rupture",
+            Self::Kinetic => "kinetic",
+            Self::Invalid => "invalid",
+            Self::Replaced => "replaced",
+        }
+    }
+
+    /// The `failed` column: true for every mode but `survived` and `replaced`.
+    pub fn failed(self) -> bool {
+        !matches!(self, Self::Survived | Self::Replaced)
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The result of one trial: a row of `trials.parquet`, without its inputs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    pub mode: Mode,
+    pub end_hours: f64,
+    pub end_cycle: u32,
+    /// The hours and the cycle at which the crack began to grow.
+    pub initiation: Option<(f64, u32)>,
+    pub fatigue_damage: Option<f64>,
+    pub creep_damage: Option<f64>,
+    pub depth: Option<f64>,
+    pub half_length: Option<f64>,
+    /// Why an `invalid` life is so: an index into the study's causes.
+    pub cause: Option<u32>,
+    /// Bit i is set if the life met the study's notice i, such as a table read past its end.
+    pub notices: u64,
+    /// Its unit's operating hours when it was installed. Its other times count from then.
+    pub began: f64,
+    /// Whether its initiation, and its end, came in a cycle after the record. The start of the first such
+    /// cycle has the same hours as now.
+    pub ahead: [bool; 2],
+    /// From importance sampling; its mean over the trials is 1.
+    pub weight: f64,
+    /// Of its location's past inspections. The `weight` column is the product of the two.
+    pub likelihood: f64,
+    /// What it used up that no other field shows, from which the pilot of importance sampling finds its margin.
+    pub margin: f64,
+}
+
+/// The results of consecutive trials.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Block {
+    pub outcomes: Vec<Outcome>,
+    /// A column for each random variable that is drawn once a trial.
+    pub inputs: Vec<Vec<f64>>,
+}

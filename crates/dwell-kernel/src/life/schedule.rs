@@ -1,0 +1,164 @@
+//! Fills the lanes. The lives of a pack go through like cycles together, whatever their numbers; when a crack
+//! appears or the pack thins out, they are parked and packed again with others at the same stage. No result
+//! depends on that.
+
+use std::cell::Cell;
+
+use super::Outcome;
+use super::leap::Flight;
+use super::model::{Draws, Model};
+use super::pack::{Life, Pack};
+use super::walk::{Stage, Tracer};
+use crate::expr::Values;
+use crate::numeric::{Fields, Lane, Lanes, Mask, OverLanes, WIDEST, apart};
+use crate::trace::{Numbers, Row};
+
+/// Follows the first `count` lives of `draws` to their ends.
+///
+/// This is the way into the physics. It is not generic, so each lane type is compiled once, in this crate.
+#[inline(never)]
+pub fn simulate(model: &Model, draws: &dyn Draws, count: usize, lanes: Lanes) -> Vec<Outcome> {
+    lanes.run(Lives { model, draws, count })
+}
+
+/// The first `count` lives of `draws`.
+struct Lives<'l> {
+    model: &'l Model,
+    draws: &'l dyn Draws,
+    count: usize,
+}
+
+impl OverLanes for Lives<'_> {
+    type Output = Vec<Outcome>;
+
+    fn run<L: Lane>(self) -> Vec<Outcome> {
+        self.walk::<L>(None)
+    }
+}
+
+/// The first life of `draws`, on the scalar lane. `each` gets the number, kind and row of every cycle that
+/// is computed. With `whole`, those that are jumped are followed too, on a copy.
+#[inline(never)]
+pub fn traced(
+    model: &Model,
+    draws: &dyn Draws,
+    whole: bool,
+    each: &mut dyn FnMut(u32, usize, Numbers),
+) -> Outcome {
+    Lives { model, draws, count: 1 }.walk::<f64>(Some(Tracer { whole, each }))[0]
+}
+
+/// All the numbers of one life.
+type State = [f64; Life::<f64>::COUNT];
+const ZEROS: State = [0.0; _];
+
+/// The lives that wait for a lane, and their states.
+#[derive(Default)]
+struct Park {
+    waiting: Vec<Parked>,
+    /// Those whose stage is being run.
+    stage: Vec<Parked>,
+    states: Vec<State>,
+}
+
+thread_local! {
+    /// Kept from one call to the next, since fresh memory costs as much as parking does.
+    static PARK: Cell<Park> = Cell::default();
+}
+
+/// A life between two cycles.
+#[derive(Clone, Copy, Default)]
+struct Parked {
+    /// Lives that are close in this order keep one another company best.
+    company: (Stage, u64),
+    index: usize,
+    /// Its place among the states. It has none while it is all zeros.
+    state: Option<u32>,
+    notices: u64,
+}
+
+impl Lives<'_> {
+    fn walk<L: Lane>(&self, mut tracer: Option<Tracer>) -> Vec<Outcome> {
+        let (v, row) =
+            (Values::<L>::new(&self.model.constants, self.model.tolerance), Row::new(tracer.is_some()));
+        let (mut pack, mut flight) = (Pack::new(self.model, self.draws, &v, &row), Flight::new());
+        let (Park { mut waiting, mut stage, mut states }, mut outcomes) =
+            (PARK.take(), Vec::with_capacity(self.count));
+        waiting.extend((0..self.count).map(|index| Parked { index, ..Parked::default() }));
+        if !self.draws.course().is_plain() {
+            for parked in &mut waiting {
+                self.park(&self.model.newborn(self.draws, parked.index), 0, parked, &mut states);
+            }
+        }
+        while let Some(first) = waiting.iter().map(|life| life.company.0).min() {
+            stage.clear();
+            stage.extend(waiting.extract_if(.., |life| life.company.0 == first));
+            stage.sort_unstable_by_key(|life| life.company.1);
+            let crowded = stage.len() > L::WIDTH;
+            for lives in stage.chunks_mut(L::WIDTH) {
+                self.seat(&mut pack, lives, &states);
+                pack.advance(first, crowded, &mut flight, &mut tracer);
+                v.take_notices(|lane, notice| {
+                    lives.get_mut(lane).into_iter().for_each(|life| life.notices |= notice)
+                });
+                for (lane, life) in lives.iter_mut().enumerate() {
+                    if !pack.life.ended.has(lane) {
+                        self.park(&pack.life, lane, life, &mut states);
+                        waiting.push(*life);
+                        continue;
+                    }
+                    let outcome = pack.outcome(lane, life.notices);
+                    match outcomes.get_mut(life.index) {
+                        Some(own) => *own = outcome,
+                        // It holds the places of any before it that have yet to end.
+                        None => outcomes.resize(life.index + 1, outcome),
+                    }
+                }
+            }
+        }
+        states.clear();
+        PARK.set(Park { waiting, stage, states });
+        outcomes
+    }
+
+    /// Puts some lives into the lanes, and computes what holds through their trials.
+    fn seat<L: Lane>(&self, pack: &mut Pack<L>, lives: &[Parked], states: &[State]) {
+        // Spare lanes copy the last life, so that they hold numbers that solvers can work on.
+        let (model, seated) = (self.model, |lane: usize| &lives[lane.min(lives.len() - 1)]);
+        pack.seat((0..L::WIDTH).map(|lane| seated(lane).index));
+        let mut inputs = [&[][..]; WIDEST];
+        for (lane, own) in inputs.iter_mut().enumerate().take(L::WIDTH) {
+            *own = self.draws.inputs(seated(lane).index);
+        }
+        apart!({
+            if lives.iter().all(|life| life.state.is_none()) {
+                pack.life = Life::zero();
+            } else {
+                for lane in 0..L::WIDTH {
+                    pack.life.read(lane, seated(lane).state.map_or(&ZEROS, |at| &states[at as usize]));
+                }
+            }
+            for (i, &slot) in model.inputs.iter().enumerate() {
+                pack.v.put(slot, L::from_fn(|lane| inputs[lane][i]));
+            }
+            for (&slot, &value) in model.given.iter().zip(&pack.course.given) {
+                pack.v.put(slot, value.into());
+            }
+            pack.v.put(model.clock.installed, pack.life.began[0]);
+            for &slot in &model.memo_slots {
+                pack.v.put(slot, f64::NAN.into());
+            }
+            pack.on = Mask::from_bits(u64::MAX >> (64 - lives.len())) & !pack.life.ended;
+            pack.evaluate(&model.program);
+        });
+    }
+
+    fn park<L: Lane>(&self, life: &Life<L>, lane: usize, parked: &mut Parked, states: &mut Vec<State>) {
+        let place = *parked.state.get_or_insert_with(|| {
+            states.push(ZEROS);
+            states.len() as u32 - 1
+        });
+        life.write(lane % L::WIDTH, &mut states[place as usize]);
+        parked.company = self.model.company(life, lane);
+    }
+}

@@ -1,0 +1,293 @@
+//! A creep law under changing stress: strain, time or life-fraction hardening, Nikbin (14), (15), (17).
+
+use super::{AnyCurve, Curve, LAWS, Law, Material, Powers, factor};
+use crate::expr::{Slot, Values};
+use crate::material::Rupture;
+use crate::numeric::{Lane, Mask, apart, kernel, lane_state};
+
+/// The rates at the very start of primary creep are taken at this strain, and at this ln clock.
+const FIRST_STRAIN: f64 = 1e-30;
+const FIRST_LN_CLOCK: f64 = -200.0;
+
+lane_state! {
+    /// What the material remembers of its creep.
+    struct Crept {
+        strain: L,
+        /// Hours under time hardening, the life fraction under that rule, and unused under strain hardening.
+        clock: L,
+    }
+}
+
+enum Hardening {
+    Strain,
+    Time,
+    LifeFraction(Rupture),
+}
+
+pub struct Creep {
+    law: Law,
+    hardening: Hardening,
+    /// Zero where there is no creep at any stress.
+    size: Slot,
+    /// m, where the strain starts as t^m.
+    pub time_exponent: Slot,
+    /// About the largest exponent of stress in the rate, and at least 1.
+    pub steepness: Slot,
+    hardens: bool,
+    ends: bool,
+    /// Its rate may turn sharply.
+    pub abrupt: bool,
+    first_exponent: Option<Slot>,
+}
+
+/// A state of hardening, with the logarithms that its rates need.
+#[derive(Clone, Copy)]
+pub struct Hardened<L> {
+    pub(super) strain: L,
+    /// Of the strain or of the clock, whichever the rule uses.
+    pub(super) ln_state: L,
+}
+
+/// The law at one stress.
+pub struct Loaded<'c, L: Lane> {
+    creep: &'c Creep,
+    curve: AnyCurve<L>,
+    /// The lanes that creep at all.
+    creeping: Mask<L>,
+    /// The logarithm of the hours in one unit of the clock.
+    ln_unit: L,
+}
+
+impl Creep {
+    pub fn read(material: &Material) -> Self {
+        type Rule = fn(&Material) -> Hardening;
+        let rules: &[(&str, Rule)] = &[
+            ("strain", |_| Hardening::Strain),
+            ("time", |_| Hardening::Time),
+            ("life_fraction", |material| Hardening::LifeFraction(Rupture::read(material))),
+        ];
+        let (read, keys) = super::keys(material).kind("law", LAWS);
+        let (law, traits) = read(material, &keys);
+        Self {
+            law,
+            hardening: keys.choice("hardening", rules)(material),
+            size: traits.size.min(factor(&keys)).slot(),
+            time_exponent: traits.time_exponent.slot(),
+            steepness: traits.steepness.max(1.0).slot(),
+            hardens: traits.hardens,
+            ends: traits.ends,
+            abrupt: traits.abrupt,
+            first_exponent: traits.first_exponent.map(|exponent| exponent.id()),
+        }
+    }
+
+    pub fn has_clock(&self) -> bool {
+        !matches!(self.hardening, Hardening::Strain)
+    }
+
+    /// Whether the rate at one stress changes as creep goes on.
+    pub fn hardens(&self) -> bool {
+        self.hardens
+    }
+
+    /// Whether the curve ends in rupture.
+    pub fn ends(&self) -> bool {
+        self.ends
+    }
+
+    /// The logarithm of the hours in one unit of the clock.
+    #[inline(always)]
+    fn ln_unit<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
+        match &self.hardening {
+            Hardening::LifeFraction(rupture) => apart!(rupture.ln_hours(v, stress, ln_stress).min(600.0)),
+            _ => 0.0.into(),
+        }
+    }
+
+    #[inline(always)]
+    fn creeps<L: Lane>(&self, v: &Values<L>, stress: L) -> Mask<L> {
+        !stress.min(v.get(self.size)).at_most(0.0).mask()
+    }
+
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: Mask<L>) -> Loaded<'_, L> {
+        let (creeping, ln_unit) = (on & self.creeps(v, stress), self.ln_unit(v, stress, ln_stress));
+        Loaded { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_unit }
+    }
+
+    /// The logarithm of the creep rate per hour at a stress and its logarithm, and whether that is past
+    /// a kink in the law.
+    #[inline(always)]
+    pub fn ln_rate<L: Lane>(
+        &self,
+        v: &Values<L>,
+        stress: [&L; 2],
+        at: &Hardened<L>,
+        on: Mask<L>,
+    ) -> (L, Mask<L>) {
+        if !self.has_clock() {
+            return self.law.ln_rate_at_strain(
+                v,
+                stress,
+                at,
+                on,
+                #[inline(always)]
+                || self.creeps(v, *stress[0]),
+            );
+        }
+        apart!({
+            let Loaded { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], on);
+            let ln_rate = curve.ln_rate(at.ln_state + ln_unit);
+            (self.creeps(v, *stress[0]).pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+        })
+    }
+
+    /// N and m at the first strains, if the rate is a product of powers of the stress and the strain.
+    pub fn first_exponents(&self) -> Option<[Slot; 2]> {
+        self.first_exponent.filter(|_| !self.has_clock()).map(|exponent| [exponent, self.time_exponent])
+    }
+
+    #[inline(always)]
+    pub fn is_past_kink<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Mask<L> {
+        if let Some(powers) = self.powers(v, stress, ln_strain) { powers.past_kink } else { Mask::NONE }
+    }
+
+    /// The powers of such a rate, near a stress and its logarithm, and the logarithm of a strain.
+    #[inline(always)]
+    pub fn powers<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Option<Powers<L>> {
+        self.law.powers(v, stress, ln_strain)
+    }
+
+    /// The logarithm of the rate of the wound clock, for a rule that has one.
+    #[inline(always)]
+    pub fn ln_winding_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: &Hardened<L>) -> L {
+        apart!({
+            let m = v.get(self.time_exponent);
+            (m - 1.0).fused(at.ln_state, m.ln()) - self.ln_unit(v, stress[0], stress[1])
+        })
+    }
+
+    /// The clock to the power m. An integrator carries that in its place, since it starts in proportion to
+    /// the strain.
+    #[inline(always)]
+    pub fn wind<L: Lane>(&self, v: &Values<L>, clock: L) -> L {
+        if self.has_clock() { clock.pow(v.get(self.time_exponent)) } else { clock }
+    }
+
+    /// About how far the clock can move in some hours.
+    #[inline(always)]
+    pub fn clock_scale<L: Lane>(&self, hours: L) -> L {
+        if matches!(self.hardening, Hardening::Time) { hours.max(1e-100) } else { 1e-3.into() }
+    }
+
+    #[inline(always)]
+    pub fn unwind<L: Lane>(&self, v: &Values<L>, wound: L) -> L {
+        if self.has_clock() { wound.max(0.0).pow(v.get(self.time_exponent).recip()) } else { wound }
+    }
+
+    /// The wound clock of a strain that was all gained at one stress.
+    #[inline(always)]
+    pub fn wound_at<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], strain: L, on: Mask<L>) -> L {
+        apart!({
+            let loaded = self.at(v, stress, ln_stress, on);
+            self.wind(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
+        })
+    }
+
+    #[inline(always)]
+    pub fn hardened<L: Lane>(&self, v: &Values<L>, strain: L, wound: &L) -> Hardened<L> {
+        let strain = strain.max(FIRST_STRAIN);
+        let ln_state = match self.hardening {
+            Hardening::Strain => strain.rough_ln(),
+            _ => apart!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
+        };
+        Hardened { strain, ln_state }
+    }
+}
+
+impl<L: Lane> Loaded<'_, L> {
+    /// Negative until the curve has ended in rupture.
+    #[inline(always)]
+    pub fn spent(&self, state: Crept<L>) -> L {
+        let Some([hours, strain]) = self.curve.end() else { return (-1.0).into() };
+        let used = match self.creep.hardening {
+            Hardening::Strain => state.strain / strain,
+            _ => state.clock * self.ln_unit.exp() / hours + 1e-8,
+        };
+        self.creeping.pick(used - 1.0, -1.0)
+    }
+
+    /// Where `state` stands on this curve.
+    #[inline(always)]
+    pub fn place(&self, state: Crept<L>) -> Place<'_, L> {
+        kernel!({
+            let (hours, strain) = match self.creep.hardening {
+                Hardening::Strain => (self.curve.hours(state.strain, self.creeping), state.strain),
+                _ => {
+                    let hours = state.clock * self.ln_unit.exp();
+                    (hours, self.curve.strain(hours))
+                }
+            };
+            Place { loaded: self, hours: hours.min(1e300), strain }
+        })
+    }
+}
+
+/// A point of a curve, from which creep at that constant stress has a closed form.
+pub struct Place<'l, L: Lane> {
+    loaded: &'l Loaded<'l, L>,
+    hours: L,
+    strain: L,
+}
+
+impl<L: Lane> Place<'_, L> {
+    /// A step shorter than this share of the way along the curve is taken at the local rate, where the
+    /// difference of two points would be mostly rounding.
+    const SHORT: f64 = 1e-7;
+
+    #[inline(always)]
+    fn rate(&self) -> L {
+        self.loaded.curve.ln_rate(self.hours.ln()).exp()
+    }
+
+    /// The strain gained in some hours.
+    #[inline(always)]
+    pub fn gain(&self, hours: L) -> L {
+        kernel!({
+            let mut gain = self.loaded.curve.strain(self.hours + hours) - self.strain;
+            let short = self.loaded.creeping & hours.below(self.hours * Self::SHORT);
+            if short.any() {
+                gain.set(short, self.rate() * hours);
+            }
+            (self.loaded.creeping & hours.above(0.0)).pick(gain.max(0.0), 0.0)
+        })
+    }
+
+    /// The hours that it takes to gain a strain.
+    #[inline(always)]
+    pub fn hours_to(&self, gain: L) -> L {
+        kernel!({
+            let hours = self.loaded.curve.hours(self.strain + gain, self.loaded.creeping) - self.hours;
+            let hours = gain.below(self.strain * Self::SHORT).pick(gain / self.rate(), hours.max(0.0));
+            self.loaded.creeping.pick(hours, f64::INFINITY)
+        })
+    }
+
+    /// The hours until the curve ends in rupture.
+    #[inline(always)]
+    pub fn hours_left(&self) -> L {
+        match self.loaded.curve.end() {
+            Some([end, _]) => self.loaded.creeping.pick((end - self.hours).max(0.0), f64::INFINITY),
+            None => f64::INFINITY.into(),
+        }
+    }
+
+    /// Moves `state` on by some hours, in which it gains `gain`.
+    #[inline(always)]
+    pub fn advance(&self, state: &mut Crept<L>, hours: L, gain: L, on: Mask<L>) {
+        state.strain.grow(on, gain);
+        if self.loaded.creep.has_clock() {
+            state.clock.grow(on, hours * (-self.loaded.ln_unit).exp());
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! Creep deformation. A law is a curve of strain against time at constant stress; the hardening rule says
+//! where on that curve the material stands after the stress has changed.
+//!
+//! To add a law, give it a file with a [`Curve`], and name it in `laws!` below.
+
+mod hardening;
+mod norton;
+mod primary_secondary;
+mod rcc_mr;
+mod secondary_tertiary;
+mod theta;
+
+pub use hardening::{Creep, Crept, Hardened, Place};
+pub use secondary_tertiary::SecondaryTertiary;
+
+use super::Material;
+use crate::expr::{Domain, Sym, Values};
+use crate::input::Keys;
+use crate::numeric::{Lane, Mask, apart, kernel};
+
+/// The logarithm of a rate per hour that stands for "at once", and is still far from overflow.
+pub const LN_FASTEST: f64 = 200.0;
+
+/// Strain, as a fraction, against hours at one positive stress. The law's `factor` is in it, as a scale
+/// on time. Rates are logarithms, since they span hundreds of decades near the start of primary creep.
+trait Curve<L: Lane> {
+    /// Its rate at a strain is made of powers alone. So it is cheap, and zero with no stress or no creep.
+    const OF_POWERS: bool = false;
+
+    fn strain(&self, hours: L) -> L;
+    /// The inverse of `strain`.
+    fn hours(&self, strain: L, on: Mask<L>) -> L;
+    fn ln_rate(&self, ln_hours: L) -> L;
+
+    #[inline(always)]
+    fn ln_rate_at_strain(&self, strain: L, _ln_strain: L, on: Mask<L>) -> L {
+        kernel!(self.ln_rate(self.hours(strain, on).ln()))
+    }
+
+    /// The rate near a strain as a product of powers, for a law that is `OF_POWERS`.
+    #[inline(always)]
+    fn powers(&self, _ln_strain: L) -> Option<Powers<L>> {
+        None
+    }
+
+    /// Whether a rate lies past a kink in the curve.
+    #[inline(always)]
+    fn is_past_kink(&self, _ln_rate: L) -> Mask<L> {
+        Mask::NONE
+    }
+
+    /// The hours and the strain at which the curve ends in rupture, if it does.
+    #[inline(always)]
+    fn end(&self) -> Option<[L; 2]> {
+        None
+    }
+}
+
+/// A creep rate as C σᴺ/εᵖ, which holds as far as any kink.
+pub struct Powers<L> {
+    /// ln(C σᴺ), N and p.
+    pub ln_rate: L,
+    pub stress_exponent: L,
+    pub hardening: L,
+    pub past_kink: Mask<L>,
+}
+
+/// What a law says of itself, beside its curve. Those of `norton` are the plainest.
+struct Traits<'r> {
+    /// Zero if the law gives no creep at all.
+    size: Sym<'r>,
+    /// m, where the strain starts as t^m.
+    time_exponent: Sym<'r>,
+    /// About the largest exponent of stress in the rate at a given strain. It only sizes the steps.
+    steepness: Sym<'r>,
+    /// Its rate at one stress changes as creep goes on.
+    hardens: bool,
+    /// Its curve ends in rupture.
+    ends: bool,
+    /// Its rate may turn sharply, as primary creep runs out or as rupture nears.
+    abrupt: bool,
+    /// The exponent of stress in the rate at the first strains, for a law that is `OF_POWERS`.
+    first_exponent: Option<Sym<'r>>,
+}
+
+macro_rules! laws {
+    ($($name:literal => $module:ident::$law:ident),* $(,)?) => {
+        enum Law {
+            $($law($module::$law)),*
+        }
+
+        enum AnyCurve<L> {
+            $($law($module::AtStress<L>)),*
+        }
+
+        type Read = for<'r> fn(&Material<'r>, &Keys<'r>) -> (Law, Traits<'r>);
+        const LAWS: &[(&str, Read)] = &[$(($name, |material, keys| {
+            (Law::$law($module::$law::read(material, keys)), $module::traits(keys))
+        })),*];
+
+        impl Law {
+            /// The logarithm of the rate at a strain, and whether it is past a kink. `creeps` gives the
+            /// lanes that creep at all.
+            #[inline(always)]
+            fn ln_rate_at_strain<L: Lane>(
+                &self,
+                v: &Values<L>,
+                [stress, ln_stress]: [&L; 2],
+                at: &Hardened<L>,
+                on: Mask<L>,
+                creeps: impl Fn() -> Mask<L>,
+            ) -> (L, Mask<L>) {
+                match self {
+                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
+                        let curve = law.at(v, *stress, *ln_stress);
+                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on);
+                        (ln_rate, curve.is_past_kink(ln_rate))
+                    }
+                    Self::$law(law) => apart!({
+                        let (curve, creeping) = (law.at(v, *stress, *ln_stress), creeps());
+                        let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on & creeping);
+                        (creeping.pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+                    }),)*
+                }
+            }
+
+            #[inline(always)]
+            fn powers<L: Lane>(
+                &self,
+                v: &Values<L>,
+                [stress, ln_stress]: [L; 2],
+                ln_strain: L,
+            ) -> Option<Powers<L>> {
+                match self {
+                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
+                        law.at(v, stress, ln_stress).powers(ln_strain)
+                    })*
+                    _ => None,
+                }
+            }
+
+            #[inline(always)]
+            fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> AnyCurve<L> {
+                match self {
+                    $(Self::$law(law) => AnyCurve::$law(law.at(v, stress, ln_stress))),*
+                }
+            }
+        }
+
+        impl<L: Lane> Curve<L> for AnyCurve<L> {
+            #[inline(always)]
+            fn strain(&self, hours: L) -> L {
+                match self { $(Self::$law(curve) => apart!(curve.strain(hours))),* }
+            }
+
+            #[inline(always)]
+            fn hours(&self, strain: L, on: Mask<L>) -> L {
+                match self { $(Self::$law(curve) => apart!(curve.hours(strain, on))),* }
+            }
+
+            #[inline(always)]
+            fn ln_rate(&self, ln_hours: L) -> L {
+                apart!(match self { $(Self::$law(curve) => curve.ln_rate(ln_hours)),* })
+            }
+
+            #[inline(always)]
+            fn is_past_kink(&self, ln_rate: L) -> Mask<L> {
+                match self { $(Self::$law(curve) => curve.is_past_kink(ln_rate)),* }
+            }
+
+            #[inline(always)]
+            fn end(&self) -> Option<[L; 2]> {
+                match self { $(Self::$law(curve) => curve.end()),* }
+            }
+        }
+    };
+}
+
+laws! {
+    "norton" => norton::Norton,
+    "rcc_mr" => rcc_mr::RccMr,
+    "primary_secondary" => primary_secondary::PrimarySecondary,
+    "secondary_tertiary" => secondary_tertiary::SecondaryTertiary,
+    "theta" => theta::Theta,
+}
+
+fn keys<'r>(material: &Material<'r>) -> Keys<'r> {
+    material.law("creep", "law = \"norton\", a = ..., n = ...")
+}
+
+/// Refuses keys that are neither the law's own nor common to all.
+fn allow(keys: &Keys, own: &[&str]) {
+    keys.allow(&[own, &["law", "factor", "hardening"]].concat());
+}
+
+fn factor<'r>(keys: &Keys<'r>) -> Sym<'r> {
+    keys.number_or("factor", 1.0, Domain::NOT_NEGATIVE)
+}
+
+/// The secondary creep rate with its factor, as ln a and n of a σⁿ.
+pub(super) fn secondary_rate<'r>(material: &Material<'r>) -> (Sym<'r>, Sym<'r>) {
+    let keys = keys(material);
+    let key = if keys.text("law") == Some("rcc_mr") { "c" } else { "a" };
+    let help = "monkman_grant needs a creep law with a secondary rate";
+    let a = keys.needed(key, Domain::NOT_NEGATIVE, help);
+    ((a * factor(&keys)).ln(), keys.needed("n", Domain::POSITIVE, help))
+}
+
+/// The creep law's n. For a law without one it is φ/(1 − φ), from the exponent of crack growth.
+pub fn stress_index<'r>(material: &Material<'r>, phi: Sym<'r>) -> Sym<'r> {
+    keys(material).optional("n", Domain::POSITIVE).unwrap_or_else(|| phi / (1.0 - phi))
+}

@@ -1,0 +1,110 @@
+//! Secondary creep that runs away to rupture: ε = ε_f [1 − (1 − t/t_r)^(1/γ)], with ε_f = γ a σⁿ t_r.
+//! Ainsworth (61) to (65).
+
+use super::norton::Norton;
+use super::{Curve, Material, Traits, allow, factor};
+use crate::expr::{Domain, Slot, Values};
+use crate::input::Keys;
+use crate::material::Rupture;
+use crate::numeric::{Lane, Mask, kernel};
+
+/// What is left of the curve when it counts as ended, which keeps the rate finite.
+const LAST_SHARE: f64 = 1e-12;
+
+pub struct SecondaryTertiary {
+    /// Without the factor, which speeds the curve and leaves ε_f as it is.
+    secondary: Norton,
+    ln_factor: Slot,
+    gamma: Slot,
+    rupture: Rupture,
+    /// Takes the factor out of a rupture life that follows the creep rate.
+    ln_unfactor: Slot,
+}
+
+pub(super) struct AtStress<L> {
+    ln_secondary: L,
+    ln_life: L,
+    failure_strain: L,
+    gamma: L,
+}
+
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
+    Traits { hardens: true, ends: true, abrupt: true, first_exponent: None, ..super::norton::traits(keys) }
+}
+
+impl SecondaryTertiary {
+    pub fn is_chosen(material: &Material) -> bool {
+        material.keys.table("creep").text("law") == Some("secondary_tertiary")
+    }
+
+    pub fn read(material: &Material, keys: &Keys) -> Self {
+        allow(keys, &["a", "n", "gamma"]);
+        let (rupture, mut ln_unfactor) = (material.keys.table("rupture"), keys.constant(0.0));
+        if rupture.text("law") == Some("monkman_grant") {
+            ln_unfactor = rupture.number_or("m", 1.0, Domain::POSITIVE) * factor(keys).ln();
+        }
+        Self {
+            secondary: Norton::term(keys, ["a", "n"], keys.constant(0.0)),
+            ln_factor: factor(keys).ln().slot(),
+            gamma: keys.number("gamma", Domain::ONE_OR_MORE).slot(),
+            rupture: Rupture::read(material),
+            ln_unfactor: ln_unfactor.slot(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn failure_strain<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
+        self.at(v, stress, ln_stress).failure_strain
+    }
+
+    #[inline(always)]
+    pub(super) fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> AtStress<L> {
+        kernel!({
+            let (ln_rate, ln_life) = (
+                self.secondary.ln(v, ln_stress),
+                self.rupture.ln_hours(v, stress, ln_stress) + v.get(self.ln_unfactor),
+            );
+            let (gamma, ln_factor) = (v.get(self.gamma), v.get(self.ln_factor));
+            AtStress {
+                ln_secondary: ln_rate + ln_factor,
+                ln_life: (ln_life - ln_factor).min(700.0),
+                failure_strain: gamma * (ln_rate + ln_life).exp(),
+                gamma,
+            }
+        })
+    }
+}
+
+/// ln(1 − x), for an x that may have passed 1.
+#[inline(always)]
+fn ln_left<L: Lane>(x: L) -> L {
+    (-x).max(LAST_SHARE - 1.0).ln_1p()
+}
+
+impl<L: Lane> Curve<L> for AtStress<L> {
+    #[inline(always)]
+    fn strain(&self, hours: L) -> L {
+        let ln_left = (-hours / self.ln_life.exp()).max(-1.0).ln_1p();
+        -self.failure_strain * (ln_left / self.gamma).exp_m1()
+    }
+
+    #[inline(always)]
+    fn hours(&self, strain: L, _: Mask<L>) -> L {
+        -self.ln_life.exp() * (ln_left(strain / self.failure_strain) * self.gamma).exp_m1()
+    }
+
+    #[inline(always)]
+    fn ln_rate(&self, ln_hours: L) -> L {
+        self.ln_secondary + (self.gamma.recip() - 1.0) * ln_left((ln_hours - self.ln_life).exp())
+    }
+
+    #[inline(always)]
+    fn ln_rate_at_strain(&self, strain: L, _: L, _: Mask<L>) -> L {
+        self.ln_secondary + self.gamma.complement() * ln_left(strain / self.failure_strain)
+    }
+
+    #[inline(always)]
+    fn end(&self) -> Option<[L; 2]> {
+        Some([self.ln_life.exp(), self.failure_strain])
+    }
+}

@@ -1,0 +1,28 @@
+//! Relaxation measured directly: σ₀ − σ = σ₀ B′ ln(b t/Z + 1), Skelton (3.5).
+
+use super::Material;
+use crate::expr::{Domain, Slot, Sym, Values};
+use crate::numeric::Lane;
+
+pub struct Feltham {
+    /// B′.
+    pub b_prime: Slot,
+    /// ln(B′ b/E), with b per hour.
+    ln_scale: Slot,
+}
+
+impl Feltham {
+    pub fn read<'r>(material: &Material<'r>, modulus: Sym<'r>) -> Self {
+        let ((), keys) = material.keys.table("relaxation").kind("law", &[("feltham", ())]);
+        keys.allow(&["law", "b_prime", "b", "factor"]);
+        let b_prime = keys.number("b_prime", Domain::POSITIVE_FRACTION);
+        let b = keys.number("b", Domain::POSITIVE) * keys.number_or("factor", 1.0, Domain::POSITIVE);
+        Self { b_prime: b_prime.slot(), ln_scale: (b_prime * b / modulus).ln().slot() }
+    }
+
+    /// Skelton (3.6) with the time taken out by (3.5): ε̇ = (B′ σ₀ b/E) exp(−(σ₀ − σ)/(B′ σ₀)).
+    #[inline(always)]
+    pub fn ln_rate<L: Lane>(&self, v: &Values<L>, first: L, stress: L) -> L {
+        v.get(self.ln_scale) + first.ln() - (stress / first).complement() / v.get(self.b_prime)
+    }
+}

@@ -1,0 +1,28 @@
+//! The material's laws, one to a file. Each reads its own keys at one temperature, folds what it can
+//! into constants, and is then evaluated over lanes.
+
+pub(crate) mod creep;
+mod creep_growth;
+mod ductility;
+mod endurance;
+mod feltham;
+mod multiaxial;
+mod paris;
+mod properties;
+mod rupture;
+mod stress_strain;
+
+pub(crate) use creep::{Creep, Crept};
+pub(crate) use creep_growth::{CreepGrowth, GrowthLaw};
+pub(crate) use ductility::Ductility;
+pub(crate) use endurance::Endurance;
+pub(crate) use feltham::Feltham;
+pub(crate) use multiaxial::{mises, multiaxial_factor};
+pub(crate) use paris::Paris;
+pub use properties::Material;
+pub(crate) use rupture::Rupture;
+pub(crate) use stress_strain::OnCurve;
+pub use stress_strain::StressStrain;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,130 @@
+//! The Ramberg-Osgood curve, ε = σ/E + (σ/A)^(1/β), and Neuber's rule on it.
+
+use super::Material;
+use crate::expr::{Domain, Graph, Slot, Sym, Values};
+use crate::input::Keys;
+use crate::numeric::roots::{Power, two_powers};
+use crate::numeric::{Lane, Mask, kernel};
+
+/// A monotonic curve, or a cyclic one in ranges. Stresses are in MPa and never negative.
+pub struct StressStrain {
+    /// E or Ē, as the model asks.
+    pub modulus: Slot,
+    pub compliance: Slot,
+    ln_modulus: Slot,
+    pub ln_a: Slot,
+    /// 1/β.
+    pub exponent: Slot,
+    pub poisson: Slot,
+}
+
+/// A point of the curve.
+#[derive(Clone, Copy)]
+pub struct OnCurve<L> {
+    pub stress: L,
+    pub plastic: L,
+}
+
+impl StressStrain {
+    pub fn monotonic<'r>(material: &Material<'r>, modulus: Sym<'r>) -> Self {
+        let keys = material.law("monotonic", "a = ..., beta = ...");
+        keys.allow(&["a", "beta"]);
+        Self::new(material, &keys, modulus, keys.constant(0.0))
+    }
+
+    /// With `evolution` = λ, the stress at a given plastic strain follows N^λ until it settles at
+    /// `stable_after` cycles: Skelton (2.10). `a` is the settled value.
+    pub fn cyclic<'r>(material: &Material<'r>, modulus: Sym<'r>) -> Self {
+        let keys = material.law("cyclic", "a = ..., beta = ...");
+        keys.allow(&["a", "beta", "evolution", "stable_after"]);
+        let mut ln_change = keys.constant(0.0);
+        if keys.has("evolution") || keys.has("stable_after") {
+            let settled =
+                keys.reader.graph.sym(material.cycle) / keys.number("stable_after", Domain::ONE_OR_MORE);
+            ln_change =
+                keys.number("evolution", Domain::new(-1.0, 1.0, "from -1 to 1")) * settled.min(1.0).ln();
+        }
+        Self::new(material, &keys, modulus, ln_change)
+    }
+
+    fn new<'r>(material: &Material<'r>, keys: &Keys<'r>, modulus: Sym<'r>, ln_change: Sym<'r>) -> Self {
+        Self {
+            modulus: modulus.slot(),
+            compliance: (1.0 / modulus).slot(),
+            ln_modulus: modulus.ln().slot(),
+            ln_a: (keys.number("a", Domain::POSITIVE).ln() + ln_change).slot(),
+            exponent: (1.0 / keys.number("beta", Domain::POSITIVE_FRACTION)).slot(),
+            poisson: material.poisson().slot(),
+        }
+    }
+
+    /// The stress at which the plastic strain equals the elastic.
+    pub fn knee<'g>(&self, graph: &'g Graph) -> Sym<'g> {
+        let [exponent, ln_a, ln_modulus] = [self.exponent, self.ln_a, self.ln_modulus].map(|x| graph.sym(x));
+        ((exponent * ln_a - ln_modulus) / (exponent - 1.0)).exp()
+    }
+
+    /// The same curve, with that stress and that strain as the units.
+    pub fn in_units_of_knee(&self, graph: &Graph) -> Self {
+        let [zero, one] = [0.0, 1.0].map(|x| graph.constant(x).slot());
+        Self { modulus: one, compliance: one, ln_modulus: zero, ln_a: zero, ..*self }
+    }
+
+    #[inline(always)]
+    pub fn plastic<L: Lane>(&self, v: &Values<L>, stress: L) -> L {
+        ((stress.rough_ln() - v.get(self.ln_a)) * v.get(self.exponent)).rough_exp()
+    }
+
+    #[inline(always)]
+    pub fn strain<L: Lane>(&self, v: &Values<L>, at: OnCurve<L>) -> L {
+        at.stress.fused(v.get(self.compliance), at.plastic)
+    }
+
+    /// The point at which σ/E + (scale σ/A)^(1/β) = `strain`. A scale of 2 gives the modified curve,
+    /// which measures stress from zero and strain from the end of the loop.
+    #[inline(always)]
+    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, ln_scale: f64, on: Mask<L>) -> OnCurve<L> {
+        kernel!({
+            let (ln_strain, exponent, zero) = (strain.rough_ln(), v.get(self.exponent), strain.at_most(0.0));
+            let ln_a = v.get(self.ln_a) - ln_scale;
+            let elastic =
+                Power { ln_coefficient: -(ln_strain + v.get(self.ln_modulus)), exponent: 1.0.into() };
+            let plastic = Power { ln_coefficient: -exponent.fused(ln_a, ln_strain), exponent };
+            let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
+            OnCurve {
+                stress: zero.pick(0.0, shares[0] * strain * v.get(self.modulus)),
+                plastic: zero.pick(0.0, shares[1] * strain),
+            }
+        })
+    }
+
+    /// Neuber's rule: the point at which σ ε = `product`.
+    #[inline(always)]
+    pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: Mask<L>) -> OnCurve<L> {
+        kernel!({
+            let (ln_product, exponent, zero) =
+                (product.rough_ln(), v.get(self.exponent), product.below(1e-200));
+            let elastic =
+                Power { ln_coefficient: -(ln_product + v.get(self.ln_modulus)), exponent: 2.0.into() };
+            let plastic = Power {
+                ln_coefficient: -exponent.fused(v.get(self.ln_a), ln_product),
+                exponent: exponent + 1.0,
+            };
+            let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
+            let stress = (shares[0] * product * v.get(self.modulus)).sqrt();
+            OnCurve { stress: zero.pick(0.0, stress), plastic: zero.pick(0.0, shares[1] * product / stress) }
+        })
+    }
+
+    /// The strain at a Neuber point with the volumetric correction, (K_ν − 1) Δσ_el/Ē.
+    ///
+    /// K_ν = (1 + ν̄)(1 − ν)/((1 + ν)(1 − ν̄)), where ν̄ runs from ν to ½ with the plastic share of the
+    /// strain. This is R5 Volume 2/3, 7.4.2, as recalled: see `docs/theory/initiation.md`.
+    #[inline(always)]
+    pub fn corrected_strain<L: Lane>(&self, v: &Values<L>, at: OnCurve<L>, elastic_range: L) -> L {
+        let (poisson, strain) = (v.get(self.poisson), self.strain(v, at));
+        let rise = (-poisson + 0.5) * at.plastic;
+        let k_less_one = rise * 2.0 / ((poisson + 1.0) * (poisson.complement() * strain - rise));
+        strain + at.plastic.above(0.0).pick(k_less_one * elastic_range * v.get(self.compliance), 0.0)
+    }
+}

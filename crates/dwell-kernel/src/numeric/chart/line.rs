@@ -1,0 +1,76 @@
+//! A function of one positive number. Each octave is cut into equal parts, which are halved until the chart is
+//! as good as a solver.
+
+use std::sync::Arc;
+
+use super::{ChartKey, Part, Shelf, cubic};
+use crate::numeric::{Lane, Mask, WIDEST, apart};
+
+/// The least and the greatest argument. They are 16 octaves apart, so the lowest bits of its exponent tell an
+/// argument's octave.
+const RANGE: [f64; 2] = [1.0 / 1024.0, 64.0];
+const TOLERANCE: f64 = 2e-8;
+
+/// How the error of a value is measured.
+#[derive(Clone, Copy)]
+pub enum Miss {
+    Relative,
+    /// For a logarithm.
+    Absolute,
+}
+
+/// Of a function with M values.
+pub struct Chart<const M: usize>(Arc<Parts>);
+
+struct Parts {
+    /// The bits of an argument that lie within its part.
+    low_bits: u32,
+    /// For each part and each value.
+    cubics: Vec<[f64; 4]>,
+}
+
+impl<const M: usize> Chart<M> {
+    /// None if the function is too rough.
+    pub fn of(key: ChartKey, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
+        static DRAWN: Shelf<Parts> = Shelf::new();
+        // From 16 parts in an octave to 128.
+        DRAWN.get(key, || (45..=48).rev().find_map(|low_bits| draw(low_bits, miss, &function))).map(Self)
+    }
+
+    /// Fills in the first few values. Returns the lanes whose `x` is off the chart.
+    #[inline(always)]
+    pub fn at<L: Lane, const FEW: usize>(&self, x: &L, values: &mut [L; FEW]) -> Mask<L> {
+        apart!({
+            let (low_bits, parts) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
+            let within = L::from(RANGE[0]).max(*x).min(RANGE[1].next_down());
+            let (mut own, last) = ([&parts[0]; WIDEST], parts.len() - 1);
+            for (part, x) in own.iter_mut().zip(within.numbers()) {
+                *part = &parts[(x.to_bits() >> low_bits) as usize & last];
+            }
+            for (i, value) in values.iter_mut().enumerate() {
+                let mut rows = [&own[0][i]; WIDEST];
+                rows.iter_mut().zip(own).for_each(|(row, part)| *row = &part[i]);
+                *value = cubic(L::columns(&rows), within);
+            }
+            let off = !within.equals(*x);
+            if off.any() { off.mask() } else { Mask::NONE }
+        })
+    }
+}
+
+fn draw<const M: usize>(low_bits: u32, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Parts> {
+    let ([first, end], mut cubics) = (RANGE.map(|x| x.to_bits() >> low_bits), Vec::new());
+    for part in (first..end).map(|high_bits| Part::new(high_bits, low_bits)) {
+        let (values, checks) = (part.nodes.map(&function), part.checks.map(|x| (x, function(x))));
+        for i in 0..M {
+            let own = part.interpolate(values.map(|all| all[i]));
+            let meets = |&(x, exact): &(f64, [f64; M])| {
+                let size = if let Miss::Relative = miss { exact[i].abs() } else { 1.0 };
+                (cubic(own, x) - exact[i]).abs() <= TOLERANCE * size
+            };
+            cubics.push(checks.iter().all(meets).then_some(own)?);
+        }
+    }
+    cubics.rotate_right((first % (end - first)) as usize * M);
+    Some(Parts { low_bits, cubics })
+}

@@ -1,0 +1,110 @@
+//! A function of a fraction x and a positive y, with two positive values. A cell is drawn when it is first
+//! needed, and one that misses the function is left blank.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{ChartKey, Part, Shelf, cubic};
+use crate::numeric::{Lane, Mask, WIDEST, apart};
+
+/// The cells are parts of x + 1 and y + ¼, which lie within these ranges: 32 in x, and 4 to an octave in y.
+const RANGES: [[f64; 2]; 2] = [[1.0, 2.0], [0.25, 1024.0]];
+const LOW_BITS: [u32; 2] = [47, 50];
+const ACROSS: usize = 32;
+const CELLS: usize = ACROSS * 48;
+/// The relative error allowed.
+const TOLERANCE: f64 = 3e-5;
+
+/// For each value and each power of y, a cubic in x. It is NaN if blank.
+#[repr(align(64))]
+struct Cell([[[f64; 4]; 4]; 2]);
+const BLANK: Cell = Cell([[[f64::NAN; 4]; 4]; 2]);
+
+pub struct Sheet(Arc<Cells>);
+
+struct Cells {
+    cells: [OnceLock<Box<Cell>>; CELLS],
+    function: Box<dyn Fn(f64, f64) -> [f64; 2] + Send + Sync>,
+}
+
+impl Sheet {
+    pub fn of(
+        key: ChartKey,
+        function: impl Fn(f64, f64) -> [f64; 2] + Send + Sync + 'static,
+    ) -> Option<Self> {
+        static BEGUN: Shelf<Cells> = Shelf::new();
+        BEGUN
+            .get(key, || Some(Cells { cells: [const { OnceLock::new() }; _], function: Box::new(function) }))
+            .map(Self)
+    }
+
+    /// Fills in the values. Returns the lanes of `on` that have none.
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, [x, y]: [&L; 2], on: Mask<L>, values: &mut [L; 2]) -> Mask<L> {
+        apart!({
+            let (x, y) = (*x + RANGES[0][0], *y + RANGES[1][0]);
+            let inside = on
+                & (x.at_least(RANGES[0][0])
+                    & x.below(RANGES[0][1])
+                    & y.at_least(RANGES[1][0])
+                    & y.below(RANGES[1][1]));
+            let (x, y) = (inside.pick(x, RANGES[0][0]), inside.pick(y, RANGES[1][0]));
+            let mut cubics = [[[0.0; 4]; WIDEST]; 2];
+            for lane in 0..L::WIDTH {
+                let part = |axis: usize, at: &L| {
+                    (at.lane(lane).to_bits() - RANGES[axis][0].to_bits()) >> LOW_BITS[axis]
+                };
+                let (cell, y) =
+                    (self.0.cell(part(1, &y) as usize * ACROSS + part(0, &x) as usize), y.lane(lane));
+                for (of_value, terms) in cubics.iter_mut().zip(&cell.0) {
+                    of_value[lane] = at_y(terms, y);
+                }
+            }
+            for (value, cubics) in values.iter_mut().zip(&cubics) {
+                *value = cubic(L::columns(&cubics.each_ref()), x);
+            }
+            on & !(inside & values[0].above(0.0))
+        })
+    }
+}
+
+impl Cells {
+    #[inline(always)]
+    fn cell(&self, index: usize) -> &Cell {
+        self.cells[index].get_or_init(|| Box::new(self.draw(index).unwrap_or(BLANK)))
+    }
+
+    fn draw(&self, index: usize) -> Option<Cell> {
+        let part = |axis: usize, count: usize| {
+            Part::new((RANGES[axis][0].to_bits() >> LOW_BITS[axis]) + count as u64, LOW_BITS[axis])
+        };
+        let (across, up) = (part(0, index % ACROSS), part(1, index / ACROSS));
+        let function = |x: f64, y: f64| (self.function)(x - RANGES[0][0], y - RANGES[1][0]);
+        let known = up.nodes.map(|y| across.nodes.map(|x| function(x, y)));
+        let cell = Cell([0, 1].map(|value| {
+            let rows = known.map(|row| across.interpolate(row.map(|all| all[value])));
+            let columns = [0, 1, 2, 3].map(|power| up.interpolate(rows.map(|row| row[power])));
+            [0, 1, 2, 3].map(|power| columns.map(|column| column[power]))
+        }));
+        // The errors along x and along y could cancel at one point, so each is looked at apart too.
+        let points = [
+            (across.checks[1], up.checks[1]),
+            (across.checks[0], up.nodes[1]),
+            (across.nodes[2], up.checks[0]),
+        ];
+        let meets = |(x, y)| {
+            let mut pairs = cell.0.iter().zip(function(x, y));
+            pairs.all(|(terms, exact)| (cubic(at_y(terms, y), x) / exact - 1.0).abs() <= TOLERANCE)
+        };
+        points.into_iter().all(meets).then_some(cell)
+    }
+}
+
+/// The cubic in x.
+#[inline(always)]
+fn at_y([a, b, c, d]: &[[f64; 4]; 4], y: f64) -> [f64; 4] {
+    let mut terms = [0.0; 4];
+    for (k, term) in terms.iter_mut().enumerate() {
+        *term = cubic([a[k], b[k], c[k], d[k]], y);
+    }
+    terms
+}

@@ -1,0 +1,333 @@
+//! One quantity for several trials at once.
+//!
+//! Every operation here is correctly rounded or built from ones that are, so a lane holds the same
+//! bits whatever the width. Code over lanes keeps that by two rules: a lane's result never depends on
+//! its neighbours, and `any()` only skips work whose result no lane would keep.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::mask::Flags;
+use super::{Choice, Lanes, Test, elementary};
+
+/// Compiles a block for the instructions of the lane type `L`, as a function that need not be inlined.
+///
+/// Vector code is fast only inside such a block, and only if all that it calls is
+/// `#[inline(always)]` or has a block of its own.
+#[macro_export]
+macro_rules! kernel {
+    ($body:expr) => {
+        L::kernel(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub use kernel;
+
+/// As [`kernel!`], but never inlined: for what many places call, and for rare branches of a hot loop.
+/// Lanes fill the registers four at a time, so small functions compile to much better code than large ones.
+macro_rules! apart {
+    ($body:expr) => {
+        $crate::numeric::never_inlined::<L, _>(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use apart;
+
+/// As [`apart!`], for a branch that is seldom taken. It takes copies of what it names, so that the common path
+/// need not put those in memory, and so it must return its results.
+macro_rules! rarely {
+    ($body:expr) => {{
+        std::hint::cold_path();
+        $crate::numeric::never_inlined::<L, _>(
+            #[inline(always)]
+            move || $body,
+        )
+    }};
+}
+pub(crate) use rarely;
+
+/// Use the [`apart!`] macro.
+#[inline(never)]
+pub fn never_inlined<L: Lane, R>(body: impl FnOnce() -> R) -> R {
+    L::kernel(body)
+}
+
+/// The most lanes of any type.
+pub const WIDEST: usize = 16;
+
+/// `f64`, or a vector of them.
+pub trait Lane:
+    Copy
+    + From<f64>
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+    + Div<f64, Output = Self>
+{
+    /// At most [`WIDEST`].
+    const WIDTH: usize;
+    const LANES: Lanes;
+    type Flags: Flags<Self>;
+
+    /// Use the [`kernel!`] macro.
+    fn kernel<R>(body: impl FnOnce() -> R) -> R;
+    fn numbers(&self) -> &[f64];
+    fn numbers_mut(&mut self) -> &mut [f64];
+
+    /// From four numbers for each lane.
+    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4];
+
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    fn floor(self) -> Self;
+    /// `self * factor + addend`, rounded once.
+    fn fused(self, factor: Self, addend: Self) -> Self;
+    fn less(self, other: Self) -> Test<Self>;
+    fn less_or_equal(self, other: Self) -> Test<Self>;
+    fn equals(self, other: Self) -> Test<Self>;
+    /// The lowest 12 bits moved into the sign and exponent, over a zero mantissa.
+    fn low_bits_as_exponent(self) -> Self;
+    /// (m, k) with `self` = m 2^k and m in [√½, √2), for a positive normal number.
+    fn split(self) -> (Self, Self);
+
+    #[inline(always)]
+    fn lane(&self, index: usize) -> f64 {
+        self.numbers()[index]
+    }
+
+    #[inline(always)]
+    fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut all = Self::from(0.0);
+        for (lane, number) in all.numbers_mut().iter_mut().enumerate() {
+            *number = value(lane);
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn below(self, other: impl Into<Self>) -> Test<Self> {
+        self.less(other.into())
+    }
+
+    #[inline(always)]
+    fn above(self, other: impl Into<Self>) -> Test<Self> {
+        other.into().less(self)
+    }
+
+    #[inline(always)]
+    fn at_most(self, other: impl Into<Self>) -> Test<Self> {
+        self.less_or_equal(other.into())
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: impl Into<Self>) -> Test<Self> {
+        other.into().less_or_equal(self)
+    }
+
+    #[inline(always)]
+    fn finite(self) -> Test<Self> {
+        self.abs().at_most(f64::MAX)
+    }
+
+    /// A NaN in `self` is kept; one in `other` is not.
+    #[inline(always)]
+    fn max(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        self.less(other).pick(other, self)
+    }
+
+    /// A NaN in `self` is kept; one in `other` is not.
+    #[inline(always)]
+    fn min(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        other.less(self).pick(other, self)
+    }
+
+    /// Assigns in the lanes of `mask` only.
+    #[inline(always)]
+    fn set(&mut self, mask: impl Choice<Self>, value: impl Into<Self>) {
+        *self = mask.test().pick(value, *self);
+    }
+
+    /// Adds in the lanes of `mask` only.
+    #[inline(always)]
+    fn grow(&mut self, mask: impl Choice<Self>, amount: impl Into<Self>) {
+        self.set(mask, *self + amount.into());
+    }
+
+    #[inline(always)]
+    fn ceil(self) -> Self {
+        -(-self).floor()
+    }
+
+    #[inline(always)]
+    fn squared(self) -> Self {
+        self * self
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        Self::from(1.0) / self
+    }
+
+    /// 1 − `self`.
+    #[inline(always)]
+    fn complement(self) -> Self {
+        Self::from(1.0) - self
+    }
+
+    /// A polynomial in `self`, constant term first.
+    #[inline(always)]
+    fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
+        let mut sum = Self::from(coefficients[N - 1]);
+        for i in (0..N - 1).rev() {
+            sum = sum.fused(self, coefficients[i].into());
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn exp(self) -> Self {
+        elementary::exp::<_, false>(&self)
+    }
+
+    #[inline(always)]
+    fn ln(self) -> Self {
+        elementary::ln::<_, false>(&self)
+    }
+
+    /// For a base that is not negative, and not zero with a zero exponent.
+    #[inline(always)]
+    fn pow(self, exponent: impl Into<Self>) -> Self {
+        (self.ln() * exponent.into()).exp()
+    }
+
+    /// To 5e-11. The rough functions are for rates and solvers, and never for a difference of two values.
+    #[inline(always)]
+    fn rough_exp(self) -> Self {
+        elementary::exp::<_, true>(&self)
+    }
+
+    /// To 5e-12.
+    #[inline(always)]
+    fn rough_ln(self) -> Self {
+        elementary::ln::<_, true>(&self)
+    }
+
+    /// As `rough_exp`, but inlined and with no care for a number beyond ±700.
+    #[inline(always)]
+    fn bare_exp(self) -> Self {
+        elementary::exp_in_range::<_, true>(self)
+    }
+
+    /// As `rough_ln`, but inlined and only for a positive number.
+    #[inline(always)]
+    fn bare_ln(self) -> Self {
+        elementary::ln_of_normal::<_, true>(&self)
+    }
+
+    #[inline(always)]
+    fn rough_pow(self, exponent: impl Into<Self>) -> Self {
+        (self.rough_ln() * exponent.into()).rough_exp()
+    }
+
+    #[inline(always)]
+    fn exp_m1(self) -> Self {
+        elementary::exp_m1(self)
+    }
+
+    #[inline(always)]
+    fn ln_1p(self) -> Self {
+        elementary::ln_1p(self)
+    }
+
+    /// sin(π `self` / 2), from −1 to 1.
+    #[inline(always)]
+    fn sin_quarter_turns(self) -> Self {
+        elementary::sin_quarter_turns(self)
+    }
+}
+
+/// The bits of √½. Subtracting them carries into the exponent just where [`Lane::split`] needs it.
+pub(super) const ROOT_HALF_BITS: u64 = 0x3fe6_a09e_667f_3bcd;
+pub(super) const MANTISSA_BITS: u64 = (1 << 52) - 1;
+
+impl Lane for f64 {
+    const WIDTH: usize = 1;
+    const LANES: Lanes = Lanes::Scalar;
+    type Flags = bool;
+
+    #[inline]
+    fn kernel<R>(body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    #[inline(always)]
+    fn numbers(&self) -> &[f64] {
+        std::slice::from_ref(self)
+    }
+
+    #[inline(always)]
+    fn numbers_mut(&mut self) -> &mut [f64] {
+        std::slice::from_mut(self)
+    }
+
+    #[inline(always)]
+    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4] {
+        *rows[0]
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        f64::abs(self)
+    }
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        f64::floor(self)
+    }
+
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self.mul_add(factor, addend)
+    }
+
+    #[inline(always)]
+    fn less(self, other: Self) -> Test<Self> {
+        Test(self < other)
+    }
+
+    #[inline(always)]
+    fn less_or_equal(self, other: Self) -> Test<Self> {
+        Test(self <= other)
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> Test<Self> {
+        Test(self == other)
+    }
+
+    #[inline(always)]
+    fn low_bits_as_exponent(self) -> Self {
+        f64::from_bits(self.to_bits() << 52)
+    }
+
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        let shifted = self.to_bits().wrapping_add(1f64.to_bits() - ROOT_HALF_BITS);
+        (f64::from_bits((shifted & MANTISSA_BITS) + ROOT_HALF_BITS), (shifted >> 52) as f64 - 1023.0)
+    }
+}

@@ -1,0 +1,239 @@
+//! A yes or no for each lane, in two forms.
+//!
+//! A comparison gives a [`Test`], which stays in vector registers and is the quicker to `pick` with. A [`Mask`]
+//! is a bit for each lane, so it costs next to nothing to keep, pass on, combine and look at. Where the two meet,
+//! the result is a mask.
+
+use std::marker::PhantomData;
+use std::ops::{BitAnd, BitOr, Not};
+
+use super::Lane;
+
+/// What a lane type's comparisons give.
+pub trait Flags<L>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    /// Bit i is lane i.
+    fn from_bits(bits: u64) -> Self;
+    fn bits(self) -> u64;
+    fn any(self) -> bool;
+    fn blend(self, yes: L, no: L) -> L;
+}
+
+/// The result of a comparison.
+#[derive(Clone, Copy)]
+pub struct Test<L: Lane>(pub(super) L::Flags);
+
+/// Some of the lanes.
+#[derive(Clone, Copy)]
+pub struct Mask<L>(u64, PhantomData<L>);
+
+impl<L: Lane> Test<L> {
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.0.any()
+    }
+
+    #[inline(always)]
+    pub fn pick(self, yes: impl Into<L>, no: impl Into<L>) -> L {
+        self.0.blend(yes.into(), no.into())
+    }
+
+    #[inline(always)]
+    pub fn mask(self) -> Mask<L> {
+        Mask(self.0.bits(), PhantomData)
+    }
+}
+
+impl<L: Lane> Mask<L> {
+    pub const NONE: Self = Self(0, PhantomData);
+    pub const ALL: Self = Self(u64::MAX >> (64 - L::WIDTH), PhantomData);
+
+    /// Bit i is lane i.
+    #[inline(always)]
+    pub fn from_bits(bits: u64) -> Self {
+        Self(bits & Self::ALL.0, PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn only(lane: usize) -> Self {
+        Self::from_bits(1 << lane)
+    }
+
+    #[inline(always)]
+    pub fn all_if(condition: bool) -> Self {
+        if condition { Self::ALL } else { Self::NONE }
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.0 != 0
+    }
+
+    /// Whether it shares a lane with a test that is mostly false in all.
+    #[inline(always)]
+    pub fn meets(self, test: Test<L>) -> bool {
+        test.any() && (self & test).any()
+    }
+
+    #[inline(always)]
+    pub fn has(self, lane: usize) -> bool {
+        self.0 >> lane & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub fn lanes(self) -> Each {
+        Each(self.0)
+    }
+
+    #[inline(always)]
+    pub fn pick(self, yes: impl Into<L>, no: impl Into<L>) -> L {
+        self.test().pick(yes, no)
+    }
+
+    #[inline(always)]
+    pub fn same_as(self, other: Self) -> Self {
+        !Self(self.0 ^ other.0, PhantomData)
+    }
+
+    /// Becomes `value` in the lanes of `on` only.
+    #[inline(always)]
+    pub fn set(&mut self, on: Self, value: impl Choice<L>) {
+        *self = (*self & !on) | (on & value);
+    }
+}
+
+/// Either form, or one answer for all the lanes. Unlike `Into`, it is sure to be inlined.
+pub trait Choice<L: Lane>: Copy {
+    fn mask(self) -> Mask<L>;
+
+    #[inline(always)]
+    fn test(self) -> Test<L> {
+        Test(Flags::from_bits(self.mask().0))
+    }
+}
+
+impl<L: Lane> Choice<L> for Test<L> {
+    #[inline(always)]
+    fn mask(self) -> Mask<L> {
+        Test::mask(self)
+    }
+
+    #[inline(always)]
+    fn test(self) -> Self {
+        self
+    }
+}
+
+impl<L: Lane> Choice<L> for Mask<L> {
+    #[inline(always)]
+    fn mask(self) -> Self {
+        self
+    }
+}
+
+impl<L: Lane> Choice<L> for bool {
+    #[inline(always)]
+    fn mask(self) -> Mask<L> {
+        Mask::all_if(self)
+    }
+}
+
+impl<L: Lane> Not for Test<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+impl<L: Lane> Not for Mask<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(self.0 ^ Self::ALL.0, PhantomData)
+    }
+}
+
+macro_rules! operators {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<L: Lane> $trait for Test<L> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+
+        impl<L: Lane> $trait<Mask<L>> for Test<L> {
+            type Output = Mask<L>;
+            #[inline(always)]
+            fn $method(self, other: Mask<L>) -> Mask<L> {
+                other.$method(self)
+            }
+        }
+
+        impl<L: Lane, Other: Choice<L>> $trait<Other> for Mask<L> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Other) -> Self {
+                Self(self.0.$method(other.mask().0), PhantomData)
+            }
+        }
+    )*};
+}
+operators!(BitAnd bitand, BitOr bitor);
+
+/// Bit i is set if answer i is yes.
+pub fn bits<const N: usize>(answers: [bool; N]) -> u32 {
+    answers.into_iter().rev().fold(0, |bits, yes| bits << 1 | u32::from(yes))
+}
+
+/// The places of the bits that are set.
+pub struct Each(u64);
+
+#[inline(always)]
+pub fn each(bits: impl Into<u64>) -> Each {
+    Each(bits.into())
+}
+
+impl Iterator for Each {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let bits = std::num::NonZero::new(self.0)?;
+        self.0 &= self.0 - 1;
+        Some(bits.trailing_zeros() as usize)
+    }
+}
+
+impl Flags<f64> for bool {
+    #[inline(always)]
+    fn from_bits(bits: u64) -> Self {
+        bits & 1 == 1
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.into()
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self
+    }
+
+    #[inline(always)]
+    fn blend(self, yes: f64, no: f64) -> f64 {
+        if self { yes } else { no }
+    }
+}

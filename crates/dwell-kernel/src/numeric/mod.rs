@@ -1,0 +1,32 @@
+//! The lane type that all the physics is written over, and the solvers that it shares.
+
+mod chart;
+mod dispatch;
+mod elementary;
+mod fields;
+mod lane;
+mod mask;
+pub(crate) mod ode;
+pub mod roots;
+mod tally;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod wide;
+
+pub(crate) use chart::{Chart, ChartKey, Miss, Sheet};
+pub use dispatch::Lanes;
+pub use dispatch::OverLanes;
+pub use fields::Fields;
+pub(crate) use fields::lane_state;
+pub use lane::{Lane, kernel, never_inlined};
+pub(crate) use lane::{WIDEST, apart, rarely};
+pub(crate) use mask::{Choice, Test, bits};
+pub use mask::{Mask, each};
+pub use tally::Work;
+
+#[cfg(test)]
+mod tests;
+
+/// Over the length of the shorter.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -1,0 +1,286 @@
+//! Adaptive Runge-Kutta over lanes, to a given time or to an event.
+//!
+//! Time is a state, `y[0]`, and not the independent variable. Each system chooses a variable in which
+//! its slopes stay finite, such as the creep strain, so singular starts and runaways are ordinary steps.
+
+use super::roots::{Point, crossing, newton};
+use super::{Lane, Mask, Work, apart, each};
+
+/// A lane that needs more steps than this, or more refusals in a row, has not converged.
+const MOST_STEPS: usize = 200_000;
+const MOST_REFUSALS: f64 = 100.0;
+
+/// The error estimate misses most of the error of a step across a kink in the slopes, so it is scaled up.
+const KINK_PENALTY: f64 = 100.0;
+
+/// An embedded pair whose last stage is at the new point.
+pub struct Tableau {
+    /// The sum of each row of `stages`.
+    reaches: &'static [f64],
+    /// Row i weighs the slopes 0 to i to reach stage i + 1.
+    stages: &'static [&'static [f64]],
+    /// Two estimates of a step's error. Either alone passes through zero now and then, on a step that is
+    /// far too long.
+    errors: [&'static [f64]; 2],
+    /// The quartic term of the dense output.
+    dense: &'static [f64],
+}
+
+/// Bogacki and Shampine (1989), third order: the cheaper where one step is nearly always enough.
+pub const THIRD_ORDER: Tableau = Tableau {
+    reaches: &[0.5, 0.75, 1.0],
+    stages: &[&[0.5], &[0.0, 0.75], &[2.0 / 9.0, 1.0 / 3.0, 4.0 / 9.0]],
+    errors: [&[-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, -1.0 / 8.0], &[1.0 / 12.0, -1.0 / 6.0, 0.0, 1.0 / 12.0]],
+    dense: &[],
+};
+
+/// Dormand and Prince (1980), fifth order.
+pub const FIFTH_ORDER: Tableau = Tableau {
+    reaches: &[0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0],
+    stages: &[
+        &[0.2],
+        &[3.0 / 40.0, 9.0 / 40.0],
+        &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
+        &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0],
+        &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
+        &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
+    ],
+    errors: [
+        &[
+            71.0 / 57600.0,
+            0.0,
+            -71.0 / 16695.0,
+            71.0 / 1920.0,
+            -17253.0 / 339200.0,
+            22.0 / 525.0,
+            -1.0 / 40.0,
+        ],
+        // A third divided difference of the slopes, scaled to match the first on a long step.
+        &[-1e-4 / 0.24, 0.0, 1e-4 / 0.105, -1e-4 / 0.08, 0.0, 0.0, 1e-4 / 0.14],
+    ],
+    dense: &[
+        -12715105075.0 / 11282082432.0,
+        0.0,
+        87487479700.0 / 32700410799.0,
+        -10690763975.0 / 1880347072.0,
+        701980252875.0 / 199316789632.0,
+        -1453857185.0 / 822651844.0,
+        69997945.0 / 29380423.0,
+    ],
+};
+
+pub trait System<L: Lane, const N: usize> {
+    const METHOD: Tableau;
+
+    /// Bit i is set if state i's slope can change.
+    fn curved(&self) -> u32 {
+        (1 << N) - 1
+    }
+
+    /// Bit i is set if state i has a slope that never changes, and is not zero. `start` gives those.
+    fn straight(&self) -> u32 {
+        0
+    }
+
+    #[inline(always)]
+    fn start(&self, _slopes: &mut [L; N]) {}
+
+    /// Fills in the slope of each curved state; that of time is never negative. Returns a whole number that
+    /// changes where the slopes have a kink.
+    fn slope(&self, y: &[L; N], slopes: &mut [L; N]) -> L;
+    /// The error that state i may take on in a step that ends with `slopes`. Always positive.
+    fn allowed(&self, i: usize, from: &[L; N], to: &[L; N], slopes: &[L; N]) -> L;
+    /// Negative until an event, and of order 1 far from it.
+    fn margin(&self, y: &[L; N]) -> L;
+
+    /// Above 1 if the path turns so far in a step that no estimate of its error can be trusted.
+    #[inline(always)]
+    fn swerve(&self, _first: &[L; N], _last: &[L; N], _size: L) -> L {
+        0.0.into()
+    }
+
+    /// The longest step worth taking from `y`: one that should end just past `hours`.
+    #[inline(always)]
+    fn aim(&self, y: &[L; N], slopes: &[L; N], hours: L) -> L {
+        (hours - y[0]) * 1.02 / slopes[0]
+    }
+}
+
+/// How an integration stopped.
+pub struct Stop<L: Lane> {
+    /// The margin reached zero.
+    pub event: Mask<L>,
+    /// The solver did not converge.
+    pub stuck: Mask<L>,
+}
+
+struct Step<L, const N: usize> {
+    from: [L; N],
+    to: [L; N],
+    size: L,
+    slopes: [[L; N]; 7],
+    curved: u32,
+    straight: u32,
+}
+
+impl<L: Lane, const N: usize> Step<L, N> {
+    /// The sum of state i's slopes, by `weights`.
+    #[inline(always)]
+    fn weigh(&self, weights: &[f64], i: usize) -> L {
+        let mut sum = L::from(0.0);
+        // Written out, so that the weights are constants and those of zero cost nothing.
+        macro_rules! terms {
+            ($($stage:literal)*) => {$(
+                if $stage < weights.len() && weights[$stage] != 0.0 {
+                    sum = self.slopes[$stage][i].fused(weights[$stage].into(), sum);
+                }
+            )*};
+        }
+        terms!(0 1 2 3 4 5 6);
+        sum
+    }
+
+    /// Moves `to` to a stage of the step.
+    #[inline(always)]
+    fn reach(&mut self, weights: &[f64], reach: f64) {
+        for i in each(self.curved) {
+            self.to[i] = self.size.fused(self.weigh(weights, i), self.from[i]);
+        }
+        for i in each(self.straight) {
+            self.to[i] = (self.size * reach).fused(self.slopes[0][i], self.from[i]);
+        }
+    }
+
+    /// State i's rise across the step, as the coefficients of u to u⁴.
+    #[inline(always)]
+    fn dense(&self, method: &Tableau, i: usize) -> [L; 4] {
+        let (rise, first) = (self.to[i] - self.from[i], self.size * self.slopes[0][i]);
+        let twist = rise * 2.0 - first - self.size * self.slopes[method.stages.len()][i];
+        let quartic = self.size * self.weigh(method.dense, i);
+        [first, rise - first + twist + quartic, -twist - quartic * 2.0, quartic]
+    }
+
+    /// Puts the state at the fraction `u` of the step into `y`, for the `states` that move.
+    #[inline(always)]
+    fn at<S: System<L, N>>(&self, u: &L, states: u32, y: &mut [L; N]) {
+        apart!(for i in each(states & (self.curved | self.straight)) {
+            let mut rise = self.size * self.slopes[0][i];
+            if self.curved >> i & 1 == 1 {
+                let [a, b, c, d] = self.dense(&S::METHOD, i);
+                rise = u.fused(u.fused(u.fused(d, c), b), a);
+            }
+            y[i] = u.below(1.0).pick(u.fused(rise, self.from[i]), self.to[i]);
+        });
+    }
+}
+
+/// Integrates the lanes of `on` until `y[0]` reaches `hours` or the margin reaches zero. At the start,
+/// time must be short of `hours` and the margin negative. The other lanes of `y` are spoiled.
+#[inline(always)]
+pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
+    system: &S,
+    y: &mut [L; N],
+    hours: L,
+    first_step: L,
+    on: Mask<L>,
+) -> Stop<L> {
+    let (curved, straight) = (system.curved(), system.straight());
+    let mut step =
+        Step { from: *y, to: *y, size: first_step, slopes: [[L::from(0.0); N]; 7], curved, straight };
+    let stuck = apart!(march(system, &mut step, &hours, on));
+    let on = on & !stuck;
+
+    let timed_out = on & step.to[0].at_least(hours);
+    let mut u = apart!({
+        let ([a, b, c, d], short) = (step.dense(&S::METHOD, 0), step.from[0] - hours);
+        newton(
+            [L::from(0.0), L::from(1.0)],
+            0.1,
+            timed_out,
+            #[inline(always)]
+            |u| {
+                let value = u.fused(u.fused(u.fused(u.fused(d, c), b), a), short);
+                (value, u.fused(u.fused(u.fused(d * 4.0, c * 3.0), b * 2.0), a))
+            },
+        )
+    });
+    step.at::<S>(&u, u32::MAX, y);
+
+    let (margin, whole) = (system.margin(y), u);
+    let event = on & margin.at_least(0.0);
+    if event.any() {
+        apart!({
+            let first = Point { x: 0.0.into(), value: system.margin(&step.from) };
+            u = crossing([first, Point { x: u, value: margin }], 1e-9, event, |u| {
+                let mut y = step.from;
+                step.at::<S>(&u, u32::MAX, &mut y);
+                apart!(system.margin(&y))
+            });
+            step.at::<S>(&u, u32::MAX, y);
+        });
+    }
+    y[0] = (timed_out & u.at_least(whole)).pick(hours, y[0].min(hours).max(step.from[0]));
+    Stop { event, stuck: stuck | (on & !u.finite()) }
+}
+
+/// Steps until each lane's step holds the end or an event, and returns the lanes that could not. A lane
+/// that has arrived takes the same step again, so that `step` ends by holding the last step of all.
+#[inline(always)]
+fn march<L: Lane, const N: usize, S: System<L, N>>(
+    system: &S,
+    step: &mut Step<L, N>,
+    hours: &L,
+    on: Mask<L>,
+) -> Mask<L> {
+    let (method, last) = (&S::METHOD, S::METHOD.stages.len());
+    let (mut going, mut stuck, mut refusals) = (on, Mask::NONE, L::from(0.0));
+    system.start(&mut step.slopes[0]);
+    let mut regime = system.slope(&step.from, &mut step.slopes[0]);
+    for _ in 0..MOST_STEPS {
+        Work::Step.count();
+        step.size = step.size.min(system.aim(&step.from, &step.slopes[0], *hours));
+        let mut next_regime = regime;
+        macro_rules! stages {
+            ($($stage:literal)*) => {$(
+                if $stage < last {
+                    step.reach(method.stages[$stage], method.reaches[$stage]);
+                    next_regime = system.slope(&step.to, &mut step.slopes[$stage + 1]);
+                }
+            )*};
+        }
+        stages!(0 1 2 3 4 5);
+        let (mut error, mut sum) = (L::from(1e-10), L::from(0.0));
+        for i in each(step.curved) {
+            let allowed = system.allowed(i, &step.from, &step.to, &step.slopes[last]);
+            let estimate = step.weigh(method.errors[0], i).abs().max(step.weigh(method.errors[1], i).abs());
+            let ratio = step.size * estimate / allowed;
+            (error, sum) = (error.max(ratio), sum + ratio);
+        }
+        error.set(!next_regime.equals(regime), error * KINK_PENALTY);
+        error = error.max(system.swerve(&step.slopes[0], &step.slopes[last], step.size));
+        error.set(!sum.finite(), f64::MAX);
+        let accepted = error.at_most(1.0);
+        going = going & !(accepted & step.to[0].at_least(*hours));
+        if (going & accepted).any() {
+            going = going & !(accepted & system.margin(&step.to).at_least(0.0));
+        }
+        if !going.any() {
+            return stuck;
+        }
+        refusals = accepted.pick(0.0, refusals + 1.0);
+        stuck = stuck | (going & refusals.above(MOST_REFUSALS));
+        going = going & !stuck;
+        let moving = going & accepted;
+        for i in each(step.curved | step.straight) {
+            step.from[i].set(moving, step.to[i]);
+        }
+        for i in each(step.curved) {
+            let slope = step.slopes[last][i];
+            step.slopes[0][i].set(moving, slope);
+        }
+        regime.set(moving, next_regime);
+        // The fourth root lies between those of the two methods, and is far cheaper than either.
+        step.size.set(going, step.size * (L::from(0.85) / error.sqrt().sqrt()).max(0.2).min(5.0));
+    }
+    stuck | going
+}

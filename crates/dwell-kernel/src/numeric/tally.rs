@@ -1,0 +1,30 @@
+//! Counts the solvers' work under the feature `count-work`, so that a test finds a slowdown with no clock.
+//! Without that feature it does nothing.
+
+/// Each is counted once for a whole pack of lives.
+#[derive(Clone, Copy, Debug)]
+pub enum Work {
+    Cycle,
+    /// Of the general integrator.
+    Step,
+    /// One evaluation of a crack's rates.
+    Rates,
+    ExpOrLn,
+}
+
+#[cfg(feature = "count-work")]
+thread_local!(static COUNTS: [std::cell::Cell<u64>; 4] = Default::default());
+
+impl Work {
+    #[inline(always)]
+    pub fn count(self) {
+        #[cfg(feature = "count-work")]
+        COUNTS.with(|counts| counts[self as usize].update(|count| count + 1));
+    }
+
+    /// How much this thread has done since it last asked.
+    #[cfg(feature = "count-work")]
+    pub fn take(self) -> u64 {
+        COUNTS.with(|counts| counts[self as usize].take())
+    }
+}

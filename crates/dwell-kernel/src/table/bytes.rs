@@ -1,0 +1,89 @@
+//! From a file to its bytes, and from bytes to text.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::error::Problem;
+
+const LARGEST: u64 = 500_000_000;
+
+/// The whole of a table's file.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
+    let name = path.display();
+    let unreadable = |error: io::Error| {
+        Problem::new(format!("could not read {name}: {error}")).with_help("name a CSV or xlsx file")
+    };
+    // Asked before opening, since to open a pipe is to wait for its writer.
+    let metadata = std::fs::metadata(path).map_err(unreadable)?;
+    if !metadata.is_file() {
+        let what = if metadata.is_dir() { "a folder" } else { "a pipe or a device" };
+        return Err(
+            Problem::new(format!("{name} is {what}, not a file")).with_help("name a CSV or xlsx file")
+        );
+    }
+    let mut bytes = Vec::new();
+    if metadata.len() <= LARGEST {
+        bytes.reserve_exact(metadata.len() as usize);
+        let file = std::fs::File::open(path).map_err(unreadable)?;
+        file.take(LARGEST + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    }
+    if metadata.len().max(bytes.len() as u64) > LARGEST {
+        return Err(Problem::new(format!("{name} is larger than the limit of 500 MB for a table"))
+            .with_help("leave out the columns that are not needed"));
+    }
+    Ok(bytes)
+}
+
+/// The text of a table, or what the file is instead.
+pub(super) fn text(name: &str, bytes: &[u8]) -> Result<String, Problem> {
+    const SAVE: &str = "save it as CSV or as an Excel workbook (.xlsx)";
+    let (what, help) = match bytes {
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            ("an old Excel file (.xls), or has a password", "save it as .xlsx with no password, or as CSV")
+        }
+        [0x1f, 0x8b, ..] => ("compressed", "unpack it first"),
+        [b'P', b'A', b'R', b'1', 0..32, ..] => ("a Parquet file", SAVE),
+        [b'%', b'P', b'D', b'F', b'-', ..] => ("a PDF file", SAVE),
+        _ => match decode(bytes) {
+            Some(text) if is_markup(&text) => ("a web page or XML", SAVE),
+            Some(text) => return Ok(text),
+            None => ("neither text nor an xlsx workbook", SAVE),
+        },
+    };
+    Err(Problem::new(format!("{name} is {what}")).with_help(help))
+}
+
+fn is_markup(text: &str) -> bool {
+    let start = text.trim_start().chars().take(9).collect::<String>().to_lowercase();
+    ["<?xml", "<html", "<!doctype", "<table"].iter().any(|tag| start.starts_with(tag))
+}
+
+/// Text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ending.
+pub fn decode(bytes: &[u8]) -> Option<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = bytes.as_chunks();
+        let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
+        text.ok().filter(|_| odd.is_empty())
+    };
+    let mut text = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes)?,
+        _ => {
+            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+            str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(windows_1252).collect(), str::to_owned)
+        }
+    };
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    for ending in ["\r\n", "\r"] {
+        if text.contains('\r') {
+            text = text.replace(ending, "\n");
+        }
+    }
+    (!text.contains('\0')).then_some(text)
+}
+
+fn windows_1252(&byte: &u8) -> char {
+    const FROM_128: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
+    byte.checked_sub(128).and_then(|index| FROM_128.chars().nth(index.into())).unwrap_or(byte.into())
+}

@@ -1,0 +1,219 @@
+//! The one reader of users' tables, CSV or xlsx, as people really save them; and a writer of CSV.
+//!
+//! A file becomes a grid of text, the header row is found in it, and a cell becomes a number or a date only
+//! when it is asked for. What could be read in two ways is refused, with its file, row and column.
+
+mod bytes;
+mod dates;
+mod delimited;
+mod grid;
+mod header;
+mod layout;
+mod numbers;
+mod spelling;
+#[cfg(test)]
+mod tests;
+mod unit;
+mod values;
+mod workbook;
+mod write;
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+pub(crate) use bytes::{decode, read_bytes};
+pub(crate) use dates::parse_date;
+pub use dates::{Order, Spelt, time_of_day};
+pub use spelling::{guess, key, nearest};
+pub use unit::{Unit, without_unit};
+pub use values::{When, first_of_range};
+pub use write::CsvWriter;
+
+use crate::error::{Place, Problem};
+use crate::format::listed;
+use grid::{Grid, Row};
+
+/// The rows under a header.
+pub struct Table {
+    source: Source,
+    grid: Grid,
+    head: Row,
+    body: Vec<Row>,
+    /// The first column with each [`key`].
+    keys: HashMap<String, Column>,
+    marks: OnceLock<numbers::Conventions>,
+    orders: Vec<OnceLock<values::Orders>>,
+}
+
+/// A column of one [`Table`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Column(u16);
+
+/// Where a grid came from.
+struct Source {
+    file: String,
+    sheet: Option<String>,
+    /// A workbook has none.
+    separator: Option<u8>,
+}
+
+impl std::fmt::Display for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.sheet {
+            Some(sheet) => write!(f, "{}, sheet `{sheet}`", self.file),
+            None => f.write_str(&self.file),
+        }
+    }
+}
+
+impl Table {
+    /// `name` is for messages: the format is told from the bytes. `expected` are headers, any of which may be
+    /// there, that help to find the header row and, in a workbook with no `sheet` named, the sheet.
+    pub fn parse(name: &str, bytes: &[u8], sheet: Option<&str>, expected: &[&str]) -> Result<Self, Problem> {
+        let table = Self::parse_with_repeats(name, bytes, sheet, expected)?;
+        for column in table.columns() {
+            if let Some(first) = table.find(table.header(column)).filter(|&first| first != column) {
+                return Err(table.repeated(first, column));
+            }
+        }
+        Ok(table)
+    }
+
+    /// As [`Self::parse`], but headers may repeat, so long as [`Self::need`] is not asked for them.
+    pub fn parse_with_repeats(
+        name: &str,
+        bytes: &[u8],
+        sheet: Option<&str>,
+        expected: &[&str],
+    ) -> Result<Self, Problem> {
+        let expected: Vec<_> = expected.iter().map(|name| key(name)).collect();
+        let (source, grid) = match sheet {
+            _ if bytes.starts_with(b"PK\x03\x04") => workbook::read(name, bytes, sheet, &expected)?,
+            Some(sheet) => {
+                return Err(Problem::new(format!(
+                    "{name} is not an xlsx workbook, so it has no sheet `{sheet}`"
+                ))
+                .with_help("leave out `sheet`"));
+            }
+            None => delimited::read(name, &bytes::text(name, bytes)?, &expected)?,
+        };
+        layout::table(source, grid, &expected)
+    }
+
+    /// The file's name, as messages give it.
+    pub fn name(&self) -> &str {
+        &self.source.file
+    }
+
+    /// How many rows of data there are. They count from 0.
+    pub fn rows(&self) -> usize {
+        self.body.len()
+    }
+
+    /// The number of a row as the user sees it: the line of a text file, or the row of a sheet.
+    pub fn line(&self, row: usize) -> usize {
+        self.body[row].line as usize
+    }
+
+    /// The columns that have a header, from the left.
+    pub fn columns(&self) -> impl Iterator<Item = Column> {
+        self.grid.cells(self.head).map(|cell| Column(cell.column))
+    }
+
+    /// The column before the first header, where pandas and R put their index.
+    pub fn index(&self) -> Option<Column> {
+        self.columns().next()?.0.checked_sub(1).map(Column)
+    }
+
+    /// As written, trimmed.
+    pub fn header(&self, column: Column) -> &str {
+        self.grid.text(self.head, column.0).unwrap_or_default()
+    }
+
+    /// The column whose header has the same [`key`].
+    pub fn find(&self, name: &str) -> Option<Column> {
+        self.keys.get(&key(name)).copied()
+    }
+
+    /// A column that must be there. `help` says what it should hold.
+    pub fn need(&self, name: &str, help: &str) -> Result<Column, Problem> {
+        if let Some(column) = self.find(name) {
+            let again = self.columns().find(|&it| it != column && self.find(self.header(it)) == Some(column));
+            return again.map_or(Ok(column), |again| Err(self.repeated(column, again)));
+        }
+        let headers: Vec<_> = self.columns().map(|column| self.header(column)).collect();
+        let found = match guess(name, &headers) {
+            Some(near) => format!("the nearest is `{}`", brief(near)),
+            None => format!("it has {}", listed(headers.into_iter().map(brief), 12, ", ")),
+        };
+        Err(self.at(self.head, None, &format!("there is no column `{name}`; {found}"), help))
+    }
+
+    /// Trimmed, and `None` if empty.
+    pub fn text(&self, row: usize, column: Column) -> Option<&str> {
+        self.grid.text(self.body[row], column.0)
+    }
+
+    /// A complaint about one cell, after its file, row and column.
+    pub fn problem(&self, row: usize, column: Column, complaint: &str, help: &str) -> Problem {
+        self.at(self.body[row], Some(column), complaint, help)
+    }
+
+    /// A complaint about a whole column, which points at its header.
+    pub fn column_problem(&self, column: Column, complaint: &str, help: &str) -> Problem {
+        self.at(self.head, Some(column), complaint, help)
+    }
+
+    /// What was read from a cell that may not be empty, as in `table.filled(row, c, table.number(row, c)?)`.
+    pub fn filled<T>(&self, row: usize, column: Column, value: Option<T>) -> Result<T, Problem> {
+        value.ok_or_else(|| self.problem(row, column, "the cell is empty", "fill it in, or remove the row"))
+    }
+
+    fn repeated(&self, first: Column, again: Column) -> Problem {
+        let complaint = format!("columns {} and {} have the same header", letters(first), letters(again));
+        self.column_problem(again, &complaint, "rename or remove one of them")
+    }
+
+    fn at(&self, row: Row, column: Option<Column>, complaint: &str, help: &str) -> Problem {
+        let named = match column.map(|column| (column, self.header(column))) {
+            Some((column, "")) => format!(", column {}", letters(column)),
+            Some((_, header)) => format!(", column `{}`", brief(header)),
+            None => String::new(),
+        };
+        Problem::new(format!("{}, row {}{named}: {complaint}", self.source, row.line))
+            .with_help(help)
+            .at(Some(self.place(row, column)))
+    }
+
+    /// The row written out again, and where a cell lies in it.
+    fn place(&self, row: Row, column: Option<Column>) -> Place {
+        let between = match self.source.separator {
+            Some(b',') => ",",
+            Some(b';') => ";",
+            _ => " | ",
+        };
+        let last = self.grid.cells(row).map(|cell| cell.column).chain(column.map(|it| it.0)).max();
+        let cells: Vec<_> =
+            (0..=last.unwrap_or(0)).map(|at| brief(self.grid.text(row, at).unwrap_or_default())).collect();
+        let text = cells.join(between);
+        let (before, width) = column.map_or((0, text.chars().count()), |Column(at)| {
+            let before = cells[..at.into()].iter().map(|cell| cell.chars().count() + between.len());
+            (before.sum(), cells[usize::from(at)].chars().count())
+        });
+        Place { file: self.source.file.clone(), line: row.line as usize, column: before + 1, width, text }
+    }
+}
+
+/// A cell's text, cut short enough for a message.
+pub fn brief(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// A column as a spreadsheet names it: A, B, ... AA.
+fn letters(Column(index): Column) -> String {
+    let before = (index / 26).checked_sub(1).map(|rest| letters(Column(rest)));
+    format!("{}{}", before.unwrap_or_default(), char::from(b'A' + (index % 26) as u8))
+}

@@ -1,0 +1,74 @@
+//! Names as people spell them.
+
+use std::cmp::Reverse;
+
+use crate::format::listed;
+
+/// A header as it is compared: in lower case, and with each run of spaces and hyphens as one `_`.
+pub fn key(name: &str) -> String {
+    let mut key = String::with_capacity(name.len());
+    let mut in_a_gap = false;
+    for c in super::grid::trimmed(name).chars() {
+        let gap = c.is_whitespace() || c == '-';
+        match (gap, in_a_gap) {
+            (true, true) => {}
+            (true, false) => key.push('_'),
+            (false, _) => key.extend(c.to_lowercase()),
+        }
+        in_a_gap = gap;
+    }
+    key
+}
+
+/// The one known name that is much like `wrong`. The start of several names is none of them.
+pub fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
+    let plain = |name: &str| name.to_lowercase().chars().take(100).collect::<String>();
+    let wrong = plain(wrong);
+    let likeness = |name: &str| {
+        let name = plain(name);
+        let shares_a_word =
+            wrong.len().min(name.len()) > 3 && (name.contains(&wrong) || wrong.contains(&name));
+        strsim::normalized_damerau_levenshtein(&wrong, &name) + if shares_a_word { 0.35 } else { 0.0 }
+    };
+    let stem = format!("{wrong}_");
+    let ambiguous = known.iter().filter(|name| name.starts_with(&stem)).count() > 1;
+    let scored = shortlist(&wrong, known).into_iter().map(|name| (likeness(name), name));
+    let best = scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)));
+    best.filter(|best| best.0 >= 0.55 && !ambiguous).map(|best| best.1)
+}
+
+/// Of very many names, those that begin and end most as `wrong` does: a full comparison is slow.
+fn shortlist<'n>(wrong: &str, known: &[&'n str]) -> Vec<&'n str> {
+    const MOST: usize = 1000;
+    let same = |(a, b): &(u8, u8)| a.eq_ignore_ascii_case(b);
+    let shared = |name: &&str| {
+        let start = wrong.bytes().zip(name.bytes()).take_while(same).count();
+        Reverse(start + wrong.bytes().rev().zip(name.bytes().rev()).take_while(same).count())
+    };
+    let mut known = known.to_vec();
+    if known.len() > MOST {
+        known.select_nth_unstable_by_key(MOST, shared);
+        known.truncate(MOST);
+    }
+    known
+}
+
+/// Help for a name that is not known: the nearest that is, or else the list.
+pub fn nearest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> String {
+    let known = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(known));
+    let spaced = |name: &str| name.replace(char::is_whitespace, " ");
+    let has_loose_accent = |name: &str| name.contains(|c| ('\u{300}'..'\u{370}').contains(&c));
+    match guess(wrong, &known) {
+        Some(name)
+            if name != wrong && spaced(name) == spaced(wrong)
+                || has_loose_accent(name) != has_loose_accent(wrong) =>
+        {
+            format!(
+                "did you mean `{name}`? A space or an accent is coded differently: copy the one to the other"
+            )
+        }
+        Some(name) => format!("did you mean `{name}`?"),
+        None if known.is_empty() => "none is defined".into(),
+        None => format!("choose from {}", listed(known, 24, ", ")),
+    }
+}

@@ -1,0 +1,64 @@
+//! CSV in which users' text stays text in a spreadsheet, and which [`Table`](super::Table) reads back.
+
+/// Builds a CSV file, a cell at a time.
+pub struct CsvWriter {
+    text: String,
+    /// Whether the row in hand has a cell.
+    begun: bool,
+}
+
+/// A spreadsheet takes text that starts so for a formula, and dwell takes the last for a comment.
+fn needs_guard(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '#'])
+}
+
+/// Text without the apostrophe that [`CsvWriter::text`] put before it.
+pub(super) fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+}
+
+impl CsvWriter {
+    pub fn new(headers: &[&str]) -> Self {
+        let mut writer = Self { text: String::new(), begun: false };
+        headers.iter().fold(&mut writer, |writer, header| writer.text(header)).end_row();
+        writer
+    }
+
+    /// Trimmed, as it will be when read. Empty text is an empty cell.
+    pub fn text(&mut self, text: &str) -> &mut Self {
+        let text = super::grid::trimmed(text).replace('\0', "\u{fffd}");
+        let guard = if needs_guard(&text) { "'" } else { "" };
+        if text.contains(['"', ',', ';', '\t', '|', '\n', '\r']) {
+            self.cell(&format!("\"{guard}{}\"", text.replace('"', "\"\"")))
+        } else {
+            self.cell(&format!("{guard}{text}"))
+        }
+    }
+
+    /// With all its digits. What is not finite is an empty cell.
+    pub fn number(&mut self, number: f64) -> &mut Self {
+        match number.abs() {
+            0.0 | 1e-5..1e16 => self.cell(&number.to_string()),
+            size if size.is_finite() => self.cell(&format!("{number:e}")),
+            _ => self.cell(""),
+        }
+    }
+
+    pub fn end_row(&mut self) {
+        self.text.push('\n');
+        self.begun = false;
+    }
+
+    /// The file's text. If it is not all ASCII it has a byte-order mark, without which Excel misreads it.
+    pub fn finish(self) -> String {
+        if self.text.is_ascii() { self.text } else { format!("\u{feff}{}", self.text) }
+    }
+
+    fn cell(&mut self, text: &str) -> &mut Self {
+        if std::mem::replace(&mut self.begun, true) {
+            self.text.push(',');
+        }
+        self.text.push_str(text);
+        self
+    }
+}
