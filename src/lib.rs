@@ -16,8 +16,14 @@
 #![warn(missing_docs)]
 
 mod analysis;
-mod engine;
+mod assess;
+mod fit;
+mod historian;
+mod life_plots;
+mod random;
 mod report;
+mod results;
+mod run;
 mod sampling;
 mod stats;
 mod store;
@@ -28,11 +34,13 @@ mod testing;
 #[doc(hidden)]
 pub mod cli;
 
+pub use assess::{Assessment, Life, Trace};
 pub use dwell_kernel::crack::Reserves;
 pub use dwell_kernel::error::{Error, Problem};
 pub use dwell_kernel::life::Mode;
 pub use dwell_kernel::numeric::Lanes;
-pub use engine::{Criteria, FleetRisk, FleetYear, InvalidLives, NotChecked, Ranked, Summary};
+pub use results::{FleetRisk, FleetYear, InvalidLives, Ranked, Summary};
+pub use run::RunOptions;
 pub use stats::{Estimate, Event, Knowledge, Percentile, Remaining};
 pub use store::InputFile;
-pub use study::{Assessment, Life, Location, RunOptions, Study, Trace};
+pub use study::{Criteria, Location, NotChecked, Study};

@@ -1,6 +1,4 @@
-//! What runs the engine many times, or reads test data and plant records.
+//! What runs a study many times.
 
-pub(crate) mod fit;
-pub(crate) mod historian;
 pub(crate) mod sensitivity;
 pub(crate) mod sweep;

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::files::{self, Existing};
 use super::{Answer, remark};
-use crate::analysis::historian::{History, Request, written};
+use crate::historian::{History, Request, written};
 use crate::{Error, Problem, report};
 
 #[derive(Args)]

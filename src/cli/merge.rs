@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Answer;
 use super::run::Manner;
-use crate::engine::{self, Shards};
+use crate::run::{self, Shards};
 use crate::{Error, Problem, Study, store};
 
 #[derive(Args)]
@@ -26,7 +26,7 @@ impl Merge {
         let shards = Shards::open(&self.shards, &self.out)?;
         let study = stored_study(&shards)?;
         let (summary, work) =
-            self.manner.watch(&study, &self.out, |job, settings| engine::merge(job, settings, &shards))?;
+            self.manner.watch(&study, &self.out, |job, settings| run::merge(job, settings, &shards))?;
         Ok(self.manner.results(&study, summary, work, &self.out))
     }
 }

@@ -10,7 +10,7 @@ use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::{Answer, StudyFile, remark, signals};
-use crate::engine::{self, Job, Settings, Work};
+use crate::run::{self, Job, Settings, Work};
 use crate::store::{self, Shard};
 use crate::{Error, Lanes, RunOptions, Study, Summary, report};
 
@@ -105,7 +105,7 @@ impl Run {
         let named = default_folder(&self.file.study);
         let Some(shard) = self.shard else {
             let folder = self.out.as_ref().unwrap_or(&named);
-            let whole = |job: &Job, settings: &Settings| engine::run_whole(job, settings, &mut |_| Ok(()));
+            let whole = |job: &Job, settings: &Settings| run::run_whole(job, settings, &mut |_| Ok(()));
             let (summary, work) = self.manner.watch(&study, folder, whole)?;
             return Ok(self.manner.results(&study, summary, work, folder));
         };
@@ -113,7 +113,7 @@ impl Run {
         let folder =
             self.out.clone().unwrap_or_else(|| shards_folder(&named).join(format!("shard-{}", shard.index)));
         let part =
-            |job: &Job, settings: &Settings| Ok((job.precision, engine::run_shard(job, settings, shard)?));
+            |job: &Job, settings: &Settings| Ok((job.precision, run::run_shard(job, settings, shard)?));
         let (precision, work) = self.manner.watch(&study, &folder, part)?;
         let mut warnings = study.warnings().to_vec();
         warnings.extend(precision.map(|_| {

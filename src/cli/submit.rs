@@ -11,7 +11,7 @@ use super::run::{SHARDS, default_folder, shards_folder, shown, threads, trials};
 use super::slurm::{self, Sbatch, TASK, word};
 use super::{Answer, StudyFile};
 use crate::store::{self, Shard};
-use crate::{Error, Problem, RunOptions, Study, engine};
+use crate::{Error, Problem, RunOptions, Study, run};
 
 #[derive(Args)]
 pub(super) struct Submit {
@@ -70,7 +70,7 @@ impl Submit {
         let work = shards_folder(&out).join(self.tag(&study));
         let [array, merge] = self.scripts(&work, &out)?;
         let results = RunOptions { overwrite: self.overwrite, ..RunOptions::new(&out) };
-        study.with_job(&results, &|_| (), engine::check_folder)?;
+        study.with_job(&results, &|_| (), run::check_folder)?;
 
         let [array_path, merge_path] = ["array.sh", "merge.sh"].map(|name| work.join(name));
         let mut json = json!({
@@ -93,7 +93,7 @@ impl Submit {
         // Every task reads the study from here, so later changes to its files do not reach them.
         let first = RunOptions { resume: true, ..RunOptions::new(work.join("shard-0")) };
         let shard = Shard { index: 0, count: self.shards };
-        study.with_job(&first, &|_| (), |job, settings| engine::prepare_shard(job, settings, shard))?;
+        study.with_job(&first, &|_| (), |job, settings| run::prepare_shard(job, settings, shard))?;
         files::write(&[(array_path.clone(), array), (merge_path.clone(), merge)], Existing::Replace)?;
         let array_job = sbatch.submit(&[], &array_path).map_err(Error::Slurm)?;
         let merge_job = sbatch.submit(&after(&array_job.to_string()), &merge_path).map_err(|why| {

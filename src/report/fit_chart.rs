@@ -1,7 +1,7 @@
 //! The picture of a fit.
 
 use super::chart::{Axis, Chart, Ink, Mark};
-use crate::analysis::fit::{self, Figure};
+use crate::fit::{self, Figure};
 
 /// More series than this are not named in the legend.
 const MOST_NAMED: usize = 16;

@@ -4,8 +4,8 @@ use dwell_kernel::error::printable;
 use dwell_kernel::format::{number, several, whole};
 
 use super::columns::aligned;
-use super::words::{interval, knowledge, probability};
-use crate::engine::{FleetRisk, FleetYear, Summary};
+use super::format::{interval, knowledge, probability};
+use crate::results::{FleetRisk, FleetYear, Summary};
 use crate::stats::Estimate;
 
 /// Such as `2,000 locations in 4 units, `.

@@ -5,7 +5,7 @@ use dwell_kernel::format::{count, hours};
 use dwell_kernel::table::brief;
 
 use super::columns::{aligned, joined};
-use crate::analysis::historian::{History, Request};
+use crate::historian::{History, Request};
 
 /// A row for each unit, and the rules by which its starts were counted. It ends with a newline.
 pub(crate) fn history_table(history: &History, request: &Request) -> String {

@@ -4,6 +4,7 @@ mod chart;
 mod columns;
 mod fit_chart;
 mod fleet_table;
+mod format;
 mod history_table;
 pub(crate) mod html;
 mod life_table;
@@ -13,7 +14,6 @@ mod sensitivity_table;
 mod sweep_table;
 #[cfg(test)]
 mod tests;
-mod words;
 
 pub(crate) use fit_chart::fit_chart;
 pub(crate) use history_table::history_table;

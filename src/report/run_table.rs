@@ -6,8 +6,8 @@ use dwell_kernel::life::Mode;
 
 use super::columns::{aligned, joined};
 use super::fleet_table;
-use super::words::{interval, knowledge, life_limits, or_beyond, probability, range};
-use crate::engine::Summary;
+use super::format::{interval, knowledge, life_limits, or_beyond, probability, range};
+use crate::results::Summary;
 use crate::stats::{Estimate, Event, Percentile};
 
 /// The results, to be read aloud. It ends with a newline, and leaves the warnings to the caller.

@@ -4,7 +4,7 @@ use dwell_kernel::error::printable;
 use dwell_kernel::format::{count, number};
 
 use super::columns::aligned;
-use super::words::{interval, resolved};
+use super::format::{interval, resolved};
 use crate::analysis::sensitivity::{Method, Row, Sensitivity};
 
 /// It ends with a newline, and leaves the warnings to the caller.

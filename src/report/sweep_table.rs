@@ -4,7 +4,7 @@ use dwell_kernel::error::printable;
 use dwell_kernel::format::{count, hours, number};
 
 use super::columns::{aligned, joined};
-use super::words::{FROM_NEW, interval, or_beyond, probability};
+use super::format::{FROM_NEW, interval, or_beyond, probability};
 use crate::analysis::sweep::{Case, Shift, Sweep};
 use crate::stats::Event;
 

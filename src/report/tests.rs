@@ -4,8 +4,9 @@ use dwell_kernel::format::{hours, number};
 use dwell_kernel::life::Mode;
 
 use super::*;
-use crate::engine::tests::{blocks, ends, finished, job, recorded};
-use crate::engine::{Job, NotChecked};
+use crate::run::Job;
+use crate::run::tests::{blocks, ends, finished, job, recorded};
+use crate::study::NotChecked;
 
 #[test]
 fn numbers_have_four_figures_and_hours_are_whole() {
@@ -27,7 +28,7 @@ fn a_large_mean_does_not_hide_a_small_spread() {
         (0.0, 1.0),
     ];
     let shown = ["100,001.45", "210,100", "210,084", "-0.5000123", "2.00012e-7", "5.000", "0"];
-    assert_eq!(pairs.map(|(x, spread)| words::resolved(x, spread)), shown);
+    assert_eq!(pairs.map(|(x, spread)| format::resolved(x, spread)), shown);
 }
 
 #[test]

@@ -1,33 +1,13 @@
-//! Random draws: keyed uniforms, the distributions that they pass through, and correlation.
-//!
-//! A draw is `distribution.quantile(stream.uniform(trial, cycle))`. Every transcendental function
-//! comes from `libm`, so a draw is the same bits on every platform. That is why the incomplete
-//! gamma and beta functions are here: those of `statrs` call the platform's `exp` and `ln`.
+//! Where the trials of a study lie, and the values of their random variables.
 
-mod batch;
-mod beta;
-mod continuous;
-mod copula;
-mod discrete;
-mod distribution;
-mod even;
-mod family;
-mod gamma;
+mod design;
+mod draws;
+mod factors;
 mod importance;
-mod newton;
-mod normal;
-mod probability;
-mod stream;
-#[cfg(test)]
-mod tests;
-mod truncation;
+mod pilot;
+mod points;
 
-pub(crate) use batch::{Quantiles, Uniforms};
-pub(crate) use beta::beta_exceeded;
-pub(crate) use copula::{BadCorrelation, Copula};
-pub(crate) use distribution::Distribution;
-pub(crate) use even::{SobolPoint, latin, subkey};
-pub(crate) use family::{BadParameter, Family};
-pub(crate) use importance::{Doubt, Finding, Landscape, Mixture, Point, pilot};
-pub(crate) use normal::{normal_cdf, normal_quantile};
-pub(crate) use stream::{Stream, Weights};
+pub(crate) use draws::Drawn;
+pub(crate) use factors::Factor;
+pub(crate) use pilot::Importance;
+pub(crate) use points::{Dimension, Points, Scale};

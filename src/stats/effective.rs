@@ -9,7 +9,7 @@ use libm::hypot;
 
 use super::Estimate;
 use super::interval::Confidence;
-use crate::sampling::beta_exceeded;
+use crate::random::beta_exceeded;
 
 /// An estimated probability, and what it is worth.
 #[derive(Clone, Copy, Debug)]

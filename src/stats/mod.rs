@@ -1,18 +1,18 @@
 //! What is made of many lives: probabilities, percentiles, curves and the risk of a fleet, each with its interval.
 
+mod annual_hazard;
 mod binomial;
+mod conditional;
 mod curve;
 mod effective;
 mod estimator;
 mod event;
-mod fate;
+mod fleet_accumulator;
+mod fleet_sample;
 mod held;
 mod interval;
-mod ledger;
 mod moments;
-mod outlook;
 mod percentile;
-mod prospect;
 mod site;
 mod sorted;
 mod sum;
@@ -22,18 +22,18 @@ mod times;
 mod totals;
 mod years;
 
+pub(crate) use annual_hazard::{Member, Outlook};
+pub(crate) use conditional::{Chance, Prospect};
 pub(crate) use curve::{CurvePoint, curve, grid};
 pub(crate) use estimator::Estimator;
 pub use event::Event;
 pub(crate) use event::{EventTimes, Observation};
-pub(crate) use fate::{Fate, Question, Scale};
+pub(crate) use fleet_accumulator::Risk;
+pub(crate) use fleet_sample::{Fate, Question, Scale};
 pub use interval::Estimate;
 pub(crate) use interval::{Confidence, rank};
-pub(crate) use ledger::Risk;
-pub(crate) use outlook::{Member, Outlook};
 pub use percentile::{Knowledge, Percentile, Remaining};
 pub(crate) use percentile::{Request, percentiles};
-pub(crate) use prospect::{Chance, Prospect};
 pub(crate) use site::{Calendar, Fleet, Grouping, Site};
 pub(crate) use sorted::{Scratch, Sorted};
 pub(crate) use sum::View;

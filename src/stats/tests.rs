@@ -8,7 +8,7 @@ use statrs::distribution::{Binomial, Discrete};
 use super::effective::{Effective, widening};
 use super::interval::{Confidence, rank};
 use super::*;
-use crate::engine::tests::ends;
+use crate::run::tests::ends;
 
 #[test]
 fn clopper_pearson_agrees_with_scipy() {

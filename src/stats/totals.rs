@@ -2,9 +2,9 @@
 
 use dwell_kernel::life::Mode;
 
-use super::fate::{Fate, Question};
-use super::ledger::{Ledger, Risk};
-use super::outlook::Member;
+use super::annual_hazard::Member;
+use super::fleet_accumulator::{Ledger, Risk};
+use super::fleet_sample::{Fate, Question};
 use super::sum::{View, Views};
 use super::{Estimate, Estimator};
 

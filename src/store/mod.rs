@@ -1,12 +1,13 @@
 //! The result folder and the files in it. Nothing outside this module knows of polars.
 
+mod analysis_folder;
+mod atomic_file;
 mod block;
 mod checksum;
+pub(crate) mod chunk;
 mod claim;
 mod column;
 mod difference;
-mod draft;
-mod findings;
 mod folder;
 mod inputs;
 mod lock;
@@ -14,21 +15,20 @@ mod manifest;
 mod page;
 mod parquet;
 mod paths;
-pub(crate) mod piece;
 pub(crate) mod read;
 mod record;
+mod run_length;
 mod staged;
 mod tables;
 #[cfg(test)]
 pub(crate) mod testing;
 mod trials;
 mod values;
-mod words;
 
+pub(crate) use analysis_folder::{Findings, Layout, Source};
+pub(crate) use atomic_file::Draft;
 pub(crate) use block::{BlockFile, BlockKey, BlockReader};
 pub(crate) use claim::{Claim, Start};
-pub(crate) use draft::Draft;
-pub(crate) use findings::{Findings, Layout, Source};
 pub(crate) use folder::Folder;
 pub use inputs::InputFile;
 pub(crate) use inputs::sha256;

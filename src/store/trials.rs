@@ -6,8 +6,8 @@ use std::{array, mem};
 use dwell_kernel::error::Error;
 use dwell_kernel::life::Mode;
 
+use super::chunk::{Details, Ends, split};
 use super::column::Column;
-use super::piece::{Details, Ends, split};
 use super::staged::StagedTable;
 use super::{Folder, TRIALS};
 

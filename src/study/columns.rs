@@ -8,7 +8,7 @@ use dwell_kernel::table::{Column, Table, Unit, brief, key, without_unit};
 use indexmap::IndexSet;
 
 /// A column by its name, which may be followed by dwell's own unit, as in `Depth (mm)`.
-pub(super) fn find(table: &Table, name: &str) -> Option<Column> {
+pub(crate) fn find(table: &Table, name: &str) -> Option<Column> {
     let with_unit = |&column: &Column| {
         let header = table.header(column);
         let fits = match Unit::of(header) {
@@ -22,12 +22,12 @@ pub(super) fn find(table: &Table, name: &str) -> Option<Column> {
 }
 
 /// A cell that may not be empty.
-pub(super) fn text(table: &Table, row: usize, column: Column) -> Result<&str, Problem> {
+pub(crate) fn text(table: &Table, row: usize, column: Column) -> Result<&str, Problem> {
     table.filled(row, column, table.text(row, column))
 }
 
 /// A number that must be there, and pass a test that `words` describes.
-pub(super) fn number(
+pub(crate) fn number(
     table: &Table,
     row: usize,
     column: Column,
@@ -43,7 +43,7 @@ pub(super) fn number(
 }
 
 /// The names of one section's tables, such as the `[cycle.*]`, for cells to choose from.
-pub(super) struct Known<'k> {
+pub(crate) struct Known<'k> {
     section: &'static str,
     pub names: IndexSet<&'k str>,
     /// The place of the name with each key, or None if several have it.
@@ -71,7 +71,7 @@ impl<'k> Known<'k> {
 }
 
 /// The columns that expressions may name. One with a reserved name is refused.
-pub(super) fn headings(reader: &Reader, table: &Table, columns: &[Column], reach: Reach) -> Vec<Heading> {
+pub(crate) fn headings(reader: &Reader, table: &Table, columns: &[Column], reach: Reach) -> Vec<Heading> {
     let heading = |&column: &Column| {
         let header = table.header(column);
         if is_reserved(header) {
@@ -84,7 +84,7 @@ pub(super) fn headings(reader: &Reader, table: &Table, columns: &[Column], reach
 }
 
 /// Refuses a table that has only its header. `each` is what a row stands for.
-pub(super) fn need_rows(reader: &Reader, table: &Table, column: Column, each: &str) {
+pub(crate) fn need_rows(reader: &Reader, table: &Table, column: Column, each: &str) {
     if table.rows() == 0 {
         let help = format!("give a row for each {each}");
         reader.add(table.column_problem(column, "there are no rows under the header", &help));

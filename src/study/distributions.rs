@@ -5,10 +5,10 @@ use std::f64::consts::LN_10;
 use dwell_kernel::expr::{Domain, Slot, Sym};
 use dwell_kernel::input::Keys;
 
-use crate::sampling::{BadParameter, Distribution, Family};
+use crate::random::{BadParameter, Distribution, Family};
 
 /// A distribution whose parameters may differ from trial to trial.
-pub(super) struct Recipe {
+pub(crate) struct Recipe {
     family: Build,
     parameters: Vec<Slot>,
     /// Where it is truncated.

@@ -9,18 +9,18 @@ use dwell_kernel::expr::Domain;
 use dwell_kernel::input::{self, Document, Keys, Reader};
 use indexmap::IndexSet;
 
+use super::diagnostics::Findings;
 use super::fleet::{Locator, Usage};
+use super::fleet_inputs::Plant;
 use super::history::{Source, paces};
 use super::location::Own;
 use super::options::Options;
-use super::plant::Plant;
-use super::remarks::Findings;
 use super::units::Probe;
 use super::variables::{self, Variables};
 use super::{BUILTINS, Study, Variant, model, outline, sections, unrecorded};
-use crate::engine::{Criteria, NotChecked};
 use crate::stats::Fleet;
 use crate::store::InputFile;
+use crate::study::{Criteria, NotChecked};
 
 /// What is the same for every location, and so is read once.
 struct Common {
@@ -29,7 +29,7 @@ struct Common {
     fleet: Option<Fleet>,
 }
 
-pub(super) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
+pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
     let mut document = input::load(path, settings, BUILTINS)?;
     document.name_copies(|path, bytes| InputFile::new(path, bytes).copy);
     let document = Arc::new(document);

@@ -7,16 +7,16 @@ use dwell_kernel::input::nearest;
 use dwell_kernel::life::{Block, Course, simulate};
 use dwell_kernel::numeric::Lanes;
 
-use super::assess::Life;
-use super::draws::Drawn;
-use super::points::{Dimension, Points};
-use super::run::{check_trials, choose};
 use super::variables::Marginal;
 use super::{Study, Variant};
+use crate::assess::Life;
+use crate::run::{check_trials, choose};
+use crate::sampling::Drawn;
+use crate::sampling::{Dimension, Points};
 
 /// What sets one location apart from the others of its variant.
 #[derive(Default)]
-pub(super) struct Own {
+pub(crate) struct Own {
     pub variant: usize,
 
     /// For each of the variant's ways of sharing a draw, the group that this location is in.
@@ -27,10 +27,10 @@ pub(super) struct Own {
 /// One place in the plant: a row of the fleet file, or the one location of a study that has none.
 #[derive(Clone, Copy)]
 pub struct Location<'s> {
-    pub(super) study: &'s Study,
-    pub(super) variant: &'s Variant,
-    pub(super) own: &'s Own,
-    pub(super) index: usize,
+    pub(crate) study: &'s Study,
+    pub(crate) variant: &'s Variant,
+    pub(crate) own: &'s Own,
+    pub(crate) index: usize,
 }
 
 impl Study {
@@ -144,7 +144,7 @@ impl<'s> Location<'s> {
     }
 
     /// The group that holds this location alone.
-    pub(super) fn group(&self) -> u64 {
+    pub(crate) fn group(&self) -> u64 {
         self.own.groups[super::variables::BY_LOCATION]
     }
 

@@ -1,15 +1,14 @@
 //! From a file to a checked study, and from that to lives.
 
-mod assess;
+mod column_lints;
 mod columns;
+mod criteria;
 mod design;
+mod diagnostics;
 mod distributions;
-mod doubts;
-mod draws;
-mod factors;
 mod fleet;
+mod fleet_inputs;
 mod history;
-mod importance;
 mod load;
 mod location;
 mod materials;
@@ -17,35 +16,25 @@ mod model;
 mod options;
 mod origin;
 mod outline;
-mod plant;
-mod points;
-mod portrait;
-mod remarks;
-mod run;
 mod sections;
 mod source;
-mod text;
+pub(crate) mod text;
 mod units;
 mod unrecorded;
-mod variables;
+pub(crate) mod variables;
 
 use std::path::Path;
 use std::sync::Arc;
 
-pub use assess::{Assessment, Life, Trace};
-pub(crate) use factors::Factor;
+pub use criteria::{Criteria, NotChecked};
+pub(crate) use design::Method;
 pub use location::Location;
 pub(crate) use materials::BUILTINS;
-pub(crate) use points::{Points, Scale};
-pub(crate) use portrait::{Diagram, Loop, Portrait};
-pub use run::RunOptions;
-pub(crate) use run::choose;
 
 use self::history::Plan;
 use self::location::Own;
 use self::options::Options;
 use self::variables::Variables;
-use crate::engine::Criteria;
 use crate::stats::{Calendar, Fleet, Site};
 use dwell_kernel::error::Error;
 use dwell_kernel::input::{Document, Remarks};
@@ -53,31 +42,31 @@ use dwell_kernel::life::Model;
 
 /// A study that has been read and checked, and is ready to run.
 pub struct Study {
-    title: Option<String>,
-    options: Options,
-    variants: Vec<Variant>,
+    pub(crate) title: Option<String>,
+    pub(crate) options: Options,
+    pub(crate) variants: Vec<Variant>,
     /// For each location: what the statistics know of it, and what its lives do.
-    sites: Vec<Site>,
-    own: Vec<Own>,
-    units: Vec<Calendar>,
-    fleet: Option<Fleet>,
+    pub(crate) sites: Vec<Site>,
+    pub(crate) own: Vec<Own>,
+    pub(crate) units: Vec<Calendar>,
+    pub(crate) fleet: Option<Fleet>,
     /// The variables that are drawn once a trial at any location.
-    input_names: Vec<String>,
-    criteria: Criteria,
-    remarks: Remarks,
-    document: Arc<Document>,
+    pub(crate) input_names: Vec<String>,
+    pub(crate) criteria: Criteria,
+    pub(crate) remarks: Remarks,
+    pub(crate) document: Arc<Document>,
 }
 
 /// The study as it stands for the locations of one component in one unit.
-struct Variant {
-    variables: Variables,
-    model: Model,
-    plan: Plan,
-    criteria: Criteria,
+pub(crate) struct Variant {
+    pub(crate) variables: Variables,
+    pub(crate) model: Model,
+    pub(crate) plan: Plan,
+    pub(crate) criteria: Criteria,
     /// Its life, in words.
-    life: String,
+    pub(crate) life: String,
     /// For each of the study's `input_names`, its place among this variant's.
-    input_places: Vec<Option<usize>>,
+    pub(crate) input_places: Vec<Option<usize>>,
 }
 
 impl Study {

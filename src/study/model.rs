@@ -19,10 +19,10 @@ use super::sections;
 use super::variables::Variables;
 
 /// Each failure mode, with the reason if it is not checked.
-pub(super) type Modes = Vec<(&'static str, Option<String>)>;
+pub(crate) type Modes = Vec<(&'static str, Option<String>)>;
 
 /// What a life is computed from.
-pub(super) struct Uses {
+pub(crate) struct Uses {
     pub reached: BTreeSet<Slot>,
     pub checks: Vec<Check>,
     /// For each variable.
@@ -30,7 +30,7 @@ pub(super) struct Uses {
 }
 
 /// `inspected` says that some of its locations have inspections.
-pub(super) fn read(
+pub(crate) fn read(
     root: &Keys,
     variables: &Variables,
     options: &Options,

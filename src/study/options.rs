@@ -5,7 +5,7 @@ use dwell_kernel::input::Keys;
 
 use super::design::Design;
 
-pub(super) struct Options {
+pub(crate) struct Options {
     pub trials: u64,
     pub seed: u64,
     pub design: Design,

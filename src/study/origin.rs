@@ -9,7 +9,7 @@ use dwell_kernel::life::Origin;
 use super::history::Timeline;
 
 /// How the crack comes, and its depth and half-length then.
-pub(super) fn origin(
+pub(crate) fn origin(
     root: &Keys,
     body: Option<&Body>,
     draw: Slot,

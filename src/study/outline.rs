@@ -52,7 +52,7 @@ impl Study {
 }
 
 /// The life of a study that has been checked, in words.
-pub(super) fn life(root: &Keys) -> String {
+pub(crate) fn life(root: &Keys) -> String {
     let holder = |path: &[&str]| {
         path[..path.len() - 1]
             .iter()

@@ -27,7 +27,7 @@ const DEFINING: [&str; 6] = ["constants", "random", "cycle", "fleet", "component
 
 /// Says whether the rest is worth reading: if a section that may define names is lost, every use of them
 /// would be reported too.
-pub(super) fn check_names(root: &Keys) -> bool {
+pub(crate) fn check_names(root: &Keys) -> bool {
     let known = [&SECTIONS[..], &LIFE_SECTIONS].concat();
     root.allow(&known);
     let mut unknown = root.names().filter(|name| root.has_table(name) && !known.contains(name));
@@ -36,7 +36,7 @@ pub(super) fn check_names(root: &Keys) -> bool {
 }
 
 /// Checks the sections of one variant, and says whether the rest is worth reading.
-pub(super) fn check(root: &Keys) -> bool {
+pub(crate) fn check(root: &Keys) -> bool {
     check_names(root);
     if root.has_list("cycle") || root.table("cycle").has("hours") && !root.table("cycle").has_table("hours") {
         root.refuse_key("cycle", "needs a name for each kind of cycle", "head each one as in [cycle.cold]");
@@ -71,7 +71,7 @@ pub(super) fn check(root: &Keys) -> bool {
 }
 
 /// Reads the keys of `[growth]` that only some models use, and warns of those that the chosen one does not.
-pub(super) fn check_growth(keys: &Keys, material: &Keys) {
+pub(crate) fn check_growth(keys: &Keys, material: &Keys) {
     keys.allow(&GROWTH_KEYS);
     keys.one_of("creep", &["steady", "doubled", "r5v7", "r5v45"]);
     keys.one_of("reference", &["scaled", "resultants"]);

@@ -4,7 +4,7 @@ use toml::{Table, Value};
 
 /// TOML that reads back with the random variables in their order, which is that of the `input_` columns. The
 /// usual writer would move a fixed variable, being no table, before all the others.
-pub(super) fn in_order(study: &Table) -> String {
+pub(crate) fn in_order(study: &Table) -> String {
     let mut text = String::new();
     section(&mut text, &[], study);
     text.trim_start().to_owned()

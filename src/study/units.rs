@@ -48,7 +48,7 @@ impl Gauge {
 
 /// The numbers of a study at the medians, with the material in the steady state of the first kind of cycle.
 #[derive(Default)]
-pub(super) struct Probe {
+pub(crate) struct Probe {
     gauges: Vec<Gauge>,
     /// Those that compute all the gauges: once a trial, a cycle and a piece.
     programs: [Program; 3],

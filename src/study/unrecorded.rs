@@ -9,7 +9,7 @@ use dwell_kernel::expr::{Domain, Level};
 use dwell_kernel::input::Keys;
 
 /// Reads those keys, in that order, which must never change. `duties` are those of the model's kinds.
-pub(super) fn list_causes(duties: &[Duty]) {
+pub(crate) fn list_causes(duties: &[Duty]) {
     let Some(first) = duties.first() else { return };
     let (reader, read) = (first.keys.reader, |keys: &Keys, key| _ = keys.optional(key, Domain::ANY));
     reader.rehearse(|| {

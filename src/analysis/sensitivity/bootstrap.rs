@@ -5,7 +5,7 @@
 //! others, so their errors tend to cancel: taking them as independent errs on the wide side. With so few, the
 //! percentile interval is too narrow, so this is the studentised one, the bootstrap-t.
 
-use crate::sampling::Stream;
+use crate::random::Stream;
 
 /// The rounds of an experiment are cut into so many, in order.
 pub(super) const STRETCHES: usize = 16;

@@ -5,8 +5,9 @@
 
 use super::bootstrap::{Bootstrap, STRETCHES};
 use super::lab::Point;
-use crate::sampling::{SobolPoint, Stream, subkey};
-use crate::study::{Factor, Location};
+use crate::random::{SobolPoint, Stream, subkey};
+use crate::sampling::Factor;
+use crate::study::Location;
 
 pub(super) struct Design<'a> {
     pub factors: &'a [Factor],

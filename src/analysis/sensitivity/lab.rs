@@ -5,10 +5,11 @@ use std::ops::Range;
 use dwell_kernel::error::Error;
 use dwell_kernel::numeric::Lanes;
 
-use super::census::Census;
 use super::output::Output;
-use crate::engine::in_order;
-use crate::study::{Factor, Location, Points, Scale};
+use super::output_stats::Census;
+use crate::run::in_order;
+use crate::sampling::{Factor, Points, Scale};
+use crate::study::Location;
 
 /// A value for each of a location's dimensions, and the trial number that keys its other draws.
 #[derive(Clone)]

@@ -1,11 +1,11 @@
 //! Which random inputs matter to one result of one location.
 
 mod bootstrap;
-mod census;
 mod design;
 mod lab;
 mod morris;
 mod output;
+mod output_stats;
 mod sobol;
 mod tornado;
 
@@ -14,13 +14,15 @@ use dwell_kernel::format::count;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use self::census::Census;
 use self::design::Design;
 use self::lab::Lab;
 use self::output::Output;
-use crate::engine::Criteria;
+use self::output_stats::Census;
+use crate::run::{RunOptions, choose};
+use crate::sampling::Factor;
 use crate::store::{FORMAT_VERSION, Findings, InputFile, Layout, VERSION, Values};
-use crate::study::{Factor, RunOptions, Study, choose};
+use crate::study::Criteria;
+use crate::study::Study;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]

@@ -9,7 +9,7 @@ use super::Scores;
 use super::bootstrap::Sums;
 use super::design::Design;
 use super::lab::{Experiment, Lab, Point};
-use crate::study::{Factor, Scale};
+use crate::sampling::{Factor, Scale};
 
 pub(super) const COLUMNS: &[&str] = &["mu_star", "mu_star_lower", "mu_star_upper", "mu", "sigma"];
 

@@ -11,7 +11,7 @@ use super::Scores;
 use super::bootstrap::Sums;
 use super::design::Design;
 use super::lab::{Experiment, Lab};
-use crate::study::Scale;
+use crate::sampling::Scale;
 
 pub(super) const COLUMNS: &[&str] =
     &["first", "first_lower", "first_upper", "total", "total_lower", "total_upper"];

@@ -5,8 +5,8 @@ use dwell_kernel::error::Error;
 use super::Scores;
 use super::design::Design;
 use super::lab::{Experiment, Lab, Point};
-use crate::sampling::normal_quantile;
-use crate::study::{Factor, Points, Scale};
+use crate::random::normal_quantile;
+use crate::sampling::{Factor, Points, Scale};
 
 pub(super) const COLUMNS: &[&str] = &["low", "high", "swing", "base", "input_low", "input_high"];
 

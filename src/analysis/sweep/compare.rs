@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::record::Record;
 use super::{Shift, paired};
-use crate::engine::Summary;
+use crate::results::Summary;
 use crate::stats::{Confidence, Percentile};
 
 pub(super) const UNPAIRED: &str = "the trials cannot be paired with the first case's, so the interval of \

@@ -14,10 +14,12 @@ use serde::Serialize;
 use self::compare::Change;
 pub(crate) use self::grid::Grid;
 use self::record::Record;
-use crate::engine::{self, Summary};
+use crate::results::Summary;
+use crate::run::{self};
+use crate::run::{RunOptions, choose};
 use crate::stats::{Estimate, Event};
 use crate::store::{FORMAT_VERSION, Findings, Layout, VERSION, sha256};
-use crate::study::{RunOptions, Study, choose};
+use crate::study::Study;
 use dwell_kernel::error::{Error, Problem};
 use dwell_kernel::input::MOST_PROBLEMS;
 
@@ -86,7 +88,7 @@ pub(crate) fn sweep(
     let folder = Findings::claim(&options.folder, Layout::SWEEP, &identity, None, options.overwrite)?;
     let own = |case| RunOptions { folder: options.folder.join(folder_of(case)), ..options.clone() };
     for case in (0..marks.len()).filter(|&case| own(case).folder.exists()) {
-        load(grid.settings(case))?.with_job(&own(case), &|_| (), engine::check_folder)?;
+        load(grid.settings(case))?.with_job(&own(case), &|_| (), run::check_folder)?;
     }
     let (all, mut done) = (marks.iter().map(|mark| mark.1).sum(), 0);
 

@@ -5,9 +5,11 @@ use std::io;
 use dwell_kernel::error::Error;
 use dwell_kernel::life::{Mode, Outcome};
 
-use crate::engine::{Stored, Summary};
+use crate::results::Summary;
+use crate::run::RunOptions;
+use crate::run::Stored;
 use crate::stats::{Event, Grouping, Observation};
-use crate::study::{RunOptions, Study};
+use crate::study::Study;
 
 /// The most trials that a list holds. This bounds the memory.
 const MOST_KEPT: usize = 10_000_000;

@@ -9,7 +9,7 @@ use serde_json::json;
 use self::options::Tests;
 use super::Answer;
 use crate::Error;
-use crate::analysis::fit;
+use crate::fit;
 
 #[derive(Args)]
 #[command(

@@ -6,7 +6,7 @@ use clap::{Args, Subcommand, ValueEnum};
 
 use super::plot::Plot;
 use crate::Problem;
-use crate::analysis::fit::{CreepLaw, Family, Kind, Loading, Request, RuptureLaw, Shape, Source};
+use crate::fit::{CreepLaw, Family, Kind, Loading, Request, RuptureLaw, Shape, Source};
 
 #[derive(Subcommand)]
 pub(super) enum Tests {

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use dwell_kernel::error::printable;
 
-use crate::analysis::fit::Figure;
 use crate::cli::files::{self, Existing};
 use crate::cli::remark;
+use crate::fit::Figure;
 use crate::{Error, Problem, report};
 
 #[derive(Args)]

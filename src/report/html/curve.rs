@@ -6,7 +6,7 @@ use dwell_kernel::error::Problem;
 
 use super::page::{Page, WIDE};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::interval;
+use crate::report::format::interval;
 use crate::store::{CURVE, read};
 
 /// Hours, then the probability, its lower and upper limits, and its knowledge bounds.

@@ -3,8 +3,8 @@
 use dwell_kernel::format::{count, number};
 
 use super::page::{HALF, Page, Set, THIRD, Table};
+use crate::life_plots::{Diagram, Loop, Portrait};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::study::{Diagram, Loop, Portrait};
 
 type Points = [[f64; 2]];
 

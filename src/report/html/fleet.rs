@@ -8,11 +8,11 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::page::{Cell, HALF, Page, Set, Table};
+use super::phrases::{Worded, chance, estimate, next, tile};
 use super::ranking::{self, Ranked};
 use super::run::Run;
-use super::words::{Worded, chance, estimate, next, tile};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::interval;
+use crate::report::format::interval;
 use crate::stats::Estimate;
 use crate::store::{FLEET, read};
 

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::page::{Page, Tile};
 use super::record::{Input, Record, Resolved};
 use super::{figures, inputs};
+use crate::life_plots::Portrait;
 use crate::report::life_table::{life_lines, outcome};
 use crate::store::{FORMAT_VERSION, VERSION, sha256};
-use crate::study::Portrait;
 use crate::{Assessment, Location, Study, Trace};
 
 #[derive(Serialize, Deserialize)]

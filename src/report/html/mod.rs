@@ -8,13 +8,13 @@ mod inputs;
 mod life;
 mod page;
 mod percentiles;
+mod phrases;
 mod ranking;
 mod record;
 mod replay;
 mod run;
 mod sensitivity;
 mod sweep;
-mod words;
 
 use std::path::{Path, PathBuf};
 

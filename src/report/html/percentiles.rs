@@ -3,8 +3,8 @@
 use dwell_kernel::format::{hours, number};
 
 use super::page::{Cell, Page, Set, Table};
-use super::words::Worded;
-use crate::report::words::{BEYOND, interval, or_beyond};
+use super::phrases::Worded;
+use crate::report::format::{BEYOND, interval, or_beyond};
 use crate::stats::{Event, Percentile, Remaining};
 
 /// Some percentiles of one event, under a name.

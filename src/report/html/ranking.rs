@@ -6,8 +6,8 @@ use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, number, whole};
 
 use super::page::{Page, Set, Table};
-use super::words::{Worded, brief, estimate, known};
-use crate::report::words::interval;
+use super::phrases::{Worded, brief, estimate, known};
+use crate::report::format::interval;
 use crate::stats::Estimate;
 use crate::store::{self, RANKING};
 

@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Set, Table};
-use crate::engine::Criteria;
 use crate::store::{STUDY, read, sha256};
+use crate::study::Criteria;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Record {

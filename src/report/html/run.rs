@@ -9,11 +9,11 @@ use serde::Deserialize;
 
 use super::fleet::Fleet;
 use super::page::{HALF, Page, Set, Table};
+use super::phrases::{Until, Worded, chance, tile};
 use super::record::{Record, Resolved};
-use super::words::{Until, Worded, chance, tile};
 use super::{curve, percentiles};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::{FROM_NEW, probability};
+use crate::report::format::{FROM_NEW, probability};
 use crate::stats::{Estimate, Event, Percentile};
 
 /// `summary.json`, of this version or an earlier one.

@@ -5,11 +5,11 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::page::{Page, Set, Table, WIDE};
+use super::phrases::known;
 use super::record::Record;
 use super::run::bar;
-use super::words::known;
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::{interval, range, resolved};
+use crate::report::format::{interval, range, resolved};
 
 /// The most bars.
 const MOST: usize = 20;

@@ -8,12 +8,12 @@ use serde::Deserialize;
 
 use super::page::{Page, Set, Table, WIDE};
 use super::percentiles::{across, of_event, with_interval};
+use super::phrases::{Worded, chance};
 use super::record::Record;
 use super::run::{Run, bar};
-use super::words::{Worded, chance};
 use super::{SWEEP, curve, inputs};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::words::{FROM_NEW, interval};
+use crate::report::format::{FROM_NEW, interval};
 use crate::stats::{Estimate, Event, Percentile};
 use crate::store::{SUMMARY, read};
 

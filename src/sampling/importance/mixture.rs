@@ -2,8 +2,8 @@
 
 use libm::{exp, log};
 
-use super::bell::Bell;
 use super::dot;
+use super::gaussian::Bell;
 
 /// The share of the trials that is drawn as the study says, which holds every weight to 5 or less: Hesterberg,
 /// "Weighted average importance sampling and defensive mixture distributions", Technometrics 37 (1995).

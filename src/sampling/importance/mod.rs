@@ -4,7 +4,7 @@
 //! tells the regions apart (`regions`), and then fits a normal density to each (`refine`). The run draws from
 //! those, and from the study's own density, so its estimates have no bias whatever the pilot found.
 
-mod bell;
+mod gaussian;
 mod mixture;
 mod refine;
 mod regions;
@@ -14,8 +14,8 @@ pub(crate) use self::mixture::Mixture;
 use dwell_kernel::numeric::dot;
 
 use self::search::Found;
-use super::even::{subkey, uniform};
-use super::normal_quantile;
+use crate::random::normal_quantile;
+use crate::random::{subkey, uniform};
 
 /// One life.
 #[derive(Clone)]

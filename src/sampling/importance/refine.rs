@@ -3,11 +3,11 @@
 
 use libm::exp;
 
-use super::bell::{Bell, effective};
+use super::gaussian::{Bell, effective};
 use super::regions::Regions;
 use super::{Doubt, Finding, Mixture, Pilot, Point, dot};
-use crate::sampling::even::uniform;
-use crate::sampling::normal_cdf;
+use crate::random::normal_cdf;
+use crate::random::uniform;
 
 /// The lives in a round. After the third, none begins that would take the pilot past the second number.
 const ROUND: usize = 3000;

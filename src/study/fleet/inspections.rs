@@ -14,7 +14,7 @@ use crate::study::{columns, doubts};
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
 
-pub(in crate::study) struct Inspections {
+pub(crate) struct Inspections {
     table: Table,
     /// `hours` and `date`, where the file has them.
     times: Vec<Column>,
@@ -36,7 +36,7 @@ impl Inspections {
             reader
                 .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
         }
-        for (_, warning) in doubts::near_misses(&table, None, &OPTIONAL) {
+        for (_, warning) in column_lints::near_misses(&table, None, &OPTIONAL) {
             reader.warn(warning);
         }
         if table.rows() == 0 {
@@ -69,7 +69,7 @@ impl Inspections {
 
     /// Those of one location that can change its results, in order of time. `grows` says that it can have a
     /// crack and live.
-    pub(super) fn of(
+    pub(crate) fn of(
         &self,
         location: usize,
         timeline: &Timeline,

@@ -8,7 +8,7 @@ use dwell_kernel::table::{Column, Table, brief, key};
 
 use crate::study::columns;
 
-pub(super) struct Join {
+pub(crate) struct Join {
     pub table: Table,
     /// The fleet's columns that it goes by.
     by: Vec<Column>,

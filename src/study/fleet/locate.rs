@@ -10,14 +10,14 @@ use dwell_kernel::life::Course;
 use dwell_kernel::table::{When, key};
 
 use super::{Inspections, Register};
-use crate::sampling::Stream;
+use crate::random::Stream;
+use crate::study::fleet_inputs::Plant;
 use crate::study::history::{Pace, Unplaced};
 use crate::study::model::Uses;
-use crate::study::plant::Plant;
 use crate::study::variables::ByColumn;
 use crate::study::{Variant, columns};
 
-pub(in crate::study) struct Locator<'l> {
+pub(crate) struct Locator<'l> {
     root: &'l Keys<'l>,
     variant: &'l Variant,
     register: Option<&'l Register>,
@@ -33,7 +33,7 @@ pub(in crate::study) struct Locator<'l> {
 }
 
 /// The inputs that the fleet's tables give.
-pub(in crate::study) fn given(root: &Keys) -> Vec<(Cell, Slot)> {
+pub(crate) fn given(root: &Keys) -> Vec<(Cell, Slot)> {
     root.reader
         .cells()
         .into_iter()

@@ -3,10 +3,10 @@
 mod inspections;
 mod join;
 mod locate;
+mod location_table;
 mod overlays;
-mod register;
 
-pub(super) use inspections::Inspections;
-pub(super) use locate::{Locator, given};
-pub(super) use overlays::check_overlays;
-pub(super) use register::{Register, Usage};
+pub(crate) use inspections::Inspections;
+pub(crate) use locate::{Locator, given};
+pub(crate) use location_table::{Register, Usage};
+pub(crate) use overlays::check_overlays;

@@ -18,7 +18,7 @@ const OF_COMPONENT: [&str; 9] = [
 ];
 
 /// Checks that `[component.*]`, `[unit.*]` and `[table.*]` have a fleet, and hold only what they may.
-pub(in crate::study) fn check_overlays(root: &Keys, register: Option<&Register>) {
+pub(crate) fn check_overlays(root: &Keys, register: Option<&Register>) {
     if !root.has("fleet") {
         return root.forbid(&["component", "unit", "table"], "without a [fleet]");
     }

@@ -8,12 +8,12 @@ use super::CYCLES;
 use super::kinds::Kinds;
 use super::timeline::Timeline;
 
-pub(super) const HOURS_PER_YEAR: Domain = Domain::new(1e-9, 8784.0, "above 0 and at most 8784");
+pub(crate) const HOURS_PER_YEAR: Domain = Domain::new(1e-9, 8784.0, "above 0 and at most 8784");
 const MOST_PHASES: usize = 1000;
 
 /// A unit's hours and cycles in total. One of them is infinite where a study names a moment.
 #[derive(Clone, Copy)]
-pub(super) struct Moment {
+pub(crate) struct Moment {
     pub hours: f64,
     pub cycles: f64,
 }
@@ -53,7 +53,7 @@ impl Moment {
 
 /// Where a unit is expected to stand as its phases go by.
 #[derive(Clone, Copy)]
-pub(super) struct Outlook {
+pub(crate) struct Outlook {
     /// None once they depend on the trial.
     pub hours: Option<f64>,
     /// Infinite if the hours stand still short of a moment.
@@ -86,7 +86,7 @@ impl Outlook {
 }
 
 /// `[[history.then]]`. Each phase's own `hours_per_year` goes into the timeline.
-pub(super) fn phases(
+pub(crate) fn phases(
     history: &Keys,
     kinds: &mut Kinds,
     first: &Future,

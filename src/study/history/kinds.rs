@@ -9,7 +9,7 @@ use super::CYCLES;
 use crate::study::columns::Known;
 
 /// They are numbered as they are met.
-pub(super) struct Kinds<'k> {
+pub(crate) struct Kinds<'k> {
     pub defined: Known<'k>,
     /// The dwell of each that is defined, if it is the same in every trial and at every age.
     pub hours: &'k [Option<f64>],

@@ -13,23 +13,23 @@ use crate::study::{columns, doubts};
 
 const OPTIONAL: [&str; 5] = ["unit", "hours", "count", "date", "continues"];
 
-pub(in crate::study) struct Log {
-    pub(super) table: Table,
-    pub(super) cycle: Column,
-    pub(super) continues: Option<Column>,
+pub(crate) struct Log {
+    pub(crate) table: Table,
+    pub(crate) cycle: Column,
+    pub(crate) continues: Option<Column>,
     /// Those that are left for expressions.
-    pub(super) others: Vec<Column>,
-    pub(super) headings: Vec<Heading>,
+    pub(crate) others: Vec<Column>,
+    pub(crate) headings: Vec<Heading>,
     near_misses: Vec<(Column, String)>,
     unit: Option<Column>,
     /// Each unit's rows, oldest first. Without that column they are under an empty name.
     units: IndexMap<String, Vec<Entry>>,
-    pub(super) has_hours: bool,
-    pub(super) last_date: Option<DateTime>,
+    pub(crate) has_hours: bool,
+    pub(crate) last_date: Option<DateTime>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub row: usize,
     pub count: u64,
     pub hours: Option<f64>,
@@ -89,7 +89,7 @@ impl Log {
             table.columns().filter(|&column| column != cycle && !found.contains(&Some(column))).collect();
         Some(Self {
             headings: columns::headings(reader, &table, &others, Reach::Row),
-            near_misses: doubts::near_misses(&table, Some(cycle), &OPTIONAL),
+            near_misses: column_lints::near_misses(&table, Some(cycle), &OPTIONAL),
             last_date: units.values().flatten().filter_map(|entry| entry.date).max(),
             has_hours: hours.is_some(),
             table,
@@ -111,7 +111,7 @@ impl Log {
     }
 
     /// The rows of a unit; or with None, those of the only one.
-    pub(super) fn entries(&self, unit: Option<&str>) -> Result<&[Entry], Problem> {
+    pub(crate) fn entries(&self, unit: Option<&str>) -> Result<&[Entry], Problem> {
         let Some(column) = self.unit else {
             return Ok(self.units.values().next().map_or(&[], Vec::as_slice));
         };
@@ -136,7 +136,7 @@ impl Log {
     }
 
     /// Warns of the columns that look misspelt, unless some variant of the study has `named` them.
-    pub(super) fn warn_of_headers(&self, reader: &Reader, named: &HashSet<Column>) {
+    pub(crate) fn warn_of_headers(&self, reader: &Reader, named: &HashSet<Column>) {
         for (column, warning) in &self.near_misses {
             reader.warn_unless(named.contains(column), warning.clone());
         }

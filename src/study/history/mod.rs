@@ -9,9 +9,9 @@ mod timeline;
 
 use std::collections::BTreeSet;
 
-pub(super) use log::Log;
-pub(super) use pace::{Pace, paces};
-pub(super) use timeline::{Timeline, Unplaced};
+pub(crate) use log::Log;
+pub(crate) use pace::{Pace, paces};
+pub(crate) use timeline::{Timeline, Unplaced};
 
 use self::future::{HOURS_PER_YEAR, Moment, Outlook};
 use self::kinds::Kinds;
@@ -29,7 +29,7 @@ const KEYS: [&str; 10] =
 
 /// A history file, and the unit whose rows are wanted.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'l> {
+pub(crate) struct Source<'l> {
     pub log: &'l Log,
     pub unit: Option<&'l str>,
     /// The index of its first column among the reader's headings.
@@ -44,7 +44,7 @@ impl<'l> Source<'l> {
 }
 
 /// What the outputs need to know of the history.
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// The name of each of the model's kinds.
     pub names: Vec<String>,
     pub timeline: Timeline,
@@ -56,7 +56,7 @@ pub(super) struct Plan {
 }
 
 /// `hours` has the dwell of each `[cycle.NAME]`, if it is constant. The history's `step` is always set.
-pub(super) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -> (History, Plan) {
+pub(crate) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -> (History, Plan) {
     let keys = root.needed_table(
         "history",
         "add [history], with repeat = [{ cycle = \"NAME\" }] and until = { hours = ... }",
@@ -216,7 +216,7 @@ fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until:
 
 /// Gives the history the values of the file's columns. `reached` has the slots that each kind is computed
 /// from.
-pub(super) fn fill_columns(
+pub(crate) fn fill_columns(
     root: &Keys,
     history: &mut History,
     plan: &Plan,

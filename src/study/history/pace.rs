@@ -5,7 +5,7 @@ use dwell_kernel::life::{Future, Model};
 
 use super::Plan;
 
-pub(in crate::study) struct Pace<'g> {
+pub(crate) struct Pace<'g> {
     /// The mean hours of its cycles.
     pub each: Sym<'g>,
     /// About the hours that it must cover.
@@ -13,7 +13,7 @@ pub(in crate::study) struct Pace<'g> {
 }
 
 /// Those that change with age are left out, since their first cycle says little of the rest.
-pub(in crate::study) fn paces<'g>(graph: &'g Graph, model: &Model, plan: &Plan) -> Vec<Pace<'g>> {
+pub(crate) fn paces<'g>(graph: &'g Graph, model: &Model, plan: &Plan) -> Vec<Pace<'g>> {
     let (history, mut from, mut paces) =
         (&model.history, plan.timeline.calendar.now.unwrap_or(0.0), Vec::new());
     for (index, future) in history.futures().enumerate() {

@@ -9,7 +9,7 @@ use super::log::{Entry, Log};
 use super::timeline::Stretch;
 
 #[derive(Default)]
-pub(super) struct Record {
+pub(crate) struct Record {
     pub sequence: Sequence,
     pub sequels: Vec<Run>,
     /// The file's row for each row of values.

@@ -9,7 +9,7 @@ use crate::stats::Calendar;
 
 /// Some cycles of the record, all alike.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch {
+pub(crate) struct Stretch {
     /// The unit's hours and cycles before them.
     pub hours: f64,
     pub cycles: u32,
@@ -21,7 +21,7 @@ pub(super) struct Stretch {
 }
 
 /// Why a time cannot be placed: a complaint, and what to do.
-pub(in crate::study) type Unplaced = (&'static str, &'static str);
+pub(crate) type Unplaced = (&'static str, &'static str);
 
 const UNKNOWN_HOURS: Unplaced = (
     "needs the hours of the record, which differ between trials or locations",
@@ -34,10 +34,10 @@ const NO_NOW: Unplaced = (
 const NO_RATE: Unplaced = ("needs the operating hours in a year", "add hours_per_year to [history]");
 
 #[derive(Default)]
-pub(in crate::study) struct Timeline {
+pub(crate) struct Timeline {
     pub calendar: Calendar,
     /// Empty if the hours of the record are not known.
-    pub(super) stretches: Vec<Stretch>,
+    pub(crate) stretches: Vec<Stretch>,
 }
 
 impl Timeline {

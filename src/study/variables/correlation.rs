@@ -4,12 +4,12 @@ use dwell_kernel::expr::Domain;
 use dwell_kernel::input::Keys;
 
 use super::Variable;
-use crate::sampling::{BadCorrelation, Copula};
+use crate::random::{BadCorrelation, Copula};
 
 const MOST_CORRELATED: usize = 64;
 
 /// Variables whose draws are correlated, in the order of their names.
-pub(in crate::study) struct Correlated {
+pub(crate) struct Correlated {
     pub members: Vec<usize>,
     pub copula: Copula,
 }
@@ -22,7 +22,7 @@ struct Pair<'r> {
 
 /// Of the variables that are drawn once a trial, and of those drawn in each cycle. A variable that has been
 /// fixed keeps its place, so that the others' draws stay as they were.
-pub(super) fn read(root: &Keys, variables: &mut [Variable]) -> [Option<Correlated>; 2] {
+pub(crate) fn read(root: &Keys, variables: &mut [Variable]) -> [Option<Correlated>; 2] {
     let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
     let tables = root.tables("correlation").into_iter().take_while(|_| !root.reader.is_full());
     let (per_cycle, per_trial): (Vec<_>, Vec<_>) = tables

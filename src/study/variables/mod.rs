@@ -5,17 +5,17 @@ mod sharing;
 
 use std::collections::{BTreeSet, HashMap};
 
-pub(super) use sharing::{BY_LOCATION, BY_UNIT, ByColumn};
+pub(crate) use sharing::{BY_LOCATION, BY_UNIT, ByColumn};
 
 use self::correlation::Correlated;
 use super::distributions::Recipe;
-use crate::sampling::Distribution;
+use crate::random::Distribution;
 use dwell_kernel::expr::{Domain, Level, Needs, Program, Slot};
 use dwell_kernel::input::{Keys, Scope};
 
 const MOST_VARIABLES: usize = 1000;
 
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub name: String,
     pub slot: Slot,
     pub per_cycle: bool,
@@ -34,14 +34,14 @@ pub(super) struct Variable {
     pub parents: Vec<usize>,
 }
 
-pub(super) enum Marginal {
+pub(crate) enum Marginal {
     Ready(Distribution),
     Varying(Recipe),
     /// It was set to a number or an expression.
     Fixed(Slot),
 }
 
-pub(super) struct Variables {
+pub(crate) struct Variables {
     /// In the order written.
     pub all: Vec<Variable>,
     /// Each after those that its parameters name.
@@ -187,7 +187,7 @@ impl Variables {
 }
 
 /// Lets expressions name the constants, where no variable may be used.
-pub(super) fn define_names(root: &Keys) {
+pub(crate) fn define_names(root: &Keys) {
     let (constants, random) = (root.table("constants"), root.table("random"));
     constants.names().for_each(|name| constants.define_expression(name));
     random.names().take(MOST_VARIABLES).for_each(|name| _ = define(&random, name, false));

@@ -4,24 +4,24 @@ use dwell_kernel::input::{Keys, Reach, nearest};
 
 /// The first of the ways of sharing a draw. Columns of the fleet follow them.
 const SHARES: [&str; 3] = ["location", "fleet", "unit"];
-pub(in crate::study) const BY_LOCATION: usize = 0;
-pub(in crate::study) const BY_UNIT: usize = 2;
+pub(crate) const BY_LOCATION: usize = 0;
+pub(crate) const BY_UNIT: usize = 2;
 
 /// A way of sharing a draw by a column of the fleet.
-pub(in crate::study) struct ByColumn {
+pub(crate) struct ByColumn {
     pub heading: usize,
     /// Whether any life is computed from such a draw.
     pub used: bool,
 }
 
 /// The column that a way of sharing a draw goes by, if it goes by one.
-pub(super) fn column_of(share: usize, columns: &mut [ByColumn]) -> Option<&mut ByColumn> {
+pub(crate) fn column_of(share: usize, columns: &mut [ByColumn]) -> Option<&mut ByColumn> {
     columns.get_mut(share.checked_sub(SHARES.len())?)
 }
 
 /// A variable's way of sharing its draw, and whether that is afresh in each cycle. It adds to `columns`.
 /// Without a fleet, a draw that a fleet or a unit shares is the one location's own.
-pub(super) fn read(keys: &Keys, columns: &mut Vec<ByColumn>) -> (usize, bool) {
+pub(crate) fn read(keys: &Keys, columns: &mut Vec<ByColumn>) -> (usize, bool) {
     let in_fleet = keys.reader.root().has("fleet");
     if in_fleet {
         let help = "in a fleet, say what shares one draw: \"location\", \"unit\", \"fleet\", a column such \

@@ -1,12 +1,12 @@
 //! Takes a crack through a stretch of dwell, from one event to the next.
 
-use super::body::Body;
 use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
+use super::explicit_step::Bench;
 use super::failure::{LEAK, Verdict};
 use super::geometry::Look;
 use super::rates::Workings;
+use super::section::Body;
 use super::state::Crack;
-use super::stride::Bench;
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::Crept;

@@ -5,10 +5,10 @@
 
 use std::cell::RefCell;
 
-use super::body::Dwell;
 use super::failure::RUPTURE;
 use super::geometry::Look;
 use super::rates::Workings;
+use super::section::Dwell;
 use super::state::Crack;
 use super::transient::Growth;
 use super::volume45::Reference;

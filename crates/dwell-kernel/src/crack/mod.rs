@@ -1,8 +1,8 @@
 //! The life of a crack: incubation, growth by creep and fatigue, and the ways in which the section fails.
 
-mod body;
 mod dwell;
 mod equations;
+mod explicit_step;
 mod failure;
 mod fatigue;
 mod geometry;
@@ -10,17 +10,17 @@ mod incubation;
 mod ligament;
 mod rates;
 mod reserve;
+mod section;
 mod short;
 mod state;
-mod stride;
 mod transient;
 mod volume45;
 
-pub use body::{Body, GROWTH_KEYS, Loading, MOST_VELOCITY};
+pub(crate) use explicit_step::Bench;
 pub(crate) use failure::Verdict;
 pub use failure::{Checked, FAILURES, Station};
 pub use geometry::{compact, root_pi_a, secant, tada};
 pub use ligament::Ligament;
 pub use reserve::Reserves;
+pub use section::{Body, GROWTH_KEYS, Loading, MOST_VELOCITY};
 pub(crate) use state::Crack;
-pub(crate) use stride::Bench;

@@ -1,8 +1,8 @@
 //! How fast each state of a cracked dwell changes, per hour.
 
-use super::body::{Dwell, MOST_VELOCITY};
 use super::equations::{CLOCK, DAMAGE, DEPTH, Equations, HOURS, INCUBATION, STRAIN, XI, Y};
 use super::geometry::{Load, Look};
+use super::section::{Dwell, MOST_VELOCITY};
 use super::transient::{Growth, Transient, Volume7};
 use super::volume45::{Reference, Volume45};
 use crate::material::creep::{Hardened, LN_FASTEST};

@@ -1,6 +1,6 @@
 //! How far a crack is from failing by collapse or fracture.
 
-use super::body::Body;
+use super::section::Body;
 use crate::expr::Values;
 
 /// The margins of one crack against collapse and fracture, in the worst state of any kind of cycle.

@@ -12,11 +12,11 @@ mod hints;
 mod keys;
 mod like;
 mod merge;
+mod missing_heading;
 mod names;
 mod numbers;
 mod reader;
 mod scope;
-mod stranded;
 mod variant;
 
 pub use builtin::Builtin;

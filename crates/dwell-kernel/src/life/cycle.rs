@@ -1,7 +1,7 @@
 //! One cycle: start, dwell, trip, shutdown, and then its fatigue.
 
+use super::batch::Pack;
 use super::model::{Kind, Origin, Physics, Section};
-use super::pack::Pack;
 use super::{MOST_CYCLES, Mode, Run};
 use crate::crack::Body;
 use crate::duty::State;

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::course::Finding;
+use super::batch::Pack;
 use super::cycle::SAME_TIME;
-use super::pack::Pack;
+use super::service::Finding;
 use super::{Mode, Outcome};
 use crate::expr::Formula;
 use crate::numeric::{Lane, Mask, apart};

@@ -5,9 +5,9 @@
 use std::cell::Cell;
 
 use super::Outcome;
-use super::leap::Flight;
+use super::batch::{Life, Pack};
+use super::cycle_jump::growth::Flight;
 use super::model::{Draws, Model};
-use super::pack::{Life, Pack};
 use super::walk::{Stage, Tracer};
 use crate::expr::Values;
 use crate::numeric::{Fields, Lane, Lanes, Mask, OverLanes, WIDEST, apart};

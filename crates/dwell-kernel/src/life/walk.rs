@@ -1,10 +1,10 @@
 //! Takes one pack of lives through the history, choosing at each step a cycle that many of them need.
 
 use super::Mode;
+use super::batch::{Life, Pack};
+use super::cycle_jump::growth::Flight;
 use super::history::{Future, History, Position, Run};
-use super::leap::Flight;
 use super::model::Model;
-use super::pack::{Life, Pack};
 use crate::numeric::{Fields, Lane, Mask, apart};
 use crate::trace::Numbers;
 

@@ -1,10 +1,10 @@
 //! The lane type that all the physics is written over, and the solvers that it shares.
 
-mod chart;
 mod dispatch;
 mod elementary;
 mod fields;
 mod lane;
+mod lookup;
 mod mask;
 pub(crate) mod ode;
 pub mod roots;
@@ -12,13 +12,13 @@ mod tally;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod wide;
 
-pub(crate) use chart::{Chart, ChartKey, Miss, Sheet};
 pub use dispatch::Lanes;
 pub use dispatch::OverLanes;
 pub use fields::Fields;
 pub(crate) use fields::lane_state;
 pub use lane::{Lane, kernel, never_inlined};
 pub(crate) use lane::{WIDEST, apart, rarely};
+pub(crate) use lookup::{Chart, ChartKey, Miss, Sheet};
 pub(crate) use mask::{Choice, Test, bits};
 pub use mask::{Mask, each};
 pub use tally::Work;

@@ -1,0 +1,359 @@
+//! A section with a `[geometry]`, through one kind of cycle.
+
+use super::explicit_step::Bench;
+use super::failure::{Checked, Station, Verdict};
+use super::fatigue::{FatigueGrowth, Swing};
+use super::geometry::{Front, Geometry, H1, Load};
+use super::incubation::Incubation;
+use super::ligament::Ligament;
+use super::short::ShortCrack;
+use super::state::Crack;
+use super::transient::Growth;
+use super::volume45::{Reference, Volume45};
+use crate::duty::{CRACK_LOADS, Duty, State};
+use crate::expr::{Notice, Values};
+use crate::numeric::{Lane, Mask, apart, bits, each, rarely};
+use crate::trace::{Column, Row};
+
+pub const GROWTH_KEYS: [&str; 14] = [
+    "creep",
+    "reference",
+    "restart",
+    "follow_up",
+    "uncracked_follow_up",
+    "weld_factor",
+    "mixed_haz",
+    "ligament_damage",
+    "plastic_zone",
+    "short_crack_damage",
+    "damaged_zone",
+    "limit_depth",
+    "fad",
+    "ignore",
+];
+
+/// Above this crack velocity λ, C(t) does not govern creep growth.
+pub const MOST_VELOCITY: f64 = 0.5;
+
+/// What one kind of cycle needs to know of the loads of the others.
+#[derive(Clone, Copy, Default)]
+pub struct Loading {
+    /// Some state has a `thermal_shock`.
+    shocked: bool,
+    lasting: u32,
+}
+
+impl Loading {
+    pub fn of(duties: &[Duty]) -> Self {
+        let has = |state, load| duties.iter().any(|duty| !duty.load(state, load).is_zero());
+        Self {
+            shocked: State::FOUR.into_iter().any(|state| has(state, "thermal_shock")),
+            lasting: bits(CRACK_LOADS.map(|load| has(State::Shutdown, load))),
+        }
+    }
+}
+
+pub struct Body {
+    /// At the age with which the cycle starts.
+    pub geometry: Geometry,
+    pub stations: [Station; 4],
+    /// The states whose check can find a failure: not one with no load, nor a trip just like the dwell.
+    telling: [bool; 4],
+    /// A bit for each state whose loads are not those of an earlier one.
+    distinct: u32,
+    /// A bit for each load that some shutdown of the study has.
+    lasting: u32,
+    pub(super) dwell: Dwell,
+    fatigue: Option<FatigueGrowth>,
+    pub short: Option<ShortCrack>,
+    restart: bool,
+}
+
+/// What acts in the dwell, at the age of each piece.
+pub(super) struct Dwell {
+    pub geometry: Geometry,
+    pub station: Station,
+    pub ligament: Ligament,
+    pub growth: Option<Growth>,
+    pub h1: Option<H1>,
+    pub incubation: Option<Incubation>,
+    pub too_fast: Notice,
+    /// A bit for each state of the equations that can change.
+    pub changing: u32,
+    /// C(t) is C* from the reference stress, creep hardens by strain, and nothing else follows C*.
+    pub plain: bool,
+}
+
+impl Dwell {
+    #[inline(always)]
+    pub fn volume45(&self) -> Option<&Volume45> {
+        self.growth.as_ref()?.volume45()
+    }
+}
+
+impl Body {
+    pub fn read(duty: &Duty, checked: &Checked, Loading { shocked, lasting }: Loading) -> Self {
+        let [geometry, aged] = [State::Steady, State::Dwell]
+            .map(|state| Geometry::read(&duty.aged_section("geometry", state), shocked));
+        let (keys, growth) =
+            (duty.aged_section("geometry", State::Dwell), duty.aged_section("growth", State::Steady));
+        let stations = State::FOUR.map(|state| Station::read(duty, state, geometry.wall, checked));
+        let station = Station::read(duty, State::Dwell, aged.wall, checked);
+
+        let same = geometry.is_settled() && stations[State::Trip as usize].is_like(&station);
+        let loaded = |state| {
+            !CRACK_LOADS.into_iter().all(|key| duty.load(state, key).is_zero()) || !geometry.is_settled()
+        };
+        let too_fast = format!(
+            "the crack velocity λ passed {MOST_VELOCITY}, above which C(t) does not govern creep growth and the \
+             rate may be too low"
+        );
+        let dwell = Dwell {
+            station,
+            geometry: aged,
+            ligament: Ligament::read(duty, checked),
+            growth: Growth::read(duty),
+            h1: keys.has("h1").then(|| H1::read(&keys.table("h1"))),
+            incubation: Incubation::read(duty),
+            too_fast: keys.reader.notice(too_fast),
+            changing: 0,
+            plain: false,
+        };
+        Self {
+            telling: [true, true, !same, loaded(State::Shutdown)],
+            distinct: bits(
+                [0, 1, 2, 3].map(|i| stations[..i].iter().all(|it| it.loads != stations[i].loads)),
+            ),
+            lasting,
+            stations,
+            dwell: dwell.with_changing_states(),
+            geometry,
+            fatigue: FatigueGrowth::read(duty),
+            short: ShortCrack::read(duty),
+            restart: growth.flag("restart"),
+        }
+    }
+
+    /// The crack has a half-length.
+    pub fn is_surface(&self) -> bool {
+        self.geometry.surface
+    }
+
+    /// Which of `membrane`, `bending` and `pressure` the shape feels.
+    pub fn feels(&self) -> [bool; 3] {
+        self.geometry.feels
+    }
+
+    pub fn wall(&self) -> crate::expr::Slot {
+        self.geometry.wall
+    }
+
+    pub fn has_settled_shape(&self) -> bool {
+        self.geometry.is_settled()
+    }
+
+    pub fn incubates(&self) -> bool {
+        self.dwell.incubation.is_some()
+    }
+
+    /// A bit for each of the crack's `slow` states that can change.
+    pub fn slow_states(&self) -> u32 {
+        let Ligament { creep, rupture, .. } = &self.dwell.ligament;
+        let clocked = creep.as_ref().is_some_and(|creep| creep.has_clock());
+        let relaxes = self.dwell.volume45().is_some() && !self.restart;
+        let changes = [true, self.is_surface(), creep.is_some(), rupture.is_some(), clocked, relaxes];
+        bits(changes)
+    }
+
+    /// Whether fatigue growth needs the creep damage of each cycle.
+    pub fn has_damaged_zone(&self) -> bool {
+        self.fatigue.as_ref().is_some_and(FatigueGrowth::has_damaged_zone)
+    }
+
+    #[inline(always)]
+    fn parts(&self, state: State) -> (&Geometry, &Station) {
+        match state {
+            State::Dwell => (&self.dwell.geometry, &self.dwell.station),
+            state => (&self.geometry, &self.stations[state as usize]),
+        }
+    }
+
+    /// σp at zero depth.
+    #[inline(always)]
+    pub fn intact_stress<L: Lane>(&self, v: &Values<L>, state: State) -> L {
+        let (geometry, station) = self.parts(state);
+        geometry.reference_stress(v, [0.0.into(); 2], Load::primary(&station.loads(v)))
+    }
+
+    #[inline(always)]
+    pub fn begin<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, first: Mask<L>, on: Mask<L>) {
+        if first.any() {
+            self.shut_down(v, crack, on & first);
+        }
+        if self.restart {
+            crack.fresh.set(on, true);
+            crack.relaxed.set(on, 0.0);
+        }
+    }
+
+    /// Remembers the shutdown, from which the next cycle's range starts.
+    #[inline(always)]
+    pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) {
+        for load in each(self.lasting) {
+            crack.shutdown[load].set(on, self.stations[State::Shutdown as usize].loads.one(v, load));
+        }
+    }
+
+    pub fn relaxes_uncracked(&self) -> bool {
+        self.dwell.volume45().is_some_and(|method| method.relaxes_uncracked())
+    }
+
+    /// Relaxes the secondary load for some hours from an age. Returns the lanes that did not converge.
+    #[inline(always)]
+    pub fn relax_uncracked<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &mut Crack<L>,
+        span: [L; 2],
+        on: Mask<L>,
+    ) -> Mask<L> {
+        let Some(method) = self.dwell.volume45() else { return Mask::NONE };
+        apart!({
+            // Ks/Kp has a limit as the crack vanishes.
+            let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
+            let front = geometry.front(v, [v.get(geometry.wall) * 1e-9; 2]);
+            let at =
+                Reference { geometry, front: &front, loads, driving: &geometry.driving(v, &front, loads) };
+            method.relax_uncracked(v, crack, &at, span, on)
+        })
+    }
+
+    /// Checks the crack in one state. Gives nothing if all is well.
+    #[inline(always)]
+    pub fn check<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (crack, Bench { look, .. }): (&Crack<L>, &mut Bench<L>),
+        state: State,
+        on: Mask<L>,
+    ) -> Option<Verdict<L>> {
+        if !self.telling[state as usize] {
+            return None;
+        }
+        let (station, [depth, length]) = (&self.stations[state as usize], &crack.size);
+        self.geometry.look(v, [depth, length], &station.loads, on, look);
+        let driving = &look.driving;
+        let doubtful = on & !apart!(station.is_clear(v, driving, *depth).mask());
+        if !doubtful.any() {
+            return None;
+        }
+        rarely!({
+            let mut verdict = Verdict { undefined: doubtful & !driving.is_defined(), ..Verdict::none() };
+            verdict.judge(station.margins(v, driving, *depth, self.geometry.points()), doubtful);
+            // The next dwell checks the range of validity for those that go on.
+            self.geometry.check(v, &crack.size, verdict.ended());
+            Some(verdict)
+        })
+    }
+
+    /// The lanes of `on` in which fatigue has just grown the crack to a leak.
+    #[inline(always)]
+    pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: Mask<L>) -> Mask<L> {
+        let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
+        if leaked.any() {
+            self.geometry.check(v, &crack.size, leaked);
+        }
+        leaked
+    }
+
+    /// Shows the loads of the previous shutdown, and then those of the four states.
+    #[inline(always)]
+    fn each_loading<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, mut show: impl FnMut(&[L; 6])) {
+        show(&crack.shutdown);
+        for state in each(self.distinct) {
+            show(&self.stations[state].loads(v));
+        }
+    }
+
+    /// The extremes of the cycle.
+    #[inline(always)]
+    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, front: &Front<L>) -> Swing<L> {
+        apart!({
+            let mut swing = Swing::empty();
+            self.each_loading(
+                v,
+                crack,
+                #[inline(always)]
+                |loads| swing.widen_all(&self.geometry.driving(v, front, loads), loads),
+            );
+            swing
+        })
+    }
+
+    /// The fatigue step of a deep crack, after a dwell that did the creep damage `damage`.
+    #[inline(always)]
+    pub fn fatigue<L: Lane>(
+        &self,
+        v: &Values<L>,
+        (crack, Bench { look, .. }): (&mut Crack<L>, &mut Bench<L>),
+        damage: L,
+        on: Mask<L>,
+        row: &Row,
+    ) {
+        let Some(fatigue) = &self.fatigue else { return };
+        self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
+        let (geometry, front) = (&self.geometry, &look.front);
+        if fatigue.needs_stresses() || !geometry.is_linear() {
+            return apart!(fatigue.step(
+                v,
+                crack,
+                (geometry, front, &self.whole_swing(v, crack, front)),
+                damage,
+                on,
+                row
+            ));
+        }
+        let mut swing = Swing::empty();
+        self.each_loading(
+            v,
+            crack,
+            #[inline(always)]
+            |loads| swing.widen(geometry.total_k(front, loads)),
+        );
+        fatigue.step(v, crack, (geometry, front, &swing), damage, on, row);
+    }
+
+    /// Ends the cycle of a crack that is incubating. Returns the lanes in which that completes it.
+    #[inline(always)]
+    pub fn incubate_by_fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) -> Mask<L> {
+        match &self.dwell.incubation {
+            Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => apart!({
+                let swing = self.whole_swing(v, crack, &self.geometry.front(v, crack.size));
+                let done = method.end_cycle(v, crack, &swing, on);
+                crack.incubated.set(done, true);
+                done
+            }),
+            _ => Mask::NONE,
+        }
+    }
+
+    /// Puts the crack under the steady loads into the trace.
+    pub fn note<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, row: &Row) {
+        let (geometry, station) = self.parts(State::Dwell);
+        let driving = geometry.driving(v, &geometry.front(v, crack.size), &station.loads(v));
+        row.note(Column::ReferenceStress, driving.stress);
+        let columns =
+            [[Column::KPrimary, Column::KSecondary], [Column::KPrimarySurface, Column::KSecondarySurface]];
+        for (point, [primary, secondary]) in columns.into_iter().enumerate().take(geometry.points()) {
+            row.note(primary, driving.primary[point]);
+            row.note(secondary, driving.secondary[point]);
+        }
+        station.note(v, &driving, geometry.points(), row);
+        if let Some(incubation) = &self.dwell.incubation {
+            row.note(Column::Incubation, crack.incubation);
+            if incubation.counts_fatigue() {
+                row.note(Column::IncubationFatigue, crack.tip.fatigue);
+            }
+        }
+    }
+}

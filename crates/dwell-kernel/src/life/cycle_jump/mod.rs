@@ -1,0 +1,114 @@
+//! The repeated block of a history, where nothing in it changes with age or from cycle to cycle. Such
+//! blocks may be summed in place of computed: by `jump` before there is a crack, and by `leap` after.
+
+pub(super) mod growth;
+pub(super) mod initiation;
+
+use super::batch::Pack;
+use super::history::{Future, MOST_CYCLES, Run};
+use super::model::{Model, Physics, Section};
+use crate::numeric::Lane;
+
+pub struct Beat {
+    pub(super) runs: Vec<Run>,
+    /// The cycles in each.
+    pub(super) length: f64,
+    /// The unit's hours and cycles at which the history ends, or a later phase takes over.
+    until: [f64; 2],
+    /// If blocks may be jumped before there is a crack.
+    pub(super) uncracked: Option<Uncracked>,
+    /// They may be while one grows.
+    pub(super) cracked: bool,
+}
+
+pub(super) struct Uncracked {
+    /// How many of a block's cycles are hysteresis loops.
+    pub loops: u64,
+    /// The ligament creeps alike in all of them.
+    pub alike: bool,
+    /// Its dwells harden, so it repeats only if it holds a reset.
+    pub hardens: bool,
+}
+
+impl Section {
+    /// What its uncracked ligament does next depends on how far it has crept.
+    fn remembers(&self) -> bool {
+        self.ligament.creep.as_ref().is_some_and(|creep| creep.ends())
+            || self.body.as_ref().is_some_and(|body| body.relaxes_uncracked())
+    }
+}
+
+impl Model {
+    /// Whether the uncracked ligament has one stress and one creep law in every kind of cycle.
+    pub(super) fn has_steady_ligament(&self) -> bool {
+        let Some(Physics::Section(first)) = self.kinds.first().map(|kind| &kind.physics) else {
+            return false;
+        };
+        let alike = |own: &Section| own.memo.is_shared_with(&first.memo) && !own.remembers();
+        self.kinds.iter().all(|kind| matches!(&kind.physics, Physics::Section(own) if alike(own)))
+    }
+
+    pub(super) fn section(&self, run: &Run) -> Option<&Section> {
+        match &self.kinds.get(run.kind)?.physics {
+            Physics::Section(section) => Some(section),
+            Physics::Kinetic(_) => None,
+        }
+    }
+}
+
+impl Beat {
+    pub fn find(model: &Model) -> Option<Self> {
+        let (history, Future::Repeat(block)) = (&model.history, &model.history.future) else { return None };
+        let first = model.section(block.runs.first()?)?;
+        let (mut uncracked, mut cracked) = (Some(Uncracked { loops: 0, alike: true, hardens: false }), true);
+        for run in &block.runs {
+            let own = model.section(run).filter(|_| model.kinds[run.kind].unchanging)?;
+            uncracked = uncracked.zip(own.initiation.as_ref()).filter(|_| !own.remembers()).map(
+                |(so_far, initiation)| Uncracked {
+                    loops: so_far.loops + if initiation.is_loop() { run.count } else { 0 },
+                    alike: so_far.alike && own.memo.is_shared_with(&first.memo),
+                    hardens: so_far.hardens || initiation.remembers_creep(),
+                },
+            );
+            cracked &= own.body.as_ref().is_some_and(|body| !body.has_damaged_zone());
+        }
+        let end = [history.until_hours, history.until_cycle.min(MOST_CYCLES.into()) as f64];
+        let until = history
+            .later
+            .iter()
+            .fold(end, |end, phase| [end[0].min(phase.from_hours), end[1].min(phase.from_cycles)]);
+
+        Some(Self { runs: block.runs.clone(), length: block.cycles() as f64, until, uncracked, cracked })
+    }
+}
+
+impl<L: Lane> Pack<'_, L> {
+    /// The hours of all the dwells of a run.
+    #[inline(always)]
+    pub(super) fn hours_of(&self, run: &Run) -> L {
+        let dwell = if let Some(hours) = run.hours {
+            hours.into()
+        } else {
+            self.v.get(self.model.kinds[run.kind].hours)
+        };
+        dwell * run.count as f64
+    }
+
+    /// The hours of a block, and how many whole blocks end before the first phase of the history does.
+    #[inline(always)]
+    pub(super) fn room(&self, beat: &Beat) -> [L; 2] {
+        let mut hours = L::from(0.0);
+        for run in &beat.runs {
+            hours = hours + self.hours_of(run);
+        }
+        let by_cycles = (-self.life.cycles + beat.until[1]) / beat.length;
+        let room = by_cycles.min((-self.life.unit_hours() + beat.until[0]) / hours);
+        [hours, self.life.phase[0].above(0.0).pick(0.0, whole_blocks(room))]
+    }
+}
+
+/// How many whole blocks fall short of some number of them.
+#[inline(always)]
+pub(super) fn whole_blocks<L: Lane>(room: L) -> L {
+    (room * (1.0 - 1e-9) - 1e-3).floor()
+}

@@ -1,0 +1,150 @@
+//! The dwell of one cycle, piece by piece: first with no crack, and then with one.
+
+use super::batch::Pack;
+use super::cycle::{Progress, SAME_TIME};
+use super::model::{Kind, Origin, Section};
+use super::{MOST_CYCLES, Mode};
+use crate::duty::State;
+use crate::numeric::{Lane, Mask, apart, rarely};
+
+impl<L: Lane> Pack<'_, L> {
+    /// A dwell, with the hours that the history allows and those of the whole.
+    #[inline(always)]
+    pub(super) fn dwell(&mut self, kind: &Kind, section: &Section, span: &[L; 2]) {
+        if self.model.history.step.is_some() || self.is_inspected() {
+            return apart!(self.in_pieces(kind, section, span));
+        }
+        let ends = self.life.hours + span[0];
+        self.piece(section, &span[0]);
+        self.life.hours.set(self.on, ends);
+    }
+
+    #[inline(always)]
+    fn in_pieces(&mut self, kind: &Kind, section: &Section, &[hours, whole]: &[L; 2]) {
+        let (began, mut length) = (self.life.hours, whole);
+        if let Some(step) = self.model.history.step {
+            self.invalidate((began + hours).above(step * f64::from(MOST_CYCLES)), self.model.causes.too_long);
+            length = whole / (whole / step - 1e-9).ceil().max(1.0);
+        }
+        let (mut from, mut finished) = (L::from(0.0), Mask::NONE);
+        for piece in 1.. {
+            let to = length * f64::from(piece);
+            let last = !to.below(hours * (1.0 - SAME_TIME)).mask();
+            let to = last.pick(hours, to);
+            self.v.put(self.model.clock.piece_age, self.life.hours);
+            self.evaluate(&kind.piece_program);
+            self.between_inspections(section, began, [from, to]);
+            (from, finished, self.on) = (to, finished | (self.on & last), self.on & !last);
+            if !self.on.any() {
+                break;
+            }
+        }
+        self.on = finished;
+    }
+
+    /// A piece of the dwell that `began` at some age, with a stop at each inspection inside it.
+    #[inline(always)]
+    fn between_inspections(&mut self, section: &Section, began: L, [mut from, to]: [L; 2]) {
+        let mut finished = Mask::NONE;
+        loop {
+            let (mut stop, mut inside) = (to, Mask::NONE);
+            if self.is_inspected() {
+                self.inspect(self.on);
+                let origin = self.life.began[0] + began;
+                inside = self.life.due.below((origin + to) * (1.0 - SAME_TIME)).mask();
+                stop = inside.pick(self.life.due - origin, to);
+            }
+            self.piece(section, &(stop - from));
+            self.life.hours.set(self.on, began + stop);
+            (from, finished, self.on) = (stop, finished | (self.on & !inside), self.on & inside);
+            if !self.on.any() {
+                break;
+            }
+        }
+        self.on = finished;
+    }
+
+    /// Leaves the hours at the moment of any failure.
+    #[inline(always)]
+    fn piece(&mut self, section: &Section, hours: &L) {
+        self.check_intact(section, State::Dwell);
+        let intact = self.on & !self.life.crack.present;
+        let used = intact.any().then(
+            #[inline(always)]
+            || self.intact_piece(section, hours, intact),
+        );
+        let cracked = self.on & self.life.crack.present;
+        let (Some(body), true) = (&section.body, cracked.any()) else { return };
+        apart!({
+            let left =
+                if let Some(used) = used { intact.pick((*hours - used).max(0.0), *hours) } else { *hours };
+            let (v, span, looping) = (self.v, [self.life.hours, left], cracked & self.progress.looping);
+            if let (Some(initiation), true) = (&section.initiation, looping.any()) {
+                let state = (&mut self.life.damage, &mut self.progress.underway);
+                apart!(initiation.dwell(v, state, span, (looping, false), self.row));
+                self.invalidate(self.progress.underway.held.stuck, self.model.causes.stuck);
+            }
+            let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.bench));
+            let dwelt = body.dwell(v, state, span, [cracked, self.progress.short], self.row);
+            if dwelt.released.any() {
+                self.release(dwelt.released, span[0] + dwelt.released_after);
+            }
+            self.life.hours.grow(cracked, dwelt.hours);
+            self.accept(&dwelt.verdict);
+        });
+    }
+
+    /// Up to `hours` with no crack, until one appears or the section ruptures. Returns the hours used.
+    #[inline(always)]
+    fn intact_piece(&mut self, section: &Section, hours: &L, on: Mask<L>) -> L {
+        apart!({
+            let (v, causes, always) = (self.v, &self.model.causes, [&0.0.into()]);
+            if !section.memo.recall(v, always, on, self.progress.intact.each_mut()) {
+                self.progress.intact = section.ligament.load(v, section.intact_stress(v, State::Dwell), on);
+                section.memo.keep(v, always, on, self.progress.intact.each_ref());
+                self.invalidate(on & !self.progress.intact[0].finite(), causes.undefined);
+            }
+            let (on, life, Progress { intact, underway, .. }) =
+                (on & self.on, &mut self.life, &mut self.progress);
+            let left = section.ligament.hours_left(v, &life.crack, intact, on);
+            let (mut used, mut ruptures, mut appears, mut stuck) =
+                (hours.min(left), Mask::NONE, Mask::NONE, Mask::NONE);
+            if left.at_most(*hours).any() {
+                ruptures = left.at_most(*hours).mask();
+            }
+
+            if let Some(initiation) = &section.initiation {
+                // Where a crack and rupture come together, as both may by the same curve, the crack is first.
+                let span = [life.hours, hours.min(left * (1.0 + 1e-9))];
+                initiation.dwell(v, (&mut life.damage, underway), span, (on, !self.retracing), self.row);
+                let held = &underway.held;
+                (appears, stuck, ruptures) = (held.reached, held.stuck, ruptures | held.spent);
+                used = used.min(held.hours);
+            } else if let Origin::Defect { appears: due, .. } = self.model.origin {
+                appears = on & (v.get(due) * (1.0 + SAME_TIME)).below(life.hours + used);
+                used.set(appears, (v.get(due) - life.hours).max(0.0));
+            }
+
+            life.crack.damage.grow(on, intact[2] * used);
+            if self.deferring {
+                life.owed.grow(on, used);
+            } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
+                let (crack, span, going) = (&mut life.crack, [life.hours, used], on & !stuck);
+                stuck = stuck | rarely!(body.relax_uncracked(v, crack, span, going));
+            } else {
+                section.ligament.strain(v, &mut life.crack, [intact[0], intact[1]], used, on);
+            }
+            life.hours.grow(on & !stuck, used);
+            self.invalidate(stuck, causes.stuck);
+            self.end(on & ruptures & !appears, Mode::Rupture);
+
+            let appears = appears & self.on;
+            if appears.any() {
+                self.appear(section, appears);
+                self.progress.damage_before[1].set(appears, self.life.damage.creep);
+                self.classify(section, appears);
+            }
+            used
+        })
+    }
+}

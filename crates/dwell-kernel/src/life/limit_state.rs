@@ -1,0 +1,71 @@
+//! How near a survivor came to failing, which the pilot of importance sampling climbs.
+//!
+//! It is a sum, with a term for each stage and each way of failing that goes from 0 to about 1. Only its order
+//! matters. The largest term alone would not do: one that is large but fixed would hide all the others.
+
+use super::batch::Life;
+use super::model::{Draws, Model, Origin, Physics, Section};
+use super::outcome::Outcome;
+use crate::duty::State;
+use crate::expr::Values;
+use crate::numeric::Lane;
+
+impl<L: Lane> Life<L> {
+    /// What it has used up that no column of its outcome shows: the kinetic sum, or else the ligament's life
+    /// fraction and the incubation.
+    pub fn spent(&self, lane: usize) -> f64 {
+        let crack = &self.crack;
+        [&self.kinetic, &crack.damage, &crack.incubation, &crack.tip.fatigue]
+            .map(|x| x.lane(lane))
+            .iter()
+            .sum()
+    }
+}
+
+impl Model {
+    /// Of the life 0 of `draws`, which survived. It is finite.
+    pub fn margin(&self, draws: &dyn Draws, outcome: &Outcome) -> f64 {
+        let v = self.values(draws, outcome.end_cycle, outcome.end_hours);
+        let first = self.size.map(|length| length.map_or(0.0, |slot| v.get(slot)));
+        // Before there is a crack, it is judged as it will appear.
+        let size = [outcome.depth.unwrap_or(first[0]), outcome.half_length.unwrap_or(first[1])];
+        let of_kind = |physics: &Physics| match physics {
+            Physics::Kinetic(kinetic) => outcome.margin / kinetic.critical_sum(&v),
+            Physics::Section(section) => {
+                outcome.margin + initiation(section, &v, outcome) + loading(section, &v, size)
+            }
+        };
+        // `max` passes over a kind that gives no number at this age.
+        let mut margin = self.kinds.iter().map(|kind| of_kind(&kind.physics)).fold(0.0, f64::max);
+        if let Some(depth) = outcome.depth {
+            margin += 1.0 + (1.0 - first[0] / depth).max(0.0);
+        } else if let (Origin::Defect { appears, .. }, Some(draw)) = (self.origin, draws.inputs(0).last()) {
+            // The defect is still to come, or is absent, which it is for a high draw.
+            let due = (outcome.end_hours / v.get(appears)).min(1.0);
+            margin += if due > 0.0 { due } else { -draw };
+        }
+        margin.min(f64::MAX)
+    }
+}
+
+/// The share of the way to the envelope of creep and fatigue damage.
+fn initiation(section: &Section, v: &Values<f64>, outcome: &Outcome) -> f64 {
+    match (&section.initiation, outcome.fatigue_damage, outcome.creep_damage) {
+        (Some(_), ..) if outcome.depth.is_some() => 1.0,
+        (Some(initiation), Some(fatigue), Some(creep)) if fatigue + creep > 0.0 => {
+            initiation.envelope.steps_left(v, [0.0; 2], [fatigue, creep]).recip()
+        }
+        _ => 0.0,
+    }
+}
+
+/// Collapse, fracture and leak. Damage goes as a high power of stress, so these are raised to one too.
+fn loading(section: &Section, v: &Values<f64>, size: [f64; 2]) -> f64 {
+    let collapse =
+        |state: State| Some(section.intact_stress(v, state) / v.get(section.flow[state as usize]?));
+    let used = match &section.body {
+        Some(body) => body.utilisation(v, size),
+        None => [State::FIVE.into_iter().filter_map(collapse).fold(0.0, f64::max), 0.0, 0.0],
+    };
+    used.into_iter().map(|used| libm::pow(used.min(2.0), 6.0)).sum()
+}

@@ -1,0 +1,105 @@
+//! What is one location's own within its unit's history: its values, its installation and its inspections.
+
+use super::batch::Life;
+use super::cycle::SAME_TIME;
+use super::history::Position;
+use super::model::{Draws, Model};
+use crate::expr::Values;
+use crate::numeric::{Fields, Mask};
+
+#[derive(Clone, Default)]
+pub struct Course {
+    /// A value for each of the model's `given`.
+    pub given: Vec<f64>,
+    /// Its life starts with the first cycle from this position that begins at these hours of its unit, or later.
+    pub installed: (Position, f64),
+    /// In order of time.
+    pub inspections: Vec<Inspection>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Inspection {
+    /// Of the unit.
+    pub hours: f64,
+    pub finding: Finding,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Finding {
+    Nothing,
+    /// As measured, in mm.
+    Crack {
+        depth: f64,
+        sd: f64,
+    },
+    /// It is still to come, and a crack that it finds ends the life. The key tells its draw from the others'.
+    Planned {
+        key: u32,
+    },
+}
+
+impl Inspection {
+    pub fn is_planned(&self) -> bool {
+        matches!(self.finding, Finding::Planned { .. })
+    }
+}
+
+impl Course {
+    /// Its lives begin as all zeros.
+    pub(super) fn is_plain(&self) -> bool {
+        self.installed == Default::default() && self.inspections.is_empty()
+    }
+
+    /// How many of the inspections were of the part that stood here before one installed at these hours.
+    pub fn inspections_before(&self, began: f64) -> usize {
+        self.inspections.partition_point(|it| began > 0.0 && it.hours <= began * (1.0 + SAME_TIME))
+    }
+
+    /// The unit's hours at the inspection with this index; infinite past the last.
+    pub(super) fn due(&self, index: usize) -> f64 {
+        self.inspections.get(index).map_or(f64::INFINITY, |inspection| inspection.hours)
+    }
+}
+
+impl Model {
+    /// Where its unit stands when a life begins. In the future that may differ from trial to trial.
+    pub(super) fn installation(&self, draws: &dyn Draws, life: usize) -> Position {
+        let ((mut at, hours), mut values) = (draws.course().installed, None);
+        while at.hours < hours * (1.0 - SAME_TIME) && !self.history.is_over(&at) {
+            let number = at.cycles + 1;
+            let Some(run) = self.history.next(&mut at, |phase| draws.mixed(life, number, phase)) else {
+                break;
+            };
+            let kind = &self.kinds[run.kind];
+            let dwell = run.hours.or(kind.known_hours).unwrap_or_else(|| {
+                let v = values.get_or_insert_with(|| Values::new(&self.constants, self.tolerance));
+                self.put_draws(v, draws, life, number);
+                self.put_clock(v, None, [1.0, 0.0, at.hours]);
+                self.program.compute(v);
+                kind.cycle_program.compute(v);
+                v.get(kind.hours)
+            });
+            if !(0.0..f64::INFINITY).contains(&dwell) {
+                // The life meets this cycle itself, and is invalid.
+                break;
+            }
+            (at.hours, at.cycles) = ((at.hours + dwell).min(self.history.until_hours), number);
+        }
+        at
+    }
+
+    /// A life before its first cycle.
+    pub(super) fn newborn(&self, draws: &dyn Draws, index: usize) -> Life<f64> {
+        let course = draws.course();
+        let (at, mut life) = (self.installation(draws, index), Life::<f64>::zero());
+        life.cycles = at.cycles.into();
+        life.began = [at.hours, life.cycles];
+        life.phase = [at.phase as f64, at.phase_began.into()];
+        let passed = course.inspections_before(at.hours);
+        (life.inspected, life.due, life.likelihood) = (passed as f64, course.due(passed), 1.0);
+        if self.history.is_over(&at) {
+            life.end(Mask::ALL, super::Mode::Survived);
+        }
+        life
+    }
+}

@@ -1,0 +1,124 @@
+//! Smooth functions that are looked up in place of solved for.
+//!
+//! Their arguments are cut into parts, with a cubic in each. A cubic is used only once it has been seen to meet
+//! the function, and it depends on nothing else, so a result never depends on who asked first.
+
+mod table_1d;
+mod table_2d;
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub use table_1d::{Chart, Miss};
+pub use table_2d::Sheet;
+
+use super::Lane;
+
+/// Tells one function from another: its name, and the bits of its constants.
+pub type ChartKey = (&'static str, Vec<u64>);
+
+/// What all the studies of the process share. A function that could not be drawn is remembered too.
+struct Shelf<T>(Mutex<BTreeMap<ChartKey, Option<Arc<T>>>>);
+
+impl<T> Shelf<T> {
+    /// Past this many, those that no study holds are dropped.
+    const KEPT: usize = 32;
+
+    const fn new() -> Self {
+        Self(Mutex::new(BTreeMap::new()))
+    }
+
+    fn get(&self, key: ChartKey, make: impl FnOnce() -> Option<T>) -> Option<Arc<T>> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if !all.contains_key(&key) {
+            if all.len() >= Self::KEPT {
+                all.retain(|_, it| it.as_ref().is_some_and(|it| Arc::strong_count(it) > 1));
+            }
+            all.insert(key.clone(), make().map(Arc::new));
+        }
+        all.get(&key)?.clone()
+    }
+}
+
+/// One part of an argument: all the numbers that differ only in their lowest bits.
+#[derive(Clone, Copy)]
+struct Part {
+    /// Chebyshev's points, and where they leave the greatest error: at an end, and in the middle.
+    nodes: [f64; 4],
+    checks: [f64; 2],
+}
+
+impl Part {
+    fn new(high_bits: u64, low_bits: u32) -> Self {
+        let [from, to] = [high_bits, high_bits + 1].map(|bits| f64::from_bits(bits << low_bits));
+        let at = |share: f64| from + share * (to - from);
+        Self { nodes: [0.038_060, 0.308_658, 0.691_342, 0.961_940].map(at), checks: [0.0, 0.5].map(at) }
+    }
+
+    /// The cubic with these values at the nodes, constant term first: Newton's divided differences, and then
+    /// his form multiplied out.
+    fn interpolate(&self, mut terms: [f64; 4]) -> [f64; 4] {
+        for order in 1..4 {
+            for k in (order..4).rev() {
+                terms[k] = (terms[k] - terms[k - 1]) / (self.nodes[k] - self.nodes[k - order]);
+            }
+        }
+        for order in (0..3).rev() {
+            for k in order..3 {
+                terms[k] -= self.nodes[order] * terms[k + 1];
+            }
+        }
+        terms
+    }
+}
+
+#[inline(always)]
+fn cubic<L: Lane>([a, b, c, d]: [L; 4], x: L) -> L {
+    x.fused(x.fused(x.fused(d, c), b), a)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::Mask;
+
+    fn spread() -> impl Iterator<Item = f64> {
+        (0..4000).map(|i| f64::from(i) * 0.618_033_988_749_895 % 1.0)
+    }
+
+    #[test]
+    fn a_chart_meets_its_function_or_says_that_it_is_off_it() {
+        let function = |x: f64| [x.powf(3.3) / (1.0 + x * x), (1.0 + x).ln()];
+        let (chart, mut found) = (Chart::of(("test", vec![]), Miss::Relative, function).unwrap(), [0.0; 2]);
+        for x in spread().map(|share| 0.002 * 15_000f64.powf(share)) {
+            assert!(!chart.at(&x, &mut found).any());
+            assert!(found.iter().zip(function(x)).all(|(found, exact)| (found / exact - 1.0).abs() < 3e-8));
+        }
+        for x in [0.0, -1.0, 1e-4, 64.0, f64::INFINITY, f64::NAN] {
+            assert!(chart.at(&x, &mut found).any(), "{x}");
+        }
+    }
+
+    #[test]
+    fn a_kink_or_a_gap_has_no_chart() {
+        assert!(Chart::of(("kink", vec![]), Miss::Absolute, |x| [(x - 1.01).abs()]).is_none());
+        assert!(Chart::of(("gap", vec![]), Miss::Absolute, |x| [(x - 1.0).sqrt()]).is_none());
+    }
+
+    #[test]
+    fn a_sheet_meets_its_function_but_for_the_cells_at_a_kink() {
+        let function = |x: f64, y: f64| [1.0 / (1.0 + y * (1.0 + x.powi(4))), 1.0 + (x - 0.51).abs()];
+        let (sheet, mut found) = (Sheet::of(("test", vec![]), function).unwrap(), [0.0; 2]);
+        for (i, x) in spread().enumerate() {
+            let y = 0.001 * 1.003f64.powi(i as i32);
+            let off = sheet.at([&x, &y], Mask::ALL, &mut found).any();
+            assert_eq!(off, (0.5..0.531_25).contains(&x), "{x}, {y}");
+            assert!(
+                off || found.iter().zip(function(x, y)).all(|(it, exact)| (it / exact - 1.0).abs() < 6e-5)
+            );
+        }
+        for [x, y] in [[1.0, 1.0], [-0.1, 1.0], [0.1, -1.0], [0.1, 1e4], [f64::NAN, 1.0], [0.1, f64::NAN]] {
+            assert!(sheet.at([&x, &y], Mask::ALL, &mut found).any(), "{x}, {y}");
+        }
+    }
+}

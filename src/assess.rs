@@ -1,0 +1,235 @@
+//! One life of a study, in detail.
+
+use std::path::Path;
+
+use dwell_kernel::crack::{MOST_VELOCITY, Reserves};
+use dwell_kernel::error::Error;
+use dwell_kernel::life::{self, Draws, Mode, Origin, Outcome};
+use dwell_kernel::trace::{COLUMNS, Column};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::run::check_trials;
+use crate::sampling::Drawn;
+use crate::sampling::Points;
+use crate::store::{self, Values};
+use crate::study::{Location, Study};
+
+/// One trial. It serialises as its row of `trials.parquet`, whose columns `docs/results.md` explains.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Life {
+    /// From 0. None for the life at the medians.
+    pub trial: Option<u64>,
+    /// The name of its location.
+    pub location: String,
+    /// 1 unless it was importance-sampled, or its location has been inspected.
+    pub weight: f64,
+    /// How it ended.
+    pub mode: Mode,
+    /// At failure, or at the end of the history.
+    pub end_hours: f64,
+    /// The cycle then in progress, from 1.
+    pub end_cycle: u32,
+    /// When the crack began to grow.
+    pub initiation_hours: Option<f64>,
+    /// The cycle then in progress.
+    pub initiation_cycle: Option<u32>,
+    /// When it stopped accumulating, in an `[initiation]` life.
+    pub fatigue_damage: Option<f64>,
+    /// When it stopped accumulating, in an `[initiation]` life.
+    pub creep_damage: Option<f64>,
+    /// Of the crack at the end, in mm.
+    pub depth: Option<f64>,
+    /// Of a surface crack at the end, in mm.
+    pub half_length: Option<f64>,
+    /// The name and value of each variable that is drawn once a trial.
+    pub inputs: Vec<(String, f64)>,
+    /// Why it is invalid, if it is, and the ranges of validity that it passed.
+    pub warnings: Vec<String>,
+}
+
+impl Serialize for Life {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut row = serializer.serialize_map(None)?;
+        row.serialize_entry("trial", &self.trial)?;
+        row.serialize_entry("location", &self.location)?;
+        row.serialize_entry("weight", &self.weight)?;
+        row.serialize_entry("failed", &self.mode.failed())?;
+        row.serialize_entry("mode", self.mode.name())?;
+        row.serialize_entry("end_hours", &self.end_hours)?;
+        row.serialize_entry("end_cycle", &self.end_cycle)?;
+        row.serialize_entry("initiation_hours", &self.initiation_hours)?;
+        row.serialize_entry("initiation_cycle", &self.initiation_cycle)?;
+        row.serialize_entry("fatigue_damage", &self.fatigue_damage)?;
+        row.serialize_entry("creep_damage", &self.creep_damage)?;
+        row.serialize_entry("depth", &self.depth)?;
+        row.serialize_entry("half_length", &self.half_length)?;
+        for (name, value) in &self.inputs {
+            row.serialize_entry(&format!("input_{name}"), value)?;
+        }
+        row.end()
+    }
+}
+
+/// One life, with what an assessor needs beside it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Assessment {
+    /// The life.
+    pub life: Life,
+    /// Of the crack as it appeared. None if there was none, or neither collapse nor fracture is checked.
+    pub first_reserves: Option<Reserves>,
+    /// Of the crack at the end.
+    pub last_reserves: Option<Reserves>,
+    /// The first cycle whose dwell ended with the crack velocity λ above 0.5.
+    pub too_fast_from: Option<u32>,
+}
+
+/// A life cycle by cycle: the columns of `trace.parquet`.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub(crate) kinds: Vec<String>,
+    /// Each as far as its last value.
+    columns: Vec<Vec<Option<f64>>>,
+}
+
+impl Trace {
+    /// A column of numbers by its name, with a value for each cycle. `reset` and `jumped` are 1 or 0.
+    pub fn column(&self, name: &str) -> Option<Vec<Option<f64>>> {
+        let values = &self.columns[COLUMNS.iter().position(|column| column.1 == name)?];
+        Some((0..self.kinds.len()).map(|cycle| values.get(cycle).copied().flatten()).collect())
+    }
+
+    /// Writes `trace.parquet` in a folder, which is made if need be.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let mut columns = vec![("cycle", Values::Count((1..=self.kinds.len() as u32).collect()))];
+        for &(column, name) in COLUMNS {
+            let values = self.column(name).unwrap_or_default();
+            columns.push(match column {
+                Column::Reset | Column::Jumped => {
+                    (name, Values::Flag(values.into_iter().map(|x| x.map(|x| x > 0.0)).collect()))
+                }
+                _ => (name, Values::Number(values)),
+            });
+        }
+        columns.push(("kind", Values::Text(self.kinds.clone())));
+        store::write_trace(folder.as_ref(), columns)
+    }
+}
+
+impl Study {
+    /// As [`Location::assess`], for a study of one location.
+    ///
+    /// # Errors
+    /// Also if the study has several locations.
+    pub fn assess(&self, trial: Option<u64>) -> Result<Assessment, Error> {
+        self.chosen(None)?.assess(trial)
+    }
+
+    /// As [`Location::trace`], for a study of one location.
+    ///
+    /// # Errors
+    /// Also if the study has several locations.
+    pub fn trace(&self, trial: Option<u64>) -> Result<Trace, Error> {
+        self.chosen(None)?.trace(trial)
+    }
+}
+
+impl Location<'_> {
+    /// One trial of the run, to the bit; or with None, the life with every variable at its median.
+    ///
+    /// # Errors
+    /// If the trial is past the limit on trials.
+    pub fn assess(&self, trial: Option<u64>) -> Result<Assessment, Error> {
+        let point = self.point(trial)?;
+        let (model, draws) = (&self.variant.model, self.draws(&point));
+        let mut too_fast_from = None;
+        let mut outcome = life::traced(model, &draws, false, &mut |cycle, _, row| {
+            let too_fast = row[Column::Velocity as usize].is_some_and(|velocity| velocity > MOST_VELOCITY);
+            too_fast_from = too_fast_from.or(too_fast.then_some(cycle));
+        });
+
+        outcome.weight =
+            point.as_ref().and_then(|point| point.weights.as_ref()).map_or(1.0, |weights| weights[0]);
+
+        let (mut first_reserves, mut last_reserves) = (None, None);
+        let limited =
+            self.variant.criteria.checked.iter().any(|mode| mode == "collapse" || mode == "fracture");
+        if let (Some(depth), true) = (outcome.depth, limited && outcome.mode != Mode::Invalid) {
+            let last = model.values(&draws, outcome.end_cycle, outcome.end_hours);
+            last_reserves = model.reserves(&last, [depth, outcome.half_length.unwrap_or(0.0)]);
+            let (mut age, cycle) = outcome.initiation.unwrap_or((outcome.end_hours, outcome.end_cycle));
+            if let Origin::Defect { appears, .. } = model.origin {
+                age = last.get(appears);
+            }
+            let size = model.size.map(|length| length.map_or(0.0, |slot| last.get(slot)));
+            first_reserves = model.reserves(&model.values(&draws, cycle, age), size);
+        }
+        let life = self.life(trial, &outcome, draws.inputs(0).iter().copied());
+        Ok(Assessment { life, first_reserves, last_reserves, too_fast_from })
+    }
+
+    /// The same life as [`Location::assess`], cycle by cycle.
+    ///
+    /// # Errors
+    /// If the trial is past the limit on trials.
+    pub fn trace(&self, trial: Option<u64>) -> Result<Trace, Error> {
+        let mut trace = Trace { kinds: Vec::new(), columns: vec![Vec::new(); COLUMNS.len()] };
+        life::traced(&self.variant.model, &self.draws(&self.point(trial)?), true, &mut |_, kind, row| {
+            for (column, value) in trace.columns.iter_mut().zip(row).filter(|(_, value)| value.is_some()) {
+                column.resize(trace.kinds.len(), None);
+                column.push(value);
+            }
+            trace.kinds.push(self.variant.plan.names[kind].clone());
+        });
+        Ok(trace)
+    }
+
+    pub(crate) fn point(&self, trial: Option<u64>) -> Result<Option<Points>, Error> {
+        let Some(trial) = trial else { return Ok(None) };
+        check_trials(trial.saturating_add(1))?;
+        Ok(Some(self.points(trial..trial + 1)))
+    }
+
+    pub(crate) fn draws<'p>(&'p self, point: &'p Option<Points>) -> Drawn<'p> {
+        point.as_ref().map_or_else(|| Drawn::medians(*self), |point| Drawn::at(*self, point))
+    }
+
+    pub(crate) fn life(
+        &self,
+        trial: Option<u64>,
+        outcome: &Outcome,
+        inputs: impl Iterator<Item = f64>,
+    ) -> Life {
+        let cause = outcome
+            .cause
+            .map(|cause| format!("the life is invalid: {}", self.study.remarks.causes[cause as usize]));
+        let met =
+            self.study.remarks.notices.iter().enumerate().filter(|(bit, _)| outcome.notices >> bit & 1 == 1);
+        Life {
+            trial,
+            location: self.name().to_owned(),
+            weight: outcome.weight * outcome.likelihood,
+            mode: outcome.mode,
+            end_hours: outcome.end_hours,
+            end_cycle: outcome.end_cycle,
+            initiation_hours: outcome.initiation.map(|initiation| initiation.0),
+            initiation_cycle: outcome.initiation.map(|initiation| initiation.1),
+            fatigue_damage: outcome.fatigue_damage,
+            creep_damage: outcome.creep_damage,
+            depth: outcome.depth,
+            half_length: outcome.half_length,
+            inputs: self
+                .variant
+                .variables
+                .drawn(false)
+                .map(|variable| variable.name.clone())
+                .zip(inputs)
+                .collect(),
+            warnings: cause.into_iter().chain(met.map(|(_, notice)| notice.clone())).collect(),
+        }
+    }
+}

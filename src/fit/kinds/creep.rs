@@ -1,0 +1,79 @@
+//! Creep deformation: Norton's law from minimum rates, or else a law from whole curves.
+
+use dwell_kernel::error::Problem;
+use libm::{exp, log};
+
+use super::temperature::{Temperatures, label};
+use super::{POSITIVE, creep_curves};
+use crate::fit::Figure;
+use crate::fit::data::Data;
+use crate::fit::output::{Sheet, digits};
+use crate::fit::quantity::{CREEP_RATE, HEAT, HOURS, Quantity, SPECIMEN, STRAIN, STRESS, TEMPERATURE};
+use crate::fit::solve::{Sample, Term, each, line, pick, span};
+
+pub(super) const QUANTITIES: &[Quantity] = &[STRESS, CREEP_RATE, HOURS, STRAIN, TEMPERATURE, HEAT, SPECIMEN];
+pub(super) const FOR_N: &str =
+    "it takes tests at several stresses at one temperature: add tests, or give it with --fix";
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[value(rename_all = "snake_case")]
+pub(crate) enum CreepLaw {
+    /// rate = a σ^n
+    Norton,
+    /// strain = a1 σ^n1 t^m + a σ^n t
+    PrimarySecondary,
+    /// The same with a = 0, for tests that end in primary creep
+    Primary,
+}
+
+pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: Option<CreepLaw>) -> Result<Figure, Problem> {
+    match (law, data.has(&CREEP_RATE), data.has(&STRAIN) && data.has(&HOURS)) {
+        (None, true, true) => Err(data.refuse(
+            "there are both rates and strains",
+            "fit the rates with --law norton, or the strains against hours with --law primary_secondary",
+        )),
+        (None | Some(CreepLaw::Norton), true, _) => norton(data, sheet),
+        (None | Some(CreepLaw::Norton), false, false) => {
+            Err(data.missing(&CREEP_RATE, ", or give curves in the columns `hours` and `strain`"))
+        }
+        _ => creep_curves::fit(data, sheet, law.unwrap_or(CreepLaw::PrimarySecondary)),
+    }
+}
+
+fn norton(data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
+    let [n, energy] = sheet.fixed([("n", POSITIVE), ("activation_energy", POSITIVE)])?;
+    let (stress, rate) = (data.stresses()?, data.need(&CREEP_RATE)?);
+    let temperatures = Temperatures::read(data, sheet)?;
+    sheet.count("Norton creep", data.len(), None);
+    sheet.range(&STRESS, &stress);
+    sheet.range(&CREEP_RATE, &rate);
+    let terms = [
+        Term::free("a", vec![1.0; data.len()]),
+        Term {
+            name: "activation_energy",
+            column: temperatures.heatings(data.len()),
+            fixed: temperatures.energy(data, energy)?,
+        },
+        Term { name: "n", column: each(&stress, log), fixed: n },
+    ];
+    let line =
+        line(Sample::normal(&each(&rate, log), None), &terms).map_err(|why| sheet.unfixed(why, FOR_N))?;
+    let [ln_a, energy, n] = [0, 1, 2].map(|index| line.values[index]);
+    sheet.key("law", "norton");
+    sheet.constant("n", n, line.errors[2], FOR_N)?;
+    let a =
+        temperatures.coefficient(sheet, ("a", ln_a), ("activation_energy", [energy, line.errors[1]]), 1.0)?;
+    let factor = sheet.scatter("creep", &line, None, data.groups(&HEAT)?.map(|heats| ("heats", heats)))?;
+    sheet.law("creep", &format!("law = \"norton\", a = {a}, n = {}", digits(n)), &factor);
+
+    let mut figure = Figure::new("Stress, MPa", "Creep rate per hour");
+    let band = if temperatures.groups.len() > 2 { 0.0 } else { line.sd };
+    for (colour, (temperature, rows)) in temperatures.groups.iter().enumerate() {
+        let ln_a = ln_a + energy * temperatures.heating(*temperature);
+        figure.tests(&label(*temperature), colour, [&stress, &rate], None, rows);
+        figure.band(colour, span(&pick(&stress, rows)), band, |stress, factor| {
+            (stress, factor * exp(ln_a + n * log(stress)))
+        });
+    }
+    Ok(figure)
+}

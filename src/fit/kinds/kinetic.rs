@@ -1,0 +1,255 @@
+//! Christensen's life at constant stress, t₁ (1 − s^p)^q / s^r, with a Weibull static strength: his (26) and (38).
+//!
+//! Lives alone fix only the straight part of that curve, where they are Weibull too. The bend near the static
+//! strength is fitted only if the strength, p or q is given.
+
+use std::f64::consts::LN_10;
+
+use dwell_kernel::error::Problem;
+use libm::{exp, expm1, log};
+
+use super::temperature::Temperatures;
+use super::{POSITIVE, every_row};
+use crate::fit::data::{Data, levels};
+use crate::fit::output::{Sheet, brief, digits};
+use crate::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, STRESS, TEMPERATURE};
+use crate::fit::solve::{Line, Noise, Sample, Term, Unfixed, each, line, mean, pick, span, summit};
+use crate::fit::{Figure, Mark};
+
+pub(super) const QUANTITIES: &[Quantity] = &[STRESS, HOURS, CYCLES, FAILED, RUNOUT, TEMPERATURE];
+
+/// A `Law` holds the logarithms of these. `strength` is the Weibull scale.
+const NAMES: [&str; 6] = ["strength", "time_scale", "p", "q", "r", "strength_shape"];
+
+#[derive(Clone, Copy)]
+struct Law([f64; 6]);
+
+struct Tests {
+    ln_stress: Vec<f64>,
+    /// −∞ for a failure on loading.
+    ln_life: Vec<f64>,
+    failed: Vec<bool>,
+}
+
+impl Law {
+    /// ln life where ln(strength/stress) is u, and its slope.
+    fn life(self, u: f64) -> [f64; 2] {
+        let [p, q, r] = [2, 3, 4].map(|index| exp(self.0[index]));
+        [self.0[1] + r * u + q * log(-expm1(-p * u)), r + q * p / expm1(p * u)]
+    }
+
+    /// The u of a life: bisection in ln u, and then Newton's method from below, where it cannot overshoot.
+    fn margin(self, ln_life: f64) -> f64 {
+        let mut low = -300.0;
+        for step in 0..12 {
+            let middle = low + 160.0 / f64::from(1 << step);
+            low = if self.life(exp(middle))[0] <= ln_life { middle } else { low };
+        }
+        let closer = |u: f64, _| {
+            let [life, slope] = self.life(u);
+            u + ((ln_life - life) / slope).max(-0.5 * u)
+        };
+        (0..6).fold(exp(low), closer)
+    }
+
+    fn log_likelihood(self, tests: &Tests) -> f64 {
+        let shape = exp(self.0[5]);
+        let term = |row: usize| {
+            let (ln_life, failed) = (tests.ln_life[row], tests.failed[row]);
+            let u = if ln_life.is_finite() { self.margin(ln_life) } else { 0.0 };
+            let z = shape * (tests.ln_stress[row] + u - self.0[0]);
+            match (failed, ln_life.is_finite()) {
+                (true, true) => {
+                    Noise::Smallest.likelihood(z, true)[0] + self.0[5] - log(self.life(u)[1]) - ln_life
+                }
+                (true, false) => log(-expm1(-exp(z))),
+                (false, _) => -exp(z),
+            }
+        };
+        (0..tests.failed.len()).map(term).sum()
+    }
+}
+
+pub(super) fn fit(data: &Data, sheet: &mut Sheet, reference: Option<f64>) -> Result<Figure, Problem> {
+    const HELP: &str = "it takes failures at several stresses: add tests, or give --fix r=...";
+    let [strength, p, q, r] = sheet.fixed([0, 2, 3, 4].map(|index| (NAMES[index], POSITIVE)))?;
+    let bends = strength.or(p).or(q).is_some();
+    let clock = match (data.has(&HOURS), data.has(&CYCLES)) {
+        (true, true) if data.is_chosen(&HOURS) == data.is_chosen(&CYCLES) => {
+            return Err(data.refuse(
+                "the lives are given in both hours and cycles",
+                "choose with --column hours=NAME or --column cycles=NAME",
+            ));
+        }
+        (hours, true) if !hours || data.is_chosen(&CYCLES) => CYCLES,
+        _ => HOURS,
+    };
+    let (stress, life, failed) =
+        (data.need(&STRESS)?, data.need(&if bends { clock.or_zero() } else { clock })?, data.failed()?);
+    Temperatures::read(data, sheet)?.warn_if_several(data);
+    sheet.count("Kinetic damage", data.len(), failed.as_deref());
+    sheet.range(&STRESS, &stress);
+    sheet.range(&clock, &life);
+    let tests = Tests {
+        ln_stress: each(&stress, log),
+        ln_life: each(&life, log),
+        failed: failed.unwrap_or_else(|| vec![true; data.len()]),
+    };
+
+    let timed = Vec::from_iter((0..data.len()).filter(|&row| life[row] > 0.0));
+    let straight = weibull(&tests, &timed, r).map_err(|why| sheet.unfixed(why, HELP))?;
+    let r_found = sheet.judge("r", straight.values[1], straight.errors[1], HELP)?;
+    if straight.scale == 0.0 {
+        return Err(data.refuse(
+            "the data cannot fix the scatter of the strength: the lives have none",
+            "give a row for each test",
+        ));
+    }
+    // With p = r and q = 1 the life is the power law less t₁, which this strength makes negligible.
+    let ln_strength = span(&tests.ln_stress)[1] + 6.0 * LN_10 * straight.scale.max(1.0) / r_found;
+    let power = |ln_strength: f64| {
+        Law([
+            ln_strength,
+            straight.values[0] - r_found * ln_strength,
+            log(r_found),
+            0.0,
+            log(r_found),
+            log(r_found / straight.scale),
+        ])
+    };
+    let law =
+        if bends { bent(sheet, &tests, power, [strength, None, p, q, r, None])? } else { power(ln_strength) };
+    let mut values = [0.0; 6];
+    for (index, name) in NAMES.into_iter().enumerate() {
+        values[index] = sheet.coefficient(name, law.0[index])?;
+        sheet.key(name, values[index]);
+    }
+    sheet.key("basis", clock.name());
+    let likelihood = match bends {
+        true => law.log_likelihood(&tests),
+        false => {
+            sheet.error("r", straight.errors[1]);
+            describe(data, sheet, &straight, reference.unwrap_or_else(|| middle_stress(&tests)));
+            check_levels(data, &tests, &straight);
+            straight.log_likelihood
+                - (0..data.len()).filter(|&row| tests.failed[row]).map(|row| tests.ln_life[row]).sum::<f64>()
+        }
+    };
+    sheet.fact("log_likelihood", likelihood);
+    sheet.note(format!("Log-likelihood: {}.", digits(likelihood)));
+    let [strength, time_scale, p, q, r, shape] = values.map(digits);
+    let scale = if bends { strength } else { format!("\"illustrative({strength})\"") };
+    sheet.variable("kinetic_strength", &format!("dist = \"weibull\", shape = {shape}, scale = {scale}"));
+    let basis = clock.name();
+    sheet.write(format!(
+        "[kinetic]\nstrength = \"kinetic_strength\"\ntime_scale = {time_scale}\np = {p}\nq = {q}\nr = \
+         {r}\nbasis = \"{basis}\""
+    ));
+
+    let mut figure = Figure::new(if basis == "hours" { "Hours" } else { "Cycles" }, "Stress, MPa");
+    figure.tests("", 0, [&life, &stress], Some(&tests.failed), &timed);
+    for (mark, probability) in [(Mark::Band, 0.05), (Mark::Curve, 0.5), (Mark::Band, 0.95)] {
+        let ln_strength = law.0[0] + Noise::Smallest.quantile(probability) / values[5];
+        let least = span(&pick(&life, &timed))[0] / 100.0;
+        let point = |stress: f64| {
+            (
+                Some(exp(law.life(ln_strength - log(stress))[0]))
+                    .filter(|life| *life > least)
+                    .unwrap_or(f64::NAN),
+                stress,
+            )
+        };
+        figure.curve(1, mark, span(&stress), point);
+    }
+    Ok(figure)
+}
+
+/// ln life = intercept − r ln stress, with the scatter of a Weibull life.
+fn weibull(tests: &Tests, rows: &[usize], r: Option<f64>) -> Result<Line, Unfixed> {
+    let (y, failed) = (pick(&tests.ln_life, rows), pick(&tests.failed, rows));
+    let terms = [
+        Term::free("time_scale", vec![1.0; rows.len()]),
+        Term { name: "r", column: each(&pick(&tests.ln_stress, rows), |x| -x), fixed: r },
+    ];
+    line(Sample { noise: Noise::Smallest, ..Sample::normal(&y, Some(&failed)) }, &terms)
+}
+
+/// To two figures.
+fn middle_stress(tests: &Tests) -> f64 {
+    let middle = exp(mean(&tests.ln_stress));
+    format!("{middle:.1e}").parse().unwrap_or(middle)
+}
+
+fn describe(data: &Data, sheet: &mut Sheet, straight: &Line, reference: f64) {
+    let (shape, r) = (1.0 / straight.scale, straight.values[1]);
+    let scale = exp(straight.values[0] - r * log(reference));
+    sheet.fact("shape", shape);
+    sheet.fact("scale", scale);
+    sheet.fact("reference_stress", reference);
+    sheet.fact("nominal", ["strength", "time_scale", "p", "q"]);
+    let [shape, scale, reference, r] = [shape, scale, reference, r].map(digits);
+    sheet.note(format!(
+        "The lives are Weibull, of shape {shape} and scale {scale} (stress / {reference})^-{r}."
+    ));
+    data.warn(
+        "lives alone cannot fix the static strength, p or q: their values only reproduce the power law, \
+         so the block is not for overloads or the residual strength; give a measured one with --fix \
+         strength=MPA",
+    );
+}
+
+/// Warns if a Weibull distribution for each stress is clearly better, by Akaike's criterion.
+fn check_levels(data: &Data, tests: &Tests, straight: &Line) {
+    let levels = levels(&tests.ln_stress, 0.0);
+    let Ok(apart) =
+        levels.iter().map(|level| weibull(tests, &level.1, Some(0.0))).collect::<Result<Vec<_>, _>>()
+    else {
+        return;
+    };
+    let gain = apart.iter().map(|line| line.log_likelihood).sum::<f64>() - straight.log_likelihood;
+    if gain.is_finite() && apart.iter().all(|line| line.freedom >= 3) && gain > 2.0 * apart.len() as f64 {
+        let [low, high] = span(&Vec::from_iter(apart.iter().map(|line| 1.0 / line.scale))).map(brief);
+        data.warn(format!(
+            "one law fits poorly: taken apart, the stresses give Weibull shapes from {low} to {high}"
+        ));
+    }
+}
+
+/// The whole curve, by maximum likelihood from several starts. `power` gives the straight line at a strength.
+fn bent(
+    sheet: &mut Sheet,
+    tests: &Tests,
+    power: impl Fn(f64) -> Law,
+    given: [Option<f64>; 6],
+) -> Result<Law, Problem> {
+    const HELP: &str = "the lives show too little of the bend near the static strength: give all of \
+        --fix strength=... --fix p=... --fix q=..., or none";
+    let free = Vec::from_iter(every_row(6).into_iter().filter(|&index| given[index].is_none()));
+    let law = |at: &[f64]| {
+        let mut law = Law(given.map(|value| log(value.unwrap_or(1.0))));
+        free.iter().zip(at).for_each(|(&index, &value)| law.0[index] = value);
+        law
+    };
+    let ln_strength = given[0].map_or(span(&tests.ln_stress)[1] + 0.3, log);
+    let from = |(p, q): (f64, f64)| {
+        let mut start = power(ln_strength);
+        (start.0[2], start.0[3]) = (log(p), log(q));
+        summit(pick(&start.0, &free), |at| law(at).log_likelihood(tests))
+    };
+    let starts = [(15.0, 1.0), (15.0, 50.0), (4.0, 3.0)];
+    let tops = starts.into_iter().take(if given[2].and(given[3]).is_some() { 1 } else { 3 }).map(from);
+    let top = tops.filter(|top| top.height.is_finite()).max_by(|a, b| a.height.total_cmp(&b.height));
+    let top = top.ok_or_else(|| sheet.unfixed(Unfixed::Unsettled, HELP))?;
+    // The time scale is only an intercept, far from the data.
+    for (place, &index) in free.iter().enumerate().filter(|(_, index)| **index != 1) {
+        let (value, error) = (exp(top.at[place]), top.errors[place]);
+        if !(error.is_finite() && top.settled) {
+            let culprit = [3, 2, 0].into_iter().find(|index| free.contains(index));
+            return Err(sheet
+                .unfixed(culprit.map_or(Unfixed::Unsettled, |index| Unfixed::Constant(NAMES[index])), HELP));
+        }
+        sheet.judge(NAMES[index], value, value * error, HELP)?;
+        sheet.error(NAMES[index], value * error);
+    }
+    Ok(law(&top.at))
+}

@@ -1,0 +1,85 @@
+//! A file for each kind of test.
+
+mod creep;
+mod creep_curves;
+mod creep_growth;
+mod cyclic;
+mod distribution;
+mod endurance;
+mod growth;
+mod kinetic;
+mod paris;
+mod rupture;
+mod specimen;
+mod temperature;
+
+pub(crate) use creep::CreepLaw;
+pub(crate) use distribution::Family;
+pub(crate) use rupture::RuptureLaw;
+pub(crate) use specimen::{Loading, Shape};
+
+use dwell_kernel::error::Problem;
+
+use super::Figure;
+use super::data::Data;
+use super::output::Sheet;
+use super::quantity::Quantity;
+
+/// The least values for `Sheet::fixed`.
+const ANY: f64 = f64::NEG_INFINITY;
+const POSITIVE: f64 = f64::MIN_POSITIVE;
+
+pub(crate) enum Kind {
+    Rupture(RuptureLaw),
+    /// By default, the law that suits the columns.
+    Creep(Option<CreepLaw>),
+    Cyclic {
+        youngs_modulus: Option<f64>,
+    },
+    Endurance,
+    Paris(Loading),
+    CreepGrowth,
+    /// `reference` is the stress at which the Weibull scale of life is stated.
+    Kinetic {
+        reference: Option<f64>,
+    },
+    Distribution {
+        family: Option<Family>,
+        name: Option<String>,
+        by: Option<String>,
+    },
+}
+
+impl Kind {
+    pub(super) fn quantities(&self) -> &'static [Quantity] {
+        match self {
+            Self::Rupture(_) => rupture::QUANTITIES,
+            Self::Creep(_) => creep::QUANTITIES,
+            Self::Cyclic { .. } => cyclic::QUANTITIES,
+            Self::Endurance => endurance::QUANTITIES,
+            Self::Paris(_) => paris::QUANTITIES,
+            Self::CreepGrowth => creep_growth::QUANTITIES,
+            Self::Kinetic { .. } => kinetic::QUANTITIES,
+            Self::Distribution { .. } => distribution::QUANTITIES,
+        }
+    }
+
+    pub(super) fn fit(&self, data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
+        match self {
+            Self::Rupture(law) => rupture::fit(data, sheet, *law),
+            Self::Creep(law) => creep::fit(data, sheet, *law),
+            Self::Cyclic { youngs_modulus } => cyclic::fit(data, sheet, *youngs_modulus),
+            Self::Endurance => endurance::fit(data, sheet),
+            Self::Paris(loading) => paris::fit(data, sheet, loading),
+            Self::CreepGrowth => creep_growth::fit(data, sheet),
+            Self::Kinetic { reference } => kinetic::fit(data, sheet, *reference),
+            Self::Distribution { family, name, by } => {
+                distribution::fit(data, sheet, *family, name.as_deref(), by.as_deref())
+            }
+        }
+    }
+}
+
+fn every_row(count: usize) -> Vec<usize> {
+    (0..count).collect()
+}

@@ -1,0 +1,49 @@
+//! Estimation, apart from any one law: lines and curves through data with run-outs.
+
+mod curve;
+mod groups;
+mod line;
+mod marquardt;
+mod noise;
+
+pub(super) use curve::{Unknown, best, curve};
+pub(super) use groups::{Split, split};
+pub(super) use line::{Line, Sample, Term, Unfixed, line};
+pub(super) use marquardt::summit;
+pub(super) use noise::Noise;
+
+use dwell_kernel::numeric::dot;
+
+pub(super) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// On n − 1.
+pub(super) fn covariance(x: &[f64], y: &[f64]) -> f64 {
+    let (mean_x, mean_y) = (mean(x), mean(y));
+    x.iter().zip(y).map(|(x, y)| (x - mean_x) * (y - mean_y)).sum::<f64>() / (x.len() - 1) as f64
+}
+
+pub(super) fn sd(values: &[f64]) -> f64 {
+    covariance(values, values).sqrt()
+}
+
+/// The least and the greatest.
+pub(super) fn span(values: &[f64]) -> [f64; 2] {
+    values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &x| [low.min(x), high.max(x)])
+}
+
+pub(super) fn each(values: &[f64], function: impl Fn(f64) -> f64) -> Vec<f64> {
+    values.iter().copied().map(function).collect()
+}
+
+pub(super) fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
+    rows.iter().map(|&row| values[row]).collect()
+}
+
+/// The scatter of several lines together, and its degrees of freedom.
+pub(super) fn pooled_sd(lines: &[Line]) -> (f64, usize) {
+    let freedom = lines.iter().map(|line| line.freedom).sum();
+    let squares: f64 = lines.iter().map(|line| line.sd * line.sd * line.freedom as f64).sum();
+    ((squares / freedom as f64).sqrt(), freedom)
+}

@@ -1,0 +1,31 @@
+//! Random draws: keyed uniforms, the distributions that they pass through, and correlation.
+//!
+//! A draw is `distribution.quantile(stream.uniform(trial, cycle))`. Every transcendental function
+//! comes from `libm`, so a draw is the same bits on every platform. That is why the incomplete
+//! gamma and beta functions are here: those of `statrs` call the platform's `exp` and `ln`.
+
+mod batch;
+mod beta;
+mod continuous;
+mod copula;
+mod discrete;
+mod distribution;
+mod even;
+mod family;
+mod gamma;
+mod newton;
+mod normal;
+mod probability;
+mod stream;
+#[cfg(test)]
+mod tests;
+mod truncation;
+
+pub(crate) use batch::{Quantiles, Uniforms};
+pub(crate) use beta::beta_exceeded;
+pub(crate) use copula::{BadCorrelation, Copula};
+pub(crate) use distribution::Distribution;
+pub(crate) use even::{SobolPoint, latin, subkey, uniform};
+pub(crate) use family::{BadParameter, Family};
+pub(crate) use normal::{normal_cdf, normal_quantile};
+pub(crate) use stream::{Stream, Weights};

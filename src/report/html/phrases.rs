@@ -1,0 +1,118 @@
+//! Estimates and lives in words.
+
+use dwell_kernel::format::{hours, number, several};
+
+use super::page::Tile;
+use crate::report::format::{interval, life_limits, or_beyond, probability, range};
+use crate::stats::{Estimate, Percentile};
+
+/// A figure with its limits. Each part is empty where there is none.
+pub(super) trait Worded {
+    fn figure(&self) -> String;
+    fn limits(&self) -> String;
+    fn knowledge_bounds(&self) -> String;
+}
+
+impl Worded for Estimate {
+    /// Where no event was seen, the upper limit stands for the value.
+    fn figure(&self) -> String {
+        match self.value {
+            value if value.is_nan() => String::new(),
+            0.0 if self.upper > 0.0 => format!("below {}", probability(self.upper)),
+            value => probability(value),
+        }
+    }
+
+    fn limits(&self) -> String {
+        range(known(self.lower), known(self.upper), probability)
+    }
+
+    fn knowledge_bounds(&self) -> String {
+        range(self.knowledge_lower, self.knowledge_upper, probability)
+    }
+}
+
+impl Worded for Percentile {
+    fn figure(&self) -> String {
+        or_beyond(self.hours, hours)
+    }
+
+    fn limits(&self) -> String {
+        life_limits(self)
+    }
+
+    fn knowledge_bounds(&self) -> String {
+        self.knowledge.map(|known| range(known.lower, known.upper, hours)).unwrap_or_default()
+    }
+}
+
+/// From the columns of a table, in which NaN stands for null.
+pub(super) fn estimate([value, lower, upper, low, high]: [f64; 5]) -> Estimate {
+    Estimate {
+        knowledge_lower: known(low),
+        knowledge_upper: known(high),
+        ..Estimate::new(value, lower, upper)
+    }
+}
+
+/// The figure of a probability, which every life may have met.
+pub(super) fn chance(of: &Estimate) -> String {
+    match of.value == 1.0 && of.lower > 0.0 && of.lower < 1.0 {
+        true => format!("above {}", probability(of.lower)),
+        false => of.figure(),
+    }
+}
+
+pub(super) fn tile(what: &str, of: &Estimate, show: fn(&Estimate) -> String, confidence: f64) -> Tile {
+    let sure = match of.value {
+        0.0 => "none was seen".to_owned(),
+        _ => format!("{}\n{}", interval(confidence), of.limits()),
+    };
+    [what.to_owned(), show(of), sure]
+}
+
+pub(super) fn known(x: f64) -> Option<f64> {
+    Some(x).filter(|x| !x.is_nan())
+}
+
+/// Four figures, without the zeros that end a fraction.
+pub(super) fn brief(x: f64) -> String {
+    match number(x) {
+        text if text.contains('.') && !text.contains('e') => {
+            text.trim_end_matches('0').trim_end_matches('.').to_owned()
+        }
+        text => text,
+    }
+}
+
+/// The end of a study's history, as it is written there.
+pub(super) struct Until<'s>(Option<(&'s str, &'s toml::Value)>);
+
+impl<'s> Until<'s> {
+    /// None if the history has no future.
+    pub fn of(study: &'s toml::Table) -> Option<Self> {
+        let until = study.get("history")?.get("until")?.as_table()?;
+        let only = until.iter().next().filter(|_| until.len() == 1 && !study.contains_key("unit"));
+        Some(Self(only.map(|(key, value)| (key.as_str(), value))))
+    }
+
+    /// As in "within 250,000 hours"; or, counted from now, "by 250,000 hours". None if it is an expression.
+    pub fn words(&self, from_now: bool) -> Option<String> {
+        let (key, value) = self.0?;
+        let amount = value.as_float().or(value.as_integer().map(|x| x as f64));
+        let reach = if from_now { "by" } else { "within" };
+        match (key, amount) {
+            ("hours", Some(x)) => {
+                Some(format!("{reach} {} hours", if x < 1e3 { brief(x) } else { hours(x) }))
+            }
+            ("cycles", Some(x)) => Some(format!("{reach} {}", several(x as u64, "cycle"))),
+            ("years", Some(x)) if from_now => Some(format!("over {}", next(x))),
+            ("date", _) => Some(format!("by {}", value.as_datetime()?)),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn next(years: f64) -> String {
+    if years == 1.0 { "the next year".to_owned() } else { format!("the next {} years", brief(years)) }
+}

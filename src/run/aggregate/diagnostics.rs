@@ -1,0 +1,181 @@
+//! Why the figures of a location need care.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use super::Run;
+use super::location::Findings;
+use super::tally::Tally;
+use crate::stats::{Estimator, Event, EventTimes, Percentile, View, by};
+
+/// A figure that rests on fewer effective trials or failures than this gets a warning.
+const FEW: f64 = 100.0;
+/// The most locations or units that one warning names.
+pub(super) const NAMED: usize = 5;
+
+/// Why a location's figures need care, in the order in which the warnings come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    Impossible,
+    NoSurvivor,
+    FewEffective,
+    Invalid,
+    /// Initiation or failure, and then which warning about it.
+    Event(bool, u8),
+    Importance(u8),
+    InnerNoise,
+}
+
+pub(super) type Concern = (Kind, String);
+
+/// The concerns of all the locations: of each kind the first one's words, the first names, and the count.
+#[derive(Default)]
+pub(super) struct Concerns(BTreeMap<Kind, (String, Vec<String>, usize)>);
+
+impl Concerns {
+    pub fn add(&mut self, location: &str, concerns: Vec<Concern>) {
+        for (kind, text) in concerns {
+            let (_, names, count) = self.0.entry(kind).or_insert((text, Vec::new(), 0));
+            names.extend((*count < NAMED).then(|| location.to_owned()));
+            *count += 1;
+        }
+    }
+
+    pub fn warnings(&self, fleet: bool) -> impl Iterator<Item = String> {
+        self.0.values().map(move |(text, names, count)| match count {
+            _ if !fleet => text.clone(),
+            1 => format!("at {}, {text}", names[0]),
+            _ => format!("at {}, {text}; likewise at {}", names[0], listed(&names[1..], count - 1)),
+        })
+    }
+}
+
+/// The first `names` of so many.
+pub(super) fn listed(names: &[String], count: usize) -> String {
+    let more = if count > names.len() { format!(" and {} more", count - names.len()) } else { String::new() };
+    names.join(", ") + &more
+}
+
+/// The concerns of one location.
+pub(super) fn concerns(
+    run: &Run,
+    tally: &Tally,
+    found: &Findings,
+    estimator: &Estimator,
+) -> io::Result<Vec<Concern>> {
+    let (site, fleet) = (&run.job.sites[found.location], run.layout.is_some());
+    if tally.failure.lives.count == 0 {
+        let text = "THE EVIDENCE IS IMPOSSIBLE UNDER THE MODEL: no trial agrees with the inspections, so \
+                    nothing is known, and it counts as failed, with limits of 0 and 1; check the model \
+                    and the inspections, or run more trials";
+        return Ok(vec![(Kind::Impossible, text.to_owned())]);
+    }
+    let mut concerns = Vec::new();
+    let (effective, record) = (found.effective_trials, run.now(site.unit).is_some());
+    // These give their effective trials in place of the lives that are left.
+    let weighed = fleet || site.inspected;
+    if fleet && effective == 0.0 {
+        let text = "NO TRIAL SURVIVED TO NOW, though it is in service: it heads the ranking and counts as \
+                    failing in year 1, with limits of 0 and 1; check its model and its data, or run more \
+                    trials";
+        concerns.push((Kind::NoSurvivor, text.to_owned()));
+    } else if weighed && effective > 0.0 && effective < FEW {
+        let text = format!(
+            "the figures from now rest on few effective trials: {}; run more trials",
+            about(effective)
+        );
+        concerns.push((Kind::FewEffective, text));
+    }
+    let invalid: u64 = found.remarks.causes.values().sum();
+    if fleet && invalid > 0 {
+        concerns.push((Kind::Invalid, format!("{invalid} of {} lives are invalid", run.stored.trials())));
+    }
+
+    for seen in tally.events() {
+        let failure = seen.event == Event::Failure;
+        let rows: Vec<_> = found.percentiles.iter().filter(|row| row.event == seen.event).collect();
+        let remaining = record && !rows.is_empty();
+        let said = if failure { weighed && (fleet || effective > 0.0) } else { fleet };
+        let texts = [
+            censoring(seen, &rows),
+            few_left(seen).filter(|_| remaining && !said),
+            left_out(seen, fleet).filter(|_| remaining && !fleet || fleet && failure),
+        ];
+        concerns.extend((0..).zip(texts).filter_map(|(i, text)| Some((Kind::Event(failure, i), text?))));
+    }
+    if run.job.weighted {
+        let texts = distrust(tally, run.stored.trials() as f64).into_iter();
+        let texts = texts.map(|text| Some(format!("the importance sampling cannot be trusted: {}", text?)));
+        concerns.extend((0..).zip(texts).filter_map(|(i, text)| Some((Kind::Importance(i), text?))));
+    }
+    if estimator.outer() && tally.failure.inner_noise_dominates(estimator)? {
+        let text = "the noise of the inner trials dominates the knowledge bounds, so they say little \
+                    about the epistemic variables; run more trials for each outer draw";
+        concerns.push((Kind::InnerNoise, text.to_owned()));
+    }
+    Ok(concerns)
+}
+
+/// To one decimal place, and never more than it is.
+fn about(x: f64) -> f64 {
+    (x * 10.0 + 1e-6).floor() / 10.0
+}
+
+/// A survivor ranks after every event, which is only known to be right up to the end of its history.
+fn censoring(seen: &EventTimes, rows: &[&Percentile]) -> Option<String> {
+    let beyond = |row: &&&Percentile| {
+        // The hours from now are a difference, with the rounding of the whole hours.
+        let later = |hours| !by(hours + seen.first_censored, seen.first_censored_later + seen.first_censored);
+        [row.hours, row.lower].into_iter().flatten().any(|hours| !by(hours, seen.first_censored))
+            || row.remaining.and_then(|left| left.hours).is_some_and(later)
+    };
+    let first = rows.iter().filter(beyond).map(|row| row.percentile).min_by(f64::total_cmp)?;
+    let (event, hours) = (seen.event.name(), seen.first_censored.floor());
+    Some(format!(
+        "some histories end without {event} as early as {hours} hours, so beyond that the curve may be \
+         too low, and the {event} percentiles from {first}% up may be too long; end the history in hours, \
+         or later"
+    ))
+}
+
+/// The remaining life leaves out the lives that had the event within the record.
+fn few_left(seen: &EventTimes) -> Option<String> {
+    let (event, left) = (seen.event.name(), about(seen.left.effective()));
+    if seen.left.count == 0 {
+        return Some(format!(
+            "every life reached {event} within the record, so no remaining life to it is given"
+        ));
+    }
+    (left < FEW).then(|| {
+        format!("the remaining life to {event} rests on few lives: {left} had not reached it by now")
+    })
+}
+
+fn left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
+    let (event, count) = (seen.event.name(), seen.doubtful_by_now);
+    (count > 0).then(|| match fleet {
+        true => format!(
+            "the figures from now leave out the {count} lives that became invalid within the record, but \
+             for the upper limits of probabilities, in which those fail in year 1"
+        ),
+        false => format!(
+            "the remaining life to {event} leaves out the lives that became invalid within the record: \
+             {count}"
+        ),
+    })
+}
+
+/// The signs that importance sampling has gone wrong.
+fn distrust(tally: &Tally, trials: f64) -> [Option<String>; 3] {
+    let failures = tally.failure.events.get(View::Value);
+    let (effective, share) = (failures.effective(), failures.largest / failures.weight);
+    let [mean, square] = tally.weights.map(|sum| sum / trials);
+    let error = ((square - mean * mean).max(0.0) / trials).sqrt();
+    [
+        (effective < FEW)
+            .then(|| format!("it has few effective failures: {}; run more trials", about(effective))),
+        (share > 0.1).then(|| format!("one trial has {:.0}% of the weight of the failures", 100.0 * share)),
+        ((mean - 1.0).abs() > (5.0 * error).clamp(0.05, 0.5))
+            .then(|| format!("the mean weight is {mean:.3}, and should be 1")),
+    ]
+}

@@ -1,0 +1,197 @@
+//! The figures of the whole fleet, and of each unit, by year.
+
+use std::io;
+use std::sync::PoisonError;
+
+use dwell_kernel::error::Error;
+use dwell_kernel::life::Mode;
+use jiff::civil::Date;
+
+use super::Run;
+use crate::results::FleetYear;
+use crate::stats::{Estimate, Fate, Fleet, Member, Question, Risk, Totals, Years, date_after};
+
+/// Stands for every unit, or every mode.
+const ALL: &str = "all";
+
+/// Locations whose failures are counted together.
+pub(super) struct Scope {
+    /// None for the whole fleet.
+    pub unit: Option<usize>,
+    locations: Vec<usize>,
+    years: usize,
+    /// The years from now to the end of the history.
+    pub span: f64,
+    date: Option<Date>,
+}
+
+/// The units of a fleet, and their years.
+pub(super) struct Layout {
+    /// For each unit.
+    pub years: Vec<Years>,
+    /// For each unit whose history differs between the trials, the fewest years from now that a survivor saw.
+    pub shortest: Vec<Option<f64>>,
+    /// The whole fleet, and then each unit that has a location.
+    pub scopes: Vec<Scope>,
+    /// For each unit.
+    scope_of: Vec<Option<usize>>,
+}
+
+impl Layout {
+    pub fn new(run: &Run, fleet: Fleet) -> io::Result<Self> {
+        let (units, sites) = (run.job.units, run.job.sites);
+        let mut members = vec![Vec::new(); units.len()];
+        sites.iter().enumerate().for_each(|(location, site)| members[site.unit].push(location));
+
+        let whole = Scope {
+            unit: None,
+            locations: (0..sites.len()).collect(),
+            years: 0,
+            span: 0.0,
+            date: units[sites[0].unit].date,
+        };
+        let mut layout =
+            Self { years: Vec::new(), shortest: Vec::new(), scopes: vec![whole], scope_of: Vec::new() };
+        for (unit, (calendar, locations)) in units.iter().zip(members).enumerate() {
+            let [earliest, end] = calendar.end.map_or_else(|| ends(run, &locations), |end| Ok([end; 2]))?;
+            let years = Years::new(calendar, end, fleet.horizon);
+            layout.shortest.push((earliest < end).then(|| Years::new(calendar, earliest, None).span));
+            layout.scope_of.push((!locations.is_empty()).then_some(layout.scopes.len()));
+            if !locations.is_empty() {
+                let whole = &mut layout.scopes[0];
+                (whole.years, whole.span) = (whole.years.max(years.count()), whole.span.max(years.span));
+                whole.date = whole.date.filter(|&date| Some(date) == calendar.date);
+                let (span, date) = (years.span, calendar.date);
+                layout.scopes.push(Scope { unit: Some(unit), locations, years: years.count(), span, date });
+            }
+            layout.years.push(years);
+        }
+        Ok(layout)
+    }
+
+    /// The scope of a unit, unless that is the whole fleet.
+    pub fn scope_of(&self, unit: usize) -> Option<usize> {
+        self.scope_of[unit].filter(|_| self.scopes.len() > 2)
+    }
+}
+
+/// The earliest end of the history that a survivor met, and the latest end of any life, in the unit's hours.
+fn ends(run: &Run, locations: &[usize]) -> io::Result<[f64; 2]> {
+    let (mut earliest, mut latest) = (f64::INFINITY, 0f64);
+    for &location in locations {
+        run.each_life(location, |_, life| {
+            latest = latest.max(life.began + life.end_hours);
+            if life.mode == Mode::Survived {
+                earliest = earliest.min(life.began + life.end_hours);
+            }
+            Ok(())
+        })?;
+    }
+    Ok([earliest, latest])
+}
+
+/// A row of `fleet.parquet`, without its unit and mode.
+pub(super) struct Row {
+    pub year: FleetYear,
+    pub effective_trials: f64,
+}
+
+/// What the summary says of the whole fleet.
+pub(super) struct Whole {
+    pub failure: Estimate,
+    pub initiation: Option<Estimate>,
+    pub years: Vec<FleetYear>,
+}
+
+impl Scope {
+    /// The rows of one mode, or of all, from year 0.
+    fn rows(&self, [past, ahead]: [&Totals; 2], mode: Option<Mode>, cluster: Option<f64>) -> Vec<Row> {
+        let row = |(year, risk): (u32, Risk)| {
+            let years_from_now = f64::from(year).min(self.span);
+            let date = self.date.and_then(|now| date_after(now, years_from_now)).map(|date| date.to_string());
+            let Risk { expected: expected_failures, cumulative: cumulative_failures, any: probability_any } =
+                risk;
+            Row {
+                year: FleetYear {
+                    year,
+                    date,
+                    years_from_now,
+                    expected_failures,
+                    cumulative_failures,
+                    probability_any,
+                },
+                effective_trials: if year == 0 { past } else { ahead }.effective_trials(),
+            }
+        };
+        (0..).zip([past, ahead].into_iter().flat_map(|totals| totals.risks(mode, cluster))).map(row).collect()
+    }
+}
+
+impl Run<'_> {
+    /// Puts the trials of each scope together, and gives `write` each row with its unit and mode.
+    pub(super) fn whole_fleet(
+        &self,
+        members: &[Member],
+        mut write: impl FnMut(&str, &str, &Row) -> Result<(), Error>,
+    ) -> Result<Option<Whole>, Error> {
+        let Some(layout) = &self.layout else { return Ok(None) };
+        let (estimator, modes) = (self.estimator(), self.modes(members));
+        let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut records = records.merge().map_err(self.unwritten())?;
+        let mut count = |index: usize, questions: &[Question]| -> Result<Vec<Totals>, Error> {
+            let scope = &layout.scopes[index];
+            let new = |&question| {
+                let periods = if question == Question::Ahead { scope.years } else { 1 };
+                Totals::new(question, periods, scope.locations.iter().map(|&i| &members[i]), &estimator)
+            };
+            let mut totals: Vec<_> = questions.iter().map(new).collect();
+            while let Some(record) =
+                records.next_if(|it| Fate::scope(it) == index).map_err(self.unwritten())?
+            {
+                let (trial, location, fate) = Fate::read(record);
+                totals.iter_mut().for_each(|totals| totals.add(trial, &members[location], fate));
+            }
+            totals.iter_mut().for_each(Totals::close);
+            Ok(totals)
+        };
+        let any = |totals: &Totals| totals.risks(None, None)[0].any;
+        if self.brief {
+            let failure = any(&count(0, &[Question::Failure])?[0]);
+            return Ok(Some(Whole { failure, initiation: None, years: Vec::new() }));
+        }
+
+        let all = count(0, &[Question::Past, Question::Ahead, Question::Failure, Question::Initiation])?;
+        let cluster = |totals: &[Totals]| totals[..2].iter().filter_map(Totals::cluster).reduce(f64::max);
+        let of_all = cluster(&all);
+        for (index, scope) in layout.scopes.iter().enumerate() {
+            let name = scope.unit.map_or(ALL, |unit| &self.job.units[unit].name);
+            let own = scope.unit.and_then(|unit| layout.scope_of(unit));
+            let own = own.map(|_| count(index, &[Question::Past, Question::Ahead])).transpose()?;
+            if index > 0 && (name.is_empty() || name == ALL) && own.is_none() {
+                continue;
+            }
+            let (totals, cluster) = own.as_ref().map_or((&all, of_all), |own| (own, cluster(own).or(of_all)));
+            for &mode in &modes {
+                let rows = scope.rows([&totals[0], &totals[1]], mode, cluster);
+                rows.iter().try_for_each(|row| write(name, mode.map_or(ALL, Mode::name), row))?;
+            }
+        }
+        Ok(Some(Whole {
+            failure: any(&all[2]),
+            initiation: self.job.sites.iter().any(|site| site.has_initiation).then(|| any(&all[3])),
+            years: layout.scopes[0]
+                .rows([&all[0], &all[1]], None, of_all)
+                .into_iter()
+                .map(|row| row.year)
+                .collect(),
+        }))
+    }
+
+    /// None for all, and then the modes of failure that were checked or occurred.
+    fn modes(&self, members: &[Member]) -> Vec<Option<Mode>> {
+        let mut listed = Mode::ALL.map(|mode| self.job.checked.iter().any(|name| name == mode.name()));
+        members.iter().flat_map(Member::modes).for_each(|mode| listed[mode as usize] = true);
+        let modes = Mode::ALL.into_iter().filter(|&mode| mode.failed() && listed[mode as usize]);
+        [None].into_iter().chain(modes.map(Some)).collect()
+    }
+}

@@ -1,0 +1,185 @@
+//! Gathers what was found at each location into the ranking and the summary.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BTreeMap;
+
+use dwell_kernel::life::Mode;
+
+use super::Run;
+use super::diagnostics::Concerns;
+use super::fleet::Whole;
+use super::location::Findings;
+use super::tally::Remarks;
+use super::warnings;
+use crate::results::{FleetRisk, InvalidLives, Ranked, Summary};
+use crate::stats::{Estimate, Member, Percentile};
+use crate::store::{FORMAT_VERSION, InputFile, VERSION};
+use crate::study::Criteria;
+
+/// The cause of an invalid life that names none.
+const NO_CAUSE: &str = "a result was not a usable number";
+/// The locations that the summary lists.
+const WORST: usize = 10;
+
+/// What is known of the locations so far.
+pub(super) struct Gathered<'a> {
+    run: &'a Run<'a>,
+    /// For each location of a fleet.
+    pub members: Vec<Member>,
+    ranking: Vec<Ranked>,
+    /// The percentiles of the locations that rank highest, each with its rank.
+    worst: Vec<(Ranked, Vec<Percentile>)>,
+    /// The findings of the only location, if there is just one.
+    only: Option<Findings>,
+    /// The sums of the locations' probabilities.
+    modes: [f64; Mode::ALL.len()],
+    effective_trials: f64,
+    remarks: Remarks,
+    concerns: Concerns,
+}
+
+/// Those that no trial fits, and then by risk. The order of the fleet file plays no part.
+fn by_rank(a: &Ranked, b: &Ranked) -> Ordering {
+    let key = |it: &Ranked| (it.effective_trials == 0.0, it.risk, it.probability.upper * it.consequence);
+    key(b).partial_cmp(&key(a)).unwrap_or(Ordering::Equal).then_with(|| a.location.cmp(&b.location))
+}
+
+impl<'a> Gathered<'a> {
+    pub fn new(run: &'a Run<'a>) -> Self {
+        let locations = run.layout.as_ref().map_or(0, |_| run.job.sites.len());
+        Self {
+            run,
+            members: Vec::with_capacity(locations),
+            ranking: Vec::with_capacity(locations),
+            worst: Vec::new(),
+            only: None,
+            modes: [0.0; _],
+            effective_trials: f64::INFINITY,
+            remarks: Remarks::default(),
+            concerns: Concerns::default(),
+        }
+    }
+
+    pub fn add(&mut self, mut found: Findings) {
+        let (job, site) = (self.run.job, &self.run.job.sites[found.location]);
+        self.modes.iter_mut().zip(found.modes).for_each(|(sum, p)| *sum += p);
+        self.effective_trials = self.effective_trials.min(found.effective_trials);
+        self.remarks.merge(&found.remarks);
+        self.concerns.add(&site.name, std::mem::take(&mut found.concerns));
+        if let Some(ahead) = found.ahead.take() {
+            let probability =
+                ahead.within_horizon.probability.unwrap_or_else(|| self.run.estimator().unknown());
+            let ranked = Ranked {
+                location: site.name.clone(),
+                unit: job.units[site.unit].name.clone(),
+                component: Some(site.component.clone()).filter(|name| !name.is_empty()),
+                probability,
+                consequence: site.consequence,
+                risk: probability.value * site.consequence,
+                effective_trials: found.effective_trials,
+            };
+            let place = self.worst.partition_point(|(other, _)| by_rank(other, &ranked).is_lt());
+            if place < WORST {
+                self.worst.insert(place, (ranked.clone(), found.percentiles.clone()));
+                self.worst.truncate(WORST);
+            }
+            self.ranking.push(ranked);
+            self.members.push(ahead.member);
+        }
+        self.only = Some(found).filter(|_| job.sites.len() == 1);
+    }
+
+    /// The highest first.
+    pub fn ranking(&mut self) -> &[Ranked] {
+        self.ranking.sort_unstable_by(by_rank);
+        &self.ranking
+    }
+
+    /// Of failure and of initiation.
+    pub fn probabilities(&self, whole: Option<&Whole>) -> (Estimate, Option<Estimate>) {
+        let own = self.only.as_ref().map(|found| (found.failure, found.initiation));
+        own.or(whole.map(|whole| (whole.failure, whole.initiation)))
+            .unwrap_or((self.run.estimator().unknown(), None))
+    }
+
+    pub fn summary(self, whole: Option<Whole>, inputs: Vec<InputFile>) -> Summary {
+        let (run, job) = (self.run, self.run.job);
+        let (trials, invalid) = (run.stored.trials(), self.invalid());
+        let lives = trials * job.sites.len() as u64;
+        let evidence = warnings::evidence(run);
+
+        let mut warnings = job.warnings.to_vec();
+        warnings.extend(invalid.iter().map(|InvalidLives { cause, count }| {
+            format!("invalid, and counted as failed, in {count} of {lives} lives: {cause}")
+        }));
+        let met = job.notices.iter().zip(&self.remarks.notices).filter(|&(_, &count)| count > 0);
+        warnings.extend(met.map(|(notice, count)| format!("in {count} of {lives} lives: {notice}")));
+        warnings.extend(self.concerns.warnings(job.fleet.is_some()));
+        warnings.extend(warnings::of_years(run));
+        warnings.extend(warnings::of_ranking(self.worst.iter().map(|worst| &worst.0)));
+        warnings.extend(evidence.clone().filter(|_| run.inspected && job.sites.len() > 1));
+
+        let (failure_probability, initiation_probability) = self.probabilities(whole.as_ref());
+        let modes = self.modes();
+        let (ranking, percentiles): (Vec<_>, Vec<_>) = self.worst.into_iter().unzip();
+        let fleet = whole.zip(job.fleet).zip(run.layout.as_ref()).map(|((whole, fleet), layout)| FleetRisk {
+            locations: job.sites.len() as u64,
+            units: layout.scopes.len() as u64 - 1,
+            horizon: fleet.horizon,
+            years: whole.years,
+            ranking,
+        });
+        Summary {
+            format_version: FORMAT_VERSION,
+            title: job.title.map(str::to_owned),
+            trials,
+            evaluations: lives + job.pilot,
+            seed: job.seed,
+            confidence: job.confidence,
+            failure_probability,
+            failure_probability_from_now: self.only.as_ref().and_then(|found| found.from_now),
+            initiation_probability,
+            effective_failures: self
+                .only
+                .as_ref()
+                .filter(|_| job.weighted)
+                .map(|found| found.effective_failures),
+            effective_trials: (fleet.is_some() || run.inspected).then_some(self.effective_trials),
+            evidence,
+            fleet,
+            modes,
+            percentiles: self.only.map_or_else(|| percentiles.concat(), |found| found.percentiles),
+            criteria: Criteria { checked: job.checked.to_vec(), not_checked: job.not_checked.to_vec() },
+            invalid,
+            warnings,
+            version: VERSION.to_owned(),
+            merged_by: None,
+            identity: job.identity.to_owned(),
+            inputs,
+            checksums: BTreeMap::new(),
+        }
+    }
+
+    fn modes(&self) -> BTreeMap<String, f64> {
+        let job = self.run.job;
+        let mut modes: BTreeMap<_, _> = job.checked.iter().map(|mode| (mode.clone(), 0.0)).collect();
+        for (mode, sum) in Mode::ALL.into_iter().zip(self.modes) {
+            if sum > 0.0 || mode == Mode::Survived {
+                modes.insert(mode.name().to_owned(), sum / job.sites.len() as f64);
+            }
+        }
+        modes
+    }
+
+    fn invalid(&self) -> Vec<InvalidLives> {
+        let mut causes = BTreeMap::<&str, u64>::new();
+        for (cause, count) in &self.remarks.causes {
+            let cause = cause.and_then(|index| self.run.job.causes.get(index as usize));
+            *causes.entry(cause.map_or(NO_CAUSE, String::as_str)).or_default() += count;
+        }
+        let entry = |(cause, count): (&str, _)| InvalidLives { cause: cause.to_owned(), count };
+        let mut invalid: Vec<_> = causes.into_iter().map(entry).collect();
+        invalid.sort_by_key(|lives| Reverse(lives.count));
+        invalid
+    }
+}

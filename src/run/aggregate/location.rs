@@ -1,0 +1,117 @@
+//! The conclusions about one location.
+
+use std::io;
+
+use dwell_kernel::life::Mode;
+
+use super::Run;
+use super::diagnostics::{Concern, concerns};
+use super::tally::{Remarks, Tally};
+use crate::stats::{
+    self, Chance, CurvePoint, Estimate, Estimator, EventTimes, Member, Outlook, Percentile, Request, View,
+};
+
+/// The records that a thread gathers before it hands them over.
+const RECORDS: usize = 1 << 12;
+
+/// What a location of a fleet has besides.
+pub(super) struct Ahead {
+    /// From year 1.
+    pub hazard: Vec<Chance>,
+    pub within_horizon: Chance,
+    pub member: Member,
+}
+
+/// What the lives of one location showed.
+pub(super) struct Findings {
+    pub location: usize,
+    pub failure: Estimate,
+    pub initiation: Option<Estimate>,
+    /// Of failure, with a record and a future but no fleet.
+    pub from_now: Option<Estimate>,
+    /// The probability of each mode.
+    pub modes: [f64; Mode::ALL.len()],
+    pub effective_failures: f64,
+    /// Of the lives that survived to now.
+    pub effective_trials: f64,
+    pub percentiles: Vec<Percentile>,
+    pub curve: Vec<CurvePoint>,
+    pub ahead: Option<Ahead>,
+    pub remarks: Remarks,
+    pub concerns: Vec<Concern>,
+}
+
+impl Findings {
+    pub fn new(run: &Run, location: usize, estimator: &Estimator) -> io::Result<Self> {
+        let (site, mut tally) = (&run.job.sites[location], Tally::new(run, location, estimator)?);
+        let (scale, mut records) = (tally.scale, Vec::new());
+        let mut fleet = run.layout.as_ref().map(|layout| {
+            let outlook = Outlook::new(&layout.years[site.unit], scale, site.has_initiation, estimator);
+            (outlook, layout.scope_of(site.unit).filter(|_| !run.brief))
+        });
+        run.each_life(location, |trial, life| {
+            let group = estimator.group_of(trial);
+            if let Some((outlook, own_scope)) = &mut fleet {
+                let fate = outlook.add(life, group);
+                let scopes = [(Some(0), !run.brief), (*own_scope, false)];
+                for (scope, initiation) in scopes {
+                    let wanted = !(Member::is_sparse(scale) && fate.is_usual(initiation));
+                    records.extend(scope.filter(|_| wanted).map(|scope| fate.record(scope, trial, location)));
+                }
+                if records.len() >= RECORDS {
+                    run.record(&mut records)?;
+                }
+            }
+            tally.add(life, group)
+        })?;
+        run.record(&mut records)?;
+
+        let probability = |seen: &EventTimes| seen.probability(estimator).unwrap_or(estimator.unknown());
+        let ahead = fleet.map(|(outlook, _)| Ahead {
+            hazard: if run.brief { Vec::new() } else { outlook.hazard(estimator) },
+            within_horizon: outlook.within_horizon(estimator),
+            member: outlook.member(),
+        });
+        let survivors = if run.now(site.unit).is_some() { &tally.failure.left } else { &tally.failure.lives };
+        let mut found = Self {
+            location,
+            failure: probability(&tally.failure),
+            initiation: tally.initiation.as_ref().map(probability),
+            from_now: tally.failure_from_now(estimator),
+            modes: tally.modes(),
+            effective_failures: tally.failure.events.get(View::Value).effective(),
+            effective_trials: ahead
+                .as_ref()
+                .map_or(survivors.effective(), |it| it.within_horizon.effective_trials),
+            percentiles: Vec::new(),
+            curve: Vec::new(),
+            ahead,
+            remarks: std::mem::take(&mut tally.remarks),
+            concerns: Vec::new(),
+        };
+        if !run.brief {
+            found.add_times(run, &mut tally, estimator)?;
+        }
+        Ok(found)
+    }
+
+    /// Adds what needs the times in order.
+    fn add_times(&mut self, run: &Run, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
+        tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::settle)?;
+        let site = &run.job.sites[self.location];
+        let request = Request {
+            location: &site.name,
+            percentiles: run.job.percentiles,
+            calendar: &run.job.units[site.unit],
+            effective: run.gives_effective(),
+        };
+        let first = tally.events().map(|seen| seen.first).fold(f64::INFINITY, f64::min);
+        let grid = stats::grid(first, tally.last_hours, run.job.sites.len() > 1);
+        for seen in tally.events() {
+            self.percentiles.extend(stats::percentiles(seen, request, estimator)?);
+            self.curve.extend(stats::curve(seen, &grid, estimator)?);
+        }
+        self.concerns = concerns(run, tally, self, estimator)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,147 @@
+//! The columns of the tables of statistics.
+
+use dwell_kernel::error::Error;
+
+use super::Run;
+use super::fleet::Row;
+use super::location::Findings;
+use crate::results::Ranked;
+use crate::stats::Estimate;
+use crate::store::{Cell, Rows, Table};
+
+/// The columns of limits. The last two are only for epistemic variables.
+const LIMITS: [&str; 4] = ["lower", "upper", "knowledge_lower", "knowledge_upper"];
+
+fn text(text: &str) -> Cell<'_> {
+    Cell::Text(Some(text))
+}
+
+fn number(number: f64) -> Cell<'static> {
+    Cell::Number(Some(number))
+}
+
+/// Columns of the same kind as this cell.
+fn named(names: &[&str], like: Cell<'static>) -> Vec<(String, Cell<'static>)> {
+    names.iter().map(|&name| (name.to_owned(), like)).collect()
+}
+
+/// The cells of an estimate with so many limits. With none, all that is known is that it lies from 0 to 1.
+fn cells<'a>(estimate: Option<Estimate>, limits: usize) -> impl Iterator<Item = Cell<'a>> {
+    let numbers = estimate.map_or([None, Some(0.0), Some(1.0), Some(0.0), Some(1.0)], |it| {
+        [Some(it.value), Some(it.lower), Some(it.upper), it.knowledge_lower, it.knowledge_upper]
+    });
+    numbers.into_iter().take(1 + limits).map(Cell::Number)
+}
+
+/// The staged tables of a run.
+pub(super) struct Tables<'a> {
+    percentiles: Rows<'a>,
+    curve: Rows<'a>,
+    /// `fleet`, `hazard` and `ranking`.
+    of_fleet: Option<[Rows<'a>; 3]>,
+    /// How many of [`LIMITS`] there are.
+    limits: usize,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(run: &Run<'a>) -> Result<Self, Error> {
+        let limits = &LIMITS[..if run.estimator().outer() { 4 } else { 2 }];
+        let (texts, numbers) =
+            (|names: &[&str]| named(names, text("")), |names: &[&str]| named(names, number(0.0)));
+        let table = |table, columns: &[Vec<_>]| Rows::new(run.folder, table, columns.concat());
+        let (event, year) = (texts(&["location", "event"]), named(&["year"], Cell::Count(0)));
+        let (probability, effective) =
+            ([numbers(&["probability"]), numbers(limits)].concat(), numbers(&["effective_trials"]));
+
+        let remaining = ["remaining_hours", "remaining_years", "effective_trials"];
+        let remaining =
+            &remaining[..if run.has_record() { 2 + usize::from(run.gives_effective()) } else { 0 }];
+        let figure = |name: &str| {
+            let names =
+                [name.to_owned()].into_iter().chain(limits.iter().map(|limit| format!("{name}_{limit}")));
+            names.map(|name| (name, number(0.0))).collect::<Vec<_>>()
+        };
+        let of_fleet = || {
+            let when =
+                [texts(&["unit", "mode"]), year.clone(), texts(&["date"]), numbers(&["years_from_now"])]
+                    .concat();
+            let figures =
+                ["expected_failures", "cumulative_failures", "probability_any"].map(figure).concat();
+            let (place, risk) =
+                (texts(&["location", "unit", "component"]), numbers(&["consequence", "risk"]));
+            Ok::<_, Error>([
+                table(Table::Fleet, &[when, figures, effective.clone()])?,
+                table(
+                    Table::Hazard,
+                    &[texts(&["location"]), year.clone(), probability.clone(), effective.clone()],
+                )?,
+                table(Table::Ranking, &[place, probability.clone(), risk, effective.clone()])?,
+            ])
+        };
+        Ok(Self {
+            percentiles: table(
+                Table::Percentiles,
+                &[event.clone(), numbers(&["percentile", "hours"]), numbers(limits), numbers(remaining)],
+            )?,
+            curve: table(Table::Curve, &[event, numbers(&["hours"]), probability.clone()])?,
+            of_fleet: run.layout.is_some().then(of_fleet).transpose()?,
+            limits: limits.len(),
+        })
+    }
+
+    pub fn add_location(&mut self, run: &Run, found: &Findings) -> Result<(), Error> {
+        let name = text(&run.job.sites[found.location].name);
+        for row in &found.percentiles {
+            let known = row.knowledge.into_iter().flat_map(|it| [it.lower, it.upper]);
+            let left = row.remaining.map_or([None; 3], |it| [it.hours, it.years, it.effective_trials]);
+            let numbers =
+                [Some(row.percentile), row.hours, row.lower, row.upper].into_iter().chain(known).chain(left);
+            self.percentiles
+                .push([name, text(row.event.name())].into_iter().chain(numbers.map(Cell::Number)))?;
+        }
+        for point in &found.curve {
+            let place = [name, text(point.event.name()), number(point.hours)];
+            self.curve.push(place.into_iter().chain(cells(point.probability, self.limits)))?;
+        }
+        if let Some(([_, hazard, _], ahead)) = self.of_fleet.as_mut().zip(found.ahead.as_ref()) {
+            for (year, chance) in (1..).zip(&ahead.hazard) {
+                let row = [name, Cell::Count(year)].into_iter().chain(cells(chance.probability, self.limits));
+                hazard.push(row.chain([number(chance.effective_trials)]))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn add_year(
+        &mut self,
+        unit: &str,
+        mode: &str,
+        Row { year, effective_trials }: &Row,
+    ) -> Result<(), Error> {
+        let when = [
+            text(unit),
+            text(mode),
+            Cell::Count(year.year),
+            Cell::Text(year.date.as_deref()),
+            number(year.years_from_now),
+        ];
+        let figures = [year.expected_failures, year.cumulative_failures, year.probability_any];
+        let figures = figures.into_iter().flat_map(|figure| cells(Some(figure), self.limits));
+        let row = when.into_iter().chain(figures).chain([number(*effective_trials)]);
+        self.of_fleet.as_mut().map_or(Ok(()), |[fleet, _, _]| fleet.push(row))
+    }
+
+    pub fn finish(mut self, ranking: &[Ranked]) -> Result<(), Error> {
+        if let Some([_, _, rows]) = &mut self.of_fleet {
+            for it in ranking {
+                let place = [text(&it.location), text(&it.unit), Cell::Text(it.component.as_deref())];
+                let rest = [it.consequence, it.risk, it.effective_trials].map(number);
+                rows.push(place.into_iter().chain(cells(Some(it.probability), self.limits)).chain(rest))?;
+            }
+        }
+        [self.percentiles, self.curve]
+            .into_iter()
+            .chain(self.of_fleet.into_iter().flatten())
+            .try_for_each(Rows::finish)
+    }
+}

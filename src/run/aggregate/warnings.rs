@@ -1,0 +1,82 @@
+//! What to know before relying on the figures of a whole run.
+
+use super::Run;
+use super::diagnostics::{NAMED, listed};
+use crate::results::Ranked;
+use crate::stats::MOST_YEARS;
+
+/// How the evidence entered the figures, if there is any.
+pub(super) fn evidence(run: &Run) -> Option<String> {
+    let what = match run.inspected {
+        true => "survival to now and past inspections",
+        false if run.layout.is_some() && run.has_record() => "survival to now",
+        false => return None,
+    };
+    Some(format!("the evidence of {what} weighs its own location only, and not others that share its draws"))
+}
+
+/// Where a figure of the fleet covers less time than it seems to.
+pub(super) fn of_years(run: &Run) -> Vec<String> {
+    /// Ends that are closer than this, in years, are as one.
+    const CLOSE: f64 = 0.003;
+    let Some((layout, fleet)) = run.layout.as_ref().zip(run.job.fleet) else { return Vec::new() };
+    let longest = layout.scopes[0].span;
+    // The units for which `years` gives any, with those years.
+    let units = |years: &dyn Fn(usize, f64) -> Option<f64>| {
+        let found =
+            layout.scopes.iter().filter_map(|scope| Some((scope.unit?, years(scope.unit?, scope.span)?)));
+        let name =
+            |(unit, years): (usize, f64)| format!("{years:.2} years in unit {}", run.job.units[unit].name);
+        let names: Vec<_> = found.map(name).collect();
+        (!names.is_empty()).then(|| listed(&names[..names.len().min(NAMED)], names.len()))
+    };
+    let short_of = |end: f64| units(&|_, span| (span < end - CLOSE).then_some(span));
+    let covered = fleet.horizon.filter(|_| longest > 0.0).and_then(|it| Some((it, short_of(it)?)));
+    let uneven = units(&|unit, span| layout.shortest[unit].filter(|&shortest| shortest < span - CLOSE));
+    let warnings = [
+        (longest == 0.0).then(|| {
+            "the history ends now, so the ranking and the figures from now cover no time; \
+             give it a future"
+                .to_owned()
+        }),
+        short_of(longest).map(|units| {
+            format!(
+                "the history runs for {longest:.2} years from now, but for only {units}, and later years \
+                 count no failures there"
+            )
+        }),
+        covered.map(|(horizon, units)| {
+            format!(
+                "the horizon is {horizon} years, but the history, and so the ranking, \
+                 covers only {units}"
+            )
+        }),
+        uneven.map(|units| {
+            format!(
+                "in some trials the history ends after only {units}, so the figures for later years are \
+                 too low; end it in years, hours or a date"
+            )
+        }),
+        (longest > MOST_YEARS as f64).then(|| {
+            format!(
+                "the tables by year stop at their limit of {MOST_YEARS} years, and the history runs \
+                 for {longest:.0}"
+            )
+        }),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+/// Among thousands of locations, a few failed trials are enough to put any of them first.
+pub(super) fn of_ranking<'r>(mut ranking: impl ExactSizeIterator<Item = &'r Ranked>) -> Option<String> {
+    const FEW_FAILURES: f64 = 10.0;
+    let several = ranking.len() > 1;
+    let first = ranking.find(|it| it.effective_trials > 0.0).filter(|_| several)?;
+    let (name, p) = (&first.location, first.probability.value);
+    (p > 0.0 && p < 0.5 && p * first.effective_trials < FEW_FAILURES).then(|| {
+        format!(
+            "the order of the ranking is much a matter of chance: {name} heads it on fewer than \
+             {FEW_FAILURES} failed trials; run more trials"
+        )
+    })
+}

@@ -1,0 +1,79 @@
+//! `[run] precision`: where a run stops.
+//!
+//! The estimate is looked at after fixed numbers of trials, which depend on nothing but the study. So threads,
+//! shards and restarts cannot move the stop.
+
+use std::collections::BTreeSet;
+use std::io;
+
+use dwell_kernel::error::Error;
+use dwell_kernel::life::Mode;
+
+use super::blocks::Blocks;
+use super::lives::Lives;
+use super::{Stored, conclude};
+use crate::stats::{Estimate, Grouping};
+use crate::store::Folder;
+
+/// The trials at the first look. Each later look has a quarter more.
+const FIRST_LOOK: u64 = 256;
+/// An interval that rests on fewer failed trials may be narrow by chance.
+const FEWEST_FAILURES: usize = 30;
+
+/// Runs blocks until the failure probability is precise enough. Gives the number of trials that count, and
+/// a warning if all of them were not enough.
+pub(super) fn run_until(
+    blocks: &Blocks,
+    folder: &Folder,
+    target: f64,
+) -> Result<(u64, Option<String>), Error> {
+    let (job, mut filled) = (blocks.job, 0);
+    let round = match job.grouping {
+        Grouping::Independent => 1,
+        Grouping::Replicates(count) | Grouping::Outer(count) => count.max(1),
+    };
+    let mut trials = FIRST_LOOK;
+    loop {
+        trials = trials.next_multiple_of(round).min(job.trials);
+        blocks.fill(filled..blocks.layout().blocks_for(trials))?;
+        filled = blocks.layout().blocks_for(trials);
+        let lives = Lives { blocks, trials };
+        let failures = failed_trials(&lives, job.sites.len()).map_err(Error::output(folder.path()))?;
+        let shortfall = if failures < FEWEST_FAILURES {
+            format!("{failures} of them failed, and it takes {FEWEST_FAILURES}")
+        } else {
+            let reached = relative_half_width(aggregate::failure_probability(job, &lives, folder)?);
+            if reached <= target {
+                return Ok((trials, None));
+            }
+            format!("half the interval of the failure probability is {reached:.4} of its value")
+        };
+        if trials == job.trials {
+            let warning = format!("`precision` = {target} was not reached in {trials} trials: {shortfall}");
+            return Ok((trials, Some(warning)));
+        }
+        trials += trials / 4;
+    }
+}
+
+fn relative_half_width(estimate: Estimate) -> f64 {
+    (estimate.upper - estimate.lower) / 2.0 / estimate.value
+}
+
+/// The trials in which a valid life of any weight failed, counted up to [`FEWEST_FAILURES`].
+fn failed_trials(stored: &dyn Stored, locations: usize) -> io::Result<usize> {
+    let (mut failed, step) = (BTreeSet::new(), stored.grain().1);
+    for first in (0..stored.trials()).step_by(step as usize) {
+        stored.read(0..locations, first..stored.trials().min(first + step), &mut |_, first, lives| {
+            let counted = (first..).zip(lives).filter(|(_, life)| {
+                life.mode.failed() && life.mode != Mode::Invalid && life.weight * life.likelihood > 0.0
+            });
+            failed.extend(counted.map(|(trial, _)| trial));
+            Ok(())
+        })?;
+        if failed.len() >= FEWEST_FAILURES {
+            return Ok(FEWEST_FAILURES);
+        }
+    }
+    Ok(failed.len())
+}

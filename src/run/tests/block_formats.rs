@@ -1,0 +1,110 @@
+//! Shards that another version of dwell ran.
+
+use std::fs;
+use std::path::PathBuf;
+
+use dwell_kernel::error::Error;
+
+use super::*;
+use crate::run::block_format::Edition;
+use crate::run::layout::Layout;
+use crate::run::{Shards, merge};
+use crate::store::{BlockFile, BlockKey, Cut, FORMAT_VERSION, Keep, Legend, Manifest, Shard, VERSION, piece};
+use crate::{RunOptions, Study};
+
+#[test]
+fn the_layout_of_shards_that_do_not_record_it_stays_as_it_was() {
+    for (locations, trials, cycles_per_life, shards, stops, (piece, width, depth)) in [
+        (1, 200_000, 400, 1, false, (1024, 1, 1024)),
+        (1, 3_000, 400, 1, false, (768, 1, 768)),
+        (1, 100_000_000, 400, 32, false, (1024, 1, 23552)),
+        (1, 100_000_000, 400, 2, true, (1024, 1, 4096)),
+        (1, 1_000_000, 20_000, 4, false, (384, 1, 1920)),
+        (2040, 1_000, 900, 8, false, (1000, 1, 1000)),
+        (10000, 10, 400, 3, false, (10, 102, 10)),
+        (10000, 1_000_000, 400, 1000, false, (1024, 1, 77824)),
+    ] {
+        let (sites, lives) = (&vec![site("a"); locations], blocks(exponential));
+        let job = Job { sites, cycles_per_life, precision: stops.then_some(0.1), ..job(trials, &lives) };
+        assert_eq!(Layout::unrecorded(&job, shards).cut, Cut { piece, width, depth });
+    }
+}
+
+#[test]
+fn causes_that_were_not_recorded_are_never_given_the_wrong_words() {
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1-shards");
+    let (folders, out) = (["shard-0", "shard-1"].map(|name| fixture.join(name)), TempDir::new().unwrap());
+    let shards = Shards::open(&folders, out.path()).unwrap();
+    let reworded = |job: &Job, settings: &Settings| {
+        let causes = &[&["a new cause".to_owned()], job.causes].concat();
+        merge(&Job { causes, ..*job }, settings, &shards)
+    };
+    let study = Study::load(folders[0].join("study.toml")).unwrap();
+    let (summary, _) = study.with_job(&RunOptions::new(out.path()), &|_| (), reworded).unwrap();
+    let then: Summary =
+        serde_json::from_slice(&fs::read(fixture.join("merged/summary.json")).unwrap()).unwrap();
+    assert_eq!((&summary.fleet, summary.invalid[0].count), (&then.fleet, 7));
+    for (warning, start) in
+        summary.warnings.iter().zip(["7 of 400 lives: cause ", "99 of 400 lives: notice "])
+    {
+        assert!(warning.contains(start) && warning.contains("of dwell 0.2.0"), "{warning}");
+    }
+}
+
+/// Leaves the only shard of 250 trials, as a dwell with other sizes, causes and inputs would.
+fn shard_of(version: &str, cut: Cut, folder: &Path) -> Vec<PathBuf> {
+    let (input_names, causes) = (vec!["then".into()], vec!["as it was".into()]);
+    let run = Manifest {
+        format_version: FORMAT_VERSION,
+        version: version.into(),
+        identity: "one".into(),
+        trials: 250,
+        shard: Some(Shard { index: 0, count: 1 }),
+        complete: true,
+        study: String::new(),
+        inputs: Vec::new(),
+        warnings: Vec::new(),
+        stale: Vec::new(),
+        legend: Some(Legend { cut, input_names, causes, notices: Vec::new(), pilot: 9 }),
+    };
+    fs::create_dir_all(folder.join("blocks")).unwrap();
+    fs::write(folder.join("checkpoint.json"), serde_json::to_vec(&run).unwrap()).unwrap();
+    let sizes = "1 by 250 in blocks of 1 by 100 and pieces of 50";
+    let key = BlockKey::new(&format!("dwell {version}, one, {sizes}\nthen\n\nas it was\n\n"));
+    let life = |trial| Outcome { cause: Some(0), ..ends(Mode::Invalid, trial as f64) };
+    for (index, firsts) in (0..).zip([0, 50, 100, 150, 200].chunks(2)) {
+        let block = |first: u64| Block {
+            outcomes: (first..first + 50).map(life).collect(),
+            inputs: vec![vec![1.5; 50]],
+        };
+        let sections = firsts.iter().flat_map(|&first| piece::encode(&block(first), Keep::All)).map(Ok);
+        BlockFile::new(folder, &key, index).write(2 * firsts.len(), sections).unwrap();
+    }
+    vec![folder.to_owned()]
+}
+
+#[test]
+fn an_earlier_versions_shards_are_read_as_they_were_recorded() {
+    let cut = Cut { piece: 50, width: 1, depth: 100 };
+    let merged = |version, cut| -> Result<Summary, Error> {
+        let (shard, out) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+        let shards = Shards::open(&shard_of(version, cut, shard.path()), out.path())?;
+        let lives = blocks(|_| panic!("a trial ran"));
+        let job = Job { causes: &["as it is".into()], ..job(250, &lives) };
+        assert_ne!(Edition::own(&job, 1).layout.cut, cut);
+        Ok(merge(&job, &settings(out.path()), &shards)?.0)
+    };
+    let summary = merged("0.2.9", cut).unwrap();
+    assert_eq!((&*summary.version, summary.merged_by.as_deref()), ("0.2.9", Some(VERSION)));
+    assert_eq!((&*summary.invalid[0].cause, summary.invalid[0].count), ("as it was", 250));
+    assert_eq!((summary.percentiles[1].hours, summary.evaluations), (Some(124.0), 259));
+
+    for (version, cut, words) in [
+        ("10.0.0", cut, "newer than this"),
+        ("0.2.9", Cut { piece: 0, ..cut }, "checkpoint.json of"),
+        ("0.2.9", Cut { piece: 100, ..cut }, "block is missing or damaged"),
+    ] {
+        let error = merged(version, cut).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}

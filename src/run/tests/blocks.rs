@@ -1,0 +1,228 @@
+//! Many locations in blocks: their layout, their reading, shards, and the stop at a precision.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use dwell_kernel::error::Error;
+use proptest::prelude::*;
+
+use super::*;
+use crate::run::layout::Layout;
+use crate::run::{Shards, Work, merge, run_shard, run_whole};
+use crate::stats::Fleet;
+use crate::store::Shard;
+use crate::store::testing::{Table, contents};
+
+fn sites(count: usize) -> Vec<Site> {
+    (0..count).map(|index| site(&format!("L{index}"))).collect()
+}
+
+fn life(location: usize, trial: u64) -> Outcome {
+    let (began, likelihood) = (location as f64, 1.0 / (1 + trial % 3) as f64);
+    Outcome { began, likelihood, notices: trial % 2, ..exponential((location as u64) << 32 | trial) }
+}
+
+fn lives(location: usize, trials: Range<u64>) -> Block {
+    let input = trials.clone().map(|trial| trial as f64 + location as f64 / 1024.0).collect();
+    Block { outcomes: trials.map(|trial| life(location, trial)).collect(), inputs: vec![input] }
+}
+
+/// Shows `test` the job of a fleet of [`life`].
+fn with_fleet(locations: usize, trials: u64, test: impl FnOnce(Job)) {
+    let units = &[Calendar { rates: vec![(0.0, 1000.0)], end: Some(3000.0), ..UNITS[0].clone() }];
+    let sites: Vec<_> = sites(locations).into_iter().map(|site| Site { inspected: true, ..site }).collect();
+    let (input_names, notices, fleet) = (&["x".into()], &["odd".into()], Some(Fleet { horizon: None }));
+    test(Job { sites: &sites, units, fleet, input_names, notices, ..job(trials, &lives) });
+}
+
+/// Runs the job as so many shards, and merges them.
+fn merged(job: &Job, count: u64) -> (Vec<Work>, TempDir) {
+    let (parts, out) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let folders: Vec<_> = (0..count).map(|index| parts.path().join(index.to_string())).collect();
+    let part = |index| run_shard(job, &settings(&folders[index as usize]), Shard { index, count }).unwrap();
+    let work = (0..count).map(part).collect();
+    let (_, merging) =
+        merge(job, &settings(out.path()), &Shards::open(&folders, out.path()).unwrap()).unwrap();
+    assert_eq!(merging.ran, 0);
+    (work, out)
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(60))]
+    #[test]
+    fn every_life_is_in_one_piece_of_one_shard(
+        locations in prop_oneof![1..4usize, 1..3000usize],
+        lives_in_all in prop_oneof![1..5000u64, 1..20_000_000u64],
+        count in 1..9u64,
+        cycles_per_life in prop_oneof![Just(20), 1..1_000_000u64],
+    ) {
+        let trials = lives_in_all.div_ceil(locations as u64);
+        let sites = &sites(locations);
+        let layout = Layout::new(&Job { sites, cycles_per_life, ..job(trials, &lives) }, count);
+        let mut next = vec![0; locations];
+        for block in 0..layout.blocks_for(trials) {
+            let shard = Shard { index: layout.owner(block) as u64, count };
+            prop_assert_eq!(layout.dealt(shard, block / count), block);
+            let pieces: Vec<_> = layout.pieces_of(block, &(0..locations), &(0..trials)).collect();
+            prop_assert!(pieces.iter().map(|piece| piece.place).eq(0..layout.pieces_in(block)));
+            for piece in pieces {
+                prop_assert!(piece.trials.start == next[piece.location] && !piece.trials.is_empty());
+                next[piece.location] = piece.trials.end;
+            }
+        }
+        prop_assert_eq!(next, vec![trials; locations]);
+    }
+}
+
+#[test]
+fn large_runs_have_full_pieces_and_few_files() {
+    for (locations, trials) in [(10_000, 1000), (10_000, 10_000), (1, 1 << 30), (100_000, 10), (1, 100_000)] {
+        let layout = Layout::new(&Job { sites: &sites(locations), ..job(trials, &lives) }, 1);
+        assert_eq!(layout.cut.piece, trials.min(4096));
+        assert!((24..1100).contains(&layout.blocks_for(trials)), "{layout:?}");
+    }
+}
+
+#[test]
+fn pieces_are_smaller_for_many_shards_many_inputs_long_lives_or_a_precision() {
+    let (usual, input_names) = (job(200_000, &lives), &vec![String::new(); 1000]);
+    let piece = |job: Job, shards| Layout::new(&job, shards).cut.piece;
+    assert_eq!([1, 2, 8, 100].map(|shards| piece(usual, shards)), [4096, 4096, 1024, 256]);
+    let (long, precise) = (Job { cycles_per_life: 20_000, ..usual }, Job { precision: Some(0.1), ..usual });
+    assert_eq!([Job { input_names, ..usual }, long, precise].map(|job| piece(job, 1)), [1024, 384, 1024]);
+}
+
+#[test]
+fn any_part_of_the_stored_lives_reads_back_in_order() {
+    for (locations, trials) in [(5, 2500), (300, 20), (1, 1_100_000)] {
+        with_fleet(locations, trials, |job| {
+            let (folder, mut random, mut seen) = (TempDir::new().unwrap(), SmallRng::seed_from_u64(1), 0);
+            let inspect = &mut |stored: &dyn crate::run::Stored| {
+                for _ in 0..20 {
+                    let (west, early) = (random.random_range(0..locations), random.random_range(0..trials));
+                    let east = random.random_range(west..=locations);
+                    let late = random.random_range(early..=trials.min(early + 5000));
+                    let mut next = vec![early; locations];
+                    stored.read(west..east, early..late, &mut |location, first, found| {
+                        assert_eq!(first, next[location]);
+                        next[location] += found.len() as u64;
+                        assert!(location == west || next[location - 1] >= next[location]);
+                        for (trial, found) in (first..).zip(found) {
+                            let whole = life(location, trial);
+                            let initiation = whole.initiation.map(|(hours, _)| (hours, 0));
+                            assert_eq!(
+                                *found,
+                                Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole }
+                            );
+                            seen += 1;
+                        }
+                        Ok(())
+                    })?;
+                    assert!(next[west..east].iter().all(|&end| end == late));
+                }
+                Ok(())
+            };
+            run_whole(&Job { keep: Some("none"), ..job }, &settings(folder.path()), inspect).unwrap();
+            assert!(seen > 1000);
+        });
+    }
+}
+
+#[test]
+fn rows_go_by_location_and_then_by_trial() {
+    for keep in ["all", "failures"] {
+        with_fleet(3, 2500, |job| {
+            let (_, folder) = finished(&Job { keep: Some(keep), ..job });
+            let table = Table::read(&folder.path().join("trials.parquet"));
+            let all = (0..3).flat_map(|location| (0..2500).map(move |trial| (location, trial)));
+            let kept = || all.clone().filter(|&(at, trial)| keep == "all" || life(at, trial).mode.failed());
+            assert!(kept().map(|(at, _)| format!("L{at}")).eq(table.texts("location")));
+            assert!(kept().map(|(_, trial)| Some(trial as f64)).eq(table.numbers("trial")));
+            assert!(kept().map(|(at, trial)| Some(life(at, trial).likelihood)).eq(table.numbers("weight")));
+            assert!(
+                kept()
+                    .map(|(at, trial)| Some(trial as f64 + at as f64 / 1024.0))
+                    .eq(table.numbers("input_x"))
+            );
+        });
+    }
+}
+
+#[test]
+fn shards_share_the_work_evenly_and_change_no_byte() {
+    for (locations, trials, count) in [(1, 3000, 4), (1, 2000, 3), (7, 1500, 5), (200, 30, 2), (1, 70, 6)] {
+        with_fleet(locations, trials, |job| {
+            let (work, folder) = merged(&job, count);
+            assert!(contents(folder.path()) == contents(finished(&job).1.path()), "{locations} by {trials}");
+            let (all, most) = (locations as u64 * trials, work.iter().map(|work| work.ran).max().unwrap());
+            assert_eq!(work.iter().map(|work| work.ran).sum::<u64>(), all);
+            assert!(most <= (all / count * 5 / 4).max(64), "{work:?}");
+        });
+    }
+}
+
+/// Stops a run once so many trials are done.
+fn stopped(job: &Job, folder: &Path, after: u64) {
+    let stop = &AtomicBool::new(false);
+    let progress = &|done| stop.store(done >= after, Relaxed);
+    assert!(matches!(run(job, &Settings { stop, progress, ..settings(folder) }), Err(Error::Stopped)));
+}
+
+#[test]
+fn a_stopped_run_does_no_work_twice() {
+    let ran = AtomicU64::new(0);
+    let counted = |location, trials: Range<u64>| {
+        ran.fetch_add(trials.end - trials.start, Relaxed);
+        lives(location, trials)
+    };
+    with_fleet(6, 5000, |job| {
+        let (folder, job) = (TempDir::new().unwrap(), Job { lives: &counted, ..job });
+        // The last stop comes after every block.
+        [1000, 3000, 5000].into_iter().for_each(|after| stopped(&job, folder.path(), after));
+        run(&job, &settings(folder.path())).unwrap();
+        assert_eq!(ran.load(Relaxed), 30_000);
+        assert!(contents(folder.path()) == contents(finished(&job).1.path()));
+    });
+}
+
+/// One life in `period` fails.
+fn one_in(period: u64, mode: Mode) -> impl Fn(usize, Range<u64>) -> Block + Sync {
+    blocks(move |trial| if trial % period == 0 { ends(mode, 5.0) } else { ends(Mode::Survived, 9.0) })
+}
+
+#[test]
+fn a_precision_is_met_soon_after_it_could_be() {
+    let lives = one_in(10, Mode::Leak);
+    let job = Job { precision: Some(0.05), ..job(1_000_000, &lives) };
+    let (summary, folder) = finished(&job);
+    // The normal approximation: 1.96² (1 − p) / (p 0.05²).
+    assert!((13_830..13_830 * 13 / 10).contains(&summary.trials), "{}", summary.trials);
+    let found = summary.failure_probability;
+    assert!(found.upper - found.lower <= 2.0 * 0.05 * found.value && summary.warnings.is_empty());
+    let rows = Table::read(&folder.path().join("trials.parquet")).numbers("trial");
+    assert!((0..summary.trials).map(|trial| Some(trial as f64)).eq(rows));
+
+    let (again, job) = (TempDir::new().unwrap(), Job { trials: 40_000, ..job });
+    stopped(&job, again.path(), 6000);
+    run(&job, &Settings { threads: Some(1), ..settings(again.path()) }).unwrap();
+    assert!(contents(again.path()) == contents(folder.path()));
+    assert!(contents(merged(&job, 3).1.path()) == contents(folder.path()));
+}
+
+#[test]
+fn a_precision_stops_at_a_whole_round_and_never_at_few_failures() {
+    let loose = |lives: &(dyn Fn(usize, Range<u64>) -> Block + Sync), grouping| {
+        finished(&Job { precision: Some(1.0), grouping, ..job(50_000, lives) }).0
+    };
+    let lives = one_in(101, Mode::Leak);
+    for (grouping, round) in [(Grouping::Replicates(16), 16), (Grouping::Outer(70), 70)] {
+        let trials = loose(&lives, grouping).trials;
+        assert!(trials % round == 0 && (29 * 101..4000).contains(&trials), "{trials}");
+    }
+    for (period, mode, failed) in [(2000, Mode::Leak, 25), (2, Mode::Invalid, 0), (2, Mode::Survived, 0)] {
+        let summary = loose(&one_in(period, mode), Grouping::Independent);
+        let warning = format!("was not reached in 50000 trials: {failed} of them failed");
+        assert!(summary.trials == 50_000 && summary.warnings.last().unwrap().contains(&warning));
+    }
+    let (short, _) = finished(&Job { precision: Some(0.01), ..job(5000, &lives) });
+    assert!(short.warnings.last().unwrap().contains("probability is 0.28"), "{:?}", short.warnings);
+}

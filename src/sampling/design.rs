@@ -1,0 +1,149 @@
+//! Where the trials of a run lie in the space of the variables that are drawn once a trial.
+
+use std::ops::Range;
+
+use dwell_kernel::format::count;
+use dwell_kernel::numeric::Lanes;
+
+use super::pilot::Importance;
+use super::points::{Dimension, Points, Scale};
+use crate::random::{SobolPoint, Stream, Uniforms, latin, subkey};
+use crate::stats::Grouping;
+use crate::study::{Location, Method, Study};
+
+/// What the engine needs to know of the way in which the trials were sampled.
+pub(crate) struct Sampled {
+    pub grouping: Grouping,
+    /// The trials have importance weights.
+    pub weighted: bool,
+    /// The lives that were run to find those weights.
+    pub pilot: u64,
+    pub warnings: Vec<String>,
+}
+
+impl Study {
+    pub(crate) fn sampled(&self) -> Sampled {
+        let design = &self.options.design;
+        let groups = design.groups().min(self.trials());
+        let grouping = match (design.outer, design.method) {
+            (Some(_), _) => Grouping::Outer(groups),
+            // Replicates of one trial are independent trials.
+            (None, Method::Latin | Method::Sobol) if self.trials() > groups => Grouping::Replicates(groups),
+            (None, _) => Grouping::Independent,
+        };
+        let importance = self.importance();
+        Sampled {
+            grouping,
+            weighted: importance.is_some_and(|it| it.mixture.is_some()),
+            pilot: importance.map_or(0, |it| it.lives),
+            warnings: importance.map_or_else(Vec::new, |it| it.warnings.clone()),
+        }
+    }
+
+    /// What to know before taking a replay for the trial of some run.
+    pub(crate) fn replay_warning(&self) -> Option<String> {
+        (self.options.design.method == Method::Latin).then(|| {
+            format!(
+                "under `lhs` this is a trial of a run of {} trials, and of no other: for a run with \
+                 --trials, assess the study.toml in its folder",
+                count(self.trials())
+            )
+        })
+    }
+
+    fn importance(&self) -> Option<&Importance> {
+        let design = &self.options.design;
+        let find = || Importance::find(self.location_at(0), key_of(self.sampling_stream()));
+        (design.method == Method::Importance).then(|| design.importance.get_or_init(find))
+    }
+
+    /// For the draws that belong to no one variable. Its name cannot be a variable's.
+    fn sampling_stream(&self) -> Stream {
+        Stream::new(self.seed(), "run.sampling")
+    }
+
+    /// A variable that is fixed, or drawn in each cycle, has a place too, so that the others keep theirs.
+    fn sobol_dimension(&self, name: &str) -> usize {
+        let names = self.options.design.names.get_or_init(|| {
+            let all = self.variants.iter().flat_map(|variant| &variant.variables.all);
+            let mut names: Vec<_> = all.map(|variable| variable.name.clone()).collect();
+            names.sort_unstable();
+            names.dedup();
+            names
+        });
+        names.binary_search_by(|other| other.as_str().cmp(name)).unwrap_or(names.len())
+    }
+}
+
+/// How one dimension is drawn. Each key is of the whole run.
+enum Axis {
+    Random(Stream),
+    /// The outer draws are independent of each other, whatever the method, as their intervals assume.
+    Outer(Stream),
+    Latin {
+        key: u64,
+    },
+    /// The dimensions of one group of locations have one key, and so make one sequence.
+    Sobol {
+        key: u64,
+        dimension: usize,
+    },
+}
+
+/// A key from a stream, at a cycle that no life reaches.
+fn key_of(stream: Stream) -> u64 {
+    subkey(stream.uniform(0, u32::MAX).to_bits(), 0)
+}
+
+impl Location<'_> {
+    pub(crate) fn points(&self, trials: Range<u64>) -> Points {
+        let (study, design) = (self.study, &self.study.options.design);
+        let axis = |it: &Dimension| {
+            let stream = || Stream::new(study.seed(), it.name).shared_by(it.group);
+            match design.method {
+                _ if it.epistemic => Axis::Outer(stream()),
+                Method::Random | Method::Importance => Axis::Random(stream()),
+                Method::Latin => Axis::Latin { key: key_of(stream()) },
+                Method::Sobol => Axis::Sobol {
+                    key: key_of(study.sampling_stream().shared_by(it.group)),
+                    dimension: study.sobol_dimension(it.name),
+                },
+            }
+        };
+        let (axes, groups): (Vec<_>, _) = (self.dimensions().iter().map(axis).collect(), design.groups());
+
+        let mut values = Vec::with_capacity(axes.len() * trials.end.saturating_sub(trials.start) as usize);
+        for trial in trials.clone() {
+            let (group, index) = (trial % groups, (trial / groups) as u32);
+            let mut last: Option<(u64, SobolPoint)> = None;
+            values.extend(axes.iter().map(|axis| match *axis {
+                // It is filled in below, with the rest of its column.
+                Axis::Random(_) => 0.5,
+                Axis::Outer(stream) => stream.uniform(group, 0),
+                Axis::Latin { key } => {
+                    let size = study.trials().saturating_sub(group).div_ceil(groups).max(1);
+                    latin(index, size as u32, subkey(key, group))
+                }
+                Axis::Sobol { key, dimension } => {
+                    last = last.filter(|last| last.0 == key);
+                    last.get_or_insert_with(|| (key, SobolPoint::new(index, subkey(key, group))))
+                        .1
+                        .at(dimension)
+                }
+            }));
+        }
+        let numbers: Vec<_> = trials.clone().map(|trial| trial as u32).collect();
+        let (cycles, mut column) = (&vec![0; numbers.len()], vec![0.0; numbers.len()]);
+        for (dimension, axis) in axes.iter().enumerate() {
+            if let Axis::Random(stream) = axis {
+                Lanes::fastest().run(Uniforms { stream, trials: &numbers, cycles, values: &mut column });
+                values.chunks_exact_mut(axes.len()).zip(&column).for_each(|(row, &u)| row[dimension] = u);
+            }
+        }
+        let points = Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None };
+        match study.importance() {
+            Some(importance) => importance.shift(points, study.sampling_stream()),
+            None => points,
+        }
+    }
+}

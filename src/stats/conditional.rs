@@ -1,0 +1,48 @@
+//! The chance that one location fails in a time from now, given the evidence.
+
+use dwell_kernel::life::Mode;
+
+use super::fleet_sample::{Fate, Question};
+use super::sum::{Sum, View, Views};
+use super::{Estimate, Estimator, Scale};
+
+/// A probability from now.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Chance {
+    /// None if no trial that fits the evidence is left.
+    pub probability: Option<Estimate>,
+    pub effective_trials: f64,
+}
+
+/// The lives that survived to now.
+pub(crate) struct Prospect {
+    scale: Scale,
+    /// Those that fail in time, and the rest.
+    lives: Views<[Sum; 2]>,
+}
+
+impl Prospect {
+    pub fn new(scale: Scale, estimator: &Estimator) -> Self {
+        Self { scale, lives: Views::new([estimator.sum(), estimator.sum()]) }
+    }
+
+    /// Takes the life of a trial in this group. Its failure counts only if it ended `in_time`.
+    pub fn add(&mut self, fate: Fate, in_time: bool, group: usize) {
+        self.lives.change(fate.mode == Mode::Invalid, |view, lives| {
+            let (weight, event) = fate.answer(Question::Ahead, view, self.scale);
+            lives[usize::from(event.is_none() || !in_time)].add(weight, group);
+        });
+    }
+
+    pub fn chance(&self, estimator: &Estimator) -> Chance {
+        let all = |[failed, rest]: &[Sum; 2]| {
+            let mut all = rest.clone();
+            all.merge(failed);
+            all
+        };
+        Chance {
+            probability: self.lives.joined(|lives| estimator.share(&lives[0], &all(lives))),
+            effective_trials: all(self.lives.get(View::Value)).effective(),
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Consecutive lives of one location as bytes, in two sections: what the statistics need of every life,
+//! and the rest of each row of `trials.parquet`.
+//!
+//! A section is a list of columns of [`words`](super::words). Stored shards hold these bytes, so a later dwell must
+//! still read them as they are.
+
+use std::array;
+
+use dwell_kernel::life::{Block, Mode, Outcome};
+
+use super::Keep;
+use super::run_length::{put, take};
+
+/// The first section. Numbers are their bits, with NaN for none.
+pub(crate) struct Ends {
+    /// In the low half a byte for the mode and for each of [`Outcome::ahead`]; in the high half any cause, from 1.
+    kinds: Vec<u64>,
+    pub(super) end_hours: Vec<u64>,
+    pub(super) initiation_hours: Vec<u64>,
+    began: Vec<u64>,
+    weights: Vec<u64>,
+    likelihoods: Vec<u64>,
+    notices: Vec<u64>,
+}
+
+/// The second section, which has only the lives that get a row.
+pub(crate) struct Details {
+    /// Their places among all the lives.
+    pub(super) rows: Vec<usize>,
+    /// The cycle of the end in the low half, and that of initiation in the high half.
+    pub(super) cycles: Vec<u64>,
+    /// The fatigue and creep damage, the depth and half-length, and then the inputs.
+    pub(super) numbers: Vec<Vec<u64>>,
+}
+
+/// The two sections of these lives.
+pub(crate) fn encode(block: &Block, keep: Keep) -> [Vec<u8>; 2] {
+    let lives = &block.outcomes;
+    let ends = columns(lives.iter(), |life| {
+        let kind = u32::from_le_bytes([life.mode as u8, life.ahead[0].into(), life.ahead[1].into(), 0]);
+        [
+            join(kind, life.cause.map_or(0, |cause| cause + 1)),
+            life.end_hours.to_bits(),
+            word(life.initiation.map(|(hours, _)| hours)),
+            life.began.to_bits(),
+            life.weight.to_bits(),
+            life.likelihood.to_bits(),
+            life.notices,
+        ]
+    });
+    let rows = keep.rows(lives.iter().map(|life| life.mode));
+    let details = columns(rows.iter().map(|&row| &lives[row]), |life| {
+        [
+            join(life.end_cycle, life.initiation.map_or(0, |(_, cycle)| cycle)),
+            word(life.fatigue_damage),
+            word(life.creep_damage),
+            word(life.depth),
+            word(life.half_length),
+        ]
+    });
+    let inputs = block.inputs.iter().map(|input| rows.iter().map(|&row| input[row].to_bits()).collect());
+    [section(ends.into_iter(), lives.len()), section(details.into_iter().chain(inputs), rows.len())]
+}
+
+/// Reads each life once, since they are too large to stay in the cache for each column.
+fn columns<'a, const N: usize>(
+    lives: impl ExactSizeIterator<Item = &'a Outcome>,
+    words: impl Fn(&Outcome) -> [u64; N],
+) -> [Vec<u64>; N] {
+    let mut columns = array::from_fn(|_| Vec::with_capacity(lives.len()));
+    for life in lives {
+        columns.iter_mut().zip(words(life)).for_each(|(column, word)| column.push(word));
+    }
+    columns
+}
+
+fn section(columns: impl Iterator<Item = Vec<u64>>, count: usize) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(columns.size_hint().0 * (16 + 9 * count));
+    columns.for_each(|column| put(&mut bytes, &column));
+    bytes
+}
+
+impl Ends {
+    /// None unless the bytes are just so many lives.
+    pub fn decode(mut bytes: &[u8], count: usize) -> Option<Self> {
+        let mut next = || take(&mut bytes, count);
+        let ends = Self {
+            kinds: next()?,
+            end_hours: next()?,
+            initiation_hours: next()?,
+            began: next()?,
+            weights: next()?,
+            likelihoods: next()?,
+            notices: next()?,
+        };
+        let known = ends.kinds.iter().all(|&kind| usize::from(kind as u8) < Mode::ALL.len());
+        (known && bytes.is_empty()).then_some(ends)
+    }
+
+    pub(super) fn mode(&self, life: usize) -> Mode {
+        Mode::ALL[usize::from(self.kinds[life] as u8)]
+    }
+
+    /// As in the `weight` column.
+    pub(super) fn weight(&self, life: usize) -> f64 {
+        f64::from_bits(self.weights[life]) * f64::from_bits(self.likelihoods[life])
+    }
+
+    /// One life, without its cycles, damages and crack.
+    #[inline]
+    pub fn outcome(&self, life: usize) -> Outcome {
+        let initiation = f64::from_bits(self.initiation_hours[life]);
+        Outcome {
+            mode: self.mode(life),
+            ahead: [8, 16].map(|bit| self.kinds[life] >> bit & 1 == 1),
+            cause: split(self.kinds[life]).1.checked_sub(1),
+            end_hours: f64::from_bits(self.end_hours[life]),
+            initiation: (!initiation.is_nan()).then_some((initiation, 0)),
+            began: f64::from_bits(self.began[life]),
+            weight: f64::from_bits(self.weights[life]),
+            likelihood: f64::from_bits(self.likelihoods[life]),
+            notices: self.notices[life],
+            end_cycle: 0,
+            fatigue_damage: None,
+            creep_damage: None,
+            depth: None,
+            half_length: None,
+            margin: 0.0,
+        }
+    }
+}
+
+impl Details {
+    /// The columns of [`Details::numbers`] before the inputs.
+    pub(super) const NUMBERS: [&str; 4] = ["fatigue_damage", "creep_damage", "depth", "half_length"];
+
+    /// None unless the bytes are just the rows of these lives, with so many inputs.
+    pub fn decode(mut bytes: &[u8], ends: &Ends, keep: Keep, inputs: usize) -> Option<Self> {
+        let rows = keep.rows((0..ends.kinds.len()).map(|life| ends.mode(life)));
+        let mut next = || take(&mut bytes, rows.len());
+        let cycles = next()?;
+        let numbers = (0..Self::NUMBERS.len() + inputs).map(|_| next()).collect::<Option<_>>()?;
+        bytes.is_empty().then_some(Self { rows, cycles, numbers })
+    }
+
+    /// Leaves out the rows of all but the first so many lives.
+    pub fn truncate(&mut self, lives: usize) {
+        self.rows.truncate(self.rows.partition_point(|&row| row < lives));
+    }
+}
+
+fn word(number: Option<f64>) -> u64 {
+    number.unwrap_or(f64::NAN).to_bits()
+}
+
+fn join(low: u32, high: u32) -> u64 {
+    u64::from(low) | u64::from(high) << 32
+}
+
+/// The low half and the high half.
+pub(super) fn split(word: u64) -> (u32, u32) {
+    (word as u32, (word >> 32) as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::tests::ends;
+
+    #[test]
+    fn a_survivor_with_no_row_takes_less_than_a_byte() {
+        let life = |i: u32| if i % 100 == 7 { ends(Mode::Leak, i.into()) } else { ends(Mode::Survived, 9e4) };
+        let block = Block {
+            outcomes: (0..1000).map(life).collect(),
+            inputs: vec![(0..1000).map(f64::from).collect()],
+        };
+        let [first, second] = encode(&block, Keep::Failures);
+        assert!(first.len() + second.len() < 1000);
+        let ends = Ends::decode(&first, 1000).unwrap();
+        assert_eq!(ends.outcome(307), Outcome { end_cycle: 0, creep_damage: None, ..life(307) });
+        let kept = Details::decode(&second, &ends, Keep::Failures, 1).unwrap();
+        assert_eq!((kept.rows[3], kept.cycles[3], kept.numbers[4][3]), (307, 4, 307f64.to_bits()));
+        assert!(
+            [0, 2].iter().all(|&inputs| Details::decode(&second, &ends, Keep::Failures, inputs).is_none())
+        );
+    }
+}

@@ -1,0 +1,125 @@
+//! Gathers what the variants of a study have to say, so that each thing is said once.
+
+use std::collections::{BTreeSet, HashSet};
+
+use dwell_kernel::error::Problem;
+use dwell_kernel::format::listed;
+use dwell_kernel::input::{MOST_PROBLEMS, Remarks};
+use indexmap::{IndexMap, IndexSet};
+
+use crate::study::{Criteria, NotChecked};
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// The causes and notices so far.
+    pub remarks: Remarks,
+    /// The component and the unit of each variant.
+    names: Vec<[Option<String>; 2]>,
+    /// The components among those, and the units.
+    different: [HashSet<Option<String>>; 2],
+    /// Each with the variants that it holds for; none if it is the whole study's.
+    problems: Vec<(Problem, Vec<usize>)>,
+    warnings: IndexMap<String, Vec<usize>>,
+    /// Warnings that something has no effect, where in some variant it has.
+    withdrawn: HashSet<String>,
+}
+
+impl Findings {
+    /// Says whether there is room for more.
+    pub fn add(&mut self, names: [Option<&str>; 2], finished: Result<Remarks, Vec<Problem>>) -> bool {
+        let variant = self.names.len();
+        let names = names.map(|name| name.map(str::to_owned));
+        self.different.iter_mut().zip(names.clone()).for_each(|(seen, name)| _ = seen.insert(name));
+        self.names.push(names);
+        match finished {
+            Ok(mut remarks) => {
+                self.warn(variant, std::mem::take(&mut remarks.warnings));
+                self.withdrawn.extend(std::mem::take(&mut remarks.withdrawn));
+                self.remarks = remarks;
+            }
+            Err(problems) => {
+                for problem in problems {
+                    match self.problems.iter_mut().find(|known| known.0 == problem) {
+                        Some((_, variants)) => variants.push(variant),
+                        None => self.problems.push((problem, vec![variant])),
+                    }
+                }
+            }
+        }
+        self.problems.len() < MOST_PROBLEMS
+    }
+
+    pub fn warn(&mut self, variant: usize, warnings: Vec<String>) {
+        warnings.into_iter().for_each(|warning| self.warnings.entry(warning).or_default().push(variant));
+    }
+
+    /// What was found in the study as a whole, which comes before the rest.
+    pub fn add_whole(&mut self, finished: Result<Remarks, Vec<Problem>>) {
+        match finished {
+            Ok(remarks) => {
+                let later = std::mem::take(&mut self.warnings);
+                self.warnings =
+                    remarks.warnings.into_iter().map(|warning| (warning, Vec::new())).chain(later).collect();
+            }
+            Err(problems) => {
+                self.problems.retain(|known| !problems.contains(&known.0));
+                self.problems.splice(..0, problems.into_iter().map(|problem| (problem, Vec::new())));
+                self.problems.sort_by(|a, b| a.0.cmp_place(&b.0));
+            }
+        }
+    }
+
+    pub fn check(&self) -> Result<(), Vec<Problem>> {
+        let told =
+            |(problem, variants): &(Problem, Vec<usize>)| problem.clone().followed_by(&self.aside(variants));
+        if self.problems.is_empty() { Ok(()) } else { Err(self.problems.iter().map(told).collect()) }
+    }
+
+    /// As in " (for component `weld`)", or nothing if these are all the variants.
+    fn aside(&self, variants: &[usize]) -> String {
+        self.whose(variants).map_or_else(String::new, |whose| format!(" (for {whose})"))
+    }
+
+    fn whose(&self, variants: &[usize]) -> Option<String> {
+        let words = |(part, noun): (usize, &str)| {
+            let own: BTreeSet<_> =
+                variants.iter().map(|&variant| self.names[variant][part].as_deref()).collect();
+            let name = |name: &Option<&str>| name.map_or("the rest".into(), |name| format!("`{name}`"));
+            match (own.len(), own.first()?) {
+                (count, _) if count == self.different[part].len() => None,
+                (1, None) => Some(format!("the rows with no {noun} section")),
+                (1, only) => Some(format!("{noun} {}", name(only))),
+                _ => Some(format!("{noun}s {}", listed(own.iter().map(name), 6, ", "))),
+            }
+        };
+        // Where a component explains it, its units are only those that happen to hold one.
+        [(0, "component"), (1, "unit")].into_iter().find_map(words)
+    }
+
+    /// A mode is checked if any location checks it, and not checked if any does not.
+    pub fn criteria<'c>(&self, each: impl Iterator<Item = (usize, &'c Criteria)>) -> Criteria {
+        let (mut checked, mut skipped) = (IndexSet::new(), IndexMap::<_, Vec<_>>::new());
+        for (variant, criteria) in each {
+            checked.extend(criteria.checked.iter().cloned());
+            criteria
+                .not_checked
+                .iter()
+                .for_each(|it| skipped.entry((&it.mode, &it.reason)).or_default().push(variant));
+        }
+        let told = |((mode, reason), variants): ((&String, &String), Vec<usize>)| {
+            let whose = self.whose(&variants).map_or_else(String::new, |whose| format!(", for {whose}"));
+            NotChecked { mode: mode.clone(), reason: format!("{reason}{whose}") }
+        };
+        Criteria {
+            checked: checked.into_iter().collect(),
+            not_checked: skipped.into_iter().map(told).collect(),
+        }
+    }
+
+    pub fn finish(self) -> Remarks {
+        let standing = self.warnings.iter().filter(|(warning, _)| !self.withdrawn.contains(*warning));
+        let warnings =
+            standing.map(|(warning, variants)| format!("{warning}{}", self.aside(variants))).collect();
+        Remarks { warnings, ..self.remarks }
+    }
+}

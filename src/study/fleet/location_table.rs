@@ -1,0 +1,187 @@
+//! The fleet file: a row for each location.
+
+use std::collections::HashSet;
+
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Heading, Keys, Reach, Reader, Reading};
+use dwell_kernel::table::{Column, Table};
+use indexmap::{IndexMap, IndexSet};
+
+use super::join::Join;
+use crate::study::columns::{self, Known};
+use crate::study::doubts;
+use crate::study::variables::Variables;
+
+const MOST_LOCATIONS: usize = 100_000;
+const OPTIONAL: [&str; 4] = ["unit", "component", "installed", "consequence"];
+
+pub(crate) struct Register {
+    pub(crate) table: Table,
+    location: Column,
+    unit: Option<Column>,
+    pub(crate) installed: Option<Column>,
+    pub rows: IndexMap<String, Row>,
+    /// Empty without that column.
+    pub units: IndexSet<String>,
+    /// The first is no component.
+    pub components: IndexSet<String>,
+    joins: Vec<Join>,
+    /// Every column that an expression may name, and where it is: in the fleet file or in a join.
+    pub headings: Vec<Heading>,
+    places: Vec<(Option<usize>, Column)>,
+}
+
+pub(crate) struct Row {
+    pub unit: usize,
+    pub component: usize,
+    pub consequence: f64,
+}
+
+impl Register {
+    pub fn read(root: &Keys) -> Option<Self> {
+        let (reader, keys) = (root.reader, root.table("fleet"));
+        keys.allow(&["file", "sheet", "horizon"]);
+        keys.need("file", "name the CSV or xlsx file that has a row for each location");
+        let table = keys.data(&[&["location"], &OPTIONAL[..]].concat())?;
+        let location =
+            reader.accept(table.need("location", "each row has a name of its own in that column"))?;
+        columns::need_rows(reader, &table, location, "location");
+        if table.rows() > MOST_LOCATIONS {
+            let complaint = "this is past the limit of 100,000 locations";
+            reader.add(table.problem(MOST_LOCATIONS, location, complaint, "split the fleet"));
+            return None;
+        }
+        let [unit, component, installed, consequence] = OPTIONAL.map(|name| columns::find(&table, name));
+        let mut register = Self {
+            table,
+            location,
+            unit,
+            installed,
+            rows: IndexMap::new(),
+            units: IndexSet::new(),
+            components: IndexSet::from([String::new()]),
+            joins: Vec::new(),
+            headings: Vec::new(),
+            places: Vec::new(),
+        };
+        let known = Known::new(root, "component");
+        for row in (0..register.table.rows()).take_while(|_| !reader.is_full()) {
+            reader.accept(register.add_row(row, [component, consequence], &known));
+        }
+
+        let table = &register.table;
+        let is_empty = |&row: &usize| consequence.is_some_and(|column| table.text(row, column).is_none());
+        if let empty @ [first, ..] = &Vec::from_iter((0..table.rows()).filter(is_empty))[..] {
+            let (file, count, first) = (table.name(), empty.len(), table.line(*first));
+            reader.warn(format!(
+                "`consequence` is taken as 1 where {file} leaves it empty: in {count} rows, from row {first}"
+            ));
+        }
+        register.join_tables(&root.table("table"));
+        Some(register)
+    }
+
+    fn add_row(
+        &mut self,
+        row: usize,
+        [component, consequence]: [Option<Column>; 2],
+        known: &Known,
+    ) -> Result<(), Problem> {
+        let (table, name) = (&self.table, columns::text(&self.table, row, self.location)?);
+        if self.rows.contains_key(name) {
+            let earlier = (0..row).find(|&earlier| table.text(earlier, self.location) == Some(name));
+            let line = table.line(earlier.unwrap_or(row));
+            let complaint = format!("the location `{name}` is repeated: row {line} has it too");
+            let help = "give each location a name of its own, across all units";
+            return Err(table.problem(row, self.location, &complaint, help));
+        }
+        let unit = match self.unit {
+            Some(column) if table.text(row, column) == Some("all") => {
+                let complaint = "`all` is what the results call the whole fleet";
+                return Err(table.problem(row, column, complaint, "give the unit another name"));
+            }
+            Some(column) => self.units.insert_full(columns::text(table, row, column)?.to_owned()).0,
+            None => 0,
+        };
+        // With no [component.*] at all, the column is only a label.
+        let component = match component.and_then(|column| Some((column, table.text(row, column)?))) {
+            Some((column, _)) if !known.names.is_empty() => known.names[known.find(table, row, column)?],
+            other => other.map_or("", |(_, label)| label),
+        };
+        let consequence = match consequence.filter(|&column| table.text(row, column).is_some()) {
+            Some(column) => columns::number(table, row, column, |x| x >= 0.0, "0 or more")?,
+            None => 1.0,
+        };
+        let component = self.components.insert_full(component.into()).0;
+        self.rows.insert(name.to_owned(), Row { unit, component, consequence });
+        Ok(())
+    }
+
+    /// Reads each `[table.NAME]`, and lists its columns after the fleet's own.
+    fn join_tables(&mut self, tables: &Keys) {
+        self.joins = tables.names().filter_map(|name| Join::read(&tables.table(name), &self.table)).collect();
+        let mut list = |join, table, columns: &[Column], reach| {
+            self.headings.extend(columns::headings(tables.reader, table, columns, reach));
+            self.places.extend(columns.iter().map(|&column| (join, column)));
+        };
+        list(None, &self.table, &Vec::from_iter(self.table.columns()), Reach::Location);
+        for (index, Join { table, columns, by_cycle, .. }) in self.joins.iter().enumerate() {
+            list(Some(index), table, columns, if *by_cycle { Reach::Kind } else { Reach::Location });
+        }
+    }
+
+    /// The cell under a heading for a location, and for a kind of cycle if it goes by that.
+    pub(crate) fn cell(
+        &self,
+        heading: usize,
+        location: usize,
+        cycle: Option<&str>,
+    ) -> Result<(&Table, usize, Column), Problem> {
+        Ok(match self.places[heading] {
+            (None, column) => (&self.table, location, column),
+            (Some(join), column) => {
+                (&self.joins[join].table, self.joins[join].row(&self.table, location, cycle)?, column)
+            }
+        })
+    }
+
+    /// Warnings of the columns that look misspelt or misread.
+    pub fn doubts(&self, Usage { named, timed, shared }: &Usage) -> Vec<String> {
+        let place = |&heading: &usize| {
+            let (join, column) = self.places[heading];
+            (join.map_or(&self.table, |join| &self.joins[join].table), column)
+        };
+        let own = |column| (&self.table, column);
+        let times = self.installed.map(own).into_iter().chain(timed.iter().map(place));
+        let groups = self.unit.map(own).into_iter().chain(shared.iter().map(place));
+        let places = named.iter().chain(shared).filter_map(|&heading| self.places.get(heading));
+        let used: HashSet<_> = places.collect();
+        let misses = column_lints::near_misses(&self.table, Some(self.location), &OPTIONAL);
+
+        let mut warnings = Vec::from_iter(column_lints::total_row(&self.table, self.location));
+        warnings.extend(times.filter_map(|(table, column)| column_lints::doubtful_hours(table, column)));
+        warnings.extend(groups.filter_map(|(table, column)| column_lints::look_alikes(table, column)));
+        warnings.extend(misses.into_iter().filter(|miss| !used.contains(&(None, miss.0))).map(|miss| miss.1));
+        warnings
+    }
+}
+
+/// The headings that some variant of the study uses.
+#[derive(Default)]
+pub(crate) struct Usage {
+    named: IndexSet<usize>,
+    /// As hours or dates.
+    timed: IndexSet<usize>,
+    /// To share a draw.
+    shared: IndexSet<usize>,
+}
+
+impl Usage {
+    pub fn add(&mut self, reader: &Reader, variables: &Variables) {
+        for (cell, _) in reader.cells() {
+            self.named.insert(cell.heading);
+            self.timed.extend((cell.reading == Reading::Hours).then_some(cell.heading));
+        }
+        self.shared.extend(variables.shares.iter().map(|share| share.heading));
+    }
+}

@@ -1,0 +1,136 @@
+//! What all the locations of a study have in common: its tables, and which of them are alike.
+
+use std::collections::HashMap;
+
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::{Keys, Reader};
+use dwell_kernel::life::Origin;
+use indexmap::{IndexMap, IndexSet};
+
+use super::fleet::{self, Inspections, Register};
+use super::history::Log;
+use super::location::Own;
+use super::{Variant, sections};
+use crate::stats::{Calendar, LOCATION, Site};
+
+/// The locations of each variant, by its component and by its unit if that has a history of its own.
+type Members = IndexMap<[Option<String>; 2], Vec<usize>>;
+
+pub(crate) struct Plant {
+    pub register: Option<Register>,
+    pub inspections: Option<Inspections>,
+    /// By the file and sheet that they come from.
+    logs: HashMap<(usize, Option<String>), Log>,
+    pub members: Members,
+}
+
+impl Plant {
+    /// None if the rest is not worth reading.
+    pub fn read(root: &Keys) -> Option<Self> {
+        if !sections::check_names(root) {
+            return None;
+        }
+        let before = root.reader.problem_count();
+        let is_sound = || root.reader.problem_count() == before;
+        let register = root.table("fleet").exists().then(|| Register::read(root)).flatten();
+        fleet::check_overlays(root, register.as_ref());
+        let inspection = Some(root.table("inspection")).filter(|keys| keys.exists() && is_sound());
+        let inspections = inspection.and_then(|keys| Inspections::read(&keys, register.as_ref()));
+
+        let (units, mut logs) = (root.table("unit"), HashMap::new());
+        let of_units = units.names().map(|unit| units.table(unit).table("history"));
+        for keys in [root.table("history")].into_iter().chain(of_units) {
+            if let Some(identity) = keys.data_identity().filter(|identity| !logs.contains_key(identity)) {
+                logs.extend(Log::read(&keys).map(|log| (identity, log)));
+            }
+        }
+        let mut plant = is_sound().then(|| Self { register, inspections, logs, members: Members::new() })?;
+        plant.members = plant.sort_locations(root);
+        Some(plant)
+    }
+
+    /// The history file that a study or a variant names.
+    pub fn log(&self, root: &Keys) -> Option<&Log> {
+        self.logs.get(&root.table("history").data_identity()?)
+    }
+
+    /// Lets expressions name the columns of the fleet.
+    pub fn add_headings(&self, reader: &Reader) {
+        reader.add_headings(self.register.iter().flat_map(|register| register.headings.iter().cloned()));
+    }
+
+    /// Each once. None is that of the rows with no `[component.NAME]`.
+    pub fn components(&self) -> Vec<Option<&str>> {
+        Vec::from_iter(IndexSet::<_>::from_iter(self.members.keys().map(|names| names[0].as_deref())))
+    }
+
+    fn sort_locations(&self, root: &Keys) -> Members {
+        let Some(fleet) = &self.register else { return [([None, None], vec![0])].into() };
+        let logged: Vec<_> = self.log(root).into_iter().flat_map(Log::units).collect();
+        for unit in logged.iter().filter(|&&unit| !fleet.units.is_empty() && !fleet.units.contains(unit)) {
+            let warning =
+                format!("the history file's rows for unit `{unit}` have no effect: no location is in it");
+            root.reader.warn(warning);
+        }
+        let (components, units, mut members) = (root.table("component"), root.table("unit"), Members::new());
+        for (location, row) in fleet.rows.values().enumerate() {
+            let component = Some(&fleet.components[row.component]).filter(|name| components.has(name));
+            let unit = fleet.units.get_index(row.unit).filter(|name| !logged.is_empty() || units.has(name));
+            members.entry([component.cloned(), unit.cloned()]).or_default().push(location);
+        }
+        members
+    }
+
+    pub fn sites(&self, variants: &[Variant], own: &[Own]) -> Vec<Site> {
+        let site = |(location, own): (usize, &Own)| {
+            let (name, unit, component, consequence) = match &self.register {
+                Some(Register { rows, components, .. }) => {
+                    let row = &rows[location];
+                    (&*rows.keys()[location], row.unit, &*components[row.component], row.consequence)
+                }
+                None => (LOCATION, 0, "", 1.0),
+            };
+            Site {
+                name: name.into(),
+                unit,
+                component: component.into(),
+                consequence,
+                has_initiation: !matches!(variants[own.variant].model.origin, Origin::Kinetic),
+                inspected: own.course.inspections.iter().any(|it| !it.is_planned()),
+            }
+        };
+        own.iter().enumerate().map(site).collect()
+    }
+
+    /// All the components of a unit must agree on its calendar.
+    pub fn calendars(
+        &self,
+        variants: &[Variant],
+        own: &[Own],
+        sites: &[Site],
+    ) -> Result<Vec<Calendar>, Problem> {
+        let mut calendars: Vec<(&Calendar, &Site)> = Vec::new();
+        for (own, site) in own.iter().zip(sites) {
+            let calendar = &variants[own.variant].plan.timeline.calendar;
+            match calendars.get(site.unit) {
+                None => calendars.push((calendar, site)),
+                Some((earlier, _)) if *earlier == calendar => {}
+                Some((_, other)) => {
+                    let message = format!(
+                        "the locations `{}` and `{}` are in one unit, but their components give its \
+                         history different hours",
+                        other.name, site.name
+                    );
+                    let help =
+                        "give each cycle's `hours`, and the constants of [history], for the whole study";
+                    return Err(Problem::new(message).with_help(help));
+                }
+            }
+        }
+        let named = |(calendar, site): (&Calendar, &Site)| {
+            let name = self.register.as_ref().and_then(|register| register.units.get_index(site.unit));
+            Calendar { name: name.map_or(LOCATION, String::as_str).into(), ..calendar.clone() }
+        };
+        Ok(calendars.into_iter().map(named).collect())
+    }
+}
