@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use dwell_kernel::crack::{MOST_VELOCITY, Reserves};
+use dwell_kernel::crack::{MAX_VELOCITY, Reserves};
 use dwell_kernel::error::Error;
 use dwell_kernel::life::{self, Draws, Mode, Origin, Outcome};
 use dwell_kernel::trace::{COLUMNS, Column};
@@ -148,7 +148,7 @@ impl Location<'_> {
         let (model, draws) = (&self.variant.model, self.draws(&point));
         let mut too_fast_from = None;
         let mut outcome = life::traced(model, &draws, false, &mut |cycle, _, row| {
-            let too_fast = row[Column::Velocity as usize].is_some_and(|velocity| velocity > MOST_VELOCITY);
+            let too_fast = row[Column::Velocity as usize].is_some_and(|velocity| velocity > MAX_VELOCITY);
             too_fast_from = too_fast_from.or(too_fast.then_some(cycle));
         });
 

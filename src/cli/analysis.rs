@@ -12,7 +12,7 @@ use crate::{Error, RunOptions, report};
 
 /// The options of an analysis that change none of its numbers.
 #[derive(Args)]
-pub(super) struct Manner {
+pub(super) struct ExecutionArgs {
     /// Replace what this command found for a different study in that folder
     #[arg(long)]
     overwrite: bool,
@@ -27,7 +27,7 @@ pub(super) fn folder_for(study: &Path, command: &str) -> PathBuf {
     name.into()
 }
 
-impl Manner {
+impl ExecutionArgs {
     /// Does an analysis with a progress bar, and writes its page. `tell` gives its table and its warnings.
     pub fn answer<T: Serialize>(
         &self,

@@ -7,7 +7,7 @@ use super::{Answer, StudyFile};
 use crate::{Error, Mode, report};
 
 /// More cycles than this are too slow to try out.
-const MOST_TRIED: u64 = 200_000;
+const MAX_TRIED: u64 = 200_000;
 
 #[derive(Args)]
 pub(super) struct Check {
@@ -20,7 +20,7 @@ impl Check {
         let study = self.file.load(None)?;
         let mut warnings = study.warnings().to_vec();
         let mut invalid = false;
-        let mut left = MOST_TRIED;
+        let mut left = MAX_TRIED;
         for location in study.examples() {
             let Some(rest) = left.checked_sub(location.cycles()) else { continue };
             let life = location.assess(None)?.life;

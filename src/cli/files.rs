@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::store::Draft;
+use crate::store::AtomicFile;
 use crate::{Error, Problem};
 
 /// What to do if a file is there already.
@@ -35,7 +35,7 @@ pub(super) fn write(files: &[(PathBuf, String)], existing: Existing) -> Result<(
             _ => wanted.push((path, text)),
         }
     }
-    let drafts = wanted.into_iter().map(|(path, text)| Draft::beside(path)?.holding(text.as_bytes()));
-    let place = if matches!(existing, Existing::Replace) { Draft::replace } else { Draft::add };
+    let drafts = wanted.into_iter().map(|(path, text)| AtomicFile::beside(path)?.write_all(text.as_bytes()));
+    let place = if matches!(existing, Existing::Replace) { AtomicFile::replace } else { AtomicFile::add };
     drafts.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(place)
 }

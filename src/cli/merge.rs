@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Answer;
-use super::run::Manner;
+use super::run::ExecutionArgs;
 use crate::run::{self, Shards};
 use crate::{Error, Problem, Study, store};
 
@@ -18,7 +18,7 @@ pub(super) struct Merge {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
-    manner: Manner,
+    execution: ExecutionArgs,
 }
 
 impl Merge {
@@ -26,8 +26,8 @@ impl Merge {
         let shards = Shards::open(&self.shards, &self.out)?;
         let study = stored_study(&shards)?;
         let (summary, work) =
-            self.manner.watch(&study, &self.out, |job, settings| run::merge(job, settings, &shards))?;
-        Ok(self.manner.results(&study, summary, work, &self.out))
+            self.execution.watch(&study, &self.out, |job, settings| run::merge(job, settings, &shards))?;
+        Ok(self.execution.results(&study, summary, work, &self.out))
     }
 }
 

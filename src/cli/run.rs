@@ -31,12 +31,12 @@ pub(super) struct Run {
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
     #[command(flatten)]
-    manner: Manner,
+    execution: ExecutionArgs,
 }
 
 /// The options that `run` and `merge` share. None of them changes a result.
 #[derive(Args)]
-pub(super) struct Manner {
+pub(super) struct ExecutionArgs {
     /// Carry on from the work in the result folder; if that is finished, change nothing
     #[arg(long)]
     resume: bool,
@@ -106,15 +106,15 @@ impl Run {
         let Some(shard) = self.shard else {
             let folder = self.out.as_ref().unwrap_or(&named);
             let whole = |job: &Job, settings: &Settings| run::run_whole(job, settings, &mut |_| Ok(()));
-            let (summary, work) = self.manner.watch(&study, folder, whole)?;
-            return Ok(self.manner.results(&study, summary, work, folder));
+            let (summary, work) = self.execution.watch(&study, folder, whole)?;
+            return Ok(self.execution.results(&study, summary, work, folder));
         };
 
         let folder =
             self.out.clone().unwrap_or_else(|| shards_folder(&named).join(format!("shard-{}", shard.index)));
         let part =
             |job: &Job, settings: &Settings| Ok((job.precision, run::run_shard(job, settings, shard)?));
-        let (precision, work) = self.manner.watch(&study, &folder, part)?;
+        let (precision, work) = self.execution.watch(&study, &folder, part)?;
         let mut warnings = study.warnings().to_vec();
         warnings.extend(precision.map(|_| {
             "shards run all the trials; `precision` saves no time, and only sets how many the merge uses"
@@ -133,7 +133,7 @@ impl Run {
     }
 }
 
-impl Manner {
+impl ExecutionArgs {
     /// Does a task of the engine with a progress bar and an ear for signals, and says what work it took.
     pub fn watch<T>(
         &self,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::analysis::{Manner, folder_for};
+use super::analysis::{ExecutionArgs, folder_for};
 use super::run::trials;
 use super::{Answer, StudyFile};
 use crate::analysis::sensitivity::{Method, Question, sensitivity};
@@ -30,7 +30,7 @@ pub(super) struct Sensitivity {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    manner: Manner,
+    execution: ExecutionArgs,
 }
 
 impl Sensitivity {
@@ -43,7 +43,7 @@ impl Sensitivity {
             location: self.location.as_deref(),
             trials: self.trials.map(u64::from),
         };
-        self.manner.answer(
+        self.execution.answer(
             &folder,
             |options, progress| sensitivity(&study, &question, options, progress),
             |found| (report::sensitivity_table(&found), found.warnings),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::analysis::{Manner, folder_for};
+use super::analysis::{ExecutionArgs, folder_for};
 use super::run::trials;
 use super::{Answer, StudyFile};
 use crate::analysis::sweep::{Grid, sweep};
@@ -24,7 +24,7 @@ pub(super) struct Sweep {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    manner: Manner,
+    execution: ExecutionArgs,
 }
 
 impl Sweep {
@@ -33,7 +33,7 @@ impl Sweep {
         let folder = self.out.clone().unwrap_or_else(|| folder_for(&self.file.study, "sweep"));
         let trials = self.trials.map(|trials| format!("run.trials={trials}"));
         let load = |settings: Vec<String>| self.file.load(trials.iter().cloned().chain(settings));
-        self.manner.answer(
+        self.execution.answer(
             &folder,
             |options, progress| sweep(&grid, &load, options, progress),
             |found| (report::sweep_table(&found), found.warnings),

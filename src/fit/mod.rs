@@ -43,7 +43,7 @@ pub(crate) struct Fit {
 
 pub(crate) fn fit(kind: &Kind, request: &Request) -> Result<Fit, Problem> {
     let data = data::Data::read(&request.source, kind.quantities())?;
-    let mut sheet = output::Sheet::new(&data, request);
+    let mut sheet = output::FitOutput::new(&data, request);
     let figure = kind.fit(&data, &mut sheet)?;
     data.check_units()?;
     Ok(sheet.finish(figure))

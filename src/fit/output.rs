@@ -10,13 +10,13 @@ use serde_json::{Map, Value, json};
 
 use super::data::{Data, Groups};
 use super::quantity::Quantity;
-use super::solve::{Line, Split, Unfixed, span, split};
+use super::solve::{FitError, Line, Split, span, split};
 use super::{Figure, Fit, Request};
 
 /// With fewer degrees of freedom than this, a standard deviation is uncertain by over 30%.
 const FEW: usize = 6;
 
-pub(super) struct Sheet<'d> {
+pub(super) struct FitOutput<'d> {
     data: &'d Data,
     request: &'d Request,
     /// The study's keys come first, and then the rest.
@@ -49,7 +49,7 @@ pub(super) fn list(values: &[f64], figures: usize) -> String {
     format!("[{}]", Vec::from_iter(values.iter().map(|&x| rounded(x, figures))).join(", "))
 }
 
-impl<'d> Sheet<'d> {
+impl<'d> FitOutput<'d> {
     pub fn new(data: &'d Data, request: &'d Request) -> Self {
         let (keys, facts, notes, errors, random, body) = Default::default();
         Self { data, request, keys, facts, notes, errors, random, body }
@@ -115,13 +115,13 @@ impl<'d> Sheet<'d> {
         self.note(format!("  {name}: {}{to} {}", rounded(low, 6), quantity.unit).trim_end());
     }
 
-    pub fn unfixed(&self, why: Unfixed, help: &str) -> Problem {
+    pub fn unfixed(&self, why: FitError, help: &str) -> Problem {
         match why {
-            Unfixed::Constant(name) => self.data.refuse(format!("the data cannot fix `{name}`"), help),
-            Unfixed::Unsettled => {
+            FitError::Constant(name) => self.data.refuse(format!("the data cannot fix `{name}`"), help),
+            FitError::Unsettled => {
                 self.data.refuse("the data cannot fix this law: the fit does not settle", help)
             }
-            Unfixed::TooFew { found, needed } => self.data.refuse(
+            FitError::TooFew { found, needed } => self.data.refuse(
                 format!(
                     "the data cannot fix this law and its scatter: that takes {needed} results, and there \
                      are {found}, run-outs aside"

@@ -1,12 +1,12 @@
 //! A life on the failure assessment diagram.
 
-use dwell_kernel::crack::Station;
+use dwell_kernel::crack::LoadCase;
 use dwell_kernel::duty::State;
 use dwell_kernel::expr::Values;
 use dwell_kernel::trace::{Column, Row};
 use serde::{Deserialize, Serialize};
 
-use super::{Path, Sitter, thinned};
+use super::{Path, TracedLife, thinned};
 
 /// Kr against Lr.
 #[derive(Serialize, Deserialize)]
@@ -28,7 +28,7 @@ pub(crate) struct Worst {
     pub curve: Path,
 }
 
-impl Sitter<'_> {
+impl TracedLife<'_> {
     pub(super) fn diagram(&self, last: usize) -> Option<Diagram> {
         let body = self.section(last)?.body.as_ref()?;
         let (deepest, surface) = (self.path("lr", "kr"), self.path("lr", "kr_surface"));
@@ -60,23 +60,23 @@ impl Sitter<'_> {
 const PLACES: [Column; 3] = [Column::Lr, Column::Kr, Column::KrSurface];
 
 /// f(Lr), if fracture is checked.
-fn limit(station: &Station, v: &Values<f64>, lr: f64) -> Option<f64> {
+fn limit(station: &LoadCase, v: &Values<f64>, lr: f64) -> Option<f64> {
     let (_, diagram) = station.fracture.as_ref()?;
     Some(diagram.at(v, lr * v.get(diagram.yield_strength))[1])
 }
 
 /// The Lr of collapse, if that is checked.
-fn cut_off(station: &Station, v: &Values<f64>) -> Option<f64> {
+fn cut_off(station: &LoadCase, v: &Values<f64>) -> Option<f64> {
     Some(station.fracture.as_ref()?.1.at(v, v.get(station.flow?))[0])
 }
 
 /// It reaches 1 at fracture or collapse.
-fn nearness(station: &Station, v: &Values<f64>, [lr, kr]: [f64; 2]) -> Option<f64> {
+fn nearness(station: &LoadCase, v: &Values<f64>, [lr, kr]: [f64; 2]) -> Option<f64> {
     Some((kr / limit(station, v, lr)?.max(1e-12)).max(cut_off(station, v).map_or(0.0, |most| lr / most)))
 }
 
 /// With no cut-off, it runs some way past `reach`.
-fn curve(station: &Station, v: &Values<f64>, reach: f64) -> Path {
+fn curve(station: &LoadCase, v: &Values<f64>, reach: f64) -> Path {
     const STEPS: u32 = 100;
     let cut_off = cut_off(station, v);
     let end = cut_off.unwrap_or((1.2 * reach).max(1.5));

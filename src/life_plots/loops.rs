@@ -4,14 +4,14 @@
 use dwell_kernel::expr::Values;
 use dwell_kernel::initiation::{Damage, PLASTIC, STRAIN, Source};
 use dwell_kernel::material::StressStrain;
-use dwell_kernel::numeric::{Fields, Mask};
+use dwell_kernel::numeric::{BitMask, Fields};
 use dwell_kernel::trace::Row;
 use serde::{Deserialize, Serialize};
 
-use super::{Path, Sitter, thinned};
+use super::{Path, TracedLife, thinned};
 
 /// The most loops of one life.
-const MOST: usize = 3;
+const MAX_LOOPS: usize = 3;
 /// The columns of the trace that fix a loop.
 const COLUMNS: [&str; 7] =
     ["reverse_datum", "stress_c", "stress_d", "stress_e", "stress_g", "creep_strain", "strain_range"];
@@ -31,7 +31,7 @@ pub(crate) struct Loop {
     pub strain_range: f64,
 }
 
-impl Sitter<'_> {
+impl TracedLife<'_> {
     /// The last whole loop of each of the last few kinds of cycle; if there is one kind, the first loop too.
     pub(super) fn loops(&self) -> Vec<Loop> {
         let columns = COLUMNS.map(|name| self.column(name));
@@ -39,7 +39,7 @@ impl Sitter<'_> {
         let mut whole = (0..self.hours.len()).filter(|&row| traced(row).iter().all(|x| x.is_finite()));
         let (mut rows, kinds) = (Vec::<usize>::new(), &self.trace.kinds);
         for row in whole.clone().rev() {
-            if rows.len() < MOST && rows.iter().all(|&taken| kinds[taken] != kinds[row]) {
+            if rows.len() < MAX_LOOPS && rows.iter().all(|&taken| kinds[taken] != kinds[row]) {
                 rows.push(row);
             }
         }
@@ -59,7 +59,13 @@ impl Sitter<'_> {
             let (v, initiation) =
                 (self.values(row, self.began(row)), self.section(row)?.initiation.as_ref()?);
             let mut cycle = Fields::zero();
-            initiation.begin(&v, (&mut damage, &mut cycle), &1.0, [Mask::all_if(first), Mask::ALL], &unkept);
+            initiation.begin(
+                &v,
+                (&mut damage, &mut cycle),
+                &1.0,
+                [BitMask::all_if(first), BitMask::ALL],
+                &unkept,
+            );
             Some((cycle.rise, initiation, v))
         };
         if row > 0 {
@@ -69,7 +75,7 @@ impl Sitter<'_> {
         let Source::Loop { hysteresis, .. } = &initiation.source else { return None };
         let height = rise.stress_c + damage.datums.reverse;
         rise.stress_c = c;
-        let peak = hysteresis.peak(&v, &rise, datum, e, Mask::ALL);
+        let peak = hysteresis.peak(&v, &rise, datum, e, BitMask::ALL);
         let same = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b.abs() + 1e-12;
         if !(same(height, c + datum) && same((peak.strain + creep).max(rise.ghj[STRAIN]), range)) {
             return None;
@@ -87,7 +93,7 @@ impl Sitter<'_> {
         path.extend(branch(&v, hot, [e, g], |stress| 2.0 * stress));
 
         let drop = match hysteresis.hot.wsef {
-            Some(_) => hot.at_strain(&v, rise.ghj[STRAIN], 0.0, Mask::ALL).stress,
+            Some(_) => hot.at_strain(&v, rise.ghj[STRAIN], 0.0, BitMask::ALL).stress,
             None => stress_at(&v, hot, rise.ghj[PLASTIC], rise.ghj[STRAIN]),
         };
         // The fall is measured from the higher of the two peaks. One that is much the taller half of the

@@ -21,7 +21,7 @@ pub(crate) type Path = Vec<[f64; 2]>;
 /// A path is empty where the life has no such thing.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Portrait {
+pub(crate) struct LifePlots {
     pub loops: Vec<Loop>,
     /// Creep damage against fatigue damage.
     pub damage: Path,
@@ -38,7 +38,7 @@ pub(crate) struct Portrait {
 }
 
 /// A life that has been traced.
-struct Sitter<'a> {
+struct TracedLife<'a> {
     location: Location<'a>,
     draws: Drawn<'a>,
     life: &'a Life,
@@ -49,30 +49,30 @@ struct Sitter<'a> {
 
 impl Location<'_> {
     /// `life` and `trace` must be of one trial of this location.
-    pub(crate) fn portrait(&self, life: &Life, trace: &Trace) -> Result<Portrait, Error> {
+    pub(crate) fn life_plots(&self, life: &Life, trace: &Trace) -> Result<LifePlots, Error> {
         let point = self.point(life.trial)?;
-        let mut sitter =
-            Sitter { location: *self, draws: self.draws(&point), life, trace, hours: Vec::new() };
-        sitter.hours = sitter.column("hours");
+        let mut traced =
+            TracedLife { location: *self, draws: self.draws(&point), life, trace, hours: Vec::new() };
+        traced.hours = traced.column("hours");
         // The last values of an invalid life lie outside the domain of the laws.
-        let Some(last) = sitter.hours.len().checked_sub(1).filter(|_| life.mode != Mode::Invalid) else {
-            return Ok(Portrait::default());
+        let Some(last) = traced.hours.len().checked_sub(1).filter(|_| life.mode != Mode::Invalid) else {
+            return Ok(LifePlots::default());
         };
-        let (depth, limit) = sitter.crack(last).unwrap_or_default();
-        let (damage, envelope) = sitter.damage(last).unwrap_or_default();
+        let (depth, limit) = traced.crack(last).unwrap_or_default();
+        let (damage, envelope) = traced.damage(last).unwrap_or_default();
         let [mut kinetic, mut rupture] =
-            ["kinetic_damage", "ligament_damage"].map(|name| sitter.path("hours", name));
+            ["kinetic_damage", "ligament_damage"].map(|name| traced.path("hours", name));
         rupture.retain(|_| life.mode == Mode::Rupture);
         for sums in [&mut kinetic, &mut rupture] {
             sums.splice(..0, sums.first().map(|_| [0.0; 2]));
         }
-        let strength = sitter.path("hours", "residual_strength");
-        let (loops, diagram) = (sitter.loops(), sitter.diagram(last));
-        Ok(Portrait { loops, damage, envelope, depth, limit, diagram, rupture, kinetic, strength })
+        let strength = traced.path("hours", "residual_strength");
+        let (loops, diagram) = (traced.loops(), traced.diagram(last));
+        Ok(LifePlots { loops, damage, envelope, depth, limit, diagram, rupture, kinetic, strength })
     }
 }
 
-impl Sitter<'_> {
+impl TracedLife<'_> {
     /// NaN stands for null.
     fn column(&self, name: &str) -> Vec<f64> {
         self.trace.column(name).unwrap_or_default().into_iter().map(|x| x.unwrap_or(f64::NAN)).collect()
@@ -134,15 +134,15 @@ impl Sitter<'_> {
 
 /// The finite points, less those too near the one before to be seen. The last always stays.
 fn thinned(points: impl IntoIterator<Item = [f64; 2]>) -> Path {
-    const MOST: usize = 600;
+    const MAX_POINTS: usize = 600;
     let mut path: Path = points.into_iter().filter(|point| point.iter().all(|x| x.is_finite())).collect();
-    let Some(&last) = path.last().filter(|_| path.len() > MOST / 4) else { return path };
+    let Some(&last) = path.last().filter(|_| path.len() > MAX_POINTS / 4) else { return path };
     let grain = [0, 1].map(|i| {
         let along = || path.iter().map(|point| point[i]);
         (along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)) / 250.0
     });
     path.dedup_by(|point, kept| (0..2).all(|i| (point[i] - kept[i]).abs() <= grain[i]));
-    let mut path: Path = path.iter().copied().step_by(path.len().div_ceil(MOST)).collect();
+    let mut path: Path = path.iter().copied().step_by(path.len().div_ceil(MAX_POINTS)).collect();
     if path.last() != Some(&last) {
         path.push(last);
     }

@@ -4,7 +4,7 @@ use super::chart::{Axis, Chart, Ink, Mark};
 use crate::fit::{self, Figure};
 
 /// More series than this are not named in the legend.
-const MOST_NAMED: usize = 16;
+const MAX_NAMED: usize = 16;
 
 /// A whole SVG file.
 pub(crate) fn fit_chart(figure: &Figure) -> String {
@@ -20,7 +20,7 @@ pub(crate) fn fit_chart(figure: &Figure) -> String {
     for (kind, mark, mut meaning) in marks {
         for series in figure.series.iter().filter(|series| series.mark == kind) {
             let label = match series.label.as_str() {
-                label if !label.is_empty() && named <= MOST_NAMED => label,
+                label if !label.is_empty() && named <= MAX_NAMED => label,
                 _ => std::mem::take(&mut meaning),
             };
             chart.add(mark, label, Ink::nth(series.colour), series.points.iter().map(|&(x, y)| [x, y]));

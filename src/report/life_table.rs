@@ -1,6 +1,6 @@
 //! One life in words, and what a study would run.
 
-use dwell_kernel::crack::MOST_VELOCITY;
+use dwell_kernel::crack::MAX_VELOCITY;
 use dwell_kernel::error::printable;
 use dwell_kernel::format::{count, hours, number};
 
@@ -60,7 +60,7 @@ pub(super) fn life_lines(study: &Study, assessment: &Assessment) -> Vec<Line> {
     lines.extend(assessment.first_reserves.map(|first| ("Reserves, first", reserves(first))));
     lines.extend(assessment.last_reserves.map(|last| ("Reserves, last", reserves(last))));
     lines.extend(assessment.too_fast_from.map(|cycle| {
-        ("Crack velocity", format!("λ above {MOST_VELOCITY}, first in cycle {}", count(cycle.into())))
+        ("Crack velocity", format!("λ above {MAX_VELOCITY}, first in cycle {}", count(cycle.into())))
     }));
     let inputs = life.inputs.iter().map(|(name, value)| format!("{name} = {}", number(*value)));
     lines.extend(inputs.enumerate().map(|(index, input)| (if index == 0 { "Inputs" } else { "" }, input)));

@@ -9,16 +9,16 @@ use dwell_kernel::error::Problem;
 
 use super::Job;
 use super::layout::Layout;
-use crate::store::{BlockKey, Legend, MANIFEST, Manifest, VERSION};
+use crate::store::{BlockKey, BlockSchema, MANIFEST, Manifest, VERSION};
 
-pub(super) struct Edition {
+pub(super) struct BlockFormat {
     pub version: String,
     pub layout: Layout,
-    pub legend: Legend,
+    pub legend: BlockSchema,
     pub key: BlockKey,
 }
 
-impl Edition {
+impl BlockFormat {
     /// That of this dwell.
     pub fn own(job: &Job, shards: u64) -> Self {
         let layout = Layout::new(job, shards);
@@ -51,23 +51,23 @@ impl Edition {
         const REWORDED: [&str; 2] = ["was not `appears` or later", "was not no earlier than `appears`"];
         let layout = Layout::unrecorded(job, shards);
         let causes = job.causes.iter().map(|cause| cause.replace(REWORDED[0], REWORDED[1])).collect();
-        let mut edition = Self::new(version, job, layout, Legend { causes, ..legend(job, layout) });
+        let mut block_format = Self::new(version, job, layout, BlockSchema { causes, ..legend(job, layout) });
         let keys: Vec<_> = BlockKey::all_in(folder).collect();
-        if let Some(&key) = keys.first().filter(|_| !keys.contains(&edition.key)) {
+        if let Some(&key) = keys.first().filter(|_| !keys.contains(&block_format.key)) {
             let numbered = |what: &str, count: u32| {
                 let words =
                     |i| format!("{what} {i} of dwell {version}; merge with that version for its words");
                 (1..=count).map(words).collect()
             };
-            edition.key = key;
-            edition.legend.causes = numbered("cause", CAUSES);
-            edition.legend.notices = numbered("notice", u64::BITS);
+            block_format.key = key;
+            block_format.legend.causes = numbered("cause", CAUSES);
+            block_format.legend.notices = numbered("notice", u64::BITS);
         }
-        edition
+        block_format
     }
 
     /// The text of the key must never change.
-    fn new(version: &str, job: &Job, layout: Layout, legend: Legend) -> Self {
+    fn new(version: &str, job: &Job, layout: Layout, legend: BlockSchema) -> Self {
         let lists = [&legend.input_names, &legend.causes, &legend.notices].map(|list| list.join("\n"));
         let text =
             format!("dwell {version}, {}, {}\n{}", job.identity, layout.describe(), lists.join("\n\n"));
@@ -80,13 +80,13 @@ impl Edition {
 
     /// The job as the dwell of this edition saw it.
     pub fn job<'a>(&'a self, job: &Job<'a>) -> Job<'a> {
-        let Legend { input_names, causes, notices, pilot, .. } = &self.legend;
+        let BlockSchema { input_names, causes, notices, pilot, .. } = &self.legend;
         Job { input_names, causes, notices, pilot: *pilot, ..*job }
     }
 }
 
-fn legend(job: &Job, layout: Layout) -> Legend {
-    Legend {
+fn legend(job: &Job, layout: Layout) -> BlockSchema {
+    BlockSchema {
         cut: layout.cut,
         input_names: job.input_names.to_vec(),
         causes: job.causes.to_vec(),

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use dwell_kernel::error::{Error, Problem};
 
-use super::block_format::Edition;
+use super::block_format::BlockFormat;
 use super::layout::{Layout, Piece};
 use super::pipeline::{in_any_order, lock};
 use super::ready::Ready;
@@ -33,7 +33,7 @@ pub(crate) struct Work {
 pub(super) struct Blocks<'a> {
     pub job: &'a Job<'a>,
     pub settings: &'a Settings<'a>,
-    pub edition: Edition,
+    pub block_format: BlockFormat,
     /// In a merge, the folder of each shard.
     shards: &'a [PathBuf],
     pub ready: Ready,
@@ -46,15 +46,15 @@ impl<'a> Blocks<'a> {
     pub fn new(
         job: &'a Job<'a>,
         settings: &'a Settings<'a>,
-        edition: Edition,
+        block_format: BlockFormat,
         shards: &'a [PathBuf],
     ) -> Self {
         let (ready, redone, work) = Default::default();
-        Self { job, settings, edition, shards, ready, redone, work }
+        Self { job, settings, block_format, shards, ready, redone, work }
     }
 
     pub fn layout(&self) -> &Layout {
-        &self.edition.layout
+        &self.block_format.layout
     }
 
     pub fn keep(&self) -> Keep {
@@ -93,7 +93,7 @@ impl<'a> Blocks<'a> {
         }
         let sections = SECTIONS * self.layout().pieces_in(block);
         let mut found = self.file(block).verify(sections);
-        if found.is_err() && !self.edition.is_own() {
+        if found.is_err() && !self.block_format.is_own() {
             return Err(self.lost(block).into());
         }
         let mut damaged = found.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::NotFound);
@@ -127,7 +127,7 @@ impl<'a> Blocks<'a> {
 
     /// Why a block of another version is not run again.
     fn lost(&self, block: u64) -> Problem {
-        let (path, version) = (self.file(block).path().display().to_string(), &self.edition.version);
+        let (path, version) = (self.file(block).path().display().to_string(), &self.block_format.version);
         Problem::new(format!(
             "{path} is missing or damaged, and dwell {VERSION} cannot compute the lives of dwell \
              {version} again"
@@ -139,7 +139,7 @@ impl<'a> Blocks<'a> {
         let shard =
             self.shards.get(self.layout().owner(block)).filter(|_| !lock(&self.redone).contains(&block));
         let folder = shard.map_or(self.settings.folder, PathBuf::as_path);
-        BlockFile::new(folder, &self.edition.key, block)
+        BlockFile::new(folder, &self.block_format.key, block)
     }
 
     /// Shows each piece that holds any of these lives, whole, and with its file open. It waits for blocks that are
@@ -170,7 +170,7 @@ impl<'a> Blocks<'a> {
     /// The rest of the rows of a piece that is being shown.
     pub fn details(&self, piece: &Piece, ends: &Ends, reader: &mut BlockReader) -> io::Result<Details> {
         let (section, inputs) =
-            (reader.section(SECTIONS * piece.place + 1)?, &self.edition.legend.input_names);
+            (reader.section(SECTIONS * piece.place + 1)?, &self.block_format.legend.input_names);
         Details::decode(&section, ends, self.keep(), inputs.len()).ok_or_else(|| reader.damage())
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use dwell_kernel::error::Error;
-use dwell_kernel::life::{Block, Mode, Outcome};
+use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
 
 use crate::stats::{Calendar, Fleet, Grouping, Site};
 use crate::study::NotChecked;
@@ -23,7 +23,7 @@ pub(crate) struct Job<'a> {
     pub confidence: f64,
     /// `all`, `failures` or `none`; by default it goes by the number of lives.
     pub keep: Option<&'a str>,
-    /// The names of the columns of [`Block::inputs`].
+    /// The names of the columns of [`OutcomeBatch::inputs`].
     pub input_names: &'a [String],
     /// Roughly; it sets the size of a block.
     pub cycles_per_life: u64,
@@ -55,7 +55,7 @@ pub(crate) struct Job<'a> {
     /// Stop once the interval of the failure probability is this narrow, relative to its value.
     pub precision: Option<f64>,
     /// Runs these trials of one location.
-    pub lives: &'a (dyn Fn(usize, Range<u64>) -> Block + Sync),
+    pub lives: &'a (dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync),
 }
 
 /// The choices that change no result.
@@ -84,7 +84,7 @@ impl Settings<'_> {
 
 impl Job<'_> {
     /// Runs some trials of a location, and makes sure of what the statistics rely on.
-    pub(super) fn run_piece(&self, location: usize, trials: Range<u64>) -> io::Result<Block> {
+    pub(super) fn run_piece(&self, location: usize, trials: Range<u64>) -> io::Result<OutcomeBatch> {
         let lives = (trials.end - trials.start) as usize;
         let mut block = (self.lives)(location, trials);
         let whole = block.outcomes.len() == lives

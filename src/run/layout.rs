@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::Job;
-use crate::store::{Cut, Shard};
+use crate::store::{BlockShape, Shard};
 
 /// Pieces are whole vectors of lanes.
 const LANES: u64 = 64;
@@ -33,7 +33,7 @@ pub(super) struct Layout {
     pub locations: usize,
     pub trials: u64,
     pub shards: u64,
-    pub cut: Cut,
+    pub cut: BlockShape,
 }
 
 impl Layout {
@@ -63,12 +63,12 @@ impl Layout {
         let held = held.min(BLOCK_CYCLES / (piece * cycles)).max(1);
         let deepest = if job.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
         let deep = held.min(job.trials.div_ceil(piece)).min(deepest);
-        let cut = Cut { piece, width: (held / deep).min(locations) as usize, depth: deep * piece };
+        let cut = BlockShape { piece, width: (held / deep).min(locations) as usize, depth: deep * piece };
         Self { locations: job.sites.len(), trials: job.trials, shards, cut }
     }
 
     /// The layout that a manifest records; none if no run of this job could have it.
-    pub fn recorded(cut: Cut, job: &Job, shards: u64) -> Option<Self> {
+    pub fn recorded(cut: BlockShape, job: &Job, shards: u64) -> Option<Self> {
         let fits = (1..=job.trials).contains(&cut.piece)
             && (1..=job.sites.len()).contains(&cut.width)
             && (1..job.trials + cut.piece).contains(&cut.depth)
@@ -78,7 +78,7 @@ impl Layout {
 
     /// Is part of the key of every block, so its text must never change.
     pub fn describe(&self) -> String {
-        let Self { locations, trials, cut: Cut { piece, width, depth }, .. } = self;
+        let Self { locations, trials, cut: BlockShape { piece, width, depth }, .. } = self;
         format!("{locations} by {trials} in blocks of {width} by {depth} and pieces of {piece}")
     }
 

@@ -7,7 +7,7 @@ use dwell_kernel::error::Error;
 
 use super::blocks::Blocks;
 use super::stored::{Stored, Visit};
-use crate::store::{Cut, Folder, Keep, TrialWriter};
+use crate::store::{BlockShape, Folder, Keep, TrialWriter};
 
 /// The lives that are visited at once: few enough to stay in the nearest cache.
 const VISITED: u64 = 128;
@@ -26,7 +26,7 @@ impl Lives<'_> {
         if blocks.keep() == Keep::None {
             return Ok(());
         }
-        let mut writer = TrialWriter::new(folder, &blocks.edition.legend.input_names, of_its_own)?;
+        let mut writer = TrialWriter::new(folder, &blocks.block_format.legend.input_names, of_its_own)?;
         for (location, site) in blocks.job.sites.iter().enumerate() {
             let written = blocks.each_piece(location..location + 1, 0..self.trials, |piece, ends, reader| {
                 let mut details = blocks.details(piece, ends, reader)?;
@@ -46,7 +46,7 @@ impl Stored for Lives<'_> {
 
     /// A piece can be read alone, but the smallest are not worth the opening of a file.
     fn grain(&self) -> (usize, u64) {
-        let Cut { piece, width, .. } = self.blocks.layout().cut;
+        let BlockShape { piece, width, .. } = self.blocks.layout().cut;
         (width.min(1024u64.div_ceil(piece) as usize), piece)
     }
 

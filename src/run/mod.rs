@@ -27,7 +27,7 @@ pub(crate) use stored::Stored;
 
 use dwell_kernel::error::Error;
 
-use self::block_format::Edition;
+use self::block_format::BlockFormat;
 use self::session::{Part, Session};
 use crate::results::Summary;
 use crate::store::{SUMMARY, Shard, read};
@@ -68,5 +68,5 @@ pub(crate) fn prepare_shard(job: &Job, settings: &Settings, shard: Shard) -> Res
 
 /// Refuses a folder that [`run`] would refuse. It writes nothing.
 pub(crate) fn check_folder(job: &Job, settings: &Settings) -> Result<(), Error> {
-    session::claim(job, settings, None, &Edition::own(job, 1)).check(settings.folder).map(drop)
+    session::claim(job, settings, None, &BlockFormat::own(job, 1)).check(settings.folder).map(drop)
 }

@@ -11,7 +11,7 @@ use dwell_kernel::life::Mode;
 
 use super::blocks::Blocks;
 use super::lives::Lives;
-use super::{Stored, conclude};
+use super::{Stored, aggregate};
 use crate::stats::{Estimate, Grouping};
 use crate::store::Folder;
 

@@ -6,11 +6,11 @@ use std::thread::{self, Scope, ScopedJoinHandle};
 
 use dwell_kernel::error::Error;
 
-use super::block_format::Edition;
+use super::block_format::BlockFormat;
 use super::blocks::{Blocks, Work};
 use super::lives::Lives;
 use super::pipeline::thread_count;
-use super::{Job, Settings, Shards, Stored, conclude, precision};
+use super::{Job, Settings, Shards, Stored, aggregate, precision};
 use crate::results::Summary;
 use crate::store::{Claim, FORMAT_VERSION, Folder, InputFile, Manifest, Shard, Start, VERSION};
 
@@ -35,16 +35,16 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     /// Gives none if the run resumes and is finished already.
     pub fn open(job: &'a Job<'a>, settings: &'a Settings<'a>, part: Part<'a>) -> Result<Option<Self>, Error> {
-        let (shard, shards, edition) = match part {
-            Part::Whole => (None, &[][..], Edition::own(job, 1)),
-            Part::Shard(shard) => (Some(shard), &[][..], Edition::own(job, shard.count)),
+        let (shard, shards, block_format) = match part {
+            Part::Whole => (None, &[][..], BlockFormat::own(job, 1)),
+            Part::Shard(shard) => (Some(shard), &[][..], BlockFormat::own(job, shard.count)),
             Part::Merge(Shards { folders, run }) => {
-                (None, &folders[..], Edition::of(run, &folders[0], job, folders.len() as u64)?)
+                (None, &folders[..], BlockFormat::of(run, &folders[0], job, folders.len() as u64)?)
             }
         };
-        let claim = claim(job, settings, shard, &edition);
-        let mut blocks = Blocks::new(job, settings, edition, shards);
-        if !blocks.edition.is_own() {
+        let claim = claim(job, settings, shard, &block_format);
+        let mut blocks = Blocks::new(job, settings, block_format, shards);
+        if !blocks.block_format.is_own() {
             // One that is damaged cannot be run again, and a refusal should change nothing.
             blocks.fill_all()?;
         }
@@ -65,7 +65,7 @@ impl<'a> Session<'a> {
             }
         };
         match shard.filter(|_| run.complete && run.version != VERSION) {
-            Some(shard) => blocks.edition = Edition::of(&run, settings.folder, job, shard.count)?,
+            Some(shard) => blocks.block_format = BlockFormat::of(&run, settings.folder, job, shard.count)?,
             None => (run.legend, run.study) = (claim.run.legend, claim.run.study),
         }
         if let Part::Merge(merged) = part {
@@ -107,7 +107,7 @@ impl<'a> Session<'a> {
         let mut summary = self.stage_tables(&lives)?;
         summary.warnings.extend(shortfall);
         summary.checksums = folder.checksums();
-        if !blocks.edition.is_own() {
+        if !blocks.block_format.is_own() {
             (summary.version, summary.merged_by) = (self.run.version.clone(), Some(VERSION.into()));
         }
         inspect(&lives).map_err(Error::output(folder.path()))?;
@@ -119,9 +119,9 @@ impl<'a> Session<'a> {
     /// wait for at the end.
     fn stage_tables(&self, lives: &Lives) -> Result<Summary, Error> {
         let (folder, blocks, threads) = (&self.folder, &self.blocks, self.blocks.settings.threads);
-        let job = Job { warnings: &self.run.warnings, ..blocks.edition.job(blocks.job) };
+        let job = Job { warnings: &self.run.warnings, ..blocks.block_format.job(blocks.job) };
         let fill = || if job.precision.is_none() { blocks.fill_all() } else { Ok(()) };
-        let statistics = || aggregate::conclude(&job, lives, folder, self.run.inputs.clone(), threads);
+        let statistics = || aggregate::aggregate(&job, lives, folder, self.run.inputs.clone(), threads);
         if thread_count(threads) == 1 {
             let summary = blocks.ready.close_after(fill).and_then(|()| statistics())?;
             return lives.write_rows(folder, false).map(|()| summary);
@@ -163,10 +163,15 @@ fn find_inputs(
 }
 
 /// What the run asks of its folder.
-pub(super) fn claim(job: &Job, settings: &Settings, shard: Option<Shard>, edition: &Edition) -> Claim {
+pub(super) fn claim(
+    job: &Job,
+    settings: &Settings,
+    shard: Option<Shard>,
+    block_format: &BlockFormat,
+) -> Claim {
     let run = Manifest {
         format_version: FORMAT_VERSION,
-        version: edition.version.clone(),
+        version: block_format.version.clone(),
         identity: job.identity.into(),
         trials: job.trials,
         shard,
@@ -176,7 +181,7 @@ pub(super) fn claim(job: &Job, settings: &Settings, shard: Option<Shard>, editio
         warnings: job.warnings.to_vec(),
         stale: Vec::new(),
         // A merge of another version's shards makes no blocks.
-        legend: edition.is_own().then(|| edition.legend.clone()),
+        legend: block_format.is_own().then(|| block_format.legend.clone()),
     };
-    Claim { run, key: edition.key, overwrite: settings.overwrite, resume: settings.resume }
+    Claim { run, key: block_format.key, overwrite: settings.overwrite, resume: settings.resume }
 }

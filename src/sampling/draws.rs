@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use dwell_kernel::expr::Values;
-use dwell_kernel::life::{Column, Course, Draws, Future, Model, Wanted};
+use dwell_kernel::life::{Column, DrawRequest, Draws, Future, Model, ServiceRecord};
 use dwell_kernel::numeric::Lanes;
 
 use super::points::{Points, Scale};
@@ -14,7 +14,7 @@ use crate::study::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variable
 pub(crate) struct Drawn<'s> {
     variables: &'s Variables,
     model: &'s Model,
-    course: &'s Course,
+    course: &'s ServiceRecord,
     /// The distribution of each variable whose parameters are the location's own, and the same in every trial.
     settled: Vec<Option<Distribution>>,
     /// None at the medians.
@@ -249,7 +249,7 @@ impl Draws for Drawn<'_> {
         self.fill(life, cycle, values);
     }
 
-    fn cycle_columns(&self, wanted: &Wanted, columns: &mut [Column]) {
+    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [Column]) {
         let (trials, cycles) = (&wanted.trials[..wanted.count], &wanted.cycles[..wanted.count]);
         if let Some(independent) = &self.independent {
             for ((stream, distribution), column) in independent.iter().zip(columns) {
@@ -299,7 +299,7 @@ impl Draws for Drawn<'_> {
         }
     }
 
-    fn course(&self) -> &Course {
+    fn course(&self) -> &ServiceRecord {
         self.course
     }
 }

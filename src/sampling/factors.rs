@@ -27,7 +27,7 @@ pub(crate) struct Factor {
 }
 
 /// A factor, the parts of its name, and each random member's place among the inputs.
-type Draft<'s> = (Factor, IndexSet<&'s str>, Vec<Option<usize>>);
+type PartialFactor<'s> = (Factor, IndexSet<&'s str>, Vec<Option<usize>>);
 
 /// Sets that are joined a pair at a time. Each is known by its lowest member.
 struct Sets(Vec<usize>);
@@ -61,7 +61,7 @@ impl Location<'_> {
         }
         let directions = self.join_correlated(&mut sets);
 
-        let mut found: IndexMap<usize, Draft> = IndexMap::new();
+        let mut found: IndexMap<usize, PartialFactor> = IndexMap::new();
         let mut dimensions = 0..;
         for (index, variable) in all.iter().enumerate() {
             let (factor, names, inputs) = found.entry(sets.first(index)).or_default();

@@ -5,7 +5,7 @@ use dwell_kernel::life::Outcome;
 use dwell_kernel::numeric::Lanes;
 
 use super::draws::Drawn;
-use super::importance::{self, Doubt, Finding, Landscape, Mixture, Point};
+use super::importance::{self, Finding, LimitState, Mixture, PilotDiagnostic, Point};
 use super::points::{Points, Scale};
 use crate::random::{Stream, normal_quantile};
 use crate::study::Location;
@@ -68,8 +68,8 @@ fn conclude(finding: Finding, lives: u64) -> (Option<Mixture>, Option<String>) {
     const AT_RANDOM: &str = "the trials were drawn at random, with weights of 1";
     let untrusted = |doubt| {
         let why = match doubt {
-            Doubt::Unsettled => "the pilot could not find where failure is likeliest",
-            Doubt::Scattered => "the pilot met more regions of failure than it could follow",
+            PilotDiagnostic::Unsettled => "the pilot could not find where failure is likeliest",
+            PilotDiagnostic::Scattered => "the pilot met more regions of failure than it could follow",
         };
         format!(
             "the importance sampling cannot be trusted: {why}, so the estimate may be too low; compare seeds"
@@ -115,7 +115,7 @@ impl Explored<'_> {
 }
 
 /// An invalid life is a failure here, as it is in the estimate.
-impl Landscape for Explored<'_> {
+impl LimitState for Explored<'_> {
     fn failed(&self, points: &[Point]) -> Vec<bool> {
         self.outcomes(points).map(|outcome| outcome.mode.failed()).collect()
     }

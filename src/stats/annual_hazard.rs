@@ -2,9 +2,9 @@
 
 use dwell_kernel::life::{Mode, Outcome};
 
-use super::fleet_sample::{Fate, Question};
-use super::sum::{Sum, View, Views};
-use super::{Chance, Estimator, Prospect, Scale, Years};
+use super::fleet_sample::{Estimand, FleetSample};
+use super::sum::{InvalidPolicy, Sum, Views};
+use super::{ConditionalProbability, ConditionalTally, Estimator, WeightNormaliser, Years};
 
 /// The answers of one location's lives to a question.
 #[derive(Clone, Debug, Default)]
@@ -17,25 +17,30 @@ pub(super) struct Shares {
 /// What the fleet's figures need to know of a location, besides its unusual lives.
 #[derive(Clone, Debug)]
 pub(crate) struct Member {
-    pub(super) scale: Scale,
+    pub(super) scale: WeightNormaliser,
     pub(super) has_initiation: bool,
     /// For each question.
     pub(super) shares: Views<[Shares; 4]>,
 }
 
 /// Counts the lives of one location by year.
-pub(crate) struct Outlook<'a> {
+pub(crate) struct AnnualHazard<'a> {
     years: &'a Years,
     /// Of the lives that survived to now, those that fail in each year, and then all the rest.
     survivors: Views<Vec<Sum>>,
-    horizon: Prospect,
+    horizon: ConditionalTally,
     member: Member,
 }
 
-impl<'a> Outlook<'a> {
-    pub fn new(years: &'a Years, scale: Scale, has_initiation: bool, estimator: &Estimator) -> Self {
-        let shares = Question::ALL.map(|question| {
-            let nominal = question == Question::Past || question != Question::Ahead && scale.nominal;
+impl<'a> AnnualHazard<'a> {
+    pub fn new(
+        years: &'a Years,
+        scale: WeightNormaliser,
+        has_initiation: bool,
+        estimator: &Estimator,
+    ) -> Self {
+        let shares = Estimand::ALL.map(|question| {
+            let nominal = question == Estimand::Past || question != Estimand::Ahead && scale.nominal;
             Shares {
                 lives: if nominal { Sum::default().nominal() } else { Sum::default() },
                 events: Vec::new(),
@@ -44,25 +49,26 @@ impl<'a> Outlook<'a> {
         Self {
             years,
             survivors: Views::new(vec![estimator.sum(); years.count() + 1]),
-            horizon: Prospect::new(scale, estimator),
+            horizon: ConditionalTally::new(scale, estimator),
             member: Member { scale, has_initiation, shares: Views::new(shares) },
         }
     }
 
     /// Takes the life of a trial in this group.
-    pub fn add(&mut self, life: &Outcome, group: usize) -> Fate {
-        let (fate, scale, years) = (Fate::new(life, self.years), self.member.scale, self.years.count());
+    pub fn add(&mut self, life: &Outcome, group: usize) -> FleetSample {
+        let (fate, scale, years) =
+            (FleetSample::new(life, self.years), self.member.scale, self.years.count());
         let invalid = life.mode == Mode::Invalid;
         self.horizon.add(fate, self.years.within_horizon(life.began + life.end_hours), group);
         self.survivors.change(invalid, |view, survivors| {
-            let (weight, event) = fate.answer(Question::Ahead, view, scale);
+            let (weight, event) = fate.answer(Estimand::Ahead, view, scale);
             survivors[event.map_or(years, |(_, year)| year)].add(weight, group);
         });
         self.member.shares.change(invalid, |view, all| {
-            for (question, shares) in Question::ALL.into_iter().zip(all) {
+            for (question, shares) in Estimand::ALL.into_iter().zip(all) {
                 let (weight, event) = fate.answer(question, view, scale);
                 shares.lives.add(weight, 0);
-                let periods = if question == Question::Ahead { years } else { 1 };
+                let periods = if question == Estimand::Ahead { years } else { 1 };
                 let Some((mode, period)) = event.filter(|event| event.1 < periods) else { continue };
                 let row = shares.events.iter().position(|row| row.0 == mode).unwrap_or_else(|| {
                     shares.events.reserve_exact(1);
@@ -76,26 +82,26 @@ impl<'a> Outlook<'a> {
     }
 
     /// The chance of failing in each year, given survival to its start.
-    pub fn hazard(&self, estimator: &Estimator) -> Vec<Chance> {
+    pub fn hazard(&self, estimator: &Estimator) -> Vec<ConditionalProbability> {
         let found = self.survivors.map(|_, survivors| {
             let mut left = estimator.sum();
             let chance = |(year, failed): (usize, &Sum)| {
                 left.merge(failed);
                 let probability =
                     (year < self.years.count()).then(|| estimator.share(failed, &left)).flatten();
-                Chance { probability, effective_trials: left.effective() }
+                ConditionalProbability { probability, effective_trials: left.effective() }
             };
             survivors.iter().enumerate().rev().map(chance).skip(1).collect::<Vec<_>>()
         });
-        let year = |i: usize| Chance {
+        let year = |i: usize| ConditionalProbability {
             probability: found.joined(|years| years[i].probability),
-            ..found.get(View::Value)[i]
+            ..found.get(InvalidPolicy::Value)[i]
         };
         (0..self.years.count()).rev().map(year).collect()
     }
 
     /// The chance of failing within the horizon.
-    pub fn within_horizon(&self, estimator: &Estimator) -> Chance {
+    pub fn within_horizon(&self, estimator: &Estimator) -> ConditionalProbability {
         self.horizon.chance(estimator)
     }
 
@@ -106,14 +112,14 @@ impl<'a> Outlook<'a> {
 
 impl Member {
     /// Whether its usual lives go without a record.
-    pub fn is_sparse(scale: Scale) -> bool {
+    pub fn is_sparse(scale: WeightNormaliser) -> bool {
         scale.is_one() && !scale.nominal
     }
 
     /// The modes in which it failed.
     pub fn modes(&self) -> impl Iterator<Item = Mode> {
-        let own = self.shares.get(View::Value);
-        let unknown = (own[Question::Ahead as usize].lives.count == 0).then_some(Mode::Invalid);
-        own[..Question::Initiation as usize].iter().flat_map(|it| &it.events).map(|row| row.0).chain(unknown)
+        let own = self.shares.get(InvalidPolicy::Value);
+        let unknown = (own[Estimand::Ahead as usize].lives.count == 0).then_some(Mode::Invalid);
+        own[..Estimand::Initiation as usize].iter().flat_map(|it| &it.events).map(|row| row.0).chain(unknown)
     }
 }

@@ -2,47 +2,47 @@
 
 use dwell_kernel::life::Mode;
 
-use super::fleet_sample::{Fate, Question};
-use super::sum::{Sum, View, Views};
-use super::{Estimate, Estimator, Scale};
+use super::fleet_sample::{Estimand, FleetSample};
+use super::sum::{InvalidPolicy, Sum, Views};
+use super::{Estimate, Estimator, WeightNormaliser};
 
 /// A probability from now.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Chance {
+pub(crate) struct ConditionalProbability {
     /// None if no trial that fits the evidence is left.
     pub probability: Option<Estimate>,
     pub effective_trials: f64,
 }
 
 /// The lives that survived to now.
-pub(crate) struct Prospect {
-    scale: Scale,
+pub(crate) struct ConditionalTally {
+    scale: WeightNormaliser,
     /// Those that fail in time, and the rest.
     lives: Views<[Sum; 2]>,
 }
 
-impl Prospect {
-    pub fn new(scale: Scale, estimator: &Estimator) -> Self {
+impl ConditionalTally {
+    pub fn new(scale: WeightNormaliser, estimator: &Estimator) -> Self {
         Self { scale, lives: Views::new([estimator.sum(), estimator.sum()]) }
     }
 
     /// Takes the life of a trial in this group. Its failure counts only if it ended `in_time`.
-    pub fn add(&mut self, fate: Fate, in_time: bool, group: usize) {
+    pub fn add(&mut self, fate: FleetSample, in_time: bool, group: usize) {
         self.lives.change(fate.mode == Mode::Invalid, |view, lives| {
-            let (weight, event) = fate.answer(Question::Ahead, view, self.scale);
+            let (weight, event) = fate.answer(Estimand::Ahead, view, self.scale);
             lives[usize::from(event.is_none() || !in_time)].add(weight, group);
         });
     }
 
-    pub fn chance(&self, estimator: &Estimator) -> Chance {
+    pub fn chance(&self, estimator: &Estimator) -> ConditionalProbability {
         let all = |[failed, rest]: &[Sum; 2]| {
             let mut all = rest.clone();
             all.merge(failed);
             all
         };
-        Chance {
+        ConditionalProbability {
             probability: self.lives.joined(|lives| estimator.share(&lives[0], &all(lives))),
-            effective_trials: all(self.lives.get(View::Value)).effective(),
+            effective_trials: all(self.lives.get(InvalidPolicy::Value)).effective(),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::random::beta_exceeded;
 
 /// An estimated probability, and what it is worth.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Effective {
+pub(super) struct EffectiveBinomial {
     /// From 0 to 1.
     pub value: f64,
     /// The plain trials that would give the same variance.
@@ -24,7 +24,7 @@ pub(super) struct Effective {
     pub below: f64,
 }
 
-impl Effective {
+impl EffectiveBinomial {
     pub fn estimate(self, confidence: Confidence) -> Estimate {
         let (p, q) = (self.value, 1.0 - self.value);
         let lower = self.highest(q, p, self.below, confidence).1;

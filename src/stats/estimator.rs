@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use super::effective::{Effective, widening};
+use super::effective::{EffectiveBinomial, widening};
 use super::interval::Confidence;
 use super::sum::Sum;
 use super::{Estimate, Grouping};
@@ -17,7 +17,7 @@ const FEW: u64 = 30;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spread {
     /// Its `trials` are for when the trials show no variance.
-    pub plain: Effective,
+    pub plain: EffectiveBinomial,
     /// The variance, were the trials independent.
     pub variance: f64,
     /// The trials with the event or those without, whichever are fewer.
@@ -134,7 +134,7 @@ impl Estimator {
         self.outer() || self.groups() > 0 && rarer >= FEW
     }
 
-    fn worth(&self, events: &Sum, lives: &Sum) -> Effective {
+    fn worth(&self, events: &Sum, lives: &Sum) -> EffectiveBinomial {
         let (spread, residuals) = self.spread(events, lives);
         self.effective(spread, residuals)
     }
@@ -152,13 +152,17 @@ impl Estimator {
         // Importance sampling gives its large weights to the lives that do not fail.
         let heaviest = if self.importance { events.largest } else { lives.largest } / total;
         let trials = self.independent((total / lives.largest).min(lives.count as f64));
-        let plain = Effective { value: p.min(1.0), trials, above: heaviest, below: heaviest };
+        let plain = EffectiveBinomial { value: p.min(1.0), trials, above: heaviest, below: heaviest };
         let spread = Spread { plain, variance: squares / total / total, rarer: events.count.min(others) };
         (spread, (0..self.groups()).map(move |i| (events.group(i) - p * lives.group(i)) / total))
     }
 
     /// What an estimate is worth. The `residuals` are each group's part in its error.
-    pub(super) fn effective(&self, spread: Spread, residuals: impl Iterator<Item = f64>) -> Effective {
+    pub(super) fn effective(
+        &self,
+        spread: Spread,
+        residuals: impl Iterator<Item = f64>,
+    ) -> EffectiveBinomial {
         let Spread { mut plain, mut variance, rarer } = spread;
         let (p, groups) = (plain.value, self.groups() as f64);
         if !(p > 0.0 && variance > f64::MIN_POSITIVE) || self.groups() == 1 {
@@ -188,7 +192,7 @@ impl Estimator {
             }
         }
         let trials = trials_for(p, variance);
-        Effective { trials: if p < 1.0 { trials } else { trials.min(plain.trials) }, ..plain }
+        EffectiveBinomial { trials: if p < 1.0 { trials } else { trials.min(plain.trials) }, ..plain }
     }
 
     /// The ends of the spread of a figure from 0 to `most` over the outer draws, each with its weight.

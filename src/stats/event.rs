@@ -6,10 +6,10 @@ use dwell_kernel::life::{Mode, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::sorted::Scratch;
-use super::sum::{Sum, View, Views};
+use super::sum::{InvalidPolicy, Sum, Views};
 use super::times::Times;
 use super::years::by;
-use super::{Estimate, Estimator, Scale};
+use super::{Estimate, Estimator, WeightNormaliser};
 
 /// Something that happens at most once in a life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -85,7 +85,7 @@ pub(crate) struct EventTimes<'a> {
     pub first_censored: f64,
     /// The same in hours from now.
     pub first_censored_later: f64,
-    scale: Scale,
+    scale: WeightNormaliser,
 }
 
 impl<'a> EventTimes<'a> {
@@ -93,7 +93,7 @@ impl<'a> EventTimes<'a> {
     pub fn new(
         event: Event,
         now: Option<f64>,
-        scale: Scale,
+        scale: WeightNormaliser,
         estimator: &Estimator,
         scratch: Scratch<'a>,
     ) -> Self {
@@ -144,7 +144,7 @@ impl<'a> EventTimes<'a> {
                 self.first = self.first.min(hours);
             }
             self.events.change(doubtful, |view, events| {
-                if !doubtful || view != View::Lower {
+                if !doubtful || view != InvalidPolicy::Lower {
                     events.add(weight, group);
                 }
             });
@@ -175,7 +175,7 @@ impl<'a> EventTimes<'a> {
     /// median life, or at the end of the history if that comes first.
     pub fn inner_noise_dominates(&self, estimator: &Estimator) -> io::Result<bool> {
         let (lives, mut verdict) = (&self.lives, None);
-        self.times.steps(View::Value, estimator, |_, until, events| {
+        self.times.steps(InvalidPolicy::Value, estimator, |_, until, events| {
             if verdict.is_none() && (2.0 * events.weight >= lives.weight || until.is_infinite()) {
                 verdict = Some(events.count < lives.count && estimator.inner_noise_dominates(events, lives));
             }

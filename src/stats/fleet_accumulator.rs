@@ -44,7 +44,7 @@ struct Period {
 
 /// One question in one view.
 #[derive(Clone, Debug)]
-pub(super) struct Ledger {
+pub(super) struct FleetAccumulator {
     /// For each mode and then all, the periods; empty for a mode that no location has.
     rows: Vec<Vec<Period>>,
     /// The same for the trial in hand, and a bit for each mode that it has touched.
@@ -59,7 +59,7 @@ pub(super) struct Ledger {
     effective: f64,
 }
 
-impl Ledger {
+impl FleetAccumulator {
     pub fn new(periods: usize) -> Self {
         let (mut rows, mut trial) = (vec![Vec::new(); ALL], vec![Vec::new(); ALL]);
         rows.push(vec![Period::default(); periods]);

@@ -3,11 +3,11 @@
 use dwell_kernel::life::{Mode, Outcome};
 
 use super::Years;
-use super::sum::View;
+use super::sum::InvalidPolicy;
 
 /// How the weights of one location are read.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Scale {
+pub(crate) struct WeightNormaliser {
     /// What they are divided by. A likelihood may be a density, whose square no number holds.
     pub whole: f64,
     /// The same for figures from now.
@@ -16,7 +16,7 @@ pub(crate) struct Scale {
     pub nominal: bool,
 }
 
-impl Scale {
+impl WeightNormaliser {
     pub fn is_one(self) -> bool {
         self.whole == 1.0 && self.ahead == 1.0
     }
@@ -24,7 +24,7 @@ impl Scale {
 
 /// An event, with the lives among which it is counted and their weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Question {
+pub(crate) enum Estimand {
     /// Failure by now, before the evidence.
     Past,
     /// Failure in each year, among the lives that survived to now.
@@ -35,13 +35,13 @@ pub(crate) enum Question {
     Initiation,
 }
 
-impl Question {
+impl Estimand {
     pub(super) const ALL: [Self; 4] = [Self::Past, Self::Ahead, Self::Failure, Self::Initiation];
 }
 
 /// One life, as far as the fleet's figures need it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Fate {
+pub(crate) struct FleetSample {
     pub(super) mode: Mode,
     /// In which it failed, if it did: 0 is the past.
     pub(super) year: usize,
@@ -50,7 +50,7 @@ pub(crate) struct Fate {
     likelihood: f64,
 }
 
-impl Fate {
+impl FleetSample {
     pub fn new(life: &Outcome, years: &Years) -> Self {
         let year = if life.mode.failed() { years.of(life) } else { 0 };
         let Outcome { mode, weight, likelihood, .. } = *life;
@@ -59,16 +59,23 @@ impl Fate {
 
     /// Its weight, and the mode and the period, from 0, of the event if it had it.
     #[inline]
-    pub(super) fn answer(self, question: Question, view: View, scale: Scale) -> (f64, Option<(Mode, usize)>) {
+    pub(super) fn answer(
+        self,
+        question: Estimand,
+        view: InvalidPolicy,
+        scale: WeightNormaliser,
+    ) -> (f64, Option<(Mode, usize)>) {
         let invalid = self.mode == Mode::Invalid;
-        let failed = self.mode.failed() && !(invalid && view == View::Lower);
+        let failed = self.mode.failed() && !(invalid && view == InvalidPolicy::Lower);
         let (both, first) = (self.weight * self.likelihood, (self.mode, 0));
         match question {
-            Question::Past => (self.weight, (failed && self.year == 0).then_some(first)),
-            Question::Ahead if failed && self.year == 0 && !(invalid && view == View::Upper) => (0.0, None),
-            Question::Ahead => (both / scale.ahead, failed.then_some((self.mode, self.year.max(1) - 1))),
-            Question::Failure => (both / scale.whole, failed.then_some(first)),
-            Question::Initiation => {
+            Estimand::Past => (self.weight, (failed && self.year == 0).then_some(first)),
+            Estimand::Ahead if failed && self.year == 0 && !(invalid && view == InvalidPolicy::Upper) => {
+                (0.0, None)
+            }
+            Estimand::Ahead => (both / scale.ahead, failed.then_some((self.mode, self.year.max(1) - 1))),
+            Estimand::Failure => (both / scale.whole, failed.then_some(first)),
+            Estimand::Initiation => {
                 (both / scale.whole, (self.initiated || invalid && failed).then_some(first))
             }
         }

@@ -3,7 +3,7 @@
 //! A location's weights are scaled to a mean of 1, which is itself estimated. To first order, a trial's part in the
 //! error is then its figure, less its *pull*: the sum of each location's probability times its scaled weight.
 
-use super::effective::Effective;
+use super::effective::EffectiveBinomial;
 use super::estimator::Spread;
 use super::{Estimate, Estimator};
 
@@ -60,7 +60,7 @@ impl Moments {
     }
 
     /// What the figure is worth, as a share of the most that it could be.
-    pub fn effective(&self, figure: Figure, estimator: &Estimator) -> Effective {
+    pub fn effective(&self, figure: Figure, estimator: &Estimator) -> EffectiveBinomial {
         let Figure { value, most, slope, heaviest, frailty, trials } = figure;
         let n = estimator.trials as f64;
         let (mean, whole) = ((self.y - slope * self.b) / n, n * most);
@@ -73,8 +73,12 @@ impl Moments {
         let above = if counted { above.max(1.0 / trials / (1 + self.hits) as f64) } else { above };
         // Within a thousandth of a life of them all, it is all.
         let share = value / most;
-        let plain =
-            Effective { value: if share > 1.0 - 1e-3 / whole { 1.0 } else { share }, trials, above, below };
+        let plain = EffectiveBinomial {
+            value: if share > 1.0 - 1e-3 / whole { 1.0 } else { share },
+            trials,
+            above,
+            below,
+        };
         // Trials that all give the same count say that it hardly varies, and not that nothing is known.
         let least = if estimator.importance || plain.value == 1.0 { 0.0 } else { 0.5 };
         let variance = if plain.value == 1.0 && squares < 1e-9 * self.yy {
@@ -89,7 +93,7 @@ impl Moments {
     }
 
     /// The figure with its interval, and its spread over the outer draws.
-    pub fn estimate(&self, figure: Figure, effective: Effective, estimator: &Estimator) -> Estimate {
+    pub fn estimate(&self, figure: Figure, effective: EffectiveBinomial, estimator: &Estimator) -> Estimate {
         let Figure { value, most, slope, .. } = figure;
         let found = effective.estimate(estimator.confidence);
         // An outer draw that the evidence favours has more weight, and its own weights are scaled by that.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::estimator::NEARLY;
 use super::interval::rank;
-use super::sum::{Sum, View, Views};
+use super::sum::{InvalidPolicy, Sum, Views};
 use super::times::Times;
 use super::{Calendar, Estimator, Event, EventTimes};
 
@@ -87,18 +87,18 @@ pub(crate) fn percentiles(
         .then(|| Views::try_from_fn(seen.doubtful(), |view| over_outer_draws(seen, view, wanted, estimator)));
     let known = known.transpose()?;
     let targets: Vec<_> = wanted.iter().map(|&percentile| target(percentile, &seen.left)).collect();
-    let later = reached(&seen.later, View::Value, &targets)?;
+    let later = reached(&seen.later, InvalidPolicy::Value, &targets)?;
 
     let row = |(i, &percentile): (usize, &f64)| Percentile {
         location: request.location.to_owned(),
         event: seen.event,
         percentile,
-        hours: limited.get(View::Value)[i][1],
-        lower: limited.get(View::Value)[i][0],
-        upper: limited.get(View::Lower)[i][2],
+        hours: limited.get(InvalidPolicy::Value)[i][1],
+        lower: limited.get(InvalidPolicy::Value)[i][0],
+        upper: limited.get(InvalidPolicy::Lower)[i][2],
         knowledge: known.as_ref().map(|known| Knowledge {
-            lower: known.get(View::Value)[i][0],
-            upper: known.get(View::Lower)[i][1],
+            lower: known.get(InvalidPolicy::Value)[i][0],
+            upper: known.get(InvalidPolicy::Lower)[i][1],
         }),
         remaining: seen.now.map(|_| Remaining {
             hours: later[i],
@@ -126,7 +126,7 @@ fn falling(numbers: &[f64]) -> Vec<usize> {
 }
 
 /// The first time at which the weight of the events reaches each target.
-fn reached(times: &Times, view: View, targets: &[f64]) -> io::Result<Vec<Option<f64>>> {
+fn reached(times: &Times, view: InvalidPolicy, targets: &[f64]) -> io::Result<Vec<Option<f64>>> {
     let (mut waiting, mut found, mut total) = (falling(targets), vec![None; targets.len()], 0.0);
     times.scan(view, |hours, weight, _| {
         total += weight;
@@ -144,7 +144,7 @@ fn reached(times: &Times, view: View, targets: &[f64]) -> io::Result<Vec<Option<
 /// (Woodruff, JASA 47 (1952) 635-646).
 fn limited(
     seen: &EventTimes,
-    view: View,
+    view: InvalidPolicy,
     wanted: &[f64],
     estimator: &Estimator,
 ) -> io::Result<Vec<[Option<f64>; 3]>> {
@@ -177,7 +177,7 @@ fn limited(
 /// The ends of the spread of each percentile: when enough of the outer draws have each reached their own.
 fn over_outer_draws(
     seen: &EventTimes,
-    view: View,
+    view: InvalidPolicy,
     wanted: &[f64],
     estimator: &Estimator,
 ) -> io::Result<Vec<[Option<f64>; 2]>> {

@@ -69,7 +69,7 @@ impl Sum {
 
 /// How an invalid life is counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum View {
+pub(crate) enum InvalidPolicy {
     /// As failed when it became invalid.
     Value,
     /// As survived.
@@ -90,41 +90,50 @@ impl<T> Views<T> {
         Self { value, limits: None }
     }
 
-    pub(super) fn try_from_fn(differ: bool, mut make: impl FnMut(View) -> io::Result<T>) -> io::Result<Self> {
-        let limits = if differ { Some(Box::new([make(View::Lower)?, make(View::Upper)?])) } else { None };
-        Ok(Self { value: make(View::Value)?, limits })
+    pub(super) fn try_from_fn(
+        differ: bool,
+        mut make: impl FnMut(InvalidPolicy) -> io::Result<T>,
+    ) -> io::Result<Self> {
+        let limits = if differ {
+            Some(Box::new([make(InvalidPolicy::Lower)?, make(InvalidPolicy::Upper)?]))
+        } else {
+            None
+        };
+        Ok(Self { value: make(InvalidPolicy::Value)?, limits })
     }
 
     pub(super) fn differ(&self) -> bool {
         self.limits.is_some()
     }
 
-    pub fn get(&self, view: View) -> &T {
+    pub fn get(&self, view: InvalidPolicy) -> &T {
         match (view, self.limits.as_deref()) {
-            (View::Lower, Some([it, _])) | (View::Upper, Some([_, it])) => it,
+            (InvalidPolicy::Lower, Some([it, _])) | (InvalidPolicy::Upper, Some([_, it])) => it,
             _ => &self.value,
         }
     }
 
-    pub(super) fn map<U>(&self, mut make: impl FnMut(View, &T) -> U) -> Views<U> {
-        let limits =
-            self.limits.as_deref().map(|it| Box::new([make(View::Lower, &it[0]), make(View::Upper, &it[1])]));
-        Views { value: make(View::Value, &self.value), limits }
+    pub(super) fn map<U>(&self, mut make: impl FnMut(InvalidPolicy, &T) -> U) -> Views<U> {
+        let limits = self
+            .limits
+            .as_deref()
+            .map(|it| Box::new([make(InvalidPolicy::Lower, &it[0]), make(InvalidPolicy::Upper, &it[1])]));
+        Views { value: make(InvalidPolicy::Value, &self.value), limits }
     }
 
     /// Changes each view, having first parted them if `part`.
     #[inline]
-    pub(super) fn change(&mut self, part: bool, mut change: impl FnMut(View, &mut T))
+    pub(super) fn change(&mut self, part: bool, mut change: impl FnMut(InvalidPolicy, &mut T))
     where
         T: Clone,
     {
         if part && self.limits.is_none() {
             self.limits = Some(Box::new([self.value.clone(), self.value.clone()]));
         }
-        change(View::Value, &mut self.value);
+        change(InvalidPolicy::Value, &mut self.value);
         if let Some([lower, upper]) = self.limits.as_deref_mut() {
-            change(View::Lower, lower);
-            change(View::Upper, upper);
+            change(InvalidPolicy::Lower, lower);
+            change(InvalidPolicy::Upper, upper);
         }
     }
 

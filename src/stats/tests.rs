@@ -5,7 +5,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use statrs::distribution::{Binomial, Discrete};
 
-use super::effective::{Effective, widening};
+use super::effective::{EffectiveBinomial, widening};
 use super::interval::{Confidence, rank};
 use super::*;
 use crate::run::tests::ends;
@@ -98,7 +98,7 @@ fn a_percentile_is_covered_as_often_as_promised() {
         Request { location: "", percentiles: &[10.0], calendar: &Calendar::default(), effective: false };
     let estimator = Estimator::new(0.9, 400, Grouping::Independent, false);
     let mut covers = || {
-        let scale = Scale { whole: 1.0, ahead: 1.0, nominal: false };
+        let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, nominal: false };
         let mut seen = EventTimes::new(Event::Failure, None, scale, &estimator, &tempfile::tempfile);
         for _ in 0..400 {
             let life = -(1.0 - rng.random::<f64>()).ln();
@@ -156,7 +156,7 @@ fn whole_effective_trials_give_clopper_pearson() {
             [(0, 1), (1, 1), (3, 10), (0, 10_000), (17, 1_000), (199_999, 200_000), (30, 4_000_000_000)]
         {
             let effective =
-                Effective { value: k as f64 / n as f64, trials: n as f64, above: 0.0, below: 0.0 };
+                EffectiveBinomial { value: k as f64 / n as f64, trials: n as f64, above: 0.0, below: 0.0 };
             let (found, exact) = (effective.estimate(confidence), confidence.probability(k, n));
             assert!((found.lower - exact.lower).abs() <= 1e-9 * exact.lower, "{found:?} {exact:?}");
             assert!((found.upper - exact.upper).abs() <= 1e-9 * exact.upper, "{found:?} {exact:?}");
@@ -176,7 +176,7 @@ fn extreme_effective_trials_give_ordered_limits() {
             for (trials, extra) in
                 [1e-100, 0.01, 1.0, 37.5, 1e16, 1e200].into_iter().flat_map(|n| [(n, 0.0), (n, 0.3)])
             {
-                let effective = Effective { value, trials, above: extra, below: extra };
+                let effective = EffectiveBinomial { value, trials, above: extra, below: extra };
                 let Estimate { lower, upper, .. } = effective.estimate(confidence);
                 assert!(
                     [0.0, lower, value, upper, 1.0].is_sorted() && upper > 0.0,

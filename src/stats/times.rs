@@ -4,7 +4,7 @@ use std::io;
 
 use super::Estimator;
 use super::sorted::{Scratch, Sorted};
-use super::sum::{Sum, View};
+use super::sum::{InvalidPolicy, Sum};
 
 /// Times that are finite and not negative, each with its weight and its group of trials.
 ///
@@ -34,8 +34,8 @@ impl<'a> Times<'a> {
     }
 
     /// Visits each time that counts in this view, earliest first, with its weight and group.
-    pub fn scan(&self, view: View, mut visit: impl FnMut(f64, f64, usize)) -> io::Result<()> {
-        let skipped = u64::from(view == View::Lower);
+    pub fn scan(&self, view: InvalidPolicy, mut visit: impl FnMut(f64, f64, usize)) -> io::Result<()> {
+        let skipped = u64::from(view == InvalidPolicy::Lower);
         self.0.scan(|[key, weight, group]| {
             if key & skipped == 0 {
                 visit(f64::from_bits(key >> 1), f64::from_bits(weight ^ 1f64.to_bits()), group as usize);
@@ -47,7 +47,7 @@ impl<'a> Times<'a> {
     /// from −∞, and the last until ∞.
     pub fn steps(
         &self,
-        view: View,
+        view: InvalidPolicy,
         estimator: &Estimator,
         mut visit: impl FnMut(f64, f64, &Sum),
     ) -> io::Result<()> {

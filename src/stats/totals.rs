@@ -3,29 +3,29 @@
 use dwell_kernel::life::Mode;
 
 use super::annual_hazard::Member;
-use super::fleet_accumulator::{Ledger, Risk};
-use super::fleet_sample::{Fate, Question};
-use super::sum::{View, Views};
+use super::fleet_accumulator::{FleetAccumulator, Risk};
+use super::fleet_sample::{Estimand, FleetSample};
+use super::sum::{InvalidPolicy, Views};
 use super::{Estimate, Estimator};
 
 /// The answers of some locations to one question.
 pub(crate) struct Totals<'a> {
-    question: Question,
+    question: Estimand,
     periods: usize,
     estimator: &'a Estimator,
-    ledgers: Views<Ledger>,
+    ledgers: Views<FleetAccumulator>,
     trial: u64,
 }
 
 impl<'a> Totals<'a> {
     pub fn new<'m>(
-        question: Question,
+        question: Estimand,
         periods: usize,
         members: impl Iterator<Item = &'m Member> + Clone,
         estimator: &'a Estimator,
     ) -> Self {
-        let members = members.filter(move |member| question != Question::Initiation || member.has_initiation);
-        let mut ledgers = Views::new(Ledger::new(periods));
+        let members = members.filter(move |member| question != Estimand::Initiation || member.has_initiation);
+        let mut ledgers = Views::new(FleetAccumulator::new(periods));
         for member in members {
             ledgers.change(member.shares.differ(), |view, ledger| {
                 ledger.admit(&member.shares.get(view)[question as usize])
@@ -35,13 +35,13 @@ impl<'a> Totals<'a> {
     }
 
     /// Takes a life that has a record. They come in order of trial, and then of location.
-    pub fn add(&mut self, trial: u64, member: &Member, fate: Fate) {
+    pub fn add(&mut self, trial: u64, member: &Member, fate: FleetSample) {
         if trial != self.trial {
             self.close();
             self.trial = trial;
         }
         let (question, trials) = (self.question, self.estimator.trials as f64);
-        if question == Question::Initiation && !member.has_initiation {
+        if question == Estimand::Initiation && !member.has_initiation {
             return;
         }
         // The pull of a usual life is the same in every trial, and is left out.
@@ -67,13 +67,13 @@ impl<'a> Totals<'a> {
 
     /// The fewest effective trials of a location.
     pub fn effective_trials(&self) -> f64 {
-        self.ledgers.get(View::Value).effective_trials()
+        self.ledgers.get(InvalidPolicy::Value).effective_trials()
     }
 
     /// The most that the failures come in clusters: the expected failures that one more cluster would add.
     /// None if the trials do not show it.
     pub fn cluster(&self) -> Option<f64> {
-        self.ledgers.get(View::Value).cluster(self.estimator)
+        self.ledgers.get(InvalidPolicy::Value).cluster(self.estimator)
     }
 
     /// The figures of one mode, or of all, in each period. Where none failed, `cluster` sets the bound on how

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 use super::{Calendar, Event};
 
 /// The most years that the tables hold.
-pub(crate) const MOST_YEARS: usize = 200;
+pub(crate) const MAX_YEARS: usize = 200;
 
 /// Whether `hours` come by `end`. Sums of the same hours may differ by their rounding.
 pub(crate) fn by(hours: f64, end: f64) -> bool {
@@ -34,7 +34,7 @@ impl Years {
         let span = if by(end, now) { 0.0 } else { calendar.years_for(end - now).unwrap_or(1.0) };
         // Rounding must not leave a sliver of a last year.
         let span = if span > 0.5 && (span - span.round()).abs() < 1e-7 { span.round() } else { span };
-        let count = (span.ceil() as usize).max(usize::from(!calendar.recorded)).min(MOST_YEARS);
+        let count = (span.ceil() as usize).max(usize::from(!calendar.recorded)).min(MAX_YEARS);
         let or_all = |years: f64| if years < span { at(years) } else { f64::INFINITY };
         Self {
             past: calendar.recorded.then_some(now),

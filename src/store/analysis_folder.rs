@@ -10,7 +10,7 @@ use super::lock::Lock;
 use super::page::remove_page;
 use super::paths::{exists, read_file, remove};
 use super::record::json_bytes;
-use super::{Draft, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
+use super::{AtomicFile, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
 
 /// The files of one kind of analysis.
 #[derive(Clone, Copy)]
@@ -46,7 +46,7 @@ impl Source<'_> {
 }
 
 /// A locked folder, which may also hold a run of the same study. That run's files are never touched.
-pub(crate) struct Findings<'a> {
+pub(crate) struct AnalysisFolder<'a> {
     path: PathBuf,
     layout: Layout,
     /// None if there is none to keep, or a run has kept it.
@@ -54,7 +54,7 @@ pub(crate) struct Findings<'a> {
     _lock: Lock,
 }
 
-impl<'a> Findings<'a> {
+impl<'a> AnalysisFolder<'a> {
     /// Makes and locks the folder. `overwrite` lets go only of this layout's own files.
     pub fn claim(
         path: &Path,
@@ -83,19 +83,20 @@ impl<'a> Findings<'a> {
     /// Writes the layout's tables and its JSON. Nothing is replaced until all are on the disk, and the JSON
     /// comes last.
     pub fn commit(self, tables: Vec<Vec<(&str, Values)>>, json: &impl Serialize) -> Result<(), Error> {
-        let (draft, mut drafts) = (|name: &str| Draft::beside(&self.path.join(name)), Vec::new());
+        let (draft, mut drafts) = (|name: &str| AtomicFile::beside(&self.path.join(name)), Vec::new());
         if let Some(source) = self.source {
             for (input, (_, bytes)) in source.inputs().iter().zip(source.files) {
-                drafts.push(draft(&input.copy)?.holding(bytes)?);
+                drafts.push(draft(&input.copy)?.write_all(bytes)?);
             }
-            drafts.push(draft(STUDY)?.holding(source.resolved.as_bytes())?);
+            drafts.push(draft(STUDY)?.write_all(source.resolved.as_bytes())?);
         }
         for (name, table) in self.layout.tables.iter().zip(tables) {
             drafts.push(Values::written(draft(name)?, table)?);
         }
-        drafts.push(draft(self.layout.json)?.holding(&json_bytes(json).map_err(Error::output(&self.path))?)?);
+        drafts
+            .push(draft(self.layout.json)?.write_all(&json_bytes(json).map_err(Error::output(&self.path))?)?);
         self.withdraw()?;
-        drafts.into_iter().try_for_each(Draft::replace)
+        drafts.into_iter().try_for_each(AtomicFile::replace)
     }
 }
 

@@ -8,12 +8,12 @@ use dwell_kernel::error::Error;
 use tempfile::{NamedTempFile, TempPath};
 
 /// It is removed if it is dropped before it has taken its place.
-pub(crate) struct Draft {
+pub(crate) struct AtomicFile {
     file: NamedTempFile,
     target: PathBuf,
 }
 
-impl Draft {
+impl AtomicFile {
     /// Under a name of its own beside the target, whose folder is made if need be.
     pub fn beside(target: &Path) -> Result<Self, Error> {
         let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
@@ -35,7 +35,7 @@ impl Draft {
     }
 
     /// Writes these bytes, and waits until they are on the disk.
-    pub fn holding(self, bytes: &[u8]) -> Result<Self, Error> {
+    pub fn write_all(self, bytes: &[u8]) -> Result<Self, Error> {
         self.written(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()))
     }
 

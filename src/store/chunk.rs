@@ -6,7 +6,7 @@
 
 use std::array;
 
-use dwell_kernel::life::{Block, Mode, Outcome};
+use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
 
 use super::Keep;
 use super::run_length::{put, take};
@@ -34,7 +34,7 @@ pub(crate) struct Details {
 }
 
 /// The two sections of these lives.
-pub(crate) fn encode(block: &Block, keep: Keep) -> [Vec<u8>; 2] {
+pub(crate) fn encode(block: &OutcomeBatch, keep: Keep) -> [Vec<u8>; 2] {
     let lives = &block.outcomes;
     let ends = columns(lives.iter(), |life| {
         let kind = u32::from_le_bytes([life.mode as u8, life.ahead[0].into(), life.ahead[1].into(), 0]);
@@ -170,7 +170,7 @@ mod tests {
     #[test]
     fn a_survivor_with_no_row_takes_less_than_a_byte() {
         let life = |i: u32| if i % 100 == 7 { ends(Mode::Leak, i.into()) } else { ends(Mode::Survived, 9e4) };
-        let block = Block {
+        let block = OutcomeBatch {
             outcomes: (0..1000).map(life).collect(),
             inputs: vec![(0..1000).map(f64::from).collect()],
         };

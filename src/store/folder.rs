@@ -17,7 +17,9 @@ use super::lock::Lock;
 use super::page::remove_page;
 use super::paths::{allow_absent, exists, read_file, remove};
 use super::record::json_bytes;
-use super::{BLOCKS, Claim, Draft, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start};
+use super::{
+    AtomicFile, BLOCKS, Claim, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start,
+};
 
 /// The folder that holds the new files until all are ready.
 const STAGING: &str = ".dwell.partial";
@@ -60,7 +62,7 @@ impl Folder {
     /// Moves the blocks of another version into a folder where that version can resume them.
     fn set_aside(&self, earlier: &Manifest) -> Result<(), Error> {
         let aside = earlier.aside(&self.path);
-        Draft::beside(&aside.join(MANIFEST))?.holding(&self.json(earlier)?)?.replace()?;
+        AtomicFile::beside(&aside.join(MANIFEST))?.write_all(&self.json(earlier)?)?.replace()?;
         fs::rename(self.path.join(BLOCKS), aside.join(BLOCKS)).map_err(Error::output(&aside))
     }
 
@@ -140,8 +142,8 @@ impl Folder {
         self.draft(name, bytes)?.replace()
     }
 
-    fn draft(&self, name: &str, bytes: &[u8]) -> Result<Draft, Error> {
-        Draft::at(&self.staged(name), &self.path.join(name))?.holding(bytes)
+    fn draft(&self, name: &str, bytes: &[u8]) -> Result<AtomicFile, Error> {
+        AtomicFile::at(&self.staged(name), &self.path.join(name))?.write_all(bytes)
     }
 
     fn install(&self, name: &str) -> Result<(), Error> {

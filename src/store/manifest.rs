@@ -42,13 +42,13 @@ pub(crate) struct Manifest {
     pub stale: Vec<InputFile>,
     /// dwell 0.2.0 recorded none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub legend: Option<Legend>,
+    pub legend: Option<BlockSchema>,
 }
 
 /// What a later dwell needs in order to read the blocks of a run, and might work out otherwise for itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Legend {
-    pub cut: Cut,
+pub(crate) struct BlockSchema {
+    pub cut: BlockShape,
     /// A block holds inputs, causes and notices by their places in these lists.
     pub input_names: Vec<String>,
     pub causes: Vec<String>,
@@ -59,7 +59,7 @@ pub(crate) struct Legend {
 
 /// The sizes into which the lives of a run are cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Cut {
+pub(crate) struct BlockShape {
     /// The trials of a piece.
     pub piece: u64,
     /// The locations of a block.

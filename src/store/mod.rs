@@ -25,15 +25,15 @@ pub(crate) mod testing;
 mod trials;
 mod values;
 
-pub(crate) use analysis_folder::{Findings, Layout, Source};
-pub(crate) use atomic_file::Draft;
+pub(crate) use analysis_folder::{AnalysisFolder, Layout, Source};
+pub(crate) use atomic_file::AtomicFile;
 pub(crate) use block::{BlockFile, BlockKey, BlockReader};
 pub(crate) use claim::{Claim, Start};
 pub(crate) use folder::Folder;
 pub use inputs::InputFile;
 pub(crate) use inputs::sha256;
 pub(crate) use lock::is_in_use;
-pub(crate) use manifest::{Cut, Legend, Manifest, Shard};
+pub(crate) use manifest::{BlockSchema, BlockShape, Manifest, Shard};
 pub(crate) use page::{PAGE, PAGE_START, write_own};
 pub(crate) use record::{Record, version_beside};
 pub(crate) use tables::{Cell, Rows, Table};

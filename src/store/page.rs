@@ -6,7 +6,7 @@ use std::path::Path;
 
 use dwell_kernel::error::{Error, Problem};
 
-use super::Draft;
+use super::AtomicFile;
 use super::paths::remove;
 
 pub(crate) const PAGE: &str = "report.html";
@@ -39,7 +39,7 @@ pub(crate) fn write_own(
             Problem::new(format!("{} was not written by dwell, so it is left alone", path.display()));
         return Err(problem.with_help("move it, or replace it with --overwrite").into());
     }
-    Draft::at(&partial, &path)?.holding(text.as_bytes())?.replace()
+    AtomicFile::at(&partial, &path)?.write_all(text.as_bytes())?.replace()
 }
 
 /// Removes the page of results that are being replaced, if dwell wrote it.

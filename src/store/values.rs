@@ -6,7 +6,7 @@ use dwell_kernel::error::Error;
 
 use super::column::Column;
 use super::parquet::write_table;
-use super::{Draft, TRACE};
+use super::{AtomicFile, TRACE};
 
 /// One column of a small table.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +19,7 @@ pub(crate) enum Values {
 
 impl Values {
     /// Writes a table of these columns.
-    pub(super) fn written(draft: Draft, columns: Vec<(&str, Self)>) -> Result<Draft, Error> {
+    pub(super) fn written(draft: AtomicFile, columns: Vec<(&str, Self)>) -> Result<AtomicFile, Error> {
         let columns = columns.into_iter().map(|(name, values)| values.into_column(name)).collect();
         draft.written(|file| write_table(file, columns))
     }
@@ -38,5 +38,5 @@ impl Values {
 
 /// Writes `trace.parquet` in `folder`, which is made if need be. The file appears whole or not at all.
 pub(crate) fn write_trace(folder: &Path, columns: Vec<(&'static str, Values)>) -> Result<(), Error> {
-    Values::written(Draft::beside(&folder.join(TRACE))?, columns)?.replace()
+    Values::written(AtomicFile::beside(&folder.join(TRACE))?, columns)?.replace()
 }

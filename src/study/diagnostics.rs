@@ -4,13 +4,13 @@ use std::collections::{BTreeSet, HashSet};
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::listed;
-use dwell_kernel::input::{MOST_PROBLEMS, Remarks};
+use dwell_kernel::input::{MAX_PROBLEMS, Remarks};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::study::{Criteria, NotChecked};
 
 #[derive(Default)]
-pub(crate) struct Findings {
+pub(crate) struct Diagnostics {
     /// The causes and notices so far.
     pub remarks: Remarks,
     /// The component and the unit of each variant.
@@ -24,7 +24,7 @@ pub(crate) struct Findings {
     withdrawn: HashSet<String>,
 }
 
-impl Findings {
+impl Diagnostics {
     /// Says whether there is room for more.
     pub fn add(&mut self, names: [Option<&str>; 2], finished: Result<Remarks, Vec<Problem>>) -> bool {
         let variant = self.names.len();
@@ -46,7 +46,7 @@ impl Findings {
                 }
             }
         }
-        self.problems.len() < MOST_PROBLEMS
+        self.problems.len() < MAX_PROBLEMS
     }
 
     pub fn warn(&mut self, variant: usize, warnings: Vec<String>) {

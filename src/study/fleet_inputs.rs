@@ -7,24 +7,24 @@ use dwell_kernel::input::{Keys, Reader};
 use dwell_kernel::life::Origin;
 use indexmap::{IndexMap, IndexSet};
 
-use super::fleet::{self, Inspections, Register};
+use super::fleet::{self, Inspections, LocationTable};
 use super::history::Log;
-use super::location::Own;
+use super::location::LocationData;
 use super::{Variant, sections};
 use crate::stats::{Calendar, LOCATION, Site};
 
 /// The locations of each variant, by its component and by its unit if that has a history of its own.
 type Members = IndexMap<[Option<String>; 2], Vec<usize>>;
 
-pub(crate) struct Plant {
-    pub register: Option<Register>,
+pub(crate) struct FleetInputs {
+    pub register: Option<LocationTable>,
     pub inspections: Option<Inspections>,
     /// By the file and sheet that they come from.
     logs: HashMap<(usize, Option<String>), Log>,
     pub members: Members,
 }
 
-impl Plant {
+impl FleetInputs {
     /// None if the rest is not worth reading.
     pub fn read(root: &Keys) -> Option<Self> {
         if !sections::check_names(root) {
@@ -32,7 +32,7 @@ impl Plant {
         }
         let before = root.reader.problem_count();
         let is_sound = || root.reader.problem_count() == before;
-        let register = root.table("fleet").exists().then(|| Register::read(root)).flatten();
+        let register = root.table("fleet").exists().then(|| LocationTable::read(root)).flatten();
         fleet::check_overlays(root, register.as_ref());
         let inspection = Some(root.table("inspection")).filter(|keys| keys.exists() && is_sound());
         let inspections = inspection.and_then(|keys| Inspections::read(&keys, register.as_ref()));
@@ -81,10 +81,10 @@ impl Plant {
         members
     }
 
-    pub fn sites(&self, variants: &[Variant], own: &[Own]) -> Vec<Site> {
-        let site = |(location, own): (usize, &Own)| {
+    pub fn sites(&self, variants: &[Variant], own: &[LocationData]) -> Vec<Site> {
+        let site = |(location, own): (usize, &LocationData)| {
             let (name, unit, component, consequence) = match &self.register {
-                Some(Register { rows, components, .. }) => {
+                Some(LocationTable { rows, components, .. }) => {
                     let row = &rows[location];
                     (&*rows.keys()[location], row.unit, &*components[row.component], row.consequence)
                 }
@@ -106,7 +106,7 @@ impl Plant {
     pub fn calendars(
         &self,
         variants: &[Variant],
-        own: &[Own],
+        own: &[LocationData],
         sites: &[Site],
     ) -> Result<Vec<Calendar>, Problem> {
         let mut calendars: Vec<(&Calendar, &Site)> = Vec::new();

@@ -9,11 +9,11 @@ use dwell_kernel::expr::Domain;
 use dwell_kernel::input::{self, Document, Keys, Reader};
 use indexmap::IndexSet;
 
-use super::diagnostics::Findings;
+use super::diagnostics::Diagnostics;
 use super::fleet::{Locator, Usage};
-use super::fleet_inputs::Plant;
+use super::fleet_inputs::FleetInputs;
 use super::history::{Source, paces};
-use super::location::Own;
+use super::location::LocationData;
 use super::options::Options;
 use super::units::Probe;
 use super::variables::{self, Variables};
@@ -41,19 +41,19 @@ pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
 
 fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
     let whole = Reader::of_whole(document);
-    let Some(plant) = Plant::read(&whole.root()) else {
+    let Some(plant) = FleetInputs::read(&whole.root()) else {
         return Err(whole.finish().err().unwrap_or_default());
     };
     let shared = Reader::of_common(document, &plant.components());
     let mut common = Common::read(&shared.root(), &plant);
 
-    let (mut findings, mut variants, mut probes, mut own) =
-        (Findings::default(), Vec::new(), Vec::new(), Vec::new());
+    let (mut diagnostics, mut variants, mut probes, mut own) =
+        (Diagnostics::default(), Vec::new(), Vec::new(), Vec::new());
     let mut usage = Usage::default();
     for (names, members) in &plant.members {
         let names = [0, 1].map(|i| names[i].as_deref());
         let reader =
-            Reader::of_variant(document, names, &findings.remarks).map_err(|problem| vec![problem])?;
+            Reader::of_variant(document, names, &diagnostics.remarks).map_err(|problem| vec![problem])?;
         reader.name_as(&shared);
         let place = (variants.len(), names[1], &members[..]);
         if let Some((variant, probe, theirs)) = read_variant(&reader.root(), &plant, &common.options, place) {
@@ -62,7 +62,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             probes.push(probe);
             own.extend(members.iter().zip(theirs));
         }
-        if !findings.add(names, reader.finish()) {
+        if !diagnostics.add(names, reader.finish()) {
             break;
         }
     }
@@ -77,20 +77,21 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             plant.members.values().map(Vec::len).sum(),
         );
     }
-    findings.add_whole(shared.finish());
-    findings.add_whole(whole.finish());
-    findings.check()?;
+    diagnostics.add_whole(shared.finish());
+    diagnostics.add_whole(whole.finish());
+    diagnostics.check()?;
 
     own.sort_by_key(|own| own.0);
     let own = own.into_iter().map(|own| own.1).collect();
     let mut study =
-        assemble(document, &plant, common, (variants, own), &findings).map_err(|problem| vec![problem])?;
+        assemble(document, &plant, common, (variants, own), &diagnostics).map_err(|problem| vec![problem])?;
     for (index, (probe, members)) in probes.iter().zip(plant.members.values()).enumerate() {
         // Locations that take nothing from a table have the same medians.
         let differing = if study.variants[index].model.given.is_empty() { &members[..1] } else { members };
-        findings.warn(index, probe.warnings(differing.iter().map(|&location| study.location_at(location))));
+        diagnostics
+            .warn(index, probe.warnings(differing.iter().map(|&location| study.location_at(location))));
     }
-    study.remarks = findings.finish();
+    study.remarks = diagnostics.finish();
     if study.resolved(Some(study.trials())).len() > input::LARGEST {
         let warning = "written out in full the study passes the limit of 4 MB, so the study.toml in its \
                        result folder will not load: keep the originals, to replay it";
@@ -100,7 +101,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
 }
 
 impl Common {
-    fn read(root: &Keys, plant: &Plant) -> Self {
+    fn read(root: &Keys, plant: &FleetInputs) -> Self {
         plant.add_headings(root.reader);
         variables::define_names(root);
         let horizon = root.table("fleet").fixed("horizon", Domain::POSITIVE);
@@ -117,10 +118,10 @@ impl Common {
 /// The variant with this `index`, and what is their own of the locations that are its `members`.
 fn read_variant(
     root: &Keys,
-    plant: &Plant,
+    plant: &FleetInputs,
     options: &Options,
     (index, unit, members): (usize, Option<&str>, &[usize]),
-) -> Option<(Variant, Probe, Vec<Own>)> {
+) -> Option<(Variant, Probe, Vec<LocationData>)> {
     if !sections::check(root) {
         return None;
     }
@@ -149,7 +150,11 @@ fn read_variant(
 
     let locator = Locator::new(root, plant, &variant, &uses, &paces);
     let own = |&location: &usize| {
-        Ok(Own { variant: index, groups: locator.groups(location)?, course: locator.course(location)? })
+        Ok(LocationData {
+            variant: index,
+            groups: locator.groups(location)?,
+            course: locator.course(location)?,
+        })
     };
     let own = reader.accept_each(members.iter().map(own)).collect();
     Some((variant, probe, own))
@@ -157,10 +162,10 @@ fn read_variant(
 
 fn assemble(
     document: &Arc<Document>,
-    plant: &Plant,
+    plant: &FleetInputs,
     Common { title, options, fleet }: Common,
-    (mut variants, own): (Vec<Variant>, Vec<Own>),
-    findings: &Findings,
+    (mut variants, own): (Vec<Variant>, Vec<LocationData>),
+    diagnostics: &Diagnostics,
 ) -> Result<Study, Problem> {
     // By the names of their components and units, so that the order of the fleet's rows does not matter.
     let mut order: Vec<_> = plant.members.keys().zip(0..).collect();
@@ -178,7 +183,7 @@ fn assemble(
         title,
         options,
         units: plant.calendars(&variants, &own, &sites)?,
-        criteria: findings.criteria(order.iter().map(|&(_, index)| (index, &variants[index].criteria))),
+        criteria: diagnostics.criteria(order.iter().map(|&(_, index)| (index, &variants[index].criteria))),
         input_names: input_names.into_iter().collect(),
         remarks: Default::default(),
         variants,

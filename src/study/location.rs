@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use dwell_kernel::error::{Error, Problem};
 use dwell_kernel::input::nearest;
-use dwell_kernel::life::{Block, Course, simulate};
+use dwell_kernel::life::{OutcomeBatch, ServiceRecord, simulate};
 use dwell_kernel::numeric::Lanes;
 
 use super::variables::Marginal;
@@ -16,12 +16,12 @@ use crate::sampling::{Dimension, Points};
 
 /// What sets one location apart from the others of its variant.
 #[derive(Default)]
-pub(crate) struct Own {
+pub(crate) struct LocationData {
     pub variant: usize,
 
     /// For each of the variant's ways of sharing a draw, the group that this location is in.
     pub groups: Vec<u64>,
-    pub course: Course,
+    pub course: ServiceRecord,
 }
 
 /// One place in the plant: a row of the fleet file, or the one location of a study that has none.
@@ -29,7 +29,7 @@ pub(crate) struct Own {
 pub struct Location<'s> {
     pub(crate) study: &'s Study,
     pub(crate) variant: &'s Variant,
-    pub(crate) own: &'s Own,
+    pub(crate) own: &'s LocationData,
     pub(crate) index: usize,
 }
 
@@ -101,7 +101,7 @@ impl<'s> Location<'s> {
         check_trials(trials.end)?;
         let (lanes, mut lives) = (choose(lanes)?, Vec::new());
         for first in trials.clone().step_by(BLOCK as usize) {
-            let Block { outcomes, inputs } =
+            let OutcomeBatch { outcomes, inputs } =
                 self.lives_at(&self.points(first..trials.end.min(first + BLOCK)), lanes);
             let life = |(row, outcome)| {
                 self.life(Some(first + row as u64), outcome, inputs.iter().map(|column| column[row]))
@@ -149,23 +149,23 @@ impl<'s> Location<'s> {
     }
 
     /// The inputs have a column for each of this location's own variables that is drawn once a trial.
-    pub(crate) fn lives_at(&self, points: &Points, lanes: Lanes) -> Block {
+    pub(crate) fn lives_at(&self, points: &Points, lanes: Lanes) -> OutcomeBatch {
         let (draws, count) = (Drawn::at(*self, points), points.trials.len());
         let mut outcomes = simulate(&self.variant.model, &draws, count, lanes);
         for (outcome, &weight) in outcomes.iter_mut().zip(points.weights.iter().flatten()) {
             outcome.weight = weight;
         }
-        Block { outcomes, inputs: draws.columns() }
+        OutcomeBatch { outcomes, inputs: draws.columns() }
     }
 
     /// Some trials of the run. The inputs have a column for each of the whole study's, NaN where this
     /// location has no such variable.
-    pub(crate) fn block(&self, trials: Range<u64>, lanes: Lanes) -> Block {
-        let Block { outcomes, mut inputs } = self.lives_at(&self.points(trials), lanes);
+    pub(crate) fn block(&self, trials: Range<u64>, lanes: Lanes) -> OutcomeBatch {
+        let OutcomeBatch { outcomes, mut inputs } = self.lives_at(&self.points(trials), lanes);
         let column = |place: &Option<usize>| {
             place.map_or_else(|| vec![f64::NAN; outcomes.len()], |place| std::mem::take(&mut inputs[place]))
         };
-        Block { inputs: self.variant.input_places.iter().map(column).collect(), outcomes }
+        OutcomeBatch { inputs: self.variant.input_places.iter().map(column).collect(), outcomes }
     }
 }
 

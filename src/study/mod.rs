@@ -32,7 +32,7 @@ pub use location::Location;
 pub(crate) use materials::BUILTINS;
 
 use self::history::Plan;
-use self::location::Own;
+use self::location::LocationData;
 use self::options::Options;
 use self::variables::Variables;
 use crate::stats::{Calendar, Fleet, Site};
@@ -47,7 +47,7 @@ pub struct Study {
     pub(crate) variants: Vec<Variant>,
     /// For each location: what the statistics know of it, and what its lives do.
     pub(crate) sites: Vec<Site>,
-    pub(crate) own: Vec<Own>,
+    pub(crate) own: Vec<LocationData>,
     pub(crate) units: Vec<Calendar>,
     pub(crate) fleet: Option<Fleet>,
     /// The variables that are drawn once a trial at any location.

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use dwell_kernel::crack::{Body, Checked, FAILURES, Ligament, Loading};
+use dwell_kernel::crack::{Checked, CrackedSection, FAILURES, Ligament, Loading};
 use dwell_kernel::duty::{CRACK_LOADS, Clock, Duty, State};
 use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
 use dwell_kernel::initiation::{Initiation, Kinetic, Setting};
 use dwell_kernel::input::{Keys, Scope};
 use dwell_kernel::life::{
-    Beat, Causes, Detection, Future, History, Joint, Kind, MOST_CYCLES, Model, Origin, Physics, Section,
+    Causes, Detection, DwellContinuation, Future, History, Kind, MAX_CYCLES, Model, Origin, Physics,
+    RepeatBlock, Section,
 };
 use dwell_kernel::material::Material;
 
@@ -112,7 +113,7 @@ pub(crate) fn read(
     history.step =
         history.step.filter(|_| reached.contains(&clock.age) || reached.contains(&clock.piece_age));
     if history.until_hours.is_finite()
-        && history.step.is_some_and(|step| history.until_hours / step > MOST_CYCLES.into())
+        && history.step.is_some_and(|step| history.until_hours / step > MAX_CYCLES.into())
     {
         root.table("history").refuse(
             "step",
@@ -158,13 +159,13 @@ pub(crate) fn read(
         has_geometry,
         tolerance: options.tolerance,
         causes: Causes {
-            stuck: reader.cause("a solver did not converge, or gave something that is not a number"),
+            not_converged: reader.cause("a solver did not converge, or gave something that is not a number"),
             undefined: reader
                 .cause("the geometry gave a K or a reference stress that is not a finite number"),
             too_long: reader.cause("the history passed the limit of 10,000,000 cycles or pieces of dwell"),
         },
     };
-    model.beat = Beat::find(&model).filter(|_| !options.every_cycle);
+    model.beat = RepeatBlock::find(&model).filter(|_| !options.every_cycle);
     let uses = Uses { reached: graph.reach(whole.slots), checks: whole.checks, variables: used };
     (model, plan, modes(kinetic, has_geometry, checked), uses)
 }
@@ -186,7 +187,7 @@ fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
     Some(Detection { pod: read(), improper: root.reader.cause("inspection.pod was not from 0 to 1") })
 }
 
-fn joint(duty: &Duty, setting: Setting) -> Joint {
+fn joint(duty: &Duty, setting: Setting) -> DwellContinuation {
     let (root, zero) = (duty.keys.reader.root(), duty.keys.constant(0.0));
     let looped = root.has("initiation") && !duty.keys.has("strain_range");
     let coordinates = |state| if looped { duty.coordinates(state, setting.components) } else { Vec::new() };
@@ -204,7 +205,7 @@ fn joint(duty: &Duty, setting: Setting) -> Joint {
         |key| [duty.load(State::Steady, key).abs().slot(), greatest(&|state| duty.load(state, key).abs())];
     let [steady, shutdown] =
         [State::Steady, State::Shutdown].map(|state| coordinates(state).iter().map(|x| x.slot()).collect());
-    Joint {
+    DwellContinuation {
         steady,
         shutdown,
         peak: greatest(&range),
@@ -254,7 +255,7 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, loading: Loading) -
     duty.keys.forbid(&["ramp_to"], "outside a [kinetic] life");
     let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
     let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
-    let body = duty.section("geometry").exists().then(|| Body::read(duty, checked, loading));
+    let body = duty.section("geometry").exists().then(|| CrackedSection::read(duty, checked, loading));
     // Asks for what the uncracked section's stress is made of, and gives it if it is not the geometry's.
     let primary = |state| {
         if body.is_none() {
@@ -274,15 +275,16 @@ fn section(duty: &Duty, checked: &Checked, setting: Setting, loading: Loading) -
     });
     let ((in_dwell, ligament), constants) =
         graph.settled(|| (primary(State::Dwell), Ligament::read(duty, checked)));
-    let constants = constants.filter(|_| body.as_ref().is_none_or(Body::has_settled_shape));
-    let creep_damage = match initiation.is_none() && body.as_ref().is_some_and(Body::has_damaged_zone) {
-        true => duty.keys.needed(
-            "creep_damage",
-            Domain::NOT_NEGATIVE,
-            "damaged_zone needs each cycle's creep damage, which may be 0",
-        ),
-        false => zero,
-    };
+    let constants = constants.filter(|_| body.as_ref().is_none_or(CrackedSection::has_settled_shape));
+    let creep_damage =
+        match initiation.is_none() && body.as_ref().is_some_and(CrackedSection::has_damaged_zone) {
+            true => duty.keys.needed(
+                "creep_damage",
+                Domain::NOT_NEGATIVE,
+                "damaged_zone needs each cycle's creep damage, which may be 0",
+            ),
+            false => zero,
+        };
     let (settled, memo) = (constants.is_some() && others.is_some(), graph.memo("intact", constants, 1));
     Section {
         initiation,
@@ -302,7 +304,7 @@ fn is_loaded(duty: &Duty, load: &str) -> bool {
 }
 
 /// A load that the shape cannot feel would be lost without a word.
-fn check_loads(root: &Keys, duties: &[Duty], body: &Body) {
+fn check_loads(root: &Keys, duties: &[Duty], body: &CrackedSection) {
     let [membrane, bending, pressure] = body.feels();
     let mut loaded = duties.iter().any(|duty| duty.keys.has("plastic_strain"));
     for (load, felt) in CRACK_LOADS.into_iter().zip([membrane, bending, pressure, membrane, bending, true]) {

@@ -1,6 +1,6 @@
 //! Where a life's crack comes from: `[initiation]` or `[defect]`.
 
-use dwell_kernel::crack::Body;
+use dwell_kernel::crack::CrackedSection;
 use dwell_kernel::duty::Clock;
 use dwell_kernel::expr::{Domain, Slot, Sym};
 use dwell_kernel::input::{Cell, Keys, Reach, Reading, Scope};
@@ -11,7 +11,7 @@ use super::history::Timeline;
 /// How the crack comes, and its depth and half-length then.
 pub(crate) fn origin(
     root: &Keys,
-    body: Option<&Body>,
+    body: Option<&CrackedSection>,
     draw: Slot,
     clock: Clock,
     timeline: &Timeline,

@@ -6,12 +6,12 @@ use dwell_kernel::duty::{Duty, State};
 use dwell_kernel::expr::{Domain, Level, Program, Slot, Sym, Values};
 use dwell_kernel::format;
 use dwell_kernel::input::Keys;
-use dwell_kernel::life::{MOST_CYCLES, Model, Physics};
+use dwell_kernel::life::{MAX_CYCLES, Model, Physics};
 use indexmap::IndexMap;
 
 use super::Location;
-use super::draws::Drawn;
 use super::history::Pace;
+use crate::sampling::Drawn;
 
 /// Each property, the range that holds every structural metal, and its unit.
 const USUAL: [(&str, [f64; 2], &str); 5] = [
@@ -164,7 +164,7 @@ impl Probe {
         let after = " times the limit of 10,000,000 cycles at the medians, where a life becomes invalid: \
                      check the `hours` of the future's cycles";
         // Cycles of no hours show as a number too.
-        let times = (span / each / f64::from(MOST_CYCLES)).min(1e99);
+        let times = (span / each / f64::from(MAX_CYCLES)).min(1e99);
         self.add(times, [0.0, 1.0], ["history.until takes at least".into(), after.into()]);
     }
 

@@ -6,7 +6,7 @@ use dwell_kernel::error::Error;
 use dwell_kernel::numeric::Lanes;
 
 use super::output::Output;
-use super::output_stats::Census;
+use super::output_stats::OutputStats;
 use crate::run::in_order;
 use crate::sampling::{Factor, Points, Scale};
 use crate::study::Location;
@@ -45,7 +45,7 @@ pub(super) struct Lab<'a> {
     pub cycles: u64,
     /// Is told how many of an experiment's lives are done, and how many it has.
     pub progress: &'a (dyn Fn(u64, u64) + Sync),
-    pub census: Census,
+    pub output_stats: OutputStats,
 }
 
 impl Lab<'_> {
@@ -70,7 +70,7 @@ impl Lab<'_> {
             location.lives_at(&all, lanes)
         };
         in_order(rounds.div_ceil(size), self.threads, make, |index, block| {
-            let outputs = self.census.add(output, &block);
+            let outputs = self.output_stats.add(output, &block);
             rounds_of(index)
                 .zip(outputs.chunks_exact(lives))
                 .for_each(|(round, outputs)| take(round, outputs));

@@ -17,10 +17,10 @@ use serde::{Serialize, Serializer};
 use self::design::Design;
 use self::lab::Lab;
 use self::output::Output;
-use self::output_stats::Census;
+use self::output_stats::OutputStats;
 use crate::run::{RunOptions, choose};
 use crate::sampling::Factor;
-use crate::store::{FORMAT_VERSION, Findings, InputFile, Layout, VERSION, Values};
+use crate::store::{AnalysisFolder, FORMAT_VERSION, InputFile, Layout, VERSION, Values};
 use crate::study::Criteria;
 use crate::study::Study;
 
@@ -132,22 +132,28 @@ pub(crate) fn sensitivity(
     let names: Vec<_> = location.dimensions().iter().map(|dimension| dimension.name).collect();
     let (output, lanes) = (Output::named(of, &names[..names.len() - 1])?, choose(options.lanes)?);
     let (source, identity) = (study.source(), study.identity());
-    let folder =
-        Findings::claim(&options.folder, Layout::SENSITIVITY, &identity, Some(&source), options.overwrite)?;
+    let folder = AnalysisFolder::claim(
+        &options.folder,
+        Layout::SENSITIVITY,
+        &identity,
+        Some(&source),
+        options.overwrite,
+    )?;
 
     let factors = location.factors();
     let design = Design::new(location, &factors, of, rounds, study.seed(), study.confidence());
     let (threads, cycles) = (options.threads, study.cycles());
-    let mut lab = Lab { location, output, lanes, threads, cycles, progress, census: Census::default() };
+    let mut lab =
+        Lab { location, output, lanes, threads, cycles, progress, output_stats: OutputStats::default() };
     let mut found = match method {
         Method::Sobol => sobol::analyse(&mut lab, &design),
         Method::Morris => morris::analyse(&mut lab, &design),
         Method::Tornado => tornado::analyse(&mut lab, &design),
     }?;
-    let census = lab.census;
+    let output_stats = lab.output_stats;
     let message = match factors.is_empty() {
         true => Some(format!("nothing is random, so `{of}` has no variance: add a variable to [random]")),
-        false => census.obstacle(of),
+        false => output_stats.obstacle(of),
     };
     if message.is_some() {
         found = Scores::default();
@@ -163,13 +169,14 @@ pub(crate) fn sensitivity(
     let mut rows: Vec<_> = factors.iter().enumerate().map(row).collect();
     rows.sort_by(|a, b| b.get(rank).unwrap_or(-1.0).total_cmp(&a.get(rank).unwrap_or(-1.0)));
 
-    let mut warnings = [study.warnings(), &census.warnings(location, output, of), &found.warnings].concat();
+    let mut warnings =
+        [study.warnings(), &output_stats.warnings(location, output, of), &found.warnings].concat();
     if location.has_evidence() {
         warnings.push("the lives are not weighted by this location's past inspections".into());
     }
     warnings.extend(message.clone());
     // A tornado's lives are no sample.
-    let moments = census.moments().filter(|_| method != Method::Tornado);
+    let moments = output_stats.moments().filter(|_| method != Method::Tornado);
     let answer = Sensitivity {
         format_version: FORMAT_VERSION,
         title: study.title().map(str::to_owned),
@@ -177,14 +184,14 @@ pub(crate) fn sensitivity(
         of: of.to_owned(),
         location: location.name().to_owned(),
         trials: rounds,
-        evaluations: census.lives,
+        evaluations: output_stats.lives,
         seed: study.seed(),
         confidence: study.confidence(),
         mean: moments.map(|moments| moments[0]),
         variance: moments.map(|moments| moments[1]),
-        censored_fraction: census.fraction(census.censored),
-        invalid_fraction: census.fraction(census.invalid),
-        null_fraction: census.fraction(census.nulls),
+        censored_fraction: output_stats.fraction(output_stats.censored),
+        invalid_fraction: output_stats.fraction(output_stats.invalid),
+        null_fraction: output_stats.fraction(output_stats.nulls),
         message,
         rows,
         criteria: study.criteria().clone(),

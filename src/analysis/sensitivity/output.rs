@@ -2,7 +2,7 @@
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::input::nearest;
-use dwell_kernel::life::{Block, Outcome};
+use dwell_kernel::life::{Outcome, OutcomeBatch};
 
 type Read = fn(&Outcome) -> Option<f64>;
 
@@ -53,7 +53,7 @@ impl Output {
     }
 
     /// The column's own value for one life.
-    pub fn read(self, block: &Block, life: usize) -> Option<f64> {
+    pub fn read(self, block: &OutcomeBatch, life: usize) -> Option<f64> {
         let value = match self {
             Self::Column(read, _) => read(&block.outcomes[life]),
             Self::Input(place) => Some(block.inputs[place][life]),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use dwell_kernel::format::number;
-use dwell_kernel::life::{Block, Mode, Outcome};
+use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
 
 use super::output::Output;
 use crate::study::Location;
@@ -12,7 +12,7 @@ use crate::study::Location;
 const ROUNDING: f64 = 1e-13;
 
 #[derive(Default)]
-pub(super) struct Census {
+pub(super) struct OutputStats {
     pub lives: u64,
     pub censored: u64,
     pub invalid: u64,
@@ -27,9 +27,9 @@ pub(super) struct Census {
     remarked: BTreeMap<(Option<u32>, u64), (Outcome, u64)>,
 }
 
-impl Census {
+impl OutputStats {
     /// Counts some lives, and gives the output of each. It is NaN where there is none.
-    pub fn add(&mut self, output: Output, block: &Block) -> Vec<f64> {
+    pub fn add(&mut self, output: Output, block: &OutcomeBatch) -> Vec<f64> {
         let count = |(index, life): (usize, &Outcome)| {
             let own = output.read(block, index);
             let value = own.or_else(|| (output.stand_in()?.1)(life)).filter(|value| value.is_finite());

@@ -2,7 +2,7 @@
 
 use dwell_kernel::error::Problem;
 
-const MOST_CASES: usize = 1000;
+const MAX_CASES: usize = 1000;
 const EXAMPLE: &str = "for example, --vary wall=18,20,22";
 
 /// Each key, with its values as they were written.
@@ -25,7 +25,7 @@ impl Grid {
                 )));
             }
             grid.0.push((key.to_owned(), split(values).map_err(refuse)?));
-            if grid.cases() > MOST_CASES {
+            if grid.cases() > MAX_CASES {
                 let help = "there is a case for every combination of values: give fewer";
                 return Err(Problem::new("the sweep is past the limit of 1,000 cases").with_help(help));
             }

@@ -18,10 +18,10 @@ use crate::results::Summary;
 use crate::run::{self};
 use crate::run::{RunOptions, choose};
 use crate::stats::{Estimate, Event};
-use crate::store::{FORMAT_VERSION, Findings, Layout, VERSION, sha256};
+use crate::store::{AnalysisFolder, FORMAT_VERSION, Layout, VERSION, sha256};
 use crate::study::Study;
 use dwell_kernel::error::{Error, Problem};
-use dwell_kernel::input::MOST_PROBLEMS;
+use dwell_kernel::input::MAX_PROBLEMS;
 
 /// `sweep.json`, whose keys `docs/sensitivity.md` explains.
 #[derive(Serialize)]
@@ -85,7 +85,7 @@ pub(crate) fn sweep(
     // Only one study is held at a time, since a fleet's may be large.
     let marks = check(grid, load)?;
     let identity = sha256(marks.iter().map(|(study, _)| study.as_str()).collect::<String>().as_bytes());
-    let folder = Findings::claim(&options.folder, Layout::SWEEP, &identity, None, options.overwrite)?;
+    let folder = AnalysisFolder::claim(&options.folder, Layout::SWEEP, &identity, None, options.overwrite)?;
     let own = |case| RunOptions { folder: options.folder.join(folder_of(case)), ..options.clone() };
     for case in (0..marks.len()).filter(|&case| own(case).folder.exists()) {
         load(grid.settings(case))?.with_job(&own(case), &|_| (), run::check_folder)?;
@@ -187,7 +187,7 @@ fn check(grid: &Grid, load: Load) -> Result<Vec<Mark>, Error> {
     };
     match problems.is_empty() {
         true => Ok(marks),
-        false => Err(Error::Input(problems.into_values().take(MOST_PROBLEMS).map(told).collect())),
+        false => Err(Error::Input(problems.into_values().take(MAX_PROBLEMS).map(told).collect())),
     }
 }
 

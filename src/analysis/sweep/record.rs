@@ -12,7 +12,7 @@ use crate::stats::{Event, Grouping, Observation};
 use crate::study::Study;
 
 /// The most trials that a list holds. This bounds the memory.
-const MOST_KEPT: usize = 10_000_000;
+const MAX_KEPT: usize = 10_000_000;
 
 /// The hours and the trial of an event.
 pub(super) type Time = (f64, u32);
@@ -159,7 +159,7 @@ fn failures(life: &Outcome) -> [f64; 2] {
 
 fn keep<T>(list: &mut Option<Vec<T>>, item: T) {
     match list {
-        Some(kept) if kept.len() < MOST_KEPT => kept.push(item),
+        Some(kept) if kept.len() < MAX_KEPT => kept.push(item),
         _ => *list = None,
     }
 }

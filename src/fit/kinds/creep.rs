@@ -7,7 +7,7 @@ use super::temperature::{Temperatures, label};
 use super::{POSITIVE, creep_curves};
 use crate::fit::Figure;
 use crate::fit::data::Data;
-use crate::fit::output::{Sheet, digits};
+use crate::fit::output::{FitOutput, digits};
 use crate::fit::quantity::{CREEP_RATE, HEAT, HOURS, Quantity, SPECIMEN, STRAIN, STRESS, TEMPERATURE};
 use crate::fit::solve::{Sample, Term, each, line, pick, span};
 
@@ -26,7 +26,7 @@ pub(crate) enum CreepLaw {
     Primary,
 }
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: Option<CreepLaw>) -> Result<Figure, Problem> {
+pub(super) fn fit(data: &Data, sheet: &mut FitOutput, law: Option<CreepLaw>) -> Result<Figure, Problem> {
     match (law, data.has(&CREEP_RATE), data.has(&STRAIN) && data.has(&HOURS)) {
         (None, true, true) => Err(data.refuse(
             "there are both rates and strains",
@@ -40,7 +40,7 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: Option<CreepLaw>) -> Resu
     }
 }
 
-fn norton(data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
+fn norton(data: &Data, sheet: &mut FitOutput) -> Result<Figure, Problem> {
     let [n, energy] = sheet.fixed([("n", POSITIVE), ("activation_energy", POSITIVE)])?;
     let (stress, rate) = (data.stresses()?, data.need(&CREEP_RATE)?);
     let temperatures = Temperatures::read(data, sheet)?;

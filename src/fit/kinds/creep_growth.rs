@@ -8,13 +8,13 @@ use super::temperature::Temperatures;
 use super::{POSITIVE, every_row};
 use crate::fit::Figure;
 use crate::fit::data::Data;
-use crate::fit::output::{Sheet, digits};
+use crate::fit::output::{FitOutput, digits};
 use crate::fit::quantity::{C_STAR, GROWTH_RATE, HOURS, LENGTH, Quantity, SPECIMEN, TEMPERATURE};
 use crate::fit::solve::{Sample, Term, each, line, span};
 
 pub(super) const QUANTITIES: &[Quantity] = &[C_STAR, GROWTH_RATE, SPECIMEN, LENGTH, HOURS, TEMPERATURE];
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
+pub(super) fn fit(data: &Data, sheet: &mut FitOutput) -> Result<Figure, Problem> {
     const HELP: &str = "it takes growth over a good range of C*: add tests, or give it, as in --fix phi=0.85";
     let [phi] = sheet.fixed([("phi", POSITIVE)])?;
     Temperatures::read(data, sheet)?.warn_if_several(data);

@@ -9,7 +9,7 @@ use super::POSITIVE;
 use super::temperature::{Temperatures, label};
 use crate::fit::Figure;
 use crate::fit::data::Data;
-use crate::fit::output::Sheet;
+use crate::fit::output::FitOutput;
 use crate::fit::quantity::{
     MODULUS, PLASTIC_AMPLITUDE, PLASTIC_RANGE, Quantity, STRAIN_AMPLITUDE, STRAIN_RANGE, STRESS_AMPLITUDE,
     STRESS_RANGE, TEMPERATURE,
@@ -30,7 +30,11 @@ pub(super) const QUANTITIES: &[Quantity] = &[
 /// A plastic strain range under this is lost in the error of the modulus.
 const LEAST_PLASTIC: f64 = 1e-5;
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet, youngs_modulus: Option<f64>) -> Result<Figure, Problem> {
+pub(super) fn fit(
+    data: &Data,
+    sheet: &mut FitOutput,
+    youngs_modulus: Option<f64>,
+) -> Result<Figure, Problem> {
     const HELP: &str = "it takes loops of several sizes: add tests, or give --fix beta=...";
     let [beta] = sheet.fixed([("beta", POSITIVE)])?;
     let stress = data.ranges(&STRESS_RANGE, &STRESS_AMPLITUDE)?;

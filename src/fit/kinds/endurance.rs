@@ -3,7 +3,7 @@
 use std::f64::consts::LN_10;
 
 use dwell_kernel::error::Problem;
-use dwell_kernel::numeric::Mask;
+use dwell_kernel::numeric::BitMask;
 use dwell_kernel::numeric::roots::{Power, two_powers};
 use libm::{exp, log};
 
@@ -11,13 +11,13 @@ use super::POSITIVE;
 use super::temperature::{Temperatures, label};
 use crate::fit::Figure;
 use crate::fit::data::Data;
-use crate::fit::output::Sheet;
+use crate::fit::output::FitOutput;
 use crate::fit::quantity::{
     CYCLES, FAILED, PLASTIC_AMPLITUDE, PLASTIC_RANGE, Quantity, RUNOUT, STRAIN_AMPLITUDE, STRAIN_RANGE,
     TEMPERATURE,
 };
 use crate::fit::solve::{
-    Line, Sample, Term, Unfixed, Unknown, best, curve, each, line, mean, pick, pooled_sd, span,
+    FitError, Line, Sample, Term, Unknown, best, curve, each, line, mean, pick, pooled_sd, span,
 };
 
 pub(super) const QUANTITIES: &[Quantity] =
@@ -32,11 +32,11 @@ const HELP: &str = "give the plastic strain range too, or an exponent, as in --f
 fn life(k: &[f64], ln_range: f64) -> (f64, [f64; 2]) {
     let [plastic, elastic] =
         [0, 2].map(|at| Power { ln_coefficient: k[at] - ln_range, exponent: exp(k[at + 1]) });
-    let (u, shares) = two_powers(&plastic, &elastic, 1e-3, Mask::ALL);
+    let (u, shares) = two_powers(&plastic, &elastic, 1e-3, BitMask::ALL);
     (-u, shares)
 }
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
+pub(super) fn fit(data: &Data, sheet: &mut FitOutput) -> Result<Figure, Problem> {
     let given =
         sheet.fixed([(NAMES[0], POSITIVE), (NAMES[1], POSITIVE), (NAMES[2], 0.0), (NAMES[3], POSITIVE)])?;
     let mut fixed = given.map(|value| value.map(log));
@@ -104,7 +104,7 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
 }
 
 /// All four constants from the bend in the total curve. The steeper term is the plastic one.
-fn by_total(sample: Sample, ln_range: &[f64], fixed: [Option<f64>; 4]) -> Result<Line, Unfixed> {
+fn by_total(sample: Sample, ln_range: &[f64], fixed: [Option<f64>; 4]) -> Result<Line, FitError> {
     let (strain, cycles) = (mean(ln_range), mean(sample.y));
     let from = |(plastic, elastic, share): (f64, f64, f64)| {
         let [plastic, elastic] = [fixed[1].map_or(plastic, exp), fixed[3].map_or(elastic, exp)];
@@ -128,7 +128,7 @@ fn by_total(sample: Sample, ln_range: &[f64], fixed: [Option<f64>; 4]) -> Result
     }
     let most = |term: usize| span(&each(ln_range, |x| life(&fitted.values, x).1[term]))[1];
     match [0, 1].into_iter().find(|&term| fixed[2 * term].is_none() && most(term) < 0.1) {
-        Some(term) => Err(Unfixed::Constant(NAMES[2 * term])),
+        Some(term) => Err(FitError::Constant(NAMES[2 * term])),
         None => Ok(fitted),
     }
 }
@@ -139,7 +139,7 @@ fn by_parts(
     range: &[f64],
     plastic: &[f64],
     fixed: [Option<f64>; 4],
-) -> Result<Line, Unfixed> {
+) -> Result<Line, FitError> {
     let elastic: Vec<_> = range.iter().zip(plastic).map(|(whole, part)| whole - part).collect();
     let (mut values, mut errors) = (Vec::new(), Vec::new());
     for (at, strain) in [(0, plastic), (2, &elastic[..])] {
@@ -157,7 +157,7 @@ fn by_parts(
         ];
         let part = line(Sample::normal(&y, failed.as_deref()), &terms)?;
         let slope =
-            Some(part.values[1]).filter(|slope| *slope > 0.0).ok_or(Unfixed::Constant(NAMES[at + 1]))?;
+            Some(part.values[1]).filter(|slope| *slope > 0.0).ok_or(FitError::Constant(NAMES[at + 1]))?;
         values.extend([ln_coefficient + part.values[0] / slope, -log(slope)]);
         errors.extend([0.0, part.errors[1] / slope]);
     }

@@ -3,7 +3,7 @@
 use dwell_kernel::error::Problem;
 
 use crate::fit::data::{Data, Groups};
-use crate::fit::output::Sheet;
+use crate::fit::output::FitOutput;
 use crate::fit::quantity::{LENGTH, Quantity, SPECIMEN};
 
 /// A rate for each row of the file, or for each interval between two readings.
@@ -19,7 +19,12 @@ pub(super) struct Rates {
 
 impl Rates {
     /// From the column `rate`, or else from the crack's length against `clock`.
-    pub fn read(data: &Data, sheet: &mut Sheet, rate: &Quantity, clock: &Quantity) -> Result<Self, Problem> {
+    pub fn read(
+        data: &Data,
+        sheet: &mut FitOutput,
+        rate: &Quantity,
+        clock: &Quantity,
+    ) -> Result<Self, Problem> {
         let named = data.groups(&SPECIMEN)?;
         let mut specimens =
             named.clone().unwrap_or_else(|| vec![(String::new(), super::every_row(data.len()))]);

@@ -11,9 +11,11 @@ use libm::{exp, expm1, log};
 use super::temperature::Temperatures;
 use super::{POSITIVE, every_row};
 use crate::fit::data::{Data, levels};
-use crate::fit::output::{Sheet, brief, digits};
+use crate::fit::output::{FitOutput, brief, digits};
 use crate::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, STRESS, TEMPERATURE};
-use crate::fit::solve::{Line, Noise, Sample, Term, Unfixed, each, line, mean, pick, span, summit};
+use crate::fit::solve::{
+    FitError, Line, ResidualDistribution, Sample, Term, each, line, mean, pick, span, summit,
+};
 use crate::fit::{Figure, Mark};
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, HOURS, CYCLES, FAILED, RUNOUT, TEMPERATURE];
@@ -60,7 +62,9 @@ impl Law {
             let z = shape * (tests.ln_stress[row] + u - self.0[0]);
             match (failed, ln_life.is_finite()) {
                 (true, true) => {
-                    Noise::Smallest.likelihood(z, true)[0] + self.0[5] - log(self.life(u)[1]) - ln_life
+                    ResidualDistribution::Smallest.likelihood(z, true)[0] + self.0[5]
+                        - log(self.life(u)[1])
+                        - ln_life
                 }
                 (true, false) => log(-expm1(-exp(z))),
                 (false, _) => -exp(z),
@@ -70,7 +74,7 @@ impl Law {
     }
 }
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet, reference: Option<f64>) -> Result<Figure, Problem> {
+pub(super) fn fit(data: &Data, sheet: &mut FitOutput, reference: Option<f64>) -> Result<Figure, Problem> {
     const HELP: &str = "it takes failures at several stresses: add tests, or give --fix r=...";
     let [strength, p, q, r] = sheet.fixed([0, 2, 3, 4].map(|index| (NAMES[index], POSITIVE)))?;
     let bends = strength.or(p).or(q).is_some();
@@ -149,7 +153,7 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, reference: Option<f64>) -> Res
     let mut figure = Figure::new(if basis == "hours" { "Hours" } else { "Cycles" }, "Stress, MPa");
     figure.tests("", 0, [&life, &stress], Some(&tests.failed), &timed);
     for (mark, probability) in [(Mark::Band, 0.05), (Mark::Curve, 0.5), (Mark::Band, 0.95)] {
-        let ln_strength = law.0[0] + Noise::Smallest.quantile(probability) / values[5];
+        let ln_strength = law.0[0] + ResidualDistribution::Smallest.quantile(probability) / values[5];
         let least = span(&pick(&life, &timed))[0] / 100.0;
         let point = |stress: f64| {
             (
@@ -165,13 +169,13 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, reference: Option<f64>) -> Res
 }
 
 /// ln life = intercept − r ln stress, with the scatter of a Weibull life.
-fn weibull(tests: &Tests, rows: &[usize], r: Option<f64>) -> Result<Line, Unfixed> {
+fn weibull(tests: &Tests, rows: &[usize], r: Option<f64>) -> Result<Line, FitError> {
     let (y, failed) = (pick(&tests.ln_life, rows), pick(&tests.failed, rows));
     let terms = [
         Term::free("time_scale", vec![1.0; rows.len()]),
         Term { name: "r", column: each(&pick(&tests.ln_stress, rows), |x| -x), fixed: r },
     ];
-    line(Sample { noise: Noise::Smallest, ..Sample::normal(&y, Some(&failed)) }, &terms)
+    line(Sample { noise: ResidualDistribution::Smallest, ..Sample::normal(&y, Some(&failed)) }, &terms)
 }
 
 /// To two figures.
@@ -180,7 +184,7 @@ fn middle_stress(tests: &Tests) -> f64 {
     format!("{middle:.1e}").parse().unwrap_or(middle)
 }
 
-fn describe(data: &Data, sheet: &mut Sheet, straight: &Line, reference: f64) {
+fn describe(data: &Data, sheet: &mut FitOutput, straight: &Line, reference: f64) {
     let (shape, r) = (1.0 / straight.scale, straight.values[1]);
     let scale = exp(straight.values[0] - r * log(reference));
     sheet.fact("shape", shape);
@@ -217,7 +221,7 @@ fn check_levels(data: &Data, tests: &Tests, straight: &Line) {
 
 /// The whole curve, by maximum likelihood from several starts. `power` gives the straight line at a strength.
 fn bent(
-    sheet: &mut Sheet,
+    sheet: &mut FitOutput,
     tests: &Tests,
     power: impl Fn(f64) -> Law,
     given: [Option<f64>; 6],
@@ -239,14 +243,16 @@ fn bent(
     let starts = [(15.0, 1.0), (15.0, 50.0), (4.0, 3.0)];
     let tops = starts.into_iter().take(if given[2].and(given[3]).is_some() { 1 } else { 3 }).map(from);
     let top = tops.filter(|top| top.height.is_finite()).max_by(|a, b| a.height.total_cmp(&b.height));
-    let top = top.ok_or_else(|| sheet.unfixed(Unfixed::Unsettled, HELP))?;
+    let top = top.ok_or_else(|| sheet.unfixed(FitError::Unsettled, HELP))?;
     // The time scale is only an intercept, far from the data.
     for (place, &index) in free.iter().enumerate().filter(|(_, index)| **index != 1) {
         let (value, error) = (exp(top.at[place]), top.errors[place]);
         if !(error.is_finite() && top.settled) {
             let culprit = [3, 2, 0].into_iter().find(|index| free.contains(index));
-            return Err(sheet
-                .unfixed(culprit.map_or(Unfixed::Unsettled, |index| Unfixed::Constant(NAMES[index])), HELP));
+            return Err(sheet.unfixed(
+                culprit.map_or(FitError::Unsettled, |index| FitError::Constant(NAMES[index])),
+                HELP,
+            ));
         }
         sheet.judge(NAMES[index], value, value * error, HELP)?;
         sheet.error(NAMES[index], value * error);

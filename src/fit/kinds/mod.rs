@@ -22,10 +22,10 @@ use dwell_kernel::error::Problem;
 
 use super::Figure;
 use super::data::Data;
-use super::output::Sheet;
+use super::output::FitOutput;
 use super::quantity::Quantity;
 
-/// The least values for `Sheet::fixed`.
+/// The least values for `FitOutput::fixed`.
 const ANY: f64 = f64::NEG_INFINITY;
 const POSITIVE: f64 = f64::MIN_POSITIVE;
 
@@ -64,7 +64,7 @@ impl Kind {
         }
     }
 
-    pub(super) fn fit(&self, data: &Data, sheet: &mut Sheet) -> Result<Figure, Problem> {
+    pub(super) fn fit(&self, data: &Data, sheet: &mut FitOutput) -> Result<Figure, Problem> {
         match self {
             Self::Rupture(law) => rupture::fit(data, sheet, *law),
             Self::Creep(law) => creep::fit(data, sheet, *law),

@@ -10,7 +10,7 @@ use super::temperature::Temperatures;
 use super::{Loading, POSITIVE, every_row};
 use crate::fit::Figure;
 use crate::fit::data::Data;
-use crate::fit::output::{Sheet, brief, digits};
+use crate::fit::output::{FitOutput, brief, digits};
 use crate::fit::quantity::{
     CYCLES, DELTA_K, FATIGUE_RATE, LENGTH, Quantity, SPECIMEN, STRESS_RANGE, TEMPERATURE,
 };
@@ -27,7 +27,7 @@ struct Scatter {
     pivot: f64,
 }
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet, loading: &Loading) -> Result<Figure, Problem> {
+pub(super) fn fit(data: &Data, sheet: &mut FitOutput, loading: &Loading) -> Result<Figure, Problem> {
     let [given] = sheet.fixed([("m", POSITIVE)])?;
     Temperatures::read(data, sheet)?.warn_if_several(data);
     let rates = Rates::read(data, sheet, &FATIGUE_RATE, &CYCLES)?;
@@ -139,7 +139,7 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, loading: &Loading) -> Result<F
 
 /// ln c and m as a bivariate normal. The block draws c given m: a `[[correlation]]` would be lost, without a
 /// word, in any study that has a list of its own.
-fn joint(sheet: &mut Sheet, ln_cs: &[f64], ms: &[f64]) -> Scatter {
+fn joint(sheet: &mut FitOutput, ln_cs: &[f64], ms: &[f64]) -> Scatter {
     let (ln_c_sd, m_sd) = (sd(ln_cs), sd(ms));
     let correlation = (covariance(ln_cs, ms) / (ln_c_sd * m_sd).max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
     sheet.fact("correlation", correlation);

@@ -9,9 +9,9 @@ use super::temperature::{KELVIN, Temperatures, label};
 use super::{ANY, POSITIVE};
 use crate::fit::Figure;
 use crate::fit::data::{Data, levels};
-use crate::fit::output::{Sheet, brief, digits, list};
+use crate::fit::output::{FitOutput, brief, digits, list};
 use crate::fit::quantity::{FAILED, HEAT, HOURS, Quantity, RUNOUT, STRESS, TEMPERATURE};
-use crate::fit::solve::{Line, Sample, Term, Unfixed, each, line, pick, span};
+use crate::fit::solve::{FitError, Line, Sample, Term, each, line, pick, span};
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, HOURS, TEMPERATURE, HEAT, FAILED, RUNOUT];
 
@@ -36,7 +36,7 @@ struct Tests<'d> {
 /// The fit, the law's keys as TOML, and ln hours at a stress and a temperature.
 type Fitted<'d> = (Line, String, Box<dyn Fn(f64, f64) -> f64 + 'd>);
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: RuptureLaw) -> Result<Figure, Problem> {
+pub(super) fn fit(data: &Data, sheet: &mut FitOutput, law: RuptureLaw) -> Result<Figure, Problem> {
     let (stress, hours, failed) = (data.stresses()?, data.need(&HOURS)?, data.failed()?);
     let (failed, ln_hours) = (failed.as_deref(), each(&hours, log));
     let temperatures = Temperatures::read(data, sheet)?;
@@ -73,7 +73,7 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: RuptureLaw) -> Result<Fig
 /// log₁₀ hours = P/T − c, which is linear in c and in the coefficients of P.
 fn larson_miller<'d>(
     tests: &Tests<'d>,
-    sheet: &mut Sheet,
+    sheet: &mut FitOutput,
     degree: u8,
     of_stress: bool,
 ) -> Result<Fitted<'d>, Problem> {
@@ -93,10 +93,10 @@ fn larson_miller<'d>(
     let has_failure = |rows: &[usize]| rows.iter().any(|row| failures.binary_search(row).is_ok());
     let tested = tests.temperatures.groups.iter().filter(|group| has_failure(&group.1)).count();
     if tested == 1 && c.is_none() {
-        return Err(sheet.unfixed(Unfixed::Constant("c"), FOR_C));
+        return Err(sheet.unfixed(FitError::Constant("c"), FOR_C));
     }
     if (1..=degree.into()).contains(&stresses) {
-        return Err(sheet.unfixed(Unfixed::Constant("coefficients"), &for_curve));
+        return Err(sheet.unfixed(FitError::Constant("coefficients"), &for_curve));
     }
 
     let argument = move |stress: f64| if of_stress { stress } else { log10(stress) };
@@ -108,7 +108,7 @@ fn larson_miller<'d>(
     };
     let mut terms: Vec<_> = (0..=degree).map(term).collect();
     terms.push(Term { name: "c", column: vec![-LN_10; data.len()], fixed: c });
-    let help = |why: &Unfixed| if matches!(why, Unfixed::Constant("c")) { FOR_C } else { &for_curve };
+    let help = |why: &FitError| if matches!(why, FitError::Constant("c")) { FOR_C } else { &for_curve };
     let line = line(tests.sample, &terms).map_err(|why| {
         let help = help(&why);
         sheet.unfixed(why, help)
@@ -148,7 +148,7 @@ fn larson_miller<'d>(
 /// to twice the highest.
 fn check_slope(
     data: &Data,
-    sheet: &mut Sheet,
+    sheet: &mut FitOutput,
     [low, high]: [f64; 2],
     parameter: &dyn Fn(f64) -> f64,
 ) -> Result<(), Problem> {
@@ -182,7 +182,7 @@ fn check_slope(
 }
 
 /// hours = a σ^−ν, where a follows Arrhenius's law if there are several temperatures.
-fn power<'d>(tests: &Tests<'d>, sheet: &mut Sheet) -> Result<Fitted<'d>, Problem> {
+fn power<'d>(tests: &Tests<'d>, sheet: &mut FitOutput) -> Result<Fitted<'d>, Problem> {
     const HELP: &str =
         "it takes failures at several stresses at one temperature: add tests, or give --fix nu=...";
     let (data, temperatures) = (tests.data, tests.temperatures);

@@ -5,7 +5,7 @@ use dwell_kernel::error::Problem;
 
 use super::growth::Rates;
 use crate::fit::data::Data;
-use crate::fit::output::{Sheet, digits};
+use crate::fit::output::{FitOutput, digits};
 use crate::fit::quantity::{DELTA_K, LENGTH, STRESS_RANGE, plain};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -53,7 +53,12 @@ impl Shape {
 
 impl Loading {
     /// The effective ΔK for each rate, with the study's own allowance for closure: Skelton (6.10).
-    pub(super) fn ranges(&self, data: &Data, sheet: &mut Sheet, rates: &Rates) -> Result<Vec<f64>, Problem> {
+    pub(super) fn ranges(
+        &self,
+        data: &Data,
+        sheet: &mut FitOutput,
+        rates: &Rates,
+    ) -> Result<Vec<f64>, Problem> {
         let open =
             self.ratio.filter(|ratio| *ratio < 0.0).map_or(1.0, |ratio| (1.0 - ratio / 2.0) / (1.0 - ratio));
         if open < 1.0 {
@@ -72,7 +77,7 @@ impl Loading {
     }
 
     /// At each interval's mid-length.
-    fn computed(&self, data: &Data, sheet: &mut Sheet, rates: &Rates) -> Result<Vec<f64>, Problem> {
+    fn computed(&self, data: &Data, sheet: &mut FitOutput, rates: &Rates) -> Result<Vec<f64>, Problem> {
         let header = data.column(&LENGTH)?.map_or("", |column| data.header(column));
         let halved = plain(header).starts_with("halflength");
         let shape = self.shape.or(halved.then_some(Shape::PlateCentre));

@@ -4,7 +4,7 @@ use dwell_kernel::error::Problem;
 use serde_json::json;
 
 use crate::fit::data::{Data, Groups, isotherms};
-use crate::fit::output::{Sheet, brief, digits, list};
+use crate::fit::output::{FitOutput, brief, digits, list};
 use crate::fit::quantity::TEMPERATURE;
 use crate::fit::solve::{each, mean, span};
 
@@ -21,7 +21,7 @@ pub(super) struct Temperatures {
 }
 
 impl Temperatures {
-    pub fn read(data: &Data, sheet: &mut Sheet) -> Result<Self, Problem> {
+    pub fn read(data: &Data, sheet: &mut FitOutput) -> Result<Self, Problem> {
         let each = data.numbers(&TEMPERATURE)?;
         each.iter().for_each(|all| sheet.range(&TEMPERATURE, all));
         let groups = isotherms(each.as_deref(), data.len());
@@ -65,7 +65,7 @@ impl Temperatures {
     /// for a life.
     pub fn coefficient(
         &self,
-        sheet: &mut Sheet,
+        sheet: &mut FitOutput,
         (name, ln): (&str, f64),
         (energy_name, [energy, error]): (&str, [f64; 2]),
         sign: f64,
@@ -103,7 +103,7 @@ impl Temperatures {
     }
 
     /// Records a constant that has a value at each temperature, and gives it as TOML. `times` may be empty.
-    pub fn table(&self, sheet: &mut Sheet, name: &str, values: &[f64], log: bool, times: &str) -> String {
+    pub fn table(&self, sheet: &mut FitOutput, name: &str, values: &[f64], log: bool, times: &str) -> String {
         if let [value] = *values {
             sheet.key(name, value);
             return if times.is_empty() { digits(value) } else { format!("\"{} * {times}\"", digits(value)) };

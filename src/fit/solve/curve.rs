@@ -1,7 +1,7 @@
 //! A law that is not linear in its constants, with normal scatter and run-outs.
 
-use super::marquardt::{Slope, climb};
-use super::{Line, Sample, Term, Unfixed, line};
+use super::marquardt::{GradientHessian, climb};
+use super::{FitError, Line, Sample, Term, line};
 
 /// A constant of the law. It should be a logarithm, or otherwise of order 1.
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ pub(crate) fn curve(
     sample: Sample,
     unknowns: &[Unknown],
     law: impl Fn(&[f64], usize) -> f64,
-) -> Result<Line, Unfixed> {
+) -> Result<Line, FitError> {
     const STEP: f64 = 1e-5;
     let rows = 0..sample.y.len();
     let free: Vec<_> = (0..unknowns.len()).filter(|&index| unknowns[index].fixed.is_none()).collect();
@@ -48,8 +48,10 @@ pub(crate) fn curve(
         let height =
             |at: &[f64]| residuals(&all(at)).into_iter().enumerate().map(|(row, r)| term(row, r)[0]).sum();
         let slope = |at: &[f64]| {
-            let (mut slope, columns) =
-                (Slope::flat(at.len()), Vec::from_iter(free.iter().map(|&index| tangent(at, index))));
+            let (mut slope, columns) = (
+                GradientHessian::flat(at.len()),
+                Vec::from_iter(free.iter().map(|&index| tangent(at, index))),
+            );
             for (row, residual) in residuals(&all(at)).into_iter().enumerate() {
                 slope.add(
                     &Vec::from_iter(columns.iter().map(|column| -column[row] / scale)),
@@ -78,15 +80,15 @@ pub(crate) fn curve(
     // At a true maximum the tangent fit has nowhere further to go.
     let further =
         tangent.values.iter().zip(&tangent.errors).any(|(step, error)| step.abs() > 0.1 * error + 1e-6);
-    if further || !settled { Err(Unfixed::Unsettled) } else { Ok(Line { values, residuals, ..tangent }) }
+    if further || !settled { Err(FitError::Unsettled) } else { Ok(Line { values, residuals, ..tangent }) }
 }
 
 /// The likeliest of the fits from several starts, or else why the first failed.
-pub(crate) fn best(fits: impl IntoIterator<Item = Result<Line, Unfixed>>) -> Result<Line, Unfixed> {
-    let better = |so_far: Result<Line, Unfixed>, next: Result<Line, Unfixed>| match (&so_far, &next) {
+pub(crate) fn best(fits: impl IntoIterator<Item = Result<Line, FitError>>) -> Result<Line, FitError> {
+    let better = |so_far: Result<Line, FitError>, next: Result<Line, FitError>| match (&so_far, &next) {
         (Ok(old), Ok(new)) if new.log_likelihood > old.log_likelihood => next,
         (Err(_), Ok(_)) => next,
         _ => so_far,
     };
-    fits.into_iter().reduce(better).unwrap_or(Err(Unfixed::Unsettled))
+    fits.into_iter().reduce(better).unwrap_or(Err(FitError::Unsettled))
 }

@@ -1,6 +1,6 @@
 //! Scatter within and between heats or specimens: a one-way analysis of variance.
 
-use super::{Noise, mean, pick};
+use super::{ResidualDistribution, mean, pick};
 
 /// Standard deviations.
 #[derive(Clone, Copy)]
@@ -33,7 +33,8 @@ pub(crate) fn split(
             let size = rows.len() as f64;
             for &row in rows.iter().filter(|&&row| failed.is_some_and(|failed| !failed[row])) {
                 let sd = split.within.max(1e-6 * whole);
-                let [_, first, second] = Noise::Normal.likelihood((residuals[row] - centre) / sd, false);
+                let [_, first, second] =
+                    ResidualDistribution::Normal.likelihood((residuals[row] - centre) / sd, false);
                 filled[row] = centre - sd * first;
                 within += sd * sd * (1.0 + second) * (1.0 - 1.0 / size);
                 between += sd * sd * (1.0 + second) * (1.0 / size - 1.0 / n);

@@ -3,8 +3,8 @@
 
 use libm::log;
 
-use super::marquardt::{Slope, climb};
-use super::{Noise, dot, each, pick};
+use super::marquardt::{GradientHessian, climb};
+use super::{ResidualDistribution, dot, each, pick};
 
 /// What was measured. A test that did not fail would have given more.
 #[derive(Clone, Copy)]
@@ -12,14 +12,14 @@ pub(crate) struct Sample<'d> {
     pub y: &'d [f64],
     /// Absent if all failed.
     pub failed: Option<&'d [bool]>,
-    pub noise: Noise,
+    pub noise: ResidualDistribution,
     /// The scale of the scatter, if it is not to be fitted.
     pub scale: Option<f64>,
 }
 
 impl<'d> Sample<'d> {
     pub fn normal(y: &'d [f64], failed: Option<&'d [bool]>) -> Self {
-        Self { y, failed, noise: Noise::Normal, scale: None }
+        Self { y, failed, noise: ResidualDistribution::Normal, scale: None }
     }
 
     pub(super) fn failed(&self, row: usize) -> bool {
@@ -42,7 +42,7 @@ impl Term {
 
 /// Why the data give no answer.
 #[derive(Debug)]
-pub(crate) enum Unfixed {
+pub(crate) enum FitError {
     /// Its term is a sum of those before it.
     Constant(&'static str),
     TooFew {
@@ -73,7 +73,7 @@ struct Basis {
 }
 
 impl Basis {
-    fn new(terms: &[Term], failures: &[usize]) -> Result<Self, Unfixed> {
+    fn new(terms: &[Term], failures: &[usize]) -> Result<Self, FitError> {
         let inner = |x: &[f64], y: &[f64]| failures.iter().map(|&row| x[row] * y[row]).sum::<f64>();
         let mut basis = Self { columns: Vec::new(), recipes: Vec::new() };
         for (index, term) in terms.iter().enumerate().filter(|(_, term)| term.fixed.is_none()) {
@@ -86,7 +86,7 @@ impl Basis {
             }
             let length = inner(&column, &column).sqrt();
             if !(length.is_finite() && length > 1e-8 * inner(&term.column, &term.column).sqrt()) {
-                return Err(Unfixed::Constant(term.name));
+                return Err(FitError::Constant(term.name));
             }
             basis.columns.push(each(&column, |x| x / length));
             basis.recipes.push(each(&recipe, |x| x / length));
@@ -100,13 +100,13 @@ fn subtract(from: &mut [f64], share: f64, what: &[f64]) {
 }
 
 /// The failures alone must fix every free term, which makes the maximum finite.
-pub(crate) fn line(sample: Sample, terms: &[Term]) -> Result<Line, Unfixed> {
+pub(crate) fn line(sample: Sample, terms: &[Term]) -> Result<Line, FitError> {
     let rows = 0..sample.y.len();
     let failures: Vec<_> = rows.clone().filter(|&row| sample.failed(row)).collect();
     let free = terms.iter().filter(|term| term.fixed.is_none()).count();
     let needed = free + usize::from(sample.scale.is_none());
     if failures.len() < needed {
-        return Err(Unfixed::TooFew { found: failures.len(), needed });
+        return Err(FitError::TooFew { found: failures.len(), needed });
     }
     let basis = Basis::new(terms, &failures)?;
     let mut values: Vec<_> = terms.iter().map(|term| term.fixed.unwrap_or(0.0)).collect();
@@ -158,7 +158,7 @@ pub(crate) fn line(sample: Sample, terms: &[Term]) -> Result<Line, Unfixed> {
 
 /// The unknowns are the shares of the basis over the scale, and then 1 over the scale if that is free. The
 /// log-likelihood is concave in them (Olsen, Econometrica 46, 1978), so it has one peak.
-fn peak(sample: Sample, basis: &Basis, y: &[f64]) -> Result<(Vec<f64>, Slope, f64), Unfixed> {
+fn peak(sample: Sample, basis: &Basis, y: &[f64]) -> Result<(Vec<f64>, GradientHessian, f64), FitError> {
     let free = basis.columns.len();
     let along = |row: usize| basis.columns.iter().map(|column| -column[row]).chain([y[row]]).collect();
     let rows: Vec<Vec<f64>> = (0..y.len()).map(along).collect();
@@ -171,7 +171,7 @@ fn peak(sample: Sample, basis: &Basis, y: &[f64]) -> Result<(Vec<f64>, Slope, f6
     let height =
         |at: &[f64]| (0..y.len()).map(|row| term(at, row)[0]).sum::<f64>() + failures * log(sharpness(at));
     let slope = |at: &[f64]| {
-        let mut slope = Slope::flat(at.len());
+        let mut slope = GradientHessian::flat(at.len());
         rows.iter().enumerate().for_each(|(row, along)| slope.add(along, term(at, row)));
         if let Some(sharpness) = at.get(free) {
             slope.gradient[free] += failures / sharpness;
@@ -182,6 +182,6 @@ fn peak(sample: Sample, basis: &Basis, y: &[f64]) -> Result<(Vec<f64>, Slope, f6
     let start = (0..free).map(|_| 0.0).chain(sample.scale.is_none().then_some(1.0)).collect();
     match climb(start, height, slope) {
         (top, true) => Ok((top.clone(), slope(&top), height(&top))),
-        _ => Err(Unfixed::Unsettled),
+        _ => Err(FitError::Unsettled),
     }
 }

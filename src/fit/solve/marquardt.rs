@@ -2,15 +2,15 @@
 
 use super::dot;
 
-const MOST_STEPS: usize = 400;
+const MAX_STEPS: usize = 400;
 
 /// A gradient, and minus the matrix of second derivatives or a stand-in for it.
-pub(super) struct Slope {
+pub(super) struct GradientHessian {
     pub gradient: Vec<f64>,
     pub curvature: Vec<Vec<f64>>,
 }
 
-impl Slope {
+impl GradientHessian {
     pub fn flat(size: usize) -> Self {
         Self { gradient: vec![0.0; size], curvature: vec![vec![0.0; size]; size] }
     }
@@ -57,10 +57,10 @@ impl Slope {
 pub(super) fn climb(
     mut at: Vec<f64>,
     height: impl Fn(&[f64]) -> f64,
-    slope: impl Fn(&[f64]) -> Slope,
+    slope: impl Fn(&[f64]) -> GradientHessian,
 ) -> (Vec<f64>, bool) {
     let (mut here, mut damping) = (height(&at), 1e-6);
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MAX_STEPS {
         let slope = slope(&at);
         let gain = loop {
             if damping > 1e12 {
@@ -103,7 +103,7 @@ pub(crate) fn summit(start: Vec<f64>, likelihood: impl Fn(&[f64]) -> f64) -> Sum
             at[j] += by_j * STEP;
             likelihood(&at)
         };
-        let mut slope = Slope::flat(at.len());
+        let mut slope = GradientHessian::flat(at.len());
         for i in 0..at.len() {
             slope.gradient[i] = (moved(i, i, [0.05; 2]) - moved(i, i, [-0.05; 2])) / (0.2 * STEP);
             for j in 0..=i {

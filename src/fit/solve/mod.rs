@@ -8,9 +8,9 @@ mod noise;
 
 pub(super) use curve::{Unknown, best, curve};
 pub(super) use groups::{Split, split};
-pub(super) use line::{Line, Sample, Term, Unfixed, line};
+pub(super) use line::{FitError, Line, Sample, Term, line};
 pub(super) use marquardt::summit;
-pub(super) use noise::Noise;
+pub(super) use noise::ResidualDistribution;
 
 use dwell_kernel::numeric::dot;
 

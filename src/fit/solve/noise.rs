@@ -7,7 +7,7 @@ use libm::{erfc, exp, expm1, log};
 use crate::random::normal_quantile;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Noise {
+pub(crate) enum ResidualDistribution {
     Normal,
     /// The smallest extreme value, which is the logarithm of a Weibull variable.
     Smallest,
@@ -15,7 +15,7 @@ pub(crate) enum Noise {
     Largest,
 }
 
-impl Noise {
+impl ResidualDistribution {
     /// The log-likelihood of a failure at `z`, or of a run-out there, and its first two derivatives.
     /// All six are concave.
     pub fn likelihood(self, z: f64, failed: bool) -> [f64; 3] {

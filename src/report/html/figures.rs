@@ -3,12 +3,12 @@
 use dwell_kernel::format::{count, number};
 
 use super::page::{HALF, Page, Set, THIRD, Table};
-use crate::life_plots::{Diagram, Loop, Portrait};
+use crate::life_plots::{Diagram, LifePlots, Loop};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 
 type Points = [[f64; 2]];
 
-pub(super) fn show(life: &Portrait, page: &mut Page) {
+pub(super) fn show(life: &LifePlots, page: &mut Page) {
     if !life.loops.is_empty() {
         page.block("whole", |page| loops(&life.loops, page));
     }

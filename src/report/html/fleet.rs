@@ -17,7 +17,7 @@ use crate::stats::Estimate;
 use crate::store::{FLEET, read};
 
 /// The most rows of a table of years, units or modes.
-const MOST: usize = 40;
+const MAX_ROWS: usize = 40;
 
 /// `fleet` in `summary.json`.
 #[derive(Deserialize)]
@@ -199,7 +199,7 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
         page.figure(&any, "Probability of any failure from now", &format!("The band is the {interval}."));
     });
 
-    let stride = future.len().div_ceil(MOST);
+    let stride = future.len().div_ceil(MAX_ROWS);
     let rows: Vec<_> = future
         .iter()
         .copied()
@@ -226,13 +226,13 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
         let mut parts: Vec<_> = parts.iter().collect();
         parts.sort_by(|a, b| b.1.cumulative.value.total_cmp(&a.1.cumulative.value));
         let (all, end) = (parts.len(), parts.iter().map(|part| part.1.end).fold(0.0, f64::max));
-        let (names, rows): (Vec<&String>, Vec<&Year>) = parts.into_iter().take(MOST).unzip();
+        let (names, rows): (Vec<&String>, Vec<&Year>) = parts.into_iter().take(MAX_ROWS).unzip();
         page.block("whole", |page| {
             page.heading(&format!("By {}, over {}", what.to_lowercase(), next(end)));
             page.table(&totals(Table::default().column(what, Set::Words, names), &rows));
-            if all > MOST {
+            if all > MAX_ROWS {
                 page.note(&format!(
-                    "These are the first {MOST} of {}; fleet.parquet has them all.",
+                    "These are the first {MAX_ROWS} of {}; fleet.parquet has them all.",
                     count(all as u64)
                 ));
             }

@@ -7,7 +7,7 @@ use super::page::{Page, Set, Table};
 use super::record::Resolved;
 
 /// The most keys of one section, and items of one list, that are shown.
-const MOST: usize = 200;
+const MAX_ROWS: usize = 200;
 
 /// `outline` is what would run, as `dwell check` gives it.
 pub(super) fn show(study: &Resolved, outline: &[(impl AsRef<str>, String)], page: &mut Page) {
@@ -51,7 +51,10 @@ fn section(name: &str, value: &Value, page: &mut Page) {
         || name.strip_prefix("component.").is_some_and(|rest| !rest.contains('.'));
     let (heading, keys): (_, Vec<_>) = match value {
         Value::Table(table) if holds_sections => {
-            table.iter().take(MOST).for_each(|(key, value)| section(&format!("{name}.{key}"), value, page));
+            table
+                .iter()
+                .take(MAX_ROWS)
+                .for_each(|(key, value)| section(&format!("{name}.{key}"), value, page));
             return left_out(table.len(), page);
         }
         Value::Table(table) => {
@@ -64,7 +67,7 @@ fn section(name: &str, value: &Value, page: &mut Page) {
     };
     page.block("section", |page| {
         page.heading(&heading);
-        page.facts(keys.iter().take(MOST).map(|(key, value)| match value {
+        page.facts(keys.iter().take(MAX_ROWS).map(|(key, value)| match value {
             Value::Table(table) => (key, pairs(table.iter())),
             value => (key, inline(value)),
         }));
@@ -73,8 +76,8 @@ fn section(name: &str, value: &Value, page: &mut Page) {
 }
 
 fn left_out(all: usize, page: &mut Page) {
-    if all > MOST {
-        page.note(&format!("{} more are in the study.", count((all - MOST) as u64)));
+    if all > MAX_ROWS {
+        page.note(&format!("{} more are in the study.", count((all - MAX_ROWS) as u64)));
     }
 }
 
@@ -96,9 +99,12 @@ fn inline(value: &Value) -> String {
         Value::Datetime(date) => date.to_string(),
         Value::Table(table) => format!("{{ {} }}", pairs(table.iter())),
         Value::Array(items) => {
-            let more =
-                (items.len() > MOST).then(|| format!("and {} more", count((items.len() - MOST) as u64)));
-            format!("[{}]", items.iter().take(MOST).map(inline).chain(more).collect::<Vec<_>>().join(", "))
+            let more = (items.len() > MAX_ROWS)
+                .then(|| format!("and {} more", count((items.len() - MAX_ROWS) as u64)));
+            format!(
+                "[{}]",
+                items.iter().take(MAX_ROWS).map(inline).chain(more).collect::<Vec<_>>().join(", ")
+            )
         }
         value => value.to_string(),
     }

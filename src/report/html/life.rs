@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::page::{Page, Tile};
 use super::record::{Input, Record, Resolved};
 use super::{figures, inputs};
-use crate::life_plots::Portrait;
+use crate::life_plots::LifePlots;
 use crate::report::life_table::{life_lines, outcome};
 use crate::store::{FORMAT_VERSION, VERSION, sha256};
 use crate::{Assessment, Location, Study, Trace};
@@ -16,7 +16,8 @@ use crate::{Assessment, Location, Study, Trace};
 pub(super) struct Shown {
     /// What `assess` prints.
     facts: Vec<(String, String)>,
-    portrait: Portrait,
+    #[serde(rename = "portrait")]
+    life_plots: LifePlots,
 }
 
 impl Shown {
@@ -35,13 +36,13 @@ impl Shown {
                 None => facts.push((term.to_owned(), words)),
             }
         }
-        let portrait = trace.map(|trace| location.portrait(&assessment.life, trace)).transpose()?;
-        Ok(Self { facts, portrait: portrait.unwrap_or_default() })
+        let life_plots = trace.map(|trace| location.life_plots(&assessment.life, trace)).transpose()?;
+        Ok(Self { facts, life_plots: life_plots.unwrap_or_default() })
     }
 
     pub fn show(&self, page: &mut Page) {
         page.facts(self.facts.iter().map(|(term, words)| (term, words)));
-        figures::show(&self.portrait, page);
+        figures::show(&self.life_plots, page);
     }
 }
 

@@ -12,10 +12,10 @@ use crate::store::{TRIALS, VERSION, read};
 use crate::{Location, Mode, Study};
 
 /// A history of more cycles than this is not replayed, and a life of more than the second is not traced.
-const MOST_CYCLES: [u64; 2] = [1_000_000, 50_000];
+const MAX_CYCLES: [u64; 2] = [1_000_000, 50_000];
 /// The search for failures stops at this many, or at so many rows of `trials.parquet`.
 const ENOUGH: usize = 200;
-const MOST_ROWS: u64 = 1 << 20;
+const MAX_ROWS: u64 = 1 << 20;
 
 /// A failed trial.
 struct Failure {
@@ -43,11 +43,11 @@ pub(super) fn show(
     let location = study.chosen(worst)?;
     let option = if worst.is_some() { " --location ID" } else { "" };
     page.section("median", "The median life");
-    if study.cycles() > MOST_CYCLES[0] {
+    if study.cycles() > MAX_CYCLES[0] {
         page.paragraph(&format!(
             "No life is replayed here, since the history has over {} cycles. For the figures of one, \
              use:\ndwell assess study.toml{option} --out DIR",
-            count(MOST_CYCLES[0])
+            count(MAX_CYCLES[0])
         ));
         return Ok(());
     }
@@ -117,13 +117,13 @@ fn replay(
 ) -> Result<(Mode, f64), Error> {
     let assessment = location.assess(trial)?;
     let life = &assessment.life;
-    let trace = (u64::from(life.end_cycle) <= MOST_CYCLES[1]).then(|| location.trace(trial)).transpose()?;
+    let trace = (u64::from(life.end_cycle) <= MAX_CYCLES[1]).then(|| location.trace(trial)).transpose()?;
     Shown::new(study, location, &assessment, trace.as_ref())?.show(page);
     life.warnings.iter().for_each(|warning| page.note(&format!("In this life, {warning}.")));
     if trace.is_none() {
         page.note(&format!(
             "A life of over {} cycles is not drawn here; dwell assess with --out draws it.",
-            count(MOST_CYCLES[1])
+            count(MAX_CYCLES[1])
         ));
     }
     Ok((life.mode, life.end_hours))
@@ -153,7 +153,7 @@ fn stored(folder: &Path, name: &str) -> Result<Sample, Error> {
                     sample.add(trial as u64, mode, hours, weight);
                 }
                 rows += 1;
-                sample.failures.len() < ENOUGH && rows < MOST_ROWS
+                sample.failures.len() < ENOUGH && rows < MAX_ROWS
             },
         )?;
     }
@@ -164,7 +164,7 @@ fn stored(folder: &Path, name: &str) -> Result<Sample, Error> {
 fn computed(study: &Study, location: Location, run: &Run) -> Result<Sample, Error> {
     const BATCH: u64 = 64;
     let share = run.record.evaluations.unwrap_or(0) / 100;
-    let most = share.clamp(BATCH, 1 << 12).min(10 * MOST_CYCLES[0] / study.cycles().max(1)).min(run.trials);
+    let most = share.clamp(BATCH, 1 << 12).min(10 * MAX_CYCLES[0] / study.cycles().max(1)).min(run.trials);
     let mut sample = Sample::default();
     while sample.trials < most && sample.failures.len() < 5 {
         for life in location.lives(sample.trials..most.min(sample.trials + BATCH), None)? {

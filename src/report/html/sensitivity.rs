@@ -12,7 +12,7 @@ use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::format::{interval, range, resolved};
 
 /// The most bars.
-const MOST: usize = 20;
+const MAX_FACTORS: usize = 20;
 
 /// `sensitivity.json`.
 #[derive(Deserialize)]
@@ -93,7 +93,7 @@ impl Sensitivity {
         if ranked.is_empty() {
             return page.note("There is nothing to draw.");
         }
-        self.figure(&ranked[..ranked.len().min(MOST)], &of, page);
+        self.figure(&ranked[..ranked.len().min(MAX_FACTORS)], &of, page);
 
         let mut table = Table::default().column("Input", Set::Words, self.rows.iter().map(name));
         let columns = [

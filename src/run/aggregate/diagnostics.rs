@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::io;
 
 use super::Run;
-use super::location::Findings;
+use super::location::LocationResult;
 use super::tally::Tally;
-use crate::stats::{Estimator, Event, EventTimes, Percentile, View, by};
+use crate::stats::{Estimator, Event, EventTimes, InvalidPolicy, Percentile, by};
 
 /// A figure that rests on fewer effective trials or failures than this gets a warning.
 const FEW: f64 = 100.0;
@@ -60,7 +60,7 @@ pub(super) fn listed(names: &[String], count: usize) -> String {
 pub(super) fn concerns(
     run: &Run,
     tally: &Tally,
-    found: &Findings,
+    found: &LocationResult,
     estimator: &Estimator,
 ) -> io::Result<Vec<Concern>> {
     let (site, fleet) = (&run.job.sites[found.location], run.layout.is_some());
@@ -167,7 +167,7 @@ fn left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
 
 /// The signs that importance sampling has gone wrong.
 fn distrust(tally: &Tally, trials: f64) -> [Option<String>; 3] {
-    let failures = tally.failure.events.get(View::Value);
+    let failures = tally.failure.events.get(InvalidPolicy::Value);
     let (effective, share) = (failures.effective(), failures.largest / failures.weight);
     let [mean, square] = tally.weights.map(|sum| sum / trials);
     let error = ((square - mean * mean).max(0.0) / trials).sqrt();

@@ -9,7 +9,7 @@ use jiff::civil::Date;
 
 use super::Run;
 use crate::results::FleetYear;
-use crate::stats::{Estimate, Fate, Fleet, Member, Question, Risk, Totals, Years, date_after};
+use crate::stats::{Estimand, Estimate, Fleet, FleetSample, Member, Risk, Totals, Years, date_after};
 
 /// Stands for every unit, or every mode.
 const ALL: &str = "all";
@@ -138,17 +138,17 @@ impl Run<'_> {
         let (estimator, modes) = (self.estimator(), self.modes(members));
         let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         let mut records = records.merge().map_err(self.unwritten())?;
-        let mut count = |index: usize, questions: &[Question]| -> Result<Vec<Totals>, Error> {
+        let mut count = |index: usize, questions: &[Estimand]| -> Result<Vec<Totals>, Error> {
             let scope = &layout.scopes[index];
             let new = |&question| {
-                let periods = if question == Question::Ahead { scope.years } else { 1 };
+                let periods = if question == Estimand::Ahead { scope.years } else { 1 };
                 Totals::new(question, periods, scope.locations.iter().map(|&i| &members[i]), &estimator)
             };
             let mut totals: Vec<_> = questions.iter().map(new).collect();
             while let Some(record) =
-                records.next_if(|it| Fate::scope(it) == index).map_err(self.unwritten())?
+                records.next_if(|it| FleetSample::scope(it) == index).map_err(self.unwritten())?
             {
-                let (trial, location, fate) = Fate::read(record);
+                let (trial, location, fate) = FleetSample::read(record);
                 totals.iter_mut().for_each(|totals| totals.add(trial, &members[location], fate));
             }
             totals.iter_mut().for_each(Totals::close);
@@ -156,17 +156,17 @@ impl Run<'_> {
         };
         let any = |totals: &Totals| totals.risks(None, None)[0].any;
         if self.brief {
-            let failure = any(&count(0, &[Question::Failure])?[0]);
+            let failure = any(&count(0, &[Estimand::Failure])?[0]);
             return Ok(Some(Whole { failure, initiation: None, years: Vec::new() }));
         }
 
-        let all = count(0, &[Question::Past, Question::Ahead, Question::Failure, Question::Initiation])?;
+        let all = count(0, &[Estimand::Past, Estimand::Ahead, Estimand::Failure, Estimand::Initiation])?;
         let cluster = |totals: &[Totals]| totals[..2].iter().filter_map(Totals::cluster).reduce(f64::max);
         let of_all = cluster(&all);
         for (index, scope) in layout.scopes.iter().enumerate() {
             let name = scope.unit.map_or(ALL, |unit| &self.job.units[unit].name);
             let own = scope.unit.and_then(|unit| layout.scope_of(unit));
-            let own = own.map(|_| count(index, &[Question::Past, Question::Ahead])).transpose()?;
+            let own = own.map(|_| count(index, &[Estimand::Past, Estimand::Ahead])).transpose()?;
             if index > 0 && (name.is_empty() || name == ALL) && own.is_none() {
                 continue;
             }

@@ -8,7 +8,7 @@ use dwell_kernel::life::Mode;
 use super::Run;
 use super::diagnostics::Concerns;
 use super::fleet::Whole;
-use super::location::Findings;
+use super::location::LocationResult;
 use super::tally::Remarks;
 use super::warnings;
 use crate::results::{FleetRisk, InvalidLives, Ranked, Summary};
@@ -30,7 +30,7 @@ pub(super) struct Gathered<'a> {
     /// The percentiles of the locations that rank highest, each with its rank.
     worst: Vec<(Ranked, Vec<Percentile>)>,
     /// The findings of the only location, if there is just one.
-    only: Option<Findings>,
+    only: Option<LocationResult>,
     /// The sums of the locations' probabilities.
     modes: [f64; Mode::ALL.len()],
     effective_trials: f64,
@@ -60,7 +60,7 @@ impl<'a> Gathered<'a> {
         }
     }
 
-    pub fn add(&mut self, mut found: Findings) {
+    pub fn add(&mut self, mut found: LocationResult) {
         let (job, site) = (self.run.job, &self.run.job.sites[found.location]);
         self.modes.iter_mut().zip(found.modes).for_each(|(sum, p)| *sum += p);
         self.effective_trials = self.effective_trials.min(found.effective_trials);

@@ -8,7 +8,8 @@ use super::Run;
 use super::diagnostics::{Concern, concerns};
 use super::tally::{Remarks, Tally};
 use crate::stats::{
-    self, Chance, CurvePoint, Estimate, Estimator, EventTimes, Member, Outlook, Percentile, Request, View,
+    self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, InvalidPolicy,
+    Member, Percentile, Request,
 };
 
 /// The records that a thread gathers before it hands them over.
@@ -17,13 +18,13 @@ const RECORDS: usize = 1 << 12;
 /// What a location of a fleet has besides.
 pub(super) struct Ahead {
     /// From year 1.
-    pub hazard: Vec<Chance>,
-    pub within_horizon: Chance,
+    pub hazard: Vec<ConditionalProbability>,
+    pub within_horizon: ConditionalProbability,
     pub member: Member,
 }
 
 /// What the lives of one location showed.
-pub(super) struct Findings {
+pub(super) struct LocationResult {
     pub location: usize,
     pub failure: Estimate,
     pub initiation: Option<Estimate>,
@@ -41,12 +42,12 @@ pub(super) struct Findings {
     pub concerns: Vec<Concern>,
 }
 
-impl Findings {
+impl LocationResult {
     pub fn new(run: &Run, location: usize, estimator: &Estimator) -> io::Result<Self> {
         let (site, mut tally) = (&run.job.sites[location], Tally::new(run, location, estimator)?);
         let (scale, mut records) = (tally.scale, Vec::new());
         let mut fleet = run.layout.as_ref().map(|layout| {
-            let outlook = Outlook::new(&layout.years[site.unit], scale, site.has_initiation, estimator);
+            let outlook = AnnualHazard::new(&layout.years[site.unit], scale, site.has_initiation, estimator);
             (outlook, layout.scope_of(site.unit).filter(|_| !run.brief))
         });
         run.each_life(location, |trial, life| {
@@ -79,7 +80,7 @@ impl Findings {
             initiation: tally.initiation.as_ref().map(probability),
             from_now: tally.failure_from_now(estimator),
             modes: tally.modes(),
-            effective_failures: tally.failure.events.get(View::Value).effective(),
+            effective_failures: tally.failure.events.get(InvalidPolicy::Value).effective(),
             effective_trials: ahead
                 .as_ref()
                 .map_or(survivors.effective(), |it| it.within_horizon.effective_trials),

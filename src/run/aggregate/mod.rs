@@ -20,7 +20,7 @@ use dwell_kernel::life::Outcome;
 
 use self::fleet::Layout;
 use self::gather::Gathered;
-use self::location::Findings;
+use self::location::LocationResult;
 use self::tables::Tables;
 use super::{Job, Stored, in_order};
 use crate::results::Summary;
@@ -28,7 +28,7 @@ use crate::stats::{Estimate, Estimator, Scratch, Sorted};
 use crate::store::{Folder, InputFile};
 
 /// Stages every table but `trials.parquet`. The result does not depend on `threads`, or on the size of a block.
-pub(super) fn conclude(
+pub(super) fn aggregate(
     job: &Job,
     stored: &dyn Stored,
     folder: &Folder,
@@ -127,7 +127,7 @@ impl<'a> Run<'a> {
     fn each_location(
         &self,
         threads: Option<usize>,
-        mut take: impl FnMut(Findings) -> Result<(), Error> + Send,
+        mut take: impl FnMut(LocationResult) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         /// The locations that a thread takes at once, and the lives that it aims at.
         const BATCH: (u64, u64) = (32, 1 << 16);
@@ -141,7 +141,7 @@ impl<'a> Run<'a> {
             |index| {
                 let estimator = self.estimator();
                 batch(index)
-                    .map(|location| Findings::new(self, location, &estimator))
+                    .map(|location| LocationResult::new(self, location, &estimator))
                     .collect::<io::Result<Vec<_>>>()
             },
             |_, found| found.map_err(self.unwritten())?.into_iter().try_for_each(&mut take),

@@ -4,7 +4,7 @@ use dwell_kernel::error::Error;
 
 use super::Run;
 use super::fleet::Row;
-use super::location::Findings;
+use super::location::LocationResult;
 use crate::results::Ranked;
 use crate::stats::Estimate;
 use crate::store::{Cell, Rows, Table};
@@ -89,7 +89,7 @@ impl<'a> Tables<'a> {
         })
     }
 
-    pub fn add_location(&mut self, run: &Run, found: &Findings) -> Result<(), Error> {
+    pub fn add_location(&mut self, run: &Run, found: &LocationResult) -> Result<(), Error> {
         let name = text(&run.job.sites[found.location].name);
         for row in &found.percentiles {
             let known = row.knowledge.into_iter().flat_map(|it| [it.lower, it.upper]);

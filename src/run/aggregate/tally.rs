@@ -6,7 +6,9 @@ use std::io;
 use dwell_kernel::life::{Mode, Outcome};
 
 use super::Run;
-use crate::stats::{Estimate, Estimator, Event, EventTimes, Fate, Prospect, Scale, Years};
+use crate::stats::{
+    ConditionalTally, Estimate, Estimator, Event, EventTimes, FleetSample, WeightNormaliser, Years,
+};
 
 /// The lives that were invalid or met a notice.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +49,7 @@ pub(super) struct Tally<'a> {
     pub weights: [f64; 2],
     pub remarks: Remarks,
     pub last_hours: f64,
-    pub scale: Scale,
+    pub scale: WeightNormaliser,
     /// With a record and no fleet, which has its own figures from now.
     future: Option<Future>,
 }
@@ -56,7 +58,7 @@ pub(super) struct Tally<'a> {
 struct Future {
     now: f64,
     years: Years,
-    prospect: Prospect,
+    prospect: ConditionalTally,
     /// Some life has gone on into it.
     reached: bool,
 }
@@ -79,7 +81,7 @@ impl<'a> Tally<'a> {
             future: run.now(site.unit).filter(|_| run.layout.is_none()).map(|now| Future {
                 now,
                 years: Years::undivided(now),
-                prospect: Prospect::new(scale, estimator),
+                prospect: ConditionalTally::new(scale, estimator),
                 reached: false,
             }),
         })
@@ -91,7 +93,7 @@ impl<'a> Tally<'a> {
         self.last_hours = self.last_hours.max(life.end_hours);
         self.remarks.add(life);
         if let Some(Future { now, years, prospect, reached }) = &mut self.future {
-            prospect.add(Fate::new(life, years), true, group);
+            prospect.add(FleetSample::new(life, years), true, group);
             *reached |= !Event::Failure.is_past(life, *now);
         }
         self.initiation.as_mut().map_or(Ok(()), |seen| seen.add(life, group))?;
@@ -124,7 +126,7 @@ impl<'a> Tally<'a> {
 }
 
 /// An inspected location's weights are measured against its largest.
-fn scale(run: &Run, location: usize) -> io::Result<Scale> {
+fn scale(run: &Run, location: usize) -> io::Result<WeightNormaliser> {
     let site = &run.job.sites[location];
     let (mut whole, mut ahead, now) = (0f64, 0f64, run.now(site.unit));
     if site.inspected {
@@ -138,5 +140,5 @@ fn scale(run: &Run, location: usize) -> io::Result<Scale> {
         })?;
     }
     let [whole, ahead] = [whole, ahead].map(|largest| if largest > 0.0 { largest } else { 1.0 });
-    Ok(Scale { whole, ahead, nominal: run.job.weighted && !site.inspected })
+    Ok(WeightNormaliser { whole, ahead, nominal: run.job.weighted && !site.inspected })
 }

@@ -3,7 +3,7 @@
 use super::Run;
 use super::diagnostics::{NAMED, listed};
 use crate::results::Ranked;
-use crate::stats::MOST_YEARS;
+use crate::stats::MAX_YEARS;
 
 /// How the evidence entered the figures, if there is any.
 pub(super) fn evidence(run: &Run) -> Option<String> {
@@ -57,9 +57,9 @@ pub(super) fn of_years(run: &Run) -> Vec<String> {
                  too low; end it in years, hours or a date"
             )
         }),
-        (longest > MOST_YEARS as f64).then(|| {
+        (longest > MAX_YEARS as f64).then(|| {
             format!(
-                "the tables by year stop at their limit of {MOST_YEARS} years, and the history runs \
+                "the tables by year stop at their limit of {MAX_YEARS} years, and the history runs \
                  for {longest:.0}"
             )
         }),

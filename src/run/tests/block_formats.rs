@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use dwell_kernel::error::Error;
 
 use super::*;
-use crate::run::block_format::Edition;
+use crate::run::block_format::BlockFormat;
 use crate::run::layout::Layout;
 use crate::run::{Shards, merge};
-use crate::store::{BlockFile, BlockKey, Cut, FORMAT_VERSION, Keep, Legend, Manifest, Shard, VERSION, piece};
+use crate::store::{
+    BlockFile, BlockKey, BlockSchema, BlockShape, FORMAT_VERSION, Keep, Manifest, Shard, VERSION, chunk,
+};
 use crate::{RunOptions, Study};
 
 #[test]
@@ -26,7 +28,7 @@ fn the_layout_of_shards_that_do_not_record_it_stays_as_it_was() {
     ] {
         let (sites, lives) = (&vec![site("a"); locations], blocks(exponential));
         let job = Job { sites, cycles_per_life, precision: stops.then_some(0.1), ..job(trials, &lives) };
-        assert_eq!(Layout::unrecorded(&job, shards).cut, Cut { piece, width, depth });
+        assert_eq!(Layout::unrecorded(&job, shards).cut, BlockShape { piece, width, depth });
     }
 }
 
@@ -52,7 +54,7 @@ fn causes_that_were_not_recorded_are_never_given_the_wrong_words() {
 }
 
 /// Leaves the only shard of 250 trials, as a dwell with other sizes, causes and inputs would.
-fn shard_of(version: &str, cut: Cut, folder: &Path) -> Vec<PathBuf> {
+fn shard_of(version: &str, cut: BlockShape, folder: &Path) -> Vec<PathBuf> {
     let (input_names, causes) = (vec!["then".into()], vec!["as it was".into()]);
     let run = Manifest {
         format_version: FORMAT_VERSION,
@@ -65,7 +67,7 @@ fn shard_of(version: &str, cut: Cut, folder: &Path) -> Vec<PathBuf> {
         inputs: Vec::new(),
         warnings: Vec::new(),
         stale: Vec::new(),
-        legend: Some(Legend { cut, input_names, causes, notices: Vec::new(), pilot: 9 }),
+        legend: Some(BlockSchema { cut, input_names, causes, notices: Vec::new(), pilot: 9 }),
     };
     fs::create_dir_all(folder.join("blocks")).unwrap();
     fs::write(folder.join("checkpoint.json"), serde_json::to_vec(&run).unwrap()).unwrap();
@@ -73,11 +75,11 @@ fn shard_of(version: &str, cut: Cut, folder: &Path) -> Vec<PathBuf> {
     let key = BlockKey::new(&format!("dwell {version}, one, {sizes}\nthen\n\nas it was\n\n"));
     let life = |trial| Outcome { cause: Some(0), ..ends(Mode::Invalid, trial as f64) };
     for (index, firsts) in (0..).zip([0, 50, 100, 150, 200].chunks(2)) {
-        let block = |first: u64| Block {
+        let block = |first: u64| OutcomeBatch {
             outcomes: (first..first + 50).map(life).collect(),
             inputs: vec![vec![1.5; 50]],
         };
-        let sections = firsts.iter().flat_map(|&first| piece::encode(&block(first), Keep::All)).map(Ok);
+        let sections = firsts.iter().flat_map(|&first| chunk::encode(&block(first), Keep::All)).map(Ok);
         BlockFile::new(folder, &key, index).write(2 * firsts.len(), sections).unwrap();
     }
     vec![folder.to_owned()]
@@ -85,13 +87,13 @@ fn shard_of(version: &str, cut: Cut, folder: &Path) -> Vec<PathBuf> {
 
 #[test]
 fn an_earlier_versions_shards_are_read_as_they_were_recorded() {
-    let cut = Cut { piece: 50, width: 1, depth: 100 };
+    let cut = BlockShape { piece: 50, width: 1, depth: 100 };
     let merged = |version, cut| -> Result<Summary, Error> {
         let (shard, out) = (TempDir::new().unwrap(), TempDir::new().unwrap());
         let shards = Shards::open(&shard_of(version, cut, shard.path()), out.path())?;
         let lives = blocks(|_| panic!("a trial ran"));
         let job = Job { causes: &["as it is".into()], ..job(250, &lives) };
-        assert_ne!(Edition::own(&job, 1).layout.cut, cut);
+        assert_ne!(BlockFormat::own(&job, 1).layout.cut, cut);
         Ok(merge(&job, &settings(out.path()), &shards)?.0)
     };
     let summary = merged("0.2.9", cut).unwrap();
@@ -101,8 +103,8 @@ fn an_earlier_versions_shards_are_read_as_they_were_recorded() {
 
     for (version, cut, words) in [
         ("10.0.0", cut, "newer than this"),
-        ("0.2.9", Cut { piece: 0, ..cut }, "checkpoint.json of"),
-        ("0.2.9", Cut { piece: 100, ..cut }, "block is missing or damaged"),
+        ("0.2.9", BlockShape { piece: 0, ..cut }, "checkpoint.json of"),
+        ("0.2.9", BlockShape { piece: 100, ..cut }, "block is missing or damaged"),
     ] {
         let error = merged(version, cut).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");

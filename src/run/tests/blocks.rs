@@ -21,9 +21,9 @@ fn life(location: usize, trial: u64) -> Outcome {
     Outcome { began, likelihood, notices: trial % 2, ..exponential((location as u64) << 32 | trial) }
 }
 
-fn lives(location: usize, trials: Range<u64>) -> Block {
+fn lives(location: usize, trials: Range<u64>) -> OutcomeBatch {
     let input = trials.clone().map(|trial| trial as f64 + location as f64 / 1024.0).collect();
-    Block { outcomes: trials.map(|trial| life(location, trial)).collect(), inputs: vec![input] }
+    OutcomeBatch { outcomes: trials.map(|trial| life(location, trial)).collect(), inputs: vec![input] }
 }
 
 /// Shows `test` the job of a fleet of [`life`].
@@ -185,7 +185,7 @@ fn a_stopped_run_does_no_work_twice() {
 }
 
 /// One life in `period` fails.
-fn one_in(period: u64, mode: Mode) -> impl Fn(usize, Range<u64>) -> Block + Sync {
+fn one_in(period: u64, mode: Mode) -> impl Fn(usize, Range<u64>) -> OutcomeBatch + Sync {
     blocks(move |trial| if trial % period == 0 { ends(mode, 5.0) } else { ends(Mode::Survived, 9.0) })
 }
 
@@ -210,7 +210,7 @@ fn a_precision_is_met_soon_after_it_could_be() {
 
 #[test]
 fn a_precision_stops_at_a_whole_round_and_never_at_few_failures() {
-    let loose = |lives: &(dyn Fn(usize, Range<u64>) -> Block + Sync), grouping| {
+    let loose = |lives: &(dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync), grouping| {
         finished(&Job { precision: Some(1.0), grouping, ..job(50_000, lives) }).0
     };
     let lives = one_in(101, Mode::Leak);

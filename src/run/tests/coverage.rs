@@ -4,7 +4,7 @@ use super::fleet::{Station, lasting, uniform, years};
 use super::weights::shifted;
 use super::*;
 use crate::random::{normal_cdf, normal_quantile};
-use crate::stats::{self, Estimate, Estimator, Event, EventTimes, Request, Scale};
+use crate::stats::{self, Estimate, Estimator, Event, EventTimes, Request, WeightNormaliser};
 
 /// `found` gives each figure's lower limit, value and upper limit for a seed.
 fn covers<const N: usize>(
@@ -39,7 +39,7 @@ fn alone(
     percentile: f64,
     life: impl Fn(u64) -> Outcome,
 ) -> [[f64; 3]; 2] {
-    let scale = Scale { whole: 1.0, ahead: 1.0, nominal };
+    let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, nominal };
     let mut seen = EventTimes::new(Event::Failure, None, scale, estimator, &tempfile::tempfile);
     (0..trials).for_each(|trial| seen.add(&life(trial), estimator.group_of(trial)).unwrap());
     seen.settle().unwrap();

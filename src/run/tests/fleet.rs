@@ -49,7 +49,7 @@ impl Station {
     }
 
     pub fn run(&self, trials: u64, life: impl Fn(usize, u64) -> Outcome + Sync) -> (Summary, TempDir) {
-        let lives = |location, trials: Range<u64>| Block {
+        let lives = |location, trials: Range<u64>| OutcomeBatch {
             outcomes: trials.map(|trial| life(location, trial)).collect(),
             inputs: Vec::new(),
         };

@@ -10,7 +10,7 @@ use crate::store::testing::{Table, contents};
 use crate::store::{Values, write_trace};
 
 /// Lives for a run that must stop before its first trial.
-fn unreached(_: usize, _: Range<u64>) -> Block {
+fn unreached(_: usize, _: Range<u64>) -> OutcomeBatch {
     panic!("a trial ran")
 }
 
@@ -103,8 +103,9 @@ fn a_failed_run_loses_nothing() {
     let lives = blocks(exponential);
     let (_, folder) = finished(&job(100, &lives));
     let before = contents(folder.path());
-    let broken =
-        |_, trials: Range<u64>| if trials.start < 40_000 { lives(0, trials) } else { Block::default() };
+    let broken = |_, trials: Range<u64>| {
+        if trials.start < 40_000 { lives(0, trials) } else { OutcomeBatch::default() }
+    };
     let larger = Job { resolved: "run.trials = 50000", ..job(50_000, &broken) };
     assert!(run(&larger, &settings(folder.path())).is_err());
     assert!(before.iter().all(|(name, bytes)| fs::read(folder.path().join(name)).unwrap() == *bytes));

@@ -13,7 +13,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::sync::atomic::AtomicBool;
 
-use dwell_kernel::life::{Block, Mode, Outcome};
+use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
@@ -69,11 +69,13 @@ pub(crate) fn exponential(trial: u64) -> Outcome {
 }
 
 /// Blocks of these lives, with no inputs.
-pub(crate) fn blocks(life: impl Fn(u64) -> Outcome + Sync) -> impl Fn(usize, Range<u64>) -> Block + Sync {
-    move |_, trials| Block { outcomes: trials.map(&life).collect(), inputs: Vec::new() }
+pub(crate) fn blocks(
+    life: impl Fn(u64) -> Outcome + Sync,
+) -> impl Fn(usize, Range<u64>) -> OutcomeBatch + Sync {
+    move |_, trials| OutcomeBatch { outcomes: trials.map(&life).collect(), inputs: Vec::new() }
 }
 
-pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> Block + Sync)) -> Job<'_> {
+pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync)) -> Job<'_> {
     Job {
         title: None,
         trials,

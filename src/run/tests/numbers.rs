@@ -179,7 +179,7 @@ fn early_censoring_and_notices_are_warned_of() {
 #[test]
 fn each_kept_trial_has_its_own_row() {
     let input = |trial: u64| (!trial.is_multiple_of(7)).then_some(trial as f64 / 8.0);
-    let lives = |_, trials: Range<u64>| Block {
+    let lives = |_, trials: Range<u64>| OutcomeBatch {
         inputs: vec![trials.clone().map(|i| input(i).unwrap_or(f64::NAN)).collect()],
         outcomes: trials.map(exponential).collect(),
     };

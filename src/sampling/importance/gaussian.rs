@@ -7,11 +7,11 @@ use super::dot;
 
 /// How much of a fall in variance is followed. A density as narrow as its region would starve the edges.
 const NARROWING: f64 = 0.75;
-const MOST_STRETCHES: usize = 3;
+const MAX_STRETCHES: usize = 3;
 
 /// z = mean + sd ∘ y, where y is standard normal but for being stretched along a few directions.
 #[derive(Clone)]
-pub(super) struct Bell {
+pub(super) struct GaussianProposal {
     pub mean: Vec<f64>,
     sd: Vec<f64>,
     /// Unit vectors at right angles, and the factor along each.
@@ -19,7 +19,7 @@ pub(super) struct Bell {
     ln_volume: f64,
 }
 
-impl Bell {
+impl GaussianProposal {
     pub fn standard(dimensions: usize) -> Self {
         Self { mean: vec![0.0; dimensions], sd: vec![1.0; dimensions], stretches: Vec::new(), ln_volume: 0.0 }
     }
@@ -79,7 +79,7 @@ impl Bell {
             bell.standardised(z).map(|y| y * (weight / total).sqrt()).collect::<Vec<_>>()
         };
         let mut rows: Vec<_> = points.iter().map(scaled).collect();
-        while bell.stretches.len() < MOST_STRETCHES && crowding < 0.5 {
+        while bell.stretches.len() < MAX_STRETCHES && crowding < 0.5 {
             let Some((direction, factor)) = widest(&rows).filter(|it| it.1 > 1.05 + crowding.sqrt()) else {
                 break;
             };

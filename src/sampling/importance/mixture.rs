@@ -3,25 +3,25 @@
 use libm::{exp, log};
 
 use super::dot;
-use super::gaussian::Bell;
+use super::gaussian::GaussianProposal;
 
 /// The share of the trials that is drawn as the study says, which holds every weight to 5 or less: Hesterberg,
 /// "Weighted average importance sampling and defensive mixture distributions", Technometrics 37 (1995).
 const DEFENSIVE: f64 = 0.2;
 
 /// Normal densities, each with its share.
-pub(crate) struct Mixture(pub(super) Vec<(Bell, f64)>);
+pub(crate) struct Mixture(pub(super) Vec<(GaussianProposal, f64)>);
 
 impl Mixture {
     /// The shares are scaled to a sum of 1.
-    pub(super) fn new(mut parts: Vec<(Bell, f64)>) -> Self {
+    pub(super) fn new(mut parts: Vec<(GaussianProposal, f64)>) -> Self {
         let total: f64 = parts.iter().map(|part| part.1).sum();
         parts.iter_mut().for_each(|part| part.1 /= total);
         Self(parts)
     }
 
     pub(super) fn defended(mut self, dimensions: usize) -> Self {
-        self.0.push((Bell::standard(dimensions), DEFENSIVE / (1.0 - DEFENSIVE)));
+        self.0.push((GaussianProposal::standard(dimensions), DEFENSIVE / (1.0 - DEFENSIVE)));
         Self::new(self.0)
     }
 
@@ -31,7 +31,7 @@ impl Mixture {
         exp(self.weigh(z).0)
     }
 
-    pub(super) fn part(&self, mut u: f64) -> &Bell {
+    pub(super) fn part(&self, mut u: f64) -> &GaussianProposal {
         let chosen = self.0.iter().position(|part| {
             u -= part.1;
             u < 0.0

@@ -26,7 +26,7 @@ pub(crate) struct Point {
 }
 
 /// What the pilot explores.
-pub(crate) trait Landscape {
+pub(crate) trait LimitState {
     fn failed(&self, points: &[Point]) -> Vec<bool>;
     /// Infinite for a failure. For a survivor it is finite, and higher the nearer it came.
     fn margins(&self, points: &[Point]) -> Vec<f64>;
@@ -38,12 +38,12 @@ pub(crate) enum Finding {
     Common,
     /// It found no failure, or none that is likely enough to be weighed.
     Nothing,
-    Rare(Mixture, Option<Doubt>),
+    Rare(Mixture, Option<PilotDiagnostic>),
 }
 
 /// Why a mixture may leave out some of the probability.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Doubt {
+pub(crate) enum PilotDiagnostic {
     /// A few lives carried the whole of the pilot's last estimate.
     Unsettled,
     /// Regions that matter were each met only once, so there may be more.
@@ -51,7 +51,7 @@ pub(crate) enum Doubt {
 }
 
 /// Runs the pilot. Also gives the number of lives that it took.
-pub(crate) fn pilot(landscape: &dyn Landscape, dimensions: usize, key: u64) -> (Finding, u64) {
+pub(crate) fn pilot(landscape: &dyn LimitState, dimensions: usize, key: u64) -> (Finding, u64) {
     let mut pilot = Pilot { landscape, dimensions, key, draws: 0, lives: 0 };
     let finding = match pilot.search() {
         Found::Common => Finding::Common,
@@ -66,7 +66,7 @@ pub(crate) fn pilot(landscape: &dyn Landscape, dimensions: usize, key: u64) -> (
 }
 
 struct Pilot<'l> {
-    landscape: &'l dyn Landscape,
+    landscape: &'l dyn LimitState,
     dimensions: usize,
     key: u64,
     /// How many random words, and how many lives, it has used.

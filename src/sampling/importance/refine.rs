@@ -3,15 +3,15 @@
 
 use libm::exp;
 
-use super::gaussian::{Bell, effective};
+use super::gaussian::{GaussianProposal, effective};
 use super::regions::Regions;
-use super::{Doubt, Finding, Mixture, Pilot, Point, dot};
+use super::{Finding, Mixture, Pilot, PilotDiagnostic, Point, dot};
 use crate::random::normal_cdf;
 use crate::random::uniform;
 
 /// The lives in a round. After the third, none begins that would take the pilot past the second number.
 const ROUND: usize = 3000;
-const MOST_LIVES: u64 = 40_000;
+const MAX_LIVES: u64 = 40_000;
 /// The effective failures in a round that end the pilot, and those without which it is in doubt.
 const SETTLED: f64 = 200.0;
 const DOUBTFUL: f64 = 25.0;
@@ -22,7 +22,7 @@ const LEAST_PROBABILITY: f64 = 1e-60;
 
 /// A region, as the last round saw it.
 struct Part {
-    bell: Bell,
+    bell: GaussianProposal,
     /// How many walkers it had.
     walkers: usize,
     probability: f64,
@@ -42,7 +42,9 @@ struct Failure {
 
 impl Pilot<'_> {
     pub(super) fn refine(&mut self, regions: &Regions) -> Finding {
-        let fit = |points: &[Point]| Bell::fit(&points.iter().map(|it| (&it.z[..], 1.0)).collect::<Vec<_>>());
+        let fit = |points: &[Point]| {
+            GaussianProposal::fit(&points.iter().map(|it| (&it.z[..], 1.0)).collect::<Vec<_>>())
+        };
         let part = |bell, walkers| Part { bell, walkers, probability: 0.0, failures: 0.0, unshared: 0.0 };
         // The walkers still have a little of the spread with which they began.
         let mut parts: Vec<_> = regions.separate.iter().map(|it| part(fit(it).rounded(), it.len())).collect();
@@ -59,7 +61,7 @@ impl Pilot<'_> {
             let known = |part: &Part| part.failures >= DOUBTFUL || part.at_most() < 0.01 * total;
             let settled = round >= 2 && failures >= SETTLED && parts.iter().all(known);
             parts.retain(|part| part.at_most() >= NEGLIGIBLE * total);
-            if settled || round >= 3 && self.lives + ROUND as u64 > MOST_LIVES {
+            if settled || round >= 3 && self.lives + ROUND as u64 > MAX_LIVES {
                 break;
             }
         }
@@ -74,8 +76,8 @@ impl Pilot<'_> {
         let left_out =
             regions.others.iter().filter(|it| exp(mixture.weigh(&it.z).0) > 1000.0 * total).count();
         let doubt = match failures < DOUBTFUL {
-            true => Some(Doubt::Unsettled),
-            false => (lone > 0.05 * total || left_out > 2).then_some(Doubt::Scattered),
+            true => Some(PilotDiagnostic::Unsettled),
+            false => (lone > 0.05 * total || left_out > 2).then_some(PilotDiagnostic::Scattered),
         };
         Finding::Rare(mixture, doubt)
     }
@@ -120,7 +122,7 @@ impl Part {
         };
         let mut powers = std::iter::successors(Some(1.0), |power| Some(power * 0.8)).take(30);
         let power = powers.find(|&power| effective(tempered(power).map(|point| point.1)) >= wanted);
-        self.bell = Bell::fit(&tempered(power.unwrap_or(0.0)).collect::<Vec<_>>());
+        self.bell = GaussianProposal::fit(&tempered(power.unwrap_or(0.0)).collect::<Vec<_>>());
     }
 
     /// Its probability; or while that is uncertain, that of all that lies beyond a plane just short of it.

@@ -5,7 +5,7 @@ use super::{Pilot, Point, dot, kept};
 /// A walk ends when this share is left of where it began, or after so many steps.
 const FORGOTTEN: f64 = 0.2;
 const WALK: usize = 100;
-const MOST_REGIONS: usize = 32;
+const MAX_REGIONS: usize = 32;
 
 /// Failures, sorted into regions.
 pub(super) struct Regions {
@@ -52,7 +52,7 @@ impl Pilot<'_> {
     pub(super) fn separate(&mut self, mut others: Vec<Point>) -> Regions {
         others.sort_by(|a, b| dot(&a.z, &a.z).total_cmp(&dot(&b.z, &b.z)));
         let mut separate = Vec::new();
-        while !others.is_empty() && separate.len() < MOST_REGIONS {
+        while !others.is_empty() && separate.len() < MAX_REGIONS {
             let mut region = vec![others.remove(0)];
             for reach in [0.575, 0.5] {
                 let between = |other: &Point| Point {

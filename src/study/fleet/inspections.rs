@@ -7,10 +7,10 @@ use dwell_kernel::input::{Keys, nearest};
 use dwell_kernel::life::{Finding, Inspection, SAME_TIME};
 use dwell_kernel::table::{Column, Table, When, brief, key, without_unit};
 
-use super::Register;
+use super::LocationTable;
 use crate::stats::LOCATION;
 use crate::study::history::Timeline;
-use crate::study::{columns, doubts};
+use crate::study::{column_lints, columns};
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
 
@@ -25,7 +25,7 @@ pub(crate) struct Inspections {
 }
 
 impl Inspections {
-    pub fn read(keys: &Keys, register: Option<&Register>) -> Option<Self> {
+    pub fn read(keys: &Keys, register: Option<&LocationTable>) -> Option<Self> {
         keys.need("file", "name the CSV or xlsx file that has a row for each inspection");
         let (reader, table) = (keys.reader, keys.data(&OPTIONAL)?);
         let [location, hours, date, columns @ ..] = OPTIONAL.map(|name| columns::find(&table, name));

@@ -6,12 +6,12 @@ use std::collections::HashMap;
 use dwell_kernel::error::Problem;
 use dwell_kernel::expr::{Check, Domain, Effect, Level, Needs, Program, Slot, Values};
 use dwell_kernel::input::{Cell, Keys, Reach, Reading};
-use dwell_kernel::life::Course;
+use dwell_kernel::life::ServiceRecord;
 use dwell_kernel::table::{When, key};
 
-use super::{Inspections, Register};
+use super::{Inspections, LocationTable};
 use crate::random::Stream;
-use crate::study::fleet_inputs::Plant;
+use crate::study::fleet_inputs::FleetInputs;
 use crate::study::history::{Pace, Unplaced};
 use crate::study::model::Uses;
 use crate::study::variables::ByColumn;
@@ -20,7 +20,7 @@ use crate::study::{Variant, columns};
 pub(crate) struct Locator<'l> {
     root: &'l Keys<'l>,
     variant: &'l Variant,
-    register: Option<&'l Register>,
+    register: Option<&'l LocationTable>,
     inspections: Option<&'l Inspections>,
     /// For each of the model's `given`: its cell, and whether the life is computed from it.
     cells: Vec<(Cell, bool)>,
@@ -44,7 +44,7 @@ pub(crate) fn given(root: &Keys) -> Vec<(Cell, Slot)> {
 impl<'l> Locator<'l> {
     pub fn new(
         root: &'l Keys<'l>,
-        plant: &'l Plant,
+        plant: &'l FleetInputs,
         variant: &'l Variant,
         uses: &Uses,
         paces: &[Pace],
@@ -99,9 +99,9 @@ impl<'l> Locator<'l> {
         [Stream::group("location", name), 0, unit].map(Ok).into_iter().chain(by_column).collect()
     }
 
-    pub fn course(&self, location: usize) -> Result<Course, Problem> {
+    pub fn course(&self, location: usize) -> Result<ServiceRecord, Problem> {
         let (model, timeline) = (&self.variant.model, &self.variant.plan.timeline);
-        let mut course = Course::default();
+        let mut course = ServiceRecord::default();
         if let Some(register) = self.register {
             let value = |&(cell, needed): &(Cell, bool)| {
                 self.value(register, location, cell)
@@ -148,7 +148,7 @@ impl<'l> Locator<'l> {
         Ok(course)
     }
 
-    fn value(&self, register: &Register, location: usize, cell: Cell) -> Result<f64, Problem> {
+    fn value(&self, register: &LocationTable, location: usize, cell: Cell) -> Result<f64, Problem> {
         let (table, row, column) =
             register.cell(cell.heading, location, cell.kind.map(|kind| self.cycles[kind]))?;
         if cell.reading == Reading::Number {
@@ -168,11 +168,11 @@ impl<'l> Locator<'l> {
     }
 
     /// A value that would make every life of a location invalid is a mistake in its row.
-    fn check(&self, register: &Register, location: usize, given: &[f64]) -> Result<(), Problem> {
+    fn check(&self, register: &LocationTable, location: usize, given: &[f64]) -> Result<(), Problem> {
         self.variant.model.given.iter().zip(given).for_each(|(&slot, &value)| self.values.put(slot, value));
         self.checks.compute(&self.values);
         let mut cause = f64::NAN;
-        self.checks.check(&self.values, dwell_kernel::numeric::Mask::ALL, &mut cause);
+        self.checks.check(&self.values, dwell_kernel::numeric::BitMask::ALL, &mut cause);
         let Some(&(cause, cell)) = self.blamed.iter().find(|blamed| f64::from(blamed.0) == cause) else {
             return Ok(());
         };

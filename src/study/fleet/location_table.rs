@@ -8,14 +8,14 @@ use dwell_kernel::table::{Column, Table};
 use indexmap::{IndexMap, IndexSet};
 
 use super::join::Join;
+use crate::study::column_lints;
 use crate::study::columns::{self, Known};
-use crate::study::doubts;
 use crate::study::variables::Variables;
 
-const MOST_LOCATIONS: usize = 100_000;
+const MAX_LOCATIONS: usize = 100_000;
 const OPTIONAL: [&str; 4] = ["unit", "component", "installed", "consequence"];
 
-pub(crate) struct Register {
+pub(crate) struct LocationTable {
     pub(crate) table: Table,
     location: Column,
     unit: Option<Column>,
@@ -37,7 +37,7 @@ pub(crate) struct Row {
     pub consequence: f64,
 }
 
-impl Register {
+impl LocationTable {
     pub fn read(root: &Keys) -> Option<Self> {
         let (reader, keys) = (root.reader, root.table("fleet"));
         keys.allow(&["file", "sheet", "horizon"]);
@@ -46,9 +46,9 @@ impl Register {
         let location =
             reader.accept(table.need("location", "each row has a name of its own in that column"))?;
         columns::need_rows(reader, &table, location, "location");
-        if table.rows() > MOST_LOCATIONS {
+        if table.rows() > MAX_LOCATIONS {
             let complaint = "this is past the limit of 100,000 locations";
-            reader.add(table.problem(MOST_LOCATIONS, location, complaint, "split the fleet"));
+            reader.add(table.problem(MAX_LOCATIONS, location, complaint, "split the fleet"));
             return None;
         }
         let [unit, component, installed, consequence] = OPTIONAL.map(|name| columns::find(&table, name));

@@ -8,5 +8,5 @@ mod overlays;
 
 pub(crate) use inspections::Inspections;
 pub(crate) use locate::{Locator, given};
-pub(crate) use location_table::{Register, Usage};
+pub(crate) use location_table::{LocationTable, Usage};
 pub(crate) use overlays::check_overlays;

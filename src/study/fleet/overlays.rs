@@ -2,7 +2,7 @@
 
 use dwell_kernel::input::{Keys, LIFE_SECTIONS, nearest};
 
-use super::Register;
+use super::LocationTable;
 
 /// The sections that a component may lay over the study's, beside its life.
 const OF_COMPONENT: [&str; 9] = [
@@ -18,7 +18,7 @@ const OF_COMPONENT: [&str; 9] = [
 ];
 
 /// Checks that `[component.*]`, `[unit.*]` and `[table.*]` have a fleet, and hold only what they may.
-pub(crate) fn check_overlays(root: &Keys, register: Option<&Register>) {
+pub(crate) fn check_overlays(root: &Keys, register: Option<&LocationTable>) {
     if !root.has("fleet") {
         return root.forbid(&["component", "unit", "table"], "without a [fleet]");
     }

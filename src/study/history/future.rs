@@ -9,7 +9,7 @@ use super::kinds::Kinds;
 use super::timeline::Timeline;
 
 pub(crate) const HOURS_PER_YEAR: Domain = Domain::new(1e-9, 8784.0, "above 0 and at most 8784");
-const MOST_PHASES: usize = 1000;
+const MAX_PHASES: usize = 1000;
 
 /// A unit's hours and cycles in total. One of them is infinite where a study names a moment.
 #[derive(Clone, Copy)]
@@ -95,12 +95,12 @@ pub(crate) fn phases(
 ) -> Vec<Phase> {
     let (mut phases, mut outlook, mut mean_hours) = (Vec::new(), now, kinds.mean_hours(first));
     let tables = history.tables("then");
-    if tables.len() > MOST_PHASES {
+    if tables.len() > MAX_PHASES {
         history.refuse_key("then", "is past the limit of 1,000 phases", "join some");
     } else if !tables.is_empty() && !history.has("repeat") {
         history.need("mix", "a later phase needs a future to take over from: add repeat or mix");
     }
-    for keys in tables.iter().take(MOST_PHASES) {
+    for keys in tables.iter().take(MAX_PHASES) {
         keys.allow(&["from", "repeat", "mix", "hours_per_year"]);
         keys.need("from", "say when it takes over, as in from = { years = 5 }");
         let (from, future) = (Moment::read(keys, "from", timeline), kinds.future(keys));

@@ -2,7 +2,7 @@
 
 use dwell_kernel::expr::Domain;
 use dwell_kernel::input::{Keys, nearest};
-use dwell_kernel::life::{Future, Run, Sequence};
+use dwell_kernel::life::{CycleGroup, Future, Sequence};
 use indexmap::IndexSet;
 
 use super::CYCLES;
@@ -68,7 +68,7 @@ impl<'k> Kinds<'k> {
             let defined = keys.as_text("cycle").and_then(|name| names.get_index_of(name));
             let defined = defined.or_else(|| keys.one_of("cycle", &Vec::from_iter(names.iter().copied())));
             let defined = defined.filter(|_| count > 0)?;
-            Some(Run::new(self.number(defined), count, hours))
+            Some(CycleGroup::new(self.number(defined), count, hours))
         };
         let entries = history.tables(key).into_iter().take_while(|_| !history.reader.is_full());
         Sequence::new(entries.filter_map(run).collect())
@@ -91,7 +91,7 @@ impl<'k> Kinds<'k> {
         names.into_iter().take_while(|_| !keys.reader.is_full()).filter_map(entry).collect()
     }
 
-    pub fn hours_of(&self, runs: &[Run]) -> Option<f64> {
+    pub fn hours_of(&self, runs: &[CycleGroup]) -> Option<f64> {
         runs.iter().map(|run| Some(run.hours.or(self.hours[self.used[run.kind]])? * run.count as f64)).sum()
     }
 

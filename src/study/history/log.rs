@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::input::{Heading, Keys, Reach, Reader, nearest};
-use dwell_kernel::life::MOST_CYCLES;
+use dwell_kernel::life::MAX_CYCLES;
 use dwell_kernel::table::{Column, Table};
 use indexmap::IndexMap;
 use jiff::civil::DateTime;
 
-use crate::study::{columns, doubts};
+use crate::study::{column_lints, columns};
 
 const OPTIONAL: [&str; 5] = ["unit", "hours", "count", "date", "continues"];
 
@@ -48,7 +48,7 @@ impl Log {
         let [unit, hours, count, date, continues] = found.map(|column| column.filter(filled));
         let entry = |row| -> Result<_, Problem> {
             let continues = continues.map_or(Ok(None), |column| table.flag(row, column))?.unwrap_or(false);
-            let whole = |count: f64| count.fract() == 0.0 && (0.0..=MOST_CYCLES.into()).contains(&count);
+            let whole = |count: f64| count.fract() == 0.0 && (0.0..=MAX_CYCLES.into()).contains(&count);
             let count = count.filter(|&column| table.text(row, column).is_some());
             let words = "a whole number from 0 to the limit of 10,000,000";
             let count = count.map(|column| columns::number(&table, row, column, whole, words));
@@ -76,7 +76,7 @@ impl Log {
             units[place].push(entry);
             cycles[place] += if entry.continues { 0 } else { entry.count };
             // Refused at once, before so long a record has taken its memory.
-            if cycles[place] > MOST_CYCLES.into() {
+            if cycles[place] > MAX_CYCLES.into() {
                 let complaint = "this takes the record past the limit of 10,000,000 cycles";
                 reader.add(table.problem(entry.row, cycle, complaint, "shorten the history"));
                 return None;

@@ -21,9 +21,9 @@ use crate::stats::Calendar;
 use dwell_kernel::expr::{Domain, Slot};
 use dwell_kernel::format;
 use dwell_kernel::input::{Keys, Reach, Reading};
-use dwell_kernel::life::{Future, History, MOST_CYCLES};
+use dwell_kernel::life::{Future, History, MAX_CYCLES};
 
-const CYCLES: Domain = Domain::new(0.0, MOST_CYCLES as f64, "from 0 to the limit of 10,000,000 cycles");
+const CYCLES: Domain = Domain::new(0.0, MAX_CYCLES as f64, "from 0 to the limit of 10,000,000 cycles");
 const KEYS: [&str; 10] =
     ["record", "file", "sheet", "repeat", "mix", "until", "now", "hours_per_year", "step", "then"];
 

@@ -2,7 +2,7 @@
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::input::Keys;
-use dwell_kernel::life::{MOST_CYCLES, Run, Sequence};
+use dwell_kernel::life::{CycleGroup, MAX_CYCLES, Sequence};
 
 use super::kinds::Kinds;
 use super::log::{Entry, Log};
@@ -11,7 +11,7 @@ use super::timeline::Stretch;
 #[derive(Default)]
 pub(crate) struct Record {
     pub sequence: Sequence,
-    pub sequels: Vec<Run>,
+    pub sequels: Vec<CycleGroup>,
     /// The file's row for each row of values.
     pub rows: Vec<usize>,
     /// The date of each run of the sequence, if it comes from a file.
@@ -32,9 +32,9 @@ impl Record {
                 continue;
             };
             if entry.count > 0 {
-                let run = Run {
+                let run = CycleGroup {
                     row: Some(record.rows.len() as u32),
-                    ..Run::new(kinds.number(defined), entry.count, entry.hours)
+                    ..CycleGroup::new(kinds.number(defined), entry.count, entry.hours)
                 };
                 record.rows.push(entry.row);
                 if !entry.continues {
@@ -53,14 +53,14 @@ impl Record {
         keys: &Keys,
         kinds: &Kinds,
         log: &Log,
-        runs: &mut Vec<Run>,
-        (entry, run): (&Entry, Run),
+        runs: &mut Vec<CycleGroup>,
+        (entry, run): (&Entry, CycleGroup),
     ) -> Result<(), Problem> {
         let refuse = |complaint, help| {
             Err(log.table.problem(entry.row, log.continues.unwrap_or(log.cycle), complaint, help))
         };
         let root = keys.reader.root();
-        let is_given = |run: &Run| root.table("cycle").table(kinds.name(run.kind)).has("strain_range");
+        let is_given = |run: &CycleGroup| root.table("cycle").table(kinds.name(run.kind)).has("strain_range");
         let Some(mut last) = runs.pop() else {
             return refuse(
                 "there is no earlier row for it to continue",
@@ -69,7 +69,7 @@ impl Record {
         };
         if last.count > 1 {
             // Only the last of a row's cycles goes on.
-            runs.push(Run { count: last.count - 1, ..last });
+            runs.push(CycleGroup { count: last.count - 1, ..last });
             self.dates.push(entry.date);
             last.count = 1;
         }
@@ -84,7 +84,7 @@ impl Record {
                 "no row can continue another in a life with basis = \"cycles\"",
                 "give each cycle one row",
             );
-        } else if self.sequels.len() as u64 + run.count > MOST_CYCLES.into() {
+        } else if self.sequels.len() as u64 + run.count > MAX_CYCLES.into() {
             return refuse(
                 "this takes the record past the limit of 10,000,000 pieces of dwell",
                 "join some rows",
@@ -92,7 +92,7 @@ impl Record {
         }
         let first =
             if last.sequels[0] < last.sequels[1] { last.sequels[0] } else { self.sequels.len() as u32 };
-        self.sequels.extend(std::iter::repeat_n(Run { count: 1, ..run }, run.count as usize));
+        self.sequels.extend(std::iter::repeat_n(CycleGroup { count: 1, ..run }, run.count as usize));
         runs.last_mut().into_iter().for_each(|last| last.sequels = [first, self.sequels.len() as u32]);
         Ok(())
     }
@@ -102,7 +102,7 @@ impl Record {
         let (mut stretches, mut hours, mut cycles) = (Vec::new(), 0.0, 0u32);
         for (index, run) in self.sequence.runs.iter().enumerate() {
             let sequels = &self.sequels[run.sequels[0] as usize..run.sequels[1] as usize];
-            let each = kinds.hours_of(&[Run { count: 1, ..*run }])? + kinds.hours_of(sequels)?;
+            let each = kinds.hours_of(&[CycleGroup { count: 1, ..*run }])? + kinds.hours_of(sequels)?;
             stretches.push(Stretch {
                 hours,
                 cycles,

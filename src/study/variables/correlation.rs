@@ -6,7 +6,7 @@ use dwell_kernel::input::Keys;
 use super::Variable;
 use crate::random::{BadCorrelation, Copula};
 
-const MOST_CORRELATED: usize = 64;
+const MAX_CORRELATED: usize = 64;
 
 /// Variables whose draws are correlated, in the order of their names.
 pub(crate) struct Correlated {
@@ -62,7 +62,7 @@ fn join(root: &Keys, pairs: &[Pair], names: &[&str]) -> Option<Correlated> {
     let mut members: Vec<_> = pairs.iter().flat_map(|pair| pair.between).collect();
     members.sort_by_key(|&index| names[index]);
     members.dedup();
-    if members.len() > MOST_CORRELATED {
+    if members.len() > MAX_CORRELATED {
         let help = "where many move together, let their parameters name one variable that they share";
         root.refuse_key("correlation", "is past the limit of 64 correlated variables", help);
         return None;

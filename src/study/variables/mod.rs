@@ -13,7 +13,7 @@ use crate::random::Distribution;
 use dwell_kernel::expr::{Domain, Level, Needs, Program, Slot};
 use dwell_kernel::input::{Keys, Scope};
 
-const MOST_VARIABLES: usize = 1000;
+const MAX_VARIABLES: usize = 1000;
 
 pub(crate) struct Variable {
     pub name: String,
@@ -106,7 +106,7 @@ impl Variables {
     pub fn read(root: &Keys) -> Self {
         let (constants, random) = (root.table("constants"), root.table("random"));
         constants.names().for_each(|name| constants.define_expression(name));
-        if let Some(name) = random.names().nth(MOST_VARIABLES) {
+        if let Some(name) = random.names().nth(MAX_VARIABLES) {
             random.refuse_key(name, "is past the limit of 1,000 random variables", "");
         }
         let mut shares = Vec::new();
@@ -117,7 +117,7 @@ impl Variables {
             };
             Declared { name, slot: define(&random, name, per_cycle), share, per_cycle }
         };
-        let declared: Vec<_> = random.names().take(MOST_VARIABLES).map(declare).collect();
+        let declared: Vec<_> = random.names().take(MAX_VARIABLES).map(declare).collect();
         proofread(&constants);
 
         let places = declared.iter().map(|variable| variable.slot).zip(0..).collect();
@@ -190,7 +190,7 @@ impl Variables {
 pub(crate) fn define_names(root: &Keys) {
     let (constants, random) = (root.table("constants"), root.table("random"));
     constants.names().for_each(|name| constants.define_expression(name));
-    random.names().take(MOST_VARIABLES).for_each(|name| _ = define(&random, name, false));
+    random.names().take(MAX_VARIABLES).for_each(|name| _ = define(&random, name, false));
 }
 
 /// Lets expressions name a key of `[random]`, and gives its input.

@@ -1,53 +1,57 @@
 //! Takes a crack through a stretch of dwell, from one event to the next.
 
 use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
-use super::explicit_step::Bench;
+use super::explicit_step::CrackWorkspace;
 use super::failure::{LEAK, Verdict};
-use super::geometry::Look;
-use super::rates::Workings;
-use super::section::Body;
+use super::geometry::CrackTipCache;
+use super::rates::RateTerms;
+use super::section::CrackedSection;
 use super::state::Crack;
 use super::volume45::Reference;
 use crate::expr::Values;
-use crate::material::Crept;
-use crate::numeric::{Fields, Lane, Mask, apart, each, ode};
+use crate::material::CreepState;
+use crate::numeric::{BitMask, Fields, Lane, each, noinline, ode};
 use crate::trace::{Column, Row};
 
 /// Doubling, relaxation, incubation and the hold each end once, and the dwell may end in failure.
-const MOST_EVENTS: usize = 16;
+const MAX_EVENTS: usize = 16;
 
 /// How a stretch of dwell went.
-pub struct Dwelt<L: Lane> {
+pub struct CrackDwellResult<L: Lane> {
     pub hours: L,
     pub verdict: Verdict<L>,
     /// The lanes in which the crack began to grow, and how many hours in.
-    pub released: Mask<L>,
+    pub released: BitMask<L>,
     pub released_after: L,
 }
 
-impl Body {
+impl CrackedSection {
     /// Some hours from `age`. In the lanes of `short`, creep does not grow the crack.
     #[inline(always)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
-        (crack, bench): (&mut Crack<L>, &mut Bench<L>),
+        (crack, bench): (&mut Crack<L>, &mut CrackWorkspace<L>),
         [age, hours]: [L; 2],
-        [on, short]: [Mask<L>; 2],
+        [on, short]: [BitMask<L>; 2],
         row: &Row,
-    ) -> Dwelt<L> {
+    ) -> CrackDwellResult<L> {
         let (dwell, zero) = (&self.dwell, L::from(0.0));
-        let mut dwelt =
-            Dwelt { hours: zero, verdict: Verdict::none(), released: Mask::NONE, released_after: zero };
+        let mut dwelt = CrackDwellResult {
+            hours: zero,
+            verdict: Verdict::none(),
+            released: BitMask::NONE,
+            released_after: zero,
+        };
         dwell.geometry.check(v, &crack.size, on);
         self.renew(v, crack, on & crack.fresh);
         let waiting = (on & !crack.growing).any();
         let (mut incubated_after, mut going) = (L::from(f64::INFINITY), on);
         if waiting {
             incubated_after = self.incubate(v, crack, &mut dwelt, [age, hours], on, row);
-            going = going & !dwelt.verdict.stuck;
+            going = going & !dwelt.verdict.not_converged;
         }
-        for _ in 0..MOST_EVENTS {
+        for _ in 0..MAX_EVENTS {
             if waiting {
                 crack.incubated.set(going & incubated_after.at_most(dwelt.hours), true);
             }
@@ -56,7 +60,7 @@ impl Body {
             let look = &mut bench.look;
             equations.look(&y, look);
             if (going & !equations.calm(&y, look, going)).any() {
-                apart!({
+                noinline!({
                     let margins = self.equations(v, crack, [going, short]).margins(&y, look);
                     dwelt.verdict.undefined = dwelt.verdict.undefined | (going & !look.driving.is_defined());
                     dwelt.verdict.judge(margins.failure, going);
@@ -75,8 +79,8 @@ impl Body {
                 crack.growing.set(released, true);
                 dwelt.released = dwelt.released | released;
                 dwelt.released_after.set(released, dwelt.hours);
-                let next = crack.incubated.pick(hold, incubated_after);
-                until = (!crack.growing & (next + slack).below(hours)).pick(next, hours);
+                let next = crack.incubated.select(hold, incubated_after);
+                until = (!crack.growing & (next + slack).below(hours)).select(next, hours);
             }
             going = going & !dwelt.verdict.ended() & dwelt.hours.below(hours);
             if !going.any() {
@@ -85,23 +89,23 @@ impl Body {
 
             let equations = self.equations(v, crack, [going, short]);
             let rest = going & !equations.stride(&mut y, bench, [&age, &until], going);
-            let mut event = Mask::NONE;
+            let mut event = BitMask::NONE;
             if rest.any() {
-                apart!({
+                noinline!({
                     let (path, mut further) = (equations.by_path([age, hours], &mut bench.look), y);
                     let stop = ode::integrate(&path, &mut further, until, 1.5.into(), rest);
                     for state in each(dwell.changing) {
                         y[state].set(rest, further[state]);
                     }
-                    dwelt.verdict.stuck = dwelt.verdict.stuck | stop.stuck;
-                    (event, going) = (stop.event, going & !stop.stuck);
+                    dwelt.verdict.not_converged = dwelt.verdict.not_converged | stop.not_converged;
+                    (event, going) = (stop.event, going & !stop.not_converged);
                 });
             }
             // A stride raises the usual notices itself.
             let unusual = dwell.h1.is_some() || dwell.volume45().is_some();
             let counted = if unusual { going } else { going & rest };
             if counted.any() || row.is_kept::<L>() {
-                apart!(self.inspect(&equations, &y, &mut bench.look, counted, row));
+                noinline!(self.inspect(&equations, &y, &mut bench.look, counted, row));
             }
             let (crept, since) = (equations.crept(&y), equations.since(&y));
             store(crack, crept, since, &y, (going, dwell.changing));
@@ -121,7 +125,7 @@ impl Body {
                 break;
             }
         }
-        dwelt.verdict.stuck = dwelt.verdict.stuck | going;
+        dwelt.verdict.not_converged = dwelt.verdict.not_converged | going;
         dwelt
     }
 
@@ -130,7 +134,7 @@ impl Body {
         &'e self,
         v: &'e Values<L>,
         crack: &'e Crack<L>,
-        [on, short]: [Mask<L>; 2],
+        [on, short]: [BitMask<L>; 2],
     ) -> Equations<'e, L> {
         let advancing = on & crack.growing & !short;
         Equations { dwell: &self.dwell, v, crack, on, advancing }
@@ -138,7 +142,7 @@ impl Body {
 
     /// Starts the transient of a new crack, or of a new dwell with `restart`.
     #[inline(always)]
-    fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) {
+    fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
         if !on.any() {
             return;
         }
@@ -146,7 +150,7 @@ impl Body {
         crack.since.set(on, 0.0);
         crack.doubled.set(on, true);
         if let Some(method) = self.dwell.volume45() {
-            apart!({
+            noinline!({
                 let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
                 let front = geometry.front(v, crack.size);
                 method.start(
@@ -171,14 +175,14 @@ impl Body {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        dwelt: &mut Dwelt<L>,
+        dwelt: &mut CrackDwellResult<L>,
         span: [L; 2],
-        on: Mask<L>,
+        on: BitMask<L>,
         row: &Row,
     ) -> L {
         let waiting = on & !crack.incubated;
         match &self.dwell.incubation {
-            Some(incubation) if !incubation.follows_c_star() && waiting.any() => apart!({
+            Some(incubation) if !incubation.follows_c_star() && waiting.any() => noinline!({
                 let geometry = &self.dwell.geometry;
                 let driving =
                     geometry.driving(v, &geometry.front(v, crack.size), &self.dwell.station.loads(v));
@@ -187,10 +191,10 @@ impl Body {
                     #[inline(always)]
                     || self.whole_swing(v, crack, &self.geometry.front(v, crack.size)),
                 );
-                let (after, stuck) =
+                let (after, not_converged) =
                     incubation.dwell(v, crack, (&driving, swing.as_ref()), span, waiting, row);
-                dwelt.verdict.stuck = dwelt.verdict.stuck | stuck;
-                waiting.pick(after, f64::INFINITY)
+                dwelt.verdict.not_converged = dwelt.verdict.not_converged | not_converged;
+                waiting.select(after, f64::INFINITY)
             }),
             _ => f64::INFINITY.into(),
         }
@@ -202,17 +206,18 @@ impl Body {
         &self,
         equations: &Equations<L>,
         y: &Y<L>,
-        look: &mut Look<L>,
-        on: Mask<L>,
+        look: &mut CrackTipCache<L>,
+        on: BitMask<L>,
         row: &Row,
     ) {
-        let (mut of, mut workings) = ([L::from(0.0); 8], Workings::zero());
+        let (mut of, mut workings) = ([L::from(0.0); 8], RateTerms::zero());
         equations.look(y, look);
         equations.rates(y, look, &mut of, &mut workings, on);
         if let Some(velocity) = equations.warn(&workings, &of[DEPTH], on) {
             row.note(Column::Velocity, velocity);
         }
-        let (Some(growth), Workings { ln_rate, ln_c_star, ln_c, .. }) = (&self.dwell.growth, workings) else {
+        let (Some(growth), RateTerms { ln_rate, ln_c_star, ln_c, .. }) = (&self.dwell.growth, workings)
+        else {
             return;
         };
         if row.is_kept::<L>() {
@@ -233,7 +238,13 @@ impl Body {
 }
 
 #[inline(always)]
-fn store<L: Lane>(crack: &mut Crack<L>, crept: Crept<L>, since: L, y: &Y<L>, (on, changing): (Mask<L>, u32)) {
+fn store<L: Lane>(
+    crack: &mut Crack<L>,
+    crept: CreepState<L>,
+    since: L,
+    y: &Y<L>,
+    (on, changing): (BitMask<L>, u32),
+) {
     crack.crept.strain.set(on, crept.strain);
     crack.since.set(on, since);
     crack.size[0].set(on, y[DEPTH]);

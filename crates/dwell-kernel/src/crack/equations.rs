@@ -6,16 +6,16 @@
 use std::cell::RefCell;
 
 use super::failure::RUPTURE;
-use super::geometry::Look;
-use super::rates::Workings;
+use super::geometry::CrackTipCache;
+use super::rates::RateTerms;
 use super::section::Dwell;
 use super::state::Crack;
 use super::transient::Growth;
 use super::volume45::Reference;
 use crate::expr::Values;
-use crate::material::Crept;
+use crate::material::CreepState;
 use crate::numeric::ode::{self, System, Tableau};
-use crate::numeric::{Fields, Lane, Mask, apart, each};
+use crate::numeric::{BitMask, Fields, Lane, each, noinline};
 
 /// The error allowed in a step, relative to what the step adds; and where C(t) starts with a spike.
 const TOLERANCE: f64 = 1e-3;
@@ -38,9 +38,9 @@ pub(super) struct Equations<'e, L: Lane> {
     pub v: &'e Values<L>,
     /// As it was at the start.
     pub crack: &'e Crack<L>,
-    pub on: Mask<L>,
+    pub on: BitMask<L>,
     /// The lanes in which creep grows the crack.
-    pub advancing: Mask<L>,
+    pub advancing: BitMask<L>,
 }
 
 /// The equations against the length of their path.
@@ -51,7 +51,7 @@ pub(super) struct ByPath<'e, L: Lane> {
     hours: L,
     /// One over the scale of each state.
     weights: Y<L>,
-    scratch: RefCell<(&'e mut Look<L>, Workings<L>)>,
+    scratch: RefCell<(&'e mut CrackTipCache<L>, RateTerms<L>)>,
 }
 
 /// Each is negative until its event.
@@ -109,7 +109,7 @@ impl<L: Lane> Equations<'_, L> {
 
     /// For a dwell of some hours from an age. The weights come from the states at the start.
     #[inline(always)]
-    pub fn by_path<'p>(&'p self, [age, hours]: [L; 2], look: &'p mut Look<L>) -> ByPath<'p, L> {
+    pub fn by_path<'p>(&'p self, [age, hours]: [L; 2], look: &'p mut CrackTipCache<L>) -> ByPath<'p, L> {
         let (crack, one) = (self.crack, L::from(1.0));
         let ([depth, length], strain) = (crack.size, crack.since + 1e-3);
         let strain = if let Some(power) = self.power() { strain.pow(power) } else { strain };
@@ -130,7 +130,7 @@ impl<L: Lane> Equations<'_, L> {
             one,
             clock,
         ];
-        ByPath { equations: self, age, hours, weights, scratch: RefCell::new((look, Workings::zero())) }
+        ByPath { equations: self, age, hours, weights, scratch: RefCell::new((look, RateTerms::zero())) }
     }
 
     /// The strain since the crack appeared.
@@ -140,13 +140,13 @@ impl<L: Lane> Equations<'_, L> {
     }
 
     #[inline(always)]
-    pub fn crept(&self, y: &Y<L>) -> Crept<L> {
+    pub fn crept(&self, y: &Y<L>) -> CreepState<L> {
         let clock = if let Some(creep) = &self.dwell.ligament.creep {
             creep.unwind(self.v, y[CLOCK])
         } else {
             y[CLOCK]
         };
-        Crept { strain: self.strain_before() + self.since(y), clock }
+        CreepState { strain: self.strain_before() + self.since(y), clock }
     }
 
     /// The ligament's strain when the crack appeared.
@@ -157,7 +157,7 @@ impl<L: Lane> Equations<'_, L> {
 
     /// Makes `look` that of the states `y`.
     #[inline(always)]
-    pub fn look(&self, y: &Y<L>, look: &mut Look<L>) {
+    pub fn look(&self, y: &Y<L>, look: &mut CrackTipCache<L>) {
         self.dwell.geometry.look(self.v, [&y[DEPTH], &y[LENGTH]], &self.dwell.station.loads, self.on, look);
     }
 
@@ -168,11 +168,11 @@ impl<L: Lane> Equations<'_, L> {
 
     /// Those of some lanes in which the geometry has an answer and every margin is negative.
     #[inline(always)]
-    pub fn calm(&self, y: &Y<L>, look: &Look<L>, on: Mask<L>) -> Mask<L> {
+    pub fn calm(&self, y: &Y<L>, look: &CrackTipCache<L>, on: BitMask<L>) -> BitMask<L> {
         let (v, Dwell { ligament, growth, station, .. }) = (self.v, self.dwell);
-        let mut clear = Mask::NONE;
+        let mut clear = BitMask::NONE;
         if self.dwell.plain && !ligament.creep.as_ref().is_some_and(|creep| creep.ends()) {
-            clear = apart!({
+            clear = noinline!({
                 let mut clear = station.is_clear(v, &look.driving, y[DEPTH]);
                 if ligament.ruptures {
                     clear = clear & y[DAMAGE].below(1.0);
@@ -189,20 +189,20 @@ impl<L: Lane> Equations<'_, L> {
         if !(on & !clear).any() {
             return on;
         }
-        apart!(on & (self.margin(y, look).below(0.0) & look.driving.is_defined()))
+        noinline!(on & (self.margin(y, look).below(0.0) & look.driving.is_defined()))
     }
 
     /// The greatest of the margins.
     #[inline(always)]
-    pub fn margin(&self, y: &Y<L>, look: &Look<L>) -> L {
-        apart!({
+    pub fn margin(&self, y: &Y<L>, look: &CrackTipCache<L>) -> L {
+        noinline!({
             let Margins { failure: [a, b, c, d], redistributed, relaxed, incubated } = self.margins(y, look);
             a.max(b).max(c).max(d).max(redistributed).max(relaxed).max(incubated)
         })
     }
 
     #[inline(always)]
-    pub fn margins(&self, y: &Y<L>, Look { front, driving, .. }: &Look<L>) -> Margins<L> {
+    pub fn margins(&self, y: &Y<L>, CrackTipCache { front, driving, .. }: &CrackTipCache<L>) -> Margins<L> {
         let (v, Dwell { geometry, ligament, growth, station, .. }, crack) = (self.v, self.dwell, self.crack);
         let (mut failure, never) = (station.margins(v, driving, y[DEPTH], geometry.points()), L::from(-1.0));
         if ligament.ruptures {
@@ -210,13 +210,13 @@ impl<L: Lane> Equations<'_, L> {
         }
         let (mut redistributed, mut relaxed) = (never, never);
         if let Some(growth) = growth {
-            redistributed = crack.doubled.pick(growth.redistribution(v, driving, y[STRAIN]), never);
+            redistributed = crack.doubled.select(growth.redistribution(v, driving, y[STRAIN]), never);
             if growth.volume45().is_some() {
-                relaxed = crack.relaxed.below(1.0).pick(-y[XI] + self.allowed_xi() * 3.0, never);
+                relaxed = crack.relaxed.below(1.0).select(-y[XI] + self.allowed_xi() * 3.0, never);
             }
         }
         if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends()) {
-            failure[RUPTURE] = failure[RUPTURE].max(apart!({
+            failure[RUPTURE] = failure[RUPTURE].max(noinline!({
                 let at = Reference { geometry, front, loads: &self.loads(), driving };
                 let stress = match self.dwell.volume45() {
                     Some(method) => method.stress(v, &at, y[XI].max(0.0))[0],
@@ -226,7 +226,7 @@ impl<L: Lane> Equations<'_, L> {
             }));
         }
         let by_c_star = self.dwell.incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star());
-        let incubated = (Mask::all_if(by_c_star) & !crack.incubated).pick(y[INCUBATION] - 1.0, never);
+        let incubated = (BitMask::all_if(by_c_star) & !crack.incubated).select(y[INCUBATION] - 1.0, never);
         Margins { failure, redistributed, relaxed, incubated }
     }
 
@@ -249,19 +249,19 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
 
     #[inline(always)]
     fn slope(&self, y: &Y<L>, slopes: &mut Y<L>) -> L {
-        apart!({
+        noinline!({
             let (look, workings) = &mut *self.scratch.borrow_mut();
             self.equations.look(y, look);
-            self.equations.rates(y, look, slopes, workings, Mask::NONE);
+            self.equations.rates(y, look, slopes, workings, BitMask::NONE);
             let mut speed = L::from(0.0);
             for state in each(self.curved()) {
-                speed = slopes[state].fused(self.weights[state], speed);
+                speed = slopes[state].mul_add(self.weights[state], speed);
             }
             let slowness = speed.recip();
             for state in each(self.curved()) {
                 slopes[state] = slopes[state] * slowness;
             }
-            workings.past_kink.pick(1.0, 0.0)
+            workings.past_kink.select(1.0, 0.0)
         })
     }
 
@@ -279,7 +279,7 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
     #[inline(always)]
     fn swerve(&self, first: &Y<L>, last: &Y<L>, size: L) -> L {
         let turn = (last[HOURS] - first[HOURS]) * self.weights[HOURS] * 4.0;
-        size.above(0.01).pick(turn.squared(), 0.0)
+        size.above(0.01).select(turn.squared(), 0.0)
     }
 
     #[inline(always)]

@@ -5,9 +5,9 @@
 //! general integrator.
 
 use super::equations::{CLOCK, DEPTH, Equations, HOURS, LENGTH, STRAIN, XI, Y};
-use super::geometry::Look;
-use super::rates::Workings;
-use crate::numeric::{Fields, Lane, Mask, apart, each};
+use super::geometry::CrackTipCache;
+use super::rates::RateTerms;
+use crate::numeric::{BitMask, Fields, Lane, each, noinline};
 
 /// The most that a state may move in a stride, and in one by Heun's rule, against its own size.
 const LONGEST: f64 = 0.04;
@@ -15,29 +15,34 @@ const LONGEST_HEUN: f64 = 0.008;
 /// The most that a rate may change in a stride by Heun's rule, whose error is a sixth of its square.
 const HEUN_CHANGE: f64 = 0.01;
 /// That error is eased by up to this factor for a slow state.
-const MOST_LAG: f64 = 9.0;
+const MAX_LAG: f64 = 9.0;
 /// How far the two rules may differ. The error of the better is then under 2 parts in 10⁴.
 const TOLERANCE: f64 = 4e-3;
 /// Only a few dwells in a life can change the crack much. Where the life so far is many times a dwell, their
 /// errors matter less, and the limits above are eased by up to this factor.
-const MOST_EASE: f64 = 3.5;
+const MAX_TOLERANCE_FACTOR: f64 = 3.5;
 const KINK_PENALTY: f64 = 8.0;
-const MOST_STRIDES: usize = 6;
+const MAX_STRIDES: usize = 6;
 
 /// Room for the work on a crack, which a pack of lives keeps from cycle to cycle.
-pub struct Bench<L> {
-    pub(super) look: Look<L>,
+pub struct CrackWorkspace<L> {
+    pub(super) look: CrackTipCache<L>,
     /// The states at a stage of a stride.
     to: Y<L>,
     /// At the start, the end and the middle of a stride. Those of states that cannot change stay zero.
     rates: [Y<L>; 3],
-    workings: [Workings<L>; 2],
+    workings: [RateTerms<L>; 2],
 }
 
-impl<L: Lane> Bench<L> {
+impl<L: Lane> CrackWorkspace<L> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { look: Look::blank(), to: Fields::zero(), rates: Fields::zero(), workings: Fields::zero() }
+        Self {
+            look: CrackTipCache::blank(),
+            to: Fields::zero(),
+            rates: Fields::zero(),
+            workings: Fields::zero(),
+        }
     }
 
     /// For other lives.
@@ -50,17 +55,25 @@ impl<L: Lane> Equations<'_, L> {
     /// Takes the lanes of `on` from `y`, which the bench's look is of, towards `until` hours from `age`. Returns those that got
     /// there. The others are left somewhere short of it, and of any event.
     #[inline(always)]
-    pub fn stride(&self, y: &mut Y<L>, bench: &mut Bench<L>, [age, until]: [&L; 2], on: Mask<L>) -> Mask<L> {
-        apart!({
+    pub fn stride(
+        &self,
+        y: &mut Y<L>,
+        bench: &mut CrackWorkspace<L>,
+        [age, until]: [&L; 2],
+        on: BitMask<L>,
+    ) -> BitMask<L> {
+        noinline!({
             let states = self.dwell.changing & !(1 << HOURS);
-            let scale = (*age * 0.125 / *until).sqrt().max(1.0).min(MOST_EASE) * self.v.tolerance.sqrt();
-            let (mut going, mut arrived, mut caution) = (on, Mask::NONE, L::from(1.0));
-            let Bench { look, to, rates: [first, last, middle], workings: [aside, workings] } = bench;
+            let scale =
+                (*age * 0.125 / *until).sqrt().max(1.0).min(MAX_TOLERANCE_FACTOR) * self.v.tolerance.sqrt();
+            let (mut going, mut arrived, mut caution) = (on, BitMask::NONE, L::from(1.0));
+            let CrackWorkspace { look, to, rates: [first, last, middle], workings: [aside, workings] } =
+                bench;
             for i in each(!self.dwell.changing & 0xff) {
                 to[i] = y[i];
             }
-            for strides in (1..=MOST_STRIDES).rev() {
-                self.rates(y, look, first, aside, Mask::NONE);
+            for strides in (1..=MAX_STRIDES).rev() {
+                self.rates(y, look, first, aside, BitMask::NONE);
                 let left = *until - y[HOURS];
                 let pace = self.pace(y, first);
                 let moved = pace * left;
@@ -69,12 +82,12 @@ impl<L: Lane> Equations<'_, L> {
                 if !going.any() {
                     break;
                 }
-                let size = going.pick(left / pieces, 0.0);
+                let size = going.select(left / pieces, 0.0);
                 for i in each(states) {
-                    to[i] = size.fused(first[i], y[i]);
+                    to[i] = size.mul_add(first[i], y[i]);
                 }
                 self.look(to, look);
-                self.rates(to, look, last, workings, Mask::NONE);
+                self.rates(to, look, last, workings, BitMask::NONE);
 
                 let (mut by_heun, per_change) =
                     (moved.at_most(scale * LONGEST_HEUN), (scale * HEUN_CHANGE).recip());
@@ -82,21 +95,22 @@ impl<L: Lane> Equations<'_, L> {
                     // A state that moves less than the fastest, against its size, can bear more error.
                     let (rate, change) = (first[i].abs(), (last[i] - first[i]) * per_change);
                     by_heun = by_heun
-                        & change.squared().at_most(rate * (pace * y[i]).min(rate * MOST_LAG).max(rate));
+                        & change.squared().at_most(rate * (pace * y[i]).min(rate * MAX_LAG).max(rate));
                     first[i] = (first[i] + last[i]) * 0.5;
                 }
                 let (mean, mut accepted) = (&mut *first, going);
                 if (going & !by_heun).any() {
                     for i in each(states) {
-                        to[i] = (size * 0.5).fused(mean[i], y[i]);
+                        to[i] = (size * 0.5).mul_add(mean[i], y[i]);
                     }
                     let smooth = aside.past_kink.same_as(workings.past_kink);
                     self.look(to, look);
-                    self.rates(to, look, middle, aside, Mask::NONE);
-                    let allowed = smooth.pick(TOLERANCE, TOLERANCE / KINK_PENALTY) * scale.squared().min(4.0);
+                    self.rates(to, look, middle, aside, BitMask::NONE);
+                    let allowed =
+                        smooth.select(TOLERANCE, TOLERANCE / KINK_PENALTY) * scale.squared().min(4.0);
                     let mut close = allowed.above(0.0);
                     for i in each(states) {
-                        let correction = by_heun.pick(0.0, (middle[i] - mean[i]) * (2.0 / 3.0));
+                        let correction = by_heun.select(0.0, (middle[i] - mean[i]) * (2.0 / 3.0));
                         close = close & correction.abs().at_most(mean[i].abs() * allowed);
                         mean[i] = mean[i] + correction;
                     }
@@ -104,7 +118,7 @@ impl<L: Lane> Equations<'_, L> {
                 }
 
                 for i in each(states) {
-                    to[i] = accepted.pick(size.fused(mean[i], y[i]), y[i]);
+                    to[i] = accepted.select(size.mul_add(mean[i], y[i]), y[i]);
                 }
                 self.look(to, look);
                 going = self.calm(to, look, going);
@@ -113,7 +127,7 @@ impl<L: Lane> Equations<'_, L> {
                     y[i].set(accepted, to[i]);
                 }
                 let done = accepted & pieces.at_most(1.0);
-                y[HOURS] = done.pick(*until, accepted.pick(y[HOURS] + size, y[HOURS]));
+                y[HOURS] = done.select(*until, accepted.select(y[HOURS] + size, y[HOURS]));
                 if done.any() {
                     self.warn(workings, &last[DEPTH], done);
                 }
@@ -121,7 +135,7 @@ impl<L: Lane> Equations<'_, L> {
                 if !going.any() {
                     break;
                 }
-                caution = accepted.pick(pieces - 1.0, pieces * 2.0);
+                caution = accepted.select(pieces - 1.0, pieces * 2.0);
             }
             arrived
         })

@@ -5,7 +5,7 @@ use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Material, OnCurve, StressStrain};
-use crate::numeric::{Lane, Mask, Test, apart, rarely};
+use crate::numeric::{BitMask, Lane, SimdMask, cold_branch, noinline};
 use crate::trace::{Column, Row};
 
 /// In the order in which they rank when met at the same instant.
@@ -41,30 +41,35 @@ impl Checked {
 /// The lanes that have failed in each way, and those that have no answer.
 #[derive(Clone, Copy)]
 pub struct Verdict<L: Lane> {
-    pub failed: [Mask<L>; 4],
+    pub failed: [BitMask<L>; 4],
     /// The geometry gave something that is not a number.
-    pub undefined: Mask<L>,
+    pub undefined: BitMask<L>,
     /// A solver did not converge.
-    pub stuck: Mask<L>,
+    pub not_converged: BitMask<L>,
 }
 
 impl<L: Lane> Verdict<L> {
     #[inline(always)]
     pub fn none() -> Self {
-        Self { failed: [Mask::NONE; 4], undefined: Mask::NONE, stuck: Mask::NONE }
+        Self { failed: [BitMask::NONE; 4], undefined: BitMask::NONE, not_converged: BitMask::NONE }
     }
 
     /// Adds the lanes of `on` whose margins have reached zero.
     #[inline(always)]
-    pub fn judge(&mut self, margins: [L; 4], on: Mask<L>) {
+    pub fn judge(&mut self, margins: [L; 4], on: BitMask<L>) {
         for (failed, margin) in self.failed.iter_mut().zip(margins) {
             *failed = *failed | (on & margin.at_least(0.0));
         }
     }
 
     #[inline(always)]
-    pub fn ended(&self) -> Mask<L> {
-        self.failed[0] | self.failed[1] | self.failed[2] | self.failed[3] | self.undefined | self.stuck
+    pub fn ended(&self) -> BitMask<L> {
+        self.failed[0]
+            | self.failed[1]
+            | self.failed[2]
+            | self.failed[3]
+            | self.undefined
+            | self.not_converged
     }
 }
 
@@ -88,7 +93,7 @@ impl Diagram {
         if self.curve.is_none() {
             return under_option1(stress / v.get(self.yield_strength));
         }
-        rarely!({
+        cold_branch!({
             let [lr, limit] = self.at(v, stress);
             less_any_rho(lr, limit) - 1e-9
         })
@@ -102,7 +107,7 @@ impl Diagram {
             return [lr, option1(lr)];
         };
         let strain = curve.strain(v, OnCurve { stress, plastic: curve.plastic(v, stress) });
-        [lr, option2(stress.above(0.0).pick(v.get(curve.modulus) * strain / stress, 1.0), lr)]
+        [lr, option2(stress.above(0.0).select(v.get(curve.modulus) * strain / stress, 1.0), lr)]
     }
 }
 
@@ -123,7 +128,7 @@ pub(super) fn option2<L: Lane>(ratio: L, lr: L) -> L {
 #[inline(always)]
 pub(super) fn rho<L: Lane>(chi: L, lr: L) -> L {
     let fitted = chi.rough_pow(0.714) * 0.1 - chi.squared() * 0.007 + chi.squared().squared() * chi * 3e-5;
-    chi.below(5.2).pick(fitted, 0.25) * rho_share(lr)
+    chi.below(5.2).select(fitted, 0.25) * rho_share(lr)
 }
 
 /// How much of ρ₁ is left as Lr goes from 0.8 to 1.05.
@@ -135,7 +140,7 @@ fn rho_share<L: Lane>(lr: L) -> L {
 /// f(Lr), less more than ρ can be: ρ₁ is under 0.26.
 #[inline(always)]
 fn less_any_rho<L: Lane>(lr: L, limit: L) -> L {
-    rho_share(lr).fused((-0.26).into(), limit)
+    rho_share(lr).mul_add((-0.26).into(), limit)
 }
 
 /// Lies under Option 1's curve by more than ρ can be.
@@ -146,14 +151,14 @@ fn under_option1<L: Lane>(lr: L) -> L {
 }
 
 /// One state of a cycle: its loads, and the strength of the material at its temperature.
-pub struct Station {
+pub struct LoadCase {
     pub loads: Loads,
     pub flow: Option<Slot>,
     pub fracture: Option<(Slot, Diagram)>,
     pub limit_depth: Slot,
 }
 
-impl Station {
+impl LoadCase {
     pub fn read(duty: &Duty, state: State, wall: Slot, checked: &Checked) -> Self {
         let (material, growth) = (duty.material(state), duty.aged_section("growth", state));
         let wall = growth.reader.graph.sym(wall);
@@ -204,7 +209,7 @@ impl Station {
 
     /// The lanes in which all those margins are plainly negative. It is far quicker than they are.
     #[inline(always)]
-    pub fn is_clear<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, depth: L) -> Test<L> {
+    pub fn is_clear<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, depth: L) -> SimdMask<L> {
         let mut clear = depth.below(v.get(self.limit_depth)) & driving.is_defined();
         if let Some(flow) = self.flow {
             clear = clear & driving.stress.below(v.get(flow));
@@ -219,7 +224,7 @@ impl Station {
     #[inline(always)]
     fn fracture_margin<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, points: usize) -> L {
         let Some((toughness, diagram)) = &self.fracture else { return (-1.0).into() };
-        apart!({
+        noinline!({
             let [lr, limit] = diagram.at(v, driving.stress);
             let mut most = total_k(driving, 0);
             if points > 1 {
@@ -259,7 +264,7 @@ fn kr<L: Lane>(driving: &Driving<L>, point: usize, lr: L, toughness: L) -> L {
     let (primary, secondary) = (driving.primary[point], driving.secondary[point]);
     let interaction = rho(secondary.max(1e-300) * lr / primary, lr);
     total_k(driving, point) / toughness
-        + (primary.above(0.0) & secondary.above(0.0) & lr.below(1.05)).pick(interaction, 0.0)
+        + (primary.above(0.0) & secondary.above(0.0) & lr.below(1.05)).select(interaction, 0.0)
 }
 
 #[cfg(test)]

@@ -7,16 +7,16 @@ use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::material::{Paris, StressStrain};
-use crate::numeric::{Lane, Mask, rarely};
+use crate::numeric::{BitMask, Lane, cold_branch};
 use crate::trace::{Column, Row};
 
 /// The lowest and highest of several quantities over a cycle.
-pub(super) struct Swing<L> {
+pub(super) struct LoadRange<L> {
     low: [L; 4],
     high: [L; 4],
 }
 
-impl<L: Lane> Swing<L> {
+impl<L: Lane> LoadRange<L> {
     /// Kp + Ks at the two points come first.
     pub const REFERENCE_STRESS: usize = 2;
     const MEMBRANE: usize = 3;
@@ -37,7 +37,7 @@ impl<L: Lane> Swing<L> {
     #[inline(always)]
     pub fn widen_all(&mut self, Driving { stress, primary, secondary }: &Driving<L>, loads: &[L; 6]) {
         self.widen([primary[0] + secondary[0], primary[1] + secondary[1]]);
-        self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).pick(-*stress, *stress));
+        self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).select(-*stress, *stress));
         self.take(Self::MEMBRANE, loads[0] + loads[3]);
     }
 
@@ -56,7 +56,7 @@ impl<L: Lane> Swing<L> {
     #[inline(always)]
     fn effective(&self, point: usize) -> L {
         let (low, high) = (self.low[point], self.high[point]);
-        high.at_most(0.0).pick(0.0, high - low.below(0.0).pick(low * 0.5, low))
+        high.at_most(0.0).select(0.0, high - low.below(0.0).select(low * 0.5, low))
     }
 }
 
@@ -112,7 +112,7 @@ impl FatigueGrowth {
     fn range<L: Lane>(
         &self,
         v: &Values<L>,
-        (geometry, front, swing): (&Geometry, &Front<L>, &Swing<L>),
+        (geometry, front, swing): (&Geometry, &Front<L>, &LoadRange<L>),
         point: usize,
     ) -> L {
         let effective = swing.effective(point);
@@ -120,16 +120,16 @@ impl FatigueGrowth {
             Plasticity::None => return effective,
             Plasticity::Strain(stress) => {
                 let load = Load { membrane: v.get(stress), bending: 0.0.into(), pressure: 0.0.into() };
-                effective + rarely!(geometry.k(v, front, load)[point])
+                effective + cold_branch!(geometry.k(v, front, load)[point])
             }
             Plasticity::Displacement(work) => {
-                let opening = effective / swing.range(point) * swing.range(Swing::<L>::MEMBRANE);
+                let opening = effective / swing.range(point) * swing.range(LoadRange::<L>::MEMBRANE);
                 (effective.squared()
                     + opening * v.get(work) / (front.size[0] / v.get(geometry.wall)).complement())
                 .sqrt()
             }
         };
-        effective.above(0.0).pick(equivalent, effective)
+        effective.above(0.0).select(equivalent, effective)
     }
 
     /// One explicit step at both points.
@@ -138,9 +138,9 @@ impl FatigueGrowth {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        at: (&Geometry, &Front<L>, &Swing<L>),
+        at: (&Geometry, &Front<L>, &LoadRange<L>),
         damage: L,
-        on: Mask<L>,
+        on: BitMask<L>,
         row: &Row,
     ) {
         let (depth, worst) = (crack.size[0], crack.zone_damage.max(damage));
@@ -156,12 +156,12 @@ impl FatigueGrowth {
                 let (own, worse) = (enhanced(growth, damage * zone), enhanced(growth, worst * zone));
                 if point == 0 {
                     inherited =
-                        worse.above(0.0).pick(((crack.zone_end - depth) / worse).max(0.0).min(1.0), 0.0);
+                        worse.above(0.0).select(((crack.zone_end - depth) / worse).max(0.0).min(1.0), 0.0);
                     own_zone = zone;
                 }
-                growth = inherited.fused(worse - own, own);
+                growth = inherited.mul_add(worse - own, own);
             }
-            crack.size[point].grow(on, growth);
+            crack.size[point].add_where(on, growth);
         }
         if self.zone_scale.is_some() {
             let (tip, left) = (crack.size[0], crack.size[0].at_least(crack.zone_end));
@@ -177,5 +177,5 @@ impl FatigueGrowth {
 /// (6.14): the root of v = v₀/(1 − D_c r_p/v)², where `damaged` is D_c r_p.
 #[inline(always)]
 fn enhanced<L: Lane>(plain: L, damaged: L) -> L {
-    plain.above(0.0).pick(plain * 0.5 + damaged + (plain * (plain * 0.25 + damaged)).sqrt(), plain)
+    plain.above(0.0).select(plain * 0.5 + damaged + (plain * (plain * 0.25 + damaged)).sqrt(), plain)
 }

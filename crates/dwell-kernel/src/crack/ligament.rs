@@ -6,7 +6,7 @@ use crate::duty::{Duty, State};
 use crate::expr::Values;
 use crate::material::creep::SecondaryTertiary;
 use crate::material::{Creep, Rupture};
-use crate::numeric::{Lane, Mask, kernel, rarely};
+use crate::numeric::{BitMask, Lane, cold_branch, kernel};
 
 pub struct Ligament {
     /// Absent if nothing needs the strain.
@@ -35,7 +35,7 @@ impl Ligament {
 
     /// A stress, its logarithm, and the life fraction that it uses in an hour.
     #[inline(always)]
-    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: Mask<L>) -> [L; 3] {
+    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: BitMask<L>) -> [L; 3] {
         kernel!({
             let ln_stress = stress.ln();
             let Some(rupture) = &self.rupture else { return [stress, ln_stress, 0.0.into()] };
@@ -51,15 +51,15 @@ impl Ligament {
         v: &Values<L>,
         crack: &Crack<L>,
         [stress, ln_stress, rate]: &[L; 3],
-        on: Mask<L>,
+        on: BitMask<L>,
     ) -> L {
         let mut hours = L::from(f64::INFINITY);
         if self.ruptures {
-            hours = rate.above(0.0).pick(crack.damage.complement().max(0.0) / *rate, hours);
+            hours = rate.above(0.0).select(crack.damage.complement().max(0.0) / *rate, hours);
         }
         match self.creep.as_ref().filter(|creep| creep.ends()) {
             Some(creep) => {
-                hours.min(rarely!(creep.at(v, *stress, *ln_stress, on).place(crack.crept).hours_left()))
+                hours.min(cold_branch!(creep.at(v, *stress, *ln_stress, on).place(crack.crept).hours_left()))
             }
             None => hours,
         }
@@ -73,10 +73,10 @@ impl Ligament {
         crack: &mut Crack<L>,
         stress: [L; 2],
         hours: L,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) {
         if let (Some(creep), true) = (&self.creep, on.any()) {
-            rarely!({
+            cold_branch!({
                 let loaded = creep.at(v, stress[0], stress[1], on);
                 let place = loaded.place(crack.crept);
                 place.advance(&mut crack.crept, hours, place.gain(hours), on);

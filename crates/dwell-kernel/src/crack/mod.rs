@@ -16,11 +16,11 @@ mod state;
 mod transient;
 mod volume45;
 
-pub(crate) use explicit_step::Bench;
+pub(crate) use explicit_step::CrackWorkspace;
 pub(crate) use failure::Verdict;
-pub use failure::{Checked, FAILURES, Station};
+pub use failure::{Checked, FAILURES, LoadCase};
 pub use geometry::{compact, root_pi_a, secant, tada};
 pub use ligament::Ligament;
 pub use reserve::Reserves;
-pub use section::{Body, GROWTH_KEYS, Loading, MOST_VELOCITY};
+pub use section::{CrackedSection, GROWTH_KEYS, Loading, MAX_VELOCITY};
 pub(crate) use state::Crack;

@@ -1,13 +1,13 @@
 //! How fast each state of a cracked dwell changes, per hour.
 
 use super::equations::{CLOCK, DAMAGE, DEPTH, Equations, HOURS, INCUBATION, STRAIN, XI, Y};
-use super::geometry::{Load, Look};
-use super::section::{Dwell, MOST_VELOCITY};
+use super::geometry::{CrackTipCache, Load};
+use super::section::{Dwell, MAX_VELOCITY};
 use super::transient::{Growth, Transient, Volume7};
 use super::volume45::{Reference, Volume45};
 use crate::material::creep::{Hardened, LN_FASTEST};
 use crate::material::{Creep, GrowthLaw};
-use crate::numeric::{Lane, Mask, Work, apart, lane_state};
+use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 
 /// The logarithm of the strain at which the rates at the very start of a transient are taken.
 const LN_FIRST_STRAIN: f64 = -69.0;
@@ -16,7 +16,7 @@ const FIRST_CLOCKED_STRAIN: f64 = 1e-10;
 
 lane_state! {
     /// What went into the rates.
-    struct Workings {
+    struct RateTerms {
         /// σp, and the logarithms of that and of its creep rate.
         loading: [L; 3],
         /// σref, and the logarithms of its creep rate, of C* and of C(t) at the deepest point.
@@ -25,30 +25,37 @@ lane_state! {
         ln_c_star: L,
         ln_c: L,
         /// The creep law is past its kink.
-        past_kink: Mask<L>,
+        past_kink: BitMask<L>,
     }
 }
 
 /// The crack and its ligament at one moment.
 struct Moment<'m, L: Lane> {
-    look: &'m Look<L>,
+    look: &'m CrackTipCache<L>,
     creep: &'m Creep,
     hardened: &'m Hardened<L>,
     /// The strain since the crack appeared.
     since: &'m L,
     /// The lanes whose notices count.
-    counted: Mask<L>,
+    counted: BitMask<L>,
 }
 
 impl<L: Lane> Equations<'_, L> {
     /// Fills in `rates`, but for those that are always zero, and the workings `w`. The notices of `h1` and
     /// `r5v45` are raised for the lanes of `counted`.
     #[inline(always)]
-    pub fn rates(&self, y: &Y<L>, look: &Look<L>, rates: &mut Y<L>, w: &mut Workings<L>, counted: Mask<L>) {
+    pub fn rates(
+        &self,
+        y: &Y<L>,
+        look: &CrackTipCache<L>,
+        rates: &mut Y<L>,
+        w: &mut RateTerms<L>,
+        counted: BitMask<L>,
+    ) {
         Work::Rates.count();
         match self.dwell.plain {
-            true => apart!(self.rates_of::<true>(y, look, rates, w, counted)),
-            false => apart!(self.rates_of::<false>(y, look, rates, w, counted)),
+            true => noinline!(self.rates_of::<true>(y, look, rates, w, counted)),
+            false => noinline!(self.rates_of::<false>(y, look, rates, w, counted)),
         }
     }
 
@@ -57,10 +64,10 @@ impl<L: Lane> Equations<'_, L> {
     fn rates_of<const PLAIN: bool>(
         &self,
         y: &Y<L>,
-        look: &Look<L>,
+        look: &CrackTipCache<L>,
         rates: &mut Y<L>,
-        w: &mut Workings<L>,
-        counted: Mask<L>,
+        w: &mut RateTerms<L>,
+        counted: BitMask<L>,
     ) {
         let (v, Dwell { ligament, incubation, .. }) = (self.v, self.dwell);
         let (stress, ln_stress) = (&look.driving.stress, &look.driving.stress.rough_ln());
@@ -82,7 +89,7 @@ impl<L: Lane> Equations<'_, L> {
         if clocked && stretch.is_some() {
             let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
             wound =
-                rewound.insert(first.pick(creep.wound_at(v, [*stress, *ln_stress], strain, first), *wound));
+                rewound.insert(first.select(creep.wound_at(v, [*stress, *ln_stress], strain, first), *wound));
         }
         let hardened = &creep.hardened(v, strain, wound);
         let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
@@ -105,13 +112,13 @@ impl<L: Lane> Equations<'_, L> {
         };
         if clocked {
             rates[CLOCK] =
-                apart!(creep.ln_winding_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
+                noinline!(creep.ln_winding_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
         }
         self.grow::<PLAIN>(&now, y, stretch.map(|[.., early]| early), rates, w);
         if let Some(incubation) = incubation.as_ref().filter(|it| !PLAIN && it.follows_c_star()) {
-            apart!({
+            noinline!({
                 let waiting = !(w.ln_c_star.at_most(f64::MIN) | self.crack.incubated);
-                rates[INCUBATION] = waiting.pick(incubation.rate_by_c_star(v, w.ln_c_star, w.loading), 0.0);
+                rates[INCUBATION] = waiting.select(incubation.rate_by_c_star(v, w.ln_c_star, w.loading), 0.0);
             });
         }
     }
@@ -124,7 +131,7 @@ impl<L: Lane> Equations<'_, L> {
         y: &Y<L>,
         early: Option<&L>,
         rates: &mut Y<L>,
-        w: &mut Workings<L>,
+        w: &mut RateTerms<L>,
     ) {
         let (still, mut scale) = (w.loading[2].at_most(f64::MIN), L::from(1.0));
         let law = self.dwell.growth.as_ref().map(
@@ -140,7 +147,7 @@ impl<L: Lane> Equations<'_, L> {
         for point in (0..self.dwell.geometry.points()).rev() {
             let k = &now.look.driving.primary[point];
             let (ln_k, shut) = (k.rough_ln(), still | k.at_most(0.0));
-            let mut ln_c = shut.pick(f64::NEG_INFINITY, ln_k.fused(2.0.into(), w.ln_c));
+            let mut ln_c = shut.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), w.ln_c));
             if let Some((growth, law)) = law {
                 let rate = match &growth.transient {
                     Transient::Volume7(method) if !PLAIN => {
@@ -148,13 +155,13 @@ impl<L: Lane> Equations<'_, L> {
                     }
                     _ => law.rate(ln_c),
                 };
-                rates[DEPTH + point] = (shut | scale.at_most(0.0)).pick(0.0, rate * scale);
+                rates[DEPTH + point] = (shut | scale.at_most(0.0)).select(0.0, rate * scale);
             }
             if point == 0 {
                 w.ln_c_star = if PLAIN {
                     ln_c
                 } else {
-                    shut.pick(f64::NEG_INFINITY, ln_k.fused(2.0.into(), w.ln_c_star))
+                    shut.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), w.ln_c_star))
                 };
                 w.ln_c = ln_c;
             }
@@ -164,16 +171,16 @@ impl<L: Lane> Equations<'_, L> {
     /// Raises the notices that follow from the workings and the `growth` in depth. Returns the crack velocity
     /// λ = ȧ σref²/(E C(t)), with ȧ in m/h: Combined-load note (5a).
     #[inline(always)]
-    pub fn warn(&self, workings: &Workings<L>, growth: &L, on: Mask<L>) -> Option<L> {
-        apart!({
-            let (v, Workings { loading, stress, ln_c, .. }) = (self.v, workings);
+    pub fn warn(&self, workings: &RateTerms<L>, growth: &L, on: BitMask<L>) -> Option<L> {
+        noinline!({
+            let (v, RateTerms { loading, stress, ln_c, .. }) = (self.v, workings);
             if let Some(rupture) = &self.dwell.ligament.rupture {
                 rupture.check(v, loading[0], loading[1], on);
             }
             let modulus = self.dwell.growth.as_ref()?.modulus?;
             let per_growth = (-*ln_c).rough_exp() * 1e-3 * stress.squared() / v.get(modulus);
-            let velocity = growth.above(0.0).pick(*growth * per_growth, 0.0);
-            v.notice(self.dwell.too_fast, on & velocity.above(MOST_VELOCITY));
+            let velocity = growth.above(0.0).select(*growth * per_growth, 0.0);
+            v.notice(self.dwell.too_fast, on & velocity.above(MAX_VELOCITY));
             Some(velocity)
         })
     }
@@ -186,15 +193,15 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     fn stretch(&self, creep: &Creep, y: &Y<L>) -> [L; 3] {
         let Some(power) = self.power() else { return [y[STRAIN], 0.0.into(), 1.0.into()] };
-        apart!({
+        noinline!({
             let ln_state = y[STRAIN].max(1e-300).rough_ln();
             let ln_since = (ln_state / power).max(LN_FIRST_STRAIN);
             let early = (ln_state - power * LN_FIRST_STRAIN).min(0.0)
                 * (self.v.get(creep.time_exponent).recip() - 1.0);
             [
                 ln_since.rough_exp(),
-                (power - 1.0).fused(ln_since, power.rough_ln()),
-                self.strain_before().above(0.0).pick(1.0, early.rough_exp()),
+                (power - 1.0).mul_add(ln_since, power.rough_ln()),
+                self.strain_before().above(0.0).select(1.0, early.rough_exp()),
             ]
         })
     }
@@ -203,7 +210,7 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     fn scale(&self, growth: &Growth, y: &Y<L>) -> L {
         let doubled = self.crack.doubled & matches!(growth.transient, Transient::Doubled { .. });
-        let scale = self.advancing.pick(doubled.pick(2.0, 1.0), 0.0);
+        let scale = self.advancing.select(doubled.select(2.0, 1.0), 0.0);
         if growth.ligament_damage { scale / y[DAMAGE].complement().max(0.01) } else { scale }
     }
 
@@ -211,7 +218,7 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     fn by_h1(&self, now: &Moment<L>) -> L {
         let Some(h1) = &self.dwell.h1 else { return f64::NAN.into() };
-        apart!({
+        noinline!({
             let [length, stress] =
                 h1.at(self.v, now.look.front.size, Load::primary(&self.loads()), now.counted);
             let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, self.on);
@@ -227,9 +234,9 @@ impl<L: Lane> Equations<'_, L> {
         now: &Moment<L>,
         y: &Y<L>,
         rates: &mut Y<L>,
-        workings: &mut Workings<L>,
+        workings: &mut RateTerms<L>,
     ) {
-        apart!({
+        noinline!({
             let (v, [_, ln_primary, ln_primary_rate]) = (self.v, workings.loading);
             let at = Reference {
                 geometry: &self.dwell.geometry,
@@ -260,7 +267,7 @@ impl<L: Lane> Equations<'_, L> {
         point: usize,
         ln_c: &mut L,
     ) -> L {
-        apart!({
+        noinline!({
             let (v, ln_c_star) = (self.v, *ln_c);
             *ln_c = ln_c_star + method.ln_factor(v, &now.look.driving, point, *now.since, method.weld_factor);
             let coarse = law.rate(*ln_c);
@@ -270,7 +277,7 @@ impl<L: Lane> Equations<'_, L> {
             let (refined, ratio) =
                 (zone.law.at(v, loading, [&0.0.into(); 2]).rate(ln_refined), v.get(zone.ratio));
             // The harmonic mean of the two zones: Combined-load note (4).
-            (ratio + 1.0) / (ratio.above(0.0).pick(ratio / coarse, 0.0) + refined.recip())
+            (ratio + 1.0) / (ratio.above(0.0).select(ratio / coarse, 0.0) + refined.recip())
         })
     }
 }

@@ -1,6 +1,6 @@
 //! How far a crack is from failing by collapse or fracture.
 
-use super::section::Body;
+use super::section::CrackedSection;
 use crate::expr::Values;
 
 /// The margins of one crack against collapse and fracture, in the worst state of any kind of cycle.
@@ -30,7 +30,7 @@ impl Reserves {
     }
 }
 
-impl Body {
+impl CrackedSection {
     /// How near a crack is to collapse, fracture and leak, each in its worst state: from 0, and 1 at failure.
     pub fn utilisation(&self, v: &Values<f64>, size: [f64; 2]) -> [f64; 3] {
         let front = self.geometry.front(v, size);

@@ -1,8 +1,8 @@
 //! A section with a `[geometry]`, through one kind of cycle.
 
-use super::explicit_step::Bench;
-use super::failure::{Checked, Station, Verdict};
-use super::fatigue::{FatigueGrowth, Swing};
+use super::explicit_step::CrackWorkspace;
+use super::failure::{Checked, LoadCase, Verdict};
+use super::fatigue::{FatigueGrowth, LoadRange};
 use super::geometry::{Front, Geometry, H1, Load};
 use super::incubation::Incubation;
 use super::ligament::Ligament;
@@ -12,7 +12,7 @@ use super::transient::Growth;
 use super::volume45::{Reference, Volume45};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Notice, Values};
-use crate::numeric::{Lane, Mask, apart, bits, each, rarely};
+use crate::numeric::{BitMask, Lane, bits, cold_branch, each, noinline};
 use crate::trace::{Column, Row};
 
 pub const GROWTH_KEYS: [&str; 14] = [
@@ -33,7 +33,7 @@ pub const GROWTH_KEYS: [&str; 14] = [
 ];
 
 /// Above this crack velocity λ, C(t) does not govern creep growth.
-pub const MOST_VELOCITY: f64 = 0.5;
+pub const MAX_VELOCITY: f64 = 0.5;
 
 /// What one kind of cycle needs to know of the loads of the others.
 #[derive(Clone, Copy, Default)]
@@ -53,10 +53,10 @@ impl Loading {
     }
 }
 
-pub struct Body {
+pub struct CrackedSection {
     /// At the age with which the cycle starts.
     pub geometry: Geometry,
-    pub stations: [Station; 4],
+    pub stations: [LoadCase; 4],
     /// The states whose check can find a failure: not one with no load, nor a trip just like the dwell.
     telling: [bool; 4],
     /// A bit for each state whose loads are not those of an earlier one.
@@ -72,7 +72,7 @@ pub struct Body {
 /// What acts in the dwell, at the age of each piece.
 pub(super) struct Dwell {
     pub geometry: Geometry,
-    pub station: Station,
+    pub station: LoadCase,
     pub ligament: Ligament,
     pub growth: Option<Growth>,
     pub h1: Option<H1>,
@@ -91,21 +91,21 @@ impl Dwell {
     }
 }
 
-impl Body {
+impl CrackedSection {
     pub fn read(duty: &Duty, checked: &Checked, Loading { shocked, lasting }: Loading) -> Self {
         let [geometry, aged] = [State::Steady, State::Dwell]
             .map(|state| Geometry::read(&duty.aged_section("geometry", state), shocked));
         let (keys, growth) =
             (duty.aged_section("geometry", State::Dwell), duty.aged_section("growth", State::Steady));
-        let stations = State::FOUR.map(|state| Station::read(duty, state, geometry.wall, checked));
-        let station = Station::read(duty, State::Dwell, aged.wall, checked);
+        let stations = State::FOUR.map(|state| LoadCase::read(duty, state, geometry.wall, checked));
+        let station = LoadCase::read(duty, State::Dwell, aged.wall, checked);
 
         let same = geometry.is_settled() && stations[State::Trip as usize].is_like(&station);
         let loaded = |state| {
             !CRACK_LOADS.into_iter().all(|key| duty.load(state, key).is_zero()) || !geometry.is_settled()
         };
         let too_fast = format!(
-            "the crack velocity λ passed {MOST_VELOCITY}, above which C(t) does not govern creep growth and the \
+            "the crack velocity λ passed {MAX_VELOCITY}, above which C(t) does not govern creep growth and the \
              rate may be too low"
         );
         let dwell = Dwell {
@@ -171,7 +171,7 @@ impl Body {
     }
 
     #[inline(always)]
-    fn parts(&self, state: State) -> (&Geometry, &Station) {
+    fn parts(&self, state: State) -> (&Geometry, &LoadCase) {
         match state {
             State::Dwell => (&self.dwell.geometry, &self.dwell.station),
             state => (&self.geometry, &self.stations[state as usize]),
@@ -186,7 +186,7 @@ impl Body {
     }
 
     #[inline(always)]
-    pub fn begin<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, first: Mask<L>, on: Mask<L>) {
+    pub fn begin<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, first: BitMask<L>, on: BitMask<L>) {
         if first.any() {
             self.shut_down(v, crack, on & first);
         }
@@ -198,7 +198,7 @@ impl Body {
 
     /// Remembers the shutdown, from which the next cycle's range starts.
     #[inline(always)]
-    pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) {
+    pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
         for load in each(self.lasting) {
             crack.shutdown[load].set(on, self.stations[State::Shutdown as usize].loads.one(v, load));
         }
@@ -215,10 +215,10 @@ impl Body {
         v: &Values<L>,
         crack: &mut Crack<L>,
         span: [L; 2],
-        on: Mask<L>,
-    ) -> Mask<L> {
-        let Some(method) = self.dwell.volume45() else { return Mask::NONE };
-        apart!({
+        on: BitMask<L>,
+    ) -> BitMask<L> {
+        let Some(method) = self.dwell.volume45() else { return BitMask::NONE };
+        noinline!({
             // Ks/Kp has a limit as the crack vanishes.
             let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
             let front = geometry.front(v, [v.get(geometry.wall) * 1e-9; 2]);
@@ -233,9 +233,9 @@ impl Body {
     pub fn check<L: Lane>(
         &self,
         v: &Values<L>,
-        (crack, Bench { look, .. }): (&Crack<L>, &mut Bench<L>),
+        (crack, CrackWorkspace { look, .. }): (&Crack<L>, &mut CrackWorkspace<L>),
         state: State,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) -> Option<Verdict<L>> {
         if !self.telling[state as usize] {
             return None;
@@ -243,11 +243,11 @@ impl Body {
         let (station, [depth, length]) = (&self.stations[state as usize], &crack.size);
         self.geometry.look(v, [depth, length], &station.loads, on, look);
         let driving = &look.driving;
-        let doubtful = on & !apart!(station.is_clear(v, driving, *depth).mask());
+        let doubtful = on & !noinline!(station.is_clear(v, driving, *depth).mask());
         if !doubtful.any() {
             return None;
         }
-        rarely!({
+        cold_branch!({
             let mut verdict = Verdict { undefined: doubtful & !driving.is_defined(), ..Verdict::none() };
             verdict.judge(station.margins(v, driving, *depth, self.geometry.points()), doubtful);
             // The next dwell checks the range of validity for those that go on.
@@ -258,7 +258,7 @@ impl Body {
 
     /// The lanes of `on` in which fatigue has just grown the crack to a leak.
     #[inline(always)]
-    pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: Mask<L>) -> Mask<L> {
+    pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: BitMask<L>) -> BitMask<L> {
         let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
         if leaked.any() {
             self.geometry.check(v, &crack.size, leaked);
@@ -277,9 +277,14 @@ impl Body {
 
     /// The extremes of the cycle.
     #[inline(always)]
-    pub(super) fn whole_swing<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, front: &Front<L>) -> Swing<L> {
-        apart!({
-            let mut swing = Swing::empty();
+    pub(super) fn whole_swing<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &Crack<L>,
+        front: &Front<L>,
+    ) -> LoadRange<L> {
+        noinline!({
+            let mut swing = LoadRange::empty();
             self.each_loading(
                 v,
                 crack,
@@ -295,16 +300,16 @@ impl Body {
     pub fn fatigue<L: Lane>(
         &self,
         v: &Values<L>,
-        (crack, Bench { look, .. }): (&mut Crack<L>, &mut Bench<L>),
+        (crack, CrackWorkspace { look, .. }): (&mut Crack<L>, &mut CrackWorkspace<L>),
         damage: L,
-        on: Mask<L>,
+        on: BitMask<L>,
         row: &Row,
     ) {
         let Some(fatigue) = &self.fatigue else { return };
         self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
         let (geometry, front) = (&self.geometry, &look.front);
         if fatigue.needs_stresses() || !geometry.is_linear() {
-            return apart!(fatigue.step(
+            return noinline!(fatigue.step(
                 v,
                 crack,
                 (geometry, front, &self.whole_swing(v, crack, front)),
@@ -313,7 +318,7 @@ impl Body {
                 row
             ));
         }
-        let mut swing = Swing::empty();
+        let mut swing = LoadRange::empty();
         self.each_loading(
             v,
             crack,
@@ -325,15 +330,20 @@ impl Body {
 
     /// Ends the cycle of a crack that is incubating. Returns the lanes in which that completes it.
     #[inline(always)]
-    pub fn incubate_by_fatigue<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: Mask<L>) -> Mask<L> {
+    pub fn incubate_by_fatigue<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &mut Crack<L>,
+        on: BitMask<L>,
+    ) -> BitMask<L> {
         match &self.dwell.incubation {
-            Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => apart!({
+            Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => noinline!({
                 let swing = self.whole_swing(v, crack, &self.geometry.front(v, crack.size));
                 let done = method.end_cycle(v, crack, &swing, on);
                 crack.incubated.set(done, true);
                 done
             }),
-            _ => Mask::NONE,
+            _ => BitMask::NONE,
         }
     }
 

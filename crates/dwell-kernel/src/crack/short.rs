@@ -6,7 +6,7 @@ use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::initiation::SHALLOWEST;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{BitMask, Lane, kernel};
 
 /// Which creep damage speeds the crack.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,7 +14,7 @@ enum Memory {
     /// All of it: (5.9).
     Cumulative,
     /// That of the present run of like cycles: (5.8).
-    Block,
+    OutcomeBatch,
     /// None: (5.7).
     None,
 }
@@ -31,7 +31,8 @@ impl ShortCrack {
     /// None without a `plastic_zone`.
     pub fn read(duty: &Duty) -> Option<Self> {
         let keys = duty.aged_section("growth", State::Steady);
-        let memories = [("cumulative", Memory::Cumulative), ("block", Memory::Block), ("none", Memory::None)];
+        let memories =
+            [("cumulative", Memory::Cumulative), ("block", Memory::OutcomeBatch), ("none", Memory::None)];
         let memory = keys.choice("short_crack_damage", &memories);
         let zone = keys.optional("plastic_zone", Domain::NOT_NEGATIVE).filter(|zone| !zone.is_zero())?;
         if !duty.section("initiation").exists() {
@@ -46,7 +47,7 @@ impl ShortCrack {
     }
 
     #[inline(always)]
-    pub fn holds<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> Mask<L> {
+    pub fn holds<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> BitMask<L> {
         crack.size[0].below(v.get(self.zone)).mask()
     }
 
@@ -60,12 +61,12 @@ impl ShortCrack {
         strain_range: L,
         damage: [L; 2],
         at_block: L,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) {
         kernel!({
             let [before, after] = match self.memory {
                 Memory::Cumulative => damage,
-                Memory::Block => [damage[0] - at_block, damage[1] - at_block],
+                Memory::OutcomeBatch => [damage[0] - at_block, damage[1] - at_block],
                 Memory::None => [0.0.into(); 2],
             };
             let b = if let Some(b) = self.b { v.get(b) } else { strain_range.pow(2.85) * 2.61e4 };
@@ -76,10 +77,10 @@ impl ShortCrack {
             let rest = integral - (deep - depth) / slow_rate;
             let relative = rest * ((q - 1.0) * deep.ln()).exp();
             let bent = (q.complement() * relative).max(-1.0).ln_1p() / q.complement();
-            let by_power = deep * q.complement().abs().below(1e-9).pick(relative, bent).exp();
-            let grown = rest.at_most(0.0).pick(slow_rate.fused(integral, depth), by_power);
+            let by_power = deep * q.complement().abs().below(1e-9).select(relative, bent).exp();
+            let grown = rest.at_most(0.0).select(slow_rate.mul_add(integral, depth), by_power);
             // A sum that meets 1 but for rounding has reached it, as it has for the crack to appear.
-            let grown = (after + 1e-9).at_least(1.0).pick(f64::INFINITY, grown).min(v.get(self.zone));
+            let grown = (after + 1e-9).at_least(1.0).select(f64::INFINITY, grown).min(v.get(self.zone));
             crack.size[1].set(on, crack.size[1] * grown / depth);
             crack.size[0].set(on, grown);
         });

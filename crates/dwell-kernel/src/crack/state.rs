@@ -1,20 +1,20 @@
 //! What a section and its crack carry from cycle to cycle.
 
 use crate::initiation::Relaxing;
-use crate::material::Crept;
-use crate::numeric::{Lane, Mask, lane_state};
+use crate::material::CreepState;
+use crate::numeric::{BitMask, Lane, lane_state};
 
 lane_state! {
     struct Crack {
         /// The ligament's creep and its life fraction, from the start of life.
-        crept: Crept<L>,
+        crept: CreepState<L>,
         damage: L,
         /// The loads of the last shutdown.
         shutdown: [L; 6],
         /// 1 − ξ, the share of the secondary load that has relaxed away.
         relaxed: L,
 
-        present: Mask<L>,
+        present: BitMask<L>,
         /// Depth and half-length in mm, and the depth with which it appeared.
         size: [L; 2],
         first_depth: L,
@@ -22,15 +22,15 @@ lane_state! {
         held_until: L,
         /// The sum of incubation fractions, and whether that is complete.
         incubation: L,
-        incubated: Mask<L>,
-        growing: Mask<L>,
+        incubated: BitMask<L>,
+        growing: BitMask<L>,
         tip: Tip<L>,
 
         /// Its next dwell starts the transient of C(t) afresh.
-        fresh: Mask<L>,
+        fresh: BitMask<L>,
         /// The creep strain since then.
         since: L,
-        doubled: Mask<L>,
+        doubled: BitMask<L>,
         /// σ⁰ and its plastic strain, for `r5v45`.
         first_stress: L,
         first_plastic: L,
@@ -64,22 +64,22 @@ impl<L: Lane> Crack<L> {
 
     /// Adds to one of the `slow` states.
     #[inline(always)]
-    pub fn add(&mut self, state: usize, amount: L, on: Mask<L>) {
+    pub fn add(&mut self, state: usize, amount: L, on: BitMask<L>) {
         match state {
-            0 | 1 => self.size[state].grow(on, amount),
+            0 | 1 => self.size[state].add_where(on, amount),
             2 => {
-                self.crept.strain.grow(on, amount);
-                self.since.grow(on, amount);
+                self.crept.strain.add_where(on, amount);
+                self.since.add_where(on, amount);
             }
-            3 => self.damage.grow(on, amount),
-            4 => self.crept.clock.grow(on, amount),
+            3 => self.damage.add_where(on, amount),
+            4 => self.crept.clock.add_where(on, amount),
             _ => self.relaxed.set(on, (self.relaxed + amount).min(1.0)),
         }
     }
 
     /// A crack that still has to incubate, if it `incubates`, and does not grow before `held_until`.
     #[inline(always)]
-    pub fn appear(&mut self, size: [L; 2], held_until: L, incubates: bool, on: Mask<L>) {
+    pub fn appear(&mut self, size: [L; 2], held_until: L, incubates: bool, on: BitMask<L>) {
         self.present.set(on, true);
         self.fresh.set(on, true);
         self.size[0].set(on, size[0]);

@@ -114,7 +114,7 @@ impl Growth {
         let Transient::Doubled { modulus } = self.transient else { return (-1.0).into() };
         let (primary, total) = (driving.primary[0], driving.primary[0] + driving.secondary[0].max(0.0));
         let margin = since * v.get(modulus) * primary.squared() / (driving.stress * total.squared()) - 1.0;
-        (driving.primary[0].above(0.0) & driving.stress.above(0.0)).pick(margin, -1.0)
+        (driving.primary[0].above(0.0) & driving.stress.above(0.0)).select(margin, -1.0)
     }
 }
 
@@ -122,7 +122,7 @@ impl<L: Lane> Driving<L> {
     /// (Kp + Ks)/Kp, with a negative Ks as 0; and 1 where the primary load does not open the crack.
     #[inline(always)]
     pub(super) fn total_over_primary(&self, point: usize) -> L {
-        self.primary[point].above(0.0).pick(self.secondary[point].max(0.0) / self.primary[point] + 1.0, 1.0)
+        self.primary[point].above(0.0).select(self.secondary[point].max(0.0) / self.primary[point] + 1.0, 1.0)
     }
 }
 

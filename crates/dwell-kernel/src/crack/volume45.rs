@@ -8,10 +8,10 @@ use super::state::Crack;
 use super::transient::ln_spike;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
-use crate::initiation::{Held, Hold, Measure, Relaxation, Relaxing};
+use crate::initiation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing};
 use crate::material::{Creep, StressStrain};
 use crate::numeric::roots::{Point, crossing};
-use crate::numeric::{Fields, Lane, Mask, kernel};
+use crate::numeric::{BitMask, Fields, Lane, kernel};
 
 const GUARDED: &str = "r5v45 had no plastic strain and a reference stress that fell faster than creep alone \
     lowers it, where its C(t) is infinite, so the stress was taken to fall no faster; give material.monotonic";
@@ -76,7 +76,7 @@ impl Volume45 {
         let primary = at.driving.stress;
         if !self.resultants {
             let slope = primary * (at.driving.total_over_primary(0) - 1.0);
-            return [xi.fused(slope, primary), slope];
+            return [xi.mul_add(slope, primary), slope];
         }
         const STEP: f64 = 1e-7;
         let stress = at.geometry.reference_stress(v, at.front.size, Load::combined(at.loads, xi));
@@ -87,18 +87,18 @@ impl Volume45 {
     /// dξ/dt = −(E/Z)(ε̇ref − ε̇p)/(∂σref/∂ξ): (13) and (15).
     #[inline(always)]
     pub fn relaxation_rate<L: Lane>(&self, v: &Values<L>, excess_rate: L, slope: L) -> L {
-        slope.above(0.0).pick(-v.get(self.modulus) / v.get(self.follow_up) * excess_rate / slope, 0.0)
+        slope.above(0.0).select(-v.get(self.modulus) / v.get(self.follow_up) * excess_rate / slope, 0.0)
     }
 
     /// Fixes σ⁰, its plastic strain and the first ξ, for a crack that has just appeared: (24).
     #[inline(always)]
-    pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &Reference<L>, on: Mask<L>) {
+    pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &Reference<L>, on: BitMask<L>) {
         kernel!({
             let (primary, mut xi) = (at.driving.stress, crack.relaxed.complement());
             if let (Some(curve), Some(diagram)) = (&self.monotonic, &self.diagram) {
                 let ([lr, f], ratio) = (diagram.at(v, primary), at.driving.total_over_primary(0) - 1.0);
                 let rising = (lr * 2.0 + 1.0) * (ratio * xi * lr * 0.02) + lr * 0.2 + 1.0;
-                let interaction = lr.below(1.05).pick(rising.min(lr * -2.0 + 3.1), 1.0);
+                let interaction = lr.below(1.05).select(rising.min(lr * -2.0 + 3.1), 1.0);
                 let elastic = primary * (interaction * ratio * xi + 1.0) / f;
                 let yields = on & ratio.above(0.0) & f.above(0.0) & primary.above(0.0);
                 let stress = curve.neuber(v, elastic.squared() / v.get(self.modulus), yields).stress;
@@ -125,17 +125,18 @@ impl Volume45 {
         crack: &Crack<L>,
         stress: L,
         since: L,
-        counted: Mask<L>,
+        counted: BitMask<L>,
     ) -> L {
         let modulus = v.get(self.modulus);
         let (elastic, plastic) = (crack.first_stress / modulus, crack.first_plastic);
         let rise = (stress - crack.first_stress) / modulus + since;
-        let least =
-            plastic.above(0.0).pick(0.0, since * v.get(self.follow_up).recip().complement().max(0.02) * 0.5);
+        let least = plastic
+            .above(0.0)
+            .select(0.0, since * v.get(self.follow_up).recip().complement().max(0.02) * 0.5);
         v.notice(self.guarded, counted & least.above(0.0) & (rise + 1e-12).below(least));
         let ln_bracket =
             ln_spike(rise.max(least) / (elastic + plastic), v.get(self.n), -(plastic / elastic).ln_1p());
-        elastic.above(0.0).pick(ln_bracket, 0.0)
+        elastic.above(0.0).select(ln_bracket, 0.0)
     }
 
     pub fn relaxes_uncracked(&self) -> bool {
@@ -151,16 +152,16 @@ impl Volume45 {
         crack: &mut Crack<L>,
         at: &Reference<L>,
         [age, hours]: [L; 2],
-        on: Mask<L>,
-    ) -> Mask<L> {
-        let Some(relaxation) = &self.uncracked else { return Mask::NONE };
+        on: BitMask<L>,
+    ) -> BitMask<L> {
+        let Some(relaxation) = &self.uncracked else { return BitMask::NONE };
         kernel!({
             let xi = crack.relaxed.complement();
             let [stress, _] = self.stress(v, at, xi);
             let mut state = Relaxing { stress, first: stress, crept: crack.crept };
             let hold =
                 Hold { hours, floor: at.driving.stress, zeta: 1.0.into(), limit: f64::MAX.into(), age };
-            let mut held = Held::zero();
+            let mut held = RelaxationResult::zero();
             relaxation.hold(v, (&mut state, &mut held), &hold, on);
             crack.crept = state.crept;
             let fell = on & state.stress.below(stress);
@@ -172,8 +173,8 @@ impl Volume45 {
             let xi = crossing(ends, 1e-10, above, |xi| {
                 kernel!((self.stress(v, at, xi)[0] - state.stress) / stress)
             });
-            crack.relaxed.set(fell, above.pick(xi.complement(), 1.0));
-            held.stuck
+            crack.relaxed.set(fell, above.select(xi.complement(), 1.0));
+            held.not_converged
         })
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::thermal;
-use crate::numeric::{ChartKey, Lane, Test};
+use crate::numeric::{Lane, SimdMask, TableKey};
 
 /// Where a number's value is kept while a life runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -95,26 +95,26 @@ impl Op {
             }
             Self::Min | Self::Max => {
                 let b = argument(1);
-                b.at_least(f64::NEG_INFINITY).pick(if self == Self::Min { a.min(b) } else { a.max(b) }, b)
+                b.at_least(f64::NEG_INFINITY).select(if self == Self::Min { a.min(b) } else { a.max(b) }, b)
             }
             Self::Sqrt => a.sqrt(),
             Self::Abs => a.abs(),
             Self::Exp => a.exp(),
-            Self::Ln => a.above(f64::MAX).pick(a, a.ln()),
+            Self::Ln => a.above(f64::MAX).select(a, a.ln()),
             Self::Log10 => each(libm::log10),
             Self::Sin => each(libm::sin),
             Self::Cos => each(libm::cos),
             Self::Tan => each(libm::tan),
             Self::Acos => each(libm::acos),
             Self::TubeMode => each(thermal::tube_mode),
-            Self::IfBelow => a.below(argument(1)).pick(argument(2), argument(3)),
+            Self::IfBelow => a.below(argument(1)).select(argument(2), argument(3)),
         }
     }
 }
 
 /// `value` in the `usual` lanes, and what `otherwise` gives for each of the rest.
 #[inline(always)]
-fn where_usual<L: Lane>(usual: Test<L>, value: L, otherwise: impl Fn(usize) -> f64) -> L {
+fn where_usual<L: Lane>(usual: SimdMask<L>, value: L, otherwise: impl Fn(usize) -> f64) -> L {
     if !(!usual).any() {
         return value;
     }
@@ -142,7 +142,7 @@ pub struct Graph {
     /// The slots of each memo, by its name and constants.
     pub(super) memos: RefCell<HashMap<MemoKey, Vec<Slot>>>,
     /// The charts that have been asked for.
-    pub(super) charts: RefCell<BTreeSet<ChartKey>>,
+    pub(super) charts: RefCell<BTreeSet<TableKey>>,
 }
 
 impl Graph {

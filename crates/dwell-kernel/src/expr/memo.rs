@@ -1,7 +1,7 @@
 //! Results that a pack of lives keeps, because the next cycle or check asks for the same again.
 
 use super::{Graph, Level, Slot, Values};
-use crate::numeric::{ChartKey, Lane, Mask, rarely};
+use crate::numeric::{BitMask, Lane, TableKey, cold_branch};
 
 /// The last few results of a function of K numbers, whose constants do not change within a trial. It
 /// gives back just what the function would, so it never changes a result.
@@ -33,12 +33,12 @@ impl Graph {
     }
 
     /// Names a function for its chart, if its `constants` are the same in every trial.
-    pub fn chart_key(&self, name: &'static str, constants: &[Slot]) -> Option<ChartKey> {
+    pub fn chart_key(&self, name: &'static str, constants: &[Slot]) -> Option<TableKey> {
         /// Each takes some milliseconds to draw.
-        const MOST: usize = 24;
+        const MAX_TABLES: usize = 24;
         let bits = constants.iter().map(|&slot| self.sym(slot).value().map(f64::to_bits));
         let (key, mut charts) = ((name, bits.collect::<Option<_>>()?), self.charts.borrow_mut());
-        if charts.len() < MOST {
+        if charts.len() < MAX_TABLES {
             charts.insert(key.clone());
         }
         charts.contains(&key).then_some(key)
@@ -68,7 +68,7 @@ impl<const K: usize, const M: usize> Memo<K, M> {
         &self,
         v: &Values<L>,
         arguments: [&L; K],
-        on: Mask<L>,
+        on: BitMask<L>,
         results: [&mut L; M],
     ) -> bool {
         let mut rest = &self.slots[..];
@@ -90,16 +90,16 @@ impl<const K: usize, const M: usize> Memo<K, M> {
 
     /// Takes in the results for the lanes of `on`.
     #[inline(always)]
-    pub fn keep<L: Lane>(&self, v: &Values<L>, arguments: [&L; K], on: Mask<L>, results: [&L; M]) {
+    pub fn keep<L: Lane>(&self, v: &Values<L>, arguments: [&L; K], on: BitMask<L>, results: [&L; M]) {
         if self.slots.is_empty() {
             return;
         }
-        rarely!({
+        cold_branch!({
             for index in (K + M..self.slots.len()).rev() {
                 v.put(self.slots[index], v.get(self.slots[index - K - M]));
             }
             for (&slot, argument) in self.slots.iter().zip(arguments) {
-                v.put(slot, on.pick(*argument, f64::NAN));
+                v.put(slot, on.select(*argument, f64::NAN));
             }
             for (&slot, result) in self.slots[K..].iter().zip(results) {
                 v.put(slot, *result);

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::graph::{Node, Op};
 use super::{Domain, Graph, Level, Slot};
-use crate::numeric::{Choice, Lane, Mask, WIDEST, apart, kernel};
+use crate::numeric::{BitMask, Choice, Lane, WIDEST, kernel, noinline};
 
 /// Something that a life may meet and the user should know of, counted over the lives. Under 64.
 #[derive(Clone, Copy, Debug)]
@@ -100,7 +100,7 @@ impl<L: Lane> Values<L> {
 
     /// Puts the notices of some lanes back to what they were.
     #[inline(always)]
-    pub fn forget_notices(&self, before: &Notices, lanes: Mask<L>) {
+    pub fn forget_notices(&self, before: &Notices, lanes: BitMask<L>) {
         let lanes = lanes.bits() as u16;
         for (bits, before) in self.noticed.iter().zip(before) {
             bits.update(|bits| bits & (before | !lanes));
@@ -164,7 +164,7 @@ impl Program {
                 Op::Mul => v.put(result, v.get(a) * v.get(b)),
                 Op::Add => v.put(result, v.get(a) + v.get(b)),
                 Op::Sub => v.put(result, v.get(a) - v.get(b)),
-                _ => apart!(v.put(
+                _ => noinline!(v.put(
                     result,
                     op.apply(
                         #[inline(always)]
@@ -177,9 +177,9 @@ impl Program {
 
     /// Raises the notices. Returns the lanes of `on` that are invalid, having set their `cause`.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, on: Mask<L>, cause: &mut L) -> Mask<L> {
+    pub fn check<L: Lane>(&self, v: &Values<L>, on: BitMask<L>, cause: &mut L) -> BitMask<L> {
         if self.checks.is_empty() {
-            return Mask::NONE;
+            return BitMask::NONE;
         }
         kernel!({
             let (mut valid, mut sum) = (on, L::from(0.0));
@@ -228,7 +228,7 @@ impl<const N: usize> Formula<N> {
 
     /// Its value, with notices for the lanes of `counted`.
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, inputs: [L; N], counted: Mask<L>) -> L {
+    pub fn at<L: Lane>(&self, v: &Values<L>, inputs: [L; N], counted: BitMask<L>) -> L {
         for (slot, value) in self.inputs.into_iter().zip(inputs) {
             v.put(slot, value);
         }

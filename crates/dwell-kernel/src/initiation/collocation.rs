@@ -9,16 +9,16 @@
 //! also moves the last point towards the end of the dwell. Within the limits below, the strain is good to 2
 //! parts in 10⁴, and mostly to 1 in 10⁵.
 
-use crate::numeric::{Fields, Lane, Mask, Work, apart, lane_state};
+use crate::numeric::{BitMask, Fields, Lane, Work, lane_state, noinline};
 
 /// The greatest a, which is less where p is large, and the least σ/σ₀.
-const MOST_FOLDS: f64 = 6.5;
+const MAX_FOLDS: f64 = 6.5;
 const LEAST_STRESS: f64 = 0.55;
 /// Unless the strain starts from zero, it may be multiplied by this at most.
-const MOST_HARDENING: f64 = 11.0;
+const MAX_HARDENING: f64 = 11.0;
 /// A round is the last if it changes the gain, and a, by less than these.
 const SETTLED: [f64; 2] = [0.05, 0.025];
-const MOST_ROUNDS: usize = 6;
+const MAX_ROUNDS: usize = 6;
 
 /// The points after the first, as shares of the strain gained, and their logarithms.
 const N: usize = 5;
@@ -47,7 +47,7 @@ pub(super) struct PowerDwell<L> {
     /// The strain at the start, its logarithm, and the lanes in which it counts.
     pub before: L,
     pub ln_before: L,
-    pub hardened: Mask<L>,
+    pub hardened: BitMask<L>,
     /// ln(ζ t C σ₀ᴺ), for the hours t of the dwell.
     pub ln_length: L,
     /// The dwell is cut short if it gains this much strain.
@@ -58,8 +58,8 @@ lane_state! {
     /// The end of a dwell.
     struct Relaxed {
         /// The lanes that have an answer, and those of them that were cut short.
-        found: Mask<L>,
-        cut: Mask<L>,
+        found: BitMask<L>,
+        cut: BitMask<L>,
         gain: L,
         /// 1 − σ/σ₀.
         fall: L,
@@ -83,20 +83,21 @@ impl PowerDwell<f64> {
             stiffness: folds.max(1e-9) / stress_exponent,
             before: 0.0,
             ln_before: f64::NEG_INFINITY,
-            hardened: Mask::NONE,
+            hardened: BitMask::NONE,
             ln_length: -Lane::ln(hardening + 1.0),
             most_gain: f64::INFINITY,
         };
         let mut end = Relaxed::zero();
-        dwell.solve(&1.0, 0.02, Mask::ALL, &mut end);
-        [end.gain, 1.0 + end.fall / (dwell.stiffness * end.gain)].map(|ratio| end.found.pick(ratio, f64::NAN))
+        dwell.solve(&1.0, 0.02, BitMask::ALL, &mut end);
+        [end.gain, 1.0 + end.fall / (dwell.stiffness * end.gain)]
+            .map(|ratio| end.found.select(ratio, f64::NAN))
     }
 }
 
 impl<L: Lane> PowerDwell<L> {
     /// The gain if the stress held, for the lanes of `on`.
     #[inline(always)]
-    pub fn reach(&self, on: Mask<L>) -> L {
+    pub fn reach(&self, on: BitMask<L>) -> L {
         let (q, mut reach) = (self.hardening + 1.0, self.before);
         if (on & !self.hardened).any() {
             reach = ((self.ln_length + q.bare_ln()) / q).rough_exp();
@@ -110,8 +111,8 @@ impl<L: Lane> PowerDwell<L> {
 
     /// Fills in `end` for the lanes of `on`. `tolerance` scales what counts as settled.
     #[inline(always)]
-    pub fn solve(&self, reach: &L, tolerance: f64, on: Mask<L>, end: &mut Relaxed<L>) {
-        apart!({
+    pub fn solve(&self, reach: &L, tolerance: f64, on: BitMask<L>, end: &mut Relaxed<L>) {
+        noinline!({
             let (n, hardened) = (&self.stress_exponent, on & self.hardened);
             let r = &self.floor.rough_pow(*n);
             let (mut gain, mut going) = (self.guess(reach, r).min(self.most_gain), on);
@@ -120,17 +121,17 @@ impl<L: Lane> PowerDwell<L> {
             let mut per_stress = [gain; N];
             for (own, point) in per_stress.iter_mut().zip(POINTS) {
                 let fall = gain * self.stiffness * point;
-                let slowed = (fall * *n * *r).fused((fall * *n).polynomial([0.45, 0.35]), 1.0.into());
+                let slowed = (fall * *n * *r).mul_add((fall * *n).polynomial([0.45, 0.35]), 1.0.into());
                 *own = slowed / (slowed - fall * r.complement());
             }
 
-            for round in 0..MOST_ROUNDS {
+            for round in 0..MAX_ROUNDS {
                 Work::Step.count();
                 if round == 0 || (going & hardened).any() {
                     self.weigh(&gain, hardened, &mut weights);
                 }
                 let (short, change, drift, reached) = self.round([&gain, r], &weights, &mut per_stress);
-                let next = gain.fused(change, gain).min(self.most_gain);
+                let next = gain.mul_add(change, gain).min(self.most_gain);
                 // A dwell that is cut short ends only in a round that was for just its gain.
                 let (cut, was_cut) = (next.at_least(self.most_gain), gain.at_least(self.most_gain));
                 let close = (cut & was_cut) | (!cut & change.abs().below(SETTLED[0] * tolerance));
@@ -140,7 +141,7 @@ impl<L: Lane> PowerDwell<L> {
                 end.cut.set(settled, cut);
                 end.gain.set(settled, next);
                 end.ln_share.set(settled, -short);
-                folds.set(settled, cut.pick(reached[0], reached[1]));
+                folds.set(settled, cut.select(reached[0], reached[1]));
                 going = going & !settled;
                 if !going.any() {
                     break;
@@ -152,11 +153,11 @@ impl<L: Lane> PowerDwell<L> {
             }
 
             end.fall.set(on, -((r.complement() * (-folds).exp_m1()).ln_1p() / *n).exp_m1());
-            let gentle = self.hardening.at_most(0.0) | end.gain.below(self.before * (MOST_HARDENING - 1.0));
+            let gentle = self.hardening.at_most(0.0) | end.gain.below(self.before * (MAX_HARDENING - 1.0));
             end.found.set(
                 on,
                 end.found
-                    & (folds + (self.hardening - 1.5).max(0.0) * 0.5).below(MOST_FOLDS)
+                    & (folds + (self.hardening - 1.5).max(0.0) * 0.5).below(MAX_FOLDS)
                     & (gentle | !hardened),
             );
         });
@@ -172,36 +173,37 @@ impl<L: Lane> PowerDwell<L> {
             (fall * self.stress_exponent, [fall; N], [fall; N], [fall; N]);
         for i in 0..N {
             folds[i] = scale * integral(i, 1.0.into(), per_stress);
-            slowness[i] = first.fused((-folds[i]).bare_exp(), *r).recip();
+            slowness[i] = first.mul_add((-folds[i]).bare_exp(), *r).recip();
             relaxing[i] = (*r * slowness[i]).complement();
         }
         for (i, own) in per_stress.iter_mut().enumerate() {
             *own = (fall * integral(i, first, &relaxing)).complement().recip();
         }
         // The new stresses move a so little that S follows it in a straight line.
-        let (mut mean, mut drift, mut last) = ((scale * first).fused(weights[N + 1], weights[N]), fall, fall);
+        let (mut mean, mut drift, mut last) =
+            ((scale * first).mul_add(weights[N + 1], weights[N]), fall, fall);
         for i in 0..N {
             drift = scale * integral(i, 1.0.into(), per_stress) - folds[i];
-            last = (slowness[i] * relaxing[i]).fused(drift, slowness[i]);
-            mean = last.fused(weights[i], mean);
+            last = (slowness[i] * relaxing[i]).mul_add(drift, slowness[i]);
+            mean = last.mul_add(weights[i], mean);
         }
 
         // Halley's step in ln x.
         let (strain, slope, rise) =
-            (self.hardened.pick(self.before, 0.0) + *gain, last / mean, scale * per_stress[N - 1]);
-        let short = self.ln_length - self.hardening.fused(strain.bare_ln(), (mean * *gain).bare_ln());
-        let bend = rise.fused(relaxing[N - 1], self.hardening * *gain / strain) + 1.0 - slope;
-        let step = (short / (short * bend).max(-slope).fused(0.5.into(), slope)).max(-1.0).min(1.0);
+            (self.hardened.select(self.before, 0.0) + *gain, last / mean, scale * per_stress[N - 1]);
+        let short = self.ln_length - self.hardening.mul_add(strain.bare_ln(), (mean * *gain).bare_ln());
+        let bend = rise.mul_add(relaxing[N - 1], self.hardening * *gain / strain) + 1.0 - slope;
+        let step = (short / (short * bend).max(-slope).mul_add(0.5.into(), slope)).max(-1.0).min(1.0);
         let change = step / step.polynomial([1.0, -0.5]);
         let (curve, reached) = (fall * per_stress[N - 1] * relaxing[N - 1] * 0.5, folds[N - 1] + drift);
-        (short, change, drift, [reached, (rise * change).fused(curve.fused(change, 1.0.into()), reached)])
+        (short, change, drift, [reached, (rise * change).mul_add(curve.mul_add(change, 1.0.into()), reached)])
     }
 
     /// The strain gained, mostly to 5%.
     #[inline(always)]
     fn guess(&self, &reach: &L, &r: &L) -> L {
         // The power of the gain as which the hours would grow, if the stress held.
-        let order = self.hardening * reach / (self.hardened.pick(self.before / 0.6, 0.0) + reach) + 1.0;
+        let order = self.hardening * reach / (self.hardened.select(self.before / 0.6, 0.0) + reach) + 1.0;
         // Near the root of x exp(x/scale) = reach, and then a step of Newton's with S taken at one point.
         let (per_strain, rest) = (self.stress_exponent * self.stiffness, (order + 1.0).recip());
         let spread = reach * per_strain * rest * r.complement() * 1.15 + 1e-6;
@@ -210,15 +212,15 @@ impl<L: Lane> PowerDwell<L> {
         let a = reach * share * per_strain;
         let a = a * (rest.squared() * a / (a + 4.0) + rest.complement())
             / (reach * share * self.stiffness * r.complement() * 0.45).complement().max(0.5);
-        let speed = r.complement().fused((-a).rough_exp(), r);
+        let speed = r.complement().mul_add((-a).rough_exp(), r);
         let step = (speed.rough_ln() - order * share.bare_ln())
-            / (a * (r / speed).complement()).fused(1.2.into(), order);
+            / (a * (r / speed).complement()).mul_add(1.2.into(), order);
         reach * share * step.polynomial([1.0, 1.0, 0.5])
     }
 
     #[inline(always)]
-    fn weigh(&self, gain: &L, hardened: Mask<L>, weights: &mut Weights<L>) {
-        apart!({
+    fn weigh(&self, gain: &L, hardened: BitMask<L>, weights: &mut Weights<L>) {
+        noinline!({
             let (p, share) = (self.hardening, *gain / (self.before + *gain));
             weights[N - 1] = WEIGHTS[N].into();
             (weights[N], weights[N + 1]) = ((p + 1.0).recip() - WEIGHTS[N], (p + 2.0).recip() - WEIGHTS[N]);
@@ -229,7 +231,7 @@ impl<L: Lane> PowerDwell<L> {
                 }
                 weights[i] = (p * ln_strain).rough_exp() * WEIGHTS[i + 1];
                 weights[N] = weights[N] - weights[i];
-                weights[N + 1] = weights[i].fused((-POINTS[i]).into(), weights[N + 1]);
+                weights[N + 1] = weights[i].mul_add((-POINTS[i]).into(), weights[N + 1]);
             }
             if hardened.any() {
                 weights[N].set(hardened, share.complement().max(1e-300).rough_pow(p) * WEIGHTS[0]);
@@ -244,7 +246,7 @@ impl<L: Lane> PowerDwell<L> {
 fn integral<L: Lane>(i: usize, first: L, rest: &[L; N]) -> L {
     let mut sum = first * INTEGRALS[i][0];
     for (value, &weight) in rest.iter().zip(&INTEGRALS[i][1..]) {
-        sum = value.fused(weight.into(), sum);
+        sum = value.mul_add(weight.into(), sum);
     }
     sum
 }
@@ -294,12 +296,12 @@ mod tests {
                 stiffness: 1.0,
                 before,
                 ln_before: before.ln(),
-                hardened: Mask::all_if(before > 0.0),
+                hardened: BitMask::all_if(before > 0.0),
                 ln_length: hours.ln(),
                 most_gain: f64::INFINITY,
             };
             let mut end = Relaxed::zero();
-            dwell.solve(&dwell.reach(Mask::ALL), 1.0, Mask::ALL, &mut end);
+            dwell.solve(&dwell.reach(BitMask::ALL), 1.0, BitMask::ALL, &mut end);
             if end.found.any() {
                 prop_assert!((end.gain / gain - 1.0).abs() < 3e-4, "{}", end.gain / gain - 1.0);
                 prop_assert!(((1.0 - end.fall) / stress - 1.0).abs() < 3e-4, "{}", (1.0 - end.fall) / stress - 1.0);

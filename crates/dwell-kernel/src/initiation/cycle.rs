@@ -5,12 +5,12 @@ use super::fatigue::Fatigue;
 use super::half::{PLASTIC, STRAIN};
 use super::hysteresis::{Datums, Hysteresis, Rise};
 use super::position::Point;
-use super::relaxation::{Held, Hold, Measure, Relaxation, Relaxing};
+use super::relaxation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Creep, Ductility, Feltham, Rupture, multiaxial_factor};
-use crate::numeric::{Fields, Lane, Mask, apart, lane_state, rarely};
+use crate::numeric::{BitMask, Fields, Lane, cold_branch, lane_state, noinline};
 use crate::trace::{Column, Row};
 
 lane_state! {
@@ -21,19 +21,19 @@ lane_state! {
         datums: Datums<L>,
         relaxing: Relaxing<L>,
         /// Set if the next dwell carries on from the last one's hardening, with no reset.
-        hardened: Mask<L>,
+        hardened: BitMask<L>,
     }
 }
 
 lane_state! {
     /// A cycle in progress.
-    struct Underway {
+    struct CycleState {
         rise: Rise<L>,
         /// The lanes whose dwell began from a reset.
-        reset: Mask<L>,
+        reset: BitMask<L>,
         creep_strain: L,
         /// The last stretch of its dwell.
-        held: Held<L>,
+        held: RelaxationResult<L>,
         /// Known at its end (C.40, C.41).
         strain_range: L,
         /// What is left of a given creep damage, and of the hours over which it accrues.
@@ -167,12 +167,12 @@ impl Initiation {
     pub fn begin<L: Lane>(
         &self,
         v: &Values<L>,
-        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        (damage, cycle): (&mut Damage<L>, &mut CycleState<L>),
         hours: &L,
-        [first, on]: [Mask<L>; 2],
+        [first, on]: [BitMask<L>; 2],
         row: &Row,
     ) {
-        apart!({
+        noinline!({
             let stress = match &self.source {
                 Source::Loop { hysteresis, haz_factor, .. } => {
                     hysteresis.rise(v, (&mut damage.datums, &mut cycle.rise), first, on);
@@ -198,7 +198,7 @@ impl Initiation {
             if let Dwell::Given(slot) = self.dwell {
                 cycle.given = [v.get(slot), *hours];
             }
-            row.note(Column::Reset, cycle.reset.pick(1.0, 0.0));
+            row.note(Column::Reset, cycle.reset.select(1.0, 0.0));
             if self.has_dwell_stress() {
                 row.note(Column::StressD, relaxing.stress);
             }
@@ -223,18 +223,18 @@ impl Initiation {
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
-        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
+        (damage, cycle): (&mut Damage<L>, &mut CycleState<L>),
         [age, hours]: [L; 2],
-        (on, watched): (Mask<L>, bool),
+        (on, watched): (BitMask<L>, bool),
         row: &Row,
     ) {
         let limit = self.envelope.creep_limit(v, damage.fatigue) - damage.creep;
         let limit = if watched { limit } else { f64::MAX.into() };
         let held = &mut cycle.held;
-        *held = Held::zero();
+        *held = RelaxationResult::zero();
         match &self.dwell {
             Dwell::Relaxing(relaxation) => {
-                let (floor, zeta) = (v.get(self.floor[1]), cycle.reset.pick(v.get(self.zeta), 1.0));
+                let (floor, zeta) = (v.get(self.floor[1]), cycle.reset.select(v.get(self.zeta), 1.0));
                 relaxation.hold(
                     v,
                     (&mut damage.relaxing, held),
@@ -244,18 +244,18 @@ impl Initiation {
             }
             Dwell::Given(_) => {
                 let [left, hours_left] = &mut cycle.given;
-                rarely!({
-                    let whole = hours.below(*hours_left).pick(*left * hours / *hours_left, *left);
+                cold_branch!({
+                    let whole = hours.below(*hours_left).select(*left * hours / *hours_left, *left);
                     let reached = on & (whole + 1e-12).at_least(limit);
-                    let hours = reached.pick(hours * (limit / whole).min(1.0), hours);
+                    let hours = reached.select(hours * (limit / whole).min(1.0), hours);
                     (held.hours, held.damage, held.reached) = (hours, whole.min(limit), reached);
-                    left.grow(on, -held.damage);
-                    hours_left.grow(on, -hours);
+                    left.add_where(on, -held.damage);
+                    hours_left.add_where(on, -hours);
                 });
             }
         }
-        damage.creep.grow(on, cycle.held.damage);
-        cycle.creep_strain.grow(on, cycle.held.strain);
+        damage.creep.add_where(on, cycle.held.damage);
+        cycle.creep_strain.add_where(on, cycle.held.strain);
         if self.has_dwell_stress() {
             row.note(Column::StressE, damage.relaxing.stress);
             row.note(Column::CreepStrain, cycle.creep_strain);
@@ -267,11 +267,11 @@ impl Initiation {
     pub fn end<L: Lane>(
         &self,
         v: &Values<L>,
-        (damage, cycle): (&mut Damage<L>, &mut Underway<L>),
-        on: Mask<L>,
+        (damage, cycle): (&mut Damage<L>, &mut CycleState<L>),
+        on: BitMask<L>,
         row: &Row,
     ) {
-        apart!({
+        noinline!({
             let Relaxing { first, stress, .. } = damage.relaxing;
             let strain_range = match &self.source {
                 Source::Loop { hysteresis, reset_strain, .. } => {
@@ -286,15 +286,15 @@ impl Initiation {
             };
             let [fatigue, creep] =
                 self.fatigue.damage(v, strain_range, [first, stress, cycle.creep_strain], on);
-            damage.fatigue.grow(on, fatigue);
-            damage.creep.grow(on, creep);
+            damage.fatigue.add_where(on, fatigue);
+            damage.creep.add_where(on, creep);
             row.note(Column::StrainRange, strain_range);
             cycle.strain_range = strain_range;
         });
     }
 
     #[inline(always)]
-    pub fn cracked<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> Mask<L> {
+    pub fn cracked<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> BitMask<L> {
         self.envelope.reached(v, damage.fatigue, damage.creep)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{BitMask, Lane};
 
 /// Two straight lines, from (0, 1) through a corner to (1, 0), with fatigue damage first.
 pub struct Envelope {
@@ -27,8 +27,8 @@ impl Envelope {
     #[inline(always)]
     pub fn creep_limit<L: Lane>(&self, v: &Values<L>, fatigue: L) -> L {
         let short_of_corner = v.get(self.corner[0]) - fatigue;
-        let slope = short_of_corner.above(0.0).pick(v.get(self.slopes[0]), v.get(self.slopes[1]));
-        short_of_corner.fused(slope, v.get(self.corner[1]))
+        let slope = short_of_corner.above(0.0).select(v.get(self.slopes[0]), v.get(self.slopes[1]));
+        short_of_corner.mul_add(slope, v.get(self.corner[1]))
     }
 
     /// How many equal `steps` of fatigue and creep damage it takes to reach the envelope from `damage`.
@@ -37,16 +37,16 @@ impl Envelope {
         let (short_of_corner, mut counts) = (v.get(self.corner[0]) - fatigue, steps);
         for (count, slope) in counts.iter_mut().zip(self.slopes) {
             let slope = v.get(slope);
-            *count = (short_of_corner.fused(slope, v.get(self.corner[1])) - creep)
-                / steps[0].fused(slope, steps[1]);
+            *count = (short_of_corner.mul_add(slope, v.get(self.corner[1])) - creep)
+                / steps[0].mul_add(slope, steps[1]);
         }
         (short_of_corner.above(0.0) & !(counts[0] * steps[0]).above(short_of_corner))
-            .pick(counts[0], counts[1])
+            .select(counts[0], counts[1])
     }
 
     /// A sum that meets the envelope but for rounding has reached it.
     #[inline(always)]
-    pub fn reached<L: Lane>(&self, v: &Values<L>, fatigue: L, creep: L) -> Mask<L> {
+    pub fn reached<L: Lane>(&self, v: &Values<L>, fatigue: L, creep: L) -> BitMask<L> {
         (creep + 1e-12).at_least(self.creep_limit(v, fatigue)).mask()
     }
 }

@@ -5,7 +5,7 @@ use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::material::{Endurance, StressStrain};
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{Lane, Mask, rarely};
+use crate::numeric::{BitMask, Lane, cold_branch};
 
 /// The depth in mm at which a crack nucleates, and that under which it grows at a constant rate.
 const NUCLEATION_DEPTH: f64 = 0.02;
@@ -57,7 +57,7 @@ impl Fatigue {
     /// relaxed `from` one value `to` another while it `crept`: Skelton (3.16). His strain is that of a hold
     /// at constant strain, (from − to)/E. Follow-up and forward creep give more, and that counts too.
     #[inline(always)]
-    pub fn damage<L: Lane>(&self, v: &Values<L>, strain_range: L, dwell: [L; 3], on: Mask<L>) -> [L; 2] {
+    pub fn damage<L: Lane>(&self, v: &Values<L>, strain_range: L, dwell: [L; 3], on: BitMask<L>) -> [L; 2] {
         match self {
             Self::Endurance { endurance, size, out_of_range } => {
                 let ln_cycles = endurance.ln_cycles(v, strain_range, on).min(f64::MAX);
@@ -65,7 +65,7 @@ impl Fatigue {
                 v.notice(*out_of_range, on & !valid & strain_range.above(0.0));
                 [(-ln_cycles).exp() / share, 0.0.into()]
             }
-            Self::Energy { curve, modulus, capacity } => rarely!({
+            Self::Energy { curve, modulus, capacity } => cold_branch!({
                 let point = curve.at_strain(v, strain_range, 0.0, on);
                 let stress = point.stress / (v.get(curve.exponent).recip() + 1.0);
                 let [from, to, crept] = dwell;
@@ -106,7 +106,7 @@ impl Size {
     /// N₀/N_l, and the lanes within the relation's range. Outside it, N_i is held at N_l, and a fitted N₀
     /// between one cycle and N_l.
     #[inline(always)]
-    fn share<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: Mask<L>) -> (L, Mask<L>) {
+    fn share<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: BitMask<L>) -> (L, BitMask<L>) {
         let fitted = match self {
             Self::None => return (1.0.into(), on),
             Self::Growth { m, power } => {
@@ -115,7 +115,7 @@ impl Size {
                     false => ((ln_cycles * -0.28).rough_exp() * -8.06).rough_exp(),
                 };
                 let held = nucleation.min(1.0);
-                return (held.complement().fused(v.get(m), held), nucleation.at_most(1.0).mask());
+                return (held.complement().mul_add(v.get(m), held), nucleation.at_most(1.0).mask());
             }
             Self::Microns60 => (ln_cycles * 0.01).exp() * 0.69 - (ln_cycles * -0.1).exp() * 2.63 + 1.0,
             Self::Microns100 => {

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use crate::expr::{Graph, Slot, Values};
 use crate::material::StressStrain;
-use crate::numeric::{Chart, Lane, Mask, Miss, apart, rarely};
+use crate::numeric::{BitMask, Lane, LookupTable1d, Miss, cold_branch, noinline};
 
 /// The places in a half loop of its stress range, its strain range, and the plastic range of parent metal.
 pub const STRESS: usize = 0;
@@ -18,17 +18,18 @@ pub struct Halves {
     pub wsef: Option<Slot>,
     /// In units of the curve's knee, a half loop depends only on β, ν and the WSEF. If no trial changes
     /// those, this holds its stress and strains over their elastic values; and one over the knee's stress.
-    chart: Option<(Chart<3>, Slot)>,
+    chart: Option<(LookupTable1d<3>, Slot)>,
 }
 
 impl Halves {
     pub fn new(graph: &Graph, curve: StressStrain, wsef: Option<Slot>) -> Self {
         let unit = Self { curve: curve.in_units_of_knee(graph), wsef, chart: None };
         let v = LazyCell::new(|| Values::new(&graph.constants(), 1e-3));
-        let ratios = |elastic: f64| unit.solve(&v, elastic, Mask::ALL).map(|x| x / elastic);
+        let ratios = |elastic: f64| unit.solve(&v, elastic, BitMask::ALL).map(|x| x / elastic);
         let constants: Vec<_> = [curve.exponent, curve.poisson].into_iter().chain(wsef).collect();
-        let chart =
-            graph.chart_key("half", &constants).and_then(|key| Chart::of(key, Miss::Relative, ratios));
+        let chart = graph
+            .chart_key("half", &constants)
+            .and_then(|key| LookupTable1d::of(key, Miss::Relative, ratios));
         Self { chart: chart.map(|chart| (chart, (1.0 / curve.knee(graph)).slot())), curve, wsef }
     }
 
@@ -38,7 +39,7 @@ impl Halves {
         &self,
         v: &Values<L>,
         elastic: &L,
-        on: Mask<L>,
+        on: BitMask<L>,
         half: &mut [L; FEW],
     ) {
         let mut unknown = on;
@@ -51,7 +52,7 @@ impl Halves {
             }
         }
         if unknown.any() {
-            rarely!(for (own, solved) in half.iter_mut().zip(self.solve(v, *elastic, unknown)) {
+            cold_branch!(for (own, solved) in half.iter_mut().zip(self.solve(v, *elastic, unknown)) {
                 own.set(unknown, solved);
             });
         }
@@ -60,8 +61,8 @@ impl Halves {
     /// Neuber's rule (C.1, C.2, C.19, C.35), the volumetric correction, and for a weld the strain enhancement
     /// and the stress that goes with it (C.8 to C.11, C.20, C.21).
     #[inline(always)]
-    fn solve<L: Lane>(&self, v: &Values<L>, elastic: L, on: Mask<L>) -> [L; 3] {
-        apart!({
+    fn solve<L: Lane>(&self, v: &Values<L>, elastic: L, on: BitMask<L>) -> [L; 3] {
+        noinline!({
             let curve = &self.curve;
             let parent = curve.neuber(v, elastic.squared() * v.get(curve.compliance), on);
             let (mut stress, mut strain) = (parent.stress, curve.corrected_strain(v, parent, elastic));

@@ -7,7 +7,7 @@ use crate::expr::{Domain, Memo, Slot, Values};
 use crate::input::Keys;
 use crate::material::{OnCurve, StressStrain};
 use crate::numeric::roots::newton;
-use crate::numeric::{Lane, Mask, lane_state, rarely};
+use crate::numeric::{BitMask, Lane, cold_branch, lane_state};
 
 lane_state! {
     /// What one loop hands to the next.
@@ -17,7 +17,7 @@ lane_state! {
         reverse: L,
         forward: L,
         /// Set once a loop has been placed.
-        placed: Mask<L>,
+        placed: BitMask<L>,
     }
 }
 
@@ -54,7 +54,7 @@ pub struct Peak<L: Lane> {
     /// The range from A, without the dwell's creep.
     pub strain: L,
     /// The lanes in which the trip yields again.
-    pub yields: Mask<L>,
+    pub yields: BitMask<L>,
     /// σ^G of parent metal.
     stress: L,
 }
@@ -84,8 +84,8 @@ impl Hysteresis {
         &self,
         v: &Values<L>,
         (datums, rise): (&mut Datums<L>, &mut Rise<L>),
-        first: Mask<L>,
-        on: Mask<L>,
+        first: BitMask<L>,
+        on: BitMask<L>,
     ) {
         let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
         let elastic = [&ranges.a_to_start, &ranges.a_to_start.max(ranges.a_to_trip), &ranges.unload];
@@ -115,16 +115,17 @@ impl Hysteresis {
         datums: &mut Datums<L>,
         ranges: &Ranges<L>,
         stresses: [&L; 2],
-        on: Mask<L>,
+        on: BitMask<L>,
     ) {
         let hot = v.get(self.hot_limit);
         let mut symmetric = L::from(0.0);
-        for (&range, &cold) in stresses.into_iter().zip(&ranges.limits) {
-            symmetric = symmetric + range.above(cold + hot).pick((range + cold - hot) * 0.5, cold) * 0.5;
+        for (&range, &cold_branch) in stresses.into_iter().zip(&ranges.limits) {
+            symmetric = symmetric
+                + range.above(cold_branch + hot).select((range + cold_branch - hot) * 0.5, cold_branch) * 0.5;
         }
-        let (height, alpha) = (stresses[0].max(*stresses[1]), datums.placed.pick(v.get(self.alpha), 0.0));
+        let (height, alpha) = (stresses[0].max(*stresses[1]), datums.placed.select(v.get(self.alpha), 0.0));
         let linked = if self.forward { height - datums.forward } else { datums.reverse };
-        let reverse = alpha.fused(linked - symmetric, symmetric);
+        let reverse = alpha.mul_add(linked - symmetric, symmetric);
         datums.reverse.set(on, reverse);
         datums.forward.set(on, height - reverse);
         datums.placed.set(on, true);
@@ -138,12 +139,12 @@ impl Hysteresis {
         rise: &Rise<L>,
         reverse: L,
         stress_e: L,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) -> Peak<L> {
         let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
         let (mut strain, mut stress) = (rise.abc[STRAIN], stress_e + rise.steady_to_trip);
         if yields.any() {
-            let (range, parent) = rarely!({
+            let (range, parent) = cold_branch!({
                 let g = self.modified_neuber(v, rise.a_to_trip, reverse, yields);
                 (g.stress, self.hot.curve.corrected_strain(v, g, rise.a_to_trip))
             });
@@ -158,12 +159,12 @@ impl Hysteresis {
     fn modified_plastic<L: Lane>(&self, v: &Values<L>, range: L, reverse: L) -> (L, L) {
         let stress = range - reverse;
         let plastic = self.hot.curve.plastic(v, stress.max(0.0) * 2.0);
-        (plastic, stress.above(0.0).pick(plastic * v.get(self.hot.curve.exponent) / stress, 0.0))
+        (plastic, stress.above(0.0).select(plastic * v.get(self.hot.curve.exponent) / stress, 0.0))
     }
 
     /// C.30, as the stress range from A to G and its plastic strain.
     #[inline(always)]
-    fn modified_neuber<L: Lane>(&self, v: &Values<L>, elastic: L, reverse: L, on: Mask<L>) -> OnCurve<L> {
+    fn modified_neuber<L: Lane>(&self, v: &Values<L>, elastic: L, reverse: L, on: BitMask<L>) -> OnCurve<L> {
         let (compliance, exponent) = (v.get(self.hot.curve.compliance), v.get(self.hot.curve.exponent));
         let product = elastic.squared() * compliance;
         let low = reverse.max(0.0).min(elastic);
@@ -172,8 +173,8 @@ impl Hysteresis {
         }
         // The stress at which plastic strain alone would make up the product bounds the root.
         let ln_half_a = v.get(self.hot.curve.ln_a) - std::f64::consts::LN_2;
-        let high =
-            elastic.min(low + (exponent.fused(ln_half_a, product.rough_ln()) / (exponent + 1.0)).rough_exp());
+        let high = elastic
+            .min(low + (exponent.mul_add(ln_half_a, product.rough_ln()) / (exponent + 1.0)).rough_exp());
         // With the slope of Halley's method, a last step of 0.4% leaves an error near 1e-8.
         let stress = newton(
             [low, high],
@@ -182,16 +183,16 @@ impl Hysteresis {
             #[inline(always)]
             |range| {
                 let (plastic, slope) = self.modified_plastic(v, range, reverse);
-                let (strain, rise) = (range.fused(compliance, plastic), compliance + slope);
+                let (strain, rise) = (range.mul_add(compliance, plastic), compliance + slope);
                 let bend = (slope * (exponent - 1.0) * range / (range - reverse).max(1e-100))
-                    .fused(0.5.into(), rise);
-                let (excess, slope) = (range * strain - product, range.fused(rise, strain));
+                    .mul_add(0.5.into(), rise);
+                let (excess, slope) = (range * strain - product, range.mul_add(rise, strain));
                 (excess, (slope - excess * bend / slope).max(slope * 0.25))
             },
         );
         OnCurve {
             stress,
-            plastic: elastic.above(low).pick((product / stress - stress * compliance).max(0.0), 0.0),
+            plastic: elastic.above(low).select((product / stress - stress * compliance).max(0.0), 0.0),
         }
     }
 
@@ -203,8 +204,8 @@ impl Hysteresis {
         let compliance = v.get(self.hot.curve.compliance);
         let range = newton([0.0.into(), peak.strain / compliance], 1e-3, peak.yields, |range| {
             let (plastic, slope) = self.modified_plastic(v, range, reverse);
-            (range.fused(compliance, plastic) - peak.strain, compliance + slope)
+            (range.mul_add(compliance, plastic) - peak.strain, compliance + slope)
         });
-        peak.yields.pick(range - reverse, peak.stress)
+        peak.yields.select(range - reverse, peak.stress)
     }
 }

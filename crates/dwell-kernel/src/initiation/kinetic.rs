@@ -5,7 +5,7 @@ use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::material::mises;
 use crate::numeric::ode::{self, System, Tableau};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{BitMask, Lane, kernel};
 use crate::trace::{Column, Row};
 
 pub struct Kinetic {
@@ -23,10 +23,10 @@ pub struct Kinetic {
 }
 
 /// How a dwell went.
-pub struct Endured<L: Lane> {
+pub struct KineticResult<L: Lane> {
     pub hours: L,
-    pub failed: Mask<L>,
-    pub stuck: Mask<L>,
+    pub failed: BitMask<L>,
+    pub not_converged: BitMask<L>,
 }
 
 impl Kinetic {
@@ -81,14 +81,14 @@ impl Kinetic {
         v: &Values<L>,
         sum: &mut L,
         [hours, whole]: [L; 2],
-        on: Mask<L>,
+        on: BitMask<L>,
         row: &Row,
-    ) -> Endured<L> {
+    ) -> KineticResult<L> {
         kernel!({
             let (s, scale) = (v.get(self.level), v.get(self.time_scale));
             let [rate, critical] = self.at(v, s);
             let at_once = on & (s.at_least(1.0) | sum.at_least(critical));
-            let (on, mut stuck) = (on & !at_once, Mask::NONE);
+            let (on, mut not_converged) = (on & !at_once, BitMask::NONE);
             let (lasted, failed);
             if let Some(end) = self.ramp_to {
                 let ramp =
@@ -98,20 +98,21 @@ impl Kinetic {
                 let stop = ode::integrate(&ramp, &mut y, hours, f64::MAX.into(), moving);
                 sum.set(moving, y[1]);
                 let step = on & whole.at_most(0.0) & ramp.margin_at(v.get(end), *sum).at_least(0.0);
-                (lasted, failed, stuck) = (moving.pick(y[0], 0.0), stop.event | step, stop.stuck);
+                (lasted, failed, not_converged) =
+                    (moving.select(y[0], 0.0), stop.event | step, stop.not_converged);
             } else if self.by_cycles {
-                sum.grow(on & hours.at_least(whole), rate / scale);
+                sum.add_where(on & hours.at_least(whole), rate / scale);
                 (lasted, failed) = (hours, on & (*sum * (1.0 + 1e-12)).at_least(critical));
             } else {
                 let life = (critical - *sum) / rate * scale;
                 (lasted, failed) = (hours.min(life), on & life.at_most(hours));
-                sum.set(on, failed.pick(critical, *sum + rate * hours / scale));
+                sum.set(on, failed.select(critical, *sum + rate * hours / scale));
             }
             if row.is_kept::<L>() {
                 row.note(Column::KineticDamage, *sum);
                 row.note(Column::ResidualStrength, self.residual_strength(v, *sum));
             }
-            Endured { hours: at_once.pick(0.0, lasted), failed: at_once | failed, stuck }
+            KineticResult { hours: at_once.select(0.0, lasted), failed: at_once | failed, not_converged }
         })
     }
 
@@ -150,7 +151,7 @@ impl<L: Lane> System<L, 2> for Ramp<'_, L> {
     fn slope(&self, y: &[L; 2], slopes: &mut [L; 2]) -> L {
         kernel!({
             let rate =
-                self.law.at(self.v, self.slope.fused(y[0], self.from))[0] / self.v.get(self.law.time_scale);
+                self.law.at(self.v, self.slope.mul_add(y[0], self.from))[0] / self.v.get(self.law.time_scale);
             let speed = self.hours.recip() + rate / self.size;
             *slopes = [speed.recip(), rate / speed];
             0.0.into()
@@ -171,6 +172,6 @@ impl<L: Lane> System<L, 2> for Ramp<'_, L> {
 
     #[inline(always)]
     fn margin(&self, y: &[L; 2]) -> L {
-        kernel!(self.margin_at(self.slope.fused(y[0], self.from), y[1]))
+        kernel!(self.margin_at(self.slope.mul_add(y[0], self.from), y[1]))
     }
 }

@@ -13,10 +13,10 @@ mod position;
 mod powers;
 mod relaxation;
 
-pub(crate) use cycle::Underway;
+pub(crate) use cycle::CycleState;
 pub use cycle::{Damage, Initiation, Setting, Source};
 pub(crate) use envelope::Envelope;
 pub(crate) use fatigue::SHALLOWEST;
 pub use half::{PLASTIC, STRAIN};
 pub use kinetic::Kinetic;
-pub(crate) use relaxation::{Held, Hold, Measure, Relaxation, Relaxing};
+pub(crate) use relaxation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing};

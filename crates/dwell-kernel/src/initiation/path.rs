@@ -1,11 +1,11 @@
 //! The equations of a relaxing dwell, against its creep strain.
 
-use super::relaxation::{Held, Hold, Measure, Relaxation, Relaxing, TIE, TOLERANCE};
+use super::relaxation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing, TIE, TOLERANCE};
 use crate::expr::Values;
 use crate::material::creep::Hardened;
-use crate::material::{Creep, Crept, Ductility};
+use crate::material::{Creep, CreepState, Ductility};
 use crate::numeric::ode::{self, System, Tableau};
-use crate::numeric::{Lane, Mask, apart, kernel};
+use crate::numeric::{BitMask, Lane, kernel, noinline};
 
 /// Hours, strain gained, stress, damage, and the creep law's wound clock.
 type Y<L> = [L; 5];
@@ -22,7 +22,7 @@ pub(super) struct Path<'p, L: Lane> {
     /// 1/ζ.
     pub slowness: L,
     /// The lanes that start above the floor, and the stress at which they count as on it.
-    pub relaxing: Mask<L>,
+    pub relaxing: BitMask<L>,
     pub pinned: L,
     pub allowed_stress: L,
     /// The strain in which the creep slows e-fold, for each MPa of stress.
@@ -30,8 +30,8 @@ pub(super) struct Path<'p, L: Lane> {
     /// The power of time as which the strain starts.
     pub onset: L,
     /// The lanes that start at or near the beginning of primary creep.
-    pub singular: Mask<L>,
-    pub on: Mask<L>,
+    pub singular: BitMask<L>,
+    pub on: BitMask<L>,
 }
 
 /// One point of the path.
@@ -46,7 +46,12 @@ struct Moment<'m, L> {
 impl<L: Lane> Path<'_, L> {
     /// Returns the lanes that stopped at the floor.
     #[inline(always)]
-    pub fn follow(&self, state: &mut Relaxing<L>, held: &mut Held<L>, first_step: L) -> Mask<L> {
+    pub fn follow(
+        &self,
+        state: &mut Relaxing<L>,
+        held: &mut RelaxationResult<L>,
+        first_step: L,
+    ) -> BitMask<L> {
         kernel!({
             let (v, on, creep) = (self.v, self.on, &self.law.creep);
             let wound = if let Some(creep) = creep { creep.wind(v, state.crept.clock) } else { 0.0.into() };
@@ -55,26 +60,26 @@ impl<L: Lane> Path<'_, L> {
             let [hours, strain, stress, damage, _] = y;
 
             let spent = stop.event & self.spent(&y).at_least(0.0);
-            let reached = stop.event & (damage + spent.pick(TIE, 0.0)).at_least(self.hold.limit);
+            let reached = stop.event & (damage + spent.select(TIE, 0.0)).at_least(self.hold.limit);
             let floored = stop.event & !spent & !reached;
             let crept = self.crept(&y);
             state.crept.strain.set(on, crept.strain);
             state.crept.clock.set(on, crept.clock);
-            state.stress.set(on, floored.pick(self.hold.floor, stress.max(self.hold.floor)));
+            state.stress.set(on, floored.select(self.hold.floor, stress.max(self.hold.floor)));
             held.hours.set(on, hours);
-            held.strain.grow(on, strain);
-            held.damage.set(on, reached.pick(self.hold.limit, damage));
+            held.strain.add_where(on, strain);
+            held.damage.set(on, reached.select(self.hold.limit, damage));
             held.reached = held.reached | reached;
             held.spent = held.spent | (spent & !reached);
-            held.stuck = held.stuck | stop.stuck;
-            floored & !stop.stuck
+            held.not_converged = held.not_converged | stop.not_converged;
+            floored & !stop.not_converged
         })
     }
 
     /// The slopes that few studies need. Returns what they add to the regime.
     #[inline(always)]
     fn rarer_slopes(&self, y: &Y<L>, now: &Moment<L>, slopes: &mut Y<L>) -> L {
-        apart!({
+        noinline!({
             let (v, mut regime) = (self.v, L::from(0.0));
             let ([stress, ln_stress], mut ln_rate) = ([*now.stress[0], *now.stress[1]], *now.ln_rates[0]);
             let mut ln_winding = match (&self.law.creep, now.hardened) {
@@ -89,7 +94,7 @@ impl<L: Lane> Path<'_, L> {
                 let beneath = (*now.ln_rates[1] - measured).min(700.0).exp();
                 ln_rate.set(self.relaxing, measured + beneath.ln_1p());
                 slopes[0] = (-ln_rate).exp() * self.slowness;
-                slopes[2] = self.relaxing.pick(-v.get(self.law.stiffness) / (beneath + 1.0), 0.0);
+                slopes[2] = self.relaxing.select(-v.get(self.law.stiffness) / (beneath + 1.0), 0.0);
                 // With no creep at the floor the clock stands still; its start would be singular.
                 ln_winding.set(now.ln_rates[1].at_most(f64::MIN), f64::NEG_INFINITY);
             }
@@ -99,7 +104,7 @@ impl<L: Lane> Path<'_, L> {
                     if let Ductility::Rate { min, max, .. } = ductility {
                         regime = strain
                             .at_most(v.get(*min))
-                            .pick(4.0, strain.at_least(v.get(*max)).pick(8.0, 0.0));
+                            .select(4.0, strain.at_least(v.get(*max)).select(8.0, 0.0));
                     }
                     strain.recip()
                 }
@@ -114,16 +119,16 @@ impl<L: Lane> Path<'_, L> {
     }
 
     #[inline(always)]
-    fn crept(&self, y: &Y<L>) -> Crept<L> {
+    fn crept(&self, y: &Y<L>) -> CreepState<L> {
         let clock = if let Some(creep) = &self.law.creep { creep.unwind(self.v, y[4]) } else { y[4] };
-        Crept { strain: self.state.crept.strain + y[1], clock }
+        CreepState { strain: self.state.crept.strain + y[1], clock }
     }
 
     #[inline(always)]
     fn spent(&self, y: &Y<L>) -> L {
         match &self.law.creep {
             Some(creep) if creep.ends() => {
-                apart!(creep.at(self.v, y[2], y[2].ln(), self.on).spent(self.crept(y)))
+                noinline!(creep.at(self.v, y[2], y[2].ln(), self.on).spent(self.crept(y)))
             }
             _ => (-1.0).into(),
         }
@@ -152,7 +157,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
 
     #[inline(always)]
     fn slope(&self, y: &Y<L>, slopes: &mut Y<L>) -> L {
-        apart!({
+        noinline!({
             let (v, floor) = (self.v, [&self.hold.floor, &self.ln_floor]);
             let stress = y[2].max(self.hold.floor);
             let stress = [&stress, &stress.rough_ln()];
@@ -163,7 +168,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
             let hardened = creep.hardened(v, self.state.crept.strain + y[1], &y[4]);
             let (own, past_kink) = creep.ln_rate(v, stress, &hardened, self.on);
             let (at_floor, floor_past_kink) = creep.ln_rate(v, floor, &hardened, self.on);
-            let mut regime = past_kink.pick(1.0, 0.0) + floor_past_kink.pick(2.0, 0.0);
+            let mut regime = past_kink.select(1.0, 0.0) + floor_past_kink.select(2.0, 0.0);
             if self.singular.any() {
                 // The hours start as a fractional power of the strain, which hides a step's error as a kink does.
                 regime.set(self.singular & y[1].at_most(0.0), -1e3);
@@ -204,7 +209,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
         let share = -slopes[2] / self.v.get(self.law.stiffness);
         let stable = self
             .relaxing
-            .pick(self.fold_per_stress * y[2] * share.squared().fused(0.4.into(), 2.0.into()), f64::MAX);
+            .select(self.fold_per_stress * y[2] * share.squared().mul_add(0.4.into(), 2.0.into()), f64::MAX);
         let (straight, so_far) = (((hours - y[0]) * 1.02 / slopes[0]).min(stable), y[0] - self.began);
         let begun = self.on & so_far.above(0.0);
         if !begun.any() {
@@ -218,13 +223,13 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
         let b = (power - q) * (share + 1.0) * 0.5;
         let middle = (q + b) * 2.0 - folds;
         let primary = folds * 4.08 / (middle + (middle.squared() + b * folds * 8.0).sqrt());
-        let growth = self.onset.below(1.0).pick(primary, exponential * (exponential * 0.4 + 1.03));
-        begun.pick(straight.min(growth * y[1]), straight)
+        let growth = self.onset.below(1.0).select(primary, exponential * (exponential * 0.4 + 1.03));
+        begun.select(straight.min(growth * y[1]), straight)
     }
 
     #[inline(always)]
     fn margin(&self, y: &Y<L>) -> L {
-        let floored = self.relaxing.pick((self.pinned - y[2]) / self.state.stress, -1.0);
+        let floored = self.relaxing.select((self.pinned - y[2]) / self.state.stress, -1.0);
         (y[3] - self.hold.limit).max(floored).max(self.spent(y))
     }
 }

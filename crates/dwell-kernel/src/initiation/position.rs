@@ -2,7 +2,7 @@
 
 use crate::duty::{Duty, State};
 use crate::expr::{Slot, Values};
-use crate::numeric::{Lane, Mask, apart, lane_state};
+use crate::numeric::{BitMask, Lane, lane_state, noinline};
 
 lane_state! {
     /// An end of the loop: point A or J.
@@ -31,9 +31,9 @@ impl Point {
 
     /// Makes this the bottom of the loop in the lanes of `on`.
     #[inline(always)]
-    pub fn becomes<L: Lane>(&self, v: &Values<L>, bottom: &mut Bottom<L>, on: Mask<L>) {
+    pub fn becomes<L: Lane>(&self, v: &Values<L>, bottom: &mut Bottom<L>, on: BitMask<L>) {
         if on.any() {
-            apart!({
+            noinline!({
                 for (coordinate, &slot) in bottom.stress.iter_mut().zip(&self.stress) {
                     coordinate.set(on, v.get(slot));
                 }
@@ -50,17 +50,17 @@ impl Point {
         v: &Values<L>,
         bottom: &mut Bottom<L>,
         steady: &Self,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) -> [L; D] {
         let (mut along, mut length, mut peak) = (L::from(0.0), L::from(0.0), [L::from(0.0); D]);
         for (i, own) in peak.iter_mut().enumerate() {
             *own = v.get(self.stress[i]);
             let line = v.get(steady.stress[i]) - bottom.stress[i];
-            along = (*own - bottom.stress[i]).fused(line, along);
-            length = line.fused(line, length);
+            along = (*own - bottom.stress[i]).mul_add(line, along);
+            length = line.mul_add(line, length);
         }
         for (own, &steady) in peak.iter_mut().zip(&steady.stress) {
-            *own = along.below(length).pick(v.get(steady), *own);
+            *own = along.below(length).select(v.get(steady), *own);
         }
         if along.below(0.0).any() {
             self.becomes(v, bottom, on & along.below(0.0));
@@ -95,12 +95,12 @@ impl Points {
         &self,
         v: &Values<L>,
         bottom: &mut Bottom<L>,
-        first: Mask<L>,
-        on: Mask<L>,
+        first: BitMask<L>,
+        on: BitMask<L>,
     ) -> Ranges<L> {
         match self.0[0].stress.len() {
-            1 => apart!(self.ranges_in::<L, 1>(v, bottom, first, on)),
-            _ => apart!(self.ranges_in::<L, 5>(v, bottom, first, on)),
+            1 => noinline!(self.ranges_in::<L, 1>(v, bottom, first, on)),
+            _ => noinline!(self.ranges_in::<L, 5>(v, bottom, first, on)),
         }
     }
 
@@ -109,8 +109,8 @@ impl Points {
         &self,
         v: &Values<L>,
         bottom: &mut Bottom<L>,
-        first: Mask<L>,
-        on: Mask<L>,
+        first: BitMask<L>,
+        on: BitMask<L>,
     ) -> Ranges<L> {
         let [start, steady, trip, shutdown] = &self.0;
         shutdown.becomes(v, bottom, on & first);
@@ -139,7 +139,7 @@ fn distance<L: Lane, const D: usize>(from: &[L; D], to: &[L]) -> L {
     }
     let mut square = L::from(0.0);
     for i in 0..D {
-        square = (to[i] - from[i]).fused(to[i] - from[i], square);
+        square = (to[i] - from[i]).mul_add(to[i] - from[i], square);
     }
     square.sqrt()
 }

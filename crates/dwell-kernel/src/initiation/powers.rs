@@ -7,10 +7,10 @@
 //!   the exponents, it is looked up.
 
 use super::collocation::{PowerDwell, Relaxed};
-use super::relaxation::{Held, Hold, Relaxing};
+use super::relaxation::{Hold, RelaxationResult, Relaxing};
 use crate::expr::{Graph, Slot, Values};
 use crate::material::Creep;
-use crate::numeric::{Fields, Lane, Mask, Sheet};
+use crate::numeric::{BitMask, Fields, Lane, LookupTable2d};
 
 /// Stands for the logarithm of no strain.
 const LN_NOTHING: f64 = -690.0;
@@ -18,21 +18,21 @@ const LN_NOTHING: f64 = -690.0;
 /// this many times as old.
 const OLD_ENOUGH: f64 = 10.0;
 
-pub(super) struct ByPowers {
+pub(super) struct PowerLawFastPath {
     /// E/Z.
     stiffness: Slot,
     /// The strain that makes a damage of 1, if there is any damage.
     ductility: Option<Slot>,
     /// Of `PowerDwell::ratios`.
-    sheet: Option<Sheet>,
+    sheet: Option<LookupTable2d>,
 }
 
-impl ByPowers {
+impl PowerLawFastPath {
     /// None if the law is not of powers.
     pub fn new(graph: &Graph, creep: &Creep, stiffness: Slot, ductility: Option<Slot>) -> Option<Self> {
         let sheet = graph.chart_key("dwell", &creep.first_exponents()?).and_then(|key| {
             let [n, m] = [0, 1].map(|i| f64::from_bits(key.1[i]));
-            Sheet::of(key, move |floor, folds| PowerDwell::ratios([n, 1.0 / m - 1.0], floor, folds))
+            LookupTable2d::of(key, move |floor, folds| PowerDwell::ratios([n, 1.0 / m - 1.0], floor, folds))
         });
         Some(Self { stiffness, ductility, sheet })
     }
@@ -43,17 +43,17 @@ impl ByPowers {
         &self,
         v: &Values<L>,
         creep: &Creep,
-        (state, held): (&mut Relaxing<L>, &mut Held<L>),
+        (state, held): (&mut Relaxing<L>, &mut RelaxationResult<L>),
         hold: &Hold<L>,
-        on: Mask<L>,
-    ) -> Mask<L> {
+        on: BitMask<L>,
+    ) -> BitMask<L> {
         let (stress, before) = ([state.stress, state.stress.rough_ln()], state.crept.strain);
-        let (mut hardened, mut ln_before) = (Mask::NONE, L::from(LN_NOTHING));
+        let (mut hardened, mut ln_before) = (BitMask::NONE, L::from(LN_NOTHING));
         if creep.hardens() && on.meets(before.above(0.0)) {
             hardened = on & before.above(0.0);
             ln_before.set(hardened, before.rough_ln());
         }
-        let Some(powers) = creep.powers(v, stress, ln_before) else { return Mask::NONE };
+        let Some(powers) = creep.powers(v, stress, ln_before) else { return BitMask::NONE };
         let ductility = if let Some(slot) = self.ductility { v.get(slot) } else { f64::INFINITY.into() };
         let dwell = PowerDwell {
             stress_exponent: powers.stress_exponent,
@@ -74,7 +74,7 @@ impl ByPowers {
             let (folds, mut ratios) = (reach * dwell.stiffness * dwell.stress_exponent, [reach; 2]);
             let found = charted & !sheet.at([&dwell.floor, &folds], charted, &mut ratios);
             end.gain.set(found, reach * ratios[0]);
-            end.fall = found.pick((ratios[1] - 1.0).max(0.0) * end.gain * dwell.stiffness, 0.0);
+            end.fall = found.select((ratios[1] - 1.0).max(0.0) * end.gain * dwell.stiffness, 0.0);
             end.found = end.found | found;
         }
         end.found = end.found & end.gain.below(dwell.most_gain);
@@ -86,19 +86,19 @@ impl ByPowers {
         // No kink may lie among the stresses and strains that were met, or at the floor.
         let (mut found, after) = (end.found, (state.stress * end.fall.complement()).max(hold.floor));
         if creep.hardens() {
-            let ln_strain = powers.past_kink.pick(ln_before, (before + end.gain).rough_ln());
+            let ln_strain = powers.past_kink.select(ln_before, (before + end.gain).rough_ln());
             found = found & creep.is_past_kink(v, stress, ln_strain).same_as(powers.past_kink);
             if relaxing.any() {
-                let lowest = hold.floor.above(0.0).pick(hold.floor, after);
+                let lowest = hold.floor.above(0.0).select(hold.floor, after);
                 found = found
                     & creep.is_past_kink(v, [lowest, lowest.rough_ln()], ln_strain).same_as(powers.past_kink);
             }
         }
 
         state.stress.set(found, after);
-        (held.hours, held.strain) = (found.pick(hold.hours, 0.0), found.pick(end.gain, 0.0));
+        (held.hours, held.strain) = (found.select(hold.hours, 0.0), found.select(end.gain, 0.0));
         state.crept.strain = before + held.strain;
-        (held.damage, held.reached) = (found.pick(end.gain / ductility, 0.0), found & end.cut);
+        (held.damage, held.reached) = (found.select(end.gain / ductility, 0.0), found & end.cut);
         if held.reached.any() {
             held.hours.set(held.reached, hold.hours * end.ln_share.min(0.0).rough_exp());
             held.damage.set(held.reached, hold.limit);

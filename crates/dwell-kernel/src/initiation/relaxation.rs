@@ -6,11 +6,11 @@
 //! creep. At the floor, the law's own curve gives a closed form.
 
 use super::path::Path;
-use super::powers::ByPowers;
+use super::powers::PowerLawFastPath;
 use crate::expr::{Slot, Sym, Values};
 use crate::material::creep::Place;
-use crate::material::{Creep, Crept, Ductility, Feltham, Rupture};
-use crate::numeric::{Lane, Mask, apart, lane_state};
+use crate::material::{Creep, CreepState, Ductility, Feltham, Rupture};
+use crate::numeric::{BitMask, Lane, lane_state, noinline};
 
 /// The error allowed in a step, relative to the hours, the creep rate and the damage.
 pub(super) const TOLERANCE: f64 = 2e-4;
@@ -39,7 +39,7 @@ pub struct Relaxation {
     /// E/Z, or Ē/Z.
     pub(super) stiffness: Slot,
     pub(super) measure: Measure,
-    by_powers: Option<ByPowers>,
+    by_powers: Option<PowerLawFastPath>,
 }
 
 lane_state! {
@@ -47,7 +47,7 @@ lane_state! {
         stress: L,
         /// The stress with which the dwell began, for Feltham's law.
         first: L,
-        crept: Crept<L>,
+        crept: CreepState<L>,
     }
 }
 
@@ -64,15 +64,15 @@ pub struct Hold<L> {
 
 lane_state! {
     /// How a stretch of dwell went.
-    struct Held {
+    struct RelaxationResult {
         hours: L,
         strain: L,
         damage: L,
         /// It stopped at the limit of damage.
-        reached: Mask<L>,
+        reached: BitMask<L>,
         /// It stopped because the creep curve ended in rupture.
-        spent: Mask<L>,
-        stuck: Mask<L>,
+        spent: BitMask<L>,
+        not_converged: BitMask<L>,
     }
 }
 
@@ -80,9 +80,9 @@ impl Relaxation {
     pub fn new(creep: Option<Creep>, feltham: Option<Feltham>, stiffness: Sym, measure: Measure) -> Self {
         let (graph, stiffness) = (stiffness.graph(), stiffness.slot());
         let by_powers = match (&creep, &feltham, &measure) {
-            (Some(creep), None, Measure::None) => ByPowers::new(graph, creep, stiffness, None),
+            (Some(creep), None, Measure::None) => PowerLawFastPath::new(graph, creep, stiffness, None),
             (Some(creep), None, Measure::Ductility(Ductility::Constant(ductility))) => {
-                ByPowers::new(graph, creep, stiffness, Some(*ductility))
+                PowerLawFastPath::new(graph, creep, stiffness, Some(*ductility))
             }
             _ => None,
         };
@@ -94,22 +94,22 @@ impl Relaxation {
     pub fn hold<L: Lane>(
         &self,
         v: &Values<L>,
-        (state, held): (&mut Relaxing<L>, &mut Held<L>),
+        (state, held): (&mut Relaxing<L>, &mut RelaxationResult<L>),
         hold: &Hold<L>,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) {
         state.stress.set(on, state.stress.max(hold.floor));
         let mut left = on;
         if let (Some(creep), Some(quick), true) = (&self.creep, &self.by_powers, v.tolerance >= 1.0) {
             let creeping = on & state.stress.min(hold.hours).above(0.0);
             if creeping.any() {
-                left = on & !apart!(quick.hold(v, creep, (state, held), hold, creeping));
+                left = on & !noinline!(quick.hold(v, creep, (state, held), hold, creeping));
             }
         }
         // The second pass is for the lanes that have reached the floor in the first.
         for _ in 0..2 {
             if left.any() {
-                left = apart!(self.pass(v, state, hold, held, left));
+                left = noinline!(self.pass(v, state, hold, held, left));
             }
         }
     }
@@ -121,9 +121,9 @@ impl Relaxation {
         v: &Values<L>,
         state: &mut Relaxing<L>,
         hold: &Hold<L>,
-        held: &mut Held<L>,
-        on: Mask<L>,
-    ) -> Mask<L> {
+        held: &mut RelaxationResult<L>,
+        on: BitMask<L>,
+    ) -> BitMask<L> {
         // The fall in stress that slows the creep e-fold, and so the least that matters.
         let fold = match (&self.feltham, &self.creep) {
             (Some(feltham), _) => v.get(feltham.b_prime) * state.first,
@@ -144,15 +144,15 @@ impl Relaxation {
             #[inline(always)]
             |loaded| loaded.place(state.crept),
         );
-        let (mut gain, mut spent) = (L::from(0.0), Mask::NONE);
+        let (mut gain, mut spent) = (L::from(0.0), BitMask::NONE);
         if let (Some(loaded), Some(place)) = (&loaded, &place) {
             (gain, spent) = (place.gain(hours * hold.zeta), loaded.spent(state.crept).at_least(0.0).mask());
         }
         let mut reach = gain;
         if let Some(feltham) = &self.feltham {
-            reach.grow(
+            reach.add_where(
                 relaxing,
-                apart!(feltham.ln_rate(v, state.first, state.stress).exp()) * hours * hold.zeta,
+                noinline!(feltham.ln_rate(v, state.first, state.stress).exp()) * hours * hold.zeta,
             );
         }
         if let Measure::Time(rupture) = &self.measure {
@@ -161,7 +161,8 @@ impl Relaxation {
 
         let fold_strain = fold / v.get(self.stiffness);
         let follows_rate = matches!(&self.measure, Measure::Ductility(ductility) if ductility.follows_rate());
-        let curved = on & !spent & reach.above(fold_strain * 1e-9) & (relaxing | Mask::all_if(follows_rate));
+        let curved =
+            on & !spent & reach.above(fold_strain * 1e-9) & (relaxing | BitMask::all_if(follows_rate));
         if (on & !curved).any() {
             let steady = Steady { place: place.as_ref(), ln_stress, hours, gain };
             self.at_constant_stress(v, state, hold, &steady, held, on & !curved);
@@ -169,13 +170,13 @@ impl Relaxation {
         if !curved.any() {
             return curved;
         }
-        let (mut onset, mut singular) = (L::from(1.0), Mask::NONE);
+        let (mut onset, mut singular) = (L::from(1.0), BitMask::NONE);
         if let Some(creep) = &self.creep {
             let exponent = v.get(creep.time_exponent);
             singular = curved & exponent.below(1.0) & !state.crept.strain.above(reach * 0.1);
             onset.set(singular & relaxing, exponent);
         }
-        let first_step = relaxing.pick(first_step(reach, fold_strain, onset), reach * 1.1);
+        let first_step = relaxing.select(first_step(reach, fold_strain, onset), reach * 1.1);
         let path = Path {
             law: self,
             v,
@@ -192,7 +193,7 @@ impl Relaxation {
             singular,
             on: curved,
         };
-        path.follow(state, held, singular.pick(first_step * SINGULAR_STEP, first_step))
+        path.follow(state, held, singular.select(first_step * SINGULAR_STEP, first_step))
     }
 
     #[inline(always)]
@@ -202,12 +203,12 @@ impl Relaxation {
         state: &mut Relaxing<L>,
         hold: &Hold<L>,
         steady: &Steady<L>,
-        held: &mut Held<L>,
-        on: Mask<L>,
+        held: &mut RelaxationResult<L>,
+        on: BitMask<L>,
     ) {
-        apart!({
+        noinline!({
             let Steady { place, ln_stress, mut hours, mut gain } = *steady;
-            let mut spent = Mask::NONE;
+            let mut spent = BitMask::NONE;
             if let Some(place) = place {
                 let left = place.hours_left() / hold.zeta;
                 spent = on & left.at_most(hours);
@@ -216,13 +217,13 @@ impl Relaxation {
             let mut damage = match &self.measure {
                 Measure::Ductility(ductility) => {
                     let ln_rate = if ductility.follows_rate() { (gain / hours).ln() } else { gain };
-                    gain.at_most(0.0).pick(0.0, gain / ductility.at(v, state.stress, ln_stress, ln_rate))
+                    gain.at_most(0.0).select(0.0, gain / ductility.at(v, state.stress, ln_stress, ln_rate))
                 }
                 Measure::Time(rupture) => hours * rupture.rate(v, state.stress, ln_stress),
                 Measure::None => 0.0.into(),
             };
             let room = hold.limit - held.damage;
-            let reached = on & (damage + spent.pick(TIE, 0.0)).at_least(room);
+            let reached = on & (damage + spent.select(TIE, 0.0)).at_least(room);
             if reached.any() {
                 let share = (room / damage).min(1.0);
                 let mut until = [hours * share, gain * share];
@@ -240,9 +241,9 @@ impl Relaxation {
             if let Some(place) = place {
                 place.advance(&mut state.crept, hours * hold.zeta, gain, on);
             }
-            held.hours.set(on, (reached | spent).pick(held.hours + hours, hold.hours));
-            held.strain.grow(on, gain);
-            held.damage.grow(on, damage);
+            held.hours.set(on, (reached | spent).select(held.hours + hours, hold.hours));
+            held.strain.add_where(on, gain);
+            held.damage.add_where(on, damage);
             held.reached = held.reached | reached;
             held.spent = held.spent | (spent & !reached);
         })

@@ -13,7 +13,7 @@ pub type Choices<'c, T> = &'c [(&'static str, T)];
 #[derive(Clone)]
 pub struct Keys<'r> {
     pub reader: &'r Reader,
-    /// As in `cycle.cold.steady`.
+    /// As in `cycle.cold_branch.steady`.
     pub(super) path: String,
     table: Option<&'r Table>,
     /// The table's key, or that of the nearest table around it that exists.

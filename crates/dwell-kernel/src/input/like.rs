@@ -6,7 +6,7 @@ use super::merge::{DEEPEST, tables};
 use crate::error::Problem;
 
 /// Without it a small study could fill the memory. It allows some 100,000 ordinary cycles.
-const MOST_COPIED: usize = 64 << 20;
+const MAX_COPIED: usize = 64 << 20;
 
 /// Replaces each such cycle with a copy of the other under its own keys.
 pub(super) fn resolve(document: &Document, root: &mut Table) -> Result<(), Problem> {
@@ -33,7 +33,7 @@ pub(super) fn resolve(document: &Document, root: &mut Table) -> Result<(), Probl
             } else if chain.len() > DEEPEST {
                 let message = format!("`like` is nested deeper than the limit of {DEEPEST}");
                 return refuse(&message, "write one of these cycles out in full");
-            } else if copied > MOST_COPIED {
+            } else if copied > MAX_COPIED {
                 let help = "give what differs between cycles as columns of a history file";
                 return refuse("the copies that `like` makes pass the limit of 64 MB", help);
             }

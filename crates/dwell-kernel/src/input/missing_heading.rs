@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::document::{Document, Item, Table, Value, words};
 use super::files::SETTING;
 use super::hints::guess;
-use super::reader::MOST_PROBLEMS;
+use super::reader::MAX_PROBLEMS;
 use crate::error::Problem;
 
 const SECTIONS: [&str; 14] = [
@@ -78,7 +78,7 @@ impl Search<'_> {
             Some(known) => !known.contains(&key.as_str()),
             None => of_names && !is_number(item) && !(holder == "random" && is_distribution(item)),
         };
-        let strangers: Vec<_> = table.iter().filter(is_stranger).take(MOST_PROBLEMS).collect();
+        let strangers: Vec<_> = table.iter().filter(is_stranger).take(MAX_PROBLEMS).collect();
         let &(key, _) = strangers.first()?;
         let is_absent = |section: &&str| !self.document.root.contains_key(section.trim_end_matches(".NAME"));
         let homes =

@@ -26,5 +26,5 @@ pub use files::{LARGEST, load};
 pub use hints::{guess, nearest};
 pub use keys::Keys;
 pub use merge::LIFE_SECTIONS;
-pub use reader::{MOST_PROBLEMS, Reader, Remarks};
+pub use reader::{MAX_PROBLEMS, Reader, Remarks};
 pub use scope::{Scope, is_reserved};

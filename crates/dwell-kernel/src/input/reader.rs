@@ -13,7 +13,7 @@ use super::scope::Scope;
 use crate::error::Problem;
 use crate::expr::{Check, Graph, Level, Needs, Notice, Slot, Sym};
 
-pub const MOST_PROBLEMS: usize = 50;
+pub const MAX_PROBLEMS: usize = 50;
 
 /// Reading goes on after a problem, with a stand-in for the value, so that all are reported at once.
 pub struct Reader {
@@ -115,7 +115,7 @@ impl Reader {
 
     /// No more problems will be shown, so a long list need not be read to its end.
     pub fn is_full(&self) -> bool {
-        self.problem_count() >= MOST_PROBLEMS
+        self.problem_count() >= MAX_PROBLEMS
     }
 
     /// Records a problem that has its own place, as in a table.
@@ -150,7 +150,7 @@ impl Reader {
         let mut problems = self.problems.borrow_mut();
         let sameness =
             (origin.cloned(), if origin.is_some() { message.replace(path, "") } else { message.clone() });
-        if problems.len() >= MOST_PROBLEMS || !self.reported.borrow_mut().insert(sameness) {
+        if problems.len() >= MAX_PROBLEMS || !self.reported.borrow_mut().insert(sameness) {
             return;
         }
         let problem = match (origin, self.document.sources.first()) {
@@ -239,8 +239,8 @@ impl Reader {
             });
         }
         problems.sort_by(Problem::cmp_place);
-        if problems.len() == MOST_PROBLEMS {
-            problems.push(Problem::new(format!("only the first {MOST_PROBLEMS} problems are shown")));
+        if problems.len() == MAX_PROBLEMS {
+            problems.push(Problem::new(format!("only the first {MAX_PROBLEMS} problems are shown")));
         }
         Err(problems)
     }

@@ -2,14 +2,14 @@
 
 use super::cycle::Progress;
 use super::cycle_jump::growth::Trend;
-use super::cycle_jump::initiation::Rhythm;
-use super::draw_buffer::Ahead;
+use super::cycle_jump::initiation::DamageTrend;
+use super::draw_buffer::DrawBuffer;
 use super::model::{Draws, Model, Origin};
-use super::{Course, Mode, Outcome};
-use crate::crack::{Bench, Crack, Verdict};
+use super::{Mode, Outcome, ServiceRecord};
+use crate::crack::{Crack, CrackWorkspace, Verdict};
 use crate::expr::{Program, Values};
 use crate::initiation::Damage;
-use crate::numeric::{Choice, Fields, Lane, Mask, WIDEST, apart, lane_state};
+use crate::numeric::{BitMask, Choice, Fields, Lane, WIDEST, lane_state, noinline};
 use crate::trace::Row;
 
 /// The mode of each of `crack::FAILURES`.
@@ -17,7 +17,7 @@ const FAILURE_MODES: [Mode; 4] = [Mode::Collapse, Mode::Fracture, Mode::Leak, Mo
 
 lane_state! {
     /// All that a life carries from one cycle to the next. It starts as zeros.
-    struct Life {
+    struct LifeState {
         /// Its own.
         hours: L,
         /// The cycles that its unit has begun.
@@ -31,8 +31,8 @@ lane_state! {
         due: L,
         likelihood: L,
         /// It has begun a cycle of its own.
-        begun: Mask<L>,
-        ended: Mask<L>,
+        begun: BitMask<L>,
+        ended: BitMask<L>,
         /// Once it has ended, its place in `Mode::ALL`.
         mode: L,
         cause: L,
@@ -49,15 +49,15 @@ lane_state! {
         damage_at_block: L,
         /// Hours whose strain the uncracked ligament has not yet been given.
         owed: L,
-        rhythm: Rhythm<L>,
+        rhythm: DamageTrend<L>,
         trend: Trend<L>,
     }
 }
 
-impl<L: Lane> Life<L> {
+impl<L: Lane> LifeState<L> {
     #[inline(always)]
-    pub fn end(&mut self, lanes: Mask<L>, mode: Mode) {
-        apart!(self.mode.set(lanes, f64::from(mode as u8)));
+    pub fn end(&mut self, lanes: BitMask<L>, mode: Mode) {
+        noinline!(self.mode.set(lanes, f64::from(mode as u8)));
         self.ended.set(lanes, true);
     }
 
@@ -82,22 +82,22 @@ impl<L: Lane> Life<L> {
     }
 }
 
-pub(super) struct Pack<'m, L: Lane> {
+pub(super) struct LifeBatch<'m, L: Lane> {
     pub model: &'m Model,
     pub draws: &'m dyn Draws,
-    pub course: &'m Course,
+    pub course: &'m ServiceRecord,
     /// Which of the draws' lives is in each lane.
     pub lives: [usize; WIDEST],
     pub v: &'m Values<L>,
     pub row: &'m Row,
-    pub life: Life<L>,
+    pub life: LifeState<L>,
     pub progress: Progress<L>,
-    pub bench: Bench<L>,
-    pub ahead: Ahead<L>,
+    pub bench: CrackWorkspace<L>,
+    pub ahead: DrawBuffer<L>,
     /// The lanes that are going through the present cycle, and have not ended.
-    pub on: Mask<L>,
+    pub on: BitMask<L>,
     /// For each kind, the lanes that have come through such a cycle.
-    pub survived: Vec<Mask<L>>,
+    pub survived: Vec<BitMask<L>>,
     /// All the lanes have borne the present loads before, so none can collapse uncracked.
     pub borne: bool,
     /// The uncracked ligament creeps alike in every cycle, so its strain can wait until there is a crack.
@@ -106,7 +106,7 @@ pub(super) struct Pack<'m, L: Lane> {
     pub retracing: bool,
 }
 
-impl<'m, L: Lane> Pack<'m, L> {
+impl<'m, L: Lane> LifeBatch<'m, L> {
     pub fn new(model: &'m Model, draws: &'m dyn Draws, v: &'m Values<L>, row: &'m Row) -> Self {
         Self {
             model,
@@ -115,12 +115,12 @@ impl<'m, L: Lane> Pack<'m, L> {
             lives: [0; _],
             v,
             row,
-            life: Life::zero(),
+            life: LifeState::zero(),
             progress: Progress::zero(),
-            bench: Bench::new(),
-            ahead: Ahead::new(model),
-            on: Mask::NONE,
-            survived: vec![Mask::NONE; model.kinds.len()],
+            bench: CrackWorkspace::new(),
+            ahead: DrawBuffer::new(model),
+            on: BitMask::NONE,
+            survived: vec![BitMask::NONE; model.kinds.len()],
             borne: false,
             deferring: model.has_steady_ligament(),
             retracing: false,
@@ -132,7 +132,7 @@ impl<'m, L: Lane> Pack<'m, L> {
         self.lives.iter_mut().zip(lives).for_each(|(own, life)| *own = life);
         self.ahead.seat(self.draws, &self.lives[..L::WIDTH]);
         self.bench.forget();
-        self.survived.fill(Mask::NONE);
+        self.survived.fill(BitMask::NONE);
     }
 
     /// Ends some lives, now. One that has ended keeps its mode.
@@ -149,7 +149,7 @@ impl<'m, L: Lane> Pack<'m, L> {
     pub fn invalidate(&mut self, lanes: impl Choice<L>, cause: u32) {
         let lanes = lanes.mask();
         if (lanes & self.on).any() {
-            apart!(self.life.cause.set(lanes & self.on, f64::from(cause)));
+            noinline!(self.life.cause.set(lanes & self.on, f64::from(cause)));
             self.end(lanes, Mode::Invalid);
         }
     }
@@ -157,9 +157,9 @@ impl<'m, L: Lane> Pack<'m, L> {
     #[inline(always)]
     pub fn accept(&mut self, verdict: &Verdict<L>) {
         if verdict.ended().any() {
-            apart!({
+            noinline!({
                 self.invalidate(verdict.undefined, self.model.causes.undefined);
-                self.invalidate(verdict.stuck, self.model.causes.stuck);
+                self.invalidate(verdict.not_converged, self.model.causes.not_converged);
                 for (failed, mode) in verdict.failed.into_iter().zip(FAILURE_MODES) {
                     self.end(failed, mode);
                 }
@@ -177,7 +177,7 @@ impl<'m, L: Lane> Pack<'m, L> {
 
     /// Records that the crack began to grow at `hours`.
     #[inline(always)]
-    pub fn release(&mut self, lanes: Mask<L>, hours: L) {
+    pub fn release(&mut self, lanes: BitMask<L>, hours: L) {
         self.life.crack.growing.set(lanes, true);
         self.life.initiation[0].set(lanes, hours);
         self.life.initiation[1].set(lanes, self.life.own_cycles());

@@ -1,12 +1,12 @@
 //! One cycle: start, dwell, trip, shutdown, and then its fatigue.
 
-use super::batch::Pack;
+use super::batch::LifeBatch;
 use super::model::{Kind, Origin, Physics, Section};
-use super::{MOST_CYCLES, Mode, Run};
-use crate::crack::Body;
+use super::{CycleGroup, MAX_CYCLES, Mode};
+use crate::crack::CrackedSection;
 use crate::duty::State;
-use crate::initiation::Underway;
-use crate::numeric::{Lane, Mask, Work, apart, lane_state};
+use crate::initiation::CycleState;
+use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 use crate::trace::Column;
 
 /// Times within this share of each other are the same but for the rounding of a long sum.
@@ -16,10 +16,10 @@ lane_state! {
     /// A cycle in progress.
     struct Progress {
         /// Where the hysteresis construction runs, and in which lanes.
-        underway: Underway<L>,
-        looping: Mask<L>,
+        underway: CycleState<L>,
+        looping: BitMask<L>,
         /// The lanes whose crack is short.
-        short: Mask<L>,
+        short: BitMask<L>,
         /// The uncracked section in the dwell, as `Ligament::load` gives it.
         intact: [L; 3],
         /// The creep damage at the start of the cycle, and then or when the crack appeared.
@@ -27,10 +27,10 @@ lane_state! {
     }
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     /// Takes the lanes of `self.on` through the cycle that they have begun, which is one of a run.
     #[inline(always)]
-    pub fn cycle(&mut self, run: &Run) {
+    pub fn cycle(&mut self, run: &CycleGroup) {
         Work::Cycle.count();
         let (model, v, index) = (self.model, self.v, run.kind);
         let (kind, history, entered) = (&model.kinds[index], &model.history, self.on);
@@ -39,13 +39,13 @@ impl<L: Lane> Pack<'_, L> {
             v.put(model.clock.age, self.life.hours);
         }
         match &kind.physics {
-            Physics::Kinetic(_) => apart!({
+            Physics::Kinetic(_) => noinline!({
                 for part in [run].into_iter().chain(history.sequels_of(run)) {
                     let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
                     let (span, cut) = self.enter(part);
                     let endured = kinetic.dwell(v, &mut self.life.kinetic, span, self.on, self.row);
-                    self.invalidate(endured.stuck, model.causes.stuck);
-                    self.life.hours.grow(self.on, endured.hours);
+                    self.invalidate(endured.not_converged, model.causes.not_converged);
+                    self.life.hours.add_where(self.on, endured.hours);
                     self.end(endured.failed, Mode::Kinetic);
                     self.end(cut, Mode::Survived);
                 }
@@ -64,14 +64,14 @@ impl<L: Lane> Pack<'_, L> {
             }
         }
 
-        let last = history.until_cycle.min(MOST_CYCLES.into());
-        let mut out_of_hours = Mask::NONE;
+        let last = history.until_cycle.min(MAX_CYCLES.into());
+        let mut out_of_hours = BitMask::NONE;
         if history.until_hours.is_finite() {
             out_of_hours = entered & self.life.unit_hours().at_least(history.until_hours * (1.0 - SAME_TIME));
         }
         let out_of_cycles = entered & self.life.cycles.at_least(last as f64);
         if (out_of_hours | out_of_cycles).any() {
-            apart!({
+            noinline!({
                 let over = out_of_hours | (out_of_cycles & (last == history.until_cycle));
                 self.life.hours.set(out_of_hours, -self.life.began[0] + history.until_hours);
                 self.inspect(over);
@@ -87,22 +87,22 @@ impl<L: Lane> Pack<'_, L> {
     /// Computes the values of a run's kind. Returns the hours of its dwell that the history allows and those
     /// of the whole, and the lanes in which they differ.
     #[inline(always)]
-    pub(super) fn enter(&mut self, run: &Run) -> ([L; 2], Mask<L>) {
+    pub(super) fn enter(&mut self, run: &CycleGroup) -> ([L; 2], BitMask<L>) {
         let (kind, until) = (&self.model.kinds[run.kind], self.model.history.until_hours);
         self.model.put_row(self.v, run);
         self.evaluate(&kind.cycle_program);
         let whole = if let Some(hours) = run.hours { hours.into() } else { self.v.get(kind.hours) };
         if until.is_infinite() {
-            return ([whole; 2], Mask::NONE);
+            return ([whole; 2], BitMask::NONE);
         }
         let began = self.life.unit_hours();
         let cut = (began + whole).above(until * (1.0 + SAME_TIME));
-        ([cut.pick(-began + until, whole), whole], cut.mask())
+        ([cut.select(-began + until, whole), whole], cut.mask())
     }
 
     /// After a dwell, ends the lives whose history ended in it.
     #[inline(always)]
-    pub(super) fn end_if_cut(&mut self, cut: Mask<L>) {
+    pub(super) fn end_if_cut(&mut self, cut: BitMask<L>) {
         self.check_numbers();
         self.inspect(cut);
         self.end(cut, Mode::Survived);
@@ -132,7 +132,7 @@ impl<L: Lane> Pack<'_, L> {
             self.check(body, State::Start, self.life.crack.present);
         }
         self.check_intact(section, State::Start);
-        self.classify(section, Mask::ALL);
+        self.classify(section, BitMask::ALL);
         let Progress { underway, looping, .. } = &mut self.progress;
         if let (Some(initiation), true) = (&section.initiation, looping.any()) {
             initiation.begin(v, (&mut self.life.damage, underway), whole, [first, *looping], self.row);
@@ -143,8 +143,8 @@ impl<L: Lane> Pack<'_, L> {
     /// Finds, among some lanes, the cracks that are short and the lives that still need the hysteresis
     /// construction.
     #[inline(always)]
-    pub(super) fn classify(&mut self, section: &Section, lanes: Mask<L>) {
-        let (cracked, mut short, mut zoned) = (self.life.crack.present, Mask::NONE, false);
+    pub(super) fn classify(&mut self, section: &Section, lanes: BitMask<L>) {
+        let (cracked, mut short, mut zoned) = (self.life.crack.present, BitMask::NONE, false);
         if let Some(body) = &section.body {
             if let Some(law) = &body.short {
                 short = cracked & law.holds(self.v, &self.life.crack);
@@ -172,7 +172,7 @@ impl<L: Lane> Pack<'_, L> {
         }
         if let Some(body) = body {
             if (self.on & cracked).any() {
-                apart!(self.fatigue(section, body));
+                noinline!(self.fatigue(section, body));
             }
             body.shut_down(v, &mut self.life.crack, self.on);
         }
@@ -186,7 +186,7 @@ impl<L: Lane> Pack<'_, L> {
 
     /// The fatigue step of the cracks.
     #[inline(always)]
-    fn fatigue(&mut self, section: &Section, body: &Body) {
+    fn fatigue(&mut self, section: &Section, body: &CrackedSection) {
         let (v, life, progress) = (self.v, &mut self.life, &self.progress);
         let (growing, short) = (self.on & life.crack.growing, self.on & progress.short);
         if let (Some(law), true) = (&body.short, short.any()) {
@@ -213,7 +213,7 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Checks the crack of some lanes in one state.
     #[inline(always)]
-    fn check(&mut self, body: &Body, state: State, lanes: Mask<L>) {
+    fn check(&mut self, body: &CrackedSection, state: State, lanes: BitMask<L>) {
         let lanes = lanes & self.on;
         if lanes.any()
             && let Some(verdict) = body.check(self.v, (&self.life.crack, &mut self.bench), state, lanes)
@@ -232,11 +232,11 @@ impl<L: Lane> Pack<'_, L> {
 
     /// The crack appears, now.
     #[inline(always)]
-    pub(super) fn appear(&mut self, section: &Section, lanes: Mask<L>) {
+    pub(super) fn appear(&mut self, section: &Section, lanes: BitMask<L>) {
         if !lanes.any() {
             return;
         }
-        apart!({
+        noinline!({
             section.strain_intact(self.v, &mut self.life.crack, self.life.owed, lanes);
             self.life.owed.set(lanes, 0.0);
             let (v, life, mut size) = (self.v, &mut self.life, [L::from(0.0); 2]);
@@ -265,7 +265,7 @@ impl<L: Lane> Pack<'_, L> {
         }
         let intact = self.on & !self.life.crack.present;
         if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
-            apart!({
+            noinline!({
                 let stress = section.intact_stress(self.v, state);
                 if intact.meets(!stress.below(self.v.get(flow))) {
                     self.invalidate(intact & !stress.finite(), self.model.causes.undefined);
@@ -285,7 +285,7 @@ impl<L: Lane> Pack<'_, L> {
         }
         let lost = !sum.at_least(f64::MIN);
         if lost.any() {
-            self.invalidate(lost, self.model.causes.stuck);
+            self.invalidate(lost, self.model.causes.not_converged);
         }
     }
 
@@ -307,7 +307,7 @@ impl<L: Lane> Pack<'_, L> {
         }
         if section.ligament.creep.is_some() {
             let mut crack = life.crack;
-            section.strain_intact(self.v, &mut crack, life.owed, Mask::ALL);
+            section.strain_intact(self.v, &mut crack, life.owed, BitMask::ALL);
             row.note(Column::LigamentStrain, crack.crept.strain);
         }
         if section.ligament.rupture.is_some() {

@@ -2,14 +2,14 @@
 
 use super::model::{Draws, Model};
 use crate::expr::Values;
-use crate::numeric::{Lane, Lanes, Mask, WIDEST, apart};
+use crate::numeric::{BitMask, Lane, Lanes, WIDEST, noinline};
 
 const CYCLES: usize = 4;
 /// A value for each of those cycles of each lane in turn.
 pub type Column = [f64; CYCLES * WIDEST];
 
 /// The life, its trial and the cycle of each value of a [`Column`], of which the first `count` are wanted.
-pub struct Wanted {
+pub struct DrawRequest {
     pub lanes: Lanes,
     pub count: usize,
     pub lives: [usize; CYCLES * WIDEST],
@@ -17,17 +17,17 @@ pub struct Wanted {
     pub cycles: [u32; CYCLES * WIDEST],
 }
 
-pub(super) struct Ahead<L> {
-    wanted: Wanted,
+pub(super) struct DrawBuffer<L> {
+    wanted: DrawRequest,
     /// The first cycle of each lane, and a column for each variable.
     first: L,
     columns: Vec<Column>,
 }
 
-impl<L: Lane> Ahead<L> {
+impl<L: Lane> DrawBuffer<L> {
     pub fn new(model: &Model) -> Self {
         Self {
-            wanted: Wanted {
+            wanted: DrawRequest {
                 lanes: L::LANES,
                 count: CYCLES * L::WIDTH,
                 lives: [0; _],
@@ -53,17 +53,17 @@ impl<L: Lane> Ahead<L> {
 
     /// Puts in the variables of the `cycles` that the lanes of `on` have begun.
     #[inline(always)]
-    pub fn put(&mut self, (model, draws): (&Model, &dyn Draws), v: &Values<L>, cycles: L, on: Mask<L>) {
+    pub fn put(&mut self, (model, draws): (&Model, &dyn Draws), v: &Values<L>, cycles: L, on: BitMask<L>) {
         if self.columns.is_empty() {
             return;
         }
         if on.meets(!((cycles - self.first).at_least(0.0) & (cycles - self.first).below(CYCLES as f64))) {
-            self.first = on.pick(cycles, cycles + 1.0);
-            apart!(
-                for (own, first) in self.wanted.cycles.as_chunks_mut().0.iter_mut().zip(whole(self.first)) {
-                    *own = [first, first + 1, first + 2, first + 3];
-                }
-            );
+            self.first = on.select(cycles, cycles + 1.0);
+            noinline!(for (own, first) in
+                self.wanted.cycles.as_chunks_mut().0.iter_mut().zip(whole(self.first))
+            {
+                *own = [first, first + 1, first + 2, first + 3];
+            });
             draws.cycle_columns(&self.wanted, &mut self.columns);
         }
         let places = whole(cycles - self.first);

@@ -1,18 +1,18 @@
 //! The dwell of one cycle, piece by piece: first with no crack, and then with one.
 
-use super::batch::Pack;
+use super::batch::LifeBatch;
 use super::cycle::{Progress, SAME_TIME};
 use super::model::{Kind, Origin, Section};
-use super::{MOST_CYCLES, Mode};
+use super::{MAX_CYCLES, Mode};
 use crate::duty::State;
-use crate::numeric::{Lane, Mask, apart, rarely};
+use crate::numeric::{BitMask, Lane, cold_branch, noinline};
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     /// A dwell, with the hours that the history allows and those of the whole.
     #[inline(always)]
     pub(super) fn dwell(&mut self, kind: &Kind, section: &Section, span: &[L; 2]) {
         if self.model.history.step.is_some() || self.is_inspected() {
-            return apart!(self.in_pieces(kind, section, span));
+            return noinline!(self.in_pieces(kind, section, span));
         }
         let ends = self.life.hours + span[0];
         self.piece(section, &span[0]);
@@ -23,14 +23,14 @@ impl<L: Lane> Pack<'_, L> {
     fn in_pieces(&mut self, kind: &Kind, section: &Section, &[hours, whole]: &[L; 2]) {
         let (began, mut length) = (self.life.hours, whole);
         if let Some(step) = self.model.history.step {
-            self.invalidate((began + hours).above(step * f64::from(MOST_CYCLES)), self.model.causes.too_long);
+            self.invalidate((began + hours).above(step * f64::from(MAX_CYCLES)), self.model.causes.too_long);
             length = whole / (whole / step - 1e-9).ceil().max(1.0);
         }
-        let (mut from, mut finished) = (L::from(0.0), Mask::NONE);
+        let (mut from, mut finished) = (L::from(0.0), BitMask::NONE);
         for piece in 1.. {
             let to = length * f64::from(piece);
             let last = !to.below(hours * (1.0 - SAME_TIME)).mask();
-            let to = last.pick(hours, to);
+            let to = last.select(hours, to);
             self.v.put(self.model.clock.piece_age, self.life.hours);
             self.evaluate(&kind.piece_program);
             self.between_inspections(section, began, [from, to]);
@@ -45,14 +45,14 @@ impl<L: Lane> Pack<'_, L> {
     /// A piece of the dwell that `began` at some age, with a stop at each inspection inside it.
     #[inline(always)]
     fn between_inspections(&mut self, section: &Section, began: L, [mut from, to]: [L; 2]) {
-        let mut finished = Mask::NONE;
+        let mut finished = BitMask::NONE;
         loop {
-            let (mut stop, mut inside) = (to, Mask::NONE);
+            let (mut stop, mut inside) = (to, BitMask::NONE);
             if self.is_inspected() {
                 self.inspect(self.on);
                 let origin = self.life.began[0] + began;
                 inside = self.life.due.below((origin + to) * (1.0 - SAME_TIME)).mask();
-                stop = inside.pick(self.life.due - origin, to);
+                stop = inside.select(self.life.due - origin, to);
             }
             self.piece(section, &(stop - from));
             self.life.hours.set(self.on, began + stop);
@@ -75,29 +75,29 @@ impl<L: Lane> Pack<'_, L> {
         );
         let cracked = self.on & self.life.crack.present;
         let (Some(body), true) = (&section.body, cracked.any()) else { return };
-        apart!({
+        noinline!({
             let left =
-                if let Some(used) = used { intact.pick((*hours - used).max(0.0), *hours) } else { *hours };
+                if let Some(used) = used { intact.select((*hours - used).max(0.0), *hours) } else { *hours };
             let (v, span, looping) = (self.v, [self.life.hours, left], cracked & self.progress.looping);
             if let (Some(initiation), true) = (&section.initiation, looping.any()) {
                 let state = (&mut self.life.damage, &mut self.progress.underway);
-                apart!(initiation.dwell(v, state, span, (looping, false), self.row));
-                self.invalidate(self.progress.underway.held.stuck, self.model.causes.stuck);
+                noinline!(initiation.dwell(v, state, span, (looping, false), self.row));
+                self.invalidate(self.progress.underway.held.not_converged, self.model.causes.not_converged);
             }
             let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.bench));
             let dwelt = body.dwell(v, state, span, [cracked, self.progress.short], self.row);
             if dwelt.released.any() {
                 self.release(dwelt.released, span[0] + dwelt.released_after);
             }
-            self.life.hours.grow(cracked, dwelt.hours);
+            self.life.hours.add_where(cracked, dwelt.hours);
             self.accept(&dwelt.verdict);
         });
     }
 
     /// Up to `hours` with no crack, until one appears or the section ruptures. Returns the hours used.
     #[inline(always)]
-    fn intact_piece(&mut self, section: &Section, hours: &L, on: Mask<L>) -> L {
-        apart!({
+    fn intact_piece(&mut self, section: &Section, hours: &L, on: BitMask<L>) -> L {
+        noinline!({
             let (v, causes, always) = (self.v, &self.model.causes, [&0.0.into()]);
             if !section.memo.recall(v, always, on, self.progress.intact.each_mut()) {
                 self.progress.intact = section.ligament.load(v, section.intact_stress(v, State::Dwell), on);
@@ -107,8 +107,8 @@ impl<L: Lane> Pack<'_, L> {
             let (on, life, Progress { intact, underway, .. }) =
                 (on & self.on, &mut self.life, &mut self.progress);
             let left = section.ligament.hours_left(v, &life.crack, intact, on);
-            let (mut used, mut ruptures, mut appears, mut stuck) =
-                (hours.min(left), Mask::NONE, Mask::NONE, Mask::NONE);
+            let (mut used, mut ruptures, mut appears, mut not_converged) =
+                (hours.min(left), BitMask::NONE, BitMask::NONE, BitMask::NONE);
             if left.at_most(*hours).any() {
                 ruptures = left.at_most(*hours).mask();
             }
@@ -118,24 +118,25 @@ impl<L: Lane> Pack<'_, L> {
                 let span = [life.hours, hours.min(left * (1.0 + 1e-9))];
                 initiation.dwell(v, (&mut life.damage, underway), span, (on, !self.retracing), self.row);
                 let held = &underway.held;
-                (appears, stuck, ruptures) = (held.reached, held.stuck, ruptures | held.spent);
+                (appears, not_converged, ruptures) =
+                    (held.reached, held.not_converged, ruptures | held.spent);
                 used = used.min(held.hours);
             } else if let Origin::Defect { appears: due, .. } = self.model.origin {
                 appears = on & (v.get(due) * (1.0 + SAME_TIME)).below(life.hours + used);
                 used.set(appears, (v.get(due) - life.hours).max(0.0));
             }
 
-            life.crack.damage.grow(on, intact[2] * used);
+            life.crack.damage.add_where(on, intact[2] * used);
             if self.deferring {
-                life.owed.grow(on, used);
+                life.owed.add_where(on, used);
             } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
-                let (crack, span, going) = (&mut life.crack, [life.hours, used], on & !stuck);
-                stuck = stuck | rarely!(body.relax_uncracked(v, crack, span, going));
+                let (crack, span, going) = (&mut life.crack, [life.hours, used], on & !not_converged);
+                not_converged = not_converged | cold_branch!(body.relax_uncracked(v, crack, span, going));
             } else {
                 section.ligament.strain(v, &mut life.crack, [intact[0], intact[1]], used, on);
             }
-            life.hours.grow(on & !stuck, used);
-            self.invalidate(stuck, causes.stuck);
+            life.hours.add_where(on & !not_converged, used);
+            self.invalidate(not_converged, causes.not_converged);
             self.end(on & ruptures & !appears, Mode::Rupture);
 
             let appears = appears & self.on;

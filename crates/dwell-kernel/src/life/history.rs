@@ -3,11 +3,11 @@
 use super::cycle::SAME_TIME;
 use crate::expr::Slot;
 
-pub const MOST_CYCLES: u32 = 10_000_000;
+pub const MAX_CYCLES: u32 = 10_000_000;
 
 /// Cycles of one kind, one after another; or a row that continues a dwell.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Run {
+pub struct CycleGroup {
     /// An index into the model's kinds.
     pub kind: usize,
     pub count: u64,
@@ -19,7 +19,7 @@ pub struct Run {
     pub sequels: [u32; 2],
 }
 
-impl Run {
+impl CycleGroup {
     pub fn new(kind: usize, count: u64, hours: Option<f64>) -> Self {
         Self { kind, count, hours, row: None, sequels: [0; 2] }
     }
@@ -27,14 +27,14 @@ impl Run {
 
 #[derive(Default)]
 pub struct Sequence {
-    pub runs: Vec<Run>,
+    pub runs: Vec<CycleGroup>,
     /// The number of cycles up to the end of each run.
     ends: Vec<u64>,
 }
 
 impl Sequence {
-    pub fn new(runs: Vec<Run>) -> Self {
-        let total = |sum: &mut u64, run: &Run| {
+    pub fn new(runs: Vec<CycleGroup>) -> Self {
+        let total = |sum: &mut u64, run: &CycleGroup| {
             *sum += run.count;
             Some(*sum)
         };
@@ -47,7 +47,7 @@ impl Sequence {
 
     /// From 0.
     #[inline]
-    pub fn at(&self, cycle: u64) -> Option<Run> {
+    pub fn at(&self, cycle: u64) -> Option<CycleGroup> {
         self.runs.get(self.ends.partition_point(|&end| end <= cycle)).copied()
     }
 }
@@ -65,10 +65,10 @@ impl Future {
         if let Self::Mix(mix) = self { mix } else { &[] }
     }
 
-    pub fn runs(&self) -> Vec<Run> {
+    pub fn runs(&self) -> Vec<CycleGroup> {
         match self {
             Self::Repeat(block) => block.runs.clone(),
-            other => other.mix().iter().map(|&(kind, _)| Run::new(kind, 1, None)).collect(),
+            other => other.mix().iter().map(|&(kind, _)| CycleGroup::new(kind, 1, None)).collect(),
         }
     }
 }
@@ -94,7 +94,7 @@ pub struct Position {
 pub struct History {
     pub record: Sequence,
     /// The rows of the record that continue a dwell.
-    pub sequels: Vec<Run>,
+    pub sequels: Vec<CycleGroup>,
     /// The history file's columns that the study uses, and a row of values for each of its rows.
     pub columns: Vec<Slot>,
     pub values: Vec<f64>,
@@ -113,12 +113,12 @@ impl History {
         [&self.future].into_iter().chain(self.later.iter().map(|phase| &phase.future))
     }
 
-    pub fn sequels_of(&self, run: &Run) -> &[Run] {
+    pub fn sequels_of(&self, run: &CycleGroup) -> &[CycleGroup] {
         &self.sequels[run.sequels[0] as usize..run.sequels[1] as usize]
     }
 
     /// The run that holds a cycle, from 1, in the record or the first future; or None if its kind is drawn.
-    pub fn planned(&self, cycle: u32) -> Option<Run> {
+    pub fn planned(&self, cycle: u32) -> Option<CycleGroup> {
         let index = u64::from(cycle) - 1;
         self.record.at(index).or_else(|| match &self.future {
             Future::Repeat(block) => block.at((index - self.record.cycles()) % block.cycles()),
@@ -128,7 +128,7 @@ impl History {
 
     /// The run that follows some cycles of the record and the first block, if it is the same for every life.
     #[inline]
-    pub fn certain(&self, place: u32) -> Option<Run> {
+    pub fn certain(&self, place: u32) -> Option<CycleGroup> {
         match (u64::from(place).checked_sub(self.record.cycles()), &self.future) {
             (None, _) => self.record.at(place.into()),
             (Some(place), Future::Repeat(block)) if self.later.is_empty() => block.at(place),
@@ -138,7 +138,7 @@ impl History {
 
     /// The run that holds the next cycle. `draw` gives a place in the mix of a phase. The position moves on
     /// to any phase that has come, but not past the cycle.
-    pub fn next(&self, at: &mut Position, draw: impl FnOnce(usize) -> usize) -> Option<Run> {
+    pub fn next(&self, at: &mut Position, draw: impl FnOnce(usize) -> usize) -> Option<CycleGroup> {
         if u64::from(at.cycles) < self.record.cycles() {
             return self.record.at(at.cycles.into());
         }
@@ -155,12 +155,12 @@ impl History {
         match future {
             Future::None => None,
             Future::Repeat(block) => block.at((u64::from(at.cycles) - began) % block.cycles()),
-            Future::Mix(mix) => Some(Run::new(mix[draw(at.phase)].0, 1, None)),
+            Future::Mix(mix) => Some(CycleGroup::new(mix[draw(at.phase)].0, 1, None)),
         }
     }
 
     pub fn is_over(&self, at: &Position) -> bool {
         at.hours >= self.until_hours * (1.0 - SAME_TIME)
-            || u64::from(at.cycles) >= self.until_cycle.min(MOST_CYCLES.into())
+            || u64::from(at.cycles) >= self.until_cycle.min(MAX_CYCLES.into())
     }
 }

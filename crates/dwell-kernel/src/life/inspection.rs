@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use super::batch::Pack;
+use super::batch::LifeBatch;
 use super::cycle::SAME_TIME;
 use super::service::Finding;
 use super::{Mode, Outcome};
 use crate::expr::Formula;
-use crate::numeric::{Lane, Mask, apart};
+use crate::numeric::{BitMask, Lane, noinline};
 
 pub struct Detection {
     /// The probability of detection at a depth.
@@ -16,7 +16,7 @@ pub struct Detection {
     pub improper: u32,
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     /// Whether inspections can see anything of these lives.
     #[inline(always)]
     pub(super) fn is_inspected(&self) -> bool {
@@ -25,15 +25,15 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Makes the inspections that are due by now in some lanes.
     #[inline(always)]
-    pub(super) fn inspect(&mut self, lanes: Mask<L>) {
+    pub(super) fn inspect(&mut self, lanes: BitMask<L>) {
         let (Some(detection), true) = (&self.model.detection, self.is_inspected()) else { return };
-        apart!(loop {
+        noinline!(loop {
             let due = lanes & self.on & (self.life.due * (1.0 - SAME_TIME)).at_most(self.life.unit_hours());
             if !due.any() {
                 break;
             }
             let (depth, cracked) = (self.life.crack.size[0], due & self.life.crack.present);
-            let pod = cracked.pick(detection.pod.at(self.v, [depth], cracked), 0.0);
+            let pod = cracked.select(detection.pod.at(self.v, [depth], cracked), 0.0);
             self.invalidate(!(pod.at_least(0.0) & pod.at_most(1.0)), detection.improper);
 
             let (due, course, inspected) = (due & self.on, self.course, self.life.inspected);
@@ -55,9 +55,9 @@ impl<L: Lane> Pack<'_, L> {
                 }
             });
             self.life.likelihood = self.life.likelihood * likelihood;
-            self.life.inspected.grow(due, 1.0);
+            self.life.inspected.add_where(due, 1.0);
             self.life.due.set(due, L::from_fn(|lane| course.due(inspected.lane(lane) as usize + 1)));
-            self.end(Mask::from_bits(found), Mode::Replaced);
+            self.end(BitMask::from_bits(found), Mode::Replaced);
         });
     }
 

@@ -3,14 +3,14 @@
 //! It is a sum, with a term for each stage and each way of failing that goes from 0 to about 1. Only its order
 //! matters. The largest term alone would not do: one that is large but fixed would hide all the others.
 
-use super::batch::Life;
+use super::batch::LifeState;
 use super::model::{Draws, Model, Origin, Physics, Section};
 use super::outcome::Outcome;
 use crate::duty::State;
 use crate::expr::Values;
 use crate::numeric::Lane;
 
-impl<L: Lane> Life<L> {
+impl<L: Lane> LifeState<L> {
     /// What it has used up that no column of its outcome shows: the kinetic sum, or else the ligament's life
     /// fraction and the incubation.
     pub fn spent(&self, lane: usize) -> f64 {

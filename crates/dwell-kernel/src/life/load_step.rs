@@ -1,14 +1,14 @@
 //! The rows of a history that continue a dwell at new loads. The start, the trip, the shutdown and the
 //! fatigue stay those of the row that began the cycle.
 
-use super::batch::Pack;
-use super::history::Run;
+use super::batch::LifeBatch;
+use super::history::CycleGroup;
 use super::model::{Physics, Section};
 use crate::expr::{Notice, Slot};
-use crate::numeric::{Lane, Mask, apart};
+use crate::numeric::{BitMask, Lane, noinline};
 
 /// What one kind of cycle needs, to continue a dwell or to be continued.
-pub struct Joint {
+pub struct DwellContinuation {
     /// The elastic stress in the steady state and at shutdown, in coordinates in which its Mises value is
     /// the length. They are empty with no hysteresis loop.
     pub steady: Vec<Slot>,
@@ -23,15 +23,15 @@ pub struct Joint {
     pub passed: Notice,
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     /// Goes on through the rows that follow `run`, whose own dwell is over.
     #[inline(always)]
-    pub(super) fn continue_dwell(&mut self, run: &Run, section: &Section) {
+    pub(super) fn continue_dwell(&mut self, run: &CycleGroup, section: &Section) {
         let Some(first) = &section.joint else { return };
-        apart!({
+        noinline!({
             let (model, v) = (self.model, self.v);
             let shutdown: Vec<L> = first.shutdown.iter().map(|&slot| v.get(slot)).collect();
-            let range = |joint: &Joint| {
+            let range = |joint: &DwellContinuation| {
                 let squares =
                     joint.steady.iter().zip(&shutdown).map(|(&slot, &from)| (v.get(slot) - from).squared());
                 squares.fold(L::from(0.0), |sum, square| sum + square).sqrt()
@@ -68,11 +68,11 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Moves the relaxing stress by a change in the elastic stress.
     #[inline(always)]
-    fn shift(&mut self, change: L, floor: L, looping: Mask<L>) {
+    fn shift(&mut self, change: L, floor: L, looping: BitMask<L>) {
         let (relaxing, on) = (&mut self.life.damage.relaxing, looping & self.on & change.abs().above(0.0));
         if on.any() {
             let stress = (relaxing.stress + change).max(floor);
-            relaxing.first.grow(on, stress - relaxing.stress);
+            relaxing.first.add_where(on, stress - relaxing.stress);
             relaxing.stress.set(on, stress);
         }
     }

@@ -1,11 +1,13 @@
 //! A study as the physics runs it: slots and programs, with no names, files or distributions.
 
-use super::{Beat, Column, Course, Detection, History, Joint, Run, Wanted};
-use crate::crack::{Body, Crack, Ligament, Reserves};
+use super::{
+    Column, CycleGroup, Detection, DrawRequest, DwellContinuation, History, RepeatBlock, ServiceRecord,
+};
+use crate::crack::{Crack, CrackedSection, Ligament, Reserves};
 use crate::duty::{Clock, State};
 use crate::expr::{Memo, Program, Slot, Values};
 use crate::initiation::{Initiation, Kinetic};
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{BitMask, Lane};
 
 /// The random side of some lives, which are numbered from 0.
 pub trait Draws {
@@ -14,7 +16,7 @@ pub trait Draws {
     /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
     /// The same for many lives and cycles, as a column for each input.
-    fn cycle_columns(&self, wanted: &Wanted, columns: &mut [Column]);
+    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [Column]);
     /// The trial that keys what a life draws as it goes.
     fn trial(&self, life: usize) -> u32;
     /// The place of a cycle's kind in the mix of a phase of the history.
@@ -22,7 +24,7 @@ pub trait Draws {
     /// A uniform draw: the planned inspection with this key finds a crack whose probability of detection is above it.
     fn detection(&self, life: usize, key: u32) -> f64;
     /// Of the location that the lives belong to.
-    fn course(&self) -> &Course;
+    fn course(&self) -> &ServiceRecord;
 }
 
 pub struct Model {
@@ -48,7 +50,7 @@ pub struct Model {
     pub history: History,
     pub kinds: Vec<Kind>,
     /// Where repeated cycles may be jumped.
-    pub beat: Option<Beat>,
+    pub beat: Option<RepeatBlock>,
     pub origin: Origin,
     /// The depth and half-length with which the crack appears, where they are known.
     pub size: [Option<Slot>; 2],
@@ -73,7 +75,7 @@ pub enum Origin {
 
 /// Why a life is invalid, where no one key is to blame.
 pub struct Causes {
-    pub stuck: u32,
+    pub not_converged: u32,
     pub undefined: u32,
     pub too_long: u32,
 }
@@ -99,7 +101,7 @@ pub enum Physics {
 /// A section that may crack.
 pub struct Section {
     pub initiation: Option<Initiation>,
-    pub body: Option<Body>,
+    pub body: Option<CrackedSection>,
     pub ligament: Ligament,
     /// For each state, the stress at which the uncracked section collapses, if that is checked.
     pub flow: [Option<Slot>; 5],
@@ -112,13 +114,19 @@ pub struct Section {
     /// Nothing in it changes within a trial, so an uncracked section that has borne it once always will.
     pub settled: bool,
     /// If the history has rows that continue a dwell.
-    pub joint: Option<Joint>,
+    pub joint: Option<DwellContinuation>,
 }
 
 impl Section {
     /// Adds to the ligament the strain of some hours of the dwell with no crack.
     #[inline(always)]
-    pub(super) fn strain_intact<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, hours: L, on: Mask<L>) {
+    pub(super) fn strain_intact<L: Lane>(
+        &self,
+        v: &Values<L>,
+        crack: &mut Crack<L>,
+        hours: L,
+        on: BitMask<L>,
+    ) {
         let on = on & hours.above(0.0);
         if on.any() {
             let stress = self.intact_stress(v, State::Dwell);
@@ -149,7 +157,7 @@ impl Model {
 
     /// Puts in the values of a run's row of the history file.
     #[inline(always)]
-    pub fn put_row<L: Lane>(&self, v: &Values<L>, run: &Run) {
+    pub fn put_row<L: Lane>(&self, v: &Values<L>, run: &CycleGroup) {
         let (Some(recorded), columns) = (self.recorded, &self.history.columns) else { return };
         v.put(recorded, f64::from(u8::from(run.row.is_some())).into());
         for (i, &slot) in columns.iter().enumerate() {
@@ -163,7 +171,7 @@ impl Model {
     /// Puts in the life's own cycle and age, the unit's hours when it began, and the row of a cycle of the unit.
     pub fn put_clock(&self, v: &Values<f64>, unit_cycle: Option<u32>, [cycle, age, installed]: [f64; 3]) {
         let run = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
-        self.put_row(v, &run.unwrap_or(Run::new(0, 1, None)));
+        self.put_row(v, &run.unwrap_or(CycleGroup::new(0, 1, None)));
         v.put(self.clock.cycle, cycle);
         v.put(self.clock.age, age);
         v.put(self.clock.installed, installed);

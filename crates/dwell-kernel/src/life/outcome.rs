@@ -99,7 +99,7 @@ pub struct Outcome {
 
 /// The results of consecutive trials.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Block {
+pub struct OutcomeBatch {
     pub outcomes: Vec<Outcome>,
     /// A column for each random variable that is drawn once a trial.
     pub inputs: Vec<Vec<f64>>,

@@ -5,12 +5,12 @@
 use std::cell::Cell;
 
 use super::Outcome;
-use super::batch::{Life, Pack};
-use super::cycle_jump::growth::Flight;
+use super::batch::{LifeBatch, LifeState};
+use super::cycle_jump::growth::PendingJump;
 use super::model::{Draws, Model};
 use super::walk::{Stage, Tracer};
 use crate::expr::Values;
-use crate::numeric::{Fields, Lane, Lanes, Mask, OverLanes, WIDEST, apart};
+use crate::numeric::{BitMask, Fields, Lane, Lanes, OverLanes, WIDEST, noinline};
 use crate::trace::{Numbers, Row};
 
 /// Follows the first `count` lives of `draws` to their ends.
@@ -49,7 +49,7 @@ pub fn traced(
 }
 
 /// All the numbers of one life.
-type State = [f64; Life::<f64>::COUNT];
+type State = [f64; LifeState::<f64>::COUNT];
 const ZEROS: State = [0.0; _];
 
 /// The lives that wait for a lane, and their states.
@@ -81,7 +81,7 @@ impl Lives<'_> {
     fn walk<L: Lane>(&self, mut tracer: Option<Tracer>) -> Vec<Outcome> {
         let (v, row) =
             (Values::<L>::new(&self.model.constants, self.model.tolerance), Row::new(tracer.is_some()));
-        let (mut pack, mut flight) = (Pack::new(self.model, self.draws, &v, &row), Flight::new());
+        let (mut pack, mut flight) = (LifeBatch::new(self.model, self.draws, &v, &row), PendingJump::new());
         let (Park { mut waiting, mut stage, mut states }, mut outcomes) =
             (PARK.take(), Vec::with_capacity(self.count));
         waiting.extend((0..self.count).map(|index| Parked { index, ..Parked::default() }));
@@ -122,7 +122,7 @@ impl Lives<'_> {
     }
 
     /// Puts some lives into the lanes, and computes what holds through their trials.
-    fn seat<L: Lane>(&self, pack: &mut Pack<L>, lives: &[Parked], states: &[State]) {
+    fn seat<L: Lane>(&self, pack: &mut LifeBatch<L>, lives: &[Parked], states: &[State]) {
         // Spare lanes copy the last life, so that they hold numbers that solvers can work on.
         let (model, seated) = (self.model, |lane: usize| &lives[lane.min(lives.len() - 1)]);
         pack.seat((0..L::WIDTH).map(|lane| seated(lane).index));
@@ -130,9 +130,9 @@ impl Lives<'_> {
         for (lane, own) in inputs.iter_mut().enumerate().take(L::WIDTH) {
             *own = self.draws.inputs(seated(lane).index);
         }
-        apart!({
+        noinline!({
             if lives.iter().all(|life| life.state.is_none()) {
-                pack.life = Life::zero();
+                pack.life = LifeState::zero();
             } else {
                 for lane in 0..L::WIDTH {
                     pack.life.read(lane, seated(lane).state.map_or(&ZEROS, |at| &states[at as usize]));
@@ -148,12 +148,12 @@ impl Lives<'_> {
             for &slot in &model.memo_slots {
                 pack.v.put(slot, f64::NAN.into());
             }
-            pack.on = Mask::from_bits(u64::MAX >> (64 - lives.len())) & !pack.life.ended;
+            pack.on = BitMask::from_bits(u64::MAX >> (64 - lives.len())) & !pack.life.ended;
             pack.evaluate(&model.program);
         });
     }
 
-    fn park<L: Lane>(&self, life: &Life<L>, lane: usize, parked: &mut Parked, states: &mut Vec<State>) {
+    fn park<L: Lane>(&self, life: &LifeState<L>, lane: usize, parked: &mut Parked, states: &mut Vec<State>) {
         let place = *parked.state.get_or_insert_with(|| {
             states.push(ZEROS);
             states.len() as u32 - 1

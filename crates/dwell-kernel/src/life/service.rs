@@ -1,14 +1,14 @@
 //! What is one location's own within its unit's history: its values, its installation and its inspections.
 
-use super::batch::Life;
+use super::batch::LifeState;
 use super::cycle::SAME_TIME;
 use super::history::Position;
 use super::model::{Draws, Model};
 use crate::expr::Values;
-use crate::numeric::{Fields, Mask};
+use crate::numeric::{BitMask, Fields};
 
 #[derive(Clone, Default)]
-pub struct Course {
+pub struct ServiceRecord {
     /// A value for each of the model's `given`.
     pub given: Vec<f64>,
     /// Its life starts with the first cycle from this position that begins at these hours of its unit, or later.
@@ -44,7 +44,7 @@ impl Inspection {
     }
 }
 
-impl Course {
+impl ServiceRecord {
     /// Its lives begin as all zeros.
     pub(super) fn is_plain(&self) -> bool {
         self.installed == Default::default() && self.inspections.is_empty()
@@ -89,16 +89,16 @@ impl Model {
     }
 
     /// A life before its first cycle.
-    pub(super) fn newborn(&self, draws: &dyn Draws, index: usize) -> Life<f64> {
+    pub(super) fn newborn(&self, draws: &dyn Draws, index: usize) -> LifeState<f64> {
         let course = draws.course();
-        let (at, mut life) = (self.installation(draws, index), Life::<f64>::zero());
+        let (at, mut life) = (self.installation(draws, index), LifeState::<f64>::zero());
         life.cycles = at.cycles.into();
         life.began = [at.hours, life.cycles];
         life.phase = [at.phase as f64, at.phase_began.into()];
         let passed = course.inspections_before(at.hours);
         (life.inspected, life.due, life.likelihood) = (passed as f64, course.due(passed), 1.0);
         if self.history.is_over(&at) {
-            life.end(Mask::ALL, super::Mode::Survived);
+            life.end(BitMask::ALL, super::Mode::Survived);
         }
         life
     }

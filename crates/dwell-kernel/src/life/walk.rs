@@ -1,11 +1,11 @@
 //! Takes one pack of lives through the history, choosing at each step a cycle that many of them need.
 
 use super::Mode;
-use super::batch::{Life, Pack};
-use super::cycle_jump::growth::Flight;
-use super::history::{Future, History, Position, Run};
+use super::batch::{LifeBatch, LifeState};
+use super::cycle_jump::growth::PendingJump;
+use super::history::{CycleGroup, Future, History, Position};
 use super::model::Model;
-use crate::numeric::{Fields, Lane, Mask, apart};
+use crate::numeric::{BitMask, Fields, Lane, noinline};
 use crate::trace::Numbers;
 
 /// Lives at different stages need different work, so they do not share a pack.
@@ -42,7 +42,7 @@ impl History {
 impl Model {
     /// The stage of a life, and its order among the others at that stage: by its place, and then by its cycles
     /// or by how fast its crack grows.
-    pub(super) fn company<L: Lane>(&self, life: &Life<L>, lane: usize) -> (Stage, u64) {
+    pub(super) fn company<L: Lane>(&self, life: &LifeState<L>, lane: usize) -> (Stage, u64) {
         let (cycles, cracked) = (life.cycles.lane(lane), self.has_geometry && life.crack.present.has(lane));
         let repeats = matches!(self.history.future, Future::Repeat(_));
         let place = if repeats { self.history.place(cycles) as u64 } else { 0 };
@@ -54,7 +54,7 @@ impl Model {
     }
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     /// Takes the lanes of `on` through at least one cycle, and goes on while any is still at its stage. If
     /// the stage is `crowded`, so that other lives could fill the idle lanes, it stops once those have cost
     /// as much as packing again would.
@@ -62,10 +62,10 @@ impl<L: Lane> Pack<'_, L> {
         &mut self,
         stage: Stage,
         crowded: bool,
-        flight: &mut Flight<L>,
+        flight: &mut PendingJump<L>,
         tracer: &mut Option<Tracer>,
     ) {
-        apart!({
+        noinline!({
             let (model, history, alive) = (self.model, &self.model.history, self.on);
             let (record, mut staying, mut place) = (history.record.cycles() as u32, alive, u32::MAX);
             let (mut flying, mut before, mut chosen, mut idle) = (false, None, Vec::new(), 0);
@@ -138,13 +138,18 @@ impl<L: Lane> Pack<'_, L> {
     /// A step where the next cycle may differ from life to life. `chosen` holds the runs that lanes wait for.
     /// In a mix, only the most wanted is computed: the others gather more lanes meanwhile.
     #[inline(never)]
-    fn step_by_choice(&mut self, on: Mask<L>, chosen: &mut Vec<(Run, Mask<L>)>, tracer: &mut Option<Tracer>) {
+    fn step_by_choice(
+        &mut self,
+        on: BitMask<L>,
+        chosen: &mut Vec<(CycleGroup, BitMask<L>)>,
+        tracer: &mut Option<Tracer>,
+    ) {
         for lane in chosen.iter().fold(on, |on, &(_, waiting)| on & !waiting).lanes() {
             let next = self.next_run(lane);
             match (next, chosen.iter_mut().find(|(run, _)| Some(*run) == next)) {
-                (_, Some((_, waiting))) => waiting.set(Mask::only(lane), true),
-                (Some(run), None) => chosen.push((run, Mask::only(lane))),
-                (None, _) => self.life.end(Mask::only(lane), Mode::Survived),
+                (_, Some((_, waiting))) => waiting.set(BitMask::only(lane), true),
+                (Some(run), None) => chosen.push((run, BitMask::only(lane))),
+                (None, _) => self.life.end(BitMask::only(lane), Mode::Survived),
             }
         }
         chosen.sort_unstable_by_key(|(_, waiting)| waiting.count());
@@ -157,7 +162,7 @@ impl<L: Lane> Pack<'_, L> {
     }
 
     /// The run that holds the next cycle of one lane.
-    fn next_run(&mut self, lane: usize) -> Option<Run> {
+    fn next_run(&mut self, lane: usize) -> Option<CycleGroup> {
         let life = &mut self.life;
         let (phase, phase_began) = (life.phase[0].lane(lane) as usize, life.phase[1].lane(lane) as u32);
         let (hours, cycles) =
@@ -173,10 +178,10 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Takes the lanes of `on` through one cycle.
     #[inline(always)]
-    pub(super) fn step(&mut self, run: &Run, on: Mask<L>, tracer: &mut Option<Tracer>) {
-        apart!({
+    pub(super) fn step(&mut self, run: &CycleGroup, on: BitMask<L>, tracer: &mut Option<Tracer>) {
+        noinline!({
             self.on = on;
-            self.life.cycles.grow(self.on, 1.0);
+            self.life.cycles.add_where(self.on, 1.0);
             self.ahead.put((self.model, self.draws), self.v, self.life.cycles, on);
             self.cycle(run);
         });
@@ -188,15 +193,15 @@ impl<L: Lane> Pack<'_, L> {
     }
 
     /// Follows, for the trace alone, the cycles that a life has jumped since it was as `before`.
-    fn retrace(&self, before: &Life<L>, tracer: &mut Option<Tracer>) {
-        let (blank, notices) = (Pack::new(self.model, self.draws, self.v, self.row), self.v.notices());
-        let mut copy = Pack { life: *before, retracing: true, ..blank };
+    fn retrace(&self, before: &LifeState<L>, tracer: &mut Option<Tracer>) {
+        let (blank, notices) = (LifeBatch::new(self.model, self.draws, self.v, self.row), self.v.notices());
+        let mut copy = LifeBatch { life: *before, retracing: true, ..blank };
         copy.seat(self.lives.into_iter());
         for number in before.cycles.lane(0) as u32 + 1..=self.life.cycles.lane(0) as u32 {
             if let Some(run) = self.model.history.planned(number) {
-                copy.step(&run, Mask::ALL, tracer);
+                copy.step(&run, BitMask::ALL, tracer);
             }
         }
-        self.v.forget_notices(&notices, Mask::ALL);
+        self.v.forget_notices(&notices, BitMask::ALL);
     }
 }

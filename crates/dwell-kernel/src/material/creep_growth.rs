@@ -3,7 +3,7 @@
 use super::{Ductility, Material};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, rarely};
+use crate::numeric::{Lane, cold_branch};
 
 pub struct CreepGrowth {
     d: Slot,
@@ -77,14 +77,14 @@ impl CreepGrowth {
     ) -> GrowthLaw<L> {
         let mut d = v.get(self.d);
         if let Some(ductility) = &self.ductility {
-            d = d / rarely!(ductility.at(v, *stress, *ln_stress, *ln_rate));
+            d = d / cold_branch!(ductility.at(v, *stress, *ln_stress, *ln_rate));
         }
         if let Some([zone, first]) = self.transient {
             d = d
                 * ((*depth - *first_depth) / v.get(zone))
                     .max(0.0)
                     .min(1.0)
-                    .fused(v.get(first).complement(), v.get(first));
+                    .mul_add(v.get(first).complement(), v.get(first));
         }
         GrowthLaw { d, phi: v.get(self.phi) }
     }

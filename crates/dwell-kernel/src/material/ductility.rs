@@ -59,7 +59,7 @@ impl Ductility {
         match self {
             Self::Constant(ductility) => v.get(*ductility),
             Self::Rate { intercept, per_ln, min, max } => {
-                v.get(*per_ln).fused(ln_rate.max(-1e4), v.get(*intercept)).max(v.get(*min)).min(v.get(*max))
+                v.get(*per_ln).mul_add(ln_rate.max(-1e4), v.get(*intercept)).max(v.get(*min)).min(v.get(*max))
             }
             Self::Tertiary { law, scale } => law.failure_strain(v, stress, ln_stress) * v.get(*scale),
         }

@@ -4,7 +4,7 @@ use super::Material;
 use crate::expr::{Domain, Formula, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{Chart, Lane, Mask, Miss, rarely};
+use crate::numeric::{BitMask, Lane, LookupTable1d, Miss, cold_branch};
 
 pub struct Endurance {
     law: Law,
@@ -22,7 +22,7 @@ enum Law {
 /// Where the two terms are equal. In units of that point, the law depends on its exponents alone.
 struct Transition {
     /// Of ln N.
-    chart: Chart<1>,
+    chart: LookupTable1d<1>,
     ln_cycles: Slot,
     /// One over either term.
     per_strain: Slot,
@@ -45,10 +45,10 @@ fn coffin_manson(keys: &Keys) -> Law {
     let [[ln_plastic, a], [ln_elastic, b]] = terms;
     let ln_cycles = |range: f64| {
         let terms = [a, b].map(|exponent| [0.0, exponent.value().unwrap_or(f64::NAN)]);
-        [invert(terms, Lane::ln(range), 1e-3, Mask::ALL)]
+        [invert(terms, Lane::ln(range), 1e-3, BitMask::ALL)]
     };
     let key = keys.reader.graph.chart_key("endurance", &[a.id(), b.id()]);
-    let transition = key.and_then(|key| Chart::of(key, Miss::Absolute, ln_cycles)).map(|chart| {
+    let transition = key.and_then(|key| LookupTable1d::of(key, Miss::Absolute, ln_cycles)).map(|chart| {
         let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
         Transition {
             chart,
@@ -61,7 +61,7 @@ fn coffin_manson(keys: &Keys) -> Law {
 
 /// ln N, from the terms of Coffin and Manson's law.
 #[inline(always)]
-fn invert<L: Lane>([plastic, elastic]: [[L; 2]; 2], ln_range: L, tolerance: f64, on: Mask<L>) -> L {
+fn invert<L: Lane>([plastic, elastic]: [[L; 2]; 2], ln_range: L, tolerance: f64, on: BitMask<L>) -> L {
     let plastic = Power { ln_coefficient: plastic[0] - ln_range, exponent: plastic[1] };
     let elastic = Power { ln_coefficient: elastic[0] - ln_range, exponent: elastic[1] };
     -two_powers(&plastic, &elastic, tolerance, on).0
@@ -85,7 +85,7 @@ impl Endurance {
 
     /// Infinite with no strain range.
     #[inline(always)]
-    pub fn ln_cycles<L: Lane>(&self, v: &Values<L>, strain_range: L, on: Mask<L>) -> L {
+    pub fn ln_cycles<L: Lane>(&self, v: &Values<L>, strain_range: L, on: BitMask<L>) -> L {
         let (mut ln_cycles, mut unknown) = ([strain_range], on);
         if let Law::CoffinManson(_, Some(transition)) = &self.law {
             unknown =
@@ -93,7 +93,7 @@ impl Endurance {
             ln_cycles[0] = ln_cycles[0] + v.get(transition.ln_cycles);
         }
         if unknown.any() {
-            let solved = rarely!({
+            let solved = cold_branch!({
                 let (ln_range, still) = (strain_range.ln(), strain_range.at_most(0.0));
                 let solved = match &self.law {
                     Law::CoffinManson([[a, b], [c, d]], _) => {
@@ -102,7 +102,7 @@ impl Endurance {
                     }
                     Law::Table(table) => table.at(v, [ln_range], unknown & !still),
                 };
-                still.pick(f64::INFINITY, solved)
+                still.select(f64::INFINITY, solved)
             });
             ln_cycles[0].set(unknown, solved);
         }

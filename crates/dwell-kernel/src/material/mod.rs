@@ -12,7 +12,7 @@ mod properties;
 mod rupture;
 mod stress_strain;
 
-pub(crate) use creep::{Creep, Crept};
+pub(crate) use creep::{Creep, CreepState};
 pub(crate) use creep_growth::{CreepGrowth, GrowthLaw};
 pub(crate) use ductility::Ductility;
 pub(crate) use endurance::Endurance;

@@ -25,6 +25,6 @@ impl Paris {
     pub fn growth<L: Lane>(&self, v: &Values<L>, effective_range: L) -> L {
         effective_range
             .at_most(v.get(self.threshold))
-            .pick(0.0, v.get(self.c) * effective_range.rough_pow(v.get(self.m)))
+            .select(0.0, v.get(self.c) * effective_range.rough_pow(v.get(self.m)))
     }
 }

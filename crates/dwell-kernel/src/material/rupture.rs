@@ -5,7 +5,7 @@ use std::f64::consts::LN_10;
 use super::{Material, creep};
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{BitMask, Lane};
 
 /// J/(mol K).
 const GAS_CONSTANT: f64 = 8.314_462_618;
@@ -89,8 +89,8 @@ impl Rupture {
         let x = if self.logarithmic { ln_stress } else { stress };
         let (mut sum, mut slope) = (v.get(self.coefficients[0]), L::from(0.0));
         for &coefficient in &self.coefficients[1..] {
-            slope = slope.fused(x, sum);
-            sum = sum.fused(x, v.get(coefficient));
+            slope = slope.mul_add(x, sum);
+            sum = sum.mul_add(x, v.get(coefficient));
         }
         (sum, slope)
     }
@@ -98,7 +98,7 @@ impl Rupture {
     /// Infinite without stress.
     #[inline(always)]
     pub fn ln_hours<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
-        stress.at_most(0.0).pick(f64::INFINITY, self.polynomial(v, stress, ln_stress).0)
+        stress.at_most(0.0).select(f64::INFINITY, self.polynomial(v, stress, ln_stress).0)
     }
 
     /// The share of the life used in an hour.
@@ -114,7 +114,7 @@ impl Rupture {
 
     /// Raises a notice where the life rises with the stress.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: Mask<L>) {
+    pub fn check<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: BitMask<L>) {
         v.notice(
             self.turns_over,
             on & stress.above(0.0) & self.polynomial(v, stress, ln_stress).1.above(0.0),

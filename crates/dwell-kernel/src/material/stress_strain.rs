@@ -4,7 +4,7 @@ use super::Material;
 use crate::expr::{Domain, Graph, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{BitMask, Lane, kernel};
 
 /// A monotonic curve, or a cyclic one in ranges. Stresses are in MPa and never negative.
 pub struct StressStrain {
@@ -77,42 +77,45 @@ impl StressStrain {
 
     #[inline(always)]
     pub fn strain<L: Lane>(&self, v: &Values<L>, at: OnCurve<L>) -> L {
-        at.stress.fused(v.get(self.compliance), at.plastic)
+        at.stress.mul_add(v.get(self.compliance), at.plastic)
     }
 
     /// The point at which σ/E + (scale σ/A)^(1/β) = `strain`. A scale of 2 gives the modified curve,
     /// which measures stress from zero and strain from the end of the loop.
     #[inline(always)]
-    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, ln_scale: f64, on: Mask<L>) -> OnCurve<L> {
+    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, ln_scale: f64, on: BitMask<L>) -> OnCurve<L> {
         kernel!({
             let (ln_strain, exponent, zero) = (strain.rough_ln(), v.get(self.exponent), strain.at_most(0.0));
             let ln_a = v.get(self.ln_a) - ln_scale;
             let elastic =
                 Power { ln_coefficient: -(ln_strain + v.get(self.ln_modulus)), exponent: 1.0.into() };
-            let plastic = Power { ln_coefficient: -exponent.fused(ln_a, ln_strain), exponent };
+            let plastic = Power { ln_coefficient: -exponent.mul_add(ln_a, ln_strain), exponent };
             let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
             OnCurve {
-                stress: zero.pick(0.0, shares[0] * strain * v.get(self.modulus)),
-                plastic: zero.pick(0.0, shares[1] * strain),
+                stress: zero.select(0.0, shares[0] * strain * v.get(self.modulus)),
+                plastic: zero.select(0.0, shares[1] * strain),
             }
         })
     }
 
     /// Neuber's rule: the point at which σ ε = `product`.
     #[inline(always)]
-    pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: Mask<L>) -> OnCurve<L> {
+    pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: BitMask<L>) -> OnCurve<L> {
         kernel!({
             let (ln_product, exponent, zero) =
                 (product.rough_ln(), v.get(self.exponent), product.below(1e-200));
             let elastic =
                 Power { ln_coefficient: -(ln_product + v.get(self.ln_modulus)), exponent: 2.0.into() };
             let plastic = Power {
-                ln_coefficient: -exponent.fused(v.get(self.ln_a), ln_product),
+                ln_coefficient: -exponent.mul_add(v.get(self.ln_a), ln_product),
                 exponent: exponent + 1.0,
             };
             let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
             let stress = (shares[0] * product * v.get(self.modulus)).sqrt();
-            OnCurve { stress: zero.pick(0.0, stress), plastic: zero.pick(0.0, shares[1] * product / stress) }
+            OnCurve {
+                stress: zero.select(0.0, stress),
+                plastic: zero.select(0.0, shares[1] * product / stress),
+            }
         })
     }
 
@@ -125,6 +128,6 @@ impl StressStrain {
         let (poisson, strain) = (v.get(self.poisson), self.strain(v, at));
         let rise = (-poisson + 0.5) * at.plastic;
         let k_less_one = rise * 2.0 / ((poisson + 1.0) * (poisson.complement() * strain - rise));
-        strain + at.plastic.above(0.0).pick(k_less_one * elastic_range * v.get(self.compliance), 0.0)
+        strain + at.plastic.above(0.0).select(k_less_one * elastic_range * v.get(self.compliance), 0.0)
     }
 }

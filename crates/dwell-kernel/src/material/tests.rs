@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::{Ductility, Endurance, Material, Rupture};
 use crate::expr::{Level, Values};
 use crate::input::{self, Reader, Scope};
-use crate::numeric::Mask;
+use crate::numeric::BitMask;
 
 /// Each sample is a law's name and its other keys.
 type Samples = &'static [(&'static str, &'static str)];
@@ -80,7 +80,7 @@ proptest! {
             for none in [0.0, -stress] {
                 prop_assert_eq!((hours(none), rate(none)), (f64::INFINITY, 0.0));
             }
-            law.check(&v, stress, stress.ln(), Mask::ALL);
+            law.check(&v, stress, stress.ln(), BitMask::ALL);
             prop_assert_eq!(notices(&v), 0);
         }
     }
@@ -107,7 +107,7 @@ proptest! {
     fn every_endurance_law_keeps_the_contract(ln_range in -9.0..-2.0f64, step in 0.001..1.0, factor in 0.01..100.0) {
         for [plain, scaled] in laws("endurance", ENDURANCE, factor, Endurance::read) {
             let at = |(law, v): &(Endurance, Values<f64>), ln_range: f64| {
-                law.ln_cycles(v, ln_range.exp(), Mask::ALL)
+                law.ln_cycles(v, ln_range.exp(), BitMask::ALL)
             };
             let ln_cycles = at(&plain, ln_range);
             prop_assert!(ln_cycles.is_finite() && at(&plain, ln_range + step) < ln_cycles);
@@ -121,7 +121,7 @@ proptest! {
     fn coffin_manson_inverts_its_strain_range(ln_cycles in 0.0..30.0f64) {
         let [(law, v), _] = &laws("endurance", ENDURANCE, 1.0, Endurance::read)[0];
         let range = 0.3 * (-0.55 * ln_cycles).exp() + 0.008 * (-0.12 * ln_cycles).exp();
-        prop_assert!(near(law.ln_cycles(v, range, Mask::ALL).exp(), ln_cycles.exp(), 1e-6));
+        prop_assert!(near(law.ln_cycles(v, range, BitMask::ALL).exp(), ln_cycles.exp(), 1e-6));
     }
 }
 
@@ -136,7 +136,7 @@ fn an_endurance_table_is_straight_in_logarithms_and_says_when_it_is_continued() 
         (0.04, 200.0 * 200.0 / 700.0, true),
         (0.00125, 40000.0 * 40000.0 / 3500.0, true),
     ] {
-        assert!(near(law.ln_cycles(v, range, Mask::ALL).exp(), cycles, 1e-12), "{range}");
+        assert!(near(law.ln_cycles(v, range, BitMask::ALL).exp(), cycles, 1e-12), "{range}");
         assert_eq!(notices(v) != 0, continued, "{range}");
     }
 }

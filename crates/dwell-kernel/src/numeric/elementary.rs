@@ -5,7 +5,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use super::{Lane, Work, apart};
+use super::{Lane, Work, noinline};
 
 /// ln 2 − `LN_2`.
 const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
@@ -24,7 +24,7 @@ fn exp_m1_near_zero<L: Lane>(r: L) -> L {
         2.762_511_557_828_763e-6,
         2.761_380_686_153_829e-7,
     ]);
-    (r * r).fused(tail, r)
+    (r * r).mul_add(tail, r)
 }
 
 /// e^r to 5e-11, for |r| ≤ ln(2) / 2.
@@ -44,7 +44,7 @@ pub(super) fn rough_exp_near_zero<L: Lane>(r: L) -> L {
 
 #[inline(always)]
 pub(super) fn exp<L: Lane, const ROUGH: bool>(x: &L) -> L {
-    apart!(exp_in_range::<L, ROUGH>(x.max(-709.0).min(710.0)))
+    noinline!(exp_in_range::<L, ROUGH>(x.max(-709.0).min(710.0)))
 }
 
 #[inline(always)]
@@ -52,25 +52,25 @@ pub(super) fn exp_in_range<L: Lane, const ROUGH: bool>(x: L) -> L {
     /// Adding this rounds to a whole number k, and leaves k + 1023 in the lowest bits.
     const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
     Work::ExpOrLn.count();
-    let biased = x.fused(LOG2_E.into(), ROUNDER.into());
+    let biased = x.mul_add(LOG2_E.into(), ROUNDER.into());
     let k = biased - ROUNDER;
-    let r = k.fused((-LN_2).into(), x);
+    let r = k.mul_add((-LN_2).into(), x);
     let near_one = match ROUGH {
         true => rough_exp_near_zero(r),
-        false => exp_m1_near_zero(k.fused((-LN_2_LOW).into(), r)) + 1.0,
+        false => exp_m1_near_zero(k.mul_add((-LN_2_LOW).into(), r)) + 1.0,
     };
     near_one * biased.low_bits_as_exponent()
 }
 
 #[inline(always)]
 pub(super) fn ln<L: Lane, const ROUGH: bool>(x: &L) -> L {
-    apart!({
+    noinline!({
         if !(!x.at_least(f64::MIN_POSITIVE)).any() {
             return ln_of_normal::<L, ROUGH>(x);
         }
-        apart!({
-            let small = x.at_least(0.0).pick(f64::NEG_INFINITY, f64::NAN);
-            x.at_least(f64::MIN_POSITIVE).pick(ln_of_normal::<L, ROUGH>(x), small)
+        noinline!({
+            let small = x.at_least(0.0).select(f64::NEG_INFINITY, f64::NAN);
+            x.at_least(f64::MIN_POSITIVE).select(ln_of_normal::<L, ROUGH>(x), small)
         })
     })
 }
@@ -98,24 +98,24 @@ pub(super) fn ln_of_normal<L: Lane, const ROUGH: bool>(x: &L) -> L {
             0.166_219_470_901_774,
         ]),
     };
-    s.fused(series, k * LN_2)
+    s.mul_add(series, k * LN_2)
 }
 
 #[inline(always)]
 pub(super) fn exp_m1<L: Lane>(x: L) -> L {
-    apart!({
+    noinline!({
         let (near_zero, far) = (exp_m1_near_zero(x), !x.abs().below(LN_2 / 2.0));
-        if far.any() { far.pick(x.exp() - 1.0, near_zero) } else { near_zero }
+        if far.any() { far.select(x.exp() - 1.0, near_zero) } else { near_zero }
     })
 }
 
 /// Kahan's form, which cancels the rounding of 1 + x.
 #[inline(always)]
 pub(super) fn ln_1p<L: Lane>(x: L) -> L {
-    apart!({
+    noinline!({
         let sum = x + 1.0;
         let (ln, rounded) = (sum.ln(), sum - 1.0);
-        (rounded.abs().above(0.0) & x.finite()).pick(ln * (x / rounded), x)
+        (rounded.abs().above(0.0) & x.finite()).select(ln * (x / rounded), x)
     })
 }
 

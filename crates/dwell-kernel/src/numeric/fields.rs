@@ -1,6 +1,6 @@
 //! States that are nothing but numbers and masks, so that a life can be moved from one lane to another.
 
-use super::{Lane, Mask};
+use super::{BitMask, Lane};
 
 pub trait Fields<L: Lane> {
     /// How many numbers one lane has.
@@ -12,7 +12,7 @@ pub trait Fields<L: Lane> {
     /// Reads them back, into any lane.
     fn read(&mut self, lane: usize, row: &[f64]);
     /// Becomes `other` in the lanes of `mask`.
-    fn restore(&mut self, mask: Mask<L>, other: &Self);
+    fn restore(&mut self, mask: BitMask<L>, other: &Self);
 }
 
 impl<L: Lane> Fields<L> for L {
@@ -34,12 +34,12 @@ impl<L: Lane> Fields<L> for L {
     }
 
     #[inline(always)]
-    fn restore(&mut self, mask: Mask<L>, other: &Self) {
+    fn restore(&mut self, mask: BitMask<L>, other: &Self) {
         self.set(mask, *other);
     }
 }
 
-impl<L: Lane> Fields<L> for Mask<L> {
+impl<L: Lane> Fields<L> for BitMask<L> {
     const COUNT: usize = 1;
 
     #[inline(always)]
@@ -58,7 +58,7 @@ impl<L: Lane> Fields<L> for Mask<L> {
     }
 
     #[inline(always)]
-    fn restore(&mut self, mask: Mask<L>, other: &Self) {
+    fn restore(&mut self, mask: BitMask<L>, other: &Self) {
         self.set(mask, *other);
     }
 }
@@ -86,7 +86,7 @@ impl<L: Lane, F: Fields<L> + Copy, const N: usize> Fields<L> for [F; N] {
     }
 
     #[inline(always)]
-    fn restore(&mut self, mask: Mask<L>, other: &Self) {
+    fn restore(&mut self, mask: BitMask<L>, other: &Self) {
         for i in 0..N {
             self[i].restore(mask, &other[i]);
         }
@@ -103,7 +103,7 @@ macro_rules! lane_state {
         }
 
         const _: () = {
-            use $crate::numeric::{Fields, Lane, Mask};
+            use $crate::numeric::{Fields, Lane, BitMask};
 
             impl<L: Lane> Fields<L> for $name<L> {
                 const COUNT: usize = 0 $(+ <$type as Fields<L>>::COUNT)*;
@@ -132,7 +132,7 @@ macro_rules! lane_state {
                 }
 
                 #[inline(always)]
-                fn restore(&mut self, mask: Mask<L>, other: &Self) {
+                fn restore(&mut self, mask: BitMask<L>, other: &Self) {
                     $(Fields::<L>::restore(&mut self.$field, mask, &other.$field);)*
                 }
             }

@@ -7,7 +7,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::mask::Flags;
-use super::{Choice, Lanes, Test, elementary};
+use super::{Choice, Lanes, SimdMask, elementary};
 
 /// Compiles a block for the instructions of the lane type `L`, as a function that need not be inlined.
 ///
@@ -26,7 +26,7 @@ pub use kernel;
 
 /// As [`kernel!`], but never inlined: for what many places call, and for rare branches of a hot loop.
 /// Lanes fill the registers four at a time, so small functions compile to much better code than large ones.
-macro_rules! apart {
+macro_rules! noinline {
     ($body:expr) => {
         $crate::numeric::never_inlined::<L, _>(
             #[inline(always)]
@@ -34,11 +34,11 @@ macro_rules! apart {
         )
     };
 }
-pub(crate) use apart;
+pub(crate) use noinline;
 
-/// As [`apart!`], for a branch that is seldom taken. It takes copies of what it names, so that the common path
+/// As [`noinline!`], for a branch that is seldom taken. It takes copies of what it names, so that the common path
 /// need not put those in memory, and so it must return its results.
-macro_rules! rarely {
+macro_rules! cold_branch {
     ($body:expr) => {{
         std::hint::cold_path();
         $crate::numeric::never_inlined::<L, _>(
@@ -47,9 +47,9 @@ macro_rules! rarely {
         )
     }};
 }
-pub(crate) use rarely;
+pub(crate) use cold_branch;
 
-/// Use the [`apart!`] macro.
+/// Use the [`noinline!`] macro.
 #[inline(never)]
 pub fn never_inlined<L: Lane, R>(body: impl FnOnce() -> R) -> R {
     L::kernel(body)
@@ -89,10 +89,10 @@ pub trait Lane:
     fn abs(self) -> Self;
     fn floor(self) -> Self;
     /// `self * factor + addend`, rounded once.
-    fn fused(self, factor: Self, addend: Self) -> Self;
-    fn less(self, other: Self) -> Test<Self>;
-    fn less_or_equal(self, other: Self) -> Test<Self>;
-    fn equals(self, other: Self) -> Test<Self>;
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    fn less(self, other: Self) -> SimdMask<Self>;
+    fn less_or_equal(self, other: Self) -> SimdMask<Self>;
+    fn equals(self, other: Self) -> SimdMask<Self>;
     /// The lowest 12 bits moved into the sign and exponent, over a zero mantissa.
     fn low_bits_as_exponent(self) -> Self;
     /// (m, k) with `self` = m 2^k and m in [√½, √2), for a positive normal number.
@@ -113,27 +113,27 @@ pub trait Lane:
     }
 
     #[inline(always)]
-    fn below(self, other: impl Into<Self>) -> Test<Self> {
+    fn below(self, other: impl Into<Self>) -> SimdMask<Self> {
         self.less(other.into())
     }
 
     #[inline(always)]
-    fn above(self, other: impl Into<Self>) -> Test<Self> {
+    fn above(self, other: impl Into<Self>) -> SimdMask<Self> {
         other.into().less(self)
     }
 
     #[inline(always)]
-    fn at_most(self, other: impl Into<Self>) -> Test<Self> {
+    fn at_most(self, other: impl Into<Self>) -> SimdMask<Self> {
         self.less_or_equal(other.into())
     }
 
     #[inline(always)]
-    fn at_least(self, other: impl Into<Self>) -> Test<Self> {
+    fn at_least(self, other: impl Into<Self>) -> SimdMask<Self> {
         other.into().less_or_equal(self)
     }
 
     #[inline(always)]
-    fn finite(self) -> Test<Self> {
+    fn finite(self) -> SimdMask<Self> {
         self.abs().at_most(f64::MAX)
     }
 
@@ -141,25 +141,25 @@ pub trait Lane:
     #[inline(always)]
     fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        self.less(other).pick(other, self)
+        self.less(other).select(other, self)
     }
 
     /// A NaN in `self` is kept; one in `other` is not.
     #[inline(always)]
     fn min(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        other.less(self).pick(other, self)
+        other.less(self).select(other, self)
     }
 
     /// Assigns in the lanes of `mask` only.
     #[inline(always)]
     fn set(&mut self, mask: impl Choice<Self>, value: impl Into<Self>) {
-        *self = mask.test().pick(value, *self);
+        *self = mask.test().select(value, *self);
     }
 
     /// Adds in the lanes of `mask` only.
     #[inline(always)]
-    fn grow(&mut self, mask: impl Choice<Self>, amount: impl Into<Self>) {
+    fn add_where(&mut self, mask: impl Choice<Self>, amount: impl Into<Self>) {
         self.set(mask, *self + amount.into());
     }
 
@@ -189,7 +189,7 @@ pub trait Lane:
     fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
         let mut sum = Self::from(coefficients[N - 1]);
         for i in (0..N - 1).rev() {
-            sum = sum.fused(self, coefficients[i].into());
+            sum = sum.mul_add(self, coefficients[i].into());
         }
         sum
     }
@@ -301,23 +301,23 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
-    fn fused(self, factor: Self, addend: Self) -> Self {
-        self.mul_add(factor, addend)
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        f64::mul_add(self, factor, addend)
     }
 
     #[inline(always)]
-    fn less(self, other: Self) -> Test<Self> {
-        Test(self < other)
+    fn less(self, other: Self) -> SimdMask<Self> {
+        SimdMask(self < other)
     }
 
     #[inline(always)]
-    fn less_or_equal(self, other: Self) -> Test<Self> {
-        Test(self <= other)
+    fn less_or_equal(self, other: Self) -> SimdMask<Self> {
+        SimdMask(self <= other)
     }
 
     #[inline(always)]
-    fn equals(self, other: Self) -> Test<Self> {
-        Test(self == other)
+    fn equals(self, other: Self) -> SimdMask<Self> {
+        SimdMask(self == other)
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! A yes or no for each lane, in two forms.
 //!
-//! A comparison gives a [`Test`], which stays in vector registers and is the quicker to `pick` with. A [`Mask`]
+//! A comparison gives a [`SimdMask`], which stays in vector registers and is the quicker to `select` with. A [`BitMask`]
 //! is a bit for each lane, so it costs next to nothing to keep, pass on, combine and look at. Where the two meet,
 //! the result is a mask.
 
@@ -20,30 +20,30 @@ pub trait Flags<L>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Ou
 
 /// The result of a comparison.
 #[derive(Clone, Copy)]
-pub struct Test<L: Lane>(pub(super) L::Flags);
+pub struct SimdMask<L: Lane>(pub(super) L::Flags);
 
 /// Some of the lanes.
 #[derive(Clone, Copy)]
-pub struct Mask<L>(u64, PhantomData<L>);
+pub struct BitMask<L>(u64, PhantomData<L>);
 
-impl<L: Lane> Test<L> {
+impl<L: Lane> SimdMask<L> {
     #[inline(always)]
     pub fn any(self) -> bool {
         self.0.any()
     }
 
     #[inline(always)]
-    pub fn pick(self, yes: impl Into<L>, no: impl Into<L>) -> L {
+    pub fn select(self, yes: impl Into<L>, no: impl Into<L>) -> L {
         self.0.blend(yes.into(), no.into())
     }
 
     #[inline(always)]
-    pub fn mask(self) -> Mask<L> {
-        Mask(self.0.bits(), PhantomData)
+    pub fn mask(self) -> BitMask<L> {
+        BitMask(self.0.bits(), PhantomData)
     }
 }
 
-impl<L: Lane> Mask<L> {
+impl<L: Lane> BitMask<L> {
     pub const NONE: Self = Self(0, PhantomData);
     pub const ALL: Self = Self(u64::MAX >> (64 - L::WIDTH), PhantomData);
 
@@ -75,7 +75,7 @@ impl<L: Lane> Mask<L> {
 
     /// Whether it shares a lane with a test that is mostly false in all.
     #[inline(always)]
-    pub fn meets(self, test: Test<L>) -> bool {
+    pub fn meets(self, test: SimdMask<L>) -> bool {
         test.any() && (self & test).any()
     }
 
@@ -95,8 +95,8 @@ impl<L: Lane> Mask<L> {
     }
 
     #[inline(always)]
-    pub fn pick(self, yes: impl Into<L>, no: impl Into<L>) -> L {
-        self.test().pick(yes, no)
+    pub fn select(self, yes: impl Into<L>, no: impl Into<L>) -> L {
+        self.test().select(yes, no)
     }
 
     #[inline(always)]
@@ -113,18 +113,18 @@ impl<L: Lane> Mask<L> {
 
 /// Either form, or one answer for all the lanes. Unlike `Into`, it is sure to be inlined.
 pub trait Choice<L: Lane>: Copy {
-    fn mask(self) -> Mask<L>;
+    fn mask(self) -> BitMask<L>;
 
     #[inline(always)]
-    fn test(self) -> Test<L> {
-        Test(Flags::from_bits(self.mask().0))
+    fn test(self) -> SimdMask<L> {
+        SimdMask(Flags::from_bits(self.mask().0))
     }
 }
 
-impl<L: Lane> Choice<L> for Test<L> {
+impl<L: Lane> Choice<L> for SimdMask<L> {
     #[inline(always)]
-    fn mask(self) -> Mask<L> {
-        Test::mask(self)
+    fn mask(self) -> BitMask<L> {
+        SimdMask::mask(self)
     }
 
     #[inline(always)]
@@ -133,7 +133,7 @@ impl<L: Lane> Choice<L> for Test<L> {
     }
 }
 
-impl<L: Lane> Choice<L> for Mask<L> {
+impl<L: Lane> Choice<L> for BitMask<L> {
     #[inline(always)]
     fn mask(self) -> Self {
         self
@@ -142,12 +142,12 @@ impl<L: Lane> Choice<L> for Mask<L> {
 
 impl<L: Lane> Choice<L> for bool {
     #[inline(always)]
-    fn mask(self) -> Mask<L> {
-        Mask::all_if(self)
+    fn mask(self) -> BitMask<L> {
+        BitMask::all_if(self)
     }
 }
 
-impl<L: Lane> Not for Test<L> {
+impl<L: Lane> Not for SimdMask<L> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
@@ -155,7 +155,7 @@ impl<L: Lane> Not for Test<L> {
     }
 }
 
-impl<L: Lane> Not for Mask<L> {
+impl<L: Lane> Not for BitMask<L> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
@@ -165,7 +165,7 @@ impl<L: Lane> Not for Mask<L> {
 
 macro_rules! operators {
     ($($trait:ident $method:ident),*) => {$(
-        impl<L: Lane> $trait for Test<L> {
+        impl<L: Lane> $trait for SimdMask<L> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
@@ -173,15 +173,15 @@ macro_rules! operators {
             }
         }
 
-        impl<L: Lane> $trait<Mask<L>> for Test<L> {
-            type Output = Mask<L>;
+        impl<L: Lane> $trait<BitMask<L>> for SimdMask<L> {
+            type Output = BitMask<L>;
             #[inline(always)]
-            fn $method(self, other: Mask<L>) -> Mask<L> {
+            fn $method(self, other: BitMask<L>) -> BitMask<L> {
                 other.$method(self)
             }
         }
 
-        impl<L: Lane, Other: Choice<L>> $trait<Other> for Mask<L> {
+        impl<L: Lane, Other: Choice<L>> $trait<Other> for BitMask<L> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Other) -> Self {

@@ -17,10 +17,10 @@ pub use dispatch::OverLanes;
 pub use fields::Fields;
 pub(crate) use fields::lane_state;
 pub use lane::{Lane, kernel, never_inlined};
-pub(crate) use lane::{WIDEST, apart, rarely};
-pub(crate) use lookup::{Chart, ChartKey, Miss, Sheet};
-pub(crate) use mask::{Choice, Test, bits};
-pub use mask::{Mask, each};
+pub(crate) use lane::{WIDEST, cold_branch, noinline};
+pub(crate) use lookup::{LookupTable1d, LookupTable2d, Miss, TableKey};
+pub use mask::{BitMask, each};
+pub(crate) use mask::{Choice, SimdMask, bits};
 pub use tally::Work;
 
 #[cfg(test)]

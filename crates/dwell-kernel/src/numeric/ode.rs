@@ -4,11 +4,11 @@
 //! its slopes stay finite, such as the creep strain, so singular starts and runaways are ordinary steps.
 
 use super::roots::{Point, crossing, newton};
-use super::{Lane, Mask, Work, apart, each};
+use super::{BitMask, Lane, Work, each, noinline};
 
 /// A lane that needs more steps than this, or more refusals in a row, has not converged.
-const MOST_STEPS: usize = 200_000;
-const MOST_REFUSALS: f64 = 100.0;
+const MAX_STEPS: usize = 200_000;
+const MAX_REFUSALS: f64 = 100.0;
 
 /// The error estimate misses most of the error of a step across a kink in the slopes, so it is scaled up.
 const KINK_PENALTY: f64 = 100.0;
@@ -109,9 +109,9 @@ pub trait System<L: Lane, const N: usize> {
 /// How an integration stopped.
 pub struct Stop<L: Lane> {
     /// The margin reached zero.
-    pub event: Mask<L>,
+    pub event: BitMask<L>,
     /// The solver did not converge.
-    pub stuck: Mask<L>,
+    pub not_converged: BitMask<L>,
 }
 
 struct Step<L, const N: usize> {
@@ -132,7 +132,7 @@ impl<L: Lane, const N: usize> Step<L, N> {
         macro_rules! terms {
             ($($stage:literal)*) => {$(
                 if $stage < weights.len() && weights[$stage] != 0.0 {
-                    sum = self.slopes[$stage][i].fused(weights[$stage].into(), sum);
+                    sum = self.slopes[$stage][i].mul_add(weights[$stage].into(), sum);
                 }
             )*};
         }
@@ -144,10 +144,10 @@ impl<L: Lane, const N: usize> Step<L, N> {
     #[inline(always)]
     fn reach(&mut self, weights: &[f64], reach: f64) {
         for i in each(self.curved) {
-            self.to[i] = self.size.fused(self.weigh(weights, i), self.from[i]);
+            self.to[i] = self.size.mul_add(self.weigh(weights, i), self.from[i]);
         }
         for i in each(self.straight) {
-            self.to[i] = (self.size * reach).fused(self.slopes[0][i], self.from[i]);
+            self.to[i] = (self.size * reach).mul_add(self.slopes[0][i], self.from[i]);
         }
     }
 
@@ -163,13 +163,13 @@ impl<L: Lane, const N: usize> Step<L, N> {
     /// Puts the state at the fraction `u` of the step into `y`, for the `states` that move.
     #[inline(always)]
     fn at<S: System<L, N>>(&self, u: &L, states: u32, y: &mut [L; N]) {
-        apart!(for i in each(states & (self.curved | self.straight)) {
+        noinline!(for i in each(states & (self.curved | self.straight)) {
             let mut rise = self.size * self.slopes[0][i];
             if self.curved >> i & 1 == 1 {
                 let [a, b, c, d] = self.dense(&S::METHOD, i);
-                rise = u.fused(u.fused(u.fused(d, c), b), a);
+                rise = u.mul_add(u.mul_add(u.mul_add(d, c), b), a);
             }
-            y[i] = u.below(1.0).pick(u.fused(rise, self.from[i]), self.to[i]);
+            y[i] = u.below(1.0).select(u.mul_add(rise, self.from[i]), self.to[i]);
         });
     }
 }
@@ -182,16 +182,16 @@ pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     y: &mut [L; N],
     hours: L,
     first_step: L,
-    on: Mask<L>,
+    on: BitMask<L>,
 ) -> Stop<L> {
     let (curved, straight) = (system.curved(), system.straight());
     let mut step =
         Step { from: *y, to: *y, size: first_step, slopes: [[L::from(0.0); N]; 7], curved, straight };
-    let stuck = apart!(march(system, &mut step, &hours, on));
-    let on = on & !stuck;
+    let not_converged = noinline!(march(system, &mut step, &hours, on));
+    let on = on & !not_converged;
 
     let timed_out = on & step.to[0].at_least(hours);
-    let mut u = apart!({
+    let mut u = noinline!({
         let ([a, b, c, d], short) = (step.dense(&S::METHOD, 0), step.from[0] - hours);
         newton(
             [L::from(0.0), L::from(1.0)],
@@ -199,8 +199,8 @@ pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
             timed_out,
             #[inline(always)]
             |u| {
-                let value = u.fused(u.fused(u.fused(u.fused(d, c), b), a), short);
-                (value, u.fused(u.fused(u.fused(d * 4.0, c * 3.0), b * 2.0), a))
+                let value = u.mul_add(u.mul_add(u.mul_add(u.mul_add(d, c), b), a), short);
+                (value, u.mul_add(u.mul_add(u.mul_add(d * 4.0, c * 3.0), b * 2.0), a))
             },
         )
     });
@@ -209,18 +209,18 @@ pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     let (margin, whole) = (system.margin(y), u);
     let event = on & margin.at_least(0.0);
     if event.any() {
-        apart!({
+        noinline!({
             let first = Point { x: 0.0.into(), value: system.margin(&step.from) };
             u = crossing([first, Point { x: u, value: margin }], 1e-9, event, |u| {
                 let mut y = step.from;
                 step.at::<S>(&u, u32::MAX, &mut y);
-                apart!(system.margin(&y))
+                noinline!(system.margin(&y))
             });
             step.at::<S>(&u, u32::MAX, y);
         });
     }
-    y[0] = (timed_out & u.at_least(whole)).pick(hours, y[0].min(hours).max(step.from[0]));
-    Stop { event, stuck: stuck | (on & !u.finite()) }
+    y[0] = (timed_out & u.at_least(whole)).select(hours, y[0].min(hours).max(step.from[0]));
+    Stop { event, not_converged: not_converged | (on & !u.finite()) }
 }
 
 /// Steps until each lane's step holds the end or an event, and returns the lanes that could not. A lane
@@ -230,13 +230,13 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
     system: &S,
     step: &mut Step<L, N>,
     hours: &L,
-    on: Mask<L>,
-) -> Mask<L> {
+    on: BitMask<L>,
+) -> BitMask<L> {
     let (method, last) = (&S::METHOD, S::METHOD.stages.len());
-    let (mut going, mut stuck, mut refusals) = (on, Mask::NONE, L::from(0.0));
+    let (mut going, mut not_converged, mut refusals) = (on, BitMask::NONE, L::from(0.0));
     system.start(&mut step.slopes[0]);
     let mut regime = system.slope(&step.from, &mut step.slopes[0]);
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MAX_STEPS {
         Work::Step.count();
         step.size = step.size.min(system.aim(&step.from, &step.slopes[0], *hours));
         let mut next_regime = regime;
@@ -265,11 +265,11 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
             going = going & !(accepted & system.margin(&step.to).at_least(0.0));
         }
         if !going.any() {
-            return stuck;
+            return not_converged;
         }
-        refusals = accepted.pick(0.0, refusals + 1.0);
-        stuck = stuck | (going & refusals.above(MOST_REFUSALS));
-        going = going & !stuck;
+        refusals = accepted.select(0.0, refusals + 1.0);
+        not_converged = not_converged | (going & refusals.above(MAX_REFUSALS));
+        going = going & !not_converged;
         let moving = going & accepted;
         for i in each(step.curved | step.straight) {
             step.from[i].set(moving, step.to[i]);
@@ -282,5 +282,5 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
         // The fourth root lies between those of the two methods, and is far cheaper than either.
         step.size.set(going, step.size * (L::from(0.85) / error.sqrt().sqrt()).max(0.2).min(5.0));
     }
-    stuck | going
+    not_converged | going
 }

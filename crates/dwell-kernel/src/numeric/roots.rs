@@ -2,9 +2,9 @@
 //! that does not converge. `tolerance` is the study's scale on the solvers' tolerances, normally 1.
 
 use super::elementary::rough_exp_near_zero;
-use super::{Lane, Mask, apart};
+use super::{BitMask, Lane, noinline};
 
-const MOST_ITERATIONS: usize = 200;
+const MAX_ITERATIONS: usize = 200;
 
 /// The term e^(`ln_coefficient` + `exponent` u), with a positive exponent.
 #[derive(Clone, Copy)]
@@ -21,21 +21,21 @@ pub struct Power<L> {
 /// Where e^α + e^β = 1, (α − 0.05)(β − 0.05) is close to 0.47. That quadratic in u, a step of Halley's method
 /// and one of Newton's are enough, unless one exponent is over ten times the other.
 #[inline(always)]
-pub fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: Mask<L>) -> (L, [L; 2]) {
+pub fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: BitMask<L>) -> (L, [L; 2]) {
     if tolerance < 1.0 {
         return any_two_powers(a, b, tolerance, on);
     }
-    apart!({
+    noinline!({
         let (p, q) = (&a.exponent, &b.exponent);
         let (x, y, both) = ((a.ln_coefficient - 0.05) * *q, (b.ln_coefficient - 0.05) * *p, *p * *q * -2.0);
-        let guess = (x + y + both.fused((-2.0 * 0.47).into(), (x - y).squared()).sqrt()) / both;
-        let (first, second) = (p.fused(guess, a.ln_coefficient), q.fused(guess, b.ln_coefficient));
+        let guess = (x + y + both.mul_add((-2.0 * 0.47).into(), (x - y).squared()).sqrt()) / both;
+        let (first, second) = (p.mul_add(guess, a.ln_coefficient), q.mul_add(guess, b.ln_coefficient));
         let (first, second) = (first.rough_exp(), second.rough_exp());
 
         let halley = halley_step([*p, *q], [first, second]);
         let first = first * rough_exp_near_zero(*p * halley);
         let second = second * rough_exp_near_zero(*q * halley);
-        let newton = (first + second).complement() / first.fused(*p, second * *q);
+        let newton = (first + second).complement() / first.mul_add(*p, second * *q);
         const EXP: [f64; 3] = [1.0, 1.0, 0.5];
         let terms = [first * (*p * newton).polynomial(EXP), second * (*q * newton).polynomial(EXP)];
         let found = (guess + halley + newton, terms);
@@ -45,30 +45,30 @@ pub fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: Mask<
             return found;
         }
         let (u, [first, second]) = any_two_powers(a, b, tolerance, missed);
-        (missed.pick(u, found.0), [missed.pick(first, terms[0]), missed.pick(second, terms[1])])
+        (missed.select(u, found.0), [missed.select(first, terms[0]), missed.select(second, terms[1])])
     })
 }
 
 #[inline(always)]
 fn halley_step<L: Lane>([p, q]: [L; 2], [first, second]: [L; 2]) -> L {
     let (rise_a, rise_b) = (first * p, second * q);
-    let (excess, slope, bend) = (first + second - 1.0, rise_a + rise_b, rise_a.fused(p, rise_b * q));
+    let (excess, slope, bend) = (first + second - 1.0, rise_a + rise_b, rise_a.mul_add(p, rise_b * q));
     excess * slope / (excess * bend * 0.5 - slope.squared())
 }
 
 /// Halley's method from the smaller one-term root, where its denominator is at least ½.
 #[inline(always)]
-fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: Mask<L>) -> (L, [L; 2]) {
-    apart!({
+fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: BitMask<L>) -> (L, [L; 2]) {
+    noinline!({
         let mut u = (-a.ln_coefficient / a.exponent).min(-b.ln_coefficient / b.exponent);
         let steepest = a.exponent.max(b.exponent);
         let mut terms = [L::from(f64::NAN); 2];
         let mut going = on;
-        for _ in 0..MOST_ITERATIONS {
-            let first = a.exponent.fused(u, a.ln_coefficient).exp();
-            let second = b.exponent.fused(u, b.ln_coefficient).exp();
+        for _ in 0..MAX_ITERATIONS {
+            let first = a.exponent.mul_add(u, a.ln_coefficient).exp();
+            let second = b.exponent.mul_add(u, b.ln_coefficient).exp();
             let step = halley_step([a.exponent, b.exponent], [first, second]);
-            u.grow(going, step);
+            u.add_where(going, step);
             const EXP: [f64; 4] = [1.0, 1.0, 0.5, 1.0 / 6.0];
             terms[0].set(going, first * (a.exponent * step).polynomial(EXP));
             terms[1].set(going, second * (b.exponent * step).polynomial(EXP));
@@ -77,7 +77,7 @@ fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: Mask<
                 return (u, terms);
             }
         }
-        (going.pick(f64::NAN, u), [going.pick(f64::NAN, terms[0]), going.pick(f64::NAN, terms[1])])
+        (going.select(f64::NAN, u), [going.select(f64::NAN, terms[0]), going.select(f64::NAN, terms[1])])
     })
 }
 
@@ -87,13 +87,13 @@ fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: Mask<
 pub fn newton<L: Lane>(
     [mut low, mut high]: [L; 2],
     tolerance: f64,
-    on: Mask<L>,
+    on: BitMask<L>,
     function: impl Fn(L) -> (L, L),
 ) -> L {
     let origin = low;
     let mut x = high;
     let mut going = on & high.above(low);
-    for _ in 0..MOST_ITERATIONS {
+    for _ in 0..MAX_ITERATIONS {
         if !going.any() {
             break;
         }
@@ -103,10 +103,10 @@ pub fn newton<L: Lane>(
         let step = -value / slope;
         let done = !step.abs().above(((x - origin) * (1e-4 * tolerance)).max(x.abs() * 1e-15));
         let inside = (x + step).above(low) & (x + step).below(high);
-        x.set(going, (done | inside).pick(x + step, (low + high) * 0.5));
+        x.set(going, (done | inside).select(x + step, (low + high) * 0.5));
         going = going & !done;
     }
-    going.pick(f64::NAN, x)
+    going.select(f64::NAN, x)
 }
 
 /// A point and a function's value there.
@@ -124,7 +124,7 @@ pub struct Point<L> {
 pub fn crossing<L: Lane>(
     [mut low, mut high]: [Point<L>; 2],
     slack: f64,
-    on: Mask<L>,
+    on: BitMask<L>,
     margin: impl Fn(L) -> L,
 ) -> L {
     let narrow = (high.x - low.x) * 1e-15;
@@ -132,21 +132,21 @@ pub fn crossing<L: Lane>(
     // Aim at the middle of the band that is accepted.
     low.value = low.value - slack / 2.0;
     high.value = high.value - slack / 2.0;
-    let mut was_high = Mask::ALL;
-    for iteration in 0..MOST_ITERATIONS {
+    let mut was_high = BitMask::ALL;
+    for iteration in 0..MAX_ITERATIONS {
         if !going.any() {
             break;
         }
         let middle = (low.x + high.x) * 0.5;
         let secant = low.x + (high.x - low.x) * low.value / (low.value - high.value);
-        let trusted = Mask::all_if(iteration < 8 || iteration % 2 == 1);
-        let x = (trusted & secant.above(low.x) & secant.below(high.x)).pick(secant, middle);
+        let trusted = BitMask::all_if(iteration < 8 || iteration % 2 == 1);
+        let x = (trusted & secant.above(low.x) & secant.below(high.x)).select(secant, middle);
         let exhausted = !(x.above(low.x) & x.below(high.x));
         let reached = margin(x);
         let value = reached - slack / 2.0;
         let is_high = !reached.below(0.0).mask();
-        let shrink = (value / is_high.pick(high.value, low.value)).complement();
-        let shrink = shrink.above(0.0).pick(shrink, 0.5);
+        let shrink = (value / is_high.select(high.value, low.value)).complement();
+        let shrink = shrink.above(0.0).select(shrink, 0.5);
         low.value.set(going & is_high & was_high, low.value * shrink);
         high.value.set(going & !is_high & !was_high, high.value * shrink);
         for (end, moved) in [(&mut high, is_high), (&mut low, !is_high)] {
@@ -156,5 +156,5 @@ pub fn crossing<L: Lane>(
         was_high = is_high;
         going = going & !(is_high & reached.at_most(slack)) & (high.x - low.x).above(narrow) & !exhausted;
     }
-    going.pick(f64::NAN, high.x)
+    going.select(f64::NAN, high.x)
 }

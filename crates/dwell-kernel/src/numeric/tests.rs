@@ -43,10 +43,10 @@ impl OverLanes for Moves {
     fn run<L: Lane>(self) {
         let places = L::from_fn(|lane| lane as f64);
         for bits in (0..1u64 << 16).step_by(37) {
-            let (mask, mut marked) = (Mask::<L>::from_bits(bits), places);
+            let (mask, mut marked) = (BitMask::<L>::from_bits(bits), places);
             marked.set(mask, -1.0);
             assert_eq!(marked.below(0.0).mask().bits(), mask.bits());
-            assert_eq!((!marked.below(0.0) | Mask::NONE).bits(), (!mask).bits());
+            assert_eq!((!marked.below(0.0) | BitMask::NONE).bits(), (!mask).bits());
             assert_eq!(marked.below(0.0).any(), mask.any());
             assert!(mask.lanes().eq((0..L::WIDTH).filter(|&lane| marked.lane(lane) < 0.0)));
         }
@@ -97,7 +97,7 @@ proptest! {
     #[test]
     fn two_powers_sum_to_one(a in -80.0..80.0f64, b in -80.0..80.0f64, p in 0.01..60.0f64, q in 0.01..60.0f64) {
         let power = |ln_coefficient, exponent| Power { ln_coefficient, exponent };
-        let (u, terms) = roots::two_powers(&power(a, p), &power(b, q), 1.0, Mask::ALL);
+        let (u, terms) = roots::two_powers(&power(a, p), &power(b, q), 1.0, BitMask::ALL);
         let exact = [(a + p * u).exp(), (b + q * u).exp()];
         prop_assert!(close(exact[0] + exact[1], 1.0, 1e-7));
         prop_assert!((terms[0] - exact[0]).abs() < 1e-9 && (terms[1] - exact[1]).abs() < 1e-9);
@@ -108,11 +108,11 @@ proptest! {
         let steep = |x: f64| (x / root).powi(power) - 1.0;
         let jump = |x: f64| if x < root { -1.0 } else { 1e-3 };
         let ends = |f: &dyn Fn(f64) -> f64| [0.0, 1.0].map(|x| Point { x, value: f(x) });
-        let found = roots::crossing(ends(&steep), 1e-9, Mask::ALL, steep);
+        let found = roots::crossing(ends(&steep), 1e-9, BitMask::ALL, steep);
         prop_assert!(steep(found) >= 0.0 && close(found, root, 2e-9));
-        prop_assert!(close(roots::crossing(ends(&jump), 1e-9, Mask::ALL, jump), root, 1e-11));
+        prop_assert!(close(roots::crossing(ends(&jump), 1e-9, BitMask::ALL, jump), root, 1e-11));
         let cubic = |x: f64| (x.powi(3) - root.powi(3), 3.0 * x * x);
-        prop_assert!(close(roots::newton([0.0, 1.0], 1.0, Mask::ALL, cubic), root, 1e-7));
+        prop_assert!(close(roots::newton([0.0, 1.0], 1.0, BitMask::ALL, cubic), root, 1e-7));
     }
 }
 
@@ -142,14 +142,14 @@ impl<const FIFTH: bool> System<f64, 2> for Runaway<FIFTH> {
 fn integration_stops_at_the_time_or_the_event() {
     fn check<const FIFTH: bool>() {
         let integrate = |limit, mut y: [f64; 2], hours| {
-            let stop = ode::integrate(&Runaway::<FIFTH> { limit }, &mut y, hours, 1.0, Mask::ALL);
+            let stop = ode::integrate(&Runaway::<FIFTH> { limit }, &mut y, hours, 1.0, BitMask::ALL);
             (stop, y)
         };
         let (stop, y) = integrate(1e6, [0.0, 1.0], 0.75);
         assert!(!stop.event.any() && y[0] == 0.75 && close(y[1], 4.0, 1e-7));
         let (stop, y) = integrate(1e6, [0.0, 1.0], 5.0);
         assert!(stop.event.any() && close(y[0], 1.0 - 1e-6, 1e-7));
-        assert!(integrate(2.0, [0.0, f64::NAN], 5.0).0.stuck.any());
+        assert!(integrate(2.0, [0.0, f64::NAN], 5.0).0.not_converged.any());
     }
     check::<true>();
     check::<false>();

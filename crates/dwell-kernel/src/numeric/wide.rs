@@ -6,7 +6,7 @@ use fearless_simd::{Bytes, Simd, SimdInto, f64x4, f64x8, mask64x8, u64x8};
 
 use super::lane::{MANTISSA_BITS, ROOT_HALF_BITS};
 use super::mask::Flags;
-use super::{Choice, Lane, Lanes, Test, WIDEST};
+use super::{Choice, Lane, Lanes, SimdMask, WIDEST};
 
 /// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
 pub(super) trait Found: Simd {
@@ -270,28 +270,28 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
-    fn fused(self, factor: Self, addend: Self) -> Self {
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self(parts!(|i| S::found().mul_add_precise_f64x8(self.0[i], factor.0[i], addend.0[i])))
     }
 
     #[inline(always)]
-    fn less(self, other: Self) -> Test<Self> {
-        Test(WideFlags(parts!(|i| S::found().simd_lt_f64x8(self.0[i], other.0[i]))))
+    fn less(self, other: Self) -> SimdMask<Self> {
+        SimdMask(WideFlags(parts!(|i| S::found().simd_lt_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
-    fn less_or_equal(self, other: Self) -> Test<Self> {
-        Test(WideFlags(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i]))))
+    fn less_or_equal(self, other: Self) -> SimdMask<Self> {
+        SimdMask(WideFlags(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
-    fn equals(self, other: Self) -> Test<Self> {
-        Test(WideFlags(parts!(|i| S::found().simd_eq_f64x8(self.0[i], other.0[i]))))
+    fn equals(self, other: Self) -> SimdMask<Self> {
+        SimdMask(WideFlags(parts!(|i| S::found().simd_eq_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
     fn set(&mut self, mask: impl Choice<Self>, value: impl Into<Self>) {
-        let blend = mask.test().pick(value, *self);
+        let blend = mask.test().select(value, *self);
         *self = Self(parts!(|i| S::veiled(blend.0[i])));
     }
 

@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use super::grid::{Grid, Kind, MOST_COLUMNS, after_comment_mark, trimmed};
+use super::grid::{Grid, Kind, MAX_COLUMNS, after_comment_mark, trimmed};
 use super::header::{self, SAMPLE};
 use super::{Source, write};
 use crate::error::{Place, Problem};
@@ -104,7 +104,7 @@ impl<'t> Splitter<'t> {
             let mut fields = 0;
             loop {
                 let field = self.field(comment.is_none())?;
-                if fields < MOST_COLUMNS {
+                if fields < MAX_COLUMNS {
                     grid.push(fields as u16, Kind::Text, write::unguarded(trimmed(&field)));
                     fields += 1;
                 } else if !field.is_empty() {

@@ -1,7 +1,7 @@
 //! The cells of a file as text. Only those that hold something are kept, so a sparse sheet costs little.
 
 /// As in Excel.
-pub(super) const MOST_COLUMNS: usize = 16_384;
+pub(super) const MAX_COLUMNS: usize = 16_384;
 
 #[derive(Default)]
 pub(super) struct Grid {

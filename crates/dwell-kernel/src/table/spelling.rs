@@ -39,16 +39,16 @@ pub fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
 
 /// Of very many names, those that begin and end most as `wrong` does: a full comparison is slow.
 fn shortlist<'n>(wrong: &str, known: &[&'n str]) -> Vec<&'n str> {
-    const MOST: usize = 1000;
+    const MAX_CANDIDATES: usize = 1000;
     let same = |(a, b): &(u8, u8)| a.eq_ignore_ascii_case(b);
     let shared = |name: &&str| {
         let start = wrong.bytes().zip(name.bytes()).take_while(same).count();
         Reverse(start + wrong.bytes().rev().zip(name.bytes().rev()).take_while(same).count())
     };
     let mut known = known.to_vec();
-    if known.len() > MOST {
-        known.select_nth_unstable_by_key(MOST, shared);
-        known.truncate(MOST);
+    if known.len() > MAX_CANDIDATES {
+        known.select_nth_unstable_by_key(MAX_CANDIDATES, shared);
+        known.truncate(MAX_CANDIDATES);
     }
     known
 }

@@ -7,7 +7,7 @@ use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, Xl
 use jiff::SignedDuration;
 use jiff::civil::date;
 
-use super::grid::{Grid, Kind, MOST_COLUMNS, after_comment_mark, trimmed};
+use super::grid::{Grid, Kind, MAX_COLUMNS, after_comment_mark, trimmed};
 use super::header::{self, SAMPLE};
 use super::{Source, key, nearest};
 use crate::error::Problem;
@@ -177,7 +177,7 @@ impl Workbook<'_> {
                 held_size = 0;
             }
             let Some((at, (kind, text))) = cell else { break };
-            if at.0 < row || at.0 == u32::MAX || at.1 as usize >= MOST_COLUMNS {
+            if at.0 < row || at.0 == u32::MAX || at.1 as usize >= MAX_COLUMNS {
                 return Err(damaged(name, "a cell is out of place"));
             }
             held_size += text.len();

@@ -3,7 +3,7 @@
 use libm::{exp, log};
 
 use super::{CreepLaw, NAMES};
-use crate::fit::solve::{Line, Sample, Term, Unfixed, Unknown, best, curve, each, line, mean, pick};
+use crate::fit::solve::{FitError, Line, Sample, Term, Unknown, best, curve, each, line, mean, pick};
 
 /// One specimen.
 pub(super) struct Test {
@@ -37,7 +37,7 @@ pub(super) fn solve(
     ln_hours: &[f64],
     y: &[f64],
     fixed: [Option<f64>; 7],
-) -> Result<(Line, Option<Line>), Unfixed> {
+) -> Result<(Line, Option<Line>), FitError> {
     let readings: Vec<_> =
         tests.iter().enumerate().flat_map(|(test, it)| it.rows.iter().map(move |&row| (test, row))).collect();
     let all_y = Vec::from_iter(readings.iter().map(|reading| y[reading.1]));
@@ -123,5 +123,5 @@ pub(super) fn solve(
         }
         fitted = Some(law_now);
     }
-    Ok((fitted.ok_or(Unfixed::Unsettled)?, clocks))
+    Ok((fitted.ok_or(FitError::Unsettled)?, clocks))
 }

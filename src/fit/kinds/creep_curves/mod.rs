@@ -12,9 +12,9 @@ use super::POSITIVE;
 use super::creep::{CreepLaw, FOR_N};
 use super::temperature::{Temperatures, label};
 use crate::fit::data::{Data, levels};
-use crate::fit::output::{Sheet, brief, digits};
+use crate::fit::output::{FitOutput, brief, digits};
 use crate::fit::quantity::{HEAT, HOURS, SPECIMEN, STRAIN, STRESS};
-use crate::fit::solve::{Unfixed, each, mean, pick, span};
+use crate::fit::solve::{FitError, each, mean, pick, span};
 use crate::fit::{Figure, Mark};
 
 /// The primary term's constants, and then the secondary's. Each coefficient is a logarithm at the mean ln
@@ -24,7 +24,7 @@ const ENERGY: f64 = 1e5;
 const HELP: &str = "curves with no primary stage take --law norton, and those with no secondary \
     stage --law primary; an exponent can be given with --fix";
 
-pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: CreepLaw) -> Result<Figure, Problem> {
+pub(super) fn fit(data: &Data, sheet: &mut FitOutput, law: CreepLaw) -> Result<Figure, Problem> {
     let (stress, hours, strain) = (data.stresses()?, data.need(&HOURS.or_zero())?, data.need(&STRAIN)?);
     let temperatures = Temperatures::read(data, sheet)?;
     let (centre, heatings) = (mean(&each(&stress, log)), temperatures.heatings(data.len()));
@@ -72,7 +72,7 @@ pub(super) fn fit(data: &Data, sheet: &mut Sheet, law: CreepLaw) -> Result<Figur
         || law != CreepLaw::Norton && k[3] > 0.95
     {
         return Err(
-            sheet.unfixed(Unfixed::Constant(if least > 0.9 && k[3] <= 0.95 { "a" } else { "a1" }), HELP)
+            sheet.unfixed(FitError::Constant(if least > 0.9 && k[3] <= 0.95 { "a" } else { "a1" }), HELP)
         );
     }
 
@@ -195,7 +195,7 @@ fn accelerates(hours: &[f64], strain: &[f64]) -> bool {
 /// The constants that are given, or that the law lacks, in the order of `NAMES`.
 fn fixed(
     data: &Data,
-    sheet: &Sheet,
+    sheet: &FitOutput,
     law: CreepLaw,
     temperatures: &Temperatures,
 ) -> Result<[Option<f64>; 7], Problem> {

@@ -5,7 +5,7 @@ use std::f64::consts::LN_10;
 use libm::{exp, log};
 
 use crate::fit::output::digits;
-use crate::fit::solve::{Noise, Sample, Term, Unfixed, each, line, span};
+use crate::fit::solve::{FitError, ResidualDistribution, Sample, Term, each, line, span};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Family {
@@ -45,12 +45,12 @@ impl Family {
     }
 
     /// The standard form, and whether it is that of the logarithm.
-    fn form(self) -> (Noise, bool) {
+    fn form(self) -> (ResidualDistribution, bool) {
         match self {
-            Self::Weibull | Self::Exponential => (Noise::Smallest, true),
-            Self::Lognormal => (Noise::Normal, true),
-            Self::Normal => (Noise::Normal, false),
-            Self::Gumbel => (Noise::Largest, false),
+            Self::Weibull | Self::Exponential => (ResidualDistribution::Smallest, true),
+            Self::Lognormal => (ResidualDistribution::Normal, true),
+            Self::Normal => (ResidualDistribution::Normal, false),
+            Self::Gumbel => (ResidualDistribution::Largest, false),
         }
     }
 
@@ -85,7 +85,7 @@ impl Family {
                 return Err(cannot("its scale is out of all range"));
             }
             Ok(line) => line,
-            Err(Unfixed::TooFew { found, needed }) => {
+            Err(FitError::TooFew { found, needed }) => {
                 return Err(cannot(&format!("that takes {needed} failures, and there are {found}")));
             }
             Err(_) => return Err(cannot("the fit does not settle")),

@@ -9,7 +9,7 @@ pub(crate) use family::Family;
 use self::family::{Fitted, Given};
 use super::{ANY, POSITIVE, every_row};
 use crate::fit::data::{Data, Groups, levels};
-use crate::fit::output::{Sheet, brief, digits};
+use crate::fit::output::{FitOutput, brief, digits};
 use crate::fit::quantity::{
     CYCLES, FAILED, HEAT, HOURS, LENGTH, Quantity, RUNOUT, SPECIMEN, STRESS, TEMPERATURE, VALUE,
 };
@@ -24,7 +24,7 @@ pub(super) const QUANTITIES: &[Quantity] =
 
 /// Another distribution is clearly better if Akaike's criterion is lower by this.
 const CLEARLY: f64 = 4.0;
-const MOST_GROUPS: usize = 100;
+const MAX_GROUPS: usize = 100;
 
 struct Values {
     column: Column,
@@ -36,7 +36,7 @@ struct Values {
 
 pub(super) fn fit(
     data: &Data,
-    sheet: &mut Sheet,
+    sheet: &mut FitOutput,
     family: Option<Family>,
     name: Option<&str>,
     by: Option<&str>,
@@ -177,9 +177,9 @@ fn groups(
     if let Some(by) = by {
         let column = data.headed(by)?;
         let all = data.groups_in(column)?;
-        if all.len() > MOST_GROUPS {
+        if all.len() > MAX_GROUPS {
             return Err(data.refuse(
-                format!("`{by}` has more than {MOST_GROUPS} values"),
+                format!("`{by}` has more than {MAX_GROUPS} values"),
                 "--by takes a column that names a few groups",
             ));
         }
@@ -204,7 +204,7 @@ fn groups(
     match varying.pop() {
         Some((column, found))
             if varying.is_empty()
-                && found.len() <= MOST_GROUPS
+                && found.len() <= MAX_GROUPS
                 && found.iter().all(|level| level.1.len() > 2) =>
         {
             data.warn(format!("{mixed}; each level is also fitted apart"));
@@ -241,7 +241,7 @@ fn variable_name(given: Option<&str>, header: &str) -> Result<String, Problem> {
     }
 }
 
-fn describe_sample(sheet: &mut Sheet, values: &[f64]) {
+fn describe_sample(sheet: &mut FitOutput, values: &[f64]) {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
@@ -252,7 +252,14 @@ fn describe_sample(sheet: &mut Sheet, values: &[f64]) {
 }
 
 /// Sets the other distributions beside this one.
-fn compare(data: &Data, sheet: &mut Sheet, chosen: &Fitted, values: &[f64], failed: &[bool], given: Given) {
+fn compare(
+    data: &Data,
+    sheet: &mut FitOutput,
+    chosen: &Fitted,
+    values: &[f64],
+    failed: &[bool],
+    given: Given,
+) {
     let fit = |family: Family| {
         family.fit(values, failed, if family == chosen.family { given } else { Given::default() }).ok()
     };

@@ -4,7 +4,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Test};
+use crate::numeric::{Lane, SimdMask};
 
 pub(super) struct CompactTension {
     width: Slot,
@@ -60,7 +60,7 @@ impl Shape for CompactTension {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> SimdMask<L> {
         a.at_least(v.get(self.width) * 0.199_999)
     }
 }

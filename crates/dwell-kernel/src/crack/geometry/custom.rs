@@ -3,7 +3,7 @@
 use super::{Factors, Front, Load, Outline, Shape, allow, length};
 use crate::expr::{Domain, Formula, Slot, Sym, Values};
 use crate::input::{Keys, Scope};
-use crate::numeric::{Lane, Mask, Test};
+use crate::numeric::{BitMask, Lane, SimdMask};
 
 /// An expression in a crack's size and loads.
 pub struct CrackFormula(Box<Formula<5>>);
@@ -18,7 +18,7 @@ impl CrackFormula {
 
     /// Its value, with notices for the lanes of `counted`.
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2], load: Load<L>, counted: Mask<L>) -> L {
+    pub fn at<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2], load: Load<L>, counted: BitMask<L>) -> L {
         self.0.at(v, [a, c, load.membrane, load.bending, load.pressure], counted)
     }
 }
@@ -34,8 +34,8 @@ impl Custom {
     #[inline(always)]
     pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
         let surface =
-            if let Some(k) = &self.k_surface { k.at(v, front.size, load, Mask::NONE) } else { 0.0.into() };
-        [self.k.at(v, front.size, load, Mask::NONE), surface]
+            if let Some(k) = &self.k_surface { k.at(v, front.size, load, BitMask::NONE) } else { 0.0.into() };
+        [self.k.at(v, front.size, load, BitMask::NONE), surface]
     }
 }
 
@@ -69,11 +69,11 @@ impl Shape for Custom {
 
     #[inline(always)]
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
-        self.reference_stress.at(v, size, load, Mask::NONE).abs()
+        self.reference_stress.at(v, size, load, BitMask::NONE).abs()
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> SimdMask<L> {
         a.at_least(v.get(self.valid_depth[0])) & a.at_most(v.get(self.valid_depth[1]))
     }
 }

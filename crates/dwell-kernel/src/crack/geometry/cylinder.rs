@@ -9,7 +9,7 @@ use super::plate_surface::{is_fitted, newman_raju, share_lost};
 use super::{DEEPEST, Factors, Load, Outline, Shape, allow, length, plate_stress};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Test};
+use crate::numeric::{Lane, SimdMask};
 
 const RANGE: &str =
     "a depth of up to 0.8 of the wall, a/c up to 2, and a wall of up to 0.25 of the inner radius";
@@ -58,7 +58,7 @@ impl Tube {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
         let wall = v.get(self.wall);
         is_fitted(size, wall) & size[0].at_most(wall * 0.800_001) & wall.at_most(v.get(self.inner) * 0.25)
     }
@@ -104,13 +104,13 @@ impl Shape for Axial {
     #[inline(always)]
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
         let wall = v.get(self.0.wall);
-        let membrane = load.pressure.fused(self.0.mean_radius(v) / wall, load.membrane);
+        let membrane = load.pressure.mul_add(self.0.mean_radius(v) / wall, load.membrane);
         self.bulging(v, size) * membrane.abs() * 1.2
             + bending_stress(load.bending, share_lost(size, wall, f64::MAX.into()))
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
         self.0.is_valid(v, size)
     }
 }
@@ -144,13 +144,13 @@ impl Shape for Circumferential {
         let (x, angle) = (a / wall, (c / radius).min(PI));
         let sin = (angle.min(-angle + PI) * FRAC_2_PI).sin_quarter_turns();
         let net = (x.complement() * PI + x * sin * 2.0) / (x.complement() * (-x * angle + PI));
-        let membrane = load.pressure.fused(v.get(self.0.end_load), load.membrane);
+        let membrane = load.pressure.mul_add(v.get(self.0.end_load), load.membrane);
         let bending = bending_stress(load.bending, share_lost([a, c], wall, radius * (2.0 * PI)));
         (membrane.abs() * net + bending).max(self.0.uncracked(v, load))
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
         self.0.is_valid(v, size) & size[1].at_most(self.0.mean_radius(v) * (PI / 2.0))
     }
 }

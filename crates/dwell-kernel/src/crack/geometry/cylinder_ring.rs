@@ -6,7 +6,7 @@ use super::plate_edge::tada;
 use super::{Factors, Load, Outline, Shape, root_pi_a};
 use crate::expr::Values;
 use crate::input::Keys;
-use crate::numeric::{Lane, Test};
+use crate::numeric::{Lane, SimdMask};
 
 pub(super) struct Ring(Tube);
 
@@ -53,13 +53,13 @@ impl Shape for Ring {
             net = (net * 0.75f64.sqrt()).max(load.membrane.abs());
         } else {
             let tresca = ((high / low).ln() + (low / high).squared().complement() * 0.5).recip();
-            net = load.pressure.abs().fused(tresca - low.squared() / area, net);
+            net = load.pressure.abs().mul_add(tresca - low.squared() / area, net);
         }
         (net + bending_stress(load.bending, a / wall)).max(self.0.uncracked(v, load))
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> SimdMask<L> {
         a.at_most(v.get(self.0.wall) * 0.800_001)
     }
 }

@@ -6,7 +6,7 @@ use super::Load;
 use super::custom::CrackFormula;
 use crate::expr::{Domain, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{BitMask, Lane};
 
 pub struct H1 {
     /// c h₁, in metres.
@@ -37,7 +37,7 @@ impl H1 {
 
     /// c h₁ in metres, and the stress.
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>, counted: Mask<L>) -> [L; 2] {
+    pub fn at<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>, counted: BitMask<L>) -> [L; 2] {
         [self.length.at(v, size, load, counted), self.stress.at(v, size, load, counted).abs()]
     }
 }

@@ -1,7 +1,7 @@
 //! The loads on a section, and what they do to a crack in it.
 
 use crate::expr::{Level, Slot, Sym, Values};
-use crate::numeric::{Lane, Test};
+use crate::numeric::{Lane, SimdMask};
 
 /// Stresses across the wall, and internal pressure, in MPa. Positive bending opens the crack's mouth.
 #[derive(Clone, Copy)]
@@ -16,8 +16,8 @@ impl<L: Lane> Load<L> {
     #[inline(always)]
     pub fn combined(loads: &[L; 6], xi: L) -> Self {
         Self {
-            membrane: xi.fused(loads[3], loads[0]),
-            bending: xi.fused(loads[4], loads[1]),
+            membrane: xi.mul_add(loads[3], loads[0]),
+            bending: xi.mul_add(loads[4], loads[1]),
             pressure: loads[2],
         }
     }
@@ -80,9 +80,9 @@ impl<L: Lane> Factors<L> {
         let Self { membrane, bending, pressure } = self;
         let mut k = [bending[0] * load.bending, bending[1] * load.bending];
         if pressed {
-            k = [pressure[0].fused(load.pressure, k[0]), pressure[1].fused(load.pressure, k[1])];
+            k = [pressure[0].mul_add(load.pressure, k[0]), pressure[1].mul_add(load.pressure, k[1])];
         }
-        [membrane[0].fused(load.membrane, k[0]), membrane[1].fused(load.membrane, k[1])]
+        [membrane[0].mul_add(load.membrane, k[0]), membrane[1].mul_add(load.membrane, k[1])]
     }
 }
 
@@ -104,14 +104,14 @@ pub struct Driving<L> {
 
 impl<L: Lane> Driving<L> {
     #[inline(always)]
-    pub fn is_defined(&self) -> Test<L> {
+    pub fn is_defined(&self) -> SimdMask<L> {
         (self.stress + self.primary[0] + self.primary[1] + self.secondary[0] + self.secondary[1]).finite()
     }
 }
 
 /// The crack at the last size that was looked at, under the last loads. A cycle looks at each size several
 /// times, so a pack of lives keeps one of these.
-pub(in crate::crack) struct Look<L> {
+pub(in crate::crack) struct CrackTipCache<L> {
     pub front: Front<L>,
     pub driving: Driving<L>,
     /// The geometry, unless it changes with age.
@@ -120,7 +120,7 @@ pub(in crate::crack) struct Look<L> {
     pub(super) under: Option<[Slot; 3]>,
 }
 
-impl<L: Lane> Look<L> {
+impl<L: Lane> CrackTipCache<L> {
     #[inline(always)]
     pub fn blank() -> Self {
         let zero = L::from(0.0);

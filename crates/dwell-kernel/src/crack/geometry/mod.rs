@@ -17,14 +17,14 @@ use std::f64::consts::PI;
 
 pub use compact_tension::compact;
 pub use h1::H1;
-pub(super) use loads::Look;
+pub(super) use loads::CrackTipCache;
 pub use loads::{Driving, Factors, Front, Load, Loads};
 pub use plate_centre::secant;
 pub use plate_edge::tada;
 
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, Test, apart, rarely};
+use crate::numeric::{BitMask, Lane, SimdMask, cold_branch, noinline};
 
 /// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
 const DEEPEST: f64 = 1.0 - 1e-6;
@@ -45,7 +45,7 @@ trait Shape: Sized {
     fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L>;
     /// Never negative. The size may be zero.
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L;
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L>;
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L>;
 }
 
 macro_rules! shapes {
@@ -158,17 +158,22 @@ impl Geometry {
 
     #[inline(always)]
     pub fn front<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Front<L> {
-        let mut look = Look::blank();
+        let mut look = CrackTipCache::blank();
         self.measure(v, [&size[0], &size[1]], &mut look);
         look.front
     }
 
     /// Makes the front of `look` that of a size.
     #[inline(always)]
-    pub(super) fn measure<L: Lane>(&self, v: &Values<L>, [depth, half_length]: [&L; 2], look: &mut Look<L>) {
+    pub(super) fn measure<L: Lane>(
+        &self,
+        v: &Values<L>,
+        [depth, half_length]: [&L; 2],
+        look: &mut CrackTipCache<L>,
+    ) {
         (look.of, look.under) = (self.identity, None);
         let front = &mut look.front;
-        with_shape!(&self.shape, |shape| apart!({
+        with_shape!(&self.shape, |shape| noinline!({
             front.size = [self.within_wall(v, *depth), *half_length];
             front.factors = shape.factors(v, front.size);
         }));
@@ -176,7 +181,13 @@ impl Geometry {
 
     /// As `measure`, unless the lanes of `on` are at that size already.
     #[inline(always)]
-    pub(super) fn recall<L: Lane>(&self, v: &Values<L>, size: [&L; 2], on: Mask<L>, look: &mut Look<L>) {
+    pub(super) fn recall<L: Lane>(
+        &self,
+        v: &Values<L>,
+        size: [&L; 2],
+        on: BitMask<L>,
+        look: &mut CrackTipCache<L>,
+    ) {
         let same =
             look.front.size[0].equals(self.within_wall(v, *size[0])) & look.front.size[1].equals(*size[1]);
         if look.of.is_none() || look.of != self.identity || on.meets(!same) {
@@ -198,7 +209,7 @@ impl Geometry {
 
     #[inline(always)]
     pub fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
-        apart!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
+        noinline!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
     }
 
     /// Fills in K, leaving out the pressure unless `pressed`.
@@ -211,7 +222,7 @@ impl Geometry {
         k: &mut [L; 2],
     ) {
         match &self.shape {
-            AnyShape::Custom(custom) => rarely!(*k = custom.k(v, front, load)),
+            AnyShape::Custom(custom) => cold_branch!(*k = custom.k(v, front, load)),
             _ => *k = front.factors.k(load, pressed),
         }
     }
@@ -223,7 +234,7 @@ impl Geometry {
         if self.shocked {
             // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
             let profile = (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
-            k[0] = (root_pi_a(front.size[0]) * profile).fused(loads[5], k[0]);
+            k[0] = (root_pi_a(front.size[0]) * profile).mul_add(loads[5], k[0]);
         }
     }
 
@@ -245,16 +256,16 @@ impl Geometry {
         v: &Values<L>,
         size: [&L; 2],
         loads: &Loads,
-        on: Mask<L>,
-        look: &mut Look<L>,
+        on: BitMask<L>,
+        look: &mut CrackTipCache<L>,
     ) {
-        apart!({
+        noinline!({
             self.recall(v, size, on, look);
-            let Look { front, driving, under, .. } = look;
+            let CrackTipCache { front, driving, under, .. } = look;
             if under.is_none() || *under != loads.settled {
                 *under = loads.settled;
                 self.put_k(v, front, (Load::primary(&loads.get(v)), self.feels[2]), &mut driving.primary);
-                with_shape!(&self.shape, |shape| apart!(
+                with_shape!(&self.shape, |shape| noinline!(
                     driving.stress = shape.reference_stress(v, front.size, Load::primary(&loads.get(v)))
                 ));
             }
@@ -264,7 +275,7 @@ impl Geometry {
 
     #[inline(always)]
     pub fn driving<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Driving<L> {
-        apart!({
+        noinline!({
             let (stress, primary) = (
                 self.reference_stress(v, front.size, Load::primary(loads)),
                 self.k(v, front, Load::primary(loads)),
@@ -277,8 +288,8 @@ impl Geometry {
 
     /// Raises a notice where a crack of this size is outside the solutions' range.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, size: &[L; 2], on: Mask<L>) {
-        apart!({
+    pub fn check<L: Lane>(&self, v: &Values<L>, size: &[L; 2], on: BitMask<L>) {
+        noinline!({
             let outside = !with_shape!(&self.shape, |shape| shape.is_valid(v, *size));
             if outside.any() {
                 v.notice(self.out_of_range, on & outside);

@@ -3,7 +3,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Test};
+use crate::numeric::{Lane, SimdMask};
 
 pub(super) struct PlateCentre {
     half_width: Slot,
@@ -41,7 +41,7 @@ impl Shape for PlateCentre {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> SimdMask<L> {
         a.at_most(v.get(self.half_width) * 0.800_001)
     }
 }

@@ -4,7 +4,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Test};
+use crate::numeric::{Lane, SimdMask};
 
 pub(super) struct PlateEdge {
     wall: Slot,
@@ -38,11 +38,11 @@ impl Shape for PlateEdge {
     #[inline(always)]
     fn reference_stress<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2], load: Load<L>) -> L {
         let (lost, membrane) = (depth / v.get(self.wall), load.membrane.abs());
-        plate_stress(membrane, (membrane * 3.0).fused(lost, load.bending.abs()), lost)
+        plate_stress(membrane, (membrane * 3.0).mul_add(lost, load.bending.abs()), lost)
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, [depth, _]: [L; 2]) -> SimdMask<L> {
         depth.at_most(v.get(self.wall) * 0.800_001)
     }
 }

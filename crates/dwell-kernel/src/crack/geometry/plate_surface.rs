@@ -3,7 +3,7 @@
 use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Test};
+use crate::numeric::{Lane, SimdMask};
 
 pub(super) struct PlateSurface {
     wall: Slot,
@@ -16,7 +16,7 @@ pub(super) struct PlateSurface {
 #[inline(always)]
 pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factors<L> {
     let r = a.min(c) / a.max(c);
-    let q = r.rough_pow(1.65).fused(1.464.into(), 1.0.into());
+    let q = r.rough_pow(1.65).mul_add(1.464.into(), 1.0.into());
     // One division serves for three.
     let (shift2, shift3, below) = (r + 0.2, r + 0.65, q * narrowing);
     let reciprocal = (shift2 * shift3 * below).recip();
@@ -27,7 +27,7 @@ pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factor
     let rest8 = r.complement().squared().squared().squared();
     let m2 = per_shifts * shift3 * 0.89 - 0.54;
     let m3 = rest8.squared() * rest8 * 14.0 + 0.5 - per_shifts * shift2;
-    let m = x2.fused(x2.fused(m3, m2), r * -0.09 + 1.13);
+    let m = x2.mul_add(x2.mul_add(m3, m2), r * -0.09 + 1.13);
     let mut points = [m, m * (x2 * 0.35 + 1.1) * root];
     let mut bending = [
         (r15 * 0.47 - r075 * 1.05 + 0.55) * x2 - (r * 0.12 + 1.22) * x + 1.0,
@@ -50,8 +50,8 @@ pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factor
 
 /// Where [`newman_raju`] holds.
 #[inline(always)]
-pub(super) fn is_fitted<L: Lane>([a, c]: [L; 2], wall: L) -> Test<L> {
-    a.at_most(c * 2.0) & (a.above(c * 0.2) | (a * c).below(c.fused(0.6.into(), a) * wall * 1.25))
+pub(super) fn is_fitted<L: Lane>([a, c]: [L; 2], wall: L) -> SimdMask<L> {
+    a.at_most(c * 2.0) & (a.above(c * 0.2) | (a * c).below(c.mul_add(0.6.into(), a) * wall * 1.25))
 }
 
 /// α, the share of the section that a surface crack takes away.
@@ -85,7 +85,7 @@ impl Shape for PlateSurface {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Test<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
         is_fitted(size, v.get(self.wall)) & size[1].at_most(v.get(self.width) * 0.4)
     }
 }

@@ -5,9 +5,9 @@ use crate::crack::failure::option2;
 use crate::crack::geometry::Driving;
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
-use crate::material::{Creep, CreepGrowth, Crept, Material, StressStrain};
+use crate::material::{Creep, CreepGrowth, CreepState, Material, StressStrain};
 use crate::numeric::roots::{Point, crossing};
-use crate::numeric::{Fields, Lane, Mask, kernel};
+use crate::numeric::{BitMask, Fields, Lane, kernel};
 
 /// The logarithms of the hours, and of the proof stress in MPa, between which the answers are sought.
 const LN_HOURS: [f64; 2] = [-14.0, 28.0];
@@ -59,16 +59,16 @@ impl Htfad {
 
     /// The plastic and the creep strain after some hours at a stress.
     #[inline(always)]
-    fn inelastic<L: Lane>(&self, v: &Values<L>, stress: L, hours: L, on: Mask<L>) -> [L; 2] {
+    fn inelastic<L: Lane>(&self, v: &Values<L>, stress: L, hours: L, on: BitMask<L>) -> [L; 2] {
         kernel!([
             self.monotonic.plastic(v, stress),
-            self.creep.at(v, stress, stress.ln(), on).place(Crept::zero()).gain(hours)
+            self.creep.at(v, stress, stress.ln(), on).place(CreepState::zero()).gain(hours)
         ])
     }
 
     /// The stress that gives 0.2% of inelastic strain.
     #[inline(always)]
-    fn proof_stress<L: Lane>(&self, v: &Values<L>, hours: L, on: Mask<L>) -> L {
+    fn proof_stress<L: Lane>(&self, v: &Values<L>, hours: L, on: BitMask<L>) -> L {
         let excess = |ln_stress: L| {
             kernel!({
                 let [plastic, creep] = self.inelastic(v, ln_stress.exp(), hours, on);
@@ -80,7 +80,7 @@ impl Htfad {
 
     /// ln(Kr/f), which is negative inside the diagram.
     #[inline(always)]
-    fn margin<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, ln_hours: L, on: Mask<L>) -> L {
+    fn margin<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, ln_hours: L, on: BitMask<L>) -> L {
         kernel!({
             // With no primary load the strain ratio is 0/0, and its limit is 1.
             let stress = driving.stress.max(LEAST_STRESS);
@@ -105,21 +105,21 @@ impl Htfad {
 
     /// t_i at this load held constant.
     #[inline(always)]
-    pub fn hours<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, on: Mask<L>) -> L {
+    pub fn hours<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, on: BitMask<L>) -> L {
         root(LN_HOURS, on, |ln_hours| self.margin(v, driving, ln_hours, on)).exp()
     }
 }
 
 /// The root of a rising function within `range`, or an infinity on the side where it lies.
 #[inline(always)]
-fn root<L: Lane>(range: [f64; 2], on: Mask<L>, function: impl Fn(L) -> L) -> L {
+fn root<L: Lane>(range: [f64; 2], on: BitMask<L>, function: impl Fn(L) -> L) -> L {
     kernel!({
         let [low, high] = [L::from(range[0]), L::from(range[1])];
         let ends = [Point { x: low, value: function(low) }, Point { x: high, value: function(high) }];
         let (under, over) = (ends[0].value.at_least(0.0), ends[1].value.below(0.0));
-        under.pick(
+        under.select(
             f64::NEG_INFINITY,
-            over.pick(f64::INFINITY, crossing(ends, 1e-8, on & !under & !over, &function)),
+            over.select(f64::INFINITY, crossing(ends, 1e-8, on & !under & !over, &function)),
         )
     })
 }

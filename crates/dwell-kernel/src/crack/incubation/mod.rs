@@ -6,15 +6,15 @@ mod sigma_d;
 
 use self::htfad::Htfad;
 use self::sigma_d::SigmaD;
-use super::fatigue::Swing;
+use super::fatigue::LoadRange;
 use super::geometry::Driving;
 use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::creep::{LN_FASTEST, stress_index};
-use crate::material::{Creep, CreepGrowth, Crept, Material, Rupture};
-use crate::numeric::{Fields, Lane, Mask, kernel};
+use crate::material::{Creep, CreepGrowth, CreepState, Material, Rupture};
+use crate::numeric::{BitMask, Fields, Lane, kernel};
 use crate::trace::Row;
 
 pub(super) enum Incubation {
@@ -137,11 +137,11 @@ incubation
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        (driving, swing): (&Driving<L>, Option<&Swing<L>>),
+        (driving, swing): (&Driving<L>, Option<&LoadRange<L>>),
         [age, hours]: [L; 2],
-        on: Mask<L>,
+        on: BitMask<L>,
         row: &Row,
-    ) -> (L, Mask<L>) {
+    ) -> (L, BitMask<L>) {
         let (stress, k) = (driving.stress, driving.primary[0]);
         let mut open = on & k.above(0.0) & stress.above(0.0);
         let time = match self {
@@ -163,16 +163,18 @@ incubation
                     }
                     None => blunting * 0.5,
                 };
-                let hours =
-                    creep.at(v, stress, stress.ln(), open).place(Crept::zero()).hours_to(strain.max(0.0));
-                strain.above(0.0).pick(hours, 0.0)
+                let hours = creep
+                    .at(v, stress, stress.ln(), open)
+                    .place(CreepState::zero())
+                    .hours_to(strain.max(0.0));
+                strain.above(0.0).select(hours, 0.0)
             }),
             Self::CStar { .. } | Self::Nsw { .. } => f64::INFINITY.into(),
         };
-        let time = open.pick(time, f64::INFINITY);
+        let time = open.select(time, f64::INFINITY);
         let after = crack.incubation.complement() * time;
         let done = after.at_most(hours);
-        crack.incubation.set(on, done.pick(1.0, crack.incubation + hours / time));
-        (done.pick(after, f64::INFINITY), on & !time.at_least(0.0))
+        crack.incubation.set(on, done.select(1.0, crack.incubation + hours / time));
+        (done.select(after, f64::INFINITY), on & !time.at_least(0.0))
     }
 }

@@ -3,14 +3,14 @@
 
 use std::f64::consts::TAU;
 
-use crate::crack::fatigue::Swing;
+use crate::crack::fatigue::LoadRange;
 use crate::crack::geometry::Driving;
 use crate::crack::state::Crack;
 use crate::expr::{Domain, Slot, Values};
-use crate::initiation::{Envelope, Held, Hold, Measure, Relaxation};
+use crate::initiation::{Envelope, Hold, Measure, Relaxation, RelaxationResult};
 use crate::input::Keys;
 use crate::material::{Creep, Endurance, Material, OnCurve, Rupture, StressStrain};
-use crate::numeric::{Fields, Lane, Mask, kernel};
+use crate::numeric::{BitMask, Fields, Lane, kernel};
 use crate::trace::{Column, Row};
 
 pub(in crate::crack) struct SigmaD {
@@ -65,7 +65,7 @@ impl SigmaD {
         curve: &StressStrain,
         k: L,
         reference: L,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) -> OnCurve<L> {
         let elastic = k.max(0.0) * v.get(self.per_k);
         curve.neuber(v, (elastic / v.get(curve.modulus) + curve.plastic(v, reference)) * elastic, on)
@@ -77,10 +77,10 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         cyclic: &StressStrain,
-        swing: &Swing<L>,
-        on: Mask<L>,
+        swing: &LoadRange<L>,
+        on: BitMask<L>,
     ) -> L {
-        let point = self.ahead(v, cyclic, swing.range(0), swing.range(Swing::<L>::REFERENCE_STRESS), on);
+        let point = self.ahead(v, cyclic, swing.range(0), swing.range(LoadRange::<L>::REFERENCE_STRESS), on);
         cyclic.corrected_strain(v, point, swing.range(0) * v.get(self.per_k))
     }
 
@@ -90,9 +90,9 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         cyclic: &StressStrain,
-        swing: &Swing<L>,
+        swing: &LoadRange<L>,
         mean: L,
-        on: Mask<L>,
+        on: BitMask<L>,
     ) -> L {
         let (range, compliance) = (self.strain_range(v, cyclic, swing, on), v.get(cyclic.modulus).recip());
         let cycled = range - cyclic.at_strain(v, range, 0.0, on).stress * 0.5 * compliance;
@@ -112,11 +112,11 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        (driving, swing): (&Driving<L>, Option<&Swing<L>>),
+        (driving, swing): (&Driving<L>, Option<&LoadRange<L>>),
         [age, hours]: [L; 2],
-        on: Mask<L>,
+        on: BitMask<L>,
         row: &Row,
-    ) -> (L, Mask<L>) {
+    ) -> (L, BitMask<L>) {
         kernel!({
             let (k, reference, mut unrelaxed) = (driving.primary[0], driving.stress, L::from(0.0));
             if let (Some((cyclic, _)), Some(swing)) = (&self.fatigue, swing) {
@@ -132,7 +132,7 @@ impl SigmaD {
             let tip = &mut crack.tip;
             tip.relaxing.stress.set(on, unrelaxed - tip.drop);
             let limit = (self.envelope.creep_limit(v, tip.fatigue) - crack.incubation).max(1e-15);
-            let mut held = Held::zero();
+            let mut held = RelaxationResult::zero();
             self.relaxation.hold(
                 v,
                 (&mut tip.relaxing, &mut held),
@@ -143,11 +143,11 @@ impl SigmaD {
                 // A lighter load does not undo what a heavier one has relaxed.
                 tip.drop.set(on, tip.drop.max(unrelaxed - tip.relaxing.stress));
             }
-            tip.cycle_strain.grow(on, held.strain);
-            crack.incubation.grow(on, held.damage);
+            tip.cycle_strain.add_where(on, held.strain);
+            crack.incubation.add_where(on, held.damage);
             (
-                (held.reached | held.spent).pick(held.hours, f64::INFINITY),
-                held.stuck | (on & !held.damage.finite()),
+                (held.reached | held.spent).select(held.hours, f64::INFINITY),
+                held.not_converged | (on & !held.damage.finite()),
             )
         })
     }
@@ -159,15 +159,15 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        swing: &Swing<L>,
-        on: Mask<L>,
-    ) -> Mask<L> {
-        let Some((cyclic, endurance)) = &self.fatigue else { return Mask::NONE };
+        swing: &LoadRange<L>,
+        on: BitMask<L>,
+    ) -> BitMask<L> {
+        let Some((cyclic, endurance)) = &self.fatigue else { return BitMask::NONE };
         let tip = &mut crack.tip;
         let range = (self.strain_range(v, cyclic, swing, on) + tip.cycle_strain) / 1.5;
         let ln_cycles =
             endurance.ln_cycles(v, range * 2.0, on).min(endurance.ln_cycles(v, range, on) - Lane::ln(20.0));
-        tip.fatigue.grow(on, (-ln_cycles).exp());
+        tip.fatigue.add_where(on, (-ln_cycles).exp());
         tip.drop.set(on, 0.0);
         tip.cycle_strain.set(on, 0.0);
         on & self.envelope.reached(v, tip.fatigue, crack.incubation)

@@ -6,16 +6,16 @@
 //! all five corrects the sum, as in Adams's methods. If it is not, or anything happens in that block, the
 //! life goes back to where it was and tries a shorter leap.
 
-use crate::crack::{Body, Crack};
+use crate::crack::{Crack, CrackedSection};
 use crate::expr::Notices;
-use crate::life::batch::Pack;
-use crate::life::cycle_jump::{Beat, whole_blocks};
-use crate::numeric::{Fields, Lane, Mask, apart, each, lane_state};
+use crate::life::batch::LifeBatch;
+use crate::life::cycle_jump::{RepeatBlock, whole_blocks};
+use crate::numeric::{BitMask, Fields, Lane, each, lane_state, noinline};
 
 /// The miss that is aimed at, in the logarithm of a gain, for a leap as long as the life so far. A shorter
 /// leap may miss by more in proportion, up to a limit.
 const MISS: f64 = 2e-4;
-const MOST_MISS: f64 = 2e-2;
+const MAX_MISS: f64 = 2e-2;
 /// A life of more blocks is held to the same error in blocks as this one, so that it ends within a cycle.
 const OLDEST: f64 = 80.0;
 /// A leap that misses by so many times that is taken back; and by so many, has crossed a kink.
@@ -43,15 +43,15 @@ lane_state! {
 }
 
 /// A block that is being computed, perhaps at the end of a leap.
-pub(in crate::life) struct Flight<L: Lane> {
+pub(in crate::life) struct PendingJump<L: Lane> {
     /// The life before the leap.
     crack: Crack<L>,
     hours: L,
     cycles: L,
     pub notices: Notices,
-    on: Mask<L>,
+    on: BitMask<L>,
     /// The lanes that leapt to it.
-    pub leapt: Mask<L>,
+    pub leapt: BitMask<L>,
     /// The number of the first block that is spanned, and how many are.
     first: L,
     span: L,
@@ -59,10 +59,10 @@ pub(in crate::life) struct Flight<L: Lane> {
     from: [L; Crack::<f64>::SLOW],
 }
 
-impl<L: Lane> Flight<L> {
+impl<L: Lane> PendingJump<L> {
     #[inline(always)]
     pub fn new() -> Self {
-        let (zero, none) = (L::from(0.0), Mask::NONE);
+        let (zero, none) = (L::from(0.0), BitMask::NONE);
         let (crack, from, notices) = (Fields::zero(), Fields::zero(), [0; 64]);
         Self {
             crack,
@@ -88,7 +88,7 @@ impl<L: Lane> Rule<L> {
     #[inline(always)]
     fn over(first: L, count: L) -> Self {
         let (middle, square) =
-            ((count - 1.0).fused(0.5.into(), first), (count.squared() * 0.15 - 0.35).max(0.25));
+            ((count - 1.0).mul_add(0.5.into(), first), (count.squared() * 0.15 - 0.35).max(0.25));
         let (reach, outer) = (square.sqrt(), count * (count.squared() - 1.0) / (square * 24.0));
         Self {
             points: [middle - reach, middle, middle + reach],
@@ -99,11 +99,11 @@ impl<L: Lane> Rule<L> {
     /// The sum of the gains, from Newton's form of their logarithm.
     #[inline(always)]
     fn sum(&self, blocks: &[L], differences: &[L]) -> L {
-        apart!({
+        noinline!({
             let mut sum = L::from(0.0);
             for i in 0..3 {
                 let gain = newton_form(blocks, differences, &self.points[i]).rough_exp() - FLOOR;
-                sum = gain.fused(self.weights[i], sum);
+                sum = gain.mul_add(self.weights[i], sum);
             }
             sum.max(0.0)
         })
@@ -114,22 +114,28 @@ impl<L: Lane> Rule<L> {
 fn newton_form<L: Lane>(blocks: &[L], differences: &[L], at: &L) -> L {
     let mut value = differences[differences.len() - 1];
     for k in (0..differences.len() - 1).rev() {
-        value = value.fused(*at - blocks[k], differences[k]);
+        value = value.mul_add(*at - blocks[k], differences[k]);
     }
     value
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     /// At the start of a block, moves on those lanes of `on` that can leap. Returns whether the block is one to
     /// `land` from.
     #[inline(always)]
-    pub(in crate::life) fn take_off(&mut self, beat: &Beat, on: Mask<L>, flight: &mut Flight<L>) -> bool {
+    pub(in crate::life) fn take_off(
+        &mut self,
+        beat: &RepeatBlock,
+        on: BitMask<L>,
+        flight: &mut PendingJump<L>,
+    ) -> bool {
         let model = self.model;
         let body = |run| model.section(run).and_then(|section| section.body.as_ref());
-        let Some(states) = body(&beat.runs[0]).filter(|_| beat.cracked).map(Body::slow_states) else {
+        let Some(states) = body(&beat.runs[0]).filter(|_| beat.cracked).map(CrackedSection::slow_states)
+        else {
             return false;
         };
-        apart!({
+        noinline!({
             let (life, [hours, mut room]) = (&self.life, self.room(beat));
             let mut on = on & life.crack.growing & room.at_least(1.0);
             for run in &beat.runs {
@@ -148,7 +154,7 @@ impl<L: Lane> Pack<'_, L> {
             // Equal leaps reach the end in no more of them, and with less error.
             let span = (room / (room / trend.span.floor().max(1.0)).ceil()).ceil().max(1.0);
             let leapt = on & span.above(1.0);
-            let span = leapt.pick(span, 1.0);
+            let span = leapt.select(span, 1.0);
             (flight.on, flight.leapt, flight.first, flight.span) = (on, leapt, first, span);
             (flight.crack, flight.hours, flight.cycles) = (life.crack, life.hours, life.cycles);
             if leapt.any() {
@@ -156,8 +162,8 @@ impl<L: Lane> Pack<'_, L> {
                 for i in each(states) {
                     life.crack.add(i, rule.sum(&life.trend.blocks, &life.trend.differences[i]), leapt);
                 }
-                life.hours.grow(leapt, hours * (span - 1.0));
-                life.cycles.grow(leapt, (span - 1.0) * beat.length);
+                life.hours.add_where(leapt, hours * (span - 1.0));
+                life.cycles.add_where(leapt, (span - 1.0) * beat.length);
                 flight.notices = self.v.notices();
             }
             flight.from = self.life.crack.slow();
@@ -167,10 +173,10 @@ impl<L: Lane> Pack<'_, L> {
 
     /// At the end of the block, corrects each leap or takes it back.
     #[inline(always)]
-    pub(in crate::life) fn land(&mut self, beat: &Beat, flight: &Flight<L>) {
+    pub(in crate::life) fn land(&mut self, beat: &RepeatBlock, flight: &PendingJump<L>) {
         let Some(body) = self.model.section(&beat.runs[0]).and_then(|it| it.body.as_ref()) else { return };
-        apart!({
-            let Flight { crack: ref before, on, leapt, ref first, ref span, ref from, .. } = *flight;
+        noinline!({
+            let PendingJump { crack: ref before, on, leapt, ref first, ref span, ref from, .. } = *flight;
             let life = &mut self.life;
             let old = &life.trend;
             let (last, now) = (*first + *span - 1.0, life.crack.slow());
@@ -178,7 +184,7 @@ impl<L: Lane> Pack<'_, L> {
             let mut per_gap = old.blocks;
             for k in 0..NODES {
                 blocks[k + 1] = old.blocks[k];
-                per_gap[k] = old.known.above(k as f64).pick((last - old.blocks[k]).recip(), 0.0);
+                per_gap[k] = old.known.above(k as f64).select((last - old.blocks[k]).recip(), 0.0);
             }
             let (mut differences, mut miss) =
                 ([[L::from(0.0); NODES + 1]; Crack::<f64>::SLOW], L::from(1e-12));
@@ -191,7 +197,7 @@ impl<L: Lane> Pack<'_, L> {
                 miss = (new[0] - newton_form(&old.blocks, &old.differences[i], &last)).abs().max(miss);
             }
             let age = (last + 1.0).min(OLDEST);
-            let aim = (age / *span * MISS).min(MOST_MISS) * self.v.tolerance;
+            let aim = (age / *span * MISS).min(MAX_MISS) * self.v.tolerance;
             let eventful = life.ended | !life.crack.doubled.same_as(before.doubled);
             let refused = leapt & (eventful | !miss.at_most(aim * REFUSAL));
 
@@ -209,8 +215,8 @@ impl<L: Lane> Pack<'_, L> {
                     trend.differences[i][k].set(kept, differences[i][k]);
                 }
             }
-            trend.span.set(kept, eventful.pick(1.0, next_span(*span, aim / miss, trend.known)));
-            trend.known.set(kept, eventful.pick(0.0, trend.known + 1.0));
+            trend.span.set(kept, eventful.select(1.0, next_span(*span, aim / miss, trend.known)));
+            trend.known.set(kept, eventful.select(0.0, trend.known + 1.0));
             if refused.any() {
                 life.crack.restore(refused, before);
                 life.hours.set(refused, flight.hours);
@@ -228,7 +234,7 @@ impl<L: Lane> Pack<'_, L> {
 /// While those are few, each leap is of a higher order than the last, and so can be much longer.
 #[inline(always)]
 fn next_span<L: Lane>(span: L, spare: L, known: L) -> L {
-    let boost = known.below(3.0).pick(20.0, known.below(4.0).pick(4.0, 0.7));
+    let boost = known.below(3.0).select(20.0, known.below(4.0).select(4.0, 0.7));
     let longer = span * (spare * boost).sqrt().sqrt().min(4.0);
-    known.below(2.0).pick(known.above(0.0).pick((spare * 20.0).sqrt().min(4.0), 1.0), longer)
+    known.below(2.0).select(known.above(0.0).select((spare * 20.0).sqrt().min(4.0), 1.0), longer)
 }

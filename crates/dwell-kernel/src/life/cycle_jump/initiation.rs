@@ -6,9 +6,9 @@
 //! two. The life jumps if the parabola's bend, which stands for its error, hardly matters to the sum.
 
 use crate::initiation::Initiation;
-use crate::life::batch::Pack;
-use crate::life::cycle_jump::{Beat, Uncracked, whole_blocks};
-use crate::numeric::{Lane, Mask, apart, lane_state};
+use crate::life::batch::LifeBatch;
+use crate::life::cycle_jump::{RepeatBlock, Uncracked, whole_blocks};
+use crate::numeric::{BitMask, Lane, lane_state, noinline};
 
 /// With no trial block: how much of its own size the damage of a block, and the datum of the loop's height,
 /// may have yet to move.
@@ -21,7 +21,7 @@ const WORTH_TRYING: f64 = 4.0;
 
 lane_state! {
     /// What the last blocks did.
-    struct Rhythm {
+    struct DamageTrend {
         /// How many starts of blocks have been seen, from the end of the last jump.
         seen: L,
         /// At the last of them: fatigue and creep damage, the two datums, and the ligament's damage.
@@ -29,9 +29,9 @@ lane_state! {
         /// The fatigue and creep damage of the block before.
         gains: [L; 2],
         /// Set if a dwell since then began from a reset.
-        reset: Mask<L>,
+        reset: BitMask<L>,
         /// Set once a block has been tried at the limit, and then its damage, or NaN if it could not be ended.
-        tried: Mask<L>,
+        tried: BitMask<L>,
         limits: [L; 2],
     }
 }
@@ -53,7 +53,7 @@ impl<L: Lane> Parabola<L> {
     /// What the blocks add beyond the limit's share, from the sums of ρⁿ and ρ²ⁿ over them.
     #[inline(always)]
     fn excess(&self, series: &[L; 2]) -> L {
-        self.slope.fused(series[0], self.bend * series[1])
+        self.slope.mul_add(series[0], self.bend * series[1])
     }
 }
 
@@ -65,7 +65,7 @@ fn series<L: Lane>(ratio: L, terms: L) -> [L; 2] {
     [first, first * ratio * (-used + 2.0) / (ratio + 1.0)]
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     fn totals(&self) -> [L; 5] {
         let damage = &self.life.damage;
@@ -74,18 +74,18 @@ impl<L: Lane> Pack<'_, L> {
 
     /// At the start of a block, moves on those lanes of `on` that can jump.
     #[inline(always)]
-    pub(in crate::life) fn jump(&mut self, beat: &Beat, on: Mask<L>) {
+    pub(in crate::life) fn jump(&mut self, beat: &RepeatBlock, on: BitMask<L>) {
         let (Some(plan), Some(section)) = (&beat.uncracked, self.model.section(&beat.runs[0])) else {
             return;
         };
         let Some(initiation) = &section.initiation else { return };
-        apart!({
+        noinline!({
             let (rhythm, mut gains) = (&self.life.rhythm, self.totals());
             for (gain, &total) in gains.iter_mut().zip(&rhythm.totals) {
                 *gain = *gain - total;
             }
-            let ready = on & rhythm.seen.at_least(2.0) & (rhythm.reset | Mask::all_if(!plan.hardens));
-            let mut jumped = Mask::NONE;
+            let ready = on & rhythm.seen.at_least(2.0) & (rhythm.reset | BitMask::all_if(!plan.hardens));
+            let mut jumped = BitMask::NONE;
             if ready.any() {
                 jumped = self.jump_if_settled(
                     (beat, plan),
@@ -100,7 +100,7 @@ impl<L: Lane> Pack<'_, L> {
             {
                 kept.set(on, value);
             }
-            rhythm.seen.set(on, jumped.pick(1.0, rhythm.seen + 1.0));
+            rhythm.seen.set(on, jumped.select(1.0, rhythm.seen + 1.0));
             rhythm.reset.set(on, false);
         });
     }
@@ -109,11 +109,11 @@ impl<L: Lane> Pack<'_, L> {
     #[inline(always)]
     fn jump_if_settled(
         &mut self,
-        (beat, plan): (&Beat, &Uncracked),
+        (beat, plan): (&RepeatBlock, &Uncracked),
         (initiation, ruptures): (&Initiation, bool),
         gains: &[L; 5],
-        on: Mask<L>,
-    ) -> Mask<L> {
+        on: BitMask<L>,
+    ) -> BitMask<L> {
         let (v, totals, envelope) = (self.v, self.totals(), &initiation.envelope);
         let ratio = if plan.loops > 0 { v.get(initiation.alpha).pow(plan.loops as f64) } else { 0.0.into() };
         let (ratio, [hours, mut room]) = (ratio.min(1.0 - 1e-7), self.room(beat));
@@ -131,11 +131,15 @@ impl<L: Lane> Pack<'_, L> {
         let rhythm = &self.life.rhythm;
         let (tried, mut settled) = (rhythm.tried & rhythm.limits[0].finite(), placed);
         let mut parabola = |i: usize| {
-            apart!({
+            noinline!({
                 let change = gains[i] - rhythm.gains[i];
                 settled = settled & change.abs().at_most(gains[i] * slack * DAMAGE_DRIFT);
                 Parabola::through(
-                    [rhythm.gains[i], gains[i], tried.pick(rhythm.limits[i], change.fused(tail, gains[i]))],
+                    [
+                        rhythm.gains[i],
+                        gains[i],
+                        tried.select(rhythm.limits[i], change.mul_add(tail, gains[i])),
+                    ],
                     ratio,
                 )
             })
@@ -149,7 +153,7 @@ impl<L: Lane> Pack<'_, L> {
         }
         let (sums, mut landing, mut straight) = (series(ratio, blocks), limits, tried);
         for (i, parabola) in [&fatigue, &creep].into_iter().enumerate() {
-            landing[i] = parabola.limit.fused(blocks, parabola.excess(&sums)) + totals[i];
+            landing[i] = parabola.limit.mul_add(blocks, parabola.excess(&sums)) + totals[i];
             straight = straight
                 & (parabola.bend * (sums[0] - sums[1]))
                     .abs()
@@ -160,18 +164,18 @@ impl<L: Lane> Pack<'_, L> {
         if jumping.any() {
             let life = &mut self.life;
             let within = life.damage_at_block.at_least(life.rhythm.totals[1]);
-            life.damage_at_block.grow(jumping & within, landing[1] - totals[1]);
+            life.damage_at_block.add_where(jumping & within, landing[1] - totals[1]);
             life.damage.fatigue.set(jumping, landing[0]);
             life.damage.creep.set(jumping, landing[1]);
-            life.damage.datums.reverse.grow(jumping, gains[2] * sums[0]);
-            life.damage.datums.forward.grow(jumping, gains[3] * sums[0]);
-            life.hours.grow(jumping, hours * blocks);
-            life.crack.damage.grow(jumping, gains[4] * blocks);
-            life.cycles.grow(jumping, blocks * beat.length);
+            life.damage.datums.reverse.add_where(jumping, gains[2] * sums[0]);
+            life.damage.datums.forward.add_where(jumping, gains[3] * sums[0]);
+            life.hours.add_where(jumping, hours * blocks);
+            life.crack.damage.add_where(jumping, gains[4] * blocks);
+            life.cycles.add_where(jumping, blocks * beat.length);
             if self.deferring {
-                life.owed.grow(jumping, hours * blocks);
+                life.owed.add_where(jumping, hours * blocks);
             } else {
-                self.strain_ligament((beat, plan), jumping.pick(blocks, 0.0));
+                self.strain_ligament((beat, plan), jumping.select(blocks, 0.0));
             }
         }
         jumping
@@ -179,13 +183,13 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Finds the damage of a block whose datums have moved on by `rest`, and leaves the lives as they were.
     #[inline(always)]
-    fn try_limit(&mut self, (beat, plan): (&Beat, &Uncracked), rest: [L; 2], on: Mask<L>) {
-        apart!({
+    fn try_limit(&mut self, (beat, plan): (&RepeatBlock, &Uncracked), rest: [L; 2], on: BitMask<L>) {
+        noinline!({
             let (life, notices) = (self.life, self.v.notices());
             self.life.damage.datums.reverse = life.damage.datums.reverse + rest[0];
             self.life.damage.datums.forward = life.damage.datums.forward + rest[1];
             // A block that carries on from the hardening of the last is tried twice.
-            let inherits = on & life.damage.hardened & Mask::all_if(plan.hardens);
+            let inherits = on & life.damage.hardened & BitMask::all_if(plan.hardens);
             self.rehearse(beat, inherits);
             let began = [self.life.damage.fatigue, self.life.damage.creep];
             self.rehearse(beat, on);
@@ -196,14 +200,14 @@ impl<L: Lane> Pack<'_, L> {
             self.v.forget_notices(&notices, on);
             self.life.rhythm.tried.set(on, true);
             for (kept, limit) in self.life.rhythm.limits.iter_mut().zip(limits) {
-                kept.set(on, ended.pick(f64::NAN, limit));
+                kept.set(on, ended.select(f64::NAN, limit));
             }
         });
     }
 
     /// One block in which no crack appears, and which is no part of any trace.
     #[inline(always)]
-    fn rehearse(&mut self, beat: &Beat, on: Mask<L>) {
+    fn rehearse(&mut self, beat: &RepeatBlock, on: BitMask<L>) {
         self.retracing = true;
         for run in &beat.runs {
             for _ in 0..run.count {
@@ -218,21 +222,21 @@ impl<L: Lane> Pack<'_, L> {
 
     /// Strains the ligament through the blocks that its life has jumped.
     #[inline(always)]
-    fn strain_ligament(&mut self, (beat, plan): (&Beat, &Uncracked), mut owed: L) {
-        apart!(while owed.above(0.0).any() {
+    fn strain_ligament(&mut self, (beat, plan): (&RepeatBlock, &Uncracked), mut owed: L) {
+        noinline!(while owed.above(0.0).any() {
             let (v, on, mut hours) = (self.v, owed.above(0.0).mask(), L::from(0.0));
             let blocks = if plan.alike { owed } else { 1.0.into() };
             for (index, run) in beat.runs.iter().enumerate() {
                 let Some(section) = self.model.section(run).filter(|it| it.ligament.creep.is_some()) else {
                     return;
                 };
-                hours = self.hours_of(run).fused(blocks, hours);
+                hours = self.hours_of(run).mul_add(blocks, hours);
                 if !plan.alike || index + 1 == beat.runs.len() {
                     section.strain_intact(v, &mut self.life.crack, hours, on);
                     hours = 0.0.into();
                 }
             }
-            owed.grow(on, -blocks);
+            owed.add_where(on, -blocks);
         });
     }
 }

@@ -4,13 +4,13 @@
 pub(super) mod growth;
 pub(super) mod initiation;
 
-use super::batch::Pack;
-use super::history::{Future, MOST_CYCLES, Run};
+use super::batch::LifeBatch;
+use super::history::{CycleGroup, Future, MAX_CYCLES};
 use super::model::{Model, Physics, Section};
 use crate::numeric::Lane;
 
-pub struct Beat {
-    pub(super) runs: Vec<Run>,
+pub struct RepeatBlock {
+    pub(super) runs: Vec<CycleGroup>,
     /// The cycles in each.
     pub(super) length: f64,
     /// The unit's hours and cycles at which the history ends, or a later phase takes over.
@@ -48,7 +48,7 @@ impl Model {
         self.kinds.iter().all(|kind| matches!(&kind.physics, Physics::Section(own) if alike(own)))
     }
 
-    pub(super) fn section(&self, run: &Run) -> Option<&Section> {
+    pub(super) fn section(&self, run: &CycleGroup) -> Option<&Section> {
         match &self.kinds.get(run.kind)?.physics {
             Physics::Section(section) => Some(section),
             Physics::Kinetic(_) => None,
@@ -56,7 +56,7 @@ impl Model {
     }
 }
 
-impl Beat {
+impl RepeatBlock {
     pub fn find(model: &Model) -> Option<Self> {
         let (history, Future::Repeat(block)) = (&model.history, &model.history.future) else { return None };
         let first = model.section(block.runs.first()?)?;
@@ -72,7 +72,7 @@ impl Beat {
             );
             cracked &= own.body.as_ref().is_some_and(|body| !body.has_damaged_zone());
         }
-        let end = [history.until_hours, history.until_cycle.min(MOST_CYCLES.into()) as f64];
+        let end = [history.until_hours, history.until_cycle.min(MAX_CYCLES.into()) as f64];
         let until = history
             .later
             .iter()
@@ -82,10 +82,10 @@ impl Beat {
     }
 }
 
-impl<L: Lane> Pack<'_, L> {
+impl<L: Lane> LifeBatch<'_, L> {
     /// The hours of all the dwells of a run.
     #[inline(always)]
-    pub(super) fn hours_of(&self, run: &Run) -> L {
+    pub(super) fn hours_of(&self, run: &CycleGroup) -> L {
         let dwell = if let Some(hours) = run.hours {
             hours.into()
         } else {
@@ -96,14 +96,14 @@ impl<L: Lane> Pack<'_, L> {
 
     /// The hours of a block, and how many whole blocks end before the first phase of the history does.
     #[inline(always)]
-    pub(super) fn room(&self, beat: &Beat) -> [L; 2] {
+    pub(super) fn room(&self, beat: &RepeatBlock) -> [L; 2] {
         let mut hours = L::from(0.0);
         for run in &beat.runs {
             hours = hours + self.hours_of(run);
         }
         let by_cycles = (-self.life.cycles + beat.until[1]) / beat.length;
         let room = by_cycles.min((-self.life.unit_hours() + beat.until[0]) / hours);
-        [hours, self.life.phase[0].above(0.0).pick(0.0, whole_blocks(room))]
+        [hours, self.life.phase[0].above(0.0).select(0.0, whole_blocks(room))]
     }
 }
 

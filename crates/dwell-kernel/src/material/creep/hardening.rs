@@ -3,7 +3,7 @@
 use super::{AnyCurve, Curve, LAWS, Law, Material, Powers, factor};
 use crate::expr::{Slot, Values};
 use crate::material::Rupture;
-use crate::numeric::{Lane, Mask, apart, kernel, lane_state};
+use crate::numeric::{BitMask, Lane, kernel, lane_state, noinline};
 
 /// The rates at the very start of primary creep are taken at this strain, and at this ln clock.
 const FIRST_STRAIN: f64 = 1e-30;
@@ -11,7 +11,7 @@ const FIRST_LN_CLOCK: f64 = -200.0;
 
 lane_state! {
     /// What the material remembers of its creep.
-    struct Crept {
+    struct CreepState {
         strain: L,
         /// Hours under time hardening, the life fraction under that rule, and unused under strain hardening.
         clock: L,
@@ -53,7 +53,7 @@ pub struct Loaded<'c, L: Lane> {
     creep: &'c Creep,
     curve: AnyCurve<L>,
     /// The lanes that creep at all.
-    creeping: Mask<L>,
+    creeping: BitMask<L>,
     /// The logarithm of the hours in one unit of the clock.
     ln_unit: L,
 }
@@ -99,18 +99,18 @@ impl Creep {
     #[inline(always)]
     fn ln_unit<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
         match &self.hardening {
-            Hardening::LifeFraction(rupture) => apart!(rupture.ln_hours(v, stress, ln_stress).min(600.0)),
+            Hardening::LifeFraction(rupture) => noinline!(rupture.ln_hours(v, stress, ln_stress).min(600.0)),
             _ => 0.0.into(),
         }
     }
 
     #[inline(always)]
-    fn creeps<L: Lane>(&self, v: &Values<L>, stress: L) -> Mask<L> {
+    fn creeps<L: Lane>(&self, v: &Values<L>, stress: L) -> BitMask<L> {
         !stress.min(v.get(self.size)).at_most(0.0).mask()
     }
 
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: Mask<L>) -> Loaded<'_, L> {
+    pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: BitMask<L>) -> Loaded<'_, L> {
         let (creeping, ln_unit) = (on & self.creeps(v, stress), self.ln_unit(v, stress, ln_stress));
         Loaded { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_unit }
     }
@@ -123,8 +123,8 @@ impl Creep {
         v: &Values<L>,
         stress: [&L; 2],
         at: &Hardened<L>,
-        on: Mask<L>,
-    ) -> (L, Mask<L>) {
+        on: BitMask<L>,
+    ) -> (L, BitMask<L>) {
         if !self.has_clock() {
             return self.law.ln_rate_at_strain(
                 v,
@@ -135,10 +135,10 @@ impl Creep {
                 || self.creeps(v, *stress[0]),
             );
         }
-        apart!({
+        noinline!({
             let Loaded { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], on);
             let ln_rate = curve.ln_rate(at.ln_state + ln_unit);
-            (self.creeps(v, *stress[0]).pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+            (self.creeps(v, *stress[0]).select(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
         })
     }
 
@@ -148,8 +148,8 @@ impl Creep {
     }
 
     #[inline(always)]
-    pub fn is_past_kink<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Mask<L> {
-        if let Some(powers) = self.powers(v, stress, ln_strain) { powers.past_kink } else { Mask::NONE }
+    pub fn is_past_kink<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> BitMask<L> {
+        if let Some(powers) = self.powers(v, stress, ln_strain) { powers.past_kink } else { BitMask::NONE }
     }
 
     /// The powers of such a rate, near a stress and its logarithm, and the logarithm of a strain.
@@ -161,9 +161,9 @@ impl Creep {
     /// The logarithm of the rate of the wound clock, for a rule that has one.
     #[inline(always)]
     pub fn ln_winding_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: &Hardened<L>) -> L {
-        apart!({
+        noinline!({
             let m = v.get(self.time_exponent);
-            (m - 1.0).fused(at.ln_state, m.ln()) - self.ln_unit(v, stress[0], stress[1])
+            (m - 1.0).mul_add(at.ln_state, m.ln()) - self.ln_unit(v, stress[0], stress[1])
         })
     }
 
@@ -187,8 +187,14 @@ impl Creep {
 
     /// The wound clock of a strain that was all gained at one stress.
     #[inline(always)]
-    pub fn wound_at<L: Lane>(&self, v: &Values<L>, [stress, ln_stress]: [L; 2], strain: L, on: Mask<L>) -> L {
-        apart!({
+    pub fn wound_at<L: Lane>(
+        &self,
+        v: &Values<L>,
+        [stress, ln_stress]: [L; 2],
+        strain: L,
+        on: BitMask<L>,
+    ) -> L {
+        noinline!({
             let loaded = self.at(v, stress, ln_stress, on);
             self.wind(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
         })
@@ -199,7 +205,7 @@ impl Creep {
         let strain = strain.max(FIRST_STRAIN);
         let ln_state = match self.hardening {
             Hardening::Strain => strain.rough_ln(),
-            _ => apart!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
+            _ => noinline!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
         };
         Hardened { strain, ln_state }
     }
@@ -208,18 +214,18 @@ impl Creep {
 impl<L: Lane> Loaded<'_, L> {
     /// Negative until the curve has ended in rupture.
     #[inline(always)]
-    pub fn spent(&self, state: Crept<L>) -> L {
+    pub fn spent(&self, state: CreepState<L>) -> L {
         let Some([hours, strain]) = self.curve.end() else { return (-1.0).into() };
         let used = match self.creep.hardening {
             Hardening::Strain => state.strain / strain,
             _ => state.clock * self.ln_unit.exp() / hours + 1e-8,
         };
-        self.creeping.pick(used - 1.0, -1.0)
+        self.creeping.select(used - 1.0, -1.0)
     }
 
     /// Where `state` stands on this curve.
     #[inline(always)]
-    pub fn place(&self, state: Crept<L>) -> Place<'_, L> {
+    pub fn place(&self, state: CreepState<L>) -> Place<'_, L> {
         kernel!({
             let (hours, strain) = match self.creep.hardening {
                 Hardening::Strain => (self.curve.hours(state.strain, self.creeping), state.strain),
@@ -259,7 +265,7 @@ impl<L: Lane> Place<'_, L> {
             if short.any() {
                 gain.set(short, self.rate() * hours);
             }
-            (self.loaded.creeping & hours.above(0.0)).pick(gain.max(0.0), 0.0)
+            (self.loaded.creeping & hours.above(0.0)).select(gain.max(0.0), 0.0)
         })
     }
 
@@ -268,8 +274,8 @@ impl<L: Lane> Place<'_, L> {
     pub fn hours_to(&self, gain: L) -> L {
         kernel!({
             let hours = self.loaded.curve.hours(self.strain + gain, self.loaded.creeping) - self.hours;
-            let hours = gain.below(self.strain * Self::SHORT).pick(gain / self.rate(), hours.max(0.0));
-            self.loaded.creeping.pick(hours, f64::INFINITY)
+            let hours = gain.below(self.strain * Self::SHORT).select(gain / self.rate(), hours.max(0.0));
+            self.loaded.creeping.select(hours, f64::INFINITY)
         })
     }
 
@@ -277,17 +283,17 @@ impl<L: Lane> Place<'_, L> {
     #[inline(always)]
     pub fn hours_left(&self) -> L {
         match self.loaded.curve.end() {
-            Some([end, _]) => self.loaded.creeping.pick((end - self.hours).max(0.0), f64::INFINITY),
+            Some([end, _]) => self.loaded.creeping.select((end - self.hours).max(0.0), f64::INFINITY),
             None => f64::INFINITY.into(),
         }
     }
 
     /// Moves `state` on by some hours, in which it gains `gain`.
     #[inline(always)]
-    pub fn advance(&self, state: &mut Crept<L>, hours: L, gain: L, on: Mask<L>) {
-        state.strain.grow(on, gain);
+    pub fn advance(&self, state: &mut CreepState<L>, hours: L, gain: L, on: BitMask<L>) {
+        state.strain.add_where(on, gain);
         if self.loaded.creep.has_clock() {
-            state.clock.grow(on, hours * (-self.loaded.ln_unit).exp());
+            state.clock.add_where(on, hours * (-self.loaded.ln_unit).exp());
         }
     }
 }

@@ -10,13 +10,13 @@ mod rcc_mr;
 mod secondary_tertiary;
 mod theta;
 
-pub use hardening::{Creep, Crept, Hardened, Place};
+pub use hardening::{Creep, CreepState, Hardened, Place};
 pub use secondary_tertiary::SecondaryTertiary;
 
 use super::Material;
 use crate::expr::{Domain, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask, apart, kernel};
+use crate::numeric::{BitMask, Lane, kernel, noinline};
 
 /// The logarithm of a rate per hour that stands for "at once", and is still far from overflow.
 pub const LN_FASTEST: f64 = 200.0;
@@ -29,11 +29,11 @@ trait Curve<L: Lane> {
 
     fn strain(&self, hours: L) -> L;
     /// The inverse of `strain`.
-    fn hours(&self, strain: L, on: Mask<L>) -> L;
+    fn hours(&self, strain: L, on: BitMask<L>) -> L;
     fn ln_rate(&self, ln_hours: L) -> L;
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, strain: L, _ln_strain: L, on: Mask<L>) -> L {
+    fn ln_rate_at_strain(&self, strain: L, _ln_strain: L, on: BitMask<L>) -> L {
         kernel!(self.ln_rate(self.hours(strain, on).ln()))
     }
 
@@ -45,8 +45,8 @@ trait Curve<L: Lane> {
 
     /// Whether a rate lies past a kink in the curve.
     #[inline(always)]
-    fn is_past_kink(&self, _ln_rate: L) -> Mask<L> {
-        Mask::NONE
+    fn is_past_kink(&self, _ln_rate: L) -> BitMask<L> {
+        BitMask::NONE
     }
 
     /// The hours and the strain at which the curve ends in rupture, if it does.
@@ -62,7 +62,7 @@ pub struct Powers<L> {
     pub ln_rate: L,
     pub stress_exponent: L,
     pub hardening: L,
-    pub past_kink: Mask<L>,
+    pub past_kink: BitMask<L>,
 }
 
 /// What a law says of itself, beside its curve. Those of `norton` are the plainest.
@@ -107,19 +107,19 @@ macro_rules! laws {
                 v: &Values<L>,
                 [stress, ln_stress]: [&L; 2],
                 at: &Hardened<L>,
-                on: Mask<L>,
-                creeps: impl Fn() -> Mask<L>,
-            ) -> (L, Mask<L>) {
+                on: BitMask<L>,
+                creeps: impl Fn() -> BitMask<L>,
+            ) -> (L, BitMask<L>) {
                 match self {
                     $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
                         let curve = law.at(v, *stress, *ln_stress);
                         let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on);
                         (ln_rate, curve.is_past_kink(ln_rate))
                     }
-                    Self::$law(law) => apart!({
+                    Self::$law(law) => noinline!({
                         let (curve, creeping) = (law.at(v, *stress, *ln_stress), creeps());
                         let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on & creeping);
-                        (creeping.pick(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+                        (creeping.select(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
                     }),)*
                 }
             }
@@ -150,21 +150,21 @@ macro_rules! laws {
         impl<L: Lane> Curve<L> for AnyCurve<L> {
             #[inline(always)]
             fn strain(&self, hours: L) -> L {
-                match self { $(Self::$law(curve) => apart!(curve.strain(hours))),* }
+                match self { $(Self::$law(curve) => noinline!(curve.strain(hours))),* }
             }
 
             #[inline(always)]
-            fn hours(&self, strain: L, on: Mask<L>) -> L {
-                match self { $(Self::$law(curve) => apart!(curve.hours(strain, on))),* }
+            fn hours(&self, strain: L, on: BitMask<L>) -> L {
+                match self { $(Self::$law(curve) => noinline!(curve.hours(strain, on))),* }
             }
 
             #[inline(always)]
             fn ln_rate(&self, ln_hours: L) -> L {
-                apart!(match self { $(Self::$law(curve) => curve.ln_rate(ln_hours)),* })
+                noinline!(match self { $(Self::$law(curve) => curve.ln_rate(ln_hours)),* })
             }
 
             #[inline(always)]
-            fn is_past_kink(&self, ln_rate: L) -> Mask<L> {
+            fn is_past_kink(&self, ln_rate: L) -> BitMask<L> {
                 match self { $(Self::$law(curve) => curve.is_past_kink(ln_rate)),* }
             }
 

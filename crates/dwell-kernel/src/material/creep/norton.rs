@@ -3,7 +3,7 @@
 use super::{Curve, Material, Powers, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{BitMask, Lane};
 
 /// A power of stress, kept as a logarithm. The other laws are built from it too.
 pub(super) struct Norton {
@@ -42,7 +42,7 @@ impl Norton {
 
     #[inline(always)]
     pub fn ln<L: Lane>(&self, v: &Values<L>, ln_stress: L) -> L {
-        v.get(self.n).fused(ln_stress, v.get(self.ln_a))
+        v.get(self.n).mul_add(ln_stress, v.get(self.ln_a))
     }
 
     #[inline(always)]
@@ -60,7 +60,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn hours(&self, strain: L, _: Mask<L>) -> L {
+    fn hours(&self, strain: L, _: BitMask<L>) -> L {
         strain * (-self.ln_rate).min(700.0).exp()
     }
 
@@ -75,12 +75,12 @@ impl<L: Lane> Curve<L> for AtStress<L> {
             ln_rate: self.ln_rate,
             stress_exponent: self.n,
             hardening: 0.0.into(),
-            past_kink: Mask::NONE,
+            past_kink: BitMask::NONE,
         })
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, _: L, _: L, _: Mask<L>) -> L {
+    fn ln_rate_at_strain(&self, _: L, _: L, _: BitMask<L>) -> L {
         self.ln_rate
     }
 }

@@ -5,7 +5,7 @@ use super::{Curve, Material, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{BitMask, Lane, kernel};
 
 pub(super) struct PrimarySecondary {
     primary: Norton,
@@ -55,7 +55,7 @@ impl PrimarySecondary {
 impl<L: Lane> AtStress<L> {
     /// ln t at a positive strain, and the primary and secondary shares of that strain.
     #[inline(always)]
-    fn solve(&self, ln_strain: L, tolerance: f64, on: Mask<L>) -> (L, [L; 2]) {
+    fn solve(&self, ln_strain: L, tolerance: f64, on: BitMask<L>) -> (L, [L; 2]) {
         let primary = Power { ln_coefficient: self.ln_p - ln_strain, exponent: self.m };
         let secondary = Power { ln_coefficient: self.ln_s - ln_strain, exponent: 1.0.into() };
         two_powers(&primary, &secondary, tolerance, on)
@@ -65,27 +65,27 @@ impl<L: Lane> AtStress<L> {
 impl<L: Lane> Curve<L> for AtStress<L> {
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
-        self.m.fused(hours.ln(), self.ln_p).exp() + self.ln_s.exp() * hours
+        self.m.mul_add(hours.ln(), self.ln_p).exp() + self.ln_s.exp() * hours
     }
 
     /// To rounding, since a dwell's strain is a small difference along the curve from here.
     #[inline(always)]
-    fn hours(&self, strain: L, on: Mask<L>) -> L {
+    fn hours(&self, strain: L, on: BitMask<L>) -> L {
         let begun = strain.above(0.0);
-        begun.pick(self.solve(strain.ln(), 1e-3, on & begun).0.exp(), 0.0)
+        begun.select(self.solve(strain.ln(), 1e-3, on & begun).0.exp(), 0.0)
     }
 
     #[inline(always)]
     fn ln_rate(&self, ln_hours: L) -> L {
-        let primary = (self.m - 1.0).fused(ln_hours, self.ln_p + self.m.ln());
+        let primary = (self.m - 1.0).mul_add(ln_hours, self.ln_p + self.m.ln());
         primary.max(self.ln_s) + (-(primary - self.ln_s).abs()).exp().ln_1p()
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, _: L, ln_strain: L, on: Mask<L>) -> L {
+    fn ln_rate_at_strain(&self, _: L, ln_strain: L, on: BitMask<L>) -> L {
         kernel!({
             let (ln_hours, [primary, secondary]) = self.solve(ln_strain, self.tolerance, on);
-            ln_strain - ln_hours + self.m.fused(primary, secondary).ln()
+            ln_strain - ln_hours + self.m.mul_add(primary, secondary).ln()
         })
     }
 }

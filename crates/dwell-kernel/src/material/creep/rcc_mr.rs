@@ -4,7 +4,7 @@ use super::norton::Norton;
 use super::{Curve, Material, Powers, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, Mask};
+use crate::numeric::{BitMask, Lane};
 
 pub(super) struct RccMr {
     primary: Norton,
@@ -71,18 +71,18 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
         let (ln_hours, ln_switch) = (hours.ln(), self.ln_switch());
-        let mut strain = self.m.fused(ln_hours, self.ln_p).exp();
+        let mut strain = self.m.mul_add(ln_hours, self.ln_p).exp();
         let secondary = ln_hours.above(ln_switch);
         if secondary.any() {
-            strain.set(secondary, self.ln_s.exp() * (self.per_m - 1.0).fused(ln_switch.exp(), hours));
+            strain.set(secondary, self.ln_s.exp() * (self.per_m - 1.0).mul_add(ln_switch.exp(), hours));
         }
         strain
     }
 
     #[inline(always)]
-    fn hours(&self, strain: L, _: Mask<L>) -> L {
+    fn hours(&self, strain: L, _: BitMask<L>) -> L {
         let (ln_hours, ln_switch) = ((strain.ln() - self.ln_p) * self.per_m, self.ln_switch());
-        let mut hours = strain.above(0.0).pick(ln_hours.exp(), 0.0);
+        let mut hours = strain.above(0.0).select(ln_hours.exp(), 0.0);
         let secondary = ln_hours.above(ln_switch);
         if secondary.any() {
             hours.set(secondary, strain / self.ln_s.exp() - (self.per_m - 1.0) * ln_switch.exp());
@@ -92,27 +92,27 @@ impl<L: Lane> Curve<L> for AtStress<L> {
 
     #[inline(always)]
     fn ln_rate(&self, ln_hours: L) -> L {
-        (self.m - 1.0).fused(ln_hours, self.ln_p + self.ln_m).max(self.ln_s)
+        (self.m - 1.0).mul_add(ln_hours, self.ln_p + self.ln_m).max(self.ln_s)
     }
 
     #[inline(always)]
     fn powers(&self, ln_strain: L) -> Option<Powers<L>> {
-        let past = self.ln_rate_at_strain(ln_strain, ln_strain, Mask::ALL).at_most(self.ln_s);
+        let past = self.ln_rate_at_strain(ln_strain, ln_strain, BitMask::ALL).at_most(self.ln_s);
         Some(Powers {
-            ln_rate: past.pick(self.ln_s, self.per_m.fused(self.ln_p, self.ln_m)),
-            stress_exponent: past.pick(self.n[1], self.n[0] * self.per_m),
-            hardening: past.pick(0.0, self.per_m - 1.0),
+            ln_rate: past.select(self.ln_s, self.per_m.mul_add(self.ln_p, self.ln_m)),
+            stress_exponent: past.select(self.n[1], self.n[0] * self.per_m),
+            hardening: past.select(0.0, self.per_m - 1.0),
             past_kink: past.mask(),
         })
     }
 
     #[inline(always)]
-    fn is_past_kink(&self, ln_rate: L) -> Mask<L> {
+    fn is_past_kink(&self, ln_rate: L) -> BitMask<L> {
         ln_rate.at_most(self.ln_s).mask()
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, _: L, ln_strain: L, _: Mask<L>) -> L {
-        self.per_m.fused(self.ln_p, self.per_m.complement().fused(ln_strain, self.ln_m)).max(self.ln_s)
+    fn ln_rate_at_strain(&self, _: L, ln_strain: L, _: BitMask<L>) -> L {
+        self.per_m.mul_add(self.ln_p, self.per_m.complement().mul_add(ln_strain, self.ln_m)).max(self.ln_s)
     }
 }

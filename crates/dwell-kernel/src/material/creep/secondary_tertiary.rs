@@ -6,7 +6,7 @@ use super::{Curve, Material, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::Rupture;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{BitMask, Lane, kernel};
 
 /// What is left of the curve when it counts as ended, which keeps the rate finite.
 const LAST_SHARE: f64 = 1e-12;
@@ -89,7 +89,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn hours(&self, strain: L, _: Mask<L>) -> L {
+    fn hours(&self, strain: L, _: BitMask<L>) -> L {
         -self.ln_life.exp() * (ln_left(strain / self.failure_strain) * self.gamma).exp_m1()
     }
 
@@ -99,7 +99,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn ln_rate_at_strain(&self, strain: L, _: L, _: Mask<L>) -> L {
+    fn ln_rate_at_strain(&self, strain: L, _: L, _: BitMask<L>) -> L {
         self.ln_secondary + self.gamma.complement() * ln_left(strain / self.failure_strain)
     }
 

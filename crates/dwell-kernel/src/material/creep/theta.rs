@@ -7,7 +7,7 @@ use super::{Curve, Material, Traits, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::roots::newton;
-use crate::numeric::{Lane, Mask, kernel};
+use crate::numeric::{BitMask, Lane, kernel};
 
 const THETAS: [&str; 4] = ["theta1", "theta2", "theta3", "theta4"];
 
@@ -45,7 +45,7 @@ impl Theta {
         kernel!({
             let mut thetas = [stress; 4];
             for (theta, [intercept, slope]) in thetas.iter_mut().zip(self.0) {
-                *theta = v.get(slope).fused(stress, v.get(intercept)).max(-300.0).min(100.0).exp();
+                *theta = v.get(slope).mul_add(stress, v.get(intercept)).max(-300.0).min(100.0).exp();
             }
             AtStress(thetas)
         })
@@ -73,10 +73,10 @@ impl<L: Lane> Curve<L> for AtStress<L> {
 
     /// To rounding. Either term alone reaches the strain later than both together.
     #[inline(always)]
-    fn hours(&self, strain: L, on: Mask<L>) -> L {
+    fn hours(&self, strain: L, on: BitMask<L>) -> L {
         kernel!({
             let [size1, rate1, size3, rate3] = self.0;
-            let by_primary = strain.below(size1).pick(-(-strain / size1).ln_1p() / rate1, f64::INFINITY);
+            let by_primary = strain.below(size1).select(-(-strain / size1).ln_1p() / rate1, f64::INFINITY);
             let latest = ((strain / size3).ln_1p() / rate3).min(by_primary);
             newton(
                 [0.0.into(), latest],

@@ -9,18 +9,18 @@ mod table_2d;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use table_1d::{Chart, Miss};
-pub use table_2d::Sheet;
+pub use table_1d::{LookupTable1d, Miss};
+pub use table_2d::LookupTable2d;
 
 use super::Lane;
 
 /// Tells one function from another: its name, and the bits of its constants.
-pub type ChartKey = (&'static str, Vec<u64>);
+pub type TableKey = (&'static str, Vec<u64>);
 
 /// What all the studies of the process share. A function that could not be drawn is remembered too.
-struct Shelf<T>(Mutex<BTreeMap<ChartKey, Option<Arc<T>>>>);
+struct TableCache<T>(Mutex<BTreeMap<TableKey, Option<Arc<T>>>>);
 
-impl<T> Shelf<T> {
+impl<T> TableCache<T> {
     /// Past this many, those that no study holds are dropped.
     const KEPT: usize = 32;
 
@@ -28,7 +28,7 @@ impl<T> Shelf<T> {
         Self(Mutex::new(BTreeMap::new()))
     }
 
-    fn get(&self, key: ChartKey, make: impl FnOnce() -> Option<T>) -> Option<Arc<T>> {
+    fn get(&self, key: TableKey, make: impl FnOnce() -> Option<T>) -> Option<Arc<T>> {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if !all.contains_key(&key) {
             if all.len() >= Self::KEPT {
@@ -74,13 +74,13 @@ impl Part {
 
 #[inline(always)]
 fn cubic<L: Lane>([a, b, c, d]: [L; 4], x: L) -> L {
-    x.fused(x.fused(x.fused(d, c), b), a)
+    x.mul_add(x.mul_add(x.mul_add(d, c), b), a)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::Mask;
+    use crate::numeric::BitMask;
 
     fn spread() -> impl Iterator<Item = f64> {
         (0..4000).map(|i| f64::from(i) * 0.618_033_988_749_895 % 1.0)
@@ -89,7 +89,8 @@ mod tests {
     #[test]
     fn a_chart_meets_its_function_or_says_that_it_is_off_it() {
         let function = |x: f64| [x.powf(3.3) / (1.0 + x * x), (1.0 + x).ln()];
-        let (chart, mut found) = (Chart::of(("test", vec![]), Miss::Relative, function).unwrap(), [0.0; 2]);
+        let (chart, mut found) =
+            (LookupTable1d::of(("test", vec![]), Miss::Relative, function).unwrap(), [0.0; 2]);
         for x in spread().map(|share| 0.002 * 15_000f64.powf(share)) {
             assert!(!chart.at(&x, &mut found).any());
             assert!(found.iter().zip(function(x)).all(|(found, exact)| (found / exact - 1.0).abs() < 3e-8));
@@ -101,24 +102,24 @@ mod tests {
 
     #[test]
     fn a_kink_or_a_gap_has_no_chart() {
-        assert!(Chart::of(("kink", vec![]), Miss::Absolute, |x| [(x - 1.01).abs()]).is_none());
-        assert!(Chart::of(("gap", vec![]), Miss::Absolute, |x| [(x - 1.0).sqrt()]).is_none());
+        assert!(LookupTable1d::of(("kink", vec![]), Miss::Absolute, |x| [(x - 1.01).abs()]).is_none());
+        assert!(LookupTable1d::of(("gap", vec![]), Miss::Absolute, |x| [(x - 1.0).sqrt()]).is_none());
     }
 
     #[test]
     fn a_sheet_meets_its_function_but_for_the_cells_at_a_kink() {
         let function = |x: f64, y: f64| [1.0 / (1.0 + y * (1.0 + x.powi(4))), 1.0 + (x - 0.51).abs()];
-        let (sheet, mut found) = (Sheet::of(("test", vec![]), function).unwrap(), [0.0; 2]);
+        let (sheet, mut found) = (LookupTable2d::of(("test", vec![]), function).unwrap(), [0.0; 2]);
         for (i, x) in spread().enumerate() {
             let y = 0.001 * 1.003f64.powi(i as i32);
-            let off = sheet.at([&x, &y], Mask::ALL, &mut found).any();
+            let off = sheet.at([&x, &y], BitMask::ALL, &mut found).any();
             assert_eq!(off, (0.5..0.531_25).contains(&x), "{x}, {y}");
             assert!(
                 off || found.iter().zip(function(x, y)).all(|(it, exact)| (it / exact - 1.0).abs() < 6e-5)
             );
         }
         for [x, y] in [[1.0, 1.0], [-0.1, 1.0], [0.1, -1.0], [0.1, 1e4], [f64::NAN, 1.0], [0.1, f64::NAN]] {
-            assert!(sheet.at([&x, &y], Mask::ALL, &mut found).any(), "{x}, {y}");
+            assert!(sheet.at([&x, &y], BitMask::ALL, &mut found).any(), "{x}, {y}");
         }
     }
 }

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::{ChartKey, Part, Shelf, cubic};
-use crate::numeric::{Lane, Mask, WIDEST, apart};
+use super::{Part, TableCache, TableKey, cubic};
+use crate::numeric::{BitMask, Lane, WIDEST, noinline};
 
 /// The least and the greatest argument. They are 16 octaves apart, so the lowest bits of its exponent tell an
 /// argument's octave.
@@ -20,7 +20,7 @@ pub enum Miss {
 }
 
 /// Of a function with M values.
-pub struct Chart<const M: usize>(Arc<Parts>);
+pub struct LookupTable1d<const M: usize>(Arc<Parts>);
 
 struct Parts {
     /// The bits of an argument that lie within its part.
@@ -29,18 +29,18 @@ struct Parts {
     cubics: Vec<[f64; 4]>,
 }
 
-impl<const M: usize> Chart<M> {
+impl<const M: usize> LookupTable1d<M> {
     /// None if the function is too rough.
-    pub fn of(key: ChartKey, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
-        static DRAWN: Shelf<Parts> = Shelf::new();
+    pub fn of(key: TableKey, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
+        static DRAWN: TableCache<Parts> = TableCache::new();
         // From 16 parts in an octave to 128.
         DRAWN.get(key, || (45..=48).rev().find_map(|low_bits| draw(low_bits, miss, &function))).map(Self)
     }
 
     /// Fills in the first few values. Returns the lanes whose `x` is off the chart.
     #[inline(always)]
-    pub fn at<L: Lane, const FEW: usize>(&self, x: &L, values: &mut [L; FEW]) -> Mask<L> {
-        apart!({
+    pub fn at<L: Lane, const FEW: usize>(&self, x: &L, values: &mut [L; FEW]) -> BitMask<L> {
+        noinline!({
             let (low_bits, parts) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
             let within = L::from(RANGE[0]).max(*x).min(RANGE[1].next_down());
             let (mut own, last) = ([&parts[0]; WIDEST], parts.len() - 1);
@@ -53,7 +53,7 @@ impl<const M: usize> Chart<M> {
                 *value = cubic(L::columns(&rows), within);
             }
             let off = !within.equals(*x);
-            if off.any() { off.mask() } else { Mask::NONE }
+            if off.any() { off.mask() } else { BitMask::NONE }
         })
     }
 }

@@ -3,8 +3,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{ChartKey, Part, Shelf, cubic};
-use crate::numeric::{Lane, Mask, WIDEST, apart};
+use super::{Part, TableCache, TableKey, cubic};
+use crate::numeric::{BitMask, Lane, WIDEST, noinline};
 
 /// The cells are parts of x + 1 and y + ¼, which lie within these ranges: 32 in x, and 4 to an octave in y.
 const RANGES: [[f64; 2]; 2] = [[1.0, 2.0], [0.25, 1024.0]];
@@ -19,19 +19,19 @@ const TOLERANCE: f64 = 3e-5;
 struct Cell([[[f64; 4]; 4]; 2]);
 const BLANK: Cell = Cell([[[f64::NAN; 4]; 4]; 2]);
 
-pub struct Sheet(Arc<Cells>);
+pub struct LookupTable2d(Arc<Cells>);
 
 struct Cells {
     cells: [OnceLock<Box<Cell>>; CELLS],
     function: Box<dyn Fn(f64, f64) -> [f64; 2] + Send + Sync>,
 }
 
-impl Sheet {
+impl LookupTable2d {
     pub fn of(
-        key: ChartKey,
+        key: TableKey,
         function: impl Fn(f64, f64) -> [f64; 2] + Send + Sync + 'static,
     ) -> Option<Self> {
-        static BEGUN: Shelf<Cells> = Shelf::new();
+        static BEGUN: TableCache<Cells> = TableCache::new();
         BEGUN
             .get(key, || Some(Cells { cells: [const { OnceLock::new() }; _], function: Box::new(function) }))
             .map(Self)
@@ -39,15 +39,15 @@ impl Sheet {
 
     /// Fills in the values. Returns the lanes of `on` that have none.
     #[inline(always)]
-    pub fn at<L: Lane>(&self, [x, y]: [&L; 2], on: Mask<L>, values: &mut [L; 2]) -> Mask<L> {
-        apart!({
+    pub fn at<L: Lane>(&self, [x, y]: [&L; 2], on: BitMask<L>, values: &mut [L; 2]) -> BitMask<L> {
+        noinline!({
             let (x, y) = (*x + RANGES[0][0], *y + RANGES[1][0]);
             let inside = on
                 & (x.at_least(RANGES[0][0])
                     & x.below(RANGES[0][1])
                     & y.at_least(RANGES[1][0])
                     & y.below(RANGES[1][1]));
-            let (x, y) = (inside.pick(x, RANGES[0][0]), inside.pick(y, RANGES[1][0]));
+            let (x, y) = (inside.select(x, RANGES[0][0]), inside.select(y, RANGES[1][0]));
             let mut cubics = [[[0.0; 4]; WIDEST]; 2];
             for lane in 0..L::WIDTH {
                 let part = |axis: usize, at: &L| {
