@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod files;
 mod fit;
+mod flags;
 mod history;
 mod materials;
 mod merge;
@@ -140,9 +141,10 @@ pub fn main() -> ExitCode {
         Command::Fit(command) => command.answer(),
         Command::Materials(command) => command.answer(),
     };
-    let printed = answer.and_then(|Answer { text, json, warnings }| {
+    let printed = answer.and_then(|Answer { text, mut json, warnings }| {
         warnings.iter().for_each(|warning| warn(warning));
-        print(&if cli.json { format!("{json:#}\n") } else { text })
+        flags::json_with_flags(&mut json);
+        print(&if cli.json { format!("{json:#}\n") } else { flags::with_flags(&text) })
     });
     let Err(error) = printed else { return ExitCode::SUCCESS };
     remark(&error.to_string());
@@ -154,7 +156,9 @@ pub fn main() -> ExitCode {
 
 fn print_problems(problems: &[serde_json::Value]) {
     // They are told on standard error too, so a failure here adds nothing.
-    _ = print(&format!("{:#}\n", json!({ "ok": false, "problems": problems })));
+    let mut answer = json!({ "ok": false, "problems": problems });
+    flags::json_with_flags(&mut answer);
+    _ = print(&format!("{answer:#}\n"));
 }
 
 fn problems(error: &Error) -> Vec<serde_json::Value> {
@@ -182,5 +186,5 @@ fn warn(warning: &str) {
 
 /// A line on standard error, where a failure has nowhere to be told.
 fn remark(line: &str) {
-    _ = writeln!(io::stderr(), "{line}");
+    _ = writeln!(io::stderr(), "{}", flags::with_flags(line));
 }

@@ -1,0 +1,48 @@
+//! The library's messages name options, and the program's name the flags that stand for them.
+
+/// How the library begins to name an option. Its name, any value, and a closing backtick follow.
+const OPTION: &str = "the option `";
+
+/// The text with each "the option `heat_per`" as `--heat-per`, and "the option `fix m=3`" as `--fix m=3`.
+pub(super) fn with_flags(text: &str) -> String {
+    let mut parts = text.split(OPTION);
+    let mut translated = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let Some((option, rest)) = part.split_once('`') else {
+            translated.extend([OPTION, part]);
+            continue;
+        };
+        let (name, value) = option.split_at(option.find(' ').unwrap_or(option.len()));
+        translated.extend(["--", &flag(name), value, rest]);
+    }
+    translated
+}
+
+/// The same for every text in a JSON value.
+pub(super) fn json_with_flags(value: &mut serde_json::Value) {
+    match value {
+        serde_json::Value::String(text) if text.contains(OPTION) => *text = with_flags(text),
+        serde_json::Value::Array(items) => items.iter_mut().for_each(json_with_flags),
+        serde_json::Value::Object(fields) => fields.values_mut().for_each(json_with_flags),
+        _ => {}
+    }
+}
+
+fn flag(option: &str) -> String {
+    match option {
+        "folder" => "out".into(),
+        _ => option.replace('_', "-"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn options_become_flags_and_other_text_stays() {
+        let text =
+            "give the option `fix m=3`, the option `heat_per` or the option `folder`; `wall` is the option `";
+        assert_eq!(with_flags(text), "give --fix m=3, --heat-per or --out; `wall` is the option `");
+    }
+}
