@@ -2,7 +2,7 @@
 //! its corners; it never closes the loop, or follows the strain from one loop to the next.
 
 use dwell_kernel::expr::Values;
-use dwell_kernel::initiation::{Damage, PLASTIC, STRAIN, Source};
+use dwell_kernel::initiation::{Damage, PLASTIC, STRAIN, StrainSource};
 use dwell_kernel::material::StressStrain;
 use dwell_kernel::numeric::{BitMask, Fields};
 use dwell_kernel::trace::Row;
@@ -72,7 +72,7 @@ impl TracedLife<'_> {
             begin(row - 1, true)?;
         }
         let (mut rise, initiation, v) = begin(row, row == 0)?;
-        let Source::Loop { hysteresis, .. } = &initiation.source else { return None };
+        let StrainSource::Loop { hysteresis, .. } = &initiation.source else { return None };
         let height = rise.stress_c + damage.datums.reverse;
         rise.stress_c = c;
         let peak = hysteresis.peak(&v, &rise, datum, e, BitMask::ALL);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use dwell_kernel::crack::{Checked, CrackedSection, FAILURES, Ligament, Loading};
 use dwell_kernel::duty::{CRACK_LOADS, Clock, Duty, State};
 use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
-use dwell_kernel::initiation::{Initiation, Kinetic, Setting};
+use dwell_kernel::initiation::{Initiation, Kinetic, StudyLoading};
 use dwell_kernel::input::{Keys, Scope};
 use dwell_kernel::life::{
     Causes, Detection, DwellContinuation, Future, History, Kind, MAX_CYCLES, Model, Origin, Physics,
@@ -56,7 +56,7 @@ pub(crate) fn read(
 
     let (kinetic, checked) = (root.has("kinetic"), Checked::read(root));
     let has_geometry = root.has("geometry") && !kinetic;
-    let setting = Setting {
+    let setting = StudyLoading {
         components: duties.iter().any(Duty::has_components),
         loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
     };
@@ -187,7 +187,7 @@ fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
     Some(Detection { pod: read(), improper: root.reader.cause("inspection.pod was not from 0 to 1") })
 }
 
-fn joint(duty: &Duty, setting: Setting) -> DwellContinuation {
+fn joint(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
     let (root, zero) = (duty.keys.reader.root(), duty.keys.constant(0.0));
     let looped = root.has("initiation") && !duty.keys.has("strain_range");
     let coordinates = |state| if looped { duty.coordinates(state, setting.components) } else { Vec::new() };
@@ -251,7 +251,7 @@ fn duties<'r>(cycles: &Keys<'r>, names: &[String], clock: Clock, history: &Histo
     names.iter().zip(timed).map(duty).collect()
 }
 
-fn section(duty: &Duty, checked: &Checked, setting: Setting, loading: Loading) -> Section {
+fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loading) -> Section {
     duty.keys.forbid(&["ramp_to"], "outside a [kinetic] life");
     let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
     let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));

@@ -251,7 +251,7 @@ fn store<L: Lane>(
     crack.size[1].set(on, y[LENGTH]);
     crack.damage.set(on, y[DAMAGE]);
     if changing >> XI != 0 {
-        crack.crept.clock.set(on, crept.clock);
+        crack.crept.hardening_time.set(on, crept.hardening_time);
         crack.relaxed.set(on, y[XI].max(0.0).complement());
         crack.incubation.set(on, y[INCUBATION]);
     }

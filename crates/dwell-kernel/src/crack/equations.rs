@@ -74,7 +74,7 @@ impl Dwell {
             (DAMAGE, ligament.rupture.is_some()),
             (XI, self.volume45().is_some()),
             (INCUBATION, incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star())),
-            (CLOCK, ligament.creep.as_ref().is_some_and(|creep| creep.has_clock())),
+            (CLOCK, ligament.creep.as_ref().is_some_and(|creep| creep.uses_hardening_time())),
         ];
         let is_steady = |growth: &Growth| growth.power.is_none();
         Self {
@@ -100,9 +100,9 @@ impl<L: Lane> Equations<'_, L> {
         let Crack { size, damage, relaxed, incubation, since, crept, .. } = self.crack;
         let strain = if let Some(power) = self.power() { since.pow(power) } else { *since };
         let clock = if let Some(creep) = &self.dwell.ligament.creep {
-            creep.wind(self.v, crept.clock)
+            creep.variable_from_time(self.v, crept.hardening_time)
         } else {
-            crept.clock
+            crept.hardening_time
         };
         [hours, size[0], size[1], strain, *damage, relaxed.complement(), *incubation, clock]
     }
@@ -114,9 +114,9 @@ impl<L: Lane> Equations<'_, L> {
         let ([depth, length], strain) = (crack.size, crack.since + 1e-3);
         let strain = if let Some(power) = self.power() { strain.pow(power) } else { strain };
         let clock = match &self.dwell.ligament.creep {
-            Some(creep) if creep.has_clock() => {
-                creep.wind(self.v, crack.crept.clock + creep.clock_scale(hours)).recip()
-            }
+            Some(creep) if creep.uses_hardening_time() => creep
+                .variable_from_time(self.v, crack.crept.hardening_time + creep.hardening_time_scale(hours))
+                .recip(),
             _ => one,
         };
         let [span, length, damage] = [hours.max(1e-100), length.max(depth), crack.damage + 1.0];
@@ -142,11 +142,11 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     pub fn crept(&self, y: &Y<L>) -> CreepState<L> {
         let clock = if let Some(creep) = &self.dwell.ligament.creep {
-            creep.unwind(self.v, y[CLOCK])
+            creep.time_from_variable(self.v, y[CLOCK])
         } else {
             y[CLOCK]
         };
-        CreepState { strain: self.strain_before() + self.since(y), clock }
+        CreepState { strain: self.strain_before() + self.since(y), hardening_time: clock }
     }
 
     /// The ligament's strain when the crack appeared.
@@ -171,7 +171,7 @@ impl<L: Lane> Equations<'_, L> {
     pub fn calm(&self, y: &Y<L>, look: &CrackTipCache<L>, on: BitMask<L>) -> BitMask<L> {
         let (v, Dwell { ligament, growth, station, .. }) = (self.v, self.dwell);
         let mut clear = BitMask::NONE;
-        if self.dwell.plain && !ligament.creep.as_ref().is_some_and(|creep| creep.ends()) {
+        if self.dwell.plain && !ligament.creep.as_ref().is_some_and(|creep| creep.ends_in_rupture()) {
             clear = noinline!({
                 let mut clear = station.is_clear(v, &look.driving, y[DEPTH]);
                 if ligament.ruptures {
@@ -215,14 +215,14 @@ impl<L: Lane> Equations<'_, L> {
                 relaxed = crack.relaxed.below(1.0).select(-y[XI] + self.allowed_xi() * 3.0, never);
             }
         }
-        if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends()) {
+        if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends_in_rupture()) {
             failure[RUPTURE] = failure[RUPTURE].max(noinline!({
                 let at = Reference { geometry, front, loads: &self.loads(), driving };
                 let stress = match self.dwell.volume45() {
                     Some(method) => method.stress(v, &at, y[XI].max(0.0))[0],
                     None => driving.stress,
                 };
-                creep.at(v, stress, stress.ln(), self.on).spent(self.crept(y))
+                creep.at(v, stress, stress.ln(), self.on).rupture_margin(self.crept(y))
             }));
         }
         let by_c_star = self.dwell.incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star());

@@ -4,7 +4,7 @@ use super::geometry::{Driving, Loads};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
-use crate::material::{Material, OnCurve, StressStrain};
+use crate::material::{Material, StressStrain, StressStrainPoint};
 use crate::numeric::{BitMask, Lane, SimdMask, cold_branch, noinline};
 use crate::trace::{Column, Row};
 
@@ -106,7 +106,7 @@ impl Diagram {
         let Some(curve) = &self.curve else {
             return [lr, option1(lr)];
         };
-        let strain = curve.strain(v, OnCurve { stress, plastic: curve.plastic(v, stress) });
+        let strain = curve.strain(v, StressStrainPoint { stress, plastic: curve.plastic(v, stress) });
         [lr, option2(stress.above(0.0).select(v.get(curve.modulus) * strain / stress, 1.0), lr)]
     }
 }

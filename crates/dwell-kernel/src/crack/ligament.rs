@@ -57,10 +57,9 @@ impl Ligament {
         if self.ruptures {
             hours = rate.above(0.0).select(crack.damage.complement().max(0.0) / *rate, hours);
         }
-        match self.creep.as_ref().filter(|creep| creep.ends()) {
-            Some(creep) => {
-                hours.min(cold_branch!(creep.at(v, *stress, *ln_stress, on).place(crack.crept).hours_left()))
-            }
+        match self.creep.as_ref().filter(|creep| creep.ends_in_rupture()) {
+            Some(creep) => hours
+                .min(cold_branch!(creep.at(v, *stress, *ln_stress, on).position(crack.crept).hours_left())),
             None => hours,
         }
     }
@@ -78,8 +77,8 @@ impl Ligament {
         if let (Some(creep), true) = (&self.creep, on.any()) {
             cold_branch!({
                 let loaded = creep.at(v, stress[0], stress[1], on);
-                let place = loaded.place(crack.crept);
-                place.advance(&mut crack.crept, hours, place.gain(hours), on);
+                let place = loaded.position(crack.crept);
+                place.advance(&mut crack.crept, hours, place.strain_gained(hours), on);
             });
         }
     }

@@ -5,7 +5,7 @@ use super::geometry::{CrackTipCache, Load};
 use super::section::{Dwell, MAX_VELOCITY};
 use super::transient::{Growth, Transient, Volume7};
 use super::volume45::{Reference, Volume45};
-use crate::material::creep::{Hardened, LN_FASTEST};
+use crate::material::creep::{HardeningState, LN_FASTEST};
 use crate::material::{Creep, GrowthLaw};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 
@@ -33,7 +33,7 @@ lane_state! {
 struct Moment<'m, L: Lane> {
     look: &'m CrackTipCache<L>,
     creep: &'m Creep,
-    hardened: &'m Hardened<L>,
+    hardened: &'m HardeningState<L>,
     /// The strain since the crack appeared.
     since: &'m L,
     /// The lanes whose notices count.
@@ -84,14 +84,15 @@ impl<L: Lane> Equations<'_, L> {
         } else {
             (&y[STRAIN], None)
         };
-        let clocked = !PLAIN && creep.has_clock();
+        let clocked = !PLAIN && creep.uses_hardening_time();
         let (strain, mut wound, rewound) = (self.strain_before() + *since, &y[CLOCK], &mut None);
         if clocked && stretch.is_some() {
             let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
-            wound =
-                rewound.insert(first.select(creep.wound_at(v, [*stress, *ln_stress], strain, first), *wound));
+            wound = rewound.insert(
+                first.select(creep.hardening_variable(v, [*stress, *ln_stress], strain, first), *wound),
+            );
         }
-        let hardened = &creep.hardened(v, strain, wound);
+        let hardened = &creep.hardening_state(v, strain, wound);
         let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
         let ln_rate = ln_rate.min(LN_FASTEST);
         (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink);
@@ -112,7 +113,7 @@ impl<L: Lane> Equations<'_, L> {
         };
         if clocked {
             rates[CLOCK] =
-                noinline!(creep.ln_winding_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
+                noinline!(creep.ln_hardening_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
         }
         self.grow::<PLAIN>(&now, y, stretch.map(|[.., early]| early), rates, w);
         if let Some(incubation) = incubation.as_ref().filter(|it| !PLAIN && it.follows_c_star()) {

@@ -159,7 +159,7 @@ impl CrackedSection {
     /// A bit for each of the crack's `slow` states that can change.
     pub fn slow_states(&self) -> u32 {
         let Ligament { creep, rupture, .. } = &self.dwell.ligament;
-        let clocked = creep.as_ref().is_some_and(|creep| creep.has_clock());
+        let clocked = creep.as_ref().is_some_and(|creep| creep.uses_hardening_time());
         let relaxes = self.dwell.volume45().is_some() && !self.restart;
         let changes = [true, self.is_surface(), creep.is_some(), rupture.is_some(), clocked, relaxes];
         bits(changes)

@@ -5,7 +5,7 @@
 use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
-use crate::initiation::SHALLOWEST;
+use crate::initiation::CONSTANT_RATE_DEPTH;
 use crate::numeric::{BitMask, Lane, kernel};
 
 /// Which creep damage speeds the crack.
@@ -73,7 +73,8 @@ impl ShortCrack {
             let (depth, q) = (crack.size[0], v.get(self.q));
             // ∫ da / max(a, 0.2)^Q over the cycle, first at the constant rate and then at the power.
             let integral = b / (before.complement() * after.complement());
-            let (deep, slow_rate) = (depth.max(SHALLOWEST), (q * Lane::ln(SHALLOWEST)).exp());
+            let (deep, slow_rate) =
+                (depth.max(CONSTANT_RATE_DEPTH), (q * Lane::ln(CONSTANT_RATE_DEPTH)).exp());
             let rest = integral - (deep - depth) / slow_rate;
             let relative = rest * ((q - 1.0) * deep.ln()).exp();
             let bent = (q.complement() * relative).max(-1.0).ln_1p() / q.complement();

@@ -1,6 +1,6 @@
 //! What a section and its crack carry from cycle to cycle.
 
-use crate::initiation::Relaxing;
+use crate::initiation::RelaxationState;
 use crate::material::CreepState;
 use crate::numeric::{BitMask, Lane, lane_state};
 
@@ -44,7 +44,7 @@ lane_state! {
 lane_state! {
     /// The material just ahead of the tip, for the sigma-d method.
     struct Tip {
-        relaxing: Relaxing<L>,
+        relaxing: RelaxationState<L>,
         /// How far the stress has relaxed.
         drop: L,
         /// The creep strain of this cycle.
@@ -59,7 +59,7 @@ impl<L: Lane> Crack<L> {
     /// All that builds up from cycle to cycle while a deep crack grows.
     #[inline(always)]
     pub fn slow(&self) -> [L; Crack::<f64>::SLOW] {
-        [self.size[0], self.size[1], self.crept.strain, self.damage, self.crept.clock, self.relaxed]
+        [self.size[0], self.size[1], self.crept.strain, self.damage, self.crept.hardening_time, self.relaxed]
     }
 
     /// Adds to one of the `slow` states.
@@ -72,7 +72,7 @@ impl<L: Lane> Crack<L> {
                 self.since.add_where(on, amount);
             }
             3 => self.damage.add_where(on, amount),
-            4 => self.crept.clock.add_where(on, amount),
+            4 => self.crept.hardening_time.add_where(on, amount),
             _ => self.relaxed.set(on, (self.relaxed + amount).min(1.0)),
         }
     }

@@ -8,7 +8,7 @@ use super::state::Crack;
 use super::transient::ln_spike;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
-use crate::initiation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing};
+use crate::initiation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
 use crate::material::{Creep, StressStrain};
 use crate::numeric::roots::{Point, crossing};
 use crate::numeric::{BitMask, Fields, Lane, kernel};
@@ -64,7 +64,12 @@ impl Volume45 {
             monotonic: plastic.then(|| StressStrain::monotonic(&material, modulus)),
             diagram: (plastic && !resultants).then(|| Diagram::read(&material, &keys)),
             uncracked: keys.optional("uncracked_follow_up", Domain::ONE_OR_MORE).map(|follow_up| {
-                Relaxation::new(Some(Creep::read(&material)), None, modulus / follow_up, Measure::None)
+                Relaxation::new(
+                    Some(Creep::read(&material)),
+                    None,
+                    modulus / follow_up,
+                    CreepDamageRule::None,
+                )
             }),
             guarded: keys.reader.notice(GUARDED),
         }
@@ -158,12 +163,17 @@ impl Volume45 {
         kernel!({
             let xi = crack.relaxed.complement();
             let [stress, _] = self.stress(v, at, xi);
-            let mut state = Relaxing { stress, first: stress, crept: crack.crept };
-            let hold =
-                Hold { hours, floor: at.driving.stress, zeta: 1.0.into(), limit: f64::MAX.into(), age };
+            let mut state = RelaxationState { stress, initial_stress: stress, creep: crack.crept };
+            let hold = HoldConditions {
+                hours,
+                floor: at.driving.stress,
+                zeta: 1.0.into(),
+                limit: f64::MAX.into(),
+                age,
+            };
             let mut held = RelaxationResult::zero();
             relaxation.hold(v, (&mut state, &mut held), &hold, on);
-            crack.crept = state.crept;
+            crack.crept = state.creep;
             let fell = on & state.stress.below(stress);
             let ends = [
                 Point { x: 0.0.into(), value: (hold.floor - state.stress) / stress },

@@ -5,7 +5,7 @@ use super::fatigue::Fatigue;
 use super::half::{PLASTIC, STRAIN};
 use super::hysteresis::{Datums, Hysteresis, Rise};
 use super::position::Point;
-use super::relaxation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing};
+use super::relaxation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
@@ -19,9 +19,9 @@ lane_state! {
         fatigue: L,
         creep: L,
         datums: Datums<L>,
-        relaxing: Relaxing<L>,
+        relaxation: RelaxationState<L>,
         /// Set if the next dwell carries on from the last one's hardening, with no reset.
-        hardened: BitMask<L>,
+        continuous_hardening: BitMask<L>,
     }
 }
 
@@ -33,7 +33,7 @@ lane_state! {
         reset: BitMask<L>,
         creep_strain: L,
         /// The last stretch of its dwell.
-        held: RelaxationResult<L>,
+        last_step: RelaxationResult<L>,
         /// Known at its end (C.40, C.41).
         strain_range: L,
         /// What is left of a given creep damage, and of the hours over which it accrues.
@@ -43,14 +43,14 @@ lane_state! {
 
 /// What one kind of cycle needs to know of the others.
 #[derive(Clone, Copy)]
-pub struct Setting {
+pub struct StudyLoading {
     /// Some stress has six components.
     pub components: bool,
     /// Some cycle is built as a hysteresis loop.
     pub loops: bool,
 }
 
-pub enum Source {
+pub enum StrainSource {
     Loop {
         hysteresis: Box<Hysteresis>,
         haz_factor: Slot,
@@ -65,13 +65,13 @@ pub enum Source {
 }
 
 enum Dwell {
-    Relaxing(Box<Relaxation>),
+    RelaxationState(Box<Relaxation>),
     /// A damage for the cycle, whatever its hours.
     Given(Slot),
 }
 
 pub struct Initiation {
-    pub source: Source,
+    pub source: StrainSource,
     dwell: Dwell,
     /// σR at the start of the cycle, and in a piece of its dwell.
     floor: [Slot; 2],
@@ -101,7 +101,7 @@ impl Initiation {
         "rule",
     ];
 
-    pub fn read(duty: &Duty, setting: Setting) -> Self {
+    pub fn read(duty: &Duty, setting: StudyLoading) -> Self {
         let (keys, cycle) = (duty.section("initiation"), &duty.keys);
         let given = cycle.has("strain_range");
         let source = if given {
@@ -113,7 +113,7 @@ impl Initiation {
             } else if cycle.has("creep_damage") {
                 cycle.forbid(&["dwell_stress"], "beside creep_damage");
             }
-            Source::Given {
+            StrainSource::Given {
                 strain_range: cycle.number("strain_range", Domain::NOT_NEGATIVE).slot(),
                 dwell_stress: cycle.number_or("dwell_stress", 0.0, Domain::ANY).slot(),
                 shutdown: setting.loops.then(|| Point::read(duty, State::Shutdown, setting.components)),
@@ -124,7 +124,7 @@ impl Initiation {
             cycle
                 .needed_table("steady", "give the steady state's temperature, stress and rupture_stress")
                 .need("rupture_stress", help);
-            Source::Loop {
+            StrainSource::Loop {
                 hysteresis: Box::new(Hysteresis::read(duty, &keys, setting.components)),
                 haz_factor: keys.number_or("haz_factor", 1.0, Domain::POSITIVE).slot(),
                 reset_strain: keys.number_or("reset_strain", 1e-4, Domain::NOT_NEGATIVE).slot(),
@@ -133,9 +133,11 @@ impl Initiation {
         let fatigue = Fatigue::read(duty, &keys, given);
         let dwell = match duty.instant || cycle.has("creep_damage") {
             true => Dwell::Given(cycle.number_or("creep_damage", 0.0, Domain::NOT_NEGATIVE).slot()),
-            false => {
-                Dwell::Relaxing(Box::new(relaxation(duty, &keys, matches!(fatigue, Fatigue::Energy { .. }))))
-            }
+            false => Dwell::RelaxationState(Box::new(relaxation(
+                duty,
+                &keys,
+                matches!(fatigue, Fatigue::Energy { .. }),
+            ))),
         };
         Self {
             source,
@@ -174,26 +176,26 @@ impl Initiation {
     ) {
         noinline!({
             let stress = match &self.source {
-                Source::Loop { hysteresis, haz_factor, .. } => {
+                StrainSource::Loop { hysteresis, haz_factor, .. } => {
                     hysteresis.rise(v, (&mut damage.datums, &mut cycle.rise), first, on);
                     row.note(Column::ReverseDatum, damage.datums.reverse);
                     row.note(Column::StressC, cycle.rise.stress_c);
                     cycle.rise.unloaded * v.get(*haz_factor)
                 }
-                Source::Given { dwell_stress, shutdown, .. } => {
+                StrainSource::Given { dwell_stress, shutdown, .. } => {
                     if let Some(shutdown) = shutdown {
                         shutdown.becomes(v, &mut damage.datums.bottom, on);
                     }
-                    damage.hardened.set(on, false);
+                    damage.continuous_hardening.set(on, false);
                     v.get(*dwell_stress)
                 }
             };
-            let relaxing = &mut damage.relaxing;
-            (cycle.reset, cycle.creep_strain) = (on & !damage.hardened, 0.0.into());
+            let relaxing = &mut damage.relaxation;
+            (cycle.reset, cycle.creep_strain) = (on & !damage.continuous_hardening, 0.0.into());
             relaxing.stress.set(on, stress.max(v.get(self.floor[0])));
-            relaxing.first.set(on, relaxing.stress);
+            relaxing.initial_stress.set(on, relaxing.stress);
             if cycle.reset.any() {
-                relaxing.crept.restore(cycle.reset, &Fields::zero());
+                relaxing.creep.restore(cycle.reset, &Fields::zero());
             }
             if let Dwell::Given(slot) = self.dwell {
                 cycle.given = [v.get(slot), *hours];
@@ -206,16 +208,16 @@ impl Initiation {
     }
 
     pub fn is_loop(&self) -> bool {
-        matches!(self.source, Source::Loop { .. })
+        matches!(self.source, StrainSource::Loop { .. })
     }
 
     /// Whether a dwell's creep depends on that of the dwells since the last reset.
-    pub fn remembers_creep(&self) -> bool {
-        matches!(&self.dwell, Dwell::Relaxing(relaxation) if relaxation.creep.as_ref().is_some_and(Creep::hardens))
+    pub fn creep_hardens(&self) -> bool {
+        matches!(&self.dwell, Dwell::RelaxationState(relaxation) if relaxation.creep.as_ref().is_some_and(Creep::hardens))
     }
 
     fn has_dwell_stress(&self) -> bool {
-        !matches!((&self.source, &self.dwell), (Source::Given { .. }, Dwell::Given(_)))
+        !matches!((&self.source, &self.dwell), (StrainSource::Given { .. }, Dwell::Given(_)))
     }
 
     /// Some hours of the dwell, from `age`. If `watched`, a lane stops when it reaches the envelope.
@@ -230,15 +232,15 @@ impl Initiation {
     ) {
         let limit = self.envelope.creep_limit(v, damage.fatigue) - damage.creep;
         let limit = if watched { limit } else { f64::MAX.into() };
-        let held = &mut cycle.held;
+        let held = &mut cycle.last_step;
         *held = RelaxationResult::zero();
         match &self.dwell {
-            Dwell::Relaxing(relaxation) => {
+            Dwell::RelaxationState(relaxation) => {
                 let (floor, zeta) = (v.get(self.floor[1]), cycle.reset.select(v.get(self.zeta), 1.0));
                 relaxation.hold(
                     v,
-                    (&mut damage.relaxing, held),
-                    &Hold { hours, floor, zeta, limit, age },
+                    (&mut damage.relaxation, held),
+                    &HoldConditions { hours, floor, zeta, limit, age },
                     on,
                 );
             }
@@ -248,16 +250,16 @@ impl Initiation {
                     let whole = hours.below(*hours_left).select(*left * hours / *hours_left, *left);
                     let reached = on & (whole + 1e-12).at_least(limit);
                     let hours = reached.select(hours * (limit / whole).min(1.0), hours);
-                    (held.hours, held.damage, held.reached) = (hours, whole.min(limit), reached);
+                    (held.hours, held.damage, held.reached_limit) = (hours, whole.min(limit), reached);
                     left.add_where(on, -held.damage);
                     hours_left.add_where(on, -hours);
                 });
             }
         }
-        damage.creep.add_where(on, cycle.held.damage);
-        cycle.creep_strain.add_where(on, cycle.held.strain);
+        damage.creep.add_where(on, cycle.last_step.damage);
+        cycle.creep_strain.add_where(on, cycle.last_step.strain);
         if self.has_dwell_stress() {
-            row.note(Column::StressE, damage.relaxing.stress);
+            row.note(Column::StressE, damage.relaxation.stress);
             row.note(Column::CreepStrain, cycle.creep_strain);
         }
     }
@@ -272,17 +274,17 @@ impl Initiation {
         row: &Row,
     ) {
         noinline!({
-            let Relaxing { first, stress, .. } = damage.relaxing;
+            let RelaxationState { initial_stress: first, stress, .. } = damage.relaxation;
             let strain_range = match &self.source {
-                Source::Loop { hysteresis, reset_strain, .. } => {
+                StrainSource::Loop { hysteresis, reset_strain, .. } => {
                     let peak = hysteresis.peak(v, &cycle.rise, damage.datums.reverse, stress, on);
                     if row.is_kept::<L>() {
                         row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
                     }
-                    damage.hardened.set(on, !cycle.rise.ghj[PLASTIC].above(v.get(*reset_strain)));
+                    damage.continuous_hardening.set(on, !cycle.rise.ghj[PLASTIC].above(v.get(*reset_strain)));
                     (peak.strain + cycle.creep_strain).max(cycle.rise.ghj[STRAIN])
                 }
-                Source::Given { strain_range, .. } => v.get(*strain_range),
+                StrainSource::Given { strain_range, .. } => v.get(*strain_range),
             };
             let [fatigue, creep] =
                 self.fatigue.damage(v, strain_range, [first, stress, cycle.creep_strain], on);
@@ -294,7 +296,7 @@ impl Initiation {
     }
 
     #[inline(always)]
-    pub fn cracked<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> BitMask<L> {
+    pub fn has_initiated<L: Lane>(&self, v: &Values<L>, damage: &Damage<L>) -> BitMask<L> {
         self.envelope.reached(v, damage.fatigue, damage.creep)
     }
 }
@@ -305,11 +307,14 @@ fn relaxation(duty: &Duty, keys: &Keys, by_energy: bool) -> Relaxation {
     // Skelton's form of Feltham's law is uniaxial.
     let modulus = if measured { material.youngs_modulus() } else { material.effective_modulus() };
     let measure = if by_energy {
-        Measure::None
+        CreepDamageRule::None
     } else if keys.choice("creep_damage", &[("ductility", false), ("time", true)]) {
-        Measure::Time(Rupture::read(&material))
+        CreepDamageRule::Time(Rupture::read(&material))
     } else {
-        Measure::Ductility(Ductility::read(&material, multiaxial_factor(keys, &duty.stress(State::Steady))))
+        CreepDamageRule::Ductility(Ductility::read(
+            &material,
+            multiaxial_factor(keys, &duty.stress(State::Steady)),
+        ))
     };
     if keys.has("zeta") {
         keys.unverified("the use of zeta on both creep rates of the dwell");

@@ -33,7 +33,7 @@ impl Envelope {
 
     /// How many equal `steps` of fatigue and creep damage it takes to reach the envelope from `damage`.
     #[inline(always)]
-    pub fn steps_left<L: Lane>(&self, v: &Values<L>, [fatigue, creep]: [L; 2], steps: [L; 2]) -> L {
+    pub fn steps_to_initiation<L: Lane>(&self, v: &Values<L>, [fatigue, creep]: [L; 2], steps: [L; 2]) -> L {
         let (short_of_corner, mut counts) = (v.get(self.corner[0]) - fatigue, steps);
         for (count, slope) in counts.iter_mut().zip(self.slopes) {
             let slope = v.get(slope);

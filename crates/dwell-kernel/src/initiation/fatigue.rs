@@ -9,7 +9,7 @@ use crate::numeric::{BitMask, Lane, cold_branch};
 
 /// The depth in mm at which a crack nucleates, and that under which it grows at a constant rate.
 const NUCLEATION_DEPTH: f64 = 0.02;
-pub const SHALLOWEST: f64 = 0.2;
+pub const CONSTANT_RATE_DEPTH: f64 = 0.2;
 
 pub(super) enum Fatigue {
     /// 1/N₀.
@@ -133,7 +133,7 @@ impl Size {
 
 /// ∫ da / max(a/a_min, 1)^Q from the depth of nucleation, to which the cycles of growth are proportional.
 fn growth_integral<'r>(depth: Sym<'r>, q: Sym<'r>) -> Sym<'r> {
-    let ratio = depth.max(SHALLOWEST) / SHALLOWEST;
+    let ratio = depth.max(CONSTANT_RATE_DEPTH) / CONSTANT_RATE_DEPTH;
     let deep = (q - 1.0).abs().if_below(1e-7, ratio.ln(), (ratio.pow(1.0 - q) - 1.0) / (1.0 - q));
-    depth.min(SHALLOWEST) - NUCLEATION_DEPTH + SHALLOWEST * deep
+    depth.min(CONSTANT_RATE_DEPTH) - NUCLEATION_DEPTH + CONSTANT_RATE_DEPTH * deep
 }

@@ -5,7 +5,7 @@ use super::position::{Bottom, Points, Ranges};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Memo, Slot, Values};
 use crate::input::Keys;
-use crate::material::{OnCurve, StressStrain};
+use crate::material::{StressStrain, StressStrainPoint};
 use crate::numeric::roots::newton;
 use crate::numeric::{BitMask, Lane, cold_branch, lane_state};
 
@@ -164,12 +164,18 @@ impl Hysteresis {
 
     /// C.30, as the stress range from A to G and its plastic strain.
     #[inline(always)]
-    fn modified_neuber<L: Lane>(&self, v: &Values<L>, elastic: L, reverse: L, on: BitMask<L>) -> OnCurve<L> {
+    fn modified_neuber<L: Lane>(
+        &self,
+        v: &Values<L>,
+        elastic: L,
+        reverse: L,
+        on: BitMask<L>,
+    ) -> StressStrainPoint<L> {
         let (compliance, exponent) = (v.get(self.hot.curve.compliance), v.get(self.hot.curve.exponent));
         let product = elastic.squared() * compliance;
         let low = reverse.max(0.0).min(elastic);
         if !on.meets(elastic.above(low)) {
-            return OnCurve { stress: elastic, plastic: 0.0.into() };
+            return StressStrainPoint { stress: elastic, plastic: 0.0.into() };
         }
         // The stress at which plastic strain alone would make up the product bounds the root.
         let ln_half_a = v.get(self.hot.curve.ln_a) - std::f64::consts::LN_2;
@@ -190,7 +196,7 @@ impl Hysteresis {
                 (excess, (slope - excess * bend / slope).max(slope * 0.25))
             },
         );
-        OnCurve {
+        StressStrainPoint {
             stress,
             plastic: elastic.above(low).select((product / stress - stress * compliance).max(0.0), 0.0),
         }

@@ -14,9 +14,9 @@ mod powers;
 mod relaxation;
 
 pub(crate) use cycle::CycleState;
-pub use cycle::{Damage, Initiation, Setting, Source};
+pub use cycle::{Damage, Initiation, StrainSource, StudyLoading};
 pub(crate) use envelope::Envelope;
-pub(crate) use fatigue::SHALLOWEST;
+pub(crate) use fatigue::CONSTANT_RATE_DEPTH;
 pub use half::{PLASTIC, STRAIN};
 pub use kinetic::Kinetic;
-pub(crate) use relaxation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing};
+pub(crate) use relaxation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};

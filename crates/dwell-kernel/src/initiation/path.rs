@@ -1,8 +1,10 @@
 //! The equations of a relaxing dwell, against its creep strain.
 
-use super::relaxation::{Hold, Measure, Relaxation, RelaxationResult, Relaxing, TIE, TOLERANCE};
+use super::relaxation::{
+    CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState, TIE, TOLERANCE,
+};
 use crate::expr::Values;
-use crate::material::creep::Hardened;
+use crate::material::creep::HardeningState;
 use crate::material::{Creep, CreepState, Ductility};
 use crate::numeric::ode::{self, System, Tableau};
 use crate::numeric::{BitMask, Lane, kernel, noinline};
@@ -13,9 +15,9 @@ type Y<L> = [L; 5];
 pub(super) struct Path<'p, L: Lane> {
     pub law: &'p Relaxation,
     pub v: &'p Values<L>,
-    pub hold: &'p Hold<L>,
+    pub hold: &'p HoldConditions<L>,
     /// At the start.
-    pub state: Relaxing<L>,
+    pub state: RelaxationState<L>,
     /// The hours at the start.
     pub began: L,
     pub ln_floor: L,
@@ -38,7 +40,7 @@ pub(super) struct Path<'p, L: Lane> {
 struct Moment<'m, L> {
     /// The stress and its logarithm.
     stress: [&'m L; 2],
-    hardened: Option<&'m Hardened<L>>,
+    hardened: Option<&'m HardeningState<L>>,
     /// Of the creep at that stress, and at the floor.
     ln_rates: [&'m L; 2],
 }
@@ -48,13 +50,17 @@ impl<L: Lane> Path<'_, L> {
     #[inline(always)]
     pub fn follow(
         &self,
-        state: &mut Relaxing<L>,
+        state: &mut RelaxationState<L>,
         held: &mut RelaxationResult<L>,
         first_step: L,
     ) -> BitMask<L> {
         kernel!({
             let (v, on, creep) = (self.v, self.on, &self.law.creep);
-            let wound = if let Some(creep) = creep { creep.wind(v, state.crept.clock) } else { 0.0.into() };
+            let wound = if let Some(creep) = creep {
+                creep.variable_from_time(v, state.creep.hardening_time)
+            } else {
+                0.0.into()
+            };
             let mut y = [held.hours, 0.0.into(), state.stress, held.damage, wound];
             let stop = ode::integrate(self, &mut y, self.hold.hours, first_step, on);
             let [hours, strain, stress, damage, _] = y;
@@ -63,14 +69,14 @@ impl<L: Lane> Path<'_, L> {
             let reached = stop.event & (damage + spent.select(TIE, 0.0)).at_least(self.hold.limit);
             let floored = stop.event & !spent & !reached;
             let crept = self.crept(&y);
-            state.crept.strain.set(on, crept.strain);
-            state.crept.clock.set(on, crept.clock);
+            state.creep.strain.set(on, crept.strain);
+            state.creep.hardening_time.set(on, crept.hardening_time);
             state.stress.set(on, floored.select(self.hold.floor, stress.max(self.hold.floor)));
             held.hours.set(on, hours);
             held.strain.add_where(on, strain);
             held.damage.set(on, reached.select(self.hold.limit, damage));
-            held.reached = held.reached | reached;
-            held.spent = held.spent | (spent & !reached);
+            held.reached_limit = held.reached_limit | reached;
+            held.ruptured = held.ruptured | (spent & !reached);
             held.not_converged = held.not_converged | stop.not_converged;
             floored & !stop.not_converged
         })
@@ -83,14 +89,14 @@ impl<L: Lane> Path<'_, L> {
             let (v, mut regime) = (self.v, L::from(0.0));
             let ([stress, ln_stress], mut ln_rate) = ([*now.stress[0], *now.stress[1]], *now.ln_rates[0]);
             let mut ln_winding = match (&self.law.creep, now.hardened) {
-                (Some(creep), Some(at)) if creep.has_clock() => {
-                    creep.ln_winding_rate(v, [stress, ln_stress], at)
+                (Some(creep), Some(at)) if creep.uses_hardening_time() => {
+                    creep.ln_hardening_rate(v, [stress, ln_stress], at)
                 }
                 _ => f64::NEG_INFINITY.into(),
             };
             if let Some(feltham) = &self.law.feltham {
                 // The primary load goes on creeping beneath the measured relaxation.
-                let measured = feltham.ln_rate(v, self.state.first, y[2]);
+                let measured = feltham.ln_rate(v, self.state.initial_stress, y[2]);
                 let beneath = (*now.ln_rates[1] - measured).min(700.0).exp();
                 ln_rate.set(self.relaxing, measured + beneath.ln_1p());
                 slopes[0] = (-ln_rate).exp() * self.slowness;
@@ -99,7 +105,7 @@ impl<L: Lane> Path<'_, L> {
                 ln_winding.set(now.ln_rates[1].at_most(f64::MIN), f64::NEG_INFINITY);
             }
             slopes[3] = match &self.law.measure {
-                Measure::Ductility(ductility) => {
+                CreepDamageRule::Ductility(ductility) => {
                     let strain = ductility.at(v, stress, ln_stress, ln_rate + self.hold.zeta.ln());
                     if let Ductility::Rate { min, max, .. } = ductility {
                         regime = strain
@@ -108,10 +114,10 @@ impl<L: Lane> Path<'_, L> {
                     }
                     strain.recip()
                 }
-                Measure::Time(rupture) => slopes[0] * rupture.rate(v, stress, ln_stress),
-                Measure::None => 0.0.into(),
+                CreepDamageRule::Time(rupture) => slopes[0] * rupture.rate(v, stress, ln_stress),
+                CreepDamageRule::None => 0.0.into(),
             };
-            if self.law.creep.as_ref().is_some_and(Creep::has_clock) {
+            if self.law.creep.as_ref().is_some_and(Creep::uses_hardening_time) {
                 slopes[4] = (ln_winding - ln_rate).exp();
             }
             regime
@@ -120,15 +126,16 @@ impl<L: Lane> Path<'_, L> {
 
     #[inline(always)]
     fn crept(&self, y: &Y<L>) -> CreepState<L> {
-        let clock = if let Some(creep) = &self.law.creep { creep.unwind(self.v, y[4]) } else { y[4] };
-        CreepState { strain: self.state.crept.strain + y[1], clock }
+        let hardening_time =
+            if let Some(creep) = &self.law.creep { creep.time_from_variable(self.v, y[4]) } else { y[4] };
+        CreepState { strain: self.state.creep.strain + y[1], hardening_time }
     }
 
     #[inline(always)]
     fn spent(&self, y: &Y<L>) -> L {
         match &self.law.creep {
-            Some(creep) if creep.ends() => {
-                noinline!(creep.at(self.v, y[2], y[2].ln(), self.on).spent(self.crept(y)))
+            Some(creep) if creep.ends_in_rupture() => {
+                noinline!(creep.at(self.v, y[2], y[2].ln(), self.on).rupture_margin(self.crept(y)))
             }
             _ => (-1.0).into(),
         }
@@ -139,7 +146,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     const METHOD: Tableau = ode::FIFTH_ORDER;
 
     fn curved(&self) -> u32 {
-        let clocked = self.law.creep.as_ref().is_some_and(Creep::has_clock);
+        let clocked = self.law.creep.as_ref().is_some_and(Creep::uses_hardening_time);
         0b101 | u32::from(self.law.measure.is_curved()) << 3 | u32::from(clocked) << 4
     }
 
@@ -150,7 +157,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     #[inline(always)]
     fn start(&self, slopes: &mut Y<L>) {
         slopes[1] = 1.0.into();
-        if let Measure::Ductility(Ductility::Constant(ductility)) = self.law.measure {
+        if let CreepDamageRule::Ductility(Ductility::Constant(ductility)) = self.law.measure {
             slopes[3] = self.v.get(ductility).recip();
         }
     }
@@ -165,7 +172,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
                 let ln_rates = [&0.0.into(), &f64::NEG_INFINITY.into()];
                 return self.rarer_slopes(y, &Moment { stress, hardened: None, ln_rates }, slopes);
             };
-            let hardened = creep.hardened(v, self.state.crept.strain + y[1], &y[4]);
+            let hardened = creep.hardening_state(v, self.state.creep.strain + y[1], &y[4]);
             let (own, past_kink) = creep.ln_rate(v, stress, &hardened, self.on);
             let (at_floor, floor_past_kink) = creep.ln_rate(v, floor, &hardened, self.on);
             let mut regime = past_kink.select(1.0, 0.0) + floor_past_kink.select(2.0, 0.0);
@@ -176,7 +183,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
             slopes[0] = (-own).rough_exp() * self.slowness;
             // Only the creep in excess of the floor's relaxes the stress. Creep never raises it.
             slopes[2] = ((at_floor - own).rough_exp() - 1.0).min(0.0) * v.get(self.law.stiffness);
-            if self.law.feltham.is_none() && !creep.has_clock() && !self.law.measure.is_curved() {
+            if self.law.feltham.is_none() && !creep.uses_hardening_time() && !self.law.measure.is_curved() {
                 return regime;
             }
             let now = Moment { stress, hardened: Some(&hardened), ln_rates: [&own, &at_floor] };

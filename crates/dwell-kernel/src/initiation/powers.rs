@@ -7,7 +7,7 @@
 //!   the exponents, it is looked up.
 
 use super::collocation::{PowerDwell, Relaxed};
-use super::relaxation::{Hold, RelaxationResult, Relaxing};
+use super::relaxation::{HoldConditions, RelaxationResult, RelaxationState};
 use crate::expr::{Graph, Slot, Values};
 use crate::material::Creep;
 use crate::numeric::{BitMask, Fields, Lane, LookupTable2d};
@@ -43,11 +43,11 @@ impl PowerLawFastPath {
         &self,
         v: &Values<L>,
         creep: &Creep,
-        (state, held): (&mut Relaxing<L>, &mut RelaxationResult<L>),
-        hold: &Hold<L>,
+        (state, held): (&mut RelaxationState<L>, &mut RelaxationResult<L>),
+        hold: &HoldConditions<L>,
         on: BitMask<L>,
     ) -> BitMask<L> {
-        let (stress, before) = ([state.stress, state.stress.rough_ln()], state.crept.strain);
+        let (stress, before) = ([state.stress, state.stress.rough_ln()], state.creep.strain);
         let (mut hardened, mut ln_before) = (BitMask::NONE, L::from(LN_NOTHING));
         if creep.hardens() && on.meets(before.above(0.0)) {
             hardened = on & before.above(0.0);
@@ -97,11 +97,11 @@ impl PowerLawFastPath {
 
         state.stress.set(found, after);
         (held.hours, held.strain) = (found.select(hold.hours, 0.0), found.select(end.gain, 0.0));
-        state.crept.strain = before + held.strain;
-        (held.damage, held.reached) = (found.select(end.gain / ductility, 0.0), found & end.cut);
-        if held.reached.any() {
-            held.hours.set(held.reached, hold.hours * end.ln_share.min(0.0).rough_exp());
-            held.damage.set(held.reached, hold.limit);
+        state.creep.strain = before + held.strain;
+        (held.damage, held.reached_limit) = (found.select(end.gain / ductility, 0.0), found & end.cut);
+        if held.reached_limit.any() {
+            held.hours.set(held.reached_limit, hold.hours * end.ln_share.min(0.0).rough_exp());
+            held.damage.set(held.reached_limit, hold.limit);
         }
         found
     }

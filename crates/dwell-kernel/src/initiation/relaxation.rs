@@ -8,7 +8,7 @@
 use super::path::Path;
 use super::powers::PowerLawFastPath;
 use crate::expr::{Slot, Sym, Values};
-use crate::material::creep::Place;
+use crate::material::creep::CurvePosition;
 use crate::material::{Creep, CreepState, Ductility, Feltham, Rupture};
 use crate::numeric::{BitMask, Lane, lane_state, noinline};
 
@@ -16,7 +16,7 @@ use crate::numeric::{BitMask, Lane, lane_state, noinline};
 pub(super) const TOLERANCE: f64 = 2e-4;
 
 /// How a dwell's damage is counted.
-pub enum Measure {
+pub enum CreepDamageRule {
     /// ∫ dε / ductility.
     Ductility(Ductility),
     /// ∫ dt / rupture hours.
@@ -24,7 +24,7 @@ pub enum Measure {
     None,
 }
 
-impl Measure {
+impl CreepDamageRule {
     /// The damage is not in proportion to the strain.
     pub(super) fn is_curved(&self) -> bool {
         !matches!(self, Self::Ductility(Ductility::Constant(_)) | Self::None)
@@ -38,21 +38,21 @@ pub struct Relaxation {
     pub(super) feltham: Option<Feltham>,
     /// E/Z, or Ē/Z.
     pub(super) stiffness: Slot,
-    pub(super) measure: Measure,
+    pub(super) measure: CreepDamageRule,
     by_powers: Option<PowerLawFastPath>,
 }
 
 lane_state! {
-    struct Relaxing {
+    struct RelaxationState {
         stress: L,
         /// The stress with which the dwell began, for Feltham's law.
-        first: L,
-        crept: CreepState<L>,
+        initial_stress: L,
+        creep: CreepState<L>,
     }
 }
 
 /// One stretch of a dwell.
-pub struct Hold<L> {
+pub struct HoldConditions<L> {
     pub hours: L,
     pub floor: L,
     pub zeta: L,
@@ -69,19 +69,26 @@ lane_state! {
         strain: L,
         damage: L,
         /// It stopped at the limit of damage.
-        reached: BitMask<L>,
+        reached_limit: BitMask<L>,
         /// It stopped because the creep curve ended in rupture.
-        spent: BitMask<L>,
+        ruptured: BitMask<L>,
         not_converged: BitMask<L>,
     }
 }
 
 impl Relaxation {
-    pub fn new(creep: Option<Creep>, feltham: Option<Feltham>, stiffness: Sym, measure: Measure) -> Self {
+    pub fn new(
+        creep: Option<Creep>,
+        feltham: Option<Feltham>,
+        stiffness: Sym,
+        measure: CreepDamageRule,
+    ) -> Self {
         let (graph, stiffness) = (stiffness.graph(), stiffness.slot());
         let by_powers = match (&creep, &feltham, &measure) {
-            (Some(creep), None, Measure::None) => PowerLawFastPath::new(graph, creep, stiffness, None),
-            (Some(creep), None, Measure::Ductility(Ductility::Constant(ductility))) => {
+            (Some(creep), None, CreepDamageRule::None) => {
+                PowerLawFastPath::new(graph, creep, stiffness, None)
+            }
+            (Some(creep), None, CreepDamageRule::Ductility(Ductility::Constant(ductility))) => {
                 PowerLawFastPath::new(graph, creep, stiffness, Some(*ductility))
             }
             _ => None,
@@ -94,8 +101,8 @@ impl Relaxation {
     pub fn hold<L: Lane>(
         &self,
         v: &Values<L>,
-        (state, held): (&mut Relaxing<L>, &mut RelaxationResult<L>),
-        hold: &Hold<L>,
+        (state, held): (&mut RelaxationState<L>, &mut RelaxationResult<L>),
+        hold: &HoldConditions<L>,
         on: BitMask<L>,
     ) {
         state.stress.set(on, state.stress.max(hold.floor));
@@ -119,14 +126,14 @@ impl Relaxation {
     fn pass<L: Lane>(
         &self,
         v: &Values<L>,
-        state: &mut Relaxing<L>,
-        hold: &Hold<L>,
+        state: &mut RelaxationState<L>,
+        hold: &HoldConditions<L>,
         held: &mut RelaxationResult<L>,
         on: BitMask<L>,
     ) -> BitMask<L> {
         // The fall in stress that slows the creep e-fold, and so the least that matters.
         let fold = match (&self.feltham, &self.creep) {
-            (Some(feltham), _) => v.get(feltham.b_prime) * state.first,
+            (Some(feltham), _) => v.get(feltham.b_prime) * state.initial_stress,
             (None, Some(creep)) => state.stress / v.get(creep.steepness),
             (None, None) => state.stress,
         };
@@ -142,25 +149,29 @@ impl Relaxation {
         );
         let place = loaded.as_ref().map(
             #[inline(always)]
-            |loaded| loaded.place(state.crept),
+            |loaded| loaded.position(state.creep),
         );
         let (mut gain, mut spent) = (L::from(0.0), BitMask::NONE);
         if let (Some(loaded), Some(place)) = (&loaded, &place) {
-            (gain, spent) = (place.gain(hours * hold.zeta), loaded.spent(state.crept).at_least(0.0).mask());
+            (gain, spent) = (
+                place.strain_gained(hours * hold.zeta),
+                loaded.rupture_margin(state.creep).at_least(0.0).mask(),
+            );
         }
         let mut reach = gain;
         if let Some(feltham) = &self.feltham {
             reach.add_where(
                 relaxing,
-                noinline!(feltham.ln_rate(v, state.first, state.stress).exp()) * hours * hold.zeta,
+                noinline!(feltham.ln_rate(v, state.initial_stress, state.stress).exp()) * hours * hold.zeta,
             );
         }
-        if let Measure::Time(rupture) = &self.measure {
+        if let CreepDamageRule::Time(rupture) = &self.measure {
             rupture.check(v, state.stress, ln_stress, on);
         }
 
         let fold_strain = fold / v.get(self.stiffness);
-        let follows_rate = matches!(&self.measure, Measure::Ductility(ductility) if ductility.follows_rate());
+        let follows_rate =
+            matches!(&self.measure, CreepDamageRule::Ductility(ductility) if ductility.follows_rate());
         let curved =
             on & !spent & reach.above(fold_strain * 1e-9) & (relaxing | BitMask::all_if(follows_rate));
         if (on & !curved).any() {
@@ -173,7 +184,7 @@ impl Relaxation {
         let (mut onset, mut singular) = (L::from(1.0), BitMask::NONE);
         if let Some(creep) = &self.creep {
             let exponent = v.get(creep.time_exponent);
-            singular = curved & exponent.below(1.0) & !state.crept.strain.above(reach * 0.1);
+            singular = curved & exponent.below(1.0) & !state.creep.strain.above(reach * 0.1);
             onset.set(singular & relaxing, exponent);
         }
         let first_step = relaxing.select(first_step(reach, fold_strain, onset), reach * 1.1);
@@ -200,8 +211,8 @@ impl Relaxation {
     fn at_constant_stress<L: Lane>(
         &self,
         v: &Values<L>,
-        state: &mut Relaxing<L>,
-        hold: &Hold<L>,
+        state: &mut RelaxationState<L>,
+        hold: &HoldConditions<L>,
         steady: &Steady<L>,
         held: &mut RelaxationResult<L>,
         on: BitMask<L>,
@@ -215,12 +226,12 @@ impl Relaxation {
                 hours = hours.min(left);
             }
             let mut damage = match &self.measure {
-                Measure::Ductility(ductility) => {
+                CreepDamageRule::Ductility(ductility) => {
                     let ln_rate = if ductility.follows_rate() { (gain / hours).ln() } else { gain };
                     gain.at_most(0.0).select(0.0, gain / ductility.at(v, state.stress, ln_stress, ln_rate))
                 }
-                Measure::Time(rupture) => hours * rupture.rate(v, state.stress, ln_stress),
-                Measure::None => 0.0.into(),
+                CreepDamageRule::Time(rupture) => hours * rupture.rate(v, state.stress, ln_stress),
+                CreepDamageRule::None => 0.0.into(),
             };
             let room = hold.limit - held.damage;
             let reached = on & (damage + spent.select(TIE, 0.0)).at_least(room);
@@ -228,10 +239,10 @@ impl Relaxation {
                 let share = (room / damage).min(1.0);
                 let mut until = [hours * share, gain * share];
                 match (&self.measure, place) {
-                    (Measure::Ductility(_), Some(place)) => {
+                    (CreepDamageRule::Ductility(_), Some(place)) => {
                         until[0] = hours.min(place.hours_to(until[1]) / hold.zeta)
                     }
-                    (_, Some(place)) => until[1] = place.gain(until[0] * hold.zeta),
+                    (_, Some(place)) => until[1] = place.strain_gained(until[0] * hold.zeta),
                     (_, None) => {}
                 }
                 hours.set(reached, until[0]);
@@ -239,13 +250,13 @@ impl Relaxation {
                 damage.set(reached, room);
             }
             if let Some(place) = place {
-                place.advance(&mut state.crept, hours * hold.zeta, gain, on);
+                place.advance(&mut state.creep, hours * hold.zeta, gain, on);
             }
             held.hours.set(on, (reached | spent).select(held.hours + hours, hold.hours));
             held.strain.add_where(on, gain);
             held.damage.add_where(on, damage);
-            held.reached = held.reached | reached;
-            held.spent = held.spent | (spent & !reached);
+            held.reached_limit = held.reached_limit | reached;
+            held.ruptured = held.ruptured | (spent & !reached);
         })
     }
 }
@@ -270,7 +281,7 @@ pub(super) const TIE: f64 = 1e-6;
 /// The rest of a dwell if the stress stays as it is.
 #[derive(Clone, Copy)]
 struct Steady<'p, L: Lane> {
-    place: Option<&'p Place<'p, L>>,
+    place: Option<&'p CurvePosition<'p, L>>,
     ln_stress: L,
     hours: L,
     gain: L,

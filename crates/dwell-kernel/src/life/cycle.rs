@@ -180,7 +180,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         if let (Some(initiation), false) = (&section.initiation, self.retracing)
             && (self.on & !cracked).any()
         {
-            self.appear(section, self.on & !cracked & initiation.cracked(v, &self.life.damage));
+            self.appear(section, self.on & !cracked & initiation.has_initiated(v, &self.life.damage));
         }
     }
 

@@ -82,7 +82,10 @@ impl<L: Lane> LifeBatch<'_, L> {
             if let (Some(initiation), true) = (&section.initiation, looping.any()) {
                 let state = (&mut self.life.damage, &mut self.progress.underway);
                 noinline!(initiation.dwell(v, state, span, (looping, false), self.row));
-                self.invalidate(self.progress.underway.held.not_converged, self.model.causes.not_converged);
+                self.invalidate(
+                    self.progress.underway.last_step.not_converged,
+                    self.model.causes.not_converged,
+                );
             }
             let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.bench));
             let dwelt = body.dwell(v, state, span, [cracked, self.progress.short], self.row);
@@ -117,9 +120,9 @@ impl<L: Lane> LifeBatch<'_, L> {
                 // Where a crack and rupture come together, as both may by the same curve, the crack is first.
                 let span = [life.hours, hours.min(left * (1.0 + 1e-9))];
                 initiation.dwell(v, (&mut life.damage, underway), span, (on, !self.retracing), self.row);
-                let held = &underway.held;
+                let held = &underway.last_step;
                 (appears, not_converged, ruptures) =
-                    (held.reached, held.not_converged, ruptures | held.spent);
+                    (held.reached_limit, held.not_converged, ruptures | held.ruptured);
                 used = used.min(held.hours);
             } else if let Origin::Defect { appears: due, .. } = self.model.origin {
                 appears = on & (v.get(due) * (1.0 + SAME_TIME)).below(life.hours + used);

@@ -53,7 +53,7 @@ fn initiation(section: &Section, v: &Values<f64>, outcome: &Outcome) -> f64 {
     match (&section.initiation, outcome.fatigue_damage, outcome.creep_damage) {
         (Some(_), ..) if outcome.depth.is_some() => 1.0,
         (Some(initiation), Some(fatigue), Some(creep)) if fatigue + creep > 0.0 => {
-            initiation.envelope.steps_left(v, [0.0; 2], [fatigue, creep]).recip()
+            initiation.envelope.steps_to_initiation(v, [0.0; 2], [fatigue, creep]).recip()
         }
         _ => 0.0,
     }

@@ -69,10 +69,10 @@ impl<L: Lane> LifeBatch<'_, L> {
     /// Moves the relaxing stress by a change in the elastic stress.
     #[inline(always)]
     fn shift(&mut self, change: L, floor: L, looping: BitMask<L>) {
-        let (relaxing, on) = (&mut self.life.damage.relaxing, looping & self.on & change.abs().above(0.0));
+        let (relaxing, on) = (&mut self.life.damage.relaxation, looping & self.on & change.abs().above(0.0));
         if on.any() {
             let stress = (relaxing.stress + change).max(floor);
-            relaxing.first.add_where(on, stress - relaxing.stress);
+            relaxing.initial_stress.add_where(on, stress - relaxing.stress);
             relaxing.stress.set(on, stress);
         }
     }

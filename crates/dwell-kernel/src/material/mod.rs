@@ -21,8 +21,8 @@ pub(crate) use multiaxial::{mises, multiaxial_factor};
 pub(crate) use paris::Paris;
 pub use properties::Material;
 pub(crate) use rupture::Rupture;
-pub(crate) use stress_strain::OnCurve;
 pub use stress_strain::StressStrain;
+pub(crate) use stress_strain::StressStrainPoint;
 
 #[cfg(test)]
 mod tests;

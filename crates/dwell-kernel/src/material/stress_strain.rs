@@ -20,7 +20,7 @@ pub struct StressStrain {
 
 /// A point of the curve.
 #[derive(Clone, Copy)]
-pub struct OnCurve<L> {
+pub struct StressStrainPoint<L> {
     pub stress: L,
     pub plastic: L,
 }
@@ -76,14 +76,20 @@ impl StressStrain {
     }
 
     #[inline(always)]
-    pub fn strain<L: Lane>(&self, v: &Values<L>, at: OnCurve<L>) -> L {
+    pub fn strain<L: Lane>(&self, v: &Values<L>, at: StressStrainPoint<L>) -> L {
         at.stress.mul_add(v.get(self.compliance), at.plastic)
     }
 
     /// The point at which σ/E + (scale σ/A)^(1/β) = `strain`. A scale of 2 gives the modified curve,
     /// which measures stress from zero and strain from the end of the loop.
     #[inline(always)]
-    pub fn at_strain<L: Lane>(&self, v: &Values<L>, strain: L, ln_scale: f64, on: BitMask<L>) -> OnCurve<L> {
+    pub fn at_strain<L: Lane>(
+        &self,
+        v: &Values<L>,
+        strain: L,
+        ln_scale: f64,
+        on: BitMask<L>,
+    ) -> StressStrainPoint<L> {
         kernel!({
             let (ln_strain, exponent, zero) = (strain.rough_ln(), v.get(self.exponent), strain.at_most(0.0));
             let ln_a = v.get(self.ln_a) - ln_scale;
@@ -91,7 +97,7 @@ impl StressStrain {
                 Power { ln_coefficient: -(ln_strain + v.get(self.ln_modulus)), exponent: 1.0.into() };
             let plastic = Power { ln_coefficient: -exponent.mul_add(ln_a, ln_strain), exponent };
             let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
-            OnCurve {
+            StressStrainPoint {
                 stress: zero.select(0.0, shares[0] * strain * v.get(self.modulus)),
                 plastic: zero.select(0.0, shares[1] * strain),
             }
@@ -100,7 +106,7 @@ impl StressStrain {
 
     /// Neuber's rule: the point at which σ ε = `product`.
     #[inline(always)]
-    pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: BitMask<L>) -> OnCurve<L> {
+    pub fn neuber<L: Lane>(&self, v: &Values<L>, product: L, on: BitMask<L>) -> StressStrainPoint<L> {
         kernel!({
             let (ln_product, exponent, zero) =
                 (product.rough_ln(), v.get(self.exponent), product.below(1e-200));
@@ -112,7 +118,7 @@ impl StressStrain {
             };
             let (_, shares) = two_powers(&elastic, &plastic, v.tolerance, on & !zero);
             let stress = (shares[0] * product * v.get(self.modulus)).sqrt();
-            OnCurve {
+            StressStrainPoint {
                 stress: zero.select(0.0, stress),
                 plastic: zero.select(0.0, shares[1] * product / stress),
             }
@@ -124,7 +130,7 @@ impl StressStrain {
     /// K_ν = (1 + ν̄)(1 − ν)/((1 + ν)(1 − ν̄)), where ν̄ runs from ν to ½ with the plastic share of the
     /// strain. This is R5 Volume 2/3, 7.4.2, as recalled: see `docs/theory/initiation.md`.
     #[inline(always)]
-    pub fn corrected_strain<L: Lane>(&self, v: &Values<L>, at: OnCurve<L>, elastic_range: L) -> L {
+    pub fn corrected_strain<L: Lane>(&self, v: &Values<L>, at: StressStrainPoint<L>, elastic_range: L) -> L {
         let (poisson, strain) = (v.get(self.poisson), self.strain(v, at));
         let rise = (-poisson + 0.5) * at.plastic;
         let k_less_one = rise * 2.0 / ((poisson + 1.0) * (poisson.complement() * strain - rise));

@@ -62,7 +62,7 @@ impl Htfad {
     fn inelastic<L: Lane>(&self, v: &Values<L>, stress: L, hours: L, on: BitMask<L>) -> [L; 2] {
         kernel!([
             self.monotonic.plastic(v, stress),
-            self.creep.at(v, stress, stress.ln(), on).place(CreepState::zero()).gain(hours)
+            self.creep.at(v, stress, stress.ln(), on).position(CreepState::zero()).strain_gained(hours)
         ])
     }
 

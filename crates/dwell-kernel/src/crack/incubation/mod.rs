@@ -165,7 +165,7 @@ incubation
                 };
                 let hours = creep
                     .at(v, stress, stress.ln(), open)
-                    .place(CreepState::zero())
+                    .position(CreepState::zero())
                     .hours_to(strain.max(0.0));
                 strain.above(0.0).select(hours, 0.0)
             }),

@@ -7,9 +7,9 @@ use crate::crack::fatigue::LoadRange;
 use crate::crack::geometry::Driving;
 use crate::crack::state::Crack;
 use crate::expr::{Domain, Slot, Values};
-use crate::initiation::{Envelope, Hold, Measure, Relaxation, RelaxationResult};
+use crate::initiation::{CreepDamageRule, Envelope, HoldConditions, Relaxation, RelaxationResult};
 use crate::input::Keys;
-use crate::material::{Creep, Endurance, Material, OnCurve, Rupture, StressStrain};
+use crate::material::{Creep, Endurance, Material, Rupture, StressStrain, StressStrainPoint};
 use crate::numeric::{BitMask, Fields, Lane, kernel};
 use crate::trace::{Column, Row};
 
@@ -46,7 +46,7 @@ impl SigmaD {
                 (relaxes || fatigue).then(|| Creep::read(material)),
                 None,
                 modulus / keys.number_or("follow_up", 4.0, Domain::POSITIVE),
-                Measure::Time(Rupture::read(material)),
+                CreepDamageRule::Time(Rupture::read(material)),
             ),
             envelope: Envelope::read(keys, 0.3),
         }
@@ -66,7 +66,7 @@ impl SigmaD {
         k: L,
         reference: L,
         on: BitMask<L>,
-    ) -> OnCurve<L> {
+    ) -> StressStrainPoint<L> {
         let elastic = k.max(0.0) * v.get(self.per_k);
         curve.neuber(v, (elastic / v.get(curve.modulus) + curve.plastic(v, reference)) * elastic, on)
     }
@@ -136,7 +136,7 @@ impl SigmaD {
             self.relaxation.hold(
                 v,
                 (&mut tip.relaxing, &mut held),
-                &Hold { hours, floor, zeta: 1.0.into(), limit, age },
+                &HoldConditions { hours, floor, zeta: 1.0.into(), limit, age },
                 on,
             );
             if self.relaxes {
@@ -146,7 +146,7 @@ impl SigmaD {
             tip.cycle_strain.add_where(on, held.strain);
             crack.incubation.add_where(on, held.damage);
             (
-                (held.reached | held.spent).select(held.hours, f64::INFINITY),
+                (held.reached_limit | held.ruptured).select(held.hours, f64::INFINITY),
                 held.not_converged | (on & !held.damage.finite()),
             )
         })

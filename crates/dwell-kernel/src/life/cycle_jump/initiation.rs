@@ -122,7 +122,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         let (tail, slack) = (ratio / ratio.complement(), ratio.complement() * v.tolerance);
         let placed = gains[2].abs().at_most((totals[2] + totals[3]) * slack * DATUM_DRIFT);
-        let ahead = room.min(envelope.steps_left(v, [totals[0], totals[1]], [gains[0], gains[1]]));
+        let ahead = room.min(envelope.steps_to_initiation(v, [totals[0], totals[1]], [gains[0], gains[1]]));
         let trying = on & !placed & !self.life.rhythm.tried & ahead.at_least(WORTH_TRYING);
         if trying.any() {
             self.try_limit((beat, plan), [gains[2] * tail, gains[3] * tail], trying);
@@ -149,7 +149,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         for _ in 0..3 {
             let sums = series(ratio, blocks);
             let from = [totals[0] + fatigue.excess(&sums), totals[1] + creep.excess(&sums)];
-            blocks = room.min(whole_blocks(envelope.steps_left(v, from, limits)));
+            blocks = room.min(whole_blocks(envelope.steps_to_initiation(v, from, limits)));
         }
         let (sums, mut landing, mut straight) = (series(ratio, blocks), limits, tried);
         for (i, parabola) in [&fatigue, &creep].into_iter().enumerate() {
@@ -189,7 +189,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             self.life.damage.datums.reverse = life.damage.datums.reverse + rest[0];
             self.life.damage.datums.forward = life.damage.datums.forward + rest[1];
             // A block that carries on from the hardening of the last is tried twice.
-            let inherits = on & life.damage.hardened & BitMask::all_if(plan.hardens);
+            let inherits = on & life.damage.continuous_hardening & BitMask::all_if(plan.hardens);
             self.rehearse(beat, inherits);
             let began = [self.life.damage.fatigue, self.life.damage.creep];
             self.rehearse(beat, on);

@@ -33,7 +33,7 @@ pub(super) struct Uncracked {
 impl Section {
     /// What its uncracked ligament does next depends on how far it has crept.
     fn remembers(&self) -> bool {
-        self.ligament.creep.as_ref().is_some_and(|creep| creep.ends())
+        self.ligament.creep.as_ref().is_some_and(|creep| creep.ends_in_rupture())
             || self.body.as_ref().is_some_and(|body| body.relaxes_uncracked())
     }
 }
@@ -67,7 +67,7 @@ impl RepeatBlock {
                 |(so_far, initiation)| Uncracked {
                     loops: so_far.loops + if initiation.is_loop() { run.count } else { 0 },
                     alike: so_far.alike && own.memo.is_shared_with(&first.memo),
-                    hardens: so_far.hardens || initiation.remembers_creep(),
+                    hardens: so_far.hardens || initiation.creep_hardens(),
                 },
             );
             cracked &= own.body.as_ref().is_some_and(|body| !body.has_damaged_zone());

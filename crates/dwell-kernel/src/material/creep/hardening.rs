@@ -14,7 +14,7 @@ lane_state! {
     struct CreepState {
         strain: L,
         /// Hours under time hardening, the life fraction under that rule, and unused under strain hardening.
-        clock: L,
+        hardening_time: L,
     }
 }
 
@@ -34,7 +34,7 @@ pub struct Creep {
     /// About the largest exponent of stress in the rate, and at least 1.
     pub steepness: Slot,
     hardens: bool,
-    ends: bool,
+    ends_in_rupture: bool,
     /// Its rate may turn sharply.
     pub abrupt: bool,
     first_exponent: Option<Slot>,
@@ -42,14 +42,14 @@ pub struct Creep {
 
 /// A state of hardening, with the logarithms that its rates need.
 #[derive(Clone, Copy)]
-pub struct Hardened<L> {
+pub struct HardeningState<L> {
     pub(super) strain: L,
     /// Of the strain or of the clock, whichever the rule uses.
     pub(super) ln_state: L,
 }
 
 /// The law at one stress.
-pub struct Loaded<'c, L: Lane> {
+pub struct CreepAtStress<'c, L: Lane> {
     creep: &'c Creep,
     curve: AnyCurve<L>,
     /// The lanes that creep at all.
@@ -75,13 +75,13 @@ impl Creep {
             time_exponent: traits.time_exponent.slot(),
             steepness: traits.steepness.max(1.0).slot(),
             hardens: traits.hardens,
-            ends: traits.ends,
+            ends_in_rupture: traits.ends_in_rupture,
             abrupt: traits.abrupt,
             first_exponent: traits.first_exponent.map(|exponent| exponent.id()),
         }
     }
 
-    pub fn has_clock(&self) -> bool {
+    pub fn uses_hardening_time(&self) -> bool {
         !matches!(self.hardening, Hardening::Strain)
     }
 
@@ -91,8 +91,8 @@ impl Creep {
     }
 
     /// Whether the curve ends in rupture.
-    pub fn ends(&self) -> bool {
-        self.ends
+    pub fn ends_in_rupture(&self) -> bool {
+        self.ends_in_rupture
     }
 
     /// The logarithm of the hours in one unit of the clock.
@@ -110,9 +110,15 @@ impl Creep {
     }
 
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: BitMask<L>) -> Loaded<'_, L> {
+    pub fn at<L: Lane>(
+        &self,
+        v: &Values<L>,
+        stress: L,
+        ln_stress: L,
+        on: BitMask<L>,
+    ) -> CreepAtStress<'_, L> {
         let (creeping, ln_unit) = (on & self.creeps(v, stress), self.ln_unit(v, stress, ln_stress));
-        Loaded { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_unit }
+        CreepAtStress { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_unit }
     }
 
     /// The logarithm of the creep rate per hour at a stress and its logarithm, and whether that is past
@@ -122,10 +128,10 @@ impl Creep {
         &self,
         v: &Values<L>,
         stress: [&L; 2],
-        at: &Hardened<L>,
+        at: &HardeningState<L>,
         on: BitMask<L>,
     ) -> (L, BitMask<L>) {
-        if !self.has_clock() {
+        if !self.uses_hardening_time() {
             return self.law.ln_rate_at_strain(
                 v,
                 stress,
@@ -136,7 +142,7 @@ impl Creep {
             );
         }
         noinline!({
-            let Loaded { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], on);
+            let CreepAtStress { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], on);
             let ln_rate = curve.ln_rate(at.ln_state + ln_unit);
             (self.creeps(v, *stress[0]).select(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
         })
@@ -144,7 +150,9 @@ impl Creep {
 
     /// N and m at the first strains, if the rate is a product of powers of the stress and the strain.
     pub fn first_exponents(&self) -> Option<[Slot; 2]> {
-        self.first_exponent.filter(|_| !self.has_clock()).map(|exponent| [exponent, self.time_exponent])
+        self.first_exponent
+            .filter(|_| !self.uses_hardening_time())
+            .map(|exponent| [exponent, self.time_exponent])
     }
 
     #[inline(always)]
@@ -160,7 +168,7 @@ impl Creep {
 
     /// The logarithm of the rate of the wound clock, for a rule that has one.
     #[inline(always)]
-    pub fn ln_winding_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: &Hardened<L>) -> L {
+    pub fn ln_hardening_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: &HardeningState<L>) -> L {
         noinline!({
             let m = v.get(self.time_exponent);
             (m - 1.0).mul_add(at.ln_state, m.ln()) - self.ln_unit(v, stress[0], stress[1])
@@ -170,24 +178,28 @@ impl Creep {
     /// The clock to the power m. An integrator carries that in its place, since it starts in proportion to
     /// the strain.
     #[inline(always)]
-    pub fn wind<L: Lane>(&self, v: &Values<L>, clock: L) -> L {
-        if self.has_clock() { clock.pow(v.get(self.time_exponent)) } else { clock }
+    pub fn variable_from_time<L: Lane>(&self, v: &Values<L>, hardening_time: L) -> L {
+        if self.uses_hardening_time() {
+            hardening_time.pow(v.get(self.time_exponent))
+        } else {
+            hardening_time
+        }
     }
 
     /// About how far the clock can move in some hours.
     #[inline(always)]
-    pub fn clock_scale<L: Lane>(&self, hours: L) -> L {
+    pub fn hardening_time_scale<L: Lane>(&self, hours: L) -> L {
         if matches!(self.hardening, Hardening::Time) { hours.max(1e-100) } else { 1e-3.into() }
     }
 
     #[inline(always)]
-    pub fn unwind<L: Lane>(&self, v: &Values<L>, wound: L) -> L {
-        if self.has_clock() { wound.max(0.0).pow(v.get(self.time_exponent).recip()) } else { wound }
+    pub fn time_from_variable<L: Lane>(&self, v: &Values<L>, wound: L) -> L {
+        if self.uses_hardening_time() { wound.max(0.0).pow(v.get(self.time_exponent).recip()) } else { wound }
     }
 
     /// The wound clock of a strain that was all gained at one stress.
     #[inline(always)]
-    pub fn wound_at<L: Lane>(
+    pub fn hardening_variable<L: Lane>(
         &self,
         v: &Values<L>,
         [stress, ln_stress]: [L; 2],
@@ -196,57 +208,57 @@ impl Creep {
     ) -> L {
         noinline!({
             let loaded = self.at(v, stress, ln_stress, on);
-            self.wind(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
+            self.variable_from_time(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
         })
     }
 
     #[inline(always)]
-    pub fn hardened<L: Lane>(&self, v: &Values<L>, strain: L, wound: &L) -> Hardened<L> {
+    pub fn hardening_state<L: Lane>(&self, v: &Values<L>, strain: L, wound: &L) -> HardeningState<L> {
         let strain = strain.max(FIRST_STRAIN);
         let ln_state = match self.hardening {
             Hardening::Strain => strain.rough_ln(),
             _ => noinline!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
         };
-        Hardened { strain, ln_state }
+        HardeningState { strain, ln_state }
     }
 }
 
-impl<L: Lane> Loaded<'_, L> {
+impl<L: Lane> CreepAtStress<'_, L> {
     /// Negative until the curve has ended in rupture.
     #[inline(always)]
-    pub fn spent(&self, state: CreepState<L>) -> L {
+    pub fn rupture_margin(&self, state: CreepState<L>) -> L {
         let Some([hours, strain]) = self.curve.end() else { return (-1.0).into() };
         let used = match self.creep.hardening {
             Hardening::Strain => state.strain / strain,
-            _ => state.clock * self.ln_unit.exp() / hours + 1e-8,
+            _ => state.hardening_time * self.ln_unit.exp() / hours + 1e-8,
         };
         self.creeping.select(used - 1.0, -1.0)
     }
 
     /// Where `state` stands on this curve.
     #[inline(always)]
-    pub fn place(&self, state: CreepState<L>) -> Place<'_, L> {
+    pub fn position(&self, state: CreepState<L>) -> CurvePosition<'_, L> {
         kernel!({
             let (hours, strain) = match self.creep.hardening {
                 Hardening::Strain => (self.curve.hours(state.strain, self.creeping), state.strain),
                 _ => {
-                    let hours = state.clock * self.ln_unit.exp();
+                    let hours = state.hardening_time * self.ln_unit.exp();
                     (hours, self.curve.strain(hours))
                 }
             };
-            Place { loaded: self, hours: hours.min(1e300), strain }
+            CurvePosition { loaded: self, hours: hours.min(1e300), strain }
         })
     }
 }
 
 /// A point of a curve, from which creep at that constant stress has a closed form.
-pub struct Place<'l, L: Lane> {
-    loaded: &'l Loaded<'l, L>,
+pub struct CurvePosition<'l, L: Lane> {
+    loaded: &'l CreepAtStress<'l, L>,
     hours: L,
     strain: L,
 }
 
-impl<L: Lane> Place<'_, L> {
+impl<L: Lane> CurvePosition<'_, L> {
     /// A step shorter than this share of the way along the curve is taken at the local rate, where the
     /// difference of two points would be mostly rounding.
     const SHORT: f64 = 1e-7;
@@ -258,23 +270,26 @@ impl<L: Lane> Place<'_, L> {
 
     /// The strain gained in some hours.
     #[inline(always)]
-    pub fn gain(&self, hours: L) -> L {
+    pub fn strain_gained(&self, hours: L) -> L {
         kernel!({
-            let mut gain = self.loaded.curve.strain(self.hours + hours) - self.strain;
+            let mut strain_gained = self.loaded.curve.strain(self.hours + hours) - self.strain;
             let short = self.loaded.creeping & hours.below(self.hours * Self::SHORT);
             if short.any() {
-                gain.set(short, self.rate() * hours);
+                strain_gained.set(short, self.rate() * hours);
             }
-            (self.loaded.creeping & hours.above(0.0)).select(gain.max(0.0), 0.0)
+            (self.loaded.creeping & hours.above(0.0)).select(strain_gained.max(0.0), 0.0)
         })
     }
 
     /// The hours that it takes to gain a strain.
     #[inline(always)]
-    pub fn hours_to(&self, gain: L) -> L {
+    pub fn hours_to(&self, strain_gained: L) -> L {
         kernel!({
-            let hours = self.loaded.curve.hours(self.strain + gain, self.loaded.creeping) - self.hours;
-            let hours = gain.below(self.strain * Self::SHORT).select(gain / self.rate(), hours.max(0.0));
+            let hours =
+                self.loaded.curve.hours(self.strain + strain_gained, self.loaded.creeping) - self.hours;
+            let hours = strain_gained
+                .below(self.strain * Self::SHORT)
+                .select(strain_gained / self.rate(), hours.max(0.0));
             self.loaded.creeping.select(hours, f64::INFINITY)
         })
     }
@@ -288,12 +303,12 @@ impl<L: Lane> Place<'_, L> {
         }
     }
 
-    /// Moves `state` on by some hours, in which it gains `gain`.
+    /// Moves `state` on by some hours, in which it gains `strain_gained`.
     #[inline(always)]
-    pub fn advance(&self, state: &mut CreepState<L>, hours: L, gain: L, on: BitMask<L>) {
-        state.strain.add_where(on, gain);
-        if self.loaded.creep.has_clock() {
-            state.clock.add_where(on, hours * (-self.loaded.ln_unit).exp());
+    pub fn advance(&self, state: &mut CreepState<L>, hours: L, strain_gained: L, on: BitMask<L>) {
+        state.strain.add_where(on, strain_gained);
+        if self.loaded.creep.uses_hardening_time() {
+            state.hardening_time.add_where(on, hours * (-self.loaded.ln_unit).exp());
         }
     }
 }

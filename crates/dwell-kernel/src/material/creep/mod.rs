@@ -10,7 +10,7 @@ mod rcc_mr;
 mod secondary_tertiary;
 mod theta;
 
-pub use hardening::{Creep, CreepState, Hardened, Place};
+pub use hardening::{Creep, CreepState, CurvePosition, HardeningState};
 pub use secondary_tertiary::SecondaryTertiary;
 
 use super::Material;
@@ -76,7 +76,7 @@ struct Traits<'r> {
     /// Its rate at one stress changes as creep goes on.
     hardens: bool,
     /// Its curve ends in rupture.
-    ends: bool,
+    ends_in_rupture: bool,
     /// Its rate may turn sharply, as primary creep runs out or as rupture nears.
     abrupt: bool,
     /// The exponent of stress in the rate at the first strains, for a law that is `OF_POWERS`.
@@ -106,7 +106,7 @@ macro_rules! laws {
                 &self,
                 v: &Values<L>,
                 [stress, ln_stress]: [&L; 2],
-                at: &Hardened<L>,
+                at: &HardeningState<L>,
                 on: BitMask<L>,
                 creeps: impl Fn() -> BitMask<L>,
             ) -> (L, BitMask<L>) {

@@ -22,7 +22,7 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
         time_exponent: keys.constant(1.0),
         steepness: keys.number("n", Domain::POSITIVE),
         hardens: false,
-        ends: false,
+        ends_in_rupture: false,
         abrupt: false,
         first_exponent: Some(keys.number("n", Domain::POSITIVE)),
     }

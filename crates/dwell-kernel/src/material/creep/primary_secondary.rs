@@ -27,7 +27,7 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
         size: keys.number("a1", Domain::NOT_NEGATIVE) + keys.number("a", Domain::NOT_NEGATIVE),
         time_exponent: m,
         hardens: true,
-        ends: false,
+        ends_in_rupture: false,
         abrupt: false,
         first_exponent: None,
         steepness: (keys.number("n1", Domain::POSITIVE) / m).max(keys.number("n", Domain::POSITIVE)),

@@ -29,7 +29,13 @@ pub(super) struct AtStress<L> {
 }
 
 pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
-    Traits { hardens: true, ends: true, abrupt: true, first_exponent: None, ..super::norton::traits(keys) }
+    Traits {
+        hardens: true,
+        ends_in_rupture: true,
+        abrupt: true,
+        first_exponent: None,
+        ..super::norton::traits(keys)
+    }
 }
 
 impl SecondaryTertiary {

@@ -23,7 +23,7 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
         time_exponent: keys.constant(1.0),
         steepness,
         hardens: true,
-        ends: false,
+        ends_in_rupture: false,
         abrupt: true,
         first_exponent: None,
     }
