@@ -165,7 +165,7 @@ impl Location<'_> {
             if let Origin::Defect { appears, .. } = model.origin {
                 age = last.get(appears);
             }
-            let size = model.size.map(|length| length.map_or(0.0, |slot| last.get(slot)));
+            let size = model.initial_size.lengths().map(|length| length.map_or(0.0, |slot| last.get(slot)));
             first_reserves = model.reserves(&model.values(&draws, cycle, age), size);
         }
         let life = self.life(trial, &outcome, draws.inputs(0).iter().copied());

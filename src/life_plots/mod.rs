@@ -117,7 +117,7 @@ impl TracedLife<'_> {
         const AGES: usize = 24;
         let body = self.section(last)?.body.as_ref()?;
         let mut depth = self.path("hours", "depth");
-        let size = self.location.variant.model.size[0].filter(|_| !depth.is_empty())?;
+        let size = self.location.variant.model.initial_size.depth.filter(|_| !depth.is_empty())?;
         // The trace has only the ends of cycles.
         if let Some(began) = self.life.initiation_hours {
             let first = [began, self.values(last, began).get(size)];

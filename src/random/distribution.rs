@@ -1,6 +1,6 @@
 //! A checked, perhaps truncated, distribution: from a uniform or a normal to a value.
 
-use dwell_kernel::numeric::each;
+use dwell_kernel::numeric::set_bits;
 use libm::{exp, log};
 
 use super::beta::Beta;
@@ -133,8 +133,8 @@ impl Distribution {
             *value = mean + *step * normal::central(0.5 - *tail);
             far |= u64::from(*tail < normal::CENTRE_FROM) << i;
         }
-        each(far).for_each(|i| tails[i] = log(tails[i]));
-        each(far).for_each(|i| values[i] = mean + steps[i] * normal::distance_from_ln(tails[i]));
+        set_bits(far).for_each(|i| tails[i] = log(tails[i]));
+        set_bits(far).for_each(|i| values[i] = mean + steps[i] * normal::distance_from_ln(tails[i]));
         if let Some(Continuous::LogNormal { .. }) = parent {
             values.iter_mut().for_each(|value| *value = exp(*value));
         }

@@ -105,6 +105,12 @@ fn is_time(hours: f64) -> bool {
 /// A life with a time that cannot be ranked is invalid from its start.
 fn invalidate_bad_times(life: &mut Outcome) {
     if !is_time(life.end_hours) || life.initiation.is_some_and(|(hours, _)| !is_time(hours)) {
-        *life = Outcome { mode: Mode::Invalid, end_hours: 0.0, initiation: None, ahead: [false; 2], ..*life };
+        *life = Outcome {
+            mode: Mode::Invalid,
+            end_hours: 0.0,
+            initiation: None,
+            after_record: Default::default(),
+            ..*life
+        };
     }
 }

@@ -42,7 +42,7 @@ impl RunOptions {
 
 pub(crate) fn choose(lanes: Option<Lanes>) -> Result<Lanes, Problem> {
     match lanes {
-        Some(lanes) if !lanes.found() => {
+        Some(lanes) if !lanes.is_available() => {
             let available: Vec<_> = Lanes::available().iter().map(Lanes::to_string).collect();
             Err(Problem::new(format!("this processor has no {lanes} lanes"))
                 .with_help(format!("it has {}", available.join(", "))))

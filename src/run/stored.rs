@@ -9,7 +9,7 @@ use dwell_kernel::life::Outcome;
 pub(crate) type Visit<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Result<()>;
 
 /// Lives that can be read again and again, by location or by trial, without all being in memory. Of an
-/// outcome only `mode`, `end_hours`, the hours of `initiation`, `began`, `ahead`, `weight`, `likelihood`,
+/// outcome only `mode`, `end_hours`, the hours of `initiation`, `installed_hours`, `after_record`, `weight`, `likelihood`,
 /// `cause` and `notices` are sure to be kept.
 pub(crate) trait Stored: Sync {
     /// How many there are for each location, from trial 0. With `precision` that may be fewer than the job's.

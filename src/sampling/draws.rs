@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use dwell_kernel::expr::Values;
-use dwell_kernel::life::{Column, DrawRequest, Draws, Future, Model, ServiceRecord};
+use dwell_kernel::life::{DrawColumn, DrawRequest, Draws, Future, Model, ServiceRecord};
 use dwell_kernel::numeric::Lanes;
 
 use super::points::{Points, Scale};
@@ -14,7 +14,7 @@ use crate::study::variables::{BY_LOCATION, BY_UNIT, Marginal, Variable, Variable
 pub(crate) struct Drawn<'s> {
     variables: &'s Variables,
     model: &'s Model,
-    course: &'s ServiceRecord,
+    service: &'s ServiceRecord,
     /// The distribution of each variable whose parameters are the location's own, and the same in every trial.
     settled: Vec<Option<Distribution>>,
     /// None at the medians.
@@ -100,9 +100,9 @@ impl<'s> Drawn<'s> {
                 .collect()
         });
         let computed = variables.all.iter().any(|variable| !matches!(variable.marginal, Marginal::Ready(_)));
-        let (course, values) = (&location.own.course, computed.then(|| Values::new(&model.constants, 1.0)));
+        let (service, values) = (&location.own.service, computed.then(|| Values::new(&model.constants, 1.0)));
         values.iter().for_each(|v| {
-            model.given.iter().zip(&course.given).for_each(|(&slot, &value)| v.put(slot, value))
+            model.given.iter().zip(&service.given).for_each(|(&slot, &value)| v.put(slot, value))
         });
         let settle = |variable: &Variable| match (&variable.marginal, &values) {
             (Marginal::Varying(recipe), Some(v)) if variable.parents.is_empty() => {
@@ -117,7 +117,7 @@ impl<'s> Drawn<'s> {
         let mut drawn = Self {
             variables,
             model,
-            course,
+            service,
             settled,
             random,
             rows: Vec::new(),
@@ -249,7 +249,7 @@ impl Draws for Drawn<'_> {
         self.fill(life, cycle, values);
     }
 
-    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [Column]) {
+    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [DrawColumn]) {
         let (trials, cycles) = (&wanted.trials[..wanted.count], &wanted.cycles[..wanted.count]);
         if let Some(independent) = &self.independent {
             for ((stream, distribution), column) in independent.iter().zip(columns) {
@@ -299,7 +299,7 @@ impl Draws for Drawn<'_> {
         }
     }
 
-    fn course(&self) -> &ServiceRecord {
-        self.course
+    fn service(&self) -> &ServiceRecord {
+        self.service
     }
 }

@@ -95,7 +95,7 @@ impl Location<'_> {
         let is_mixed = |future: &Future| future.mix().iter().filter(|kind| kind.1 > 0.0).count() > 1;
         let mixed = self.variant.model.history.futures().any(is_mixed);
         let detected = self.variant.model.detection.is_some()
-            && self.own.course.inspections.iter().any(Inspection::is_planned);
+            && self.own.service.inspections.iter().any(Inspection::is_planned);
         [mixed.then_some("history.mix"), detected.then_some("inspection.pod")].into_iter().flatten().collect()
     }
 

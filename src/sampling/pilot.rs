@@ -124,7 +124,7 @@ impl LimitState for Explored<'_> {
         let model = &self.location.variant.model;
         let margin = |(outcome, point): (Outcome, &[Point])| match outcome.mode.failed() {
             true => f64::INFINITY,
-            false => model.margin(&Drawn::at(self.location, &self.gathered(point)), &outcome),
+            false => model.limit_state(&Drawn::at(self.location, &self.gathered(point)), &outcome),
         };
         self.outcomes(points).zip(points.chunks(1)).map(margin).collect()
     }

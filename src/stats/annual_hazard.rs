@@ -59,7 +59,7 @@ impl<'a> AnnualHazard<'a> {
         let (fate, scale, years) =
             (FleetSample::new(life, self.years), self.member.scale, self.years.count());
         let invalid = life.mode == Mode::Invalid;
-        self.horizon.add(fate, self.years.within_horizon(life.began + life.end_hours), group);
+        self.horizon.add(fate, self.years.within_horizon(life.installed_hours + life.end_hours), group);
         self.survivors.change(invalid, |view, survivors| {
             let (weight, event) = fate.answer(Estimand::Ahead, view, scale);
             survivors[event.map_or(years, |(_, year)| year)].add(weight, group);

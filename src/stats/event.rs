@@ -34,8 +34,8 @@ impl Event {
     /// Whether a life that had this event, or became invalid without it, did so within a record that ends `now`.
     pub(crate) fn is_past(self, life: &Outcome, now: f64) -> bool {
         match life.initiation.filter(|_| self == Self::Initiation) {
-            Some((hours, _)) => !life.ahead[0] && by(life.began + hours, now),
-            None => !life.ahead[1] && by(life.began + life.end_hours, now),
+            Some((hours, _)) => !life.after_record.initiation && by(life.installed_hours + hours, now),
+            None => !life.after_record.end && by(life.installed_hours + life.end_hours, now),
         }
     }
 
@@ -123,7 +123,7 @@ impl<'a> EventTimes<'a> {
             Observation::Doubtful(hours) => (hours, true),
             other => {
                 if let Observation::Censored(hours) = other {
-                    let later = life.began + hours - self.now.unwrap_or(0.0);
+                    let later = life.installed_hours + hours - self.now.unwrap_or(0.0);
                     self.first_censored = self.first_censored.min(hours);
                     self.first_censored_later = self.first_censored_later.min(later);
                 }
@@ -135,7 +135,7 @@ impl<'a> EventTimes<'a> {
             Some(now) if self.event.is_past(life, now) => self.doubtful_by_now += u64::from(doubtful),
             Some(now) if ahead > 0.0 => {
                 self.left.add(ahead, group);
-                self.later.push((life.began + hours - now).max(0.0), doubtful, ahead, group)?;
+                self.later.push((life.installed_hours + hours - now).max(0.0), doubtful, ahead, group)?;
             }
             _ => (),
         }

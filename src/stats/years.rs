@@ -57,7 +57,7 @@ impl Years {
     pub(super) fn of(&self, life: &Outcome) -> usize {
         match self.past {
             Some(now) if Event::Failure.is_past(life, now) => 0,
-            _ => 1 + self.ends.partition_point(|&end| !by(life.began + life.end_hours, end)),
+            _ => 1 + self.ends.partition_point(|&end| !by(life.installed_hours + life.end_hours, end)),
         }
     }
 

@@ -6,18 +6,18 @@
 
 use std::array;
 
-use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
+use dwell_kernel::life::{AfterRecord, Mode, Outcome, OutcomeBatch};
 
 use super::Keep;
 use super::run_length::{put, take};
 
 /// The first section. Numbers are their bits, with NaN for none.
 pub(crate) struct Ends {
-    /// In the low half a byte for the mode and for each of [`Outcome::ahead`]; in the high half any cause, from 1.
+    /// In the low half a byte for the mode and for each of [`Outcome::after_record`]; in the high half any cause, from 1.
     kinds: Vec<u64>,
     pub(super) end_hours: Vec<u64>,
     pub(super) initiation_hours: Vec<u64>,
-    began: Vec<u64>,
+    installed_hours: Vec<u64>,
     weights: Vec<u64>,
     likelihoods: Vec<u64>,
     notices: Vec<u64>,
@@ -37,12 +37,17 @@ pub(crate) struct Details {
 pub(crate) fn encode(block: &OutcomeBatch, keep: Keep) -> [Vec<u8>; 2] {
     let lives = &block.outcomes;
     let ends = columns(lives.iter(), |life| {
-        let kind = u32::from_le_bytes([life.mode as u8, life.ahead[0].into(), life.ahead[1].into(), 0]);
+        let kind = u32::from_le_bytes([
+            life.mode as u8,
+            life.after_record.initiation.into(),
+            life.after_record.end.into(),
+            0,
+        ]);
         [
             join(kind, life.cause.map_or(0, |cause| cause + 1)),
             life.end_hours.to_bits(),
             word(life.initiation.map(|(hours, _)| hours)),
-            life.began.to_bits(),
+            life.installed_hours.to_bits(),
             life.weight.to_bits(),
             life.likelihood.to_bits(),
             life.notices,
@@ -88,7 +93,7 @@ impl Ends {
             kinds: next()?,
             end_hours: next()?,
             initiation_hours: next()?,
-            began: next()?,
+            installed_hours: next()?,
             weights: next()?,
             likelihoods: next()?,
             notices: next()?,
@@ -112,11 +117,14 @@ impl Ends {
         let initiation = f64::from_bits(self.initiation_hours[life]);
         Outcome {
             mode: self.mode(life),
-            ahead: [8, 16].map(|bit| self.kinds[life] >> bit & 1 == 1),
+            after_record: AfterRecord {
+                initiation: self.kinds[life] >> 8 & 1 == 1,
+                end: self.kinds[life] >> 16 & 1 == 1,
+            },
             cause: split(self.kinds[life]).1.checked_sub(1),
             end_hours: f64::from_bits(self.end_hours[life]),
             initiation: (!initiation.is_nan()).then_some((initiation, 0)),
-            began: f64::from_bits(self.began[life]),
+            installed_hours: f64::from_bits(self.installed_hours[life]),
             weight: f64::from_bits(self.weights[life]),
             likelihood: f64::from_bits(self.likelihoods[life]),
             notices: self.notices[life],
@@ -125,7 +133,7 @@ impl Ends {
             creep_damage: None,
             depth: None,
             half_length: None,
-            margin: 0.0,
+            other_damage: 0.0,
         }
     }
 }

@@ -96,7 +96,7 @@ impl FleetInputs {
                 component: component.into(),
                 consequence,
                 has_initiation: !matches!(variants[own.variant].model.origin, Origin::Kinetic),
-                inspected: own.course.inspections.iter().any(|it| !it.is_planned()),
+                inspected: own.service.inspections.iter().any(|it| !it.is_planned()),
             }
         };
         own.iter().enumerate().map(site).collect()

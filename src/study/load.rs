@@ -153,7 +153,7 @@ fn read_variant(
         Ok(LocationData {
             variant: index,
             groups: locator.groups(location)?,
-            course: locator.course(location)?,
+            service: locator.service(location)?,
         })
     };
     let own = reader.accept_each(members.iter().map(own)).collect();

@@ -21,7 +21,7 @@ pub(crate) struct LocationData {
 
     /// For each of the variant's ways of sharing a draw, the group that this location is in.
     pub groups: Vec<u64>,
-    pub course: ServiceRecord,
+    pub service: ServiceRecord,
 }
 
 /// One place in the plant: a row of the fleet file, or the one location of a study that has none.

@@ -8,7 +8,7 @@ use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
 use dwell_kernel::initiation::{Initiation, Kinetic, StudyLoading};
 use dwell_kernel::input::{Keys, Scope};
 use dwell_kernel::life::{
-    Causes, Detection, DwellContinuation, Future, History, Kind, MAX_CYCLES, Model, Origin, Physics,
+    Causes, CycleKind, Detection, DwellContinuation, Future, History, MAX_CYCLES, Model, Origin, Physics,
     RepeatBlock, Section,
 };
 use dwell_kernel::material::Material;
@@ -76,12 +76,12 @@ pub(crate) fn read(
         let physics = match kinetic {
             true => Physics::Kinetic(Kinetic::read(duty)),
             false => {
-                let joint = (!history.sequels.is_empty()).then(|| joint(duty, setting));
+                let joint = (!history.continuations.is_empty()).then(|| joint(duty, setting));
                 Physics::Section(Box::new(Section { joint, ..section(duty, &checked, setting, loading) }))
             }
         };
         let (hours, needs) = (duty.hours().slot(), reader.take_needs());
-        if graph.reach(needs.slots.clone()).contains(&duty.no_temperature) {
+        if graph.dependencies(needs.slots.clone()).contains(&duty.no_temperature) {
             duty.keys
                 .table("steady")
                 .need("temperature", "the material's properties depend on it: give it in °C");
@@ -97,21 +97,20 @@ pub(crate) fn read(
     }
     reader.take_needs();
     let detection = detection(root, inspected && has_geometry);
-    let (origin, size) = origin(root, body, variables.defect_draw, clock, &plan.timeline);
+    let (origin, initial_size) = origin(root, body, variables.defect_draw, clock, &plan.timeline);
 
     let mut whole = reader.take_needs();
     kinds.iter().for_each(|kind| whole.add(&kind.2));
-    let reached = graph.reach(whole.slots.clone());
+    let reached = graph.dependencies(whole.slots.clone());
     let (common, used) = variables.in_use(root, &reached);
     if let Some(source) = source {
-        let reached: Vec<_> = kinds.iter().map(|kind| graph.reach(kind.2.slots.clone())).collect();
+        let reached: Vec<_> = kinds.iter().map(|kind| graph.dependencies(kind.2.slots.clone())).collect();
         history::fill_columns(root, &mut history, &plan, source, &reached);
     }
     let recorded = (!history.columns.is_empty()).then(|| reader.recorded());
     // The first check to fail gives the cause, and a bad draw spoils whatever uses it.
     let whole = common.before(&whole);
-    history.step =
-        history.step.filter(|_| reached.contains(&clock.age) || reached.contains(&clock.piece_age));
+    history.step = history.step.filter(|_| reached.contains(&clock.age) || reached.contains(&clock.step_age));
     if history.until_hours.is_finite()
         && history.step.is_some_and(|step| history.until_hours / step > MAX_CYCLES.into())
     {
@@ -124,15 +123,15 @@ pub(crate) fn read(
 
     let kind = |(hours, physics, needs): (Slot, Physics, Needs)| {
         let all = common.before(&needs);
-        let [cycle_program, piece_program] =
-            [Level::Cycle, Level::Piece].map(|level| Program::new(graph, &all, level));
-        let changes = |slot: Slot| matches!(graph.sym(slot).level(), Level::Cycle | Level::Piece);
-        let unchanging = !graph.reach(needs.slots).into_iter().any(changes);
-        Kind {
+        let [cycle_program, step_program] =
+            [Level::Cycle, Level::Step].map(|level| Program::new(graph, &all, level));
+        let changes = |slot: Slot| matches!(graph.sym(slot).level(), Level::Cycle | Level::Step);
+        let unchanging = !graph.dependencies(needs.slots).into_iter().any(changes);
+        CycleKind {
             hours,
             known_hours: graph.sym(hours).value(),
             cycle_program,
-            piece_program,
+            step_program,
             physics,
             unchanging,
         }
@@ -155,7 +154,7 @@ pub(crate) fn read(
         history,
         kinds: kinds.into_iter().map(kind).collect(),
         origin,
-        size,
+        initial_size,
         has_geometry,
         tolerance: options.tolerance,
         causes: Causes {
@@ -166,7 +165,7 @@ pub(crate) fn read(
         },
     };
     model.beat = RepeatBlock::find(&model).filter(|_| !options.every_cycle);
-    let uses = Uses { reached: graph.reach(whole.slots), checks: whole.checks, variables: used };
+    let uses = Uses { reached: graph.dependencies(whole.slots), checks: whole.checks, variables: used };
     (model, plan, modes(kinetic, has_geometry, checked), uses)
 }
 
@@ -198,8 +197,8 @@ fn joint(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
             .map(|(to, from)| (to - from).pow(2.0));
         squares.fold(zero, |sum, square| sum + square).sqrt()
     };
-    let greatest = |size: &dyn Fn(State) -> _| {
-        State::FOUR.into_iter().fold(zero, |greatest, state| greatest.max(size(state))).slot()
+    let greatest = |initial_size: &dyn Fn(State) -> _| {
+        State::FOUR.into_iter().fold(zero, |greatest, state| greatest.max(initial_size(state))).slot()
     };
     let load =
         |key| [duty.load(State::Steady, key).abs().slot(), greatest(&|state| duty.load(state, key).abs())];
@@ -237,8 +236,8 @@ fn modes(kinetic: bool, has_geometry: bool, checked: Checked) -> Modes {
 
 fn duties<'r>(cycles: &Keys<'r>, names: &[String], clock: Clock, history: &History) -> Vec<Duty<'r>> {
     let (future, mut timed) =
-        (Vec::from_iter(history.futures().flat_map(Future::runs)), vec![false; names.len()]);
-    for run in history.record.runs.iter().chain(&history.sequels).chain(&future) {
+        (Vec::from_iter(history.futures().flat_map(Future::groups)), vec![false; names.len()]);
+    for run in history.record.groups.iter().chain(&history.continuations).chain(&future) {
         if let Some(timed) = timed.get_mut(run.kind) {
             *timed |= run.hours.is_some_and(|hours| hours != 0.0);
         }
@@ -264,7 +263,7 @@ fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loadi
         CRACK_LOADS[..3].iter().for_each(|load| _ = duty.load(state, load).slot());
         zero.slot()
     };
-    let ((flow, steady), others) = graph.settled(|| {
+    let ((flow, steady), others) = graph.with_trial_constants(|| {
         // With no geometry the only primary stress known is the steady one, which a shutdown does not bear.
         let flow = State::FIVE.map(|state| {
             let loaded = body.is_some() || state != State::Shutdown && !duty.rupture_stress(state).is_zero();
@@ -274,7 +273,7 @@ fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loadi
         (flow, State::FOUR.map(primary)[State::Steady as usize])
     });
     let ((in_dwell, ligament), constants) =
-        graph.settled(|| (primary(State::Dwell), Ligament::read(duty, checked)));
+        graph.with_trial_constants(|| (primary(State::Dwell), Ligament::read(duty, checked)));
     let constants = constants.filter(|_| body.as_ref().is_none_or(CrackedSection::has_settled_shape));
     let creep_damage =
         match initiation.is_none() && body.as_ref().is_some_and(CrackedSection::has_damaged_zone) {

@@ -4,7 +4,7 @@ use dwell_kernel::crack::CrackedSection;
 use dwell_kernel::duty::Clock;
 use dwell_kernel::expr::{Domain, Slot, Sym};
 use dwell_kernel::input::{Cell, Keys, Reach, Reading, Scope};
-use dwell_kernel::life::Origin;
+use dwell_kernel::life::{InitialSize, Origin};
 
 use super::history::Timeline;
 
@@ -15,9 +15,9 @@ pub(crate) fn origin(
     draw: Slot,
     clock: Clock,
     timeline: &Timeline,
-) -> (Origin, [Option<Slot>; 2]) {
+) -> (Origin, InitialSize) {
     if root.has("kinetic") {
-        return (Origin::Kinetic, [None; 2]);
+        return (Origin::Kinetic, InitialSize::default());
     }
     let (section, depth_key) =
         if root.has("defect") { ("defect", "depth") } else { ("initiation", "crack_depth") };
@@ -36,7 +36,7 @@ pub(crate) fn origin(
             keys.refuse(depth_key, "must be less than the wall", "depths are in mm");
         }
     }
-    let size = [depth, half_length].map(|length| length.map(Sym::slot));
+    let size = InitialSize { depth: depth.map(Sym::slot), half_length: half_length.map(Sym::slot) };
     if section == "initiation" {
         return (Origin::Initiation, size);
     }

@@ -18,7 +18,7 @@ impl Study {
         lines.push(("Life", self.each(|site| &site.component, |variant| &variant.life)));
         lines.push(("History", self.each(|site| &self.units[site.unit].name, |variant| &variant.plan.words)));
 
-        let inspections = || self.own.iter().flat_map(|own| &own.course.inspections);
+        let inspections = || self.own.iter().flat_map(|own| &own.service.inspections);
         if inspections().next().is_some() {
             let [past, planned] = [false, true]
                 .map(|planned| count(inspections().filter(|it| it.is_planned() == planned).count() as u64));

@@ -6,7 +6,7 @@ use dwell_kernel::duty::{Duty, State};
 use dwell_kernel::expr::{Domain, Level, Program, Slot, Sym, Values};
 use dwell_kernel::format;
 use dwell_kernel::input::Keys;
-use dwell_kernel::life::{MAX_CYCLES, Model, Physics};
+use dwell_kernel::life::{LifeTime, MAX_CYCLES, Model, Physics};
 use indexmap::IndexMap;
 
 use super::Location;
@@ -68,7 +68,7 @@ impl Probe {
         let Some(first) = duties.first() else { return probe };
         reader.glance(|| {
             // At a temperature that is not yet known, a property that no model needs is not refused.
-            let input = graph.input(Level::Piece);
+            let input = graph.input(Level::Step);
             probe.temperatures = Some([first.no_temperature, first.temperature(State::Steady).slot(), input]);
             probe.read_material(&first.material_at(graph.sym(input), State::Steady).keys);
             probe.read_crack(root, model);
@@ -82,7 +82,7 @@ impl Probe {
                 needs.add(&own);
             }
             probe.programs =
-                [Level::Trial, Level::Cycle, Level::Piece].map(|it| Program::new(graph, &needs, it));
+                [Level::Trial, Level::Cycle, Level::Step].map(|it| Program::new(graph, &needs, it));
             probe.constants = graph.constants();
         });
         probe
@@ -150,7 +150,7 @@ impl Probe {
 
     fn read_crack(&mut self, root: &Keys, model: &Model) {
         let Some(Physics::Section(section)) = model.kinds.first().map(|kind| &kind.physics) else { return };
-        let Some((body, depth)) = section.body.as_ref().zip(model.size[0]) else { return };
+        let Some((body, depth)) = section.body.as_ref().zip(model.initial_size.depth) else { return };
         let [wall, depth] = [body.wall(), depth].map(|slot| root.reader.graph.sym(slot));
         let key = if root.has("defect") { "defect.depth" } else { "initiation.crack_depth" };
         let has_wall = root.table("geometry").has("wall");
@@ -189,16 +189,16 @@ impl Probe {
             };
             model.put_draws(&v, &Drawn::medians(location), 0, 1);
             v.put(no_temperature, 20.0);
-            model.put_clock(&v, Some(1), [1.0, 0.0, 0.0]);
+            model.put_clock(&v, Some(1), LifeTime::NEW);
             of_trial.compute(&v);
             of_cycle.compute(&v);
             v.put(input, v.get(steady));
-            model.put_clock(&v, None, [1.0, 0.0, 0.0]);
+            model.put_clock(&v, None, LifeTime::NEW);
             of_cycle.compute(&v);
             of_piece.compute(&v);
             look(0..self.gauges.len());
             // A slip in the history file shows at any location, so only the first goes through all its rows.
-            let rows = model.history.record.runs.iter().chain(&model.history.sequels);
+            let rows = model.history.record.groups.iter().chain(&model.history.continuations);
             for run in
                 rows.take_while(|_| model.recorded.is_some()).take(if index == 0 { usize::MAX } else { 1 })
             {

@@ -14,7 +14,7 @@ pub(crate) fn list_causes(duties: &[Duty]) {
     let (reader, read) = (first.keys.reader, |keys: &Keys, key| _ = keys.optional(key, Domain::ANY));
     reader.rehearse(|| {
         first.temperature(State::Steady);
-        let temperature = reader.graph.sym(reader.graph.input(Level::Piece));
+        let temperature = reader.graph.sym(reader.graph.input(Level::Step));
         let material = first.material_at(temperature, State::Steady).keys;
         for key in ["youngs_modulus", "yield_strength", "tensile_strength", "toughness", "ductility"] {
             if material.has_law(key) { read(&material.table(key), "max") } else { read(&material, key) }

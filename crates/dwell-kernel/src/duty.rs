@@ -41,16 +41,16 @@ pub struct Clock {
     pub cycle: Slot,
     /// `age` at the start of the cycle, and at the start of a piece of its dwell.
     pub age: Slot,
-    pub piece_age: Slot,
+    pub step_age: Slot,
     /// The unit's hours when the life began.
     pub installed: Slot,
 }
 
 impl Clock {
     pub fn new(reader: &Reader) -> Self {
-        let [cycle, age, piece_age] =
-            [Level::Cycle, Level::Cycle, Level::Piece].map(|level| reader.graph.input(level));
-        Self { cycle, age, piece_age, installed: reader.graph.input(Level::Trial) }
+        let [cycle, age, step_age] =
+            [Level::Cycle, Level::Cycle, Level::Step].map(|level| reader.graph.input(level));
+        Self { cycle, age, step_age, installed: reader.graph.input(Level::Trial) }
     }
 }
 
@@ -103,7 +103,7 @@ impl<'r> Duty<'r> {
     }
 
     fn age(&self, state: State) -> Option<Slot> {
-        Some(if state == State::Dwell { self.clock.piece_age } else { self.clock.age })
+        Some(if state == State::Dwell { self.clock.step_age } else { self.clock.age })
     }
 
     /// The table that gives `key` in a state: a start or a trip falls back on the steady state.

@@ -80,9 +80,9 @@ fn ends(run: &Run, locations: &[usize]) -> io::Result<[f64; 2]> {
     let (mut earliest, mut latest) = (f64::INFINITY, 0f64);
     for &location in locations {
         run.each_life(location, |_, life| {
-            latest = latest.max(life.began + life.end_hours);
+            latest = latest.max(life.installed_hours + life.end_hours);
             if life.mode == Mode::Survived {
-                earliest = earliest.min(life.began + life.end_hours);
+                earliest = earliest.min(life.installed_hours + life.end_hours);
             }
             Ok(())
         })?;

@@ -18,7 +18,12 @@ fn sites(count: usize) -> Vec<Site> {
 
 fn life(location: usize, trial: u64) -> Outcome {
     let (began, likelihood) = (location as f64, 1.0 / (1 + trial % 3) as f64);
-    Outcome { began, likelihood, notices: trial % 2, ..exponential((location as u64) << 32 | trial) }
+    Outcome {
+        installed_hours: began,
+        likelihood,
+        notices: trial % 2,
+        ..exponential((location as u64) << 32 | trial)
+    }
 }
 
 fn lives(location: usize, trials: Range<u64>) -> OutcomeBatch {

@@ -119,8 +119,8 @@ fn years_are_open_at_the_start_and_closed_at_the_end() {
         (0, 5) => ends(Mode::Replaced, 1100.0),
         (0, _) => lasting(3000.0),
         // Installed after now.
-        (_, 0) => Outcome { began: 1250.0, ..ends(Mode::Fracture, 50.0) },
-        _ => Outcome { began: 1250.0, ..ends(Mode::Survived, 50.0) },
+        (_, 0) => Outcome { installed_hours: 1250.0, ..ends(Mode::Fracture, 50.0) },
+        _ => Outcome { installed_hours: 1250.0, ..ends(Mode::Survived, 50.0) },
     };
     let (summary, folder) = station.run(11, life);
     let expected = years(&summary).iter().map(|year| year.expected_failures.value);

@@ -52,11 +52,11 @@ pub(crate) fn ends(mode: Mode, end_hours: f64) -> Outcome {
         half_length: None,
         cause: None,
         notices: 0,
-        began: 0.0,
-        ahead: [false; 2],
+        installed_hours: 0.0,
+        after_record: Default::default(),
         weight: 1.0,
         likelihood: 1.0,
-        margin: 0.0,
+        other_damage: 0.0,
     }
 }
 

@@ -99,21 +99,21 @@ impl<'l> Locator<'l> {
         [Stream::group("location", name), 0, unit].map(Ok).into_iter().chain(by_column).collect()
     }
 
-    pub fn course(&self, location: usize) -> Result<ServiceRecord, Problem> {
+    pub fn service(&self, location: usize) -> Result<ServiceRecord, Problem> {
         let (model, timeline) = (&self.variant.model, &self.variant.plan.timeline);
-        let mut course = ServiceRecord::default();
+        let mut service = ServiceRecord::default();
         if let Some(register) = self.register {
             let value = |&(cell, needed): &(Cell, bool)| {
                 self.value(register, location, cell)
                     .or_else(|problem| if needed { Err(problem) } else { Ok(f64::NAN) })
             };
-            course.given = self.cells.iter().map(value).collect::<Result<_, _>>()?;
-            self.check(register, location, &course.given)?;
+            service.given = self.cells.iter().map(value).collect::<Result<_, _>>()?;
+            self.check(register, location, &service.given)?;
             if let Some(column) = register.installed {
                 let refuse = |(complaint, help): Unplaced| {
                     register.table.problem(location, column, &format!("this {complaint}"), help)
                 };
-                course.installed = match register.table.when(location, column)? {
+                service.installed = match register.table.when(location, column)? {
                     Some(When::Hours(hours)) if hours < 0.0 => {
                         return Err(refuse(("must be 0 or more", "leave it empty for an original part")));
                     }
@@ -124,28 +124,29 @@ impl<'l> Locator<'l> {
             }
         }
         if let Some(inspections) = self.inspections {
-            course.inspections = inspections.of(location, timeline, model.has_geometry)?;
+            service.inspections = inspections.of(location, timeline, model.has_geometry)?;
         }
 
-        let (reader, began) = (self.root.reader, course.installed.0.hours.max(course.installed.1));
+        let (reader, began) =
+            (self.root.reader, service.installed.earliest.hours.max(service.installed.hours));
         if timeline.calendar.end.is_some_and(|end| began > 0.0 && began >= end) {
             reader.warn(
                 "some locations are installed when the history has ended, so they have no life and no risk",
             );
         }
-        let earlier: Vec<_> = course.inspections.drain(..course.inspections_before(began)).collect();
+        let earlier: Vec<_> = service.inspections.drain(..service.inspections_before(began)).collect();
         if earlier.iter().any(|it| !it.is_planned()) {
             reader.warn(
                 "inspections from no later than a location's `installed` are taken to be of the part that \
                  it replaced, and are left out",
             );
         }
-        if !model.has_geometry && course.inspections.iter().any(|it| it.is_planned()) {
+        if !model.has_geometry && service.inspections.iter().any(|it| it.is_planned()) {
             reader.warn(
                 "a planned inspection has no effect on a life with no [geometry], which has no crack to find",
             );
         }
-        Ok(course)
+        Ok(service)
     }
 
     fn value(&self, register: &LocationTable, location: usize, cell: Cell) -> Result<f64, Problem> {

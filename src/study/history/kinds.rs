@@ -43,7 +43,7 @@ impl<'k> Kinds<'k> {
             Future::None => None,
             Future::Repeat(block) => {
                 let runs: Vec<_> =
-                    block.runs.iter().map(|run| format!("{} {}", run.count, self.name(run.kind))).collect();
+                    block.groups.iter().map(|run| format!("{} {}", run.count, self.name(run.kind))).collect();
                 Some(format!("{} repeated", runs.join(" + ")))
             }
             Future::Mix(mix) => {
@@ -98,7 +98,7 @@ impl<'k> Kinds<'k> {
     pub fn mean_hours(&self, future: &Future) -> Option<f64> {
         match future {
             Future::None => None,
-            Future::Repeat(block) => Some(self.hours_of(&block.runs)? / block.cycles() as f64),
+            Future::Repeat(block) => Some(self.hours_of(&block.groups)? / block.cycles() as f64),
             Future::Mix(mix) => {
                 let hours: Option<f64> =
                     mix.iter().map(|&(kind, weight)| Some(self.hours[self.used[kind]]? * weight)).sum();

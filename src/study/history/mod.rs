@@ -84,11 +84,11 @@ pub(crate) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -
         },
         step: Some(keys.fixed("step", Domain::POSITIVE).unwrap_or(2000.0)),
         record: record.sequence,
-        sequels: record.sequels,
+        continuations: record.continuations,
         columns: Vec::new(),
         values: Vec::new(),
         future,
-        later,
+        later_phases: later,
     };
     let cycles = check_end(&keys, &history, &kinds, now, until);
     let whole_record = now.hours.filter(|_| !has_future && until.cycles >= now.cycles);
@@ -182,7 +182,7 @@ fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until:
         }
     } else if keys.need("until", "say where the future ends, as in until = { hours = 250000 }") {
         let (mut outlook, mut mean_hours) = (now, kinds.mean_hours(&history.future));
-        for phase in &history.later {
+        for phase in &history.later_phases {
             let next =
                 outlook.reach(Moment { hours: phase.from_hours, cycles: phase.from_cycles }, mean_hours);
             if next.is_past(until) {
@@ -235,14 +235,18 @@ pub(crate) fn fill_columns(
     history.values = vec![f64::NAN; plan.rows.len() * cells.len()];
     for (place, (cell, slot)) in cells.iter().enumerate() {
         let column = log.others[cell.heading - first_heading];
-        for run in
-            history.record.runs.iter().chain(&history.sequels).filter(|run| reached[run.kind].contains(slot))
+        for run in history
+            .record
+            .groups
+            .iter()
+            .chain(&history.continuations)
+            .filter(|run| reached[run.kind].contains(slot))
         {
             let Some(row) = run.row.map(|row| row as usize).filter(|_| !reader.is_full()) else { continue };
             let value = super::columns::number(&log.table, plan.rows[row], column, |_| true, "");
             history.values[row * cells.len() + place] = reader.accept(value).unwrap_or(f64::NAN);
         }
-        let mut future = history.futures().flat_map(Future::runs);
+        let mut future = history.futures().flat_map(Future::groups);
         if let (Some(run), Reading::Number) =
             (future.find(|run| reached[run.kind].contains(slot)), cell.reading)
         {
@@ -269,7 +273,7 @@ fn describe(history: &History, kinds: &Kinds, calendar: &Calendar) -> String {
         parts.push(format!("a record of {}{hours}{to}", format::several(history.record.cycles(), "cycle")));
     }
     parts.extend(kinds.describe(&history.future));
-    for phase in &history.later {
+    for phase in &history.later_phases {
         let from = match phase.from_hours.is_finite() {
             true => format!("{} hours", format::hours(phase.from_hours)),
             false => format!("cycle {}", format::whole(phase.from_cycles + 1.0)),

@@ -17,7 +17,7 @@ pub(crate) fn paces<'g>(graph: &'g Graph, model: &Model, plan: &Plan) -> Vec<Pac
     let (history, mut from, mut paces) =
         (&model.history, plan.timeline.calendar.now.unwrap_or(0.0), Vec::new());
     for (index, future) in history.futures().enumerate() {
-        let next = history.later.get(index);
+        let next = history.later_phases.get(index);
         let to = next.map_or(history.until_hours, |next| next.from_hours.min(history.until_hours));
         let ends_by_cycles =
             history.until_cycle < u64::MAX || next.is_some_and(|it| it.from_cycles.is_finite());
@@ -37,7 +37,7 @@ fn mean_hours<'g>(graph: &'g Graph, model: &Model, future: &Future) -> Option<Sy
     let weighted: Vec<_> = match future {
         Future::Repeat(block) => {
             let hours = |hours: Option<f64>, kind| hours.map_or(own(kind), |hours| graph.constant(hours));
-            block.runs.iter().map(|run| (hours(run.hours, run.kind), run.count as f64)).collect()
+            block.groups.iter().map(|run| (hours(run.hours, run.kind), run.count as f64)).collect()
         }
         other => other.mix().iter().map(|&(kind, weight)| (own(kind), weight)).collect(),
     };

@@ -2,7 +2,7 @@
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::input::Keys;
-use dwell_kernel::life::{CycleGroup, MAX_CYCLES, Sequence};
+use dwell_kernel::life::{CycleGroup, IndexRange, MAX_CYCLES, Sequence};
 
 use super::kinds::Kinds;
 use super::log::{Entry, Log};
@@ -11,7 +11,7 @@ use super::timeline::Stretch;
 #[derive(Default)]
 pub(crate) struct Record {
     pub sequence: Sequence,
-    pub sequels: Vec<CycleGroup>,
+    pub continuations: Vec<CycleGroup>,
     /// The file's row for each row of values.
     pub rows: Vec<usize>,
     /// The date of each run of the sequence, if it comes from a file.
@@ -84,25 +84,31 @@ impl Record {
                 "no row can continue another in a life with basis = \"cycles\"",
                 "give each cycle one row",
             );
-        } else if self.sequels.len() as u64 + run.count > MAX_CYCLES.into() {
+        } else if self.continuations.len() as u64 + run.count > MAX_CYCLES.into() {
             return refuse(
                 "this takes the record past the limit of 10,000,000 pieces of dwell",
                 "join some rows",
             );
         }
-        let first =
-            if last.sequels[0] < last.sequels[1] { last.sequels[0] } else { self.sequels.len() as u32 };
-        self.sequels.extend(std::iter::repeat_n(CycleGroup { count: 1, ..run }, run.count as usize));
-        runs.last_mut().into_iter().for_each(|last| last.sequels = [first, self.sequels.len() as u32]);
+        let first = if last.continuations.start < last.continuations.end {
+            last.continuations.start
+        } else {
+            self.continuations.len() as u32
+        };
+        self.continuations.extend(std::iter::repeat_n(CycleGroup { count: 1, ..run }, run.count as usize));
+        runs.last_mut().into_iter().for_each(|last| {
+            last.continuations = IndexRange { start: first, end: self.continuations.len() as u32 }
+        });
         Ok(())
     }
 
     /// Its runs in time and its whole hours, if those are the same in every trial.
     pub fn stretches(&self, kinds: &Kinds) -> Option<(Vec<Stretch>, f64)> {
         let (mut stretches, mut hours, mut cycles) = (Vec::new(), 0.0, 0u32);
-        for (index, run) in self.sequence.runs.iter().enumerate() {
-            let sequels = &self.sequels[run.sequels[0] as usize..run.sequels[1] as usize];
-            let each = kinds.hours_of(&[CycleGroup { count: 1, ..*run }])? + kinds.hours_of(sequels)?;
+        for (index, run) in self.sequence.groups.iter().enumerate() {
+            let continuations =
+                &self.continuations[run.continuations.start as usize..run.continuations.end as usize];
+            let each = kinds.hours_of(&[CycleGroup { count: 1, ..*run }])? + kinds.hours_of(continuations)?;
             stretches.push(Stretch {
                 hours,
                 cycles,

@@ -1,6 +1,6 @@
 //! One unit's dates against its operating hours.
 
-use dwell_kernel::life::{Position, SAME_TIME};
+use dwell_kernel::life::{Installation, Position, SAME_TIME};
 use dwell_kernel::table::When;
 use jiff::Span;
 use jiff::civil::{Date, DateTime};
@@ -81,14 +81,14 @@ impl Timeline {
 
     /// Where a life begins that is installed at some time: with the first cycle from the position that begins
     /// at those hours or later.
-    pub fn installation(&self, when: When) -> Result<(Position, f64), Unplaced> {
+    pub fn installation(&self, when: When) -> Result<Installation, Unplaced> {
         let hours = match when {
             When::Hours(hours) => hours,
             When::Date(date) if self.stretches.first().is_some_and(|first| first.date >= Some(date)) => 0.0,
             When::Date(date) if self.stretches.last().is_some_and(|last| last.date >= Some(date)) => {
                 let Some((stretch, elapsed, span)) = self.before(date) else { return Ok(Default::default()) };
                 let at = stretch.after(f64::from(stretch.count) * elapsed / span);
-                return Ok((at, at.hours));
+                return Ok(Installation { earliest: at, hours: at.hours });
             }
             When::Date(date) => self.hours_at(date)?.max(0.0),
         };
@@ -103,7 +103,7 @@ impl Timeline {
             .map_or_else(Position::default, |stretch| {
                 stretch.after((hours * (1.0 - SAME_TIME) - stretch.hours) / stretch.each)
             });
-        Ok((at, hours))
+        Ok(Installation { earliest: at, hours })
     }
 }
 

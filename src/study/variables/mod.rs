@@ -74,7 +74,7 @@ impl Variable {
             None => Marginal::Fixed(keys.number(name, Domain::ANY).slot()),
         });
         let mut needs = reader.take_needs();
-        let reached = reader.graph.reach(needs.slots.clone());
+        let reached = reader.graph.dependencies(needs.slots.clone());
         let programs = [Level::Trial, Level::Cycle].map(|level| Program::new(&reader.graph, &needs, level));
         if let Marginal::Varying(_) = marginal {
             let words = "given parameters that its distribution can take";

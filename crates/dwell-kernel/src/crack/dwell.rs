@@ -10,7 +10,7 @@ use super::state::Crack;
 use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::CreepState;
-use crate::numeric::{BitMask, Fields, Lane, each, noinline, ode};
+use crate::numeric::{BitMask, Fields, Lane, noinline, ode, set_bits};
 use crate::trace::{Column, Row};
 
 /// Doubling, relaxation, incubation and the hold each end once, and the dwell may end in failure.
@@ -94,7 +94,7 @@ impl CrackedSection {
                 noinline!({
                     let (path, mut further) = (equations.by_path([age, hours], &mut bench.look), y);
                     let stop = ode::integrate(&path, &mut further, until, 1.5.into(), rest);
-                    for state in each(dwell.changing) {
+                    for state in set_bits(dwell.changing) {
                         y[state].set(rest, further[state]);
                     }
                     dwelt.verdict.not_converged = dwelt.verdict.not_converged | stop.not_converged;

@@ -15,7 +15,7 @@ use super::volume45::Reference;
 use crate::expr::Values;
 use crate::material::CreepState;
 use crate::numeric::ode::{self, System, Tableau};
-use crate::numeric::{BitMask, Fields, Lane, each, noinline};
+use crate::numeric::{BitMask, Fields, Lane, noinline, set_bits};
 
 /// The error allowed in a step, relative to what the step adds; and where C(t) starts with a spike.
 const TOLERANCE: f64 = 1e-3;
@@ -241,9 +241,9 @@ impl<L: Lane> Equations<'_, L> {
 }
 
 impl<L: Lane> System<L, 8> for ByPath<'_, L> {
-    const METHOD: Tableau = ode::THIRD_ORDER;
+    const METHOD: Tableau = ode::BOGACKI_SHAMPINE;
 
-    fn curved(&self) -> u32 {
+    fn variable_slope_states(&self) -> u32 {
         self.equations.dwell.changing
     }
 
@@ -254,11 +254,11 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
             self.equations.look(y, look);
             self.equations.rates(y, look, slopes, workings, BitMask::NONE);
             let mut speed = L::from(0.0);
-            for state in each(self.curved()) {
+            for state in set_bits(self.variable_slope_states()) {
                 speed = slopes[state].mul_add(self.weights[state], speed);
             }
             let slowness = speed.recip();
-            for state in each(self.curved()) {
+            for state in set_bits(self.variable_slope_states()) {
                 slopes[state] = slopes[state] * slowness;
             }
             workings.past_kink.select(1.0, 0.0)
@@ -266,7 +266,7 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
     }
 
     #[inline(always)]
-    fn allowed(&self, i: usize, from: &Y<L>, to: &Y<L>, _: &Y<L>) -> L {
+    fn allowed_error(&self, i: usize, from: &Y<L>, to: &Y<L>, _: &Y<L>) -> L {
         let least = match i {
             XI => return self.equations.allowed_xi().into(),
             HOURS => self.hours.min(self.age + to[HOURS].abs() + self.hours * 1e-6) * 0.01,
@@ -277,13 +277,13 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
 
     /// By the change in time's share of the path. A very short step is let round a corner.
     #[inline(always)]
-    fn swerve(&self, first: &Y<L>, last: &Y<L>, size: L) -> L {
+    fn curvature_error(&self, first: &Y<L>, last: &Y<L>, size: L) -> L {
         let turn = (last[HOURS] - first[HOURS]) * self.weights[HOURS] * 4.0;
         size.above(0.01).select(turn.squared(), 0.0)
     }
 
     #[inline(always)]
-    fn margin(&self, y: &Y<L>) -> L {
+    fn event_function(&self, y: &Y<L>) -> L {
         let (look, _) = &mut *self.scratch.borrow_mut();
         self.equations.look(y, look);
         self.equations.margin(y, look)

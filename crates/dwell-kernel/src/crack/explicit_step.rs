@@ -7,7 +7,7 @@
 use super::equations::{CLOCK, DEPTH, Equations, HOURS, LENGTH, STRAIN, XI, Y};
 use super::geometry::CrackTipCache;
 use super::rates::RateTerms;
-use crate::numeric::{BitMask, Fields, Lane, each, noinline};
+use crate::numeric::{BitMask, Fields, Lane, noinline, set_bits};
 
 /// The most that a state may move in a stride, and in one by Heun's rule, against its own size.
 const LONGEST: f64 = 0.04;
@@ -69,7 +69,7 @@ impl<L: Lane> Equations<'_, L> {
             let (mut going, mut arrived, mut caution) = (on, BitMask::NONE, L::from(1.0));
             let CrackWorkspace { look, to, rates: [first, last, middle], workings: [aside, workings] } =
                 bench;
-            for i in each(!self.dwell.changing & 0xff) {
+            for i in set_bits(!self.dwell.changing & 0xff) {
                 to[i] = y[i];
             }
             for strides in (1..=MAX_STRIDES).rev() {
@@ -83,7 +83,7 @@ impl<L: Lane> Equations<'_, L> {
                     break;
                 }
                 let size = going.select(left / pieces, 0.0);
-                for i in each(states) {
+                for i in set_bits(states) {
                     to[i] = size.mul_add(first[i], y[i]);
                 }
                 self.look(to, look);
@@ -91,7 +91,7 @@ impl<L: Lane> Equations<'_, L> {
 
                 let (mut by_heun, per_change) =
                     (moved.at_most(scale * LONGEST_HEUN), (scale * HEUN_CHANGE).recip());
-                for i in each(states) {
+                for i in set_bits(states) {
                     // A state that moves less than the fastest, against its size, can bear more error.
                     let (rate, change) = (first[i].abs(), (last[i] - first[i]) * per_change);
                     by_heun = by_heun
@@ -100,7 +100,7 @@ impl<L: Lane> Equations<'_, L> {
                 }
                 let (mean, mut accepted) = (&mut *first, going);
                 if (going & !by_heun).any() {
-                    for i in each(states) {
+                    for i in set_bits(states) {
                         to[i] = (size * 0.5).mul_add(mean[i], y[i]);
                     }
                     let smooth = aside.past_kink.same_as(workings.past_kink);
@@ -109,7 +109,7 @@ impl<L: Lane> Equations<'_, L> {
                     let allowed =
                         smooth.select(TOLERANCE, TOLERANCE / KINK_PENALTY) * scale.squared().min(4.0);
                     let mut close = allowed.above(0.0);
-                    for i in each(states) {
+                    for i in set_bits(states) {
                         let correction = by_heun.select(0.0, (middle[i] - mean[i]) * (2.0 / 3.0));
                         close = close & correction.abs().at_most(mean[i].abs() * allowed);
                         mean[i] = mean[i] + correction;
@@ -117,13 +117,13 @@ impl<L: Lane> Equations<'_, L> {
                     accepted = accepted & (close | by_heun);
                 }
 
-                for i in each(states) {
+                for i in set_bits(states) {
                     to[i] = accepted.select(size.mul_add(mean[i], y[i]), y[i]);
                 }
                 self.look(to, look);
                 going = self.calm(to, look, going);
                 accepted = accepted & going;
-                for i in each(states) {
+                for i in set_bits(states) {
                     y[i].set(accepted, to[i]);
                 }
                 let done = accepted & pieces.at_most(1.0);
@@ -145,7 +145,7 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     fn pace(&self, y: &Y<L>, rates: &Y<L>) -> L {
         let mut pace = (rates[XI] * -2.0).max(0.0);
-        for i in each(self.dwell.changing & (1 << DEPTH | 1 << LENGTH | 1 << CLOCK)) {
+        for i in set_bits(self.dwell.changing & (1 << DEPTH | 1 << LENGTH | 1 << CLOCK)) {
             pace = (rates[i] / y[i].max(1e-300)).max(pace);
         }
         if self.power().is_some() {

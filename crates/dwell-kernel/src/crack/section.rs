@@ -12,7 +12,7 @@ use super::transient::Growth;
 use super::volume45::{Reference, Volume45};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Notice, Values};
-use crate::numeric::{BitMask, Lane, bits, cold_branch, each, noinline};
+use crate::numeric::{BitMask, Lane, bits, cold_branch, noinline, set_bits};
 use crate::trace::{Column, Row};
 
 pub const GROWTH_KEYS: [&str; 14] = [
@@ -199,7 +199,7 @@ impl CrackedSection {
     /// Remembers the shutdown, from which the next cycle's range starts.
     #[inline(always)]
     pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
-        for load in each(self.lasting) {
+        for load in set_bits(self.lasting) {
             crack.shutdown[load].set(on, self.stations[State::Shutdown as usize].loads.one(v, load));
         }
     }
@@ -270,7 +270,7 @@ impl CrackedSection {
     #[inline(always)]
     fn each_loading<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, mut show: impl FnMut(&[L; 6])) {
         show(&crack.shutdown);
-        for state in each(self.distinct) {
+        for state in set_bits(self.distinct) {
             show(&self.stations[state].loads(v));
         }
     }

@@ -10,7 +10,7 @@ use crate::duty::{Duty, State};
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::initiation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
 use crate::material::{Creep, StressStrain};
-use crate::numeric::roots::{Point, crossing};
+use crate::numeric::roots::{Point, anderson_bjorck};
 use crate::numeric::{BitMask, Fields, Lane, kernel};
 
 const GUARDED: &str = "r5v45 had no plastic strain and a reference stress that fell faster than creep alone \
@@ -180,7 +180,7 @@ impl Volume45 {
                 Point { x: xi, value: (state.stress / stress).complement() },
             ];
             let above = fell & ends[0].value.below(0.0);
-            let xi = crossing(ends, 1e-10, above, |xi| {
+            let xi = anderson_bjorck(ends, 1e-10, above, |xi| {
                 kernel!((self.stress(v, at, xi)[0] - state.stress) / stress)
             });
             crack.relaxed.set(fell, above.select(xi.complement(), 1.0));

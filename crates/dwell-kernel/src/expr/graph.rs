@@ -18,7 +18,7 @@ pub enum Level {
     Trial,
     Cycle,
     /// With each piece of a dwell.
-    Piece,
+    Step,
     /// With each call of a `Formula`.
     Call,
 }
@@ -178,7 +178,7 @@ impl Graph {
     }
 
     /// Everything that `roots` are computed from, themselves included, arguments before their uses.
-    pub fn reach(&self, roots: impl IntoIterator<Item = Slot>) -> BTreeSet<Slot> {
+    pub fn dependencies(&self, roots: impl IntoIterator<Item = Slot>) -> BTreeSet<Slot> {
         let (mut found, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(slot) = waiting.pop() {
             if let (true, Node::Apply(_, arguments)) = (found.insert(slot), self.node(slot).0) {
@@ -190,7 +190,7 @@ impl Graph {
 
     /// The inputs that a slot is computed from.
     pub fn inputs_of(&self, slot: Slot) -> impl Iterator<Item = Slot> {
-        self.reach([slot]).into_iter().filter(|&slot| self.node(slot).0 == Node::Input)
+        self.dependencies([slot]).into_iter().filter(|&slot| self.node(slot).0 == Node::Input)
     }
 
     /// A value for every slot: the constants, and NaN for the rest.

@@ -13,7 +13,7 @@ pub struct Memo<const K: usize, const M: usize> {
 
 impl Graph {
     /// Calls `read`, and says whether every slot that it asked for is the same through a trial.
-    pub fn settled<T>(&self, read: impl FnOnce() -> T) -> (T, Option<Vec<Slot>>) {
+    pub fn with_trial_constants<T>(&self, read: impl FnOnce() -> T) -> (T, Option<Vec<Slot>>) {
         let first = self.wanted.borrow().len();
         let result = read();
         let slots = self.wanted.borrow()[first..].to_vec();
@@ -33,7 +33,7 @@ impl Graph {
     }
 
     /// Names a function for its chart, if its `constants` are the same in every trial.
-    pub fn chart_key(&self, name: &'static str, constants: &[Slot]) -> Option<TableKey> {
+    pub fn table_key(&self, name: &'static str, constants: &[Slot]) -> Option<TableKey> {
         /// Each takes some milliseconds to draw.
         const MAX_TABLES: usize = 24;
         let bits = constants.iter().map(|&slot| self.sym(slot).value().map(f64::to_bits));
@@ -64,7 +64,7 @@ impl<const K: usize, const M: usize> Memo<K, M> {
 
     /// Fills in the results for the lanes of `on`, if it has them.
     #[inline(always)]
-    pub fn recall<L: Lane>(
+    pub fn lookup<L: Lane>(
         &self,
         v: &Values<L>,
         arguments: [&L; K],
@@ -77,7 +77,7 @@ impl<const K: usize, const M: usize> Memo<K, M> {
             for i in 1..K {
                 same = same & v.get(entry[i]).equals(*arguments[i]);
             }
-            if !on.meets(!same) {
+            if !on.intersects(!same) {
                 for (result, &slot) in results.into_iter().zip(&entry[K..]) {
                     *result = v.get(slot);
                 }
@@ -90,7 +90,7 @@ impl<const K: usize, const M: usize> Memo<K, M> {
 
     /// Takes in the results for the lanes of `on`.
     #[inline(always)]
-    pub fn keep<L: Lane>(&self, v: &Values<L>, arguments: [&L; K], on: BitMask<L>, results: [&L; M]) {
+    pub fn store<L: Lane>(&self, v: &Values<L>, arguments: [&L; K], on: BitMask<L>, results: [&L; M]) {
         if self.slots.is_empty() {
             return;
         }

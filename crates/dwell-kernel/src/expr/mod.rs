@@ -14,7 +14,7 @@ pub use domain::Domain;
 pub(crate) use functions::{FUNCTIONS, RESERVED_FUNCTIONS};
 pub use graph::{Graph, Level, Slot, Sym};
 pub(crate) use memo::Memo;
-pub(crate) use parse::{Mistake, Token, parse};
+pub(crate) use parse::{SyntaxError, Token, parse};
 pub use program::{Check, Effect, Needs, Program, Values};
 pub(crate) use program::{Formula, Notice, Notices};
 pub(crate) use table::interpolate;

@@ -18,13 +18,13 @@ pub enum Token<'t> {
 
 /// What is wrong with an expression, and at which bytes.
 #[derive(Debug, PartialEq)]
-pub struct Mistake {
+pub struct SyntaxError {
     pub span: Range<usize>,
     pub message: String,
     pub help: Option<&'static str>,
 }
 
-pub fn parse(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
+pub fn parse(text: &str) -> Result<Vec<Token<'_>>, SyntaxError> {
     let mut parser = Parser { text, at: 0, tokens: Vec::new() };
     if text.chars().count() > LONGEST {
         let help = Some("name its parts in [constants]");
@@ -58,12 +58,12 @@ impl<'t> Parser<'t> {
         self.at += rest.find(|c| !wanted(c)).unwrap_or(rest.len());
     }
 
-    fn mistake(&self, message: impl Into<String>, help: Option<&'static str>) -> Mistake {
+    fn mistake(&self, message: impl Into<String>, help: Option<&'static str>) -> SyntaxError {
         let width = self.text[self.at..].chars().next().map_or(0, char::len_utf8);
-        Mistake { span: self.at..self.at + width, message: message.into(), help }
+        SyntaxError { span: self.at..self.at + width, message: message.into(), help }
     }
 
-    fn not_an_operator(&self, found: char) -> Mistake {
+    fn not_an_operator(&self, found: char) -> SyntaxError {
         let help = match found {
             ',' => "write decimals with a point, and thousands with no separator",
             '%' => "write a fraction: 0.05 for 5%",
@@ -74,7 +74,7 @@ impl<'t> Parser<'t> {
     }
 
     /// Reads operands and the operators that bind tighter than `binding`.
-    fn expression(&mut self, binding: u8, depth: usize) -> Result<(), Mistake> {
+    fn expression(&mut self, binding: u8, depth: usize) -> Result<(), SyntaxError> {
         self.operand(depth)?;
         while let Some(operator) = self.peek() {
             let (left, right, deeper) = match operator {
@@ -96,7 +96,7 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
-    fn operand(&mut self, depth: usize) -> Result<(), Mistake> {
+    fn operand(&mut self, depth: usize) -> Result<(), SyntaxError> {
         let next = self.peek();
         if depth > DEEPEST {
             let help = Some("name its parts in [constants]");
@@ -119,7 +119,7 @@ impl<'t> Parser<'t> {
     }
 
     /// Reads from `(` to `)`, and returns how many expressions they held.
-    fn bracket(&mut self, depth: usize, list: bool) -> Result<usize, Mistake> {
+    fn bracket(&mut self, depth: usize, list: bool) -> Result<usize, SyntaxError> {
         let unclosed = self.mistake("this `(` is never closed", None);
         let mut count = 0;
         loop {
@@ -137,7 +137,7 @@ impl<'t> Parser<'t> {
         Ok(count)
     }
 
-    fn number(&mut self) -> Result<(), Mistake> {
+    fn number(&mut self) -> Result<(), SyntaxError> {
         let start = self.at;
         self.take_while(|c| c.is_ascii_digit() || c == '.' || c == '_');
         if let Some(rest) = self.text[self.at..].strip_prefix(['e', 'E']) {
@@ -150,13 +150,13 @@ impl<'t> Parser<'t> {
         let written = &self.text[start..self.at];
         let Some(value) = written.replace('_', "").parse().ok().filter(|x: &f64| x.is_finite()) else {
             let message = format!("`{written}` is not a finite number");
-            return Err(Mistake { span: start..self.at, message, help: None });
+            return Err(SyntaxError { span: start..self.at, message, help: None });
         };
         self.tokens.push(Token::Number(value));
         Ok(())
     }
 
-    fn name(&mut self, depth: usize) -> Result<(), Mistake> {
+    fn name(&mut self, depth: usize) -> Result<(), SyntaxError> {
         let start = self.at;
         self.take_while(|c| c.is_alphanumeric() || c == '_');
         let (name, span) = (&self.text[start..self.at], start..self.at);

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::graph::{Node, Op};
 use super::{Domain, Graph, Level, Slot};
-use crate::numeric::{BitMask, Choice, Lane, WIDEST, kernel, noinline};
+use crate::numeric::{BitMask, IntoMask, Lane, MAX_WIDTH, kernel, noinline};
 
 /// Something that a life may meet and the user should know of, counted over the lives. Under 64.
 #[derive(Clone, Copy, Debug)]
@@ -89,7 +89,7 @@ impl<L: Lane> Values<L> {
     }
 
     #[inline(always)]
-    pub fn notice(&self, notice: Notice, lanes: impl Choice<L>) {
+    pub fn notice(&self, notice: Notice, lanes: impl IntoMask<L>) {
         let lanes = lanes.mask();
         self.noticed[usize::from(notice.0) % 64].update(|bits| bits | lanes.bits() as u16);
     }
@@ -117,7 +117,7 @@ impl<L: Lane> Values<L> {
 
 /// For each notice, the lanes that have met it.
 pub type Notices = [u16; 64];
-const _: () = assert!(WIDEST <= 16);
+const _: () = assert!(MAX_WIDTH <= 16);
 
 #[derive(Default)]
 pub struct Program {
@@ -147,7 +147,11 @@ impl Program {
         Self {
             unbounded: unbounded.iter().map(|check: &Check| check.value).collect(),
             bounded,
-            operations: graph.reach(needs.slots.iter().copied()).into_iter().filter_map(operation).collect(),
+            operations: graph
+                .dependencies(needs.slots.iter().copied())
+                .into_iter()
+                .filter_map(operation)
+                .collect(),
             checks,
         }
     }

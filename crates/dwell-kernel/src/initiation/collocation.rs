@@ -100,7 +100,7 @@ impl<L: Lane> PowerDwell<L> {
     pub fn reach(&self, on: BitMask<L>) -> L {
         let (q, mut reach) = (self.hardening + 1.0, self.before);
         if (on & !self.hardened).any() {
-            reach = ((self.ln_length + q.bare_ln()) / q).rough_exp();
+            reach = ((self.ln_length + q.rough_ln_of_normal()) / q).rough_exp();
         }
         if self.hardened.any() {
             let straight = (self.ln_length - self.ln_before * q).rough_exp();
@@ -173,7 +173,7 @@ impl<L: Lane> PowerDwell<L> {
             (fall * self.stress_exponent, [fall; N], [fall; N], [fall; N]);
         for i in 0..N {
             folds[i] = scale * integral(i, 1.0.into(), per_stress);
-            slowness[i] = first.mul_add((-folds[i]).bare_exp(), *r).recip();
+            slowness[i] = first.mul_add((-folds[i]).rough_exp_in_range(), *r).recip();
             relaxing[i] = (*r * slowness[i]).complement();
         }
         for (i, own) in per_stress.iter_mut().enumerate() {
@@ -191,7 +191,8 @@ impl<L: Lane> PowerDwell<L> {
         // Halley's step in ln x.
         let (strain, slope, rise) =
             (self.hardened.select(self.before, 0.0) + *gain, last / mean, scale * per_stress[N - 1]);
-        let short = self.ln_length - self.hardening.mul_add(strain.bare_ln(), (mean * *gain).bare_ln());
+        let short = self.ln_length
+            - self.hardening.mul_add(strain.rough_ln_of_normal(), (mean * *gain).rough_ln_of_normal());
         let bend = rise.mul_add(relaxing[N - 1], self.hardening * *gain / strain) + 1.0 - slope;
         let step = (short / (short * bend).max(-slope).mul_add(0.5.into(), slope)).max(-1.0).min(1.0);
         let change = step / step.polynomial([1.0, -0.5]);
@@ -207,13 +208,13 @@ impl<L: Lane> PowerDwell<L> {
         // Near the root of x exp(x/scale) = reach, and then a step of Newton's with S taken at one point.
         let (per_strain, rest) = (self.stress_exponent * self.stiffness, (order + 1.0).recip());
         let spread = reach * per_strain * rest * r.complement() * 1.15 + 1e-6;
-        let folds = (spread + 1.0).bare_ln();
+        let folds = (spread + 1.0).rough_ln_of_normal();
         let share = folds * folds.polynomial([1.0, 0.75]) / (folds.polynomial([1.0, 0.95]) * spread);
         let a = reach * share * per_strain;
         let a = a * (rest.squared() * a / (a + 4.0) + rest.complement())
             / (reach * share * self.stiffness * r.complement() * 0.45).complement().max(0.5);
         let speed = r.complement().mul_add((-a).rough_exp(), r);
-        let step = (speed.rough_ln() - order * share.bare_ln())
+        let step = (speed.rough_ln() - order * share.rough_ln_of_normal())
             / (a * (r / speed).complement()).mul_add(1.2.into(), order);
         reach * share * step.polynomial([1.0, 1.0, 0.5])
     }

@@ -195,7 +195,7 @@ impl Initiation {
             relaxing.stress.set(on, stress.max(v.get(self.floor[0])));
             relaxing.initial_stress.set(on, relaxing.stress);
             if cycle.reset.any() {
-                relaxing.creep.restore(cycle.reset, &Fields::zero());
+                relaxing.creep.copy_where(cycle.reset, &Fields::zero());
             }
             if let Dwell::Given(slot) = self.dwell {
                 cycle.given = [v.get(slot), *hours];

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use crate::expr::{Graph, Slot, Values};
 use crate::material::StressStrain;
-use crate::numeric::{BitMask, Lane, LookupTable1d, Miss, cold_branch, noinline};
+use crate::numeric::{BitMask, ErrorMeasure, Lane, LookupTable1d, cold_branch, noinline};
 
 /// The places in a half loop of its stress range, its strain range, and the plastic range of parent metal.
 pub const STRESS: usize = 0;
@@ -28,8 +28,8 @@ impl Halves {
         let ratios = |elastic: f64| unit.solve(&v, elastic, BitMask::ALL).map(|x| x / elastic);
         let constants: Vec<_> = [curve.exponent, curve.poisson].into_iter().chain(wsef).collect();
         let chart = graph
-            .chart_key("half", &constants)
-            .and_then(|key| LookupTable1d::of(key, Miss::Relative, ratios));
+            .table_key("half", &constants)
+            .and_then(|key| LookupTable1d::of(key, ErrorMeasure::Relative, ratios));
         Self { chart: chart.map(|chart| (chart, (1.0 / curve.knee(graph)).slot())), curve, wsef }
     }
 

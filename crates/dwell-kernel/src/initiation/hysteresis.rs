@@ -64,7 +64,7 @@ impl Hysteresis {
         let (start, hot) = (duty.material(State::Start), duty.hottest());
         keys.unverified("the volumetric correction of the hysteresis loop");
         let graph = &keys.reader.graph;
-        let ((points, curves), constants) = graph.settled(|| {
+        let ((points, curves), constants) = graph.with_trial_constants(|| {
             (
                 Points::read(duty, components),
                 [&start, &hot].map(|it| StressStrain::cyclic(it, it.effective_modulus())),
@@ -90,7 +90,7 @@ impl Hysteresis {
         let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
         let elastic = [&ranges.a_to_start, &ranges.a_to_start.max(ranges.a_to_trip), &ranges.unload];
         let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = rise;
-        if !self.memo.recall(v, elastic, on, [a, b, c, d, e, f]) {
+        if !self.memo.lookup(v, elastic, on, [a, b, c, d, e, f]) {
             self.start.at(v, elastic[0], on, &mut rise.abc);
             self.hot.at(v, elastic[2], on, &mut rise.ghj);
             if (on & !elastic[1].equals(*elastic[2]).mask()).any() {
@@ -99,7 +99,7 @@ impl Hysteresis {
                 rise.reload = [rise.ghj[STRESS]];
             }
             let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = &*rise;
-            self.memo.keep(v, elastic, on, [a, b, c, d, e, f]);
+            self.memo.store(v, elastic, on, [a, b, c, d, e, f]);
         }
         self.place(v, datums, &ranges, [&rise.reload[STRESS], &rise.ghj[STRESS]], on);
         (rise.a_to_trip, rise.steady_to_trip) = (ranges.a_to_trip, ranges.steady_to_trip);
@@ -174,7 +174,7 @@ impl Hysteresis {
         let (compliance, exponent) = (v.get(self.hot.curve.compliance), v.get(self.hot.curve.exponent));
         let product = elastic.squared() * compliance;
         let low = reverse.max(0.0).min(elastic);
-        if !on.meets(elastic.above(low)) {
+        if !on.intersects(elastic.above(low)) {
             return StressStrainPoint { stress: elastic, plastic: 0.0.into() };
         }
         // The stress at which plastic strain alone would make up the product bounds the root.

@@ -145,7 +145,7 @@ impl<L: Lane> Ramp<'_, L> {
 }
 
 impl<L: Lane> System<L, 2> for Ramp<'_, L> {
-    const METHOD: Tableau = ode::FIFTH_ORDER;
+    const METHOD: Tableau = ode::DORMAND_PRINCE;
 
     #[inline(always)]
     fn slope(&self, y: &[L; 2], slopes: &mut [L; 2]) -> L {
@@ -159,19 +159,19 @@ impl<L: Lane> System<L, 2> for Ramp<'_, L> {
     }
 
     #[inline(always)]
-    fn allowed(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
+    fn allowed_error(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
         let least = if i == 0 { self.hours * 1e-6 } else { (self.size * 1e-30).max(1e-290) };
         (to[i].abs() + least) * (1e-7 * self.v.tolerance)
     }
 
     /// On a falling ramp the margin may rise through zero and fall back, so it is looked at often.
     #[inline(always)]
-    fn aim(&self, y: &[L; 2], slopes: &[L; 2], hours: L) -> L {
+    fn max_step(&self, y: &[L; 2], slopes: &[L; 2], hours: L) -> L {
         ((hours - y[0]) * 1.02 / slopes[0]).min(1.0 / 128.0)
     }
 
     #[inline(always)]
-    fn margin(&self, y: &[L; 2]) -> L {
+    fn event_function(&self, y: &[L; 2]) -> L {
         kernel!(self.margin_at(self.slope.mul_add(y[0], self.from), y[1]))
     }
 }

@@ -143,19 +143,19 @@ impl<L: Lane> Path<'_, L> {
 }
 
 impl<L: Lane> System<L, 5> for Path<'_, L> {
-    const METHOD: Tableau = ode::FIFTH_ORDER;
+    const METHOD: Tableau = ode::DORMAND_PRINCE;
 
-    fn curved(&self) -> u32 {
+    fn variable_slope_states(&self) -> u32 {
         let clocked = self.law.creep.as_ref().is_some_and(Creep::uses_hardening_time);
         0b101 | u32::from(self.law.measure.is_curved()) << 3 | u32::from(clocked) << 4
     }
 
-    fn straight(&self) -> u32 {
-        0b1010 & !self.curved()
+    fn constant_slope_states(&self) -> u32 {
+        0b1010 & !self.variable_slope_states()
     }
 
     #[inline(always)]
-    fn start(&self, slopes: &mut Y<L>) {
+    fn constant_slopes(&self, slopes: &mut Y<L>) {
         slopes[1] = 1.0.into();
         if let CreepDamageRule::Ductility(Ductility::Constant(ductility)) = self.law.measure {
             slopes[3] = self.v.get(ductility).recip();
@@ -194,7 +194,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     /// An error in the hours matters by the strain that it stands for at the end, which is less where the
     /// creep has slowed; and to the time of an event, which is judged against the age.
     #[inline(always)]
-    fn allowed(&self, i: usize, _: &Y<L>, to: &Y<L>, slopes: &Y<L>) -> L {
+    fn allowed_error(&self, i: usize, _: &Y<L>, to: &Y<L>, slopes: &Y<L>) -> L {
         // The estimates see only about a hundredth of the error at a sharp turn.
         let caution = if self.law.creep.as_ref().is_some_and(|creep| creep.abrupt) { 0.01 } else { 1.0 };
         let (tolerance, span) = (TOLERANCE * self.v.tolerance * caution, self.hold.hours);
@@ -212,7 +212,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     /// The hours rise with the strain as something between a power and an exponential. A step over more than
     /// a few e-folds of relaxation is unstable near the floor, and its error estimates cannot be trusted.
     #[inline(always)]
-    fn aim(&self, y: &Y<L>, slopes: &Y<L>, hours: L) -> L {
+    fn max_step(&self, y: &Y<L>, slopes: &Y<L>, hours: L) -> L {
         let share = -slopes[2] / self.v.get(self.law.stiffness);
         let stable = self
             .relaxing
@@ -235,7 +235,7 @@ impl<L: Lane> System<L, 5> for Path<'_, L> {
     }
 
     #[inline(always)]
-    fn margin(&self, y: &Y<L>) -> L {
+    fn event_function(&self, y: &Y<L>) -> L {
         let floored = self.relaxing.select((self.pinned - y[2]) / self.state.stress, -1.0);
         (y[3] - self.hold.limit).max(floored).max(self.spent(y))
     }

@@ -30,7 +30,7 @@ pub(super) struct PowerLawFastPath {
 impl PowerLawFastPath {
     /// None if the law is not of powers.
     pub fn new(graph: &Graph, creep: &Creep, stiffness: Slot, ductility: Option<Slot>) -> Option<Self> {
-        let sheet = graph.chart_key("dwell", &creep.first_exponents()?).and_then(|key| {
+        let sheet = graph.table_key("dwell", &creep.first_exponents()?).and_then(|key| {
             let [n, m] = [0, 1].map(|i| f64::from_bits(key.1[i]));
             LookupTable2d::of(key, move |floor, folds| PowerDwell::ratios([n, 1.0 / m - 1.0], floor, folds))
         });
@@ -49,7 +49,7 @@ impl PowerLawFastPath {
     ) -> BitMask<L> {
         let (stress, before) = ([state.stress, state.stress.rough_ln()], state.creep.strain);
         let (mut hardened, mut ln_before) = (BitMask::NONE, L::from(LN_NOTHING));
-        if creep.hardens() && on.meets(before.above(0.0)) {
+        if creep.hardens() && on.intersects(before.above(0.0)) {
             hardened = on & before.above(0.0);
             ln_before.set(hardened, before.rough_ln());
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::document::{Item, Origin, Value};
 use super::hints::{is_date, nearest};
 use super::keys::Keys;
-use crate::expr::{FUNCTIONS, Mistake, Sym, Token, parse};
+use crate::expr::{FUNCTIONS, Sym, SyntaxError, Token, parse};
 
 impl<'r> Keys<'r> {
     /// The symbol for a number or an expression. `used_in` is the key that needs it.
@@ -28,7 +28,7 @@ impl<'r> Keys<'r> {
             Value::Integer(x) => self.constant(*x as f64),
             Value::Number(x) => self.constant(*x),
             Value::Text(text) => {
-                let tokens = parse(text).map_err(|Mistake { span, message, help }| {
+                let tokens = parse(text).map_err(|SyntaxError { span, message, help }| {
                     self.mistake(item, span, message, || help.unwrap_or_default().into())
                 });
                 tokens.map_or_else(|stand_in| stand_in, |tokens| self.evaluate(item, tokens, used_in))

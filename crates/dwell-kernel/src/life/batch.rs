@@ -9,7 +9,7 @@ use super::{Mode, Outcome, ServiceRecord};
 use crate::crack::{Crack, CrackWorkspace, Verdict};
 use crate::expr::{Program, Values};
 use crate::initiation::Damage;
-use crate::numeric::{BitMask, Choice, Fields, Lane, WIDEST, lane_state, noinline};
+use crate::numeric::{BitMask, Fields, IntoMask, Lane, MAX_WIDTH, lane_state, noinline};
 use crate::trace::Row;
 
 /// The mode of each of `crack::FAILURES`.
@@ -85,9 +85,9 @@ impl<L: Lane> LifeState<L> {
 pub(super) struct LifeBatch<'m, L: Lane> {
     pub model: &'m Model,
     pub draws: &'m dyn Draws,
-    pub course: &'m ServiceRecord,
+    pub service: &'m ServiceRecord,
     /// Which of the draws' lives is in each lane.
-    pub lives: [usize; WIDEST],
+    pub lives: [usize; MAX_WIDTH],
     pub v: &'m Values<L>,
     pub row: &'m Row,
     pub life: LifeState<L>,
@@ -111,7 +111,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
         Self {
             model,
             draws,
-            course: draws.course(),
+            service: draws.service(),
             lives: [0; _],
             v,
             row,
@@ -137,7 +137,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
 
     /// Ends some lives, now. One that has ended keeps its mode.
     #[inline(always)]
-    pub fn end(&mut self, lanes: impl Choice<L>, mode: Mode) {
+    pub fn end(&mut self, lanes: impl IntoMask<L>, mode: Mode) {
         let lanes = lanes.mask();
         if (lanes & self.on).any() {
             self.life.end(lanes & self.on, mode);
@@ -146,7 +146,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
     }
 
     #[inline(always)]
-    pub fn invalidate(&mut self, lanes: impl Choice<L>, cause: u32) {
+    pub fn invalidate(&mut self, lanes: impl IntoMask<L>, cause: u32) {
         let lanes = lanes.mask();
         if (lanes & self.on).any() {
             noinline!(self.life.cause.set(lanes & self.on, f64::from(cause)));
@@ -192,8 +192,9 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
         let [fatigue_damage, creep_damage] = life
             .reported_damage(lane)
             .map(|x| finite(x).filter(|_| matches!(model.origin, Origin::Initiation)));
-        let [depth, half_length] =
-            [0, 1].map(|i| finite(&life.crack.size[i]).filter(|_| cracked && model.size[i].is_some()));
+        let [depth, half_length] = [0, 1].map(|i| {
+            finite(&life.crack.size[i]).filter(|_| cracked && model.initial_size.lengths()[i].is_some())
+        });
         let [hours, cycle] = life.initiation.each_ref().map(number);
         let end_cycle = (number(&life.cycles) - number(&life.began[1])).max(1.0);
         let recorded = model.history.record.cycles() as f64 - number(&life.began[1]);
@@ -208,11 +209,11 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
             half_length,
             cause: (mode == Mode::Invalid).then(|| number(&life.cause) as u32),
             notices,
-            began: number(&life.began[0]),
-            ahead: [cycle, end_cycle].map(|cycle| cycle > recorded),
+            installed_hours: number(&life.began[0]),
+            after_record: super::AfterRecord { initiation: cycle > recorded, end: end_cycle > recorded },
             weight: 1.0,
             likelihood: 1.0,
-            margin: life.spent(lane),
+            other_damage: life.spent(lane),
         };
         Outcome { likelihood: self.likelihood(lane, &outcome), ..outcome }
     }

@@ -1,7 +1,7 @@
 //! One cycle: start, dwell, trip, shutdown, and then its fatigue.
 
 use super::batch::LifeBatch;
-use super::model::{Kind, Origin, Physics, Section};
+use super::model::{CycleKind, Origin, Physics, Section};
 use super::{CycleGroup, MAX_CYCLES, Mode};
 use crate::crack::CrackedSection;
 use crate::duty::State;
@@ -40,7 +40,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         match &kind.physics {
             Physics::Kinetic(_) => noinline!({
-                for part in [run].into_iter().chain(history.sequels_of(run)) {
+                for part in [run].into_iter().chain(history.continuations_of(run)) {
                     let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
                     let (span, cut) = self.enter(part);
                     let endured = kinetic.dwell(v, &mut self.life.kinetic, span, self.on, self.row);
@@ -56,7 +56,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 self.start(section, index, &span[1]);
                 self.dwell(kind, section, &span);
                 self.end_if_cut(cut);
-                if run.sequels[0] < run.sequels[1] {
+                if run.continuations.start < run.continuations.end {
                     self.continue_dwell(run, section);
                 }
                 self.finish(section);
@@ -240,7 +240,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             section.strain_intact(self.v, &mut self.life.crack, self.life.owed, lanes);
             self.life.owed.set(lanes, 0.0);
             let (v, life, mut size) = (self.v, &mut self.life, [L::from(0.0); 2]);
-            for (length, slot) in size.iter_mut().zip(self.model.size) {
+            for (length, slot) in size.iter_mut().zip(self.model.initial_size.lengths()) {
                 *length = if let Some(slot) = slot { v.get(slot) } else { 0.0.into() };
             }
             if let Origin::Defect { at, .. } = self.model.origin {
@@ -267,7 +267,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
             noinline!({
                 let stress = section.intact_stress(self.v, state);
-                if intact.meets(!stress.below(self.v.get(flow))) {
+                if intact.intersects(!stress.below(self.v.get(flow))) {
                     self.invalidate(intact & !stress.finite(), self.model.causes.undefined);
                     self.end(intact & stress.at_least(self.v.get(flow)), Mode::Collapse);
                 }
@@ -290,7 +290,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     }
 
     /// Puts the running totals into the trace.
-    fn note(&self, kind: &Kind) {
+    fn note(&self, kind: &CycleKind) {
         let (life, row, cracked) = (&self.life, self.row, self.life.crack.present.any());
         row.note(Column::Hours, life.hours);
         row.note(Column::Jumped, f64::from(u8::from(self.retracing)));
@@ -301,7 +301,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             row.note(Column::CreepDamage, creep);
         }
         for (i, column) in [Column::Depth, Column::HalfLength].into_iter().enumerate() {
-            if cracked && self.model.size[i].is_some() {
+            if cracked && self.model.initial_size.lengths()[i].is_some() {
                 row.note(column, life.crack.size[i]);
             }
         }

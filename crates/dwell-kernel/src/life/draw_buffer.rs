@@ -2,26 +2,26 @@
 
 use super::model::{Draws, Model};
 use crate::expr::Values;
-use crate::numeric::{BitMask, Lane, Lanes, WIDEST, noinline};
+use crate::numeric::{BitMask, Lane, Lanes, MAX_WIDTH, noinline};
 
 const CYCLES: usize = 4;
 /// A value for each of those cycles of each lane in turn.
-pub type Column = [f64; CYCLES * WIDEST];
+pub type DrawColumn = [f64; CYCLES * MAX_WIDTH];
 
-/// The life, its trial and the cycle of each value of a [`Column`], of which the first `count` are wanted.
+/// The life, its trial and the cycle of each value of a [`DrawColumn`], of which the first `count` are wanted.
 pub struct DrawRequest {
     pub lanes: Lanes,
     pub count: usize,
-    pub lives: [usize; CYCLES * WIDEST],
-    pub trials: [u32; CYCLES * WIDEST],
-    pub cycles: [u32; CYCLES * WIDEST],
+    pub lives: [usize; CYCLES * MAX_WIDTH],
+    pub trials: [u32; CYCLES * MAX_WIDTH],
+    pub cycles: [u32; CYCLES * MAX_WIDTH],
 }
 
 pub(super) struct DrawBuffer<L> {
     wanted: DrawRequest,
     /// The first cycle of each lane, and a column for each variable.
     first: L,
-    columns: Vec<Column>,
+    columns: Vec<DrawColumn>,
 }
 
 impl<L: Lane> DrawBuffer<L> {
@@ -57,7 +57,8 @@ impl<L: Lane> DrawBuffer<L> {
         if self.columns.is_empty() {
             return;
         }
-        if on.meets(!((cycles - self.first).at_least(0.0) & (cycles - self.first).below(CYCLES as f64))) {
+        if on.intersects(!((cycles - self.first).at_least(0.0) & (cycles - self.first).below(CYCLES as f64)))
+        {
             self.first = on.select(cycles, cycles + 1.0);
             noinline!(for (own, first) in
                 self.wanted.cycles.as_chunks_mut().0.iter_mut().zip(whole(self.first))
@@ -75,9 +76,9 @@ impl<L: Lane> DrawBuffer<L> {
 
 /// Of numbers that are whole, and not negative.
 #[inline(always)]
-fn whole<L: Lane>(numbers: L) -> [u32; WIDEST] {
+fn whole<L: Lane>(numbers: L) -> [u32; MAX_WIDTH] {
     // Adding 2⁵² leaves such a number in the lowest bits.
-    let (shifted, mut wholes) = (numbers + 4_503_599_627_370_496.0, [0; WIDEST]);
+    let (shifted, mut wholes) = (numbers + 4_503_599_627_370_496.0, [0; MAX_WIDTH]);
     for (whole, number) in wholes.iter_mut().zip(shifted.numbers()) {
         *whole = number.to_bits() as u32;
     }

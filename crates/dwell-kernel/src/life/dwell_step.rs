@@ -2,7 +2,7 @@
 
 use super::batch::LifeBatch;
 use super::cycle::{Progress, SAME_TIME};
-use super::model::{Kind, Origin, Section};
+use super::model::{CycleKind, Origin, Section};
 use super::{MAX_CYCLES, Mode};
 use crate::duty::State;
 use crate::numeric::{BitMask, Lane, cold_branch, noinline};
@@ -10,7 +10,7 @@ use crate::numeric::{BitMask, Lane, cold_branch, noinline};
 impl<L: Lane> LifeBatch<'_, L> {
     /// A dwell, with the hours that the history allows and those of the whole.
     #[inline(always)]
-    pub(super) fn dwell(&mut self, kind: &Kind, section: &Section, span: &[L; 2]) {
+    pub(super) fn dwell(&mut self, kind: &CycleKind, section: &Section, span: &[L; 2]) {
         if self.model.history.step.is_some() || self.is_inspected() {
             return noinline!(self.in_pieces(kind, section, span));
         }
@@ -20,7 +20,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     }
 
     #[inline(always)]
-    fn in_pieces(&mut self, kind: &Kind, section: &Section, &[hours, whole]: &[L; 2]) {
+    fn in_pieces(&mut self, kind: &CycleKind, section: &Section, &[hours, whole]: &[L; 2]) {
         let (began, mut length) = (self.life.hours, whole);
         if let Some(step) = self.model.history.step {
             self.invalidate((began + hours).above(step * f64::from(MAX_CYCLES)), self.model.causes.too_long);
@@ -31,8 +31,8 @@ impl<L: Lane> LifeBatch<'_, L> {
             let to = length * f64::from(piece);
             let last = !to.below(hours * (1.0 - SAME_TIME)).mask();
             let to = last.select(hours, to);
-            self.v.put(self.model.clock.piece_age, self.life.hours);
-            self.evaluate(&kind.piece_program);
+            self.v.put(self.model.clock.step_age, self.life.hours);
+            self.evaluate(&kind.step_program);
             self.between_inspections(section, began, [from, to]);
             (from, finished, self.on) = (to, finished | (self.on & last), self.on & !last);
             if !self.on.any() {
@@ -102,9 +102,9 @@ impl<L: Lane> LifeBatch<'_, L> {
     fn intact_piece(&mut self, section: &Section, hours: &L, on: BitMask<L>) -> L {
         noinline!({
             let (v, causes, always) = (self.v, &self.model.causes, [&0.0.into()]);
-            if !section.memo.recall(v, always, on, self.progress.intact.each_mut()) {
+            if !section.memo.lookup(v, always, on, self.progress.intact.each_mut()) {
                 self.progress.intact = section.ligament.load(v, section.intact_stress(v, State::Dwell), on);
-                section.memo.keep(v, always, on, self.progress.intact.each_ref());
+                section.memo.store(v, always, on, self.progress.intact.each_ref());
                 self.invalidate(on & !self.progress.intact[0].finite(), causes.undefined);
             }
             let (on, life, Progress { intact, underway, .. }) =

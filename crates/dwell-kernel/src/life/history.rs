@@ -15,30 +15,37 @@ pub struct CycleGroup {
     pub hours: Option<f64>,
     /// Its row of the history file's values.
     pub row: Option<u32>,
-    /// The first and the end of the history's `sequels` that continue its dwell.
-    pub sequels: [u32; 2],
+    /// The first and the end of the history's `continuations` that continue its dwell.
+    pub continuations: IndexRange,
+}
+
+/// The indices from `start` up to but not including `end`. Unlike `Range`, it is `Copy`.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct IndexRange {
+    pub start: u32,
+    pub end: u32,
 }
 
 impl CycleGroup {
     pub fn new(kind: usize, count: u64, hours: Option<f64>) -> Self {
-        Self { kind, count, hours, row: None, sequels: [0; 2] }
+        Self { kind, count, hours, row: None, continuations: IndexRange::default() }
     }
 }
 
 #[derive(Default)]
 pub struct Sequence {
-    pub runs: Vec<CycleGroup>,
+    pub groups: Vec<CycleGroup>,
     /// The number of cycles up to the end of each run.
     ends: Vec<u64>,
 }
 
 impl Sequence {
-    pub fn new(runs: Vec<CycleGroup>) -> Self {
-        let total = |sum: &mut u64, run: &CycleGroup| {
-            *sum += run.count;
+    pub fn new(groups: Vec<CycleGroup>) -> Self {
+        let total = |sum: &mut u64, group: &CycleGroup| {
+            *sum += group.count;
             Some(*sum)
         };
-        Self { ends: runs.iter().scan(0, total).collect(), runs }
+        Self { ends: groups.iter().scan(0, total).collect(), groups }
     }
 
     pub fn cycles(&self) -> u64 {
@@ -48,7 +55,7 @@ impl Sequence {
     /// From 0.
     #[inline]
     pub fn at(&self, cycle: u64) -> Option<CycleGroup> {
-        self.runs.get(self.ends.partition_point(|&end| end <= cycle)).copied()
+        self.groups.get(self.ends.partition_point(|&end| end <= cycle)).copied()
     }
 }
 
@@ -65,9 +72,9 @@ impl Future {
         if let Self::Mix(mix) = self { mix } else { &[] }
     }
 
-    pub fn runs(&self) -> Vec<CycleGroup> {
+    pub fn groups(&self) -> Vec<CycleGroup> {
         match self {
-            Self::Repeat(block) => block.runs.clone(),
+            Self::Repeat(block) => block.groups.clone(),
             other => other.mix().iter().map(|&(kind, _)| CycleGroup::new(kind, 1, None)).collect(),
         }
     }
@@ -94,12 +101,12 @@ pub struct Position {
 pub struct History {
     pub record: Sequence,
     /// The rows of the record that continue a dwell.
-    pub sequels: Vec<CycleGroup>,
+    pub continuations: Vec<CycleGroup>,
     /// The history file's columns that the study uses, and a row of values for each of its rows.
     pub columns: Vec<Slot>,
     pub values: Vec<f64>,
     pub future: Future,
-    pub later: Vec<Phase>,
+    pub later_phases: Vec<Phase>,
     /// It ends with whichever of these comes first. The hours may be infinite.
     pub until_hours: f64,
     pub until_cycle: u64,
@@ -110,11 +117,11 @@ pub struct History {
 impl History {
     /// The future of each phase.
     pub fn futures(&self) -> impl Iterator<Item = &Future> {
-        [&self.future].into_iter().chain(self.later.iter().map(|phase| &phase.future))
+        [&self.future].into_iter().chain(self.later_phases.iter().map(|phase| &phase.future))
     }
 
-    pub fn sequels_of(&self, run: &CycleGroup) -> &[CycleGroup] {
-        &self.sequels[run.sequels[0] as usize..run.sequels[1] as usize]
+    pub fn continuations_of(&self, group: &CycleGroup) -> &[CycleGroup] {
+        &self.continuations[group.continuations.start as usize..group.continuations.end as usize]
     }
 
     /// The run that holds a cycle, from 1, in the record or the first future; or None if its kind is drawn.
@@ -131,7 +138,7 @@ impl History {
     pub fn certain(&self, place: u32) -> Option<CycleGroup> {
         match (u64::from(place).checked_sub(self.record.cycles()), &self.future) {
             (None, _) => self.record.at(place.into()),
-            (Some(place), Future::Repeat(block)) if self.later.is_empty() => block.at(place),
+            (Some(place), Future::Repeat(block)) if self.later_phases.is_empty() => block.at(place),
             _ => None,
         }
     }
@@ -145,11 +152,11 @@ impl History {
         let has_come = |phase: &Phase| {
             at.hours >= phase.from_hours * (1.0 - SAME_TIME) || f64::from(at.cycles) >= phase.from_cycles
         };
-        if let Some(skipped) = self.later[at.phase..].iter().rposition(has_come) {
+        if let Some(skipped) = self.later_phases[at.phase..].iter().rposition(has_come) {
             (at.phase, at.phase_began) = (at.phase + skipped + 1, at.cycles);
         }
         let (future, began) = match at.phase.checked_sub(1) {
-            Some(place) => (&self.later[place].future, at.phase_began.into()),
+            Some(place) => (&self.later_phases[place].future, at.phase_began.into()),
             None => (&self.future, self.record.cycles()),
         };
         match future {

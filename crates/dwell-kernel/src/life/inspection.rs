@@ -20,7 +20,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     /// Whether inspections can see anything of these lives.
     #[inline(always)]
     pub(super) fn is_inspected(&self) -> bool {
-        self.model.detection.is_some() && !self.course.inspections.is_empty()
+        self.model.detection.is_some() && !self.service.inspections.is_empty()
     }
 
     /// Makes the inspections that are due by now in some lanes.
@@ -36,10 +36,10 @@ impl<L: Lane> LifeBatch<'_, L> {
             let pod = cracked.select(detection.pod.at(self.v, [depth], cracked), 0.0);
             self.invalidate(!(pod.at_least(0.0) & pod.at_most(1.0)), detection.improper);
 
-            let (due, course, inspected) = (due & self.on, self.course, self.life.inspected);
+            let (due, service, inspected) = (due & self.on, self.service, self.life.inspected);
             let mut found = 0u64;
             let likelihood = L::from_fn(|lane| {
-                let inspection = course.inspections.get(inspected.lane(lane) as usize);
+                let inspection = service.inspections.get(inspected.lane(lane) as usize);
                 match inspection.filter(|_| due.has(lane)).map(|it| it.finding) {
                     None => 1.0,
                     Some(Finding::Nothing) => 1.0 - pod.lane(lane),
@@ -56,18 +56,18 @@ impl<L: Lane> LifeBatch<'_, L> {
             });
             self.life.likelihood = self.life.likelihood * likelihood;
             self.life.inspected.add_where(due, 1.0);
-            self.life.due.set(due, L::from_fn(|lane| course.due(inspected.lane(lane) as usize + 1)));
+            self.life.due.set(due, L::from_fn(|lane| service.due(inspected.lane(lane) as usize + 1)));
             self.end(BitMask::from_bits(found), Mode::Replaced);
         });
     }
 
     /// Of the past inspections. A part that had failed by then could not have been inspected as it was.
     pub(super) fn likelihood(&self, lane: usize, outcome: &Outcome) -> f64 {
-        if self.course.inspections.is_empty() {
+        if self.service.inspections.is_empty() {
             return 1.0;
         }
-        let ended = (outcome.began + outcome.end_hours) * (1.0 - SAME_TIME);
-        let mut missed = self.course.inspections[self.life.inspected.lane(lane) as usize..].iter();
+        let ended = (outcome.installed_hours + outcome.end_hours) * (1.0 - SAME_TIME);
+        let mut missed = self.service.inspections[self.life.inspected.lane(lane) as usize..].iter();
         let failed = outcome.mode.failed() && outcome.mode != Mode::Invalid;
         match failed && missed.any(|it| it.hours >= ended && !it.is_planned()) {
             true => 0.0,

@@ -24,15 +24,15 @@ impl<L: Lane> LifeState<L> {
 
 impl Model {
     /// Of the life 0 of `draws`, which survived. It is finite.
-    pub fn margin(&self, draws: &dyn Draws, outcome: &Outcome) -> f64 {
+    pub fn limit_state(&self, draws: &dyn Draws, outcome: &Outcome) -> f64 {
         let v = self.values(draws, outcome.end_cycle, outcome.end_hours);
-        let first = self.size.map(|length| length.map_or(0.0, |slot| v.get(slot)));
+        let first = self.initial_size.lengths().map(|length| length.map_or(0.0, |slot| v.get(slot)));
         // Before there is a crack, it is judged as it will appear.
         let size = [outcome.depth.unwrap_or(first[0]), outcome.half_length.unwrap_or(first[1])];
         let of_kind = |physics: &Physics| match physics {
-            Physics::Kinetic(kinetic) => outcome.margin / kinetic.critical_sum(&v),
+            Physics::Kinetic(kinetic) => outcome.other_damage / kinetic.critical_sum(&v),
             Physics::Section(section) => {
-                outcome.margin + initiation(section, &v, outcome) + loading(section, &v, size)
+                outcome.other_damage + initiation(section, &v, outcome) + loading(section, &v, size)
             }
         };
         // `max` passes over a kind that gives no number at this age.

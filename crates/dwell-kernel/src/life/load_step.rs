@@ -41,7 +41,7 @@ impl<L: Lane> LifeBatch<'_, L> {
 
             let mut last = own;
             self.borne = false;
-            for sequel in model.history.sequels_of(run) {
+            for sequel in model.history.continuations_of(run) {
                 let kind = &model.kinds[sequel.kind];
                 let Physics::Section(section) = &kind.physics else { continue };
                 let Some(joint) = &section.joint else { continue };
@@ -61,7 +61,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             // The trip is a range from the first row's steady state.
             model.put_row(v, run);
             model.kinds[run.kind].cycle_program.compute(v);
-            model.kinds[run.kind].piece_program.compute(v);
+            model.kinds[run.kind].step_program.compute(v);
             self.shift(own - last, v.get(first.floor), self.progress.looping);
         });
     }

@@ -17,12 +17,12 @@ mod walk;
 
 pub use cycle::SAME_TIME;
 pub use cycle_jump::RepeatBlock;
-pub use draw_buffer::{Column, DrawRequest};
-pub use history::{CycleGroup, Future, History, MAX_CYCLES, Phase, Position, Sequence};
+pub use draw_buffer::{DrawColumn, DrawRequest};
+pub use history::{CycleGroup, Future, History, IndexRange, MAX_CYCLES, Phase, Position, Sequence};
 pub use inspection::Detection;
 pub use load_step::DwellContinuation;
-pub use model::{Causes, Draws, Kind, Model, Origin, Physics, Section};
+pub use model::{Causes, CycleKind, Draws, InitialSize, LifeTime, Model, Origin, Physics, Section};
 pub use outcome::Mode;
-pub use outcome::{Outcome, OutcomeBatch};
+pub use outcome::{AfterRecord, Outcome, OutcomeBatch};
 pub use schedule::{simulate, traced};
-pub use service::{Finding, Inspection, ServiceRecord};
+pub use service::{Finding, Inspection, Installation, ServiceRecord};

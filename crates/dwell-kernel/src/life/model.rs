@@ -1,7 +1,7 @@
 //! A study as the physics runs it: slots and programs, with no names, files or distributions.
 
 use super::{
-    Column, CycleGroup, Detection, DrawRequest, DwellContinuation, History, RepeatBlock, ServiceRecord,
+    CycleGroup, Detection, DrawColumn, DrawRequest, DwellContinuation, History, RepeatBlock, ServiceRecord,
 };
 use crate::crack::{Crack, CrackedSection, Ligament, Reserves};
 use crate::duty::{Clock, State};
@@ -16,7 +16,7 @@ pub trait Draws {
     /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
     /// The same for many lives and cycles, as a column for each input.
-    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [Column]);
+    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [DrawColumn]);
     /// The trial that keys what a life draws as it goes.
     fn trial(&self, life: usize) -> u32;
     /// The place of a cycle's kind in the mix of a phase of the history.
@@ -24,7 +24,7 @@ pub trait Draws {
     /// A uniform draw: the planned inspection with this key finds a crack whose probability of detection is above it.
     fn detection(&self, life: usize, key: u32) -> f64;
     /// Of the location that the lives belong to.
-    fn course(&self) -> &ServiceRecord;
+    fn service(&self) -> &ServiceRecord;
 }
 
 pub struct Model {
@@ -48,17 +48,46 @@ pub struct Model {
     /// What is computed once a trial.
     pub program: Program,
     pub history: History,
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<CycleKind>,
     /// Where repeated cycles may be jumped.
     pub beat: Option<RepeatBlock>,
     pub origin: Origin,
     /// The depth and half-length with which the crack appears, where they are known.
-    pub size: [Option<Slot>; 2],
+    pub initial_size: InitialSize,
     /// A crack grows. If not, its appearance is the failure.
     pub has_geometry: bool,
     /// The scale on every solver's tolerance.
     pub tolerance: f64,
     pub causes: Causes,
+}
+
+/// The size with which a crack appears, in mm. A length that the study does not give is None.
+#[derive(Clone, Copy, Default)]
+pub struct InitialSize {
+    pub depth: Option<Slot>,
+    pub half_length: Option<Slot>,
+}
+
+impl InitialSize {
+    pub fn lengths(&self) -> [Option<Slot>; 2] {
+        [self.depth, self.half_length]
+    }
+}
+
+/// The start of one cycle of a life.
+#[derive(Clone, Copy)]
+pub struct LifeTime {
+    /// The number of the cycle since installation, from 1.
+    pub cycle: f64,
+    /// Operating hours since installation.
+    pub age: f64,
+    /// The unit's operating hours at installation.
+    pub installed_hours: f64,
+}
+
+impl LifeTime {
+    /// The first cycle of a part that is as old as its unit.
+    pub const NEW: Self = Self { cycle: 1.0, age: 0.0, installed_hours: 0.0 };
 }
 
 /// Where a life's failure comes from.
@@ -81,13 +110,13 @@ pub struct Causes {
 }
 
 /// One kind of cycle.
-pub struct Kind {
+pub struct CycleKind {
     pub hours: Slot,
     /// If they are the same in every trial and at every age.
     pub known_hours: Option<f64>,
     /// What is computed in each cycle, and in each piece of its dwell.
     pub cycle_program: Program,
-    pub piece_program: Program,
+    pub step_program: Program,
     pub physics: Physics,
     /// Nothing in it changes with age, or from cycle to cycle.
     pub unchanging: bool,
@@ -151,7 +180,7 @@ impl Model {
         draws.cycle_inputs(life, cycle, &mut drawn);
         let inputs = self.inputs.iter().zip(draws.inputs(life)).chain(self.cycle_inputs.iter().zip(&drawn));
         inputs
-            .chain(self.given.iter().zip(&draws.course().given))
+            .chain(self.given.iter().zip(&draws.service().given))
             .for_each(|(&slot, &value)| v.put(slot, value));
     }
 
@@ -169,19 +198,24 @@ impl Model {
     }
 
     /// Puts in the life's own cycle and age, the unit's hours when it began, and the row of a cycle of the unit.
-    pub fn put_clock(&self, v: &Values<f64>, unit_cycle: Option<u32>, [cycle, age, installed]: [f64; 3]) {
+    pub fn put_clock(&self, v: &Values<f64>, unit_cycle: Option<u32>, time: LifeTime) {
+        let LifeTime { cycle, age, installed_hours } = time;
         let run = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
         self.put_row(v, &run.unwrap_or(CycleGroup::new(0, 1, None)));
         v.put(self.clock.cycle, cycle);
         v.put(self.clock.age, age);
-        v.put(self.clock.installed, installed);
+        v.put(self.clock.installed, installed_hours);
     }
 
     /// The values of life 0 at the start of one of its cycles, of any kind.
     pub fn values(&self, draws: &dyn Draws, cycle: u32, age: f64) -> Values<f64> {
         let (v, began) = (Values::new(&self.constants, self.tolerance), self.installation(draws, 0));
         self.put_draws(&v, draws, 0, began.cycles + cycle);
-        self.put_clock(&v, Some(began.cycles + cycle), [cycle.into(), age, began.hours]);
+        self.put_clock(
+            &v,
+            Some(began.cycles + cycle),
+            LifeTime { cycle: cycle.into(), age, installed_hours: began.hours },
+        );
         self.program.compute(&v);
         self.kinds.iter().for_each(|kind| kind.cycle_program.compute(&v));
         v
@@ -189,7 +223,7 @@ impl Model {
 
     /// The reserves of a crack in the worst kind of cycle.
     pub fn reserves(&self, v: &Values<f64>, size: [f64; 2]) -> Option<Reserves> {
-        let of_kind = |kind: &Kind| match &kind.physics {
+        let of_kind = |kind: &CycleKind| match &kind.physics {
             Physics::Section(section) => Some(section.body.as_ref()?.reserves(v, size)),
             Physics::Kinetic(_) => None,
         };

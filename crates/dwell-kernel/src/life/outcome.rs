@@ -85,16 +85,24 @@ pub struct Outcome {
     /// Bit i is set if the life met the study's notice i, such as a table read past its end.
     pub notices: u64,
     /// Its unit's operating hours when it was installed. Its other times count from then.
-    pub began: f64,
+    pub installed_hours: f64,
     /// Whether its initiation, and its end, came in a cycle after the record. The start of the first such
     /// cycle has the same hours as now.
-    pub ahead: [bool; 2],
+    pub after_record: AfterRecord,
     /// From importance sampling; its mean over the trials is 1.
     pub weight: f64,
     /// Of its location's past inspections. The `weight` column is the product of the two.
     pub likelihood: f64,
     /// What it used up that no other field shows, from which the pilot of importance sampling finds its margin.
-    pub margin: f64,
+    pub other_damage: f64,
+}
+
+/// Which events of a life came in a cycle after the recorded history. Hours alone cannot tell, since the first such
+/// cycle starts at the very hour at which the record ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct AfterRecord {
+    pub initiation: bool,
+    pub end: bool,
 }
 
 /// The results of consecutive trials.

@@ -10,7 +10,7 @@ use super::cycle_jump::growth::PendingJump;
 use super::model::{Draws, Model};
 use super::walk::{Stage, Tracer};
 use crate::expr::Values;
-use crate::numeric::{BitMask, Fields, Lane, Lanes, OverLanes, WIDEST, noinline};
+use crate::numeric::{BitMask, Fields, Lane, Lanes, MAX_WIDTH, OverLanes, noinline};
 use crate::trace::{Numbers, Row};
 
 /// Follows the first `count` lives of `draws` to their ends.
@@ -85,7 +85,7 @@ impl Lives<'_> {
         let (Park { mut waiting, mut stage, mut states }, mut outcomes) =
             (PARK.take(), Vec::with_capacity(self.count));
         waiting.extend((0..self.count).map(|index| Parked { index, ..Parked::default() }));
-        if !self.draws.course().is_plain() {
+        if !self.draws.service().is_plain() {
             for parked in &mut waiting {
                 self.park(&self.model.newborn(self.draws, parked.index), 0, parked, &mut states);
             }
@@ -126,7 +126,7 @@ impl Lives<'_> {
         // Spare lanes copy the last life, so that they hold numbers that solvers can work on.
         let (model, seated) = (self.model, |lane: usize| &lives[lane.min(lives.len() - 1)]);
         pack.seat((0..L::WIDTH).map(|lane| seated(lane).index));
-        let mut inputs = [&[][..]; WIDEST];
+        let mut inputs = [&[][..]; MAX_WIDTH];
         for (lane, own) in inputs.iter_mut().enumerate().take(L::WIDTH) {
             *own = self.draws.inputs(seated(lane).index);
         }
@@ -141,7 +141,7 @@ impl Lives<'_> {
             for (i, &slot) in model.inputs.iter().enumerate() {
                 pack.v.put(slot, L::from_fn(|lane| inputs[lane][i]));
             }
-            for (&slot, &value) in model.given.iter().zip(&pack.course.given) {
+            for (&slot, &value) in model.given.iter().zip(&pack.service.given) {
                 pack.v.put(slot, value.into());
             }
             pack.v.put(model.clock.installed, pack.life.began[0]);

@@ -3,7 +3,7 @@
 use super::batch::LifeState;
 use super::cycle::SAME_TIME;
 use super::history::Position;
-use super::model::{Draws, Model};
+use super::model::{Draws, LifeTime, Model};
 use crate::expr::Values;
 use crate::numeric::{BitMask, Fields};
 
@@ -12,9 +12,17 @@ pub struct ServiceRecord {
     /// A value for each of the model's `given`.
     pub given: Vec<f64>,
     /// Its life starts with the first cycle from this position that begins at these hours of its unit, or later.
-    pub installed: (Position, f64),
+    pub installed: Installation,
     /// In order of time.
     pub inspections: Vec<Inspection>,
+}
+
+/// When a location is installed: at the start of the first cycle from `earliest` that begins at `hours` or later.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Installation {
+    pub earliest: Position,
+    /// Operating hours of the unit.
+    pub hours: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +72,7 @@ impl ServiceRecord {
 impl Model {
     /// Where its unit stands when a life begins. In the future that may differ from trial to trial.
     pub(super) fn installation(&self, draws: &dyn Draws, life: usize) -> Position {
-        let ((mut at, hours), mut values) = (draws.course().installed, None);
+        let (Installation { earliest: mut at, hours }, mut values) = (draws.service().installed, None);
         while at.hours < hours * (1.0 - SAME_TIME) && !self.history.is_over(&at) {
             let number = at.cycles + 1;
             let Some(run) = self.history.next(&mut at, |phase| draws.mixed(life, number, phase)) else {
@@ -74,7 +82,7 @@ impl Model {
             let dwell = run.hours.or(kind.known_hours).unwrap_or_else(|| {
                 let v = values.get_or_insert_with(|| Values::new(&self.constants, self.tolerance));
                 self.put_draws(v, draws, life, number);
-                self.put_clock(v, None, [1.0, 0.0, at.hours]);
+                self.put_clock(v, None, LifeTime { installed_hours: at.hours, ..LifeTime::NEW });
                 self.program.compute(v);
                 kind.cycle_program.compute(v);
                 v.get(kind.hours)
@@ -90,13 +98,13 @@ impl Model {
 
     /// A life before its first cycle.
     pub(super) fn newborn(&self, draws: &dyn Draws, index: usize) -> LifeState<f64> {
-        let course = draws.course();
+        let service = draws.service();
         let (at, mut life) = (self.installation(draws, index), LifeState::<f64>::zero());
         life.cycles = at.cycles.into();
         life.began = [at.hours, life.cycles];
         life.phase = [at.phase as f64, at.phase_began.into()];
-        let passed = course.inspections_before(at.hours);
-        (life.inspected, life.due, life.likelihood) = (passed as f64, course.due(passed), 1.0);
+        let passed = service.inspections_before(at.hours);
+        (life.inspected, life.due, life.likelihood) = (passed as f64, service.due(passed), 1.0);
         if self.history.is_over(&at) {
             life.end(BitMask::ALL, super::Mode::Survived);
         }

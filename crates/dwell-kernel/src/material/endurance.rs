@@ -4,7 +4,7 @@ use super::Material;
 use crate::expr::{Domain, Formula, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
-use crate::numeric::{BitMask, Lane, LookupTable1d, Miss, cold_branch};
+use crate::numeric::{BitMask, ErrorMeasure, Lane, LookupTable1d, cold_branch};
 
 pub struct Endurance {
     law: Law,
@@ -47,15 +47,16 @@ fn coffin_manson(keys: &Keys) -> Law {
         let terms = [a, b].map(|exponent| [0.0, exponent.value().unwrap_or(f64::NAN)]);
         [invert(terms, Lane::ln(range), 1e-3, BitMask::ALL)]
     };
-    let key = keys.reader.graph.chart_key("endurance", &[a.id(), b.id()]);
-    let transition = key.and_then(|key| LookupTable1d::of(key, Miss::Absolute, ln_cycles)).map(|chart| {
-        let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
-        Transition {
-            chart,
-            ln_cycles: ln_cycles.slot(),
-            per_strain: (a * ln_cycles - ln_plastic).exp().slot(),
-        }
-    });
+    let key = keys.reader.graph.table_key("endurance", &[a.id(), b.id()]);
+    let transition =
+        key.and_then(|key| LookupTable1d::of(key, ErrorMeasure::Absolute, ln_cycles)).map(|chart| {
+            let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
+            Transition {
+                chart,
+                ln_cycles: ln_cycles.slot(),
+                per_strain: (a * ln_cycles - ln_plastic).exp().slot(),
+            }
+        });
     Law::CoffinManson(terms.map(|term| term.map(Sym::slot)), transition)
 }
 

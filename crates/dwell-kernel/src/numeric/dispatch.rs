@@ -34,16 +34,16 @@ impl Lanes {
 
     /// Those that this processor has, the fastest last.
     pub fn available() -> Vec<Self> {
-        Self::ALL.into_iter().filter(|lanes| lanes.found()).collect()
+        Self::ALL.into_iter().filter(|lanes| lanes.is_available()).collect()
     }
 
     #[doc(hidden)]
     pub fn fastest() -> Self {
-        Self::ALL.into_iter().rfind(|lanes| lanes.found()).unwrap_or(Self::Scalar)
+        Self::ALL.into_iter().rfind(|lanes| lanes.is_available()).unwrap_or(Self::Scalar)
     }
 
     #[doc(hidden)]
-    pub fn found(self) -> bool {
+    pub fn is_available(self) -> bool {
         match self {
             Self::Scalar => true,
             _ if !VECTORS => false,
@@ -65,11 +65,11 @@ impl Lanes {
         }
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 if self.found() => work.run::<Wide<fearless_simd::x86::Avx2, 2>>(),
+            Self::Avx2 if self.is_available() => work.run::<Wide<fearless_simd::x86::Avx2, 2>>(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 if self.found() => work.run::<Wide<fearless_simd::x86::Avx512, 2>>(),
+            Self::Avx512 if self.is_available() => work.run::<Wide<fearless_simd::x86::Avx512, 2>>(),
             #[cfg(target_arch = "aarch64")]
-            Self::Neon if self.found() => work.run::<Wide<fearless_simd::aarch64::Neon, 1>>(),
+            Self::Neon if self.is_available() => work.run::<Wide<fearless_simd::aarch64::Neon, 1>>(),
             _ => work.run::<f64>(),
         }
     }

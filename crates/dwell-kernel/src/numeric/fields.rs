@@ -12,7 +12,7 @@ pub trait Fields<L: Lane> {
     /// Reads them back, into any lane.
     fn read(&mut self, lane: usize, row: &[f64]);
     /// Becomes `other` in the lanes of `mask`.
-    fn restore(&mut self, mask: BitMask<L>, other: &Self);
+    fn copy_where(&mut self, mask: BitMask<L>, other: &Self);
 }
 
 impl<L: Lane> Fields<L> for L {
@@ -34,7 +34,7 @@ impl<L: Lane> Fields<L> for L {
     }
 
     #[inline(always)]
-    fn restore(&mut self, mask: BitMask<L>, other: &Self) {
+    fn copy_where(&mut self, mask: BitMask<L>, other: &Self) {
         self.set(mask, *other);
     }
 }
@@ -58,7 +58,7 @@ impl<L: Lane> Fields<L> for BitMask<L> {
     }
 
     #[inline(always)]
-    fn restore(&mut self, mask: BitMask<L>, other: &Self) {
+    fn copy_where(&mut self, mask: BitMask<L>, other: &Self) {
         self.set(mask, *other);
     }
 }
@@ -86,9 +86,9 @@ impl<L: Lane, F: Fields<L> + Copy, const N: usize> Fields<L> for [F; N] {
     }
 
     #[inline(always)]
-    fn restore(&mut self, mask: BitMask<L>, other: &Self) {
+    fn copy_where(&mut self, mask: BitMask<L>, other: &Self) {
         for i in 0..N {
-            self[i].restore(mask, &other[i]);
+            self[i].copy_where(mask, &other[i]);
         }
     }
 }
@@ -132,8 +132,8 @@ macro_rules! lane_state {
                 }
 
                 #[inline(always)]
-                fn restore(&mut self, mask: BitMask<L>, other: &Self) {
-                    $(Fields::<L>::restore(&mut self.$field, mask, &other.$field);)*
+                fn copy_where(&mut self, mask: BitMask<L>, other: &Self) {
+                    $(Fields::<L>::copy_where(&mut self.$field, mask, &other.$field);)*
                 }
             }
         };

@@ -7,7 +7,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::mask::Flags;
-use super::{Choice, Lanes, SimdMask, elementary};
+use super::{IntoMask, Lanes, SimdMask, elementary};
 
 /// Compiles a block for the instructions of the lane type `L`, as a function that need not be inlined.
 ///
@@ -56,7 +56,7 @@ pub fn never_inlined<L: Lane, R>(body: impl FnOnce() -> R) -> R {
 }
 
 /// The most lanes of any type.
-pub const WIDEST: usize = 16;
+pub const MAX_WIDTH: usize = 16;
 
 /// `f64`, or a vector of them.
 pub trait Lane:
@@ -72,7 +72,7 @@ pub trait Lane:
     + Mul<f64, Output = Self>
     + Div<f64, Output = Self>
 {
-    /// At most [`WIDEST`].
+    /// At most [`MAX_WIDTH`].
     const WIDTH: usize;
     const LANES: Lanes;
     type Flags: Flags<Self>;
@@ -83,7 +83,7 @@ pub trait Lane:
     fn numbers_mut(&mut self) -> &mut [f64];
 
     /// From four numbers for each lane.
-    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4];
+    fn columns(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4];
 
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
@@ -153,13 +153,13 @@ pub trait Lane:
 
     /// Assigns in the lanes of `mask` only.
     #[inline(always)]
-    fn set(&mut self, mask: impl Choice<Self>, value: impl Into<Self>) {
+    fn set(&mut self, mask: impl IntoMask<Self>, value: impl Into<Self>) {
         *self = mask.test().select(value, *self);
     }
 
     /// Adds in the lanes of `mask` only.
     #[inline(always)]
-    fn add_where(&mut self, mask: impl Choice<Self>, amount: impl Into<Self>) {
+    fn add_where(&mut self, mask: impl IntoMask<Self>, amount: impl Into<Self>) {
         self.set(mask, *self + amount.into());
     }
 
@@ -224,13 +224,13 @@ pub trait Lane:
 
     /// As `rough_exp`, but inlined and with no care for a number beyond ±700.
     #[inline(always)]
-    fn bare_exp(self) -> Self {
+    fn rough_exp_in_range(self) -> Self {
         elementary::exp_in_range::<_, true>(self)
     }
 
     /// As `rough_ln`, but inlined and only for a positive number.
     #[inline(always)]
-    fn bare_ln(self) -> Self {
+    fn rough_ln_of_normal(self) -> Self {
         elementary::ln_of_normal::<_, true>(&self)
     }
 
@@ -281,7 +281,7 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
-    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4] {
+    fn columns(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4] {
         *rows[0]
     }
 

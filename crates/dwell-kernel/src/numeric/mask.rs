@@ -75,7 +75,7 @@ impl<L: Lane> BitMask<L> {
 
     /// Whether it shares a lane with a test that is mostly false in all.
     #[inline(always)]
-    pub fn meets(self, test: SimdMask<L>) -> bool {
+    pub fn intersects(self, test: SimdMask<L>) -> bool {
         test.any() && (self & test).any()
     }
 
@@ -90,8 +90,8 @@ impl<L: Lane> BitMask<L> {
     }
 
     #[inline(always)]
-    pub fn lanes(self) -> Each {
-        Each(self.0)
+    pub fn lanes(self) -> SetBits {
+        SetBits(self.0)
     }
 
     #[inline(always)]
@@ -106,13 +106,13 @@ impl<L: Lane> BitMask<L> {
 
     /// Becomes `value` in the lanes of `on` only.
     #[inline(always)]
-    pub fn set(&mut self, on: Self, value: impl Choice<L>) {
+    pub fn set(&mut self, on: Self, value: impl IntoMask<L>) {
         *self = (*self & !on) | (on & value);
     }
 }
 
 /// Either form, or one answer for all the lanes. Unlike `Into`, it is sure to be inlined.
-pub trait Choice<L: Lane>: Copy {
+pub trait IntoMask<L: Lane>: Copy {
     fn mask(self) -> BitMask<L>;
 
     #[inline(always)]
@@ -121,7 +121,7 @@ pub trait Choice<L: Lane>: Copy {
     }
 }
 
-impl<L: Lane> Choice<L> for SimdMask<L> {
+impl<L: Lane> IntoMask<L> for SimdMask<L> {
     #[inline(always)]
     fn mask(self) -> BitMask<L> {
         SimdMask::mask(self)
@@ -133,14 +133,14 @@ impl<L: Lane> Choice<L> for SimdMask<L> {
     }
 }
 
-impl<L: Lane> Choice<L> for BitMask<L> {
+impl<L: Lane> IntoMask<L> for BitMask<L> {
     #[inline(always)]
     fn mask(self) -> Self {
         self
     }
 }
 
-impl<L: Lane> Choice<L> for bool {
+impl<L: Lane> IntoMask<L> for bool {
     #[inline(always)]
     fn mask(self) -> BitMask<L> {
         BitMask::all_if(self)
@@ -181,7 +181,7 @@ macro_rules! operators {
             }
         }
 
-        impl<L: Lane, Other: Choice<L>> $trait<Other> for BitMask<L> {
+        impl<L: Lane, Other: IntoMask<L>> $trait<Other> for BitMask<L> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Other) -> Self {
@@ -198,14 +198,14 @@ pub fn bits<const N: usize>(answers: [bool; N]) -> u32 {
 }
 
 /// The places of the bits that are set.
-pub struct Each(u64);
+pub struct SetBits(u64);
 
 #[inline(always)]
-pub fn each(bits: impl Into<u64>) -> Each {
-    Each(bits.into())
+pub fn set_bits(bits: impl Into<u64>) -> SetBits {
+    SetBits(bits.into())
 }
 
-impl Iterator for Each {
+impl Iterator for SetBits {
     type Item = usize;
 
     #[inline(always)]

@@ -17,10 +17,10 @@ pub use dispatch::OverLanes;
 pub use fields::Fields;
 pub(crate) use fields::lane_state;
 pub use lane::{Lane, kernel, never_inlined};
-pub(crate) use lane::{WIDEST, cold_branch, noinline};
-pub(crate) use lookup::{LookupTable1d, LookupTable2d, Miss, TableKey};
-pub use mask::{BitMask, each};
-pub(crate) use mask::{Choice, SimdMask, bits};
+pub(crate) use lane::{MAX_WIDTH, cold_branch, noinline};
+pub(crate) use lookup::{ErrorMeasure, LookupTable1d, LookupTable2d, TableKey};
+pub use mask::{BitMask, set_bits};
+pub(crate) use mask::{IntoMask, SimdMask, bits};
 pub use tally::Work;
 
 #[cfg(test)]

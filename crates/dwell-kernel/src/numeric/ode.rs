@@ -3,8 +3,8 @@
 //! Time is a state, `y[0]`, and not the independent variable. Each system chooses a variable in which
 //! its slopes stay finite, such as the creep strain, so singular starts and runaways are ordinary steps.
 
-use super::roots::{Point, crossing, newton};
-use super::{BitMask, Lane, Work, each, noinline};
+use super::roots::{Point, anderson_bjorck, newton};
+use super::{BitMask, Lane, Work, noinline, set_bits};
 
 /// A lane that needs more steps than this, or more refusals in a row, has not converged.
 const MAX_STEPS: usize = 200_000;
@@ -27,7 +27,7 @@ pub struct Tableau {
 }
 
 /// Bogacki and Shampine (1989), third order: the cheaper where one step is nearly always enough.
-pub const THIRD_ORDER: Tableau = Tableau {
+pub const BOGACKI_SHAMPINE: Tableau = Tableau {
     reaches: &[0.5, 0.75, 1.0],
     stages: &[&[0.5], &[0.0, 0.75], &[2.0 / 9.0, 1.0 / 3.0, 4.0 / 9.0]],
     errors: [&[-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, -1.0 / 8.0], &[1.0 / 12.0, -1.0 / 6.0, 0.0, 1.0 / 12.0]],
@@ -35,7 +35,7 @@ pub const THIRD_ORDER: Tableau = Tableau {
 };
 
 /// Dormand and Prince (1980), fifth order.
-pub const FIFTH_ORDER: Tableau = Tableau {
+pub const DORMAND_PRINCE: Tableau = Tableau {
     reaches: &[0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0],
     stages: &[
         &[0.2],
@@ -73,35 +73,35 @@ pub trait System<L: Lane, const N: usize> {
     const METHOD: Tableau;
 
     /// Bit i is set if state i's slope can change.
-    fn curved(&self) -> u32 {
+    fn variable_slope_states(&self) -> u32 {
         (1 << N) - 1
     }
 
     /// Bit i is set if state i has a slope that never changes, and is not zero. `start` gives those.
-    fn straight(&self) -> u32 {
+    fn constant_slope_states(&self) -> u32 {
         0
     }
 
     #[inline(always)]
-    fn start(&self, _slopes: &mut [L; N]) {}
+    fn constant_slopes(&self, _slopes: &mut [L; N]) {}
 
     /// Fills in the slope of each curved state; that of time is never negative. Returns a whole number that
     /// changes where the slopes have a kink.
     fn slope(&self, y: &[L; N], slopes: &mut [L; N]) -> L;
     /// The error that state i may take on in a step that ends with `slopes`. Always positive.
-    fn allowed(&self, i: usize, from: &[L; N], to: &[L; N], slopes: &[L; N]) -> L;
+    fn allowed_error(&self, i: usize, from: &[L; N], to: &[L; N], slopes: &[L; N]) -> L;
     /// Negative until an event, and of order 1 far from it.
-    fn margin(&self, y: &[L; N]) -> L;
+    fn event_function(&self, y: &[L; N]) -> L;
 
     /// Above 1 if the path turns so far in a step that no estimate of its error can be trusted.
     #[inline(always)]
-    fn swerve(&self, _first: &[L; N], _last: &[L; N], _size: L) -> L {
+    fn curvature_error(&self, _first: &[L; N], _last: &[L; N], _size: L) -> L {
         0.0.into()
     }
 
     /// The longest step worth taking from `y`: one that should end just past `hours`.
     #[inline(always)]
-    fn aim(&self, y: &[L; N], slopes: &[L; N], hours: L) -> L {
+    fn max_step(&self, y: &[L; N], slopes: &[L; N], hours: L) -> L {
         (hours - y[0]) * 1.02 / slopes[0]
     }
 }
@@ -143,10 +143,10 @@ impl<L: Lane, const N: usize> Step<L, N> {
     /// Moves `to` to a stage of the step.
     #[inline(always)]
     fn reach(&mut self, weights: &[f64], reach: f64) {
-        for i in each(self.curved) {
+        for i in set_bits(self.curved) {
             self.to[i] = self.size.mul_add(self.weigh(weights, i), self.from[i]);
         }
-        for i in each(self.straight) {
+        for i in set_bits(self.straight) {
             self.to[i] = (self.size * reach).mul_add(self.slopes[0][i], self.from[i]);
         }
     }
@@ -163,7 +163,7 @@ impl<L: Lane, const N: usize> Step<L, N> {
     /// Puts the state at the fraction `u` of the step into `y`, for the `states` that move.
     #[inline(always)]
     fn at<S: System<L, N>>(&self, u: &L, states: u32, y: &mut [L; N]) {
-        noinline!(for i in each(states & (self.curved | self.straight)) {
+        noinline!(for i in set_bits(states & (self.curved | self.straight)) {
             let mut rise = self.size * self.slopes[0][i];
             if self.curved >> i & 1 == 1 {
                 let [a, b, c, d] = self.dense(&S::METHOD, i);
@@ -184,7 +184,7 @@ pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     first_step: L,
     on: BitMask<L>,
 ) -> Stop<L> {
-    let (curved, straight) = (system.curved(), system.straight());
+    let (curved, straight) = (system.variable_slope_states(), system.constant_slope_states());
     let mut step =
         Step { from: *y, to: *y, size: first_step, slopes: [[L::from(0.0); N]; 7], curved, straight };
     let not_converged = noinline!(march(system, &mut step, &hours, on));
@@ -206,15 +206,15 @@ pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     });
     step.at::<S>(&u, u32::MAX, y);
 
-    let (margin, whole) = (system.margin(y), u);
+    let (margin, whole) = (system.event_function(y), u);
     let event = on & margin.at_least(0.0);
     if event.any() {
         noinline!({
-            let first = Point { x: 0.0.into(), value: system.margin(&step.from) };
-            u = crossing([first, Point { x: u, value: margin }], 1e-9, event, |u| {
+            let first = Point { x: 0.0.into(), value: system.event_function(&step.from) };
+            u = anderson_bjorck([first, Point { x: u, value: margin }], 1e-9, event, |u| {
                 let mut y = step.from;
                 step.at::<S>(&u, u32::MAX, &mut y);
-                noinline!(system.margin(&y))
+                noinline!(system.event_function(&y))
             });
             step.at::<S>(&u, u32::MAX, y);
         });
@@ -234,11 +234,11 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
 ) -> BitMask<L> {
     let (method, last) = (&S::METHOD, S::METHOD.stages.len());
     let (mut going, mut not_converged, mut refusals) = (on, BitMask::NONE, L::from(0.0));
-    system.start(&mut step.slopes[0]);
+    system.constant_slopes(&mut step.slopes[0]);
     let mut regime = system.slope(&step.from, &mut step.slopes[0]);
     for _ in 0..MAX_STEPS {
         Work::Step.count();
-        step.size = step.size.min(system.aim(&step.from, &step.slopes[0], *hours));
+        step.size = step.size.min(system.max_step(&step.from, &step.slopes[0], *hours));
         let mut next_regime = regime;
         macro_rules! stages {
             ($($stage:literal)*) => {$(
@@ -250,19 +250,19 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
         }
         stages!(0 1 2 3 4 5);
         let (mut error, mut sum) = (L::from(1e-10), L::from(0.0));
-        for i in each(step.curved) {
-            let allowed = system.allowed(i, &step.from, &step.to, &step.slopes[last]);
+        for i in set_bits(step.curved) {
+            let allowed = system.allowed_error(i, &step.from, &step.to, &step.slopes[last]);
             let estimate = step.weigh(method.errors[0], i).abs().max(step.weigh(method.errors[1], i).abs());
             let ratio = step.size * estimate / allowed;
             (error, sum) = (error.max(ratio), sum + ratio);
         }
         error.set(!next_regime.equals(regime), error * KINK_PENALTY);
-        error = error.max(system.swerve(&step.slopes[0], &step.slopes[last], step.size));
+        error = error.max(system.curvature_error(&step.slopes[0], &step.slopes[last], step.size));
         error.set(!sum.finite(), f64::MAX);
         let accepted = error.at_most(1.0);
         going = going & !(accepted & step.to[0].at_least(*hours));
         if (going & accepted).any() {
-            going = going & !(accepted & system.margin(&step.to).at_least(0.0));
+            going = going & !(accepted & system.event_function(&step.to).at_least(0.0));
         }
         if !going.any() {
             return not_converged;
@@ -271,10 +271,10 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
         not_converged = not_converged | (going & refusals.above(MAX_REFUSALS));
         going = going & !not_converged;
         let moving = going & accepted;
-        for i in each(step.curved | step.straight) {
+        for i in set_bits(step.curved | step.straight) {
             step.from[i].set(moving, step.to[i]);
         }
-        for i in each(step.curved) {
+        for i in set_bits(step.curved) {
             let slope = step.slopes[last][i];
             step.slopes[0][i].set(moving, slope);
         }

@@ -121,7 +121,7 @@ pub struct Point<L> {
 ///
 /// This is the Anderson-Björck form of false position, with bisection if it is slow.
 #[inline(always)]
-pub fn crossing<L: Lane>(
+pub fn anderson_bjorck<L: Lane>(
     [mut low, mut high]: [Point<L>; 2],
     slack: f64,
     on: BitMask<L>,

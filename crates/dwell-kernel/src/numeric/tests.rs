@@ -50,7 +50,7 @@ impl OverLanes for Moves {
             assert_eq!(marked.below(0.0).any(), mask.any());
             assert!(mask.lanes().eq((0..L::WIDTH).filter(|&lane| marked.lane(lane) < 0.0)));
         }
-        let rows: [[f64; 4]; WIDEST] =
+        let rows: [[f64; 4]; MAX_WIDTH] =
             std::array::from_fn(|lane| [0.0, 0.25, 0.5, 0.75].map(|x| x + lane as f64));
         for (k, column) in L::columns(&rows.each_ref()).iter().enumerate() {
             assert_eq!(column.numbers(), (places + 0.25 * k as f64).numbers());
@@ -108,9 +108,9 @@ proptest! {
         let steep = |x: f64| (x / root).powi(power) - 1.0;
         let jump = |x: f64| if x < root { -1.0 } else { 1e-3 };
         let ends = |f: &dyn Fn(f64) -> f64| [0.0, 1.0].map(|x| Point { x, value: f(x) });
-        let found = roots::crossing(ends(&steep), 1e-9, BitMask::ALL, steep);
+        let found = roots::anderson_bjorck(ends(&steep), 1e-9, BitMask::ALL, steep);
         prop_assert!(steep(found) >= 0.0 && close(found, root, 2e-9));
-        prop_assert!(close(roots::crossing(ends(&jump), 1e-9, BitMask::ALL, jump), root, 1e-11));
+        prop_assert!(close(roots::anderson_bjorck(ends(&jump), 1e-9, BitMask::ALL, jump), root, 1e-11));
         let cubic = |x: f64| (x.powi(3) - root.powi(3), 3.0 * x * x);
         prop_assert!(close(roots::newton([0.0, 1.0], 1.0, BitMask::ALL, cubic), root, 1e-7));
     }
@@ -122,18 +122,18 @@ struct Runaway<const FIFTH: bool> {
 }
 
 impl<const FIFTH: bool> System<f64, 2> for Runaway<FIFTH> {
-    const METHOD: ode::Tableau = if FIFTH { ode::FIFTH_ORDER } else { ode::THIRD_ORDER };
+    const METHOD: ode::Tableau = if FIFTH { ode::DORMAND_PRINCE } else { ode::BOGACKI_SHAMPINE };
 
     fn slope(&self, y: &[f64; 2], slopes: &mut [f64; 2]) -> f64 {
         *slopes = [1.0 / y[1], y[1]];
         0.0
     }
 
-    fn allowed(&self, i: usize, from: &[f64; 2], _: &[f64; 2], _: &[f64; 2]) -> f64 {
+    fn allowed_error(&self, i: usize, from: &[f64; 2], _: &[f64; 2], _: &[f64; 2]) -> f64 {
         [1e-9, 1e-9 * from[1]][i]
     }
 
-    fn margin(&self, y: &[f64; 2]) -> f64 {
+    fn event_function(&self, y: &[f64; 2]) -> f64 {
         y[1] / self.limit - 1.0
     }
 }

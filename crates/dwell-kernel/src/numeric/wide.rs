@@ -6,7 +6,7 @@ use fearless_simd::{Bytes, Simd, SimdInto, f64x4, f64x8, mask64x8, u64x8};
 
 use super::lane::{MANTISSA_BITS, ROOT_HALF_BITS};
 use super::mask::Flags;
-use super::{Choice, Lane, Lanes, SimdMask, WIDEST};
+use super::{IntoMask, Lane, Lanes, MAX_WIDTH, SimdMask};
 
 /// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
 pub(super) trait Found: Simd {
@@ -243,7 +243,7 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
-    fn columns(rows: &[&[f64; 4]; WIDEST]) -> [Self; 4] {
+    fn columns(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4] {
         let (mut columns, fours) = ([Self::from(0.0); 4], rows.as_chunks().0);
         for i in 0..N {
             let (low, high) = (S::transposed(fours[2 * i]), S::transposed(fours[2 * i + 1]));
@@ -290,7 +290,7 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
-    fn set(&mut self, mask: impl Choice<Self>, value: impl Into<Self>) {
+    fn set(&mut self, mask: impl IntoMask<Self>, value: impl Into<Self>) {
         let blend = mask.test().select(value, *self);
         *self = Self(parts!(|i| S::veiled(blend.0[i])));
     }

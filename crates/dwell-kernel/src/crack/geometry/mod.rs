@@ -124,7 +124,8 @@ impl Geometry {
     pub fn read(keys: &Keys, shocked: bool) -> Self {
         let (read, keys) = keys.kind("shape", SHAPES);
         let graph = &keys.reader.graph;
-        let ((shape, Outline { wall, surface, feels, range }), constants) = graph.settled(|| read(&keys));
+        let ((shape, Outline { wall, surface, feels, range }), constants) =
+            graph.with_trial_constants(|| read(&keys));
         if shocked {
             keys.reader.warn(
                 "the K of thermal_shock holds for a thick cylinder quenched at its bore, and \
@@ -190,7 +191,7 @@ impl Geometry {
     ) {
         let same =
             look.front.size[0].equals(self.within_wall(v, *size[0])) & look.front.size[1].equals(*size[1]);
-        if look.of.is_none() || look.of != self.identity || on.meets(!same) {
+        if look.of.is_none() || look.of != self.identity || on.intersects(!same) {
             self.measure(v, size, look);
         }
     }

@@ -6,7 +6,7 @@ use crate::crack::geometry::Driving;
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Creep, CreepGrowth, CreepState, Material, StressStrain};
-use crate::numeric::roots::{Point, crossing};
+use crate::numeric::roots::{Point, anderson_bjorck};
 use crate::numeric::{BitMask, Fields, Lane, kernel};
 
 /// The logarithms of the hours, and of the proof stress in MPa, between which the answers are sought.
@@ -119,7 +119,7 @@ fn root<L: Lane>(range: [f64; 2], on: BitMask<L>, function: impl Fn(L) -> L) -> 
         let (under, over) = (ends[0].value.at_least(0.0), ends[1].value.below(0.0));
         under.select(
             f64::NEG_INFINITY,
-            over.select(f64::INFINITY, crossing(ends, 1e-8, on & !under & !over, &function)),
+            over.select(f64::INFINITY, anderson_bjorck(ends, 1e-8, on & !under & !over, &function)),
         )
     })
 }

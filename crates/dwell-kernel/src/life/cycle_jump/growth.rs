@@ -10,7 +10,7 @@ use crate::crack::{Crack, CrackedSection};
 use crate::expr::Notices;
 use crate::life::batch::LifeBatch;
 use crate::life::cycle_jump::{RepeatBlock, whole_blocks};
-use crate::numeric::{BitMask, Fields, Lane, each, lane_state, noinline};
+use crate::numeric::{BitMask, Fields, Lane, lane_state, noinline, set_bits};
 
 /// The miss that is aimed at, in the logarithm of a gain, for a leap as long as the life so far. A shorter
 /// leap may miss by more in proportion, up to a limit.
@@ -131,14 +131,14 @@ impl<L: Lane> LifeBatch<'_, L> {
     ) -> bool {
         let model = self.model;
         let body = |run| model.section(run).and_then(|section| section.body.as_ref());
-        let Some(states) = body(&beat.runs[0]).filter(|_| beat.cracked).map(CrackedSection::slow_states)
+        let Some(states) = body(&beat.groups[0]).filter(|_| beat.cracked).map(CrackedSection::slow_states)
         else {
             return false;
         };
         noinline!({
             let (life, [hours, mut room]) = (&self.life, self.room(beat));
             let mut on = on & life.crack.growing & room.at_least(1.0);
-            for run in &beat.runs {
+            for run in &beat.groups {
                 if let Some(short) = body(run).and_then(|body| body.short.as_ref()) {
                     on = on & !short.holds(self.v, &life.crack);
                 }
@@ -159,7 +159,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             (flight.crack, flight.hours, flight.cycles) = (life.crack, life.hours, life.cycles);
             if leapt.any() {
                 let (rule, life) = (Rule::over(first, span - 1.0), &mut self.life);
-                for i in each(states) {
+                for i in set_bits(states) {
                     life.crack.add(i, rule.sum(&life.trend.blocks, &life.trend.differences[i]), leapt);
                 }
                 life.hours.add_where(leapt, hours * (span - 1.0));
@@ -174,7 +174,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     /// At the end of the block, corrects each leap or takes it back.
     #[inline(always)]
     pub(in crate::life) fn land(&mut self, beat: &RepeatBlock, flight: &PendingJump<L>) {
-        let Some(body) = self.model.section(&beat.runs[0]).and_then(|it| it.body.as_ref()) else { return };
+        let Some(body) = self.model.section(&beat.groups[0]).and_then(|it| it.body.as_ref()) else { return };
         noinline!({
             let PendingJump { crack: ref before, on, leapt, ref first, ref span, ref from, .. } = *flight;
             let life = &mut self.life;
@@ -188,7 +188,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             }
             let (mut differences, mut miss) =
                 ([[L::from(0.0); NODES + 1]; Crack::<f64>::SLOW], L::from(1e-12));
-            for i in each(body.slow_states()) {
+            for i in set_bits(body.slow_states()) {
                 let new = &mut differences[i];
                 new[0] = ((now[i] - from[i]).max(0.0) + FLOOR).rough_ln();
                 for k in 0..NODES {
@@ -204,21 +204,21 @@ impl<L: Lane> LifeBatch<'_, L> {
             let (kept, corrected) = (on & !refused, leapt & !refused);
             if corrected.any() {
                 let (rule, began) = (Rule::over(*first, *span), before.slow());
-                for i in each(body.slow_states()) {
+                for i in set_bits(body.slow_states()) {
                     life.crack.add(i, began[i] + rule.sum(&blocks, &differences[i]) - now[i], corrected);
                 }
             }
             let trend = &mut life.trend;
             for k in 0..NODES {
                 trend.blocks[k].set(kept, blocks[k]);
-                for i in each(body.slow_states()) {
+                for i in set_bits(body.slow_states()) {
                     trend.differences[i][k].set(kept, differences[i][k]);
                 }
             }
             trend.span.set(kept, eventful.select(1.0, next_span(*span, aim / miss, trend.known)));
             trend.known.set(kept, eventful.select(0.0, trend.known + 1.0));
             if refused.any() {
-                life.crack.restore(refused, before);
+                life.crack.copy_where(refused, before);
                 life.hours.set(refused, flight.hours);
                 life.cycles.set(refused, flight.cycles);
                 life.ended.set(refused, false);

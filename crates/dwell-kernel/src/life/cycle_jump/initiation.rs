@@ -75,7 +75,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     /// At the start of a block, moves on those lanes of `on` that can jump.
     #[inline(always)]
     pub(in crate::life) fn jump(&mut self, beat: &RepeatBlock, on: BitMask<L>) {
-        let (Some(plan), Some(section)) = (&beat.uncracked, self.model.section(&beat.runs[0])) else {
+        let (Some(plan), Some(section)) = (&beat.uncracked, self.model.section(&beat.groups[0])) else {
             return;
         };
         let Some(initiation) = &section.initiation else { return };
@@ -209,7 +209,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     fn rehearse(&mut self, beat: &RepeatBlock, on: BitMask<L>) {
         self.retracing = true;
-        for run in &beat.runs {
+        for run in &beat.groups {
             for _ in 0..run.count {
                 let on = on & !self.life.ended;
                 if on.any() {
@@ -226,12 +226,12 @@ impl<L: Lane> LifeBatch<'_, L> {
         noinline!(while owed.above(0.0).any() {
             let (v, on, mut hours) = (self.v, owed.above(0.0).mask(), L::from(0.0));
             let blocks = if plan.alike { owed } else { 1.0.into() };
-            for (index, run) in beat.runs.iter().enumerate() {
+            for (index, run) in beat.groups.iter().enumerate() {
                 let Some(section) = self.model.section(run).filter(|it| it.ligament.creep.is_some()) else {
                     return;
                 };
                 hours = self.hours_of(run).mul_add(blocks, hours);
-                if !plan.alike || index + 1 == beat.runs.len() {
+                if !plan.alike || index + 1 == beat.groups.len() {
                     section.strain_intact(v, &mut self.life.crack, hours, on);
                     hours = 0.0.into();
                 }

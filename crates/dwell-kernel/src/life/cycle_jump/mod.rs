@@ -10,7 +10,7 @@ use super::model::{Model, Physics, Section};
 use crate::numeric::Lane;
 
 pub struct RepeatBlock {
-    pub(super) runs: Vec<CycleGroup>,
+    pub(super) groups: Vec<CycleGroup>,
     /// The cycles in each.
     pub(super) length: f64,
     /// The unit's hours and cycles at which the history ends, or a later phase takes over.
@@ -59,9 +59,9 @@ impl Model {
 impl RepeatBlock {
     pub fn find(model: &Model) -> Option<Self> {
         let (history, Future::Repeat(block)) = (&model.history, &model.history.future) else { return None };
-        let first = model.section(block.runs.first()?)?;
+        let first = model.section(block.groups.first()?)?;
         let (mut uncracked, mut cracked) = (Some(Uncracked { loops: 0, alike: true, hardens: false }), true);
-        for run in &block.runs {
+        for run in &block.groups {
             let own = model.section(run).filter(|_| model.kinds[run.kind].unchanging)?;
             uncracked = uncracked.zip(own.initiation.as_ref()).filter(|_| !own.remembers()).map(
                 |(so_far, initiation)| Uncracked {
@@ -74,11 +74,11 @@ impl RepeatBlock {
         }
         let end = [history.until_hours, history.until_cycle.min(MAX_CYCLES.into()) as f64];
         let until = history
-            .later
+            .later_phases
             .iter()
             .fold(end, |end, phase| [end[0].min(phase.from_hours), end[1].min(phase.from_cycles)]);
 
-        Some(Self { runs: block.runs.clone(), length: block.cycles() as f64, until, uncracked, cracked })
+        Some(Self { groups: block.groups.clone(), length: block.cycles() as f64, until, uncracked, cracked })
     }
 }
 
@@ -98,7 +98,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     pub(super) fn room(&self, beat: &RepeatBlock) -> [L; 2] {
         let mut hours = L::from(0.0);
-        for run in &beat.runs {
+        for run in &beat.groups {
             hours = hours + self.hours_of(run);
         }
         let by_cycles = (-self.life.cycles + beat.until[1]) / beat.length;

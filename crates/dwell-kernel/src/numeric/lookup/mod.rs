@@ -9,7 +9,7 @@ mod table_2d;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use table_1d::{LookupTable1d, Miss};
+pub use table_1d::{ErrorMeasure, LookupTable1d};
 pub use table_2d::LookupTable2d;
 
 use super::Lane;
@@ -90,7 +90,7 @@ mod tests {
     fn a_chart_meets_its_function_or_says_that_it_is_off_it() {
         let function = |x: f64| [x.powf(3.3) / (1.0 + x * x), (1.0 + x).ln()];
         let (chart, mut found) =
-            (LookupTable1d::of(("test", vec![]), Miss::Relative, function).unwrap(), [0.0; 2]);
+            (LookupTable1d::of(("test", vec![]), ErrorMeasure::Relative, function).unwrap(), [0.0; 2]);
         for x in spread().map(|share| 0.002 * 15_000f64.powf(share)) {
             assert!(!chart.at(&x, &mut found).any());
             assert!(found.iter().zip(function(x)).all(|(found, exact)| (found / exact - 1.0).abs() < 3e-8));
@@ -102,8 +102,10 @@ mod tests {
 
     #[test]
     fn a_kink_or_a_gap_has_no_chart() {
-        assert!(LookupTable1d::of(("kink", vec![]), Miss::Absolute, |x| [(x - 1.01).abs()]).is_none());
-        assert!(LookupTable1d::of(("gap", vec![]), Miss::Absolute, |x| [(x - 1.0).sqrt()]).is_none());
+        assert!(
+            LookupTable1d::of(("kink", vec![]), ErrorMeasure::Absolute, |x| [(x - 1.01).abs()]).is_none()
+        );
+        assert!(LookupTable1d::of(("gap", vec![]), ErrorMeasure::Absolute, |x| [(x - 1.0).sqrt()]).is_none());
     }
 
     #[test]

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{Part, TableCache, TableKey, cubic};
-use crate::numeric::{BitMask, Lane, WIDEST, noinline};
+use crate::numeric::{BitMask, Lane, MAX_WIDTH, noinline};
 
 /// The least and the greatest argument. They are 16 octaves apart, so the lowest bits of its exponent tell an
 /// argument's octave.
@@ -13,7 +13,7 @@ const TOLERANCE: f64 = 2e-8;
 
 /// How the error of a value is measured.
 #[derive(Clone, Copy)]
-pub enum Miss {
+pub enum ErrorMeasure {
     Relative,
     /// For a logarithm.
     Absolute,
@@ -31,7 +31,7 @@ struct Parts {
 
 impl<const M: usize> LookupTable1d<M> {
     /// None if the function is too rough.
-    pub fn of(key: TableKey, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
+    pub fn of(key: TableKey, miss: ErrorMeasure, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
         static DRAWN: TableCache<Parts> = TableCache::new();
         // From 16 parts in an octave to 128.
         DRAWN.get(key, || (45..=48).rev().find_map(|low_bits| draw(low_bits, miss, &function))).map(Self)
@@ -43,12 +43,12 @@ impl<const M: usize> LookupTable1d<M> {
         noinline!({
             let (low_bits, parts) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
             let within = L::from(RANGE[0]).max(*x).min(RANGE[1].next_down());
-            let (mut own, last) = ([&parts[0]; WIDEST], parts.len() - 1);
+            let (mut own, last) = ([&parts[0]; MAX_WIDTH], parts.len() - 1);
             for (part, x) in own.iter_mut().zip(within.numbers()) {
                 *part = &parts[(x.to_bits() >> low_bits) as usize & last];
             }
             for (i, value) in values.iter_mut().enumerate() {
-                let mut rows = [&own[0][i]; WIDEST];
+                let mut rows = [&own[0][i]; MAX_WIDTH];
                 rows.iter_mut().zip(own).for_each(|(row, part)| *row = &part[i]);
                 *value = cubic(L::columns(&rows), within);
             }
@@ -58,14 +58,18 @@ impl<const M: usize> LookupTable1d<M> {
     }
 }
 
-fn draw<const M: usize>(low_bits: u32, miss: Miss, function: impl Fn(f64) -> [f64; M]) -> Option<Parts> {
+fn draw<const M: usize>(
+    low_bits: u32,
+    miss: ErrorMeasure,
+    function: impl Fn(f64) -> [f64; M],
+) -> Option<Parts> {
     let ([first, end], mut cubics) = (RANGE.map(|x| x.to_bits() >> low_bits), Vec::new());
     for part in (first..end).map(|high_bits| Part::new(high_bits, low_bits)) {
         let (values, checks) = (part.nodes.map(&function), part.checks.map(|x| (x, function(x))));
         for i in 0..M {
             let own = part.interpolate(values.map(|all| all[i]));
             let meets = |&(x, exact): &(f64, [f64; M])| {
-                let size = if let Miss::Relative = miss { exact[i].abs() } else { 1.0 };
+                let size = if let ErrorMeasure::Relative = miss { exact[i].abs() } else { 1.0 };
                 (cubic(own, x) - exact[i]).abs() <= TOLERANCE * size
             };
             cubics.push(checks.iter().all(meets).then_some(own)?);

@@ -4,7 +4,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Part, TableCache, TableKey, cubic};
-use crate::numeric::{BitMask, Lane, WIDEST, noinline};
+use crate::numeric::{BitMask, Lane, MAX_WIDTH, noinline};
 
 /// The cells are parts of x + 1 and y + ¼, which lie within these ranges: 32 in x, and 4 to an octave in y.
 const RANGES: [[f64; 2]; 2] = [[1.0, 2.0], [0.25, 1024.0]];
@@ -48,7 +48,7 @@ impl LookupTable2d {
                     & y.at_least(RANGES[1][0])
                     & y.below(RANGES[1][1]));
             let (x, y) = (inside.select(x, RANGES[0][0]), inside.select(y, RANGES[1][0]));
-            let mut cubics = [[[0.0; 4]; WIDEST]; 2];
+            let mut cubics = [[[0.0; 4]; MAX_WIDTH]; 2];
             for lane in 0..L::WIDTH {
                 let part = |axis: usize, at: &L| {
                     (at.lane(lane).to_bits() - RANGES[axis][0].to_bits()) >> LOW_BITS[axis]
