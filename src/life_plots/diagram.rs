@@ -42,7 +42,7 @@ impl TracedLife<'_> {
         let (mut nearest, mut worst) = (nearness(steady, &aged, end)?, None);
         for (state, name) in [(State::Start, "start"), (State::Trip, "trip"), (State::Shutdown, "shutdown")] {
             let (station, row) = (&body.stations[state as usize], Row::new(true));
-            let driving = body.geometry.driving(&v, &body.geometry.front(&v, size), &station.loads(&v));
+            let driving = body.geometry.driving_force(&v, &body.geometry.front(&v, size), &station.loads(&v));
             station.note(&v, &driving, body.geometry.points(), &row);
             let [lr, kr, other] = row.take().map(|row| PLACES.map(|column| row[column as usize]))?;
             let Some((lr, kr)) = lr.zip(kr).filter(|(lr, kr)| (lr + kr).is_finite()) else { continue };

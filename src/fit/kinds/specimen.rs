@@ -1,6 +1,6 @@
 //! The range of K in a test piece. The shapes are the study's.
 
-use dwell_kernel::crack::{compact, root_pi_a, secant, tada};
+use dwell_kernel::crack::{centre_crack_k, compact_tension_k, edge_crack_k, root_pi_a};
 use dwell_kernel::error::Problem;
 
 use super::growth::Rates;
@@ -44,9 +44,9 @@ impl Shape {
     /// K at unit stress.
     fn k(self, length: f64, width: f64) -> f64 {
         match self {
-            Self::PlateCentre => secant(length, width / 2.0),
-            Self::PlateEdge => tada(length, width)[0],
-            Self::CompactTension => (width / 1000.0).sqrt() * compact(length / width),
+            Self::PlateCentre => centre_crack_k(length, width / 2.0),
+            Self::PlateEdge => edge_crack_k(length, width)[0],
+            Self::CompactTension => (width / 1000.0).sqrt() * compact_tension_k(length / width),
         }
     }
 }

@@ -43,7 +43,7 @@ impl CrackedSection {
             released: BitMask::NONE,
             released_after: zero,
         };
-        dwell.geometry.check(v, &crack.size, on);
+        dwell.geometry.check_range(v, &crack.size, on);
         self.renew(v, crack, on & crack.fresh);
         let waiting = (on & !crack.growing).any();
         let (mut incubated_after, mut going) = (L::from(f64::INFINITY), on);
@@ -119,7 +119,7 @@ impl CrackedSection {
                 crack.size[0].set(leaked, v.get(dwell.station.limit_depth));
                 dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
             }
-            dwell.geometry.check(v, &crack.size, going);
+            dwell.geometry.check_range(v, &crack.size, going);
             going = going & (event | dwelt.hours.below(hours));
             if !going.any() {
                 break;
@@ -160,7 +160,7 @@ impl CrackedSection {
                         geometry,
                         front: &front,
                         loads,
-                        driving: &geometry.driving(v, &front, loads),
+                        driving: &geometry.driving_force(v, &front, loads),
                     },
                     on,
                 );
@@ -185,7 +185,7 @@ impl CrackedSection {
             Some(incubation) if !incubation.follows_c_star() && waiting.any() => noinline!({
                 let geometry = &self.dwell.geometry;
                 let driving =
-                    geometry.driving(v, &geometry.front(v, crack.size), &self.dwell.station.loads(v));
+                    geometry.driving_force(v, &geometry.front(v, crack.size), &self.dwell.station.loads(v));
                 let waiting = waiting & driving.is_defined();
                 let swing = incubation.counts_fatigue().then(
                     #[inline(always)]
@@ -227,7 +227,7 @@ impl CrackedSection {
                 row.note(column, value.exp());
             }
             row.note(Column::GrowthRate, of[DEPTH]);
-            if self.geometry.surface {
+            if self.geometry.is_surface_crack {
                 row.note(Column::GrowthRateSurface, of[LENGTH]);
             }
             if growth.volume45().is_some() {

@@ -69,7 +69,7 @@ impl Dwell {
         let changes = [
             (HOURS, true),
             (DEPTH, growth.is_some()),
-            (LENGTH, growth.is_some() && geometry.surface),
+            (LENGTH, growth.is_some() && geometry.is_surface_crack),
             (STRAIN, ligament.creep.is_some()),
             (DAMAGE, ligament.rupture.is_some()),
             (XI, self.volume45().is_some()),
@@ -158,7 +158,13 @@ impl<L: Lane> Equations<'_, L> {
     /// Makes `look` that of the states `y`.
     #[inline(always)]
     pub fn look(&self, y: &Y<L>, look: &mut CrackTipCache<L>) {
-        self.dwell.geometry.look(self.v, [&y[DEPTH], &y[LENGTH]], &self.dwell.station.loads, self.on, look);
+        self.dwell.geometry.evaluate_k(
+            self.v,
+            [&y[DEPTH], &y[LENGTH]],
+            &self.dwell.station.loads,
+            self.on,
+            look,
+        );
     }
 
     #[inline(always)]
@@ -220,7 +226,7 @@ impl<L: Lane> Equations<'_, L> {
                 let at = Reference { geometry, front, loads: &self.loads(), driving };
                 let stress = match self.dwell.volume45() {
                     Some(method) => method.stress(v, &at, y[XI].max(0.0))[0],
-                    None => driving.stress,
+                    None => driving.reference_stress,
                 };
                 creep.at(v, stress, stress.ln(), self.on).rupture_margin(self.crept(y))
             }));

@@ -38,7 +38,7 @@ impl<L: Lane> CrackWorkspace<L> {
     #[inline(always)]
     pub fn new() -> Self {
         Self {
-            look: CrackTipCache::blank(),
+            look: CrackTipCache::empty(),
             to: Fields::zero(),
             rates: Fields::zero(),
             workings: Fields::zero(),

@@ -1,6 +1,6 @@
 //! The ways in which a section fails, as margins that reach zero when it does.
 
-use super::geometry::{Driving, Loads};
+use super::geometry::{DrivingForce, LoadSlots};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
@@ -152,7 +152,7 @@ fn under_option1<L: Lane>(lr: L) -> L {
 
 /// One state of a cycle: its loads, and the strength of the material at its temperature.
 pub struct LoadCase {
-    pub loads: Loads,
+    pub loads: LoadSlots,
     pub flow: Option<Slot>,
     pub fracture: Option<(Slot, Diagram)>,
     pub limit_depth: Slot,
@@ -169,7 +169,7 @@ impl LoadCase {
         // A crack that is through the wall has leaked, whatever is ignored.
         let through = wall * (1.0 - 1e-5);
         Self {
-            loads: Loads::new(CRACK_LOADS.map(|key| duty.load(state, key))),
+            loads: LoadSlots::new(CRACK_LOADS.map(|key| duty.load(state, key))),
             flow: checked.has("collapse").then(|| material.flow_stress().slot()),
             fracture: checked
                 .has("fracture")
@@ -200,32 +200,41 @@ impl LoadCase {
 
     /// Those of collapse, fracture and leak; that of rupture is left negative.
     #[inline(always)]
-    pub fn margins<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, depth: L, points: usize) -> [L; 4] {
+    pub fn margins<L: Lane>(
+        &self,
+        v: &Values<L>,
+        driving: &DrivingForce<L>,
+        depth: L,
+        points: usize,
+    ) -> [L; 4] {
         let fracture = self.fracture_margin(v, driving, points);
-        let collapse =
-            if let Some(flow) = self.flow { driving.stress / v.get(flow) - 1.0 } else { (-1.0).into() };
+        let collapse = if let Some(flow) = self.flow {
+            driving.reference_stress / v.get(flow) - 1.0
+        } else {
+            (-1.0).into()
+        };
         [collapse, fracture, depth / v.get(self.limit_depth) - 1.0, (-1.0).into()]
     }
 
     /// The lanes in which all those margins are plainly negative. It is far quicker than they are.
     #[inline(always)]
-    pub fn is_clear<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, depth: L) -> SimdMask<L> {
+    pub fn is_clear<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, depth: L) -> SimdMask<L> {
         let mut clear = depth.below(v.get(self.limit_depth)) & driving.is_defined();
         if let Some(flow) = self.flow {
-            clear = clear & driving.stress.below(v.get(flow));
+            clear = clear & driving.reference_stress.below(v.get(flow));
         }
         if let Some((toughness, diagram)) = &self.fracture {
-            let safe = diagram.safe(v, driving.stress) * v.get(*toughness);
+            let safe = diagram.safe(v, driving.reference_stress) * v.get(*toughness);
             clear = clear & total_k(driving, 0).max(total_k(driving, 1)).below(safe);
         }
         clear
     }
 
     #[inline(always)]
-    fn fracture_margin<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, points: usize) -> L {
+    fn fracture_margin<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: usize) -> L {
         let Some((toughness, diagram)) = &self.fracture else { return (-1.0).into() };
         noinline!({
-            let [lr, limit] = diagram.at(v, driving.stress);
+            let [lr, limit] = diagram.at(v, driving.reference_stress);
             let mut most = total_k(driving, 0);
             if points > 1 {
                 most = most.max(total_k(driving, 1));
@@ -243,9 +252,9 @@ impl LoadCase {
     }
 
     /// Puts the point on the diagram into the trace.
-    pub fn note<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, points: usize, row: &Row) {
+    pub fn note<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: usize, row: &Row) {
         let Some((toughness, diagram)) = &self.fracture else { return };
-        let [lr, _] = diagram.at(v, driving.stress);
+        let [lr, _] = diagram.at(v, driving.reference_stress);
         row.note(Column::Lr, lr);
         for (point, column) in [Column::Kr, Column::KrSurface].into_iter().enumerate().take(points) {
             row.note(column, kr(driving, point, lr, v.get(*toughness)));
@@ -254,14 +263,14 @@ impl LoadCase {
 }
 
 #[inline(always)]
-fn total_k<L: Lane>(driving: &Driving<L>, point: usize) -> L {
-    driving.primary[point] + driving.secondary[point].max(0.0)
+fn total_k<L: Lane>(driving: &DrivingForce<L>, point: usize) -> L {
+    driving.primary_k[point] + driving.secondary_k[point].max(0.0)
 }
 
 /// Kr = (Kp + Ks)/toughness + ρ: Ainsworth (23).
 #[inline(always)]
-fn kr<L: Lane>(driving: &Driving<L>, point: usize, lr: L, toughness: L) -> L {
-    let (primary, secondary) = (driving.primary[point], driving.secondary[point]);
+fn kr<L: Lane>(driving: &DrivingForce<L>, point: usize, lr: L, toughness: L) -> L {
+    let (primary, secondary) = (driving.primary_k[point], driving.secondary_k[point]);
     let interaction = rho(secondary.max(1e-300) * lr / primary, lr);
     total_k(driving, point) / toughness
         + (primary.above(0.0) & secondary.above(0.0) & lr.below(1.05)).select(interaction, 0.0)

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::geometry::{Driving, Front, Geometry, Load};
+use super::geometry::{CrackFront, DrivingForce, Geometry, Load};
 use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
@@ -35,7 +35,13 @@ impl<L: Lane> LoadRange<L> {
 
     /// Takes in all of one state. The reference stress counts as negative where the primary load closes the crack.
     #[inline(always)]
-    pub fn widen_all(&mut self, Driving { stress, primary, secondary }: &Driving<L>, loads: &[L; 6]) {
+    pub fn widen_all(
+        &mut self,
+        DrivingForce { reference_stress: stress, primary_k: primary, secondary_k: secondary }: &DrivingForce<
+            L,
+        >,
+        loads: &[L; 6],
+    ) {
         self.widen([primary[0] + secondary[0], primary[1] + secondary[1]]);
         self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).select(-*stress, *stress));
         self.take(Self::MEMBRANE, loads[0] + loads[3]);
@@ -112,7 +118,7 @@ impl FatigueGrowth {
     fn range<L: Lane>(
         &self,
         v: &Values<L>,
-        (geometry, front, swing): (&Geometry, &Front<L>, &LoadRange<L>),
+        (geometry, front, swing): (&Geometry, &CrackFront<L>, &LoadRange<L>),
         point: usize,
     ) -> L {
         let effective = swing.effective(point);
@@ -138,7 +144,7 @@ impl FatigueGrowth {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        at: (&Geometry, &Front<L>, &LoadRange<L>),
+        at: (&Geometry, &CrackFront<L>, &LoadRange<L>),
         damage: L,
         on: BitMask<L>,
         row: &Row,

@@ -70,7 +70,7 @@ impl<L: Lane> Equations<'_, L> {
         counted: BitMask<L>,
     ) {
         let (v, Dwell { ligament, incubation, .. }) = (self.v, self.dwell);
-        let (stress, ln_stress) = (&look.driving.stress, &look.driving.stress.rough_ln());
+        let (stress, ln_stress) = (&look.driving.reference_stress, &look.driving.reference_stress.rough_ln());
         (w.loading[0], w.loading[1], w.stress, rates[HOURS]) = (*stress, *ln_stress, *stress, 1.0.into());
         if let Some(rupture) = &ligament.rupture {
             rates[DAMAGE] = rupture.ln_rate(v, *stress, *ln_stress).rough_exp();
@@ -146,7 +146,7 @@ impl<L: Lane> Equations<'_, L> {
             scale = scale * *early;
         }
         for point in (0..self.dwell.geometry.points()).rev() {
-            let k = &now.look.driving.primary[point];
+            let k = &now.look.driving.primary_k[point];
             let (ln_k, shut) = (k.rough_ln(), still | k.at_most(0.0));
             let mut ln_c = shut.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), w.ln_c));
             if let Some((growth, law)) = law {
@@ -223,7 +223,7 @@ impl<L: Lane> Equations<'_, L> {
             let [length, stress] =
                 h1.at(self.v, now.look.front.size, Load::primary(&self.loads()), now.counted);
             let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, self.on);
-            (length * stress / now.look.driving.primary[0].squared()).ln() + ln_rate.min(LN_FASTEST)
+            (length * stress / now.look.driving.primary_k[0].squared()).ln() + ln_rate.min(LN_FASTEST)
         })
     }
 

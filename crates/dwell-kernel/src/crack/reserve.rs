@@ -35,7 +35,7 @@ impl CrackedSection {
     pub fn utilisation(&self, v: &Values<f64>, size: [f64; 2]) -> [f64; 3] {
         let front = self.geometry.front(v, size);
         self.stations.iter().fold([0.0; 3], |most, station| {
-            let driving = self.geometry.driving(v, &front, &station.loads(v));
+            let driving = self.geometry.driving_force(v, &front, &station.loads(v));
             let margins = station.margins(v, &driving, size[0], self.geometry.points());
             std::array::from_fn(|mode| f64::max(most[mode], margins[mode] + 1.0))
         })
@@ -47,7 +47,7 @@ impl CrackedSection {
             self.stations.iter().any(|station| {
                 let mut loads = station.loads(v);
                 loads[..3].iter_mut().for_each(|primary| *primary *= load);
-                let driving = self.geometry.driving(v, &front, &loads);
+                let driving = self.geometry.driving_force(v, &front, &loads);
                 let margins = station.margins(v, &driving, 0.0, self.geometry.points());
                 // No margin is claimed beyond the point at which a custom geometry stops giving numbers.
                 margins[0] >= 0.0 || margins[1] >= 0.0 || !driving.is_defined().any()

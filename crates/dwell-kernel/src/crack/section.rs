@@ -3,7 +3,7 @@
 use super::explicit_step::CrackWorkspace;
 use super::failure::{Checked, LoadCase, Verdict};
 use super::fatigue::{FatigueGrowth, LoadRange};
-use super::geometry::{Front, Geometry, H1, Load};
+use super::geometry::{CrackFront, Geometry, H1, Load};
 use super::incubation::Incubation;
 use super::ligament::Ligament;
 use super::short::ShortCrack;
@@ -100,9 +100,10 @@ impl CrackedSection {
         let stations = State::FOUR.map(|state| LoadCase::read(duty, state, geometry.wall, checked));
         let station = LoadCase::read(duty, State::Dwell, aged.wall, checked);
 
-        let same = geometry.is_settled() && stations[State::Trip as usize].is_like(&station);
+        let same = geometry.is_constant_in_trial() && stations[State::Trip as usize].is_like(&station);
         let loaded = |state| {
-            !CRACK_LOADS.into_iter().all(|key| duty.load(state, key).is_zero()) || !geometry.is_settled()
+            !CRACK_LOADS.into_iter().all(|key| duty.load(state, key).is_zero())
+                || !geometry.is_constant_in_trial()
         };
         let too_fast = format!(
             "the crack velocity λ passed {MAX_VELOCITY}, above which C(t) does not govern creep growth and the \
@@ -136,7 +137,7 @@ impl CrackedSection {
 
     /// The crack has a half-length.
     pub fn is_surface(&self) -> bool {
-        self.geometry.surface
+        self.geometry.is_surface_crack
     }
 
     /// Which of `membrane`, `bending` and `pressure` the shape feels.
@@ -149,7 +150,7 @@ impl CrackedSection {
     }
 
     pub fn has_settled_shape(&self) -> bool {
-        self.geometry.is_settled()
+        self.geometry.is_constant_in_trial()
     }
 
     pub fn incubates(&self) -> bool {
@@ -222,8 +223,12 @@ impl CrackedSection {
             // Ks/Kp has a limit as the crack vanishes.
             let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
             let front = geometry.front(v, [v.get(geometry.wall) * 1e-9; 2]);
-            let at =
-                Reference { geometry, front: &front, loads, driving: &geometry.driving(v, &front, loads) };
+            let at = Reference {
+                geometry,
+                front: &front,
+                loads,
+                driving: &geometry.driving_force(v, &front, loads),
+            };
             method.relax_uncracked(v, crack, &at, span, on)
         })
     }
@@ -241,7 +246,7 @@ impl CrackedSection {
             return None;
         }
         let (station, [depth, length]) = (&self.stations[state as usize], &crack.size);
-        self.geometry.look(v, [depth, length], &station.loads, on, look);
+        self.geometry.evaluate_k(v, [depth, length], &station.loads, on, look);
         let driving = &look.driving;
         let doubtful = on & !noinline!(station.is_clear(v, driving, *depth).mask());
         if !doubtful.any() {
@@ -251,7 +256,7 @@ impl CrackedSection {
             let mut verdict = Verdict { undefined: doubtful & !driving.is_defined(), ..Verdict::none() };
             verdict.judge(station.margins(v, driving, *depth, self.geometry.points()), doubtful);
             // The next dwell checks the range of validity for those that go on.
-            self.geometry.check(v, &crack.size, verdict.ended());
+            self.geometry.check_range(v, &crack.size, verdict.ended());
             Some(verdict)
         })
     }
@@ -261,7 +266,7 @@ impl CrackedSection {
     pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: BitMask<L>) -> BitMask<L> {
         let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
         if leaked.any() {
-            self.geometry.check(v, &crack.size, leaked);
+            self.geometry.check_range(v, &crack.size, leaked);
         }
         leaked
     }
@@ -281,7 +286,7 @@ impl CrackedSection {
         &self,
         v: &Values<L>,
         crack: &Crack<L>,
-        front: &Front<L>,
+        front: &CrackFront<L>,
     ) -> LoadRange<L> {
         noinline!({
             let mut swing = LoadRange::empty();
@@ -289,7 +294,7 @@ impl CrackedSection {
                 v,
                 crack,
                 #[inline(always)]
-                |loads| swing.widen_all(&self.geometry.driving(v, front, loads), loads),
+                |loads| swing.widen_all(&self.geometry.driving_force(v, front, loads), loads),
             );
             swing
         })
@@ -306,7 +311,7 @@ impl CrackedSection {
         row: &Row,
     ) {
         let Some(fatigue) = &self.fatigue else { return };
-        self.geometry.recall(v, [&crack.size[0], &crack.size[1]], on, look);
+        self.geometry.update_front_if_moved(v, [&crack.size[0], &crack.size[1]], on, look);
         let (geometry, front) = (&self.geometry, &look.front);
         if fatigue.needs_stresses() || !geometry.is_linear() {
             return noinline!(fatigue.step(
@@ -350,13 +355,13 @@ impl CrackedSection {
     /// Puts the crack under the steady loads into the trace.
     pub fn note<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, row: &Row) {
         let (geometry, station) = self.parts(State::Dwell);
-        let driving = geometry.driving(v, &geometry.front(v, crack.size), &station.loads(v));
-        row.note(Column::ReferenceStress, driving.stress);
+        let driving = geometry.driving_force(v, &geometry.front(v, crack.size), &station.loads(v));
+        row.note(Column::ReferenceStress, driving.reference_stress);
         let columns =
             [[Column::KPrimary, Column::KSecondary], [Column::KPrimarySurface, Column::KSecondarySurface]];
         for (point, [primary, secondary]) in columns.into_iter().enumerate().take(geometry.points()) {
-            row.note(primary, driving.primary[point]);
-            row.note(secondary, driving.secondary[point]);
+            row.note(primary, driving.primary_k[point]);
+            row.note(secondary, driving.secondary_k[point]);
         }
         station.note(v, &driving, geometry.points(), row);
         if let Some(incubation) = &self.dwell.incubation {

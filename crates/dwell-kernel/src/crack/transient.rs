@@ -1,7 +1,7 @@
 //! C(t), which starts above C* when a crack appears and falls to it as the stress redistributes.
 //! Equation numbers are those of the Combined-load note.
 
-use super::geometry::Driving;
+use super::geometry::DrivingForce;
 use super::volume45::Volume45;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
@@ -110,19 +110,22 @@ impl Growth {
     /// Negative while the rate is doubled: until the strain `since` the crack reaches
     /// (σp/E)(1 + Ks/Kp)² at the deepest point.
     #[inline(always)]
-    pub fn redistribution<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, since: L) -> L {
+    pub fn redistribution<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, since: L) -> L {
         let Transient::Doubled { modulus } = self.transient else { return (-1.0).into() };
-        let (primary, total) = (driving.primary[0], driving.primary[0] + driving.secondary[0].max(0.0));
-        let margin = since * v.get(modulus) * primary.squared() / (driving.stress * total.squared()) - 1.0;
-        (driving.primary[0].above(0.0) & driving.stress.above(0.0)).select(margin, -1.0)
+        let (primary, total) = (driving.primary_k[0], driving.primary_k[0] + driving.secondary_k[0].max(0.0));
+        let margin =
+            since * v.get(modulus) * primary.squared() / (driving.reference_stress * total.squared()) - 1.0;
+        (driving.primary_k[0].above(0.0) & driving.reference_stress.above(0.0)).select(margin, -1.0)
     }
 }
 
-impl<L: Lane> Driving<L> {
+impl<L: Lane> DrivingForce<L> {
     /// (Kp + Ks)/Kp, with a negative Ks as 0; and 1 where the primary load does not open the crack.
     #[inline(always)]
     pub(super) fn total_over_primary(&self, point: usize) -> L {
-        self.primary[point].above(0.0).select(self.secondary[point].max(0.0) / self.primary[point] + 1.0, 1.0)
+        self.primary_k[point]
+            .above(0.0)
+            .select(self.secondary_k[point].max(0.0) / self.primary_k[point] + 1.0, 1.0)
     }
 }
 
@@ -138,14 +141,14 @@ impl Volume7 {
     pub fn ln_factor<L: Lane>(
         &self,
         v: &Values<L>,
-        driving: &Driving<L>,
+        driving: &DrivingForce<L>,
         point: usize,
         since: L,
         weld_factor: Slot,
     ) -> L {
         let k = v.get(weld_factor);
-        let tau =
-            v.get(self.modulus) * since / (k * driving.stress * driving.total_over_primary(point).squared());
+        let tau = v.get(self.modulus) * since
+            / (k * driving.reference_stress * driving.total_over_primary(point).squared());
         k.rough_ln() + ln_spike(tau, v.get(self.n), 0.0.into())
     }
 }

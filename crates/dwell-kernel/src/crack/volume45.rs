@@ -3,7 +3,7 @@
 //! The state is ξ, the share of the secondary load that remains (16).
 
 use super::failure::Diagram;
-use super::geometry::{Driving, Front, Geometry, Load};
+use super::geometry::{CrackFront, DrivingForce, Geometry, Load};
 use super::state::Crack;
 use super::transient::ln_spike;
 use crate::duty::{Duty, State};
@@ -33,9 +33,9 @@ pub(super) struct Volume45 {
 /// The combined reference stress under one state's loads.
 pub(super) struct Reference<'a, L> {
     pub geometry: &'a Geometry,
-    pub front: &'a Front<L>,
+    pub front: &'a CrackFront<L>,
     pub loads: &'a [L; 6],
-    pub driving: &'a Driving<L>,
+    pub driving: &'a DrivingForce<L>,
 }
 
 impl Volume45 {
@@ -78,7 +78,7 @@ impl Volume45 {
     /// σref at ξ, never under σp, and ∂σref/∂ξ.
     #[inline(always)]
     pub fn stress<L: Lane>(&self, v: &Values<L>, at: &Reference<L>, xi: L) -> [L; 2] {
-        let primary = at.driving.stress;
+        let primary = at.driving.reference_stress;
         if !self.resultants {
             let slope = primary * (at.driving.total_over_primary(0) - 1.0);
             return [xi.mul_add(slope, primary), slope];
@@ -99,7 +99,7 @@ impl Volume45 {
     #[inline(always)]
     pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &Reference<L>, on: BitMask<L>) {
         kernel!({
-            let (primary, mut xi) = (at.driving.stress, crack.relaxed.complement());
+            let (primary, mut xi) = (at.driving.reference_stress, crack.relaxed.complement());
             if let (Some(curve), Some(diagram)) = (&self.monotonic, &self.diagram) {
                 let ([lr, f], ratio) = (diagram.at(v, primary), at.driving.total_over_primary(0) - 1.0);
                 let rising = (lr * 2.0 + 1.0) * (ratio * xi * lr * 0.02) + lr * 0.2 + 1.0;
@@ -166,7 +166,7 @@ impl Volume45 {
             let mut state = RelaxationState { stress, initial_stress: stress, creep: crack.crept };
             let hold = HoldConditions {
                 hours,
-                floor: at.driving.stress,
+                floor: at.driving.reference_stress,
                 zeta: 1.0.into(),
                 limit: f64::MAX.into(),
                 age,

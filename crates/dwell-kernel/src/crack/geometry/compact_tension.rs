@@ -1,7 +1,7 @@
 //! The compact tension specimen: Nikbin, Table 2, with the corrections of `docs/theory/geometry.md`.
 //! `membrane` is the load over the gross section, P/(B W).
 
-use super::{Factors, Load, Outline, Shape, allow, length};
+use super::{Load, Shape, ShapeInfo, UnitLoadK, allow_keys, read_length};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, SimdMask};
@@ -17,16 +17,16 @@ pub(super) struct CompactTension {
 
 /// K B √W/P, at y = a/W.
 #[inline(always)]
-pub fn compact<L: Lane>(y: L) -> L {
+pub fn compact_tension_k<L: Lane>(y: L) -> L {
     y.polynomial([0.886, 4.64, -13.32, 14.72, -5.6]) * (y + 2.0) / (y.complement() * y.complement().sqrt())
 }
 
 impl Shape for CompactTension {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
-        allow(keys, &["width", "net_fraction", "plane_strain"]);
+    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
+        allow_keys(keys, &["width", "net_fraction", "plane_strain"]);
         keys.unverified("the compact tension specimen's K and plane-strain limit load");
         let (wall, net) =
-            (length(keys, "width"), keys.number_or("net_fraction", 1.0, Domain::POSITIVE_FRACTION));
+            (read_length(keys, "width"), keys.number_or("net_fraction", 1.0, Domain::POSITIVE_FRACTION));
         let mises = 2.0 / 3f64.sqrt();
         let (gamma, gain) = if keys.flag("plane_strain") { (1.702, mises) } else { (mises, 1.0) };
         let shape = Self {
@@ -37,7 +37,7 @@ impl Shape for CompactTension {
         };
         (
             shape,
-            Outline {
+            ShapeInfo {
                 wall,
                 surface: false,
                 feels: [true, false, false],
@@ -47,8 +47,8 @@ impl Shape for CompactTension {
     }
 
     #[inline(always)]
-    fn factors<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Factors<L> {
-        Factors::straight(compact(a / v.get(self.width)) * v.get(self.k_scale), 0.0.into())
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> UnitLoadK<L> {
+        UnitLoadK::straight(compact_tension_k(a / v.get(self.width)) * v.get(self.k_scale), 0.0.into())
     }
 
     /// P/(m B_eq W), with m = √((1 + γ)(1 + γ y²)) − (1 + γ y), written so that nothing cancels.

@@ -1,6 +1,6 @@
 //! The user's own solutions, as expressions in `a`, `half_length`, `membrane`, `bending` and `pressure`.
 
-use super::{Factors, Front, Load, Outline, Shape, allow, length};
+use super::{CrackFront, Load, Shape, ShapeInfo, UnitLoadK, allow_keys, read_length};
 use crate::expr::{Domain, Formula, Slot, Sym, Values};
 use crate::input::{Keys, Scope};
 use crate::numeric::{BitMask, Lane, SimdMask};
@@ -32,7 +32,7 @@ pub(super) struct Custom {
 
 impl Custom {
     #[inline(always)]
-    pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
+    pub fn k<L: Lane>(&self, v: &Values<L>, front: &CrackFront<L>, load: Load<L>) -> [L; 2] {
         let surface =
             if let Some(k) = &self.k_surface { k.at(v, front.size, load, BitMask::NONE) } else { 0.0.into() };
         [self.k.at(v, front.size, load, BitMask::NONE), surface]
@@ -40,13 +40,13 @@ impl Custom {
 }
 
 impl Shape for Custom {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
-        allow(keys, &["wall", "k", "k_surface", "reference_stress", "valid_depth"]);
+    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
+        allow_keys(keys, &["wall", "k", "k_surface", "reference_stress", "valid_depth"]);
         let formula = |key| {
             let help = "give an expression in a (mm), membrane, bending and pressure";
             CrackFormula::read(keys, |keys, _| keys.needed(key, Domain::ANY, help))
         };
-        let (wall, surface) = (length(keys, "wall"), keys.has("k_surface"));
+        let (wall, surface) = (read_length(keys, "wall"), keys.has("k_surface"));
         let valid = match keys.has("valid_depth") {
             true => keys.list("valid_depth", [2, 2], Domain::NOT_NEGATIVE),
             false => vec![keys.constant(0.0), keys.constant(f64::MAX)],
@@ -58,13 +58,13 @@ impl Shape for Custom {
             valid_depth: [valid[0].slot(), valid[1].slot()],
         };
         let feels = [2, 3, 4].map(|input| shape.k.0.uses(input) || shape.reference_stress.0.uses(input));
-        (shape, Outline { wall, surface, feels, range: "geometry.valid_depth" })
+        (shape, ShapeInfo { wall, surface, feels, range: "geometry.valid_depth" })
     }
 
     /// The expressions need not be linear in the loads, so they have no factors.
     #[inline(always)]
-    fn factors<L: Lane>(&self, _: &Values<L>, _: [L; 2]) -> Factors<L> {
-        Factors::straight(0.0.into(), 0.0.into())
+    fn unit_load_k<L: Lane>(&self, _: &Values<L>, _: [L; 2]) -> UnitLoadK<L> {
+        UnitLoadK::straight(0.0.into(), 0.0.into())
     }
 
     #[inline(always)]

@@ -5,8 +5,10 @@
 
 use std::f64::consts::{FRAC_2_PI, PI};
 
-use super::plate_surface::{is_fitted, newman_raju, share_lost};
-use super::{DEEPEST, Factors, Load, Outline, Shape, allow, length, plate_stress};
+use super::plate_surface::{is_in_newman_raju_range, lost_section_fraction, newman_raju};
+use super::{
+    Load, MAX_DEPTH_RATIO, Shape, ShapeInfo, UnitLoadK, allow_keys, plate_reference_stress, read_length,
+};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, SimdMask};
@@ -14,68 +16,70 @@ use crate::numeric::{Lane, SimdMask};
 const RANGE: &str =
     "a depth of up to 0.8 of the wall, a/c up to 2, and a wall of up to 0.25 of the inner radius";
 
-pub(super) struct Tube {
+pub(super) struct Cylinder {
     pub wall: Slot,
-    pub inner: Slot,
-    pub inside: bool,
+    pub inner_radius: Slot,
+    pub is_inside: bool,
     /// The reference stress of the uncracked tube for a unit pressure, (√3/2)/ln(ro/ri).
-    burst: Slot,
+    burst_stress: Slot,
     /// The axial stress for a unit pressure.
-    pub end_load: Slot,
+    pub end_load_stress: Slot,
 }
 
-impl Tube {
-    pub fn read<'r>(keys: &Keys<'r>, surface: bool, range: &'static str) -> (Self, Outline<'r>) {
-        allow(keys, &["wall", "inner_radius", "side"]);
-        let (wall, inner) = (length(keys, "wall"), length(keys, "inner_radius"));
-        let ratio = 1.0 + wall / inner;
-        let tube = Self {
+impl Cylinder {
+    pub fn read<'r>(keys: &Keys<'r>, surface: bool, range: &'static str) -> (Self, ShapeInfo<'r>) {
+        allow_keys(keys, &["wall", "inner_radius", "side"]);
+        let (wall, inner_radius) = (read_length(keys, "wall"), read_length(keys, "inner_radius"));
+        let ratio = 1.0 + wall / inner_radius;
+        let cylinder = Self {
             wall: wall.slot(),
-            inner: inner.slot(),
-            inside: keys.kind("side", &[("inside", true), ("outside", false)]).0,
-            burst: (0.75f64.sqrt() / ratio.ln()).slot(),
-            end_load: (1.0 / (ratio * ratio - 1.0)).slot(),
+            inner_radius: inner_radius.slot(),
+            is_inside: keys.kind("side", &[("inside", true), ("outside", false)]).0,
+            burst_stress: (0.75f64.sqrt() / ratio.ln()).slot(),
+            end_load_stress: (1.0 / (ratio * ratio - 1.0)).slot(),
         };
-        (tube, Outline { wall, surface, feels: [true; 3], range })
+        (cylinder, ShapeInfo { wall, surface, feels: [true; 3], range })
     }
 
     /// The share of the pressure that acts on the crack's faces.
-    pub fn on_faces(&self) -> f64 {
-        if self.inside { 1.0 } else { 0.0 }
+    pub fn face_pressure_share(&self) -> f64 {
+        if self.is_inside { 1.0 } else { 0.0 }
     }
 
     /// The reference stress with no crack, where `membrane` and `bending` are axial. A crack cannot lower it.
     /// The Mises stress of the pressure and that of an added axial stress sum as squares.
     #[inline(always)]
-    pub fn uncracked<L: Lane>(&self, v: &Values<L>, load: Load<L>) -> L {
-        let axial = plate_stress(load.membrane, load.bending.abs(), 0.0.into());
-        ((load.pressure * v.get(self.burst)).squared() + axial.squared()).sqrt()
+    pub fn uncracked_reference_stress<L: Lane>(&self, v: &Values<L>, load: Load<L>) -> L {
+        let axial = plate_reference_stress(load.membrane, load.bending.abs(), 0.0.into());
+        ((load.pressure * v.get(self.burst_stress)).squared() + axial.squared()).sqrt()
     }
 
     #[inline(always)]
     fn mean_radius<L: Lane>(&self, v: &Values<L>) -> L {
-        v.get(self.inner) + v.get(self.wall) * 0.5
+        v.get(self.inner_radius) + v.get(self.wall) * 0.5
     }
 
     #[inline(always)]
     fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
         let wall = v.get(self.wall);
-        is_fitted(size, wall) & size[0].at_most(wall * 0.800_001) & wall.at_most(v.get(self.inner) * 0.25)
+        is_in_newman_raju_range(size, wall)
+            & size[0].at_most(wall * 0.800_001)
+            & wall.at_most(v.get(self.inner_radius) * 0.25)
     }
 }
 
 /// The part of a reference stress that comes from bending, 2 Pb/(3 (1 − α)²).
 #[inline(always)]
-pub(super) fn bending_stress<L: Lane>(bending: L, lost: L) -> L {
-    bending.abs() / (lost.min(DEEPEST).complement().squared() * 1.5)
+pub(super) fn bending_reference_stress<L: Lane>(bending: L, lost: L) -> L {
+    bending.abs() / (lost.min(MAX_DEPTH_RATIO).complement().squared() * 1.5)
 }
 
-pub(super) struct Axial(Tube);
+pub(super) struct Axial(Cylinder);
 
 impl Axial {
     /// M = (1 − x/M_T)/(1 − x), with x = a/wall and M_T = √(1 + 1.6 c²/(R wall)) at the mean radius.
     #[inline(always)]
-    fn bulging<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2]) -> L {
+    fn bulging_factor<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2]) -> L {
         let wall = v.get(self.0.wall);
         let through = (c.squared() * 1.6 / (self.0.mean_radius(v) * wall) + 1.0).sqrt();
         (wall - a / through) / (wall - a)
@@ -83,21 +87,26 @@ impl Axial {
 }
 
 impl Shape for Axial {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
-        let (tube, outline) = Tube::read(keys, true, RANGE);
-        (Self(tube), outline)
+    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
+        let (cylinder, info) = Cylinder::read(keys, true, RANGE);
+        (Self(cylinder), info)
     }
 
     /// Lamé's hoop stress has the mean p ri/wall, and is higher by p at the bore than outside.
     #[inline(always)]
-    fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L> {
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> UnitLoadK<L> {
         let wall = v.get(self.0.wall);
-        let mut factors = newman_raju(size, size[0] / wall, self.bulging(v, size).squared().recip());
-        let (membrane, bending) = (v.get(self.0.inner) / wall + self.0.on_faces(), self.0.on_faces() - 0.5);
+        let mut unit_load_k =
+            newman_raju(size, size[0] / wall, self.bulging_factor(v, size).squared().recip());
+        let (membrane, bending) = (
+            v.get(self.0.inner_radius) / wall + self.0.face_pressure_share(),
+            self.0.face_pressure_share() - 0.5,
+        );
         for point in 0..2 {
-            factors.pressure[point] = factors.membrane[point] * membrane + factors.bending[point] * bending;
+            unit_load_k.pressure[point] =
+                unit_load_k.membrane[point] * membrane + unit_load_k.bending[point] * bending;
         }
-        factors
+        unit_load_k
     }
 
     /// 1.2 M Pm + 2 Pb/(3 (1 − α)²), with the pressure's p R/wall in Pm.
@@ -105,8 +114,8 @@ impl Shape for Axial {
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
         let wall = v.get(self.0.wall);
         let membrane = load.pressure.mul_add(self.0.mean_radius(v) / wall, load.membrane);
-        self.bulging(v, size) * membrane.abs() * 1.2
-            + bending_stress(load.bending, share_lost(size, wall, f64::MAX.into()))
+        self.bulging_factor(v, size) * membrane.abs() * 1.2
+            + bending_reference_stress(load.bending, lost_section_fraction(size, wall, f64::MAX.into()))
     }
 
     #[inline(always)]
@@ -115,25 +124,25 @@ impl Shape for Axial {
     }
 }
 
-pub(super) struct Circumferential(Tube);
+pub(super) struct Circumferential(Cylinder);
 
 impl Shape for Circumferential {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
+    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
         let range = "a depth of up to 0.8 of the wall, a/c up to 2, a wall of up to 0.25 of the \
              inner radius, and a length of up to half way round";
-        let (tube, outline) = Tube::read(keys, true, range);
-        if tube.inside {
+        let (cylinder, info) = Cylinder::read(keys, true, range);
+        if cylinder.is_inside {
             keys.unverified("the use of the flat plate's K for a circumferential crack in the bore");
         }
-        (Self(tube), outline)
+        (Self(cylinder), info)
     }
 
     #[inline(always)]
-    fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L> {
-        let mut factors = newman_raju(size, size[0] / v.get(self.0.wall), 1.0.into());
-        let membrane = v.get(self.0.end_load) + self.0.on_faces();
-        factors.pressure = [factors.membrane[0] * membrane, factors.membrane[1] * membrane];
-        factors
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> UnitLoadK<L> {
+        let mut unit_load_k = newman_raju(size, size[0] / v.get(self.0.wall), 1.0.into());
+        let membrane = v.get(self.0.end_load_stress) + self.0.face_pressure_share();
+        unit_load_k.pressure = [unit_load_k.membrane[0] * membrane, unit_load_k.membrane[1] * membrane];
+        unit_load_k
     }
 
     /// Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never under
@@ -144,9 +153,10 @@ impl Shape for Circumferential {
         let (x, angle) = (a / wall, (c / radius).min(PI));
         let sin = (angle.min(-angle + PI) * FRAC_2_PI).sin_quarter_turns();
         let net = (x.complement() * PI + x * sin * 2.0) / (x.complement() * (-x * angle + PI));
-        let membrane = load.pressure.mul_add(v.get(self.0.end_load), load.membrane);
-        let bending = bending_stress(load.bending, share_lost([a, c], wall, radius * (2.0 * PI)));
-        (membrane.abs() * net + bending).max(self.0.uncracked(v, load))
+        let membrane = load.pressure.mul_add(v.get(self.0.end_load_stress), load.membrane);
+        let bending =
+            bending_reference_stress(load.bending, lost_section_fraction([a, c], wall, radius * (2.0 * PI)));
+        (membrane.abs() * net + bending).max(self.0.uncracked_reference_stress(v, load))
     }
 
     #[inline(always)]

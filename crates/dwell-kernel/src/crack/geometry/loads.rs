@@ -35,13 +35,13 @@ impl<L: Lane> Load<L> {
 
 /// Where one state's loads are kept, in the order of `CRACK_LOADS`.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Loads {
+pub struct LoadSlots {
     slots: [Slot; 6],
     /// The primary ones, if they hold through a trial.
     pub(super) settled: Option<[Slot; 3]>,
 }
 
-impl Loads {
+impl LoadSlots {
     pub fn new(loads: [Sym; 6]) -> Self {
         let (slots, settled) = (loads.map(Sym::slot), loads[..3].iter().all(|it| it.level() <= Level::Trial));
         Self { slots, settled: settled.then_some([slots[0], slots[1], slots[2]]) }
@@ -61,13 +61,13 @@ impl Loads {
 
 /// K for a unit of each load.
 #[derive(Clone, Copy)]
-pub struct Factors<L> {
+pub struct UnitLoadK<L> {
     pub membrane: [L; 2],
     pub bending: [L; 2],
     pub pressure: [L; 2],
 }
 
-impl<L: Lane> Factors<L> {
+impl<L: Lane> UnitLoadK<L> {
     /// For a straight crack in a body that has no pressure.
     #[inline(always)]
     pub(super) fn straight(membrane: L, bending: L) -> Self {
@@ -76,10 +76,10 @@ impl<L: Lane> Factors<L> {
     }
 
     #[inline(always)]
-    pub(super) fn k(&self, load: Load<L>, pressed: bool) -> [L; 2] {
+    pub(super) fn k(&self, load: Load<L>, with_pressure: bool) -> [L; 2] {
         let Self { membrane, bending, pressure } = self;
         let mut k = [bending[0] * load.bending, bending[1] * load.bending];
-        if pressed {
+        if with_pressure {
             k = [pressure[0].mul_add(load.pressure, k[0]), pressure[1].mul_add(load.pressure, k[1])];
         }
         [membrane[0].mul_add(load.membrane, k[0]), membrane[1].mul_add(load.membrane, k[1])]
@@ -88,32 +88,37 @@ impl<L: Lane> Factors<L> {
 
 /// A crack of one size.
 #[derive(Clone, Copy)]
-pub struct Front<L> {
+pub struct CrackFront<L> {
     pub size: [L; 2],
-    pub factors: Factors<L>,
+    pub unit_load_k: UnitLoadK<L>,
 }
 
 /// What one state's loads do to a crack. K is signed.
 #[derive(Clone, Copy)]
-pub struct Driving<L> {
+pub struct DrivingForce<L> {
     /// σp.
-    pub stress: L,
-    pub primary: [L; 2],
-    pub secondary: [L; 2],
+    pub reference_stress: L,
+    pub primary_k: [L; 2],
+    pub secondary_k: [L; 2],
 }
 
-impl<L: Lane> Driving<L> {
+impl<L: Lane> DrivingForce<L> {
     #[inline(always)]
     pub fn is_defined(&self) -> SimdMask<L> {
-        (self.stress + self.primary[0] + self.primary[1] + self.secondary[0] + self.secondary[1]).finite()
+        (self.reference_stress
+            + self.primary_k[0]
+            + self.primary_k[1]
+            + self.secondary_k[0]
+            + self.secondary_k[1])
+            .finite()
     }
 }
 
 /// The crack at the last size that was looked at, under the last loads. A cycle looks at each size several
 /// times, so a pack of lives keeps one of these.
 pub(in crate::crack) struct CrackTipCache<L> {
-    pub front: Front<L>,
-    pub driving: Driving<L>,
+    pub front: CrackFront<L>,
+    pub driving: DrivingForce<L>,
     /// The geometry, unless it changes with age.
     pub of: Option<Slot>,
     /// The primary loads of `driving`, unless they change within a trial.
@@ -122,11 +127,11 @@ pub(in crate::crack) struct CrackTipCache<L> {
 
 impl<L: Lane> CrackTipCache<L> {
     #[inline(always)]
-    pub fn blank() -> Self {
+    pub fn empty() -> Self {
         let zero = L::from(0.0);
         Self {
-            front: Front { size: [zero; 2], factors: Factors::straight(zero, zero) },
-            driving: Driving { stress: zero, primary: [zero; 2], secondary: [zero; 2] },
+            front: CrackFront { size: [zero; 2], unit_load_k: UnitLoadK::straight(zero, zero) },
+            driving: DrivingForce { reference_stress: zero, primary_k: [zero; 2], secondary_k: [zero; 2] },
             of: None,
             under: None,
         }

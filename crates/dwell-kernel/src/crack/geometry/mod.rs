@@ -15,22 +15,22 @@ mod plate_surface;
 
 use std::f64::consts::PI;
 
-pub use compact_tension::compact;
+pub use compact_tension::compact_tension_k;
 pub use h1::H1;
 pub(super) use loads::CrackTipCache;
-pub use loads::{Driving, Factors, Front, Load, Loads};
-pub use plate_centre::secant;
-pub use plate_edge::tada;
+pub use loads::{CrackFront, DrivingForce, Load, LoadSlots, UnitLoadK};
+pub use plate_centre::centre_crack_k;
+pub use plate_edge::edge_crack_k;
 
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane, SimdMask, cold_branch, noinline};
 
 /// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
-const DEEPEST: f64 = 1.0 - 1e-6;
+const MAX_DEPTH_RATIO: f64 = 1.0 - 1e-6;
 
 /// What a shape says of itself.
-struct Outline<'r> {
+struct ShapeInfo<'r> {
     /// The depth at which the crack is through.
     wall: Sym<'r>,
     surface: bool,
@@ -41,8 +41,8 @@ struct Outline<'r> {
 }
 
 trait Shape: Sized {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>);
-    fn factors<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Factors<L>;
+    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>);
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> UnitLoadK<L>;
     /// Never negative. The size may be zero.
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L;
     fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L>;
@@ -54,10 +54,10 @@ macro_rules! shapes {
             $($shape($module::$shape)),*
         }
 
-        type Read = for<'r> fn(&Keys<'r>) -> (AnyShape, Outline<'r>);
+        type Read = for<'r> fn(&Keys<'r>) -> (AnyShape, ShapeInfo<'r>);
         const SHAPES: &[(&str, Read)] = &[$(($name, |keys| {
-            let (shape, outline) = $module::$shape::read(keys);
-            (AnyShape::$shape(shape), outline)
+            let (shape, info) = $module::$shape::read(keys);
+            (AnyShape::$shape(shape), info)
         })),*];
 
         /// Evaluates an expression with whichever shape it is.
@@ -83,11 +83,11 @@ shapes! {
 }
 
 /// Refuses keys that are neither the shape's own nor common to all.
-fn allow(keys: &Keys, own: &[&str]) {
+fn allow_keys(keys: &Keys, own: &[&str]) {
     keys.allow(&[own, &["shape", "h1"]].concat());
 }
 
-fn length<'r>(keys: &Keys<'r>, key: &str) -> Sym<'r> {
+fn read_length<'r>(keys: &Keys<'r>, key: &str) -> Sym<'r> {
     keys.needed(key, Domain::POSITIVE, &format!("this shape needs its {key}, in mm"))
 }
 
@@ -100,8 +100,8 @@ pub fn root_pi_a<L: Lane>(depth: L) -> L {
 /// A plate's reference stress, [b + √(b² + 9 Pm² (1 − α)²)] / [3 (1 − α)²], where α is the share of the
 /// section that is lost, and b is the bending stress with any that the crack's offset adds.
 #[inline(always)]
-fn plate_stress<L: Lane>(membrane: L, bending: L, lost: L) -> L {
-    let ligament = lost.min(DEEPEST).complement();
+fn plate_reference_stress<L: Lane>(membrane: L, bending: L, lost: L) -> L {
+    let ligament = lost.min(MAX_DEPTH_RATIO).complement();
     (bending + (bending.squared() + (membrane * ligament * 3.0).squared()).sqrt())
         / (ligament.squared() * 3.0)
 }
@@ -110,10 +110,10 @@ pub struct Geometry {
     shape: AnyShape,
     pub wall: Slot,
     /// The crack has a half-length.
-    pub surface: bool,
+    pub is_surface_crack: bool,
     pub feels: [bool; 3],
     /// Some state has a `thermal_shock`.
-    shocked: bool,
+    has_thermal_shock: bool,
     out_of_range: Notice,
     settled: bool,
     /// The same for equal geometries that do not change with age.
@@ -121,12 +121,11 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub fn read(keys: &Keys, shocked: bool) -> Self {
+    pub fn read(keys: &Keys, has_thermal_shock: bool) -> Self {
         let (read, keys) = keys.kind("shape", SHAPES);
         let graph = &keys.reader.graph;
-        let ((shape, Outline { wall, surface, feels, range }), constants) =
-            graph.with_trial_constants(|| read(&keys));
-        if shocked {
+        let ((shape, ShapeInfo { wall, surface, feels, range }), constants) = graph.settled(|| read(&keys));
+        if has_thermal_shock {
             keys.reader.warn(
                 "the K of thermal_shock holds for a thick cylinder quenched at its bore, and \
                  may lack a surface factor of 1.12",
@@ -138,9 +137,9 @@ impl Geometry {
         Self {
             shape,
             wall: wall.slot(),
-            surface,
+            is_surface_crack: surface,
             feels,
-            shocked,
+            has_thermal_shock,
             out_of_range,
             settled,
             identity: graph.memo::<0, 1>("front", constants, 1).identity(),
@@ -148,63 +147,63 @@ impl Geometry {
     }
 
     /// It is one of the built-in shapes, and does not change with age.
-    pub fn is_settled(&self) -> bool {
+    pub fn is_constant_in_trial(&self) -> bool {
         self.settled
     }
 
     #[inline(always)]
     pub fn points(&self) -> usize {
-        if self.surface { 2 } else { 1 }
+        if self.is_surface_crack { 2 } else { 1 }
     }
 
     #[inline(always)]
-    pub fn front<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> Front<L> {
-        let mut look = CrackTipCache::blank();
-        self.measure(v, [&size[0], &size[1]], &mut look);
-        look.front
+    pub fn front<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> CrackFront<L> {
+        let mut cache = CrackTipCache::empty();
+        self.update_front(v, [&size[0], &size[1]], &mut cache);
+        cache.front
     }
 
-    /// Makes the front of `look` that of a size.
+    /// Makes the front of `cache` that of a size.
     #[inline(always)]
-    pub(super) fn measure<L: Lane>(
+    pub(super) fn update_front<L: Lane>(
         &self,
         v: &Values<L>,
         [depth, half_length]: [&L; 2],
-        look: &mut CrackTipCache<L>,
+        cache: &mut CrackTipCache<L>,
     ) {
-        (look.of, look.under) = (self.identity, None);
-        let front = &mut look.front;
+        (cache.of, cache.under) = (self.identity, None);
+        let front = &mut cache.front;
         with_shape!(&self.shape, |shape| noinline!({
             front.size = [self.within_wall(v, *depth), *half_length];
-            front.factors = shape.factors(v, front.size);
+            front.unit_load_k = shape.unit_load_k(v, front.size);
         }));
     }
 
-    /// As `measure`, unless the lanes of `on` are at that size already.
+    /// As `update_front`, unless the lanes of `on` are at that size already.
     #[inline(always)]
-    pub(super) fn recall<L: Lane>(
+    pub(super) fn update_front_if_moved<L: Lane>(
         &self,
         v: &Values<L>,
         size: [&L; 2],
         on: BitMask<L>,
-        look: &mut CrackTipCache<L>,
+        cache: &mut CrackTipCache<L>,
     ) {
         let same =
-            look.front.size[0].equals(self.within_wall(v, *size[0])) & look.front.size[1].equals(*size[1]);
-        if look.of.is_none() || look.of != self.identity || on.intersects(!same) {
-            self.measure(v, size, look);
+            cache.front.size[0].equals(self.within_wall(v, *size[0])) & cache.front.size[1].equals(*size[1]);
+        if cache.of.is_none() || cache.of != self.identity || on.meets(!same) {
+            self.update_front(v, size, cache);
         }
     }
 
     #[inline(always)]
     fn within_wall<L: Lane>(&self, v: &Values<L>, depth: L) -> L {
-        depth.min(v.get(self.wall) * DEEPEST)
+        depth.min(v.get(self.wall) * MAX_DEPTH_RATIO)
     }
 
     #[inline(always)]
-    pub fn k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, load: Load<L>) -> [L; 2] {
+    pub fn k<L: Lane>(&self, v: &Values<L>, front: &CrackFront<L>, load: Load<L>) -> [L; 2] {
         let mut k = [load.membrane; 2];
-        self.put_k(v, front, (load, self.feels[2]), &mut k);
+        self.write_k(v, front, (load, self.feels[2]), &mut k);
         k
     }
 
@@ -213,26 +212,32 @@ impl Geometry {
         noinline!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
     }
 
-    /// Fills in K, leaving out the pressure unless `pressed`.
+    /// Fills in K, leaving out the pressure unless `with_pressure`.
     #[inline(always)]
-    fn put_k<L: Lane>(
+    fn write_k<L: Lane>(
         &self,
         v: &Values<L>,
-        front: &Front<L>,
-        (load, pressed): (Load<L>, bool),
+        front: &CrackFront<L>,
+        (load, with_pressure): (Load<L>, bool),
         k: &mut [L; 2],
     ) {
         match &self.shape {
             AnyShape::Custom(custom) => cold_branch!(*k = custom.k(v, front, load)),
-            _ => *k = front.factors.k(load, pressed),
+            _ => *k = front.unit_load_k.k(load, with_pressure),
         }
     }
 
     /// Fills in Ks. `loads` are in the order of `CRACK_LOADS`.
     #[inline(always)]
-    fn put_secondary_k<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6], k: &mut [L; 2]) {
-        self.put_k(v, front, (Load::secondary(loads), false), k);
-        if self.shocked {
+    fn write_secondary_k<L: Lane>(
+        &self,
+        v: &Values<L>,
+        front: &CrackFront<L>,
+        loads: &[L; 6],
+        k: &mut [L; 2],
+    ) {
+        self.write_k(v, front, (Load::secondary(loads), false), k);
+        if self.has_thermal_shock {
             // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
             let profile = (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
             k[0] = (root_pi_a(front.size[0]) * profile).mul_add(loads[5], k[0]);
@@ -241,55 +246,62 @@ impl Geometry {
 
     /// Whether Kp + Ks is the K of the sum of the loads, by the front's factors.
     pub fn is_linear(&self) -> bool {
-        !self.shocked && !matches!(self.shape, AnyShape::Custom(_))
+        !self.has_thermal_shock && !matches!(self.shape, AnyShape::Custom(_))
     }
 
     /// Kp + Ks, if it `is_linear`.
     #[inline(always)]
-    pub fn total_k<L: Lane>(&self, front: &Front<L>, loads: &[L; 6]) -> [L; 2] {
-        front.factors.k(Load::combined(loads, 1.0.into()), self.feels[2])
+    pub fn total_k<L: Lane>(&self, front: &CrackFront<L>, loads: &[L; 6]) -> [L; 2] {
+        front.unit_load_k.k(Load::combined(loads, 1.0.into()), self.feels[2])
     }
 
-    /// Makes `look` that of a size under some loads, for the lanes of `on`.
+    /// Makes `cache` that of a size under some loads, for the lanes of `on`.
     #[inline(always)]
-    pub(super) fn look<L: Lane>(
+    pub(super) fn evaluate_k<L: Lane>(
         &self,
         v: &Values<L>,
         size: [&L; 2],
-        loads: &Loads,
+        loads: &LoadSlots,
         on: BitMask<L>,
-        look: &mut CrackTipCache<L>,
+        cache: &mut CrackTipCache<L>,
     ) {
         noinline!({
-            self.recall(v, size, on, look);
-            let CrackTipCache { front, driving, under, .. } = look;
+            self.update_front_if_moved(v, size, on, cache);
+            let CrackTipCache { front, driving, under, .. } = cache;
             if under.is_none() || *under != loads.settled {
                 *under = loads.settled;
-                self.put_k(v, front, (Load::primary(&loads.get(v)), self.feels[2]), &mut driving.primary);
+                self.write_k(v, front, (Load::primary(&loads.get(v)), self.feels[2]), &mut driving.primary_k);
                 with_shape!(&self.shape, |shape| noinline!(
-                    driving.stress = shape.reference_stress(v, front.size, Load::primary(&loads.get(v)))
+                    driving.reference_stress =
+                        shape.reference_stress(v, front.size, Load::primary(&loads.get(v)))
                 ));
             }
-            self.put_secondary_k(v, front, &loads.get(v), &mut driving.secondary);
+            self.write_secondary_k(v, front, &loads.get(v), &mut driving.secondary_k);
         });
     }
 
     #[inline(always)]
-    pub fn driving<L: Lane>(&self, v: &Values<L>, front: &Front<L>, loads: &[L; 6]) -> Driving<L> {
+    pub fn driving_force<L: Lane>(
+        &self,
+        v: &Values<L>,
+        front: &CrackFront<L>,
+        loads: &[L; 6],
+    ) -> DrivingForce<L> {
         noinline!({
             let (stress, primary) = (
                 self.reference_stress(v, front.size, Load::primary(loads)),
                 self.k(v, front, Load::primary(loads)),
             );
-            let mut driving = Driving { stress, primary, secondary: primary };
-            self.put_secondary_k(v, front, loads, &mut driving.secondary);
+            let mut driving =
+                DrivingForce { reference_stress: stress, primary_k: primary, secondary_k: primary };
+            self.write_secondary_k(v, front, loads, &mut driving.secondary_k);
             driving
         })
     }
 
     /// Raises a notice where a crack of this size is outside the solutions' range.
     #[inline(always)]
-    pub fn check<L: Lane>(&self, v: &Values<L>, size: &[L; 2], on: BitMask<L>) {
+    pub fn check_range<L: Lane>(&self, v: &Values<L>, size: &[L; 2], on: BitMask<L>) {
         noinline!({
             let outside = !with_shape!(&self.shape, |shape| shape.is_valid(v, *size));
             if outside.any() {

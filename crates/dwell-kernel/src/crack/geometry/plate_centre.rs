@@ -1,6 +1,6 @@
 //! A crack through the middle of a plate. Its "depth" a is half its length.
 
-use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
+use super::{Load, Shape, ShapeInfo, UnitLoadK, allow_keys, plate_reference_stress, read_length, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, SimdMask};
@@ -11,32 +11,32 @@ pub(super) struct PlateCentre {
 
 /// K for a unit stress, √(π a sec(π a/W)).
 #[inline(always)]
-pub fn secant<L: Lane>(a: L, half_width: L) -> L {
+pub fn centre_crack_k<L: Lane>(a: L, half_width: L) -> L {
     root_pi_a(a / (a / half_width).complement().sin_quarter_turns())
 }
 
 impl Shape for PlateCentre {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
-        allow(keys, &["width"]);
-        let wall = length(keys, "width") / 2.0;
+    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
+        allow_keys(keys, &["width"]);
+        let wall = read_length(keys, "width") / 2.0;
         let range = "a length of up to 0.8 of the width";
         (
             Self { half_width: wall.slot() },
-            Outline { wall, surface: false, feels: [true, true, false], range },
+            ShapeInfo { wall, surface: false, feels: [true, true, false], range },
         )
     }
 
     /// Bending through the thickness counts in full, as on the face in tension.
     #[inline(always)]
-    fn factors<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> Factors<L> {
-        let k = secant(a, v.get(self.half_width));
-        Factors::straight(k, k)
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2]) -> UnitLoadK<L> {
+        let k = centre_crack_k(a, v.get(self.half_width));
+        UnitLoadK::straight(k, k)
     }
 
     /// [Pb + √(Pb² + 9 Pm²)] / [3 (1 − 2a/W)].
     #[inline(always)]
     fn reference_stress<L: Lane>(&self, v: &Values<L>, [a, _]: [L; 2], load: Load<L>) -> L {
-        plate_stress(load.membrane, load.bending.abs(), 0.0.into())
+        plate_reference_stress(load.membrane, load.bending.abs(), 0.0.into())
             / (a / v.get(self.half_width)).complement()
     }
 

@@ -1,6 +1,6 @@
 //! A semi-elliptical crack in the face of a plate that is restrained from bending: Newman and Raju's K.
 
-use super::{Factors, Load, Outline, Shape, allow, length, plate_stress, root_pi_a};
+use super::{Load, Shape, ShapeInfo, UnitLoadK, allow_keys, plate_reference_stress, read_length, root_pi_a};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, SimdMask};
@@ -14,7 +14,7 @@ pub(super) struct PlateSurface {
 
 /// K in a plate of no limit in width, over the square root of `narrowing`. `x` is a/wall.
 #[inline(always)]
-pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factors<L> {
+pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> UnitLoadK<L> {
     let r = a.min(c) / a.max(c);
     let q = r.rough_pow(1.65).mul_add(1.464.into(), 1.0.into());
     // One division serves for three.
@@ -41,7 +41,7 @@ pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factor
         bending[1].set(!long, (r15 * 1.38 - r075 * 1.93 + 0.55) * x2 - (r * 0.41 + 0.04) * x + 1.0);
     }
     let membrane = [points[0] * scale, points[1] * scale];
-    Factors {
+    UnitLoadK {
         membrane,
         bending: [membrane[0] * bending[0], membrane[1] * bending[1]],
         pressure: [0.0.into(); 2],
@@ -50,42 +50,46 @@ pub(super) fn newman_raju<L: Lane>([a, c]: [L; 2], x: L, narrowing: L) -> Factor
 
 /// Where [`newman_raju`] holds.
 #[inline(always)]
-pub(super) fn is_fitted<L: Lane>([a, c]: [L; 2], wall: L) -> SimdMask<L> {
+pub(super) fn is_in_newman_raju_range<L: Lane>([a, c]: [L; 2], wall: L) -> SimdMask<L> {
     a.at_most(c * 2.0) & (a.above(c * 0.2) | (a * c).below(c.mul_add(0.6.into(), a) * wall * 1.25))
 }
 
 /// α, the share of the section that a surface crack takes away.
 #[inline(always)]
-pub(super) fn share_lost<L: Lane>([a, c]: [L; 2], wall: L, width: L) -> L {
+pub(super) fn lost_section_fraction<L: Lane>([a, c]: [L; 2], wall: L, width: L) -> L {
     a * c / (wall * (c + wall).min(width * 0.5))
 }
 
 impl Shape for PlateSurface {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, Outline<'r>) {
-        allow(keys, &["wall", "width"]);
-        let wall = length(keys, "wall");
+    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
+        allow_keys(keys, &["wall", "width"]);
+        let wall = read_length(keys, "wall");
         let range = "a/c up to 2, a length of up to 0.8 of the width, and a/wall under 1.25 (a/c + \
              0.6) if a/c is under 0.2";
-        let width = length(keys, "width");
+        let width = read_length(keys, "width");
         let shape =
             Self { wall: wall.slot(), width: width.slot(), per: [(1.0 / wall).slot(), (2.0 / width).slot()] };
-        (shape, Outline { wall, surface: true, feels: [true, true, false], range })
+        (shape, ShapeInfo { wall, surface: true, feels: [true, true, false], range })
     }
 
     /// The factor for width is √sec(π (c/W) √(a/wall)).
     #[inline(always)]
-    fn factors<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2]) -> Factors<L> {
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2]) -> UnitLoadK<L> {
         let x = a * v.get(self.per[0]);
         newman_raju([a, c], x, (c * v.get(self.per[1]) * x.sqrt()).complement().max(1e-6).sin_quarter_turns())
     }
 
     #[inline(always)]
     fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
-        plate_stress(load.membrane, load.bending.abs(), share_lost(size, v.get(self.wall), v.get(self.width)))
+        plate_reference_stress(
+            load.membrane,
+            load.bending.abs(),
+            lost_section_fraction(size, v.get(self.wall), v.get(self.width)),
+        )
     }
 
     #[inline(always)]
     fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
-        is_fitted(size, v.get(self.wall)) & size[1].at_most(v.get(self.width) * 0.4)
+        is_in_newman_raju_range(size, v.get(self.wall)) & size[1].at_most(v.get(self.width) * 0.4)
     }
 }

@@ -2,7 +2,7 @@
 //! toughness that falls with time. Incubation ends when the point reaches the curve.
 
 use crate::crack::failure::option2;
-use crate::crack::geometry::Driving;
+use crate::crack::geometry::DrivingForce;
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Creep, CreepGrowth, CreepState, Material, StressStrain};
@@ -80,10 +80,10 @@ impl Htfad {
 
     /// ln(Kr/f), which is negative inside the diagram.
     #[inline(always)]
-    fn margin<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, ln_hours: L, on: BitMask<L>) -> L {
+    fn margin<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, ln_hours: L, on: BitMask<L>) -> L {
         kernel!({
             // With no primary load the strain ratio is 0/0, and its limit is 1.
-            let stress = driving.stress.max(LEAST_STRESS);
+            let stress = driving.reference_stress.max(LEAST_STRESS);
             let (hours, modulus) = (ln_hours.exp(), v.get(self.modulus));
             let [plastic, creep] = self.inelastic(v, stress, hours, on);
             let ratio = ((plastic + creep) * modulus / stress + 1.0).min(1e100);
@@ -95,7 +95,7 @@ impl Htfad {
                     (modulus.ln() + ln_c_star + ln_hours) * 0.5
                 }
             };
-            let (primary, secondary) = (driving.primary[0].max(0.0), driving.secondary[0].max(0.0));
+            let (primary, secondary) = (driving.primary_k[0].max(0.0), driving.secondary_k[0].max(0.0));
             let k = (primary.squared() + secondary * (secondary + primary * 2.0) / ratio).sqrt();
             ((k / option2(ratio, stress / self.proof_stress(v, hours, on))).ln() - ln_toughness)
                 .max(-1e3)
@@ -105,7 +105,7 @@ impl Htfad {
 
     /// t_i at this load held constant.
     #[inline(always)]
-    pub fn hours<L: Lane>(&self, v: &Values<L>, driving: &Driving<L>, on: BitMask<L>) -> L {
+    pub fn hours<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, on: BitMask<L>) -> L {
         root(LN_HOURS, on, |ln_hours| self.margin(v, driving, ln_hours, on)).exp()
     }
 }

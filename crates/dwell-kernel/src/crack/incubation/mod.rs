@@ -7,7 +7,7 @@ mod sigma_d;
 use self::htfad::Htfad;
 use self::sigma_d::SigmaD;
 use super::fatigue::LoadRange;
-use super::geometry::Driving;
+use super::geometry::DrivingForce;
 use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
@@ -137,18 +137,18 @@ incubation
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        (driving, swing): (&Driving<L>, Option<&LoadRange<L>>),
+        (driving, swing): (&DrivingForce<L>, Option<&LoadRange<L>>),
         [age, hours]: [L; 2],
         on: BitMask<L>,
         row: &Row,
     ) -> (L, BitMask<L>) {
-        let (stress, k) = (driving.stress, driving.primary[0]);
+        let (stress, k) = (driving.reference_stress, driving.primary_k[0]);
         let mut open = on & k.above(0.0) & stress.above(0.0);
         let time = match self {
             Self::SigmaD(method) => return method.dwell(v, crack, (driving, swing), [age, hours], on, row),
             Self::Htfad(method) => {
                 // Secondary load alone puts a point on the diagram too.
-                open = on & (k.max(0.0) + driving.secondary[0].max(0.0)).above(0.0);
+                open = on & (k.max(0.0) + driving.secondary_k[0].max(0.0)).above(0.0);
                 method.hours(v, driving, open)
             }
             Self::Rupture(rupture) => kernel!({

@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use crate::crack::fatigue::LoadRange;
-use crate::crack::geometry::Driving;
+use crate::crack::geometry::DrivingForce;
 use crate::crack::state::Crack;
 use crate::expr::{Domain, Slot, Values};
 use crate::initiation::{CreepDamageRule, Envelope, HoldConditions, Relaxation, RelaxationResult};
@@ -112,17 +112,18 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        (driving, swing): (&Driving<L>, Option<&LoadRange<L>>),
+        (driving, swing): (&DrivingForce<L>, Option<&LoadRange<L>>),
         [age, hours]: [L; 2],
         on: BitMask<L>,
         row: &Row,
     ) -> (L, BitMask<L>) {
         kernel!({
-            let (k, reference, mut unrelaxed) = (driving.primary[0], driving.stress, L::from(0.0));
+            let (k, reference, mut unrelaxed) =
+                (driving.primary_k[0], driving.reference_stress, L::from(0.0));
             if let (Some((cyclic, _)), Some(swing)) = (&self.fatigue, swing) {
                 unrelaxed = self.cyclic_stress(v, cyclic, swing, reference, on);
             } else if let Some(curve) = &self.monotonic {
-                unrelaxed = self.ahead(v, curve, k + driving.secondary[0].max(0.0), reference, on).stress;
+                unrelaxed = self.ahead(v, curve, k + driving.secondary_k[0].max(0.0), reference, on).stress;
             }
             row.note(Column::SigmaD, unrelaxed);
             let mut floor = unrelaxed;
