@@ -1,6 +1,6 @@
 //! A life on the failure assessment diagram.
 
-use dwell_kernel::crack::LoadCase;
+use dwell_kernel::crack::{CrackSize, LoadCase};
 use dwell_kernel::duty::State;
 use dwell_kernel::expr::Values;
 use dwell_kernel::trace::{Column, Row};
@@ -32,7 +32,7 @@ impl TracedLife<'_> {
     pub(super) fn diagram(&self, last: usize) -> Option<Diagram> {
         let body = self.section(last)?.body.as_ref()?;
         let (deepest, surface) = (self.path("lr", "kr"), self.path("lr", "kr_surface"));
-        let size = [self.life.depth?, self.life.half_length.unwrap_or(0.0)];
+        let size = CrackSize { depth: self.life.depth?, half_length: self.life.half_length.unwrap_or(0.0) };
         let reach = deepest.iter().map(|point| point[0]).reduce(f64::max)?;
         let (steady, aged) = (&body.stations[State::Steady as usize], self.values(last, self.life.end_hours));
         let end = [deepest.last()?[0], deepest.last()?[1].max(surface.last().map_or(f64::MIN, |it| it[1]))];

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dwell_kernel::crack::{Checked, CrackedSection, FAILURES, Ligament, Loading};
+use dwell_kernel::crack::{Checked, CrackedSection, FAILURES, Ligament, Load, Loading};
 use dwell_kernel::duty::{CRACK_LOADS, Clock, Duty, State};
 use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
 use dwell_kernel::initiation::{Initiation, Kinetic, StudyLoading};
@@ -304,7 +304,7 @@ fn is_loaded(duty: &Duty, load: &str) -> bool {
 
 /// A load that the shape cannot feel would be lost without a word.
 fn check_loads(root: &Keys, duties: &[Duty], body: &CrackedSection) {
-    let [membrane, bending, pressure] = body.feels();
+    let Load { membrane, bending, pressure } = body.uses_load();
     let mut loaded = duties.iter().any(|duty| duty.keys.has("plastic_strain"));
     for (load, felt) in CRACK_LOADS.into_iter().zip([membrane, bending, pressure, membrane, bending, true]) {
         let Some(duty) = duties.iter().find(|duty| is_loaded(duty, load)) else { continue };

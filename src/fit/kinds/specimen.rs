@@ -45,7 +45,7 @@ impl Shape {
     fn k(self, length: f64, width: f64) -> f64 {
         match self {
             Self::PlateCentre => centre_crack_k(length, width / 2.0),
-            Self::PlateEdge => edge_crack_k(length, width)[0],
+            Self::PlateEdge => edge_crack_k(length, width).membrane,
             Self::CompactTension => (width / 1000.0).sqrt() * compact_tension_k(length / width),
         }
     }

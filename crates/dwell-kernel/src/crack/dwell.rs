@@ -116,7 +116,7 @@ impl CrackedSection {
             }
             let leaked = going & y[DEPTH].at_least(v.get(dwell.station.limit_depth));
             if leaked.any() {
-                crack.size[0].set(leaked, v.get(dwell.station.limit_depth));
+                crack.size.depth.set(leaked, v.get(dwell.station.limit_depth));
                 dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
             }
             dwell.geometry.check_range(v, &crack.size, going);
@@ -247,8 +247,8 @@ fn store<L: Lane>(
 ) {
     crack.crept.strain.set(on, crept.strain);
     crack.since.set(on, since);
-    crack.size[0].set(on, y[DEPTH]);
-    crack.size[1].set(on, y[LENGTH]);
+    crack.size.depth.set(on, y[DEPTH]);
+    crack.size.half_length.set(on, y[LENGTH]);
     crack.damage.set(on, y[DAMAGE]);
     if changing >> XI != 0 {
         crack.crept.hardening_time.set(on, crept.hardening_time);

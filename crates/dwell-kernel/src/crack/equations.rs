@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::failure::RUPTURE;
-use super::geometry::CrackTipCache;
+use super::geometry::{CrackLoads, CrackSize, CrackTipCache};
 use super::rates::RateTerms;
 use super::section::Dwell;
 use super::state::Crack;
@@ -104,14 +104,14 @@ impl<L: Lane> Equations<'_, L> {
         } else {
             crept.hardening_time
         };
-        [hours, size[0], size[1], strain, *damage, relaxed.complement(), *incubation, clock]
+        [hours, size.depth, size.half_length, strain, *damage, relaxed.complement(), *incubation, clock]
     }
 
     /// For a dwell of some hours from an age. The weights come from the states at the start.
     #[inline(always)]
     pub fn by_path<'p>(&'p self, [age, hours]: [L; 2], look: &'p mut CrackTipCache<L>) -> ByPath<'p, L> {
         let (crack, one) = (self.crack, L::from(1.0));
-        let ([depth, length], strain) = (crack.size, crack.since + 1e-3);
+        let (CrackSize { depth, half_length: length }, strain) = (crack.size, crack.since + 1e-3);
         let strain = if let Some(power) = self.power() { strain.pow(power) } else { strain };
         let clock = match &self.dwell.ligament.creep {
             Some(creep) if creep.uses_hardening_time() => creep
@@ -160,7 +160,7 @@ impl<L: Lane> Equations<'_, L> {
     pub fn look(&self, y: &Y<L>, look: &mut CrackTipCache<L>) {
         self.dwell.geometry.evaluate_k(
             self.v,
-            [&y[DEPTH], &y[LENGTH]],
+            CrackSize { depth: &y[DEPTH], half_length: &y[LENGTH] },
             &self.dwell.station.loads,
             self.on,
             look,
@@ -168,7 +168,7 @@ impl<L: Lane> Equations<'_, L> {
     }
 
     #[inline(always)]
-    pub fn loads(&self) -> [L; 6] {
+    pub fn loads(&self) -> CrackLoads<L> {
         self.dwell.station.loads(self.v)
     }
 

@@ -47,7 +47,7 @@ impl<L: Lane> CrackWorkspace<L> {
 
     /// For other lives.
     pub fn forget(&mut self) {
-        self.look.of = None;
+        self.look.invalidate();
     }
 }
 

@@ -1,7 +1,7 @@
 //! The ways in which a section fails, as margins that reach zero when it does.
 
-use super::geometry::{DrivingForce, LoadSlots};
-use crate::duty::{CRACK_LOADS, Duty, State};
+use super::geometry::{CrackLoads, DrivingForce, FrontPoint, LoadSlots, PerPoint};
+use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Material, StressStrain, StressStrainPoint};
@@ -169,7 +169,7 @@ impl LoadCase {
         // A crack that is through the wall has leaked, whatever is ignored.
         let through = wall * (1.0 - 1e-5);
         Self {
-            loads: LoadSlots::new(CRACK_LOADS.map(|key| duty.load(state, key))),
+            loads: LoadSlots::read(|key| duty.load(state, key)),
             flow: checked.has("collapse").then(|| material.flow_stress().slot()),
             fracture: checked
                 .has("fracture")
@@ -194,7 +194,7 @@ impl LoadCase {
     }
 
     #[inline(always)]
-    pub fn loads<L: Lane>(&self, v: &Values<L>) -> [L; 6] {
+    pub fn loads<L: Lane>(&self, v: &Values<L>) -> CrackLoads<L> {
         self.loads.get(v)
     }
 
@@ -205,7 +205,7 @@ impl LoadCase {
         v: &Values<L>,
         driving: &DrivingForce<L>,
         depth: L,
-        points: usize,
+        points: &[FrontPoint],
     ) -> [L; 4] {
         let fracture = self.fracture_margin(v, driving, points);
         let collapse = if let Some(flow) = self.flow {
@@ -225,25 +225,28 @@ impl LoadCase {
         }
         if let Some((toughness, diagram)) = &self.fracture {
             let safe = diagram.safe(v, driving.reference_stress) * v.get(*toughness);
-            clear = clear & total_k(driving, 0).max(total_k(driving, 1)).below(safe);
+            clear = clear
+                & total_k(driving, FrontPoint::Deepest)
+                    .max(total_k(driving, FrontPoint::Surface))
+                    .below(safe);
         }
         clear
     }
 
     #[inline(always)]
-    fn fracture_margin<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: usize) -> L {
+    fn fracture_margin<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: &[FrontPoint]) -> L {
         let Some((toughness, diagram)) = &self.fracture else { return (-1.0).into() };
         noinline!({
             let [lr, limit] = diagram.at(v, driving.reference_stress);
-            let mut most = total_k(driving, 0);
-            if points > 1 {
-                most = most.max(total_k(driving, 1));
+            let mut most = total_k(driving, FrontPoint::Deepest);
+            if points.len() > 1 {
+                most = most.max(total_k(driving, FrontPoint::Surface));
             }
             most = most / v.get(*toughness);
             // ρ is worth its cost only near the curve.
             let near = most.at_least(less_any_rho(lr, limit)) & lr.below(1.05);
             if near.any() {
-                for point in 0..points {
+                for &point in points {
                     most.set(near, most.max(kr(driving, point, lr, v.get(*toughness))));
                 }
             }
@@ -252,24 +255,25 @@ impl LoadCase {
     }
 
     /// Puts the point on the diagram into the trace.
-    pub fn note<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: usize, row: &Row) {
+    pub fn note<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: &[FrontPoint], row: &Row) {
         let Some((toughness, diagram)) = &self.fracture else { return };
         let [lr, _] = diagram.at(v, driving.reference_stress);
         row.note(Column::Lr, lr);
-        for (point, column) in [Column::Kr, Column::KrSurface].into_iter().enumerate().take(points) {
+        for &point in points {
+            let column = PerPoint { deepest: Column::Kr, surface: Column::KrSurface }[point];
             row.note(column, kr(driving, point, lr, v.get(*toughness)));
         }
     }
 }
 
 #[inline(always)]
-fn total_k<L: Lane>(driving: &DrivingForce<L>, point: usize) -> L {
+fn total_k<L: Lane>(driving: &DrivingForce<L>, point: FrontPoint) -> L {
     driving.primary_k[point] + driving.secondary_k[point].max(0.0)
 }
 
 /// Kr = (Kp + Ks)/toughness + ρ: Ainsworth (23).
 #[inline(always)]
-fn kr<L: Lane>(driving: &DrivingForce<L>, point: usize, lr: L, toughness: L) -> L {
+fn kr<L: Lane>(driving: &DrivingForce<L>, point: FrontPoint, lr: L, toughness: L) -> L {
     let (primary, secondary) = (driving.primary_k[point], driving.secondary_k[point]);
     let interaction = rho(secondary.max(1e-300) * lr / primary, lr);
     total_k(driving, point) / toughness

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::geometry::{CrackFront, DrivingForce, Geometry, Load};
+use super::geometry::{CrackFront, CrackLoads, DrivingForce, FrontPoint, Geometry, Load, PerPoint};
 use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
@@ -28,7 +28,7 @@ impl<L: Lane> LoadRange<L> {
 
     /// Takes in one state's Kp + Ks.
     #[inline(always)]
-    pub fn widen(&mut self, [deepest, surface]: [L; 2]) {
+    pub fn widen(&mut self, PerPoint { deepest, surface }: PerPoint<L>) {
         self.take(0, deepest);
         self.take(1, surface);
     }
@@ -40,11 +40,14 @@ impl<L: Lane> LoadRange<L> {
         DrivingForce { reference_stress: stress, primary_k: primary, secondary_k: secondary }: &DrivingForce<
             L,
         >,
-        loads: &[L; 6],
+        loads: &CrackLoads<L>,
     ) {
-        self.widen([primary[0] + secondary[0], primary[1] + secondary[1]]);
-        self.take(Self::REFERENCE_STRESS, primary[0].below(0.0).select(-*stress, *stress));
-        self.take(Self::MEMBRANE, loads[0] + loads[3]);
+        self.widen(PerPoint {
+            deepest: primary.deepest + secondary.deepest,
+            surface: primary.surface + secondary.surface,
+        });
+        self.take(Self::REFERENCE_STRESS, primary.deepest.below(0.0).select(-*stress, *stress));
+        self.take(Self::MEMBRANE, loads.membrane + loads.secondary_membrane);
     }
 
     #[inline(always)]
@@ -60,8 +63,8 @@ impl<L: Lane> LoadRange<L> {
 
     /// q₀ ΔK, with q₀ = (1 − R/2)/(1 − R) for R < 0 (6.10), and nothing if the crack never opens.
     #[inline(always)]
-    fn effective(&self, point: usize) -> L {
-        let (low, high) = (self.low[point], self.high[point]);
+    fn effective(&self, point: FrontPoint) -> L {
+        let (low, high) = (self.low[point as usize], self.high[point as usize]);
         high.at_most(0.0).select(0.0, high - low.below(0.0).select(low * 0.5, low))
     }
 }
@@ -119,7 +122,7 @@ impl FatigueGrowth {
         &self,
         v: &Values<L>,
         (geometry, front, swing): (&Geometry, &CrackFront<L>, &LoadRange<L>),
-        point: usize,
+        point: FrontPoint,
     ) -> L {
         let effective = swing.effective(point);
         let equivalent = match self.plasticity {
@@ -129,9 +132,9 @@ impl FatigueGrowth {
                 effective + cold_branch!(geometry.k(v, front, load)[point])
             }
             Plasticity::Displacement(work) => {
-                let opening = effective / swing.range(point) * swing.range(LoadRange::<L>::MEMBRANE);
+                let opening = effective / swing.range(point as usize) * swing.range(LoadRange::<L>::MEMBRANE);
                 (effective.squared()
-                    + opening * v.get(work) / (front.size[0] / v.get(geometry.wall)).complement())
+                    + opening * v.get(work) / (front.size.depth / v.get(geometry.wall)).complement())
                 .sqrt()
             }
         };
@@ -149,28 +152,28 @@ impl FatigueGrowth {
         on: BitMask<L>,
         row: &Row,
     ) {
-        let (depth, worst) = (crack.size[0], crack.zone_damage.max(damage));
+        let (depth, worst) = (crack.size.depth, crack.zone_damage.max(damage));
         // The share of this cycle that the tip spends in a worse zone that an earlier one left, and the
         // size of its own zone.
         let (mut inherited, mut own_zone) = (L::from(0.0), L::from(0.0));
-        for point in 0..at.0.points() {
+        for &point in at.0.points() {
             let range = self.range(v, at, point);
             let mut growth = self.paris.growth(v, range);
-            row.note([Column::DeltaK, Column::DeltaKSurface][point], range);
+            row.note(PerPoint { deepest: Column::DeltaK, surface: Column::DeltaKSurface }[point], range);
             if let Some(scale) = self.zone_scale {
                 let zone = range.squared() * v.get(scale);
                 let (own, worse) = (enhanced(growth, damage * zone), enhanced(growth, worst * zone));
-                if point == 0 {
+                if point == FrontPoint::Deepest {
                     inherited =
                         worse.above(0.0).select(((crack.zone_end - depth) / worse).max(0.0).min(1.0), 0.0);
                     own_zone = zone;
                 }
                 growth = inherited.mul_add(worse - own, own);
             }
-            crack.size[point].add_where(on, growth);
+            crack.size.dimension_mut(point).add_where(on, growth);
         }
         if self.zone_scale.is_some() {
-            let (tip, left) = (crack.size[0], crack.size[0].at_least(crack.zone_end));
+            let (tip, left) = (crack.size.depth, crack.size.depth.at_least(crack.zone_end));
             let replaced = on & (left | damage.above(crack.zone_damage * (1.0 + 1e-9)));
             let extended = on & damage.at_least(crack.zone_damage * (1.0 - 1e-9));
             crack.zone_end.set(extended, crack.zone_end.max(tip + own_zone));

@@ -1,7 +1,7 @@
 //! How fast each state of a cracked dwell changes, per hour.
 
 use super::equations::{CLOCK, DAMAGE, DEPTH, Equations, HOURS, INCUBATION, STRAIN, XI, Y};
-use super::geometry::{CrackTipCache, Load};
+use super::geometry::{CrackTipCache, FrontPoint, FullyPlasticTerms};
 use super::section::{Dwell, MAX_VELOCITY};
 use super::transient::{Growth, Transient, Volume7};
 use super::volume45::{Reference, Volume45};
@@ -145,7 +145,7 @@ impl<L: Lane> Equations<'_, L> {
         if let Some(early) = early {
             scale = scale * *early;
         }
-        for point in (0..self.dwell.geometry.points()).rev() {
+        for &point in self.dwell.geometry.points().iter().rev() {
             let k = &now.look.driving.primary_k[point];
             let (ln_k, shut) = (k.rough_ln(), still | k.at_most(0.0));
             let mut ln_c = shut.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), w.ln_c));
@@ -156,9 +156,9 @@ impl<L: Lane> Equations<'_, L> {
                     }
                     _ => law.rate(ln_c),
                 };
-                rates[DEPTH + point] = (shut | scale.at_most(0.0)).select(0.0, rate * scale);
+                rates[DEPTH + point as usize] = (shut | scale.at_most(0.0)).select(0.0, rate * scale);
             }
-            if point == 0 {
+            if point == FrontPoint::Deepest {
                 w.ln_c_star = if PLAIN {
                     ln_c
                 } else {
@@ -220,10 +220,10 @@ impl<L: Lane> Equations<'_, L> {
     fn by_h1(&self, now: &Moment<L>) -> L {
         let Some(h1) = &self.dwell.h1 else { return f64::NAN.into() };
         noinline!({
-            let [length, stress] =
-                h1.at(self.v, now.look.front.size, Load::primary(&self.loads()), now.counted);
+            let FullyPlasticTerms { length, stress } =
+                h1.at(self.v, now.look.front.size, self.loads().primary(), now.counted);
             let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, self.on);
-            (length * stress / now.look.driving.primary_k[0].squared()).ln() + ln_rate.min(LN_FASTEST)
+            (length * stress / now.look.driving.primary_k.deepest.squared()).ln() + ln_rate.min(LN_FASTEST)
         })
     }
 
@@ -265,7 +265,7 @@ impl<L: Lane> Equations<'_, L> {
         method: &Volume7,
         (law, loading): (GrowthLaw<L>, &[L; 3]),
         now: &Moment<L>,
-        point: usize,
+        point: FrontPoint,
         ln_c: &mut L,
     ) -> L {
         noinline!({

@@ -1,5 +1,6 @@
 //! How far a crack is from failing by collapse or fracture.
 
+use super::geometry::CrackSize;
 use super::section::CrackedSection;
 use crate::expr::Values;
 
@@ -32,32 +33,33 @@ impl Reserves {
 
 impl CrackedSection {
     /// How near a crack is to collapse, fracture and leak, each in its worst state: from 0, and 1 at failure.
-    pub fn utilisation(&self, v: &Values<f64>, size: [f64; 2]) -> [f64; 3] {
+    pub fn utilisation(&self, v: &Values<f64>, size: CrackSize<f64>) -> [f64; 3] {
         let front = self.geometry.front(v, size);
         self.stations.iter().fold([0.0; 3], |most, station| {
             let driving = self.geometry.driving_force(v, &front, &station.loads(v));
-            let margins = station.margins(v, &driving, size[0], self.geometry.points());
+            let margins = station.margins(v, &driving, size.depth, self.geometry.points());
             std::array::from_fn(|mode| f64::max(most[mode], margins[mode] + 1.0))
         })
     }
 
-    pub fn reserves(&self, v: &Values<f64>, size: [f64; 2]) -> Reserves {
+    pub fn reserves(&self, v: &Values<f64>, size: CrackSize<f64>) -> Reserves {
         let fails = |load: f64, scale: f64| {
-            let front = self.geometry.front(v, size.map(|length| length * scale));
+            let front = self
+                .geometry
+                .front(v, CrackSize { depth: size.depth * scale, half_length: size.half_length * scale });
             self.stations.iter().any(|station| {
-                let mut loads = station.loads(v);
-                loads[..3].iter_mut().for_each(|primary| *primary *= load);
+                let loads = station.loads(v).with_primary_scaled(load);
                 let driving = self.geometry.driving_force(v, &front, &loads);
                 let margins = station.margins(v, &driving, 0.0, self.geometry.points());
                 // No margin is claimed beyond the point at which a custom geometry stops giving numbers.
                 margins[0] >= 0.0 || margins[1] >= 0.0 || !driving.is_defined().any()
             })
         };
-        let size_reserve = nearest_failure(v.get(self.geometry.wall) / size[0], |scale| fails(1.0, scale));
+        let size_reserve = nearest_failure(v.get(self.geometry.wall) / size.depth, |scale| fails(1.0, scale));
         Reserves {
-            depth: size[0],
+            depth: size.depth,
             load_reserve: nearest_failure(1e6, |load| fails(load, 1.0)),
-            critical_depth: size_reserve.map(|reserve| reserve * size[0]),
+            critical_depth: size_reserve.map(|reserve| reserve * size.depth),
             size_reserve,
         }
     }

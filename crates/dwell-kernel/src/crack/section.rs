@@ -3,7 +3,7 @@
 use super::explicit_step::CrackWorkspace;
 use super::failure::{Checked, LoadCase, Verdict};
 use super::fatigue::{FatigueGrowth, LoadRange};
-use super::geometry::{CrackFront, Geometry, H1, Load};
+use super::geometry::{CrackFront, CrackLoads, CrackSize, Geometry, H1, Load, PerPoint};
 use super::incubation::Incubation;
 use super::ligament::Ligament;
 use super::short::ShortCrack;
@@ -40,7 +40,7 @@ pub const MAX_VELOCITY: f64 = 0.5;
 pub struct Loading {
     /// Some state has a `thermal_shock`.
     shocked: bool,
-    lasting: u32,
+    lasting: CrackLoads<bool>,
 }
 
 impl Loading {
@@ -48,7 +48,7 @@ impl Loading {
         let has = |state, load| duties.iter().any(|duty| !duty.load(state, load).is_zero());
         Self {
             shocked: State::FOUR.into_iter().any(|state| has(state, "thermal_shock")),
-            lasting: bits(CRACK_LOADS.map(|load| has(State::Shutdown, load))),
+            lasting: CrackLoads::from_keys(|load| has(State::Shutdown, load)),
         }
     }
 }
@@ -61,8 +61,8 @@ pub struct CrackedSection {
     telling: [bool; 4],
     /// A bit for each state whose loads are not those of an earlier one.
     distinct: u32,
-    /// A bit for each load that some shutdown of the study has.
-    lasting: u32,
+    /// The loads that some shutdown of the study has.
+    lasting: CrackLoads<bool>,
     pub(super) dwell: Dwell,
     fatigue: Option<FatigueGrowth>,
     pub short: Option<ShortCrack>,
@@ -140,9 +140,9 @@ impl CrackedSection {
         self.geometry.is_surface_crack
     }
 
-    /// Which of `membrane`, `bending` and `pressure` the shape feels.
-    pub fn feels(&self) -> [bool; 3] {
-        self.geometry.feels
+    /// The loads that the shape's solutions take into account.
+    pub fn uses_load(&self) -> Load<bool> {
+        self.geometry.uses_load
     }
 
     pub fn wall(&self) -> crate::expr::Slot {
@@ -183,7 +183,11 @@ impl CrackedSection {
     #[inline(always)]
     pub fn intact_stress<L: Lane>(&self, v: &Values<L>, state: State) -> L {
         let (geometry, station) = self.parts(state);
-        geometry.reference_stress(v, [0.0.into(); 2], Load::primary(&station.loads(v)))
+        geometry.reference_stress(
+            v,
+            CrackSize { depth: 0.0.into(), half_length: 0.0.into() },
+            station.loads(v).primary(),
+        )
     }
 
     #[inline(always)]
@@ -200,9 +204,7 @@ impl CrackedSection {
     /// Remembers the shutdown, from which the next cycle's range starts.
     #[inline(always)]
     pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
-        for load in set_bits(self.lasting) {
-            crack.shutdown[load].set(on, self.stations[State::Shutdown as usize].loads.one(v, load));
-        }
+        self.stations[State::Shutdown as usize].loads.copy_into(v, self.lasting, on, &mut crack.shutdown);
     }
 
     pub fn relaxes_uncracked(&self) -> bool {
@@ -222,7 +224,8 @@ impl CrackedSection {
         noinline!({
             // Ks/Kp has a limit as the crack vanishes.
             let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
-            let front = geometry.front(v, [v.get(geometry.wall) * 1e-9; 2]);
+            let depth = v.get(geometry.wall) * 1e-9;
+            let front = geometry.front(v, CrackSize { depth, half_length: depth });
             let at = Reference {
                 geometry,
                 front: &front,
@@ -245,8 +248,8 @@ impl CrackedSection {
         if !self.telling[state as usize] {
             return None;
         }
-        let (station, [depth, length]) = (&self.stations[state as usize], &crack.size);
-        self.geometry.evaluate_k(v, [depth, length], &station.loads, on, look);
+        let (station, depth) = (&self.stations[state as usize], &crack.size.depth);
+        self.geometry.evaluate_k(v, crack.size.as_ref(), &station.loads, on, look);
         let driving = &look.driving;
         let doubtful = on & !noinline!(station.is_clear(v, driving, *depth).mask());
         if !doubtful.any() {
@@ -264,7 +267,8 @@ impl CrackedSection {
     /// The lanes of `on` in which fatigue has just grown the crack to a leak.
     #[inline(always)]
     pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: BitMask<L>) -> BitMask<L> {
-        let leaked = on & crack.size[0].at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
+        let leaked =
+            on & crack.size.depth.at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
         if leaked.any() {
             self.geometry.check_range(v, &crack.size, leaked);
         }
@@ -273,7 +277,7 @@ impl CrackedSection {
 
     /// Shows the loads of the previous shutdown, and then those of the four states.
     #[inline(always)]
-    fn each_loading<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, mut show: impl FnMut(&[L; 6])) {
+    fn each_loading<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, mut show: impl FnMut(&CrackLoads<L>)) {
         show(&crack.shutdown);
         for state in set_bits(self.distinct) {
             show(&self.stations[state].loads(v));
@@ -311,7 +315,7 @@ impl CrackedSection {
         row: &Row,
     ) {
         let Some(fatigue) = &self.fatigue else { return };
-        self.geometry.update_front_if_moved(v, [&crack.size[0], &crack.size[1]], on, look);
+        self.geometry.update_front_if_moved(v, crack.size.as_ref(), on, look);
         let (geometry, front) = (&self.geometry, &look.front);
         if fatigue.needs_stresses() || !geometry.is_linear() {
             return noinline!(fatigue.step(
@@ -357,11 +361,11 @@ impl CrackedSection {
         let (geometry, station) = self.parts(State::Dwell);
         let driving = geometry.driving_force(v, &geometry.front(v, crack.size), &station.loads(v));
         row.note(Column::ReferenceStress, driving.reference_stress);
-        let columns =
-            [[Column::KPrimary, Column::KSecondary], [Column::KPrimarySurface, Column::KSecondarySurface]];
-        for (point, [primary, secondary]) in columns.into_iter().enumerate().take(geometry.points()) {
-            row.note(primary, driving.primary_k[point]);
-            row.note(secondary, driving.secondary_k[point]);
+        let primary = PerPoint { deepest: Column::KPrimary, surface: Column::KPrimarySurface };
+        let secondary = PerPoint { deepest: Column::KSecondary, surface: Column::KSecondarySurface };
+        for &point in geometry.points() {
+            row.note(primary[point], driving.primary_k[point]);
+            row.note(secondary[point], driving.secondary_k[point]);
         }
         station.note(v, &driving, geometry.points(), row);
         if let Some(incubation) = &self.dwell.incubation {

@@ -48,7 +48,7 @@ impl ShortCrack {
 
     #[inline(always)]
     pub fn holds<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> BitMask<L> {
-        crack.size[0].below(v.get(self.zone)).mask()
+        crack.size.depth.below(v.get(self.zone)).mask()
     }
 
     /// One cycle, in which the creep damage went from `damage[0]` to `damage[1]`, in a run of like cycles
@@ -70,7 +70,7 @@ impl ShortCrack {
                 Memory::None => [0.0.into(); 2],
             };
             let b = if let Some(b) = self.b { v.get(b) } else { strain_range.pow(2.85) * 2.61e4 };
-            let (depth, q) = (crack.size[0], v.get(self.q));
+            let (depth, q) = (crack.size.depth, v.get(self.q));
             // ∫ da / max(a, 0.2)^Q over the cycle, first at the constant rate and then at the power.
             let integral = b / (before.complement() * after.complement());
             let (deep, slow_rate) =
@@ -82,8 +82,8 @@ impl ShortCrack {
             let grown = rest.at_most(0.0).select(slow_rate.mul_add(integral, depth), by_power);
             // A sum that meets 1 but for rounding has reached it, as it has for the crack to appear.
             let grown = (after + 1e-9).at_least(1.0).select(f64::INFINITY, grown).min(v.get(self.zone));
-            crack.size[1].set(on, crack.size[1] * grown / depth);
-            crack.size[0].set(on, grown);
+            crack.size.half_length.set(on, crack.size.half_length * grown / depth);
+            crack.size.depth.set(on, grown);
         });
     }
 }

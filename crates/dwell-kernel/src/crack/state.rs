@@ -1,5 +1,6 @@
 //! What a section and its crack carry from cycle to cycle.
 
+use super::geometry::{CrackLoads, CrackSize};
 use crate::initiation::RelaxationState;
 use crate::material::CreepState;
 use crate::numeric::{BitMask, Lane, lane_state};
@@ -10,13 +11,13 @@ lane_state! {
         crept: CreepState<L>,
         damage: L,
         /// The loads of the last shutdown.
-        shutdown: [L; 6],
+        shutdown: CrackLoads<L>,
         /// 1 − ξ, the share of the secondary load that has relaxed away.
         relaxed: L,
 
         present: BitMask<L>,
         /// Depth and half-length in mm, and the depth with which it appeared.
-        size: [L; 2],
+        size: CrackSize<L>,
         first_depth: L,
         /// The hours until which it is held still.
         held_until: L,
@@ -59,14 +60,22 @@ impl<L: Lane> Crack<L> {
     /// All that builds up from cycle to cycle while a deep crack grows.
     #[inline(always)]
     pub fn slow(&self) -> [L; Crack::<f64>::SLOW] {
-        [self.size[0], self.size[1], self.crept.strain, self.damage, self.crept.hardening_time, self.relaxed]
+        [
+            self.size.depth,
+            self.size.half_length,
+            self.crept.strain,
+            self.damage,
+            self.crept.hardening_time,
+            self.relaxed,
+        ]
     }
 
     /// Adds to one of the `slow` states.
     #[inline(always)]
     pub fn add(&mut self, state: usize, amount: L, on: BitMask<L>) {
         match state {
-            0 | 1 => self.size[state].add_where(on, amount),
+            0 => self.size.depth.add_where(on, amount),
+            1 => self.size.half_length.add_where(on, amount),
             2 => {
                 self.crept.strain.add_where(on, amount);
                 self.since.add_where(on, amount);
@@ -79,12 +88,12 @@ impl<L: Lane> Crack<L> {
 
     /// A crack that still has to incubate, if it `incubates`, and does not grow before `held_until`.
     #[inline(always)]
-    pub fn appear(&mut self, size: [L; 2], held_until: L, incubates: bool, on: BitMask<L>) {
+    pub fn appear(&mut self, size: CrackSize<L>, held_until: L, incubates: bool, on: BitMask<L>) {
         self.present.set(on, true);
         self.fresh.set(on, true);
-        self.size[0].set(on, size[0]);
-        self.size[1].set(on, size[1]);
-        self.first_depth.set(on, size[0]);
+        self.size.depth.set(on, size.depth);
+        self.size.half_length.set(on, size.half_length);
+        self.first_depth.set(on, size.depth);
         self.held_until.set(on, held_until);
         self.incubated.set(on, !incubates);
     }

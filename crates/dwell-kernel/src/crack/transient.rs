@@ -1,7 +1,7 @@
 //! C(t), which starts above C* when a crack appears and falls to it as the stress redistributes.
 //! Equation numbers are those of the Combined-load note.
 
-use super::geometry::DrivingForce;
+use super::geometry::{DrivingForce, FrontPoint};
 use super::volume45::Volume45;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
@@ -112,17 +112,18 @@ impl Growth {
     #[inline(always)]
     pub fn redistribution<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, since: L) -> L {
         let Transient::Doubled { modulus } = self.transient else { return (-1.0).into() };
-        let (primary, total) = (driving.primary_k[0], driving.primary_k[0] + driving.secondary_k[0].max(0.0));
+        let (primary, total) =
+            (driving.primary_k.deepest, driving.primary_k.deepest + driving.secondary_k.deepest.max(0.0));
         let margin =
             since * v.get(modulus) * primary.squared() / (driving.reference_stress * total.squared()) - 1.0;
-        (driving.primary_k[0].above(0.0) & driving.reference_stress.above(0.0)).select(margin, -1.0)
+        (driving.primary_k.deepest.above(0.0) & driving.reference_stress.above(0.0)).select(margin, -1.0)
     }
 }
 
 impl<L: Lane> DrivingForce<L> {
     /// (Kp + Ks)/Kp, with a negative Ks as 0; and 1 where the primary load does not open the crack.
     #[inline(always)]
-    pub(super) fn total_over_primary(&self, point: usize) -> L {
+    pub(super) fn total_over_primary(&self, point: FrontPoint) -> L {
         self.primary_k[point]
             .above(0.0)
             .select(self.secondary_k[point].max(0.0) / self.primary_k[point] + 1.0, 1.0)
@@ -142,7 +143,7 @@ impl Volume7 {
         &self,
         v: &Values<L>,
         driving: &DrivingForce<L>,
-        point: usize,
+        point: FrontPoint,
         since: L,
         weld_factor: Slot,
     ) -> L {

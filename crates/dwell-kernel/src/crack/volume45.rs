@@ -3,7 +3,7 @@
 //! The state is ξ, the share of the secondary load that remains (16).
 
 use super::failure::Diagram;
-use super::geometry::{CrackFront, DrivingForce, Geometry, Load};
+use super::geometry::{CrackFront, CrackLoads, DrivingForce, FrontPoint, Geometry};
 use super::state::Crack;
 use super::transient::ln_spike;
 use crate::duty::{Duty, State};
@@ -34,7 +34,7 @@ pub(super) struct Volume45 {
 pub(super) struct Reference<'a, L> {
     pub geometry: &'a Geometry,
     pub front: &'a CrackFront<L>,
-    pub loads: &'a [L; 6],
+    pub loads: &'a CrackLoads<L>,
     pub driving: &'a DrivingForce<L>,
 }
 
@@ -80,12 +80,12 @@ impl Volume45 {
     pub fn stress<L: Lane>(&self, v: &Values<L>, at: &Reference<L>, xi: L) -> [L; 2] {
         let primary = at.driving.reference_stress;
         if !self.resultants {
-            let slope = primary * (at.driving.total_over_primary(0) - 1.0);
+            let slope = primary * (at.driving.total_over_primary(FrontPoint::Deepest) - 1.0);
             return [xi.mul_add(slope, primary), slope];
         }
         const STEP: f64 = 1e-7;
-        let stress = at.geometry.reference_stress(v, at.front.size, Load::combined(at.loads, xi));
-        let next = at.geometry.reference_stress(v, at.front.size, Load::combined(at.loads, xi + STEP));
+        let stress = at.geometry.reference_stress(v, at.front.size, at.loads.combined(xi));
+        let next = at.geometry.reference_stress(v, at.front.size, at.loads.combined(xi + STEP));
         [stress.max(primary), (next - stress) / STEP]
     }
 
@@ -101,7 +101,8 @@ impl Volume45 {
         kernel!({
             let (primary, mut xi) = (at.driving.reference_stress, crack.relaxed.complement());
             if let (Some(curve), Some(diagram)) = (&self.monotonic, &self.diagram) {
-                let ([lr, f], ratio) = (diagram.at(v, primary), at.driving.total_over_primary(0) - 1.0);
+                let ([lr, f], ratio) =
+                    (diagram.at(v, primary), at.driving.total_over_primary(FrontPoint::Deepest) - 1.0);
                 let rising = (lr * 2.0 + 1.0) * (ratio * xi * lr * 0.02) + lr * 0.2 + 1.0;
                 let interaction = lr.below(1.05).select(rising.min(lr * -2.0 + 3.1), 1.0);
                 let elastic = primary * (interaction * ratio * xi + 1.0) / f;

@@ -193,7 +193,8 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
             .reported_damage(lane)
             .map(|x| finite(x).filter(|_| matches!(model.origin, Origin::Initiation)));
         let [depth, half_length] = [0, 1].map(|i| {
-            finite(&life.crack.size[i]).filter(|_| cracked && model.initial_size.lengths()[i].is_some())
+            finite([&life.crack.size.depth, &life.crack.size.half_length][i])
+                .filter(|_| cracked && model.initial_size.lengths()[i].is_some())
         });
         let [hours, cycle] = life.initiation.each_ref().map(number);
         let end_cycle = (number(&life.cycles) - number(&life.began[1])).max(1.0);

@@ -3,6 +3,7 @@
 use super::batch::LifeBatch;
 use super::model::{CycleKind, Origin, Physics, Section};
 use super::{CycleGroup, MAX_CYCLES, Mode};
+use crate::crack::CrackSize;
 use crate::crack::CrackedSection;
 use crate::duty::State;
 use crate::initiation::CycleState;
@@ -243,6 +244,8 @@ impl<L: Lane> LifeBatch<'_, L> {
             for (length, slot) in size.iter_mut().zip(self.model.initial_size.lengths()) {
                 *length = if let Some(slot) = slot { v.get(slot) } else { 0.0.into() };
             }
+            let [depth, half_length] = size;
+            let size = CrackSize { depth, half_length };
             if let Origin::Defect { at, .. } = self.model.origin {
                 let incubates = section.body.as_ref().is_some_and(|body| body.incubates());
                 return life.crack.appear(size, v.get(at), incubates, lanes);
@@ -281,7 +284,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         let (damage, crack) = (&self.life.damage, &self.life.crack);
         let mut sum = damage.fatigue + damage.creep + crack.damage + crack.crept.strain;
         if (self.on & crack.present).any() {
-            sum = sum + crack.size[0] + crack.size[1] + crack.incubation + crack.tip.fatigue;
+            sum = sum + crack.size.depth + crack.size.half_length + crack.incubation + crack.tip.fatigue;
         }
         let lost = !sum.at_least(f64::MIN);
         if lost.any() {
@@ -302,7 +305,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         for (i, column) in [Column::Depth, Column::HalfLength].into_iter().enumerate() {
             if cracked && self.model.initial_size.lengths()[i].is_some() {
-                row.note(column, life.crack.size[i]);
+                row.note(column, [life.crack.size.depth, life.crack.size.half_length][i]);
             }
         }
         if section.ligament.creep.is_some() {

@@ -32,7 +32,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             if !due.any() {
                 break;
             }
-            let (depth, cracked) = (self.life.crack.size[0], due & self.life.crack.present);
+            let (depth, cracked) = (self.life.crack.size.depth, due & self.life.crack.present);
             let pod = cracked.select(detection.pod.at(self.v, [depth], cracked), 0.0);
             self.invalidate(!(pod.at_least(0.0) & pod.at_most(1.0)), detection.improper);
 

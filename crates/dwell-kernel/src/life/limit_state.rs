@@ -6,6 +6,7 @@
 use super::batch::LifeState;
 use super::model::{Draws, Model, Origin, Physics, Section};
 use super::outcome::Outcome;
+use crate::crack::CrackSize;
 use crate::duty::State;
 use crate::expr::Values;
 use crate::numeric::Lane;
@@ -28,7 +29,10 @@ impl Model {
         let v = self.values(draws, outcome.end_cycle, outcome.end_hours);
         let first = self.initial_size.lengths().map(|length| length.map_or(0.0, |slot| v.get(slot)));
         // Before there is a crack, it is judged as it will appear.
-        let size = [outcome.depth.unwrap_or(first[0]), outcome.half_length.unwrap_or(first[1])];
+        let size = CrackSize {
+            depth: outcome.depth.unwrap_or(first[0]),
+            half_length: outcome.half_length.unwrap_or(first[1]),
+        };
         let of_kind = |physics: &Physics| match physics {
             Physics::Kinetic(kinetic) => outcome.other_damage / kinetic.critical_sum(&v),
             Physics::Section(section) => {
@@ -60,7 +64,7 @@ fn initiation(section: &Section, v: &Values<f64>, outcome: &Outcome) -> f64 {
 }
 
 /// Collapse, fracture and leak. Damage goes as a high power of stress, so these are raised to one too.
-fn loading(section: &Section, v: &Values<f64>, size: [f64; 2]) -> f64 {
+fn loading(section: &Section, v: &Values<f64>, size: CrackSize<f64>) -> f64 {
     let collapse =
         |state: State| Some(section.intact_stress(v, state) / v.get(section.flow[state as usize]?));
     let used = match &section.body {

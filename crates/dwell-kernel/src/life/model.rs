@@ -3,7 +3,7 @@
 use super::{
     CycleGroup, Detection, DrawColumn, DrawRequest, DwellContinuation, History, RepeatBlock, ServiceRecord,
 };
-use crate::crack::{Crack, CrackedSection, Ligament, Reserves};
+use crate::crack::{Crack, CrackSize, CrackedSection, Ligament, Reserves};
 use crate::duty::{Clock, State};
 use crate::expr::{Memo, Program, Slot, Values};
 use crate::initiation::{Initiation, Kinetic};
@@ -222,9 +222,11 @@ impl Model {
     }
 
     /// The reserves of a crack in the worst kind of cycle.
-    pub fn reserves(&self, v: &Values<f64>, size: [f64; 2]) -> Option<Reserves> {
+    pub fn reserves(&self, v: &Values<f64>, [depth, half_length]: [f64; 2]) -> Option<Reserves> {
         let of_kind = |kind: &CycleKind| match &kind.physics {
-            Physics::Section(section) => Some(section.body.as_ref()?.reserves(v, size)),
+            Physics::Section(section) => {
+                Some(section.body.as_ref()?.reserves(v, CrackSize { depth, half_length }))
+            }
             Physics::Kinetic(_) => None,
         };
         self.kinds.iter().filter_map(of_kind).reduce(Reserves::least)

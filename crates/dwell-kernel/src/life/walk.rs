@@ -49,7 +49,7 @@ impl Model {
         if !cracked || life.trend.known.lane(lane) == 0.0 {
             return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
         }
-        let pace = life.trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size[0].lane(lane));
+        let pace = life.trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size.depth.lane(lane));
         (Stage::Paced, place << 32 | u64::from((pace * -1e3) as u32))
     }
 }

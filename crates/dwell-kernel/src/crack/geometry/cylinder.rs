@@ -7,7 +7,8 @@ use std::f64::consts::{FRAC_2_PI, PI};
 
 use super::plate_surface::{is_in_newman_raju_range, lost_section_fraction, newman_raju};
 use super::{
-    Load, MAX_DEPTH_RATIO, Shape, ShapeInfo, UnitLoadK, allow_keys, plate_reference_stress, read_length,
+    CrackSize, Load, MAX_DEPTH_RATIO, PerPoint, Shape, ShapeInfo, UnitLoadK, allow_keys,
+    plate_reference_stress, read_length,
 };
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
@@ -27,7 +28,11 @@ pub(super) struct Cylinder {
 }
 
 impl Cylinder {
-    pub fn read<'r>(keys: &Keys<'r>, surface: bool, range: &'static str) -> (Self, ShapeInfo<'r>) {
+    pub fn read<'r>(
+        keys: &Keys<'r>,
+        is_surface_crack: bool,
+        valid_range: &'static str,
+    ) -> (Self, ShapeInfo<'r>) {
         allow_keys(keys, &["wall", "inner_radius", "side"]);
         let (wall, inner_radius) = (read_length(keys, "wall"), read_length(keys, "inner_radius"));
         let ratio = 1.0 + wall / inner_radius;
@@ -38,10 +43,18 @@ impl Cylinder {
             burst_stress: (0.75f64.sqrt() / ratio.ln()).slot(),
             end_load_stress: (1.0 / (ratio * ratio - 1.0)).slot(),
         };
-        (cylinder, ShapeInfo { wall, surface, feels: [true; 3], range })
+        (
+            cylinder,
+            ShapeInfo {
+                wall,
+                is_surface_crack,
+                uses_load: Load { membrane: true, bending: true, pressure: true },
+                valid_range,
+            },
+        )
     }
 
-    /// The share of the pressure that acts on the crack's faces.
+    /// The share of the pressure that acts on the crack's faces: 1 inside, and 0 outside.
     pub fn face_pressure_share(&self) -> f64 {
         if self.is_inside { 1.0 } else { 0.0 }
     }
@@ -60,107 +73,121 @@ impl Cylinder {
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L> {
         let wall = v.get(self.wall);
         is_in_newman_raju_range(size, wall)
-            & size[0].at_most(wall * 0.800_001)
+            & size.depth.at_most(wall * 0.800_001)
             & wall.at_most(v.get(self.inner_radius) * 0.25)
     }
 }
 
 /// The part of a reference stress that comes from bending, 2 Pb/(3 (1 − α)²).
 #[inline(always)]
-pub(super) fn bending_reference_stress<L: Lane>(bending: L, lost: L) -> L {
-    bending.abs() / (lost.min(MAX_DEPTH_RATIO).complement().squared() * 1.5)
+pub(super) fn bending_reference_stress<L: Lane>(bending: L, lost_fraction: L) -> L {
+    bending.abs() / (lost_fraction.min(MAX_DEPTH_RATIO).complement().squared() * 1.5)
 }
 
-pub(super) struct Axial(Cylinder);
+pub(super) struct Axial {
+    cylinder: Cylinder,
+}
 
 impl Axial {
-    /// M = (1 − x/M_T)/(1 − x), with x = a/wall and M_T = √(1 + 1.6 c²/(R wall)) at the mean radius.
+    /// The Folias factor of a surface crack, M = (1 − x/M_T)/(1 − x), with x = a/wall and M_T = √(1 + 1.6 c²/(R wall)) at the mean radius.
     #[inline(always)]
-    fn bulging_factor<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2]) -> L {
-        let wall = v.get(self.0.wall);
-        let through = (c.squared() * 1.6 / (self.0.mean_radius(v) * wall) + 1.0).sqrt();
-        (wall - a / through) / (wall - a)
+    fn bulging_factor<L: Lane>(
+        &self,
+        v: &Values<L>,
+        CrackSize { depth: a, half_length: c }: CrackSize<L>,
+    ) -> L {
+        let wall = v.get(self.cylinder.wall);
+        let through_wall_factor = (c.squared() * 1.6 / (self.cylinder.mean_radius(v) * wall) + 1.0).sqrt();
+        (wall - a / through_wall_factor) / (wall - a)
     }
 }
 
 impl Shape for Axial {
     fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
         let (cylinder, info) = Cylinder::read(keys, true, RANGE);
-        (Self(cylinder), info)
+        (Self { cylinder }, info)
     }
 
     /// Lamé's hoop stress has the mean p ri/wall, and is higher by p at the bore than outside.
     #[inline(always)]
-    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> UnitLoadK<L> {
-        let wall = v.get(self.0.wall);
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> PerPoint<UnitLoadK<L>> {
+        let wall = v.get(self.cylinder.wall);
         let mut unit_load_k =
-            newman_raju(size, size[0] / wall, self.bulging_factor(v, size).squared().recip());
+            newman_raju(size, size.depth / wall, self.bulging_factor(v, size).squared().recip());
         let (membrane, bending) = (
-            v.get(self.0.inner_radius) / wall + self.0.face_pressure_share(),
-            self.0.face_pressure_share() - 0.5,
+            v.get(self.cylinder.inner_radius) / wall + self.cylinder.face_pressure_share(),
+            self.cylinder.face_pressure_share() - 0.5,
         );
-        for point in 0..2 {
-            unit_load_k.pressure[point] =
-                unit_load_k.membrane[point] * membrane + unit_load_k.bending[point] * bending;
+        for k in [&mut unit_load_k.deepest, &mut unit_load_k.surface] {
+            k.pressure = k.membrane * membrane + k.bending * bending;
         }
         unit_load_k
     }
 
     /// 1.2 M Pm + 2 Pb/(3 (1 − α)²), with the pressure's p R/wall in Pm.
     #[inline(always)]
-    fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
-        let wall = v.get(self.0.wall);
-        let membrane = load.pressure.mul_add(self.0.mean_radius(v) / wall, load.membrane);
+    fn reference_stress<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>, load: Load<L>) -> L {
+        let wall = v.get(self.cylinder.wall);
+        let membrane = load.pressure.mul_add(self.cylinder.mean_radius(v) / wall, load.membrane);
         self.bulging_factor(v, size) * membrane.abs() * 1.2
             + bending_reference_stress(load.bending, lost_section_fraction(size, wall, f64::MAX.into()))
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
-        self.0.is_valid(v, size)
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L> {
+        self.cylinder.is_valid(v, size)
     }
 }
 
-pub(super) struct Circumferential(Cylinder);
+pub(super) struct Circumferential {
+    cylinder: Cylinder,
+}
 
 impl Shape for Circumferential {
     fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
-        let range = "a depth of up to 0.8 of the wall, a/c up to 2, a wall of up to 0.25 of the \
+        let valid_range = "a depth of up to 0.8 of the wall, a/c up to 2, a wall of up to 0.25 of the \
              inner radius, and a length of up to half way round";
-        let (cylinder, info) = Cylinder::read(keys, true, range);
+        let (cylinder, info) = Cylinder::read(keys, true, valid_range);
         if cylinder.is_inside {
             keys.unverified("the use of the flat plate's K for a circumferential crack in the bore");
         }
-        (Self(cylinder), info)
+        (Self { cylinder }, info)
     }
 
     #[inline(always)]
-    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> UnitLoadK<L> {
-        let mut unit_load_k = newman_raju(size, size[0] / v.get(self.0.wall), 1.0.into());
-        let membrane = v.get(self.0.end_load_stress) + self.0.face_pressure_share();
-        unit_load_k.pressure = [unit_load_k.membrane[0] * membrane, unit_load_k.membrane[1] * membrane];
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> PerPoint<UnitLoadK<L>> {
+        let mut unit_load_k = newman_raju(size, size.depth / v.get(self.cylinder.wall), 1.0.into());
+        let membrane = v.get(self.cylinder.end_load_stress) + self.cylinder.face_pressure_share();
+        for k in [&mut unit_load_k.deepest, &mut unit_load_k.surface] {
+            k.pressure = k.membrane * membrane;
+        }
         unit_load_k
     }
 
-    /// Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never under
+    /// Kastner's Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never under
     /// that of the uncracked tube, which also bears the hoop stress.
     #[inline(always)]
-    fn reference_stress<L: Lane>(&self, v: &Values<L>, [a, c]: [L; 2], load: Load<L>) -> L {
-        let (wall, radius) = (v.get(self.0.wall), self.0.mean_radius(v));
+    fn reference_stress<L: Lane>(
+        &self,
+        v: &Values<L>,
+        size @ CrackSize { depth: a, half_length: c }: CrackSize<L>,
+        load: Load<L>,
+    ) -> L {
+        let (wall, radius) = (v.get(self.cylinder.wall), self.cylinder.mean_radius(v));
         let (x, angle) = (a / wall, (c / radius).min(PI));
         let sin = (angle.min(-angle + PI) * FRAC_2_PI).sin_quarter_turns();
         let net = (x.complement() * PI + x * sin * 2.0) / (x.complement() * (-x * angle + PI));
-        let membrane = load.pressure.mul_add(v.get(self.0.end_load_stress), load.membrane);
+        let membrane = load.pressure.mul_add(v.get(self.cylinder.end_load_stress), load.membrane);
         let bending =
-            bending_reference_stress(load.bending, lost_section_fraction([a, c], wall, radius * (2.0 * PI)));
-        (membrane.abs() * net + bending).max(self.0.uncracked_reference_stress(v, load))
+            bending_reference_stress(load.bending, lost_section_fraction(size, wall, radius * (2.0 * PI)));
+        (membrane.abs() * net + bending).max(self.cylinder.uncracked_reference_stress(v, load))
     }
 
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L> {
-        self.0.is_valid(v, size) & size[1].at_most(self.0.mean_radius(v) * (PI / 2.0))
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L> {
+        self.cylinder.is_valid(v, size) & size.half_length.at_most(self.cylinder.mean_radius(v) * (PI / 2.0))
     }
 }

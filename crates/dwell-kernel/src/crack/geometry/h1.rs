@@ -2,16 +2,26 @@
 //!
 //! Ainsworth (25), C* = σ₀ ε̇₀ c h₁ (P/P₀)^(n+1), is c h₁ σ ε̇(σ) at the stress σ = σ₀ P/P₀.
 
-use super::Load;
 use super::custom::CrackFormula;
+use super::{CrackSize, Load};
 use crate::expr::{Domain, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane};
 
+/// A study's `[geometry.h1]`.
 pub struct H1 {
     /// c h₁, in metres.
     length: CrackFormula,
+    /// σ₀ P/P₀, in MPa.
     stress: CrackFormula,
+}
+
+/// The factors of C* = c h₁ σ ε̇(σ) at one crack size and load.
+pub struct FullyPlasticTerms<L> {
+    /// c h₁, in metres.
+    pub length: L,
+    /// σ₀ P/P₀, in MPa.
+    pub stress: L,
 }
 
 impl H1 {
@@ -35,9 +45,18 @@ impl H1 {
         Self { length, stress: CrackFormula::read(keys, |keys, _| keys.needed("stress", Domain::ANY, help)) }
     }
 
-    /// c h₁ in metres, and the stress.
+    /// The notices of the expressions are raised for the lanes of `counted`.
     #[inline(always)]
-    pub fn at<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>, counted: BitMask<L>) -> [L; 2] {
-        [self.length.at(v, size, load, counted), self.stress.at(v, size, load, counted).abs()]
+    pub fn at<L: Lane>(
+        &self,
+        v: &Values<L>,
+        size: CrackSize<L>,
+        load: Load<L>,
+        counted: BitMask<L>,
+    ) -> FullyPlasticTerms<L> {
+        FullyPlasticTerms {
+            length: self.length.at(v, size, load, counted),
+            stress: self.stress.at(v, size, load, counted).abs(),
+        }
     }
 }

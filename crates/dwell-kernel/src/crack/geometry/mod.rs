@@ -1,12 +1,13 @@
 //! Turns loads and a crack's size into stress intensity factors and a reference stress.
 //!
-//! Sizes are `[depth, half_length]` in mm. K is in MPa√m, at `[deepest point, surface]`; a straight crack
-//! has only the first. To add a shape, give it a file with a [`Shape`], and name it in `shapes!` below.
+//! Lengths are in mm, stresses in MPa and K in MPa√m. To add a shape, give it a file with a [`Shape`], and name it
+//! in the call of `shapes!`.
 
 mod compact_tension;
 mod custom;
 mod cylinder;
 mod cylinder_ring;
+mod front;
 mod h1;
 mod loads;
 mod plate_centre;
@@ -16,9 +17,10 @@ mod plate_surface;
 use std::f64::consts::PI;
 
 pub use compact_tension::compact_tension_k;
-pub use h1::H1;
-pub(super) use loads::CrackTipCache;
-pub use loads::{CrackFront, DrivingForce, Load, LoadSlots, UnitLoadK};
+pub(super) use front::CrackTipCache;
+pub use front::{CrackFront, CrackSize, DrivingForce, FrontPoint, PerPoint, UnitLoadK};
+pub use h1::{FullyPlasticTerms, H1};
+pub use loads::{CrackLoads, Load, LoadSlots};
 pub use plate_centre::centre_crack_k;
 pub use plate_edge::edge_crack_k;
 
@@ -26,26 +28,32 @@ use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane, SimdMask, cold_branch, noinline};
 
-/// The solutions are singular at the far wall, so they are taken no deeper than this share of it.
+/// The greatest depth at which a solution is evaluated, as a fraction of the wall. Some are singular at 1.
 const MAX_DEPTH_RATIO: f64 = 1.0 - 1e-6;
 
-/// What a shape says of itself.
+/// Which loads act on a shape that has no internal pressure.
+const MEMBRANE_AND_BENDING: Load<bool> = Load { membrane: true, bending: true, pressure: false };
+
+/// The facts about a shape that do not depend on the crack's size.
 struct ShapeInfo<'r> {
-    /// The depth at which the crack is through.
+    /// The depth at which the crack is through the section.
     wall: Sym<'r>,
-    surface: bool,
-    /// Which of `membrane`, `bending` and `pressure` it feels.
-    feels: [bool; 3],
-    /// The range in which its solutions hold.
-    range: &'static str,
+    /// The crack is semi-elliptical, and so has a half-length.
+    is_surface_crack: bool,
+    /// The loads that the shape's solutions take into account.
+    uses_load: Load<bool>,
+    /// The range of validity of the shape's solutions, in words for a warning.
+    valid_range: &'static str,
 }
 
+/// A cracked body, with its solutions for K and for the reference stress.
 trait Shape: Sized {
     fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>);
-    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> UnitLoadK<L>;
-    /// Never negative. The size may be zero.
-    fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L;
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> SimdMask<L>;
+    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> PerPoint<UnitLoadK<L>>;
+    /// The reference stress is never negative. `size` may be zero, for the uncracked section.
+    fn reference_stress<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>, load: Load<L>) -> L;
+    /// The lanes in which `size` is within the range of validity of the solutions.
+    fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L>;
 }
 
 macro_rules! shapes {
@@ -60,7 +68,7 @@ macro_rules! shapes {
             (AnyShape::$shape(shape), info)
         })),*];
 
-        /// Evaluates an expression with whichever shape it is.
+        /// Dispatches on an `AnyShape`: evaluates an expression with the shape inside it.
         macro_rules! with_shape {
             ($any:expr, |$it:ident| $body:expr) => {
                 match $any {
@@ -97,100 +105,107 @@ pub fn root_pi_a<L: Lane>(depth: L) -> L {
     (depth * (PI / 1000.0)).sqrt()
 }
 
-/// A plate's reference stress, [b + √(b² + 9 Pm² (1 − α)²)] / [3 (1 − α)²], where α is the share of the
-/// section that is lost, and b is the bending stress with any that the crack's offset adds.
+/// Willoughby and Davey's reference stress of a plate, [b + √(b² + 9 Pm² (1 − α)²)] / [3 (1 − α)²]. α is the
+/// fraction of the section that is lost, and b is the bending stress plus any from the ligament's eccentricity.
 #[inline(always)]
-fn plate_reference_stress<L: Lane>(membrane: L, bending: L, lost: L) -> L {
-    let ligament = lost.min(MAX_DEPTH_RATIO).complement();
+fn plate_reference_stress<L: Lane>(membrane: L, bending: L, lost_fraction: L) -> L {
+    let ligament = lost_fraction.min(MAX_DEPTH_RATIO).complement();
     (bending + (bending.squared() + (membrane * ligament * 3.0).squared()).sqrt())
         / (ligament.squared() * 3.0)
 }
 
+/// A study's `[geometry]`.
 pub struct Geometry {
     shape: AnyShape,
+    /// The depth at which the crack is through the section.
     pub wall: Slot,
-    /// The crack has a half-length.
+    /// The crack is semi-elliptical, and so has a half-length.
     pub is_surface_crack: bool,
-    pub feels: [bool; 3],
-    /// Some state has a `thermal_shock`.
+    /// The loads that the shape's solutions take into account.
+    pub uses_load: Load<bool>,
+    /// Some state of the study has a `thermal_shock`.
     has_thermal_shock: bool,
     out_of_range: Notice,
-    settled: bool,
-    /// The same for equal geometries that do not change with age.
-    identity: Option<Slot>,
+    is_constant_in_trial: bool,
+    /// Equal geometries share this key in a `CrackTipCache`. None if the geometry changes within a trial.
+    cache_key: Option<Slot>,
 }
 
 impl Geometry {
     pub fn read(keys: &Keys, has_thermal_shock: bool) -> Self {
         let (read, keys) = keys.kind("shape", SHAPES);
         let graph = &keys.reader.graph;
-        let ((shape, ShapeInfo { wall, surface, feels, range }), constants) = graph.settled(|| read(&keys));
+        let ((shape, info), constants) = graph.with_trial_constants(|| read(&keys));
+        let ShapeInfo { wall, is_surface_crack, uses_load, valid_range } = info;
         if has_thermal_shock {
             keys.reader.warn(
                 "the K of thermal_shock holds for a thick cylinder quenched at its bore, and \
                  may lack a surface factor of 1.12",
             );
         }
-        let settled = constants.is_some() && !matches!(shape, AnyShape::Custom(_));
-        let out_of_range =
-            keys.reader.notice(format!("the K solution was used outside its range of validity, {range}"));
+        let is_constant_in_trial = constants.is_some() && !matches!(shape, AnyShape::Custom(_));
+        let out_of_range = keys
+            .reader
+            .notice(format!("the K solution was used outside its range of validity, {valid_range}"));
         Self {
             shape,
             wall: wall.slot(),
-            is_surface_crack: surface,
-            feels,
+            is_surface_crack,
+            uses_load,
             has_thermal_shock,
             out_of_range,
-            settled,
-            identity: graph.memo::<0, 1>("front", constants, 1).identity(),
+            is_constant_in_trial,
+            cache_key: graph.memo::<0, 1>("front", constants, 1).identity(),
         }
     }
 
-    /// It is one of the built-in shapes, and does not change with age.
+    /// Whether this is a built-in shape whose dimensions do not change within a trial.
     pub fn is_constant_in_trial(&self) -> bool {
-        self.settled
+        self.is_constant_in_trial
+    }
+
+    /// The points of the front at which the crack grows, the deepest first.
+    #[inline(always)]
+    pub fn points(&self) -> &'static [FrontPoint] {
+        if self.is_surface_crack {
+            &[FrontPoint::Deepest, FrontPoint::Surface]
+        } else {
+            &[FrontPoint::Deepest]
+        }
     }
 
     #[inline(always)]
-    pub fn points(&self) -> usize {
-        if self.is_surface_crack { 2 } else { 1 }
-    }
-
-    #[inline(always)]
-    pub fn front<L: Lane>(&self, v: &Values<L>, size: [L; 2]) -> CrackFront<L> {
+    pub fn front<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> CrackFront<L> {
         let mut cache = CrackTipCache::empty();
-        self.update_front(v, [&size[0], &size[1]], &mut cache);
+        self.update_front(v, size.as_ref(), &mut cache);
         cache.front
     }
 
-    /// Makes the front of `cache` that of a size.
+    /// Evaluates the crack front of `size` into `cache`.
     #[inline(always)]
-    pub(super) fn update_front<L: Lane>(
-        &self,
-        v: &Values<L>,
-        [depth, half_length]: [&L; 2],
-        cache: &mut CrackTipCache<L>,
-    ) {
-        (cache.of, cache.under) = (self.identity, None);
+    fn update_front<L: Lane>(&self, v: &Values<L>, size: CrackSize<&L>, cache: &mut CrackTipCache<L>) {
+        (cache.geometry_key, cache.primary_load_key) = (self.cache_key, None);
         let front = &mut cache.front;
         with_shape!(&self.shape, |shape| noinline!({
-            front.size = [self.within_wall(v, *depth), *half_length];
+            front.size =
+                CrackSize { depth: self.within_wall(v, *size.depth), half_length: *size.half_length };
             front.unit_load_k = shape.unit_load_k(v, front.size);
         }));
     }
 
-    /// As `update_front`, unless the lanes of `on` are at that size already.
+    /// Evaluates the crack front of `size` into `cache`, unless it is there already for the lanes of `on`.
     #[inline(always)]
     pub(super) fn update_front_if_moved<L: Lane>(
         &self,
         v: &Values<L>,
-        size: [&L; 2],
+        size: CrackSize<&L>,
         on: BitMask<L>,
         cache: &mut CrackTipCache<L>,
     ) {
-        let same =
-            cache.front.size[0].equals(self.within_wall(v, *size[0])) & cache.front.size[1].equals(*size[1]);
-        if cache.of.is_none() || cache.of != self.identity || on.meets(!same) {
+        let cached = &cache.front.size;
+        let is_same = cached.depth.equals(self.within_wall(v, *size.depth))
+            & cached.half_length.equals(*size.half_length);
+        if cache.geometry_key.is_none() || cache.geometry_key != self.cache_key || on.intersects(!is_same) {
             self.update_front(v, size, cache);
         }
     }
@@ -200,80 +215,89 @@ impl Geometry {
         depth.min(v.get(self.wall) * MAX_DEPTH_RATIO)
     }
 
+    /// The stress intensity factors under `load`.
     #[inline(always)]
-    pub fn k<L: Lane>(&self, v: &Values<L>, front: &CrackFront<L>, load: Load<L>) -> [L; 2] {
-        let mut k = [load.membrane; 2];
-        self.write_k(v, front, (load, self.feels[2]), &mut k);
+    pub fn k<L: Lane>(&self, v: &Values<L>, front: &CrackFront<L>, load: Load<L>) -> PerPoint<L> {
+        let mut k = PerPoint::both(load.membrane);
+        self.write_k(v, front, load, self.uses_load.pressure, &mut k);
         k
     }
 
     #[inline(always)]
-    pub fn reference_stress<L: Lane>(&self, v: &Values<L>, size: [L; 2], load: Load<L>) -> L {
+    pub fn reference_stress<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>, load: Load<L>) -> L {
         noinline!(with_shape!(&self.shape, |shape| shape.reference_stress(v, size, load)))
     }
 
-    /// Fills in K, leaving out the pressure unless `with_pressure`.
+    /// Writes the stress intensity factors under `load` into `k`. The pressure is left out unless `with_pressure`.
     #[inline(always)]
     fn write_k<L: Lane>(
         &self,
         v: &Values<L>,
         front: &CrackFront<L>,
-        (load, with_pressure): (Load<L>, bool),
-        k: &mut [L; 2],
+        load: Load<L>,
+        with_pressure: bool,
+        k: &mut PerPoint<L>,
     ) {
         match &self.shape {
             AnyShape::Custom(custom) => cold_branch!(*k = custom.k(v, front, load)),
-            _ => *k = front.unit_load_k.k(load, with_pressure),
+            _ => *k = front.unit_load_k.superpose(load, with_pressure),
         }
     }
 
-    /// Fills in Ks. `loads` are in the order of `CRACK_LOADS`.
+    /// Writes Ks into `k`.
     #[inline(always)]
     fn write_secondary_k<L: Lane>(
         &self,
         v: &Values<L>,
         front: &CrackFront<L>,
-        loads: &[L; 6],
-        k: &mut [L; 2],
+        loads: &CrackLoads<L>,
+        k: &mut PerPoint<L>,
     ) {
-        self.write_k(v, front, (Load::secondary(loads), false), k);
+        self.write_k(v, front, loads.secondary(), false, k);
         if self.has_thermal_shock {
-            // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that it lacks.
-            let profile = (front.size[0] / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
-            k[0] = (root_pi_a(front.size[0]) * profile).mul_add(loads[5], k[0]);
+            // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that the print lacks.
+            let depth = front.size.depth;
+            let profile = (depth / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
+            k.deepest = (root_pi_a(depth) * profile).mul_add(loads.thermal_shock, k.deepest);
         }
     }
 
-    /// Whether Kp + Ks is the K of the sum of the loads, by the front's factors.
+    /// Whether Kp + Ks is the K of the summed loads, by superposition of the front's K for unit loads.
     pub fn is_linear(&self) -> bool {
         !self.has_thermal_shock && !matches!(self.shape, AnyShape::Custom(_))
     }
 
-    /// Kp + Ks, if it `is_linear`.
+    /// Kp + Ks. Call it only for a geometry that [`is_linear`](Self::is_linear).
     #[inline(always)]
-    pub fn total_k<L: Lane>(&self, front: &CrackFront<L>, loads: &[L; 6]) -> [L; 2] {
-        front.unit_load_k.k(Load::combined(loads, 1.0.into()), self.feels[2])
+    pub fn total_k<L: Lane>(&self, front: &CrackFront<L>, loads: &CrackLoads<L>) -> PerPoint<L> {
+        front.unit_load_k.superpose(loads.combined(1.0.into()), self.uses_load.pressure)
     }
 
-    /// Makes `cache` that of a size under some loads, for the lanes of `on`.
+    /// Evaluates the front and driving force of a crack of `size` under `loads` into `cache`, for the lanes of
+    /// `on`. What the cache already holds for that size and those primary loads is reused.
     #[inline(always)]
     pub(super) fn evaluate_k<L: Lane>(
         &self,
         v: &Values<L>,
-        size: [&L; 2],
+        size: CrackSize<&L>,
         loads: &LoadSlots,
         on: BitMask<L>,
         cache: &mut CrackTipCache<L>,
     ) {
         noinline!({
             self.update_front_if_moved(v, size, on, cache);
-            let CrackTipCache { front, driving, under, .. } = cache;
-            if under.is_none() || *under != loads.settled {
-                *under = loads.settled;
-                self.write_k(v, front, (Load::primary(&loads.get(v)), self.feels[2]), &mut driving.primary_k);
+            let CrackTipCache { front, driving, primary_load_key, .. } = cache;
+            if primary_load_key.is_none() || *primary_load_key != loads.constant_primary {
+                *primary_load_key = loads.constant_primary;
+                self.write_k(
+                    v,
+                    front,
+                    loads.get(v).primary(),
+                    self.uses_load.pressure,
+                    &mut driving.primary_k,
+                );
                 with_shape!(&self.shape, |shape| noinline!(
-                    driving.reference_stress =
-                        shape.reference_stress(v, front.size, Load::primary(&loads.get(v)))
+                    driving.reference_stress = shape.reference_stress(v, front.size, loads.get(v).primary())
                 ));
             }
             self.write_secondary_k(v, front, &loads.get(v), &mut driving.secondary_k);
@@ -285,23 +309,20 @@ impl Geometry {
         &self,
         v: &Values<L>,
         front: &CrackFront<L>,
-        loads: &[L; 6],
+        loads: &CrackLoads<L>,
     ) -> DrivingForce<L> {
         noinline!({
-            let (stress, primary) = (
-                self.reference_stress(v, front.size, Load::primary(loads)),
-                self.k(v, front, Load::primary(loads)),
-            );
-            let mut driving =
-                DrivingForce { reference_stress: stress, primary_k: primary, secondary_k: primary };
+            let reference_stress = self.reference_stress(v, front.size, loads.primary());
+            let primary_k = self.k(v, front, loads.primary());
+            let mut driving = DrivingForce { reference_stress, primary_k, secondary_k: primary_k };
             self.write_secondary_k(v, front, loads, &mut driving.secondary_k);
             driving
         })
     }
 
-    /// Raises a notice where a crack of this size is outside the solutions' range.
+    /// Raises a notice in the lanes of `on` in which `size` is outside the solutions' range of validity.
     #[inline(always)]
-    pub fn check_range<L: Lane>(&self, v: &Values<L>, size: &[L; 2], on: BitMask<L>) {
+    pub fn check_range<L: Lane>(&self, v: &Values<L>, size: &CrackSize<L>, on: BitMask<L>) {
         noinline!({
             let outside = !with_shape!(&self.shape, |shape| shape.is_valid(v, *size));
             if outside.any() {

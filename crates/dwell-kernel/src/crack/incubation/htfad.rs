@@ -95,7 +95,8 @@ impl Htfad {
                     (modulus.ln() + ln_c_star + ln_hours) * 0.5
                 }
             };
-            let (primary, secondary) = (driving.primary_k[0].max(0.0), driving.secondary_k[0].max(0.0));
+            let (primary, secondary) =
+                (driving.primary_k.deepest.max(0.0), driving.secondary_k.deepest.max(0.0));
             let k = (primary.squared() + secondary * (secondary + primary * 2.0) / ratio).sqrt();
             ((k / option2(ratio, stress / self.proof_stress(v, hours, on))).ln() - ln_toughness)
                 .max(-1e3)

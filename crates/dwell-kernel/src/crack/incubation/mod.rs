@@ -7,7 +7,7 @@ mod sigma_d;
 use self::htfad::Htfad;
 use self::sigma_d::SigmaD;
 use super::fatigue::LoadRange;
-use super::geometry::DrivingForce;
+use super::geometry::{DrivingForce, FrontPoint};
 use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
@@ -142,13 +142,13 @@ incubation
         on: BitMask<L>,
         row: &Row,
     ) -> (L, BitMask<L>) {
-        let (stress, k) = (driving.reference_stress, driving.primary_k[0]);
+        let (stress, k) = (driving.reference_stress, driving.primary_k.deepest);
         let mut open = on & k.above(0.0) & stress.above(0.0);
         let time = match self {
             Self::SigmaD(method) => return method.dwell(v, crack, (driving, swing), [age, hours], on, row),
             Self::Htfad(method) => {
                 // Secondary load alone puts a point on the diagram too.
-                open = on & (k.max(0.0) + driving.secondary_k[0].max(0.0)).above(0.0);
+                open = on & (k.max(0.0) + driving.secondary_k.deepest.max(0.0)).above(0.0);
                 method.hours(v, driving, open)
             }
             Self::Rupture(rupture) => kernel!({
@@ -159,7 +159,9 @@ incubation
                 let blunting = (v.get(*opening) / ((k / stress).squared() * 1000.0)).pow(v.get(*q));
                 let strain = match modulus {
                     Some(modulus) => {
-                        blunting - driving.total_over_primary(0).squared() * stress / v.get(*modulus)
+                        blunting
+                            - driving.total_over_primary(FrontPoint::Deepest).squared() * stress
+                                / v.get(*modulus)
                     }
                     None => blunting * 0.5,
                 };

@@ -119,11 +119,12 @@ impl SigmaD {
     ) -> (L, BitMask<L>) {
         kernel!({
             let (k, reference, mut unrelaxed) =
-                (driving.primary_k[0], driving.reference_stress, L::from(0.0));
+                (driving.primary_k.deepest, driving.reference_stress, L::from(0.0));
             if let (Some((cyclic, _)), Some(swing)) = (&self.fatigue, swing) {
                 unrelaxed = self.cyclic_stress(v, cyclic, swing, reference, on);
             } else if let Some(curve) = &self.monotonic {
-                unrelaxed = self.ahead(v, curve, k + driving.secondary_k[0].max(0.0), reference, on).stress;
+                unrelaxed =
+                    self.ahead(v, curve, k + driving.secondary_k.deepest.max(0.0), reference, on).stress;
             }
             row.note(Column::SigmaD, unrelaxed);
             let mut floor = unrelaxed;
