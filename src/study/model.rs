@@ -41,15 +41,15 @@ pub(crate) fn read(
     let (reader, graph, cycles) = (root.reader, &root.reader.graph, root.table("cycle"));
     let (clock, mut dwells) = (Clock::new(reader), Vec::new());
     root.need("cycle", "add a [cycle.NAME], with its hours and its steady state");
-    reader.rehearse(|| {
+    reader.validate_only(|| {
         for name in cycles.names() {
             let duty = Duty::new(&cycles.table(name), clock);
-            duty.proofread();
+            duty.validate();
             dwells.push(duty.hours().value());
         }
         let duty = Duty::new(&cycles, clock);
         let material = duty.material_at(graph.sym(duty.no_temperature), State::Steady);
-        Material { keys: material.keys.lenient(), ..material }.proofread();
+        Material { keys: material.keys.lenient(), ..material }.validate();
     });
     let (mut history, plan) = history::read(root, &dwells, source);
     let duties = duties(&cycles, &plan.names, clock, &history);
@@ -61,9 +61,9 @@ pub(crate) fn read(
         loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
     };
     let mut loading = Loading::default();
-    reader.rehearse(|| loading = Loading::of(&duties));
+    reader.validate_only(|| loading = Loading::of(&duties));
     if let (Some(duty), false) = (duties.first(), kinetic) {
-        reader.rehearse(|| Initiation::proofread(duty));
+        reader.validate_only(|| Initiation::validate(duty));
         if has_geometry {
             sections::check_growth(&duty.aged_section("growth", State::Steady), &duty.section("material"));
         } else {
@@ -179,7 +179,7 @@ fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
         })
     };
     if !wanted {
-        root.reader.rehearse(|| _ = read());
+        root.reader.validate_only(|| _ = read());
         return None;
     }
     keys.need("pod", "give the probability of detection at the depth `a`, as in pod = \"1 - exp(-a / 2)\"");

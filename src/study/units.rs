@@ -66,7 +66,7 @@ impl Probe {
     pub fn read(root: &Keys, model: &Model, duties: &[Duty], paces: &[Pace]) -> Self {
         let (reader, graph, mut probe) = (root.reader, &root.reader.graph, Self::default());
         let Some(first) = duties.first() else { return probe };
-        reader.glance(|| {
+        reader.peek(|| {
             // At a temperature that is not yet known, a property that no model needs is not refused.
             let input = graph.input(Level::Step);
             probe.temperatures = Some([first.no_temperature, first.temperature(State::Steady).slot(), input]);

@@ -12,7 +12,7 @@ use dwell_kernel::input::Keys;
 pub(crate) fn list_causes(duties: &[Duty]) {
     let Some(first) = duties.first() else { return };
     let (reader, read) = (first.keys.reader, |keys: &Keys, key| _ = keys.optional(key, Domain::ANY));
-    reader.rehearse(|| {
+    reader.validate_only(|| {
         first.temperature(State::Steady);
         let temperature = reader.graph.sym(reader.graph.input(Level::Step));
         let material = first.material_at(temperature, State::Steady).keys;

@@ -85,7 +85,7 @@ impl<'r> Duty<'r> {
     }
 
     /// Reads every key that is there, needed or not.
-    pub fn proofread(&self) {
+    pub fn validate(&self) {
         const NUMBERS: [&str; 5] =
             ["strain_range", "dwell_stress", "creep_damage", "plastic_strain", "plastic_displacement"];
         self.keys

@@ -118,7 +118,7 @@ impl Variables {
             Declared { name, slot: define(&random, name, per_cycle), share, per_cycle }
         };
         let declared: Vec<_> = random.names().take(MAX_VARIABLES).map(declare).collect();
-        proofread(&constants);
+        validate(&constants);
 
         let places = declared.iter().map(|variable| variable.slot).zip(0..).collect();
         let mut all: Vec<_> = declared.iter().map(|it| Variable::read(&random, it, &places)).collect();
@@ -204,8 +204,8 @@ fn define(random: &Keys, name: &str, per_cycle: bool) -> Slot {
 }
 
 /// A constant may name whatever some place in the study may.
-fn proofread(constants: &Keys) {
-    constants.reader.rehearse(|| {
+fn validate(constants: &Keys) {
+    constants.reader.validate_only(|| {
         let any = constants.reader.graph.input(Level::Call);
         let keys = constants.within(Scope {
             random: true,
@@ -216,7 +216,7 @@ fn proofread(constants: &Keys) {
             cycle: Some(0),
             depth: None,
         });
-        keys.names().for_each(|name| keys.proofread_expression(name));
+        keys.names().for_each(|name| keys.validate_expression(name));
     });
 }
 

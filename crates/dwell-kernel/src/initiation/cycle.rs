@@ -151,7 +151,7 @@ impl Initiation {
     }
 
     /// Reads the keys that only some kinds of cycle use.
-    pub fn proofread(duty: &Duty) {
+    pub fn validate(duty: &Duty) {
         let keys = duty.section("initiation");
         keys.allow(&Self::KEYS);
         keys.one_of("position", &["reverse", "forward"]);

@@ -157,7 +157,7 @@ impl<'r> Keys<'r> {
                 format!("`{name}` is a column of both {} and {other}", own.file),
                 "rename one of them",
             );
-        } else if is_reserved(name) || is_supplied && !reader.is_rehearsing() {
+        } else if is_reserved(name) || is_supplied && !reader.is_validating_only() {
             return refuse(
                 format!("`{name}` has a meaning of its own, but is also a column of {}", own.file),
                 "rename the column",

@@ -80,7 +80,7 @@ impl<'r> Keys<'r> {
         let unknown = self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
         for (key, item) in unknown.take_while(|_| !self.reader.is_full()) {
             let meant = guess(key, known);
-            self.reader.excused.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
+            self.reader.already_reported.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
             let message = format!("unknown key `{}`", self.name_of(key));
             self.reader.report(Some(&item.key), &self.path, message, || {
                 let elsewhere = home(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
@@ -121,7 +121,10 @@ impl<'r> Keys<'r> {
 
     /// Reports `key` if it is absent, and says whether it is there.
     pub fn need(&self, key: &str, help: &str) -> bool {
-        if !self.has(key) && !self.quiet && self.reader.excused.borrow_mut().insert(self.name_of(key)) {
+        if !self.has(key)
+            && !self.quiet
+            && self.reader.already_reported.borrow_mut().insert(self.name_of(key))
+        {
             self.refuse(key, "is missing", help);
         }
         self.has(key)
@@ -159,7 +162,7 @@ impl<'r> Keys<'r> {
             self.wrong_kind(key, item, "a table, such as { key = value }");
         }
         let origin = item.map(|item| &item.key).or(self.origin);
-        let reported = item.is_some() || self.reader.excused.borrow().contains(&self.name_of(key));
+        let reported = item.is_some() || self.reader.already_reported.borrow().contains(&self.name_of(key));
         let quiet = self.quiet || table.is_none() && reported;
         Self { path: self.name_of(key), table, origin, quiet, ..self.clone() }
     }

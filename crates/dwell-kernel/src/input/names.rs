@@ -36,7 +36,7 @@ impl<'r> Keys<'r> {
     }
 
     /// Reads the expression that `name` stands for, for its mistakes alone.
-    pub fn proofread_expression(&self, name: &str) {
+    pub fn validate_expression(&self, name: &str) {
         if let Some(item) = self.item(name) {
             self.expand(item, name, 0..0, item, &self.name_of(name));
         }
@@ -82,7 +82,7 @@ impl<'r> Keys<'r> {
         }
         match (definition, self.scope.supplied(name)) {
             (None, Some(slot)) => self.reader.graph.sym(slot),
-            (Some(_), Some(_)) if !self.reader.is_rehearsing() => {
+            (Some(_), Some(_)) if !self.reader.is_validating_only() => {
                 let message = format!("`{name}` is the crack's here, but the study defines it too");
                 self.mistake(item, span, message, || "rename the one in [constants] or [random]".into())
             }

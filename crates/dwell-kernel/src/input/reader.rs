@@ -32,12 +32,12 @@ pub struct Reader {
     /// The constants and variables that some expression names.
     pub(super) named: RefCell<HashSet<String>>,
     /// The whole names of keys that have been reported as misspelt or missing.
-    pub(super) excused: RefCell<HashSet<String>>,
+    pub(super) already_reported: RefCell<HashSet<String>>,
     stand_in: Slot,
     problems: RefCell<Vec<Problem>>,
     reported: RefCell<HashSet<(Option<Origin>, String)>>,
     /// While set, keys are only being checked for mistakes, and ask for nothing.
-    rehearsing: Cell<bool>,
+    validating_only: Cell<bool>,
     causes: RefCell<IndexSet<String>>,
     notices: RefCell<IndexSet<String>>,
     warnings: RefCell<IndexSet<String>>,
@@ -72,10 +72,10 @@ impl Reader {
             expanded: RefCell::default(),
             checks: RefCell::default(),
             named: RefCell::default(),
-            excused: RefCell::default(),
+            already_reported: RefCell::default(),
             problems: RefCell::default(),
             reported: RefCell::default(),
-            rehearsing: Cell::new(false),
+            validating_only: Cell::new(false),
             causes: RefCell::new(earlier.causes.iter().cloned().collect()),
             notices: RefCell::new(earlier.notices.iter().cloned().collect()),
         }
@@ -86,8 +86,8 @@ impl Reader {
         self.graph.sym(self.stand_in)
     }
 
-    pub(super) fn is_rehearsing(&self) -> bool {
-        self.rehearsing.get()
+    pub(super) fn is_validating_only(&self) -> bool {
+        self.validating_only.get()
     }
 
     /// Whether any expression that has been read names this constant or variable.
@@ -163,7 +163,7 @@ impl Reader {
     }
 
     pub fn warn(&self, text: impl Into<String>) {
-        if !self.rehearsing.get() {
+        if !self.validating_only.get() {
             self.warnings.borrow_mut().insert(text.into());
         }
     }
@@ -195,7 +195,7 @@ impl Reader {
 
     pub fn notice(&self, text: impl Into<String>) -> Notice {
         const LAST: usize = 63;
-        if self.rehearsing.get() {
+        if self.validating_only.get() {
             return Notice(0);
         }
         let (mut notices, text) = (self.notices.borrow_mut(), text.into());
@@ -212,17 +212,17 @@ impl Reader {
     }
 
     /// Reads keys for their mistakes alone. Needs must have been taken.
-    pub fn rehearse(&self, read: impl FnOnce()) {
-        self.rehearsing.set(true);
+    pub fn validate_only(&self, read: impl FnOnce()) {
+        self.validating_only.set(true);
         read();
-        self.rehearsing.set(false);
+        self.validating_only.set(false);
         self.take_needs();
     }
 
     /// A rehearsal that leaves the list of causes as it was, so that a stored run's list does not depend on it.
-    pub fn glance(&self, read: impl FnOnce()) {
+    pub fn peek(&self, read: impl FnOnce()) {
         let listed = self.causes.borrow().len();
-        self.rehearse(read);
+        self.validate_only(read);
         self.causes.borrow_mut().truncate(listed);
     }
 

@@ -81,7 +81,7 @@ impl<'r> Material<'r> {
     }
 
     /// Reads every key that is there, needed or not, so that no mistake in one waits for another study.
-    pub fn proofread(&self) {
+    pub fn validate(&self) {
         const NUMBERS: [&str; 6] =
             ["youngs_modulus", "yield_strength", "tensile_strength", "ks", "toughness", "fatigue_energy"];
         type Read = fn(&Material);
