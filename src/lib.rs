@@ -43,4 +43,4 @@ pub use results::{FleetRisk, FleetYear, InvalidLives, Ranked, Summary};
 pub use run::RunOptions;
 pub use stats::{Estimate, Event, Knowledge, Percentile, Remaining};
 pub use store::InputFile;
-pub use study::{Criteria, Location, NotChecked, Study};
+pub use study::{Criteria, Inputs, Location, NotChecked, Study};

@@ -1,12 +1,11 @@
 //! Reads a study once for each of its variants, and puts them together.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use dwell_kernel::duty::Duty;
 use dwell_kernel::error::{Error, Problem};
 use dwell_kernel::expr::Domain;
-use dwell_kernel::input::{self, Document, Keys, Reader};
+use dwell_kernel::input::{self, Document, Keys, Reader, StudySource};
 use indexmap::IndexSet;
 
 use super::diagnostics::Diagnostics;
@@ -29,8 +28,9 @@ struct Common {
     fleet: Option<Fleet>,
 }
 
-pub(crate) fn load(path: &Path, settings: &[String]) -> Result<Study, Error> {
-    let mut document = input::load(path, settings, BUILTINS)?;
+/// `already_read` has the path and bytes of the files that are not to be read from the disk again.
+pub(super) fn load(source: &StudySource, already_read: &[(String, Vec<u8>)]) -> Result<Study, Error> {
+    let mut document = input::load(source, already_read, BUILTINS)?;
     document.name_copies(|path, bytes| InputFile::new(path, bytes).copy);
     let document = Arc::new(document);
     read(&document).map_err(|problems| match document.lost_heading(include_str!("../../docs/keys.md")) {

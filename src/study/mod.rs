@@ -9,6 +9,7 @@ mod distributions;
 mod fleet;
 mod fleet_inputs;
 mod history;
+mod inputs;
 mod load;
 mod location;
 mod materials;
@@ -28,6 +29,7 @@ use std::sync::Arc;
 
 pub use criteria::{Criteria, NotChecked};
 pub(crate) use design::Method;
+pub use inputs::Inputs;
 pub use location::Location;
 pub(crate) use materials::BUILTINS;
 
@@ -37,7 +39,7 @@ use self::options::Options;
 use self::variables::Variables;
 use crate::stats::{Calendar, Fleet, Site};
 use dwell_kernel::error::Error;
-use dwell_kernel::input::{Document, Remarks};
+use dwell_kernel::input::{Document, Remarks, StudySource};
 use dwell_kernel::life::Model;
 
 /// A study that has been read and checked, and is ready to run.
@@ -78,13 +80,29 @@ impl Study {
         Self::load_with::<&str>(path, &[])
     }
 
-    /// Reads a study with some of its keys changed. Each setting is `KEY=VALUE`, as for `--set`.
+    /// Reads a study with some of its keys changed. Each setting is `KEY=VALUE`, as in `run.trials=1000`.
     ///
     /// # Errors
     /// [`Error::Input`], with every problem that was found.
     pub fn load_with<S: AsRef<str>>(path: impl AsRef<Path>, settings: &[S]) -> Result<Self, Error> {
         let settings: Vec<_> = settings.iter().map(|setting| setting.as_ref().to_owned()).collect();
-        load::load(path.as_ref(), &settings)
+        load::load(&StudySource::from_path(path.as_ref()).with_settings(&settings), &[])
+    }
+
+    /// Reads a study from its text, with the files, tables and settings in `inputs`. It gives the same
+    /// results as the same study from files. [`Inputs`] has an example.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with every problem that was found. They call the text `in-memory.toml`.
+    pub fn from_toml(text: &str, inputs: &Inputs) -> Result<Self, Error> {
+        load::load(&inputs.source(text)?, &[])
+    }
+
+    /// The same study with more `KEY=VALUE` settings after its own. The files that it has read are used as
+    /// they were then, and any other is found as those were.
+    #[allow(dead_code)]
+    pub(crate) fn with_settings(&self, settings: &[String]) -> Result<Self, Error> {
+        load::load(&self.document.source.clone().with_settings(settings), &self.document.files)
     }
 
     /// Its `title`.

@@ -10,6 +10,7 @@ mod fitting;
 mod historian;
 mod history;
 mod importance;
+mod in_memory;
 mod jumps;
 mod layout;
 mod limits;

@@ -1,10 +1,11 @@
 //! The tables that a study names by `file`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::document::{Document, Item, Table, Value};
 use super::files::SETTING;
 use super::keys::Keys;
+use super::source::{FileFinder, Storage};
 use crate::error::Problem;
 use crate::table;
 
@@ -29,23 +30,28 @@ fn file_keys(root: &mut Table) -> Vec<&mut Item> {
 }
 
 impl Document {
-    /// Reads the files that the study at `study` names.
-    pub(super) fn read_data(&mut self, root: &mut Table, study: &Path) -> Result<(), Problem> {
+    /// Reads the files that the study names by `file`.
+    pub(super) fn read_data(&mut self, root: &mut Table, finder: FileFinder) -> Result<(), Problem> {
         for item in file_keys(root) {
             let Some(written) = item.text().map(|text| text.replace('\\', "/")) else { continue };
-            let beside = |file: &Path| file.with_file_name("").join(&written);
             let path = match self.sources[item.origin.source].0.as_str() {
-                SETTING if Path::new(&written).exists() => PathBuf::from(&written),
-                SETTING => beside(study),
-                file => beside(Path::new(file)),
+                SETTING => finder.path_in_setting(Path::new(&written)),
+                file => Path::new(file).with_file_name("").join(&written),
             };
             let name = path.display().to_string();
             let index = self.files.iter().position(|file| file.0 == name).unwrap_or(self.files.len());
             if index == self.files.len() {
-                let bytes = table::read_bytes(&path).map_err(|problem| {
-                    self.problem(&item.origin, problem.message())
-                        .with_help("a path counts from the file that names it")
-                })?;
+                let at_key = |problem: Problem, help: &str| {
+                    self.problem(&item.origin, problem.message()).with_help(help)
+                };
+                let bytes = match finder.find(&path) {
+                    Ok(Storage::Memory(bytes)) => table::check_size(&name, bytes.len() as u64)
+                        .map(|()| bytes.to_vec())
+                        .map_err(|problem| at_key(problem, "leave out the columns that are not needed"))?,
+                    Ok(Storage::Disk(path)) => table::read_bytes(&path)
+                        .map_err(|problem| at_key(problem, "a path counts from the file that names it"))?,
+                    Err(problem) => return Err(at_key(problem.clone(), problem.help().unwrap_or_default())),
+                };
                 self.files.push((name, bytes));
             }
             self.data.insert(item.origin.clone(), index);

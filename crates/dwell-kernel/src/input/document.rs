@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::source::StudySource;
 use crate::error::{Place, Problem};
 
 /// A stretch of one of the sources.
@@ -111,6 +112,8 @@ fn plain(table: &Table) -> toml::Table {
 /// A study with its includes and settings merged; and its `like`s, unless those wait for a component.
 #[derive(Default)]
 pub struct Document {
+    /// What it was read from.
+    pub source: StudySource,
     pub(super) root: Table,
     /// The name and text of each file and setting.
     pub(super) sources: Vec<(String, String)>,

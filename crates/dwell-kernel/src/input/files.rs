@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::builtin::{self, Builtin};
 use super::document::{Document, Item, Table, Value};
 use super::merge::{self, DEEPEST};
+use super::source::{FileFinder, Storage, StudySource};
 use crate::error::Problem;
 use crate::table::decode;
 
@@ -14,9 +15,16 @@ pub const LARGEST: usize = 4 << 20;
 /// The name of a setting among the sources.
 pub(super) const SETTING: &str = "--set";
 
-/// `settings` are `KEY=VALUE`, as for `--set`.
-pub fn load(path: &Path, settings: &[String], builtins: &'static [Builtin]) -> Result<Document, Problem> {
-    let mut loader = Loader { document: Document::default(), builtins, open: Vec::new(), bytes: 0 };
+/// Reads a study and merges its includes and settings. `already_read` has the path and bytes of each file of an
+/// earlier reading of the same study, and those are used in place of what is on the disk now.
+pub fn load(
+    source: &StudySource,
+    already_read: &[(String, Vec<u8>)],
+    builtins: &'static [Builtin],
+) -> Result<Document, Problem> {
+    let (path, settings, finder) = (&source.study, &source.settings, FileFinder { source, already_read });
+    let document = Document { source: source.clone(), ..Document::default() };
+    let mut loader = Loader { document, finder, builtins, open: Vec::new(), bytes: 0 };
     let mut root = loader.file(path, None)?;
     let mut document = loader.document;
     if root.is_empty() && settings.is_empty() {
@@ -44,13 +52,15 @@ pub fn load(path: &Path, settings: &[String], builtins: &'static [Builtin]) -> R
     if !root.contains_key("component") {
         super::like::resolve(&document, &mut root)?;
     }
-    document.read_data(&mut root, path)?;
+    document.read_data(&mut root, finder)?;
+    document.warnings.extend(source.unused_files(document.files.iter().map(|(path, _)| path.as_str())));
     document.root = root;
     builtin::settle(&mut document);
     Ok(document)
 }
 
-struct Loader {
+struct Loader<'s> {
+    finder: FileFinder<'s>,
     document: Document,
     builtins: &'static [Builtin],
     /// The files being read, outermost first.
@@ -58,7 +68,7 @@ struct Loader {
     bytes: usize,
 }
 
-impl Loader {
+impl Loader<'_> {
     fn file(&mut self, path: &Path, named_at: Option<&Item>) -> Result<Table, Problem> {
         let name = path.display().to_string();
         let refuse = |message: String, help: &str| match named_at {
@@ -67,15 +77,21 @@ impl Loader {
         };
         let mut bytes = Vec::new();
         let room = (LARGEST - self.bytes) as u64 + 1;
-        if let Err(error) = std::fs::File::open(path).and_then(|file| file.take(room).read_to_end(&mut bytes))
-        {
+        let read = match self.finder.find(path) {
+            Ok(Storage::Memory(given)) => given.take(room).read_to_end(&mut bytes),
+            Ok(Storage::Disk(path)) => {
+                std::fs::File::open(path).and_then(|file| file.take(room).read_to_end(&mut bytes))
+            }
+            Err(problem) => return refuse(problem.message().into(), problem.help().unwrap_or_default()),
+        };
+        if let Err(error) = read {
             let from = if named_at.is_some() { "the file that names it" } else { "the current folder" };
             return refuse(
                 format!("could not read {name}: {error}"),
                 &format!("name a study file, from {from}"),
             );
         }
-        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let identity = self.finder.canonical_path(path);
         if self.open.contains(&identity) {
             return refuse(
                 format!("{name} includes itself: the includes are circular"),
@@ -157,8 +173,8 @@ fn listed(item: Item) -> Vec<Item> {
 /// has it, and a value that is not TOML is text, since a shell strips the quotes from an expression.
 fn parse_setting(document: &mut Document, study: &Table, setting: &str) -> Result<Table, Problem> {
     let malformed = || {
-        Problem::new(format!("--set {setting} is not KEY=VALUE"))
-            .with_help("for example, --set initiation.alpha=0.8")
+        Problem::new(format!("the setting `{setting}` is not KEY=VALUE"))
+            .with_help("for example, the option `set initiation.alpha=0.8`")
     };
     let (key, value) = setting.split_once('=').ok_or_else(malformed)?;
     let (key, value) = (key.trim(), value.trim());

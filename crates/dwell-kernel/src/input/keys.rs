@@ -140,7 +140,7 @@ impl<'r> Keys<'r> {
     fn wrong_kind(&self, key: &str, item: &Item, wanted: &str) {
         let help = match &item.value {
             Value::Table(_) if wanted.starts_with("a list") && item.path_only => {
-                "--set cannot reach into a list: give the whole list".into()
+                "the option `set` cannot reach into a list: give the whole list".into()
             }
             Value::Table(_) if wanted.starts_with("a list of tables") => {
                 format!("put it in [ ], or head it [[{}]]", self.name_of(key))

@@ -17,6 +17,7 @@ mod names;
 mod numbers;
 mod reader;
 mod scope;
+mod source;
 mod variant;
 
 pub use builtin::Builtin;
@@ -28,3 +29,4 @@ pub use keys::Keys;
 pub use merge::LIFE_SECTIONS;
 pub use reader::{MAX_PROBLEMS, Reader, Remarks};
 pub use scope::{Scope, is_reserved};
+pub use source::StudySource;

@@ -28,11 +28,10 @@ const ENDURANCE: Samples = &[
 
 /// Reads the material's `key` at 550 °C, or gives the help of the first problem.
 fn try_read<T>(key: &str, table: &str, read: fn(&Material) -> T) -> Result<(T, Values<f64>), String> {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("material.toml");
     let creep = "creep = { law = 'norton', a = 1e-20, n = 6 }";
-    std::fs::write(&path, format!("[material]\n{creep}\n{key} = {{ {table} }}")).unwrap();
-    let reader = Reader::of_whole(&input::load(&path, &[], &[]).unwrap().into());
+    let source =
+        input::StudySource::from_text(&format!("[material]\n{creep}\n{key} = {{ {table} }}"), [], None);
+    let reader = Reader::of_whole(&input::load(&source, &[], &[]).unwrap().into());
     let temperature = reader.graph.constant(550.0);
     let scope = Scope { temperature: Some(temperature.id()), ..Scope::random() };
     let keys = reader.root().table("material").within(scope);

@@ -27,11 +27,17 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
         let file = std::fs::File::open(path).map_err(unreadable)?;
         file.take(LARGEST + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     }
-    if metadata.len().max(bytes.len() as u64) > LARGEST {
+    check_size(&name.to_string(), metadata.len().max(bytes.len() as u64))?;
+    Ok(bytes)
+}
+
+/// Refuses a table of more bytes than the limit.
+pub(crate) fn check_size(name: &str, bytes: u64) -> Result<(), Problem> {
+    if bytes > LARGEST {
         return Err(Problem::new(format!("{name} is larger than the limit of 500 MB for a table"))
             .with_help("leave out the columns that are not needed"));
     }
-    Ok(bytes)
+    Ok(())
 }
 
 /// The text of a table, or what the file is instead.

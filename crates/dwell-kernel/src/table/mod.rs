@@ -21,8 +21,8 @@ mod write;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-pub(crate) use bytes::decode;
 pub use bytes::read_bytes;
+pub(crate) use bytes::{check_size, decode};
 pub(crate) use dates::parse_date;
 pub use dates::{Order, Spelt, time_of_day};
 pub use spelling::{guess, key, nearest};

@@ -133,7 +133,7 @@ impl Workbook<'_> {
                 let listed = listed(names.iter().map(|name| format!("`{name}`")), 12, ", ");
                 Err(Problem::new(format!("{} has several sheets that may be the table: {listed}", self.name))
                     .with_help(format!(
-                        "name one: sheet = \"{first}\" in a study, or --sheet after a command"
+                        "name one: sheet = \"{first}\" in a study, or else the option `sheet`"
                     )))
             }
         }

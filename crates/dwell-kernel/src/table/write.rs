@@ -44,6 +44,11 @@ impl CsvWriter {
         }
     }
 
+    /// The digits of a number that has been formatted already, such as an integer too large for an `f64`.
+    pub fn digits(&mut self, digits: &str) -> &mut Self {
+        self.cell(digits)
+    }
+
     pub fn end_row(&mut self) {
         self.text.push('\n');
         self.begun = false;
