@@ -70,7 +70,7 @@ enum Command {
     /// Write a commented study that runs, to start from
     New(new::New),
     /// Print the JSON Schema of a study, for an editor's completion and checks
-    Schema,
+    Schema(schema::Schema),
     /// Print the script that completes dwell's commands in a shell
     Completions(completions::Completions),
     /// Fit a law or a distribution to test data, and print a block to include in a study
@@ -136,7 +136,7 @@ pub fn main() -> ExitCode {
         Command::Submit(command) => command.answer(),
         Command::History(command) => command.answer(cli.json),
         Command::New(command) => command.answer(),
-        Command::Schema => Ok(schema::answer()),
+        Command::Schema(command) => Ok(command.answer()),
         Command::Completions(command) => Ok(command.answer()),
         Command::Fit(command) => command.answer(),
         Command::Materials(command) => command.answer(),

@@ -16,7 +16,7 @@ use super::location::LocationData;
 use super::options::Options;
 use super::units::Probe;
 use super::variables::{self, Variables};
-use super::{BUILTINS, Study, Variant, model, outline, sections, unrecorded};
+use super::{BUILTINS, Study, Variant, keys, model, outline, sections, unrecorded};
 use crate::stats::Fleet;
 use crate::store::InputFile;
 use crate::study::{Criteria, NotChecked};
@@ -33,7 +33,7 @@ pub(super) fn load(source: &StudySource, already_read: &[(String, Vec<u8>)]) -> 
     let mut document = input::load(source, already_read, BUILTINS)?;
     document.name_copies(|path, bytes| InputFile::new(path, bytes).copy);
     let document = Arc::new(document);
-    read(&document).map_err(|problems| match document.lost_heading(include_str!("../../docs/keys.md")) {
+    read(&document).map_err(|problems| match document.lost_heading(keys::names_by_section()) {
         Some(problem) => problem.into(),
         None => Error::Input(problems),
     })

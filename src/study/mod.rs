@@ -10,6 +10,7 @@ mod fleet;
 mod fleet_inputs;
 mod history;
 mod inputs;
+pub(crate) mod keys;
 mod load;
 mod location;
 mod materials;

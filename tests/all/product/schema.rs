@@ -1,4 +1,4 @@
-//! The schema, and so the reference of keys, against what the loader really allows.
+//! The schema, and so the table of keys, against what the loader really allows.
 //!
 //! A wrong key or word makes the loader list the right ones, so each table and each choice is given one.
 
@@ -50,19 +50,19 @@ impl Walk {
         let offered = self.offered(setting);
         if offered != expected {
             self.faults
-                .push(format!("{setting}\n  the loader has {offered:?}\n  docs/keys.md has {expected:?}"));
+                .push(format!("{setting}\n  the loader has {offered:?}\n  src/study/keys has {expected:?}"));
         }
     }
 
     fn value(&mut self, schema: &Value, place: &str) {
         if let Some(name) = schema["$ref"].as_str().map(|link| link.rsplit('/').next().unwrap()) {
             let table = self.schema["definitions"][name].clone();
-            assert!(table.is_object(), "docs/keys.md has no heading for #{name}");
+            assert!(table.is_object(), "src/study/keys has no section for #{name}");
             if self.seen.insert(name.to_owned()) {
                 self.table(&table, place);
             }
         } else if let Some(options) = schema["anyOf"].as_array().or(schema["allOf"].as_array()) {
-            assert!(!options.is_empty(), "{place} has a value of no known form in docs/keys.md");
+            assert!(!options.is_empty(), "{place} has a value of no known form in src/study/keys");
             options.iter().for_each(|option| self.value(option, place));
         } else if schema["enum"].is_array() {
             self.compare(&place.replace(HERE, &format!("\"{WRONG}\"")), Some(words(&schema["enum"])));
@@ -130,4 +130,10 @@ fn the_reference_has_just_the_keys_and_choices_that_the_loader_allows() {
     assert_eq!(walk.seen, BTreeSet::from_iter(schema["definitions"].as_object().unwrap().keys().cloned()));
     let headings = text_of("docs/keys.md").lines().filter(|line| line.starts_with("##")).count();
     assert_eq!(walk.seen.len() + 1, headings);
+}
+
+#[test]
+fn the_page_of_keys_is_up_to_date() {
+    let page = dwell(&std::env::temp_dir(), &["schema", "--markdown"]).1;
+    assert!(page == text_of("docs/keys.md"), "run: cargo run --release -- schema --markdown > docs/keys.md");
 }

@@ -27,19 +27,10 @@ const SECTIONS: [&str; 14] = [
 
 impl Document {
     /// Of a study that was refused: the one problem behind the others, if the keys that some section cannot
-    /// have all belong in another.
-    pub fn lost_heading(&self, page: &'static str) -> Option<Problem> {
-        Search { document: self, keys: reference(page), named: words(&self.root) }.within("study", &self.root)
+    /// have all belong in another. `keys` has the keys of each section, by its name in the table of keys.
+    pub fn lost_heading(&self, keys: HashMap<&'static str, Vec<&'static str>>) -> Option<Problem> {
+        Search { document: self, keys, named: words(&self.root) }.within("study", &self.root)
     }
-}
-
-/// The keys of each table, by its heading in the reference.
-fn reference(page: &'static str) -> HashMap<&'static str, Vec<&'static str>> {
-    let table = |text: &'static str| {
-        let cells = text.lines().filter_map(|line| line.strip_prefix('|')?.split('|').next());
-        Some((text.split('`').next()?, cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect()))
-    };
-    page.split("## `").skip(1).filter_map(table).collect()
 }
 
 struct Search<'s> {
@@ -49,7 +40,7 @@ struct Search<'s> {
 }
 
 impl Search<'_> {
-    /// In a table, which the reference calls `holder`, or in one that has a heading within it.
+    /// In a table, which the table of keys calls `holder`, or in one that has a heading within it.
     fn within(&self, holder: &str, table: &Table) -> Option<Problem> {
         self.among(holder, table).or_else(|| {
             table.iter().find_map(|(key, item)| {

@@ -1,0 +1,61 @@
+//! `[cycle.NAME]` and its states.
+
+use super::Form::*;
+use super::{Section, key, keys};
+
+pub(super) const SECTIONS: &[Section] = &[
+    Section {
+        name: "cycle.NAME",
+        level: 2,
+        introduction: "A cycle runs: start, a dwell in the steady state, trip, shutdown.",
+        keys: &[
+            key("hours", &[Number], "the length of the dwell"),
+            key("like", &[Text], "another cycle, which is copied under this one's own keys").optional(),
+            key("start", &[Table("state")], "the peak on the way up; a key that is left out is `steady`'s")
+                .default("`steady`"),
+            key("steady", &[Table("state")], "the state through the dwell; a load that is left out is 0"),
+            key("trip", &[Table("state")], "the peak on the way down; a key that is left out is `steady`'s")
+                .default("`steady`"),
+            key("shutdown", &[Table("state")], "the state in which the cycle ends")
+                .default("no load, at 20 °C"),
+            key("strain_range", &[Number], "from an inelastic analysis, in place of the hysteresis loop")
+                .optional(),
+            key("dwell_stress", &[Number], "beside `strain_range`: the stress at which the dwell starts")
+                .optional(),
+            key("creep_damage", &[Number], "beside `strain_range`: the creep damage of the whole cycle")
+                .optional(),
+            key("plastic_strain", &[Number], "the plastic strain range of the section, for fatigue growth")
+                .optional(),
+            key("plastic_displacement", &[Number], "in mm, for fatigue growth of a deep edge crack")
+                .optional(),
+            key("ramp_to", &[Number], "the stress at the end of the dwell, in a kinetic life").optional(),
+        ],
+    },
+    Section {
+        name: "state",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("temperature", &[Number], "of the metal, in °C"),
+            key(
+                "stress",
+                &[Number, List(&Number)],
+                "the total elastic stress at the point assessed for initiation: signed, or `[xx, yy, zz, \
+                 xy, yz, zx]`",
+            )
+            .default("0"),
+            key("rupture_stress", &[Number], "the primary rupture reference stress; in `steady` only"),
+            keys(&["membrane", "bending"], &[Number], "the primary stresses across a crack's plane")
+                .default("0"),
+            key("pressure", &[Number], "inside a cylinder, in MPa").default("0"),
+            keys(
+                &["secondary_membrane", "secondary_bending"],
+                &[Number],
+                "thermal and residual stresses across a crack's plane",
+            )
+            .default("0"),
+            key("thermal_shock", &[Number], "the elastic stress at the bore of a quenched thick cylinder")
+                .default("0"),
+        ],
+    },
+];

@@ -1,0 +1,78 @@
+//! `[fleet]`, the sections that need one, and `[inspection]`.
+
+use super::Form::*;
+use super::{Section, key};
+
+pub(super) const SECTIONS: &[Section] = &[
+    Section {
+        name: "fleet",
+        level: 2,
+        introduction: "See [fleets and inspections](fleet.md).",
+        keys: &[
+            key(
+                "file",
+                &[Text],
+                "a CSV or xlsx table with a row for each `location`, and optionally `unit`, `component`, \
+                 `installed`, `consequence` and any other columns",
+            ),
+            key("sheet", &[Text], "the sheet of that workbook").optional(),
+            key("horizon", &[Number], "the years from now that the ranking covers").default("to the end"),
+        ],
+    },
+    Section {
+        name: "component.NAME",
+        level: 3,
+        introduction: "Each is merged over the study's own section, for the rows of the fleet whose \
+                       `component` is NAME.",
+        keys: &[
+            key("constants", &[Named(&Number)], "the component's own constants").optional(),
+            key("random", &[Named(&Table("random.NAME")), Named(&Number)], "its own random variables")
+                .optional(),
+            key("correlation", &[List(&Table("correlation"))], "its own correlations").optional(),
+            key("material", &[Table("material")], "its material").optional(),
+            key("cycle", &[Named(&Table("cycle.NAME"))], "its loads in each kind of cycle").optional(),
+            key("initiation", &[Table("initiation")], "its life, from no crack").optional(),
+            key("defect", &[Table("defect")], "its life, from a crack").optional(),
+            key("kinetic", &[Table("kinetic")], "its life, by loss of strength").optional(),
+            key("geometry", &[Table("geometry")], "its shape").optional(),
+            key("growth", &[Table("growth")], "how its cracks grow").optional(),
+            key("inspection", &[Table("inspection")], "its own `pod`, and no other key").optional(),
+            key("history", &[Table("history")], "its own `step`, and no other key").optional(),
+        ],
+    },
+    Section {
+        name: "unit.NAME",
+        level: 3,
+        introduction: "",
+        keys: &[key("history", &[Table("history")], "merged over the study's `[history]` for this unit")],
+    },
+    Section {
+        name: "table.NAME",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("file", &[Text], "a CSV or xlsx table, whose other columns become names in expressions"),
+            key("sheet", &[Text], "the sheet of that workbook").optional(),
+            key(
+                "keys",
+                &[List(&Text)],
+                "the columns on which it is joined: those of the fleet, and optionally `cycle`",
+            ),
+        ],
+    },
+    Section {
+        name: "inspection",
+        level: 2,
+        introduction: "",
+        keys: &[
+            key(
+                "file",
+                &[Text],
+                "a CSV or xlsx table of `location` and `date` or `hours`; then `found`, `depth` and \
+                 `depth_sd` for the past, or `action` for a plan",
+            ),
+            key("sheet", &[Text], "the sheet of that workbook").optional(),
+            key("pod", &[Number], "the probability of detection, as an expression in the depth `a`"),
+        ],
+    },
+];

@@ -1,0 +1,68 @@
+//! `[growth]`.
+
+use super::Form::*;
+use super::{Section, key, keys};
+
+pub(super) const SECTIONS: &[Section] = &[
+    Section {
+        name: "growth",
+        level: 2,
+        introduction: "See [crack growth](theory/growth.md) and [failure](theory/failure.md).",
+        keys: &[
+            key("creep", &[Choice(&["steady", "doubled", "r5v7", "r5v45"])], "the estimate of C(t)")
+                .default("`\"doubled\"`"),
+            key("restart", &[Flag], "starts the transient afresh in each dwell").default("false"),
+            key("ligament_damage", &[Flag], "speeds creep growth as the ligament's life is used")
+                .default("false"),
+            key("weld_factor", &[Number], "multiplies C*, in `r5v7`").default("1"),
+            key(
+                "mixed_haz",
+                &[Table("growth.mixed_haz")],
+                "the refined zone of a mixed heat-affected zone, in `r5v7`",
+            )
+            .optional(),
+            key(
+                "reference",
+                &[Choice(&["scaled", "resultants"])],
+                "how secondary load enters the reference stress, in `r5v45`",
+            )
+            .default("`\"scaled\"`"),
+            key("follow_up", &[Number], "the elastic follow-up, in `r5v45`").default("3"),
+            key(
+                "uncracked_follow_up",
+                &[Number],
+                "lets the secondary load relax before the crack appears, in `r5v45`",
+            )
+            .optional(),
+            key("plastic_zone", &[Number], "the depth, in mm, up to which the short-crack law holds")
+                .default("0"),
+            key(
+                "short_crack_damage",
+                &[Choice(&["cumulative", "block", "none"])],
+                "which creep damage speeds a short crack",
+            )
+            .default("`\"cumulative\"`"),
+            key("damaged_zone", &[Flag], "lets creep damage speed fatigue growth").default("false"),
+            key("limit_depth", &[Number], "the depth, in mm, that counts as a leak")
+                .default("0.8 of the wall"),
+            key("fad", &[Choice(&["option1", "option2"])], "the failure assessment diagram")
+                .default("`\"option1\"`"),
+            key(
+                "ignore",
+                &[List(&Choice(&["collapse", "fracture", "leak", "rupture"]))],
+                "failure modes that are not checked",
+            )
+            .default("none"),
+        ],
+    },
+    Section {
+        name: "growth.mixed_haz",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("ratio", &[Number], "of the coarse zone to the refined"),
+            keys(&["d", "phi"], &[Property], "the refined zone's creep growth law"),
+            key("weld_factor", &[Number], "the refined zone's factor on C*").default("1"),
+        ],
+    },
+];

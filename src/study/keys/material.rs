@@ -1,0 +1,234 @@
+//! `[material]` and its laws.
+
+use super::Form::*;
+use super::{NO_LAW, Section, key, keys};
+
+pub(super) const SECTIONS: &[Section] = &[
+    Section {
+        name: "material",
+        level: 2,
+        introduction: "See [the material laws](theory/material.md). Expressions here may name `T`, the \
+                       temperature in °C, and `age`.",
+        keys: &[
+            key("youngs_modulus", &[Property], "Young's modulus, in MPa"),
+            key("poisson", &[Property], "Poisson's ratio").default("0.3"),
+            key("yield_strength", &[Property], "the 0.2% proof stress, in MPa"),
+            key(
+                "tensile_strength",
+                &[Property],
+                "in MPa; with `yield_strength`, turns on the check for collapse",
+            )
+            .optional(),
+            key(
+                "ks",
+                &[Property],
+                "times `yield_strength`, the stress amplitude up to which the material shakes down",
+            )
+            .default("1"),
+            key("toughness", &[Property], "in MPa√m; turns on the check for fracture").optional(),
+            key("fatigue_energy", &[Property], "in J/mm³, for the energy rule"),
+            key("cyclic", &[Table("material.cyclic")], "the cyclic stress-strain curve, in ranges"),
+            key("monotonic", &[Table("material.monotonic")], "the monotonic stress-strain curve"),
+            key("creep", &[Table("material.creep")], "creep strain against time and stress"),
+            key(
+                "relaxation",
+                &[Table("material.relaxation")],
+                "measured relaxation, for a dwell before initiation",
+            )
+            .optional(),
+            key(
+                "rupture",
+                &[Table("material.rupture")],
+                "hours to creep rupture; turns on the check for rupture",
+            )
+            .optional(),
+            key("ductility", &[Property, Table("material.ductility")], "the creep strain at failure"),
+            key("endurance", &[Table("material.endurance")], "cycles to failure against total strain range"),
+            key("paris", &[Table("material.paris")], "crack growth by fatigue").optional(),
+            key("creep_growth", &[Table("material.creep_growth")], "crack growth by creep").optional(),
+            key("short_crack", &[Table("material.short_crack")], "the growth of short cracks").optional(),
+        ],
+    },
+    Section {
+        name: "property",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("temperature", &[List(&Number)], "in °C"),
+            key(
+                "value",
+                &[List(&Number)],
+                "one for each temperature; linear between them, and continued past the ends with a warning",
+            ),
+            key("times", &[Number], "multiplies the value").default("1"),
+            key("log", &[Flag], "linear in the logarithm of the value").default("false"),
+        ],
+    },
+    Section {
+        name: "material.cyclic",
+        level: 3,
+        introduction: "",
+        keys: &[
+            keys(&["a", "beta"], &[Property], "plastic strain range = (stress range / a)^(1/beta)"),
+            key("evolution", &[Property], "λ in a · min(N / stable_after, 1)^λ; positive hardens").optional(),
+            key("stable_after", &[Property], "the cycle at which the curve has settled").optional(),
+        ],
+    },
+    Section {
+        name: "material.monotonic",
+        level: 3,
+        introduction: "",
+        keys: &[keys(&["a", "beta"], &[Property], "plastic strain = (stress / a)^(1/beta)")],
+    },
+    Section {
+        name: "material.creep",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key(
+                "law",
+                &[Choice(&["norton", "primary_secondary", "rcc_mr", "secondary_tertiary", "theta"])],
+                "the form of the creep curve",
+            ),
+            keys(&["a", "n"], &[Property], "the secondary rate is a σⁿ, per hour").with(&[
+                "norton",
+                "primary_secondary",
+                "secondary_tertiary",
+            ]),
+            keys(&["a1", "n1", "m"], &[Property], "the primary strain is a1 σ^n1 t^m")
+                .with(&["primary_secondary"]),
+            keys(&["c1", "c2", "n1"], &[Property], "the primary strain is c1 t^c2 σ^n1, in per cent")
+                .with(&["rcc_mr"]),
+            keys(&["c", "n"], &[Property], "the secondary rate is c σⁿ, a fraction per hour")
+                .with(&["rcc_mr"]),
+            key(
+                "gamma",
+                &[Property],
+                "the strain at rupture over the secondary rate times the rupture hours",
+            )
+            .with(&["secondary_tertiary"]),
+            keys(
+                &["theta1", "theta2", "theta3", "theta4"],
+                &[List(&Property)],
+                "`[a, b]` in log₁₀ θ = a + b σ",
+            )
+            .with(&["theta"]),
+            key("n", &[Property], "the stress index, for the crack growth models")
+                .with(&["theta"])
+                .optional(),
+            key(
+                "hardening",
+                &[Choice(&["strain", "time", "life_fraction"])],
+                "what carries over when the stress or temperature changes",
+            )
+            .default("`\"strain\"`"),
+            key("factor", &[Property], "multiplies the creep rate").default("1"),
+        ],
+    },
+    Section {
+        name: "material.relaxation",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("law", &[Choice(&["feltham"])], "the form of the relaxation"),
+            keys(&["b_prime", "b"], &[Property], "σ = σ₀ (1 − b_prime ln(b t/Z + 1)), with b per hour")
+                .with(&["feltham"]),
+            key("factor", &[Property], "multiplies `b`").default("1"),
+        ],
+    },
+    Section {
+        name: "material.rupture",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key(
+                "law",
+                &[Choice(&["power", "larson_miller", "sherby_dorn", "monkman_grant"])],
+                "the form of the rupture curve",
+            ),
+            keys(&["a", "nu"], &[Property], "hours = a σ^−nu").with(&["power"]),
+            key("c", &[Property], "(T + 273.15)(c + log₁₀ hours) = the polynomial").with(&["larson_miller"]),
+            key("activation_energy", &[Property], "Q in J/mol: log₁₀(hours exp(−Q/RT)) = the polynomial")
+                .with(&["sherby_dorn"]),
+            key("coefficients", &[List(&Property)], "the polynomial, with its constant term first")
+                .with(&["larson_miller", "sherby_dorn"]),
+            key("of", &[Choice(&["log_stress", "stress"])], "whether the polynomial is in log₁₀ σ or in σ")
+                .with(&["larson_miller", "sherby_dorn"]),
+            key("c", &[Property], "hours · (secondary rate)^m = c").with(&["monkman_grant"]),
+            key("m", &[Property], "the power of the secondary rate").with(&["monkman_grant"]).default("1"),
+            key("factor", &[Property], "multiplies the hours").default("1"),
+        ],
+    },
+    Section {
+        name: "material.ductility",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("law", &[Choice(&["rate"])], "a ductility that depends on the creep rate"),
+            keys(&["intercept", "slope"], &[Property], "intercept + slope · log₁₀(rate per hour)")
+                .with(&["rate"]),
+            keys(&["min", "max"], &[Property], "the bounds within which it is held").with(&["rate"]),
+            key("factor", &[Property], "multiplies the ductility, after its bounds").default("1"),
+        ],
+    },
+    Section {
+        name: "material.endurance",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("law", &[Choice(&["coffin_manson", "table"])], "the form of the endurance curve"),
+            keys(
+                &["plastic", "plastic_exponent", "elastic", "elastic_exponent"],
+                &[Property],
+                "strain range = plastic · N^−plastic_exponent + elastic · N^−elastic_exponent",
+            )
+            .with(&["coffin_manson"]),
+            keys(
+                &["strain_range", "cycles"],
+                &[List(&Property)],
+                "points, joined by straight lines in log-log",
+            )
+            .with(&["table"]),
+            key("factor", &[Property], "multiplies the cycles").default("1"),
+        ],
+    },
+    Section {
+        name: "material.paris",
+        level: 3,
+        introduction: "",
+        keys: &[
+            keys(&["c", "m"], &[Property], "mm a cycle = c ΔK^m, with the effective ΔK in MPa√m"),
+            key("threshold", &[Property], "the ΔK up to which there is no growth").default("0"),
+        ],
+    },
+    Section {
+        name: "material.creep_growth",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("law", &[Choice(&["nsw"])], "growth from the ductility, in place of `d` and `phi`")
+                .optional(),
+            keys(&["d", "phi"], &[Property], "mm/h = d C(t)^phi, with C(t) in MPa·m/h").with(&[NO_LAW]),
+            key("constraint", &[Property], "from 1 in plane stress to 50 in plane strain")
+                .with(&["nsw"])
+                .default("1"),
+            key(
+                "transient_zone",
+                &[Property],
+                "the growth, in mm, over which the rate rises to its steady value",
+            )
+            .with(&["nsw"])
+            .optional(),
+            key("factor", &[Property], "multiplies the rate").default("1"),
+        ],
+    },
+    Section {
+        name: "material.short_crack",
+        level: 3,
+        introduction: "",
+        keys: &[
+            key("q", &[Property], "mm a cycle = b a^q; also used in the size correction").default("1"),
+            key("b", &[Property], "the coefficient of that law").default("Skelton's upper bound"),
+        ],
+    },
+];
