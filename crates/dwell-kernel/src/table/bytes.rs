@@ -3,6 +3,8 @@
 use std::io::{self, Read};
 use std::path::Path;
 
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 use crate::error::Problem;
 
 const LARGEST: u64 = 500_000_000;
@@ -64,32 +66,29 @@ fn is_markup(text: &str) -> bool {
     ["<?xml", "<html", "<!doctype", "<table"].iter().any(|tag| start.starts_with(tag))
 }
 
-/// Text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ending.
-pub fn decode(bytes: &[u8]) -> Option<String> {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = bytes.as_chunks();
-        let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
-        text.ok().filter(|_| odd.is_empty())
+/// Text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ending. None if it is not text.
+///
+/// `encoding_rs` decodes, but tells an encoding only by its byte-order mark. UTF-16 with no mark is told here by
+/// the zero byte of its first character, and Windows-1252 by not being UTF-8.
+pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
+    let encoding = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
     };
-    let mut text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes)?,
-        _ => {
-            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-            str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(windows_1252).collect(), str::to_owned)
-        }
-    };
-    text.truncate(text.trim_end_matches('\u{1a}').len());
-    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    let mut text = encoding.decode_without_bom_handling_and_without_replacement(bytes)?;
+    if encoding == WINDOWS_1252 {
+        // Five bytes have no character there. Random draws are keyed by names, so these must stay U+FFFD.
+        text = text.replace(['\u{81}', '\u{8d}', '\u{8f}', '\u{90}', '\u{9d}'], "\u{fffd}").into();
+    }
+    // A DOS end-of-file mark may follow the text.
+    let mut text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned();
     for ending in ["\r\n", "\r"] {
         if text.contains('\r') {
             text = text.replace(ending, "\n");
         }
     }
     (!text.contains('\0')).then_some(text)
-}
-
-fn windows_1252(&byte: &u8) -> char {
-    const FROM_128: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
-    byte.checked_sub(128).and_then(|index| FROM_128.chars().nth(index.into())).unwrap_or(byte.into())
 }

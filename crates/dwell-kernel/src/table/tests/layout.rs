@@ -56,10 +56,13 @@ fn each_encoding_gives_the_same_text() {
         utf16("\u{feff}", u16::to_le_bytes),
         utf16("\u{feff}", u16::to_be_bytes),
         utf16("", u16::to_le_bytes),
+        utf16("", u16::to_be_bytes),
+        b"\xef\xbb\xbflocation,T \xb0C\nSchwei\xdfnaht \x80,5\n".to_vec(),
         b"location,T \xb0C\nSchwei\xdfnaht \x80,5\n".to_vec(),
     ] {
         assert_eq!(shown(parse(bytes, &[])), ["location|T °C", "Schweißnaht €|5"]);
     }
+    assert_eq!(shown(parse(b"name\nW\x8d1\x9f\n", &["name"])), ["name", "W\u{fffd}1Ÿ"]);
 }
 
 #[test]
