@@ -62,7 +62,7 @@ impl Design {
                 "sampling",
                 "is \"importance\", which cannot go with epistemic variables",
                 "remove `epistemic` for the probability over all that is uncertain, or fix those variables \
-                 at chosen values with --set or `dwell sweep`",
+                 at chosen values with the option `set` or a sweep",
             );
         }
         match (self.outer, epistemic) {

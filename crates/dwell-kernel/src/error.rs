@@ -19,12 +19,12 @@ pub enum Error {
         source: std::io::Error,
     },
     /// The system refused the worker threads.
-    #[error("error: could not start the worker threads: {0}; try fewer with --threads")]
+    #[error("error: could not start the worker threads: {0}; try fewer with the option `threads`")]
     Threads(String),
     /// The run was asked to stop. What it had done is in its folder, to be resumed.
     #[error(
-        "error: stopped before the end; the finished blocks are kept\n  = help: to carry on, give the same \
-         command with --resume"
+        "error: stopped before the end; the finished blocks are kept\n  = help: to carry on, run the same \
+         study again with the option `resume`"
     )]
     Stopped,
     /// `dwell submit` could not hand a job to Slurm.
