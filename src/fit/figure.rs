@@ -58,7 +58,7 @@ impl Figure {
         self.add("", colour, Mark::Runouts, points(false));
     }
 
-    /// A curve over a positive `span` of its argument.
+    /// A curve over a positive `min_max` of its argument.
     pub(super) fn curve(
         &mut self,
         colour: usize,
@@ -74,12 +74,12 @@ impl Figure {
     pub(super) fn band(
         &mut self,
         colour: usize,
-        span: [f64; 2],
+        min_max: [f64; 2],
         ln_sd: f64,
         point: impl Fn(f64, f64) -> (f64, f64),
     ) {
         for (mark, z) in BAND.into_iter().filter(|band| band.0 == Mark::Curve || ln_sd > 0.0) {
-            self.curve(colour, mark, span, |argument| point(argument, exp(z * ln_sd)));
+            self.curve(colour, mark, min_max, |argument| point(argument, exp(z * ln_sd)));
         }
     }
 }

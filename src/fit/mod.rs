@@ -10,7 +10,7 @@ mod solve;
 use std::path::PathBuf;
 
 pub(crate) use figure::{Figure, Mark};
-pub(crate) use kinds::{CreepLaw, Family, Kind, Loading, RuptureLaw, Shape};
+pub(crate) use kinds::{CreepLaw, Family, Kind, RuptureLaw, SpecimenLoading, SpecimenShape};
 
 use dwell_kernel::error::Problem;
 
@@ -42,7 +42,7 @@ pub(crate) struct Fit {
 }
 
 pub(crate) fn fit(kind: &Kind, request: &Request) -> Result<Fit, Problem> {
-    let data = data::Data::read(&request.source, kind.quantities())?;
+    let data = data::TestData::read(&request.source, kind.quantities())?;
     let mut sheet = output::FitOutput::new(&data, request);
     let figure = kind.fit(&data, &mut sheet)?;
     data.check_units()?;

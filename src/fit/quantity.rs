@@ -1,6 +1,6 @@
 //! What a column may hold: its names, its units, and the values that make sense.
 
-/// The spellings of a unit as `plain` gives them, and the factor and offset that take it to dwell's.
+/// The spellings of a unit as `normalised` gives them, and the factor and offset that take it to dwell's.
 type Unit = (&'static [&'static str], f64, f64);
 
 #[derive(Clone, Copy)]
@@ -85,7 +85,7 @@ impl Quantity {
     }
 
     /// The same, where a reading may be 0.
-    pub const fn or_zero(self) -> Self {
+    pub const fn allowing_zero(self) -> Self {
         let words = if self.limits.1 < 1.0 { "a fraction from 0 to 0.2" } else { NOT_NEGATIVE.2 };
         Self { limits: (0.0, self.limits.1, words), ..self }
     }
@@ -107,7 +107,7 @@ impl Quantity {
 
     /// The factor and offset of a unit.
     pub fn conversion(&self, unit: &str) -> Option<[f64; 2]> {
-        let unit = plain(unit);
+        let unit = normalised(unit);
         self.units.iter().find(|known| known.0.contains(&unit.as_str())).map(|known| [known.1, known.2])
     }
 
@@ -128,13 +128,13 @@ impl Quantity {
 
     /// Which of its names a header is.
     pub fn rank(&self, header: &str) -> Option<usize> {
-        let spellings = [plain(header), plain(self.split(header).0)];
-        self.names.iter().position(|name| spellings.contains(&plain(name)))
+        let spellings = [normalised(header), normalised(self.split(header).0)];
+        self.names.iter().position(|name| spellings.contains(&normalised(name)))
     }
 }
 
 /// Lower-case letters and digits, with the symbols of the field spelt out.
-pub(super) fn plain(text: &str) -> String {
+pub(super) fn normalised(text: &str) -> String {
     let spelt = text.to_lowercase().replace('%', "pct").replace(['δ', '∆'], "delta").replace("c*", "cstar");
     spelt
         .replace('²', "2")
@@ -202,9 +202,9 @@ pub(super) const CREEP_RATE: Quantity = Quantity::positive(
 pub(super) const STRAIN_RANGE: Quantity = Quantity::cyclic_strain(&["strain_range", "total_strain_range"]);
 pub(super) const STRAIN_AMPLITUDE: Quantity =
     Quantity::cyclic_strain(&["strain_amplitude", "total_strain_amplitude"]);
-pub(super) const PLASTIC_RANGE: Quantity = Quantity::cyclic_strain(&["plastic_strain_range"]).or_zero();
+pub(super) const PLASTIC_RANGE: Quantity = Quantity::cyclic_strain(&["plastic_strain_range"]).allowing_zero();
 pub(super) const PLASTIC_AMPLITUDE: Quantity =
-    Quantity::cyclic_strain(&["plastic_strain_amplitude"]).or_zero();
+    Quantity::cyclic_strain(&["plastic_strain_amplitude"]).allowing_zero();
 pub(super) const LENGTH: Quantity = Quantity::positive(
     &["depth", "half_length", "crack_depth", "crack_length", "length", "a"],
     "mm",

@@ -1,19 +1,19 @@
 //! From a plant historian's readings of load or temperature to the starts and hours of a history file.
 
-mod clock;
+mod cycles;
 mod quality;
 mod readings;
-mod runs;
 mod spacing;
+mod timestamps;
 
 use std::path::Path;
 
-use clock::Clock;
 use dwell_kernel::error::{Problem, printable};
 use dwell_kernel::table::{self, Column, CsvWriter, Order, Table, without_unit};
 use indexmap::IndexMap;
 use jiff::civil::DateTime;
 use serde::{Serialize, Serializer};
+use timestamps::TimeColumns;
 
 /// What to read, and how to class it. All times are in hours.
 pub(crate) struct Request<'a> {
@@ -38,14 +38,14 @@ pub(crate) struct Request<'a> {
 
 #[derive(Serialize)]
 pub(crate) struct History {
-    pub units: IndexMap<String, Unit>,
+    pub units: IndexMap<String, UnitHistory>,
     /// The headers of the columns from which the time was read.
     pub time_columns: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
-pub(crate) struct Unit {
+pub(crate) struct UnitHistory {
     pub starts: u64,
     /// On load.
     pub hours: f64,
@@ -107,12 +107,13 @@ impl History {
         }
         let (mut units, mut time_columns, mut warnings) = (IndexMap::new(), Vec::new(), Vec::new());
         for (index, &value) in values.iter().enumerate() {
-            let clock = Clock::find(&table, request, value, &mut warnings)?;
-            time_columns.extend(clock.columns().map(|column| table.header(column).to_owned()));
-            let source = readings::Source { table: &table, request, clock: &clock, value, by };
+            let times_from = TimeColumns::find(&table, request, value, &mut warnings)?;
+            time_columns.extend(times_from.columns().map(|column| table.header(column).to_owned()));
+            let source =
+                readings::ReadingSource { table: &table, request, times_from: &times_from, value, by };
             let name = request.units.get(index).map_or(table.header(value), |name| name.trim());
             for series in source.series(name, &mut warnings)? {
-                let unit = runs::unit(&series, request, &mut warnings);
+                let unit = cycles::unit_history(&series, request, &mut warnings);
                 if units.insert(series.name.to_owned(), unit).is_some() {
                     return Err(Problem::new(format!("the unit `{}` is named twice", series.name))
                         .with_help("give each --column and each --unit once"));

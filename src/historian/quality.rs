@@ -2,7 +2,7 @@
 
 use dwell_kernel::table::{Column, Table, brief, key};
 
-use super::clock::Clock;
+use super::timestamps::TimeColumns;
 
 /// How its header ends, in order of preference.
 const HEADERS: [&[&str]; 2] = [&["quality", "qualität", "qualité"], &["status"]];
@@ -15,11 +15,11 @@ pub(super) struct Quality<'t> {
 
 impl<'t> Quality<'t> {
     /// The first after the readings; or else one before them, unless it may be that of other readings.
-    pub fn find(table: &'t Table, clock: &Clock, value: Column) -> Option<Self> {
+    pub fn find(table: &'t Table, times_from: &TimeColumns, value: Column) -> Option<Self> {
         let headed = |words: &[&str]| {
             let marks = |&column: &Column| words.iter().any(|word| key(table.header(column)).ends_with(word));
             let is_reading = |column: Column| {
-                clock.columns().all(|time| time != column)
+                times_from.columns().all(|time| time != column)
                     && (0..table.rows()).any(|row| table.is_number(row, column))
             };
             let after = table.columns().skip_while(|&column| column != value).skip(1).find(marks);
@@ -40,7 +40,7 @@ impl<'t> Quality<'t> {
 
     /// A warning if it tells readings apart in some other way. Codes cannot be read, since 0 is bad in one
     /// historian and good in another.
-    pub fn doubt(self) -> Option<String> {
+    pub fn warn_of_unknown_marks(self) -> Option<String> {
         let Self { table, column } = self;
         let rows = || (0..table.rows()).filter(|&row| !self.is_bad(row));
         let first = table.text(rows().next()?, column);

@@ -6,18 +6,18 @@ use dwell_kernel::table::{Column, Table, brief, nearest};
 use indexmap::IndexMap;
 use jiff::civil::Weekday;
 
-use super::clock::{Clock, HOUR, Moment};
 use super::quality::Quality;
+use super::timestamps::{HOUR, TimeColumns, Timestamp};
 use super::{Request, written};
 
 /// What loggers write where they have no reading.
 const SENTINELS: [f64; 4] = [-999.0, -9999.0, -99_999.0, -999_999.0];
 /// So many rows at the foot of a file may hold totals, with no time.
-const FOOTER: usize = 10;
+const MAX_FOOTER_ROWS: usize = 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
-    pub moment: Moment,
+    pub timestamp: Timestamp,
     /// `None` if it is missing or bad.
     pub value: Option<f64>,
     row: usize,
@@ -29,15 +29,15 @@ pub(super) struct Series<'t> {
     pub readings: Vec<Reading>,
 }
 
-pub(super) struct Source<'t> {
+pub(super) struct ReadingSource<'t> {
     pub table: &'t Table,
     pub request: &'t Request<'t>,
-    pub clock: &'t Clock<'t>,
+    pub times_from: &'t TimeColumns<'t>,
     pub value: Column,
     pub by: Option<Column>,
 }
 
-impl<'t> Source<'t> {
+impl<'t> ReadingSource<'t> {
     /// `name` is that of the one unit, if there is no column to tell units apart.
     pub fn series(&self, name: &'t str, warnings: &mut Vec<String>) -> Result<Vec<Series<'t>>, Problem> {
         let table = self.table;
@@ -54,14 +54,15 @@ impl<'t> Source<'t> {
         let mut series = Vec::new();
         for (name, mut readings) in units {
             // The sort is stable, so that the two passes through a repeated hour stay in order.
-            let steps = readings.windows(2).map(|pair| (pair[1].moment.at - pair[0].moment.at).signum());
+            let steps =
+                readings.windows(2).map(|pair| (pair[1].timestamp.at - pair[0].timestamp.at).signum());
             if steps.sum::<i64>() < 0 {
                 readings.reverse();
             }
-            readings.sort_by_key(|reading| reading.moment.at);
-            put_clocks_back(&mut readings, warnings);
+            readings.sort_by_key(|reading| reading.timestamp.at);
+            resolve_repeated_hours(&mut readings, warnings);
             self.drop_repeats(name, &mut readings, warnings)?;
-            self.tell_of_missing(name, &readings, warnings);
+            self.warn_of_missing(name, &readings, warnings);
             if readings.len() < 2 || readings.iter().all(|reading| reading.value.is_none()) {
                 warnings.push(format!("`{name}` is left out: it has too few readings"));
             } else {
@@ -82,18 +83,18 @@ impl<'t> Source<'t> {
         name: &'t str,
         warnings: &mut Vec<String>,
     ) -> Result<IndexMap<&'t str, Vec<Reading>>, Problem> {
-        let (table, clock) = (self.table, self.clock);
-        let quality = Quality::find(table, clock, self.value);
-        warnings.extend(quality.and_then(Quality::doubt));
+        let (table, times_from) = (self.table, self.times_from);
+        let quality = Quality::find(table, times_from, self.value);
+        warnings.extend(quality.and_then(Quality::warn_of_unknown_marks));
         let mut units = IndexMap::<_, Vec<_>>::new();
         let (mut zoned, mut untimed) = (None, Vec::new());
         for row in 0..table.rows() {
             let numeric = table.is_number(row, self.value);
-            let moment = match clock.moment(row) {
-                Ok(moment) => moment,
+            let timestamp = match times_from.timestamp(row) {
+                Ok(timestamp) => timestamp,
                 Err(problem) => {
-                    let text = table.text(row, clock.date);
-                    let footer = row + FOOTER >= table.rows()
+                    let text = table.text(row, times_from.date);
+                    let footer = row + MAX_FOOTER_ROWS >= table.rows()
                         && !text.is_some_and(|it| it.starts_with(char::is_numeric));
                     if numeric && !footer || untimed.len() > 100 + row / 10 && text.is_some() {
                         return Err(problem);
@@ -105,9 +106,14 @@ impl<'t> Source<'t> {
                     continue;
                 }
             };
-            if *zoned.get_or_insert(moment.zoned) != moment.zoned {
+            if *zoned.get_or_insert(timestamp.zoned) != timestamp.zoned {
                 let complaint = "some times have a zone, such as +01:00, and others have none";
-                return Err(table.problem(row, clock.date, complaint, "give it on all of them, or on none"));
+                return Err(table.problem(
+                    row,
+                    times_from.date,
+                    complaint,
+                    "give it on all of them, or on none",
+                ));
             }
             let value = match table.text(row, self.value) {
                 _ if quality.is_some_and(|quality| quality.is_bad(row)) => None,
@@ -122,10 +128,10 @@ impl<'t> Source<'t> {
                 Some(_) => None,
             };
             let name = self.by.map_or(Ok(name), |by| table.filled(row, by, table.text(row, by)))?;
-            units.entry(name).or_default().push(Reading { moment, value, row });
+            units.entry(name).or_default().push(Reading { timestamp, value, row });
         }
         match untimed.first() {
-            Some(&first) if units.is_empty() => _ = clock.moment(first)?,
+            Some(&first) if units.is_empty() => _ = times_from.timestamp(first)?,
             Some(&first) => {
                 let (rows, line) = (several(untimed.len() as u64, "row"), table.line(first));
                 warnings.push(format!("passed over {rows} with no time, the first at row {line}"));
@@ -145,7 +151,7 @@ impl<'t> Source<'t> {
         let (all, above) = (readings.len(), self.request.above);
         let (mut differing, mut opposed) = (Vec::new(), None);
         readings.dedup_by(|later, kept| {
-            let same = later.moment.at == kept.moment.at;
+            let same = later.timestamp.at == kept.timestamp.at;
             match (kept.value, later.value) {
                 (Some(one), Some(other)) if same && one != other => {
                     differing.push([kept.row, later.row]);
@@ -170,7 +176,7 @@ impl<'t> Source<'t> {
         let (table, first, second) = (self.table, rows[0].min(rows[1]), rows[0].max(rows[1]));
         let differs = |&column: &Column| {
             table.text(first, column) != table.text(second, column)
-                && !self.clock.columns().any(|it| it == column)
+                && !self.times_from.columns().any(|it| it == column)
         };
         let mut others =
             Vec::from_iter(table.columns().filter(|&column| column != self.value).filter(differs));
@@ -188,7 +194,7 @@ impl<'t> Source<'t> {
         table.problem(second, self.value, &complaint, &help)
     }
 
-    fn tell_of_missing(&self, name: &str, readings: &[Reading], warnings: &mut Vec<String>) {
+    fn warn_of_missing(&self, name: &str, readings: &[Reading], warnings: &mut Vec<String>) {
         let missing = || readings.iter().filter(|reading| reading.value.is_none());
         let Some(first) = missing().map(|reading| reading.row).min() else { return };
         let example = match self.table.text(first, self.value) {
@@ -202,8 +208,8 @@ impl<'t> Source<'t> {
 
 /// Where times with no zone go twice through one hour, in the small hours of a Sunday in spring or autumn, the
 /// clocks went back: the second pass is an hour later, and so is all that follows.
-fn put_clocks_back(readings: &mut [Reading], warnings: &mut Vec<String>) {
-    let times = Vec::from_iter(readings.iter().map(|reading| reading.moment.at));
+fn resolve_repeated_hours(readings: &mut [Reading], warnings: &mut Vec<String>) {
+    let times = Vec::from_iter(readings.iter().map(|reading| reading.timestamp.at));
     let twice = |at: usize| times.get(at + 1) == Some(&times[at]) && times.get(at + 2) != Some(&times[at]);
     let (mut at, mut shift) = (0, 0);
     while at < times.len() {
@@ -214,21 +220,21 @@ fn put_clocks_back(readings: &mut [Reading], warnings: &mut Vec<String>) {
         let fills_an_hour = end > at
             && (at == 0 || times[at - 1] != times[at])
             && times.get(end).is_some_and(|next| (next - times[at] - HOUR).abs() < HOUR / 60);
-        let changed = fills_an_hour && !readings[at].moment.zoned && {
-            let day = readings[at].moment.written();
+        let changed = fills_an_hour && !readings[at].timestamp.zoned && {
+            let day = readings[at].timestamp.written();
             day.weekday() == Weekday::Sunday && day.hour() <= 4 && matches!(day.month(), 3 | 4 | 9..=11)
         };
         if changed {
-            let day = written(readings[at].moment.written());
+            let day = written(readings[at].timestamp.written());
             warnings.push(format!("the hour from {day} comes twice, and was taken as the clocks going back"));
         }
         for (index, reading) in readings[at..end.max(at + 1)].iter_mut().enumerate() {
             let later = shift + if changed && index % 2 == 1 { HOUR } else { 0 };
-            reading.moment.at += later;
-            reading.moment.offset -= later;
+            reading.timestamp.at += later;
+            reading.timestamp.offset -= later;
         }
         shift += if changed { HOUR } else { 0 };
         at = end.max(at + 1);
     }
-    readings.sort_by_key(|reading| reading.moment.at);
+    readings.sort_by_key(|reading| reading.timestamp.at);
 }

@@ -1,9 +1,9 @@
 //! How long each reading stands for.
 
-use super::clock::HOUR;
+use super::timestamps::HOUR;
 
 /// So many equal steps in a row show that the rate of sampling has changed.
-const STRETCH: usize = 12;
+const STEPS_OF_NEW_RATE: usize = 12;
 /// How long a reading holds by default, where readings are logged only when the value changes.
 pub(super) const UNEVEN_HOLD: i64 = 24 * HOUR;
 
@@ -28,7 +28,7 @@ impl Spacing {
         let mut current = interval;
         let mut intervals = Vec::with_capacity(times.len());
         for (index, &step) in steps.iter().enumerate() {
-            let stretch = steps.get(index..index + STRETCH);
+            let stretch = steps.get(index..index + STEPS_OF_NEW_RATE);
             if !near(step, current) && stretch.is_some_and(|steps| steps.iter().all(|&it| near(it, step))) {
                 current = if near(step, interval) { interval } else { step };
             }

@@ -6,7 +6,7 @@ use clap::{Args, Subcommand, ValueEnum};
 
 use super::plot::Plot;
 use crate::Problem;
-use crate::fit::{CreepLaw, Family, Kind, Loading, Request, RuptureLaw, Shape, Source};
+use crate::fit::{CreepLaw, Family, Kind, Request, RuptureLaw, Source, SpecimenLoading, SpecimenShape};
 
 #[derive(Subcommand)]
 pub(super) enum Tests {
@@ -58,7 +58,7 @@ pub(super) enum Tests {
         stress_range: Option<f64>,
         /// Of the specimen [default: plate_centre if the file has a half_length]
         #[arg(long)]
-        shape: Option<Shape>,
+        shape: Option<SpecimenShape>,
         /// The specimen's whole width, in the direction of growth
         #[arg(long, value_name = "MM", value_parser = positive)]
         width: Option<f64>,
@@ -187,7 +187,7 @@ impl Tests {
             Self::Endurance { ref file } => ("endurance", Kind::Endurance, file, None),
             Self::Paris { ref file, stress_range, shape, width, shape_factor, ratio } => (
                 "paris",
-                Kind::Paris(Loading { stress_range, shape, width, shape_factor, ratio }),
+                Kind::Paris(SpecimenLoading { stress_range, shape, width, shape_factor, ratio }),
                 file,
                 None,
             ),

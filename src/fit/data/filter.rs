@@ -4,7 +4,7 @@ use dwell_kernel::error::Problem;
 use dwell_kernel::table::{Column, Table};
 
 /// Longest first, so that `<=` is not taken for `<`.
-const SIGNS: [&str; 7] = ["<=", ">=", "!=", "==", "<", ">", "="];
+const OPERATORS: [&str; 7] = ["<=", ">=", "!=", "==", "<", ">", "="];
 
 /// As written, and as a number if it is one.
 type Value<'t> = (&'t str, Option<f64>);
@@ -22,7 +22,7 @@ impl<'t> Filter<'t> {
                 .with_help("for example, --where 'stress<=196' or --where heat=A1,A2")
         };
         let (name, rest) = text.split_at(text.find(['<', '>', '!', '=']).ok_or_else(malformed)?);
-        let sign = SIGNS.into_iter().find(|sign| rest.starts_with(sign)).ok_or_else(malformed)?;
+        let sign = OPERATORS.into_iter().find(|sign| rest.starts_with(sign)).ok_or_else(malformed)?;
         let value = |text: &'t str| (text, text.parse().ok().filter(|x: &f64| x.is_finite()));
         let values: Vec<_> = rest[sign.len()..].split(',').map(str::trim).map(value).collect();
         match (sign.contains(['<', '>']), &values[..]) {
@@ -49,7 +49,7 @@ impl<'t> Filter<'t> {
     }
 
     /// The listed values that no row has, as when one is misspelt.
-    pub fn strangers(&self, table: &Table, column: Column) -> Vec<&'t str> {
+    pub fn unmatched_values(&self, table: &Table, column: Column) -> Vec<&'t str> {
         let is_absent = |value: &&Value| !(0..table.rows()).any(|row| holds(table, row, column, value));
         let listed = self.values.iter().filter(|_| !self.sign.contains(['<', '>']));
         listed.filter(is_absent).map(|value| value.0).collect()

@@ -13,12 +13,12 @@ use indexmap::{IndexMap, IndexSet};
 
 use self::filter::Filter;
 use super::Source;
-use super::quantity::{PER_CENT, Quantity, plain};
-use super::solve::{each, mean, pick};
+use super::quantity::{PER_CENT, Quantity, normalised};
+use super::solve::{each, mean, select_rows};
 
 /// Temperatures within this many degrees of each other are one test temperature.
-const SAME_TEMPERATURE: f64 = 5.0;
-/// The labels of rows that sum up the tests above them, as `plain` gives them.
+const TEMPERATURE_TOLERANCE: f64 = 5.0;
+/// The labels of rows that sum up the tests above them, as `normalised` gives them.
 const SUMMARIES: [&str; 16] = [
     "total",
     "totals",
@@ -38,13 +38,13 @@ const SUMMARIES: [&str; 16] = [
     "standarddeviation",
 ];
 
-pub(super) struct Data {
+pub(super) struct TestData {
     pub name: String,
     table: Table,
     /// Those that `--where` keeps.
     rows: Vec<usize>,
     /// By quantity, from `--column` and `--unit`.
-    chosen: IndexMap<&'static str, Column>,
+    assigned: IndexMap<&'static str, Column>,
     units: IndexMap<&'static str, String>,
     used: RefCell<Vec<Column>>,
     /// The quantities whose numbers have been read.
@@ -55,7 +55,7 @@ pub(super) struct Data {
 /// Rows that share a heat, a specimen or a condition.
 pub(super) type Groups<Key> = Vec<(Key, Vec<usize>)>;
 
-impl Data {
+impl TestData {
     /// `quantities` are all that this kind of fit can read.
     pub fn read(source: &Source, quantities: &[Quantity]) -> Result<Self, Problem> {
         let pairs = |option: &str, given: &[String]| -> Result<IndexMap<_, _>, Problem> {
@@ -81,13 +81,13 @@ impl Data {
         let table =
             Table::parse(&name, &table::read_bytes(&source.file)?, source.sheet.as_deref(), &expected)?;
 
-        let (rows, chosen) = ((0..table.rows()).collect(), IndexMap::new());
+        let (rows, assigned) = ((0..table.rows()).collect(), IndexMap::new());
         let (used, measured, warnings) = Default::default();
-        let mut data = Self { name, table, rows, chosen, units, used, measured, warnings };
+        let mut data = Self { name, table, rows, assigned, units, used, measured, warnings };
         data.drop_summaries();
         for (quantity, header) in &columns {
-            let column = data.headed(header)?;
-            data.chosen.insert(*quantity, column);
+            let column = data.column_named(header)?;
+            data.assigned.insert(*quantity, column);
         }
         for text in &source.filters {
             let filter = Filter::parse(text)?;
@@ -96,8 +96,8 @@ impl Data {
                     Some(quantity) => data.column(quantity)?.ok_or(missing),
                     None => Err(missing),
                 };
-            let column = data.headed(filter.name).or_else(by_quantity)?;
-            for value in filter.strangers(&data.table, column) {
+            let column = data.column_named(filter.name).or_else(by_quantity)?;
+            for value in filter.unmatched_values(&data.table, column) {
                 data.warn(format!("--where {text}: no row has `{value}` in `{}`", data.header(column)));
             }
             let keep = |&row: &usize| {
@@ -105,13 +105,13 @@ impl Data {
             };
             data.rows = data.rows.iter().filter_map(keep).collect::<Result<_, _>>()?;
             if data.rows.is_empty() {
-                return Err(data.refuse(format!("--where {text} leaves no rows"), "widen the condition"));
+                return Err(data.problem(format!("--where {text} leaves no rows"), "widen the condition"));
             }
             data.used.get_mut().push(column);
         }
         if data.rows.is_empty() {
             return Err(
-                data.refuse("there are no rows of data", "give a row for each test, under the header")
+                data.problem("there are no rows of data", "give a row for each test, under the header")
             );
         }
         Ok(data)
@@ -124,7 +124,7 @@ impl Data {
             let label = table.columns().find_map(|column| Some((column, table.text(last, column)?)));
             let Some((column, label)) = label else { return };
             let names_others = above.iter().any(|&row| table.text(row, column) == Some(label));
-            if names_others || !SUMMARIES.contains(&plain(label).as_str()) {
+            if names_others || !SUMMARIES.contains(&normalised(label).as_str()) {
                 return;
             }
             self.warn(format!("row {}, `{label}`, is taken for a summary, and left out", table.line(last)));
@@ -136,7 +136,7 @@ impl Data {
         self.rows.len()
     }
 
-    pub fn refuse(&self, complaint: impl AsRef<str>, help: impl Into<String>) -> Problem {
+    pub fn problem(&self, complaint: impl AsRef<str>, help: impl Into<String>) -> Problem {
         Problem::new(format!("{}: {}", self.name, complaint.as_ref())).with_help(help)
     }
 
@@ -148,11 +148,11 @@ impl Data {
         self.table.header(column)
     }
 
-    pub fn headed(&self, name: &str) -> Result<Column, Problem> {
+    pub fn column_named(&self, name: &str) -> Result<Column, Problem> {
         let exact = self.table.columns().find(|&column| self.header(column) == name);
         exact.or_else(|| self.table.find(name)).ok_or_else(|| {
             let help = nearest(name, self.table.columns().map(|column| self.header(column)));
-            self.refuse(format!("there is no column `{name}`"), help)
+            self.problem(format!("there is no column `{name}`"), help)
         })
     }
 
@@ -169,10 +169,10 @@ impl Data {
     }
 
     pub fn column(&self, quantity: &Quantity) -> Result<Option<Column>, Problem> {
-        if let Some(&column) = self.chosen.get(quantity.name()) {
+        if let Some(&column) = self.assigned.get(quantity.name()) {
             return Ok(Some(column));
         }
-        let open = self.table.columns().filter(|column| !self.chosen.values().any(|taken| taken == column));
+        let open = self.table.columns().filter(|column| !self.assigned.values().any(|taken| taken == column));
         let mut found: Vec<_> =
             open.filter_map(|column| Some((quantity.rank(self.header(column))?, column))).collect();
         found.sort_by_key(|found| found.0);
@@ -180,15 +180,15 @@ impl Data {
             [(rank, first), (next, second), ..] if rank > 0 || next == 0 => {
                 let (name, first, second) = (quantity.name(), self.header(first), self.header(second));
                 let complaint = format!("both `{first}` and `{second}` could be the {name}");
-                Err(self.refuse(complaint, format!("choose one with --column {name}=NAME")))
+                Err(self.problem(complaint, format!("choose one with --column {name}=NAME")))
             }
             _ => Ok(found.first().map(|found| found.1)),
         }
     }
 
     /// Whether `--column` names it.
-    pub fn is_chosen(&self, quantity: &Quantity) -> bool {
-        self.chosen.contains_key(quantity.name())
+    pub fn is_assigned(&self, quantity: &Quantity) -> bool {
+        self.assigned.contains_key(quantity.name())
     }
 
     pub fn has(&self, quantity: &Quantity) -> bool {
@@ -201,10 +201,10 @@ impl Data {
             (quantity.name(), Vec::from_iter(self.table.columns().map(|c| self.header(c)).take(24)));
         let help =
             format!("its columns are {}: name one with --column {name}=NAME{otherwise}", headers.join(", "));
-        self.refuse(format!("there is no column `{name}`"), help)
+        self.problem(format!("there is no column `{name}`"), help)
     }
 
-    pub fn need(&self, quantity: &Quantity) -> Result<Vec<f64>, Problem> {
+    pub fn required_numbers(&self, quantity: &Quantity) -> Result<Vec<f64>, Problem> {
         self.numbers(quantity)?.ok_or_else(|| self.missing(quantity, ""))
     }
 
@@ -225,7 +225,7 @@ impl Data {
         let [factor, offset] = self.conversion(column, quantity)?;
         let (least, most, words) = quantity.limits;
         let read = |index: usize| {
-            self.refuse_bound(index, column, quantity)?;
+            self.refuse_censored_life(index, column, quantity)?;
             // A cell that is shown as 1% holds 0.01 already.
             let is_fraction = self.table.is_per_cent(self.rows[index], column);
             let factor = if is_fraction && factor == PER_CENT { 1.0 } else { factor };
@@ -245,7 +245,7 @@ impl Data {
             }
         };
         let values = (0..self.len()).map(read).collect::<Result<Vec<_>, _>>()?;
-        self.doubt_unit(column, quantity, &values);
+        self.warn_if_unit_implausible(column, quantity, &values);
         Ok(values)
     }
 
@@ -271,7 +271,7 @@ impl Data {
 }
 
 /// The rows within `width` of each level, from the lowest, each with its mean.
-pub(super) fn levels(values: &[f64], width: f64) -> Groups<f64> {
+pub(super) fn group_by_level(values: &[f64], width: f64) -> Groups<f64> {
     let mut order: Vec<_> = (0..values.len()).collect();
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
     let mut groups: Vec<Vec<usize>> = Vec::new();
@@ -281,11 +281,15 @@ pub(super) fn levels(values: &[f64], width: f64) -> Groups<f64> {
             _ => groups.push(vec![row]),
         }
     }
-    let level = |rows: &[usize]| values[rows[0]] + mean(&each(&pick(values, rows), |x| x - values[rows[0]]));
+    let level =
+        |rows: &[usize]| values[rows[0]] + mean(&each(&select_rows(values, rows), |x| x - values[rows[0]]));
     groups.into_iter().map(|rows| (level(&rows), rows)).collect()
 }
 
 /// The rows at each test temperature. With no temperatures, all `count` rows are at one that is NaN.
 pub(super) fn isotherms(temperatures: Option<&[f64]>, count: usize) -> Groups<f64> {
-    temperatures.map_or_else(|| vec![(f64::NAN, (0..count).collect())], |all| levels(all, SAME_TEMPERATURE))
+    temperatures.map_or_else(
+        || vec![(f64::NAN, (0..count).collect())],
+        |all| group_by_level(all, TEMPERATURE_TOLERANCE),
+    )
 }

@@ -3,8 +3,8 @@
 use dwell_kernel::error::Problem;
 use dwell_kernel::table::Column;
 
-use super::Data;
-use crate::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, plain};
+use super::TestData;
+use crate::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, normalised};
 
 /// The words for a failure, and for a run-out.
 const WORDS: [(bool, &[&str]); 2] = [
@@ -12,15 +12,15 @@ const WORDS: [(bool, &[&str]); 2] = [
     (false, &["runout", "censored", "unbroken", "suspended", "survived", "running", "ongoing"]),
 ];
 
-impl Data {
+impl TestData {
     /// Whether each test failed, or nothing if all did.
     pub fn failed(&self) -> Result<Option<Vec<bool>>, Problem> {
         let (column, sense) = match (self.column(&FAILED)?, self.column(&RUNOUT)?) {
             (Some(column), None) => (column, true),
-            (Some(column), Some(_)) if !self.is_chosen(&RUNOUT) => (column, true),
+            (Some(column), Some(_)) if !self.is_assigned(&RUNOUT) => (column, true),
             (_, Some(column)) => (column, false),
             (None, None) => {
-                self.unused().into_iter().for_each(|column| self.suspect(column));
+                self.unused().into_iter().for_each(|column| self.warn_if_marks_runouts(column));
                 return Ok(None);
             }
         };
@@ -30,7 +30,7 @@ impl Data {
     }
 
     /// A life such as `>5000` is a run-out, which the usual advice for such a cell would make a failure.
-    pub(super) fn refuse_bound(
+    pub(super) fn refuse_censored_life(
         &self,
         index: usize,
         column: Column,
@@ -60,12 +60,12 @@ impl Data {
     }
 
     fn word(&self, row: usize, column: Column) -> Option<bool> {
-        let word = plain(self.table.text(row, column)?);
+        let word = normalised(self.table.text(row, column)?);
         WORDS.iter().find(|words| words.1.contains(&word.as_str())).map(|words| words.0)
     }
 
     /// Run-outs under a header that is not known would otherwise pass as failures.
-    fn suspect(&self, column: Column) {
+    fn warn_if_marks_runouts(&self, column: Column) {
         let mixed =
             self.flags(column, true).is_ok_and(|flags| flags.contains(&true) && flags.contains(&false));
         if mixed || self.rows.iter().any(|&row| self.word(row, column) == Some(false)) {

@@ -3,11 +3,11 @@
 use dwell_kernel::error::Problem;
 use dwell_kernel::table::Column;
 
-use super::Data;
-use crate::fit::quantity::{CYCLES, MODULUS, PER_CENT, Quantity, STRESS, TEMPERATURE, VALUE, plain};
-use crate::fit::solve::span;
+use super::TestData;
+use crate::fit::quantity::{CYCLES, MODULUS, PER_CENT, Quantity, STRESS, TEMPERATURE, VALUE, normalised};
+use crate::fit::solve::min_max;
 
-impl Data {
+impl TestData {
     /// As `--unit` or the header gives it; empty if neither does.
     fn unit(&self, column: Column, quantity: &Quantity) -> &str {
         self.units.get(quantity.name()).map_or(quantity.split(self.header(column)).1, String::as_str)
@@ -33,15 +33,15 @@ impl Data {
             }
             None if given && !quantity.has_units() => {
                 let complaint = format!("the {name} cannot be converted from {unit}");
-                return Err(self.refuse(complaint, "remove that --unit"));
+                return Err(self.problem(complaint, "remove that --unit"));
             }
-            None if !quantity.has_units() || plain(unit).is_empty() => return Ok(NONE),
+            None if !quantity.has_units() || normalised(unit).is_empty() => return Ok(NONE),
             // What stands beside a count is mostly a remark, as in `Nf (25% load drop)`.
             None if name == CYCLES.name() && !given => {
                 format!("`{header}` was read as single cycles: if it is not, add --unit cycles=thousands")
             }
             None => {
-                return Err(self.refuse(
+                return Err(self.problem(
                     format!("the unit of `{header}`, {unit}, is not known"),
                     format!("state it with --unit {name}=UNIT, from {}", quantity.known_units()),
                 ));
@@ -52,9 +52,9 @@ impl Data {
     }
 
     /// Warns of `values`, in dwell's unit, whose size suggests another.
-    pub(super) fn doubt_unit(&self, column: Column, quantity: &Quantity, values: &[f64]) {
+    pub(super) fn warn_if_unit_implausible(&self, column: Column, quantity: &Quantity, values: &[f64]) {
         let (name, header, unit) = (quantity.name(), self.header(column), self.unit(column, quantity));
-        let [least, most] = span(values);
+        let [least, most] = min_max(values);
         let is_stress = quantity.unit == STRESS.unit && name != MODULUS.name();
         let is_strain = quantity.limits.1 <= 1.0;
         if unit.is_empty() && name == TEMPERATURE.name() && least > 660.0 && most > 760.0 {
@@ -77,10 +77,10 @@ impl Data {
     /// For a law of the material, in which a pressure is not the stress.
     pub fn stresses(&self) -> Result<Vec<f64>, Problem> {
         let header = self.column(&STRESS)?.map_or("", |column| self.header(column));
-        if plain(header).starts_with("pressure") && !self.is_chosen(&STRESS) {
+        if normalised(header).starts_with("pressure") && !self.is_assigned(&STRESS) {
             self.warn(format!("`{header}` was read as the stress in the metal"));
         }
-        self.need(&STRESS)
+        self.required_numbers(&STRESS)
     }
 
     /// Once all is read: a `--unit` that converted nothing may have been meant for a column that was used.
@@ -89,7 +89,7 @@ impl Data {
         let Some((name, unit)) = self.units.iter().find(|given| !measured.contains(given.0)) else {
             return Ok(());
         };
-        Err(self.refuse(
+        Err(self.problem(
             format!("--unit {name}={unit} has no effect, since no column was read as `{name}`"),
             format!("remove it, or give it for one that was: {}", measured.join(", ")),
         ))

@@ -8,13 +8,15 @@ use libm::{log, pow};
 use super::POSITIVE;
 use super::temperature::{Temperatures, label};
 use crate::fit::Figure;
-use crate::fit::data::Data;
+use crate::fit::data::TestData;
 use crate::fit::output::FitOutput;
 use crate::fit::quantity::{
     MODULUS, PLASTIC_AMPLITUDE, PLASTIC_RANGE, Quantity, STRAIN_AMPLITUDE, STRAIN_RANGE, STRESS_AMPLITUDE,
     STRESS_RANGE, TEMPERATURE,
 };
-use crate::fit::solve::{Sample, Term, each, line, pick, pooled_sd, span};
+use crate::fit::solve::{
+    CensoredSample, Regressor, censored_linear_fit, each, min_max, pooled_sd, select_rows,
+};
 
 pub(super) const QUANTITIES: &[Quantity] = &[
     STRESS_RANGE,
@@ -28,69 +30,77 @@ pub(super) const QUANTITIES: &[Quantity] = &[
 ];
 
 /// A plastic strain range under this is lost in the error of the modulus.
-const LEAST_PLASTIC: f64 = 1e-5;
+const MIN_PLASTIC_RANGE: f64 = 1e-5;
 
 pub(super) fn fit(
-    data: &Data,
-    sheet: &mut FitOutput,
+    data: &TestData,
+    output: &mut FitOutput,
     youngs_modulus: Option<f64>,
 ) -> Result<Figure, Problem> {
     const HELP: &str = "it takes loops of several sizes: add tests, or give --fix beta=...";
-    let [beta] = sheet.fixed([("beta", POSITIVE)])?;
+    let [beta] = output.fixed([("beta", POSITIVE)])?;
     let stress = data.ranges(&STRESS_RANGE, &STRESS_AMPLITUDE)?;
     let stress = stress.ok_or_else(|| data.missing(&STRESS_RANGE, " or --column stress_amplitude=NAME"))?;
     let plastic = plastic_ranges(data, &stress, youngs_modulus)?;
-    let mut temperatures = Temperatures::read(data, sheet)?;
-    temperatures.groups.iter_mut().for_each(|group| group.1.retain(|&row| plastic[row] >= LEAST_PLASTIC));
+    let mut temperatures = Temperatures::read(data, output)?;
+    temperatures.groups.iter_mut().for_each(|group| group.1.retain(|&row| plastic[row] >= MIN_PLASTIC_RANGE));
     let used: Vec<_> = temperatures.groups.iter().flat_map(|group| group.1.clone()).collect();
     if used.len() < data.len() {
         data.warn(format!(
-            "{} loops are left out, whose plastic strain range is under {LEAST_PLASTIC:e}",
+            "{} loops are left out, whose plastic strain range is under {MIN_PLASTIC_RANGE:e}",
             data.len() - used.len()
         ));
     }
     let lines = temperatures.apart(|rows| {
         let terms = [
-            Term::free("a", vec![1.0; rows.len()]),
-            Term { name: "beta", column: each(&pick(&plastic, rows), log), fixed: beta },
+            Regressor::free("a", vec![1.0; rows.len()]),
+            Regressor { name: "beta", column: each(&select_rows(&plastic, rows), log), fixed: beta },
         ];
-        let mut line = line(Sample::normal(&each(&pick(&stress, rows), log), None), &terms)
-            .map_err(|why| sheet.unfixed(why, HELP))?;
-        if sheet.judge("beta", line.values[1], line.errors[1], HELP)? > 1.0 {
-            return Err(data.refuse(
+        let mut line = censored_linear_fit(
+            CensoredSample::normal(&each(&select_rows(&stress, rows), log), None),
+            &terms,
+        )
+        .map_err(|why| output.fit_problem(why, HELP))?;
+        if output.check_positive("beta", line.values[1], line.errors[1], HELP)? > 1.0 {
+            return Err(data.problem(
                 "`beta` comes to more than 1, which the law cannot take",
                 "check that the strain is the plastic part alone",
             ));
         }
-        line.values[0] = sheet.coefficient("a", line.values[0])?;
+        line.values[0] = output.coefficient("a", line.values[0])?;
         Ok(line)
     })?;
 
-    sheet.count("Cyclic stress-strain curve", used.len(), None);
-    sheet.range(&STRESS_RANGE, &pick(&stress, &used));
-    sheet.range(&PLASTIC_RANGE, &pick(&plastic, &used));
+    output.count("Cyclic stress-strain curve", used.len(), None);
+    output.range(&STRESS_RANGE, &select_rows(&stress, &used));
+    output.range(&PLASTIC_RANGE, &select_rows(&plastic, &used));
     let values = |index: usize| Vec::from_iter(lines.iter().map(|line| line.values[index]));
-    let (sd, freedom) = pooled_sd(&lines);
-    sheet.check_freedom(freedom);
-    let a = temperatures.table(sheet, "a", &values(0), true, "cyclic_scatter");
-    let beta = temperatures.table(sheet, "beta", &values(1), false, "");
-    sheet.factor("cyclic", sd / LN_10);
+    let (sd, degrees_of_freedom) = pooled_sd(&lines);
+    output.check_degrees_of_freedom(degrees_of_freedom);
+    let a = temperatures.table(output, "a", &values(0), true, "cyclic_scatter");
+    let beta = temperatures.table(output, "beta", &values(1), false, "");
+    output.factor("cyclic", sd / LN_10);
     if let [line] = &lines[..] {
-        sheet.error("beta", line.errors[1]);
+        output.error("beta", line.errors[1]);
     }
-    sheet.write(format!("[material.cyclic]\na = {a}\nbeta = {beta}"));
+    output.write(format!("[material.cyclic]\na = {a}\nbeta = {beta}"));
 
     let mut figure = Figure::new("Plastic strain range", "Stress range, MPa");
     for (colour, ((temperature, rows), line)) in temperatures.groups.iter().zip(&lines).enumerate() {
         figure.tests(&label(*temperature), colour, [&plastic, &stress], None, rows);
         let point = |strain, factor| (strain, factor * line.values[0] * pow(strain, line.values[1]));
-        figure.band(colour, span(&pick(&plastic, rows)), if lines.len() > 2 { 0.0 } else { sd }, point);
+        figure.band(
+            colour,
+            min_max(&select_rows(&plastic, rows)),
+            if lines.len() > 2 { 0.0 } else { sd },
+            point,
+        );
     }
     Ok(figure)
 }
 
 /// As given, or the total less the elastic part.
-fn plastic_ranges(data: &Data, stress: &[f64], youngs_modulus: Option<f64>) -> Result<Vec<f64>, Problem> {
+fn plastic_ranges(data: &TestData, stress: &[f64], youngs_modulus: Option<f64>) -> Result<Vec<f64>, Problem> {
     if let Some(plastic) = data.ranges(&PLASTIC_RANGE, &PLASTIC_AMPLITUDE)? {
         if youngs_modulus.is_some() {
             data.warn("--youngs-modulus has no effect: the file gives the plastic strain");
@@ -103,14 +113,14 @@ fn plastic_ranges(data: &Data, stress: &[f64], youngs_modulus: Option<f64>) -> R
     let moduli = match youngs_modulus {
         Some(modulus) => vec![modulus; data.len()],
         None => data.numbers(&MODULUS)?.ok_or_else(|| {
-            data.refuse(
+            data.problem(
                 "the plastic part of a total strain range needs the modulus",
                 "give --youngs-modulus MPA, or a column `youngs_modulus`",
             )
         })?,
     };
-    if span(&moduli)[0] < 1e3 {
-        return Err(data.refuse("the modulus is under 1,000 MPa", "give it in MPa, not GPa"));
+    if min_max(&moduli)[0] < 1e3 {
+        return Err(data.problem("the modulus is under 1,000 MPa", "give it in MPa, not GPa"));
     }
     Ok((0..data.len()).map(|row| total[row] - stress[row] / moduli[row]).collect())
 }

@@ -9,12 +9,13 @@ use dwell_kernel::error::Problem;
 use libm::{exp, expm1, log};
 
 use super::temperature::Temperatures;
-use super::{POSITIVE, every_row};
-use crate::fit::data::{Data, levels};
-use crate::fit::output::{FitOutput, brief, digits};
+use super::{POSITIVE, all_rows};
+use crate::fit::data::{TestData, group_by_level};
+use crate::fit::output::{FitOutput, format_brief, format_constant};
 use crate::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, STRESS, TEMPERATURE};
 use crate::fit::solve::{
-    FitError, Line, ResidualDistribution, Sample, Term, each, line, mean, pick, span, summit,
+    CensoredSample, FitError, Regression, Regressor, ResidualDistribution, censored_linear_fit, each,
+    maximise_likelihood, mean, min_max, select_rows,
 };
 use crate::fit::{Figure, Mark};
 
@@ -62,7 +63,7 @@ impl Law {
             let z = shape * (tests.ln_stress[row] + u - self.0[0]);
             match (failed, ln_life.is_finite()) {
                 (true, true) => {
-                    ResidualDistribution::Smallest.likelihood(z, true)[0] + self.0[5]
+                    ResidualDistribution::SmallestExtremeValue.likelihood(z, true)[0] + self.0[5]
                         - log(self.life(u)[1])
                         - ln_life
                 }
@@ -74,26 +75,33 @@ impl Law {
     }
 }
 
-pub(super) fn fit(data: &Data, sheet: &mut FitOutput, reference: Option<f64>) -> Result<Figure, Problem> {
+pub(super) fn fit(
+    data: &TestData,
+    output: &mut FitOutput,
+    reference: Option<f64>,
+) -> Result<Figure, Problem> {
     const HELP: &str = "it takes failures at several stresses: add tests, or give --fix r=...";
-    let [strength, p, q, r] = sheet.fixed([0, 2, 3, 4].map(|index| (NAMES[index], POSITIVE)))?;
-    let bends = strength.or(p).or(q).is_some();
+    let [strength, p, q, r] = output.fixed([0, 2, 3, 4].map(|index| (NAMES[index], POSITIVE)))?;
+    let fits_knee = strength.or(p).or(q).is_some();
     let clock = match (data.has(&HOURS), data.has(&CYCLES)) {
-        (true, true) if data.is_chosen(&HOURS) == data.is_chosen(&CYCLES) => {
-            return Err(data.refuse(
+        (true, true) if data.is_assigned(&HOURS) == data.is_assigned(&CYCLES) => {
+            return Err(data.problem(
                 "the lives are given in both hours and cycles",
                 "choose with --column hours=NAME or --column cycles=NAME",
             ));
         }
-        (hours, true) if !hours || data.is_chosen(&CYCLES) => CYCLES,
+        (hours, true) if !hours || data.is_assigned(&CYCLES) => CYCLES,
         _ => HOURS,
     };
-    let (stress, life, failed) =
-        (data.need(&STRESS)?, data.need(&if bends { clock.or_zero() } else { clock })?, data.failed()?);
-    Temperatures::read(data, sheet)?.warn_if_several(data);
-    sheet.count("Kinetic damage", data.len(), failed.as_deref());
-    sheet.range(&STRESS, &stress);
-    sheet.range(&clock, &life);
+    let (stress, life, failed) = (
+        data.required_numbers(&STRESS)?,
+        data.required_numbers(&if fits_knee { clock.allowing_zero() } else { clock })?,
+        data.failed()?,
+    );
+    Temperatures::read(data, output)?.warn_if_pooled(data);
+    output.count("Kinetic damage", data.len(), failed.as_deref());
+    output.range(&STRESS, &stress);
+    output.range(&clock, &life);
     let tests = Tests {
         ln_stress: each(&stress, log),
         ln_life: each(&life, log),
@@ -101,51 +109,54 @@ pub(super) fn fit(data: &Data, sheet: &mut FitOutput, reference: Option<f64>) ->
     };
 
     let timed = Vec::from_iter((0..data.len()).filter(|&row| life[row] > 0.0));
-    let straight = weibull(&tests, &timed, r).map_err(|why| sheet.unfixed(why, HELP))?;
-    let r_found = sheet.judge("r", straight.values[1], straight.errors[1], HELP)?;
-    if straight.scale == 0.0 {
-        return Err(data.refuse(
+    let power_law = weibull(&tests, &timed, r).map_err(|why| output.fit_problem(why, HELP))?;
+    let r_found = output.check_positive("r", power_law.values[1], power_law.errors[1], HELP)?;
+    if power_law.scale == 0.0 {
+        return Err(data.problem(
             "the data cannot fix the scatter of the strength: the lives have none",
             "give a row for each test",
         ));
     }
     // With p = r and q = 1 the life is the power law less t₁, which this strength makes negligible.
-    let ln_strength = span(&tests.ln_stress)[1] + 6.0 * LN_10 * straight.scale.max(1.0) / r_found;
+    let ln_strength = min_max(&tests.ln_stress)[1] + 6.0 * LN_10 * power_law.scale.max(1.0) / r_found;
     let power = |ln_strength: f64| {
         Law([
             ln_strength,
-            straight.values[0] - r_found * ln_strength,
+            power_law.values[0] - r_found * ln_strength,
             log(r_found),
             0.0,
             log(r_found),
-            log(r_found / straight.scale),
+            log(r_found / power_law.scale),
         ])
     };
-    let law =
-        if bends { bent(sheet, &tests, power, [strength, None, p, q, r, None])? } else { power(ln_strength) };
+    let law = if fits_knee {
+        fit_with_knee(output, &tests, power, [strength, None, p, q, r, None])?
+    } else {
+        power(ln_strength)
+    };
     let mut values = [0.0; 6];
     for (index, name) in NAMES.into_iter().enumerate() {
-        values[index] = sheet.coefficient(name, law.0[index])?;
-        sheet.key(name, values[index]);
+        values[index] = output.coefficient(name, law.0[index])?;
+        output.key(name, values[index]);
     }
-    sheet.key("basis", clock.name());
-    let likelihood = match bends {
+    output.key("basis", clock.name());
+    let likelihood = match fits_knee {
         true => law.log_likelihood(&tests),
         false => {
-            sheet.error("r", straight.errors[1]);
-            describe(data, sheet, &straight, reference.unwrap_or_else(|| middle_stress(&tests)));
-            check_levels(data, &tests, &straight);
-            straight.log_likelihood
+            output.error("r", power_law.errors[1]);
+            describe(data, output, &power_law, reference.unwrap_or_else(|| middle_stress(&tests)));
+            check_levels(data, &tests, &power_law);
+            power_law.log_likelihood
                 - (0..data.len()).filter(|&row| tests.failed[row]).map(|row| tests.ln_life[row]).sum::<f64>()
         }
     };
-    sheet.fact("log_likelihood", likelihood);
-    sheet.note(format!("Log-likelihood: {}.", digits(likelihood)));
-    let [strength, time_scale, p, q, r, shape] = values.map(digits);
-    let scale = if bends { strength } else { format!("\"illustrative({strength})\"") };
-    sheet.variable("kinetic_strength", &format!("dist = \"weibull\", shape = {shape}, scale = {scale}"));
+    output.record_statistic("log_likelihood", likelihood);
+    output.add_comment(format!("Log-likelihood: {}.", format_constant(likelihood)));
+    let [strength, time_scale, p, q, r, shape] = values.map(format_constant);
+    let scale = if fits_knee { strength } else { format!("\"illustrative({strength})\"") };
+    output.variable("kinetic_strength", &format!("dist = \"weibull\", shape = {shape}, scale = {scale}"));
     let basis = clock.name();
-    sheet.write(format!(
+    output.write(format!(
         "[kinetic]\nstrength = \"kinetic_strength\"\ntime_scale = {time_scale}\np = {p}\nq = {q}\nr = \
          {r}\nbasis = \"{basis}\""
     ));
@@ -153,8 +164,9 @@ pub(super) fn fit(data: &Data, sheet: &mut FitOutput, reference: Option<f64>) ->
     let mut figure = Figure::new(if basis == "hours" { "Hours" } else { "Cycles" }, "Stress, MPa");
     figure.tests("", 0, [&life, &stress], Some(&tests.failed), &timed);
     for (mark, probability) in [(Mark::Band, 0.05), (Mark::Curve, 0.5), (Mark::Band, 0.95)] {
-        let ln_strength = law.0[0] + ResidualDistribution::Smallest.quantile(probability) / values[5];
-        let least = span(&pick(&life, &timed))[0] / 100.0;
+        let ln_strength =
+            law.0[0] + ResidualDistribution::SmallestExtremeValue.quantile(probability) / values[5];
+        let least = min_max(&select_rows(&life, &timed))[0] / 100.0;
         let point = |stress: f64| {
             (
                 Some(exp(law.life(ln_strength - log(stress))[0]))
@@ -163,19 +175,25 @@ pub(super) fn fit(data: &Data, sheet: &mut FitOutput, reference: Option<f64>) ->
                 stress,
             )
         };
-        figure.curve(1, mark, span(&stress), point);
+        figure.curve(1, mark, min_max(&stress), point);
     }
     Ok(figure)
 }
 
 /// ln life = intercept − r ln stress, with the scatter of a Weibull life.
-fn weibull(tests: &Tests, rows: &[usize], r: Option<f64>) -> Result<Line, FitError> {
-    let (y, failed) = (pick(&tests.ln_life, rows), pick(&tests.failed, rows));
+fn weibull(tests: &Tests, rows: &[usize], r: Option<f64>) -> Result<Regression, FitError> {
+    let (y, failed) = (select_rows(&tests.ln_life, rows), select_rows(&tests.failed, rows));
     let terms = [
-        Term::free("time_scale", vec![1.0; rows.len()]),
-        Term { name: "r", column: each(&pick(&tests.ln_stress, rows), |x| -x), fixed: r },
+        Regressor::free("time_scale", vec![1.0; rows.len()]),
+        Regressor { name: "r", column: each(&select_rows(&tests.ln_stress, rows), |x| -x), fixed: r },
     ];
-    line(Sample { noise: ResidualDistribution::Smallest, ..Sample::normal(&y, Some(&failed)) }, &terms)
+    censored_linear_fit(
+        CensoredSample {
+            noise: ResidualDistribution::SmallestExtremeValue,
+            ..CensoredSample::normal(&y, Some(&failed))
+        },
+        &terms,
+    )
 }
 
 /// To two figures.
@@ -184,15 +202,15 @@ fn middle_stress(tests: &Tests) -> f64 {
     format!("{middle:.1e}").parse().unwrap_or(middle)
 }
 
-fn describe(data: &Data, sheet: &mut FitOutput, straight: &Line, reference: f64) {
-    let (shape, r) = (1.0 / straight.scale, straight.values[1]);
-    let scale = exp(straight.values[0] - r * log(reference));
-    sheet.fact("shape", shape);
-    sheet.fact("scale", scale);
-    sheet.fact("reference_stress", reference);
-    sheet.fact("nominal", ["strength", "time_scale", "p", "q"]);
-    let [shape, scale, reference, r] = [shape, scale, reference, r].map(digits);
-    sheet.note(format!(
+fn describe(data: &TestData, output: &mut FitOutput, power_law: &Regression, reference: f64) {
+    let (shape, r) = (1.0 / power_law.scale, power_law.values[1]);
+    let scale = exp(power_law.values[0] - r * log(reference));
+    output.record_statistic("shape", shape);
+    output.record_statistic("scale", scale);
+    output.record_statistic("reference_stress", reference);
+    output.record_statistic("nominal", ["strength", "time_scale", "p", "q"]);
+    let [shape, scale, reference, r] = [shape, scale, reference, r].map(format_constant);
+    output.add_comment(format!(
         "The lives are Weibull, of shape {shape} and scale {scale} (stress / {reference})^-{r}."
     ));
     data.warn(
@@ -203,16 +221,20 @@ fn describe(data: &Data, sheet: &mut FitOutput, straight: &Line, reference: f64)
 }
 
 /// Warns if a Weibull distribution for each stress is clearly better, by Akaike's criterion.
-fn check_levels(data: &Data, tests: &Tests, straight: &Line) {
-    let levels = levels(&tests.ln_stress, 0.0);
+fn check_levels(data: &TestData, tests: &Tests, power_law: &Regression) {
+    let group_by_level = group_by_level(&tests.ln_stress, 0.0);
     let Ok(apart) =
-        levels.iter().map(|level| weibull(tests, &level.1, Some(0.0))).collect::<Result<Vec<_>, _>>()
+        group_by_level.iter().map(|level| weibull(tests, &level.1, Some(0.0))).collect::<Result<Vec<_>, _>>()
     else {
         return;
     };
-    let gain = apart.iter().map(|line| line.log_likelihood).sum::<f64>() - straight.log_likelihood;
-    if gain.is_finite() && apart.iter().all(|line| line.freedom >= 3) && gain > 2.0 * apart.len() as f64 {
-        let [low, high] = span(&Vec::from_iter(apart.iter().map(|line| 1.0 / line.scale))).map(brief);
+    let gain = apart.iter().map(|line| line.log_likelihood).sum::<f64>() - power_law.log_likelihood;
+    if gain.is_finite()
+        && apart.iter().all(|line| line.degrees_of_freedom >= 3)
+        && gain > 2.0 * apart.len() as f64
+    {
+        let [low, high] =
+            min_max(&Vec::from_iter(apart.iter().map(|line| 1.0 / line.scale))).map(format_brief);
         data.warn(format!(
             "one law fits poorly: taken apart, the stresses give Weibull shapes from {low} to {high}"
         ));
@@ -220,42 +242,42 @@ fn check_levels(data: &Data, tests: &Tests, straight: &Line) {
 }
 
 /// The whole curve, by maximum likelihood from several starts. `power` gives the straight line at a strength.
-fn bent(
-    sheet: &mut FitOutput,
+fn fit_with_knee(
+    output: &mut FitOutput,
     tests: &Tests,
     power: impl Fn(f64) -> Law,
     given: [Option<f64>; 6],
 ) -> Result<Law, Problem> {
     const HELP: &str = "the lives show too little of the bend near the static strength: give all of \
         --fix strength=... --fix p=... --fix q=..., or none";
-    let free = Vec::from_iter(every_row(6).into_iter().filter(|&index| given[index].is_none()));
+    let free = Vec::from_iter(all_rows(6).into_iter().filter(|&index| given[index].is_none()));
     let law = |at: &[f64]| {
         let mut law = Law(given.map(|value| log(value.unwrap_or(1.0))));
         free.iter().zip(at).for_each(|(&index, &value)| law.0[index] = value);
         law
     };
-    let ln_strength = given[0].map_or(span(&tests.ln_stress)[1] + 0.3, log);
+    let ln_strength = given[0].map_or(min_max(&tests.ln_stress)[1] + 0.3, log);
     let from = |(p, q): (f64, f64)| {
         let mut start = power(ln_strength);
         (start.0[2], start.0[3]) = (log(p), log(q));
-        summit(pick(&start.0, &free), |at| law(at).log_likelihood(tests))
+        maximise_likelihood(select_rows(&start.0, &free), |at| law(at).log_likelihood(tests))
     };
     let starts = [(15.0, 1.0), (15.0, 50.0), (4.0, 3.0)];
     let tops = starts.into_iter().take(if given[2].and(given[3]).is_some() { 1 } else { 3 }).map(from);
-    let top = tops.filter(|top| top.height.is_finite()).max_by(|a, b| a.height.total_cmp(&b.height));
-    let top = top.ok_or_else(|| sheet.unfixed(FitError::Unsettled, HELP))?;
+    let top = tops.filter(|top| top.objective.is_finite()).max_by(|a, b| a.objective.total_cmp(&b.objective));
+    let top = top.ok_or_else(|| output.fit_problem(FitError::NotConverged, HELP))?;
     // The time scale is only an intercept, far from the data.
     for (place, &index) in free.iter().enumerate().filter(|(_, index)| **index != 1) {
         let (value, error) = (exp(top.at[place]), top.errors[place]);
-        if !(error.is_finite() && top.settled) {
+        if !(error.is_finite() && top.converged) {
             let culprit = [3, 2, 0].into_iter().find(|index| free.contains(index));
-            return Err(sheet.unfixed(
-                culprit.map_or(FitError::Unsettled, |index| FitError::Constant(NAMES[index])),
+            return Err(output.fit_problem(
+                culprit.map_or(FitError::NotConverged, |index| FitError::NotIdentifiable(NAMES[index])),
                 HELP,
             ));
         }
-        sheet.judge(NAMES[index], value, value * error, HELP)?;
-        sheet.error(NAMES[index], value * error);
+        output.check_positive(NAMES[index], value, value * error, HELP)?;
+        output.error(NAMES[index], value * error);
     }
     Ok(law(&top.at))
 }

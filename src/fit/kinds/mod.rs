@@ -6,7 +6,7 @@ mod creep_growth;
 mod cyclic;
 mod distribution;
 mod endurance;
-mod growth;
+mod growth_rates;
 mod kinetic;
 mod paris;
 mod rupture;
@@ -16,12 +16,12 @@ mod temperature;
 pub(crate) use creep::CreepLaw;
 pub(crate) use distribution::Family;
 pub(crate) use rupture::RuptureLaw;
-pub(crate) use specimen::{Loading, Shape};
+pub(crate) use specimen::{SpecimenLoading, SpecimenShape};
 
 use dwell_kernel::error::Problem;
 
 use super::Figure;
-use super::data::Data;
+use super::data::TestData;
 use super::output::FitOutput;
 use super::quantity::Quantity;
 
@@ -37,7 +37,7 @@ pub(crate) enum Kind {
         youngs_modulus: Option<f64>,
     },
     Endurance,
-    Paris(Loading),
+    Paris(SpecimenLoading),
     CreepGrowth,
     /// `reference` is the stress at which the Weibull scale of life is stated.
     Kinetic {
@@ -64,22 +64,22 @@ impl Kind {
         }
     }
 
-    pub(super) fn fit(&self, data: &Data, sheet: &mut FitOutput) -> Result<Figure, Problem> {
+    pub(super) fn fit(&self, data: &TestData, output: &mut FitOutput) -> Result<Figure, Problem> {
         match self {
-            Self::Rupture(law) => rupture::fit(data, sheet, *law),
-            Self::Creep(law) => creep::fit(data, sheet, *law),
-            Self::Cyclic { youngs_modulus } => cyclic::fit(data, sheet, *youngs_modulus),
-            Self::Endurance => endurance::fit(data, sheet),
-            Self::Paris(loading) => paris::fit(data, sheet, loading),
-            Self::CreepGrowth => creep_growth::fit(data, sheet),
-            Self::Kinetic { reference } => kinetic::fit(data, sheet, *reference),
+            Self::Rupture(law) => rupture::fit(data, output, *law),
+            Self::Creep(law) => creep::fit(data, output, *law),
+            Self::Cyclic { youngs_modulus } => cyclic::fit(data, output, *youngs_modulus),
+            Self::Endurance => endurance::fit(data, output),
+            Self::Paris(loading) => paris::fit(data, output, loading),
+            Self::CreepGrowth => creep_growth::fit(data, output),
+            Self::Kinetic { reference } => kinetic::fit(data, output, *reference),
             Self::Distribution { family, name, by } => {
-                distribution::fit(data, sheet, *family, name.as_deref(), by.as_deref())
+                distribution::fit(data, output, *family, name.as_deref(), by.as_deref())
             }
         }
     }
 }
 
-fn every_row(count: usize) -> Vec<usize> {
+fn all_rows(count: usize) -> Vec<usize> {
     (0..count).collect()
 }

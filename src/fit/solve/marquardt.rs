@@ -2,22 +2,22 @@
 
 use super::dot;
 
-const MAX_STEPS: usize = 400;
+const MAX_ITERATIONS: usize = 400;
 
 /// A gradient, and minus the matrix of second derivatives or a stand-in for it.
 pub(super) struct GradientHessian {
     pub gradient: Vec<f64>,
-    pub curvature: Vec<Vec<f64>>,
+    pub negative_hessian: Vec<Vec<f64>>,
 }
 
 impl GradientHessian {
     pub fn flat(size: usize) -> Self {
-        Self { gradient: vec![0.0; size], curvature: vec![vec![0.0; size]; size] }
+        Self { gradient: vec![0.0; size], negative_hessian: vec![vec![0.0; size]; size] }
     }
 
     /// Adds a term whose argument has the gradient `along`, and which has these derivatives in it.
     pub fn add(&mut self, along: &[f64], [_, first, second]: [f64; 3]) {
-        for ((gradient, row), x) in self.gradient.iter_mut().zip(&mut self.curvature).zip(along) {
+        for ((gradient, row), x) in self.gradient.iter_mut().zip(&mut self.negative_hessian).zip(along) {
             *gradient += first * x;
             row.iter_mut().zip(along).for_each(|(cell, y)| *cell -= second * x * y);
         }
@@ -28,7 +28,7 @@ impl GradientHessian {
     pub fn solve(&self, damping: f64, right: &[f64]) -> Option<Vec<f64>> {
         let mut lower: Vec<Vec<f64>> = Vec::new();
         let mut x: Vec<f64> = Vec::new();
-        for (i, given) in self.curvature.iter().enumerate() {
+        for (i, given) in self.negative_hessian.iter().enumerate() {
             let mut row = Vec::new();
             for (j, above) in lower.iter().enumerate() {
                 row.push((given[j] - dot(&row, above)) / above[j]);
@@ -54,13 +54,13 @@ impl GradientHessian {
 }
 
 /// The highest point found, and whether the climb came to rest there.
-pub(super) fn climb(
+pub(super) fn levenberg_marquardt(
     mut at: Vec<f64>,
-    height: impl Fn(&[f64]) -> f64,
+    objective: impl Fn(&[f64]) -> f64,
     slope: impl Fn(&[f64]) -> GradientHessian,
 ) -> (Vec<f64>, bool) {
-    let (mut here, mut damping) = (height(&at), 1e-6);
-    for _ in 0..MAX_STEPS {
+    let (mut here, mut damping) = (objective(&at), 1e-6);
+    for _ in 0..MAX_ITERATIONS {
         let slope = slope(&at);
         let gain = loop {
             if damping > 1e12 {
@@ -68,7 +68,7 @@ pub(super) fn climb(
             }
             let step = slope.solve(damping, &slope.gradient);
             let next = step.map(|step| at.iter().zip(step).map(|(x, step)| x + step).collect::<Vec<_>>());
-            match next.map(|next| (height(&next), next)) {
+            match next.map(|next| (objective(&next), next)) {
                 Some((there, next)) if there >= here && there.is_finite() => {
                     at = next;
                     break there - std::mem::replace(&mut here, there);
@@ -85,16 +85,16 @@ pub(super) fn climb(
 }
 
 /// The maximum of a log-likelihood that has no derivatives to hand.
-pub(crate) struct Summit {
+pub(crate) struct MaximumLikelihood {
     pub at: Vec<f64>,
     /// Infinite if the likelihood has no clear peak.
     pub errors: Vec<f64>,
-    pub height: f64,
-    pub settled: bool,
+    pub objective: f64,
+    pub converged: bool,
 }
 
 /// The unknowns should be logarithms, or otherwise of order 1.
-pub(crate) fn summit(start: Vec<f64>, likelihood: impl Fn(&[f64]) -> f64) -> Summit {
+pub(crate) fn maximise_likelihood(start: Vec<f64>, likelihood: impl Fn(&[f64]) -> f64) -> MaximumLikelihood {
     const STEP: f64 = 1e-4;
     let slope = |at: &[f64]| {
         let moved = |i: usize, j: usize, [by_i, by_j]: [f64; 2]| {
@@ -109,14 +109,14 @@ pub(crate) fn summit(start: Vec<f64>, likelihood: impl Fn(&[f64]) -> f64) -> Sum
             for j in 0..=i {
                 let across = moved(i, j, [1.0, -1.0]) + moved(i, j, [-1.0, 1.0]);
                 let cell = (across - moved(i, j, [1.0; 2]) - moved(i, j, [-1.0; 2])) / (4.0 * STEP * STEP);
-                (slope.curvature[i][j], slope.curvature[j][i]) = (cell, cell);
+                (slope.negative_hessian[i][j], slope.negative_hessian[j][i]) = (cell, cell);
             }
         }
         slope
     };
-    let (at, settled) = climb(start, &likelihood, slope);
+    let (at, converged) = levenberg_marquardt(start, &likelihood, slope);
     let top = slope(&at);
     let unit = |i: usize| Vec::from_iter((0..at.len()).map(|j| f64::from(u8::from(i == j))));
     let errors = (0..at.len()).map(|i| top.error(&unit(i))).collect();
-    Summit { errors, height: likelihood(&at), settled, at }
+    MaximumLikelihood { errors, objective: likelihood(&at), converged, at }
 }

@@ -1,16 +1,16 @@
 //! Estimation, apart from any one law: lines and curves through data with run-outs.
 
-mod curve;
-mod groups;
-mod line;
+mod linear;
 mod marquardt;
-mod noise;
+mod nonlinear;
+mod residual_distribution;
+mod variance_components;
 
-pub(super) use curve::{Unknown, best, curve};
-pub(super) use groups::{Split, split};
-pub(super) use line::{FitError, Line, Sample, Term, line};
-pub(super) use marquardt::summit;
-pub(super) use noise::ResidualDistribution;
+pub(super) use linear::{CensoredSample, FitError, Regression, Regressor, censored_linear_fit};
+pub(super) use marquardt::maximise_likelihood;
+pub(super) use nonlinear::{NonlinearParameter, best, nonlinear_fit};
+pub(super) use residual_distribution::ResidualDistribution;
+pub(super) use variance_components::{VarianceComponents, split};
 
 use dwell_kernel::numeric::dot;
 
@@ -29,7 +29,7 @@ pub(super) fn sd(values: &[f64]) -> f64 {
 }
 
 /// The least and the greatest.
-pub(super) fn span(values: &[f64]) -> [f64; 2] {
+pub(super) fn min_max(values: &[f64]) -> [f64; 2] {
     values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &x| [low.min(x), high.max(x)])
 }
 
@@ -37,13 +37,13 @@ pub(super) fn each(values: &[f64], function: impl Fn(f64) -> f64) -> Vec<f64> {
     values.iter().copied().map(function).collect()
 }
 
-pub(super) fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
+pub(super) fn select_rows<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
     rows.iter().map(|&row| values[row]).collect()
 }
 
 /// The scatter of several lines together, and its degrees of freedom.
-pub(super) fn pooled_sd(lines: &[Line]) -> (f64, usize) {
-    let freedom = lines.iter().map(|line| line.freedom).sum();
-    let squares: f64 = lines.iter().map(|line| line.sd * line.sd * line.freedom as f64).sum();
-    ((squares / freedom as f64).sqrt(), freedom)
+pub(super) fn pooled_sd(lines: &[Regression]) -> (f64, usize) {
+    let degrees_of_freedom = lines.iter().map(|line| line.degrees_of_freedom).sum();
+    let squares: f64 = lines.iter().map(|line| line.sd * line.sd * line.degrees_of_freedom as f64).sum();
+    ((squares / degrees_of_freedom as f64).sqrt(), degrees_of_freedom)
 }

@@ -4,8 +4,10 @@ use std::f64::consts::LN_10;
 
 use libm::{exp, log};
 
-use crate::fit::output::digits;
-use crate::fit::solve::{FitError, ResidualDistribution, Sample, Term, each, line, span};
+use crate::fit::output::format_constant;
+use crate::fit::solve::{
+    CensoredSample, FitError, Regressor, ResidualDistribution, censored_linear_fit, each, min_max,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Family {
@@ -18,7 +20,7 @@ pub(crate) enum Family {
 
 /// A Weibull distribution's constants from `--fix`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Given {
+pub(super) struct FixedWeibull {
     pub shape: Option<f64>,
     pub shift: Option<f64>,
 }
@@ -29,8 +31,8 @@ pub(super) struct Fitted {
     pub keys: Vec<(&'static str, f64)>,
     pub log_likelihood: f64,
     /// Akaike's.
-    pub criterion: f64,
-    pub freedom: usize,
+    pub aic: f64,
+    pub degrees_of_freedom: usize,
     location: f64,
     scale: f64,
     shift: f64,
@@ -47,10 +49,10 @@ impl Family {
     /// The standard form, and whether it is that of the logarithm.
     fn form(self) -> (ResidualDistribution, bool) {
         match self {
-            Self::Weibull | Self::Exponential => (ResidualDistribution::Smallest, true),
+            Self::Weibull | Self::Exponential => (ResidualDistribution::SmallestExtremeValue, true),
             Self::Lognormal => (ResidualDistribution::Normal, true),
             Self::Normal => (ResidualDistribution::Normal, false),
-            Self::Gumbel => (ResidualDistribution::Largest, false),
+            Self::Gumbel => (ResidualDistribution::LargestExtremeValue, false),
         }
     }
 
@@ -59,12 +61,12 @@ impl Family {
         self,
         values: &[f64],
         failed: &[bool],
-        given: Given,
+        given: FixedWeibull,
     ) -> Result<Fitted, (String, &'static str)> {
         let ((noise, logarithmic), shift, name) = (self.form(), given.shift.unwrap_or(0.0), self.name());
-        if logarithmic && span(values)[0] <= shift {
+        if logarithmic && min_max(values)[0] <= shift {
             return Err((
-                format!("a {name} distribution takes only values above {}", digits(shift)),
+                format!("a {name} distribution takes only values above {}", format_constant(shift)),
                 "use --dist normal or --dist gumbel",
             ));
         }
@@ -76,16 +78,16 @@ impl Family {
                 "add tests, or for a weibull give --fix shape=...",
             )
         };
-        let line = match line(
-            Sample { y: &y, failed: Some(failed), noise, scale },
-            &[Term::free("location", vec![1.0; y.len()])],
+        let line = match censored_linear_fit(
+            CensoredSample { y: &y, failed: Some(failed), noise, scale },
+            &[Regressor::free("location", vec![1.0; y.len()])],
         ) {
             Ok(line) if line.scale == 0.0 => return Err(cannot("the failures are all alike")),
             Ok(line) if logarithmic && line.values[0].abs() > 690.0 => {
                 return Err(cannot("its scale is out of all range"));
             }
             Ok(line) => line,
-            Err(FitError::TooFew { found, needed }) => {
+            Err(FitError::TooFewFailures { found, needed }) => {
                 return Err(cannot(&format!("that takes {needed} failures, and there are {found}")));
             }
             Err(_) => return Err(cannot("the fit does not settle")),
@@ -103,13 +105,13 @@ impl Family {
         let stretch: f64 =
             y.iter().zip(failed).filter(|(_, failed)| **failed && logarithmic).map(|(y, _)| y).sum();
         let log_likelihood = line.log_likelihood - stretch;
-        let criterion = if scale.is_some() { 2.0 } else { 4.0 } - 2.0 * log_likelihood;
+        let aic = if scale.is_some() { 2.0 } else { 4.0 } - 2.0 * log_likelihood;
         Ok(Fitted {
             family: self,
             keys,
             log_likelihood,
-            criterion,
-            freedom: line.freedom,
+            aic,
+            degrees_of_freedom: line.degrees_of_freedom,
             location,
             scale: spread,
             shift,
@@ -125,7 +127,7 @@ impl Fitted {
     }
 
     pub fn toml(&self) -> String {
-        let keys = self.keys.iter().map(|(key, value)| format!(", {key} = {}", digits(*value)));
+        let keys = self.keys.iter().map(|(key, value)| format!(", {key} = {}", format_constant(*value)));
         format!("dist = \"{}\"{}", self.family.name(), String::from_iter(keys))
     }
 }

@@ -6,14 +6,14 @@ use serde_json::{Map, json};
 
 pub(crate) use family::Family;
 
-use self::family::{Fitted, Given};
-use super::{ANY, POSITIVE, every_row};
-use crate::fit::data::{Data, Groups, levels};
-use crate::fit::output::{FitOutput, brief, digits};
+use self::family::{Fitted, FixedWeibull};
+use super::{ANY, POSITIVE, all_rows};
+use crate::fit::data::{Groups, TestData, group_by_level};
+use crate::fit::output::{FitOutput, format_brief, format_constant};
 use crate::fit::quantity::{
     CYCLES, FAILED, HEAT, HOURS, LENGTH, Quantity, RUNOUT, SPECIMEN, STRESS, TEMPERATURE, VALUE,
 };
-use crate::fit::solve::{mean, pick, sd, span};
+use crate::fit::solve::{mean, min_max, sd, select_rows};
 use crate::fit::{Figure, Mark};
 use dwell_kernel::error::Problem;
 use dwell_kernel::input::is_reserved;
@@ -23,7 +23,7 @@ pub(super) const QUANTITIES: &[Quantity] =
     &[VALUE, FAILED, RUNOUT, HOURS, CYCLES, STRESS, TEMPERATURE, LENGTH, SPECIMEN, HEAT];
 
 /// Another distribution is clearly better if Akaike's criterion is lower by this.
-const CLEARLY: f64 = 4.0;
+const CLEAR_AIC_DIFFERENCE: f64 = 4.0;
 const MAX_GROUPS: usize = 100;
 
 struct Values {
@@ -35,47 +35,47 @@ struct Values {
 }
 
 pub(super) fn fit(
-    data: &Data,
-    sheet: &mut FitOutput,
+    data: &TestData,
+    output: &mut FitOutput,
     family: Option<Family>,
     name: Option<&str>,
     by: Option<&str>,
 ) -> Result<Figure, Problem> {
     let Values { column, rows, values, failed } = Values::read(data)?;
-    let family = family.unwrap_or(if span(&values)[0] > 0.0 { Family::Weibull } else { Family::Normal });
+    let family = family.unwrap_or(if min_max(&values)[0] > 0.0 { Family::Weibull } else { Family::Normal });
     let given = match family {
-        Family::Weibull => sheet.fixed([("shape", POSITIVE), ("shift", ANY)])?,
-        _ => sheet.fixed([]).map(|[]| [None; 2])?,
+        Family::Weibull => output.fixed([("shape", POSITIVE), ("shift", ANY)])?,
+        _ => output.fixed([]).map(|[]| [None; 2])?,
     };
-    let given = Given { shape: given[0], shift: given[1] };
+    let given = FixedWeibull { shape: given[0], shift: given[1] };
     let name = variable_name(name, data.header(column))?;
     let all =
-        family.fit(&values, &failed, given).map_err(|(complaint, help)| data.refuse(complaint, help))?;
+        family.fit(&values, &failed, given).map_err(|(complaint, help)| data.problem(complaint, help))?;
 
     let title = format!("A {} distribution of {}", family.name(), data.header(column));
-    sheet.count(&title, values.len(), Some(&failed));
-    sheet.range(&VALUE, &values);
-    sheet.key("dist", family.name());
-    all.keys.iter().for_each(|(key, value)| sheet.key(key, value));
-    sheet.fact("name", &name);
-    sheet.fact("log_likelihood", all.log_likelihood);
-    sheet.check_freedom(all.freedom);
-    sheet.variable(&name, &all.toml());
+    output.count(&title, values.len(), Some(&failed));
+    output.range(&VALUE, &values);
+    output.key("dist", family.name());
+    all.keys.iter().for_each(|(key, value)| output.key(key, value));
+    output.record_statistic("name", &name);
+    output.record_statistic("log_likelihood", all.log_likelihood);
+    output.check_degrees_of_freedom(all.degrees_of_freedom);
+    output.variable(&name, &all.toml());
     if !failed.contains(&false) && values.len() > 1 {
-        describe_sample(sheet, &values);
+        describe_sample(output, &values);
     }
     let mut figure = Figure::new(data.header(column), "Probability of a lower value");
-    let [least, most] = span(&values);
+    let [least, most] = min_max(&values);
     figure.linear_x = least <= 0.0 || most < 10.0 * least;
 
     let Some((by, groups)) = groups(data, column, &rows, by)? else {
-        compare(data, sheet, &all, &values, &failed, given);
+        compare(data, output, &all, &values, &failed, given);
         draw(&mut figure, "", [0, 1], &all, &values, &failed);
         return Ok(figure);
     };
     let (mut listed, header) = (Vec::new(), data.header(by));
     for (colour, (level, members)) in groups.iter().enumerate() {
-        let (values, failed) = (pick(&values, members), pick(&failed, members));
+        let (values, failed) = (select_rows(&values, members), select_rows(&failed, members));
         let Ok(own) = family
             .fit(&values, &failed, given)
             .map_err(|why| data.warn(format!("where `{header}` is {level}, {}", why.0)))
@@ -86,9 +86,9 @@ pub(super) fn fit(
         while listed.iter().any(|entry: &Map<_, _>| entry["name"] == own_name) {
             own_name.push('_');
         }
-        sheet.variable(&own_name, &own.toml());
+        output.variable(&own_name, &own.toml());
         let failures = failed.iter().filter(|failed| **failed).count();
-        sheet.note(format!(
+        output.add_comment(format!(
             "{own_name}: the {} tests where {header} is {level}, of which {failures} failed.",
             values.len()
         ));
@@ -97,28 +97,28 @@ pub(super) fn fit(
             level.parse::<f64>().ok().filter(|x| x.is_finite()).map_or(json!(level), |x| json!(x)),
         )]);
         entry.extend(own.keys.iter().map(|(key, value)| ((*key).into(), json!(value))));
-        let facts = [
+        let statistics = [
             ("name", json!(own_name)),
             ("tests", json!(values.len())),
             ("runouts", json!(values.len() - failures)),
             ("log_likelihood", json!(own.log_likelihood)),
         ];
-        entry.extend(facts.map(|(key, value)| (key.into(), value)));
+        entry.extend(statistics.map(|(key, value)| (key.into(), value)));
         listed.push(entry);
         draw(&mut figure, &format!("{header} {level}"), [colour; 2], &own, &values, &failed);
     }
-    sheet.fact("by", header);
-    sheet.fact("groups", listed);
+    output.record_statistic("by", header);
+    output.record_statistic("groups", listed);
     Ok(figure)
 }
 
 impl Values {
-    fn read(data: &Data) -> Result<Self, Problem> {
+    fn read(data: &TestData) -> Result<Self, Problem> {
         let failed = data.failed()?.unwrap_or_else(|| vec![true; data.len()]);
         let (column, quantity) = choose(data)?;
         let growing = data.has(&LENGTH) && data.has(&SPECIMEN) && quantity.name() != VALUE.name();
-        let values = data.numbers_in(column, &if growing { quantity.or_zero() } else { quantity })?;
-        let mut found = Self { column, rows: every_row(data.len()), values, failed };
+        let values = data.numbers_in(column, &if growing { quantity.allowing_zero() } else { quantity })?;
+        let mut found = Self { column, rows: all_rows(data.len()), values, failed };
         if let (true, Some(specimens)) =
             (growing, data.groups(&SPECIMEN)?.filter(|all| all.len() < data.len()))
         {
@@ -128,33 +128,33 @@ impl Values {
     }
 
     /// Readings of growing cracks give each specimen's life to the greatest length, or a run-out short of it.
-    fn keep_last_readings(&mut self, data: &Data, specimens: &Groups<String>) -> Result<(), Problem> {
-        let lengths = data.need(&LENGTH)?;
-        let longest = span(&lengths)[1];
+    fn keep_last_readings(&mut self, data: &TestData, specimens: &Groups<String>) -> Result<(), Problem> {
+        let lengths = data.required_numbers(&LENGTH)?;
+        let longest = min_max(&lengths)[1];
         let last =
             |rows: &[usize]| rows.iter().copied().max_by(|&a, &b| self.values[a].total_cmp(&self.values[b]));
         self.rows = specimens.iter().filter_map(|specimen| last(&specimen.1)).collect();
-        self.values = pick(&self.values, &self.rows);
+        self.values = select_rows(&self.values, &self.rows);
         self.failed = self.rows.iter().map(|&row| lengths[row] == longest).collect();
         data.warn(format!(
             "the rows are readings of growing cracks, so each specimen gives its life to {} mm; --where \
              chooses another length",
-            digits(longest)
+            format_constant(longest)
         ));
         Ok(())
     }
 }
 
 /// `value`, or else a life, or else the only column of numbers.
-fn choose(data: &Data) -> Result<(Column, Quantity), Problem> {
+fn choose(data: &TestData) -> Result<(Column, Quantity), Problem> {
     if let Some(column) = data.column(&VALUE)? {
         return Ok((column, VALUE));
     }
     let lives = [(data.column(&HOURS)?, HOURS), (data.column(&CYCLES)?, CYCLES)];
     let mut found: Vec<_> =
         lives.into_iter().filter_map(|(column, quantity)| Some((column?, quantity))).collect();
-    if found.iter().any(|life| data.is_chosen(&life.1)) {
-        found.retain(|life| data.is_chosen(&life.1));
+    if found.iter().any(|life| data.is_assigned(&life.1)) {
+        found.retain(|life| data.is_assigned(&life.1));
     }
     if found.is_empty() {
         let labels = [data.column(&SPECIMEN)?, data.column(&HEAT)?, data.column(&TEMPERATURE)?];
@@ -169,16 +169,16 @@ fn choose(data: &Data) -> Result<(Column, Quantity), Problem> {
 
 /// The column to split by, and the places in `rows` of each group: as asked, or the one test condition that varies.
 fn groups(
-    data: &Data,
+    data: &TestData,
     value: Column,
     rows: &[usize],
     by: Option<&str>,
 ) -> Result<Option<(Column, Groups<String>)>, Problem> {
     if let Some(by) = by {
-        let column = data.headed(by)?;
+        let column = data.column_named(by)?;
         let all = data.groups_in(column)?;
         if all.len() > MAX_GROUPS {
-            return Err(data.refuse(
+            return Err(data.problem(
                 format!("`{by}` has more than {MAX_GROUPS} values"),
                 "--by takes a column that names a few groups",
             ));
@@ -194,7 +194,7 @@ fn groups(
     let mut varying = Vec::new();
     for (condition, width) in [(STRESS, 0.0), (TEMPERATURE, 5.0)] {
         if let Some(column) = data.column(&condition)?.filter(|&column| column != value) {
-            let found = levels(&pick(&data.numbers_in(column, &condition)?, rows), width);
+            let found = group_by_level(&select_rows(&data.numbers_in(column, &condition)?, rows), width);
             varying.extend((found.len() > 1).then_some((column, found)));
         }
     }
@@ -208,7 +208,10 @@ fn groups(
                 && found.iter().all(|level| level.1.len() > 2) =>
         {
             data.warn(format!("{mixed}; each level is also fitted apart"));
-            Ok(Some((column, found.into_iter().map(|(level, members)| (digits(level), members)).collect())))
+            Ok(Some((
+                column,
+                found.into_iter().map(|(level, members)| (format_constant(level), members)).collect(),
+            )))
         }
         Some(_) => {
             data.warn(format!(
@@ -241,43 +244,43 @@ fn variable_name(given: Option<&str>, header: &str) -> Result<String, Problem> {
     }
 }
 
-fn describe_sample(sheet: &mut FitOutput, values: &[f64]) {
+fn describe_sample(output: &mut FitOutput, values: &[f64]) {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
     let figures = [("sample_mean", mean(values)), ("sample_sd", sd(values)), ("sample_median", median)];
-    figures.iter().for_each(|(key, value)| sheet.fact(key, value));
-    let [mean, sd, median] = figures.map(|figure| digits(figure.1));
-    sheet.note(format!("The sample has a mean of {mean}, an sd of {sd} on n - 1, and a median of {median}."));
+    figures.iter().for_each(|(key, value)| output.record_statistic(key, value));
+    let [mean, sd, median] = figures.map(|figure| format_constant(figure.1));
+    output.add_comment(format!(
+        "The sample has a mean of {mean}, an sd of {sd} on n - 1, and a median of {median}."
+    ));
 }
 
 /// Sets the other distributions beside this one.
 fn compare(
-    data: &Data,
-    sheet: &mut FitOutput,
-    chosen: &Fitted,
+    data: &TestData,
+    output: &mut FitOutput,
+    assigned: &Fitted,
     values: &[f64],
     failed: &[bool],
-    given: Given,
+    given: FixedWeibull,
 ) {
     let fit = |family: Family| {
-        family.fit(values, failed, if family == chosen.family { given } else { Given::default() }).ok()
+        family
+            .fit(values, failed, if family == assigned.family { given } else { FixedWeibull::default() })
+            .ok()
     };
-    let mut all: Vec<_> = Family::ALL
-        .into_iter()
-        .filter_map(fit)
-        .map(|fitted| (fitted.family.name(), fitted.criterion))
-        .collect();
+    let mut all: Vec<_> =
+        Family::ALL.into_iter().filter_map(fit).map(|fitted| (fitted.family.name(), fitted.aic)).collect();
     all.sort_by(|a, b| a.1.total_cmp(&b.1));
     let Some(&(best, lowest)) = all.first() else { return };
-    let listed =
-        Vec::from_iter(all.iter().map(|(name, criterion)| format!("{name} {:.1}", criterion - lowest)));
-    sheet.note(format!("Akaike's criterion, above the best: {}.", listed.join(", ")));
-    all.iter().for_each(|(name, criterion)| sheet.fact(&format!("aic_{name}"), criterion));
-    if chosen.criterion > lowest + CLEARLY {
+    let listed = Vec::from_iter(all.iter().map(|(name, aic)| format!("{name} {:.1}", aic - lowest)));
+    output.add_comment(format!("Akaike's criterion, above the best: {}.", listed.join(", ")));
+    all.iter().for_each(|(name, aic)| output.record_statistic(&format!("aic_{name}"), aic));
+    if assigned.aic > lowest + CLEAR_AIC_DIFFERENCE {
         data.warn(format!(
             "--dist {best} fits clearly better: Akaike's criterion is lower by {}",
-            brief(chosen.criterion - lowest)
+            format_brief(assigned.aic - lowest)
         ));
     }
 }
@@ -291,7 +294,7 @@ fn draw(
     values: &[f64],
     failed: &[bool],
 ) {
-    let mut order = every_row(values.len());
+    let mut order = all_rows(values.len());
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]).then(failed[b].cmp(&failed[a])));
     let (mut surviving, mut heights) = (1.0, vec![0.0; values.len()]);
     for (place, &row) in order.iter().enumerate() {
@@ -301,7 +304,7 @@ fn draw(
     }
     figure.tests(label, colours[0], [values, &heights], Some(failed), &order);
     let edge = 0.5 / values.len() as f64;
-    let highest = span(&heights)[1].clamp(0.5, 1.0 - edge);
+    let highest = min_max(&heights)[1].clamp(0.5, 1.0 - edge);
     let odds = [edge / (1.0 - edge), highest / (1.0 - highest)];
     figure.curve(colours[1], Mark::Curve, odds, |odds| {
         (fitted.quantile(odds / (1.0 + odds)), odds / (1.0 + odds))

@@ -3,10 +3,13 @@
 use libm::{exp, log};
 
 use super::{CreepLaw, NAMES};
-use crate::fit::solve::{FitError, Line, Sample, Term, Unknown, best, curve, each, line, mean, pick};
+use crate::fit::solve::{
+    CensoredSample, FitError, NonlinearParameter, Regression, Regressor, best, censored_linear_fit, each,
+    mean, nonlinear_fit, select_rows,
+};
 
 /// One specimen.
-pub(super) struct Test {
+pub(super) struct CreepCurve {
     /// The readings that have both time and strain, in order.
     pub rows: Vec<usize>,
     /// ln stress less its mean, and what an energy multiplies.
@@ -16,9 +19,14 @@ pub(super) struct Test {
 }
 
 /// The primary and secondary strains.
-pub(super) fn strains(law: CreepLaw, k: &[f64], [stress, heating]: [f64; 2], ln_hours: f64) -> [f64; 2] {
-    let primary = || exp(k[0] + k[1] * stress + k[2] * heating + k[3] * ln_hours);
-    let secondary = || exp(k[4] + k[5] * stress + k[6] * heating + ln_hours);
+pub(super) fn strains(
+    law: CreepLaw,
+    k: &[f64],
+    [stress, arrhenius_term]: [f64; 2],
+    ln_hours: f64,
+) -> [f64; 2] {
+    let primary = || exp(k[0] + k[1] * stress + k[2] * arrhenius_term + k[3] * ln_hours);
+    let secondary = || exp(k[4] + k[5] * stress + k[6] * arrhenius_term + ln_hours);
     [
         if law == CreepLaw::Norton { 0.0 } else { primary() },
         if law == CreepLaw::Primary { 0.0 } else { secondary() },
@@ -33,27 +41,27 @@ pub(super) fn ln_strain(law: CreepLaw, k: &[f64], at: [f64; 2], ln_hours: f64) -
 /// no trend with stress or temperature, which belongs to the law.
 pub(super) fn solve(
     law: CreepLaw,
-    tests: &mut [Test],
+    tests: &mut [CreepCurve],
     ln_hours: &[f64],
     y: &[f64],
     fixed: [Option<f64>; 7],
-) -> Result<(Line, Option<Line>), FitError> {
+) -> Result<(Regression, Option<Regression>), FitError> {
     let readings: Vec<_> =
         tests.iter().enumerate().flat_map(|(test, it)| it.rows.iter().map(move |&row| (test, row))).collect();
     let all_y = Vec::from_iter(readings.iter().map(|reading| y[reading.1]));
-    let sample = Sample::normal(&all_y, None);
+    let sample = CensoredSample::normal(&all_y, None);
     // A trend is free if either term of the law has it free.
     let held = |primary: usize, secondary: usize| fixed[primary].and(fixed[secondary]).map(|_| 0.0);
     let trend = |at: Vec<[f64; 2]>| {
         let column = |index: usize| at.iter().map(|at| at[index]).collect();
         vec![
-            Term::free("a", vec![1.0; at.len()]),
-            Term {
+            Regressor::free("a", vec![1.0; at.len()]),
+            Regressor {
                 name: NAMES[if fixed[6].is_none() { 6 } else { 2 }],
                 column: column(1),
                 fixed: held(2, 6),
             },
-            Term {
+            Regressor {
                 name: NAMES[if fixed[5].is_none() { 5 } else { 1 }],
                 column: column(0),
                 fixed: held(1, 5),
@@ -63,20 +71,20 @@ pub(super) fn solve(
     let mut terms = trend(readings.iter().map(|reading| tests[reading.0].at).collect());
     let times = Vec::from_iter(readings.iter().map(|reading| ln_hours[reading.1]));
     let middle = mean(&times);
-    terms.push(Term {
+    terms.push(Regressor {
         name: "m",
         column: each(&times, |t| t - middle),
         fixed: (law == CreepLaw::Norton).then_some(1.0),
     });
-    let rough = line(sample, &terms)?.values;
+    let rough = censored_linear_fit(sample, &terms)?.values;
 
-    let refit = |tests: &[Test], start: &[f64]| {
-        let unknowns = Vec::from_iter((0..7).map(|index| Unknown {
+    let refit = |tests: &[CreepCurve], start: &[f64]| {
+        let unknowns = Vec::from_iter((0..7).map(|index| NonlinearParameter {
             name: NAMES[index],
             start: start[index],
             fixed: fixed[index],
         }));
-        curve(sample, &unknowns, |k, index| {
+        nonlinear_fit(sample, &unknowns, |k, index| {
             ln_strain(law, k, tests[readings[index].0].at, times[index] + tests[readings[index].0].clock)
         })
     };
@@ -99,12 +107,14 @@ pub(super) fn solve(
             - terms.iter().zip(&rough).map(|(term, value)| term.column[index] * value).sum::<f64>();
         shifts[test] += miss / rough[3].clamp(0.2, 1.0) / tests[test].rows.len() as f64;
     }
-    let (terms, mut fitted, mut clocks) =
-        (trend(tests.iter().map(|test| test.at).collect()), None::<Line>, None);
+    let (terms, mut fitted, mut time_factors) =
+        (trend(tests.iter().map(|test| test.at).collect()), None::<Regression>, None);
     for _ in 0..100 {
-        clocks = line(Sample::normal(&shifts, None), &terms).ok();
+        time_factors = censored_linear_fit(CensoredSample::normal(&shifts, None), &terms).ok();
         let mut moved = 0.0f64;
-        for (test, &clock) in tests.iter_mut().zip(clocks.iter().flat_map(|clocks| &clocks.residuals)) {
+        for (test, &clock) in
+            tests.iter_mut().zip(time_factors.iter().flat_map(|time_factors| &time_factors.residuals))
+        {
             moved = moved.max((std::mem::replace(&mut test.clock, clock) - clock).abs());
         }
         let law_now = match fitted {
@@ -115,13 +125,14 @@ pub(super) fn solve(
         for (test, shift) in tests.iter().zip(&mut shifts) {
             // The reading twice over, so that a curve of one reading still has a clock.
             let rows = test.rows.repeat(if test.rows.len() == 1 { 2 } else { 1 });
-            let unknown = [Unknown { name: "factor", start: test.clock, fixed: None }];
+            let unknown = [NonlinearParameter { name: "factor", start: test.clock, fixed: None }];
             let own = |clock: &[f64], index: usize| {
                 ln_strain(law, &law_now.values, test.at, ln_hours[rows[index]] + clock[0])
             };
-            *shift = curve(Sample::normal(&pick(y, &rows), None), &unknown, own)?.values[0];
+            *shift =
+                nonlinear_fit(CensoredSample::normal(&select_rows(y, &rows), None), &unknown, own)?.values[0];
         }
         fitted = Some(law_now);
     }
-    Ok((fitted.ok_or(FitError::Unsettled)?, clocks))
+    Ok((fitted.ok_or(FitError::NotConverged)?, time_factors))
 }

@@ -21,7 +21,7 @@ const HOURS: [&str; 8] = ["hour", "hr", "he", "hour_ending", "hourending", "op_h
 
 /// In milliseconds.
 #[derive(Clone, Copy)]
-pub(super) struct Moment {
+pub(super) struct Timestamp {
     /// From 1970, on a clock that does not change for the summer.
     pub at: i64,
     /// How far the clock in the file was ahead of that.
@@ -29,7 +29,7 @@ pub(super) struct Moment {
     pub zoned: bool,
 }
 
-impl Moment {
+impl Timestamp {
     /// As the file has it.
     pub fn written(self) -> DateTime {
         EPOCH.saturating_add(SignedDuration::from_millis(self.at + self.offset))
@@ -37,20 +37,20 @@ impl Moment {
 }
 
 #[derive(Clone, Copy)]
-enum Form {
+enum TimeFormat {
     Spelt(Order),
     /// A number: the milliseconds in its unit, and those from 1970 to its zero.
     Counted(f64, i64),
 }
 
-pub(super) struct Clock<'t> {
+pub(super) struct TimeColumns<'t> {
     table: &'t Table,
     pub date: Column,
-    form: Form,
+    form: TimeFormat,
     time: Option<Column>,
 }
 
-impl<'t> Clock<'t> {
+impl<'t> TimeColumns<'t> {
     pub fn find(
         table: &'t Table,
         request: &Request,
@@ -69,17 +69,19 @@ impl<'t> Clock<'t> {
             }
         };
         let counted = counted_form(table, date, !named.is_empty());
-        let whole_days = matches!(counted, Some(Form::Counted(DAY, _)))
+        let whole_days = matches!(counted, Some(TimeFormat::Counted(DAY, _)))
             && sample(table, date).all(|text| text.parse::<u32>().is_ok());
         let time = named
             .get(1)
             .copied()
             .or_else(|| time_column(table, date).filter(|_| counted.is_none() || whole_days));
-        let mut clock = Self { table, date, time, form: counted.unwrap_or(Form::Spelt(Order::DayFirst)) };
+        let mut times_from =
+            Self { table, date, time, form: counted.unwrap_or(TimeFormat::Spelt(Order::DayFirst)) };
         if counted.is_none() {
-            clock.form = Form::Spelt(request.order.map_or_else(|| clock.order(warnings), Ok)?);
+            times_from.form =
+                TimeFormat::Spelt(request.order.map_or_else(|| times_from.order(warnings), Ok)?);
         }
-        Ok(clock)
+        Ok(times_from)
     }
 
     pub fn columns(&self) -> impl Iterator<Item = Column> {
@@ -125,7 +127,7 @@ impl<'t> Clock<'t> {
         Ok(order)
     }
 
-    pub fn moment(&self, row: usize) -> Result<Moment, Problem> {
+    pub fn timestamp(&self, row: usize) -> Result<Timestamp, Problem> {
         let table = self.table;
         let text = table.filled(row, self.date, table.text(row, self.date))?;
         let refuse = |column, text: &str, complaint: &str, help: &str| {
@@ -133,7 +135,7 @@ impl<'t> Clock<'t> {
         };
         let not_a_date = || refuse(self.date, text, "is not a date", "write it as in 2020-01-31 14:30");
         let (mut written, offset) = match self.form {
-            Form::Spelt(order) => {
+            TimeFormat::Spelt(order) => {
                 let mut date = spelt(text).ok_or_else(not_a_date)?;
                 if self.time.is_some() {
                     date = date.without_time();
@@ -144,7 +146,7 @@ impl<'t> Clock<'t> {
                     .ok_or_else(|| refuse(self.date, text, "is not a day of the calendar", help))?;
                 (at.duration_since(EPOCH).as_millis() as i64, date.offset)
             }
-            Form::Counted(unit, zero) => {
+            TimeFormat::Counted(unit, zero) => {
                 let count = table.number(row, self.date)?.map(|count| count * unit / 1000.0);
                 (
                     1000 * count.filter(|count| count.abs() < 1e10).ok_or_else(not_a_date)?.round() as i64
@@ -160,7 +162,7 @@ impl<'t> Clock<'t> {
                 time.ok_or_else(|| refuse(column, text, "is not a time of day", "write it as in 14:30"))?;
         }
         let ahead = offset.map_or(0, |offset| offset.as_millis() as i64);
-        Ok(Moment { at: written - ahead, offset: ahead, zoned: offset.is_some() })
+        Ok(Timestamp { at: written - ahead, offset: ahead, zoned: offset.is_some() })
     }
 }
 
@@ -220,8 +222,8 @@ fn time_column(table: &Table, date: Column) -> Option<Column> {
     if is_timed(table, date) {
         return None;
     }
-    let clock = table.columns().find(|&column| mostly(table, column, |text| clock_time(text).is_some()));
-    clock.or_else(|| {
+    let times_from = table.columns().find(|&column| mostly(table, column, |text| clock_time(text).is_some()));
+    times_from.or_else(|| {
         let mut numbered =
             table.columns().filter(|&it| HOURS.contains(&key(without_unit(table.header(it))).as_str()));
         numbered.find(|&column| mostly(table, column, |text| hour_number(text).is_some()))
@@ -229,7 +231,7 @@ fn time_column(table: &Table, date: Column) -> Option<Column> {
 }
 
 /// Unix time in seconds or milliseconds, or a spreadsheet's count of days.
-fn counted_form(table: &Table, column: Column, named: bool) -> Option<Form> {
+fn counted_form(table: &Table, column: Column, named: bool) -> Option<TimeFormat> {
     let header = key(table.header(column));
     let says = |words: &[&str]| words.iter().any(|word| header.contains(word));
     let within = |least: f64, most: f64| {
@@ -240,11 +242,11 @@ fn counted_form(table: &Table, column: Column, named: bool) -> Option<Form> {
     let unix = named || says(&["time", "date", "epoch", "unix"]);
     match () {
         () if mostly(table, column, |text| spelt(text).is_some()) => None,
-        () if unix && within(1e8, 4e9) => Some(Form::Counted(1000.0, 0)),
-        () if unix && within(1e11, 4e12) => Some(Form::Counted(1.0, 0)),
+        () if unix && within(1e8, 4e9) => Some(TimeFormat::Counted(1000.0, 0)),
+        () if unix && within(1e11, 4e12) => Some(TimeFormat::Counted(1.0, 0)),
         // Operating hours have the same size, so the header must speak of a date.
         () if says(&["date", "datum", "stamp"]) && within(2e4, 8e4) => {
-            Some(Form::Counted(DAY, -25_569 * 24 * HOUR))
+            Some(TimeFormat::Counted(DAY, -25_569 * 24 * HOUR))
         }
         () => None,
     }

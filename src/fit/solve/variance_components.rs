@@ -1,10 +1,10 @@
 //! Scatter within and between heats or specimens: a one-way analysis of variance.
 
-use super::{ResidualDistribution, mean, pick};
+use super::{ResidualDistribution, mean, select_rows};
 
 /// Standard deviations.
 #[derive(Clone, Copy)]
-pub(crate) struct Split {
+pub(crate) struct VarianceComponents {
     pub within: f64,
     pub between: f64,
 }
@@ -16,16 +16,17 @@ pub(crate) fn split(
     failed: Option<&[bool]>,
     groups: &[Vec<usize>],
     whole: f64,
-) -> Option<Split> {
+) -> Option<VarianceComponents> {
     let (n, k) = (residuals.len() as f64, groups.len() as f64);
     if k < 2.0 || n <= k {
         return None;
     }
     if whole == 0.0 {
-        return Some(Split { within: 0.0, between: 0.0 });
+        return Some(VarianceComponents { within: 0.0, between: 0.0 });
     }
     let typical = (n - groups.iter().map(|rows| rows.len().pow(2) as f64).sum::<f64>() / n) / (k - 1.0);
-    let (mut split, mut centres) = (Split { within: whole, between: 0.0 }, vec![0.0; groups.len()]);
+    let (mut split, mut centres) =
+        (VarianceComponents { within: whole, between: 0.0 }, vec![0.0; groups.len()]);
     let mut filled = residuals.to_vec();
     for _ in 0..if failed.is_some() { 200 } else { 1 } {
         let (mut within, mut between, mut means) = (0.0, 0.0, Vec::new());
@@ -39,7 +40,7 @@ pub(crate) fn split(
                 within += sd * sd * (1.0 + second) * (1.0 - 1.0 / size);
                 between += sd * sd * (1.0 + second) * (1.0 / size - 1.0 / n);
             }
-            let own = pick(&filled, rows);
+            let own = select_rows(&filled, rows);
             let middle = mean(&own);
             within += own.iter().map(|x| (x - middle) * (x - middle)).sum::<f64>();
             means.push((size, middle));
@@ -51,7 +52,7 @@ pub(crate) fn split(
         let shrunk =
             |&(size, mean): &(f64, f64)| grand + (mean - grand) * between / (between + within / size);
         centres = means.iter().map(shrunk).collect();
-        split = Split { within: within.sqrt(), between: between.sqrt() };
+        split = VarianceComponents { within: within.sqrt(), between: between.sqrt() };
     }
     Some(split)
 }

@@ -2,12 +2,12 @@
 
 use dwell_kernel::error::Problem;
 
-use crate::fit::data::{Data, Groups};
+use crate::fit::data::{Groups, TestData};
 use crate::fit::output::FitOutput;
 use crate::fit::quantity::{LENGTH, Quantity, SPECIMEN};
 
 /// A rate for each row of the file, or for each interval between two readings.
-pub(super) struct Rates {
+pub(super) struct GrowthRates {
     pub rate: Vec<f64>,
     /// The rows at the two ends, which are one row if the file gave the rate.
     pub ends: Vec<[usize; 2]>,
@@ -17,17 +17,17 @@ pub(super) struct Rates {
     pub lengths: Option<Vec<f64>>,
 }
 
-impl Rates {
+impl GrowthRates {
     /// From the column `rate`, or else from the crack's length against `clock`.
     pub fn read(
-        data: &Data,
-        sheet: &mut FitOutput,
+        data: &TestData,
+        output: &mut FitOutput,
         rate: &Quantity,
         clock: &Quantity,
     ) -> Result<Self, Problem> {
         let named = data.groups(&SPECIMEN)?;
         let mut specimens =
-            named.clone().unwrap_or_else(|| vec![(String::new(), super::every_row(data.len()))]);
+            named.clone().unwrap_or_else(|| vec![(String::new(), super::all_rows(data.len()))]);
         if data.has(rate) || !data.has(&LENGTH) && !data.has(clock) {
             let otherwise =
                 format!(", or give readings of `depth` or `half_length` against `{}`", clock.name());
@@ -39,8 +39,9 @@ impl Rates {
                 lengths: None,
             });
         }
-        let (lengths, times) = (data.need(&LENGTH)?, data.need(&clock.or_zero())?);
-        sheet.range(&LENGTH, &lengths);
+        let (lengths, times) =
+            (data.required_numbers(&LENGTH)?, data.required_numbers(&clock.allowing_zero())?);
+        output.range(&LENGTH, &lengths);
         let (mut rate, mut ends, mut skipped) = (Vec::new(), Vec::new(), 0);
         for (name, rows) in &mut specimens {
             let in_order = rows.is_sorted_by(|&a, &b| times[a] <= times[b])
@@ -68,7 +69,7 @@ impl Rates {
                 let help = "give each test its own name in a column `specimen`, or name that column with \
                      --column specimen=NAME";
                 return Err(
-                    data.refuse(format!("the readings {whose} are not those of one growing crack"), help)
+                    data.problem(format!("the readings {whose} are not those of one growing crack"), help)
                 );
             }
             skipped += lost;
@@ -81,7 +82,7 @@ impl Rates {
     }
 
     /// A column at the middle of each interval, in the logarithm.
-    pub fn midway(&self, column: &[f64]) -> Vec<f64> {
+    pub fn geometric_means(&self, column: &[f64]) -> Vec<f64> {
         self.ends.iter().map(|&[from, to]| (column[from] * column[to]).sqrt()).collect()
     }
 }

@@ -10,9 +10,9 @@ use crate::random::normal_quantile;
 pub(crate) enum ResidualDistribution {
     Normal,
     /// The smallest extreme value, which is the logarithm of a Weibull variable.
-    Smallest,
+    SmallestExtremeValue,
     /// The largest extreme value: Gumbel's.
-    Largest,
+    LargestExtremeValue,
 }
 
 impl ResidualDistribution {
@@ -32,12 +32,12 @@ impl ResidualDistribution {
                 let ln = log(0.5 * erfc(z * FRAC_1_SQRT_2));
                 survival(ln, exp(ln_density - ln), -z)
             }
-            (Self::Smallest, true) => [z - exp(z), -expm1(z), -exp(z)],
-            (Self::Smallest, false) => [-exp(z); 3],
-            (Self::Largest, true) => [-z - exp(-z), expm1(-z), -exp(-z)],
-            (Self::Largest, false) if z > 30.0 => [-z, -1.0, 0.0],
-            (Self::Largest, false) if z < -30.0 => [0.0; 3],
-            (Self::Largest, false) => {
+            (Self::SmallestExtremeValue, true) => [z - exp(z), -expm1(z), -exp(z)],
+            (Self::SmallestExtremeValue, false) => [-exp(z); 3],
+            (Self::LargestExtremeValue, true) => [-z - exp(-z), expm1(-z), -exp(-z)],
+            (Self::LargestExtremeValue, false) if z > 30.0 => [-z, -1.0, 0.0],
+            (Self::LargestExtremeValue, false) if z < -30.0 => [0.0; 3],
+            (Self::LargestExtremeValue, false) => {
                 let ln = log(-expm1(-exp(-z)));
                 survival(ln, exp(-z - exp(-z) - ln), expm1(-z))
             }
@@ -47,8 +47,8 @@ impl ResidualDistribution {
     pub fn quantile(self, probability: f64) -> f64 {
         match self {
             Self::Normal => normal_quantile(probability),
-            Self::Smallest => log(-log(1.0 - probability)),
-            Self::Largest => -log(-log(probability)),
+            Self::SmallestExtremeValue => log(-log(1.0 - probability)),
+            Self::LargestExtremeValue => -log(-log(probability)),
         }
     }
 }
