@@ -75,7 +75,7 @@ fn scramble(x: u32, key: u64) -> u32 {
 
 /// One coordinate of a Latin hypercube of `size` points, which has one in each of that many equal strata.
 /// Indices past `size` belong to further hypercubes.
-pub(crate) fn latin(index: u32, size: u32, key: u64) -> f64 {
+pub(crate) fn latin_hypercube(index: u32, size: u32, key: u64) -> f64 {
     let (key, index) = (subkey(key, (index / size).into()), index % size);
     // The turn makes each stratum equally likely, whatever the faults of the permutation.
     let stratum = (permute(index, size, subkey(key, 0)) + subkey(key, 1) % u64::from(size)) % u64::from(size);

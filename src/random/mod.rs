@@ -22,10 +22,10 @@ mod tests;
 mod truncation;
 
 pub(crate) use batch::{Quantiles, Uniforms};
-pub(crate) use beta::beta_exceeded;
+pub(crate) use beta::beta_inverse_survival;
 pub(crate) use copula::{BadCorrelation, Copula};
 pub(crate) use distribution::Distribution;
-pub(crate) use even::{SobolPoint, latin, subkey, uniform};
+pub(crate) use even::{SobolPoint, latin_hypercube, subkey, uniform};
 pub(crate) use family::{BadParameter, Family};
 pub(crate) use normal::{normal_cdf, normal_quantile};
 pub(crate) use stream::{Stream, Weights};

@@ -7,7 +7,7 @@ use dwell_kernel::numeric::Lanes;
 
 use super::pilot::Importance;
 use super::points::{Dimension, Points, Scale};
-use crate::random::{SobolPoint, Stream, Uniforms, latin, subkey};
+use crate::random::{SobolPoint, Stream, Uniforms, latin_hypercube, subkey};
 use crate::stats::Grouping;
 use crate::study::{Location, Method, Study};
 
@@ -122,7 +122,7 @@ impl Location<'_> {
                 Axis::Outer(stream) => stream.uniform(group, 0),
                 Axis::Latin { key } => {
                     let size = study.trials().saturating_sub(group).div_ceil(groups).max(1);
-                    latin(index, size as u32, subkey(key, group))
+                    latin_hypercube(index, size as u32, subkey(key, group))
                 }
                 Axis::Sobol { key, dimension } => {
                     last = last.filter(|last| last.0 == key);

@@ -5,7 +5,7 @@ use dwell_kernel::life::Outcome;
 use dwell_kernel::numeric::Lanes;
 
 use super::draws::Drawn;
-use super::importance::{self, Finding, LimitState, Mixture, PilotDiagnostic, Point};
+use super::importance::{self, LimitState, Mixture, PilotDiagnostic, PilotResult, Point};
 use super::points::{Points, Scale};
 use crate::random::{Stream, normal_quantile};
 use crate::study::Location;
@@ -64,23 +64,23 @@ impl Importance {
 }
 
 /// The density to draw from, and what to warn of, after a pilot of so many lives.
-fn conclude(finding: Finding, lives: u64) -> (Option<Mixture>, Option<String>) {
+fn conclude(finding: PilotResult, lives: u64) -> (Option<Mixture>, Option<String>) {
     const AT_RANDOM: &str = "the trials were drawn at random, with weights of 1";
     let untrusted = |doubt| {
         let why = match doubt {
-            PilotDiagnostic::Unsettled => "the pilot could not find where failure is likeliest",
-            PilotDiagnostic::Scattered => "the pilot met more regions of failure than it could follow",
+            PilotDiagnostic::NotConverged => "the pilot could not find where failure is likeliest",
+            PilotDiagnostic::TooManyRegions => "the pilot met more regions of failure than it could follow",
         };
         format!(
             "the importance sampling cannot be trusted: {why}, so the estimate may be too low; compare seeds"
         )
     };
     let warning = match finding {
-        Finding::Rare(mixture, doubt) => return (Some(mixture), doubt.map(untrusted)),
-        Finding::Common => {
+        PilotResult::RareFailure(mixture, doubt) => return (Some(mixture), doubt.map(untrusted)),
+        PilotResult::CommonFailure => {
             format!("failure is not rare, so importance sampling would gain nothing: {AT_RANDOM}")
         }
-        Finding::Nothing => format!(
+        PilotResult::NoFailure => format!(
             "the pilot of importance sampling found no failure to aim at in {} lives, so {AT_RANDOM}: trust \
              only the upper bound",
             count(lives)

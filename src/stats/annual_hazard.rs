@@ -3,33 +3,33 @@
 use dwell_kernel::life::{Mode, Outcome};
 
 use super::fleet_sample::{Estimand, FleetSample};
-use super::sum::{InvalidPolicy, Sum, Views};
+use super::sum::{InvalidPolicy, PerPolicy, WeightSum};
 use super::{ConditionalProbability, ConditionalTally, Estimator, WeightNormaliser, Years};
 
 /// The answers of one location's lives to a question.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Shares {
-    pub lives: Sum,
+    pub lives: WeightSum,
     /// The weight of the events of each mode that occurred, in each period.
     pub events: Vec<(Mode, Vec<f64>)>,
 }
 
 /// What the fleet's figures need to know of a location, besides its unusual lives.
 #[derive(Clone, Debug)]
-pub(crate) struct Member {
+pub(crate) struct FleetMember {
     pub(super) scale: WeightNormaliser,
     pub(super) has_initiation: bool,
     /// For each question.
-    pub(super) shares: Views<[Shares; 4]>,
+    pub(super) shares: PerPolicy<[Shares; 4]>,
 }
 
 /// Counts the lives of one location by year.
 pub(crate) struct AnnualHazard<'a> {
     years: &'a Years,
     /// Of the lives that survived to now, those that fail in each year, and then all the rest.
-    survivors: Views<Vec<Sum>>,
+    survivors: PerPolicy<Vec<WeightSum>>,
     horizon: ConditionalTally,
-    member: Member,
+    member: FleetMember,
 }
 
 impl<'a> AnnualHazard<'a> {
@@ -40,17 +40,17 @@ impl<'a> AnnualHazard<'a> {
         estimator: &Estimator,
     ) -> Self {
         let shares = Estimand::ALL.map(|question| {
-            let nominal = question == Estimand::Past || question != Estimand::Ahead && scale.nominal;
+            let known_mean = question == Estimand::Past || question != Estimand::Ahead && scale.known_mean;
             Shares {
-                lives: if nominal { Sum::default().nominal() } else { Sum::default() },
+                lives: if known_mean { WeightSum::default().known_mean() } else { WeightSum::default() },
                 events: Vec::new(),
             }
         });
         Self {
             years,
-            survivors: Views::new(vec![estimator.sum(); years.count() + 1]),
+            survivors: PerPolicy::new(vec![estimator.sum(); years.count() + 1]),
             horizon: ConditionalTally::new(scale, estimator),
-            member: Member { scale, has_initiation, shares: Views::new(shares) },
+            member: FleetMember { scale, has_initiation, shares: PerPolicy::new(shares) },
         }
     }
 
@@ -85,7 +85,7 @@ impl<'a> AnnualHazard<'a> {
     pub fn hazard(&self, estimator: &Estimator) -> Vec<ConditionalProbability> {
         let found = self.survivors.map(|_, survivors| {
             let mut left = estimator.sum();
-            let chance = |(year, failed): (usize, &Sum)| {
+            let chance = |(year, failed): (usize, &WeightSum)| {
                 left.merge(failed);
                 let probability =
                     (year < self.years.count()).then(|| estimator.share(failed, &left)).flatten();
@@ -105,15 +105,15 @@ impl<'a> AnnualHazard<'a> {
         self.horizon.chance(estimator)
     }
 
-    pub fn member(self) -> Member {
+    pub fn member(self) -> FleetMember {
         self.member
     }
 }
 
-impl Member {
+impl FleetMember {
     /// Whether its usual lives go without a record.
     pub fn is_sparse(scale: WeightNormaliser) -> bool {
-        scale.is_one() && !scale.nominal
+        scale.is_one() && !scale.known_mean
     }
 
     /// The modes in which it failed.

@@ -3,7 +3,7 @@
 use dwell_kernel::life::Mode;
 
 use super::fleet_sample::{Estimand, FleetSample};
-use super::sum::{InvalidPolicy, Sum, Views};
+use super::sum::{InvalidPolicy, PerPolicy, WeightSum};
 use super::{Estimate, Estimator, WeightNormaliser};
 
 /// A probability from now.
@@ -18,12 +18,12 @@ pub(crate) struct ConditionalProbability {
 pub(crate) struct ConditionalTally {
     scale: WeightNormaliser,
     /// Those that fail in time, and the rest.
-    lives: Views<[Sum; 2]>,
+    lives: PerPolicy<[WeightSum; 2]>,
 }
 
 impl ConditionalTally {
     pub fn new(scale: WeightNormaliser, estimator: &Estimator) -> Self {
-        Self { scale, lives: Views::new([estimator.sum(), estimator.sum()]) }
+        Self { scale, lives: PerPolicy::new([estimator.sum(), estimator.sum()]) }
     }
 
     /// Takes the life of a trial in this group. Its failure counts only if it ended `in_time`.
@@ -35,7 +35,7 @@ impl ConditionalTally {
     }
 
     pub fn chance(&self, estimator: &Estimator) -> ConditionalProbability {
-        let all = |[failed, rest]: &[Sum; 2]| {
+        let all = |[failed, rest]: &[WeightSum; 2]| {
             let mut all = rest.clone();
             all.merge(failed);
             all

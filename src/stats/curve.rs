@@ -3,7 +3,7 @@
 use std::io;
 
 use super::interval::decimal;
-use super::sum::Views;
+use super::sum::PerPolicy;
 use super::{Estimate, Estimator, Event, EventTimes};
 
 /// A row of `curve.parquet`: the probability of the event at or before `hours`.
@@ -21,7 +21,7 @@ pub(crate) fn curve(seen: &EventTimes, grid: &[f64], estimator: &Estimator) -> i
     let Some(end) = seen.probability(estimator) else {
         return Ok(grid.iter().map(|&hours| point(hours, None)).collect());
     };
-    let found = Views::try_from_fn(seen.doubtful(), |view| {
+    let found = PerPolicy::try_from_fn(seen.doubtful(), |view| {
         let mut found = Vec::with_capacity(grid.len());
         seen.times.steps(view, estimator, |_, until, events| {
             let points = grid[found.len()..].iter().take_while(|&&hours| hours < until).count();

@@ -9,7 +9,7 @@ use libm::hypot;
 
 use super::Estimate;
 use super::interval::Confidence;
-use crate::random::beta_exceeded;
+use crate::random::beta_inverse_survival;
 
 /// An estimated probability, and what it is worth.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +41,7 @@ impl EffectiveBinomial {
         let extra = extra.max(1.0 / self.trials);
         let events = (p + extra) / hypot(p.sqrt() / self.trials.sqrt(), extra);
         let [a, b] = [events * events, q * self.trials].map(|shape| shape.clamp(1e-3, SHARPEST));
-        let (x, y) = beta_exceeded(a, b, confidence.tail);
+        let (x, y) = beta_inverse_survival(a, b, confidence.tail);
         let (x, y) = (x * ((p + extra) / a), y * (q / b));
         (x / (x + y), y / (x + y))
     }
@@ -63,6 +63,6 @@ impl EffectiveBinomial {
 
 /// The square of Student's t over that of the normal deviate, at this confidence.
 pub(super) fn widening(freedom: f64, confidence: Confidence) -> f64 {
-    let (x, y) = beta_exceeded(0.5, freedom / 2.0, 2.0 * confidence.tail);
+    let (x, y) = beta_inverse_survival(0.5, freedom / 2.0, 2.0 * confidence.tail);
     (freedom * x / y / (confidence.deviate * confidence.deviate).max(1e-6)).clamp(1.0, 1e12)
 }

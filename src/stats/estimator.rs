@@ -5,11 +5,11 @@ use std::collections::HashMap;
 
 use super::effective::{EffectiveBinomial, widening};
 use super::interval::Confidence;
-use super::sum::Sum;
+use super::sum::WeightSum;
 use super::{Estimate, Grouping};
 
 /// A sum that reaches this share of its target has reached it, but for rounding.
-pub(super) const NEARLY: f64 = 1.0 - 1e-12;
+pub(super) const ROUNDING_FACTOR: f64 = 1.0 - 1e-12;
 /// With fewer events than this, or fewer trials without one, replicates are taken as independent trials.
 const FEW: u64 = 30;
 
@@ -82,8 +82,8 @@ impl Estimator {
         if self.outer() { trials.min(self.groups() as f64) } else { trials }
     }
 
-    pub fn sum(&self) -> Sum {
-        Sum::new(self.groups())
+    pub fn sum(&self) -> WeightSum {
+        WeightSum::new(self.groups())
     }
 
     /// All that can be said with no trial that fits the evidence. Like an invalid life, it counts as failed.
@@ -92,7 +92,7 @@ impl Estimator {
     }
 
     /// The share of the `lives` that the `events` among them make up; None if there are no lives.
-    pub(super) fn share(&self, events: &Sum, lives: &Sum) -> Option<Estimate> {
+    pub(super) fn share(&self, events: &WeightSum, lives: &WeightSum) -> Option<Estimate> {
         if lives.count == 0 {
             return None;
         }
@@ -107,43 +107,44 @@ impl Estimator {
     }
 
     /// The weights of the events between which a true percentile lies, from the events up to its estimate.
-    pub(super) fn scatter(&self, percentile: f64, events: &Sum, lives: &Sum) -> [f64; 2] {
+    pub(super) fn scatter(&self, percentile: f64, events: &WeightSum, lives: &WeightSum) -> [f64; 2] {
         if self.is_exact(events, lives) {
             let (lower, upper) = self.confidence.ranks(percentile, lives.count);
             return [lower as f64, upper as f64];
         }
         self.worth(events, lives)
             .scatter(percentile, self.confidence)
-            .map(|share| share * lives.weight * NEARLY)
+            .map(|share| share * lives.weight * ROUNDING_FACTOR)
     }
 
     /// Whether the spread over the outer draws is more the noise of their inner trials than anything else.
-    pub(super) fn inner_noise_dominates(&self, events: &Sum, lives: &Sum) -> bool {
+    pub(super) fn inner_noise_dominates(&self, events: &WeightSum, lives: &WeightSum) -> bool {
         let (spread, residuals) = self.spread(events, lives);
         let (between, inner) =
             (residuals.map(|r| r * r).sum::<f64>(), self.trials as f64 / self.groups() as f64);
         // Each side is a share of the variance of the mean: that within the draws, and half of the whole.
-        spread.variance * inner - between >= (inner - 1.0) * between / 2.0 * NEARLY - 1e-9 * spread.variance
+        spread.variance * inner - between
+            >= (inner - 1.0) * between / 2.0 * ROUNDING_FACTOR - 1e-9 * spread.variance
     }
 
-    fn is_exact(&self, events: &Sum, lives: &Sum) -> bool {
-        lives.is_plain() && !self.by_groups(events.count.min(lives.count - events.count))
+    fn is_exact(&self, events: &WeightSum, lives: &WeightSum) -> bool {
+        lives.is_unweighted() && !self.by_groups(events.count.min(lives.count - events.count))
     }
 
     fn by_groups(&self, rarer: u64) -> bool {
         self.outer() || self.groups() > 0 && rarer >= FEW
     }
 
-    fn worth(&self, events: &Sum, lives: &Sum) -> EffectiveBinomial {
+    fn worth(&self, events: &WeightSum, lives: &WeightSum) -> EffectiveBinomial {
         let (spread, residuals) = self.spread(events, lives);
         self.effective(spread, residuals)
     }
 
     /// The error of a ratio, to first order, and each group's part in it.
-    fn spread(&self, events: &Sum, lives: &Sum) -> (Spread, impl Iterator<Item = f64>) {
+    fn spread(&self, events: &WeightSum, lives: &WeightSum) -> (Spread, impl Iterator<Item = f64>) {
         let (others, total) = (lives.count - events.count, lives.weight);
-        let p = if others == 0 && !lives.nominal { 1.0 } else { events.weight / total };
-        let squares = match lives.nominal {
+        let p = if others == 0 && !lives.known_mean { 1.0 } else { events.weight / total };
+        let squares = match lives.known_mean {
             true => events.squares - events.weight * p,
             false => {
                 (1.0 - p) * (1.0 - p) * events.squares + p * p * (lives.squares - events.squares).max(0.0)
@@ -211,7 +212,7 @@ impl Estimator {
 
     /// The weight of the outer draws up to each end of their spread.
     pub(super) fn spread_weights(&self, total: f64) -> [f64; 2] {
-        [self.confidence.tail, 1.0 - self.confidence.tail].map(|share| share * total * NEARLY)
+        [self.confidence.tail, 1.0 - self.confidence.tail].map(|share| share * total * ROUNDING_FACTOR)
     }
 }
 

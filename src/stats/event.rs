@@ -5,10 +5,10 @@ use std::io;
 use dwell_kernel::life::{Mode, Outcome};
 use serde::{Deserialize, Serialize};
 
-use super::sorted::Scratch;
-use super::sum::{InvalidPolicy, Sum, Views};
-use super::times::Times;
-use super::years::by;
+use super::sorted::TempFileFactory;
+use super::sum::{InvalidPolicy, PerPolicy, WeightSum};
+use super::times::SortedTimes;
+use super::years::at_or_before;
 use super::{Estimate, Estimator, WeightNormaliser};
 
 /// Something that happens at most once in a life.
@@ -34,8 +34,8 @@ impl Event {
     /// Whether a life that had this event, or became invalid without it, did so within a record that ends `now`.
     pub(crate) fn is_past(self, life: &Outcome, now: f64) -> bool {
         match life.initiation.filter(|_| self == Self::Initiation) {
-            Some((hours, _)) => !life.after_record.initiation && by(life.installed_hours + hours, now),
-            None => !life.after_record.end && by(life.installed_hours + life.end_hours, now),
+            Some((hours, _)) => !life.ahead[0] && at_or_before(life.began + hours, now),
+            None => !life.ahead[1] && at_or_before(life.began + life.end_hours, now),
         }
     }
 
@@ -43,7 +43,7 @@ impl Event {
     pub(crate) fn observe(self, life: &Outcome) -> Observation {
         match (self, life.initiation, life.mode) {
             (Self::Initiation, Some((hours, _)), _) => Observation::At(hours),
-            (_, _, Mode::Invalid) => Observation::Doubtful(life.end_hours),
+            (_, _, Mode::Invalid) => Observation::Invalid(life.end_hours),
             (_, _, Mode::Survived) => Observation::Censored(life.end_hours),
             (Self::Initiation, None, _) | (_, _, Mode::Replaced) => Observation::Never,
             (Self::Failure, _, _) => Observation::At(life.end_hours),
@@ -57,7 +57,7 @@ pub(crate) enum Observation {
     /// It happened then.
     At(f64),
     /// The life became invalid then: the event may have come at any later time, or never.
-    Doubtful(f64),
+    Invalid(f64),
     /// It had not happened when the history ended then.
     Censored(f64),
     /// The life ended in another way.
@@ -67,24 +67,24 @@ pub(crate) enum Observation {
 /// The observations of one event at one location. A life of no weight is left out.
 pub(crate) struct EventTimes<'a> {
     pub event: Event,
-    pub(super) times: Times<'a>,
-    pub lives: Sum,
+    pub(super) times: SortedTimes<'a>,
+    pub lives: WeightSum,
     /// The lives that had the event.
-    pub events: Views<Sum>,
+    pub events: PerPolicy<WeightSum>,
     /// Its unit's hours at the end of the record.
     pub(super) now: Option<f64>,
     /// The hours from now to each later event.
-    pub(super) later: Times<'a>,
+    pub(super) later: SortedTimes<'a>,
     /// The lives that had not had the event by now.
-    pub left: Sum,
+    pub left: WeightSum,
     /// The lives that became invalid by now, without the event.
-    pub doubtful_by_now: u64,
+    pub invalid_by_now: u64,
     /// The earliest time of the event after hour 0; infinite if there is none.
     pub first: f64,
     /// The earliest end of a history without the event; infinite if there is none.
     pub first_censored: f64,
     /// The same in hours from now.
-    pub first_censored_later: f64,
+    pub first_censored_from_now: f64,
     scale: WeightNormaliser,
 }
 
@@ -95,20 +95,20 @@ impl<'a> EventTimes<'a> {
         now: Option<f64>,
         scale: WeightNormaliser,
         estimator: &Estimator,
-        scratch: Scratch<'a>,
+        scratch: TempFileFactory<'a>,
     ) -> Self {
         Self {
             event,
-            times: Times::new(scratch),
-            lives: if scale.nominal { estimator.sum().nominal() } else { estimator.sum() },
-            events: Views::new(estimator.sum()),
+            times: SortedTimes::new(scratch),
+            lives: if scale.known_mean { estimator.sum().known_mean() } else { estimator.sum() },
+            events: PerPolicy::new(estimator.sum()),
             now,
-            later: Times::new(scratch),
+            later: SortedTimes::new(scratch),
             left: estimator.sum(),
-            doubtful_by_now: 0,
+            invalid_by_now: 0,
             first: f64::INFINITY,
             first_censored: f64::INFINITY,
-            first_censored_later: f64::INFINITY,
+            first_censored_from_now: f64::INFINITY,
             scale,
         }
     }
@@ -120,19 +120,19 @@ impl<'a> EventTimes<'a> {
         self.lives.add(weight, group);
         let (hours, doubtful) = match self.event.observe(life) {
             Observation::At(hours) => (hours, false),
-            Observation::Doubtful(hours) => (hours, true),
+            Observation::Invalid(hours) => (hours, true),
             other => {
                 if let Observation::Censored(hours) = other {
                     let later = life.installed_hours + hours - self.now.unwrap_or(0.0);
                     self.first_censored = self.first_censored.min(hours);
-                    self.first_censored_later = self.first_censored_later.min(later);
+                    self.first_censored_from_now = self.first_censored_from_now.min(later);
                 }
                 self.left.add(ahead, group);
                 return Ok(());
             }
         };
         match self.now {
-            Some(now) if self.event.is_past(life, now) => self.doubtful_by_now += u64::from(doubtful),
+            Some(now) if self.event.is_past(life, now) => self.invalid_by_now += u64::from(doubtful),
             Some(now) if ahead > 0.0 => {
                 self.left.add(ahead, group);
                 self.later.push((life.installed_hours + hours - now).max(0.0), doubtful, ahead, group)?;

@@ -13,7 +13,7 @@ const WILDEST: f64 = 1e100;
 
 /// The failures in one period.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Risk {
+pub(crate) struct PeriodRisk {
     pub expected: Estimate,
     /// From the first period to the end of this, as is `any`.
     pub cumulative: Estimate,
@@ -108,7 +108,7 @@ impl FleetAccumulator {
             cell.spared = (cell.spared * (1.0 - weight)).clamp(-WILDEST, WILDEST);
             self.touched |= 1 << mode as u32;
         }
-        if unusual != 0.0 && !shares.lives.nominal {
+        if unusual != 0.0 && !shares.lives.known_mean {
             let factor = unusual / shares.lives.weight;
             for (mode, events) in &shares.events {
                 self.trial[*mode as usize]
@@ -159,7 +159,7 @@ impl FleetAccumulator {
     }
 
     /// The figures of one mode, or of all, in each period.
-    pub fn risks(&self, mode: Option<Mode>, cluster: Option<f64>, estimator: &Estimator) -> Vec<Risk> {
+    pub fn risks(&self, mode: Option<Mode>, cluster: Option<f64>, estimator: &Estimator) -> Vec<PeriodRisk> {
         let (row, periods) = (mode.map_or(ALL, |mode| mode as usize), self.rows[ALL].len());
         let (none, mut so_far) = (Period::default(), 0.0);
         // A location that no trial fits counts as an invalid life would, just after now.
@@ -180,7 +180,7 @@ impl FleetAccumulator {
             });
             let any = self.any(period, cumulative, estimator);
             let most = self.known + self.unknown;
-            Risk {
+            PeriodRisk {
                 expected: plus(expected, if i == 0 { unknown } else { 0.0 }, unknown, most),
                 cumulative: plus(cumulative, unknown, unknown, most),
                 any: plus(any, unknown, unknown, 1.0),

@@ -13,7 +13,7 @@ pub(crate) struct WeightNormaliser {
     /// The same for figures from now.
     pub ahead: f64,
     /// They are importance weights alone, so their mean is known to be 1.
-    pub nominal: bool,
+    pub known_mean: bool,
 }
 
 impl WeightNormaliser {
@@ -82,7 +82,7 @@ impl FleetSample {
     }
 
     /// Whether it has a weight of 1 and no event, unless that is an initiation that is not `wanted`.
-    pub fn is_usual(self, wanted: bool) -> bool {
+    pub fn is_uneventful(self, wanted: bool) -> bool {
         self.weight == 1.0 && self.likelihood == 1.0 && !self.mode.failed() && !(wanted && self.initiated)
     }
 

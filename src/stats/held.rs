@@ -1,4 +1,4 @@
-//! The records of a [`Sorted`](super::Sorted) that are in memory.
+//! The records of a [`ExternalSort`](super::Sorted) that are in memory.
 
 /// Plain trials give records with only a first word, and those sort several times faster alone.
 #[derive(Default)]

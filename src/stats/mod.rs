@@ -22,23 +22,23 @@ mod times;
 mod totals;
 mod years;
 
-pub(crate) use annual_hazard::{AnnualHazard, Member};
+pub(crate) use annual_hazard::{AnnualHazard, FleetMember};
 pub(crate) use conditional::{ConditionalProbability, ConditionalTally};
 pub(crate) use curve::{CurvePoint, curve, grid};
 pub(crate) use estimator::Estimator;
 pub use event::Event;
 pub(crate) use event::{EventTimes, Observation};
-pub(crate) use fleet_accumulator::Risk;
+pub(crate) use fleet_accumulator::PeriodRisk;
 pub(crate) use fleet_sample::{Estimand, FleetSample, WeightNormaliser};
 pub use interval::Estimate;
 pub(crate) use interval::{Confidence, rank};
 pub use percentile::{Knowledge, Percentile, Remaining};
-pub(crate) use percentile::{Request, percentiles};
+pub(crate) use percentile::{PercentileRequest, percentiles};
 pub(crate) use site::{Calendar, Fleet, Grouping, Site};
-pub(crate) use sorted::{Scratch, Sorted};
+pub(crate) use sorted::{ExternalSort, TempFileFactory};
 pub(crate) use sum::InvalidPolicy;
-pub(crate) use totals::Totals;
-pub(crate) use years::{MAX_YEARS, Years, by, date_after};
+pub(crate) use totals::FleetTotals;
+pub(crate) use years::{MAX_YEARS, Years, at_or_before, date_after};
 
 /// The name of the one location of a study without a fleet.
 pub(crate) const LOCATION: &str = "main";

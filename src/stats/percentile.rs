@@ -4,10 +4,10 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
-use super::estimator::NEARLY;
+use super::estimator::ROUNDING_FACTOR;
 use super::interval::rank;
-use super::sum::{InvalidPolicy, Sum, Views};
-use super::times::Times;
+use super::sum::{InvalidPolicy, PerPolicy, WeightSum};
+use super::times::SortedTimes;
 use super::{Calendar, Estimator, Event, EventTimes};
 
 /// The hours by which a given share of the lives had an event: a row of `percentiles.parquet`.
@@ -64,7 +64,7 @@ pub struct Knowledge {
 
 /// The percentiles that are wanted.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Request<'a> {
+pub(crate) struct PercentileRequest<'a> {
     pub location: &'a str,
     /// Each between 0 and 100.
     pub percentiles: &'a [f64],
@@ -77,14 +77,14 @@ pub(crate) struct Request<'a> {
 /// have it in the value and the lower limit, and not in the upper limit.
 pub(crate) fn percentiles(
     seen: &EventTimes,
-    request: Request,
+    request: PercentileRequest,
     estimator: &Estimator,
 ) -> io::Result<Vec<Percentile>> {
     let wanted = request.percentiles;
-    let limited = Views::try_from_fn(seen.doubtful(), |view| limited(seen, view, wanted, estimator))?;
-    let known = estimator
-        .outer()
-        .then(|| Views::try_from_fn(seen.doubtful(), |view| over_outer_draws(seen, view, wanted, estimator)));
+    let limited = PerPolicy::try_from_fn(seen.doubtful(), |view| limited(seen, view, wanted, estimator))?;
+    let known = estimator.outer().then(|| {
+        PerPolicy::try_from_fn(seen.doubtful(), |view| over_outer_draws(seen, view, wanted, estimator))
+    });
     let known = known.transpose()?;
     let targets: Vec<_> = wanted.iter().map(|&percentile| target(percentile, &seen.left)).collect();
     let later = reached(&seen.later, InvalidPolicy::Value, &targets)?;
@@ -110,11 +110,11 @@ pub(crate) fn percentiles(
 }
 
 /// The weight of the events at a percentile of these lives.
-fn target(percentile: f64, lives: &Sum) -> f64 {
-    if lives.is_plain() {
+fn target(percentile: f64, lives: &WeightSum) -> f64 {
+    if lives.is_unweighted() {
         rank(percentile, lives.count) as f64
     } else {
-        percentile / 100.0 * lives.weight * NEARLY
+        percentile / 100.0 * lives.weight * ROUNDING_FACTOR
     }
 }
 
@@ -126,7 +126,7 @@ fn falling(numbers: &[f64]) -> Vec<usize> {
 }
 
 /// The first time at which the weight of the events reaches each target.
-fn reached(times: &Times, view: InvalidPolicy, targets: &[f64]) -> io::Result<Vec<Option<f64>>> {
+fn reached(times: &SortedTimes, view: InvalidPolicy, targets: &[f64]) -> io::Result<Vec<Option<f64>>> {
     let (mut waiting, mut found, mut total) = (falling(targets), vec![None; targets.len()], 0.0);
     times.scan(view, |hours, weight, _| {
         total += weight;
@@ -155,7 +155,7 @@ fn limited(
     let mut waiting = falling(&targets);
     // Importance weights may sum to less than the trials, though every life had the event.
     let all = seen.events.get(view);
-    let most = if all.count == seen.lives.count { all.weight * NEARLY } else { f64::INFINITY };
+    let most = if all.count == seen.lives.count { all.weight * ROUNDING_FACTOR } else { f64::INFINITY };
     let mut ends = vec![[0.0; 2]; wanted.len()];
     seen.times.steps(view, estimator, |_, until, events| {
         while let Some(i) = waiting.pop_if(|i| targets[*i] <= events.weight || until.is_infinite()) {
@@ -193,7 +193,7 @@ fn over_outer_draws(
         let ((events, waiting), lives) = (&mut draws[group], seen.lives.group(group));
         *events += weight;
         while let Some(&i) =
-            order[..*waiting].last().filter(|&&i| wanted[i] / 100.0 * lives * NEARLY <= *events)
+            order[..*waiting].last().filter(|&&i| wanted[i] / 100.0 * lives * ROUNDING_FACTOR <= *events)
         {
             *waiting -= 1;
             passed[i] += lives;

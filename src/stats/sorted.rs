@@ -12,7 +12,7 @@ use super::held::Held;
 const HELD: usize = 1 << 17;
 
 /// Makes an empty file that goes when it is closed.
-pub(crate) type Scratch<'a> = &'a (dyn Fn() -> io::Result<File> + Sync);
+pub(crate) type TempFileFactory<'a> = &'a (dyn Fn() -> io::Result<File> + Sync);
 
 /// Sorted records in the file.
 #[derive(Clone, Copy)]
@@ -24,8 +24,8 @@ struct Run {
 }
 
 /// Records that come back in order, whatever the order in which they came.
-pub(crate) struct Sorted<'a, const N: usize> {
-    scratch: Scratch<'a>,
+pub(crate) struct ExternalSort<'a, const N: usize> {
+    scratch: TempFileFactory<'a>,
     held: Held<N>,
     /// The most that are held; 0 keeps none at all.
     limit: usize,
@@ -33,12 +33,12 @@ pub(crate) struct Sorted<'a, const N: usize> {
     runs: Vec<Run>,
 }
 
-impl<'a, const N: usize> Sorted<'a, N> {
-    pub fn new(scratch: Scratch<'a>) -> Self {
+impl<'a, const N: usize> ExternalSort<'a, N> {
+    pub fn new(scratch: TempFileFactory<'a>) -> Self {
         Self::holding(HELD, scratch)
     }
 
-    pub(super) fn holding(limit: usize, scratch: Scratch<'a>) -> Self {
+    pub(super) fn holding(limit: usize, scratch: TempFileFactory<'a>) -> Self {
         Self { scratch, held: Held::default(), limit, file: None, runs: Vec::new() }
     }
 
@@ -144,7 +144,7 @@ struct Cursor<const N: usize> {
 
 impl<const N: usize> Cursor<N> {
     #[inline]
-    fn next(&mut self, of: &Sorted<N>) -> io::Result<Option<[u64; N]>> {
+    fn next(&mut self, of: &ExternalSort<N>) -> io::Result<Option<[u64; N]>> {
         self.taken += 1;
         let Some(rest) = &mut self.rest else { return Ok(of.held.get(self.taken - 1)) };
         if self.taken > self.ahead.len() && rest.records > 0 {
@@ -156,7 +156,7 @@ impl<const N: usize> Cursor<N> {
 
 /// The records of all the runs, in order.
 pub(crate) struct Merge<'s, const N: usize> {
-    of: &'s Sorted<'s, N>,
+    of: &'s ExternalSort<'s, N>,
     cursors: Vec<Cursor<N>>,
     heads: BinaryHeap<Reverse<([u64; N], usize)>>,
 }

@@ -6,32 +6,32 @@ use super::Estimate;
 
 /// The weights of some lives of one location. A life of no weight is left out.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Sum {
+pub(crate) struct WeightSum {
     pub count: u64,
     pub weight: f64,
     pub squares: f64,
     pub largest: f64,
     /// Each life adds 1, the known mean of importance weights, whatever its own weight.
-    pub(super) nominal: bool,
+    pub(super) known_mean: bool,
     /// The number of groups of trials; 0 if they are not told apart.
     groups: usize,
     /// The weight in each group; empty until there is any.
     by_group: Vec<f64>,
 }
 
-impl Sum {
+impl WeightSum {
     pub(super) fn new(groups: usize) -> Self {
         Self { groups, ..Self::default() }
     }
 
-    pub(super) fn nominal(self) -> Self {
-        Self { nominal: true, ..self }
+    pub(super) fn known_mean(self) -> Self {
+        Self { known_mean: true, ..self }
     }
 
     #[inline]
     pub fn add(&mut self, weight: f64, group: usize) {
         self.largest = self.largest.max(weight);
-        let weight = if self.nominal { 1.0 } else { weight };
+        let weight = if self.known_mean { 1.0 } else { weight };
         if weight > 0.0 {
             self.count += 1;
             self.weight += weight;
@@ -57,8 +57,8 @@ impl Sum {
     }
 
     /// Whether every weight is 1.
-    pub fn is_plain(&self) -> bool {
-        !self.nominal && self.largest <= 1.0 && self.weight == self.count as f64
+    pub fn is_unweighted(&self) -> bool {
+        !self.known_mean && self.largest <= 1.0 && self.weight == self.count as f64
     }
 
     /// How many lives of equal weight these are worth (Kish, "Survey Sampling", 1965).
@@ -80,12 +80,12 @@ pub(crate) enum InvalidPolicy {
 
 /// Something in each view. They are one until an invalid life parts them.
 #[derive(Clone, Debug)]
-pub(crate) struct Views<T> {
+pub(crate) struct PerPolicy<T> {
     value: T,
     limits: Option<Box<[T; 2]>>,
 }
 
-impl<T> Views<T> {
+impl<T> PerPolicy<T> {
     pub(super) fn new(value: T) -> Self {
         Self { value, limits: None }
     }
@@ -113,12 +113,12 @@ impl<T> Views<T> {
         }
     }
 
-    pub(super) fn map<U>(&self, mut make: impl FnMut(InvalidPolicy, &T) -> U) -> Views<U> {
+    pub(super) fn map<U>(&self, mut make: impl FnMut(InvalidPolicy, &T) -> U) -> PerPolicy<U> {
         let limits = self
             .limits
             .as_deref()
             .map(|it| Box::new([make(InvalidPolicy::Lower, &it[0]), make(InvalidPolicy::Upper, &it[1])]));
-        Views { value: make(InvalidPolicy::Value, &self.value), limits }
+        PerPolicy { value: make(InvalidPolicy::Value, &self.value), limits }
     }
 
     /// Changes each view, having first parted them if `part`.

@@ -94,11 +94,15 @@ fn a_probability_is_missed_no_more_often_than_promised() {
 #[test]
 fn a_percentile_is_covered_as_often_as_promised() {
     let (mut rng, truth) = (StdRng::seed_from_u64(1), -0.9f64.ln());
-    let request =
-        Request { location: "", percentiles: &[10.0], calendar: &Calendar::default(), effective: false };
+    let request = PercentileRequest {
+        location: "",
+        percentiles: &[10.0],
+        calendar: &Calendar::default(),
+        effective: false,
+    };
     let estimator = Estimator::new(0.9, 400, Grouping::Independent, false);
     let mut covers = || {
-        let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, nominal: false };
+        let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, known_mean: false };
         let mut seen = EventTimes::new(Event::Failure, None, scale, &estimator, &tempfile::tempfile);
         for _ in 0..400 {
             let life = -(1.0 - rng.random::<f64>()).ln();
@@ -136,7 +140,7 @@ fn records_come_back_in_order_from_memory_or_disk() {
     let mut expected = records.clone();
     expected.sort_unstable();
     for held in [7, 5_000, 6_000, 30_000] {
-        let mut sorted = Sorted::holding(held, &tempfile::tempfile);
+        let mut sorted = ExternalSort::holding(held, &tempfile::tempfile);
         records.iter().for_each(|&record| sorted.push(record).unwrap());
         let mut merge = sorted.merge().unwrap();
         let low = std::iter::from_fn(|| merge.next_if(|record| record[0] < 100).unwrap());

@@ -3,18 +3,18 @@
 use std::io;
 
 use super::Estimator;
-use super::sorted::{Scratch, Sorted};
-use super::sum::{InvalidPolicy, Sum};
+use super::sorted::{ExternalSort, TempFileFactory};
+use super::sum::{InvalidPolicy, WeightSum};
 
 /// Times that are finite and not negative, each with its weight and its group of trials.
 ///
 /// Such numbers sort as their bits do. A time is stored as its bits moved up over the sign, with the
 /// lowest bit set if it is doubtful. A weight of 1 is stored as 0, which takes no room on the disk.
-pub(super) struct Times<'a>(Sorted<'a, 3>);
+pub(super) struct SortedTimes<'a>(ExternalSort<'a, 3>);
 
-impl<'a> Times<'a> {
-    pub fn new(scratch: Scratch<'a>) -> Self {
-        Self(Sorted::new(scratch))
+impl<'a> SortedTimes<'a> {
+    pub fn new(scratch: TempFileFactory<'a>) -> Self {
+        Self(ExternalSort::new(scratch))
     }
 
     /// Keeps no later time.
@@ -49,7 +49,7 @@ impl<'a> Times<'a> {
         &self,
         view: InvalidPolicy,
         estimator: &Estimator,
-        mut visit: impl FnMut(f64, f64, &Sum),
+        mut visit: impl FnMut(f64, f64, &WeightSum),
     ) -> io::Result<()> {
         let (mut from, mut events) = (f64::NEG_INFINITY, estimator.sum());
         self.scan(view, |hours, weight, group| {

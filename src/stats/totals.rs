@@ -2,30 +2,30 @@
 
 use dwell_kernel::life::Mode;
 
-use super::annual_hazard::Member;
-use super::fleet_accumulator::{FleetAccumulator, Risk};
+use super::annual_hazard::FleetMember;
+use super::fleet_accumulator::{FleetAccumulator, PeriodRisk};
 use super::fleet_sample::{Estimand, FleetSample};
-use super::sum::{InvalidPolicy, Views};
+use super::sum::{InvalidPolicy, PerPolicy};
 use super::{Estimate, Estimator};
 
 /// The answers of some locations to one question.
-pub(crate) struct Totals<'a> {
+pub(crate) struct FleetTotals<'a> {
     question: Estimand,
     periods: usize,
     estimator: &'a Estimator,
-    ledgers: Views<FleetAccumulator>,
+    ledgers: PerPolicy<FleetAccumulator>,
     trial: u64,
 }
 
-impl<'a> Totals<'a> {
+impl<'a> FleetTotals<'a> {
     pub fn new<'m>(
         question: Estimand,
         periods: usize,
-        members: impl Iterator<Item = &'m Member> + Clone,
+        members: impl Iterator<Item = &'m FleetMember> + Clone,
         estimator: &'a Estimator,
     ) -> Self {
         let members = members.filter(move |member| question != Estimand::Initiation || member.has_initiation);
-        let mut ledgers = Views::new(FleetAccumulator::new(periods));
+        let mut ledgers = PerPolicy::new(FleetAccumulator::new(periods));
         for member in members {
             ledgers.change(member.shares.differ(), |view, ledger| {
                 ledger.admit(&member.shares.get(view)[question as usize])
@@ -35,7 +35,7 @@ impl<'a> Totals<'a> {
     }
 
     /// Takes a life that has a record. They come in order of trial, and then of location.
-    pub fn add(&mut self, trial: u64, member: &Member, fate: FleetSample) {
+    pub fn add(&mut self, trial: u64, member: &FleetMember, fate: FleetSample) {
         if trial != self.trial {
             self.close();
             self.trial = trial;
@@ -45,7 +45,7 @@ impl<'a> Totals<'a> {
             return;
         }
         // The pull of a usual life is the same in every trial, and is left out.
-        let usual = if Member::is_sparse(member.scale) { 1.0 } else { 0.0 };
+        let usual = if FleetMember::is_sparse(member.scale) { 1.0 } else { 0.0 };
         self.ledgers.change(false, |view, ledger| {
             let shares = &member.shares.get(view)[question as usize];
             let (weight, event) = fate.answer(question, view, member.scale);
@@ -78,11 +78,11 @@ impl<'a> Totals<'a> {
 
     /// The figures of one mode, or of all, in each period. Where none failed, `cluster` sets the bound on how
     /// many might; without it, every location might fail at once.
-    pub fn risks(&self, mode: Option<Mode>, cluster: Option<f64>) -> Vec<Risk> {
+    pub fn risks(&self, mode: Option<Mode>, cluster: Option<f64>) -> Vec<PeriodRisk> {
         let found = self.ledgers.map(|_, ledger| ledger.risks(mode, cluster, self.estimator));
         let risk = |i: usize| {
-            let joined = |of: fn(&Risk) -> Estimate| found.joined(|risks| Some(of(&risks[i])));
-            Some(Risk {
+            let joined = |of: fn(&PeriodRisk) -> Estimate| found.joined(|risks| Some(of(&risks[i])));
+            Some(PeriodRisk {
                 expected: joined(|it| it.expected)?,
                 cumulative: joined(|it| it.cumulative)?,
                 any: joined(|it| it.any)?,

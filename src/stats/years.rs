@@ -10,7 +10,7 @@ use super::{Calendar, Event};
 pub(crate) const MAX_YEARS: usize = 200;
 
 /// Whether `hours` come by `end`. Sums of the same hours may differ by their rounding.
-pub(crate) fn by(hours: f64, end: f64) -> bool {
+pub(crate) fn at_or_before(hours: f64, end: f64) -> bool {
     hours <= end * (1.0 + 1e-12)
 }
 
@@ -31,7 +31,7 @@ impl Years {
     pub fn new(calendar: &Calendar, end: f64, horizon: Option<f64>) -> Self {
         let now = calendar.now.unwrap_or(0.0);
         let at = |years| calendar.hours_in(years).map_or(f64::INFINITY, |hours| now + hours);
-        let span = if by(end, now) { 0.0 } else { calendar.years_for(end - now).unwrap_or(1.0) };
+        let span = if at_or_before(end, now) { 0.0 } else { calendar.years_for(end - now).unwrap_or(1.0) };
         // Rounding must not leave a sliver of a last year.
         let span = if span > 0.5 && (span - span.round()).abs() < 1e-7 { span.round() } else { span };
         let count = (span.ceil() as usize).max(usize::from(!calendar.recorded)).min(MAX_YEARS);
@@ -57,12 +57,12 @@ impl Years {
     pub(super) fn of(&self, life: &Outcome) -> usize {
         match self.past {
             Some(now) if Event::Failure.is_past(life, now) => 0,
-            _ => 1 + self.ends.partition_point(|&end| !by(life.installed_hours + life.end_hours, end)),
+            _ => 1 + self.ends.partition_point(|&end| !at_or_before(life.began + life.end_hours, end)),
         }
     }
 
     pub(super) fn within_horizon(&self, hours: f64) -> bool {
-        by(hours, self.horizon)
+        at_or_before(hours, self.horizon)
     }
 }
 

@@ -145,7 +145,7 @@ impl Record {
             match event.observe(life) {
                 _ if life.weight != 1.0 || life.likelihood != 1.0 => *times = None,
                 Observation::At(hours) => keep(times, (hours, trial)),
-                Observation::Doubtful(_) => *times = None,
+                Observation::Invalid(_) => *times = None,
                 Observation::Censored(_) | Observation::Never => {}
             }
         }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::random::{SobolPoint, latin, subkey};
+use crate::random::{SobolPoint, latin_hypercube, subkey};
 
 fn sobol(dimension: usize, index: u32, key: u64) -> f64 {
     SobolPoint::new(index, subkey(0, key)).at(dimension)
@@ -39,10 +39,10 @@ fn scrambling_has_the_variance_of_a_nested_one() {
 #[test]
 fn a_hypercube_of_any_size_has_one_point_in_every_stratum() {
     for size in (1..70).chain([625, 4097]) {
-        let stratum = |index| (latin(index, size, subkey(1, size.into())) * f64::from(size)) as u32;
+        let stratum = |index| (latin_hypercube(index, size, subkey(1, size.into())) * f64::from(size)) as u32;
         assert_eq!((0..size).map(stratum).collect::<HashSet<_>>(), (0..size).collect());
     }
-    assert!((0..1000).map(|key| latin(u32::MAX - 1, u32::MAX, key)).all(|u| u > 0.0 && u < 1.0));
+    assert!((0..1000).map(|key| latin_hypercube(u32::MAX - 1, u32::MAX, key)).all(|u| u > 0.0 && u < 1.0));
 }
 
 /// Over n points, n times the squared correlation has the mean 1 if they are independent, and n if they are tied.
@@ -55,7 +55,7 @@ fn two_keys_give_unrelated_points() {
         (0..500).map(squared).sum::<f64>() / 500.0
     };
     for n in [10, 100, 512] {
-        super::assert_close(spread(n, &|index, key| latin(index, n, subkey(0, key))), 1.0, 0.25);
+        super::assert_close(spread(n, &|index, key| latin_hypercube(index, n, subkey(0, key))), 1.0, 0.25);
         for dimension in [0, 5] {
             assert!(spread(n, &|index, key| sobol(dimension, index, key)) < 3.0);
         }

@@ -6,7 +6,7 @@ use std::io;
 use super::Run;
 use super::location::LocationResult;
 use super::tally::Tally;
-use crate::stats::{Estimator, Event, EventTimes, InvalidPolicy, Percentile, by};
+use crate::stats::{Estimator, Event, EventTimes, InvalidPolicy, Percentile, at_or_before};
 
 /// A figure that rests on fewer effective trials or failures than this gets a warning.
 const FEW: f64 = 100.0;
@@ -125,8 +125,10 @@ fn about(x: f64) -> f64 {
 fn censoring(seen: &EventTimes, rows: &[&Percentile]) -> Option<String> {
     let beyond = |row: &&&Percentile| {
         // The hours from now are a difference, with the rounding of the whole hours.
-        let later = |hours| !by(hours + seen.first_censored, seen.first_censored_later + seen.first_censored);
-        [row.hours, row.lower].into_iter().flatten().any(|hours| !by(hours, seen.first_censored))
+        let later = |hours| {
+            !at_or_before(hours + seen.first_censored, seen.first_censored_from_now + seen.first_censored)
+        };
+        [row.hours, row.lower].into_iter().flatten().any(|hours| !at_or_before(hours, seen.first_censored))
             || row.remaining.and_then(|left| left.hours).is_some_and(later)
     };
     let first = rows.iter().filter(beyond).map(|row| row.percentile).min_by(f64::total_cmp)?;
@@ -152,7 +154,7 @@ fn few_left(seen: &EventTimes) -> Option<String> {
 }
 
 fn left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
-    let (event, count) = (seen.event.name(), seen.doubtful_by_now);
+    let (event, count) = (seen.event.name(), seen.invalid_by_now);
     (count > 0).then(|| match fleet {
         true => format!(
             "the figures from now leave out the {count} lives that became invalid within the record, but \

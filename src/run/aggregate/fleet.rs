@@ -9,7 +9,9 @@ use jiff::civil::Date;
 
 use super::Run;
 use crate::results::FleetYear;
-use crate::stats::{Estimand, Estimate, Fleet, FleetSample, Member, Risk, Totals, Years, date_after};
+use crate::stats::{
+    Estimand, Estimate, Fleet, FleetMember, FleetSample, FleetTotals, PeriodRisk, Years, date_after,
+};
 
 /// Stands for every unit, or every mode.
 const ALL: &str = "all";
@@ -105,12 +107,15 @@ pub(super) struct Whole {
 
 impl Scope {
     /// The rows of one mode, or of all, from year 0.
-    fn rows(&self, [past, ahead]: [&Totals; 2], mode: Option<Mode>, cluster: Option<f64>) -> Vec<Row> {
-        let row = |(year, risk): (u32, Risk)| {
+    fn rows(&self, [past, ahead]: [&FleetTotals; 2], mode: Option<Mode>, cluster: Option<f64>) -> Vec<Row> {
+        let row = |(year, risk): (u32, PeriodRisk)| {
             let years_from_now = f64::from(year).min(self.span);
             let date = self.date.and_then(|now| date_after(now, years_from_now)).map(|date| date.to_string());
-            let Risk { expected: expected_failures, cumulative: cumulative_failures, any: probability_any } =
-                risk;
+            let PeriodRisk {
+                expected: expected_failures,
+                cumulative: cumulative_failures,
+                any: probability_any,
+            } = risk;
             Row {
                 year: FleetYear {
                     year,
@@ -131,18 +136,18 @@ impl Run<'_> {
     /// Puts the trials of each scope together, and gives `write` each row with its unit and mode.
     pub(super) fn whole_fleet(
         &self,
-        members: &[Member],
+        members: &[FleetMember],
         mut write: impl FnMut(&str, &str, &Row) -> Result<(), Error>,
     ) -> Result<Option<Whole>, Error> {
         let Some(layout) = &self.layout else { return Ok(None) };
         let (estimator, modes) = (self.estimator(), self.modes(members));
         let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         let mut records = records.merge().map_err(self.unwritten())?;
-        let mut count = |index: usize, questions: &[Estimand]| -> Result<Vec<Totals>, Error> {
+        let mut count = |index: usize, questions: &[Estimand]| -> Result<Vec<FleetTotals>, Error> {
             let scope = &layout.scopes[index];
             let new = |&question| {
                 let periods = if question == Estimand::Ahead { scope.years } else { 1 };
-                Totals::new(question, periods, scope.locations.iter().map(|&i| &members[i]), &estimator)
+                FleetTotals::new(question, periods, scope.locations.iter().map(|&i| &members[i]), &estimator)
             };
             let mut totals: Vec<_> = questions.iter().map(new).collect();
             while let Some(record) =
@@ -151,17 +156,18 @@ impl Run<'_> {
                 let (trial, location, fate) = FleetSample::read(record);
                 totals.iter_mut().for_each(|totals| totals.add(trial, &members[location], fate));
             }
-            totals.iter_mut().for_each(Totals::close);
+            totals.iter_mut().for_each(FleetTotals::close);
             Ok(totals)
         };
-        let any = |totals: &Totals| totals.risks(None, None)[0].any;
+        let any = |totals: &FleetTotals| totals.risks(None, None)[0].any;
         if self.brief {
             let failure = any(&count(0, &[Estimand::Failure])?[0]);
             return Ok(Some(Whole { failure, initiation: None, years: Vec::new() }));
         }
 
         let all = count(0, &[Estimand::Past, Estimand::Ahead, Estimand::Failure, Estimand::Initiation])?;
-        let cluster = |totals: &[Totals]| totals[..2].iter().filter_map(Totals::cluster).reduce(f64::max);
+        let cluster =
+            |totals: &[FleetTotals]| totals[..2].iter().filter_map(FleetTotals::cluster).reduce(f64::max);
         let of_all = cluster(&all);
         for (index, scope) in layout.scopes.iter().enumerate() {
             let name = scope.unit.map_or(ALL, |unit| &self.job.units[unit].name);
@@ -188,9 +194,9 @@ impl Run<'_> {
     }
 
     /// None for all, and then the modes of failure that were checked or occurred.
-    fn modes(&self, members: &[Member]) -> Vec<Option<Mode>> {
+    fn modes(&self, members: &[FleetMember]) -> Vec<Option<Mode>> {
         let mut listed = Mode::ALL.map(|mode| self.job.checked.iter().any(|name| name == mode.name()));
-        members.iter().flat_map(Member::modes).for_each(|mode| listed[mode as usize] = true);
+        members.iter().flat_map(FleetMember::modes).for_each(|mode| listed[mode as usize] = true);
         let modes = Mode::ALL.into_iter().filter(|&mode| mode.failed() && listed[mode as usize]);
         [None].into_iter().chain(modes.map(Some)).collect()
     }

@@ -12,7 +12,7 @@ use super::location::LocationResult;
 use super::tally::Remarks;
 use super::warnings;
 use crate::results::{FleetRisk, InvalidLives, Ranked, Summary};
-use crate::stats::{Estimate, Member, Percentile};
+use crate::stats::{Estimate, FleetMember, Percentile};
 use crate::store::{FORMAT_VERSION, InputFile, VERSION};
 use crate::study::Criteria;
 
@@ -25,7 +25,7 @@ const WORST: usize = 10;
 pub(super) struct Gathered<'a> {
     run: &'a Run<'a>,
     /// For each location of a fleet.
-    pub members: Vec<Member>,
+    pub members: Vec<FleetMember>,
     ranking: Vec<Ranked>,
     /// The percentiles of the locations that rank highest, each with its rank.
     worst: Vec<(Ranked, Vec<Percentile>)>,

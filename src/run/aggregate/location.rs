@@ -8,8 +8,8 @@ use super::Run;
 use super::diagnostics::{Concern, concerns};
 use super::tally::{Remarks, Tally};
 use crate::stats::{
-    self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, InvalidPolicy,
-    Member, Percentile, Request,
+    self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, FleetMember,
+    InvalidPolicy, Percentile, PercentileRequest,
 };
 
 /// The records that a thread gathers before it hands them over.
@@ -20,7 +20,7 @@ pub(super) struct Ahead {
     /// From year 1.
     pub hazard: Vec<ConditionalProbability>,
     pub within_horizon: ConditionalProbability,
-    pub member: Member,
+    pub member: FleetMember,
 }
 
 /// What the lives of one location showed.
@@ -56,7 +56,7 @@ impl LocationResult {
                 let fate = outlook.add(life, group);
                 let scopes = [(Some(0), !run.brief), (*own_scope, false)];
                 for (scope, initiation) in scopes {
-                    let wanted = !(Member::is_sparse(scale) && fate.is_usual(initiation));
+                    let wanted = !(FleetMember::is_sparse(scale) && fate.is_uneventful(initiation));
                     records.extend(scope.filter(|_| wanted).map(|scope| fate.record(scope, trial, location)));
                 }
                 if records.len() >= RECORDS {
@@ -100,7 +100,7 @@ impl LocationResult {
     fn add_times(&mut self, run: &Run, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
         tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::settle)?;
         let site = &run.job.sites[self.location];
-        let request = Request {
+        let request = PercentileRequest {
             location: &site.name,
             percentiles: run.job.percentiles,
             calendar: &run.job.units[site.unit],

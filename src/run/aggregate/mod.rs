@@ -24,7 +24,7 @@ use self::location::LocationResult;
 use self::tables::Tables;
 use super::{Job, Stored, in_order};
 use crate::results::Summary;
-use crate::stats::{Estimate, Estimator, Scratch, Sorted};
+use crate::stats::{Estimate, Estimator, ExternalSort, TempFileFactory};
 use crate::store::{Folder, InputFile};
 
 /// Stages every table but `trials.parquet`. The result does not depend on `threads`, or on the size of a block.
@@ -70,7 +70,7 @@ struct Run<'a> {
     job: &'a Job<'a>,
     stored: &'a dyn Stored,
     folder: &'a Folder,
-    scratch: Scratch<'a>,
+    scratch: TempFileFactory<'a>,
     /// Only the probability of failure is wanted.
     brief: bool,
     /// Some location has past inspections.
@@ -78,7 +78,7 @@ struct Run<'a> {
     /// None without a fleet.
     layout: Option<Layout>,
     /// The unusual lives of a fleet.
-    records: Mutex<Sorted<'a, 4>>,
+    records: Mutex<ExternalSort<'a, 4>>,
 }
 
 impl<'a> Run<'a> {
@@ -86,7 +86,7 @@ impl<'a> Run<'a> {
         job: &'a Job,
         stored: &'a dyn Stored,
         folder: &'a Folder,
-        scratch: Scratch<'a>,
+        scratch: TempFileFactory<'a>,
         brief: bool,
     ) -> Result<Self, Error> {
         let inspected = job.sites.iter().any(|site| site.inspected);
@@ -98,7 +98,7 @@ impl<'a> Run<'a> {
             brief,
             inspected,
             layout: None,
-            records: Sorted::new(scratch).into(),
+            records: ExternalSort::new(scratch).into(),
         };
         run.layout = job.fleet.map(|fleet| Layout::new(&run, fleet)).transpose().map_err(run.unwritten())?;
         Ok(run)

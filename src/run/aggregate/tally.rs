@@ -116,7 +116,7 @@ impl<'a> Tally<'a> {
             return Mode::ALL.map(|mode| f64::from(mode == Mode::Invalid));
         }
         let mut modes = self.modes.map(|weight| (weight / lives.weight).min(1.0));
-        if self.scale.nominal {
+        if self.scale.known_mean {
             // The weights of the survivors are the large ones, and what the others leave is far surer.
             modes[Mode::Survived as usize] = 0.0;
             modes[Mode::Survived as usize] = (1.0 - modes.iter().sum::<f64>()).max(0.0);
@@ -140,5 +140,5 @@ fn scale(run: &Run, location: usize) -> io::Result<WeightNormaliser> {
         })?;
     }
     let [whole, ahead] = [whole, ahead].map(|largest| if largest > 0.0 { largest } else { 1.0 });
-    Ok(WeightNormaliser { whole, ahead, nominal: run.job.weighted && !site.inspected })
+    Ok(WeightNormaliser { whole, ahead, known_mean: run.job.weighted && !site.inspected })
 }

@@ -4,7 +4,7 @@ use super::fleet::{Station, lasting, uniform, years};
 use super::weights::shifted;
 use super::*;
 use crate::random::{normal_cdf, normal_quantile};
-use crate::stats::{self, Estimate, Estimator, Event, EventTimes, Request, WeightNormaliser};
+use crate::stats::{self, Estimate, Estimator, Event, EventTimes, PercentileRequest, WeightNormaliser};
 
 /// `found` gives each figure's lower limit, value and upper limit for a seed.
 fn covers<const N: usize>(
@@ -35,15 +35,16 @@ fn limits(estimate: Estimate) -> [f64; 3] {
 fn alone(
     estimator: &Estimator,
     trials: u64,
-    nominal: bool,
+    known_mean: bool,
     percentile: f64,
     life: impl Fn(u64) -> Outcome,
 ) -> [[f64; 3]; 2] {
-    let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, nominal };
+    let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, known_mean };
     let mut seen = EventTimes::new(Event::Failure, None, scale, estimator, &tempfile::tempfile);
     (0..trials).for_each(|trial| seen.add(&life(trial), estimator.group_of(trial)).unwrap());
     seen.settle().unwrap();
-    let request = Request { location: "", percentiles: &[percentile], calendar: &UNITS[0], effective: false };
+    let request =
+        PercentileRequest { location: "", percentiles: &[percentile], calendar: &UNITS[0], effective: false };
     let row = stats::percentiles(&seen, request, estimator).unwrap().remove(0);
     let hours = [row.lower, row.hours, row.upper].map(|hours| hours.unwrap_or(f64::INFINITY));
     [limits(seen.probability(estimator).unwrap()), hours]

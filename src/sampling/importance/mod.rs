@@ -33,29 +33,29 @@ pub(crate) trait LimitState {
 }
 
 /// What the pilot concluded.
-pub(crate) enum Finding {
+pub(crate) enum PilotResult {
     /// So many lives fail that plain sampling does as well.
-    Common,
+    CommonFailure,
     /// It found no failure, or none that is likely enough to be weighed.
-    Nothing,
-    Rare(Mixture, Option<PilotDiagnostic>),
+    NoFailure,
+    RareFailure(Mixture, Option<PilotDiagnostic>),
 }
 
 /// Why a mixture may leave out some of the probability.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PilotDiagnostic {
     /// A few lives carried the whole of the pilot's last estimate.
-    Unsettled,
+    NotConverged,
     /// Regions that matter were each met only once, so there may be more.
-    Scattered,
+    TooManyRegions,
 }
 
 /// Runs the pilot. Also gives the number of lives that it took.
-pub(crate) fn pilot(landscape: &dyn LimitState, dimensions: usize, key: u64) -> (Finding, u64) {
-    let mut pilot = Pilot { landscape, dimensions, key, draws: 0, lives: 0 };
+pub(crate) fn pilot(limit_state: &dyn LimitState, dimensions: usize, key: u64) -> (PilotResult, u64) {
+    let mut pilot = Pilot { limit_state, dimensions, key, draws: 0, lives: 0 };
     let finding = match pilot.search() {
-        Found::Common => Finding::Common,
-        Found::Failures(seeds) if seeds.is_empty() => Finding::Nothing,
+        Found::CommonFailure => PilotResult::CommonFailure,
+        Found::Failures(seeds) if seeds.is_empty() => PilotResult::NoFailure,
         Found::Failures(seeds) => {
             let settled = pilot.settle(seeds);
             let regions = pilot.separate(settled);
@@ -66,7 +66,7 @@ pub(crate) fn pilot(landscape: &dyn LimitState, dimensions: usize, key: u64) -> 
 }
 
 struct Pilot<'l> {
-    landscape: &'l dyn LimitState,
+    limit_state: &'l dyn LimitState,
     dimensions: usize,
     key: u64,
     /// How many random words, and how many lives, it has used.
@@ -96,12 +96,12 @@ impl Pilot<'_> {
 
     fn failed(&mut self, points: &[Point]) -> Vec<bool> {
         self.lives += points.len() as u64;
-        self.landscape.failed(points)
+        self.limit_state.failed(points)
     }
 
     fn margins(&mut self, points: &[Point]) -> Vec<f64> {
         self.lives += points.len() as u64;
-        self.landscape.margins(points)
+        self.limit_state.margins(points)
     }
 }
 

@@ -5,7 +5,7 @@ use libm::exp;
 
 use super::gaussian::{GaussianProposal, effective};
 use super::regions::Regions;
-use super::{Finding, Mixture, Pilot, PilotDiagnostic, Point, dot};
+use super::{Mixture, Pilot, PilotDiagnostic, PilotResult, Point, dot};
 use crate::random::normal_cdf;
 use crate::random::uniform;
 
@@ -41,7 +41,7 @@ struct Failure {
 }
 
 impl Pilot<'_> {
-    pub(super) fn refine(&mut self, regions: &Regions) -> Finding {
+    pub(super) fn refine(&mut self, regions: &Regions) -> PilotResult {
         let fit = |points: &[Point]| {
             GaussianProposal::fit(&points.iter().map(|it| (&it.z[..], 1.0)).collect::<Vec<_>>())
         };
@@ -68,7 +68,7 @@ impl Pilot<'_> {
 
         let total: f64 = parts.iter().map(|part| part.probability).sum();
         if total > 0.0 && total < LEAST_PROBABILITY {
-            return Finding::Nothing;
+            return PilotResult::NoFailure;
         }
         // The regions that were met once are about as much as those that were never met: Good (1953).
         let lone: f64 = parts.iter().filter(|part| part.walkers == 1).map(|part| part.unshared).sum();
@@ -76,10 +76,10 @@ impl Pilot<'_> {
         let left_out =
             regions.others.iter().filter(|it| exp(mixture.weigh(&it.z).0) > 1000.0 * total).count();
         let doubt = match failures < DOUBTFUL {
-            true => Some(PilotDiagnostic::Unsettled),
-            false => (lone > 0.05 * total || left_out > 2).then_some(PilotDiagnostic::Scattered),
+            true => Some(PilotDiagnostic::NotConverged),
+            false => (lone > 0.05 * total || left_out > 2).then_some(PilotDiagnostic::TooManyRegions),
         };
-        Finding::Rare(mixture, doubt)
+        PilotResult::RareFailure(mixture, doubt)
     }
 
     /// Draws from the parts, and fits them afresh. Returns the effective number of failures.

@@ -21,7 +21,7 @@ const CLIMBERS: [usize; 3] = [24, 12, 12];
 const CLIMB: usize = 100;
 
 pub(super) enum Found {
-    Common,
+    CommonFailure,
     Failures(Vec<Point>),
 }
 
@@ -41,7 +41,7 @@ impl Pilot<'_> {
                 points.into_iter().zip(margins).partition(|life| life.1.is_infinite());
             let count = failed.len();
             if rung == 0 && count >= COMMON {
-                return Found::Common;
+                return Found::CommonFailure;
             }
             failures.extend(failed.into_iter().map(|life| life.0));
             survived.sort_by(|a, b| b.1.total_cmp(&a.1));
