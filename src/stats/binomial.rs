@@ -21,7 +21,7 @@ pub(super) struct Binomial {
 }
 
 impl Binomial {
-    /// The number of trials that are not successes.
+    /// The distribution of n − X, the number of trials that are not successes.
     pub fn mirrored(self) -> Self {
         Self { n: self.n, p: self.q, q: self.p }
     }

@@ -1,48 +1,62 @@
-//! The chance that one location fails in a time from now, given the evidence.
+//! The probability that one location fails within a time from now, given the evidence.
 
 use dwell_kernel::life::Mode;
 
-use super::fleet_sample::{Estimand, FleetSample};
-use super::sum::{InvalidPolicy, PerPolicy, WeightSum};
-use super::{Estimate, Estimator, WeightNormaliser};
+use super::invalid_policy::PerPolicy;
+use super::weight_sum::WeightSum;
+use super::{Estimand, Estimate, Estimator, FleetSample, InvalidPolicy, WeightNormaliser};
 
-/// A probability from now.
+/// A probability of failure, given survival to some time and the past inspections.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ConditionalProbability {
-    /// None if no trial that fits the evidence is left.
+    /// None if no trial fits the condition.
     pub probability: Option<Estimate>,
+    /// Kish's effective sample size of the trials that fit the condition.
     pub effective_trials: f64,
 }
 
 /// The lives that survived to now.
+#[derive(Clone)]
+struct AtRisk {
+    failed_in_time: WeightSum,
+    others: WeightSum,
+}
+
+impl AtRisk {
+    fn all(&self) -> WeightSum {
+        let mut all = self.others.clone();
+        all.merge(&self.failed_in_time);
+        all
+    }
+}
+
+/// Counts the lives that survived to now, and those of them that then fail within some time.
 pub(crate) struct ConditionalTally {
-    scale: WeightNormaliser,
-    /// Those that fail in time, and the rest.
-    lives: PerPolicy<[WeightSum; 2]>,
+    normaliser: WeightNormaliser,
+    at_risk: PerPolicy<AtRisk>,
 }
 
 impl ConditionalTally {
-    pub fn new(scale: WeightNormaliser, estimator: &Estimator) -> Self {
-        Self { scale, lives: PerPolicy::new([estimator.sum(), estimator.sum()]) }
+    pub fn new(normaliser: WeightNormaliser, estimator: &Estimator) -> Self {
+        let at_risk = AtRisk { failed_in_time: estimator.empty_sum(), others: estimator.empty_sum() };
+        Self { normaliser, at_risk: PerPolicy::new(at_risk) }
     }
 
-    /// Takes the life of a trial in this group. Its failure counts only if it ended `in_time`.
-    pub fn add(&mut self, fate: FleetSample, in_time: bool, group: usize) {
-        self.lives.change(fate.mode == Mode::Invalid, |view, lives| {
-            let (weight, event) = fate.answer(Estimand::Ahead, view, self.scale);
-            lives[usize::from(event.is_none() || !in_time)].add(weight, group);
+    /// Adds the life of a trial that belongs to this group. Its failure counts only if it ended `in_time`.
+    pub fn add(&mut self, sample: FleetSample, in_time: bool, group: usize) {
+        self.at_risk.update(sample.mode == Mode::Invalid, |policy, at_risk| {
+            let contribution = sample.contribution(Estimand::FailureFromNow, policy, self.normaliser);
+            let failed = contribution.event.is_some() && in_time;
+            if failed { &mut at_risk.failed_in_time } else { &mut at_risk.others }
+                .add(contribution.weight, group);
         });
     }
 
-    pub fn chance(&self, estimator: &Estimator) -> ConditionalProbability {
-        let all = |[failed, rest]: &[WeightSum; 2]| {
-            let mut all = rest.clone();
-            all.merge(failed);
-            all
-        };
+    pub fn probability(&self, estimator: &Estimator) -> ConditionalProbability {
+        let proportion = |at_risk: &AtRisk| estimator.proportion(&at_risk.failed_in_time, &at_risk.all());
         ConditionalProbability {
-            probability: self.lives.joined(|lives| estimator.share(&lives[0], &all(lives))),
-            effective_trials: all(self.lives.get(InvalidPolicy::Value)).effective(),
+            probability: self.at_risk.envelope(proportion),
+            effective_trials: self.at_risk.get(InvalidPolicy::Failed).all().effective_sample_size(),
         }
     }
 }

@@ -1,9 +1,9 @@
-//! The probability of an event against time.
+//! The probability of an event against time: the empirical distribution function, with pointwise intervals.
 
 use std::io;
 
 use super::interval::decimal;
-use super::sum::PerPolicy;
+use super::invalid_policy::PerPolicy;
 use super::{Estimate, Estimator, Event, EventTimes};
 
 /// A row of `curve.parquet`: the probability of the event at or before `hours`.
@@ -16,25 +16,29 @@ pub(crate) struct CurvePoint {
 }
 
 /// The curve of one event, on a grid that ends after the last of them.
-pub(crate) fn curve(seen: &EventTimes, grid: &[f64], estimator: &Estimator) -> io::Result<Vec<CurvePoint>> {
-    let point = |hours, probability| CurvePoint { event: seen.event, hours, probability };
-    let Some(end) = seen.probability(estimator) else {
+pub(crate) fn curve(
+    event_times: &EventTimes,
+    grid: &[f64],
+    estimator: &Estimator,
+) -> io::Result<Vec<CurvePoint>> {
+    let point = |hours, probability| CurvePoint { event: event_times.event, hours, probability };
+    let Some(end) = event_times.probability(estimator) else {
         return Ok(grid.iter().map(|&hours| point(hours, None)).collect());
     };
-    let found = PerPolicy::try_from_fn(seen.doubtful(), |view| {
-        let mut found = Vec::with_capacity(grid.len());
-        seen.times.steps(view, estimator, |_, until, events| {
-            let points = grid[found.len()..].iter().take_while(|&&hours| hours < until).count();
+    let estimates = PerPolicy::try_from_fn(event_times.has_invalid_lives(), |policy| {
+        let mut estimates = Vec::with_capacity(grid.len());
+        event_times.times.steps(policy, estimator, |until, events| {
+            let points = grid[estimates.len()..].iter().take_while(|&&hours| hours < until).count();
             if points > 0 {
                 // The last step takes the sums as the summary does, so that they agree to the bit.
-                let events = if until.is_finite() { events } else { seen.events.get(view) };
-                found.resize(found.len() + points, estimator.share(events, &seen.lives));
+                let events = if until.is_finite() { events } else { event_times.events.get(policy) };
+                estimates.resize(estimates.len() + points, estimator.proportion(events, &event_times.lives));
             }
         })?;
-        Ok(found)
+        Ok(estimates)
     })?;
     let at = |(i, &hours): (usize, &f64)| {
-        let mut probability = found.joined(|points| points[i]);
+        let mut probability = estimates.envelope(|points| points[i]);
         // With no event yet, the bound from the whole history may be the closer.
         if let Some(early) = probability.as_mut().filter(|early| early.value == 0.0) {
             early.upper = early.upper.min(end.upper);

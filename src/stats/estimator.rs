@@ -1,27 +1,35 @@
-//! From sums over the trials to a probability with its interval, for each way of sampling them.
+//! From sums over the trials to a probability with its confidence interval, for each way of sampling them.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use super::effective::{EffectiveBinomial, widening};
-use super::interval::Confidence;
-use super::sum::WeightSum;
+use super::effective_binomial::EffectiveBinomial;
+use super::interval::{Confidence, Limits};
+use super::weight_sum::WeightSum;
 use super::{Estimate, Grouping};
 
-/// A sum that reaches this share of its target has reached it, but for rounding.
+/// A sum that reaches this share of its target has reached the target, but for rounding.
 pub(super) const ROUNDING_FACTOR: f64 = 1.0 - 1e-12;
 /// With fewer events than this, or fewer trials without one, replicates are taken as independent trials.
-const FEW: u64 = 30;
+const MIN_EVENTS_FOR_REPLICATES: u64 = 30;
 
-/// What the trials show of the error of an estimated probability.
+/// The sampling error of an estimated probability, before any grouping of the trials is allowed for.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spread {
-    /// Its `trials` are for when the trials show no variance.
-    pub plain: EffectiveBinomial,
+pub(super) struct SamplingError {
+    /// The estimate, with the effective sample size to use if the trials show no variance.
+    pub fallback: EffectiveBinomial,
     /// The variance, were the trials independent.
     pub variance: f64,
-    /// The trials with the event or those without, whichever are fewer.
-    pub rarer: u64,
+    /// The number of trials with the event or of those without, whichever is the smaller.
+    pub minority_count: u64,
+}
+
+/// A figure as one outer draw of the epistemic variables gives it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct OuterDraw {
+    pub value: f64,
+    /// The weight that the evidence gives the draw.
+    pub weight: f64,
 }
 
 /// Makes the estimates of one run. Each thread needs its own.
@@ -29,14 +37,14 @@ pub(super) struct Spread {
 pub(crate) struct Estimator {
     pub(super) confidence: Confidence,
     pub(super) trials: u64,
-    /// The trials have importance weights.
+    /// Whether the trials have importance weights.
     pub(super) importance: bool,
-    /// No group is empty.
+    /// The run's grouping, reduced so that no group is empty.
     grouping: Grouping,
-    /// Of a variance that is estimated from the groups.
-    widening: f64,
-    /// The Clopper-Pearson intervals found so far.
-    exact: RefCell<HashMap<(u64, u64), Estimate>>,
+    /// (t / z)²: the factor that turns a variance estimated from the groups into a Student's t interval.
+    student_inflation: f64,
+    /// The Clopper-Pearson intervals computed so far, by the numbers of events and of lives.
+    exact_cache: RefCell<HashMap<(u64, u64), Estimate>>,
 }
 
 impl Estimator {
@@ -46,11 +54,10 @@ impl Estimator {
             Grouping::Replicates(n) if (2..trials).contains(&n) => grouping,
             _ => Grouping::Independent,
         };
-        let confidence = Confidence::new(confidence);
-        let mut new =
-            Self { confidence, trials, importance, grouping, widening: 1.0, exact: RefCell::default() };
+        let (confidence, exact_cache) = (Confidence::new(confidence), RefCell::default());
+        let mut new = Self { confidence, trials, importance, grouping, student_inflation: 1.0, exact_cache };
         if new.groups() > 1 {
-            new.widening = widening(new.groups() as f64 - 1.0, confidence);
+            new.student_inflation = confidence.student_inflation(new.groups() as f64 - 1.0);
         }
         new
     }
@@ -67,157 +74,191 @@ impl Estimator {
         (trial as usize).checked_rem(self.groups()).unwrap_or(0)
     }
 
-    /// The trials in a group.
-    pub(super) fn size_of(&self, group: usize) -> f64 {
+    /// The number of trials in a group.
+    pub(super) fn group_size(&self, group: usize) -> f64 {
         (self.trials - group as u64).div_ceil(self.groups() as u64) as f64
     }
 
-    /// Whether the estimates have knowledge bounds.
-    pub fn outer(&self) -> bool {
+    /// Whether the trials are grouped by outer draws, so that the estimates have knowledge bounds.
+    pub fn has_outer_draws(&self) -> bool {
         matches!(self.grouping, Grouping::Outer(_))
     }
 
-    /// How many of so many trials are sure to be independent.
-    pub(super) fn independent(&self, trials: f64) -> f64 {
-        if self.outer() { trials.min(self.groups() as f64) } else { trials }
+    /// How many of so many trials are sure to be independent of each other.
+    pub(super) fn independent_trials(&self, trials: f64) -> f64 {
+        if self.has_outer_draws() { trials.min(self.groups() as f64) } else { trials }
     }
 
-    pub fn sum(&self) -> WeightSum {
+    pub fn empty_sum(&self) -> WeightSum {
         WeightSum::new(self.groups())
     }
 
-    /// All that can be said with no trial that fits the evidence. Like an invalid life, it counts as failed.
+    /// The estimate where no trial fits the evidence: 1, as for an invalid life, with limits of 0 and 1.
     pub fn unknown(&self) -> Estimate {
-        Estimate::new(1.0, 0.0, 1.0).knowing(self.outer().then_some([0.0, 1.0]))
+        let knowledge = self.has_outer_draws().then_some(Limits { lower: 0.0, upper: 1.0 });
+        Estimate::new(1.0, 0.0, 1.0).with_knowledge(knowledge)
     }
 
-    /// The share of the `lives` that the `events` among them make up; None if there are no lives.
-    pub(super) fn share(&self, events: &WeightSum, lives: &WeightSum) -> Option<Estimate> {
+    /// The weighted proportion of the `lives` that had the `events`; None if there are no lives.
+    pub(super) fn proportion(&self, events: &WeightSum, lives: &WeightSum) -> Option<Estimate> {
         if lives.count == 0 {
             return None;
         }
         let (k, n) = (events.count, lives.count);
-        if self.is_exact(events, lives) {
-            return Some(
-                *self.exact.borrow_mut().entry((k, n)).or_insert_with(|| self.confidence.probability(k, n)),
-            );
+        if self.is_binomial(events, lives) {
+            let mut cache = self.exact_cache.borrow_mut();
+            return Some(*cache.entry((k, n)).or_insert_with(|| self.confidence.clopper_pearson(k, n)));
         }
-        let draws = (0..self.groups()).map(|i| (events.group(i) / lives.group(i), lives.group(i)));
-        Some(self.worth(events, lives).estimate(self.confidence).knowing(self.knowledge(draws, 1.0)))
+        let draws = (0..self.groups()).map(|i| OuterDraw {
+            value: events.group_weight(i) / lives.group_weight(i),
+            weight: lives.group_weight(i),
+        });
+        let estimate = self.effective_proportion(events, lives).estimate(self.confidence);
+        Some(estimate.with_knowledge(self.knowledge_bounds(draws, 1.0)))
     }
 
-    /// The weights of the events between which a true percentile lies, from the events up to its estimate.
-    pub(super) fn scatter(&self, percentile: f64, events: &WeightSum, lives: &WeightSum) -> [f64; 2] {
-        if self.is_exact(events, lives) {
+    /// The cumulative weights of the events between which a true percentile lies. `events` are those up to the
+    /// estimated percentile.
+    pub(super) fn percentile_weights(
+        &self,
+        percentile: f64,
+        events: &WeightSum,
+        lives: &WeightSum,
+    ) -> Limits {
+        if self.is_binomial(events, lives) {
             let (lower, upper) = self.confidence.ranks(percentile, lives.count);
-            return [lower as f64, upper as f64];
+            return Limits { lower: lower as f64, upper: upper as f64 };
         }
-        self.worth(events, lives)
-            .scatter(percentile, self.confidence)
-            .map(|share| share * lives.weight * ROUNDING_FACTOR)
+        let shares = self.effective_proportion(events, lives).acceptance_region(percentile, self.confidence);
+        shares.map(|share| share * lives.weight * ROUNDING_FACTOR)
     }
 
-    /// Whether the spread over the outer draws is more the noise of their inner trials than anything else.
+    /// Whether over half of the variance between the outer draws is the noise of their inner trials, by a
+    /// one-way analysis of variance.
     pub(super) fn inner_noise_dominates(&self, events: &WeightSum, lives: &WeightSum) -> bool {
-        let (spread, residuals) = self.spread(events, lives);
-        let (between, inner) =
-            (residuals.map(|r| r * r).sum::<f64>(), self.trials as f64 / self.groups() as f64);
-        // Each side is a share of the variance of the mean: that within the draws, and half of the whole.
-        spread.variance * inner - between
-            >= (inner - 1.0) * between / 2.0 * ROUNDING_FACTOR - 1e-9 * spread.variance
+        let (error, residuals) = self.ratio_error(events, lives);
+        let between = residuals.map(|r| r * r).sum::<f64>();
+        let inner = self.trials as f64 / self.groups() as f64;
+        error.variance * inner - between
+            >= (inner - 1.0) * between / 2.0 * ROUNDING_FACTOR - 1e-9 * error.variance
     }
 
-    fn is_exact(&self, events: &WeightSum, lives: &WeightSum) -> bool {
-        lives.is_unweighted() && !self.by_groups(events.count.min(lives.count - events.count))
+    /// Whether the count of events is taken as binomial, so that the exact intervals apply.
+    fn is_binomial(&self, events: &WeightSum, lives: &WeightSum) -> bool {
+        lives.is_unweighted() && !self.uses_group_variance(events.count.min(lives.count - events.count))
     }
 
-    fn by_groups(&self, rarer: u64) -> bool {
-        self.outer() || self.groups() > 0 && rarer >= FEW
+    fn uses_group_variance(&self, minority_count: u64) -> bool {
+        self.has_outer_draws() || self.groups() > 0 && minority_count >= MIN_EVENTS_FOR_REPLICATES
     }
 
-    fn worth(&self, events: &WeightSum, lives: &WeightSum) -> EffectiveBinomial {
-        let (spread, residuals) = self.spread(events, lives);
-        self.effective(spread, residuals)
+    fn effective_proportion(&self, events: &WeightSum, lives: &WeightSum) -> EffectiveBinomial {
+        let (error, residuals) = self.ratio_error(events, lives);
+        self.effective_binomial(error, residuals)
     }
 
-    /// The error of a ratio, to first order, and each group's part in it.
-    fn spread(&self, events: &WeightSum, lives: &WeightSum) -> (Spread, impl Iterator<Item = f64>) {
-        let (others, total) = (lives.count - events.count, lives.weight);
-        let p = if others == 0 && !lives.known_mean { 1.0 } else { events.weight / total };
+    /// The error of the ratio of two weighted sums by the delta method, and the residual of each group.
+    fn ratio_error(
+        &self,
+        events: &WeightSum,
+        lives: &WeightSum,
+    ) -> (SamplingError, impl Iterator<Item = f64>) {
+        let (non_events, total) = (lives.count - events.count, lives.weight);
+        let p = if non_events == 0 && !lives.known_mean { 1.0 } else { events.weight / total };
         let squares = match lives.known_mean {
             true => events.squares - events.weight * p,
             false => {
                 (1.0 - p) * (1.0 - p) * events.squares + p * p * (lives.squares - events.squares).max(0.0)
             }
         };
-        // Importance sampling gives its large weights to the lives that do not fail.
-        let heaviest = if self.importance { events.largest } else { lives.largest } / total;
-        let trials = self.independent((total / lives.largest).min(lives.count as f64));
-        let plain = EffectiveBinomial { value: p.min(1.0), trials, above: heaviest, below: heaviest };
-        let spread = Spread { plain, variance: squares / total / total, rarer: events.count.min(others) };
-        (spread, (0..self.groups()).map(move |i| (events.group(i) - p * lives.group(i)) / total))
+        // Importance sampling gives its large weights to the lives that do not fail, so only the events' count.
+        let unseen = if self.importance { events.largest } else { lives.largest } / total;
+        let trials = self.independent_trials((total / lives.largest).min(lives.count as f64));
+        let error = SamplingError {
+            fallback: EffectiveBinomial {
+                value: p.min(1.0),
+                trials,
+                unseen_event: unseen,
+                unseen_non_event: unseen,
+            },
+            variance: squares / total / total,
+            minority_count: events.count.min(non_events),
+        };
+        (error, (0..self.groups()).map(move |i| (events.group_weight(i) - p * lives.group_weight(i)) / total))
     }
 
-    /// What an estimate is worth. The `residuals` are each group's part in its error.
-    pub(super) fn effective(
+    /// An estimate at its effective sample size. Where the trials are grouped, the variance is that between the
+    /// groups, whose `residuals` sum to the error of the estimate.
+    pub(super) fn effective_binomial(
         &self,
-        spread: Spread,
+        error: SamplingError,
         residuals: impl Iterator<Item = f64>,
     ) -> EffectiveBinomial {
-        let Spread { mut plain, mut variance, rarer } = spread;
-        let (p, groups) = (plain.value, self.groups() as f64);
+        let SamplingError { fallback: mut binomial, mut variance, minority_count } = error;
+        let (p, groups) = (binomial.value, self.groups() as f64);
         if !(p > 0.0 && variance > f64::MIN_POSITIVE) || self.groups() == 1 {
-            return plain;
+            return binomial;
         }
-        if self.by_groups(rarer) {
-            let (squares, above, below) = residuals
-                .fold((0.0, 0.0, 0.0), |(sum, high, low), r| (sum + r * r, r.max(high), (-r).max(low)));
+        if self.uses_group_variance(minority_count) {
+            let (mut squares, mut largest_excess, mut largest_shortfall) = (0.0, 0.0, 0.0);
+            for residual in residuals {
+                squares += residual * residual;
+                largest_excess = residual.max(largest_excess);
+                largest_shortfall = (-residual).max(largest_shortfall);
+            }
             let between = squares * groups / (groups - 1.0);
-            if self.outer() {
-                variance = variance.max(between * self.widening);
-                // While few draws hold the events, one that was missed may hold far more than any of them. So the
-                // allowance goes from a whole draw, with none, to the largest seen, with many. The pace is set by
-                // the coverage of simulated runs.
+            if self.has_outer_draws() {
+                variance = variance.max(between * self.student_inflation);
+                // While few outer draws hold the events, a draw that was missed may hold far more than any of them.
+                // The allowance for it goes from a whole draw, where none holds any, to the largest seen, where
+                // many do. The constant 1.5 is set by the coverage of simulated runs.
                 let unseen = |largest: f64, share: f64| {
                     let largest = largest.max(f64::MIN_POSITIVE);
-                    let holders = share * share / (squares + share * share / groups);
-                    largest * libm::pow(1.0 / groups / largest, 1.5 / (1.5 + holders)).max(1.0)
+                    let effective_draws = share * share / (squares + share * share / groups);
+                    largest * libm::pow(1.0 / groups / largest, 1.5 / (1.5 + effective_draws)).max(1.0)
                 };
-                (plain.above, plain.below) =
-                    (unseen(plain.above.max(above), p), unseen(plain.below.max(below), 1.0 - p));
+                binomial.unseen_event = unseen(binomial.unseen_event.max(largest_excess), p);
+                binomial.unseen_non_event = unseen(binomial.unseen_non_event.max(largest_shortfall), 1.0 - p);
             } else {
                 // Replicates can agree exactly and still all be out by the rounding of a count, whose
                 // variance is up to a quarter.
-                let one = 1.0 / trials_for(p, variance);
-                variance = (between + groups * one * one / 4.0) * self.widening;
+                let one_event = 1.0 / effective_sample_size(p, variance);
+                variance = (between + groups * one_event * one_event / 4.0) * self.student_inflation;
             }
         }
-        let trials = trials_for(p, variance);
-        EffectiveBinomial { trials: if p < 1.0 { trials } else { trials.min(plain.trials) }, ..plain }
+        let trials = effective_sample_size(p, variance);
+        EffectiveBinomial { trials: if p < 1.0 { trials } else { trials.min(binomial.trials) }, ..binomial }
     }
 
-    /// The ends of the spread of a figure from 0 to `most` over the outer draws, each with its weight.
-    pub(super) fn knowledge(&self, draws: impl Iterator<Item = (f64, f64)>, most: f64) -> Option<[f64; 2]> {
-        let mut draws: Vec<_> = self.outer().then(|| draws.filter(|draw| draw.1 > 0.0).collect())?;
-        draws.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Some(self.spread_weights(draws.iter().map(|draw| draw.1).sum()).map(|enough| {
-            let mut passed = 0.0;
-            let end = draws.iter().find(|draw| {
-                passed += draw.1;
-                passed >= enough
+    /// The weighted quantiles, over the outer draws, of a figure that lies from 0 to `max`. None without outer
+    /// draws.
+    pub(super) fn knowledge_bounds(
+        &self,
+        draws: impl Iterator<Item = OuterDraw>,
+        max: f64,
+    ) -> Option<Limits> {
+        let mut draws: Vec<_> =
+            self.has_outer_draws().then(|| draws.filter(|draw| draw.weight > 0.0).collect())?;
+        draws.sort_by(|a, b| a.value.total_cmp(&b.value));
+        Some(self.knowledge_weights(draws.iter().map(|draw| draw.weight).sum()).map(|target| {
+            let mut cumulative = 0.0;
+            let bound = draws.iter().find(|draw| {
+                cumulative += draw.weight;
+                cumulative >= target
             });
-            end.map_or(most, |draw| draw.0.clamp(0.0, most))
+            bound.map_or(max, |draw| draw.value.clamp(0.0, max))
         }))
     }
 
-    /// The weight of the outer draws up to each end of their spread.
-    pub(super) fn spread_weights(&self, total: f64) -> [f64; 2] {
-        [self.confidence.tail, 1.0 - self.confidence.tail].map(|share| share * total * ROUNDING_FACTOR)
+    /// The cumulative weight of the outer draws at each knowledge bound, out of this `total`.
+    pub(super) fn knowledge_weights(&self, total: f64) -> Limits {
+        let tail = self.confidence.tail;
+        Limits { lower: tail, upper: 1.0 - tail }.map(|share| share * total * ROUNDING_FACTOR)
     }
 }
 
-/// The plain trials that give this variance. Weights can carry an estimate to 1 and leave it some variance,
-/// so they are at least those of which one would be the standard error.
-fn trials_for(p: f64, variance: f64) -> f64 {
+/// The number of binomial trials that give a proportion `p` this variance. Weights can carry an estimate to 1
+/// and leave it some variance, so the result is at least the reciprocal of the standard error.
+fn effective_sample_size(p: f64, variance: f64) -> f64 {
     (p * (1.0 - p) / variance).max(1.0 / variance.sqrt())
 }

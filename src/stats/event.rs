@@ -1,15 +1,14 @@
-//! What the lives showed about one event.
+//! The times at which the lives of one location had an event, with their censoring.
 
 use std::io;
 
 use dwell_kernel::life::{Mode, Outcome};
 use serde::{Deserialize, Serialize};
 
-use super::sorted::TempFileFactory;
-use super::sum::{InvalidPolicy, PerPolicy, WeightSum};
-use super::times::SortedTimes;
-use super::years::at_or_before;
-use super::{Estimate, Estimator, WeightNormaliser};
+use super::invalid_policy::PerPolicy;
+use super::sorted_times::{SortedTimes, WeightedTime};
+use super::weight_sum::WeightSum;
+use super::{Estimate, Estimator, InvalidPolicy, TempFileFactory, WeightNormaliser, at_or_before};
 
 /// Something that happens at most once in a life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -34,8 +33,10 @@ impl Event {
     /// Whether a life that had this event, or became invalid without it, did so within a record that ends `now`.
     pub(crate) fn is_past(self, life: &Outcome, now: f64) -> bool {
         match life.initiation.filter(|_| self == Self::Initiation) {
-            Some((hours, _)) => !life.ahead[0] && at_or_before(life.began + hours, now),
-            None => !life.ahead[1] && at_or_before(life.began + life.end_hours, now),
+            Some((hours, _)) => {
+                !life.after_record.initiation && at_or_before(life.installed_hours + hours, now)
+            }
+            None => !life.after_record.end && at_or_before(life.installed_hours + life.end_hours, now),
         }
     }
 
@@ -54,13 +55,13 @@ impl Event {
 /// What one life shows about an event. Hours are finite and not negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Observation {
-    /// It happened then.
+    /// The event happened at these hours.
     At(f64),
-    /// The life became invalid then: the event may have come at any later time, or never.
+    /// The life became invalid at these hours: the event may have come at any later time, or never.
     Invalid(f64),
-    /// It had not happened when the history ended then.
+    /// The event had not happened when the history ended, at these hours.
     Censored(f64),
-    /// The life ended in another way.
+    /// The life ended in a way that rules the event out: a competing risk.
     Never,
 }
 
@@ -71,21 +72,21 @@ pub(crate) struct EventTimes<'a> {
     pub lives: WeightSum,
     /// The lives that had the event.
     pub events: PerPolicy<WeightSum>,
-    /// Its unit's hours at the end of the record.
+    /// The unit's hours at the end of the record.
     pub(super) now: Option<f64>,
     /// The hours from now to each later event.
-    pub(super) later: SortedTimes<'a>,
+    pub(super) times_from_now: SortedTimes<'a>,
     /// The lives that had not had the event by now.
-    pub left: WeightSum,
+    pub at_risk_now: WeightSum,
     /// The lives that became invalid by now, without the event.
     pub invalid_by_now: u64,
     /// The earliest time of the event after hour 0; infinite if there is none.
-    pub first: f64,
+    pub first_event: f64,
     /// The earliest end of a history without the event; infinite if there is none.
     pub first_censored: f64,
-    /// The same in hours from now.
+    /// The earliest end of a history without the event, in hours from now; infinite if there is none.
     pub first_censored_from_now: f64,
-    scale: WeightNormaliser,
+    normaliser: WeightNormaliser,
 }
 
 impl<'a> EventTimes<'a> {
@@ -93,62 +94,70 @@ impl<'a> EventTimes<'a> {
     pub fn new(
         event: Event,
         now: Option<f64>,
-        scale: WeightNormaliser,
+        normaliser: WeightNormaliser,
         estimator: &Estimator,
-        scratch: TempFileFactory<'a>,
+        temp_file: TempFileFactory<'a>,
     ) -> Self {
         Self {
             event,
-            times: SortedTimes::new(scratch),
-            lives: if scale.known_mean { estimator.sum().known_mean() } else { estimator.sum() },
-            events: PerPolicy::new(estimator.sum()),
+            times: SortedTimes::new(temp_file),
+            lives: estimator.empty_sum().with_known_mean(normaliser.known_mean),
+            events: PerPolicy::new(estimator.empty_sum()),
             now,
-            later: SortedTimes::new(scratch),
-            left: estimator.sum(),
+            times_from_now: SortedTimes::new(temp_file),
+            at_risk_now: estimator.empty_sum(),
             invalid_by_now: 0,
-            first: f64::INFINITY,
+            first_event: f64::INFINITY,
             first_censored: f64::INFINITY,
             first_censored_from_now: f64::INFINITY,
-            scale,
+            normaliser,
         }
     }
 
-    /// Takes the life of a trial in this group.
+    /// Adds the life of a trial that belongs to this group.
     pub fn add(&mut self, life: &Outcome, group: usize) -> io::Result<()> {
-        let both = life.weight * life.likelihood;
-        let (weight, ahead) = (both / self.scale.whole, both / self.scale.ahead);
+        let posterior_weight = life.weight * life.likelihood;
+        let (weight, weight_from_now) =
+            (posterior_weight / self.normaliser.whole_history, posterior_weight / self.normaliser.from_now);
         self.lives.add(weight, group);
-        let (hours, doubtful) = match self.event.observe(life) {
+        let (hours, invalid) = match self.event.observe(life) {
             Observation::At(hours) => (hours, false),
             Observation::Invalid(hours) => (hours, true),
             other => {
                 if let Observation::Censored(hours) = other {
-                    let later = life.installed_hours + hours - self.now.unwrap_or(0.0);
+                    let from_now = life.installed_hours + hours - self.now.unwrap_or(0.0);
                     self.first_censored = self.first_censored.min(hours);
-                    self.first_censored_from_now = self.first_censored_from_now.min(later);
+                    self.first_censored_from_now = self.first_censored_from_now.min(from_now);
                 }
-                self.left.add(ahead, group);
+                self.at_risk_now.add(weight_from_now, group);
                 return Ok(());
             }
         };
         match self.now {
-            Some(now) if self.event.is_past(life, now) => self.invalid_by_now += u64::from(doubtful),
-            Some(now) if ahead > 0.0 => {
-                self.left.add(ahead, group);
-                self.later.push((life.installed_hours + hours - now).max(0.0), doubtful, ahead, group)?;
+            Some(now) if self.event.is_past(life, now) => self.invalid_by_now += u64::from(invalid),
+            Some(now) if weight_from_now > 0.0 => {
+                self.at_risk_now.add(weight_from_now, group);
+                self.times_from_now.push(
+                    WeightedTime {
+                        hours: (life.installed_hours + hours - now).max(0.0),
+                        weight: weight_from_now,
+                        group,
+                    },
+                    invalid,
+                )?;
             }
             _ => (),
         }
         if weight > 0.0 {
             if hours > 0.0 {
-                self.first = self.first.min(hours);
+                self.first_event = self.first_event.min(hours);
             }
-            self.events.change(doubtful, |view, events| {
-                if !doubtful || view != InvalidPolicy::Lower {
+            self.events.update(invalid, |policy, events| {
+                if !invalid || policy != InvalidPolicy::Survived {
                     events.add(weight, group);
                 }
             });
-            self.times.push(hours, doubtful, weight, group)?;
+            self.times.push(WeightedTime { hours, weight, group }, invalid)?;
         }
         Ok(())
     }
@@ -156,35 +165,36 @@ impl<'a> EventTimes<'a> {
     /// Keeps no times, for when the probability alone is wanted.
     pub fn without_times(mut self) -> Self {
         self.times.discard();
-        self.later.discard();
+        self.times_from_now.discard();
         self
     }
 
-    /// Puts the times in order, once all the lives are in.
-    pub fn settle(&mut self) -> io::Result<()> {
-        self.times.settle()?;
-        self.later.settle()
+    /// Sorts the times, as must be done after the last life is added.
+    pub fn sort(&mut self) -> io::Result<()> {
+        self.times.sort()?;
+        self.times_from_now.sort()
     }
 
     /// Whether any life became invalid without the event.
-    pub(super) fn doubtful(&self) -> bool {
+    pub(super) fn has_invalid_lives(&self) -> bool {
         self.events.differ()
     }
 
     /// Whether the spread over the outer draws is mostly the noise of their inner trials, as judged at the
     /// median life, or at the end of the history if that comes first.
     pub fn inner_noise_dominates(&self, estimator: &Estimator) -> io::Result<bool> {
-        let (lives, mut verdict) = (&self.lives, None);
-        self.times.steps(InvalidPolicy::Value, estimator, |_, until, events| {
-            if verdict.is_none() && (2.0 * events.weight >= lives.weight || until.is_infinite()) {
-                verdict = Some(events.count < lives.count && estimator.inner_noise_dominates(events, lives));
+        let (lives, mut dominates) = (&self.lives, None);
+        self.times.steps(InvalidPolicy::Failed, estimator, |until, events| {
+            if dominates.is_none() && (2.0 * events.weight >= lives.weight || until.is_infinite()) {
+                dominates =
+                    Some(events.count < lives.count && estimator.inner_noise_dominates(events, lives));
             }
         })?;
-        Ok(verdict == Some(true))
+        Ok(dominates == Some(true))
     }
 
     /// The probability of the event within the history; None if no trial fits the evidence.
     pub fn probability(&self, estimator: &Estimator) -> Option<Estimate> {
-        self.events.joined(|events| estimator.share(events, &self.lives))
+        self.events.envelope(|events| estimator.proportion(events, &self.lives))
     }
 }

@@ -1,234 +1,277 @@
-//! The sums over the whole-fleet trials for one question, and the figures that they give.
+//! The sums over the whole-fleet trials for one response, and the figures that they give.
 
 use dwell_kernel::life::Mode;
 
-use super::annual_hazard::Shares;
+use super::fleet_member::Marginal;
+use super::fleet_sample::Contribution;
 use super::moments::{Figure, Moments};
 use super::{Estimate, Estimator};
 
-/// The row for every mode together, after that of each.
-const ALL: usize = Mode::ALL.len();
-/// A product of weights can grow without bound, and is held within this.
-const WILDEST: f64 = 1e100;
+/// The row for all modes together, which follows the row of each mode.
+const ALL_MODES: usize = Mode::ALL.len();
+/// The bound on a product of weights, which could otherwise overflow.
+const MAX_WEIGHT_PRODUCT: f64 = 1e100;
 
 /// The failures in one period.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PeriodRisk {
+    /// The expected number of failures in the period.
     pub expected: Estimate,
-    /// From the first period to the end of this, as is `any`.
+    /// The expected number of failures from the start of the first period to the end of this one.
     pub cumulative: Estimate,
+    /// The probability of at least one failure from the start of the first period to the end of this one.
     pub any: Estimate,
 }
 
-/// One trial in one period.
+/// What one trial gives in one period.
 #[derive(Clone, Copy, Debug)]
-struct Cell {
+struct TrialSums {
+    /// The sum of the normalised weights w of the lives that failed.
     failures: f64,
-    /// The product of 1 − w over them.
-    spared: f64,
-    pull: f64,
+    /// The product of 1 − w over the lives that failed.
+    survival_product: f64,
+    /// The trial's influence through the normalisation of the weights, as [`Moments`] defines it.
+    influence: f64,
 }
 
-const EMPTY: Cell = Cell { failures: 0.0, spared: 1.0, pull: 0.0 };
+impl TrialSums {
+    const EMPTY: Self = Self { failures: 0.0, survival_product: 1.0, influence: 0.0 };
 
-/// One mode in one period, over the trials.
+    fn combined(self, other: Self) -> Self {
+        Self {
+            failures: self.failures + other.failures,
+            survival_product: (self.survival_product * other.survival_product)
+                .clamp(-MAX_WEIGHT_PRODUCT, MAX_WEIGHT_PRODUCT),
+            influence: self.influence + other.influence,
+        }
+    }
+}
+
+/// The sums over the trials, for one mode in one period.
 #[derive(Clone, Debug, Default)]
-struct Period {
-    /// Of the expected failures, the cumulative failures, and any failure.
-    moments: [Moments; 3],
-    /// The sum of the locations' probabilities in this period.
-    expected: f64,
-    /// The largest probability of a location up to its end, and that location's effective trials.
-    worst: (f64, f64),
+struct PeriodSums {
+    expected: Moments,
+    cumulative: Moments,
+    any: Moments,
+    /// The sum of the locations' probabilities of failing in this period.
+    probability_sum: f64,
+    /// The largest probability, at any one location, of failing by the end of this period.
+    max_probability: f64,
+    /// The effective sample size of the location that has `max_probability`.
+    max_probability_trials: f64,
 }
 
-/// One question in one view.
+/// The sums for one response under one [`InvalidPolicy`](super::InvalidPolicy).
 #[derive(Clone, Debug)]
 pub(super) struct FleetAccumulator {
-    /// For each mode and then all, the periods; empty for a mode that no location has.
-    rows: Vec<Vec<Period>>,
-    /// The same for the trial in hand, and a bit for each mode that it has touched.
-    trial: Vec<Vec<Cell>>,
-    touched: u32,
-    /// The locations with a trial that fits the evidence, and those without.
-    known: f64,
-    unknown: f64,
+    /// A row of periods for each mode, and then one for all modes. It is empty for a mode that no location has.
+    rows: Vec<Vec<PeriodSums>>,
+    /// The sums of the current trial, in the layout of `rows`.
+    current_trial: Vec<Vec<TrialSums>>,
+    /// A bit for each mode whose row of `current_trial` is not empty.
+    touched_modes: u32,
+    /// The number of locations with a trial that fits the evidence.
+    known_locations: f64,
+    /// The number of locations with no trial that fits the evidence.
+    unknown_locations: f64,
     /// The largest share of a location's weight that one life has.
-    heaviest: f64,
-    /// The fewest effective trials of a location.
-    effective: f64,
+    max_life_weight: f64,
+    /// The smallest effective sample size of a known location.
+    min_effective_trials: f64,
 }
 
 impl FleetAccumulator {
     pub fn new(periods: usize) -> Self {
-        let (mut rows, mut trial) = (vec![Vec::new(); ALL], vec![Vec::new(); ALL]);
-        rows.push(vec![Period::default(); periods]);
-        trial.push(vec![EMPTY; periods]);
-        Self { rows, trial, touched: 0, known: 0.0, unknown: 0.0, heaviest: 0.0, effective: f64::INFINITY }
+        let (mut rows, mut current_trial) = (vec![Vec::new(); ALL_MODES], vec![Vec::new(); ALL_MODES]);
+        rows.push(vec![PeriodSums::default(); periods]);
+        current_trial.push(vec![TrialSums::EMPTY; periods]);
+        Self {
+            rows,
+            current_trial,
+            touched_modes: 0,
+            known_locations: 0.0,
+            unknown_locations: 0.0,
+            max_life_weight: 0.0,
+            min_effective_trials: f64::INFINITY,
+        }
     }
 
-    /// Adds a location's probabilities.
-    pub fn admit(&mut self, shares: &Shares) {
-        let (lives, periods) = (&shares.lives, self.rows[ALL].len());
+    /// Adds a location's probabilities. Every location must be added before any life.
+    pub fn add_location(&mut self, marginal: &Marginal) {
+        let (lives, periods) = (&marginal.lives, self.rows[ALL_MODES].len());
         if lives.count == 0 {
-            self.unknown += 1.0;
+            self.unknown_locations += 1.0;
             return;
         }
-        self.known += 1.0;
-        self.heaviest = self.heaviest.max(lives.largest / lives.weight);
-        self.effective = self.effective.min(lives.effective());
-        let mut all = vec![0.0; periods];
-        let mut enter = |row: usize, events: &[f64]| {
-            self.rows[row].resize_with(periods, Period::default);
-            self.trial[row].resize(periods, EMPTY);
-            let mut so_far = 0.0;
-            for (period, &weight) in
-                self.rows[row].iter_mut().zip(events.iter().chain([&0.0].into_iter().cycle()))
-            {
-                so_far += weight;
-                period.expected += weight / lives.weight;
-                if so_far / lives.weight > period.worst.0 {
-                    period.worst = (so_far / lives.weight, lives.effective());
+        self.known_locations += 1.0;
+        self.max_life_weight = self.max_life_weight.max(lives.largest / lives.weight);
+        self.min_effective_trials = self.min_effective_trials.min(lives.effective_sample_size());
+        let mut add_row = |row: usize, by_period: &[f64]| {
+            self.rows[row].resize_with(periods, PeriodSums::default);
+            self.current_trial[row].resize(periods, TrialSums::EMPTY);
+            let mut cumulative = 0.0;
+            let weights = by_period.iter().copied().chain(std::iter::repeat(0.0));
+            for (period, weight) in self.rows[row].iter_mut().zip(weights) {
+                cumulative += weight;
+                period.probability_sum += weight / lives.weight;
+                if cumulative / lives.weight > period.max_probability {
+                    period.max_probability = cumulative / lives.weight;
+                    period.max_probability_trials = lives.effective_sample_size();
                 }
             }
         };
-        for (mode, events) in &shares.events {
-            enter(*mode as usize, events);
-            all.iter_mut().zip(events).for_each(|(sum, weight)| *sum += weight);
+        let mut all_modes = vec![0.0; periods];
+        for events in &marginal.events {
+            add_row(events.mode as usize, &events.by_period);
+            all_modes.iter_mut().zip(&events.by_period).for_each(|(sum, weight)| *sum += weight);
         }
-        enter(ALL, &all);
+        add_row(ALL_MODES, &all_modes);
     }
 
-    /// Takes a life's scaled weight, how far that is from the usual, and its event.
-    pub fn add(&mut self, shares: &Shares, [weight, unusual]: [f64; 2], event: Option<(Mode, usize)>) {
-        if let Some((mode, period)) = event
-            && let Some(cell) = self.trial[mode as usize].get_mut(period)
+    /// Adds a life to the current trial. Its weight is normalised to a mean of 1, and `excess_weight` is by how
+    /// much that exceeds the weight of a life that has no record.
+    pub fn add_life(&mut self, marginal: &Marginal, life: Contribution, excess_weight: f64) {
+        if let Some(event) = life.event
+            && let Some(sums) = self.current_trial[event.mode as usize].get_mut(event.period)
         {
-            cell.failures += weight;
-            cell.spared = (cell.spared * (1.0 - weight)).clamp(-WILDEST, WILDEST);
-            self.touched |= 1 << mode as u32;
+            sums.failures += life.weight;
+            sums.survival_product =
+                (sums.survival_product * (1.0 - life.weight)).clamp(-MAX_WEIGHT_PRODUCT, MAX_WEIGHT_PRODUCT);
+            self.touched_modes |= 1 << event.mode as u32;
         }
-        if unusual != 0.0 && !shares.lives.known_mean {
-            let factor = unusual / shares.lives.weight;
-            for (mode, events) in &shares.events {
-                self.trial[*mode as usize]
-                    .iter_mut()
-                    .zip(events)
-                    .for_each(|(cell, it)| cell.pull += factor * it);
-                self.touched |= 1 << *mode as u32;
+        if excess_weight != 0.0 && !marginal.lives.known_mean {
+            let factor = excess_weight / marginal.lives.weight;
+            for events in &marginal.events {
+                for (sums, weight) in
+                    self.current_trial[events.mode as usize].iter_mut().zip(&events.by_period)
+                {
+                    sums.influence += factor * weight;
+                }
+                self.touched_modes |= 1 << events.mode as u32;
             }
         }
     }
 
-    pub fn close(&mut self, group: usize, groups: usize) {
-        let touched = std::mem::take(&mut self.touched);
-        let (modes, all) = self.trial.split_at_mut(ALL);
-        for (row, cells) in modes.iter_mut().enumerate().filter(|(row, _)| touched >> row & 1 == 1) {
-            all[0].iter_mut().zip(&*cells).for_each(|(sum, cell)| *sum = sum.and(*cell));
-            close_row(cells, &mut self.rows[row], group, groups);
+    /// Adds the current trial, which belongs to one of so many `groups`, to the sums.
+    pub fn end_trial(&mut self, group: usize, groups: usize) {
+        let touched = std::mem::take(&mut self.touched_modes);
+        let (modes, all) = self.current_trial.split_at_mut(ALL_MODES);
+        for (row, trial) in modes.iter_mut().enumerate().filter(|(row, _)| touched >> row & 1 == 1) {
+            all[0].iter_mut().zip(&*trial).for_each(|(total, sums)| *total = total.combined(*sums));
+            flush_row(trial, &mut self.rows[row], group, groups);
         }
         if touched != 0 {
-            close_row(&mut all[0], &mut self.rows[ALL], group, groups);
+            flush_row(&mut all[0], &mut self.rows[ALL_MODES], group, groups);
         }
     }
 
     pub fn effective_trials(&self) -> f64 {
-        if self.unknown > 0.0 { 0.0 } else { self.effective }
+        if self.unknown_locations > 0.0 { 0.0 } else { self.min_effective_trials }
     }
 
-    /// The largest cluster that the failures up to the end of any period show.
+    /// The expected failures that one more cluster of failures would add: the largest that the cumulative
+    /// failures of any period show.
     pub fn cluster(&self, estimator: &Estimator) -> Option<f64> {
         let mut cumulative = 0.0;
-        let sizes = self.rows[ALL].iter().filter_map(|period| {
-            cumulative += period.expected;
-            let figure = self.count(cumulative, period, None, estimator);
-            let effective = period.moments[1].effective(figure, estimator);
-            (effective.value > 0.0 && effective.value < 1.0).then(|| self.known / effective.trials)
+        let sizes = self.rows[ALL_MODES].iter().filter_map(|period| {
+            cumulative += period.probability_sum;
+            let figure = self.count_figure(cumulative, period, None, estimator);
+            let binomial = period.cumulative.effective_binomial(figure, estimator);
+            (binomial.value > 0.0 && binomial.value < 1.0).then(|| self.known_locations / binomial.trials)
         });
         sizes.reduce(f64::max)
     }
 
-    /// A number of failures.
-    fn count(&self, value: f64, period: &Period, cluster: Option<f64>, estimator: &Estimator) -> Figure {
-        let most = self.known.max(1.0);
-        let apart = estimator.independent((1.0 / self.heaviest).min(estimator.trials as f64));
-        let trials =
-            cluster.map_or(apart, |size| (most / size).min(most * estimator.trials as f64).max(apart));
-        let frailty = self.heaviest * (period.worst.0 / value).min(1.0);
-        Figure { value: value.min(most), most, slope: 1.0, heaviest: self.heaviest, frailty, trials }
+    /// An expected number of failures, as a [`Figure`].
+    fn count_figure(
+        &self,
+        value: f64,
+        period: &PeriodSums,
+        cluster: Option<f64>,
+        estimator: &Estimator,
+    ) -> Figure {
+        let (max, trials) = (self.known_locations.max(1.0), estimator.trials as f64);
+        let independent = estimator.independent_trials((1.0 / self.max_life_weight).min(trials));
+        Figure {
+            value: value.min(max),
+            max,
+            slope: 1.0,
+            max_life_weight: self.max_life_weight,
+            max_relative_influence: self.max_life_weight * (period.max_probability / value).min(1.0),
+            fallback_trials: cluster
+                .map_or(independent, |size| (max / size).min(max * trials).max(independent)),
+        }
     }
 
-    /// The figures of one mode, or of all, in each period.
+    /// The figures of one mode, or with None of all modes, in each period.
     pub fn risks(&self, mode: Option<Mode>, cluster: Option<f64>, estimator: &Estimator) -> Vec<PeriodRisk> {
-        let (row, periods) = (mode.map_or(ALL, |mode| mode as usize), self.rows[ALL].len());
-        let (none, mut so_far) = (Period::default(), 0.0);
-        // A location that no trial fits counts as an invalid life would, just after now.
-        let unknown = if row == ALL || row == Mode::Invalid as usize { self.unknown } else { 0.0 };
-        let plus = |it: Estimate, value: f64, upper: f64, most: f64| Estimate {
-            value: (it.value + value).min(most),
-            upper: (it.upper + upper).min(most),
-            knowledge_upper: it.knowledge_upper.map(|own| (own + upper).min(most)),
-            ..it
+        let (row, periods) = (mode.map_or(ALL_MODES, |mode| mode as usize), self.rows[ALL_MODES].len());
+        let (no_failures, mut cumulative_sum) = (PeriodSums::default(), 0.0);
+        // A location that no trial fits counts as an invalid life that fails just after now.
+        let unknown =
+            if row == ALL_MODES || row == Mode::Invalid as usize { self.unknown_locations } else { 0.0 };
+        let with_unknown = |known: Estimate, added: f64, max: f64| Estimate {
+            value: (known.value + added).min(max),
+            upper: (known.upper + unknown).min(max),
+            knowledge_upper: known.knowledge_upper.map(|upper| (upper + unknown).min(max)),
+            ..known
         };
         let risk = |i: usize| {
-            let period = self.rows[row].get(i).unwrap_or(&none);
-            so_far += period.expected;
-            let [expected, cumulative] = [(0, period.expected), (1, so_far)].map(|(which, value)| {
-                let (moments, figure) =
-                    (&period.moments[which], self.count(value, period, cluster, estimator));
-                moments.estimate(figure, moments.effective(figure, estimator), estimator)
-            });
-            let any = self.any(period, cumulative, estimator);
-            let most = self.known + self.unknown;
+            let period = self.rows[row].get(i).unwrap_or(&no_failures);
+            cumulative_sum += period.probability_sum;
+            let count = |moments: &Moments, value| {
+                let figure = self.count_figure(value, period, cluster, estimator);
+                moments.estimate(figure, moments.effective_binomial(figure, estimator), estimator)
+            };
+            let expected = count(&period.expected, period.probability_sum);
+            let cumulative = count(&period.cumulative, cumulative_sum);
+            let locations = self.known_locations + self.unknown_locations;
             PeriodRisk {
-                expected: plus(expected, if i == 0 { unknown } else { 0.0 }, unknown, most),
-                cumulative: plus(cumulative, unknown, unknown, most),
-                any: plus(any, unknown, unknown, 1.0),
+                expected: with_unknown(expected, if i == 0 { unknown } else { 0.0 }, locations),
+                cumulative: with_unknown(cumulative, unknown, locations),
+                any: with_unknown(self.any_failure(period, cumulative, estimator), unknown, 1.0),
             }
         };
         (0..periods).map(risk).collect()
     }
 
-    /// The probability of any failure, held between the largest of the locations' and their sum.
-    fn any(&self, period: &Period, sum: Estimate, estimator: &Estimator) -> Estimate {
-        let (moments, (worst, its_trials)) = (&period.moments[2], period.worst);
+    /// The probability of any failure, within its Fréchet bounds: the largest of the locations' probabilities,
+    /// and their `sum`.
+    fn any_failure(&self, period: &PeriodSums, sum: Estimate, estimator: &Estimator) -> Estimate {
+        let (moments, largest) = (&period.any, period.max_probability);
         let mean = moments.mean(estimator);
-        let value = mean.max(worst).min(sum.value).min(1.0);
-        // A location's weights move it by the chance that this one alone fails.
-        let slope = if worst < 1.0 {
-            ((1.0 - value) / (1.0 - worst)).min(value / sum.value)
+        let value = mean.max(largest).min(sum.value).min(1.0);
+        // A location's weights move the probability by the chance that this location alone fails.
+        let slope = if largest < 1.0 {
+            ((1.0 - value) / (1.0 - largest)).min(value / sum.value)
         } else {
             1.0 / sum.value
         };
-        let frailty = self.heaviest * (slope * worst / value).min(1.0);
-        let trials = estimator.independent((1.0 / frailty).min(estimator.trials as f64));
-        let figure = Figure { value, most: 1.0, slope, heaviest: self.heaviest, frailty, trials };
-        let mut effective = moments.effective(figure, estimator);
-        if mean < worst * (1.0 - 1e-9) && !estimator.importance {
-            effective.trials = its_trials * (effective.trials / estimator.trials as f64).min(1.0);
+        let (max_life_weight, trials) = (self.max_life_weight, estimator.trials as f64);
+        let max_relative_influence = max_life_weight * (slope * largest / value).min(1.0);
+        let fallback_trials = estimator.independent_trials((1.0 / max_relative_influence).min(trials));
+        let figure =
+            Figure { value, max: 1.0, slope, max_life_weight, max_relative_influence, fallback_trials };
+        let mut binomial = moments.effective_binomial(figure, estimator);
+        if mean < largest * (1.0 - 1e-9) && !estimator.importance {
+            binomial.trials = period.max_probability_trials * (binomial.trials / trials).min(1.0);
         }
-        let found = moments.estimate(figure, effective, estimator);
-        Estimate { upper: found.upper.min(sum.upper), ..found }
+        let estimate = moments.estimate(figure, binomial, estimator);
+        Estimate { upper: estimate.upper.min(sum.upper), ..estimate }
     }
 }
 
-impl Cell {
-    fn and(self, other: Self) -> Self {
-        let spared = (self.spared * other.spared).clamp(-WILDEST, WILDEST);
-        Self { failures: self.failures + other.failures, spared, pull: self.pull + other.pull }
-    }
-}
-
-/// Adds one trial's periods to the sums, and empties them.
-fn close_row(cells: &mut [Cell], periods: &mut [Period], group: usize, groups: usize) {
-    let mut so_far = EMPTY;
-    for (cell, period) in cells.iter_mut().zip(periods) {
-        so_far = so_far.and(*cell);
-        // With tiny weights the product is too near 1 to show them, and their sum is as good.
-        let any = if so_far.failures < 1e-8 { so_far.failures } else { 1.0 - so_far.spared };
-        period.moments[0].add(cell.failures, cell.pull, group, groups);
-        period.moments[1].add(so_far.failures, so_far.pull, group, groups);
-        period.moments[2].add(any, so_far.pull, group, groups);
-        *cell = EMPTY;
+/// Adds one row of the current trial to the sums over the trials, and empties it.
+fn flush_row(trial: &mut [TrialSums], periods: &mut [PeriodSums], group: usize, groups: usize) {
+    let mut cumulative = TrialSums::EMPTY;
+    for (sums, period) in trial.iter_mut().zip(periods) {
+        cumulative = cumulative.combined(*sums);
+        // With tiny weights the product is too near 1 to show them, and their sum is as accurate.
+        let any =
+            if cumulative.failures < 1e-8 { cumulative.failures } else { 1.0 - cumulative.survival_product };
+        period.expected.add(sums.failures, sums.influence, group, groups);
+        period.cumulative.add(cumulative.failures, cumulative.influence, group, groups);
+        period.any.add(any, cumulative.influence, group, groups);
+        *sums = TrialSums::EMPTY;
     }
 }

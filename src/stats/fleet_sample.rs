@@ -1,111 +1,145 @@
-//! What the figures of a fleet ask of one life.
+//! One life, reduced to what the figures of a fleet need.
 
 use dwell_kernel::life::{Mode, Outcome};
 
-use super::Years;
-use super::sum::InvalidPolicy;
+use super::{Estimand, InvalidPolicy, Years};
 
-/// How the weights of one location are read.
+/// The divisors of one location's weights. A likelihood may be a density so large or so small that its square
+/// would overflow or underflow.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct WeightNormaliser {
-    /// What they are divided by. A likelihood may be a density, whose square no number holds.
-    pub whole: f64,
-    /// The same for figures from now.
-    pub ahead: f64,
-    /// They are importance weights alone, so their mean is known to be 1.
+    /// The divisor in figures over the whole history.
+    pub whole_history: f64,
+    /// The divisor in figures from now.
+    pub from_now: f64,
+    /// Whether the weights are importance weights alone, whose mean is known to be 1.
     pub known_mean: bool,
 }
 
 impl WeightNormaliser {
-    pub fn is_one(self) -> bool {
-        self.whole == 1.0 && self.ahead == 1.0
+    /// Whether most lives have a weight of exactly 1, so that those with no event need no [`FleetRecord`].
+    pub fn has_unit_weights(self) -> bool {
+        self.whole_history == 1.0 && self.from_now == 1.0 && !self.known_mean
     }
 }
 
-/// An event, with the lives among which it is counted and their weights.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Estimand {
-    /// Failure by now, before the evidence.
-    Past,
-    /// Failure in each year, among the lives that survived to now.
-    Ahead,
-    /// Failure within the history.
-    Failure,
-    /// Initiation within the history.
-    Initiation,
-}
-
-impl Estimand {
-    pub(super) const ALL: [Self; 4] = [Self::Past, Self::Ahead, Self::Failure, Self::Initiation];
-}
-
-/// One life, as far as the fleet's figures need it.
+/// One life, reduced to what the figures of a fleet need.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FleetSample {
     pub(super) mode: Mode,
-    /// In which it failed, if it did: 0 is the past.
-    pub(super) year: usize,
+    /// The year from now in which it failed; 0 if it failed in the past, or did not fail.
+    failure_year: usize,
     initiated: bool,
-    weight: f64,
+    importance_weight: f64,
     likelihood: f64,
+}
+
+/// The event that a life had.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Occurrence {
+    pub mode: Mode,
+    /// The period of the response in which it came, from 0.
+    pub period: usize,
+}
+
+/// What one life contributes to an estimand.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Contribution {
+    pub weight: f64,
+    pub event: Option<Occurrence>,
 }
 
 impl FleetSample {
     pub fn new(life: &Outcome, years: &Years) -> Self {
-        let year = if life.mode.failed() { years.of(life) } else { 0 };
-        let Outcome { mode, weight, likelihood, .. } = *life;
-        Self { mode, year, initiated: life.initiation.is_some(), weight, likelihood }
-    }
-
-    /// Its weight, and the mode and the period, from 0, of the event if it had it.
-    #[inline]
-    pub(super) fn answer(
-        self,
-        question: Estimand,
-        view: InvalidPolicy,
-        scale: WeightNormaliser,
-    ) -> (f64, Option<(Mode, usize)>) {
-        let invalid = self.mode == Mode::Invalid;
-        let failed = self.mode.failed() && !(invalid && view == InvalidPolicy::Lower);
-        let (both, first) = (self.weight * self.likelihood, (self.mode, 0));
-        match question {
-            Estimand::Past => (self.weight, (failed && self.year == 0).then_some(first)),
-            Estimand::Ahead if failed && self.year == 0 && !(invalid && view == InvalidPolicy::Upper) => {
-                (0.0, None)
-            }
-            Estimand::Ahead => (both / scale.ahead, failed.then_some((self.mode, self.year.max(1) - 1))),
-            Estimand::Failure => (both / scale.whole, failed.then_some(first)),
-            Estimand::Initiation => {
-                (both / scale.whole, (self.initiated || invalid && failed).then_some(first))
-            }
+        Self {
+            mode: life.mode,
+            failure_year: if life.mode.failed() { years.year_of_end(life) } else { 0 },
+            initiated: life.initiation.is_some(),
+            importance_weight: life.weight,
+            likelihood: life.likelihood,
         }
     }
 
-    /// Whether it has a weight of 1 and no event, unless that is an initiation that is not `wanted`.
-    pub fn is_uneventful(self, wanted: bool) -> bool {
-        self.weight == 1.0 && self.likelihood == 1.0 && !self.mode.failed() && !(wanted && self.initiated)
+    #[inline]
+    pub(super) fn contribution(
+        self,
+        estimand: Estimand,
+        policy: InvalidPolicy,
+        normaliser: WeightNormaliser,
+    ) -> Contribution {
+        let (invalid, failed) = (self.mode == Mode::Invalid, policy.is_failure(self.mode));
+        let failed_by_now = failed && self.failure_year == 0;
+        let posterior_weight = self.importance_weight * self.likelihood;
+        let contribution = |weight, had_event: bool, period| Contribution {
+            weight,
+            event: had_event.then_some(Occurrence { mode: self.mode, period }),
+        };
+        match estimand {
+            Estimand::FailureByNow => contribution(self.importance_weight, failed_by_now, 0),
+            Estimand::FailureFromNow
+                if failed_by_now && !(invalid && policy == InvalidPolicy::FailedAfterNow) =>
+            {
+                contribution(0.0, false, 0)
+            }
+            Estimand::FailureFromNow => {
+                contribution(posterior_weight / normaliser.from_now, failed, self.failure_year.max(1) - 1)
+            }
+            Estimand::Failure => contribution(posterior_weight / normaliser.whole_history, failed, 0),
+            Estimand::Initiation => contribution(
+                posterior_weight / normaliser.whole_history,
+                self.initiated || invalid && failed,
+                0,
+            ),
+        }
     }
 
-    /// A record that sorts by scope, then trial, then location. A weight of 1 is stored as 0.
-    pub fn record(self, scope: usize, trial: u64, location: usize) -> [u64; 4] {
-        let what = (self.year as u64) << 16 | (self.mode as u64) << 8 | u64::from(self.initiated);
-        let [likelihood, weight] = [self.likelihood, self.weight].map(|it| it.to_bits() ^ 1f64.to_bits());
-        [(scope as u64) << 32 | trial, (location as u64) << 32 | what, likelihood, weight]
+    /// Whether it has a weight of 1 and no event. An initiation is an event only `with_initiation`.
+    pub fn is_uneventful(self, with_initiation: bool) -> bool {
+        self.importance_weight == 1.0
+            && self.likelihood == 1.0
+            && !self.mode.failed()
+            && !(with_initiation && self.initiated)
+    }
+}
+
+/// A [`FleetSample`] with its place in the run, as it is sorted to put whole-fleet trials together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct FleetRecord {
+    /// The index of the set of locations in whose totals it counts.
+    pub scope: usize,
+    pub trial: u64,
+    pub location: usize,
+    pub sample: FleetSample,
+}
+
+impl FleetRecord {
+    /// Words that sort by scope, then trial, then location. A weight of 1 is stored as 0.
+    pub fn encode(self) -> [u64; 4] {
+        let FleetSample { mode, failure_year, initiated, importance_weight, likelihood } = self.sample;
+        let outcome = (failure_year as u64) << 16 | (mode as u64) << 8 | u64::from(initiated);
+        let bits = |weight: f64| weight.to_bits() ^ 1f64.to_bits();
+        [
+            (self.scope as u64) << 32 | self.trial,
+            (self.location as u64) << 32 | outcome,
+            bits(likelihood),
+            bits(importance_weight),
+        ]
     }
 
-    /// The scope of a record.
-    pub fn scope(record: &[u64; 4]) -> usize {
-        (record[0] >> 32) as usize
-    }
-
-    /// The trial, the location and the fate of a record.
-    pub fn read([key, what, likelihood, weight]: [u64; 4]) -> (u64, usize, Self) {
-        let [likelihood, weight] = [likelihood, weight].map(|bits| f64::from_bits(bits ^ 1f64.to_bits()));
-        let (mode, year) = (Mode::ALL[usize::from((what >> 8) as u8)], usize::from((what >> 16) as u16));
-        (
-            key & 0xffff_ffff,
-            (what >> 32) as usize,
-            Self { mode, year, initiated: what & 1 == 1, weight, likelihood },
-        )
+    pub fn decode([key, outcome, likelihood, importance_weight]: [u64; 4]) -> Self {
+        let weight = |bits| f64::from_bits(bits ^ 1f64.to_bits());
+        let sample = FleetSample {
+            mode: Mode::ALL[usize::from((outcome >> 8) as u8)],
+            failure_year: usize::from((outcome >> 16) as u16),
+            initiated: outcome & 1 == 1,
+            importance_weight: weight(importance_weight),
+            likelihood: weight(likelihood),
+        };
+        Self {
+            scope: (key >> 32) as usize,
+            trial: key & 0xffff_ffff,
+            location: (outcome >> 32) as usize,
+            sample,
+        }
     }
 }

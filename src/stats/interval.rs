@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::binomial::Binomial;
+use crate::random::beta_inverse_survival;
 
 /// A probability, with its two-sided confidence interval for sampling error.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,7 +20,7 @@ pub struct Estimate {
     /// With epistemic variables, the low end of its spread over their outer draws.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub knowledge_lower: Option<f64>,
-    /// The high end of that spread.
+    /// With epistemic variables, the high end of its spread over their outer draws.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub knowledge_upper: Option<f64>,
 }
@@ -29,9 +30,26 @@ impl Estimate {
         Self { value, lower, upper, knowledge_lower: None, knowledge_upper: None }
     }
 
-    /// The same with its spread over the outer draws, if there are any.
-    pub(super) fn knowing(self, spread: Option<[f64; 2]>) -> Self {
-        Self { knowledge_lower: spread.map(|it| it[0]), knowledge_upper: spread.map(|it| it[1]), ..self }
+    /// The estimate with its knowledge bounds, if there are outer draws to give any.
+    pub(super) fn with_knowledge(self, bounds: Option<Limits>) -> Self {
+        Self {
+            knowledge_lower: bounds.map(|bounds| bounds.lower),
+            knowledge_upper: bounds.map(|bounds| bounds.upper),
+            ..self
+        }
+    }
+}
+
+/// The two ends of an interval.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Limits<T = f64> {
+    pub lower: T,
+    pub upper: T,
+}
+
+impl<T> Limits<T> {
+    pub fn map<U>(self, mut change: impl FnMut(T) -> U) -> Limits<U> {
+        Limits { lower: change(self.lower), upper: change(self.upper) }
     }
 }
 
@@ -40,7 +58,7 @@ impl Estimate {
 pub(crate) struct Confidence {
     /// The chance of missing on each side.
     pub tail: f64,
-    /// The normal deviate of that chance, from which the searches start.
+    /// The standard normal deviate that is exceeded with the chance `tail`.
     pub deviate: f64,
 }
 
@@ -53,21 +71,27 @@ impl Confidence {
         Self { tail, deviate }
     }
 
-    /// Student's t for so many degrees of freedom.
+    /// The critical value of Student's t for so many degrees of freedom.
     pub fn student(self, freedom: u64) -> f64 {
-        self.deviate * super::effective::widening(freedom as f64, self).sqrt()
+        self.deviate * self.student_inflation(freedom as f64).sqrt()
     }
 
-    /// The probability of an event that `k` of `n` lives had.
-    pub fn probability(self, k: u64, n: u64) -> Estimate {
-        Estimate::new(k as f64 / n as f64, self.lowest(k, n).p, self.lowest(n - k, n).q)
+    /// (t / z)²: the square of Student's critical value over that of the normal one.
+    pub(super) fn student_inflation(self, freedom: f64) -> f64 {
+        let (x, y) = beta_inverse_survival(0.5, freedom / 2.0, 2.0 * self.tail);
+        (freedom * x / y / (self.deviate * self.deviate).max(1e-6)).clamp(1.0, 1e12)
     }
 
-    /// The distribution in which k or more successes have the chance `tail`.
+    /// The probability of an event that `k` of `n` lives had, with its Clopper-Pearson interval.
+    pub fn clopper_pearson(self, k: u64, n: u64) -> Estimate {
+        Estimate::new(k as f64 / n as f64, self.at_lower_limit(k, n).p, self.at_lower_limit(n - k, n).q)
+    }
+
+    /// The binomial distribution at the lower Clopper-Pearson limit: k or more successes have the chance `tail`.
     ///
     /// ln P(X ≥ k) is concave and rising in the log-odds, so Newton's method passes to the left of
     /// the root in at most one step and then climbs to it, with k always at or above the mean.
-    fn lowest(self, k: u64, n: u64) -> Binomial {
+    fn at_lower_limit(self, k: u64, n: u64) -> Binomial {
         let target = log(self.tail);
         if k == 0 {
             return Binomial { n, p: 0.0, q: 1.0 };
@@ -76,16 +100,16 @@ impl Confidence {
         }
         let at =
             |log_odds: f64| Binomial { n, p: 1.0 / (1.0 + exp(-log_odds)), q: 1.0 / (1.0 + exp(log_odds)) };
-        let (hits, misses) = (k as f64, (n - k) as f64);
-        let spread = (1.0 / hits + 1.0 / misses).sqrt();
-        let mut log_odds = log(hits / misses) - self.deviate * spread;
+        let (successes, failures) = (k as f64, (n - k) as f64);
+        let standard_error = (1.0 / successes + 1.0 / failures).sqrt();
+        let mut log_odds = log(successes / failures) - self.deviate * standard_error;
         for _ in 0..100 {
             let guess = at(log_odds);
             let ratio = guess.tail_over_mass(k);
-            let step = (target - guess.ln_mass(k) - log(ratio)) * ratio / (hits * guess.q);
+            let step = (target - guess.ln_mass(k) - log(ratio)) * ratio / (successes * guess.q);
             log_odds += step;
-            // The error that remains is of the order of the square of this step.
-            if step.abs() < 1e-8 * spread {
+            // The error that remains is of the order of the square of the last step.
+            if step.abs() < 1e-8 * standard_error {
                 break;
             }
         }
@@ -96,11 +120,11 @@ impl Confidence {
     /// The first is 0 if no rank is low enough, and the second n + 1 if none is high enough.
     pub fn ranks(self, percentile: f64, n: u64) -> (u64, u64) {
         let below = Binomial { n, p: percentile / 100.0, q: (100.0 - percentile) / 100.0 };
-        (n + 1 - self.first_unlikely(below.mirrored()), self.first_unlikely(below))
+        (n + 1 - self.critical_count(below.mirrored()), self.critical_count(below))
     }
 
-    /// The least k with P(X ≥ k) ≤ `tail`.
-    fn first_unlikely(self, x: Binomial) -> u64 {
+    /// The critical count: the least k with P(X ≥ k) ≤ `tail`.
+    fn critical_count(self, x: Binomial) -> u64 {
         let mean = x.n as f64 * x.p;
         let mut k = ((mean + self.deviate * (mean * x.q).sqrt()) as u64).clamp(1, x.n + 1);
         while x.at_least(k) > self.tail {

@@ -1,43 +1,48 @@
-//! What is made of many lives: probabilities, percentiles, curves and the risk of a fleet, each with its interval.
+//! Estimates from many lives: probabilities, percentiles, curves and the risk of a fleet, each with its
+//! confidence interval.
 
 mod annual_hazard;
 mod binomial;
 mod conditional;
 mod curve;
-mod effective;
+mod effective_binomial;
 mod estimator;
 mod event;
+mod external_sort;
 mod fleet_accumulator;
+mod fleet_member;
 mod fleet_sample;
-mod held;
+mod fleet_totals;
 mod interval;
+mod invalid_policy;
 mod moments;
 mod percentile;
+mod response;
 mod site;
-mod sorted;
-mod sum;
+mod sorted_times;
 #[cfg(test)]
 mod tests;
-mod times;
-mod totals;
+mod weight_sum;
 mod years;
 
-pub(crate) use annual_hazard::{AnnualHazard, FleetMember};
+pub(crate) use annual_hazard::AnnualHazard;
 pub(crate) use conditional::{ConditionalProbability, ConditionalTally};
 pub(crate) use curve::{CurvePoint, curve, grid};
 pub(crate) use estimator::Estimator;
 pub use event::Event;
 pub(crate) use event::{EventTimes, Observation};
+pub(crate) use external_sort::{ExternalSort, TempFileFactory};
 pub(crate) use fleet_accumulator::PeriodRisk;
-pub(crate) use fleet_sample::{Estimand, FleetSample, WeightNormaliser};
+pub(crate) use fleet_member::FleetMember;
+pub(crate) use fleet_sample::{FleetRecord, FleetSample, WeightNormaliser};
+pub(crate) use fleet_totals::FleetTotals;
 pub use interval::Estimate;
-pub(crate) use interval::{Confidence, rank};
+pub(crate) use interval::{Confidence, Limits, rank};
+pub(crate) use invalid_policy::InvalidPolicy;
 pub use percentile::{Knowledge, Percentile, Remaining};
 pub(crate) use percentile::{PercentileRequest, percentiles};
+pub(crate) use response::{Estimand, Response};
 pub(crate) use site::{Calendar, Fleet, Grouping, Site};
-pub(crate) use sorted::{ExternalSort, TempFileFactory};
-pub(crate) use sum::InvalidPolicy;
-pub(crate) use totals::FleetTotals;
 pub(crate) use years::{MAX_YEARS, Years, at_or_before, date_after};
 
 /// The name of the one location of a study without a fleet.

@@ -5,10 +5,10 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::estimator::ROUNDING_FACTOR;
-use super::interval::rank;
-use super::sum::{InvalidPolicy, PerPolicy, WeightSum};
-use super::times::SortedTimes;
-use super::{Calendar, Estimator, Event, EventTimes};
+use super::invalid_policy::PerPolicy;
+use super::sorted_times::SortedTimes;
+use super::weight_sum::WeightSum;
+use super::{Calendar, Estimator, Event, EventTimes, InvalidPolicy, Limits, rank};
 
 /// The hours by which a given share of the lives had an event: a row of `percentiles.parquet`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,10 +42,10 @@ pub struct Remaining {
     /// The operating hours; `None` if they lie beyond the history, or no such life is left.
     #[serde(rename = "remaining_hours", deserialize_with = "Option::deserialize")]
     pub hours: Option<f64>,
-    /// The same in years; also `None` if the history has no `hours_per_year`.
+    /// The years; `None` if `hours` is, or if the history has no `hours_per_year`.
     #[serde(rename = "remaining_years")]
     pub years: Option<f64>,
-    /// In a fleet, or with weights: how many trials of equal weight those lives are worth.
+    /// In a fleet, or with weights: Kish's effective sample size of the lives that had not had the event.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub effective_trials: Option<f64>,
 }
@@ -57,7 +57,7 @@ pub struct Knowledge {
     /// The low end, in operating hours; `None` if it lies beyond the history.
     #[serde(rename = "knowledge_lower", deserialize_with = "Option::deserialize")]
     pub lower: Option<f64>,
-    /// The high end; `None` if it lies beyond the history.
+    /// The high end, in operating hours; `None` if it lies beyond the history.
     #[serde(rename = "knowledge_upper")]
     pub upper: Option<f64>,
 }
@@ -69,48 +69,58 @@ pub(crate) struct PercentileRequest<'a> {
     /// Each between 0 and 100.
     pub percentiles: &'a [f64],
     pub calendar: &'a Calendar,
-    /// Whether the remaining life gives its effective trials.
-    pub effective: bool,
+    /// Whether the remaining life comes with its effective sample size.
+    pub with_effective_trials: bool,
 }
 
-/// A row for each percentile. Lives without the event rank after all those with it. Doubtful lives
-/// have it in the value and the lower limit, and not in the upper limit.
+/// A percentile in hours, with its confidence limits. Each is None if it lies beyond the history.
+#[derive(Clone, Copy)]
+struct Quantile {
+    hours: Option<f64>,
+    limits: Limits<Option<f64>>,
+}
+
+/// The limits where no trial fits the evidence.
+const UNBOUNDED: Limits<Option<f64>> = Limits { lower: Some(0.0), upper: None };
+
+/// A row for each percentile. Lives without the event rank after all those with it. An invalid life has the
+/// event in the value and the lower limit, and not in the upper limit.
 pub(crate) fn percentiles(
-    seen: &EventTimes,
+    event_times: &EventTimes,
     request: PercentileRequest,
     estimator: &Estimator,
 ) -> io::Result<Vec<Percentile>> {
-    let wanted = request.percentiles;
-    let limited = PerPolicy::try_from_fn(seen.doubtful(), |view| limited(seen, view, wanted, estimator))?;
-    let known = estimator.outer().then(|| {
-        PerPolicy::try_from_fn(seen.doubtful(), |view| over_outer_draws(seen, view, wanted, estimator))
-    });
-    let known = known.transpose()?;
-    let targets: Vec<_> = wanted.iter().map(|&percentile| target(percentile, &seen.left)).collect();
-    let later = reached(&seen.later, InvalidPolicy::Value, &targets)?;
+    let (wanted, invalid) = (request.percentiles, event_times.has_invalid_lives());
+    let quantiles =
+        PerPolicy::try_from_fn(invalid, |policy| quantiles(event_times, policy, wanted, estimator))?;
+    let bounds = |policy| knowledge_bounds(event_times, policy, wanted, estimator);
+    let bounds = estimator.has_outer_draws().then(|| PerPolicy::try_from_fn(invalid, bounds)).transpose()?;
+    let at_risk = &event_times.at_risk_now;
+    let targets: Vec<_> = wanted.iter().map(|&percentile| target_weight(percentile, at_risk)).collect();
+    let remaining = times_at_weights(&event_times.times_from_now, InvalidPolicy::Failed, &targets)?;
 
     let row = |(i, &percentile): (usize, &f64)| Percentile {
         location: request.location.to_owned(),
-        event: seen.event,
+        event: event_times.event,
         percentile,
-        hours: limited.get(InvalidPolicy::Value)[i][1],
-        lower: limited.get(InvalidPolicy::Value)[i][0],
-        upper: limited.get(InvalidPolicy::Lower)[i][2],
-        knowledge: known.as_ref().map(|known| Knowledge {
-            lower: known.get(InvalidPolicy::Value)[i][0],
-            upper: known.get(InvalidPolicy::Lower)[i][1],
+        hours: quantiles.get(InvalidPolicy::Failed)[i].hours,
+        lower: quantiles.get(InvalidPolicy::Failed)[i].limits.lower,
+        upper: quantiles.get(InvalidPolicy::Survived)[i].limits.upper,
+        knowledge: bounds.as_ref().map(|bounds| Knowledge {
+            lower: bounds.get(InvalidPolicy::Failed)[i].lower,
+            upper: bounds.get(InvalidPolicy::Survived)[i].upper,
         }),
-        remaining: seen.now.map(|_| Remaining {
-            hours: later[i],
-            years: later[i].and_then(|hours| request.calendar.years_for(hours)),
-            effective_trials: request.effective.then(|| seen.left.effective()),
+        remaining: event_times.now.map(|_| Remaining {
+            hours: remaining[i],
+            years: remaining[i].and_then(|hours| request.calendar.years_for(hours)),
+            effective_trials: request.with_effective_trials.then(|| at_risk.effective_sample_size()),
         }),
     };
     Ok(wanted.iter().enumerate().map(row).collect())
 }
 
-/// The weight of the events at a percentile of these lives.
-fn target(percentile: f64, lives: &WeightSum) -> f64 {
+/// The cumulative weight of the events at a percentile of these lives.
+fn target_weight(percentile: f64, lives: &WeightSum) -> f64 {
     if lives.is_unweighted() {
         rank(percentile, lives.count) as f64
     } else {
@@ -118,89 +128,100 @@ fn target(percentile: f64, lives: &WeightSum) -> f64 {
     }
 }
 
-/// The places of `numbers`, the largest first.
-fn falling(numbers: &[f64]) -> Vec<usize> {
+/// The indices of `numbers`, the largest first.
+fn descending_order(numbers: &[f64]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..numbers.len()).collect();
     order.sort_by(|&a, &b| numbers[b].total_cmp(&numbers[a]));
     order
 }
 
-/// The first time at which the weight of the events reaches each target.
-fn reached(times: &SortedTimes, view: InvalidPolicy, targets: &[f64]) -> io::Result<Vec<Option<f64>>> {
-    let (mut waiting, mut found, mut total) = (falling(targets), vec![None; targets.len()], 0.0);
-    times.scan(view, |hours, weight, _| {
-        total += weight;
-        while let Some(i) = waiting.pop_if(|i| targets[*i] <= total) {
-            found[i] = Some(hours);
+/// The first time at which the cumulative weight of the events reaches each target.
+fn times_at_weights(
+    times: &SortedTimes,
+    policy: InvalidPolicy,
+    targets: &[f64],
+) -> io::Result<Vec<Option<f64>>> {
+    let (mut pending, mut hours, mut cumulative) =
+        (descending_order(targets), vec![None; targets.len()], 0.0);
+    times.scan(policy, |time| {
+        cumulative += time.weight;
+        while let Some(i) = pending.pop_if(|i| targets[*i] <= cumulative) {
+            hours[i] = Some(time.hours);
         }
     })?;
-    Ok(found)
+    Ok(hours)
 }
 
-/// The lower limit, the value and the upper limit of each percentile.
+/// Each percentile with Woodruff's interval (JASA 47 (1952) 635-646).
 ///
 /// The probability of the event by the true percentile is known, and its estimate scatters as it does at the
-/// estimated percentile. The limits are the times at which the estimate passes the ends of that scatter
-/// (Woodruff, JASA 47 (1952) 635-646).
-fn limited(
-    seen: &EventTimes,
-    view: InvalidPolicy,
+/// estimated percentile. The limits are the times at which the empirical distribution function passes the ends
+/// of that scatter.
+fn quantiles(
+    event_times: &EventTimes,
+    policy: InvalidPolicy,
     wanted: &[f64],
     estimator: &Estimator,
-) -> io::Result<Vec<[Option<f64>; 3]>> {
-    if seen.lives.count == 0 {
-        return Ok(vec![[Some(0.0), None, None]; wanted.len()]);
+) -> io::Result<Vec<Quantile>> {
+    let lives = &event_times.lives;
+    if lives.count == 0 {
+        return Ok(vec![Quantile { hours: None, limits: UNBOUNDED }; wanted.len()]);
     }
-    let mut targets: Vec<_> = wanted.iter().map(|&percentile| target(percentile, &seen.lives)).collect();
-    let mut waiting = falling(&targets);
-    // Importance weights may sum to less than the trials, though every life had the event.
-    let all = seen.events.get(view);
-    let most = if all.count == seen.lives.count { all.weight * ROUNDING_FACTOR } else { f64::INFINITY };
-    let mut ends = vec![[0.0; 2]; wanted.len()];
-    seen.times.steps(view, estimator, |_, until, events| {
-        while let Some(i) = waiting.pop_if(|i| targets[*i] <= events.weight || until.is_infinite()) {
-            ends[i] = estimator.scatter(wanted[i], events, &seen.lives);
+    let targets: Vec<_> = wanted.iter().map(|&percentile| target_weight(percentile, lives)).collect();
+    let (mut pending, mut scatter) = (descending_order(&targets), vec![Limits::default(); wanted.len()]);
+    event_times.times.steps(policy, estimator, |until, events| {
+        while let Some(i) = pending.pop_if(|i| targets[*i] <= events.weight || until.is_infinite()) {
+            scatter[i] = estimator.percentile_weights(wanted[i], events, lives);
         }
     })?;
-    targets = targets
-        .iter()
-        .zip(&ends)
-        .flat_map(|(&at, ends)| [ends[0].min(at).min(most), at.min(most), ends[1].max(at)])
-        .collect();
-    let found = reached(&seen.times, view, &targets)?;
-    let row = |(&[lower, hours, upper], ends): (&[Option<f64>; 3], &[f64; 2])| {
-        [if ends[0] > 0.0 { lower } else { Some(0.0) }, hours, upper]
+    // Importance weights may sum to less than the trials, though every life had the event.
+    let events = event_times.events.get(policy);
+    let max_weight =
+        if events.count == lives.count { events.weight * ROUNDING_FACTOR } else { f64::INFINITY };
+    let weights = targets.iter().zip(&scatter).flat_map(|(&target, scatter)| {
+        [scatter.lower.min(target).min(max_weight), target.min(max_weight), scatter.upper.max(target)]
+    });
+    let times = times_at_weights(&event_times.times, policy, &weights.collect::<Vec<_>>())?;
+    let quantile = |(&[lower, hours, upper], scatter): (&[Option<f64>; 3], &Limits)| Quantile {
+        hours,
+        limits: Limits { lower: if scatter.lower > 0.0 { lower } else { Some(0.0) }, upper },
     };
-    Ok(found.as_chunks().0.iter().zip(&ends).map(row).collect())
+    Ok(times.as_chunks().0.iter().zip(&scatter).map(quantile).collect())
 }
 
-/// The ends of the spread of each percentile: when enough of the outer draws have each reached their own.
-fn over_outer_draws(
-    seen: &EventTimes,
-    view: InvalidPolicy,
+/// The knowledge bounds of each percentile: the times by which enough of the outer draws have each reached
+/// their own percentile.
+fn knowledge_bounds(
+    event_times: &EventTimes,
+    policy: InvalidPolicy,
     wanted: &[f64],
     estimator: &Estimator,
-) -> io::Result<Vec<[Option<f64>; 2]>> {
-    if seen.lives.count == 0 {
-        return Ok(vec![[Some(0.0), None]; wanted.len()]);
+) -> io::Result<Vec<Limits<Option<f64>>>> {
+    #[derive(Clone)]
+    struct DrawProgress {
+        event_weight: f64,
+        percentiles_left: usize,
     }
-    let order = falling(wanted);
-    let enough = estimator.spread_weights(seen.lives.weight);
-    // For each draw, the weight of its events and the percentiles that it has yet to reach.
-    let mut draws = vec![(0.0, wanted.len()); estimator.groups()];
-    let (mut passed, mut found) = (vec![0.0; wanted.len()], vec![[None; 2]; wanted.len()]);
-    seen.times.scan(view, |hours, weight, group| {
-        let ((events, waiting), lives) = (&mut draws[group], seen.lives.group(group));
-        *events += weight;
-        while let Some(&i) =
-            order[..*waiting].last().filter(|&&i| wanted[i] / 100.0 * lives * ROUNDING_FACTOR <= *events)
+    if event_times.lives.count == 0 {
+        return Ok(vec![UNBOUNDED; wanted.len()]);
+    }
+    let (order, targets) = (descending_order(wanted), estimator.knowledge_weights(event_times.lives.weight));
+    let mut draws =
+        vec![DrawProgress { event_weight: 0.0, percentiles_left: wanted.len() }; estimator.groups()];
+    let mut weight_reached = vec![0.0; wanted.len()];
+    let mut bounds = vec![Limits::<Option<f64>>::default(); wanted.len()];
+    event_times.times.scan(policy, |time| {
+        let (draw, draw_weight) = (&mut draws[time.group], event_times.lives.group_weight(time.group));
+        draw.event_weight += time.weight;
+        while let Some(&i) = order[..draw.percentiles_left].last()
+            && wanted[i] / 100.0 * draw_weight * ROUNDING_FACTOR <= draw.event_weight
         {
-            *waiting -= 1;
-            passed[i] += lives;
-            for (end, enough) in found[i].iter_mut().zip(enough) {
-                *end = end.or((passed[i] >= enough).then_some(hours));
-            }
+            draw.percentiles_left -= 1;
+            weight_reached[i] += draw_weight;
+            let reached = targets.map(|target| (weight_reached[i] >= target).then_some(time.hours));
+            bounds[i] =
+                Limits { lower: bounds[i].lower.or(reached.lower), upper: bounds[i].upper.or(reached.upper) };
         }
     })?;
-    Ok(found)
+    Ok(bounds)
 }

@@ -1,4 +1,4 @@
-//! What the statistics know of a study: its locations, their units' calendars, and how its trials hang together.
+//! What the statistics know of a study: its locations, their units' calendars, and the grouping of its trials.
 
 use jiff::civil::Date;
 
@@ -8,12 +8,12 @@ pub(crate) struct Site {
     pub name: String,
     /// An index into the units.
     pub unit: usize,
-    /// Empty if it has none.
+    /// The name of its `[component]`; empty if it has none.
     pub component: String,
     pub consequence: f64,
     /// False for a life with no crack, which has no `initiation` event.
     pub has_initiation: bool,
-    /// It has past inspections, so its lives differ in their likelihood.
+    /// Whether it has past inspections, so that its lives differ in their likelihood.
     pub inspected: bool,
 }
 
@@ -27,38 +27,48 @@ pub(crate) struct Calendar {
     pub recorded: bool,
     /// The date of now.
     pub date: Option<Date>,
-    /// From some years after now, the operating hours in a year. The first is from 0. Empty without
+    /// Pairs of the years from now and the operating hours in a year from then. The first is from 0. Empty without
     /// `hours_per_year`, which a fleet always has.
     pub rates: Vec<(f64, f64)>,
     /// Its hours at the end of the history, if they are the same in every trial.
     pub end: Option<f64>,
 }
 
+/// A time in which a unit runs the same hours in every year.
+#[derive(Clone, Copy, Default)]
+struct RatePeriod {
+    hours_per_year: f64,
+    /// The years from now at which the period begins.
+    start_years: f64,
+    /// The operating hours from now at which the period begins.
+    start_hours: f64,
+}
+
 impl Calendar {
-    /// Each rate, with the years at which it begins and the hours from now to then.
-    fn stretches(&self) -> impl Iterator<Item = [f64; 3]> {
-        self.rates.iter().scan([0.0; 3], |last, &(from, rate)| {
-            *last = [rate, from, last[2] + (from - last[1]) * last[0]];
+    fn rate_periods(&self) -> impl Iterator<Item = RatePeriod> {
+        self.rates.iter().scan(RatePeriod::default(), |last, &(start_years, hours_per_year)| {
+            let start_hours = last.start_hours + (start_years - last.start_years) * last.hours_per_year;
+            *last = RatePeriod { hours_per_year, start_years, start_hours };
             Some(*last)
         })
     }
 
     /// The operating hours in so many years from now.
     pub fn hours_in(&self, years: f64) -> Option<f64> {
-        let [rate, from, hours] =
-            self.stretches().reduce(|last, next| if next[1] <= years { next } else { last })?;
-        Some(hours + (years - from) * rate)
+        let period =
+            self.rate_periods().reduce(|last, next| if next.start_years <= years { next } else { last })?;
+        Some(period.start_hours + (years - period.start_years) * period.hours_per_year)
     }
 
     /// The years that so many operating hours from now take.
     pub fn years_for(&self, hours: f64) -> Option<f64> {
-        let [rate, from, before] =
-            self.stretches().reduce(|last, next| if next[2] <= hours { next } else { last })?;
-        Some(from + (hours - before) / rate)
+        let period =
+            self.rate_periods().reduce(|last, next| if next.start_hours <= hours { next } else { last })?;
+        Some(period.start_years + (hours - period.start_hours) / period.hours_per_year)
     }
 }
 
-/// `[fleet]`.
+/// The settings of `[fleet]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Fleet {
     /// The years from now that the ranking covers. None is to the end of the history.
@@ -68,7 +78,7 @@ pub(crate) struct Fleet {
 /// Which trials are independent of each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Grouping {
-    /// Every trial.
+    /// Every trial is independent of every other.
     Independent,
     /// Trial k belongs to the independently scrambled replicate k mod n.
     Replicates(u64),

@@ -5,7 +5,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use statrs::distribution::{Binomial, Discrete};
 
-use super::effective::{EffectiveBinomial, widening};
+use super::effective_binomial::EffectiveBinomial;
 use super::interval::{Confidence, rank};
 use super::*;
 use crate::run::tests::ends;
@@ -29,7 +29,7 @@ fn clopper_pearson_agrees_with_scipy() {
         (3_999_999_995, 4_000_000_000, 0.95, 0.999999997082917, 0.9999999995941284),
     ];
     for (k, n, level, lower, upper) in cases {
-        let found = Confidence::new(level).probability(k, n);
+        let found = Confidence::new(level).clopper_pearson(k, n);
         assert!((found.lower - lower).abs() <= 1e-10 * lower, "{k} of {n}: {found:?}");
         assert!((found.upper - upper).abs() <= 1e-10 * upper, "{k} of {n}: {found:?}");
     }
@@ -64,7 +64,7 @@ fn extreme_requests_give_ordered_limits() {
         let confidence = Confidence::new(level);
         for n in [1, 2, 3, 1000, u64::from(u32::MAX)] {
             for k in [0, 1, n / 2, n - 1, n] {
-                let Estimate { value, lower, upper, .. } = confidence.probability(k, n);
+                let Estimate { value, lower, upper, .. } = confidence.clopper_pearson(k, n);
                 assert!([0.0, lower, value, upper, 1.0].is_sorted() && upper > 0.0, "{k} of {n} at {level}");
             }
             for percentile in [5e-324, 1e-30, 50.0, 100f64.next_down()] {
@@ -81,7 +81,7 @@ fn extreme_requests_give_ordered_limits() {
 #[test]
 fn a_probability_is_missed_no_more_often_than_promised() {
     let n = 200;
-    let limits: Vec<_> = (0..=n).map(|k| Confidence::new(0.9).probability(k, n)).collect();
+    let limits: Vec<_> = (0..=n).map(|k| Confidence::new(0.9).clopper_pearson(k, n)).collect();
     for p in (1..500).map(|i| f64::from(i) / 500.0) {
         let truth = Binomial::new(p, n).unwrap();
         let chance = |missed: &dyn Fn(&Estimate) -> bool| -> f64 {
@@ -98,18 +98,18 @@ fn a_percentile_is_covered_as_often_as_promised() {
         location: "",
         percentiles: &[10.0],
         calendar: &Calendar::default(),
-        effective: false,
+        with_effective_trials: false,
     };
     let estimator = Estimator::new(0.9, 400, Grouping::Independent, false);
     let mut covers = || {
-        let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, known_mean: false };
+        let scale = WeightNormaliser { whole_history: 1.0, from_now: 1.0, known_mean: false };
         let mut seen = EventTimes::new(Event::Failure, None, scale, &estimator, &tempfile::tempfile);
         for _ in 0..400 {
             let life = -(1.0 - rng.random::<f64>()).ln();
             seen.add(&if life < 0.5 { ends(Mode::Leak, life) } else { ends(Mode::Survived, 0.5) }, 0)
                 .unwrap();
         }
-        seen.settle().unwrap();
+        seen.sort().unwrap();
         let row = percentiles(&seen, request, &estimator).unwrap().remove(0);
         (row.lower.unwrap()..=row.upper.unwrap()).contains(&truth)
     };
@@ -139,16 +139,16 @@ fn records_come_back_in_order_from_memory_or_disk() {
         (0..20_000).map(|i| [rng.random_range(0..500), 0, i / 15_000 * rng.random::<u64>()]).collect();
     let mut expected = records.clone();
     expected.sort_unstable();
-    for held in [7, 5_000, 6_000, 30_000] {
-        let mut sorted = ExternalSort::holding(held, &tempfile::tempfile);
+    for capacity in [7, 5_000, 6_000, 30_000] {
+        let mut sorted = ExternalSort::with_capacity(capacity, &tempfile::tempfile);
         records.iter().for_each(|&record| sorted.push(record).unwrap());
         let mut merge = sorted.merge().unwrap();
         let low = std::iter::from_fn(|| merge.next_if(|record| record[0] < 100).unwrap());
         assert!(low.eq(expected.iter().copied().filter(|record| record[0] < 100)));
-        sorted.settle().unwrap();
+        sorted.sort().unwrap();
         let mut found = Vec::new();
         sorted.scan(|record| found.push(record)).unwrap();
-        assert!(found == expected, "{held}");
+        assert!(found == expected, "{capacity}");
     }
 }
 
@@ -159,9 +159,13 @@ fn whole_effective_trials_give_clopper_pearson() {
         for (k, n) in
             [(0, 1), (1, 1), (3, 10), (0, 10_000), (17, 1_000), (199_999, 200_000), (30, 4_000_000_000)]
         {
-            let effective =
-                EffectiveBinomial { value: k as f64 / n as f64, trials: n as f64, above: 0.0, below: 0.0 };
-            let (found, exact) = (effective.estimate(confidence), confidence.probability(k, n));
+            let effective = EffectiveBinomial {
+                value: k as f64 / n as f64,
+                trials: n as f64,
+                unseen_event: 0.0,
+                unseen_non_event: 0.0,
+            };
+            let (found, exact) = (effective.estimate(confidence), confidence.clopper_pearson(k, n));
             assert!((found.lower - exact.lower).abs() <= 1e-9 * exact.lower, "{found:?} {exact:?}");
             assert!((found.upper - exact.upper).abs() <= 1e-9 * exact.upper, "{found:?} {exact:?}");
         }
@@ -169,7 +173,7 @@ fn whole_effective_trials_give_clopper_pearson() {
     // Student's t at 97.5%, with 1 and 15 degrees of freedom.
     let confidence = Confidence::new(0.95);
     for (freedom, t) in [(1.0, 12.706205), (15.0, 2.131450)] {
-        assert!((widening(freedom, confidence).sqrt() * confidence.deviate - t).abs() < 1e-6);
+        assert!((confidence.student_inflation(freedom).sqrt() * confidence.deviate - t).abs() < 1e-6);
     }
 }
 
@@ -180,13 +184,15 @@ fn extreme_effective_trials_give_ordered_limits() {
             for (trials, extra) in
                 [1e-100, 0.01, 1.0, 37.5, 1e16, 1e200].into_iter().flat_map(|n| [(n, 0.0), (n, 0.3)])
             {
-                let effective = EffectiveBinomial { value, trials, above: extra, below: extra };
+                let effective =
+                    EffectiveBinomial { value, trials, unseen_event: extra, unseen_non_event: extra };
                 let Estimate { lower, upper, .. } = effective.estimate(confidence);
                 assert!(
                     [0.0, lower, value, upper, 1.0].is_sorted() && upper > 0.0,
                     "{effective:?} {confidence:?}"
                 );
-                assert!(effective.scatter(1.0, confidence).is_sorted(), "{effective:?} {confidence:?}");
+                let region = effective.acceptance_region(1.0, confidence);
+                assert!(region.lower <= region.upper, "{effective:?} {confidence:?}");
             }
         }
     }

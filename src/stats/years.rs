@@ -1,4 +1,4 @@
-//! The years from now of one unit.
+//! The years from now, in one unit's operating hours.
 
 use dwell_kernel::life::Outcome;
 use jiff::ToSpan;
@@ -17,10 +17,11 @@ pub(crate) fn at_or_before(hours: f64, end: f64) -> bool {
 /// Where a unit's years end, in its own hours.
 #[derive(Clone, Debug)]
 pub(crate) struct Years {
-    /// Now, if there is a record.
-    past: Option<f64>,
+    /// The end of the record, if there is one.
+    now: Option<f64>,
+    /// The end of each year from now. The last year of the history ends at ∞.
     ends: Vec<f64>,
-    /// The end of the ranking.
+    /// The end of the time that the ranking covers.
     horizon: f64,
     /// The years from now to the end of the history.
     pub span: f64,
@@ -35,29 +36,33 @@ impl Years {
         // Rounding must not leave a sliver of a last year.
         let span = if span > 0.5 && (span - span.round()).abs() < 1e-7 { span.round() } else { span };
         let count = (span.ceil() as usize).max(usize::from(!calendar.recorded)).min(MAX_YEARS);
-        let or_all = |years: f64| if years < span { at(years) } else { f64::INFINITY };
+        let end_or_infinity = |years: f64| if years < span { at(years) } else { f64::INFINITY };
         Self {
-            past: calendar.recorded.then_some(now),
-            ends: (1..=count).map(|year| or_all(year as f64)).collect(),
-            horizon: horizon.map_or(f64::INFINITY, or_all),
+            now: calendar.recorded.then_some(now),
+            ends: (1..=count).map(|year| end_or_infinity(year as f64)).collect(),
+            horizon: horizon.map_or(f64::INFINITY, end_or_infinity),
             span,
         }
     }
 
     /// All that follows a record which ends `now`, as if it were one year.
     pub fn undivided(now: f64) -> Self {
-        Self { past: Some(now), ends: vec![f64::INFINITY], horizon: f64::INFINITY, span: 1.0 }
+        Self { now: Some(now), ends: vec![f64::INFINITY], horizon: f64::INFINITY, span: 1.0 }
     }
 
     pub fn count(&self) -> usize {
         self.ends.len()
     }
 
-    /// The year in which a life ended: 0 if that is past, and one after the last if beyond it.
-    pub(super) fn of(&self, life: &Outcome) -> usize {
-        match self.past {
+    /// The year in which a life ended: 0 if it ended by now, and one more than the last year if it ended later.
+    pub(super) fn year_of_end(&self, life: &Outcome) -> usize {
+        match self.now {
             Some(now) if Event::Failure.is_past(life, now) => 0,
-            _ => 1 + self.ends.partition_point(|&end| !at_or_before(life.began + life.end_hours, end)),
+            _ => {
+                1 + self
+                    .ends
+                    .partition_point(|&end| !at_or_before(life.installed_hours + life.end_hours, end))
+            }
         }
     }
 

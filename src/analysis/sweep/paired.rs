@@ -55,7 +55,7 @@ fn discordant(first: (&[Failure], usize), second: (&[Failure], usize)) -> Vec<(u
 fn by_counts(changes: &[(u32, f64)], trials: u64, confidence: Confidence) -> [f64; 2] {
     let gains = changes.iter().filter(|change| change.1 > 0.0).count();
     let [gain, loss] =
-        [gains, changes.len() - gains].map(|count| confidence.probability(count as u64, trials));
+        [gains, changes.len() - gains].map(|count| confidence.clopper_pearson(count as u64, trials));
     let both = gain.value * loss.value;
     let opposed = if both > 0.0 { (both / ((1.0 - gain.value) * (1.0 - loss.value))).sqrt() } else { 0.0 };
     let reach = |a: f64, b: f64| (a * a + b * b + 2.0 * opposed * a * b).sqrt();
@@ -104,7 +104,7 @@ fn by_units(
     let failing = |run: &&[Failure]| usual(&mut run.iter().map(|failure| (failure.trial, failure.shares[1])));
     let size =
         usual(&mut changes.iter().copied()).or_else(|| failures.iter().filter_map(failing).reduce(f64::max));
-    let unseen = confidence.probability(0, if outer { units } else { run.trials }).upper;
+    let unseen = confidence.clopper_pearson(0, if outer { units } else { run.trials }).upper;
     let reach = confidence.student(units - 1) * error + size.unwrap_or(heaviest) * unseen;
     [value - reach, value + reach]
 }

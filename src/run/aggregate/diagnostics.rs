@@ -108,7 +108,7 @@ pub(super) fn concerns(
         let texts = texts.map(|text| Some(format!("the importance sampling cannot be trusted: {}", text?)));
         concerns.extend((0..).zip(texts).filter_map(|(i, text)| Some((Kind::Importance(i), text?))));
     }
-    if estimator.outer() && tally.failure.inner_noise_dominates(estimator)? {
+    if estimator.has_outer_draws() && tally.failure.inner_noise_dominates(estimator)? {
         let text = "the noise of the inner trials dominates the knowledge bounds, so they say little \
                     about the epistemic variables; run more trials for each outer draw";
         concerns.push((Kind::InnerNoise, text.to_owned()));
@@ -142,8 +142,8 @@ fn censoring(seen: &EventTimes, rows: &[&Percentile]) -> Option<String> {
 
 /// The remaining life leaves out the lives that had the event within the record.
 fn few_left(seen: &EventTimes) -> Option<String> {
-    let (event, left) = (seen.event.name(), about(seen.left.effective()));
-    if seen.left.count == 0 {
+    let (event, left) = (seen.event.name(), about(seen.at_risk_now.effective_sample_size()));
+    if seen.at_risk_now.count == 0 {
         return Some(format!(
             "every life reached {event} within the record, so no remaining life to it is given"
         ));
@@ -169,8 +169,8 @@ fn left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
 
 /// The signs that importance sampling has gone wrong.
 fn distrust(tally: &Tally, trials: f64) -> [Option<String>; 3] {
-    let failures = tally.failure.events.get(InvalidPolicy::Value);
-    let (effective, share) = (failures.effective(), failures.largest / failures.weight);
+    let failures = tally.failure.events.get(InvalidPolicy::Failed);
+    let (effective, share) = (failures.effective_sample_size(), failures.largest / failures.weight);
     let [mean, square] = tally.weights.map(|sum| sum / trials);
     let error = ((square - mean * mean).max(0.0) / trials).sqrt();
     [

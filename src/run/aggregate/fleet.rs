@@ -10,7 +10,7 @@ use jiff::civil::Date;
 use super::Run;
 use crate::results::FleetYear;
 use crate::stats::{
-    Estimand, Estimate, Fleet, FleetMember, FleetSample, FleetTotals, PeriodRisk, Years, date_after,
+    Estimand, Estimate, Fleet, FleetMember, FleetRecord, FleetTotals, PeriodRisk, Response, Years, date_after,
 };
 
 /// Stands for every unit, or every mode.
@@ -143,20 +143,16 @@ impl Run<'_> {
         let (estimator, modes) = (self.estimator(), self.modes(members));
         let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         let mut records = records.merge().map_err(self.unwritten())?;
-        let mut count = |index: usize, questions: &[Estimand]| -> Result<Vec<FleetTotals>, Error> {
+        let mut count = |index: usize, estimands: &[Estimand]| -> Result<Vec<FleetTotals>, Error> {
             let scope = &layout.scopes[index];
-            let new = |&question| {
-                let periods = if question == Estimand::Ahead { scope.years } else { 1 };
-                FleetTotals::new(question, periods, scope.locations.iter().map(|&i| &members[i]), &estimator)
-            };
-            let mut totals: Vec<_> = questions.iter().map(new).collect();
-            while let Some(record) =
-                records.next_if(|it| FleetSample::scope(it) == index).map_err(self.unwritten())?
-            {
-                let (trial, location, fate) = FleetSample::read(record);
-                totals.iter_mut().for_each(|totals| totals.add(trial, &members[location], fate));
+            let response = |estimand| Response { estimand, locations: &scope.locations, years: scope.years };
+            let new = |&estimand| FleetTotals::new(response(estimand), members, &estimator);
+            let mut totals: Vec<_> = estimands.iter().map(new).collect();
+            let in_scope = |words: &[u64; 4]| FleetRecord::decode(*words).scope == index;
+            while let Some(words) = records.next_if(in_scope).map_err(self.unwritten())? {
+                totals.iter_mut().for_each(|totals| totals.add(FleetRecord::decode(words)));
             }
-            totals.iter_mut().for_each(FleetTotals::close);
+            totals.iter_mut().for_each(FleetTotals::end_trial);
             Ok(totals)
         };
         let any = |totals: &FleetTotals| totals.risks(None, None)[0].any;
@@ -165,14 +161,18 @@ impl Run<'_> {
             return Ok(Some(Whole { failure, initiation: None, years: Vec::new() }));
         }
 
-        let all = count(0, &[Estimand::Past, Estimand::Ahead, Estimand::Failure, Estimand::Initiation])?;
+        let all = count(
+            0,
+            &[Estimand::FailureByNow, Estimand::FailureFromNow, Estimand::Failure, Estimand::Initiation],
+        )?;
         let cluster =
             |totals: &[FleetTotals]| totals[..2].iter().filter_map(FleetTotals::cluster).reduce(f64::max);
         let of_all = cluster(&all);
         for (index, scope) in layout.scopes.iter().enumerate() {
             let name = scope.unit.map_or(ALL, |unit| &self.job.units[unit].name);
             let own = scope.unit.and_then(|unit| layout.scope_of(unit));
-            let own = own.map(|_| count(index, &[Estimand::Past, Estimand::Ahead])).transpose()?;
+            let own =
+                own.map(|_| count(index, &[Estimand::FailureByNow, Estimand::FailureFromNow])).transpose()?;
             if index > 0 && (name.is_empty() || name == ALL) && own.is_none() {
                 continue;
             }

@@ -9,7 +9,7 @@ use super::diagnostics::{Concern, concerns};
 use super::tally::{Remarks, Tally};
 use crate::stats::{
     self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, FleetMember,
-    InvalidPolicy, Percentile, PercentileRequest,
+    FleetRecord, InvalidPolicy, Percentile, PercentileRequest,
 };
 
 /// The records that a thread gathers before it hands them over.
@@ -53,11 +53,12 @@ impl LocationResult {
         run.each_life(location, |trial, life| {
             let group = estimator.group_of(trial);
             if let Some((outlook, own_scope)) = &mut fleet {
-                let fate = outlook.add(life, group);
+                let sample = outlook.add(life, group);
                 let scopes = [(Some(0), !run.brief), (*own_scope, false)];
                 for (scope, initiation) in scopes {
-                    let wanted = !(FleetMember::is_sparse(scale) && fate.is_uneventful(initiation));
-                    records.extend(scope.filter(|_| wanted).map(|scope| fate.record(scope, trial, location)));
+                    let wanted = !(scale.has_unit_weights() && sample.is_uneventful(initiation));
+                    let record = |scope| FleetRecord { scope, trial, location, sample }.encode();
+                    records.extend(scope.filter(|_| wanted).map(record));
                 }
                 if records.len() >= RECORDS {
                     run.record(&mut records)?;
@@ -71,19 +72,20 @@ impl LocationResult {
         let ahead = fleet.map(|(outlook, _)| Ahead {
             hazard: if run.brief { Vec::new() } else { outlook.hazard(estimator) },
             within_horizon: outlook.within_horizon(estimator),
-            member: outlook.member(),
+            member: outlook.into_member(),
         });
-        let survivors = if run.now(site.unit).is_some() { &tally.failure.left } else { &tally.failure.lives };
+        let survivors =
+            if run.now(site.unit).is_some() { &tally.failure.at_risk_now } else { &tally.failure.lives };
         let mut found = Self {
             location,
             failure: probability(&tally.failure),
             initiation: tally.initiation.as_ref().map(probability),
             from_now: tally.failure_from_now(estimator),
             modes: tally.modes(),
-            effective_failures: tally.failure.events.get(InvalidPolicy::Value).effective(),
+            effective_failures: tally.failure.events.get(InvalidPolicy::Failed).effective_sample_size(),
             effective_trials: ahead
                 .as_ref()
-                .map_or(survivors.effective(), |it| it.within_horizon.effective_trials),
+                .map_or(survivors.effective_sample_size(), |it| it.within_horizon.effective_trials),
             percentiles: Vec::new(),
             curve: Vec::new(),
             ahead,
@@ -98,15 +100,15 @@ impl LocationResult {
 
     /// Adds what needs the times in order.
     fn add_times(&mut self, run: &Run, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
-        tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::settle)?;
+        tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::sort)?;
         let site = &run.job.sites[self.location];
         let request = PercentileRequest {
             location: &site.name,
             percentiles: run.job.percentiles,
             calendar: &run.job.units[site.unit],
-            effective: run.gives_effective(),
+            with_effective_trials: run.gives_effective(),
         };
-        let first = tally.events().map(|seen| seen.first).fold(f64::INFINITY, f64::min);
+        let first = tally.events().map(|seen| seen.first_event).fold(f64::INFINITY, f64::min);
         let grid = stats::grid(first, tally.last_hours, run.job.sites.len() > 1);
         for seen in tally.events() {
             self.percentiles.extend(stats::percentiles(seen, request, estimator)?);

@@ -45,7 +45,7 @@ pub(super) struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub fn new(run: &Run<'a>) -> Result<Self, Error> {
-        let limits = &LIMITS[..if run.estimator().outer() { 4 } else { 2 }];
+        let limits = &LIMITS[..if run.estimator().has_outer_draws() { 4 } else { 2 }];
         let (texts, numbers) =
             (|names: &[&str]| named(names, text("")), |names: &[&str]| named(names, number(0.0)));
         let table = |table, columns: &[Vec<_>]| Rows::new(run.folder, table, columns.concat());

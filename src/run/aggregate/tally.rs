@@ -88,7 +88,7 @@ impl<'a> Tally<'a> {
     }
 
     pub fn add(&mut self, life: &Outcome, group: usize) -> io::Result<()> {
-        self.modes[life.mode as usize] += life.weight * life.likelihood / self.scale.whole;
+        self.modes[life.mode as usize] += life.weight * life.likelihood / self.scale.whole_history;
         self.weights = [self.weights[0] + life.weight, self.weights[1] + life.weight * life.weight];
         self.last_hours = self.last_hours.max(life.end_hours);
         self.remarks.add(life);
@@ -107,7 +107,7 @@ impl<'a> Tally<'a> {
 
     /// None if the history has no record or no future, or no life is left.
     pub fn failure_from_now(&self, estimator: &Estimator) -> Option<Estimate> {
-        self.future.as_ref().filter(|future| future.reached)?.prospect.chance(estimator).probability
+        self.future.as_ref().filter(|future| future.reached)?.prospect.probability(estimator).probability
     }
 
     pub fn modes(&self) -> [f64; Mode::ALL.len()] {
@@ -140,5 +140,9 @@ fn scale(run: &Run, location: usize) -> io::Result<WeightNormaliser> {
         })?;
     }
     let [whole, ahead] = [whole, ahead].map(|largest| if largest > 0.0 { largest } else { 1.0 });
-    Ok(WeightNormaliser { whole, ahead, known_mean: run.job.weighted && !site.inspected })
+    Ok(WeightNormaliser {
+        whole_history: whole,
+        from_now: ahead,
+        known_mean: run.job.weighted && !site.inspected,
+    })
 }

@@ -39,12 +39,16 @@ fn alone(
     percentile: f64,
     life: impl Fn(u64) -> Outcome,
 ) -> [[f64; 3]; 2] {
-    let scale = WeightNormaliser { whole: 1.0, ahead: 1.0, known_mean };
+    let scale = WeightNormaliser { whole_history: 1.0, from_now: 1.0, known_mean };
     let mut seen = EventTimes::new(Event::Failure, None, scale, estimator, &tempfile::tempfile);
     (0..trials).for_each(|trial| seen.add(&life(trial), estimator.group_of(trial)).unwrap());
-    seen.settle().unwrap();
-    let request =
-        PercentileRequest { location: "", percentiles: &[percentile], calendar: &UNITS[0], effective: false };
+    seen.sort().unwrap();
+    let request = PercentileRequest {
+        location: "",
+        percentiles: &[percentile],
+        calendar: &UNITS[0],
+        with_effective_trials: false,
+    };
     let row = stats::percentiles(&seen, request, estimator).unwrap().remove(0);
     let hours = [row.lower, row.hours, row.upper].map(|hours| hours.unwrap_or(f64::INFINITY));
     [limits(seen.probability(estimator).unwrap()), hours]

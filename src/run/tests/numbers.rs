@@ -150,7 +150,7 @@ fn the_probability_from_now_is_among_those_left_now() {
         let (summary, _) = finished(&Job { units: &[recorded(now, None)], ..job(1000, &blocks(life)) });
         summary.failure_probability_from_now
     };
-    let exact = |k, n| Confidence::new(0.95).probability(k, n);
+    let exact = |k, n| Confidence::new(0.95).clopper_pearson(k, n);
     assert_eq!(from_now(400.0, &life), Some(exact(150, 600)));
     // No future, no life left, and no record.
     assert_eq!([from_now(550.0, &life), from_now(1000.0, &in_turn)], [None; 2]);
