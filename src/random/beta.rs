@@ -35,7 +35,7 @@ impl Beta {
 
     /// The x and 1 − x of a point.
     pub(super) fn invert(&self, tail: Tail) -> (f64, f64) {
-        self.position(match tail {
+        self.x_and_complement(match tail {
             Tail::Lower(_) => self.solve_lower(tail),
             Tail::Upper(_) => -self.mirrored().solve_lower(tail.mirrored()),
         })
@@ -63,7 +63,7 @@ impl Beta {
         Beta { a: self.b, b: self.a, ..*self }
     }
 
-    fn position(&self, s: f64) -> (f64, f64) {
+    fn x_and_complement(&self, s: f64) -> (f64, f64) {
         let odds = self.a / self.b * exp(s);
         (if odds < 1.0 { odds / (1.0 + odds) } else { 1.0 / (1.0 + 1.0 / odds) }, 1.0 / (1.0 + odds))
     }
@@ -71,12 +71,12 @@ impl Beta {
     fn ln_density(&self, s: f64) -> f64 {
         let Beta { a, b, ln_peak } = *self;
         let (x, y) = (a / (a + b), b / (a + b));
-        ln_peak - a * ln_blend(x, y, -s) - b * ln_blend(y, x, s)
+        ln_peak - a * ln_weighted_sum_exp(x, y, -s) - b * ln_weighted_sum_exp(y, x, s)
     }
 
     fn tail_at(&self, s: f64) -> Tail {
         let Beta { a, b, .. } = *self;
-        let (x, y) = self.position(s);
+        let (x, y) = self.x_and_complement(s);
         if x * (b + 1.0) < y * (a + 1.0) {
             Tail::from_ln_below(self.ln_density(s) - log(fraction(a, b, x, y)))
         } else {
@@ -86,7 +86,7 @@ impl Beta {
 }
 
 /// ln(v + w eˢ), where v + w = 1, without cancellation or overflow.
-fn ln_blend(v: f64, w: f64, s: f64) -> f64 {
+fn ln_weighted_sum_exp(v: f64, w: f64, s: f64) -> f64 {
     if s > 700.0 {
         return s + log(w);
     }

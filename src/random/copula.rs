@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_6;
 use dwell_kernel::numeric::dot;
 
 /// A conditional variance within this of 0 is rounding, and counts as 0.
-const NO_VARIANCE: f64 = 1e-12;
+const VARIANCE_TOLERANCE: f64 = 1e-12;
 
 /// The Cholesky factor L of a correlation matrix: if z is independent standard normals, L z has
 /// that correlation.
@@ -84,24 +84,25 @@ fn gaussian_correlation(rank: f64) -> f64 {
 fn next_row(rows: &[Vec<f64>], correlations: &[Option<f64>]) -> Option<Vec<f64>> {
     let mut row = Vec::with_capacity(rows.len() + 1);
     for (j, (earlier, rho)) in rows.iter().zip(correlations).enumerate() {
-        let unexplained = rho.unwrap_or(0.0) - dot(&row, earlier);
+        let residual_covariance = rho.unwrap_or(0.0) - dot(&row, earlier);
         // A variable that those before it determine has no variance left to share.
-        if earlier[j] == 0.0 && unexplained * unexplained > NO_VARIANCE {
+        if earlier[j] == 0.0 && residual_covariance * residual_covariance > VARIANCE_TOLERANCE {
             return None;
         }
-        row.push(if earlier[j] == 0.0 { 0.0 } else { unexplained / earlier[j] });
+        row.push(if earlier[j] == 0.0 { 0.0 } else { residual_covariance / earlier[j] });
     }
     let variance = 1.0 - dot(&row, &row);
-    if variance < -NO_VARIANCE {
+    if variance < -VARIANCE_TOLERANCE {
         return None;
     }
     // At ±1 the row is an earlier one but for rounding, and a copy makes the two agree to the bit.
-    let twin = rows.iter().zip(correlations).find(|(_, rho)| rho.is_some_and(|rho| rho.abs() == 1.0));
-    if let Some((earlier, Some(sign))) = twin {
+    let perfect_partner =
+        rows.iter().zip(correlations).find(|(_, rho)| rho.is_some_and(|rho| rho.abs() == 1.0));
+    if let Some((earlier, Some(sign))) = perfect_partner {
         row = earlier.iter().map(|l| sign * l).collect();
         row.resize(rows.len() + 1, 0.0);
     } else {
-        row.push(if variance > NO_VARIANCE { variance.sqrt() } else { 0.0 });
+        row.push(if variance > VARIANCE_TOLERANCE { variance.sqrt() } else { 0.0 });
     }
     Some(row)
 }

@@ -9,7 +9,7 @@ pub(super) struct Discrete {
     steps: Vec<Step>,
     /// The total weight, and the relative error that rounding may have left in a sum of weights.
     total: f64,
-    slack: f64,
+    tolerance: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -29,31 +29,31 @@ impl Discrete {
             .collect();
         steps.sort_by(|a, b| a.value.total_cmp(&b.value));
         // Relative to the heaviest, the sums cannot overflow.
-        let heaviest = steps.iter().map(|step| step.weight).reduce(f64::max)?;
+        let max_weight = steps.iter().map(|step| step.weight).reduce(f64::max)?;
         let (mut total, mut above) = (0.0, 0.0);
         for step in &mut steps {
-            total += step.weight / heaviest;
+            total += step.weight / max_weight;
             step.at_or_below = total;
         }
         for step in steps.iter_mut().rev() {
             step.above = above;
-            above += step.weight / heaviest;
+            above += step.weight / max_weight;
         }
-        let slack = (steps.len() + 4) as f64 * f64::EPSILON;
-        Some(Discrete { steps, total, slack })
+        let tolerance = (steps.len() + 4) as f64 * f64::EPSILON;
+        Some(Discrete { steps, total, tolerance })
     }
 
     /// The smallest value whose cumulative weight reaches the point. Falling short by no more than
     /// rounding counts as reaching it, so weights that make a half in decimal do so here.
     pub(super) fn invert(&self, tail: Tail) -> f64 {
         let reaching = |p: f64| {
-            let needed = p * self.total * (1.0 - self.slack);
+            let needed = p * self.total * (1.0 - self.tolerance);
             self.steps.partition_point(|step| step.at_or_below < needed)
         };
         let index = match tail {
             Tail::Lower(p) => reaching(p.value()),
             Tail::Upper(q) => {
-                let allowed = q.value() * self.total * (1.0 + self.slack);
+                let allowed = q.value() * self.total * (1.0 + self.tolerance);
                 // The two sums round differently, and must not cross at the median.
                 self.steps.partition_point(|step| step.above > allowed).max(reaching(0.5))
             }

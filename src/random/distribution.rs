@@ -13,7 +13,7 @@ use super::probability::Tail;
 use super::truncation::Truncation;
 
 /// Where |z| is held before it becomes a probability, which is then about 10⁻²¹⁷⁰⁰⁰.
-const FARTHEST_Z: f64 = 1000.0;
+const MAX_Z: f64 = 1000.0;
 
 /// A distribution that is ready to draw from. Only a discrete one allocates.
 #[derive(Debug, Clone)]
@@ -28,7 +28,7 @@ pub(crate) struct Distribution {
 enum Kind {
     Constant(f64),
     Discrete(Discrete),
-    Whole(Continuous),
+    Untruncated(Continuous),
     Truncated(Continuous, Truncation),
 }
 
@@ -88,7 +88,7 @@ impl Distribution {
         })?;
         require(max > least, "max", || format!("must be above {least:?}, where the distribution starts"))?;
         let kind = match ((min > least).then_some(min), (max < greatest).then_some(max)) {
-            (None, None) => Kind::Whole(parent),
+            (None, None) => Kind::Untruncated(parent),
             (min, max) => Kind::Truncated(parent, Truncation::new(&parent, min, max)?),
         };
         Ok(Distribution { kind, min: min.max(least), max: max.min(greatest) })
@@ -99,7 +99,7 @@ impl Distribution {
     #[inline]
     pub(crate) fn quantile(&self, u: f64) -> f64 {
         match self.kind {
-            Kind::Whole(Continuous::Normal { .. } | Continuous::LogNormal { .. }) => {
+            Kind::Untruncated(Continuous::Normal { .. } | Continuous::LogNormal { .. }) => {
                 self.from_normal(normal::normal_quantile(u))
             }
             _ if u.is_nan() => u,
@@ -114,27 +114,27 @@ impl Distribution {
     #[inline(always)]
     pub(super) fn quantiles(&self, values: &mut [f64]) {
         let (parent, shares) = match &self.kind {
-            Kind::Whole(parent) => (Some(parent), Some([0.0, 1.0, 0.0])),
+            Kind::Untruncated(parent) => (Some(parent), Some([0.0, 1.0, 0.0])),
             Kind::Truncated(parent, truncation) => (Some(parent), truncation.plain()),
             _ => (None, None),
         };
-        let unusual = values.iter().fold(0, |count, &u| count + u64::from(!(u > 1e-40 && u < 1.0)));
+        let extreme_count = values.iter().fold(0, |count, &u| count + u64::from(!(u > 1e-40 && u < 1.0)));
         let (
             Some(&(Continuous::Normal { mean, sd } | Continuous::LogNormal { ln_median: mean, ln_sd: sd })),
             Some([below, kept, above]),
-        ) = (parent, shares.filter(|shares| unusual == 0 && shares[1] > 1e-200))
+        ) = (parent, shares.filter(|shares| extreme_count == 0 && shares[1] > 1e-200))
         else {
             return values.iter_mut().for_each(|value| *value = self.quantile(*value));
         };
-        let (mut tails, mut steps, mut far) = ([0.0; Self::BATCH], [0.0; Self::BATCH], 0);
+        let (mut tails, mut steps, mut in_tail) = ([0.0; Self::BATCH], [0.0; Self::BATCH], 0);
         for (i, ((value, tail), step)) in values.iter_mut().zip(&mut tails).zip(&mut steps).enumerate() {
             let (lower, upper) = (below + *value * kept, above + (1.0 - *value) * kept);
             (*tail, *step) = if lower > 0.5 { (upper, sd) } else { (lower, -sd) };
             *value = mean + *step * normal::central(0.5 - *tail);
-            far |= u64::from(*tail < normal::CENTRE_FROM) << i;
+            in_tail |= u64::from(*tail < normal::MIN_CENTRAL_TAIL) << i;
         }
-        set_bits(far).for_each(|i| tails[i] = log(tails[i]));
-        set_bits(far).for_each(|i| values[i] = mean + steps[i] * normal::distance_from_ln(tails[i]));
+        set_bits(in_tail).for_each(|i| tails[i] = log(tails[i]));
+        set_bits(in_tail).for_each(|i| values[i] = mean + steps[i] * normal::deviate_from_ln_tail(tails[i]));
         if let Some(Continuous::LogNormal { .. }) = parent {
             values.iter_mut().for_each(|value| *value = exp(*value));
         }
@@ -148,12 +148,12 @@ impl Distribution {
     #[expect(clippy::wrong_self_convention, reason = "it is the value that comes from a normal")]
     pub(crate) fn from_normal(&self, z: f64) -> f64 {
         match self.kind {
-            Kind::Whole(Continuous::Normal { mean, sd }) => self.bounded(mean + sd * z),
-            Kind::Whole(Continuous::LogNormal { ln_median, ln_sd }) => {
+            Kind::Untruncated(Continuous::Normal { mean, sd }) => self.bounded(mean + sd * z),
+            Kind::Untruncated(Continuous::LogNormal { ln_median, ln_sd }) => {
                 self.bounded(exp(ln_median + ln_sd * z))
             }
             _ if z.is_nan() => z,
-            _ => self.invert(normal::tail(z.clamp(-FARTHEST_Z, FARTHEST_Z))),
+            _ => self.invert(normal::tail(z.clamp(-MAX_Z, MAX_Z))),
         }
     }
 
@@ -162,7 +162,7 @@ impl Distribution {
         match &self.kind {
             Kind::Constant(value) => *value,
             Kind::Discrete(discrete) => discrete.invert(tail),
-            Kind::Whole(parent) => self.bounded(parent.invert(tail)),
+            Kind::Untruncated(parent) => self.bounded(parent.invert(tail)),
             Kind::Truncated(parent, truncation) => self.bounded(truncation.invert(parent, tail)),
         }
     }

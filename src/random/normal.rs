@@ -10,34 +10,34 @@ use super::probability::{Probability, Tail};
 pub(super) const LN_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
 
 /// The smallest tail in the central range of AS 241.
-pub(super) const CENTRE_FROM: f64 = 0.075;
+pub(super) const MIN_CENTRAL_TAIL: f64 = 0.075;
 
 /// Φ⁻¹(u), to about 1 part in 10¹⁵: Wichura, "Algorithm AS 241: the percentage points of the
 /// normal distribution", Applied Statistics 37 (1988) 477-484. It is ∓38.47 at 0 and 1.
 #[inline]
 pub(crate) fn normal_quantile(u: f64) -> f64 {
     // The same bits as `invert`, without its unpredictable branch on the side.
-    if u.min(1.0 - u) >= CENTRE_FROM { central(u - 0.5) } else { invert(Tail::from_uniform(u)) }
+    if u.min(1.0 - u) >= MIN_CENTRAL_TAIL { central(u - 0.5) } else { invert(Tail::from_uniform(u)) }
 }
 
 /// The z of a point.
 #[inline]
 pub(super) fn invert(tail: Tail) -> f64 {
     let (Tail::Lower(p) | Tail::Upper(p)) = tail;
-    let distance = match p {
-        Probability::Plain(p) if p >= CENTRE_FROM => central(0.5 - p),
-        _ => distance_from_ln(p.ln()),
+    let deviate = match p {
+        Probability::Plain(p) if p >= MIN_CENTRAL_TAIL => central(0.5 - p),
+        _ => deviate_from_ln_tail(p.ln()),
     };
-    if matches!(tail, Tail::Lower(_)) { 0.0 - distance } else { distance }
+    if matches!(tail, Tail::Lower(_)) { 0.0 - deviate } else { deviate }
 }
 
 /// The point at z, from Φ(−|z|) = ½ erfc(|z| / √2).
 pub(super) fn tail(z: f64) -> Tail {
-    let distance = z.abs();
-    let p = if distance < 35.0 {
-        Probability::Plain(0.5 * erfc(distance * FRAC_1_SQRT_2))
+    let deviate = z.abs();
+    let p = if deviate < 35.0 {
+        Probability::Plain(0.5 * erfc(deviate * FRAC_1_SQRT_2))
     } else {
-        Probability::Log(ln_density(distance) + log(mills_ratio(distance)))
+        Probability::Log(ln_density(deviate) + log(mills_ratio(deviate)))
     };
     if z <= 0.0 { Tail::Lower(p) } else { Tail::Upper(p) }
 }
@@ -55,17 +55,17 @@ pub(super) fn ln_density(z: f64) -> f64 {
 /// Φ⁻¹(½ + q), for |q| ≤ 0.425.
 #[inline(always)]
 pub(super) fn central(q: f64) -> f64 {
-    q * CENTRE.at(0.180625 - q * q)
+    q * CENTRAL.at(0.180625 - q * q)
 }
 
 /// The z > 0 with ln Φ(−z) = `ln`. Past the range of AS 241 its value starts Newton's method on
 /// ln Φ(−z), which is concave, so the steps cannot diverge.
-pub(super) fn distance_from_ln(ln: f64) -> f64 {
+pub(super) fn deviate_from_ln_tail(ln: f64) -> f64 {
     let r = (-ln).sqrt();
     if r <= 5.0 {
-        return NEAR.at(r - 1.6);
+        return NEAR_TAIL.at(r - 1.6);
     }
-    let mut z = FAR.at(r - 5.0);
+    let mut z = FAR_TAIL.at(r - 5.0);
     if r > 27.0 {
         for _ in 0..3 {
             let ratio = mills_ratio(z);
@@ -89,16 +89,17 @@ struct Rational {
 impl Rational {
     #[inline(always)]
     fn at(&self, x: f64) -> f64 {
-        let (mut above, mut below) = (self.numerator[0], self.denominator[0]);
+        let (mut numerator, mut denominator) = (self.numerator[0], self.denominator[0]);
         for i in 1..8 {
-            (above, below) = (above * x + self.numerator[i], below * x + self.denominator[i]);
+            (numerator, denominator) =
+                (numerator * x + self.numerator[i], denominator * x + self.denominator[i]);
         }
-        above / below
+        numerator / denominator
     }
 }
 
 /// AS 241 for |u − ½| ≤ 0.425, in 0.180625 − (u − ½)².
-const CENTRE: Rational = Rational {
+const CENTRAL: Rational = Rational {
     numerator: [
         2509.0809287301227,
         33430.57558358813,
@@ -122,7 +123,7 @@ const CENTRE: Rational = Rational {
 };
 
 /// AS 241 for r = √(−ln u) ≤ 5, in r − 1.6.
-const NEAR: Rational = Rational {
+const NEAR_TAIL: Rational = Rational {
     numerator: [
         0.0007745450142783414,
         0.022723844989269184,
@@ -146,7 +147,7 @@ const NEAR: Rational = Rational {
 };
 
 /// AS 241 for 5 < r ≤ 27, in r − 5.
-const FAR: Rational = Rational {
+const FAR_TAIL: Rational = Rational {
     numerator: [
         2.0103343992922881e-7,
         2.7115555687434876e-5,

@@ -46,7 +46,7 @@ impl Probability {
 
     /// self + share · whole, for a product above 0.
     #[inline]
-    pub(super) fn plus_share(self, share: Probability, whole: Probability) -> Probability {
+    pub(super) fn add_product(self, share: Probability, whole: Probability) -> Probability {
         if let (Plain(base), Plain(share), Plain(whole)) = (self, share, whole) {
             let sum = base + share * whole;
             if sum > TINY {

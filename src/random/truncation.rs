@@ -8,10 +8,10 @@ use super::normal;
 use super::probability::{Probability, Tail};
 
 /// ln Φ(−40), less a margin so that rounding cannot refuse a bound at exactly 40 sd.
-const LN_FARTHEST: f64 = -804.608_5;
+const LN_MIN_TAIL: f64 = -804.608_5;
 
 /// The least part of a tail that may be kept. Rounding would blur a narrower range.
-const NARROWEST: f64 = 1e-9;
+const MIN_KEPT_FRACTION: f64 = 1e-9;
 
 /// How two bounds divide the probability of the parent distribution.
 #[derive(Debug, Clone, Copy)]
@@ -19,8 +19,8 @@ pub(super) struct Truncation {
     below: Probability,
     kept: Probability,
     above: Probability,
-    lower_edge: Option<Edge>,
-    upper_edge: Option<Edge>,
+    lower_series: Option<BoundSeries>,
+    upper_series: Option<BoundSeries>,
 }
 
 impl Truncation {
@@ -31,19 +31,20 @@ impl Truncation {
         let end = max.map_or(Tail::Upper(nothing), |x| parent.tail(x));
         let (below, above) = (start.below(), end.above());
         let kept = match (start, end) {
-            (Tail::Upper(tail), _) => within_reach("min", tail)?.minus(above, NARROWEST),
-            (_, Tail::Lower(tail)) => within_reach("max", tail)?.minus(below, NARROWEST),
-            _ => start.above().minus(above, NARROWEST),
+            (Tail::Upper(tail), _) => check_tail("min", tail)?.minus(above, MIN_KEPT_FRACTION),
+            (_, Tail::Lower(tail)) => check_tail("max", tail)?.minus(below, MIN_KEPT_FRACTION),
+            _ => start.above().minus(above, MIN_KEPT_FRACTION),
         };
         let kept = kept.ok_or_else(|| BadParameter {
             parameter: "min",
             message: format!(
-                "is too close to `max`: they must enclose more than {NARROWEST:e} of the tail that they lie in"
+                "is too close to `max`: they must enclose more than {MIN_KEPT_FRACTION:e} of the tail that they lie in"
             ),
         })?;
-        let edge = |bound, inward| Edge::new(parent, bound, inward, kept);
-        let (lower_edge, upper_edge) = (min.and_then(|x| edge(x, 1.0)), max.and_then(|x| edge(x, -1.0)));
-        Ok(Truncation { below, kept, above, lower_edge, upper_edge })
+        let series = |bound, inward| BoundSeries::new(parent, bound, inward, kept);
+        let (lower_series, upper_series) =
+            (min.and_then(|x| series(x, 1.0)), max.and_then(|x| series(x, -1.0)));
+        Ok(Truncation { below, kept, above, lower_series, upper_series })
     }
 
     /// The probabilities below, between and above the bounds, if [`Truncation::invert`] needs no more.
@@ -54,8 +55,8 @@ impl Truncation {
                 below: Plain(below),
                 kept: Plain(kept),
                 above: Plain(above),
-                lower_edge: None,
-                upper_edge: None,
+                lower_series: None,
+                upper_series: None,
             } => Some([below, kept, above]),
             _ => None,
         }
@@ -68,24 +69,24 @@ impl Truncation {
     /// which are sums of positive terms, so nothing cancels.
     #[inline]
     pub(super) fn invert(&self, parent: &Continuous, u: Tail) -> f64 {
-        let beside_edge = match u {
-            Tail::Lower(p) => self.lower_edge.and_then(|edge| edge.invert(p)),
-            Tail::Upper(q) => self.upper_edge.and_then(|edge| edge.invert(q)),
+        let near_bound = match u {
+            Tail::Lower(p) => self.lower_series.and_then(|series| series.invert(p)),
+            Tail::Upper(q) => self.upper_series.and_then(|series| series.invert(q)),
         };
-        beside_edge.unwrap_or_else(|| {
-            let below = self.below.plus_share(u.below(), self.kept);
+        near_bound.unwrap_or_else(|| {
+            let below = self.below.add_product(u.below(), self.kept);
             parent.invert(match below {
-                Probability::Plain(p) if p > 0.5 => Tail::Upper(self.above.plus_share(u.above(), self.kept)),
+                Probability::Plain(p) if p > 0.5 => Tail::Upper(self.above.add_product(u.above(), self.kept)),
                 _ => Tail::Lower(below),
             })
         })
     }
 }
 
-fn within_reach(parameter: &'static str, tail: Probability) -> Result<Probability, BadParameter> {
+fn check_tail(parameter: &'static str, tail: Probability) -> Result<Probability, BadParameter> {
     let holds = match tail {
         Probability::Plain(p) => p > 0.0,
-        Probability::Log(ln) => ln >= LN_FARTHEST,
+        Probability::Log(ln) => ln >= LN_MIN_TAIL,
     };
     require(holds, parameter, || {
         "leaves almost no probability: the limit is 40 sd out on a normal, or a tail as small".into()
@@ -96,23 +97,23 @@ fn within_reach(parameter: &'static str, tail: Probability) -> Result<Probabilit
 /// A bound at or near 0 on a normal, as on a flaw size. Beside it mean + sd · z cancels, so the
 /// quantile is measured from the bound instead.
 #[derive(Debug, Clone, Copy)]
-struct Edge {
+struct BoundSeries {
     bound: f64,
     /// The standard deviation, negative for an upper bound.
     step: f64,
     /// (bound − mean) / step.
     z: f64,
     /// kept / φ(z).
-    reach: f64,
+    kept_over_density: f64,
 }
 
-impl Edge {
-    fn new(parent: &Continuous, bound: f64, inward: f64, kept: Probability) -> Option<Edge> {
+impl BoundSeries {
+    fn new(parent: &Continuous, bound: f64, inward: f64, kept: Probability) -> Option<BoundSeries> {
         let Continuous::Normal { mean, sd } = *parent else { return None };
         (bound.abs() < 0.01 * (mean.abs() + sd)).then(|| {
             let step = inward * sd;
             let z = (bound - mean) / step;
-            Edge { bound, step, z, reach: exp(kept.ln() - normal::ln_density(z)) }
+            BoundSeries { bound, step, z, kept_over_density: exp(kept.ln() - normal::ln_density(z)) }
         })
     }
 
@@ -123,7 +124,7 @@ impl Edge {
     /// Journal of Applied Mathematics 19 (2008) 87-112. Six terms leave under 2 parts in 10¹³.
     #[inline]
     fn invert(self, share: Probability) -> Option<f64> {
-        let (z, w) = (self.z, share.value() * self.reach);
+        let (z, w) = (self.z, share.value() * self.kept_over_density);
         (w * (1.0 + z.abs()) < 0.01).then(|| {
             let zz = z * z;
             let terms = [

@@ -56,7 +56,7 @@ impl Importance {
         let (mut z, mut weights) = (vec![0.0; self.places.len()], Vec::new());
         for (row, &trial) in points.values.chunks_exact_mut(z.len()).zip(&points.trials) {
             row.iter().zip(&self.places).for_each(|(&u, &place)| z[place] = normal_quantile(u));
-            weights.push(mixture.place(&mut z, choice.uniform(trial, 0)));
+            weights.push(mixture.transform(&mut z, choice.uniform(trial, 0)));
             row.iter_mut().zip(&self.places).for_each(|(value, &place)| *value = z[place]);
         }
         Points { weights: Some(weights), scale: Scale::Normal, ..points }

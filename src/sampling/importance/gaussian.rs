@@ -6,8 +6,8 @@ use libm::log;
 use super::dot;
 
 /// How much of a fall in variance is followed. A density as narrow as its region would starve the edges.
-const NARROWING: f64 = 0.75;
-const MAX_STRETCHES: usize = 3;
+const VARIANCE_REDUCTION_DAMPING: f64 = 0.75;
+const MAX_PRINCIPAL_AXES: usize = 3;
 
 /// z = mean + sd ∘ y, where y is standard normal but for being stretched along a few directions.
 #[derive(Clone)]
@@ -15,25 +15,30 @@ pub(super) struct GaussianProposal {
     pub mean: Vec<f64>,
     sd: Vec<f64>,
     /// Unit vectors at right angles, and the factor along each.
-    stretches: Vec<(Vec<f64>, f64)>,
-    ln_volume: f64,
+    principal_axes: Vec<(Vec<f64>, f64)>,
+    ln_determinant: f64,
 }
 
 impl GaussianProposal {
     pub fn standard(dimensions: usize) -> Self {
-        Self { mean: vec![0.0; dimensions], sd: vec![1.0; dimensions], stretches: Vec::new(), ln_volume: 0.0 }
+        Self {
+            mean: vec![0.0; dimensions],
+            sd: vec![1.0; dimensions],
+            principal_axes: Vec::new(),
+            ln_determinant: 0.0,
+        }
     }
 
     /// With the same mean, and the standard spread.
-    pub fn rounded(self) -> Self {
+    pub fn with_unit_variance(self) -> Self {
         let standard = Self::standard(self.mean.len());
         Self { mean: self.mean, ..standard }
     }
 
     /// Turns a standard normal point into one of its own.
-    pub fn place(&self, z: &mut [f64]) {
-        for (direction, factor) in &self.stretches {
-            add(z, (factor - 1.0) * dot(z, direction), direction);
+    pub fn transform(&self, z: &mut [f64]) {
+        for (direction, factor) in &self.principal_axes {
+            add_scaled(z, (factor - 1.0) * dot(z, direction), direction);
         }
         z.iter_mut().zip(self.mean.iter().zip(&self.sd)).for_each(|(z, (mean, sd))| *z = mean + sd * *z);
     }
@@ -41,11 +46,11 @@ impl GaussianProposal {
     /// The logarithm of its density, less ln (2π)^(−d/2).
     pub fn ln_density(&self, z: &[f64]) -> f64 {
         let mut squared: f64 = self.standardised(z).map(|y| y * y).sum();
-        for (direction, factor) in &self.stretches {
+        for (direction, factor) in &self.principal_axes {
             let along: f64 = self.standardised(z).zip(direction).map(|(y, unit)| y * unit).sum();
             squared += along * along * (1.0 / (factor * factor) - 1.0);
         }
-        -0.5 * squared - self.ln_volume
+        -0.5 * squared - self.ln_determinant
     }
 
     fn standardised(&self, z: &[f64]) -> impl Iterator<Item = f64> {
@@ -55,9 +60,9 @@ impl GaussianProposal {
     /// The weights have a sum above 0.
     pub fn fit(points: &[(&[f64], f64)]) -> Self {
         let (dimensions, total) = (points[0].0.len(), points.iter().map(|point| point.1).sum::<f64>());
-        let count = effective(points.iter().map(|point| point.1));
+        let count = effective_sample_size(points.iter().map(|point| point.1));
         let (mut mean, mut variance) = (vec![0.0; dimensions], vec![0.0; dimensions]);
-        points.iter().for_each(|(z, weight)| add(&mut mean, weight / total, z));
+        points.iter().for_each(|(z, weight)| add_scaled(&mut mean, weight / total, z));
         for (z, weight) in points {
             for (variance, (z, mean)) in variance.iter_mut().zip(z.iter().zip(&mean)) {
                 *variance += weight / total * (z - mean) * (z - mean);
@@ -65,37 +70,42 @@ impl GaussianProposal {
         }
         // As if there were three more points, of the standard spread.
         variance.iter_mut().for_each(|variance| *variance = (*variance * count + 3.0) / (count + 2.0));
-        shrink(&mut mean, |i| variance[i] / count);
+        james_stein_shrink(&mut mean, |i| variance[i] / count);
         let mut excess: Vec<_> = variance.iter().map(|variance| variance - 1.0).collect();
-        shrink(&mut excess, |_| 2.0 / count);
-        let sd: Vec<_> = excess.iter().map(|excess| (1.0 + excess.max(excess * NARROWING)).sqrt()).collect();
-        let mut bell =
-            Self { ln_volume: sd.iter().map(|&sd| log(sd)).sum(), mean, sd, stretches: Vec::new() };
+        james_stein_shrink(&mut excess, |_| 2.0 / count);
+        let sd: Vec<_> = excess
+            .iter()
+            .map(|excess| (1.0 + excess.max(excess * VARIANCE_REDUCTION_DAMPING)).sqrt())
+            .collect();
+        let mut proposal =
+            Self { ln_determinant: sd.iter().map(|&sd| log(sd)).sum(), mean, sd, principal_axes: Vec::new() };
 
         // Chance alone stretches some direction by 1 + √(d/n): Marchenko and Pastur (1967). With few points
         // for each dimension, one heavy point does more.
-        let crowding = dimensions as f64 / count;
+        let aspect_ratio = dimensions as f64 / count;
         let scaled = |(z, weight): &(&[f64], f64)| {
-            bell.standardised(z).map(|y| y * (weight / total).sqrt()).collect::<Vec<_>>()
+            proposal.standardised(z).map(|y| y * (weight / total).sqrt()).collect::<Vec<_>>()
         };
         let mut rows: Vec<_> = points.iter().map(scaled).collect();
-        while bell.stretches.len() < MAX_STRETCHES && crowding < 0.5 {
-            let Some((direction, factor)) = widest(&rows).filter(|it| it.1 > 1.05 + crowding.sqrt()) else {
+        while proposal.principal_axes.len() < MAX_PRINCIPAL_AXES && aspect_ratio < 0.5 {
+            let Some((direction, factor)) =
+                leading_eigenvector(&rows).filter(|it| it.1 > 1.05 + aspect_ratio.sqrt())
+            else {
                 break;
             };
             for row in &mut rows {
                 let along = dot(row, &direction);
-                add(row, -along, &direction);
+                add_scaled(row, -along, &direction);
             }
-            bell.ln_volume += log(factor);
-            bell.stretches.push((direction, factor));
+            proposal.ln_determinant += log(factor);
+            proposal.principal_axes.push((direction, factor));
         }
-        bell
+        proposal
     }
 }
 
 /// (Σ w)² / Σ w²: how many equal weights would do as well. 0 if there are none.
-pub(super) fn effective(weights: impl Iterator<Item = f64> + Clone) -> f64 {
+pub(super) fn effective_sample_size(weights: impl Iterator<Item = f64> + Clone) -> f64 {
     let total: f64 = weights.clone().sum();
     if total > 0.0 {
         1.0 / weights.map(|weight| (weight / total) * (weight / total)).sum::<f64>()
@@ -106,27 +116,28 @@ pub(super) fn effective(weights: impl Iterator<Item = f64> + Clone) -> f64 {
 
 /// Keeps the values that stand out of their `noise` (a variance), and draws the rest towards 0 as far as noise
 /// explains them together: James and Stein (1961).
-fn shrink(values: &mut [f64], noise: impl Fn(usize) -> f64) {
+fn james_stein_shrink(values: &mut [f64], noise: impl Fn(usize) -> f64) {
     let threshold = 4.0 + 2.0 * log(values.len() as f64);
     let scores = values.iter().enumerate().map(|(i, value)| (i, value * value / noise(i)));
-    let faint: Vec<_> = scores.filter(|score| score.1 < threshold).collect();
-    let share = (1.0 - faint.len() as f64 / faint.iter().map(|score| score.1).sum::<f64>()).max(0.0);
-    faint.iter().for_each(|&(i, _)| values[i] *= share);
+    let insignificant: Vec<_> = scores.filter(|score| score.1 < threshold).collect();
+    let share =
+        (1.0 - insignificant.len() as f64 / insignificant.iter().map(|score| score.1).sum::<f64>()).max(0.0);
+    insignificant.iter().for_each(|&(i, _)| values[i] *= share);
 }
 
 /// The direction in which the rows have the greatest sum of squares, and its root, by power iteration.
-fn widest(rows: &[Vec<f64>]) -> Option<(Vec<f64>, f64)> {
+fn leading_eigenvector(rows: &[Vec<f64>]) -> Option<(Vec<f64>, f64)> {
     let mut length = 0.0;
     let mut direction = rows.iter().max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?.clone();
     for _ in 0..16 {
         let mut next = vec![0.0; direction.len()];
-        rows.iter().for_each(|row| add(&mut next, dot(row, &direction), row));
+        rows.iter().for_each(|row| add_scaled(&mut next, dot(row, &direction), row));
         length = Some(dot(&next, &next).sqrt()).filter(|&length| length > 0.0)?;
         direction = next.iter().map(|x| x / length).collect();
     }
     Some((direction, length.sqrt()))
 }
 
-fn add(to: &mut [f64], times: f64, vector: &[f64]) {
+fn add_scaled(to: &mut [f64], times: f64, vector: &[f64]) {
     to.iter_mut().zip(vector).for_each(|(to, x)| *to += times * x);
 }

@@ -13,7 +13,7 @@ mod search;
 pub(crate) use self::mixture::Mixture;
 use dwell_kernel::numeric::dot;
 
-use self::search::Found;
+use self::search::SearchResult;
 use crate::random::normal_quantile;
 use crate::random::{subkey, uniform};
 
@@ -54,12 +54,12 @@ pub(crate) enum PilotDiagnostic {
 pub(crate) fn pilot(limit_state: &dyn LimitState, dimensions: usize, key: u64) -> (PilotResult, u64) {
     let mut pilot = Pilot { limit_state, dimensions, key, draws: 0, lives: 0 };
     let finding = match pilot.search() {
-        Found::CommonFailure => PilotResult::CommonFailure,
-        Found::Failures(seeds) if seeds.is_empty() => PilotResult::NoFailure,
-        Found::Failures(seeds) => {
-            let settled = pilot.settle(seeds);
-            let regions = pilot.separate(settled);
-            pilot.refine(&regions)
+        SearchResult::CommonFailure => PilotResult::CommonFailure,
+        SearchResult::Failures(seeds) if seeds.is_empty() => PilotResult::NoFailure,
+        SearchResult::Failures(seeds) => {
+            let mixed = pilot.run_chains(seeds);
+            let clusters = pilot.cluster(mixed);
+            pilot.refine(&clusters)
         }
     };
     (finding, pilot.lives)
@@ -86,11 +86,11 @@ impl Pilot<'_> {
         Point { z, trial: self.bits() >> 32 }
     }
 
-    /// A step of about `stride` in each dimension, which leaves the density of [`Self::draw`] as it is:
+    /// A step of about `step_size` in each dimension, which leaves the density of [`Self::draw`] as it is:
     /// Cotter, Roberts, Stuart and White, Statistical Science 28 (2013) 424-446.
-    fn step(&mut self, from: &Point, stride: f64, scale: f64) -> Point {
-        let (mut to, kept) = (self.draw(stride), kept(stride / scale));
-        to.z.iter_mut().zip(&from.z).for_each(|(to, from)| *to += kept * from);
+    fn pcn_step(&mut self, from: &Point, step_size: f64, scale: f64) -> Point {
+        let (mut to, pcn_correlation) = (self.draw(step_size), pcn_correlation(step_size / scale));
+        to.z.iter_mut().zip(&from.z).for_each(|(to, from)| *to += pcn_correlation * from);
         Point { trial: from.trial, ..to }
     }
 
@@ -106,6 +106,6 @@ impl Pilot<'_> {
 }
 
 /// The share of a point that is left after a step.
-fn kept(stride: f64) -> f64 {
-    (1.0 - stride * stride).sqrt()
+fn pcn_correlation(step_size: f64) -> f64 {
+    (1.0 - step_size * step_size).sqrt()
 }

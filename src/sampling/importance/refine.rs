@@ -3,33 +3,33 @@
 
 use libm::exp;
 
-use super::gaussian::{GaussianProposal, effective};
-use super::regions::Regions;
+use super::gaussian::{GaussianProposal, effective_sample_size};
+use super::regions::FailureClusters;
 use super::{Mixture, Pilot, PilotDiagnostic, PilotResult, Point, dot};
 use crate::random::normal_cdf;
 use crate::random::uniform;
 
 /// The lives in a round. After the third, none begins that would take the pilot past the second number.
-const ROUND: usize = 3000;
+const LIVES_PER_ROUND: usize = 3000;
 const MAX_LIVES: u64 = 40_000;
 /// The effective failures in a round that end the pilot, and those without which it is in doubt.
-const SETTLED: f64 = 200.0;
-const DOUBTFUL: f64 = 25.0;
+const CONVERGED_FAILURES: f64 = 200.0;
+const MIN_EFFECTIVE_FAILURES: f64 = 25.0;
 /// A region is left to the defensive share if it holds less than this of the probability.
-const NEGLIGIBLE: f64 = 1e-5;
+const MIN_REGION_SHARE: f64 = 1e-5;
 /// Squares of weights much smaller than this could not be held.
-const LEAST_PROBABILITY: f64 = 1e-60;
+const MIN_PROBABILITY: f64 = 1e-60;
 
 /// A region, as the last round saw it.
-struct Part {
-    bell: GaussianProposal,
+struct Region {
+    proposal: GaussianProposal,
     /// How many walkers it had.
-    walkers: usize,
+    chains: usize,
     probability: f64,
     /// The effective failures behind that probability.
-    failures: f64,
+    effective_failures: f64,
     /// How much of that probability no other part would have reached.
-    unshared: f64,
+    exclusive_probability: f64,
 }
 
 /// A failure of one round.
@@ -41,79 +41,96 @@ struct Failure {
 }
 
 impl Pilot<'_> {
-    pub(super) fn refine(&mut self, regions: &Regions) -> PilotResult {
+    pub(super) fn refine(&mut self, failures: &FailureClusters) -> PilotResult {
         let fit = |points: &[Point]| {
             GaussianProposal::fit(&points.iter().map(|it| (&it.z[..], 1.0)).collect::<Vec<_>>())
         };
-        let part = |bell, walkers| Part { bell, walkers, probability: 0.0, failures: 0.0, unshared: 0.0 };
+        let region = |proposal, chains| Region {
+            proposal,
+            chains,
+            probability: 0.0,
+            effective_failures: 0.0,
+            exclusive_probability: 0.0,
+        };
         // The walkers still have a little of the spread with which they began.
-        let mut parts: Vec<_> = regions.separate.iter().map(|it| part(fit(it).rounded(), it.len())).collect();
+        let mut regions: Vec<_> =
+            failures.clusters.iter().map(|it| region(fit(it).with_unit_variance(), it.len())).collect();
         // Many regions may be one that curves round the median, which one wide density fits better.
-        if parts.len() > 4 {
-            let all = [regions.separate.concat(), regions.others.clone()].concat();
-            parts.push(part(fit(&all), all.len()));
+        if regions.len() > 4 {
+            let all = [failures.clusters.concat(), failures.unassigned.clone()].concat();
+            regions.push(region(fit(&all), all.len()));
         }
 
-        let mut failures = 0.0;
+        let mut effective_failures = 0.0;
         for round in 1.. {
-            failures = self.round(&mut parts);
-            let total: f64 = parts.iter().map(|part| part.probability).sum();
-            let known = |part: &Part| part.failures >= DOUBTFUL || part.at_most() < 0.01 * total;
-            let settled = round >= 2 && failures >= SETTLED && parts.iter().all(known);
-            parts.retain(|part| part.at_most() >= NEGLIGIBLE * total);
-            if settled || round >= 3 && self.lives + ROUND as u64 > MAX_LIVES {
+            effective_failures = self.cross_entropy_round(&mut regions);
+            let total: f64 = regions.iter().map(|region| region.probability).sum();
+            let known = |region: &Region| {
+                region.effective_failures >= MIN_EFFECTIVE_FAILURES
+                    || region.probability_bound() < 0.01 * total
+            };
+            let converged =
+                round >= 2 && effective_failures >= CONVERGED_FAILURES && regions.iter().all(known);
+            regions.retain(|region| region.probability_bound() >= MIN_REGION_SHARE * total);
+            if converged || round >= 3 && self.lives + LIVES_PER_ROUND as u64 > MAX_LIVES {
                 break;
             }
         }
 
-        let total: f64 = parts.iter().map(|part| part.probability).sum();
-        if total > 0.0 && total < LEAST_PROBABILITY {
+        let total: f64 = regions.iter().map(|region| region.probability).sum();
+        if total > 0.0 && total < MIN_PROBABILITY {
             return PilotResult::NoFailure;
         }
         // The regions that were met once are about as much as those that were never met: Good (1953).
-        let lone: f64 = parts.iter().filter(|part| part.walkers == 1).map(|part| part.unshared).sum();
-        let mixture = mixture(&parts, 0.1).defended(self.dimensions);
+        let singleton_probability: f64 = regions
+            .iter()
+            .filter(|region| region.chains == 1)
+            .map(|region| region.exclusive_probability)
+            .sum();
+        let mixture = mixture(&regions, 0.1).with_defensive_component(self.dimensions);
         let left_out =
-            regions.others.iter().filter(|it| exp(mixture.weigh(&it.z).0) > 1000.0 * total).count();
-        let doubt = match failures < DOUBTFUL {
+            failures.unassigned.iter().filter(|it| exp(mixture.weigh(&it.z).0) > 1000.0 * total).count();
+        let diagnostic = match effective_failures < MIN_EFFECTIVE_FAILURES {
             true => Some(PilotDiagnostic::NotConverged),
-            false => (lone > 0.05 * total || left_out > 2).then_some(PilotDiagnostic::TooManyRegions),
+            false => (singleton_probability > 0.05 * total || left_out > 2)
+                .then_some(PilotDiagnostic::TooManyRegions),
         };
-        PilotResult::RareFailure(mixture, doubt)
+        PilotResult::RareFailure(mixture, diagnostic)
     }
 
     /// Draws from the parts, and fits them afresh. Returns the effective number of failures.
-    fn round(&mut self, parts: &mut [Part]) -> f64 {
-        let mixture = mixture(parts, 0.5);
-        let mut points: Vec<_> = (0..ROUND).map(|_| self.draw(1.0)).collect();
-        points.iter_mut().for_each(|point| mixture.part(uniform(self.bits())).place(&mut point.z));
+    fn cross_entropy_round(&mut self, regions: &mut [Region]) -> f64 {
+        let mixture = mixture(regions, 0.5);
+        let mut points: Vec<_> = (0..LIVES_PER_ROUND).map(|_| self.draw(1.0)).collect();
+        points.iter_mut().for_each(|point| mixture.component(uniform(self.bits())).transform(&mut point.z));
         let failed = self.failed(&points);
         let failure = |(point, _): (Point, bool)| {
             let (ln_weight, shares) = mixture.weigh(&point.z);
             Failure { z: point.z, ln_weight, shares }
         };
         let failures: Vec<_> = points.into_iter().zip(failed).filter(|life| life.1).map(failure).collect();
-        for (index, part) in parts.iter_mut().enumerate() {
-            part.refit(failures.iter().map(|it| (it, it.shares[index])).filter(|it| it.1 > 1e-3).collect());
+        for (index, region) in regions.iter_mut().enumerate() {
+            region.refit(failures.iter().map(|it| (it, it.shares[index])).filter(|it| it.1 > 1e-3).collect());
         }
-        effective(failures.iter().map(|failure| exp(failure.ln_weight)))
+        effective_sample_size(failures.iter().map(|failure| exp(failure.ln_weight)))
     }
 }
 
-impl Part {
+impl Region {
     /// From its failures, each with its share in them.
     fn refit(&mut self, own: Vec<(&Failure, f64)>) {
         let weights = own.iter().map(|(failure, share)| share * exp(failure.ln_weight));
-        (self.probability, self.failures) = (weights.clone().sum::<f64>() / ROUND as f64, effective(weights));
-        let unshared = own.iter().filter(|own| own.1 > 0.999).map(|own| exp(own.0.ln_weight));
-        self.unshared = unshared.sum::<f64>() / ROUND as f64;
+        (self.probability, self.effective_failures) =
+            (weights.clone().sum::<f64>() / LIVES_PER_ROUND as f64, effective_sample_size(weights));
+        let exclusive_probability = own.iter().filter(|own| own.1 > 0.999).map(|own| exp(own.0.ln_weight));
+        self.exclusive_probability = exclusive_probability.sum::<f64>() / LIVES_PER_ROUND as f64;
 
         let count: f64 = own.iter().map(|own| own.1).sum();
         if count < 5.0 {
             return;
         }
         // Where a few weights outweigh the rest, a power of them moves it part of the way, with less noise.
-        let wanted = (count / 4.0).min(30.0 + self.bell.mean.len() as f64);
+        let wanted = (count / 4.0).min(30.0 + self.proposal.mean.len() as f64);
         let most = own.iter().map(|own| own.0.ln_weight).fold(f64::MIN, f64::max);
         let tempered = |power: f64| {
             own.iter().map(move |(failure, share)| {
@@ -121,20 +138,27 @@ impl Part {
             })
         };
         let mut powers = std::iter::successors(Some(1.0), |power| Some(power * 0.8)).take(30);
-        let power = powers.find(|&power| effective(tempered(power).map(|point| point.1)) >= wanted);
-        self.bell = GaussianProposal::fit(&tempered(power.unwrap_or(0.0)).collect::<Vec<_>>());
+        let power =
+            powers.find(|&power| effective_sample_size(tempered(power).map(|point| point.1)) >= wanted);
+        self.proposal = GaussianProposal::fit(&tempered(power.unwrap_or(0.0)).collect::<Vec<_>>());
     }
 
     /// Its probability; or while that is uncertain, that of all that lies beyond a plane just short of it.
-    fn at_most(&self) -> f64 {
-        let beyond = normal_cdf(1.0 - dot(&self.bell.mean, &self.bell.mean).sqrt());
-        if self.failures >= DOUBTFUL { self.probability } else { self.probability.max(beyond) }
+    fn probability_bound(&self) -> f64 {
+        let beyond = normal_cdf(1.0 - dot(&self.proposal.mean, &self.proposal.mean).sqrt());
+        if self.effective_failures >= MIN_EFFECTIVE_FAILURES {
+            self.probability
+        } else {
+            self.probability.max(beyond)
+        }
     }
 }
 
-/// Shares by probability, but for the fraction `even`, which is shared equally.
-fn mixture(parts: &[Part], even: f64) -> Mixture {
-    let total = parts.iter().map(|part| part.probability).sum::<f64>().max(f64::MIN_POSITIVE);
-    let share = |part: &Part| (1.0 - even) * (part.probability / total) + even / parts.len() as f64;
-    Mixture::new(parts.iter().map(|part| (part.bell.clone(), share(part))).collect())
+/// Shares by probability, but for the fraction `uniform_share`, which is shared equally.
+fn mixture(regions: &[Region], uniform_share: f64) -> Mixture {
+    let total = regions.iter().map(|region| region.probability).sum::<f64>().max(f64::MIN_POSITIVE);
+    let share = |region: &Region| {
+        (1.0 - uniform_share) * (region.probability / total) + uniform_share / regions.len() as f64
+    };
+    Mixture::new(regions.iter().map(|region| (region.proposal.clone(), share(region))).collect())
 }

@@ -1,69 +1,71 @@
 //! From failures that lie anywhere to the regions in which failure is likeliest.
 
-use super::{Pilot, Point, dot, kept};
+use super::{Pilot, Point, dot, pcn_correlation};
 
 /// A walk ends when this share is left of where it began, or after so many steps.
-const FORGOTTEN: f64 = 0.2;
-const WALK: usize = 100;
+const MIXED_CORRELATION: f64 = 0.2;
+const MAX_CHAIN_STEPS: usize = 100;
 const MAX_REGIONS: usize = 32;
 
 /// Failures, sorted into regions.
-pub(super) struct Regions {
-    pub separate: Vec<Vec<Point>>,
+pub(super) struct FailureClusters {
+    pub clusters: Vec<Vec<Point>>,
     /// Those for which there was no room.
-    pub others: Vec<Point>,
+    pub unassigned: Vec<Point>,
 }
 
-struct Walker {
+struct MarkovChain {
     at: Point,
-    stride: f64,
-    remembered: f64,
+    step_size: f64,
+    autocorrelation: f64,
 }
 
 impl Pilot<'_> {
     /// Walks each failure at random among failures, by steps that lead to the study's own density there. A
     /// walker seldom leaves its region, so an unlikely region keeps its walkers until it can be weighed.
-    pub(super) fn settle(&mut self, seeds: Vec<Point>) -> Vec<Point> {
-        let mut walkers: Vec<_> =
-            seeds.into_iter().map(|at| Walker { at, stride: 0.45, remembered: 1.0 }).collect();
-        let mut settled = Vec::new();
-        for step in 0..WALK {
-            let mut tried: Vec<_> = walkers.iter().map(|it| self.step(&it.at, it.stride, 1.0)).collect();
-            if step % 4 == 3 {
-                tried.iter_mut().for_each(|point| point.trial = self.bits() >> 32);
+    pub(super) fn run_chains(&mut self, seeds: Vec<Point>) -> Vec<Point> {
+        let mut chains: Vec<_> =
+            seeds.into_iter().map(|at| MarkovChain { at, step_size: 0.45, autocorrelation: 1.0 }).collect();
+        let mut mixed = Vec::new();
+        for iteration in 0..MAX_CHAIN_STEPS {
+            let mut proposals: Vec<_> =
+                chains.iter().map(|it| self.pcn_step(&it.at, it.step_size, 1.0)).collect();
+            if iteration % 4 == 3 {
+                proposals.iter_mut().for_each(|point| point.trial = self.bits() >> 32);
             }
-            let failed = self.failed(&tried);
-            for (walker, (at, failed)) in walkers.iter_mut().zip(tried.into_iter().zip(failed)) {
+            let failed = self.failed(&proposals);
+            for (chain, (at, failed)) in chains.iter_mut().zip(proposals.into_iter().zip(failed)) {
                 if failed {
-                    let remembered = walker.remembered * kept(walker.stride);
-                    *walker = Walker { at, stride: (walker.stride * 1.12).min(0.9), remembered };
+                    let autocorrelation = chain.autocorrelation * pcn_correlation(chain.step_size);
+                    *chain =
+                        MarkovChain { at, step_size: (chain.step_size * 1.12).min(0.9), autocorrelation };
                 } else {
-                    walker.stride *= 0.96;
+                    chain.step_size *= 0.96;
                 }
             }
-            settled.extend(walkers.extract_if(.., |it| it.remembered < FORGOTTEN).map(|it| it.at));
+            mixed.extend(chains.extract_if(.., |it| it.autocorrelation < MIXED_CORRELATION).map(|it| it.at));
         }
-        settled.extend(walkers.into_iter().map(|it| it.at));
-        settled
+        mixed.extend(chains.into_iter().map(|it| it.at));
+        mixed
     }
 
     /// Two failures are of one region if the life half way between them fails too, there or a little further
     /// out. Unlike their distance, that is not blurred by variables that do not matter.
-    pub(super) fn separate(&mut self, mut others: Vec<Point>) -> Regions {
-        others.sort_by(|a, b| dot(&a.z, &a.z).total_cmp(&dot(&b.z, &b.z)));
-        let mut separate = Vec::new();
-        while !others.is_empty() && separate.len() < MAX_REGIONS {
-            let mut region = vec![others.remove(0)];
-            for reach in [0.575, 0.5] {
+    pub(super) fn cluster(&mut self, mut unassigned: Vec<Point>) -> FailureClusters {
+        unassigned.sort_by(|a, b| dot(&a.z, &a.z).total_cmp(&dot(&b.z, &b.z)));
+        let mut clusters = Vec::new();
+        while !unassigned.is_empty() && clusters.len() < MAX_REGIONS {
+            let mut region = vec![unassigned.remove(0)];
+            for factor in [0.575, 0.5] {
                 let between = |other: &Point| Point {
-                    z: other.z.iter().zip(&region[0].z).map(|(a, b)| reach * (a + b)).collect(),
+                    z: other.z.iter().zip(&region[0].z).map(|(a, b)| factor * (a + b)).collect(),
                     trial: other.trial,
                 };
-                let mut joined = self.failed(&others.iter().map(between).collect::<Vec<_>>()).into_iter();
-                region.extend(others.extract_if(.., |_| joined.next() == Some(true)));
+                let mut joined = self.failed(&unassigned.iter().map(between).collect::<Vec<_>>()).into_iter();
+                region.extend(unassigned.extract_if(.., |_| joined.next() == Some(true)));
             }
-            separate.push(region);
+            clusters.push(region);
         }
-        Regions { separate, others }
+        FailureClusters { clusters, unassigned }
     }
 }
