@@ -10,7 +10,7 @@ use super::newton::solve;
 use super::normal;
 use super::probability::Tail;
 
-/// The x, and 1 − x, that Beta(a, b) exceeds with the chance `tail`.
+/// The inverse survival function: the x, and 1 − x, that Beta(a, b) exceeds with the chance `tail`.
 pub(crate) fn beta_inverse_survival(a: f64, b: f64, tail: f64) -> (f64, f64) {
     Beta::new(a, b).invert(Tail::from_uniform(tail).mirrored())
 }

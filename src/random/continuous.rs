@@ -70,7 +70,7 @@ impl Continuous {
             Self::Triangular { min, mode, max } => {
                 let (p, q) = (tail.below().value(), tail.above().value());
                 let (rise, fall) = ((mode - min) / (max - min), (max - mode) / (max - min));
-                // 1 − √(p · rise) = (q + p · fall) / (1 + √(p · rise)), and likewise past the mode.
+                // 1 − √(p · rise) = (q + p · fall) / (1 + √(p · rise)), and the mirror image holds past the mode.
                 if p * fall < q * rise {
                     let x = p.sqrt() * rise.sqrt();
                     between(min, max, x, (q + p * fall) / (1.0 + x))

@@ -10,9 +10,9 @@ use super::family::{BadParameter, Family, finite, require};
 use super::gamma::Gamma;
 use super::normal;
 use super::probability::Tail;
-use super::truncation::Truncation;
+use super::truncation::{Partition, Truncation};
 
-/// Where |z| is held before it becomes a probability, which is then about 10⁻²¹⁷⁰⁰⁰.
+/// The limit on |z| before it becomes a probability, which is there about 10⁻²¹⁷⁰⁰⁰.
 const MAX_Z: f64 = 1000.0;
 
 /// A distribution that is ready to draw from. Only a discrete one allocates.
@@ -113,16 +113,18 @@ impl Distribution {
     /// Turns each u into its [`Distribution::quantile`]. The middle of a normal, where most fall, needs no branch.
     #[inline(always)]
     pub(super) fn quantiles(&self, values: &mut [f64]) {
-        let (parent, shares) = match &self.kind {
-            Kind::Untruncated(parent) => (Some(parent), Some([0.0, 1.0, 0.0])),
+        let (parent, partition) = match &self.kind {
+            Kind::Untruncated(parent) => {
+                (Some(parent), Some(Partition { below: 0.0, kept: 1.0, above: 0.0 }))
+            }
             Kind::Truncated(parent, truncation) => (Some(parent), truncation.plain()),
             _ => (None, None),
         };
         let extreme_count = values.iter().fold(0, |count, &u| count + u64::from(!(u > 1e-40 && u < 1.0)));
         let (
             Some(&(Continuous::Normal { mean, sd } | Continuous::LogNormal { ln_median: mean, ln_sd: sd })),
-            Some([below, kept, above]),
-        ) = (parent, shares.filter(|shares| extreme_count == 0 && shares[1] > 1e-200))
+            Some(Partition { below, kept, above }),
+        ) = (parent, partition.filter(|partition| extreme_count == 0 && partition.kept > 1e-200))
         else {
             return values.iter_mut().for_each(|value| *value = self.quantile(*value));
         };

@@ -28,7 +28,7 @@ impl Stream {
         }
     }
 
-    /// The same variable's numbers for one group of locations.
+    /// The stream of this variable for one group of locations.
     pub(crate) fn shared_by(self, group: u64) -> Stream {
         Stream { group, ..self }
     }

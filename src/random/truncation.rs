@@ -1,4 +1,4 @@
-//! Truncation: the part of a distribution that lies between two bounds, scaled to a whole.
+//! Truncation: the part of a distribution that lies between two bounds, scaled to a probability of 1.
 
 use libm::exp;
 
@@ -21,6 +21,14 @@ pub(super) struct Truncation {
     above: Probability,
     lower_series: Option<BoundSeries>,
     upper_series: Option<BoundSeries>,
+}
+
+/// The probabilities of the parent distribution below, between and above the bounds.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Partition {
+    pub below: f64,
+    pub kept: f64,
+    pub above: f64,
 }
 
 impl Truncation {
@@ -47,8 +55,8 @@ impl Truncation {
         Ok(Truncation { below, kept, above, lower_series, upper_series })
     }
 
-    /// The probabilities below, between and above the bounds, if [`Truncation::invert`] needs no more.
-    pub(super) fn plain(&self) -> Option<[f64; 3]> {
+    /// The partition as plain numbers; None if [`Truncation::invert`] needs logarithms or a [`BoundSeries`].
+    pub(super) fn plain(&self) -> Option<Partition> {
         use Probability::Plain;
         match *self {
             Self {
@@ -57,7 +65,7 @@ impl Truncation {
                 above: Plain(above),
                 lower_series: None,
                 upper_series: None,
-            } => Some([below, kept, above]),
+            } => Some(Partition { below, kept, above }),
             _ => None,
         }
     }

@@ -1,11 +1,11 @@
 //! Tests of the draws, against values and distribution functions from elsewhere.
 
 mod copula;
-mod even;
 mod fit;
 mod parameters;
 mod properties;
 mod quantiles;
+mod sobol_and_lhs;
 mod stream;
 
 use super::{Distribution, Family};

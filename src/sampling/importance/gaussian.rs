@@ -1,5 +1,5 @@
-//! A normal density, and its fit to weighted points. It departs from the standard one only where the points
-//! show that it should, since each needless departure multiplies the variance of the weights.
+//! A Gaussian proposal density, and its fit to weighted points. It departs from the standard normal only where
+//! the points show that it should, since each needless departure multiplies the variance of the weights.
 
 use libm::log;
 
@@ -14,9 +14,18 @@ const MAX_PRINCIPAL_AXES: usize = 3;
 pub(super) struct GaussianProposal {
     pub mean: Vec<f64>,
     sd: Vec<f64>,
-    /// Unit vectors at right angles, and the factor along each.
-    principal_axes: Vec<(Vec<f64>, f64)>,
+    /// At right angles to each other.
+    principal_axes: Vec<PrincipalAxis>,
+    /// Of the linear map from a standard normal point.
     ln_determinant: f64,
+}
+
+/// A direction in which the standard deviation is not 1.
+#[derive(Clone)]
+struct PrincipalAxis {
+    /// A unit vector.
+    direction: Vec<f64>,
+    sd: f64,
 }
 
 impl GaussianProposal {
@@ -29,16 +38,16 @@ impl GaussianProposal {
         }
     }
 
-    /// With the same mean, and the standard spread.
+    /// The density with this mean and the identity covariance.
     pub fn with_unit_variance(self) -> Self {
         let standard = Self::standard(self.mean.len());
         Self { mean: self.mean, ..standard }
     }
 
-    /// Turns a standard normal point into one of its own.
+    /// Maps a standard normal point to a draw from this density.
     pub fn transform(&self, z: &mut [f64]) {
-        for (direction, factor) in &self.principal_axes {
-            add_scaled(z, (factor - 1.0) * dot(z, direction), direction);
+        for PrincipalAxis { direction, sd } in &self.principal_axes {
+            add_scaled(z, (sd - 1.0) * dot(z, direction), direction);
         }
         z.iter_mut().zip(self.mean.iter().zip(&self.sd)).for_each(|(z, (mean, sd))| *z = mean + sd * *z);
     }
@@ -46,9 +55,9 @@ impl GaussianProposal {
     /// The logarithm of its density, less ln (2π)^(−d/2).
     pub fn ln_density(&self, z: &[f64]) -> f64 {
         let mut squared: f64 = self.standardised(z).map(|y| y * y).sum();
-        for (direction, factor) in &self.principal_axes {
+        for PrincipalAxis { direction, sd } in &self.principal_axes {
             let along: f64 = self.standardised(z).zip(direction).map(|(y, unit)| y * unit).sum();
-            squared += along * along * (1.0 / (factor * factor) - 1.0);
+            squared += along * along * (1.0 / (sd * sd) - 1.0);
         }
         -0.5 * squared - self.ln_determinant
     }
@@ -57,10 +66,11 @@ impl GaussianProposal {
         z.iter().zip(self.mean.iter().zip(&self.sd)).map(|(z, (mean, sd))| (z - mean) / sd)
     }
 
-    /// The weights have a sum above 0.
+    /// Matches the weighted moments of the points, with shrinkage towards the standard normal. Each point comes with
+    /// its weight, and the weights have a sum above 0.
     pub fn fit(points: &[(&[f64], f64)]) -> Self {
-        let (dimensions, total) = (points[0].0.len(), points.iter().map(|point| point.1).sum::<f64>());
-        let count = effective_sample_size(points.iter().map(|point| point.1));
+        let (dimensions, total) = (points[0].0.len(), points.iter().map(|&(_, weight)| weight).sum::<f64>());
+        let count = effective_sample_size(points.iter().map(|&(_, weight)| weight));
         let (mut mean, mut variance) = (vec![0.0; dimensions], vec![0.0; dimensions]);
         points.iter().for_each(|(z, weight)| add_scaled(&mut mean, weight / total, z));
         for (z, weight) in points {
@@ -68,7 +78,7 @@ impl GaussianProposal {
                 *variance += weight / total * (z - mean) * (z - mean);
             }
         }
-        // As if there were three more points, of the standard spread.
+        // A prior of three more points, of unit variance, regularises the variances.
         variance.iter_mut().for_each(|variance| *variance = (*variance * count + 3.0) / (count + 2.0));
         james_stein_shrink(&mut mean, |i| variance[i] / count);
         let mut excess: Vec<_> = variance.iter().map(|variance| variance - 1.0).collect();
@@ -88,23 +98,22 @@ impl GaussianProposal {
         };
         let mut rows: Vec<_> = points.iter().map(scaled).collect();
         while proposal.principal_axes.len() < MAX_PRINCIPAL_AXES && aspect_ratio < 0.5 {
-            let Some((direction, factor)) =
-                leading_eigenvector(&rows).filter(|it| it.1 > 1.05 + aspect_ratio.sqrt())
+            let Some(axis) = leading_eigenvector(&rows).filter(|axis| axis.sd > 1.05 + aspect_ratio.sqrt())
             else {
                 break;
             };
             for row in &mut rows {
-                let along = dot(row, &direction);
-                add_scaled(row, -along, &direction);
+                let along = dot(row, &axis.direction);
+                add_scaled(row, -along, &axis.direction);
             }
-            proposal.ln_determinant += log(factor);
-            proposal.principal_axes.push((direction, factor));
+            proposal.ln_determinant += log(axis.sd);
+            proposal.principal_axes.push(axis);
         }
         proposal
     }
 }
 
-/// (Σ w)² / Σ w²: how many equal weights would do as well. 0 if there are none.
+/// Kish's effective sample size, (Σ w)² / Σ w²; 0 if there are no weights.
 pub(super) fn effective_sample_size(weights: impl Iterator<Item = f64> + Clone) -> f64 {
     let total: f64 = weights.clone().sum();
     if total > 0.0 {
@@ -119,14 +128,15 @@ pub(super) fn effective_sample_size(weights: impl Iterator<Item = f64> + Clone) 
 fn james_stein_shrink(values: &mut [f64], noise: impl Fn(usize) -> f64) {
     let threshold = 4.0 + 2.0 * log(values.len() as f64);
     let scores = values.iter().enumerate().map(|(i, value)| (i, value * value / noise(i)));
-    let insignificant: Vec<_> = scores.filter(|score| score.1 < threshold).collect();
-    let share =
-        (1.0 - insignificant.len() as f64 / insignificant.iter().map(|score| score.1).sum::<f64>()).max(0.0);
+    let insignificant: Vec<_> = scores.filter(|&(_, score)| score < threshold).collect();
+    let share = (1.0
+        - insignificant.len() as f64 / insignificant.iter().map(|&(_, score)| score).sum::<f64>())
+    .max(0.0);
     insignificant.iter().for_each(|&(i, _)| values[i] *= share);
 }
 
-/// The direction in which the rows have the greatest sum of squares, and its root, by power iteration.
-fn leading_eigenvector(rows: &[Vec<f64>]) -> Option<(Vec<f64>, f64)> {
+/// The first principal component of the rows, by power iteration.
+fn leading_eigenvector(rows: &[Vec<f64>]) -> Option<PrincipalAxis> {
     let mut length = 0.0;
     let mut direction = rows.iter().max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?.clone();
     for _ in 0..16 {
@@ -135,7 +145,7 @@ fn leading_eigenvector(rows: &[Vec<f64>]) -> Option<(Vec<f64>, f64)> {
         length = Some(dot(&next, &next).sqrt()).filter(|&length| length > 0.0)?;
         direction = next.iter().map(|x| x / length).collect();
     }
-    Some((direction, length.sqrt()))
+    Some(PrincipalAxis { direction, sd: length.sqrt() })
 }
 
 fn add_scaled(to: &mut [f64], times: f64, vector: &[f64]) {

@@ -1,4 +1,4 @@
-//! The density that the trials are drawn from.
+//! The Gaussian mixture that importance sampling draws its trials from.
 
 use libm::{exp, log};
 
@@ -9,46 +9,62 @@ use super::gaussian::GaussianProposal;
 /// "Weighted average importance sampling and defensive mixture distributions", Technometrics 37 (1995).
 const DEFENSIVE_SHARE: f64 = 0.2;
 
-/// Normal densities, each with its share.
-pub(crate) struct Mixture(pub(super) Vec<(GaussianProposal, f64)>);
+/// A Gaussian mixture in standard normal space.
+pub(crate) struct Mixture {
+    components: Vec<Component>,
+}
+
+pub(super) struct Component {
+    pub proposal: GaussianProposal,
+    /// The probability of drawing from this component.
+    pub share: f64,
+}
+
+/// The mixture at one point.
+pub(super) struct Weighting {
+    /// The logarithm of the importance weight: the standard normal density over the mixture's.
+    pub ln_weight: f64,
+    /// Each component's share of the mixture's density.
+    pub responsibilities: Vec<f64>,
+}
 
 impl Mixture {
     /// The shares are scaled to a sum of 1.
-    pub(super) fn new(mut components: Vec<(GaussianProposal, f64)>) -> Self {
-        let total: f64 = components.iter().map(|component| component.1).sum();
-        components.iter_mut().for_each(|component| component.1 /= total);
-        Self(components)
+    pub(super) fn new(mut components: Vec<Component>) -> Self {
+        let total: f64 = components.iter().map(|component| component.share).sum();
+        components.iter_mut().for_each(|component| component.share /= total);
+        Self { components }
     }
 
     pub(super) fn with_defensive_component(mut self, dimensions: usize) -> Self {
-        self.0.push((GaussianProposal::standard(dimensions), DEFENSIVE_SHARE / (1.0 - DEFENSIVE_SHARE)));
-        Self::new(self.0)
+        let share = DEFENSIVE_SHARE / (1.0 - DEFENSIVE_SHARE);
+        self.components.push(Component { proposal: GaussianProposal::standard(dimensions), share });
+        Self::new(self.components)
     }
 
-    /// Turns a standard normal point into one of the part that the uniform `u` chooses. Returns its weight.
+    /// Maps a standard normal point to a draw from the component that the uniform `u` chooses. Returns the
+    /// draw's importance weight.
     pub fn transform(&self, z: &mut [f64], u: f64) -> f64 {
         self.component(u).transform(z);
-        exp(self.weigh(z).0)
+        exp(self.weigh(z).ln_weight)
     }
 
     pub(super) fn component(&self, mut u: f64) -> &GaussianProposal {
-        let chosen = self.0.iter().position(|component| {
-            u -= component.1;
+        let chosen = self.components.iter().position(|component| {
+            u -= component.share;
             u < 0.0
         });
-        &self.0[chosen.unwrap_or(self.0.len() - 1)].0
+        &self.components[chosen.unwrap_or(self.components.len() - 1)].proposal
     }
 
-    /// The logarithm of the standard density over this one, and each part's share of this one, at a point.
-    pub(super) fn weigh(&self, z: &[f64]) -> (f64, Vec<f64>) {
-        let mut shares: Vec<_> = self.0.iter().map(|component| component.0.ln_density(z)).collect();
-        let most = shares.iter().copied().fold(f64::MIN, f64::max);
-        shares
-            .iter_mut()
-            .zip(&self.0)
-            .for_each(|(share, component)| *share = component.1 * exp(*share - most));
-        let total: f64 = shares.iter().sum();
-        shares.iter_mut().for_each(|share| *share /= total);
-        (-0.5 * dot(z, z) - most - log(total), shares)
+    /// The densities are summed by the log-sum-exp method, so that none underflows.
+    pub(super) fn weigh(&self, z: &[f64]) -> Weighting {
+        let ln_densities: Vec<_> = self.components.iter().map(|it| it.proposal.ln_density(z)).collect();
+        let ln_max = ln_densities.iter().copied().fold(f64::MIN, f64::max);
+        let terms = ln_densities.iter().zip(&self.components).map(|(ln, it)| it.share * exp(ln - ln_max));
+        let mut responsibilities: Vec<_> = terms.collect();
+        let total: f64 = responsibilities.iter().sum();
+        responsibilities.iter_mut().for_each(|term| *term /= total);
+        Weighting { ln_weight: -0.5 * dot(z, z) - ln_max - log(total), responsibilities }
     }
 }

@@ -1,8 +1,9 @@
 //! The pilot of importance sampling, which knows lives only as points in standard normal space.
 //!
-//! It looks for failures far from the median (`search`), lets each drift to where its region is likeliest and
-//! tells the regions apart (`regions`), and then fits a normal density to each (`refine`). The run draws from
-//! those, and from the study's own density, so its estimates have no bias whatever the pilot found.
+//! It looks for failures far from the median (`search`), moves each by Markov chain Monte Carlo to where its
+//! region is likeliest and clusters them (`regions`), and then fits a Gaussian mixture by the cross-entropy method
+//! (`refine`). The run draws from that mixture and from the study's own density, so its estimates have no bias
+//! whatever the pilot found.
 
 mod gaussian;
 mod mixture;
@@ -25,7 +26,7 @@ pub(crate) struct Point {
     pub trial: u64,
 }
 
-/// What the pilot explores.
+/// The limit state that the pilot explores: which points fail, and how near the others come.
 pub(crate) trait LimitState {
     fn failed(&self, points: &[Point]) -> Vec<bool>;
     /// Infinite for a failure. For a survivor it is finite, and higher the nearer it came.
@@ -36,7 +37,7 @@ pub(crate) trait LimitState {
 pub(crate) enum PilotResult {
     /// So many lives fail that plain sampling does as well.
     CommonFailure,
-    /// It found no failure, or none that is likely enough to be weighed.
+    /// The pilot found no failure, or none that is likely enough to be weighed.
     NoFailure,
     RareFailure(Mixture, Option<PilotDiagnostic>),
 }
@@ -69,8 +70,9 @@ struct Pilot<'l> {
     limit_state: &'l dyn LimitState,
     dimensions: usize,
     key: u64,
-    /// How many random words, and how many lives, it has used.
+    /// The number of random words used so far.
     draws: u64,
+    /// The number of lives run so far.
     lives: u64,
 }
 
@@ -80,17 +82,17 @@ impl Pilot<'_> {
         subkey(self.key, self.draws)
     }
 
-    /// A life from the study's own density, with every spread times `scale`.
+    /// A life from the study's own density, with every standard deviation times `scale`.
     fn draw(&mut self, scale: f64) -> Point {
         let z = (0..self.dimensions).map(|_| scale * normal_quantile(uniform(self.bits()))).collect();
         Point { z, trial: self.bits() >> 32 }
     }
 
-    /// A step of about `step_size` in each dimension, which leaves the density of [`Self::draw`] as it is:
-    /// Cotter, Roberts, Stuart and White, Statistical Science 28 (2013) 424-446.
+    /// A preconditioned Crank-Nicolson proposal: a step of about `step_size` in each dimension, which leaves the
+    /// density of [`Self::draw`] invariant. Cotter, Roberts, Stuart and White, Statistical Science 28 (2013) 424-446.
     fn pcn_step(&mut self, from: &Point, step_size: f64, scale: f64) -> Point {
-        let (mut to, pcn_correlation) = (self.draw(step_size), pcn_correlation(step_size / scale));
-        to.z.iter_mut().zip(&from.z).for_each(|(to, from)| *to += pcn_correlation * from);
+        let (mut to, correlation) = (self.draw(step_size), pcn_correlation(step_size / scale));
+        to.z.iter_mut().zip(&from.z).for_each(|(to, from)| *to += correlation * from);
         Point { trial: from.trial, ..to }
     }
 
@@ -105,7 +107,7 @@ impl Pilot<'_> {
     }
 }
 
-/// The share of a point that is left after a step.
+/// The correlation between a point and its preconditioned Crank-Nicolson proposal.
 fn pcn_correlation(step_size: f64) -> f64 {
     (1.0 - step_size * step_size).sqrt()
 }

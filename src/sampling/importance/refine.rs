@@ -4,31 +4,33 @@
 use libm::exp;
 
 use super::gaussian::{GaussianProposal, effective_sample_size};
+use super::mixture::{Component, Weighting};
 use super::regions::FailureClusters;
 use super::{Mixture, Pilot, PilotDiagnostic, PilotResult, Point, dot};
 use crate::random::normal_cdf;
 use crate::random::uniform;
 
-/// The lives in a round. After the third, none begins that would take the pilot past the second number.
 const LIVES_PER_ROUND: usize = 3000;
+/// After the third round, none begins that would take the pilot past this many lives.
 const MAX_LIVES: u64 = 40_000;
-/// The effective failures in a round that end the pilot, and those without which it is in doubt.
+/// The pilot ends once a round has this effective number of failures.
 const CONVERGED_FAILURES: f64 = 200.0;
+/// With a smaller effective number of failures, an estimate of probability is not trusted.
 const MIN_EFFECTIVE_FAILURES: f64 = 25.0;
 /// A region is left to the defensive share if it holds less than this of the probability.
 const MIN_REGION_SHARE: f64 = 1e-5;
 /// Squares of weights much smaller than this could not be held.
 const MIN_PROBABILITY: f64 = 1e-60;
 
-/// A region, as the last round saw it.
+/// A region of failure, as the last round estimated it.
 struct Region {
     proposal: GaussianProposal,
-    /// How many walkers it had.
+    /// The number of Markov chains that ended in it.
     chains: usize,
     probability: f64,
-    /// The effective failures behind that probability.
+    /// Kish's effective sample size of the failures behind `probability`.
     effective_failures: f64,
-    /// How much of that probability no other part would have reached.
+    /// The part of `probability` that no other region's proposal would have reached.
     exclusive_probability: f64,
 }
 
@@ -36,8 +38,8 @@ struct Region {
 struct Failure {
     z: Vec<f64>,
     ln_weight: f64,
-    /// How much it belongs to each part.
-    shares: Vec<f64>,
+    /// How much it belongs to each region.
+    responsibilities: Vec<f64>,
 }
 
 impl Pilot<'_> {
@@ -52,7 +54,7 @@ impl Pilot<'_> {
             effective_failures: 0.0,
             exclusive_probability: 0.0,
         };
-        // The walkers still have a little of the spread with which they began.
+        // The chains still have a little of the spread with which they began.
         let mut regions: Vec<_> =
             failures.clusters.iter().map(|it| region(fit(it).with_unit_variance(), it.len())).collect();
         // Many regions may be one that curves round the median, which one wide density fits better.
@@ -81,15 +83,19 @@ impl Pilot<'_> {
         if total > 0.0 && total < MIN_PROBABILITY {
             return PilotResult::NoFailure;
         }
-        // The regions that were met once are about as much as those that were never met: Good (1953).
+        // The Good-Turing estimate (Good, 1953): the regions that were never met hold about as much probability as
+        // those that were met once.
         let singleton_probability: f64 = regions
             .iter()
             .filter(|region| region.chains == 1)
             .map(|region| region.exclusive_probability)
             .sum();
         let mixture = mixture(&regions, 0.1).with_defensive_component(self.dimensions);
-        let left_out =
-            failures.unassigned.iter().filter(|it| exp(mixture.weigh(&it.z).0) > 1000.0 * total).count();
+        let left_out = failures
+            .unassigned
+            .iter()
+            .filter(|it| exp(mixture.weigh(&it.z).ln_weight) > 1000.0 * total)
+            .count();
         let diagnostic = match effective_failures < MIN_EFFECTIVE_FAILURES {
             true => Some(PilotDiagnostic::NotConverged),
             false => (singleton_probability > 0.05 * total || left_out > 2)
@@ -98,52 +104,65 @@ impl Pilot<'_> {
         PilotResult::RareFailure(mixture, diagnostic)
     }
 
-    /// Draws from the parts, and fits them afresh. Returns the effective number of failures.
+    /// Draws from the regions' proposals, and fits them afresh. Returns the effective number of failures.
     fn cross_entropy_round(&mut self, regions: &mut [Region]) -> f64 {
         let mixture = mixture(regions, 0.5);
         let mut points: Vec<_> = (0..LIVES_PER_ROUND).map(|_| self.draw(1.0)).collect();
         points.iter_mut().for_each(|point| mixture.component(uniform(self.bits())).transform(&mut point.z));
         let failed = self.failed(&points);
         let failure = |(point, _): (Point, bool)| {
-            let (ln_weight, shares) = mixture.weigh(&point.z);
-            Failure { z: point.z, ln_weight, shares }
+            let Weighting { ln_weight, responsibilities } = mixture.weigh(&point.z);
+            Failure { z: point.z, ln_weight, responsibilities }
         };
-        let failures: Vec<_> = points.into_iter().zip(failed).filter(|life| life.1).map(failure).collect();
+        let failures: Vec<_> =
+            points.into_iter().zip(failed).filter(|&(_, failed)| failed).map(failure).collect();
         for (index, region) in regions.iter_mut().enumerate() {
-            region.refit(failures.iter().map(|it| (it, it.shares[index])).filter(|it| it.1 > 1e-3).collect());
+            let members = failures.iter().map(|it| Member {
+                z: &it.z,
+                ln_weight: it.ln_weight,
+                responsibility: it.responsibilities[index],
+            });
+            region.refit(members.filter(|it| it.responsibility > 1e-3).collect());
         }
         effective_sample_size(failures.iter().map(|failure| exp(failure.ln_weight)))
     }
 }
 
-impl Region {
-    /// From its failures, each with its share in them.
-    fn refit(&mut self, own: Vec<(&Failure, f64)>) {
-        let weights = own.iter().map(|(failure, share)| share * exp(failure.ln_weight));
-        (self.probability, self.effective_failures) =
-            (weights.clone().sum::<f64>() / LIVES_PER_ROUND as f64, effective_sample_size(weights));
-        let exclusive_probability = own.iter().filter(|own| own.1 > 0.999).map(|own| exp(own.0.ln_weight));
-        self.exclusive_probability = exclusive_probability.sum::<f64>() / LIVES_PER_ROUND as f64;
+/// A failure, as it counts towards one region.
+struct Member<'f> {
+    z: &'f [f64],
+    ln_weight: f64,
+    responsibility: f64,
+}
 
-        let count: f64 = own.iter().map(|own| own.1).sum();
+impl Region {
+    /// Estimates the probability of the region from its failures, and fits its proposal to them.
+    fn refit(&mut self, members: Vec<Member>) {
+        let weights = members.iter().map(|it| it.responsibility * exp(it.ln_weight));
+        self.probability = weights.clone().sum::<f64>() / LIVES_PER_ROUND as f64;
+        self.effective_failures = effective_sample_size(weights);
+        let exclusive = members.iter().filter(|it| it.responsibility > 0.999).map(|it| exp(it.ln_weight));
+        self.exclusive_probability = exclusive.sum::<f64>() / LIVES_PER_ROUND as f64;
+
+        let count: f64 = members.iter().map(|it| it.responsibility).sum();
         if count < 5.0 {
             return;
         }
-        // Where a few weights outweigh the rest, a power of them moves it part of the way, with less noise.
+        // Where a few weights outweigh the rest they are tempered: raised to a power under 1, which moves the
+        // proposal part of the way, with less noise.
         let wanted = (count / 4.0).min(30.0 + self.proposal.mean.len() as f64);
-        let most = own.iter().map(|own| own.0.ln_weight).fold(f64::MIN, f64::max);
+        let ln_max = members.iter().map(|it| it.ln_weight).fold(f64::MIN, f64::max);
         let tempered = |power: f64| {
-            own.iter().map(move |(failure, share)| {
-                (&failure.z[..], share * exp(power * (failure.ln_weight - most)))
-            })
+            members.iter().map(move |it| (it.z, it.responsibility * exp(power * (it.ln_weight - ln_max))))
         };
         let mut powers = std::iter::successors(Some(1.0), |power| Some(power * 0.8)).take(30);
         let power =
-            powers.find(|&power| effective_sample_size(tempered(power).map(|point| point.1)) >= wanted);
+            powers.find(|&power| effective_sample_size(tempered(power).map(|(_, weight)| weight)) >= wanted);
         self.proposal = GaussianProposal::fit(&tempered(power.unwrap_or(0.0)).collect::<Vec<_>>());
     }
 
-    /// Its probability; or while that is uncertain, that of all that lies beyond a plane just short of it.
+    /// The probability of the region. While that is uncertain, it is at least that of the half-space which begins
+    /// one standard deviation short of the region's mean.
     fn probability_bound(&self) -> f64 {
         let beyond = normal_cdf(1.0 - dot(&self.proposal.mean, &self.proposal.mean).sqrt());
         if self.effective_failures >= MIN_EFFECTIVE_FAILURES {
@@ -154,11 +173,17 @@ impl Region {
     }
 }
 
-/// Shares by probability, but for the fraction `uniform_share`, which is shared equally.
+/// The mixture in which each region has a share by its probability, but for the fraction
+/// `uniform_share`, which is shared equally.
 fn mixture(regions: &[Region], uniform_share: f64) -> Mixture {
     let total = regions.iter().map(|region| region.probability).sum::<f64>().max(f64::MIN_POSITIVE);
     let share = |region: &Region| {
         (1.0 - uniform_share) * (region.probability / total) + uniform_share / regions.len() as f64
     };
-    Mixture::new(regions.iter().map(|region| (region.proposal.clone(), share(region))).collect())
+    Mixture::new(
+        regions
+            .iter()
+            .map(|region| Component { proposal: region.proposal.clone(), share: share(region) })
+            .collect(),
+    )
 }

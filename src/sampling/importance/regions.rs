@@ -2,7 +2,7 @@
 
 use super::{Pilot, Point, dot, pcn_correlation};
 
-/// A walk ends when this share is left of where it began, or after so many steps.
+/// A Markov chain ends when its correlation with its starting point falls below this.
 const MIXED_CORRELATION: f64 = 0.2;
 const MAX_CHAIN_STEPS: usize = 100;
 const MAX_REGIONS: usize = 32;
@@ -10,19 +10,20 @@ const MAX_REGIONS: usize = 32;
 /// Failures, sorted into regions.
 pub(super) struct FailureClusters {
     pub clusters: Vec<Vec<Point>>,
-    /// Those for which there was no room.
+    /// The failures that were left once there were [`MAX_REGIONS`] clusters.
     pub unassigned: Vec<Point>,
 }
 
 struct MarkovChain {
     at: Point,
     step_size: f64,
+    /// The correlation of `at` with the starting point.
     autocorrelation: f64,
 }
 
 impl Pilot<'_> {
-    /// Walks each failure at random among failures, by steps that lead to the study's own density there. A
-    /// walker seldom leaves its region, so an unlikely region keeps its walkers until it can be weighed.
+    /// Runs a Metropolis chain from each failure, whose target is the study's own density given failure. A chain
+    /// seldom leaves its region, so an unlikely region keeps its chains until it can be weighed.
     pub(super) fn run_chains(&mut self, seeds: Vec<Point>) -> Vec<Point> {
         let mut chains: Vec<_> =
             seeds.into_iter().map(|at| MarkovChain { at, step_size: 0.45, autocorrelation: 1.0 }).collect();
@@ -49,8 +50,8 @@ impl Pilot<'_> {
         mixed
     }
 
-    /// Two failures are of one region if the life half way between them fails too, there or a little further
-    /// out. Unlike their distance, that is not blurred by variables that do not matter.
+    /// Clusters by a midpoint test: two failures are of one region if the life half way between them fails too,
+    /// there or a little further out. Unlike their distance, that test is not blurred by variables that do not matter.
     pub(super) fn cluster(&mut self, mut unassigned: Vec<Point>) -> FailureClusters {
         unassigned.sort_by(|a, b| dot(&a.z, &a.z).total_cmp(&dot(&b.z, &b.z)));
         let mut clusters = Vec::new();
