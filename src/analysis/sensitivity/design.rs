@@ -3,7 +3,7 @@
 //! Its error falls faster than one over the root of its length, so one long sequence is several times closer
 //! than many short ones. Its stretches stand in for replicates: see `bootstrap.rs`.
 
-use super::bootstrap::{Bootstrap, STRETCHES};
+use super::bootstrap::{BATCHES, Bootstrap};
 use super::lab::Point;
 use crate::random::{SobolPoint, Stream, subkey};
 use crate::sampling::Factor;
@@ -19,7 +19,7 @@ pub(super) struct Design<'a> {
     /// How many values a point has.
     pub dimensions: usize,
     /// The dimensions that belong to a factor, by name, so that the order of a study's lines changes nothing.
-    drawn: Vec<usize>,
+    random_dimensions: Vec<usize>,
     seed: u64,
     key: u64,
 }
@@ -34,11 +34,12 @@ impl<'a> Design<'a> {
         confidence: f64,
     ) -> Self {
         let dimensions = location.dimensions();
-        let mut drawn: Vec<_> = factors.iter().flat_map(|factor| factor.dimensions.iter().copied()).collect();
-        drawn.sort_by_key(|&dimension| dimensions[dimension].name);
+        let mut random_dimensions: Vec<_> =
+            factors.iter().flat_map(|factor| factor.dimensions.iter().copied()).collect();
+        random_dimensions.sort_by_key(|&dimension| dimensions[dimension].name);
         // This name cannot be a variable's.
         let key = subkey(Stream::new(seed, "sensitivity.points").uniform(0, 0).to_bits(), 0);
-        Self { factors, of, rounds, confidence, dimensions: dimensions.len(), drawn, seed, key }
+        Self { factors, of, rounds, confidence, dimensions: dimensions.len(), random_dimensions, seed, key }
     }
 
     /// Two independent uniform points.
@@ -46,7 +47,7 @@ impl<'a> Design<'a> {
         let point = SobolPoint::new(round as u32, self.key);
         [0, 1].map(|side| {
             let mut values = vec![0.5; self.dimensions];
-            for (place, &dimension) in self.drawn.iter().enumerate() {
+            for (place, &dimension) in self.random_dimensions.iter().enumerate() {
                 values[dimension] = point.at(2 * place + side);
             }
             Point { values, trial: 2 * round + side as u64 }
@@ -54,8 +55,8 @@ impl<'a> Design<'a> {
     }
 
     /// The stretch of the sequence that a round lies in.
-    pub fn stretch(&self, round: u64) -> usize {
-        (round * self.rounds.min(STRETCHES as u64) / self.rounds) as usize
+    pub fn batch(&self, round: u64) -> usize {
+        (round * self.rounds.min(BATCHES as u64) / self.rounds) as usize
     }
 
     pub fn bootstrap(&self) -> Bootstrap {

@@ -6,7 +6,7 @@
 use dwell_kernel::error::Error;
 
 use super::Scores;
-use super::bootstrap::Sums;
+use super::bootstrap::BatchSums;
 use super::design::Design;
 use super::lab::{Experiment, Lab, Point};
 use crate::sampling::{Factor, Scale};
@@ -15,7 +15,7 @@ pub(super) const COLUMNS: &[&str] = &["mu_star", "mu_star_lower", "mu_star_upper
 
 #[derive(Clone, Default)]
 struct Effects {
-    sizes: Sums,
+    absolute_sums: BatchSums,
     mean: f64,
     /// About the mean.
     squares: f64,
@@ -53,22 +53,22 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
         points: &points,
     };
 
-    let (mut effects, mut counts) = (vec![Effects::default(); factors.len()], Sums::default());
+    let (mut effects, mut counts) = (vec![Effects::default(); factors.len()], BatchSums::default());
     lab.run(&experiment, |round, outputs| {
-        let (stretch, ends) = (design.stretch(round), ends(design, round));
-        counts[stretch] += 1.0;
+        let (batch, ends) = (design.batch(round), ends(design, round));
+        counts[batch] += 1.0;
         for ((effects, factor), output) in effects.iter_mut().zip(factors).zip(&outputs[1..]) {
             let effect = (output - outputs[0]) / step(factor, &ends);
-            let surprise = effect - effects.mean;
-            effects.sizes[stretch] += effect.abs();
-            effects.mean += surprise / (round + 1) as f64;
-            effects.squares += surprise * (effect - effects.mean);
+            let deviation = effect - effects.mean;
+            effects.absolute_sums[batch] += effect.abs();
+            effects.mean += deviation / (round + 1) as f64;
+            effects.squares += deviation * (effect - effects.mean);
         }
     })?;
 
     let bootstrap = design.bootstrap();
     let row = |(effects, factor): (&Effects, &Factor)| {
-        let [size, lower, upper] = bootstrap.ratio(&effects.sizes, &counts);
+        let [size, lower, upper] = bootstrap.ratio(&effects.absolute_sums, &counts);
         let sigma = (effects.squares / (design.rounds - 1) as f64).sqrt();
         // A step in several draws at once has no sign.
         let signed = factor.input.is_some() && factor.dimensions.len() == 1;

@@ -24,7 +24,7 @@ pub(super) struct OutputStats {
     squares: f64,
     range: Option<(f64, f64)>,
     /// For each cause and set of notices: a life that had them, and how many did.
-    remarked: BTreeMap<(Option<u32>, u64), (Outcome, u64)>,
+    by_remark: BTreeMap<(Option<u32>, u64), (Outcome, u64)>,
 }
 
 impl OutputStats {
@@ -39,14 +39,14 @@ impl OutputStats {
             self.nulls += u64::from(own.is_none());
             self.missing += u64::from(value.is_none());
             if life.cause.is_some() || life.notices != 0 {
-                self.remarked.entry((life.cause, life.notices)).or_insert((*life, 0)).1 += 1;
+                self.by_remark.entry((life.cause, life.notices)).or_insert((*life, 0)).1 += 1;
             }
             let Some(value) = value else { return f64::NAN };
             let step = value - self.mean;
             self.mean += step / (self.lives - self.missing) as f64;
             self.squares += step * (value - self.mean);
-            let (least, most) = self.range.unwrap_or((value, value));
-            self.range = Some((least.min(value), most.max(value)));
+            let (min, max) = self.range.unwrap_or((value, value));
+            self.range = Some((min.min(value), max.max(value)));
             value
         };
         block.outcomes.iter().enumerate().map(count).collect()
@@ -64,7 +64,7 @@ impl OutputStats {
 
     /// Why nothing can be said of the factors, if that is so.
     pub fn obstacle(&self, of: &str) -> Option<String> {
-        let (least, most) = self.range.unwrap_or_default();
+        let (min, max) = self.range.unwrap_or_default();
         if self.nulls == self.lives {
             Some(format!("`{of}` is null in every life, so it has no variance to explain"))
         } else if self.missing > 0 {
@@ -73,12 +73,12 @@ impl OutputStats {
                  makes them invalid, or choose another column with --of",
                 self.missing, self.lives
             ))
-        } else if most - least <= ROUNDING * least.abs().max(most.abs()) {
+        } else if max - min <= ROUNDING * min.abs().max(max.abs()) {
             let advice = match self.censored == self.lives {
                 true => "; none failed, so lengthen the history, or choose a damage or `depth` with --of",
                 false => "",
             };
-            Some(format!("`{of}` has no variance: it is {} in every life{advice}", number(most)))
+            Some(format!("`{of}` has no variance: it is {} in every life{advice}", number(max)))
         } else if !self.squares.is_normal() {
             Some(format!("the variance of `{of}` is too large or too small to be worked with"))
         } else {
@@ -89,7 +89,7 @@ impl OutputStats {
     pub fn warnings(&self, location: Location, output: Output, of: &str) -> Vec<String> {
         let among = |count: u64| format!("{count} of {} lives", self.lives);
         let mut remarks = BTreeMap::<String, u64>::new();
-        for (life, count) in self.remarked.values() {
+        for (life, count) in self.by_remark.values() {
             for remark in location.life(None, life, std::iter::empty()).warnings {
                 *remarks.entry(remark).or_default() += count;
             }

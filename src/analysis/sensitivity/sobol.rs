@@ -8,7 +8,7 @@ use dwell_kernel::error::Error;
 use dwell_kernel::format::number;
 
 use super::Scores;
-use super::bootstrap::Sums;
+use super::bootstrap::BatchSums;
 use super::design::Design;
 use super::lab::{Experiment, Lab};
 use crate::sampling::Scale;
@@ -17,13 +17,13 @@ pub(super) const COLUMNS: &[&str] =
     &["first", "first_lower", "first_upper", "total", "total_lower", "total_upper"];
 
 /// A variance that comes in effect from fewer rounds than this gets a warning.
-const FEW_ROUNDS: f64 = 100.0;
+const MIN_EFFECTIVE_ROUNDS: f64 = 100.0;
 
 #[derive(Clone, Default)]
-struct Shares {
-    first: Sums,
-    total: Sums,
-    variance: Sums,
+struct IndexSums {
+    first: BatchSums,
+    total: BatchSums,
+    variance: BatchSums,
 }
 
 pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
@@ -40,44 +40,44 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
         points: &points,
     };
 
-    let (mut shares, mut squares, mut fourths) = (vec![Shares::default(); factors.len()], 0.0, 0.0);
+    let (mut sums, mut squares, mut fourth_powers) = (vec![IndexSums::default(); factors.len()], 0.0, 0.0);
     lab.run(&experiment, |round, outputs| {
-        let (stretch, a, b) = (design.stretch(round), outputs[0], outputs[1]);
+        let (batch, a, b) = (design.batch(round), outputs[0], outputs[1]);
         let square = (a - b) * (a - b);
-        (squares, fourths) = (squares + square, fourths + square * square);
-        for (shares, &[ab, ba]) in shares.iter_mut().zip(outputs[2..].as_chunks().0) {
+        (squares, fourth_powers) = (squares + square, fourth_powers + square * square);
+        for (sums, &[ab, ba]) in sums.iter_mut().zip(outputs[2..].as_chunks().0) {
             // The same step in the factor, among A's other values and among B's.
             let (in_a, in_b) = (a - ab, ba - b);
-            shares.first[stretch] += 2.0 * in_a * in_b;
-            shares.total[stretch] += in_a * in_a + in_b * in_b;
-            shares.variance[stretch] += square + (ab - ba) * (ab - ba);
+            sums.first[batch] += 2.0 * in_a * in_b;
+            sums.total[batch] += in_a * in_a + in_b * in_b;
+            sums.variance[batch] += square + (ab - ba) * (ab - ba);
         }
     })?;
 
     let bootstrap = design.bootstrap();
-    let row = |shares: &Shares| {
-        let indices = [&shares.first, &shares.total].map(|sums| bootstrap.ratio(sums, &shares.variance));
+    let row = |sums: &IndexSums| {
+        let indices = [&sums.first, &sums.total].map(|sums| bootstrap.ratio(sums, &sums.variance));
         indices.as_flattened().iter().map(|index| index.clamp(0.0, 1.0)).collect()
     };
     let mut warnings = Vec::new();
     // Kish's effective number.
-    let effective = if squares == 0.0 { 0.0 } else { squares * squares / fourths };
-    if effective < FEW_ROUNDS {
+    let effective = if squares == 0.0 { 0.0 } else { squares * squares / fourth_powers };
+    if effective < MIN_EFFECTIVE_ROUNDS {
         warnings.push(format!(
             "the variance rests on few pairs of lives (in effect {effective:.0}), so the indices and their \
              intervals are not to be trusted: raise --trials"
         ));
     }
-    let idle = factors.iter().zip(&shares).filter(|(_, shares)| shares.total.iter().all(|&sum| sum == 0.0));
-    let idle: Vec<_> = idle.map(|(factor, _)| format!("`{}`", factor.name)).collect();
-    if design.of == "failed" && !idle.is_empty() && squares > 0.0 {
+    let unchanged = factors.iter().zip(&sums).filter(|(_, sums)| sums.total.iter().all(|&sum| sum == 0.0));
+    let unchanged: Vec<_> = unchanged.map(|(factor, _)| format!("`{}`", factor.name)).collect();
+    if design.of == "failed" && !unchanged.is_empty() && squares > 0.0 {
         // No change in n tries bounds its chance by −ln(tail) / n.
         let bound = -libm::log((1.0 - design.confidence) / 2.0) / squares;
         warnings.push(format!(
             "no life's `failed` was changed by {}: a total index of up to {} could have gone unseen",
-            idle.join(", "),
+            unchanged.join(", "),
             number(bound.min(1.0))
         ));
     }
-    Ok(Scores { rows: shares.iter().map(row).collect(), warnings })
+    Ok(Scores { rows: sums.iter().map(row).collect(), warnings })
 }

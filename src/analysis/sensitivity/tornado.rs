@@ -12,11 +12,11 @@ pub(super) const COLUMNS: &[&str] = &["low", "high", "swing", "base", "input_low
 
 const TAIL: f64 = 0.05;
 /// The defect is present if its draw is under its probability, which this deviate always is.
-const PRESENT: f64 = -30.0;
+const DEFECT_PRESENT: f64 = -30.0;
 
 pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
     let mut base = Point { values: vec![0.0; design.dimensions], trial: 0 };
-    base.values[design.dimensions - 1] = PRESENT;
+    base.values[design.dimensions - 1] = DEFECT_PRESENT;
 
     // What is drawn cycle by cycle has no percentiles of its own, so its sequences are ranked by their outputs.
     let mut drawn_ends = None;
@@ -58,13 +58,13 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
     };
     let mut warnings = Vec::from_iter(design.factors.iter().filter(several).map(warning));
     let pairs = || design.factors.iter().zip(outputs[1..].as_chunks().0);
-    let still = pairs().filter(|(_, [low, high])| low == high);
-    let still = Vec::from_iter(still.map(|(factor, _)| format!("`{}`", factor.name)));
-    if !still.is_empty() {
+    let no_swing = pairs().filter(|(_, [low, high])| low == high);
+    let no_swing = Vec::from_iter(no_swing.map(|(factor, _)| format!("`{}`", factor.name)));
+    if !no_swing.is_empty() {
         warnings.push(format!(
             "the swing of {} is 0, which does not show that it has no effect: a tornado misses what acts \
              only with other factors, as when the median life survives; use --method sobol",
-            still.join(", ")
+            no_swing.join(", ")
         ));
     }
     Ok(Scores { rows: pairs().map(row).collect(), warnings })
@@ -75,7 +75,7 @@ fn moved(base: &Point, factor: &Factor, deviate: f64) -> Point {
     let mut point = base.clone();
     for (&dimension, direction) in factor.dimensions.iter().zip(&factor.direction) {
         point.values[dimension] =
-            if factor.has_defect { PRESENT * deviate.signum() } else { direction * deviate };
+            if factor.has_defect { DEFECT_PRESENT * deviate.signum() } else { direction * deviate };
     }
     point
 }
