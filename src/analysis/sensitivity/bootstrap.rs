@@ -1,24 +1,25 @@
-//! The interval of a ratio of sums, from the stretches of one sequence.
+//! The bootstrap-t confidence interval of a ratio of sums, from consecutive batches of one Sobol sequence.
 //!
 //! The points of a scrambled sequence are not independent, so resampling them would say nothing of its error.
-//! Whole stretches are resampled instead. Each is an even design of its own, and each fills the gaps of the
-//! others, so their errors tend to cancel: taking them as independent errs on the wide side. With so few, the
-//! percentile interval is too narrow, so this is the studentised one, the bootstrap-t.
+//! Whole batches are resampled instead. Each batch is a low-discrepancy design of its own, and fills the gaps of
+//! the others, so their errors tend to cancel: taking them as independent errs on the wide side. With so few
+//! batches the percentile bootstrap is too narrow, so the interval is studentised.
 
 use crate::random::Stream;
+use crate::stats::Estimate;
 
-/// The rounds of an experiment are cut into so many, in order.
+/// The rounds of an experiment are cut into this many consecutive batches.
 pub(super) const BATCHES: usize = 16;
 
-/// A sum in each stretch.
+/// A sum in each batch.
 pub(super) type BatchSums = [f64; BATCHES];
 
 pub(super) struct Bootstrap {
-    /// The stretches that have any rounds.
+    /// The number of batches that have any rounds.
     batches: usize,
     /// The chance of missing on each side.
     tail: f64,
-    /// `batches` picks for each resample.
+    /// The batches of every resample, one resample after another.
     indices: Vec<u8>,
 }
 
@@ -31,18 +32,18 @@ impl Bootstrap {
         Self { batches, tail, indices: (0..resamples * batches).map(index).collect() }
     }
 
-    /// Σ `numerator` / Σ `denominator`, and its lower and upper limits, which are infinite if the stretches cannot give
-    /// them. All are NaN if there is no such ratio.
-    pub fn ratio(&self, numerator: &BatchSums, denominator: &BatchSums) -> [f64; 3] {
-        /// Fewer stretches than this have too few different resamples.
+    /// Σ `numerator` / Σ `denominator`, with confidence limits that are infinite if the batches are too
+    /// few to give any. All three numbers are NaN if there is no such ratio.
+    pub fn ratio(&self, numerator: &BatchSums, denominator: &BatchSums) -> Estimate {
+        /// Fewer batches than this have too few different resamples.
         const MIN_BATCHES: usize = 5;
         let (value, error) = ratio((0..self.batches).map(|k| (numerator[k], denominator[k])));
         if !value.is_finite() {
-            return [f64::NAN; 3];
+            return Estimate::new(f64::NAN, f64::NAN, f64::NAN);
         } else if self.batches < MIN_BATCHES {
-            return [value, f64::NEG_INFINITY, f64::INFINITY];
+            return Estimate::new(value, f64::NEG_INFINITY, f64::INFINITY);
         } else if error <= 1e-14 * value.abs() {
-            return [value; 3];
+            return Estimate::new(value, value, value);
         }
         let studentised = |indices: &[u8]| {
             let (resampled, error) =
@@ -55,15 +56,16 @@ impl Bootstrap {
         let tail_count = (self.tail * t_statistics.len() as f64) as usize;
         let low = t_statistics.get(tail_count).map_or(f64::NEG_INFINITY, |t| t.min(0.0));
         let high = t_statistics.iter().nth_back(tail_count).map_or(f64::INFINITY, |t| t.max(0.0));
-        [value, value - high * error, value - low * error]
+        Estimate::new(value, value - high * error, value - low * error)
     }
 }
 
-/// The ratio of the sums, and its standard error but for a constant factor.
+/// The ratio of the sums of pairs of a numerator and a denominator, and its standard error by the delta method,
+/// but for a constant factor.
 fn ratio(terms: impl Iterator<Item = (f64, f64)> + Clone) -> (f64, f64) {
     let (numerator, denominator) =
-        terms.clone().fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
+        terms.clone().fold((0.0, 0.0), |(a, b), (top, bottom)| (a + top, b + bottom));
     let value = numerator / denominator;
-    let residuals = terms.map(|term| (term.0 - value * term.1) / denominator);
+    let residuals = terms.map(|(top, bottom)| (top - value * bottom) / denominator);
     (value, residuals.map(|residual| residual * residual).sum::<f64>().sqrt())
 }

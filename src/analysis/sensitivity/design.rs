@@ -1,7 +1,7 @@
 //! Where a sensitivity study takes its points: in one scrambled Sobol sequence.
 //!
 //! Its error falls faster than one over the root of its length, so one long sequence is several times closer
-//! than many short ones. Its stretches stand in for replicates: see `bootstrap.rs`.
+//! than many short ones. Its batches stand in for replicates: see `bootstrap.rs`.
 
 use super::bootstrap::{BATCHES, Bootstrap};
 use super::lab::Point;
@@ -13,7 +13,7 @@ pub(super) struct Design<'a> {
     pub factors: &'a [Factor],
     /// The name of the output.
     pub of: &'a str,
-    /// At most 2³¹.
+    /// The size of the base sample: at most 2³¹.
     pub rounds: u64,
     pub confidence: f64,
     /// How many values a point has.
@@ -42,7 +42,7 @@ impl<'a> Design<'a> {
         Self { factors, of, rounds, confidence, dimensions: dimensions.len(), random_dimensions, seed, key }
     }
 
-    /// Two independent uniform points.
+    /// The two independent uniform points of a round: its rows of Saltelli's matrices A and B.
     pub fn pair(&self, round: u64) -> [Point; 2] {
         let point = SobolPoint::new(round as u32, self.key);
         [0, 1].map(|side| {
@@ -54,7 +54,7 @@ impl<'a> Design<'a> {
         })
     }
 
-    /// The stretch of the sequence that a round lies in.
+    /// The batch of the sequence that a round lies in.
     pub fn batch(&self, round: u64) -> usize {
         (round * self.rounds.min(BATCHES as u64) / self.rounds) as usize
     }

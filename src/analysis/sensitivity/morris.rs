@@ -13,15 +13,16 @@ use crate::sampling::{Factor, Scale};
 
 pub(super) const COLUMNS: &[&str] = &["mu_star", "mu_star_lower", "mu_star_upper", "mu", "sigma"];
 
+/// The elementary effects of one factor.
 #[derive(Clone, Default)]
 struct Effects {
     absolute_sums: BatchSums,
     mean: f64,
-    /// About the mean.
+    /// The sum of the squared deviations from the mean, by Welford's method.
     squares: f64,
 }
 
-/// A base point, and where each of its steps leads. Both are uniform.
+/// A round's base point, and the point to which a step in every factor leads. Both are uniform.
 fn ends(design: &Design, round: u64) -> [Point; 2] {
     let [from, mut to] = design.pair(round);
     for (to, from) in to.values.iter_mut().zip(&from.values) {
@@ -68,12 +69,12 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
 
     let bootstrap = design.bootstrap();
     let row = |(effects, factor): (&Effects, &Factor)| {
-        let [size, lower, upper] = bootstrap.ratio(&effects.absolute_sums, &counts);
+        let mu_star = bootstrap.ratio(&effects.absolute_sums, &counts);
         let sigma = (effects.squares / (design.rounds - 1) as f64).sqrt();
         // A step in several draws at once has no sign.
         let signed = factor.input.is_some() && factor.dimensions.len() == 1;
         let [mu, sigma] = if signed { [effects.mean, sigma] } else { [f64::NAN; 2] };
-        vec![size, lower.max(0.0), upper, mu, sigma]
+        vec![mu_star.value, mu_star.lower.max(0.0), mu_star.upper, mu, sigma]
     };
     Ok(Scores { rows: effects.iter().zip(factors).map(row).collect(), warnings: Vec::new() })
 }

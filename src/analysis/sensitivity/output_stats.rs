@@ -1,4 +1,4 @@
-//! What all the lives of a sensitivity study were like.
+//! Counts and moments of the output, over all the lives of a sensitivity study.
 
 use std::collections::BTreeMap;
 
@@ -6,6 +6,7 @@ use dwell_kernel::format::number;
 use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
 
 use super::output::Output;
+use crate::stats::Limits;
 use crate::study::Location;
 
 /// A range under this share of the values is only the rounding of their sums.
@@ -20,9 +21,10 @@ pub(super) struct OutputStats {
     /// The nulls for which nothing can stand in.
     missing: u64,
     mean: f64,
-    /// About the mean, by Welford's method.
+    /// The sum of the squared deviations from the mean, by Welford's method.
     squares: f64,
-    range: Option<(f64, f64)>,
+    /// The smallest and the largest output.
+    range: Option<Limits>,
     /// For each cause and set of notices: a life that had them, and how many did.
     by_remark: BTreeMap<(Option<u32>, u64), (Outcome, u64)>,
 }
@@ -45,8 +47,8 @@ impl OutputStats {
             let step = value - self.mean;
             self.mean += step / (self.lives - self.missing) as f64;
             self.squares += step * (value - self.mean);
-            let (min, max) = self.range.unwrap_or((value, value));
-            self.range = Some((min.min(value), max.max(value)));
+            let range = self.range.unwrap_or(Limits { lower: value, upper: value });
+            self.range = Some(Limits { lower: range.lower.min(value), upper: range.upper.max(value) });
             value
         };
         block.outcomes.iter().enumerate().map(count).collect()
@@ -62,9 +64,9 @@ impl OutputStats {
         (self.missing == 0 && self.nulls < self.lives).then_some(moments)
     }
 
-    /// Why nothing can be said of the factors, if that is so.
+    /// The reason why no factor can be scored, if there is one.
     pub fn obstacle(&self, of: &str) -> Option<String> {
-        let (min, max) = self.range.unwrap_or_default();
+        let Limits { lower: min, upper: max } = self.range.unwrap_or_default();
         if self.nulls == self.lives {
             Some(format!("`{of}` is null in every life, so it has no variance to explain"))
         } else if self.missing > 0 {

@@ -19,6 +19,7 @@ pub(super) const COLUMNS: &[&str] =
 /// A variance that comes in effect from fewer rounds than this gets a warning.
 const MIN_EFFECTIVE_ROUNDS: f64 = 100.0;
 
+/// The numerators of one factor's two indices, and the denominator that they share.
 #[derive(Clone, Default)]
 struct IndexSums {
     first: BatchSums,
@@ -56,11 +57,12 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
 
     let bootstrap = design.bootstrap();
     let row = |sums: &IndexSums| {
-        let indices = [&sums.first, &sums.total].map(|sums| bootstrap.ratio(sums, &sums.variance));
-        indices.as_flattened().iter().map(|index| index.clamp(0.0, 1.0)).collect()
+        let indices = [&sums.first, &sums.total].map(|numerator| bootstrap.ratio(numerator, &sums.variance));
+        let numbers = indices.iter().flat_map(|index| [index.value, index.lower, index.upper]);
+        numbers.map(|number| number.clamp(0.0, 1.0)).collect()
     };
     let mut warnings = Vec::new();
-    // Kish's effective number.
+    // Kish's effective sample size of the rounds, each weighted by its part in the variance.
     let effective = if squares == 0.0 { 0.0 } else { squares * squares / fourth_powers };
     if effective < MIN_EFFECTIVE_ROUNDS {
         warnings.push(format!(
