@@ -34,10 +34,10 @@ pub(super) fn compare(first: Option<Run>, case: Run) -> (Change, Vec<Shift>) {
     let alike = (first.1.trials, first.1.grouping) == (case.1.trials, case.1.grouping);
     let records = alike.then_some([first.1, case.1]);
 
-    let (was, is) = (&first.0.failure_probability, &case.0.failure_probability);
-    let value = is.value - was.value;
+    let (base, other) = (&first.0.failure_probability, &case.0.failure_probability);
+    let value = other.value - base.value;
     let limits = records.and_then(|both| paired::probability(both, value, confidence));
-    let [lower, upper] = limits.unwrap_or([is.lower - was.upper, is.upper - was.lower]);
+    let [lower, upper] = limits.unwrap_or([other.lower - base.upper, other.upper - base.lower]);
     let change = Change {
         value,
         lower: lower.max(-1.0).min(value),
@@ -45,21 +45,27 @@ pub(super) fn compare(first: Option<Run>, case: Run) -> (Change, Vec<Shift>) {
         paired: limits.is_some(),
     };
 
-    let moved = |is: &Percentile| {
-        let same = |was: &&Percentile| {
-            (&was.location, was.event, was.percentile) == (&is.location, is.event, is.percentile)
+    let difference = |other: &Percentile| {
+        let same = |base: &&Percentile| {
+            (&base.location, base.event, base.percentile) == (&other.location, other.event, other.percentile)
         };
-        let Some(was) = first.0.percentiles.iter().find(same) else { return shift(is, [None; 3], false) };
-        let less = |a: Option<f64>, b: Option<f64>| Some(a? - b?);
-        let (value, lower, upper) =
-            (less(is.hours, was.hours), less(is.lower, was.upper), less(is.upper, was.lower));
-        let reach = records.and_then(|both| paired::percentile(both, is.event, is.percentile, confidence));
-        let Some((value, reach)) = value.zip(reach) else { return shift(is, [value, lower, upper], false) };
-        let lower = lower.map_or(value - reach, |lower| lower.max(value - reach));
-        let upper = upper.map_or(value + reach, |upper| upper.min(value + reach));
-        shift(is, [value, lower, upper].map(Some), true)
+        let Some(base) = first.0.percentiles.iter().find(same) else { return shift(other, [None; 3], false) };
+        let subtract = |a: Option<f64>, b: Option<f64>| Some(a? - b?);
+        let (value, lower, upper) = (
+            subtract(other.hours, base.hours),
+            subtract(other.lower, base.upper),
+            subtract(other.upper, base.lower),
+        );
+        let half_width =
+            records.and_then(|both| paired::percentile(both, other.event, other.percentile, confidence));
+        let Some((value, half_width)) = value.zip(half_width) else {
+            return shift(other, [value, lower, upper], false);
+        };
+        let lower = lower.map_or(value - half_width, |lower| lower.max(value - half_width));
+        let upper = upper.map_or(value + half_width, |upper| upper.min(value + half_width));
+        shift(other, [value, lower, upper].map(Some), true)
     };
-    (change, rows.map(moved).collect())
+    (change, rows.map(difference).collect())
 }
 
 fn shift(
