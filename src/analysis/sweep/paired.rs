@@ -51,8 +51,8 @@ fn discordant(first: (&[Failure], usize), second: (&[Failure], usize)) -> Vec<(u
     changes
 }
 
-/// The difference is the chance of a gain less that of a loss. Their Clopper-Pearson intervals are combined as
-/// errors are, with the correlation of two cells of a multinomial.
+/// The difference is the chance of a gain less that of a loss. Their Clopper-Pearson intervals are combined by
+/// the method of variance estimates recovery (MOVER), with the correlation of two cells of a multinomial.
 fn mover_interval(changes: &[(u32, f64)], trials: u64, confidence: Confidence) -> [f64; 2] {
     let gains = changes.iter().filter(|change| change.1 > 0.0).count();
     let [gain, loss] =

@@ -3,7 +3,7 @@
 use std::io;
 
 use dwell_kernel::error::Error;
-use dwell_kernel::life::{Mode, Outcome};
+use dwell_kernel::life::Outcome;
 
 use crate::results::Summary;
 use crate::run::RunOptions;
@@ -154,7 +154,8 @@ impl Record {
 
 /// 1 if it failed: with an invalid life as a survivor, and as a failure.
 fn failures(life: &Outcome) -> [f64; 2] {
-    [life.mode.failed() && life.mode != Mode::Invalid, life.mode.failed()].map(f64::from)
+    use crate::stats::InvalidPolicy::{Failed, Survived};
+    [Survived, Failed].map(|policy| f64::from(policy.is_failure(life.mode)))
 }
 
 fn keep<T>(list: &mut Option<Vec<T>>, item: T) {
