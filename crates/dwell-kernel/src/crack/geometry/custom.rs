@@ -63,7 +63,7 @@ impl Shape for Custom {
             CrackFormula::read(keys, |keys, _| keys.needed(key, Domain::ANY, help))
         };
         let (wall, is_surface_crack) = (read_length(keys, "wall"), keys.has("k_surface"));
-        let valid = match keys.has("valid_depth") {
+        let limits = match keys.has("valid_depth") {
             true => keys.list("valid_depth", [2, 2], Domain::NOT_NEGATIVE),
             false => vec![keys.constant(0.0), keys.constant(f64::MAX)],
         };
@@ -71,8 +71,8 @@ impl Shape for Custom {
             k: formula("k"),
             k_surface: is_surface_crack.then(|| formula("k_surface")),
             reference_stress: formula("reference_stress"),
-            min_valid_depth: valid[0].slot(),
-            max_valid_depth: valid[1].slot(),
+            min_valid_depth: limits[0].slot(),
+            max_valid_depth: limits[1].slot(),
         };
         let (in_k, in_stress) = (shape.k.uses_load(), shape.reference_stress.uses_load());
         let uses_load = Load {

@@ -14,7 +14,7 @@ use crate::expr::{Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, SimdMask};
 
-const RANGE: &str =
+const AXIAL_RANGE: &str =
     "a depth of up to 0.8 of the wall, a/c up to 2, and a wall of up to 0.25 of the inner radius";
 
 pub(super) struct Cylinder {
@@ -92,7 +92,8 @@ pub(super) struct Axial {
 }
 
 impl Axial {
-    /// The Folias factor of a surface crack, M = (1 − x/M_T)/(1 − x), with x = a/wall and M_T = √(1 + 1.6 c²/(R wall)) at the mean radius.
+    /// The Folias factor of a surface crack, M = (1 − x/M_T)/(1 − x),
+    /// with x = a/wall and M_T = √(1 + 1.6 c²/(R wall)) at the mean radius.
     #[inline(always)]
     fn bulging_factor<L: Lane>(
         &self,
@@ -107,7 +108,7 @@ impl Axial {
 
 impl Shape for Axial {
     fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
-        let (cylinder, info) = Cylinder::read(keys, true, RANGE);
+        let (cylinder, info) = Cylinder::read(keys, true, AXIAL_RANGE);
         (Self { cylinder }, info)
     }
 
@@ -167,8 +168,8 @@ impl Shape for Circumferential {
         unit_load_k
     }
 
-    /// Kastner's Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never under
-    /// that of the uncracked tube, which also bears the hoop stress.
+    /// Kastner's Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never
+    /// under that of the uncracked tube, which also bears the hoop stress.
     #[inline(always)]
     fn reference_stress<L: Lane>(
         &self,

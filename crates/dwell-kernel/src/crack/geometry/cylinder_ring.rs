@@ -26,7 +26,8 @@ impl Shape for Ring {
 
     /// Outside, in tension, with λ = ri/ro, x = a/wall and y = a/ro:
     /// Mm = (1 − λ²)/((1 − y)² − λ²) / √(0.8 + y/(1 − y) [4 + 1.08 λ/((1 − λ)(1 − x))]).
-    /// For bending, and for a crack inside, K is bounded by the edge-cracked plate, which lacks the ring's restraint.
+    /// For bending, and for a crack inside, K is bounded by the edge-cracked plate, which lacks the
+    /// ring's restraint.
     #[inline(always)]
     fn unit_load_k<L: Lane>(
         &self,

@@ -16,7 +16,8 @@ pub(super) struct PlateSurface {
 }
 
 /// Newman and Raju's K for a surface crack in a plate. `x` is a/wall, and `inverse_square_correction` is 1/f²
-/// for a further factor f on K, such as the finite-width correction.
+/// for a further factor f on K, such as the finite-width correction. `q`, `m2` and `m3` are their Q, M₂ and M₃, and
+/// `r` is a/c or c/a, whichever is at most 1.
 #[inline(always)]
 pub(super) fn newman_raju<L: Lane>(
     CrackSize { depth: a, half_length: c }: CrackSize<L>,
@@ -26,31 +27,32 @@ pub(super) fn newman_raju<L: Lane>(
     let r = a.min(c) / a.max(c);
     let q = r.rough_pow(1.65).mul_add(1.464.into(), 1.0.into());
     // The three quotients in M₂, M₃ and 1/Q share one division.
-    let (shift2, shift3, denominator) = (r + 0.2, r + 0.65, q * inverse_square_correction);
-    let reciprocal = (shift2 * shift3 * denominator).recip();
-    let (scale, per_shifts) = (root_pi_a(a * reciprocal * shift2 * shift3), reciprocal * denominator);
-    let (is_long, x2, root) = (a.at_most(c), x.squared(), r.sqrt());
-    let (r15, r075) = (r * root, (r * root).sqrt());
+    let (m2_divisor, m3_divisor, denominator) = (r + 0.2, r + 0.65, q * inverse_square_correction);
+    let reciprocal = (m2_divisor * m3_divisor * denominator).recip();
+    let (scale, inverse_divisors) =
+        (root_pi_a(a * reciprocal * m2_divisor * m3_divisor), reciprocal * denominator);
+    let (is_long, x2, root_r) = (a.at_most(c), x.squared(), r.sqrt());
+    let (r_pow_1_5, r_pow_0_75) = (r * root_r, (r * root_r).sqrt());
 
-    let rest8 = r.complement().squared().squared().squared();
-    let m2 = per_shifts * shift3 * 0.89 - 0.54;
-    let m3 = rest8.squared() * rest8 * 14.0 + 0.5 - per_shifts * shift2;
+    let complement_pow8 = r.complement().squared().squared().squared();
+    let m2 = inverse_divisors * m3_divisor * 0.89 - 0.54;
+    let m3 = complement_pow8.squared() * complement_pow8 * 14.0 + 0.5 - inverse_divisors * m2_divisor;
     let m = x2.mul_add(x2.mul_add(m3, m2), r * -0.09 + 1.13);
-    let mut tension = PerPoint { deepest: m, surface: m * (x2 * 0.35 + 1.1) * root };
+    let mut tension = PerPoint { deepest: m, surface: m * (x2 * 0.35 + 1.1) * root_r };
     let mut bending_ratio = PerPoint {
-        deepest: (r15 * 0.47 - r075 * 1.05 + 0.55) * x2 - (r * 0.12 + 1.22) * x + 1.0,
+        deepest: (r_pow_1_5 * 0.47 - r_pow_0_75 * 1.05 + 0.55) * x2 - (r * 0.12 + 1.22) * x + 1.0,
         surface: ((r * 0.11 + 0.34) * x).complement(),
     };
     if (!is_long).any() {
-        let m = root * (r * 0.04 + 1.0) + r.squared().squared() * x2 * (x2 * -0.11 + 0.2);
-        tension.deepest.set(!is_long, m * root);
+        let m = root_r * (r * 0.04 + 1.0) + r.squared().squared() * x2 * (x2 * -0.11 + 0.2);
+        tension.deepest.set(!is_long, m * root_r);
         tension.surface.set(!is_long, m * (r * x2 * 0.35 + 1.1));
         bending_ratio
             .deepest
-            .set(!is_long, (r15 * 0.14 - r075 * 0.72 + 0.55) * x2 + (r * 0.77 - 2.11) * x + 1.0);
+            .set(!is_long, (r_pow_1_5 * 0.14 - r_pow_0_75 * 0.72 + 0.55) * x2 + (r * 0.77 - 2.11) * x + 1.0);
         bending_ratio
             .surface
-            .set(!is_long, (r15 * 1.38 - r075 * 1.93 + 0.55) * x2 - (r * 0.41 + 0.04) * x + 1.0);
+            .set(!is_long, (r_pow_1_5 * 1.38 - r_pow_0_75 * 1.93 + 0.55) * x2 - (r * 0.41 + 0.04) * x + 1.0);
     }
     let (deepest, surface) = (tension.deepest * scale, tension.surface * scale);
     PerPoint {
@@ -98,14 +100,8 @@ impl Shape for PlateSurface {
     #[inline(always)]
     fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> PerPoint<UnitLoadK<L>> {
         let x = size.depth * v.get(self.inverse_wall);
-        newman_raju(
-            size,
-            x,
-            (size.half_length * v.get(self.inverse_half_width) * x.sqrt())
-                .complement()
-                .max(1e-6)
-                .sin_quarter_turns(),
-        )
+        let quarter_turns = size.half_length * v.get(self.inverse_half_width) * x.sqrt();
+        newman_raju(size, x, quarter_turns.complement().max(1e-6).sin_quarter_turns())
     }
 
     #[inline(always)]
