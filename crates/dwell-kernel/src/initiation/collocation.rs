@@ -12,13 +12,13 @@
 use crate::numeric::{BitMask, Fields, Lane, Work, lane_state, noinline};
 
 /// The greatest a, which is less where p is large, and the least σ/σ₀.
-const MAX_FOLDS: f64 = 6.5;
-const LEAST_STRESS: f64 = 0.55;
+const MAX_E_FOLDS: f64 = 6.5;
+const MIN_STRESS_RATIO: f64 = 0.55;
 /// Unless the strain starts from zero, it may be multiplied by this at most.
-const MAX_HARDENING: f64 = 11.0;
+const MAX_STRAIN_RATIO: f64 = 11.0;
 /// A round is the last if it changes the gain, and a, by less than these.
 const SETTLED: [f64; 2] = [0.05, 0.025];
-const MAX_ROUNDS: usize = 6;
+const MAX_ITERATIONS: usize = 6;
 
 /// The points after the first, as shares of the strain gained, and their logarithms.
 const N: usize = 5;
@@ -37,7 +37,7 @@ const INTEGRALS: [[f64; N + 1]; N] = [
 ];
 const WEIGHTS: [f64; N + 1] = INTEGRALS[N - 1];
 
-pub(super) struct PowerDwell<L> {
+pub(super) struct PowerLawDwell<L> {
     /// N and p.
     pub stress_exponent: L,
     pub hardening: L,
@@ -49,22 +49,22 @@ pub(super) struct PowerDwell<L> {
     pub ln_before: L,
     pub hardened: BitMask<L>,
     /// ln(ζ t C σ₀ᴺ), for the hours t of the dwell.
-    pub ln_length: L,
+    pub ln_scaled_hours: L,
     /// The dwell is cut short if it gains this much strain.
-    pub most_gain: L,
+    pub max_gain: L,
 }
 
 lane_state! {
     /// The end of a dwell.
-    struct Relaxed {
+    struct CollocationResult {
         /// The lanes that have an answer, and those of them that were cut short.
-        found: BitMask<L>,
-        cut: BitMask<L>,
+        solved: BitMask<L>,
+        reached_max_gain: BitMask<L>,
         gain: L,
         /// 1 − σ/σ₀.
-        fall: L,
+        stress_drop: L,
         /// The logarithm of the share of its hours that one which was cut short has lasted.
-        ln_share: L,
+        ln_time_fraction: L,
     }
 }
 
@@ -72,155 +72,165 @@ lane_state! {
 /// those of S and of its slope at the first, which are exact for the singular start from no strain.
 type Weights<L> = [L; N + 2];
 
-impl PowerDwell<f64> {
-    /// Of a dwell from no strain that would gain 1 at constant stress, with `folds` as N (E/Z)/σ₀: its gain,
+impl PowerLawDwell<f64> {
+    /// Of a dwell from no strain that would gain 1 at constant stress, with `e_folds` as N (E/Z)/σ₀: its gain,
     /// and 1 more than the share of that which relaxes the stress. They are NaN beyond the limits.
-    pub fn ratios([stress_exponent, hardening]: [f64; 2], floor: f64, folds: f64) -> [f64; 2] {
+    pub fn ratios([stress_exponent, hardening]: [f64; 2], floor: f64, e_folds: f64) -> [f64; 2] {
         let dwell = Self {
             stress_exponent,
             hardening,
             floor,
-            stiffness: folds.max(1e-9) / stress_exponent,
+            stiffness: e_folds.max(1e-9) / stress_exponent,
             before: 0.0,
             ln_before: f64::NEG_INFINITY,
             hardened: BitMask::NONE,
-            ln_length: -Lane::ln(hardening + 1.0),
-            most_gain: f64::INFINITY,
+            ln_scaled_hours: -Lane::ln(hardening + 1.0),
+            max_gain: f64::INFINITY,
         };
-        let mut end = Relaxed::zero();
+        let mut end = CollocationResult::zero();
         dwell.solve(&1.0, 0.02, BitMask::ALL, &mut end);
-        [end.gain, 1.0 + end.fall / (dwell.stiffness * end.gain)]
-            .map(|ratio| end.found.select(ratio, f64::NAN))
+        [end.gain, 1.0 + end.stress_drop / (dwell.stiffness * end.gain)]
+            .map(|ratio| end.solved.select(ratio, f64::NAN))
     }
 }
 
-impl<L: Lane> PowerDwell<L> {
+impl<L: Lane> PowerLawDwell<L> {
     /// The gain if the stress held, for the lanes of `on`.
     #[inline(always)]
-    pub fn reach(&self, on: BitMask<L>) -> L {
-        let (q, mut reach) = (self.hardening + 1.0, self.before);
+    pub fn unrelaxed_gain(&self, on: BitMask<L>) -> L {
+        let (q, mut unrelaxed_gain) = (self.hardening + 1.0, self.before);
         if (on & !self.hardened).any() {
-            reach = ((self.ln_length + q.rough_ln_of_normal()) / q).rough_exp();
+            unrelaxed_gain = ((self.ln_scaled_hours + q.bare_ln()) / q).rough_exp();
         }
         if self.hardened.any() {
-            let straight = (self.ln_length - self.ln_before * q).rough_exp();
-            reach.set(self.hardened, self.before * ((straight * q).ln_1p() / q).exp_m1());
+            let straight = (self.ln_scaled_hours - self.ln_before * q).rough_exp();
+            unrelaxed_gain.set(self.hardened, self.before * ((straight * q).ln_1p() / q).exp_m1());
         }
-        reach
+        unrelaxed_gain
     }
 
     /// Fills in `end` for the lanes of `on`. `tolerance` scales what counts as settled.
     #[inline(always)]
-    pub fn solve(&self, reach: &L, tolerance: f64, on: BitMask<L>, end: &mut Relaxed<L>) {
+    pub fn solve(&self, unrelaxed_gain: &L, tolerance: f64, on: BitMask<L>, end: &mut CollocationResult<L>) {
         noinline!({
             let (n, hardened) = (&self.stress_exponent, on & self.hardened);
             let r = &self.floor.rough_pow(*n);
-            let (mut gain, mut going) = (self.guess(reach, r).min(self.most_gain), on);
-            let (mut weights, mut folds) = ([gain; N + 2], gain);
+            let (mut gain, mut active) = (self.initial_gain(unrelaxed_gain, r).min(self.max_gain), on);
+            let (mut weights, mut e_folds) = ([gain; N + 2], gain);
             // σ₀/σ at each point, at first as if r S rose as a parabola.
-            let mut per_stress = [gain; N];
-            for (own, point) in per_stress.iter_mut().zip(POINTS) {
-                let fall = gain * self.stiffness * point;
-                let slowed = (fall * *n * *r).mul_add((fall * *n).polynomial([0.45, 0.35]), 1.0.into());
-                *own = slowed / (slowed - fall * r.complement());
+            let mut inverse_stress = [gain; N];
+            for (own, point) in inverse_stress.iter_mut().zip(POINTS) {
+                let stress_drop = gain * self.stiffness * point;
+                let slowed =
+                    (stress_drop * *n * *r).mul_add((stress_drop * *n).polynomial([0.45, 0.35]), 1.0.into());
+                *own = slowed / (slowed - stress_drop * r.complement());
             }
 
-            for round in 0..MAX_ROUNDS {
+            for round in 0..MAX_ITERATIONS {
                 Work::Step.count();
-                if round == 0 || (going & hardened).any() {
-                    self.weigh(&gain, hardened, &mut weights);
+                if round == 0 || (active & hardened).any() {
+                    self.compute_weights(&gain, hardened, &mut weights);
                 }
-                let (short, change, drift, reached) = self.round([&gain, r], &weights, &mut per_stress);
-                let next = gain.mul_add(change, gain).min(self.most_gain);
+                let (short, change, drift, reached) = self.round([&gain, r], &weights, &mut inverse_stress);
+                let next = gain.mul_add(change, gain).min(self.max_gain);
                 // A dwell that is cut short ends only in a round that was for just its gain.
-                let (cut, was_cut) = (next.at_least(self.most_gain), gain.at_least(self.most_gain));
-                let close = (cut & was_cut) | (!cut & change.abs().below(SETTLED[0] * tolerance));
-                let settled = going & (close & drift.abs().below(SETTLED[1] * tolerance));
-                let last = &per_stress[N - 1];
-                end.found.set(settled, last.below(1.0 / LEAST_STRESS) & last.at_least(1.0));
-                end.cut.set(settled, cut);
-                end.gain.set(settled, next);
-                end.ln_share.set(settled, -short);
-                folds.set(settled, cut.select(reached[0], reached[1]));
-                going = going & !settled;
-                if !going.any() {
+                let (reached_max_gain, was_at_max_gain) =
+                    (next.at_least(self.max_gain), gain.at_least(self.max_gain));
+                let close = (reached_max_gain & was_at_max_gain)
+                    | (!reached_max_gain & change.abs().below(SETTLED[0] * tolerance));
+                let converged = active & (close & drift.abs().below(SETTLED[1] * tolerance));
+                let last = &inverse_stress[N - 1];
+                end.solved.set(converged, last.below(1.0 / MIN_STRESS_RATIO) & last.at_least(1.0));
+                end.reached_max_gain.set(converged, reached_max_gain);
+                end.gain.set(converged, next);
+                end.ln_time_fraction.set(converged, -short);
+                e_folds.set(converged, reached_max_gain.select(reached[0], reached[1]));
+                active = active & !converged;
+                if !active.any() {
                     break;
                 }
-                for own in &mut per_stress {
+                for own in &mut inverse_stress {
                     *own = (own.recip().complement() * (next / gain)).complement().recip();
                 }
                 gain = next;
             }
 
-            end.fall.set(on, -((r.complement() * (-folds).exp_m1()).ln_1p() / *n).exp_m1());
-            let gentle = self.hardening.at_most(0.0) | end.gain.below(self.before * (MAX_HARDENING - 1.0));
-            end.found.set(
+            end.stress_drop.set(on, -((r.complement() * (-e_folds).exp_m1()).ln_1p() / *n).exp_m1());
+            let gentle = self.hardening.at_most(0.0) | end.gain.below(self.before * (MAX_STRAIN_RATIO - 1.0));
+            end.solved.set(
                 on,
-                end.found
-                    & (folds + (self.hardening - 1.5).max(0.0) * 0.5).below(MAX_FOLDS)
+                end.solved
+                    & (e_folds + (self.hardening - 1.5).max(0.0) * 0.5).below(MAX_E_FOLDS)
                     & (gentle | !hardened),
             );
         });
     }
 
-    /// Improves `per_stress` for a dwell with this gain. Returns the logarithm of the hours over those that the
+    /// Improves `inverse_stress` for a dwell with this gain. Returns the logarithm of the hours over those that the
     /// gain takes; the share by which it should change; how far the last a has moved; and that a, before the
     /// change and after it.
     #[inline(always)]
-    fn round(&self, [gain, r]: [&L; 2], weights: &Weights<L>, per_stress: &mut [L; N]) -> (L, L, L, [L; 2]) {
-        let (first, fall) = (r.complement(), *gain * self.stiffness);
-        let (scale, mut folds, mut slowness, mut relaxing) =
-            (fall * self.stress_exponent, [fall; N], [fall; N], [fall; N]);
+    fn round(
+        &self,
+        [gain, r]: [&L; 2],
+        weights: &Weights<L>,
+        inverse_stress: &mut [L; N],
+    ) -> (L, L, L, [L; 2]) {
+        let (first, stress_drop) = (r.complement(), *gain * self.stiffness);
+        let (scale, mut e_folds, mut slowdown, mut relaxing) =
+            (stress_drop * self.stress_exponent, [stress_drop; N], [stress_drop; N], [stress_drop; N]);
         for i in 0..N {
-            folds[i] = scale * integral(i, 1.0.into(), per_stress);
-            slowness[i] = first.mul_add((-folds[i]).rough_exp_in_range(), *r).recip();
-            relaxing[i] = (*r * slowness[i]).complement();
+            e_folds[i] = scale * integral(i, 1.0.into(), inverse_stress);
+            slowdown[i] = first.mul_add((-e_folds[i]).bare_exp(), *r).recip();
+            relaxing[i] = (*r * slowdown[i]).complement();
         }
-        for (i, own) in per_stress.iter_mut().enumerate() {
-            *own = (fall * integral(i, first, &relaxing)).complement().recip();
+        for (i, own) in inverse_stress.iter_mut().enumerate() {
+            *own = (stress_drop * integral(i, first, &relaxing)).complement().recip();
         }
         // The new stresses move a so little that S follows it in a straight line.
         let (mut mean, mut drift, mut last) =
-            ((scale * first).mul_add(weights[N + 1], weights[N]), fall, fall);
+            ((scale * first).mul_add(weights[N + 1], weights[N]), stress_drop, stress_drop);
         for i in 0..N {
-            drift = scale * integral(i, 1.0.into(), per_stress) - folds[i];
-            last = (slowness[i] * relaxing[i]).mul_add(drift, slowness[i]);
+            drift = scale * integral(i, 1.0.into(), inverse_stress) - e_folds[i];
+            last = (slowdown[i] * relaxing[i]).mul_add(drift, slowdown[i]);
             mean = last.mul_add(weights[i], mean);
         }
 
         // Halley's step in ln x.
         let (strain, slope, rise) =
-            (self.hardened.select(self.before, 0.0) + *gain, last / mean, scale * per_stress[N - 1]);
-        let short = self.ln_length
-            - self.hardening.mul_add(strain.rough_ln_of_normal(), (mean * *gain).rough_ln_of_normal());
+            (self.hardened.select(self.before, 0.0) + *gain, last / mean, scale * inverse_stress[N - 1]);
+        let short = self.ln_scaled_hours - self.hardening.mul_add(strain.bare_ln(), (mean * *gain).bare_ln());
         let bend = rise.mul_add(relaxing[N - 1], self.hardening * *gain / strain) + 1.0 - slope;
         let step = (short / (short * bend).max(-slope).mul_add(0.5.into(), slope)).max(-1.0).min(1.0);
         let change = step / step.polynomial([1.0, -0.5]);
-        let (curve, reached) = (fall * per_stress[N - 1] * relaxing[N - 1] * 0.5, folds[N - 1] + drift);
+        let (curve, reached) =
+            (stress_drop * inverse_stress[N - 1] * relaxing[N - 1] * 0.5, e_folds[N - 1] + drift);
         (short, change, drift, [reached, (rise * change).mul_add(curve.mul_add(change, 1.0.into()), reached)])
     }
 
     /// The strain gained, mostly to 5%.
     #[inline(always)]
-    fn guess(&self, &reach: &L, &r: &L) -> L {
+    fn initial_gain(&self, &unrelaxed_gain: &L, &r: &L) -> L {
         // The power of the gain as which the hours would grow, if the stress held.
-        let order = self.hardening * reach / (self.hardened.select(self.before / 0.6, 0.0) + reach) + 1.0;
+        let order = self.hardening * unrelaxed_gain
+            / (self.hardened.select(self.before / 0.6, 0.0) + unrelaxed_gain)
+            + 1.0;
         // Near the root of x exp(x/scale) = reach, and then a step of Newton's with S taken at one point.
         let (per_strain, rest) = (self.stress_exponent * self.stiffness, (order + 1.0).recip());
-        let spread = reach * per_strain * rest * r.complement() * 1.15 + 1e-6;
-        let folds = (spread + 1.0).rough_ln_of_normal();
-        let share = folds * folds.polynomial([1.0, 0.75]) / (folds.polynomial([1.0, 0.95]) * spread);
-        let a = reach * share * per_strain;
+        let spread = unrelaxed_gain * per_strain * rest * r.complement() * 1.15 + 1e-6;
+        let e_folds = (spread + 1.0).bare_ln();
+        let share = e_folds * e_folds.polynomial([1.0, 0.75]) / (e_folds.polynomial([1.0, 0.95]) * spread);
+        let a = unrelaxed_gain * share * per_strain;
         let a = a * (rest.squared() * a / (a + 4.0) + rest.complement())
-            / (reach * share * self.stiffness * r.complement() * 0.45).complement().max(0.5);
+            / (unrelaxed_gain * share * self.stiffness * r.complement() * 0.45).complement().max(0.5);
         let speed = r.complement().mul_add((-a).rough_exp(), r);
         let step = (speed.rough_ln() - order * share.rough_ln_of_normal())
             / (a * (r / speed).complement()).mul_add(1.2.into(), order);
-        reach * share * step.polynomial([1.0, 1.0, 0.5])
+        unrelaxed_gain * share * step.polynomial([1.0, 1.0, 0.5])
     }
 
     #[inline(always)]
-    fn weigh(&self, gain: &L, hardened: BitMask<L>, weights: &mut Weights<L>) {
+    fn compute_weights(&self, gain: &L, hardened: BitMask<L>, weights: &mut Weights<L>) {
         noinline!({
             let (p, share) = (self.hardening, *gain / (self.before + *gain));
             weights[N - 1] = WEIGHTS[N].into();
@@ -286,11 +296,11 @@ mod tests {
             p in prop_oneof![Just(0.0), 0.0..6.0f64],
             floor in prop_oneof![Just(0.0), 0.3..1.0f64],
             before in prop_oneof![Just(0.0), 0.01..1.0f64, 1.0..100.0f64],
-            folds in 0.001..9.0f64,
+            e_folds in 0.001..9.0f64,
         ) {
-            let gain = (folds / n).min(0.5);
+            let gain = (e_folds / n).min(0.5);
             let ([hours, stress], before) = (exact([n, p], floor, before * gain, gain), before * gain);
-            let dwell = PowerDwell {
+            let dwell = PowerLawDwell {
                 stress_exponent: n,
                 hardening: p,
                 floor,
@@ -298,14 +308,14 @@ mod tests {
                 before,
                 ln_before: before.ln(),
                 hardened: BitMask::all_if(before > 0.0),
-                ln_length: hours.ln(),
-                most_gain: f64::INFINITY,
+                ln_scaled_hours: hours.ln(),
+                max_gain: f64::INFINITY,
             };
-            let mut end = Relaxed::zero();
-            dwell.solve(&dwell.reach(BitMask::ALL), 1.0, BitMask::ALL, &mut end);
-            if end.found.any() {
+            let mut end = CollocationResult::zero();
+            dwell.solve(&dwell.unrelaxed_gain(BitMask::ALL), 1.0, BitMask::ALL, &mut end);
+            if end.solved.any() {
                 prop_assert!((end.gain / gain - 1.0).abs() < 3e-4, "{}", end.gain / gain - 1.0);
-                prop_assert!(((1.0 - end.fall) / stress - 1.0).abs() < 3e-4, "{}", (1.0 - end.fall) / stress - 1.0);
+                prop_assert!(((1.0 - end.stress_drop) / stress - 1.0).abs() < 3e-4, "{}", (1.0 - end.stress_drop) / stress - 1.0);
             } else {
                 prop_assert!(n * gain + 0.3 * p > 4.0 || stress < 0.6 || before > 0.0 && before < 0.11 * gain);
             }

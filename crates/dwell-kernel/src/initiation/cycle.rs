@@ -2,10 +2,10 @@
 
 use super::envelope::Envelope;
 use super::fatigue::Fatigue;
-use super::half::{PLASTIC, STRAIN};
-use super::hysteresis::{Datums, Hysteresis, Rise};
-use super::position::Point;
+use super::half_cycle::{PLASTIC, STRAIN};
+use super::hysteresis::{Datums, Hysteresis, LoopBeforeDwell};
 use super::relaxation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
+use super::stress_path::LoadState;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
@@ -28,7 +28,7 @@ lane_state! {
 lane_state! {
     /// A cycle in progress.
     struct CycleState {
-        rise: Rise<L>,
+        rise: LoopBeforeDwell<L>,
         /// The lanes whose dwell began from a reset.
         reset: BitMask<L>,
         creep_strain: L,
@@ -60,7 +60,7 @@ pub enum StrainSource {
     Given {
         strain_range: Slot,
         dwell_stress: Slot,
-        shutdown: Option<Point>,
+        shutdown: Option<LoadState>,
     },
 }
 
@@ -116,7 +116,7 @@ impl Initiation {
             StrainSource::Given {
                 strain_range: cycle.number("strain_range", Domain::NOT_NEGATIVE).slot(),
                 dwell_stress: cycle.number_or("dwell_stress", 0.0, Domain::ANY).slot(),
-                shutdown: setting.loops.then(|| Point::read(duty, State::Shutdown, setting.components)),
+                shutdown: setting.loops.then(|| LoadState::read(duty, State::Shutdown, setting.components)),
             }
         } else {
             cycle.forbid(&["dwell_stress", "creep_damage"], "without strain_range");
@@ -180,29 +180,29 @@ impl Initiation {
                     hysteresis.rise(v, (&mut damage.datums, &mut cycle.rise), first, on);
                     row.note(Column::ReverseDatum, damage.datums.reverse);
                     row.note(Column::StressC, cycle.rise.stress_c);
-                    cycle.rise.unloaded * v.get(*haz_factor)
+                    cycle.rise.dwell_stress * v.get(*haz_factor)
                 }
                 StrainSource::Given { dwell_stress, shutdown, .. } => {
                     if let Some(shutdown) = shutdown {
-                        shutdown.becomes(v, &mut damage.datums.bottom, on);
+                        shutdown.set_bottom(v, &mut damage.datums.bottom, on);
                     }
                     damage.continuous_hardening.set(on, false);
                     v.get(*dwell_stress)
                 }
             };
-            let relaxing = &mut damage.relaxation;
+            let relaxation = &mut damage.relaxation;
             (cycle.reset, cycle.creep_strain) = (on & !damage.continuous_hardening, 0.0.into());
-            relaxing.stress.set(on, stress.max(v.get(self.floor[0])));
-            relaxing.initial_stress.set(on, relaxing.stress);
+            relaxation.stress.set(on, stress.max(v.get(self.floor[0])));
+            relaxation.initial_stress.set(on, relaxation.stress);
             if cycle.reset.any() {
-                relaxing.creep.copy_where(cycle.reset, &Fields::zero());
+                relaxation.creep.restore(cycle.reset, &Fields::zero());
             }
             if let Dwell::Given(slot) = self.dwell {
                 cycle.given = [v.get(slot), *hours];
             }
             row.note(Column::Reset, cycle.reset.select(1.0, 0.0));
             if self.has_dwell_stress() {
-                row.note(Column::StressD, relaxing.stress);
+                row.note(Column::StressD, relaxation.stress);
             }
         });
     }
@@ -220,26 +220,26 @@ impl Initiation {
         !matches!((&self.source, &self.dwell), (StrainSource::Given { .. }, Dwell::Given(_)))
     }
 
-    /// Some hours of the dwell, from `age`. If `watched`, a lane stops when it reaches the envelope.
+    /// Some hours of the dwell, from `age`. If `stops_at_initiation`, a lane stops when it reaches the envelope.
     #[inline(always)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
         (damage, cycle): (&mut Damage<L>, &mut CycleState<L>),
         [age, hours]: [L; 2],
-        (on, watched): (BitMask<L>, bool),
+        (on, stops_at_initiation): (BitMask<L>, bool),
         row: &Row,
     ) {
         let limit = self.envelope.creep_limit(v, damage.fatigue) - damage.creep;
-        let limit = if watched { limit } else { f64::MAX.into() };
-        let held = &mut cycle.last_step;
-        *held = RelaxationResult::zero();
+        let limit = if stops_at_initiation { limit } else { f64::MAX.into() };
+        let step = &mut cycle.last_step;
+        *step = RelaxationResult::zero();
         match &self.dwell {
             Dwell::RelaxationState(relaxation) => {
                 let (floor, zeta) = (v.get(self.floor[1]), cycle.reset.select(v.get(self.zeta), 1.0));
                 relaxation.hold(
                     v,
-                    (&mut damage.relaxation, held),
+                    (&mut damage.relaxation, step),
                     &HoldConditions { hours, floor, zeta, limit, age },
                     on,
                 );
@@ -250,8 +250,8 @@ impl Initiation {
                     let whole = hours.below(*hours_left).select(*left * hours / *hours_left, *left);
                     let reached = on & (whole + 1e-12).at_least(limit);
                     let hours = reached.select(hours * (limit / whole).min(1.0), hours);
-                    (held.hours, held.damage, held.reached_limit) = (hours, whole.min(limit), reached);
-                    left.add_where(on, -held.damage);
+                    (step.hours, step.damage, step.reached_limit) = (hours, whole.min(limit), reached);
+                    left.add_where(on, -step.damage);
                     hours_left.add_where(on, -hours);
                 });
             }
@@ -306,7 +306,7 @@ fn relaxation(duty: &Duty, keys: &Keys, by_energy: bool) -> Relaxation {
     let measured = material.has("relaxation");
     // Skelton's form of Feltham's law is uniaxial.
     let modulus = if measured { material.youngs_modulus() } else { material.effective_modulus() };
-    let measure = if by_energy {
+    let damage_rule = if by_energy {
         CreepDamageRule::None
     } else if keys.choice("creep_damage", &[("ductility", false), ("time", true)]) {
         CreepDamageRule::Time(Rupture::read(&material))
@@ -323,6 +323,6 @@ fn relaxation(duty: &Duty, keys: &Keys, by_energy: bool) -> Relaxation {
         (!measured || !duty.rupture_stress(State::Dwell).is_zero()).then(|| Creep::read(&material)),
         measured.then(|| Feltham::read(&material, modulus)),
         modulus / keys.number_or("follow_up", 3.0, Domain::POSITIVE),
-        measure,
+        damage_rule,
     )
 }

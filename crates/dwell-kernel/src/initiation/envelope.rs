@@ -26,21 +26,21 @@ impl Envelope {
     /// The creep damage that starts a crack, beside this much fatigue damage.
     #[inline(always)]
     pub fn creep_limit<L: Lane>(&self, v: &Values<L>, fatigue: L) -> L {
-        let short_of_corner = v.get(self.corner[0]) - fatigue;
-        let slope = short_of_corner.above(0.0).select(v.get(self.slopes[0]), v.get(self.slopes[1]));
-        short_of_corner.mul_add(slope, v.get(self.corner[1]))
+        let fatigue_to_corner = v.get(self.corner[0]) - fatigue;
+        let slope = fatigue_to_corner.above(0.0).select(v.get(self.slopes[0]), v.get(self.slopes[1]));
+        fatigue_to_corner.mul_add(slope, v.get(self.corner[1]))
     }
 
     /// How many equal `steps` of fatigue and creep damage it takes to reach the envelope from `damage`.
     #[inline(always)]
     pub fn steps_to_initiation<L: Lane>(&self, v: &Values<L>, [fatigue, creep]: [L; 2], steps: [L; 2]) -> L {
-        let (short_of_corner, mut counts) = (v.get(self.corner[0]) - fatigue, steps);
+        let (fatigue_to_corner, mut counts) = (v.get(self.corner[0]) - fatigue, steps);
         for (count, slope) in counts.iter_mut().zip(self.slopes) {
             let slope = v.get(slope);
-            *count = (short_of_corner.mul_add(slope, v.get(self.corner[1])) - creep)
+            *count = (fatigue_to_corner.mul_add(slope, v.get(self.corner[1])) - creep)
                 / steps[0].mul_add(slope, steps[1]);
         }
-        (short_of_corner.above(0.0) & !(counts[0] * steps[0]).above(short_of_corner))
+        (fatigue_to_corner.above(0.0) & !(counts[0] * steps[0]).above(fatigue_to_corner))
             .select(counts[0], counts[1])
     }
 

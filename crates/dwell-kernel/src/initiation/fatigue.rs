@@ -13,14 +13,14 @@ pub const CONSTANT_RATE_DEPTH: f64 = 0.2;
 
 pub(super) enum Fatigue {
     /// 1/N₀.
-    Endurance { endurance: Endurance, size: Size, out_of_range: Notice },
+    Endurance { endurance: Endurance, size: SizeCorrection, out_of_range: Notice },
     /// w/W_f, with w = Δσ Δε_p/(1 + β): Skelton (3.14) and (3.15).
     Energy { curve: StressStrain, modulus: Slot, capacity: Slot },
 }
 
 /// N₀, the cycles to a crack of the depth that matters, from N_l, the life of a laboratory specimen.
 #[derive(Clone, Copy)]
-pub(super) enum Size {
+pub(super) enum SizeCorrection {
     None,
     /// N₀ = N_i + (N_l − N_i) M: Skelton (4.4) to (4.7). N_i is (4.2) if `power`, and else (4.3).
     Growth {
@@ -48,7 +48,7 @@ impl Fatigue {
             keys.reader.notice("the size correction of the endurance was used outside its range");
         Self::Endurance {
             endurance: Endurance::read(&hot),
-            size: Size::read(keys, hot.short_crack().1),
+            size: SizeCorrection::read(keys, hot.short_crack().1),
             out_of_range,
         }
     }
@@ -61,9 +61,9 @@ impl Fatigue {
         match self {
             Self::Endurance { endurance, size, out_of_range } => {
                 let ln_cycles = endurance.ln_cycles(v, strain_range, on).min(f64::MAX);
-                let (share, valid) = size.share(v, ln_cycles, on);
+                let (endurance_ratio, valid) = size.endurance_ratio(v, ln_cycles, on);
                 v.notice(*out_of_range, on & !valid & strain_range.above(0.0));
-                [(-ln_cycles).exp() / share, 0.0.into()]
+                [(-ln_cycles).exp() / endurance_ratio, 0.0.into()]
             }
             Self::Energy { curve, modulus, capacity } => cold_branch!({
                 let point = curve.at_strain(v, strain_range, 0.0, on);
@@ -76,7 +76,7 @@ impl Fatigue {
     }
 }
 
-impl Size {
+impl SizeCorrection {
     fn read<'r>(keys: &Keys<'r>, q: Sym<'r>) -> Self {
         let fits = [
             ("growth", None),
@@ -106,7 +106,7 @@ impl Size {
     /// N₀/N_l, and the lanes within the relation's range. Outside it, N_i is held at N_l, and a fitted N₀
     /// between one cycle and N_l.
     #[inline(always)]
-    fn share<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: BitMask<L>) -> (L, BitMask<L>) {
+    fn endurance_ratio<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: BitMask<L>) -> (L, BitMask<L>) {
         let fitted = match self {
             Self::None => return (1.0.into(), on),
             Self::Growth { m, power } => {
@@ -114,8 +114,8 @@ impl Size {
                     true => (ln_cycles * 0.306).exp() * 0.0366,
                     false => ((ln_cycles * -0.28).rough_exp() * -8.06).rough_exp(),
                 };
-                let held = nucleation.min(1.0);
-                return (held.complement().mul_add(v.get(m), held), nucleation.at_most(1.0).mask());
+                let capped = nucleation.min(1.0);
+                return (capped.complement().mul_add(v.get(m), capped), nucleation.at_most(1.0).mask());
             }
             Self::Microns60 => (ln_cycles * 0.01).exp() * 0.69 - (ln_cycles * -0.1).exp() * 2.63 + 1.0,
             Self::Microns100 => {

@@ -1,7 +1,7 @@
 //! The hysteresis loop of one cycle among others. "C.n" is an equation of the Hysteresis note.
 
-use super::half::{Halves, STRAIN, STRESS};
-use super::position::{Bottom, Points, Ranges};
+use super::half_cycle::{HalfCycleSolver, STRAIN, STRESS};
+use super::stress_path::{CycleStates, ElasticRanges, LoopBottom};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Memo, Slot, Values};
 use crate::input::Keys;
@@ -12,21 +12,21 @@ use crate::numeric::{BitMask, Lane, cold_branch, lane_state};
 lane_state! {
     /// What one loop hands to the next.
     struct Datums {
-        bottom: Bottom<L>,
+        bottom: LoopBottom<L>,
         /// Positive in compression.
         reverse: L,
         forward: L,
         /// Set once a loop has been placed.
-        placed: BitMask<L>,
+        has_previous_loop: BitMask<L>,
     }
 }
 
 lane_state! {
     /// A loop as far as it is known before its dwell.
-    struct Rise {
+    struct LoopBeforeDwell {
         stress_c: L,
         /// σ^C less the elastic fall to the steady state: the first term of C.23.
-        unloaded: L,
+        dwell_stress: L,
         a_to_trip: L,
         steady_to_trip: L,
         /// The halves from A to C, from A to the higher peak, and from that to J.
@@ -37,11 +37,11 @@ lane_state! {
 }
 
 pub struct Hysteresis {
-    points: Points,
+    points: CycleStates,
     /// The cyclic curves at the start and at the highest temperature.
-    pub start: Halves,
-    pub hot: Halves,
-    hot_limit: Slot,
+    pub start: HalfCycleSolver,
+    pub hot: HalfCycleSolver,
+    hot_shakedown_limit: Slot,
     alpha: Slot,
     /// Successive loops are linked at the forward datum, and not at the reverse one.
     forward: bool,
@@ -50,7 +50,7 @@ pub struct Hysteresis {
 }
 
 /// The top of the loop after the dwell.
-pub struct Peak<L: Lane> {
+pub struct TripPeak<L: Lane> {
     /// The range from A, without the dwell's creep.
     pub strain: L,
     /// The lanes in which the trip yields again.
@@ -66,16 +66,24 @@ impl Hysteresis {
         let graph = &keys.reader.graph;
         let ((points, curves), constants) = graph.with_trial_constants(|| {
             (
-                Points::read(duty, components),
+                CycleStates::read(duty, components),
                 [&start, &hot].map(|it| StressStrain::cyclic(it, it.effective_modulus())),
             )
         });
-        let (hot_limit, alpha) =
+        let (hot_shakedown_limit, alpha) =
             (hot.shakedown_limit().slot(), keys.number_or("alpha", 0.0, Domain::FRACTION).slot());
         let forward = keys.choice("position", &[("reverse", false), ("forward", true)]);
         let wsef = keys.optional("wsef", Domain::POSITIVE).map(|wsef| wsef.slot());
-        let [start, hot] = curves.map(|curve| Halves::new(graph, curve, wsef));
-        Self { points, start, hot, hot_limit, alpha, forward, memo: graph.memo("loop", constants, 3) }
+        let [start, hot] = curves.map(|curve| HalfCycleSolver::new(graph, curve, wsef));
+        Self {
+            points,
+            start,
+            hot,
+            hot_shakedown_limit,
+            alpha,
+            forward,
+            memo: graph.memo("loop", constants, 3),
+        }
     }
 
     /// Places the loop, and follows it from A to the start of the dwell.
@@ -83,14 +91,14 @@ impl Hysteresis {
     pub fn rise<L: Lane>(
         &self,
         v: &Values<L>,
-        (datums, rise): (&mut Datums<L>, &mut Rise<L>),
+        (datums, rise): (&mut Datums<L>, &mut LoopBeforeDwell<L>),
         first: BitMask<L>,
         on: BitMask<L>,
     ) {
         let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
         let elastic = [&ranges.a_to_start, &ranges.a_to_start.max(ranges.a_to_trip), &ranges.unload];
-        let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = rise;
-        if !self.memo.lookup(v, elastic, on, [a, b, c, d, e, f]) {
+        let LoopBeforeDwell { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = rise;
+        if !self.memo.recall(v, elastic, on, [a, b, c, d, e, f]) {
             self.start.at(v, elastic[0], on, &mut rise.abc);
             self.hot.at(v, elastic[2], on, &mut rise.ghj);
             if (on & !elastic[1].equals(*elastic[2]).mask()).any() {
@@ -98,37 +106,38 @@ impl Hysteresis {
             } else {
                 rise.reload = [rise.ghj[STRESS]];
             }
-            let Rise { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = &*rise;
-            self.memo.store(v, elastic, on, [a, b, c, d, e, f]);
+            let LoopBeforeDwell { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = &*rise;
+            self.memo.keep(v, elastic, on, [a, b, c, d, e, f]);
         }
-        self.place(v, datums, &ranges, [&rise.reload[STRESS], &rise.ghj[STRESS]], on);
+        self.position_loop(v, datums, &ranges, [&rise.reload[STRESS], &rise.ghj[STRESS]], on);
         (rise.a_to_trip, rise.steady_to_trip) = (ranges.a_to_trip, ranges.steady_to_trip);
         rise.stress_c = rise.abc[STRESS] - datums.reverse;
-        rise.unloaded = rise.stress_c - ranges.start_to_steady;
+        rise.dwell_stress = rise.stress_c - ranges.start_to_steady;
     }
 
     /// The symmetrised datums (C.3 to C.7, C.14), drawn towards the last loop's by α (C.15 to C.18).
     #[inline(always)]
-    fn place<L: Lane>(
+    fn position_loop<L: Lane>(
         &self,
         v: &Values<L>,
         datums: &mut Datums<L>,
-        ranges: &Ranges<L>,
+        ranges: &ElasticRanges<L>,
         stresses: [&L; 2],
         on: BitMask<L>,
     ) {
-        let hot = v.get(self.hot_limit);
+        let hot = v.get(self.hot_shakedown_limit);
         let mut symmetric = L::from(0.0);
         for (&range, &cold_branch) in stresses.into_iter().zip(&ranges.limits) {
             symmetric = symmetric
                 + range.above(cold_branch + hot).select((range + cold_branch - hot) * 0.5, cold_branch) * 0.5;
         }
-        let (height, alpha) = (stresses[0].max(*stresses[1]), datums.placed.select(v.get(self.alpha), 0.0));
+        let (height, alpha) =
+            (stresses[0].max(*stresses[1]), datums.has_previous_loop.select(v.get(self.alpha), 0.0));
         let linked = if self.forward { height - datums.forward } else { datums.reverse };
         let reverse = alpha.mul_add(linked - symmetric, symmetric);
         datums.reverse.set(on, reverse);
         datums.forward.set(on, height - reverse);
-        datums.placed.set(on, true);
+        datums.has_previous_loop.set(on, true);
     }
 
     /// Point G, from the stress at the end of the dwell (C.29 to C.32).
@@ -136,11 +145,11 @@ impl Hysteresis {
     pub fn peak<L: Lane>(
         &self,
         v: &Values<L>,
-        rise: &Rise<L>,
+        rise: &LoopBeforeDwell<L>,
         reverse: L,
         stress_e: L,
         on: BitMask<L>,
-    ) -> Peak<L> {
+    ) -> TripPeak<L> {
         let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
         let (mut strain, mut stress) = (rise.abc[STRAIN], stress_e + rise.steady_to_trip);
         if yields.any() {
@@ -151,7 +160,7 @@ impl Hysteresis {
             strain.set(yields, if let Some(wsef) = self.hot.wsef { parent * v.get(wsef) } else { parent });
             stress.set(yields, range - reverse);
         }
-        Peak { strain, yields, stress }
+        TripPeak { strain, yields, stress }
     }
 
     /// The plastic strain ⟨2σ^G/A⟩^(1/β) at the stress range `range` from A, and its slope.
@@ -203,7 +212,7 @@ impl Hysteresis {
     }
 
     /// σ^G, which only the trace needs. In a weld it is the root of C.33.
-    pub fn stress_g<L: Lane>(&self, v: &Values<L>, peak: &Peak<L>, reverse: L) -> L {
+    pub fn stress_g<L: Lane>(&self, v: &Values<L>, peak: &TripPeak<L>, reverse: L) -> L {
         if self.hot.wsef.is_none() {
             return peak.stress;
         }

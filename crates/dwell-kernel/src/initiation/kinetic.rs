@@ -10,7 +10,7 @@ use crate::trace::{Column, Row};
 
 pub struct Kinetic {
     /// s at the start of the dwell, and at its end if the stress ramps.
-    level: Slot,
+    stress_ratio: Slot,
     ramp_to: Option<Slot>,
     strength: Slot,
     time_scale: Slot,
@@ -43,7 +43,7 @@ impl Kinetic {
         let stress =
             if duty.keys.table("steady").has_list("stress") { mises(&components) } else { components[0] };
         Self {
-            level: (stress / strength).slot(),
+            stress_ratio: (stress / strength).slot(),
             ramp_to: duty.keys.optional("ramp_to", Domain::ANY).map(|stress| (stress / strength).slot()),
             strength: strength.slot(),
             time_scale: time_scale.slot(),
@@ -71,7 +71,7 @@ impl Kinetic {
 
     /// The sum that fails at the highest stress of the dwell.
     pub fn critical_sum(&self, v: &Values<f64>) -> f64 {
-        self.at(v, v.get(self.level).max(v.get(self.ramp_to.unwrap_or(self.level))))[1]
+        self.at(v, v.get(self.stress_ratio).max(v.get(self.ramp_to.unwrap_or(self.stress_ratio))))[1]
     }
 
     /// A dwell of `whole` hours, of which the history allows `hours`.
@@ -85,34 +85,44 @@ impl Kinetic {
         row: &Row,
     ) -> KineticResult<L> {
         kernel!({
-            let (s, scale) = (v.get(self.level), v.get(self.time_scale));
+            let (s, scale) = (v.get(self.stress_ratio), v.get(self.time_scale));
             let [rate, critical] = self.at(v, s);
             let at_once = on & (s.at_least(1.0) | sum.at_least(critical));
             let (on, mut not_converged) = (on & !at_once, BitMask::NONE);
-            let (lasted, failed);
+            let (hours_survived, failed);
             if let Some(end) = self.ramp_to {
-                let ramp =
-                    Ramp { law: self, v, from: s, slope: (v.get(end) - s) / whole, hours, size: critical };
+                let ramp = Ramp {
+                    law: self,
+                    v,
+                    from: s,
+                    slope: (v.get(end) - s) / whole,
+                    hours,
+                    initial_critical_sum: critical,
+                };
                 let moving = on & hours.above(0.0);
                 let mut y = [0.0.into(), *sum];
                 let stop = ode::integrate(&ramp, &mut y, hours, f64::MAX.into(), moving);
                 sum.set(moving, y[1]);
                 let step = on & whole.at_most(0.0) & ramp.margin_at(v.get(end), *sum).at_least(0.0);
-                (lasted, failed, not_converged) =
+                (hours_survived, failed, not_converged) =
                     (moving.select(y[0], 0.0), stop.event | step, stop.not_converged);
             } else if self.by_cycles {
                 sum.add_where(on & hours.at_least(whole), rate / scale);
-                (lasted, failed) = (hours, on & (*sum * (1.0 + 1e-12)).at_least(critical));
+                (hours_survived, failed) = (hours, on & (*sum * (1.0 + 1e-12)).at_least(critical));
             } else {
                 let life = (critical - *sum) / rate * scale;
-                (lasted, failed) = (hours.min(life), on & life.at_most(hours));
+                (hours_survived, failed) = (hours.min(life), on & life.at_most(hours));
                 sum.set(on, failed.select(critical, *sum + rate * hours / scale));
             }
             if row.is_kept::<L>() {
                 row.note(Column::KineticDamage, *sum);
                 row.note(Column::ResidualStrength, self.residual_strength(v, *sum));
             }
-            KineticResult { hours: at_once.select(0.0, lasted), failed: at_once | failed, not_converged }
+            KineticResult {
+                hours: at_once.select(0.0, hours_survived),
+                failed: at_once | failed,
+                not_converged,
+            }
         })
     }
 
@@ -133,7 +143,7 @@ struct Ramp<'k, L> {
     slope: L,
     hours: L,
     /// The sum that would fail at the start.
-    size: L,
+    initial_critical_sum: L,
 }
 
 impl<L: Lane> Ramp<'_, L> {
@@ -152,15 +162,15 @@ impl<L: Lane> System<L, 2> for Ramp<'_, L> {
         kernel!({
             let rate =
                 self.law.at(self.v, self.slope.mul_add(y[0], self.from))[0] / self.v.get(self.law.time_scale);
-            let speed = self.hours.recip() + rate / self.size;
+            let speed = self.hours.recip() + rate / self.initial_critical_sum;
             *slopes = [speed.recip(), rate / speed];
             0.0.into()
         })
     }
 
     #[inline(always)]
-    fn allowed_error(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
-        let least = if i == 0 { self.hours * 1e-6 } else { (self.size * 1e-30).max(1e-290) };
+    fn allowed(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
+        let least = if i == 0 { self.hours * 1e-6 } else { (self.initial_critical_sum * 1e-30).max(1e-290) };
         (to[i].abs() + least) * (1e-7 * self.v.tolerance)
     }
 

@@ -5,8 +5,8 @@
 //! The creep strain is the independent variable, which removes the infinite rate at the start of primary
 //! creep. At the floor, the law's own curve gives a closed form.
 
-use super::path::Path;
-use super::powers::PowerLawFastPath;
+use super::power_law::PowerLawFastPath;
+use super::relaxation_ode::RelaxationOde;
 use crate::expr::{Slot, Sym, Values};
 use crate::material::creep::CurvePosition;
 use crate::material::{Creep, CreepState, Ductility, Feltham, Rupture};
@@ -26,7 +26,7 @@ pub enum CreepDamageRule {
 
 impl CreepDamageRule {
     /// The damage is not in proportion to the strain.
-    pub(super) fn is_curved(&self) -> bool {
+    pub(super) fn is_nonlinear_in_strain(&self) -> bool {
         !matches!(self, Self::Ductility(Ductility::Constant(_)) | Self::None)
     }
 }
@@ -38,8 +38,8 @@ pub struct Relaxation {
     pub(super) feltham: Option<Feltham>,
     /// E/Z, or Ē/Z.
     pub(super) stiffness: Slot,
-    pub(super) measure: CreepDamageRule,
-    by_powers: Option<PowerLawFastPath>,
+    pub(super) damage_rule: CreepDamageRule,
+    fast_path: Option<PowerLawFastPath>,
 }
 
 lane_state! {
@@ -81,10 +81,10 @@ impl Relaxation {
         creep: Option<Creep>,
         feltham: Option<Feltham>,
         stiffness: Sym,
-        measure: CreepDamageRule,
+        damage_rule: CreepDamageRule,
     ) -> Self {
         let (graph, stiffness) = (stiffness.graph(), stiffness.slot());
-        let by_powers = match (&creep, &feltham, &measure) {
+        let fast_path = match (&creep, &feltham, &damage_rule) {
             (Some(creep), None, CreepDamageRule::None) => {
                 PowerLawFastPath::new(graph, creep, stiffness, None)
             }
@@ -93,118 +93,121 @@ impl Relaxation {
             }
             _ => None,
         };
-        Self { creep, feltham, stiffness, measure, by_powers }
+        Self { creep, feltham, stiffness, damage_rule, fast_path }
     }
 
-    /// `held` comes in as zeros.
+    /// `result` comes in as zeros.
     #[inline(always)]
     pub fn hold<L: Lane>(
         &self,
         v: &Values<L>,
-        (state, held): (&mut RelaxationState<L>, &mut RelaxationResult<L>),
+        (state, result): (&mut RelaxationState<L>, &mut RelaxationResult<L>),
         hold: &HoldConditions<L>,
         on: BitMask<L>,
     ) {
         state.stress.set(on, state.stress.max(hold.floor));
-        let mut left = on;
-        if let (Some(creep), Some(quick), true) = (&self.creep, &self.by_powers, v.tolerance >= 1.0) {
+        let mut remaining = on;
+        if let (Some(creep), Some(fast_path), true) = (&self.creep, &self.fast_path, v.tolerance >= 1.0) {
             let creeping = on & state.stress.min(hold.hours).above(0.0);
             if creeping.any() {
-                left = on & !noinline!(quick.hold(v, creep, (state, held), hold, creeping));
+                remaining = on & !noinline!(fast_path.hold(v, creep, (state, result), hold, creeping));
             }
         }
         // The second pass is for the lanes that have reached the floor in the first.
         for _ in 0..2 {
-            if left.any() {
-                left = noinline!(self.pass(v, state, hold, held, left));
+            if remaining.any() {
+                remaining = noinline!(self.advance(v, state, hold, result, remaining));
             }
         }
     }
 
     /// Returns the lanes that stopped at the floor, with hours to go.
     #[inline(always)]
-    fn pass<L: Lane>(
+    fn advance<L: Lane>(
         &self,
         v: &Values<L>,
         state: &mut RelaxationState<L>,
         hold: &HoldConditions<L>,
-        held: &mut RelaxationResult<L>,
+        result: &mut RelaxationResult<L>,
         on: BitMask<L>,
     ) -> BitMask<L> {
         // The fall in stress that slows the creep e-fold, and so the least that matters.
-        let fold = match (&self.feltham, &self.creep) {
+        let e_fold_stress = match (&self.feltham, &self.creep) {
             (Some(feltham), _) => v.get(feltham.b_prime) * state.initial_stress,
-            (None, Some(creep)) => state.stress / v.get(creep.steepness),
+            (None, Some(creep)) => state.stress / v.get(creep.max_stress_exponent),
             (None, None) => state.stress,
         };
-        let allowed_stress = fold * (TOLERANCE * v.tolerance);
-        let pinned = hold.floor + allowed_stress * 3.0;
-        let relaxing = !state.stress.at_most(pinned).mask();
+        let allowed_stress = e_fold_stress * (TOLERANCE * v.tolerance);
+        let floor_threshold = hold.floor + allowed_stress * 3.0;
+        let relaxing = !state.stress.at_most(floor_threshold).mask();
         state.stress.set(on & !relaxing, hold.floor);
 
-        let (hours, ln_stress) = (hold.hours - held.hours, state.stress.ln());
-        let loaded = self.creep.as_ref().map(
+        let (hours, ln_stress) = (hold.hours - result.hours, state.stress.ln());
+        let at_stress = self.creep.as_ref().map(
             #[inline(always)]
             |creep| creep.at(v, state.stress, ln_stress, on),
         );
-        let place = loaded.as_ref().map(
+        let position = at_stress.as_ref().map(
             #[inline(always)]
-            |loaded| loaded.position(state.creep),
+            |at_stress| at_stress.position(state.creep),
         );
-        let (mut gain, mut spent) = (L::from(0.0), BitMask::NONE);
-        if let (Some(loaded), Some(place)) = (&loaded, &place) {
-            (gain, spent) = (
-                place.strain_gained(hours * hold.zeta),
-                loaded.rupture_margin(state.creep).at_least(0.0).mask(),
+        let (mut gain, mut ruptured) = (L::from(0.0), BitMask::NONE);
+        if let (Some(at_stress), Some(position)) = (&at_stress, &position) {
+            (gain, ruptured) = (
+                position.strain_gained(hours * hold.zeta),
+                at_stress.rupture_margin(state.creep).at_least(0.0).mask(),
             );
         }
-        let mut reach = gain;
+        let mut unrelaxed_gain = gain;
         if let Some(feltham) = &self.feltham {
-            reach.add_where(
+            unrelaxed_gain.add_where(
                 relaxing,
                 noinline!(feltham.ln_rate(v, state.initial_stress, state.stress).exp()) * hours * hold.zeta,
             );
         }
-        if let CreepDamageRule::Time(rupture) = &self.measure {
+        if let CreepDamageRule::Time(rupture) = &self.damage_rule {
             rupture.check(v, state.stress, ln_stress, on);
         }
 
-        let fold_strain = fold / v.get(self.stiffness);
+        let e_fold_strain = e_fold_stress / v.get(self.stiffness);
         let follows_rate =
-            matches!(&self.measure, CreepDamageRule::Ductility(ductility) if ductility.follows_rate());
-        let curved =
-            on & !spent & reach.above(fold_strain * 1e-9) & (relaxing | BitMask::all_if(follows_rate));
-        if (on & !curved).any() {
-            let steady = Steady { place: place.as_ref(), ln_stress, hours, gain };
-            self.at_constant_stress(v, state, hold, &steady, held, on & !curved);
+            matches!(&self.damage_rule, CreepDamageRule::Ductility(ductility) if ductility.follows_rate());
+        let integrated = on
+            & !ruptured
+            & unrelaxed_gain.above(e_fold_strain * 1e-9)
+            & (relaxing | BitMask::all_if(follows_rate));
+        if (on & !integrated).any() {
+            let steady = ConstantStressStep { position: position.as_ref(), ln_stress, hours, gain };
+            self.at_constant_stress(v, state, hold, &steady, result, on & !integrated);
         }
-        if !curved.any() {
-            return curved;
+        if !integrated.any() {
+            return integrated;
         }
-        let (mut onset, mut singular) = (L::from(1.0), BitMask::NONE);
+        let (mut time_exponent, mut singular) = (L::from(1.0), BitMask::NONE);
         if let Some(creep) = &self.creep {
             let exponent = v.get(creep.time_exponent);
-            singular = curved & exponent.below(1.0) & !state.creep.strain.above(reach * 0.1);
-            onset.set(singular & relaxing, exponent);
+            singular = integrated & exponent.below(1.0) & !state.creep.strain.above(unrelaxed_gain * 0.1);
+            time_exponent.set(singular & relaxing, exponent);
         }
-        let first_step = relaxing.select(first_step(reach, fold_strain, onset), reach * 1.1);
-        let path = Path {
-            law: self,
+        let first_step =
+            relaxing.select(first_step(unrelaxed_gain, e_fold_strain, time_exponent), unrelaxed_gain * 1.1);
+        let ode = RelaxationOde {
+            relaxation: self,
             v,
             hold,
             state: *state,
-            began: held.hours,
+            start_hours: result.hours,
             ln_floor: hold.floor.rough_ln(),
-            slowness: hold.zeta.recip(),
+            inverse_zeta: hold.zeta.recip(),
             relaxing,
-            pinned,
+            floor_threshold,
             allowed_stress,
-            fold_per_stress: fold_strain / state.stress,
-            onset,
+            e_fold_strain_per_stress: e_fold_strain / state.stress,
+            time_exponent,
             singular,
-            on: curved,
+            on: integrated,
         };
-        path.follow(state, held, singular.select(first_step * SINGULAR_STEP, first_step))
+        ode.integrate(state, result, singular.select(first_step * SINGULAR_STEP_FRACTION, first_step))
     }
 
     #[inline(always)]
@@ -213,19 +216,19 @@ impl Relaxation {
         v: &Values<L>,
         state: &mut RelaxationState<L>,
         hold: &HoldConditions<L>,
-        steady: &Steady<L>,
-        held: &mut RelaxationResult<L>,
+        steady: &ConstantStressStep<L>,
+        result: &mut RelaxationResult<L>,
         on: BitMask<L>,
     ) {
         noinline!({
-            let Steady { place, ln_stress, mut hours, mut gain } = *steady;
-            let mut spent = BitMask::NONE;
-            if let Some(place) = place {
-                let left = place.hours_left() / hold.zeta;
-                spent = on & left.at_most(hours);
-                hours = hours.min(left);
+            let ConstantStressStep { position, ln_stress, mut hours, mut gain } = *steady;
+            let mut ruptured = BitMask::NONE;
+            if let Some(position) = position {
+                let remaining = position.hours_left() / hold.zeta;
+                ruptured = on & remaining.at_most(hours);
+                hours = hours.min(remaining);
             }
-            let mut damage = match &self.measure {
+            let mut damage = match &self.damage_rule {
                 CreepDamageRule::Ductility(ductility) => {
                     let ln_rate = if ductility.follows_rate() { (gain / hours).ln() } else { gain };
                     gain.at_most(0.0).select(0.0, gain / ductility.at(v, state.stress, ln_stress, ln_rate))
@@ -233,55 +236,55 @@ impl Relaxation {
                 CreepDamageRule::Time(rupture) => hours * rupture.rate(v, state.stress, ln_stress),
                 CreepDamageRule::None => 0.0.into(),
             };
-            let room = hold.limit - held.damage;
-            let reached = on & (damage + spent.select(TIE, 0.0)).at_least(room);
+            let damage_left = hold.limit - result.damage;
+            let reached = on & (damage + ruptured.select(DAMAGE_TIE_TOLERANCE, 0.0)).at_least(damage_left);
             if reached.any() {
-                let share = (room / damage).min(1.0);
-                let mut until = [hours * share, gain * share];
-                match (&self.measure, place) {
-                    (CreepDamageRule::Ductility(_), Some(place)) => {
-                        until[0] = hours.min(place.hours_to(until[1]) / hold.zeta)
+                let fraction = (damage_left / damage).min(1.0);
+                let mut until = [hours * fraction, gain * fraction];
+                match (&self.damage_rule, position) {
+                    (CreepDamageRule::Ductility(_), Some(position)) => {
+                        until[0] = hours.min(position.hours_to(until[1]) / hold.zeta)
                     }
-                    (_, Some(place)) => until[1] = place.strain_gained(until[0] * hold.zeta),
+                    (_, Some(position)) => until[1] = position.strain_gained(until[0] * hold.zeta),
                     (_, None) => {}
                 }
                 hours.set(reached, until[0]);
                 gain.set(reached, until[1]);
-                damage.set(reached, room);
+                damage.set(reached, damage_left);
             }
-            if let Some(place) = place {
-                place.advance(&mut state.creep, hours * hold.zeta, gain, on);
+            if let Some(position) = position {
+                position.advance(&mut state.creep, hours * hold.zeta, gain, on);
             }
-            held.hours.set(on, (reached | spent).select(held.hours + hours, hold.hours));
-            held.strain.add_where(on, gain);
-            held.damage.add_where(on, damage);
-            held.reached_limit = held.reached_limit | reached;
-            held.ruptured = held.ruptured | (spent & !reached);
+            result.hours.set(on, (reached | ruptured).select(result.hours + hours, hold.hours));
+            result.strain.add_where(on, gain);
+            result.damage.add_where(on, damage);
+            result.reached_limit = result.reached_limit | reached;
+            result.ruptured = result.ruptured | (ruptured & !reached);
         })
     }
 }
 
 /// The share of a dwell that is tried first, from a singular start.
-const SINGULAR_STEP: f64 = 0.15;
+const SINGULAR_STEP_FRACTION: f64 = 0.15;
 
-/// A little more than the strain of the dwell. `reach` is the strain
-/// at constant stress, creep slows e-fold with each `fold` of strain, and the strain starts as t^`onset`.
+/// A little more than the strain of the dwell. `unrelaxed_gain` is the strain
+/// at constant stress, creep slows e-fold with each `e_fold_stress` of strain, and the strain starts as t^`time_exponent`.
 #[inline(always)]
-fn first_step<L: Lane>(reach: L, fold: L, onset: L) -> L {
+fn first_step<L: Lane>(unrelaxed_gain: L, e_fold_stress: L, time_exponent: L) -> L {
     // The root of x exp(x/scale) = reach, roughly.
-    let scale = fold / (onset * 0.7);
-    let logarithm = (reach / scale + 1.0).rough_ln();
+    let scale = e_fold_stress / (time_exponent * 0.7);
+    let logarithm = (unrelaxed_gain / scale + 1.0).rough_ln();
     scale * logarithm * (logarithm * 0.75 + 1.0) / (logarithm * 1.2 + 1.0) * 1.1
 }
 
 /// Where the ductility is the creep curve's own, damage and rupture come together, and the crack comes
 /// first. This is how near the limit of damage counts as together.
-pub(super) const TIE: f64 = 1e-6;
+pub(super) const DAMAGE_TIE_TOLERANCE: f64 = 1e-6;
 
 /// The rest of a dwell if the stress stays as it is.
 #[derive(Clone, Copy)]
-struct Steady<'p, L: Lane> {
-    place: Option<&'p CurvePosition<'p, L>>,
+struct ConstantStressStep<'p, L: Lane> {
+    position: Option<&'p CurvePosition<'p, L>>,
     ln_stress: L,
     hours: L,
     gain: L,

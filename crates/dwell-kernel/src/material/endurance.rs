@@ -22,10 +22,10 @@ enum Law {
 /// Where the two terms are equal. In units of that point, the law depends on its exponents alone.
 struct Transition {
     /// Of ln N.
-    chart: LookupTable1d<1>,
+    lookup: LookupTable1d<1>,
     ln_cycles: Slot,
     /// One over either term.
-    per_strain: Slot,
+    inverse_strain: Slot,
 }
 
 type Read = fn(&Keys) -> Law;
@@ -47,16 +47,15 @@ fn coffin_manson(keys: &Keys) -> Law {
         let terms = [a, b].map(|exponent| [0.0, exponent.value().unwrap_or(f64::NAN)]);
         [invert(terms, Lane::ln(range), 1e-3, BitMask::ALL)]
     };
-    let key = keys.reader.graph.table_key("endurance", &[a.id(), b.id()]);
-    let transition =
-        key.and_then(|key| LookupTable1d::of(key, ErrorMeasure::Absolute, ln_cycles)).map(|chart| {
-            let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
-            Transition {
-                chart,
-                ln_cycles: ln_cycles.slot(),
-                per_strain: (a * ln_cycles - ln_plastic).exp().slot(),
-            }
-        });
+    let key = keys.reader.graph.chart_key("endurance", &[a.id(), b.id()]);
+    let transition = key.and_then(|key| LookupTable1d::of(key, Miss::Absolute, ln_cycles)).map(|lookup| {
+        let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
+        Transition {
+            lookup,
+            ln_cycles: ln_cycles.slot(),
+            inverse_strain: (a * ln_cycles - ln_plastic).exp().slot(),
+        }
+    });
     Law::CoffinManson(terms.map(|term| term.map(Sym::slot)), transition)
 }
 
@@ -90,20 +89,20 @@ impl Endurance {
         let (mut ln_cycles, mut unknown) = ([strain_range], on);
         if let Law::CoffinManson(_, Some(transition)) = &self.law {
             unknown =
-                on & transition.chart.at(&(strain_range * v.get(transition.per_strain)), &mut ln_cycles);
+                on & transition.lookup.at(&(strain_range * v.get(transition.inverse_strain)), &mut ln_cycles);
             ln_cycles[0] = ln_cycles[0] + v.get(transition.ln_cycles);
         }
         if unknown.any() {
             let solved = cold_branch!({
-                let (ln_range, still) = (strain_range.ln(), strain_range.at_most(0.0));
+                let (ln_range, unstrained) = (strain_range.ln(), strain_range.at_most(0.0));
                 let solved = match &self.law {
                     Law::CoffinManson([[a, b], [c, d]], _) => {
                         let terms = [[v.get(*a), v.get(*b)], [v.get(*c), v.get(*d)]];
-                        invert(terms, ln_range, v.tolerance, unknown & !still)
+                        invert(terms, ln_range, v.tolerance, unknown & !unstrained)
                     }
-                    Law::Table(table) => table.at(v, [ln_range], unknown & !still),
+                    Law::Table(table) => table.at(v, [ln_range], unknown & !unstrained),
                 };
-                still.select(f64::INFINITY, solved)
+                unstrained.select(f64::INFINITY, solved)
             });
             ln_cycles[0].set(unknown, solved);
         }

@@ -22,7 +22,8 @@ impl Feltham {
 
     /// Skelton (3.6) with the time taken out by (3.5): ε̇ = (B′ σ₀ b/E) exp(−(σ₀ − σ)/(B′ σ₀)).
     #[inline(always)]
-    pub fn ln_rate<L: Lane>(&self, v: &Values<L>, first: L, stress: L) -> L {
-        v.get(self.ln_scale) + first.ln() - (stress / first).complement() / v.get(self.b_prime)
+    pub fn ln_rate<L: Lane>(&self, v: &Values<L>, initial_stress: L, stress: L) -> L {
+        v.get(self.ln_scale) + initial_stress.ln()
+            - (stress / initial_stress).complement() / v.get(self.b_prime)
     }
 }

@@ -15,7 +15,7 @@ pub struct Rupture {
     coefficients: Vec<Slot>,
     /// The polynomial is in ln σ, and not in σ.
     logarithmic: bool,
-    turns_over: Notice,
+    non_monotonic: Notice,
 }
 
 /// The coefficients of ln hours, constant term first, and whether they are of ln σ.
@@ -76,7 +76,7 @@ impl Rupture {
         Self {
             coefficients: coefficients.into_iter().rev().map(Sym::slot).collect(),
             logarithmic,
-            turns_over: keys.reader.notice(
+            non_monotonic: keys.reader.notice(
                 "material.rupture was used where its curve turns over, so that more stress \
                  gives a longer life",
             ),
@@ -116,7 +116,7 @@ impl Rupture {
     #[inline(always)]
     pub fn check<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, on: BitMask<L>) {
         v.notice(
-            self.turns_over,
+            self.non_monotonic,
             on & stress.above(0.0) & self.polynomial(v, stress, ln_stress).1.above(0.0),
         );
     }

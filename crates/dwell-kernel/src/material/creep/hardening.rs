@@ -1,13 +1,13 @@
 //! A creep law under changing stress: strain, time or life-fraction hardening, Nikbin (14), (15), (17).
 
-use super::{AnyCurve, Curve, LAWS, Law, Material, Powers, factor};
+use super::{AnyCurve, Curve, LAWS, Law, Material, PowerLawRate, factor};
 use crate::expr::{Slot, Values};
 use crate::material::Rupture;
 use crate::numeric::{BitMask, Lane, kernel, lane_state, noinline};
 
 /// The rates at the very start of primary creep are taken at this strain, and at this ln clock.
-const FIRST_STRAIN: f64 = 1e-30;
-const FIRST_LN_CLOCK: f64 = -200.0;
+const MIN_STRAIN: f64 = 1e-30;
+const MIN_LN_HARDENING_TIME: f64 = -200.0;
 
 lane_state! {
     /// What the material remembers of its creep.
@@ -28,16 +28,16 @@ pub struct Creep {
     law: Law,
     hardening: Hardening,
     /// Zero where there is no creep at any stress.
-    size: Slot,
+    magnitude: Slot,
     /// m, where the strain starts as t^m.
     pub time_exponent: Slot,
     /// About the largest exponent of stress in the rate, and at least 1.
-    pub steepness: Slot,
+    pub max_stress_exponent: Slot,
     hardens: bool,
     ends_in_rupture: bool,
     /// Its rate may turn sharply.
     pub abrupt: bool,
-    first_exponent: Option<Slot>,
+    initial_stress_exponent: Option<Slot>,
 }
 
 /// A state of hardening, with the logarithms that its rates need.
@@ -55,7 +55,7 @@ pub struct CreepAtStress<'c, L: Lane> {
     /// The lanes that creep at all.
     creeping: BitMask<L>,
     /// The logarithm of the hours in one unit of the clock.
-    ln_unit: L,
+    ln_hours_per_unit: L,
 }
 
 impl Creep {
@@ -71,13 +71,13 @@ impl Creep {
         Self {
             law,
             hardening: keys.choice("hardening", rules)(material),
-            size: traits.size.min(factor(&keys)).slot(),
+            magnitude: traits.magnitude.min(factor(&keys)).slot(),
             time_exponent: traits.time_exponent.slot(),
-            steepness: traits.steepness.max(1.0).slot(),
+            max_stress_exponent: traits.max_stress_exponent.max(1.0).slot(),
             hardens: traits.hardens,
             ends_in_rupture: traits.ends_in_rupture,
             abrupt: traits.abrupt,
-            first_exponent: traits.first_exponent.map(|exponent| exponent.id()),
+            initial_stress_exponent: traits.initial_stress_exponent.map(|exponent| exponent.id()),
         }
     }
 
@@ -97,7 +97,7 @@ impl Creep {
 
     /// The logarithm of the hours in one unit of the clock.
     #[inline(always)]
-    fn ln_unit<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
+    fn ln_hours_per_unit<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
         match &self.hardening {
             Hardening::LifeFraction(rupture) => noinline!(rupture.ln_hours(v, stress, ln_stress).min(600.0)),
             _ => 0.0.into(),
@@ -106,7 +106,7 @@ impl Creep {
 
     #[inline(always)]
     fn creeps<L: Lane>(&self, v: &Values<L>, stress: L) -> BitMask<L> {
-        !stress.min(v.get(self.size)).at_most(0.0).mask()
+        !stress.min(v.get(self.magnitude)).at_most(0.0).mask()
     }
 
     #[inline(always)]
@@ -117,8 +117,9 @@ impl Creep {
         ln_stress: L,
         on: BitMask<L>,
     ) -> CreepAtStress<'_, L> {
-        let (creeping, ln_unit) = (on & self.creeps(v, stress), self.ln_unit(v, stress, ln_stress));
-        CreepAtStress { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_unit }
+        let (creeping, ln_hours_per_unit) =
+            (on & self.creeps(v, stress), self.ln_hours_per_unit(v, stress, ln_stress));
+        CreepAtStress { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_hours_per_unit }
     }
 
     /// The logarithm of the creep rate per hour at a stress and its logarithm, and whether that is past
@@ -142,28 +143,32 @@ impl Creep {
             );
         }
         noinline!({
-            let CreepAtStress { curve, ln_unit, .. } = self.at(v, *stress[0], *stress[1], on);
-            let ln_rate = curve.ln_rate(at.ln_state + ln_unit);
-            (self.creeps(v, *stress[0]).select(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+            let CreepAtStress { curve, ln_hours_per_unit, .. } = self.at(v, *stress[0], *stress[1], on);
+            let ln_rate = curve.ln_rate(at.ln_state + ln_hours_per_unit);
+            (self.creeps(v, *stress[0]).select(ln_rate, f64::NEG_INFINITY), curve.is_past_transition(ln_rate))
         })
     }
 
     /// N and m at the first strains, if the rate is a product of powers of the stress and the strain.
-    pub fn first_exponents(&self) -> Option<[Slot; 2]> {
-        self.first_exponent
+    pub fn initial_exponents(&self) -> Option<[Slot; 2]> {
+        self.initial_stress_exponent
             .filter(|_| !self.uses_hardening_time())
             .map(|exponent| [exponent, self.time_exponent])
     }
 
     #[inline(always)]
-    pub fn is_past_kink<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> BitMask<L> {
-        if let Some(powers) = self.powers(v, stress, ln_strain) { powers.past_kink } else { BitMask::NONE }
+    pub fn is_past_transition<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> BitMask<L> {
+        if let Some(power_law) = self.power_law(v, stress, ln_strain) {
+            power_law.past_transition
+        } else {
+            BitMask::NONE
+        }
     }
 
     /// The powers of such a rate, near a stress and its logarithm, and the logarithm of a strain.
     #[inline(always)]
-    pub fn powers<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Option<Powers<L>> {
-        self.law.powers(v, stress, ln_strain)
+    pub fn power_law<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Option<PowerLawRate<L>> {
+        self.law.power_law(v, stress, ln_strain)
     }
 
     /// The logarithm of the rate of the wound clock, for a rule that has one.
@@ -171,7 +176,7 @@ impl Creep {
     pub fn ln_hardening_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: &HardeningState<L>) -> L {
         noinline!({
             let m = v.get(self.time_exponent);
-            (m - 1.0).mul_add(at.ln_state, m.ln()) - self.ln_unit(v, stress[0], stress[1])
+            (m - 1.0).mul_add(at.ln_state, m.ln()) - self.ln_hours_per_unit(v, stress[0], stress[1])
         })
     }
 
@@ -193,8 +198,12 @@ impl Creep {
     }
 
     #[inline(always)]
-    pub fn time_from_variable<L: Lane>(&self, v: &Values<L>, wound: L) -> L {
-        if self.uses_hardening_time() { wound.max(0.0).pow(v.get(self.time_exponent).recip()) } else { wound }
+    pub fn time_from_variable<L: Lane>(&self, v: &Values<L>, variable: L) -> L {
+        if self.uses_hardening_time() {
+            variable.max(0.0).pow(v.get(self.time_exponent).recip())
+        } else {
+            variable
+        }
     }
 
     /// The wound clock of a strain that was all gained at one stress.
@@ -207,17 +216,20 @@ impl Creep {
         on: BitMask<L>,
     ) -> L {
         noinline!({
-            let loaded = self.at(v, stress, ln_stress, on);
-            self.variable_from_time(v, loaded.curve.hours(strain, loaded.creeping) * (-loaded.ln_unit).exp())
+            let at_stress = self.at(v, stress, ln_stress, on);
+            self.variable_from_time(
+                v,
+                at_stress.curve.hours(strain, at_stress.creeping) * (-at_stress.ln_hours_per_unit).exp(),
+            )
         })
     }
 
     #[inline(always)]
-    pub fn hardening_state<L: Lane>(&self, v: &Values<L>, strain: L, wound: &L) -> HardeningState<L> {
-        let strain = strain.max(FIRST_STRAIN);
+    pub fn hardening_state<L: Lane>(&self, v: &Values<L>, strain: L, variable: &L) -> HardeningState<L> {
+        let strain = strain.max(MIN_STRAIN);
         let ln_state = match self.hardening {
             Hardening::Strain => strain.rough_ln(),
-            _ => noinline!((wound.max(0.0).ln() / v.get(self.time_exponent)).max(FIRST_LN_CLOCK)),
+            _ => noinline!((variable.max(0.0).ln() / v.get(self.time_exponent)).max(MIN_LN_HARDENING_TIME)),
         };
         HardeningState { strain, ln_state }
     }
@@ -230,7 +242,7 @@ impl<L: Lane> CreepAtStress<'_, L> {
         let Some([hours, strain]) = self.curve.end() else { return (-1.0).into() };
         let used = match self.creep.hardening {
             Hardening::Strain => state.strain / strain,
-            _ => state.hardening_time * self.ln_unit.exp() / hours + 1e-8,
+            _ => state.hardening_time * self.ln_hours_per_unit.exp() / hours + 1e-8,
         };
         self.creeping.select(used - 1.0, -1.0)
     }
@@ -242,18 +254,18 @@ impl<L: Lane> CreepAtStress<'_, L> {
             let (hours, strain) = match self.creep.hardening {
                 Hardening::Strain => (self.curve.hours(state.strain, self.creeping), state.strain),
                 _ => {
-                    let hours = state.hardening_time * self.ln_unit.exp();
+                    let hours = state.hardening_time * self.ln_hours_per_unit.exp();
                     (hours, self.curve.strain(hours))
                 }
             };
-            CurvePosition { loaded: self, hours: hours.min(1e300), strain }
+            CurvePosition { at_stress: self, hours: hours.min(1e300), strain }
         })
     }
 }
 
 /// A point of a curve, from which creep at that constant stress has a closed form.
 pub struct CurvePosition<'l, L: Lane> {
-    loaded: &'l CreepAtStress<'l, L>,
+    at_stress: &'l CreepAtStress<'l, L>,
     hours: L,
     strain: L,
 }
@@ -261,23 +273,23 @@ pub struct CurvePosition<'l, L: Lane> {
 impl<L: Lane> CurvePosition<'_, L> {
     /// A step shorter than this share of the way along the curve is taken at the local rate, where the
     /// difference of two points would be mostly rounding.
-    const SHORT: f64 = 1e-7;
+    const SHORT_STEP_FRACTION: f64 = 1e-7;
 
     #[inline(always)]
     fn rate(&self) -> L {
-        self.loaded.curve.ln_rate(self.hours.ln()).exp()
+        self.at_stress.curve.ln_rate(self.hours.ln()).exp()
     }
 
     /// The strain gained in some hours.
     #[inline(always)]
     pub fn strain_gained(&self, hours: L) -> L {
         kernel!({
-            let mut strain_gained = self.loaded.curve.strain(self.hours + hours) - self.strain;
-            let short = self.loaded.creeping & hours.below(self.hours * Self::SHORT);
+            let mut strain_gained = self.at_stress.curve.strain(self.hours + hours) - self.strain;
+            let short = self.at_stress.creeping & hours.below(self.hours * Self::SHORT_STEP_FRACTION);
             if short.any() {
                 strain_gained.set(short, self.rate() * hours);
             }
-            (self.loaded.creeping & hours.above(0.0)).select(strain_gained.max(0.0), 0.0)
+            (self.at_stress.creeping & hours.above(0.0)).select(strain_gained.max(0.0), 0.0)
         })
     }
 
@@ -286,19 +298,19 @@ impl<L: Lane> CurvePosition<'_, L> {
     pub fn hours_to(&self, strain_gained: L) -> L {
         kernel!({
             let hours =
-                self.loaded.curve.hours(self.strain + strain_gained, self.loaded.creeping) - self.hours;
+                self.at_stress.curve.hours(self.strain + strain_gained, self.at_stress.creeping) - self.hours;
             let hours = strain_gained
-                .below(self.strain * Self::SHORT)
+                .below(self.strain * Self::SHORT_STEP_FRACTION)
                 .select(strain_gained / self.rate(), hours.max(0.0));
-            self.loaded.creeping.select(hours, f64::INFINITY)
+            self.at_stress.creeping.select(hours, f64::INFINITY)
         })
     }
 
     /// The hours until the curve ends in rupture.
     #[inline(always)]
     pub fn hours_left(&self) -> L {
-        match self.loaded.curve.end() {
-            Some([end, _]) => self.loaded.creeping.select((end - self.hours).max(0.0), f64::INFINITY),
+        match self.at_stress.curve.end() {
+            Some([end, _]) => self.at_stress.creeping.select((end - self.hours).max(0.0), f64::INFINITY),
             None => f64::INFINITY.into(),
         }
     }
@@ -307,8 +319,8 @@ impl<L: Lane> CurvePosition<'_, L> {
     #[inline(always)]
     pub fn advance(&self, state: &mut CreepState<L>, hours: L, strain_gained: L, on: BitMask<L>) {
         state.strain.add_where(on, strain_gained);
-        if self.loaded.creep.uses_hardening_time() {
-            state.hardening_time.add_where(on, hours * (-self.loaded.ln_unit).exp());
+        if self.at_stress.creep.uses_hardening_time() {
+            state.hardening_time.add_where(on, hours * (-self.at_stress.ln_hours_per_unit).exp());
         }
     }
 }

@@ -25,7 +25,7 @@ pub const LN_FASTEST: f64 = 200.0;
 /// on time. Rates are logarithms, since they span hundreds of decades near the start of primary creep.
 trait Curve<L: Lane> {
     /// Its rate at a strain is made of powers alone. So it is cheap, and zero with no stress or no creep.
-    const OF_POWERS: bool = false;
+    const IS_POWER_LAW: bool = false;
 
     fn strain(&self, hours: L) -> L;
     /// The inverse of `strain`.
@@ -37,15 +37,15 @@ trait Curve<L: Lane> {
         kernel!(self.ln_rate(self.hours(strain, on).ln()))
     }
 
-    /// The rate near a strain as a product of powers, for a law that is `OF_POWERS`.
+    /// The rate near a strain as a product of powers, for a law that is `IS_POWER_LAW`.
     #[inline(always)]
-    fn powers(&self, _ln_strain: L) -> Option<Powers<L>> {
+    fn power_law(&self, _ln_strain: L) -> Option<PowerLawRate<L>> {
         None
     }
 
     /// Whether a rate lies past a kink in the curve.
     #[inline(always)]
-    fn is_past_kink(&self, _ln_rate: L) -> BitMask<L> {
+    fn is_past_transition(&self, _ln_rate: L) -> BitMask<L> {
         BitMask::NONE
     }
 
@@ -57,30 +57,30 @@ trait Curve<L: Lane> {
 }
 
 /// A creep rate as C σᴺ/εᵖ, which holds as far as any kink.
-pub struct Powers<L> {
+pub struct PowerLawRate<L> {
     /// ln(C σᴺ), N and p.
     pub ln_rate: L,
     pub stress_exponent: L,
     pub hardening: L,
-    pub past_kink: BitMask<L>,
+    pub past_transition: BitMask<L>,
 }
 
 /// What a law says of itself, beside its curve. Those of `norton` are the plainest.
-struct Traits<'r> {
+struct LawTraits<'r> {
     /// Zero if the law gives no creep at all.
-    size: Sym<'r>,
+    magnitude: Sym<'r>,
     /// m, where the strain starts as t^m.
     time_exponent: Sym<'r>,
     /// About the largest exponent of stress in the rate at a given strain. It only sizes the steps.
-    steepness: Sym<'r>,
+    max_stress_exponent: Sym<'r>,
     /// Its rate at one stress changes as creep goes on.
     hardens: bool,
     /// Its curve ends in rupture.
     ends_in_rupture: bool,
     /// Its rate may turn sharply, as primary creep runs out or as rupture nears.
     abrupt: bool,
-    /// The exponent of stress in the rate at the first strains, for a law that is `OF_POWERS`.
-    first_exponent: Option<Sym<'r>>,
+    /// The exponent of stress in the rate at the first strains, for a law that is `IS_POWER_LAW`.
+    initial_stress_exponent: Option<Sym<'r>>,
 }
 
 macro_rules! laws {
@@ -93,7 +93,7 @@ macro_rules! laws {
             $($law($module::AtStress<L>)),*
         }
 
-        type Read = for<'r> fn(&Material<'r>, &Keys<'r>) -> (Law, Traits<'r>);
+        type Read = for<'r> fn(&Material<'r>, &Keys<'r>) -> (Law, LawTraits<'r>);
         const LAWS: &[(&str, Read)] = &[$(($name, |material, keys| {
             (Law::$law($module::$law::read(material, keys)), $module::traits(keys))
         })),*];
@@ -111,29 +111,29 @@ macro_rules! laws {
                 creeps: impl Fn() -> BitMask<L>,
             ) -> (L, BitMask<L>) {
                 match self {
-                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
+                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::IS_POWER_LAW => {
                         let curve = law.at(v, *stress, *ln_stress);
                         let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on);
-                        (ln_rate, curve.is_past_kink(ln_rate))
+                        (ln_rate, curve.is_past_transition(ln_rate))
                     }
                     Self::$law(law) => noinline!({
                         let (curve, creeping) = (law.at(v, *stress, *ln_stress), creeps());
                         let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on & creeping);
-                        (creeping.select(ln_rate, f64::NEG_INFINITY), curve.is_past_kink(ln_rate))
+                        (creeping.select(ln_rate, f64::NEG_INFINITY), curve.is_past_transition(ln_rate))
                     }),)*
                 }
             }
 
             #[inline(always)]
-            fn powers<L: Lane>(
+            fn power_law<L: Lane>(
                 &self,
                 v: &Values<L>,
                 [stress, ln_stress]: [L; 2],
                 ln_strain: L,
-            ) -> Option<Powers<L>> {
+            ) -> Option<PowerLawRate<L>> {
                 match self {
-                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::OF_POWERS => {
-                        law.at(v, stress, ln_stress).powers(ln_strain)
+                    $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::IS_POWER_LAW => {
+                        law.at(v, stress, ln_stress).power_law(ln_strain)
                     })*
                     _ => None,
                 }
@@ -164,8 +164,8 @@ macro_rules! laws {
             }
 
             #[inline(always)]
-            fn is_past_kink(&self, ln_rate: L) -> BitMask<L> {
-                match self { $(Self::$law(curve) => curve.is_past_kink(ln_rate)),* }
+            fn is_past_transition(&self, ln_rate: L) -> BitMask<L> {
+                match self { $(Self::$law(curve) => curve.is_past_transition(ln_rate)),* }
             }
 
             #[inline(always)]

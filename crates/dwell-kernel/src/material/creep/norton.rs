@@ -1,6 +1,6 @@
 //! Secondary creep: ε̇ = a σⁿ per hour, with σ in MPa. Nikbin (1).
 
-use super::{Curve, Material, Powers, Traits, allow, factor};
+use super::{Curve, LawTraits, Material, PowerLawRate, allow, factor};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane};
@@ -16,15 +16,15 @@ pub(super) struct AtStress<L> {
     n: L,
 }
 
-pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
-    Traits {
-        size: keys.number("a", Domain::NOT_NEGATIVE),
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
+    LawTraits {
+        magnitude: keys.number("a", Domain::NOT_NEGATIVE),
         time_exponent: keys.constant(1.0),
-        steepness: keys.number("n", Domain::POSITIVE),
+        max_stress_exponent: keys.number("n", Domain::POSITIVE),
         hardens: false,
         ends_in_rupture: false,
         abrupt: false,
-        first_exponent: Some(keys.number("n", Domain::POSITIVE)),
+        initial_stress_exponent: Some(keys.number("n", Domain::POSITIVE)),
     }
 }
 
@@ -52,7 +52,7 @@ impl Norton {
 }
 
 impl<L: Lane> Curve<L> for AtStress<L> {
-    const OF_POWERS: bool = true;
+    const IS_POWER_LAW: bool = true;
 
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
@@ -70,12 +70,12 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn powers(&self, _: L) -> Option<Powers<L>> {
-        Some(Powers {
+    fn power_law(&self, _: L) -> Option<PowerLawRate<L>> {
+        Some(PowerLawRate {
             ln_rate: self.ln_rate,
             stress_exponent: self.n,
             hardening: 0.0.into(),
-            past_kink: BitMask::NONE,
+            past_transition: BitMask::NONE,
         })
     }
 

@@ -1,7 +1,7 @@
 //! Primary and secondary creep added: ε = a1 σ^n1 t^m + a σⁿ t. Nikbin (5).
 
 use super::norton::Norton;
-use super::{Curve, Material, Traits, allow, factor};
+use super::{Curve, LawTraits, Material, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::roots::{Power, two_powers};
@@ -21,16 +21,17 @@ pub(super) struct AtStress<L> {
     tolerance: f64,
 }
 
-pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
     let m = keys.number("m", Domain::POSITIVE_FRACTION);
-    Traits {
-        size: keys.number("a1", Domain::NOT_NEGATIVE) + keys.number("a", Domain::NOT_NEGATIVE),
+    LawTraits {
+        magnitude: keys.number("a1", Domain::NOT_NEGATIVE) + keys.number("a", Domain::NOT_NEGATIVE),
         time_exponent: m,
         hardens: true,
         ends_in_rupture: false,
         abrupt: false,
-        first_exponent: None,
-        steepness: (keys.number("n1", Domain::POSITIVE) / m).max(keys.number("n", Domain::POSITIVE)),
+        initial_stress_exponent: None,
+        max_stress_exponent: (keys.number("n1", Domain::POSITIVE) / m)
+            .max(keys.number("n", Domain::POSITIVE)),
     }
 }
 

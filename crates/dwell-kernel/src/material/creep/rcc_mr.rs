@@ -1,7 +1,7 @@
 //! The RCC-MR law: strain in per cent = c1 t^c2 σ^n1, until its rate falls to c σⁿ, a fraction per hour.
 
 use super::norton::Norton;
-use super::{Curve, Material, Powers, Traits, allow, factor};
+use super::{Curve, LawTraits, Material, PowerLawRate, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane};
@@ -19,21 +19,22 @@ pub(super) struct AtStress<L> {
     ln_s: L,
     m: L,
     ln_m: L,
-    per_m: L,
+    inverse_m: L,
     /// The exponents of stress in P and in S.
     n: [L; 2],
 }
 
-pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
     let m = keys.number("c2", Domain::PROPER_FRACTION);
-    Traits {
-        size: keys.number("c1", Domain::NOT_NEGATIVE) + keys.number("c", Domain::NOT_NEGATIVE),
+    LawTraits {
+        magnitude: keys.number("c1", Domain::NOT_NEGATIVE) + keys.number("c", Domain::NOT_NEGATIVE),
         time_exponent: m,
         hardens: true,
         ends_in_rupture: false,
         abrupt: false,
-        first_exponent: Some(keys.number("n1", Domain::POSITIVE) / m),
-        steepness: (keys.number("n1", Domain::POSITIVE) / m).max(keys.number("n", Domain::POSITIVE)),
+        initial_stress_exponent: Some(keys.number("n1", Domain::POSITIVE) / m),
+        max_stress_exponent: (keys.number("n1", Domain::POSITIVE) / m)
+            .max(keys.number("n", Domain::POSITIVE)),
     }
 }
 
@@ -53,39 +54,46 @@ impl RccMr {
     pub fn at<L: Lane>(&self, v: &Values<L>, _: L, ln_stress: L) -> AtStress<L> {
         let (ln_p, ln_s) = (self.primary.ln(v, ln_stress), self.secondary.ln(v, ln_stress));
         let n = [v.get(self.primary.n), v.get(self.secondary.n)];
-        AtStress { ln_p, ln_s, n, m: v.get(self.m[0]), ln_m: v.get(self.m[1]), per_m: v.get(self.m[2]) }
+        AtStress { ln_p, ln_s, n, m: v.get(self.m[0]), ln_m: v.get(self.m[1]), inverse_m: v.get(self.m[2]) }
     }
 }
 
 impl<L: Lane> AtStress<L> {
     /// ln t at the end of primary creep, where m P t^(m − 1) = S.
     #[inline(always)]
-    fn ln_switch(&self) -> L {
+    fn ln_transition_hours(&self) -> L {
         (self.ln_p + self.ln_m - self.ln_s) / self.m.complement()
     }
 }
 
 impl<L: Lane> Curve<L> for AtStress<L> {
-    const OF_POWERS: bool = true;
+    const IS_POWER_LAW: bool = true;
 
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
-        let (ln_hours, ln_switch) = (hours.ln(), self.ln_switch());
+        let (ln_hours, ln_transition_hours) = (hours.ln(), self.ln_transition_hours());
         let mut strain = self.m.mul_add(ln_hours, self.ln_p).exp();
-        let secondary = ln_hours.above(ln_switch);
+        let secondary = ln_hours.above(ln_transition_hours);
         if secondary.any() {
-            strain.set(secondary, self.ln_s.exp() * (self.per_m - 1.0).mul_add(ln_switch.exp(), hours));
+            strain.set(
+                secondary,
+                self.ln_s.exp() * (self.inverse_m - 1.0).mul_add(ln_transition_hours.exp(), hours),
+            );
         }
         strain
     }
 
     #[inline(always)]
     fn hours(&self, strain: L, _: BitMask<L>) -> L {
-        let (ln_hours, ln_switch) = ((strain.ln() - self.ln_p) * self.per_m, self.ln_switch());
+        let (ln_hours, ln_transition_hours) =
+            ((strain.ln() - self.ln_p) * self.inverse_m, self.ln_transition_hours());
         let mut hours = strain.above(0.0).select(ln_hours.exp(), 0.0);
-        let secondary = ln_hours.above(ln_switch);
+        let secondary = ln_hours.above(ln_transition_hours);
         if secondary.any() {
-            hours.set(secondary, strain / self.ln_s.exp() - (self.per_m - 1.0) * ln_switch.exp());
+            hours.set(
+                secondary,
+                strain / self.ln_s.exp() - (self.inverse_m - 1.0) * ln_transition_hours.exp(),
+            );
         }
         hours
     }
@@ -96,23 +104,25 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn powers(&self, ln_strain: L) -> Option<Powers<L>> {
+    fn power_law(&self, ln_strain: L) -> Option<PowerLawRate<L>> {
         let past = self.ln_rate_at_strain(ln_strain, ln_strain, BitMask::ALL).at_most(self.ln_s);
-        Some(Powers {
-            ln_rate: past.select(self.ln_s, self.per_m.mul_add(self.ln_p, self.ln_m)),
-            stress_exponent: past.select(self.n[1], self.n[0] * self.per_m),
-            hardening: past.select(0.0, self.per_m - 1.0),
-            past_kink: past.mask(),
+        Some(PowerLawRate {
+            ln_rate: past.select(self.ln_s, self.inverse_m.mul_add(self.ln_p, self.ln_m)),
+            stress_exponent: past.select(self.n[1], self.n[0] * self.inverse_m),
+            hardening: past.select(0.0, self.inverse_m - 1.0),
+            past_transition: past.mask(),
         })
     }
 
     #[inline(always)]
-    fn is_past_kink(&self, ln_rate: L) -> BitMask<L> {
+    fn is_past_transition(&self, ln_rate: L) -> BitMask<L> {
         ln_rate.at_most(self.ln_s).mask()
     }
 
     #[inline(always)]
     fn ln_rate_at_strain(&self, _: L, ln_strain: L, _: BitMask<L>) -> L {
-        self.per_m.mul_add(self.ln_p, self.per_m.complement().mul_add(ln_strain, self.ln_m)).max(self.ln_s)
+        self.inverse_m
+            .mul_add(self.ln_p, self.inverse_m.complement().mul_add(ln_strain, self.ln_m))
+            .max(self.ln_s)
     }
 }

@@ -2,14 +2,14 @@
 //! Ainsworth (61) to (65).
 
 use super::norton::Norton;
-use super::{Curve, Material, Traits, allow, factor};
+use super::{Curve, LawTraits, Material, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::Rupture;
 use crate::numeric::{BitMask, Lane, kernel};
 
 /// What is left of the curve when it counts as ended, which keeps the rate finite.
-const LAST_SHARE: f64 = 1e-12;
+const MIN_REMAINING_FRACTION: f64 = 1e-12;
 
 pub struct SecondaryTertiary {
     /// Without the factor, which speeds the curve and leaves ε_f as it is.
@@ -18,7 +18,7 @@ pub struct SecondaryTertiary {
     gamma: Slot,
     rupture: Rupture,
     /// Takes the factor out of a rupture life that follows the creep rate.
-    ln_unfactor: Slot,
+    ln_life_correction: Slot,
 }
 
 pub(super) struct AtStress<L> {
@@ -28,12 +28,12 @@ pub(super) struct AtStress<L> {
     gamma: L,
 }
 
-pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
-    Traits {
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
+    LawTraits {
         hardens: true,
         ends_in_rupture: true,
         abrupt: true,
-        first_exponent: None,
+        initial_stress_exponent: None,
         ..super::norton::traits(keys)
     }
 }
@@ -45,16 +45,16 @@ impl SecondaryTertiary {
 
     pub fn read(material: &Material, keys: &Keys) -> Self {
         allow(keys, &["a", "n", "gamma"]);
-        let (rupture, mut ln_unfactor) = (material.keys.table("rupture"), keys.constant(0.0));
+        let (rupture, mut ln_life_correction) = (material.keys.table("rupture"), keys.constant(0.0));
         if rupture.text("law") == Some("monkman_grant") {
-            ln_unfactor = rupture.number_or("m", 1.0, Domain::POSITIVE) * factor(keys).ln();
+            ln_life_correction = rupture.number_or("m", 1.0, Domain::POSITIVE) * factor(keys).ln();
         }
         Self {
             secondary: Norton::term(keys, ["a", "n"], keys.constant(0.0)),
             ln_factor: factor(keys).ln().slot(),
             gamma: keys.number("gamma", Domain::ONE_OR_MORE).slot(),
             rupture: Rupture::read(material),
-            ln_unfactor: ln_unfactor.slot(),
+            ln_life_correction: ln_life_correction.slot(),
         }
     }
 
@@ -68,7 +68,7 @@ impl SecondaryTertiary {
         kernel!({
             let (ln_rate, ln_life) = (
                 self.secondary.ln(v, ln_stress),
-                self.rupture.ln_hours(v, stress, ln_stress) + v.get(self.ln_unfactor),
+                self.rupture.ln_hours(v, stress, ln_stress) + v.get(self.ln_life_correction),
             );
             let (gamma, ln_factor) = (v.get(self.gamma), v.get(self.ln_factor));
             AtStress {
@@ -83,30 +83,30 @@ impl SecondaryTertiary {
 
 /// ln(1 − x), for an x that may have passed 1.
 #[inline(always)]
-fn ln_left<L: Lane>(x: L) -> L {
-    (-x).max(LAST_SHARE - 1.0).ln_1p()
+fn ln_remaining<L: Lane>(x: L) -> L {
+    (-x).max(MIN_REMAINING_FRACTION - 1.0).ln_1p()
 }
 
 impl<L: Lane> Curve<L> for AtStress<L> {
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
-        let ln_left = (-hours / self.ln_life.exp()).max(-1.0).ln_1p();
-        -self.failure_strain * (ln_left / self.gamma).exp_m1()
+        let ln_remaining = (-hours / self.ln_life.exp()).max(-1.0).ln_1p();
+        -self.failure_strain * (ln_remaining / self.gamma).exp_m1()
     }
 
     #[inline(always)]
     fn hours(&self, strain: L, _: BitMask<L>) -> L {
-        -self.ln_life.exp() * (ln_left(strain / self.failure_strain) * self.gamma).exp_m1()
+        -self.ln_life.exp() * (ln_remaining(strain / self.failure_strain) * self.gamma).exp_m1()
     }
 
     #[inline(always)]
     fn ln_rate(&self, ln_hours: L) -> L {
-        self.ln_secondary + (self.gamma.recip() - 1.0) * ln_left((ln_hours - self.ln_life).exp())
+        self.ln_secondary + (self.gamma.recip() - 1.0) * ln_remaining((ln_hours - self.ln_life).exp())
     }
 
     #[inline(always)]
     fn ln_rate_at_strain(&self, strain: L, _: L, _: BitMask<L>) -> L {
-        self.ln_secondary + self.gamma.complement() * ln_left(strain / self.failure_strain)
+        self.ln_secondary + self.gamma.complement() * ln_remaining(strain / self.failure_strain)
     }
 
     #[inline(always)]

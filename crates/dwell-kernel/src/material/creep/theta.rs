@@ -3,7 +3,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::{Curve, Material, Traits, allow, factor};
+use super::{Curve, LawTraits, Material, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::roots::newton;
@@ -16,16 +16,16 @@ pub(super) struct Theta([[Slot; 2]; 4]);
 
 pub(super) struct AtStress<L>([L; 4]);
 
-pub(super) fn traits<'r>(keys: &Keys<'r>) -> Traits<'r> {
-    let steepness = keys.number_or("n", 10.0, Domain::POSITIVE);
-    Traits {
-        size: keys.constant(1.0),
+pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
+    let max_stress_exponent = keys.number_or("n", 10.0, Domain::POSITIVE);
+    LawTraits {
+        magnitude: keys.constant(1.0),
         time_exponent: keys.constant(1.0),
-        steepness,
+        max_stress_exponent,
         hardens: true,
         ends_in_rupture: false,
         abrupt: true,
-        first_exponent: None,
+        initial_stress_exponent: None,
     }
 }
 

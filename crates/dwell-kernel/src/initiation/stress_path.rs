@@ -6,7 +6,7 @@ use crate::numeric::{BitMask, Lane, lane_state, noinline};
 
 lane_state! {
     /// An end of the loop: point A or J.
-    struct Bottom {
+    struct LoopBottom {
         /// Coordinates in which the Mises stress is the length. Uniaxial studies use only the first.
         stress: [L; 5],
         /// Ks Sy at its temperature.
@@ -15,12 +15,12 @@ lane_state! {
 }
 
 /// One state's elastic stress and Ks Sy.
-pub struct Point {
+pub struct LoadState {
     stress: Vec<Slot>,
     limit: Slot,
 }
 
-impl Point {
+impl LoadState {
     /// `components` says that some cycle of the study has more than a single stress.
     pub fn read(duty: &Duty, state: State, components: bool) -> Self {
         Self {
@@ -31,7 +31,7 @@ impl Point {
 
     /// Makes this the bottom of the loop in the lanes of `on`.
     #[inline(always)]
-    pub fn becomes<L: Lane>(&self, v: &Values<L>, bottom: &mut Bottom<L>, on: BitMask<L>) {
+    pub fn set_bottom<L: Lane>(&self, v: &Values<L>, bottom: &mut LoopBottom<L>, on: BitMask<L>) {
         if on.any() {
             noinline!({
                 for (coordinate, &slot) in bottom.stress.iter_mut().zip(&self.stress) {
@@ -45,10 +45,10 @@ impl Point {
     /// The D coordinates of this start or trip as a peak: steady's, if it lies short of that on the line from
     /// `bottom`. One that lies beyond the bottom, a thermal upshock, becomes the bottom in the lanes of `on`.
     #[inline(always)]
-    fn order<L: Lane, const D: usize>(
+    fn classify<L: Lane, const D: usize>(
         &self,
         v: &Values<L>,
-        bottom: &mut Bottom<L>,
+        bottom: &mut LoopBottom<L>,
         steady: &Self,
         on: BitMask<L>,
     ) -> [L; D] {
@@ -63,17 +63,17 @@ impl Point {
             *own = along.below(length).select(v.get(steady), *own);
         }
         if along.below(0.0).any() {
-            self.becomes(v, bottom, on & along.below(0.0));
+            self.set_bottom(v, bottom, on & along.below(0.0));
         }
         peak
     }
 }
 
 /// The four states of a cycle.
-pub(super) struct Points([Point; 4]);
+pub(super) struct CycleStates([LoadState; 4]);
 
 /// The Mises elastic ranges of the Hysteresis note, A.1, after ordering.
-pub(super) struct Ranges<L> {
+pub(super) struct ElasticRanges<L> {
     pub a_to_start: L,
     pub a_to_trip: L,
     pub start_to_steady: L,
@@ -84,9 +84,9 @@ pub(super) struct Ranges<L> {
     pub limits: [L; 2],
 }
 
-impl Points {
+impl CycleStates {
     pub fn read(duty: &Duty, components: bool) -> Self {
-        Self(State::FOUR.map(|state| Point::read(duty, state, components)))
+        Self(State::FOUR.map(|state| LoadState::read(duty, state, components)))
     }
 
     /// `bottom` comes in as the last cycle's J, unless this is the `first`, and goes out as this one's.
@@ -94,10 +94,10 @@ impl Points {
     pub fn ranges<L: Lane>(
         &self,
         v: &Values<L>,
-        bottom: &mut Bottom<L>,
+        bottom: &mut LoopBottom<L>,
         first: BitMask<L>,
         on: BitMask<L>,
-    ) -> Ranges<L> {
+    ) -> ElasticRanges<L> {
         match self.0[0].stress.len() {
             1 => noinline!(self.ranges_in::<L, 1>(v, bottom, first, on)),
             _ => noinline!(self.ranges_in::<L, 5>(v, bottom, first, on)),
@@ -108,24 +108,24 @@ impl Points {
     fn ranges_in<L: Lane, const D: usize>(
         &self,
         v: &Values<L>,
-        bottom: &mut Bottom<L>,
+        bottom: &mut LoopBottom<L>,
         first: BitMask<L>,
         on: BitMask<L>,
-    ) -> Ranges<L> {
+    ) -> ElasticRanges<L> {
         let [start, steady, trip, shutdown] = &self.0;
-        shutdown.becomes(v, bottom, on & first);
-        let start: [L; D] = start.order(v, bottom, steady, on);
-        let (mut a, mut held, limit_a) = (start, start, bottom.limit);
+        shutdown.set_bottom(v, bottom, on & first);
+        let start: [L; D] = start.classify(v, bottom, steady, on);
+        let (mut a, mut dwell, limit_a) = (start, start, bottom.limit);
         for i in 0..D {
-            (a[i], held[i]) = (bottom.stress[i], v.get(steady.stress[i]));
+            (a[i], dwell[i]) = (bottom.stress[i], v.get(steady.stress[i]));
         }
-        shutdown.becomes(v, bottom, on);
-        let (trip, j) = (trip.order(v, bottom, steady, on), &bottom.stress);
-        Ranges {
+        shutdown.set_bottom(v, bottom, on);
+        let (trip, j) = (trip.classify(v, bottom, steady, on), &bottom.stress);
+        ElasticRanges {
             a_to_start: distance(&start, &a),
             a_to_trip: distance::<L, D>(&trip, &a),
-            start_to_steady: distance(&start, &held),
-            steady_to_trip: distance(&trip, &held),
+            start_to_steady: distance(&start, &dwell),
+            steady_to_trip: distance(&trip, &dwell),
             unload: distance(&start, j).max(distance(&trip, j)),
             limits: [limit_a, bottom.limit],
         }

@@ -12,25 +12,25 @@ pub const STRAIN: usize = 1;
 pub const PLASTIC: usize = 2;
 
 /// The half loops on one cyclic curve.
-pub struct Halves {
+pub struct HalfCycleSolver {
     pub curve: StressStrain,
     /// The weld's strain enhancement factor.
     pub wsef: Option<Slot>,
     /// In units of the curve's knee, a half loop depends only on β, ν and the WSEF. If no trial changes
     /// those, this holds its stress and strains over their elastic values; and one over the knee's stress.
-    chart: Option<(LookupTable1d<3>, Slot)>,
+    lookup: Option<(LookupTable1d<3>, Slot)>,
 }
 
-impl Halves {
+impl HalfCycleSolver {
     pub fn new(graph: &Graph, curve: StressStrain, wsef: Option<Slot>) -> Self {
-        let unit = Self { curve: curve.in_units_of_knee(graph), wsef, chart: None };
+        let unit = Self { curve: curve.in_units_of_knee(graph), wsef, lookup: None };
         let v = LazyCell::new(|| Values::new(&graph.constants(), 1e-3));
         let ratios = |elastic: f64| unit.solve(&v, elastic, BitMask::ALL).map(|x| x / elastic);
         let constants: Vec<_> = [curve.exponent, curve.poisson].into_iter().chain(wsef).collect();
-        let chart = graph
-            .table_key("half", &constants)
-            .and_then(|key| LookupTable1d::of(key, ErrorMeasure::Relative, ratios));
-        Self { chart: chart.map(|chart| (chart, (1.0 / curve.knee(graph)).slot())), curve, wsef }
+        let lookup = graph
+            .chart_key("half", &constants)
+            .and_then(|key| LookupTable1d::of(key, Miss::Relative, ratios));
+        Self { lookup: lookup.map(|lookup| (lookup, (1.0 / curve.knee(graph)).slot())), curve, wsef }
     }
 
     /// Fills in the first few ranges.
@@ -43,8 +43,8 @@ impl Halves {
         half: &mut [L; FEW],
     ) {
         let mut unknown = on;
-        if let Some((chart, per_knee)) = &self.chart {
-            unknown = on & chart.at(&(*elastic * v.get(*per_knee)), half);
+        if let Some((lookup, inverse_knee_stress)) = &self.lookup {
+            unknown = on & lookup.at(&(*elastic * v.get(*inverse_knee_stress)), half);
             half[STRESS] = half[STRESS] * *elastic;
             let elastic_strain = *elastic * v.get(self.curve.compliance);
             for strain in &mut half[STRAIN..] {
