@@ -2,7 +2,7 @@
 //! its corners; it never closes the loop, or follows the strain from one loop to the next.
 
 use dwell_kernel::expr::Values;
-use dwell_kernel::initiation::{Damage, PLASTIC, STRAIN, StrainSource};
+use dwell_kernel::initiation::{AssessedPoint, Damage, StrainSource};
 use dwell_kernel::material::StressStrain;
 use dwell_kernel::numeric::{BitMask, Fields};
 use dwell_kernel::trace::Row;
@@ -61,9 +61,10 @@ impl TracedLife<'_> {
             let mut cycle = Fields::zero();
             initiation.begin(
                 &v,
-                (&mut damage, &mut cycle),
+                AssessedPoint { damage: &mut damage, cycle: &mut cycle },
                 &1.0,
-                [BitMask::all_if(first), BitMask::ALL],
+                BitMask::all_if(first),
+                BitMask::ALL,
                 &unkept,
             );
             Some((cycle.rise, initiation, v))
@@ -77,14 +78,14 @@ impl TracedLife<'_> {
         rise.stress_c = c;
         let peak = hysteresis.peak(&v, &rise, datum, e, BitMask::ALL);
         let same = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b.abs() + 1e-12;
-        if !(same(height, c + datum) && same((peak.strain + creep).max(rise.ghj[STRAIN]), range)) {
+        if !(same(height, c + datum) && same((peak.strain + creep).max(rise.ghj.strain), range)) {
             return None;
         }
 
         let (start, hot) = (&hysteresis.start.curve, &hysteresis.hot.curve);
         let elastic =
             |from: [f64; 2], stress: f64| [from[0] + (stress - from[1]) / v.get(start.modulus), stress];
-        let (a, c) = ([0.0, -datum], [rise.abc[STRAIN], c]);
+        let (a, c) = ([0.0, -datum], [rise.strain_abc, c]);
         let d = elastic(c, d);
         let e = elastic([d[0] + creep, d[1]], e);
         let g = if peak.yields.any() { [peak.strain + creep, g] } else { elastic(e, g) };
@@ -93,19 +94,19 @@ impl TracedLife<'_> {
         path.extend(branch(&v, hot, [e, g], |stress| 2.0 * stress));
 
         let drop = match hysteresis.hot.wsef {
-            Some(_) => hot.at_strain(&v, rise.ghj[STRAIN], 0.0, BitMask::ALL).stress,
-            None => stress_at(&v, hot, rise.ghj[PLASTIC], rise.ghj[STRAIN]),
+            Some(_) => hot.at_strain(&v, rise.ghj.strain, 0.0, BitMask::ALL).stress,
+            None => stress_at(&v, hot, rise.ghj.plastic, rise.ghj.strain),
         };
         // The fall is measured from the higher of the two peaks. One that is much the taller half of the
         // loop stands on the reverse datum, as it does when the model places the loop.
         let mut top = elastic(g, g[1].max(c[1]));
         let mut from = g;
         if top[1] + datum < 0.9 * drop {
-            top = [rise.ghj[STRAIN], drop - datum];
+            top = [rise.ghj.strain, drop - datum];
             from = top;
         }
         let fall =
-            branch(&v, hot, [from, [top[0] - rise.ghj[STRAIN], top[1] - drop]], |stress| top[1] - stress);
+            branch(&v, hot, [from, [top[0] - rise.ghj.strain, top[1] - drop]], |stress| top[1] - stress);
         let corners = [a, c, d, e, g];
         corners.as_flattened().iter().all(|x| x.is_finite()).then(|| Loop {
             cycle: row as u32 + 1,

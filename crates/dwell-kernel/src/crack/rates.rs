@@ -5,7 +5,7 @@ use super::geometry::{CrackTipCache, FrontPoint, FullyPlasticTerms};
 use super::section::{Dwell, MAX_VELOCITY};
 use super::transient::{Growth, Transient, Volume7};
 use super::volume45::{Reference, Volume45};
-use crate::material::creep::{HardeningState, LN_FASTEST};
+use crate::material::creep::{CreepRate, HardeningState, LN_FASTEST};
 use crate::material::{Creep, GrowthLaw};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 
@@ -89,11 +89,12 @@ impl<L: Lane> Equations<'_, L> {
         if clocked && stretch.is_some() {
             let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
             wound = rewound.insert(
-                first.select(creep.hardening_variable(v, [*stress, *ln_stress], strain, first), *wound),
+                first.select(creep.hardening_variable(v, *stress, *ln_stress, strain, first), *wound),
             );
         }
         let hardened = &creep.hardening_state(v, strain, wound);
-        let (ln_rate, past_kink) = creep.ln_rate(v, [stress, ln_stress], hardened, self.on);
+        let CreepRate { ln_rate, past_transition: past_kink } =
+            creep.rate(v, stress, ln_stress, hardened, self.on);
         let ln_rate = ln_rate.min(LN_FASTEST);
         (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink);
         let now = Moment { look, creep, hardened, since, counted };
@@ -113,7 +114,7 @@ impl<L: Lane> Equations<'_, L> {
         };
         if clocked {
             rates[CLOCK] =
-                noinline!(creep.ln_hardening_rate(v, [w.stress, w.stress.rough_ln()], hardened).rough_exp());
+                noinline!(creep.ln_hardening_rate(v, w.stress, w.stress.rough_ln(), hardened).rough_exp());
         }
         self.grow::<PLAIN>(&now, y, stretch.map(|[.., early]| early), rates, w);
         if let Some(incubation) = incubation.as_ref().filter(|it| !PLAIN && it.follows_c_star()) {
@@ -222,7 +223,7 @@ impl<L: Lane> Equations<'_, L> {
         noinline!({
             let FullyPlasticTerms { length, stress } =
                 h1.at(self.v, now.look.front.size, self.loads().primary(), now.counted);
-            let (ln_rate, _) = now.creep.ln_rate(self.v, [&stress, &stress.ln()], now.hardened, self.on);
+            let ln_rate = now.creep.rate(self.v, &stress, &stress.ln(), now.hardened, self.on).ln_rate;
             (length * stress / now.look.driving.primary_k.deepest.squared()).ln() + ln_rate.min(LN_FASTEST)
         })
     }
@@ -248,7 +249,7 @@ impl<L: Lane> Equations<'_, L> {
             let [stress, slope] = method.stress(v, &at, y[XI].max(0.0));
             let ln_stress = stress.rough_ln();
             let ln_rate =
-                now.creep.ln_rate(v, [&stress, &ln_stress], now.hardened, self.on).0.min(LN_FASTEST);
+                now.creep.rate(v, &stress, &ln_stress, now.hardened, self.on).ln_rate.min(LN_FASTEST);
             (workings.stress, workings.ln_rate) = (stress, ln_rate);
             rates[XI] = method.relaxation_rate(v, (ln_rate.exp() - ln_primary_rate.exp()).max(0.0), slope);
             let ln_bracket =

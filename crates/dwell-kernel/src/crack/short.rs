@@ -6,6 +6,7 @@ use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::initiation::CONSTANT_RATE_DEPTH;
+use crate::material::ShortCrackConstants;
 use crate::numeric::{BitMask, Lane, kernel};
 
 /// Which creep damage speeds the crack.
@@ -42,7 +43,7 @@ impl ShortCrack {
                 "the short-crack law follows the strain range of the hysteresis loop",
             );
         }
-        let (b, q) = duty.hottest().short_crack();
+        let ShortCrackConstants { b, q } = duty.hottest().short_crack();
         Some(Self { zone: zone.slot(), b: b.map(|b| b.slot()), q: q.slot(), memory })
     }
 

@@ -173,7 +173,7 @@ impl Volume45 {
                 age,
             };
             let mut held = RelaxationResult::zero();
-            relaxation.hold(v, (&mut state, &mut held), &hold, on);
+            relaxation.hold(v, &mut state, &mut held, &hold, on);
             crack.crept = state.creep;
             let fell = on & state.stress.below(stress);
             let ends = [

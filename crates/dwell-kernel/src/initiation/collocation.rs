@@ -1,27 +1,31 @@
-//! A relaxing dwell in which the creep rate is a product of powers, ε̇ = C σᴺ/εᵖ.
+//! Stress relaxation by Lobatto collocation, where the creep rate is a strain-hardening power law, ε̇ = C σᴺ/εᵖ.
 //!
 //! Let x be the strain gained, S = (σ₀/σ)ᴺ how far the falling stress has slowed the creep, and r = (σR/σ₀)ᴺ.
 //! The dwell's equations then become
 //!
 //! σ = σ₀ − (E/Z) ∫ (1 − r S) dx, a = N (E/Z) ∫ dx/σ, 1/S = r + (1 − r) e⁻ᵃ, and t = ∫ S dx/(ζ ε̇(σ₀, ε)),
 //!
-//! in which a is nearly a straight line. They are solved at Lobatto's six points by iteration, and each round
-//! also moves the last point towards the end of the dwell. Within the limits below, the strain is good to 2
-//! parts in 10⁴, and mostly to 1 in 10⁵.
+//! in which a is nearly a straight line. They are solved at the six Lobatto points by Picard iteration, and
+//! each iteration also moves the last point towards the end of the dwell by Halley's method. Within the limits that
+//! the constants set, the strain is good to 2 parts in 10⁴, and mostly to 1 in 10⁵.
 
 use crate::numeric::{BitMask, Fields, Lane, Work, lane_state, noinline};
 
-/// The greatest a, which is less where p is large, and the least σ/σ₀.
+/// The greatest a that is accepted. The limit is lower where p is large.
 const MAX_E_FOLDS: f64 = 6.5;
+/// The least σ/σ₀ that is accepted.
 const MIN_STRESS_RATIO: f64 = 0.55;
-/// Unless the strain starts from zero, it may be multiplied by this at most.
+/// The greatest ratio of the final strain to the initial strain that is accepted, unless the latter is zero.
 const MAX_STRAIN_RATIO: f64 = 11.0;
-/// A round is the last if it changes the gain, and a, by less than these.
-const SETTLED: [f64; 2] = [0.05, 0.025];
+/// The iteration has converged only if the relative change in the strain gained is under this.
+const GAIN_TOLERANCE: f64 = 0.05;
+/// The iteration has converged only if the change in a is under this.
+const E_FOLDS_TOLERANCE: f64 = 0.025;
 const MAX_ITERATIONS: usize = 6;
 
-/// The points after the first, as shares of the strain gained, and their logarithms.
+/// The number of Lobatto points after the first, which is at zero gain.
 const N: usize = 5;
+/// The Lobatto points after the first, as fractions of the strain gained.
 const POINTS: [f64; N] =
     [0.117_472_338_035_268, 0.357_384_241_759_677, 0.642_615_758_240_323, 0.882_527_661_964_732, 1.0];
 const LN_POINTS: [f64; N] =
@@ -38,15 +42,18 @@ const INTEGRALS: [[f64; N + 1]; N] = [
 const WEIGHTS: [f64; N + 1] = INTEGRALS[N - 1];
 
 pub(super) struct PowerLawDwell<L> {
-    /// N and p.
+    /// N.
     pub stress_exponent: L,
+    /// p.
     pub hardening: L,
-    /// σR/σ₀ and (E/Z)/σ₀.
+    /// σR/σ₀.
     pub floor: L,
+    /// (E/Z)/σ₀.
     pub stiffness: L,
-    /// The strain at the start, its logarithm, and the lanes in which it counts.
-    pub before: L,
-    pub ln_before: L,
+    /// The creep strain at the start of the dwell.
+    pub initial_strain: L,
+    pub ln_initial_strain: L,
+    /// The lanes whose rate depends on a strain that they had at the start.
     pub hardened: BitMask<L>,
     /// ln(ζ t C σ₀ᴺ), for the hours t of the dwell.
     pub ln_scaled_hours: L,
@@ -57,32 +64,55 @@ pub(super) struct PowerLawDwell<L> {
 lane_state! {
     /// The end of a dwell.
     struct CollocationResult {
-        /// The lanes that have an answer, and those of them that were cut short.
+        /// The lanes that converged within the limits of the method.
         solved: BitMask<L>,
         reached_max_gain: BitMask<L>,
+        /// The creep strain gained.
         gain: L,
         /// 1 − σ/σ₀.
         stress_drop: L,
-        /// The logarithm of the share of its hours that one which was cut short has lasted.
+        /// In a lane that reached `max_gain`, the logarithm of the fraction of the dwell's hours that this took.
         ln_time_fraction: L,
     }
 }
 
-/// The weights of S at the points after the first, in the integral of S (ε/ε_end)ᵖ over a unit of gain; and then
-/// those of S and of its slope at the first, which are exact for the singular start from no strain.
-type Weights<L> = [L; N + 2];
+/// The quadrature weights for the integral of S (ε/ε_end)ᵖ over a unit of gain. The two at the start make the rule
+/// exact for the singular start from zero strain.
+struct Weights<L> {
+    /// The weights of S at the points after the first.
+    points: [L; N],
+    /// The weight of S at the start.
+    start: L,
+    /// The weight of the slope of S at the start.
+    start_slope: L,
+}
+
+/// What one iteration found.
+struct Iteration<L> {
+    /// ln(the dwell's hours / the hours that the present gain takes).
+    ln_hours_ratio: L,
+    /// The relative change that the gain needs.
+    gain_change: L,
+    /// How far a has moved at the last point.
+    e_folds_change: L,
+    /// a at the present gain.
+    e_folds: L,
+    /// a at the changed gain.
+    next_e_folds: L,
+}
 
 impl PowerLawDwell<f64> {
-    /// Of a dwell from no strain that would gain 1 at constant stress, with `e_folds` as N (E/Z)/σ₀: its gain,
-    /// and 1 more than the share of that which relaxes the stress. They are NaN beyond the limits.
-    pub fn ratios([stress_exponent, hardening]: [f64; 2], floor: f64, e_folds: f64) -> [f64; 2] {
+    /// The two columns of the lookup table, for a dwell from zero strain that would gain 1 at constant stress, with
+    /// `e_folds` as N (E/Z)/σ₀: the strain gained, and 1 plus the fraction of that strain which relaxes the stress.
+    /// They are NaN beyond the limits of the method.
+    pub fn ratios(stress_exponent: f64, hardening: f64, floor: f64, e_folds: f64) -> [f64; 2] {
         let dwell = Self {
             stress_exponent,
             hardening,
             floor,
             stiffness: e_folds.max(1e-9) / stress_exponent,
-            before: 0.0,
-            ln_before: f64::NEG_INFINITY,
+            initial_strain: 0.0,
+            ln_initial_strain: f64::NEG_INFINITY,
             hardened: BitMask::NONE,
             ln_scaled_hours: -Lane::ln(hardening + 1.0),
             max_gain: f64::INFINITY,
@@ -95,28 +125,29 @@ impl PowerLawDwell<f64> {
 }
 
 impl<L: Lane> PowerLawDwell<L> {
-    /// The gain if the stress held, for the lanes of `on`.
+    /// The strain that the dwell would gain at constant stress, for the lanes of `on`.
     #[inline(always)]
     pub fn unrelaxed_gain(&self, on: BitMask<L>) -> L {
-        let (q, mut unrelaxed_gain) = (self.hardening + 1.0, self.before);
+        let (q, mut unrelaxed_gain) = (self.hardening + 1.0, self.initial_strain);
         if (on & !self.hardened).any() {
-            unrelaxed_gain = ((self.ln_scaled_hours + q.bare_ln()) / q).rough_exp();
+            unrelaxed_gain = ((self.ln_scaled_hours + q.rough_ln_of_normal()) / q).rough_exp();
         }
         if self.hardened.any() {
-            let straight = (self.ln_scaled_hours - self.ln_before * q).rough_exp();
-            unrelaxed_gain.set(self.hardened, self.before * ((straight * q).ln_1p() / q).exp_m1());
+            let linear_gain = (self.ln_scaled_hours - self.ln_initial_strain * q).rough_exp();
+            unrelaxed_gain.set(self.hardened, self.initial_strain * ((linear_gain * q).ln_1p() / q).exp_m1());
         }
         unrelaxed_gain
     }
 
-    /// Fills in `end` for the lanes of `on`. `tolerance` scales what counts as settled.
+    /// Fills in `end` for the lanes of `on`. `tolerance` scales the tolerances of convergence.
     #[inline(always)]
     pub fn solve(&self, unrelaxed_gain: &L, tolerance: f64, on: BitMask<L>, end: &mut CollocationResult<L>) {
         noinline!({
             let (n, hardened) = (&self.stress_exponent, on & self.hardened);
             let r = &self.floor.rough_pow(*n);
             let (mut gain, mut active) = (self.initial_gain(unrelaxed_gain, r).min(self.max_gain), on);
-            let (mut weights, mut e_folds) = ([gain; N + 2], gain);
+            let (mut weights, mut e_folds) =
+                (Weights { points: [gain; N], start: gain, start_slope: gain }, gain);
             // σ₀/σ at each point, at first as if r S rose as a parabola.
             let mut inverse_stress = [gain; N];
             for (own, point) in inverse_stress.iter_mut().zip(POINTS) {
@@ -126,25 +157,26 @@ impl<L: Lane> PowerLawDwell<L> {
                 *own = slowed / (slowed - stress_drop * r.complement());
             }
 
-            for round in 0..MAX_ITERATIONS {
+            for iteration in 0..MAX_ITERATIONS {
                 Work::Step.count();
-                if round == 0 || (active & hardened).any() {
+                if iteration == 0 || (active & hardened).any() {
                     self.compute_weights(&gain, hardened, &mut weights);
                 }
-                let (short, change, drift, reached) = self.round([&gain, r], &weights, &mut inverse_stress);
-                let next = gain.mul_add(change, gain).min(self.max_gain);
-                // A dwell that is cut short ends only in a round that was for just its gain.
+                let step = self.iterate(&gain, r, &weights, &mut inverse_stress);
+                let next = gain.mul_add(step.gain_change, gain).min(self.max_gain);
+                // A dwell that stops at `max_gain` converges only in an iteration that was made at that gain.
                 let (reached_max_gain, was_at_max_gain) =
                     (next.at_least(self.max_gain), gain.at_least(self.max_gain));
                 let close = (reached_max_gain & was_at_max_gain)
-                    | (!reached_max_gain & change.abs().below(SETTLED[0] * tolerance));
-                let converged = active & (close & drift.abs().below(SETTLED[1] * tolerance));
+                    | (!reached_max_gain & step.gain_change.abs().below(GAIN_TOLERANCE * tolerance));
+                let converged =
+                    active & (close & step.e_folds_change.abs().below(E_FOLDS_TOLERANCE * tolerance));
                 let last = &inverse_stress[N - 1];
                 end.solved.set(converged, last.below(1.0 / MIN_STRESS_RATIO) & last.at_least(1.0));
                 end.reached_max_gain.set(converged, reached_max_gain);
                 end.gain.set(converged, next);
-                end.ln_time_fraction.set(converged, -short);
-                e_folds.set(converged, reached_max_gain.select(reached[0], reached[1]));
+                end.ln_time_fraction.set(converged, -step.ln_hours_ratio);
+                e_folds.set(converged, reached_max_gain.select(step.e_folds, step.next_e_folds));
                 active = active & !converged;
                 if !active.any() {
                     break;
@@ -156,69 +188,75 @@ impl<L: Lane> PowerLawDwell<L> {
             }
 
             end.stress_drop.set(on, -((r.complement() * (-e_folds).exp_m1()).ln_1p() / *n).exp_m1());
-            let gentle = self.hardening.at_most(0.0) | end.gain.below(self.before * (MAX_STRAIN_RATIO - 1.0));
+            let within_strain_ratio =
+                self.hardening.at_most(0.0) | end.gain.below(self.initial_strain * (MAX_STRAIN_RATIO - 1.0));
             end.solved.set(
                 on,
                 end.solved
                     & (e_folds + (self.hardening - 1.5).max(0.0) * 0.5).below(MAX_E_FOLDS)
-                    & (gentle | !hardened),
+                    & (within_strain_ratio | !hardened),
             );
         });
     }
 
-    /// Improves `inverse_stress` for a dwell with this gain. Returns the logarithm of the hours over those that the
-    /// gain takes; the share by which it should change; how far the last a has moved; and that a, before the
-    /// change and after it.
+    /// One Picard iteration on `inverse_stress` for a dwell with this gain, and one Halley step for the gain.
     #[inline(always)]
-    fn round(
-        &self,
-        [gain, r]: [&L; 2],
-        weights: &Weights<L>,
-        inverse_stress: &mut [L; N],
-    ) -> (L, L, L, [L; 2]) {
+    fn iterate(&self, gain: &L, r: &L, weights: &Weights<L>, inverse_stress: &mut [L; N]) -> Iteration<L> {
         let (first, stress_drop) = (r.complement(), *gain * self.stiffness);
         let (scale, mut e_folds, mut slowdown, mut relaxing) =
             (stress_drop * self.stress_exponent, [stress_drop; N], [stress_drop; N], [stress_drop; N]);
         for i in 0..N {
             e_folds[i] = scale * integral(i, 1.0.into(), inverse_stress);
-            slowdown[i] = first.mul_add((-e_folds[i]).bare_exp(), *r).recip();
+            slowdown[i] = first.mul_add((-e_folds[i]).rough_exp_in_range(), *r).recip();
             relaxing[i] = (*r * slowdown[i]).complement();
         }
         for (i, own) in inverse_stress.iter_mut().enumerate() {
             *own = (stress_drop * integral(i, first, &relaxing)).complement().recip();
         }
-        // The new stresses move a so little that S follows it in a straight line.
+        // The new stresses change the variable a so little that S is linearised in it.
         let (mut mean, mut drift, mut last) =
-            ((scale * first).mul_add(weights[N + 1], weights[N]), stress_drop, stress_drop);
+            ((scale * first).mul_add(weights.start_slope, weights.start), stress_drop, stress_drop);
         for i in 0..N {
             drift = scale * integral(i, 1.0.into(), inverse_stress) - e_folds[i];
             last = (slowdown[i] * relaxing[i]).mul_add(drift, slowdown[i]);
-            mean = last.mul_add(weights[i], mean);
+            mean = last.mul_add(weights.points[i], mean);
         }
 
         // Halley's step in ln x.
-        let (strain, slope, rise) =
-            (self.hardened.select(self.before, 0.0) + *gain, last / mean, scale * inverse_stress[N - 1]);
-        let short = self.ln_scaled_hours - self.hardening.mul_add(strain.bare_ln(), (mean * *gain).bare_ln());
-        let bend = rise.mul_add(relaxing[N - 1], self.hardening * *gain / strain) + 1.0 - slope;
-        let step = (short / (short * bend).max(-slope).mul_add(0.5.into(), slope)).max(-1.0).min(1.0);
+        let (strain, slope, rise) = (
+            self.hardened.select(self.initial_strain, 0.0) + *gain,
+            last / mean,
+            scale * inverse_stress[N - 1],
+        );
+        let ln_hours_ratio = self.ln_scaled_hours
+            - self.hardening.mul_add(strain.rough_ln_of_normal(), (mean * *gain).rough_ln_of_normal());
+        let curvature = rise.mul_add(relaxing[N - 1], self.hardening * *gain / strain) + 1.0 - slope;
+        let step = (ln_hours_ratio / (ln_hours_ratio * curvature).max(-slope).mul_add(0.5.into(), slope))
+            .max(-1.0)
+            .min(1.0);
         let change = step / step.polynomial([1.0, -0.5]);
         let (curve, reached) =
             (stress_drop * inverse_stress[N - 1] * relaxing[N - 1] * 0.5, e_folds[N - 1] + drift);
-        (short, change, drift, [reached, (rise * change).mul_add(curve.mul_add(change, 1.0.into()), reached)])
+        Iteration {
+            ln_hours_ratio,
+            gain_change: change,
+            e_folds_change: drift,
+            e_folds: reached,
+            next_e_folds: (rise * change).mul_add(curve.mul_add(change, 1.0.into()), reached),
+        }
     }
 
-    /// The strain gained, mostly to 5%.
+    /// The first estimate of the strain gained, mostly within 5%.
     #[inline(always)]
     fn initial_gain(&self, &unrelaxed_gain: &L, &r: &L) -> L {
-        // The power of the gain as which the hours would grow, if the stress held.
+        // At constant stress, the hours would grow as the gain to this power.
         let order = self.hardening * unrelaxed_gain
-            / (self.hardened.select(self.before / 0.6, 0.0) + unrelaxed_gain)
+            / (self.hardened.select(self.initial_strain / 0.6, 0.0) + unrelaxed_gain)
             + 1.0;
-        // Near the root of x exp(x/scale) = reach, and then a step of Newton's with S taken at one point.
+        // Approximates the root of x exp(x/scale) = unrelaxed_gain, then takes a Newton step with S at one point.
         let (per_strain, rest) = (self.stress_exponent * self.stiffness, (order + 1.0).recip());
         let spread = unrelaxed_gain * per_strain * rest * r.complement() * 1.15 + 1e-6;
-        let e_folds = (spread + 1.0).bare_ln();
+        let e_folds = (spread + 1.0).rough_ln_of_normal();
         let share = e_folds * e_folds.polynomial([1.0, 0.75]) / (e_folds.polynomial([1.0, 0.95]) * spread);
         let a = unrelaxed_gain * share * per_strain;
         let a = a * (rest.squared() * a / (a + 4.0) + rest.complement())
@@ -232,27 +270,28 @@ impl<L: Lane> PowerLawDwell<L> {
     #[inline(always)]
     fn compute_weights(&self, gain: &L, hardened: BitMask<L>, weights: &mut Weights<L>) {
         noinline!({
-            let (p, share) = (self.hardening, *gain / (self.before + *gain));
-            weights[N - 1] = WEIGHTS[N].into();
-            (weights[N], weights[N + 1]) = ((p + 1.0).recip() - WEIGHTS[N], (p + 2.0).recip() - WEIGHTS[N]);
+            let (p, share) = (self.hardening, *gain / (self.initial_strain + *gain));
+            weights.points[N - 1] = WEIGHTS[N].into();
+            (weights.start, weights.start_slope) =
+                ((p + 1.0).recip() - WEIGHTS[N], (p + 2.0).recip() - WEIGHTS[N]);
             for i in 0..N - 1 {
                 let mut ln_strain = L::from(LN_POINTS[i]);
                 if hardened.any() {
                     ln_strain.set(hardened, (share * (1.0 - POINTS[i])).complement().rough_ln());
                 }
-                weights[i] = (p * ln_strain).rough_exp() * WEIGHTS[i + 1];
-                weights[N] = weights[N] - weights[i];
-                weights[N + 1] = weights[i].mul_add((-POINTS[i]).into(), weights[N + 1]);
+                weights.points[i] = (p * ln_strain).rough_exp() * WEIGHTS[i + 1];
+                weights.start = weights.start - weights.points[i];
+                weights.start_slope = weights.points[i].mul_add((-POINTS[i]).into(), weights.start_slope);
             }
             if hardened.any() {
-                weights[N].set(hardened, share.complement().max(1e-300).rough_pow(p) * WEIGHTS[0]);
-                weights[N + 1].set(hardened, 0.0);
+                weights.start.set(hardened, share.complement().max(1e-300).rough_pow(p) * WEIGHTS[0]);
+                weights.start_slope.set(hardened, 0.0);
             }
         });
     }
 }
 
-/// Up to point i, of a function that is `first` at the start and `rest` at the points.
+/// The integral up to point i of a function that is `first` at the start and `rest` at the points.
 #[inline(always)]
 fn integral<L: Lane>(i: usize, first: L, rest: &[L; N]) -> L {
     let mut sum = first * INTEGRALS[i][0];
@@ -269,11 +308,11 @@ mod tests {
     use super::*;
 
     /// The dwell's own equations in many small steps, with σ₀ = E/Z = C = 1: the hours of a gain, and the stress.
-    fn exact([n, p]: [f64; 2], floor: f64, before: f64, gain: f64) -> [f64; 2] {
+    fn exact([n, p]: [f64; 2], floor: f64, initial_strain: f64, gain: f64) -> [f64; 2] {
         const STEPS: u32 = 400;
         // Against u, where the gain so far is in proportion to u³.
         let slopes = |u: f64, stress: f64| {
-            let (strain, stretch) = (before + gain * u.powi(3), 3.0 * gain * u * u);
+            let (strain, stretch) = (initial_strain + gain * u.powi(3), 3.0 * gain * u * u);
             [strain.powf(p) / stress.powf(n) * stretch, ((floor / stress).powf(n) - 1.0) * stretch]
         };
         let (h, mut y) = (1.0 / f64::from(STEPS), [0.0, 1.0]);
@@ -295,19 +334,19 @@ mod tests {
             n in 1.0..30.0f64,
             p in prop_oneof![Just(0.0), 0.0..6.0f64],
             floor in prop_oneof![Just(0.0), 0.3..1.0f64],
-            before in prop_oneof![Just(0.0), 0.01..1.0f64, 1.0..100.0f64],
+            initial_strain in prop_oneof![Just(0.0), 0.01..1.0f64, 1.0..100.0f64],
             e_folds in 0.001..9.0f64,
         ) {
             let gain = (e_folds / n).min(0.5);
-            let ([hours, stress], before) = (exact([n, p], floor, before * gain, gain), before * gain);
+            let ([hours, stress], initial_strain) = (exact([n, p], floor, initial_strain * gain, gain), initial_strain * gain);
             let dwell = PowerLawDwell {
                 stress_exponent: n,
                 hardening: p,
                 floor,
                 stiffness: 1.0,
-                before,
-                ln_before: before.ln(),
-                hardened: BitMask::all_if(before > 0.0),
+                initial_strain,
+                ln_initial_strain: initial_strain.ln(),
+                hardened: BitMask::all_if(initial_strain > 0.0),
                 ln_scaled_hours: hours.ln(),
                 max_gain: f64::INFINITY,
             };
@@ -317,7 +356,7 @@ mod tests {
                 prop_assert!((end.gain / gain - 1.0).abs() < 3e-4, "{}", end.gain / gain - 1.0);
                 prop_assert!(((1.0 - end.stress_drop) / stress - 1.0).abs() < 3e-4, "{}", (1.0 - end.stress_drop) / stress - 1.0);
             } else {
-                prop_assert!(n * gain + 0.3 * p > 4.0 || stress < 0.6 || before > 0.0 && before < 0.11 * gain);
+                prop_assert!(n * gain + 0.3 * p > 4.0 || stress < 0.6 || initial_strain > 0.0 && initial_strain < 0.11 * gain);
             }
         }
     }

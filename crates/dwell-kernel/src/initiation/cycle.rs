@@ -1,8 +1,7 @@
-//! One cycle's creep and fatigue damage, in three steps: up to the dwell, through it, and round the rest.
+//! One cycle's creep and fatigue damage, in three steps: the start, the dwell, and the trip and shutdown.
 
 use super::envelope::Envelope;
 use super::fatigue::Fatigue;
-use super::half_cycle::{PLASTIC, STRAIN};
 use super::hysteresis::{Datums, Hysteresis, LoopBeforeDwell};
 use super::relaxation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
 use super::stress_path::LoadState;
@@ -14,7 +13,7 @@ use crate::numeric::{BitMask, Fields, Lane, cold_branch, lane_state, noinline};
 use crate::trace::{Column, Row};
 
 lane_state! {
-    /// What the cycles so far have done to the assessed point.
+    /// The damage that the assessed point has accumulated, and the state that its next cycle inherits.
     struct Damage {
         fatigue: L,
         creep: L,
@@ -32,24 +31,42 @@ lane_state! {
         /// The lanes whose dwell began from a reset.
         reset: BitMask<L>,
         creep_strain: L,
-        /// The last stretch of its dwell.
+        /// The result of the latest step of the dwell.
         last_step: RelaxationResult<L>,
-        /// Known at its end (C.40, C.41).
+        /// The strain range for fatigue, known at the end of the cycle (C.40, C.41).
         strain_range: L,
-        /// What is left of a given creep damage, and of the hours over which it accrues.
-        given: [L; 2],
+        /// The part of a given creep damage that has yet to accrue.
+        given_damage_left: L,
+        /// The hours of the dwell over which `given_damage_left` accrues.
+        given_hours_left: L,
     }
 }
 
-/// What one kind of cycle needs to know of the others.
+/// The state of the point at which a crack may initiate.
+pub struct AssessedPoint<'a, L> {
+    pub damage: &'a mut Damage<L>,
+    pub cycle: &'a mut CycleState<L>,
+}
+
+/// Some hours of a dwell.
+pub struct DwellInterval<L> {
+    /// The life's operating hours when the interval begins.
+    pub age: L,
+    pub hours: L,
+    /// Whether a lane stops when its damage reaches the envelope.
+    pub stops_at_initiation: bool,
+}
+
+/// What holds of the loading over all the study's kinds of cycle.
 #[derive(Clone, Copy)]
 pub struct StudyLoading {
-    /// Some stress has six components.
+    /// Whether any stress has six components.
     pub components: bool,
-    /// Some cycle is built as a hysteresis loop.
+    /// Whether any cycle is built as a hysteresis loop.
     pub loops: bool,
 }
 
+/// Where a cycle's strain range and dwell stress come from.
 pub enum StrainSource {
     Loop {
         hysteresis: Box<Hysteresis>,
@@ -73,8 +90,10 @@ enum Dwell {
 pub struct Initiation {
     pub source: StrainSource,
     dwell: Dwell,
-    /// σR at the start of the cycle, and in a piece of its dwell.
-    floor: [Slot; 2],
+    /// The rupture reference stress σR at the start of the cycle, under which the dwell does not start.
+    initial_floor: Slot,
+    /// σR in the present step of the dwell, under which the stress does not relax.
+    floor: Slot,
     zeta: Slot,
     fatigue: Fatigue,
     pub envelope: Envelope,
@@ -142,7 +161,8 @@ impl Initiation {
         Self {
             source,
             dwell,
-            floor: [State::Steady, State::Dwell].map(|state| duty.rupture_stress(state).slot()),
+            initial_floor: duty.rupture_stress(State::Steady).slot(),
+            floor: duty.rupture_stress(State::Dwell).slot(),
             zeta: keys.number_or("zeta", 1.0, Domain::POSITIVE).slot(),
             fatigue,
             envelope: Envelope::read(&keys, 0.5),
@@ -150,7 +170,7 @@ impl Initiation {
         }
     }
 
-    /// Reads the keys that only some kinds of cycle use.
+    /// Validates the keys that only some kinds of cycle use.
     pub fn validate(duty: &Duty) {
         let keys = duty.section("initiation");
         keys.allow(&Self::KEYS);
@@ -164,20 +184,21 @@ impl Initiation {
         multiaxial_factor(&keys, &duty.stress(State::Steady));
     }
 
-    /// From the previous shutdown to the start of a dwell of `hours`.
+    /// Follows the loop from the previous shutdown to the start of a dwell of `hours`.
     #[inline(always)]
     pub fn begin<L: Lane>(
         &self,
         v: &Values<L>,
-        (damage, cycle): (&mut Damage<L>, &mut CycleState<L>),
+        AssessedPoint { damage, cycle }: AssessedPoint<L>,
         hours: &L,
-        [first, on]: [BitMask<L>; 2],
+        first: BitMask<L>,
+        on: BitMask<L>,
         row: &Row,
     ) {
         noinline!({
             let stress = match &self.source {
                 StrainSource::Loop { hysteresis, haz_factor, .. } => {
-                    hysteresis.rise(v, (&mut damage.datums, &mut cycle.rise), first, on);
+                    hysteresis.rise(v, &mut damage.datums, &mut cycle.rise, first, on);
                     row.note(Column::ReverseDatum, damage.datums.reverse);
                     row.note(Column::StressC, cycle.rise.stress_c);
                     cycle.rise.dwell_stress * v.get(*haz_factor)
@@ -192,13 +213,13 @@ impl Initiation {
             };
             let relaxation = &mut damage.relaxation;
             (cycle.reset, cycle.creep_strain) = (on & !damage.continuous_hardening, 0.0.into());
-            relaxation.stress.set(on, stress.max(v.get(self.floor[0])));
+            relaxation.stress.set(on, stress.max(v.get(self.initial_floor)));
             relaxation.initial_stress.set(on, relaxation.stress);
             if cycle.reset.any() {
-                relaxation.creep.restore(cycle.reset, &Fields::zero());
+                relaxation.creep.copy_where(cycle.reset, &Fields::zero());
             }
             if let Dwell::Given(slot) = self.dwell {
-                cycle.given = [v.get(slot), *hours];
+                (cycle.given_damage_left, cycle.given_hours_left) = (v.get(slot), *hours);
             }
             row.note(Column::Reset, cycle.reset.select(1.0, 0.0));
             if self.has_dwell_stress() {
@@ -220,14 +241,14 @@ impl Initiation {
         !matches!((&self.source, &self.dwell), (StrainSource::Given { .. }, Dwell::Given(_)))
     }
 
-    /// Some hours of the dwell, from `age`. If `stops_at_initiation`, a lane stops when it reaches the envelope.
+    /// Relaxes the stress through an interval of the dwell, and adds its creep damage.
     #[inline(always)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
-        (damage, cycle): (&mut Damage<L>, &mut CycleState<L>),
-        [age, hours]: [L; 2],
-        (on, stops_at_initiation): (BitMask<L>, bool),
+        AssessedPoint { damage, cycle }: AssessedPoint<L>,
+        DwellInterval { age, hours, stops_at_initiation }: DwellInterval<L>,
+        on: BitMask<L>,
         row: &Row,
     ) {
         let limit = self.envelope.creep_limit(v, damage.fatigue) - damage.creep;
@@ -236,16 +257,17 @@ impl Initiation {
         *step = RelaxationResult::zero();
         match &self.dwell {
             Dwell::RelaxationState(relaxation) => {
-                let (floor, zeta) = (v.get(self.floor[1]), cycle.reset.select(v.get(self.zeta), 1.0));
+                let (floor, zeta) = (v.get(self.floor), cycle.reset.select(v.get(self.zeta), 1.0));
                 relaxation.hold(
                     v,
-                    (&mut damage.relaxation, step),
+                    &mut damage.relaxation,
+                    step,
                     &HoldConditions { hours, floor, zeta, limit, age },
                     on,
                 );
             }
             Dwell::Given(_) => {
-                let [left, hours_left] = &mut cycle.given;
+                let (left, hours_left) = (&mut cycle.given_damage_left, &mut cycle.given_hours_left);
                 cold_branch!({
                     let whole = hours.below(*hours_left).select(*left * hours / *hours_left, *left);
                     let reached = on & (whole + 1e-12).at_least(limit);
@@ -264,32 +286,31 @@ impl Initiation {
         }
     }
 
-    /// The trip and the shutdown. Adds the fatigue damage.
+    /// Follows the loop over the trip to the shutdown, and adds the cycle's fatigue damage.
     #[inline(always)]
     pub fn end<L: Lane>(
         &self,
         v: &Values<L>,
-        (damage, cycle): (&mut Damage<L>, &mut CycleState<L>),
+        AssessedPoint { damage, cycle }: AssessedPoint<L>,
         on: BitMask<L>,
         row: &Row,
     ) {
         noinline!({
-            let RelaxationState { initial_stress: first, stress, .. } = damage.relaxation;
+            let stress = damage.relaxation.stress;
             let strain_range = match &self.source {
                 StrainSource::Loop { hysteresis, reset_strain, .. } => {
                     let peak = hysteresis.peak(v, &cycle.rise, damage.datums.reverse, stress, on);
                     if row.is_kept::<L>() {
                         row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
                     }
-                    damage.continuous_hardening.set(on, !cycle.rise.ghj[PLASTIC].above(v.get(*reset_strain)));
-                    (peak.strain + cycle.creep_strain).max(cycle.rise.ghj[STRAIN])
+                    damage.continuous_hardening.set(on, !cycle.rise.ghj.plastic.above(v.get(*reset_strain)));
+                    (peak.strain + cycle.creep_strain).max(cycle.rise.ghj.strain)
                 }
                 StrainSource::Given { strain_range, .. } => v.get(*strain_range),
             };
-            let [fatigue, creep] =
-                self.fatigue.damage(v, strain_range, [first, stress, cycle.creep_strain], on);
-            damage.fatigue.add_where(on, fatigue);
-            damage.creep.add_where(on, creep);
+            let added = self.fatigue.damage(v, strain_range, &damage.relaxation, &cycle.creep_strain, on);
+            damage.fatigue.add_where(on, added.fatigue);
+            damage.creep.add_where(on, added.creep);
             row.note(Column::StrainRange, strain_range);
             cycle.strain_range = strain_range;
         });

@@ -1,5 +1,7 @@
-//! The damage of one cycle's strain range: by endurance, corrected for size, or by energy.
+//! The fatigue damage of one cycle: by Miner's rule on an endurance corrected for size, or by the energy rule.
 
+use super::envelope::CreepFatigue;
+use super::relaxation::RelaxationState;
 use crate::duty::Duty;
 use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::input::Keys;
@@ -7,14 +9,15 @@ use crate::material::{Endurance, StressStrain};
 use crate::numeric::roots::{Power, two_powers};
 use crate::numeric::{BitMask, Lane, cold_branch};
 
-/// The depth in mm at which a crack nucleates, and that under which it grows at a constant rate.
+/// The depth in mm at which a crack nucleates: Skelton's a_i.
 const NUCLEATION_DEPTH: f64 = 0.02;
+/// The depth in mm under which a short crack grows at a constant rate: Skelton's a_min.
 pub const CONSTANT_RATE_DEPTH: f64 = 0.2;
 
 pub(super) enum Fatigue {
-    /// 1/N₀.
+    /// A damage of 1/N₀: Skelton (3.7).
     Endurance { endurance: Endurance, size: SizeCorrection, out_of_range: Notice },
-    /// w/W_f, with w = Δσ Δε_p/(1 + β): Skelton (3.14) and (3.15).
+    /// A damage of w/W_f, with w = Δσ Δε_p/(1 + β): Skelton (3.14) and (3.15).
     Energy { curve: StressStrain, modulus: Slot, capacity: Slot },
 }
 
@@ -33,6 +36,13 @@ pub(super) enum SizeCorrection {
     Microns375,
 }
 
+struct EnduranceRatio<L: Lane> {
+    /// N₀/N_l.
+    ratio: L,
+    /// The lanes within the size correction's range of validity.
+    in_range: BitMask<L>,
+}
+
 impl Fatigue {
     /// `uniaxial` cycles have a given strain range, which lies on the curve with E and not Ē.
     pub fn read(duty: &Duty, keys: &Keys, uniaxial: bool) -> Self {
@@ -48,29 +58,40 @@ impl Fatigue {
             keys.reader.notice("the size correction of the endurance was used outside its range");
         Self::Endurance {
             endurance: Endurance::read(&hot),
-            size: SizeCorrection::read(keys, hot.short_crack().1),
+            size: SizeCorrection::read(keys, hot.short_crack().q),
             out_of_range,
         }
     }
 
-    /// The fatigue damage, and the creep damage that the energy rule adds for a dwell in which the stress
-    /// relaxed `from` one value `to` another while it `crept`: Skelton (3.16). His strain is that of a hold
-    /// at constant strain, (from − to)/E. Follow-up and forward creep give more, and that counts too.
+    /// The fatigue damage of a cycle, and the creep damage that the energy rule adds for its `dwell`: Skelton (3.16).
+    /// His strain is that of a hold at constant strain, the fall in stress over E. Follow-up and forward creep give
+    /// a larger `creep_strain`, which then takes its place.
     #[inline(always)]
-    pub fn damage<L: Lane>(&self, v: &Values<L>, strain_range: L, dwell: [L; 3], on: BitMask<L>) -> [L; 2] {
+    pub fn damage<L: Lane>(
+        &self,
+        v: &Values<L>,
+        strain_range: L,
+        dwell: &RelaxationState<L>,
+        creep_strain: &L,
+        on: BitMask<L>,
+    ) -> CreepFatigue<L> {
         match self {
             Self::Endurance { endurance, size, out_of_range } => {
                 let ln_cycles = endurance.ln_cycles(v, strain_range, on).min(f64::MAX);
-                let (endurance_ratio, valid) = size.endurance_ratio(v, ln_cycles, on);
-                v.notice(*out_of_range, on & !valid & strain_range.above(0.0));
-                [(-ln_cycles).exp() / endurance_ratio, 0.0.into()]
+                let EnduranceRatio { ratio, in_range } = size.endurance_ratio(v, ln_cycles, on);
+                v.notice(*out_of_range, on & !in_range & strain_range.above(0.0));
+                CreepFatigue { fatigue: (-ln_cycles).exp() / ratio, creep: 0.0.into() }
             }
             Self::Energy { curve, modulus, capacity } => cold_branch!({
                 let point = curve.at_strain(v, strain_range, 0.0, on);
                 let stress = point.stress / (v.get(curve.exponent).recip() + 1.0);
-                let [from, to, crept] = dwell;
-                let relaxation = ((from - to) / v.get(*modulus)).max(crept) * 0.5 * (from + to + stress);
-                [stress * point.plastic / v.get(*capacity), relaxation / v.get(*capacity)]
+                let (from, to) = (dwell.initial_stress, dwell.stress);
+                let relaxation =
+                    ((from - to) / v.get(*modulus)).max(*creep_strain) * 0.5 * (from + to + stress);
+                CreepFatigue {
+                    fatigue: stress * point.plastic / v.get(*capacity),
+                    creep: relaxation / v.get(*capacity),
+                }
             }),
         }
     }
@@ -103,19 +124,21 @@ impl SizeCorrection {
         Self::Growth { m: m.slot(), power: keys.text("size_correction") == Some("growth_power") }
     }
 
-    /// N₀/N_l, and the lanes within the relation's range. Outside it, N_i is held at N_l, and a fitted N₀
-    /// between one cycle and N_l.
+    /// Outside the relation's range, N_i is held at N_l, and a fitted N₀ between one cycle and N_l.
     #[inline(always)]
-    fn endurance_ratio<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: BitMask<L>) -> (L, BitMask<L>) {
+    fn endurance_ratio<L: Lane>(self, v: &Values<L>, ln_cycles: L, on: BitMask<L>) -> EnduranceRatio<L> {
         let fitted = match self {
-            Self::None => return (1.0.into(), on),
+            Self::None => return EnduranceRatio { ratio: 1.0.into(), in_range: on },
             Self::Growth { m, power } => {
                 let nucleation = match power {
                     true => (ln_cycles * 0.306).exp() * 0.0366,
                     false => ((ln_cycles * -0.28).rough_exp() * -8.06).rough_exp(),
                 };
                 let capped = nucleation.min(1.0);
-                return (capped.complement().mul_add(v.get(m), capped), nucleation.at_most(1.0).mask());
+                return EnduranceRatio {
+                    ratio: capped.complement().mul_add(v.get(m), capped),
+                    in_range: nucleation.at_most(1.0).mask(),
+                };
             }
             Self::Microns60 => (ln_cycles * 0.01).exp() * 0.69 - (ln_cycles * -0.1).exp() * 2.63 + 1.0,
             Self::Microns100 => {
@@ -127,7 +150,10 @@ impl SizeCorrection {
             Self::Microns375 => ((ln_cycles * -0.4).exp() * 4.0).complement(),
         };
         let one_cycle = (-ln_cycles).exp();
-        (fitted.max(one_cycle).min(1.0), (fitted.at_least(one_cycle) & fitted.at_most(1.0 + 1e-9)).mask())
+        EnduranceRatio {
+            ratio: fitted.max(one_cycle).min(1.0),
+            in_range: (fitted.at_least(one_cycle) & fitted.at_most(1.0 + 1e-9)).mask(),
+        }
     }
 }
 

@@ -1,24 +1,37 @@
-//! Half a hysteresis loop, from its elastic range. "C.n" is an equation of the Hysteresis note.
+//! A half cycle of the hysteresis loop, by Neuber's rule on the cyclic Ramberg-Osgood curve, which is in ranges
+//! as in Masing's rule. "C.n" is an equation of the Hysteresis note.
 
 use std::cell::LazyCell;
 
 use crate::expr::{Graph, Slot, Values};
 use crate::material::StressStrain;
-use crate::numeric::{BitMask, ErrorMeasure, Lane, LookupTable1d, cold_branch, noinline};
+use crate::numeric::{BitMask, ErrorMeasure, Lane, LookupTable1d, cold_branch, lane_state, noinline};
 
-/// The places in a half loop of its stress range, its strain range, and the plastic range of parent metal.
-pub const STRESS: usize = 0;
-pub const STRAIN: usize = 1;
-pub const PLASTIC: usize = 2;
+lane_state! {
+    /// The elastic-plastic ranges of a half cycle.
+    struct HalfCycle {
+        stress: L,
+        /// The total strain range, with the volumetric correction and any weld strain enhancement.
+        strain: L,
+        /// The plastic strain range of parent metal.
+        plastic: L,
+    }
+}
 
-/// The half loops on one cyclic curve.
+/// In units of the knee of the cyclic curve, a half cycle depends only on β, ν and the WSEF. Where no trial changes
+/// those, it is tabulated.
+struct Tabulated {
+    /// The fields of [`HalfCycle`] in order, each over its elastic value, against the elastic stress range.
+    ratios: LookupTable1d<3>,
+    inverse_knee_stress: Slot,
+}
+
+/// Finds half cycles on one cyclic curve.
 pub struct HalfCycleSolver {
     pub curve: StressStrain,
     /// The weld's strain enhancement factor.
     pub wsef: Option<Slot>,
-    /// In units of the curve's knee, a half loop depends only on β, ν and the WSEF. If no trial changes
-    /// those, this holds its stress and strains over their elastic values; and one over the knee's stress.
-    lookup: Option<(LookupTable1d<3>, Slot)>,
+    lookup: Option<Tabulated>,
 }
 
 impl HalfCycleSolver {
@@ -28,38 +41,49 @@ impl HalfCycleSolver {
         let ratios = |elastic: f64| unit.solve(&v, elastic, BitMask::ALL).map(|x| x / elastic);
         let constants: Vec<_> = [curve.exponent, curve.poisson].into_iter().chain(wsef).collect();
         let lookup = graph
-            .chart_key("half", &constants)
-            .and_then(|key| LookupTable1d::of(key, Miss::Relative, ratios));
-        Self { lookup: lookup.map(|lookup| (lookup, (1.0 / curve.knee(graph)).slot())), curve, wsef }
+            .table_key("half", &constants)
+            .and_then(|key| LookupTable1d::of(key, ErrorMeasure::Relative, ratios));
+        let lookup =
+            lookup.map(|ratios| Tabulated { ratios, inverse_knee_stress: (1.0 / curve.knee(graph)).slot() });
+        Self { curve, wsef, lookup }
     }
 
-    /// Fills in the first few ranges.
+    /// The half cycle with an `elastic` stress range.
     #[inline(always)]
-    pub fn at<L: Lane, const FEW: usize>(
+    pub fn at<L: Lane>(&self, v: &Values<L>, elastic: &L, on: BitMask<L>) -> HalfCycle<L> {
+        let [stress, strain, plastic] = self.leading_fields(v, elastic, on);
+        HalfCycle { stress, strain, plastic }
+    }
+
+    /// The first `COUNT` fields of the [`HalfCycle`] with an `elastic` stress range. Fewer are quicker to look up.
+    #[inline(always)]
+    pub fn leading_fields<L: Lane, const COUNT: usize>(
         &self,
         v: &Values<L>,
         elastic: &L,
         on: BitMask<L>,
-        half: &mut [L; FEW],
-    ) {
-        let mut unknown = on;
-        if let Some((lookup, inverse_knee_stress)) = &self.lookup {
-            unknown = on & lookup.at(&(*elastic * v.get(*inverse_knee_stress)), half);
-            half[STRESS] = half[STRESS] * *elastic;
-            let elastic_strain = *elastic * v.get(self.curve.compliance);
-            for strain in &mut half[STRAIN..] {
-                *strain = *strain * elastic_strain;
+    ) -> [L; COUNT] {
+        let (mut fields, mut unknown) = ([*elastic; COUNT], on);
+        if let Some(Tabulated { ratios, inverse_knee_stress }) = &self.lookup {
+            unknown = on & ratios.at(&(*elastic * v.get(*inverse_knee_stress)), &mut fields);
+            if let [stress, strains @ ..] = &mut fields[..] {
+                *stress = *stress * *elastic;
+                let elastic_strain = *elastic * v.get(self.curve.compliance);
+                for strain in strains {
+                    *strain = *strain * elastic_strain;
+                }
             }
         }
         if unknown.any() {
-            cold_branch!(for (own, solved) in half.iter_mut().zip(self.solve(v, *elastic, unknown)) {
-                own.set(unknown, solved);
+            cold_branch!(for (field, solved) in fields.iter_mut().zip(self.solve(v, *elastic, unknown)) {
+                field.set(unknown, solved);
             });
         }
+        fields
     }
 
-    /// Neuber's rule (C.1, C.2, C.19, C.35), the volumetric correction, and for a weld the strain enhancement
-    /// and the stress that goes with it (C.8 to C.11, C.20, C.21).
+    /// The fields of a [`HalfCycle`] in order, by Neuber's rule (C.1, C.2, C.19, C.35), the volumetric correction,
+    /// and for a weld the strain enhancement and the stress that goes with it (C.8 to C.11, C.20, C.21).
     #[inline(always)]
     fn solve<L: Lane>(&self, v: &Values<L>, elastic: L, on: BitMask<L>) -> [L; 3] {
         noinline!({

@@ -1,6 +1,8 @@
-//! The hysteresis loop of one cycle among others. "C.n" is an equation of the Hysteresis note.
+//! The hysteresis loop of interacting cycles, after R5 Volume 2/3. "C.n" is an equation of the Hysteresis note,
+//! whose loop runs from the bottom A, over the start-up peak C, through the dwell from D to E, and over the trip
+//! peak G to the bottom J.
 
-use super::half_cycle::{HalfCycleSolver, STRAIN, STRESS};
+use super::half_cycle::{HalfCycle, HalfCycleSolver};
 use super::stress_path::{CycleStates, ElasticRanges, LoopBottom};
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Memo, Slot, Values};
@@ -10,13 +12,14 @@ use crate::numeric::roots::newton;
 use crate::numeric::{BitMask, Lane, cold_branch, lane_state};
 
 lane_state! {
-    /// What one loop hands to the next.
+    /// The position of the last loop, from which the next is placed.
     struct Datums {
         bottom: LoopBottom<L>,
-        /// Positive in compression.
+        /// The reverse stress datum: the stress at the bottom of the loop, positive in compression.
         reverse: L,
+        /// The forward stress datum: the stress at the top of the loop.
         forward: L,
-        /// Set once a loop has been placed.
+
         has_previous_loop: BitMask<L>,
     }
 }
@@ -27,23 +30,26 @@ lane_state! {
         stress_c: L,
         /// σ^C less the elastic fall to the steady state: the first term of C.23.
         dwell_stress: L,
+        /// The elastic stress range from A to the trip.
         a_to_trip: L,
+        /// The elastic stress range from the steady state to the trip.
         steady_to_trip: L,
-        /// The halves from A to C, from A to the higher peak, and from that to J.
-        abc: [L; 2],
-        reload: [L; 1],
-        ghj: [L; 3],
+        /// The strain range from A to C.
+        strain_abc: L,
+        /// The half cycle from the higher peak to J.
+        ghj: HalfCycle<L>,
     }
 }
 
 pub struct Hysteresis {
     points: CycleStates,
-    /// The cyclic curves at the start and at the highest temperature.
+    /// The cyclic curve at the temperature of the start.
     pub start: HalfCycleSolver,
+    /// The cyclic curve at the highest temperature of the cycle.
     pub hot: HalfCycleSolver,
     hot_shakedown_limit: Slot,
     alpha: Slot,
-    /// Successive loops are linked at the forward datum, and not at the reverse one.
+    /// Whether successive loops are linked at the forward datum, and not at the reverse one.
     forward: bool,
     /// The Neuber solutions, which depend only on this kind of cycle and the one before.
     memo: Memo<3, 6>,
@@ -51,7 +57,7 @@ pub struct Hysteresis {
 
 /// The top of the loop after the dwell.
 pub struct TripPeak<L: Lane> {
-    /// The range from A, without the dwell's creep.
+    /// The strain range from A, without the dwell's creep.
     pub strain: L,
     /// The lanes in which the trip yields again.
     pub yields: BitMask<L>,
@@ -91,48 +97,60 @@ impl Hysteresis {
     pub fn rise<L: Lane>(
         &self,
         v: &Values<L>,
-        (datums, rise): (&mut Datums<L>, &mut LoopBeforeDwell<L>),
+        datums: &mut Datums<L>,
+        rise: &mut LoopBeforeDwell<L>,
         first: BitMask<L>,
         on: BitMask<L>,
     ) {
         let ranges = self.points.ranges(v, &mut datums.bottom, first, on);
-        let elastic = [&ranges.a_to_start, &ranges.a_to_start.max(ranges.a_to_trip), &ranges.unload];
-        let LoopBeforeDwell { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = rise;
-        if !self.memo.recall(v, elastic, on, [a, b, c, d, e, f]) {
-            self.start.at(v, elastic[0], on, &mut rise.abc);
-            self.hot.at(v, elastic[2], on, &mut rise.ghj);
-            if (on & !elastic[1].equals(*elastic[2]).mask()).any() {
-                self.hot.at(v, elastic[1], on, &mut rise.reload);
+        let reload = ranges.a_to_start.max(ranges.a_to_trip);
+        let elastic = [&ranges.a_to_start, &reload, &ranges.unload];
+        let (mut stress_abc, mut reload_stress) = (reload, reload);
+        let LoopBeforeDwell { strain_abc, ghj, .. } = rise;
+        let results = [
+            &mut stress_abc,
+            strain_abc,
+            &mut reload_stress,
+            &mut ghj.stress,
+            &mut ghj.strain,
+            &mut ghj.plastic,
+        ];
+        if !self.memo.lookup(v, elastic, on, results) {
+            [stress_abc, *strain_abc] = self.start.leading_fields(v, &ranges.a_to_start, on);
+            *ghj = self.hot.at(v, &ranges.unload, on);
+            if (on & !reload.equals(ranges.unload).mask()).any() {
+                [reload_stress] = self.hot.leading_fields(v, &reload, on);
             } else {
-                rise.reload = [rise.ghj[STRESS]];
+                reload_stress = ghj.stress;
             }
-            let LoopBeforeDwell { abc: [a, b], reload: [c], ghj: [d, e, f], .. } = &*rise;
-            self.memo.keep(v, elastic, on, [a, b, c, d, e, f]);
+            let results = [&stress_abc, &*strain_abc, &reload_stress, &ghj.stress, &ghj.strain, &ghj.plastic];
+            self.memo.store(v, elastic, on, results);
         }
-        self.position_loop(v, datums, &ranges, [&rise.reload[STRESS], &rise.ghj[STRESS]], on);
+        self.position_loop(v, datums, &ranges, &reload_stress, &ghj.stress, on);
         (rise.a_to_trip, rise.steady_to_trip) = (ranges.a_to_trip, ranges.steady_to_trip);
-        rise.stress_c = rise.abc[STRESS] - datums.reverse;
+        rise.stress_c = stress_abc - datums.reverse;
         rise.dwell_stress = rise.stress_c - ranges.start_to_steady;
     }
 
-    /// The symmetrised datums (C.3 to C.7, C.14), drawn towards the last loop's by α (C.15 to C.18).
+    /// The symmetrised datums (C.3 to C.7, C.14), interpolated towards the last loop's by α (C.15 to C.18).
     #[inline(always)]
     fn position_loop<L: Lane>(
         &self,
         v: &Values<L>,
         datums: &mut Datums<L>,
         ranges: &ElasticRanges<L>,
-        stresses: [&L; 2],
+        reload_stress: &L,
+        unload_stress: &L,
         on: BitMask<L>,
     ) {
         let hot = v.get(self.hot_shakedown_limit);
         let mut symmetric = L::from(0.0);
-        for (&range, &cold_branch) in stresses.into_iter().zip(&ranges.limits) {
+        for (&range, &cold_branch) in [(reload_stress, &ranges.limit_a), (unload_stress, &ranges.limit_j)] {
             symmetric = symmetric
                 + range.above(cold_branch + hot).select((range + cold_branch - hot) * 0.5, cold_branch) * 0.5;
         }
         let (height, alpha) =
-            (stresses[0].max(*stresses[1]), datums.has_previous_loop.select(v.get(self.alpha), 0.0));
+            (reload_stress.max(*unload_stress), datums.has_previous_loop.select(v.get(self.alpha), 0.0));
         let linked = if self.forward { height - datums.forward } else { datums.reverse };
         let reverse = alpha.mul_add(linked - symmetric, symmetric);
         datums.reverse.set(on, reverse);
@@ -151,7 +169,7 @@ impl Hysteresis {
         on: BitMask<L>,
     ) -> TripPeak<L> {
         let yields = on & rise.steady_to_trip.above(rise.stress_c - stress_e);
-        let (mut strain, mut stress) = (rise.abc[STRAIN], stress_e + rise.steady_to_trip);
+        let (mut strain, mut stress) = (rise.strain_abc, stress_e + rise.steady_to_trip);
         if yields.any() {
             let (range, parent) = cold_branch!({
                 let g = self.modified_neuber(v, rise.a_to_trip, reverse, yields);
@@ -171,7 +189,7 @@ impl Hysteresis {
         (plastic, stress.above(0.0).select(plastic * v.get(self.hot.curve.exponent) / stress, 0.0))
     }
 
-    /// C.30, as the stress range from A to G and its plastic strain.
+    /// Neuber's rule on the modified Ramberg-Osgood curve (C.30): the stress range from A to G, and its plastic strain.
     #[inline(always)]
     fn modified_neuber<L: Lane>(
         &self,

@@ -1,4 +1,4 @@
-//! Christensen's cumulative damage. With s the stress over the strength, the life at constant stress is
+//! Christensen's kinetic cumulative damage. With s the stress over the strength, the life at constant stress is
 //! (1 − s^p)^q / s^r in units of `time_scale`: his (26).
 
 use crate::duty::{Duty, State};
@@ -9,20 +9,29 @@ use crate::numeric::{BitMask, Lane, kernel};
 use crate::trace::{Column, Row};
 
 pub struct Kinetic {
-    /// s at the start of the dwell, and at its end if the stress ramps.
+    /// s at the start of the dwell.
     stress_ratio: Slot,
+    /// s at the end of the dwell, if the stress ramps.
     ramp_to: Option<Slot>,
     strength: Slot,
     time_scale: Slot,
     p: Slot,
     q: Slot,
     r: Slot,
-    /// The linear rule (28), which sums fractions of life, in place of the kinetic one (27).
+    /// Whether the linear rule (28), which is Palmgren and Miner's, takes the place of the kinetic rule (27).
     linear: bool,
     by_cycles: bool,
 }
 
-/// How a dwell went.
+/// The damage law at one stress.
+struct AtStress<L> {
+    /// The growth of the damage sum in each `time_scale`.
+    rate: L,
+    /// The damage sum at which this stress causes failure.
+    critical_sum: L,
+}
+
+/// The hours that a life survived of a dwell, and whether it failed.
 pub struct KineticResult<L: Lane> {
     pub hours: L,
     pub failed: BitMask<L>,
@@ -55,38 +64,39 @@ impl Kinetic {
         }
     }
 
-    /// The rate at which the sum grows at s, per `time_scale`, and the sum that fails there.
     #[inline(always)]
-    fn at<L: Lane>(&self, v: &Values<L>, s: L) -> [L; 2] {
+    fn at<L: Lane>(&self, v: &Values<L>, s: L) -> AtStress<L> {
         kernel!({
             let ln_s = s.max(0.0).min(1.0).ln();
             let ln_critical = (-(v.get(self.p) * ln_s).exp()).ln_1p() * v.get(self.q);
             let ln_rate = v.get(self.r) * ln_s;
             match self.linear {
-                true => [(ln_rate - ln_critical).min(200.0).exp(), 1.0.into()],
-                false => [ln_rate.exp(), ln_critical.max(-700.0).exp()],
+                true => AtStress { rate: (ln_rate - ln_critical).min(200.0).exp(), critical_sum: 1.0.into() },
+                false => AtStress { rate: ln_rate.exp(), critical_sum: ln_critical.max(-700.0).exp() },
             }
         })
     }
 
     /// The sum that fails at the highest stress of the dwell.
     pub fn critical_sum(&self, v: &Values<f64>) -> f64 {
-        self.at(v, v.get(self.stress_ratio).max(v.get(self.ramp_to.unwrap_or(self.stress_ratio))))[1]
+        self.at(v, v.get(self.stress_ratio).max(v.get(self.ramp_to.unwrap_or(self.stress_ratio))))
+            .critical_sum
     }
 
-    /// A dwell of `whole` hours, of which the history allows `hours`.
+    /// Adds to `sum` the damage of a dwell of `whole` hours, of which the history allows `hours`.
     #[inline(always)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
         sum: &mut L,
-        [hours, whole]: [L; 2],
+        hours: L,
+        whole: L,
         on: BitMask<L>,
         row: &Row,
     ) -> KineticResult<L> {
         kernel!({
             let (s, scale) = (v.get(self.stress_ratio), v.get(self.time_scale));
-            let [rate, critical] = self.at(v, s);
+            let AtStress { rate, critical_sum: critical } = self.at(v, s);
             let at_once = on & (s.at_least(1.0) | sum.at_least(critical));
             let (on, mut not_converged) = (on & !at_once, BitMask::NONE);
             let (hours_survived, failed);
@@ -102,10 +112,11 @@ impl Kinetic {
                 let moving = on & hours.above(0.0);
                 let mut y = [0.0.into(), *sum];
                 let stop = ode::integrate(&ramp, &mut y, hours, f64::MAX.into(), moving);
-                sum.set(moving, y[1]);
+                let [ramp_hours, ramp_sum] = y;
+                sum.set(moving, ramp_sum);
                 let step = on & whole.at_most(0.0) & ramp.margin_at(v.get(end), *sum).at_least(0.0);
                 (hours_survived, failed, not_converged) =
-                    (moving.select(y[0], 0.0), stop.event | step, stop.not_converged);
+                    (moving.select(ramp_hours, 0.0), stop.event | step, stop.not_converged);
             } else if self.by_cycles {
                 sum.add_where(on & hours.at_least(whole), rate / scale);
                 (hours_survived, failed) = (hours, on & (*sum * (1.0 + 1e-12)).at_least(critical));
@@ -126,20 +137,21 @@ impl Kinetic {
         })
     }
 
-    /// The stress that would fail it now: (30). The linear rule knows no loss of strength: (31).
+    /// The residual strength, (30). Under the linear rule it stays the static strength, (31).
     fn residual_strength<L: Lane>(&self, v: &Values<L>, sum: L) -> L {
         let left = -(sum.ln() / v.get(self.q)).exp_m1();
         v.get(self.strength) * if self.linear { 1.0.into() } else { left.max(0.0).pow(v.get(self.p).recip()) }
     }
 }
 
-/// A stress that changes at a steady rate through the dwell. The states are the hours and the sum, against
-/// the length of their path.
+/// A stress that changes at a steady rate through the dwell. The states are the hours and the damage sum,
+/// and the independent variable is their arc length.
 struct Ramp<'k, L> {
     law: &'k Kinetic,
     v: &'k Values<L>,
+    /// s at the start.
     from: L,
-    /// Of s, per hour.
+    /// The change in s per hour.
     slope: L,
     hours: L,
     /// The sum that would fail at the start.
@@ -149,7 +161,7 @@ struct Ramp<'k, L> {
 impl<L: Lane> Ramp<'_, L> {
     #[inline(always)]
     fn margin_at(&self, s: L, sum: L) -> L {
-        let [_, critical] = self.law.at(self.v, s);
+        let critical = self.law.at(self.v, s).critical_sum;
         (sum.max(1e-305) / critical).ln().max(s - 1.0)
     }
 }
@@ -158,10 +170,10 @@ impl<L: Lane> System<L, 2> for Ramp<'_, L> {
     const METHOD: Tableau = ode::DORMAND_PRINCE;
 
     #[inline(always)]
-    fn slope(&self, y: &[L; 2], slopes: &mut [L; 2]) -> L {
+    fn slope(&self, &[hours, _]: &[L; 2], slopes: &mut [L; 2]) -> L {
         kernel!({
-            let rate =
-                self.law.at(self.v, self.slope.mul_add(y[0], self.from))[0] / self.v.get(self.law.time_scale);
+            let rate = self.law.at(self.v, self.slope.mul_add(hours, self.from)).rate
+                / self.v.get(self.law.time_scale);
             let speed = self.hours.recip() + rate / self.initial_critical_sum;
             *slopes = [speed.recip(), rate / speed];
             0.0.into()
@@ -169,19 +181,19 @@ impl<L: Lane> System<L, 2> for Ramp<'_, L> {
     }
 
     #[inline(always)]
-    fn allowed(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
+    fn allowed_error(&self, i: usize, _: &[L; 2], to: &[L; 2], _: &[L; 2]) -> L {
         let least = if i == 0 { self.hours * 1e-6 } else { (self.initial_critical_sum * 1e-30).max(1e-290) };
         (to[i].abs() + least) * (1e-7 * self.v.tolerance)
     }
 
-    /// On a falling ramp the margin may rise through zero and fall back, so it is looked at often.
+    /// On a falling ramp the margin may rise through zero and fall back, so the steps are kept short.
     #[inline(always)]
-    fn max_step(&self, y: &[L; 2], slopes: &[L; 2], hours: L) -> L {
-        ((hours - y[0]) * 1.02 / slopes[0]).min(1.0 / 128.0)
+    fn max_step(&self, &[elapsed, _]: &[L; 2], &[hours_slope, _]: &[L; 2], hours: L) -> L {
+        ((hours - elapsed) * 1.02 / hours_slope).min(1.0 / 128.0)
     }
 
     #[inline(always)]
-    fn event_function(&self, y: &[L; 2]) -> L {
-        kernel!(self.margin_at(self.slope.mul_add(y[0], self.from), y[1]))
+    fn event_function(&self, &[hours, sum]: &[L; 2]) -> L {
+        kernel!(self.margin_at(self.slope.mul_add(hours, self.from), sum))
     }
 }

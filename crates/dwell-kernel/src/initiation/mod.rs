@@ -1,5 +1,5 @@
-//! The life before there is a crack: the hysteresis loop, the creep dwell and their damage; and kinetic
-//! damage, which ends a life with no crack at all.
+//! Crack initiation by creep and fatigue: the hysteresis loop, the relaxing dwell, and the damage diagram. Also
+//! Christensen's kinetic damage, which ends a life with no crack.
 
 mod collocation;
 mod cycle;
@@ -13,10 +13,10 @@ mod relaxation;
 mod relaxation_ode;
 mod stress_path;
 
-pub(crate) use cycle::CycleState;
-pub use cycle::{Damage, Initiation, StrainSource, StudyLoading};
-pub(crate) use envelope::Envelope;
+pub use cycle::{AssessedPoint, Damage, Initiation, StrainSource, StudyLoading};
+pub(crate) use cycle::{CycleState, DwellInterval};
+pub(crate) use envelope::{CreepFatigue, Envelope};
 pub(crate) use fatigue::CONSTANT_RATE_DEPTH;
-pub use half_cycle::{PLASTIC, STRAIN};
+
 pub use kinetic::Kinetic;
 pub(crate) use relaxation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};

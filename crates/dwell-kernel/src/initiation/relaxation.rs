@@ -1,4 +1,5 @@
-//! A creep dwell in which the stress relaxes towards a floor σR, and the damage that it does:
+//! Stress relaxation in a dwell with elastic follow-up Z, and its creep damage. The stress relaxes towards the
+//! *floor*, which is the primary reference stress σR:
 //!
 //! dε/dt = ζ ε̇(σ, ε) and dσ/dt = −(E/Z) ζ [ε̇(σ, ε) − ε̇(σR, ε)].
 //!
@@ -17,26 +18,26 @@ pub(super) const TOLERANCE: f64 = 2e-4;
 
 /// How a dwell's damage is counted.
 pub enum CreepDamageRule {
-    /// ∫ dε / ductility.
+    /// Ductility exhaustion: ∫ dε / ductility.
     Ductility(Ductility),
-    /// ∫ dt / rupture hours.
+    /// Robinson's time fraction: ∫ dt / rupture hours.
     Time(Rupture),
     None,
 }
 
 impl CreepDamageRule {
-    /// The damage is not in proportion to the strain.
+    /// Whether the damage is not in proportion to the strain.
     pub(super) fn is_nonlinear_in_strain(&self) -> bool {
         !matches!(self, Self::Ductility(Ductility::Constant(_)) | Self::None)
     }
 }
 
 pub struct Relaxation {
-    /// Without it, there is no creep at the floor.
+    /// The creep law. It may be absent beside Feltham's law, and then there is no creep at the floor.
     pub(super) creep: Option<Creep>,
-    /// Gives the relaxation, so that `creep` acts at the floor alone.
+    /// If present, Feltham's law gives the relaxation, and `creep` only the creep at the floor.
     pub(super) feltham: Option<Feltham>,
-    /// E/Z, or Ē/Z.
+    /// The fall in stress for each unit of creep strain: E/Z, or Ē/Z.
     pub(super) stiffness: Slot,
     pub(super) damage_rule: CreepDamageRule,
     fast_path: Option<PowerLawFastPath>,
@@ -51,26 +52,26 @@ lane_state! {
     }
 }
 
-/// One stretch of a dwell.
+/// One step of a dwell, in which the floor and the material are constant.
 pub struct HoldConditions<L> {
     pub hours: L,
     pub floor: L,
     pub zeta: L,
-    /// The damage at which to stop. Above 0.
+    /// The damage at which to stop, which is above 0.
     pub limit: L,
     /// The operating hours so far, against which the time of an event is judged.
     pub age: L,
 }
 
 lane_state! {
-    /// How a stretch of dwell went.
+    /// The hours, creep strain and damage of one step of a dwell.
     struct RelaxationResult {
         hours: L,
         strain: L,
         damage: L,
-        /// It stopped at the limit of damage.
+        /// The lanes that stopped at the limit of damage.
         reached_limit: BitMask<L>,
-        /// It stopped because the creep curve ended in rupture.
+        /// The lanes that stopped because the creep curve ended in rupture.
         ruptured: BitMask<L>,
         not_converged: BitMask<L>,
     }
@@ -96,12 +97,13 @@ impl Relaxation {
         Self { creep, feltham, stiffness, damage_rule, fast_path }
     }
 
-    /// `result` comes in as zeros.
+    /// Relaxes `state` through one step of a dwell. `result` must come in as zeros.
     #[inline(always)]
     pub fn hold<L: Lane>(
         &self,
         v: &Values<L>,
-        (state, result): (&mut RelaxationState<L>, &mut RelaxationResult<L>),
+        state: &mut RelaxationState<L>,
+        result: &mut RelaxationResult<L>,
         hold: &HoldConditions<L>,
         on: BitMask<L>,
     ) {
@@ -110,7 +112,7 @@ impl Relaxation {
         if let (Some(creep), Some(fast_path), true) = (&self.creep, &self.fast_path, v.tolerance >= 1.0) {
             let creeping = on & state.stress.min(hold.hours).above(0.0);
             if creeping.any() {
-                remaining = on & !noinline!(fast_path.hold(v, creep, (state, result), hold, creeping));
+                remaining = on & !noinline!(fast_path.hold(v, creep, state, result, hold, creeping));
             }
         }
         // The second pass is for the lanes that have reached the floor in the first.
@@ -121,7 +123,8 @@ impl Relaxation {
         }
     }
 
-    /// Returns the lanes that stopped at the floor, with hours to go.
+    /// Relaxes the stress until the step ends, an event, or the floor. Returns the lanes that stopped at the floor
+    /// with hours to go.
     #[inline(always)]
     fn advance<L: Lane>(
         &self,
@@ -131,7 +134,7 @@ impl Relaxation {
         result: &mut RelaxationResult<L>,
         on: BitMask<L>,
     ) -> BitMask<L> {
-        // The fall in stress that slows the creep e-fold, and so the least that matters.
+        // The fall in stress that slows the creep e-fold is the scale for errors in the stress.
         let e_fold_stress = match (&self.feltham, &self.creep) {
             (Some(feltham), _) => v.get(feltham.b_prime) * state.initial_stress,
             (None, Some(creep)) => state.stress / v.get(creep.max_stress_exponent),
@@ -240,16 +243,16 @@ impl Relaxation {
             let reached = on & (damage + ruptured.select(DAMAGE_TIE_TOLERANCE, 0.0)).at_least(damage_left);
             if reached.any() {
                 let fraction = (damage_left / damage).min(1.0);
-                let mut until = [hours * fraction, gain * fraction];
+                let (mut hours_to_limit, mut gain_to_limit) = (hours * fraction, gain * fraction);
                 match (&self.damage_rule, position) {
                     (CreepDamageRule::Ductility(_), Some(position)) => {
-                        until[0] = hours.min(position.hours_to(until[1]) / hold.zeta)
+                        hours_to_limit = hours.min(position.hours_to(gain_to_limit) / hold.zeta)
                     }
-                    (_, Some(position)) => until[1] = position.strain_gained(until[0] * hold.zeta),
+                    (_, Some(position)) => gain_to_limit = position.strain_gained(hours_to_limit * hold.zeta),
                     (_, None) => {}
                 }
-                hours.set(reached, until[0]);
-                gain.set(reached, until[1]);
+                hours.set(reached, hours_to_limit);
+                gain.set(reached, gain_to_limit);
                 damage.set(reached, damage_left);
             }
             if let Some(position) = position {
@@ -264,24 +267,24 @@ impl Relaxation {
     }
 }
 
-/// The share of a dwell that is tried first, from a singular start.
+/// The fraction of a dwell's strain that is the first step from the singular start of primary creep.
 const SINGULAR_STEP_FRACTION: f64 = 0.15;
 
-/// A little more than the strain of the dwell. `unrelaxed_gain` is the strain
-/// at constant stress, creep slows e-fold with each `e_fold_stress` of strain, and the strain starts as t^`time_exponent`.
+/// The first step in creep strain, which is a little more than the whole dwell's. `unrelaxed_gain` is the strain at
+/// constant stress, creep slows e-fold with each `e_fold_strain`, and the strain starts as t^`time_exponent`.
 #[inline(always)]
-fn first_step<L: Lane>(unrelaxed_gain: L, e_fold_stress: L, time_exponent: L) -> L {
-    // The root of x exp(x/scale) = reach, roughly.
-    let scale = e_fold_stress / (time_exponent * 0.7);
+fn first_step<L: Lane>(unrelaxed_gain: L, e_fold_strain: L, time_exponent: L) -> L {
+    // Approximates the root of x exp(x/scale) = unrelaxed_gain, which is Lambert's W function.
+    let scale = e_fold_strain / (time_exponent * 0.7);
     let logarithm = (unrelaxed_gain / scale + 1.0).rough_ln();
     scale * logarithm * (logarithm * 0.75 + 1.0) / (logarithm * 1.2 + 1.0) * 1.1
 }
 
-/// Where the ductility is the creep curve's own, damage and rupture come together, and the crack comes
-/// first. This is how near the limit of damage counts as together.
+/// Where the ductility is the creep curve's own, the limit of damage and rupture come together. If the damage at
+/// rupture is within this of its limit, the event counts as initiation.
 pub(super) const DAMAGE_TIE_TOLERANCE: f64 = 1e-6;
 
-/// The rest of a dwell if the stress stays as it is.
+/// The rest of a dwell step at constant stress.
 #[derive(Clone, Copy)]
 struct ConstantStressStep<'p, L: Lane> {
     position: Option<&'p CurvePosition<'p, L>>,

@@ -1,4 +1,5 @@
-//! Where a cycle's states stand along the line from shutdown to steady, and the elastic ranges between them.
+//! Orders a cycle's states by their projection on the line from shutdown to steady, and finds the elastic Mises
+//! ranges between them.
 
 use crate::duty::{Duty, State};
 use crate::expr::{Slot, Values};
@@ -9,7 +10,7 @@ lane_state! {
     struct LoopBottom {
         /// Coordinates in which the Mises stress is the length. Uniaxial studies use only the first.
         stress: [L; 5],
-        /// Ks Sy at its temperature.
+        /// The shakedown limit Ks Sy at the temperature of this point.
         limit: L,
     }
 }
@@ -70,7 +71,12 @@ impl LoadState {
 }
 
 /// The four states of a cycle.
-pub(super) struct CycleStates([LoadState; 4]);
+pub(super) struct CycleStates {
+    start: LoadState,
+    steady: LoadState,
+    trip: LoadState,
+    shutdown: LoadState,
+}
 
 /// The Mises elastic ranges of the Hysteresis note, A.1, after ordering.
 pub(super) struct ElasticRanges<L> {
@@ -80,13 +86,17 @@ pub(super) struct ElasticRanges<L> {
     pub steady_to_trip: L,
     /// From the higher peak to J.
     pub unload: L,
-    /// Ks Sy at A and at J.
-    pub limits: [L; 2],
+    /// Ks Sy at A.
+    pub limit_a: L,
+    /// Ks Sy at J.
+    pub limit_j: L,
 }
 
 impl CycleStates {
     pub fn read(duty: &Duty, components: bool) -> Self {
-        Self(State::FOUR.map(|state| LoadState::read(duty, state, components)))
+        let [start, steady, trip, shutdown] =
+            State::FOUR.map(|state| LoadState::read(duty, state, components));
+        Self { start, steady, trip, shutdown }
     }
 
     /// `bottom` comes in as the last cycle's J, unless this is the `first`, and goes out as this one's.
@@ -98,7 +108,7 @@ impl CycleStates {
         first: BitMask<L>,
         on: BitMask<L>,
     ) -> ElasticRanges<L> {
-        match self.0[0].stress.len() {
+        match self.start.stress.len() {
             1 => noinline!(self.ranges_in::<L, 1>(v, bottom, first, on)),
             _ => noinline!(self.ranges_in::<L, 5>(v, bottom, first, on)),
         }
@@ -112,7 +122,7 @@ impl CycleStates {
         first: BitMask<L>,
         on: BitMask<L>,
     ) -> ElasticRanges<L> {
-        let [start, steady, trip, shutdown] = &self.0;
+        let Self { start, steady, trip, shutdown } = self;
         shutdown.set_bottom(v, bottom, on & first);
         let start: [L; D] = start.classify(v, bottom, steady, on);
         let (mut a, mut dwell, limit_a) = (start, start, bottom.limit);
@@ -127,7 +137,8 @@ impl CycleStates {
             start_to_steady: distance(&start, &dwell),
             steady_to_trip: distance(&trip, &dwell),
             unload: distance(&start, j).max(distance(&trip, j)),
-            limits: [limit_a, bottom.limit],
+            limit_a,
+            limit_j: bottom.limit,
         }
     }
 }

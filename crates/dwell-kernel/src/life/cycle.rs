@@ -6,7 +6,7 @@ use super::{CycleGroup, MAX_CYCLES, Mode};
 use crate::crack::CrackSize;
 use crate::crack::CrackedSection;
 use crate::duty::State;
-use crate::initiation::CycleState;
+use crate::initiation::{AssessedPoint, CycleState};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 use crate::trace::Column;
 
@@ -44,7 +44,8 @@ impl<L: Lane> LifeBatch<'_, L> {
                 for part in [run].into_iter().chain(history.continuations_of(run)) {
                     let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
                     let (span, cut) = self.enter(part);
-                    let endured = kinetic.dwell(v, &mut self.life.kinetic, span, self.on, self.row);
+                    let endured =
+                        kinetic.dwell(v, &mut self.life.kinetic, span[0], span[1], self.on, self.row);
                     self.invalidate(endured.not_converged, model.causes.not_converged);
                     self.life.hours.add_where(self.on, endured.hours);
                     self.end(endured.failed, Mode::Kinetic);
@@ -136,7 +137,14 @@ impl<L: Lane> LifeBatch<'_, L> {
         self.classify(section, BitMask::ALL);
         let Progress { underway, looping, .. } = &mut self.progress;
         if let (Some(initiation), true) = (&section.initiation, looping.any()) {
-            initiation.begin(v, (&mut self.life.damage, underway), whole, [first, *looping], self.row);
+            initiation.begin(
+                v,
+                AssessedPoint { damage: &mut self.life.damage, cycle: underway },
+                whole,
+                first,
+                *looping,
+                self.row,
+            );
             self.life.rhythm.reset.set(underway.reset, true);
         }
     }
@@ -169,7 +177,12 @@ impl<L: Lane> LifeBatch<'_, L> {
 
         let looping = self.progress.looping & self.on;
         if let (Some(initiation), true) = (&section.initiation, looping.any()) {
-            initiation.end(v, (&mut self.life.damage, &mut self.progress.underway), looping, self.row);
+            initiation.end(
+                v,
+                AssessedPoint { damage: &mut self.life.damage, cycle: &mut self.progress.underway },
+                looping,
+                self.row,
+            );
         }
         if let Some(body) = body {
             if (self.on & cracked).any() {

@@ -5,6 +5,7 @@ use super::cycle::{Progress, SAME_TIME};
 use super::model::{CycleKind, Origin, Section};
 use super::{MAX_CYCLES, Mode};
 use crate::duty::State;
+use crate::initiation::{AssessedPoint, DwellInterval};
 use crate::numeric::{BitMask, Lane, cold_branch, noinline};
 
 impl<L: Lane> LifeBatch<'_, L> {
@@ -80,8 +81,15 @@ impl<L: Lane> LifeBatch<'_, L> {
                 if let Some(used) = used { intact.select((*hours - used).max(0.0), *hours) } else { *hours };
             let (v, span, looping) = (self.v, [self.life.hours, left], cracked & self.progress.looping);
             if let (Some(initiation), true) = (&section.initiation, looping.any()) {
-                let state = (&mut self.life.damage, &mut self.progress.underway);
-                noinline!(initiation.dwell(v, state, span, (looping, false), self.row));
+                let state =
+                    AssessedPoint { damage: &mut self.life.damage, cycle: &mut self.progress.underway };
+                noinline!(initiation.dwell(
+                    v,
+                    state,
+                    DwellInterval { age: span[0], hours: span[1], stops_at_initiation: false },
+                    looping,
+                    self.row
+                ));
                 self.invalidate(
                     self.progress.underway.last_step.not_converged,
                     self.model.causes.not_converged,
@@ -118,8 +126,18 @@ impl<L: Lane> LifeBatch<'_, L> {
 
             if let Some(initiation) = &section.initiation {
                 // Where a crack and rupture come together, as both may by the same curve, the crack is first.
-                let span = [life.hours, hours.min(left * (1.0 + 1e-9))];
-                initiation.dwell(v, (&mut life.damage, underway), span, (on, !self.retracing), self.row);
+                let span = DwellInterval {
+                    age: life.hours,
+                    hours: hours.min(left * (1.0 + 1e-9)),
+                    stops_at_initiation: !self.retracing,
+                };
+                initiation.dwell(
+                    v,
+                    AssessedPoint { damage: &mut life.damage, cycle: underway },
+                    span,
+                    on,
+                    self.row,
+                );
                 let held = &underway.last_step;
                 (appears, not_converged, ruptures) =
                     (held.reached_limit, held.not_converged, ruptures | held.ruptured);

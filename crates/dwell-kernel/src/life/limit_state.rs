@@ -9,6 +9,7 @@ use super::outcome::Outcome;
 use crate::crack::CrackSize;
 use crate::duty::State;
 use crate::expr::Values;
+use crate::initiation::CreepFatigue;
 use crate::numeric::Lane;
 
 impl<L: Lane> LifeState<L> {
@@ -56,9 +57,14 @@ impl Model {
 fn initiation(section: &Section, v: &Values<f64>, outcome: &Outcome) -> f64 {
     match (&section.initiation, outcome.fatigue_damage, outcome.creep_damage) {
         (Some(_), ..) if outcome.depth.is_some() => 1.0,
-        (Some(initiation), Some(fatigue), Some(creep)) if fatigue + creep > 0.0 => {
-            initiation.envelope.steps_to_initiation(v, [0.0; 2], [fatigue, creep]).recip()
-        }
+        (Some(initiation), Some(fatigue), Some(creep)) if fatigue + creep > 0.0 => initiation
+            .envelope
+            .steps_to_initiation(
+                v,
+                CreepFatigue { fatigue: 0.0, creep: 0.0 },
+                CreepFatigue { fatigue, creep },
+            )
+            .recip(),
         _ => 0.0,
     }
 }

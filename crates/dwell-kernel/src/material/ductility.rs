@@ -1,4 +1,4 @@
-//! The creep strain that the material can take.
+//! Creep ductility: the creep strain at failure, for the ductility exhaustion rule.
 
 use std::f64::consts::LN_10;
 
@@ -12,7 +12,8 @@ pub enum Ductility {
     /// intercept + slope log₁₀(rate per hour), held within min and max: Skelton (3.12).
     Rate {
         intercept: Slot,
-        per_ln: Slot,
+        /// The change in ductility for each unit of ln(rate).
+        slope: Slot,
         min: Slot,
         max: Slot,
     },
@@ -43,7 +44,7 @@ impl Ductility {
         keys.require("max", max - min, Domain { words: "at least min", ..Domain::NOT_NEGATIVE });
         Self::Rate {
             intercept: (keys.number("intercept", Domain::ANY) * scale).slot(),
-            per_ln: (keys.number("slope", Domain::ANY) / LN_10 * scale).slot(),
+            slope: (keys.number("slope", Domain::ANY) / LN_10 * scale).slot(),
             min: (min * scale).slot(),
             max: (max * scale).slot(),
         }
@@ -53,13 +54,13 @@ impl Ductility {
         matches!(self, Self::Rate { .. })
     }
 
-    /// At a positive stress, and a creep rate per hour.
+    /// The ductility at a positive stress and a creep rate per hour.
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L, ln_rate: L) -> L {
         match self {
             Self::Constant(ductility) => v.get(*ductility),
-            Self::Rate { intercept, per_ln, min, max } => {
-                v.get(*per_ln).mul_add(ln_rate.max(-1e4), v.get(*intercept)).max(v.get(*min)).min(v.get(*max))
+            Self::Rate { intercept, slope, min, max } => {
+                v.get(*slope).mul_add(ln_rate.max(-1e4), v.get(*intercept)).max(v.get(*min)).min(v.get(*max))
             }
             Self::Tertiary { law, scale } => law.failure_strain(v, stress, ln_stress) * v.get(*scale),
         }

@@ -12,19 +12,33 @@ pub struct Endurance {
 }
 
 enum Law {
-    /// Δε = plastic N^−plastic_exponent + elastic N^−elastic_exponent: each term's ln coefficient and
-    /// exponent.
-    CoffinManson([[Slot; 2]; 2], Option<Transition>),
-    /// ln N against ln Δε, in straight lines.
+    /// The Coffin-Manson-Basquin law: Δε is the sum of a plastic and an elastic power of N.
+    CoffinManson { plastic: Term<Slot>, elastic: Term<Slot>, transition: Option<Transition> },
+    /// ln N against ln Δε, by linear interpolation.
     Table(Formula<1>),
 }
 
-/// Where the two terms are equal. In units of that point, the law depends on its exponents alone.
+/// A strain range of coefficient × N^−exponent.
+#[derive(Clone, Copy)]
+struct Term<T> {
+    ln_coefficient: T,
+    exponent: T,
+}
+
+impl Term<Slot> {
+    #[inline(always)]
+    fn values<L: Lane>(&self, v: &Values<L>) -> Term<L> {
+        Term { ln_coefficient: v.get(self.ln_coefficient), exponent: v.get(self.exponent) }
+    }
+}
+
+/// The transition life, at which the plastic and elastic terms are equal. In units of that life and that strain,
+/// the law depends on its exponents alone, so one lookup table serves every trial.
 struct Transition {
-    /// Of ln N.
+    /// ln(N / transition life) against the strain range in units of the transition strain.
     lookup: LookupTable1d<1>,
     ln_cycles: Slot,
-    /// One over either term.
+    /// The reciprocal of either term at the transition life.
     inverse_strain: Slot,
 }
 
@@ -40,30 +54,37 @@ fn coffin_manson(keys: &Keys) -> Law {
         plastic + elastic,
         Domain { words: "above 0 if elastic is not", ..Domain::POSITIVE },
     );
-    let terms = [(plastic, "plastic_exponent"), (elastic, "elastic_exponent")];
-    let terms = terms.map(|(coefficient, key)| [coefficient.ln(), keys.number(key, exponent)]);
-    let [[ln_plastic, a], [ln_elastic, b]] = terms;
+    let [plastic, elastic] =
+        [(plastic, "plastic_exponent"), (elastic, "elastic_exponent")].map(|(coefficient, key)| Term {
+            ln_coefficient: coefficient.ln(),
+            exponent: keys.number(key, exponent),
+        });
+    let (a, b) = (plastic.exponent, elastic.exponent);
     let ln_cycles = |range: f64| {
-        let terms = [a, b].map(|exponent| [0.0, exponent.value().unwrap_or(f64::NAN)]);
-        [invert(terms, Lane::ln(range), 1e-3, BitMask::ALL)]
+        let unit_term =
+            |exponent: Sym| Term { ln_coefficient: 0.0, exponent: exponent.value().unwrap_or(f64::NAN) };
+        [invert(unit_term(a), unit_term(b), Lane::ln(range), 1e-3, BitMask::ALL)]
     };
-    let key = keys.reader.graph.chart_key("endurance", &[a.id(), b.id()]);
-    let transition = key.and_then(|key| LookupTable1d::of(key, Miss::Absolute, ln_cycles)).map(|lookup| {
-        let ln_cycles = (ln_plastic - ln_elastic) / (a - b);
-        Transition {
-            lookup,
-            ln_cycles: ln_cycles.slot(),
-            inverse_strain: (a * ln_cycles - ln_plastic).exp().slot(),
-        }
-    });
-    Law::CoffinManson(terms.map(|term| term.map(Sym::slot)), transition)
+    let key = keys.reader.graph.table_key("endurance", &[a.id(), b.id()]);
+    let transition =
+        key.and_then(|key| LookupTable1d::of(key, ErrorMeasure::Absolute, ln_cycles)).map(|lookup| {
+            let ln_cycles = (plastic.ln_coefficient - elastic.ln_coefficient) / (a - b);
+            Transition {
+                lookup,
+                ln_cycles: ln_cycles.slot(),
+                inverse_strain: (a * ln_cycles - plastic.ln_coefficient).exp().slot(),
+            }
+        });
+    let slots =
+        |term: Term<Sym>| Term { ln_coefficient: term.ln_coefficient.slot(), exponent: term.exponent.slot() };
+    Law::CoffinManson { plastic: slots(plastic), elastic: slots(elastic), transition }
 }
 
-/// ln N, from the terms of Coffin and Manson's law.
+/// Solves the Coffin-Manson-Basquin law for ln N.
 #[inline(always)]
-fn invert<L: Lane>([plastic, elastic]: [[L; 2]; 2], ln_range: L, tolerance: f64, on: BitMask<L>) -> L {
-    let plastic = Power { ln_coefficient: plastic[0] - ln_range, exponent: plastic[1] };
-    let elastic = Power { ln_coefficient: elastic[0] - ln_range, exponent: elastic[1] };
+fn invert<L: Lane>(plastic: Term<L>, elastic: Term<L>, ln_range: L, tolerance: f64, on: BitMask<L>) -> L {
+    let plastic = Power { ln_coefficient: plastic.ln_coefficient - ln_range, exponent: plastic.exponent };
+    let elastic = Power { ln_coefficient: elastic.ln_coefficient - ln_range, exponent: elastic.exponent };
     -two_powers(&plastic, &elastic, tolerance, on).0
 }
 
@@ -83,11 +104,11 @@ impl Endurance {
         Self { law: law(&keys), ln_factor: keys.number_or("factor", 1.0, Domain::POSITIVE).ln().slot() }
     }
 
-    /// Infinite with no strain range.
+    /// The logarithm of the cycles to failure, which are infinite with no strain range.
     #[inline(always)]
     pub fn ln_cycles<L: Lane>(&self, v: &Values<L>, strain_range: L, on: BitMask<L>) -> L {
         let (mut ln_cycles, mut unknown) = ([strain_range], on);
-        if let Law::CoffinManson(_, Some(transition)) = &self.law {
+        if let Law::CoffinManson { transition: Some(transition), .. } = &self.law {
             unknown =
                 on & transition.lookup.at(&(strain_range * v.get(transition.inverse_strain)), &mut ln_cycles);
             ln_cycles[0] = ln_cycles[0] + v.get(transition.ln_cycles);
@@ -96,10 +117,13 @@ impl Endurance {
             let solved = cold_branch!({
                 let (ln_range, unstrained) = (strain_range.ln(), strain_range.at_most(0.0));
                 let solved = match &self.law {
-                    Law::CoffinManson([[a, b], [c, d]], _) => {
-                        let terms = [[v.get(*a), v.get(*b)], [v.get(*c), v.get(*d)]];
-                        invert(terms, ln_range, v.tolerance, unknown & !unstrained)
-                    }
+                    Law::CoffinManson { plastic, elastic, .. } => invert(
+                        plastic.values(v),
+                        elastic.values(v),
+                        ln_range,
+                        v.tolerance,
+                        unknown & !unstrained,
+                    ),
                     Law::Table(table) => table.at(v, [ln_range], unknown & !unstrained),
                 };
                 unstrained.select(f64::INFINITY, solved)

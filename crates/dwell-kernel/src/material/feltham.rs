@@ -1,4 +1,4 @@
-//! Relaxation measured directly: σ₀ − σ = σ₀ B′ ln(b t/Z + 1), Skelton (3.5).
+//! Feltham's law of stress relaxation: σ₀ − σ = σ₀ B′ ln(b t/Z + 1), Skelton (3.5).
 
 use super::Material;
 use crate::expr::{Domain, Slot, Sym, Values};
@@ -20,7 +20,7 @@ impl Feltham {
         Self { b_prime: b_prime.slot(), ln_scale: (b_prime * b / modulus).ln().slot() }
     }
 
-    /// Skelton (3.6) with the time taken out by (3.5): ε̇ = (B′ σ₀ b/E) exp(−(σ₀ − σ)/(B′ σ₀)).
+    /// ln ε̇, from Skelton (3.6) with the time eliminated by (3.5): ε̇ = (B′ σ₀ b/E) exp(−(σ₀ − σ)/(B′ σ₀)).
     #[inline(always)]
     pub fn ln_rate<L: Lane>(&self, v: &Values<L>, initial_stress: L, stress: L) -> L {
         v.get(self.ln_scale) + initial_stress.ln()

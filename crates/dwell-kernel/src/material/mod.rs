@@ -1,5 +1,5 @@
-//! The material's laws, one to a file. Each reads its own keys at one temperature, folds what it can
-//! into constants, and is then evaluated over lanes.
+//! The material's laws, one to a file. Each reads its own keys at one temperature, folds what it can into
+//! constants, and is then evaluated over lanes. Stresses are in MPa, times in hours and strains are fractions.
 
 pub(crate) mod creep;
 mod creep_growth;
@@ -20,6 +20,7 @@ pub(crate) use feltham::Feltham;
 pub(crate) use multiaxial::{mises, multiaxial_factor};
 pub(crate) use paris::Paris;
 pub use properties::Material;
+pub(crate) use properties::ShortCrackConstants;
 pub(crate) use rupture::Rupture;
 pub use stress_strain::StressStrain;
 pub(crate) use stress_strain::StressStrainPoint;

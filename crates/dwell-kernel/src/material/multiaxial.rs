@@ -1,12 +1,12 @@
-//! How much of the uniaxial ductility is left in a state of stress.
+//! The multiaxial ductility factor: the share of the uniaxial creep ductility that a state of stress leaves.
 //!
-//! h is the mean stress over the Mises stress, ⅓ in simple tension. The factor is never above 1: the laws
-//! were made for tension, and Cocks and Ashby's has a pole at h = 0.
+//! The triaxiality h is the mean stress over the Mises stress, ⅓ in simple tension. The factor is never above 1:
+//! the laws were made for tension, and Cocks and Ashby's has a pole at h = 0.
 
 use crate::expr::{Domain, Sym};
 use crate::input::Keys;
 
-/// From the keys, h, and the steady state's six components.
+/// Gives the factor from a law's keys, the triaxiality, and the steady state's six components of stress.
 type Law = for<'r> fn(&Keys<'r>, Sym<'r>, &[Sym<'r>; 6]) -> Sym<'r>;
 const LAWS: &[(&str, Law)] =
     &[("rice_tracey", rice_tracey), ("cocks_ashby", cocks_ashby), ("spindler", spindler)];
@@ -31,13 +31,14 @@ pub fn multiaxial_factor<'r>(initiation: &Keys<'r>, stress: &[Sym<'r>; 6]) -> Sy
     factor
 }
 
-/// 1.65 exp(−1.5 h): Nikbin (29).
+/// Rice and Tracey's void growth, 1.65 exp(−1.5 h): Nikbin (29).
 fn rice_tracey<'r>(keys: &Keys<'r>, h: Sym<'r>, _: &[Sym<'r>; 6]) -> Sym<'r> {
     keys.allow(&["law", "triaxiality", "factor"]);
     1.65 * (-1.5 * h).exp()
 }
 
-/// sinh(2k/3)/sinh(2k h), with k = (n − ½)/(n + ½): Nikbin (30), which is printed upside down.
+/// Cocks and Ashby's cavity growth, sinh(2k/3)/sinh(2k h), with k = (n − ½)/(n + ½): Nikbin (30), which is
+/// printed upside down.
 fn cocks_ashby<'r>(keys: &Keys<'r>, h: Sym<'r>, _: &[Sym<'r>; 6]) -> Sym<'r> {
     keys.allow(&["law", "n", "triaxiality", "factor"]);
     let n = keys.number("n", Domain::ONE_OR_MORE);
@@ -46,7 +47,7 @@ fn cocks_ashby<'r>(keys: &Keys<'r>, h: Sym<'r>, _: &[Sym<'r>; 6]) -> Sym<'r> {
     twice_sinh(2.0 * k / 3.0) / twice_sinh(2.0 * k * h.max(1.0 / 3.0))
 }
 
-/// exp[p (1 − σ₁/σ̄) + q (½ − 1.5 h)].
+/// Spindler's cavity nucleation and growth, exp[p (1 − σ₁/σ̄) + q (½ − 1.5 h)].
 fn spindler<'r>(keys: &Keys<'r>, h: Sym<'r>, stress: &[Sym<'r>; 6]) -> Sym<'r> {
     keys.allow(&["law", "p", "q", "triaxiality", "principal", "factor"]);
     keys.unverified("Spindler's multiaxial ductility");
@@ -67,12 +68,12 @@ pub fn mises<'r>(&[xx, yy, zz, xy, yz, zx]: &[Sym<'r>; 6]) -> Sym<'r> {
     (normal / 2.0 + 3.0 * (xy * xy + yz * yz + zx * zx)).sqrt()
 }
 
-/// A state with no Mises stress counts as `uniaxial`.
+/// `value` over the Mises stress, or the `uniaxial` ratio where there is no Mises stress.
 fn over_mises<'r>(stress: &[Sym<'r>; 6], value: Sym<'r>, uniaxial: f64) -> Sym<'r> {
     mises(stress).if_below(1e-9, uniaxial, value / mises(stress))
 }
 
-/// σ₁, from the Lode angle.
+/// The largest principal stress σ₁, from the Lode angle.
 fn largest_principal<'r>(stress: &[Sym<'r>; 6]) -> Sym<'r> {
     let [xx, yy, zz, xy, yz, zx] = *stress;
     let [x, y, z] = [xx, yy, zz].map(|normal| normal - mean(stress));

@@ -6,14 +6,20 @@ use crate::input::Keys;
 
 const POISSON: Domain = Domain::new(0.0, 0.5, "from 0 to 0.5");
 
-/// The plain properties. One that is asked for and absent is reported as missing.
+/// Reads the material's properties. A property that is asked for and absent is reported as missing.
 #[derive(Clone)]
 pub struct Material<'r> {
     pub keys: Keys<'r>,
-    /// In °C.
+    /// The temperature in °C.
     pub temperature: Sym<'r>,
     /// The number of the cycle in progress, from 1.
     pub cycle: Slot,
+}
+
+/// The constants of the short-crack law da/dN = B a^Q: Skelton (5.1).
+pub struct ShortCrackConstants<'r> {
+    pub b: Option<Sym<'r>>,
+    pub q: Sym<'r>,
 }
 
 impl<'r> Material<'r> {
@@ -68,19 +74,21 @@ impl<'r> Material<'r> {
         self.needed("toughness", "MPa√m")
     }
 
-    /// W_f of Skelton (3.14), given in J/mm³, in MPa.
+    /// The energy to failure W_f of Skelton (3.14), in MPa. A study gives it in J/mm³.
     pub fn fatigue_energy(&self) -> Sym<'r> {
         self.needed("fatigue_energy", "J/mm³") * 1000.0
     }
 
-    /// B, if given, and Q of the short-crack law da/dN = B a^Q: Skelton (5.1).
-    pub fn short_crack(&self) -> (Option<Sym<'r>>, Sym<'r>) {
+    pub fn short_crack(&self) -> ShortCrackConstants<'r> {
         let keys = self.keys.table("short_crack");
         keys.allow(&["q", "b"]);
-        (keys.optional("b", Domain::NOT_NEGATIVE), keys.number_or("q", 1.0, Domain::NOT_NEGATIVE))
+        ShortCrackConstants {
+            b: keys.optional("b", Domain::NOT_NEGATIVE),
+            q: keys.number_or("q", 1.0, Domain::NOT_NEGATIVE),
+        }
     }
 
-    /// Reads every key that is there, needed or not, so that no mistake in one waits for another study.
+    /// Validates every key that is there, whether or not this study's models use it.
     pub fn validate(&self) {
         const NUMBERS: [&str; 6] =
             ["youngs_modulus", "yield_strength", "tensile_strength", "ks", "toughness", "fatigue_energy"];

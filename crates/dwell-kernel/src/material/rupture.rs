@@ -11,15 +11,21 @@ use crate::numeric::{BitMask, Lane};
 const GAS_CONSTANT: f64 = 8.314_462_618;
 
 pub struct Rupture {
-    /// Of ln hours, highest power first.
+    /// The coefficients of the polynomial for ln hours, highest power first.
     coefficients: Vec<Slot>,
-    /// The polynomial is in ln σ, and not in σ.
+    /// Whether the polynomial is in ln σ, and not in σ.
     logarithmic: bool,
     non_monotonic: Notice,
 }
 
-/// The coefficients of ln hours, constant term first, and whether they are of ln σ.
-type Polynomial<'r> = (Vec<Sym<'r>>, bool);
+/// ln hours as a polynomial in σ or ln σ.
+struct Polynomial<'r> {
+    /// The constant term comes first.
+    coefficients: Vec<Sym<'r>>,
+    /// Whether the polynomial is in ln σ.
+    logarithmic: bool,
+}
+
 type Read = for<'r> fn(&Material<'r>, &Keys<'r>) -> Polynomial<'r>;
 
 const LAWS: &[(&str, Read)] = &[
@@ -29,30 +35,33 @@ const LAWS: &[(&str, Read)] = &[
     ("monkman_grant", monkman_grant),
 ];
 
-/// hours = a σ^−ν: Ainsworth (59).
+/// The power law, hours = a σ^−ν: Ainsworth (59).
 fn power<'r>(_: &Material<'r>, keys: &Keys<'r>) -> Polynomial<'r> {
     keys.allow(&["law", "a", "nu", "factor"]);
-    (vec![keys.number("a", Domain::POSITIVE).ln(), -keys.number("nu", Domain::NOT_NEGATIVE)], true)
+    let coefficients =
+        vec![keys.number("a", Domain::POSITIVE).ln(), -keys.number("nu", Domain::NOT_NEGATIVE)];
+    Polynomial { coefficients, logarithmic: true }
 }
 
-/// T (c + log₁₀ hours) = P(σ), with T in kelvin: Nikbin (12).
+/// The Larson-Miller parameter, T (c + log₁₀ hours) = P(σ), with T in kelvin: Nikbin (12).
 fn larson_miller<'r>(material: &Material<'r>, keys: &Keys<'r>) -> Polynomial<'r> {
     keys.allow(&["law", "c", "coefficients", "of", "factor"]);
     master_curve(keys, 1.0 / (material.temperature + 273.15), -LN_10 * keys.number("c", Domain::ANY))
 }
 
-/// log₁₀(hours exp(−Q/RT)) = P(σ), with Q in J/mol: Nikbin (10).
+/// The Sherby-Dorn parameter, log₁₀(hours exp(−Q/RT)) = P(σ), with Q in J/mol: Nikbin (10).
 fn sherby_dorn<'r>(material: &Material<'r>, keys: &Keys<'r>) -> Polynomial<'r> {
     keys.allow(&["law", "activation_energy", "coefficients", "of", "factor"]);
     let energy = keys.number("activation_energy", Domain::NOT_NEGATIVE);
     master_curve(keys, keys.constant(1.0), energy / (GAS_CONSTANT * (material.temperature + 273.15)))
 }
 
-/// hours × (secondary creep rate)^m = c: Nikbin (11), where m is 1.
+/// The Monkman-Grant relation, hours × (secondary creep rate)^m = c: Nikbin (11), where m is 1.
 fn monkman_grant<'r>(material: &Material<'r>, keys: &Keys<'r>) -> Polynomial<'r> {
     keys.allow(&["law", "c", "m", "factor"]);
-    let (m, (ln_a, n)) = (keys.number_or("m", 1.0, Domain::POSITIVE), creep::secondary_rate(material));
-    (vec![keys.number("c", Domain::POSITIVE).ln() - m * ln_a, -m * n], true)
+    let (m, rate) = (keys.number_or("m", 1.0, Domain::POSITIVE), creep::secondary_rate(material));
+    let coefficients = vec![keys.number("c", Domain::POSITIVE).ln() - m * rate.ln_a, -m * rate.n];
+    Polynomial { coefficients, logarithmic: true }
 }
 
 /// ln hours = `offset` + `scale` ln(10) P, where P is a polynomial in σ or log₁₀ σ.
@@ -65,13 +74,13 @@ fn master_curve<'r>(keys: &Keys<'r>, scale: Sym<'r>, offset: Sym<'r>) -> Polynom
         unit /= if logarithmic { LN_10 } else { 1.0 };
     }
     coefficients[0] = coefficients[0] + offset;
-    (coefficients, logarithmic)
+    Polynomial { coefficients, logarithmic }
 }
 
 impl Rupture {
     pub fn read(material: &Material) -> Self {
         let (law, keys) = material.law("rupture", "law = \"power\", a = ..., nu = ...").kind("law", LAWS);
-        let (mut coefficients, logarithmic) = law(material, &keys);
+        let Polynomial { mut coefficients, logarithmic } = law(material, &keys);
         coefficients[0] = coefficients[0] + keys.number_or("factor", 1.0, Domain::POSITIVE).ln();
         Self {
             coefficients: coefficients.into_iter().rev().map(Sym::slot).collect(),
@@ -83,7 +92,7 @@ impl Rupture {
         }
     }
 
-    /// ln hours, and its slope, at a positive stress.
+    /// ln hours at a positive stress, and the derivative of that polynomial, by Horner's rule.
     #[inline(always)]
     fn polynomial<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> (L, L) {
         let x = if self.logarithmic { ln_stress } else { stress };
@@ -95,13 +104,13 @@ impl Rupture {
         (sum, slope)
     }
 
-    /// Infinite without stress.
+    /// The logarithm of the hours to rupture, which are infinite without tensile stress.
     #[inline(always)]
     pub fn ln_hours<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
         stress.at_most(0.0).select(f64::INFINITY, self.polynomial(v, stress, ln_stress).0)
     }
 
-    /// The share of the life used in an hour.
+    /// The life fraction used in an hour, by Robinson's rule.
     #[inline(always)]
     pub fn rate<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
         self.ln_rate(v, stress, ln_stress).exp()

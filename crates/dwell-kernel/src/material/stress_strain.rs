@@ -18,7 +18,7 @@ pub struct StressStrain {
     pub poisson: Slot,
 }
 
-/// A point of the curve.
+/// A point of a stress-strain curve, as its stress and its plastic strain.
 #[derive(Clone, Copy)]
 pub struct StressStrainPoint<L> {
     pub stress: L,
@@ -32,8 +32,8 @@ impl StressStrain {
         Self::new(material, &keys, modulus, keys.constant(0.0))
     }
 
-    /// With `evolution` = λ, the stress at a given plastic strain follows N^λ until it settles at
-    /// `stable_after` cycles: Skelton (2.10). `a` is the settled value.
+    /// The cyclic curve. With cyclic hardening or softening, `evolution` = λ, the stress at a given plastic strain
+    /// follows N^λ until `stable_after` cycles: Skelton (2.10). `a` is the stabilised value.
     pub fn cyclic<'r>(material: &Material<'r>, modulus: Sym<'r>) -> Self {
         let keys = material.law("cyclic", "a = ..., beta = ...");
         keys.allow(&["a", "beta", "evolution", "stable_after"]);
@@ -58,13 +58,13 @@ impl StressStrain {
         }
     }
 
-    /// The stress at which the plastic strain equals the elastic.
+    /// The knee of the curve: the stress at which the plastic strain equals the elastic strain.
     pub fn knee<'g>(&self, graph: &'g Graph) -> Sym<'g> {
         let [exponent, ln_a, ln_modulus] = [self.exponent, self.ln_a, self.ln_modulus].map(|x| graph.sym(x));
         ((exponent * ln_a - ln_modulus) / (exponent - 1.0)).exp()
     }
 
-    /// The same curve, with that stress and that strain as the units.
+    /// This curve in units of the stress and the elastic strain at its knee.
     pub fn in_units_of_knee(&self, graph: &Graph) -> Self {
         let [zero, one] = [0.0, 1.0].map(|x| graph.constant(x).slot());
         Self { modulus: one, compliance: one, ln_modulus: zero, ln_a: zero, ..*self }

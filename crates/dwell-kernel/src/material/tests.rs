@@ -1,4 +1,4 @@
-//! What every law of a kind must do. The creep laws are held to theirs in `tests/all/initiation`.
+//! The properties that every rupture, ductility and endurance law must have. The creep laws are tested in `tests/all/initiation`.
 
 use proptest::prelude::*;
 
@@ -140,7 +140,7 @@ fn an_endurance_table_is_straight_in_logarithms_and_says_when_it_is_continued() 
     }
 }
 
-/// Those met since the last time, a bit each.
+/// The notices raised since the last call, as a bit each.
 fn notices(v: &Values<f64>) -> u64 {
     let mut met = 0;
     v.take_notices(|_, notice| met |= notice);

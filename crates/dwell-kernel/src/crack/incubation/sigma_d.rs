@@ -137,7 +137,8 @@ impl SigmaD {
             let mut held = RelaxationResult::zero();
             self.relaxation.hold(
                 v,
-                (&mut tip.relaxing, &mut held),
+                &mut tip.relaxing,
+                &mut held,
                 &HoldConditions { hours, floor, zeta: 1.0.into(), limit, age },
                 on,
             );

@@ -5,7 +5,7 @@
 //! of the life, and the damage of those between is a parabola in the datum, through that block and the last
 //! two. The life jumps if the parabola's bend, which stands for its error, hardly matters to the sum.
 
-use crate::initiation::Initiation;
+use crate::initiation::{CreepFatigue, Initiation};
 use crate::life::batch::LifeBatch;
 use crate::life::cycle_jump::{RepeatBlock, Uncracked, whole_blocks};
 use crate::numeric::{BitMask, Lane, lane_state, noinline};
@@ -122,7 +122,11 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         let (tail, slack) = (ratio / ratio.complement(), ratio.complement() * v.tolerance);
         let placed = gains[2].abs().at_most((totals[2] + totals[3]) * slack * DATUM_DRIFT);
-        let ahead = room.min(envelope.steps_to_initiation(v, [totals[0], totals[1]], [gains[0], gains[1]]));
+        let ahead = room.min(envelope.steps_to_initiation(
+            v,
+            CreepFatigue { fatigue: totals[0], creep: totals[1] },
+            CreepFatigue { fatigue: gains[0], creep: gains[1] },
+        ));
         let trying = on & !placed & !self.life.rhythm.tried & ahead.at_least(WORTH_TRYING);
         if trying.any() {
             self.try_limit((beat, plan), [gains[2] * tail, gains[3] * tail], trying);
@@ -149,7 +153,11 @@ impl<L: Lane> LifeBatch<'_, L> {
         for _ in 0..3 {
             let sums = series(ratio, blocks);
             let from = [totals[0] + fatigue.excess(&sums), totals[1] + creep.excess(&sums)];
-            blocks = room.min(whole_blocks(envelope.steps_to_initiation(v, from, limits)));
+            blocks = room.min(whole_blocks(envelope.steps_to_initiation(
+                v,
+                CreepFatigue { fatigue: from[0], creep: from[1] },
+                CreepFatigue { fatigue: limits[0], creep: limits[1] },
+            )));
         }
         let (sums, mut landing, mut straight) = (series(ratio, blocks), limits, tried);
         for (i, parabola) in [&fatigue, &creep].into_iter().enumerate() {

@@ -1,16 +1,21 @@
 //! A creep law under changing stress: strain, time or life-fraction hardening, Nikbin (14), (15), (17).
+//!
+//! The *hardening time* is the hours under time hardening, and the life fraction under life-fraction hardening.
+//! The *hardening variable* is the hardening time to the power m, where the strain starts as t^m. The integrators
+//! carry the variable, since it starts in proportion to the strain.
 
-use super::{AnyCurve, Curve, LAWS, Law, Material, PowerLawRate, factor};
+use super::{AnyCurve, CreepRate, Curve, LAWS, Law, Material, PowerLawRate, RupturePoint, factor};
 use crate::expr::{Slot, Values};
 use crate::material::Rupture;
 use crate::numeric::{BitMask, Lane, kernel, lane_state, noinline};
 
-/// The rates at the very start of primary creep are taken at this strain, and at this ln clock.
+/// The rate of primary creep is infinite at zero strain, so rates are taken at no less than this strain.
 const MIN_STRAIN: f64 = 1e-30;
+/// The least ln(hardening time) at which a rate is taken, which keeps primary creep finite.
 const MIN_LN_HARDENING_TIME: f64 = -200.0;
 
 lane_state! {
-    /// What the material remembers of its creep.
+    /// The accumulated creep, from which a hardening rule finds the rate.
     struct CreepState {
         strain: L,
         /// Hours under time hardening, the life fraction under that rule, and unused under strain hardening.
@@ -35,7 +40,7 @@ pub struct Creep {
     pub max_stress_exponent: Slot,
     hardens: bool,
     ends_in_rupture: bool,
-    /// Its rate may turn sharply.
+    /// Whether the rate may change sharply, at the end of primary creep or near rupture.
     pub abrupt: bool,
     initial_stress_exponent: Option<Slot>,
 }
@@ -44,17 +49,17 @@ pub struct Creep {
 #[derive(Clone, Copy)]
 pub struct HardeningState<L> {
     pub(super) strain: L,
-    /// Of the strain or of the clock, whichever the rule uses.
+    /// ln(strain) under strain hardening, and ln(hardening time) under the other rules.
     pub(super) ln_state: L,
 }
 
-/// The law at one stress.
+/// A creep law at one constant stress.
 pub struct CreepAtStress<'c, L: Lane> {
     creep: &'c Creep,
     curve: AnyCurve<L>,
     /// The lanes that creep at all.
     creeping: BitMask<L>,
-    /// The logarithm of the hours in one unit of the clock.
+    /// The logarithm of the hours in one unit of hardening time.
     ln_hours_per_unit: L,
 }
 
@@ -95,7 +100,7 @@ impl Creep {
         self.ends_in_rupture
     }
 
-    /// The logarithm of the hours in one unit of the clock.
+    /// The logarithm of the hours in one unit of hardening time.
     #[inline(always)]
     fn ln_hours_per_unit<L: Lane>(&self, v: &Values<L>, stress: L, ln_stress: L) -> L {
         match &self.hardening {
@@ -122,34 +127,39 @@ impl Creep {
         CreepAtStress { creep: self, curve: self.law.at(v, stress, ln_stress), creeping, ln_hours_per_unit }
     }
 
-    /// The logarithm of the creep rate per hour at a stress and its logarithm, and whether that is past
-    /// a kink in the law.
+    /// The creep rate at a stress and a state of hardening.
     #[inline(always)]
-    pub fn ln_rate<L: Lane>(
+    pub fn rate<L: Lane>(
         &self,
         v: &Values<L>,
-        stress: [&L; 2],
+        stress: &L,
+        ln_stress: &L,
         at: &HardeningState<L>,
         on: BitMask<L>,
-    ) -> (L, BitMask<L>) {
+    ) -> CreepRate<L> {
         if !self.uses_hardening_time() {
             return self.law.ln_rate_at_strain(
                 v,
                 stress,
+                ln_stress,
                 at,
                 on,
                 #[inline(always)]
-                || self.creeps(v, *stress[0]),
+                || self.creeps(v, *stress),
             );
         }
         noinline!({
-            let CreepAtStress { curve, ln_hours_per_unit, .. } = self.at(v, *stress[0], *stress[1], on);
+            let CreepAtStress { curve, ln_hours_per_unit, .. } = self.at(v, *stress, *ln_stress, on);
             let ln_rate = curve.ln_rate(at.ln_state + ln_hours_per_unit);
-            (self.creeps(v, *stress[0]).select(ln_rate, f64::NEG_INFINITY), curve.is_past_transition(ln_rate))
+            CreepRate {
+                ln_rate: self.creeps(v, *stress).select(ln_rate, f64::NEG_INFINITY),
+                past_transition: curve.is_past_transition(ln_rate),
+            }
         })
     }
 
-    /// N and m at the first strains, if the rate is a product of powers of the stress and the strain.
+    /// The stress exponent N and the time exponent m as the strain tends to zero, as the key of a lookup table.
+    /// None unless the rate is a strain-hardening power law.
     pub fn initial_exponents(&self) -> Option<[Slot; 2]> {
         self.initial_stress_exponent
             .filter(|_| !self.uses_hardening_time())
@@ -157,31 +167,48 @@ impl Creep {
     }
 
     #[inline(always)]
-    pub fn is_past_transition<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> BitMask<L> {
-        if let Some(power_law) = self.power_law(v, stress, ln_strain) {
+    pub fn is_past_transition<L: Lane>(
+        &self,
+        v: &Values<L>,
+        stress: L,
+        ln_stress: L,
+        ln_strain: L,
+    ) -> BitMask<L> {
+        if let Some(power_law) = self.power_law(v, stress, ln_stress, ln_strain) {
             power_law.past_transition
         } else {
             BitMask::NONE
         }
     }
 
-    /// The powers of such a rate, near a stress and its logarithm, and the logarithm of a strain.
+    /// The power law that gives the strain-hardening rate near a stress and a strain, if the law has that form.
     #[inline(always)]
-    pub fn power_law<L: Lane>(&self, v: &Values<L>, stress: [L; 2], ln_strain: L) -> Option<PowerLawRate<L>> {
-        self.law.power_law(v, stress, ln_strain)
+    pub fn power_law<L: Lane>(
+        &self,
+        v: &Values<L>,
+        stress: L,
+        ln_stress: L,
+        ln_strain: L,
+    ) -> Option<PowerLawRate<L>> {
+        self.law.power_law(v, stress, ln_stress, ln_strain)
     }
 
-    /// The logarithm of the rate of the wound clock, for a rule that has one.
+    /// The logarithm of the rate per hour of the hardening variable, under time or life-fraction hardening.
     #[inline(always)]
-    pub fn ln_hardening_rate<L: Lane>(&self, v: &Values<L>, stress: [L; 2], at: &HardeningState<L>) -> L {
+    pub fn ln_hardening_rate<L: Lane>(
+        &self,
+        v: &Values<L>,
+        stress: L,
+        ln_stress: L,
+        at: &HardeningState<L>,
+    ) -> L {
         noinline!({
             let m = v.get(self.time_exponent);
-            (m - 1.0).mul_add(at.ln_state, m.ln()) - self.ln_hours_per_unit(v, stress[0], stress[1])
+            (m - 1.0).mul_add(at.ln_state, m.ln()) - self.ln_hours_per_unit(v, stress, ln_stress)
         })
     }
 
-    /// The clock to the power m. An integrator carries that in its place, since it starts in proportion to
-    /// the strain.
+    /// The hardening variable at a hardening time.
     #[inline(always)]
     pub fn variable_from_time<L: Lane>(&self, v: &Values<L>, hardening_time: L) -> L {
         if self.uses_hardening_time() {
@@ -191,12 +218,13 @@ impl Creep {
         }
     }
 
-    /// About how far the clock can move in some hours.
+    /// The order of the change in hardening time over some hours, for scaling its error.
     #[inline(always)]
     pub fn hardening_time_scale<L: Lane>(&self, hours: L) -> L {
         if matches!(self.hardening, Hardening::Time) { hours.max(1e-100) } else { 1e-3.into() }
     }
 
+    /// The hardening time at a value of the hardening variable.
     #[inline(always)]
     pub fn time_from_variable<L: Lane>(&self, v: &Values<L>, variable: L) -> L {
         if self.uses_hardening_time() {
@@ -206,12 +234,13 @@ impl Creep {
         }
     }
 
-    /// The wound clock of a strain that was all gained at one stress.
+    /// The hardening variable of a strain that was all gained at one stress.
     #[inline(always)]
     pub fn hardening_variable<L: Lane>(
         &self,
         v: &Values<L>,
-        [stress, ln_stress]: [L; 2],
+        stress: L,
+        ln_stress: L,
         strain: L,
         on: BitMask<L>,
     ) -> L {
@@ -239,7 +268,7 @@ impl<L: Lane> CreepAtStress<'_, L> {
     /// Negative until the curve has ended in rupture.
     #[inline(always)]
     pub fn rupture_margin(&self, state: CreepState<L>) -> L {
-        let Some([hours, strain]) = self.curve.end() else { return (-1.0).into() };
+        let Some(RupturePoint { hours, strain }) = self.curve.rupture_point() else { return (-1.0).into() };
         let used = match self.creep.hardening {
             Hardening::Strain => state.strain / strain,
             _ => state.hardening_time * self.ln_hours_per_unit.exp() / hours + 1e-8,
@@ -247,7 +276,7 @@ impl<L: Lane> CreepAtStress<'_, L> {
         self.creeping.select(used - 1.0, -1.0)
     }
 
-    /// Where `state` stands on this curve.
+    /// The point of this curve that is equivalent to `state`, by the hardening rule.
     #[inline(always)]
     pub fn position(&self, state: CreepState<L>) -> CurvePosition<'_, L> {
         kernel!({
@@ -309,8 +338,10 @@ impl<L: Lane> CurvePosition<'_, L> {
     /// The hours until the curve ends in rupture.
     #[inline(always)]
     pub fn hours_left(&self) -> L {
-        match self.at_stress.curve.end() {
-            Some([end, _]) => self.at_stress.creeping.select((end - self.hours).max(0.0), f64::INFINITY),
+        match self.at_stress.curve.rupture_point() {
+            Some(RupturePoint { hours: end, .. }) => {
+                self.at_stress.creeping.select((end - self.hours).max(0.0), f64::INFINITY)
+            }
             None => f64::INFINITY.into(),
         }
     }

@@ -18,17 +18,18 @@ use crate::expr::{Domain, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane, kernel, noinline};
 
-/// The logarithm of a rate per hour that stands for "at once", and is still far from overflow.
+/// The cap on the logarithm of a rate per hour. Such a rate is instantaneous, and still far from overflow.
 pub const LN_FASTEST: f64 = 200.0;
 
 /// Strain, as a fraction, against hours at one positive stress. The law's `factor` is in it, as a scale
 /// on time. Rates are logarithms, since they span hundreds of decades near the start of primary creep.
 trait Curve<L: Lane> {
-    /// Its rate at a strain is made of powers alone. So it is cheap, and zero with no stress or no creep.
+    /// Whether the strain-hardening rate is a power law of stress and strain. Such a rate is cheap, and is
+    /// zero without a special case where there is no stress or no creep.
     const IS_POWER_LAW: bool = false;
 
     fn strain(&self, hours: L) -> L;
-    /// The inverse of `strain`.
+    /// The hours at which the curve reaches a strain.
     fn hours(&self, strain: L, on: BitMask<L>) -> L;
     fn ln_rate(&self, ln_hours: L) -> L;
 
@@ -37,35 +38,50 @@ trait Curve<L: Lane> {
         kernel!(self.ln_rate(self.hours(strain, on).ln()))
     }
 
-    /// The rate near a strain as a product of powers, for a law that is `IS_POWER_LAW`.
+    /// The power law that gives the rate near a strain. None unless `IS_POWER_LAW`.
     #[inline(always)]
     fn power_law(&self, _ln_strain: L) -> Option<PowerLawRate<L>> {
         None
     }
 
-    /// Whether a rate lies past a kink in the curve.
+    /// Whether a rate lies past a sharp transition from primary to secondary creep.
     #[inline(always)]
     fn is_past_transition(&self, _ln_rate: L) -> BitMask<L> {
         BitMask::NONE
     }
 
-    /// The hours and the strain at which the curve ends in rupture, if it does.
+    /// The point at which the curve ends in rupture, if it does.
     #[inline(always)]
-    fn end(&self) -> Option<[L; 2]> {
+    fn rupture_point(&self) -> Option<RupturePoint<L>> {
         None
     }
 }
 
-/// A creep rate as C σᴺ/εᵖ, which holds as far as any kink.
-pub struct PowerLawRate<L> {
-    /// ln(C σᴺ), N and p.
+struct RupturePoint<L> {
+    hours: L,
+    strain: L,
+}
+
+/// A creep rate at one stress and state of hardening.
+pub struct CreepRate<L: Lane> {
+    /// The logarithm of the strain per hour.
     pub ln_rate: L,
+    /// The lanes past a sharp transition from primary to secondary creep, where the rate has a kink.
+    pub past_transition: BitMask<L>,
+}
+
+/// A strain-hardening creep rate of the form C σᴺ/εᵖ, which holds on one side of the primary-secondary transition.
+pub struct PowerLawRate<L> {
+    /// ln(C σᴺ).
+    pub ln_rate: L,
+    /// N.
     pub stress_exponent: L,
+    /// p.
     pub hardening: L,
     pub past_transition: BitMask<L>,
 }
 
-/// What a law says of itself, beside its curve. Those of `norton` are the plainest.
+/// The properties of a creep law by which the solvers choose their method and their steps.
 struct LawTraits<'r> {
     /// Zero if the law gives no creep at all.
     magnitude: Sym<'r>,
@@ -73,13 +89,13 @@ struct LawTraits<'r> {
     time_exponent: Sym<'r>,
     /// About the largest exponent of stress in the rate at a given strain. It only sizes the steps.
     max_stress_exponent: Sym<'r>,
-    /// Its rate at one stress changes as creep goes on.
+    /// Whether the rate at constant stress changes as creep accumulates.
     hardens: bool,
-    /// Its curve ends in rupture.
+    /// Whether the curve ends in rupture.
     ends_in_rupture: bool,
-    /// Its rate may turn sharply, as primary creep runs out or as rupture nears.
+    /// Whether the rate may change sharply, at the end of primary creep or near rupture.
     abrupt: bool,
-    /// The exponent of stress in the rate at the first strains, for a law that is `IS_POWER_LAW`.
+    /// The exponent of stress in the rate as the strain tends to zero, for a law that is `IS_POWER_LAW`.
     initial_stress_exponent: Option<Sym<'r>>,
 }
 
@@ -99,27 +115,30 @@ macro_rules! laws {
         })),*];
 
         impl Law {
-            /// The logarithm of the rate at a strain, and whether it is past a kink. `creeps` gives the
-            /// lanes that creep at all.
+            /// The creep rate under strain hardening. `creeps` gives the lanes that creep at all.
             #[inline(always)]
             fn ln_rate_at_strain<L: Lane>(
                 &self,
                 v: &Values<L>,
-                [stress, ln_stress]: [&L; 2],
+                stress: &L,
+                ln_stress: &L,
                 at: &HardeningState<L>,
                 on: BitMask<L>,
                 creeps: impl Fn() -> BitMask<L>,
-            ) -> (L, BitMask<L>) {
+            ) -> CreepRate<L> {
                 match self {
                     $(Self::$law(law) if <$module::AtStress<L> as Curve<L>>::IS_POWER_LAW => {
                         let curve = law.at(v, *stress, *ln_stress);
                         let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on);
-                        (ln_rate, curve.is_past_transition(ln_rate))
+                        CreepRate { ln_rate, past_transition: curve.is_past_transition(ln_rate) }
                     }
                     Self::$law(law) => noinline!({
                         let (curve, creeping) = (law.at(v, *stress, *ln_stress), creeps());
                         let ln_rate = curve.ln_rate_at_strain(at.strain, at.ln_state, on & creeping);
-                        (creeping.select(ln_rate, f64::NEG_INFINITY), curve.is_past_transition(ln_rate))
+                        CreepRate {
+                            ln_rate: creeping.select(ln_rate, f64::NEG_INFINITY),
+                            past_transition: curve.is_past_transition(ln_rate),
+                        }
                     }),)*
                 }
             }
@@ -128,7 +147,8 @@ macro_rules! laws {
             fn power_law<L: Lane>(
                 &self,
                 v: &Values<L>,
-                [stress, ln_stress]: [L; 2],
+                stress: L,
+                ln_stress: L,
                 ln_strain: L,
             ) -> Option<PowerLawRate<L>> {
                 match self {
@@ -169,8 +189,8 @@ macro_rules! laws {
             }
 
             #[inline(always)]
-            fn end(&self) -> Option<[L; 2]> {
-                match self { $(Self::$law(curve) => curve.end()),* }
+            fn rupture_point(&self) -> Option<RupturePoint<L>> {
+                match self { $(Self::$law(curve) => curve.rupture_point()),* }
             }
         }
     };
@@ -197,13 +217,19 @@ fn factor<'r>(keys: &Keys<'r>) -> Sym<'r> {
     keys.number_or("factor", 1.0, Domain::NOT_NEGATIVE)
 }
 
-/// The secondary creep rate with its factor, as ln a and n of a σⁿ.
-pub(super) fn secondary_rate<'r>(material: &Material<'r>) -> (Sym<'r>, Sym<'r>) {
+/// The constants of Norton's law, a σⁿ.
+pub(super) struct NortonConstants<'r> {
+    pub ln_a: Sym<'r>,
+    pub n: Sym<'r>,
+}
+
+/// The secondary creep rate of the material's law, with its `factor`.
+pub(super) fn secondary_rate<'r>(material: &Material<'r>) -> NortonConstants<'r> {
     let keys = keys(material);
     let key = if keys.text("law") == Some("rcc_mr") { "c" } else { "a" };
     let help = "monkman_grant needs a creep law with a secondary rate";
     let a = keys.needed(key, Domain::NOT_NEGATIVE, help);
-    ((a * factor(&keys)).ln(), keys.needed("n", Domain::POSITIVE, help))
+    NortonConstants { ln_a: (a * factor(&keys)).ln(), n: keys.needed("n", Domain::POSITIVE, help) }
 }
 
 /// The creep law's n. For a law without one it is φ/(1 − φ), from the exponent of crack growth.

@@ -1,11 +1,11 @@
-//! Secondary creep: ε̇ = a σⁿ per hour, with σ in MPa. Nikbin (1).
+//! Norton's law of secondary creep: ε̇ = a σⁿ per hour, with σ in MPa. Nikbin (1).
 
 use super::{Curve, LawTraits, Material, PowerLawRate, allow, factor};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane};
 
-/// A power of stress, kept as a logarithm. The other laws are built from it too.
+/// A term a σⁿ, evaluated as a logarithm. The laws with primary or tertiary creep are built from such terms.
 pub(super) struct Norton {
     ln_a: Slot,
     pub n: Slot,
@@ -31,11 +31,11 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
 impl Norton {
     pub fn read(_: &Material, keys: &Keys) -> Self {
         allow(keys, &["a", "n"]);
-        Self::term(keys, ["a", "n"], factor(keys).ln())
+        Self::term(keys, "a", "n", factor(keys).ln())
     }
 
-    /// exp(`ln_scale`) a σⁿ, where a and n have the given keys.
-    pub fn term<'r>(keys: &Keys<'r>, [a, n]: [&str; 2], ln_scale: Sym<'r>) -> Self {
+    /// The term exp(`ln_scale`) a σⁿ, where a and n are read from the keys with these names.
+    pub fn term<'r>(keys: &Keys<'r>, a: &str, n: &str, ln_scale: Sym<'r>) -> Self {
         let ln_a = keys.number(a, Domain::NOT_NEGATIVE).ln() + ln_scale;
         Self { ln_a: ln_a.slot(), n: keys.number(n, Domain::POSITIVE).slot() }
     }

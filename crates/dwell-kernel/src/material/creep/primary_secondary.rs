@@ -13,7 +13,7 @@ pub(super) struct PrimarySecondary {
     m: Slot,
 }
 
-/// Strain P t^m + S t.
+/// The curve P t^m + S t.
 pub(super) struct AtStress<L> {
     ln_p: L,
     ln_s: L,
@@ -40,8 +40,8 @@ impl PrimarySecondary {
         allow(keys, &["a1", "n1", "m", "a", "n"]);
         let (m, ln_factor) = (keys.number("m", Domain::POSITIVE_FRACTION), factor(keys).ln());
         Self {
-            primary: Norton::term(keys, ["a1", "n1"], m * ln_factor),
-            secondary: Norton::term(keys, ["a", "n"], ln_factor),
+            primary: Norton::term(keys, "a1", "n1", m * ln_factor),
+            secondary: Norton::term(keys, "a", "n", ln_factor),
             m: m.slot(),
         }
     }
@@ -69,7 +69,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
         self.m.mul_add(hours.ln(), self.ln_p).exp() + self.ln_s.exp() * hours
     }
 
-    /// To rounding, since a dwell's strain is a small difference along the curve from here.
+    /// Solved to rounding error, since a dwell's strain is a small difference between two points of the curve.
     #[inline(always)]
     fn hours(&self, strain: L, on: BitMask<L>) -> L {
         let begun = strain.above(0.0);

@@ -9,19 +9,21 @@ use crate::numeric::{BitMask, Lane};
 pub(super) struct RccMr {
     primary: Norton,
     secondary: Norton,
-    /// c2, its logarithm and its reciprocal.
-    m: [Slot; 3],
+    /// The time exponent, c2.
+    m: Slot,
+    ln_m: Slot,
+    inverse_m: Slot,
 }
 
-/// Strain P t^m, and then the rate S.
+/// The curve P t^m, until its rate falls to the secondary rate S.
 pub(super) struct AtStress<L> {
     ln_p: L,
     ln_s: L,
     m: L,
     ln_m: L,
     inverse_m: L,
-    /// The exponents of stress in P and in S.
-    n: [L; 2],
+    primary_stress_exponent: L,
+    secondary_stress_exponent: L,
 }
 
 pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
@@ -44,17 +46,26 @@ impl RccMr {
         keys.unverified("the form of the RCC-MR creep law");
         let (m, ln_factor) = (keys.number("c2", Domain::PROPER_FRACTION), factor(keys).ln());
         Self {
-            primary: Norton::term(keys, ["c1", "n1"], m * ln_factor + keys.constant(0.01).ln()),
-            secondary: Norton::term(keys, ["c", "n"], ln_factor),
-            m: [m, m.ln(), 1.0 / m].map(|x| x.slot()),
+            primary: Norton::term(keys, "c1", "n1", m * ln_factor + keys.constant(0.01).ln()),
+            secondary: Norton::term(keys, "c", "n", ln_factor),
+            m: m.slot(),
+            ln_m: m.ln().slot(),
+            inverse_m: (1.0 / m).slot(),
         }
     }
 
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, _: L, ln_stress: L) -> AtStress<L> {
         let (ln_p, ln_s) = (self.primary.ln(v, ln_stress), self.secondary.ln(v, ln_stress));
-        let n = [v.get(self.primary.n), v.get(self.secondary.n)];
-        AtStress { ln_p, ln_s, n, m: v.get(self.m[0]), ln_m: v.get(self.m[1]), inverse_m: v.get(self.m[2]) }
+        AtStress {
+            ln_p,
+            ln_s,
+            m: v.get(self.m),
+            ln_m: v.get(self.ln_m),
+            inverse_m: v.get(self.inverse_m),
+            primary_stress_exponent: v.get(self.primary.n),
+            secondary_stress_exponent: v.get(self.secondary.n),
+        }
     }
 }
 
@@ -108,7 +119,8 @@ impl<L: Lane> Curve<L> for AtStress<L> {
         let past = self.ln_rate_at_strain(ln_strain, ln_strain, BitMask::ALL).at_most(self.ln_s);
         Some(PowerLawRate {
             ln_rate: past.select(self.ln_s, self.inverse_m.mul_add(self.ln_p, self.ln_m)),
-            stress_exponent: past.select(self.n[1], self.n[0] * self.inverse_m),
+            stress_exponent: past
+                .select(self.secondary_stress_exponent, self.primary_stress_exponent * self.inverse_m),
             hardening: past.select(0.0, self.inverse_m - 1.0),
             past_transition: past.mask(),
         })

@@ -1,23 +1,23 @@
-//! Secondary creep that runs away to rupture: ε = ε_f [1 − (1 − t/t_r)^(1/γ)], with ε_f = γ a σⁿ t_r.
+//! Secondary and tertiary creep, ending in rupture: ε = ε_f [1 − (1 − t/t_r)^(1/γ)], with ε_f = γ a σⁿ t_r.
 //! Ainsworth (61) to (65).
 
 use super::norton::Norton;
-use super::{Curve, LawTraits, Material, allow, factor};
+use super::{Curve, LawTraits, Material, RupturePoint, allow, factor};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::Rupture;
 use crate::numeric::{BitMask, Lane, kernel};
 
-/// What is left of the curve when it counts as ended, which keeps the rate finite.
+/// The fraction of the curve that remains when it counts as ended, which keeps the rate finite.
 const MIN_REMAINING_FRACTION: f64 = 1e-12;
 
 pub struct SecondaryTertiary {
-    /// Without the factor, which speeds the curve and leaves ε_f as it is.
+    /// The secondary rate without the creep `factor`, which rescales time and leaves ε_f as it is.
     secondary: Norton,
     ln_factor: Slot,
     gamma: Slot,
     rupture: Rupture,
-    /// Takes the factor out of a rupture life that follows the creep rate.
+    /// Removes the creep `factor` from the logarithm of a Monkman-Grant rupture life, so that it acts only once.
     ln_life_correction: Slot,
 }
 
@@ -50,7 +50,7 @@ impl SecondaryTertiary {
             ln_life_correction = rupture.number_or("m", 1.0, Domain::POSITIVE) * factor(keys).ln();
         }
         Self {
-            secondary: Norton::term(keys, ["a", "n"], keys.constant(0.0)),
+            secondary: Norton::term(keys, "a", "n", keys.constant(0.0)),
             ln_factor: factor(keys).ln().slot(),
             gamma: keys.number("gamma", Domain::ONE_OR_MORE).slot(),
             rupture: Rupture::read(material),
@@ -110,7 +110,7 @@ impl<L: Lane> Curve<L> for AtStress<L> {
     }
 
     #[inline(always)]
-    fn end(&self) -> Option<[L; 2]> {
-        Some([self.ln_life.exp(), self.failure_strain])
+    fn rupture_point(&self) -> Option<RupturePoint<L>> {
+        Some(RupturePoint { hours: self.ln_life.exp(), strain: self.failure_strain })
     }
 }

@@ -4,17 +4,47 @@
 use std::f64::consts::LN_10;
 
 use super::{Curve, LawTraits, Material, allow, factor};
-use crate::expr::{Domain, Slot, Values};
+use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::roots::newton;
 use crate::numeric::{BitMask, Lane, kernel};
 
-const THETAS: [&str; 4] = ["theta1", "theta2", "theta3", "theta4"];
+/// ln θ = intercept + slope σ.
+struct LogLinear {
+    intercept: Slot,
+    slope: Slot,
+}
 
-/// For each θ, the intercept and slope of its natural logarithm.
-pub(super) struct Theta([[Slot; 2]; 4]);
+pub(super) struct Theta {
+    primary_strain: LogLinear,
+    primary_rate: LogLinear,
+    tertiary_strain: LogLinear,
+    tertiary_rate: LogLinear,
+}
 
-pub(super) struct AtStress<L>([L; 4]);
+pub(super) struct AtStress<L> {
+    /// θ₁.
+    primary_strain: L,
+    /// θ₂.
+    primary_rate: L,
+    /// θ₃.
+    tertiary_strain: L,
+    /// θ₄.
+    tertiary_rate: L,
+}
+
+impl LogLinear {
+    /// The θ under `key`, times exp(`ln_scale`).
+    fn read<'r>(keys: &Keys<'r>, key: &str, ln_scale: Sym<'r>) -> Self {
+        let line = keys.list(key, [2, 2], Domain::ANY);
+        Self { intercept: (line[0] * LN_10 + ln_scale).slot(), slope: (line[1] * LN_10).slot() }
+    }
+
+    #[inline(always)]
+    fn at<L: Lane>(&self, v: &Values<L>, stress: L) -> L {
+        kernel!(v.get(self.slope).mul_add(stress, v.get(self.intercept)).max(-300.0).min(100.0).exp())
+    }
+}
 
 pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
     let max_stress_exponent = keys.number_or("n", 10.0, Domain::POSITIVE);
@@ -31,36 +61,38 @@ pub(super) fn traits<'r>(keys: &Keys<'r>) -> LawTraits<'r> {
 
 impl Theta {
     pub fn read(_: &Material, keys: &Keys) -> Self {
-        allow(keys, &[&THETAS[..], &["n"]].concat());
-        let (ln_factor, none) = (factor(keys).ln(), keys.constant(0.0));
-        let scales = [none, ln_factor, none, ln_factor];
-        Self(std::array::from_fn(|i| {
-            let line = keys.list(THETAS[i], [2, 2], Domain::ANY);
-            [(line[0] * LN_10 + scales[i]).slot(), (line[1] * LN_10).slot()]
-        }))
+        allow(keys, &["theta1", "theta2", "theta3", "theta4", "n"]);
+        let (ln_factor, unscaled) = (factor(keys).ln(), keys.constant(0.0));
+        Self {
+            primary_strain: LogLinear::read(keys, "theta1", unscaled),
+            primary_rate: LogLinear::read(keys, "theta2", ln_factor),
+            tertiary_strain: LogLinear::read(keys, "theta3", unscaled),
+            tertiary_rate: LogLinear::read(keys, "theta4", ln_factor),
+        }
     }
 
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, _: L) -> AtStress<L> {
-        kernel!({
-            let mut thetas = [stress; 4];
-            for (theta, [intercept, slope]) in thetas.iter_mut().zip(self.0) {
-                *theta = v.get(slope).mul_add(stress, v.get(intercept)).max(-300.0).min(100.0).exp();
-            }
-            AtStress(thetas)
+        kernel!(AtStress {
+            primary_strain: self.primary_strain.at(v, stress),
+            primary_rate: self.primary_rate.at(v, stress),
+            tertiary_strain: self.tertiary_strain.at(v, stress),
+            tertiary_rate: self.tertiary_rate.at(v, stress),
         })
     }
 }
 
 impl<L: Lane> AtStress<L> {
-    /// The strain and its rate.
+    /// The strain at some hours and its derivative, as Newton's method takes them.
     #[inline(always)]
-    fn point(&self, hours: L) -> (L, L) {
-        let [size1, rate1, size3, rate3] = self.0;
-        let (primary, tertiary) = ((-rate1 * hours).exp_m1(), (rate3 * hours).min(300.0).exp_m1());
+    fn strain_and_rate(&self, hours: L) -> (L, L) {
+        let Self { primary_strain, primary_rate, tertiary_strain, tertiary_rate } = *self;
+        let (primary, tertiary) =
+            ((-primary_rate * hours).exp_m1(), (tertiary_rate * hours).min(300.0).exp_m1());
         (
-            size3 * tertiary - size1 * primary,
-            size1 * rate1 * (primary + 1.0) + size3 * rate3 * (tertiary + 1.0),
+            tertiary_strain * tertiary - primary_strain * primary,
+            primary_strain * primary_rate * (primary + 1.0)
+                + tertiary_strain * tertiary_rate * (tertiary + 1.0),
         )
     }
 }
@@ -68,23 +100,25 @@ impl<L: Lane> AtStress<L> {
 impl<L: Lane> Curve<L> for AtStress<L> {
     #[inline(always)]
     fn strain(&self, hours: L) -> L {
-        self.point(hours).0
+        self.strain_and_rate(hours).0
     }
 
-    /// To rounding. Either term alone reaches the strain later than both together.
+    /// Newton's method, to rounding error. The hours in which either term alone reaches the strain bound the root.
     #[inline(always)]
     fn hours(&self, strain: L, on: BitMask<L>) -> L {
         kernel!({
-            let [size1, rate1, size3, rate3] = self.0;
-            let by_primary = strain.below(size1).select(-(-strain / size1).ln_1p() / rate1, f64::INFINITY);
-            let latest = ((strain / size3).ln_1p() / rate3).min(by_primary);
+            let Self { primary_strain, primary_rate, tertiary_strain, tertiary_rate } = *self;
+            let by_primary = strain
+                .below(primary_strain)
+                .select(-(-strain / primary_strain).ln_1p() / primary_rate, f64::INFINITY);
+            let latest = ((strain / tertiary_strain).ln_1p() / tertiary_rate).min(by_primary);
             newton(
                 [0.0.into(), latest],
                 1e-4,
                 on,
                 #[inline(always)]
                 |hours| {
-                    let (reached, rate) = self.point(hours);
+                    let (reached, rate) = self.strain_and_rate(hours);
                     (reached - strain, rate)
                 },
             )
@@ -93,6 +127,6 @@ impl<L: Lane> Curve<L> for AtStress<L> {
 
     #[inline(always)]
     fn ln_rate(&self, ln_hours: L) -> L {
-        self.point(ln_hours.exp()).1.ln()
+        self.strain_and_rate(ln_hours.exp()).1.ln()
     }
 }
