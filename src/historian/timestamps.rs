@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::table::{
-    Column, Order, Spelt, Table, brief, first_of_range, key, time_of_day, without_unit,
+    Column, Order, Table, WrittenDate, brief, first_of_range, key, time_of_day, without_unit,
 };
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, date};
@@ -166,8 +166,8 @@ impl<'t> TimeColumns<'t> {
     }
 }
 
-fn spelt(text: &str) -> Option<Spelt> {
-    Spelt::read(first_of_range(text))
+fn spelt(text: &str) -> Option<WrittenDate> {
+    WrittenDate::read(first_of_range(text))
 }
 
 /// Of `14:30`, or of the start of `14:30-15:00`.

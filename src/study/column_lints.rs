@@ -11,7 +11,7 @@ use super::columns::find;
 
 /// Each column, other than the `required` one, that looks meant for an `optional` one which is absent; with
 /// the warning to give if nothing uses it.
-pub(crate) fn near_misses(
+pub(crate) fn misspelt_columns(
     table: &Table,
     required: Option<Column>,
     optional: &[&str],
@@ -32,7 +32,7 @@ pub(crate) fn near_misses(
 
 /// A warning if all the plain numbers in a column of hours or dates look like years, or like the day numbers
 /// that a spreadsheet saves for dates that have lost their format. A header that says hours is believed.
-pub(crate) fn doubtful_hours(table: &Table, column: Column) -> Option<String> {
+pub(crate) fn hours_that_look_like_dates(table: &Table, column: Column) -> Option<String> {
     /// From 1960 to 2059.
     const DAYS: Range<f64> = 21_916.0..58_441.0;
     let (header, file) = (table.header(column), table.name());
@@ -62,7 +62,7 @@ pub(crate) fn doubtful_hours(table: &Table, column: Column) -> Option<String> {
 }
 
 /// A warning if two names in a column that makes groups differ only in letter case or spacing.
-pub(crate) fn look_alikes(table: &Table, column: Column) -> Option<String> {
+pub(crate) fn inconsistent_spellings(table: &Table, column: Column) -> Option<String> {
     let mut seen = HashMap::new();
     (0..table.rows()).find_map(|row| {
         let name = table.text(row, column)?;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use dwell_kernel::error::Problem;
-use dwell_kernel::input::{Heading, Keys, Reach, Reader, is_reserved, nearest};
+use dwell_kernel::input::{ColumnScope, Keys, NamedColumn, Reader, is_reserved, nearest};
 use dwell_kernel::table::{Column, Table, Unit, brief, key, without_unit};
 use indexmap::IndexSet;
 
@@ -43,14 +43,14 @@ pub(crate) fn number(
 }
 
 /// The names of one section's tables, such as the `[cycle.*]`, for cells to choose from.
-pub(crate) struct Known<'k> {
+pub(crate) struct SectionNames<'k> {
     section: &'static str,
     pub names: IndexSet<&'k str>,
     /// The place of the name with each key, or None if several have it.
     by_key: HashMap<String, Option<usize>>,
 }
 
-impl<'k> Known<'k> {
+impl<'k> SectionNames<'k> {
     pub fn new(root: &Keys<'k>, section: &'static str) -> Self {
         let (names, mut by_key) = (IndexSet::from_iter(root.table(section).names()), HashMap::new());
         for (place, name) in names.iter().enumerate() {
@@ -71,14 +71,19 @@ impl<'k> Known<'k> {
 }
 
 /// The columns that expressions may name. One with a reserved name is refused.
-pub(crate) fn headings(reader: &Reader, table: &Table, columns: &[Column], reach: Reach) -> Vec<Heading> {
+pub(crate) fn headings(
+    reader: &Reader,
+    table: &Table,
+    columns: &[Column],
+    scope: ColumnScope,
+) -> Vec<NamedColumn> {
     let heading = |&column: &Column| {
         let header = table.header(column);
         if is_reserved(header) {
             let complaint = "that is a reserved name in expressions";
             reader.add(table.column_problem(column, complaint, "rename the column"));
         }
-        Heading { header: header.into(), file: table.name().into(), reach }
+        NamedColumn { header: header.into(), file: table.name().into(), scope }
     };
     columns.iter().map(heading).collect()
 }

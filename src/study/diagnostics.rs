@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::listed;
-use dwell_kernel::input::{MAX_PROBLEMS, Remarks};
+use dwell_kernel::input::{MAX_PROBLEMS, Messages};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::study::{Criteria, NotChecked};
@@ -12,7 +12,7 @@ use crate::study::{Criteria, NotChecked};
 #[derive(Default)]
 pub(crate) struct Diagnostics {
     /// The causes and notices so far.
-    pub remarks: Remarks,
+    pub remarks: Messages,
     /// The component and the unit of each variant.
     names: Vec<[Option<String>; 2]>,
     /// The components among those, and the units.
@@ -26,7 +26,7 @@ pub(crate) struct Diagnostics {
 
 impl Diagnostics {
     /// Says whether there is room for more.
-    pub fn add(&mut self, names: [Option<&str>; 2], finished: Result<Remarks, Vec<Problem>>) -> bool {
+    pub fn add(&mut self, names: [Option<&str>; 2], finished: Result<Messages, Vec<Problem>>) -> bool {
         let variant = self.names.len();
         let names = names.map(|name| name.map(str::to_owned));
         self.different.iter_mut().zip(names.clone()).for_each(|(seen, name)| _ = seen.insert(name));
@@ -54,7 +54,7 @@ impl Diagnostics {
     }
 
     /// What was found in the study as a whole, which comes before the rest.
-    pub fn add_whole(&mut self, finished: Result<Remarks, Vec<Problem>>) {
+    pub fn add_whole(&mut self, finished: Result<Messages, Vec<Problem>>) {
         match finished {
             Ok(remarks) => {
                 let later = std::mem::take(&mut self.warnings);
@@ -70,17 +70,18 @@ impl Diagnostics {
     }
 
     pub fn check(&self) -> Result<(), Vec<Problem>> {
-        let told =
-            |(problem, variants): &(Problem, Vec<usize>)| problem.clone().followed_by(&self.aside(variants));
-        if self.problems.is_empty() { Ok(()) } else { Err(self.problems.iter().map(told).collect()) }
+        let with_variants = |(problem, variants): &(Problem, Vec<usize>)| {
+            problem.clone().followed_by(&self.variants_in_brackets(variants))
+        };
+        if self.problems.is_empty() { Ok(()) } else { Err(self.problems.iter().map(with_variants).collect()) }
     }
 
     /// As in " (for component `weld`)", or nothing if these are all the variants.
-    fn aside(&self, variants: &[usize]) -> String {
-        self.whose(variants).map_or_else(String::new, |whose| format!(" (for {whose})"))
+    fn variants_in_brackets(&self, variants: &[usize]) -> String {
+        self.variant_names(variants).map_or_else(String::new, |names| format!(" (for {names})"))
     }
 
-    fn whose(&self, variants: &[usize]) -> Option<String> {
+    fn variant_names(&self, variants: &[usize]) -> Option<String> {
         let words = |(part, noun): (usize, &str)| {
             let own: BTreeSet<_> =
                 variants.iter().map(|&variant| self.names[variant][part].as_deref()).collect();
@@ -106,20 +107,22 @@ impl Diagnostics {
                 .iter()
                 .for_each(|it| skipped.entry((&it.mode, &it.reason)).or_default().push(variant));
         }
-        let told = |((mode, reason), variants): ((&String, &String), Vec<usize>)| {
-            let whose = self.whose(&variants).map_or_else(String::new, |whose| format!(", for {whose}"));
-            NotChecked { mode: mode.clone(), reason: format!("{reason}{whose}") }
+        let with_variants = |((mode, reason), variants): ((&String, &String), Vec<usize>)| {
+            let suffix =
+                self.variant_names(&variants).map_or_else(String::new, |names| format!(", for {names}"));
+            NotChecked { mode: mode.clone(), reason: format!("{reason}{suffix}") }
         };
         Criteria {
             checked: checked.into_iter().collect(),
-            not_checked: skipped.into_iter().map(told).collect(),
+            not_checked: skipped.into_iter().map(with_variants).collect(),
         }
     }
 
-    pub fn finish(self) -> Remarks {
+    pub fn finish(self) -> Messages {
         let standing = self.warnings.iter().filter(|(warning, _)| !self.withdrawn.contains(*warning));
-        let warnings =
-            standing.map(|(warning, variants)| format!("{warning}{}", self.aside(variants))).collect();
-        Remarks { warnings, ..self.remarks }
+        let warnings = standing
+            .map(|(warning, variants)| format!("{warning}{}", self.variants_in_brackets(variants)))
+            .collect();
+        Messages { warnings, ..self.remarks }
     }
 }

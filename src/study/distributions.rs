@@ -8,7 +8,7 @@ use dwell_kernel::input::Keys;
 use crate::random::{BadParameter, Distribution, Family};
 
 /// A distribution whose parameters may differ from trial to trial.
-pub(crate) struct Recipe {
+pub(crate) struct DistributionSpec {
     family: Build,
     parameters: Vec<Slot>,
     /// Where it is truncated.
@@ -118,7 +118,7 @@ fn discrete<'r>(keys: &Keys<'r>) -> (Build, Vec<Sym<'r>>) {
     (build, [values, weights].concat())
 }
 
-impl Recipe {
+impl DistributionSpec {
     /// Also gives the distribution, if it is the same in every trial.
     pub fn read(keys: &Keys) -> (Self, Option<Distribution>) {
         let ((own, read), keys) = keys.kind("dist", FAMILIES);
@@ -127,17 +127,16 @@ impl Recipe {
         let bounds =
             ["min", "max"].map(|key| keys.optional(key, Domain::ANY).filter(|_| !own.contains(&key)));
         let fixed = parameters.iter().chain(bounds.iter().flatten()).all(|x| x.value().is_some());
-        let recipe = Self {
+        let spec = Self {
             family,
             parameters: parameters.into_iter().map(Sym::slot).collect(),
             bounds: bounds.map(|x| x.map(Sym::slot)),
         };
-        let built =
-            fixed.then(|| recipe.build(|slot| keys.reader.graph.sym(slot).value().unwrap_or(f64::NAN)));
+        let built = fixed.then(|| spec.build(|slot| keys.reader.graph.sym(slot).value().unwrap_or(f64::NAN)));
         let distribution = built.and_then(|built| {
             built.map_err(|BadParameter { parameter, message }| keys.refuse(parameter, &message, "")).ok()
         });
-        (recipe, distribution)
+        (spec, distribution)
     }
 
     pub fn build(&self, value: impl Fn(Slot) -> f64) -> Result<Distribution, BadParameter> {

@@ -8,7 +8,7 @@ use dwell_kernel::life::Origin;
 use indexmap::{IndexMap, IndexSet};
 
 use super::fleet::{self, Inspections, LocationTable};
-use super::history::Log;
+use super::history::HistoryFile;
 use super::location::LocationData;
 use super::{Variant, sections};
 use crate::stats::{Calendar, LOCATION, Site};
@@ -17,10 +17,10 @@ use crate::stats::{Calendar, LOCATION, Site};
 type Members = IndexMap<[Option<String>; 2], Vec<usize>>;
 
 pub(crate) struct FleetInputs {
-    pub register: Option<LocationTable>,
+    pub locations: Option<LocationTable>,
     pub inspections: Option<Inspections>,
     /// By the file and sheet that they come from.
-    logs: HashMap<(usize, Option<String>), Log>,
+    history_files: HashMap<(usize, Option<String>), HistoryFile>,
     pub members: Members,
 }
 
@@ -32,31 +32,34 @@ impl FleetInputs {
         }
         let before = root.reader.problem_count();
         let is_sound = || root.reader.problem_count() == before;
-        let register = root.table("fleet").exists().then(|| LocationTable::read(root)).flatten();
-        fleet::check_overlays(root, register.as_ref());
+        let locations = root.table("fleet").exists().then(|| LocationTable::read(root)).flatten();
+        fleet::check_overlays(root, locations.as_ref());
         let inspection = Some(root.table("inspection")).filter(|keys| keys.exists() && is_sound());
-        let inspections = inspection.and_then(|keys| Inspections::read(&keys, register.as_ref()));
+        let inspections = inspection.and_then(|keys| Inspections::read(&keys, locations.as_ref()));
 
-        let (units, mut logs) = (root.table("unit"), HashMap::new());
+        let (units, mut history_files) = (root.table("unit"), HashMap::new());
         let of_units = units.names().map(|unit| units.table(unit).table("history"));
         for keys in [root.table("history")].into_iter().chain(of_units) {
-            if let Some(identity) = keys.data_identity().filter(|identity| !logs.contains_key(identity)) {
-                logs.extend(Log::read(&keys).map(|log| (identity, log)));
+            if let Some(identity) =
+                keys.data_identity().filter(|identity| !history_files.contains_key(identity))
+            {
+                history_files.extend(HistoryFile::read(&keys).map(|file| (identity, file)));
             }
         }
-        let mut plant = is_sound().then(|| Self { register, inspections, logs, members: Members::new() })?;
-        plant.members = plant.sort_locations(root);
-        Some(plant)
+        let mut inputs =
+            is_sound().then(|| Self { locations, inspections, history_files, members: Members::new() })?;
+        inputs.members = inputs.sort_locations(root);
+        Some(inputs)
     }
 
     /// The history file that a study or a variant names.
-    pub fn log(&self, root: &Keys) -> Option<&Log> {
-        self.logs.get(&root.table("history").data_identity()?)
+    pub fn history_file(&self, root: &Keys) -> Option<&HistoryFile> {
+        self.history_files.get(&root.table("history").data_identity()?)
     }
 
     /// Lets expressions name the columns of the fleet.
     pub fn add_headings(&self, reader: &Reader) {
-        reader.add_headings(self.register.iter().flat_map(|register| register.headings.iter().cloned()));
+        reader.add_headings(self.locations.iter().flat_map(|locations| locations.headings.iter().cloned()));
     }
 
     /// Each once. None is that of the rows with no `[component.NAME]`.
@@ -65,9 +68,12 @@ impl FleetInputs {
     }
 
     fn sort_locations(&self, root: &Keys) -> Members {
-        let Some(fleet) = &self.register else { return [([None, None], vec![0])].into() };
-        let logged: Vec<_> = self.log(root).into_iter().flat_map(Log::units).collect();
-        for unit in logged.iter().filter(|&&unit| !fleet.units.is_empty() && !fleet.units.contains(unit)) {
+        let Some(fleet) = &self.locations else { return [([None, None], vec![0])].into() };
+        let units_in_file: Vec<_> =
+            self.history_file(root).into_iter().flat_map(HistoryFile::units).collect();
+        for unit in
+            units_in_file.iter().filter(|&&unit| !fleet.units.is_empty() && !fleet.units.contains(unit))
+        {
             let warning =
                 format!("the history file's rows for unit `{unit}` have no effect: no location is in it");
             root.reader.warn(warning);
@@ -75,7 +81,8 @@ impl FleetInputs {
         let (components, units, mut members) = (root.table("component"), root.table("unit"), Members::new());
         for (location, row) in fleet.rows.values().enumerate() {
             let component = Some(&fleet.components[row.component]).filter(|name| components.has(name));
-            let unit = fleet.units.get_index(row.unit).filter(|name| !logged.is_empty() || units.has(name));
+            let unit =
+                fleet.units.get_index(row.unit).filter(|name| !units_in_file.is_empty() || units.has(name));
             members.entry([component.cloned(), unit.cloned()]).or_default().push(location);
         }
         members
@@ -83,7 +90,7 @@ impl FleetInputs {
 
     pub fn sites(&self, variants: &[Variant], own: &[LocationData]) -> Vec<Site> {
         let site = |(location, own): (usize, &LocationData)| {
-            let (name, unit, component, consequence) = match &self.register {
+            let (name, unit, component, consequence) = match &self.locations {
                 Some(LocationTable { rows, components, .. }) => {
                     let row = &rows[location];
                     (&*rows.keys()[location], row.unit, &*components[row.component], row.consequence)
@@ -128,7 +135,7 @@ impl FleetInputs {
             }
         }
         let named = |(calendar, site): (&Calendar, &Site)| {
-            let name = self.register.as_ref().and_then(|register| register.units.get_index(site.unit));
+            let name = self.locations.as_ref().and_then(|locations| locations.units.get_index(site.unit));
             Calendar { name: name.map_or(LOCATION, String::as_str).into(), ..calendar.clone() }
         };
         Ok(calendars.into_iter().map(named).collect())

@@ -9,12 +9,12 @@ use dwell_kernel::input::{self, Document, Keys, Reader, StudySource};
 use indexmap::IndexSet;
 
 use super::diagnostics::Diagnostics;
-use super::fleet::{Locator, Usage};
+use super::fleet::{ColumnUsage, LocationBuilder};
 use super::fleet_inputs::FleetInputs;
-use super::history::{Source, paces};
+use super::history::{UnitHistoryFile, phase_lengths};
 use super::location::LocationData;
 use super::options::Options;
-use super::units::Probe;
+use super::units::UnitCheck;
 use super::variables::{self, Variables};
 use super::{BUILTINS, Study, Variant, keys, model, outline, sections, unrecorded};
 use crate::stats::Fleet;
@@ -33,7 +33,7 @@ pub(super) fn load(source: &StudySource, already_read: &[(String, Vec<u8>)]) -> 
     let mut document = input::load(source, already_read, BUILTINS)?;
     document.name_copies(|path, bytes| InputFile::new(path, bytes).copy);
     let document = Arc::new(document);
-    read(&document).map_err(|problems| match document.lost_heading(keys::names_by_section()) {
+    read(&document).map_err(|problems| match document.missing_heading(keys::names_by_section()) {
         Some(problem) => problem.into(),
         None => Error::Input(problems),
     })
@@ -41,32 +41,34 @@ pub(super) fn load(source: &StudySource, already_read: &[(String, Vec<u8>)]) -> 
 
 fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
     let whole = Reader::of_whole(document);
-    let Some(plant) = FleetInputs::read(&whole.root()) else {
+    let Some(inputs) = FleetInputs::read(&whole.root()) else {
         return Err(whole.finish().err().unwrap_or_default());
     };
-    let shared = Reader::of_common(document, &plant.components());
-    let mut common = Common::read(&shared.root(), &plant);
+    let shared = Reader::of_common(document, &inputs.components());
+    let mut common = Common::read(&shared.root(), &inputs);
 
-    let (mut diagnostics, mut variants, mut probes, mut own) =
+    let (mut diagnostics, mut variants, mut unit_checks, mut own) =
         (Diagnostics::default(), Vec::new(), Vec::new(), Vec::new());
-    let mut usage = Usage::default();
-    for (names, members) in &plant.members {
+    let mut usage = ColumnUsage::default();
+    for (names, members) in &inputs.members {
         let names = [0, 1].map(|i| names[i].as_deref());
         let reader =
             Reader::of_variant(document, names, &diagnostics.remarks).map_err(|problem| vec![problem])?;
-        reader.name_as(&shared);
+        reader.inherit_used_names(&shared);
         let place = (variants.len(), names[1], &members[..]);
-        if let Some((variant, probe, theirs)) = read_variant(&reader.root(), &plant, &common.options, place) {
+        if let Some((variant, unit_check, theirs)) =
+            read_variant(&reader.root(), &inputs, &common.options, place)
+        {
             usage.add(&reader, &variant.variables);
             variants.push(variant);
-            probes.push(probe);
+            unit_checks.push(unit_check);
             own.extend(members.iter().zip(theirs));
         }
         if !diagnostics.add(names, reader.finish()) {
             break;
         }
     }
-    plant.register.iter().flat_map(|it| it.doubts(&usage)).for_each(|warning| whole.warn(warning));
+    inputs.locations.iter().flat_map(|it| it.lints(&usage)).for_each(|warning| whole.warn(warning));
     let epistemic = variants.iter().flat_map(|variant| &variant.variables.all).any(|it| it.epistemic);
     let Options { design, trials, .. } = &mut common.options;
     if !variants.is_empty() {
@@ -74,7 +76,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             &shared.root().table("run"),
             *trials,
             epistemic,
-            plant.members.values().map(Vec::len).sum(),
+            inputs.members.values().map(Vec::len).sum(),
         );
     }
     diagnostics.add_whole(shared.finish());
@@ -83,16 +85,16 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
 
     own.sort_by_key(|own| own.0);
     let own = own.into_iter().map(|own| own.1).collect();
-    let mut study =
-        assemble(document, &plant, common, (variants, own), &diagnostics).map_err(|problem| vec![problem])?;
-    for (index, (probe, members)) in probes.iter().zip(plant.members.values()).enumerate() {
+    let mut study = assemble(document, &inputs, common, (variants, own), &diagnostics)
+        .map_err(|problem| vec![problem])?;
+    for (index, (unit_check, members)) in unit_checks.iter().zip(inputs.members.values()).enumerate() {
         // Locations that take nothing from a table have the same medians.
         let differing = if study.variants[index].model.given.is_empty() { &members[..1] } else { members };
         diagnostics
-            .warn(index, probe.warnings(differing.iter().map(|&location| study.location_at(location))));
+            .warn(index, unit_check.warnings(differing.iter().map(|&location| study.location_at(location))));
     }
     study.remarks = diagnostics.finish();
-    if study.resolved(Some(study.trials())).len() > input::LARGEST {
+    if study.resolved(Some(study.trials())).len() > input::MAX_STUDY_BYTES {
         let warning = "written out in full the study passes the limit of 4 MB, so the study.toml in its \
                        result folder will not load: keep the originals, to replay it";
         study.remarks.warnings.push(warning.into());
@@ -101,12 +103,12 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
 }
 
 impl Common {
-    fn read(root: &Keys, plant: &FleetInputs) -> Self {
-        plant.add_headings(root.reader);
+    fn read(root: &Keys, inputs: &FleetInputs) -> Self {
+        inputs.add_headings(root.reader);
         variables::define_names(root);
         let horizon = root.table("fleet").fixed("horizon", Domain::POSITIVE);
         let options = Options::read(&root.table("run"));
-        plant.components().into_iter().flatten().for_each(|name| root.reader.warn_of_overruled(name));
+        inputs.components().into_iter().flatten().for_each(|name| root.reader.warn_of_overridden_names(name));
         Self {
             title: root.text("title").map(str::to_owned),
             options,
@@ -118,18 +120,18 @@ impl Common {
 /// The variant with this `index`, and what is their own of the locations that are its `members`.
 fn read_variant(
     root: &Keys,
-    plant: &FleetInputs,
+    inputs: &FleetInputs,
     options: &Options,
     (index, unit, members): (usize, Option<&str>, &[usize]),
-) -> Option<(Variant, Probe, Vec<LocationData>)> {
+) -> Option<(Variant, UnitCheck, Vec<LocationData>)> {
     if !sections::check(root) {
         return None;
     }
     let reader = root.reader;
-    plant.add_headings(reader);
-    let source = plant.log(root).map(|log| Source::new(root, log, unit));
+    inputs.add_headings(reader);
+    let source = inputs.history_file(root).map(|file| UnitHistoryFile::new(root, file, unit));
     let mut variables = Variables::read(root);
-    let inspected = plant.inspections.as_ref().is_some_and(|file| members.iter().any(|&it| file.has(it)));
+    let inspected = inputs.inspections.as_ref().is_some_and(|file| members.iter().any(|&it| file.has(it)));
     let (model, plan, modes, uses) = model::read(root, &variables, options, source, inspected);
     if reader.has_problems() {
         return None;
@@ -140,35 +142,35 @@ fn read_variant(
     let not_checked =
         |(mode, why): (&str, Option<String>)| Some(NotChecked { mode: mode.into(), reason: why? });
     let criteria = Criteria { checked, not_checked: modes.into_iter().filter_map(not_checked).collect() };
-    let paces = paces(&reader.graph, &model, &plan);
+    let phase_lengths = phase_lengths(&reader.graph, &model, &plan);
     let duties: Vec<_> =
         plan.names.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), model.clock)).collect();
     unrecorded::list_causes(&duties);
-    let probe = Probe::read(root, &model, &duties, &paces);
+    let unit_check = UnitCheck::read(root, &model, &duties, &phase_lengths);
     let variant =
         Variant { variables, model, plan, criteria, life: outline::life(root), input_places: Vec::new() };
 
-    let locator = Locator::new(root, plant, &variant, &uses, &paces);
+    let builder = LocationBuilder::new(root, inputs, &variant, &uses, &phase_lengths);
     let own = |&location: &usize| {
         Ok(LocationData {
             variant: index,
-            groups: locator.groups(location)?,
-            service: locator.service(location)?,
+            groups: builder.groups(location)?,
+            service: builder.service(location)?,
         })
     };
     let own = reader.accept_each(members.iter().map(own)).collect();
-    Some((variant, probe, own))
+    Some((variant, unit_check, own))
 }
 
 fn assemble(
     document: &Arc<Document>,
-    plant: &FleetInputs,
+    inputs: &FleetInputs,
     Common { title, options, fleet }: Common,
     (mut variants, own): (Vec<Variant>, Vec<LocationData>),
     diagnostics: &Diagnostics,
 ) -> Result<Study, Problem> {
     // By the names of their components and units, so that the order of the fleet's rows does not matter.
-    let mut order: Vec<_> = plant.members.keys().zip(0..).collect();
+    let mut order: Vec<_> = inputs.members.keys().zip(0..).collect();
     order.sort_unstable();
     let drawn = |variant: &Variant| {
         IndexSet::<_>::from_iter(variant.variables.drawn(false).map(|it| it.name.clone()))
@@ -178,11 +180,11 @@ fn assemble(
         let own = drawn(variant);
         variant.input_places = input_names.iter().map(|name| own.get_index_of(name)).collect();
     }
-    let sites = plant.sites(&variants, &own);
+    let sites = inputs.sites(&variants, &own);
     Ok(Study {
         title,
         options,
-        units: plant.calendars(&variants, &own, &sites)?,
+        units: inputs.calendars(&variants, &own, &sites)?,
         criteria: diagnostics.criteria(order.iter().map(|&(_, index)| (index, &variants[index].criteria))),
         input_names: input_names.into_iter().collect(),
         remarks: Default::default(),

@@ -34,13 +34,13 @@ pub use inputs::Inputs;
 pub use location::Location;
 pub(crate) use materials::BUILTINS;
 
-use self::history::Plan;
+use self::history::HistoryOutline;
 use self::location::LocationData;
 use self::options::Options;
 use self::variables::Variables;
 use crate::stats::{Calendar, Fleet, Site};
 use dwell_kernel::error::Error;
-use dwell_kernel::input::{Document, Remarks, StudySource};
+use dwell_kernel::input::{Document, Messages, StudySource};
 use dwell_kernel::life::Model;
 
 /// A study that has been read and checked, and is ready to run.
@@ -56,7 +56,7 @@ pub struct Study {
     /// The variables that are drawn once a trial at any location.
     pub(crate) input_names: Vec<String>,
     pub(crate) criteria: Criteria,
-    pub(crate) remarks: Remarks,
+    pub(crate) remarks: Messages,
     pub(crate) document: Arc<Document>,
 }
 
@@ -64,7 +64,7 @@ pub struct Study {
 pub(crate) struct Variant {
     pub(crate) variables: Variables,
     pub(crate) model: Model,
-    pub(crate) plan: Plan,
+    pub(crate) plan: HistoryOutline,
     pub(crate) criteria: Criteria,
     /// Its life, in words.
     pub(crate) life: String,

@@ -13,7 +13,7 @@ use dwell_kernel::life::{
 };
 use dwell_kernel::material::Material;
 
-use super::history::{self, Plan, Source};
+use super::history::{self, HistoryOutline, UnitHistoryFile};
 use super::options::Options;
 use super::origin::origin;
 use super::sections;
@@ -35,9 +35,9 @@ pub(crate) fn read(
     root: &Keys,
     variables: &Variables,
     options: &Options,
-    source: Option<Source>,
+    source: Option<UnitHistoryFile>,
     inspected: bool,
-) -> (Model, Plan, Modes, Uses) {
+) -> (Model, HistoryOutline, Modes, Uses) {
     let (reader, graph, cycles) = (root.reader, &root.reader.graph, root.table("cycle"));
     let (clock, mut dwells) = (Clock::new(reader), Vec::new());
     root.need("cycle", "add a [cycle.NAME], with its hours and its steady state");

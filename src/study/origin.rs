@@ -3,7 +3,7 @@
 use dwell_kernel::crack::CrackedSection;
 use dwell_kernel::duty::Clock;
 use dwell_kernel::expr::{Domain, Slot, Sym};
-use dwell_kernel::input::{Cell, Keys, Reach, Reading, Scope};
+use dwell_kernel::input::{ColumnInput, ColumnScope, Keys, ReadAs, Scope};
 use dwell_kernel::life::{InitialSize, Origin};
 
 use super::history::Timeline;
@@ -69,9 +69,9 @@ fn at<'r>(keys: &Keys<'r>, clock: Clock, timeline: &Timeline) -> Option<Sym<'r>>
     let installed = reader.graph.sym(clock.installed);
     let column = text.map(|text| reader.headings_of(text)).unwrap_or_default();
     let placed = match (keys.as_date("at"), &column[..]) {
-        (_, &[heading]) if reader.heading(heading).reach == Reach::Location => {
-            let [hours, is_date] = [Reading::Hours, Reading::IsDate]
-                .map(|reading| reader.cell(Cell { heading, kind: None, reading }));
+        (_, &[heading]) if reader.heading(heading).scope == ColumnScope::Location => {
+            let [hours, is_date] = [ReadAs::Hours, ReadAs::IsDate]
+                .map(|read_as| reader.cell(ColumnInput { heading, kind: None, read_as }));
             keys.require("at", hours, Domain { words: "within the history", ..Domain::NOT_NEGATIVE });
             return Some((hours - is_date * installed).max(0.0));
         }

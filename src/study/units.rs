@@ -10,11 +10,11 @@ use dwell_kernel::life::{LifeTime, MAX_CYCLES, Model, Physics};
 use indexmap::IndexMap;
 
 use super::Location;
-use super::history::Pace;
+use super::history::PhaseLength;
 use crate::sampling::Drawn;
 
 /// Each property, the range that holds every structural metal, and its unit.
-const USUAL: [(&str, [f64; 2], &str); 5] = [
+const USUAL_PROPERTIES: [(&str, [f64; 2], &str); 5] = [
     ("youngs_modulus", [1e3, 2e6], "in MPa"),
     ("yield_strength", [1.0, 1e4], "in MPa"),
     ("tensile_strength", [1.0, 1e4], "in MPa"),
@@ -22,24 +22,24 @@ const USUAL: [(&str, [f64; 2], &str); 5] = [
     ("ductility", [0.0, 1.5], "a fraction, not per cent"),
 ];
 /// Steam plant runs below this in °C, and creeps only above it in kelvin.
-const HOTTEST: f64 = 720.0;
+const MAX_USUAL_CELSIUS: f64 = 720.0;
 const NOT_KELVIN: &str = "in °C, not kelvin";
 /// Metals grow 3e-5 to 3e-3 mm in a cycle of 20 MPa√m, so in metres all fall below this.
-const SLOWEST: f64 = 5e-6;
+const MIN_USUAL_FATIGUE_RATE: f64 = 5e-6;
 /// No pressure part is thinner than this in mm, and few are thicker in metres.
-const THINNEST: f64 = 0.2;
+const MIN_USUAL_WALL: f64 = 0.2;
 /// Plant cycles stay far below this strain range, and few do in per cent.
-const WIDEST: f64 = 0.1;
+const MAX_USUAL_STRAIN_RANGE: f64 = 0.1;
 
 /// A positive number that is unusual outside a range.
-struct Gauge {
+struct RangeCheck {
     slot: Slot,
     usual: [f64; 2],
     /// The words before its value, and after. Of gauges that begin alike, one is told of.
     words: [String; 2],
 }
 
-impl Gauge {
+impl RangeCheck {
     fn unusual(&self, v: &Values<f64>) -> Option<f64> {
         Some(v.get(self.slot))
             .filter(|&value| value > 0.0 && (value < self.usual[0] || value > self.usual[1]))
@@ -48,8 +48,8 @@ impl Gauge {
 
 /// The numbers of a study at the medians, with the material in the steady state of the first kind of cycle.
 #[derive(Default)]
-pub(crate) struct Probe {
-    gauges: Vec<Gauge>,
+pub(crate) struct UnitCheck {
+    checks: Vec<RangeCheck>,
     /// Those that compute all the gauges: once a trial, a cycle and a piece.
     programs: [Program; 3],
     /// For each kind of cycle, the gauges that a row of the history file may move, and what computes them.
@@ -61,35 +61,38 @@ pub(crate) struct Probe {
     warnings: Vec<String>,
 }
 
-impl Probe {
+impl UnitCheck {
     /// `duties` are those of the model's kinds.
-    pub fn read(root: &Keys, model: &Model, duties: &[Duty], paces: &[Pace]) -> Self {
-        let (reader, graph, mut probe) = (root.reader, &root.reader.graph, Self::default());
-        let Some(first) = duties.first() else { return probe };
+    pub fn read(root: &Keys, model: &Model, duties: &[Duty], phase_lengths: &[PhaseLength]) -> Self {
+        let (reader, graph, mut unit_check) = (root.reader, &root.reader.graph, Self::default());
+        let Some(first) = duties.first() else { return unit_check };
         reader.peek(|| {
             // At a temperature that is not yet known, a property that no model needs is not refused.
             let input = graph.input(Level::Step);
-            probe.temperatures = Some([first.no_temperature, first.temperature(State::Steady).slot(), input]);
-            probe.read_material(&first.material_at(graph.sym(input), State::Steady).keys);
-            probe.read_crack(root, model);
-            paces.iter().for_each(|pace| probe.read_pace(pace));
+            unit_check.temperatures =
+                Some([first.no_temperature, first.temperature(State::Steady).slot(), input]);
+            unit_check.read_material(&first.material_at(graph.sym(input), State::Steady).keys);
+            unit_check.read_crack(root, model);
+            phase_lengths.iter().for_each(|phase| unit_check.read_cycle_count(phase));
             let (mut needs, mut seen) = (reader.take_needs(), HashSet::new());
             for duty in duties {
-                let before = probe.gauges.len();
-                probe.read_cycle(&duty.keys, &mut seen);
+                let before = unit_check.checks.len();
+                unit_check.read_cycle(&duty.keys, &mut seen);
                 let own = reader.take_needs();
-                probe.of_rows.push((before..probe.gauges.len(), Program::new(graph, &own, Level::Cycle)));
+                unit_check
+                    .of_rows
+                    .push((before..unit_check.checks.len(), Program::new(graph, &own, Level::Cycle)));
                 needs.add(&own);
             }
-            probe.programs =
+            unit_check.programs =
                 [Level::Trial, Level::Cycle, Level::Step].map(|it| Program::new(graph, &needs, it));
-            probe.constants = graph.constants();
+            unit_check.constants = graph.constants();
         });
-        probe
+        unit_check
     }
 
     fn add(&mut self, value: Sym, usual: [f64; 2], words: [String; 2]) {
-        self.gauges.push(Gauge { slot: value.slot(), usual, words });
+        self.checks.push(RangeCheck { slot: value.slot(), usual, words });
     }
 
     fn add_key(&mut self, name: String, value: Sym, usual: [f64; 2], unit: &str) {
@@ -101,7 +104,7 @@ impl Probe {
     }
 
     fn read_material(&mut self, material: &Keys) {
-        for (key, usual, unit) in USUAL {
+        for (key, usual, unit) in USUAL_PROPERTIES {
             for value in values_of(material, key) {
                 self.add_key(material.name_of(key), value, usual, unit);
             }
@@ -111,7 +114,7 @@ impl Probe {
             let after = " mm in a cycle of 20 MPa√m, which is unusual: check that it is for mm and MPa√m, \
                          not metres";
             let words = ["material.paris.c gives".into(), after.into()];
-            self.add(c * paris.constant(20.0).pow(m), [SLOWEST, f64::INFINITY], words);
+            self.add(c * paris.constant(20.0).pow(m), [MIN_USUAL_FATIGUE_RATE, f64::INFINITY], words);
         }
         self.read_tables(material);
     }
@@ -122,8 +125,8 @@ impl Probe {
             let known =
                 keys.list("temperature", [1, usize::MAX], Domain::ANY).into_iter().filter_map(Sym::value);
             let (low, high) = known.fold((f64::NAN, f64::NAN), |(low, high), x| (low.min(x), high.max(x)));
-            let is_room = |low| (273.0..274.0).contains(&low) || (288.0..299.0).contains(&low);
-            if low > HOTTEST || is_room(low) && high > HOTTEST {
+            let is_room_temperature = |low| (273.0..274.0).contains(&low) || (288.0..299.0).contains(&low);
+            if low > MAX_USUAL_CELSIUS || is_room_temperature(low) && high > MAX_USUAL_CELSIUS {
                 let name = keys.name_of("temperature");
                 let warning = format!(
                     "{name} runs from {low} to {high}, which is unusual: check that it is {NOT_KELVIN}"
@@ -137,9 +140,9 @@ impl Probe {
     /// A number that an earlier kind has is `seen`, and is left out unless it changes from cycle to cycle.
     fn read_cycle(&mut self, cycle: &Keys, seen: &mut HashSet<(&str, Slot)>) {
         let states = ["steady", "start", "trip", "shutdown"].map(|state| cycle.table(state));
-        let temperatures = states.iter().map(|state| (state, "temperature", HOTTEST, NOT_KELVIN));
+        let temperatures = states.iter().map(|state| (state, "temperature", MAX_USUAL_CELSIUS, NOT_KELVIN));
         for (keys, key, most, unit) in
-            temperatures.chain([(cycle, "strain_range", WIDEST, "a fraction, not per cent")])
+            temperatures.chain([(cycle, "strain_range", MAX_USUAL_STRAIN_RANGE, "a fraction, not per cent")])
         {
             let is_new = |value: &Sym| seen.insert((key, value.id())) || value.level() == Level::Cycle;
             if let Some(value) = keys.optional(key, Domain::ANY).filter(is_new) {
@@ -154,13 +157,14 @@ impl Probe {
         let [wall, depth] = [body.wall(), depth].map(|slot| root.reader.graph.sym(slot));
         let key = if root.has("defect") { "defect.depth" } else { "initiation.crack_depth" };
         let has_wall = root.table("geometry").has("wall");
-        let room = if has_wall { "geometry.wall" } else { "the depth that geometry.width allows" };
-        let after = format!(" times {room}, so the crack is through it at once: check that both are in mm");
+        let wall_name = if has_wall { "geometry.wall" } else { "the depth that geometry.width allows" };
+        let after =
+            format!(" times {wall_name}, so the crack is through it at once: check that both are in mm");
         self.add(depth / wall, [0.0, 1.0 - f64::EPSILON], [format!("{key} is"), after]);
-        self.add_key(room.into(), wall, [THINNEST, f64::INFINITY], "in mm, not metres");
+        self.add_key(wall_name.into(), wall, [MIN_USUAL_WALL, f64::INFINITY], "in mm, not metres");
     }
 
-    fn read_pace(&mut self, &Pace { each, span }: &Pace) {
+    fn read_cycle_count(&mut self, &PhaseLength { each, span }: &PhaseLength) {
         let after = " times the limit of 10,000,000 cycles at the medians, where a life becomes invalid: \
                      check the `hours` of the future's cycles";
         // Cycles of no hours show as a number too.
@@ -177,12 +181,12 @@ impl Probe {
         let mut found = IndexMap::<&str, (String, Option<&str>, Vec<usize>)>::new();
         for (index, location) in locations.enumerate() {
             let model = &location.variant.model;
-            let mut look = |gauges: std::ops::Range<usize>| {
-                for (gauge, value) in self.gauges[gauges].iter().filter_map(|it| Some((it, it.unusual(&v)?)))
+            let mut record_unusual = |checks: std::ops::Range<usize>| {
+                for (check, value) in self.checks[checks].iter().filter_map(|it| Some((it, it.unusual(&v)?)))
                 {
-                    let (.., all) = found.entry(&gauge.words[0]).or_insert_with(|| {
+                    let (.., all) = found.entry(&check.words[0]).or_insert_with(|| {
                         let name = (!model.given.is_empty()).then(|| location.name());
-                        (format::number(value) + &gauge.words[1], name, Vec::new())
+                        (format::number(value) + &check.words[1], name, Vec::new())
                     });
                     all.extend(Some(index).filter(|index| all.last() != Some(index)));
                 }
@@ -196,29 +200,30 @@ impl Probe {
             model.put_clock(&v, None, LifeTime::NEW);
             of_cycle.compute(&v);
             of_piece.compute(&v);
-            look(0..self.gauges.len());
+            record_unusual(0..self.checks.len());
             // A slip in the history file shows at any location, so only the first goes through all its rows.
             let rows = model.history.record.groups.iter().chain(&model.history.continuations);
             for run in
                 rows.take_while(|_| model.recorded.is_some()).take(if index == 0 { usize::MAX } else { 1 })
             {
-                let (gauges, program) = &self.of_rows[run.kind];
+                let (checks, program) = &self.of_rows[run.kind];
                 model.put_row(&v, run);
                 program.compute(&v);
-                look(gauges.clone());
+                record_unusual(checks.clone());
             }
         }
-        let told = found.into_iter().map(|(before, (rest, location, all))| match (location, all.len() - 1) {
-            (None, _) => format!("{before} {rest}"),
-            (Some(name), 0) => format!("at {name}, {before} {rest}"),
-            (Some(name), more) => {
-                format!(
-                    "at {name}, {before} {rest}; so too at {}",
-                    format::several(more as u64, "other location")
-                )
-            }
-        });
-        self.warnings.iter().cloned().chain(told).collect()
+        let warnings =
+            found.into_iter().map(|(before, (rest, location, all))| match (location, all.len() - 1) {
+                (None, _) => format!("{before} {rest}"),
+                (Some(name), 0) => format!("at {name}, {before} {rest}"),
+                (Some(name), more) => {
+                    format!(
+                        "at {name}, {before} {rest}; so too at {}",
+                        format::several(more as u64, "other location")
+                    )
+                }
+            });
+        self.warnings.iter().cloned().chain(warnings).collect()
     }
 }
 

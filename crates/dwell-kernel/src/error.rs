@@ -58,12 +58,12 @@ impl From<Problem> for Error {
 pub struct Problem {
     message: String,
     help: Option<String>,
-    place: Option<Box<Place>>,
+    place: Option<Box<SourcePosition>>,
 }
 
 /// A stretch of one line of a file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Place {
+pub struct SourcePosition {
     pub file: String,
     /// From 1.
     pub line: usize,
@@ -93,7 +93,7 @@ impl Problem {
     }
 
     #[doc(hidden)]
-    pub fn at(mut self, place: Option<Place>) -> Self {
+    pub fn at(mut self, place: Option<SourcePosition>) -> Self {
         self.place = place.map(Box::new);
         self
     }
@@ -112,7 +112,7 @@ impl Problem {
     }
 
     #[doc(hidden)]
-    pub fn place(&self) -> Option<&Place> {
+    pub fn place(&self) -> Option<&SourcePosition> {
         self.place.as_deref()
     }
 
@@ -153,7 +153,7 @@ impl fmt::Display for Problem {
         const CONTEXT: usize = 80;
         write!(f, "error: {}", printable(&self.message))?;
         let margin = " ".repeat(self.line().map_or(1, |line| line.to_string().len()));
-        if let Some(Place { file, line, column, width, text }) = self.place() {
+        if let Some(SourcePosition { file, line, column, width, text }) = self.place() {
             let skipped = (column - 1).saturating_sub(CONTEXT);
             let (before, width) = (column - 1 - skipped, (*width).clamp(1, CONTEXT));
             let shown: String = text.chars().skip(skipped).take(before + width + CONTEXT).collect();

@@ -48,10 +48,10 @@ pub fn several(n: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(n), if n == 1 { "" } else { "s" })
 }
 
-/// The first `most` of some items with `between` them, and then `...` if there are more.
-pub fn listed(items: impl IntoIterator<Item: Into<String>>, most: usize, between: &str) -> String {
+/// The first `max_shown` of some items with `between` them, and then `...` if there are more.
+pub fn listed(items: impl IntoIterator<Item: Into<String>>, max_shown: usize, between: &str) -> String {
     let mut items = items.into_iter();
-    let mut shown: Vec<String> = items.by_ref().take(most).map(Into::into).collect();
+    let mut shown: Vec<String> = items.by_ref().take(max_shown).map(Into::into).collect();
     shown.extend(items.next().map(|_| "...".into()));
     shown.join(between)
 }

@@ -25,18 +25,18 @@ pub(crate) struct Inspections {
 }
 
 impl Inspections {
-    pub fn read(keys: &Keys, register: Option<&LocationTable>) -> Option<Self> {
+    pub fn read(keys: &Keys, locations: Option<&LocationTable>) -> Option<Self> {
         keys.need("file", "name the CSV or xlsx file that has a row for each inspection");
         let (reader, table) = (keys.reader, keys.data(&OPTIONAL)?);
         let [location, hours, date, columns @ ..] = OPTIONAL.map(|name| columns::find(&table, name));
-        if register.is_some() {
+        if locations.is_some() {
             reader.accept(table.need("location", "each row names its location in that column"))?;
         }
         if hours.or(date).is_none() {
             reader
                 .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
         }
-        for (_, warning) in column_lints::near_misses(&table, None, &OPTIONAL) {
+        for (_, warning) in column_lints::misspelt_columns(&table, None, &OPTIONAL) {
             reader.warn(warning);
         }
         if table.rows() == 0 {
@@ -46,11 +46,11 @@ impl Inspections {
         let locate = |row| {
             let Some(column) = location else { return Ok(0) };
             let name = columns::text(&table, row, column)?;
-            register
-                .map_or((name == LOCATION).then_some(0), |register| register.rows.get_index_of(name))
+            locations
+                .map_or((name == LOCATION).then_some(0), |locations| locations.rows.get_index_of(name))
                 .ok_or_else(|| {
-                    let help = match register {
-                        Some(register) => nearest(name, register.rows.keys().map(String::as_str)),
+                    let help = match locations {
+                        Some(locations) => nearest(name, locations.rows.keys().map(String::as_str)),
                         None => format!("a study with no [fleet] has one, called {LOCATION}"),
                     };
                     table.problem(row, column, &format!("unknown location `{}`", brief(name)), &help)
@@ -103,14 +103,14 @@ impl Inspections {
         let refuse = |column: Option<Column>, complaint: &str, help: &str| {
             table.problem(row, column.unwrap_or(time), complaint, help)
         };
-        let unplaced = |(complaint, help)| refuse(None, &format!("this {complaint}"), help);
+        let time_error = |(complaint, help)| refuse(None, &format!("this {complaint}"), help);
         let when = match key(without_unit(table.header(time))).as_str() {
             "date" => table.date(row, time)?.map(When::Date),
             _ => table.when(row, time)?,
         };
         let hours = match table.filled(row, time, when)? {
             When::Hours(hours) => hours + 0.0,
-            When::Date(date) => timeline.hours_at(date).map_err(unplaced)?,
+            When::Date(date) => timeline.hours_at(date).map_err(time_error)?,
         };
         if hours < 0.0 {
             return Err(refuse(
@@ -119,7 +119,7 @@ impl Inspections {
                 "give 0 hours for an inspection before service",
             ));
         }
-        let now = timeline.now().map_err(unplaced)?;
+        let now = timeline.now().map_err(time_error)?;
         let seen = found.map_or(Ok(None), |column| table.flag(row, column))?;
         let replaces = match action.and_then(|column| table.text(row, column)).map(key).as_deref() {
             None => None,

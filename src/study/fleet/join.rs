@@ -50,7 +50,7 @@ impl Join {
         own.extend(cycle);
 
         let mut rows = HashMap::new();
-        for row in (0..table.rows()).take_while(|_| !reader.is_full()) {
+        for row in (0..table.rows()).take_while(|_| !reader.has_max_problems()) {
             let value = |&column: &Column| {
                 columns::text(&table, row, column)
                     .map(|text| if Some(column) == cycle { key(text) } else { text.into() })

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use dwell_kernel::error::Problem;
-use dwell_kernel::input::{Heading, Keys, Reach, Reader, Reading};
+use dwell_kernel::input::{ColumnScope, Keys, NamedColumn, ReadAs, Reader};
 use dwell_kernel::table::{Column, Table};
 use indexmap::{IndexMap, IndexSet};
 
 use super::join::Join;
 use crate::study::column_lints;
-use crate::study::columns::{self, Known};
+use crate::study::columns::{self, SectionNames};
 use crate::study::variables::Variables;
 
 const MAX_LOCATIONS: usize = 100_000;
@@ -27,7 +27,7 @@ pub(crate) struct LocationTable {
     pub components: IndexSet<String>,
     joins: Vec<Join>,
     /// Every column that an expression may name, and where it is: in the fleet file or in a join.
-    pub headings: Vec<Heading>,
+    pub headings: Vec<NamedColumn>,
     places: Vec<(Option<usize>, Column)>,
 }
 
@@ -52,7 +52,7 @@ impl LocationTable {
             return None;
         }
         let [unit, component, installed, consequence] = OPTIONAL.map(|name| columns::find(&table, name));
-        let mut register = Self {
+        let mut locations = Self {
             table,
             location,
             unit,
@@ -64,12 +64,12 @@ impl LocationTable {
             headings: Vec::new(),
             places: Vec::new(),
         };
-        let known = Known::new(root, "component");
-        for row in (0..register.table.rows()).take_while(|_| !reader.is_full()) {
-            reader.accept(register.add_row(row, [component, consequence], &known));
+        let known = SectionNames::new(root, "component");
+        for row in (0..locations.table.rows()).take_while(|_| !reader.has_max_problems()) {
+            reader.accept(locations.add_row(row, [component, consequence], &known));
         }
 
-        let table = &register.table;
+        let table = &locations.table;
         let is_empty = |&row: &usize| consequence.is_some_and(|column| table.text(row, column).is_none());
         if let empty @ [first, ..] = &Vec::from_iter((0..table.rows()).filter(is_empty))[..] {
             let (file, count, first) = (table.name(), empty.len(), table.line(*first));
@@ -77,15 +77,15 @@ impl LocationTable {
                 "`consequence` is taken as 1 where {file} leaves it empty: in {count} rows, from row {first}"
             ));
         }
-        register.join_tables(&root.table("table"));
-        Some(register)
+        locations.join_tables(&root.table("table"));
+        Some(locations)
     }
 
     fn add_row(
         &mut self,
         row: usize,
         [component, consequence]: [Option<Column>; 2],
-        known: &Known,
+        known: &SectionNames,
     ) -> Result<(), Problem> {
         let (table, name) = (&self.table, columns::text(&self.table, row, self.location)?);
         if self.rows.contains_key(name) {
@@ -120,13 +120,18 @@ impl LocationTable {
     /// Reads each `[table.NAME]`, and lists its columns after the fleet's own.
     fn join_tables(&mut self, tables: &Keys) {
         self.joins = tables.names().filter_map(|name| Join::read(&tables.table(name), &self.table)).collect();
-        let mut list = |join, table, columns: &[Column], reach| {
-            self.headings.extend(columns::headings(tables.reader, table, columns, reach));
+        let mut list = |join, table, columns: &[Column], scope| {
+            self.headings.extend(columns::headings(tables.reader, table, columns, scope));
             self.places.extend(columns.iter().map(|&column| (join, column)));
         };
-        list(None, &self.table, &Vec::from_iter(self.table.columns()), Reach::Location);
+        list(None, &self.table, &Vec::from_iter(self.table.columns()), ColumnScope::Location);
         for (index, Join { table, columns, by_cycle, .. }) in self.joins.iter().enumerate() {
-            list(Some(index), table, columns, if *by_cycle { Reach::Kind } else { Reach::Location });
+            list(
+                Some(index),
+                table,
+                columns,
+                if *by_cycle { ColumnScope::Kind } else { ColumnScope::Location },
+            );
         }
     }
 
@@ -146,7 +151,7 @@ impl LocationTable {
     }
 
     /// Warnings of the columns that look misspelt or misread.
-    pub fn doubts(&self, Usage { named, timed, shared }: &Usage) -> Vec<String> {
+    pub fn lints(&self, ColumnUsage { named, timed, shared }: &ColumnUsage) -> Vec<String> {
         let place = |&heading: &usize| {
             let (join, column) = self.places[heading];
             (join.map_or(&self.table, |join| &self.joins[join].table), column)
@@ -156,11 +161,14 @@ impl LocationTable {
         let groups = self.unit.map(own).into_iter().chain(shared.iter().map(place));
         let places = named.iter().chain(shared).filter_map(|&heading| self.places.get(heading));
         let used: HashSet<_> = places.collect();
-        let misses = column_lints::near_misses(&self.table, Some(self.location), &OPTIONAL);
+        let misses = column_lints::misspelt_columns(&self.table, Some(self.location), &OPTIONAL);
 
         let mut warnings = Vec::from_iter(column_lints::total_row(&self.table, self.location));
-        warnings.extend(times.filter_map(|(table, column)| column_lints::doubtful_hours(table, column)));
-        warnings.extend(groups.filter_map(|(table, column)| column_lints::look_alikes(table, column)));
+        warnings.extend(
+            times.filter_map(|(table, column)| column_lints::hours_that_look_like_dates(table, column)),
+        );
+        warnings
+            .extend(groups.filter_map(|(table, column)| column_lints::inconsistent_spellings(table, column)));
         warnings.extend(misses.into_iter().filter(|miss| !used.contains(&(None, miss.0))).map(|miss| miss.1));
         warnings
     }
@@ -168,7 +176,7 @@ impl LocationTable {
 
 /// The headings that some variant of the study uses.
 #[derive(Default)]
-pub(crate) struct Usage {
+pub(crate) struct ColumnUsage {
     named: IndexSet<usize>,
     /// As hours or dates.
     timed: IndexSet<usize>,
@@ -176,11 +184,11 @@ pub(crate) struct Usage {
     shared: IndexSet<usize>,
 }
 
-impl Usage {
+impl ColumnUsage {
     pub fn add(&mut self, reader: &Reader, variables: &Variables) {
         for (cell, _) in reader.cells() {
             self.named.insert(cell.heading);
-            self.timed.extend((cell.reading == Reading::Hours).then_some(cell.heading));
+            self.timed.extend((cell.read_as == ReadAs::Hours).then_some(cell.heading));
         }
         self.shared.extend(variables.shares.iter().map(|share| share.heading));
     }

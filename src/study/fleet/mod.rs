@@ -2,11 +2,11 @@
 
 mod inspections;
 mod join;
-mod locate;
+mod location_builder;
 mod location_table;
 mod overlays;
 
 pub(crate) use inspections::Inspections;
-pub(crate) use locate::{Locator, given};
-pub(crate) use location_table::{LocationTable, Usage};
+pub(crate) use location_builder::{LocationBuilder, given};
+pub(crate) use location_table::{ColumnUsage, LocationTable};
 pub(crate) use overlays::check_overlays;

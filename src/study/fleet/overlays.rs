@@ -18,7 +18,7 @@ const OF_COMPONENT: [&str; 9] = [
 ];
 
 /// Checks that `[component.*]`, `[unit.*]` and `[table.*]` have a fleet, and hold only what they may.
-pub(crate) fn check_overlays(root: &Keys, register: Option<&LocationTable>) {
+pub(crate) fn check_overlays(root: &Keys, locations: Option<&LocationTable>) {
     if !root.has("fleet") {
         return root.forbid(&["component", "unit", "table"], "without a [fleet]");
     }
@@ -31,16 +31,16 @@ pub(crate) fn check_overlays(root: &Keys, register: Option<&LocationTable>) {
             keys.table(section)
                 .forbid(&others, &format!("to a component, which has only its own `{own}` there"));
         }
-        if register.is_some_and(|register| !register.components.contains(name)) {
+        if locations.is_some_and(|locations| !locations.components.contains(name)) {
             root.reader.warn(format!("[component.{name}] has no effect: no row of the fleet names it"));
         }
     }
-    for name in units.names().take_while(|_| !root.reader.is_full()) {
+    for name in units.names().take_while(|_| !root.reader.has_max_problems()) {
         units.table(name).allow(&["history"]);
-        if let Some(register) = register.filter(|register| !register.units.contains(name)) {
-            let help = match register.units.is_empty() {
+        if let Some(locations) = locations.filter(|locations| !locations.units.contains(name)) {
+            let help = match locations.units.is_empty() {
                 true => "add a `unit` column to the fleet file".into(),
-                false => nearest(name, register.units.iter().map(String::as_str)),
+                false => nearest(name, locations.units.iter().map(String::as_str)),
             };
             units.refuse_key(name, "is not a unit of the fleet", &help);
         }

@@ -5,7 +5,7 @@ use dwell_kernel::input::Keys;
 use dwell_kernel::life::{Future, Phase};
 
 use super::CYCLES;
-use super::kinds::Kinds;
+use super::kinds::CycleKinds;
 use super::timeline::Timeline;
 
 pub(crate) const HOURS_PER_YEAR: Domain = Domain::new(1e-9, 8784.0, "above 0 and at most 8784");
@@ -53,18 +53,18 @@ impl Moment {
 
 /// Where a unit is expected to stand as its phases go by.
 #[derive(Clone, Copy)]
-pub(crate) struct Outlook {
+pub(crate) struct ExpectedPosition {
     /// None once they depend on the trial.
     pub hours: Option<f64>,
     /// Infinite if the hours stand still short of a moment.
     pub cycles: f64,
 }
 
-impl Outlook {
+impl ExpectedPosition {
     /// Goes on to a moment, in cycles of these mean hours.
     pub fn reach(self, moment: Moment, mean_hours: Option<f64>) -> Self {
         /// The cycles that are guessed for a stretch whose hours are not known.
-        const GUESS: f64 = 1000.0;
+        const ASSUMED_CYCLES: f64 = 1000.0;
         if moment.cycles.is_finite() {
             let more = (moment.cycles - self.cycles).max(0.0);
             let hours = if more > 0.0 {
@@ -75,8 +75,11 @@ impl Outlook {
             return Self { hours, cycles: self.cycles.max(moment.cycles) };
         }
         let ahead = (moment.hours - self.hours.unwrap_or(0.0)).max(0.0);
-        let more =
-            if ahead > 0.0 { mean_hours.map_or(GUESS, |each| (ahead / each - 1e-6).ceil()) } else { 0.0 };
+        let more = if ahead > 0.0 {
+            mean_hours.map_or(ASSUMED_CYCLES, |each| (ahead / each - 1e-6).ceil())
+        } else {
+            0.0
+        };
         Self { hours: Some(self.hours.unwrap_or(0.0).max(moment.hours)), cycles: self.cycles + more }
     }
 
@@ -88,12 +91,12 @@ impl Outlook {
 /// `[[history.then]]`. Each phase's own `hours_per_year` goes into the timeline.
 pub(crate) fn phases(
     history: &Keys,
-    kinds: &mut Kinds,
+    kinds: &mut CycleKinds,
     first: &Future,
     timeline: &mut Timeline,
-    now: Outlook,
+    now: ExpectedPosition,
 ) -> Vec<Phase> {
-    let (mut phases, mut outlook, mut mean_hours) = (Vec::new(), now, kinds.mean_hours(first));
+    let (mut phases, mut expected, mut mean_hours) = (Vec::new(), now, kinds.mean_hours(first));
     let tables = history.tables("then");
     if tables.len() > MAX_PHASES {
         history.refuse_key("then", "is past the limit of 1,000 phases", "join some");
@@ -119,10 +122,10 @@ pub(crate) fn phases(
                  cycles count from the start of life",
             );
         }
-        outlook = outlook.reach(from, mean_hours);
+        expected = expected.reach(from, mean_hours);
         if let Some(rate) = keys.fixed("hours_per_year", HOURS_PER_YEAR) {
             history.need("hours_per_year", "give the operating hours in a year before the later phase too");
-            match outlook.hours.zip(now.hours) {
+            match expected.hours.zip(now.hours) {
                 Some((hours, now)) => {
                     let years = timeline.calendar.years_for(hours - now);
                     timeline.calendar.rates.extend(years.map(|years| (years, rate)));

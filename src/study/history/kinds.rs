@@ -6,17 +6,17 @@ use dwell_kernel::life::{CycleGroup, Future, Sequence};
 use indexmap::IndexSet;
 
 use super::CYCLES;
-use crate::study::columns::Known;
+use crate::study::columns::SectionNames;
 
 /// They are numbered as they are met.
-pub(crate) struct Kinds<'k> {
-    pub defined: Known<'k>,
+pub(crate) struct CycleKinds<'k> {
+    pub defined: SectionNames<'k>,
     /// The dwell of each that is defined, if it is the same in every trial and at every age.
     pub hours: &'k [Option<f64>],
     pub used: IndexSet<usize>,
 }
 
-impl<'k> Kinds<'k> {
+impl<'k> CycleKinds<'k> {
     pub fn name(&self, kind: usize) -> &'k str {
         self.defined.names[self.used[kind]]
     }
@@ -70,7 +70,7 @@ impl<'k> Kinds<'k> {
             let defined = defined.filter(|_| count > 0)?;
             Some(CycleGroup::new(self.number(defined), count, hours))
         };
-        let entries = history.tables(key).into_iter().take_while(|_| !history.reader.is_full());
+        let entries = history.tables(key).into_iter().take_while(|_| !history.reader.has_max_problems());
         Sequence::new(entries.filter_map(run).collect())
     }
 
@@ -88,7 +88,7 @@ impl<'k> Kinds<'k> {
                 keys.fixed(name, Domain::new(0.0, 1e100, "0 or more")).filter(|&weight| weight > 0.0)?;
             Some((self.number(defined?), weight))
         };
-        names.into_iter().take_while(|_| !keys.reader.is_full()).filter_map(entry).collect()
+        names.into_iter().take_while(|_| !keys.reader.has_max_problems()).filter_map(entry).collect()
     }
 
     pub fn hours_of(&self, runs: &[CycleGroup]) -> Option<f64> {

@@ -1,26 +1,26 @@
 //! `[history]`, for one unit.
 
+mod file;
 mod future;
 mod kinds;
-mod log;
-mod pace;
+mod phase_length;
 mod record;
 mod timeline;
 
 use std::collections::BTreeSet;
 
-pub(crate) use log::Log;
-pub(crate) use pace::{Pace, paces};
-pub(crate) use timeline::{Timeline, Unplaced};
+pub(crate) use file::HistoryFile;
+pub(crate) use phase_length::{PhaseLength, phase_lengths};
+pub(crate) use timeline::{TimeError, Timeline};
 
-use self::future::{HOURS_PER_YEAR, Moment, Outlook};
-use self::kinds::Kinds;
+use self::future::{ExpectedPosition, HOURS_PER_YEAR, Moment};
+use self::kinds::CycleKinds;
 use self::record::Record;
-use super::columns::Known;
+use super::columns::SectionNames;
 use crate::stats::Calendar;
 use dwell_kernel::expr::{Domain, Slot};
 use dwell_kernel::format;
-use dwell_kernel::input::{Keys, Reach, Reading};
+use dwell_kernel::input::{ColumnScope, Keys, ReadAs};
 use dwell_kernel::life::{Future, History, MAX_CYCLES};
 
 const CYCLES: Domain = Domain::new(0.0, MAX_CYCLES as f64, "from 0 to the limit of 10,000,000 cycles");
@@ -29,22 +29,22 @@ const KEYS: [&str; 10] =
 
 /// A history file, and the unit whose rows are wanted.
 #[derive(Clone, Copy)]
-pub(crate) struct Source<'l> {
-    pub log: &'l Log,
+pub(crate) struct UnitHistoryFile<'l> {
+    pub file: &'l HistoryFile,
     pub unit: Option<&'l str>,
     /// The index of its first column among the reader's headings.
     first_heading: usize,
 }
 
-impl<'l> Source<'l> {
+impl<'l> UnitHistoryFile<'l> {
     /// Lets expressions name the file's columns.
-    pub fn new(keys: &Keys, log: &'l Log, unit: Option<&'l str>) -> Self {
-        Self { log, unit, first_heading: keys.reader.add_headings(log.headings.iter().cloned()) }
+    pub fn new(keys: &Keys, file: &'l HistoryFile, unit: Option<&'l str>) -> Self {
+        Self { file, unit, first_heading: keys.reader.add_headings(file.headings.iter().cloned()) }
     }
 }
 
 /// What the outputs need to know of the history.
-pub(crate) struct Plan {
+pub(crate) struct HistoryOutline {
     /// The name of each of the model's kinds.
     pub names: Vec<String>,
     pub timeline: Timeline,
@@ -56,7 +56,11 @@ pub(crate) struct Plan {
 }
 
 /// `hours` has the dwell of each `[cycle.NAME]`, if it is constant. The history's `step` is always set.
-pub(crate) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -> (History, Plan) {
+pub(crate) fn read(
+    root: &Keys,
+    hours: &[Option<f64>],
+    source: Option<UnitHistoryFile>,
+) -> (History, HistoryOutline) {
     let keys = root.needed_table(
         "history",
         "add [history], with repeat = [{ cycle = \"NAME\" }] and until = { hours = ... }",
@@ -66,10 +70,10 @@ pub(crate) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -
         true => keys.forbid(&["record"], "beside file"),
         false => keys.forbid(&["sheet"], "without file"),
     }
-    let mut kinds = Kinds { defined: Known::new(root, "cycle"), hours, used: Default::default() };
-    let record = Record::read(&keys, &mut kinds, source.map(|source| (source.log, source.unit)));
+    let mut kinds = CycleKinds { defined: SectionNames::new(root, "cycle"), hours, used: Default::default() };
+    let record = Record::read(&keys, &mut kinds, source.map(|source| (source.file, source.unit)));
     let mut timeline = timeline(&keys, &record, &kinds, source);
-    let now = Outlook { hours: timeline.calendar.now, cycles: record.sequence.cycles() as f64 };
+    let now = ExpectedPosition { hours: timeline.calendar.now, cycles: record.sequence.cycles() as f64 };
     let future = kinds.future(&keys);
     let later = future::phases(&keys, &mut kinds, &future, &mut timeline, now);
     let until = if keys.has("until") { Moment::read(&keys, "until", &timeline) } else { Moment::NEVER };
@@ -102,12 +106,12 @@ pub(crate) fn read(root: &Keys, hours: &[Option<f64>], source: Option<Source>) -
         (0..kinds.used.len()).map(|kind| kinds.name(kind).to_owned()).collect(),
         describe(&history, &kinds, &timeline.calendar),
     );
-    (history, Plan { names, timeline, cycles, words, rows: record.rows })
+    (history, HistoryOutline { names, timeline, cycles, words, rows: record.rows })
 }
 
-fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>) -> Timeline {
-    let (stretches, now) = record.stretches(kinds).unzip();
-    let (stretches, recorded) = (stretches.unwrap_or_default(), record.sequence.cycles() > 0);
+fn timeline(keys: &Keys, record: &Record, kinds: &CycleKinds, source: Option<UnitHistoryFile>) -> Timeline {
+    let (groups, now) = record.groups(kinds).unzip();
+    let (groups, recorded) = (groups.unwrap_or_default(), record.sequence.cycles() > 0);
     if keys.reader.root().has("fleet") {
         keys.need(
             "hours_per_year",
@@ -127,8 +131,8 @@ fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>)
              history.record",
         );
     }
-    let date = keys.date("now").or(source.and_then(|source| source.log.last_date)).map(|date| date.date());
-    let last_start = stretches.last().and_then(|last| last.date).map(|start| start.date());
+    let date = keys.date("now").or(source.and_then(|source| source.file.last_date)).map(|date| date.date());
+    let last_start = groups.last().and_then(|last| last.date).map(|start| start.date());
     if let Some(last_start) = last_start.filter(|&start| Some(start) > date) {
         keys.refuse(
             "now",
@@ -137,18 +141,17 @@ fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>)
         );
     }
     // Dates may be whole days, and hours rounded.
-    let overlaps = |pair: &&[timeline::Stretch]| {
+    let overlaps = |pair: &&[timeline::TimedGroup]| {
         let between = pair[0]
             .date
             .zip(pair[1].date)
             .map(|(first, second)| second.duration_since(first).as_secs_f64() / 3600.0);
         between.is_some_and(|between| pair[1].hours - pair[0].hours > between * 1.01 + 25.0)
     };
-    if let Some((source, start)) =
-        source.zip(stretches.windows(2).find(overlaps).and_then(|pair| pair[0].date))
+    if let Some((source, start)) = source.zip(groups.windows(2).find(overlaps).and_then(|pair| pair[0].date))
     {
-        let (file, start) = (source.log.name(), start.date());
-        let cause = match source.log.has_hours {
+        let (file, start) = (source.file.name(), start.date());
+        let cause = match source.file.has_hours {
             true => "`hours` are those of each cycle, not a running total",
             false => "it has no column `hours`, so each start takes those of its [cycle.NAME]",
         };
@@ -157,11 +160,17 @@ fn timeline(keys: &Keys, record: &Record, kinds: &Kinds, source: Option<Source>)
         ));
     }
     let rates = keys.fixed("hours_per_year", HOURS_PER_YEAR).map(|rate| (0.0, rate)).into_iter().collect();
-    Timeline { calendar: Calendar { now, recorded, date, rates, ..Calendar::default() }, stretches }
+    Timeline { calendar: Calendar { now, recorded, date, rates, ..Calendar::default() }, groups }
 }
 
 /// Returns about how many cycles the history has.
-fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until: Moment) -> u64 {
+fn check_end(
+    keys: &Keys,
+    history: &History,
+    kinds: &CycleKinds,
+    now: ExpectedPosition,
+    until: Moment,
+) -> u64 {
     let mut cycles = if until.cycles.is_finite() { until.cycles } else { now.cycles };
     if keys.reader.has_problems() {
         // What follows would only repeat those.
@@ -181,17 +190,17 @@ fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until:
             );
         }
     } else if keys.need("until", "say where the future ends, as in until = { hours = 250000 }") {
-        let (mut outlook, mut mean_hours) = (now, kinds.mean_hours(&history.future));
+        let (mut expected, mut mean_hours) = (now, kinds.mean_hours(&history.future));
         for phase in &history.later_phases {
             let next =
-                outlook.reach(Moment { hours: phase.from_hours, cycles: phase.from_cycles }, mean_hours);
+                expected.reach(Moment { hours: phase.from_hours, cycles: phase.from_cycles }, mean_hours);
             if next.is_past(until) {
                 keys.reader.warn("a phase of history.then has no effect: the history ends before it");
                 break;
             }
-            (outlook, mean_hours) = (next, kinds.mean_hours(&phase.future));
+            (expected, mean_hours) = (next, kinds.mean_hours(&phase.future));
         }
-        cycles = outlook.reach(until, mean_hours).cycles.min(until.cycles);
+        cycles = expected.reach(until, mean_hours).cycles.min(until.cycles);
         if cycles.is_infinite() {
             keys.refuse(
                 "until",
@@ -219,22 +228,22 @@ fn check_end(keys: &Keys, history: &History, kinds: &Kinds, now: Outlook, until:
 pub(crate) fn fill_columns(
     root: &Keys,
     history: &mut History,
-    plan: &Plan,
-    source: Source,
+    plan: &HistoryOutline,
+    source: UnitHistoryFile,
     reached: &[BTreeSet<Slot>],
 ) {
-    let (reader, Source { log, first_heading, .. }) = (root.reader, source);
+    let (reader, UnitHistoryFile { file, first_heading, .. }) = (root.reader, source);
     let mut cells = reader.cells();
-    cells.retain(|(cell, _)| reader.heading(cell.heading).reach == Reach::Row);
-    log.warn_of_headers(
+    cells.retain(|(cell, _)| reader.heading(cell.heading).scope == ColumnScope::Row);
+    file.warn_of_headers(
         reader,
-        &cells.iter().map(|(cell, _)| log.others[cell.heading - first_heading]).collect(),
+        &cells.iter().map(|(cell, _)| file.others[cell.heading - first_heading]).collect(),
     );
     cells.retain(|(_, slot)| reached.iter().any(|reached| reached.contains(slot)));
 
     history.values = vec![f64::NAN; plan.rows.len() * cells.len()];
     for (place, (cell, slot)) in cells.iter().enumerate() {
-        let column = log.others[cell.heading - first_heading];
+        let column = file.others[cell.heading - first_heading];
         for run in history
             .record
             .groups
@@ -242,19 +251,21 @@ pub(crate) fn fill_columns(
             .chain(&history.continuations)
             .filter(|run| reached[run.kind].contains(slot))
         {
-            let Some(row) = run.row.map(|row| row as usize).filter(|_| !reader.is_full()) else { continue };
-            let value = super::columns::number(&log.table, plan.rows[row], column, |_| true, "");
+            let Some(row) = run.row.map(|row| row as usize).filter(|_| !reader.has_max_problems()) else {
+                continue;
+            };
+            let value = super::columns::number(&file.table, plan.rows[row], column, |_| true, "");
             history.values[row * cells.len() + place] = reader.accept(value).unwrap_or(f64::NAN);
         }
         let mut future = history.futures().flat_map(Future::groups);
-        if let (Some(run), Reading::Number) =
-            (future.find(|run| reached[run.kind].contains(slot)), cell.reading)
+        if let (Some(run), ReadAs::Number) =
+            (future.find(|run| reached[run.kind].contains(slot)), cell.read_as)
         {
             let complaint = format!(
                 "the cycle `{}` uses this column, and comes again in the future",
                 plan.names[run.kind]
             );
-            reader.add(log.table.column_problem(
+            reader.add(file.table.column_problem(
                 column,
                 &complaint,
                 "give its future value in [constants], under the same name",
@@ -264,7 +275,7 @@ pub(crate) fn fill_columns(
     history.columns = cells.into_iter().map(|(_, slot)| slot).collect();
 }
 
-fn describe(history: &History, kinds: &Kinds, calendar: &Calendar) -> String {
+fn describe(history: &History, kinds: &CycleKinds, calendar: &Calendar) -> String {
     let mut parts = Vec::new();
     if history.record.cycles() > 0 {
         let hours =

@@ -4,9 +4,9 @@ use dwell_kernel::error::Problem;
 use dwell_kernel::input::Keys;
 use dwell_kernel::life::{CycleGroup, IndexRange, MAX_CYCLES, Sequence};
 
-use super::kinds::Kinds;
-use super::log::{Entry, Log};
-use super::timeline::Stretch;
+use super::file::{HistoryFile, HistoryRow};
+use super::kinds::CycleKinds;
+use super::timeline::TimedGroup;
 
 #[derive(Default)]
 pub(crate) struct Record {
@@ -19,16 +19,16 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    pub fn read(keys: &Keys, kinds: &mut Kinds, source: Option<(&Log, Option<&str>)>) -> Self {
-        let Some((log, unit)) = source else {
+    pub fn read(keys: &Keys, kinds: &mut CycleKinds, source: Option<(&HistoryFile, Option<&str>)>) -> Self {
+        let Some((file, unit)) = source else {
             return Self { sequence: kinds.sequence(keys, "record"), ..Self::default() };
         };
         let (reader, mut record, mut runs) = (keys.reader, Self::default(), Vec::new());
-        for entry in reader.accept(log.entries(unit)).unwrap_or_default() {
-            if reader.is_full() {
+        for entry in reader.accept(file.entries(unit)).unwrap_or_default() {
+            if reader.has_max_problems() {
                 break;
             }
-            let Some(defined) = reader.accept(kinds.defined.find(&log.table, entry.row, log.cycle)) else {
+            let Some(defined) = reader.accept(kinds.defined.find(&file.table, entry.row, file.cycle)) else {
                 continue;
             };
             if entry.count > 0 {
@@ -40,7 +40,8 @@ impl Record {
                 if !entry.continues {
                     runs.push(run);
                     record.dates.push(entry.date);
-                } else if let Err(problem) = record.continue_last(keys, kinds, log, &mut runs, (entry, run)) {
+                } else if let Err(problem) = record.continue_last(keys, kinds, file, &mut runs, (entry, run))
+                {
                     reader.add(problem);
                 }
             }
@@ -51,13 +52,13 @@ impl Record {
     fn continue_last(
         &mut self,
         keys: &Keys,
-        kinds: &Kinds,
-        log: &Log,
+        kinds: &CycleKinds,
+        file: &HistoryFile,
         runs: &mut Vec<CycleGroup>,
-        (entry, run): (&Entry, CycleGroup),
+        (entry, run): (&HistoryRow, CycleGroup),
     ) -> Result<(), Problem> {
         let refuse = |complaint, help| {
-            Err(log.table.problem(entry.row, log.continues.unwrap_or(log.cycle), complaint, help))
+            Err(file.table.problem(entry.row, file.continues.unwrap_or(file.cycle), complaint, help))
         };
         let root = keys.reader.root();
         let is_given = |run: &CycleGroup| root.table("cycle").table(kinds.name(run.kind)).has("strain_range");
@@ -103,13 +104,13 @@ impl Record {
     }
 
     /// Its runs in time and its whole hours, if those are the same in every trial.
-    pub fn stretches(&self, kinds: &Kinds) -> Option<(Vec<Stretch>, f64)> {
-        let (mut stretches, mut hours, mut cycles) = (Vec::new(), 0.0, 0u32);
+    pub fn groups(&self, kinds: &CycleKinds) -> Option<(Vec<TimedGroup>, f64)> {
+        let (mut groups, mut hours, mut cycles) = (Vec::new(), 0.0, 0u32);
         for (index, run) in self.sequence.groups.iter().enumerate() {
             let continuations =
                 &self.continuations[run.continuations.start as usize..run.continuations.end as usize];
             let each = kinds.hours_of(&[CycleGroup { count: 1, ..*run }])? + kinds.hours_of(continuations)?;
-            stretches.push(Stretch {
+            groups.push(TimedGroup {
                 hours,
                 cycles,
                 count: run.count as u32,
@@ -118,6 +119,6 @@ impl Record {
             });
             (hours, cycles) = (hours + each * run.count as f64, cycles.saturating_add(run.count as u32));
         }
-        Some((stretches, hours))
+        Some((groups, hours))
     }
 }

@@ -9,7 +9,7 @@ use crate::stats::Calendar;
 
 /// Some cycles of the record, all alike.
 #[derive(Clone, Copy)]
-pub(crate) struct Stretch {
+pub(crate) struct TimedGroup {
     /// The unit's hours and cycles before them.
     pub hours: f64,
     pub cycles: u32,
@@ -21,32 +21,32 @@ pub(crate) struct Stretch {
 }
 
 /// Why a time cannot be placed: a complaint, and what to do.
-pub(crate) type Unplaced = (&'static str, &'static str);
+pub(crate) type TimeError = (&'static str, &'static str);
 
-const UNKNOWN_HOURS: Unplaced = (
+const UNKNOWN_HOURS: TimeError = (
     "needs the hours of the record, which differ between trials or locations",
     "give them in the record, as its `hours`",
 );
-const NO_NOW: Unplaced = (
+const NO_NOW: TimeError = (
     "is a date, but the history has none",
     "add now = YYYY-MM-DD to [history], the date on which the record ends",
 );
-const NO_RATE: Unplaced = ("needs the operating hours in a year", "add hours_per_year to [history]");
+const NO_RATE: TimeError = ("needs the operating hours in a year", "add hours_per_year to [history]");
 
 #[derive(Default)]
 pub(crate) struct Timeline {
     pub calendar: Calendar,
     /// Empty if the hours of the record are not known.
-    pub(crate) stretches: Vec<Stretch>,
+    pub(crate) groups: Vec<TimedGroup>,
 }
 
 impl Timeline {
-    pub fn now(&self) -> Result<f64, Unplaced> {
+    pub fn now(&self) -> Result<f64, TimeError> {
         self.calendar.now.ok_or(UNKNOWN_HOURS)
     }
 
     /// The unit's hours at some years from now.
-    pub fn hours_after(&self, years: f64) -> Result<f64, Unplaced> {
+    pub fn hours_after(&self, years: f64) -> Result<f64, TimeError> {
         Ok(self.now()? + if years == 0.0 { 0.0 } else { self.calendar.hours_in(years).ok_or(NO_RATE)? })
     }
 
@@ -55,39 +55,38 @@ impl Timeline {
     /// A unit runs from each dated start for that cycle's hours, and is then off load until the next. The
     /// starts of a row with a `count` are spread evenly. A record with no dates is taken back from now by
     /// `hours_per_year`.
-    pub fn hours_at(&self, date: DateTime) -> Result<f64, Unplaced> {
+    pub fn hours_at(&self, date: DateTime) -> Result<f64, TimeError> {
         let now = self.calendar.date.ok_or(NO_NOW)?;
-        if date >= now.into() || self.stretches.first().is_none_or(|first| first.date.is_none()) {
+        if date >= now.into() || self.groups.first().is_none_or(|first| first.date.is_none()) {
             return self.hours_after(years_between(now, date));
         }
-        let Some((stretch, elapsed, span)) = self.before(date) else {
-            return Ok(if self.stretches[0].date == Some(date) { 0.0 } else { -1.0 });
+        let Some((group, elapsed, span)) = self.before(date) else {
+            return Ok(if self.groups[0].date == Some(date) { 0.0 } else { -1.0 });
         };
-        let whole = stretch.each * f64::from(stretch.count);
-        Ok(stretch.hours
-            + if stretch.count == 1 { elapsed.min(whole) } else { whole * (elapsed / span).min(1.0) })
+        let whole = group.each * f64::from(group.count);
+        Ok(group.hours
+            + if group.count == 1 { elapsed.min(whole) } else { whole * (elapsed / span).min(1.0) })
     }
 
     /// The last stretch that starts before a date, the hours from its start to that date, and those to the
     /// next start or to now.
-    fn before(&self, date: DateTime) -> Option<(Stretch, f64, f64)> {
-        let next = self.stretches.partition_point(|stretch| stretch.date < Some(date));
-        let stretch = self.stretches[next.checked_sub(1)?];
-        let end =
-            self.stretches.get(next).map_or(self.calendar.date.map(DateTime::from), |next| next.date)?;
-        let since = |to: DateTime| Some(to.duration_since(stretch.date?).as_secs_f64() / 3600.0);
-        Some((stretch, since(date)?, since(end)?.max(0.0)))
+    fn before(&self, date: DateTime) -> Option<(TimedGroup, f64, f64)> {
+        let next = self.groups.partition_point(|group| group.date < Some(date));
+        let group = self.groups[next.checked_sub(1)?];
+        let end = self.groups.get(next).map_or(self.calendar.date.map(DateTime::from), |next| next.date)?;
+        let since = |to: DateTime| Some(to.duration_since(group.date?).as_secs_f64() / 3600.0);
+        Some((group, since(date)?, since(end)?.max(0.0)))
     }
 
     /// Where a life begins that is installed at some time: with the first cycle from the position that begins
     /// at those hours or later.
-    pub fn installation(&self, when: When) -> Result<Installation, Unplaced> {
+    pub fn installation(&self, when: When) -> Result<Installation, TimeError> {
         let hours = match when {
             When::Hours(hours) => hours,
-            When::Date(date) if self.stretches.first().is_some_and(|first| first.date >= Some(date)) => 0.0,
-            When::Date(date) if self.stretches.last().is_some_and(|last| last.date >= Some(date)) => {
-                let Some((stretch, elapsed, span)) = self.before(date) else { return Ok(Default::default()) };
-                let at = stretch.after(f64::from(stretch.count) * elapsed / span);
+            When::Date(date) if self.groups.first().is_some_and(|first| first.date >= Some(date)) => 0.0,
+            When::Date(date) if self.groups.last().is_some_and(|last| last.date >= Some(date)) => {
+                let Some((group, elapsed, span)) = self.before(date) else { return Ok(Default::default()) };
+                let at = group.after(f64::from(group.count) * elapsed / span);
                 return Ok(Installation { earliest: at, hours: at.hours });
             }
             When::Date(date) => self.hours_at(date)?.max(0.0),
@@ -96,18 +95,16 @@ impl Timeline {
             return Ok(Default::default());
         }
         self.now()?;
-        let passed = self.stretches.partition_point(|stretch| stretch.hours < hours * (1.0 - SAME_TIME));
-        let at = passed
-            .checked_sub(1)
-            .map(|last| self.stretches[last])
-            .map_or_else(Position::default, |stretch| {
-                stretch.after((hours * (1.0 - SAME_TIME) - stretch.hours) / stretch.each)
+        let passed = self.groups.partition_point(|group| group.hours < hours * (1.0 - SAME_TIME));
+        let at =
+            passed.checked_sub(1).map(|last| self.groups[last]).map_or_else(Position::default, |group| {
+                group.after((hours * (1.0 - SAME_TIME) - group.hours) / group.each)
             });
         Ok(Installation { earliest: at, hours })
     }
 }
 
-impl Stretch {
+impl TimedGroup {
     /// After the first whole number of its cycles that is at least `cycles`, or after all.
     fn after(&self, cycles: f64) -> Position {
         let done = cycles.ceil().min(self.count.into());

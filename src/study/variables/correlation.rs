@@ -24,7 +24,7 @@ struct Pair<'r> {
 /// fixed keeps its place, so that the others' draws stay as they were.
 pub(crate) fn read(root: &Keys, variables: &mut [Variable]) -> [Option<Correlated>; 2] {
     let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
-    let tables = root.tables("correlation").into_iter().take_while(|_| !root.reader.is_full());
+    let tables = root.tables("correlation").into_iter().take_while(|_| !root.reader.has_max_problems());
     let (per_cycle, per_trial): (Vec<_>, Vec<_>) = tables
         .filter_map(|keys| pair(keys, variables, &names))
         .partition(|pair| pair.between.iter().any(|&index| variables[index].per_cycle));

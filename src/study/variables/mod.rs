@@ -5,10 +5,10 @@ mod sharing;
 
 use std::collections::{BTreeSet, HashMap};
 
-pub(crate) use sharing::{BY_LOCATION, BY_UNIT, ByColumn};
+pub(crate) use sharing::{BY_LOCATION, BY_UNIT, SharedByColumn};
 
 use self::correlation::Correlated;
-use super::distributions::Recipe;
+use super::distributions::DistributionSpec;
 use crate::random::Distribution;
 use dwell_kernel::expr::{Domain, Level, Needs, Program, Slot};
 use dwell_kernel::input::{Keys, Scope};
@@ -36,7 +36,7 @@ pub(crate) struct Variable {
 
 pub(crate) enum Marginal {
     Ready(Distribution),
-    Varying(Recipe),
+    Varying(DistributionSpec),
     /// It was set to a number or an expression.
     Fixed(Slot),
 }
@@ -51,7 +51,7 @@ pub(crate) struct Variables {
     /// The uniform draw that decides whether a life has its defect.
     pub defect_draw: Slot,
     /// The ways of sharing a draw that go by a column.
-    pub shares: Vec<ByColumn>,
+    pub shares: Vec<SharedByColumn>,
 }
 
 /// What is known of a variable before its distribution, whose parameters may name any other.
@@ -68,9 +68,9 @@ impl Variable {
         let (reader, &Declared { name, slot, share, per_cycle }) = (random.reader, declared);
         let keys = random.within(Scope { per_cycle, ..Scope::random() });
         let own = keys.has_table(name).then(|| keys.table(name));
-        let (marginal, warnings) = reader.withhold(|| match own.as_ref().map(Recipe::read) {
+        let (marginal, warnings) = reader.defer_warnings(|| match own.as_ref().map(DistributionSpec::read) {
             Some((_, Some(distribution))) => Marginal::Ready(distribution),
-            Some((recipe, None)) => Marginal::Varying(recipe),
+            Some((spec, None)) => Marginal::Varying(spec),
             None => Marginal::Fixed(keys.number(name, Domain::ANY).slot()),
         });
         let mut needs = reader.take_needs();
@@ -170,7 +170,7 @@ impl Variables {
         let fixed = self.all.iter().filter(|x| !x.is_random());
         for name in root.table("constants").names().chain(fixed.map(|x| x.name.as_str())) {
             root.reader.warn_unless(
-                root.reader.is_named(name),
+                root.reader.is_name_used(name),
                 format!("the constant `{name}` has no effect: no expression names it"),
             );
         }

@@ -5,7 +5,7 @@
 
 use serde::Serialize;
 
-use super::document::{Document, Item, Table, words};
+use super::document::{Document, Item, Table, identifiers};
 use super::keys::Keys;
 use crate::error::Problem;
 use crate::expr::Sym;
@@ -30,7 +30,7 @@ pub struct Entry {
     pub note: Option<&'static str>,
 }
 
-fn plain(name: &str) -> String {
+fn normalise_name(name: &str) -> String {
     name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
 }
 
@@ -39,7 +39,8 @@ impl Builtin {
     pub fn find(builtins: &'static [Self], name: &str) -> Result<&'static Self, Problem> {
         let name = name.strip_prefix(PREFIX).unwrap_or(name);
         let named = |builtin: &&Self| {
-            plain(builtin.name) == plain(name) || builtin.other_names.contains(&&*plain(name))
+            normalise_name(builtin.name) == normalise_name(name)
+                || builtin.other_names.contains(&&*normalise_name(name))
         };
         builtins.iter().find(named).ok_or_else(|| {
             let help = nearest(name, builtins.iter().map(|builtin| builtin.name));
@@ -107,11 +108,11 @@ pub(super) fn include(
 }
 
 /// Once a study is merged, drops the built-in constants and variables of any law that it has replaced.
-pub(super) fn settle(document: &mut Document) {
+pub(super) fn remove_unused_definitions(document: &mut Document) {
     let Document { root, sources, warnings, files, .. } = document;
     let Some((path, _)) = files.iter().rfind(|file| file.0.starts_with(PREFIX)) else { return };
     let unnamed = |root: &Table| {
-        let named = words(root);
+        let named = identifiers(root);
         ["constants", "random"].into_iter().find_map(|section| {
             let own = root
                 .get(section)?

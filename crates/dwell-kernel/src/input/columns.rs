@@ -13,7 +13,7 @@ use crate::table::{Unit, key, without_unit};
 
 /// What a column's value goes by.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
+pub enum ColumnScope {
     Location,
     /// The location and the kind of cycle.
     Kind,
@@ -22,16 +22,16 @@ pub enum Reach {
 }
 
 #[derive(Clone)]
-pub struct Heading {
+pub struct NamedColumn {
     pub header: String,
     pub file: String,
-    pub reach: Reach,
+    pub scope: ColumnScope,
 }
 
 /// The columns that expressions may name.
 #[derive(Default)]
-pub(super) struct Headings {
-    all: Vec<Heading>,
+pub(super) struct NamedColumns {
+    all: Vec<NamedColumn>,
     /// By the key of each header without its unit.
     by_name: HashMap<String, Vec<usize>>,
 }
@@ -43,7 +43,7 @@ fn is_called(header: &str, name: &str) -> bool {
 
 /// How a cell becomes a number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Reading {
+pub enum ReadAs {
     Number,
     /// Of the history, where a constant gives its value in the future.
     Recorded,
@@ -55,12 +55,12 @@ pub enum Reading {
 
 /// An input that a column gives.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Cell {
+pub struct ColumnInput {
     /// An index into the reader's headings.
     pub heading: usize,
     /// The place of its kind among the `[cycle.*]`, if it goes by that.
     pub kind: Option<usize>,
-    pub reading: Reading,
+    pub read_as: ReadAs,
 }
 
 impl Reader {
@@ -81,7 +81,7 @@ impl Reader {
     }
 
     /// A heading that is this name and then some unit.
-    pub(super) fn heading_with_unit(&self, name: &str) -> Option<Heading> {
+    pub(super) fn heading_with_unit(&self, name: &str) -> Option<NamedColumn> {
         let fits = |header: &str| is_called(without_unit(header), name) && !is_called(header, name);
         self.headings_where(name, fits).first().map(|&index| self.heading(index))
     }
@@ -92,20 +92,21 @@ impl Reader {
         alike.copied().filter(|&index| fits(&headings.all[index].header)).collect()
     }
 
-    pub fn heading(&self, index: usize) -> Heading {
+    pub fn heading(&self, index: usize) -> NamedColumn {
         self.headings.borrow().all[index].clone()
     }
 
     /// As an expression would name them.
-    pub fn headers(&self, reach: Reach) -> Vec<String> {
-        let name =
-            |Heading { header, .. }: &Heading| key(Unit::of(header).map_or(header, |_| without_unit(header)));
-        self.headings.borrow().all.iter().filter(|it| it.reach == reach).map(name).collect()
+    pub fn headers(&self, scope: ColumnScope) -> Vec<String> {
+        let name = |NamedColumn { header, .. }: &NamedColumn| {
+            key(Unit::of(header).map_or(header, |_| without_unit(header)))
+        };
+        self.headings.borrow().all.iter().filter(|it| it.scope == scope).map(name).collect()
     }
 
     /// Returns the index of the first.
-    pub fn add_headings(&self, headings: impl IntoIterator<Item = Heading>) -> usize {
-        let Headings { all, by_name } = &mut *self.headings.borrow_mut();
+    pub fn add_headings(&self, headings: impl IntoIterator<Item = NamedColumn>) -> usize {
+        let NamedColumns { all, by_name } = &mut *self.headings.borrow_mut();
         let first = all.len();
         for heading in headings {
             by_name.entry(key(without_unit(&heading.header))).or_default().push(all.len());
@@ -114,14 +115,14 @@ impl Reader {
         first
     }
 
-    pub fn cell(&self, cell: Cell) -> Sym<'_> {
-        let by_row = self.headings.borrow().all[cell.heading].reach == Reach::Row;
+    pub fn cell(&self, cell: ColumnInput) -> Sym<'_> {
+        let by_row = self.headings.borrow().all[cell.heading].scope == ColumnScope::Row;
         let level = if by_row { Level::Cycle } else { Level::Trial };
         self.graph.sym(*self.cells.borrow_mut().entry(cell).or_insert_with(|| self.graph.input(level)))
     }
 
     /// Every input that some expression has asked a column for.
-    pub fn cells(&self) -> Vec<(Cell, Slot)> {
+    pub fn cells(&self) -> Vec<(ColumnInput, Slot)> {
         self.cells.borrow().iter().map(|(&cell, &slot)| (cell, slot)).collect()
     }
 
@@ -143,15 +144,16 @@ impl<'r> Keys<'r> {
         let (reader, is_supplied) = (self.reader, self.scope.supplied(name).is_some());
         let headings = if is_supplied { reader.headings_called(name) } else { reader.headings_of(name) };
         let (&heading, own) = (headings.first()?, reader.heading(*headings.first()?));
-        let refuse =
-            |complaint: String, help: &str| Some(self.mistake(item, span.clone(), complaint, || help.into()));
+        let refuse = |complaint: String, help: &str| {
+            Some(self.report_in_expression(item, span.clone(), complaint, || help.into()))
+        };
         let misplaced = |places: &str| {
             refuse(
                 format!("the column `{name}` of {} cannot be used in {used_in}", own.file),
                 &format!("it can be used in {places}"),
             )
         };
-        let cell = |kind, reading| reader.cell(Cell { heading, kind, reading });
+        let cell = |kind, read_as| reader.cell(ColumnInput { heading, kind, read_as });
         if let Some(other) = headings.get(1).map(|&other| reader.heading(other).file) {
             return refuse(
                 format!("`{name}` is a column of both {} and {other}", own.file),
@@ -163,21 +165,21 @@ impl<'r> Keys<'r> {
                 "rename the column",
             );
         }
-        match (own.reach, self.scope.cycle, definition) {
-            (Reach::Row, Some(_), Some(Definition::Expression(future))) => {
+        match (own.scope, self.scope.cycle, definition) {
+            (ColumnScope::Row, Some(_), Some(Definition::Expression(future))) => {
                 let future = self.expand(item, name, span.clone(), future, used_in);
-                Some(reader.graph.sym(reader.recorded()).if_below(0.5, future, cell(None, Reading::Recorded)))
+                Some(reader.graph.sym(reader.recorded()).if_below(0.5, future, cell(None, ReadAs::Recorded)))
             }
             (_, _, Some(_)) => None,
-            (Reach::Location, ..) if !self.scope.random => {
+            (ColumnScope::Location, ..) if !self.scope.random => {
                 misplaced("any section but [run], [history], [fleet] and [[correlation]]")
             }
-            (Reach::Location, ..) => Some(cell(None, Reading::Number)),
-            (Reach::Kind | Reach::Row, None, _) => misplaced("[cycle.*]"),
-            (Reach::Kind, kind, _) => Some(cell(kind, Reading::Number)),
-            (Reach::Row, ..) => {
+            (ColumnScope::Location, ..) => Some(cell(None, ReadAs::Number)),
+            (ColumnScope::Kind | ColumnScope::Row, None, _) => misplaced("[cycle.*]"),
+            (ColumnScope::Kind, kind, _) => Some(cell(kind, ReadAs::Number)),
+            (ColumnScope::Row, ..) => {
                 reader.recorded();
-                Some(cell(None, Reading::Number))
+                Some(cell(None, ReadAs::Number))
             }
         }
     }

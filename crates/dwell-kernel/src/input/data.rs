@@ -119,7 +119,7 @@ impl<'r> Keys<'r> {
 
     /// The key's value for a message, with no quotes round text.
     pub fn written(&self, key: &str) -> Option<String> {
-        self.item(key).map(|item| item.text().map_or_else(|| item.plain().to_string(), str::to_owned))
+        self.item(key).map(|item| item.text().map_or_else(|| item.to_toml().to_string(), str::to_owned))
     }
 
     /// The key's text, with no complaint if it holds something else.

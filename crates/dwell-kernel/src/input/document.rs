@@ -8,11 +8,11 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::source::StudySource;
-use crate::error::{Place, Problem};
+use crate::error::{Problem, SourcePosition};
 
 /// A stretch of one of the sources.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Origin {
+pub(super) struct SourceSpan {
     pub source: usize,
     pub span: Range<usize>,
 }
@@ -33,8 +33,8 @@ pub(super) type Table = IndexMap<String, Item>;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Item {
     pub value: Value,
-    pub origin: Origin,
-    pub key: Origin,
+    pub origin: SourceSpan,
+    pub key: SourceSpan,
     /// A table that only leads to the key of a `--set`, and so replaces nothing.
     pub path_only: bool,
 }
@@ -74,39 +74,39 @@ impl Item {
     }
 
     /// Whether it has the same value as another, wherever the two were written.
-    pub fn says(&self, other: &Self) -> bool {
-        self.plain() == other.plain()
+    pub fn has_same_value(&self, other: &Self) -> bool {
+        self.to_toml() == other.to_toml()
     }
 
-    pub fn plain(&self) -> toml::Value {
+    pub fn to_toml(&self) -> toml::Value {
         match &self.value {
             Value::Integer(x) => (*x).into(),
             Value::Number(x) => (*x).into(),
             Value::Text(x) => x.as_str().into(),
             Value::Flag(x) => (*x).into(),
             Value::Date(x) => (*x).into(),
-            Value::Array(items) => toml::Value::Array(items.iter().map(Self::plain).collect()),
-            Value::Table(table) => toml::Value::Table(plain(table)),
+            Value::Array(items) => toml::Value::Array(items.iter().map(Self::to_toml).collect()),
+            Value::Table(table) => toml::Value::Table(to_toml(table)),
         }
     }
 }
 
 /// Every word of every text in a table, and so every name that its expressions use.
-pub(super) fn words(table: &Table) -> HashSet<&str> {
-    let (mut words, mut waiting) = (HashSet::new(), Vec::from_iter(table.values()));
+pub(super) fn identifiers(table: &Table) -> HashSet<&str> {
+    let (mut identifiers, mut waiting) = (HashSet::new(), Vec::from_iter(table.values()));
     while let Some(item) = waiting.pop() {
         match &item.value {
-            Value::Text(text) => words.extend(text.split(|c: char| !c.is_alphanumeric() && c != '_')),
+            Value::Text(text) => identifiers.extend(text.split(|c: char| !c.is_alphanumeric() && c != '_')),
             Value::Array(items) => waiting.extend(items),
             Value::Table(table) => waiting.extend(table.values()),
             _ => {}
         }
     }
-    words
+    identifiers
 }
 
-fn plain(table: &Table) -> toml::Table {
-    table.iter().map(|(key, item)| (key.clone(), item.plain())).collect()
+fn to_toml(table: &Table) -> toml::Table {
+    table.iter().map(|(key, item)| (key.clone(), item.to_toml())).collect()
 }
 
 /// A study with its includes and settings merged; and its `like`s, unless those wait for a component.
@@ -120,23 +120,23 @@ pub struct Document {
     /// The path and bytes of each file.
     pub files: Vec<(String, Vec<u8>)>,
     /// The place in `files` of the table that each `file` key names.
-    pub(super) data: HashMap<Origin, usize>,
+    pub(super) data: HashMap<SourceSpan, usize>,
     pub warnings: Vec<String>,
 }
 
 impl Document {
     /// The merged study as plain TOML.
     pub fn resolved(&self) -> toml::Table {
-        plain(&self.root)
+        to_toml(&self.root)
     }
 
-    pub(super) fn problem(&self, origin: &Origin, message: impl Into<String>) -> Problem {
+    pub(super) fn problem(&self, origin: &SourceSpan, message: impl Into<String>) -> Problem {
         let (file, text) = &self.sources[origin.source];
         let start = text.floor_char_boundary(origin.span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
         let end = text.floor_char_boundary(origin.span.end.clamp(start, line_end));
-        Problem::new(message).at(Some(Place {
+        Problem::new(message).at(Some(SourcePosition {
             file: file.clone(),
             line: text[..start].matches('\n').count() + 1,
             column: text[line_start..start].chars().count() + 1,
@@ -150,7 +150,7 @@ impl Document {
         self.sources.push((name, text));
         let source = self.sources.len() - 1;
         let parsed = DeTable::parse(&self.sources[source].1).map_err(|error| {
-            let origin = Origin { source, span: error.span().unwrap_or_default() };
+            let origin = SourceSpan { source, span: error.span().unwrap_or_default() };
             let problem = self.problem(&origin, format!("this is not valid TOML: {}", error.message()));
             let help = syntax_help(problem.place().map_or("", |place| &place.text), error.message());
             problem.with_help(help)
@@ -166,7 +166,7 @@ impl Document {
     }
 
     fn convert(&self, source: usize, key: Range<usize>, value: &Spanned<DeValue>) -> Result<Item, Problem> {
-        let origin = Origin { source, span: value.span() };
+        let origin = SourceSpan { source, span: value.span() };
         let float = |text: &str| {
             let help = "give a number under 1e308; for no bound or limit, leave the key out";
             let number = text.parse().ok().filter(|x: &f64| x.is_finite());
@@ -190,7 +190,7 @@ impl Document {
             }
             DeValue::Table(table) => Value::Table(self.convert_table(source, table)?),
         };
-        Ok(Item { value, origin, key: Origin { source, span: key }, path_only: false })
+        Ok(Item { value, origin, key: SourceSpan { source, span: key }, path_only: false })
     }
 }
 

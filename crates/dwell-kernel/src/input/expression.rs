@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use super::document::{Item, Origin, Value};
+use super::document::{Item, SourceSpan, Value};
 use super::hints::{is_date, nearest};
 use super::keys::Keys;
 use crate::expr::{FUNCTIONS, Sym, SyntaxError, Token, parse};
 
 impl<'r> Keys<'r> {
     /// The symbol for a number or an expression. `used_in` is the key that needs it.
-    pub(super) fn lower(&self, item: &Item, used_in: &str) -> Sym<'r> {
+    pub(super) fn compile(&self, item: &Item, used_in: &str) -> Sym<'r> {
         let refuse = |complaint: &str, help: &str| {
             let key = self.reader.expanding.borrow().last().cloned().unwrap_or_else(|| used_in.into());
             let message = format!("`{key}` {complaint}");
             self.reader.report(Some(&item.origin), &self.path, message, || help.into());
-            self.reader.stand_in()
+            self.reader.placeholder()
         };
         let in_hours = "give a number; where a key takes a date, write the year first, as in 2020-04-03";
         match &item.value {
@@ -29,9 +29,9 @@ impl<'r> Keys<'r> {
             Value::Number(x) => self.constant(*x),
             Value::Text(text) => {
                 let tokens = parse(text).map_err(|SyntaxError { span, message, help }| {
-                    self.mistake(item, span, message, || help.unwrap_or_default().into())
+                    self.report_in_expression(item, span, message, || help.unwrap_or_default().into())
                 });
-                tokens.map_or_else(|stand_in| stand_in, |tokens| self.evaluate(item, tokens, used_in))
+                tokens.map_or_else(|placeholder| placeholder, |tokens| self.evaluate(item, tokens, used_in))
             }
             _ => refuse(
                 &format!("must be a number or an expression in quotes, but it is {}", item.kind()),
@@ -79,35 +79,37 @@ impl<'r> Keys<'r> {
             Some(function) if function.takes(arguments.len()) => (function.build)(arguments),
             Some(function) => {
                 let message = format!("`{name}` cannot take {} values", arguments.len());
-                self.mistake(item, span, message, || {
+                self.report_in_expression(item, span, message, || {
                     format!("write {name}({})", function.arguments.join(", "))
                 })
             }
-            None => self.mistake(item, span, format!("unknown function `{name}`"), || match name {
-                "log" => "write ln or log10".into(),
-                _ if self.reader.is_defined(name) => {
-                    format!("to multiply, write {name} * (...)")
-                }
-                _ => nearest(name, FUNCTIONS.iter().map(|function| function.name)),
-            }),
+            None => {
+                self.report_in_expression(item, span, format!("unknown function `{name}`"), || match name {
+                    "log" => "write ln or log10".into(),
+                    _ if self.reader.is_defined(name) => {
+                        format!("to multiply, write {name} * (...)")
+                    }
+                    _ => nearest(name, FUNCTIONS.iter().map(|function| function.name)),
+                })
+            }
         }
     }
 
     /// Reports a problem at some bytes of an expression, or at all of it if escapes have moved them.
-    pub(super) fn mistake(
+    pub(super) fn report_in_expression(
         &self,
         item: &Item,
         within: Range<usize>,
         message: String,
         help: impl FnOnce() -> String,
     ) -> Sym<'r> {
-        let Origin { source, span } = item.origin.clone();
+        let SourceSpan { source, span } = item.origin.clone();
         let written = self.reader.document.sources[source].1.get(span.clone());
         let span = match written.zip(item.text()).and_then(|(written, text)| written.find(text)) {
             Some(offset) => span.start + offset + within.start..span.start + offset + within.end,
             None => span,
         };
-        self.reader.report(Some(&Origin { source, span }), &self.path, message, help);
-        self.reader.stand_in()
+        self.reader.report(Some(&SourceSpan { source, span }), &self.path, message, help);
+        self.reader.placeholder()
     }
 }

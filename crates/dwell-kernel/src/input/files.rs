@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::builtin::{self, Builtin};
 use super::document::{Document, Item, Table, Value};
-use super::merge::{self, DEEPEST};
+use super::merge::{self, MAX_DEPTH};
 use super::source::{FileFinder, Storage, StudySource};
 use crate::error::Problem;
 use crate::table::decode;
 
 /// In bytes, with its includes.
-pub const LARGEST: usize = 4 << 20;
+pub const MAX_STUDY_BYTES: usize = 4 << 20;
 /// The name of a setting among the sources.
 pub(super) const SETTING: &str = "--set";
 
@@ -55,7 +55,7 @@ pub fn load(
     document.read_data(&mut root, finder)?;
     document.warnings.extend(source.unused_files(document.files.iter().map(|(path, _)| path.as_str())));
     document.root = root;
-    builtin::settle(&mut document);
+    builtin::remove_unused_definitions(&mut document);
     Ok(document)
 }
 
@@ -76,11 +76,11 @@ impl Loader<'_> {
             None => Err(Problem::new(message).with_help(help)),
         };
         let mut bytes = Vec::new();
-        let room = (LARGEST - self.bytes) as u64 + 1;
+        let max_bytes = (MAX_STUDY_BYTES - self.bytes) as u64 + 1;
         let read = match self.finder.find(path) {
-            Ok(Storage::Memory(given)) => given.take(room).read_to_end(&mut bytes),
+            Ok(Storage::Memory(given)) => given.take(max_bytes).read_to_end(&mut bytes),
             Ok(Storage::Disk(path)) => {
-                std::fs::File::open(path).and_then(|file| file.take(room).read_to_end(&mut bytes))
+                std::fs::File::open(path).and_then(|file| file.take(max_bytes).read_to_end(&mut bytes))
             }
             Err(problem) => return refuse(problem.message().into(), problem.help().unwrap_or_default()),
         };
@@ -98,13 +98,13 @@ impl Loader<'_> {
                 "remove one of them",
             );
         }
-        if self.open.len() > DEEPEST {
+        if self.open.len() > MAX_DEPTH {
             return refuse(
-                format!("includes are nested deeper than the limit of {DEEPEST}"),
+                format!("includes are nested deeper than the limit of {MAX_DEPTH}"),
                 "join some files",
             );
         }
-        if self.bytes + bytes.len() > LARGEST {
+        if self.bytes + bytes.len() > MAX_STUDY_BYTES {
             return refuse(too_large(&name), "a file counts each time that it is included; is it a study?");
         }
         let Some(text) = decode(&bytes) else {
@@ -121,7 +121,7 @@ impl Loader<'_> {
         let mut own = self.document.parse(name, text)?;
         let mut merged = Table::new();
         self.open.push(identity);
-        for item in own.shift_remove("include").map_or_else(Vec::new, listed) {
+        for item in own.shift_remove("include").map_or_else(Vec::new, as_list) {
             let included = self.include(path, &item)?;
             merge::study(&mut merged, included, &mut self.document.warnings);
         }
@@ -145,7 +145,7 @@ impl Loader<'_> {
                 if self.document.files.len() == files {
                     self.bytes += self.document.sources.last().map_or(0, |source| source.1.len());
                 }
-                if self.bytes > LARGEST {
+                if self.bytes > MAX_STUDY_BYTES {
                     return Err(self
                         .document
                         .problem(&item.origin, too_large(name))
@@ -162,7 +162,7 @@ fn too_large(name: &str) -> String {
     format!("{name} takes the study past the limit of 4 MB")
 }
 
-fn listed(item: Item) -> Vec<Item> {
+fn as_list(item: Item) -> Vec<Item> {
     match item.value {
         Value::Array(items) => items,
         _ => vec![item],

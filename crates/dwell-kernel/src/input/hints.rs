@@ -3,7 +3,7 @@
 pub use crate::table::{guess, nearest};
 
 /// Where the commonest keys belong, for when a section's heading has been left out.
-const HOMES: [(&str, &[&str]); 6] = [
+const USUAL_SECTIONS: [(&str, &[&str]); 6] = [
     ("at the top of the file, before the first section", &["title", "include"]),
     ("in [run]", &["trials", "seed", "percentiles", "confidence", "keep"]),
     ("in [history]", &["record", "repeat", "mix", "until", "hours_per_year"]),
@@ -23,8 +23,11 @@ const HOMES: [(&str, &[&str]); 6] = [
     ),
 ];
 
-pub(super) fn home(key: &str) -> Option<String> {
-    HOMES.iter().find(|home| home.1.contains(&key)).map(|home| format!("`{key}` belongs {}", home.0))
+pub(super) fn usual_section(key: &str) -> Option<String> {
+    USUAL_SECTIONS
+        .iter()
+        .find(|usual_section| usual_section.1.contains(&key))
+        .map(|usual_section| format!("`{key}` belongs {}", usual_section.0))
 }
 
 /// Whether text is a date such as `2020-01-31` or `31/01/2020`, which would otherwise pass as arithmetic.

@@ -1,8 +1,8 @@
 //! One table of the study, as a model sees it: its keys, choices, lists and inner tables.
 
-use super::document::{Item, Origin, Table, Value};
+use super::document::{Item, SourceSpan, Table, Value};
 use super::files::SETTING;
-use super::hints::{guess, home, nearest};
+use super::hints::{guess, nearest, usual_section};
 use super::reader::Reader;
 use super::scope::Scope;
 
@@ -17,16 +17,23 @@ pub struct Keys<'r> {
     pub(super) path: String,
     table: Option<&'r Table>,
     /// The table's key, or that of the nearest table around it that exists.
-    origin: Option<&'r Origin>,
+    origin: Option<&'r SourceSpan>,
     /// The table is absent or wrong and that has been reported, so what it lacks is no news.
-    quiet: bool,
+    suppress_missing: bool,
     pub scope: Scope,
 }
 
 impl Reader {
     pub fn root(&self) -> Keys<'_> {
         let table = Some(&self.root);
-        Keys { reader: self, path: String::new(), table, origin: None, quiet: false, scope: Scope::default() }
+        Keys {
+            reader: self,
+            path: String::new(),
+            table,
+            origin: None,
+            suppress_missing: false,
+            scope: Scope::default(),
+        }
     }
 }
 
@@ -37,7 +44,7 @@ impl<'r> Keys<'r> {
 
     /// The same keys, of which none is reported as missing.
     pub fn lenient(&self) -> Self {
-        Self { quiet: true, ..self.clone() }
+        Self { suppress_missing: true, ..self.clone() }
     }
 
     pub(super) fn item(&self, key: &str) -> Option<&'r Item> {
@@ -78,12 +85,13 @@ impl<'r> Keys<'r> {
     /// Refuses every other key.
     pub fn allow(&self, known: &[&str]) {
         let unknown = self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
-        for (key, item) in unknown.take_while(|_| !self.reader.is_full()) {
+        for (key, item) in unknown.take_while(|_| !self.reader.has_max_problems()) {
             let meant = guess(key, known);
             self.reader.already_reported.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
             let message = format!("unknown key `{}`", self.name_of(key));
             self.reader.report(Some(&item.key), &self.path, message, || {
-                let elsewhere = home(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
+                let elsewhere =
+                    usual_section(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
                 let help = elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()));
                 let is_set = self.reader.document.sources[item.key.source].0 == SETTING;
                 match is_set && self.path.is_empty() && self.has("fleet") {
@@ -106,15 +114,15 @@ impl<'r> Keys<'r> {
 
     /// Reports "`key` `complaint`", at its value.
     pub fn refuse(&self, key: &str, complaint: &str, help: &str) {
-        self.complain(self.item(key).map(|item| &item.origin), key, complaint, help);
+        self.report_at(self.item(key).map(|item| &item.origin), key, complaint, help);
     }
 
     /// Reports "`key` `complaint`", at the key itself.
     pub fn refuse_key(&self, key: &str, complaint: &str, help: &str) {
-        self.complain(self.item(key).map(|item| &item.key), key, complaint, help);
+        self.report_at(self.item(key).map(|item| &item.key), key, complaint, help);
     }
 
-    pub(super) fn complain(&self, origin: Option<&Origin>, key: &str, complaint: &str, help: &str) {
+    pub(super) fn report_at(&self, origin: Option<&SourceSpan>, key: &str, complaint: &str, help: &str) {
         let message = format!("`{}` {complaint}", self.name_of(key));
         self.reader.report(origin.or(self.origin), &self.path, message, || help.into());
     }
@@ -122,7 +130,7 @@ impl<'r> Keys<'r> {
     /// Reports `key` if it is absent, and says whether it is there.
     pub fn need(&self, key: &str, help: &str) -> bool {
         if !self.has(key)
-            && !self.quiet
+            && !self.suppress_missing
             && self.reader.already_reported.borrow_mut().insert(self.name_of(key))
         {
             self.refuse(key, "is missing", help);
@@ -148,7 +156,7 @@ impl<'r> Keys<'r> {
             _ if wanted.starts_with("a list") => "put it in [ ]".into(),
             _ => String::new(),
         };
-        self.complain(
+        self.report_at(
             Some(&item.origin),
             key,
             &format!("must be {wanted}, but it is {}", item.kind()),
@@ -163,8 +171,8 @@ impl<'r> Keys<'r> {
         }
         let origin = item.map(|item| &item.key).or(self.origin);
         let reported = item.is_some() || self.reader.already_reported.borrow().contains(&self.name_of(key));
-        let quiet = self.quiet || table.is_none() && reported;
-        Self { path: self.name_of(key), table, origin, quiet, ..self.clone() }
+        let suppress_missing = self.suppress_missing || table.is_none() && reported;
+        Self { path: self.name_of(key), table, origin, suppress_missing, ..self.clone() }
     }
 
     pub fn table(&self, key: &str) -> Self {
@@ -174,7 +182,7 @@ impl<'r> Keys<'r> {
     /// A table that must be there.
     pub fn needed_table(&self, key: &str, help: &str) -> Self {
         let (present, table) = (self.need(key, help), self.table(key));
-        Self { quiet: table.quiet || !present, ..table }
+        Self { suppress_missing: table.suppress_missing || !present, ..table }
     }
 
     /// Reads the table with the one of `kinds` that its `key` names. If that is missing or unknown, the
@@ -184,7 +192,7 @@ impl<'r> Keys<'r> {
         self.need(key, &format!("choose from {}", names.collect::<Vec<_>>().join(", ")));
         match self.optional_choice(key, kinds) {
             Some(kind) => (kind, self.clone()),
-            None => (kinds[0].1, Self { table: None, quiet: true, ..self.clone() }),
+            None => (kinds[0].1, Self { table: None, suppress_missing: true, ..self.clone() }),
         }
     }
 
@@ -240,10 +248,10 @@ impl<'r> Keys<'r> {
         let found = known.iter().position(|name| Some(*name) == item.text());
         match (found, item.text()) {
             (Some(_), _) => {}
-            _ if self.reader.is_full() => {}
+            _ if self.reader.has_max_problems() => {}
             (None, Some(text)) => {
                 let help = nearest(text, known.iter().copied());
-                self.complain(Some(&item.origin), key, &format!("cannot be `{text}`"), &help);
+                self.report_at(Some(&item.origin), key, &format!("cannot be `{text}`"), &help);
             }
             (None, None) => self.wrong_kind(key, item, "a name in quotes"),
         }

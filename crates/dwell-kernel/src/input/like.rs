@@ -2,7 +2,7 @@
 
 use super::document::{Document, Item, Table, Value};
 use super::hints::nearest;
-use super::merge::{DEEPEST, tables};
+use super::merge::{MAX_DEPTH, tables};
 use crate::error::Problem;
 
 /// Without it a small study could fill the memory. It allows some 100,000 ordinary cycles.
@@ -30,8 +30,8 @@ pub(super) fn resolve(document: &Document, root: &mut Table) -> Result<(), Probl
             if chain.contains(&wanted) {
                 let message = format!("`like` is circular: {} -> {wanted}", chain.join(" -> "));
                 return refuse(&message, "write one of these cycles out in full");
-            } else if chain.len() > DEEPEST {
-                let message = format!("`like` is nested deeper than the limit of {DEEPEST}");
+            } else if chain.len() > MAX_DEPTH {
+                let message = format!("`like` is nested deeper than the limit of {MAX_DEPTH}");
                 return refuse(&message, "write one of these cycles out in full");
             } else if copied > MAX_COPIED {
                 let help = "give what differs between cycles as columns of a history file";

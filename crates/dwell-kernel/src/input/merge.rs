@@ -3,7 +3,7 @@
 use super::document::{Item, Table};
 
 /// Of `include`, and of `like`.
-pub(super) const DEEPEST: usize = 16;
+pub(super) const MAX_DEPTH: usize = 16;
 pub const LIFE_SECTIONS: [&str; 3] = ["initiation", "defect", "kinetic"];
 
 /// Warns of what a later life section loses of an earlier one of its kind.

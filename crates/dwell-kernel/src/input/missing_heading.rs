@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::document::{Document, Item, Table, Value, words};
+use super::document::{Document, Item, Table, Value, identifiers};
 use super::files::SETTING;
 use super::hints::guess;
 use super::reader::MAX_PROBLEMS;
@@ -28,32 +28,33 @@ const SECTIONS: [&str; 14] = [
 impl Document {
     /// Of a study that was refused: the one problem behind the others, if the keys that some section cannot
     /// have all belong in another. `keys` has the keys of each section, by its name in the table of keys.
-    pub fn lost_heading(&self, keys: HashMap<&'static str, Vec<&'static str>>) -> Option<Problem> {
-        Search { document: self, keys, named: words(&self.root) }.within("study", &self.root)
+    pub fn missing_heading(&self, keys: HashMap<&'static str, Vec<&'static str>>) -> Option<Problem> {
+        MissingHeadingSearch { document: self, keys, identifiers: identifiers(&self.root) }
+            .search_table("study", &self.root)
     }
 }
 
-struct Search<'s> {
+struct MissingHeadingSearch<'s> {
     document: &'s Document,
     keys: HashMap<&'static str, Vec<&'static str>>,
-    named: HashSet<&'s str>,
+    identifiers: HashSet<&'s str>,
 }
 
-impl Search<'_> {
-    /// In a table, which the table of keys calls `holder`, or in one that has a heading within it.
-    fn within(&self, holder: &str, table: &Table) -> Option<Problem> {
-        self.among(holder, table).or_else(|| {
+impl MissingHeadingSearch<'_> {
+    /// In a table, which the table of keys calls `table_name`, or in one that has a heading within it.
+    fn search_table(&self, table_name: &str, table: &Table) -> Option<Problem> {
+        self.search_keys(table_name, table).or_else(|| {
             table.iter().find_map(|(key, item)| {
-                let holder = match holder {
+                let table_name = match table_name {
                     "study" | "component.NAME" | "unit.NAME" => key.clone(),
-                    "cycle" | "random" | "table" | "component" | "unit" => format!("{holder}.NAME"),
-                    _ => format!("{holder}.{key}"),
+                    "cycle" | "random" | "table" | "component" | "unit" => format!("{table_name}.NAME"),
+                    _ => format!("{table_name}.{key}"),
                 };
                 let items =
                     if let Value::Array(items) = &item.value { items } else { std::slice::from_ref(item) };
                 let mut headed =
                     items.iter().filter(|item| !self.source(item)[item.origin.span.start..].starts_with('{'));
-                headed.find_map(|item| self.within(&holder, item.table()?))
+                headed.find_map(|item| self.search_table(&table_name, item.table()?))
             })
         })
     }
@@ -62,29 +63,32 @@ impl Search<'_> {
         &self.document.sources[item.origin.source].1
     }
 
-    fn among(&self, holder: &str, table: &Table) -> Option<Problem> {
-        let (known, of_names) = (self.keys.get(holder), ["constants", "random"].contains(&holder));
-        let is_stranger = |(key, item): &(&String, &Item)| match known {
+    fn search_keys(&self, table_name: &str, table: &Table) -> Option<Problem> {
+        let (known, of_names) = (self.keys.get(table_name), ["constants", "random"].contains(&table_name));
+        let is_unknown = |(key, item): &(&String, &Item)| match known {
             _ if self.document.sources[item.key.source].0 == SETTING => false,
             Some(known) => !known.contains(&key.as_str()),
-            None => of_names && !is_number(item) && !(holder == "random" && is_distribution(item)),
+            None => of_names && !is_number(item) && !(table_name == "random" && is_distribution(item)),
         };
-        let strangers: Vec<_> = table.iter().filter(is_stranger).take(MAX_PROBLEMS).collect();
-        let &(key, _) = strangers.first()?;
+        let unknown_keys: Vec<_> = table.iter().filter(is_unknown).take(MAX_PROBLEMS).collect();
+        let &(key, _) = unknown_keys.first()?;
         let is_absent = |section: &&str| !self.document.root.contains_key(section.trim_end_matches(".NAME"));
-        let homes =
-            SECTIONS.into_iter().filter(|home| strangers.iter().all(|it| self.belongs(home, it.0, it.1)));
-        let home = homes.min_by_key(|home| !is_absent(home))?;
+        let candidates = SECTIONS
+            .into_iter()
+            .filter(|section| unknown_keys.iter().all(|it| self.belongs(section, it.0, it.1)));
+        let section = candidates.min_by_key(|section| !is_absent(section))?;
         // One key alone is more likely misspelt or misplaced, and so are names in a study that defines
         // others.
         let is_misspelt = || guess(key, known.map_or(&[], Vec::as_slice)).is_some();
-        let is_likely = is_absent(&home) && !is_misspelt() || strangers.len() > 1 && home != "constants";
+        let is_likely =
+            is_absent(&section) && !is_misspelt() || unknown_keys.len() > 1 && section != "constants";
 
         // Any key can pass for a name, so there the stranded ones may have begun earlier.
         let first = table.get_index_of(key)?;
-        let earlier = table.iter().take(first).rev().take_while(|it| of_names && self.lists(home, it.0));
-        let (key, item) = earlier.last().unwrap_or(strangers[0]);
-        let heading = if home == "correlation" { format!("[[{home}]]") } else { format!("[{home}]") };
+        let earlier = table.iter().take(first).rev().take_while(|it| of_names && self.has_key(section, it.0));
+        let (key, item) = earlier.last().unwrap_or(unknown_keys[0]);
+        let heading =
+            if section == "correlation" { format!("[[{section}]]") } else { format!("[{section}]") };
         let message = format!("a heading is missing: from `{key}` on, these keys belong under {heading}");
         is_likely.then(|| {
             let help = format!("put {heading} on a line above them, or move them to that section");
@@ -92,16 +96,16 @@ impl Search<'_> {
         })
     }
 
-    fn lists(&self, section: &str, key: &str) -> bool {
+    fn has_key(&self, section: &str, key: &str) -> bool {
         self.keys.get(section).is_some_and(|keys| keys.contains(&key))
     }
 
     fn belongs(&self, section: &str, key: &str, item: &Item) -> bool {
-        let is_used = || is_number(item) && self.named.contains(key);
+        let is_used = || is_number(item) && self.identifiers.contains(key);
         match section {
             "constants" => is_used(),
             "random" => is_distribution(item) || is_used(),
-            _ => self.lists(section, key) && !is_distribution(item),
+            _ => self.has_key(section, key) && !is_distribution(item),
         }
     }
 }

@@ -21,12 +21,12 @@ mod source;
 mod variant;
 
 pub use builtin::Builtin;
-pub use columns::{Cell, Heading, Reach, Reading};
+pub use columns::{ColumnInput, ColumnScope, NamedColumn, ReadAs};
 pub use document::Document;
-pub use files::{LARGEST, load};
+pub use files::{MAX_STUDY_BYTES, load};
 pub use hints::{guess, nearest};
 pub use keys::Keys;
 pub use merge::LIFE_SECTIONS;
-pub use reader::{MAX_PROBLEMS, Reader, Remarks};
+pub use reader::{MAX_PROBLEMS, Messages, Reader};
 pub use scope::{Scope, is_reserved};
 pub use source::StudySource;

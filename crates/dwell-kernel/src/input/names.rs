@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::columns::{Heading, Reach};
+use super::columns::{ColumnScope, NamedColumn};
 use super::document::Item;
 use super::hints::nearest;
 use super::keys::Keys;
@@ -10,7 +10,7 @@ use super::scope::{SUPPLIED, is_reserved};
 use crate::expr::{Slot, Sym, Token, parse};
 
 /// The most constants that may be defined one by another.
-const LONGEST_CHAIN: usize = 256;
+const MAX_DEFINITION_DEPTH: usize = 256;
 
 #[derive(Clone)]
 pub(super) enum Definition {
@@ -54,7 +54,7 @@ impl<'r> Keys<'r> {
             );
         } else if is_reserved(name) {
             self.refuse_key(name, "is a reserved name", "choose another");
-        } else if let Some(column) = columns.find(|column| column.reach != Reach::Row || !is_constant) {
+        } else if let Some(column) = columns.find(|column| column.scope != ColumnScope::Row || !is_constant) {
             self.refuse_key(
                 name,
                 &format!("is defined twice: it is also a column of {}", column.file),
@@ -62,7 +62,7 @@ impl<'r> Keys<'r> {
             );
         } else if self.reader.names.borrow_mut().insert(name.into(), definition).is_some() {
             self.refuse_key(name, "is defined twice, in [constants] and in [random]", "keep one");
-        } else if let Some(Heading { header, file, .. }) = self.reader.heading_with_unit(name) {
+        } else if let Some(NamedColumn { header, file, .. }) = self.reader.heading_with_unit(name) {
             self.reader.warn(format!(
                 "the column `{header}` of {file} has no effect, since the study defines `{name}`: if it is \
                  meant for that, call it just that"
@@ -73,10 +73,10 @@ impl<'r> Keys<'r> {
     pub(super) fn name(&self, item: &Item, name: &str, span: Range<usize>, used_in: &str) -> Sym<'r> {
         let misplaced = |what: &str, places: &str| {
             let message = format!("{what}`{name}` cannot be used in {used_in}");
-            self.mistake(item, span.clone(), message, || format!("it can be used in {places}"))
+            self.report_in_expression(item, span.clone(), message, || format!("it can be used in {places}"))
         };
         let definition = self.reader.names.borrow().get(name).cloned();
-        self.reader.named.borrow_mut().insert(name.into());
+        self.reader.used_names.borrow_mut().insert(name.into());
         if let Some(value) = self.column(item, (name, &span), definition.as_ref(), used_in) {
             return value;
         }
@@ -84,7 +84,9 @@ impl<'r> Keys<'r> {
             (None, Some(slot)) => self.reader.graph.sym(slot),
             (Some(_), Some(_)) if !self.reader.is_validating_only() => {
                 let message = format!("`{name}` is the crack's here, but the study defines it too");
-                self.mistake(item, span, message, || "rename the one in [constants] or [random]".into())
+                self.report_in_expression(item, span, message, || {
+                    "rename the one in [constants] or [random]".into()
+                })
             }
             (Some(Definition::Variable { .. }), _) if !self.scope.random => {
                 misplaced("the random variable ", "any section but [run], [history] and [[correlation]]")
@@ -99,13 +101,15 @@ impl<'r> Keys<'r> {
             (None, None) if name == "pi" => self.constant(std::f64::consts::PI),
             (None, None) => match SUPPLIED.iter().find(|supplied| supplied.0 == name) {
                 Some((_, places)) => misplaced("", places),
-                None => self.mistake(item, span, format!("unknown name `{name}`"), || self.known_names(name)),
+                None => self.report_in_expression(item, span, format!("unknown name `{name}`"), || {
+                    self.known_names(name)
+                }),
             },
         }
     }
 
     fn known_names(&self, wrong: &str) -> String {
-        if let Some(Heading { header, file, .. }) = self.reader.heading_with_unit(wrong) {
+        if let Some(NamedColumn { header, file, .. }) = self.reader.heading_with_unit(wrong) {
             return format!(
                 "the column `{header}` of {file} is not in a unit that dwell knows, and nothing is \
                  converted: once it is in dwell's units, call it `{wrong}`"
@@ -113,9 +117,9 @@ impl<'r> Keys<'r> {
         }
         let names = self.reader.names.borrow();
         let mut known: Vec<_> = names.keys().map(String::as_str).collect();
-        let columns: Vec<_> = [Reach::Location, Reach::Kind, Reach::Row]
+        let columns: Vec<_> = [ColumnScope::Location, ColumnScope::Kind, ColumnScope::Row]
             .into_iter()
-            .flat_map(|reach| self.reader.headers(reach))
+            .flat_map(|scope| self.reader.headers(scope))
             .collect();
         known.extend(columns.iter().map(String::as_str));
         known.extend(SUPPLIED.iter().map(|x| x.0).filter(|name| self.scope.supplied(name).is_some()));
@@ -142,15 +146,17 @@ impl<'r> Keys<'r> {
         if let Some(first) = reader.expanding.borrow().iter().position(|open| open == name) {
             let chain = reader.expanding.borrow()[first..].join(" -> ");
             let message = format!("`{name}` has a circular definition: {chain} -> {name}");
-            return self.mistake(item, span, message, || "give one of these a value of its own".into());
+            return self
+                .report_in_expression(item, span, message, || "give one of these a value of its own".into());
         }
-        if reader.expanding.borrow().len() >= LONGEST_CHAIN {
-            let message =
-                format!("constants are defined by one another deeper than the limit of {LONGEST_CHAIN}");
-            return self.mistake(item, span, message, String::new);
+        if reader.expanding.borrow().len() >= MAX_DEFINITION_DEPTH {
+            let message = format!(
+                "constants are defined by one another deeper than the limit of {MAX_DEFINITION_DEPTH}"
+            );
+            return self.report_in_expression(item, span, message, String::new);
         }
         reader.expanding.borrow_mut().push(name.into());
-        let value = self.lower(definition, used_in);
+        let value = self.compile(definition, used_in);
         reader.expanding.borrow_mut().pop();
         reader.expanded.borrow_mut().insert(key, value.id());
         value

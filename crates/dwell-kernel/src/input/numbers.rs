@@ -1,6 +1,6 @@
 //! Keys whose values are numbers, expressions or tables of a property, and the domains they must lie in.
 
-use super::document::{Item, Origin, Value};
+use super::document::{Item, SourceSpan, Value};
 use super::keys::Keys;
 use crate::expr::{Check, Domain, Effect, Formula, Level, Slot, Sym, interpolate};
 
@@ -15,9 +15,9 @@ impl<'r> Keys<'r> {
             (Value::Table(_), Some(temperature)) => {
                 self.table(key).property(self.reader.graph.sym(temperature))
             }
-            _ => self.lower(item, &self.name_of(key)),
+            _ => self.compile(item, &self.name_of(key)),
         };
-        Some(self.hold(Some(&item.origin), key, value, domain))
+        Some(self.check_domain(Some(&item.origin), key, value, domain))
     }
 
     pub fn number(&self, key: &str, domain: Domain) -> Sym<'r> {
@@ -27,7 +27,7 @@ impl<'r> Keys<'r> {
     /// A number that must be there, for the reason in `help`.
     pub fn needed(&self, key: &str, domain: Domain, help: &str) -> Sym<'r> {
         self.need(key, help);
-        self.optional(key, domain).unwrap_or_else(|| self.reader.stand_in())
+        self.optional(key, domain).unwrap_or_else(|| self.reader.placeholder())
     }
 
     pub fn number_or(&self, key: &str, default: f64, domain: Domain) -> Sym<'r> {
@@ -37,14 +37,15 @@ impl<'r> Keys<'r> {
     /// A list that must be there, of `fewest` to `most` numbers. It always comes back within those.
     pub fn list(&self, key: &str, [fewest, most]: [usize; 2], domain: Domain) -> Vec<Sym<'r>> {
         self.need(key, &format!("add {key} = [...]"));
-        let read =
-            |item: &Item| self.hold(Some(&item.origin), key, self.lower(item, &self.name_of(key)), domain);
+        let read = |item: &Item| {
+            self.check_domain(Some(&item.origin), key, self.compile(item, &self.name_of(key)), domain)
+        };
         let mut list: Vec<_> = self.items(key, "a list of numbers").iter().map(read).collect();
         if self.has_list(key) && !(fewest..=most).contains(&list.len()) {
             let count = if fewest == most { fewest.to_string() } else { format!("from {fewest} to {most}") };
             self.refuse(key, &format!("must list {count} numbers, but it lists {}", list.len()), "");
         }
-        list.resize(list.len().clamp(fewest, most), self.reader.stand_in());
+        list.resize(list.len().clamp(fewest, most), self.reader.placeholder());
         list
     }
 
@@ -72,11 +73,17 @@ impl<'r> Keys<'r> {
         if value.value().is_some_and(|value| !domain.holds(value)) {
             self.refuse(key, &format!("must be {}", domain.words), "");
         } else {
-            self.hold(None, key, value, domain);
+            self.check_domain(None, key, value, domain);
         }
     }
 
-    fn hold(&self, origin: Option<&Origin>, key: &str, value: Sym<'r>, domain: Domain) -> Sym<'r> {
+    fn check_domain(
+        &self,
+        origin: Option<&SourceSpan>,
+        key: &str,
+        value: Sym<'r>,
+        domain: Domain,
+    ) -> Sym<'r> {
         match value.value() {
             Some(known) if domain.holds(known) => value,
             Some(known) => {
@@ -87,13 +94,13 @@ impl<'r> Keys<'r> {
                 let at = temperature.filter(|_| varies).map_or_else(String::new, |t| format!(" at {t} °C"));
                 let words = if known.is_finite() { domain.words } else { Domain::ANY.words };
                 let shown = format!("{known:?}");
-                self.complain(
+                self.report_at(
                     origin,
                     key,
                     &format!("must be {words}, but it is {}{at}", shown.trim_end_matches(".0")),
                     "",
                 );
-                self.reader.stand_in()
+                self.reader.placeholder()
             }
             None => {
                 let cause = self.reader.cause(format!("{} was not {}", self.name_of(key), domain.words));

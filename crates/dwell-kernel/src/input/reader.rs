@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::columns::{self, Headings};
-use super::document::{Document, Origin, Table};
+use super::columns::{self, NamedColumns};
+use super::document::{Document, SourceSpan, Table};
 use super::names::Definition;
 use super::scope::Scope;
 use crate::error::Problem;
@@ -20,8 +20,8 @@ pub struct Reader {
     pub document: Arc<Document>,
     pub(super) root: Table,
     /// The columns that expressions may name, and the inputs that those have become.
-    pub(super) headings: RefCell<Headings>,
-    pub(super) cells: RefCell<IndexMap<columns::Cell, Slot>>,
+    pub(super) headings: RefCell<NamedColumns>,
+    pub(super) cells: RefCell<IndexMap<columns::ColumnInput, Slot>>,
     pub(super) recorded: OnceCell<Slot>,
     pub graph: Graph,
     pub(super) names: RefCell<IndexMap<String, Definition>>,
@@ -30,12 +30,12 @@ pub struct Reader {
     pub(super) expanded: RefCell<HashMap<(String, Scope), Slot>>,
     pub(super) checks: RefCell<Vec<Check>>,
     /// The constants and variables that some expression names.
-    pub(super) named: RefCell<HashSet<String>>,
+    pub(super) used_names: RefCell<HashSet<String>>,
     /// The whole names of keys that have been reported as misspelt or missing.
     pub(super) already_reported: RefCell<HashSet<String>>,
-    stand_in: Slot,
+    placeholder: Slot,
     problems: RefCell<Vec<Problem>>,
-    reported: RefCell<HashSet<(Option<Origin>, String)>>,
+    reported: RefCell<HashSet<(Option<SourceSpan>, String)>>,
     /// While set, keys are only being checked for mistakes, and ask for nothing.
     validating_only: Cell<bool>,
     causes: RefCell<IndexSet<String>>,
@@ -46,7 +46,7 @@ pub struct Reader {
 
 /// What a study has to say, once it is read.
 #[derive(Default)]
-pub struct Remarks {
+pub struct Messages {
     pub causes: Vec<String>,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
@@ -55,10 +55,10 @@ pub struct Remarks {
 }
 
 impl Reader {
-    pub(super) fn new(document: Arc<Document>, root: Table, earlier: &Remarks) -> Self {
+    pub(super) fn new(document: Arc<Document>, root: Table, earlier: &Messages) -> Self {
         let graph = Graph::default();
         Self {
-            stand_in: graph.input(Level::Trial),
+            placeholder: graph.input(Level::Trial),
             warnings: RefCell::default(),
             withdrawn: RefCell::default(),
             document,
@@ -71,7 +71,7 @@ impl Reader {
             expanding: RefCell::default(),
             expanded: RefCell::default(),
             checks: RefCell::default(),
-            named: RefCell::default(),
+            used_names: RefCell::default(),
             already_reported: RefCell::default(),
             problems: RefCell::default(),
             reported: RefCell::default(),
@@ -82,8 +82,8 @@ impl Reader {
     }
 
     /// The value of a key that was wrong.
-    pub(super) fn stand_in(&self) -> Sym<'_> {
-        self.graph.sym(self.stand_in)
+    pub(super) fn placeholder(&self) -> Sym<'_> {
+        self.graph.sym(self.placeholder)
     }
 
     pub(super) fn is_validating_only(&self) -> bool {
@@ -91,13 +91,13 @@ impl Reader {
     }
 
     /// Whether any expression that has been read names this constant or variable.
-    pub fn is_named(&self, name: &str) -> bool {
-        self.named.borrow().contains(name)
+    pub fn is_name_used(&self, name: &str) -> bool {
+        self.used_names.borrow().contains(name)
     }
 
     /// Counts as named all that another reading of the study has named.
-    pub fn name_as(&self, other: &Self) {
-        self.named.borrow_mut().extend(other.named.borrow().iter().cloned());
+    pub fn inherit_used_names(&self, other: &Self) {
+        self.used_names.borrow_mut().extend(other.used_names.borrow().iter().cloned());
     }
 
     /// Whether the study has a constant or a variable of this name.
@@ -114,13 +114,13 @@ impl Reader {
     }
 
     /// No more problems will be shown, so a long list need not be read to its end.
-    pub fn is_full(&self) -> bool {
+    pub fn has_max_problems(&self) -> bool {
         self.problem_count() >= MAX_PROBLEMS
     }
 
     /// Records a problem that has its own place, as in a table.
     pub fn add(&self, problem: Problem) {
-        if !self.is_full() && !self.problems.borrow().contains(&problem) {
+        if !self.has_max_problems() && !self.problems.borrow().contains(&problem) {
             self.problems.borrow_mut().push(problem);
         }
     }
@@ -135,22 +135,22 @@ impl Reader {
         &self,
         results: impl Iterator<Item = Result<T, Problem>>,
     ) -> impl Iterator<Item = T> {
-        results.take_while(|_| !self.is_full()).filter_map(|result| self.accept(result))
+        results.take_while(|_| !self.has_max_problems()).filter_map(|result| self.accept(result))
     }
 
     /// Records a problem, once however often its line is read. `path` is the table that was being read,
     /// which differs when one cycle is `like` another.
     pub(super) fn report(
         &self,
-        origin: Option<&Origin>,
+        origin: Option<&SourceSpan>,
         path: &str,
         message: String,
         help: impl FnOnce() -> String,
     ) {
         let mut problems = self.problems.borrow_mut();
-        let sameness =
+        let duplicate_key =
             (origin.cloned(), if origin.is_some() { message.replace(path, "") } else { message.clone() });
-        if problems.len() >= MAX_PROBLEMS || !self.reported.borrow_mut().insert(sameness) {
+        if problems.len() >= MAX_PROBLEMS || !self.reported.borrow_mut().insert(duplicate_key) {
             return;
         }
         let problem = match (origin, self.document.sources.first()) {
@@ -169,14 +169,14 @@ impl Reader {
     }
 
     /// Reads something that may turn out not to be used, and hands over its warnings in place of giving them.
-    pub fn withhold<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<String>) {
+    pub fn defer_warnings<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<String>) {
         let given = self.warnings.take();
-        let (value, withheld) = (read(), self.warnings.replace(given));
-        if !withheld.is_empty() {
+        let (value, deferred) = (read(), self.warnings.replace(given));
+        if !deferred.is_empty() {
             // Whatever else names the same constants must meet their warnings again.
             self.expanded.take();
         }
-        (value, Vec::from_iter(withheld))
+        (value, Vec::from_iter(deferred))
     }
 
     /// Warns that something has no effect, unless it is `used` here or in another variant of the study.
@@ -227,11 +227,11 @@ impl Reader {
     }
 
     /// The problems in the order of their lines, if there are any.
-    pub fn finish(&self) -> Result<Remarks, Vec<Problem>> {
+    pub fn finish(&self) -> Result<Messages, Vec<Problem>> {
         let mut problems = self.problems.take();
         let list = |texts: &RefCell<IndexSet<String>>| Vec::from_iter(texts.take());
         if problems.is_empty() {
-            return Ok(Remarks {
+            return Ok(Messages {
                 causes: list(&self.causes),
                 notices: list(&self.notices),
                 warnings: list(&self.warnings),

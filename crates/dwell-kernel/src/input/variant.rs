@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::document::{Document, Item, Table};
 use super::merge::{self, LIFE_SECTIONS};
-use super::reader::{Reader, Remarks};
+use super::reader::{Messages, Reader};
 use crate::error::Problem;
 
 /// The sections that lay others over the study, or that hold for all of it.
@@ -29,7 +29,7 @@ impl Reader {
     pub fn of_variant(
         document: &Arc<Document>,
         names: [Option<&str>; 2],
-        earlier: &Remarks,
+        earlier: &Messages,
     ) -> Result<Self, Problem> {
         let (mut root, mut warnings) = (shared(&document.root), Vec::new());
         for (section, name) in OVERLAYS.into_iter().zip(names) {
@@ -54,21 +54,21 @@ impl Reader {
             if let Some(names) = agreed.table_mut() {
                 names.retain(|name, item| {
                     components.iter().all(|it| {
-                        own(it).and_then(|it| it.table()?.get(name)).is_some_and(|it| it.says(item))
+                        own(it).and_then(|it| it.table()?.get(name)).is_some_and(|it| it.has_same_value(item))
                     })
                 });
                 merge::tables(&mut root, Table::from([(section.into(), agreed)]));
             }
         }
-        Self::new(document.clone(), root, &Remarks::default())
+        Self::new(document.clone(), root, &Messages::default())
     }
 
     /// Once [`Self::of_common`] has been read: warns where a component defines otherwise a name that it used.
-    pub fn warn_of_overruled(&self, component: &str) {
+    pub fn warn_of_overridden_names(&self, component: &str) {
         for section in DEFINITIONS {
             let own = at(&self.document.root, &["component", component, section]).and_then(Item::table);
-            for (name, item) in own.into_iter().flatten().filter(|(name, _)| self.is_named(name)) {
-                if !at(&self.root, &[section, name]).is_some_and(|common| common.says(item)) {
+            for (name, item) in own.into_iter().flatten().filter(|(name, _)| self.is_name_used(name)) {
+                if !at(&self.root, &[section, name]).is_some_and(|common| common.has_same_value(item)) {
                     self.warn(format!(
                         "component.{component}.{section}.{name} does not act in [run] or [fleet]: they hold \
                          for the whole study, and take its own `{name}`"
@@ -80,7 +80,7 @@ impl Reader {
 
     /// Reads the study as it is written, for its fleet.
     pub fn of_whole(document: &Arc<Document>) -> Self {
-        let reader = Self::new(document.clone(), document.root.clone(), &Remarks::default());
+        let reader = Self::new(document.clone(), document.root.clone(), &Messages::default());
         document.warnings.iter().for_each(|warning| reader.warn(warning));
         reader
     }

@@ -7,7 +7,7 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::Problem;
 
-const LARGEST: u64 = 500_000_000;
+const MAX_TABLE_BYTES: u64 = 500_000_000;
 
 /// The whole of a table's file.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
@@ -24,10 +24,10 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
         );
     }
     let mut bytes = Vec::new();
-    if metadata.len() <= LARGEST {
+    if metadata.len() <= MAX_TABLE_BYTES {
         bytes.reserve_exact(metadata.len() as usize);
         let file = std::fs::File::open(path).map_err(unreadable)?;
-        file.take(LARGEST + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        file.take(MAX_TABLE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     }
     check_size(&name.to_string(), metadata.len().max(bytes.len() as u64))?;
     Ok(bytes)
@@ -35,7 +35,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
 
 /// Refuses a table of more bytes than the limit.
 pub(crate) fn check_size(name: &str, bytes: u64) -> Result<(), Problem> {
-    if bytes > LARGEST {
+    if bytes > MAX_TABLE_BYTES {
         return Err(Problem::new(format!("{name} is larger than the limit of 500 MB for a table"))
             .with_help("leave out the columns that are not needed"));
     }

@@ -12,11 +12,11 @@ pub enum Order {
 
 /// Text that has the form of a date, though it may name a day that does not exist.
 #[derive(Clone, Copy, Debug)]
-pub struct Spelt {
+pub struct WrittenDate {
     year: i16,
-    /// The day and the month; or, if `open`, the two as they were written.
+    /// The day and the month; or, if `order_unknown`, the two as they were written.
     pair: [i8; 2],
-    open: bool,
+    order_unknown: bool,
     /// Written as 03.04.2020, which puts the day first wherever it is the custom.
     pub dotted: bool,
     /// From midnight.
@@ -65,8 +65,8 @@ const ZONES: [(i64, &[&str]); 17] = [
 
 /// One date that stands alone, so that only a spelling with one meaning will do.
 pub fn parse_date(text: &str) -> Option<DateTime> {
-    let spelt = Spelt::read(text.trim())?;
-    spelt.at(spelt.shows().or(spelt.needs_no_order().then_some(Order::DayFirst))?)
+    let written = WrittenDate::read(text.trim())?;
+    written.at(written.shows().or(written.needs_no_order().then_some(Order::DayFirst))?)
 }
 
 /// A time with no date, such as `14:30` or `2:30:00 PM`, from midnight.
@@ -75,27 +75,27 @@ pub fn time_of_day(text: &str) -> Option<SignedDuration> {
     cursor.clock(false).filter(|_| cursor.0.is_empty())
 }
 
-impl Spelt {
+impl WrittenDate {
     pub fn read(text: &str) -> Option<Self> {
         let mut cursor = Cursor(text);
-        let (mut spelt, compact) = cursor.date().filter(|_| text.len() < 64)?;
+        let (mut written, compact) = cursor.date().filter(|_| text.len() < 64)?;
         if !cursor.0.is_empty() && !cursor.0.eq_ignore_ascii_case("z") {
             cursor.skip(&['T', 't', ' ', '\u{a0}', ',', '_', ':']);
             cursor.take("at ");
-            spelt.time = Some(cursor.clock(compact)?);
+            written.time = Some(cursor.clock(compact)?);
             cursor.skip(&[' ']);
             if !cursor.0.is_empty() {
-                spelt.offset = Some(cursor.zone()?);
+                written.offset = Some(cursor.zone()?);
             }
         }
-        Some(spelt)
+        Some(written)
     }
 
     /// The order that the numbers themselves prove, as those of 31/01/2020 do.
     pub fn shows(&self) -> Option<Order> {
         match self.pair {
-            [13..=31, ..=12] if self.open => Some(Order::DayFirst),
-            [..=12, 13..=31] if self.open => Some(Order::MonthFirst),
+            [13..=31, ..=12] if self.order_unknown => Some(Order::DayFirst),
+            [..=12, 13..=31] if self.order_unknown => Some(Order::MonthFirst),
             _ => None,
         }
     }
@@ -118,7 +118,7 @@ impl Spelt {
     pub fn at(&self, order: Order) -> Option<DateTime> {
         let [first, second] = self.pair;
         let (day, month) =
-            if self.open && order == Order::MonthFirst { (second, first) } else { (first, second) };
+            if self.order_unknown && order == Order::MonthFirst { (second, first) } else { (first, second) };
         let midnight = Date::new(self.year, month, day).ok()?.to_datetime(Time::midnight());
         midnight.checked_add(self.time.unwrap_or_default()).ok()
     }
@@ -159,19 +159,19 @@ impl<'t> Cursor<'t> {
     }
 
     /// The date, and whether it was written with nothing between its parts, as 20200131 is.
-    fn date(&mut self) -> Option<(Spelt, bool)> {
+    fn date(&mut self) -> Option<(WrittenDate, bool)> {
         const BETWEEN: [char; 6] = ['-', '/', '.', ' ', '\u{a0}', ','];
-        let spelt = |year: &str, pair: [Option<i8>; 2]| {
+        let written = |year: &str, pair: [Option<i8>; 2]| {
             let year = match (year.len(), year.parse().ok()?) {
                 (4, year @ 1800..=2400) => year,
                 (2, year @ ..50) => 2000 + year,
                 (2, year) => 1900 + year,
                 _ => return None,
             };
-            Some(Spelt {
+            Some(WrittenDate {
                 year,
                 pair: [pair[0]?, pair[1]?],
-                open: false,
+                order_unknown: false,
                 dotted: false,
                 time: None,
                 offset: None,
@@ -182,7 +182,7 @@ impl<'t> Cursor<'t> {
         let mut first = self.part();
         if matches!(first.len(), 8 | 12 | 14) && first.starts_with(['1', '2']) {
             self.0 = &whole[8..];
-            let date = spelt(&first[..4], [small(&first[6..8]), small(&first[4..6])])?;
+            let date = written(&first[..4], [small(&first[6..8]), small(&first[4..6])])?;
             return date.at(Order::DayFirst).map(|_| (date, true));
         }
         if first.len() >= 3
@@ -196,17 +196,17 @@ impl<'t> Cursor<'t> {
         let (mark, second) = (self.skip(&BETWEEN), self.part());
         let (again, third) = (self.skip(&BETWEEN), self.part());
         let date = match (month(first), month(second)) {
-            (Some(month), _) => spelt(third, [small(second), Some(month)])?,
-            (_, Some(month)) if first.len() == 4 => spelt(first, [small(third), Some(month)])?,
-            (_, Some(month)) => spelt(third, [small(first), Some(month)])?,
+            (Some(month), _) => written(third, [small(second), Some(month)])?,
+            (_, Some(month)) if first.len() == 4 => written(first, [small(third), Some(month)])?,
+            (_, Some(month)) => written(third, [small(first), Some(month)])?,
             _ if mark != again || !matches!(mark, "-" | "/" | "." | ". ") => return None,
-            _ if first.len() == 4 => spelt(first, [small(third), small(second)])?,
+            _ if first.len() == 4 => written(first, [small(third), small(second)])?,
             // 20-01-31 starts with its year as often as it ends with it.
             _ if mark == "-" && third.len() == 2 => return None,
-            _ => Spelt {
-                open: true,
+            _ => WrittenDate {
+                order_unknown: true,
                 dotted: mark.starts_with('.'),
-                ..spelt(third, [small(first), small(second)])?
+                ..written(third, [small(first), small(second)])?
             },
         };
         Some((date, false))

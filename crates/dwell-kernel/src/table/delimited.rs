@@ -5,14 +5,14 @@
 use std::borrow::Cow;
 
 use super::grid::{Grid, Kind, MAX_COLUMNS, after_comment_mark, trimmed};
-use super::header::{self, SAMPLE};
-use super::{Source, write};
-use crate::error::{Place, Problem};
+use super::header::{self, HEADER_SEARCH_ROWS};
+use super::{TableOrigin, write};
+use crate::error::{Problem, SourcePosition};
 
 /// On a tie, the last.
 const SEPARATORS: [u8; 4] = *b",|;\t";
 
-pub(super) fn read(name: &str, text: &str, expected: &[String]) -> Result<(Source, Grid), Problem> {
+pub(super) fn read(name: &str, text: &str, expected: &[String]) -> Result<(TableOrigin, Grid), Problem> {
     let (separator, start) = match declared(text) {
         Some((separator, rest)) => (separator, Splitter { rest, line: 2, separator }),
         None => {
@@ -21,12 +21,12 @@ pub(super) fn read(name: &str, text: &str, expected: &[String]) -> Result<(Sourc
         }
     };
     let mut grid = Grid::default();
-    start.fill(&mut grid, usize::MAX).map_err(|Fault { line, complaint, help }| {
+    start.fill(&mut grid, usize::MAX).map_err(|SyntaxError { line, complaint, help }| {
         let text = text.lines().nth(line as usize - 1).unwrap_or_default().chars().take(200).collect();
-        let place = Place { file: name.to_owned(), line: line as usize, column: 1, width: 1, text };
+        let place = SourcePosition { file: name.to_owned(), line: line as usize, column: 1, width: 1, text };
         Problem::new(format!("{name}, row {line}: {complaint}")).with_help(help).at(Some(place))
     })?;
-    Ok((Source { file: name.to_owned(), sheet: None, separator: Some(separator) }, grid))
+    Ok((TableOrigin { file: name.to_owned(), sheet: None, separator: Some(separator) }, grid))
 }
 
 /// The separator that a first line such as `sep=;` gives, and the text after that line.
@@ -40,7 +40,7 @@ fn declared(text: &str) -> Option<(u8, &str)> {
 }
 
 /// How well a separator splits the first rows of a file.
-struct Trial {
+struct SeparatorScore {
     separator: u8,
     /// How many expected headers it finds, whether it divides the table, how much of the text it leaves as
     /// whole numbers and dates, and how many rows it splits.
@@ -49,11 +49,11 @@ struct Trial {
     header: Option<(u32, bool)>,
 }
 
-impl Trial {
+impl SeparatorScore {
     fn new(text: &str, expected: &[String], separator: u8) -> Self {
         let mut grid = Grid::default();
         // A fault under the right separator is told when the whole file is split.
-        _ = Splitter { rest: text, line: 1, separator }.fill(&mut grid, SAMPLE);
+        _ = Splitter { rest: text, line: 1, separator }.fill(&mut grid, HEADER_SEARCH_ROWS);
         let Some(found) = header::find(&grid, expected) else {
             // Nothing but separators is an empty table.
             return Self { separator, score: (0, true, 0, 0), header: None };
@@ -70,20 +70,20 @@ impl Trial {
 }
 
 fn sniff(text: &str, expected: &[String]) -> u8 {
-    let trials = SEPARATORS.map(|separator| Trial::new(text, expected, separator));
-    match trials.iter().max_by_key(|trial| trial.score) {
+    let candidates = SEPARATORS.map(|separator| SeparatorScore::new(text, expected, separator));
+    match candidates.iter().max_by_key(|candidate| candidate.score) {
         // Headers such as `Stress, MPa` split at their commas, but the rows under them do not.
-        Some(&Trial { separator, score: (_, true, ..), header: Some((line, false)) }) => trials
+        Some(&SeparatorScore { separator, score: (_, true, ..), header: Some((line, false)) }) => candidates
             .iter()
             .rfind(|other| other.header == Some((line, true)))
             .map_or(separator, |it| it.separator),
-        Some(&Trial { separator, score: (_, true, ..), .. }) => separator,
+        Some(&SeparatorScore { separator, score: (_, true, ..), .. }) => separator,
         // One column, in which a comma is part of a number or a name.
         _ => b'\t',
     }
 }
 
-struct Fault {
+struct SyntaxError {
     line: u32,
     complaint: &'static str,
     help: &'static str,
@@ -96,8 +96,8 @@ struct Splitter<'t> {
 }
 
 impl<'t> Splitter<'t> {
-    fn fill(mut self, grid: &mut Grid, most_rows: usize) -> Result<(), Fault> {
-        while !self.rest.is_empty() && grid.rows.len() < most_rows {
+    fn fill(mut self, grid: &mut Grid, max_rows: usize) -> Result<(), SyntaxError> {
+        while !self.rest.is_empty() && grid.rows.len() < max_rows {
             let (line, from) = (self.line, self.rest);
             let comment = after_comment_mark(from.trim_start_matches(' '));
             self.rest = comment.unwrap_or(from);
@@ -105,11 +105,15 @@ impl<'t> Splitter<'t> {
             loop {
                 let field = self.field(comment.is_none())?;
                 if fields < MAX_COLUMNS {
-                    grid.push(fields as u16, Kind::Text, write::unguarded(trimmed(&field)));
+                    grid.push(fields as u16, Kind::Text, write::without_formula_escape(trimmed(&field)));
                     fields += 1;
                 } else if !field.is_empty() {
                     let complaint = "there are more columns than the limit of 16,384";
-                    return Err(Fault { line, complaint, help: "is it a table, with a row to a line?" });
+                    return Err(SyntaxError {
+                        line,
+                        complaint,
+                        help: "is it a table, with a row to a line?",
+                    });
                 }
                 let end = self.rest.bytes().next();
                 self.rest = self.rest.get(1..).unwrap_or_default();
@@ -136,7 +140,7 @@ impl<'t> Splitter<'t> {
     }
 
     /// Takes one field, and stops at the separator or the end of the line after it.
-    fn field(&mut self, quotes: bool) -> Result<Cow<'t, str>, Fault> {
+    fn field(&mut self, quotes: bool) -> Result<Cow<'t, str>, SyntaxError> {
         let separator = self.separator;
         let ends = |byte: u8| byte == separator || byte == b'\n';
         let start = self.rest.trim_start_matches(' ');
@@ -174,7 +178,7 @@ fn closing_quote(text: &str) -> Option<usize> {
     }
 }
 
-fn unclosed(line: u32) -> Fault {
+fn unclosed(line: u32) -> SyntaxError {
     let help = "close it or remove it; a quote inside quotes is written twice";
-    Fault { line, complaint: "a cell opens with a quote (\") that is not closed", help }
+    SyntaxError { line, complaint: "a cell opens with a quote (\") that is not closed", help }
 }

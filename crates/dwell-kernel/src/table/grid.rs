@@ -7,13 +7,13 @@ pub(super) const MAX_COLUMNS: usize = 16_384;
 pub(super) struct Grid {
     /// The text of every cell, end to end.
     text: String,
-    cells: Vec<Stored>,
+    cells: Vec<StoredCell>,
     /// The rows that hold something.
     pub rows: Vec<Row>,
 }
 
 #[derive(Clone, Copy)]
-struct Stored {
+struct StoredCell {
     end: u32,
     column: u16,
     kind: Kind,
@@ -65,7 +65,7 @@ impl Grid {
         let text = trimmed(text);
         if !text.is_empty() {
             self.text.push_str(text);
-            self.cells.push(Stored { end: self.text.len() as u32, column, kind });
+            self.cells.push(StoredCell { end: self.text.len() as u32, column, kind });
         }
     }
 
@@ -79,7 +79,7 @@ impl Grid {
 
     /// The bytes that the cells take.
     pub fn size(&self) -> usize {
-        self.text.len() + self.cells.len() * size_of::<Stored>()
+        self.text.len() + self.cells.len() * size_of::<StoredCell>()
     }
 
     /// The cells of a row that hold something, from the left.
@@ -102,7 +102,7 @@ impl Grid {
 
     fn stored(&self, index: usize) -> Cell<'_> {
         let start = index.checked_sub(1).map_or(0, |before| self.cells[before].end);
-        let Stored { end, column, kind } = self.cells[index];
+        let StoredCell { end, column, kind } = self.cells[index];
         Cell { text: &self.text[start as usize..end as usize], column, kind }
     }
 }

@@ -3,30 +3,30 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::dates::{Spelt, time_of_day};
+use super::dates::{WrittenDate, time_of_day};
 use super::grid::{Grid, Row};
 use super::{key, numbers, without_unit};
 
 /// The header is sought among this many rows, not counting empty ones.
-pub(super) const SAMPLE: usize = 300;
+pub(super) const HEADER_SEARCH_ROWS: usize = 300;
 
-pub(super) struct Found {
+pub(super) struct HeaderRow {
     /// Among the grid's rows.
     pub row: usize,
     /// How many of the expected headers it has.
     pub matches: usize,
     /// An earlier row that is much like a header too, and has rows of its own that would be lost.
-    pub rival: Option<usize>,
+    pub other_header: Option<usize>,
 }
 
 /// Whether a cell is a number, a date or a time, as a header seldom is.
 pub(super) fn is_value(text: &str) -> bool {
-    numbers::scan(text).is_some() || Spelt::read(text).is_some() || time_of_day(text).is_some()
+    numbers::scan(text).is_some() || WrittenDate::read(text).is_some() || time_of_day(text).is_some()
 }
 
 /// `expected` are keys. There is a header unless the grid is empty.
-pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<Found> {
-    let rows = &grid.rows[..grid.rows.len().min(SAMPLE)];
+pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<HeaderRow> {
+    let rows = &grid.rows[..grid.rows.len().min(HEADER_SEARCH_ROWS)];
     let valued = value_columns(grid, rows);
     let words = |row: Row| grid.cells(row).filter(|cell| !is_value(cell.text));
     let over_values = |row: Row| words(row).filter(|cell| valued.contains(&cell.column)).count();
@@ -47,8 +47,8 @@ pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<Found> {
         let row = first.filter(|_| best.filled > 1).unwrap_or(index);
         let is_header =
             |&row: &Row| !row.comment && matches(row) > 1 && words(row).count() == usize::from(row.filled);
-        let rival = rows[..row.saturating_sub(1)].iter().position(is_header);
-        return Some(Found { row, matches: most, rival });
+        let other_header = rows[..row.saturating_sub(1)].iter().position(is_header);
+        return Some(HeaderRow { row, matches: most, other_header });
     }
     let is_data = |row: Row| {
         let values = grid.cells(row).filter(|cell| valued.contains(&cell.column) && is_value(cell.text));
@@ -62,7 +62,7 @@ pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<Found> {
         let labelled = grid.cells(row).any(|cell| cell.text.ends_with(':'));
         (!row.comment, over_values(row), !labelled, words(row).count(), after_a_gap, Reverse(index))
     });
-    best.map(|(row, _)| Found { row, matches: 0, rival: None })
+    best.map(|(row, _)| HeaderRow { row, matches: 0, other_header: None })
 }
 
 /// The columns in which most of the later rows hold a number or a date.

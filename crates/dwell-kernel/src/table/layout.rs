@@ -4,16 +4,17 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::grid::{Grid, Row};
-use super::{Column, Source, Table, Unit, header, key};
+use super::{Column, Table, TableOrigin, Unit, header, key};
 use crate::error::Problem;
 
-pub(super) fn table(source: Source, mut grid: Grid, expected: &[String]) -> Result<Table, Problem> {
+pub(super) fn table(source: TableOrigin, mut grid: Grid, expected: &[String]) -> Result<Table, Problem> {
     let Some(found) = header::find(&grid, expected) else {
         return Err(Problem::new(format!("{source} is empty"))
             .with_help("a table has a row of headers, and then a row for each entry"));
     };
     let mut body = std::mem::take(&mut grid.rows);
-    let (head, rival) = (body[found.row], found.rival.map(|rival| body[rival].line));
+    let (head, other_header) =
+        (body[found.row], found.other_header.map(|other_header| body[other_header].line));
     body.drain(..=found.row);
     let mut keys = HashMap::new();
     for cell in grid.cells(head) {
@@ -25,7 +26,7 @@ pub(super) fn table(source: Source, mut grid: Grid, expected: &[String]) -> Resu
     if found.matches == 0 && table.grid.cells(head).all(|cell| header::is_value(cell.text)) {
         return Err(table.at(head, None, "there is no row of headers", "add one above, to name each column"));
     }
-    if let Some(line) = rival {
+    if let Some(line) = other_header {
         let complaint = format!("this is a row of headers, but so is row {line}");
         return Err(table.at(head, None, &complaint, "keep one table in a file or a sheet"));
     }
@@ -85,7 +86,7 @@ impl Table {
             separator == b',' && uneven && (1..fields).any(|column| digits(column - 1) && digits(column))
         };
         // Empty headers leave room for the last cell to move into.
-        let spills = |row: &&Row| {
+        let has_number_past_header = |row: &&Row| {
             let whole = |column: usize| {
                 self.grid.text(**row, column as u16).is_some_and(|it| it.parse::<i64>().is_ok())
             };
@@ -94,7 +95,7 @@ impl Table {
                 && whole(named)
                 && (1..=named).any(|at| whole(at - 1) && whole(at))
         };
-        if let Some(&row) = body.iter().find(spills) {
+        if let Some(&row) = body.iter().find(has_number_past_header) {
             let help = "write numbers with no commas, as in 1200.5; or give this column a header";
             return Err(self.at(
                 row,

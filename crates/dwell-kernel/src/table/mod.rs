@@ -24,26 +24,26 @@ use std::sync::OnceLock;
 pub use bytes::read_bytes;
 pub(crate) use bytes::{check_size, decode};
 pub(crate) use dates::parse_date;
-pub use dates::{Order, Spelt, time_of_day};
+pub use dates::{Order, WrittenDate, time_of_day};
 pub use spelling::{guess, key, nearest};
 pub use unit::{Unit, without_unit};
 pub use values::{When, first_of_range};
 pub use write::CsvWriter;
 
-use crate::error::{Place, Problem};
+use crate::error::{Problem, SourcePosition};
 use crate::format::listed;
 use grid::{Grid, Row};
 
 /// The rows under a header.
 pub struct Table {
-    source: Source,
+    source: TableOrigin,
     grid: Grid,
     head: Row,
     body: Vec<Row>,
     /// The first column with each [`key`].
     keys: HashMap<String, Column>,
-    marks: OnceLock<numbers::Conventions>,
-    orders: Vec<OnceLock<values::Orders>>,
+    marks: OnceLock<numbers::DecimalConventions>,
+    orders: Vec<OnceLock<values::DateOrdersSeen>>,
 }
 
 /// A column of one [`Table`].
@@ -51,14 +51,14 @@ pub struct Table {
 pub struct Column(u16);
 
 /// Where a grid came from.
-struct Source {
+struct TableOrigin {
     file: String,
     sheet: Option<String>,
     /// A workbook has none.
     separator: Option<u8>,
 }
 
-impl std::fmt::Display for Source {
+impl std::fmt::Display for TableOrigin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match &self.sheet {
             Some(sheet) => write!(f, "{}, sheet `{sheet}`", self.file),
@@ -187,7 +187,7 @@ impl Table {
     }
 
     /// The row written out again, and where a cell lies in it.
-    fn place(&self, row: Row, column: Option<Column>) -> Place {
+    fn place(&self, row: Row, column: Option<Column>) -> SourcePosition {
         let between = match self.source.separator {
             Some(b',') => ",",
             Some(b';') => ";",
@@ -201,7 +201,13 @@ impl Table {
             let before = cells[..at.into()].iter().map(|cell| cell.chars().count() + between.len());
             (before.sum(), cells[usize::from(at)].chars().count())
         });
-        Place { file: self.source.file.clone(), line: row.line as usize, column: before + 1, width, text }
+        SourcePosition {
+            file: self.source.file.clone(),
+            line: row.line as usize,
+            column: before + 1,
+            width,
+            text,
+        }
     }
 }
 

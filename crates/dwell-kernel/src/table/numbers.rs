@@ -4,27 +4,27 @@ use super::grid::{Grid, Kind, Row};
 
 /// The decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(super) enum DecimalMark {
     Point,
     Comma,
 }
 
 /// What the spelling of a number says of the decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum NumberForm {
     /// `1200`, `1 200`, `1e3`.
     Whole,
     /// `1.5`, `0.200`, `1,200.5` and `1,200,000` all have a decimal point.
-    Shows(Mark),
+    Shows(DecimalMark),
     /// `1.200` or `1,200`, whose one mark may be the decimal mark or may set off the thousands.
-    Either(Mark),
+    Either(DecimalMark),
 }
 
 const MINUS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
 /// These only ever set off thousands.
-const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+const THOUSANDS_SEPARATORS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
-impl Mark {
+impl DecimalMark {
     fn char(self) -> char {
         if self == Self::Point { '.' } else { ',' }
     }
@@ -35,7 +35,7 @@ impl Mark {
 }
 
 /// `None` if the text is not a number.
-pub(super) fn scan(text: &str) -> Option<Shape> {
+pub(super) fn scan(text: &str) -> Option<NumberForm> {
     let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     fn unsigned(text: &str) -> &str {
         text.strip_prefix(MINUS).or_else(|| text.strip_prefix('+')).unwrap_or(text)
@@ -49,10 +49,10 @@ pub(super) fn scan(text: &str) -> Option<Shape> {
     if exponent.is_some_and(|exponent| exponent.is_empty() || !digits(exponent)) {
         return None;
     }
-    let fits = |mark: Mark| {
+    let fits = |mark: DecimalMark| {
         let (whole, fraction) = mantissa.split_once(mark.char()).unwrap_or((mantissa, ""));
-        let grouped = |spacer: char| {
-            let mut groups = whole.split(spacer);
+        let grouped = |separator: char| {
+            let mut groups = whole.split(separator);
             let first = groups.next().unwrap_or_default();
             (1..=3).contains(&first.len())
                 && !first.starts_with('0')
@@ -61,41 +61,45 @@ pub(super) fn scan(text: &str) -> Option<Shape> {
         };
         let plain = match whole.chars().find(|c| !c.is_ascii_digit()) {
             None => whole.len() + fraction.len() > 0,
-            Some(c) => exponent.is_none() && (c == mark.other().char() || SPACERS.contains(&c)) && grouped(c),
+            Some(c) => {
+                exponent.is_none()
+                    && (c == mark.other().char() || THOUSANDS_SEPARATORS.contains(&c))
+                    && grouped(c)
+            }
         };
         plain && digits(fraction)
     };
-    match (fits(Mark::Point), fits(Mark::Comma)) {
-        (true, true) if mantissa.contains('.') => Some(Shape::Either(Mark::Point)),
-        (true, true) if mantissa.contains(',') => Some(Shape::Either(Mark::Comma)),
-        (true, true) => Some(Shape::Whole),
-        (true, false) => Some(Shape::Shows(Mark::Point)),
-        (false, true) => Some(Shape::Shows(Mark::Comma)),
+    match (fits(DecimalMark::Point), fits(DecimalMark::Comma)) {
+        (true, true) if mantissa.contains('.') => Some(NumberForm::Either(DecimalMark::Point)),
+        (true, true) if mantissa.contains(',') => Some(NumberForm::Either(DecimalMark::Comma)),
+        (true, true) => Some(NumberForm::Whole),
+        (true, false) => Some(NumberForm::Shows(DecimalMark::Point)),
+        (false, true) => Some(NumberForm::Shows(DecimalMark::Comma)),
         (false, false) => None,
     }
 }
 
 /// The value of text that [`scan`] has passed, if it is finite.
-pub(super) fn value(text: &str, decimal: Mark) -> Option<f64> {
+pub(super) fn value(text: &str, decimal: DecimalMark) -> Option<f64> {
     let plain = |c: char| match c {
         c if c == decimal.char() => Some('.'),
         c if MINUS.contains(&c) => Some('-'),
         c => (c.is_ascii_alphanumeric() || c == '+').then_some(c),
     };
-    let direct = text.parse().ok().filter(|_| decimal == Mark::Point);
+    let direct = text.parse().ok().filter(|_| decimal == DecimalMark::Point);
     let value = direct.or_else(|| text.chars().filter_map(plain).collect::<String>().parse().ok());
     value.filter(|value: &f64| value.is_finite())
 }
 
 /// The decimal marks that a file's numbers show.
-pub(super) struct Conventions {
-    columns: Vec<Seen>,
-    file: Seen,
+pub(super) struct DecimalConventions {
+    columns: Vec<MarksSeen>,
+    file: MarksSeen,
     separator: Option<u8>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Seen {
+struct MarksSeen {
     /// The first line that shows each mark.
     point: Option<u32>,
     comma: Option<u32>,
@@ -105,29 +109,29 @@ struct Seen {
     words: usize,
 }
 
-impl Seen {
-    fn line(&self, mark: Mark) -> Option<u32> {
-        if mark == Mark::Point { self.point } else { self.comma }
+impl MarksSeen {
+    fn line(&self, mark: DecimalMark) -> Option<u32> {
+        if mark == DecimalMark::Point { self.point } else { self.comma }
     }
 
-    fn only(&self) -> Option<Mark> {
-        [Mark::Point, Mark::Comma]
+    fn only(&self) -> Option<DecimalMark> {
+        [DecimalMark::Point, DecimalMark::Comma]
             .into_iter()
             .find(|&it| self.line(it).is_some() && self.line(it.other()).is_none())
     }
 }
 
-impl Conventions {
+impl DecimalConventions {
     pub fn of(grid: &Grid, body: &[Row], width: usize, separator: Option<u8>) -> Self {
-        let mut columns = vec![Seen::default(); width];
+        let mut columns = vec![MarksSeen::default(); width];
         for &row in body {
             for cell in grid.cells(row).filter(|cell| cell.kind == Kind::Text) {
                 let Some(seen) = columns.get_mut(usize::from(cell.column)) else { break };
                 let shape = scan(cell.text);
                 match shape {
-                    Some(Shape::Shows(Mark::Point)) => _ = seen.point.get_or_insert(row.line),
-                    Some(Shape::Shows(Mark::Comma)) => _ = seen.comma.get_or_insert(row.line),
-                    Some(Shape::Whole) => seen.hundreds |= (2..=3).contains(&cell.text.len()),
+                    Some(NumberForm::Shows(DecimalMark::Point)) => _ = seen.point.get_or_insert(row.line),
+                    Some(NumberForm::Shows(DecimalMark::Comma)) => _ = seen.comma.get_or_insert(row.line),
+                    Some(NumberForm::Whole) => seen.hundreds |= (2..=3).contains(&cell.text.len()),
                     _ => {}
                 }
                 *if shape.is_some() { &mut seen.numbers } else { &mut seen.words } += 1;
@@ -136,18 +140,18 @@ impl Conventions {
         // A name or a note that happens to look like a number says nothing of the other columns.
         let numeric = || columns.iter().filter(|seen| seen.numbers > 4 * seen.words);
         let (point, comma) = (numeric().find_map(|it| it.point), numeric().find_map(|it| it.comma));
-        Self { file: Seen { point, comma, ..Seen::default() }, columns, separator }
+        Self { file: MarksSeen { point, comma, ..MarksSeen::default() }, columns, separator }
     }
 
     /// A line of the column that shows the other mark, if `mark` is the one that is out of place in this
     /// file.
-    pub fn clash(&self, column: u16, mark: Mark) -> Option<u32> {
-        let usual = if self.separator == Some(b';') { Mark::Comma } else { Mark::Point };
+    pub fn conflicting_line(&self, column: u16, mark: DecimalMark) -> Option<u32> {
+        let usual = if self.separator == Some(b';') { DecimalMark::Comma } else { DecimalMark::Point };
         self.columns[usize::from(column)].line(usual).filter(|_| mark != usual)
     }
 
     /// The decimal mark for a number such as `1,200`, whose only mark is `written`.
-    pub fn settle(&self, column: u16, written: Mark) -> Option<Mark> {
+    pub fn resolve_ambiguous(&self, column: u16, written: DecimalMark) -> Option<DecimalMark> {
         let column = &self.columns[usize::from(column)];
         if column.point.is_some() || column.comma.is_some() {
             return column.only();
@@ -156,12 +160,14 @@ impl Conventions {
         match (self.separator, written) {
             // The separator speaks for this mark as the decimal one, unless the other columns speak against
             // it.
-            (Some(b','), Mark::Point) | (Some(b';'), Mark::Comma) => {
+            (Some(b','), DecimalMark::Point) | (Some(b';'), DecimalMark::Comma) => {
                 Some(written).filter(|_| elsewhere != Some(written.other()))
             }
-            (Some(b';'), Mark::Point) => elsewhere.filter(|&mark| mark == Mark::Comma || !column.hundreds),
-            (_, Mark::Comma) => elsewhere,
-            (_, Mark::Point) => elsewhere.or(Some(Mark::Point).filter(|_| !column.hundreds)),
+            (Some(b';'), DecimalMark::Point) => {
+                elsewhere.filter(|&mark| mark == DecimalMark::Comma || !column.hundreds)
+            }
+            (_, DecimalMark::Comma) => elsewhere,
+            (_, DecimalMark::Point) => elsewhere.or(Some(DecimalMark::Point).filter(|_| !column.hundreds)),
         }
     }
 }

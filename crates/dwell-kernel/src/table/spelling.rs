@@ -24,7 +24,7 @@ pub fn key(name: &str) -> String {
 pub fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
     let plain = |name: &str| name.to_lowercase().chars().take(100).collect::<String>();
     let wrong = plain(wrong);
-    let likeness = |name: &str| {
+    let similarity = |name: &str| {
         let name = plain(name);
         let shares_a_word =
             wrong.len().min(name.len()) > 3 && (name.contains(&wrong) || wrong.contains(&name));
@@ -32,7 +32,7 @@ pub fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
     };
     let stem = format!("{wrong}_");
     let ambiguous = known.iter().filter(|name| name.starts_with(&stem)).count() > 1;
-    let scored = shortlist(&wrong, known).into_iter().map(|name| (likeness(name), name));
+    let scored = shortlist(&wrong, known).into_iter().map(|name| (similarity(name), name));
     let best = scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)));
     best.filter(|best| best.0 >= 0.55 && !ambiguous).map(|best| best.1)
 }

@@ -2,9 +2,9 @@
 
 use jiff::civil::DateTime;
 
-use super::dates::{Order, Spelt};
+use super::dates::{Order, WrittenDate};
 use super::grid::Kind;
-use super::numbers::{self, Conventions, Mark, Shape};
+use super::numbers::{self, DecimalConventions, DecimalMark, NumberForm};
 use super::{Column, Table, brief};
 use crate::error::Problem;
 
@@ -17,7 +17,7 @@ pub enum When {
 
 /// The first row of a column that shows each order of day and month.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Orders {
+pub(super) struct DateOrdersSeen {
     day_first: Option<usize>,
     month_first: Option<usize>,
 }
@@ -51,7 +51,7 @@ impl Table {
         let refuse = |complaint: &str, help: &str| self.refusal(row, column, complaint, help);
         let conventions = || {
             let (width, separator) = (self.orders.len(), self.source.separator);
-            self.marks.get_or_init(|| Conventions::of(&self.grid, &self.body, width, separator))
+            self.marks.get_or_init(|| DecimalConventions::of(&self.grid, &self.body, width, separator))
         };
         let decimal = match numbers::scan(cell.text) {
             None if cell.text.ends_with('%') => {
@@ -63,21 +63,23 @@ impl Table {
             None => {
                 return Err(refuse("is not a number", "write only the number, with no unit, as in 1200.5"));
             }
-            Some(Shape::Whole) => Mark::Point,
-            Some(_) if matches!(cell.kind, Kind::Number | Kind::PerCent) => Mark::Point,
-            Some(Shape::Shows(mark)) => match conventions().clash(column.0, mark) {
+            Some(NumberForm::Whole) => DecimalMark::Point,
+            Some(_) if matches!(cell.kind, Kind::Number | Kind::PerCent) => DecimalMark::Point,
+            Some(NumberForm::Shows(mark)) => match conventions().conflicting_line(column.0, mark) {
                 None => mark,
                 Some(line) => {
                     let complaint = format!("does not have the same decimal mark as row {line}");
                     return Err(refuse(&complaint, "use points or commas for decimals, but not both"));
                 }
             },
-            Some(Shape::Either(written)) => conventions().settle(column.0, written).ok_or_else(|| {
-                let [small, large] = [written, written.other()]
-                    .map(|mark| numbers::value(cell.text, mark).unwrap_or_default());
-                let help = format!("write {large} or {}0, or save the table as xlsx", cell.text);
-                refuse(&format!("is ambiguous: it may be {large} or {small}"), &help)
-            })?,
+            Some(NumberForm::Either(written)) => {
+                conventions().resolve_ambiguous(column.0, written).ok_or_else(|| {
+                    let [small, large] = [written, written.other()]
+                        .map(|mark| numbers::value(cell.text, mark).unwrap_or_default());
+                    let help = format!("write {large} or {}0, or save the table as xlsx", cell.text);
+                    refuse(&format!("is ambiguous: it may be {large} or {small}"), &help)
+                })?
+            }
         };
         let value = numbers::value(cell.text, decimal);
         value.map(Some).ok_or_else(|| refuse("is too large a number", "check its exponent"))
@@ -112,7 +114,7 @@ impl Table {
     pub fn date(&self, row: usize, column: Column) -> Result<Option<DateTime>, Problem> {
         let Some(text) = self.text(row, column) else { return Ok(None) };
         let refuse = |complaint: &str, help: &str| self.refusal(row, column, complaint, help);
-        let Some(spelt) = Spelt::read(text) else {
+        let Some(written) = WrittenDate::read(text) else {
             let help = if self.is_number(row, column) {
                 "format the cells as dates, such as 2020-01-31"
             } else {
@@ -120,21 +122,22 @@ impl Table {
             };
             return Err(refuse("is not a date", help));
         };
-        let order = if spelt.is_fixed() { Some(Order::DayFirst) } else { self.order(column)? };
-        let Some(order) = order.or(spelt.dotted.then_some(Order::DayFirst)) else {
-            let [one, other] = [Order::DayFirst, Order::MonthFirst]
-                .map(|order| spelt.at(order).map(|it| it.strftime("%-d %B").to_string()).unwrap_or_default());
+        let order = if written.is_fixed() { Some(Order::DayFirst) } else { self.order(column)? };
+        let Some(order) = order.or(written.dotted.then_some(Order::DayFirst)) else {
+            let [one, other] = [Order::DayFirst, Order::MonthFirst].map(|order| {
+                written.at(order).map(|it| it.strftime("%-d %B").to_string()).unwrap_or_default()
+            });
             let complaint = format!("is ambiguous: it may be {one} or {other}, and no other row settles it");
             return Err(refuse(&complaint, YEAR_FIRST));
         };
-        spelt.at(order).map(Some).ok_or_else(|| refuse("is not a day of the calendar", "correct the date"))
+        written.at(order).map(Some).ok_or_else(|| refuse("is not a day of the calendar", "correct the date"))
     }
 
     /// A plain number is hours, unless it spells a date as 20200131 does.
     pub fn when(&self, row: usize, column: Column) -> Result<Option<When>, Problem> {
         match self.text(row, column) {
             None => Ok(None),
-            Some(text) if Spelt::read(text).is_some() => Ok(self.date(row, column)?.map(When::Date)),
+            Some(text) if WrittenDate::read(text).is_some() => Ok(self.date(row, column)?.map(When::Date)),
             Some(_) if self.is_number(row, column) => Ok(self.number(row, column)?.map(When::Hours)),
             Some(_) => {
                 let help = "write operating hours, as in 52000, or a date, as in 2020-01-31";
@@ -146,9 +149,10 @@ impl Table {
     /// The order of day and month that a column's dates show, or else that its header gives.
     pub fn order(&self, column: Column) -> Result<Option<Order>, Problem> {
         let seen = self.orders[usize::from(column.0)].get_or_init(|| {
-            let mut seen = Orders::default();
+            let mut seen = DateOrdersSeen::default();
             for row in 0..self.rows() {
-                match self.text(row, column).and_then(|text| Spelt::read(first_of_range(text))?.shows()) {
+                match self.text(row, column).and_then(|text| WrittenDate::read(first_of_range(text))?.shows())
+                {
                     Some(Order::DayFirst) => _ = seen.day_first.get_or_insert(row),
                     Some(Order::MonthFirst) => _ = seen.month_first.get_or_insert(row),
                     None => {}

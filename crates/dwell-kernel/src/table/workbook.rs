@@ -8,25 +8,25 @@ use jiff::SignedDuration;
 use jiff::civil::date;
 
 use super::grid::{Grid, Kind, MAX_COLUMNS, after_comment_mark, trimmed};
-use super::header::{self, SAMPLE};
-use super::{Source, key, nearest};
+use super::header::{self, HEADER_SEARCH_ROWS};
+use super::{TableOrigin, key, nearest};
 use crate::error::Problem;
 use crate::format::listed;
 
 struct Workbook<'b> {
     name: &'b str,
-    xlsx: Xlsx<Metered<'b>>,
+    xlsx: Xlsx<LimitedReader<'b>>,
     /// The most bytes that it may unpack to.
-    room: usize,
+    max_unpacked_bytes: usize,
 }
 
 /// A file that may be read only so many times over, lest thousands of sheets all name one large part.
-struct Metered<'b> {
+struct LimitedReader<'b> {
     bytes: Cursor<&'b [u8]>,
     left: usize,
 }
 
-impl Read for Metered<'_> {
+impl Read for LimitedReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.bytes.read(buffer)?;
         self.left =
@@ -35,7 +35,7 @@ impl Read for Metered<'_> {
     }
 }
 
-impl Seek for Metered<'_> {
+impl Seek for LimitedReader<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.bytes.seek(to)
     }
@@ -54,30 +54,30 @@ pub(super) fn read(
     bytes: &[u8],
     sheet: Option<&str>,
     expected: &[String],
-) -> Result<(Source, Grid), Problem> {
+) -> Result<(TableOrigin, Grid), Problem> {
     // Real workbooks unpack to some ten times their size.
-    let room = bytes.len().saturating_mul(100).clamp(20_000_000, 1_000_000_000);
-    if unpacked_size(bytes, room).map_err(|error| damaged(name, error))? > room {
-        return Err(swollen(name));
+    let max_unpacked_bytes = bytes.len().saturating_mul(100).clamp(20_000_000, 1_000_000_000);
+    if unpacked_size(bytes, max_unpacked_bytes).map_err(|error| damaged(name, error))? > max_unpacked_bytes {
+        return Err(unpacks_too_large(name));
     }
-    let metered = Metered { bytes: Cursor::new(bytes), left: bytes.len().saturating_mul(20) };
-    let xlsx = Xlsx::new(metered).map_err(|error| damaged(name, error))?;
-    let mut book = Workbook { name, xlsx, room };
+    let limited = LimitedReader { bytes: Cursor::new(bytes), left: bytes.len().saturating_mul(20) };
+    let xlsx = Xlsx::new(limited).map_err(|error| damaged(name, error))?;
+    let mut book = Workbook { name, xlsx, max_unpacked_bytes };
     let sheet = match sheet {
         Some(sheet) => book.named(sheet)?,
-        None => book.fitting(expected)?,
+        None => book.sheet_with_headers(expected)?,
     };
     let formats = book.formats(&sheet).map_err(|error| damaged(name, error))?;
     let grid = book.grid(&sheet, usize::MAX, &formats)?;
-    Ok((Source { file: name.to_owned(), sheet: Some(sheet), separator: None }, grid))
+    Ok((TableOrigin { file: name.to_owned(), sheet: Some(sheet), separator: None }, grid))
 }
 
-/// Found by unpacking, since the sizes that an archive states may be false. It stops once past `room`.
-fn unpacked_size(bytes: &[u8], room: usize) -> io::Result<usize> {
+/// Found by unpacking, since the sizes that an archive states may be false. It stops once past `max_unpacked_bytes`.
+fn unpacked_size(bytes: &[u8], max_unpacked_bytes: usize) -> io::Result<usize> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
     let mut size = 0;
     for index in 0..archive.len() {
-        let mut part = archive.by_index(index)?.take((room + 1 - size) as u64);
+        let mut part = archive.by_index(index)?.take((max_unpacked_bytes + 1 - size) as u64);
         size += io::copy(&mut part, &mut io::sink())? as usize;
     }
     Ok(size)
@@ -91,7 +91,7 @@ fn damaged(name: &str, error: impl std::fmt::Display) -> Problem {
     .with_help("save it as an Excel workbook (.xlsx) or as CSV; if it is a zip archive, unpack it")
 }
 
-fn swollen(name: &str) -> Problem {
+fn unpacks_too_large(name: &str) -> Problem {
     Problem::new(format!("{name} unpacks to more than the limit: 100 times its size, and at most 1 GB"))
         .with_help("save the sheet as CSV")
 }
@@ -107,12 +107,12 @@ impl Workbook<'_> {
     }
 
     /// The one visible sheet that has the expected headers. Another with half as many of them is a rival.
-    fn fitting(&mut self, expected: &[String]) -> Result<String, Problem> {
+    fn sheet_with_headers(&mut self, expected: &[String]) -> Result<String, Problem> {
         let mut sheets = self.xlsx.sheets_metadata().to_vec();
         sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
         let mut found = Vec::new();
         for sheet in sheets {
-            let grid = self.grid(&sheet.name, SAMPLE, &Formats::default())?;
+            let grid = self.grid(&sheet.name, HEADER_SEARCH_ROWS, &Formats::default())?;
             if let Some(header) = header::find(&grid, expected) {
                 found.push((sheet.name, header.matches, header.row + 1 < grid.rows.len()));
             }
@@ -154,14 +154,14 @@ impl Workbook<'_> {
     }
 
     /// Cell by cell, since the rectangle round a sheet's cells may be vast.
-    fn grid(&mut self, sheet: &str, most_rows: usize, formats: &Formats) -> Result<Grid, Problem> {
+    fn grid(&mut self, sheet: &str, max_rows: usize, formats: &Formats) -> Result<Grid, Problem> {
         let (name, from_1904) = (self.name, self.xlsx.has_1904_epoch());
         let mut cells = self.xlsx.worksheet_cells_reader(sheet).map_err(|error| damaged(name, error))?;
         let mut grid = Grid::default();
         // The cells of the row in hand, each with the last row that it covers.
-        let mut held = BTreeMap::<u16, (u32, Kind, String)>::new();
-        let (mut row, mut held_size) = (0, 0);
-        while grid.rows.len() < most_rows {
+        let mut current_row = BTreeMap::<u16, (u32, Kind, String)>::new();
+        let (mut row, mut current_row_bytes) = (0, 0);
+        while grid.rows.len() < max_rows {
             let cell = cells.next_cell_with_formula_metadata().map_err(|error| damaged(name, error))?;
             let cell = match cell {
                 Some(cell) => match content(&cell.value, cell.formula.is_some(), from_1904) {
@@ -172,22 +172,22 @@ impl Workbook<'_> {
             };
             let next = cell.as_ref().map(|cell| cell.0.0);
             if next != Some(row) {
-                end_row(&mut grid, row, &held);
-                held.retain(|_, cell| next.is_some_and(|next| cell.0 >= next));
-                held_size = 0;
+                end_row(&mut grid, row, &current_row);
+                current_row.retain(|_, cell| next.is_some_and(|next| cell.0 >= next));
+                current_row_bytes = 0;
             }
             let Some((at, (kind, text))) = cell else { break };
             if at.0 < row || at.0 == u32::MAX || at.1 as usize >= MAX_COLUMNS {
                 return Err(damaged(name, "a cell is out of place"));
             }
-            held_size += text.len();
-            if grid.size() + held_size > self.room {
-                return Err(swollen(name));
+            current_row_bytes += text.len();
+            if grid.size() + current_row_bytes > self.max_unpacked_bytes {
+                return Err(unpacks_too_large(name));
             }
             row = at.0;
             let kind =
                 if kind == Kind::Number && formats.per_cent.contains(&at) { Kind::PerCent } else { kind };
-            held.insert(at.1 as u16, (formats.merged.get(&at).copied().unwrap_or(row), kind, text));
+            current_row.insert(at.1 as u16, (formats.merged.get(&at).copied().unwrap_or(row), kind, text));
         }
         Ok(grid)
     }
@@ -229,14 +229,14 @@ fn content(value: &DataRef, formula: bool, from_1904: bool) -> Option<(Kind, Str
         }
         DataRef::SharedString(text) => trimmed(text).to_owned(),
         DataRef::Bool(flag) => flag.to_string(),
-        DataRef::DateTime(moment) => spelt(moment, from_1904),
+        DataRef::DateTime(moment) => format_datetime(moment, from_1904),
         DataRef::Error(error) => error.to_string(),
     };
     (!text.is_empty()).then_some((Kind::Text, text))
 }
 
 /// A date cell with its year first, or a time or a duration as `h:mm:ss`, to the nearest second.
-fn spelt(moment: &ExcelDateTime, from_1904: bool) -> String {
+fn format_datetime(moment: &ExcelDateTime, from_1904: bool) -> String {
     let seconds = (moment.as_f64() * 86_400.0).round() as i64;
     if seconds >= 0 && (moment.is_duration() || seconds <= 86_400) {
         return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);

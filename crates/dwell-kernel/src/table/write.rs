@@ -4,22 +4,22 @@
 pub struct CsvWriter {
     text: String,
     /// Whether the row in hand has a cell.
-    begun: bool,
+    row_has_cell: bool,
 }
 
 /// A spreadsheet takes text that starts so for a formula, and dwell takes the last for a comment.
-fn needs_guard(text: &str) -> bool {
+fn needs_formula_escape(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '#'])
 }
 
 /// Text without the apostrophe that [`CsvWriter::text`] put before it.
-pub(super) fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+pub(super) fn without_formula_escape(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| needs_formula_escape(rest)).unwrap_or(text)
 }
 
 impl CsvWriter {
     pub fn new(headers: &[&str]) -> Self {
-        let mut writer = Self { text: String::new(), begun: false };
+        let mut writer = Self { text: String::new(), row_has_cell: false };
         headers.iter().fold(&mut writer, |writer, header| writer.text(header)).end_row();
         writer
     }
@@ -27,11 +27,11 @@ impl CsvWriter {
     /// Trimmed, as it will be when read. Empty text is an empty cell.
     pub fn text(&mut self, text: &str) -> &mut Self {
         let text = super::grid::trimmed(text).replace('\0', "\u{fffd}");
-        let guard = if needs_guard(&text) { "'" } else { "" };
+        let escape = if needs_formula_escape(&text) { "'" } else { "" };
         if text.contains(['"', ',', ';', '\t', '|', '\n', '\r']) {
-            self.cell(&format!("\"{guard}{}\"", text.replace('"', "\"\"")))
+            self.cell(&format!("\"{escape}{}\"", text.replace('"', "\"\"")))
         } else {
-            self.cell(&format!("{guard}{text}"))
+            self.cell(&format!("{escape}{text}"))
         }
     }
 
@@ -51,7 +51,7 @@ impl CsvWriter {
 
     pub fn end_row(&mut self) {
         self.text.push('\n');
-        self.begun = false;
+        self.row_has_cell = false;
     }
 
     /// The file's text. If it is not all ASCII it has a byte-order mark, without which Excel misreads it.
@@ -60,7 +60,7 @@ impl CsvWriter {
     }
 
     fn cell(&mut self, text: &str) -> &mut Self {
-        if std::mem::replace(&mut self.begun, true) {
+        if std::mem::replace(&mut self.row_has_cell, true) {
             self.text.push(',');
         }
         self.text.push_str(text);

@@ -4,7 +4,7 @@ use jiff::civil::{DateTime, date};
 
 use super::{assert_refused, parse};
 use crate::error::Problem;
-use crate::table::{Column, Spelt, Table, When, parse_date};
+use crate::table::{Column, Table, When, WrittenDate, parse_date};
 
 /// All of the column `x`.
 fn read<T>(
@@ -139,7 +139,7 @@ fn common_spellings_of_a_date_are_read() {
     for (zone, minutes) in
         [("Z", 0), ("+05:30", 330), (" -0500", -300), (" UTC+1", 60), (" CEST", 120), ("+530", 330)]
     {
-        let offset = Spelt::read(&format!("2020-01-31 14:30{zone}")).and_then(|spelt| spelt.offset);
+        let offset = WrittenDate::read(&format!("2020-01-31 14:30{zone}")).and_then(|written| written.offset);
         assert_eq!(offset.map(|offset| offset.as_mins()), Some(minutes), "{zone}");
     }
 }

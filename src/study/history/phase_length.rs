@@ -3,9 +3,9 @@
 use dwell_kernel::expr::{Graph, Sym};
 use dwell_kernel::life::{Future, Model};
 
-use super::Plan;
+use super::HistoryOutline;
 
-pub(crate) struct Pace<'g> {
+pub(crate) struct PhaseLength<'g> {
     /// The mean hours of its cycles.
     pub each: Sym<'g>,
     /// About the hours that it must cover.
@@ -13,8 +13,12 @@ pub(crate) struct Pace<'g> {
 }
 
 /// Those that change with age are left out, since their first cycle says little of the rest.
-pub(crate) fn paces<'g>(graph: &'g Graph, model: &Model, plan: &Plan) -> Vec<Pace<'g>> {
-    let (history, mut from, mut paces) =
+pub(crate) fn phase_lengths<'g>(
+    graph: &'g Graph,
+    model: &Model,
+    plan: &HistoryOutline,
+) -> Vec<PhaseLength<'g>> {
+    let (history, mut from, mut phase_lengths) =
         (&model.history, plan.timeline.calendar.now.unwrap_or(0.0), Vec::new());
     for (index, future) in history.futures().enumerate() {
         let next = history.later_phases.get(index);
@@ -26,10 +30,10 @@ pub(crate) fn paces<'g>(graph: &'g Graph, model: &Model, plan: &Plan) -> Vec<Pac
         }
         let each = mean_hours(graph, model, future).filter(|each| each.value().is_none());
         let each = each.filter(|each| graph.inputs_of(each.id()).all(|input| input != model.clock.age));
-        paces.extend(each.map(|each| Pace { each, span: to - from }));
+        phase_lengths.extend(each.map(|each| PhaseLength { each, span: to - from }));
         from = to;
     }
-    paces
+    phase_lengths
 }
 
 fn mean_hours<'g>(graph: &'g Graph, model: &Model, future: &Future) -> Option<Sym<'g>> {

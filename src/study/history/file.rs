@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use dwell_kernel::error::Problem;
-use dwell_kernel::input::{Heading, Keys, Reach, Reader, nearest};
+use dwell_kernel::input::{ColumnScope, Keys, NamedColumn, Reader, nearest};
 use dwell_kernel::life::MAX_CYCLES;
 use dwell_kernel::table::{Column, Table};
 use indexmap::IndexMap;
@@ -13,23 +13,23 @@ use crate::study::{column_lints, columns};
 
 const OPTIONAL: [&str; 5] = ["unit", "hours", "count", "date", "continues"];
 
-pub(crate) struct Log {
+pub(crate) struct HistoryFile {
     pub(crate) table: Table,
     pub(crate) cycle: Column,
     pub(crate) continues: Option<Column>,
     /// Those that are left for expressions.
     pub(crate) others: Vec<Column>,
-    pub(crate) headings: Vec<Heading>,
-    near_misses: Vec<(Column, String)>,
+    pub(crate) headings: Vec<NamedColumn>,
+    misspelt_columns: Vec<(Column, String)>,
     unit: Option<Column>,
     /// Each unit's rows, oldest first. Without that column they are under an empty name.
-    units: IndexMap<String, Vec<Entry>>,
+    units: IndexMap<String, Vec<HistoryRow>>,
     pub(crate) has_hours: bool,
     pub(crate) last_date: Option<DateTime>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Entry {
+pub(crate) struct HistoryRow {
     pub row: usize,
     pub count: u64,
     pub hours: Option<f64>,
@@ -37,7 +37,7 @@ pub(crate) struct Entry {
     pub continues: bool,
 }
 
-impl Log {
+impl HistoryFile {
     /// `keys` is a `[history]` with a `file`.
     pub fn read(keys: &Keys) -> Option<Self> {
         let (reader, table) = (keys.reader, keys.data(&[&["cycle"], &OPTIONAL[..]].concat())?);
@@ -58,7 +58,7 @@ impl Log {
                 Some(column) => Some(table.filled(row, column, table.date(row, column)?)?),
                 None => None,
             };
-            let entry = Entry {
+            let entry = HistoryRow {
                 row,
                 count: count.unwrap_or(Ok(1.0))? as u64,
                 hours: hours.transpose()?,
@@ -67,7 +67,7 @@ impl Log {
             };
             Ok((unit.map_or(Ok(""), |column| columns::text(&table, row, column))?, entry))
         };
-        let (mut units, mut cycles) = (IndexMap::<String, Vec<Entry>>::new(), Vec::new());
+        let (mut units, mut cycles) = (IndexMap::<String, Vec<HistoryRow>>::new(), Vec::new());
         for (unit, entry) in reader.accept_each((0..table.rows()).map(entry)) {
             let place = units.get_index_of(unit).unwrap_or_else(|| {
                 cycles.push(0);
@@ -88,8 +88,8 @@ impl Log {
         let others: Vec<_> =
             table.columns().filter(|&column| column != cycle && !found.contains(&Some(column))).collect();
         Some(Self {
-            headings: columns::headings(reader, &table, &others, Reach::Row),
-            near_misses: column_lints::near_misses(&table, Some(cycle), &OPTIONAL),
+            headings: columns::headings(reader, &table, &others, ColumnScope::Row),
+            misspelt_columns: column_lints::misspelt_columns(&table, Some(cycle), &OPTIONAL),
             last_date: units.values().flatten().filter_map(|entry| entry.date).max(),
             has_hours: hours.is_some(),
             table,
@@ -111,7 +111,7 @@ impl Log {
     }
 
     /// The rows of a unit; or with None, those of the only one.
-    pub(crate) fn entries(&self, unit: Option<&str>) -> Result<&[Entry], Problem> {
+    pub(crate) fn entries(&self, unit: Option<&str>) -> Result<&[HistoryRow], Problem> {
         let Some(column) = self.unit else {
             return Ok(self.units.values().next().map_or(&[], Vec::as_slice));
         };
@@ -137,14 +137,14 @@ impl Log {
 
     /// Warns of the columns that look misspelt, unless some variant of the study has `named` them.
     pub(crate) fn warn_of_headers(&self, reader: &Reader, named: &HashSet<Column>) {
-        for (column, warning) in &self.near_misses {
+        for (column, warning) in &self.misspelt_columns {
             reader.warn_unless(named.contains(column), warning.clone());
         }
     }
 }
 
 /// Oldest first. Rows of one date keep their order, which is read backwards in a file that runs newest first.
-fn put_in_order(reader: &Reader, table: &Table, units: &mut IndexMap<String, Vec<Entry>>) {
+fn put_in_order(reader: &Reader, table: &Table, units: &mut IndexMap<String, Vec<HistoryRow>>) {
     let steps = units.values().flat_map(|entries| {
         let dates = entries.iter().filter_map(|entry| entry.date);
         dates.clone().zip(dates.skip(1)).map(|(first, second)| second.cmp(&first) as i64)
