@@ -68,7 +68,7 @@ fn includes_count_from_the_file_that_names_them_and_settings_come_last() {
         .set("kinetic.time_scale=25000");
     let study = Study::from_toml("include = ['site/base.toml']", &inputs).unwrap();
     assert_eq!(study.warnings(), [""; 0]);
-    assert_eq!(study.assess(None).unwrap().life.failure_cycle, Some(3));
+    assert_eq!(study.assess(None).unwrap().life.end_cycle, 3);
 
     let circular = Inputs::new().file("a.toml", "include = ['x/../a.toml']");
     assert_says(refusal(Study::from_toml("include = ['a.toml']", &circular)), "circular");
