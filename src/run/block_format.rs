@@ -14,7 +14,7 @@ use crate::store::{BlockKey, BlockSchema, MANIFEST, Manifest, VERSION};
 pub(super) struct BlockFormat {
     pub version: String,
     pub layout: Layout,
-    pub legend: BlockSchema,
+    pub schema: BlockSchema,
     pub key: BlockKey,
 }
 
@@ -22,7 +22,7 @@ impl BlockFormat {
     /// That of this dwell.
     pub fn own(job: &Job, shards: u64) -> Self {
         let layout = Layout::new(job, shards);
-        Self::new(VERSION, job, layout, legend(job, layout))
+        Self::new(VERSION, job, layout, schema(job, layout))
     }
 
     /// That of a run with blocks in `folder`.
@@ -35,11 +35,11 @@ impl BlockFormat {
                 format!("{name} was run by dwell {version}, which is newer than this, dwell {VERSION}");
             return Err(Problem::new(message).with_help("use that version or a later one"));
         }
-        let Some(legend) = &run.legend else { return Ok(Self::unrecorded(version, folder, job, shards)) };
-        let layout = Layout::recorded(legend.cut, job, shards).ok_or_else(|| {
+        let Some(schema) = &run.schema else { return Ok(Self::unrecorded(version, folder, job, shards)) };
+        let layout = Layout::recorded(schema.shape, job, shards).ok_or_else(|| {
             Problem::new(format!("the {MANIFEST} of {name} is damaged")).with_help("restore it from a copy")
         })?;
-        Ok(Self::new(version, job, layout, legend.clone()))
+        Ok(Self::new(version, job, layout, schema.clone()))
     }
 
     /// dwell 0.2.0 left no legend. The key of its blocks shows whether its lists were those of today. If not, the
@@ -51,7 +51,7 @@ impl BlockFormat {
         const REWORDED: [&str; 2] = ["was not `appears` or later", "was not no earlier than `appears`"];
         let layout = Layout::unrecorded(job, shards);
         let causes = job.causes.iter().map(|cause| cause.replace(REWORDED[0], REWORDED[1])).collect();
-        let mut block_format = Self::new(version, job, layout, BlockSchema { causes, ..legend(job, layout) });
+        let mut block_format = Self::new(version, job, layout, BlockSchema { causes, ..schema(job, layout) });
         let keys: Vec<_> = BlockKey::all_in(folder).collect();
         if let Some(&key) = keys.first().filter(|_| !keys.contains(&block_format.key)) {
             let numbered = |what: &str, count: u32| {
@@ -60,18 +60,18 @@ impl BlockFormat {
                 (1..=count).map(words).collect()
             };
             block_format.key = key;
-            block_format.legend.causes = numbered("cause", CAUSES);
-            block_format.legend.notices = numbered("notice", u64::BITS);
+            block_format.schema.causes = numbered("cause", CAUSES);
+            block_format.schema.notices = numbered("notice", u64::BITS);
         }
         block_format
     }
 
     /// The text of the key must never change.
-    fn new(version: &str, job: &Job, layout: Layout, legend: BlockSchema) -> Self {
-        let lists = [&legend.input_names, &legend.causes, &legend.notices].map(|list| list.join("\n"));
+    fn new(version: &str, job: &Job, layout: Layout, schema: BlockSchema) -> Self {
+        let lists = [&schema.input_names, &schema.causes, &schema.notices].map(|list| list.join("\n"));
         let text =
             format!("dwell {version}, {}, {}\n{}", job.identity, layout.describe(), lists.join("\n\n"));
-        Self { version: version.to_owned(), layout, legend, key: BlockKey::new(&text) }
+        Self { version: version.to_owned(), layout, schema, key: BlockKey::new(&text) }
     }
 
     pub fn is_own(&self) -> bool {
@@ -80,14 +80,14 @@ impl BlockFormat {
 
     /// The job as the dwell of this edition saw it.
     pub fn job<'a>(&'a self, job: &Job<'a>) -> Job<'a> {
-        let BlockSchema { input_names, causes, notices, pilot, .. } = &self.legend;
+        let BlockSchema { input_names, causes, notices, pilot, .. } = &self.schema;
         Job { input_names, causes, notices, pilot: *pilot, ..*job }
     }
 }
 
-fn legend(job: &Job, layout: Layout) -> BlockSchema {
+fn schema(job: &Job, layout: Layout) -> BlockSchema {
     BlockSchema {
-        cut: layout.cut,
+        shape: layout.shape,
         input_names: job.input_names.to_vec(),
         causes: job.causes.to_vec(),
         notices: job.notices.to_vec(),

@@ -1,4 +1,4 @@
-//! The blocks of one run: making sure that they are on the disk, and reading their pieces back.
+//! The blocks of one run: making sure that they are on the disk, and reading their chunks back.
 
 use std::collections::BTreeSet;
 use std::io;
@@ -9,14 +9,14 @@ use std::sync::Mutex;
 use dwell_kernel::error::{Error, Problem};
 
 use super::block_format::BlockFormat;
-use super::layout::{Layout, Piece};
+use super::layout::{Chunk, Layout};
 use super::pipeline::{in_any_order, lock};
 use super::ready::Ready;
 use super::{Job, Settings};
-use crate::store::chunk::{self, Details, Ends};
+use crate::store::chunk::{self, ChunkDetails, ChunkEnds};
 use crate::store::{BlockFile, BlockReader, Keep, Shard, VERSION};
 
-/// Each piece has a section for its [`Ends`], and then one for its [`Details`].
+/// Each chunk has a section for its [`ChunkEnds`], and then one for its [`ChunkDetails`].
 const SECTIONS: usize = 2;
 
 /// What it took to have the blocks.
@@ -80,18 +80,18 @@ impl<'a> Blocks<'a> {
     pub fn fill_shard(&self, shard: Shard) -> Result<(), Error> {
         let blocks = self.layout().blocks_for(self.job.trials);
         in_any_order(0..blocks.div_ceil(shard.count), self.settings.threads, |round| {
-            let block = self.layout().dealt(shard, round);
+            let block = self.layout().assigned_block(shard, round);
             if block < blocks { self.ensure(block, shard.count) } else { Ok(()) }
         })
     }
 
     /// Its lives count `share` times in the progress.
     fn ensure(&self, block: u64, share: u64) -> Result<(), Error> {
-        self.settings.go_on()?;
+        self.settings.check_stop()?;
         if self.ready.has(block) {
             return Ok(());
         }
-        let sections = SECTIONS * self.layout().pieces_in(block);
+        let sections = SECTIONS * self.layout().chunks_in(block);
         let mut found = self.file(block).verify(sections);
         if found.is_err() && !self.block_format.is_own() {
             return Err(self.lost(block).into());
@@ -116,12 +116,12 @@ impl<'a> Blocks<'a> {
 
     fn run(&self, block: u64) -> Result<(), Error> {
         let (file, layout) = (self.file(block), self.layout());
-        let pieces = layout.pieces_of(block, &(0..layout.locations), &(0..self.job.trials));
-        let encode = |piece: Piece| match self.job.run_piece(piece.location, piece.trials) {
+        let chunks = layout.chunks_of(block, &(0..layout.locations), &(0..self.job.trials));
+        let encode = |chunk: Chunk| match self.job.run_chunk(chunk.location, chunk.trials) {
             Ok(lives) => chunk::encode(&lives, self.keep()).map(Ok).into(),
             Err(error) => vec![Err(error)],
         };
-        file.write(SECTIONS * layout.pieces_in(block), pieces.flat_map(encode))
+        file.write(SECTIONS * layout.chunks_in(block), chunks.flat_map(encode))
             .map_err(Error::output(file.path()))
     }
 
@@ -142,35 +142,40 @@ impl<'a> Blocks<'a> {
         BlockFile::new(folder, &self.block_format.key, block)
     }
 
-    /// Shows each piece that holds any of these lives, whole, and with its file open. It waits for blocks that are
+    /// Shows each chunk that holds any of these lives, whole, and with its file open. It waits for blocks that are
     /// still to come.
-    pub fn each_piece(
+    pub fn each_chunk(
         &self,
         locations: Range<usize>,
         trials: Range<u64>,
-        mut show: impl FnMut(&Piece, &Ends, &mut BlockReader) -> io::Result<()>,
+        mut show: impl FnMut(&Chunk, &ChunkEnds, &mut BlockReader) -> io::Result<()>,
     ) -> io::Result<()> {
         if locations.is_empty() || trials.is_empty() {
             return Ok(());
         }
         for block in self.layout().blocks_of(&locations, &trials) {
             self.ready.wait_for(block)?;
-            self.settings.go_on().map_err(io::Error::other)?;
+            self.settings.check_stop().map_err(io::Error::other)?;
             let file = self.file(block);
             let mut reader = file.open()?;
-            for piece in self.layout().pieces_of(block, &locations, &trials) {
-                let count = (piece.trials.end - piece.trials.start) as usize;
-                let ends = Ends::decode(&reader.section(SECTIONS * piece.place)?, count);
-                show(&piece, &ends.ok_or_else(|| reader.damage())?, &mut reader)?;
+            for chunk in self.layout().chunks_of(block, &locations, &trials) {
+                let count = (chunk.trials.end - chunk.trials.start) as usize;
+                let ends = ChunkEnds::decode(&reader.section(SECTIONS * chunk.place)?, count);
+                show(&chunk, &ends.ok_or_else(|| reader.damage())?, &mut reader)?;
             }
         }
         Ok(())
     }
 
-    /// The rest of the rows of a piece that is being shown.
-    pub fn details(&self, piece: &Piece, ends: &Ends, reader: &mut BlockReader) -> io::Result<Details> {
+    /// The rest of the rows of a chunk that is being shown.
+    pub fn details(
+        &self,
+        chunk: &Chunk,
+        ends: &ChunkEnds,
+        reader: &mut BlockReader,
+    ) -> io::Result<ChunkDetails> {
         let (section, inputs) =
-            (reader.section(SECTIONS * piece.place + 1)?, &self.block_format.legend.input_names);
-        Details::decode(&section, ends, self.keep(), inputs.len()).ok_or_else(|| reader.damage())
+            (reader.section(SECTIONS * chunk.place + 1)?, &self.block_format.schema.input_names);
+        ChunkDetails::decode(&section, ends, self.keep(), inputs.len()).ok_or_else(|| reader.damage())
     }
 }

@@ -77,14 +77,14 @@ pub(crate) struct Settings<'a> {
 }
 
 impl Settings<'_> {
-    pub(super) fn go_on(&self) -> Result<(), Error> {
+    pub(super) fn check_stop(&self) -> Result<(), Error> {
         if self.stop.load(Ordering::Relaxed) { Err(Error::Stopped) } else { Ok(()) }
     }
 }
 
 impl Job<'_> {
     /// Runs some trials of a location, and makes sure of what the statistics rely on.
-    pub(super) fn run_piece(&self, location: usize, trials: Range<u64>) -> io::Result<OutcomeBatch> {
+    pub(super) fn run_chunk(&self, location: usize, trials: Range<u64>) -> io::Result<OutcomeBatch> {
         let lives = (trials.end - trials.start) as usize;
         let mut block = (self.lives)(location, trials);
         let whole = block.outcomes.len() == lives

@@ -1,6 +1,6 @@
 //! How the lives of a run are cut into blocks, and the blocks dealt to shards.
 //!
-//! A piece is the consecutive trials of one location that are run together. A block is one file of pieces:
+//! A chunk is the consecutive trials of one location that are run together. A block is one file of chunks:
 //! some locations by some trials. The blocks that cover the same trials make a band, and blocks are numbered
 //! band by band. No result depends on any of this. A manifest records the sizes, so they may change between versions;
 //! the numbering and the deal may not.
@@ -10,20 +10,20 @@ use std::ops::Range;
 use super::Job;
 use crate::store::{BlockShape, Shard};
 
-/// Pieces are whole vectors of lanes.
+/// Chunks are whole vectors of lanes.
 const LANES: u64 = 64;
-/// The most trials in a piece. The more there are, the more alike are those that share a vector.
-const PIECE: u64 = 4096;
-/// A piece is larger than this only while each shard has [`PLENTY`] to share among its threads, and the inputs of one
+/// The most trials in a chunk. The more there are, the more alike are those that share a vector.
+const MAX_CHUNK_TRIALS: u64 = 4096;
+/// A chunk is larger than this only while each shard has [`CHUNKS_PER_SHARD`] to share among its threads, and the inputs of one
 /// are at most so many values.
-const MODEST: u64 = 1024;
-const PLENTY: u64 = 24;
-const PIECE_INPUTS: u64 = 1 << 18;
-/// Long lives make smaller pieces and blocks, of about so many cycles, so that a stop does not wait long.
-const PIECE_CYCLES: u64 = 1 << 23;
+const SMALL_CHUNK_TRIALS: u64 = 1024;
+const CHUNKS_PER_SHARD: u64 = 24;
+const MAX_CHUNK_INPUTS: u64 = 1 << 18;
+/// Long lives make smaller chunks and blocks, of about so many cycles, so that a stop does not wait long.
+const CHUNK_CYCLES: u64 = 1 << 23;
 const BLOCK_CYCLES: u64 = 1 << 26;
-/// A small run has smaller pieces, until each shard has about this many.
-const FEWEST_PIECES: u64 = 8;
+/// A small run has smaller chunks, until each shard has about this many.
+const MIN_CHUNKS: u64 = 8;
 /// A large run has larger blocks, until there are about this many, or this many for each shard.
 const BLOCKS: u64 = 512;
 const SHARD_BLOCKS: u64 = 128;
@@ -33,77 +33,80 @@ pub(super) struct Layout {
     pub locations: usize,
     pub trials: u64,
     pub shards: u64,
-    pub cut: BlockShape,
+    pub shape: BlockShape,
 }
 
 impl Layout {
     pub fn new(job: &Job, shards: u64) -> Self {
-        let each = (job.sites.len() as u64 * job.trials / (PLENTY * shards))
-            .min(PIECE_INPUTS / (1 + job.input_names.len() as u64));
+        let each = (job.sites.len() as u64 * job.trials / (CHUNKS_PER_SHARD * shards))
+            .min(MAX_CHUNK_INPUTS / (1 + job.input_names.len() as u64));
         // A run that may stop early must not run far past its stop.
-        let largest =
-            if job.precision.is_some() { MODEST } else { (each / LANES * LANES).clamp(MODEST, PIECE) };
-        Self::with_pieces_up_to(largest, job, shards)
+        let largest = if job.precision.is_some() {
+            SMALL_CHUNK_TRIALS
+        } else {
+            (each / LANES * LANES).clamp(SMALL_CHUNK_TRIALS, MAX_CHUNK_TRIALS)
+        };
+        Self::with_chunks_up_to(largest, job, shards)
     }
 
     /// That of dwell 0.2.0, whose shards do not record it. A test holds it, should the rule below change.
     pub fn unrecorded(job: &Job, shards: u64) -> Self {
-        Self::with_pieces_up_to(1024, job, shards)
+        Self::with_chunks_up_to(1024, job, shards)
     }
 
-    fn with_pieces_up_to(largest: u64, job: &Job, shards: u64) -> Self {
+    fn with_chunks_up_to(largest: u64, job: &Job, shards: u64) -> Self {
         let (locations, cycles) = (job.sites.len() as u64, job.cycles_per_life.max(1));
-        let shared = (locations * job.trials).div_ceil(FEWEST_PIECES * shards).next_multiple_of(LANES);
-        // Small pieces leave lanes empty, which is a fair price only for even shards.
-        let shared = if shards == 1 { (2 * shared).max(MODEST / 4) } else { shared };
-        let piece = shared.min(PIECE_CYCLES / cycles / LANES * LANES).clamp(LANES, largest).min(job.trials);
-        let pieces = locations * job.trials.div_ceil(piece);
-        let not_tiny = (MODEST / piece).min(pieces / (FEWEST_PIECES * shards));
-        let held = (pieces / BLOCKS.max(SHARD_BLOCKS * shards)).max(not_tiny);
-        let held = held.min(BLOCK_CYCLES / (piece * cycles)).max(1);
+        let shared = (locations * job.trials).div_ceil(MIN_CHUNKS * shards).next_multiple_of(LANES);
+        // Small chunks leave lanes empty, which is a fair price only for even shards.
+        let shared = if shards == 1 { (2 * shared).max(SMALL_CHUNK_TRIALS / 4) } else { shared };
+        let chunk = shared.min(CHUNK_CYCLES / cycles / LANES * LANES).clamp(LANES, largest).min(job.trials);
+        let chunks = locations * job.trials.div_ceil(chunk);
+        let not_tiny = (SMALL_CHUNK_TRIALS / chunk).min(chunks / (MIN_CHUNKS * shards));
+        let held = (chunks / BLOCKS.max(SHARD_BLOCKS * shards)).max(not_tiny);
+        let held = held.min(BLOCK_CYCLES / (chunk * cycles)).max(1);
         let deepest = if job.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
-        let deep = held.min(job.trials.div_ceil(piece)).min(deepest);
-        let cut = BlockShape { piece, width: (held / deep).min(locations) as usize, depth: deep * piece };
-        Self { locations: job.sites.len(), trials: job.trials, shards, cut }
+        let deep = held.min(job.trials.div_ceil(chunk)).min(deepest);
+        let shape = BlockShape { chunk, width: (held / deep).min(locations) as usize, depth: deep * chunk };
+        Self { locations: job.sites.len(), trials: job.trials, shards, shape }
     }
 
     /// The layout that a manifest records; none if no run of this job could have it.
-    pub fn recorded(cut: BlockShape, job: &Job, shards: u64) -> Option<Self> {
-        let fits = (1..=job.trials).contains(&cut.piece)
-            && (1..=job.sites.len()).contains(&cut.width)
-            && (1..job.trials + cut.piece).contains(&cut.depth)
-            && cut.depth.is_multiple_of(cut.piece);
-        fits.then_some(Self { locations: job.sites.len(), trials: job.trials, shards, cut })
+    pub fn recorded(shape: BlockShape, job: &Job, shards: u64) -> Option<Self> {
+        let fits = (1..=job.trials).contains(&shape.chunk)
+            && (1..=job.sites.len()).contains(&shape.width)
+            && (1..job.trials + shape.chunk).contains(&shape.depth)
+            && shape.depth.is_multiple_of(shape.chunk);
+        fits.then_some(Self { locations: job.sites.len(), trials: job.trials, shards, shape })
     }
 
     /// Is part of the key of every block, so its text must never change.
     pub fn describe(&self) -> String {
-        let Self { locations, trials, cut: BlockShape { piece, width, depth }, .. } = self;
-        format!("{locations} by {trials} in blocks of {width} by {depth} and pieces of {piece}")
+        let Self { locations, trials, shape: BlockShape { chunk, width, depth }, .. } = self;
+        format!("{locations} by {trials} in blocks of {width} by {depth} and pieces of {chunk}")
     }
 
     fn band(&self) -> u64 {
-        self.locations.div_ceil(self.cut.width) as u64
+        self.locations.div_ceil(self.shape.width) as u64
     }
 
     /// How many blocks it takes to hold the first so many trials.
     pub fn blocks_for(&self, trials: u64) -> u64 {
-        trials.div_ceil(self.cut.depth) * self.band()
+        trials.div_ceil(self.shape.depth) * self.band()
     }
 
     /// The block that has this turn when all those of the first locations come first.
     pub fn by_location(&self, turn: u64) -> u64 {
-        let bands = self.trials.div_ceil(self.cut.depth);
+        let bands = self.trials.div_ceil(self.shape.depth);
         turn % bands * self.band() + turn / bands
     }
 
     /// The locations and the trials of a block.
     fn extent(&self, block: u64) -> (Range<usize>, Range<u64>) {
         let (location, trial) =
-            ((block % self.band()) as usize * self.cut.width, block / self.band() * self.cut.depth);
+            ((block % self.band()) as usize * self.shape.width, block / self.band() * self.shape.depth);
         (
-            location..self.locations.min(location + self.cut.width),
-            trial..self.trials.min(trial + self.cut.depth),
+            location..self.locations.min(location + self.shape.width),
+            trial..self.trials.min(trial + self.shape.depth),
         )
     }
 
@@ -112,9 +115,9 @@ impl Layout {
         locations.len() as u64 * (trials.end - trials.start)
     }
 
-    pub fn pieces_in(&self, block: u64) -> usize {
+    pub fn chunks_in(&self, block: u64) -> usize {
         let (locations, trials) = self.extent(block);
-        locations.len() * (trials.end - trials.start).div_ceil(self.cut.piece) as usize
+        locations.len() * (trials.end - trials.start).div_ceil(self.shape.chunk) as usize
     }
 
     /// The blocks that hold any of these lives, in order.
@@ -124,24 +127,24 @@ impl Layout {
         trials: &Range<u64>,
     ) -> impl Iterator<Item = u64> + use<> {
         let (band, across) =
-            (self.band(), locations.start / self.cut.width..locations.end.div_ceil(self.cut.width));
-        let bands = trials.start / self.cut.depth..trials.end.div_ceil(self.cut.depth);
+            (self.band(), locations.start / self.shape.width..locations.end.div_ceil(self.shape.width));
+        let bands = trials.start / self.shape.depth..trials.end.div_ceil(self.shape.depth);
         bands.flat_map(move |row| across.clone().map(move |column| row * band + column as u64))
     }
 
-    /// The pieces of a block that hold any of these lives, location by location.
-    pub fn pieces_of(
+    /// The chunks of a block that hold any of these lives, location by location.
+    pub fn chunks_of(
         &self,
         block: u64,
         locations: &Range<usize>,
         trials: &Range<u64>,
-    ) -> impl Iterator<Item = Piece> + use<> {
-        let ((all, own), size) = (self.extent(block), self.cut.piece);
+    ) -> impl Iterator<Item = Chunk> + use<> {
+        let ((all, own), size) = (self.extent(block), self.shape.chunk);
         let deep = (own.end - own.start).div_ceil(size);
         let rows =
             trials.start.saturating_sub(own.start) / size..deep.min((trials.end - own.start).div_ceil(size));
         (all.start.max(locations.start)..all.end.min(locations.end)).flat_map(move |location| {
-            rows.clone().map(move |row| Piece {
+            rows.clone().map(move |row| Chunk {
                 place: (location - all.start) * deep as usize + row as usize,
                 location,
                 trials: own.start + row * size..own.end.min(own.start + (row + 1) * size),
@@ -150,7 +153,7 @@ impl Layout {
     }
 
     /// The block that a shard gets in one round of the deal; it may lie past the last.
-    pub fn dealt(&self, shard: Shard, round: u64) -> u64 {
+    pub fn assigned_block(&self, shard: Shard, round: u64) -> u64 {
         round * self.shards + (shard.index + self.shift(round)) % self.shards
     }
 
@@ -165,8 +168,8 @@ impl Layout {
     }
 }
 
-pub(super) struct Piece {
-    /// Among the pieces of its block.
+pub(super) struct Chunk {
+    /// Among the chunks of its block.
     pub place: usize,
     pub location: usize,
     pub trials: Range<u64>,

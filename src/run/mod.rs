@@ -23,7 +23,7 @@ pub(crate) use options::{check_trials, choose};
 pub(crate) use pipeline::in_order;
 pub(crate) use session::Inspect;
 pub(crate) use shards::Shards;
-pub(crate) use stored::Stored;
+pub(crate) use stored::StoredLives;
 
 use dwell_kernel::error::Error;
 

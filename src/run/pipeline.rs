@@ -9,7 +9,7 @@ use std::thread;
 use dwell_kernel::error::Error;
 
 /// How many blocks, for each thread, may be begun and not yet reduced. This bounds the memory.
-const AHEAD: u64 = 8;
+const BLOCKS_IN_FLIGHT: u64 = 8;
 
 struct Queue<T> {
     /// The blocks that have been begun.
@@ -39,7 +39,8 @@ pub(crate) fn in_order<T: Send>(
     let pool = pool(blocks, threads)?;
     let threads = pool.current_num_threads();
     let queue = Mutex::new(Queue { begun: 0, reduced: 0, ready: BTreeMap::new(), stopped: false });
-    let pipeline = Pipeline { queue, changed: Condvar::new(), blocks, window: AHEAD * threads as u64 };
+    let pipeline =
+        Pipeline { queue, changed: Condvar::new(), blocks, window: BLOCKS_IN_FLIGHT * threads as u64 };
     let reduce = Mutex::new(reduce);
     let work = || {
         let _stop = StopOnExit(&pipeline);
@@ -155,7 +156,7 @@ mod tests {
             index
         };
         let reduce = |index, block| {
-            assert!(begun.load(SeqCst) <= index + 3 * AHEAD);
+            assert!(begun.load(SeqCst) <= index + 3 * BLOCKS_IN_FLIGHT);
             order.push(block);
             Ok(())
         };

@@ -10,15 +10,15 @@ use dwell_kernel::error::Error;
 use dwell_kernel::life::Mode;
 
 use super::blocks::Blocks;
-use super::lives::Lives;
-use super::{Stored, aggregate};
+use super::lives::BlockLives;
+use super::{StoredLives, aggregate};
 use crate::stats::{Estimate, Grouping};
 use crate::store::Folder;
 
 /// The trials at the first look. Each later look has a quarter more.
-const FIRST_LOOK: u64 = 256;
+const FIRST_CHECK: u64 = 256;
 /// An interval that rests on fewer failed trials may be narrow by chance.
-const FEWEST_FAILURES: usize = 30;
+const MIN_FAILURES: usize = 30;
 
 /// Runs blocks until the failure probability is precise enough. Gives the number of trials that count, and
 /// a warning if all of them were not enough.
@@ -32,15 +32,15 @@ pub(super) fn run_until(
         Grouping::Independent => 1,
         Grouping::Replicates(count) | Grouping::Outer(count) => count.max(1),
     };
-    let mut trials = FIRST_LOOK;
+    let mut trials = FIRST_CHECK;
     loop {
         trials = trials.next_multiple_of(round).min(job.trials);
         blocks.fill(filled..blocks.layout().blocks_for(trials))?;
         filled = blocks.layout().blocks_for(trials);
-        let lives = Lives { blocks, trials };
+        let lives = BlockLives { blocks, trials };
         let failures = failed_trials(&lives, job.sites.len()).map_err(Error::output(folder.path()))?;
-        let shortfall = if failures < FEWEST_FAILURES {
-            format!("{failures} of them failed, and it takes {FEWEST_FAILURES}")
+        let shortfall = if failures < MIN_FAILURES {
+            format!("{failures} of them failed, and it takes {MIN_FAILURES}")
         } else {
             let reached = relative_half_width(aggregate::failure_probability(job, &lives, folder)?);
             if reached <= target {
@@ -60,9 +60,9 @@ fn relative_half_width(estimate: Estimate) -> f64 {
     (estimate.upper - estimate.lower) / 2.0 / estimate.value
 }
 
-/// The trials in which a valid life of any weight failed, counted up to [`FEWEST_FAILURES`].
-fn failed_trials(stored: &dyn Stored, locations: usize) -> io::Result<usize> {
-    let (mut failed, step) = (BTreeSet::new(), stored.grain().1);
+/// The trials in which a valid life of any weight failed, counted up to [`MIN_FAILURES`].
+fn failed_trials(stored: &dyn StoredLives, locations: usize) -> io::Result<usize> {
+    let (mut failed, step) = (BTreeSet::new(), stored.read_size().1);
     for first in (0..stored.trials()).step_by(step as usize) {
         stored.read(0..locations, first..stored.trials().min(first + step), &mut |_, first, lives| {
             let counted = (first..).zip(lives).filter(|(_, life)| {
@@ -71,8 +71,8 @@ fn failed_trials(stored: &dyn Stored, locations: usize) -> io::Result<usize> {
             failed.extend(counted.map(|(trial, _)| trial));
             Ok(())
         })?;
-        if failed.len() >= FEWEST_FAILURES {
-            return Ok(FEWEST_FAILURES);
+        if failed.len() >= MIN_FAILURES {
+            return Ok(MIN_FAILURES);
         }
     }
     Ok(failed.len())

@@ -8,14 +8,14 @@ use dwell_kernel::error::Error;
 
 use super::block_format::BlockFormat;
 use super::blocks::{Blocks, Work};
-use super::lives::Lives;
+use super::lives::BlockLives;
 use super::pipeline::thread_count;
-use super::{Job, Settings, Shards, Stored, aggregate, precision};
+use super::{Job, Settings, Shards, StoredLives, aggregate, precision};
 use crate::results::Summary;
 use crate::store::{Claim, FORMAT_VERSION, Folder, InputFile, Manifest, Shard, Start, VERSION};
 
 /// Is shown all the lives of a run once, before they are removed.
-pub(crate) type Inspect<'a> = &'a mut dyn FnMut(&dyn Stored) -> io::Result<()>;
+pub(crate) type Inspect<'a> = &'a mut dyn FnMut(&dyn StoredLives) -> io::Result<()>;
 
 /// What is asked of this process.
 #[derive(Clone, Copy)]
@@ -66,7 +66,7 @@ impl<'a> Session<'a> {
         };
         match shard.filter(|_| run.complete && run.version != VERSION) {
             Some(shard) => blocks.block_format = BlockFormat::of(&run, settings.folder, job, shard.count)?,
-            None => (run.legend, run.study) = (claim.run.legend, claim.run.study),
+            None => (run.schema, run.study) = (claim.run.schema, claim.run.study),
         }
         if let Part::Merge(merged) = part {
             (run.inputs, run.warnings) = (merged.run.inputs.clone(), merged.run.warnings.clone());
@@ -92,7 +92,7 @@ impl<'a> Session<'a> {
     pub fn finish(self, inspect: Inspect) -> Result<(Summary, Work), Error> {
         // A stop ends a reading of the blocks by making it fail.
         let summary =
-            self.stage(inspect).map_err(|error| self.blocks.settings.go_on().err().unwrap_or(error))?;
+            self.stage(inspect).map_err(|error| self.blocks.settings.check_stop().err().unwrap_or(error))?;
         self.folder.commit(&self.run, &summary)?;
         Ok((summary, self.blocks.work()))
     }
@@ -103,7 +103,7 @@ impl<'a> Session<'a> {
             Some(target) => precision::run_until(blocks, folder, target)?,
             None => (blocks.job.trials, None),
         };
-        let lives = Lives { blocks, trials };
+        let lives = BlockLives { blocks, trials };
         let mut summary = self.stage_tables(&lives)?;
         summary.warnings.extend(shortfall);
         summary.checksums = folder.checksums();
@@ -117,7 +117,7 @@ impl<'a> Session<'a> {
     /// Runs any blocks that `lives` still lack, and stages the tables. The rows, and the statistics of a location, are
     /// each the work of one thread. Where there are more, these follow the blocks as they come, and leave little to
     /// wait for at the end.
-    fn stage_tables(&self, lives: &Lives) -> Result<Summary, Error> {
+    fn stage_tables(&self, lives: &BlockLives) -> Result<Summary, Error> {
         let (folder, blocks, threads) = (&self.folder, &self.blocks, self.blocks.settings.threads);
         let job = Job { warnings: &self.run.warnings, ..blocks.block_format.job(blocks.job) };
         let fill = || if job.precision.is_none() { blocks.fill_all() } else { Ok(()) };
@@ -181,7 +181,7 @@ pub(super) fn claim(
         warnings: job.warnings.to_vec(),
         stale: Vec::new(),
         // A merge of another version's shards makes no blocks.
-        legend: block_format.is_own().then(|| block_format.legend.clone()),
+        schema: block_format.is_own().then(|| block_format.schema.clone()),
     };
     Claim { run, key: block_format.key, overwrite: settings.overwrite, resume: settings.resume }
 }

@@ -11,24 +11,24 @@ pub(crate) type Visit<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Res
 /// Lives that can be read again and again, by location or by trial, without all being in memory. Of an
 /// outcome only `mode`, `end_hours`, the hours of `initiation`, `installed_hours`, `after_record`, `weight`, `likelihood`,
 /// `cause` and `notices` are sure to be kept.
-pub(crate) trait Stored: Sync {
+pub(crate) trait StoredLives: Sync {
     /// How many there are for each location, from trial 0. With `precision` that may be fewer than the job's.
     fn trials(&self) -> u64;
     /// The locations and the trials of the least that is worth reading. A read costs as much as all such
     /// stretches that it touches. It differs between runs of one study, so no result may depend on it.
-    fn grain(&self) -> (usize, u64);
+    fn read_size(&self) -> (usize, u64);
     /// Visits just these lives. Each location's come in order of trial, and each trial's in order of location.
     fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()>;
 }
 
 /// All the outcomes of each location.
 #[cfg(test)]
-impl Stored for Vec<Vec<Outcome>> {
+impl StoredLives for Vec<Vec<Outcome>> {
     fn trials(&self) -> u64 {
         self.first().map_or(0, Vec::len) as u64
     }
 
-    fn grain(&self) -> (usize, u64) {
+    fn read_size(&self) -> (usize, u64) {
         (1, 1024)
     }
 

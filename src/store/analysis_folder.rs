@@ -14,13 +14,13 @@ use super::{AtomicFile, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
 
 /// The files of one kind of analysis.
 #[derive(Clone, Copy)]
-pub(crate) struct Layout {
+pub(crate) struct AnalysisKind {
     what: &'static str,
     pub(super) json: &'static str,
     tables: &'static [&'static str],
 }
 
-impl Layout {
+impl AnalysisKind {
     pub const SENSITIVITY: Self =
         Self { what: "sensitivity study", json: "sensitivity.json", tables: &["sensitivity.parquet"] };
     pub const SWEEP: Self =
@@ -48,7 +48,7 @@ impl Source<'_> {
 /// A locked folder, which may also hold a run of the same study. That run's files are never touched.
 pub(crate) struct AnalysisFolder<'a> {
     path: PathBuf,
-    layout: Layout,
+    kind: AnalysisKind,
     /// None if there is none to keep, or a run has kept it.
     source: Option<&'a Source<'a>>,
     _lock: Lock,
@@ -58,26 +58,26 @@ impl<'a> AnalysisFolder<'a> {
     /// Makes and locks the folder. `overwrite` lets go only of this layout's own files.
     pub fn claim(
         path: &Path,
-        layout: Layout,
+        kind: AnalysisKind,
         identity: &str,
         source: Option<&'a Source<'a>>,
         overwrite: bool,
     ) -> Result<Self, Error> {
-        let check = || check(path, layout, identity, source, overwrite);
+        let check = || check(path, kind, identity, source, overwrite);
         let lock = Lock::take(path, || Ok(check()?))?;
         let source = source.filter(|_| !exists(&path.join(SUMMARY)));
-        let folder = Self { path: path.to_owned(), layout, source, _lock: lock };
+        let folder = Self { path: path.to_owned(), kind, source, _lock: lock };
         check()?;
         tempfile::tempfile_in(path).map_err(Error::output(path))?;
         Ok(folder)
     }
 
     /// Removes the earlier findings, before what they describe is changed.
-    pub fn withdraw(&self) -> Result<(), Error> {
+    pub fn remove_earlier(&self) -> Result<(), Error> {
         if !exists(&self.path.join(SUMMARY)) {
             remove_page(&self.path)?;
         }
-        self.layout.files().try_for_each(|name| remove(&self.path.join(name)))
+        self.kind.files().try_for_each(|name| remove(&self.path.join(name)))
     }
 
     /// Writes the layout's tables and its JSON. Nothing is replaced until all are on the disk, and the JSON
@@ -90,12 +90,11 @@ impl<'a> AnalysisFolder<'a> {
             }
             drafts.push(draft(STUDY)?.write_all(source.resolved.as_bytes())?);
         }
-        for (name, table) in self.layout.tables.iter().zip(tables) {
+        for (name, table) in self.kind.tables.iter().zip(tables) {
             drafts.push(Values::written(draft(name)?, table)?);
         }
-        drafts
-            .push(draft(self.layout.json)?.write_all(&json_bytes(json).map_err(Error::output(&self.path))?)?);
-        self.withdraw()?;
+        drafts.push(draft(self.kind.json)?.write_all(&json_bytes(json).map_err(Error::output(&self.path))?)?);
+        self.remove_earlier()?;
         drafts.into_iter().try_for_each(AtomicFile::replace)
     }
 }
@@ -112,7 +111,7 @@ fn identity_in(path: &Path) -> Option<String> {
 /// Refuses a folder in which something would be lost.
 fn check(
     folder: &Path,
-    layout: Layout,
+    kind: AnalysisKind,
     identity: &str,
     source: Option<&Source>,
     overwrite: bool,
@@ -123,10 +122,10 @@ fn check(
     };
     // With no source of its own it leaves a run's files alone, whatever their format.
     let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| source.is_some());
-    for name in runs.chain((!overwrite).then_some(layout.json)) {
+    for name in runs.chain((!overwrite).then_some(kind.json)) {
         Record::<IgnoredAny>::read(&folder.join(name)).supported()?;
     }
-    let earlier = identity_in(&folder.join(layout.json));
+    let earlier = identity_in(&folder.join(kind.json));
     if let Some(source) = source {
         let (summary, study) = (folder.join(SUMMARY), folder.join(STUDY));
         let ours =
@@ -142,9 +141,9 @@ fn check(
             None => {}
         }
     }
-    let holds = match (earlier, layout.files().find(|name| exists(&folder.join(name)))) {
-        (Some(earlier), _) if earlier != identity => format!("a different {}", layout.what),
-        (None, Some(name)) => format!("{name}, but no finished {} of dwell", layout.what),
+    let holds = match (earlier, kind.files().find(|name| exists(&folder.join(name)))) {
+        (Some(earlier), _) if earlier != identity => format!("a different {}", kind.what),
+        (None, Some(name)) => format!("{name}, but no finished {} of dwell", kind.what),
         _ => return Ok(()),
     };
     if overwrite { Ok(()) } else { refuse(&holds, &format!("{ELSEWHERE}, or replace it with --overwrite")) }

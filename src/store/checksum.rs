@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 /// Passes bytes on, and sums them.
-pub(super) struct Summed<W> {
+pub(super) struct ChecksumWriter<W> {
     inner: W,
     sum: crc32fast::Hasher,
 }
 
-impl<W> Summed<W> {
+impl<W> ChecksumWriter<W> {
     pub fn new(inner: W) -> Self {
         Self { inner, sum: crc32fast::Hasher::new() }
     }
@@ -19,7 +19,7 @@ impl<W> Summed<W> {
     }
 }
 
-impl<W: Write> Write for Summed<W> {
+impl<W: Write> Write for ChecksumWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.inner.write(bytes)?;
         self.sum.update(&bytes[..written]);

@@ -12,7 +12,7 @@ use super::Keep;
 use super::run_length::{put, take};
 
 /// The first section. Numbers are their bits, with NaN for none.
-pub(crate) struct Ends {
+pub(crate) struct ChunkEnds {
     /// In the low half a byte for the mode and for each of [`Outcome::after_record`]; in the high half any cause, from 1.
     kinds: Vec<u64>,
     pub(super) end_hours: Vec<u64>,
@@ -24,7 +24,7 @@ pub(crate) struct Ends {
 }
 
 /// The second section, which has only the lives that get a row.
-pub(crate) struct Details {
+pub(crate) struct ChunkDetails {
     /// Their places among all the lives.
     pub(super) rows: Vec<usize>,
     /// The cycle of the end in the low half, and that of initiation in the high half.
@@ -85,7 +85,7 @@ fn section(columns: impl Iterator<Item = Vec<u64>>, count: usize) -> Vec<u8> {
     bytes
 }
 
-impl Ends {
+impl ChunkEnds {
     /// None unless the bytes are just so many lives.
     pub fn decode(mut bytes: &[u8], count: usize) -> Option<Self> {
         let mut next = || take(&mut bytes, count);
@@ -138,12 +138,12 @@ impl Ends {
     }
 }
 
-impl Details {
-    /// The columns of [`Details::numbers`] before the inputs.
+impl ChunkDetails {
+    /// The columns of [`ChunkDetails::numbers`] before the inputs.
     pub(super) const NUMBERS: [&str; 4] = ["fatigue_damage", "creep_damage", "depth", "half_length"];
 
     /// None unless the bytes are just the rows of these lives, with so many inputs.
-    pub fn decode(mut bytes: &[u8], ends: &Ends, keep: Keep, inputs: usize) -> Option<Self> {
+    pub fn decode(mut bytes: &[u8], ends: &ChunkEnds, keep: Keep, inputs: usize) -> Option<Self> {
         let rows = keep.rows((0..ends.kinds.len()).map(|life| ends.mode(life)));
         let mut next = || take(&mut bytes, rows.len());
         let cycles = next()?;
@@ -184,12 +184,14 @@ mod tests {
         };
         let [first, second] = encode(&block, Keep::Failures);
         assert!(first.len() + second.len() < 1000);
-        let ends = Ends::decode(&first, 1000).unwrap();
+        let ends = ChunkEnds::decode(&first, 1000).unwrap();
         assert_eq!(ends.outcome(307), Outcome { end_cycle: 0, creep_damage: None, ..life(307) });
-        let kept = Details::decode(&second, &ends, Keep::Failures, 1).unwrap();
+        let kept = ChunkDetails::decode(&second, &ends, Keep::Failures, 1).unwrap();
         assert_eq!((kept.rows[3], kept.cycles[3], kept.numbers[4][3]), (307, 4, 307f64.to_bits()));
         assert!(
-            [0, 2].iter().all(|&inputs| Details::decode(&second, &ends, Keep::Failures, inputs).is_none())
+            [0, 2]
+                .iter()
+                .all(|&inputs| ChunkDetails::decode(&second, &ends, Keep::Failures, inputs).is_none())
         );
     }
 }

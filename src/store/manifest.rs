@@ -41,14 +41,15 @@ pub(crate) struct Manifest {
     /// The copies of inputs that go with what this run replaces.
     pub stale: Vec<InputFile>,
     /// dwell 0.2.0 recorded none.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub legend: Option<BlockSchema>,
+    #[serde(default, rename = "legend", skip_serializing_if = "Option::is_none")]
+    pub schema: Option<BlockSchema>,
 }
 
 /// What a later dwell needs in order to read the blocks of a run, and might work out otherwise for itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct BlockSchema {
-    pub cut: BlockShape,
+    #[serde(rename = "cut")]
+    pub shape: BlockShape,
     /// A block holds inputs, causes and notices by their places in these lists.
     pub input_names: Vec<String>,
     pub causes: Vec<String>,
@@ -60,11 +61,12 @@ pub(crate) struct BlockSchema {
 /// The sizes into which the lives of a run are cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct BlockShape {
-    /// The trials of a piece.
-    pub piece: u64,
+    /// The trials of a chunk.
+    #[serde(rename = "piece")]
+    pub chunk: u64,
     /// The locations of a block.
     pub width: usize,
-    /// The trials of a block, a whole number of pieces.
+    /// The trials of a block, a whole number of chunks.
     pub depth: u64,
 }
 

@@ -25,7 +25,7 @@ pub(crate) mod testing;
 mod trials;
 mod values;
 
-pub(crate) use analysis_folder::{AnalysisFolder, Layout, Source};
+pub(crate) use analysis_folder::{AnalysisFolder, AnalysisKind, Source};
 pub(crate) use atomic_file::AtomicFile;
 pub(crate) use block::{BlockFile, BlockKey, BlockReader};
 pub(crate) use claim::{Claim, Start};

@@ -10,7 +10,7 @@ use polars_parquet::write::{
     StatisticsOptions, Version, WriteOptions, array_to_columns,
 };
 
-use super::checksum::Summed;
+use super::checksum::ChecksumWriter;
 use super::column::Column;
 
 /// Most of a result is random digits: compressing it, or finding its ranges, gains little for the time.
@@ -26,13 +26,13 @@ fn options() -> WriteOptions {
 /// A Parquet file that is written a row group at a time.
 pub(super) struct Writer {
     file: File,
-    groups: FileWriter<Summed<BufWriter<File>>>,
+    groups: FileWriter<ChecksumWriter<BufWriter<File>>>,
 }
 
 impl Writer {
     /// Takes the names and types of the columns from `like`, and writes none of its rows.
     pub fn new(file: File, like: &[Column]) -> io::Result<Self> {
-        let sink = Summed::new(BufWriter::with_capacity(1 << 16, file.try_clone()?));
+        let sink = ChecksumWriter::new(BufWriter::with_capacity(1 << 16, file.try_clone()?));
         let schema = like.iter().map(|column| column.field.clone()).collect();
         Ok(Self { file, groups: FileWriter::try_new(sink, schema, options()).map_err(to_io)? })
     }

@@ -14,7 +14,7 @@ use polars::prelude::{
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::checksum::Summed;
+use super::checksum::ChecksumWriter;
 use super::{RESULTS, Record, SUMMARY, TRIALS};
 
 /// A result file that cannot be used.
@@ -55,7 +55,7 @@ fn checksums(folder: &Path) -> BTreeMap<String, String> {
 }
 
 fn verify(path: &Path, checksum: &str) -> Result<(), Problem> {
-    let mut found = Summed::new(io::sink());
+    let mut found = ChecksumWriter::new(io::sink());
     File::open(ordinary(path)?)
         .and_then(|file| io::copy(&mut BufReader::with_capacity(1 << 16, file), &mut found))
         .map_err(|error| damaged(path, error))?;

@@ -61,7 +61,7 @@ pub(crate) fn version_beside(study: &Path) -> Result<Option<String>, Problem> {
         #[serde(rename = "identity")]
         _identity: String,
     }
-    let names = [SUMMARY, MANIFEST, super::Layout::SENSITIVITY.json];
+    let names = [SUMMARY, MANIFEST, super::AnalysisKind::SENSITIVITY.json];
     for name in names.into_iter().filter(|_| study.file_name() == Some(STUDY.as_ref())) {
         match Record::<Made>::read(&study.with_file_name(name)) {
             Record::Known(made) => return Ok(Some(made.version)),

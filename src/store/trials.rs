@@ -6,7 +6,7 @@ use std::{array, mem};
 use dwell_kernel::error::Error;
 use dwell_kernel::life::Mode;
 
-use super::chunk::{Details, Ends, split};
+use super::chunk::{ChunkDetails, ChunkEnds, split};
 use super::column::Column;
 use super::staged::StagedTable;
 use super::{Folder, TRIALS};
@@ -55,7 +55,7 @@ struct Group<'a> {
     /// Of the end, and of initiation.
     hours: [Vec<f64>; 2],
     cycles: [Vec<i64>; 2],
-    /// As [`Details::numbers`].
+    /// As [`ChunkDetails::numbers`].
     numbers: Vec<Vec<f64>>,
 }
 
@@ -74,8 +74,15 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// Adds this `part` of the rows of a piece.
-    fn add(&mut self, location: &'a str, first: u64, ends: &Ends, details: &Details, part: Range<usize>) {
+    /// Adds this `part` of the rows of a chunk.
+    fn add(
+        &mut self,
+        location: &'a str,
+        first: u64,
+        ends: &ChunkEnds,
+        details: &ChunkDetails,
+        part: Range<usize>,
+    ) {
         let (lives, cycles) = (&details.rows[part.clone()], &details.cycles[part.clone()]);
         self.trials.extend(lives.iter().map(|&life| first as i64 + life as i64));
         if self.names.last() != Some(&location) {
@@ -131,20 +138,20 @@ impl<'a> TrialWriter<'a> {
         /// The most values that wait for their row group to fill.
         const VALUES: usize = 1 << 21;
         let inputs = input_names.iter().map(|name| format!("input_{name}"));
-        let names: Vec<_> = Details::NUMBERS.map(String::from).into_iter().chain(inputs).collect();
+        let names: Vec<_> = ChunkDetails::NUMBERS.map(String::from).into_iter().chain(inputs).collect();
         let like = Group::new(names.len(), 0).into_columns(&names);
         let group_rows = (VALUES / like.len()).clamp(1 << 10, 1 << 15);
         let (table, group) = (StagedTable::new(folder, TRIALS, &like)?, Group::new(names.len(), group_rows));
         Ok(Self { table, names, group, group_rows, in_step })
     }
 
-    /// Adds the rows of a piece of one location, which begins at the trial `first`.
+    /// Adds the rows of a chunk of one location, which begins at the trial `first`.
     pub fn add(
         &mut self,
         location: &'a str,
         first: u64,
-        ends: &Ends,
-        details: &Details,
+        ends: &ChunkEnds,
+        details: &ChunkDetails,
     ) -> Result<(), Error> {
         let mut start = 0;
         while start < details.rows.len() {

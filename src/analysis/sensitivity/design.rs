@@ -4,7 +4,7 @@
 //! than many short ones. Its batches stand in for replicates: see `bootstrap.rs`.
 
 use super::bootstrap::{BATCHES, Bootstrap};
-use super::lab::Point;
+use super::evaluator::Point;
 use crate::random::{SobolPoint, Stream, subkey};
 use crate::sampling::Factor;
 use crate::study::Location;

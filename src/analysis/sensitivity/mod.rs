@@ -2,7 +2,7 @@
 
 mod bootstrap;
 mod design;
-mod lab;
+mod evaluator;
 mod morris;
 mod output;
 mod output_stats;
@@ -15,12 +15,12 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use self::design::Design;
-use self::lab::Lab;
+use self::evaluator::OutputEvaluator;
 use self::output::Output;
 use self::output_stats::OutputStats;
 use crate::run::{RunOptions, choose};
 use crate::sampling::Factor;
-use crate::store::{AnalysisFolder, FORMAT_VERSION, InputFile, Layout, VERSION, Values};
+use crate::store::{AnalysisFolder, AnalysisKind, FORMAT_VERSION, InputFile, VERSION, Values};
 use crate::study::Criteria;
 use crate::study::Study;
 
@@ -134,7 +134,7 @@ pub(crate) fn sensitivity(
     let (source, identity) = (study.source(), study.identity());
     let folder = AnalysisFolder::claim(
         &options.folder,
-        Layout::SENSITIVITY,
+        AnalysisKind::SENSITIVITY,
         &identity,
         Some(&source),
         options.overwrite,
@@ -143,14 +143,21 @@ pub(crate) fn sensitivity(
     let factors = location.factors();
     let design = Design::new(location, &factors, of, rounds, study.seed(), study.confidence());
     let (threads, cycles) = (options.threads, study.cycles());
-    let mut lab =
-        Lab { location, output, lanes, threads, cycles, progress, output_stats: OutputStats::default() };
+    let mut evaluator = OutputEvaluator {
+        location,
+        output,
+        lanes,
+        threads,
+        cycles,
+        progress,
+        output_stats: OutputStats::default(),
+    };
     let mut found = match method {
-        Method::Sobol => sobol::analyse(&mut lab, &design),
-        Method::Morris => morris::analyse(&mut lab, &design),
-        Method::Tornado => tornado::analyse(&mut lab, &design),
+        Method::Sobol => sobol::analyse(&mut evaluator, &design),
+        Method::Morris => morris::analyse(&mut evaluator, &design),
+        Method::Tornado => tornado::analyse(&mut evaluator, &design),
     }?;
-    let output_stats = lab.output_stats;
+    let output_stats = evaluator.output_stats;
     let message = match factors.is_empty() {
         true => Some(format!("nothing is random, so `{of}` has no variance: add a variable to [random]")),
         false => output_stats.obstacle(of),

@@ -8,7 +8,7 @@ use dwell_kernel::error::Error;
 use super::Scores;
 use super::bootstrap::BatchSums;
 use super::design::Design;
-use super::lab::{Experiment, Lab, Point};
+use super::evaluator::{Experiment, OutputEvaluator, Point};
 use crate::sampling::{Factor, Scale};
 
 pub(super) const COLUMNS: &[&str] = &["mu_star", "mu_star_lower", "mu_star_upper", "mu", "sigma"];
@@ -41,7 +41,7 @@ fn step(factor: &Factor, [from, to]: &[Point; 2]) -> f64 {
     }
 }
 
-pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
+pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<Scores, Error> {
     let factors = design.factors;
     let points = |round| {
         let [from, to] = ends(design, round);
@@ -55,7 +55,7 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
     };
 
     let (mut effects, mut counts) = (vec![Effects::default(); factors.len()], BatchSums::default());
-    lab.run(&experiment, |round, outputs| {
+    evaluator.run(&experiment, |round, outputs| {
         let (batch, ends) = (design.batch(round), ends(design, round));
         counts[batch] += 1.0;
         for ((effects, factor), output) in effects.iter_mut().zip(factors).zip(&outputs[1..]) {

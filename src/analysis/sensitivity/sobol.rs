@@ -10,7 +10,7 @@ use dwell_kernel::format::number;
 use super::Scores;
 use super::bootstrap::BatchSums;
 use super::design::Design;
-use super::lab::{Experiment, Lab};
+use super::evaluator::{Experiment, OutputEvaluator};
 use crate::sampling::Scale;
 
 pub(super) const COLUMNS: &[&str] =
@@ -27,7 +27,7 @@ struct IndexSums {
     variance: BatchSums,
 }
 
-pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
+pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<Scores, Error> {
     let factors = design.factors;
     let points = |round| {
         let [a, b] = design.pair(round);
@@ -42,7 +42,7 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
     };
 
     let (mut sums, mut squares, mut fourth_powers) = (vec![IndexSums::default(); factors.len()], 0.0, 0.0);
-    lab.run(&experiment, |round, outputs| {
+    evaluator.run(&experiment, |round, outputs| {
         let (batch, a, b) = (design.batch(round), outputs[0], outputs[1]);
         let square = (a - b) * (a - b);
         (squares, fourth_powers) = (squares + square, fourth_powers + square * square);

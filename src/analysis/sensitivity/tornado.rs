@@ -4,7 +4,7 @@ use dwell_kernel::error::Error;
 
 use super::Scores;
 use super::design::Design;
-use super::lab::{Experiment, Lab, Point};
+use super::evaluator::{Experiment, OutputEvaluator, Point};
 use crate::random::normal_quantile;
 use crate::sampling::{Factor, Points, Scale};
 
@@ -14,15 +14,15 @@ const TAIL: f64 = 0.05;
 /// The defect is present if its draw is under its probability, which this deviate always is.
 const DEFECT_PRESENT: f64 = -30.0;
 
-pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
+pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<Scores, Error> {
     let mut base = Point { values: vec![0.0; design.dimensions], trial: 0 };
     base.values[design.dimensions - 1] = DEFECT_PRESENT;
 
     // What is drawn cycle by cycle has no percentiles of its own, so its sequences are ranked by their outputs.
     let mut drawn_ends = None;
     if let Some(factor) = design.factors.iter().find(|factor| factor.keyed_by_trial) {
-        let sequences = ranked(lab, design.rounds, &|round| Point { trial: round, ..base.clone() })?;
-        let whole = ranked(lab, design.rounds, &|round| {
+        let sequences = ranked(evaluator, design.rounds, &|round| Point { trial: round, ..base.clone() })?;
+        let whole = ranked(evaluator, design.rounds, &|round| {
             let [mut drawn, _] = design.pair(round);
             drawn.values.iter_mut().for_each(|value| *value = normal_quantile(*value));
             base.with(factor, &drawn)
@@ -39,12 +39,14 @@ pub(super) fn analyse(lab: &mut Lab, design: &Design) -> Result<Scores, Error> {
     let points = |_| [base.clone()].into_iter().chain(design.factors.iter().flat_map(ends)).collect();
     let experiment =
         Experiment { rounds: 1, lives: 1 + 2 * design.factors.len(), scale: Scale::Normal, points: &points };
-    lab.run(&experiment, |_, found| outputs.extend_from_slice(found))?;
+    evaluator.run(&experiment, |_, found| outputs.extend_from_slice(found))?;
 
     let row = |(factor, &[low, high]): (&Factor, &[f64; 2])| {
         let input = |Point { values, trial }| {
             let point = Points { values, scale: Scale::Normal, trials: vec![trial], weights: None };
-            factor.input.map_or(f64::NAN, |input| lab.location.lives_at(&point, lab.lanes).inputs[input][0])
+            factor.input.map_or(f64::NAN, |input| {
+                evaluator.location.lives_at(&point, evaluator.lanes).inputs[input][0]
+            })
         };
         let [input_low, input_high] = ends(factor).map(input);
         vec![low, high, (high - low).abs(), outputs[0], input_low, input_high]
@@ -81,11 +83,15 @@ fn moved(base: &Point, factor: &Factor, deviate: f64) -> Point {
 }
 
 /// Of so many points, those with the 5th, 50th and 95th percentiles of the output.
-fn ranked(lab: &mut Lab, rounds: u64, point: &(dyn Fn(u64) -> Point + Sync)) -> Result<[Point; 3], Error> {
+fn ranked(
+    evaluator: &mut OutputEvaluator,
+    rounds: u64,
+    point: &(dyn Fn(u64) -> Point + Sync),
+) -> Result<[Point; 3], Error> {
     let mut outputs = Vec::new();
     let experiment =
         Experiment { rounds, lives: 1, scale: Scale::Normal, points: &|round| vec![point(round)] };
-    lab.run(&experiment, |round, found| outputs.push((found[0], round)))?;
+    evaluator.run(&experiment, |round, found| outputs.push((found[0], round)))?;
     outputs.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok([TAIL, 0.5, 1.0 - TAIL].map(|share| point(outputs[(share * rounds as f64) as usize].1)))
 }

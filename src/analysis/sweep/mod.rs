@@ -18,7 +18,7 @@ use crate::results::Summary;
 use crate::run::{self};
 use crate::run::{RunOptions, choose};
 use crate::stats::{Estimate, Event};
-use crate::store::{AnalysisFolder, FORMAT_VERSION, Layout, VERSION, sha256};
+use crate::store::{AnalysisFolder, AnalysisKind, FORMAT_VERSION, VERSION, sha256};
 use crate::study::Study;
 use dwell_kernel::error::{Error, Problem};
 use dwell_kernel::input::MAX_PROBLEMS;
@@ -85,7 +85,8 @@ pub(crate) fn sweep(
     // Only one study is held at a time, since a fleet's may be large.
     let marks = check(grid, load)?;
     let identity = sha256(marks.iter().map(|(study, _)| study.as_str()).collect::<String>().as_bytes());
-    let folder = AnalysisFolder::claim(&options.folder, Layout::SWEEP, &identity, None, options.overwrite)?;
+    let folder =
+        AnalysisFolder::claim(&options.folder, AnalysisKind::SWEEP, &identity, None, options.overwrite)?;
     let own = |case| RunOptions { folder: options.folder.join(folder_of(case)), ..options.clone() };
     for case in (0..marks.len()).filter(|&case| own(case).folder.exists()) {
         load(grid.settings(case))?.with_job(&own(case), &|_| (), run::check_folder)?;
@@ -102,7 +103,7 @@ pub(crate) fn sweep(
         }
         let (summary, record) = Record::run(&study, &own(case), &|trials| progress(done + trials, all))?;
         // From here the earlier findings may not describe the cases beside them.
-        folder.withdraw()?;
+        folder.remove_earlier()?;
         done += study.trials();
 
         let (difference, percentiles) =

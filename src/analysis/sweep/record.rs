@@ -7,7 +7,7 @@ use dwell_kernel::life::Outcome;
 
 use crate::results::Summary;
 use crate::run::RunOptions;
-use crate::run::Stored;
+use crate::run::StoredLives;
 use crate::stats::{Event, Grouping, Observation};
 use crate::study::Study;
 
@@ -77,7 +77,7 @@ impl Record {
     }
 
     /// The slopes are exact for one location, and for independent ones.
-    fn weigh(&mut self, stored: &dyn Stored, inspected: &[bool]) -> io::Result<Vec<Option<Evidence>>> {
+    fn weigh(&mut self, stored: &dyn StoredLives, inspected: &[bool]) -> io::Result<Vec<Option<Evidence>>> {
         if !inspected.contains(&true) {
             return Ok(vec![None; inspected.len()]);
         }
@@ -113,8 +113,8 @@ impl Record {
     }
 
     /// A trial's share is 1 − Π(1 − weight · failed), less its first-order effect through the scale of the weights.
-    fn read(&mut self, stored: &dyn Stored, evidence: &[Option<Evidence>]) -> io::Result<()> {
-        let stretch = stored.grain().1;
+    fn read(&mut self, stored: &dyn StoredLives, evidence: &[Option<Evidence>]) -> io::Result<()> {
+        let stretch = stored.read_size().1;
         for start in (0..self.trials).step_by(stretch as usize) {
             let trials = start..self.trials.min(start + stretch);
             let mut parts = vec![([0.0; 2], [0.0; 2]); (trials.end - start) as usize];

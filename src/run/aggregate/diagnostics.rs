@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use super::Run;
+use super::Aggregation;
 use super::location::LocationResult;
 use super::tally::Tally;
 use crate::stats::{Estimator, Event, EventTimes, InvalidPolicy, Percentile, at_or_before};
@@ -15,7 +15,7 @@ pub(super) const NAMED: usize = 5;
 
 /// Why a location's figures need care, in the order in which the warnings come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(super) enum DiagnosticKind {
     Impossible,
     NoSurvivor,
     FewEffective,
@@ -26,15 +26,15 @@ pub(super) enum Kind {
     InnerNoise,
 }
 
-pub(super) type Concern = (Kind, String);
+pub(super) type Diagnostic = (DiagnosticKind, String);
 
 /// The concerns of all the locations: of each kind the first one's words, the first names, and the count.
 #[derive(Default)]
-pub(super) struct Concerns(BTreeMap<Kind, (String, Vec<String>, usize)>);
+pub(super) struct Diagnostics(BTreeMap<DiagnosticKind, (String, Vec<String>, usize)>);
 
-impl Concerns {
-    pub fn add(&mut self, location: &str, concerns: Vec<Concern>) {
-        for (kind, text) in concerns {
+impl Diagnostics {
+    pub fn add(&mut self, location: &str, diagnostics: Vec<Diagnostic>) {
+        for (kind, text) in diagnostics {
             let (_, names, count) = self.0.entry(kind).or_insert((text, Vec::new(), 0));
             names.extend((*count < NAMED).then(|| location.to_owned()));
             *count += 1;
@@ -57,20 +57,20 @@ pub(super) fn listed(names: &[String], count: usize) -> String {
 }
 
 /// The concerns of one location.
-pub(super) fn concerns(
-    run: &Run,
+pub(super) fn diagnostics(
+    run: &Aggregation,
     tally: &Tally,
     found: &LocationResult,
     estimator: &Estimator,
-) -> io::Result<Vec<Concern>> {
+) -> io::Result<Vec<Diagnostic>> {
     let (site, fleet) = (&run.job.sites[found.location], run.layout.is_some());
     if tally.failure.lives.count == 0 {
         let text = "THE EVIDENCE IS IMPOSSIBLE UNDER THE MODEL: no trial agrees with the inspections, so \
                     nothing is known, and it counts as failed, with limits of 0 and 1; check the model \
                     and the inspections, or run more trials";
-        return Ok(vec![(Kind::Impossible, text.to_owned())]);
+        return Ok(vec![(DiagnosticKind::Impossible, text.to_owned())]);
     }
-    let mut concerns = Vec::new();
+    let mut diagnostics = Vec::new();
     let (effective, record) = (found.effective_trials, run.now(site.unit).is_some());
     // These give their effective trials in place of the lives that are left.
     let weighed = fleet || site.inspected;
@@ -78,17 +78,20 @@ pub(super) fn concerns(
         let text = "NO TRIAL SURVIVED TO NOW, though it is in service: it heads the ranking and counts as \
                     failing in year 1, with limits of 0 and 1; check its model and its data, or run more \
                     trials";
-        concerns.push((Kind::NoSurvivor, text.to_owned()));
+        diagnostics.push((DiagnosticKind::NoSurvivor, text.to_owned()));
     } else if weighed && effective > 0.0 && effective < FEW {
         let text = format!(
             "the figures from now rest on few effective trials: {}; run more trials",
-            about(effective)
+            rounded_down(effective)
         );
-        concerns.push((Kind::FewEffective, text));
+        diagnostics.push((DiagnosticKind::FewEffective, text));
     }
-    let invalid: u64 = found.remarks.causes.values().sum();
+    let invalid: u64 = found.warning_counts.causes.values().sum();
     if fleet && invalid > 0 {
-        concerns.push((Kind::Invalid, format!("{invalid} of {} lives are invalid", run.stored.trials())));
+        diagnostics.push((
+            DiagnosticKind::Invalid,
+            format!("{invalid} of {} lives are invalid", run.stored.trials()),
+        ));
     }
 
     for seen in tally.events() {
@@ -98,26 +101,29 @@ pub(super) fn concerns(
         let said = if failure { weighed && (fleet || effective > 0.0) } else { fleet };
         let texts = [
             censoring(seen, &rows),
-            few_left(seen).filter(|_| remaining && !said),
-            left_out(seen, fleet).filter(|_| remaining && !fleet || fleet && failure),
+            few_at_risk(seen).filter(|_| remaining && !said),
+            invalid_left_out(seen, fleet).filter(|_| remaining && !fleet || fleet && failure),
         ];
-        concerns.extend((0..).zip(texts).filter_map(|(i, text)| Some((Kind::Event(failure, i), text?))));
+        diagnostics.extend(
+            (0..).zip(texts).filter_map(|(i, text)| Some((DiagnosticKind::Event(failure, i), text?))),
+        );
     }
     if run.job.weighted {
-        let texts = distrust(tally, run.stored.trials() as f64).into_iter();
+        let texts = importance_warnings(tally, run.stored.trials() as f64).into_iter();
         let texts = texts.map(|text| Some(format!("the importance sampling cannot be trusted: {}", text?)));
-        concerns.extend((0..).zip(texts).filter_map(|(i, text)| Some((Kind::Importance(i), text?))));
+        diagnostics
+            .extend((0..).zip(texts).filter_map(|(i, text)| Some((DiagnosticKind::Importance(i), text?))));
     }
     if estimator.has_outer_draws() && tally.failure.inner_noise_dominates(estimator)? {
         let text = "the noise of the inner trials dominates the knowledge bounds, so they say little \
                     about the epistemic variables; run more trials for each outer draw";
-        concerns.push((Kind::InnerNoise, text.to_owned()));
+        diagnostics.push((DiagnosticKind::InnerNoise, text.to_owned()));
     }
-    Ok(concerns)
+    Ok(diagnostics)
 }
 
 /// To one decimal place, and never more than it is.
-fn about(x: f64) -> f64 {
+fn rounded_down(x: f64) -> f64 {
     (x * 10.0 + 1e-6).floor() / 10.0
 }
 
@@ -141,8 +147,8 @@ fn censoring(seen: &EventTimes, rows: &[&Percentile]) -> Option<String> {
 }
 
 /// The remaining life leaves out the lives that had the event within the record.
-fn few_left(seen: &EventTimes) -> Option<String> {
-    let (event, left) = (seen.event.name(), about(seen.at_risk_now.effective_sample_size()));
+fn few_at_risk(seen: &EventTimes) -> Option<String> {
+    let (event, left) = (seen.event.name(), rounded_down(seen.at_risk_now.effective_sample_size()));
     if seen.at_risk_now.count == 0 {
         return Some(format!(
             "every life reached {event} within the record, so no remaining life to it is given"
@@ -153,7 +159,7 @@ fn few_left(seen: &EventTimes) -> Option<String> {
     })
 }
 
-fn left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
+fn invalid_left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
     let (event, count) = (seen.event.name(), seen.invalid_by_now);
     (count > 0).then(|| match fleet {
         true => format!(
@@ -168,14 +174,14 @@ fn left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
 }
 
 /// The signs that importance sampling has gone wrong.
-fn distrust(tally: &Tally, trials: f64) -> [Option<String>; 3] {
+fn importance_warnings(tally: &Tally, trials: f64) -> [Option<String>; 3] {
     let failures = tally.failure.events.get(InvalidPolicy::Failed);
     let (effective, share) = (failures.effective_sample_size(), failures.largest / failures.weight);
     let [mean, square] = tally.weights.map(|sum| sum / trials);
     let error = ((square - mean * mean).max(0.0) / trials).sqrt();
     [
         (effective < FEW)
-            .then(|| format!("it has few effective failures: {}; run more trials", about(effective))),
+            .then(|| format!("it has few effective failures: {}; run more trials", rounded_down(effective))),
         (share > 0.1).then(|| format!("one trial has {:.0}% of the weight of the failures", 100.0 * share)),
         ((mean - 1.0).abs() > (5.0 * error).clamp(0.05, 0.5))
             .then(|| format!("the mean weight is {mean:.3}, and should be 1")),

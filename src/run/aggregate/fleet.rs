@@ -7,7 +7,7 @@ use dwell_kernel::error::Error;
 use dwell_kernel::life::Mode;
 use jiff::civil::Date;
 
-use super::Run;
+use super::Aggregation;
 use crate::results::FleetYear;
 use crate::stats::{
     Estimand, Estimate, Fleet, FleetMember, FleetRecord, FleetTotals, PeriodRisk, Response, Years, date_after,
@@ -28,7 +28,7 @@ pub(super) struct Scope {
 }
 
 /// The units of a fleet, and their years.
-pub(super) struct Layout {
+pub(super) struct FleetCalendar {
     /// For each unit.
     pub years: Vec<Years>,
     /// For each unit whose history differs between the trials, the fewest years from now that a survivor saw.
@@ -39,8 +39,8 @@ pub(super) struct Layout {
     scope_of: Vec<Option<usize>>,
 }
 
-impl Layout {
-    pub fn new(run: &Run, fleet: Fleet) -> io::Result<Self> {
+impl FleetCalendar {
+    pub fn new(run: &Aggregation, fleet: Fleet) -> io::Result<Self> {
         let (units, sites) = (run.job.units, run.job.sites);
         let mut members = vec![Vec::new(); units.len()];
         sites.iter().enumerate().for_each(|(location, site)| members[site.unit].push(location));
@@ -78,7 +78,7 @@ impl Layout {
 }
 
 /// The earliest end of the history that a survivor met, and the latest end of any life, in the unit's hours.
-fn ends(run: &Run, locations: &[usize]) -> io::Result<[f64; 2]> {
+fn ends(run: &Aggregation, locations: &[usize]) -> io::Result<[f64; 2]> {
     let (mut earliest, mut latest) = (f64::INFINITY, 0f64);
     for &location in locations {
         run.each_life(location, |_, life| {
@@ -99,7 +99,7 @@ pub(super) struct Row {
 }
 
 /// What the summary says of the whole fleet.
-pub(super) struct Whole {
+pub(super) struct FleetEstimates {
     pub failure: Estimate,
     pub initiation: Option<Estimate>,
     pub years: Vec<FleetYear>,
@@ -132,33 +132,33 @@ impl Scope {
     }
 }
 
-impl Run<'_> {
+impl Aggregation<'_> {
     /// Puts the trials of each scope together, and gives `write` each row with its unit and mode.
     pub(super) fn whole_fleet(
         &self,
         members: &[FleetMember],
         mut write: impl FnMut(&str, &str, &Row) -> Result<(), Error>,
-    ) -> Result<Option<Whole>, Error> {
+    ) -> Result<Option<FleetEstimates>, Error> {
         let Some(layout) = &self.layout else { return Ok(None) };
         let (estimator, modes) = (self.estimator(), self.modes(members));
         let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut records = records.merge().map_err(self.unwritten())?;
+        let mut records = records.merge().map_err(self.output_error())?;
         let mut count = |index: usize, estimands: &[Estimand]| -> Result<Vec<FleetTotals>, Error> {
             let scope = &layout.scopes[index];
             let response = |estimand| Response { estimand, locations: &scope.locations, years: scope.years };
             let new = |&estimand| FleetTotals::new(response(estimand), members, &estimator);
             let mut totals: Vec<_> = estimands.iter().map(new).collect();
             let in_scope = |words: &[u64; 4]| FleetRecord::decode(*words).scope == index;
-            while let Some(words) = records.next_if(in_scope).map_err(self.unwritten())? {
+            while let Some(words) = records.next_if(in_scope).map_err(self.output_error())? {
                 totals.iter_mut().for_each(|totals| totals.add(FleetRecord::decode(words)));
             }
             totals.iter_mut().for_each(FleetTotals::end_trial);
             Ok(totals)
         };
         let any = |totals: &FleetTotals| totals.risks(None, None)[0].any;
-        if self.brief {
+        if self.probability_only {
             let failure = any(&count(0, &[Estimand::Failure])?[0]);
-            return Ok(Some(Whole { failure, initiation: None, years: Vec::new() }));
+            return Ok(Some(FleetEstimates { failure, initiation: None, years: Vec::new() }));
         }
 
         let all = count(
@@ -182,7 +182,7 @@ impl Run<'_> {
                 rows.iter().try_for_each(|row| write(name, mode.map_or(ALL, Mode::name), row))?;
             }
         }
-        Ok(Some(Whole {
+        Ok(Some(FleetEstimates {
             failure: any(&all[2]),
             initiation: self.job.sites.iter().any(|site| site.has_initiation).then(|| any(&all[3])),
             years: layout.scopes[0]

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 
 use dwell_kernel::life::Mode;
 
-use super::Run;
-use super::diagnostics::Concerns;
-use super::fleet::Whole;
+use super::Aggregation;
+use super::diagnostics::Diagnostics;
+use super::fleet::FleetEstimates;
 use super::location::LocationResult;
-use super::tally::Remarks;
+use super::tally::WarningCounts;
 use super::warnings;
 use crate::results::{FleetRisk, InvalidLives, Ranked, Summary};
 use crate::stats::{Estimate, FleetMember, Percentile};
@@ -19,11 +19,11 @@ use crate::study::Criteria;
 /// The cause of an invalid life that names none.
 const NO_CAUSE: &str = "a result was not a usable number";
 /// The locations that the summary lists.
-const WORST: usize = 10;
+const RANKED_IN_SUMMARY: usize = 10;
 
 /// What is known of the locations so far.
-pub(super) struct Gathered<'a> {
-    run: &'a Run<'a>,
+pub(super) struct SummaryBuilder<'a> {
+    run: &'a Aggregation<'a>,
     /// For each location of a fleet.
     pub members: Vec<FleetMember>,
     ranking: Vec<Ranked>,
@@ -34,8 +34,8 @@ pub(super) struct Gathered<'a> {
     /// The sums of the locations' probabilities.
     modes: [f64; Mode::ALL.len()],
     effective_trials: f64,
-    remarks: Remarks,
-    concerns: Concerns,
+    warning_counts: WarningCounts,
+    diagnostics: Diagnostics,
 }
 
 /// Those that no trial fits, and then by risk. The order of the fleet file plays no part.
@@ -44,8 +44,8 @@ fn by_rank(a: &Ranked, b: &Ranked) -> Ordering {
     key(b).partial_cmp(&key(a)).unwrap_or(Ordering::Equal).then_with(|| a.location.cmp(&b.location))
 }
 
-impl<'a> Gathered<'a> {
-    pub fn new(run: &'a Run<'a>) -> Self {
+impl<'a> SummaryBuilder<'a> {
+    pub fn new(run: &'a Aggregation<'a>) -> Self {
         let locations = run.layout.as_ref().map_or(0, |_| run.job.sites.len());
         Self {
             run,
@@ -55,8 +55,8 @@ impl<'a> Gathered<'a> {
             only: None,
             modes: [0.0; _],
             effective_trials: f64::INFINITY,
-            remarks: Remarks::default(),
-            concerns: Concerns::default(),
+            warning_counts: WarningCounts::default(),
+            diagnostics: Diagnostics::default(),
         }
     }
 
@@ -64,11 +64,11 @@ impl<'a> Gathered<'a> {
         let (job, site) = (self.run.job, &self.run.job.sites[found.location]);
         self.modes.iter_mut().zip(found.modes).for_each(|(sum, p)| *sum += p);
         self.effective_trials = self.effective_trials.min(found.effective_trials);
-        self.remarks.merge(&found.remarks);
-        self.concerns.add(&site.name, std::mem::take(&mut found.concerns));
-        if let Some(ahead) = found.ahead.take() {
+        self.warning_counts.merge(&found.warning_counts);
+        self.diagnostics.add(&site.name, std::mem::take(&mut found.diagnostics));
+        if let Some(forecast) = found.forecast.take() {
             let probability =
-                ahead.within_horizon.probability.unwrap_or_else(|| self.run.estimator().unknown());
+                forecast.within_horizon.probability.unwrap_or_else(|| self.run.estimator().unknown());
             let ranked = Ranked {
                 location: site.name.clone(),
                 unit: job.units[site.unit].name.clone(),
@@ -79,12 +79,12 @@ impl<'a> Gathered<'a> {
                 effective_trials: found.effective_trials,
             };
             let place = self.worst.partition_point(|(other, _)| by_rank(other, &ranked).is_lt());
-            if place < WORST {
+            if place < RANKED_IN_SUMMARY {
                 self.worst.insert(place, (ranked.clone(), found.percentiles.clone()));
-                self.worst.truncate(WORST);
+                self.worst.truncate(RANKED_IN_SUMMARY);
             }
             self.ranking.push(ranked);
-            self.members.push(ahead.member);
+            self.members.push(forecast.member);
         }
         self.only = Some(found).filter(|_| job.sites.len() == 1);
     }
@@ -96,13 +96,13 @@ impl<'a> Gathered<'a> {
     }
 
     /// Of failure and of initiation.
-    pub fn probabilities(&self, whole: Option<&Whole>) -> (Estimate, Option<Estimate>) {
+    pub fn probabilities(&self, whole: Option<&FleetEstimates>) -> (Estimate, Option<Estimate>) {
         let own = self.only.as_ref().map(|found| (found.failure, found.initiation));
         own.or(whole.map(|whole| (whole.failure, whole.initiation)))
             .unwrap_or((self.run.estimator().unknown(), None))
     }
 
-    pub fn summary(self, whole: Option<Whole>, inputs: Vec<InputFile>) -> Summary {
+    pub fn summary(self, whole: Option<FleetEstimates>, inputs: Vec<InputFile>) -> Summary {
         let (run, job) = (self.run, self.run.job);
         let (trials, invalid) = (run.stored.trials(), self.invalid());
         let lives = trials * job.sites.len() as u64;
@@ -112,9 +112,9 @@ impl<'a> Gathered<'a> {
         warnings.extend(invalid.iter().map(|InvalidLives { cause, count }| {
             format!("invalid, and counted as failed, in {count} of {lives} lives: {cause}")
         }));
-        let met = job.notices.iter().zip(&self.remarks.notices).filter(|&(_, &count)| count > 0);
+        let met = job.notices.iter().zip(&self.warning_counts.notices).filter(|&(_, &count)| count > 0);
         warnings.extend(met.map(|(notice, count)| format!("in {count} of {lives} lives: {notice}")));
-        warnings.extend(self.concerns.warnings(job.fleet.is_some()));
+        warnings.extend(self.diagnostics.warnings(job.fleet.is_some()));
         warnings.extend(warnings::of_years(run));
         warnings.extend(warnings::of_ranking(self.worst.iter().map(|worst| &worst.0)));
         warnings.extend(evidence.clone().filter(|_| run.inspected && job.sites.len() > 1));
@@ -173,7 +173,7 @@ impl<'a> Gathered<'a> {
 
     fn invalid(&self) -> Vec<InvalidLives> {
         let mut causes = BTreeMap::<&str, u64>::new();
-        for (cause, count) in &self.remarks.causes {
+        for (cause, count) in &self.warning_counts.causes {
             let cause = cause.and_then(|index| self.run.job.causes.get(index as usize));
             *causes.entry(cause.map_or(NO_CAUSE, String::as_str)).or_default() += count;
         }

@@ -4,9 +4,9 @@ use std::io;
 
 use dwell_kernel::life::Mode;
 
-use super::Run;
-use super::diagnostics::{Concern, concerns};
-use super::tally::{Remarks, Tally};
+use super::Aggregation;
+use super::diagnostics::{Diagnostic, diagnostics};
+use super::tally::{Tally, WarningCounts};
 use crate::stats::{
     self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, FleetMember,
     FleetRecord, InvalidPolicy, Percentile, PercentileRequest,
@@ -16,7 +16,7 @@ use crate::stats::{
 const RECORDS: usize = 1 << 12;
 
 /// What a location of a fleet has besides.
-pub(super) struct Ahead {
+pub(super) struct Forecast {
     /// From year 1.
     pub hazard: Vec<ConditionalProbability>,
     pub within_horizon: ConditionalProbability,
@@ -37,24 +37,24 @@ pub(super) struct LocationResult {
     pub effective_trials: f64,
     pub percentiles: Vec<Percentile>,
     pub curve: Vec<CurvePoint>,
-    pub ahead: Option<Ahead>,
-    pub remarks: Remarks,
-    pub concerns: Vec<Concern>,
+    pub forecast: Option<Forecast>,
+    pub warning_counts: WarningCounts,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl LocationResult {
-    pub fn new(run: &Run, location: usize, estimator: &Estimator) -> io::Result<Self> {
+    pub fn new(run: &Aggregation, location: usize, estimator: &Estimator) -> io::Result<Self> {
         let (site, mut tally) = (&run.job.sites[location], Tally::new(run, location, estimator)?);
         let (scale, mut records) = (tally.scale, Vec::new());
         let mut fleet = run.layout.as_ref().map(|layout| {
             let outlook = AnnualHazard::new(&layout.years[site.unit], scale, site.has_initiation, estimator);
-            (outlook, layout.scope_of(site.unit).filter(|_| !run.brief))
+            (outlook, layout.scope_of(site.unit).filter(|_| !run.probability_only))
         });
         run.each_life(location, |trial, life| {
             let group = estimator.group_of(trial);
             if let Some((outlook, own_scope)) = &mut fleet {
                 let sample = outlook.add(life, group);
-                let scopes = [(Some(0), !run.brief), (*own_scope, false)];
+                let scopes = [(Some(0), !run.probability_only), (*own_scope, false)];
                 for (scope, initiation) in scopes {
                     let wanted = !(scale.has_unit_weights() && sample.is_uneventful(initiation));
                     let record = |scope| FleetRecord { scope, trial, location, sample }.encode();
@@ -69,8 +69,8 @@ impl LocationResult {
         run.record(&mut records)?;
 
         let probability = |seen: &EventTimes| seen.probability(estimator).unwrap_or(estimator.unknown());
-        let ahead = fleet.map(|(outlook, _)| Ahead {
-            hazard: if run.brief { Vec::new() } else { outlook.hazard(estimator) },
+        let forecast = fleet.map(|(outlook, _)| Forecast {
+            hazard: if run.probability_only { Vec::new() } else { outlook.hazard(estimator) },
             within_horizon: outlook.within_horizon(estimator),
             member: outlook.into_member(),
         });
@@ -83,23 +83,23 @@ impl LocationResult {
             from_now: tally.failure_from_now(estimator),
             modes: tally.modes(),
             effective_failures: tally.failure.events.get(InvalidPolicy::Failed).effective_sample_size(),
-            effective_trials: ahead
+            effective_trials: forecast
                 .as_ref()
                 .map_or(survivors.effective_sample_size(), |it| it.within_horizon.effective_trials),
             percentiles: Vec::new(),
             curve: Vec::new(),
-            ahead,
-            remarks: std::mem::take(&mut tally.remarks),
-            concerns: Vec::new(),
+            forecast,
+            warning_counts: std::mem::take(&mut tally.warning_counts),
+            diagnostics: Vec::new(),
         };
-        if !run.brief {
+        if !run.probability_only {
             found.add_times(run, &mut tally, estimator)?;
         }
         Ok(found)
     }
 
     /// Adds what needs the times in order.
-    fn add_times(&mut self, run: &Run, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
+    fn add_times(&mut self, run: &Aggregation, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
         tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::sort)?;
         let site = &run.job.sites[self.location];
         let request = PercentileRequest {
@@ -114,7 +114,7 @@ impl LocationResult {
             self.percentiles.extend(stats::percentiles(seen, request, estimator)?);
             self.curve.extend(stats::curve(seen, &grid, estimator)?);
         }
-        self.concerns = concerns(run, tally, self, estimator)?;
+        self.diagnostics = diagnostics(run, tally, self, estimator)?;
         Ok(())
     }
 }

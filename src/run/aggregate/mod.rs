@@ -18,11 +18,11 @@ use std::sync::{Mutex, PoisonError};
 use dwell_kernel::error::Error;
 use dwell_kernel::life::Outcome;
 
-use self::fleet::Layout;
-use self::gather::Gathered;
+use self::fleet::FleetCalendar;
+use self::gather::SummaryBuilder;
 use self::location::LocationResult;
 use self::tables::Tables;
-use super::{Job, Stored, in_order};
+use super::{Job, StoredLives, in_order};
 use crate::results::Summary;
 use crate::stats::{Estimate, Estimator, ExternalSort, TempFileFactory};
 use crate::store::{Folder, InputFile};
@@ -30,64 +30,64 @@ use crate::store::{Folder, InputFile};
 /// Stages every table but `trials.parquet`. The result does not depend on `threads`, or on the size of a block.
 pub(super) fn aggregate(
     job: &Job,
-    stored: &dyn Stored,
+    stored: &dyn StoredLives,
     folder: &Folder,
     inputs: Vec<InputFile>,
     threads: Option<usize>,
 ) -> Result<Summary, Error> {
     let scratch = || folder.scratch();
-    let run = Run::new(job, stored, folder, &scratch, false)?;
-    let (mut tables, mut gathered) = (Tables::new(&run)?, Gathered::new(&run));
+    let run = Aggregation::new(job, stored, folder, &scratch, false)?;
+    let (mut tables, mut builder) = (Tables::new(&run)?, SummaryBuilder::new(&run));
     run.each_location(threads, |found| {
         tables.add_location(&run, &found)?;
-        gathered.add(found);
+        builder.add(found);
         Ok(())
     })?;
-    let whole = run.whole_fleet(&gathered.members, |unit, mode, row| tables.add_year(unit, mode, row))?;
-    tables.finish(gathered.ranking())?;
-    Ok(gathered.summary(whole, inputs))
+    let whole = run.whole_fleet(&builder.members, |unit, mode, row| tables.add_year(unit, mode, row))?;
+    tables.finish(builder.ranking())?;
+    Ok(builder.summary(whole, inputs))
 }
 
 /// The summary's `failure_probability` alone, from the trials stored so far.
 pub(super) fn failure_probability(
     job: &Job,
-    stored: &dyn Stored,
+    stored: &dyn StoredLives,
     folder: &Folder,
 ) -> Result<Estimate, Error> {
     let scratch = || folder.scratch();
-    let run = Run::new(job, stored, folder, &scratch, true)?;
-    let mut gathered = Gathered::new(&run);
+    let run = Aggregation::new(job, stored, folder, &scratch, true)?;
+    let mut builder = SummaryBuilder::new(&run);
     run.each_location(Some(1), |found| {
-        gathered.add(found);
+        builder.add(found);
         Ok(())
     })?;
-    let whole = run.whole_fleet(&gathered.members, |_, _, _| Ok(()))?;
-    Ok(gathered.probabilities(whole.as_ref()).0)
+    let whole = run.whole_fleet(&builder.members, |_, _, _| Ok(()))?;
+    Ok(builder.probabilities(whole.as_ref()).0)
 }
 
 /// What all the steps of concluding share.
-struct Run<'a> {
+struct Aggregation<'a> {
     job: &'a Job<'a>,
-    stored: &'a dyn Stored,
+    stored: &'a dyn StoredLives,
     folder: &'a Folder,
     scratch: TempFileFactory<'a>,
     /// Only the probability of failure is wanted.
-    brief: bool,
+    probability_only: bool,
     /// Some location has past inspections.
     inspected: bool,
     /// None without a fleet.
-    layout: Option<Layout>,
+    layout: Option<FleetCalendar>,
     /// The unusual lives of a fleet.
     records: Mutex<ExternalSort<'a, 4>>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Aggregation<'a> {
     fn new(
         job: &'a Job,
-        stored: &'a dyn Stored,
+        stored: &'a dyn StoredLives,
         folder: &'a Folder,
         scratch: TempFileFactory<'a>,
-        brief: bool,
+        probability_only: bool,
     ) -> Result<Self, Error> {
         let inspected = job.sites.iter().any(|site| site.inspected);
         let mut run = Self {
@@ -95,16 +95,17 @@ impl<'a> Run<'a> {
             stored,
             folder,
             scratch,
-            brief,
+            probability_only,
             inspected,
             layout: None,
             records: ExternalSort::new(scratch).into(),
         };
-        run.layout = job.fleet.map(|fleet| Layout::new(&run, fleet)).transpose().map_err(run.unwritten())?;
+        run.layout =
+            job.fleet.map(|fleet| FleetCalendar::new(&run, fleet)).transpose().map_err(run.output_error())?;
         Ok(run)
     }
 
-    fn unwritten(&self) -> impl FnOnce(io::Error) -> Error {
+    fn output_error(&self) -> impl FnOnce(io::Error) -> Error {
         Error::output(self.folder.path())
     }
 
@@ -144,7 +145,7 @@ impl<'a> Run<'a> {
                     .map(|location| LocationResult::new(self, location, &estimator))
                     .collect::<io::Result<Vec<_>>>()
             },
-            |_, found| found.map_err(self.unwritten())?.into_iter().try_for_each(&mut take),
+            |_, found| found.map_err(self.output_error())?.into_iter().try_for_each(&mut take),
         )
     }
 

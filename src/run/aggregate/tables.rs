@@ -2,7 +2,7 @@
 
 use dwell_kernel::error::Error;
 
-use super::Run;
+use super::Aggregation;
 use super::fleet::Row;
 use super::location::LocationResult;
 use crate::results::Ranked;
@@ -44,7 +44,7 @@ pub(super) struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(run: &Run<'a>) -> Result<Self, Error> {
+    pub fn new(run: &Aggregation<'a>) -> Result<Self, Error> {
         let limits = &LIMITS[..if run.estimator().has_outer_draws() { 4 } else { 2 }];
         let (texts, numbers) =
             (|names: &[&str]| named(names, text("")), |names: &[&str]| named(names, number(0.0)));
@@ -89,7 +89,7 @@ impl<'a> Tables<'a> {
         })
     }
 
-    pub fn add_location(&mut self, run: &Run, found: &LocationResult) -> Result<(), Error> {
+    pub fn add_location(&mut self, run: &Aggregation, found: &LocationResult) -> Result<(), Error> {
         let name = text(&run.job.sites[found.location].name);
         for row in &found.percentiles {
             let known = row.knowledge.into_iter().flat_map(|it| [it.lower, it.upper]);
@@ -103,8 +103,8 @@ impl<'a> Tables<'a> {
             let place = [name, text(point.event.name()), number(point.hours)];
             self.curve.push(place.into_iter().chain(cells(point.probability, self.limits)))?;
         }
-        if let Some(([_, hazard, _], ahead)) = self.of_fleet.as_mut().zip(found.ahead.as_ref()) {
-            for (year, chance) in (1..).zip(&ahead.hazard) {
+        if let Some(([_, hazard, _], forecast)) = self.of_fleet.as_mut().zip(found.forecast.as_ref()) {
+            for (year, chance) in (1..).zip(&forecast.hazard) {
                 let row = [name, Cell::Count(year)].into_iter().chain(cells(chance.probability, self.limits));
                 hazard.push(row.chain([number(chance.effective_trials)]))?;
             }

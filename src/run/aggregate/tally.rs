@@ -5,21 +5,21 @@ use std::io;
 
 use dwell_kernel::life::{Mode, Outcome};
 
-use super::Run;
+use super::Aggregation;
 use crate::stats::{
     ConditionalTally, Estimate, Estimator, Event, EventTimes, FleetSample, WeightNormaliser, Years,
 };
 
 /// The lives that were invalid or met a notice.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Remarks {
+pub(super) struct WarningCounts {
     /// By [`Outcome::cause`].
     pub causes: BTreeMap<Option<u32>, u64>,
     /// By the bit of [`Outcome::notices`].
     pub notices: Vec<u64>,
 }
 
-impl Remarks {
+impl WarningCounts {
     fn add(&mut self, life: &Outcome) {
         if life.mode == Mode::Invalid {
             *self.causes.entry(life.cause).or_default() += 1;
@@ -47,7 +47,7 @@ pub(super) struct Tally<'a> {
     modes: [f64; Mode::ALL.len()],
     /// The sums of the importance weights, and of their squares.
     pub weights: [f64; 2],
-    pub remarks: Remarks,
+    pub warning_counts: WarningCounts,
     pub last_hours: f64,
     pub scale: WeightNormaliser,
     /// With a record and no fleet, which has its own figures from now.
@@ -64,18 +64,18 @@ struct Future {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(run: &Run<'a>, location: usize, estimator: &Estimator) -> io::Result<Self> {
+    pub fn new(run: &Aggregation<'a>, location: usize, estimator: &Estimator) -> io::Result<Self> {
         let (site, scale) = (&run.job.sites[location], scale(run, location)?);
         let times = |event| {
             let seen = EventTimes::new(event, run.now(site.unit), scale, estimator, run.scratch);
-            if run.brief { seen.without_times() } else { seen }
+            if run.probability_only { seen.without_times() } else { seen }
         };
         Ok(Self {
             initiation: site.has_initiation.then(|| times(Event::Initiation)),
             failure: times(Event::Failure),
             modes: [0.0; _],
             weights: [0.0; 2],
-            remarks: Remarks::default(),
+            warning_counts: WarningCounts::default(),
             last_hours: 0.0,
             scale,
             future: run.now(site.unit).filter(|_| run.layout.is_none()).map(|now| Future {
@@ -91,7 +91,7 @@ impl<'a> Tally<'a> {
         self.modes[life.mode as usize] += life.weight * life.likelihood / self.scale.whole_history;
         self.weights = [self.weights[0] + life.weight, self.weights[1] + life.weight * life.weight];
         self.last_hours = self.last_hours.max(life.end_hours);
-        self.remarks.add(life);
+        self.warning_counts.add(life);
         if let Some(Future { now, years, prospect, reached }) = &mut self.future {
             prospect.add(FleetSample::new(life, years), true, group);
             *reached |= !Event::Failure.is_past(life, *now);
@@ -126,7 +126,7 @@ impl<'a> Tally<'a> {
 }
 
 /// An inspected location's weights are measured against its largest.
-fn scale(run: &Run, location: usize) -> io::Result<WeightNormaliser> {
+fn scale(run: &Aggregation, location: usize) -> io::Result<WeightNormaliser> {
     let site = &run.job.sites[location];
     let (mut whole, mut ahead, now) = (0f64, 0f64, run.now(site.unit));
     if site.inspected {

@@ -1,12 +1,12 @@
 //! What to know before relying on the figures of a whole run.
 
-use super::Run;
+use super::Aggregation;
 use super::diagnostics::{NAMED, listed};
 use crate::results::Ranked;
 use crate::stats::MAX_YEARS;
 
 /// How the evidence entered the figures, if there is any.
-pub(super) fn evidence(run: &Run) -> Option<String> {
+pub(super) fn evidence(run: &Aggregation) -> Option<String> {
     let what = match run.inspected {
         true => "survival to now and past inspections",
         false if run.layout.is_some() && run.has_record() => "survival to now",
@@ -16,7 +16,7 @@ pub(super) fn evidence(run: &Run) -> Option<String> {
 }
 
 /// Where a figure of the fleet covers less time than it seems to.
-pub(super) fn of_years(run: &Run) -> Vec<String> {
+pub(super) fn of_years(run: &Aggregation) -> Vec<String> {
     /// Ends that are closer than this, in years, are as one.
     const CLOSE: f64 = 0.003;
     let Some((layout, fleet)) = run.layout.as_ref().zip(run.job.fleet) else { return Vec::new() };

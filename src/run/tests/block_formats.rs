@@ -16,7 +16,7 @@ use crate::{RunOptions, Study};
 
 #[test]
 fn the_layout_of_shards_that_do_not_record_it_stays_as_it_was() {
-    for (locations, trials, cycles_per_life, shards, stops, (piece, width, depth)) in [
+    for (locations, trials, cycles_per_life, shards, stops, (chunk, width, depth)) in [
         (1, 200_000, 400, 1, false, (1024, 1, 1024)),
         (1, 3_000, 400, 1, false, (768, 1, 768)),
         (1, 100_000_000, 400, 32, false, (1024, 1, 23552)),
@@ -28,7 +28,7 @@ fn the_layout_of_shards_that_do_not_record_it_stays_as_it_was() {
     ] {
         let (sites, lives) = (&vec![site("a"); locations], blocks(exponential));
         let job = Job { sites, cycles_per_life, precision: stops.then_some(0.1), ..job(trials, &lives) };
-        assert_eq!(Layout::unrecorded(&job, shards).cut, BlockShape { piece, width, depth });
+        assert_eq!(Layout::unrecorded(&job, shards).shape, BlockShape { chunk, width, depth });
     }
 }
 
@@ -54,7 +54,7 @@ fn causes_that_were_not_recorded_are_never_given_the_wrong_words() {
 }
 
 /// Leaves the only shard of 250 trials, as a dwell with other sizes, causes and inputs would.
-fn shard_of(version: &str, cut: BlockShape, folder: &Path) -> Vec<PathBuf> {
+fn shard_of(version: &str, shape: BlockShape, folder: &Path) -> Vec<PathBuf> {
     let (input_names, causes) = (vec!["then".into()], vec!["as it was".into()]);
     let run = Manifest {
         format_version: FORMAT_VERSION,
@@ -67,7 +67,7 @@ fn shard_of(version: &str, cut: BlockShape, folder: &Path) -> Vec<PathBuf> {
         inputs: Vec::new(),
         warnings: Vec::new(),
         stale: Vec::new(),
-        legend: Some(BlockSchema { cut, input_names, causes, notices: Vec::new(), pilot: 9 }),
+        schema: Some(BlockSchema { shape, input_names, causes, notices: Vec::new(), pilot: 9 }),
     };
     fs::create_dir_all(folder.join("blocks")).unwrap();
     fs::write(folder.join("checkpoint.json"), serde_json::to_vec(&run).unwrap()).unwrap();
@@ -87,26 +87,26 @@ fn shard_of(version: &str, cut: BlockShape, folder: &Path) -> Vec<PathBuf> {
 
 #[test]
 fn an_earlier_versions_shards_are_read_as_they_were_recorded() {
-    let cut = BlockShape { piece: 50, width: 1, depth: 100 };
-    let merged = |version, cut| -> Result<Summary, Error> {
+    let shape = BlockShape { chunk: 50, width: 1, depth: 100 };
+    let merged = |version, shape| -> Result<Summary, Error> {
         let (shard, out) = (TempDir::new().unwrap(), TempDir::new().unwrap());
-        let shards = Shards::open(&shard_of(version, cut, shard.path()), out.path())?;
+        let shards = Shards::open(&shard_of(version, shape, shard.path()), out.path())?;
         let lives = blocks(|_| panic!("a trial ran"));
         let job = Job { causes: &["as it is".into()], ..job(250, &lives) };
-        assert_ne!(BlockFormat::own(&job, 1).layout.cut, cut);
+        assert_ne!(BlockFormat::own(&job, 1).layout.shape, shape);
         Ok(merge(&job, &settings(out.path()), &shards)?.0)
     };
-    let summary = merged("0.2.9", cut).unwrap();
+    let summary = merged("0.2.9", shape).unwrap();
     assert_eq!((&*summary.version, summary.merged_by.as_deref()), ("0.2.9", Some(VERSION)));
     assert_eq!((&*summary.invalid[0].cause, summary.invalid[0].count), ("as it was", 250));
     assert_eq!((summary.percentiles[1].hours, summary.evaluations), (Some(124.0), 259));
 
-    for (version, cut, words) in [
-        ("10.0.0", cut, "newer than this"),
-        ("0.2.9", BlockShape { piece: 0, ..cut }, "checkpoint.json of"),
-        ("0.2.9", BlockShape { piece: 100, ..cut }, "block is missing or damaged"),
+    for (version, shape, words) in [
+        ("10.0.0", shape, "newer than this"),
+        ("0.2.9", BlockShape { chunk: 0, ..shape }, "checkpoint.json of"),
+        ("0.2.9", BlockShape { chunk: 100, ..shape }, "block is missing or damaged"),
     ] {
-        let error = merged(version, cut).unwrap_err().to_string();
+        let error = merged(version, shape).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
     }
 }

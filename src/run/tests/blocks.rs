@@ -66,12 +66,12 @@ proptest! {
         let mut next = vec![0; locations];
         for block in 0..layout.blocks_for(trials) {
             let shard = Shard { index: layout.owner(block) as u64, count };
-            prop_assert_eq!(layout.dealt(shard, block / count), block);
-            let pieces: Vec<_> = layout.pieces_of(block, &(0..locations), &(0..trials)).collect();
-            prop_assert!(pieces.iter().map(|piece| piece.place).eq(0..layout.pieces_in(block)));
-            for piece in pieces {
-                prop_assert!(piece.trials.start == next[piece.location] && !piece.trials.is_empty());
-                next[piece.location] = piece.trials.end;
+            prop_assert_eq!(layout.assigned_block(shard, block / count), block);
+            let chunks: Vec<_> = layout.chunks_of(block, &(0..locations), &(0..trials)).collect();
+            prop_assert!(chunks.iter().map(|chunk| chunk.place).eq(0..layout.chunks_in(block)));
+            for chunk in chunks {
+                prop_assert!(chunk.trials.start == next[chunk.location] && !chunk.trials.is_empty());
+                next[chunk.location] = chunk.trials.end;
             }
         }
         prop_assert_eq!(next, vec![trials; locations]);
@@ -82,7 +82,7 @@ proptest! {
 fn large_runs_have_full_pieces_and_few_files() {
     for (locations, trials) in [(10_000, 1000), (10_000, 10_000), (1, 1 << 30), (100_000, 10), (1, 100_000)] {
         let layout = Layout::new(&Job { sites: &sites(locations), ..job(trials, &lives) }, 1);
-        assert_eq!(layout.cut.piece, trials.min(4096));
+        assert_eq!(layout.shape.chunk, trials.min(4096));
         assert!((24..1100).contains(&layout.blocks_for(trials)), "{layout:?}");
     }
 }
@@ -90,10 +90,10 @@ fn large_runs_have_full_pieces_and_few_files() {
 #[test]
 fn pieces_are_smaller_for_many_shards_many_inputs_long_lives_or_a_precision() {
     let (usual, input_names) = (job(200_000, &lives), &vec![String::new(); 1000]);
-    let piece = |job: Job, shards| Layout::new(&job, shards).cut.piece;
-    assert_eq!([1, 2, 8, 100].map(|shards| piece(usual, shards)), [4096, 4096, 1024, 256]);
+    let chunk = |job: Job, shards| Layout::new(&job, shards).shape.chunk;
+    assert_eq!([1, 2, 8, 100].map(|shards| chunk(usual, shards)), [4096, 4096, 1024, 256]);
     let (long, precise) = (Job { cycles_per_life: 20_000, ..usual }, Job { precision: Some(0.1), ..usual });
-    assert_eq!([Job { input_names, ..usual }, long, precise].map(|job| piece(job, 1)), [1024, 384, 1024]);
+    assert_eq!([Job { input_names, ..usual }, long, precise].map(|job| chunk(job, 1)), [1024, 384, 1024]);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn any_part_of_the_stored_lives_reads_back_in_order() {
     for (locations, trials) in [(5, 2500), (300, 20), (1, 1_100_000)] {
         with_fleet(locations, trials, |job| {
             let (folder, mut random, mut seen) = (TempDir::new().unwrap(), SmallRng::seed_from_u64(1), 0);
-            let inspect = &mut |stored: &dyn crate::run::Stored| {
+            let inspect = &mut |stored: &dyn crate::run::StoredLives| {
                 for _ in 0..20 {
                     let (west, early) = (random.random_range(0..locations), random.random_range(0..trials));
                     let east = random.random_range(west..=locations);

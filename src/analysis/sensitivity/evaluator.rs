@@ -36,7 +36,7 @@ pub(super) struct Experiment<'a> {
     pub points: &'a (dyn Fn(u64) -> Vec<Point> + Sync),
 }
 
-pub(super) struct Lab<'a> {
+pub(super) struct OutputEvaluator<'a> {
     pub location: Location<'a>,
     pub output: Output,
     pub lanes: Lanes,
@@ -48,7 +48,7 @@ pub(super) struct Lab<'a> {
     pub output_stats: OutputStats,
 }
 
-impl Lab<'_> {
+impl OutputEvaluator<'_> {
     /// `take` is given each round in order, with its outputs. Only a few blocks are ever in memory.
     pub fn run(
         &mut self,
