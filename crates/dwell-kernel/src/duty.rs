@@ -107,13 +107,13 @@ impl<'r> Duty<'r> {
     }
 
     /// The table that gives `key` in a state: a start or a trip falls back on the steady state.
-    fn holder(&self, state: State, key: &str) -> Keys<'r> {
+    fn table_with(&self, state: State, key: &str) -> Keys<'r> {
         let own = self.keys.table(state.key());
         if own.has(key) || state == State::Shutdown { own } else { self.keys.table("steady") }
     }
 
     pub fn temperature(&self, state: State) -> Sym<'r> {
-        match self.holder(state, "temperature").optional("temperature", Domain::CELSIUS) {
+        match self.table_with(state, "temperature").optional("temperature", Domain::CELSIUS) {
             Some(temperature) => temperature,
             None if state == State::Shutdown => self.keys.constant(20.0),
             None => self.keys.reader.graph.sym(self.no_temperature),
@@ -123,7 +123,7 @@ impl<'r> Duty<'r> {
     /// One of [`CRACK_LOADS`]. Only the primary ones age within a dwell.
     pub fn load(&self, state: State, key: &str) -> Sym<'r> {
         let age = self.age(if CRACK_LOADS[..3].contains(&key) { state } else { State::Steady });
-        self.holder(state, key).within(Scope { age, ..self.keys.scope }).number_or(key, 0.0, Domain::ANY)
+        self.table_with(state, key).within(Scope { age, ..self.keys.scope }).number_or(key, 0.0, Domain::ANY)
     }
 
     /// Zero if it is not given.
@@ -138,7 +138,7 @@ impl<'r> Duty<'r> {
 
     /// `[xx, yy, zz, xy, yz, zx]`. A single number is xx.
     pub fn stress(&self, state: State) -> [Sym<'r>; 6] {
-        let keys = self.holder(state, "stress");
+        let keys = self.table_with(state, "stress");
         let mut components = [keys.constant(0.0); 6];
         if keys.has_list("stress") {
             components.copy_from_slice(&keys.list("stress", [6, 6], Domain::ANY));

@@ -136,13 +136,13 @@ type MemoKey = (&'static str, Vec<Slot>);
 #[derive(Default)]
 pub struct Graph {
     nodes: RefCell<Vec<(Node, Level)>>,
-    known: RefCell<HashMap<Node, Slot>>,
+    slots_of_nodes: RefCell<HashMap<Node, Slot>>,
     /// The slots that have been handed out, whose values must be computed.
-    pub(super) wanted: RefCell<Vec<Slot>>,
+    pub(super) requested: RefCell<Vec<Slot>>,
     /// The slots of each memo, by its name and constants.
     pub(super) memos: RefCell<HashMap<MemoKey, Vec<Slot>>>,
     /// The charts that have been asked for.
-    pub(super) charts: RefCell<BTreeSet<TableKey>>,
+    pub(super) tables: RefCell<BTreeSet<TableKey>>,
 }
 
 impl Graph {
@@ -152,8 +152,8 @@ impl Graph {
         Slot(nodes.len() as u32 - 1)
     }
 
-    fn share(&self, node: Node, level: Level) -> Sym<'_> {
-        self.sym(*self.known.borrow_mut().entry(node).or_insert_with(|| self.push(node, level)))
+    fn intern(&self, node: Node, level: Level) -> Sym<'_> {
+        self.sym(*self.slots_of_nodes.borrow_mut().entry(node).or_insert_with(|| self.push(node, level)))
     }
 
     pub fn sym(&self, slot: Slot) -> Sym<'_> {
@@ -161,7 +161,7 @@ impl Graph {
     }
 
     pub fn constant(&self, value: f64) -> Sym<'_> {
-        self.share(Node::Constant(value.to_bits()), Level::Constant)
+        self.intern(Node::Constant(value.to_bits()), Level::Constant)
     }
 
     /// A new value that is set from outside.
@@ -226,7 +226,7 @@ impl<'g> Operand<'g> for f64 {
 impl<'g> Sym<'g> {
     /// Asks for this number to be computed, and says where it will be.
     pub fn slot(self) -> Slot {
-        self.graph.wanted.borrow_mut().push(self.slot);
+        self.graph.requested.borrow_mut().push(self.slot);
         self.slot
     }
 
@@ -271,7 +271,7 @@ impl<'g> Sym<'g> {
             (Op::Min | Op::Max, _) if self.slot == arguments[1].slot => self,
             _ => {
                 let op = if level > Level::Trial { op.over_lanes() } else { op };
-                self.graph.share(Node::Apply(op, arguments.map(Self::id)), level)
+                self.graph.intern(Node::Apply(op, arguments.map(Self::id)), level)
             }
         }
     }

@@ -14,9 +14,9 @@ pub struct Memo<const K: usize, const M: usize> {
 impl Graph {
     /// Calls `read`, and says whether every slot that it asked for is the same through a trial.
     pub fn with_trial_constants<T>(&self, read: impl FnOnce() -> T) -> (T, Option<Vec<Slot>>) {
-        let first = self.wanted.borrow().len();
+        let first = self.requested.borrow().len();
         let result = read();
-        let slots = self.wanted.borrow()[first..].to_vec();
+        let slots = self.requested.borrow()[first..].to_vec();
         (result, slots.iter().all(|&slot| self.sym(slot).level() <= Level::Trial).then_some(slots))
     }
 
@@ -37,11 +37,11 @@ impl Graph {
         /// Each takes some milliseconds to draw.
         const MAX_TABLES: usize = 24;
         let bits = constants.iter().map(|&slot| self.sym(slot).value().map(f64::to_bits));
-        let (key, mut charts) = ((name, bits.collect::<Option<_>>()?), self.charts.borrow_mut());
-        if charts.len() < MAX_TABLES {
-            charts.insert(key.clone());
+        let (key, mut tables) = ((name, bits.collect::<Option<_>>()?), self.tables.borrow_mut());
+        if tables.len() < MAX_TABLES {
+            tables.insert(key.clone());
         }
-        charts.contains(&key).then_some(key)
+        tables.contains(&key).then_some(key)
     }
 
     /// The slots to fill with NaN when the lives in the lanes change.

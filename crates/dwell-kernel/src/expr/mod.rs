@@ -4,20 +4,20 @@
 mod domain;
 mod functions;
 mod graph;
+mod interpolate;
 mod memo;
 mod parse;
 mod program;
-mod table;
 mod thermal;
 
 pub use domain::Domain;
 pub(crate) use functions::{FUNCTIONS, RESERVED_FUNCTIONS};
 pub use graph::{Graph, Level, Slot, Sym};
+pub(crate) use interpolate::interpolate;
 pub(crate) use memo::Memo;
 pub(crate) use parse::{SyntaxError, Token, parse};
 pub use program::{Check, Effect, Needs, Program, Values};
 pub(crate) use program::{Formula, Notice, Notices};
-pub(crate) use table::interpolate;
 
 #[cfg(test)]
 mod tests;

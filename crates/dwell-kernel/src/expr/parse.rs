@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-const LONGEST: usize = 4096;
-const DEEPEST: usize = 64;
+const MAX_CHARACTERS: usize = 4096;
+const MAX_DEPTH: usize = 64;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'t> {
@@ -26,14 +26,14 @@ pub struct SyntaxError {
 
 pub fn parse(text: &str) -> Result<Vec<Token<'_>>, SyntaxError> {
     let mut parser = Parser { text, at: 0, tokens: Vec::new() };
-    if text.chars().count() > LONGEST {
+    if text.chars().count() > MAX_CHARACTERS {
         let help = Some("name its parts in [constants]");
-        return Err(parser.mistake("the expression is longer than the limit of 4,096 characters", help));
+        return Err(parser.error("the expression is longer than the limit of 4,096 characters", help));
     }
     parser.expression(0, 0)?;
     match parser.peek() {
         None => Ok(parser.tokens),
-        Some(')') => Err(parser.mistake("this `)` closes nothing", None)),
+        Some(')') => Err(parser.error("this `)` closes nothing", None)),
         Some(other) => Err(parser.not_an_operator(other)),
     }
 }
@@ -45,7 +45,7 @@ struct Parser<'t> {
 }
 
 /// How tightly a leading sign binds: under `^`, over the rest.
-const SIGN: u8 = 3;
+const SIGN_BINDING: u8 = 3;
 
 impl<'t> Parser<'t> {
     fn peek(&mut self) -> Option<char> {
@@ -58,7 +58,7 @@ impl<'t> Parser<'t> {
         self.at += rest.find(|c| !wanted(c)).unwrap_or(rest.len());
     }
 
-    fn mistake(&self, message: impl Into<String>, help: Option<&'static str>) -> SyntaxError {
+    fn error(&self, message: impl Into<String>, help: Option<&'static str>) -> SyntaxError {
         let width = self.text[self.at..].chars().next().map_or(0, char::len_utf8);
         SyntaxError { span: self.at..self.at + width, message: message.into(), help }
     }
@@ -70,7 +70,7 @@ impl<'t> Parser<'t> {
             '−' | '–' | '×' | '·' | '÷' => "use the plain keyboard signs + - * /",
             _ => "put one of + - * / ^ between two values, and leave out units",
         };
-        self.mistake(format!("expected an operator, but found `{found}`"), Some(help))
+        self.error(format!("expected an operator, but found `{found}`"), Some(help))
     }
 
     /// Reads operands and the operators that bind tighter than `binding`.
@@ -80,14 +80,14 @@ impl<'t> Parser<'t> {
             let (left, right, deeper) = match operator {
                 '+' | '-' => (1, 1, 0),
                 '*' | '/' => (2, 2, 0),
-                '^' => (4, SIGN, 1),
+                '^' => (4, SIGN_BINDING, 1),
                 _ => break,
             };
             if left <= binding {
                 break;
             }
             if self.text[self.at..].starts_with("**") {
-                return Err(self.mistake("`**` is not an operator", Some("write a power as a^b")));
+                return Err(self.error("`**` is not an operator", Some("write a power as a^b")));
             }
             self.at += 1;
             self.expression(right, depth + deeper)?;
@@ -98,14 +98,14 @@ impl<'t> Parser<'t> {
 
     fn operand(&mut self, depth: usize) -> Result<(), SyntaxError> {
         let next = self.peek();
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             let help = Some("name its parts in [constants]");
-            return Err(self.mistake("the expression is nested deeper than the limit of 64", help));
+            return Err(self.error("the expression is nested deeper than the limit of 64", help));
         }
         match next {
             Some(sign @ ('-' | '+')) => {
                 self.at += 1;
-                self.expression(SIGN, depth + 1)?;
+                self.expression(SIGN_BINDING, depth + 1)?;
                 self.tokens.extend((sign == '-').then_some(Token::Negate));
                 Ok(())
             }
@@ -113,14 +113,14 @@ impl<'t> Parser<'t> {
             Some(c) if c.is_ascii_digit() || c == '.' => self.number(),
             Some(c) if c.is_alphabetic() || c == '_' => self.name(depth),
             Some(c @ ('−' | '–')) => Err(self.not_an_operator(c)),
-            Some(c) => Err(self.mistake(format!("expected a number, a name or `(`, but found `{c}`"), None)),
-            None => Err(self.mistake("the expression ends where a number or a name should come", None)),
+            Some(c) => Err(self.error(format!("expected a number, a name or `(`, but found `{c}`"), None)),
+            None => Err(self.error("the expression ends where a number or a name should come", None)),
         }
     }
 
     /// Reads from `(` to `)`, and returns how many expressions they held.
     fn bracket(&mut self, depth: usize, list: bool) -> Result<usize, SyntaxError> {
-        let unclosed = self.mistake("this `(` is never closed", None);
+        let unclosed = self.error("this `(` is never closed", None);
         let mut count = 0;
         loop {
             self.at += 1;

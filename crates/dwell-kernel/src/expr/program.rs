@@ -35,7 +35,7 @@ pub struct Needs {
 impl Needs {
     /// All the slots asked for since the last time.
     pub fn take(graph: &Graph, checks: Vec<Check>) -> Self {
-        let mut slots = graph.wanted.take();
+        let mut slots = graph.requested.take();
         slots.extend(checks.iter().map(|check| check.value));
         Self { slots, checks }
     }
@@ -100,7 +100,7 @@ impl<L: Lane> Values<L> {
 
     /// Puts the notices of some lanes back to what they were.
     #[inline(always)]
-    pub fn forget_notices(&self, before: &Notices, lanes: BitMask<L>) {
+    pub fn restore_notices(&self, before: &Notices, lanes: BitMask<L>) {
         let lanes = lanes.bits() as u16;
         for (bits, before) in self.noticed.iter().zip(before) {
             bits.update(|bits| bits & (before | !lanes));

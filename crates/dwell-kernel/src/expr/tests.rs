@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 
 #[test]
-fn mistakes_point_at_their_place() {
+fn syntax_errors_point_at_their_place() {
     for (text, at, words) in [
         ("1 +", 3, "ends"),
         ("2 * (3 + 4", 4, "never closed"),
@@ -15,8 +15,8 @@ fn mistakes_point_at_their_place() {
         ("(1))", 3, "closes nothing"),
         ("", 0, "ends"),
     ] {
-        let mistake = parse(text).unwrap_err();
-        assert!(mistake.span.start == at && mistake.message.contains(words), "{text}: {mistake:?}");
+        let error = parse(text).unwrap_err();
+        assert!(error.span.start == at && error.message.contains(words), "{text}: {error:?}");
     }
 }
 
@@ -63,7 +63,7 @@ proptest! {
     #![proptest_config(crate::testing::seeded(3000))]
 
     #[test]
-    fn any_text_parses_to_one_value_or_to_a_mistake_within_it(text in "[-+*/^(), .0-9eEa_é−]{0,14}") {
+    fn any_text_parses_to_one_value_or_to_an_error_within_it(text in "[-+*/^(), .0-9eEa_é−]{0,14}") {
         match parse(&text) {
             Ok(tokens) => {
                 let change = |token: &Token| match token {
@@ -74,7 +74,7 @@ proptest! {
                 };
                 prop_assert_eq!(tokens.iter().map(change).sum::<i32>(), 1);
             }
-            Err(mistake) => prop_assert!(text.get(mistake.span).is_some()),
+            Err(error) => prop_assert!(text.get(error.span).is_some()),
         }
     }
 }

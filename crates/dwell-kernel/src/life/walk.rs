@@ -202,6 +202,6 @@ impl<L: Lane> LifeBatch<'_, L> {
                 copy.step(&run, BitMask::ALL, tracer);
             }
         }
-        self.v.forget_notices(&notices, BitMask::ALL);
+        self.v.restore_notices(&notices, BitMask::ALL);
     }
 }

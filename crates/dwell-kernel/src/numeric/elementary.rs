@@ -78,7 +78,7 @@ pub(super) fn ln<L: Lane, const ROUGH: bool>(x: &L) -> L {
 #[inline(always)]
 pub(super) fn ln_of_normal<L: Lane, const ROUGH: bool>(x: &L) -> L {
     Work::ExpOrLn.count();
-    let (m, k) = x.split();
+    let (m, k) = x.frexp();
     let s = (m - 1.0) / (m + 1.0);
     let series = match ROUGH {
         true => s.squared().polynomial([

@@ -83,7 +83,7 @@ pub trait Lane:
     fn numbers_mut(&mut self) -> &mut [f64];
 
     /// From four numbers for each lane.
-    fn columns(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4];
+    fn transpose(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4];
 
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
@@ -96,7 +96,7 @@ pub trait Lane:
     /// The lowest 12 bits moved into the sign and exponent, over a zero mantissa.
     fn low_bits_as_exponent(self) -> Self;
     /// (m, k) with `self` = m 2^k and m in [√½, √2), for a positive normal number.
-    fn split(self) -> (Self, Self);
+    fn frexp(self) -> (Self, Self);
 
     #[inline(always)]
     fn lane(&self, index: usize) -> f64 {
@@ -154,7 +154,7 @@ pub trait Lane:
     /// Assigns in the lanes of `mask` only.
     #[inline(always)]
     fn set(&mut self, mask: impl IntoMask<Self>, value: impl Into<Self>) {
-        *self = mask.test().select(value, *self);
+        *self = mask.simd_mask().select(value, *self);
     }
 
     /// Adds in the lanes of `mask` only.
@@ -256,7 +256,7 @@ pub trait Lane:
     }
 }
 
-/// The bits of √½. Subtracting them carries into the exponent just where [`Lane::split`] needs it.
+/// The bits of √½. Subtracting them carries into the exponent just where [`Lane::frexp`] needs it.
 pub(super) const ROOT_HALF_BITS: u64 = 0x3fe6_a09e_667f_3bcd;
 pub(super) const MANTISSA_BITS: u64 = (1 << 52) - 1;
 
@@ -281,7 +281,7 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
-    fn columns(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4] {
+    fn transpose(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4] {
         *rows[0]
     }
 
@@ -326,7 +326,7 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
-    fn split(self) -> (Self, Self) {
+    fn frexp(self) -> (Self, Self) {
         let shifted = self.to_bits().wrapping_add(1f64.to_bits() - ROOT_HALF_BITS);
         (f64::from_bits((shifted & MANTISSA_BITS) + ROOT_HALF_BITS), (shifted >> 52) as f64 - 1023.0)
     }

@@ -75,8 +75,8 @@ impl<L: Lane> BitMask<L> {
 
     /// Whether it shares a lane with a test that is mostly false in all.
     #[inline(always)]
-    pub fn intersects(self, test: SimdMask<L>) -> bool {
-        test.any() && (self & test).any()
+    pub fn intersects(self, comparison: SimdMask<L>) -> bool {
+        comparison.any() && (self & comparison).any()
     }
 
     #[inline(always)]
@@ -96,7 +96,7 @@ impl<L: Lane> BitMask<L> {
 
     #[inline(always)]
     pub fn select(self, yes: impl Into<L>, no: impl Into<L>) -> L {
-        self.test().select(yes, no)
+        self.simd_mask().select(yes, no)
     }
 
     #[inline(always)]
@@ -116,7 +116,7 @@ pub trait IntoMask<L: Lane>: Copy {
     fn mask(self) -> BitMask<L>;
 
     #[inline(always)]
-    fn test(self) -> SimdMask<L> {
+    fn simd_mask(self) -> SimdMask<L> {
         SimdMask(Flags::from_bits(self.mask().0))
     }
 }
@@ -128,7 +128,7 @@ impl<L: Lane> IntoMask<L> for SimdMask<L> {
     }
 
     #[inline(always)]
-    fn test(self) -> Self {
+    fn simd_mask(self) -> Self {
         self
     }
 }
@@ -193,8 +193,8 @@ macro_rules! operators {
 operators!(BitAnd bitand, BitOr bitor);
 
 /// Bit i is set if answer i is yes.
-pub fn bits<const N: usize>(answers: [bool; N]) -> u32 {
-    answers.into_iter().rev().fold(0, |bits, yes| bits << 1 | u32::from(yes))
+pub fn bits<const N: usize>(flags: [bool; N]) -> u32 {
+    flags.into_iter().rev().fold(0, |bits, yes| bits << 1 | u32::from(yes))
 }
 
 /// The places of the bits that are set.

@@ -8,9 +8,9 @@ mod lookup;
 mod mask;
 pub(crate) mod ode;
 pub mod roots;
-mod tally;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod wide;
+mod work_count;
 
 pub use dispatch::Lanes;
 pub use dispatch::OverLanes;
@@ -21,7 +21,7 @@ pub(crate) use lane::{MAX_WIDTH, cold_branch, noinline};
 pub(crate) use lookup::{ErrorMeasure, LookupTable1d, LookupTable2d, TableKey};
 pub use mask::{BitMask, set_bits};
 pub(crate) use mask::{IntoMask, SimdMask, bits};
-pub use tally::Work;
+pub use work_count::Work;
 
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@ use super::{BitMask, Lane, Work, noinline, set_bits};
 
 /// A lane that needs more steps than this, or more refusals in a row, has not converged.
 const MAX_STEPS: usize = 200_000;
-const MAX_REFUSALS: f64 = 100.0;
+const MAX_REJECTIONS: f64 = 100.0;
 
 /// The error estimate misses most of the error of a step across a kink in the slopes, so it is scaled up.
 const KINK_PENALTY: f64 = 100.0;
@@ -16,7 +16,7 @@ const KINK_PENALTY: f64 = 100.0;
 /// An embedded pair whose last stage is at the new point.
 pub struct Tableau {
     /// The sum of each row of `stages`.
-    reaches: &'static [f64],
+    nodes: &'static [f64],
     /// Row i weighs the slopes 0 to i to reach stage i + 1.
     stages: &'static [&'static [f64]],
     /// Two estimates of a step's error. Either alone passes through zero now and then, on a step that is
@@ -28,7 +28,7 @@ pub struct Tableau {
 
 /// Bogacki and Shampine (1989), third order: the cheaper where one step is nearly always enough.
 pub const BOGACKI_SHAMPINE: Tableau = Tableau {
-    reaches: &[0.5, 0.75, 1.0],
+    nodes: &[0.5, 0.75, 1.0],
     stages: &[&[0.5], &[0.0, 0.75], &[2.0 / 9.0, 1.0 / 3.0, 4.0 / 9.0]],
     errors: [&[-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, -1.0 / 8.0], &[1.0 / 12.0, -1.0 / 6.0, 0.0, 1.0 / 12.0]],
     dense: &[],
@@ -36,7 +36,7 @@ pub const BOGACKI_SHAMPINE: Tableau = Tableau {
 
 /// Dormand and Prince (1980), fifth order.
 pub const DORMAND_PRINCE: Tableau = Tableau {
-    reaches: &[0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0],
+    nodes: &[0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0],
     stages: &[
         &[0.2],
         &[3.0 / 40.0, 9.0 / 40.0],
@@ -107,7 +107,7 @@ pub trait System<L: Lane, const N: usize> {
 }
 
 /// How an integration stopped.
-pub struct Stop<L: Lane> {
+pub struct Termination<L: Lane> {
     /// The margin reached zero.
     pub event: BitMask<L>,
     /// The solver did not converge.
@@ -119,14 +119,14 @@ struct Step<L, const N: usize> {
     to: [L; N],
     size: L,
     slopes: [[L; N]; 7],
-    curved: u32,
-    straight: u32,
+    variable: u32,
+    constant: u32,
 }
 
 impl<L: Lane, const N: usize> Step<L, N> {
     /// The sum of state i's slopes, by `weights`.
     #[inline(always)]
-    fn weigh(&self, weights: &[f64], i: usize) -> L {
+    fn weighted_slopes(&self, weights: &[f64], i: usize) -> L {
         let mut sum = L::from(0.0);
         // Written out, so that the weights are constants and those of zero cost nothing.
         macro_rules! terms {
@@ -142,31 +142,31 @@ impl<L: Lane, const N: usize> Step<L, N> {
 
     /// Moves `to` to a stage of the step.
     #[inline(always)]
-    fn reach(&mut self, weights: &[f64], reach: f64) {
-        for i in set_bits(self.curved) {
-            self.to[i] = self.size.mul_add(self.weigh(weights, i), self.from[i]);
+    fn move_to_stage(&mut self, weights: &[f64], node: f64) {
+        for i in set_bits(self.variable) {
+            self.to[i] = self.size.mul_add(self.weighted_slopes(weights, i), self.from[i]);
         }
-        for i in set_bits(self.straight) {
-            self.to[i] = (self.size * reach).mul_add(self.slopes[0][i], self.from[i]);
+        for i in set_bits(self.constant) {
+            self.to[i] = (self.size * node).mul_add(self.slopes[0][i], self.from[i]);
         }
     }
 
     /// State i's rise across the step, as the coefficients of u to u⁴.
     #[inline(always)]
-    fn dense(&self, method: &Tableau, i: usize) -> [L; 4] {
+    fn dense_output(&self, method: &Tableau, i: usize) -> [L; 4] {
         let (rise, first) = (self.to[i] - self.from[i], self.size * self.slopes[0][i]);
-        let twist = rise * 2.0 - first - self.size * self.slopes[method.stages.len()][i];
-        let quartic = self.size * self.weigh(method.dense, i);
-        [first, rise - first + twist + quartic, -twist - quartic * 2.0, quartic]
+        let cubic = rise * 2.0 - first - self.size * self.slopes[method.stages.len()][i];
+        let quartic = self.size * self.weighted_slopes(method.dense, i);
+        [first, rise - first + cubic + quartic, -cubic - quartic * 2.0, quartic]
     }
 
     /// Puts the state at the fraction `u` of the step into `y`, for the `states` that move.
     #[inline(always)]
-    fn at<S: System<L, N>>(&self, u: &L, states: u32, y: &mut [L; N]) {
-        noinline!(for i in set_bits(states & (self.curved | self.straight)) {
+    fn interpolate<S: System<L, N>>(&self, u: &L, states: u32, y: &mut [L; N]) {
+        noinline!(for i in set_bits(states & (self.variable | self.constant)) {
             let mut rise = self.size * self.slopes[0][i];
-            if self.curved >> i & 1 == 1 {
-                let [a, b, c, d] = self.dense(&S::METHOD, i);
+            if self.variable >> i & 1 == 1 {
+                let [a, b, c, d] = self.dense_output(&S::METHOD, i);
                 rise = u.mul_add(u.mul_add(u.mul_add(d, c), b), a);
             }
             y[i] = u.below(1.0).select(u.mul_add(rise, self.from[i]), self.to[i]);
@@ -183,57 +183,57 @@ pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     hours: L,
     first_step: L,
     on: BitMask<L>,
-) -> Stop<L> {
-    let (curved, straight) = (system.variable_slope_states(), system.constant_slope_states());
+) -> Termination<L> {
+    let (variable, constant) = (system.variable_slope_states(), system.constant_slope_states());
     let mut step =
-        Step { from: *y, to: *y, size: first_step, slopes: [[L::from(0.0); N]; 7], curved, straight };
-    let not_converged = noinline!(march(system, &mut step, &hours, on));
+        Step { from: *y, to: *y, size: first_step, slopes: [[L::from(0.0); N]; 7], variable, constant };
+    let not_converged = noinline!(step_to_end(system, &mut step, &hours, on));
     let on = on & !not_converged;
 
     let timed_out = on & step.to[0].at_least(hours);
     let mut u = noinline!({
-        let ([a, b, c, d], short) = (step.dense(&S::METHOD, 0), step.from[0] - hours);
+        let ([a, b, c, d], shortfall) = (step.dense_output(&S::METHOD, 0), step.from[0] - hours);
         newton(
             [L::from(0.0), L::from(1.0)],
             0.1,
             timed_out,
             #[inline(always)]
             |u| {
-                let value = u.mul_add(u.mul_add(u.mul_add(u.mul_add(d, c), b), a), short);
+                let value = u.mul_add(u.mul_add(u.mul_add(u.mul_add(d, c), b), a), shortfall);
                 (value, u.mul_add(u.mul_add(u.mul_add(d * 4.0, c * 3.0), b * 2.0), a))
             },
         )
     });
-    step.at::<S>(&u, u32::MAX, y);
+    step.interpolate::<S>(&u, u32::MAX, y);
 
-    let (margin, whole) = (system.event_function(y), u);
-    let event = on & margin.at_least(0.0);
+    let (event_value, whole) = (system.event_function(y), u);
+    let event = on & event_value.at_least(0.0);
     if event.any() {
         noinline!({
             let first = Point { x: 0.0.into(), value: system.event_function(&step.from) };
-            u = anderson_bjorck([first, Point { x: u, value: margin }], 1e-9, event, |u| {
+            u = anderson_bjorck([first, Point { x: u, value: event_value }], 1e-9, event, |u| {
                 let mut y = step.from;
-                step.at::<S>(&u, u32::MAX, &mut y);
+                step.interpolate::<S>(&u, u32::MAX, &mut y);
                 noinline!(system.event_function(&y))
             });
-            step.at::<S>(&u, u32::MAX, y);
+            step.interpolate::<S>(&u, u32::MAX, y);
         });
     }
     y[0] = (timed_out & u.at_least(whole)).select(hours, y[0].min(hours).max(step.from[0]));
-    Stop { event, not_converged: not_converged | (on & !u.finite()) }
+    Termination { event, not_converged: not_converged | (on & !u.finite()) }
 }
 
 /// Steps until each lane's step holds the end or an event, and returns the lanes that could not. A lane
 /// that has arrived takes the same step again, so that `step` ends by holding the last step of all.
 #[inline(always)]
-fn march<L: Lane, const N: usize, S: System<L, N>>(
+fn step_to_end<L: Lane, const N: usize, S: System<L, N>>(
     system: &S,
     step: &mut Step<L, N>,
     hours: &L,
     on: BitMask<L>,
 ) -> BitMask<L> {
     let (method, last) = (&S::METHOD, S::METHOD.stages.len());
-    let (mut going, mut not_converged, mut refusals) = (on, BitMask::NONE, L::from(0.0));
+    let (mut active, mut not_converged, mut rejections) = (on, BitMask::NONE, L::from(0.0));
     system.constant_slopes(&mut step.slopes[0]);
     let mut regime = system.slope(&step.from, &mut step.slopes[0]);
     for _ in 0..MAX_STEPS {
@@ -243,16 +243,19 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
         macro_rules! stages {
             ($($stage:literal)*) => {$(
                 if $stage < last {
-                    step.reach(method.stages[$stage], method.reaches[$stage]);
+                    step.move_to_stage(method.stages[$stage], method.nodes[$stage]);
                     next_regime = system.slope(&step.to, &mut step.slopes[$stage + 1]);
                 }
             )*};
         }
         stages!(0 1 2 3 4 5);
         let (mut error, mut sum) = (L::from(1e-10), L::from(0.0));
-        for i in set_bits(step.curved) {
+        for i in set_bits(step.variable) {
             let allowed = system.allowed_error(i, &step.from, &step.to, &step.slopes[last]);
-            let estimate = step.weigh(method.errors[0], i).abs().max(step.weigh(method.errors[1], i).abs());
+            let estimate = step
+                .weighted_slopes(method.errors[0], i)
+                .abs()
+                .max(step.weighted_slopes(method.errors[1], i).abs());
             let ratio = step.size * estimate / allowed;
             (error, sum) = (error.max(ratio), sum + ratio);
         }
@@ -260,27 +263,27 @@ fn march<L: Lane, const N: usize, S: System<L, N>>(
         error = error.max(system.curvature_error(&step.slopes[0], &step.slopes[last], step.size));
         error.set(!sum.finite(), f64::MAX);
         let accepted = error.at_most(1.0);
-        going = going & !(accepted & step.to[0].at_least(*hours));
-        if (going & accepted).any() {
-            going = going & !(accepted & system.event_function(&step.to).at_least(0.0));
+        active = active & !(accepted & step.to[0].at_least(*hours));
+        if (active & accepted).any() {
+            active = active & !(accepted & system.event_function(&step.to).at_least(0.0));
         }
-        if !going.any() {
+        if !active.any() {
             return not_converged;
         }
-        refusals = accepted.select(0.0, refusals + 1.0);
-        not_converged = not_converged | (going & refusals.above(MAX_REFUSALS));
-        going = going & !not_converged;
-        let moving = going & accepted;
-        for i in set_bits(step.curved | step.straight) {
+        rejections = accepted.select(0.0, rejections + 1.0);
+        not_converged = not_converged | (active & rejections.above(MAX_REJECTIONS));
+        active = active & !not_converged;
+        let moving = active & accepted;
+        for i in set_bits(step.variable | step.constant) {
             step.from[i].set(moving, step.to[i]);
         }
-        for i in set_bits(step.curved) {
+        for i in set_bits(step.variable) {
             let slope = step.slopes[last][i];
             step.slopes[0][i].set(moving, slope);
         }
         regime.set(moving, next_regime);
         // The fourth root lies between those of the two methods, and is far cheaper than either.
-        step.size.set(going, step.size * (L::from(0.85) / error.sqrt().sqrt()).max(0.2).min(5.0));
+        step.size.set(active, step.size * (L::from(0.85) / error.sqrt().sqrt()).max(0.2).min(5.0));
     }
-    not_converged | going
+    not_converged | active
 }

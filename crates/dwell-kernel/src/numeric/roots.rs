@@ -23,7 +23,7 @@ pub struct Power<L> {
 #[inline(always)]
 pub fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: BitMask<L>) -> (L, [L; 2]) {
     if tolerance < 1.0 {
-        return any_two_powers(a, b, tolerance, on);
+        return two_powers_by_iteration(a, b, tolerance, on);
     }
     noinline!({
         let (p, q) = (&a.exponent, &b.exponent);
@@ -40,44 +40,52 @@ pub fn two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: BitMa
         let terms = [first * (*p * newton).polynomial(EXP), second * (*q * newton).polynomial(EXP)];
         let found = (guess + halley + newton, terms);
 
-        let missed = on & !((newton * 1e3).abs().max(halley.abs()) * p.max(*q)).at_most(0.35);
-        if !missed.any() {
+        let inaccurate = on & !((newton * 1e3).abs().max(halley.abs()) * p.max(*q)).at_most(0.35);
+        if !inaccurate.any() {
             return found;
         }
-        let (u, [first, second]) = any_two_powers(a, b, tolerance, missed);
-        (missed.select(u, found.0), [missed.select(first, terms[0]), missed.select(second, terms[1])])
+        let (u, [first, second]) = two_powers_by_iteration(a, b, tolerance, inaccurate);
+        (
+            inaccurate.select(u, found.0),
+            [inaccurate.select(first, terms[0]), inaccurate.select(second, terms[1])],
+        )
     })
 }
 
 #[inline(always)]
 fn halley_step<L: Lane>([p, q]: [L; 2], [first, second]: [L; 2]) -> L {
     let (rise_a, rise_b) = (first * p, second * q);
-    let (excess, slope, bend) = (first + second - 1.0, rise_a + rise_b, rise_a.mul_add(p, rise_b * q));
-    excess * slope / (excess * bend * 0.5 - slope.squared())
+    let (excess, slope, curvature) = (first + second - 1.0, rise_a + rise_b, rise_a.mul_add(p, rise_b * q));
+    excess * slope / (excess * curvature * 0.5 - slope.squared())
 }
 
 /// Halley's method from the smaller one-term root, where its denominator is at least ½.
 #[inline(always)]
-fn any_two_powers<L: Lane>(a: &Power<L>, b: &Power<L>, tolerance: f64, on: BitMask<L>) -> (L, [L; 2]) {
+fn two_powers_by_iteration<L: Lane>(
+    a: &Power<L>,
+    b: &Power<L>,
+    tolerance: f64,
+    on: BitMask<L>,
+) -> (L, [L; 2]) {
     noinline!({
         let mut u = (-a.ln_coefficient / a.exponent).min(-b.ln_coefficient / b.exponent);
         let steepest = a.exponent.max(b.exponent);
         let mut terms = [L::from(f64::NAN); 2];
-        let mut going = on;
+        let mut active = on;
         for _ in 0..MAX_ITERATIONS {
             let first = a.exponent.mul_add(u, a.ln_coefficient).exp();
             let second = b.exponent.mul_add(u, b.ln_coefficient).exp();
             let step = halley_step([a.exponent, b.exponent], [first, second]);
-            u.add_where(going, step);
+            u.add_where(active, step);
             const EXP: [f64; 4] = [1.0, 1.0, 0.5, 1.0 / 6.0];
-            terms[0].set(going, first * (a.exponent * step).polynomial(EXP));
-            terms[1].set(going, second * (b.exponent * step).polynomial(EXP));
-            going = going & (step.abs() * steepest).above(5e-3 * tolerance);
-            if !going.any() {
+            terms[0].set(active, first * (a.exponent * step).polynomial(EXP));
+            terms[1].set(active, second * (b.exponent * step).polynomial(EXP));
+            active = active & (step.abs() * steepest).above(5e-3 * tolerance);
+            if !active.any() {
                 return (u, terms);
             }
         }
-        (going.select(f64::NAN, u), [going.select(f64::NAN, terms[0]), going.select(f64::NAN, terms[1])])
+        (active.select(f64::NAN, u), [active.select(f64::NAN, terms[0]), active.select(f64::NAN, terms[1])])
     })
 }
 
@@ -92,9 +100,9 @@ pub fn newton<L: Lane>(
 ) -> L {
     let origin = low;
     let mut x = high;
-    let mut going = on & high.above(low);
+    let mut active = on & high.above(low);
     for _ in 0..MAX_ITERATIONS {
-        if !going.any() {
+        if !active.any() {
             break;
         }
         let (value, slope) = function(x);
@@ -103,10 +111,10 @@ pub fn newton<L: Lane>(
         let step = -value / slope;
         let done = !step.abs().above(((x - origin) * (1e-4 * tolerance)).max(x.abs() * 1e-15));
         let inside = (x + step).above(low) & (x + step).below(high);
-        x.set(going, (done | inside).select(x + step, (low + high) * 0.5));
-        going = going & !done;
+        x.set(active, (done | inside).select(x + step, (low + high) * 0.5));
+        active = active & !done;
     }
-    going.select(f64::NAN, x)
+    active.select(f64::NAN, x)
 }
 
 /// A point and a function's value there.
@@ -125,36 +133,37 @@ pub fn anderson_bjorck<L: Lane>(
     [mut low, mut high]: [Point<L>; 2],
     slack: f64,
     on: BitMask<L>,
-    margin: impl Fn(L) -> L,
+    function: impl Fn(L) -> L,
 ) -> L {
-    let narrow = (high.x - low.x) * 1e-15;
-    let mut going = on & high.value.above(slack);
+    let least_width = (high.x - low.x) * 1e-15;
+    let mut active = on & high.value.above(slack);
     // Aim at the middle of the band that is accepted.
     low.value = low.value - slack / 2.0;
     high.value = high.value - slack / 2.0;
     let mut was_high = BitMask::ALL;
     for iteration in 0..MAX_ITERATIONS {
-        if !going.any() {
+        if !active.any() {
             break;
         }
         let middle = (low.x + high.x) * 0.5;
         let secant = low.x + (high.x - low.x) * low.value / (low.value - high.value);
-        let trusted = BitMask::all_if(iteration < 8 || iteration % 2 == 1);
-        let x = (trusted & secant.above(low.x) & secant.below(high.x)).select(secant, middle);
+        let use_secant = BitMask::all_if(iteration < 8 || iteration % 2 == 1);
+        let x = (use_secant & secant.above(low.x) & secant.below(high.x)).select(secant, middle);
         let exhausted = !(x.above(low.x) & x.below(high.x));
-        let reached = margin(x);
+        let reached = function(x);
         let value = reached - slack / 2.0;
         let is_high = !reached.below(0.0).mask();
         let shrink = (value / is_high.select(high.value, low.value)).complement();
         let shrink = shrink.above(0.0).select(shrink, 0.5);
-        low.value.set(going & is_high & was_high, low.value * shrink);
-        high.value.set(going & !is_high & !was_high, high.value * shrink);
+        low.value.set(active & is_high & was_high, low.value * shrink);
+        high.value.set(active & !is_high & !was_high, high.value * shrink);
         for (end, moved) in [(&mut high, is_high), (&mut low, !is_high)] {
-            end.x.set(going & moved, x);
-            end.value.set(going & moved, value);
+            end.x.set(active & moved, x);
+            end.value.set(active & moved, value);
         }
         was_high = is_high;
-        going = going & !(is_high & reached.at_most(slack)) & (high.x - low.x).above(narrow) & !exhausted;
+        active =
+            active & !(is_high & reached.at_most(slack)) & (high.x - low.x).above(least_width) & !exhausted;
     }
-    going.select(f64::NAN, high.x)
+    active.select(f64::NAN, high.x)
 }

@@ -52,7 +52,7 @@ impl OverLanes for Moves {
         }
         let rows: [[f64; 4]; MAX_WIDTH] =
             std::array::from_fn(|lane| [0.0, 0.25, 0.5, 0.75].map(|x| x + lane as f64));
-        for (k, column) in L::columns(&rows.each_ref()).iter().enumerate() {
+        for (k, column) in L::transpose(&rows.each_ref()).iter().enumerate() {
             assert_eq!(column.numbers(), (places + 0.25 * k as f64).numbers());
         }
     }

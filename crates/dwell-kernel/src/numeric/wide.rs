@@ -9,20 +9,20 @@ use super::mask::Flags;
 use super::{IntoMask, Lane, Lanes, MAX_WIDTH, SimdMask};
 
 /// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
-pub(super) trait Found: Simd {
+pub(super) trait InstructionSet: Simd {
     const LANES: Lanes;
 
-    fn found() -> Self;
+    fn token() -> Self;
 
     /// The flags of the eight lanes from `first`, out of a bit for each lane.
     #[inline(always)]
-    fn spread(bits: u64, first: usize) -> mask64x8<Self> {
-        Self::found().from_bitmask_mask64x8(bits >> first & 0xff)
+    fn expand_bitmask(bits: u64, first: usize) -> mask64x8<Self> {
+        Self::token().from_bitmask_mask64x8(bits >> first & 0xff)
     }
 
     #[inline(always)]
     fn transposed([a, b, c, d]: [&[f64; 4]; 4]) -> [f64x4<Self>; 4] {
-        let simd = Self::found();
+        let simd = Self::token();
         [
             [a[0], b[0], c[0], d[0]].simd_into(simd),
             [a[1], b[1], c[1], d[1]].simd_into(simd),
@@ -33,24 +33,24 @@ pub(super) trait Found: Simd {
 
     /// Gives `x` back, having hidden from the compiler where it came from.
     #[inline(always)]
-    fn veiled(x: f64x8<Self>) -> f64x8<Self> {
+    fn opaque(x: f64x8<Self>) -> f64x8<Self> {
         x
     }
 }
 
 #[cfg(target_arch = "x86_64")]
-impl Found for fearless_simd::x86::Avx2 {
+impl InstructionSet for fearless_simd::x86::Avx2 {
     const LANES: Lanes = Lanes::Avx2;
 
     #[inline(always)]
-    fn found() -> Self {
-        // SAFETY: see `Found`.
+    fn token() -> Self {
+        // SAFETY: see `InstructionSet`.
         unsafe { Self::assume_supported() }
     }
 
     #[inline(always)]
-    fn spread(bits: u64, first: usize) -> mask64x8<Self> {
-        let (simd, own) = (Self::found(), [1, 2, 4, 8, 16, 32, 64, 128u64].simd_into(Self::found()));
+    fn expand_bitmask(bits: u64, first: usize) -> mask64x8<Self> {
+        let (simd, own) = (Self::token(), [1, 2, 4, 8, 16, 32, 64, 128u64].simd_into(Self::token()));
         let own = simd.shl_u64x8(own, first as u32);
         simd.simd_eq_u64x8(simd.and_u64x8(simd.splat_u64x8(bits), own), own)
     }
@@ -59,8 +59,8 @@ impl Found for fearless_simd::x86::Avx2 {
     #[inline(always)]
     fn transposed([a, b, c, d]: [&[f64; 4]; 4]) -> [f64x4<Self>; 4] {
         use std::arch::x86_64::{_mm256_loadu2_m128d as pairs, _mm256_unpackhi_pd, _mm256_unpacklo_pd};
-        let simd = Self::found();
-        // SAFETY: see `Found`. Each pair that is read lies within its row.
+        let simd = Self::token();
+        // SAFETY: see `InstructionSet`. Each pair that is read lies within its row.
         unsafe {
             let (first, second) = (pairs(c.as_ptr(), a.as_ptr()), pairs(d.as_ptr(), b.as_ptr()));
             let (third, fourth) =
@@ -76,54 +76,54 @@ impl Found for fearless_simd::x86::Avx2 {
 
     /// The compiler would make a masked store of a blend in place, and AMD's cores are very slow at those.
     #[inline(always)]
-    fn veiled(x: f64x8<Self>) -> f64x8<Self> {
+    fn opaque(x: f64x8<Self>) -> f64x8<Self> {
         use std::arch::x86_64::__m256d;
 
         #[inline]
         #[target_feature(enable = "avx")]
-        fn veil(mut x: __m256d) -> __m256d {
+        fn hide(mut x: __m256d) -> __m256d {
             // SAFETY: it holds no instruction.
             unsafe {
                 std::arch::asm!("/* {0} */", inout(ymm_reg) x, options(pure, nomem, nostack, preserves_flags))
             };
             x
         }
-        let (low, high) = Self::found().split_f64x8(x);
-        // SAFETY: see `Found`.
-        let (low, high) = unsafe { (veil(low.into()), veil(high.into())) };
-        Self::found().combine_f64x4(low.simd_into(Self::found()), high.simd_into(Self::found()))
+        let (low, high) = Self::token().split_f64x8(x);
+        // SAFETY: see `InstructionSet`.
+        let (low, high) = unsafe { (hide(low.into()), hide(high.into())) };
+        Self::token().combine_f64x4(low.simd_into(Self::token()), high.simd_into(Self::token()))
     }
 }
 
 #[cfg(target_arch = "x86_64")]
-impl Found for fearless_simd::x86::Avx512 {
+impl InstructionSet for fearless_simd::x86::Avx512 {
     const LANES: Lanes = Lanes::Avx512;
 
     #[inline(always)]
-    fn found() -> Self {
-        // SAFETY: see `Found`.
+    fn token() -> Self {
+        // SAFETY: see `InstructionSet`.
         unsafe { Self::assume_supported() }
     }
 }
 
 #[cfg(target_arch = "aarch64")]
-impl Found for fearless_simd::aarch64::Neon {
+impl InstructionSet for fearless_simd::aarch64::Neon {
     const LANES: Lanes = Lanes::Neon;
 
     #[inline(always)]
     #[allow(unused_unsafe, reason = "the call is safe only on targets that always have NEON")]
-    fn found() -> Self {
-        // SAFETY: see `Found`.
+    fn token() -> Self {
+        // SAFETY: see `InstructionSet`.
         unsafe { Self::assume_supported() }
     }
 }
 
 /// 8 N lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Wide<S: Found, const N: usize>([f64x8<S>; N]);
+pub(super) struct Wide<S: InstructionSet, const N: usize>([f64x8<S>; N]);
 
 #[derive(Clone, Copy)]
-pub(super) struct WideFlags<S: Found, const N: usize>([mask64x8<S>; N]);
+pub(super) struct WideFlags<S: InstructionSet, const N: usize>([mask64x8<S>; N]);
 
 /// An array of N parts, built without a closure, which might not be inlined.
 macro_rules! parts {
@@ -141,11 +141,11 @@ macro_rules! parts {
 
 macro_rules! operators {
     ($type:ident: $($trait:ident $method:ident $simd:ident),*) => {$(
-        impl<S: Found, const N: usize> $trait for $type<S, N> {
+        impl<S: InstructionSet, const N: usize> $trait for $type<S, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(parts!(|i| S::found().$simd(self.0[i], other.0[i])))
+                Self(parts!(|i| S::token().$simd(self.0[i], other.0[i])))
             }
         }
     )*};
@@ -155,7 +155,7 @@ operators!(WideFlags: BitAnd bitand and_mask64x8, BitOr bitor or_mask64x8);
 
 macro_rules! operators_with_f64 {
     ($($trait:ident $method:ident),*) => {$(
-        impl<S: Found, const N: usize> $trait<f64> for Wide<S, N> {
+        impl<S: InstructionSet, const N: usize> $trait<f64> for Wide<S, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
@@ -166,40 +166,40 @@ macro_rules! operators_with_f64 {
 }
 operators_with_f64!(Add add, Sub sub, Mul mul, Div div);
 
-impl<S: Found, const N: usize> From<f64> for Wide<S, N> {
+impl<S: InstructionSet, const N: usize> From<f64> for Wide<S, N> {
     #[inline(always)]
     fn from(value: f64) -> Self {
-        Self([S::found().splat_f64x8(value); N])
+        Self([S::token().splat_f64x8(value); N])
     }
 }
 
-impl<S: Found, const N: usize> Neg for Wide<S, N> {
+impl<S: InstructionSet, const N: usize> Neg for Wide<S, N> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(parts!(|i| S::found().neg_f64x8(self.0[i])))
+        Self(parts!(|i| S::token().neg_f64x8(self.0[i])))
     }
 }
 
-impl<S: Found, const N: usize> Not for WideFlags<S, N> {
+impl<S: InstructionSet, const N: usize> Not for WideFlags<S, N> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
-        Self(parts!(|i| S::found().not_mask64x8(self.0[i])))
+        Self(parts!(|i| S::token().not_mask64x8(self.0[i])))
     }
 }
 
-impl<S: Found, const N: usize> Flags<Wide<S, N>> for WideFlags<S, N> {
+impl<S: InstructionSet, const N: usize> Flags<Wide<S, N>> for WideFlags<S, N> {
     #[inline(always)]
     fn from_bits(bits: u64) -> Self {
-        Self(parts!(|i| S::spread(bits, 8 * i)))
+        Self(parts!(|i| S::expand_bitmask(bits, 8 * i)))
     }
 
     #[inline(always)]
     fn bits(self) -> u64 {
         let mut bits = 0;
         for i in 0..N {
-            bits |= S::found().to_bitmask_mask64x8(self.0[i]) << (8 * i);
+            bits |= S::token().to_bitmask_mask64x8(self.0[i]) << (8 * i);
         }
         bits
     }
@@ -208,25 +208,25 @@ impl<S: Found, const N: usize> Flags<Wide<S, N>> for WideFlags<S, N> {
     fn any(self) -> bool {
         let mut either = self.0[0];
         for i in 1..N {
-            either = S::found().or_mask64x8(either, self.0[i]);
+            either = S::token().or_mask64x8(either, self.0[i]);
         }
-        S::found().any_true_mask64x8(either)
+        S::token().any_true_mask64x8(either)
     }
 
     #[inline(always)]
     fn blend(self, yes: Wide<S, N>, no: Wide<S, N>) -> Wide<S, N> {
-        Wide(parts!(|i| S::found().select_f64x8(self.0[i], yes.0[i], no.0[i])))
+        Wide(parts!(|i| S::token().select_f64x8(self.0[i], yes.0[i], no.0[i])))
     }
 }
 
-impl<S: Found, const N: usize> Lane for Wide<S, N> {
+impl<S: InstructionSet, const N: usize> Lane for Wide<S, N> {
     const WIDTH: usize = 8 * N;
     const LANES: Lanes = S::LANES;
     type Flags = WideFlags<S, N>;
 
     #[inline(always)]
     fn kernel<R>(body: impl FnOnce() -> R) -> R {
-        S::found().vectorize(body)
+        S::token().vectorize(body)
     }
 
     #[inline(always)]
@@ -243,12 +243,12 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
-    fn columns(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4] {
+    fn transpose(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4] {
         let (mut columns, fours) = ([Self::from(0.0); 4], rows.as_chunks().0);
         for i in 0..N {
             let (low, high) = (S::transposed(fours[2 * i]), S::transposed(fours[2 * i + 1]));
             for (k, column) in columns.iter_mut().enumerate() {
-                column.0[i] = S::found().combine_f64x4(low[k], high[k]);
+                column.0[i] = S::token().combine_f64x4(low[k], high[k]);
             }
         }
         columns
@@ -256,43 +256,43 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(parts!(|i| S::found().sqrt_f64x8(self.0[i])))
+        Self(parts!(|i| S::token().sqrt_f64x8(self.0[i])))
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(parts!(|i| S::found().abs_f64x8(self.0[i])))
+        Self(parts!(|i| S::token().abs_f64x8(self.0[i])))
     }
 
     #[inline(always)]
     fn floor(self) -> Self {
-        Self(parts!(|i| S::found().floor_f64x8(self.0[i])))
+        Self(parts!(|i| S::token().floor_f64x8(self.0[i])))
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(parts!(|i| S::found().mul_add_precise_f64x8(self.0[i], factor.0[i], addend.0[i])))
+        Self(parts!(|i| S::token().mul_add_precise_f64x8(self.0[i], factor.0[i], addend.0[i])))
     }
 
     #[inline(always)]
     fn less(self, other: Self) -> SimdMask<Self> {
-        SimdMask(WideFlags(parts!(|i| S::found().simd_lt_f64x8(self.0[i], other.0[i]))))
+        SimdMask(WideFlags(parts!(|i| S::token().simd_lt_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
     fn less_or_equal(self, other: Self) -> SimdMask<Self> {
-        SimdMask(WideFlags(parts!(|i| S::found().simd_le_f64x8(self.0[i], other.0[i]))))
+        SimdMask(WideFlags(parts!(|i| S::token().simd_le_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
     fn equals(self, other: Self) -> SimdMask<Self> {
-        SimdMask(WideFlags(parts!(|i| S::found().simd_eq_f64x8(self.0[i], other.0[i]))))
+        SimdMask(WideFlags(parts!(|i| S::token().simd_eq_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
     fn set(&mut self, mask: impl IntoMask<Self>, value: impl Into<Self>) {
-        let blend = mask.test().select(value, *self);
-        *self = Self(parts!(|i| S::veiled(blend.0[i])));
+        let blend = mask.simd_mask().select(value, *self);
+        *self = Self(parts!(|i| S::opaque(blend.0[i])));
     }
 
     /// The x86 instruction gives its second operand on a NaN or a tie, just as the default does.
@@ -300,14 +300,14 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     #[inline(always)]
     fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        Self(parts!(|i| S::found().max_f64x8(other.0[i], self.0[i])))
+        Self(parts!(|i| S::token().max_f64x8(other.0[i], self.0[i])))
     }
 
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn min(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        Self(parts!(|i| S::found().min_f64x8(other.0[i], self.0[i])))
+        Self(parts!(|i| S::token().min_f64x8(other.0[i], self.0[i])))
     }
 
     #[inline(always)]
@@ -316,7 +316,7 @@ impl<S: Found, const N: usize> Lane for Wide<S, N> {
     }
 
     #[inline(always)]
-    fn split(self) -> (Self, Self) {
+    fn frexp(self) -> (Self, Self) {
         /// 2^52, whose lowest bits count ones.
         const UNITS: f64 = 4_503_599_627_370_496.0;
         let shifted = parts!(|i| self.0[i].bitcast::<u64x8<S>>() + (1f64.to_bits() - ROOT_HALF_BITS));

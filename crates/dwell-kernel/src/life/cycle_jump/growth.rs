@@ -222,7 +222,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 life.hours.set(refused, flight.hours);
                 life.cycles.set(refused, flight.cycles);
                 life.ended.set(refused, false);
-                self.v.forget_notices(&flight.notices, refused);
+                self.v.restore_notices(&flight.notices, refused);
                 life.trend.span.set(refused, *span * ((aim / miss).sqrt().sqrt() * 0.9).max(0.3).min(0.7));
                 life.trend.barrier.set(refused & (eventful | !miss.below(aim * SURPRISE)), last);
             }

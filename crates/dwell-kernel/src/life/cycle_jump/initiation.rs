@@ -205,7 +205,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             let ended = self.life.ended;
 
             self.life = life;
-            self.v.forget_notices(&notices, on);
+            self.v.restore_notices(&notices, on);
             self.life.rhythm.tried.set(on, true);
             for (kept, limit) in self.life.rhythm.limits.iter_mut().zip(limits) {
                 kept.set(on, ended.select(f64::NAN, limit));

@@ -22,7 +22,7 @@ struct TableCache<T>(Mutex<BTreeMap<TableKey, Option<Arc<T>>>>);
 
 impl<T> TableCache<T> {
     /// Past this many, those that no study holds are dropped.
-    const KEPT: usize = 32;
+    const CAPACITY: usize = 32;
 
     const fn new() -> Self {
         Self(Mutex::new(BTreeMap::new()))
@@ -31,7 +31,7 @@ impl<T> TableCache<T> {
     fn get(&self, key: TableKey, make: impl FnOnce() -> Option<T>) -> Option<Arc<T>> {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if !all.contains_key(&key) {
-            if all.len() >= Self::KEPT {
+            if all.len() >= Self::CAPACITY {
                 all.retain(|_, it| it.as_ref().is_some_and(|it| Arc::strong_count(it) > 1));
             }
             all.insert(key.clone(), make().map(Arc::new));
@@ -42,13 +42,13 @@ impl<T> TableCache<T> {
 
 /// One part of an argument: all the numbers that differ only in their lowest bits.
 #[derive(Clone, Copy)]
-struct Part {
+struct Interval {
     /// Chebyshev's points, and where they leave the greatest error: at an end, and in the middle.
     nodes: [f64; 4],
     checks: [f64; 2],
 }
 
-impl Part {
+impl Interval {
     fn new(high_bits: u64, low_bits: u32) -> Self {
         let [from, to] = [high_bits, high_bits + 1].map(|bits| f64::from_bits(bits << low_bits));
         let at = |share: f64| from + share * (to - from);
@@ -82,26 +82,26 @@ mod tests {
     use super::*;
     use crate::numeric::BitMask;
 
-    fn spread() -> impl Iterator<Item = f64> {
+    fn golden_ratio_points() -> impl Iterator<Item = f64> {
         (0..4000).map(|i| f64::from(i) * 0.618_033_988_749_895 % 1.0)
     }
 
     #[test]
-    fn a_chart_meets_its_function_or_says_that_it_is_off_it() {
+    fn a_1d_table_matches_its_function_or_reports_an_argument_out_of_range() {
         let function = |x: f64| [x.powf(3.3) / (1.0 + x * x), (1.0 + x).ln()];
-        let (chart, mut found) =
+        let (table, mut found) =
             (LookupTable1d::of(("test", vec![]), ErrorMeasure::Relative, function).unwrap(), [0.0; 2]);
-        for x in spread().map(|share| 0.002 * 15_000f64.powf(share)) {
-            assert!(!chart.at(&x, &mut found).any());
+        for x in golden_ratio_points().map(|share| 0.002 * 15_000f64.powf(share)) {
+            assert!(!table.at(&x, &mut found).any());
             assert!(found.iter().zip(function(x)).all(|(found, exact)| (found / exact - 1.0).abs() < 3e-8));
         }
         for x in [0.0, -1.0, 1e-4, 64.0, f64::INFINITY, f64::NAN] {
-            assert!(chart.at(&x, &mut found).any(), "{x}");
+            assert!(table.at(&x, &mut found).any(), "{x}");
         }
     }
 
     #[test]
-    fn a_kink_or_a_gap_has_no_chart() {
+    fn a_function_with_a_kink_or_a_gap_has_no_table() {
         assert!(
             LookupTable1d::of(("kink", vec![]), ErrorMeasure::Absolute, |x| [(x - 1.01).abs()]).is_none()
         );
@@ -109,19 +109,20 @@ mod tests {
     }
 
     #[test]
-    fn a_sheet_meets_its_function_but_for_the_cells_at_a_kink() {
+    fn a_2d_table_matches_its_function_except_in_the_cells_at_a_kink() {
         let function = |x: f64, y: f64| [1.0 / (1.0 + y * (1.0 + x.powi(4))), 1.0 + (x - 0.51).abs()];
-        let (sheet, mut found) = (LookupTable2d::of(("test", vec![]), function).unwrap(), [0.0; 2]);
-        for (i, x) in spread().enumerate() {
+        let (table, mut found) = (LookupTable2d::of(("test", vec![]), function).unwrap(), [0.0; 2]);
+        for (i, x) in golden_ratio_points().enumerate() {
             let y = 0.001 * 1.003f64.powi(i as i32);
-            let off = sheet.at([&x, &y], BitMask::ALL, &mut found).any();
-            assert_eq!(off, (0.5..0.531_25).contains(&x), "{x}, {y}");
+            let outside = table.at([&x, &y], BitMask::ALL, &mut found).any();
+            assert_eq!(outside, (0.5..0.531_25).contains(&x), "{x}, {y}");
             assert!(
-                off || found.iter().zip(function(x, y)).all(|(it, exact)| (it / exact - 1.0).abs() < 6e-5)
+                outside
+                    || found.iter().zip(function(x, y)).all(|(it, exact)| (it / exact - 1.0).abs() < 6e-5)
             );
         }
         for [x, y] in [[1.0, 1.0], [-0.1, 1.0], [0.1, -1.0], [0.1, 1e4], [f64::NAN, 1.0], [0.1, f64::NAN]] {
-            assert!(sheet.at([&x, &y], BitMask::ALL, &mut found).any(), "{x}, {y}");
+            assert!(table.at([&x, &y], BitMask::ALL, &mut found).any(), "{x}, {y}");
         }
     }
 }

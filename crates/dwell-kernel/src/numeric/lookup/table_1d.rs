@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Part, TableCache, TableKey, cubic};
+use super::{Interval, TableCache, TableKey, cubic};
 use crate::numeric::{BitMask, Lane, MAX_WIDTH, noinline};
 
 /// The least and the greatest argument. They are 16 octaves apart, so the lowest bits of its exponent tell an
@@ -20,9 +20,9 @@ pub enum ErrorMeasure {
 }
 
 /// Of a function with M values.
-pub struct LookupTable1d<const M: usize>(Arc<Parts>);
+pub struct LookupTable1d<const M: usize>(Arc<Intervals>);
 
-struct Parts {
+struct Intervals {
     /// The bits of an argument that lie within its part.
     low_bits: u32,
     /// For each part and each value.
@@ -31,50 +31,52 @@ struct Parts {
 
 impl<const M: usize> LookupTable1d<M> {
     /// None if the function is too rough.
-    pub fn of(key: TableKey, miss: ErrorMeasure, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
-        static DRAWN: TableCache<Parts> = TableCache::new();
+    pub fn of(key: TableKey, measure: ErrorMeasure, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
+        static CACHE: TableCache<Intervals> = TableCache::new();
         // From 16 parts in an octave to 128.
-        DRAWN.get(key, || (45..=48).rev().find_map(|low_bits| draw(low_bits, miss, &function))).map(Self)
+        CACHE
+            .get(key, || (45..=48).rev().find_map(|low_bits| tabulate(low_bits, measure, &function)))
+            .map(Self)
     }
 
     /// Fills in the first few values. Returns the lanes whose `x` is off the chart.
     #[inline(always)]
     pub fn at<L: Lane, const FEW: usize>(&self, x: &L, values: &mut [L; FEW]) -> BitMask<L> {
         noinline!({
-            let (low_bits, parts) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
+            let (low_bits, intervals) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
             let within = L::from(RANGE[0]).max(*x).min(RANGE[1].next_down());
-            let (mut own, last) = ([&parts[0]; MAX_WIDTH], parts.len() - 1);
-            for (part, x) in own.iter_mut().zip(within.numbers()) {
-                *part = &parts[(x.to_bits() >> low_bits) as usize & last];
+            let (mut own, last) = ([&intervals[0]; MAX_WIDTH], intervals.len() - 1);
+            for (interval, x) in own.iter_mut().zip(within.numbers()) {
+                *interval = &intervals[(x.to_bits() >> low_bits) as usize & last];
             }
             for (i, value) in values.iter_mut().enumerate() {
                 let mut rows = [&own[0][i]; MAX_WIDTH];
-                rows.iter_mut().zip(own).for_each(|(row, part)| *row = &part[i]);
-                *value = cubic(L::columns(&rows), within);
+                rows.iter_mut().zip(own).for_each(|(row, interval)| *row = &interval[i]);
+                *value = cubic(L::transpose(&rows), within);
             }
-            let off = !within.equals(*x);
-            if off.any() { off.mask() } else { BitMask::NONE }
+            let outside = !within.equals(*x);
+            if outside.any() { outside.mask() } else { BitMask::NONE }
         })
     }
 }
 
-fn draw<const M: usize>(
+fn tabulate<const M: usize>(
     low_bits: u32,
-    miss: ErrorMeasure,
+    measure: ErrorMeasure,
     function: impl Fn(f64) -> [f64; M],
-) -> Option<Parts> {
+) -> Option<Intervals> {
     let ([first, end], mut cubics) = (RANGE.map(|x| x.to_bits() >> low_bits), Vec::new());
-    for part in (first..end).map(|high_bits| Part::new(high_bits, low_bits)) {
-        let (values, checks) = (part.nodes.map(&function), part.checks.map(|x| (x, function(x))));
+    for interval in (first..end).map(|high_bits| Interval::new(high_bits, low_bits)) {
+        let (values, checks) = (interval.nodes.map(&function), interval.checks.map(|x| (x, function(x))));
         for i in 0..M {
-            let own = part.interpolate(values.map(|all| all[i]));
-            let meets = |&(x, exact): &(f64, [f64; M])| {
-                let size = if let ErrorMeasure::Relative = miss { exact[i].abs() } else { 1.0 };
+            let own = interval.interpolate(values.map(|all| all[i]));
+            let is_accurate = |&(x, exact): &(f64, [f64; M])| {
+                let size = if let ErrorMeasure::Relative = measure { exact[i].abs() } else { 1.0 };
                 (cubic(own, x) - exact[i]).abs() <= TOLERANCE * size
             };
-            cubics.push(checks.iter().all(meets).then_some(own)?);
+            cubics.push(checks.iter().all(is_accurate).then_some(own)?);
         }
     }
     cubics.rotate_right((first % (end - first)) as usize * M);
-    Some(Parts { low_bits, cubics })
+    Some(Intervals { low_bits, cubics })
 }
