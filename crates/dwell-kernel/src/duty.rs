@@ -10,12 +10,12 @@ pub enum State {
     Steady,
     Trip,
     Shutdown,
-    /// The steady state in one piece of the dwell, at that piece's age.
+    /// The steady state in one step of the dwell, at that step's age.
     Dwell,
 }
 
 impl State {
-    /// In the order in which a cycle meets them.
+    /// The four states of a cycle, in the order in which it meets them.
     pub const FOUR: [Self; 4] = [Self::Start, Self::Steady, Self::Trip, Self::Shutdown];
 
     pub const FIVE: [Self; 5] = [Self::Start, Self::Steady, Self::Trip, Self::Shutdown, Self::Dwell];
@@ -39,8 +39,9 @@ pub const CRACK_LOADS: [&str; 6] =
 pub struct Clock {
     /// The number of the cycle, from 1.
     pub cycle: Slot,
-    /// `age` at the start of the cycle, and at the start of a piece of its dwell.
+    /// `age` at the start of the cycle.
     pub age: Slot,
+    /// `age` at the start of a step of the dwell.
     pub step_age: Slot,
     /// The unit's hours when the life began.
     pub installed: Slot,
@@ -55,7 +56,7 @@ impl Clock {
 }
 
 pub struct Duty<'r> {
-    /// `[cycle.NAME]`.
+    /// The keys of its `[cycle.NAME]`.
     pub keys: Keys<'r>,
     clock: Clock,
     /// Stands for a steady temperature that was left out, which is a problem only if something needs it.
@@ -126,7 +127,7 @@ impl<'r> Duty<'r> {
         self.table_with(state, key).within(Scope { age, ..self.keys.scope }).number_or(key, 0.0, Domain::ANY)
     }
 
-    /// Zero if it is not given.
+    /// The primary rupture reference stress, or zero if it is not given.
     pub fn rupture_stress(&self, state: State) -> Sym<'r> {
         let steady = self.keys.table("steady").within(Scope { age: self.age(state), ..self.keys.scope });
         steady.number_or("rupture_stress", 0.0, Domain::NOT_NEGATIVE)
@@ -136,7 +137,7 @@ impl<'r> Duty<'r> {
         State::FOUR.iter().any(|state| self.keys.table(state.key()).has_list("stress"))
     }
 
-    /// `[xx, yy, zz, xy, yz, zx]`. A single number is xx.
+    /// The elastic stress, as `[xx, yy, zz, xy, yz, zx]`. A single number is xx.
     pub fn stress(&self, state: State) -> [Sym<'r>; 6] {
         let keys = self.table_with(state, "stress");
         let mut components = [keys.constant(0.0); 6];
@@ -148,7 +149,8 @@ impl<'r> Duty<'r> {
         components
     }
 
-    /// The stress in coordinates in which its Mises value is the length. Without `components` there is one.
+    /// The stress in deviatoric coordinates, in which its Mises value is the length. There are five, or without
+    /// `components` only the first.
     pub fn coordinates(&self, state: State, components: bool) -> Vec<Sym<'r>> {
         let ([xx, yy, zz, xy, yz, zx], root3) = (self.stress(state), 3f64.sqrt());
         let all = [xx - (yy + zz) / 2.0, root3 / 2.0 * (yy - zz), root3 * xy, root3 * yz, root3 * zx];

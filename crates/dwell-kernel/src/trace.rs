@@ -79,7 +79,7 @@ impl Row {
         }
     }
 
-    /// Hands over the row, and starts an empty one.
+    /// Returns the row, and starts an empty one.
     pub fn take(&self) -> Option<Numbers> {
         self.0.as_ref().map(|cells| cells.each_ref().map(Cell::take))
     }

@@ -1,6 +1,6 @@
 //! The values that a number may take.
 
-/// A closed range, and how to say it after "must be".
+/// A closed range, and its description for a message that begins "must be".
 #[derive(Clone, Copy, Debug)]
 pub struct Domain {
     pub low: f64,

@@ -4,7 +4,7 @@ use super::{Sym, thermal};
 
 pub struct Function {
     pub name: &'static str,
-    /// As the user would write them. One in square brackets may be left out, and `...` repeats.
+    /// The names of its arguments, for messages. One in square brackets may be left out, and `...` repeats.
     pub arguments: &'static [&'static str],
     pub build: for<'g> fn(&[Sym<'g>]) -> Sym<'g>,
 }

@@ -17,9 +17,9 @@ pub enum Level {
     Constant,
     Trial,
     Cycle,
-    /// With each piece of a dwell.
+    /// It changes with each step of a dwell.
     Step,
-    /// With each call of a `Formula`.
+    /// It changes with each call of a `Formula`.
     Call,
 }
 
@@ -41,8 +41,8 @@ pub(super) enum Op {
     Cos,
     Tan,
     Acos,
-    /// As `Pow`, `Sin`, `Cos` and `Tan`, for values that change within a life. In their usual ranges they are
-    /// computed over lanes, and may differ from those in the last two digits.
+    /// `LanePow`, `LaneSin`, `LaneCos` and `LaneTan` replace the functions of libm for values that change within a
+    /// life. In their usual ranges they are computed over lanes, and may differ from libm in the last two digits.
     LanePow,
     LaneSin,
     LaneCos,
@@ -64,7 +64,7 @@ impl Op {
         }
     }
 
-    /// A NaN is never lost on the way, so that it is caught where the result is checked.
+    /// Applies the operation. A NaN in an argument is propagated, so that it is caught where the result is checked.
     #[inline(always)]
     pub(super) fn apply<L: Lane>(self, argument: impl Fn(usize) -> L) -> L {
         let a = argument(0);
@@ -124,31 +124,38 @@ fn where_usual<L: Lane>(usual: SimdMask<L>, value: L, otherwise: impl Fn(usize) 
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
-    /// The bits of its value.
+    /// A constant, as the bits of its value.
     Constant(u64),
     Input,
     /// An operation repeats its first argument in the places that it does not use.
     Apply(Op, [Slot; 4]),
 }
 
+#[derive(Clone, Copy)]
+struct Entry {
+    node: Node,
+    level: Level,
+}
+
+/// The name of a memoised function, and its constants.
 type MemoKey = (&'static str, Vec<Slot>);
 
 #[derive(Default)]
 pub struct Graph {
-    nodes: RefCell<Vec<(Node, Level)>>,
+    nodes: RefCell<Vec<Entry>>,
     slots_of_nodes: RefCell<HashMap<Node, Slot>>,
     /// The slots that have been handed out, whose values must be computed.
     pub(super) requested: RefCell<Vec<Slot>>,
     /// The slots of each memo, by its name and constants.
     pub(super) memos: RefCell<HashMap<MemoKey, Vec<Slot>>>,
-    /// The charts that have been asked for.
+    /// The lookup tables that have been asked for.
     pub(super) tables: RefCell<BTreeSet<TableKey>>,
 }
 
 impl Graph {
     fn push(&self, node: Node, level: Level) -> Slot {
         let mut nodes = self.nodes.borrow_mut();
-        nodes.push((node, level));
+        nodes.push(Entry { node, level });
         Slot(nodes.len() as u32 - 1)
     }
 
@@ -173,15 +180,19 @@ impl Graph {
         self.nodes.borrow().len()
     }
 
-    pub(super) fn node(&self, slot: Slot) -> (Node, Level) {
-        self.nodes.borrow()[slot.0 as usize]
+    pub(super) fn node(&self, slot: Slot) -> Node {
+        self.nodes.borrow()[slot.0 as usize].node
+    }
+
+    pub(super) fn level(&self, slot: Slot) -> Level {
+        self.nodes.borrow()[slot.0 as usize].level
     }
 
     /// Everything that `roots` are computed from, themselves included, arguments before their uses.
     pub fn dependencies(&self, roots: impl IntoIterator<Item = Slot>) -> BTreeSet<Slot> {
         let (mut found, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(slot) = waiting.pop() {
-            if let (true, Node::Apply(_, arguments)) = (found.insert(slot), self.node(slot).0) {
+            if let (true, Node::Apply(_, arguments)) = (found.insert(slot), self.node(slot)) {
                 waiting.extend(arguments);
             }
         }
@@ -190,7 +201,7 @@ impl Graph {
 
     /// The inputs that a slot is computed from.
     pub fn inputs_of(&self, slot: Slot) -> impl Iterator<Item = Slot> {
-        self.dependencies([slot]).into_iter().filter(|&slot| self.node(slot).0 == Node::Input)
+        self.dependencies([slot]).into_iter().filter(|&slot| self.node(slot) == Node::Input)
     }
 
     /// A value for every slot: the constants, and NaN for the rest.
@@ -230,7 +241,7 @@ impl<'g> Sym<'g> {
         self.slot
     }
 
-    /// Its place in the graph, without asking for it to be computed.
+    /// This number's slot, without asking for it to be computed.
     pub fn id(self) -> Slot {
         self.slot
     }
@@ -240,12 +251,12 @@ impl<'g> Sym<'g> {
     }
 
     pub fn level(self) -> Level {
-        self.graph.node(self.slot).1
+        self.graph.level(self.slot)
     }
 
-    /// Its value, if that is the same in every trial.
+    /// This number's value, if that is the same in every trial.
     pub fn value(self) -> Option<f64> {
-        match self.graph.node(self.slot).0 {
+        match self.graph.node(self.slot) {
             Node::Constant(bits) => Some(f64::from_bits(bits)),
             _ => None,
         }

@@ -1,4 +1,4 @@
-//! Straight lines between points.
+//! Piecewise linear interpolation.
 
 use super::Sym;
 

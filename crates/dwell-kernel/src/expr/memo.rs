@@ -1,4 +1,4 @@
-//! Results that a pack of lives keeps, because the next cycle or check asks for the same again.
+//! Memoisation: results that a batch of lives keeps, because the next cycle or check asks for the same again.
 
 use super::{Graph, Level, Slot, Values};
 use crate::numeric::{BitMask, Lane, TableKey, cold_branch};
@@ -6,13 +6,13 @@ use crate::numeric::{BitMask, Lane, TableKey, cold_branch};
 /// The last few results of a function of K numbers, whose constants do not change within a trial. It
 /// gives back just what the function would, so it never changes a result.
 pub struct Memo<const K: usize, const M: usize> {
-    /// Each entry is its K arguments and then its M results, the newest entry first. Empty if the
-    /// constants do change.
+    /// Each entry is its K arguments and then its M results, the newest entry first. There are no entries if the
+    /// constants change within a trial.
     slots: Vec<Slot>,
 }
 
 impl Graph {
-    /// Calls `read`, and says whether every slot that it asked for is the same through a trial.
+    /// Calls `read`. Also returns the slots that it asked for, if every one is constant through a trial.
     pub fn with_trial_constants<T>(&self, read: impl FnOnce() -> T) -> (T, Option<Vec<Slot>>) {
         let first = self.requested.borrow().len();
         let result = read();
@@ -32,9 +32,9 @@ impl Graph {
         Memo { slots: self.memos.borrow_mut().entry((name, constants)).or_insert_with(new).clone() }
     }
 
-    /// Names a function for its chart, if its `constants` are the same in every trial.
+    /// The key of a lookup table for the function called `name`, if its `constants` are the same in every trial.
     pub fn table_key(&self, name: &'static str, constants: &[Slot]) -> Option<TableKey> {
-        /// Each takes some milliseconds to draw.
+        /// A study gets no more lookup tables than this, since each takes some milliseconds to tabulate.
         const MAX_TABLES: usize = 24;
         let bits = constants.iter().map(|&slot| self.sym(slot).value().map(f64::to_bits));
         let (key, mut tables) = ((name, bits.collect::<Option<_>>()?), self.tables.borrow_mut());
@@ -56,13 +56,13 @@ impl<const K: usize, const M: usize> Memo<K, M> {
         !self.slots.is_empty() && self.slots == other.slots
     }
 
-    /// The same for all that are shared, and None if the constants change.
+    /// A value that is equal for memos that are shared. None if the constants change within a trial.
     #[inline(always)]
     pub fn identity(&self) -> Option<Slot> {
         self.slots.first().copied()
     }
 
-    /// Fills in the results for the lanes of `on`, if it has them.
+    /// Fills in the results for the lanes of `on`, and returns true, if one entry has the arguments of them all.
     #[inline(always)]
     pub fn lookup<L: Lane>(
         &self,
@@ -88,7 +88,7 @@ impl<const K: usize, const M: usize> Memo<K, M> {
         false
     }
 
-    /// Takes in the results for the lanes of `on`.
+    /// Stores the results for the lanes of `on`, in place of the oldest entry.
     #[inline(always)]
     pub fn store<L: Lane>(&self, v: &Values<L>, arguments: [&L; K], on: BitMask<L>, results: [&L; M]) {
         if self.slots.is_empty() {

@@ -8,8 +8,9 @@ const MAX_DEPTH: usize = 64;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'t> {
     Number(f64),
+    /// A name, and its bytes in the text.
     Name(&'t str, Range<usize>),
-    /// A function, and how many arguments it was given.
+    /// A function, the bytes of its name in the text, and how many arguments it was given.
     Call(&'t str, Range<usize>, usize),
     Negate,
     /// One of `+ - * / ^`.
@@ -44,7 +45,7 @@ struct Parser<'t> {
     tokens: Vec<Token<'t>>,
 }
 
-/// How tightly a leading sign binds: under `^`, over the rest.
+/// The binding power of a leading sign: less than that of `^`, and more than those of the other operators.
 const SIGN_BINDING: u8 = 3;
 
 impl<'t> Parser<'t> {

@@ -6,7 +6,7 @@ use super::graph::{Node, Op};
 use super::{Domain, Graph, Level, Slot};
 use crate::numeric::{BitMask, IntoMask, Lane, MAX_WIDTH, kernel, noinline};
 
-/// Something that a life may meet and the user should know of, counted over the lives. Under 64.
+/// A counted warning: something that a life may meet and the user should know of. Its number is under 64.
 #[derive(Clone, Copy, Debug)]
 pub struct Notice(pub u8);
 
@@ -33,14 +33,14 @@ pub struct Needs {
 }
 
 impl Needs {
-    /// All the slots asked for since the last time.
+    /// Takes all the slots that have been asked for since the last call.
     pub fn take(graph: &Graph, checks: Vec<Check>) -> Self {
         let mut slots = graph.requested.take();
         slots.extend(checks.iter().map(|check| check.value));
         Self { slots, checks }
     }
 
-    /// These, and then `other`.
+    /// These needs followed by those of `other`.
     pub fn before(&self, other: &Self) -> Self {
         let mut both = self.clone();
         both.add(other);
@@ -98,7 +98,7 @@ impl<L: Lane> Values<L> {
         self.noticed.clone().map(Cell::into_inner)
     }
 
-    /// Puts the notices of some lanes back to what they were.
+    /// Restores the notices of some lanes to what they were `before`.
     #[inline(always)]
     pub fn restore_notices(&self, before: &Notices, lanes: BitMask<L>) {
         let lanes = lanes.bits() as u16;
@@ -107,7 +107,7 @@ impl<L: Lane> Values<L> {
         }
     }
 
-    /// Hands over each lane's notices, as a bit each.
+    /// Clears the notices, and gives each to `give` as a lane and the notice's bit.
     pub fn take_notices(&self, mut give: impl FnMut(usize, u64)) {
         for (notice, bits) in self.noticed.iter().map(Cell::take).enumerate().filter(|(_, bits)| *bits != 0) {
             (0..L::WIDTH).filter(|lane| bits >> lane & 1 == 1).for_each(|lane| give(lane, 1 << notice));
@@ -119,21 +119,30 @@ impl<L: Lane> Values<L> {
 pub type Notices = [u16; 64];
 const _: () = assert!(MAX_WIDTH <= 16);
 
+#[derive(Clone, Copy)]
+struct Operation {
+    result: Slot,
+    op: Op,
+    arguments: [Slot; 4],
+}
+
+/// The operations and checks of one level.
 #[derive(Default)]
 pub struct Program {
-    operations: Vec<(Slot, Op, [Slot; 4])>,
+    operations: Vec<Operation>,
     checks: Vec<Check>,
-    /// The values that need only be finite, which one sum can show, and the other checks.
+    /// The values that need only be finite, which one sum of them all can show.
     unbounded: Vec<Slot>,
+    /// The checks that ask more than that their value is finite.
     bounded: Vec<Check>,
 }
 
 impl Program {
-    /// Checks on constants belong to the trial.
+    /// The part of `needs` that changes at `level`. Checks on constants are made at the level of the trial.
     pub fn new(graph: &Graph, needs: &Needs, level: Level) -> Self {
-        let here = |slot: Slot| graph.node(slot).1.max(Level::Trial) == level;
-        let operation = |slot| match graph.node(slot).0 {
-            Node::Apply(op, arguments) if here(slot) => Some((slot, op, arguments)),
+        let here = |slot: Slot| graph.level(slot).max(Level::Trial) == level;
+        let operation = |slot| match graph.node(slot) {
+            Node::Apply(op, arguments) if here(slot) => Some(Operation { result: slot, op, arguments }),
             _ => None,
         };
         let mut seen = std::collections::HashSet::new();
@@ -161,10 +170,10 @@ impl Program {
         if self.operations.is_empty() {
             return;
         }
-        kernel!(for &(result, op, arguments) in &self.operations {
+        kernel!(for &Operation { result, op, arguments } in &self.operations {
             let [a, b, ..] = arguments;
             match op {
-                // Most are these, which need not wait on the registers that the others take.
+                // These three are the most common, and stay inline, clear of the registers that the others need.
                 Op::Mul => v.put(result, v.get(a) * v.get(b)),
                 Op::Add => v.put(result, v.get(a) + v.get(b)),
                 Op::Sub => v.put(result, v.get(a) - v.get(b)),
@@ -224,13 +233,14 @@ impl<const N: usize> Formula<N> {
         Self { inputs, program: Program::new(graph, &Needs { slots, checks }, Level::Call), result }
     }
 
-    /// Whether its value depends on the input with this index.
+    /// Whether the formula depends on the input with this index.
     pub fn uses(&self, input: usize) -> bool {
         let slot = self.inputs[input];
-        self.result == slot || self.program.operations.iter().any(|operation| operation.2.contains(&slot))
+        self.result == slot
+            || self.program.operations.iter().any(|operation| operation.arguments.contains(&slot))
     }
 
-    /// Its value, with notices for the lanes of `counted`.
+    /// The formula's value at `inputs`. Notices are raised for the lanes of `counted`.
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, inputs: [L; N], counted: BitMask<L>) -> L {
         for (slot, value) in self.inputs.into_iter().zip(inputs) {

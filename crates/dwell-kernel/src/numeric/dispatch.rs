@@ -6,7 +6,7 @@ use super::Lane;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use super::wide::Wide;
 
-/// A build with `DWELL_SCALAR_ONLY` set has no vector lanes, which are most of the time that it takes.
+/// A build with `DWELL_SCALAR_ONLY` set has no vector lanes, which take most of the time of compiling.
 const VECTORS: bool = option_env!("DWELL_SCALAR_ONLY").is_none();
 
 /// The instructions that compute the lives. They change the speed, and never a bit of the result.
@@ -32,7 +32,7 @@ pub trait OverLanes {
 impl Lanes {
     const ALL: [Self; 4] = [Self::Scalar, Self::Neon, Self::Avx2, Self::Avx512];
 
-    /// Those that this processor has, the fastest last.
+    /// The lane types that this processor has, the fastest last.
     pub fn available() -> Vec<Self> {
         Self::ALL.into_iter().filter(|lanes| lanes.is_available()).collect()
     }
@@ -57,7 +57,7 @@ impl Lanes {
         }
     }
 
-    /// Lanes that the processor lacks give way to the scalar one.
+    /// Runs `work` on this lane type, or on the scalar one if the processor lacks it.
     #[doc(hidden)]
     pub fn run<W: OverLanes>(self, work: W) -> W::Output {
         if !VECTORS {

@@ -109,7 +109,7 @@ pub(super) fn exp_m1<L: Lane>(x: L) -> L {
     })
 }
 
-/// Kahan's form, which cancels the rounding of 1 + x.
+/// ln(1 + x) by Kahan's method, which cancels the rounding of 1 + x.
 #[inline(always)]
 pub(super) fn ln_1p<L: Lane>(x: L) -> L {
     noinline!({

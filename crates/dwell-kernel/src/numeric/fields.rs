@@ -9,9 +9,9 @@ pub trait Fields<L: Lane> {
     fn zero() -> Self;
     /// Writes one lane's numbers at the start of `row`.
     fn write(&self, lane: usize, row: &mut [f64]);
-    /// Reads them back, into any lane.
+    /// Reads the numbers that `write` gave into any lane.
     fn read(&mut self, lane: usize, row: &[f64]);
-    /// Becomes `other` in the lanes of `mask`.
+    /// Copies `other` in the lanes of `mask`.
     fn copy_where(&mut self, mask: BitMask<L>, other: &Self);
 }
 

@@ -24,8 +24,8 @@ macro_rules! kernel {
 }
 pub use kernel;
 
-/// As [`kernel!`], but never inlined: for what many places call, and for rare branches of a hot loop.
-/// Lanes fill the registers four at a time, so small functions compile to much better code than large ones.
+/// A [`kernel!`] that is never inlined: for code that many places call, and for rare branches of a hot loop. One lane
+/// value fills four AVX2 registers, so small functions compile to much better code than large ones.
 macro_rules! noinline {
     ($body:expr) => {
         $crate::numeric::never_inlined::<L, _>(
@@ -36,8 +36,8 @@ macro_rules! noinline {
 }
 pub(crate) use noinline;
 
-/// As [`noinline!`], for a branch that is seldom taken. It takes copies of what it names, so that the common path
-/// need not put those in memory, and so it must return its results.
+/// A [`noinline!`] for a branch that is seldom taken. It captures by value, so that the common path need not put its
+/// variables in memory, and so it must return its results.
 macro_rules! cold_branch {
     ($body:expr) => {{
         std::hint::cold_path();
@@ -49,7 +49,7 @@ macro_rules! cold_branch {
 }
 pub(crate) use cold_branch;
 
-/// Use the [`noinline!`] macro.
+/// The function behind the [`noinline!`] macro.
 #[inline(never)]
 pub fn never_inlined<L: Lane, R>(body: impl FnOnce() -> R) -> R {
     L::kernel(body)
@@ -72,17 +72,17 @@ pub trait Lane:
     + Mul<f64, Output = Self>
     + Div<f64, Output = Self>
 {
-    /// At most [`MAX_WIDTH`].
+    /// The number of lanes, at most [`MAX_WIDTH`].
     const WIDTH: usize;
     const LANES: Lanes;
     type Flags: Flags<Self>;
 
-    /// Use the [`kernel!`] macro.
+    /// The function behind the [`kernel!`] macro.
     fn kernel<R>(body: impl FnOnce() -> R) -> R;
     fn numbers(&self) -> &[f64];
     fn numbers_mut(&mut self) -> &mut [f64];
 
-    /// From four numbers for each lane.
+    /// Turns a row of four numbers for each lane into four lane values.
     fn transpose(rows: &[&[f64; 4]; MAX_WIDTH]) -> [Self; 4];
 
     fn sqrt(self) -> Self;
@@ -137,14 +137,14 @@ pub trait Lane:
         self.abs().at_most(f64::MAX)
     }
 
-    /// A NaN in `self` is kept; one in `other` is not.
+    /// The greater of the two. A NaN in `self` is kept, and one in `other` is ignored.
     #[inline(always)]
     fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();
         self.less(other).select(other, self)
     }
 
-    /// A NaN in `self` is kept; one in `other` is not.
+    /// The smaller of the two. A NaN in `self` is kept, and one in `other` is ignored.
     #[inline(always)]
     fn min(self, other: impl Into<Self>) -> Self {
         let other = other.into();
@@ -184,7 +184,7 @@ pub trait Lane:
         Self::from(1.0) - self
     }
 
-    /// A polynomial in `self`, constant term first.
+    /// A polynomial in `self` by Horner's method, constant term first.
     #[inline(always)]
     fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
         let mut sum = Self::from(coefficients[N - 1]);
@@ -204,31 +204,31 @@ pub trait Lane:
         elementary::ln::<_, false>(&self)
     }
 
-    /// For a base that is not negative, and not zero with a zero exponent.
+    /// `self` to a power. The base must not be negative, nor zero with a zero exponent.
     #[inline(always)]
     fn pow(self, exponent: impl Into<Self>) -> Self {
         (self.ln() * exponent.into()).exp()
     }
 
-    /// To 5e-11. The rough functions are for rates and solvers, and never for a difference of two values.
+    /// exp to a relative error of 5e-11. It is for rates and solvers, and never for a difference of two values.
     #[inline(always)]
     fn rough_exp(self) -> Self {
         elementary::exp::<_, true>(&self)
     }
 
-    /// To 5e-12.
+    /// ln to an absolute error of 5e-12. It is for rates and solvers, and never for a difference of two values.
     #[inline(always)]
     fn rough_ln(self) -> Self {
         elementary::ln::<_, true>(&self)
     }
 
-    /// As `rough_exp`, but inlined and with no care for a number beyond ±700.
+    /// An inlined `rough_exp`, for an argument within ±700.
     #[inline(always)]
     fn rough_exp_in_range(self) -> Self {
         elementary::exp_in_range::<_, true>(self)
     }
 
-    /// As `rough_ln`, but inlined and only for a positive number.
+    /// An inlined `rough_ln`, for a positive normal number.
     #[inline(always)]
     fn rough_ln_of_normal(self) -> Self {
         elementary::ln_of_normal::<_, true>(&self)

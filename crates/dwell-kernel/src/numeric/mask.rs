@@ -1,8 +1,8 @@
-//! A yes or no for each lane, in two forms.
+//! A true or false for each lane, in two forms.
 //!
-//! A comparison gives a [`SimdMask`], which stays in vector registers and is the quicker to `select` with. A [`BitMask`]
-//! is a bit for each lane, so it costs next to nothing to keep, pass on, combine and look at. Where the two meet,
-//! the result is a mask.
+//! A comparison gives a [`SimdMask`], which stays in vector registers and is the quicker to `select` with. A
+//! [`BitMask`] is a bit for each lane, so it is the cheaper to store, pass, combine and test. Combining the two forms
+//! gives a `BitMask`.
 
 use std::marker::PhantomData;
 use std::ops::{BitAnd, BitOr, Not};
@@ -22,7 +22,7 @@ pub trait Flags<L>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Ou
 #[derive(Clone, Copy)]
 pub struct SimdMask<L: Lane>(pub(super) L::Flags);
 
-/// Some of the lanes.
+/// A set of lanes, as a bit for each.
 #[derive(Clone, Copy)]
 pub struct BitMask<L>(u64, PhantomData<L>);
 
@@ -73,7 +73,7 @@ impl<L: Lane> BitMask<L> {
         self.0 != 0
     }
 
-    /// Whether it shares a lane with a test that is mostly false in all.
+    /// Whether the two masks share a lane. It is quickest when `comparison` is false in every lane.
     #[inline(always)]
     pub fn intersects(self, comparison: SimdMask<L>) -> bool {
         comparison.any() && (self & comparison).any()
@@ -111,7 +111,7 @@ impl<L: Lane> BitMask<L> {
     }
 }
 
-/// Either form, or one answer for all the lanes. Unlike `Into`, it is sure to be inlined.
+/// A `SimdMask`, a `BitMask`, or one `bool` for all the lanes. Unlike `Into`, it is sure to be inlined.
 pub trait IntoMask<L: Lane>: Copy {
     fn mask(self) -> BitMask<L>;
 
@@ -192,12 +192,12 @@ macro_rules! operators {
 }
 operators!(BitAnd bitand, BitOr bitor);
 
-/// Bit i is set if answer i is yes.
+/// Packs flags into an integer: bit i is set if flag i is true.
 pub fn bits<const N: usize>(flags: [bool; N]) -> u32 {
     flags.into_iter().rev().fold(0, |bits, yes| bits << 1 | u32::from(yes))
 }
 
-/// The places of the bits that are set.
+/// An iterator over the indices of the set bits, lowest first.
 pub struct SetBits(u64);
 
 #[inline(always)]

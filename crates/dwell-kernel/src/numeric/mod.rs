@@ -26,7 +26,7 @@ pub use work_count::Work;
 #[cfg(test)]
 mod tests;
 
-/// Over the length of the shorter.
+/// The dot product, over the length of the shorter slice.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

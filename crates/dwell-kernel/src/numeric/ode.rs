@@ -1,19 +1,21 @@
-//! Adaptive Runge-Kutta over lanes, to a given time or to an event.
+//! Embedded Runge-Kutta methods with adaptive steps (Bogacki-Shampine and Dormand-Prince) over lanes, with dense
+//! output and event location.
 //!
-//! Time is a state, `y[0]`, and not the independent variable. Each system chooses a variable in which
-//! its slopes stay finite, such as the creep strain, so singular starts and runaways are ordinary steps.
+//! Time is a state, `y[0]`, and not the independent variable. Each system chooses a variable in which its slopes stay
+//! finite, such as the creep strain, so singular starts and runaways are ordinary steps.
 
 use super::roots::{Point, anderson_bjorck, newton};
 use super::{BitMask, Lane, Work, noinline, set_bits};
 
-/// A lane that needs more steps than this, or more refusals in a row, has not converged.
+/// A lane that needs more steps than `MAX_STEPS`, or more rejected steps in a row than `MAX_REJECTIONS`, has not
+/// converged.
 const MAX_STEPS: usize = 200_000;
 const MAX_REJECTIONS: f64 = 100.0;
 
 /// The error estimate misses most of the error of a step across a kink in the slopes, so it is scaled up.
 const KINK_PENALTY: f64 = 100.0;
 
-/// An embedded pair whose last stage is at the new point.
+/// The Butcher tableau of an embedded pair whose last stage is at the new point (first same as last).
 pub struct Tableau {
     /// The sum of each row of `stages`.
     nodes: &'static [f64],
@@ -55,7 +57,7 @@ pub const DORMAND_PRINCE: Tableau = Tableau {
             22.0 / 525.0,
             -1.0 / 40.0,
         ],
-        // A third divided difference of the slopes, scaled to match the first on a long step.
+        // A third divided difference of the slopes, scaled to match the embedded estimate on a long step.
         &[-1e-4 / 0.24, 0.0, 1e-4 / 0.105, -1e-4 / 0.08, 0.0, 0.0, 1e-4 / 0.14],
     ],
     dense: &[
@@ -77,23 +79,25 @@ pub trait System<L: Lane, const N: usize> {
         (1 << N) - 1
     }
 
-    /// Bit i is set if state i has a slope that never changes, and is not zero. `start` gives those.
+    /// Bit i is set if state i has a constant slope that is not zero. `constant_slopes` gives its value.
     fn constant_slope_states(&self) -> u32 {
         0
     }
 
+    /// Fills in the slope of each state of `constant_slope_states`.
     #[inline(always)]
     fn constant_slopes(&self, _slopes: &mut [L; N]) {}
 
-    /// Fills in the slope of each curved state; that of time is never negative. Returns a whole number that
-    /// changes where the slopes have a kink.
+    /// Fills in the slope of each state of `variable_slope_states`; that of time is never negative. Returns a whole
+    /// number that changes where the slopes have a kink.
     fn slope(&self, y: &[L; N], slopes: &mut [L; N]) -> L;
     /// The error that state i may take on in a step that ends with `slopes`. Always positive.
     fn allowed_error(&self, i: usize, from: &[L; N], to: &[L; N], slopes: &[L; N]) -> L;
-    /// Negative until an event, and of order 1 far from it.
+    /// A function that is negative until an event, and of order 1 far from it.
     fn event_function(&self, y: &[L; N]) -> L;
 
-    /// Above 1 if the path turns so far in a step that no estimate of its error can be trusted.
+    /// A further measure of error, above 1 if the path turns so far in a step that the embedded estimate cannot be
+    /// trusted.
     #[inline(always)]
     fn curvature_error(&self, _first: &[L; N], _last: &[L; N], _size: L) -> L {
         0.0.into()
@@ -108,9 +112,9 @@ pub trait System<L: Lane, const N: usize> {
 
 /// How an integration stopped.
 pub struct Termination<L: Lane> {
-    /// The margin reached zero.
+    /// The lanes whose event function reached zero.
     pub event: BitMask<L>,
-    /// The solver did not converge.
+    /// The lanes in which the solver did not converge.
     pub not_converged: BitMask<L>,
 }
 
@@ -151,7 +155,7 @@ impl<L: Lane, const N: usize> Step<L, N> {
         }
     }
 
-    /// State i's rise across the step, as the coefficients of u to u⁴.
+    /// The dense output of state i: its change over the fraction u of the step, as the coefficients of u to u⁴.
     #[inline(always)]
     fn dense_output(&self, method: &Tableau, i: usize) -> [L; 4] {
         let (rise, first) = (self.to[i] - self.from[i], self.size * self.slopes[0][i]);
@@ -174,8 +178,9 @@ impl<L: Lane, const N: usize> Step<L, N> {
     }
 }
 
-/// Integrates the lanes of `on` until `y[0]` reaches `hours` or the margin reaches zero. At the start,
-/// time must be short of `hours` and the margin negative. The other lanes of `y` are spoiled.
+/// Integrates the lanes of `on` until `y[0]` reaches `hours` or the event function reaches zero. At the start, time
+/// must be short of `hours` and the event function negative. The other lanes of `y` are overwritten with meaningless
+/// numbers.
 #[inline(always)]
 pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     system: &S,
@@ -223,8 +228,8 @@ pub fn integrate<L: Lane, const N: usize, S: System<L, N>>(
     Termination { event, not_converged: not_converged | (on & !u.finite()) }
 }
 
-/// Steps until each lane's step holds the end or an event, and returns the lanes that could not. A lane
-/// that has arrived takes the same step again, so that `step` ends by holding the last step of all.
+/// Steps until each lane's step holds the end time or an event, and returns the lanes that did not converge. A lane
+/// that has arrived repeats its step, so that `step` ends by holding the last step of every lane.
 #[inline(always)]
 fn step_to_end<L: Lane, const N: usize, S: System<L, N>>(
     system: &S,
@@ -282,7 +287,8 @@ fn step_to_end<L: Lane, const N: usize, S: System<L, N>>(
             step.slopes[0][i].set(moving, slope);
         }
         regime.set(moving, next_regime);
-        // The fourth root lies between those of the two methods, and is far cheaper than either.
+        // Step size control. The exponent ¼ lies between the ⅓ and ⅕ of the two methods, and is far cheaper than
+        // either.
         step.size.set(active, step.size * (L::from(0.85) / error.sqrt().sqrt()).max(0.2).min(5.0));
     }
     not_converged | active

@@ -59,7 +59,7 @@ fn halley_step<L: Lane>([p, q]: [L; 2], [first, second]: [L; 2]) -> L {
     excess * slope / (excess * curvature * 0.5 - slope.squared())
 }
 
-/// Halley's method from the smaller one-term root, where its denominator is at least ½.
+/// Solves `two_powers` by Halley's method from the smaller one-term root, where its denominator is at least ½.
 #[inline(always)]
 fn two_powers_by_iteration<L: Lane>(
     a: &Power<L>,
@@ -124,10 +124,10 @@ pub struct Point<L> {
     pub value: L,
 }
 
-/// Finds where a margin that is negative at `low` and not at `high` reaches zero. The margin is never
-/// negative at the answer, and at most `slack` unless it jumps there.
+/// Finds where a function that is negative at `low` and not at `high` reaches zero. The function is never negative at
+/// the answer, and at most `slack` unless it jumps there.
 ///
-/// This is the Anderson-Björck form of false position, with bisection if it is slow.
+/// The method is the Anderson-Björck form of false position, with bisection if that is slow.
 #[inline(always)]
 pub fn anderson_bjorck<L: Lane>(
     [mut low, mut high]: [Point<L>; 2],

@@ -34,7 +34,7 @@ fn every_lane_type_gives_the_same_bits() {
     }
 }
 
-/// Moves answers between masks and tests, and numbers between lanes, rows and columns.
+/// Moves flags between the two forms of mask, and numbers between lanes, rows and columns.
 struct Moves;
 
 impl OverLanes for Moves {

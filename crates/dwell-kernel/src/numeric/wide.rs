@@ -8,7 +8,8 @@ use super::lane::{MANTISSA_BITS, ROOT_HALF_BITS};
 use super::mask::Flags;
 use super::{IntoMask, Lane, Lanes, MAX_WIDTH, SimdMask};
 
-/// An instruction set. Only `dispatch` names a [`Wide`] type, and only after it has found that set.
+/// A SIMD instruction set. Only `dispatch` names a [`Wide`] type, and only after it has detected that set on the
+/// processor.
 pub(super) trait InstructionSet: Simd {
     const LANES: Lanes;
 
@@ -31,7 +32,7 @@ pub(super) trait InstructionSet: Simd {
         ]
     }
 
-    /// Gives `x` back, having hidden from the compiler where it came from.
+    /// An optimisation barrier: returns `x`, and hides from the compiler where it came from.
     #[inline(always)]
     fn opaque(x: f64x8<Self>) -> f64x8<Self> {
         x
@@ -44,7 +45,7 @@ impl InstructionSet for fearless_simd::x86::Avx2 {
 
     #[inline(always)]
     fn token() -> Self {
-        // SAFETY: see `InstructionSet`.
+        // SAFETY: `dispatch` has detected this instruction set.
         unsafe { Self::assume_supported() }
     }
 
@@ -55,12 +56,12 @@ impl InstructionSet for fearless_simd::x86::Avx2 {
         simd.simd_eq_u64x8(simd.and_u64x8(simd.splat_u64x8(bits), own), own)
     }
 
-    /// The compiler would load the numbers one by one.
+    /// Transposes with shuffles, since the compiler would load the numbers one by one.
     #[inline(always)]
     fn transposed([a, b, c, d]: [&[f64; 4]; 4]) -> [f64x4<Self>; 4] {
         use std::arch::x86_64::{_mm256_loadu2_m128d as pairs, _mm256_unpackhi_pd, _mm256_unpacklo_pd};
         let simd = Self::token();
-        // SAFETY: see `InstructionSet`. Each pair that is read lies within its row.
+        // SAFETY: `dispatch` has detected this instruction set. Each pair that is read lies within its row.
         unsafe {
             let (first, second) = (pairs(c.as_ptr(), a.as_ptr()), pairs(d.as_ptr(), b.as_ptr()));
             let (third, fourth) =
@@ -74,7 +75,7 @@ impl InstructionSet for fearless_simd::x86::Avx2 {
         }
     }
 
-    /// The compiler would make a masked store of a blend in place, and AMD's cores are very slow at those.
+    /// Keeps the compiler from turning a blend in place into a masked store, which AMD's cores are very slow at.
     #[inline(always)]
     fn opaque(x: f64x8<Self>) -> f64x8<Self> {
         use std::arch::x86_64::__m256d;
@@ -89,7 +90,7 @@ impl InstructionSet for fearless_simd::x86::Avx2 {
             x
         }
         let (low, high) = Self::token().split_f64x8(x);
-        // SAFETY: see `InstructionSet`.
+        // SAFETY: `dispatch` has detected this instruction set.
         let (low, high) = unsafe { (hide(low.into()), hide(high.into())) };
         Self::token().combine_f64x4(low.simd_into(Self::token()), high.simd_into(Self::token()))
     }
@@ -101,7 +102,7 @@ impl InstructionSet for fearless_simd::x86::Avx512 {
 
     #[inline(always)]
     fn token() -> Self {
-        // SAFETY: see `InstructionSet`.
+        // SAFETY: `dispatch` has detected this instruction set.
         unsafe { Self::assume_supported() }
     }
 }
@@ -113,12 +114,12 @@ impl InstructionSet for fearless_simd::aarch64::Neon {
     #[inline(always)]
     #[allow(unused_unsafe, reason = "the call is safe only on targets that always have NEON")]
     fn token() -> Self {
-        // SAFETY: see `InstructionSet`.
+        // SAFETY: `dispatch` has detected this instruction set.
         unsafe { Self::assume_supported() }
     }
 }
 
-/// 8 N lanes.
+/// A vector of 8 N lanes.
 #[derive(Clone, Copy)]
 pub(super) struct Wide<S: InstructionSet, const N: usize>([f64x8<S>; N]);
 
@@ -238,7 +239,7 @@ impl<S: InstructionSet, const N: usize> Lane for Wide<S, N> {
 
     #[inline(always)]
     fn numbers_mut(&mut self) -> &mut [f64] {
-        // SAFETY: as in `numbers`.
+        // SAFETY: a vector is its numbers in order, and `numbers` asserts that its size leaves room for nothing else.
         unsafe { std::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), 8 * N) }
     }
 

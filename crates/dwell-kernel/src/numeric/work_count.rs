@@ -1,11 +1,11 @@
 //! Counts the solvers' work under the feature `count-work`, so that a test finds a slowdown with no clock.
 //! Without that feature it does nothing.
 
-/// Each is counted once for a whole pack of lives.
+/// A kind of work, counted once for a whole batch of lives.
 #[derive(Clone, Copy, Debug)]
 pub enum Work {
     Cycle,
-    /// Of the general integrator.
+    /// One step of the adaptive Runge-Kutta integrator.
     Step,
     /// One evaluation of a crack's rates.
     Rates,
@@ -22,7 +22,7 @@ impl Work {
         COUNTS.with(|counts| counts[self as usize].update(|count| count + 1));
     }
 
-    /// How much this thread has done since it last asked.
+    /// The work that this thread has done since the last call.
     #[cfg(feature = "count-work")]
     pub fn take(self) -> u64 {
         COUNTS.with(|counts| counts[self as usize].take())

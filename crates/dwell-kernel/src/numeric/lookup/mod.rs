@@ -1,7 +1,7 @@
-//! Smooth functions that are looked up in place of solved for.
+//! Lookup tables of smooth functions that would otherwise be solved for, by piecewise cubic interpolation.
 //!
-//! Their arguments are cut into parts, with a cubic in each. A cubic is used only once it has been seen to meet
-//! the function, and it depends on nothing else, so a result never depends on who asked first.
+//! A cubic is used only after it has been checked against the function. It depends on nothing but the function, so a
+//! result never depends on which thread or study tabulated it.
 
 mod table_1d;
 mod table_2d;
@@ -14,14 +14,14 @@ pub use table_2d::LookupTable2d;
 
 use super::Lane;
 
-/// Tells one function from another: its name, and the bits of its constants.
+/// Identifies a tabulated function: its name, and the bits of its constants.
 pub type TableKey = (&'static str, Vec<u64>);
 
-/// What all the studies of the process share. A function that could not be drawn is remembered too.
+/// The tables that all the studies of the process share. A function that could not be tabulated is cached as None.
 struct TableCache<T>(Mutex<BTreeMap<TableKey, Option<Arc<T>>>>);
 
 impl<T> TableCache<T> {
-    /// Past this many, those that no study holds are dropped.
+    /// When the cache holds this many tables, those that no study uses are dropped.
     const CAPACITY: usize = 32;
 
     const fn new() -> Self {
@@ -40,19 +40,25 @@ impl<T> TableCache<T> {
     }
 }
 
-/// One part of an argument: all the numbers that differ only in their lowest bits.
+/// One interval of an argument: all the numbers that differ only in their lowest bits.
 #[derive(Clone, Copy)]
 struct Interval {
-    /// Chebyshev's points, and where they leave the greatest error: at an end, and in the middle.
+    /// The Chebyshev nodes of the interval.
     nodes: [f64; 4],
-    checks: [f64; 2],
+    /// The points at which interpolation through Chebyshev nodes has its greatest error.
+    low_end: f64,
+    middle: f64,
 }
 
 impl Interval {
     fn new(high_bits: u64, low_bits: u32) -> Self {
         let [from, to] = [high_bits, high_bits + 1].map(|bits| f64::from_bits(bits << low_bits));
         let at = |share: f64| from + share * (to - from);
-        Self { nodes: [0.038_060, 0.308_658, 0.691_342, 0.961_940].map(at), checks: [0.0, 0.5].map(at) }
+        Self {
+            nodes: [0.038_060, 0.308_658, 0.691_342, 0.961_940].map(at),
+            low_end: at(0.0),
+            middle: at(0.5),
+        }
     }
 
     /// The cubic with these values at the nodes, constant term first: Newton's divided differences, and then

@@ -1,50 +1,50 @@
-//! A function of one positive number. Each octave is cut into equal parts, which are halved until the chart is
-//! as good as a solver.
+//! A lookup table of a function of one positive number. Each octave is cut into equal intervals, which are halved
+//! until the table is as accurate as a solver.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Interval, TableCache, TableKey, cubic};
 use crate::numeric::{BitMask, Lane, MAX_WIDTH, noinline};
 
-/// The least and the greatest argument. They are 16 octaves apart, so the lowest bits of its exponent tell an
-/// argument's octave.
-const RANGE: [f64; 2] = [1.0 / 1024.0, 64.0];
+/// The range of the argument spans 16 octaves, so the lowest four bits of its exponent give its octave.
+const RANGE: Range<f64> = 1.0 / 1024.0..64.0;
 const TOLERANCE: f64 = 2e-8;
 
 /// How the error of a value is measured.
 #[derive(Clone, Copy)]
 pub enum ErrorMeasure {
     Relative,
-    /// For a logarithm.
+    /// The absolute error, which suits a logarithm.
     Absolute,
 }
 
-/// Of a function with M values.
+/// A lookup table of a function with M values.
 pub struct LookupTable1d<const M: usize>(Arc<Intervals>);
 
 struct Intervals {
-    /// The bits of an argument that lie within its part.
+    /// How many of an argument's lowest bits vary within one interval.
     low_bits: u32,
-    /// For each part and each value.
+    /// The cubic of each value in each interval, constant term first.
     cubics: Vec<[f64; 4]>,
 }
 
 impl<const M: usize> LookupTable1d<M> {
-    /// None if the function is too rough.
+    /// Tabulates a function, or takes its table from the cache. None if the function is not smooth enough.
     pub fn of(key: TableKey, measure: ErrorMeasure, function: impl Fn(f64) -> [f64; M]) -> Option<Self> {
         static CACHE: TableCache<Intervals> = TableCache::new();
-        // From 16 parts in an octave to 128.
+        // Tries 16 intervals in an octave, and then up to 128.
         CACHE
             .get(key, || (45..=48).rev().find_map(|low_bits| tabulate(low_bits, measure, &function)))
             .map(Self)
     }
 
-    /// Fills in the first few values. Returns the lanes whose `x` is off the chart.
+    /// Fills in the first `FEW` values. Returns the lanes whose `x` is out of range.
     #[inline(always)]
     pub fn at<L: Lane, const FEW: usize>(&self, x: &L, values: &mut [L; FEW]) -> BitMask<L> {
         noinline!({
             let (low_bits, intervals) = (self.0.low_bits, self.0.cubics.as_chunks::<M>().0);
-            let within = L::from(RANGE[0]).max(*x).min(RANGE[1].next_down());
+            let within = L::from(RANGE.start).max(*x).min(RANGE.end.next_down());
             let (mut own, last) = ([&intervals[0]; MAX_WIDTH], intervals.len() - 1);
             for (interval, x) in own.iter_mut().zip(within.numbers()) {
                 *interval = &intervals[(x.to_bits() >> low_bits) as usize & last];
@@ -65,9 +65,10 @@ fn tabulate<const M: usize>(
     measure: ErrorMeasure,
     function: impl Fn(f64) -> [f64; M],
 ) -> Option<Intervals> {
-    let ([first, end], mut cubics) = (RANGE.map(|x| x.to_bits() >> low_bits), Vec::new());
+    let ([first, end], mut cubics) = ([RANGE.start, RANGE.end].map(|x| x.to_bits() >> low_bits), Vec::new());
     for interval in (first..end).map(|high_bits| Interval::new(high_bits, low_bits)) {
-        let (values, checks) = (interval.nodes.map(&function), interval.checks.map(|x| (x, function(x))));
+        let (values, checks) =
+            (interval.nodes.map(&function), [interval.low_end, interval.middle].map(|x| (x, function(x))));
         for i in 0..M {
             let own = interval.interpolate(values.map(|all| all[i]));
             let is_accurate = |&(x, exact): &(f64, [f64; M])| {

@@ -1,20 +1,40 @@
-//! A function of a fraction x and a positive y, with two positive values. A cell is drawn when it is first
-//! needed, and one that misses the function is left blank.
+//! A bicubic lookup table of a function of a fraction x and a positive y, with two positive values. A cell is
+//! tabulated when it is first needed, and is left empty if it is not accurate enough.
 
 use std::sync::{Arc, OnceLock};
 
 use super::{Interval, TableCache, TableKey, cubic};
 use crate::numeric::{BitMask, Lane, MAX_WIDTH, noinline};
 
-/// The cells are parts of x + 1 and y + ¼, which lie within these ranges: 32 in x, and 4 to an octave in y.
-const RANGES: [[f64; 2]; 2] = [[1.0, 2.0], [0.25, 1024.0]];
-const LOW_BITS: [u32; 2] = [47, 50];
+/// The table holds x + 1, in 32 intervals.
+const X: Axis = Axis { low: 1.0, high: 2.0, low_bits: 47 };
+/// The table holds y + ¼, in 4 intervals to an octave.
+const Y: Axis = Axis { low: 0.25, high: 1024.0, low_bits: 50 };
 const X_INTERVALS: usize = 32;
 const CELLS: usize = X_INTERVALS * 48;
 /// The relative error allowed.
 const TOLERANCE: f64 = 3e-5;
 
-/// For each value and each power of y, a cubic in x. It is NaN if blank.
+/// One argument of the table, shifted so that its zero lies at `low`.
+struct Axis {
+    low: f64,
+    high: f64,
+    /// How many of the argument's lowest bits vary within one interval.
+    low_bits: u32,
+}
+
+impl Axis {
+    #[inline(always)]
+    fn index_of(&self, shifted: f64) -> usize {
+        ((shifted.to_bits() - self.low.to_bits()) >> self.low_bits) as usize
+    }
+
+    fn interval(&self, index: usize) -> Interval {
+        Interval::new((self.low.to_bits() >> self.low_bits) + index as u64, self.low_bits)
+    }
+}
+
+/// For each value and each power of y, a cubic in x. An empty cell holds NaN.
 #[repr(align(64))]
 struct Cell([[[f64; 4]; 4]; 2]);
 const EMPTY: Cell = Cell([[[f64::NAN; 4]; 4]; 2]);
@@ -37,26 +57,17 @@ impl LookupTable2d {
             .map(Self)
     }
 
-    /// Fills in the values. Returns the lanes of `on` that have none.
+    /// Fills in the values. Returns the lanes of `on` that are out of range, or in an empty cell.
     #[inline(always)]
     pub fn at<L: Lane>(&self, [x, y]: [&L; 2], on: BitMask<L>, values: &mut [L; 2]) -> BitMask<L> {
         noinline!({
-            let (x, y) = (*x + RANGES[0][0], *y + RANGES[1][0]);
-            let inside = on
-                & (x.at_least(RANGES[0][0])
-                    & x.below(RANGES[0][1])
-                    & y.at_least(RANGES[1][0])
-                    & y.below(RANGES[1][1]));
-            let (x, y) = (inside.select(x, RANGES[0][0]), inside.select(y, RANGES[1][0]));
+            let (x, y) = (*x + X.low, *y + Y.low);
+            let inside = on & (x.at_least(X.low) & x.below(X.high) & y.at_least(Y.low) & y.below(Y.high));
+            let (x, y) = (inside.select(x, X.low), inside.select(y, Y.low));
             let mut cubics = [[[0.0; 4]; MAX_WIDTH]; 2];
             for lane in 0..L::WIDTH {
-                let interval = |axis: usize, at: &L| {
-                    (at.lane(lane).to_bits() - RANGES[axis][0].to_bits()) >> LOW_BITS[axis]
-                };
-                let (cell, y) = (
-                    self.0.cell(interval(1, &y) as usize * X_INTERVALS + interval(0, &x) as usize),
-                    y.lane(lane),
-                );
+                let y = y.lane(lane);
+                let cell = self.0.cell(Y.index_of(y) * X_INTERVALS + X.index_of(x.lane(lane)));
                 for (of_value, terms) in cubics.iter_mut().zip(&cell.0) {
                     of_value[lane] = at_y(terms, y);
                 }
@@ -76,11 +87,8 @@ impl Cells {
     }
 
     fn tabulate(&self, index: usize) -> Option<Cell> {
-        let interval = |axis: usize, count: usize| {
-            Interval::new((RANGES[axis][0].to_bits() >> LOW_BITS[axis]) + count as u64, LOW_BITS[axis])
-        };
-        let (along_x, along_y) = (interval(0, index % X_INTERVALS), interval(1, index / X_INTERVALS));
-        let function = |x: f64, y: f64| (self.function)(x - RANGES[0][0], y - RANGES[1][0]);
+        let (along_x, along_y) = (X.interval(index % X_INTERVALS), Y.interval(index / X_INTERVALS));
+        let function = |x: f64, y: f64| (self.function)(x - X.low, y - Y.low);
         let known = along_y.nodes.map(|y| along_x.nodes.map(|x| function(x, y)));
         let cell = Cell([0, 1].map(|value| {
             let rows = known.map(|row| along_x.interpolate(row.map(|all| all[value])));
@@ -89,9 +97,9 @@ impl Cells {
         }));
         // The errors along x and along y could cancel at one point, so each is looked at apart too.
         let points = [
-            (along_x.checks[1], along_y.checks[1]),
-            (along_x.checks[0], along_y.nodes[1]),
-            (along_x.nodes[2], along_y.checks[0]),
+            (along_x.middle, along_y.middle),
+            (along_x.low_end, along_y.nodes[1]),
+            (along_x.nodes[2], along_y.low_end),
         ];
         let is_accurate = |(x, y)| {
             let mut pairs = cell.0.iter().zip(function(x, y));
@@ -101,7 +109,7 @@ impl Cells {
     }
 }
 
-/// The cubic in x.
+/// The cubic in x that a bicubic becomes at one y.
 #[inline(always)]
 fn at_y([a, b, c, d]: &[[f64; 4]; 4], y: f64) -> [f64; 4] {
     let mut terms = [0.0; 4];
