@@ -3,6 +3,9 @@
 //!
 //! Run it as `cargo test --release --features count-work --test work`.
 
+#[path = "all/vector_lanes.rs"]
+mod vector_lanes;
+
 use dwell::{Lanes, Study};
 use dwell_kernel::numeric::Work;
 
@@ -38,13 +41,13 @@ fn the_solvers_keep_to_their_budgets() {
 #[test]
 fn the_lanes_stay_full() {
     let alone = work("header-weld", 1024, Lanes::Scalar);
-    for lanes in Lanes::available().into_iter().filter(|&lanes| lanes != Lanes::Scalar) {
+    for lanes in vector_lanes::vector_lanes() {
         let (width, together) =
             (if lanes == Lanes::Neon { 8.0 } else { 16.0 }, work("header-weld", 1024, lanes));
         let [cycles, _, rates, functions] = together.map(|work| work * width);
         let share = alone[Work::Cycle as usize] / cycles;
         assert!(share > 0.75, "only {share:.2} of the cycles on {lanes} lanes are of use");
-        // A pack takes every branch that any of its lanes does.
+        // A batch takes every branch that any of its lanes does.
         assert!(
             rates < 125.0 && functions < 2050.0,
             "{lanes}: {rates:.0} rates and {functions:.0} exp or ln a lane"

@@ -69,7 +69,7 @@ mod tests {
             (Family::Uniform { min: 1.0, max: 2.0 }, None, None),
         ] {
             let (distribution, mut values) = (&Distribution::new(family, min, max).unwrap(), vec![0.0; 4001]);
-            for lanes in Lanes::available() {
+            for lanes in [Lanes::Scalar].into_iter().chain(crate::vector_lanes::vector_lanes()) {
                 lanes.run(Uniforms {
                     stream: &stream,
                     trials: &trials,

@@ -6,3 +6,6 @@ mod growth;
 mod initiation;
 mod product;
 mod sheet;
+mod vector_lanes;
+
+use dwell::Lanes;

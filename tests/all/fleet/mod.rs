@@ -13,6 +13,7 @@ mod units;
 use dwell::{Error, Life, Study};
 
 use crate::product::support::folder_of;
+use crate::vector_lanes::vector_lanes;
 
 /// A life that lasts exactly `kinetic.time_scale` hours. It has no history yet.
 pub const TIMER: &str = r#"
@@ -75,7 +76,7 @@ pub fn ends(study: &Study, location: &str, trial: Option<u64>) -> Vec<f64> {
 pub fn assert_lanes_agree(study: &Study, location: &str, trials: u64) {
     let location = study.location(location).unwrap();
     let replayed: Vec<_> = (0..trials).map(|trial| location.assess(Some(trial)).unwrap().life).collect();
-    for lanes in dwell::Lanes::available() {
+    for lanes in [dwell::Lanes::Scalar].into_iter().chain(vector_lanes()) {
         assert_eq!(location.lives(0..trials, Some(lanes)).unwrap(), replayed, "{lanes}");
     }
 }

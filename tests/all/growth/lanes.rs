@@ -4,6 +4,7 @@ use dwell::{Lanes, Mode, Study};
 
 use super::limits::LAWS;
 use super::{bar, changed};
+use crate::vector_lanes::vector_lanes;
 
 /// Wide enough that neighbouring lanes fail in different ways and at different times, or have no crack.
 const SCATTER: &str = "random.load = { dist = 'uniform', min = -10, max = 150 };
@@ -29,7 +30,7 @@ fn agree(study: &Study, name: &str) {
     }
     let grown = lives.iter().filter(|life| life.initiation_hours.is_some_and(|began| began < life.end_hours));
     assert!(grown.count() >= 5, "{name}: too few cracks grew to show anything");
-    for lanes in Lanes::available().into_iter().filter(|&lanes| lanes != Lanes::Scalar) {
+    for lanes in vector_lanes() {
         for (found, scalar) in study.lives(0..TRIALS, Some(lanes)).unwrap().iter().zip(&lives) {
             assert_eq!(found, scalar, "{name} on {lanes} lanes");
         }

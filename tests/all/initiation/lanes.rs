@@ -4,6 +4,7 @@ use dwell::{Lanes, Mode};
 
 use super::curves::cases;
 use super::{KINETIC, LOOPS, vary};
+use crate::vector_lanes::vector_lanes;
 
 const RANDOM: &str = "random = { x = { dist = 'lognormal', median = 1, log10_sd = 0.6 }, \
     y = { dist = 'uniform', min = 0.6, max = 1.4 }, z = { dist = 'uniform', min = -0.3, max = 1.3 } }";
@@ -25,7 +26,7 @@ fn check(text: &str, settings: &str) {
         assert!(numbers.into_iter().flatten().all(|x| x.is_finite() && x >= 0.0), "{settings}: {life:?}");
     }
     assert!(scalar.iter().any(|life| life.end_hours != scalar[0].end_hours), "{settings}");
-    for lanes in Lanes::available() {
+    for lanes in vector_lanes() {
         for (life, expected) in study.lives(0..TRIALS, Some(lanes)).unwrap().iter().zip(&scalar) {
             assert_eq!(life, expected, "{lanes}: {settings}");
         }

@@ -4,6 +4,7 @@ use dwell::{Lanes, Study};
 
 use super::support::near;
 use crate::common::{assert_close, config, life, traced};
+use crate::vector_lanes::vector_lanes;
 
 /// The header weld over 20,000 milder cycles.
 const LONG: [&str; 6] = [
@@ -57,7 +58,7 @@ fn a_trace_has_every_cycle_and_marks_those_jumped_with_and_without_a_crack() {
 fn leaps_give_the_same_bits_on_any_lanes_and_in_a_replay() {
     let study = config("header-weld", &[]);
     let alone = study.lives(0..300, Some(Lanes::Scalar)).unwrap();
-    for lanes in Lanes::available() {
+    for lanes in [Lanes::Scalar].into_iter().chain(vector_lanes()) {
         assert!(study.lives(0..300, Some(lanes)).unwrap() == alone, "{lanes}");
         assert!(study.lives(100..141, Some(lanes)).unwrap() == alone[100..141], "{lanes}");
     }

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::common::{seeded, try_study};
+use crate::vector_lanes::vector_lanes;
 
 fn material() -> impl Strategy<Value = String> {
     // Each creep law is scaled to its rate at 100 MPa. Its exponent and β are the same in every trial, or not.
@@ -185,7 +186,7 @@ proptest! {
             let amounts = [life.fatigue_damage, life.creep_damage, life.depth, life.half_length, Some(life.end_hours)];
             prop_assert!(amounts.iter().flatten().all(|x| x.is_finite() && *x >= 0.0), "{:?}", life);
         }
-        for &lanes in &Lanes::available()[1..] {
+        for &lanes in &vector_lanes() {
             prop_assert_eq!(&study.lives(0..9, Some(lanes)).unwrap(), &scalar, "{}", lanes);
         }
     }

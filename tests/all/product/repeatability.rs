@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::support::{folder_of, near, parquet, run, text_of};
 use crate::common::{config, project};
+use crate::vector_lanes::vector_lanes;
 
 const MIXED: [&str; 2] = ["history.mix={ cold = 1, hot = 2, trip = 1 }", "history.until={ hours = 200000 }"];
 
@@ -41,7 +42,7 @@ fn lanes_change_no_byte() {
     let mixed = config("header-weld-per-cycle", &[MIXED[0], MIXED[1], "run.trials=101"]);
     for study in [config("header-weld", &["run.trials=301"]), mixed] {
         let scalar = files_with(&study, 1, Some(Lanes::Scalar));
-        for lanes in &Lanes::available()[1..] {
+        for lanes in &vector_lanes() {
             assert!(files_with(&study, 2, Some(*lanes)) == scalar, "{lanes}");
         }
     }

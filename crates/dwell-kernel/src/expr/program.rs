@@ -55,8 +55,10 @@ impl Needs {
 
 /// The value of every slot, for one vector of lives.
 pub struct Values<L> {
-    slots: Vec<Cell<L>>,
-    noticed: [Cell<u16>; 64],
+    slots: Box<[Cell<L>]>,
+    /// For each notice, the lanes that have met it. It is boxed so that `Values` itself holds no `Cell`, which lets the
+    /// compiler keep the address and the length of `slots` in registers.
+    noticed: Box<[Cell<u16>; 64]>,
     /// The scale on every solver's tolerance.
     pub tolerance: f64,
 }
@@ -64,18 +66,15 @@ pub struct Values<L> {
 impl<L: Lane> Values<L> {
     pub fn new(constants: &[f64], tolerance: f64) -> Self {
         let slots = constants.iter().map(|&value| Cell::new(value.into())).collect();
-        Self { slots, noticed: [const { Cell::new(0) }; 64], tolerance }
+        Self { slots, noticed: Box::new([const { Cell::new(0) }; 64]), tolerance }
     }
 
-    /// The check of bounds is 4% of the time on vector lanes. The scalar lane, which runs the same code, keeps it.
     #[inline(always)]
     fn cell(&self, slot: Slot) -> &Cell<L> {
-        if L::WIDTH == 1 {
-            return &self.slots[slot.0 as usize];
+        match self.slots.get(slot.0 as usize) {
+            Some(cell) => cell,
+            None => slot_of_another_graph(),
         }
-        // SAFETY: values over vectors are made only from a model's constants, which have a place for every slot
-        // of its graph, and are given only to that model.
-        unsafe { self.slots.get_unchecked(slot.0 as usize) }
     }
 
     #[inline(always)]
@@ -95,7 +94,7 @@ impl<L: Lane> Values<L> {
     }
 
     pub fn notices(&self) -> Notices {
-        self.noticed.clone().map(Cell::into_inner)
+        self.noticed.each_ref().map(Cell::get)
     }
 
     /// Restores the notices of some lanes to what they were `before`.
@@ -113,6 +112,14 @@ impl<L: Lane> Values<L> {
             (0..L::WIDTH).filter(|lane| bits >> lane & 1 == 1).for_each(|lane| give(lane, 1 << notice));
         }
     }
+}
+
+/// The failure of a bounds check in `Values`. It takes no arguments, so that all the checks in a function share one
+/// cold branch, and keep no index alive for its message.
+#[cold]
+#[inline(never)]
+fn slot_of_another_graph() -> ! {
+    panic!("a slot was used with the values of another graph")
 }
 
 /// For each notice, the lanes that have met it.

@@ -29,7 +29,7 @@ fn every_lane_type_gives_the_same_bits() {
     numbers.extend((-3000..3000).map(|i| f64::from(i) * 0.2371));
     numbers.extend((-300..300).map(|i| 1.37 * 10f64.powi(i)));
     let scalar = Lanes::Scalar.run(Functions(&numbers));
-    for lanes in Lanes::available() {
+    for lanes in crate::testing::vector_lanes() {
         assert!(lanes.run(Functions(&numbers)) == scalar, "{lanes}");
     }
 }
@@ -60,7 +60,7 @@ impl OverLanes for Moves {
 
 #[test]
 fn every_lane_type_keeps_its_lanes_in_order() {
-    Lanes::available().into_iter().for_each(|lanes| lanes.run(Moves));
+    [Lanes::Scalar].into_iter().chain(crate::testing::vector_lanes()).for_each(|lanes| lanes.run(Moves));
 }
 
 #[test]

@@ -13,17 +13,17 @@ use super::{IntoMask, Lane, Lanes, MAX_WIDTH, SimdMask};
 pub(super) trait InstructionSet: Simd {
     const LANES: Lanes;
 
-    fn token() -> Self;
+    fn detected() -> Self;
 
     /// The flags of the eight lanes from `first`, out of a bit for each lane.
     #[inline(always)]
     fn expand_bitmask(bits: u64, first: usize) -> mask64x8<Self> {
-        Self::token().from_bitmask_mask64x8(bits >> first & 0xff)
+        Self::detected().from_bitmask_mask64x8(bits >> first & 0xff)
     }
 
     #[inline(always)]
     fn transposed([a, b, c, d]: [&[f64; 4]; 4]) -> [f64x4<Self>; 4] {
-        let simd = Self::token();
+        let simd = Self::detected();
         [
             [a[0], b[0], c[0], d[0]].simd_into(simd),
             [a[1], b[1], c[1], d[1]].simd_into(simd),
@@ -44,14 +44,14 @@ impl InstructionSet for fearless_simd::x86::Avx2 {
     const LANES: Lanes = Lanes::Avx2;
 
     #[inline(always)]
-    fn token() -> Self {
+    fn detected() -> Self {
         // SAFETY: `dispatch` has detected this instruction set.
         unsafe { Self::assume_supported() }
     }
 
     #[inline(always)]
     fn expand_bitmask(bits: u64, first: usize) -> mask64x8<Self> {
-        let (simd, own) = (Self::token(), [1, 2, 4, 8, 16, 32, 64, 128u64].simd_into(Self::token()));
+        let (simd, own) = (Self::detected(), [1, 2, 4, 8, 16, 32, 64, 128u64].simd_into(Self::detected()));
         let own = simd.shl_u64x8(own, first as u32);
         simd.simd_eq_u64x8(simd.and_u64x8(simd.splat_u64x8(bits), own), own)
     }
@@ -60,7 +60,7 @@ impl InstructionSet for fearless_simd::x86::Avx2 {
     #[inline(always)]
     fn transposed([a, b, c, d]: [&[f64; 4]; 4]) -> [f64x4<Self>; 4] {
         use std::arch::x86_64::{_mm256_loadu2_m128d as pairs, _mm256_unpackhi_pd, _mm256_unpacklo_pd};
-        let simd = Self::token();
+        let simd = Self::detected();
         // SAFETY: `dispatch` has detected this instruction set. Each pair that is read lies within its row.
         unsafe {
             let (first, second) = (pairs(c.as_ptr(), a.as_ptr()), pairs(d.as_ptr(), b.as_ptr()));
@@ -89,10 +89,10 @@ impl InstructionSet for fearless_simd::x86::Avx2 {
             };
             x
         }
-        let (low, high) = Self::token().split_f64x8(x);
+        let (low, high) = Self::detected().split_f64x8(x);
         // SAFETY: `dispatch` has detected this instruction set.
         let (low, high) = unsafe { (hide(low.into()), hide(high.into())) };
-        Self::token().combine_f64x4(low.simd_into(Self::token()), high.simd_into(Self::token()))
+        Self::detected().combine_f64x4(low.simd_into(Self::detected()), high.simd_into(Self::detected()))
     }
 }
 
@@ -101,7 +101,7 @@ impl InstructionSet for fearless_simd::x86::Avx512 {
     const LANES: Lanes = Lanes::Avx512;
 
     #[inline(always)]
-    fn token() -> Self {
+    fn detected() -> Self {
         // SAFETY: `dispatch` has detected this instruction set.
         unsafe { Self::assume_supported() }
     }
@@ -113,7 +113,7 @@ impl InstructionSet for fearless_simd::aarch64::Neon {
 
     #[inline(always)]
     #[allow(unused_unsafe, reason = "the call is safe only on targets that always have NEON")]
-    fn token() -> Self {
+    fn detected() -> Self {
         // SAFETY: `dispatch` has detected this instruction set.
         unsafe { Self::assume_supported() }
     }
@@ -146,7 +146,7 @@ macro_rules! operators {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(parts!(|i| S::token().$simd(self.0[i], other.0[i])))
+                Self(parts!(|i| S::detected().$simd(self.0[i], other.0[i])))
             }
         }
     )*};
@@ -170,7 +170,7 @@ operators_with_f64!(Add add, Sub sub, Mul mul, Div div);
 impl<S: InstructionSet, const N: usize> From<f64> for Wide<S, N> {
     #[inline(always)]
     fn from(value: f64) -> Self {
-        Self([S::token().splat_f64x8(value); N])
+        Self([S::detected().splat_f64x8(value); N])
     }
 }
 
@@ -178,7 +178,7 @@ impl<S: InstructionSet, const N: usize> Neg for Wide<S, N> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(parts!(|i| S::token().neg_f64x8(self.0[i])))
+        Self(parts!(|i| S::detected().neg_f64x8(self.0[i])))
     }
 }
 
@@ -186,7 +186,7 @@ impl<S: InstructionSet, const N: usize> Not for WideFlags<S, N> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
-        Self(parts!(|i| S::token().not_mask64x8(self.0[i])))
+        Self(parts!(|i| S::detected().not_mask64x8(self.0[i])))
     }
 }
 
@@ -200,7 +200,7 @@ impl<S: InstructionSet, const N: usize> Flags<Wide<S, N>> for WideFlags<S, N> {
     fn bits(self) -> u64 {
         let mut bits = 0;
         for i in 0..N {
-            bits |= S::token().to_bitmask_mask64x8(self.0[i]) << (8 * i);
+            bits |= S::detected().to_bitmask_mask64x8(self.0[i]) << (8 * i);
         }
         bits
     }
@@ -209,14 +209,14 @@ impl<S: InstructionSet, const N: usize> Flags<Wide<S, N>> for WideFlags<S, N> {
     fn any(self) -> bool {
         let mut either = self.0[0];
         for i in 1..N {
-            either = S::token().or_mask64x8(either, self.0[i]);
+            either = S::detected().or_mask64x8(either, self.0[i]);
         }
-        S::token().any_true_mask64x8(either)
+        S::detected().any_true_mask64x8(either)
     }
 
     #[inline(always)]
     fn blend(self, yes: Wide<S, N>, no: Wide<S, N>) -> Wide<S, N> {
-        Wide(parts!(|i| S::token().select_f64x8(self.0[i], yes.0[i], no.0[i])))
+        Wide(parts!(|i| S::detected().select_f64x8(self.0[i], yes.0[i], no.0[i])))
     }
 }
 
@@ -227,7 +227,7 @@ impl<S: InstructionSet, const N: usize> Lane for Wide<S, N> {
 
     #[inline(always)]
     fn kernel<R>(body: impl FnOnce() -> R) -> R {
-        S::token().vectorize(body)
+        S::detected().vectorize(body)
     }
 
     #[inline(always)]
@@ -249,7 +249,7 @@ impl<S: InstructionSet, const N: usize> Lane for Wide<S, N> {
         for i in 0..N {
             let (low, high) = (S::transposed(fours[2 * i]), S::transposed(fours[2 * i + 1]));
             for (k, column) in columns.iter_mut().enumerate() {
-                column.0[i] = S::token().combine_f64x4(low[k], high[k]);
+                column.0[i] = S::detected().combine_f64x4(low[k], high[k]);
             }
         }
         columns
@@ -257,37 +257,37 @@ impl<S: InstructionSet, const N: usize> Lane for Wide<S, N> {
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(parts!(|i| S::token().sqrt_f64x8(self.0[i])))
+        Self(parts!(|i| S::detected().sqrt_f64x8(self.0[i])))
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(parts!(|i| S::token().abs_f64x8(self.0[i])))
+        Self(parts!(|i| S::detected().abs_f64x8(self.0[i])))
     }
 
     #[inline(always)]
     fn floor(self) -> Self {
-        Self(parts!(|i| S::token().floor_f64x8(self.0[i])))
+        Self(parts!(|i| S::detected().floor_f64x8(self.0[i])))
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(parts!(|i| S::token().mul_add_precise_f64x8(self.0[i], factor.0[i], addend.0[i])))
+        Self(parts!(|i| S::detected().mul_add_precise_f64x8(self.0[i], factor.0[i], addend.0[i])))
     }
 
     #[inline(always)]
     fn less(self, other: Self) -> SimdMask<Self> {
-        SimdMask(WideFlags(parts!(|i| S::token().simd_lt_f64x8(self.0[i], other.0[i]))))
+        SimdMask(WideFlags(parts!(|i| S::detected().simd_lt_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
     fn less_or_equal(self, other: Self) -> SimdMask<Self> {
-        SimdMask(WideFlags(parts!(|i| S::token().simd_le_f64x8(self.0[i], other.0[i]))))
+        SimdMask(WideFlags(parts!(|i| S::detected().simd_le_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
     fn equals(self, other: Self) -> SimdMask<Self> {
-        SimdMask(WideFlags(parts!(|i| S::token().simd_eq_f64x8(self.0[i], other.0[i]))))
+        SimdMask(WideFlags(parts!(|i| S::detected().simd_eq_f64x8(self.0[i], other.0[i]))))
     }
 
     #[inline(always)]
@@ -301,14 +301,14 @@ impl<S: InstructionSet, const N: usize> Lane for Wide<S, N> {
     #[inline(always)]
     fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        Self(parts!(|i| S::token().max_f64x8(other.0[i], self.0[i])))
+        Self(parts!(|i| S::detected().max_f64x8(other.0[i], self.0[i])))
     }
 
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn min(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        Self(parts!(|i| S::token().min_f64x8(other.0[i], self.0[i])))
+        Self(parts!(|i| S::detected().min_f64x8(other.0[i], self.0[i])))
     }
 
     #[inline(always)]
