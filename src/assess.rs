@@ -18,29 +18,29 @@ use crate::study::{Location, Study};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Life {
-    /// From 0. None for the life at the medians.
+    /// The number of the trial, from 0. None for the life at the medians.
     pub trial: Option<u64>,
     /// The name of its location.
     pub location: String,
-    /// 1 unless it was importance-sampled, or its location has been inspected.
+    /// The importance weight times the likelihood of past inspections; 1 if there is neither.
     pub weight: f64,
     /// How it ended.
     pub mode: Mode,
-    /// At failure, or at the end of the history.
+    /// The operating hours at failure, or at the end of the history.
     pub end_hours: f64,
-    /// The cycle then in progress, from 1.
+    /// The cycle in progress at the end, from 1.
     pub end_cycle: u32,
-    /// When the crack began to grow.
+    /// The operating hours at which the crack began to grow.
     pub initiation_hours: Option<f64>,
-    /// The cycle then in progress.
+    /// The cycle in which the crack began to grow.
     pub initiation_cycle: Option<u32>,
-    /// When it stopped accumulating, in an `[initiation]` life.
+    /// The fatigue damage of an `[initiation]` life, when the crack appeared or else at the end.
     pub fatigue_damage: Option<f64>,
-    /// When it stopped accumulating, in an `[initiation]` life.
+    /// The creep damage of an `[initiation]` life, when the crack appeared or else at the end.
     pub creep_damage: Option<f64>,
-    /// Of the crack at the end, in mm.
+    /// The depth of the crack at the end, in mm.
     pub depth: Option<f64>,
-    /// Of a surface crack at the end, in mm.
+    /// The half-length of a surface crack at the end, in mm.
     pub half_length: Option<f64>,
     /// The name and value of each variable that is drawn once a trial.
     pub inputs: Vec<(String, f64)>,
@@ -77,9 +77,10 @@ impl Serialize for Life {
 pub struct Assessment {
     /// The life.
     pub life: Life,
-    /// Of the crack as it appeared. None if there was none, or neither collapse nor fracture is checked.
+    /// The reserve factors of the crack as it appeared. None if there was none, or neither collapse nor fracture is
+    /// checked.
     pub first_reserves: Option<Reserves>,
-    /// Of the crack at the end.
+    /// The reserve factors of the crack at the end.
     pub last_reserves: Option<Reserves>,
     /// The first cycle whose dwell ended with the crack velocity λ above 0.5.
     pub too_fast_from: Option<u32>,
@@ -89,7 +90,7 @@ pub struct Assessment {
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub(crate) kinds: Vec<String>,
-    /// Each as far as its last value.
+    /// The columns of numbers, each up to its last value.
     columns: Vec<Vec<Option<f64>>>,
 }
 

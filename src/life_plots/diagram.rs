@@ -13,8 +13,9 @@ use super::{Path, TracedLife, thinned};
 pub(crate) struct Diagram {
     /// f(Lr) in the steady state at the end of the life, down to 0 at the cut-off if there is one.
     pub curve: Path,
-    /// The two points of the crack, under the steady loads.
+    /// The deepest point of the crack, under the steady loads.
     pub deepest: Path,
+    /// The surface point of the crack, under the steady loads.
     pub surface: Path,
     /// The last crack in the state that is nearest to failing, unless that is the steady state.
     pub worst: Option<Worst>,
@@ -24,7 +25,7 @@ pub(crate) struct Diagram {
 pub(crate) struct Worst {
     pub state: String,
     pub point: [f64; 2],
-    /// At its own temperature.
+    /// f(Lr) at that state's own temperature.
     pub curve: Path,
 }
 
@@ -33,13 +34,13 @@ impl TracedLife<'_> {
         let body = self.section(last)?.body.as_ref()?;
         let (deepest, surface) = (self.path("lr", "kr"), self.path("lr", "kr_surface"));
         let size = CrackSize { depth: self.life.depth?, half_length: self.life.half_length.unwrap_or(0.0) };
-        let reach = deepest.iter().map(|point| point[0]).reduce(f64::max)?;
+        let max_lr = deepest.iter().map(|point| point[0]).reduce(f64::max)?;
         let (steady, aged) = (&body.stations[State::Steady as usize], self.values(last, self.life.end_hours));
         let end = [deepest.last()?[0], deepest.last()?[1].max(surface.last().map_or(f64::MIN, |it| it[1]))];
 
         // Only the dwell ages within a cycle.
-        let v = self.values(last, self.began(last));
-        let (mut nearest, mut worst) = (nearness(steady, &aged, end)?, None);
+        let v = self.values(last, self.start_hours(last));
+        let (mut highest, mut worst) = (utilisation(steady, &aged, end)?, None);
         for (state, name) in [(State::Start, "start"), (State::Trip, "trip"), (State::Shutdown, "shutdown")] {
             let (station, row) = (&body.stations[state as usize], Row::new(true));
             let driving = body.geometry.driving_force(&v, &body.geometry.front(&v, size), &station.loads(&v));
@@ -47,13 +48,13 @@ impl TracedLife<'_> {
             let [lr, kr, other] = row.take().map(|row| PLACES.map(|column| row[column as usize]))?;
             let Some((lr, kr)) = lr.zip(kr).filter(|(lr, kr)| (lr + kr).is_finite()) else { continue };
             let point = [lr, other.map_or(kr, |other| kr.max(other))];
-            let near = nearness(station, &v, point)?;
-            if near > nearest + 1e-9 {
-                (nearest, worst) =
-                    (near, Some(Worst { state: name.into(), point, curve: curve(station, &v, lr) }));
+            let used = utilisation(station, &v, point)?;
+            if used > highest + 1e-9 {
+                (highest, worst) =
+                    (used, Some(Worst { state: name.into(), point, curve: curve(station, &v, lr) }));
             }
         }
-        Some(Diagram { curve: curve(steady, &aged, reach), deepest, surface, worst })
+        Some(Diagram { curve: curve(steady, &aged, max_lr), deepest, surface, worst })
     }
 }
 
@@ -70,16 +71,16 @@ fn cut_off(station: &LoadCase, v: &Values<f64>) -> Option<f64> {
     Some(station.fracture.as_ref()?.1.at(v, v.get(station.flow?))[0])
 }
 
-/// It reaches 1 at fracture or collapse.
-fn nearness(station: &LoadCase, v: &Values<f64>, [lr, kr]: [f64; 2]) -> Option<f64> {
+/// How near a point is to failing: 1 at fracture or collapse.
+fn utilisation(station: &LoadCase, v: &Values<f64>, [lr, kr]: [f64; 2]) -> Option<f64> {
     Some((kr / limit(station, v, lr)?.max(1e-12)).max(cut_off(station, v).map_or(0.0, |most| lr / most)))
 }
 
-/// With no cut-off, it runs some way past `reach`.
-fn curve(station: &LoadCase, v: &Values<f64>, reach: f64) -> Path {
+/// The failure assessment curve. With no cut-off, it runs some way past `max_lr`.
+fn curve(station: &LoadCase, v: &Values<f64>, max_lr: f64) -> Path {
     const STEPS: u32 = 100;
     let cut_off = cut_off(station, v);
-    let end = cut_off.unwrap_or((1.2 * reach).max(1.5));
+    let end = cut_off.unwrap_or((1.2 * max_lr).max(1.5));
     let places = (0..=STEPS).map(|step| end * f64::from(step) / f64::from(STEPS));
     let points = places.filter_map(|lr| Some([lr, limit(station, v, lr)?.max(0.0)]));
     thinned(points.chain(cut_off.map(|lr| [lr, 0.0])))

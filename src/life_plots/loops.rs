@@ -57,7 +57,7 @@ impl TracedLife<'_> {
         let (mut damage, unkept) = (Damage::<f64>::zero(), Row::new(false));
         let mut begin = |row: usize, first: bool| {
             let (v, initiation) =
-                (self.values(row, self.began(row)), self.section(row)?.initiation.as_ref()?);
+                (self.values(row, self.start_hours(row)), self.section(row)?.initiation.as_ref()?);
             let mut cycle = Fields::zero();
             initiation.begin(
                 &v,

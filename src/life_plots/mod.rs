@@ -26,14 +26,16 @@ pub(crate) struct LifePlots {
     /// Creep damage against fatigue damage.
     pub damage: Path,
     pub envelope: Path,
-    /// Against hours: the crack's depth, and that at which it leaks.
+    /// Against hours: the crack's depth.
     pub depth: Path,
+    /// Against hours: the depth at which the crack leaks.
     pub limit: Path,
     pub diagram: Option<Diagram>,
     /// Against hours: the fraction of the creep life used, in a life that ends by rupture.
     pub rupture: Path,
-    /// Against hours, in a kinetic life.
+    /// Against hours: the damage of a kinetic life.
     pub kinetic: Path,
+    /// Against hours: the residual strength of a kinetic life.
     pub strength: Path,
 }
 
@@ -43,12 +45,12 @@ struct TracedLife<'a> {
     draws: Drawn<'a>,
     life: &'a Life,
     trace: &'a Trace,
-    /// At the end of each cycle.
+    /// The hours at the end of each cycle.
     hours: Vec<f64>,
 }
 
 impl Location<'_> {
-    /// `life` and `trace` must be of one trial of this location.
+    /// The plots of one life. `life` and `trace` must be of the same trial of this location.
     pub(crate) fn life_plots(&self, life: &Life, trace: &Trace) -> Result<LifePlots, Error> {
         let point = self.point(life.trial)?;
         let mut traced =
@@ -73,7 +75,7 @@ impl Location<'_> {
 }
 
 impl TracedLife<'_> {
-    /// NaN stands for null.
+    /// A column of the trace, with NaN for null.
     fn column(&self, name: &str) -> Vec<f64> {
         self.trace.column(name).unwrap_or_default().into_iter().map(|x| x.unwrap_or(f64::NAN)).collect()
     }
@@ -93,7 +95,7 @@ impl TracedLife<'_> {
     }
 
     /// The hours at which a row's cycle began.
-    fn began(&self, row: usize) -> f64 {
+    fn start_hours(&self, row: usize) -> f64 {
         row.checked_sub(1).map_or(0.0, |before| self.hours[before])
     }
 
@@ -104,7 +106,7 @@ impl TracedLife<'_> {
     /// The path on the damage diagram, and the envelope.
     fn damage(&self, last: usize) -> Option<(Path, Path)> {
         let envelope = &self.section(last)?.initiation.as_ref()?.envelope;
-        let v = self.values(last, self.began(last));
+        let v = self.values(last, self.start_hours(last));
         let knees = [0.0, v.get(envelope.corner.fatigue), 1.0].map(|x| [x, envelope.creep_limit(&v, x)]);
         let mut path = self.path("fatigue_damage", "creep_damage");
         path.insert(0, [0.0; 2]);
@@ -113,7 +115,7 @@ impl TracedLife<'_> {
 
     /// The crack's depth and its limit.
     fn crack(&self, last: usize) -> Option<(Path, Path)> {
-        /// The limit changes with the wall, which may thin.
+        /// How many intervals of age the limit is drawn in, since it changes with a wall that thins.
         const AGES: usize = 24;
         let body = self.section(last)?.body.as_ref()?;
         let mut depth = self.path("hours", "depth");

@@ -16,16 +16,25 @@ pub(crate) struct Drawn<'s> {
     model: &'s Model,
     service: &'s ServiceRecord,
     /// The distribution of each variable whose parameters are the location's own, and the same in every trial.
-    settled: Vec<Option<Distribution>>,
-    /// None at the medians.
+    own_distributions: Vec<Option<Distribution>>,
+    /// The source of random numbers, or None at the medians.
     random: Option<Random<'s>>,
     /// For each life, a value for each of the model's inputs.
     rows: Vec<f64>,
-    /// The variables that `fill` draws once a trial, and in each cycle: each in the order of drawing, with its column.
-    order: [Vec<(usize, usize)>; 2],
+    /// The variables that `fill` draws once a trial, in the order of drawing.
+    trial_order: Vec<VariableColumn>,
+    /// The variables that `fill` draws in each cycle, in the order of drawing.
+    cycle_order: Vec<VariableColumn>,
     /// The stream and distribution of each variable that is drawn in each cycle, if none depends on another.
     independent: Option<Vec<(Stream, Distribution)>>,
     scratch: RefCell<Scratch>,
+}
+
+/// A variable, and the column that its value goes to.
+#[derive(Clone, Copy)]
+struct VariableColumn {
+    index: usize,
+    column: usize,
 }
 
 struct Random<'s> {
@@ -33,29 +42,33 @@ struct Random<'s> {
     /// How many values each point has.
     dimensions: usize,
     /// Where each variable is drawn from.
-    sources: Vec<Source>,
-    /// The weights are those of each phase of the history.
-    mix: (Stream, Vec<Option<Weights>>),
+    sources: Vec<DrawSource>,
+    /// The weights of the mix in each phase of the history.
+    mix_weights: Vec<Option<Weights>>,
+    mix_stream: Stream,
     detection: Option<Stream>,
 }
 
-struct Source {
+struct DrawSource {
     dimension: usize,
-    /// For a draw in each cycle.
+    /// The stream of a variable that is drawn in each cycle.
     stream: Option<Stream>,
 }
 
 struct Scratch {
-    /// For parameters that name other variables.
+    /// The values of the graph, for parameters that name other variables.
     values: Option<Values<f64>>,
     normals: Vec<f64>,
-    /// The phase and the last cycle of an even mix, and how many cycles of each kind it has had.
-    mixed: (usize, u32),
+    /// The phase of the even mix that the life at the medians follows.
+    mix_phase: usize,
+    /// The last cycle that the even mix has chosen.
+    mix_cycle: u32,
+    /// How many cycles of each kind the even mix has had.
     counts: Vec<f64>,
 }
 
 impl<'s> Drawn<'s> {
-    /// One life, with its defect if it can have one.
+    /// The life at the medians, with its defect if it can have one.
     pub fn medians(location: Location<'s>) -> Self {
         Self::new(location, None, 1)
     }
@@ -68,7 +81,7 @@ impl<'s> Drawn<'s> {
         let partners = variant.variables.correlated[1].as_ref().map_or(&[][..], |it| &it.members);
         let source = |(index, variable): (usize, &Variable)| {
             let each_cycle = variable.per_cycle || partners.contains(&index);
-            let source = Source {
+            let source = DrawSource {
                 dimension: dimensions,
                 stream: each_cycle.then(|| stream(&variable.name, variable.share)),
             };
@@ -78,25 +91,28 @@ impl<'s> Drawn<'s> {
         let sources = variant.variables.all.iter().enumerate().map(source).collect();
         let weights =
             |future: &Future| Weights::new(&future.mix().iter().map(|kind| kind.1).collect::<Vec<_>>());
-        // These names cannot be a variable's.
-        let mix = (stream("history.mix", BY_UNIT), variant.model.history.futures().map(weights).collect());
+        // The names of these streams hold a dot, which no variable's name can.
+        let mix_stream = stream("history.mix", BY_UNIT);
+        let mix_weights = variant.model.history.futures().map(weights).collect();
         let detection = variant.model.detection.as_ref().map(|_| stream("inspection.pod", BY_LOCATION));
         Self::new(
             location,
-            Some(Random { points, dimensions: dimensions + 1, sources, mix, detection }),
+            Some(Random { points, dimensions: dimensions + 1, sources, mix_stream, mix_weights, detection }),
             points.trials.len(),
         )
     }
 
     fn new(location: Location<'s>, random: Option<Random<'s>>, count: usize) -> Self {
         let (variables, model) = (&location.variant.variables, &location.variant.model);
-        let order = [false, true].map(|per_cycle| {
-            let mine: Vec<_> =
+        let [trial_order, cycle_order] = [false, true].map(|per_cycle| {
+            let of_level: Vec<_> =
                 (0..variables.all.len()).filter(|&i| variables.all[i].per_cycle == per_cycle).collect();
             variables
                 .order
                 .iter()
-                .filter_map(|&index| Some((index, mine.binary_search(&index).ok()?)))
+                .filter_map(|&index| {
+                    Some(VariableColumn { index, column: of_level.binary_search(&index).ok()? })
+                })
                 .collect()
         });
         let computed = variables.all.iter().any(|variable| !matches!(variable.marginal, Marginal::Ready(_)));
@@ -104,32 +120,39 @@ impl<'s> Drawn<'s> {
         values.iter().for_each(|v| {
             model.given.iter().zip(&service.given).for_each(|(&slot, &value)| v.put(slot, value))
         });
-        let settle = |variable: &Variable| match (&variable.marginal, &values) {
+        let own_distribution = |variable: &Variable| match (&variable.marginal, &values) {
             (Marginal::Varying(recipe), Some(v)) if variable.parents.is_empty() => {
                 variable.programs[0].compute(v);
                 recipe.build(|slot| v.get(slot)).ok()
             }
             _ => None,
         };
-        let settled = variables.all.iter().map(settle).collect();
-        let scratch =
-            RefCell::new(Scratch { values, normals: Vec::new(), mixed: (0, 0), counts: Vec::new() });
+        let own_distributions = variables.all.iter().map(own_distribution).collect();
+        let scratch = RefCell::new(Scratch {
+            values,
+            normals: Vec::new(),
+            mix_phase: 0,
+            mix_cycle: 0,
+            counts: Vec::new(),
+        });
         let mut drawn = Self {
             variables,
             model,
             service,
-            settled,
+            own_distributions,
             random,
             rows: Vec::new(),
-            order,
+            trial_order,
+            cycle_order,
             independent: None,
             scratch,
         };
         let per_cycle = variables.all.iter().enumerate().filter(|(_, variable)| variable.per_cycle);
-        drawn.independent = per_cycle.map(|(index, _)| drawn.on_its_own(index)).collect();
+        drawn.independent = per_cycle.map(|(index, _)| drawn.independent_sampler(index)).collect();
         let mut rows = vec![0.0; count * model.inputs.len()];
-        let one_by_one = drawn.order[0].iter().copied().filter(|&place| !drawn.fill_column(place, &mut rows));
-        drawn.order[0] = one_by_one.collect();
+        let one_by_one =
+            drawn.trial_order.iter().copied().filter(|&place| !drawn.fill_column(place, &mut rows));
+        drawn.trial_order = one_by_one.collect();
         for (life, row) in rows.chunks_exact_mut(model.inputs.len()).enumerate() {
             drawn.fill(life, 0, row);
             if let (Some(random), Some(defect)) = (&drawn.random, row.last_mut()) {
@@ -144,7 +167,7 @@ impl<'s> Drawn<'s> {
     }
 
     /// Draws a variable for all the lives at once, which is far quicker, if it depends on no other.
-    fn fill_column(&self, (index, column): (usize, usize), rows: &mut [f64]) -> bool {
+    fn fill_column(&self, VariableColumn { index, column }: VariableColumn, rows: &mut [f64]) -> bool {
         let (Some(random), Some(distribution)) = (&self.random, self.distribution(index)) else {
             return false;
         };
@@ -179,7 +202,8 @@ impl<'s> Drawn<'s> {
             let inputs = if cycle > 0 { self.inputs(life) } else { &*row };
             self.model.inputs.iter().zip(inputs).for_each(|(&slot, &value)| v.put(slot, value));
         }
-        for &(index, column) in &self.order[level] {
+        for &VariableColumn { index, column } in if cycle > 0 { &self.cycle_order } else { &self.trial_order }
+        {
             let variable = &self.variables.all[index];
             let parameter = |slot| values.as_ref().map_or(f64::NAN, |v| v.get(slot));
             values.iter().for_each(|v| variable.programs.iter().for_each(|program| program.compute(v)));
@@ -193,7 +217,7 @@ impl<'s> Drawn<'s> {
                 },
                 (None, None) => distribution.quantile(0.5),
             };
-            row[column] = match (&variable.marginal, &self.settled[index]) {
+            row[column] = match (&variable.marginal, &self.own_distributions[index]) {
                 (Marginal::Ready(distribution), _) | (_, Some(distribution)) => draw(distribution),
                 (Marginal::Varying(recipe), None) => {
                     recipe.build(parameter).map_or(f64::NAN, |distribution| draw(&distribution))
@@ -205,16 +229,16 @@ impl<'s> Drawn<'s> {
     }
 
     /// The stream and distribution of a variable that is drawn in each cycle, if it depends on no other.
-    fn on_its_own(&self, index: usize) -> Option<(Stream, Distribution)> {
+    fn independent_sampler(&self, index: usize) -> Option<(Stream, Distribution)> {
         let stream = self.random.as_ref()?.sources[index].stream;
         stream.zip(self.distribution(index).cloned()).filter(|_| self.variables.correlated[1].is_none())
     }
 
-    /// If it is the same in every trial.
+    /// A variable's distribution, if that is the same in every trial.
     fn distribution(&self, index: usize) -> Option<&Distribution> {
         match &self.variables.all[index].marginal {
             Marginal::Ready(distribution) => Some(distribution),
-            _ => self.settled[index].as_ref(),
+            _ => self.own_distributions[index].as_ref(),
         }
     }
 
@@ -232,10 +256,10 @@ impl Random<'_> {
 
     fn draw(&self, variable: usize, life: usize, cycle: u32) -> (f64, Scale) {
         match self.sources[variable] {
-            Source { stream: Some(stream), .. } if cycle > 0 => {
+            DrawSource { stream: Some(stream), .. } if cycle > 0 => {
                 (stream.uniform(self.points.trials[life], cycle), Scale::Uniform)
             }
-            Source { dimension, .. } => self.coordinate(dimension, life),
+            DrawSource { dimension, .. } => self.coordinate(dimension, life),
         }
     }
 }
@@ -249,18 +273,18 @@ impl Draws for Drawn<'_> {
         self.fill(life, cycle, values);
     }
 
-    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [DrawColumn]) {
-        let (trials, cycles) = (&wanted.trials[..wanted.count], &wanted.cycles[..wanted.count]);
+    fn cycle_columns(&self, request: &DrawRequest, columns: &mut [DrawColumn]) {
+        let (trials, cycles) = (&request.trials[..request.count], &request.cycles[..request.count]);
         if let Some(independent) = &self.independent {
             for ((stream, distribution), column) in independent.iter().zip(columns) {
-                let values = &mut column[..wanted.count];
-                wanted.lanes.run(Uniforms { stream, trials, cycles, values });
-                wanted.lanes.run(Quantiles { distribution, values });
+                let values = &mut column[..request.count];
+                request.lanes.run(Uniforms { stream, trials, cycles, values });
+                request.lanes.run(Quantiles { distribution, values });
             }
             return;
         }
         let mut row = vec![0.0; columns.len()];
-        for (place, (&life, &cycle)) in wanted.lives.iter().zip(cycles).enumerate() {
+        for (place, (&life, &cycle)) in request.lives.iter().zip(cycles).enumerate() {
             self.fill(life, cycle, &mut row);
             columns.iter_mut().zip(&row).for_each(|(column, &value)| column[place] = value);
         }
@@ -272,17 +296,17 @@ impl Draws for Drawn<'_> {
 
     /// At the medians, the kind whose count falls furthest below its share; on a tie, the first.
     fn mixed(&self, life: usize, cycle: u32, phase: usize) -> usize {
-        if let Some(Random { points, mix: (stream, weights), .. }) = &self.random {
+        if let Some(Random { points, mix_stream: stream, mix_weights: weights, .. }) = &self.random {
             return weights[phase]
                 .as_ref()
                 .map_or(0, |weights| stream.pick(points.trials[life], cycle, weights));
         }
         let mix = self.model.history.futures().nth(phase).map_or(&[][..], Future::mix);
-        let Scratch { mixed, counts, .. } = &mut *self.scratch.borrow_mut();
-        if counts.is_empty() || phase != mixed.0 || cycle <= mixed.1 {
+        let Scratch { mix_phase, mix_cycle, counts, .. } = &mut *self.scratch.borrow_mut();
+        if counts.is_empty() || phase != *mix_phase || cycle <= *mix_cycle {
             *counts = vec![0.0; mix.len()];
         }
-        *mixed = (phase, cycle);
+        (*mix_phase, *mix_cycle) = (phase, cycle);
         let (weight, cycles) = (mix.iter().map(|kind| kind.1).sum::<f64>(), counts.iter().sum::<f64>() + 1.0);
         let shortfall = |place: usize| mix[place].1 / weight * cycles - counts[place];
         let next = (1..mix.len()).fold(0, |best, place| {

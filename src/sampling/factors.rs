@@ -15,8 +15,8 @@ pub(crate) struct Factor {
     pub name: String,
     /// Its places among the location's dimensions.
     pub dimensions: Vec<usize>,
-    /// For each of those, the standard normal deviate that puts every member one deviate above its own
-    /// median; or below, if the member goes against those before it.
+    /// For each of its dimensions, the standard normal deviate that puts every member one deviate above its own
+    /// median; or below, if the member is negatively correlated with those before it.
     pub direction: Vec<f64>,
     /// It holds all that is drawn as a life goes, which a life's trial number keys.
     pub keyed_by_trial: bool,
@@ -26,45 +26,52 @@ pub(crate) struct Factor {
     pub input: Option<usize>,
 }
 
-/// A factor, the parts of its name, and each random member's place among the inputs.
-type PartialFactor<'s> = (Factor, IndexSet<&'s str>, Vec<Option<usize>>);
+/// A factor whose members are still being gathered.
+#[derive(Default)]
+struct PartialFactor<'s> {
+    factor: Factor,
+    /// The parts of its name.
+    names: IndexSet<&'s str>,
+    /// Each random member's index among the inputs.
+    inputs: Vec<Option<usize>>,
+}
 
-/// Sets that are joined a pair at a time. Each is known by its lowest member.
-struct Sets(Vec<usize>);
+/// Disjoint sets (union-find). Each set is represented by its lowest member.
+struct UnionFind(Vec<usize>);
 
-impl Sets {
-    fn first(&self, mut member: usize) -> usize {
+impl UnionFind {
+    fn find(&self, mut member: usize) -> usize {
         while self.0[member] != member {
             member = self.0[member];
         }
         member
     }
 
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.first(a), self.first(b));
+    fn union(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b)] = a.min(b);
     }
 }
 
 impl Location<'_> {
-    /// In the order in which their first members were written.
+    /// The factors, in the order in which their first members were written.
     pub(crate) fn factors(&self) -> Vec<Factor> {
         let all = &self.variant.variables.all;
         // One more member stands for the trial number.
-        let (mut sets, trial) = (Sets((0..=all.len()).collect()), all.len());
+        let (mut sets, trial) = (UnionFind((0..=all.len()).collect()), all.len());
         let mut groups = IndexMap::new();
         for (index, variable) in all.iter().enumerate().filter(|(_, variable)| variable.is_random()) {
             let group = variable.group.as_ref().map(|group| *groups.entry(group).or_insert(index));
             let others =
                 variable.parents.iter().copied().chain(group).chain(variable.per_cycle.then_some(trial));
-            others.for_each(|other| sets.join(index, other));
+            others.for_each(|other| sets.union(index, other));
         }
         let directions = self.join_correlated(&mut sets);
 
         let mut found: IndexMap<usize, PartialFactor> = IndexMap::new();
         let mut dimensions = 0..;
         for (index, variable) in all.iter().enumerate() {
-            let (factor, names, inputs) = found.entry(sets.first(index)).or_default();
+            let PartialFactor { factor, names, inputs } = found.entry(sets.find(index)).or_default();
             let dimension = if variable.per_cycle { None } else { dimensions.next() };
             // A variable that has been fixed keeps its draw, which its partners in a correlation still use.
             factor.dimensions.extend(dimension);
@@ -74,15 +81,15 @@ impl Location<'_> {
                 inputs.push(dimension);
             }
         }
-        let (factor, names, inputs) = found.entry(sets.first(trial)).or_default();
+        let PartialFactor { factor, names, inputs } = found.entry(sets.find(trial)).or_default();
         factor.keyed_by_trial = true;
-        for name in self.chances() {
+        for name in self.other_random_inputs() {
             names.insert(name);
             inputs.push(None);
         }
 
-        let named = found.into_values().filter(|(_, names, _)| !names.is_empty());
-        let finished = named.map(|(factor, names, inputs)| Factor {
+        let named = found.into_values().filter(|partial| !partial.names.is_empty());
+        let finished = named.map(|PartialFactor { factor, names, inputs }| Factor {
             name: Vec::from_iter(names).join("+"),
             input: inputs[0].filter(|_| inputs.len() == 1),
             ..factor
@@ -91,7 +98,7 @@ impl Location<'_> {
     }
 
     /// What is drawn as a life goes, other than variables.
-    fn chances(&self) -> Vec<&'static str> {
+    fn other_random_inputs(&self) -> Vec<&'static str> {
         let is_mixed = |future: &Future| future.mix().iter().filter(|kind| kind.1 > 0.0).count() > 1;
         let mixed = self.variant.model.history.futures().any(is_mixed);
         let detected = self.variant.model.detection.is_some()
@@ -111,7 +118,7 @@ impl Location<'_> {
     }
 
     /// Joins the variables whose draws enter each other's, and gives each variable's [`Factor::direction`].
-    fn join_correlated(&self, sets: &mut Sets) -> Vec<f64> {
+    fn join_correlated(&self, sets: &mut UnionFind) -> Vec<f64> {
         let variables = &self.variant.variables;
         let mut directions = vec![1.0; variables.all.len()];
         for correlated in variables.correlated.iter().flatten() {
@@ -127,7 +134,7 @@ impl Location<'_> {
                     if column[place] > NO_SPREAD { (target - reached[place]) / column[place] } else { 0.0 };
                 for (other, &share) in column.iter().enumerate().filter(|(_, share)| **share != 0.0) {
                     reached[other] += share * directions[member];
-                    sets.join(member, members[other]);
+                    sets.union(member, members[other]);
                 }
             }
         }

@@ -4,7 +4,7 @@
 /// whether there is a defect.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Dimension<'s> {
-    /// Names its stream.
+    /// The name that keys its random stream.
     pub name: &'s str,
     /// Locations with the same name and group share the draw. It is 0 without a fleet.
     pub group: u64,
@@ -30,6 +30,6 @@ pub(crate) struct Points {
     /// The trial of each life, which keys what is drawn as it goes: each cycle's variables and kind, and
     /// detection. They may repeat.
     pub trials: Vec<u64>,
-    /// Of each life, if they are not 1.
+    /// The importance weight of each life. None if they are all 1.
     pub weights: Option<Vec<f64>>,
 }
