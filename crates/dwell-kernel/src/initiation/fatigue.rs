@@ -63,9 +63,9 @@ impl Fatigue {
         }
     }
 
-    /// The fatigue damage of a cycle, and the creep damage that the energy rule adds for its `dwell`: Skelton (3.16).
-    /// His strain is that of a hold at constant strain, the fall in stress over E. Follow-up and forward creep give
-    /// a larger `creep_strain`, which then takes its place.
+    /// The fatigue damage of a cycle, and the creep damage that the energy rule adds for its `dwell`: Skelton
+    /// (3.16). His strain is that of a hold at constant strain, the fall in stress over E. Follow-up and forward
+    /// creep give a larger `creep_strain`, which then takes its place.
     #[inline(always)]
     pub fn damage<L: Lane>(
         &self,

@@ -189,7 +189,8 @@ impl Hysteresis {
         (plastic, stress.above(0.0).select(plastic * v.get(self.hot.curve.exponent) / stress, 0.0))
     }
 
-    /// Neuber's rule on the modified Ramberg-Osgood curve (C.30): the stress range from A to G, and its plastic strain.
+    /// Neuber's rule on the modified Ramberg-Osgood curve (C.30): the stress range from A to G, and its plastic
+    /// strain.
     #[inline(always)]
     fn modified_neuber<L: Lane>(
         &self,

@@ -1,4 +1,5 @@
-//! The properties that every rupture, ductility and endurance law must have. The creep laws are tested in `tests/all/initiation`.
+//! The properties that every rupture, ductility and endurance law must have. The creep laws are tested in
+//! `tests/all/initiation`.
 
 use proptest::prelude::*;
 
