@@ -33,7 +33,7 @@ pub(crate) fn misspelt_columns(
 /// A warning if all the plain numbers in a column of hours or dates look like years, or like the day numbers
 /// that a spreadsheet saves for dates that have lost their format. A header that says hours is believed.
 pub(crate) fn hours_that_look_like_dates(table: &Table, column: Column) -> Option<String> {
-    /// From 1960 to 2059.
+    /// A spreadsheet's day numbers for the years 1960 to 2059.
     const DAYS: Range<f64> = 21_916.0..58_441.0;
     let (header, file) = (table.header(column), table.name());
     let hours = |row| match table.when(row, column) {

@@ -21,7 +21,7 @@ pub(crate) fn find(table: &Table, name: &str) -> Option<Column> {
     table.find(name).or_else(|| table.columns().find(with_unit))
 }
 
-/// A cell that may not be empty.
+/// The text of a cell that may not be empty.
 pub(crate) fn text(table: &Table, row: usize, column: Column) -> Result<&str, Problem> {
     table.filled(row, column, table.text(row, column))
 }
@@ -46,7 +46,7 @@ pub(crate) fn number(
 pub(crate) struct SectionNames<'k> {
     section: &'static str,
     pub names: IndexSet<&'k str>,
-    /// The place of the name with each key, or None if several have it.
+    /// The index of the name with each key, or None if several names have that key.
     by_key: HashMap<String, Option<usize>>,
 }
 
@@ -59,7 +59,7 @@ impl<'k> SectionNames<'k> {
         Self { section, names, by_key }
     }
 
-    /// The place of the name in a cell. Letter case counts only where it must.
+    /// The index of the name in a cell. Letter case counts only where it tells two names apart.
     pub fn find(&self, table: &Table, row: usize, column: Column) -> Result<usize, Problem> {
         let (name, section) = (text(table, row, column)?, self.section);
         self.names.get_index_of(name).or_else(|| *self.by_key.get(&key(name))?).ok_or_else(|| {

@@ -11,13 +11,13 @@ use crate::study::{Criteria, NotChecked};
 
 #[derive(Default)]
 pub(crate) struct Diagnostics {
-    /// The causes and notices so far.
+    /// The causes and notices of the variants so far.
     pub remarks: Messages,
     /// The component and the unit of each variant.
     names: Vec<[Option<String>; 2]>,
-    /// The components among those, and the units.
+    /// The different components among the variants.
     different: [HashSet<Option<String>>; 2],
-    /// Each with the variants that it holds for; none if it is the whole study's.
+    /// Each problem with the variants that it holds for, which are none if it is the whole study's.
     problems: Vec<(Problem, Vec<usize>)>,
     warnings: IndexMap<String, Vec<usize>>,
     /// Warnings that something has no effect, where in some variant it has.
@@ -25,7 +25,7 @@ pub(crate) struct Diagnostics {
 }
 
 impl Diagnostics {
-    /// Says whether there is room for more.
+    /// Adds the messages or problems of one variant, and says whether more problems could be shown.
     pub fn add(&mut self, names: [Option<&str>; 2], finished: Result<Messages, Vec<Problem>>) -> bool {
         let variant = self.names.len();
         let names = names.map(|name| name.map(str::to_owned));
@@ -53,7 +53,7 @@ impl Diagnostics {
         warnings.into_iter().for_each(|warning| self.warnings.entry(warning).or_default().push(variant));
     }
 
-    /// What was found in the study as a whole, which comes before the rest.
+    /// Adds the warnings or problems of the study as a whole, before those of its variants.
     pub fn add_whole(&mut self, finished: Result<Messages, Vec<Problem>>) {
         match finished {
             Ok(remarks) => {
@@ -76,7 +76,7 @@ impl Diagnostics {
         if self.problems.is_empty() { Ok(()) } else { Err(self.problems.iter().map(with_variants).collect()) }
     }
 
-    /// As in " (for component `weld`)", or nothing if these are all the variants.
+    /// Names some variants, as in " (for component `weld`)"; or is empty if they are all the variants.
     fn variants_in_brackets(&self, variants: &[usize]) -> String {
         self.variant_names(variants).map_or_else(String::new, |names| format!(" (for {names})"))
     }

@@ -11,14 +11,14 @@ use crate::random::{BadParameter, Distribution, Family};
 pub(crate) struct DistributionSpec {
     family: Build,
     parameters: Vec<Slot>,
-    /// Where it is truncated.
+    /// The lower bound of a truncation.
     bounds: [Option<Slot>; 2],
 }
 
 type Build = fn(&[f64]) -> Family;
 type Read = for<'r> fn(&Keys<'r>) -> (Build, Vec<Sym<'r>>);
 
-/// Each with its own keys. Those without `min` and `max` are truncated by them.
+/// Each `dist` with its own keys and its reader. `min` and `max` truncate those that do not list them.
 const FAMILIES: &[(&str, (&[&str], Read))] = &[
     ("normal", (&["mean", "sd", "cov"], normal)),
     ("lognormal", (&["median", "log10_sd", "ln_sd", "mean", "sd", "cov"], lognormal)),
@@ -119,7 +119,7 @@ fn discrete<'r>(keys: &Keys<'r>) -> (Build, Vec<Sym<'r>>) {
 }
 
 impl DistributionSpec {
-    /// Also gives the distribution, if it is the same in every trial.
+    /// Reads one entry of `[random]`. It also gives the distribution, if that is the same in every trial.
     pub fn read(keys: &Keys) -> (Self, Option<Distribution>) {
         let ((own, read), keys) = keys.kind("dist", FAMILIES);
         keys.allow(&[own, &["dist", "min", "max", "per", "epistemic", "group"]].concat());

@@ -19,13 +19,13 @@ type Members = IndexMap<[Option<String>; 2], Vec<usize>>;
 pub(crate) struct FleetInputs {
     pub locations: Option<LocationTable>,
     pub inspections: Option<Inspections>,
-    /// By the file and sheet that they come from.
+    /// The history files of the study and of its units, each read once.
     history_files: HashMap<(usize, Option<String>), HistoryFile>,
     pub members: Members,
 }
 
 impl FleetInputs {
-    /// None if the rest is not worth reading.
+    /// Reads the study's tables. None if they have problems, which would only cause more in the rest.
     pub fn read(root: &Keys) -> Option<Self> {
         if !sections::check_names(root) {
             return None;
@@ -62,7 +62,7 @@ impl FleetInputs {
         reader.add_headings(self.locations.iter().flat_map(|locations| locations.headings.iter().cloned()));
     }
 
-    /// Each once. None is that of the rows with no `[component.NAME]`.
+    /// The different components of the locations. None stands for the rows with no `[component.NAME]`.
     pub fn components(&self) -> Vec<Option<&str>> {
         Vec::from_iter(IndexSet::<_>::from_iter(self.members.keys().map(|names| names[0].as_deref())))
     }
@@ -109,7 +109,7 @@ impl FleetInputs {
         own.iter().enumerate().map(site).collect()
     }
 
-    /// All the components of a unit must agree on its calendar.
+    /// The calendar of each unit. All the components of a unit must agree on it.
     pub fn calendars(
         &self,
         variants: &[Variant],

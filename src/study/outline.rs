@@ -8,7 +8,7 @@ use super::{Study, Variant};
 use crate::stats::Site;
 
 impl Study {
-    /// As (heading, sentence).
+    /// What the study would run, as pairs of a heading and a sentence.
     pub(crate) fn outline(&self) -> Vec<(&'static str, String)> {
         let mut lines = Vec::new();
         if self.fleet.is_some() {

@@ -25,8 +25,8 @@ const SECTIONS: [&str; 16] = [
 /// The sections that define the names which the others use.
 const DEFINING: [&str; 6] = ["constants", "random", "cycle", "fleet", "component", "table"];
 
-/// Says whether the rest is worth reading: if a section that may define names is lost, every use of them
-/// would be reported too.
+/// Reports unknown sections, and says whether the rest is worth reading. It is not if a section that may
+/// define names is misspelt, since every use of those names would be reported too.
 pub(crate) fn check_names(root: &Keys) -> bool {
     let known = [&SECTIONS[..], &LIFE_SECTIONS].concat();
     root.allow(&known);

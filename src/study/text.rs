@@ -36,7 +36,7 @@ fn is_section(value: &Value) -> bool {
         || value.as_array().is_some_and(|items| !items.is_empty() && items.iter().all(Value::is_table))
 }
 
-/// In quotes, if it needs them.
+/// A key as TOML writes it, in quotes if it needs them.
 fn key(name: &str) -> String {
     let line = Table::from_iter([(name.to_owned(), 0.into())]).to_string();
     line.trim_end().trim_end_matches(" = 0").to_owned()

@@ -57,12 +57,12 @@ pub(crate) struct UnitCheck {
     constants: Vec<f64>,
     /// The stand-in for a temperature that was left out, the steady one, and the input that it is copied to.
     temperatures: Option<[Slot; 3]>,
-    /// Of what is the same at every location.
+    /// The warnings about what is the same at every location.
     warnings: Vec<String>,
 }
 
 impl UnitCheck {
-    /// `duties` are those of the model's kinds.
+    /// Reads the numbers to be checked. `duties` are those of the model's kinds.
     pub fn read(root: &Keys, model: &Model, duties: &[Duty], phase_lengths: &[PhaseLength]) -> Self {
         let (reader, graph, mut unit_check) = (root.reader, &root.reader.graph, Self::default());
         let Some(first) = duties.first() else { return unit_check };
@@ -119,7 +119,8 @@ impl UnitCheck {
         self.read_tables(material);
     }
 
-    /// A table may well go past the hottest in °C, so it is told by where it begins.
+    /// Warns of tables against temperature that look to be in kelvin. A table in °C may well run past
+    /// `MAX_USUAL_CELSIUS`, so kelvin is told by the lowest temperature.
     fn read_tables(&mut self, keys: &Keys) {
         if keys.has_list("temperature") {
             let known =
@@ -137,7 +138,8 @@ impl UnitCheck {
         keys.names().filter(|key| keys.has_table(key)).for_each(|key| self.read_tables(&keys.table(key)));
     }
 
-    /// A number that an earlier kind has is `seen`, and is left out unless it changes from cycle to cycle.
+    /// Adds the checks of one kind of cycle. A number that an earlier kind has too is in `seen`, and is left
+    /// out unless it changes from cycle to cycle.
     fn read_cycle(&mut self, cycle: &Keys, seen: &mut HashSet<(&str, Slot)>) {
         let states = ["steady", "start", "trip", "shutdown"].map(|state| cycle.table(state));
         let temperatures = states.iter().map(|state| (state, "temperature", MAX_USUAL_CELSIUS, NOT_KELVIN));

@@ -61,13 +61,13 @@ pub struct Problem {
     place: Option<Box<SourcePosition>>,
 }
 
-/// A stretch of one line of a file.
+/// A range of characters in one line of a file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SourcePosition {
     pub file: String,
-    /// From 1.
+    /// The line's number, from 1.
     pub line: usize,
-    /// From 1, in characters.
+    /// The first character of the range, from 1.
     pub column: usize,
     pub width: usize,
     pub text: String,
@@ -86,7 +86,7 @@ impl Problem {
         self
     }
 
-    /// Says in which circumstances it arises.
+    /// Puts the circumstances in which it arises before its message.
     #[doc(hidden)]
     pub fn within(self, context: &str) -> Self {
         Self { message: format!("{context}: {}", self.message), ..self }
@@ -98,14 +98,14 @@ impl Problem {
         self
     }
 
-    /// With more words after its message.
+    /// Adds words to the end of its message.
     #[doc(hidden)]
     pub fn followed_by(mut self, words: &str) -> Self {
         self.message += words;
         self
     }
 
-    /// By file and line, and those with no place last.
+    /// Orders problems by file and line, with those that have no position last.
     #[doc(hidden)]
     pub fn cmp_place(&self, other: &Self) -> std::cmp::Ordering {
         (self.place.is_none(), &self.place).cmp(&(other.place.is_none(), &other.place))

@@ -16,11 +16,11 @@ const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "dep
 
 pub(crate) struct Inspections {
     table: Table,
-    /// `hours` and `date`, where the file has them.
+    /// The columns `hours` and `date`, in that order of preference, where the file has them.
     times: Vec<Column>,
-    /// `found`, `depth`, `depth_sd` and `action`.
+    /// The column `found`, if the file has it; and likewise the next three.
     columns: [Option<Column>; 4],
-    /// The rows of each location.
+    /// The table's rows for each location, by the location's index.
     rows: HashMap<usize, Vec<usize>>,
 }
 
@@ -67,8 +67,8 @@ impl Inspections {
         self.rows.contains_key(&location)
     }
 
-    /// Those of one location that can change its results, in order of time. `grows` says that it can have a
-    /// crack and live.
+    /// The inspections of one location that can change its results, in order of time. `grows` says that the
+    /// location can have a crack and not yet have failed.
     pub(crate) fn of(
         &self,
         location: usize,

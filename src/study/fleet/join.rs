@@ -10,10 +10,10 @@ use crate::study::columns;
 
 pub(crate) struct Join {
     pub table: Table,
-    /// The fleet's columns that it goes by.
+    /// The columns of the fleet file on which the table is joined.
     by: Vec<Column>,
     pub by_cycle: bool,
-    /// Those that are not keys.
+    /// The table's columns that are not keys.
     pub columns: Vec<Column>,
     /// The row for the values of its keys, the cycle last.
     rows: HashMap<Vec<String>, usize>,

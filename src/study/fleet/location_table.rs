@@ -21,9 +21,9 @@ pub(crate) struct LocationTable {
     unit: Option<Column>,
     pub(crate) installed: Option<Column>,
     pub rows: IndexMap<String, Row>,
-    /// Empty without that column.
+    /// The names of the units. Empty if the file has no `unit` column.
     pub units: IndexSet<String>,
-    /// The first is no component.
+    /// The names of the components. The first is empty, for the rows that have none.
     pub components: IndexSet<String>,
     joins: Vec<Join>,
     /// Every column that an expression may name, and where it is: in the fleet file or in a join.
@@ -178,9 +178,9 @@ impl LocationTable {
 #[derive(Default)]
 pub(crate) struct ColumnUsage {
     named: IndexSet<usize>,
-    /// As hours or dates.
+    /// The headings that are read as hours or dates.
     timed: IndexSet<usize>,
-    /// To share a draw.
+    /// The headings whose values group the locations that share a draw.
     shared: IndexSet<usize>,
 }
 

@@ -17,7 +17,7 @@ pub(crate) struct HistoryFile {
     pub(crate) table: Table,
     pub(crate) cycle: Column,
     pub(crate) continues: Option<Column>,
-    /// Those that are left for expressions.
+    /// The columns that have no meaning of their own, which expressions may name.
     pub(crate) others: Vec<Column>,
     pub(crate) headings: Vec<NamedColumn>,
     misspelt_columns: Vec<(Column, String)>,
@@ -38,7 +38,7 @@ pub(crate) struct HistoryRow {
 }
 
 impl HistoryFile {
-    /// `keys` is a `[history]` with a `file`.
+    /// Reads the file that a `[history]` names.
     pub fn read(keys: &Keys) -> Option<Self> {
         let (reader, table) = (keys.reader, keys.data(&[&["cycle"], &OPTIONAL[..]].concat())?);
         let cycle = reader.accept(table.need("cycle", "each row names its [cycle.NAME] in that column"))?;
@@ -101,7 +101,7 @@ impl HistoryFile {
         })
     }
 
-    /// The units that it tells apart.
+    /// The names in the file's `unit` column, if it has one.
     pub fn units(&self) -> impl Iterator<Item = &str> {
         self.units.keys().map(String::as_str).filter(|_| self.unit.is_some())
     }
@@ -110,7 +110,7 @@ impl HistoryFile {
         self.table.name()
     }
 
-    /// The rows of a unit; or with None, those of the only one.
+    /// The rows of a unit. With no unit named, the file must have only one.
     pub(crate) fn entries(&self, unit: Option<&str>) -> Result<&[HistoryRow], Problem> {
         let Some(column) = self.unit else {
             return Ok(self.units.values().next().map_or(&[], Vec::as_slice));
@@ -143,7 +143,8 @@ impl HistoryFile {
     }
 }
 
-/// Oldest first. Rows of one date keep their order, which is read backwards in a file that runs newest first.
+/// Sorts each unit's rows oldest first. Rows of one date keep their order, which is read backwards in a file
+/// that runs newest first.
 fn put_in_order(reader: &Reader, table: &Table, units: &mut IndexMap<String, Vec<HistoryRow>>) {
     let steps = units.values().flat_map(|entries| {
         let dates = entries.iter().filter_map(|entry| entry.date);

@@ -21,7 +21,7 @@ pub(crate) struct Moment {
 impl Moment {
     pub const NEVER: Self = Self { hours: f64::INFINITY, cycles: f64::INFINITY };
 
-    /// `until`, or a phase's `from`, which may be at once.
+    /// Reads `until`, or a phase's `from`, which may also be 0.
     pub fn read(holder: &Keys, key: &str, timeline: &Timeline) -> Self {
         let keys = holder.table(key);
         keys.allow(&["hours", "cycles", "years", "date"]);
@@ -51,19 +51,19 @@ impl Moment {
     }
 }
 
-/// Where a unit is expected to stand as its phases go by.
+/// A unit's expected hours and cycles at some point of its future.
 #[derive(Clone, Copy)]
 pub(crate) struct ExpectedPosition {
-    /// None once they depend on the trial.
+    /// The operating hours, or None once they depend on the trial.
     pub hours: Option<f64>,
-    /// Infinite if the hours stand still short of a moment.
+    /// The number of cycles, which is infinite if cycles of no hours never reach some hours.
     pub cycles: f64,
 }
 
 impl ExpectedPosition {
-    /// Goes on to a moment, in cycles of these mean hours.
+    /// The position at a later moment, reached in cycles of these mean hours.
     pub fn reach(self, moment: Moment, mean_hours: Option<f64>) -> Self {
-        /// The cycles that are guessed for a stretch whose hours are not known.
+        /// The number of cycles that is assumed for a phase whose cycles' hours are not known.
         const ASSUMED_CYCLES: f64 = 1000.0;
         if moment.cycles.is_finite() {
             let more = (moment.cycles - self.cycles).max(0.0);

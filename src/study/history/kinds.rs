@@ -8,10 +8,10 @@ use indexmap::IndexSet;
 use super::CYCLES;
 use crate::study::columns::SectionNames;
 
-/// They are numbered as they are met.
+/// The `[cycle.*]` of a study. Those that the history uses are numbered in the order in which it names them.
 pub(crate) struct CycleKinds<'k> {
     pub defined: SectionNames<'k>,
-    /// The dwell of each that is defined, if it is the same in every trial and at every age.
+    /// The hours of each `[cycle.*]`, if they are the same in every trial and at every age.
     pub hours: &'k [Option<f64>],
     pub used: IndexSet<usize>,
 }
@@ -74,7 +74,7 @@ impl<'k> CycleKinds<'k> {
         Sequence::new(entries.filter_map(run).collect())
     }
 
-    /// In the order of their names, so that the order in the file changes no draw.
+    /// The kinds of a `mix` with their weights, sorted by name so that the order in the file changes no draw.
     fn mix(&mut self, history: &Keys) -> Vec<(usize, f64)> {
         let keys = history.table("mix");
         let mut names: Vec<_> = keys.names().collect();

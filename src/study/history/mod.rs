@@ -32,7 +32,7 @@ const KEYS: [&str; 10] =
 pub(crate) struct UnitHistoryFile<'l> {
     pub file: &'l HistoryFile,
     pub unit: Option<&'l str>,
-    /// The index of its first column among the reader's headings.
+    /// The index of the file's first column among the reader's headings.
     first_heading: usize,
 }
 
@@ -48,13 +48,15 @@ pub(crate) struct HistoryOutline {
     /// The name of each of the model's kinds.
     pub names: Vec<String>,
     pub timeline: Timeline,
-    /// About how many a life has, if it survives.
+    /// About how many cycles a life has, if it survives.
     pub cycles: u64,
     pub words: String,
     /// The file's row for each row of values.
     rows: Vec<usize>,
 }
 
+/// Reads `[history]`.
+///
 /// `hours` has the dwell of each `[cycle.NAME]`, if it is constant. The history's `step` is always set.
 pub(crate) fn read(
     root: &Keys,
@@ -163,7 +165,7 @@ fn timeline(keys: &Keys, record: &Record, kinds: &CycleKinds, source: Option<Uni
     Timeline { calendar: Calendar { now, recorded, date, rates, ..Calendar::default() }, groups }
 }
 
-/// Returns about how many cycles the history has.
+/// Checks that the history has an end that it reaches, and returns about how many cycles it has.
 fn check_end(
     keys: &Keys,
     history: &History,
@@ -173,7 +175,7 @@ fn check_end(
 ) -> u64 {
     let mut cycles = if until.cycles.is_finite() { until.cycles } else { now.cycles };
     if keys.reader.has_problems() {
-        // What follows would only repeat those.
+        // The checks below would only repeat the problems already reported.
     } else if let Future::None = history.future {
         let beyond = if until.cycles.is_finite() {
             until.cycles > now.cycles

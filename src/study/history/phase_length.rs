@@ -6,13 +6,14 @@ use dwell_kernel::life::{Future, Model};
 use super::HistoryOutline;
 
 pub(crate) struct PhaseLength<'g> {
-    /// The mean hours of its cycles.
+    /// The mean hours of the phase's cycles.
     pub each: Sym<'g>,
-    /// About the hours that it must cover.
+    /// About the hours that the phase must cover.
     pub span: f64,
 }
 
-/// Those that change with age are left out, since their first cycle says little of the rest.
+/// The phases that end at some hours, and whose cycles' hours differ between trials or locations. Those whose
+/// hours change with age are left out, since their first cycle says little of the rest.
 pub(crate) fn phase_lengths<'g>(
     graph: &'g Graph,
     model: &Model,

@@ -14,7 +14,7 @@ pub(crate) struct Record {
     pub continuations: Vec<CycleGroup>,
     /// The file's row for each row of values.
     pub rows: Vec<usize>,
-    /// The date of each run of the sequence, if it comes from a file.
+    /// The date of each group of the sequence, if the record comes from a file.
     dates: Vec<Option<jiff::civil::DateTime>>,
 }
 
@@ -103,7 +103,7 @@ impl Record {
         Ok(())
     }
 
-    /// Its runs in time and its whole hours, if those are the same in every trial.
+    /// The record's groups with their times, and its total hours, if those are the same in every trial.
     pub fn groups(&self, kinds: &CycleKinds) -> Option<(Vec<TimedGroup>, f64)> {
         let (mut groups, mut hours, mut cycles) = (Vec::new(), 0.0, 0u32);
         for (index, run) in self.sequence.groups.iter().enumerate() {

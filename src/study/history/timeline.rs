@@ -10,13 +10,13 @@ use crate::stats::Calendar;
 /// Some cycles of the record, all alike.
 #[derive(Clone, Copy)]
 pub(crate) struct TimedGroup {
-    /// The unit's hours and cycles before them.
+    /// The unit's hours and cycles before the group.
     pub hours: f64,
     pub cycles: u32,
     pub count: u32,
-    /// The hours of each.
+    /// The hours of each of the group's cycles.
     pub each: f64,
-    /// Of the first start.
+    /// The date of the group's first start.
     pub date: Option<DateTime>,
 }
 
@@ -36,7 +36,7 @@ const NO_RATE: TimeError = ("needs the operating hours in a year", "add hours_pe
 #[derive(Default)]
 pub(crate) struct Timeline {
     pub calendar: Calendar,
-    /// Empty if the hours of the record are not known.
+    /// The record's groups of cycles, or none if their hours are not known.
     pub(crate) groups: Vec<TimedGroup>,
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Variable {
     pub name: String,
     pub slot: Slot,
     pub per_cycle: bool,
-    /// Which of the ways of sharing a draw it has.
+    /// The index of its way of sharing a draw: by location, fleet, unit or a column.
     pub share: usize,
     pub epistemic: bool,
     /// Variables of one group move together in a sensitivity study.
@@ -28,7 +28,7 @@ pub(crate) struct Variable {
     /// What its parameters need, once a trial and once a cycle.
     pub programs: [Program; 2],
     needs: Needs,
-    /// To give if it is used.
+    /// The warnings to give if the variable is used.
     warnings: Vec<String>,
     /// The variables that its parameters name.
     pub parents: Vec<usize>,
@@ -37,14 +37,14 @@ pub(crate) struct Variable {
 pub(crate) enum Marginal {
     Ready(Distribution),
     Varying(DistributionSpec),
-    /// It was set to a number or an expression.
+    /// A variable that was set to a number or an expression.
     Fixed(Slot),
 }
 
 pub(crate) struct Variables {
-    /// In the order written.
+    /// The variables in the order written.
     pub all: Vec<Variable>,
-    /// Each after those that its parameters name.
+    /// The indices of the variables, each after those that its parameters name.
     pub order: Vec<usize>,
     /// Of those drawn once a trial, and of those drawn in each cycle.
     pub correlated: [Option<Correlated>; 2],
@@ -63,7 +63,7 @@ struct Declared<'r> {
 }
 
 impl Variable {
-    /// `places` gives the index of the variable in a slot.
+    /// Reads a variable's distribution. `places` has the index of the variable in each slot.
     fn read(random: &Keys, declared: &Declared, places: &HashMap<Slot, usize>) -> Self {
         let (reader, &Declared { name, slot, share, per_cycle }) = (random.reader, declared);
         let keys = random.within(Scope { per_cycle, ..Scope::random() });
@@ -96,7 +96,7 @@ impl Variable {
         }
     }
 
-    /// Whether it has not been fixed.
+    /// Whether it has a distribution, and has not been fixed.
     pub fn is_random(&self) -> bool {
         !matches!(self.marginal, Marginal::Fixed(_))
     }
@@ -203,7 +203,7 @@ fn define(random: &Keys, name: &str, per_cycle: bool) -> Slot {
     slot
 }
 
-/// A constant may name whatever some place in the study may.
+/// Reports the mistakes in every constant, which may name whatever some place in the study may.
 fn validate(constants: &Keys) {
     constants.reader.validate_only(|| {
         let any = constants.reader.graph.input(Level::Call);

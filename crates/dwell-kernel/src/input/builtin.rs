@@ -15,7 +15,7 @@ const PREFIX: &str = "builtin:";
 
 pub struct Builtin {
     pub name: &'static str,
-    /// In lower case, with letters and digits only.
+    /// Other names that it goes by, in lower case and with letters and digits only.
     pub other_names: &'static [&'static str],
     pub text: &'static str,
 }
@@ -35,7 +35,8 @@ fn normalise_name(name: &str) -> String {
 }
 
 impl Builtin {
-    /// With or without `builtin:`, in any case and with any punctuation.
+    /// The built-in material with this name, given with or without `builtin:`, in any case and with any
+    /// punctuation.
     pub fn find(builtins: &'static [Self], name: &str) -> Result<&'static Self, Problem> {
         let name = name.strip_prefix(PREFIX).unwrap_or(name);
         let named = |builtin: &&Self| {
@@ -49,7 +50,7 @@ impl Builtin {
         })
     }
 
-    /// As `include` names it.
+    /// Its name as `include` takes it, such as `builtin:316h`.
     pub fn path(&self) -> String {
         format!("{PREFIX}{}", self.name)
     }
@@ -58,7 +59,7 @@ impl Builtin {
         self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
     }
 
-    /// What it leaves for the user to give.
+    /// The keys that the material leaves for the user to give.
     pub fn lacks(&self) -> Vec<&'static str> {
         field(self.text, "yours").map_or_else(Vec::new, |list| list.split(", ").collect())
     }

@@ -11,13 +11,13 @@ use super::scope::is_reserved;
 use crate::expr::{Level, Slot, Sym};
 use crate::table::{Unit, key, without_unit};
 
-/// What a column's value goes by.
+/// What decides which row of a table gives a column's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ColumnScope {
     Location,
     /// The location and the kind of cycle.
     Kind,
-    /// The row of the history.
+    /// The row of the history file.
     Row,
 }
 
@@ -32,11 +32,11 @@ pub struct NamedColumn {
 #[derive(Default)]
 pub(super) struct NamedColumns {
     all: Vec<NamedColumn>,
-    /// By the key of each header without its unit.
+    /// The indices into `all`, by the key of each header without its unit.
     by_name: HashMap<String, Vec<usize>>,
 }
 
-/// Letter case counts only in a name of one letter.
+/// Whether a header matches a name. Letter case counts only in a name of one letter.
 fn is_called(header: &str, name: &str) -> bool {
     if name.chars().count() == 1 { header == name } else { key(header) == key(name) }
 }
@@ -45,26 +45,26 @@ fn is_called(header: &str, name: &str) -> bool {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ReadAs {
     Number,
-    /// Of the history, where a constant gives its value in the future.
+    /// A number from the history file, in a column whose future value a constant gives.
     Recorded,
-    /// A number of the location's hours as it stands; a date or `now` as its unit's hours.
+    /// A time: a plain number is the location's hours, and a date or `now` becomes its unit's hours.
     Hours,
     /// 1 for a date or `now`, and else 0.
     IsDate,
 }
 
-/// An input that a column gives.
+/// An input of the expression graph whose value comes from a column.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ColumnInput {
     /// An index into the reader's headings.
     pub heading: usize,
-    /// The place of its kind among the `[cycle.*]`, if it goes by that.
+    /// The index of the `[cycle.*]` that it is for, if the column has a value for each kind of cycle.
     pub kind: Option<usize>,
     pub read_as: ReadAs,
 }
 
 impl Reader {
-    /// The headings that a name may stand for. `Wall (mm)` is `wall` where nothing else is.
+    /// The indices of the columns that a name may stand for. `Wall (mm)` is `wall` where nothing else is.
     pub fn headings_of(&self, name: &str) -> Vec<usize> {
         let called = self.headings_called(name);
         if !called.is_empty() || self.is_defined(name) || is_reserved(name) {
@@ -75,12 +75,12 @@ impl Reader {
         })
     }
 
-    /// The headings that are just this name.
+    /// The indices of the columns whose header is this name, with no unit after it.
     pub(super) fn headings_called(&self, name: &str) -> Vec<usize> {
         self.headings_where(name, |header| is_called(header, name))
     }
 
-    /// A heading that is this name and then some unit.
+    /// A column whose header is this name followed by any unit in brackets.
     pub(super) fn heading_with_unit(&self, name: &str) -> Option<NamedColumn> {
         let fits = |header: &str| is_called(without_unit(header), name) && !is_called(header, name);
         self.headings_where(name, fits).first().map(|&index| self.heading(index))
@@ -96,7 +96,7 @@ impl Reader {
         self.headings.borrow().all[index].clone()
     }
 
-    /// As an expression would name them.
+    /// The names by which expressions can use the columns of this scope.
     pub fn headers(&self, scope: ColumnScope) -> Vec<String> {
         let name = |NamedColumn { header, .. }: &NamedColumn| {
             key(Unit::of(header).map_or(header, |_| without_unit(header)))
@@ -104,7 +104,7 @@ impl Reader {
         self.headings.borrow().all.iter().filter(|it| it.scope == scope).map(name).collect()
     }
 
-    /// Returns the index of the first.
+    /// Lets expressions name more columns, and returns the index of the first of them.
     pub fn add_headings(&self, headings: impl IntoIterator<Item = NamedColumn>) -> usize {
         let NamedColumns { all, by_name } = &mut *self.headings.borrow_mut();
         let first = all.len();

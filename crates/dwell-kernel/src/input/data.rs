@@ -70,7 +70,7 @@ impl Document {
 }
 
 impl<'r> Keys<'r> {
-    /// Tells one `file` and `sheet` from another.
+    /// Identifies the table that `file` and `sheet` name, so that it can be read once.
     pub fn data_identity(&self) -> Option<(usize, Option<String>)> {
         self.text("file")?;
         Some((
@@ -108,7 +108,7 @@ impl<'r> Keys<'r> {
         }
     }
 
-    /// A key that can only be a date.
+    /// The value of a key that can only be a date. Anything else is reported.
     pub fn date(&self, key: &str) -> Option<jiff::civil::DateTime> {
         let date = self.as_date(key);
         if date.is_none() && self.has(key) {

@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 use super::source::StudySource;
 use crate::error::{Problem, SourcePosition};
 
-/// A stretch of one of the sources.
+/// A range of bytes in one of the document's source texts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct SourceSpan {
     pub source: usize,
@@ -61,7 +61,7 @@ impl Item {
         }
     }
 
-    /// What it is, for "but it is ...".
+    /// The value's type in words, to follow "but it is" in a message.
     pub fn kind(&self) -> &'static str {
         match self.value {
             Value::Integer(_) | Value::Number(_) => "a number",
@@ -112,7 +112,7 @@ fn to_toml(table: &Table) -> toml::Table {
 /// A study with its includes and settings merged; and its `like`s, unless those wait for a component.
 #[derive(Default)]
 pub struct Document {
-    /// What it was read from.
+    /// The paths, files and settings that the document was read from.
     pub source: StudySource,
     pub(super) root: Table,
     /// The name and text of each file and setting.

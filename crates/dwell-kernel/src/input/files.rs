@@ -10,9 +10,9 @@ use super::source::{FileFinder, Storage, StudySource};
 use crate::error::Problem;
 use crate::table::decode;
 
-/// In bytes, with its includes.
+/// The limit on the size of a study, with each file counted as often as it is included.
 pub const MAX_STUDY_BYTES: usize = 4 << 20;
-/// The name of a setting among the sources.
+/// What `Problem::file` calls a setting, in place of a file's name.
 pub(super) const SETTING: &str = "--set";
 
 /// Reads a study and merges its includes and settings. `already_read` has the path and bytes of each file of an
@@ -141,7 +141,7 @@ impl Loader<'_> {
                     self.document.files.len(),
                     builtin::include(&mut self.document, self.builtins, name, item)?,
                 );
-                // The first copy is the program's own, and any other counts as a file would.
+                // A built-in material counts towards the size limit only when it is included again.
                 if self.document.files.len() == files {
                     self.bytes += self.document.sources.last().map_or(0, |source| source.1.len());
                 }

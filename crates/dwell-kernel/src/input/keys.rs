@@ -9,16 +9,17 @@ use super::scope::Scope;
 /// The words that a key may take, each with what it stands for.
 pub type Choices<'c, T> = &'c [(&'static str, T)];
 
-/// A table that is absent has no keys.
+/// A view of one TOML table of the study, for reading its keys. A table that is absent has no keys.
 #[derive(Clone)]
 pub struct Keys<'r> {
     pub reader: &'r Reader,
-    /// As in `cycle.cold_branch.steady`.
+    /// The table's dotted path, as in `cycle.cold.steady`.
     pub(super) path: String,
     table: Option<&'r Table>,
     /// The table's key, or that of the nearest table around it that exists.
     origin: Option<&'r SourceSpan>,
-    /// The table is absent or wrong and that has been reported, so what it lacks is no news.
+    /// Set if the table itself was reported as absent or wrong, so that its missing keys are not reported
+    /// too.
     suppress_missing: bool,
     pub scope: Scope,
 }
@@ -77,12 +78,12 @@ impl<'r> Keys<'r> {
         self.item(key).and_then(Item::table).is_some_and(|table| table.contains_key("law"))
     }
 
-    /// Its keys, in the order written.
+    /// The names of the table's keys, in the order written.
     pub fn names(&self) -> impl Iterator<Item = &'r str> + use<'r> {
         self.table.into_iter().flat_map(|table| table.keys().map(String::as_str))
     }
 
-    /// Refuses every other key.
+    /// Reports every key of the table that is not among the `known`.
     pub fn allow(&self, known: &[&str]) {
         let unknown = self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
         for (key, item) in unknown.take_while(|_| !self.reader.has_max_problems()) {
@@ -104,7 +105,7 @@ impl<'r> Keys<'r> {
         }
     }
 
-    /// A key at the top of a study, as from `--set`, may be meant for a constant or a variable.
+    /// Suggests a constant or a variable for an unknown key at the top of a study, as a setting may give.
     fn near_name(&self, key: &str) -> Option<String> {
         ["constants", "random"].into_iter().filter(|_| self.path.is_empty()).find_map(|section| {
             let names: Vec<_> = self.item(section)?.table()?.keys().map(String::as_str).collect();
@@ -138,7 +139,7 @@ impl<'r> Keys<'r> {
         self.has(key)
     }
 
-    /// Refuses keys that would do nothing here, lest the user believe that they act.
+    /// Reports any of these keys that is present, since it would do nothing here.
     pub fn forbid(&self, keys: &[&str], because: &str) {
         for key in keys.iter().filter(|key| self.has(key)) {
             self.refuse_key(key, &format!("does not apply {because}"), "remove it");
@@ -179,14 +180,14 @@ impl<'r> Keys<'r> {
         self.child(key, self.item(key))
     }
 
-    /// A table that must be there.
+    /// An inner table, which is reported with `help` if it is absent.
     pub fn needed_table(&self, key: &str, help: &str) -> Self {
         let (present, table) = (self.need(key, help), self.table(key));
         Self { suppress_missing: table.suppress_missing || !present, ..table }
     }
 
-    /// Reads the table with the one of `kinds` that its `key` names. If that is missing or unknown, the
-    /// first reads an empty table, to give a stand-in.
+    /// The one of `kinds` that `key` names, and the keys to read it from. If `key` is missing or unknown,
+    /// that is reported, and the first kind is given with an empty table, so that reading can go on.
     pub fn kind<T: Copy>(&self, key: &str, kinds: Choices<T>) -> (T, Self) {
         let names = kinds.iter().map(|kind| kind.0);
         self.need(key, &format!("choose from {}", names.collect::<Vec<_>>().join(", ")));
@@ -218,7 +219,7 @@ impl<'r> Keys<'r> {
         })
     }
 
-    /// A list of any text.
+    /// The items of a list of text. An item of another type is reported.
     pub fn texts(&self, key: &str) -> Vec<&'r str> {
         let text = |item: &'r Item| {
             item.text().or_else(|| {
@@ -229,7 +230,7 @@ impl<'r> Keys<'r> {
         self.items(key, "a list of names").iter().filter_map(text).collect()
     }
 
-    /// Its place among the `[cycle.*]`, if it is one.
+    /// The index of this table among the `[cycle.*]`, if it is one of them.
     pub fn place_among_cycles(&self) -> Option<usize> {
         self.reader.root.get("cycle")?.table()?.get_index_of(self.path.strip_prefix("cycle.")?)
     }
@@ -258,12 +259,12 @@ impl<'r> Keys<'r> {
         found
     }
 
-    /// Which of `known` the key names.
+    /// The index in `known` of the word that the key holds. Any other word is reported.
     pub fn one_of(&self, key: &str, known: &[&str]) -> Option<usize> {
         self.find(key, self.item(key)?, known)
     }
 
-    /// Which of `known` the key lists.
+    /// The index in `known` of each word that the key lists. Any other word is reported.
     pub fn some_of(&self, key: &str, known: &[&str]) -> Vec<usize> {
         self.items(key, "a list of names").iter().filter_map(|item| self.find(key, item, known)).collect()
     }
@@ -273,7 +274,7 @@ impl<'r> Keys<'r> {
         Some(choices[self.one_of(key, &names)?].1)
     }
 
-    /// The first choice is the default.
+    /// What the key's word stands for; or the first choice, if the key is absent.
     pub fn choice<T: Copy>(&self, key: &str, choices: Choices<T>) -> T {
         self.optional_choice(key, choices).unwrap_or(choices[0].1)
     }

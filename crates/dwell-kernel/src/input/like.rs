@@ -5,10 +5,11 @@ use super::hints::nearest;
 use super::merge::{MAX_DEPTH, tables};
 use crate::error::Problem;
 
-/// Without it a small study could fill the memory. It allows some 100,000 ordinary cycles.
+/// The limit in bytes on all that `like` copies, without which a small study could fill the memory. It allows
+/// some 100,000 ordinary cycles.
 const MAX_COPIED: usize = 64 << 20;
 
-/// Replaces each such cycle with a copy of the other under its own keys.
+/// Replaces each cycle that has `like` with a copy of the cycle that it names, overlaid with its own keys.
 pub(super) fn resolve(document: &Document, root: &mut Table) -> Result<(), Problem> {
     let Some(cycles) = root.get_mut("cycle").and_then(Item::table_mut) else { return Ok(()) };
     let (written, mut copied) = (cycles.clone(), 0);
@@ -45,7 +46,7 @@ pub(super) fn resolve(document: &Document, root: &mut Table) -> Result<(), Probl
     Ok(())
 }
 
-/// The bytes of its keys and text, and 16 for each value.
+/// About the memory that a table takes: the bytes of its keys and text, and 16 for each value.
 fn size(table: &Table) -> usize {
     fn of_item(item: &Item) -> usize {
         16 + match &item.value {

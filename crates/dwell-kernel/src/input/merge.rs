@@ -2,7 +2,7 @@
 
 use super::document::{Item, Table};
 
-/// Of `include`, and of `like`.
+/// The limit on the nesting of `include`, and of `like`.
 pub(super) const MAX_DEPTH: usize = 16;
 pub const LIFE_SECTIONS: [&str; 3] = ["initiation", "defect", "kinetic"];
 
@@ -51,12 +51,13 @@ pub(super) fn overlay(base: &mut Table, mut over: Table) {
     tables(base, over);
 }
 
-/// The table that each has under one key.
+/// The inner table that `base` has under a key and the one that `over` has, if both have one.
 fn both<'t>(base: &'t mut Table, over: &'t mut Table, key: &str) -> Option<(&'t mut Table, &'t mut Table)> {
     base.get_mut(key)?.table_mut().zip(over.get_mut(key)?.table_mut())
 }
 
-/// Clears the way where `over` gives one of several alternatives, unless it only sets a key within it.
+/// Removes all the `alternatives` from `base` if `over` gives one of them, except one in which `over` only
+/// sets a single key.
 fn one_of(base: &mut Table, over: &Table, alternatives: &[&str]) {
     if alternatives.iter().any(|name| over.contains_key(*name)) {
         base.retain(|key, _| {
@@ -76,8 +77,9 @@ pub(super) fn tables(base: &mut Table, over: Table) {
     }
 }
 
-/// A table with no `law` has the default form: a power law of growth, known by its `d`, or a property
-/// against `temperature`. In a distribution, `shape` is only a parameter.
+/// Whether `new` names another law, shape, method or distribution than `old`, and so replaces it whole. A
+/// table with no `law` has the default form: a power law of growth, known by its `d`, or a property against
+/// `temperature`. In a distribution, `shape` is only a parameter.
 fn changes_kind(old: &Table, new: &Table) -> bool {
     let changes = |key: &str| match (old.get(key).map(Item::text), new.get(key).and_then(Item::text)) {
         (Some(was), Some(now)) => was != Some(now),
@@ -92,7 +94,7 @@ fn changes_kind(old: &Table, new: &Table) -> bool {
     }
 }
 
-/// Whether a setting's value is a table, which must meet the study as it then stands.
+/// Whether a setting's value is a table. Such a setting is merged on its own, after all before it.
 pub(super) fn sets_a_table(setting: &Table) -> bool {
     setting.values().any(|item| item.table().is_some_and(|inner| !item.path_only || sets_a_table(inner)))
 }

@@ -26,8 +26,8 @@ const SECTIONS: [&str; 14] = [
 ];
 
 impl Document {
-    /// Of a study that was refused: the one problem behind the others, if the keys that some section cannot
-    /// have all belong in another. `keys` has the keys of each section, by its name in the table of keys.
+    /// For a study that was refused: a problem that names the missing heading, if the unknown keys of some
+    /// section all belong in one other. `keys` has each section's keys, by its name in the table of keys.
     pub fn missing_heading(&self, keys: HashMap<&'static str, Vec<&'static str>>) -> Option<Problem> {
         MissingHeadingSearch { document: self, keys, identifiers: identifiers(&self.root) }
             .search_table("study", &self.root)
@@ -41,7 +41,7 @@ struct MissingHeadingSearch<'s> {
 }
 
 impl MissingHeadingSearch<'_> {
-    /// In a table, which the table of keys calls `table_name`, or in one that has a heading within it.
+    /// Searches a table, which the table of keys calls `table_name`, and each table with a heading within it.
     fn search_table(&self, table_name: &str, table: &Table) -> Option<Problem> {
         self.search_keys(table_name, table).or_else(|| {
             table.iter().find_map(|(key, item)| {
@@ -83,7 +83,7 @@ impl MissingHeadingSearch<'_> {
         let is_likely =
             is_absent(&section) && !is_misspelt() || unknown_keys.len() > 1 && section != "constants";
 
-        // Any key can pass for a name, so there the stranded ones may have begun earlier.
+        // In [constants] or [random] any key passes for a name, so the misplaced keys may begin earlier.
         let first = table.get_index_of(key)?;
         let earlier = table.iter().take(first).rev().take_while(|it| of_names && self.has_key(section, it.0));
         let (key, item) = earlier.last().unwrap_or(unknown_keys[0]);
@@ -110,7 +110,7 @@ impl MissingHeadingSearch<'_> {
     }
 }
 
-/// Or an expression.
+/// Whether a value is a number or may be an expression.
 fn is_number(item: &Item) -> bool {
     matches!(item.value, Value::Integer(_) | Value::Number(_) | Value::Text(_))
 }

@@ -14,7 +14,7 @@ const MAX_DEFINITION_DEPTH: usize = 256;
 
 #[derive(Clone)]
 pub(super) enum Definition {
-    /// It is expanded where it is used, so it may name whatever that place may.
+    /// A constant. It is expanded where it is used, so it may name whatever that place may.
     Expression(Item),
     Variable {
         slot: Slot,

@@ -34,7 +34,8 @@ impl<'r> Keys<'r> {
         self.optional(key, domain).unwrap_or_else(|| self.constant(default))
     }
 
-    /// A list that must be there, of `fewest` to `most` numbers. It always comes back within those.
+    /// A required list of `fewest` to `most` numbers. One of another length is reported, and is padded or cut
+    /// to fit, so that reading can go on.
     pub fn list(&self, key: &str, [fewest, most]: [usize; 2], domain: Domain) -> Vec<Sym<'r>> {
         self.need(key, &format!("add {key} = [...]"));
         let read = |item: &Item| {
@@ -49,12 +50,12 @@ impl<'r> Keys<'r> {
         list
     }
 
-    /// A number where only constants may be named.
+    /// The value of a key whose expression may name only constants.
     pub fn fixed(&self, key: &str, domain: Domain) -> Option<f64> {
         self.optional(key, domain)?.value()
     }
 
-    /// A whole number, where only constants may be named.
+    /// The value of a key that is a whole number, and whose expression may name only constants.
     pub fn count(&self, key: &str, domain: Domain) -> Option<u64> {
         let value = self.fixed(key, domain)?;
         match self.item(key)?.value {
@@ -67,8 +68,8 @@ impl<'r> Keys<'r> {
         }
     }
 
-    /// Holds a value that follows from `key` to a domain: a problem if it is a constant, or else a cause
-    /// for a life to be invalid.
+    /// Requires a value that follows from `key` to lie in a domain. A constant outside it is reported now,
+    /// and any other value outside it makes its life invalid.
     pub fn require(&self, key: &str, value: Sym<'r>, domain: Domain) {
         if value.value().is_some_and(|value| !domain.holds(value)) {
             self.refuse(key, &format!("must be {}", domain.words), "");
@@ -114,7 +115,7 @@ impl<'r> Keys<'r> {
         }
     }
 
-    /// Counts the lives in which `value` is negative, to say `text` of them.
+    /// Raises a notice with this text in each life in which `value` is negative.
     pub fn notice_if_negative(&self, value: Sym<'r>, text: impl Into<String>) {
         let domain = Domain::new(0.0, f64::INFINITY, "");
         if !value.value().is_some_and(|value| domain.holds(value)) {

@@ -15,7 +15,8 @@ use crate::expr::{Check, Graph, Level, Needs, Notice, Slot, Sym};
 
 pub const MAX_PROBLEMS: usize = 50;
 
-/// Reading goes on after a problem, with a stand-in for the value, so that all are reported at once.
+/// The state of one reading of a study. Reading goes on after a problem, with a placeholder for the value, so
+/// that all problems are reported at once.
 pub struct Reader {
     pub document: Arc<Document>,
     pub(super) root: Table,
@@ -44,7 +45,7 @@ pub struct Reader {
     withdrawn: RefCell<IndexSet<String>>,
 }
 
-/// What a study has to say, once it is read.
+/// The texts that reading a study gives: causes of invalid lives, notices and warnings.
 #[derive(Default)]
 pub struct Messages {
     pub causes: Vec<String>,
@@ -81,7 +82,7 @@ impl Reader {
         }
     }
 
-    /// The value of a key that was wrong.
+    /// The placeholder for the value of a key that was reported as wrong.
     pub(super) fn placeholder(&self) -> Sym<'_> {
         self.graph.sym(self.placeholder)
     }
@@ -95,7 +96,7 @@ impl Reader {
         self.used_names.borrow().contains(name)
     }
 
-    /// Counts as named all that another reading of the study has named.
+    /// Counts as used every name that another reading of the study has used.
     pub fn inherit_used_names(&self, other: &Self) {
         self.used_names.borrow_mut().extend(other.used_names.borrow().iter().cloned());
     }
@@ -113,7 +114,7 @@ impl Reader {
         self.problems.borrow().len()
     }
 
-    /// No more problems will be shown, so a long list need not be read to its end.
+    /// Whether no more problems will be shown, so that a long list need not be read to its end.
     pub fn has_max_problems(&self) -> bool {
         self.problem_count() >= MAX_PROBLEMS
     }
@@ -125,12 +126,12 @@ impl Reader {
         }
     }
 
-    /// The value, unless there is a problem to record.
+    /// The value of a result; or None, with its problem recorded.
     pub fn accept<T>(&self, result: Result<T, Problem>) -> Option<T> {
         result.map_err(|problem| self.add(problem)).ok()
     }
 
-    /// The values of those that are sound, until no more problems will be shown.
+    /// The values of some results, with their problems recorded. It stops at the limit on problems.
     pub fn accept_each<T>(
         &self,
         results: impl Iterator<Item = Result<T, Problem>>,
@@ -173,7 +174,7 @@ impl Reader {
         let given = self.warnings.take();
         let (value, deferred) = (read(), self.warnings.replace(given));
         if !deferred.is_empty() {
-            // Whatever else names the same constants must meet their warnings again.
+            // Constants are expanded afresh, so that another use of them gives their warnings again.
             self.expanded.take();
         }
         (value, Vec::from_iter(deferred))
@@ -211,7 +212,8 @@ impl Reader {
         Needs::take(&self.graph, self.checks.take())
     }
 
-    /// Reads keys for their mistakes alone. Needs must have been taken.
+    /// Reads keys only to report their mistakes: no warning, notice or need is kept. Any earlier needs must
+    /// have been taken.
     pub fn validate_only(&self, read: impl FnOnce()) {
         self.validating_only.set(true);
         read();
@@ -219,14 +221,14 @@ impl Reader {
         self.take_needs();
     }
 
-    /// A rehearsal that leaves the list of causes as it was, so that a stored run's list does not depend on it.
+    /// As [`Self::validate_only`], but the list of causes stays as it was too.
     pub fn peek(&self, read: impl FnOnce()) {
         let listed = self.causes.borrow().len();
         self.validate_only(read);
         self.causes.borrow_mut().truncate(listed);
     }
 
-    /// The problems in the order of their lines, if there are any.
+    /// The messages; or if there are any problems, those in the order of their lines.
     pub fn finish(&self) -> Result<Messages, Vec<Problem>> {
         let mut problems = self.problems.take();
         let list = |texts: &RefCell<IndexSet<String>>| Vec::from_iter(texts.take());

@@ -2,7 +2,7 @@
 
 use crate::expr::{RESERVED_FUNCTIONS, Slot};
 
-/// The names that the program supplies, and where.
+/// Each name that the program supplies, with the places where it may be used.
 pub(super) const SUPPLIED: [(&str, &str); 6] = [
     ("T", "[material]"),
     ("age", "[cycle.*], [material], [geometry] and [growth]"),
@@ -21,15 +21,15 @@ pub fn is_reserved(name: &str) -> bool {
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Scope {
     pub random: bool,
-    /// Variables that are drawn in each cycle.
+    /// Whether variables that are drawn in each cycle may be named.
     pub per_cycle: bool,
-    /// The place among the `[cycle.*]` of the one that it is in.
+    /// The index of the `[cycle.*]` that holds the expression, if one does.
     pub cycle: Option<usize>,
     pub temperature: Option<Slot>,
     pub age: Option<Slot>,
-    /// `a`, `half_length`, `membrane`, `bending` and `pressure`.
+    /// The crack's size and loads, in the expressions of a geometry.
     pub crack: Option<[Slot; 5]>,
-    /// `a` alone.
+    /// The crack's depth `a`, where nothing else of the crack may be named.
     pub depth: Option<Slot>,
 }
 

@@ -23,7 +23,7 @@ pub struct StudySource {
     in_memory: IndexMap<PathBuf, Arc<[u8]>>,
     /// Where any other file is read from. None reads nothing from the disk.
     folder: Option<PathBuf>,
-    /// Each is `KEY=VALUE`.
+    /// The settings that are laid over the study, each as `KEY=VALUE`.
     pub(super) settings: Vec<String>,
 }
 

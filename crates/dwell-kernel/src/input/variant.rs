@@ -7,7 +7,7 @@ use super::merge::{self, LIFE_SECTIONS};
 use super::reader::{Messages, Reader};
 use crate::error::Problem;
 
-/// The sections that lay others over the study, or that hold for all of it.
+/// The sections whose tables are laid over the study, in that order.
 const OVERLAYS: [&str; 2] = ["component", "unit"];
 /// The sections whose keys are names.
 const DEFINITIONS: [&str; 2] = ["constants", "random"];
@@ -18,7 +18,7 @@ fn shared(root: &Table) -> Table {
     sections.map(|(key, item)| (key.clone(), item.clone())).collect()
 }
 
-/// What lies at the end of some keys.
+/// The item at a path of keys.
 fn at<'t>(root: &'t Table, path: &[&str]) -> Option<&'t Item> {
     path[1..].iter().try_fold(root.get(path[0])?, |item, key| item.table()?.get(*key))
 }
@@ -63,7 +63,8 @@ impl Reader {
         Self::new(document.clone(), root, &Messages::default())
     }
 
-    /// Once [`Self::of_common`] has been read: warns where a component defines otherwise a name that it used.
+    /// Warns of each name that `[run]` or `[fleet]` uses and a component defines otherwise. It is for a
+    /// reader from [`Self::of_common`], once those sections have been read.
     pub fn warn_of_overridden_names(&self, component: &str) {
         for section in DEFINITIONS {
             let own = at(&self.document.root, &["component", component, section]).and_then(Item::table);

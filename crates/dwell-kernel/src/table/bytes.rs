@@ -15,7 +15,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
     let unreadable = |error: io::Error| {
         Problem::new(format!("could not read {name}: {error}")).with_help("name a CSV or xlsx file")
     };
-    // Asked before opening, since to open a pipe is to wait for its writer.
+    // The file's type is checked before it is opened, since opening a pipe waits for its writer.
     let metadata = std::fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
         let what = if metadata.is_dir() { "a folder" } else { "a pipe or a device" };
@@ -42,7 +42,7 @@ pub(crate) fn check_size(name: &str, bytes: u64) -> Result<(), Problem> {
     Ok(())
 }
 
-/// The text of a table, or what the file is instead.
+/// The text of a table; or a problem that says what kind of file it is instead.
 pub(super) fn text(name: &str, bytes: &[u8]) -> Result<String, Problem> {
     const SAVE: &str = "save it as CSV or as an Excel workbook (.xlsx)";
     let (what, help) = match bytes {

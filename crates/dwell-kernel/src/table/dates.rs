@@ -19,13 +19,14 @@ pub struct WrittenDate {
     order_unknown: bool,
     /// Written as 03.04.2020, which puts the day first wherever it is the custom.
     pub dotted: bool,
-    /// From midnight.
+    /// The time of day, from midnight.
     pub time: Option<SignedDuration>,
     /// How far the clock is ahead of UTC, if the text says.
     pub offset: Option<SignedDuration>,
 }
 
-/// English, German, French, Spanish, Italian and Dutch. A month may be cut short, to three letters or more.
+/// The names of each month in English, German, French, Spanish, Italian and Dutch. A month may be cut short,
+/// to three letters or more.
 const MONTHS: [&str; 12] = [
     "january januari janvier jänner enero gennaio",
     "february februari février fevrier febrero febbraio",
@@ -41,8 +42,8 @@ const MONTHS: [&str; 12] = [
     "december dezember décembre decembre diciembre dicembre",
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
-/// Minutes ahead of UTC. A name that several zones share has its commonest meaning: only the step between
-/// winter and summer time reaches a result.
+/// The names of time zones, by their minutes ahead of UTC. A name that several zones share has its commonest
+/// meaning: only the step between winter and summer time reaches a result.
 const ZONES: [(i64, &[&str]); 17] = [
     (0, &["Z", "UTC", "GMT", "WET"]),
     (60, &["BST", "WEST", "CET", "MEZ"]),
@@ -63,7 +64,7 @@ const ZONES: [(i64, &[&str]); 17] = [
     (-480, &["PST"]),
 ];
 
-/// One date that stands alone, so that only a spelling with one meaning will do.
+/// Parses a date that has no column to settle its order of day and month. None if it is ambiguous.
 pub fn parse_date(text: &str) -> Option<DateTime> {
     let written = WrittenDate::read(text.trim())?;
     written.at(written.shows().or(written.needs_no_order().then_some(Order::DayFirst))?)
@@ -100,7 +101,7 @@ impl WrittenDate {
         }
     }
 
-    /// Whether it is the same in either order.
+    /// Whether the date is the same with the day first as with the month first.
     pub fn is_fixed(&self) -> bool {
         self.at(Order::DayFirst) == self.at(Order::MonthFirst)
     }
@@ -148,7 +149,7 @@ impl<'t> Cursor<'t> {
         found.map(|(_, rest)| self.0 = rest).is_some()
     }
 
-    /// Digits or a word.
+    /// Takes a run of digits, with any ordinal ending, or else a word.
     fn part(&mut self) -> &'t str {
         let digits = self.digits();
         if digits.is_empty() {
@@ -243,7 +244,7 @@ impl<'t> Cursor<'t> {
         (time <= SignedDuration::from_hours(24)).then_some(time)
     }
 
-    /// All the rest, as `Z`, `+01:00`, `-0500`, `UTC+1` or `CEST`.
+    /// Takes the rest of the text as an offset from UTC: `Z`, `+01:00`, `-0500`, `UTC+1` or `CEST`.
     fn zone(&mut self) -> Option<SignedDuration> {
         self.0 = self.0.trim_matches(['(', ')']);
         let name = self.run(|c| c.is_ascii_alphabetic());

@@ -9,7 +9,7 @@ use super::header::{self, HEADER_SEARCH_ROWS};
 use super::{TableOrigin, write};
 use crate::error::{Problem, SourcePosition};
 
-/// On a tie, the last.
+/// The separators that are tried. Of two that fit equally well, the later is chosen.
 const SEPARATORS: [u8; 4] = *b",|;\t";
 
 pub(super) fn read(name: &str, text: &str, expected: &[String]) -> Result<(TableOrigin, Grid), Problem> {

@@ -1,6 +1,6 @@
 //! The cells of a file as text. Only those that hold something are kept, so a sparse sheet costs little.
 
-/// As in Excel.
+/// The limit on columns, which is Excel's.
 pub(super) const MAX_COLUMNS: usize = 16_384;
 
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub(super) enum Kind {
     Text,
     /// A workbook's number, whose point is a decimal point for certain.
     Number,
-    /// One that its format shows as a hundred times as much, with a % sign.
+    /// A workbook's number that its format shows as a hundred times as much, with a % sign.
     PerCent,
     /// A workbook's formula that was saved without its result.
     Formula,
@@ -36,7 +36,7 @@ pub(super) struct Row {
     pub filled: u16,
     /// How many fields the line had, with the empty ones.
     pub fields: u16,
-    /// From 1.
+    /// The line of a text file or the row of a sheet, from 1.
     pub line: u32,
     pub comment: bool,
 }
@@ -48,7 +48,7 @@ pub(super) struct Cell<'g> {
     pub kind: Kind,
 }
 
-/// Without the spaces round it, seen or unseen.
+/// Text without the white space and zero-width characters round it.
 pub(super) fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}'))
 }

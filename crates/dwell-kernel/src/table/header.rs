@@ -11,9 +11,9 @@ use super::{key, numbers, without_unit};
 pub(super) const HEADER_SEARCH_ROWS: usize = 300;
 
 pub(super) struct HeaderRow {
-    /// Among the grid's rows.
+    /// The header's index among the grid's rows.
     pub row: usize,
-    /// How many of the expected headers it has.
+    /// How many of the expected headers the row has.
     pub matches: usize,
     /// An earlier row that is much like a header too, and has rows of its own that would be lost.
     pub other_header: Option<usize>,
@@ -24,7 +24,7 @@ pub(super) fn is_value(text: &str) -> bool {
     numbers::scan(text).is_some() || WrittenDate::read(text).is_some() || time_of_day(text).is_some()
 }
 
-/// `expected` are keys. There is a header unless the grid is empty.
+/// Finds the header row, with the help of the keys of the `expected` headers. None if the grid is empty.
 pub(super) fn find(grid: &Grid, expected: &[String]) -> Option<HeaderRow> {
     let rows = &grid.rows[..grid.rows.len().min(HEADER_SEARCH_ROWS)];
     let valued = value_columns(grid, rows);

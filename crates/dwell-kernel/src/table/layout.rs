@@ -67,7 +67,8 @@ impl Table {
         !(row.comment || rule || head.filled > 1 && (note || again))
     }
 
-    /// A row of any other units is left to be refused as not a number.
+    /// Whether the first row holds only dwell's own units. A row of any other units is left to be refused as
+    /// not a number.
     fn starts_with_units(&self, body: &[Row]) -> bool {
         let [first, second, ..] = *body else { return false };
         let over_a_value = |column| self.grid.text(second, column).is_some_and(header::is_value);
@@ -75,7 +76,8 @@ impl Table {
             && self.grid.cells(first).any(|cell| cell.text.len() > 1 && over_a_value(cell.column))
     }
 
-    /// A field too many moves the others along, under the wrong headers. A workbook cannot have that fault.
+    /// Refuses a row with a field too many, which moves the others under the wrong headers. A workbook cannot
+    /// have that fault.
     fn check_widths(&self, body: &[Row]) -> Result<(), Problem> {
         let Some(separator) = self.source.separator else { return Ok(()) };
         let (fields, named) = (self.head.fields, self.orders.len());

@@ -54,7 +54,7 @@ pub struct Column(u16);
 struct TableOrigin {
     file: String,
     sheet: Option<String>,
-    /// A workbook has none.
+    /// The separator of a text file, or None for a workbook.
     separator: Option<u8>,
 }
 
@@ -68,8 +68,9 @@ impl std::fmt::Display for TableOrigin {
 }
 
 impl Table {
-    /// `name` is for messages: the format is told from the bytes. `expected` are headers, any of which may be
-    /// there, that help to find the header row and, in a workbook with no `sheet` named, the sheet.
+    /// Reads a CSV or xlsx table, whose format is told from the bytes. `name` is for messages. `expected` are
+    /// headers, any of which may be there, that help to find the header row and, in a workbook with no
+    /// `sheet` named, the sheet.
     pub fn parse(name: &str, bytes: &[u8], sheet: Option<&str>, expected: &[&str]) -> Result<Self, Problem> {
         let table = Self::parse_with_repeats(name, bytes, sheet, expected)?;
         for column in table.columns() {
@@ -126,7 +127,7 @@ impl Table {
         self.columns().next()?.0.checked_sub(1).map(Column)
     }
 
-    /// As written, trimmed.
+    /// A column's header as it was written, trimmed.
     pub fn header(&self, column: Column) -> &str {
         self.grid.text(self.head, column.0).unwrap_or_default()
     }
@@ -150,7 +151,7 @@ impl Table {
         Err(self.at(self.head, None, &format!("there is no column `{name}`; {found}"), help))
     }
 
-    /// Trimmed, and `None` if empty.
+    /// A cell's text, trimmed, or `None` if it is empty.
     pub fn text(&self, row: usize, column: Column) -> Option<&str> {
         self.grid.text(self.body[row], column.0)
     }

@@ -12,7 +12,7 @@ pub(super) enum DecimalMark {
 /// What the spelling of a number says of the decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum NumberForm {
-    /// `1200`, `1 200`, `1e3`.
+    /// A number with no decimal mark, such as `1200`, `1 200` or `1e3`.
     Whole,
     /// `1.5`, `0.200`, `1,200.5` and `1,200,000` all have a decimal point.
     Shows(DecimalMark),
@@ -21,7 +21,7 @@ pub(super) enum NumberForm {
 }
 
 const MINUS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
-/// These only ever set off thousands.
+/// The characters that set off thousands and are never a decimal mark.
 const THOUSANDS_SEPARATORS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
 impl DecimalMark {
@@ -34,7 +34,7 @@ impl DecimalMark {
     }
 }
 
-/// `None` if the text is not a number.
+/// The form of a number's text, or `None` if the text is not a number.
 pub(super) fn scan(text: &str) -> Option<NumberForm> {
     let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     fn unsigned(text: &str) -> &str {
@@ -158,8 +158,7 @@ impl DecimalConventions {
         }
         let elsewhere = self.file.only();
         match (self.separator, written) {
-            // The separator speaks for this mark as the decimal one, unless the other columns speak against
-            // it.
+            // The separator implies that this is the decimal mark, unless other columns show the other mark.
             (Some(b','), DecimalMark::Point) | (Some(b';'), DecimalMark::Comma) => {
                 Some(written).filter(|_| elsewhere != Some(written.other()))
             }

@@ -20,7 +20,8 @@ pub fn key(name: &str) -> String {
     key
 }
 
-/// The one known name that is much like `wrong`. The start of several names is none of them.
+/// The known name that is most like `wrong` by Damerau-Levenshtein distance, if any is much like it. None if
+/// `wrong` is the first word of several.
 pub fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
     let plain = |name: &str| name.to_lowercase().chars().take(100).collect::<String>();
     let wrong = plain(wrong);
@@ -37,7 +38,7 @@ pub fn guess<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
     best.filter(|best| best.0 >= 0.55 && !ambiguous).map(|best| best.1)
 }
 
-/// Of very many names, those that begin and end most as `wrong` does: a full comparison is slow.
+/// The known names that begin and end most as `wrong` does, if there are too many to compare in full.
 fn shortlist<'n>(wrong: &str, known: &[&'n str]) -> Vec<&'n str> {
     const MAX_CANDIDATES: usize = 1000;
     let same = |(a, b): &(u8, u8)| a.eq_ignore_ascii_case(b);

@@ -2,7 +2,8 @@
 
 use super::key;
 
-/// One that dwell's own numbers have. Nothing is converted, so no other can be passed over.
+/// A unit that dwell's own numbers have. Nothing is converted, so a header in any other unit is not
+/// recognised.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unit {
     Hours,
@@ -24,7 +25,7 @@ impl Unit {
         }
     }
 
-    /// The one in brackets at the end of a header.
+    /// The unit in brackets at the end of a header.
     pub fn of(header: &str) -> Option<Self> {
         Self::read(&header[without_unit(header).len()..])
     }

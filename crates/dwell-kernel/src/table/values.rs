@@ -45,7 +45,7 @@ const NO: [&str; 12] =
 const YEAR_FIRST: &str = "write the year first, as in 2020-01-31 or 2020-01-31 14:30";
 
 impl Table {
-    /// Always finite.
+    /// A cell's number, which is always finite.
     pub fn number(&self, row: usize, column: Column) -> Result<Option<f64>, Problem> {
         let Some(cell) = self.grid.cell(self.body[row], column.0) else { return Ok(None) };
         let refuse = |complaint: &str, help: &str| self.refusal(row, column, complaint, help);
@@ -95,7 +95,8 @@ impl Table {
         self.grid.cell(self.body[row], column.0).is_some_and(|cell| cell.kind == Kind::PerCent)
     }
 
-    /// True or false, yes or no, 1 or 0, in the languages in which spreadsheets commonly write them.
+    /// A cell as true or false, yes or no, or 1 or 0, in the languages in which spreadsheets commonly write
+    /// them.
     pub fn flag(&self, row: usize, column: Column) -> Result<Option<bool>, Problem> {
         let Some(text) = self.text(row, column) else { return Ok(None) };
         let among = |words: &[&str], digit: &str| {
@@ -110,7 +111,7 @@ impl Table {
         }
     }
 
-    /// The time on the clock, as written: a zone after it is passed over. A date alone is its midnight.
+    /// A cell's date and time as written, with any zone after it passed over. A date alone is its midnight.
     pub fn date(&self, row: usize, column: Column) -> Result<Option<DateTime>, Problem> {
         let Some(text) = self.text(row, column) else { return Ok(None) };
         let refuse = |complaint: &str, help: &str| self.refusal(row, column, complaint, help);
@@ -133,7 +134,7 @@ impl Table {
         written.at(order).map(Some).ok_or_else(|| refuse("is not a day of the calendar", "correct the date"))
     }
 
-    /// A plain number is hours, unless it spells a date as 20200131 does.
+    /// A cell's hours or date. A plain number is hours, unless it spells a date as 20200131 does.
     pub fn when(&self, row: usize, column: Column) -> Result<Option<When>, Problem> {
         match self.text(row, column) {
             None => Ok(None),

@@ -16,7 +16,7 @@ use crate::format::listed;
 struct Workbook<'b> {
     name: &'b str,
     xlsx: Xlsx<LimitedReader<'b>>,
-    /// The most bytes that it may unpack to.
+    /// The most bytes that the workbook may unpack to.
     max_unpacked_bytes: usize,
 }
 
@@ -72,7 +72,8 @@ pub(super) fn read(
     Ok((TableOrigin { file: name.to_owned(), sheet: Some(sheet), separator: None }, grid))
 }
 
-/// Found by unpacking, since the sizes that an archive states may be false. It stops once past `max_unpacked_bytes`.
+/// The size of an archive's contents, found by unpacking them, since the sizes that it states may be false.
+/// Counting stops once past `max_unpacked_bytes`.
 fn unpacked_size(bytes: &[u8], max_unpacked_bytes: usize) -> io::Result<usize> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
     let mut size = 0;
@@ -106,7 +107,8 @@ impl Workbook<'_> {
         })
     }
 
-    /// The one visible sheet that has the expected headers. Another with half as many of them is a rival.
+    /// The name of the one visible sheet that has the expected headers. It is refused as ambiguous if another
+    /// sheet has half as many of them.
     fn sheet_with_headers(&mut self, expected: &[String]) -> Result<String, Problem> {
         let mut sheets = self.xlsx.sheets_metadata().to_vec();
         sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
@@ -153,12 +155,12 @@ impl Workbook<'_> {
         Ok(Formats { merged, per_cent })
     }
 
-    /// Cell by cell, since the rectangle round a sheet's cells may be vast.
+    /// Reads a sheet cell by cell, since the rectangle round its cells may be vast.
     fn grid(&mut self, sheet: &str, max_rows: usize, formats: &Formats) -> Result<Grid, Problem> {
         let (name, from_1904) = (self.name, self.xlsx.has_1904_epoch());
         let mut cells = self.xlsx.worksheet_cells_reader(sheet).map_err(|error| damaged(name, error))?;
         let mut grid = Grid::default();
-        // The cells of the row in hand, each with the last row that it covers.
+        // The cells of the current row, by column.
         let mut current_row = BTreeMap::<u16, (u32, Kind, String)>::new();
         let (mut row, mut current_row_bytes) = (0, 0);
         while grid.rows.len() < max_rows {

@@ -3,11 +3,11 @@
 /// Builds a CSV file, a cell at a time.
 pub struct CsvWriter {
     text: String,
-    /// Whether the row in hand has a cell.
+    /// Whether the current row has a cell yet.
     row_has_cell: bool,
 }
 
-/// A spreadsheet takes text that starts so for a formula, and dwell takes the last for a comment.
+/// Whether a spreadsheet would take the text for a formula, or dwell would take it for a comment.
 fn needs_formula_escape(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '#'])
 }
@@ -24,7 +24,7 @@ impl CsvWriter {
         writer
     }
 
-    /// Trimmed, as it will be when read. Empty text is an empty cell.
+    /// Adds a cell of text, trimmed as it will be when read. Empty text is an empty cell.
     pub fn text(&mut self, text: &str) -> &mut Self {
         let text = super::grid::trimmed(text).replace('\0', "\u{fffd}");
         let escape = if needs_formula_escape(&text) { "'" } else { "" };
@@ -35,7 +35,7 @@ impl CsvWriter {
         }
     }
 
-    /// With all its digits. What is not finite is an empty cell.
+    /// Adds a number with all its digits. One that is not finite is an empty cell.
     pub fn number(&mut self, number: f64) -> &mut Self {
         match number.abs() {
             0.0 | 1e-5..1e16 => self.cell(&number.to_string()),
@@ -44,7 +44,7 @@ impl CsvWriter {
         }
     }
 
-    /// The digits of a number that has been formatted already, such as an integer too large for an `f64`.
+    /// Adds a number that has been formatted already, such as an integer too large for an `f64`.
     pub fn digits(&mut self, digits: &str) -> &mut Self {
         self.cell(digits)
     }
