@@ -78,7 +78,7 @@ impl<'s> Drawn<'s> {
         let stream = |name: &str, share: usize| Stream::new(study.seed(), name).shared_by(own.groups[share]);
         let mut dimensions = 0;
         // A variable that has been fixed still has its place among those that it was correlated with.
-        let partners = variant.variables.correlated[1].as_ref().map_or(&[][..], |it| &it.members);
+        let partners = variant.variables.correlated.per_cycle.as_ref().map_or(&[][..], |it| &it.members);
         let source = |(index, variable): (usize, &Variable)| {
             let each_cycle = variable.per_cycle || partners.contains(&index);
             let source = DrawSource {
@@ -122,7 +122,7 @@ impl<'s> Drawn<'s> {
         });
         let own_distribution = |variable: &Variable| match (&variable.marginal, &values) {
             (Marginal::Varying(recipe), Some(v)) if variable.parents.is_empty() => {
-                variable.programs[0].compute(v);
+                variable.trial_program.compute(v);
                 recipe.build(|slot| v.get(slot)).ok()
             }
             _ => None,
@@ -171,7 +171,8 @@ impl<'s> Drawn<'s> {
         let (Some(random), Some(distribution)) = (&self.random, self.distribution(index)) else {
             return false;
         };
-        let correlated = self.variables.correlated[0].as_ref().is_some_and(|it| it.members.contains(&index));
+        let correlated =
+            self.variables.correlated.per_trial.as_ref().is_some_and(|it| it.members.contains(&index));
         if correlated || random.points.scale != Scale::Uniform {
             return false;
         }
@@ -189,7 +190,9 @@ impl<'s> Drawn<'s> {
     fn fill(&self, life: usize, cycle: u32, row: &mut [f64]) {
         let (level, Scratch { values, normals, .. }) =
             (usize::from(cycle > 0), &mut *self.scratch.borrow_mut());
-        let correlated = self.variables.correlated[level].as_ref().zip(self.random.as_ref());
+        let correlations = &self.variables.correlated;
+        let correlated = if cycle > 0 { &correlations.per_cycle } else { &correlations.per_trial };
+        let correlated = correlated.as_ref().zip(self.random.as_ref());
         if let Some((correlated, random)) = correlated {
             normals.clear();
             normals.extend(correlated.members.iter().map(|&index| match random.draw(index, life, cycle) {
@@ -206,7 +209,10 @@ impl<'s> Drawn<'s> {
         {
             let variable = &self.variables.all[index];
             let parameter = |slot| values.as_ref().map_or(f64::NAN, |v| v.get(slot));
-            values.iter().for_each(|v| variable.programs.iter().for_each(|program| program.compute(v)));
+            if let Some(v) = &values {
+                variable.trial_program.compute(v);
+                variable.cycle_program.compute(v);
+            }
             let place = correlated
                 .and_then(|(correlated, _)| correlated.members.iter().position(|&member| member == index));
             let draw = |distribution: &Distribution| match (place, &self.random) {
@@ -231,7 +237,9 @@ impl<'s> Drawn<'s> {
     /// The stream and distribution of a variable that is drawn in each cycle, if it depends on no other.
     fn independent_sampler(&self, index: usize) -> Option<(Stream, Distribution)> {
         let stream = self.random.as_ref()?.sources[index].stream;
-        stream.zip(self.distribution(index).cloned()).filter(|_| self.variables.correlated[1].is_none())
+        stream
+            .zip(self.distribution(index).cloned())
+            .filter(|_| self.variables.correlated.per_cycle.is_none())
     }
 
     /// A variable's distribution, if that is the same in every trial.

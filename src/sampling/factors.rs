@@ -121,7 +121,7 @@ impl Location<'_> {
     fn join_correlated(&self, sets: &mut UnionFind) -> Vec<f64> {
         let variables = &self.variant.variables;
         let mut directions = vec![1.0; variables.all.len()];
-        for correlated in variables.correlated.iter().flatten() {
+        for correlated in variables.correlated.per_trial.iter().chain(&variables.correlated.per_cycle) {
             let members = &correlated.members;
             // The correlated deviates that the directions found so far give.
             let mut reached = vec![0.0; members.len()];

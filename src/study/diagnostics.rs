@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::listed;
-use dwell_kernel::input::{MAX_PROBLEMS, Messages};
+use dwell_kernel::input::{MAX_PROBLEMS, Messages, VariantName};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::study::{Criteria, NotChecked};
@@ -12,11 +12,13 @@ use crate::study::{Criteria, NotChecked};
 #[derive(Default)]
 pub(crate) struct Diagnostics {
     /// The causes and notices of the variants so far.
-    pub remarks: Messages,
+    pub messages: Messages,
     /// The component and the unit of each variant.
-    names: Vec<[Option<String>; 2]>,
+    names: Vec<VariantName>,
     /// The different components among the variants.
-    different: [HashSet<Option<String>>; 2],
+    components: HashSet<Option<String>>,
+    /// The different units among the variants.
+    units: HashSet<Option<String>>,
     /// Each problem with the variants that it holds for, which are none if it is the whole study's.
     problems: Vec<(Problem, Vec<usize>)>,
     warnings: IndexMap<String, Vec<usize>>,
@@ -26,20 +28,20 @@ pub(crate) struct Diagnostics {
 
 impl Diagnostics {
     /// Adds the messages or problems of one variant, and says whether more problems could be shown.
-    pub fn add(&mut self, names: [Option<&str>; 2], finished: Result<Messages, Vec<Problem>>) -> bool {
+    pub fn add(&mut self, name: &VariantName, finished: Result<Messages, Vec<Problem>>) -> bool {
         let variant = self.names.len();
-        let names = names.map(|name| name.map(str::to_owned));
-        self.different.iter_mut().zip(names.clone()).for_each(|(seen, name)| _ = seen.insert(name));
-        self.names.push(names);
+        self.components.insert(name.component.clone());
+        self.units.insert(name.unit.clone());
+        self.names.push(name.clone());
         match finished {
-            Ok(mut remarks) => {
-                self.warn(variant, std::mem::take(&mut remarks.warnings));
-                self.withdrawn.extend(std::mem::take(&mut remarks.withdrawn));
-                self.remarks = remarks;
+            Ok(mut messages) => {
+                self.warn(variant, std::mem::take(&mut messages.warnings));
+                self.withdrawn.extend(std::mem::take(&mut messages.withdrawn));
+                self.messages = messages;
             }
             Err(problems) => {
                 for problem in problems {
-                    match self.problems.iter_mut().find(|known| known.0 == problem) {
+                    match self.problems.iter_mut().find(|(known, _)| *known == problem) {
                         Some((_, variants)) => variants.push(variant),
                         None => self.problems.push((problem, vec![variant])),
                     }
@@ -56,15 +58,15 @@ impl Diagnostics {
     /// Adds the warnings or problems of the study as a whole, before those of its variants.
     pub fn add_whole(&mut self, finished: Result<Messages, Vec<Problem>>) {
         match finished {
-            Ok(remarks) => {
+            Ok(messages) => {
                 let later = std::mem::take(&mut self.warnings);
                 self.warnings =
-                    remarks.warnings.into_iter().map(|warning| (warning, Vec::new())).chain(later).collect();
+                    messages.warnings.into_iter().map(|warning| (warning, Vec::new())).chain(later).collect();
             }
             Err(problems) => {
-                self.problems.retain(|known| !problems.contains(&known.0));
+                self.problems.retain(|(known, _)| !problems.contains(known));
                 self.problems.splice(..0, problems.into_iter().map(|problem| (problem, Vec::new())));
-                self.problems.sort_by(|a, b| a.0.cmp_place(&b.0));
+                self.problems.sort_by(|(a, _), (b, _)| a.cmp_place(b));
             }
         }
     }
@@ -82,19 +84,19 @@ impl Diagnostics {
     }
 
     fn variant_names(&self, variants: &[usize]) -> Option<String> {
-        let words = |(part, noun): (usize, &str)| {
-            let own: BTreeSet<_> =
-                variants.iter().map(|&variant| self.names[variant][part].as_deref()).collect();
+        let words = |noun: &str, in_all: usize, part: fn(&VariantName) -> Option<&str>| {
+            let own: BTreeSet<_> = variants.iter().map(|&variant| part(&self.names[variant])).collect();
             let name = |name: &Option<&str>| name.map_or("the rest".into(), |name| format!("`{name}`"));
             match (own.len(), own.first()?) {
-                (count, _) if count == self.different[part].len() => None,
+                (count, _) if count == in_all => None,
                 (1, None) => Some(format!("the rows with no {noun} section")),
                 (1, only) => Some(format!("{noun} {}", name(only))),
                 _ => Some(format!("{noun}s {}", listed(own.iter().map(name), 6, ", "))),
             }
         };
         // Where a component explains it, its units are only those that happen to hold one.
-        [(0, "component"), (1, "unit")].into_iter().find_map(words)
+        words("component", self.components.len(), |name| name.component.as_deref())
+            .or_else(|| words("unit", self.units.len(), |name| name.unit.as_deref()))
     }
 
     /// A mode is checked if any location checks it, and not checked if any does not.
@@ -123,6 +125,6 @@ impl Diagnostics {
         let warnings = standing
             .map(|(warning, variants)| format!("{warning}{}", self.variants_in_brackets(variants)))
             .collect();
-        Messages { warnings, ..self.remarks }
+        Messages { warnings, ..self.messages }
     }
 }

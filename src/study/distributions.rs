@@ -12,7 +12,9 @@ pub(crate) struct DistributionSpec {
     family: Build,
     parameters: Vec<Slot>,
     /// The lower bound of a truncation.
-    bounds: [Option<Slot>; 2],
+    min: Option<Slot>,
+    /// The upper bound of a truncation.
+    max: Option<Slot>,
 }
 
 type Build = fn(&[f64]) -> Family;
@@ -124,13 +126,14 @@ impl DistributionSpec {
         let ((own, read), keys) = keys.kind("dist", FAMILIES);
         keys.allow(&[own, &["dist", "min", "max", "per", "epistemic", "group"]].concat());
         let (family, parameters) = read(&keys);
-        let bounds =
+        let [min, max] =
             ["min", "max"].map(|key| keys.optional(key, Domain::ANY).filter(|_| !own.contains(&key)));
-        let fixed = parameters.iter().chain(bounds.iter().flatten()).all(|x| x.value().is_some());
+        let fixed = parameters.iter().chain(&min).chain(&max).all(|x| x.value().is_some());
         let spec = Self {
             family,
             parameters: parameters.into_iter().map(Sym::slot).collect(),
-            bounds: bounds.map(|x| x.map(Sym::slot)),
+            min: min.map(Sym::slot),
+            max: max.map(Sym::slot),
         };
         let built = fixed.then(|| spec.build(|slot| keys.reader.graph.sym(slot).value().unwrap_or(f64::NAN)));
         let distribution = built.and_then(|built| {
@@ -140,7 +143,7 @@ impl DistributionSpec {
     }
 
     pub fn build(&self, value: impl Fn(Slot) -> f64) -> Result<Distribution, BadParameter> {
-        let [min, max] = self.bounds.map(|bound| bound.map(&value));
+        let (min, max) = (self.min.map(&value), self.max.map(&value));
         let parameters: Vec<_> = self.parameters.iter().map(|&slot| value(slot)).collect();
         Distribution::new((self.family)(&parameters), min, max)
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use dwell_kernel::error::Problem;
-use dwell_kernel::input::{Keys, Reader};
+use dwell_kernel::input::{Keys, Reader, TableId, VariantName};
 use dwell_kernel::life::Origin;
 use indexmap::{IndexMap, IndexSet};
 
@@ -14,13 +14,13 @@ use super::{Variant, sections};
 use crate::stats::{Calendar, LOCATION, Site};
 
 /// The locations of each variant, by its component and by its unit if that has a history of its own.
-type Members = IndexMap<[Option<String>; 2], Vec<usize>>;
+type Members = IndexMap<VariantName, Vec<usize>>;
 
 pub(crate) struct FleetInputs {
     pub locations: Option<LocationTable>,
     pub inspections: Option<Inspections>,
     /// The history files of the study and of its units, each read once.
-    history_files: HashMap<(usize, Option<String>), HistoryFile>,
+    history_files: HashMap<TableId, HistoryFile>,
     pub members: Members,
 }
 
@@ -64,11 +64,11 @@ impl FleetInputs {
 
     /// The different components of the locations. None stands for the rows with no `[component.NAME]`.
     pub fn components(&self) -> Vec<Option<&str>> {
-        Vec::from_iter(IndexSet::<_>::from_iter(self.members.keys().map(|names| names[0].as_deref())))
+        Vec::from_iter(IndexSet::<_>::from_iter(self.members.keys().map(|name| name.component.as_deref())))
     }
 
     fn sort_locations(&self, root: &Keys) -> Members {
-        let Some(fleet) = &self.locations else { return [([None, None], vec![0])].into() };
+        let Some(fleet) = &self.locations else { return [(VariantName::default(), vec![0])].into() };
         let units_in_file: Vec<_> =
             self.history_file(root).into_iter().flat_map(HistoryFile::units).collect();
         for unit in
@@ -83,7 +83,10 @@ impl FleetInputs {
             let component = Some(&fleet.components[row.component]).filter(|name| components.has(name));
             let unit =
                 fleet.units.get_index(row.unit).filter(|name| !units_in_file.is_empty() || units.has(name));
-            members.entry([component.cloned(), unit.cloned()]).or_default().push(location);
+            members
+                .entry(VariantName { component: component.cloned(), unit: unit.cloned() })
+                .or_default()
+                .push(location);
         }
         members
     }

@@ -50,21 +50,24 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
     let (mut diagnostics, mut variants, mut unit_checks, mut own) =
         (Diagnostics::default(), Vec::new(), Vec::new(), Vec::new());
     let mut usage = ColumnUsage::default();
-    for (names, members) in &inputs.members {
-        let names = [0, 1].map(|i| names[i].as_deref());
+    for (name, members) in &inputs.members {
         let reader =
-            Reader::of_variant(document, names, &diagnostics.remarks).map_err(|problem| vec![problem])?;
+            Reader::of_variant(document, name, &diagnostics.messages).map_err(|problem| vec![problem])?;
         reader.inherit_used_names(&shared);
-        let place = (variants.len(), names[1], &members[..]);
-        if let Some((variant, unit_check, theirs)) =
-            read_variant(&reader.root(), &inputs, &common.options, place)
-        {
+        if let Some((variant, unit_check, theirs)) = read_variant(
+            &reader.root(),
+            &inputs,
+            &common.options,
+            variants.len(),
+            name.unit.as_deref(),
+            members,
+        ) {
             usage.add(&reader, &variant.variables);
             variants.push(variant);
             unit_checks.push(unit_check);
             own.extend(members.iter().zip(theirs));
         }
-        if !diagnostics.add(names, reader.finish()) {
+        if !diagnostics.add(name, reader.finish()) {
             break;
         }
     }
@@ -117,12 +120,14 @@ impl Common {
     }
 }
 
-/// The variant with this `index`, and what is their own of the locations that are its `members`.
+/// Reads the variant with this `index`, and the data of the locations that are its `members`.
 fn read_variant(
     root: &Keys,
     inputs: &FleetInputs,
     options: &Options,
-    (index, unit, members): (usize, Option<&str>, &[usize]),
+    index: usize,
+    unit: Option<&str>,
+    members: &[usize],
 ) -> Option<(Variant, UnitCheck, Vec<LocationData>)> {
     if !sections::check(root) {
         return None;

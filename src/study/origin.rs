@@ -6,7 +6,7 @@ use dwell_kernel::expr::{Domain, Slot, Sym};
 use dwell_kernel::input::{ColumnInput, ColumnScope, Keys, ReadAs, Scope};
 use dwell_kernel::life::{InitialSize, Origin};
 
-use super::history::Timeline;
+use super::history::{TimeError, Timeline};
 
 /// How the crack comes, and its depth and half-length then.
 pub(crate) fn origin(
@@ -84,7 +84,7 @@ fn at<'r>(keys: &Keys<'r>, clock: Clock, timeline: &Timeline) -> Option<Sym<'r>>
         Ok(_) => {
             keys.refuse("at", "lies before the history begins", "give at = 0 for a defect from manufacture")
         }
-        Err((complaint, help)) => keys.refuse("at", complaint, help),
+        Err(TimeError { complaint, help }) => keys.refuse("at", complaint, help),
     }
     None
 }

@@ -1,6 +1,7 @@
 //! Warns of numbers that look as if they were given in another unit.
 
 use std::collections::HashSet;
+use std::ops::{Range, RangeInclusive};
 
 use dwell_kernel::duty::{Duty, State};
 use dwell_kernel::expr::{Domain, Level, Program, Slot, Sym, Values};
@@ -14,12 +15,12 @@ use super::history::PhaseLength;
 use crate::sampling::Drawn;
 
 /// Each property, the range that holds every structural metal, and its unit.
-const USUAL_PROPERTIES: [(&str, [f64; 2], &str); 5] = [
-    ("youngs_modulus", [1e3, 2e6], "in MPa"),
-    ("yield_strength", [1.0, 1e4], "in MPa"),
-    ("tensile_strength", [1.0, 1e4], "in MPa"),
-    ("toughness", [0.0, 1e3], "in MPa√m"),
-    ("ductility", [0.0, 1.5], "a fraction, not per cent"),
+const USUAL_PROPERTIES: [(&str, RangeInclusive<f64>, &str); 5] = [
+    ("youngs_modulus", 1e3..=2e6, "in MPa"),
+    ("yield_strength", 1.0..=1e4, "in MPa"),
+    ("tensile_strength", 1.0..=1e4, "in MPa"),
+    ("toughness", 0.0..=1e3, "in MPa√m"),
+    ("ductility", 0.0..=1.5, "a fraction, not per cent"),
 ];
 /// Steam plant runs below this in °C, and creeps only above it in kelvin.
 const MAX_USUAL_CELSIUS: f64 = 720.0;
@@ -34,29 +35,55 @@ const MAX_USUAL_STRAIN_RANGE: f64 = 0.1;
 /// A positive number that is unusual outside a range.
 struct RangeCheck {
     slot: Slot,
-    usual: [f64; 2],
-    /// The words before its value, and after. Of gauges that begin alike, one is told of.
-    words: [String; 2],
+    usual: RangeInclusive<f64>,
+    /// The warning's words before the value. Of several checks with the same, only one gives a warning.
+    before: String,
+    /// The warning's words after the value.
+    after: String,
 }
 
 impl RangeCheck {
     fn unusual(&self, v: &Values<f64>) -> Option<f64> {
-        Some(v.get(self.slot))
-            .filter(|&value| value > 0.0 && (value < self.usual[0] || value > self.usual[1]))
+        Some(v.get(self.slot)).filter(|value| *value > 0.0 && !self.usual.contains(value))
     }
+}
+
+/// The checks of one kind of cycle, whose values a row of the history file may change.
+struct RowChecks {
+    checks: Range<usize>,
+    program: Program,
+}
+
+/// The slots by which the material is evaluated at the steady temperature.
+#[derive(Clone, Copy)]
+struct TemperatureSlots {
+    /// The placeholder for a temperature that was left out.
+    no_temperature: Slot,
+    steady: Slot,
+    /// The input at which the material's properties were read.
+    input: Slot,
+}
+
+/// A value that is unusual at some locations.
+struct Unusual<'s> {
+    /// The value at the first of them, and the rest of the warning.
+    rest: String,
+    /// The name of the first, unless all locations have the same value.
+    first_location: Option<&'s str>,
+    locations: Vec<usize>,
 }
 
 /// The numbers of a study at the medians, with the material in the steady state of the first kind of cycle.
 #[derive(Default)]
 pub(crate) struct UnitCheck {
     checks: Vec<RangeCheck>,
-    /// Those that compute all the gauges: once a trial, a cycle and a piece.
-    programs: [Program; 3],
-    /// For each kind of cycle, the gauges that a row of the history file may move, and what computes them.
-    of_rows: Vec<(std::ops::Range<usize>, Program)>,
+    trial_program: Program,
+    cycle_program: Program,
+    step_program: Program,
+    /// One for each kind of cycle.
+    of_rows: Vec<RowChecks>,
     constants: Vec<f64>,
-    /// The stand-in for a temperature that was left out, the steady one, and the input that it is copied to.
-    temperatures: Option<[Slot; 3]>,
+    temperatures: Option<TemperatureSlots>,
     /// The warnings about what is the same at every location.
     warnings: Vec<String>,
 }
@@ -69,8 +96,9 @@ impl UnitCheck {
         reader.peek(|| {
             // At a temperature that is not yet known, a property that no model needs is not refused.
             let input = graph.input(Level::Step);
+            let steady = first.temperature(State::Steady).slot();
             unit_check.temperatures =
-                Some([first.no_temperature, first.temperature(State::Steady).slot(), input]);
+                Some(TemperatureSlots { no_temperature: first.no_temperature, steady, input });
             unit_check.read_material(&first.material_at(graph.sym(input), State::Steady).keys);
             unit_check.read_crack(root, model);
             phase_lengths.iter().for_each(|phase| unit_check.read_cycle_count(phase));
@@ -79,42 +107,42 @@ impl UnitCheck {
                 let before = unit_check.checks.len();
                 unit_check.read_cycle(&duty.keys, &mut seen);
                 let own = reader.take_needs();
-                unit_check
-                    .of_rows
-                    .push((before..unit_check.checks.len(), Program::new(graph, &own, Level::Cycle)));
+                let program = Program::new(graph, &own, Level::Cycle);
+                unit_check.of_rows.push(RowChecks { checks: before..unit_check.checks.len(), program });
                 needs.add(&own);
             }
-            unit_check.programs =
+            [unit_check.trial_program, unit_check.cycle_program, unit_check.step_program] =
                 [Level::Trial, Level::Cycle, Level::Step].map(|it| Program::new(graph, &needs, it));
             unit_check.constants = graph.constants();
         });
         unit_check
     }
 
-    fn add(&mut self, value: Sym, usual: [f64; 2], words: [String; 2]) {
-        self.checks.push(RangeCheck { slot: value.slot(), usual, words });
+    fn add(&mut self, value: Sym, usual: RangeInclusive<f64>, before: String, after: String) {
+        self.checks.push(RangeCheck { slot: value.slot(), usual, before, after });
     }
 
-    fn add_key(&mut self, name: String, value: Sym, usual: [f64; 2], unit: &str) {
-        self.add(
-            value,
-            usual,
-            [format!("{name} is"), format!(", which is unusual: check that it is {unit}")],
-        );
+    fn add_key(&mut self, name: String, value: Sym, usual: RangeInclusive<f64>, unit: &str) {
+        self.add(value, usual, format!("{name} is"), format!(", which is unusual: check that it is {unit}"));
     }
 
     fn read_material(&mut self, material: &Keys) {
         for (key, usual, unit) in USUAL_PROPERTIES {
             for value in values_of(material, key) {
-                self.add_key(material.name_of(key), value, usual, unit);
+                self.add_key(material.name_of(key), value, usual.clone(), unit);
             }
         }
         let paris = material.table("paris");
         if let [Some(c), Some(m)] = ["c", "m"].map(|key| paris.optional(key, Domain::ANY)) {
             let after = " mm in a cycle of 20 MPa√m, which is unusual: check that it is for mm and MPa√m, \
                          not metres";
-            let words = ["material.paris.c gives".into(), after.into()];
-            self.add(c * paris.constant(20.0).pow(m), [MIN_USUAL_FATIGUE_RATE, f64::INFINITY], words);
+            let before = "material.paris.c gives".into();
+            self.add(
+                c * paris.constant(20.0).pow(m),
+                MIN_USUAL_FATIGUE_RATE..=f64::INFINITY,
+                before,
+                after.into(),
+            );
         }
         self.read_tables(material);
     }
@@ -148,7 +176,7 @@ impl UnitCheck {
         {
             let is_new = |value: &Sym| seen.insert((key, value.id())) || value.level() == Level::Cycle;
             if let Some(value) = keys.optional(key, Domain::ANY).filter(is_new) {
-                self.add_key(keys.name_of(key), value, [0.0, most], unit);
+                self.add_key(keys.name_of(key), value, 0.0..=most, unit);
             }
         }
     }
@@ -162,8 +190,8 @@ impl UnitCheck {
         let wall_name = if has_wall { "geometry.wall" } else { "the depth that geometry.width allows" };
         let after =
             format!(" times {wall_name}, so the crack is through it at once: check that both are in mm");
-        self.add(depth / wall, [0.0, 1.0 - f64::EPSILON], [format!("{key} is"), after]);
-        self.add_key(wall_name.into(), wall, [MIN_USUAL_WALL, f64::INFINITY], "in mm, not metres");
+        self.add(depth / wall, 0.0..=1.0 - f64::EPSILON, format!("{key} is"), after);
+        self.add_key(wall_name.into(), wall, MIN_USUAL_WALL..=f64::INFINITY, "in mm, not metres");
     }
 
     fn read_cycle_count(&mut self, &PhaseLength { each, span }: &PhaseLength) {
@@ -171,58 +199,61 @@ impl UnitCheck {
                      check the `hours` of the future's cycles";
         // Cycles of no hours show as a number too.
         let times = (span / each / f64::from(MAX_CYCLES)).min(1e99);
-        self.add(times, [0.0, 1.0], ["history.until takes at least".into(), after.into()]);
+        self.add(times, 0.0..=1.0, "history.until takes at least".into(), after.into());
     }
 
-    /// For each of its gauges that is unusual at the medians of some locations, a warning of the first.
+    /// A warning for each value that is unusual at the medians of some locations, which names the first.
     pub fn warnings<'s>(&self, locations: impl Iterator<Item = Location<'s>>) -> Vec<String> {
-        let Some([no_temperature, steady, input]) = self.temperatures else { return Vec::new() };
-        let (v, [of_trial, of_cycle, of_piece]) = (Values::new(&self.constants, 1.0), &self.programs);
-        // By the words before: the rest of the warning, its location, and the indices of all that it holds
-        // for.
-        let mut found = IndexMap::<&str, (String, Option<&str>, Vec<usize>)>::new();
+        let Some(TemperatureSlots { no_temperature, steady, input }) = self.temperatures else {
+            return Vec::new();
+        };
+        let v = Values::new(&self.constants, 1.0);
+        // By the words before the value.
+        let mut found = IndexMap::<&str, Unusual>::new();
         for (index, location) in locations.enumerate() {
             let model = &location.variant.model;
-            let mut record_unusual = |checks: std::ops::Range<usize>| {
+            let mut record_unusual = |checks: Range<usize>| {
                 for (check, value) in self.checks[checks].iter().filter_map(|it| Some((it, it.unusual(&v)?)))
                 {
-                    let (.., all) = found.entry(&check.words[0]).or_insert_with(|| {
-                        let name = (!model.given.is_empty()).then(|| location.name());
-                        (format::number(value) + &check.words[1], name, Vec::new())
-                    });
+                    let Unusual { locations: all, .. } =
+                        found.entry(&check.before).or_insert_with(|| Unusual {
+                            rest: format::number(value) + &check.after,
+                            first_location: (!model.given.is_empty()).then(|| location.name()),
+                            locations: Vec::new(),
+                        });
                     all.extend(Some(index).filter(|index| all.last() != Some(index)));
                 }
             };
             model.put_draws(&v, &Drawn::medians(location), 0, 1);
             v.put(no_temperature, 20.0);
             model.put_clock(&v, Some(1), LifeTime::NEW);
-            of_trial.compute(&v);
-            of_cycle.compute(&v);
+            self.trial_program.compute(&v);
+            self.cycle_program.compute(&v);
             v.put(input, v.get(steady));
             model.put_clock(&v, None, LifeTime::NEW);
-            of_cycle.compute(&v);
-            of_piece.compute(&v);
+            self.cycle_program.compute(&v);
+            self.step_program.compute(&v);
             record_unusual(0..self.checks.len());
             // A slip in the history file shows at any location, so only the first goes through all its rows.
             let rows = model.history.record.groups.iter().chain(&model.history.continuations);
             for run in
                 rows.take_while(|_| model.recorded.is_some()).take(if index == 0 { usize::MAX } else { 1 })
             {
-                let (checks, program) = &self.of_rows[run.kind];
+                let RowChecks { checks, program } = &self.of_rows[run.kind];
                 model.put_row(&v, run);
                 program.compute(&v);
                 record_unusual(checks.clone());
             }
         }
         let warnings =
-            found.into_iter().map(|(before, (rest, location, all))| match (location, all.len() - 1) {
-                (None, _) => format!("{before} {rest}"),
-                (Some(name), 0) => format!("at {name}, {before} {rest}"),
-                (Some(name), more) => {
-                    format!(
+            found.into_iter().map(|(before, Unusual { rest, first_location, locations })| {
+                match (first_location, locations.len() as u64 - 1) {
+                    (None, _) => format!("{before} {rest}"),
+                    (Some(name), 0) => format!("at {name}, {before} {rest}"),
+                    (Some(name), more) => format!(
                         "at {name}, {before} {rest}; so too at {}",
-                        format::several(more as u64, "other location")
-                    )
+                        format::several(more, "other location")
+                    ),
                 }
             });
         self.warnings.iter().cloned().chain(warnings).collect()

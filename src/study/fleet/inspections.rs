@@ -9,7 +9,7 @@ use dwell_kernel::table::{Column, Table, When, brief, key, without_unit};
 
 use super::LocationTable;
 use crate::stats::LOCATION;
-use crate::study::history::Timeline;
+use crate::study::history::{TimeError, Timeline};
 use crate::study::{column_lints, columns};
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
@@ -18,8 +18,10 @@ pub(crate) struct Inspections {
     table: Table,
     /// The columns `hours` and `date`, in that order of preference, where the file has them.
     times: Vec<Column>,
-    /// The column `found`, if the file has it; and likewise the next three.
-    columns: [Option<Column>; 4],
+    found: Option<Column>,
+    depth: Option<Column>,
+    depth_sd: Option<Column>,
+    action: Option<Column>,
     /// The table's rows for each location, by the location's index.
     rows: HashMap<usize, Vec<usize>>,
 }
@@ -28,7 +30,8 @@ impl Inspections {
     pub fn read(keys: &Keys, locations: Option<&LocationTable>) -> Option<Self> {
         keys.need("file", "name the CSV or xlsx file that has a row for each inspection");
         let (reader, table) = (keys.reader, keys.data(&OPTIONAL)?);
-        let [location, hours, date, columns @ ..] = OPTIONAL.map(|name| columns::find(&table, name));
+        let [location, hours, date, found, depth, depth_sd, action] =
+            OPTIONAL.map(|name| columns::find(&table, name));
         if locations.is_some() {
             reader.accept(table.need("location", "each row names its location in that column"))?;
         }
@@ -60,7 +63,15 @@ impl Inspections {
         for (location, row) in reader.accept_each((0..table.rows()).map(|row| Ok((locate(row)?, row)))) {
             rows.entry(location).or_default().push(row);
         }
-        Some(Self { table, times: hours.into_iter().chain(date).collect(), columns, rows })
+        Some(Self {
+            table,
+            times: hours.into_iter().chain(date).collect(),
+            found,
+            depth,
+            depth_sd,
+            action,
+            rows,
+        })
     }
 
     pub fn has(&self, location: usize) -> bool {
@@ -97,13 +108,13 @@ impl Inspections {
     }
 
     fn one(&self, row: usize, timeline: &Timeline, grows: bool) -> Result<Option<Inspection>, Problem> {
-        let (table, [found, depth, depth_sd, action]) = (&self.table, self.columns);
+        let Self { ref table, found, depth, depth_sd, action, .. } = *self;
         let filled = |&column: &Column| table.text(row, column).is_some();
         let time = self.times.iter().copied().find(filled).unwrap_or(self.times[0]);
         let refuse = |column: Option<Column>, complaint: &str, help: &str| {
             table.problem(row, column.unwrap_or(time), complaint, help)
         };
-        let time_error = |(complaint, help)| refuse(None, &format!("this {complaint}"), help);
+        let time_error = |TimeError { complaint, help }| refuse(None, &format!("this {complaint}"), help);
         let when = match key(without_unit(table.header(time))).as_str() {
             "date" => table.date(row, time)?.map(When::Date),
             _ => table.when(row, time)?,

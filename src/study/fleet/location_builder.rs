@@ -110,12 +110,15 @@ impl<'l> LocationBuilder<'l> {
             service.given = self.cells.iter().map(value).collect::<Result<_, _>>()?;
             self.check(locations, location, &service.given)?;
             if let Some(column) = locations.installed {
-                let refuse = |(complaint, help): TimeError| {
+                let refuse = |TimeError { complaint, help }| {
                     locations.table.problem(location, column, &format!("this {complaint}"), help)
                 };
                 service.installed = match locations.table.when(location, column)? {
                     Some(When::Hours(hours)) if hours < 0.0 => {
-                        return Err(refuse(("must be 0 or more", "leave it empty for an original part")));
+                        return Err(refuse(TimeError {
+                            complaint: "must be 0 or more",
+                            help: "leave it empty for an original part",
+                        }));
                     }
                     when => when
                         .map_or(Ok(Default::default()), |when| timeline.installation(when))
@@ -163,8 +166,9 @@ impl<'l> LocationBuilder<'l> {
                 When::Date(date) => timeline.hours_at(date),
             },
         };
-        let hours = placed
-            .map_err(|(complaint, help)| table.problem(row, column, &format!("this {complaint}"), help))?;
+        let hours = placed.map_err(|TimeError { complaint, help }| {
+            table.problem(row, column, &format!("this {complaint}"), help)
+        })?;
         Ok(if cell.read_as == ReadAs::Hours { hours } else { 1.0 })
     }
 
@@ -174,8 +178,7 @@ impl<'l> LocationBuilder<'l> {
         self.checks.compute(&self.values);
         let mut cause = f64::NAN;
         self.checks.check(&self.values, dwell_kernel::numeric::BitMask::ALL, &mut cause);
-        let Some(&(cause, cell)) =
-            self.cell_of_cause.iter().find(|cell_of_cause| f64::from(cell_of_cause.0) == cause)
+        let Some(&(cause, cell)) = self.cell_of_cause.iter().find(|&&(index, _)| f64::from(index) == cause)
         else {
             return Ok(());
         };

@@ -28,7 +28,15 @@ pub(crate) struct LocationTable {
     joins: Vec<Join>,
     /// Every column that an expression may name, and where it is: in the fleet file or in a join.
     pub headings: Vec<NamedColumn>,
-    places: Vec<(Option<usize>, Column)>,
+    places: Vec<ColumnPlace>,
+}
+
+/// Where a column that expressions may name is.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ColumnPlace {
+    /// The index of its joined table, or None in the fleet file.
+    join: Option<usize>,
+    column: Column,
 }
 
 pub(crate) struct Row {
@@ -66,7 +74,7 @@ impl LocationTable {
         };
         let known = SectionNames::new(root, "component");
         for row in (0..locations.table.rows()).take_while(|_| !reader.has_max_problems()) {
-            reader.accept(locations.add_row(row, [component, consequence], &known));
+            reader.accept(locations.add_row(row, component, consequence, &known));
         }
 
         let table = &locations.table;
@@ -84,7 +92,8 @@ impl LocationTable {
     fn add_row(
         &mut self,
         row: usize,
-        [component, consequence]: [Option<Column>; 2],
+        component: Option<Column>,
+        consequence: Option<Column>,
         known: &SectionNames,
     ) -> Result<(), Problem> {
         let (table, name) = (&self.table, columns::text(&self.table, row, self.location)?);
@@ -122,7 +131,7 @@ impl LocationTable {
         self.joins = tables.names().filter_map(|name| Join::read(&tables.table(name), &self.table)).collect();
         let mut list = |join, table, columns: &[Column], scope| {
             self.headings.extend(columns::headings(tables.reader, table, columns, scope));
-            self.places.extend(columns.iter().map(|&column| (join, column)));
+            self.places.extend(columns.iter().map(|&column| ColumnPlace { join, column }));
         };
         list(None, &self.table, &Vec::from_iter(self.table.columns()), ColumnScope::Location);
         for (index, Join { table, columns, by_cycle, .. }) in self.joins.iter().enumerate() {
@@ -143,8 +152,8 @@ impl LocationTable {
         cycle: Option<&str>,
     ) -> Result<(&Table, usize, Column), Problem> {
         Ok(match self.places[heading] {
-            (None, column) => (&self.table, location, column),
-            (Some(join), column) => {
+            ColumnPlace { join: None, column } => (&self.table, location, column),
+            ColumnPlace { join: Some(join), column } => {
                 (&self.joins[join].table, self.joins[join].row(&self.table, location, cycle)?, column)
             }
         })
@@ -153,7 +162,7 @@ impl LocationTable {
     /// Warnings of the columns that look misspelt or misread.
     pub fn lints(&self, ColumnUsage { named, timed, shared }: &ColumnUsage) -> Vec<String> {
         let place = |&heading: &usize| {
-            let (join, column) = self.places[heading];
+            let ColumnPlace { join, column } = self.places[heading];
             (join.map_or(&self.table, |join| &self.joins[join].table), column)
         };
         let own = |column| (&self.table, column);
@@ -169,7 +178,12 @@ impl LocationTable {
         );
         warnings
             .extend(groups.filter_map(|(table, column)| column_lints::inconsistent_spellings(table, column)));
-        warnings.extend(misses.into_iter().filter(|miss| !used.contains(&(None, miss.0))).map(|miss| miss.1));
+        warnings.extend(
+            misses
+                .into_iter()
+                .filter(|miss| !used.contains(&ColumnPlace { join: None, column: miss.0 }))
+                .map(|miss| miss.1),
+        );
         warnings
     }
 }

@@ -6,7 +6,7 @@ use dwell_kernel::life::{Future, Phase};
 
 use super::CYCLES;
 use super::kinds::CycleKinds;
-use super::timeline::Timeline;
+use super::timeline::{TimeError, Timeline};
 
 pub(crate) const HOURS_PER_YEAR: Domain = Domain::new(1e-9, 8784.0, "above 0 and at most 8784");
 const MAX_PHASES: usize = 1000;
@@ -42,7 +42,7 @@ impl Moment {
             if hours.is_ok_and(|hours| !times.holds(hours)) {
                 keys.refuse(key, "lies before the history begins", "give a later one");
             }
-            hours.map_err(|(complaint, help)| keys.refuse(key, complaint, help)).ok()
+            hours.map_err(|TimeError { complaint, help }| keys.refuse(key, complaint, help)).ok()
         });
         Self {
             hours: keys.fixed("hours", times).or(placed).unwrap_or(f64::INFINITY),

@@ -20,18 +20,33 @@ pub(crate) struct TimedGroup {
     pub date: Option<DateTime>,
 }
 
-/// Why a time cannot be placed: a complaint, and what to do.
-pub(crate) type TimeError = (&'static str, &'static str);
+/// Why a date or a time cannot be turned into operating hours.
+#[derive(Clone, Copy)]
+pub(crate) struct TimeError {
+    pub complaint: &'static str,
+    pub help: &'static str,
+}
 
-const UNKNOWN_HOURS: TimeError = (
-    "needs the hours of the record, which differ between trials or locations",
-    "give them in the record, as its `hours`",
-);
-const NO_NOW: TimeError = (
-    "is a date, but the history has none",
-    "add now = YYYY-MM-DD to [history], the date on which the record ends",
-);
-const NO_RATE: TimeError = ("needs the operating hours in a year", "add hours_per_year to [history]");
+const UNKNOWN_HOURS: TimeError = TimeError {
+    complaint: "needs the hours of the record, which differ between trials or locations",
+    help: "give them in the record, as its `hours`",
+};
+const NO_NOW: TimeError = TimeError {
+    complaint: "is a date, but the history has none",
+    help: "add now = YYYY-MM-DD to [history], the date on which the record ends",
+};
+const NO_RATE: TimeError =
+    TimeError { complaint: "needs the operating hours in a year", help: "add hours_per_year to [history]" };
+
+/// A date within the record.
+struct DateInGroup {
+    /// The last group that starts before the date.
+    group: TimedGroup,
+    /// The calendar hours from the group's start to the date.
+    elapsed: f64,
+    /// The calendar hours from the group's start to the next group's, or to now.
+    span: f64,
+}
 
 #[derive(Default)]
 pub(crate) struct Timeline {
@@ -60,7 +75,7 @@ impl Timeline {
         if date >= now.into() || self.groups.first().is_none_or(|first| first.date.is_none()) {
             return self.hours_after(years_between(now, date));
         }
-        let Some((group, elapsed, span)) = self.before(date) else {
+        let Some(DateInGroup { group, elapsed, span }) = self.locate(date) else {
             return Ok(if self.groups[0].date == Some(date) { 0.0 } else { -1.0 });
         };
         let whole = group.each * f64::from(group.count);
@@ -68,14 +83,13 @@ impl Timeline {
             + if group.count == 1 { elapsed.min(whole) } else { whole * (elapsed / span).min(1.0) })
     }
 
-    /// The last stretch that starts before a date, the hours from its start to that date, and those to the
-    /// next start or to now.
-    fn before(&self, date: DateTime) -> Option<(TimedGroup, f64, f64)> {
+    /// Finds a date in the record. None if no group starts before it.
+    fn locate(&self, date: DateTime) -> Option<DateInGroup> {
         let next = self.groups.partition_point(|group| group.date < Some(date));
         let group = self.groups[next.checked_sub(1)?];
         let end = self.groups.get(next).map_or(self.calendar.date.map(DateTime::from), |next| next.date)?;
         let since = |to: DateTime| Some(to.duration_since(group.date?).as_secs_f64() / 3600.0);
-        Some((group, since(date)?, since(end)?.max(0.0)))
+        Some(DateInGroup { group, elapsed: since(date)?, span: since(end)?.max(0.0) })
     }
 
     /// Where a life begins that is installed at some time: with the first cycle from the position that begins
@@ -85,7 +99,9 @@ impl Timeline {
             When::Hours(hours) => hours,
             When::Date(date) if self.groups.first().is_some_and(|first| first.date >= Some(date)) => 0.0,
             When::Date(date) if self.groups.last().is_some_and(|last| last.date >= Some(date)) => {
-                let Some((group, elapsed, span)) = self.before(date) else { return Ok(Default::default()) };
+                let Some(DateInGroup { group, elapsed, span }) = self.locate(date) else {
+                    return Ok(Default::default());
+                };
                 let at = group.after(f64::from(group.count) * elapsed / span);
                 return Ok(Installation { earliest: at, hours: at.hours });
             }
@@ -105,7 +121,7 @@ impl Timeline {
 }
 
 impl TimedGroup {
-    /// After the first whole number of its cycles that is at least `cycles`, or after all.
+    /// The position after this many of the group's cycles, rounded up, or at most after all of them.
     fn after(&self, cycles: f64) -> Position {
         let done = cycles.ceil().min(self.count.into());
         Position {

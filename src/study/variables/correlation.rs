@@ -14,21 +14,30 @@ pub(crate) struct Correlated {
     pub copula: Copula,
 }
 
+/// The correlated variables of a study.
+pub(crate) struct Correlations {
+    /// Among the variables that are drawn once a trial.
+    pub per_trial: Option<Correlated>,
+    /// Among the variables that are drawn in each cycle.
+    pub per_cycle: Option<Correlated>,
+}
+
 struct Pair<'r> {
     between: [usize; 2],
     rank: f64,
     keys: Keys<'r>,
 }
 
-/// Of the variables that are drawn once a trial, and of those drawn in each cycle. A variable that has been
-/// fixed keeps its place, so that the others' draws stay as they were.
-pub(crate) fn read(root: &Keys, variables: &mut [Variable]) -> [Option<Correlated>; 2] {
+/// Reads `[[correlation]]`. A variable that has been fixed keeps its place in the copula, so that the others'
+/// draws stay as they were.
+pub(crate) fn read(root: &Keys, variables: &mut [Variable]) -> Correlations {
     let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
     let tables = root.tables("correlation").into_iter().take_while(|_| !root.reader.has_max_problems());
     let (per_cycle, per_trial): (Vec<_>, Vec<_>) = tables
         .filter_map(|keys| pair(keys, variables, &names))
         .partition(|pair| pair.between.iter().any(|&index| variables[index].per_cycle));
-    let correlated = [&per_trial, &per_cycle].map(|pairs| join(root, pairs, &names));
+    let correlated =
+        Correlations { per_trial: join(root, &per_trial, &names), per_cycle: join(root, &per_cycle, &names) };
     share_as_partners(variables, per_trial.iter().chain(&per_cycle));
     correlated
 }

@@ -7,11 +7,11 @@ use std::collections::{BTreeSet, HashMap};
 
 pub(crate) use sharing::{BY_LOCATION, BY_UNIT, SharedByColumn};
 
-use self::correlation::Correlated;
+use self::correlation::Correlations;
 use super::distributions::DistributionSpec;
 use crate::random::Distribution;
 use dwell_kernel::expr::{Domain, Level, Needs, Program, Slot};
-use dwell_kernel::input::{Keys, Scope};
+use dwell_kernel::input::{CrackSlots, Keys, Scope};
 
 const MAX_VARIABLES: usize = 1000;
 
@@ -25,8 +25,10 @@ pub(crate) struct Variable {
     /// Variables of one group move together in a sensitivity study.
     pub group: Option<String>,
     pub marginal: Marginal,
-    /// What its parameters need, once a trial and once a cycle.
-    pub programs: [Program; 2],
+    /// Computes what its parameters need once a trial.
+    pub trial_program: Program,
+    /// Computes what its parameters need once a cycle.
+    pub cycle_program: Program,
     needs: Needs,
     /// The warnings to give if the variable is used.
     warnings: Vec<String>,
@@ -46,8 +48,7 @@ pub(crate) struct Variables {
     pub all: Vec<Variable>,
     /// The indices of the variables, each after those that its parameters name.
     pub order: Vec<usize>,
-    /// Of those drawn once a trial, and of those drawn in each cycle.
-    pub correlated: [Option<Correlated>; 2],
+    pub correlated: Correlations,
     /// The uniform draw that decides whether a life has its defect.
     pub defect_draw: Slot,
     /// The ways of sharing a draw that go by a column.
@@ -75,7 +76,8 @@ impl Variable {
         });
         let mut needs = reader.take_needs();
         let reached = reader.graph.dependencies(needs.slots.clone());
-        let programs = [Level::Trial, Level::Cycle].map(|level| Program::new(&reader.graph, &needs, level));
+        let [trial_program, cycle_program] =
+            [Level::Trial, Level::Cycle].map(|level| Program::new(&reader.graph, &needs, level));
         if let Marginal::Varying(_) = marginal {
             let words = "given parameters that its distribution can take";
             keys.require(name, reader.graph.sym(slot), Domain { words, ..Domain::ANY });
@@ -89,7 +91,8 @@ impl Variable {
             epistemic: own.as_ref().is_some_and(|own| own.flag("epistemic")),
             group: own.and_then(|own| own.text("group")).map(str::to_owned),
             marginal,
-            programs,
+            trial_program,
+            cycle_program,
             needs,
             warnings,
             parents: reached.iter().filter_map(|slot| places.get(slot).copied()).collect(),
@@ -212,7 +215,13 @@ fn validate(constants: &Keys) {
             per_cycle: true,
             temperature: Some(any),
             age: Some(any),
-            crack: Some([any; 5]),
+            crack: Some(CrackSlots {
+                depth: any,
+                half_length: any,
+                membrane: any,
+                bending: any,
+                pressure: any,
+            }),
             cycle: Some(0),
             depth: None,
         });

@@ -96,13 +96,14 @@ pub(super) fn include(
         document.problem(&item.origin, why.message()).with_help(why.help().unwrap_or_default())
     })?;
     let (path, text) = (builtin.path(), builtin.text.replace("\r\n", "\n"));
-    if let Some((other, _)) = document.files.iter().find(|file| file.0.starts_with(PREFIX) && file.0 != path)
+    if let Some((other, _)) =
+        document.files.iter().find(|(other, _)| other.starts_with(PREFIX) && *other != path)
     {
         document
             .warnings
             .push(format!("{path} is laid over {other}, whose values stay wherever it has none"));
     }
-    if !document.files.iter().any(|file| file.0 == path) {
+    if !document.files.iter().any(|(other, _)| *other == path) {
         document.files.push((path.clone(), text.clone().into_bytes()));
     }
     document.parse(path, text)
@@ -111,7 +112,7 @@ pub(super) fn include(
 /// Once a study is merged, drops the built-in constants and variables of any law that it has replaced.
 pub(super) fn remove_unused_definitions(document: &mut Document) {
     let Document { root, sources, warnings, files, .. } = document;
-    let Some((path, _)) = files.iter().rfind(|file| file.0.starts_with(PREFIX)) else { return };
+    let Some((path, _)) = files.iter().rfind(|(path, _)| path.starts_with(PREFIX)) else { return };
     let unnamed = |root: &Table| {
         let named = identifiers(root);
         ["constants", "random"].into_iter().find_map(|section| {
@@ -119,7 +120,7 @@ pub(super) fn remove_unused_definitions(document: &mut Document) {
                 .get(section)?
                 .table()?
                 .iter()
-                .filter(|(_, item)| sources[item.origin.source].0.starts_with(PREFIX));
+                .filter(|(_, item)| sources[item.origin.source].name.starts_with(PREFIX));
             let name = own.map(|(name, _)| name).find(|name| !named.contains(name.as_str()))?;
             Some((section, name.clone()))
         })

@@ -9,6 +9,14 @@ use super::source::{FileFinder, Storage};
 use crate::error::Problem;
 use crate::table;
 
+/// One table that a study names.
+#[derive(PartialEq, Eq, Hash)]
+pub struct TableId {
+    /// An index into the document's files.
+    file: usize,
+    sheet: Option<String>,
+}
+
 /// Every `file` key of a study.
 fn file_keys(root: &mut Table) -> Vec<&mut Item> {
     fn inner<'t>(item: &'t mut Item, key: &str) -> Option<&'t mut Item> {
@@ -34,12 +42,12 @@ impl Document {
     pub(super) fn read_data(&mut self, root: &mut Table, finder: FileFinder) -> Result<(), Problem> {
         for item in file_keys(root) {
             let Some(written) = item.text().map(|text| text.replace('\\', "/")) else { continue };
-            let path = match self.sources[item.origin.source].0.as_str() {
+            let path = match self.sources[item.origin.source].name.as_str() {
                 SETTING => finder.path_in_setting(Path::new(&written)),
                 file => Path::new(file).with_file_name("").join(&written),
             };
             let name = path.display().to_string();
-            let index = self.files.iter().position(|file| file.0 == name).unwrap_or(self.files.len());
+            let index = self.files.iter().position(|(path, _)| *path == name).unwrap_or(self.files.len());
             if index == self.files.len() {
                 let at_key = |problem: Problem, help: &str| {
                     self.problem(&item.origin, problem.message()).with_help(help)
@@ -71,18 +79,16 @@ impl Document {
 
 impl<'r> Keys<'r> {
     /// Identifies the table that `file` and `sheet` name, so that it can be read once.
-    pub fn data_identity(&self) -> Option<(usize, Option<String>)> {
+    pub fn data_identity(&self) -> Option<TableId> {
         self.text("file")?;
-        Some((
-            *self.reader.document.data.get(&self.item("file")?.origin)?,
-            self.text("sheet").map(str::to_owned),
-        ))
+        let file = *self.reader.document.data.get(&self.item("file")?.origin)?;
+        Some(TableId { file, sheet: self.text("sheet").map(str::to_owned) })
     }
 
     /// The table that its `file` and `sheet` name. `expected` are headers that it may have.
     pub fn data(&self, expected: &[&str]) -> Option<table::Table> {
-        let (index, sheet) = self.data_identity()?;
-        let (name, bytes) = &self.reader.document.files[index];
+        let TableId { file, sheet } = self.data_identity()?;
+        let (name, bytes) = &self.reader.document.files[file];
         self.reader.accept(table::Table::parse(name, bytes, sheet.as_deref(), expected))
     }
 
@@ -90,14 +96,14 @@ impl<'r> Keys<'r> {
     pub fn as_date(&self, key: &str) -> Option<jiff::civil::DateTime> {
         match &self.item(key)?.value {
             Value::Date(written) => {
-                let (day, time) =
-                    (written.date?, written.time.map(|time| [time.hour, time.minute]).unwrap_or_default());
+                let (day, time) = (written.date?, written.time.map(|time| (time.hour, time.minute)));
+                let (hour, minute) = time.unwrap_or_default();
                 jiff::civil::DateTime::new(
                     day.year as i16,
                     day.month as i8,
                     day.day as i8,
-                    time[0] as i8,
-                    time[1] as i8,
+                    hour as i8,
+                    minute as i8,
                     0,
                     0,
                 )

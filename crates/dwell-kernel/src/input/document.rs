@@ -7,8 +7,15 @@ use indexmap::IndexMap;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::files::SETTING;
 use super::source::StudySource;
 use crate::error::{Problem, SourcePosition};
+
+/// A TOML file or a setting.
+pub(super) struct SourceText {
+    pub name: String,
+    pub text: String,
+}
 
 /// A range of bytes in one of the document's source texts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -115,8 +122,8 @@ pub struct Document {
     /// The paths, files and settings that the document was read from.
     pub source: StudySource,
     pub(super) root: Table,
-    /// The name and text of each file and setting.
-    pub(super) sources: Vec<(String, String)>,
+    /// The text of each TOML file and setting.
+    pub(super) sources: Vec<SourceText>,
     /// The path and bytes of each file.
     pub files: Vec<(String, Vec<u8>)>,
     /// The place in `files` of the table that each `file` key names.
@@ -130,8 +137,13 @@ impl Document {
         to_toml(&self.root)
     }
 
+    /// Whether a key was written in a setting, and not in a file.
+    pub(super) fn is_setting(&self, item: &Item) -> bool {
+        self.sources[item.key.source].name == SETTING
+    }
+
     pub(super) fn problem(&self, origin: &SourceSpan, message: impl Into<String>) -> Problem {
-        let (file, text) = &self.sources[origin.source];
+        let SourceText { name: file, text } = &self.sources[origin.source];
         let start = text.floor_char_boundary(origin.span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
@@ -147,9 +159,9 @@ impl Document {
 
     /// Parses one more source, without merging it.
     pub(super) fn parse(&mut self, name: String, text: String) -> Result<Table, Problem> {
-        self.sources.push((name, text));
+        self.sources.push(SourceText { name, text });
         let source = self.sources.len() - 1;
-        let parsed = DeTable::parse(&self.sources[source].1).map_err(|error| {
+        let parsed = DeTable::parse(&self.sources[source].text).map_err(|error| {
             let origin = SourceSpan { source, span: error.span().unwrap_or_default() };
             let problem = self.problem(&origin, format!("this is not valid TOML: {}", error.message()));
             let help = syntax_help(problem.place().map_or("", |place| &place.text), error.message());

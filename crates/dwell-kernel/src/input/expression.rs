@@ -104,7 +104,7 @@ impl<'r> Keys<'r> {
         help: impl FnOnce() -> String,
     ) -> Sym<'r> {
         let SourceSpan { source, span } = item.origin.clone();
-        let written = self.reader.document.sources[source].1.get(span.clone());
+        let written = self.reader.document.sources[source].text.get(span.clone());
         let span = match written.zip(item.text()).and_then(|(written, text)| written.find(text)) {
             Some(offset) => span.start + offset + within.start..span.start + offset + within.end,
             None => span,

@@ -114,7 +114,7 @@ impl Loader<'_> {
             );
         };
         self.bytes += bytes.len();
-        if !self.document.files.iter().any(|file| file.0 == name) {
+        if !self.document.files.iter().any(|(path, _)| *path == name) {
             self.document.files.push((name.clone(), bytes));
         }
 
@@ -143,7 +143,7 @@ impl Loader<'_> {
                 );
                 // A built-in material counts towards the size limit only when it is included again.
                 if self.document.files.len() == files {
-                    self.bytes += self.document.sources.last().map_or(0, |source| source.1.len());
+                    self.bytes += self.document.sources.last().map_or(0, |source| source.text.len());
                 }
                 if self.bytes > MAX_STUDY_BYTES {
                     return Err(self

@@ -1,7 +1,6 @@
 //! One table of the study, as a model sees it: its keys, choices, lists and inner tables.
 
 use super::document::{Item, SourceSpan, Table, Value};
-use super::files::SETTING;
 use super::hints::{guess, nearest, usual_section};
 use super::reader::Reader;
 use super::scope::Scope;
@@ -94,7 +93,7 @@ impl<'r> Keys<'r> {
                 let elsewhere =
                     usual_section(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
                 let help = elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()));
-                let is_set = self.reader.document.sources[item.key.source].0 == SETTING;
+                let is_set = self.reader.document.is_setting(item);
                 match is_set && self.path.is_empty() && self.has("fleet") {
                     true => {
                         format!("{help} (to vary a column of the fleet, add a constant to it, and set that)")

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 
 use super::document::{Document, Item, Table, Value, identifiers};
-use super::files::SETTING;
 use super::hints::guess;
 use super::reader::MAX_PROBLEMS;
 use crate::error::Problem;
@@ -60,13 +59,13 @@ impl MissingHeadingSearch<'_> {
     }
 
     fn source(&self, item: &Item) -> &str {
-        &self.document.sources[item.origin.source].1
+        &self.document.sources[item.origin.source].text
     }
 
     fn search_keys(&self, table_name: &str, table: &Table) -> Option<Problem> {
         let (known, of_names) = (self.keys.get(table_name), ["constants", "random"].contains(&table_name));
         let is_unknown = |(key, item): &(&String, &Item)| match known {
-            _ if self.document.sources[item.key.source].0 == SETTING => false,
+            _ if self.document.is_setting(item) => false,
             Some(known) => !known.contains(&key.as_str()),
             None => of_names && !is_number(item) && !(table_name == "random" && is_distribution(item)),
         };

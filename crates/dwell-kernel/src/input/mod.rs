@@ -22,11 +22,13 @@ mod variant;
 
 pub use builtin::Builtin;
 pub use columns::{ColumnInput, ColumnScope, NamedColumn, ReadAs};
+pub use data::TableId;
 pub use document::Document;
 pub use files::{MAX_STUDY_BYTES, load};
 pub use hints::{guess, nearest};
 pub use keys::Keys;
 pub use merge::LIFE_SECTIONS;
 pub use reader::{MAX_PROBLEMS, Messages, Reader};
-pub use scope::{Scope, is_reserved};
+pub use scope::{CrackSlots, Scope, is_reserved};
 pub use source::StudySource;
+pub use variant::VariantName;

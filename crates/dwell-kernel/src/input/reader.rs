@@ -156,7 +156,7 @@ impl Reader {
         }
         let problem = match (origin, self.document.sources.first()) {
             (Some(origin), _) => self.document.problem(origin, message),
-            (None, Some((file, _))) => Problem::new(format!("{file}: {message}")),
+            (None, Some(study)) => Problem::new(format!("{}: {message}", study.name)),
             (None, None) => Problem::new(message),
         };
         let help = help();

@@ -28,9 +28,19 @@ pub struct Scope {
     pub temperature: Option<Slot>,
     pub age: Option<Slot>,
     /// The crack's size and loads, in the expressions of a geometry.
-    pub crack: Option<[Slot; 5]>,
+    pub crack: Option<CrackSlots>,
     /// The crack's depth `a`, where nothing else of the crack may be named.
     pub depth: Option<Slot>,
+}
+
+/// The inputs that the expressions of a geometry may name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct CrackSlots {
+    pub depth: Slot,
+    pub half_length: Slot,
+    pub membrane: Slot,
+    pub bending: Slot,
+    pub pressure: Slot,
 }
 
 impl Scope {
@@ -42,12 +52,12 @@ impl Scope {
         match name {
             "T" => self.temperature,
             "age" => self.age,
-            "a" if self.depth.is_some() => self.depth,
-            _ => {
-                let index =
-                    ["a", "half_length", "membrane", "bending", "pressure"].iter().position(|x| *x == name);
-                Some(self.crack?[index?])
-            }
+            "a" => self.depth.or(self.crack.map(|crack| crack.depth)),
+            "half_length" => Some(self.crack?.half_length),
+            "membrane" => Some(self.crack?.membrane),
+            "bending" => Some(self.crack?.bending),
+            "pressure" => Some(self.crack?.pressure),
+            _ => None,
         }
     }
 }

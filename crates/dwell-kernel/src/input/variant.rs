@@ -12,6 +12,15 @@ const OVERLAYS: [&str; 2] = ["component", "unit"];
 /// The sections whose keys are names.
 const DEFINITIONS: [&str; 2] = ["constants", "random"];
 
+/// The `[component.NAME]` and the unit that one variant of a study is for.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VariantName {
+    /// None for the locations that have no `[component.NAME]`.
+    pub component: Option<String>,
+    /// None for the units that have no history of their own.
+    pub unit: Option<String>,
+}
+
 /// A study without its overlays.
 fn shared(root: &Table) -> Table {
     let sections = root.iter().filter(|(key, _)| !OVERLAYS.contains(&key.as_str()));
@@ -28,11 +37,11 @@ impl Reader {
     /// causes and notices go on from those of `earlier`.
     pub fn of_variant(
         document: &Arc<Document>,
-        names: [Option<&str>; 2],
+        name: &VariantName,
         earlier: &Messages,
     ) -> Result<Self, Problem> {
         let (mut root, mut warnings) = (shared(&document.root), Vec::new());
-        for (section, name) in OVERLAYS.into_iter().zip(names) {
+        for (section, name) in [("component", name.component.as_deref()), ("unit", name.unit.as_deref())] {
             if let Some(over) = name.and_then(|name| at(&document.root, &[section, name])?.table()) {
                 merge::warn_of_dropped_keys(&root, over, &mut warnings);
                 merge::overlay(&mut root, over.clone());

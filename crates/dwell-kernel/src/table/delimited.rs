@@ -39,47 +39,64 @@ fn declared(text: &str) -> Option<(u8, &str)> {
     (word.eq_ignore_ascii_case("sep=") && alone && fit).then_some((separator, rest))
 }
 
-/// How well a separator splits the first rows of a file.
-struct SeparatorScore {
+/// One separator, tried on the first rows of a file.
+struct Candidate {
     separator: u8,
-    /// How many expected headers it finds, whether it divides the table, how much of the text it leaves as
-    /// whole numbers and dates, and how many rows it splits.
-    score: (usize, bool, usize, usize),
-    /// The line of the header, and whether each row under it has as many fields.
-    header: Option<(u32, bool)>,
+    score: SeparatorScore,
+    /// The line of the header that it gives, unless the table is empty.
+    header_line: Option<u32>,
+    /// Whether it divides the table, and gives each row as many fields as the header.
+    has_even_rows: bool,
 }
 
-impl SeparatorScore {
+/// How well a separator splits a file. Scores are compared field by field, in this order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct SeparatorScore {
+    expected_headers: usize,
+    /// Whether it splits the header, and either finds an expected header or splits most rows.
+    divides: bool,
+    /// How much of the text it leaves as whole numbers and dates.
+    value_bytes: usize,
+    split_rows: usize,
+}
+
+impl Candidate {
     fn new(text: &str, expected: &[String], separator: u8) -> Self {
         let mut grid = Grid::default();
-        // A fault under the right separator is told when the whole file is split.
+        // A syntax error under the right separator is reported when the whole file is split.
         _ = Splitter { rest: text, line: 1, separator }.fill(&mut grid, HEADER_SEARCH_ROWS);
         let Some(found) = header::find(&grid, expected) else {
             // Nothing but separators is an empty table.
-            return Self { separator, score: (0, true, 0, 0), header: None };
+            let score = SeparatorScore { divides: true, ..SeparatorScore::default() };
+            return Self { separator, score, header_line: None, has_even_rows: false };
         };
         let head = grid.rows[found.row];
         let rows = Vec::from_iter(grid.rows[found.row..].iter().filter(|row| !row.comment));
-        let split = rows.iter().filter(|row| row.fields > 1).count();
-        let divides = head.fields > 1 && (found.matches > 0 || 2 * split > rows.len());
+        let split_rows = rows.iter().filter(|row| row.fields > 1).count();
+        let divides = head.fields > 1 && (found.matches > 0 || 2 * split_rows > rows.len());
         let cells = rows.iter().flat_map(|&&row| grid.cells(row));
-        let values = cells.filter(|cell| header::is_value(cell.text)).map(|cell| cell.text.len()).sum();
-        let even = divides && rows.iter().all(|row| row.fields == head.fields);
-        Self { separator, score: (found.matches, divides, values, split), header: Some((head.line, even)) }
+        let value_bytes = cells.filter(|cell| header::is_value(cell.text)).map(|cell| cell.text.len()).sum();
+        Self {
+            separator,
+            score: SeparatorScore { expected_headers: found.matches, divides, value_bytes, split_rows },
+            header_line: Some(head.line),
+            has_even_rows: divides && rows.iter().all(|row| row.fields == head.fields),
+        }
     }
 }
 
+/// The separator that fits the first rows of a file best.
 fn sniff(text: &str, expected: &[String]) -> u8 {
-    let candidates = SEPARATORS.map(|separator| SeparatorScore::new(text, expected, separator));
-    match candidates.iter().max_by_key(|candidate| candidate.score) {
+    let candidates = SEPARATORS.map(|separator| Candidate::new(text, expected, separator));
+    match candidates.iter().max_by_key(|it| it.score).filter(|best| best.score.divides) {
+        Some(best) if best.has_even_rows => best.separator,
         // Headers such as `Stress, MPa` split at their commas, but the rows under them do not.
-        Some(&SeparatorScore { separator, score: (_, true, ..), header: Some((line, false)) }) => candidates
-            .iter()
-            .rfind(|other| other.header == Some((line, true)))
-            .map_or(separator, |it| it.separator),
-        Some(&SeparatorScore { separator, score: (_, true, ..), .. }) => separator,
-        // One column, in which a comma is part of a number or a name.
-        _ => b'\t',
+        Some(best) => {
+            let even = candidates.iter().rfind(|it| it.has_even_rows && it.header_line == best.header_line);
+            even.unwrap_or(best).separator
+        }
+        // The table has one column, in which a comma is part of a number or a name.
+        None => b'\t',
     }
 }
 

@@ -49,6 +49,22 @@ struct Formats {
     per_cent: HashSet<(u32, u32)>,
 }
 
+/// A cell that holds something.
+struct SheetCell {
+    kind: Kind,
+    text: String,
+    /// The last row that it covers, which is past its own if it is merged downwards.
+    last_row: u32,
+}
+
+/// A visible sheet that has a header row.
+struct CandidateSheet {
+    name: String,
+    /// How many of the expected headers it has.
+    matches: usize,
+    has_rows: bool,
+}
+
 pub(super) fn read(
     name: &str,
     bytes: &[u8],
@@ -116,15 +132,16 @@ impl Workbook<'_> {
         for sheet in sheets {
             let grid = self.grid(&sheet.name, HEADER_SEARCH_ROWS, &Formats::default())?;
             if let Some(header) = header::find(&grid, expected) {
-                found.push((sheet.name, header.matches, header.row + 1 < grid.rows.len()));
+                let has_rows = header.row + 1 < grid.rows.len();
+                found.push(CandidateSheet { name: sheet.name, matches: header.matches, has_rows });
             }
         }
-        let most = found.iter().map(|sheet| sheet.1).max().unwrap_or(0);
-        found.retain(|sheet| 2 * sheet.1 >= most);
-        if found.iter().any(|sheet| sheet.2) {
-            found.retain(|sheet| sheet.2);
+        let most = found.iter().map(|sheet| sheet.matches).max().unwrap_or(0);
+        found.retain(|sheet| 2 * sheet.matches >= most);
+        if found.iter().any(|sheet| sheet.has_rows) {
+            found.retain(|sheet| sheet.has_rows);
         }
-        let names = Vec::from_iter(found.into_iter().map(|sheet| sheet.0));
+        let names = Vec::from_iter(found.into_iter().map(|sheet| sheet.name));
         match &names[..] {
             [] => {
                 Err(Problem::new(format!("{} is empty", self.name))
@@ -161,7 +178,7 @@ impl Workbook<'_> {
         let mut cells = self.xlsx.worksheet_cells_reader(sheet).map_err(|error| damaged(name, error))?;
         let mut grid = Grid::default();
         // The cells of the current row, by column.
-        let mut current_row = BTreeMap::<u16, (u32, Kind, String)>::new();
+        let mut current_row = BTreeMap::<u16, SheetCell>::new();
         let (mut row, mut current_row_bytes) = (0, 0);
         while grid.rows.len() < max_rows {
             let cell = cells.next_cell_with_formula_metadata().map_err(|error| damaged(name, error))?;
@@ -172,24 +189,25 @@ impl Workbook<'_> {
                 },
                 None => None,
             };
-            let next = cell.as_ref().map(|cell| cell.0.0);
+            let next = cell.as_ref().map(|&((row, _), _)| row);
             if next != Some(row) {
                 end_row(&mut grid, row, &current_row);
-                current_row.retain(|_, cell| next.is_some_and(|next| cell.0 >= next));
+                current_row.retain(|_, cell| next.is_some_and(|next| cell.last_row >= next));
                 current_row_bytes = 0;
             }
-            let Some((at, (kind, text))) = cell else { break };
-            if at.0 < row || at.0 == u32::MAX || at.1 as usize >= MAX_COLUMNS {
+            let Some((at @ (cell_row, cell_column), (kind, text))) = cell else { break };
+            if cell_row < row || cell_row == u32::MAX || cell_column as usize >= MAX_COLUMNS {
                 return Err(damaged(name, "a cell is out of place"));
             }
             current_row_bytes += text.len();
             if grid.size() + current_row_bytes > self.max_unpacked_bytes {
                 return Err(unpacks_too_large(name));
             }
-            row = at.0;
+            row = cell_row;
             let kind =
                 if kind == Kind::Number && formats.per_cent.contains(&at) { Kind::PerCent } else { kind };
-            current_row.insert(at.1 as u16, (formats.merged.get(&at).copied().unwrap_or(row), kind, text));
+            let last_row = formats.merged.get(&at).copied().unwrap_or(row);
+            current_row.insert(cell_column as u16, SheetCell { kind, text, last_row });
         }
         Ok(grid)
     }
@@ -210,9 +228,9 @@ fn shows_per_cent(format: &str) -> bool {
     false
 }
 
-fn end_row(grid: &mut Grid, row: u32, cells: &BTreeMap<u16, (u32, Kind, String)>) {
-    let comment = cells.values().next().and_then(|first| after_comment_mark(&first.2));
-    for (index, (&column, (_, kind, text))) in cells.iter().enumerate() {
+fn end_row(grid: &mut Grid, row: u32, cells: &BTreeMap<u16, SheetCell>) {
+    let comment = cells.values().next().and_then(|first| after_comment_mark(&first.text));
+    for (index, (&column, SheetCell { kind, text, .. })) in cells.iter().enumerate() {
         grid.push(column, *kind, comment.filter(|_| index == 0).unwrap_or(text));
     }
     grid.end_row(row + 1, cells.keys().next_back().map_or(0, |last| last + 1), comment.is_some());

@@ -2,7 +2,7 @@
 
 use super::{CrackFront, CrackSize, Load, PerPoint, Shape, ShapeInfo, UnitLoadK, allow_keys, read_length};
 use crate::expr::{Domain, Formula, Slot, Sym, Values};
-use crate::input::{Keys, Scope};
+use crate::input::{CrackSlots, Keys, Scope};
 use crate::numeric::{BitMask, Lane, SimdMask};
 
 /// An expression in a crack's size and loads.
@@ -15,7 +15,9 @@ impl CrackFormula {
     /// Calls `build` with keys in whose scope are the crack's size and loads, and with the symbol of the depth.
     pub fn read<'r>(keys: &Keys<'r>, build: impl FnOnce(&Keys<'r>, Sym<'r>) -> Sym<'r>) -> Self {
         let formula = keys.formula(|inputs @ [depth, ..]: [Sym; 5]| {
-            build(&keys.within(Scope { crack: Some(inputs.map(Sym::id)), ..keys.scope }), depth)
+            let [depth_slot, half_length, membrane, bending, pressure] = inputs.map(Sym::id);
+            let crack = CrackSlots { depth: depth_slot, half_length, membrane, bending, pressure };
+            build(&keys.within(Scope { crack: Some(crack), ..keys.scope }), depth)
         });
         Self { formula: Box::new(formula) }
     }
