@@ -2,11 +2,7 @@
 
 #![no_main]
 
-#[allow(dead_code)]
-#[path = "../../src/expr/parse.rs"]
-mod parse;
-
-use parse::{Token, parse};
+use dwell_kernel::expr::{Token, parse};
 
 libfuzzer_sys::fuzz_target!(|text: &str| match parse(text) {
     Err(mistake) => assert!(text.get(mistake.span).is_some()),

@@ -4,23 +4,17 @@
 
 #![no_main]
 
-use libfuzzer_sys::Corpus;
+use dwell::{Inputs, Study};
 
-libfuzzer_sys::fuzz_target!(|text: &str| -> Corpus {
-    // A study may name any path, and these must stay in their folder.
-    if ["..", "\\", "\"/", "'/", "\n/"].iter().any(|part| text.contains(part)) {
-        return Corpus::Reject;
-    }
-    let folder = tempfile::tempdir().unwrap();
-    for file in format!("study.toml\n{text}").split("\n@") {
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let mut parts = text.split("\n@");
+    let study = parts.next().unwrap_or_default();
+    let inputs = parts.fold(Inputs::new(), |inputs, file| {
         let (name, text) = file.split_once('\n').unwrap_or((file, ""));
-        if name.contains('/') || std::fs::write(folder.path().join(name), text).is_err() {
-            return Corpus::Reject;
-        }
-    }
-    match dwell::Study::load(folder.path().join("study.toml")) {
+        inputs.file(name, text)
+    });
+    match Study::from_toml(study, &inputs) {
         Ok(study) => assert!(study.locations().len() > 0),
         Err(error) => assert!(error.exit_code() == 2 && error.to_string().starts_with("error: ")),
     }
-    Corpus::Keep
 });

@@ -3,18 +3,11 @@
 //! Changed bytes would only break a workbook's checksums, so input that starts with `<` is made into one.
 
 #![no_main]
-#![allow(dead_code, unused_imports)]
-
-#[path = "../../src/error.rs"]
-mod error;
-#[path = "../../src/format.rs"]
-mod format;
-#[path = "../../src/table/mod.rs"]
-mod table;
 
 use std::io::{Cursor, Write};
 
-use table::Table;
+use dwell_kernel::error::Problem;
+use dwell_kernel::table::Table;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
 fn workbook(sheet: &[u8]) -> Vec<u8> {
@@ -42,7 +35,7 @@ fn workbook(sheet: &[u8]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn check<T>(result: Result<T, error::Problem>) -> Option<T> {
+fn check<T>(result: Result<T, Problem>) -> Option<T> {
     result.map_err(|problem| assert!(problem.to_string().starts_with("error: file"))).ok()
 }
 

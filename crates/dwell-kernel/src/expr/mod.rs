@@ -15,7 +15,7 @@ pub(crate) use functions::{FUNCTIONS, RESERVED_FUNCTIONS};
 pub use graph::{Graph, Level, Slot, Sym};
 pub(crate) use interpolate::interpolate;
 pub(crate) use memo::Memo;
-pub(crate) use parse::{SyntaxError, Token, parse};
+pub use parse::{SyntaxError, Token, parse};
 pub use program::{Check, Effect, Needs, Program, Values};
 pub(crate) use program::{Formula, Notice, Notices};
 
