@@ -44,7 +44,6 @@ pub use run::RunOptions;
 pub use stats::{Estimate, Event, Knowledge, Percentile, Remaining};
 pub use store::InputFile;
 pub use study::{Criteria, Inputs, Location, NotChecked, Study};
-pub use study::{Criteria, Location, NotChecked, Study};
 
 #[cfg(test)]
 #[path = "../tests/all/vector_lanes.rs"]

@@ -188,8 +188,7 @@ impl<'s> Drawn<'s> {
 
     /// Draws the variables of one cycle, or with cycle 0 the rest of those of the whole trial.
     fn fill(&self, life: usize, cycle: u32, row: &mut [f64]) {
-        let (level, Scratch { values, normals, .. }) =
-            (usize::from(cycle > 0), &mut *self.scratch.borrow_mut());
+        let Scratch { values, normals, .. } = &mut *self.scratch.borrow_mut();
         let correlations = &self.variables.correlated;
         let correlated = if cycle > 0 { &correlations.per_cycle } else { &correlations.per_trial };
         let correlated = correlated.as_ref().zip(self.random.as_ref());
