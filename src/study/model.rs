@@ -76,8 +76,11 @@ pub(crate) fn read(
         let physics = match kinetic {
             true => Physics::Kinetic(Kinetic::read(duty)),
             false => {
-                let joint = (!history.continuations.is_empty()).then(|| joint(duty, setting));
-                Physics::Section(Box::new(Section { joint, ..section(duty, &checked, setting, loading) }))
+                let continuation = (!history.continuations.is_empty()).then(|| continuation(duty, setting));
+                Physics::Section(Box::new(Section {
+                    continuation,
+                    ..section(duty, &checked, setting, loading)
+                }))
             }
         };
         let (hours, needs) = (duty.hours().slot(), reader.take_needs());
@@ -137,7 +140,7 @@ pub(crate) fn read(
         }
     };
     let mut model = Model {
-        beat: None,
+        repeat_block: None,
         given: super::fleet::given(root).into_iter().map(|given| given.1).collect(),
         recorded,
         detection,
@@ -164,7 +167,7 @@ pub(crate) fn read(
             too_long: reader.cause("the history passed the limit of 10,000,000 cycles or pieces of dwell"),
         },
     };
-    model.beat = RepeatBlock::find(&model).filter(|_| !options.every_cycle);
+    model.repeat_block = RepeatBlock::find(&model).filter(|_| !options.every_cycle);
     let uses = Uses { reached: graph.dependencies(whole.slots), checks: whole.checks, variables: used };
     (model, plan, modes(kinetic, has_geometry, checked), uses)
 }
@@ -183,10 +186,13 @@ fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
         return None;
     }
     keys.need("pod", "give the probability of detection at the depth `a`, as in pod = \"1 - exp(-a / 2)\"");
-    Some(Detection { pod: read(), improper: root.reader.cause("inspection.pod was not from 0 to 1") })
+    Some(Detection {
+        pod: read(),
+        out_of_range_cause: root.reader.cause("inspection.pod was not from 0 to 1"),
+    })
 }
 
-fn joint(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
+fn continuation(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
     let (root, zero) = (duty.keys.reader.root(), duty.keys.constant(0.0));
     let looped = root.has("initiation") && !duty.keys.has("strain_range");
     let coordinates = |state| if looped { duty.coordinates(state, setting.components) } else { Vec::new() };
@@ -237,9 +243,9 @@ fn modes(kinetic: bool, has_geometry: bool, checked: Checked) -> Modes {
 fn duties<'r>(cycles: &Keys<'r>, names: &[String], clock: Clock, history: &History) -> Vec<Duty<'r>> {
     let (future, mut timed) =
         (Vec::from_iter(history.futures().flat_map(Future::groups)), vec![false; names.len()]);
-    for run in history.record.groups.iter().chain(&history.continuations).chain(&future) {
-        if let Some(timed) = timed.get_mut(run.kind) {
-            *timed |= run.hours.is_some_and(|hours| hours != 0.0);
+    for group in history.record.groups.iter().chain(&history.continuations).chain(&future) {
+        if let Some(timed) = timed.get_mut(group.kind) {
+            *timed |= group.hours.is_some_and(|hours| hours != 0.0);
         }
     }
     let duty = |(name, timed): (&String, bool)| {
@@ -284,7 +290,8 @@ fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loadi
             ),
             false => zero,
         };
-    let (settled, memo) = (constants.is_some() && others.is_some(), graph.memo("intact", constants, 1));
+    let (is_constant_in_trial, memo) =
+        (constants.is_some() && others.is_some(), graph.memo("intact", constants, 1));
     Section {
         initiation,
         body,
@@ -293,8 +300,8 @@ fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loadi
         rupture_stress: [steady, in_dwell],
         creep_damage: creep_damage.slot(),
         memo,
-        settled,
-        joint: None,
+        is_constant_in_trial,
+        continuation: None,
     }
 }
 

@@ -1,7 +1,7 @@
 //! A vector of lives, and how each of them ends.
 
-use super::cycle::Progress;
-use super::cycle_jump::growth::Trend;
+use super::cycle::CycleProgress;
+use super::cycle_jump::growth::GrowthTrend;
 use super::cycle_jump::initiation::DamageTrend;
 use super::draw_buffer::DrawBuffer;
 use super::model::{Draws, Model, Origin};
@@ -27,11 +27,11 @@ lane_state! {
         /// The phase of the history, and the cycles before it.
         phase: [L; 2],
         /// With inspections: how many are behind it, the unit's hours at the next, and the likelihood so far.
-        inspected: L,
-        due: L,
+        inspections_done: L,
+        next_inspection_hours: L,
         likelihood: L,
         /// It has begun a cycle of its own.
-        begun: BitMask<L>,
+        started: BitMask<L>,
         ended: BitMask<L>,
         /// Once it has ended, its place in `Mode::ALL`.
         mode: L,
@@ -43,14 +43,14 @@ lane_state! {
         damage: Damage<L>,
         crack: Crack<L>,
         /// The sum of the kinetic or linear rule.
-        kinetic: L,
+        kinetic_damage: L,
         /// The kind of the last cycle, and the creep damage when the run of that kind began.
-        kind: L,
-        damage_at_block: L,
+        last_kind: L,
+        creep_damage_at_group_start: L,
         /// Hours whose strain the uncracked ligament has not yet been given.
-        owed: L,
-        rhythm: DamageTrend<L>,
-        trend: Trend<L>,
+        deferred_creep_hours: L,
+        damage_trend: DamageTrend<L>,
+        growth_trend: GrowthTrend<L>,
     }
 }
 
@@ -91,19 +91,19 @@ pub(super) struct LifeBatch<'m, L: Lane> {
     pub v: &'m Values<L>,
     pub row: &'m Row,
     pub life: LifeState<L>,
-    pub progress: Progress<L>,
-    pub bench: CrackWorkspace<L>,
-    pub ahead: DrawBuffer<L>,
+    pub progress: CycleProgress<L>,
+    pub workspace: CrackWorkspace<L>,
+    pub draw_buffer: DrawBuffer<L>,
     /// The lanes that are going through the present cycle, and have not ended.
     pub on: BitMask<L>,
     /// For each kind, the lanes that have come through such a cycle.
     pub survived: Vec<BitMask<L>>,
     /// All the lanes have borne the present loads before, so none can collapse uncracked.
-    pub borne: bool,
+    pub collapse_checked: bool,
     /// The uncracked ligament creeps alike in every cycle, so its strain can wait until there is a crack.
-    pub deferring: bool,
+    pub defers_creep: bool,
     /// These cycles are only being tried, or followed for the trace, so no crack appears in them.
-    pub retracing: bool,
+    pub dry_run: bool,
 }
 
 impl<'m, L: Lane> LifeBatch<'m, L> {
@@ -116,22 +116,22 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
             v,
             row,
             life: LifeState::zero(),
-            progress: Progress::zero(),
-            bench: CrackWorkspace::new(),
-            ahead: DrawBuffer::new(model),
+            progress: CycleProgress::zero(),
+            workspace: CrackWorkspace::new(),
+            draw_buffer: DrawBuffer::new(model),
             on: BitMask::NONE,
             survived: vec![BitMask::NONE; model.kinds.len()],
-            borne: false,
-            deferring: model.has_steady_ligament(),
-            retracing: false,
+            collapse_checked: false,
+            defers_creep: model.has_steady_ligament(),
+            dry_run: false,
         }
     }
 
     /// Makes way for other lives.
-    pub fn seat(&mut self, lives: impl Iterator<Item = usize>) {
+    pub fn load(&mut self, lives: impl Iterator<Item = usize>) {
         self.lives.iter_mut().zip(lives).for_each(|(own, life)| *own = life);
-        self.ahead.seat(self.draws, &self.lives[..L::WIDTH]);
-        self.bench.forget();
+        self.draw_buffer.load(self.draws, &self.lives[..L::WIDTH]);
+        self.workspace.forget();
         self.survived.fill(BitMask::NONE);
     }
 
@@ -155,7 +155,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
     }
 
     #[inline(always)]
-    pub fn accept(&mut self, verdict: &Verdict<L>) {
+    pub fn apply_verdict(&mut self, verdict: &Verdict<L>) {
         if verdict.ended().any() {
             noinline!({
                 self.invalidate(verdict.undefined, self.model.causes.undefined);
@@ -177,7 +177,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
 
     /// Records that the crack began to grow at `hours`.
     #[inline(always)]
-    pub fn release(&mut self, lanes: BitMask<L>, hours: L) {
+    pub fn start_growth(&mut self, lanes: BitMask<L>, hours: L) {
         self.life.crack.growing.set(lanes, true);
         self.life.initiation[0].set(lanes, hours);
         self.life.initiation[1].set(lanes, self.life.own_cycles());
@@ -214,7 +214,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
             after_record: super::AfterRecord { initiation: cycle > recorded, end: end_cycle > recorded },
             weight: 1.0,
             likelihood: 1.0,
-            other_damage: life.spent(lane),
+            other_damage: life.other_damage(lane),
         };
         Outcome { likelihood: self.likelihood(lane, &outcome), ..outcome }
     }

@@ -15,10 +15,10 @@ pub const SAME_TIME: f64 = 1e-11;
 
 lane_state! {
     /// A cycle in progress.
-    struct Progress {
+    struct CycleProgress {
         /// Where the hysteresis construction runs, and in which lanes.
-        underway: CycleState<L>,
-        looping: BitMask<L>,
+        cycle_state: CycleState<L>,
+        needs_loop: BitMask<L>,
         /// The lanes whose crack is short.
         short: BitMask<L>,
         /// The uncracked section in the dwell, as `Ligament::load` gives it.
@@ -31,9 +31,9 @@ lane_state! {
 impl<L: Lane> LifeBatch<'_, L> {
     /// Takes the lanes of `self.on` through the cycle that they have begun, which is one of a run.
     #[inline(always)]
-    pub fn cycle(&mut self, run: &CycleGroup) {
+    pub fn cycle(&mut self, group: &CycleGroup) {
         Work::Cycle.count();
-        let (model, v, index) = (self.model, self.v, run.kind);
+        let (model, v, index) = (self.model, self.v, group.kind);
         let (kind, history, entered) = (&model.kinds[index], &model.history, self.on);
         if model.reads_clock {
             v.put(model.clock.cycle, self.life.own_cycles());
@@ -41,11 +41,11 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         match &kind.physics {
             Physics::Kinetic(_) => noinline!({
-                for part in [run].into_iter().chain(history.continuations_of(run)) {
+                for part in [group].into_iter().chain(history.continuations_of(group)) {
                     let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
                     let (span, cut) = self.enter(part);
                     let endured =
-                        kinetic.dwell(v, &mut self.life.kinetic, span[0], span[1], self.on, self.row);
+                        kinetic.dwell(v, &mut self.life.kinetic_damage, span[0], span[1], self.on, self.row);
                     self.invalidate(endured.not_converged, model.causes.not_converged);
                     self.life.hours.add_where(self.on, endured.hours);
                     self.end(endured.failed, Mode::Kinetic);
@@ -53,13 +53,14 @@ impl<L: Lane> LifeBatch<'_, L> {
                 }
             }),
             Physics::Section(section) => {
-                let (span, cut) = self.enter(run);
-                self.borne = section.settled && !(self.on & !self.survived[index]).any();
+                let (span, cut) = self.enter(group);
+                self.collapse_checked =
+                    section.is_constant_in_trial && !(self.on & !self.survived[index]).any();
                 self.start(section, index, &span[1]);
                 self.dwell(kind, section, &span);
                 self.end_if_cut(cut);
-                if run.continuations.start < run.continuations.end {
-                    self.continue_dwell(run, section);
+                if group.continuations.start < group.continuations.end {
+                    self.continue_dwell(group, section);
                 }
                 self.finish(section);
                 self.survived[index].set(self.on, true);
@@ -82,18 +83,18 @@ impl<L: Lane> LifeBatch<'_, L> {
             });
         }
         if self.row.is_kept::<L>() {
-            self.note(kind);
+            self.note_totals(kind);
         }
     }
 
     /// Computes the values of a run's kind. Returns the hours of its dwell that the history allows and those
     /// of the whole, and the lanes in which they differ.
     #[inline(always)]
-    pub(super) fn enter(&mut self, run: &CycleGroup) -> ([L; 2], BitMask<L>) {
-        let (kind, until) = (&self.model.kinds[run.kind], self.model.history.until_hours);
-        self.model.put_row(self.v, run);
+    pub(super) fn enter(&mut self, group: &CycleGroup) -> ([L; 2], BitMask<L>) {
+        let (kind, until) = (&self.model.kinds[group.kind], self.model.history.until_hours);
+        self.model.put_row(self.v, group);
         self.evaluate(&kind.cycle_program);
-        let whole = if let Some(hours) = run.hours { hours.into() } else { self.v.get(kind.hours) };
+        let whole = if let Some(hours) = group.hours { hours.into() } else { self.v.get(kind.hours) };
         if until.is_infinite() {
             return ([whole; 2], BitMask::NONE);
         }
@@ -105,7 +106,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     /// After a dwell, ends the lives whose history ended in it.
     #[inline(always)]
     pub(super) fn end_if_cut(&mut self, cut: BitMask<L>) {
-        self.check_numbers();
+        self.check_for_nan();
         self.inspect(cut);
         self.end(cut, Mode::Survived);
     }
@@ -113,39 +114,39 @@ impl<L: Lane> LifeBatch<'_, L> {
     /// The start of a cycle of the kind with this index, whose dwell has `whole` hours.
     #[inline(always)]
     fn start(&mut self, section: &Section, index: usize, whole: &L) {
-        let (v, first) = (self.v, self.on & !self.life.begun);
-        self.life.begun.set(first, true);
+        let (v, first) = (self.v, self.on & !self.life.started);
+        self.life.started.set(first, true);
         if let Origin::Defect { appears, .. } = self.model.origin
             && (self.on & !self.life.crack.growing).any()
         {
             let due = (v.get(appears) * (1.0 - SAME_TIME)).at_most(self.life.hours);
             self.appear(section, self.on & !self.life.crack.present & due);
-            self.release_if_free();
+            self.start_growth_if_due();
         }
         self.inspect(self.on);
         if let Some(body) = &section.body {
             if body.short.is_some() || body.has_damaged_zone() {
-                let changed = self.on & !self.life.kind.equals((index as f64).into());
-                self.life.damage_at_block.set(changed, self.life.damage.creep);
-                self.life.kind.set(changed, index as f64);
+                let changed = self.on & !self.life.last_kind.equals((index as f64).into());
+                self.life.creep_damage_at_group_start.set(changed, self.life.damage.creep);
+                self.life.last_kind.set(changed, index as f64);
                 self.progress.damage_before = [self.life.damage.creep; 2];
             }
             body.begin(v, &mut self.life.crack, first, self.on);
             self.check(body, State::Start, self.life.crack.present);
         }
-        self.check_intact(section, State::Start);
+        self.check_uncracked(section, State::Start);
         self.classify(section, BitMask::ALL);
-        let Progress { underway, looping, .. } = &mut self.progress;
-        if let (Some(initiation), true) = (&section.initiation, looping.any()) {
+        let CycleProgress { cycle_state, needs_loop, .. } = &mut self.progress;
+        if let (Some(initiation), true) = (&section.initiation, needs_loop.any()) {
             initiation.begin(
                 v,
-                AssessedPoint { damage: &mut self.life.damage, cycle: underway },
+                AssessedPoint { damage: &mut self.life.damage, cycle: cycle_state },
                 whole,
                 first,
-                *looping,
+                *needs_loop,
                 self.row,
             );
-            self.life.rhythm.reset.set(underway.reset, true);
+            self.life.damage_trend.reset.set(cycle_state.reset, true);
         }
     }
 
@@ -161,7 +162,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             zoned = body.has_damaged_zone();
         }
         self.progress.short.set(lanes, self.on & short);
-        self.progress.looping.set(lanes, self.on & (!cracked | short | zoned));
+        self.progress.needs_loop.set(lanes, self.on & (!cracked | short | zoned));
     }
 
     /// The trip, the shutdown and the fatigue step.
@@ -172,15 +173,15 @@ impl<L: Lane> LifeBatch<'_, L> {
             self.check(body, State::Trip, cracked);
             self.check(body, State::Shutdown, cracked);
         }
-        self.check_intact(section, State::Trip);
-        self.check_intact(section, State::Shutdown);
+        self.check_uncracked(section, State::Trip);
+        self.check_uncracked(section, State::Shutdown);
 
-        let looping = self.progress.looping & self.on;
-        if let (Some(initiation), true) = (&section.initiation, looping.any()) {
+        let needs_loop = self.progress.needs_loop & self.on;
+        if let (Some(initiation), true) = (&section.initiation, needs_loop.any()) {
             initiation.end(
                 v,
-                AssessedPoint { damage: &mut self.life.damage, cycle: &mut self.progress.underway },
-                looping,
+                AssessedPoint { damage: &mut self.life.damage, cycle: &mut self.progress.cycle_state },
+                needs_loop,
                 self.row,
             );
         }
@@ -190,8 +191,8 @@ impl<L: Lane> LifeBatch<'_, L> {
             }
             body.shut_down(v, &mut self.life.crack, self.on);
         }
-        self.check_numbers();
-        if let (Some(initiation), false) = (&section.initiation, self.retracing)
+        self.check_for_nan();
+        if let (Some(initiation), false) = (&section.initiation, self.dry_run)
             && (self.on & !cracked).any()
         {
             self.appear(section, self.on & !cracked & initiation.has_initiated(v, &self.life.damage));
@@ -205,14 +206,21 @@ impl<L: Lane> LifeBatch<'_, L> {
         let (growing, short) = (self.on & life.crack.growing, self.on & progress.short);
         if let (Some(law), true) = (&body.short, short.any()) {
             let damage = [progress.damage_before[1], life.damage.creep];
-            law.grow(v, &mut life.crack, progress.underway.strain_range, damage, life.damage_at_block, short);
+            law.grow(
+                v,
+                &mut life.crack,
+                progress.cycle_state.strain_range,
+                damage,
+                life.creep_damage_at_group_start,
+                short,
+            );
         }
         if (growing & !short).any() {
             let creep_damage = match section.initiation {
                 Some(_) => life.damage.creep - progress.damage_before[0],
                 None => v.get(section.creep_damage),
             };
-            body.fatigue(v, (&mut life.crack, &mut self.bench), creep_damage, growing & !short, self.row);
+            body.fatigue(v, (&mut life.crack, &mut self.workspace), creep_damage, growing & !short, self.row);
         }
         if growing.any() {
             self.end(body.leaked(v, &self.life.crack, growing), Mode::Leak);
@@ -221,7 +229,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         let incubating = self.on & self.life.crack.present & !self.life.crack.incubated;
         if incubating.any() {
             let incubated = body.incubate_by_fatigue(v, &mut self.life.crack, incubating);
-            self.release(incubated & self.life.crack.held_until.below(self.life.hours), self.life.hours);
+            self.start_growth(incubated & self.life.crack.held_until.below(self.life.hours), self.life.hours);
         }
     }
 
@@ -230,18 +238,18 @@ impl<L: Lane> LifeBatch<'_, L> {
     fn check(&mut self, body: &CrackedSection, state: State, lanes: BitMask<L>) {
         let lanes = lanes & self.on;
         if lanes.any()
-            && let Some(verdict) = body.check(self.v, (&self.life.crack, &mut self.bench), state, lanes)
+            && let Some(verdict) = body.check(self.v, (&self.life.crack, &mut self.workspace), state, lanes)
         {
-            self.accept(&verdict);
+            self.apply_verdict(&verdict);
         }
     }
 
     /// Lets a defect grow once it has incubated and is no longer held.
     #[inline(always)]
-    fn release_if_free(&mut self) {
+    fn start_growth_if_due(&mut self) {
         let crack = &self.life.crack;
         let free = crack.incubated & (crack.held_until * (1.0 - SAME_TIME)).at_most(self.life.hours);
-        self.release(self.on & free & !crack.growing, self.life.hours);
+        self.start_growth(self.on & free & !crack.growing, self.life.hours);
     }
 
     /// The crack appears, now.
@@ -251,8 +259,8 @@ impl<L: Lane> LifeBatch<'_, L> {
             return;
         }
         noinline!({
-            section.strain_intact(self.v, &mut self.life.crack, self.life.owed, lanes);
-            self.life.owed.set(lanes, 0.0);
+            section.strain_uncracked(self.v, &mut self.life.crack, self.life.deferred_creep_hours, lanes);
+            self.life.deferred_creep_hours.set(lanes, 0.0);
             let (v, life, mut size) = (self.v, &mut self.life, [L::from(0.0); 2]);
             for (length, slot) in size.iter_mut().zip(self.model.initial_size.lengths()) {
                 *length = if let Some(slot) = slot { v.get(slot) } else { 0.0.into() };
@@ -266,7 +274,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             life.crack.appear(size, 0.0.into(), false, lanes);
             life.frozen[0].set(lanes, life.damage.fatigue);
             life.frozen[1].set(lanes, life.damage.creep);
-            self.release(lanes, self.life.hours);
+            self.start_growth(lanes, self.life.hours);
             if section.body.is_none() {
                 self.end(lanes, Mode::Initiation);
             }
@@ -275,8 +283,8 @@ impl<L: Lane> LifeBatch<'_, L> {
 
     /// Checks a section with no crack for collapse.
     #[inline(always)]
-    pub(super) fn check_intact(&mut self, section: &Section, state: State) {
-        if self.borne {
+    pub(super) fn check_uncracked(&mut self, section: &Section, state: State) {
+        if self.collapse_checked {
             return;
         }
         let intact = self.on & !self.life.crack.present;
@@ -293,7 +301,7 @@ impl<L: Lane> LifeBatch<'_, L> {
 
     /// A NaN compares as "has not failed", so none may be left in a life that goes on.
     #[inline(always)]
-    fn check_numbers(&mut self) {
+    fn check_for_nan(&mut self) {
         let (damage, crack) = (&self.life.damage, &self.life.crack);
         let mut sum = damage.fatigue + damage.creep + crack.damage + crack.crept.strain;
         if (self.on & crack.present).any() {
@@ -306,10 +314,10 @@ impl<L: Lane> LifeBatch<'_, L> {
     }
 
     /// Puts the running totals into the trace.
-    fn note(&self, kind: &CycleKind) {
+    fn note_totals(&self, kind: &CycleKind) {
         let (life, row, cracked) = (&self.life, self.row, self.life.crack.present.any());
         row.note(Column::Hours, life.hours);
-        row.note(Column::Jumped, f64::from(u8::from(self.retracing)));
+        row.note(Column::Jumped, f64::from(u8::from(self.dry_run)));
         let Physics::Section(section) = &kind.physics else { return };
         if section.initiation.is_some() {
             let [fatigue, creep] = life.reported_damage(0).map(|x| *x);
@@ -323,7 +331,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         if section.ligament.creep.is_some() {
             let mut crack = life.crack;
-            section.strain_intact(self.v, &mut crack, life.owed, BitMask::ALL);
+            section.strain_uncracked(self.v, &mut crack, life.deferred_creep_hours, BitMask::ALL);
             row.note(Column::LigamentStrain, crack.crept.strain);
         }
         if section.ligament.rupture.is_some() {

@@ -18,7 +18,7 @@ pub struct DrawRequest {
 }
 
 pub(super) struct DrawBuffer<L> {
-    wanted: DrawRequest,
+    request: DrawRequest,
     /// The first cycle of each lane, and a column for each variable.
     first: L,
     columns: Vec<DrawColumn>,
@@ -27,7 +27,7 @@ pub(super) struct DrawBuffer<L> {
 impl<L: Lane> DrawBuffer<L> {
     pub fn new(model: &Model) -> Self {
         Self {
-            wanted: DrawRequest {
+            request: DrawRequest {
                 lanes: L::LANES,
                 count: CYCLES * L::WIDTH,
                 lives: [0; _],
@@ -40,14 +40,14 @@ impl<L: Lane> DrawBuffer<L> {
     }
 
     /// For other lives.
-    pub fn seat(&mut self, draws: &dyn Draws, lives: &[usize]) {
+    pub fn load(&mut self, draws: &dyn Draws, lives: &[usize]) {
         if self.columns.is_empty() {
             return;
         }
         self.first.numbers_mut().fill(f64::NAN);
         for (lane, &life) in lives.iter().enumerate() {
-            self.wanted.lives[CYCLES * lane..][..CYCLES].fill(life);
-            self.wanted.trials[CYCLES * lane..][..CYCLES].fill(draws.trial(life));
+            self.request.lives[CYCLES * lane..][..CYCLES].fill(life);
+            self.request.trials[CYCLES * lane..][..CYCLES].fill(draws.trial(life));
         }
     }
 
@@ -61,11 +61,11 @@ impl<L: Lane> DrawBuffer<L> {
         {
             self.first = on.select(cycles, cycles + 1.0);
             noinline!(for (own, first) in
-                self.wanted.cycles.as_chunks_mut().0.iter_mut().zip(whole(self.first))
+                self.request.cycles.as_chunks_mut().0.iter_mut().zip(whole(self.first))
             {
                 *own = [first, first + 1, first + 2, first + 3];
             });
-            draws.cycle_columns(&self.wanted, &mut self.columns);
+            draws.cycle_columns(&self.request, &mut self.columns);
         }
         let places = whole(cycles - self.first);
         for (&slot, column) in model.cycle_inputs.iter().zip(&self.columns) {

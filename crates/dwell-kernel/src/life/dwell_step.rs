@@ -1,7 +1,7 @@
 //! The dwell of one cycle, piece by piece: first with no crack, and then with one.
 
 use super::batch::LifeBatch;
-use super::cycle::{Progress, SAME_TIME};
+use super::cycle::{CycleProgress, SAME_TIME};
 use super::model::{CycleKind, Origin, Section};
 use super::{MAX_CYCLES, Mode};
 use crate::duty::State;
@@ -13,23 +13,23 @@ impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     pub(super) fn dwell(&mut self, kind: &CycleKind, section: &Section, span: &[L; 2]) {
         if self.model.history.step.is_some() || self.is_inspected() {
-            return noinline!(self.in_pieces(kind, section, span));
+            return noinline!(self.dwell_in_steps(kind, section, span));
         }
         let ends = self.life.hours + span[0];
-        self.piece(section, &span[0]);
+        self.dwell_step(section, &span[0]);
         self.life.hours.set(self.on, ends);
     }
 
     #[inline(always)]
-    fn in_pieces(&mut self, kind: &CycleKind, section: &Section, &[hours, whole]: &[L; 2]) {
+    fn dwell_in_steps(&mut self, kind: &CycleKind, section: &Section, &[hours, whole]: &[L; 2]) {
         let (began, mut length) = (self.life.hours, whole);
         if let Some(step) = self.model.history.step {
             self.invalidate((began + hours).above(step * f64::from(MAX_CYCLES)), self.model.causes.too_long);
             length = whole / (whole / step - 1e-9).ceil().max(1.0);
         }
         let (mut from, mut finished) = (L::from(0.0), BitMask::NONE);
-        for piece in 1.. {
-            let to = length * f64::from(piece);
+        for dwell_step in 1.. {
+            let to = length * f64::from(dwell_step);
             let last = !to.below(hours * (1.0 - SAME_TIME)).mask();
             let to = last.select(hours, to);
             self.v.put(self.model.clock.step_age, self.life.hours);
@@ -52,10 +52,10 @@ impl<L: Lane> LifeBatch<'_, L> {
             if self.is_inspected() {
                 self.inspect(self.on);
                 let origin = self.life.began[0] + began;
-                inside = self.life.due.below((origin + to) * (1.0 - SAME_TIME)).mask();
-                stop = inside.select(self.life.due - origin, to);
+                inside = self.life.next_inspection_hours.below((origin + to) * (1.0 - SAME_TIME)).mask();
+                stop = inside.select(self.life.next_inspection_hours - origin, to);
             }
-            self.piece(section, &(stop - from));
+            self.dwell_step(section, &(stop - from));
             self.life.hours.set(self.on, began + stop);
             (from, finished, self.on) = (stop, finished | (self.on & !inside), self.on & inside);
             if !self.on.any() {
@@ -67,47 +67,47 @@ impl<L: Lane> LifeBatch<'_, L> {
 
     /// Leaves the hours at the moment of any failure.
     #[inline(always)]
-    fn piece(&mut self, section: &Section, hours: &L) {
-        self.check_intact(section, State::Dwell);
+    fn dwell_step(&mut self, section: &Section, hours: &L) {
+        self.check_uncracked(section, State::Dwell);
         let intact = self.on & !self.life.crack.present;
         let used = intact.any().then(
             #[inline(always)]
-            || self.intact_piece(section, hours, intact),
+            || self.uncracked_step(section, hours, intact),
         );
         let cracked = self.on & self.life.crack.present;
         let (Some(body), true) = (&section.body, cracked.any()) else { return };
         noinline!({
             let left =
                 if let Some(used) = used { intact.select((*hours - used).max(0.0), *hours) } else { *hours };
-            let (v, span, looping) = (self.v, [self.life.hours, left], cracked & self.progress.looping);
-            if let (Some(initiation), true) = (&section.initiation, looping.any()) {
+            let (v, span, needs_loop) = (self.v, [self.life.hours, left], cracked & self.progress.needs_loop);
+            if let (Some(initiation), true) = (&section.initiation, needs_loop.any()) {
                 let state =
-                    AssessedPoint { damage: &mut self.life.damage, cycle: &mut self.progress.underway };
+                    AssessedPoint { damage: &mut self.life.damage, cycle: &mut self.progress.cycle_state };
                 noinline!(initiation.dwell(
                     v,
                     state,
                     DwellInterval { age: span[0], hours: span[1], stops_at_initiation: false },
-                    looping,
+                    needs_loop,
                     self.row
                 ));
                 self.invalidate(
-                    self.progress.underway.last_step.not_converged,
+                    self.progress.cycle_state.last_step.not_converged,
                     self.model.causes.not_converged,
                 );
             }
-            let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.bench));
+            let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.workspace));
             let dwelt = body.dwell(v, state, span, [cracked, self.progress.short], self.row);
             if dwelt.released.any() {
-                self.release(dwelt.released, span[0] + dwelt.released_after);
+                self.start_growth(dwelt.released, span[0] + dwelt.released_after);
             }
             self.life.hours.add_where(cracked, dwelt.hours);
-            self.accept(&dwelt.verdict);
+            self.apply_verdict(&dwelt.verdict);
         });
     }
 
     /// Up to `hours` with no crack, until one appears or the section ruptures. Returns the hours used.
     #[inline(always)]
-    fn intact_piece(&mut self, section: &Section, hours: &L, on: BitMask<L>) -> L {
+    fn uncracked_step(&mut self, section: &Section, hours: &L, on: BitMask<L>) -> L {
         noinline!({
             let (v, causes, always) = (self.v, &self.model.causes, [&0.0.into()]);
             if !section.memo.lookup(v, always, on, self.progress.intact.each_mut()) {
@@ -115,7 +115,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 section.memo.store(v, always, on, self.progress.intact.each_ref());
                 self.invalidate(on & !self.progress.intact[0].finite(), causes.undefined);
             }
-            let (on, life, Progress { intact, underway, .. }) =
+            let (on, life, CycleProgress { intact, cycle_state, .. }) =
                 (on & self.on, &mut self.life, &mut self.progress);
             let left = section.ligament.hours_left(v, &life.crack, intact, on);
             let (mut used, mut ruptures, mut appears, mut not_converged) =
@@ -129,16 +129,16 @@ impl<L: Lane> LifeBatch<'_, L> {
                 let span = DwellInterval {
                     age: life.hours,
                     hours: hours.min(left * (1.0 + 1e-9)),
-                    stops_at_initiation: !self.retracing,
+                    stops_at_initiation: !self.dry_run,
                 };
                 initiation.dwell(
                     v,
-                    AssessedPoint { damage: &mut life.damage, cycle: underway },
+                    AssessedPoint { damage: &mut life.damage, cycle: cycle_state },
                     span,
                     on,
                     self.row,
                 );
-                let held = &underway.last_step;
+                let held = &cycle_state.last_step;
                 (appears, not_converged, ruptures) =
                     (held.reached_limit, held.not_converged, ruptures | held.ruptured);
                 used = used.min(held.hours);
@@ -148,8 +148,8 @@ impl<L: Lane> LifeBatch<'_, L> {
             }
 
             life.crack.damage.add_where(on, intact[2] * used);
-            if self.deferring {
-                life.owed.add_where(on, used);
+            if self.defers_creep {
+                life.deferred_creep_hours.add_where(on, used);
             } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
                 let (crack, span, going) = (&mut life.crack, [life.hours, used], on & !not_converged);
                 not_converged = not_converged | cold_branch!(body.relax_uncracked(v, crack, span, going));

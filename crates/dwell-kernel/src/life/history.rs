@@ -95,7 +95,7 @@ pub struct Position {
     /// 0 for the first future, and then 1 more than the place in `later`.
     pub phase: usize,
     /// The cycles before that phase, if it is a later one.
-    pub phase_began: u32,
+    pub phase_start_cycles: u32,
 }
 
 pub struct History {
@@ -125,7 +125,7 @@ impl History {
     }
 
     /// The run that holds a cycle, from 1, in the record or the first future; or None if its kind is drawn.
-    pub fn planned(&self, cycle: u32) -> Option<CycleGroup> {
+    pub fn group_of_cycle(&self, cycle: u32) -> Option<CycleGroup> {
         let index = u64::from(cycle) - 1;
         self.record.at(index).or_else(|| match &self.future {
             Future::Repeat(block) => block.at((index - self.record.cycles()) % block.cycles()),
@@ -135,7 +135,7 @@ impl History {
 
     /// The run that follows some cycles of the record and the first block, if it is the same for every life.
     #[inline]
-    pub fn certain(&self, place: u32) -> Option<CycleGroup> {
+    pub fn common_group_at(&self, place: u32) -> Option<CycleGroup> {
         match (u64::from(place).checked_sub(self.record.cycles()), &self.future) {
             (None, _) => self.record.at(place.into()),
             (Some(place), Future::Repeat(block)) if self.later_phases.is_empty() => block.at(place),
@@ -153,10 +153,10 @@ impl History {
             at.hours >= phase.from_hours * (1.0 - SAME_TIME) || f64::from(at.cycles) >= phase.from_cycles
         };
         if let Some(skipped) = self.later_phases[at.phase..].iter().rposition(has_come) {
-            (at.phase, at.phase_began) = (at.phase + skipped + 1, at.cycles);
+            (at.phase, at.phase_start_cycles) = (at.phase + skipped + 1, at.cycles);
         }
         let (future, began) = match at.phase.checked_sub(1) {
-            Some(place) => (&self.later_phases[place].future, at.phase_began.into()),
+            Some(place) => (&self.later_phases[place].future, at.phase_start_cycles.into()),
             None => (&self.future, self.record.cycles()),
         };
         match future {

@@ -13,7 +13,7 @@ pub struct Detection {
     /// The probability of detection at a depth.
     pub pod: Formula<1>,
     /// The cause of a life in which that is no probability.
-    pub improper: u32,
+    pub out_of_range_cause: u32,
 }
 
 impl<L: Lane> LifeBatch<'_, L> {
@@ -28,18 +28,20 @@ impl<L: Lane> LifeBatch<'_, L> {
     pub(super) fn inspect(&mut self, lanes: BitMask<L>) {
         let (Some(detection), true) = (&self.model.detection, self.is_inspected()) else { return };
         noinline!(loop {
-            let due = lanes & self.on & (self.life.due * (1.0 - SAME_TIME)).at_most(self.life.unit_hours());
+            let due = lanes
+                & self.on
+                & (self.life.next_inspection_hours * (1.0 - SAME_TIME)).at_most(self.life.unit_hours());
             if !due.any() {
                 break;
             }
             let (depth, cracked) = (self.life.crack.size.depth, due & self.life.crack.present);
             let pod = cracked.select(detection.pod.at(self.v, [depth], cracked), 0.0);
-            self.invalidate(!(pod.at_least(0.0) & pod.at_most(1.0)), detection.improper);
+            self.invalidate(!(pod.at_least(0.0) & pod.at_most(1.0)), detection.out_of_range_cause);
 
-            let (due, service, inspected) = (due & self.on, self.service, self.life.inspected);
+            let (due, service, inspections_done) = (due & self.on, self.service, self.life.inspections_done);
             let mut found = 0u64;
             let likelihood = L::from_fn(|lane| {
-                let inspection = service.inspections.get(inspected.lane(lane) as usize);
+                let inspection = service.inspections.get(inspections_done.lane(lane) as usize);
                 match inspection.filter(|_| due.has(lane)).map(|it| it.finding) {
                     None => 1.0,
                     Some(Finding::Nothing) => 1.0 - pod.lane(lane),
@@ -55,8 +57,11 @@ impl<L: Lane> LifeBatch<'_, L> {
                 }
             });
             self.life.likelihood = self.life.likelihood * likelihood;
-            self.life.inspected.add_where(due, 1.0);
-            self.life.due.set(due, L::from_fn(|lane| service.due(inspected.lane(lane) as usize + 1)));
+            self.life.inspections_done.add_where(due, 1.0);
+            self.life.next_inspection_hours.set(
+                due,
+                L::from_fn(|lane| service.inspection_hours(inspections_done.lane(lane) as usize + 1)),
+            );
             self.end(BitMask::from_bits(found), Mode::Replaced);
         });
     }
@@ -67,7 +72,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             return 1.0;
         }
         let ended = (outcome.installed_hours + outcome.end_hours) * (1.0 - SAME_TIME);
-        let mut missed = self.service.inspections[self.life.inspected.lane(lane) as usize..].iter();
+        let mut missed = self.service.inspections[self.life.inspections_done.lane(lane) as usize..].iter();
         let failed = outcome.mode.failed() && outcome.mode != Mode::Invalid;
         match failed && missed.any(|it| it.hours >= ended && !it.is_planned()) {
             true => 0.0,

@@ -15,9 +15,9 @@ use crate::numeric::Lane;
 impl<L: Lane> LifeState<L> {
     /// What it has used up that no column of its outcome shows: the kinetic sum, or else the ligament's life
     /// fraction and the incubation.
-    pub fn spent(&self, lane: usize) -> f64 {
+    pub fn other_damage(&self, lane: usize) -> f64 {
         let crack = &self.crack;
-        [&self.kinetic, &crack.damage, &crack.incubation, &crack.tip.fatigue]
+        [&self.kinetic_damage, &crack.damage, &crack.incubation, &crack.tip.fatigue]
             .map(|x| x.lane(lane))
             .iter()
             .sum()

@@ -24,52 +24,56 @@ pub struct DwellContinuation {
 }
 
 impl<L: Lane> LifeBatch<'_, L> {
-    /// Goes on through the rows that follow `run`, whose own dwell is over.
+    /// Goes on through the rows that follow `group`, whose own dwell is over.
     #[inline(always)]
-    pub(super) fn continue_dwell(&mut self, run: &CycleGroup, section: &Section) {
-        let Some(first) = &section.joint else { return };
+    pub(super) fn continue_dwell(&mut self, group: &CycleGroup, section: &Section) {
+        let Some(first) = &section.continuation else { return };
         noinline!({
             let (model, v) = (self.model, self.v);
             let shutdown: Vec<L> = first.shutdown.iter().map(|&slot| v.get(slot)).collect();
-            let range = |joint: &DwellContinuation| {
-                let squares =
-                    joint.steady.iter().zip(&shutdown).map(|(&slot, &from)| (v.get(slot) - from).squared());
+            let range = |continuation: &DwellContinuation| {
+                let squares = continuation
+                    .steady
+                    .iter()
+                    .zip(&shutdown)
+                    .map(|(&slot, &from)| (v.get(slot) - from).squared());
                 squares.fold(L::from(0.0), |sum, square| sum + square).sqrt()
             };
             let greatest: Vec<L> = first.loads.iter().map(|load| v.get(load[1])).collect();
             let (own, peak) = (range(first), v.get(first.peak));
 
             let mut last = own;
-            self.borne = false;
-            for sequel in model.history.continuations_of(run) {
-                let kind = &model.kinds[sequel.kind];
+            self.collapse_checked = false;
+            for next_row in model.history.continuations_of(group) {
+                let kind = &model.kinds[next_row.kind];
                 let Physics::Section(section) = &kind.physics else { continue };
-                let Some(joint) = &section.joint else { continue };
-                let (span, cut) = self.enter(sequel);
-                let now = range(joint);
-                let mut passed = self.progress.looping & now.above(peak * (1.0 + 1e-9));
-                for (load, &greatest) in joint.loads.iter().zip(&greatest) {
+                let Some(continuation) = &section.continuation else { continue };
+                let (span, cut) = self.enter(next_row);
+                let now = range(continuation);
+                let mut passed = self.progress.needs_loop & now.above(peak * (1.0 + 1e-9));
+                for (load, &greatest) in continuation.loads.iter().zip(&greatest) {
                     passed =
                         passed | (self.life.crack.growing & v.get(load[0]).above(greatest * (1.0 + 1e-9)));
                 }
-                v.notice(joint.passed, self.on & passed);
-                self.shift(now - last, v.get(joint.floor), self.progress.looping);
+                v.notice(continuation.passed, self.on & passed);
+                self.shift(now - last, v.get(continuation.floor), self.progress.needs_loop);
                 self.dwell(kind, section, &span);
                 self.end_if_cut(cut);
                 last = now;
             }
             // The trip is a range from the first row's steady state.
-            model.put_row(v, run);
-            model.kinds[run.kind].cycle_program.compute(v);
-            model.kinds[run.kind].step_program.compute(v);
-            self.shift(own - last, v.get(first.floor), self.progress.looping);
+            model.put_row(v, group);
+            model.kinds[group.kind].cycle_program.compute(v);
+            model.kinds[group.kind].step_program.compute(v);
+            self.shift(own - last, v.get(first.floor), self.progress.needs_loop);
         });
     }
 
     /// Moves the relaxing stress by a change in the elastic stress.
     #[inline(always)]
-    fn shift(&mut self, change: L, floor: L, looping: BitMask<L>) {
-        let (relaxing, on) = (&mut self.life.damage.relaxation, looping & self.on & change.abs().above(0.0));
+    fn shift(&mut self, change: L, floor: L, needs_loop: BitMask<L>) {
+        let (relaxing, on) =
+            (&mut self.life.damage.relaxation, needs_loop & self.on & change.abs().above(0.0));
         if on.any() {
             let stress = (relaxing.stress + change).max(floor);
             relaxing.initial_stress.add_where(on, stress - relaxing.stress);

@@ -16,7 +16,7 @@ pub trait Draws {
     /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
     /// The same for many lives and cycles, as a column for each input.
-    fn cycle_columns(&self, wanted: &DrawRequest, columns: &mut [DrawColumn]);
+    fn cycle_columns(&self, request: &DrawRequest, columns: &mut [DrawColumn]);
     /// The trial that keys what a life draws as it goes.
     fn trial(&self, life: usize) -> u32;
     /// The place of a cycle's kind in the mix of a phase of the history.
@@ -50,7 +50,7 @@ pub struct Model {
     pub history: History,
     pub kinds: Vec<CycleKind>,
     /// Where repeated cycles may be jumped.
-    pub beat: Option<RepeatBlock>,
+    pub repeat_block: Option<RepeatBlock>,
     pub origin: Origin,
     /// The depth and half-length with which the crack appears, where they are known.
     pub initial_size: InitialSize,
@@ -141,15 +141,15 @@ pub struct Section {
     /// The uncracked section in the dwell, as `Ligament::load` gives it.
     pub memo: Memo<1, 3>,
     /// Nothing in it changes within a trial, so an uncracked section that has borne it once always will.
-    pub settled: bool,
+    pub is_constant_in_trial: bool,
     /// If the history has rows that continue a dwell.
-    pub joint: Option<DwellContinuation>,
+    pub continuation: Option<DwellContinuation>,
 }
 
 impl Section {
     /// Adds to the ligament the strain of some hours of the dwell with no crack.
     #[inline(always)]
-    pub(super) fn strain_intact<L: Lane>(
+    pub(super) fn strain_uncracked<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
@@ -186,13 +186,16 @@ impl Model {
 
     /// Puts in the values of a run's row of the history file.
     #[inline(always)]
-    pub fn put_row<L: Lane>(&self, v: &Values<L>, run: &CycleGroup) {
+    pub fn put_row<L: Lane>(&self, v: &Values<L>, group: &CycleGroup) {
         let (Some(recorded), columns) = (self.recorded, &self.history.columns) else { return };
-        v.put(recorded, f64::from(u8::from(run.row.is_some())).into());
+        v.put(recorded, f64::from(u8::from(group.row.is_some())).into());
         for (i, &slot) in columns.iter().enumerate() {
             v.put(
                 slot,
-                run.row.map_or(f64::NAN, |row| self.history.values[row as usize * columns.len() + i]).into(),
+                group
+                    .row
+                    .map_or(f64::NAN, |row| self.history.values[row as usize * columns.len() + i])
+                    .into(),
             );
         }
     }
@@ -200,8 +203,8 @@ impl Model {
     /// Puts in the life's own cycle and age, the unit's hours when it began, and the row of a cycle of the unit.
     pub fn put_clock(&self, v: &Values<f64>, unit_cycle: Option<u32>, time: LifeTime) {
         let LifeTime { cycle, age, installed_hours } = time;
-        let run = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
-        self.put_row(v, &run.unwrap_or(CycleGroup::new(0, 1, None)));
+        let group = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
+        self.put_row(v, &group.unwrap_or(CycleGroup::new(0, 1, None)));
         v.put(self.clock.cycle, cycle);
         v.put(self.clock.age, age);
         v.put(self.clock.installed, installed_hours);

@@ -54,23 +54,23 @@ const ZEROS: State = [0.0; _];
 
 /// The lives that wait for a lane, and their states.
 #[derive(Default)]
-struct Park {
-    waiting: Vec<Parked>,
+struct Queue {
+    waiting: Vec<QueuedLife>,
     /// Those whose stage is being run.
-    stage: Vec<Parked>,
+    stage: Vec<QueuedLife>,
     states: Vec<State>,
 }
 
 thread_local! {
     /// Kept from one call to the next, since fresh memory costs as much as parking does.
-    static PARK: Cell<Park> = Cell::default();
+    static QUEUE: Cell<Queue> = Cell::default();
 }
 
 /// A life between two cycles.
 #[derive(Clone, Copy, Default)]
-struct Parked {
+struct QueuedLife {
     /// Lives that are close in this order keep one another company best.
-    company: (Stage, u64),
+    sort_key: (Stage, u64),
     index: usize,
     /// Its place among the states. It has none while it is all zeros.
     state: Option<u32>,
@@ -81,33 +81,33 @@ impl Lives<'_> {
     fn walk<L: Lane>(&self, mut tracer: Option<Tracer>) -> Vec<Outcome> {
         let (v, row) =
             (Values::<L>::new(&self.model.constants, self.model.tolerance), Row::new(tracer.is_some()));
-        let (mut pack, mut flight) = (LifeBatch::new(self.model, self.draws, &v, &row), PendingJump::new());
-        let (Park { mut waiting, mut stage, mut states }, mut outcomes) =
-            (PARK.take(), Vec::with_capacity(self.count));
-        waiting.extend((0..self.count).map(|index| Parked { index, ..Parked::default() }));
-        if !self.draws.service().is_plain() {
-            for parked in &mut waiting {
-                self.park(&self.model.newborn(self.draws, parked.index), 0, parked, &mut states);
+        let (mut batch, mut pending) = (LifeBatch::new(self.model, self.draws, &v, &row), PendingJump::new());
+        let (Queue { mut waiting, mut stage, mut states }, mut outcomes) =
+            (QUEUE.take(), Vec::with_capacity(self.count));
+        waiting.extend((0..self.count).map(|index| QueuedLife { index, ..QueuedLife::default() }));
+        if !self.draws.service().starts_from_zero() {
+            for queued in &mut waiting {
+                self.store(&self.model.initial_state(self.draws, queued.index), 0, queued, &mut states);
             }
         }
-        while let Some(first) = waiting.iter().map(|life| life.company.0).min() {
+        while let Some(first) = waiting.iter().map(|life| life.sort_key.0).min() {
             stage.clear();
-            stage.extend(waiting.extract_if(.., |life| life.company.0 == first));
-            stage.sort_unstable_by_key(|life| life.company.1);
+            stage.extend(waiting.extract_if(.., |life| life.sort_key.0 == first));
+            stage.sort_unstable_by_key(|life| life.sort_key.1);
             let crowded = stage.len() > L::WIDTH;
             for lives in stage.chunks_mut(L::WIDTH) {
-                self.seat(&mut pack, lives, &states);
-                pack.advance(first, crowded, &mut flight, &mut tracer);
+                self.load(&mut batch, lives, &states);
+                batch.advance(first, crowded, &mut pending, &mut tracer);
                 v.take_notices(|lane, notice| {
                     lives.get_mut(lane).into_iter().for_each(|life| life.notices |= notice)
                 });
                 for (lane, life) in lives.iter_mut().enumerate() {
-                    if !pack.life.ended.has(lane) {
-                        self.park(&pack.life, lane, life, &mut states);
+                    if !batch.life.ended.has(lane) {
+                        self.store(&batch.life, lane, life, &mut states);
                         waiting.push(*life);
                         continue;
                     }
-                    let outcome = pack.outcome(lane, life.notices);
+                    let outcome = batch.outcome(lane, life.notices);
                     match outcomes.get_mut(life.index) {
                         Some(own) => *own = outcome,
                         // It holds the places of any before it that have yet to end.
@@ -117,48 +117,54 @@ impl Lives<'_> {
             }
         }
         states.clear();
-        PARK.set(Park { waiting, stage, states });
+        QUEUE.set(Queue { waiting, stage, states });
         outcomes
     }
 
     /// Puts some lives into the lanes, and computes what holds through their trials.
-    fn seat<L: Lane>(&self, pack: &mut LifeBatch<L>, lives: &[Parked], states: &[State]) {
+    fn load<L: Lane>(&self, batch: &mut LifeBatch<L>, lives: &[QueuedLife], states: &[State]) {
         // Spare lanes copy the last life, so that they hold numbers that solvers can work on.
-        let (model, seated) = (self.model, |lane: usize| &lives[lane.min(lives.len() - 1)]);
-        pack.seat((0..L::WIDTH).map(|lane| seated(lane).index));
+        let (model, life_in) = (self.model, |lane: usize| &lives[lane.min(lives.len() - 1)]);
+        batch.load((0..L::WIDTH).map(|lane| life_in(lane).index));
         let mut inputs = [&[][..]; MAX_WIDTH];
         for (lane, own) in inputs.iter_mut().enumerate().take(L::WIDTH) {
-            *own = self.draws.inputs(seated(lane).index);
+            *own = self.draws.inputs(life_in(lane).index);
         }
         noinline!({
             if lives.iter().all(|life| life.state.is_none()) {
-                pack.life = LifeState::zero();
+                batch.life = LifeState::zero();
             } else {
                 for lane in 0..L::WIDTH {
-                    pack.life.read(lane, seated(lane).state.map_or(&ZEROS, |at| &states[at as usize]));
+                    batch.life.read(lane, life_in(lane).state.map_or(&ZEROS, |at| &states[at as usize]));
                 }
             }
             for (i, &slot) in model.inputs.iter().enumerate() {
-                pack.v.put(slot, L::from_fn(|lane| inputs[lane][i]));
+                batch.v.put(slot, L::from_fn(|lane| inputs[lane][i]));
             }
-            for (&slot, &value) in model.given.iter().zip(&pack.service.given) {
-                pack.v.put(slot, value.into());
+            for (&slot, &value) in model.given.iter().zip(&batch.service.given) {
+                batch.v.put(slot, value.into());
             }
-            pack.v.put(model.clock.installed, pack.life.began[0]);
+            batch.v.put(model.clock.installed, batch.life.began[0]);
             for &slot in &model.memo_slots {
-                pack.v.put(slot, f64::NAN.into());
+                batch.v.put(slot, f64::NAN.into());
             }
-            pack.on = BitMask::from_bits(u64::MAX >> (64 - lives.len())) & !pack.life.ended;
-            pack.evaluate(&model.program);
+            batch.on = BitMask::from_bits(u64::MAX >> (64 - lives.len())) & !batch.life.ended;
+            batch.evaluate(&model.program);
         });
     }
 
-    fn park<L: Lane>(&self, life: &LifeState<L>, lane: usize, parked: &mut Parked, states: &mut Vec<State>) {
-        let place = *parked.state.get_or_insert_with(|| {
+    fn store<L: Lane>(
+        &self,
+        life: &LifeState<L>,
+        lane: usize,
+        queued: &mut QueuedLife,
+        states: &mut Vec<State>,
+    ) {
+        let place = *queued.state.get_or_insert_with(|| {
             states.push(ZEROS);
             states.len() as u32 - 1
         });
         life.write(lane % L::WIDTH, &mut states[place as usize]);
-        parked.company = self.model.company(life, lane);
+        queued.sort_key = self.model.sort_key(life, lane);
     }
 }

@@ -54,7 +54,7 @@ impl Inspection {
 
 impl ServiceRecord {
     /// Its lives begin as all zeros.
-    pub(super) fn is_plain(&self) -> bool {
+    pub(super) fn starts_from_zero(&self) -> bool {
         self.installed == Default::default() && self.inspections.is_empty()
     }
 
@@ -64,7 +64,7 @@ impl ServiceRecord {
     }
 
     /// The unit's hours at the inspection with this index; infinite past the last.
-    pub(super) fn due(&self, index: usize) -> f64 {
+    pub(super) fn inspection_hours(&self, index: usize) -> f64 {
         self.inspections.get(index).map_or(f64::INFINITY, |inspection| inspection.hours)
     }
 }
@@ -75,11 +75,11 @@ impl Model {
         let (Installation { earliest: mut at, hours }, mut values) = (draws.service().installed, None);
         while at.hours < hours * (1.0 - SAME_TIME) && !self.history.is_over(&at) {
             let number = at.cycles + 1;
-            let Some(run) = self.history.next(&mut at, |phase| draws.mixed(life, number, phase)) else {
+            let Some(group) = self.history.next(&mut at, |phase| draws.mixed(life, number, phase)) else {
                 break;
             };
-            let kind = &self.kinds[run.kind];
-            let dwell = run.hours.or(kind.known_hours).unwrap_or_else(|| {
+            let kind = &self.kinds[group.kind];
+            let dwell = group.hours.or(kind.known_hours).unwrap_or_else(|| {
                 let v = values.get_or_insert_with(|| Values::new(&self.constants, self.tolerance));
                 self.put_draws(v, draws, life, number);
                 self.put_clock(v, None, LifeTime { installed_hours: at.hours, ..LifeTime::NEW });
@@ -97,14 +97,15 @@ impl Model {
     }
 
     /// A life before its first cycle.
-    pub(super) fn newborn(&self, draws: &dyn Draws, index: usize) -> LifeState<f64> {
+    pub(super) fn initial_state(&self, draws: &dyn Draws, index: usize) -> LifeState<f64> {
         let service = draws.service();
         let (at, mut life) = (self.installation(draws, index), LifeState::<f64>::zero());
         life.cycles = at.cycles.into();
         life.began = [at.hours, life.cycles];
-        life.phase = [at.phase as f64, at.phase_began.into()];
+        life.phase = [at.phase as f64, at.phase_start_cycles.into()];
         let passed = service.inspections_before(at.hours);
-        (life.inspected, life.due, life.likelihood) = (passed as f64, service.due(passed), 1.0);
+        (life.inspections_done, life.next_inspection_hours, life.likelihood) =
+            (passed as f64, service.inspection_hours(passed), 1.0);
         if self.history.is_over(&at) {
             life.end(BitMask::ALL, super::Mode::Survived);
         }

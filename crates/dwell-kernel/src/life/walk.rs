@@ -15,11 +15,11 @@ pub(super) enum Stage {
     Uncracked,
     Cracked,
     /// It is known how fast the crack grows.
-    Paced,
+    KnownGrowthRate,
 }
 
 /// About what it costs to park a pack and seat another, in cycles.
-const REPACKING: usize = 2;
+const RELOAD_COST: usize = 2;
 
 pub(super) struct Tracer<'t> {
     pub whole: bool,
@@ -42,15 +42,16 @@ impl History {
 impl Model {
     /// The stage of a life, and its order among the others at that stage: by its place, and then by its cycles
     /// or by how fast its crack grows.
-    pub(super) fn company<L: Lane>(&self, life: &LifeState<L>, lane: usize) -> (Stage, u64) {
+    pub(super) fn sort_key<L: Lane>(&self, life: &LifeState<L>, lane: usize) -> (Stage, u64) {
         let (cycles, cracked) = (life.cycles.lane(lane), self.has_geometry && life.crack.present.has(lane));
         let repeats = matches!(self.history.future, Future::Repeat(_));
         let place = if repeats { self.history.place(cycles) as u64 } else { 0 };
-        if !cracked || life.trend.known.lane(lane) == 0.0 {
+        if !cracked || life.growth_trend.known.lane(lane) == 0.0 {
             return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
         }
-        let pace = life.trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size.depth.lane(lane));
-        (Stage::Paced, place << 32 | u64::from((pace * -1e3) as u32))
+        let ln_relative_rate =
+            life.growth_trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size.depth.lane(lane));
+        (Stage::KnownGrowthRate, place << 32 | u64::from((ln_relative_rate * -1e3) as u32))
     }
 }
 
@@ -62,44 +63,44 @@ impl<L: Lane> LifeBatch<'_, L> {
         &mut self,
         stage: Stage,
         crowded: bool,
-        flight: &mut PendingJump<L>,
+        pending: &mut PendingJump<L>,
         tracer: &mut Option<Tracer>,
     ) {
         noinline!({
             let (model, history, alive) = (self.model, &self.model.history, self.on);
             let (record, mut staying, mut place) = (history.record.cycles() as u32, alive, u32::MAX);
-            let (mut flying, mut before, mut chosen, mut idle) = (false, None, Vec::new(), 0);
+            let (mut is_pending, mut before, mut chosen, mut idle) = (false, None, Vec::new(), 0);
             // Lives that have come to one place stay together.
-            let mut in_step = false;
+            let mut together = false;
             while staying.any() {
                 let mut on = staying;
-                if !in_step {
+                if !together {
                     let places = history.place(self.life.cycles);
                     on = staying & places.equals(f64::from(place).into());
                     if !on.any() {
                         place = staying.lanes().map(|lane| places.lane(lane) as u32).min().unwrap_or(0);
                         continue;
                     }
-                    in_step = !(staying & !on).any();
+                    together = !(staying & !on).any();
                 }
-                if let Some(beat) = model.beat.as_ref().filter(|_| place == record) {
+                if let Some(block) = model.repeat_block.as_ref().filter(|_| place == record) {
                     before = tracer.is_some().then(|| Box::new(self.life));
                     if stage == Stage::Uncracked {
-                        self.jump(beat, on);
+                        self.jump_uncracked(block, on);
                         if let (Some(before), Some(Tracer { whole: true, .. })) = (&before, &tracer) {
-                            self.retrace(before, tracer);
+                            self.trace_jumped_cycles(before, tracer);
                         }
                     } else {
-                        flying = self.take_off(beat, on, flight);
+                        is_pending = self.predict(block, on, pending);
                     }
                 }
                 // The block at the end of a leap may yet be taken back, so it has no rows.
-                let leapt = flying && flight.leapt.any();
-                let traced = if leapt { &mut None } else { &mut *tracer };
-                if let Some(run) = history.certain(place) {
-                    self.step(&run, on, traced);
+                let jumped = is_pending && pending.jumped.any();
+                let traced = if jumped { &mut None } else { &mut *tracer };
+                if let Some(group) = history.common_group_at(place) {
+                    self.step(&group, on, traced);
                 } else {
-                    self.step_by_choice(on, &mut chosen, traced);
+                    self.step_by_lane(on, &mut chosen, traced);
                 }
                 place = if u64::from(place) + 1 == u64::from(record) + history.period() {
                     record
@@ -108,27 +109,27 @@ impl<L: Lane> LifeBatch<'_, L> {
                 };
 
                 let over = place == record || !(on & !self.life.ended).any();
-                if let (Some(beat), true) = (&model.beat, flying && over) {
-                    self.land(beat, flight);
+                if let (Some(block), true) = (&model.repeat_block, is_pending && over) {
+                    self.correct(block, pending);
                     // A life that is taken back is at the start of a block.
-                    (flying, in_step) = (false, in_step && place == record);
+                    (is_pending, together) = (false, together && place == record);
                     // A new notice is followed to its cycle.
-                    if let (Some(before), Some(Tracer { whole, .. }), true) = (&before, &tracer, leapt)
-                        && (*whole || self.v.notices() != flight.notices)
+                    if let (Some(before), Some(Tracer { whole, .. }), true) = (&before, &tracer, jumped)
+                        && (*whole || self.v.notices() != pending.notices)
                     {
-                        self.retrace(before, tracer);
+                        self.trace_jumped_cycles(before, tracer);
                     }
                 }
                 staying = alive & !self.life.ended;
                 match stage {
                     Stage::Uncracked if model.has_geometry => staying = staying & !self.life.crack.present,
                     Stage::Cracked if crowded && L::WIDTH > 1 => {
-                        staying = staying & !self.life.trend.known.above(0.0)
+                        staying = staying & !self.life.growth_trend.known.above(0.0)
                     }
                     _ => {}
                 }
                 idle += L::WIDTH - staying.count();
-                if crowded && !flying && idle > REPACKING * L::WIDTH {
+                if crowded && !is_pending && idle > RELOAD_COST * L::WIDTH {
                     break;
                 }
             }
@@ -138,23 +139,23 @@ impl<L: Lane> LifeBatch<'_, L> {
     /// A step where the next cycle may differ from life to life. `chosen` holds the runs that lanes wait for.
     /// In a mix, only the most wanted is computed: the others gather more lanes meanwhile.
     #[inline(never)]
-    fn step_by_choice(
+    fn step_by_lane(
         &mut self,
         on: BitMask<L>,
         chosen: &mut Vec<(CycleGroup, BitMask<L>)>,
         tracer: &mut Option<Tracer>,
     ) {
         for lane in chosen.iter().fold(on, |on, &(_, waiting)| on & !waiting).lanes() {
-            let next = self.next_run(lane);
-            match (next, chosen.iter_mut().find(|(run, _)| Some(*run) == next)) {
+            let next = self.next_group(lane);
+            match (next, chosen.iter_mut().find(|(group, _)| Some(*group) == next)) {
                 (_, Some((_, waiting))) => waiting.set(BitMask::only(lane), true),
-                (Some(run), None) => chosen.push((run, BitMask::only(lane))),
+                (Some(group), None) => chosen.push((group, BitMask::only(lane))),
                 (None, _) => self.life.end(BitMask::only(lane), Mode::Survived),
             }
         }
         chosen.sort_unstable_by_key(|(_, waiting)| waiting.count());
-        while let Some((run, waiting)) = chosen.pop() {
-            self.step(&run, waiting, tracer);
+        while let Some((group, waiting)) = chosen.pop() {
+            self.step(&group, waiting, tracer);
             if matches!(self.model.history.future, Future::Mix(_)) {
                 break;
             }
@@ -162,44 +163,45 @@ impl<L: Lane> LifeBatch<'_, L> {
     }
 
     /// The run that holds the next cycle of one lane.
-    fn next_run(&mut self, lane: usize) -> Option<CycleGroup> {
+    fn next_group(&mut self, lane: usize) -> Option<CycleGroup> {
         let life = &mut self.life;
-        let (phase, phase_began) = (life.phase[0].lane(lane) as usize, life.phase[1].lane(lane) as u32);
+        let (phase, phase_start_cycles) =
+            (life.phase[0].lane(lane) as usize, life.phase[1].lane(lane) as u32);
         let (hours, cycles) =
             (life.began[0].lane(lane) + life.hours.lane(lane), life.cycles.lane(lane) as u32);
-        let mut at = Position { hours, cycles, phase, phase_began };
+        let mut at = Position { hours, cycles, phase, phase_start_cycles };
         let next =
             self.model.history.next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
         if at.phase != phase {
-            life.phase.read(lane, &[at.phase as f64, at.phase_began.into()]);
+            life.phase.read(lane, &[at.phase as f64, at.phase_start_cycles.into()]);
         }
         next
     }
 
     /// Takes the lanes of `on` through one cycle.
     #[inline(always)]
-    pub(super) fn step(&mut self, run: &CycleGroup, on: BitMask<L>, tracer: &mut Option<Tracer>) {
+    pub(super) fn step(&mut self, group: &CycleGroup, on: BitMask<L>, tracer: &mut Option<Tracer>) {
         noinline!({
             self.on = on;
             self.life.cycles.add_where(self.on, 1.0);
-            self.ahead.put((self.model, self.draws), self.v, self.life.cycles, on);
-            self.cycle(run);
+            self.draw_buffer.put((self.model, self.draws), self.v, self.life.cycles, on);
+            self.cycle(group);
         });
         if self.row.is_kept::<L>()
             && let (Some(numbers), Some(tracer)) = (self.row.take(), tracer)
         {
-            (tracer.each)(self.life.own_cycles().lane(0) as u32, run.kind, numbers);
+            (tracer.each)(self.life.own_cycles().lane(0) as u32, group.kind, numbers);
         }
     }
 
     /// Follows, for the trace alone, the cycles that a life has jumped since it was as `before`.
-    fn retrace(&self, before: &LifeState<L>, tracer: &mut Option<Tracer>) {
+    fn trace_jumped_cycles(&self, before: &LifeState<L>, tracer: &mut Option<Tracer>) {
         let (blank, notices) = (LifeBatch::new(self.model, self.draws, self.v, self.row), self.v.notices());
-        let mut copy = LifeBatch { life: *before, retracing: true, ..blank };
-        copy.seat(self.lives.into_iter());
+        let mut copy = LifeBatch { life: *before, dry_run: true, ..blank };
+        copy.load(self.lives.into_iter());
         for number in before.cycles.lane(0) as u32 + 1..=self.life.cycles.lane(0) as u32 {
-            if let Some(run) = self.model.history.planned(number) {
-                copy.step(&run, BitMask::ALL, tracer);
+            if let Some(group) = self.model.history.group_of_cycle(number) {
+                copy.step(&group, BitMask::ALL, tracer);
             }
         }
         self.v.restore_notices(&notices, BitMask::ALL);

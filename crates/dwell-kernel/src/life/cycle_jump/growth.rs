@@ -14,22 +14,22 @@ use crate::numeric::{BitMask, Fields, Lane, lane_state, noinline, set_bits};
 
 /// The miss that is aimed at, in the logarithm of a gain, for a leap as long as the life so far. A shorter
 /// leap may miss by more in proportion, up to a limit.
-const MISS: f64 = 2e-4;
-const MAX_MISS: f64 = 2e-2;
+const TARGET_ERROR: f64 = 2e-4;
+const MAX_TARGET_ERROR: f64 = 2e-2;
 /// A life of more blocks is held to the same error in blocks as this one, so that it ends within a cycle.
-const OLDEST: f64 = 80.0;
+const MAX_BLOCKS_IN_TARGET: f64 = 80.0;
 /// A leap that misses by so many times that is taken back; and by so many, has crossed a kink.
-const REFUSAL: f64 = 2.5;
-const SURPRISE: f64 = 10.0;
+const REJECTION_RATIO: f64 = 2.5;
+const KINK_RATIO: f64 = 10.0;
 /// Added to every gain, so that its logarithm is not that of zero or of a rounding error.
-const FLOOR: f64 = 1e-13;
+const MIN_INCREMENT: f64 = 1e-13;
 
 /// How many gains predict a leap.
 const NODES: usize = 4;
 
 lane_state! {
     /// The gains of the last blocks that were computed.
-    struct Trend {
+    struct GrowthTrend {
         /// How many blocks there are, and the number of each, the latest first.
         known: L,
         blocks: [L; NODES],
@@ -38,7 +38,7 @@ lane_state! {
         /// The blocks that the next leap should span, the computed one included.
         span: L,
         /// The number of a block by which something is known to happen.
-        barrier: L,
+        event_by_block: L,
     }
 }
 
@@ -51,7 +51,7 @@ pub(in crate::life) struct PendingJump<L: Lane> {
     pub notices: Notices,
     on: BitMask<L>,
     /// The lanes that leapt to it.
-    pub leapt: BitMask<L>,
+    pub jumped: BitMask<L>,
     /// The number of the first block that is spanned, and how many are.
     first: L,
     span: L,
@@ -70,7 +70,7 @@ impl<L: Lane> PendingJump<L> {
             cycles: zero,
             notices,
             on: none,
-            leapt: none,
+            jumped: none,
             first: zero,
             span: zero,
             from,
@@ -79,12 +79,12 @@ impl<L: Lane> PendingJump<L> {
 }
 
 /// Three points and their weights that sum any quintic over a run of whole numbers: Gauss's rule for a sum.
-struct Rule<L> {
+struct GaussRule<L> {
     points: [L; 3],
     weights: [L; 3],
 }
 
-impl<L: Lane> Rule<L> {
+impl<L: Lane> GaussRule<L> {
     #[inline(always)]
     fn over(first: L, count: L) -> Self {
         let (middle, square) =
@@ -102,7 +102,7 @@ impl<L: Lane> Rule<L> {
         noinline!({
             let mut sum = L::from(0.0);
             for i in 0..3 {
-                let gain = newton_form(blocks, differences, &self.points[i]).rough_exp() - FLOOR;
+                let gain = newton_form(blocks, differences, &self.points[i]).rough_exp() - MIN_INCREMENT;
                 sum = gain.mul_add(self.weights[i], sum);
             }
             sum.max(0.0)
@@ -121,25 +121,25 @@ fn newton_form<L: Lane>(blocks: &[L], differences: &[L], at: &L) -> L {
 
 impl<L: Lane> LifeBatch<'_, L> {
     /// At the start of a block, moves on those lanes of `on` that can leap. Returns whether the block is one to
-    /// `land` from.
+    /// `correct` from.
     #[inline(always)]
-    pub(in crate::life) fn take_off(
+    pub(in crate::life) fn predict(
         &mut self,
-        beat: &RepeatBlock,
+        block: &RepeatBlock,
         on: BitMask<L>,
-        flight: &mut PendingJump<L>,
+        pending: &mut PendingJump<L>,
     ) -> bool {
         let model = self.model;
-        let body = |run| model.section(run).and_then(|section| section.body.as_ref());
-        let Some(states) = body(&beat.groups[0]).filter(|_| beat.cracked).map(CrackedSection::slow_states)
+        let body = |group| model.section(group).and_then(|section| section.body.as_ref());
+        let Some(states) = body(&block.groups[0]).filter(|_| block.cracked).map(CrackedSection::slow_states)
         else {
             return false;
         };
         noinline!({
-            let (life, [hours, mut room]) = (&self.life, self.room(beat));
-            let mut on = on & life.crack.growing & room.at_least(1.0);
-            for run in &beat.groups {
-                if let Some(short) = body(run).and_then(|body| body.short.as_ref()) {
+            let (life, [hours, mut blocks_left]) = (&self.life, self.blocks_left(block));
+            let mut on = on & life.crack.growing & blocks_left.at_least(1.0);
+            for group in &block.groups {
+                if let Some(short) = body(group).and_then(|body| body.short.as_ref()) {
                     on = on & !short.holds(self.v, &life.crack);
                 }
             }
@@ -147,38 +147,47 @@ impl<L: Lane> LifeBatch<'_, L> {
                 return false;
             }
             if self.is_inspected() {
-                room = room.min(whole_blocks((life.due - life.unit_hours()) / hours)).max(1.0);
+                blocks_left = blocks_left
+                    .min(whole_blocks((life.next_inspection_hours - life.unit_hours()) / hours))
+                    .max(1.0);
             }
-            let (trend, first) = (&life.trend, (life.own_cycles() / beat.length).floor());
-            room.set(trend.barrier.above(first), room.min(((trend.barrier - first) * 0.5).ceil()));
+            let (trend, first) = (&life.growth_trend, (life.own_cycles() / block.length).floor());
+            blocks_left.set(
+                trend.event_by_block.above(first),
+                blocks_left.min(((trend.event_by_block - first) * 0.5).ceil()),
+            );
             // Equal leaps reach the end in no more of them, and with less error.
-            let span = (room / (room / trend.span.floor().max(1.0)).ceil()).ceil().max(1.0);
-            let leapt = on & span.above(1.0);
-            let span = leapt.select(span, 1.0);
-            (flight.on, flight.leapt, flight.first, flight.span) = (on, leapt, first, span);
-            (flight.crack, flight.hours, flight.cycles) = (life.crack, life.hours, life.cycles);
-            if leapt.any() {
-                let (rule, life) = (Rule::over(first, span - 1.0), &mut self.life);
+            let span = (blocks_left / (blocks_left / trend.span.floor().max(1.0)).ceil()).ceil().max(1.0);
+            let jumped = on & span.above(1.0);
+            let span = jumped.select(span, 1.0);
+            (pending.on, pending.jumped, pending.first, pending.span) = (on, jumped, first, span);
+            (pending.crack, pending.hours, pending.cycles) = (life.crack, life.hours, life.cycles);
+            if jumped.any() {
+                let (rule, life) = (GaussRule::over(first, span - 1.0), &mut self.life);
                 for i in set_bits(states) {
-                    life.crack.add(i, rule.sum(&life.trend.blocks, &life.trend.differences[i]), leapt);
+                    life.crack.add(
+                        i,
+                        rule.sum(&life.growth_trend.blocks, &life.growth_trend.differences[i]),
+                        jumped,
+                    );
                 }
-                life.hours.add_where(leapt, hours * (span - 1.0));
-                life.cycles.add_where(leapt, (span - 1.0) * beat.length);
-                flight.notices = self.v.notices();
+                life.hours.add_where(jumped, hours * (span - 1.0));
+                life.cycles.add_where(jumped, (span - 1.0) * block.length);
+                pending.notices = self.v.notices();
             }
-            flight.from = self.life.crack.slow();
+            pending.from = self.life.crack.slow();
             true
         })
     }
 
     /// At the end of the block, corrects each leap or takes it back.
     #[inline(always)]
-    pub(in crate::life) fn land(&mut self, beat: &RepeatBlock, flight: &PendingJump<L>) {
-        let Some(body) = self.model.section(&beat.groups[0]).and_then(|it| it.body.as_ref()) else { return };
+    pub(in crate::life) fn correct(&mut self, block: &RepeatBlock, pending: &PendingJump<L>) {
+        let Some(body) = self.model.section(&block.groups[0]).and_then(|it| it.body.as_ref()) else { return };
         noinline!({
-            let PendingJump { crack: ref before, on, leapt, ref first, ref span, ref from, .. } = *flight;
+            let PendingJump { crack: ref before, on, jumped, ref first, ref span, ref from, .. } = *pending;
             let life = &mut self.life;
-            let old = &life.trend;
+            let old = &life.growth_trend;
             let (last, now) = (*first + *span - 1.0, life.crack.slow());
             let mut blocks = [last; NODES + 1];
             let mut per_gap = old.blocks;
@@ -186,45 +195,49 @@ impl<L: Lane> LifeBatch<'_, L> {
                 blocks[k + 1] = old.blocks[k];
                 per_gap[k] = old.known.above(k as f64).select((last - old.blocks[k]).recip(), 0.0);
             }
-            let (mut differences, mut miss) =
+            let (mut differences, mut error) =
                 ([[L::from(0.0); NODES + 1]; Crack::<f64>::SLOW], L::from(1e-12));
             for i in set_bits(body.slow_states()) {
                 let new = &mut differences[i];
-                new[0] = ((now[i] - from[i]).max(0.0) + FLOOR).rough_ln();
+                new[0] = ((now[i] - from[i]).max(0.0) + MIN_INCREMENT).rough_ln();
                 for k in 0..NODES {
                     new[k + 1] = (new[k] - old.differences[i][k]) * per_gap[k];
                 }
-                miss = (new[0] - newton_form(&old.blocks, &old.differences[i], &last)).abs().max(miss);
+                error = (new[0] - newton_form(&old.blocks, &old.differences[i], &last)).abs().max(error);
             }
-            let age = (last + 1.0).min(OLDEST);
-            let aim = (age / *span * MISS).min(MAX_MISS) * self.v.tolerance;
-            let eventful = life.ended | !life.crack.doubled.same_as(before.doubled);
-            let refused = leapt & (eventful | !miss.at_most(aim * REFUSAL));
+            let age = (last + 1.0).min(MAX_BLOCKS_IN_TARGET);
+            let target = (age / *span * TARGET_ERROR).min(MAX_TARGET_ERROR) * self.v.tolerance;
+            let had_event = life.ended | !life.crack.doubled.same_as(before.doubled);
+            let rejected = jumped & (had_event | !error.at_most(target * REJECTION_RATIO));
 
-            let (kept, corrected) = (on & !refused, leapt & !refused);
+            let (accepted, corrected) = (on & !rejected, jumped & !rejected);
             if corrected.any() {
-                let (rule, began) = (Rule::over(*first, *span), before.slow());
+                let (rule, began) = (GaussRule::over(*first, *span), before.slow());
                 for i in set_bits(body.slow_states()) {
                     life.crack.add(i, began[i] + rule.sum(&blocks, &differences[i]) - now[i], corrected);
                 }
             }
-            let trend = &mut life.trend;
+            let trend = &mut life.growth_trend;
             for k in 0..NODES {
-                trend.blocks[k].set(kept, blocks[k]);
+                trend.blocks[k].set(accepted, blocks[k]);
                 for i in set_bits(body.slow_states()) {
-                    trend.differences[i][k].set(kept, differences[i][k]);
+                    trend.differences[i][k].set(accepted, differences[i][k]);
                 }
             }
-            trend.span.set(kept, eventful.select(1.0, next_span(*span, aim / miss, trend.known)));
-            trend.known.set(kept, eventful.select(0.0, trend.known + 1.0));
-            if refused.any() {
-                life.crack.copy_where(refused, before);
-                life.hours.set(refused, flight.hours);
-                life.cycles.set(refused, flight.cycles);
-                life.ended.set(refused, false);
-                self.v.restore_notices(&flight.notices, refused);
-                life.trend.span.set(refused, *span * ((aim / miss).sqrt().sqrt() * 0.9).max(0.3).min(0.7));
-                life.trend.barrier.set(refused & (eventful | !miss.below(aim * SURPRISE)), last);
+            trend.span.set(accepted, had_event.select(1.0, next_span(*span, target / error, trend.known)));
+            trend.known.set(accepted, had_event.select(0.0, trend.known + 1.0));
+            if rejected.any() {
+                life.crack.copy_where(rejected, before);
+                life.hours.set(rejected, pending.hours);
+                life.cycles.set(rejected, pending.cycles);
+                life.ended.set(rejected, false);
+                self.v.restore_notices(&pending.notices, rejected);
+                life.growth_trend
+                    .span
+                    .set(rejected, *span * ((target / error).sqrt().sqrt() * 0.9).max(0.3).min(0.7));
+                life.growth_trend
+                    .event_by_block
+                    .set(rejected & (had_event | !error.below(target * KINK_RATIO)), last);
             }
         });
     }
@@ -233,8 +246,8 @@ impl<L: Lane> LifeBatch<'_, L> {
 /// From the last span, how many times its miss could have been greater, and how many gains predicted it.
 /// While those are few, each leap is of a higher order than the last, and so can be much longer.
 #[inline(always)]
-fn next_span<L: Lane>(span: L, spare: L, known: L) -> L {
+fn next_span<L: Lane>(span: L, headroom: L, known: L) -> L {
     let boost = known.below(3.0).select(20.0, known.below(4.0).select(4.0, 0.7));
-    let longer = span * (spare * boost).sqrt().sqrt().min(4.0);
-    known.below(2.0).select(known.above(0.0).select((spare * 20.0).sqrt().min(4.0), 1.0), longer)
+    let longer = span * (headroom * boost).sqrt().sqrt().min(4.0);
+    known.below(2.0).select(known.above(0.0).select((headroom * 20.0).sqrt().min(4.0), 1.0), longer)
 }

@@ -7,7 +7,7 @@
 
 use crate::initiation::{CreepFatigue, Initiation};
 use crate::life::batch::LifeBatch;
-use crate::life::cycle_jump::{RepeatBlock, Uncracked, whole_blocks};
+use crate::life::cycle_jump::{RepeatBlock, UncrackedBlock, whole_blocks};
 use crate::numeric::{BitMask, Lane, lane_state, noinline};
 
 /// With no trial block: how much of its own size the damage of a block, and the datum of the loop's height,
@@ -15,9 +15,9 @@ use crate::numeric::{BitMask, Lane, lane_state, noinline};
 const DAMAGE_DRIFT: f64 = 1e-3;
 const DATUM_DRIFT: f64 = 3e-4;
 /// With one: the share of the damage of the jump that the bend may account for.
-const BEND: f64 = 4e-5;
+const QUADRATIC_SHARE: f64 = 4e-5;
 /// A trial block is not worth its cost with fewer blocks than this to go.
-const WORTH_TRYING: f64 = 4.0;
+const MIN_BLOCKS_FOR_LIMIT: f64 = 4.0;
 
 lane_state! {
     /// What the last blocks did.
@@ -74,49 +74,50 @@ impl<L: Lane> LifeBatch<'_, L> {
 
     /// At the start of a block, moves on those lanes of `on` that can jump.
     #[inline(always)]
-    pub(in crate::life) fn jump(&mut self, beat: &RepeatBlock, on: BitMask<L>) {
-        let (Some(plan), Some(section)) = (&beat.uncracked, self.model.section(&beat.groups[0])) else {
+    pub(in crate::life) fn jump_uncracked(&mut self, block: &RepeatBlock, on: BitMask<L>) {
+        let (Some(plan), Some(section)) = (&block.uncracked, self.model.section(&block.groups[0])) else {
             return;
         };
         let Some(initiation) = &section.initiation else { return };
         noinline!({
-            let (rhythm, mut gains) = (&self.life.rhythm, self.totals());
-            for (gain, &total) in gains.iter_mut().zip(&rhythm.totals) {
+            let (damage_trend, mut gains) = (&self.life.damage_trend, self.totals());
+            for (gain, &total) in gains.iter_mut().zip(&damage_trend.totals) {
                 *gain = *gain - total;
             }
-            let ready = on & rhythm.seen.at_least(2.0) & (rhythm.reset | BitMask::all_if(!plan.hardens));
+            let ready =
+                on & damage_trend.seen.at_least(2.0) & (damage_trend.reset | BitMask::all_if(!plan.hardens));
             let mut jumped = BitMask::NONE;
             if ready.any() {
-                jumped = self.jump_if_settled(
-                    (beat, plan),
+                jumped = self.jump_if_converged(
+                    (block, plan),
                     (initiation, section.ligament.ruptures),
                     &gains,
                     ready,
                 );
             }
-            let (totals, rhythm) = (self.totals(), &mut self.life.rhythm);
+            let (totals, damage_trend) = (self.totals(), &mut self.life.damage_trend);
             for (kept, value) in
-                rhythm.totals.iter_mut().zip(totals).chain(rhythm.gains.iter_mut().zip(gains))
+                damage_trend.totals.iter_mut().zip(totals).chain(damage_trend.gains.iter_mut().zip(gains))
             {
                 kept.set(on, value);
             }
-            rhythm.seen.set(on, jumped.select(1.0, rhythm.seen + 1.0));
-            rhythm.reset.set(on, false);
+            damage_trend.seen.set(on, jumped.select(1.0, damage_trend.seen + 1.0));
+            damage_trend.reset.set(on, false);
         });
     }
 
     /// `gains` is what the last block added to the totals. Returns the lanes that jumped.
     #[inline(always)]
-    fn jump_if_settled(
+    fn jump_if_converged(
         &mut self,
-        (beat, plan): (&RepeatBlock, &Uncracked),
+        (block, plan): (&RepeatBlock, &UncrackedBlock),
         (initiation, ruptures): (&Initiation, bool),
         gains: &[L; 5],
         on: BitMask<L>,
     ) -> BitMask<L> {
         let (v, totals, envelope) = (self.v, self.totals(), &initiation.envelope);
         let ratio = if plan.loops > 0 { v.get(initiation.alpha).pow(plan.loops as f64) } else { 0.0.into() };
-        let (ratio, [hours, mut room]) = (ratio.min(1.0 - 1e-7), self.room(beat));
+        let (ratio, [hours, mut room]) = (ratio.min(1.0 - 1e-7), self.room(block));
         if ruptures {
             room = room.min(whole_blocks(totals[4].complement() / gains[4]));
         }
@@ -127,22 +128,22 @@ impl<L: Lane> LifeBatch<'_, L> {
             CreepFatigue { fatigue: totals[0], creep: totals[1] },
             CreepFatigue { fatigue: gains[0], creep: gains[1] },
         ));
-        let trying = on & !placed & !self.life.rhythm.tried & ahead.at_least(WORTH_TRYING);
+        let trying = on & !placed & !self.life.damage_trend.tried & ahead.at_least(MIN_BLOCKS_FOR_LIMIT);
         if trying.any() {
-            self.try_limit((beat, plan), [gains[2] * tail, gains[3] * tail], trying);
+            self.evaluate_limit_block((block, plan), [gains[2] * tail, gains[3] * tail], trying);
         }
 
-        let rhythm = &self.life.rhythm;
-        let (tried, mut settled) = (rhythm.tried & rhythm.limits[0].finite(), placed);
+        let damage_trend = &self.life.damage_trend;
+        let (tried, mut settled) = (damage_trend.tried & damage_trend.limits[0].finite(), placed);
         let mut parabola = |i: usize| {
             noinline!({
-                let change = gains[i] - rhythm.gains[i];
+                let change = gains[i] - damage_trend.gains[i];
                 settled = settled & change.abs().at_most(gains[i] * slack * DAMAGE_DRIFT);
                 Parabola::through(
                     [
-                        rhythm.gains[i],
+                        damage_trend.gains[i],
                         gains[i],
-                        tried.select(rhythm.limits[i], change.mul_add(tail, gains[i])),
+                        tried.select(damage_trend.limits[i], change.mul_add(tail, gains[i])),
                     ],
                     ratio,
                 )
@@ -165,25 +166,25 @@ impl<L: Lane> LifeBatch<'_, L> {
             straight = straight
                 & (parabola.bend * (sums[0] - sums[1]))
                     .abs()
-                    .at_most((landing[i] - totals[i]) * (BEND * v.tolerance));
+                    .at_most((landing[i] - totals[i]) * (QUADRATIC_SHARE * v.tolerance));
         }
         let uncracked = landing[1].below(envelope.creep_limit(v, landing[0]) - 1e-9);
         let jumping = on & (settled | straight) & blocks.at_least(2.0) & uncracked;
         if jumping.any() {
             let life = &mut self.life;
-            let within = life.damage_at_block.at_least(life.rhythm.totals[1]);
-            life.damage_at_block.add_where(jumping & within, landing[1] - totals[1]);
+            let within = life.creep_damage_at_group_start.at_least(life.damage_trend.totals[1]);
+            life.creep_damage_at_group_start.add_where(jumping & within, landing[1] - totals[1]);
             life.damage.fatigue.set(jumping, landing[0]);
             life.damage.creep.set(jumping, landing[1]);
             life.damage.datums.reverse.add_where(jumping, gains[2] * sums[0]);
             life.damage.datums.forward.add_where(jumping, gains[3] * sums[0]);
             life.hours.add_where(jumping, hours * blocks);
             life.crack.damage.add_where(jumping, gains[4] * blocks);
-            life.cycles.add_where(jumping, blocks * beat.length);
-            if self.deferring {
-                life.owed.add_where(jumping, hours * blocks);
+            life.cycles.add_where(jumping, blocks * block.length);
+            if self.defers_creep {
+                life.deferred_creep_hours.add_where(jumping, hours * blocks);
             } else {
-                self.strain_ligament((beat, plan), jumping.select(blocks, 0.0));
+                self.strain_ligament((block, plan), jumping.select(blocks, 0.0));
             }
         }
         jumping
@@ -191,23 +192,28 @@ impl<L: Lane> LifeBatch<'_, L> {
 
     /// Finds the damage of a block whose datums have moved on by `rest`, and leaves the lives as they were.
     #[inline(always)]
-    fn try_limit(&mut self, (beat, plan): (&RepeatBlock, &Uncracked), rest: [L; 2], on: BitMask<L>) {
+    fn evaluate_limit_block(
+        &mut self,
+        (block, plan): (&RepeatBlock, &UncrackedBlock),
+        rest: [L; 2],
+        on: BitMask<L>,
+    ) {
         noinline!({
             let (life, notices) = (self.life, self.v.notices());
             self.life.damage.datums.reverse = life.damage.datums.reverse + rest[0];
             self.life.damage.datums.forward = life.damage.datums.forward + rest[1];
             // A block that carries on from the hardening of the last is tried twice.
             let inherits = on & life.damage.continuous_hardening & BitMask::all_if(plan.hardens);
-            self.rehearse(beat, inherits);
+            self.dry_run_block(block, inherits);
             let began = [self.life.damage.fatigue, self.life.damage.creep];
-            self.rehearse(beat, on);
+            self.dry_run_block(block, on);
             let limits = [self.life.damage.fatigue - began[0], self.life.damage.creep - began[1]];
             let ended = self.life.ended;
 
             self.life = life;
             self.v.restore_notices(&notices, on);
-            self.life.rhythm.tried.set(on, true);
-            for (kept, limit) in self.life.rhythm.limits.iter_mut().zip(limits) {
+            self.life.damage_trend.tried.set(on, true);
+            for (kept, limit) in self.life.damage_trend.limits.iter_mut().zip(limits) {
                 kept.set(on, ended.select(f64::NAN, limit));
             }
         });
@@ -215,36 +221,40 @@ impl<L: Lane> LifeBatch<'_, L> {
 
     /// One block in which no crack appears, and which is no part of any trace.
     #[inline(always)]
-    fn rehearse(&mut self, beat: &RepeatBlock, on: BitMask<L>) {
-        self.retracing = true;
-        for run in &beat.groups {
-            for _ in 0..run.count {
+    fn dry_run_block(&mut self, block: &RepeatBlock, on: BitMask<L>) {
+        self.dry_run = true;
+        for group in &block.groups {
+            for _ in 0..group.count {
                 let on = on & !self.life.ended;
                 if on.any() {
-                    self.step(run, on, &mut None);
+                    self.step(group, on, &mut None);
                 }
             }
         }
-        self.retracing = false;
+        self.dry_run = false;
     }
 
     /// Strains the ligament through the blocks that its life has jumped.
     #[inline(always)]
-    fn strain_ligament(&mut self, (beat, plan): (&RepeatBlock, &Uncracked), mut owed: L) {
-        noinline!(while owed.above(0.0).any() {
-            let (v, on, mut hours) = (self.v, owed.above(0.0).mask(), L::from(0.0));
-            let blocks = if plan.alike { owed } else { 1.0.into() };
-            for (index, run) in beat.groups.iter().enumerate() {
-                let Some(section) = self.model.section(run).filter(|it| it.ligament.creep.is_some()) else {
+    fn strain_ligament(
+        &mut self,
+        (block, plan): (&RepeatBlock, &UncrackedBlock),
+        mut deferred_creep_hours: L,
+    ) {
+        noinline!(while deferred_creep_hours.above(0.0).any() {
+            let (v, on, mut hours) = (self.v, deferred_creep_hours.above(0.0).mask(), L::from(0.0));
+            let blocks = if plan.alike { deferred_creep_hours } else { 1.0.into() };
+            for (index, group) in block.groups.iter().enumerate() {
+                let Some(section) = self.model.section(group).filter(|it| it.ligament.creep.is_some()) else {
                     return;
                 };
-                hours = self.hours_of(run).mul_add(blocks, hours);
-                if !plan.alike || index + 1 == beat.groups.len() {
-                    section.strain_intact(v, &mut self.life.crack, hours, on);
+                hours = self.hours_of(group).mul_add(blocks, hours);
+                if !plan.alike || index + 1 == block.groups.len() {
+                    section.strain_uncracked(v, &mut self.life.crack, hours, on);
                     hours = 0.0.into();
                 }
             }
-            owed.add_where(on, -blocks);
+            deferred_creep_hours.add_where(on, -blocks);
         });
     }
 }

@@ -16,12 +16,12 @@ pub struct RepeatBlock {
     /// The unit's hours and cycles at which the history ends, or a later phase takes over.
     until: [f64; 2],
     /// If blocks may be jumped before there is a crack.
-    pub(super) uncracked: Option<Uncracked>,
+    pub(super) uncracked: Option<UncrackedBlock>,
     /// They may be while one grows.
     pub(super) cracked: bool,
 }
 
-pub(super) struct Uncracked {
+pub(super) struct UncrackedBlock {
     /// How many of a block's cycles are hysteresis loops.
     pub loops: u64,
     /// The ligament creeps alike in all of them.
@@ -32,7 +32,7 @@ pub(super) struct Uncracked {
 
 impl Section {
     /// What its uncracked ligament does next depends on how far it has crept.
-    fn remembers(&self) -> bool {
+    fn depends_on_creep_history(&self) -> bool {
         self.ligament.creep.as_ref().is_some_and(|creep| creep.ends_in_rupture())
             || self.body.as_ref().is_some_and(|body| body.relaxes_uncracked())
     }
@@ -44,12 +44,12 @@ impl Model {
         let Some(Physics::Section(first)) = self.kinds.first().map(|kind| &kind.physics) else {
             return false;
         };
-        let alike = |own: &Section| own.memo.is_shared_with(&first.memo) && !own.remembers();
+        let alike = |own: &Section| own.memo.is_shared_with(&first.memo) && !own.depends_on_creep_history();
         self.kinds.iter().all(|kind| matches!(&kind.physics, Physics::Section(own) if alike(own)))
     }
 
-    pub(super) fn section(&self, run: &CycleGroup) -> Option<&Section> {
-        match &self.kinds.get(run.kind)?.physics {
+    pub(super) fn section(&self, group: &CycleGroup) -> Option<&Section> {
+        match &self.kinds.get(group.kind)?.physics {
             Physics::Section(section) => Some(section),
             Physics::Kinetic(_) => None,
         }
@@ -60,16 +60,18 @@ impl RepeatBlock {
     pub fn find(model: &Model) -> Option<Self> {
         let (history, Future::Repeat(block)) = (&model.history, &model.history.future) else { return None };
         let first = model.section(block.groups.first()?)?;
-        let (mut uncracked, mut cracked) = (Some(Uncracked { loops: 0, alike: true, hardens: false }), true);
-        for run in &block.groups {
-            let own = model.section(run).filter(|_| model.kinds[run.kind].unchanging)?;
-            uncracked = uncracked.zip(own.initiation.as_ref()).filter(|_| !own.remembers()).map(
-                |(so_far, initiation)| Uncracked {
-                    loops: so_far.loops + if initiation.is_loop() { run.count } else { 0 },
+        let (mut uncracked, mut cracked) =
+            (Some(UncrackedBlock { loops: 0, alike: true, hardens: false }), true);
+        for group in &block.groups {
+            let own = model.section(group).filter(|_| model.kinds[group.kind].unchanging)?;
+            uncracked = uncracked
+                .zip(own.initiation.as_ref())
+                .filter(|_| !own.depends_on_creep_history())
+                .map(|(so_far, initiation)| UncrackedBlock {
+                    loops: so_far.loops + if initiation.is_loop() { group.count } else { 0 },
                     alike: so_far.alike && own.memo.is_shared_with(&first.memo),
                     hardens: so_far.hardens || initiation.creep_hardens(),
-                },
-            );
+                });
             cracked &= own.body.as_ref().is_some_and(|body| !body.has_damaged_zone());
         }
         let end = [history.until_hours, history.until_cycle.min(MAX_CYCLES.into()) as f64];
@@ -85,24 +87,24 @@ impl RepeatBlock {
 impl<L: Lane> LifeBatch<'_, L> {
     /// The hours of all the dwells of a run.
     #[inline(always)]
-    pub(super) fn hours_of(&self, run: &CycleGroup) -> L {
-        let dwell = if let Some(hours) = run.hours {
+    pub(super) fn hours_of(&self, group: &CycleGroup) -> L {
+        let dwell = if let Some(hours) = group.hours {
             hours.into()
         } else {
-            self.v.get(self.model.kinds[run.kind].hours)
+            self.v.get(self.model.kinds[group.kind].hours)
         };
-        dwell * run.count as f64
+        dwell * group.count as f64
     }
 
     /// The hours of a block, and how many whole blocks end before the first phase of the history does.
     #[inline(always)]
-    pub(super) fn room(&self, beat: &RepeatBlock) -> [L; 2] {
+    pub(super) fn room(&self, block: &RepeatBlock) -> [L; 2] {
         let mut hours = L::from(0.0);
-        for run in &beat.groups {
-            hours = hours + self.hours_of(run);
+        for group in &block.groups {
+            hours = hours + self.hours_of(group);
         }
-        let by_cycles = (-self.life.cycles + beat.until[1]) / beat.length;
-        let room = by_cycles.min((-self.life.unit_hours() + beat.until[0]) / hours);
+        let by_cycles = (-self.life.cycles + block.until[1]) / block.length;
+        let room = by_cycles.min((-self.life.unit_hours() + block.until[0]) / hours);
         [hours, self.life.phase[0].above(0.0).select(0.0, whole_blocks(room))]
     }
 }
