@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use dwell_kernel::crack::{MAX_VELOCITY, Reserves};
+use dwell_kernel::crack::{CrackSize, MAX_VELOCITY, Reserves};
 use dwell_kernel::error::Error;
 use dwell_kernel::life::{self, Draws, Mode, Origin, Outcome};
 use dwell_kernel::trace::{COLUMNS, Column};
@@ -161,12 +161,13 @@ impl Location<'_> {
             self.variant.criteria.checked.iter().any(|mode| mode == "collapse" || mode == "fracture");
         if let (Some(depth), true) = (outcome.depth, limited && outcome.mode != Mode::Invalid) {
             let last = model.values(&draws, outcome.end_cycle, outcome.end_hours);
-            last_reserves = model.reserves(&last, [depth, outcome.half_length.unwrap_or(0.0)]);
+            last_reserves =
+                model.reserves(&last, CrackSize { depth, half_length: outcome.half_length.unwrap_or(0.0) });
             let (mut age, cycle) = outcome.initiation.unwrap_or((outcome.end_hours, outcome.end_cycle));
             if let Origin::Defect { appears, .. } = model.origin {
                 age = last.get(appears);
             }
-            let size = model.initial_size.lengths().map(|length| length.map_or(0.0, |slot| last.get(slot)));
+            let size = model.initial_size.get(&last);
             first_reserves = model.reserves(&model.values(&draws, cycle, age), size);
         }
         let life = self.life(trial, &outcome, draws.inputs(0).iter().copied());

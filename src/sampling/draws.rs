@@ -90,7 +90,7 @@ impl<'s> Drawn<'s> {
         };
         let sources = variant.variables.all.iter().enumerate().map(source).collect();
         let weights =
-            |future: &Future| Weights::new(&future.mix().iter().map(|kind| kind.1).collect::<Vec<_>>());
+            |future: &Future| Weights::new(&future.mix().iter().map(|kind| kind.weight).collect::<Vec<_>>());
         // The names of these streams hold a dot, which no variable's name can.
         let mix_stream = stream("history.mix", BY_UNIT);
         let mix_weights = variant.model.history.futures().map(weights).collect();
@@ -314,8 +314,9 @@ impl Draws for Drawn<'_> {
             *counts = vec![0.0; mix.len()];
         }
         (*mix_phase, *mix_cycle) = (phase, cycle);
-        let (weight, cycles) = (mix.iter().map(|kind| kind.1).sum::<f64>(), counts.iter().sum::<f64>() + 1.0);
-        let shortfall = |place: usize| mix[place].1 / weight * cycles - counts[place];
+        let (weight, cycles) =
+            (mix.iter().map(|kind| kind.weight).sum::<f64>(), counts.iter().sum::<f64>() + 1.0);
+        let shortfall = |place: usize| mix[place].weight / weight * cycles - counts[place];
         let next = (1..mix.len()).fold(0, |best, place| {
             if shortfall(place) > shortfall(best) + 1e-12 * cycles { place } else { best }
         });

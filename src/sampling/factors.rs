@@ -99,7 +99,7 @@ impl Location<'_> {
 
     /// What is drawn as a life goes, other than variables.
     fn other_random_inputs(&self) -> Vec<&'static str> {
-        let is_mixed = |future: &Future| future.mix().iter().filter(|kind| kind.1 > 0.0).count() > 1;
+        let is_mixed = |future: &Future| future.mix().iter().filter(|kind| kind.weight > 0.0).count() > 1;
         let mixed = self.variant.model.history.futures().any(is_mixed);
         let detected = self.variant.model.detection.is_some()
             && self.own.service.inspections.iter().any(Inspection::is_planned);

@@ -8,8 +8,8 @@ use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
 use dwell_kernel::initiation::{Initiation, Kinetic, StudyLoading};
 use dwell_kernel::input::{Keys, Scope};
 use dwell_kernel::life::{
-    Causes, CycleKind, Detection, DwellContinuation, Future, History, MAX_CYCLES, Model, Origin, Physics,
-    RepeatBlock, Section,
+    Causes, CycleKind, Detection, DwellContinuation, Future, History, LoadMagnitude, MAX_CYCLES, Model,
+    Origin, Physics, RepeatBlock, Section,
 };
 use dwell_kernel::material::Material;
 
@@ -26,11 +26,18 @@ pub(crate) type Modes = Vec<(&'static str, Option<String>)>;
 pub(crate) struct Uses {
     pub reached: BTreeSet<Slot>,
     pub checks: Vec<Check>,
-    /// For each variable.
+    /// Whether each variable is used.
     pub variables: Vec<bool>,
 }
 
-/// `inspected` says that some of its locations have inspections.
+/// One kind of cycle as it is read, before the graph is cut into programs.
+struct KindReading {
+    hours: Slot,
+    physics: Physics,
+    needs: Needs,
+}
+
+/// Reads the model of one variant of a study. `inspected` says that some of its locations have inspections.
 pub(crate) fn read(
     root: &Keys,
     variables: &Variables,
@@ -89,12 +96,12 @@ pub(crate) fn read(
                 .table("steady")
                 .need("temperature", "the material's properties depend on it: give it in °C");
         }
-        (hours, physics, needs)
+        KindReading { hours, physics, needs }
     };
     let kinds: Vec<_> = duties.iter().map(read_kind).collect();
-    let body = kinds
-        .first()
-        .and_then(|kind| if let Physics::Section(section) = &kind.1 { section.body.as_ref() } else { None });
+    let body = kinds.first().and_then(|kind| {
+        if let Physics::Section(section) = &kind.physics { section.body.as_ref() } else { None }
+    });
     if let (Some(body), false) = (body, reader.has_problems()) {
         check_loads(root, &duties, body);
     }
@@ -103,11 +110,11 @@ pub(crate) fn read(
     let (origin, initial_size) = origin(root, body, variables.defect_draw, clock, &plan.timeline);
 
     let mut whole = reader.take_needs();
-    kinds.iter().for_each(|kind| whole.add(&kind.2));
+    kinds.iter().for_each(|kind| whole.add(&kind.needs));
     let reached = graph.dependencies(whole.slots.clone());
     let (common, used) = variables.in_use(root, &reached);
     if let Some(source) = source {
-        let reached: Vec<_> = kinds.iter().map(|kind| graph.dependencies(kind.2.slots.clone())).collect();
+        let reached: Vec<_> = kinds.iter().map(|kind| graph.dependencies(kind.needs.slots.clone())).collect();
         history::fill_columns(root, &mut history, &plan, source, &reached);
     }
     let recorded = (!history.columns.is_empty()).then(|| reader.recorded());
@@ -124,7 +131,7 @@ pub(crate) fn read(
         );
     }
 
-    let kind = |(hours, physics, needs): (Slot, Physics, Needs)| {
+    let kind = |KindReading { hours, physics, needs }| {
         let all = common.before(&needs);
         let [cycle_program, step_program] =
             [Level::Cycle, Level::Step].map(|level| Program::new(graph, &all, level));
@@ -172,7 +179,7 @@ pub(crate) fn read(
     (model, plan, modes(kinetic, has_geometry, checked), uses)
 }
 
-/// `inspection.pod`, which is only proofread where it is not `wanted`.
+/// Reads `inspection.pod`, or only validates it if it is not `wanted`.
 fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
     let keys = root.table("inspection");
     let read = || {
@@ -206,8 +213,10 @@ fn continuation(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
     let greatest = |initial_size: &dyn Fn(State) -> _| {
         State::FOUR.into_iter().fold(zero, |greatest, state| greatest.max(initial_size(state))).slot()
     };
-    let load =
-        |key| [duty.load(State::Steady, key).abs().slot(), greatest(&|state| duty.load(state, key).abs())];
+    let load = |key| LoadMagnitude {
+        steady: duty.load(State::Steady, key).abs().slot(),
+        greatest: greatest(&|state| duty.load(state, key).abs()),
+    };
     let [steady, shutdown] =
         [State::Steady, State::Shutdown].map(|state| coordinates(state).iter().map(|x| x.slot()).collect());
     DwellContinuation {
@@ -297,7 +306,8 @@ fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loadi
         body,
         ligament,
         flow,
-        rupture_stress: [steady, in_dwell],
+        rupture_stress: steady,
+        step_rupture_stress: in_dwell,
         creep_damage: creep_damage.slot(),
         memo,
         is_constant_in_trial,
@@ -309,7 +319,7 @@ fn is_loaded(duty: &Duty, load: &str) -> bool {
     State::FOUR.into_iter().any(|state| !duty.load(state, load).is_zero())
 }
 
-/// A load that the shape cannot feel would be lost without a word.
+/// Warns of a load that the shape does not use, which would otherwise be ignored in silence.
 fn check_loads(root: &Keys, duties: &[Duty], body: &CrackedSection) {
     let Load { membrane, bending, pressure } = body.uses_load();
     let mut loaded = duties.iter().any(|duty| duty.keys.has("plastic_strain"));

@@ -8,7 +8,7 @@ use dwell_kernel::life::{InitialSize, Origin};
 
 use super::history::{TimeError, Timeline};
 
-/// How the crack comes, and its depth and half-length then.
+/// Where a life's crack comes from, and its size when it appears.
 pub(crate) fn origin(
     root: &Keys,
     body: Option<&CrackedSection>,

@@ -2,7 +2,7 @@
 
 use dwell_kernel::expr::Domain;
 use dwell_kernel::input::{Keys, nearest};
-use dwell_kernel::life::{CycleGroup, Future, Sequence};
+use dwell_kernel::life::{CycleGroup, Future, MixEntry, Sequence};
 use indexmap::IndexSet;
 
 use super::CYCLES;
@@ -28,7 +28,9 @@ impl<'k> CycleKinds<'k> {
         }
         let future = match (self.sequence(keys, "repeat"), self.mix(keys)) {
             (block, _) if block.cycles() > 0 => Future::Repeat(block),
-            (_, mix) if !mix.is_empty() => Future::Mix(mix),
+            (_, mix) if !mix.is_empty() => {
+                Future::Mix(mix.into_iter().map(|(kind, weight)| MixEntry { kind, weight }).collect())
+            }
             _ => Future::None,
         };
         let written = ["repeat", "mix"].into_iter().find(|key| keys.has(key));
@@ -47,8 +49,10 @@ impl<'k> CycleKinds<'k> {
                 Some(format!("{} repeated", runs.join(" + ")))
             }
             Future::Mix(mix) => {
-                let kinds: Vec<_> =
-                    mix.iter().map(|&(kind, weight)| format!("{weight} {}", self.name(kind))).collect();
+                let kinds: Vec<_> = mix
+                    .iter()
+                    .map(|&MixEntry { kind, weight }| format!("{weight} {}", self.name(kind)))
+                    .collect();
                 Some(format!("a random mix of {}", kinds.join(" to ")))
             }
         }
@@ -100,9 +104,11 @@ impl<'k> CycleKinds<'k> {
             Future::None => None,
             Future::Repeat(block) => Some(self.hours_of(&block.groups)? / block.cycles() as f64),
             Future::Mix(mix) => {
-                let hours: Option<f64> =
-                    mix.iter().map(|&(kind, weight)| Some(self.hours[self.used[kind]]? * weight)).sum();
-                Some(hours? / mix.iter().map(|kind| kind.1).sum::<f64>())
+                let hours: Option<f64> = mix
+                    .iter()
+                    .map(|&MixEntry { kind, weight }| Some(self.hours[self.used[kind]]? * weight))
+                    .sum();
+                Some(hours? / mix.iter().map(|kind| kind.weight).sum::<f64>())
             }
         }
     }

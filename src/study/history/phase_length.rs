@@ -44,7 +44,7 @@ fn mean_hours<'g>(graph: &'g Graph, model: &Model, future: &Future) -> Option<Sy
             let hours = |hours: Option<f64>, kind| hours.map_or(own(kind), |hours| graph.constant(hours));
             block.groups.iter().map(|run| (hours(run.hours, run.kind), run.count as f64)).collect()
         }
-        other => other.mix().iter().map(|&(kind, weight)| (own(kind), weight)).collect(),
+        other => other.mix().iter().map(|entry| (own(entry.kind), entry.weight)).collect(),
     };
     let whole: f64 = weighted.iter().map(|it| it.1).sum();
     weighted.into_iter().map(|(hours, weight)| hours * (weight / whole)).reduce(|sum, share| sum + share)

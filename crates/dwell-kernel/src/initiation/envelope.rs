@@ -2,13 +2,14 @@
 
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
-use crate::numeric::{BitMask, Lane};
+use crate::numeric::{BitMask, Lane, lane_state};
 
-/// A point of the damage diagram, or a step across it.
-#[derive(Clone, Copy)]
-pub struct CreepFatigue<T> {
-    pub fatigue: T,
-    pub creep: T,
+lane_state! {
+    /// A point of the damage diagram, or a step across it.
+    struct CreepFatigue {
+        fatigue: L,
+        creep: L,
+    }
 }
 
 /// Two straight lines, from a creep damage of 1 through a corner to a fatigue damage of 1.

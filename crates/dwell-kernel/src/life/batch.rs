@@ -1,14 +1,14 @@
-//! A vector of lives, and how each of them ends.
+//! A batch of lives, one in each lane, and how each of them ends.
 
 use super::cycle::CycleProgress;
 use super::cycle_jump::growth::GrowthTrend;
 use super::cycle_jump::initiation::DamageTrend;
 use super::draw_buffer::DrawBuffer;
 use super::model::{Draws, Model, Origin};
-use super::{Mode, Outcome, ServiceRecord};
+use super::{AfterRecord, Mode, Outcome, ServiceRecord};
 use crate::crack::{Crack, CrackWorkspace, Verdict};
 use crate::expr::{Program, Values};
-use crate::initiation::Damage;
+use crate::initiation::{CreepFatigue, Damage};
 use crate::numeric::{BitMask, Fields, IntoMask, Lane, MAX_WIDTH, lane_state, noinline};
 use crate::trace::Row;
 
@@ -18,36 +18,46 @@ const FAILURE_MODES: [Mode; 4] = [Mode::Collapse, Mode::Fracture, Mode::Leak, Mo
 lane_state! {
     /// All that a life carries from one cycle to the next. It starts as zeros.
     struct LifeState {
-        /// Its own.
+        /// Operating hours since installation.
         hours: L,
         /// The cycles that its unit has begun.
         cycles: L,
-        /// Its unit's hours and cycles when it was installed.
-        began: [L; 2],
-        /// The phase of the history, and the cycles before it.
-        phase: [L; 2],
-        /// With inspections: how many are behind it, the unit's hours at the next, and the likelihood so far.
+        /// The unit's operating hours at installation.
+        installed_hours: L,
+        /// The unit's cycles at installation.
+        installed_cycles: L,
+        /// The phase of the history, numbered as in `Position`.
+        phase: L,
+        /// The unit's cycles before the present phase.
+        phase_start_cycles: L,
+        /// How many of the location's inspections are past.
         inspections_done: L,
+        /// The unit's hours at the next inspection.
         next_inspection_hours: L,
+        /// The likelihood of the findings of the inspections so far.
         likelihood: L,
-        /// It has begun a cycle of its own.
+        /// Set once the life has begun its first cycle.
         started: BitMask<L>,
         ended: BitMask<L>,
-        /// Once it has ended, its place in `Mode::ALL`.
+        /// How the life ended, as an index into `Mode::ALL`.
         mode: L,
+        /// Why the life is invalid, as an index into the study's causes.
         cause: L,
-        /// The hours and the cycle at which the crack began to grow. The cycle is 0 until then.
-        initiation: [L; 2],
-        /// The fatigue and creep damage when the crack appeared.
-        frozen: [L; 2],
+        /// The hours at which the crack began to grow.
+        initiation_hours: L,
+        /// The cycle in which the crack began to grow, or 0 until it has.
+        initiation_cycle: L,
+        /// The damage when the crack appeared.
+        damage_at_crack: CreepFatigue<L>,
         damage: Damage<L>,
         crack: Crack<L>,
-        /// The sum of the kinetic or linear rule.
+        /// The sum of the kinetic or the linear rule.
         kinetic_damage: L,
-        /// The kind of the last cycle, and the creep damage when the run of that kind began.
+        /// The index of the last cycle's kind.
         last_kind: L,
+        /// The creep damage when the kind of cycle last changed.
         creep_damage_at_group_start: L,
-        /// Hours whose strain the uncracked ligament has not yet been given.
+        /// Hours whose creep strain has not yet been added to the uncracked ligament.
         deferred_creep_hours: L,
         damage_trend: DamageTrend<L>,
         growth_trend: GrowthTrend<L>,
@@ -63,22 +73,22 @@ impl<L: Lane> LifeState<L> {
 
     #[inline(always)]
     pub fn unit_hours(&self) -> L {
-        self.began[0] + self.hours
+        self.installed_hours + self.hours
     }
 
-    /// The cycles that it has begun itself.
+    /// The cycles that the life has begun since installation.
     #[inline(always)]
     pub fn own_cycles(&self) -> L {
-        self.cycles - self.began[1]
+        self.cycles - self.installed_cycles
     }
 
-    /// The fatigue and creep damage that results give, which stands still once there is a crack.
-    pub fn reported_damage(&self, lane: usize) -> [&L; 2] {
-        if self.crack.present.has(lane) {
-            self.frozen.each_ref()
-        } else {
-            [&self.damage.fatigue, &self.damage.creep]
-        }
+    /// The damage that the results give for one lane, which stays as it was when the crack appeared.
+    pub fn reported_damage(&self, lane: usize) -> CreepFatigue<f64> {
+        let (fatigue, creep) = match self.crack.present.has(lane) {
+            true => (&self.damage_at_crack.fatigue, &self.damage_at_crack.creep),
+            false => (&self.damage.fatigue, &self.damage.creep),
+        };
+        CreepFatigue { fatigue: fatigue.lane(lane), creep: creep.lane(lane) }
     }
 }
 
@@ -98,11 +108,11 @@ pub(super) struct LifeBatch<'m, L: Lane> {
     pub on: BitMask<L>,
     /// For each kind, the lanes that have come through such a cycle.
     pub survived: Vec<BitMask<L>>,
-    /// All the lanes have borne the present loads before, so none can collapse uncracked.
+    /// Every lane has survived the present loads before, so no uncracked section needs a check for collapse.
     pub collapse_checked: bool,
     /// The uncracked ligament creeps alike in every cycle, so its strain can wait until there is a crack.
     pub defers_creep: bool,
-    /// These cycles are only being tried, or followed for the trace, so no crack appears in them.
+    /// The cycles are being computed on a copy, for a cycle jump or for the trace, so no crack appears in them.
     pub dry_run: bool,
 }
 
@@ -127,7 +137,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
         }
     }
 
-    /// Makes way for other lives.
+    /// Prepares the lanes for other lives, and clears the caches of the last ones.
     pub fn load(&mut self, lives: impl Iterator<Item = usize>) {
         self.lives.iter_mut().zip(lives).for_each(|(own, life)| *own = life);
         self.draw_buffer.load(self.draws, &self.lives[..L::WIDTH]);
@@ -135,7 +145,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
         self.survived.fill(BitMask::NONE);
     }
 
-    /// Ends some lives, now. One that has ended keeps its mode.
+    /// Ends some lives now. A life that has already ended keeps its mode.
     #[inline(always)]
     pub fn end(&mut self, lanes: impl IntoMask<L>, mode: Mode) {
         let lanes = lanes.mask();
@@ -179,26 +189,25 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
     #[inline(always)]
     pub fn start_growth(&mut self, lanes: BitMask<L>, hours: L) {
         self.life.crack.growing.set(lanes, true);
-        self.life.initiation[0].set(lanes, hours);
-        self.life.initiation[1].set(lanes, self.life.own_cycles());
+        self.life.initiation_hours.set(lanes, hours);
+        self.life.initiation_cycle.set(lanes, self.life.own_cycles());
     }
 
-    /// Of a life that has ended.
+    /// The outcome of the life in one lane, which has ended.
     pub fn outcome(&self, lane: usize, notices: u64) -> Outcome {
         let (life, model, number) = (&self.life, self.model, |x: &L| x.lane(lane));
         let mode = Mode::ALL[number(&life.mode) as usize];
         let (cracked, finite) =
             (life.crack.present.has(lane), |x: &L| Some(number(x)).filter(|x| x.is_finite()));
-        let [fatigue_damage, creep_damage] = life
-            .reported_damage(lane)
-            .map(|x| finite(x).filter(|_| matches!(model.origin, Origin::Initiation)));
-        let [depth, half_length] = [0, 1].map(|i| {
-            finite([&life.crack.size.depth, &life.crack.size.half_length][i])
-                .filter(|_| cracked && model.initial_size.lengths()[i].is_some())
-        });
-        let [hours, cycle] = life.initiation.each_ref().map(number);
-        let end_cycle = (number(&life.cycles) - number(&life.began[1])).max(1.0);
-        let recorded = model.history.record.cycles() as f64 - number(&life.began[1]);
+        let damage = life.reported_damage(lane);
+        let [fatigue_damage, creep_damage] = [damage.fatigue, damage.creep]
+            .map(|x| Some(x).filter(|x| x.is_finite() && matches!(model.origin, Origin::Initiation)));
+        let depth = finite(&life.crack.size.depth).filter(|_| cracked && model.initial_size.depth.is_some());
+        let half_length = finite(&life.crack.size.half_length)
+            .filter(|_| cracked && model.initial_size.half_length.is_some());
+        let (hours, cycle) = (number(&life.initiation_hours), number(&life.initiation_cycle));
+        let end_cycle = (number(&life.cycles) - number(&life.installed_cycles)).max(1.0);
+        let recorded = model.history.record.cycles() as f64 - number(&life.installed_cycles);
         let outcome = Outcome {
             mode,
             end_hours: number(&life.hours),
@@ -210,8 +219,8 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
             half_length,
             cause: (mode == Mode::Invalid).then(|| number(&life.cause) as u32),
             notices,
-            installed_hours: number(&life.began[0]),
-            after_record: super::AfterRecord { initiation: cycle > recorded, end: end_cycle > recorded },
+            installed_hours: number(&life.installed_hours),
+            after_record: AfterRecord { initiation: cycle > recorded, end: end_cycle > recorded },
             weight: 1.0,
             likelihood: 1.0,
             other_damage: life.other_damage(lane),

@@ -3,10 +3,9 @@
 use super::batch::LifeBatch;
 use super::model::{CycleKind, Origin, Physics, Section};
 use super::{CycleGroup, MAX_CYCLES, Mode};
-use crate::crack::CrackSize;
 use crate::crack::CrackedSection;
 use crate::duty::State;
-use crate::initiation::{AssessedPoint, CycleState};
+use crate::initiation::{AssessedPoint, CreepFatigue, CycleState};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 use crate::trace::Column;
 
@@ -16,20 +15,30 @@ pub const SAME_TIME: f64 = 1e-11;
 lane_state! {
     /// A cycle in progress.
     struct CycleProgress {
-        /// Where the hysteresis construction runs, and in which lanes.
+        /// The state of the hysteresis loop.
         cycle_state: CycleState<L>,
+        /// The lanes that still need the hysteresis loop.
         needs_loop: BitMask<L>,
         /// The lanes whose crack is short.
         short: BitMask<L>,
         /// The uncracked section in the dwell, as `Ligament::load` gives it.
         intact: [L; 3],
-        /// The creep damage at the start of the cycle, and then or when the crack appeared.
-        damage_before: [L; 2],
+        /// The creep damage at the start of the cycle.
+        creep_damage_at_start: L,
+        /// The creep damage at the start of the cycle, or when the crack appeared if that was later.
+        creep_damage_before_growth: L,
     }
 }
 
+/// The length of a dwell.
+pub(super) struct DwellHours<L> {
+    /// The hours before the history ends, which may cut the dwell short.
+    pub allowed: L,
+    pub whole: L,
+}
+
 impl<L: Lane> LifeBatch<'_, L> {
-    /// Takes the lanes of `self.on` through the cycle that they have begun, which is one of a run.
+    /// Takes the lanes of `self.on` through the cycle that they have begun, which is one of `group`.
     #[inline(always)]
     pub fn cycle(&mut self, group: &CycleGroup) {
         Work::Cycle.count();
@@ -43,21 +52,27 @@ impl<L: Lane> LifeBatch<'_, L> {
             Physics::Kinetic(_) => noinline!({
                 for part in [group].into_iter().chain(history.continuations_of(group)) {
                     let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
-                    let (span, cut) = self.enter(part);
-                    let endured =
-                        kinetic.dwell(v, &mut self.life.kinetic_damage, span[0], span[1], self.on, self.row);
-                    self.invalidate(endured.not_converged, model.causes.not_converged);
-                    self.life.hours.add_where(self.on, endured.hours);
-                    self.end(endured.failed, Mode::Kinetic);
+                    let (dwell_hours, cut) = self.enter(part);
+                    let result = kinetic.dwell(
+                        v,
+                        &mut self.life.kinetic_damage,
+                        dwell_hours.allowed,
+                        dwell_hours.whole,
+                        self.on,
+                        self.row,
+                    );
+                    self.invalidate(result.not_converged, model.causes.not_converged);
+                    self.life.hours.add_where(self.on, result.hours);
+                    self.end(result.failed, Mode::Kinetic);
                     self.end(cut, Mode::Survived);
                 }
             }),
             Physics::Section(section) => {
-                let (span, cut) = self.enter(group);
+                let (dwell_hours, cut) = self.enter(group);
                 self.collapse_checked =
                     section.is_constant_in_trial && !(self.on & !self.survived[index]).any();
-                self.start(section, index, &span[1]);
-                self.dwell(kind, section, &span);
+                self.start(section, index, &dwell_hours.whole);
+                self.dwell(kind, section, &dwell_hours);
                 self.end_if_cut(cut);
                 if group.continuations.start < group.continuations.end {
                     self.continue_dwell(group, section);
@@ -76,7 +91,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         if (out_of_hours | out_of_cycles).any() {
             noinline!({
                 let over = out_of_hours | (out_of_cycles & (last == history.until_cycle));
-                self.life.hours.set(out_of_hours, -self.life.began[0] + history.until_hours);
+                self.life.hours.set(out_of_hours, -self.life.installed_hours + history.until_hours);
                 self.inspect(over);
                 self.end(over, Mode::Survived);
                 self.invalidate(out_of_cycles, model.causes.too_long);
@@ -87,20 +102,20 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
     }
 
-    /// Computes the values of a run's kind. Returns the hours of its dwell that the history allows and those
-    /// of the whole, and the lanes in which they differ.
+    /// Computes the values of a group's kind of cycle. Returns the length of its dwell, and the lanes in which the
+    /// end of the history cuts that short.
     #[inline(always)]
-    pub(super) fn enter(&mut self, group: &CycleGroup) -> ([L; 2], BitMask<L>) {
+    pub(super) fn enter(&mut self, group: &CycleGroup) -> (DwellHours<L>, BitMask<L>) {
         let (kind, until) = (&self.model.kinds[group.kind], self.model.history.until_hours);
         self.model.put_row(self.v, group);
         self.evaluate(&kind.cycle_program);
         let whole = if let Some(hours) = group.hours { hours.into() } else { self.v.get(kind.hours) };
         if until.is_infinite() {
-            return ([whole; 2], BitMask::NONE);
+            return (DwellHours { allowed: whole, whole }, BitMask::NONE);
         }
         let began = self.life.unit_hours();
         let cut = (began + whole).above(until * (1.0 + SAME_TIME));
-        ([cut.select(-began + until, whole), whole], cut.mask())
+        (DwellHours { allowed: cut.select(-began + until, whole), whole }, cut.mask())
     }
 
     /// After a dwell, ends the lives whose history ended in it.
@@ -129,7 +144,8 @@ impl<L: Lane> LifeBatch<'_, L> {
                 let changed = self.on & !self.life.last_kind.equals((index as f64).into());
                 self.life.creep_damage_at_group_start.set(changed, self.life.damage.creep);
                 self.life.last_kind.set(changed, index as f64);
-                self.progress.damage_before = [self.life.damage.creep; 2];
+                self.progress.creep_damage_at_start = self.life.damage.creep;
+                self.progress.creep_damage_before_growth = self.life.damage.creep;
             }
             body.begin(v, &mut self.life.crack, first, self.on);
             self.check(body, State::Start, self.life.crack.present);
@@ -205,7 +221,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         let (v, life, progress) = (self.v, &mut self.life, &self.progress);
         let (growing, short) = (self.on & life.crack.growing, self.on & progress.short);
         if let (Some(law), true) = (&body.short, short.any()) {
-            let damage = [progress.damage_before[1], life.damage.creep];
+            let damage = [progress.creep_damage_before_growth, life.damage.creep];
             law.grow(
                 v,
                 &mut life.crack,
@@ -217,7 +233,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         if (growing & !short).any() {
             let creep_damage = match section.initiation {
-                Some(_) => life.damage.creep - progress.damage_before[0],
+                Some(_) => life.damage.creep - progress.creep_damage_at_start,
                 None => v.get(section.creep_damage),
             };
             body.fatigue(v, (&mut life.crack, &mut self.workspace), creep_damage, growing & !short, self.row);
@@ -244,7 +260,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
     }
 
-    /// Lets a defect grow once it has incubated and is no longer held.
+    /// Lets a defect grow once it has incubated and `defect.at` has come.
     #[inline(always)]
     fn start_growth_if_due(&mut self) {
         let crack = &self.life.crack;
@@ -252,7 +268,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         self.start_growth(self.on & free & !crack.growing, self.life.hours);
     }
 
-    /// The crack appears, now.
+    /// Makes the crack appear now in some lanes.
     #[inline(always)]
     pub(super) fn appear(&mut self, section: &Section, lanes: BitMask<L>) {
         if !lanes.any() {
@@ -261,19 +277,14 @@ impl<L: Lane> LifeBatch<'_, L> {
         noinline!({
             section.strain_uncracked(self.v, &mut self.life.crack, self.life.deferred_creep_hours, lanes);
             self.life.deferred_creep_hours.set(lanes, 0.0);
-            let (v, life, mut size) = (self.v, &mut self.life, [L::from(0.0); 2]);
-            for (length, slot) in size.iter_mut().zip(self.model.initial_size.lengths()) {
-                *length = if let Some(slot) = slot { v.get(slot) } else { 0.0.into() };
-            }
-            let [depth, half_length] = size;
-            let size = CrackSize { depth, half_length };
+            let (v, life, size) = (self.v, &mut self.life, self.model.initial_size.get(self.v));
             if let Origin::Defect { at, .. } = self.model.origin {
                 let incubates = section.body.as_ref().is_some_and(|body| body.incubates());
                 return life.crack.appear(size, v.get(at), incubates, lanes);
             }
             life.crack.appear(size, 0.0.into(), false, lanes);
-            life.frozen[0].set(lanes, life.damage.fatigue);
-            life.frozen[1].set(lanes, life.damage.creep);
+            life.damage_at_crack.fatigue.set(lanes, life.damage.fatigue);
+            life.damage_at_crack.creep.set(lanes, life.damage.creep);
             self.start_growth(lanes, self.life.hours);
             if section.body.is_none() {
                 self.end(lanes, Mode::Initiation);
@@ -299,7 +310,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
     }
 
-    /// A NaN compares as "has not failed", so none may be left in a life that goes on.
+    /// Ends as invalid any life whose state holds a NaN, which would otherwise compare as "has not failed".
     #[inline(always)]
     fn check_for_nan(&mut self) {
         let (damage, crack) = (&self.life.damage, &self.life.crack);
@@ -320,14 +331,15 @@ impl<L: Lane> LifeBatch<'_, L> {
         row.note(Column::Jumped, f64::from(u8::from(self.dry_run)));
         let Physics::Section(section) = &kind.physics else { return };
         if section.initiation.is_some() {
-            let [fatigue, creep] = life.reported_damage(0).map(|x| *x);
+            let CreepFatigue { fatigue, creep } = life.reported_damage(0);
             row.note(Column::FatigueDamage, fatigue);
             row.note(Column::CreepDamage, creep);
         }
-        for (i, column) in [Column::Depth, Column::HalfLength].into_iter().enumerate() {
-            if cracked && self.model.initial_size.lengths()[i].is_some() {
-                row.note(column, [life.crack.size.depth, life.crack.size.half_length][i]);
-            }
+        if cracked && self.model.initial_size.depth.is_some() {
+            row.note(Column::Depth, life.crack.size.depth);
+        }
+        if cracked && self.model.initial_size.half_length.is_some() {
+            row.note(Column::HalfLength, life.crack.size.half_length);
         }
         if section.ligament.creep.is_some() {
             let mut crack = life.crack;

@@ -1,11 +1,12 @@
-//! The draws of the next few cycles of a pack's lives. Several cycles at once are much quicker than one.
+//! A buffer of the per-cycle draws for the next few cycles of a batch's lives. Drawing several cycles at once is much
+//! quicker than drawing one at a time.
 
 use super::model::{Draws, Model};
 use crate::expr::Values;
 use crate::numeric::{BitMask, Lane, Lanes, MAX_WIDTH, noinline};
 
 const CYCLES: usize = 4;
-/// A value for each of those cycles of each lane in turn.
+/// One variable's value for each buffered cycle of each lane in turn.
 pub type DrawColumn = [f64; CYCLES * MAX_WIDTH];
 
 /// The life, its trial and the cycle of each value of a [`DrawColumn`], of which the first `count` are wanted.
@@ -19,8 +20,9 @@ pub struct DrawRequest {
 
 pub(super) struct DrawBuffer<L> {
     request: DrawRequest,
-    /// The first cycle of each lane, and a column for each variable.
+    /// The first buffered cycle of each lane.
     first: L,
+    /// A column for each variable.
     columns: Vec<DrawColumn>,
 }
 
@@ -39,7 +41,7 @@ impl<L: Lane> DrawBuffer<L> {
         }
     }
 
-    /// For other lives.
+    /// Empties the buffer when the lanes are loaded with other lives.
     pub fn load(&mut self, draws: &dyn Draws, lives: &[usize]) {
         if self.columns.is_empty() {
             return;
@@ -74,7 +76,7 @@ impl<L: Lane> DrawBuffer<L> {
     }
 }
 
-/// Of numbers that are whole, and not negative.
+/// Converts to integers numbers that are whole and not negative.
 #[inline(always)]
 fn whole<L: Lane>(numbers: L) -> [u32; MAX_WIDTH] {
     // Adding 2⁵² leaves such a number in the lowest bits.

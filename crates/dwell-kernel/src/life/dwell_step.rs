@@ -1,7 +1,7 @@
-//! The dwell of one cycle, piece by piece: first with no crack, and then with one.
+//! The dwell of one cycle, step by step: first with no crack, and then with one.
 
 use super::batch::LifeBatch;
-use super::cycle::{CycleProgress, SAME_TIME};
+use super::cycle::{CycleProgress, DwellHours, SAME_TIME};
 use super::model::{CycleKind, Origin, Section};
 use super::{MAX_CYCLES, Mode};
 use crate::duty::State;
@@ -9,32 +9,37 @@ use crate::initiation::{AssessedPoint, DwellInterval};
 use crate::numeric::{BitMask, Lane, cold_branch, noinline};
 
 impl<L: Lane> LifeBatch<'_, L> {
-    /// A dwell, with the hours that the history allows and those of the whole.
+    /// Takes the lanes of `self.on` through a dwell.
     #[inline(always)]
-    pub(super) fn dwell(&mut self, kind: &CycleKind, section: &Section, span: &[L; 2]) {
+    pub(super) fn dwell(&mut self, kind: &CycleKind, section: &Section, hours: &DwellHours<L>) {
         if self.model.history.step.is_some() || self.is_inspected() {
-            return noinline!(self.dwell_in_steps(kind, section, span));
+            return noinline!(self.dwell_in_steps(kind, section, hours));
         }
-        let ends = self.life.hours + span[0];
-        self.dwell_step(section, &span[0]);
+        let ends = self.life.hours + hours.allowed;
+        self.dwell_step(section, &hours.allowed);
         self.life.hours.set(self.on, ends);
     }
 
     #[inline(always)]
-    fn dwell_in_steps(&mut self, kind: &CycleKind, section: &Section, &[hours, whole]: &[L; 2]) {
+    fn dwell_in_steps(
+        &mut self,
+        kind: &CycleKind,
+        section: &Section,
+        &DwellHours { allowed: hours, whole }: &DwellHours<L>,
+    ) {
         let (began, mut length) = (self.life.hours, whole);
         if let Some(step) = self.model.history.step {
             self.invalidate((began + hours).above(step * f64::from(MAX_CYCLES)), self.model.causes.too_long);
             length = whole / (whole / step - 1e-9).ceil().max(1.0);
         }
         let (mut from, mut finished) = (L::from(0.0), BitMask::NONE);
-        for dwell_step in 1.. {
-            let to = length * f64::from(dwell_step);
+        for number in 1.. {
+            let to = length * f64::from(number);
             let last = !to.below(hours * (1.0 - SAME_TIME)).mask();
             let to = last.select(hours, to);
             self.v.put(self.model.clock.step_age, self.life.hours);
             self.evaluate(&kind.step_program);
-            self.between_inspections(section, began, [from, to]);
+            self.between_inspections(section, began, from, to);
             (from, finished, self.on) = (to, finished | (self.on & last), self.on & !last);
             if !self.on.any() {
                 break;
@@ -43,15 +48,16 @@ impl<L: Lane> LifeBatch<'_, L> {
         self.on = finished;
     }
 
-    /// A piece of the dwell that `began` at some age, with a stop at each inspection inside it.
+    /// One step of a dwell that `began` at some age, with a stop at each inspection inside it. `from` and `to` are
+    /// hours into the dwell.
     #[inline(always)]
-    fn between_inspections(&mut self, section: &Section, began: L, [mut from, to]: [L; 2]) {
+    fn between_inspections(&mut self, section: &Section, began: L, mut from: L, to: L) {
         let mut finished = BitMask::NONE;
         loop {
             let (mut stop, mut inside) = (to, BitMask::NONE);
             if self.is_inspected() {
                 self.inspect(self.on);
-                let origin = self.life.began[0] + began;
+                let origin = self.life.installed_hours + began;
                 inside = self.life.next_inspection_hours.below((origin + to) * (1.0 - SAME_TIME)).mask();
                 stop = inside.select(self.life.next_inspection_hours - origin, to);
             }
@@ -65,7 +71,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         self.on = finished;
     }
 
-    /// Leaves the hours at the moment of any failure.
+    /// Some hours of the dwell at constant loads. A life that fails is left with the hours of its failure.
     #[inline(always)]
     fn dwell_step(&mut self, section: &Section, hours: &L) {
         self.check_uncracked(section, State::Dwell);
@@ -138,10 +144,10 @@ impl<L: Lane> LifeBatch<'_, L> {
                     on,
                     self.row,
                 );
-                let held = &cycle_state.last_step;
+                let relaxation = &cycle_state.last_step;
                 (appears, not_converged, ruptures) =
-                    (held.reached_limit, held.not_converged, ruptures | held.ruptured);
-                used = used.min(held.hours);
+                    (relaxation.reached_limit, relaxation.not_converged, ruptures | relaxation.ruptured);
+                used = used.min(relaxation.hours);
             } else if let Origin::Defect { appears: due, .. } = self.model.origin {
                 appears = on & (v.get(due) * (1.0 + SAME_TIME)).below(life.hours + used);
                 used.set(appears, (v.get(due) - life.hours).max(0.0));
@@ -163,7 +169,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             let appears = appears & self.on;
             if appears.any() {
                 self.appear(section, appears);
-                self.progress.damage_before[1].set(appears, self.life.damage.creep);
+                self.progress.creep_damage_before_growth.set(appears, self.life.damage.creep);
                 self.classify(section, appears);
             }
             used

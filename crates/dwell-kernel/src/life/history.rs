@@ -8,14 +8,14 @@ pub const MAX_CYCLES: u32 = 10_000_000;
 /// Cycles of one kind, one after another; or a row that continues a dwell.
 #[derive(Clone, Copy, PartialEq)]
 pub struct CycleGroup {
-    /// An index into the model's kinds.
+    /// An index into the model's kinds of cycle.
     pub kind: usize,
     pub count: u64,
-    /// Takes the place of the kind's own dwell.
+    /// The hours of each dwell, in place of the kind's own.
     pub hours: Option<f64>,
     /// Its row of the history file's values.
     pub row: Option<u32>,
-    /// The first and the end of the history's `continuations` that continue its dwell.
+    /// The history's `continuations` that continue its dwell.
     pub continuations: IndexRange,
 }
 
@@ -35,7 +35,7 @@ impl CycleGroup {
 #[derive(Default)]
 pub struct Sequence {
     pub groups: Vec<CycleGroup>,
-    /// The number of cycles up to the end of each run.
+    /// The number of cycles up to the end of each group.
     ends: Vec<u64>,
 }
 
@@ -52,7 +52,7 @@ impl Sequence {
         self.ends.last().copied().unwrap_or(0)
     }
 
-    /// From 0.
+    /// The group that holds a cycle, counted from 0.
     #[inline]
     pub fn at(&self, cycle: u64) -> Option<CycleGroup> {
         self.groups.get(self.ends.partition_point(|&end| end <= cycle)).copied()
@@ -61,21 +61,29 @@ impl Sequence {
 
 pub enum Future {
     None,
-    /// Never empty.
+    /// A block of cycles that repeats. It is never empty.
     Repeat(Sequence),
-    /// Each life draws among these kinds, by these weights.
-    Mix(Vec<(usize, f64)>),
+    /// Each life draws its kinds of cycle at random.
+    Mix(Vec<MixEntry>),
+}
+
+/// One kind of cycle in a random mix.
+#[derive(Clone, Copy)]
+pub struct MixEntry {
+    /// An index into the model's kinds of cycle.
+    pub kind: usize,
+    pub weight: f64,
 }
 
 impl Future {
-    pub fn mix(&self) -> &[(usize, f64)] {
+    pub fn mix(&self) -> &[MixEntry] {
         if let Self::Mix(mix) = self { mix } else { &[] }
     }
 
     pub fn groups(&self) -> Vec<CycleGroup> {
         match self {
             Self::Repeat(block) => block.groups.clone(),
-            other => other.mix().iter().map(|&(kind, _)| CycleGroup::new(kind, 1, None)).collect(),
+            other => other.mix().iter().map(|entry| CycleGroup::new(entry.kind, 1, None)).collect(),
         }
     }
 }
@@ -92,9 +100,9 @@ pub struct Phase {
 pub struct Position {
     pub hours: f64,
     pub cycles: u32,
-    /// 0 for the first future, and then 1 more than the place in `later`.
+    /// 0 for the first future, and else 1 more than the index in `later_phases`.
     pub phase: usize,
-    /// The cycles before that phase, if it is a later one.
+    /// The unit's cycles before the present phase, if that is not the first future.
     pub phase_start_cycles: u32,
 }
 
@@ -102,15 +110,16 @@ pub struct History {
     pub record: Sequence,
     /// The rows of the record that continue a dwell.
     pub continuations: Vec<CycleGroup>,
-    /// The history file's columns that the study uses, and a row of values for each of its rows.
+    /// The history file's columns that the study uses.
     pub columns: Vec<Slot>,
+    /// A value for each of `columns` in each row of the history file, row by row.
     pub values: Vec<f64>,
     pub future: Future,
     pub later_phases: Vec<Phase>,
-    /// It ends with whichever of these comes first. The hours may be infinite.
+    /// The history ends at `until_hours` or `until_cycle`, whichever comes first. The hours may be infinite.
     pub until_hours: f64,
     pub until_cycle: u64,
-    /// The longest piece of a dwell, in a study that uses `age`.
+    /// The longest step of a dwell, in a study that uses `age`.
     pub step: Option<f64>,
 }
 
@@ -124,7 +133,7 @@ impl History {
         &self.continuations[group.continuations.start as usize..group.continuations.end as usize]
     }
 
-    /// The run that holds a cycle, from 1, in the record or the first future; or None if its kind is drawn.
+    /// The group that holds a cycle, from 1, in the record or the first future; or None if its kind is drawn.
     pub fn group_of_cycle(&self, cycle: u32) -> Option<CycleGroup> {
         let index = u64::from(cycle) - 1;
         self.record.at(index).or_else(|| match &self.future {
@@ -133,7 +142,7 @@ impl History {
         })
     }
 
-    /// The run that follows some cycles of the record and the first block, if it is the same for every life.
+    /// The group that follows some cycles of the record and the first block, if it is the same for every life.
     #[inline]
     pub fn common_group_at(&self, place: u32) -> Option<CycleGroup> {
         match (u64::from(place).checked_sub(self.record.cycles()), &self.future) {
@@ -143,8 +152,8 @@ impl History {
         }
     }
 
-    /// The run that holds the next cycle. `draw` gives a place in the mix of a phase. The position moves on
-    /// to any phase that has come, but not past the cycle.
+    /// The group that holds the next cycle. `draw` gives an index into the mix of a phase. The position moves on to
+    /// any phase that has come, but not past the cycle.
     pub fn next(&self, at: &mut Position, draw: impl FnOnce(usize) -> usize) -> Option<CycleGroup> {
         if u64::from(at.cycles) < self.record.cycles() {
             return self.record.at(at.cycles.into());
@@ -162,7 +171,7 @@ impl History {
         match future {
             Future::None => None,
             Future::Repeat(block) => block.at((u64::from(at.cycles) - began) % block.cycles()),
-            Future::Mix(mix) => Some(CycleGroup::new(mix[draw(at.phase)].0, 1, None)),
+            Future::Mix(mix) => Some(CycleGroup::new(mix[draw(at.phase)].kind, 1, None)),
         }
     }
 

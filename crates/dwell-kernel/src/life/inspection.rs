@@ -1,4 +1,4 @@
-//! Looks at the crack when an inspection falls due.
+//! Inspections: Bayesian updating by the likelihood of past findings, and replacement after planned ones.
 
 use std::f64::consts::TAU;
 
@@ -12,7 +12,7 @@ use crate::numeric::{BitMask, Lane, noinline};
 pub struct Detection {
     /// The probability of detection at a depth.
     pub pod: Formula<1>,
-    /// The cause of a life in which that is no probability.
+    /// The cause given to a life in which `pod` is not from 0 to 1.
     pub out_of_range_cause: u32,
 }
 
@@ -66,7 +66,8 @@ impl<L: Lane> LifeBatch<'_, L> {
         });
     }
 
-    /// Of the past inspections. A part that had failed by then could not have been inspected as it was.
+    /// The likelihood of the findings of a life's past inspections. It is 0 if the part had failed before one of
+    /// them.
     pub(super) fn likelihood(&self, lane: usize, outcome: &Outcome) -> f64 {
         if self.service.inspections.is_empty() {
             return 1.0;

@@ -1,4 +1,4 @@
-//! How near a survivor came to failing, which the pilot of importance sampling climbs.
+//! A limit state function: how near a survivor came to failing. The pilot of importance sampling maximises it.
 //!
 //! It is a sum, with a term for each stage and each way of failing that goes from 0 to about 1. Only its order
 //! matters. The largest term alone would not do: one that is large but fixed would hide all the others.
@@ -13,8 +13,8 @@ use crate::initiation::CreepFatigue;
 use crate::numeric::Lane;
 
 impl<L: Lane> LifeState<L> {
-    /// What it has used up that no column of its outcome shows: the kinetic sum, or else the ligament's life
-    /// fraction and the incubation.
+    /// The damage that no column of the outcome shows: the kinetic sum, or else the ligament's life fraction and the
+    /// incubation.
     pub fn other_damage(&self, lane: usize) -> f64 {
         let crack = &self.crack;
         [&self.kinetic_damage, &crack.damage, &crack.incubation, &crack.tip.fatigue]
@@ -25,14 +25,14 @@ impl<L: Lane> LifeState<L> {
 }
 
 impl Model {
-    /// Of the life 0 of `draws`, which survived. It is finite.
+    /// The limit state function of life 0 of `draws`, which survived. It is finite.
     pub fn limit_state(&self, draws: &dyn Draws, outcome: &Outcome) -> f64 {
         let v = self.values(draws, outcome.end_cycle, outcome.end_hours);
-        let first = self.initial_size.lengths().map(|length| length.map_or(0.0, |slot| v.get(slot)));
+        let first = self.initial_size.get(&v);
         // Before there is a crack, it is judged as it will appear.
         let size = CrackSize {
-            depth: outcome.depth.unwrap_or(first[0]),
-            half_length: outcome.half_length.unwrap_or(first[1]),
+            depth: outcome.depth.unwrap_or(first.depth),
+            half_length: outcome.half_length.unwrap_or(first.half_length),
         };
         let of_kind = |physics: &Physics| match physics {
             Physics::Kinetic(kinetic) => outcome.other_damage / kinetic.critical_sum(&v),
@@ -43,7 +43,7 @@ impl Model {
         // `max` passes over a kind that gives no number at this age.
         let mut margin = self.kinds.iter().map(|kind| of_kind(&kind.physics)).fold(0.0, f64::max);
         if let Some(depth) = outcome.depth {
-            margin += 1.0 + (1.0 - first[0] / depth).max(0.0);
+            margin += 1.0 + (1.0 - first.depth / depth).max(0.0);
         } else if let (Origin::Defect { appears, .. }, Some(draw)) = (self.origin, draws.inputs(0).last()) {
             // The defect is still to come, or is absent, which it is for a high draw.
             let due = (outcome.end_hours / v.get(appears)).min(1.0);
@@ -69,7 +69,7 @@ fn initiation(section: &Section, v: &Values<f64>, outcome: &Outcome) -> f64 {
     }
 }
 
-/// Collapse, fracture and leak. Damage goes as a high power of stress, so these are raised to one too.
+/// The terms for collapse, fracture and leak. Damage goes as a high power of stress, so these are raised to one too.
 fn loading(section: &Section, v: &Values<f64>, size: CrackSize<f64>) -> f64 {
     let collapse =
         |state: State| Some(section.intact_stress(v, state) / v.get(section.flow[state as usize]?));

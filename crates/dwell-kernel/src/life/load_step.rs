@@ -9,18 +9,27 @@ use crate::numeric::{BitMask, Lane, noinline};
 
 /// What one kind of cycle needs, to continue a dwell or to be continued.
 pub struct DwellContinuation {
-    /// The elastic stress in the steady state and at shutdown, in coordinates in which its Mises value is
-    /// the length. They are empty with no hysteresis loop.
+    /// The elastic stress in the steady state, in coordinates in which its Mises value is the length. It is empty
+    /// with no hysteresis loop.
     pub steady: Vec<Slot>,
+    /// The elastic stress at shutdown, in the coordinates of `steady`.
     pub shutdown: Vec<Slot>,
-    /// The greatest range of that stress from shutdown.
+    /// The greatest Mises range of the elastic stress from shutdown.
     pub peak: Slot,
     /// The `rupture_stress`, under which the stress does not fall.
     pub floor: Slot,
-    /// The size of each load that drives fatigue growth: in the steady state, and at its greatest.
-    pub loads: Vec<[Slot; 2]>,
-    /// A later row passed those greatest values.
+    /// The loads that drive fatigue growth.
+    pub loads: Vec<LoadMagnitude>,
+    /// Raised when a continuing row has a greater stress range or load than any state of the row that began the
+    /// cycle.
     pub passed: Notice,
+}
+
+/// The absolute value of one load on a crack.
+pub struct LoadMagnitude {
+    pub steady: Slot,
+    /// The greatest over the four states of the cycle.
+    pub greatest: Slot,
 }
 
 impl<L: Lane> LifeBatch<'_, L> {
@@ -39,7 +48,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                     .map(|(&slot, &from)| (v.get(slot) - from).squared());
                 squares.fold(L::from(0.0), |sum, square| sum + square).sqrt()
             };
-            let greatest: Vec<L> = first.loads.iter().map(|load| v.get(load[1])).collect();
+            let greatest: Vec<L> = first.loads.iter().map(|load| v.get(load.greatest)).collect();
             let (own, peak) = (range(first), v.get(first.peak));
 
             let mut last = own;
@@ -48,16 +57,16 @@ impl<L: Lane> LifeBatch<'_, L> {
                 let kind = &model.kinds[next_row.kind];
                 let Physics::Section(section) = &kind.physics else { continue };
                 let Some(continuation) = &section.continuation else { continue };
-                let (span, cut) = self.enter(next_row);
+                let (dwell_hours, cut) = self.enter(next_row);
                 let now = range(continuation);
                 let mut passed = self.progress.needs_loop & now.above(peak * (1.0 + 1e-9));
                 for (load, &greatest) in continuation.loads.iter().zip(&greatest) {
-                    passed =
-                        passed | (self.life.crack.growing & v.get(load[0]).above(greatest * (1.0 + 1e-9)));
+                    passed = passed
+                        | (self.life.crack.growing & v.get(load.steady).above(greatest * (1.0 + 1e-9)));
                 }
                 v.notice(continuation.passed, self.on & passed);
                 self.shift(now - last, v.get(continuation.floor), self.progress.needs_loop);
-                self.dwell(kind, section, &span);
+                self.dwell(kind, section, &dwell_hours);
                 self.end_if_cut(cut);
                 last = now;
             }

@@ -9,13 +9,13 @@ use crate::expr::{Memo, Program, Slot, Values};
 use crate::initiation::{Initiation, Kinetic};
 use crate::numeric::{BitMask, Lane};
 
-/// The random side of some lives, which are numbered from 0.
+/// The random draws of some lives, which are numbered from 0.
 pub trait Draws {
     /// A value for each of the model's `inputs`.
     fn inputs(&self, life: usize) -> &[f64];
-    /// Fills in a value for each of its `cycle_inputs`. Cycles count from 1, and are the unit's.
+    /// Fills in a value for each of the model's `cycle_inputs`. Cycles count from 1, and are the unit's.
     fn cycle_inputs(&self, life: usize, cycle: u32, values: &mut [f64]);
-    /// The same for many lives and cycles, as a column for each input.
+    /// Fills in the model's `cycle_inputs` for many lives and cycles, as a column for each input.
     fn cycle_columns(&self, request: &DrawRequest, columns: &mut [DrawColumn]);
     /// The trial that keys what a life draws as it goes.
     fn trial(&self, life: usize) -> u32;
@@ -23,7 +23,7 @@ pub trait Draws {
     fn mixed(&self, life: usize, cycle: u32, phase: usize) -> usize;
     /// A uniform draw: the planned inspection with this key finds a crack whose probability of detection is above it.
     fn detection(&self, life: usize, key: u32) -> f64;
-    /// Of the location that the lives belong to.
+    /// The service record of the location that the lives belong to.
     fn service(&self) -> &ServiceRecord;
 }
 
@@ -34,9 +34,9 @@ pub struct Model {
     pub cycle_inputs: Vec<Slot>,
     /// What the fleet's tables give for each location.
     pub given: Vec<Slot>,
-    /// Is 1 in a row of the history file, and else 0; if any column of that is used.
+    /// A slot that holds 1 in a row of the history file, and else 0. None if no column of that file is used.
     pub recorded: Option<Slot>,
-    /// If there are inspections, and a crack for them to find.
+    /// The probability of detection, if there are inspections and a crack for them to find.
     pub detection: Option<Detection>,
     /// Whether there is a defect is left to chance.
     pub may_lack_defect: bool,
@@ -49,12 +49,12 @@ pub struct Model {
     pub program: Program,
     pub history: History,
     pub kinds: Vec<CycleKind>,
-    /// Where repeated cycles may be jumped.
+    /// The repeated block of the history, if its cycles may be jumped.
     pub repeat_block: Option<RepeatBlock>,
     pub origin: Origin,
     /// The depth and half-length with which the crack appears, where they are known.
     pub initial_size: InitialSize,
-    /// A crack grows. If not, its appearance is the failure.
+    /// Whether a crack grows. If it does not, its appearance is the failure.
     pub has_geometry: bool,
     /// The scale on every solver's tolerance.
     pub tolerance: f64,
@@ -69,8 +69,13 @@ pub struct InitialSize {
 }
 
 impl InitialSize {
-    pub fn lengths(&self) -> [Option<Slot>; 2] {
-        [self.depth, self.half_length]
+    /// The size in some lives, with 0 for a length that is not given.
+    #[inline(always)]
+    pub fn get<L: Lane>(&self, v: &Values<L>) -> CrackSize<L> {
+        CrackSize {
+            depth: if let Some(slot) = self.depth { v.get(slot) } else { 0.0.into() },
+            half_length: if let Some(slot) = self.half_length { v.get(slot) } else { 0.0.into() },
+        }
     }
 }
 
@@ -94,7 +99,7 @@ impl LifeTime {
 #[derive(Clone, Copy)]
 pub enum Origin {
     Initiation,
-    /// It `appears` at some hours, which are infinite in a life without it, and is held still until `at`.
+    /// A defect. It `appears` at some hours, which are infinite in a life without it, and does not grow until `at`.
     Defect {
         appears: Slot,
         at: Slot,
@@ -112,10 +117,11 @@ pub struct Causes {
 /// One kind of cycle.
 pub struct CycleKind {
     pub hours: Slot,
-    /// If they are the same in every trial and at every age.
+    /// The hours of its dwell, if they are the same in every trial and at every age.
     pub known_hours: Option<f64>,
-    /// What is computed in each cycle, and in each piece of its dwell.
+    /// What is computed in each cycle.
     pub cycle_program: Program,
+    /// What is computed in each step of the dwell.
     pub step_program: Program,
     pub physics: Physics,
     /// Nothing in it changes with age, or from cycle to cycle.
@@ -134,15 +140,17 @@ pub struct Section {
     pub ligament: Ligament,
     /// For each state, the stress at which the uncracked section collapses, if that is checked.
     pub flow: [Option<Slot>; 5],
-    /// Its reference stress where there is no `body`, in the cycle and in a piece of the dwell.
-    pub rupture_stress: [Slot; 2],
+    /// The reference stress of a study with no geometry, at the start of the cycle.
+    pub rupture_stress: Slot,
+    /// The reference stress of a study with no geometry, in a step of the dwell.
+    pub step_rupture_stress: Slot,
     /// The cycle's creep damage, for a damaged zone where there is no `initiation`.
     pub creep_damage: Slot,
-    /// The uncracked section in the dwell, as `Ligament::load` gives it.
+    /// Keeps the stress and rupture rate of the uncracked section in the dwell.
     pub memo: Memo<1, 3>,
-    /// Nothing in it changes within a trial, so an uncracked section that has borne it once always will.
+    /// Nothing in it changes within a trial, so an uncracked section that has survived it once always will.
     pub is_constant_in_trial: bool,
-    /// If the history has rows that continue a dwell.
+    /// What a continued dwell needs, if the history has rows that continue one.
     pub continuation: Option<DwellContinuation>,
 }
 
@@ -168,7 +176,7 @@ impl Section {
     pub fn intact_stress<L: Lane>(&self, v: &Values<L>, state: State) -> L {
         match &self.body {
             Some(body) => body.intact_stress(v, state),
-            None => v.get(self.rupture_stress[usize::from(state == State::Dwell)]),
+            None => v.get(if state == State::Dwell { self.step_rupture_stress } else { self.rupture_stress }),
         }
     }
 }
@@ -184,7 +192,7 @@ impl Model {
             .for_each(|(&slot, &value)| v.put(slot, value));
     }
 
-    /// Puts in the values of a run's row of the history file.
+    /// Puts in the values of a group's row of the history file.
     #[inline(always)]
     pub fn put_row<L: Lane>(&self, v: &Values<L>, group: &CycleGroup) {
         let (Some(recorded), columns) = (self.recorded, &self.history.columns) else { return };
@@ -200,7 +208,7 @@ impl Model {
         }
     }
 
-    /// Puts in the life's own cycle and age, the unit's hours when it began, and the row of a cycle of the unit.
+    /// Puts in the life's cycle and age, and the history file's row for a cycle of the unit.
     pub fn put_clock(&self, v: &Values<f64>, unit_cycle: Option<u32>, time: LifeTime) {
         let LifeTime { cycle, age, installed_hours } = time;
         let group = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
@@ -225,11 +233,9 @@ impl Model {
     }
 
     /// The reserves of a crack in the worst kind of cycle.
-    pub fn reserves(&self, v: &Values<f64>, [depth, half_length]: [f64; 2]) -> Option<Reserves> {
+    pub fn reserves(&self, v: &Values<f64>, size: CrackSize<f64>) -> Option<Reserves> {
         let of_kind = |kind: &CycleKind| match &kind.physics {
-            Physics::Section(section) => {
-                Some(section.body.as_ref()?.reserves(v, CrackSize { depth, half_length }))
-            }
+            Physics::Section(section) => Some(section.body.as_ref()?.reserves(v, size)),
             Physics::Kinetic(_) => None,
         };
         self.kinds.iter().filter_map(of_kind).reduce(Reserves::least)

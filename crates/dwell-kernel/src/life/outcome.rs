@@ -84,16 +84,14 @@ pub struct Outcome {
     pub cause: Option<u32>,
     /// Bit i is set if the life met the study's notice i, such as a table read past its end.
     pub notices: u64,
-    /// Its unit's operating hours when it was installed. Its other times count from then.
+    /// The unit's operating hours when the part was installed. The life's other times count from then.
     pub installed_hours: f64,
-    /// Whether its initiation, and its end, came in a cycle after the record. The start of the first such
-    /// cycle has the same hours as now.
     pub after_record: AfterRecord,
-    /// From importance sampling; its mean over the trials is 1.
+    /// The importance weight, whose mean over the trials is 1.
     pub weight: f64,
-    /// Of its location's past inspections. The `weight` column is the product of the two.
+    /// The likelihood of the location's past inspections. The `weight` column is this times the importance weight.
     pub likelihood: f64,
-    /// What it used up that no other field shows, from which the pilot of importance sampling finds its margin.
+    /// The damage that no other field shows, for the limit state function that guides importance sampling.
     pub other_damage: f64,
 }
 

@@ -1,6 +1,6 @@
-//! Fills the lanes. The lives of a pack go through like cycles together, whatever their numbers; when a crack
-//! appears or the pack thins out, they are parked and packed again with others at the same stage. No result
-//! depends on that.
+//! Keeps the lanes full. The lives of a batch go through like cycles together, whatever their numbers. When a crack
+//! appears or many lives have ended, the rest are stored, and loaded again with others at the same stage. No result
+//! depends on how lives are batched.
 
 use std::cell::Cell;
 
@@ -8,7 +8,7 @@ use super::Outcome;
 use super::batch::{LifeBatch, LifeState};
 use super::cycle_jump::growth::PendingJump;
 use super::model::{Draws, Model};
-use super::walk::{Stage, Tracer};
+use super::walk::{SortKey, Tracer};
 use crate::expr::Values;
 use crate::numeric::{BitMask, Fields, Lane, Lanes, MAX_WIDTH, OverLanes, noinline};
 use crate::trace::{Numbers, Row};
@@ -56,23 +56,22 @@ const ZEROS: State = [0.0; _];
 #[derive(Default)]
 struct Queue {
     waiting: Vec<QueuedLife>,
-    /// Those whose stage is being run.
+    /// The lives of the stage that is being run.
     stage: Vec<QueuedLife>,
     states: Vec<State>,
 }
 
 thread_local! {
-    /// Kept from one call to the next, since fresh memory costs as much as parking does.
+    /// The queue is kept from one call to the next, since fresh memory costs as much as storing the lives does.
     static QUEUE: Cell<Queue> = Cell::default();
 }
 
 /// A life between two cycles.
 #[derive(Clone, Copy, Default)]
 struct QueuedLife {
-    /// Lives that are close in this order keep one another company best.
-    sort_key: (Stage, u64),
+    sort_key: SortKey,
     index: usize,
-    /// Its place among the states. It has none while it is all zeros.
+    /// The index of the life's state in the queue. None while that state is all zeros.
     state: Option<u32>,
     notices: u64,
 }
@@ -90,10 +89,10 @@ impl Lives<'_> {
                 self.store(&self.model.initial_state(self.draws, queued.index), 0, queued, &mut states);
             }
         }
-        while let Some(first) = waiting.iter().map(|life| life.sort_key.0).min() {
+        while let Some(first) = waiting.iter().map(|life| life.sort_key.stage).min() {
             stage.clear();
-            stage.extend(waiting.extract_if(.., |life| life.sort_key.0 == first));
-            stage.sort_unstable_by_key(|life| life.sort_key.1);
+            stage.extend(waiting.extract_if(.., |life| life.sort_key.stage == first));
+            stage.sort_unstable_by_key(|life| life.sort_key.order);
             let crowded = stage.len() > L::WIDTH;
             for lives in stage.chunks_mut(L::WIDTH) {
                 self.load(&mut batch, lives, &states);
@@ -110,7 +109,7 @@ impl Lives<'_> {
                     let outcome = batch.outcome(lane, life.notices);
                     match outcomes.get_mut(life.index) {
                         Some(own) => *own = outcome,
-                        // It holds the places of any before it that have yet to end.
+                        // The outcome also fills the places of earlier lives that have yet to end.
                         None => outcomes.resize(life.index + 1, outcome),
                     }
                 }
@@ -144,7 +143,7 @@ impl Lives<'_> {
             for (&slot, &value) in model.given.iter().zip(&batch.service.given) {
                 batch.v.put(slot, value.into());
             }
-            batch.v.put(model.clock.installed, batch.life.began[0]);
+            batch.v.put(model.clock.installed, batch.life.installed_hours);
             for &slot in &model.memo_slots {
                 batch.v.put(slot, f64::NAN.into());
             }

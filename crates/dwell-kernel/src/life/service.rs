@@ -1,4 +1,4 @@
-//! What is one location's own within its unit's history: its values, its installation and its inspections.
+//! A location's service record within its unit's history: its values, its installation and its inspections.
 
 use super::batch::LifeState;
 use super::cycle::SAME_TIME;
@@ -11,9 +11,9 @@ use crate::numeric::{BitMask, Fields};
 pub struct ServiceRecord {
     /// A value for each of the model's `given`.
     pub given: Vec<f64>,
-    /// Its life starts with the first cycle from this position that begins at these hours of its unit, or later.
+    /// When its life starts.
     pub installed: Installation,
-    /// In order of time.
+    /// Its inspections, in order of time.
     pub inspections: Vec<Inspection>,
 }
 
@@ -27,7 +27,7 @@ pub struct Installation {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Inspection {
-    /// Of the unit.
+    /// Operating hours of the unit.
     pub hours: f64,
     pub finding: Finding,
 }
@@ -35,12 +35,12 @@ pub struct Inspection {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Finding {
     Nothing,
-    /// As measured, in mm.
+    /// A crack, with its measured depth and the standard deviation of sizing, in mm.
     Crack {
         depth: f64,
         sd: f64,
     },
-    /// It is still to come, and a crack that it finds ends the life. The key tells its draw from the others'.
+    /// An inspection that is still to come. A crack that it finds ends the life. The key identifies its random draw.
     Planned {
         key: u32,
     },
@@ -53,7 +53,7 @@ impl Inspection {
 }
 
 impl ServiceRecord {
-    /// Its lives begin as all zeros.
+    /// Whether the location's lives begin with a state of all zeros.
     pub(super) fn starts_from_zero(&self) -> bool {
         self.installed == Default::default() && self.inspections.is_empty()
     }
@@ -96,13 +96,13 @@ impl Model {
         at
     }
 
-    /// A life before its first cycle.
+    /// The state of a life before its first cycle.
     pub(super) fn initial_state(&self, draws: &dyn Draws, index: usize) -> LifeState<f64> {
         let service = draws.service();
         let (at, mut life) = (self.installation(draws, index), LifeState::<f64>::zero());
         life.cycles = at.cycles.into();
-        life.began = [at.hours, life.cycles];
-        life.phase = [at.phase as f64, at.phase_start_cycles.into()];
+        (life.installed_hours, life.installed_cycles) = (at.hours, life.cycles);
+        (life.phase, life.phase_start_cycles) = (at.phase as f64, at.phase_start_cycles.into());
         let passed = service.inspections_before(at.hours);
         (life.inspections_done, life.next_inspection_hours, life.likelihood) =
             (passed as f64, service.inspection_hours(passed), 1.0);

@@ -1,27 +1,36 @@
-//! Takes one pack of lives through the history, choosing at each step a cycle that many of them need.
+//! Takes one batch of lives through the history, choosing at each step a cycle that many of them need.
 
 use super::Mode;
 use super::batch::{LifeBatch, LifeState};
 use super::cycle_jump::growth::PendingJump;
 use super::history::{CycleGroup, Future, History, Position};
 use super::model::Model;
-use crate::numeric::{BitMask, Fields, Lane, noinline};
+use crate::numeric::{BitMask, Lane, noinline};
 use crate::trace::Numbers;
 
-/// Lives at different stages need different work, so they do not share a pack.
+/// Lives at different stages need different work, so they do not share a batch.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
     #[default]
     Uncracked,
     Cracked,
-    /// It is known how fast the crack grows.
+    /// The crack has grown through a whole block, so its rate is known.
     KnownGrowthRate,
 }
 
-/// About what it costs to park a pack and seat another, in cycles.
+/// Sorts lives so that those in one batch take the same branches, which reduces SIMD divergence.
+#[derive(Clone, Copy, Default)]
+pub(super) struct SortKey {
+    pub stage: Stage,
+    /// The order within the stage: by place in the history, and then by cycles or by the crack's rate of growth.
+    pub order: u64,
+}
+
+/// About what it costs to store one batch of lives and load another, in cycles.
 const RELOAD_COST: usize = 2;
 
 pub(super) struct Tracer<'t> {
+    /// Whether jumped cycles get rows too.
     pub whole: bool,
     pub each: &'t mut dyn FnMut(u32, usize, Numbers),
 }
@@ -40,25 +49,29 @@ impl History {
 }
 
 impl Model {
-    /// The stage of a life, and its order among the others at that stage: by its place, and then by its cycles
-    /// or by how fast its crack grows.
-    pub(super) fn sort_key<L: Lane>(&self, life: &LifeState<L>, lane: usize) -> (Stage, u64) {
+    pub(super) fn sort_key<L: Lane>(&self, life: &LifeState<L>, lane: usize) -> SortKey {
         let (cycles, cracked) = (life.cycles.lane(lane), self.has_geometry && life.crack.present.has(lane));
         let repeats = matches!(self.history.future, Future::Repeat(_));
         let place = if repeats { self.history.place(cycles) as u64 } else { 0 };
         if !cracked || life.growth_trend.known.lane(lane) == 0.0 {
-            return (if cracked { Stage::Cracked } else { Stage::Uncracked }, place << 32 | cycles as u64);
+            return SortKey {
+                stage: if cracked { Stage::Cracked } else { Stage::Uncracked },
+                order: place << 32 | cycles as u64,
+            };
         }
-        let ln_relative_rate =
-            life.growth_trend.differences[0][0].lane(lane) - Lane::rough_ln(life.crack.size.depth.lane(lane));
-        (Stage::KnownGrowthRate, place << 32 | u64::from((ln_relative_rate * -1e3) as u32))
+        let ln_relative_rate = life.growth_trend.ln_depth_increment().lane(lane)
+            - Lane::rough_ln(life.crack.size.depth.lane(lane));
+        SortKey {
+            stage: Stage::KnownGrowthRate,
+            order: place << 32 | u64::from((ln_relative_rate * -1e3) as u32),
+        }
     }
 }
 
 impl<L: Lane> LifeBatch<'_, L> {
-    /// Takes the lanes of `on` through at least one cycle, and goes on while any is still at its stage. If
-    /// the stage is `crowded`, so that other lives could fill the idle lanes, it stops once those have cost
-    /// as much as packing again would.
+    /// Takes the lanes of `on` through at least one cycle, and goes on while any is still at its stage. If the stage
+    /// is `crowded`, so that other lives could fill the idle lanes, it stops once idle lanes have cost as much as
+    /// loading another batch would.
     pub(super) fn advance(
         &mut self,
         stage: Stage,
@@ -94,7 +107,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                         is_pending = self.predict(block, on, pending);
                     }
                 }
-                // The block at the end of a leap may yet be taken back, so it has no rows.
+                // The block at the end of a jump may yet be rejected, so it has no rows.
                 let jumped = is_pending && pending.jumped.any();
                 let traced = if jumped { &mut None } else { &mut *tracer };
                 if let Some(group) = history.common_group_at(place) {
@@ -111,9 +124,9 @@ impl<L: Lane> LifeBatch<'_, L> {
                 let over = place == record || !(on & !self.life.ended).any();
                 if let (Some(block), true) = (&model.repeat_block, is_pending && over) {
                     self.correct(block, pending);
-                    // A life that is taken back is at the start of a block.
+                    // A life whose jump is rejected is back at the start of a block.
                     (is_pending, together) = (false, together && place == record);
-                    // A new notice is followed to its cycle.
+                    // A notice that is new since the jump is traced to its cycle.
                     if let (Some(before), Some(Tracer { whole, .. }), true) = (&before, &tracer, jumped)
                         && (*whole || self.v.notices() != pending.notices)
                     {
@@ -136,8 +149,8 @@ impl<L: Lane> LifeBatch<'_, L> {
         });
     }
 
-    /// A step where the next cycle may differ from life to life. `chosen` holds the runs that lanes wait for.
-    /// In a mix, only the most wanted is computed: the others gather more lanes meanwhile.
+    /// A step where the next cycle may differ from life to life. `chosen` holds the groups that lanes wait for. In a
+    /// mix, only the group with the most lanes is computed: the others gather more lanes meanwhile.
     #[inline(never)]
     fn step_by_lane(
         &mut self,
@@ -162,18 +175,19 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
     }
 
-    /// The run that holds the next cycle of one lane.
+    /// The group that holds the next cycle of one lane.
     fn next_group(&mut self, lane: usize) -> Option<CycleGroup> {
         let life = &mut self.life;
         let (phase, phase_start_cycles) =
-            (life.phase[0].lane(lane) as usize, life.phase[1].lane(lane) as u32);
+            (life.phase.lane(lane) as usize, life.phase_start_cycles.lane(lane) as u32);
         let (hours, cycles) =
-            (life.began[0].lane(lane) + life.hours.lane(lane), life.cycles.lane(lane) as u32);
+            (life.installed_hours.lane(lane) + life.hours.lane(lane), life.cycles.lane(lane) as u32);
         let mut at = Position { hours, cycles, phase, phase_start_cycles };
         let next =
             self.model.history.next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
         if at.phase != phase {
-            life.phase.read(lane, &[at.phase as f64, at.phase_start_cycles.into()]);
+            life.phase.numbers_mut()[lane] = at.phase as f64;
+            life.phase_start_cycles.numbers_mut()[lane] = at.phase_start_cycles.into();
         }
         next
     }

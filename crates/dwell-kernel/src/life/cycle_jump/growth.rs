@@ -1,59 +1,70 @@
-//! Jumps over repeated blocks of cycles, while a crack grows.
+//! Cycle jumping while a crack grows, by a predictor-corrector method.
 //!
-//! What a block adds to the crack and its ligament changes smoothly from one block to the next. A cubic
-//! through the logarithms of the last four gains predicts a run of blocks, and the block after those is
-//! computed in full. How far it misses the cubic is the error estimate. If that is small, a quartic through
-//! all five corrects the sum, as in Adams's methods. If it is not, or anything happens in that block, the
-//! life goes back to where it was and tries a shorter leap.
+//! The increment that a block adds to the crack and its ligament changes smoothly from one block to the next. A cubic
+//! through the logarithms of the last four increments predicts a run of blocks, and the block after those is computed
+//! in full. Its difference from the cubic is the error estimate. If that is small, a quartic through all five
+//! corrects the sum, as in the Adams-Bashforth-Moulton methods. If it is not, or an event falls in that block, the
+//! jump is rejected and the life tries a shorter one.
 
 use crate::crack::{Crack, CrackedSection};
 use crate::expr::Notices;
 use crate::life::batch::LifeBatch;
-use crate::life::cycle_jump::{RepeatBlock, whole_blocks};
+use crate::life::cycle_jump::{RemainingBlocks, RepeatBlock, whole_blocks};
 use crate::numeric::{BitMask, Fields, Lane, lane_state, noinline, set_bits};
 
-/// The miss that is aimed at, in the logarithm of a gain, for a leap as long as the life so far. A shorter
-/// leap may miss by more in proportion, up to a limit.
+/// The target for the error in the logarithm of an increment, for a jump as long as the life so far. The target of a
+/// shorter jump is greater in proportion, up to `MAX_TARGET_ERROR`.
 const TARGET_ERROR: f64 = 2e-4;
 const MAX_TARGET_ERROR: f64 = 2e-2;
-/// A life of more blocks is held to the same error in blocks as this one, so that it ends within a cycle.
+/// A life of more blocks than this is held to the same absolute error in blocks, so that it ends within a cycle.
 const MAX_BLOCKS_IN_TARGET: f64 = 80.0;
-/// A leap that misses by so many times that is taken back; and by so many, has crossed a kink.
+/// A jump whose error is so many times the target is rejected.
 const REJECTION_RATIO: f64 = 2.5;
+/// A jump whose error is so many times the target is taken to have crossed a kink.
 const KINK_RATIO: f64 = 10.0;
-/// Added to every gain, so that its logarithm is not that of zero or of a rounding error.
+/// Added to every increment, so that its logarithm is not that of zero or of a rounding error.
 const MIN_INCREMENT: f64 = 1e-13;
 
-/// How many gains predict a leap.
+/// How many increments predict a jump.
 const NODES: usize = 4;
 
 lane_state! {
-    /// The gains of the last blocks that were computed.
+    /// The increments of the last blocks that were computed.
     struct GrowthTrend {
-        /// How many blocks there are, and the number of each, the latest first.
+        /// How many blocks are known.
         known: L,
+        /// The number of each of the known blocks, the latest first.
         blocks: [L; NODES],
-        /// For each state, the divided differences of the logarithm of its gain.
+        /// For each state, Newton's divided differences of the logarithm of its increment.
         differences: [[L; NODES]; Crack::<f64>::SLOW],
-        /// The blocks that the next leap should span, the computed one included.
+        /// The blocks that the next jump should span, the computed one included.
         span: L,
-        /// The number of a block by which something is known to happen.
+        /// The number of a block by which an event or a kink is known to come.
         event_by_block: L,
     }
 }
 
-/// A block that is being computed, perhaps at the end of a leap.
+impl<L: Lane> GrowthTrend<L> {
+    /// The logarithm of the growth in depth over the latest block.
+    pub fn ln_depth_increment(&self) -> &L {
+        let [depth, ..] = &self.differences;
+        &depth[0]
+    }
+}
+
+/// A block that is being computed, perhaps at the end of a jump that has yet to be accepted.
 pub(in crate::life) struct PendingJump<L: Lane> {
-    /// The life before the leap.
+    /// The crack, the hours, the cycles and the notices are those before the jump.
     crack: Crack<L>,
     hours: L,
     cycles: L,
     pub notices: Notices,
     on: BitMask<L>,
-    /// The lanes that leapt to it.
+    /// The lanes that jumped to this block.
     pub jumped: BitMask<L>,
-    /// The number of the first block that is spanned, and how many are.
+    /// The number of the first block that the jump spans.
     first: L,
+    /// How many blocks the jump spans, the computed one included.
     span: L,
     /// The states at the start of the computed block.
     from: [L; Crack::<f64>::SLOW],
@@ -78,7 +89,7 @@ impl<L: Lane> PendingJump<L> {
     }
 }
 
-/// Three points and their weights that sum any quintic over a run of whole numbers: Gauss's rule for a sum.
+/// Gauss's three-point rule for a sum, which is exact for any quintic over consecutive whole numbers.
 struct GaussRule<L> {
     points: [L; 3],
     weights: [L; 3],
@@ -96,14 +107,14 @@ impl<L: Lane> GaussRule<L> {
         }
     }
 
-    /// The sum of the gains, from Newton's form of their logarithm.
+    /// The sum of the increments, from Newton's form of their logarithm.
     #[inline(always)]
     fn sum(&self, blocks: &[L], differences: &[L]) -> L {
         noinline!({
             let mut sum = L::from(0.0);
             for i in 0..3 {
-                let gain = newton_form(blocks, differences, &self.points[i]).rough_exp() - MIN_INCREMENT;
-                sum = gain.mul_add(self.weights[i], sum);
+                let increment = newton_form(blocks, differences, &self.points[i]).rough_exp() - MIN_INCREMENT;
+                sum = increment.mul_add(self.weights[i], sum);
             }
             sum.max(0.0)
         })
@@ -120,8 +131,8 @@ fn newton_form<L: Lane>(blocks: &[L], differences: &[L], at: &L) -> L {
 }
 
 impl<L: Lane> LifeBatch<'_, L> {
-    /// At the start of a block, moves on those lanes of `on` that can leap. Returns whether the block is one to
-    /// `correct` from.
+    /// The predictor: at the start of a block, moves on those lanes of `on` that can jump. Returns whether `correct`
+    /// must be called at the end of the block.
     #[inline(always)]
     pub(in crate::life) fn predict(
         &mut self,
@@ -136,7 +147,8 @@ impl<L: Lane> LifeBatch<'_, L> {
             return false;
         };
         noinline!({
-            let (life, [hours, mut blocks_left]) = (&self.life, self.blocks_left(block));
+            let life = &self.life;
+            let RemainingBlocks { count: mut blocks_left, hours_each: hours } = self.remaining_blocks(block);
             let mut on = on & life.crack.growing & blocks_left.at_least(1.0);
             for group in &block.groups {
                 if let Some(short) = body(group).and_then(|body| body.short.as_ref()) {
@@ -156,7 +168,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 trend.event_by_block.above(first),
                 blocks_left.min(((trend.event_by_block - first) * 0.5).ceil()),
             );
-            // Equal leaps reach the end in no more of them, and with less error.
+            // Jumps of equal length reach the end in no more jumps, and with less error.
             let span = (blocks_left / (blocks_left / trend.span.floor().max(1.0)).ceil()).ceil().max(1.0);
             let jumped = on & span.above(1.0);
             let span = jumped.select(span, 1.0);
@@ -180,7 +192,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         })
     }
 
-    /// At the end of the block, corrects each leap or takes it back.
+    /// The corrector: at the end of the block, corrects each jump or rejects it.
     #[inline(always)]
     pub(in crate::life) fn correct(&mut self, block: &RepeatBlock, pending: &PendingJump<L>) {
         let Some(body) = self.model.section(&block.groups[0]).and_then(|it| it.body.as_ref()) else { return };
@@ -243,8 +255,8 @@ impl<L: Lane> LifeBatch<'_, L> {
     }
 }
 
-/// From the last span, how many times its miss could have been greater, and how many gains predicted it.
-/// While those are few, each leap is of a higher order than the last, and so can be much longer.
+/// Step size control: the next span, from the last one, its target over its error, and how many increments predicted
+/// it. While those are few, each jump is of a higher order than the last, and so can be much longer.
 #[inline(always)]
 fn next_span<L: Lane>(span: L, headroom: L, known: L) -> L {
     let boost = known.below(3.0).select(20.0, known.below(4.0).select(4.0, 0.7));

@@ -1,75 +1,120 @@
-//! Jumps over repeated blocks of cycles, before there is a crack.
+//! Cycle jumping before there is a crack, by extrapolation to the stabilised hysteresis loop.
 //!
-//! All that a block inherits from the last is the loop's datum, once it holds a reset of primary creep. That
-//! datum closes on its limit by a known ratio ρ in each block. So one block is tried at the limit, on a copy
-//! of the life, and the damage of those between is a parabola in the datum, through that block and the last
-//! two. The life jumps if the parabola's bend, which stands for its error, hardly matters to the sum.
+//! Once a block holds a reset of primary creep, all that it inherits from the last block is the loop's datum. That
+//! datum converges on its limit by a known ratio ρ in each block. So one block is computed at the limit, on a copy
+//! of the life, and the damage of the blocks between is a parabola in the datum, through that block and the last
+//! two. The life jumps if the parabola's quadratic term, which is the error estimate, hardly matters to the sum.
 
+use super::{RemainingBlocks, RepeatBlock, UncrackedBlock, whole_blocks};
 use crate::initiation::{CreepFatigue, Initiation};
 use crate::life::batch::LifeBatch;
-use crate::life::cycle_jump::{RepeatBlock, UncrackedBlock, whole_blocks};
-use crate::numeric::{BitMask, Lane, lane_state, noinline};
+use crate::numeric::{BitMask, Fields, Lane, lane_state, noinline};
 
-/// With no trial block: how much of its own size the damage of a block, and the datum of the loop's height,
-/// may have yet to move.
+/// A life jumps with no block at the limit if the damage of a block has yet to change by less than this share.
 const DAMAGE_DRIFT: f64 = 1e-3;
+/// The datum has converged if it has yet to move by less than this share of the loop's height.
 const DATUM_DRIFT: f64 = 3e-4;
-/// With one: the share of the damage of the jump that the bend may account for.
+/// The share of a jump's damage that the parabola's quadratic term may account for.
 const QUADRATIC_SHARE: f64 = 4e-5;
-/// A trial block is not worth its cost with fewer blocks than this to go.
+/// A block at the limit is not worth its cost with fewer blocks than this to go.
 const MIN_BLOCKS_FOR_LIMIT: f64 = 4.0;
+
+lane_state! {
+    /// What changes from block to block before there is a crack: either its values, or their increments over a block.
+    struct Totals {
+        fatigue: L,
+        creep: L,
+        reverse_datum: L,
+        forward_datum: L,
+        /// The ligament's life fraction.
+        ligament: L,
+    }
+}
+
+impl<L: Lane> Totals<L> {
+    #[inline(always)]
+    fn damage(&self) -> CreepFatigue<L> {
+        CreepFatigue { fatigue: self.fatigue, creep: self.creep }
+    }
+}
 
 lane_state! {
     /// What the last blocks did.
     struct DamageTrend {
         /// How many starts of blocks have been seen, from the end of the last jump.
-        seen: L,
-        /// At the last of them: fatigue and creep damage, the two datums, and the ligament's damage.
-        totals: [L; 5],
-        /// The fatigue and creep damage of the block before.
-        gains: [L; 2],
-        /// Set if a dwell since then began from a reset.
+        blocks_seen: L,
+        /// The totals at the start of the last block.
+        totals: Totals<L>,
+        /// The damage of the block before the last.
+        previous: CreepFatigue<L>,
+        /// Set if a dwell of the last block began from a reset.
         reset: BitMask<L>,
-        /// Set once a block has been tried at the limit, and then its damage, or NaN if it could not be ended.
-        tried: BitMask<L>,
-        limits: [L; 2],
+        /// Set once a block has been computed at the limit of the datum.
+        has_limit: BitMask<L>,
+        /// The damage of the block at the limit, or NaN if the life ended in that block.
+        limit: CreepFatigue<L>,
     }
 }
 
-/// The damage of the n-th block from now, as `limit` + `slope` ρⁿ + `bend` ρ²ⁿ.
+/// The damage of the n-th block from now, as `limit` + `linear` ρⁿ + `quadratic` ρ²ⁿ.
 struct Parabola<L> {
     limit: L,
-    slope: L,
-    bend: L,
+    linear: L,
+    quadratic: L,
 }
 
 impl<L: Lane> Parabola<L> {
+    /// Through the damage of the block before the last, of the last, and of the block at the limit.
     #[inline(always)]
-    fn through([before, last, limit]: [L; 3], ratio: L) -> Self {
-        let bend = ratio * (ratio * (before - limit) - (last - limit)) / ratio.complement();
-        Self { limit, slope: last - limit - bend, bend }
+    fn through(previous: L, last: L, limit: L, ratio: L) -> Self {
+        let quadratic = ratio * (ratio * (previous - limit) - (last - limit)) / ratio.complement();
+        Self { limit, linear: last - limit - quadratic, quadratic }
     }
 
-    /// What the blocks add beyond the limit's share, from the sums of ρⁿ and ρ²ⁿ over them.
+    /// What some blocks add beyond `limit` each.
     #[inline(always)]
-    fn excess(&self, series: &[L; 2]) -> L {
-        self.slope.mul_add(series[0], self.bend * series[1])
+    fn excess(&self, sums: &GeometricSums<L>) -> L {
+        self.linear.mul_add(sums.of_ratio, self.quadratic * sums.of_square)
+    }
+
+    /// The damage after some blocks from `total`, and the lanes in which the error estimate is within `share` of
+    /// what those blocks add.
+    #[inline(always)]
+    fn extrapolate(&self, total: L, blocks: L, sums: &GeometricSums<L>, share: f64) -> (L, BitMask<L>) {
+        let after = self.limit.mul_add(blocks, self.excess(sums)) + total;
+        let error = (self.quadratic * (sums.of_ratio - sums.of_square)).abs();
+        (after, error.at_most((after - total) * share).mask())
     }
 }
 
-/// ρ + ρ² + ... and ρ² + ρ⁴ + ..., each of so many terms.
-#[inline(always)]
-fn series<L: Lane>(ratio: L, terms: L) -> [L; 2] {
-    let used = -(ratio.ln() * terms.max(1.0)).exp_m1();
-    let first = ratio * used / ratio.complement();
-    [first, first * ratio * (-used + 2.0) / (ratio + 1.0)]
+/// Two geometric series with the same number of terms.
+struct GeometricSums<L> {
+    /// ρ + ρ² + ...
+    of_ratio: L,
+    /// ρ² + ρ⁴ + ...
+    of_square: L,
+}
+
+impl<L: Lane> GeometricSums<L> {
+    #[inline(always)]
+    fn new(ratio: L, terms: L) -> Self {
+        let used = -(ratio.ln() * terms.max(1.0)).exp_m1();
+        let of_ratio = ratio * used / ratio.complement();
+        Self { of_ratio, of_square: of_ratio * ratio * (-used + 2.0) / (ratio + 1.0) }
+    }
 }
 
 impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
-    fn totals(&self) -> [L; 5] {
+    fn totals(&self) -> Totals<L> {
         let damage = &self.life.damage;
-        [damage.fatigue, damage.creep, damage.datums.reverse, damage.datums.forward, self.life.crack.damage]
+        Totals {
+            fatigue: damage.fatigue,
+            creep: damage.creep,
+            reverse_datum: damage.datums.reverse,
+            forward_datum: damage.datums.forward,
+            ligament: self.life.crack.damage,
+        }
     }
 
     /// At the start of a block, moves on those lanes of `on` that can jump.
@@ -80,146 +125,147 @@ impl<L: Lane> LifeBatch<'_, L> {
         };
         let Some(initiation) = &section.initiation else { return };
         noinline!({
-            let (damage_trend, mut gains) = (&self.life.damage_trend, self.totals());
-            for (gain, &total) in gains.iter_mut().zip(&damage_trend.totals) {
-                *gain = *gain - total;
-            }
-            let ready =
-                on & damage_trend.seen.at_least(2.0) & (damage_trend.reset | BitMask::all_if(!plan.hardens));
+            let (trend, now) = (&self.life.damage_trend, self.totals());
+            let increments = Totals {
+                fatigue: now.fatigue - trend.totals.fatigue,
+                creep: now.creep - trend.totals.creep,
+                reverse_datum: now.reverse_datum - trend.totals.reverse_datum,
+                forward_datum: now.forward_datum - trend.totals.forward_datum,
+                ligament: now.ligament - trend.totals.ligament,
+            };
+            let ready = on & trend.blocks_seen.at_least(2.0) & (trend.reset | BitMask::all_if(!plan.hardens));
             let mut jumped = BitMask::NONE;
             if ready.any() {
-                jumped = self.jump_if_converged(
-                    (block, plan),
-                    (initiation, section.ligament.ruptures),
-                    &gains,
-                    ready,
-                );
+                let ruptures = section.ligament.ruptures;
+                jumped = self.jump_if_converged(block, plan, initiation, ruptures, &increments, ready);
             }
-            let (totals, damage_trend) = (self.totals(), &mut self.life.damage_trend);
-            for (kept, value) in
-                damage_trend.totals.iter_mut().zip(totals).chain(damage_trend.gains.iter_mut().zip(gains))
-            {
-                kept.set(on, value);
-            }
-            damage_trend.seen.set(on, jumped.select(1.0, damage_trend.seen + 1.0));
-            damage_trend.reset.set(on, false);
+            let (totals, trend) = (self.totals(), &mut self.life.damage_trend);
+            trend.totals.copy_where(on, &totals);
+            trend.previous.copy_where(on, &increments.damage());
+            trend.blocks_seen.set(on, jumped.select(1.0, trend.blocks_seen + 1.0));
+            trend.reset.set(on, false);
         });
     }
 
-    /// `gains` is what the last block added to the totals. Returns the lanes that jumped.
+    /// Jumps as many blocks as fall short of a crack, of rupture and of the end of the history. `last` is what the
+    /// last block added to the totals. Returns the lanes that jumped.
     #[inline(always)]
     fn jump_if_converged(
         &mut self,
-        (block, plan): (&RepeatBlock, &UncrackedBlock),
-        (initiation, ruptures): (&Initiation, bool),
-        gains: &[L; 5],
+        block: &RepeatBlock,
+        plan: &UncrackedBlock,
+        initiation: &Initiation,
+        ruptures: bool,
+        last: &Totals<L>,
         on: BitMask<L>,
     ) -> BitMask<L> {
         let (v, totals, envelope) = (self.v, self.totals(), &initiation.envelope);
         let ratio = if plan.loops > 0 { v.get(initiation.alpha).pow(plan.loops as f64) } else { 0.0.into() };
-        let (ratio, [hours, mut room]) = (ratio.min(1.0 - 1e-7), self.room(block));
+        let ratio = ratio.min(1.0 - 1e-7);
+        let RemainingBlocks { count: mut blocks_left, hours_each } = self.remaining_blocks(block);
         if ruptures {
-            room = room.min(whole_blocks(totals[4].complement() / gains[4]));
+            blocks_left = blocks_left.min(whole_blocks(totals.ligament.complement() / last.ligament));
         }
         let (tail, slack) = (ratio / ratio.complement(), ratio.complement() * v.tolerance);
-        let placed = gains[2].abs().at_most((totals[2] + totals[3]) * slack * DATUM_DRIFT);
-        let ahead = room.min(envelope.steps_to_initiation(
-            v,
-            CreepFatigue { fatigue: totals[0], creep: totals[1] },
-            CreepFatigue { fatigue: gains[0], creep: gains[1] },
-        ));
-        let trying = on & !placed & !self.life.damage_trend.tried & ahead.at_least(MIN_BLOCKS_FOR_LIMIT);
-        if trying.any() {
-            self.evaluate_limit_block((block, plan), [gains[2] * tail, gains[3] * tail], trying);
+        let height = totals.reverse_datum + totals.forward_datum;
+        let datum_converged = last.reverse_datum.abs().at_most(height * slack * DATUM_DRIFT);
+        let to_crack = envelope.steps_to_initiation(v, totals.damage(), last.damage());
+        let needs_limit = on
+            & !datum_converged
+            & !self.life.damage_trend.has_limit
+            & blocks_left.min(to_crack).at_least(MIN_BLOCKS_FOR_LIMIT);
+        if needs_limit.any() {
+            let (reverse_shift, forward_shift) = (last.reverse_datum * tail, last.forward_datum * tail);
+            self.evaluate_limit_block(block, plan, reverse_shift, forward_shift, needs_limit);
         }
 
-        let damage_trend = &self.life.damage_trend;
-        let (tried, mut settled) = (damage_trend.tried & damage_trend.limits[0].finite(), placed);
-        let mut parabola = |i: usize| {
+        let trend = &self.life.damage_trend;
+        let (has_limit, mut converged) = (trend.has_limit & trend.limit.fatigue.finite(), datum_converged);
+        let mut parabola = |previous: &L, last: &L, limit: &L| {
             noinline!({
-                let change = gains[i] - damage_trend.gains[i];
-                settled = settled & change.abs().at_most(gains[i] * slack * DAMAGE_DRIFT);
+                let change = *last - *previous;
+                converged = converged & change.abs().at_most(*last * slack * DAMAGE_DRIFT);
                 Parabola::through(
-                    [
-                        damage_trend.gains[i],
-                        gains[i],
-                        tried.select(damage_trend.limits[i], change.mul_add(tail, gains[i])),
-                    ],
+                    *previous,
+                    *last,
+                    has_limit.select(*limit, change.mul_add(tail, *last)),
                     ratio,
                 )
             })
         };
-        let [fatigue, creep] = [parabola(0), parabola(1)];
-        let (mut blocks, limits) = (room, [fatigue.limit, creep.limit]);
+        let fatigue = parabola(&trend.previous.fatigue, &last.fatigue, &trend.limit.fatigue);
+        let creep = parabola(&trend.previous.creep, &last.creep, &trend.limit.creep);
+        // Fixed-point iteration for the number of blocks, on which the excess over the limit depends.
+        let (mut blocks, limit) = (blocks_left, CreepFatigue { fatigue: fatigue.limit, creep: creep.limit });
         for _ in 0..3 {
-            let sums = series(ratio, blocks);
-            let from = [totals[0] + fatigue.excess(&sums), totals[1] + creep.excess(&sums)];
-            blocks = room.min(whole_blocks(envelope.steps_to_initiation(
-                v,
-                CreepFatigue { fatigue: from[0], creep: from[1] },
-                CreepFatigue { fatigue: limits[0], creep: limits[1] },
-            )));
+            let sums = GeometricSums::new(ratio, blocks);
+            let from = CreepFatigue {
+                fatigue: totals.fatigue + fatigue.excess(&sums),
+                creep: totals.creep + creep.excess(&sums),
+            };
+            blocks = blocks_left.min(whole_blocks(envelope.steps_to_initiation(v, from, limit)));
         }
-        let (sums, mut landing, mut straight) = (series(ratio, blocks), limits, tried);
-        for (i, parabola) in [&fatigue, &creep].into_iter().enumerate() {
-            landing[i] = parabola.limit.mul_add(blocks, parabola.excess(&sums)) + totals[i];
-            straight = straight
-                & (parabola.bend * (sums[0] - sums[1]))
-                    .abs()
-                    .at_most((landing[i] - totals[i]) * (QUADRATIC_SHARE * v.tolerance));
-        }
-        let uncracked = landing[1].below(envelope.creep_limit(v, landing[0]) - 1e-9);
-        let jumping = on & (settled | straight) & blocks.at_least(2.0) & uncracked;
+        let (sums, share) = (GeometricSums::new(ratio, blocks), QUADRATIC_SHARE * v.tolerance);
+        let (fatigue_after, fatigue_accurate) = fatigue.extrapolate(totals.fatigue, blocks, &sums, share);
+        let (creep_after, creep_accurate) = creep.extrapolate(totals.creep, blocks, &sums, share);
+        let accurate = has_limit & fatigue_accurate & creep_accurate;
+        let uncracked = creep_after.below(envelope.creep_limit(v, fatigue_after) - 1e-9);
+        let jumping = on & (converged | accurate) & blocks.at_least(2.0) & uncracked;
         if jumping.any() {
             let life = &mut self.life;
-            let within = life.creep_damage_at_group_start.at_least(life.damage_trend.totals[1]);
-            life.creep_damage_at_group_start.add_where(jumping & within, landing[1] - totals[1]);
-            life.damage.fatigue.set(jumping, landing[0]);
-            life.damage.creep.set(jumping, landing[1]);
-            life.damage.datums.reverse.add_where(jumping, gains[2] * sums[0]);
-            life.damage.datums.forward.add_where(jumping, gains[3] * sums[0]);
-            life.hours.add_where(jumping, hours * blocks);
-            life.crack.damage.add_where(jumping, gains[4] * blocks);
+            let group_began_in_block =
+                life.creep_damage_at_group_start.at_least(life.damage_trend.totals.creep);
+            life.creep_damage_at_group_start
+                .add_where(jumping & group_began_in_block, creep_after - totals.creep);
+            life.damage.fatigue.set(jumping, fatigue_after);
+            life.damage.creep.set(jumping, creep_after);
+            life.damage.datums.reverse.add_where(jumping, last.reverse_datum * sums.of_ratio);
+            life.damage.datums.forward.add_where(jumping, last.forward_datum * sums.of_ratio);
+            life.hours.add_where(jumping, hours_each * blocks);
+            life.crack.damage.add_where(jumping, last.ligament * blocks);
             life.cycles.add_where(jumping, blocks * block.length);
             if self.defers_creep {
-                life.deferred_creep_hours.add_where(jumping, hours * blocks);
+                life.deferred_creep_hours.add_where(jumping, hours_each * blocks);
             } else {
-                self.strain_ligament((block, plan), jumping.select(blocks, 0.0));
+                self.strain_ligament(block, plan, jumping.select(blocks, 0.0));
             }
         }
         jumping
     }
 
-    /// Finds the damage of a block whose datums have moved on by `rest`, and leaves the lives as they were.
+    /// Finds the damage of a block whose datums have been shifted to their limits, and leaves the lives as they were.
     #[inline(always)]
     fn evaluate_limit_block(
         &mut self,
-        (block, plan): (&RepeatBlock, &UncrackedBlock),
-        rest: [L; 2],
+        block: &RepeatBlock,
+        plan: &UncrackedBlock,
+        reverse_shift: L,
+        forward_shift: L,
         on: BitMask<L>,
     ) {
         noinline!({
             let (life, notices) = (self.life, self.v.notices());
-            self.life.damage.datums.reverse = life.damage.datums.reverse + rest[0];
-            self.life.damage.datums.forward = life.damage.datums.forward + rest[1];
-            // A block that carries on from the hardening of the last is tried twice.
+            self.life.damage.datums.reverse = life.damage.datums.reverse + reverse_shift;
+            self.life.damage.datums.forward = life.damage.datums.forward + forward_shift;
+            // A block that carries on from the hardening of the last is computed twice.
             let inherits = on & life.damage.continuous_hardening & BitMask::all_if(plan.hardens);
             self.dry_run_block(block, inherits);
-            let began = [self.life.damage.fatigue, self.life.damage.creep];
+            let before = CreepFatigue { fatigue: self.life.damage.fatigue, creep: self.life.damage.creep };
             self.dry_run_block(block, on);
-            let limits = [self.life.damage.fatigue - began[0], self.life.damage.creep - began[1]];
-            let ended = self.life.ended;
+            let (damage, ended) = (&self.life.damage, self.life.ended);
+            let limit = CreepFatigue {
+                fatigue: ended.select(f64::NAN, damage.fatigue - before.fatigue),
+                creep: ended.select(f64::NAN, damage.creep - before.creep),
+            };
 
             self.life = life;
             self.v.restore_notices(&notices, on);
-            self.life.damage_trend.tried.set(on, true);
-            for (kept, limit) in self.life.damage_trend.limits.iter_mut().zip(limits) {
-                kept.set(on, ended.select(f64::NAN, limit));
-            }
+            self.life.damage_trend.has_limit.set(on, true);
+            self.life.damage_trend.limit.copy_where(on, &limit);
         });
     }
 
-    /// One block in which no crack appears, and which is no part of any trace.
+    /// Computes one block in which no crack appears, and which is no part of any trace.
     #[inline(always)]
     fn dry_run_block(&mut self, block: &RepeatBlock, on: BitMask<L>) {
         self.dry_run = true;
@@ -234,16 +280,12 @@ impl<L: Lane> LifeBatch<'_, L> {
         self.dry_run = false;
     }
 
-    /// Strains the ligament through the blocks that its life has jumped.
+    /// Adds to the ligament the creep strain of the blocks that its life has jumped.
     #[inline(always)]
-    fn strain_ligament(
-        &mut self,
-        (block, plan): (&RepeatBlock, &UncrackedBlock),
-        mut deferred_creep_hours: L,
-    ) {
-        noinline!(while deferred_creep_hours.above(0.0).any() {
-            let (v, on, mut hours) = (self.v, deferred_creep_hours.above(0.0).mask(), L::from(0.0));
-            let blocks = if plan.alike { deferred_creep_hours } else { 1.0.into() };
+    fn strain_ligament(&mut self, block: &RepeatBlock, plan: &UncrackedBlock, mut blocks_left: L) {
+        noinline!(while blocks_left.above(0.0).any() {
+            let (v, on, mut hours) = (self.v, blocks_left.above(0.0).mask(), L::from(0.0));
+            let blocks = if plan.alike { blocks_left } else { 1.0.into() };
             for (index, group) in block.groups.iter().enumerate() {
                 let Some(section) = self.model.section(group).filter(|it| it.ligament.creep.is_some()) else {
                     return;
@@ -254,7 +296,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                     hours = 0.0.into();
                 }
             }
-            deferred_creep_hours.add_where(on, -blocks);
+            blocks_left.add_where(on, -blocks);
         });
     }
 }

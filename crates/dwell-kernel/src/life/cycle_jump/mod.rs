@@ -1,5 +1,6 @@
-//! The repeated block of a history, where nothing in it changes with age or from cycle to cycle. Such
-//! blocks may be summed in place of computed: by `jump` before there is a crack, and by `leap` after.
+//! Cycle jumping: where a block of cycles repeats, and nothing in it changes with age or from cycle to cycle, many
+//! blocks are summed by extrapolation in place of being computed. `initiation` does that before there is a crack, and
+//! `growth` while one grows.
 
 pub(super) mod growth;
 pub(super) mod initiation;
@@ -11,27 +12,35 @@ use crate::numeric::Lane;
 
 pub struct RepeatBlock {
     pub(super) groups: Vec<CycleGroup>,
-    /// The cycles in each.
+    /// The number of cycles in a block.
     pub(super) length: f64,
-    /// The unit's hours and cycles at which the history ends, or a later phase takes over.
-    until: [f64; 2],
-    /// If blocks may be jumped before there is a crack.
+    /// The unit's hours at which the history ends, or a later phase takes over.
+    until_hours: f64,
+    /// The unit's cycles at which the history ends, or a later phase takes over.
+    until_cycles: f64,
+    /// What a jump needs to know, if blocks may be jumped before there is a crack.
     pub(super) uncracked: Option<UncrackedBlock>,
-    /// They may be while one grows.
+    /// Whether blocks may be jumped while a crack grows.
     pub(super) cracked: bool,
 }
 
 pub(super) struct UncrackedBlock {
     /// How many of a block's cycles are hysteresis loops.
     pub loops: u64,
-    /// The ligament creeps alike in all of them.
+    /// The ligament has the same stress and creep law in every cycle of the block.
     pub alike: bool,
-    /// Its dwells harden, so it repeats only if it holds a reset.
+    /// The block's dwells harden, so it repeats only if it holds a reset of primary creep.
     pub hardens: bool,
 }
 
+/// The whole blocks that end before the first phase of the history does.
+struct RemainingBlocks<L> {
+    count: L,
+    hours_each: L,
+}
+
 impl Section {
-    /// What its uncracked ligament does next depends on how far it has crept.
+    /// Whether the uncracked ligament behaves according to how far it has already crept.
     fn depends_on_creep_history(&self) -> bool {
         self.ligament.creep.as_ref().is_some_and(|creep| creep.ends_in_rupture())
             || self.body.as_ref().is_some_and(|body| body.relaxes_uncracked())
@@ -74,18 +83,24 @@ impl RepeatBlock {
                 });
             cracked &= own.body.as_ref().is_some_and(|body| !body.has_damaged_zone());
         }
-        let end = [history.until_hours, history.until_cycle.min(MAX_CYCLES.into()) as f64];
-        let until = history
-            .later_phases
-            .iter()
-            .fold(end, |end, phase| [end[0].min(phase.from_hours), end[1].min(phase.from_cycles)]);
+        let (phases, last_cycle) =
+            (history.later_phases.iter(), history.until_cycle.min(MAX_CYCLES.into()) as f64);
+        let until_hours = phases.clone().map(|phase| phase.from_hours).fold(history.until_hours, f64::min);
+        let until_cycles = phases.map(|phase| phase.from_cycles).fold(last_cycle, f64::min);
 
-        Some(Self { groups: block.groups.clone(), length: block.cycles() as f64, until, uncracked, cracked })
+        Some(Self {
+            groups: block.groups.clone(),
+            length: block.cycles() as f64,
+            until_hours,
+            until_cycles,
+            uncracked,
+            cracked,
+        })
     }
 }
 
 impl<L: Lane> LifeBatch<'_, L> {
-    /// The hours of all the dwells of a run.
+    /// The hours of all the dwells of a group.
     #[inline(always)]
     pub(super) fn hours_of(&self, group: &CycleGroup) -> L {
         let dwell = if let Some(hours) = group.hours {
@@ -96,20 +111,22 @@ impl<L: Lane> LifeBatch<'_, L> {
         dwell * group.count as f64
     }
 
-    /// The hours of a block, and how many whole blocks end before the first phase of the history does.
     #[inline(always)]
-    pub(super) fn room(&self, block: &RepeatBlock) -> [L; 2] {
+    fn remaining_blocks(&self, block: &RepeatBlock) -> RemainingBlocks<L> {
         let mut hours = L::from(0.0);
         for group in &block.groups {
             hours = hours + self.hours_of(group);
         }
-        let by_cycles = (-self.life.cycles + block.until[1]) / block.length;
-        let room = by_cycles.min((-self.life.unit_hours() + block.until[0]) / hours);
-        [hours, self.life.phase[0].above(0.0).select(0.0, whole_blocks(room))]
+        let by_cycles = (-self.life.cycles + block.until_cycles) / block.length;
+        let room = by_cycles.min((-self.life.unit_hours() + block.until_hours) / hours);
+        RemainingBlocks {
+            hours_each: hours,
+            count: self.life.phase.above(0.0).select(0.0, whole_blocks(room)),
+        }
     }
 }
 
-/// How many whole blocks fall short of some number of them.
+/// The greatest whole number of blocks that is safely less than `room`.
 #[inline(always)]
 pub(super) fn whole_blocks<L: Lane>(room: L) -> L {
     (room * (1.0 - 1e-9) - 1e-3).floor()
