@@ -55,8 +55,8 @@ impl Inputs {
     /// that a result folder can be replayed. A null or a NaN is an empty cell, and messages count the
     /// header as row 1.
     ///
-    /// Its columns may hold numbers, text, booleans, dates and datetimes. Any other, such as a list or a
-    /// duration, is refused when the study is read.
+    /// Its columns may hold numbers, text, booleans, and dates as text or in polars' own types. Any other,
+    /// such as a list or a duration, is refused when the study is read.
     #[must_use]
     pub fn table(mut self, name: impl Into<String>, table: &DataFrame) -> Self {
         let name = name.into();

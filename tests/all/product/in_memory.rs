@@ -1,7 +1,7 @@
 //! Studies that are given as text, with their files and tables in memory.
 
 use dwell::{Inputs, Life, Study};
-use polars::prelude::{Column, DataFrame, DataType, NamedFrom, Series, df};
+use polars::prelude::{Column, DataFrame, NamedFrom, Series, df};
 
 use super::support::{TIMER, assert_says, folder_of, refusal, run, text_of};
 use crate::common::{config, project};
@@ -36,15 +36,14 @@ fn the_station_is_the_same_from_memory_from_a_folder_and_from_its_file() {
 
 #[test]
 fn a_data_frame_gives_the_lives_of_the_same_csv_and_its_result_folder_replays() {
-    let mut welds = df!(
+    let welds = df!(
         "location" => ["# 1 header", "007", "a, \"b\"; c"],
         "cast" => [-7i64, i64::MAX, -7],
         "scale" => [1.234, 1e4 / 3.0, 800.0],
         "consequence" => [Some(0.1f32), Some(f32::NAN), None],
+        "installed" => [None, Some("2024-01-01"), None],
     )
     .unwrap();
-    let days = Series::new("installed".into(), [None, Some(19_723), None]);
-    welds.with_column(days.cast(&DataType::Date).unwrap().into()).unwrap();
     let csv = "location,cast,scale,consequence,installed\n'# 1 header,-7,1.234,0.1,\n\
                007,9223372036854775807,3333.3333333333335,,2024-01-01\n\"a, \"\"b\"\"; c\",-7,800,,\n";
     let folder = folder_of(&[("study.toml", FLEET), ("welds", csv)]);
