@@ -35,23 +35,25 @@ impl TracedLife<'_> {
         let (deepest, surface) = (self.path("lr", "kr"), self.path("lr", "kr_surface"));
         let size = CrackSize { depth: self.life.depth?, half_length: self.life.half_length.unwrap_or(0.0) };
         let max_lr = deepest.iter().map(|point| point[0]).reduce(f64::max)?;
-        let (steady, aged) = (&body.stations[State::Steady as usize], self.values(last, self.life.end_hours));
+        let (steady, aged) =
+            (&body.load_cases[State::Steady as usize], self.values(last, self.life.end_hours));
         let end = [deepest.last()?[0], deepest.last()?[1].max(surface.last().map_or(f64::MIN, |it| it[1]))];
 
         // Only the dwell ages within a cycle.
         let v = self.values(last, self.start_hours(last));
         let (mut highest, mut worst) = (utilisation(steady, &aged, end)?, None);
         for (state, name) in [(State::Start, "start"), (State::Trip, "trip"), (State::Shutdown, "shutdown")] {
-            let (station, row) = (&body.stations[state as usize], Row::new(true));
-            let driving = body.geometry.driving_force(&v, &body.geometry.front(&v, size), &station.loads(&v));
-            station.note(&v, &driving, body.geometry.points(), &row);
+            let (load_case, row) = (&body.load_cases[state as usize], Row::new(true));
+            let driving =
+                body.geometry.driving_force(&v, &body.geometry.front(&v, size), &load_case.loads(&v));
+            load_case.note(&v, &driving, body.geometry.points(), &row);
             let [lr, kr, other] = row.take().map(|row| PLACES.map(|column| row[column as usize]))?;
             let Some((lr, kr)) = lr.zip(kr).filter(|(lr, kr)| (lr + kr).is_finite()) else { continue };
             let point = [lr, other.map_or(kr, |other| kr.max(other))];
-            let used = utilisation(station, &v, point)?;
+            let used = utilisation(load_case, &v, point)?;
             if used > highest + 1e-9 {
                 (highest, worst) =
-                    (used, Some(Worst { state: name.into(), point, curve: curve(station, &v, lr) }));
+                    (used, Some(Worst { state: name.into(), point, curve: curve(load_case, &v, lr) }));
             }
         }
         Some(Diagram { curve: curve(steady, &aged, max_lr), deepest, surface, worst })
@@ -61,27 +63,27 @@ impl TracedLife<'_> {
 const PLACES: [Column; 3] = [Column::Lr, Column::Kr, Column::KrSurface];
 
 /// f(Lr), if fracture is checked.
-fn limit(station: &LoadCase, v: &Values<f64>, lr: f64) -> Option<f64> {
-    let (_, diagram) = station.fracture.as_ref()?;
+fn limit(load_case: &LoadCase, v: &Values<f64>, lr: f64) -> Option<f64> {
+    let (_, diagram) = load_case.fracture.as_ref()?;
     Some(diagram.at(v, lr * v.get(diagram.yield_strength))[1])
 }
 
 /// The Lr of collapse, if that is checked.
-fn cut_off(station: &LoadCase, v: &Values<f64>) -> Option<f64> {
-    Some(station.fracture.as_ref()?.1.at(v, v.get(station.flow?))[0])
+fn cut_off(load_case: &LoadCase, v: &Values<f64>) -> Option<f64> {
+    Some(load_case.fracture.as_ref()?.1.at(v, v.get(load_case.flow?))[0])
 }
 
 /// How near a point is to failing: 1 at fracture or collapse.
-fn utilisation(station: &LoadCase, v: &Values<f64>, [lr, kr]: [f64; 2]) -> Option<f64> {
-    Some((kr / limit(station, v, lr)?.max(1e-12)).max(cut_off(station, v).map_or(0.0, |most| lr / most)))
+fn utilisation(load_case: &LoadCase, v: &Values<f64>, [lr, kr]: [f64; 2]) -> Option<f64> {
+    Some((kr / limit(load_case, v, lr)?.max(1e-12)).max(cut_off(load_case, v).map_or(0.0, |most| lr / most)))
 }
 
 /// The failure assessment curve. With no cut-off, it runs some way past `max_lr`.
-fn curve(station: &LoadCase, v: &Values<f64>, max_lr: f64) -> Path {
+fn curve(load_case: &LoadCase, v: &Values<f64>, max_lr: f64) -> Path {
     const STEPS: u32 = 100;
-    let cut_off = cut_off(station, v);
+    let cut_off = cut_off(load_case, v);
     let end = cut_off.unwrap_or((1.2 * max_lr).max(1.5));
     let places = (0..=STEPS).map(|step| end * f64::from(step) / f64::from(STEPS));
-    let points = places.filter_map(|lr| Some([lr, limit(station, v, lr)?.max(0.0)]));
+    let points = places.filter_map(|lr| Some([lr, limit(load_case, v, lr)?.max(0.0)]));
     thinned(points.chain(cut_off.map(|lr| [lr, 0.0])))
 }

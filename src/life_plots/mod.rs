@@ -128,7 +128,7 @@ impl TracedLife<'_> {
         let leaks = self.location.variant.criteria.checked.iter().any(|mode| mode == "leak");
         let limit = (0..=AGES).filter(|_| leaks).map(|step| {
             let age = self.life.end_hours * step as f64 / AGES as f64;
-            [age, self.values(last, age).get(body.stations[State::Steady as usize].limit_depth)]
+            [age, self.values(last, age).get(body.load_cases[State::Steady as usize].limit_depth)]
         });
         Some((thinned(depth), thinned(limit)))
     }

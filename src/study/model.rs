@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dwell_kernel::crack::{Checked, CrackedSection, FAILURES, Ligament, Load, Loading};
+use dwell_kernel::crack::{CrackedSection, FAILURES, FailureChecks, Ligament, Load, StudyCrackLoads};
 use dwell_kernel::duty::{CRACK_LOADS, Clock, Duty, State};
 use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
 use dwell_kernel::initiation::{Initiation, Kinetic, StudyLoading};
@@ -61,14 +61,14 @@ pub(crate) fn read(
     let (mut history, plan) = history::read(root, &dwells, source);
     let duties = duties(&cycles, &plan.names, clock, &history);
 
-    let (kinetic, checked) = (root.has("kinetic"), Checked::read(root));
+    let (kinetic, checked) = (root.has("kinetic"), FailureChecks::read(root));
     let has_geometry = root.has("geometry") && !kinetic;
     let setting = StudyLoading {
         components: duties.iter().any(Duty::has_components),
         loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
     };
-    let mut loading = Loading::default();
-    reader.validate_only(|| loading = Loading::of(&duties));
+    let mut loading = StudyCrackLoads::default();
+    reader.validate_only(|| loading = StudyCrackLoads::of(&duties));
     if let (Some(duty), false) = (duties.first(), kinetic) {
         reader.validate_only(|| Initiation::validate(duty));
         if has_geometry {
@@ -237,7 +237,7 @@ fn continuation(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
     }
 }
 
-fn modes(kinetic: bool, has_geometry: bool, checked: Checked) -> Modes {
+fn modes(kinetic: bool, has_geometry: bool, checked: FailureChecks) -> Modes {
     if kinetic {
         let others = FAILURES.map(|mode| (mode, Some("a [kinetic] life has no other mode".into())));
         return [("kinetic", None)].into_iter().chain(others).collect();
@@ -265,7 +265,7 @@ fn duties<'r>(cycles: &Keys<'r>, names: &[String], clock: Clock, history: &Histo
     names.iter().zip(timed).map(duty).collect()
 }
 
-fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loading) -> Section {
+fn section(duty: &Duty, checked: &FailureChecks, setting: StudyLoading, loading: StudyCrackLoads) -> Section {
     duty.keys.forbid(&["ramp_to"], "outside a [kinetic] life");
     let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
     let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
@@ -289,7 +289,7 @@ fn section(duty: &Duty, checked: &Checked, setting: StudyLoading, loading: Loadi
     });
     let ((in_dwell, ligament), constants) =
         graph.with_trial_constants(|| (primary(State::Dwell), Ligament::read(duty, checked)));
-    let constants = constants.filter(|_| body.as_ref().is_none_or(CrackedSection::has_settled_shape));
+    let constants = constants.filter(|_| body.as_ref().is_none_or(CrackedSection::has_constant_shape));
     let creep_damage =
         match initiation.is_none() && body.as_ref().is_some_and(CrackedSection::has_damaged_zone) {
             true => duty.keys.needed(

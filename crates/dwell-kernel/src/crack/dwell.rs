@@ -2,12 +2,12 @@
 
 use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
 use super::explicit_step::CrackWorkspace;
-use super::failure::{LEAK, Verdict};
+use super::failure::{FailureResult, LEAK};
 use super::geometry::CrackTipCache;
 use super::rates::RateTerms;
 use super::section::CrackedSection;
 use super::state::Crack;
-use super::volume45::Reference;
+use super::volume45::LoadedCrack;
 use crate::expr::Values;
 use crate::material::CreepState;
 use crate::numeric::{BitMask, Fields, Lane, noinline, ode, set_bits};
@@ -19,7 +19,7 @@ const MAX_EVENTS: usize = 16;
 /// How a stretch of dwell went.
 pub struct CrackDwellResult<L: Lane> {
     pub hours: L,
-    pub verdict: Verdict<L>,
+    pub verdict: FailureResult<L>,
     /// The lanes in which the crack began to grow, and how many hours in.
     pub released: BitMask<L>,
     pub released_after: L,
@@ -31,39 +31,40 @@ impl CrackedSection {
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
-        (crack, bench): (&mut Crack<L>, &mut CrackWorkspace<L>),
+        (crack, workspace): (&mut Crack<L>, &mut CrackWorkspace<L>),
         [age, hours]: [L; 2],
         [on, short]: [BitMask<L>; 2],
         row: &Row,
     ) -> CrackDwellResult<L> {
         let (dwell, zero) = (&self.dwell, L::from(0.0));
-        let mut dwelt = CrackDwellResult {
+        let mut result = CrackDwellResult {
             hours: zero,
-            verdict: Verdict::none(),
+            verdict: FailureResult::none(),
             released: BitMask::NONE,
             released_after: zero,
         };
         dwell.geometry.check_range(v, &crack.size, on);
-        self.renew(v, crack, on & crack.fresh);
+        self.start_transient(v, crack, on & crack.fresh);
         let waiting = (on & !crack.growing).any();
         let (mut incubated_after, mut going) = (L::from(f64::INFINITY), on);
         if waiting {
-            incubated_after = self.incubate(v, crack, &mut dwelt, [age, hours], on, row);
-            going = going & !dwelt.verdict.not_converged;
+            incubated_after = self.incubate(v, crack, &mut result, [age, hours], on, row);
+            going = going & !result.verdict.not_converged;
         }
         for _ in 0..MAX_EVENTS {
             if waiting {
-                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), true);
+                crack.incubated.set(going & incubated_after.at_most(result.hours), true);
             }
             let equations = self.equations(v, crack, [going, short]);
-            let mut y = equations.states(dwelt.hours);
-            let look = &mut bench.look;
+            let mut y = equations.states(result.hours);
+            let look = &mut workspace.look;
             equations.look(&y, look);
-            if (going & !equations.calm(&y, look, going)).any() {
+            if (going & !equations.no_event(&y, look, going)).any() {
                 noinline!({
                     let margins = self.equations(v, crack, [going, short]).margins(&y, look);
-                    dwelt.verdict.undefined = dwelt.verdict.undefined | (going & !look.driving.is_defined());
-                    dwelt.verdict.judge(margins.failure, going);
+                    result.verdict.undefined =
+                        result.verdict.undefined | (going & !look.driving.is_defined());
+                    result.verdict.add_failures(margins.failure, going);
                     crack.doubled.set(going & margins.redistributed.at_least(0.0), false);
                     crack.relaxed.set(going & margins.relaxed.at_least(0.0), 1.0);
                     crack.incubated.set(going & margins.incubated.at_least(0.0), true);
@@ -74,30 +75,30 @@ impl CrackedSection {
             if waiting {
                 // A hold that ends with the dwell, but for rounding, ends in the next cycle.
                 let (hold, slack) = (crack.held_until - age, crack.held_until * 1e-12);
-                let free = crack.incubated & hold.at_most(dwelt.hours + slack);
+                let free = crack.incubated & hold.at_most(result.hours + slack);
                 let released = going & !crack.growing & free;
                 crack.growing.set(released, true);
-                dwelt.released = dwelt.released | released;
-                dwelt.released_after.set(released, dwelt.hours);
+                result.released = result.released | released;
+                result.released_after.set(released, result.hours);
                 let next = crack.incubated.select(hold, incubated_after);
                 until = (!crack.growing & (next + slack).below(hours)).select(next, hours);
             }
-            going = going & !dwelt.verdict.ended() & dwelt.hours.below(hours);
+            going = going & !result.verdict.ended() & result.hours.below(hours);
             if !going.any() {
                 break;
             }
 
             let equations = self.equations(v, crack, [going, short]);
-            let rest = going & !equations.stride(&mut y, bench, [&age, &until], going);
+            let rest = going & !equations.explicit_steps(&mut y, workspace, [&age, &until], going);
             let mut event = BitMask::NONE;
             if rest.any() {
                 noinline!({
-                    let (path, mut further) = (equations.by_path([age, hours], &mut bench.look), y);
+                    let (path, mut further) = (equations.by_path([age, hours], &mut workspace.look), y);
                     let stop = ode::integrate(&path, &mut further, until, 1.5.into(), rest);
                     for state in set_bits(dwell.changing) {
                         y[state].set(rest, further[state]);
                     }
-                    dwelt.verdict.not_converged = dwelt.verdict.not_converged | stop.not_converged;
+                    result.verdict.not_converged = result.verdict.not_converged | stop.not_converged;
                     (event, going) = (stop.event, going & !stop.not_converged);
                 });
             }
@@ -105,28 +106,28 @@ impl CrackedSection {
             let unusual = dwell.h1.is_some() || dwell.volume45().is_some();
             let counted = if unusual { going } else { going & rest };
             if counted.any() || row.is_kept::<L>() {
-                noinline!(self.inspect(&equations, &y, &mut bench.look, counted, row));
+                noinline!(self.report_rates(&equations, &y, &mut workspace.look, counted, row));
             }
-            let (crept, since) = (equations.crept(&y), equations.since(&y));
-            store(crack, crept, since, &y, (going, dwell.changing));
-            dwelt.hours.set(going, y[HOURS]);
+            let (ligament_creep, since) = (equations.ligament_creep(&y), equations.since(&y));
+            store(crack, ligament_creep, since, &y, (going, dwell.changing));
+            result.hours.set(going, y[HOURS]);
 
             if waiting {
-                crack.incubated.set(going & incubated_after.at_most(dwelt.hours), true);
+                crack.incubated.set(going & incubated_after.at_most(result.hours), true);
             }
-            let leaked = going & y[DEPTH].at_least(v.get(dwell.station.limit_depth));
+            let leaked = going & y[DEPTH].at_least(v.get(dwell.load_case.limit_depth));
             if leaked.any() {
-                crack.size.depth.set(leaked, v.get(dwell.station.limit_depth));
-                dwelt.verdict.failed[LEAK] = dwelt.verdict.failed[LEAK] | leaked;
+                crack.size.depth.set(leaked, v.get(dwell.load_case.limit_depth));
+                result.verdict.failed[LEAK] = result.verdict.failed[LEAK] | leaked;
             }
             dwell.geometry.check_range(v, &crack.size, going);
-            going = going & (event | dwelt.hours.below(hours));
+            going = going & (event | result.hours.below(hours));
             if !going.any() {
                 break;
             }
         }
-        dwelt.verdict.not_converged = dwelt.verdict.not_converged | going;
-        dwelt
+        result.verdict.not_converged = result.verdict.not_converged | going;
+        result
     }
 
     #[inline(always)]
@@ -142,7 +143,7 @@ impl CrackedSection {
 
     /// Starts the transient of a new crack, or of a new dwell with `restart`.
     #[inline(always)]
-    fn renew<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
+    fn start_transient<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
         if !on.any() {
             return;
         }
@@ -151,12 +152,12 @@ impl CrackedSection {
         crack.doubled.set(on, true);
         if let Some(method) = self.dwell.volume45() {
             noinline!({
-                let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
+                let (geometry, loads) = (&self.dwell.geometry, &self.dwell.load_case.loads(v));
                 let front = geometry.front(v, crack.size);
                 method.start(
                     v,
                     crack,
-                    &Reference {
+                    &LoadedCrack {
                         geometry,
                         front: &front,
                         loads,
@@ -175,7 +176,7 @@ impl CrackedSection {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        dwelt: &mut CrackDwellResult<L>,
+        result: &mut CrackDwellResult<L>,
         span: [L; 2],
         on: BitMask<L>,
         row: &Row,
@@ -185,15 +186,15 @@ impl CrackedSection {
             Some(incubation) if !incubation.follows_c_star() && waiting.any() => noinline!({
                 let geometry = &self.dwell.geometry;
                 let driving =
-                    geometry.driving_force(v, &geometry.front(v, crack.size), &self.dwell.station.loads(v));
+                    geometry.driving_force(v, &geometry.front(v, crack.size), &self.dwell.load_case.loads(v));
                 let waiting = waiting & driving.is_defined();
-                let swing = incubation.counts_fatigue().then(
+                let load_range = incubation.counts_fatigue().then(
                     #[inline(always)]
-                    || self.whole_swing(v, crack, &self.geometry.front(v, crack.size)),
+                    || self.cycle_load_range(v, crack, &self.geometry.front(v, crack.size)),
                 );
                 let (after, not_converged) =
-                    incubation.dwell(v, crack, (&driving, swing.as_ref()), span, waiting, row);
-                dwelt.verdict.not_converged = dwelt.verdict.not_converged | not_converged;
+                    incubation.dwell(v, crack, (&driving, load_range.as_ref()), span, waiting, row);
+                result.verdict.not_converged = result.verdict.not_converged | not_converged;
                 waiting.select(after, f64::INFINITY)
             }),
             _ => f64::INFINITY.into(),
@@ -202,7 +203,7 @@ impl CrackedSection {
 
     /// Raises the notices that depend on the rates, and puts those into the trace.
     #[inline(always)]
-    fn inspect<L: Lane>(
+    fn report_rates<L: Lane>(
         &self,
         equations: &Equations<L>,
         y: &Y<L>,
@@ -210,14 +211,13 @@ impl CrackedSection {
         on: BitMask<L>,
         row: &Row,
     ) {
-        let (mut of, mut workings) = ([L::from(0.0); 8], RateTerms::zero());
+        let (mut of, mut terms) = ([L::from(0.0); 8], RateTerms::zero());
         equations.look(y, look);
-        equations.rates(y, look, &mut of, &mut workings, on);
-        if let Some(velocity) = equations.warn(&workings, &of[DEPTH], on) {
+        equations.rates(y, look, &mut of, &mut terms, on);
+        if let Some(velocity) = equations.warn(&terms, &of[DEPTH], on) {
             row.note(Column::Velocity, velocity);
         }
-        let (Some(growth), RateTerms { ln_rate, ln_c_star, ln_c, .. }) = (&self.dwell.growth, workings)
-        else {
+        let (Some(growth), RateTerms { ln_rate, ln_c_star, ln_c, .. }) = (&self.dwell.growth, terms) else {
             return;
         };
         if row.is_kept::<L>() {
@@ -240,18 +240,18 @@ impl CrackedSection {
 #[inline(always)]
 fn store<L: Lane>(
     crack: &mut Crack<L>,
-    crept: CreepState<L>,
+    ligament_creep: CreepState<L>,
     since: L,
     y: &Y<L>,
     (on, changing): (BitMask<L>, u32),
 ) {
-    crack.crept.strain.set(on, crept.strain);
+    crack.ligament_creep.strain.set(on, ligament_creep.strain);
     crack.since.set(on, since);
     crack.size.depth.set(on, y[DEPTH]);
     crack.size.half_length.set(on, y[LENGTH]);
     crack.damage.set(on, y[DAMAGE]);
     if changing >> XI != 0 {
-        crack.crept.hardening_time.set(on, crept.hardening_time);
+        crack.ligament_creep.hardening_time.set(on, ligament_creep.hardening_time);
         crack.relaxed.set(on, y[XI].max(0.0).complement());
         crack.incubation.set(on, y[INCUBATION]);
     }

@@ -11,7 +11,7 @@ use super::rates::RateTerms;
 use super::section::Dwell;
 use super::state::Crack;
 use super::transient::Growth;
-use super::volume45::Reference;
+use super::volume45::LoadedCrack;
 use crate::expr::Values;
 use crate::material::CreepState;
 use crate::numeric::ode::{self, System, Tableau};
@@ -97,12 +97,12 @@ impl<L: Lane> Equations<'_, L> {
     /// The states of `crack`, after `hours` of the dwell.
     #[inline(always)]
     pub fn states(&self, hours: L) -> Y<L> {
-        let Crack { size, damage, relaxed, incubation, since, crept, .. } = self.crack;
+        let Crack { size, damage, relaxed, incubation, since, ligament_creep, .. } = self.crack;
         let strain = if let Some(power) = self.power() { since.pow(power) } else { *since };
         let clock = if let Some(creep) = &self.dwell.ligament.creep {
-            creep.variable_from_time(self.v, crept.hardening_time)
+            creep.variable_from_time(self.v, ligament_creep.hardening_time)
         } else {
-            crept.hardening_time
+            ligament_creep.hardening_time
         };
         [hours, size.depth, size.half_length, strain, *damage, relaxed.complement(), *incubation, clock]
     }
@@ -115,7 +115,10 @@ impl<L: Lane> Equations<'_, L> {
         let strain = if let Some(power) = self.power() { strain.pow(power) } else { strain };
         let clock = match &self.dwell.ligament.creep {
             Some(creep) if creep.uses_hardening_time() => creep
-                .variable_from_time(self.v, crack.crept.hardening_time + creep.hardening_time_scale(hours))
+                .variable_from_time(
+                    self.v,
+                    crack.ligament_creep.hardening_time + creep.hardening_time_scale(hours),
+                )
                 .recip(),
             _ => one,
         };
@@ -140,7 +143,7 @@ impl<L: Lane> Equations<'_, L> {
     }
 
     #[inline(always)]
-    pub fn crept(&self, y: &Y<L>) -> CreepState<L> {
+    pub fn ligament_creep(&self, y: &Y<L>) -> CreepState<L> {
         let clock = if let Some(creep) = &self.dwell.ligament.creep {
             creep.time_from_variable(self.v, y[CLOCK])
         } else {
@@ -152,7 +155,7 @@ impl<L: Lane> Equations<'_, L> {
     /// The ligament's strain when the crack appeared.
     #[inline(always)]
     pub fn strain_before(&self) -> L {
-        (self.crack.crept.strain - self.crack.since).max(0.0)
+        (self.crack.ligament_creep.strain - self.crack.since).max(0.0)
     }
 
     /// Makes `look` that of the states `y`.
@@ -161,7 +164,7 @@ impl<L: Lane> Equations<'_, L> {
         self.dwell.geometry.evaluate_k(
             self.v,
             CrackSize { depth: &y[DEPTH], half_length: &y[LENGTH] },
-            &self.dwell.station.loads,
+            &self.dwell.load_case.loads,
             self.on,
             look,
         );
@@ -169,17 +172,17 @@ impl<L: Lane> Equations<'_, L> {
 
     #[inline(always)]
     pub fn loads(&self) -> CrackLoads<L> {
-        self.dwell.station.loads(self.v)
+        self.dwell.load_case.loads(self.v)
     }
 
     /// Those of some lanes in which the geometry has an answer and every margin is negative.
     #[inline(always)]
-    pub fn calm(&self, y: &Y<L>, look: &CrackTipCache<L>, on: BitMask<L>) -> BitMask<L> {
-        let (v, Dwell { ligament, growth, station, .. }) = (self.v, self.dwell);
+    pub fn no_event(&self, y: &Y<L>, look: &CrackTipCache<L>, on: BitMask<L>) -> BitMask<L> {
+        let (v, Dwell { ligament, growth, load_case, .. }) = (self.v, self.dwell);
         let mut clear = BitMask::NONE;
         if self.dwell.plain && !ligament.creep.as_ref().is_some_and(|creep| creep.ends_in_rupture()) {
             clear = noinline!({
-                let mut clear = station.is_clear(v, &look.driving, y[DEPTH]);
+                let mut clear = load_case.passes_screening(v, &look.driving, y[DEPTH]);
                 if ligament.ruptures {
                     clear = clear & y[DAMAGE].below(1.0);
                 }
@@ -209,8 +212,10 @@ impl<L: Lane> Equations<'_, L> {
 
     #[inline(always)]
     pub fn margins(&self, y: &Y<L>, CrackTipCache { front, driving, .. }: &CrackTipCache<L>) -> Margins<L> {
-        let (v, Dwell { geometry, ligament, growth, station, .. }, crack) = (self.v, self.dwell, self.crack);
-        let (mut failure, never) = (station.margins(v, driving, y[DEPTH], geometry.points()), L::from(-1.0));
+        let (v, Dwell { geometry, ligament, growth, load_case, .. }, crack) =
+            (self.v, self.dwell, self.crack);
+        let (mut failure, never) =
+            (load_case.margins(v, driving, y[DEPTH], geometry.points()), L::from(-1.0));
         if ligament.ruptures {
             failure[RUPTURE] = y[DAMAGE] - 1.0;
         }
@@ -223,12 +228,12 @@ impl<L: Lane> Equations<'_, L> {
         }
         if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends_in_rupture()) {
             failure[RUPTURE] = failure[RUPTURE].max(noinline!({
-                let at = Reference { geometry, front, loads: &self.loads(), driving };
+                let at = LoadedCrack { geometry, front, loads: &self.loads(), driving };
                 let stress = match self.dwell.volume45() {
                     Some(method) => method.stress(v, &at, y[XI].max(0.0))[0],
                     None => driving.reference_stress,
                 };
-                creep.at(v, stress, stress.ln(), self.on).rupture_margin(self.crept(y))
+                creep.at(v, stress, stress.ln(), self.on).rupture_margin(self.ligament_creep(y))
             }));
         }
         let by_c_star = self.dwell.incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star());
@@ -256,9 +261,9 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
     #[inline(always)]
     fn slope(&self, y: &Y<L>, slopes: &mut Y<L>) -> L {
         noinline!({
-            let (look, workings) = &mut *self.scratch.borrow_mut();
+            let (look, terms) = &mut *self.scratch.borrow_mut();
             self.equations.look(y, look);
-            self.equations.rates(y, look, slopes, workings, BitMask::NONE);
+            self.equations.rates(y, look, slopes, terms, BitMask::NONE);
             let mut speed = L::from(0.0);
             for state in set_bits(self.variable_slope_states()) {
                 speed = slopes[state].mul_add(self.weights[state], speed);
@@ -267,7 +272,7 @@ impl<L: Lane> System<L, 8> for ByPath<'_, L> {
             for state in set_bits(self.variable_slope_states()) {
                 slopes[state] = slopes[state] * slowness;
             }
-            workings.past_kink.select(1.0, 0.0)
+            terms.past_kink.select(1.0, 0.0)
         })
     }
 

@@ -31,7 +31,7 @@ pub struct CrackWorkspace<L> {
     to: Y<L>,
     /// At the start, the end and the middle of a stride. Those of states that cannot change stay zero.
     rates: [Y<L>; 3],
-    workings: [RateTerms<L>; 2],
+    terms: [RateTerms<L>; 2],
 }
 
 impl<L: Lane> CrackWorkspace<L> {
@@ -41,7 +41,7 @@ impl<L: Lane> CrackWorkspace<L> {
             look: CrackTipCache::empty(),
             to: Fields::zero(),
             rates: Fields::zero(),
-            workings: Fields::zero(),
+            terms: Fields::zero(),
         }
     }
 
@@ -55,10 +55,10 @@ impl<L: Lane> Equations<'_, L> {
     /// Takes the lanes of `on` from `y`, which the bench's look is of, towards `until` hours from `age`. Returns those that got
     /// there. The others are left somewhere short of it, and of any event.
     #[inline(always)]
-    pub fn stride(
+    pub fn explicit_steps(
         &self,
         y: &mut Y<L>,
-        bench: &mut CrackWorkspace<L>,
+        workspace: &mut CrackWorkspace<L>,
         [age, until]: [&L; 2],
         on: BitMask<L>,
     ) -> BitMask<L> {
@@ -67,8 +67,7 @@ impl<L: Lane> Equations<'_, L> {
             let scale =
                 (*age * 0.125 / *until).sqrt().max(1.0).min(MAX_TOLERANCE_FACTOR) * self.v.tolerance.sqrt();
             let (mut going, mut arrived, mut caution) = (on, BitMask::NONE, L::from(1.0));
-            let CrackWorkspace { look, to, rates: [first, last, middle], workings: [aside, workings] } =
-                bench;
+            let CrackWorkspace { look, to, rates: [first, last, middle], terms: [aside, terms] } = workspace;
             for i in set_bits(!self.dwell.changing & 0xff) {
                 to[i] = y[i];
             }
@@ -87,7 +86,7 @@ impl<L: Lane> Equations<'_, L> {
                     to[i] = size.mul_add(first[i], y[i]);
                 }
                 self.look(to, look);
-                self.rates(to, look, last, workings, BitMask::NONE);
+                self.rates(to, look, last, terms, BitMask::NONE);
 
                 let (mut by_heun, per_change) =
                     (moved.at_most(scale * LONGEST_HEUN), (scale * HEUN_CHANGE).recip());
@@ -103,7 +102,7 @@ impl<L: Lane> Equations<'_, L> {
                     for i in set_bits(states) {
                         to[i] = (size * 0.5).mul_add(mean[i], y[i]);
                     }
-                    let smooth = aside.past_kink.same_as(workings.past_kink);
+                    let smooth = aside.past_kink.same_as(terms.past_kink);
                     self.look(to, look);
                     self.rates(to, look, middle, aside, BitMask::NONE);
                     let allowed =
@@ -121,7 +120,7 @@ impl<L: Lane> Equations<'_, L> {
                     to[i] = accepted.select(size.mul_add(mean[i], y[i]), y[i]);
                 }
                 self.look(to, look);
-                going = self.calm(to, look, going);
+                going = self.no_event(to, look, going);
                 accepted = accepted & going;
                 for i in set_bits(states) {
                     y[i].set(accepted, to[i]);
@@ -129,7 +128,7 @@ impl<L: Lane> Equations<'_, L> {
                 let done = accepted & pieces.at_most(1.0);
                 y[HOURS] = done.select(*until, accepted.select(y[HOURS] + size, y[HOURS]));
                 if done.any() {
-                    self.warn(workings, &last[DEPTH], done);
+                    self.warn(terms, &last[DEPTH], done);
                 }
                 (arrived, going) = (arrived | done, going & !done);
                 if !going.any() {

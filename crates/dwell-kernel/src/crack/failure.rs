@@ -14,9 +14,9 @@ pub(super) const LEAK: usize = 2;
 pub(super) const RUPTURE: usize = 3;
 
 /// For each of [`FAILURES`], why it is not checked, if it is not.
-pub struct Checked(pub [Option<String>; 4]);
+pub struct FailureChecks(pub [Option<String>; 4]);
 
-impl Checked {
+impl FailureChecks {
     pub fn read(root: &Keys) -> Self {
         let (material, ignored) = (root.table("material"), root.table("growth").some_of("ignore", &FAILURES));
         let needs: [&[&str]; 4] =
@@ -40,7 +40,7 @@ impl Checked {
 
 /// The lanes that have failed in each way, and those that have no answer.
 #[derive(Clone, Copy)]
-pub struct Verdict<L: Lane> {
+pub struct FailureResult<L: Lane> {
     pub failed: [BitMask<L>; 4],
     /// The geometry gave something that is not a number.
     pub undefined: BitMask<L>,
@@ -48,7 +48,7 @@ pub struct Verdict<L: Lane> {
     pub not_converged: BitMask<L>,
 }
 
-impl<L: Lane> Verdict<L> {
+impl<L: Lane> FailureResult<L> {
     #[inline(always)]
     pub fn none() -> Self {
         Self { failed: [BitMask::NONE; 4], undefined: BitMask::NONE, not_converged: BitMask::NONE }
@@ -56,7 +56,7 @@ impl<L: Lane> Verdict<L> {
 
     /// Adds the lanes of `on` whose margins have reached zero.
     #[inline(always)]
-    pub fn judge(&mut self, margins: [L; 4], on: BitMask<L>) {
+    pub fn add_failures(&mut self, margins: [L; 4], on: BitMask<L>) {
         for (failed, margin) in self.failed.iter_mut().zip(margins) {
             *failed = *failed | (on & margin.at_least(0.0));
         }
@@ -74,13 +74,13 @@ impl<L: Lane> Verdict<L> {
 }
 
 /// The curve of a failure assessment diagram.
-pub struct Diagram {
+pub struct FailureAssessmentDiagram {
     pub yield_strength: Slot,
     /// The monotonic curve, for Option 2.
     curve: Option<StressStrain>,
 }
 
-impl Diagram {
+impl FailureAssessmentDiagram {
     pub fn read(material: &Material, growth: &Keys) -> Self {
         let second = growth.choice("fad", &[("option1", false), ("option2", true)]);
         let curve = second.then(|| StressStrain::monotonic(material, material.youngs_modulus()));
@@ -154,12 +154,12 @@ fn under_option1<L: Lane>(lr: L) -> L {
 pub struct LoadCase {
     pub loads: LoadSlots,
     pub flow: Option<Slot>,
-    pub fracture: Option<(Slot, Diagram)>,
+    pub fracture: Option<(Slot, FailureAssessmentDiagram)>,
     pub limit_depth: Slot,
 }
 
 impl LoadCase {
-    pub fn read(duty: &Duty, state: State, wall: Slot, checked: &Checked) -> Self {
+    pub fn read(duty: &Duty, state: State, wall: Slot, checked: &FailureChecks) -> Self {
         let (material, growth) = (duty.material(state), duty.aged_section("growth", state));
         let wall = growth.reader.graph.sym(wall);
         let limit = growth.optional("limit_depth", Domain::POSITIVE).unwrap_or(0.8 * wall);
@@ -173,7 +173,7 @@ impl LoadCase {
             flow: checked.has("collapse").then(|| material.flow_stress().slot()),
             fracture: checked
                 .has("fracture")
-                .then(|| (material.toughness().slot(), Diagram::read(&material, &growth))),
+                .then(|| (material.toughness().slot(), FailureAssessmentDiagram::read(&material, &growth))),
             limit_depth: if checked.has("leak") { limit.min(through) } else { through }.slot(),
         }
     }
@@ -218,7 +218,12 @@ impl LoadCase {
 
     /// The lanes in which all those margins are plainly negative. It is far quicker than they are.
     #[inline(always)]
-    pub fn is_clear<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, depth: L) -> SimdMask<L> {
+    pub fn passes_screening<L: Lane>(
+        &self,
+        v: &Values<L>,
+        driving: &DrivingForce<L>,
+        depth: L,
+    ) -> SimdMask<L> {
         let mut clear = depth.below(v.get(self.limit_depth)) & driving.is_defined();
         if let Some(flow) = self.flow {
             clear = clear & driving.reference_stress.below(v.get(flow));

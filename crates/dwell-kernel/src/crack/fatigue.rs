@@ -121,10 +121,10 @@ impl FatigueGrowth {
     fn range<L: Lane>(
         &self,
         v: &Values<L>,
-        (geometry, front, swing): (&Geometry, &CrackFront<L>, &LoadRange<L>),
+        (geometry, front, load_range): (&Geometry, &CrackFront<L>, &LoadRange<L>),
         point: FrontPoint,
     ) -> L {
-        let effective = swing.effective(point);
+        let effective = load_range.effective(point);
         let equivalent = match self.plasticity {
             Plasticity::None => return effective,
             Plasticity::Strain(stress) => {
@@ -132,7 +132,8 @@ impl FatigueGrowth {
                 effective + cold_branch!(geometry.k(v, front, load)[point])
             }
             Plasticity::Displacement(work) => {
-                let opening = effective / swing.range(point as usize) * swing.range(LoadRange::<L>::MEMBRANE);
+                let opening =
+                    effective / load_range.range(point as usize) * load_range.range(LoadRange::<L>::MEMBRANE);
                 (effective.squared()
                     + opening * v.get(work) / (front.size.depth / v.get(geometry.wall)).complement())
                 .sqrt()

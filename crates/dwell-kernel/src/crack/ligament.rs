@@ -1,6 +1,6 @@
 //! The creep of the whole section, which runs from the start of life whether there is a crack or not.
 
-use super::failure::Checked;
+use super::failure::FailureChecks;
 use super::state::Crack;
 use crate::duty::{Duty, State};
 use crate::expr::Values;
@@ -18,7 +18,7 @@ pub struct Ligament {
 }
 
 impl Ligament {
-    pub fn read(duty: &Duty, checked: &Checked) -> Self {
+    pub fn read(duty: &Duty, checked: &FailureChecks) -> Self {
         let (material, growth) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
         let incubation = duty.section("defect").table("incubation").text("method");
         let drives_crack = duty.section("geometry").exists() && material.has("creep_growth");
@@ -58,8 +58,9 @@ impl Ligament {
             hours = rate.above(0.0).select(crack.damage.complement().max(0.0) / *rate, hours);
         }
         match self.creep.as_ref().filter(|creep| creep.ends_in_rupture()) {
-            Some(creep) => hours
-                .min(cold_branch!(creep.at(v, *stress, *ln_stress, on).position(crack.crept).hours_left())),
+            Some(creep) => hours.min(cold_branch!(
+                creep.at(v, *stress, *ln_stress, on).position(crack.ligament_creep).hours_left()
+            )),
             None => hours,
         }
     }
@@ -77,8 +78,8 @@ impl Ligament {
         if let (Some(creep), true) = (&self.creep, on.any()) {
             cold_branch!({
                 let loaded = creep.at(v, stress[0], stress[1], on);
-                let place = loaded.position(crack.crept);
-                place.advance(&mut crack.crept, hours, place.strain_gained(hours), on);
+                let place = loaded.position(crack.ligament_creep);
+                place.advance(&mut crack.ligament_creep, hours, place.strain_gained(hours), on);
             });
         }
     }

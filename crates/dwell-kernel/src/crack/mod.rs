@@ -17,10 +17,10 @@ mod transient;
 mod volume45;
 
 pub(crate) use explicit_step::CrackWorkspace;
-pub(crate) use failure::Verdict;
-pub use failure::{Checked, FAILURES, LoadCase};
+pub(crate) use failure::FailureResult;
+pub use failure::{FAILURES, FailureChecks, LoadCase};
 pub use geometry::{CrackSize, Load, centre_crack_k, compact_tension_k, edge_crack_k, root_pi_a};
 pub use ligament::Ligament;
 pub use reserve::Reserves;
-pub use section::{CrackedSection, GROWTH_KEYS, Loading, MAX_VELOCITY};
+pub use section::{CrackedSection, GROWTH_KEYS, MAX_VELOCITY, StudyCrackLoads};
 pub(crate) use state::Crack;

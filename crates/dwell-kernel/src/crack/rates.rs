@@ -4,7 +4,7 @@ use super::equations::{CLOCK, DAMAGE, DEPTH, Equations, HOURS, INCUBATION, STRAI
 use super::geometry::{CrackTipCache, FrontPoint, FullyPlasticTerms};
 use super::section::{Dwell, MAX_VELOCITY};
 use super::transient::{Growth, Transient, Volume7};
-use super::volume45::{Reference, Volume45};
+use super::volume45::{LoadedCrack, Volume45};
 use crate::material::creep::{CreepRate, HardeningState, LN_FASTEST};
 use crate::material::{Creep, GrowthLaw};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
@@ -30,7 +30,7 @@ lane_state! {
 }
 
 /// The crack and its ligament at one moment.
-struct Moment<'m, L: Lane> {
+struct Instant<'m, L: Lane> {
     look: &'m CrackTipCache<L>,
     creep: &'m Creep,
     hardened: &'m HardeningState<L>,
@@ -97,7 +97,7 @@ impl<L: Lane> Equations<'_, L> {
             creep.rate(v, stress, ln_stress, hardened, self.on);
         let ln_rate = ln_rate.min(LN_FASTEST);
         (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink);
-        let now = Moment { look, creep, hardened, since, counted };
+        let now = Instant { look, creep, hardened, since, counted };
 
         // Until a point is chosen, these lack the factor Kp².
         w.ln_c_star = ln_rate - *ln_stress;
@@ -129,7 +129,7 @@ impl<L: Lane> Equations<'_, L> {
     #[inline(always)]
     fn grow<const PLAIN: bool>(
         &self,
-        now: &Moment<L>,
+        now: &Instant<L>,
         y: &Y<L>,
         early: Option<&L>,
         rates: &mut Y<L>,
@@ -173,9 +173,9 @@ impl<L: Lane> Equations<'_, L> {
     /// Raises the notices that follow from the workings and the `growth` in depth. Returns the crack velocity
     /// λ = ȧ σref²/(E C(t)), with ȧ in m/h: Combined-load note (5a).
     #[inline(always)]
-    pub fn warn(&self, workings: &RateTerms<L>, growth: &L, on: BitMask<L>) -> Option<L> {
+    pub fn warn(&self, terms: &RateTerms<L>, growth: &L, on: BitMask<L>) -> Option<L> {
         noinline!({
-            let (v, RateTerms { loading, stress, ln_c, .. }) = (self.v, workings);
+            let (v, RateTerms { loading, stress, ln_c, .. }) = (self.v, terms);
             if let Some(rupture) = &self.dwell.ligament.rupture {
                 rupture.check(v, loading[0], loading[1], on);
             }
@@ -218,7 +218,7 @@ impl<L: Lane> Equations<'_, L> {
 
     /// ln(C*/Kp²) from a fully plastic solution.
     #[inline(always)]
-    fn by_h1(&self, now: &Moment<L>) -> L {
+    fn by_h1(&self, now: &Instant<L>) -> L {
         let Some(h1) = &self.dwell.h1 else { return f64::NAN.into() };
         noinline!({
             let FullyPlasticTerms { length, stress } =
@@ -233,14 +233,14 @@ impl<L: Lane> Equations<'_, L> {
     fn relax(
         &self,
         method: &Volume45,
-        now: &Moment<L>,
+        now: &Instant<L>,
         y: &Y<L>,
         rates: &mut Y<L>,
-        workings: &mut RateTerms<L>,
+        terms: &mut RateTerms<L>,
     ) {
         noinline!({
-            let (v, [_, ln_primary, ln_primary_rate]) = (self.v, workings.loading);
-            let at = Reference {
+            let (v, [_, ln_primary, ln_primary_rate]) = (self.v, terms.loading);
+            let at = LoadedCrack {
                 geometry: &self.dwell.geometry,
                 front: &now.look.front,
                 loads: &self.loads(),
@@ -250,12 +250,11 @@ impl<L: Lane> Equations<'_, L> {
             let ln_stress = stress.rough_ln();
             let ln_rate =
                 now.creep.rate(v, &stress, &ln_stress, now.hardened, self.on).ln_rate.min(LN_FASTEST);
-            (workings.stress, workings.ln_rate) = (stress, ln_rate);
+            (terms.stress, terms.ln_rate) = (stress, ln_rate);
             rates[XI] = method.relaxation_rate(v, (ln_rate.exp() - ln_primary_rate.exp()).max(0.0), slope);
             let ln_bracket =
                 method.ln_bracket(v, self.crack, stress, *now.since, now.counted & self.advancing);
-            workings.ln_c =
-                workings.ln_c_star + (ln_stress - ln_primary + ln_rate - ln_primary_rate + ln_bracket);
+            terms.ln_c = terms.ln_c_star + (ln_stress - ln_primary + ln_rate - ln_primary_rate + ln_bracket);
         });
     }
 
@@ -265,7 +264,7 @@ impl<L: Lane> Equations<'_, L> {
         &self,
         method: &Volume7,
         (law, loading): (GrowthLaw<L>, &[L; 3]),
-        now: &Moment<L>,
+        now: &Instant<L>,
         point: FrontPoint,
         ln_c: &mut L,
     ) -> L {

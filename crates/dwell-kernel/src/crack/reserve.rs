@@ -35,9 +35,9 @@ impl CrackedSection {
     /// How near a crack is to collapse, fracture and leak, each in its worst state: from 0, and 1 at failure.
     pub fn utilisation(&self, v: &Values<f64>, size: CrackSize<f64>) -> [f64; 3] {
         let front = self.geometry.front(v, size);
-        self.stations.iter().fold([0.0; 3], |most, station| {
-            let driving = self.geometry.driving_force(v, &front, &station.loads(v));
-            let margins = station.margins(v, &driving, size.depth, self.geometry.points());
+        self.load_cases.iter().fold([0.0; 3], |most, load_case| {
+            let driving = self.geometry.driving_force(v, &front, &load_case.loads(v));
+            let margins = load_case.margins(v, &driving, size.depth, self.geometry.points());
             std::array::from_fn(|mode| f64::max(most[mode], margins[mode] + 1.0))
         })
     }
@@ -47,10 +47,10 @@ impl CrackedSection {
             let front = self
                 .geometry
                 .front(v, CrackSize { depth: size.depth * scale, half_length: size.half_length * scale });
-            self.stations.iter().any(|station| {
-                let loads = station.loads(v).with_primary_scaled(load);
+            self.load_cases.iter().any(|load_case| {
+                let loads = load_case.loads(v).with_primary_scaled(load);
                 let driving = self.geometry.driving_force(v, &front, &loads);
-                let margins = station.margins(v, &driving, 0.0, self.geometry.points());
+                let margins = load_case.margins(v, &driving, 0.0, self.geometry.points());
                 // No margin is claimed beyond the point at which a custom geometry stops giving numbers.
                 margins[0] >= 0.0 || margins[1] >= 0.0 || !driving.is_defined().any()
             })

@@ -1,7 +1,7 @@
 //! A section with a `[geometry]`, through one kind of cycle.
 
 use super::explicit_step::CrackWorkspace;
-use super::failure::{Checked, LoadCase, Verdict};
+use super::failure::{FailureChecks, FailureResult, LoadCase};
 use super::fatigue::{FatigueGrowth, LoadRange};
 use super::geometry::{CrackFront, CrackLoads, CrackSize, Geometry, H1, Load, PerPoint};
 use super::incubation::Incubation;
@@ -9,7 +9,7 @@ use super::ligament::Ligament;
 use super::short::ShortCrack;
 use super::state::Crack;
 use super::transient::Growth;
-use super::volume45::{Reference, Volume45};
+use super::volume45::{LoadedCrack, Volume45};
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::{Notice, Values};
 use crate::numeric::{BitMask, Lane, bits, cold_branch, noinline, set_bits};
@@ -37,18 +37,18 @@ pub const MAX_VELOCITY: f64 = 0.5;
 
 /// What one kind of cycle needs to know of the loads of the others.
 #[derive(Clone, Copy, Default)]
-pub struct Loading {
+pub struct StudyCrackLoads {
     /// Some state has a `thermal_shock`.
     shocked: bool,
-    lasting: CrackLoads<bool>,
+    shutdown_loads: CrackLoads<bool>,
 }
 
-impl Loading {
+impl StudyCrackLoads {
     pub fn of(duties: &[Duty]) -> Self {
         let has = |state, load| duties.iter().any(|duty| !duty.load(state, load).is_zero());
         Self {
             shocked: State::FOUR.into_iter().any(|state| has(state, "thermal_shock")),
-            lasting: CrackLoads::from_keys(|load| has(State::Shutdown, load)),
+            shutdown_loads: CrackLoads::from_keys(|load| has(State::Shutdown, load)),
         }
     }
 }
@@ -56,13 +56,13 @@ impl Loading {
 pub struct CrackedSection {
     /// At the age with which the cycle starts.
     pub geometry: Geometry,
-    pub stations: [LoadCase; 4],
+    pub load_cases: [LoadCase; 4],
     /// The states whose check can find a failure: not one with no load, nor a trip just like the dwell.
-    telling: [bool; 4],
+    needs_check: [bool; 4],
     /// A bit for each state whose loads are not those of an earlier one.
     distinct: u32,
     /// The loads that some shutdown of the study has.
-    lasting: CrackLoads<bool>,
+    shutdown_loads: CrackLoads<bool>,
     pub(super) dwell: Dwell,
     fatigue: Option<FatigueGrowth>,
     pub short: Option<ShortCrack>,
@@ -72,7 +72,7 @@ pub struct CrackedSection {
 /// What acts in the dwell, at the age of each piece.
 pub(super) struct Dwell {
     pub geometry: Geometry,
-    pub station: LoadCase,
+    pub load_case: LoadCase,
     pub ligament: Ligament,
     pub growth: Option<Growth>,
     pub h1: Option<H1>,
@@ -92,15 +92,19 @@ impl Dwell {
 }
 
 impl CrackedSection {
-    pub fn read(duty: &Duty, checked: &Checked, Loading { shocked, lasting }: Loading) -> Self {
+    pub fn read(
+        duty: &Duty,
+        checked: &FailureChecks,
+        StudyCrackLoads { shocked, shutdown_loads }: StudyCrackLoads,
+    ) -> Self {
         let [geometry, aged] = [State::Steady, State::Dwell]
             .map(|state| Geometry::read(&duty.aged_section("geometry", state), shocked));
         let (keys, growth) =
             (duty.aged_section("geometry", State::Dwell), duty.aged_section("growth", State::Steady));
-        let stations = State::FOUR.map(|state| LoadCase::read(duty, state, geometry.wall, checked));
-        let station = LoadCase::read(duty, State::Dwell, aged.wall, checked);
+        let load_cases = State::FOUR.map(|state| LoadCase::read(duty, state, geometry.wall, checked));
+        let load_case = LoadCase::read(duty, State::Dwell, aged.wall, checked);
 
-        let same = geometry.is_constant_in_trial() && stations[State::Trip as usize].is_like(&station);
+        let same = geometry.is_constant_in_trial() && load_cases[State::Trip as usize].is_like(&load_case);
         let loaded = |state| {
             !CRACK_LOADS.into_iter().all(|key| duty.load(state, key).is_zero())
                 || !geometry.is_constant_in_trial()
@@ -110,7 +114,7 @@ impl CrackedSection {
              rate may be too low"
         );
         let dwell = Dwell {
-            station,
+            load_case,
             geometry: aged,
             ligament: Ligament::read(duty, checked),
             growth: Growth::read(duty),
@@ -121,12 +125,12 @@ impl CrackedSection {
             plain: false,
         };
         Self {
-            telling: [true, true, !same, loaded(State::Shutdown)],
+            needs_check: [true, true, !same, loaded(State::Shutdown)],
             distinct: bits(
-                [0, 1, 2, 3].map(|i| stations[..i].iter().all(|it| it.loads != stations[i].loads)),
+                [0, 1, 2, 3].map(|i| load_cases[..i].iter().all(|it| it.loads != load_cases[i].loads)),
             ),
-            lasting,
-            stations,
+            shutdown_loads,
+            load_cases,
             dwell: dwell.with_changing_states(),
             geometry,
             fatigue: FatigueGrowth::read(duty),
@@ -149,7 +153,7 @@ impl CrackedSection {
         self.geometry.wall
     }
 
-    pub fn has_settled_shape(&self) -> bool {
+    pub fn has_constant_shape(&self) -> bool {
         self.geometry.is_constant_in_trial()
     }
 
@@ -158,7 +162,7 @@ impl CrackedSection {
     }
 
     /// A bit for each of the crack's `slow` states that can change.
-    pub fn slow_states(&self) -> u32 {
+    pub fn active_jump_variables(&self) -> u32 {
         let Ligament { creep, rupture, .. } = &self.dwell.ligament;
         let clocked = creep.as_ref().is_some_and(|creep| creep.uses_hardening_time());
         let relaxes = self.dwell.volume45().is_some() && !self.restart;
@@ -174,19 +178,19 @@ impl CrackedSection {
     #[inline(always)]
     fn parts(&self, state: State) -> (&Geometry, &LoadCase) {
         match state {
-            State::Dwell => (&self.dwell.geometry, &self.dwell.station),
-            state => (&self.geometry, &self.stations[state as usize]),
+            State::Dwell => (&self.dwell.geometry, &self.dwell.load_case),
+            state => (&self.geometry, &self.load_cases[state as usize]),
         }
     }
 
     /// σp at zero depth.
     #[inline(always)]
     pub fn intact_stress<L: Lane>(&self, v: &Values<L>, state: State) -> L {
-        let (geometry, station) = self.parts(state);
+        let (geometry, load_case) = self.parts(state);
         geometry.reference_stress(
             v,
             CrackSize { depth: 0.0.into(), half_length: 0.0.into() },
-            station.loads(v).primary(),
+            load_case.loads(v).primary(),
         )
     }
 
@@ -204,7 +208,12 @@ impl CrackedSection {
     /// Remembers the shutdown, from which the next cycle's range starts.
     #[inline(always)]
     pub fn shut_down<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
-        self.stations[State::Shutdown as usize].loads.copy_into(v, self.lasting, on, &mut crack.shutdown);
+        self.load_cases[State::Shutdown as usize].loads.copy_into(
+            v,
+            self.shutdown_loads,
+            on,
+            &mut crack.shutdown,
+        );
     }
 
     pub fn relaxes_uncracked(&self) -> bool {
@@ -223,10 +232,10 @@ impl CrackedSection {
         let Some(method) = self.dwell.volume45() else { return BitMask::NONE };
         noinline!({
             // Ks/Kp has a limit as the crack vanishes.
-            let (geometry, loads) = (&self.dwell.geometry, &self.dwell.station.loads(v));
+            let (geometry, loads) = (&self.dwell.geometry, &self.dwell.load_case.loads(v));
             let depth = v.get(geometry.wall) * 1e-9;
             let front = geometry.front(v, CrackSize { depth, half_length: depth });
-            let at = Reference {
+            let at = LoadedCrack {
                 geometry,
                 front: &front,
                 loads,
@@ -244,20 +253,21 @@ impl CrackedSection {
         (crack, CrackWorkspace { look, .. }): (&Crack<L>, &mut CrackWorkspace<L>),
         state: State,
         on: BitMask<L>,
-    ) -> Option<Verdict<L>> {
-        if !self.telling[state as usize] {
+    ) -> Option<FailureResult<L>> {
+        if !self.needs_check[state as usize] {
             return None;
         }
-        let (station, depth) = (&self.stations[state as usize], &crack.size.depth);
-        self.geometry.evaluate_k(v, crack.size.as_ref(), &station.loads, on, look);
+        let (load_case, depth) = (&self.load_cases[state as usize], &crack.size.depth);
+        self.geometry.evaluate_k(v, crack.size.as_ref(), &load_case.loads, on, look);
         let driving = &look.driving;
-        let doubtful = on & !noinline!(station.is_clear(v, driving, *depth).mask());
+        let doubtful = on & !noinline!(load_case.passes_screening(v, driving, *depth).mask());
         if !doubtful.any() {
             return None;
         }
         cold_branch!({
-            let mut verdict = Verdict { undefined: doubtful & !driving.is_defined(), ..Verdict::none() };
-            verdict.judge(station.margins(v, driving, *depth, self.geometry.points()), doubtful);
+            let mut verdict =
+                FailureResult { undefined: doubtful & !driving.is_defined(), ..FailureResult::none() };
+            verdict.add_failures(load_case.margins(v, driving, *depth, self.geometry.points()), doubtful);
             // The next dwell checks the range of validity for those that go on.
             self.geometry.check_range(v, &crack.size, verdict.ended());
             Some(verdict)
@@ -268,7 +278,7 @@ impl CrackedSection {
     #[inline(always)]
     pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: BitMask<L>) -> BitMask<L> {
         let leaked =
-            on & crack.size.depth.at_least(v.get(self.stations[State::Shutdown as usize].limit_depth));
+            on & crack.size.depth.at_least(v.get(self.load_cases[State::Shutdown as usize].limit_depth));
         if leaked.any() {
             self.geometry.check_range(v, &crack.size, leaked);
         }
@@ -280,27 +290,27 @@ impl CrackedSection {
     fn each_loading<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, mut show: impl FnMut(&CrackLoads<L>)) {
         show(&crack.shutdown);
         for state in set_bits(self.distinct) {
-            show(&self.stations[state].loads(v));
+            show(&self.load_cases[state].loads(v));
         }
     }
 
     /// The extremes of the cycle.
     #[inline(always)]
-    pub(super) fn whole_swing<L: Lane>(
+    pub(super) fn cycle_load_range<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &Crack<L>,
         front: &CrackFront<L>,
     ) -> LoadRange<L> {
         noinline!({
-            let mut swing = LoadRange::empty();
+            let mut load_range = LoadRange::empty();
             self.each_loading(
                 v,
                 crack,
                 #[inline(always)]
-                |loads| swing.widen_all(&self.geometry.driving_force(v, front, loads), loads),
+                |loads| load_range.widen_all(&self.geometry.driving_force(v, front, loads), loads),
             );
-            swing
+            load_range
         })
     }
 
@@ -321,20 +331,20 @@ impl CrackedSection {
             return noinline!(fatigue.step(
                 v,
                 crack,
-                (geometry, front, &self.whole_swing(v, crack, front)),
+                (geometry, front, &self.cycle_load_range(v, crack, front)),
                 damage,
                 on,
                 row
             ));
         }
-        let mut swing = LoadRange::empty();
+        let mut load_range = LoadRange::empty();
         self.each_loading(
             v,
             crack,
             #[inline(always)]
-            |loads| swing.widen(geometry.total_k(front, loads)),
+            |loads| load_range.widen(geometry.total_k(front, loads)),
         );
-        fatigue.step(v, crack, (geometry, front, &swing), damage, on, row);
+        fatigue.step(v, crack, (geometry, front, &load_range), damage, on, row);
     }
 
     /// Ends the cycle of a crack that is incubating. Returns the lanes in which that completes it.
@@ -347,8 +357,8 @@ impl CrackedSection {
     ) -> BitMask<L> {
         match &self.dwell.incubation {
             Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => noinline!({
-                let swing = self.whole_swing(v, crack, &self.geometry.front(v, crack.size));
-                let done = method.end_cycle(v, crack, &swing, on);
+                let load_range = self.cycle_load_range(v, crack, &self.geometry.front(v, crack.size));
+                let done = method.end_cycle(v, crack, &load_range, on);
                 crack.incubated.set(done, true);
                 done
             }),
@@ -358,8 +368,8 @@ impl CrackedSection {
 
     /// Puts the crack under the steady loads into the trace.
     pub fn note<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, row: &Row) {
-        let (geometry, station) = self.parts(State::Dwell);
-        let driving = geometry.driving_force(v, &geometry.front(v, crack.size), &station.loads(v));
+        let (geometry, load_case) = self.parts(State::Dwell);
+        let driving = geometry.driving_force(v, &geometry.front(v, crack.size), &load_case.loads(v));
         row.note(Column::ReferenceStress, driving.reference_stress);
         let primary = PerPoint { deepest: Column::KPrimary, surface: Column::KPrimarySurface };
         let secondary = PerPoint { deepest: Column::KSecondary, surface: Column::KSecondarySurface };
@@ -367,7 +377,7 @@ impl CrackedSection {
             row.note(primary[point], driving.primary_k[point]);
             row.note(secondary[point], driving.secondary_k[point]);
         }
-        station.note(v, &driving, geometry.points(), row);
+        load_case.note(v, &driving, geometry.points(), row);
         if let Some(incubation) = &self.dwell.incubation {
             row.note(Column::Incubation, crack.incubation);
             if incubation.counts_fatigue() {

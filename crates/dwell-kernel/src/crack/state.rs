@@ -8,7 +8,7 @@ use crate::numeric::{BitMask, Lane, lane_state};
 lane_state! {
     struct Crack {
         /// The ligament's creep and its life fraction, from the start of life.
-        crept: CreepState<L>,
+        ligament_creep: CreepState<L>,
         damage: L,
         /// The loads of the last shutdown.
         shutdown: CrackLoads<L>,
@@ -63,9 +63,9 @@ impl<L: Lane> Crack<L> {
         [
             self.size.depth,
             self.size.half_length,
-            self.crept.strain,
+            self.ligament_creep.strain,
             self.damage,
-            self.crept.hardening_time,
+            self.ligament_creep.hardening_time,
             self.relaxed,
         ]
     }
@@ -77,11 +77,11 @@ impl<L: Lane> Crack<L> {
             0 => self.size.depth.add_where(on, amount),
             1 => self.size.half_length.add_where(on, amount),
             2 => {
-                self.crept.strain.add_where(on, amount);
+                self.ligament_creep.strain.add_where(on, amount);
                 self.since.add_where(on, amount);
             }
             3 => self.damage.add_where(on, amount),
-            4 => self.crept.hardening_time.add_where(on, amount),
+            4 => self.ligament_creep.hardening_time.add_where(on, amount),
             _ => self.relaxed.set(on, (self.relaxed + amount).min(1.0)),
         }
     }

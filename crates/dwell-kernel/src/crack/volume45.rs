@@ -2,7 +2,7 @@
 //!
 //! The state is ξ, the share of the secondary load that remains (16).
 
-use super::failure::Diagram;
+use super::failure::FailureAssessmentDiagram;
 use super::geometry::{CrackFront, CrackLoads, DrivingForce, FrontPoint, Geometry};
 use super::state::Crack;
 use super::transient::ln_spike;
@@ -24,14 +24,14 @@ pub(super) struct Volume45 {
     resultants: bool,
     monotonic: Option<StressStrain>,
     /// For F in (24).
-    diagram: Option<Diagram>,
+    diagram: Option<FailureAssessmentDiagram>,
     /// Relaxation before the crack appears.
     uncracked: Option<Relaxation>,
     guarded: Notice,
 }
 
 /// The combined reference stress under one state's loads.
-pub(super) struct Reference<'a, L> {
+pub(super) struct LoadedCrack<'a, L> {
     pub geometry: &'a Geometry,
     pub front: &'a CrackFront<L>,
     pub loads: &'a CrackLoads<L>,
@@ -62,7 +62,7 @@ impl Volume45 {
             n: n.slot(),
             resultants,
             monotonic: plastic.then(|| StressStrain::monotonic(&material, modulus)),
-            diagram: (plastic && !resultants).then(|| Diagram::read(&material, &keys)),
+            diagram: (plastic && !resultants).then(|| FailureAssessmentDiagram::read(&material, &keys)),
             uncracked: keys.optional("uncracked_follow_up", Domain::ONE_OR_MORE).map(|follow_up| {
                 Relaxation::new(
                     Some(Creep::read(&material)),
@@ -77,7 +77,7 @@ impl Volume45 {
 
     /// σref at ξ, never under σp, and ∂σref/∂ξ.
     #[inline(always)]
-    pub fn stress<L: Lane>(&self, v: &Values<L>, at: &Reference<L>, xi: L) -> [L; 2] {
+    pub fn stress<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, xi: L) -> [L; 2] {
         let primary = at.driving.reference_stress;
         if !self.resultants {
             let slope = primary * (at.driving.total_over_primary(FrontPoint::Deepest) - 1.0);
@@ -97,7 +97,7 @@ impl Volume45 {
 
     /// Fixes σ⁰, its plastic strain and the first ξ, for a crack that has just appeared: (24).
     #[inline(always)]
-    pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &Reference<L>, on: BitMask<L>) {
+    pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &LoadedCrack<L>, on: BitMask<L>) {
         kernel!({
             let (primary, mut xi) = (at.driving.reference_stress, crack.relaxed.complement());
             if let (Some(curve), Some(diagram)) = (&self.monotonic, &self.diagram) {
@@ -156,7 +156,7 @@ impl Volume45 {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        at: &Reference<L>,
+        at: &LoadedCrack<L>,
         [age, hours]: [L; 2],
         on: BitMask<L>,
     ) -> BitMask<L> {
@@ -164,7 +164,7 @@ impl Volume45 {
         kernel!({
             let xi = crack.relaxed.complement();
             let [stress, _] = self.stress(v, at, xi);
-            let mut state = RelaxationState { stress, initial_stress: stress, creep: crack.crept };
+            let mut state = RelaxationState { stress, initial_stress: stress, creep: crack.ligament_creep };
             let hold = HoldConditions {
                 hours,
                 floor: at.driving.reference_stress,
@@ -174,7 +174,7 @@ impl Volume45 {
             };
             let mut held = RelaxationResult::zero();
             relaxation.hold(v, &mut state, &mut held, &hold, on);
-            crack.crept = state.creep;
+            crack.ligament_creep = state.creep;
             let fell = on & state.stress.below(stress);
             let ends = [
                 Point { x: 0.0.into(), value: (hold.floor - state.stress) / stress },

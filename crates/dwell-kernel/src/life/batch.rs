@@ -6,7 +6,7 @@ use super::cycle_jump::initiation::DamageTrend;
 use super::draw_buffer::DrawBuffer;
 use super::model::{Draws, Model, Origin};
 use super::{AfterRecord, Mode, Outcome, ServiceRecord};
-use crate::crack::{Crack, CrackWorkspace, Verdict};
+use crate::crack::{Crack, CrackWorkspace, FailureResult};
 use crate::expr::{Program, Values};
 use crate::initiation::{CreepFatigue, Damage};
 use crate::numeric::{BitMask, Fields, IntoMask, Lane, MAX_WIDTH, lane_state, noinline};
@@ -165,7 +165,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
     }
 
     #[inline(always)]
-    pub fn apply_verdict(&mut self, verdict: &Verdict<L>) {
+    pub fn apply_failures(&mut self, verdict: &FailureResult<L>) {
         if verdict.ended().any() {
             noinline!({
                 self.invalidate(verdict.undefined, self.model.causes.undefined);

@@ -256,7 +256,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         if lanes.any()
             && let Some(verdict) = body.check(self.v, (&self.life.crack, &mut self.workspace), state, lanes)
         {
-            self.apply_verdict(&verdict);
+            self.apply_failures(&verdict);
         }
     }
 
@@ -314,7 +314,7 @@ impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     fn check_for_nan(&mut self) {
         let (damage, crack) = (&self.life.damage, &self.life.crack);
-        let mut sum = damage.fatigue + damage.creep + crack.damage + crack.crept.strain;
+        let mut sum = damage.fatigue + damage.creep + crack.damage + crack.ligament_creep.strain;
         if (self.on & crack.present).any() {
             sum = sum + crack.size.depth + crack.size.half_length + crack.incubation + crack.tip.fatigue;
         }
@@ -344,7 +344,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         if section.ligament.creep.is_some() {
             let mut crack = life.crack;
             section.strain_uncracked(self.v, &mut crack, life.deferred_creep_hours, BitMask::ALL);
-            row.note(Column::LigamentStrain, crack.crept.strain);
+            row.note(Column::LigamentStrain, crack.ligament_creep.strain);
         }
         if section.ligament.rupture.is_some() {
             row.note(Column::LigamentDamage, life.crack.damage);

@@ -107,7 +107,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 self.start_growth(dwelt.released, span[0] + dwelt.released_after);
             }
             self.life.hours.add_where(cracked, dwelt.hours);
-            self.apply_verdict(&dwelt.verdict);
+            self.apply_failures(&dwelt.verdict);
         });
     }
 

@@ -137,7 +137,7 @@ incubation
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        (driving, swing): (&DrivingForce<L>, Option<&LoadRange<L>>),
+        (driving, load_range): (&DrivingForce<L>, Option<&LoadRange<L>>),
         [age, hours]: [L; 2],
         on: BitMask<L>,
         row: &Row,
@@ -145,7 +145,9 @@ incubation
         let (stress, k) = (driving.reference_stress, driving.primary_k.deepest);
         let mut open = on & k.above(0.0) & stress.above(0.0);
         let time = match self {
-            Self::SigmaD(method) => return method.dwell(v, crack, (driving, swing), [age, hours], on, row),
+            Self::SigmaD(method) => {
+                return method.dwell(v, crack, (driving, load_range), [age, hours], on, row);
+            }
             Self::Htfad(method) => {
                 // Secondary load alone puts a point on the diagram too.
                 open = on & (k.max(0.0) + driving.secondary_k.deepest.max(0.0)).above(0.0);

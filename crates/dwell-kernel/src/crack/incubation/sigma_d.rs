@@ -77,11 +77,17 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         cyclic: &StressStrain,
-        swing: &LoadRange<L>,
+        load_range: &LoadRange<L>,
         on: BitMask<L>,
     ) -> L {
-        let point = self.ahead(v, cyclic, swing.range(0), swing.range(LoadRange::<L>::REFERENCE_STRESS), on);
-        cyclic.corrected_strain(v, point, swing.range(0) * v.get(self.per_k))
+        let point = self.ahead(
+            v,
+            cyclic,
+            load_range.range(0),
+            load_range.range(LoadRange::<L>::REFERENCE_STRESS),
+            on,
+        );
+        cyclic.corrected_strain(v, point, load_range.range(0) * v.get(self.per_k))
     }
 
     /// σ_kd, the stress at the start of a dwell where fatigue matters: (14) to (17).
@@ -90,11 +96,12 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         cyclic: &StressStrain,
-        swing: &LoadRange<L>,
+        load_range: &LoadRange<L>,
         mean: L,
         on: BitMask<L>,
     ) -> L {
-        let (range, compliance) = (self.strain_range(v, cyclic, swing, on), v.get(cyclic.modulus).recip());
+        let (range, compliance) =
+            (self.strain_range(v, cyclic, load_range, on), v.get(cyclic.modulus).recip());
         let cycled = range - cyclic.at_strain(v, range, 0.0, on).stress * 0.5 * compliance;
         cyclic
             .at_strain(
@@ -112,7 +119,7 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        (driving, swing): (&DrivingForce<L>, Option<&LoadRange<L>>),
+        (driving, load_range): (&DrivingForce<L>, Option<&LoadRange<L>>),
         [age, hours]: [L; 2],
         on: BitMask<L>,
         row: &Row,
@@ -120,8 +127,8 @@ impl SigmaD {
         kernel!({
             let (k, reference, mut unrelaxed) =
                 (driving.primary_k.deepest, driving.reference_stress, L::from(0.0));
-            if let (Some((cyclic, _)), Some(swing)) = (&self.fatigue, swing) {
-                unrelaxed = self.cyclic_stress(v, cyclic, swing, reference, on);
+            if let (Some((cyclic, _)), Some(load_range)) = (&self.fatigue, load_range) {
+                unrelaxed = self.cyclic_stress(v, cyclic, load_range, reference, on);
             } else if let Some(curve) = &self.monotonic {
                 unrelaxed =
                     self.ahead(v, curve, k + driving.secondary_k.deepest.max(0.0), reference, on).stress;
@@ -162,12 +169,12 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        swing: &LoadRange<L>,
+        load_range: &LoadRange<L>,
         on: BitMask<L>,
     ) -> BitMask<L> {
         let Some((cyclic, endurance)) = &self.fatigue else { return BitMask::NONE };
         let tip = &mut crack.tip;
-        let range = (self.strain_range(v, cyclic, swing, on) + tip.cycle_strain) / 1.5;
+        let range = (self.strain_range(v, cyclic, load_range, on) + tip.cycle_strain) / 1.5;
         let ln_cycles =
             endurance.ln_cycles(v, range * 2.0, on).min(endurance.ln_cycles(v, range, on) - Lane::ln(20.0));
         tip.fatigue.add_where(on, (-ln_cycles).exp());

@@ -142,7 +142,8 @@ impl<L: Lane> LifeBatch<'_, L> {
     ) -> bool {
         let model = self.model;
         let body = |group| model.section(group).and_then(|section| section.body.as_ref());
-        let Some(states) = body(&block.groups[0]).filter(|_| block.cracked).map(CrackedSection::slow_states)
+        let Some(states) =
+            body(&block.groups[0]).filter(|_| block.cracked).map(CrackedSection::active_jump_variables)
         else {
             return false;
         };
@@ -209,7 +210,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             }
             let (mut differences, mut error) =
                 ([[L::from(0.0); NODES + 1]; Crack::<f64>::SLOW], L::from(1e-12));
-            for i in set_bits(body.slow_states()) {
+            for i in set_bits(body.active_jump_variables()) {
                 let new = &mut differences[i];
                 new[0] = ((now[i] - from[i]).max(0.0) + MIN_INCREMENT).rough_ln();
                 for k in 0..NODES {
@@ -225,14 +226,14 @@ impl<L: Lane> LifeBatch<'_, L> {
             let (accepted, corrected) = (on & !rejected, jumped & !rejected);
             if corrected.any() {
                 let (rule, began) = (GaussRule::over(*first, *span), before.slow());
-                for i in set_bits(body.slow_states()) {
+                for i in set_bits(body.active_jump_variables()) {
                     life.crack.add(i, began[i] + rule.sum(&blocks, &differences[i]) - now[i], corrected);
                 }
             }
             let trend = &mut life.growth_trend;
             for k in 0..NODES {
                 trend.blocks[k].set(accepted, blocks[k]);
-                for i in set_bits(body.slow_states()) {
+                for i in set_bits(body.active_jump_variables()) {
                     trend.differences[i][k].set(accepted, differences[i][k]);
                 }
             }
