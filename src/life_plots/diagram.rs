@@ -64,13 +64,13 @@ const PLACES: [Column; 3] = [Column::Lr, Column::Kr, Column::KrSurface];
 
 /// f(Lr), if fracture is checked.
 fn limit(load_case: &LoadCase, v: &Values<f64>, lr: f64) -> Option<f64> {
-    let (_, diagram) = load_case.fracture.as_ref()?;
-    Some(diagram.at(v, lr * v.get(diagram.yield_strength))[1])
+    let diagram = &load_case.fracture.as_ref()?.diagram;
+    Some(diagram.at(v, lr * v.get(diagram.yield_strength)).kr_limit)
 }
 
 /// The Lr of collapse, if that is checked.
 fn cut_off(load_case: &LoadCase, v: &Values<f64>) -> Option<f64> {
-    Some(load_case.fracture.as_ref()?.1.at(v, v.get(load_case.flow?))[0])
+    Some(load_case.fracture.as_ref()?.diagram.at(v, v.get(load_case.flow_stress?)).lr)
 }
 
 /// How near a point is to failing: 1 at fracture or collapse.

@@ -245,7 +245,7 @@ fn modes(kinetic: bool, has_geometry: bool, checked: FailureChecks) -> Modes {
     (!has_geometry)
         .then_some(("initiation", None))
         .into_iter()
-        .chain(FAILURES.into_iter().zip(checked.0))
+        .chain(FAILURES.into_iter().zip(checked.reason_not_checked.in_rank_order()))
         .collect()
 }
 
@@ -282,7 +282,7 @@ fn section(duty: &Duty, checked: &FailureChecks, setting: StudyLoading, loading:
         // With no geometry the only primary stress known is the steady one, which a shutdown does not bear.
         let flow = State::FIVE.map(|state| {
             let loaded = body.is_some() || state != State::Shutdown && !duty.rupture_stress(state).is_zero();
-            (checked.has("collapse") && state != State::Steady && loaded)
+            (checked.is_checked().collapse && state != State::Steady && loaded)
                 .then(|| duty.material(state).flow_stress().slot())
         });
         (flow, State::FOUR.map(primary)[State::Steady as usize])

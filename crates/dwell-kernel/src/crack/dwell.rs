@@ -1,132 +1,154 @@
-//! Takes a crack through a stretch of dwell, from one event to the next.
+//! Integrates a crack through one dwell step, from event to event.
 
-use super::equations::{DAMAGE, DEPTH, Equations, HOURS, INCUBATION, LENGTH, XI, Y};
+use super::arc_length::ArcLengthSystem;
+use super::equations::Equations;
 use super::explicit_step::CrackWorkspace;
-use super::failure::{FailureResult, LEAK};
+use super::failure::FailureResult;
 use super::geometry::CrackTipCache;
+use super::incubation::IncubationStep;
 use super::rates::RateTerms;
 use super::section::CrackedSection;
 use super::state::Crack;
+use super::variables::Variable::{
+    Depth, HalfLength, Hardening, Hours, Incubation, LifeFraction, SecondaryShare,
+};
+use super::variables::{StateVector, VariableSet};
 use super::volume45::LoadedCrack;
 use crate::expr::Values;
 use crate::material::CreepState;
-use crate::numeric::{BitMask, Fields, Lane, noinline, ode, set_bits};
+use crate::numeric::{BitMask, Fields, Lane, noinline, ode};
 use crate::trace::{Column, Row};
 
-/// Doubling, relaxation, incubation and the hold each end once, and the dwell may end in failure.
+/// A bound on the events of one dwell step. Doubling, relaxation, incubation and the hold of `defect.at` each end
+/// once, and the step may end in failure.
 const MAX_EVENTS: usize = 16;
 
-/// How a stretch of dwell went.
-pub struct CrackDwellResult<L: Lane> {
+/// An interval of a dwell.
+#[derive(Clone, Copy)]
+pub struct DwellSpan<L> {
+    /// The operating hours at the start of the interval.
+    pub age: L,
+    /// The length of the interval.
     pub hours: L,
-    pub verdict: FailureResult<L>,
-    /// The lanes in which the crack began to grow, and how many hours in.
-    pub released: BitMask<L>,
-    pub released_after: L,
+}
+
+/// The outcome of one dwell step for a crack.
+pub struct CrackDwellResult<L: Lane> {
+    /// The hours that were integrated: the whole step, unless the life ended in it.
+    pub hours: L,
+    pub failure: FailureResult<L>,
+    /// The lanes in which the crack began to grow.
+    pub began_growing: BitMask<L>,
+    /// The hours into the step at which the crack began to grow.
+    pub hours_to_growth: L,
 }
 
 impl CrackedSection {
-    /// Some hours from `age`. In the lanes of `short`, creep does not grow the crack.
+    /// Integrates the lanes of `on` through `span`. Creep does not grow the cracks of the lanes in `short`.
     #[inline(always)]
+    #[expect(clippy::too_many_arguments)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
-        (crack, workspace): (&mut Crack<L>, &mut CrackWorkspace<L>),
-        [age, hours]: [L; 2],
-        [on, short]: [BitMask<L>; 2],
+        crack: &mut Crack<L>,
+        workspace: &mut CrackWorkspace<L>,
+        span: DwellSpan<L>,
+        on: BitMask<L>,
+        short: BitMask<L>,
         row: &Row,
     ) -> CrackDwellResult<L> {
-        let (dwell, zero) = (&self.dwell, L::from(0.0));
+        let (model, DwellSpan { age, hours }, zero) = (&self.dwell, span, L::from(0.0));
         let mut result = CrackDwellResult {
             hours: zero,
-            verdict: FailureResult::none(),
-            released: BitMask::NONE,
-            released_after: zero,
+            failure: FailureResult::none(),
+            began_growing: BitMask::NONE,
+            hours_to_growth: zero,
         };
-        dwell.geometry.check_range(v, &crack.size, on);
-        self.start_transient(v, crack, on & crack.fresh);
-        let waiting = (on & !crack.growing).any();
-        let (mut incubated_after, mut going) = (L::from(f64::INFINITY), on);
-        if waiting {
-            incubated_after = self.incubate(v, crack, &mut result, [age, hours], on, row);
-            going = going & !result.verdict.not_converged;
+        model.geometry.check_range(v, &crack.size, on);
+        self.start_transient(v, crack, on & crack.transient_pending);
+        let any_stationary = (on & !crack.growing).any();
+        let (mut hours_to_incubate, mut going) = (L::from(f64::INFINITY), on);
+        if any_stationary {
+            let step = self.incubate(v, crack, span, on, row);
+            result.failure.not_converged = step.not_converged;
+            (hours_to_incubate, going) = (step.hours_to_incubate, going & !step.not_converged);
         }
         for _ in 0..MAX_EVENTS {
-            if waiting {
-                crack.incubated.set(going & incubated_after.at_most(result.hours), true);
+            if any_stationary {
+                crack.incubated.set(going & hours_to_incubate.at_most(result.hours), true);
             }
-            let equations = self.equations(v, crack, [going, short]);
-            let mut y = equations.states(result.hours);
-            let look = &mut workspace.look;
-            equations.look(&y, look);
-            if (going & !equations.no_event(&y, look, going)).any() {
+            let equations = self.equations(v, crack, going, short);
+            let mut y = equations.initial_state(result.hours);
+            let tip = &mut workspace.tip;
+            equations.evaluate_k(&y, tip);
+            if (going & !equations.no_event(&y, tip, going)).any() {
                 noinline!({
-                    let margins = self.equations(v, crack, [going, short]).margins(&y, look);
-                    result.verdict.undefined =
-                        result.verdict.undefined | (going & !look.driving.is_defined());
-                    result.verdict.add_failures(margins.failure, going);
+                    let margins = self.equations(v, crack, going, short).margins(&y, tip);
+                    result.failure.undefined = result.failure.undefined | (going & !tip.driving.is_defined());
+                    result.failure.add_failures(margins.failure, going);
                     crack.doubled.set(going & margins.redistributed.at_least(0.0), false);
-                    crack.relaxed.set(going & margins.relaxed.at_least(0.0), 1.0);
+                    crack.relaxed_share.set(going & margins.relaxed.at_least(0.0), 1.0);
                     crack.incubated.set(going & margins.incubated.at_least(0.0), true);
-                    y[XI] = crack.relaxed.complement();
+                    y[SecondaryShare] = crack.relaxed_share.complement();
                 });
             }
             let mut until = hours;
-            if waiting {
-                // A hold that ends with the dwell, but for rounding, ends in the next cycle.
-                let (hold, slack) = (crack.held_until - age, crack.held_until * 1e-12);
-                let free = crack.incubated & hold.at_most(result.hours + slack);
-                let released = going & !crack.growing & free;
-                crack.growing.set(released, true);
-                result.released = result.released | released;
-                result.released_after.set(released, result.hours);
-                let next = crack.incubated.select(hold, incubated_after);
-                until = (!crack.growing & (next + slack).below(hours)).select(next, hours);
+            if any_stationary {
+                // A hold that ends within rounding of the end of the dwell ends in the next cycle.
+                let (hours_held, slack) = (crack.held_until - age, crack.held_until * 1e-12);
+                let free = crack.incubated & hours_held.at_most(result.hours + slack);
+                let began_growing = going & !crack.growing & free;
+                crack.growing.set(began_growing, true);
+                result.began_growing = result.began_growing | began_growing;
+                result.hours_to_growth.set(began_growing, result.hours);
+                let next_event = crack.incubated.select(hours_held, hours_to_incubate);
+                until = (!crack.growing & (next_event + slack).below(hours)).select(next_event, hours);
             }
-            going = going & !result.verdict.ended() & result.hours.below(hours);
+            going = going & !result.failure.ended() & result.hours.below(hours);
             if !going.any() {
                 break;
             }
 
-            let equations = self.equations(v, crack, [going, short]);
-            let rest = going & !equations.explicit_steps(&mut y, workspace, [&age, &until], going);
+            let equations = self.equations(v, crack, going, short);
+            let adaptive = going & !equations.explicit_steps(&mut y, workspace, &age, &until, going);
             let mut event = BitMask::NONE;
-            if rest.any() {
+            if adaptive.any() {
                 noinline!({
-                    let (path, mut further) = (equations.by_path([age, hours], &mut workspace.look), y);
-                    let stop = ode::integrate(&path, &mut further, until, 1.5.into(), rest);
-                    for state in set_bits(dwell.changing) {
-                        y[state].set(rest, further[state]);
+                    let (system, mut end) = (ArcLengthSystem::new(&equations, span, &mut workspace.tip), y);
+                    let stop = ode::integrate(&system, &mut end, until, 1.5.into(), adaptive);
+                    for i in model.active.indices() {
+                        y[i].set(adaptive, end[i]);
                     }
-                    result.verdict.not_converged = result.verdict.not_converged | stop.not_converged;
+                    result.failure.not_converged = result.failure.not_converged | stop.not_converged;
                     (event, going) = (stop.event, going & !stop.not_converged);
                 });
             }
-            // A stride raises the usual notices itself.
-            let unusual = dwell.h1.is_some() || dwell.volume45().is_some();
-            let counted = if unusual { going } else { going & rest };
+            // An explicit step raises its own notices, except those of `h1` and `r5v45`.
+            let counted =
+                if model.h1.is_some() || model.volume45().is_some() { going } else { going & adaptive };
             if counted.any() || row.is_kept::<L>() {
-                noinline!(self.report_rates(&equations, &y, &mut workspace.look, counted, row));
+                noinline!(self.report_rates(&equations, &y, &mut workspace.tip, counted, row));
             }
-            let (ligament_creep, since) = (equations.ligament_creep(&y), equations.since(&y));
-            store(crack, ligament_creep, since, &y, (going, dwell.changing));
-            result.hours.set(going, y[HOURS]);
+            let (ligament_creep, transient_strain) =
+                (equations.ligament_creep(&y), equations.transient_strain(&y));
+            store_state(crack, ligament_creep, transient_strain, &y, model.active, going);
+            result.hours.set(going, y[Hours]);
 
-            if waiting {
-                crack.incubated.set(going & incubated_after.at_most(result.hours), true);
+            if any_stationary {
+                crack.incubated.set(going & hours_to_incubate.at_most(result.hours), true);
             }
-            let leaked = going & y[DEPTH].at_least(v.get(dwell.load_case.limit_depth));
+            let leaked = going & y[Depth].at_least(v.get(model.load_case.limit_depth));
             if leaked.any() {
-                crack.size.depth.set(leaked, v.get(dwell.load_case.limit_depth));
-                result.verdict.failed[LEAK] = result.verdict.failed[LEAK] | leaked;
+                crack.size.depth.set(leaked, v.get(model.load_case.limit_depth));
+                result.failure.failed.leak = result.failure.failed.leak | leaked;
             }
-            dwell.geometry.check_range(v, &crack.size, going);
+            model.geometry.check_range(v, &crack.size, going);
             going = going & (event | result.hours.below(hours));
             if !going.any() {
                 break;
             }
         }
-        result.verdict.not_converged = result.verdict.not_converged | going;
+        result.failure.not_converged = result.failure.not_converged | going;
         result
     }
 
@@ -135,124 +157,109 @@ impl CrackedSection {
         &'e self,
         v: &'e Values<L>,
         crack: &'e Crack<L>,
-        [on, short]: [BitMask<L>; 2],
+        on: BitMask<L>,
+        short: BitMask<L>,
     ) -> Equations<'e, L> {
-        let advancing = on & crack.growing & !short;
-        Equations { dwell: &self.dwell, v, crack, on, advancing }
+        Equations { model: &self.dwell, v, crack, on, growing: on & crack.growing & !short }
     }
 
-    /// Starts the transient of a new crack, or of a new dwell with `restart`.
+    /// Starts the transient of C(t), for a new crack or for a new dwell with `growth.restart`.
     #[inline(always)]
     fn start_transient<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, on: BitMask<L>) {
         if !on.any() {
             return;
         }
-        crack.fresh.set(on, false);
-        crack.since.set(on, 0.0);
+        crack.transient_pending.set(on, false);
+        crack.transient_strain.set(on, 0.0);
         crack.doubled.set(on, true);
         if let Some(method) = self.dwell.volume45() {
             noinline!({
                 let (geometry, loads) = (&self.dwell.geometry, &self.dwell.load_case.loads(v));
-                let front = geometry.front(v, crack.size);
-                method.start(
-                    v,
-                    crack,
-                    &LoadedCrack {
-                        geometry,
-                        front: &front,
-                        loads,
-                        driving: &geometry.driving_force(v, &front, loads),
-                    },
-                    on,
-                );
+                let front = &geometry.front(v, crack.size);
+                let driving = &geometry.driving_force(v, front, loads);
+                method.start(v, crack, &LoadedCrack { geometry, front, loads, driving }, on);
             });
         }
     }
 
-    /// Sums the incubation of the whole stretch, for a method that does not follow C*. Returns the hours
-    /// after which it is complete, or infinity.
+    /// Sums the incubation over the whole of `span`, for a method that does not follow C*.
     #[inline(always)]
     fn incubate<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        result: &mut CrackDwellResult<L>,
-        span: [L; 2],
+        span: DwellSpan<L>,
         on: BitMask<L>,
         row: &Row,
-    ) -> L {
-        let waiting = on & !crack.incubated;
+    ) -> IncubationStep<L> {
+        let incubating = on & !crack.incubated;
         match &self.dwell.incubation {
-            Some(incubation) if !incubation.follows_c_star() && waiting.any() => noinline!({
-                let geometry = &self.dwell.geometry;
-                let driving =
-                    geometry.driving_force(v, &geometry.front(v, crack.size), &self.dwell.load_case.loads(v));
-                let waiting = waiting & driving.is_defined();
-                let load_range = incubation.counts_fatigue().then(
+            Some(incubation) if !incubation.follows_c_star() && incubating.any() => noinline!({
+                let (geometry, loads) = (&self.dwell.geometry, &self.dwell.load_case.loads(v));
+                let driving = geometry.driving_force(v, &geometry.front(v, crack.size), loads);
+                let incubating = incubating & driving.is_defined();
+                let range = incubation.counts_fatigue().then(
                     #[inline(always)]
-                    || self.cycle_load_range(v, crack, &self.geometry.front(v, crack.size)),
+                    || self.load_range(v, crack, &self.geometry.front(v, crack.size)),
                 );
-                let (after, not_converged) =
-                    incubation.dwell(v, crack, (&driving, load_range.as_ref()), span, waiting, row);
-                result.verdict.not_converged = result.verdict.not_converged | not_converged;
-                waiting.select(after, f64::INFINITY)
+                let mut step = incubation.dwell(v, crack, &driving, range.as_ref(), span, incubating, row);
+                step.hours_to_incubate.set(!incubating, f64::INFINITY);
+                step
             }),
-            _ => f64::INFINITY.into(),
+            _ => IncubationStep { hours_to_incubate: f64::INFINITY.into(), not_converged: BitMask::NONE },
         }
     }
 
-    /// Raises the notices that depend on the rates, and puts those into the trace.
+    /// Evaluates the rates at `y`, raises their notices for the lanes of `on`, and writes them to the trace.
     #[inline(always)]
     fn report_rates<L: Lane>(
         &self,
         equations: &Equations<L>,
-        y: &Y<L>,
-        look: &mut CrackTipCache<L>,
+        y: &StateVector<L>,
+        tip: &mut CrackTipCache<L>,
         on: BitMask<L>,
         row: &Row,
     ) {
-        let (mut of, mut terms) = ([L::from(0.0); 8], RateTerms::zero());
-        equations.look(y, look);
-        equations.rates(y, look, &mut of, &mut terms, on);
-        if let Some(velocity) = equations.warn(&terms, &of[DEPTH], on) {
+        let (mut rates, mut terms): (StateVector<L>, _) = (Fields::zero(), RateTerms::zero());
+        equations.evaluate_k(y, tip);
+        equations.rates(y, tip, &mut rates, &mut terms, on);
+        if let Some(velocity) = equations.check_validity(&terms, &rates[Depth], on) {
             row.note(Column::Velocity, velocity);
         }
-        let (Some(growth), RateTerms { ln_rate, ln_c_star, ln_c, .. }) = (&self.dwell.growth, terms) else {
-            return;
-        };
+        let Some(growth) = &self.dwell.growth else { return };
         if row.is_kept::<L>() {
-            for (column, value) in
-                [(Column::CreepRate, ln_rate), (Column::CStar, ln_c_star), (Column::CT, ln_c)]
-            {
-                row.note(column, value.exp());
-            }
-            row.note(Column::GrowthRate, of[DEPTH]);
+            row.note(Column::CreepRate, terms.ln_creep_rate.exp());
+            row.note(Column::CStar, terms.ln_c_star.exp());
+            row.note(Column::CT, terms.ln_c_t.exp());
+            row.note(Column::GrowthRate, rates[Depth]);
             if self.geometry.is_surface_crack {
-                row.note(Column::GrowthRateSurface, of[LENGTH]);
+                row.note(Column::GrowthRateSurface, rates[HalfLength]);
             }
             if growth.volume45().is_some() {
-                row.note(Column::SecondaryShare, y[XI].max(0.0));
+                row.note(Column::SecondaryShare, y[SecondaryShare].max(0.0));
             }
         }
     }
 }
 
+/// Writes the integrated state `y` into `crack`.
 #[inline(always)]
-fn store<L: Lane>(
+fn store_state<L: Lane>(
     crack: &mut Crack<L>,
     ligament_creep: CreepState<L>,
-    since: L,
-    y: &Y<L>,
-    (on, changing): (BitMask<L>, u32),
+    transient_strain: L,
+    y: &StateVector<L>,
+    active: VariableSet,
+    on: BitMask<L>,
 ) {
     crack.ligament_creep.strain.set(on, ligament_creep.strain);
-    crack.since.set(on, since);
-    crack.size.depth.set(on, y[DEPTH]);
-    crack.size.half_length.set(on, y[LENGTH]);
-    crack.damage.set(on, y[DAMAGE]);
-    if changing >> XI != 0 {
+    crack.transient_strain.set(on, transient_strain);
+    crack.size.depth.set(on, y[Depth]);
+    crack.size.half_length.set(on, y[HalfLength]);
+    crack.life_fraction.set(on, y[LifeFraction]);
+    if !active.intersection(const { VariableSet::of(&[SecondaryShare, Incubation, Hardening]) }).is_empty() {
         crack.ligament_creep.hardening_time.set(on, ligament_creep.hardening_time);
-        crack.relaxed.set(on, y[XI].max(0.0).complement());
-        crack.incubation.set(on, y[INCUBATION]);
+        crack.relaxed_share.set(on, y[SecondaryShare].max(0.0).complement());
+        crack.incubation_fraction.set(on, y[Incubation]);
     }
 }

@@ -1,158 +1,177 @@
-//! The quick way through a dwell in which the crack changes little and nothing happens, as in most.
+//! The fast path through a dwell in which the crack changes little and no event occurs, as in most dwells.
 //!
-//! It steps in time: by Heun's rule where the rates hardly change, and else by the third-order rule of Shu
-//! and Osher (1988), which adds one stage to it. Singular starts, runaways and events are left to the
-//! general integrator.
+//! It takes explicit steps in time: by Heun's method where the rates hardly change, and otherwise by the
+//! third-order method of Shu and Osher (1988), which adds one stage to Heun's. Singular starts, unstable growth
+//! and events are left to the adaptive integrator.
 
-use super::equations::{CLOCK, DEPTH, Equations, HOURS, LENGTH, STRAIN, XI, Y};
+use super::equations::Equations;
 use super::geometry::CrackTipCache;
 use super::rates::RateTerms;
-use crate::numeric::{BitMask, Fields, Lane, noinline, set_bits};
+use super::variables::Variable::{Depth, HalfLength, Hardening, Hours, SecondaryShare, TransientStrain};
+use super::variables::{StateVector, VariableSet};
+use crate::numeric::{BitMask, Fields, Lane, noinline};
 
-/// The most that a state may move in a stride, and in one by Heun's rule, against its own size.
-const LONGEST: f64 = 0.04;
-const LONGEST_HEUN: f64 = 0.008;
-/// The most that a rate may change in a stride by Heun's rule, whose error is a sixth of its square.
-const HEUN_CHANGE: f64 = 0.01;
-/// That error is eased by up to this factor for a slow state.
-const MAX_LAG: f64 = 9.0;
-/// How far the two rules may differ. The error of the better is then under 2 parts in 10⁴.
+/// The greatest relative change of a variable in one step.
+const MAX_CHANGE: f64 = 0.04;
+/// The greatest relative change of a variable in one step of Heun's method.
+const MAX_HEUN_CHANGE: f64 = 0.008;
+/// The greatest relative change of a rate in one step of Heun's method, whose error is a sixth of its square.
+const MAX_HEUN_RATE_CHANGE: f64 = 0.01;
+/// A variable that changes more slowly than the fastest may have up to this many times the error of Heun's method.
+const MAX_SLOW_VARIABLE_FACTOR: f64 = 9.0;
+/// The greatest relative difference between the two methods. The third-order error is then under 2 parts in 10⁴.
 const TOLERANCE: f64 = 4e-3;
-/// Only a few dwells in a life can change the crack much. Where the life so far is many times a dwell, their
-/// errors matter less, and the limits above are eased by up to this factor.
+/// The greatest factor by which the limits on a step are widened where the life so far is many times a dwell.
+/// Only a few dwells of such a life can change the crack much, so their errors matter less.
 const MAX_TOLERANCE_FACTOR: f64 = 3.5;
+/// The tolerance is divided by this for a step across a kink in the creep law.
 const KINK_PENALTY: f64 = 8.0;
-const MAX_STRIDES: usize = 6;
+const MAX_STEPS: usize = 6;
 
-/// Room for the work on a crack, which a pack of lives keeps from cycle to cycle.
+/// Scratch space for a crack's calculations, which a batch of lives keeps from cycle to cycle.
 pub struct CrackWorkspace<L> {
-    pub(super) look: CrackTipCache<L>,
-    /// The states at a stage of a stride.
-    to: Y<L>,
-    /// At the start, the end and the middle of a stride. Those of states that cannot change stay zero.
-    rates: [Y<L>; 3],
-    terms: [RateTerms<L>; 2],
+    pub(super) tip: CrackTipCache<L>,
+    /// The state at the current stage of an explicit step.
+    stage: StateVector<L>,
+    /// The rates at the start, the end and the middle of a step. Those of inactive variables stay zero.
+    start_rates: StateVector<L>,
+    end_rates: StateVector<L>,
+    middle_rates: StateVector<L>,
+    /// The terms of the rates at the start of a step, and then at its middle.
+    stage_terms: RateTerms<L>,
+    /// The terms of the rates at the end of a step.
+    end_terms: RateTerms<L>,
 }
 
 impl<L: Lane> CrackWorkspace<L> {
     #[inline(always)]
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
-            look: CrackTipCache::empty(),
-            to: Fields::zero(),
-            rates: Fields::zero(),
-            terms: Fields::zero(),
+            tip: CrackTipCache::empty(),
+            stage: Fields::zero(),
+            start_rates: Fields::zero(),
+            end_rates: Fields::zero(),
+            middle_rates: Fields::zero(),
+            stage_terms: Fields::zero(),
+            end_terms: Fields::zero(),
         }
     }
 
-    /// For other lives.
-    pub fn forget(&mut self) {
-        self.look.invalidate();
+    /// Clears the cache when the lanes are reloaded.
+    pub fn invalidate(&mut self) {
+        self.tip.invalidate();
     }
 }
 
 impl<L: Lane> Equations<'_, L> {
-    /// Takes the lanes of `on` from `y`, which the bench's look is of, towards `until` hours from `age`. Returns those that got
-    /// there. The others are left somewhere short of it, and of any event.
+    /// Advances `y` towards `until` hours into a dwell step that began at `age`. The workspace's cache must hold K
+    /// at `y`. Returns the lanes of `on` that arrived; the others stop short of `until` and of any event.
     #[inline(always)]
     pub fn explicit_steps(
         &self,
-        y: &mut Y<L>,
+        y: &mut StateVector<L>,
         workspace: &mut CrackWorkspace<L>,
-        [age, until]: [&L; 2],
+        age: &L,
+        until: &L,
         on: BitMask<L>,
     ) -> BitMask<L> {
         noinline!({
-            let states = self.dwell.changing & !(1 << HOURS);
-            let scale =
+            let stepped = self.model.active.intersection(const { VariableSet::of(&[Hours]) }.complement());
+            let tolerance_factor =
                 (*age * 0.125 / *until).sqrt().max(1.0).min(MAX_TOLERANCE_FACTOR) * self.v.tolerance.sqrt();
-            let (mut going, mut arrived, mut caution) = (on, BitMask::NONE, L::from(1.0));
-            let CrackWorkspace { look, to, rates: [first, last, middle], terms: [aside, terms] } = workspace;
-            for i in set_bits(!self.dwell.changing & 0xff) {
-                to[i] = y[i];
+            let (mut going, mut arrived, mut min_steps) = (on, BitMask::NONE, L::from(1.0));
+            let CrackWorkspace { tip, stage, start_rates, end_rates, middle_rates, stage_terms, end_terms } =
+                workspace;
+            for i in self.model.active.complement().indices() {
+                stage[i] = y[i];
             }
-            for strides in (1..=MAX_STRIDES).rev() {
-                self.rates(y, look, first, aside, BitMask::NONE);
-                let left = *until - y[HOURS];
-                let pace = self.pace(y, first);
-                let moved = pace * left;
-                let pieces = (moved / (scale.min(2.5) * LONGEST)).max(caution).ceil();
-                going = going & pieces.at_most(strides as f64);
+            for steps_allowed in (1..=MAX_STEPS).rev() {
+                self.rates(y, tip, start_rates, stage_terms, BitMask::NONE);
+                let hours_left = *until - y[Hours];
+                let relative_rate = self.max_relative_rate(y, start_rates);
+                let relative_change = relative_rate * hours_left;
+                let steps =
+                    (relative_change / (tolerance_factor.min(2.5) * MAX_CHANGE)).max(min_steps).ceil();
+                going = going & steps.at_most(steps_allowed as f64);
                 if !going.any() {
                     break;
                 }
-                let size = going.select(left / pieces, 0.0);
-                for i in set_bits(states) {
-                    to[i] = size.mul_add(first[i], y[i]);
+                let size = going.select(hours_left / steps, 0.0);
+                for i in stepped.indices() {
+                    stage[i] = size.mul_add(start_rates[i], y[i]);
                 }
-                self.look(to, look);
-                self.rates(to, look, last, terms, BitMask::NONE);
+                self.evaluate_k(stage, tip);
+                self.rates(stage, tip, end_rates, end_terms, BitMask::NONE);
 
-                let (mut by_heun, per_change) =
-                    (moved.at_most(scale * LONGEST_HEUN), (scale * HEUN_CHANGE).recip());
-                for i in set_bits(states) {
-                    // A state that moves less than the fastest, against its size, can bear more error.
-                    let (rate, change) = (first[i].abs(), (last[i] - first[i]) * per_change);
-                    by_heun = by_heun
-                        & change.squared().at_most(rate * (pace * y[i]).min(rate * MAX_LAG).max(rate));
-                    first[i] = (first[i] + last[i]) * 0.5;
+                let mut heun_suffices = relative_change.at_most(tolerance_factor * MAX_HEUN_CHANGE);
+                let per_allowed_change = (tolerance_factor * MAX_HEUN_RATE_CHANGE).recip();
+                for i in stepped.indices() {
+                    let rate = start_rates[i].abs();
+                    let change = (end_rates[i] - start_rates[i]) * per_allowed_change;
+                    // A variable whose relative rate is under the greatest may have a greater relative error.
+                    let widened = (relative_rate * y[i]).min(rate * MAX_SLOW_VARIABLE_FACTOR).max(rate);
+                    heun_suffices = heun_suffices & change.squared().at_most(rate * widened);
+                    start_rates[i] = (start_rates[i] + end_rates[i]) * 0.5;
                 }
-                let (mean, mut accepted) = (&mut *first, going);
-                if (going & !by_heun).any() {
-                    for i in set_bits(states) {
-                        to[i] = (size * 0.5).mul_add(mean[i], y[i]);
+                let (mean_rates, mut accepted) = (&mut *start_rates, going);
+                if (going & !heun_suffices).any() {
+                    for i in stepped.indices() {
+                        stage[i] = (size * 0.5).mul_add(mean_rates[i], y[i]);
                     }
-                    let smooth = aside.past_kink.same_as(terms.past_kink);
-                    self.look(to, look);
-                    self.rates(to, look, middle, aside, BitMask::NONE);
-                    let allowed =
-                        smooth.select(TOLERANCE, TOLERANCE / KINK_PENALTY) * scale.squared().min(4.0);
-                    let mut close = allowed.above(0.0);
-                    for i in set_bits(states) {
-                        let correction = by_heun.select(0.0, (middle[i] - mean[i]) * (2.0 / 3.0));
-                        close = close & correction.abs().at_most(mean[i].abs() * allowed);
-                        mean[i] = mean[i] + correction;
+                    let smooth = stage_terms.past_transition.same_as(end_terms.past_transition);
+                    self.evaluate_k(stage, tip);
+                    self.rates(stage, tip, middle_rates, stage_terms, BitMask::NONE);
+                    let allowed = smooth.select(TOLERANCE, TOLERANCE / KINK_PENALTY)
+                        * tolerance_factor.squared().min(4.0);
+                    let mut methods_agree = allowed.above(0.0);
+                    for i in stepped.indices() {
+                        let correction =
+                            heun_suffices.select(0.0, (middle_rates[i] - mean_rates[i]) * (2.0 / 3.0));
+                        methods_agree =
+                            methods_agree & correction.abs().at_most(mean_rates[i].abs() * allowed);
+                        mean_rates[i] = mean_rates[i] + correction;
                     }
-                    accepted = accepted & (close | by_heun);
+                    accepted = accepted & (methods_agree | heun_suffices);
                 }
 
-                for i in set_bits(states) {
-                    to[i] = accepted.select(size.mul_add(mean[i], y[i]), y[i]);
+                for i in stepped.indices() {
+                    stage[i] = accepted.select(size.mul_add(mean_rates[i], y[i]), y[i]);
                 }
-                self.look(to, look);
-                going = self.no_event(to, look, going);
+                self.evaluate_k(stage, tip);
+                going = self.no_event(stage, tip, going);
                 accepted = accepted & going;
-                for i in set_bits(states) {
-                    y[i].set(accepted, to[i]);
+                for i in stepped.indices() {
+                    y[i].set(accepted, stage[i]);
                 }
-                let done = accepted & pieces.at_most(1.0);
-                y[HOURS] = done.select(*until, accepted.select(y[HOURS] + size, y[HOURS]));
+                let done = accepted & steps.at_most(1.0);
+                y[Hours] = done.select(*until, accepted.select(y[Hours] + size, y[Hours]));
                 if done.any() {
-                    self.warn(terms, &last[DEPTH], done);
+                    self.check_validity(end_terms, &end_rates[Depth], done);
                 }
                 (arrived, going) = (arrived | done, going & !done);
                 if !going.any() {
                     break;
                 }
-                caution = accepted.select(pieces - 1.0, pieces * 2.0);
+                min_steps = accepted.select(steps - 1.0, steps * 2.0);
             }
             arrived
         })
     }
 
-    /// How fast the states that the rates depend on move, against their own sizes.
+    /// The greatest relative rate, per hour, of the variables on which the rates depend.
     #[inline(always)]
-    fn pace(&self, y: &Y<L>, rates: &Y<L>) -> L {
-        let mut pace = (rates[XI] * -2.0).max(0.0);
-        for i in set_bits(self.dwell.changing & (1 << DEPTH | 1 << LENGTH | 1 << CLOCK)) {
-            pace = (rates[i] / y[i].max(1e-300)).max(pace);
+    fn max_relative_rate(&self, y: &StateVector<L>, rates: &StateVector<L>) -> L {
+        let mut greatest = (rates[SecondaryShare] * -2.0).max(0.0);
+        let own_scale = const { VariableSet::of(&[Depth, HalfLength, Hardening]) };
+        for i in self.model.active.intersection(own_scale).indices() {
+            greatest = (rates[i] / y[i].max(1e-300)).max(greatest);
         }
-        if self.power().is_some() {
-            (rates[STRAIN] * 1.5 / y[STRAIN].max(1e-300)).max(pace)
-        } else if self.dwell.ligament.creep.as_ref().is_some_and(|creep| creep.hardens()) {
-            (rates[STRAIN] / (self.strain_before() + y[STRAIN]).max(1e-300)).max(pace)
+        if self.strain_power().is_some() {
+            (rates[TransientStrain] * 1.5 / y[TransientStrain].max(1e-300)).max(greatest)
+        } else if self.model.ligament.creep.as_ref().is_some_and(|creep| creep.hardens()) {
+            (rates[TransientStrain] / (self.prior_strain() + y[TransientStrain]).max(1e-300)).max(greatest)
         } else {
-            pace
+            greatest
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The growth of a deep crack in one cycle: Skelton, section 6.
+//! Fatigue growth of a deep crack in one cycle, by the Paris law: Skelton, section 6.
 
 use std::f64::consts::PI;
 
@@ -10,182 +10,200 @@ use crate::material::{Paris, StressStrain};
 use crate::numeric::{BitMask, Lane, cold_branch};
 use crate::trace::{Column, Row};
 
-/// The lowest and highest of several quantities over a cycle.
+/// The least and greatest values of one quantity over a cycle.
+#[derive(Clone, Copy)]
+pub(super) struct Extremes<L> {
+    min: L,
+    max: L,
+}
+
+impl<L: Lane> Extremes<L> {
+    #[inline(always)]
+    fn include(&mut self, value: L) {
+        (self.min, self.max) = (value.min(self.min), value.max(self.max));
+    }
+
+    #[inline(always)]
+    pub fn range(&self) -> L {
+        self.max - self.min
+    }
+}
+
+/// The extremes of the crack driving force over a cycle.
 pub(super) struct LoadRange<L> {
-    low: [L; 4],
-    high: [L; 4],
+    /// Of Kp + Ks.
+    pub k: PerPoint<Extremes<L>>,
+    /// Of σp, which counts as negative where the primary load closes the crack.
+    pub reference_stress: Extremes<L>,
+    /// Of the primary plus the secondary membrane stress.
+    membrane: Extremes<L>,
 }
 
 impl<L: Lane> LoadRange<L> {
-    /// Kp + Ks at the two points come first.
-    pub const REFERENCE_STRESS: usize = 2;
-    const MEMBRANE: usize = 3;
-
     #[inline(always)]
     pub fn empty() -> Self {
-        Self { low: [f64::INFINITY.into(); 4], high: [f64::NEG_INFINITY.into(); 4] }
+        let empty = Extremes { min: f64::INFINITY.into(), max: f64::NEG_INFINITY.into() };
+        Self { k: PerPoint::both(empty), reference_stress: empty, membrane: empty }
     }
 
-    /// Takes in one state's Kp + Ks.
+    /// Includes the Kp + Ks of one load case, and leaves the extremes of the stresses as they are.
     #[inline(always)]
-    pub fn widen(&mut self, PerPoint { deepest, surface }: PerPoint<L>) {
-        self.take(0, deepest);
-        self.take(1, surface);
+    pub fn include_k(&mut self, total_k: PerPoint<L>) {
+        self.k.deepest.include(total_k.deepest);
+        self.k.surface.include(total_k.surface);
     }
 
-    /// Takes in all of one state. The reference stress counts as negative where the primary load closes the crack.
+    /// Includes the K and the stresses of one load case.
     #[inline(always)]
-    pub fn widen_all(
-        &mut self,
-        DrivingForce { reference_stress: stress, primary_k: primary, secondary_k: secondary }: &DrivingForce<
-            L,
-        >,
-        loads: &CrackLoads<L>,
-    ) {
-        self.widen(PerPoint {
-            deepest: primary.deepest + secondary.deepest,
-            surface: primary.surface + secondary.surface,
+    pub fn include(&mut self, driving: &DrivingForce<L>, loads: &CrackLoads<L>) {
+        let DrivingForce { reference_stress, primary_k, secondary_k } = driving;
+        self.include_k(PerPoint {
+            deepest: primary_k.deepest + secondary_k.deepest,
+            surface: primary_k.surface + secondary_k.surface,
         });
-        self.take(Self::REFERENCE_STRESS, primary.deepest.below(0.0).select(-*stress, *stress));
-        self.take(Self::MEMBRANE, loads.membrane + loads.secondary_membrane);
+        self.reference_stress
+            .include(primary_k.deepest.below(0.0).select(-*reference_stress, *reference_stress));
+        self.membrane.include(loads.membrane + loads.secondary_membrane);
     }
 
+    /// ΔK_eff = q₀ ΔK, with q₀ = (1 − R/2)/(1 − R) for R < 0: Skelton (6.10). It is 0 if the crack never opens.
     #[inline(always)]
-    fn take(&mut self, quantity: usize, value: L) {
-        (self.low[quantity], self.high[quantity]) =
-            (value.min(self.low[quantity]), value.max(self.high[quantity]));
+    fn effective_delta_k(&self, point: FrontPoint) -> L {
+        let Extremes { min, max } = self.k[point];
+        max.at_most(0.0).select(0.0, max - min.below(0.0).select(min * 0.5, min))
     }
+}
 
-    #[inline(always)]
-    pub fn range(&self, quantity: usize) -> L {
-        self.high[quantity] - self.low[quantity]
-    }
-
-    /// q₀ ΔK, with q₀ = (1 − R/2)/(1 − R) for R < 0 (6.10), and nothing if the crack never opens.
-    #[inline(always)]
-    fn effective(&self, point: FrontPoint) -> L {
-        let (low, high) = (self.low[point as usize], self.high[point as usize]);
-        high.at_most(0.0).select(0.0, high - low.below(0.0).select(low * 0.5, low))
-    }
+/// A crack of one size under one cycle of load.
+pub(super) struct CycledCrack<'a, L> {
+    pub geometry: &'a Geometry,
+    pub front: &'a CrackFront<L>,
+    pub range: &'a LoadRange<L>,
 }
 
 pub(super) struct FatigueGrowth {
     paris: Paris,
-    plasticity: Plasticity,
-    /// 1000/(4π σy²), which turns ΔK² into the cyclic plastic zone in mm (6.13), with `damaged_zone`.
-    zone_scale: Option<Slot>,
+    plasticity: CyclicPlasticity,
+    /// 1000/(4π σy²), which turns ΔK² into the cyclic plastic zone in mm: Skelton (6.13). Only with `damaged_zone`.
+    zone_per_delta_k_squared: Option<Slot>,
 }
 
-/// What reversed yielding of the section adds to ΔK.
-enum Plasticity {
+/// The term that reversed yielding of the section adds to the equivalent ΔK.
+enum CyclicPlasticity {
     None,
-    /// E Δε_p, in ΔK_eq = (E Δε_p + q₀ Δσ) Y √(π a): (6.2).
+    /// E Δε_p, in ΔK_eq = (E Δε_p + q₀ Δσ) Y √(π a): Skelton (6.2).
     Strain(Slot),
-    /// δ_p E/(1 + β) with δ_p in metres, in ΔK_eq² = (q₀ ΔK)² + q₀ Δσ W δ_p E/((1 + β)(W − a)): (6.6).
+    /// δ_p E/(1 + β) with δ_p in metres, in ΔK_eq² = (q₀ ΔK)² + q₀ Δσ W δ_p E/((1 + β)(W − a)): Skelton (6.6).
     Displacement(Slot),
 }
 
 impl FatigueGrowth {
-    /// None if the material has no `paris`.
+    /// None if the material has no `paris`, and no key needs it.
     pub fn read(duty: &Duty) -> Option<Self> {
         let (hot, cycle) = (duty.hottest(), &duty.keys);
-        let damaged = duty.aged_section("growth", State::Steady).flag("damaged_zone");
-        if !(hot.has("paris") || damaged || cycle.has("plastic_strain") || cycle.has("plastic_displacement"))
+        let damaged_zone = duty.aged_section("growth", State::Steady).flag("damaged_zone");
+        if !(hot.has("paris")
+            || damaged_zone
+            || cycle.has("plastic_strain")
+            || cycle.has("plastic_displacement"))
         {
             return None;
         }
         let plasticity = if let Some(strain) = cycle.optional("plastic_strain", Domain::NOT_NEGATIVE) {
             cycle.forbid(&["plastic_displacement"], "beside plastic_strain");
-            Plasticity::Strain((hot.youngs_modulus() * strain).slot())
+            CyclicPlasticity::Strain((hot.youngs_modulus() * strain).slot())
         } else if let Some(displacement) = cycle.optional("plastic_displacement", Domain::NOT_NEGATIVE) {
             cycle.unverified("the coefficient of Skelton's equivalent ΔK from a plastic displacement");
             let beta =
                 1.0 / cycle.reader.graph.sym(StressStrain::cyclic(&hot, hot.youngs_modulus()).exponent);
-            Plasticity::Displacement((displacement / 1000.0 * hot.youngs_modulus() / (1.0 + beta)).slot())
+            CyclicPlasticity::Displacement(
+                (displacement / 1000.0 * hot.youngs_modulus() / (1.0 + beta)).slot(),
+            )
         } else {
-            Plasticity::None
+            CyclicPlasticity::None
         };
-        let zone_scale = damaged.then(|| (1000.0 / (4.0 * PI) / hot.yield_strength().pow(2.0)).slot());
-        Some(Self { paris: Paris::read(&hot), plasticity, zone_scale })
+        let zone_per_delta_k_squared =
+            damaged_zone.then(|| (1000.0 / (4.0 * PI) / hot.yield_strength().pow(2.0)).slot());
+        Some(Self { paris: Paris::read(&hot), plasticity, zone_per_delta_k_squared })
     }
 
-    pub fn needs_stresses(&self) -> bool {
-        matches!(self.plasticity, Plasticity::Displacement(_))
+    /// Whether the equivalent ΔK needs the ranges of the stresses, and not only those of K.
+    pub fn needs_stress_ranges(&self) -> bool {
+        matches!(self.plasticity, CyclicPlasticity::Displacement(_))
     }
 
     pub fn has_damaged_zone(&self) -> bool {
-        self.zone_scale.is_some()
+        self.zone_per_delta_k_squared.is_some()
     }
 
+    /// The effective ΔK, with any term for cyclic plasticity.
     #[inline(always)]
-    fn range<L: Lane>(
-        &self,
-        v: &Values<L>,
-        (geometry, front, load_range): (&Geometry, &CrackFront<L>, &LoadRange<L>),
-        point: FrontPoint,
-    ) -> L {
-        let effective = load_range.effective(point);
+    fn equivalent_delta_k<L: Lane>(&self, v: &Values<L>, at: &CycledCrack<L>, point: FrontPoint) -> L {
+        let CycledCrack { geometry, front, range } = *at;
+        let effective = range.effective_delta_k(point);
         let equivalent = match self.plasticity {
-            Plasticity::None => return effective,
-            Plasticity::Strain(stress) => {
+            CyclicPlasticity::None => return effective,
+            CyclicPlasticity::Strain(stress) => {
                 let load = Load { membrane: v.get(stress), bending: 0.0.into(), pressure: 0.0.into() };
                 effective + cold_branch!(geometry.k(v, front, load)[point])
             }
-            Plasticity::Displacement(work) => {
-                let opening =
-                    effective / load_range.range(point as usize) * load_range.range(LoadRange::<L>::MEMBRANE);
-                (effective.squared()
-                    + opening * v.get(work) / (front.size.depth / v.get(geometry.wall)).complement())
-                .sqrt()
+            CyclicPlasticity::Displacement(coefficient) => {
+                let opening_stress_range = effective / range.k[point].range() * range.membrane.range();
+                let ligament_share = (front.size.depth / v.get(geometry.wall)).complement();
+                (effective.squared() + opening_stress_range * v.get(coefficient) / ligament_share).sqrt()
             }
         };
         effective.above(0.0).select(equivalent, effective)
     }
 
-    /// One explicit step at both points.
+    /// Grows each point of the front by one forward Euler step of one cycle, whose dwell did `creep_damage`.
     #[inline(always)]
-    pub fn step<L: Lane>(
+    pub fn grow<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        at: (&Geometry, &CrackFront<L>, &LoadRange<L>),
-        damage: L,
+        at: &CycledCrack<L>,
+        creep_damage: L,
         on: BitMask<L>,
         row: &Row,
     ) {
-        let (depth, worst) = (crack.size.depth, crack.zone_damage.max(damage));
-        // The share of this cycle that the tip spends in a worse zone that an earlier one left, and the
-        // size of its own zone.
-        let (mut inherited, mut own_zone) = (L::from(0.0), L::from(0.0));
-        for &point in at.0.points() {
-            let range = self.range(v, at, point);
-            let mut growth = self.paris.growth(v, range);
-            row.note(PerPoint { deepest: Column::DeltaK, surface: Column::DeltaKSurface }[point], range);
-            if let Some(scale) = self.zone_scale {
-                let zone = range.squared() * v.get(scale);
-                let (own, worse) = (enhanced(growth, damage * zone), enhanced(growth, worst * zone));
+        let (depth, max_damage) = (crack.size.depth, crack.zone_damage.max(creep_damage));
+        // The share of this cycle that the tip spends in a more damaged zone that an earlier cycle left.
+        let mut share_in_earlier_zone = L::from(0.0);
+        let mut deepest_zone_size = L::from(0.0);
+        for &point in at.geometry.points() {
+            let delta_k = self.equivalent_delta_k(v, at, point);
+            let mut growth = self.paris.growth(v, delta_k);
+            row.note(PerPoint { deepest: Column::DeltaK, surface: Column::DeltaKSurface }[point], delta_k);
+            if let Some(scale) = self.zone_per_delta_k_squared {
+                let zone_size = delta_k.squared() * v.get(scale);
+                let in_own_zone = damage_enhanced_growth(growth, creep_damage * zone_size);
+                let in_earlier_zone = damage_enhanced_growth(growth, max_damage * zone_size);
                 if point == FrontPoint::Deepest {
-                    inherited =
-                        worse.above(0.0).select(((crack.zone_end - depth) / worse).max(0.0).min(1.0), 0.0);
-                    own_zone = zone;
+                    let share = ((crack.zone_end - depth) / in_earlier_zone).max(0.0).min(1.0);
+                    share_in_earlier_zone = in_earlier_zone.above(0.0).select(share, 0.0);
+                    deepest_zone_size = zone_size;
                 }
-                growth = inherited.mul_add(worse - own, own);
+                growth = share_in_earlier_zone.mul_add(in_earlier_zone - in_own_zone, in_own_zone);
             }
             crack.size.dimension_mut(point).add_where(on, growth);
         }
-        if self.zone_scale.is_some() {
-            let (tip, left) = (crack.size.depth, crack.size.depth.at_least(crack.zone_end));
-            let replaced = on & (left | damage.above(crack.zone_damage * (1.0 + 1e-9)));
-            let extended = on & damage.at_least(crack.zone_damage * (1.0 - 1e-9));
-            crack.zone_end.set(extended, crack.zone_end.max(tip + own_zone));
-            crack.zone_end.set(replaced, tip + own_zone);
-            crack.zone_damage.set(replaced, damage);
+        if self.has_damaged_zone() {
+            let new_zone_end = crack.size.depth + deepest_zone_size;
+            let left_zone = crack.size.depth.at_least(crack.zone_end);
+            let replaced = on & (left_zone | creep_damage.above(crack.zone_damage * (1.0 + 1e-9)));
+            let extended = on & creep_damage.at_least(crack.zone_damage * (1.0 - 1e-9));
+            crack.zone_end.set(extended, crack.zone_end.max(new_zone_end));
+            crack.zone_end.set(replaced, new_zone_end);
+            crack.zone_damage.set(replaced, creep_damage);
         }
     }
 }
 
-/// (6.14): the root of v = v₀/(1 − D_c r_p/v)², where `damaged` is D_c r_p.
+/// Skelton (6.14): the root v of v = v₀/(1 − D_c r_p/v)², from the `undamaged` growth v₀ and the product D_c r_p.
 #[inline(always)]
-fn enhanced<L: Lane>(plain: L, damaged: L) -> L {
-    plain.above(0.0).select(plain * 0.5 + damaged + (plain * (plain * 0.25 + damaged)).sqrt(), plain)
+fn damage_enhanced_growth<L: Lane>(undamaged: L, damage_times_zone: L) -> L {
+    let enhanced =
+        undamaged * 0.5 + damage_times_zone + (undamaged * (undamaged * 0.25 + damage_times_zone)).sqrt();
+    undamaged.above(0.0).select(enhanced, undamaged)
 }

@@ -6,80 +6,94 @@ use crate::duty::{Duty, State};
 use crate::expr::Values;
 use crate::material::creep::SecondaryTertiary;
 use crate::material::{Creep, Rupture};
-use crate::numeric::{BitMask, Lane, cold_branch, kernel};
+use crate::numeric::{BitMask, Lane, cold_branch, kernel, lane_state};
 
 pub struct Ligament {
-    /// Absent if nothing needs the strain.
+    /// None if no model needs the ligament's creep strain.
     pub creep: Option<Creep>,
-    /// Absent if nothing needs the life fraction.
+    /// None if no model needs the ligament's life fraction.
     pub rupture: Option<Rupture>,
     /// A life fraction of 1 is a failure.
-    pub ruptures: bool,
+    pub checks_rupture: bool,
+}
+
+lane_state! {
+    /// The load on the uncracked section in a dwell.
+    struct LigamentLoad {
+        /// The primary reference stress, in MPa.
+        stress: L,
+        ln_stress: L,
+        /// The life fraction that is used in an hour.
+        life_fraction_rate: L,
+    }
 }
 
 impl Ligament {
-    pub fn read(duty: &Duty, checked: &FailureChecks) -> Self {
+    pub fn read(duty: &Duty, checks: &FailureChecks) -> Self {
         let (material, growth) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
         let incubation = duty.section("defect").table("incubation").text("method");
+        let checks_rupture = checks.is_checked().rupture;
         let drives_crack = duty.section("geometry").exists() && material.has("creep_growth");
-        let strains = drives_crack
+        let needs_strain = drives_crack
             || matches!(incubation, Some("c_star" | "nsw"))
-            || checked.has("rupture") && SecondaryTertiary::is_chosen(&material);
-        let ruptures = checked.has("rupture");
+            || checks_rupture && SecondaryTertiary::is_chosen(&material);
         Self {
-            creep: strains.then(|| Creep::read(&material)),
-            rupture: (ruptures || growth.flag("ligament_damage")).then(|| Rupture::read(&material)),
-            ruptures,
+            creep: needs_strain.then(|| Creep::read(&material)),
+            rupture: (checks_rupture || growth.flag("ligament_damage")).then(|| Rupture::read(&material)),
+            checks_rupture,
         }
     }
 
-    /// A stress, its logarithm, and the life fraction that it uses in an hour.
+    /// The load at a reference stress. It raises the notice of the rupture curve's range in the lanes of `on`.
     #[inline(always)]
-    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: BitMask<L>) -> [L; 3] {
+    pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: BitMask<L>) -> LigamentLoad<L> {
         kernel!({
             let ln_stress = stress.ln();
-            let Some(rupture) = &self.rupture else { return [stress, ln_stress, 0.0.into()] };
+            let Some(rupture) = &self.rupture else {
+                return LigamentLoad { stress, ln_stress, life_fraction_rate: 0.0.into() };
+            };
             rupture.check(v, stress, ln_stress, on);
-            [stress, ln_stress, rupture.rate(v, stress, ln_stress)]
+            LigamentLoad { stress, ln_stress, life_fraction_rate: rupture.rate(v, stress, ln_stress) }
         })
     }
 
-    /// Until the uncracked section ruptures under such a load.
+    /// The hours until the uncracked section ruptures under a constant `load`.
     #[inline(always)]
-    pub fn hours_left<L: Lane>(
+    pub fn hours_to_rupture<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &Crack<L>,
-        [stress, ln_stress, rate]: &[L; 3],
+        load: &LigamentLoad<L>,
         on: BitMask<L>,
     ) -> L {
-        let mut hours = L::from(f64::INFINITY);
-        if self.ruptures {
-            hours = rate.above(0.0).select(crack.damage.complement().max(0.0) / *rate, hours);
+        let (mut hours, rate) = (L::from(f64::INFINITY), &load.life_fraction_rate);
+        if self.checks_rupture {
+            hours = rate.above(0.0).select(crack.life_fraction.complement().max(0.0) / *rate, hours);
         }
         match self.creep.as_ref().filter(|creep| creep.ends_in_rupture()) {
             Some(creep) => hours.min(cold_branch!(
-                creep.at(v, *stress, *ln_stress, on).position(crack.ligament_creep).hours_left()
+                creep.at(v, load.stress, load.ln_stress, on).position(crack.ligament_creep).hours_left()
             )),
             None => hours,
         }
     }
 
-    /// Adds the strain of some hours at a stress, which comes with its logarithm.
+    /// Adds the creep strain of `hours` at a constant stress.
     #[inline(always)]
-    pub fn strain<L: Lane>(
+    pub fn add_creep<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        stress: [L; 2],
+        stress: L,
+        ln_stress: L,
         hours: L,
         on: BitMask<L>,
     ) {
         if let (Some(creep), true) = (&self.creep, on.any()) {
             cold_branch!({
-                let loaded = creep.at(v, stress[0], stress[1], on);
-                let place = loaded.position(crack.ligament_creep);
-                place.advance(&mut crack.ligament_creep, hours, place.strain_gained(hours), on);
+                let curve = creep.at(v, stress, ln_stress, on);
+                let position = curve.position(crack.ligament_creep);
+                position.advance(&mut crack.ligament_creep, hours, position.strain_gained(hours), on);
             });
         }
     }

@@ -1,284 +1,309 @@
-//! How fast each state of a cracked dwell changes, per hour.
+//! The rate per hour of each variable of a cracked dwell.
 
-use super::equations::{CLOCK, DAMAGE, DEPTH, Equations, HOURS, INCUBATION, STRAIN, XI, Y};
+use super::dwell_model::{DwellModel, MAX_VELOCITY};
+use super::equations::Equations;
 use super::geometry::{CrackTipCache, FrontPoint, FullyPlasticTerms};
-use super::section::{Dwell, MAX_VELOCITY};
 use super::transient::{Growth, Transient, Volume7};
-use super::volume45::{LoadedCrack, Volume45};
+use super::variables::Variable::{
+    Depth, Hardening, Hours, Incubation, LifeFraction, SecondaryShare, TransientStrain,
+};
+use super::variables::{StateVector, Variable};
+use super::volume45::{CombinedStress, LoadedCrack, Volume45};
 use crate::material::creep::{CreepRate, HardeningState, LN_FASTEST};
-use crate::material::{Creep, GrowthLaw};
+use crate::material::{Creep, GrowthLaw, PrimaryLoadCreep};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 
-/// The logarithm of the strain at which the rates at the very start of a transient are taken.
-const LN_FIRST_STRAIN: f64 = -69.0;
-/// Under this strain in a transient the hardening rules agree, and a clock is too small to integrate.
-const FIRST_CLOCKED_STRAIN: f64 = 1e-10;
+/// The logarithm of the least transient strain at which the rates are evaluated, since C(t) is infinite at zero.
+const LN_MIN_STRAIN: f64 = -69.0;
+/// Under this strain in a transient the hardening rules agree, and the hardening time is too small to integrate.
+const MIN_STRAIN_FOR_HARDENING_TIME: f64 = 1e-10;
 
 lane_state! {
-    /// What went into the rates.
+    /// The intermediate terms of the rates, for the checks of validity and the trace.
     struct RateTerms {
-        /// σp, and the logarithms of that and of its creep rate.
-        loading: [L; 3],
-        /// σref, and the logarithms of its creep rate, of C* and of C(t) at the deepest point.
-        stress: L,
-        ln_rate: L,
+        primary: PrimaryLoadCreep<L>,
+        /// σref, the reference stress at which the ligament creeps, in MPa.
+        reference_stress: L,
+        /// The logarithm of the creep rate at σref.
+        ln_creep_rate: L,
+        /// ln C* at the deepest point.
         ln_c_star: L,
-        ln_c: L,
-        /// The creep law is past its kink.
-        past_kink: BitMask<L>,
+        /// ln C(t) at the deepest point.
+        ln_c_t: L,
+        /// The creep law is past its transition from primary to secondary creep.
+        past_transition: BitMask<L>,
     }
 }
 
-/// The crack and its ligament at one moment.
+/// The crack and its ligament at the instant for which the rates are evaluated.
 struct Instant<'m, L: Lane> {
-    look: &'m CrackTipCache<L>,
+    tip: &'m CrackTipCache<L>,
     creep: &'m Creep,
-    hardened: &'m HardeningState<L>,
-    /// The strain since the crack appeared.
-    since: &'m L,
-    /// The lanes whose notices count.
+    hardening: &'m HardeningState<L>,
+    /// The creep strain since the transient of C(t) started.
+    transient_strain: &'m L,
+    /// The lanes for which notices are raised.
     counted: BitMask<L>,
 }
 
+/// The change of variable from the transient strain ε to y = ε^(1 − φ), where C(t) starts as 1/t.
+struct StrainTransform<L> {
+    /// ε, raised to the least strain at which the rates are evaluated.
+    strain: L,
+    /// ln(dy/dε).
+    ln_slope: L,
+    /// A factor on the growth rate, which is 1 above the least strain. Under the least strain it restores the
+    /// fall of da/dy as y^(1/m − 1) that occurs when primary creep starts together with the crack.
+    growth_factor: L,
+}
+
 impl<L: Lane> Equations<'_, L> {
-    /// Fills in `rates`, but for those that are always zero, and the workings `w`. The notices of `h1` and
-    /// `r5v45` are raised for the lanes of `counted`.
+    /// Writes the rates of the active variables, and their `terms`. The notices of `h1` and `r5v45` are raised
+    /// for the lanes of `counted`.
     #[inline(always)]
     pub fn rates(
         &self,
-        y: &Y<L>,
-        look: &CrackTipCache<L>,
-        rates: &mut Y<L>,
-        w: &mut RateTerms<L>,
+        y: &StateVector<L>,
+        tip: &CrackTipCache<L>,
+        rates: &mut StateVector<L>,
+        terms: &mut RateTerms<L>,
         counted: BitMask<L>,
     ) {
         Work::Rates.count();
-        match self.dwell.plain {
-            true => noinline!(self.rates_of::<true>(y, look, rates, w, counted)),
-            false => noinline!(self.rates_of::<false>(y, look, rates, w, counted)),
+        match self.model.is_steady_state {
+            true => noinline!(self.specialised_rates::<true>(y, tip, rates, terms, counted)),
+            false => noinline!(self.specialised_rates::<false>(y, tip, rates, terms, counted)),
         }
     }
 
-    /// It is compiled a second time without the branches that a `PLAIN` dwell never takes.
+    /// `STEADY_STATE` compiles out the branches that a model with [`DwellModel::is_steady_state`] never takes.
     #[inline(always)]
-    fn rates_of<const PLAIN: bool>(
+    fn specialised_rates<const STEADY_STATE: bool>(
         &self,
-        y: &Y<L>,
-        look: &CrackTipCache<L>,
-        rates: &mut Y<L>,
-        w: &mut RateTerms<L>,
+        y: &StateVector<L>,
+        tip: &CrackTipCache<L>,
+        rates: &mut StateVector<L>,
+        terms: &mut RateTerms<L>,
         counted: BitMask<L>,
     ) {
-        let (v, Dwell { ligament, incubation, .. }) = (self.v, self.dwell);
-        let (stress, ln_stress) = (&look.driving.reference_stress, &look.driving.reference_stress.rough_ln());
-        (w.loading[0], w.loading[1], w.stress, rates[HOURS]) = (*stress, *ln_stress, *stress, 1.0.into());
+        let (v, DwellModel { ligament, incubation, .. }) = (self.v, self.model);
+        let (stress, ln_stress) = (&tip.driving.reference_stress, &tip.driving.reference_stress.rough_ln());
+        (terms.primary.stress, terms.primary.ln_stress, terms.reference_stress) =
+            (*stress, *ln_stress, *stress);
+        rates[Hours] = 1.0.into();
         if let Some(rupture) = &ligament.rupture {
-            rates[DAMAGE] = rupture.ln_rate(v, *stress, *ln_stress).rough_exp();
+            rates[LifeFraction] = rupture.ln_rate(v, *stress, *ln_stress).rough_exp();
         }
         let Some(creep) = &ligament.creep else { return };
 
-        let stretched;
-        let (since, stretch) = if !PLAIN && self.power().is_some() {
-            stretched = self.stretch(creep, y);
-            (&stretched[0], Some(&stretched))
-        } else {
-            (&y[STRAIN], None)
+        let transformed;
+        let (transient_strain, transform) = match self.strain_power() {
+            Some(power) if !STEADY_STATE => {
+                transformed = self.strain_transform(creep, y, &power);
+                (&transformed.strain, Some(&transformed))
+            }
+            _ => (&y[TransientStrain], None),
         };
-        let clocked = !PLAIN && creep.uses_hardening_time();
-        let (strain, mut wound, rewound) = (self.strain_before() + *since, &y[CLOCK], &mut None);
-        if clocked && stretch.is_some() {
-            let first = self.on & strain.below(FIRST_CLOCKED_STRAIN) & stress.above(0.0);
-            wound = rewound.insert(
-                first.select(creep.hardening_variable(v, *stress, *ln_stress, strain, first), *wound),
-            );
+        let uses_hardening_time = !STEADY_STATE && creep.uses_hardening_time();
+        let strain = self.prior_strain() + *transient_strain;
+        let (mut hardening_variable, from_strain) = (&y[Hardening], &mut None);
+        if uses_hardening_time && transform.is_some() {
+            let early = self.on & strain.below(MIN_STRAIN_FOR_HARDENING_TIME) & stress.above(0.0);
+            let equivalent = creep.hardening_variable(v, *stress, *ln_stress, strain, early);
+            hardening_variable = from_strain.insert(early.select(equivalent, *hardening_variable));
         }
-        let hardened = &creep.hardening_state(v, strain, wound);
-        let CreepRate { ln_rate, past_transition: past_kink } =
-            creep.rate(v, stress, ln_stress, hardened, self.on);
+        let hardening = &creep.hardening_state(v, strain, hardening_variable);
+        let CreepRate { ln_rate, past_transition } = creep.rate(v, stress, ln_stress, hardening, self.on);
         let ln_rate = ln_rate.min(LN_FASTEST);
-        (w.loading[2], w.ln_rate, w.past_kink) = (ln_rate, ln_rate, past_kink);
-        let now = Instant { look, creep, hardened, since, counted };
+        (terms.primary.ln_rate, terms.ln_creep_rate, terms.past_transition) =
+            (ln_rate, ln_rate, past_transition);
+        let now = Instant { tip, creep, hardening, transient_strain, counted };
 
-        // Until a point is chosen, these lack the factor Kp².
-        w.ln_c_star = ln_rate - *ln_stress;
-        if !PLAIN && self.dwell.h1.is_some() {
-            w.ln_c_star = self.by_h1(&now);
+        // `ln_c_star` and `ln_c_t` lack the factor Kp² until `growth_rates` applies that of the deepest point.
+        terms.ln_c_star = ln_rate - *ln_stress;
+        if !STEADY_STATE && self.model.h1.is_some() {
+            terms.ln_c_star = self.ln_fully_plastic_c_star(&now);
         }
-        w.ln_c = w.ln_c_star;
-        if let (false, Some(method)) = (PLAIN, self.dwell.volume45()) {
-            self.relax(method, &now, y, rates, w);
+        terms.ln_c_t = terms.ln_c_star;
+        if let (false, Some(method)) = (STEADY_STATE, self.model.volume45()) {
+            self.volume45_terms(method, &now, y, rates, terms);
         }
-        rates[STRAIN] = match stretch {
-            Some([_, ln_stretch, _]) => (w.ln_rate + *ln_stretch).rough_exp(),
-            None => w.ln_rate.rough_exp(),
+        rates[TransientStrain] = match transform {
+            Some(transform) => (terms.ln_creep_rate + transform.ln_slope).rough_exp(),
+            None => terms.ln_creep_rate.rough_exp(),
         };
-        if clocked {
-            rates[CLOCK] =
-                noinline!(creep.ln_hardening_rate(v, w.stress, w.stress.rough_ln(), hardened).rough_exp());
+        if uses_hardening_time {
+            let stress = &terms.reference_stress;
+            rates[Hardening] =
+                noinline!(creep.ln_hardening_rate(v, *stress, stress.rough_ln(), hardening).rough_exp());
         }
-        self.grow::<PLAIN>(&now, y, stretch.map(|[.., early]| early), rates, w);
-        if let Some(incubation) = incubation.as_ref().filter(|it| !PLAIN && it.follows_c_star()) {
+        self.growth_rates::<STEADY_STATE>(&now, y, transform, rates, terms);
+        if let Some(incubation) = incubation.as_ref().filter(|it| !STEADY_STATE && it.follows_c_star()) {
             noinline!({
-                let waiting = !(w.ln_c_star.at_most(f64::MIN) | self.crack.incubated);
-                rates[INCUBATION] = waiting.select(incubation.rate_by_c_star(v, w.ln_c_star, w.loading), 0.0);
+                let incubating = !(terms.ln_c_star.at_most(f64::MIN) | self.crack.incubated);
+                let rate = incubation.rate_from_c_star(v, terms.ln_c_star, &terms.primary);
+                rates[Incubation] = incubating.select(rate, 0.0);
             });
         }
     }
 
-    /// The growth at each point, times `early`. It leaves C* and C(t) as those of the deepest.
+    /// Writes the creep growth rate at each point, Ainsworth (43), and C* and C(t) at the deepest point.
     #[inline(always)]
-    fn grow<const PLAIN: bool>(
+    fn growth_rates<const STEADY_STATE: bool>(
         &self,
         now: &Instant<L>,
-        y: &Y<L>,
-        early: Option<&L>,
-        rates: &mut Y<L>,
-        w: &mut RateTerms<L>,
+        y: &StateVector<L>,
+        transform: Option<&StrainTransform<L>>,
+        rates: &mut StateVector<L>,
+        terms: &mut RateTerms<L>,
     ) {
-        let (still, mut scale) = (w.loading[2].at_most(f64::MIN), L::from(1.0));
-        let law = self.dwell.growth.as_ref().map(
+        let (no_creep, mut factor) = (terms.primary.ln_rate.at_most(f64::MIN), L::from(1.0));
+        let law = self.model.growth.as_ref().map(
             #[inline(always)]
             |growth| {
-                scale = self.scale(growth, y);
-                (growth, growth.law.at(self.v, &w.loading, [&y[DEPTH], &self.crack.first_depth]))
+                factor = self.growth_factor(growth, y);
+                (
+                    growth,
+                    growth.law.after_extension(self.v, &terms.primary, &y[Depth], &self.crack.initial_depth),
+                )
             },
         );
-        if let Some(early) = early {
-            scale = scale * *early;
+        if let Some(transform) = transform {
+            factor = factor * transform.growth_factor;
         }
-        for &point in self.dwell.geometry.points().iter().rev() {
-            let k = &now.look.driving.primary_k[point];
-            let (ln_k, shut) = (k.rough_ln(), still | k.at_most(0.0));
-            let mut ln_c = shut.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), w.ln_c));
+        for &point in self.model.geometry.points().iter().rev() {
+            let k = &now.tip.driving.primary_k[point];
+            let (ln_k, undriven) = (k.rough_ln(), no_creep | k.at_most(0.0));
+            let mut ln_c_t = undriven.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), terms.ln_c_t));
             if let Some((growth, law)) = law {
                 let rate = match &growth.transient {
-                    Transient::Volume7(method) if !PLAIN => {
-                        self.by_volume7(method, (law, &w.loading), now, point, &mut ln_c)
+                    Transient::Volume7(method) if !STEADY_STATE => {
+                        self.volume7_rate(method, law, &terms.primary, now, point, &mut ln_c_t)
                     }
-                    _ => law.rate(ln_c),
+                    _ => law.rate(ln_c_t),
                 };
-                rates[DEPTH + point as usize] = (shut | scale.at_most(0.0)).select(0.0, rate * scale);
+                rates[Variable::dimension(point)] =
+                    (undriven | factor.at_most(0.0)).select(0.0, rate * factor);
             }
             if point == FrontPoint::Deepest {
-                w.ln_c_star = if PLAIN {
-                    ln_c
+                terms.ln_c_star = if STEADY_STATE {
+                    ln_c_t
                 } else {
-                    shut.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), w.ln_c_star))
+                    undriven.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), terms.ln_c_star))
                 };
-                w.ln_c = ln_c;
+                terms.ln_c_t = ln_c_t;
             }
         }
     }
 
-    /// Raises the notices that follow from the workings and the `growth` in depth. Returns the crack velocity
-    /// λ = ȧ σref²/(E C(t)), with ȧ in m/h: Combined-load note (5a).
+    /// Raises the notices of the rupture curve's range and of the crack velocity. Returns that velocity,
+    /// λ = ȧ σref²/(E C(t)) with ȧ in m/h: Combined-load note (5a).
     #[inline(always)]
-    pub fn warn(&self, terms: &RateTerms<L>, growth: &L, on: BitMask<L>) -> Option<L> {
+    pub fn check_validity(&self, terms: &RateTerms<L>, depth_rate: &L, on: BitMask<L>) -> Option<L> {
         noinline!({
-            let (v, RateTerms { loading, stress, ln_c, .. }) = (self.v, terms);
-            if let Some(rupture) = &self.dwell.ligament.rupture {
-                rupture.check(v, loading[0], loading[1], on);
+            let (v, RateTerms { primary, reference_stress, ln_c_t, .. }) = (self.v, terms);
+            if let Some(rupture) = &self.model.ligament.rupture {
+                rupture.check(v, primary.stress, primary.ln_stress, on);
             }
-            let modulus = self.dwell.growth.as_ref()?.modulus?;
-            let per_growth = (-*ln_c).rough_exp() * 1e-3 * stress.squared() / v.get(modulus);
-            let velocity = growth.above(0.0).select(*growth * per_growth, 0.0);
-            v.notice(self.dwell.too_fast, on & velocity.above(MAX_VELOCITY));
+            let modulus = self.model.growth.as_ref()?.modulus?;
+            let per_depth_rate = (-*ln_c_t).rough_exp() * 1e-3 * reference_stress.squared() / v.get(modulus);
+            let velocity = depth_rate.above(0.0).select(*depth_rate * per_depth_rate, 0.0);
+            v.notice(self.model.velocity_notice, on & velocity.above(MAX_VELOCITY));
             Some(velocity)
         })
     }
 
-    /// The strain since the crack appeared, the logarithm of the slope of its state against it, and a
-    /// factor on the growth rate.
-    ///
-    /// Under the first strain the rates are those at it. That is the limit, unless primary creep starts with
-    /// the crack: the growth against the state y then falls as y^(1/m − 1), which the factor restores.
     #[inline(always)]
-    fn stretch(&self, creep: &Creep, y: &Y<L>) -> [L; 3] {
-        let Some(power) = self.power() else { return [y[STRAIN], 0.0.into(), 1.0.into()] };
+    fn strain_transform(&self, creep: &Creep, y: &StateVector<L>, power: &L) -> StrainTransform<L> {
         noinline!({
-            let ln_state = y[STRAIN].max(1e-300).rough_ln();
-            let ln_since = (ln_state / power).max(LN_FIRST_STRAIN);
-            let early = (ln_state - power * LN_FIRST_STRAIN).min(0.0)
+            let ln_variable = y[TransientStrain].max(1e-300).rough_ln();
+            let ln_strain = (ln_variable / *power).max(LN_MIN_STRAIN);
+            let ln_growth_factor = (ln_variable - *power * LN_MIN_STRAIN).min(0.0)
                 * (self.v.get(creep.time_exponent).recip() - 1.0);
-            [
-                ln_since.rough_exp(),
-                (power - 1.0).mul_add(ln_since, power.rough_ln()),
-                self.strain_before().above(0.0).select(1.0, early.rough_exp()),
-            ]
+            StrainTransform {
+                strain: ln_strain.rough_exp(),
+                ln_slope: (*power - 1.0).mul_add(ln_strain, power.rough_ln()),
+                growth_factor: self.prior_strain().above(0.0).select(1.0, ln_growth_factor.rough_exp()),
+            }
         })
     }
 
-    /// The factor on the growth rate for doubling and the ligament's damage. It is 0 where the crack stands still.
+    /// The factor on the growth rate for doubling, Ainsworth (45), and for the ligament's damage, Nikbin (127).
+    /// It is 0 where the crack does not grow.
     #[inline(always)]
-    fn scale(&self, growth: &Growth, y: &Y<L>) -> L {
+    fn growth_factor(&self, growth: &Growth, y: &StateVector<L>) -> L {
         let doubled = self.crack.doubled & matches!(growth.transient, Transient::Doubled { .. });
-        let scale = self.advancing.select(doubled.select(2.0, 1.0), 0.0);
-        if growth.ligament_damage { scale / y[DAMAGE].complement().max(0.01) } else { scale }
+        let factor = self.growing.select(doubled.select(2.0, 1.0), 0.0);
+        if growth.ligament_damage { factor / y[LifeFraction].complement().max(0.01) } else { factor }
     }
 
-    /// ln(C*/Kp²) from a fully plastic solution.
+    /// ln(C*/Kp²) from a fully plastic solution: Ainsworth (25).
     #[inline(always)]
-    fn by_h1(&self, now: &Instant<L>) -> L {
-        let Some(h1) = &self.dwell.h1 else { return f64::NAN.into() };
+    fn ln_fully_plastic_c_star(&self, now: &Instant<L>) -> L {
+        let Some(h1) = &self.model.h1 else { return f64::NAN.into() };
         noinline!({
             let FullyPlasticTerms { length, stress } =
-                h1.at(self.v, now.look.front.size, self.loads().primary(), now.counted);
-            let ln_rate = now.creep.rate(self.v, &stress, &stress.ln(), now.hardened, self.on).ln_rate;
-            (length * stress / now.look.driving.primary_k.deepest.squared()).ln() + ln_rate.min(LN_FASTEST)
+                h1.at(self.v, now.tip.front.size, self.loads().primary(), now.counted);
+            let ln_rate = now.creep.rate(self.v, &stress, &stress.ln(), now.hardening, self.on).ln_rate;
+            (length * stress / now.tip.driving.primary_k.deepest.squared()).ln() + ln_rate.min(LN_FASTEST)
         })
     }
 
-    /// Moves the ligament's creep to σref, and gives ξ its rate. C(t) follows (17).
+    /// Writes the rate of ξ, and the terms of R5 Volume 4/5: the combined reference stress, its creep rate, and
+    /// C(t) by Combined-load note (17).
     #[inline(always)]
-    fn relax(
+    fn volume45_terms(
         &self,
         method: &Volume45,
         now: &Instant<L>,
-        y: &Y<L>,
-        rates: &mut Y<L>,
+        y: &StateVector<L>,
+        rates: &mut StateVector<L>,
         terms: &mut RateTerms<L>,
     ) {
         noinline!({
-            let (v, [_, ln_primary, ln_primary_rate]) = (self.v, terms.loading);
+            let (v, primary) = (self.v, terms.primary);
             let at = LoadedCrack {
-                geometry: &self.dwell.geometry,
-                front: &now.look.front,
+                geometry: &self.model.geometry,
+                front: &now.tip.front,
                 loads: &self.loads(),
-                driving: &now.look.driving,
+                driving: &now.tip.driving,
             };
-            let [stress, slope] = method.stress(v, &at, y[XI].max(0.0));
+            let CombinedStress { stress, slope } =
+                method.reference_stress(v, &at, y[SecondaryShare].max(0.0));
             let ln_stress = stress.rough_ln();
             let ln_rate =
-                now.creep.rate(v, &stress, &ln_stress, now.hardened, self.on).ln_rate.min(LN_FASTEST);
-            (terms.stress, terms.ln_rate) = (stress, ln_rate);
-            rates[XI] = method.relaxation_rate(v, (ln_rate.exp() - ln_primary_rate.exp()).max(0.0), slope);
-            let ln_bracket =
-                method.ln_bracket(v, self.crack, stress, *now.since, now.counted & self.advancing);
-            terms.ln_c = terms.ln_c_star + (ln_stress - ln_primary + ln_rate - ln_primary_rate + ln_bracket);
+                now.creep.rate(v, &stress, &ln_stress, now.hardening, self.on).ln_rate.min(LN_FASTEST);
+            (terms.reference_stress, terms.ln_creep_rate) = (stress, ln_rate);
+            rates[SecondaryShare] =
+                method.relaxation_rate(v, (ln_rate.exp() - primary.ln_rate.exp()).max(0.0), slope);
+            let counted = now.counted & self.growing;
+            let ln_factor =
+                method.ln_redistribution_factor(v, self.crack, stress, *now.transient_strain, counted);
+            terms.ln_c_t =
+                terms.ln_c_star + (ln_stress - primary.ln_stress + ln_rate - primary.ln_rate + ln_factor);
         });
     }
 
-    /// The growth rate at one point. `ln_c` comes in as ln C*, and goes out as ln C(t).
+    /// The growth rate of R5 Volume 7 at one point. `ln_c_t` holds ln C* on entry, and ln C(t) on return.
     #[inline(always)]
-    fn by_volume7(
+    fn volume7_rate(
         &self,
         method: &Volume7,
-        (law, loading): (GrowthLaw<L>, &[L; 3]),
+        law: GrowthLaw<L>,
+        primary: &PrimaryLoadCreep<L>,
         now: &Instant<L>,
         point: FrontPoint,
-        ln_c: &mut L,
+        ln_c_t: &mut L,
     ) -> L {
         noinline!({
-            let (v, ln_c_star) = (self.v, *ln_c);
-            *ln_c = ln_c_star + method.ln_factor(v, &now.look.driving, point, *now.since, method.weld_factor);
-            let coarse = law.rate(*ln_c);
-            let Some(zone) = &method.refined else { return coarse };
-            let ln_refined =
-                ln_c_star + method.ln_factor(v, &now.look.driving, point, *now.since, zone.weld_factor);
-            let (refined, ratio) =
-                (zone.law.at(v, loading, [&0.0.into(); 2]).rate(ln_refined), v.get(zone.ratio));
-            // The harmonic mean of the two zones: Combined-load note (4).
-            (ratio + 1.0) / (ratio.above(0.0).select(ratio / coarse, 0.0) + refined.recip())
+            let (v, ln_c_star, driving, strain) = (self.v, *ln_c_t, &now.tip.driving, *now.transient_strain);
+            *ln_c_t = ln_c_star + method.ln_factor(v, driving, point, strain, method.weld_factor);
+            let coarse_rate = law.rate(*ln_c_t);
+            let Some(zone) = &method.refined_zone else { return coarse_rate };
+            let ln_refined_c_t = ln_c_star + method.ln_factor(v, driving, point, strain, zone.weld_factor);
+            let (refined_rate, ratio) = (zone.law.at(v, primary).rate(ln_refined_c_t), v.get(zone.ratio));
+            // The harmonic mean of the rates in the two zones: Combined-load note (4).
+            (ratio + 1.0) / (ratio.above(0.0).select(ratio / coarse_rate, 0.0) + refined_rate.recip())
         })
     }
 }

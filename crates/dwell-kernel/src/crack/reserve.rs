@@ -1,5 +1,6 @@
-//! How far a crack is from failing by collapse or fracture.
+//! Reserve factors and the critical crack size, for collapse and fracture.
 
+use super::failure::PerMode;
 use super::geometry::CrackSize;
 use super::section::CrackedSection;
 use crate::expr::Values;
@@ -19,7 +20,7 @@ pub struct Reserves {
 }
 
 impl Reserves {
-    /// The worse of two kinds of cycle.
+    /// The lesser of each reserve in two kinds of cycle.
     pub(crate) fn least(self, other: Self) -> Self {
         let least = |a: Option<f64>, b: Option<f64>| a.into_iter().chain(b).reduce(f64::min);
         Self {
@@ -32,16 +33,23 @@ impl Reserves {
 }
 
 impl CrackedSection {
-    /// How near a crack is to collapse, fracture and leak, each in its worst state: from 0, and 1 at failure.
-    pub fn utilisation(&self, v: &Values<f64>, size: CrackSize<f64>) -> [f64; 3] {
+    /// How near a crack is to each failure mode in its worst state: from 0, and 1 at failure. Rupture's is 0.
+    pub fn utilisation(&self, v: &Values<f64>, size: CrackSize<f64>) -> PerMode<f64> {
         let front = self.geometry.front(v, size);
-        self.load_cases.iter().fold([0.0; 3], |most, load_case| {
+        let unloaded = PerMode { collapse: 0.0, fracture: 0.0, leak: 0.0, rupture: 0.0 };
+        self.load_cases.iter().fold(unloaded, |worst, load_case| {
             let driving = self.geometry.driving_force(v, &front, &load_case.loads(v));
             let margins = load_case.margins(v, &driving, size.depth, self.geometry.points());
-            std::array::from_fn(|mode| f64::max(most[mode], margins[mode] + 1.0))
+            PerMode {
+                collapse: f64::max(worst.collapse, margins.collapse + 1.0),
+                fracture: f64::max(worst.fracture, margins.fracture + 1.0),
+                leak: f64::max(worst.leak, margins.leak + 1.0),
+                ..worst
+            }
         })
     }
 
+    /// The reserves of a crack in the worst state of this kind of cycle.
     pub fn reserves(&self, v: &Values<f64>, size: CrackSize<f64>) -> Reserves {
         let fails = |load: f64, scale: f64| {
             let front = self
@@ -52,7 +60,7 @@ impl CrackedSection {
                 let driving = self.geometry.driving_force(v, &front, &loads);
                 let margins = load_case.margins(v, &driving, 0.0, self.geometry.points());
                 // No margin is claimed beyond the point at which a custom geometry stops giving numbers.
-                margins[0] >= 0.0 || margins[1] >= 0.0 || !driving.is_defined().any()
+                margins.collapse >= 0.0 || margins.fracture >= 0.0 || !driving.is_defined().any()
             })
         };
         let size_reserve = nearest_failure(v.get(self.geometry.wall) / size.depth, |scale| fails(1.0, scale));
@@ -65,11 +73,11 @@ impl CrackedSection {
     }
 }
 
-/// The factor nearest 1, up to `most`, at which failure begins. It searches in small steps, since neither
-/// ρ nor the K of a thermal shock keeps rising.
-fn nearest_failure(most: f64, fails: impl Fn(f64) -> bool) -> Option<f64> {
+/// The factor nearest 1, up to `max_factor`, at which failure begins. It brackets in small steps before it
+/// bisects, since neither ρ nor the K of a thermal shock is monotonic.
+fn nearest_failure(max_factor: f64, fails: impl Fn(f64) -> bool) -> Option<f64> {
     const STEP: f64 = 1.02;
-    let [mut safe, mut failing] = [most.min(1.0); 2];
+    let (mut safe, mut failing) = (max_factor.min(1.0), max_factor.min(1.0));
     while fails(safe) {
         (safe, failing) = (safe / STEP, safe);
         if safe < 1e-6 {
@@ -77,10 +85,10 @@ fn nearest_failure(most: f64, fails: impl Fn(f64) -> bool) -> Option<f64> {
         }
     }
     while !fails(failing) {
-        if failing >= most || failing.is_nan() {
+        if failing >= max_factor || failing.is_nan() {
             return None;
         }
-        (safe, failing) = (failing, most.min(failing * STEP));
+        (safe, failing) = (failing, max_factor.min(failing * STEP));
     }
     for _ in 0..40 {
         let middle = (safe + failing) / 2.0;

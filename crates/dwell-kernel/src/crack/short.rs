@@ -1,4 +1,4 @@
-//! A crack that is still within the zone that yields in each cycle: Skelton, section 5.
+//! The growth of a short crack, which is still within the zone that yields in each cycle: Skelton, section 5.
 //!
 //! da/dN = B max(a, 0.2 mm)^Q / (1 − ω)², where ω is the creep damage of the initiation model.
 
@@ -9,32 +9,46 @@ use crate::initiation::CONSTANT_RATE_DEPTH;
 use crate::material::ShortCrackConstants;
 use crate::numeric::{BitMask, Lane, kernel};
 
-/// Which creep damage speeds the crack.
+/// Which creep damage enhances the growth.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Memory {
-    /// All of it: (5.9).
+enum DamageRule {
+    /// All the creep damage so far: Skelton (5.9).
     Cumulative,
-    /// That of the present run of like cycles: (5.8).
-    OutcomeBatch,
-    /// None: (5.7).
+    /// The creep damage of the current block of cycles of one kind: Skelton (5.8).
+    Block,
+    /// No creep damage: Skelton (5.7).
     None,
 }
 
+/// The creep damage of the initiation model at the times that the short-crack law needs.
+pub struct CreepDamageHistory<L> {
+    /// At the start of the current block of cycles of one kind.
+    pub block_start: L,
+    /// At the start of the cycle, or when the crack appeared if that was later.
+    pub cycle_start: L,
+    pub cycle_end: L,
+}
+
 pub struct ShortCrack {
-    zone: Slot,
-    /// Absent, it is 2.61e4 Δε^2.85: (5.2).
-    b: Option<Slot>,
-    q: Slot,
-    memory: Memory,
+    /// The depth of the cyclic plastic zone, in mm.
+    plastic_zone: Slot,
+    /// B. If it is not given, it is 2.61e4 Δε^2.85: Skelton (5.2).
+    coefficient: Option<Slot>,
+    /// Q.
+    exponent: Slot,
+    damage_rule: DamageRule,
 }
 
 impl ShortCrack {
-    /// None without a `plastic_zone`.
+    /// None without a `growth.plastic_zone`.
     pub fn read(duty: &Duty) -> Option<Self> {
         let keys = duty.aged_section("growth", State::Steady);
-        let memories =
-            [("cumulative", Memory::Cumulative), ("block", Memory::OutcomeBatch), ("none", Memory::None)];
-        let memory = keys.choice("short_crack_damage", &memories);
+        let rules = [
+            ("cumulative", DamageRule::Cumulative),
+            ("block", DamageRule::Block),
+            ("none", DamageRule::None),
+        ];
+        let damage_rule = keys.choice("short_crack_damage", &rules);
         let zone = keys.optional("plastic_zone", Domain::NOT_NEGATIVE).filter(|zone| !zone.is_zero())?;
         if !duty.section("initiation").exists() {
             keys.refuse_key(
@@ -44,45 +58,54 @@ impl ShortCrack {
             );
         }
         let ShortCrackConstants { b, q } = duty.hottest().short_crack();
-        Some(Self { zone: zone.slot(), b: b.map(|b| b.slot()), q: q.slot(), memory })
+        Some(Self {
+            plastic_zone: zone.slot(),
+            coefficient: b.map(|b| b.slot()),
+            exponent: q.slot(),
+            damage_rule,
+        })
     }
 
+    /// The lanes whose crack is within the plastic zone.
     #[inline(always)]
-    pub fn holds<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> BitMask<L> {
-        crack.size.depth.below(v.get(self.zone)).mask()
+    pub fn applies<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> BitMask<L> {
+        crack.size.depth.below(v.get(self.plastic_zone)).mask()
     }
 
-    /// One cycle, in which the creep damage went from `damage[0]` to `damage[1]`, in a run of like cycles
-    /// that began with `at_block`. The crack keeps its shape, and stops at the zone's edge.
+    /// Grows the crack by the exact integral of the law over one cycle. The crack keeps its aspect ratio, and
+    /// stops at the edge of the plastic zone.
     #[inline(always)]
     pub fn grow<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
         strain_range: L,
-        damage: [L; 2],
-        at_block: L,
+        damage: &CreepDamageHistory<L>,
         on: BitMask<L>,
     ) {
         kernel!({
-            let [before, after] = match self.memory {
-                Memory::Cumulative => damage,
-                Memory::OutcomeBatch => [damage[0] - at_block, damage[1] - at_block],
-                Memory::None => [0.0.into(); 2],
+            let (start_damage, end_damage) = match self.damage_rule {
+                DamageRule::Cumulative => (damage.cycle_start, damage.cycle_end),
+                DamageRule::Block => {
+                    (damage.cycle_start - damage.block_start, damage.cycle_end - damage.block_start)
+                }
+                DamageRule::None => (0.0.into(), 0.0.into()),
             };
-            let b = if let Some(b) = self.b { v.get(b) } else { strain_range.pow(2.85) * 2.61e4 };
-            let (depth, q) = (crack.size.depth, v.get(self.q));
-            // ∫ da / max(a, 0.2)^Q over the cycle, first at the constant rate and then at the power.
-            let integral = b / (before.complement() * after.complement());
-            let (deep, slow_rate) =
-                (depth.max(CONSTANT_RATE_DEPTH), (q * Lane::ln(CONSTANT_RATE_DEPTH)).exp());
-            let rest = integral - (deep - depth) / slow_rate;
-            let relative = rest * ((q - 1.0) * deep.ln()).exp();
-            let bent = (q.complement() * relative).max(-1.0).ln_1p() / q.complement();
-            let by_power = deep * q.complement().abs().below(1e-9).select(relative, bent).exp();
-            let grown = rest.at_most(0.0).select(slow_rate.mul_add(integral, depth), by_power);
-            // A sum that meets 1 but for rounding has reached it, as it has for the crack to appear.
-            let grown = (after + 1e-9).at_least(1.0).select(f64::INFINITY, grown).min(v.get(self.zone));
+            let b = if let Some(b) = self.coefficient { v.get(b) } else { strain_range.pow(2.85) * 2.61e4 };
+            let (depth, q) = (crack.size.depth, v.get(self.exponent));
+            // ∫ da / max(a, 0.2)^Q over the cycle. It is spent first at the constant rate, and then by the power law.
+            let integral = b / (start_damage.complement() * end_damage.complement());
+            let power_law_start = depth.max(CONSTANT_RATE_DEPTH);
+            let constant_rate = (q * Lane::ln(CONSTANT_RATE_DEPTH)).exp();
+            let remainder = integral - (power_law_start - depth) / constant_rate;
+            let relative = remainder * ((q - 1.0) * power_law_start.ln()).exp();
+            let ln_ratio = (q.complement() * relative).max(-1.0).ln_1p() / q.complement();
+            let by_power_law =
+                power_law_start * q.complement().abs().below(1e-9).select(relative, ln_ratio).exp();
+            let grown = remainder.at_most(0.0).select(constant_rate.mul_add(integral, depth), by_power_law);
+            // The law has a pole at a damage of 1, which counts as reached within rounding, as it does for initiation.
+            let grown =
+                (end_damage + 1e-9).at_least(1.0).select(f64::INFINITY, grown).min(v.get(self.plastic_zone));
             crack.size.half_length.set(on, crack.size.half_length * grown / depth);
             crack.size.depth.set(on, grown);
         });

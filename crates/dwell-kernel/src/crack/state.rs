@@ -1,4 +1,4 @@
-//! What a section and its crack carry from cycle to cycle.
+//! The state that a section and its crack carry from cycle to cycle.
 
 use super::geometry::{CrackLoads, CrackSize};
 use crate::initiation::RelaxationState;
@@ -7,93 +7,121 @@ use crate::numeric::{BitMask, Lane, lane_state};
 
 lane_state! {
     struct Crack {
-        /// The ligament's creep and its life fraction, from the start of life.
+        /// The creep of the ligament, from the start of life.
         ligament_creep: CreepState<L>,
-        damage: L,
-        /// The loads of the last shutdown.
-        shutdown: CrackLoads<L>,
-        /// 1 − ξ, the share of the secondary load that has relaxed away.
-        relaxed: L,
+        /// The ligament's creep life fraction ∫ dt/t_r, from the start of life.
+        life_fraction: L,
+        /// The loads of the last shutdown, which begin the next cycle's load range.
+        last_shutdown_loads: CrackLoads<L>,
+        /// 1 − ξ: the share of the secondary load that has relaxed, in R5 Volume 4/5.
+        relaxed_share: L,
 
         present: BitMask<L>,
-        /// Depth and half-length in mm, and the depth with which it appeared.
         size: CrackSize<L>,
-        first_depth: L,
-        /// The hours until which it is held still.
+        /// The depth with which the crack appeared, in mm.
+        initial_depth: L,
+        /// The operating hours before which the crack does not grow: `defect.at`.
         held_until: L,
-        /// The sum of incubation fractions, and whether that is complete.
-        incubation: L,
+        /// The sum of the incubation time fractions dt/t_i.
+        incubation_fraction: L,
+        /// Incubation is complete, or the crack needs none.
         incubated: BitMask<L>,
+        /// The crack has incubated and is no longer held.
         growing: BitMask<L>,
-        tip: Tip<L>,
+        sigma_d: SigmaDState<L>,
 
-        /// Its next dwell starts the transient of C(t) afresh.
-        fresh: BitMask<L>,
-        /// The creep strain since then.
-        since: L,
+        /// The next dwell starts the transient of C(t).
+        transient_pending: BitMask<L>,
+        /// The ligament's creep strain since the transient of C(t) started.
+        transient_strain: L,
+        /// The redistribution time has not been reached, so Ainsworth (45) doubles the growth rate.
         doubled: BitMask<L>,
-        /// σ⁰ and its plastic strain, for `r5v45`.
-        first_stress: L,
-        first_plastic: L,
+        /// σ⁰, the initial reference stress of R5 Volume 4/5, in MPa.
+        initial_stress: L,
+        /// The plastic strain at σ⁰.
+        initial_plastic_strain: L,
 
-        /// The damage in the most damaged zone ahead of the tip, and the depth at which that zone ends.
+        /// The creep damage of the most damaged cyclic plastic zone ahead of the tip: Skelton, section 6.5.
         zone_damage: L,
+        /// The depth at which the most damaged cyclic plastic zone ends, in mm.
         zone_end: L,
     }
 }
 
 lane_state! {
-    /// The material just ahead of the tip, for the sigma-d method.
-    struct Tip {
-        relaxing: RelaxationState<L>,
-        /// How far the stress has relaxed.
-        drop: L,
-        /// The creep strain of this cycle.
-        cycle_strain: L,
-        fatigue: L,
+    /// The material at the distance d ahead of the tip, in the sigma-d method of incubation.
+    struct SigmaDState {
+        relaxation: RelaxationState<L>,
+        /// The fall of the stress by relaxation, in MPa.
+        stress_drop: L,
+        /// The creep strain of the current cycle.
+        cycle_creep_strain: L,
+        /// D_f, the fatigue usage factor.
+        fatigue_damage: L,
     }
 }
 
-impl<L: Lane> Crack<L> {
-    pub const SLOW: usize = 6;
+/// A quantity that accumulates while a deep crack grows, and that a cycle jump extrapolates.
+#[derive(Clone, Copy)]
+pub enum JumpVariable {
+    Depth,
+    HalfLength,
+    CreepStrain,
+    LifeFraction,
+    HardeningTime,
+    RelaxedShare,
+}
 
-    /// All that builds up from cycle to cycle while a deep crack grows.
+impl JumpVariable {
+    pub const COUNT: usize = 6;
+    /// In the order of their discriminants, which index a cycle jump's vectors.
+    pub const ALL: [Self; Self::COUNT] = [
+        Self::Depth,
+        Self::HalfLength,
+        Self::CreepStrain,
+        Self::LifeFraction,
+        Self::HardeningTime,
+        Self::RelaxedShare,
+    ];
+}
+
+impl<L: Lane> Crack<L> {
+    /// The value of each of [`JumpVariable::ALL`].
     #[inline(always)]
-    pub fn slow(&self) -> [L; Crack::<f64>::SLOW] {
-        [
-            self.size.depth,
-            self.size.half_length,
-            self.ligament_creep.strain,
-            self.damage,
-            self.ligament_creep.hardening_time,
-            self.relaxed,
-        ]
+    pub fn jump_variables(&self) -> [L; JumpVariable::COUNT] {
+        let mut values = [self.size.depth; JumpVariable::COUNT];
+        values[JumpVariable::HalfLength as usize] = self.size.half_length;
+        values[JumpVariable::CreepStrain as usize] = self.ligament_creep.strain;
+        values[JumpVariable::LifeFraction as usize] = self.life_fraction;
+        values[JumpVariable::HardeningTime as usize] = self.ligament_creep.hardening_time;
+        values[JumpVariable::RelaxedShare as usize] = self.relaxed_share;
+        values
     }
 
-    /// Adds to one of the `slow` states.
+    /// Adds `amount` to the variable with this index in [`JumpVariable::ALL`].
     #[inline(always)]
-    pub fn add(&mut self, state: usize, amount: L, on: BitMask<L>) {
-        match state {
-            0 => self.size.depth.add_where(on, amount),
-            1 => self.size.half_length.add_where(on, amount),
-            2 => {
+    pub fn add_to_jump_variable(&mut self, index: usize, amount: L, on: BitMask<L>) {
+        match JumpVariable::ALL[index] {
+            JumpVariable::Depth => self.size.depth.add_where(on, amount),
+            JumpVariable::HalfLength => self.size.half_length.add_where(on, amount),
+            JumpVariable::CreepStrain => {
                 self.ligament_creep.strain.add_where(on, amount);
-                self.since.add_where(on, amount);
+                self.transient_strain.add_where(on, amount);
             }
-            3 => self.damage.add_where(on, amount),
-            4 => self.ligament_creep.hardening_time.add_where(on, amount),
-            _ => self.relaxed.set(on, (self.relaxed + amount).min(1.0)),
+            JumpVariable::LifeFraction => self.life_fraction.add_where(on, amount),
+            JumpVariable::HardeningTime => self.ligament_creep.hardening_time.add_where(on, amount),
+            JumpVariable::RelaxedShare => self.relaxed_share.set(on, (self.relaxed_share + amount).min(1.0)),
         }
     }
 
-    /// A crack that still has to incubate, if it `incubates`, and does not grow before `held_until`.
+    /// Creates the crack. It does not grow before `held_until`, nor until it has incubated if it `incubates`.
     #[inline(always)]
     pub fn appear(&mut self, size: CrackSize<L>, held_until: L, incubates: bool, on: BitMask<L>) {
         self.present.set(on, true);
-        self.fresh.set(on, true);
+        self.transient_pending.set(on, true);
         self.size.depth.set(on, size.depth);
         self.size.half_length.set(on, size.half_length);
-        self.first_depth.set(on, size.depth);
+        self.initial_depth.set(on, size.depth);
         self.held_until.set(on, held_until);
         self.incubated.set(on, !incubates);
     }

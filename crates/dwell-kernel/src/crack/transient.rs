@@ -1,5 +1,5 @@
-//! C(t), which starts above C* when a crack appears and falls to it as the stress redistributes.
-//! Equation numbers are those of the Combined-load note.
+//! Estimates of C(t), which starts above C* when a crack appears and falls to C* as the stress redistributes.
+//! Equation numbers are those of the Combined-load note, unless another source is named.
 
 use super::geometry::{DrivingForce, FrontPoint};
 use super::volume45::Volume45;
@@ -9,21 +9,23 @@ use crate::material::CreepGrowth;
 use crate::material::creep::stress_index;
 use crate::numeric::{Lane, kernel};
 
-/// Creep crack growth: its law, and how C(t) is estimated.
+/// Creep crack growth: its law, and its estimate of C(t).
 pub(super) struct Growth {
     pub law: CreepGrowth,
     pub transient: Transient,
     /// The rate is divided by one less the ligament's life fraction: Nikbin (127).
     pub ligament_damage: bool,
-    /// 1 − φ where C(t) starts as 1/t. The growth is then in proportion to that power of the strain.
-    pub power: Option<Slot>,
-    /// E, if the material has one.
+    /// 1 − φ, if C(t) starts as 1/t. The growth then starts in proportion to this power of the creep strain.
+    pub strain_power: Option<Slot>,
+    /// Young's modulus, if the material has one.
     pub modulus: Option<Slot>,
 }
 
+/// The choices of `growth.creep`.
 pub(super) enum Transient {
+    /// C(t) is C*.
     Steady,
-    /// Twice the steady rate until redistribution: Ainsworth (45).
+    /// Twice the steady rate until the redistribution time: Ainsworth (45).
     Doubled {
         modulus: Slot,
     },
@@ -34,17 +36,19 @@ pub(super) enum Transient {
 /// R5 Volume 7: (1) to (4).
 pub(super) struct Volume7 {
     modulus: Slot,
-    n: Slot,
-    /// k.
+    /// n, the stress index of creep.
+    stress_index: Slot,
+    /// k, the off-loading factor of the weldment zone.
     pub weld_factor: Slot,
-    pub refined: Option<Refined>,
+    pub refined_zone: Option<RefinedZone>,
 }
 
-/// The refined part of a mixed heat-affected zone. The study's own law and k are the coarse part's.
-pub(super) struct Refined {
+/// The refined part of a mixed heat-affected zone. The study's own growth law and k are those of the coarse part.
+pub(super) struct RefinedZone {
     pub law: CreepGrowth,
+    /// k, the off-loading factor of the refined part.
     pub weld_factor: Slot,
-    /// α, coarse to refined.
+    /// α, the ratio of coarse to refined material.
     pub ratio: Slot,
 }
 
@@ -53,8 +57,9 @@ impl Growth {
     pub fn read(duty: &Duty) -> Option<Self> {
         let (material, keys) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
         let name = keys.choice("creep", &["doubled", "steady", "r5v7", "r5v45"].map(|name| (name, name)));
+        let is_singular = name.starts_with("r5");
         if !material.has("creep_growth") {
-            if keys.flag("ligament_damage") || name.starts_with("r5") {
+            if keys.flag("ligament_damage") || is_singular {
                 material.law("creep_growth", "d = ..., phi = ...");
             }
             return None;
@@ -62,13 +67,12 @@ impl Growth {
         if !material.has("youngs_modulus") {
             keys.reader.warn("the crack velocity λ is not checked: [material] has no youngs_modulus");
         }
-        let singular = name.starts_with("r5");
-        let finite = Domain {
+        let integrable = Domain {
             words: "above 0 and under 1, or the transient would grow the crack without limit",
             ..Domain::PROPER_FRACTION
         };
-        let exponents = if singular { finite } else { Domain::POSITIVE };
-        let law = CreepGrowth::read(&material, exponents);
+        let phi_domain = if is_singular { integrable } else { Domain::POSITIVE };
+        let law = CreepGrowth::read(&material, phi_domain);
         let phi = keys.reader.graph.sym(law.phi);
         let transient = match name {
             "steady" => Transient::Steady,
@@ -76,28 +80,28 @@ impl Growth {
             "r5v45" => Transient::Volume45(Box::new(Volume45::read(duty, stress_index(&material, phi)))),
             _ => Transient::Volume7(Volume7 {
                 modulus: material.youngs_modulus().slot(),
-                n: stress_index(&material, phi).slot(),
+                stress_index: stress_index(&material, phi).slot(),
                 weld_factor: keys.number_or("weld_factor", 1.0, Domain::POSITIVE).slot(),
-                refined: keys.has("mixed_haz").then(|| {
+                refined_zone: keys.has("mixed_haz").then(|| {
                     let keys = keys.table("mixed_haz");
                     keys.allow(&["ratio", "d", "phi", "weld_factor"]);
-                    Refined {
-                        law: CreepGrowth::power(&keys, keys.constant(1.0), exponents),
+                    RefinedZone {
+                        law: CreepGrowth::power_law(&keys, keys.constant(1.0), phi_domain),
                         weld_factor: keys.number_or("weld_factor", 1.0, Domain::POSITIVE).slot(),
                         ratio: keys.number("ratio", Domain::NOT_NEGATIVE).slot(),
                     }
                 }),
             }),
         };
-        let mut steepest = phi;
-        if let Transient::Volume7(Volume7 { refined: Some(refined), .. }) = &transient {
-            steepest = phi.max(keys.reader.graph.sym(refined.law.phi));
+        let mut max_phi = phi;
+        if let Transient::Volume7(Volume7 { refined_zone: Some(zone), .. }) = &transient {
+            max_phi = phi.max(keys.reader.graph.sym(zone.law.phi));
         }
         Some(Self {
             law,
             transient,
             ligament_damage: keys.flag("ligament_damage"),
-            power: singular.then(|| (1.0 - steepest).slot()),
+            strain_power: is_singular.then(|| (1.0 - max_phi).slot()),
             modulus: material.has("youngs_modulus").then(|| material.youngs_modulus().slot()),
         })
     }
@@ -107,21 +111,26 @@ impl Growth {
         if let Transient::Volume45(method) = &self.transient { Some(method) } else { None }
     }
 
-    /// Negative while the rate is doubled: until the strain `since` the crack reaches
-    /// (σp/E)(1 + Ks/Kp)² at the deepest point.
+    /// The event function for the end of doubling. It is negative until the `transient_strain` reaches
+    /// (σp/E)(1 + Ks/Kp)² at the deepest point: Ainsworth (34), as his example 5 extends it to secondary loads.
     #[inline(always)]
-    pub fn redistribution<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, since: L) -> L {
+    pub fn redistribution_margin<L: Lane>(
+        &self,
+        v: &Values<L>,
+        driving: &DrivingForce<L>,
+        transient_strain: L,
+    ) -> L {
         let Transient::Doubled { modulus } = self.transient else { return (-1.0).into() };
-        let (primary, total) =
-            (driving.primary_k.deepest, driving.primary_k.deepest + driving.secondary_k.deepest.max(0.0));
+        let (stress, primary_k) = (driving.reference_stress, driving.primary_k.deepest);
+        let total_k = driving.total_k(FrontPoint::Deepest);
         let margin =
-            since * v.get(modulus) * primary.squared() / (driving.reference_stress * total.squared()) - 1.0;
-        (driving.primary_k.deepest.above(0.0) & driving.reference_stress.above(0.0)).select(margin, -1.0)
+            transient_strain * v.get(modulus) * primary_k.squared() / (stress * total_k.squared()) - 1.0;
+        (primary_k.above(0.0) & stress.above(0.0)).select(margin, -1.0)
     }
 }
 
 impl<L: Lane> DrivingForce<L> {
-    /// (Kp + Ks)/Kp, with a negative Ks as 0; and 1 where the primary load does not open the crack.
+    /// (Kp + Ks)/Kp, with a negative Ks taken as 0. It is 1 where the primary load does not open the crack.
     #[inline(always)]
     pub(super) fn total_over_primary(&self, point: FrontPoint) -> L {
         self.primary_k[point]
@@ -130,26 +139,27 @@ impl<L: Lane> DrivingForce<L> {
     }
 }
 
-/// ln of x^(n+1)/(x^(n+1) − share), at x = 1 + `excess`: the spike of (1b) and (17).
+/// The logarithm of the redistribution function of (1b) and (17), x^(n+1)/(x^(n+1) − s), where x = 1 + `tau` and
+/// s is the elastic share of the initial strain.
 #[inline(always)]
-pub(super) fn ln_spike<L: Lane>(excess: L, n: L, ln_share: L) -> L {
-    kernel!(-(-(ln_share - (n + 1.0) * excess.ln_1p()).exp_m1()).rough_ln())
+pub(super) fn ln_redistribution_function<L: Lane>(tau: L, stress_index: L, ln_elastic_share: L) -> L {
+    kernel!(-(-(ln_elastic_share - (stress_index + 1.0) * tau.ln_1p()).exp_m1()).rough_ln())
 }
 
 impl Volume7 {
-    /// ln(C(t)/C*), where C* is that of the homogeneous body: k f(τ), with τ = (Kp/K)² E ε/(k σp).
+    /// ln(C(t)/C*) = ln(k f(τ)), with τ = (Kp/K)² E ε/(k σp), where C* is that of the homogeneous body: (1) to (3).
     #[inline(always)]
     pub fn ln_factor<L: Lane>(
         &self,
         v: &Values<L>,
         driving: &DrivingForce<L>,
         point: FrontPoint,
-        since: L,
+        transient_strain: L,
         weld_factor: Slot,
     ) -> L {
         let k = v.get(weld_factor);
-        let tau = v.get(self.modulus) * since
+        let tau = v.get(self.modulus) * transient_strain
             / (k * driving.reference_stress * driving.total_over_primary(point).squared());
-        k.rough_ln() + ln_spike(tau, v.get(self.n), 0.0.into())
+        k.rough_ln() + ln_redistribution_function(tau, v.get(self.stress_index), 0.0.into())
     }
 }

@@ -141,7 +141,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
     pub fn load(&mut self, lives: impl Iterator<Item = usize>) {
         self.lives.iter_mut().zip(lives).for_each(|(own, life)| *own = life);
         self.draw_buffer.load(self.draws, &self.lives[..L::WIDTH]);
-        self.workspace.forget();
+        self.workspace.invalidate();
         self.survived.fill(BitMask::NONE);
     }
 
@@ -165,12 +165,12 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
     }
 
     #[inline(always)]
-    pub fn apply_failures(&mut self, verdict: &FailureResult<L>) {
-        if verdict.ended().any() {
+    pub fn apply_failures(&mut self, failures: &FailureResult<L>) {
+        if failures.ended().any() {
             noinline!({
-                self.invalidate(verdict.undefined, self.model.causes.undefined);
-                self.invalidate(verdict.not_converged, self.model.causes.not_converged);
-                for (failed, mode) in verdict.failed.into_iter().zip(FAILURE_MODES) {
+                self.invalidate(failures.undefined, self.model.causes.undefined);
+                self.invalidate(failures.not_converged, self.model.causes.not_converged);
+                for (failed, mode) in failures.failed.in_rank_order().into_iter().zip(FAILURE_MODES) {
                     self.end(failed, mode);
                 }
             });

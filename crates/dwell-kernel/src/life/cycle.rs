@@ -3,7 +3,7 @@
 use super::batch::LifeBatch;
 use super::model::{CycleKind, Origin, Physics, Section};
 use super::{CycleGroup, MAX_CYCLES, Mode};
-use crate::crack::CrackedSection;
+use crate::crack::{CrackedSection, CreepDamageHistory, LigamentLoad};
 use crate::duty::State;
 use crate::initiation::{AssessedPoint, CreepFatigue, CycleState};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
@@ -22,7 +22,7 @@ lane_state! {
         /// The lanes whose crack is short.
         short: BitMask<L>,
         /// The uncracked section in the dwell, as `Ligament::load` gives it.
-        intact: [L; 3],
+        intact: LigamentLoad<L>,
         /// The creep damage at the start of the cycle.
         creep_damage_at_start: L,
         /// The creep damage at the start of the cycle, or when the crack appeared if that was later.
@@ -173,7 +173,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         let (cracked, mut short, mut zoned) = (self.life.crack.present, BitMask::NONE, false);
         if let Some(body) = &section.body {
             if let Some(law) = &body.short {
-                short = cracked & law.holds(self.v, &self.life.crack);
+                short = cracked & law.applies(self.v, &self.life.crack);
             }
             zoned = body.has_damaged_zone();
         }
@@ -221,22 +221,19 @@ impl<L: Lane> LifeBatch<'_, L> {
         let (v, life, progress) = (self.v, &mut self.life, &self.progress);
         let (growing, short) = (self.on & life.crack.growing, self.on & progress.short);
         if let (Some(law), true) = (&body.short, short.any()) {
-            let damage = [progress.creep_damage_before_growth, life.damage.creep];
-            law.grow(
-                v,
-                &mut life.crack,
-                progress.cycle_state.strain_range,
-                damage,
-                life.creep_damage_at_group_start,
-                short,
-            );
+            let damage = CreepDamageHistory {
+                block_start: life.creep_damage_at_group_start,
+                cycle_start: progress.creep_damage_before_growth,
+                cycle_end: life.damage.creep,
+            };
+            law.grow(v, &mut life.crack, progress.cycle_state.strain_range, &damage, short);
         }
         if (growing & !short).any() {
             let creep_damage = match section.initiation {
                 Some(_) => life.damage.creep - progress.creep_damage_at_start,
                 None => v.get(section.creep_damage),
             };
-            body.fatigue(v, (&mut life.crack, &mut self.workspace), creep_damage, growing & !short, self.row);
+            body.fatigue(v, &mut life.crack, &mut self.workspace, creep_damage, growing & !short, self.row);
         }
         if growing.any() {
             self.end(body.leaked(v, &self.life.crack, growing), Mode::Leak);
@@ -254,9 +251,9 @@ impl<L: Lane> LifeBatch<'_, L> {
     fn check(&mut self, body: &CrackedSection, state: State, lanes: BitMask<L>) {
         let lanes = lanes & self.on;
         if lanes.any()
-            && let Some(verdict) = body.check(self.v, (&self.life.crack, &mut self.workspace), state, lanes)
+            && let Some(failures) = body.check(self.v, &self.life.crack, &mut self.workspace, state, lanes)
         {
-            self.apply_failures(&verdict);
+            self.apply_failures(&failures);
         }
     }
 
@@ -314,9 +311,13 @@ impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     fn check_for_nan(&mut self) {
         let (damage, crack) = (&self.life.damage, &self.life.crack);
-        let mut sum = damage.fatigue + damage.creep + crack.damage + crack.ligament_creep.strain;
+        let mut sum = damage.fatigue + damage.creep + crack.life_fraction + crack.ligament_creep.strain;
         if (self.on & crack.present).any() {
-            sum = sum + crack.size.depth + crack.size.half_length + crack.incubation + crack.tip.fatigue;
+            sum = sum
+                + crack.size.depth
+                + crack.size.half_length
+                + crack.incubation_fraction
+                + crack.sigma_d.fatigue_damage;
         }
         let lost = !sum.at_least(f64::MIN);
         if lost.any() {
@@ -347,7 +348,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             row.note(Column::LigamentStrain, crack.ligament_creep.strain);
         }
         if section.ligament.rupture.is_some() {
-            row.note(Column::LigamentDamage, life.crack.damage);
+            row.note(Column::LigamentDamage, life.crack.life_fraction);
         }
         match &section.body {
             Some(body) if cracked => body.note(self.v, &life.crack, row),

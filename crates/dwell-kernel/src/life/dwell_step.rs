@@ -4,6 +4,7 @@ use super::batch::LifeBatch;
 use super::cycle::{CycleProgress, DwellHours, SAME_TIME};
 use super::model::{CycleKind, Origin, Section};
 use super::{MAX_CYCLES, Mode};
+use crate::crack::{DwellSpan, LigamentLoad};
 use crate::duty::State;
 use crate::initiation::{AssessedPoint, DwellInterval};
 use crate::numeric::{BitMask, Lane, cold_branch, noinline};
@@ -85,14 +86,15 @@ impl<L: Lane> LifeBatch<'_, L> {
         noinline!({
             let left =
                 if let Some(used) = used { intact.select((*hours - used).max(0.0), *hours) } else { *hours };
-            let (v, span, needs_loop) = (self.v, [self.life.hours, left], cracked & self.progress.needs_loop);
+            let (v, span, needs_loop) =
+                (self.v, DwellSpan { age: self.life.hours, hours: left }, cracked & self.progress.needs_loop);
             if let (Some(initiation), true) = (&section.initiation, needs_loop.any()) {
                 let state =
                     AssessedPoint { damage: &mut self.life.damage, cycle: &mut self.progress.cycle_state };
                 noinline!(initiation.dwell(
                     v,
                     state,
-                    DwellInterval { age: span[0], hours: span[1], stops_at_initiation: false },
+                    DwellInterval { age: span.age, hours: span.hours, stops_at_initiation: false },
                     needs_loop,
                     self.row
                 ));
@@ -101,13 +103,14 @@ impl<L: Lane> LifeBatch<'_, L> {
                     self.model.causes.not_converged,
                 );
             }
-            let (cracked, state) = (cracked & self.on, (&mut self.life.crack, &mut self.workspace));
-            let dwelt = body.dwell(v, state, span, [cracked, self.progress.short], self.row);
-            if dwelt.released.any() {
-                self.start_growth(dwelt.released, span[0] + dwelt.released_after);
+            let (cracked, crack) = (cracked & self.on, &mut self.life.crack);
+            let result =
+                body.dwell(v, crack, &mut self.workspace, span, cracked, self.progress.short, self.row);
+            if result.began_growing.any() {
+                self.start_growth(result.began_growing, span.age + result.hours_to_growth);
             }
-            self.life.hours.add_where(cracked, dwelt.hours);
-            self.apply_failures(&dwelt.verdict);
+            self.life.hours.add_where(cracked, result.hours);
+            self.apply_failures(&result.failure);
         });
     }
 
@@ -116,14 +119,16 @@ impl<L: Lane> LifeBatch<'_, L> {
     fn uncracked_step(&mut self, section: &Section, hours: &L, on: BitMask<L>) -> L {
         noinline!({
             let (v, causes, always) = (self.v, &self.model.causes, [&0.0.into()]);
-            if !section.memo.lookup(v, always, on, self.progress.intact.each_mut()) {
+            let LigamentLoad { stress, ln_stress, life_fraction_rate } = &mut self.progress.intact;
+            if !section.memo.lookup(v, always, on, [stress, ln_stress, life_fraction_rate]) {
                 self.progress.intact = section.ligament.load(v, section.intact_stress(v, State::Dwell), on);
-                section.memo.store(v, always, on, self.progress.intact.each_ref());
-                self.invalidate(on & !self.progress.intact[0].finite(), causes.undefined);
+                let LigamentLoad { stress, ln_stress, life_fraction_rate } = &self.progress.intact;
+                section.memo.store(v, always, on, [stress, ln_stress, life_fraction_rate]);
+                self.invalidate(on & !self.progress.intact.stress.finite(), causes.undefined);
             }
             let (on, life, CycleProgress { intact, cycle_state, .. }) =
                 (on & self.on, &mut self.life, &mut self.progress);
-            let left = section.ligament.hours_left(v, &life.crack, intact, on);
+            let left = section.ligament.hours_to_rupture(v, &life.crack, intact, on);
             let (mut used, mut ruptures, mut appears, mut not_converged) =
                 (hours.min(left), BitMask::NONE, BitMask::NONE, BitMask::NONE);
             if left.at_most(*hours).any() {
@@ -153,14 +158,15 @@ impl<L: Lane> LifeBatch<'_, L> {
                 used.set(appears, (v.get(due) - life.hours).max(0.0));
             }
 
-            life.crack.damage.add_where(on, intact[2] * used);
+            life.crack.life_fraction.add_where(on, intact.life_fraction_rate * used);
             if self.defers_creep {
                 life.deferred_creep_hours.add_where(on, used);
             } else if let Some(body) = section.body.as_ref().filter(|body| body.relaxes_uncracked()) {
-                let (crack, span, going) = (&mut life.crack, [life.hours, used], on & !not_converged);
+                let (crack, span, going) =
+                    (&mut life.crack, DwellSpan { age: life.hours, hours: used }, on & !not_converged);
                 not_converged = not_converged | cold_branch!(body.relax_uncracked(v, crack, span, going));
             } else {
-                section.ligament.strain(v, &mut life.crack, [intact[0], intact[1]], used, on);
+                section.ligament.add_creep(v, &mut life.crack, intact.stress, intact.ln_stress, used, on);
             }
             life.hours.add_where(on & !not_converged, used);
             self.invalidate(not_converged, causes.not_converged);

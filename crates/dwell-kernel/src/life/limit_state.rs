@@ -17,10 +17,15 @@ impl<L: Lane> LifeState<L> {
     /// incubation.
     pub fn other_damage(&self, lane: usize) -> f64 {
         let crack = &self.crack;
-        [&self.kinetic_damage, &crack.damage, &crack.incubation, &crack.tip.fatigue]
-            .map(|x| x.lane(lane))
-            .iter()
-            .sum()
+        [
+            &self.kinetic_damage,
+            &crack.life_fraction,
+            &crack.incubation_fraction,
+            &crack.sigma_d.fatigue_damage,
+        ]
+        .map(|x| x.lane(lane))
+        .iter()
+        .sum()
     }
 }
 
@@ -73,9 +78,9 @@ fn initiation(section: &Section, v: &Values<f64>, outcome: &Outcome) -> f64 {
 fn loading(section: &Section, v: &Values<f64>, size: CrackSize<f64>) -> f64 {
     let collapse =
         |state: State| Some(section.intact_stress(v, state) / v.get(section.flow[state as usize]?));
-    let used = match &section.body {
-        Some(body) => body.utilisation(v, size),
-        None => [State::FIVE.into_iter().filter_map(collapse).fold(0.0, f64::max), 0.0, 0.0],
-    };
-    used.into_iter().map(|used| libm::pow(used.min(2.0), 6.0)).sum()
+    let term = |utilisation: f64| libm::pow(utilisation.min(2.0), 6.0);
+    match &section.body {
+        Some(body) => body.utilisation(v, size).in_rank_order().into_iter().map(term).sum(),
+        None => term(State::FIVE.into_iter().filter_map(collapse).fold(0.0, f64::max)),
+    }
 }

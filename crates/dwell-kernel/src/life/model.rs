@@ -167,7 +167,7 @@ impl Section {
         let on = on & hours.above(0.0);
         if on.any() {
             let stress = self.intact_stress(v, State::Dwell);
-            self.ligament.strain(v, crack, [stress, stress.ln()], hours, on);
+            self.ligament.add_creep(v, crack, stress, stress.ln(), hours, on);
         }
     }
 

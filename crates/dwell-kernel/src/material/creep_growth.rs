@@ -3,18 +3,36 @@
 use super::{Ductility, Material};
 use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
-use crate::numeric::{Lane, cold_branch};
+use crate::numeric::{Lane, cold_branch, lane_state};
 
 pub struct CreepGrowth {
     d: Slot,
     pub phi: Slot,
-    /// For the NSW law, which divides `d` by it.
+    /// The creep ductility, by which the NSW law divides `d`.
     ductility: Option<Ductility>,
-    /// r_c and 1/(n + 1), for the NSW law's transient.
-    transient: Option<[Slot; 2]>,
+    transient: Option<NswTransient>,
 }
 
-/// The law's two constants at one moment.
+/// The slow start of NSW growth, while the crack crosses its first process zone.
+struct NswTransient {
+    /// r_c, in mm.
+    process_zone: Slot,
+    /// 1/(n + 1), the initial rate over the steady rate: Nikbin (126).
+    initial_share: Slot,
+}
+
+lane_state! {
+    /// The creep of the ligament under the primary loads, on which the ductility may depend.
+    struct PrimaryLoadCreep {
+        /// The primary reference stress σp, in MPa.
+        stress: L,
+        ln_stress: L,
+        /// The logarithm of the creep rate per hour at σp.
+        ln_rate: L,
+    }
+}
+
+/// The constants of da/dt = d C(t)^φ at one instant.
 #[derive(Clone, Copy)]
 pub struct GrowthLaw<L> {
     pub d: L,
@@ -22,38 +40,38 @@ pub struct GrowthLaw<L> {
 }
 
 impl<L: Lane> GrowthLaw<L> {
+    /// The growth rate in mm/h, from the logarithm of C(t).
     #[inline(always)]
-    pub fn rate(self, ln_c: L) -> L {
-        self.d * (self.phi * ln_c).rough_exp()
+    pub fn rate(self, ln_c_t: L) -> L {
+        self.d * (self.phi * ln_c_t).rough_exp()
     }
 }
 
 impl CreepGrowth {
-    /// `exponents` is the domain of φ.
-    pub fn read(material: &Material, exponents: Domain) -> Self {
+    pub fn read(material: &Material, phi_domain: Domain) -> Self {
         let keys = material.law("creep_growth", "d = ..., phi = ...");
         let factor = keys.number_or("factor", 1.0, Domain::NOT_NEGATIVE);
         if !keys.has("law") {
             keys.allow(&["d", "phi", "factor", "law"]);
-            return Self::power(&keys, factor, exponents);
+            return Self::power_law(&keys, factor, phi_domain);
         }
         let ((), keys) = keys.kind("law", &[("nsw", ())]);
         keys.allow(&["law", "constraint", "transient_zone", "factor"]);
         let mut law = Self::nsw(material, &keys, factor);
         law.transient = keys.optional("transient_zone", Domain::POSITIVE).map(|zone| {
             let n = super::creep::stress_index(material, keys.constant(0.85));
-            [zone.slot(), (1.0 / (n + 1.0)).slot()]
+            NswTransient { process_zone: zone.slot(), initial_share: (1.0 / (n + 1.0)).slot() }
         });
         law
     }
 
-    /// From the keys `d` and `phi`.
-    pub fn power<'r>(keys: &Keys<'r>, factor: Sym<'r>, exponents: Domain) -> Self {
+    /// The law with the keys `d` and `phi`.
+    pub fn power_law<'r>(keys: &Keys<'r>, factor: Sym<'r>, phi_domain: Domain) -> Self {
         let d = keys.number("d", Domain::NOT_NEGATIVE) * factor;
-        Self { d: d.slot(), phi: keys.number("phi", exponents).slot(), ductility: None, transient: None }
+        Self { d: d.slot(), phi: keys.number("phi", phi_domain).slot(), ductility: None, transient: None }
     }
 
-    /// The approximate law of Nikbin, Smith and Webster, 3 C^0.85/ε_f*: Nikbin (122). The key `constraint`
+    /// The approximate law of Nikbin, Smith and Webster (NSW), 3 C^0.85/ε_f*: Nikbin (122). The key `constraint`
     /// is ε_f/ε_f*, from 1 in plane stress to 50 in plane strain.
     pub fn nsw<'r>(material: &Material<'r>, keys: &Keys<'r>, factor: Sym<'r>) -> Self {
         Self {
@@ -64,27 +82,31 @@ impl CreepGrowth {
         }
     }
 
-    /// The law at the primary reference stress and its creep rate, for a crack that has grown from a first depth.
-    ///
-    /// The transient starts at 1/(n + 1) of the steady rate, Nikbin (126), and rises in a straight line to
-    /// all of it as the crack crosses its process zone.
+    /// The law for a crack that has not yet grown.
     #[inline(always)]
-    pub fn at<L: Lane>(
+    pub fn at<L: Lane>(&self, v: &Values<L>, primary: &PrimaryLoadCreep<L>) -> GrowthLaw<L> {
+        self.after_extension(v, primary, &0.0.into(), &0.0.into())
+    }
+
+    /// The law for a crack that has grown from `initial_depth` to `depth`.
+    ///
+    /// The NSW transient starts at 1/(n + 1) of the steady rate, Nikbin (126), and rises linearly to the steady
+    /// rate as the crack crosses its process zone.
+    #[inline(always)]
+    pub fn after_extension<L: Lane>(
         &self,
         v: &Values<L>,
-        [stress, ln_stress, ln_rate]: &[L; 3],
-        [depth, first_depth]: [&L; 2],
+        primary: &PrimaryLoadCreep<L>,
+        depth: &L,
+        initial_depth: &L,
     ) -> GrowthLaw<L> {
         let mut d = v.get(self.d);
         if let Some(ductility) = &self.ductility {
-            d = d / cold_branch!(ductility.at(v, *stress, *ln_stress, *ln_rate));
+            d = d / cold_branch!(ductility.at(v, primary.stress, primary.ln_stress, primary.ln_rate));
         }
-        if let Some([zone, first]) = self.transient {
-            d = d
-                * ((*depth - *first_depth) / v.get(zone))
-                    .max(0.0)
-                    .min(1.0)
-                    .mul_add(v.get(first).complement(), v.get(first));
+        if let Some(NswTransient { process_zone, initial_share }) = self.transient {
+            let crossed = ((*depth - *initial_depth) / v.get(process_zone)).max(0.0).min(1.0);
+            d = d * crossed.mul_add(v.get(initial_share).complement(), v.get(initial_share));
         }
         GrowthLaw { d, phi: v.get(self.phi) }
     }

@@ -13,7 +13,7 @@ mod rupture;
 mod stress_strain;
 
 pub(crate) use creep::{Creep, CreepState};
-pub(crate) use creep_growth::{CreepGrowth, GrowthLaw};
+pub(crate) use creep_growth::{CreepGrowth, GrowthLaw, PrimaryLoadCreep};
 pub(crate) use ductility::Ductility;
 pub(crate) use endurance::Endurance;
 pub(crate) use feltham::Feltham;

@@ -6,7 +6,7 @@
 //! corrects the sum, as in the Adams-Bashforth-Moulton methods. If it is not, or an event falls in that block, the
 //! jump is rejected and the life tries a shorter one.
 
-use crate::crack::{Crack, CrackedSection};
+use crate::crack::{Crack, CrackedSection, JumpVariable};
 use crate::expr::Notices;
 use crate::life::batch::LifeBatch;
 use crate::life::cycle_jump::{RemainingBlocks, RepeatBlock, whole_blocks};
@@ -36,7 +36,7 @@ lane_state! {
         /// The number of each of the known blocks, the latest first.
         blocks: [L; NODES],
         /// For each state, Newton's divided differences of the logarithm of its increment.
-        differences: [[L; NODES]; Crack::<f64>::SLOW],
+        differences: [[L; NODES]; JumpVariable::COUNT],
         /// The blocks that the next jump should span, the computed one included.
         span: L,
         /// The number of a block by which an event or a kink is known to come.
@@ -67,7 +67,7 @@ pub(in crate::life) struct PendingJump<L: Lane> {
     /// How many blocks the jump spans, the computed one included.
     span: L,
     /// The states at the start of the computed block.
-    from: [L; Crack::<f64>::SLOW],
+    from: [L; JumpVariable::COUNT],
 }
 
 impl<L: Lane> PendingJump<L> {
@@ -153,7 +153,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             let mut on = on & life.crack.growing & blocks_left.at_least(1.0);
             for group in &block.groups {
                 if let Some(short) = body(group).and_then(|body| body.short.as_ref()) {
-                    on = on & !short.holds(self.v, &life.crack);
+                    on = on & !short.applies(self.v, &life.crack);
                 }
             }
             if !on.any() {
@@ -178,7 +178,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             if jumped.any() {
                 let (rule, life) = (GaussRule::over(first, span - 1.0), &mut self.life);
                 for i in set_bits(states) {
-                    life.crack.add(
+                    life.crack.add_to_jump_variable(
                         i,
                         rule.sum(&life.growth_trend.blocks, &life.growth_trend.differences[i]),
                         jumped,
@@ -188,7 +188,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 life.cycles.add_where(jumped, (span - 1.0) * block.length);
                 pending.notices = self.v.notices();
             }
-            pending.from = self.life.crack.slow();
+            pending.from = self.life.crack.jump_variables();
             true
         })
     }
@@ -201,7 +201,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             let PendingJump { crack: ref before, on, jumped, ref first, ref span, ref from, .. } = *pending;
             let life = &mut self.life;
             let old = &life.growth_trend;
-            let (last, now) = (*first + *span - 1.0, life.crack.slow());
+            let (last, now) = (*first + *span - 1.0, life.crack.jump_variables());
             let mut blocks = [last; NODES + 1];
             let mut per_gap = old.blocks;
             for k in 0..NODES {
@@ -209,7 +209,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 per_gap[k] = old.known.above(k as f64).select((last - old.blocks[k]).recip(), 0.0);
             }
             let (mut differences, mut error) =
-                ([[L::from(0.0); NODES + 1]; Crack::<f64>::SLOW], L::from(1e-12));
+                ([[L::from(0.0); NODES + 1]; JumpVariable::COUNT], L::from(1e-12));
             for i in set_bits(body.active_jump_variables()) {
                 let new = &mut differences[i];
                 new[0] = ((now[i] - from[i]).max(0.0) + MIN_INCREMENT).rough_ln();
@@ -225,9 +225,13 @@ impl<L: Lane> LifeBatch<'_, L> {
 
             let (accepted, corrected) = (on & !rejected, jumped & !rejected);
             if corrected.any() {
-                let (rule, began) = (GaussRule::over(*first, *span), before.slow());
+                let (rule, began) = (GaussRule::over(*first, *span), before.jump_variables());
                 for i in set_bits(body.active_jump_variables()) {
-                    life.crack.add(i, began[i] + rule.sum(&blocks, &differences[i]) - now[i], corrected);
+                    life.crack.add_to_jump_variable(
+                        i,
+                        began[i] + rule.sum(&blocks, &differences[i]) - now[i],
+                        corrected,
+                    );
                 }
             }
             let trend = &mut life.growth_trend;

@@ -113,7 +113,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             creep: damage.creep,
             reverse_datum: damage.datums.reverse,
             forward_datum: damage.datums.forward,
-            ligament: self.life.crack.damage,
+            ligament: self.life.crack.life_fraction,
         }
     }
 
@@ -136,7 +136,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             let ready = on & trend.blocks_seen.at_least(2.0) & (trend.reset | BitMask::all_if(!plan.hardens));
             let mut jumped = BitMask::NONE;
             if ready.any() {
-                let ruptures = section.ligament.ruptures;
+                let ruptures = section.ligament.checks_rupture;
                 jumped = self.jump_if_converged(block, plan, initiation, ruptures, &increments, ready);
             }
             let (totals, trend) = (self.totals(), &mut self.life.damage_trend);
@@ -222,7 +222,7 @@ impl<L: Lane> LifeBatch<'_, L> {
             life.damage.datums.reverse.add_where(jumping, last.reverse_datum * sums.of_ratio);
             life.damage.datums.forward.add_where(jumping, last.forward_datum * sums.of_ratio);
             life.hours.add_where(jumping, hours_each * blocks);
-            life.crack.damage.add_where(jumping, last.ligament * blocks);
+            life.crack.life_fraction.add_where(jumping, last.ligament * blocks);
             life.cycles.add_where(jumping, blocks * block.length);
             if self.defers_creep {
                 life.deferred_creep_hours.add_where(jumping, hours_each * blocks);

@@ -1,0 +1,80 @@
+//! The models that act on a crack during the dwell of one kind of cycle.
+
+use super::failure::{FailureChecks, LoadCase};
+use super::geometry::{Geometry, H1};
+use super::incubation::Incubation;
+use super::ligament::Ligament;
+use super::transient::Growth;
+use super::variables::{Variable, VariableSet};
+use super::volume45::Volume45;
+use crate::duty::{Duty, State};
+use crate::expr::Notice;
+
+/// The limit on the crack velocity λ, above which C(t) does not govern creep growth: Combined-load note (5a).
+pub const MAX_VELOCITY: f64 = 0.5;
+
+/// Each model is read at the age of the current dwell step.
+pub(super) struct DwellModel {
+    pub geometry: Geometry,
+    pub load_case: LoadCase,
+    pub ligament: Ligament,
+    pub growth: Option<Growth>,
+    pub h1: Option<H1>,
+    pub incubation: Option<Incubation>,
+    pub velocity_notice: Notice,
+    /// The variables whose rates can differ from zero.
+    pub active: VariableSet,
+    /// The fast path applies: C(t) is the reference-stress estimate of C*, creep is strain hardening, and
+    /// incubation does not follow C*.
+    pub is_steady_state: bool,
+}
+
+impl DwellModel {
+    pub fn read(duty: &Duty, geometry: Geometry, checks: &FailureChecks) -> Self {
+        let keys = duty.aged_section("geometry", State::Dwell);
+        let load_case = LoadCase::read(duty, State::Dwell, geometry.wall, checks);
+        let ligament = Ligament::read(duty, checks);
+        let growth = Growth::read(duty);
+        let h1 = keys.has("h1").then(|| H1::read(&keys.table("h1")));
+        let incubation = Incubation::read(duty);
+        let velocity_notice = keys.reader.notice(format!(
+            "the crack velocity λ passed {MAX_VELOCITY}, above which C(t) does not govern creep growth and the \
+             rate may be too low"
+        ));
+
+        let follows_c_star = incubation.as_ref().is_some_and(Incubation::follows_c_star);
+        let uses_hardening_time = ligament.creep.as_ref().is_some_and(|creep| creep.uses_hardening_time());
+        let active: Vec<_> = [
+            (Variable::Hours, true),
+            (Variable::Depth, growth.is_some()),
+            (Variable::HalfLength, growth.is_some() && geometry.is_surface_crack),
+            (Variable::TransientStrain, ligament.creep.is_some()),
+            (Variable::LifeFraction, ligament.rupture.is_some()),
+            (Variable::SecondaryShare, growth.as_ref().is_some_and(|growth| growth.volume45().is_some())),
+            (Variable::Incubation, follows_c_star),
+            (Variable::Hardening, uses_hardening_time),
+        ]
+        .into_iter()
+        .filter_map(|(variable, is_active)| is_active.then_some(variable))
+        .collect();
+        Self {
+            active: VariableSet::of(&active),
+            is_steady_state: growth.as_ref().is_none_or(|growth| growth.strain_power.is_none())
+                && h1.is_none()
+                && !follows_c_star
+                && !uses_hardening_time,
+            geometry,
+            load_case,
+            ligament,
+            growth,
+            h1,
+            incubation,
+            velocity_notice,
+        }
+    }
+
+    #[inline(always)]
+    pub fn volume45(&self) -> Option<&Volume45> {
+        self.growth.as_ref()?.volume45()
+    }
+}
