@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::files::{self, Existing};
 use super::{Answer, remark};
-use crate::historian::{History, Request, written};
+use crate::historian::{History, HistoryOptions, format_date};
 use crate::{Error, Problem, report};
 
 #[derive(Args)]
@@ -83,13 +83,13 @@ impl Convert {
     /// `json` says whether standard output is taken.
     pub fn answer(&self, json: bool) -> Result<Answer, Error> {
         self.check()?;
-        let request = Request {
-            file: &self.file,
-            sheet: self.sheet.as_deref(),
-            columns: &self.column,
-            by: self.by.as_deref(),
-            units: &self.unit,
-            time: &self.time,
+        let options = HistoryOptions {
+            file: self.file.clone(),
+            sheet: self.sheet.clone(),
+            columns: self.column.clone(),
+            by: self.by.clone(),
+            units: self.unit.clone(),
+            time: self.time.clone(),
             order: self.dates.map(|dates| match dates {
                 Dates::DayFirst => Order::DayFirst,
                 Dates::MonthFirst => Order::MonthFirst,
@@ -101,8 +101,8 @@ impl Convert {
             shortest_stop: self.shortest_stop,
             hold: self.hold,
         };
-        let history = History::read(&request)?;
-        let summary = report::history_table(&history, &request);
+        let history = History::read(&options)?;
+        let summary = report::history_table(&history, &options);
         let text = match &self.out {
             Some(out) => {
                 let existing =
@@ -149,7 +149,7 @@ impl Convert {
 /// The lines that put the file in a study.
 fn usage(history: &History, out: &Path) -> String {
     let name = printable(&out.display().to_string());
-    let last = history.units.values().map(|unit| unit.to).max().map(written).unwrap_or_default();
+    let last = history.units.values().map(|unit| unit.to).max().map(format_date).unwrap_or_default();
     format!(
         "The history is in {name}. In a study with [cycle.cold], [cycle.warm] and [cycle.hot], write\n\n\
          [history]\nfile = {}\nnow  = {last}\n",

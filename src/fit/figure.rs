@@ -1,85 +1,97 @@
-//! What the picture of a fit shows, apart from how it is drawn.
+//! What the plot of a fit shows, apart from how it is drawn.
 
 use libm::{exp, log};
 
+use super::solve::MinMax;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
-    Tests,
+    Failures,
     Runouts,
     Curve,
-    /// The 5th or 95th percentile.
+    /// The curve of the 5th or the 95th percentile.
     Band,
 }
 
+#[derive(Clone)]
 pub(crate) struct Series {
-    /// For the legend, or empty.
+    /// Its entry in the legend, or empty if it has none.
     pub label: String,
+    /// An index into the palette.
     pub colour: usize,
     pub mark: Mark,
+    /// Pairs of x and y.
     pub points: Vec<(f64, f64)>,
 }
 
+/// Both axes are logarithmic, unless `linear_x` is set.
+#[derive(Clone)]
 pub(crate) struct Figure {
-    /// The titles of the axes, which are logarithmic unless `linear_x`.
-    pub x: String,
-    pub y: String,
+    pub x_title: String,
+    pub y_title: String,
     pub linear_x: bool,
     pub series: Vec<Series>,
 }
 
-/// The standard normal values of the 5th, 50th and 95th percentiles.
-const BAND: [(Mark, f64); 3] = [(Mark::Band, -1.644_853_6), (Mark::Curve, 0.0), (Mark::Band, 1.644_853_6)];
+/// The columns from which tests are plotted.
+#[derive(Clone, Copy)]
+pub(super) struct TestColumns<'d> {
+    pub x: &'d [f64],
+    pub y: &'d [f64],
+    /// Whether each test failed, or `None` if all did.
+    pub failed: Option<&'d [bool]>,
+}
+
+/// The 95th percentile of the standard normal distribution.
+const Z_95: f64 = 1.644_853_6;
 
 impl Figure {
-    pub(super) fn new(x: &str, y: &str) -> Self {
-        Self { x: x.into(), y: y.into(), linear_x: false, series: Vec::new() }
+    pub(super) fn new(x_title: &str, y_title: &str) -> Self {
+        Self { x_title: x_title.into(), y_title: y_title.into(), linear_x: false, series: Vec::new() }
     }
 
-    pub(super) fn add(&mut self, label: &str, colour: usize, mark: Mark, points: Vec<(f64, f64)>) {
+    fn add_series(&mut self, label: &str, colour: usize, mark: Mark, points: Vec<(f64, f64)>) {
         if !points.is_empty() {
             self.series.push(Series { label: label.into(), colour, mark, points });
         }
     }
 
-    /// Some `rows` of the columns `[x, y]`.
-    pub(super) fn tests(
-        &mut self,
-        label: &str,
-        colour: usize,
-        [x, y]: [&[f64]; 2],
-        failed: Option<&[bool]>,
-        rows: &[usize],
-    ) {
-        let points = |wanted: bool| {
-            let rows = rows.iter().filter(|&&row| failed.is_none_or(|failed| failed[row]) == wanted);
+    /// Plots the tests in `rows`, as one series of failures and one of run-outs.
+    pub(super) fn add_tests(&mut self, label: &str, colour: usize, columns: TestColumns, rows: &[usize]) {
+        let TestColumns { x, y, failed } = columns;
+        let points = |failures: bool| {
+            let rows = rows.iter().filter(|&&row| failed.is_none_or(|failed| failed[row]) == failures);
             rows.map(|&row| (x[row], y[row])).collect()
         };
-        self.add(label, colour, Mark::Tests, points(true));
-        self.add("", colour, Mark::Runouts, points(false));
+        self.add_series(label, colour, Mark::Failures, points(true));
+        self.add_series("", colour, Mark::Runouts, points(false));
     }
 
-    /// A curve over a positive `min_max` of its argument.
-    pub(super) fn curve(
+    /// Plots a parametric curve, at log-spaced values of its argument over a positive `range`.
+    pub(super) fn add_curve(
         &mut self,
         colour: usize,
         mark: Mark,
-        [low, high]: [f64; 2],
+        range: MinMax,
         point: impl Fn(f64) -> (f64, f64),
     ) {
-        let argument = |step: u8| low * exp(log(high / low) * f64::from(step) / 60.0);
-        self.add("", colour, mark, (0..=60).map(argument).map(point).collect());
+        let argument = |step: u8| range.min * exp(log(range.max / range.min) * f64::from(step) / 60.0);
+        self.add_series("", colour, mark, (0..=60).map(argument).map(point).collect());
     }
 
-    /// The median with its band. `point` takes the argument and the factor that the scatter gives.
-    pub(super) fn band(
+    /// Plots a median curve, and the 5th and 95th percentiles of lognormal scatter if `ln_sd` is above 0.
+    /// `point` takes the curve's argument and the scatter's factor.
+    pub(super) fn add_median_and_band(
         &mut self,
         colour: usize,
-        min_max: [f64; 2],
+        range: MinMax,
         ln_sd: f64,
         point: impl Fn(f64, f64) -> (f64, f64),
     ) {
-        for (mark, z) in BAND.into_iter().filter(|band| band.0 == Mark::Curve || ln_sd > 0.0) {
-            self.curve(colour, mark, min_max, |argument| point(argument, exp(z * ln_sd)));
+        for (mark, z) in [(Mark::Band, -Z_95), (Mark::Curve, 0.0), (Mark::Band, Z_95)] {
+            if mark == Mark::Curve || ln_sd > 0.0 {
+                self.add_curve(colour, mark, range, |argument| point(argument, exp(z * ln_sd)));
+            }
         }
     }
 }

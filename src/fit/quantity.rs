@@ -1,73 +1,106 @@
-//! What a column may hold: its names, its units, and the values that make sense.
+//! The quantities that a column may hold: their names, their units, and their plausible values.
 
-/// The spellings of a unit as `normalised` gives them, and the factor and offset that take it to dwell's.
-type Unit = (&'static [&'static str], f64, f64);
+/// A unit in which a column may be given.
+struct Unit {
+    /// As [`normalised`] gives them.
+    spellings: &'static [&'static str],
+    conversion: Conversion,
+}
+
+/// A value in dwell's unit is `factor` times the value as given, plus `offset`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Conversion {
+    pub factor: f64,
+    pub offset: f64,
+}
+
+impl Conversion {
+    pub const IDENTITY: Self = Self { factor: 1.0, offset: 0.0 };
+    pub const FROM_PER_CENT: Self = Self { factor: 0.01, offset: 0.0 };
+}
+
+const fn unit(spellings: &'static [&'static str], factor: f64) -> Unit {
+    Unit { spellings, conversion: Conversion { factor, offset: 0.0 } }
+}
+
+/// The values that a quantity may take, in dwell's unit.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub min: f64,
+    pub max: f64,
+    /// Words that follow "must be" in a message.
+    pub description: &'static str,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Quantity {
-    /// The first is its own, for `--column`.
+    /// The headers by which it is found. Options and messages use the first.
     pub names: &'static [&'static str],
     /// dwell's unit, as it is printed.
     pub unit: &'static str,
     units: &'static [Unit],
-    /// The least and greatest value, and the words for that.
-    pub limits: (f64, f64, &'static str),
+    pub limits: Limits,
 }
 
-const ANY: (f64, f64, &str) = (-1e100, 1e100, "of a size below 1e100");
-const POSITIVE: (f64, f64, &str) = (1e-100, 1e100, "above 0, and below 1e100");
-const NOT_NEGATIVE: (f64, f64, &str) = (0.0, 1e100, "0 or more, and below 1e100");
+/// A header such as `Stress (MPa)`, split in two. The unit may be empty.
+pub(super) struct HeaderParts<'h> {
+    pub name: &'h str,
+    pub unit: &'h str,
+}
+
+const ANY: Limits = Limits { min: -1e100, max: 1e100, description: "of a size below 1e100" };
+const POSITIVE: Limits = Limits { min: 1e-100, max: 1e100, description: "above 0, and below 1e100" };
+const NOT_NEGATIVE: Limits = Limits { min: 0.0, max: 1e100, description: "0 or more, and below 1e100" };
 
 const STRESSES: &[Unit] = &[
-    (&["mpa", "nmm2", "mnm2"], 1.0, 0.0),
-    (&["gpa"], 1e3, 0.0),
-    (&["kpa"], 1e-3, 0.0),
-    (&["pa"], 1e-6, 0.0),
-    (&["bar"], 0.1, 0.0),
-    (&["ksi"], 6.894_757_293, 0.0),
-    (&["psi"], 6.894_757_293e-3, 0.0),
+    unit(&["mpa", "nmm2", "mnm2"], 1.0),
+    unit(&["gpa"], 1e3),
+    unit(&["kpa"], 1e-3),
+    unit(&["pa"], 1e-6),
+    unit(&["bar"], 0.1),
+    unit(&["ksi"], 6.894_757_293),
+    unit(&["psi"], 6.894_757_293e-3),
 ];
 const TEMPERATURES: &[Unit] = &[
-    (&["c", "degc", "oc", "celsius"], 1.0, 0.0),
-    (&["k", "kelvin"], 1.0, -273.15),
-    (&["f", "degf", "fahrenheit"], 5.0 / 9.0, -160.0 / 9.0),
+    unit(&["c", "degc", "oc", "celsius"], 1.0),
+    Unit { spellings: &["k", "kelvin"], conversion: Conversion { factor: 1.0, offset: -273.15 } },
+    Unit {
+        spellings: &["f", "degf", "fahrenheit"],
+        conversion: Conversion { factor: 5.0 / 9.0, offset: -160.0 / 9.0 },
+    },
 ];
 const TIMES: &[Unit] = &[
-    (&["h", "hr", "hrs", "hour", "hours"], 1.0, 0.0),
-    (&["s", "sec", "seconds"], 1.0 / 3600.0, 0.0),
-    (&["min", "minutes"], 1.0 / 60.0, 0.0),
-    (&["d", "days"], 24.0, 0.0),
+    unit(&["h", "hr", "hrs", "hour", "hours"], 1.0),
+    unit(&["s", "sec", "seconds"], 1.0 / 3600.0),
+    unit(&["min", "minutes"], 1.0 / 60.0),
+    unit(&["d", "days"], 24.0),
 ];
 const COUNTS: &[Unit] = &[
-    (&["cycles", "cycle", "n", "nf"], 1.0, 0.0),
-    (&["thousands", "kcycles", "1000", "x1000", "103", "x103", "10³", "x10³"], 1e3, 0.0),
-    (&["millions", "mcycles", "106", "x106", "10⁶", "x10⁶"], 1e6, 0.0),
+    unit(&["cycles", "cycle", "n", "nf"], 1.0),
+    unit(&["thousands", "kcycles", "1000", "x1000", "103", "x103", "10³", "x10³"], 1e3),
+    unit(&["millions", "mcycles", "106", "x106", "10⁶", "x10⁶"], 1e6),
 ];
-pub(super) const PER_CENT: f64 = 0.01;
-const STRAINS: &[Unit] = &[(&["fraction", "mmmm", "mm"], 1.0, 0.0), (&["pct", "percent"], PER_CENT, 0.0)];
+const PER_CENT: f64 = Conversion::FROM_PER_CENT.factor;
+const STRAINS: &[Unit] = &[unit(&["fraction", "mmmm", "mm"], 1.0), unit(&["pct", "percent"], PER_CENT)];
 const LENGTHS: &[Unit] =
-    &[(&["mm"], 1.0, 0.0), (&["m"], 1e3, 0.0), (&["in", "inch"], 25.4, 0.0), (&["um"], 1e-3, 0.0)];
+    &[unit(&["mm"], 1.0), unit(&["m"], 1e3), unit(&["in", "inch"], 25.4), unit(&["um"], 1e-3)];
 const STRAIN_RATES: &[Unit] = &[
-    (&["h", "1h", "h1", "hr", "1hr", "perhour"], 1.0, 0.0),
-    (&["s", "1s", "s1"], 3600.0, 0.0),
-    (&["pcth", "pcthr"], PER_CENT, 0.0),
+    unit(&["h", "1h", "h1", "hr", "1hr", "perhour"], 1.0),
+    unit(&["s", "1s", "s1"], 3600.0),
+    unit(&["pcth", "pcthr"], PER_CENT),
 ];
-const PER_CYCLE: &[Unit] = &[(&["mmcycle"], 1.0, 0.0), (&["mcycle"], 1e3, 0.0), (&["incycle"], 25.4, 0.0)];
-const PER_HOUR: &[Unit] = &[
-    (&["mmh", "mmhr"], 1.0, 0.0),
-    (&["mh", "mhr"], 1e3, 0.0),
-    (&["mms"], 3600.0, 0.0),
-    (&["ms"], 3.6e6, 0.0),
+const PER_CYCLE: &[Unit] = &[unit(&["mmcycle"], 1.0), unit(&["mcycle"], 1e3), unit(&["incycle"], 25.4)];
+const PER_HOUR: &[Unit] =
+    &[unit(&["mmh", "mmhr"], 1.0), unit(&["mh", "mhr"], 1e3), unit(&["mms"], 3600.0), unit(&["ms"], 3.6e6)];
+const STRESS_INTENSITIES: &[Unit] = &[
+    unit(&["mpam", "mpasqrtm", "mpam05", "mpam12"], 1.0),
+    unit(&["nmm15", "nmm32", "mpamm", "mpasqrtmm"], 0.031_622_776_6),
+    unit(&["ksiin", "ksisqrtin"], 1.098_843_494),
 ];
-const INTENSITIES: &[Unit] = &[
-    (&["mpam", "mpasqrtm", "mpam05", "mpam12"], 1.0, 0.0),
-    (&["nmm15", "nmm32", "mpamm", "mpasqrtmm"], 0.031_622_776_6, 0.0),
-    (&["ksiin", "ksisqrtin"], 1.098_843_494, 0.0),
-];
-const POWERS: &[Unit] = &[(&["mpamh", "mjm2h"], 1.0, 0.0), (&["nmmh", "kjm2h", "mpammh"], 1e-3, 0.0)];
+const C_STAR_UNITS: &[Unit] = &[unit(&["mpamh", "mjm2h"], 1.0), unit(&["nmmh", "kjm2h", "mpammh"], 1e-3)];
 
 impl Quantity {
-    const fn label(names: &'static [&'static str]) -> Self {
+    const fn unitless(names: &'static [&'static str]) -> Self {
         Self { names, unit: "", units: &[], limits: ANY }
     }
 
@@ -81,20 +114,26 @@ impl Quantity {
 
     /// A cyclic strain above 0.2 is surely in per cent.
     const fn cyclic_strain(names: &'static [&'static str]) -> Self {
-        Self { names, unit: "", units: STRAINS, limits: (1e-100, 0.2, "a fraction above 0 and up to 0.2") }
+        Self {
+            names,
+            unit: "",
+            units: STRAINS,
+            limits: Limits { min: 1e-100, max: 0.2, description: "a fraction above 0 and up to 0.2" },
+        }
     }
 
-    /// The same, where a reading may be 0.
+    /// This quantity, with 0 among its allowed values.
     pub const fn allowing_zero(self) -> Self {
-        let words = if self.limits.1 < 1.0 { "a fraction from 0 to 0.2" } else { NOT_NEGATIVE.2 };
-        Self { limits: (0.0, self.limits.1, words), ..self }
+        let description =
+            if self.limits.max < 1.0 { "a fraction from 0 to 0.2" } else { NOT_NEGATIVE.description };
+        Self { limits: Limits { min: 0.0, max: self.limits.max, description }, ..self }
     }
 
-    /// `VALUE` as whichever quantity has this unit.
+    /// [`VALUE`], with the units of whichever quantity can be given in `unit`.
     pub fn value_in(unit: &str) -> Option<Self> {
         let all = [STRESS, TEMPERATURE, HOURS, CYCLES, LENGTH, STRAIN, DELTA_K];
-        let like = all.into_iter().find(|quantity| quantity.conversion(unit).is_some())?;
-        Some(Self { unit: like.unit, units: like.units, ..VALUE })
+        let matching = all.into_iter().find(|quantity| quantity.conversion(unit).is_some())?;
+        Some(Self { unit: matching.unit, units: matching.units, ..VALUE })
     }
 
     pub fn name(&self) -> &'static str {
@@ -105,35 +144,37 @@ impl Quantity {
         !self.units.is_empty()
     }
 
-    /// The factor and offset of a unit.
-    pub fn conversion(&self, unit: &str) -> Option<[f64; 2]> {
+    /// The conversion from `unit`, if that is a unit of this quantity.
+    pub fn conversion(&self, unit: &str) -> Option<Conversion> {
         let unit = normalised(unit);
-        self.units.iter().find(|known| known.0.contains(&unit.as_str())).map(|known| [known.1, known.2])
+        self.units.iter().find(|known| known.spellings.contains(&unit.as_str())).map(|known| known.conversion)
     }
 
     pub fn known_units(&self) -> String {
-        Vec::from_iter(self.units.iter().map(|unit| unit.0[0])).join(", ")
+        Vec::from_iter(self.units.iter().map(|unit| unit.spellings[0])).join(", ")
     }
 
-    /// The name and the unit in `Stress (MPa)`, `Stress, σ (MPa)`, `stress, MPa`, `stress / MPa` or `stress_MPa`.
-    pub fn split<'h>(&self, header: &'h str) -> (&'h str, &'h str) {
-        let marked = header.split_once(['(', '[', ',']).or_else(|| header.split_once(" / "));
+    /// Splits `Stress (MPa)`, `Stress, σ (MPa)`, `stress, MPa`, `stress / MPa` or `stress_MPa`.
+    pub fn split_header<'h>(&self, header: &'h str) -> HeaderParts<'h> {
+        let punctuated = header.split_once(['(', '[', ',']).or_else(|| header.split_once(" / "));
         let last_word =
             || header.rsplit_once([' ', '_', '/']).filter(|(_, unit)| self.conversion(unit).is_some());
-        let (name, unit) = marked.or_else(last_word).unwrap_or((header, ""));
-        let symbol = unit.split_once(['(', '[']).filter(|_| header[name.len()..].starts_with(','));
-        let unit = symbol.filter(|(symbol, _)| symbol.trim().chars().count() <= 3).map_or(unit, |it| it.1);
-        (name, unit.trim_matches([' ', ')', ']']))
+        let (name, rest) = punctuated.or_else(last_word).unwrap_or((header, ""));
+        let unit = match rest.split_once(['(', '[']).filter(|_| header[name.len()..].starts_with(',')) {
+            Some((symbol, unit)) if symbol.trim().chars().count() <= 3 => unit,
+            _ => rest,
+        };
+        HeaderParts { name, unit: unit.trim_matches([' ', ')', ']']) }
     }
 
-    /// Which of its names a header is.
-    pub fn rank(&self, header: &str) -> Option<usize> {
-        let spellings = [normalised(header), normalised(self.split(header).0)];
+    /// The index in `names` of the name that a header has, with or without a unit.
+    pub fn name_index(&self, header: &str) -> Option<usize> {
+        let spellings = [normalised(header), normalised(self.split_header(header).name)];
         self.names.iter().position(|name| spellings.contains(&normalised(name)))
     }
 }
 
-/// Lower-case letters and digits, with the symbols of the field spelt out.
+/// The lower-case letters and digits of a header or a unit, with %, Δ and C* spelt out.
 pub(super) fn normalised(text: &str) -> String {
     let spelt = text.to_lowercase().replace('%', "pct").replace(['δ', '∆'], "delta").replace("c*", "cstar");
     spelt
@@ -145,20 +186,28 @@ pub(super) fn normalised(text: &str) -> String {
 }
 
 pub(super) const HEAT: Quantity =
-    Quantity::label(&["heat", "cast", "batch", "lot", "melt", "heat_id", "heat_no"]);
+    Quantity::unitless(&["heat", "cast", "batch", "lot", "melt", "heat_id", "heat_no"]);
 pub(super) const SPECIMEN: Quantity =
-    Quantity::label(&["specimen", "test", "sample", "specimen_id", "specimen_no", "test_id", "test_no"]);
-pub(super) const FAILED: Quantity =
-    Quantity::label(&["failed", "failure", "ruptured", "broken", "fractured", "event", "status", "outcome"]);
+    Quantity::unitless(&["specimen", "test", "sample", "specimen_id", "specimen_no", "test_id", "test_no"]);
+pub(super) const FAILED: Quantity = Quantity::unitless(&[
+    "failed",
+    "failure",
+    "ruptured",
+    "broken",
+    "fractured",
+    "event",
+    "status",
+    "outcome",
+]);
 pub(super) const RUNOUT: Quantity =
-    Quantity::label(&["runout", "censored", "unbroken", "suspended", "survived"]);
-pub(super) const VALUE: Quantity = Quantity::label(&["value"]);
+    Quantity::unitless(&["runout", "censored", "unbroken", "suspended", "survived"]);
+pub(super) const VALUE: Quantity = Quantity::unitless(&["value"]);
 
 pub(super) const TEMPERATURE: Quantity = Quantity {
     names: &["temperature", "temp", "test_temperature", "T"],
     unit: "°C",
     units: TEMPERATURES,
-    limits: (-273.0, 5000.0, "from -273 to 5,000 °C"),
+    limits: Limits { min: -273.0, max: 5000.0, description: "from -273 to 5,000 °C" },
 };
 pub(super) const STRESS: Quantity = Quantity::stress(&["stress", "applied_stress", "pressure", "sigma"]);
 pub(super) const STRESS_RANGE: Quantity = Quantity::stress(&["stress_range"]);
@@ -184,7 +233,7 @@ pub(super) const STRAIN: Quantity = Quantity {
     names: &["strain", "creep_strain"],
     unit: "",
     units: STRAINS,
-    limits: (-0.01, 1.0, "a fraction from 0 to 1"),
+    limits: Limits { min: -0.01, max: 1.0, description: "a fraction from 0 to 1" },
 };
 pub(super) const CREEP_RATE: Quantity = Quantity::positive(
     &[
@@ -210,9 +259,10 @@ pub(super) const LENGTH: Quantity = Quantity::positive(
     "mm",
     LENGTHS,
 );
-pub(super) const DELTA_K: Quantity = Quantity::positive(&["delta_k", "dK", "k_range"], "MPa√m", INTENSITIES);
+pub(super) const DELTA_K: Quantity =
+    Quantity::positive(&["delta_k", "dK", "k_range"], "MPa√m", STRESS_INTENSITIES);
 pub(super) const FATIGUE_RATE: Quantity =
     Quantity::positive(&["rate", "growth_rate", "da/dN"], "mm/cycle", PER_CYCLE);
-pub(super) const C_STAR: Quantity = Quantity::positive(&["c_star"], "MPa·m/h", POWERS);
+pub(super) const C_STAR: Quantity = Quantity::positive(&["c_star"], "MPa·m/h", C_STAR_UNITS);
 pub(super) const GROWTH_RATE: Quantity =
     Quantity::positive(&["rate", "growth_rate", "da/dt"], "mm/h", PER_HOUR);

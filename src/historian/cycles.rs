@@ -1,23 +1,111 @@
-//! From one unit's readings to its starts, hours and gaps.
+//! From one unit's readings to its starts, hours on load and gaps.
 //!
 //! A reading is on load if it is strictly above the threshold, and then counts for its sampling interval. A
-//! start is a reading on load after one that is not.
+//! start is a reading on load after one that is not. All durations here are in milliseconds.
 
 use dwell_kernel::format::several;
+use jiff::civil::DateTime;
+use serde::{Serialize, Serializer};
 
 use super::readings::Series;
 use super::spacing::{Spacing, UNEVEN_HOLD};
 use super::timestamps::{HOUR, Timestamp};
-use super::{Cycle, Gap, Request, UnitHistory, written};
+use super::{HistoryOptions, format_date};
 
-/// A time on load. All times are in milliseconds.
+/// What one unit did while its readings last. The fields are the keys of the JSON.
+#[derive(Clone, Serialize)]
+pub(crate) struct UnitHistory {
+    pub starts: u64,
+    /// Hours on load.
+    pub hours: f64,
+    pub cold: u64,
+    pub warm: u64,
+    pub hot: u64,
+    /// Whether the first reading is on load, so that the first cycle is not counted as a start.
+    pub begins_on_load: bool,
+    /// The number of good readings.
+    pub readings: u64,
+    pub interval_hours: f64,
+    #[serde(serialize_with = "serialize_date")]
+    pub from: DateTime,
+    #[serde(serialize_with = "serialize_date")]
+    pub to: DateTime,
+    pub gaps: Vec<Gap>,
+    #[serde(skip)]
+    pub(super) cycles: Vec<Cycle>,
+}
+
+/// A time with no good readings. None of it counts as on load.
+#[derive(Clone, Serialize)]
+pub(crate) struct Gap {
+    /// The time of the last reading before the gap.
+    #[serde(serialize_with = "serialize_date")]
+    pub from: DateTime,
+    /// The time of the first reading after the gap.
+    #[serde(serialize_with = "serialize_date")]
+    pub to: DateTime,
+    pub hours: f64,
+    pub on_load_before: bool,
+    pub on_load_after: bool,
+}
+
+/// One row of a history file.
+#[derive(Clone)]
+pub(super) struct Cycle {
+    pub date: DateTime,
+    pub kind: StartKind,
+    /// Hours on load.
+    pub hours: f64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum StartKind {
+    Cold,
+    Warm,
+    Hot,
+}
+
+impl StartKind {
+    fn after(off_load: i64, options: &HistoryOptions) -> Self {
+        if off_load > milliseconds(options.cold_above) {
+            Self::Cold
+        } else if off_load < milliseconds(options.hot_below) {
+            Self::Hot
+        } else {
+            Self::Warm
+        }
+    }
+
+    /// The name of its cycle in a study.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cold => "cold",
+            Self::Warm => "warm",
+            Self::Hot => "hot",
+        }
+    }
+}
+
+/// A reading that has a value.
+#[derive(Clone, Copy)]
+struct GoodReading {
+    timestamp: Timestamp,
+    is_on_load: bool,
+    /// The time for which it counts.
+    duration: i64,
+}
+
+/// The time from a start to the next stop.
 struct OnLoadPeriod {
     start: Timestamp,
     on_load: i64,
-    /// Since the run before, or since the first reading.
-    off_load: i64,
-    /// Whether that is only a bound, since readings are lacking.
-    doubtful: bool,
+    kind: StartKind,
+    /// Whether missing readings before the start leave its kind uncertain.
+    is_kind_uncertain: bool,
+}
+
+fn serialize_date<S: Serializer>(date: &DateTime, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&format_date(*date))
 }
 
 fn hours(milliseconds: i64) -> f64 {
@@ -28,125 +116,134 @@ fn milliseconds(hours: f64) -> i64 {
     (hours * HOUR as f64).round() as i64
 }
 
-pub(super) fn unit_history(series: &Series, request: &Request, warnings: &mut Vec<String>) -> UnitHistory {
-    let times = Vec::from_iter(series.readings.iter().map(|reading| reading.timestamp.at));
-    let hold = request.hold.map(milliseconds);
-    let spacing = Spacing::of(&times, hold);
-    let good = series.readings.iter().zip(&spacing.lengths);
-    let good = Vec::from_iter(
-        good.filter_map(|(it, &length)| Some((it.timestamp, it.value? > request.above, length))),
-    );
-    let (first, begins_on_load, _) = good[0];
-
-    let (mut periods, mut gaps) = (Vec::<OnLoadPeriod>::new(), Vec::new());
-    let (mut running, mut stopped, mut unseen) = (false, first.at, 0);
-    for (index, &(timestamp, on_load, mut length)) in good.iter().enumerate() {
-        let next = good.get(index + 1);
-        if let Some(step) = next.map(|next| next.0.at - timestamp.at).filter(|&step| Some(step) <= hold) {
-            length = step;
-        }
-        if on_load {
-            let off_load = timestamp.at - stopped;
-            if periods.is_empty() || !running && off_load >= milliseconds(request.shortest_stop) {
-                let kind = |off_load| kind(request, off_load);
-                let doubtful =
-                    kind(off_load) != if periods.is_empty() { "cold" } else { kind(off_load - unseen) };
-                periods.push(OnLoadPeriod { start: timestamp, on_load: 0, off_load, doubtful });
-            }
-            periods.last_mut().into_iter().for_each(|period| period.on_load += length);
-            (stopped, unseen) = (timestamp.at + length, 0);
-        }
-        running = on_load;
-        if let Some(&(next, on_load_after, _)) = next.filter(|next| next.0.at > timestamp.at + length) {
-            let (from, to, missing) = (timestamp.written(), next.written(), next.at - timestamp.at - length);
-            gaps.push(Gap { from, to, hours: hours(missing), on_load_before: on_load, on_load_after });
-            unseen += missing;
-        }
-    }
+pub(super) fn unit_history(
+    series: &Series,
+    options: &HistoryOptions,
+    warnings: &mut Vec<String>,
+) -> UnitHistory {
+    let times = Vec::from_iter(series.readings.iter().map(|reading| reading.timestamp.continuous));
+    let spacing = Spacing::of(&times, options.hold.map(milliseconds));
+    let readings =
+        Vec::from_iter(series.readings.iter().zip(&spacing.durations).filter_map(|(it, &duration)| {
+            Some(GoodReading { timestamp: it.timestamp, is_on_load: it.value? > options.above, duration })
+        }));
+    let (first, last) = (readings[0], readings[readings.len() - 1]);
+    let (periods, gaps) = periods_and_gaps(&readings, options);
 
     let mut cycles = Vec::<Cycle>::new();
-    for (index, period) in periods.iter().enumerate() {
-        // Dates may not go back with the clocks.
-        let date =
-            cycles.last().map_or(period.start.written(), |before| before.date.max(period.start.written()));
-        let kind = if index == 0 { "cold" } else { kind(request, period.off_load) };
-        cycles.push(Cycle { date, kind, hours: hours(period.on_load) });
+    for period in &periods {
+        // The dates of a history may not go back, even when the clocks do.
+        let date = cycles.last().map_or(period.start.local(), |before| before.date.max(period.start.local()));
+        cycles.push(Cycle { date, kind: period.kind, hours: hours(period.on_load) });
     }
-    let starts = &cycles[usize::from(begins_on_load)..];
+    let starts = &cycles[usize::from(first.is_on_load)..];
     let count = |kind| starts.iter().filter(|cycle| cycle.kind == kind).count() as u64;
     let unit = UnitHistory {
         starts: starts.len() as u64,
         hours: hours(periods.iter().map(|period| period.on_load).sum()),
-        cold: count("cold"),
-        warm: count("warm"),
-        hot: count("hot"),
-        begins_on_load,
-        readings: good.len() as u64,
+        cold: count(StartKind::Cold),
+        warm: count(StartKind::Warm),
+        hot: count(StartKind::Hot),
+        begins_on_load: first.is_on_load,
+        readings: readings.len() as u64,
         interval_hours: hours(spacing.interval),
-        from: first.written(),
-        to: good[good.len() - 1].0.written(),
+        from: first.timestamp.local(),
+        to: last.timestamp.local(),
         gaps,
         cycles,
     };
-    let uneven = !spacing.even && hold.is_none();
-    warnings.extend(
-        assumptions(&unit, &periods, uneven, request)
-            .into_iter()
-            .map(|it| format!("`{}`: {it}", series.name)),
-    );
+    let assumptions = assumptions(&unit, &periods, &spacing, options);
+    warnings.extend(assumptions.into_iter().map(|assumption| format!("`{}`: {assumption}", series.name)));
     unit
 }
 
-fn kind(request: &Request, off_load: i64) -> &'static str {
-    match off_load {
-        off_load if off_load > milliseconds(request.cold_above) => "cold",
-        off_load if off_load < milliseconds(request.hot_below) => "hot",
-        _ => "warm",
+fn periods_and_gaps(readings: &[GoodReading], options: &HistoryOptions) -> (Vec<OnLoadPeriod>, Vec<Gap>) {
+    let (mut periods, mut gaps) = (Vec::<OnLoadPeriod>::new(), Vec::new());
+    let (mut was_on_load, mut last_on_load, mut missing_since) = (false, readings[0].timestamp.continuous, 0);
+    for (index, &GoodReading { timestamp, is_on_load, duration }) in readings.iter().enumerate() {
+        let (now, next) = (timestamp.continuous, readings.get(index + 1));
+        let step = next.map(|next| next.timestamp.continuous - now);
+        let duration = step.filter(|&step| Some(step) <= options.hold.map(milliseconds)).unwrap_or(duration);
+        if is_on_load {
+            let off_load = now - last_on_load;
+            if periods.is_empty() || !was_on_load && off_load >= milliseconds(options.shortest_stop) {
+                // The first stop may be longer than it seems, and any other shorter by its missing readings.
+                let apparent = StartKind::after(off_load, options);
+                let (kind, other_bound) = match periods.is_empty() {
+                    true => (StartKind::Cold, apparent),
+                    false => (apparent, StartKind::after(off_load - missing_since, options)),
+                };
+                periods.push(OnLoadPeriod {
+                    start: timestamp,
+                    on_load: 0,
+                    kind,
+                    is_kind_uncertain: kind != other_bound,
+                });
+            }
+            periods.last_mut().into_iter().for_each(|period| period.on_load += duration);
+            (last_on_load, missing_since) = (now + duration, 0);
+        }
+        was_on_load = is_on_load;
+        if let Some((next, step)) = next.zip(step).filter(|&(_, step)| step > duration) {
+            gaps.push(Gap {
+                from: timestamp.local(),
+                to: next.timestamp.local(),
+                hours: hours(step - duration),
+                on_load_before: is_on_load,
+                on_load_after: next.is_on_load,
+            });
+            missing_since += step - duration;
+        }
     }
+    (periods, gaps)
 }
 
-/// What was assumed, or could not be known.
-fn assumptions(unit: &UnitHistory, periods: &[OnLoadPeriod], uneven: bool, request: &Request) -> Vec<String> {
-    let rounded = |hours: f64| (hours * 100.0).round() / 100.0;
-    let mut assumptions = Vec::new();
-    if uneven {
-        assumptions.push(format!(
+/// Warnings of what was assumed about a unit, or could not be known.
+fn assumptions(
+    unit: &UnitHistory,
+    periods: &[OnLoadPeriod],
+    spacing: &Spacing,
+    options: &HistoryOptions,
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if !spacing.is_even && options.hold.is_none() {
+        warnings.push(format!(
             "the readings are unevenly spaced, so each holds until the next, for up to {} hours; --hold \
              changes that",
             hours(UNEVEN_HOLD)
         ));
     }
     if let Some(longest) = unit.gaps.iter().max_by(|a, b| a.hours.total_cmp(&b.hours)) {
-        let (gaps, total) =
-            (several(unit.gaps.len() as u64, "gap"), rounded(unit.gaps.iter().map(|gap| gap.hours).sum()));
+        let gaps = several(unit.gaps.len() as u64, "gap");
+        let total = (unit.gaps.iter().map(|gap| gap.hours).sum::<f64>() * 100.0).round() / 100.0;
         let which = if unit.gaps.len() > 1 { " in all, the longest" } else { "," };
-        assumptions.push(format!(
+        warnings.push(format!(
             "{gaps} in the readings, of {total} hours{which} from {} to {}; no hours or starts in a gap \
              are counted",
-            written(longest.from),
-            written(longest.to),
+            format_date(longest.from),
+            format_date(longest.to),
         ));
     }
     match periods.first() {
-        None => assumptions.push(format!("no reading is above {}, so it has no cycles", request.above)),
-        Some(_) if unit.begins_on_load => assumptions.push(
+        None => warnings.push(format!("no reading is above {}, so it has no cycles", options.above)),
+        Some(_) if unit.begins_on_load => warnings.push(
             "on load at the first reading: that run is not counted as a start, and is written as a cold \
              cycle"
                 .into(),
         ),
-        Some(period) if period.doubtful => {
-            assumptions.push(
+        Some(first) if first.is_kind_uncertain => {
+            warnings.push(
                 "the first start is taken as cold, since the stop before it began before the readings".into(),
             );
         }
         Some(_) => {}
     }
-    let doubtful = periods.iter().skip(1).filter(|period| period.doubtful).count();
-    if doubtful > 0 {
-        assumptions.push(format!(
+    let uncertain = periods.iter().skip(1).filter(|period| period.is_kind_uncertain).count();
+    if uncertain > 0 {
+        warnings.push(format!(
             "{} may be hotter than classed, as a gap was taken as time off load",
-            several(doubtful as u64, "start")
+            several(uncertain as u64, "start")
         ));
     }
-    assumptions
+    warnings
 }

@@ -6,26 +6,29 @@ mod readings;
 mod spacing;
 mod timestamps;
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use dwell_kernel::error::{Problem, printable};
 use dwell_kernel::table::{self, Column, CsvWriter, Order, Table, without_unit};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use jiff::civil::DateTime;
-use serde::{Serialize, Serializer};
-use timestamps::TimeColumns;
+use serde::Serialize;
 
-/// What to read, and how to class it. All times are in hours.
-pub(crate) struct Request<'a> {
-    pub file: &'a Path,
-    pub sheet: Option<&'a str>,
-    /// The readings: a column for each unit, or one for all with `by`.
-    pub columns: &'a [String],
-    pub by: Option<&'a str>,
+use self::cycles::{UnitHistory, unit_history};
+use self::readings::ReadingSource;
+use self::timestamps::TimeColumns;
+
+/// What to read, and how to class the starts. All durations are in hours.
+pub(crate) struct HistoryOptions {
+    pub file: PathBuf,
+    pub sheet: Option<String>,
+    /// The headers of the readings: a column for each unit, or one for all with `by`.
+    pub columns: Vec<String>,
+    pub by: Option<String>,
     /// With `by` the units to keep, and without it a name for each column.
-    pub units: &'a [String],
-    /// The column of the time, or those of the date and of the time of day.
-    pub time: &'a [String],
+    pub units: Vec<String>,
+    /// The header of the time, or those of the date and of the time of day.
+    pub time: Vec<String>,
     pub order: Option<Order>,
     pub above: f64,
     pub empty_is_off: bool,
@@ -44,110 +47,72 @@ pub(crate) struct History {
     pub warnings: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub(crate) struct UnitHistory {
-    pub starts: u64,
-    /// On load.
-    pub hours: f64,
-    pub cold: u64,
-    pub warm: u64,
-    pub hot: u64,
-    /// Then its first cycle has no start in the file.
-    pub begins_on_load: bool,
-    pub readings: u64,
-    pub interval_hours: f64,
-    #[serde(serialize_with = "date")]
-    pub from: DateTime,
-    #[serde(serialize_with = "date")]
-    pub to: DateTime,
-    pub gaps: Vec<Gap>,
-    #[serde(skip)]
-    cycles: Vec<Cycle>,
-}
-
-/// A stretch with no readings, of which none counts as on load.
-#[derive(Serialize)]
-pub(crate) struct Gap {
-    /// The readings on either side.
-    #[serde(serialize_with = "date")]
-    pub from: DateTime,
-    #[serde(serialize_with = "date")]
-    pub to: DateTime,
-    pub hours: f64,
-    pub on_load_before: bool,
-    pub on_load_after: bool,
-}
-
-struct Cycle {
-    date: DateTime,
-    kind: &'static str,
-    hours: f64,
-}
-
-/// To the second, as in `2020-01-31 14:30:00`.
-pub(crate) fn written(date: DateTime) -> String {
+/// A date and time to the second, as in `2020-01-31 14:30:00`.
+pub(crate) fn format_date(date: DateTime) -> String {
     date.strftime("%Y-%m-%d %H:%M:%S").to_string()
 }
 
-fn date<S: Serializer>(date: &DateTime, to: S) -> Result<S::Ok, S::Error> {
-    to.serialize_str(&written(*date))
-}
-
 impl History {
-    pub fn read(request: &Request) -> Result<Self, Problem> {
-        let named = request.columns.iter().chain(request.time).map(String::as_str).chain(request.by);
-        let (name, bytes) = (request.file.display().to_string(), table::read_bytes(request.file)?);
-        let table = Table::parse_with_repeats(&name, &bytes, request.sheet, &Vec::from_iter(named))?;
+    pub fn read(options: &HistoryOptions) -> Result<Self, Problem> {
+        let headers = options.columns.iter().chain(&options.time).chain(&options.by).map(String::as_str);
+        let (name, bytes) = (options.file.display().to_string(), table::read_bytes(&options.file)?);
+        let table =
+            Table::parse_with_repeats(&name, &bytes, options.sheet.as_deref(), &Vec::from_iter(headers))?;
         drop(bytes);
-        let values = request.columns.iter().map(|name| column(&table, name, "--column"));
+        let values = options.columns.iter().map(|header| find_column(&table, header, "--column"));
         let values = values.collect::<Result<Vec<_>, _>>()?;
-        let by = request.by.map(|name| column(&table, name, "--by")).transpose()?;
+        let by = options.by.as_ref().map(|header| find_column(&table, header, "--by")).transpose()?;
         if table.rows() == 0 {
             return Err(table.column_problem(values[0], "there are no readings", "export the file again"));
         }
-        let (mut units, mut time_columns, mut warnings) = (IndexMap::new(), Vec::new(), Vec::new());
+        let (mut units, mut time_headers, mut warnings) = (IndexMap::new(), Vec::new(), Vec::new());
         for (index, &value) in values.iter().enumerate() {
-            let times_from = TimeColumns::find(&table, request, value, &mut warnings)?;
-            time_columns.extend(times_from.columns().map(|column| table.header(column).to_owned()));
-            let source =
-                readings::ReadingSource { table: &table, request, times_from: &times_from, value, by };
-            let name = request.units.get(index).map_or(table.header(value), |name| name.trim());
+            let time_columns = TimeColumns::find(&table, options, value, &mut warnings)?;
+            time_headers.extend(time_columns.columns().map(|column| table.header(column).to_owned()));
+            let source = ReadingSource { table: &table, options, time_columns: &time_columns, value, by };
+            let name = options.units.get(index).map_or(table.header(value), |name| name.trim());
             for series in source.series(name, &mut warnings)? {
-                let unit = cycles::unit_history(&series, request, &mut warnings);
+                let unit = unit_history(&series, options, &mut warnings);
                 if units.insert(series.name.to_owned(), unit).is_some() {
                     return Err(Problem::new(format!("the unit `{}` is named twice", series.name))
                         .with_help("give each --column and each --unit once"));
                 }
             }
         }
-        let once = |texts: Vec<String>| Vec::from_iter(indexmap::IndexSet::<_>::from_iter(texts));
-        Ok(Self { units, time_columns: once(time_columns), warnings: once(warnings) })
+        let distinct = |texts: Vec<String>| Vec::from_iter(IndexSet::<_>::from_iter(texts));
+        Ok(Self { units, time_columns: distinct(time_headers), warnings: distinct(warnings) })
     }
 
     /// The file for `[history]`: a row for each cycle.
     pub fn csv(&self) -> String {
         let mut writer = CsvWriter::new(&["unit", "date", "cycle", "hours"]);
         for (name, unit) in &self.units {
-            // The file may go to a terminal.
+            // Control characters are replaced, since the file may be printed on a terminal.
             let name = &printable(&name.replace('\n', " "));
             for cycle in &unit.cycles {
                 let hours = (cycle.hours * 1e6).round() / 1e6;
-                writer.text(name).text(&written(cycle.date)).text(cycle.kind).number(hours).end_row();
+                writer
+                    .text(name)
+                    .text(&format_date(cycle.date))
+                    .text(cycle.kind.name())
+                    .number(hours)
+                    .end_row();
             }
         }
         writer.finish()
     }
 }
 
-/// The column with this header, or else the only one that has it before a unit in brackets.
-fn column(table: &Table, name: &str, option: &str) -> Result<Column, Problem> {
-    if let [only] = Vec::from_iter(table.columns().filter(|&column| table.header(column) == name))[..] {
+/// The column with this header, or else the only one that has it before a unit in brackets. `option` is what
+/// named the header, for the message.
+fn find_column(table: &Table, header: &str, option: &str) -> Result<Column, Problem> {
+    if let [only] = Vec::from_iter(table.columns().filter(|&column| table.header(column) == header))[..] {
         return Ok(only);
     }
-    let alike =
-        table.columns().filter(|&column| table::key(without_unit(table.header(column))) == table::key(name));
-    match Vec::from_iter(alike)[..] {
-        [only] if table.find(name).is_none() => Ok(only),
-        _ => table.need(name, &format!("give {option} one of the file's headers")),
+    let matches_without_unit =
+        |&column: &Column| table::key(without_unit(table.header(column))) == table::key(header);
+    match Vec::from_iter(table.columns().filter(matches_without_unit))[..] {
+        [only] if table.find(header).is_none() => Ok(only),
+        _ => table.need(header, &format!("give {option} one of the file's headers")),
     }
 }

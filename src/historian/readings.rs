@@ -1,4 +1,4 @@
-//! Each unit's readings, in order of time and one to a moment.
+//! Each unit's readings, in order of time and with no time repeated.
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::several;
@@ -8,58 +8,61 @@ use jiff::civil::Weekday;
 
 use super::quality::Quality;
 use super::timestamps::{HOUR, TimeColumns, Timestamp};
-use super::{Request, written};
+use super::{HistoryOptions, format_date};
 
 /// What loggers write where they have no reading.
 const SENTINELS: [f64; 4] = [-999.0, -9999.0, -99_999.0, -999_999.0];
-/// So many rows at the foot of a file may hold totals, with no time.
+/// This many rows at the foot of a file may hold totals, with no time.
 const MAX_FOOTER_ROWS: usize = 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
     pub timestamp: Timestamp,
-    /// `None` if it is missing or bad.
+    /// `None` if the reading is missing or bad.
     pub value: Option<f64>,
     row: usize,
 }
 
-/// At least two readings, of which at least one has a value.
+/// One unit's readings. There are at least two, and at least one has a value.
 pub(super) struct Series<'t> {
     pub name: &'t str,
     pub readings: Vec<Reading>,
 }
 
+/// One column of readings, and the columns that give their times and units.
 pub(super) struct ReadingSource<'t> {
     pub table: &'t Table,
-    pub request: &'t Request<'t>,
-    pub times_from: &'t TimeColumns<'t>,
+    pub options: &'t HistoryOptions,
+    pub time_columns: &'t TimeColumns<'t>,
     pub value: Column,
+    /// The column that names each row's unit, if several units share `value`.
     pub by: Option<Column>,
 }
 
 impl<'t> ReadingSource<'t> {
-    /// `name` is that of the one unit, if there is no column to tell units apart.
+    /// The readings of each unit. `name` is the unit's name where there is no `by` column.
     pub fn series(&self, name: &'t str, warnings: &mut Vec<String>) -> Result<Vec<Series<'t>>, Problem> {
         let table = self.table;
-        let mut units = self.gather(name, warnings)?;
+        let mut units = self.readings_by_unit(name, warnings)?;
         if self.by.is_some() {
-            if let Some(absent) = self.request.units.iter().find(|unit| !units.contains_key(unit.as_str())) {
+            if let Some(absent) = self.options.units.iter().find(|unit| !units.contains_key(unit.as_str())) {
                 return Err(Problem::new(format!("{} has no unit `{absent}`", table.name()))
                     .with_help(nearest(absent, units.keys().copied())));
             }
-            let wanted = self.request.units;
+            let wanted = &self.options.units;
             units.retain(|name, _| wanted.is_empty() || wanted.iter().any(|unit| unit == name));
             units.sort_keys();
         }
         let mut series = Vec::new();
         for (name, mut readings) in units {
             // The sort is stable, so that the two passes through a repeated hour stay in order.
-            let steps =
-                readings.windows(2).map(|pair| (pair[1].timestamp.at - pair[0].timestamp.at).signum());
+            let steps = readings
+                .windows(2)
+                .map(|pair| (pair[1].timestamp.continuous - pair[0].timestamp.continuous).signum());
             if steps.sum::<i64>() < 0 {
                 readings.reverse();
             }
-            readings.sort_by_key(|reading| reading.timestamp.at);
+            readings.sort_by_key(|reading| reading.timestamp.continuous);
             resolve_repeated_hours(&mut readings, warnings);
             self.drop_repeats(name, &mut readings, warnings)?;
             self.warn_of_missing(name, &readings, warnings);
@@ -78,22 +81,22 @@ impl<'t> ReadingSource<'t> {
         Ok(series)
     }
 
-    fn gather(
+    fn readings_by_unit(
         &self,
         name: &'t str,
         warnings: &mut Vec<String>,
     ) -> Result<IndexMap<&'t str, Vec<Reading>>, Problem> {
-        let (table, times_from) = (self.table, self.times_from);
-        let quality = Quality::find(table, times_from, self.value);
-        warnings.extend(quality.and_then(Quality::warn_of_unknown_marks));
+        let (table, time_columns) = (self.table, self.time_columns);
+        let quality = Quality::find(table, time_columns, self.value);
+        warnings.extend(quality.and_then(Quality::unknown_marks_warning));
         let mut units = IndexMap::<_, Vec<_>>::new();
-        let (mut zoned, mut untimed) = (None, Vec::new());
+        let (mut has_zone, mut untimed) = (None, Vec::new());
         for row in 0..table.rows() {
             let numeric = table.is_number(row, self.value);
-            let timestamp = match times_from.timestamp(row) {
+            let timestamp = match time_columns.timestamp(row) {
                 Ok(timestamp) => timestamp,
                 Err(problem) => {
-                    let text = table.text(row, times_from.date);
+                    let text = table.text(row, time_columns.date);
                     let footer = row + MAX_FOOTER_ROWS >= table.rows()
                         && !text.is_some_and(|it| it.starts_with(char::is_numeric));
                     if numeric && !footer || untimed.len() > 100 + row / 10 && text.is_some() {
@@ -106,22 +109,22 @@ impl<'t> ReadingSource<'t> {
                     continue;
                 }
             };
-            if *zoned.get_or_insert(timestamp.zoned) != timestamp.zoned {
+            if *has_zone.get_or_insert(timestamp.has_zone) != timestamp.has_zone {
                 let complaint = "some times have a zone, such as +01:00, and others have none";
                 return Err(table.problem(
                     row,
-                    times_from.date,
+                    time_columns.date,
                     complaint,
                     "give it on all of them, or on none",
                 ));
             }
             let value = match table.text(row, self.value) {
                 _ if quality.is_some_and(|quality| quality.is_bad(row)) => None,
-                None => self.request.empty_is_off.then_some(f64::NEG_INFINITY),
+                None => self.options.empty_is_off.then_some(f64::NEG_INFINITY),
                 Some(_) if numeric => {
                     table.number(row, self.value)?.filter(|value| !SENTINELS.contains(value))
                 }
-                // Not a historian's word for a bad reading, but a number that was not understood.
+                // Text that begins with a digit is a malformed number, and not a historian's word for a bad reading.
                 Some(text) if text.starts_with(char::is_numeric) && !text.contains('#') => {
                     table.number(row, self.value)?
                 }
@@ -131,7 +134,7 @@ impl<'t> ReadingSource<'t> {
             units.entry(name).or_default().push(Reading { timestamp, value, row });
         }
         match untimed.first() {
-            Some(&first) if units.is_empty() => _ = times_from.timestamp(first)?,
+            Some(&first) if units.is_empty() => _ = time_columns.timestamp(first)?,
             Some(&first) => {
                 let (rows, line) = (several(untimed.len() as u64, "row"), table.line(first));
                 warnings.push(format!("passed over {rows} with no time, the first at row {line}"));
@@ -141,17 +144,18 @@ impl<'t> ReadingSource<'t> {
         Ok(units)
     }
 
-    /// Exports that overlap give a moment twice. Rows that disagree are more likely to be of different units.
+    /// Keeps one reading for each time, since overlapping exports repeat rows. It refuses repeats that disagree on
+    /// load or in many values, which are more likely to be of different units.
     fn drop_repeats(
         &self,
         name: &str,
         readings: &mut Vec<Reading>,
         warnings: &mut Vec<String>,
     ) -> Result<(), Problem> {
-        let (all, above) = (readings.len(), self.request.above);
+        let (all, above) = (readings.len(), self.options.above);
         let (mut differing, mut opposed) = (Vec::new(), None);
         readings.dedup_by(|later, kept| {
-            let same = later.timestamp.at == kept.timestamp.at;
+            let same = later.timestamp.continuous == kept.timestamp.continuous;
             match (kept.value, later.value) {
                 (Some(one), Some(other)) if same && one != other => {
                     differing.push([kept.row, later.row]);
@@ -172,11 +176,12 @@ impl<'t> ReadingSource<'t> {
         Ok(())
     }
 
+    /// The problem that two rows have the same time and different readings.
     fn disagreement(&self, rows: [usize; 2]) -> Problem {
         let (table, first, second) = (self.table, rows[0].min(rows[1]), rows[0].max(rows[1]));
         let differs = |&column: &Column| {
             table.text(first, column) != table.text(second, column)
-                && !self.times_from.columns().any(|it| it == column)
+                && !self.time_columns.columns().any(|it| it == column)
         };
         let mut others =
             Vec::from_iter(table.columns().filter(|&column| column != self.value).filter(differs));
@@ -206,10 +211,10 @@ impl<'t> ReadingSource<'t> {
     }
 }
 
-/// Where times with no zone go twice through one hour, in the small hours of a Sunday in spring or autumn, the
-/// clocks went back: the second pass is an hour later, and so is all that follows.
+/// Undoes the end of daylight saving in times with no zone. Where they pass twice through one hour, early on a
+/// Sunday in spring or autumn, the second pass and all that follows are moved an hour later.
 fn resolve_repeated_hours(readings: &mut [Reading], warnings: &mut Vec<String>) {
-    let times = Vec::from_iter(readings.iter().map(|reading| reading.timestamp.at));
+    let times = Vec::from_iter(readings.iter().map(|reading| reading.timestamp.continuous));
     let twice = |at: usize| times.get(at + 1) == Some(&times[at]) && times.get(at + 2) != Some(&times[at]);
     let (mut at, mut shift) = (0, 0);
     while at < times.len() {
@@ -220,21 +225,21 @@ fn resolve_repeated_hours(readings: &mut [Reading], warnings: &mut Vec<String>) 
         let fills_an_hour = end > at
             && (at == 0 || times[at - 1] != times[at])
             && times.get(end).is_some_and(|next| (next - times[at] - HOUR).abs() < HOUR / 60);
-        let changed = fills_an_hour && !readings[at].timestamp.zoned && {
-            let day = readings[at].timestamp.written();
+        let changed = fills_an_hour && !readings[at].timestamp.has_zone && {
+            let day = readings[at].timestamp.local();
             day.weekday() == Weekday::Sunday && day.hour() <= 4 && matches!(day.month(), 3 | 4 | 9..=11)
         };
         if changed {
-            let day = written(readings[at].timestamp.written());
+            let day = format_date(readings[at].timestamp.local());
             warnings.push(format!("the hour from {day} comes twice, and was taken as the clocks going back"));
         }
         for (index, reading) in readings[at..end.max(at + 1)].iter_mut().enumerate() {
             let later = shift + if changed && index % 2 == 1 { HOUR } else { 0 };
-            reading.timestamp.at += later;
+            reading.timestamp.continuous += later;
             reading.timestamp.offset -= later;
         }
         shift += if changed { HOUR } else { 0 };
         at = end.max(at + 1);
     }
-    readings.sort_by_key(|reading| reading.timestamp.at);
+    readings.sort_by_key(|reading| reading.timestamp.continuous);
 }

@@ -8,11 +8,11 @@ const MAX_NAMED: usize = 16;
 
 /// A whole SVG file.
 pub(crate) fn fit_chart(figure: &Figure) -> String {
-    let x = if figure.linear_x { Axis::linear(&figure.x) } else { Axis::log(&figure.x) };
-    let mut chart = Chart::new(x, Axis::log(&figure.y), [760, 500]);
+    let x = if figure.linear_x { Axis::linear(&figure.x_title) } else { Axis::log(&figure.x_title) };
+    let mut chart = Chart::new(x, Axis::log(&figure.y_title), [760, 500]);
     let named = figure.series.iter().filter(|series| !series.label.is_empty()).count();
     let marks = [
-        (fit::Mark::Tests, Mark::Dots, "Tests"),
+        (fit::Mark::Failures, Mark::Dots, "Tests"),
         (fit::Mark::Runouts, Mark::Rings, "Did not fail"),
         (fit::Mark::Curve, Mark::Line, "Fit"),
         (fit::Mark::Band, Mark::Dashed, "5% and 95%"),

@@ -5,10 +5,10 @@ use dwell_kernel::format::{count, hours};
 use dwell_kernel::table::brief;
 
 use super::columns::{aligned, joined};
-use crate::historian::{History, Request};
+use crate::historian::{History, HistoryOptions};
 
 /// A row for each unit, and the rules by which its starts were counted. It ends with a newline.
-pub(crate) fn history_table(history: &History, request: &Request) -> String {
+pub(crate) fn history_table(history: &History, options: &HistoryOptions) -> String {
     let heading = ["Unit", "Starts", "Cold", "Warm", "Hot", "Hours on load", "Gaps", "From", "To"];
     let mut rows = vec![heading.map(String::from).to_vec()];
     for (name, unit) in &history.units {
@@ -20,7 +20,7 @@ pub(crate) fn history_table(history: &History, request: &Request) -> String {
     let times = history.time_columns.iter().filter(|header| !header.is_empty());
     let times = Vec::from_iter(times.map(|header| format!("`{}`", printable(header))));
     let times = if times.is_empty() { "the first column".into() } else { times.join(" and ") };
-    let Request { above, hot_below, cold_above, .. } = request;
+    let HistoryOptions { above, hot_below, cold_above, .. } = options;
     let rules = format!(
         "On load is above {above}. A start is hot after less than {hot_below} hours off load, and cold \
          after more than {cold_above}."

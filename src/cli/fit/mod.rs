@@ -27,10 +27,10 @@ impl Fit {
     pub fn answer(&self) -> Result<Answer, Error> {
         let (name, kind, options, heat_per) = self.kind.parts()?;
         options.plot.check()?;
-        let fit::Fit { block, mut json, mut warnings, figure } = fit::fit(&kind, &options.request(heat_per))?;
+        let fit::Fit { toml, mut json, mut warnings, figure } = fit::fit(&kind, &options.options(heat_per))?;
         let stem = options.file.file_stem().unwrap_or_default().to_string_lossy();
         json["plot"] = json!(options.plot.draw(&figure, &format!("{stem}-{name}"), &mut warnings)?);
         json["warnings"] = json!(warnings);
-        Ok(Answer { text: block, json, warnings })
+        Ok(Answer { text: toml, json, warnings })
     }
 }

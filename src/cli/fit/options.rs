@@ -6,7 +6,7 @@ use clap::{Args, Subcommand, ValueEnum};
 
 use super::plot::Plot;
 use crate::Problem;
-use crate::fit::{CreepLaw, Family, Kind, Request, RuptureLaw, Source, SpecimenLoading, SpecimenShape};
+use crate::fit::{CreepLaw, Family, FitOptions, Kind, RuptureLaw, SpecimenLoading, SpecimenShape};
 
 #[derive(Subcommand)]
 pub(super) enum Tests {
@@ -187,7 +187,7 @@ impl Tests {
             Self::Endurance { ref file } => ("endurance", Kind::Endurance, file, None),
             Self::Paris { ref file, stress_range, shape, width, shape_factor, ratio } => (
                 "paris",
-                Kind::Paris(SpecimenLoading { stress_range, shape, width, shape_factor, ratio }),
+                Kind::Paris(SpecimenLoading { stress_range, shape, width, shape_factor, load_ratio: ratio }),
                 file,
                 None,
             ),
@@ -204,14 +204,16 @@ impl Tests {
 }
 
 impl DataFile {
-    pub fn request(&self, heat_per: Option<String>) -> Request {
-        let source = Source {
+    pub fn options(&self, heat_per: Option<String>) -> FitOptions {
+        FitOptions {
             file: self.file.clone(),
             sheet: self.sheet.clone(),
             columns: self.column.clone(),
             units: self.unit.clone(),
             filters: self.filters.clone(),
-        };
-        Request { source, fixed: self.fix.clone(), per: self.per.clone(), heat_per }
+            fixed: self.fix.clone(),
+            per: self.per.clone(),
+            heat_per,
+        }
     }
 }

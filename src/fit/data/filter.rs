@@ -1,4 +1,6 @@
-//! `--where`: which rows of the file to fit.
+//! A condition that chooses which rows of the table are fitted, such as `stress<=196` or `heat=A1,A2`.
+
+use std::cmp::Ordering;
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::table::{Column, Table};
@@ -6,13 +8,17 @@ use dwell_kernel::table::{Column, Table};
 /// Longest first, so that `<=` is not taken for `<`.
 const OPERATORS: [&str; 7] = ["<=", ">=", "!=", "==", "<", ">", "="];
 
-/// As written, and as a number if it is one.
-type Value<'t> = (&'t str, Option<f64>);
+/// A value on the right of the operator.
+struct Operand<'t> {
+    text: &'t str,
+    number: Option<f64>,
+}
 
 pub(super) struct Filter<'t> {
+    /// The header or the quantity on the left of the operator.
     pub name: &'t str,
-    sign: &'static str,
-    values: Vec<Value<'t>>,
+    operator: &'static str,
+    operands: Vec<Operand<'t>>,
 }
 
 impl<'t> Filter<'t> {
@@ -22,41 +28,48 @@ impl<'t> Filter<'t> {
                 .with_help("for example, --where 'stress<=196' or --where heat=A1,A2")
         };
         let (name, rest) = text.split_at(text.find(['<', '>', '!', '=']).ok_or_else(malformed)?);
-        let sign = OPERATORS.into_iter().find(|sign| rest.starts_with(sign)).ok_or_else(malformed)?;
-        let value = |text: &'t str| (text, text.parse().ok().filter(|x: &f64| x.is_finite()));
-        let values: Vec<_> = rest[sign.len()..].split(',').map(str::trim).map(value).collect();
-        match (sign.contains(['<', '>']), &values[..]) {
-            (false, _) | (true, [(_, Some(_))]) => Ok(Self { name: name.trim(), sign, values }),
+        let operator = OPERATORS.into_iter().find(|it| rest.starts_with(it)).ok_or_else(malformed)?;
+        let operand =
+            |text: &'t str| Operand { text, number: text.parse().ok().filter(|x: &f64| x.is_finite()) };
+        let operands: Vec<_> = rest[operator.len()..].split(',').map(str::trim).map(operand).collect();
+        let filter = Self { name: name.trim(), operator, operands };
+        match filter.operands[..] {
+            _ if !filter.is_inequality() => Ok(filter),
+            [Operand { number: Some(_), .. }] => Ok(filter),
             _ => Err(malformed()),
         }
     }
 
-    /// Numbers are compared as the file has them, in its own units.
+    fn is_inequality(&self) -> bool {
+        self.operator.contains(['<', '>'])
+    }
+
+    /// Whether a row meets the condition. Numbers are compared in the table's own units.
     pub fn keeps(&self, table: &Table, row: usize, column: Column) -> Result<bool, Problem> {
-        if let ("<" | "<=" | ">" | ">=", Some(bound)) = (self.sign, self.values[0].1) {
-            let side = |x: f64| {
-                if x == bound {
-                    '='
-                } else if x < bound {
-                    '<'
-                } else {
-                    '>'
-                }
+        if let Some(bound) = self.operands[0].number.filter(|_| self.is_inequality()) {
+            let symbol = |x: f64| match x.partial_cmp(&bound) {
+                Some(Ordering::Equal) => '=',
+                Some(Ordering::Less) => '<',
+                _ => '>',
             };
-            return Ok(table.number(row, column)?.is_some_and(|x| self.sign.contains(side(x))));
+            return Ok(table.number(row, column)?.is_some_and(|x| self.operator.contains(symbol(x))));
         }
-        Ok(self.values.iter().any(|value| holds(table, row, column, value)) != (self.sign == "!="))
+        Ok(self.operands.iter().any(|operand| operand.matches(table, row, column)) != (self.operator == "!="))
     }
 
     /// The listed values that no row has, as when one is misspelt.
     pub fn unmatched_values(&self, table: &Table, column: Column) -> Vec<&'t str> {
-        let is_absent = |value: &&Value| !(0..table.rows()).any(|row| holds(table, row, column, value));
-        let listed = self.values.iter().filter(|_| !self.sign.contains(['<', '>']));
-        listed.filter(is_absent).map(|value| value.0).collect()
+        let is_absent =
+            |operand: &&Operand| !(0..table.rows()).any(|row| operand.matches(table, row, column));
+        let listed = self.operands.iter().filter(|_| !self.is_inequality());
+        listed.filter(is_absent).map(|operand| operand.text).collect()
     }
 }
 
-fn holds(table: &Table, row: usize, column: Column, &(text, number): &Value) -> bool {
-    table.text(row, column).unwrap_or("") == text
-        || number.is_some() && table.number(row, column).ok().flatten() == number
+impl Operand<'_> {
+    /// Whether a cell equals it, as text or as a number.
+    fn matches(&self, table: &Table, row: usize, column: Column) -> bool {
+        table.text(row, column).unwrap_or("") == self.text
+            || self.number.is_some() && table.number(row, column).ok().flatten() == self.number
+    }
 }

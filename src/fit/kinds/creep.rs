@@ -1,15 +1,15 @@
-//! Creep deformation: Norton's law from minimum rates, or else a law from whole curves.
+//! Creep deformation: Norton's law by least squares on ln minimum rate, or else a law from whole creep curves.
 
 use dwell_kernel::error::Problem;
 use libm::{exp, log};
 
-use super::temperature::{Temperatures, label};
-use super::{POSITIVE, creep_curves};
-use crate::fit::Figure;
-use crate::fit::data::TestData;
-use crate::fit::output::{FitOutput, format_constant};
+use super::creep_curves;
+use super::temperature::{Arrhenius, Temperatures, temperature_label};
+use crate::fit::data::{Group, TestData};
+use crate::fit::figure::{Figure, TestColumns};
+use crate::fit::output::{FitOutput, Fixable, Grouping, format_constant};
 use crate::fit::quantity::{CREEP_RATE, HEAT, HOURS, Quantity, SPECIMEN, STRAIN, STRESS, TEMPERATURE};
-use crate::fit::solve::{CensoredSample, Regressor, censored_linear_fit, each, min_max, select_rows};
+use crate::fit::solve::{CensoredSample, Regressor, censored_linear_fit, map_values, min_max, select_rows};
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, CREEP_RATE, HOURS, STRAIN, TEMPERATURE, HEAT, SPECIMEN];
 pub(super) const HELP_FOR_STRESS_EXPONENT: &str =
@@ -26,56 +26,66 @@ pub(crate) enum CreepLaw {
     Primary,
 }
 
+/// With no `law`, rates give Norton's law and curves give the primary-secondary law.
 pub(super) fn fit(data: &TestData, output: &mut FitOutput, law: Option<CreepLaw>) -> Result<Figure, Problem> {
-    match (law, data.has(&CREEP_RATE), data.has(&STRAIN) && data.has(&HOURS)) {
-        (None, true, true) => Err(data.problem(
+    let (has_rates, has_curves) = (data.has(&CREEP_RATE), data.has(&STRAIN) && data.has(&HOURS));
+    match law {
+        None if has_rates && has_curves => Err(data.problem(
             "there are both rates and strains",
             "fit the rates with --law norton, or the strains against hours with --law primary_secondary",
         )),
-        (None | Some(CreepLaw::Norton), true, _) => norton(data, output),
-        (None | Some(CreepLaw::Norton), false, false) => {
-            Err(data.missing(&CREEP_RATE, ", or give curves in the columns `hours` and `strain`"))
+        None | Some(CreepLaw::Norton) if has_rates => norton_from_rates(data, output),
+        None | Some(CreepLaw::Norton) if !has_curves => {
+            Err(data.missing_column(&CREEP_RATE, ", or give curves in the columns `hours` and `strain`"))
         }
         _ => creep_curves::fit(data, output, law.unwrap_or(CreepLaw::PrimarySecondary)),
     }
 }
 
-fn norton(data: &TestData, output: &mut FitOutput) -> Result<Figure, Problem> {
-    let [n, energy] = output.fixed([("n", POSITIVE), ("activation_energy", POSITIVE)])?;
+fn norton_from_rates(data: &TestData, output: &mut FitOutput) -> Result<Figure, Problem> {
+    let [fixed_n, fixed_energy] = output.fixed_values(["n", "activation_energy"].map(Fixable::positive))?;
     let (stress, rate) = (data.stresses()?, data.required_numbers(&CREEP_RATE)?);
     let temperatures = Temperatures::read(data, output)?;
-    output.count("Norton creep", data.len(), None);
-    output.range(&STRESS, &stress);
-    output.range(&CREEP_RATE, &rate);
-    let terms = [
-        Regressor::free("a", vec![1.0; data.len()]),
+    output.record_test_count("Norton creep", data.len(), None);
+    output.record_range(&STRESS, &stress);
+    output.record_range(&CREEP_RATE, &rate);
+    let regressors = [
+        Regressor::intercept("a", data.len()),
         Regressor {
             name: "activation_energy",
             column: temperatures.arrhenius_terms(data.len()),
-            fixed: temperatures.energy(data, energy)?,
+            fixed: temperatures.fixed_energy(data, fixed_energy)?,
         },
-        Regressor { name: "n", column: each(&stress, log), fixed: n },
+        Regressor { name: "n", column: map_values(&stress, log), fixed: fixed_n },
     ];
-    let line = censored_linear_fit(CensoredSample::normal(&each(&rate, log), None), &terms)
-        .map_err(|why| output.fit_problem(why, HELP_FOR_STRESS_EXPONENT))?;
-    let [ln_a, energy, n] = [0, 1, 2].map(|index| line.values[index]);
-    output.key("law", "norton");
-    output.constant("n", n, line.errors[2], HELP_FOR_STRESS_EXPONENT)?;
-    let a = temperatures.coefficient(
-        output,
-        ("a", ln_a),
-        ("activation_energy", [energy, line.errors[1]]),
-        1.0,
-    )?;
-    let factor = output.scatter("creep", &line, None, data.groups(&HEAT)?.map(|heats| ("heats", heats)))?;
-    output.law("creep", &format!("law = \"norton\", a = {a}, n = {}", format_constant(n)), &factor);
+    let regression = censored_linear_fit(CensoredSample::normal(&map_values(&rate, log), None), &regressors)
+        .map_err(|error| output.fit_problem(error, HELP_FOR_STRESS_EXPONENT))?;
+    let [ln_a, energy, n] = regression.coefficient_array();
+    output.record_key("law", "norton");
+    let n = output.record_positive("n", n, HELP_FOR_STRESS_EXPONENT)?;
+    let a = Arrhenius {
+        name: "a",
+        ln_value: ln_a.value,
+        energy_name: "activation_energy",
+        energy,
+        is_life: false,
+    };
+    let a = temperatures.record_arrhenius(output, a)?;
+    let factor =
+        output.record_scatter("creep", &regression, None, data.groups(&HEAT)?.map(Grouping::heats))?;
+    output.add_material_law(
+        "creep",
+        &format!("law = \"norton\", a = {a}, n = {}", format_constant(n)),
+        &factor,
+    );
 
     let mut figure = Figure::new("Stress, MPa", "Creep rate per hour");
-    let band = if temperatures.groups.len() > 2 { 0.0 } else { line.sd };
-    for (colour, (temperature, rows)) in temperatures.groups.iter().enumerate() {
-        let ln_a = ln_a + energy * temperatures.arrhenius_term(*temperature);
-        figure.tests(&label(*temperature), colour, [&stress, &rate], None, rows);
-        figure.band(colour, min_max(&select_rows(&stress, rows)), band, |stress, factor| {
+    let ln_sd = temperatures.plotted_scatter(regression.scatter.sd);
+    for (colour, Group { key: temperature, rows }) in temperatures.isotherms.iter().enumerate() {
+        let ln_a = ln_a.value + energy.value * temperatures.arrhenius_term(*temperature);
+        let columns = TestColumns { x: &stress, y: &rate, failed: None };
+        figure.add_tests(&temperature_label(*temperature), colour, columns, rows);
+        figure.add_median_and_band(colour, min_max(&select_rows(&stress, rows)), ln_sd, |stress, factor| {
             (stress, factor * exp(ln_a + n * log(stress)))
         });
     }

@@ -1,215 +1,280 @@
 //! Christensen's life at constant stress, t₁ (1 − s^p)^q / s^r, with a Weibull static strength: his (26) and (38).
 //!
-//! Lives alone fix only the straight part of that curve, where they are Weibull too. The bend near the static
-//! strength is fitted only if the strength, p or q is given.
+//! Lives alone determine only the power-law part of that curve, which is fitted by censored Weibull regression. The
+//! knee near the static strength is fitted too, by maximum likelihood, if the strength, p or q is given.
 
 use std::f64::consts::LN_10;
 
 use dwell_kernel::error::Problem;
 use libm::{exp, expm1, log};
 
+use super::all_rows;
 use super::temperature::Temperatures;
-use super::{POSITIVE, all_rows};
 use crate::fit::data::{TestData, group_by_level};
-use crate::fit::output::{FitOutput, format_brief, format_constant};
+use crate::fit::figure::{Figure, Mark, TestColumns};
+use crate::fit::output::{FitOutput, Fixable, format_brief, format_constant};
 use crate::fit::quantity::{CYCLES, FAILED, HOURS, Quantity, RUNOUT, STRESS, TEMPERATURE};
+use crate::fit::solve::ResidualDistribution::SmallestExtremeValue;
 use crate::fit::solve::{
-    CensoredSample, FitError, Regression, Regressor, ResidualDistribution, censored_linear_fit, each,
+    CensoredSample, Coefficient, FitError, MinMax, Regressor, censored_linear_fit, map_values,
     maximise_likelihood, mean, min_max, select_rows,
 };
-use crate::fit::{Figure, Mark};
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, HOURS, CYCLES, FAILED, RUNOUT, TEMPERATURE];
 
-/// A `Law` holds the logarithms of these. `strength` is the Weibull scale.
-const NAMES: [&str; 6] = ["strength", "time_scale", "p", "q", "r", "strength_shape"];
-
+/// A `T` for each constant of the law. The fit works in their logarithms.
 #[derive(Clone, Copy)]
-struct Law([f64; 6]);
+struct KineticConstants<T> {
+    /// The Weibull scale of the static strength.
+    strength: T,
+    time_scale: T,
+    p: T,
+    q: T,
+    r: T,
+    /// The Weibull shape of the static strength.
+    strength_shape: T,
+}
 
-struct Tests {
+const NAMES: KineticConstants<&str> = KineticConstants {
+    strength: "strength",
+    time_scale: "time_scale",
+    p: "p",
+    q: "q",
+    r: "r",
+    strength_shape: "strength_shape",
+};
+
+impl<T: Copy> KineticConstants<T> {
+    fn from_array([strength, time_scale, p, q, r, strength_shape]: [T; 6]) -> Self {
+        Self { strength, time_scale, p, q, r, strength_shape }
+    }
+
+    fn to_array(self) -> [T; 6] {
+        [self.strength, self.time_scale, self.p, self.q, self.r, self.strength_shape]
+    }
+}
+
+/// The logarithms of the constants.
+type LnLaw = KineticConstants<f64>;
+
+struct LifeTests {
     ln_stress: Vec<f64>,
     /// −∞ for a failure on loading.
     ln_life: Vec<f64>,
     failed: Vec<bool>,
 }
 
-impl Law {
-    /// ln life where ln(strength/stress) is u, and its slope.
-    fn life(self, u: f64) -> [f64; 2] {
-        let [p, q, r] = [2, 3, 4].map(|index| exp(self.0[index]));
-        [self.0[1] + r * u + q * log(-expm1(-p * u)), r + q * p / expm1(p * u)]
+impl LnLaw {
+    /// ln life at u = ln(strength / stress).
+    fn ln_life(self, u: f64) -> f64 {
+        self.time_scale + exp(self.r) * u + exp(self.q) * log(-expm1(-exp(self.p) * u))
     }
 
-    /// The u of a life: bisection in ln u, and then Newton's method from below, where it cannot overshoot.
-    fn margin(self, ln_life: f64) -> f64 {
+    /// The derivative of [`Self::ln_life`] in u.
+    fn ln_life_slope(self, u: f64) -> f64 {
+        let [p, q, r] = [self.p, self.q, self.r].map(exp);
+        r + q * p / expm1(p * u)
+    }
+
+    /// The u = ln(strength / stress) that gives a life: bisection in ln u, and then Newton's method from below,
+    /// where it cannot overshoot.
+    fn ln_strength_ratio(self, ln_life: f64) -> f64 {
         let mut low = -300.0;
         for step in 0..12 {
             let middle = low + 160.0 / f64::from(1 << step);
-            low = if self.life(exp(middle))[0] <= ln_life { middle } else { low };
+            low = if self.ln_life(exp(middle)) <= ln_life { middle } else { low };
         }
-        let closer = |u: f64, _| {
-            let [life, slope] = self.life(u);
-            u + ((ln_life - life) / slope).max(-0.5 * u)
-        };
-        (0..6).fold(exp(low), closer)
+        let newton_step = |u: f64, _| u + ((ln_life - self.ln_life(u)) / self.ln_life_slope(u)).max(-0.5 * u);
+        (0..6).fold(exp(low), newton_step)
     }
 
-    fn log_likelihood(self, tests: &Tests) -> f64 {
-        let shape = exp(self.0[5]);
+    /// Each life implies its specimen's static strength, whose Weibull likelihood is changed to that of the life.
+    fn log_likelihood(self, tests: &LifeTests) -> f64 {
+        let shape = exp(self.strength_shape);
         let term = |row: usize| {
-            let (ln_life, failed) = (tests.ln_life[row], tests.failed[row]);
-            let u = if ln_life.is_finite() { self.margin(ln_life) } else { 0.0 };
-            let z = shape * (tests.ln_stress[row] + u - self.0[0]);
-            match (failed, ln_life.is_finite()) {
-                (true, true) => {
-                    ResidualDistribution::SmallestExtremeValue.likelihood(z, true)[0] + self.0[5]
-                        - log(self.life(u)[1])
-                        - ln_life
-                }
-                (true, false) => log(-expm1(-exp(z))),
-                (false, _) => -exp(z),
+            let ln_life = tests.ln_life[row];
+            let u = if ln_life.is_finite() { self.ln_strength_ratio(ln_life) } else { 0.0 };
+            let z = shape * (tests.ln_stress[row] + u - self.strength);
+            if !tests.failed[row] {
+                -exp(z)
+            } else if ln_life.is_finite() {
+                SmallestExtremeValue.log_likelihood(z, true).value + self.strength_shape
+                    - log(self.ln_life_slope(u))
+                    - ln_life
+            } else {
+                // A failure on loading shows only that the strength was below the stress.
+                log(-expm1(-exp(z)))
             }
         };
         (0..tests.failed.len()).map(term).sum()
     }
 }
 
+/// ln life = intercept − r ln stress, with the scatter of a Weibull life.
+struct WeibullRegression {
+    intercept: f64,
+    r: Coefficient,
+    /// The reciprocal of the life's Weibull shape.
+    scale: f64,
+    degrees_of_freedom: usize,
+    /// Of the ln lives.
+    log_likelihood: f64,
+}
+
+impl WeibullRegression {
+    fn fit(tests: &LifeTests, rows: &[usize], fixed_r: Option<f64>) -> Result<Self, FitError> {
+        let (ln_life, failed) = (select_rows(&tests.ln_life, rows), select_rows(&tests.failed, rows));
+        let regressors = [
+            Regressor::intercept("time_scale", rows.len()),
+            Regressor {
+                name: "r",
+                column: map_values(&select_rows(&tests.ln_stress, rows), |x| -x),
+                fixed: fixed_r,
+            },
+        ];
+        let sample = CensoredSample {
+            distribution: SmallestExtremeValue,
+            ..CensoredSample::normal(&ln_life, Some(&failed))
+        };
+        let regression = censored_linear_fit(sample, &regressors)?;
+        let [intercept, r] = regression.coefficient_array();
+        Ok(Self {
+            intercept: intercept.value,
+            r,
+            scale: regression.scale,
+            degrees_of_freedom: regression.scatter.degrees_of_freedom,
+            log_likelihood: regression.log_likelihood,
+        })
+    }
+
+    /// Christensen's law with p = r and q = 1, whose life is this power law less t₁.
+    fn as_kinetic_law(&self, ln_strength: f64) -> LnLaw {
+        let r = self.r.value;
+        LnLaw {
+            strength: ln_strength,
+            time_scale: self.intercept - r * ln_strength,
+            p: log(r),
+            q: 0.0,
+            r: log(r),
+            strength_shape: log(r / self.scale),
+        }
+    }
+}
+
+/// `reference_stress` is where the Weibull scale of life is stated.
 pub(super) fn fit(
     data: &TestData,
     output: &mut FitOutput,
-    reference: Option<f64>,
+    reference_stress: Option<f64>,
 ) -> Result<Figure, Problem> {
     const HELP: &str = "it takes failures at several stresses: add tests, or give --fix r=...";
-    let [strength, p, q, r] = output.fixed([0, 2, 3, 4].map(|index| (NAMES[index], POSITIVE)))?;
+    let [strength, p, q, r] =
+        output.fixed_values([NAMES.strength, NAMES.p, NAMES.q, NAMES.r].map(Fixable::positive))?;
+    let given = KineticConstants { strength, time_scale: None, p, q, r, strength_shape: None };
     let fits_knee = strength.or(p).or(q).is_some();
-    let clock = match (data.has(&HOURS), data.has(&CYCLES)) {
-        (true, true) if data.is_assigned(&HOURS) == data.is_assigned(&CYCLES) => {
-            return Err(data.problem(
-                "the lives are given in both hours and cycles",
-                "choose with --column hours=NAME or --column cycles=NAME",
-            ));
-        }
-        (hours, true) if !hours || data.is_assigned(&CYCLES) => CYCLES,
-        _ => HOURS,
-    };
-    let (stress, life, failed) = (
-        data.required_numbers(&STRESS)?,
-        data.required_numbers(&if fits_knee { clock.allowing_zero() } else { clock })?,
-        data.failed()?,
-    );
+    let basis = life_quantity(data)?;
+    let stress = data.required_numbers(&STRESS)?;
+    let life = data.required_numbers(&if fits_knee { basis.allowing_zero() } else { basis })?;
+    let failed = data.failed()?;
     Temperatures::read(data, output)?.warn_if_pooled(data);
-    output.count("Kinetic damage", data.len(), failed.as_deref());
-    output.range(&STRESS, &stress);
-    output.range(&clock, &life);
-    let tests = Tests {
-        ln_stress: each(&stress, log),
-        ln_life: each(&life, log),
+    output.record_test_count("Kinetic damage", data.len(), failed.as_deref());
+    output.record_range(&STRESS, &stress);
+    output.record_range(&basis, &life);
+    let tests = LifeTests {
+        ln_stress: map_values(&stress, log),
+        ln_life: map_values(&life, log),
         failed: failed.unwrap_or_else(|| vec![true; data.len()]),
     };
 
-    let timed = Vec::from_iter((0..data.len()).filter(|&row| life[row] > 0.0));
-    let power_law = weibull(&tests, &timed, r).map_err(|why| output.fit_problem(why, HELP))?;
-    let r_found = output.check_positive("r", power_law.values[1], power_law.errors[1], HELP)?;
+    let timed_rows = Vec::from_iter((0..data.len()).filter(|&row| life[row] > 0.0));
+    let power_law =
+        WeibullRegression::fit(&tests, &timed_rows, given.r).map_err(|it| output.fit_problem(it, HELP))?;
+    output.check_positive("r", power_law.r, HELP)?;
     if power_law.scale == 0.0 {
         return Err(data.problem(
             "the data cannot fix the scatter of the strength: the lives have none",
             "give a row for each test",
         ));
     }
-    // With p = r and q = 1 the life is the power law less t₁, which this strength makes negligible.
-    let ln_strength = min_max(&tests.ln_stress)[1] + 6.0 * LN_10 * power_law.scale.max(1.0) / r_found;
-    let power = |ln_strength: f64| {
-        Law([
-            ln_strength,
-            power_law.values[0] - r_found * ln_strength,
-            log(r_found),
-            0.0,
-            log(r_found),
-            log(r_found / power_law.scale),
-        ])
-    };
-    let law = if fits_knee {
-        fit_with_knee(output, &tests, power, [strength, None, p, q, r, None])?
+    let ln_law = if fits_knee {
+        fit_with_knee(output, &tests, &power_law, given)?
     } else {
-        power(ln_strength)
+        // A nominal strength so far above the tests that t₁ is negligible beside their lives.
+        let ln_ratio = 6.0 * LN_10 * power_law.scale.max(1.0) / power_law.r.value;
+        power_law.as_kinetic_law(min_max(&tests.ln_stress).max + ln_ratio)
     };
-    let mut values = [0.0; 6];
-    for (index, name) in NAMES.into_iter().enumerate() {
-        values[index] = output.coefficient(name, law.0[index])?;
-        output.key(name, values[index]);
+    for (name, ln) in NAMES.to_array().into_iter().zip(ln_law.to_array()) {
+        let value = output.checked_exp(name, ln)?;
+        output.record_constant(name, value);
     }
-    output.key("basis", clock.name());
-    let likelihood = match fits_knee {
-        true => law.log_likelihood(&tests),
-        false => {
-            output.error("r", power_law.errors[1]);
-            describe(data, output, &power_law, reference.unwrap_or_else(|| middle_stress(&tests)));
-            check_levels(data, &tests, &power_law);
-            power_law.log_likelihood
-                - (0..data.len()).filter(|&row| tests.failed[row]).map(|row| tests.ln_life[row]).sum::<f64>()
-        }
+    output.record_key("basis", basis.name());
+    let log_likelihood = if fits_knee {
+        ln_law.log_likelihood(&tests)
+    } else {
+        output.record_standard_error("r", power_law.r.standard_error);
+        record_power_law(
+            data,
+            output,
+            &power_law,
+            reference_stress.unwrap_or_else(|| central_stress(&tests)),
+        );
+        warn_if_shape_varies(data, &tests, &power_law);
+        // The Jacobian that changes the density of ln life to that of life.
+        let failures = (0..data.len()).filter(|&row| tests.failed[row]);
+        power_law.log_likelihood - failures.map(|row| tests.ln_life[row]).sum::<f64>()
     };
-    output.record_statistic("log_likelihood", likelihood);
-    output.add_comment(format!("Log-likelihood: {}.", format_constant(likelihood)));
-    let [strength, time_scale, p, q, r, shape] = values.map(format_constant);
+    output.record_statistic("log_likelihood", log_likelihood);
+    output.add_comment(format!("Log-likelihood: {}.", format_constant(log_likelihood)));
+    let [strength, time_scale, p, q, r, shape] = ln_law.to_array().map(exp).map(format_constant);
     let scale = if fits_knee { strength } else { format!("\"illustrative({strength})\"") };
-    output.variable("kinetic_strength", &format!("dist = \"weibull\", shape = {shape}, scale = {scale}"));
-    let basis = clock.name();
-    output.write(format!(
+    output.add_variable("kinetic_strength", &format!("dist = \"weibull\", shape = {shape}, scale = {scale}"));
+    let basis = basis.name();
+    output.add_toml(format!(
         "[kinetic]\nstrength = \"kinetic_strength\"\ntime_scale = {time_scale}\np = {p}\nq = {q}\nr = \
          {r}\nbasis = \"{basis}\""
     ));
 
     let mut figure = Figure::new(if basis == "hours" { "Hours" } else { "Cycles" }, "Stress, MPa");
-    figure.tests("", 0, [&life, &stress], Some(&tests.failed), &timed);
+    figure.add_tests("", 0, TestColumns { x: &life, y: &stress, failed: Some(&tests.failed) }, &timed_rows);
+    let shortest_plotted = min_max(&select_rows(&life, &timed_rows)).min / 100.0;
     for (mark, probability) in [(Mark::Band, 0.05), (Mark::Curve, 0.5), (Mark::Band, 0.95)] {
         let ln_strength =
-            law.0[0] + ResidualDistribution::SmallestExtremeValue.quantile(probability) / values[5];
-        let least = min_max(&select_rows(&life, &timed))[0] / 100.0;
-        let point = |stress: f64| {
-            (
-                Some(exp(law.life(ln_strength - log(stress))[0]))
-                    .filter(|life| *life > least)
-                    .unwrap_or(f64::NAN),
-                stress,
-            )
-        };
-        figure.curve(1, mark, min_max(&stress), point);
+            ln_law.strength + SmallestExtremeValue.quantile(probability) / exp(ln_law.strength_shape);
+        figure.add_curve(1, mark, min_max(&stress), |stress| {
+            let life = exp(ln_law.ln_life(ln_strength - log(stress)));
+            (if life > shortest_plotted { life } else { f64::NAN }, stress)
+        });
     }
     Ok(figure)
 }
 
-/// ln life = intercept − r ln stress, with the scatter of a Weibull life.
-fn weibull(tests: &Tests, rows: &[usize], r: Option<f64>) -> Result<Regression, FitError> {
-    let (y, failed) = (select_rows(&tests.ln_life, rows), select_rows(&tests.failed, rows));
-    let terms = [
-        Regressor::free("time_scale", vec![1.0; rows.len()]),
-        Regressor { name: "r", column: each(&select_rows(&tests.ln_stress, rows), |x| -x), fixed: r },
-    ];
-    censored_linear_fit(
-        CensoredSample {
-            noise: ResidualDistribution::SmallestExtremeValue,
-            ..CensoredSample::normal(&y, Some(&failed))
-        },
-        &terms,
-    )
+/// Whether the lives are in hours or in cycles.
+fn life_quantity(data: &TestData) -> Result<Quantity, Problem> {
+    let (has_hours, has_cycles) = (data.has(&HOURS), data.has(&CYCLES));
+    if has_hours && has_cycles && data.is_assigned(&HOURS) == data.is_assigned(&CYCLES) {
+        return Err(data.problem(
+            "the lives are given in both hours and cycles",
+            "choose with --column hours=NAME or --column cycles=NAME",
+        ));
+    }
+    Ok(if has_cycles && (!has_hours || data.is_assigned(&CYCLES)) { CYCLES } else { HOURS })
 }
 
-/// To two figures.
-fn middle_stress(tests: &Tests) -> f64 {
-    let middle = exp(mean(&tests.ln_stress));
-    format!("{middle:.1e}").parse().unwrap_or(middle)
+/// The geometric mean of the test stresses, to two figures.
+fn central_stress(tests: &LifeTests) -> f64 {
+    let mean = exp(mean(&tests.ln_stress));
+    format!("{mean:.1e}").parse().unwrap_or(mean)
 }
 
-fn describe(data: &TestData, output: &mut FitOutput, power_law: &Regression, reference: f64) {
-    let (shape, r) = (1.0 / power_law.scale, power_law.values[1]);
-    let scale = exp(power_law.values[0] - r * log(reference));
-    output.record_statistic("shape", shape);
-    output.record_statistic("scale", scale);
-    output.record_statistic("reference_stress", reference);
-    output.record_statistic("nominal", ["strength", "time_scale", "p", "q"]);
-    let [shape, scale, reference, r] = [shape, scale, reference, r].map(format_constant);
+/// Records the Weibull distribution of life at `reference_stress`, and warns that the other constants are nominal.
+fn record_power_law(data: &TestData, output: &mut FitOutput, law: &WeibullRegression, reference_stress: f64) {
+    let (shape, r) = (1.0 / law.scale, law.r.value);
+    let scale = exp(law.intercept - r * log(reference_stress));
+    output.record_derived_constant("shape", shape);
+    output.record_derived_constant("scale", scale);
+    output.record_derived_constant("reference_stress", reference_stress);
+    output.record_statistic("nominal", [NAMES.strength, NAMES.time_scale, NAMES.p, NAMES.q]);
+    let [shape, scale, reference, r] = [shape, scale, reference_stress, r].map(format_constant);
     output.add_comment(format!(
         "The lives are Weibull, of shape {shape} and scale {scale} (stress / {reference})^-{r}."
     ));
@@ -220,64 +285,65 @@ fn describe(data: &TestData, output: &mut FitOutput, power_law: &Regression, ref
     );
 }
 
-/// Warns if a Weibull distribution for each stress is clearly better, by Akaike's criterion.
-fn check_levels(data: &TestData, tests: &Tests, power_law: &Regression) {
-    let group_by_level = group_by_level(&tests.ln_stress, 0.0);
-    let Ok(apart) =
-        group_by_level.iter().map(|level| weibull(tests, &level.1, Some(0.0))).collect::<Result<Vec<_>, _>>()
-    else {
-        return;
-    };
-    let gain = apart.iter().map(|line| line.log_likelihood).sum::<f64>() - power_law.log_likelihood;
-    if gain.is_finite()
-        && apart.iter().all(|line| line.degrees_of_freedom >= 3)
-        && gain > 2.0 * apart.len() as f64
-    {
-        let [low, high] =
-            min_max(&Vec::from_iter(apart.iter().map(|line| 1.0 / line.scale))).map(format_brief);
+/// Warns if a separate Weibull distribution at each stress is clearly better, by Akaike's information criterion.
+fn warn_if_shape_varies(data: &TestData, tests: &LifeTests, power_law: &WeibullRegression) {
+    let levels = group_by_level(&tests.ln_stress, 0.0);
+    let separate = levels.iter().map(|level| WeibullRegression::fit(tests, &level.rows, Some(0.0)));
+    let Ok(separate) = separate.collect::<Result<Vec<_>, _>>() else { return };
+    let gain = separate.iter().map(|fit| fit.log_likelihood).sum::<f64>() - power_law.log_likelihood;
+    let has_enough_failures = separate.iter().all(|fit| fit.degrees_of_freedom >= 3);
+    if gain.is_finite() && has_enough_failures && gain > 2.0 * separate.len() as f64 {
+        let MinMax { min, max } = min_max(&Vec::from_iter(separate.iter().map(|fit| 1.0 / fit.scale)));
+        let (min, max) = (format_brief(min), format_brief(max));
         data.warn(format!(
-            "one law fits poorly: taken apart, the stresses give Weibull shapes from {low} to {high}"
+            "one law fits poorly: taken apart, the stresses give Weibull shapes from {min} to {max}"
         ));
     }
 }
 
-/// The whole curve, by maximum likelihood from several starts. `power` gives the straight line at a strength.
+/// The whole curve by maximum likelihood, starting from the power law with several values of p and q.
 fn fit_with_knee(
     output: &mut FitOutput,
-    tests: &Tests,
-    power: impl Fn(f64) -> Law,
-    given: [Option<f64>; 6],
-) -> Result<Law, Problem> {
+    tests: &LifeTests,
+    power_law: &WeibullRegression,
+    given: KineticConstants<Option<f64>>,
+) -> Result<LnLaw, Problem> {
     const HELP: &str = "the lives show too little of the bend near the static strength: give all of \
         --fix strength=... --fix p=... --fix q=..., or none";
-    let free = Vec::from_iter(all_rows(6).into_iter().filter(|&index| given[index].is_none()));
-    let law = |at: &[f64]| {
-        let mut law = Law(given.map(|value| log(value.unwrap_or(1.0))));
-        free.iter().zip(at).for_each(|(&index, &value)| law.0[index] = value);
-        law
+    let free = Vec::from_iter(all_rows(6).into_iter().filter(|&index| given.to_array()[index].is_none()));
+    let free_names = select_rows(&NAMES.to_array(), &free);
+    let with_given = |free_values: &[f64]| {
+        let mut ln_values = given.to_array().map(|value| log(value.unwrap_or(1.0)));
+        free.iter().zip(free_values).for_each(|(&index, &value)| ln_values[index] = value);
+        LnLaw::from_array(ln_values)
     };
-    let ln_strength = given[0].map_or(min_max(&tests.ln_stress)[1] + 0.3, log);
-    let from = |(p, q): (f64, f64)| {
-        let mut start = power(ln_strength);
-        (start.0[2], start.0[3]) = (log(p), log(q));
-        maximise_likelihood(select_rows(&start.0, &free), |at| law(at).log_likelihood(tests))
+    let ln_strength = given.strength.map_or(min_max(&tests.ln_stress).max + 0.3, log);
+    let maximise_from = |(p, q): (f64, f64)| {
+        let start = LnLaw { p: log(p), q: log(q), ..power_law.as_kinetic_law(ln_strength) };
+        maximise_likelihood(select_rows(&start.to_array(), &free), |free| {
+            with_given(free).log_likelihood(tests)
+        })
     };
     let starts = [(15.0, 1.0), (15.0, 50.0), (4.0, 3.0)];
-    let tops = starts.into_iter().take(if given[2].and(given[3]).is_some() { 1 } else { 3 }).map(from);
-    let top = tops.filter(|top| top.objective.is_finite()).max_by(|a, b| a.objective.total_cmp(&b.objective));
-    let top = top.ok_or_else(|| output.fit_problem(FitError::NotConverged, HELP))?;
-    // The time scale is only an intercept, far from the data.
-    for (place, &index) in free.iter().enumerate().filter(|(_, index)| **index != 1) {
-        let (value, error) = (exp(top.at[place]), top.errors[place]);
-        if !(error.is_finite() && top.converged) {
-            let culprit = [3, 2, 0].into_iter().find(|index| free.contains(index));
-            return Err(output.fit_problem(
-                culprit.map_or(FitError::NotConverged, |index| FitError::NotIdentifiable(NAMES[index])),
-                HELP,
-            ));
+    let maxima =
+        starts.into_iter().take(if given.p.and(given.q).is_some() { 1 } else { 3 }).map(maximise_from);
+    let best = maxima
+        .filter(|maximum| maximum.log_likelihood.is_finite())
+        .max_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood))
+        .ok_or_else(|| output.fit_problem(FitError::NotConverged, HELP))?;
+    // The time scale is an intercept far from the data, so its large error says nothing of the fit.
+    for (index, &name) in free_names.iter().enumerate().filter(|(_, name)| **name != NAMES.time_scale) {
+        let (value, relative_error) = (exp(best.parameters[index]), best.standard_errors[index]);
+        if !(relative_error.is_finite() && best.converged) {
+            let weakest =
+                [NAMES.q, NAMES.p, NAMES.strength].into_iter().find(|name| free_names.contains(name));
+            return Err(
+                output.fit_problem(weakest.map_or(FitError::NotConverged, FitError::NotIdentifiable), HELP)
+            );
         }
-        output.check_positive(NAMES[index], value, value * error, HELP)?;
-        output.error(NAMES[index], value * error);
+        let standard_error = value * relative_error;
+        output.check_positive(name, Coefficient { value, standard_error }, HELP)?;
+        output.record_standard_error(name, standard_error);
     }
-    Ok(law(&top.at))
+    Ok(with_given(&best.parameters))
 }

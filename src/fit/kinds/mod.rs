@@ -25,13 +25,9 @@ use super::data::TestData;
 use super::output::FitOutput;
 use super::quantity::Quantity;
 
-/// The least values for `FitOutput::fixed`.
-const ANY: f64 = f64::NEG_INFINITY;
-const POSITIVE: f64 = f64::MIN_POSITIVE;
-
 pub(crate) enum Kind {
     Rupture(RuptureLaw),
-    /// By default, the law that suits the columns.
+    /// `None` chooses the law that suits the columns.
     Creep(Option<CreepLaw>),
     Cyclic {
         youngs_modulus: Option<f64>,

@@ -1,33 +1,53 @@
-//! Paris's law: a line of ln rate on ln ΔK for each specimen, and the joint scatter of those lines.
+//! Paris's law, by least squares of ln rate on ln ΔK for each specimen. The specimens' ln c and m are taken as
+//! bivariate normal.
 
 use std::f64::consts::{LN_10, PI};
 
 use dwell_kernel::error::Problem;
-use libm::{asin, exp, log};
+use libm::{asin, exp, hypot, log};
 
-use super::growth_rates::GrowthRates;
+use super::growth_rates::{GrowthRates, Interval};
 use super::temperature::Temperatures;
-use super::{POSITIVE, SpecimenLoading, all_rows};
-use crate::fit::Figure;
-use crate::fit::data::TestData;
-use crate::fit::output::{FitOutput, format_brief, format_constant};
+use super::{SpecimenLoading, all_rows};
+use crate::fit::data::{Group, TestData};
+use crate::fit::figure::{Figure, TestColumns};
+use crate::fit::output::{FitOutput, Fixable, format_brief, format_constant};
 use crate::fit::quantity::{
     CYCLES, DELTA_K, FATIGUE_RATE, LENGTH, Quantity, SPECIMEN, STRESS_RANGE, TEMPERATURE,
 };
 use crate::fit::solve::{
-    CensoredSample, Regression, Regressor, censored_linear_fit, covariance, each, mean, min_max, sd,
-    select_rows,
+    CensoredSample, Coefficient, Regressor, Scatter, censored_linear_fit, covariance, map_values, mean,
+    min_max, sd, select_rows,
 };
 
 pub(super) const QUANTITIES: &[Quantity] =
     &[SPECIMEN, LENGTH, CYCLES, STRESS_RANGE, DELTA_K, FATIGUE_RATE, TEMPERATURE];
 const HELP: &str = "it takes growth over a good range of ΔK: add readings, or give it, as in --fix m=3";
 
-/// The scatter of ln rate at some ln ΔK is that of ln c given m, and of m about the ln ΔK where the lines cross.
-struct Scatter {
+struct SpecimenFit {
     ln_c: f64,
-    m: f64,
+    m: Coefficient,
+    /// The scatter of ln rate about this specimen's line.
+    scatter: Scatter,
+}
+
+/// The scatter between specimens, as two independent normal variables.
+struct ParisScatter {
+    /// The conditional sd of ln c, given m.
+    ln_c_sd_given_m: f64,
+    m_sd: f64,
+    /// The ln ΔK at which ln rate is uncorrelated with m, so that the specimens' lines tend to cross there.
     pivot: f64,
+}
+
+impl ParisScatter {
+    fn in_c_only(ln_c_sd: f64) -> Self {
+        Self { ln_c_sd_given_m: ln_c_sd, m_sd: 0.0, pivot: 0.0 }
+    }
+
+    fn ln_rate_sd(&self, ln_delta_k: f64) -> f64 {
+        hypot(self.ln_c_sd_given_m, self.m_sd * (ln_delta_k - self.pivot))
+    }
 }
 
 pub(super) fn fit(
@@ -35,111 +55,59 @@ pub(super) fn fit(
     output: &mut FitOutput,
     loading: &SpecimenLoading,
 ) -> Result<Figure, Problem> {
-    let [given] = output.fixed([("m", POSITIVE)])?;
+    let [fixed_m] = output.fixed_values([Fixable::positive("m")])?;
     Temperatures::read(data, output)?.warn_if_pooled(data);
-    let rates = GrowthRates::read(data, output, &FATIGUE_RATE, &CYCLES)?;
-    let range = loading.ranges(data, output, &rates)?;
-    let (x, y) = (each(&range, log), each(&rates.rate, log));
-    let through = |rows: &[usize], m: Option<f64>| {
-        let terms = [
-            Regressor::free("c", vec![1.0; rows.len()]),
-            Regressor { name: "m", column: select_rows(&x, rows), fixed: m },
-        ];
-        censored_linear_fit(CensoredSample::normal(&select_rows(&y, rows), None), &terms)
-    };
-    let own_lines = |m: Option<f64>| {
-        let own = |(name, rows): &(String, Vec<usize>)| {
-            through(rows, m).map_err(|why| match (output.fit_problem(why, HELP), name.is_empty()) {
-                (problem, true) => problem,
-                (problem, false) => Problem::new(format!("{}, in specimen `{name}`", problem.message()))
-                    .with_help(format!("leave it out with --where 'specimen!={name}', or give --fix m=...")),
-            })
-        };
-        rates.specimens.iter().map(own).collect::<Result<Vec<Regression>, _>>()
-    };
-    let column =
-        |lines: &[Regression], index: usize| Vec::from_iter(lines.iter().map(|line| line.values[index]));
+    let growth = GrowthRates::read(data, output, &FATIGUE_RATE, &CYCLES)?;
+    let delta_k = loading.effective_delta_k(data, output, &growth)?;
+    let ln_delta_k = map_values(&delta_k, log);
 
-    let mut lines = own_lines(given)?;
-    let (count, m) = (lines.len(), given.unwrap_or(mean(&column(&lines, 1))));
-    let within = lines.iter().map(|line| line.errors[1] * line.errors[1]).sum::<f64>().sqrt() / count as f64;
-    let error =
-        if count > 2 && given.is_none() { sd(&column(&lines, 1)) / (count as f64).sqrt() } else { within };
-    output.check_positive("m", m, error, HELP)?;
+    let mut fits = fit_each_specimen(output, &growth, &ln_delta_k, fixed_m)?;
+    let count = fits.len();
+    let ms = Vec::from_iter(fits.iter().map(|fit| fit.m.value));
+    let m = fixed_m.unwrap_or(mean(&ms));
+    // The error of the mean m is from the specimens' scatter, or with under three of them from their own errors.
+    let standard_error = match fixed_m {
+        None if count > 2 => sd(&ms) / (count as f64).sqrt(),
+        _ => {
+            fits.iter().map(|fit| fit.m.standard_error * fit.m.standard_error).sum::<f64>().sqrt()
+                / count as f64
+        }
+    };
+    output.check_positive("m", Coefficient { value: m, standard_error }, HELP)?;
     // Two specimens would give a correlation of ±1, so they share their mean m.
     if count == 2 {
-        lines = own_lines(Some(m))?;
+        fits = fit_each_specimen(output, &growth, &ln_delta_k, Some(m))?;
     }
-    let (ln_cs, ms) = (column(&lines, 0), column(&lines, 1));
+    let ln_cs = Vec::from_iter(fits.iter().map(|fit| fit.ln_c));
     let ln_c = mean(&ln_cs);
-    let c = output.coefficient("c", ln_c)?;
-    output.count("Paris law", count, None);
-    output.range(&DELTA_K, &range);
-    output.range(&FATIGUE_RATE, &rates.rate);
-    output.key("c", c);
-    output.constant("m", m, if given.is_some() { 0.0 } else { error }, HELP)?;
+    let c = output.checked_exp("c", ln_c)?;
+    output.record_test_count("Paris law", count, None);
+    output.record_range(&DELTA_K, &delta_k);
+    output.record_range(&FATIGUE_RATE, &growth.rates);
+    output.record_constant("c", c);
+    output.record_positive("m", Coefficient { value: m, standard_error }, HELP)?;
     output.record_statistic("ln_c", ln_c);
-    output.record_statistic("rates", x.len());
+    output.record_statistic("rates", delta_k.len());
 
-    let scatter = match count {
-        1 => {
-            data.warn(
-                "there is one specimen, so the scatter is that of its readings, and has no part between \
-                 specimens",
-            );
-            output.check_degrees_of_freedom(lines[0].degrees_of_freedom);
-            Scatter { ln_c: lines[0].sd, m: 0.0, pivot: 0.0 }
-        }
-        _ if count == 2 || given.is_some() || sd(&ms) < 1e-9 => {
-            output.check_degrees_of_freedom(count - 1);
-            Scatter { ln_c: sd(&ln_cs), m: 0.0, pivot: 0.0 }
-        }
-        _ => {
-            output.check_degrees_of_freedom(count - 1);
-            joint(output, &ln_cs, &ms)
-        }
+    let scatter = if let [only] = &fits[..] {
+        data.warn(
+            "there is one specimen, so the scatter is that of its readings, and has no part between specimens",
+        );
+        output.check_degrees_of_freedom(only.scatter.degrees_of_freedom);
+        ParisScatter::in_c_only(only.scatter.sd)
+    } else {
+        output.check_degrees_of_freedom(count - 1);
+        let shares_m = count == 2 || fixed_m.is_some() || sd(&ms) < 1e-9;
+        if shares_m { ParisScatter::in_c_only(sd(&ln_cs)) } else { bivariate_scatter(output, &ln_cs, &ms) }
     };
-    let whole = libm::hypot(scatter.ln_c, scatter.m * scatter.pivot);
-    output.key("log10_sd", whole / LN_10);
-    output.record_statistic("ln_c_sd", whole);
-    output.record_statistic("m_sd", scatter.m);
-    let (median, exponent) = match scatter.m > 0.0 {
-        true => {
-            output.variable(
-                "paris_m",
-                &format!(
-                    "dist = \"normal\", mean = {}, sd = {}, min = 0",
-                    format_constant(m),
-                    format_constant(scatter.m)
-                ),
-            );
-            (
-                format!(
-                    "\"{} * exp({} * ({} - paris_m))\"",
-                    format_constant(c),
-                    format_constant(scatter.pivot),
-                    format_constant(m)
-                ),
-                "\"paris_m\"".into(),
-            )
-        }
-        false => (format_constant(c), format_constant(m)),
-    };
-    output.variable(
-        "paris_c",
-        &format!("dist = \"lognormal\", median = {median}, ln_sd = {}", format_brief(scatter.ln_c)),
-    );
-    output.law("paris", &format!("c = \"paris_c\", m = {exponent}"), "");
-    if let Some(lengths) = &rates.lengths {
+    add_law(output, c, m, &scatter);
+    if let Some(lengths) = &growth.lengths {
         let cycles = |rate: &dyn Fn(usize) -> f64| {
-            rates
-                .ends
-                .iter()
-                .enumerate()
-                .map(|(at, &[from, to])| (lengths[to] - lengths[from]) / rate(at))
-                .sum::<f64>()
+            let extensions =
+                growth.intervals.iter().map(|&Interval { start, end }| lengths[end] - lengths[start]);
+            extensions.enumerate().map(|(index, extension)| extension / rate(index)).sum::<f64>()
         };
-        let ratio = cycles(&|at| exp(ln_c + m * x[at])) / cycles(&|at| rates.rate[at]);
+        let ratio = cycles(&|index| exp(ln_c + m * ln_delta_k[index])) / cycles(&|index| growth.rates[index]);
         output.record_statistic("life_ratio", ratio);
         output.add_comment(format!(
             "Over the same growth, the median law takes {} of the cycles that were measured.",
@@ -148,20 +116,49 @@ pub(super) fn fit(
     }
 
     let mut figure = Figure::new("ΔK, MPa√m", "Growth, mm/cycle");
-    figure.tests("", 0, [&range, &rates.rate], None, &all_rows(x.len()));
-    figure.band(1, min_max(&range), 1.0, |range, factor| {
-        let sd = libm::hypot(scatter.ln_c, scatter.m * (log(range) - scatter.pivot));
-        (range, exp(ln_c + m * log(range) + sd * log(factor)))
+    figure.add_tests(
+        "",
+        0,
+        TestColumns { x: &delta_k, y: &growth.rates, failed: None },
+        &all_rows(delta_k.len()),
+    );
+    // The width of the band varies with ΔK, so it is asked for at an `ln_sd` of 1 and scaled here.
+    figure.add_median_and_band(1, min_max(&delta_k), 1.0, |delta_k, factor| {
+        (delta_k, exp(ln_c + m * log(delta_k) + scatter.ln_rate_sd(log(delta_k)) * log(factor)))
     });
     Ok(figure)
 }
 
-/// ln c and m as a bivariate normal. The block draws c given m: a `[[correlation]]` would be lost, without a
-/// word, in any study that has a list of its own.
-fn joint(output: &mut FitOutput, ln_cs: &[f64], ms: &[f64]) -> Scatter {
+fn fit_each_specimen(
+    output: &FitOutput,
+    growth: &GrowthRates,
+    ln_delta_k: &[f64],
+    fixed_m: Option<f64>,
+) -> Result<Vec<SpecimenFit>, Problem> {
+    let fit = |Group { key: name, rows }: &Group<String>| {
+        let regressors = [
+            Regressor::intercept("c", rows.len()),
+            Regressor { name: "m", column: select_rows(ln_delta_k, rows), fixed: fixed_m },
+        ];
+        let ln_rates = map_values(&select_rows(&growth.rates, rows), log);
+        let regression = censored_linear_fit(CensoredSample::normal(&ln_rates, None), &regressors);
+        let regression = regression.map_err(|error| match output.fit_problem(error, HELP) {
+            problem if name.is_empty() => problem,
+            problem => Problem::new(format!("{}, in specimen `{name}`", problem.message()))
+                .with_help(format!("leave it out with --where 'specimen!={name}', or give --fix m=...")),
+        })?;
+        let [ln_c, m] = regression.coefficient_array();
+        Ok(SpecimenFit { ln_c: ln_c.value, m, scatter: regression.scatter })
+    };
+    growth.specimens.iter().map(fit).collect()
+}
+
+/// Fits a bivariate normal distribution to the specimens' ln c and m, and records its correlation.
+fn bivariate_scatter(output: &mut FitOutput, ln_cs: &[f64], ms: &[f64]) -> ParisScatter {
     let (ln_c_sd, m_sd) = (sd(ln_cs), sd(ms));
     let correlation = (covariance(ln_cs, ms) / (ln_c_sd * m_sd).max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
-    output.record_statistic("correlation", correlation);
+    output.record_derived_constant("correlation", correlation);
+    // Spearman's rank correlation of a bivariate normal distribution.
     output.record_statistic("rank", 6.0 / PI * asin(correlation / 2.0));
     output.add_comment(format!(
         "Between specimens ln c has an sd of {} and m of {}, with a correlation of {}.",
@@ -172,9 +169,28 @@ fn joint(output: &mut FitOutput, ln_cs: &[f64], ms: &[f64]) -> Scatter {
     output.add_comment(
         "paris_c is drawn given paris_m, which carries that correlation with no [[correlation]] entry.",
     );
-    Scatter {
-        ln_c: ln_c_sd * (1.0 - correlation * correlation).sqrt(),
-        m: m_sd,
+    ParisScatter {
+        ln_c_sd_given_m: ln_c_sd * (1.0 - correlation * correlation).sqrt(),
+        m_sd,
         pivot: -correlation * ln_c_sd / m_sd,
     }
+}
+
+/// Adds the law and its variables to the block. c is drawn conditionally on m, because a `[[correlation]]` would
+/// be silently replaced in any study that has its own list of correlations.
+fn add_law(output: &mut FitOutput, c: f64, m: f64, scatter: &ParisScatter) {
+    let ln_c_sd = scatter.ln_rate_sd(0.0);
+    output.record_constant("log10_sd", ln_c_sd / LN_10);
+    output.record_statistic("ln_c_sd", ln_c_sd);
+    output.record_derived_constant("m_sd", scatter.m_sd);
+    let [c, m, m_sd, pivot] = [c, m, scatter.m_sd, scatter.pivot].map(format_constant);
+    let (median, exponent) = if scatter.m_sd > 0.0 {
+        output.add_variable("paris_m", &format!("dist = \"normal\", mean = {m}, sd = {m_sd}, min = 0"));
+        (format!("\"{c} * exp({pivot} * ({m} - paris_m))\""), "\"paris_m\"".into())
+    } else {
+        (c, m)
+    };
+    let ln_sd = format_brief(scatter.ln_c_sd_given_m);
+    output.add_variable("paris_c", &format!("dist = \"lognormal\", median = {median}, ln_sd = {ln_sd}"));
+    output.add_material_law("paris", &format!("c = \"paris_c\", m = {exponent}"), "");
 }

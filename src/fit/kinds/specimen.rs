@@ -1,12 +1,13 @@
-//! The range of K in a test piece. The shapes are the study's.
+//! ΔK in a fatigue crack growth specimen, from the same K solutions that a study uses.
 
 use dwell_kernel::crack::{centre_crack_k, compact_tension_k, edge_crack_k, root_pi_a};
 use dwell_kernel::error::Problem;
 
-use super::growth_rates::GrowthRates;
+use super::growth_rates::{GrowthRates, Interval};
 use crate::fit::data::TestData;
 use crate::fit::output::{FitOutput, format_constant};
 use crate::fit::quantity::{DELTA_K, LENGTH, STRESS_RANGE, normalised};
+use crate::fit::solve::MinMax;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 #[value(rename_all = "snake_case")]
@@ -19,7 +20,7 @@ pub(crate) enum SpecimenShape {
     CompactTension,
 }
 
-/// How the specimens were loaded, as far as the file does not say.
+/// What the options say of the specimens and their load.
 #[derive(Clone, Copy)]
 pub(crate) struct SpecimenLoading {
     pub stress_range: Option<f64>,
@@ -27,86 +28,117 @@ pub(crate) struct SpecimenLoading {
     pub width: Option<f64>,
     /// Y in K = Y σ √(πa), in place of a shape.
     pub shape_factor: Option<f64>,
-    /// The least load over the greatest.
-    pub ratio: Option<f64>,
+    /// R, the minimum load over the maximum.
+    pub load_ratio: Option<f64>,
 }
 
 impl SpecimenShape {
-    /// The share of the section that is cracked, and the range in which the solution holds.
-    fn share(self, length: f64, width: f64) -> (f64, [f64; 2]) {
+    /// The name that a study gives this shape.
+    pub fn name(self) -> &'static str {
         match self {
-            Self::PlateCentre => (2.0 * length / width, [0.0, 0.8]),
-            Self::PlateEdge => (length / width, [0.0, 0.8]),
-            Self::CompactTension => (length / width, [0.2, 1.0]),
+            Self::PlateCentre => "plate_centre",
+            Self::PlateEdge => "plate_edge",
+            Self::CompactTension => "compact_tension",
         }
     }
 
-    /// K at unit stress.
-    fn k(self, length: f64, width: f64) -> f64 {
+    /// The fraction of the width that is cracked.
+    fn cracked_fraction(self, length: f64, width: f64) -> f64 {
+        if self == Self::PlateCentre { 2.0 * length / width } else { length / width }
+    }
+
+    /// The cracked fractions over which the K solution is valid.
+    fn valid_fractions(self) -> MinMax {
+        match self {
+            Self::PlateCentre | Self::PlateEdge => MinMax { min: 0.0, max: 0.8 },
+            Self::CompactTension => MinMax { min: 0.2, max: 1.0 },
+        }
+    }
+
+    fn k_at_unit_stress(self, length: f64, width: f64) -> f64 {
         match self {
             Self::PlateCentre => centre_crack_k(length, width / 2.0),
             Self::PlateEdge => edge_crack_k(length, width).membrane,
             Self::CompactTension => (width / 1000.0).sqrt() * compact_tension_k(length / width),
         }
     }
+
+    /// Refuses a crack that is wider than the specimen, and warns of one outside the K solution's range.
+    fn check_lengths(self, data: &TestData, lengths: &[f64], width: f64) -> Result<(), Problem> {
+        let MinMax { min, max } = self.valid_fractions();
+        for &length in lengths {
+            let fraction = self.cracked_fraction(length, width);
+            if fraction >= 1.0 {
+                let (name, length, width) = (self.name(), format_constant(length), format_constant(width));
+                let complaint =
+                    format!("a crack of {length} mm does not fit in a {name} specimen {width} mm wide");
+                return Err(data.problem(complaint, "--width is the whole width, in mm"));
+            } else if !(min - 1e-9..=max + 1e-9).contains(&fraction) {
+                data.warn(format!("K is used outside its range, a crack across {min} to {max} of the width"));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl SpecimenLoading {
-    /// The effective ΔK for each rate, with the study's own allowance for closure: Skelton (6.10).
-    pub(super) fn ranges(
+    /// The effective ΔK of each rate. A negative load ratio reduces it for crack closure, by Skelton (6.10), as a
+    /// study does.
+    pub(super) fn effective_delta_k(
         &self,
         data: &TestData,
         output: &mut FitOutput,
-        rates: &GrowthRates,
+        growth: &GrowthRates,
     ) -> Result<Vec<f64>, Problem> {
-        let open =
-            self.ratio.filter(|ratio| *ratio < 0.0).map_or(1.0, |ratio| (1.0 - ratio / 2.0) / (1.0 - ratio));
-        if open < 1.0 {
-            output.add_comment(format!("ΔK is the effective range, {} of the whole.", format_constant(open)));
+        let negative_ratio = self.load_ratio.filter(|ratio| *ratio < 0.0);
+        let closure_factor = negative_ratio.map_or(1.0, |ratio| (1.0 - ratio / 2.0) / (1.0 - ratio));
+        if closure_factor < 1.0 {
+            output.add_comment(format!(
+                "ΔK is the effective range, {} of the whole.",
+                format_constant(closure_factor)
+            ));
         }
-        let described =
+        let is_described =
             self.stress_range.is_some() || self.shape.is_some() || self.width.or(self.shape_factor).is_some();
-        let ranges = match data.has(&DELTA_K) && !described || !data.has(&LENGTH) {
-            true if described => {
-                return Err(data.missing(&LENGTH, "; with `delta_k` in the file, give no loading"));
-            }
-            true => rates.geometric_means(&data.required_numbers(&DELTA_K)?),
-            false => self.computed(data, output, rates)?,
+        let delta_k = if is_described && !data.has(&LENGTH) {
+            return Err(data.missing_column(&LENGTH, "; with `delta_k` in the file, give no loading"));
+        } else if !is_described && (data.has(&DELTA_K) || !data.has(&LENGTH)) {
+            growth.geometric_means(&data.required_numbers(&DELTA_K)?)
+        } else {
+            self.delta_k_from_geometry(data, output, growth)?
         };
-        Ok(ranges.into_iter().map(|range| open * range).collect())
+        Ok(delta_k.into_iter().map(|delta_k| closure_factor * delta_k).collect())
     }
 
-    /// At each interval's mid-length.
-    fn computed(
+    /// ΔK at the mean crack length of each interval.
+    fn delta_k_from_geometry(
         &self,
         data: &TestData,
         output: &mut FitOutput,
-        rates: &GrowthRates,
+        growth: &GrowthRates,
     ) -> Result<Vec<f64>, Problem> {
         let header = data.column(&LENGTH)?.map_or("", |column| data.header(column));
-        let halved = normalised(header).starts_with("halflength");
-        let shape = self.shape.or(halved.then_some(SpecimenShape::PlateCentre));
+        let is_half_length = normalised(header).starts_with("halflength");
+        let shape = self.shape.or(is_half_length.then_some(SpecimenShape::PlateCentre));
         let stresses = match self.stress_range {
             Some(range) => Some(vec![range; data.len()]),
             None => data.numbers(&STRESS_RANGE)?,
         };
-        let lacks = [
-            (stresses.is_none(), "--stress-range MPA"),
-            (
-                shape.is_none() && self.shape_factor.is_none(),
-                "--shape plate_centre|plate_edge|compact_tension",
-            ),
-            (self.width.is_none() && self.shape_factor.is_none(), "--width MM"),
+        let needs_shape = self.shape_factor.is_none();
+        let missing = [
+            stresses.is_none().then_some("--stress-range MPA"),
+            (needs_shape && shape.is_none()).then_some("--shape plate_centre|plate_edge|compact_tension"),
+            (needs_shape && self.width.is_none()).then_some("--width MM"),
         ];
-        let lacks = Vec::from_iter(lacks.into_iter().filter(|lack| lack.0).map(|lack| lack.1)).join(" ");
-        let (Some(stresses), true) = (stresses, lacks.is_empty()) else {
-            let assumed = if halved && self.shape.is_none() {
+        let missing = Vec::from_iter(missing.into_iter().flatten()).join(" ");
+        let Some(stresses) = stresses.filter(|_| missing.is_empty()) else {
+            let assumed = if is_half_length && self.shape.is_none() {
                 "a `half_length` is taken as that of --shape plate_centre; "
             } else {
                 ""
             };
             let help = format!(
-                "add {lacks} ({assumed}for K = Y σ √(πa) give --shape-factor Y in place of a width; or \
+                "add {missing} ({assumed}for K = Y σ √(πa) give --shape-factor Y in place of a width; or \
                  give a column `delta_k`)"
             );
             return Err(data.problem(
@@ -114,38 +146,27 @@ impl SpecimenLoading {
                 help,
             ));
         };
-        let lengths = rates.lengths.clone().map_or_else(|| data.required_numbers(&LENGTH), Ok)?;
-        output.range(&STRESS_RANGE, &stresses);
-        let middles =
-            rates.ends.iter().map(|&[from, to]| (stresses[to], (lengths[from] + lengths[to]) / 2.0));
+        let lengths = growth.lengths.clone().map_or_else(|| data.required_numbers(&LENGTH), Ok)?;
+        output.record_range(&STRESS_RANGE, &stresses);
+        let loads = growth
+            .intervals
+            .iter()
+            .map(|&Interval { start, end }| (stresses[end], (lengths[start] + lengths[end]) / 2.0));
         let Some((shape, width)) = shape.zip(self.width) else {
             let factor = self.shape_factor.unwrap_or(1.0);
             output.add_comment(format!("ΔK = {} Δσ √(πa).", format_constant(factor)));
-            return Ok(middles.map(|(stress, length)| factor * stress * root_pi_a(length)).collect());
+            return Ok(loads.map(|(stress, length)| factor * stress * root_pi_a(length)).collect());
         };
 
-        let name = clap::ValueEnum::to_possible_value(&shape)
-            .map(|value| value.get_name().to_owned())
-            .unwrap_or_default();
-        output.add_comment(format!("ΔK is that of a {name} specimen, {} mm wide.", format_constant(width)));
-        if shape == SpecimenShape::PlateCentre && !halved {
+        output.add_comment(format!(
+            "ΔK is that of a {} specimen, {} mm wide.",
+            shape.name(),
+            format_constant(width)
+        ));
+        if shape == SpecimenShape::PlateCentre && !is_half_length {
             data.warn(format!("`{header}` was read as half the crack's length"));
         }
-        for &length in &lengths {
-            let (share, [least, most]) = shape.share(length, width);
-            if share >= 1.0 {
-                let complaint = format!(
-                    "a crack of {} mm does not fit in a {name} specimen {} mm wide",
-                    format_constant(length),
-                    format_constant(width)
-                );
-                return Err(data.problem(complaint, "--width is the whole width, in mm"));
-            } else if !(least - 1e-9..=most + 1e-9).contains(&share) {
-                data.warn(format!(
-                    "K is used outside its range, a crack across {least} to {most} of the width"
-                ));
-            }
-        }
-        Ok(middles.map(|(stress, length)| stress * shape.k(length, width)).collect())
+        shape.check_lengths(data, &lengths, width)?;
+        Ok(loads.map(|(stress, length)| stress * shape.k_at_unit_stress(length, width)).collect())
     }
 }

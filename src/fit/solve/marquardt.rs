@@ -1,31 +1,38 @@
-//! Finds a maximum by Newton's method with Marquardt's damping.
+//! Maximisation by the Levenberg-Marquardt method: Newton steps, with a damped Hessian.
 
-use super::dot;
+use dwell_kernel::numeric::dot;
+
+use super::residual_distribution::LogLikelihoodTerm;
 
 const MAX_ITERATIONS: usize = 400;
 
-/// A gradient, and minus the matrix of second derivatives or a stand-in for it.
+/// The derivatives of an objective at one point.
 pub(super) struct GradientHessian {
     pub gradient: Vec<f64>,
+    /// Exact, or the Gauss-Newton approximation. For a log-likelihood it is the observed information.
     pub negative_hessian: Vec<Vec<f64>>,
 }
 
 impl GradientHessian {
-    pub fn flat(size: usize) -> Self {
+    pub fn zeros(size: usize) -> Self {
         Self { gradient: vec![0.0; size], negative_hessian: vec![vec![0.0; size]; size] }
     }
 
-    /// Adds a term whose argument has the gradient `along`, and which has these derivatives in it.
-    pub fn add(&mut self, along: &[f64], [_, first, second]: [f64; 3]) {
-        for ((gradient, row), x) in self.gradient.iter_mut().zip(&mut self.negative_hessian).zip(along) {
-            *gradient += first * x;
-            row.iter_mut().zip(along).for_each(|(cell, y)| *cell -= second * x * y);
+    /// Adds one observation by the chain rule. `residual_gradient` is that of its standardised residual.
+    pub fn add(&mut self, residual_gradient: &[f64], term: LogLikelihoodTerm) {
+        for ((gradient, row), x) in
+            self.gradient.iter_mut().zip(&mut self.negative_hessian).zip(residual_gradient)
+        {
+            *gradient += term.first_derivative * x;
+            row.iter_mut()
+                .zip(residual_gradient)
+                .for_each(|(cell, y)| *cell -= term.second_derivative * x * y);
         }
     }
 
-    /// Solves the curvature, with its diagonal raised by the fraction `damping`, against `right`. This is
-    /// Cholesky's method, so it gives nothing unless the matrix is positive definite.
-    pub fn solve(&self, damping: f64, right: &[f64]) -> Option<Vec<f64>> {
+    /// Solves the negative Hessian, with its diagonal raised by the fraction `damping`, against `right`, by
+    /// Cholesky factorisation. Gives `None` unless that matrix is positive definite.
+    fn solve(&self, damping: f64, right: &[f64]) -> Option<Vec<f64>> {
         let mut lower: Vec<Vec<f64>> = Vec::new();
         let mut x: Vec<f64> = Vec::new();
         for (i, given) in self.negative_hessian.iter().enumerate() {
@@ -47,76 +54,89 @@ impl GradientHessian {
         Some(x)
     }
 
-    /// The standard error, at a maximum of a log-likelihood, of a quantity with the gradient `along`.
-    pub fn error(&self, along: &[f64]) -> f64 {
-        self.solve(0.0, along).map_or(f64::INFINITY, |x| dot(&x, along).sqrt())
+    /// The delta method's standard error of a quantity with this gradient, at a maximum of a log-likelihood.
+    /// It is infinite if the observed information is singular.
+    pub fn standard_error(&self, gradient: &[f64]) -> f64 {
+        self.solve(0.0, gradient).map_or(f64::INFINITY, |x| dot(&x, gradient).sqrt())
     }
 }
 
-/// The highest point found, and whether the climb came to rest there.
+/// The best point that a maximisation reached.
+pub(super) struct Maximum {
+    pub parameters: Vec<f64>,
+    pub converged: bool,
+}
+
 pub(super) fn levenberg_marquardt(
-    mut at: Vec<f64>,
+    mut parameters: Vec<f64>,
     objective: impl Fn(&[f64]) -> f64,
-    slope: impl Fn(&[f64]) -> GradientHessian,
-) -> (Vec<f64>, bool) {
-    let (mut here, mut damping) = (objective(&at), 1e-6);
+    derivatives: impl Fn(&[f64]) -> GradientHessian,
+) -> Maximum {
+    let (mut best, mut damping) = (objective(&parameters), 1e-6);
     for _ in 0..MAX_ITERATIONS {
-        let slope = slope(&at);
+        let derivatives = derivatives(&parameters);
         let gain = loop {
             if damping > 1e12 {
-                return (at, here.is_finite());
+                return Maximum { parameters, converged: best.is_finite() };
             }
-            let step = slope.solve(damping, &slope.gradient);
-            let next = step.map(|step| at.iter().zip(step).map(|(x, step)| x + step).collect::<Vec<_>>());
-            match next.map(|next| (objective(&next), next)) {
-                Some((there, next)) if there >= here && there.is_finite() => {
-                    at = next;
-                    break there - std::mem::replace(&mut here, there);
+            let step = derivatives.solve(damping, &derivatives.gradient);
+            let candidate =
+                step.map(|step| Vec::from_iter(parameters.iter().zip(&step).map(|(x, step)| x + step)));
+            match candidate.map(|candidate| (objective(&candidate), candidate)) {
+                Some((value, candidate)) if value >= best && value.is_finite() => {
+                    parameters = candidate;
+                    break value - std::mem::replace(&mut best, value);
                 }
                 _ => damping *= 8.0,
             }
         };
-        if gain <= 1e-13 * here.abs() {
-            return (at, true);
+        if gain <= 1e-13 * best.abs() {
+            return Maximum { parameters, converged: true };
         }
         damping = (damping / 8.0).max(1e-14);
     }
-    (at, false)
+    Maximum { parameters, converged: false }
 }
 
-/// The maximum of a log-likelihood that has no derivatives to hand.
 pub(crate) struct MaximumLikelihood {
-    pub at: Vec<f64>,
-    /// Infinite if the likelihood has no clear peak.
-    pub errors: Vec<f64>,
-    pub objective: f64,
+    pub parameters: Vec<f64>,
+    /// From the observed information, and infinite where that is singular.
+    pub standard_errors: Vec<f64>,
+    pub log_likelihood: f64,
     pub converged: bool,
 }
 
-/// The unknowns should be logarithms, or otherwise of order 1.
-pub(crate) fn maximise_likelihood(start: Vec<f64>, likelihood: impl Fn(&[f64]) -> f64) -> MaximumLikelihood {
+/// Levenberg-Marquardt with derivatives by central differences. The steps are absolute, so each parameter
+/// should be a logarithm, or otherwise of order 1.
+pub(crate) fn maximise_likelihood(
+    start: Vec<f64>,
+    log_likelihood: impl Fn(&[f64]) -> f64,
+) -> MaximumLikelihood {
     const STEP: f64 = 1e-4;
-    let slope = |at: &[f64]| {
-        let moved = |i: usize, j: usize, [by_i, by_j]: [f64; 2]| {
-            let mut at = at.to_vec();
-            at[i] += by_i * STEP;
-            at[j] += by_j * STEP;
-            likelihood(&at)
+    let derivatives = |parameters: &[f64]| {
+        let shifted = |i: usize, j: usize, steps_in_i: f64, steps_in_j: f64| {
+            let mut parameters = parameters.to_vec();
+            parameters[i] += steps_in_i * STEP;
+            parameters[j] += steps_in_j * STEP;
+            log_likelihood(&parameters)
         };
-        let mut slope = GradientHessian::flat(at.len());
-        for i in 0..at.len() {
-            slope.gradient[i] = (moved(i, i, [0.05; 2]) - moved(i, i, [-0.05; 2])) / (0.2 * STEP);
+        let mut derivatives = GradientHessian::zeros(parameters.len());
+        for i in 0..parameters.len() {
+            derivatives.gradient[i] =
+                (shifted(i, i, 0.05, 0.05) - shifted(i, i, -0.05, -0.05)) / (0.2 * STEP);
             for j in 0..=i {
-                let across = moved(i, j, [1.0, -1.0]) + moved(i, j, [-1.0, 1.0]);
-                let cell = (across - moved(i, j, [1.0; 2]) - moved(i, j, [-1.0; 2])) / (4.0 * STEP * STEP);
-                (slope.negative_hessian[i][j], slope.negative_hessian[j][i]) = (cell, cell);
+                let opposite = shifted(i, j, 1.0, -1.0) + shifted(i, j, -1.0, 1.0);
+                let cell =
+                    (opposite - shifted(i, j, 1.0, 1.0) - shifted(i, j, -1.0, -1.0)) / (4.0 * STEP * STEP);
+                derivatives.negative_hessian[i][j] = cell;
+                derivatives.negative_hessian[j][i] = cell;
             }
         }
-        slope
+        derivatives
     };
-    let (at, converged) = levenberg_marquardt(start, &likelihood, slope);
-    let top = slope(&at);
-    let unit = |i: usize| Vec::from_iter((0..at.len()).map(|j| f64::from(u8::from(i == j))));
-    let errors = (0..at.len()).map(|i| top.error(&unit(i))).collect();
-    MaximumLikelihood { errors, objective: likelihood(&at), converged, at }
+    let Maximum { parameters, converged } = levenberg_marquardt(start, &log_likelihood, derivatives);
+    let (information, count) = (derivatives(&parameters), parameters.len());
+    let unit_vector = |i: usize| Vec::from_iter((0..count).map(|j| f64::from(u8::from(i == j))));
+    let standard_errors = (0..count).map(|i| information.standard_error(&unit_vector(i))).collect();
+    MaximumLikelihood { standard_errors, log_likelihood: log_likelihood(&parameters), converged, parameters }
 }

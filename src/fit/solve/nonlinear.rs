@@ -1,101 +1,108 @@
-//! A law that is not linear in its constants, with normal scatter and run-outs.
+//! Nonlinear regression with normal residuals and right censoring, by Levenberg-Marquardt.
 
-use super::marquardt::{GradientHessian, levenberg_marquardt};
-use super::{CensoredSample, FitError, Regression, Regressor, censored_linear_fit};
+use super::marquardt::{GradientHessian, Maximum, levenberg_marquardt};
+use super::residual_distribution::LogLikelihoodTerm;
+use super::{CensoredSample, Coefficient, FitError, Regression, Regressor, censored_linear_fit};
 
-/// A constant of the law. It should be a logarithm, or otherwise of order 1.
+/// A constant of a nonlinear model. The finite-difference step is absolute, so the constant should be a
+/// logarithm, or otherwise of order 1.
 #[derive(Clone, Copy)]
 pub(crate) struct NonlinearParameter {
     pub name: &'static str,
     pub start: f64,
+    /// Its value, if that is given and not fitted.
     pub fixed: Option<f64>,
 }
 
-/// `law` gives the value in a row from all the constants. The errors are those of the law's tangent.
-pub(crate) fn nonlinear_fit(
+/// `model` predicts `y` in a row from all the constants. The standard errors are those of the model linearised
+/// at the maximum.
+pub(crate) fn nonlinear_fit<const N: usize>(
     sample: CensoredSample,
-    unknowns: &[NonlinearParameter],
-    law: impl Fn(&[f64], usize) -> f64,
+    parameters: [NonlinearParameter; N],
+    model: impl Fn([f64; N], usize) -> f64,
 ) -> Result<Regression, FitError> {
     const STEP: f64 = 1e-5;
     let rows = 0..sample.y.len();
-    let free: Vec<_> = (0..unknowns.len()).filter(|&index| unknowns[index].fixed.is_none()).collect();
-    let all = |at: &[f64]| {
-        let mut all: Vec<_> = unknowns.iter().map(|unknown| unknown.fixed.unwrap_or(0.0)).collect();
-        free.iter().zip(at).for_each(|(&index, &value)| all[index] = value);
-        all
+    let free: Vec<_> = (0..N).filter(|&index| parameters[index].fixed.is_none()).collect();
+    let with_fixed = |free_values: &[f64]| {
+        let mut values = parameters.map(|parameter| parameter.fixed.unwrap_or(0.0));
+        free.iter().zip(free_values).for_each(|(&index, &value)| values[index] = value);
+        values
     };
-    let residuals = |all: &[f64]| Vec::from_iter(rows.clone().map(|row| sample.y[row] - law(all, row)));
-    let tangent = |at: &[f64], index: usize| {
+    let residuals = |values| Vec::from_iter(rows.clone().map(|row| sample.y[row] - model(values, row)));
+    let jacobian_column = |free_values: &[f64], index: usize| {
         let [below, above] = [-STEP, STEP].map(|step| {
-            let mut moved = all(at);
-            moved[index] += step;
-            residuals(&moved)
+            let mut values = with_fixed(free_values);
+            values[index] += step;
+            residuals(values)
         });
         Vec::from_iter(below.iter().zip(above).map(|(below, above)| (below - above) / (2.0 * STEP)))
     };
 
-    // A run-out's pull depends on the scatter, so the two are found by turns. In the first it counts as a
-    // failure, since too wide a scatter would pull the curve out to where it cannot come back.
-    let mut at: Vec<_> = free.iter().map(|&index| unknowns[index].start).collect();
-    let (mut scale, mut converged) = (1.0, false);
-    for turn in 0..50 {
-        // Without the constant of the density, so that an exact fit is followed down to rounding.
-        let term = |row: usize, residual: f64| match turn == 0 || sample.failed(row) {
-            true => [-0.5 * (residual / scale) * (residual / scale), -residual / scale, -1.0],
-            false => sample.noise.likelihood(residual / scale, false),
-        };
-        let objective =
-            |at: &[f64]| residuals(&all(at)).into_iter().enumerate().map(|(row, r)| term(row, r)[0]).sum();
-        let slope = |at: &[f64]| {
-            let (mut slope, columns) = (
-                GradientHessian::flat(at.len()),
-                Vec::from_iter(free.iter().map(|&index| tangent(at, index))),
-            );
-            for (row, residual) in residuals(&all(at)).into_iter().enumerate() {
-                slope.add(
-                    &Vec::from_iter(columns.iter().map(|column| -column[row] / scale)),
-                    term(row, residual),
-                );
+    // A run-out's likelihood depends on the scale, so the constants and the scale are estimated alternately. The
+    // first pass counts run-outs as failures, since too large a scale would push the model so far above them
+    // that it could not return.
+    let start = free.iter().map(|&index| parameters[index].start).collect();
+    let (mut maximum, mut scale) = (Maximum { parameters: start, converged: false }, 1.0);
+    for pass in 0..50 {
+        let term = |row: usize, residual: f64| match residual / scale {
+            // The density's constant is left out, so that an exact fit converges down to rounding error.
+            z if pass == 0 || sample.is_failure(row) => {
+                LogLikelihoodTerm { value: -0.5 * z * z, first_derivative: -z, second_derivative: -1.0 }
             }
-            slope
+            z => sample.distribution.log_likelihood(z, false),
         };
-        (at, converged) = levenberg_marquardt(at, objective, slope);
-        if !converged && turn > 0 || rows.clone().all(|row| sample.failed(row)) {
+        let objective = |free_values: &[f64]| {
+            let residuals = residuals(with_fixed(free_values));
+            residuals.into_iter().enumerate().map(|(row, residual)| term(row, residual).value).sum()
+        };
+        let gauss_newton = |free_values: &[f64]| {
+            let mut derivatives = GradientHessian::zeros(free.len());
+            let jacobian = Vec::from_iter(free.iter().map(|&index| jacobian_column(free_values, index)));
+            for (row, residual) in residuals(with_fixed(free_values)).into_iter().enumerate() {
+                let residual_gradient = Vec::from_iter(jacobian.iter().map(|column| -column[row] / scale));
+                derivatives.add(&residual_gradient, term(row, residual));
+            }
+            derivatives
+        };
+        maximum = levenberg_marquardt(maximum.parameters, objective, gauss_newton);
+        if !maximum.converged && pass > 0 || rows.clone().all(|row| sample.is_failure(row)) {
             break;
         }
-        let found = censored_linear_fit(CensoredSample { y: &residuals(&all(&at)), ..sample }, &[])?.scale;
-        if found < 1e-9 || (found / std::mem::replace(&mut scale, found) - 1.0).abs() < 1e-7 {
+        let residuals = residuals(with_fixed(&maximum.parameters));
+        let new_scale = censored_linear_fit(CensoredSample { y: &residuals, ..sample }, &[])?.scale;
+        if new_scale < 1e-9 || (new_scale / std::mem::replace(&mut scale, new_scale) - 1.0).abs() < 1e-7 {
             break;
         }
     }
 
-    let term = |(index, unknown): (usize, &NonlinearParameter)| match unknown.fixed {
-        Some(_) => Regressor { name: unknown.name, column: vec![0.0; rows.len()], fixed: Some(0.0) },
-        None => Regressor::free(unknown.name, tangent(&at, index)),
+    let regressor = |(index, parameter): (usize, &NonlinearParameter)| match parameter.fixed {
+        Some(_) => Regressor { name: parameter.name, column: vec![0.0; rows.len()], fixed: Some(0.0) },
+        None => Regressor::free(parameter.name, jacobian_column(&maximum.parameters, index)),
     };
-    let (values, terms) = (all(&at), Vec::from_iter(unknowns.iter().enumerate().map(term)));
-    let residuals = residuals(&values);
-    let tangent = censored_linear_fit(CensoredSample { y: &residuals, ..sample }, &terms)?;
-    // At a true maximum the tangent fit has nowhere further to go.
-    let further =
-        tangent.values.iter().zip(&tangent.errors).any(|(step, error)| step.abs() > 0.1 * error + 1e-6);
-    if further || !converged {
-        Err(FitError::NotConverged)
-    } else {
-        Ok(Regression { values, residuals, ..tangent })
+    let jacobian = Vec::from_iter(parameters.iter().enumerate().map(regressor));
+    let values = with_fixed(&maximum.parameters);
+    let residuals = residuals(values);
+    let linearised = censored_linear_fit(CensoredSample { y: &residuals, ..sample }, &jacobian)?;
+    // The linearised fit's coefficients are one more Gauss-Newton step, which is negligible at a true maximum.
+    let steps = &linearised.coefficients;
+    if !maximum.converged || steps.iter().any(|step| step.value.abs() > 0.1 * step.standard_error + 1e-6) {
+        return Err(FitError::NotConverged);
     }
+    let coefficients =
+        values.into_iter().zip(steps).map(|(value, step)| Coefficient { value, ..*step }).collect();
+    Ok(Regression { coefficients, residuals, ..linearised })
 }
 
-/// The likeliest of the fits from several starts, or else why the first failed.
-pub(crate) fn best(
+/// Of the fits from several starting points, the one of greatest likelihood; or the first error, if all failed.
+pub(crate) fn most_likely_fit(
     fits: impl IntoIterator<Item = Result<Regression, FitError>>,
 ) -> Result<Regression, FitError> {
-    let better =
-        |so_far: Result<Regression, FitError>, next: Result<Regression, FitError>| match (&so_far, &next) {
-            (Ok(old), Ok(new)) if new.log_likelihood > old.log_likelihood => next,
-            (Err(_), Ok(_)) => next,
-            _ => so_far,
-        };
+    let better = |best: Result<Regression, FitError>, next: Result<Regression, FitError>| match (&best, &next)
+    {
+        (Ok(old), Ok(new)) if new.log_likelihood > old.log_likelihood => next,
+        (Err(_), Ok(_)) => next,
+        _ => best,
+    };
     fits.into_iter().reduce(better).unwrap_or(Err(FitError::NotConverged))
 }

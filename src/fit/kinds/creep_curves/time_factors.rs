@@ -1,138 +1,169 @@
-//! One creep law through many curves, each on its own clock.
+//! One creep law through many curves, with a factor on time for each specimen, by alternating least squares.
 
-use libm::{exp, log};
+use libm::log;
 
-use super::{CreepLaw, NAMES};
+use super::CreepLaw;
+use super::law::{Conditions, CreepConstants, CreepModel, CreepTerm, NAMES};
 use crate::fit::solve::{
-    CensoredSample, FitError, NonlinearParameter, Regression, Regressor, best, censored_linear_fit, each,
-    mean, nonlinear_fit, select_rows,
+    CensoredSample, FitError, NonlinearParameter, Regression, Regressor, censored_linear_fit, map_values,
+    mean, most_likely_fit, nonlinear_fit, select_rows,
 };
 
-/// One specimen.
+/// The creep curve of one specimen.
 pub(super) struct CreepCurve {
-    /// The readings that have both time and strain, in order.
+    /// Its readings whose time and strain are above 0, in order of time.
     pub rows: Vec<usize>,
-    /// ln stress less its mean, and what an energy multiplies.
-    pub at: [f64; 2],
-    /// The logarithm of its factor on time.
-    pub clock: f64,
+    pub conditions: Conditions,
+    pub ln_time_factor: f64,
 }
 
-/// The primary and secondary strains.
-pub(super) fn strains(
+/// The logarithms of the table's columns.
+#[derive(Clone, Copy)]
+pub(super) struct Readings<'d> {
+    pub ln_hours: &'d [f64],
+    pub ln_strain: &'d [f64],
+}
+
+pub(super) struct CurvesFit {
+    /// The regression of ln strain, whose coefficients are in the order of [`CreepConstants::to_array`].
+    pub law: Regression,
+    /// The regression of the ln time factors on an intercept, temperature and stress, in that order. Its
+    /// residuals are the factors that are kept. `None` if there are too few curves.
+    pub time_factors: Option<Regression>,
+}
+
+/// A starting point of the nonlinear fit.
+struct Start {
+    time_exponent: f64,
+    /// The secondary part of the strain, at the centre of the readings.
+    secondary_fraction: f64,
+}
+
+const STARTS: [Start; 3] = [
+    Start { time_exponent: 0.33, secondary_fraction: 0.3 },
+    Start { time_exponent: 0.5, secondary_fraction: 0.05 },
+    Start { time_exponent: 0.2, secondary_fraction: 0.7 },
+];
+
+/// Fits the law with the time factors held, and then each time factor with the law held, until the factors stop
+/// changing. Any trend of the factors with stress or temperature is removed, since it belongs to the law.
+pub(super) fn fit_law_and_time_factors(
     law: CreepLaw,
-    k: &[f64],
-    [stress, arrhenius_term]: [f64; 2],
-    ln_hours: f64,
-) -> [f64; 2] {
-    let primary = || exp(k[0] + k[1] * stress + k[2] * arrhenius_term + k[3] * ln_hours);
-    let secondary = || exp(k[4] + k[5] * stress + k[6] * arrhenius_term + ln_hours);
-    [
-        if law == CreepLaw::Norton { 0.0 } else { primary() },
-        if law == CreepLaw::Primary { 0.0 } else { secondary() },
+    curves: &mut [CreepCurve],
+    readings: Readings,
+    fixed: CreepConstants<Option<f64>>,
+) -> Result<CurvesFit, FitError> {
+    let (curve_of_reading, rows): (Vec<_>, Vec<_>) = curves
+        .iter()
+        .enumerate()
+        .flat_map(|(index, curve)| curve.rows.iter().map(move |&row| (index, row)))
+        .unzip();
+    let (ln_hours, ln_strain) =
+        (select_rows(readings.ln_hours, &rows), select_rows(readings.ln_strain, &rows));
+    let (sample, mean_ln_hours) = (CensoredSample::normal(&ln_strain, None), mean(&ln_hours));
+
+    // A single power of time gives the starting values and the first time factors, since the scatter between
+    // curves can hide their shape from the full law.
+    let conditions = Vec::from_iter(curves.iter().map(|curve| curve.conditions));
+    let mut regressors = trend_regressors(&select_rows(&conditions, &curve_of_reading), fixed);
+    regressors.push(Regressor {
+        name: NAMES.time_exponent,
+        column: map_values(&ln_hours, |ln_hours| ln_hours - mean_ln_hours),
+        fixed: (law == CreepLaw::Norton).then_some(1.0),
+    });
+    let single_power = censored_linear_fit(sample, &regressors)?.coefficient_array().map(|it| it.value);
+    let [intercept, energy, stress_exponent, time_exponent] = single_power;
+    let time_exponent = time_exponent.clamp(0.2, 1.0);
+    let mut ln_factors = vec![0.0; curves.len()];
+    for (reading, &curve) in curve_of_reading.iter().enumerate() {
+        let terms =
+            regressors.iter().zip(single_power).map(|(regressor, value)| regressor.column[reading] * value);
+        ln_factors[curve] +=
+            (ln_strain[reading] - terms.sum::<f64>()) / time_exponent / curves[curve].rows.len() as f64;
+    }
+    let starting_term = |m: f64, fraction: f64| CreepTerm {
+        ln_coefficient: intercept + log(fraction) - m * mean_ln_hours,
+        stress_exponent: m * (stress_exponent / time_exponent),
+        activation_energy: m * (energy / time_exponent),
+    };
+    let starts = STARTS.map(|Start { time_exponent, secondary_fraction }| CreepConstants {
+        primary: starting_term(time_exponent, 1.0 - secondary_fraction),
+        time_exponent,
+        secondary: starting_term(1.0, secondary_fraction),
+    });
+
+    let fit_law = |curves: &[CreepCurve], start: CreepConstants<f64>| {
+        let (names, start, fixed) = (NAMES.to_array(), start.to_array(), fixed.to_array());
+        let parameters =
+            std::array::from_fn(|i| NonlinearParameter { name: names[i], start: start[i], fixed: fixed[i] });
+        nonlinear_fit(sample, parameters, |constants, reading| {
+            let (model, curve) = (
+                CreepModel { law, constants: CreepConstants::from_array(constants) },
+                &curves[curve_of_reading[reading]],
+            );
+            model.ln_strain(curve.conditions, ln_hours[reading] + curve.ln_time_factor)
+        })
+    };
+    let trend = trend_regressors(&conditions, fixed);
+    let (mut law_fit, mut time_factors) = (None, None);
+    for _ in 0..100 {
+        time_factors = censored_linear_fit(CensoredSample::normal(&ln_factors, None), &trend).ok();
+        let mut max_change = 0.0f64;
+        for (curve, &detrended) in curves.iter_mut().zip(time_factors.iter().flat_map(|fit| &fit.residuals)) {
+            max_change =
+                max_change.max((std::mem::replace(&mut curve.ln_time_factor, detrended) - detrended).abs());
+        }
+        let regression = match &law_fit {
+            Some(_) if max_change < 1e-7 => break,
+            Some(previous) => fit_law(curves, fitted_constants(previous))?,
+            None => most_likely_fit(starts.map(|start| fit_law(curves, start)))?,
+        };
+        let model = CreepModel { law, constants: fitted_constants(&regression) };
+        for (curve, ln_factor) in curves.iter().zip(&mut ln_factors) {
+            *ln_factor = fit_ln_time_factor(&model, curve, readings)?;
+        }
+        law_fit = Some(regression);
+    }
+    Ok(CurvesFit { law: law_fit.ok_or(FitError::NotConverged)?, time_factors })
+}
+
+/// The values of the constants in a [`CurvesFit::law`].
+pub(super) fn fitted_constants(regression: &Regression) -> CreepConstants<f64> {
+    CreepConstants::from_array(regression.coefficient_array().map(|coefficient| coefficient.value))
+}
+
+/// An intercept, and linear trends with temperature and with stress. A trend is fitted only if one of the law's two
+/// terms has that constant free.
+fn trend_regressors(conditions: &[Conditions], fixed: CreepConstants<Option<f64>>) -> Vec<Regressor> {
+    let (primary, secondary) = (fixed.primary, fixed.secondary);
+    let names = |fixed_in_secondary: Option<f64>| {
+        if fixed_in_secondary.is_none() { NAMES.secondary } else { NAMES.primary }
+    };
+    vec![
+        Regressor::intercept("a", conditions.len()),
+        Regressor {
+            name: names(secondary.activation_energy).activation_energy,
+            column: conditions.iter().map(|it| it.arrhenius_term).collect(),
+            fixed: primary.activation_energy.and(secondary.activation_energy).map(|_| 0.0),
+        },
+        Regressor {
+            name: names(secondary.stress_exponent).stress_exponent,
+            column: conditions.iter().map(|it| it.centred_ln_stress).collect(),
+            fixed: primary.stress_exponent.and(secondary.stress_exponent).map(|_| 0.0),
+        },
     ]
 }
 
-pub(super) fn ln_strain(law: CreepLaw, k: &[f64], at: [f64; 2], ln_hours: f64) -> f64 {
-    log(strains(law, k, at, ln_hours).iter().sum())
-}
-
-/// The law, and the clocks about it if there are curves enough. The two are found by turns, and the clocks keep
-/// no trend with stress or temperature, which belongs to the law.
-pub(super) fn solve(
-    law: CreepLaw,
-    tests: &mut [CreepCurve],
-    ln_hours: &[f64],
-    y: &[f64],
-    fixed: [Option<f64>; 7],
-) -> Result<(Regression, Option<Regression>), FitError> {
-    let readings: Vec<_> =
-        tests.iter().enumerate().flat_map(|(test, it)| it.rows.iter().map(move |&row| (test, row))).collect();
-    let all_y = Vec::from_iter(readings.iter().map(|reading| y[reading.1]));
-    let sample = CensoredSample::normal(&all_y, None);
-    // A trend is free if either term of the law has it free.
-    let held = |primary: usize, secondary: usize| fixed[primary].and(fixed[secondary]).map(|_| 0.0);
-    let trend = |at: Vec<[f64; 2]>| {
-        let column = |index: usize| at.iter().map(|at| at[index]).collect();
-        vec![
-            Regressor::free("a", vec![1.0; at.len()]),
-            Regressor {
-                name: NAMES[if fixed[6].is_none() { 6 } else { 2 }],
-                column: column(1),
-                fixed: held(2, 6),
-            },
-            Regressor {
-                name: NAMES[if fixed[5].is_none() { 5 } else { 1 }],
-                column: column(0),
-                fixed: held(1, 5),
-            },
-        ]
-    };
-    let mut terms = trend(readings.iter().map(|reading| tests[reading.0].at).collect());
-    let times = Vec::from_iter(readings.iter().map(|reading| ln_hours[reading.1]));
-    let middle = mean(&times);
-    terms.push(Regressor {
-        name: "m",
-        column: each(&times, |t| t - middle),
-        fixed: (law == CreepLaw::Norton).then_some(1.0),
-    });
-    let rough = censored_linear_fit(sample, &terms)?.values;
-
-    let refit = |tests: &[CreepCurve], start: &[f64]| {
-        let unknowns = Vec::from_iter((0..7).map(|index| NonlinearParameter {
-            name: NAMES[index],
-            start: start[index],
-            fixed: fixed[index],
-        }));
-        nonlinear_fit(sample, &unknowns, |k, index| {
-            ln_strain(law, k, tests[readings[index].0].at, times[index] + tests[readings[index].0].clock)
-        })
-    };
-    let start = |(m, secondary): (f64, f64)| {
-        let [q, n] = [rough[1], rough[2]].map(|x| x / rough[3].clamp(0.2, 1.0));
-        [
-            rough[0] + log(1.0 - secondary) - m * middle,
-            m * n,
-            m * q,
-            m,
-            rough[0] + log(secondary) - middle,
-            n,
-            q,
-        ]
-    };
-    // The first clocks come from a single power of time, since scatter left in the curves can hide their shape.
-    let mut shifts = vec![0.0; tests.len()];
-    for (index, &(test, _)) in readings.iter().enumerate() {
-        let miss = all_y[index]
-            - terms.iter().zip(&rough).map(|(term, value)| term.column[index] * value).sum::<f64>();
-        shifts[test] += miss / rough[3].clamp(0.2, 1.0) / tests[test].rows.len() as f64;
-    }
-    let (terms, mut fitted, mut time_factors) =
-        (trend(tests.iter().map(|test| test.at).collect()), None::<Regression>, None);
-    for _ in 0..100 {
-        time_factors = censored_linear_fit(CensoredSample::normal(&shifts, None), &terms).ok();
-        let mut moved = 0.0f64;
-        for (test, &clock) in
-            tests.iter_mut().zip(time_factors.iter().flat_map(|time_factors| &time_factors.residuals))
-        {
-            moved = moved.max((std::mem::replace(&mut test.clock, clock) - clock).abs());
-        }
-        let law_now = match fitted {
-            Some(_) if moved < 1e-7 => break,
-            Some(before) => refit(tests, &before.values)?,
-            None => best([(0.33, 0.3), (0.5, 0.05), (0.2, 0.7)].map(|guess| refit(tests, &start(guess))))?,
-        };
-        for (test, shift) in tests.iter().zip(&mut shifts) {
-            // The reading twice over, so that a curve of one reading still has a clock.
-            let rows = test.rows.repeat(if test.rows.len() == 1 { 2 } else { 1 });
-            let unknown = [NonlinearParameter { name: "factor", start: test.clock, fixed: None }];
-            let own = |clock: &[f64], index: usize| {
-                ln_strain(law, &law_now.values, test.at, ln_hours[rows[index]] + clock[0])
-            };
-            *shift =
-                nonlinear_fit(CensoredSample::normal(&select_rows(y, &rows), None), &unknown, own)?.values[0];
-        }
-        fitted = Some(law_now);
-    }
-    Ok((fitted.ok_or(FitError::NotConverged)?, time_factors))
+/// The factor on time that best fits one curve to `model`.
+fn fit_ln_time_factor(model: &CreepModel, curve: &CreepCurve, readings: Readings) -> Result<f64, FitError> {
+    // A regression needs a degree of freedom for its scatter, so a lone reading is counted twice.
+    let rows = curve.rows.repeat(if curve.rows.len() == 1 { 2 } else { 1 });
+    let ln_strain = select_rows(readings.ln_strain, &rows);
+    let parameter = NonlinearParameter { name: "factor", start: curve.ln_time_factor, fixed: None };
+    let regression =
+        nonlinear_fit(CensoredSample::normal(&ln_strain, None), [parameter], |[ln_factor], index| {
+            model.ln_strain(curve.conditions, readings.ln_hours[rows[index]] + ln_factor)
+        })?;
+    let [ln_factor] = regression.coefficient_array();
+    Ok(ln_factor.value)
 }

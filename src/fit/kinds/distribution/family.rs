@@ -1,4 +1,4 @@
-//! The distributions that can be fitted. Each is a location and a scale, of the value or of its logarithm.
+//! The distributions that can be fitted. Each is a location-scale family, in the value or in its logarithm.
 
 use std::f64::consts::LN_10;
 
@@ -6,7 +6,7 @@ use libm::{exp, log};
 
 use crate::fit::output::format_constant;
 use crate::fit::solve::{
-    CensoredSample, FitError, Regressor, ResidualDistribution, censored_linear_fit, each, min_max,
+    CensoredSample, FitError, Regressor, ResidualDistribution, censored_linear_fit, map_values, min_max,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -18,19 +18,19 @@ pub(crate) enum Family {
     Exponential,
 }
 
-/// A Weibull distribution's constants from `--fix`.
+/// The constants of a Weibull distribution that the user gave.
 #[derive(Clone, Copy, Default)]
 pub(super) struct FixedWeibull {
     pub shape: Option<f64>,
     pub shift: Option<f64>,
 }
 
-pub(super) struct Fitted {
+pub(super) struct FittedDistribution {
     pub family: Family,
-    /// As `[random]` takes them.
+    /// Its constants, under the names that `[random]` gives them.
     pub keys: Vec<(&'static str, f64)>,
     pub log_likelihood: f64,
-    /// Akaike's.
+    /// Akaike's information criterion.
     pub aic: f64,
     pub degrees_of_freedom: usize,
     location: f64,
@@ -38,94 +38,111 @@ pub(super) struct Fitted {
     shift: f64,
 }
 
+/// Why a family cannot be fitted to some values.
+pub(super) struct DistributionError {
+    pub complaint: String,
+    pub help: &'static str,
+}
+
 impl Family {
-    pub(super) const ALL: [Self; 5] =
+    pub const ALL: [Self; 5] =
         [Self::Weibull, Self::Lognormal, Self::Normal, Self::Gumbel, Self::Exponential];
 
-    pub(super) fn name(self) -> &'static str {
-        ["weibull", "lognormal", "normal", "gumbel", "exponential"][self as usize]
-    }
-
-    /// The standard form, and whether it is that of the logarithm.
-    fn form(self) -> (ResidualDistribution, bool) {
+    /// The name that a study gives this family.
+    pub fn name(self) -> &'static str {
         match self {
-            Self::Weibull | Self::Exponential => (ResidualDistribution::SmallestExtremeValue, true),
-            Self::Lognormal => (ResidualDistribution::Normal, true),
-            Self::Normal => (ResidualDistribution::Normal, false),
-            Self::Gumbel => (ResidualDistribution::LargestExtremeValue, false),
+            Self::Weibull => "weibull",
+            Self::Lognormal => "lognormal",
+            Self::Normal => "normal",
+            Self::Gumbel => "gumbel",
+            Self::Exponential => "exponential",
         }
     }
 
-    /// Or else a complaint, and what to do.
+    fn standard_form(self) -> ResidualDistribution {
+        match self {
+            Self::Weibull | Self::Exponential => ResidualDistribution::SmallestExtremeValue,
+            Self::Lognormal | Self::Normal => ResidualDistribution::Normal,
+            Self::Gumbel => ResidualDistribution::LargestExtremeValue,
+        }
+    }
+
+    /// Whether the location and scale are those of the logarithm of the value.
+    fn is_logarithmic(self) -> bool {
+        !matches!(self, Self::Normal | Self::Gumbel)
+    }
+
+    /// Fits the family by maximum likelihood with right censoring.
     pub(super) fn fit(
         self,
         values: &[f64],
         failed: &[bool],
-        given: FixedWeibull,
-    ) -> Result<Fitted, (String, &'static str)> {
-        let ((noise, logarithmic), shift, name) = (self.form(), given.shift.unwrap_or(0.0), self.name());
-        if logarithmic && min_max(values)[0] <= shift {
-            return Err((
-                format!("a {name} distribution takes only values above {}", format_constant(shift)),
-                "use --dist normal or --dist gumbel",
-            ));
+        fixed: FixedWeibull,
+    ) -> Result<FittedDistribution, DistributionError> {
+        let (is_logarithmic, shift, name) = (self.is_logarithmic(), fixed.shift.unwrap_or(0.0), self.name());
+        if is_logarithmic && min_max(values).min <= shift {
+            return Err(DistributionError {
+                complaint: format!(
+                    "a {name} distribution takes only values above {}",
+                    format_constant(shift)
+                ),
+                help: "use --dist normal or --dist gumbel",
+            });
         }
-        let y = each(values, |value| if logarithmic { log(value - shift) } else { value });
-        let scale = given.shape.map(|shape| 1.0 / shape).or((self == Self::Exponential).then_some(1.0));
-        let cannot = |why: &str| {
-            (
-                format!("the data cannot fix a {name} distribution: {why}"),
-                "add tests, or for a weibull give --fix shape=...",
-            )
+        let y = map_values(values, |value| if is_logarithmic { log(value - shift) } else { value });
+        let fixed_scale = fixed.shape.map(|shape| 1.0 / shape).or((self == Self::Exponential).then_some(1.0));
+        let undetermined = |why: &str| DistributionError {
+            complaint: format!("the data cannot fix a {name} distribution: {why}"),
+            help: "add tests, or for a weibull give --fix shape=...",
         };
-        let line = match censored_linear_fit(
-            CensoredSample { y: &y, failed: Some(failed), noise, scale },
-            &[Regressor::free("location", vec![1.0; y.len()])],
-        ) {
-            Ok(line) if line.scale == 0.0 => return Err(cannot("the failures are all alike")),
-            Ok(line) if logarithmic && line.values[0].abs() > 690.0 => {
-                return Err(cannot("its scale is out of all range"));
+        let sample =
+            CensoredSample { y: &y, failed: Some(failed), distribution: self.standard_form(), fixed_scale };
+        let regression = censored_linear_fit(sample, &[Regressor::intercept("location", y.len())]);
+        let regression = regression.map_err(|error| match error {
+            FitError::TooFewFailures { found, needed } => {
+                undetermined(&format!("that takes {needed} failures, and there are {found}"))
             }
-            Ok(line) => line,
-            Err(FitError::TooFewFailures { found, needed }) => {
-                return Err(cannot(&format!("that takes {needed} failures, and there are {found}")));
-            }
-            Err(_) => return Err(cannot("the fit does not settle")),
-        };
-        let (location, spread) = (line.values[0], line.scale);
+            _ => undetermined("the fit does not settle"),
+        })?;
+        let ([location], scale) = (regression.coefficient_array().map(|it| it.value), regression.scale);
+        if scale == 0.0 {
+            return Err(undetermined("the failures are all alike"));
+        } else if is_logarithmic && location.abs() > 690.0 {
+            return Err(undetermined("its scale is out of all range"));
+        }
         let mut keys = match self {
-            Self::Weibull => vec![("shape", given.shape.unwrap_or(1.0 / spread)), ("scale", exp(location))],
-            Self::Lognormal => vec![("median", exp(location)), ("log10_sd", spread / LN_10)],
-            Self::Normal => vec![("mean", location), ("sd", spread)],
-            Self::Gumbel => vec![("location", location), ("scale", spread)],
+            Self::Weibull => vec![("shape", fixed.shape.unwrap_or(1.0 / scale)), ("scale", exp(location))],
+            Self::Lognormal => vec![("median", exp(location)), ("log10_sd", scale / LN_10)],
+            Self::Normal => vec![("mean", location), ("sd", scale)],
+            Self::Gumbel => vec![("location", location), ("scale", scale)],
             Self::Exponential => vec![("mean", exp(location))],
         };
-        keys.extend(given.shift.map(|shift| ("shift", shift)));
-        // The density is per unit of the value itself, so that the families can be compared.
-        let stretch: f64 =
-            y.iter().zip(failed).filter(|(_, failed)| **failed && logarithmic).map(|(y, _)| y).sum();
-        let log_likelihood = line.log_likelihood - stretch;
-        let aic = if scale.is_some() { 2.0 } else { 4.0 } - 2.0 * log_likelihood;
-        Ok(Fitted {
+        keys.extend(fixed.shift.map(|shift| ("shift", shift)));
+        // The Jacobian makes the density one per unit of the value itself, so that families can be compared.
+        let ln_jacobian: f64 =
+            y.iter().zip(failed).filter(|(_, failed)| **failed && is_logarithmic).map(|(y, _)| y).sum();
+        let log_likelihood = regression.log_likelihood - ln_jacobian;
+        let fitted_constants = if fixed_scale.is_some() { 1.0 } else { 2.0 };
+        Ok(FittedDistribution {
             family: self,
             keys,
             log_likelihood,
-            aic,
-            degrees_of_freedom: line.degrees_of_freedom,
+            aic: 2.0 * fitted_constants - 2.0 * log_likelihood,
+            degrees_of_freedom: regression.scatter.degrees_of_freedom,
             location,
-            scale: spread,
+            scale,
             shift,
         })
     }
 }
 
-impl Fitted {
+impl FittedDistribution {
     pub fn quantile(&self, probability: f64) -> f64 {
-        let (noise, logarithmic) = self.family.form();
-        let y = self.location + self.scale * noise.quantile(probability);
-        if logarithmic { self.shift + exp(y) } else { y }
+        let y = self.location + self.scale * self.family.standard_form().quantile(probability);
+        if self.family.is_logarithmic() { self.shift + exp(y) } else { y }
     }
 
+    /// The keys of its entry in `[random]`.
     pub fn toml(&self) -> String {
         let keys = self.keys.iter().map(|(key, value)| format!(", {key} = {}", format_constant(*value)));
         format!("dist = \"{}\"{}", self.family.name(), String::from_iter(keys))

@@ -1,0 +1,141 @@
+//! Which column of the table is the random variable, and which groups of its values are also fitted separately.
+
+use dwell_kernel::error::Problem;
+use dwell_kernel::table::Column;
+
+use crate::fit::data::{Group, TEMPERATURE_TOLERANCE, TestData, group_by_level};
+use crate::fit::kinds::all_rows;
+use crate::fit::output::format_constant;
+use crate::fit::quantity::{CYCLES, HEAT, HOURS, LENGTH, Quantity, SPECIMEN, STRESS, TEMPERATURE, VALUE};
+use crate::fit::solve::{min_max, select_rows};
+
+const MAX_GROUPS: usize = 100;
+
+/// The observations of the variable.
+pub(super) struct Sample {
+    pub column: Column,
+    /// The row of the table that gave each value.
+    rows: Vec<usize>,
+    pub values: Vec<f64>,
+    pub failed: Vec<bool>,
+}
+
+/// A sample divided by the values in another column.
+pub(super) struct Strata {
+    pub column: Column,
+    /// Each group's indices into the sample.
+    pub groups: Vec<Group<String>>,
+}
+
+impl Sample {
+    pub fn read(data: &TestData) -> Result<Self, Problem> {
+        let failed = data.failed()?.unwrap_or_else(|| vec![true; data.len()]);
+        let (column, quantity) = variable_column(data)?;
+        let is_crack_growth = data.has(&LENGTH) && data.has(&SPECIMEN) && quantity.name() != VALUE.name();
+        let values =
+            data.numbers_in(column, &if is_crack_growth { quantity.allowing_zero() } else { quantity })?;
+        let mut sample = Self { column, rows: all_rows(data.len()), values, failed };
+        let specimens_with_several_rows = data.groups(&SPECIMEN)?.filter(|all| all.len() < data.len());
+        if let Some(specimens) = specimens_with_several_rows.filter(|_| is_crack_growth) {
+            sample.keep_last_readings(data, &specimens)?;
+        }
+        Ok(sample)
+    }
+
+    /// Readings of growing cracks give each specimen's life to the greatest length, or a run-out short of it.
+    fn keep_last_readings(&mut self, data: &TestData, specimens: &[Group<String>]) -> Result<(), Problem> {
+        let lengths = data.required_numbers(&LENGTH)?;
+        let longest = min_max(&lengths).max;
+        let last =
+            |rows: &[usize]| rows.iter().copied().max_by(|&a, &b| self.values[a].total_cmp(&self.values[b]));
+        self.rows = specimens.iter().filter_map(|specimen| last(&specimen.rows)).collect();
+        self.values = select_rows(&self.values, &self.rows);
+        self.failed = self.rows.iter().map(|&row| lengths[row] == longest).collect();
+        data.warn(format!(
+            "the rows are readings of growing cracks, so each specimen gives its life to {} mm; --where \
+             chooses another length",
+            format_constant(longest)
+        ));
+        Ok(())
+    }
+
+    /// Divides the sample by the names in the column with this header.
+    pub fn strata_by_column(&self, data: &TestData, header: &str) -> Result<Strata, Problem> {
+        let column = data.column_named(header)?;
+        let groups = data.groups_in(column)?;
+        if groups.len() > MAX_GROUPS {
+            return Err(data.problem(
+                format!("`{header}` has more than {MAX_GROUPS} values"),
+                "--by takes a column that names a few groups",
+            ));
+        }
+        let in_sample = |Group { key, rows }: Group<String>| Group {
+            key,
+            rows: (0..self.rows.len())
+                .filter(|&index| rows.binary_search(&self.rows[index]).is_ok())
+                .collect(),
+        };
+        Ok(Strata { column, groups: groups.into_iter().map(in_sample).collect() })
+    }
+
+    /// Warns if the tests differ in stress or in temperature. Divides the sample by that condition, if only one
+    /// varies and each of its levels has three tests or more.
+    pub fn strata_by_condition(&self, data: &TestData) -> Result<Option<Strata>, Problem> {
+        let mut varying = Vec::new();
+        for (condition, tolerance) in [(STRESS, 0.0), (TEMPERATURE, TEMPERATURE_TOLERANCE)] {
+            if let Some(column) = data.column(&condition)?.filter(|&column| column != self.column) {
+                let levels = group_by_level(
+                    &select_rows(&data.numbers_in(column, &condition)?, &self.rows),
+                    tolerance,
+                );
+                let named =
+                    levels.into_iter().map(|Group { key, rows }| Group { key: format_constant(key), rows });
+                varying.extend(
+                    Some(Strata { column, groups: named.collect() }).filter(|it| it.groups.len() > 1),
+                );
+            }
+        }
+        let names =
+            Vec::from_iter(varying.iter().map(|it| format!("`{}`", data.header(it.column)))).join(" and ");
+        let mixed =
+            format!("the tests differ in {names}, so the distribution of them all mixes unlike tests");
+        let can_be_fitted = |Strata { groups, .. }: &Strata| {
+            groups.len() <= MAX_GROUPS && groups.iter().all(|level| level.rows.len() > 2)
+        };
+        match &varying[..] {
+            [] => Ok(None),
+            [only] if can_be_fitted(only) => {
+                data.warn(format!("{mixed}; each level is also fitted apart"));
+                Ok(varying.pop())
+            }
+            _ => {
+                data.warn(format!(
+                    "{mixed}: choose some with --where, or fit a law such as `rupture` or `kinetic`"
+                ));
+                Ok(None)
+            }
+        }
+    }
+}
+
+/// The column `value`, or else a life in hours or cycles, or else the only column of numbers.
+fn variable_column(data: &TestData) -> Result<(Column, Quantity), Problem> {
+    if let Some(column) = data.column(&VALUE)? {
+        return Ok((column, VALUE));
+    }
+    let lives = [(data.column(&HOURS)?, HOURS), (data.column(&CYCLES)?, CYCLES)];
+    let mut candidates: Vec<_> =
+        lives.into_iter().filter_map(|(column, quantity)| Some((column?, quantity))).collect();
+    if candidates.iter().any(|(_, quantity)| data.is_assigned(quantity)) {
+        candidates.retain(|(_, quantity)| data.is_assigned(quantity));
+    }
+    if candidates.is_empty() {
+        let labels = [data.column(&SPECIMEN)?, data.column(&HEAT)?, data.column(&TEMPERATURE)?];
+        let numeric = data.unused_columns().into_iter().filter(|&column| data.is_numeric(column));
+        candidates.extend(numeric.map(|column| (column, VALUE)));
+        if candidates.len() > 1 {
+            candidates.retain(|&(column, _)| !labels.contains(&Some(column)));
+        }
+    }
+    if let [only] = candidates[..] { Ok(only) } else { Err(data.missing_column(&VALUE, "")) }
+}
