@@ -1,11 +1,11 @@
 //! Linear regression by maximum likelihood with right censoring. With normal residuals and no run-outs, that is
 //! ordinary least squares.
 
-use dwell_kernel::numeric::dot;
 use libm::log;
+use nalgebra::{DMatrix, DVector, DVectorView};
 
 use super::marquardt::{GradientHessian, Maximum, levenberg_marquardt};
-use super::{ResidualDistribution, Scatter, map_values, min_max, select_rows};
+use super::{ResidualDistribution, Scatter, map_values, min_max};
 
 /// The dependent variable of a regression. The `y` of a run-out is a lower bound.
 #[derive(Clone, Copy)]
@@ -84,38 +84,32 @@ impl Regression {
     }
 }
 
-/// The free regressors made orthonormal over the failures, by Gram-Schmidt with reorthogonalisation.
+/// The free regressors made orthonormal over the failures, by Householder QR factorisation.
 struct OrthonormalBasis {
-    columns: Vec<Vec<f64>>,
-    /// For each of `columns`, its weights on the regressors.
-    weights: Vec<Vec<f64>>,
+    /// X R⁻¹, where X is the design matrix with the rows of run-outs too.
+    columns: DMatrix<f64>,
+    /// R⁻¹, which turns coefficients of `columns` into coefficients of the regressors.
+    to_regressors: DMatrix<f64>,
 }
 
 impl OrthonormalBasis {
-    fn new(regressors: &[Regressor], failures: &[usize]) -> Result<Self, FitError> {
-        let inner = |x: &[f64], y: &[f64]| failures.iter().map(|&row| x[row] * y[row]).sum::<f64>();
-        let mut basis = Self { columns: Vec::new(), weights: Vec::new() };
-        for (index, regressor) in regressors.iter().enumerate().filter(|(_, it)| it.fixed.is_none()) {
-            let (mut column, mut weights) = (regressor.column.clone(), vec![0.0; regressors.len()]);
-            weights[index] = 1.0;
-            for (earlier, its_weights) in (0..2).flat_map(|_| basis.columns.iter().zip(&basis.weights)) {
-                let projection = inner(&column, earlier);
-                subtract_multiple(&mut column, projection, earlier);
-                subtract_multiple(&mut weights, projection, its_weights);
-            }
-            let norm = inner(&column, &column).sqrt();
-            if !(norm.is_finite() && norm > 1e-8 * inner(&regressor.column, &regressor.column).sqrt()) {
+    /// Refuses the first regressor that is collinear with those before it, to eight figures.
+    fn new(regressors: &[&Regressor], rows: usize, failures: &[usize]) -> Result<Self, FitError> {
+        let count = regressors.len();
+        let design = DMatrix::from_fn(rows, count, |row, index| regressors[index].column[row]);
+        let of_failures = design.select_rows(failures);
+        let r = of_failures.clone().qr().unpack_r();
+        for (index, regressor) in regressors.iter().enumerate() {
+            let independent_part = r[(index, index)];
+            if !(independent_part.is_finite() && independent_part > 1e-8 * of_failures.column(index).norm()) {
                 return Err(FitError::NotIdentifiable(regressor.name));
             }
-            basis.columns.push(map_values(&column, |x| x / norm));
-            basis.weights.push(map_values(&weights, |x| x / norm));
         }
-        Ok(basis)
+        Ok(Self {
+            columns: r.tr_solve_upper_triangular_unchecked(&design.transpose()).transpose(),
+            to_regressors: r.solve_upper_triangular_unchecked(&DMatrix::identity(count, count)),
+        })
     }
-}
-
-fn subtract_multiple(from: &mut [f64], factor: f64, vector: &[f64]) {
-    from.iter_mut().zip(vector).for_each(|(x, y)| *x -= factor * y);
 }
 
 /// Least squares on the failures gives the start for censored maximum likelihood. The failures alone must
@@ -124,65 +118,72 @@ pub(crate) fn censored_linear_fit(
     sample: CensoredSample,
     regressors: &[Regressor],
 ) -> Result<Regression, FitError> {
-    let rows = 0..sample.y.len();
-    let failures: Vec<_> = rows.clone().filter(|&row| sample.is_failure(row)).collect();
-    let free = regressors.iter().filter(|regressor| regressor.fixed.is_none()).count();
+    let rows = sample.y.len();
+    let failures: Vec<_> = (0..rows).filter(|&row| sample.is_failure(row)).collect();
+    let free: Vec<_> = regressors.iter().filter(|regressor| regressor.fixed.is_none()).collect();
     let fits_scale = sample.fixed_scale.is_none();
-    let needed = free + usize::from(fits_scale);
+    let needed = free.len() + usize::from(fits_scale);
     if failures.len() < needed {
         return Err(FitError::TooFewFailures { found: failures.len(), needed });
     }
-    let basis = OrthonormalBasis::new(regressors, &failures)?;
-    let mut values: Vec<_> = regressors.iter().map(|regressor| regressor.fixed.unwrap_or(0.0)).collect();
-    let mut residuals = sample.y.to_vec();
-    regressors
-        .iter()
-        .zip(&values)
-        .for_each(|(it, &value)| subtract_multiple(&mut residuals, value, &it.column));
-    let mut step_along = |residuals: &mut [f64], index: usize, step: f64| {
-        subtract_multiple(residuals, step, &basis.columns[index]);
-        subtract_multiple(&mut values, -step, &basis.weights[index]);
-    };
-    for (index, column) in basis.columns.iter().enumerate() {
-        let projection = dot(&select_rows(column, &failures), &select_rows(&residuals, &failures));
-        step_along(&mut residuals, index, projection);
+    let basis = OrthonormalBasis::new(&free, rows, &failures)?;
+    let mut residuals = DVector::from_column_slice(sample.y);
+    for (value, column) in regressors.iter().filter_map(|it| Some((it.fixed?, &it.column))) {
+        residuals -= DVector::from_column_slice(column) * value;
     }
+    // The second pass is iterative refinement, which removes the rounding error of an ill-conditioned design.
+    let (mut in_basis, basis_of_failures) =
+        (DVector::zeros(free.len()), basis.columns.select_rows(&failures));
+    for _ in 0..2 {
+        let step = basis_of_failures.tr_mul(&residuals.select_rows(&failures));
+        residuals -= &basis.columns * &step;
+        in_basis += step;
+    }
+    let coefficients = |in_basis: DVector<f64>, standard_error: &dyn Fn(usize) -> f64| {
+        let values = &basis.to_regressors * in_basis;
+        let mut fitted = (0..free.len())
+            .map(|index| Coefficient { value: values[index], standard_error: standard_error(index) });
+        let given =
+            |regressor: &Regressor| regressor.fixed.map(|value| Coefficient { value, standard_error: 0.0 });
+        regressors.iter().filter_map(|regressor| given(regressor).or_else(|| fitted.next())).collect()
+    };
 
-    let degrees_of_freedom = failures.len() - free;
+    let degrees_of_freedom = failures.len() - free.len();
     // A run-out below the line is consistent with it.
-    let misfit = |row| if sample.is_failure(row) { residuals[row].abs() } else { residuals[row].max(0.0) };
-    let misfits: Vec<_> = rows.map(misfit).collect();
-    let max_misfit = min_max(&misfits).max;
+    let misfits =
+        residuals.map_with_location(|row, _, x| if sample.is_failure(row) { x.abs() } else { x.max(0.0) });
+    let max_misfit = min_max(misfits.as_slice()).max;
     let is_exact = max_misfit <= 1e-12 * min_max(&map_values(sample.y, f64::abs)).max;
     if is_exact && fits_scale {
         return Ok(Regression {
-            coefficients: values.iter().map(|&value| Coefficient { value, standard_error: 0.0 }).collect(),
+            coefficients: coefficients(in_basis, &|_| 0.0),
             scale: 0.0,
             scatter: Scatter { sd: 0.0, degrees_of_freedom },
-            residuals,
+            residuals: residuals.as_slice().to_vec(),
             log_likelihood: f64::INFINITY,
         });
     }
 
-    let rms_misfit = (dot(&misfits, &misfits) / failures.len() as f64).sqrt();
+    let rms_misfit = (misfits.norm_squared() / failures.len() as f64).sqrt();
     let initial_scale = sample.fixed_scale.unwrap_or(rms_misfit.max(max_misfit / 8.0));
-    let standardised = map_values(&residuals, |x| x / initial_scale);
-    let olsen = OlsenFit::new(CensoredSample { y: &standardised, ..sample }, &basis)?;
+    let standardised = &residuals / initial_scale;
+    let olsen = OlsenFit::new(CensoredSample { y: standardised.as_slice(), ..sample }, &basis.columns)?;
     let scale = initial_scale / olsen.inverse_scale;
-    (0..free).for_each(|index| step_along(&mut residuals, index, olsen.scaled_coefficients[index] * scale));
+    let step = &olsen.scaled_coefficients * scale;
+    residuals -= &basis.columns * &step;
     let bias_correction =
         if fits_scale { (failures.len() as f64 / degrees_of_freedom as f64).sqrt() } else { 1.0 };
-    let coefficient = |(index, &value): (usize, &f64)| {
-        let mut gradient: Vec<_> = basis.weights.iter().map(|weights| weights[index] * scale).collect();
-        let by_inverse_scale = -dot(&gradient, &olsen.scaled_coefficients) / olsen.inverse_scale;
-        gradient.extend(fits_scale.then_some(by_inverse_scale));
-        Coefficient { value, standard_error: olsen.information.standard_error(&gradient) * bias_correction }
+    let standard_error = |index: usize| {
+        let by_coefficients = basis.to_regressors.row(index).transpose() * scale;
+        let by_inverse_scale = -by_coefficients.dot(&olsen.scaled_coefficients) / olsen.inverse_scale;
+        let gradient = if fits_scale { by_coefficients.push(by_inverse_scale) } else { by_coefficients };
+        olsen.information.standard_error(&gradient) * bias_correction
     };
     Ok(Regression {
-        coefficients: values.iter().enumerate().map(coefficient).collect(),
+        coefficients: coefficients(in_basis + step, &standard_error),
         scale,
         scatter: Scatter { sd: scale * bias_correction, degrees_of_freedom },
-        residuals,
+        residuals: residuals.as_slice().to_vec(),
         log_likelihood: olsen.log_likelihood - failures.len() as f64 * log(initial_scale),
     })
 }
@@ -190,8 +191,8 @@ pub(crate) fn censored_linear_fit(
 /// The maximum likelihood in Olsen's parameters (Econometrica 46, 1978), in which the censored log-likelihood is
 /// concave and so has a single maximum.
 struct OlsenFit {
-    /// The coefficients of the basis, divided by the scale.
-    scaled_coefficients: Vec<f64>,
+    /// The coefficients of the design matrix, divided by the scale.
+    scaled_coefficients: DVector<f64>,
     inverse_scale: f64,
     /// In the scaled coefficients, followed by the inverse scale if that is fitted.
     information: GradientHessian,
@@ -200,36 +201,39 @@ struct OlsenFit {
 
 impl OlsenFit {
     /// `sample` is standardised, so that a fixed scale is 1.
-    fn new(sample: CensoredSample, basis: &OrthonormalBasis) -> Result<Self, FitError> {
-        let (y, free) = (sample.y, basis.columns.len());
-        let gradient_of =
-            |row: usize| basis.columns.iter().map(|column| -column[row]).chain([y[row]]).collect();
-        let residual_gradients: Vec<Vec<f64>> = (0..y.len()).map(gradient_of).collect();
-        let failures = (0..y.len()).filter(|&row| sample.is_failure(row)).count() as f64;
+    fn new(sample: CensoredSample, design: &DMatrix<f64>) -> Result<Self, FitError> {
+        let ((rows, free), y) = (design.shape(), DVector::from_column_slice(sample.y));
+        let count = free + usize::from(sample.fixed_scale.is_none());
+        let jacobian =
+            DMatrix::from_fn(
+                rows,
+                count,
+                |row, index| if index < free { -design[(row, index)] } else { y[row] },
+            );
+        let failures = (0..rows).filter(|&row| sample.is_failure(row)).count() as f64;
         let inverse_scale = |parameters: &[f64]| parameters.get(free).copied().unwrap_or(1.0);
-        let term = |parameters: &[f64], row: usize| {
-            let z = dot(&residual_gradients[row][..free], parameters) + inverse_scale(parameters) * y[row];
-            sample.distribution.log_likelihood(z, sample.is_failure(row))
+        let terms = |parameters: &[f64]| {
+            let z = &y * inverse_scale(parameters) - design * DVectorView::from_slice(parameters, free);
+            Vec::from_iter(
+                (0..rows).map(|row| sample.distribution.log_likelihood(z[row], sample.is_failure(row))),
+            )
         };
         let log_likelihood = |parameters: &[f64]| {
-            (0..y.len()).map(|row| term(parameters, row).value).sum::<f64>()
+            terms(parameters).iter().map(|term| term.value).sum::<f64>()
                 + failures * log(inverse_scale(parameters))
         };
         let derivatives = |parameters: &[f64]| {
-            let mut derivatives = GradientHessian::zeros(parameters.len());
-            for (row, residual_gradient) in residual_gradients.iter().enumerate() {
-                derivatives.add(residual_gradient, term(parameters, row));
-            }
+            let mut derivatives = GradientHessian::of_sum(&jacobian, &terms(parameters));
             if let Some(inverse_scale) = parameters.get(free) {
                 derivatives.gradient[free] += failures / inverse_scale;
-                derivatives.negative_hessian[free][free] += failures / (inverse_scale * inverse_scale);
+                derivatives.negative_hessian[(free, free)] += failures / (inverse_scale * inverse_scale);
             }
             derivatives
         };
-        let start = (0..free).map(|_| 0.0).chain(sample.fixed_scale.is_none().then_some(1.0)).collect();
+        let start = (0..count).map(|index| if index < free { 0.0 } else { 1.0 }).collect();
         match levenberg_marquardt(start, log_likelihood, derivatives) {
             Maximum { parameters, converged: true } => Ok(Self {
-                scaled_coefficients: parameters[..free].to_vec(),
+                scaled_coefficients: DVector::from_column_slice(&parameters[..free]),
                 inverse_scale: inverse_scale(&parameters),
                 information: derivatives(&parameters),
                 log_likelihood: log_likelihood(&parameters),

@@ -1,6 +1,6 @@
 //! Maximisation by the Levenberg-Marquardt method: Newton steps, with a damped Hessian.
 
-use dwell_kernel::numeric::dot;
+use nalgebra::{DMatrix, DVector};
 
 use super::residual_distribution::LogLikelihoodTerm;
 
@@ -8,56 +8,32 @@ const MAX_ITERATIONS: usize = 400;
 
 /// The derivatives of an objective at one point.
 pub(super) struct GradientHessian {
-    pub gradient: Vec<f64>,
+    pub gradient: DVector<f64>,
     /// Exact, or the Gauss-Newton approximation. For a log-likelihood it is the observed information.
-    pub negative_hessian: Vec<Vec<f64>>,
+    pub negative_hessian: DMatrix<f64>,
 }
 
 impl GradientHessian {
-    pub fn zeros(size: usize) -> Self {
-        Self { gradient: vec![0.0; size], negative_hessian: vec![vec![0.0; size]; size] }
-    }
-
-    /// Adds one observation by the chain rule. `residual_gradient` is that of its standardised residual.
-    pub fn add(&mut self, residual_gradient: &[f64], term: LogLikelihoodTerm) {
-        for ((gradient, row), x) in
-            self.gradient.iter_mut().zip(&mut self.negative_hessian).zip(residual_gradient)
-        {
-            *gradient += term.first_derivative * x;
-            row.iter_mut()
-                .zip(residual_gradient)
-                .for_each(|(cell, y)| *cell -= term.second_derivative * x * y);
-        }
+    /// The derivatives of a sum of `terms`, by the chain rule. Each row of `jacobian` is the gradient of one term's
+    /// standardised residual.
+    pub fn of_sum(jacobian: &DMatrix<f64>, terms: &[LogLikelihoodTerm]) -> Self {
+        let first_derivatives = DVector::from_fn(terms.len(), |row, _| terms[row].first_derivative);
+        let weighted = jacobian.map_with_location(|row, _, x| -terms[row].second_derivative * x);
+        Self { gradient: jacobian.tr_mul(&first_derivatives), negative_hessian: jacobian.tr_mul(&weighted) }
     }
 
     /// Solves the negative Hessian, with its diagonal raised by the fraction `damping`, against `right`, by
     /// Cholesky factorisation. Gives `None` unless that matrix is positive definite.
-    fn solve(&self, damping: f64, right: &[f64]) -> Option<Vec<f64>> {
-        let mut lower: Vec<Vec<f64>> = Vec::new();
-        let mut x: Vec<f64> = Vec::new();
-        for (i, given) in self.negative_hessian.iter().enumerate() {
-            let mut row = Vec::new();
-            for (j, above) in lower.iter().enumerate() {
-                row.push((given[j] - dot(&row, above)) / above[j]);
-            }
-            let pivot = given[i] + damping * (given[i].abs() + 1e-12) - dot(&row, &row);
-            let pivot = Some(pivot.sqrt()).filter(|pivot| *pivot > 0.0)?;
-            x.push((right[i] - dot(&row, &x)) / pivot);
-            row.push(pivot);
-            lower.push(row);
-        }
-        for (i, row) in lower.iter().enumerate().rev() {
-            x[i] /= row[i];
-            let found = x[i];
-            x[..i].iter_mut().zip(row).for_each(|(x, cell)| *x -= cell * found);
-        }
-        Some(x)
+    fn solve(&self, damping: f64, right: &DVector<f64>) -> Option<DVector<f64>> {
+        let mut damped = self.negative_hessian.clone();
+        damped.set_diagonal(&self.negative_hessian.map_diagonal(|x| x + damping * (x.abs() + 1e-12)));
+        Some(damped.cholesky()?.solve(right))
     }
 
     /// The delta method's standard error of a quantity with this gradient, at a maximum of a log-likelihood.
     /// It is infinite if the observed information is singular.
-    pub fn standard_error(&self, gradient: &[f64]) -> f64 {
-        self.solve(0.0, gradient).map_or(f64::INFINITY, |x| dot(&x, gradient).sqrt())
+    pub fn standard_error(&self, gradient: &DVector<f64>) -> f64 {
+        self.solve(0.0, gradient).map_or(f64::INFINITY, |x| x.dot(gradient).sqrt())
     }
 }
 
@@ -113,6 +89,7 @@ pub(crate) fn maximise_likelihood(
     log_likelihood: impl Fn(&[f64]) -> f64,
 ) -> MaximumLikelihood {
     const STEP: f64 = 1e-4;
+    let count = start.len();
     let derivatives = |parameters: &[f64]| {
         let shifted = |i: usize, j: usize, steps_in_i: f64, steps_in_j: f64| {
             let mut parameters = parameters.to_vec();
@@ -120,23 +97,20 @@ pub(crate) fn maximise_likelihood(
             parameters[j] += steps_in_j * STEP;
             log_likelihood(&parameters)
         };
-        let mut derivatives = GradientHessian::zeros(parameters.len());
-        for i in 0..parameters.len() {
-            derivatives.gradient[i] =
-                (shifted(i, i, 0.05, 0.05) - shifted(i, i, -0.05, -0.05)) / (0.2 * STEP);
-            for j in 0..=i {
-                let opposite = shifted(i, j, 1.0, -1.0) + shifted(i, j, -1.0, 1.0);
-                let cell =
-                    (opposite - shifted(i, j, 1.0, 1.0) - shifted(i, j, -1.0, -1.0)) / (4.0 * STEP * STEP);
-                derivatives.negative_hessian[i][j] = cell;
-                derivatives.negative_hessian[j][i] = cell;
-            }
-        }
-        derivatives
+        let first_difference =
+            |i: usize, _| (shifted(i, i, 0.05, 0.05) - shifted(i, i, -0.05, -0.05)) / (0.2 * STEP);
+        let negative_second_difference = |i: usize, j: usize| {
+            let opposite = shifted(i, j, 1.0, -1.0) + shifted(i, j, -1.0, 1.0);
+            (opposite - shifted(i, j, 1.0, 1.0) - shifted(i, j, -1.0, -1.0)) / (4.0 * STEP * STEP)
+        };
+        let lower_triangle = |i, j| if j <= i { negative_second_difference(i, j) } else { 0.0 };
+        let mut negative_hessian = DMatrix::from_fn(count, count, lower_triangle);
+        negative_hessian.fill_upper_triangle_with_lower_triangle();
+        GradientHessian { gradient: DVector::from_fn(count, first_difference), negative_hessian }
     };
     let Maximum { parameters, converged } = levenberg_marquardt(start, &log_likelihood, derivatives);
-    let (information, count) = (derivatives(&parameters), parameters.len());
-    let unit_vector = |i: usize| Vec::from_iter((0..count).map(|j| f64::from(u8::from(i == j))));
+    let information = derivatives(&parameters);
+    let unit_vector = |i: usize| DVector::from_fn(count, |j, _| f64::from(u8::from(i == j)));
     let standard_errors = (0..count).map(|i| information.standard_error(&unit_vector(i))).collect();
     MaximumLikelihood { standard_errors, log_likelihood: log_likelihood(&parameters), converged, parameters }
 }

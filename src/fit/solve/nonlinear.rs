@@ -1,5 +1,7 @@
 //! Nonlinear regression with normal residuals and right censoring, by Levenberg-Marquardt.
 
+use nalgebra::DMatrix;
+
 use super::marquardt::{GradientHessian, Maximum, levenberg_marquardt};
 use super::residual_distribution::LogLikelihoodTerm;
 use super::{CensoredSample, Coefficient, FitError, Regression, Regressor, censored_linear_fit};
@@ -52,18 +54,15 @@ pub(crate) fn nonlinear_fit<const N: usize>(
             }
             z => sample.distribution.log_likelihood(z, false),
         };
-        let objective = |free_values: &[f64]| {
+        let terms = |free_values: &[f64]| {
             let residuals = residuals(with_fixed(free_values));
-            residuals.into_iter().enumerate().map(|(row, residual)| term(row, residual).value).sum()
+            Vec::from_iter(residuals.into_iter().enumerate().map(|(row, residual)| term(row, residual)))
         };
+        let objective = |free_values: &[f64]| terms(free_values).iter().map(|term| term.value).sum();
         let gauss_newton = |free_values: &[f64]| {
-            let mut derivatives = GradientHessian::zeros(free.len());
-            let jacobian = Vec::from_iter(free.iter().map(|&index| jacobian_column(free_values, index)));
-            for (row, residual) in residuals(with_fixed(free_values)).into_iter().enumerate() {
-                let residual_gradient = Vec::from_iter(jacobian.iter().map(|column| -column[row] / scale));
-                derivatives.add(&residual_gradient, term(row, residual));
-            }
-            derivatives
+            let columns = free.iter().flat_map(|&index| jacobian_column(free_values, index));
+            let jacobian = DMatrix::from_iterator(rows.len(), free.len(), columns) / -scale;
+            GradientHessian::of_sum(&jacobian, &terms(free_values))
         };
         maximum = levenberg_marquardt(maximum.parameters, objective, gauss_newton);
         if !maximum.converged && pass > 0 || rows.clone().all(|row| sample.is_failure(row)) {
