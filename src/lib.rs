@@ -28,6 +28,7 @@ mod sampling;
 mod stats;
 mod store;
 mod study;
+mod table_source;
 #[cfg(test)]
 mod testing;
 
@@ -39,11 +40,14 @@ pub use dwell_kernel::crack::Reserves;
 pub use dwell_kernel::error::{Error, Problem};
 pub use dwell_kernel::life::Mode;
 pub use dwell_kernel::numeric::Lanes;
+pub use fit::{Fit, FitKind, FitOptions, fit};
+pub use historian::{History, HistoryOptions, history};
 pub use results::{FleetRisk, FleetYear, InvalidLives, Ranked, Summary};
 pub use run::RunOptions;
 pub use stats::{Estimate, Event, Knowledge, Percentile, Remaining};
 pub use store::InputFile;
 pub use study::{Criteria, Inputs, Location, NotChecked, Study};
+pub use table_source::TableSource;
 
 #[cfg(test)]
 #[path = "../tests/all/vector_lanes.rs"]

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use dwell_kernel::error::printable;
-use dwell_kernel::table::Order;
 use serde_json::json;
 
 use super::files::{self, Existing};
+use super::flags::value_name;
 use super::{Answer, remark};
-use crate::historian::{History, HistoryOptions, format_date};
-use crate::{Error, Problem, report};
+use crate::historian::{DURATIONS, format_date};
+use crate::{Error, History, HistoryOptions, Problem, TableSource, report};
 
 #[derive(Args)]
 #[command(
@@ -76,39 +76,38 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 }
 
 fn duration(text: &str) -> Result<f64, &'static str> {
-    finite(text).ok().filter(|hours| (0.0..=1e6).contains(hours)).ok_or("give hours, from 0 to 1000000")
+    finite(text).ok().filter(|hours| DURATIONS.contains(hours)).ok_or("give hours, from 0 to 1000000")
 }
 
 impl Convert {
-    /// `json` says whether standard output is taken.
+    /// With `json`, the summary table is not printed on standard error.
     pub fn answer(&self, json: bool) -> Result<Answer, Error> {
-        self.check()?;
+        if let Some(out) = &self.out
+            && out.canonicalize().is_ok_and(|out| self.file.canonicalize().ok() == Some(out))
+        {
+            return Err(Problem::new("--out names the file to be read").with_help("choose another").into());
+        }
         let options = HistoryOptions {
-            file: self.file.clone(),
-            sheet: self.sheet.clone(),
-            columns: self.column.clone(),
             by: self.by.clone(),
             units: self.unit.clone(),
-            time: self.time.clone(),
-            order: self.dates.map(|dates| match dates {
-                Dates::DayFirst => Order::DayFirst,
-                Dates::MonthFirst => Order::MonthFirst,
-            }),
-            above: self.above,
-            empty_is_off: self.empty_is_off,
             hot_below: self.hot_below,
             cold_above: self.cold_above,
             shortest_stop: self.shortest_stop,
             hold: self.hold,
+            empty_is_off: self.empty_is_off,
+            time: self.time.clone(),
+            dates: value_name(self.dates),
+            ..HistoryOptions::new(&self.column, self.above)
         };
-        let history = History::read(&options)?;
+        let export = self.sheet.iter().fold(TableSource::from_path(&self.file), TableSource::sheet);
+        let history = crate::history(&export, &options)?;
         let summary = report::history_table(&history, &options);
         let text = match &self.out {
             Some(out) => {
                 let existing =
                     if self.overwrite { Existing::Replace } else { Existing::RefuseOther("add --overwrite") };
                 files::write(&[(out.clone(), history.csv())], existing)?;
-                format!("{summary}\n{}", usage(&history, out))
+                format!("{summary}\n{}", usage_in_study(&history, out))
             }
             None => {
                 if !json {
@@ -119,35 +118,12 @@ impl Convert {
         };
         let mut json = json!(history);
         json["file"] = json!(self.out.as_ref().map(|out| out.display().to_string()));
-        Ok(Answer { text, json, warnings: history.warnings })
-    }
-
-    fn check(&self) -> Result<(), Problem> {
-        let same_file =
-            |out: &PathBuf| out.canonicalize().is_ok_and(|out| self.file.canonicalize().ok() == Some(out));
-        let (message, help) = match () {
-            () if self.hot_below > self.cold_above => {
-                ("--hot-below is more than --cold-above", "they are 8 and 48 hours unless given")
-            }
-            () if self.by.is_some() && self.column.len() > 1 => {
-                ("--by takes only one --column", "leave out --by if each unit has its own column")
-            }
-            () if self.by.is_none() && ![0, self.column.len()].contains(&self.unit.len()) => {
-                ("--unit and --column are not given equally often", "name the unit of each column, in order")
-            }
-            () if self.unit.iter().any(|unit| unit.trim().is_empty()) => ("--unit is empty", "give a name"),
-            () if self.time.len() > 2 => ("--time is given more than twice", "name a date and a time of day"),
-            () if self.out.as_ref().is_some_and(same_file) => {
-                ("--out names the file to be read", "choose another")
-            }
-            () => return Ok(()),
-        };
-        Err(Problem::new(message).with_help(help))
+        Ok(Answer { text, json, warnings: history.warnings().to_vec() })
     }
 }
 
-/// The lines that put the file in a study.
-fn usage(history: &History, out: &Path) -> String {
+/// Says where the history is, with the lines of TOML that use it in a study.
+fn usage_in_study(history: &History, out: &Path) -> String {
     let name = printable(&out.display().to_string());
     let last = history.units.values().map(|unit| unit.to).max().map(format_date).unwrap_or_default();
     format!(

@@ -4,7 +4,7 @@ use libm::{exp, log};
 
 use super::solve::MinMax;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mark {
     Failures,
     Runouts,
@@ -13,7 +13,7 @@ pub(crate) enum Mark {
     Band,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Series {
     /// Its entry in the legend, or empty if it has none.
     pub label: String,
@@ -25,7 +25,7 @@ pub(crate) struct Series {
 }
 
 /// Both axes are logarithmic, unless `linear_x` is set.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Figure {
     pub x_title: String,
     pub y_title: String,

@@ -3,47 +3,53 @@
 mod data;
 mod figure;
 mod kinds;
+mod options;
 mod output;
 mod quantity;
+mod result;
 mod solve;
 
-use std::path::PathBuf;
+use dwell_kernel::error::Error;
 
-use dwell_kernel::error::Problem;
+pub(crate) use self::figure::Mark;
+pub use self::options::{FitKind, FitOptions};
+pub(crate) use self::options::{LOAD_RATIOS, POSITIVE_VALUES};
+pub use self::result::Fit;
+use crate::table_source::TableSource;
 
-pub(crate) use self::figure::{Figure, Mark};
-pub(crate) use self::kinds::{CreepLaw, Family, Kind, RuptureLaw, SpecimenLoading, SpecimenShape};
-
-/// The table, how to read it, and what is given rather than fitted.
-pub(crate) struct FitOptions {
-    pub file: PathBuf,
-    pub sheet: Option<String>,
-    /// Each is `QUANTITY=HEADER`.
-    pub columns: Vec<String>,
-    /// Each is `QUANTITY=UNIT`.
-    pub units: Vec<String>,
-    /// Conditions that the fitted rows must meet.
-    pub filters: Vec<String>,
-    /// Constants that are given, and not fitted.
-    pub fixed: Vec<(String, f64)>,
-    /// What shares a draw of the scatter.
-    pub per: String,
-    /// What shares a draw of the scatter between heats, if that is to be a variable of its own.
-    pub heat_per: Option<String>,
-}
-
-pub(crate) struct Fit {
-    /// A block that a study can include.
-    pub toml: String,
-    pub json: serde_json::Value,
-    pub warnings: Vec<String>,
-    pub figure: Figure,
-}
-
-pub(crate) fn fit(kind: &Kind, options: &FitOptions) -> Result<Fit, Problem> {
-    let data = data::TestData::read(options, kind.quantities())?;
+/// Fits a law or a distribution to a table of tests, by maximum likelihood with run-outs right-censored.
+///
+/// Columns are found by their headers, and converted from any unit that a header gives. `docs/fitting.md` has
+/// the columns and the method of each kind. Nothing is printed or written.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the table or an option is wrong, or if the tests do not determine a constant.
+///
+/// ```
+/// use dwell::{FitKind, FitOptions, Inputs, Study, TableSource};
+///
+/// let tests = polars::df!(
+///     "stress" => [40, 40, 50, 50, 60, 60],
+///     "hours" => [9000, 20000, 1100, 2400, 150, 380],
+///     "failed" => [true, false, true, true, true, true],
+/// )?;
+/// let fit = dwell::fit(FitKind::Kinetic, &TableSource::from_data_frame("vessels", &tests), &FitOptions::new())?;
+///
+/// let study = r#"
+///     include = ["fit.toml"]
+///     cycle.held = { hours = 1e6, steady = { stress = 50 } }
+///     history.record = [{ cycle = "held" }]
+/// "#;
+/// let study = Study::from_toml(study, &Inputs::new().file("fit.toml", fit.toml()))?;
+/// assert!((1100.0..2400.0).contains(&study.assess(None)?.life.end_hours));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn fit(kind: FitKind, tests: &TableSource, options: &FitOptions) -> Result<Fit, Error> {
+    let model = options.model(kind)?;
+    let data = data::TestData::read(tests, options, model.quantities())?;
     let mut output = output::FitOutput::new(&data, options);
-    let figure = kind.fit(&data, &mut output)?;
+    let figure = model.fit(&data, &mut output)?;
     data.check_units_were_used()?;
     Ok(output.finish(figure))
 }

@@ -13,7 +13,7 @@ use super::timestamps::{HOUR, Timestamp};
 use super::{HistoryOptions, format_date};
 
 /// What one unit did while its readings last. The fields are the keys of the JSON.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct UnitHistory {
     pub starts: u64,
     /// Hours on load.
@@ -36,7 +36,7 @@ pub(crate) struct UnitHistory {
 }
 
 /// A time with no good readings. None of it counts as on load.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct Gap {
     /// The time of the last reading before the gap.
     #[serde(serialize_with = "serialize_date")]
@@ -50,7 +50,7 @@ pub(crate) struct Gap {
 }
 
 /// One row of a history file.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Cycle {
     pub date: DateTime,
     pub kind: StartKind,
@@ -58,7 +58,7 @@ pub(super) struct Cycle {
     pub hours: f64,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum StartKind {
     Cold,
     Warm,
@@ -208,8 +208,8 @@ fn assumptions(
     let mut warnings = Vec::new();
     if !spacing.is_even && options.hold.is_none() {
         warnings.push(format!(
-            "the readings are unevenly spaced, so each holds until the next, for up to {} hours; --hold \
-             changes that",
+            "the readings are unevenly spaced, so each holds until the next, for up to {} hours; \
+             the option `hold` changes that",
             hours(UNEVEN_HOLD)
         ));
     }

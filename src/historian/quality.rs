@@ -14,8 +14,8 @@ pub(super) struct Quality<'t> {
 }
 
 impl<'t> Quality<'t> {
-    /// The quality column of the readings in `value`: the first one after them, or else one before them that does
-    /// not follow other readings.
+    /// The quality column of the readings in `value`: the first one after them, or else one before them that
+    /// does not follow other readings.
     pub fn find(table: &'t Table, time_columns: &TimeColumns, value: Column) -> Option<Self> {
         let headed = |words: &[&str]| {
             let marks = |&column: &Column| words.iter().any(|word| key(table.header(column)).ends_with(word));
@@ -40,8 +40,8 @@ impl<'t> Quality<'t> {
         self.mark_begins_with(row, "bad")
     }
 
-    /// A warning if the column has varying marks other than Good and Bad. Numeric codes cannot be read, since 0 is
-    /// bad in one historian and good in another.
+    /// A warning if the column has varying marks other than Good and Bad. Numeric codes cannot be read, since
+    /// 0 is bad in one historian and good in another.
     pub fn unknown_marks_warning(self) -> Option<String> {
         let Self { table, column } = self;
         let rows = || (0..table.rows()).filter(|&row| !self.is_bad(row));

@@ -124,7 +124,8 @@ impl<'t> ReadingSource<'t> {
                 Some(_) if numeric => {
                     table.number(row, self.value)?.filter(|value| !SENTINELS.contains(value))
                 }
-                // Text that begins with a digit is a malformed number, and not a historian's word for a bad reading.
+                // Text that begins with a digit is a malformed number, and not a historian's word for a bad
+                // reading.
                 Some(text) if text.starts_with(char::is_numeric) && !text.contains('#') => {
                     table.number(row, self.value)?
                 }
@@ -144,8 +145,8 @@ impl<'t> ReadingSource<'t> {
         Ok(units)
     }
 
-    /// Keeps one reading for each time, since overlapping exports repeat rows. It refuses repeats that disagree on
-    /// load or in many values, which are more likely to be of different units.
+    /// Keeps one reading for each time, since overlapping exports repeat rows. It refuses repeats that
+    /// disagree on load or in many values, which are more likely to be of different units.
     fn drop_repeats(
         &self,
         name: &str,
@@ -189,10 +190,12 @@ impl<'t> ReadingSource<'t> {
         let help = match others.first().map(|&column| table.header(column)) {
             Some(header) if self.by.is_none() => {
                 format!(
-                    "if `{header}` names the unit, add --by \"{header}\"; otherwise remove one of the rows"
+                    "if `{header}` names the unit, add the option `by \"{header}\"`; otherwise remove one \
+                     of the rows"
                 )
             }
-            _ => "remove one of the rows; or, if another column has the time of day, give --time for each"
+            _ => "remove one of the rows; or, if another column has the time of day, give \
+                the option `time` for each"
                 .into(),
         };
         let complaint = format!("the time is that of row {}, but the reading differs", table.line(first));
@@ -204,15 +207,15 @@ impl<'t> ReadingSource<'t> {
         let Some(first) = missing().map(|reading| reading.row).min() else { return };
         let example = match self.table.text(first, self.value) {
             Some(text) => format!("`{}`", brief(text)),
-            None => "an empty cell; if that means off load, add --empty-is-off".to_owned(),
+            None => "an empty cell; if that means off load, add the option `empty_is_off`".to_owned(),
         };
         let (rows, line) = (several(missing().count() as u64, "row"), self.table.line(first));
         warnings.push(format!("`{name}`: no good reading in {rows}, the first at row {line} ({example})"));
     }
 }
 
-/// Undoes the end of daylight saving in times with no zone. Where they pass twice through one hour, early on a
-/// Sunday in spring or autumn, the second pass and all that follows are moved an hour later.
+/// Undoes the end of daylight saving in times with no zone. Where they pass twice through one hour, early on
+/// a Sunday in spring or autumn, the second pass and all that follows are moved an hour later.
 fn resolve_repeated_hours(readings: &mut [Reading], warnings: &mut Vec<String>) {
     let times = Vec::from_iter(readings.iter().map(|reading| reading.timestamp.continuous));
     let twice = |at: usize| times.get(at + 1) == Some(&times[at]) && times.get(at + 2) != Some(&times[at]);

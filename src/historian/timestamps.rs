@@ -64,14 +64,14 @@ impl<'t> TimeColumns<'t> {
         value: Column,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Problem> {
-        let named = options.time.iter().map(|name| super::find_column(table, name, "--time"));
+        let named = options.time.iter().map(|name| super::find_column(table, name, "time"));
         let mut named = named.collect::<Result<Vec<_>, _>>()?;
         named.sort_by_key(|&column| !most_cells(table, column, |text| parse_date(text).is_some()));
         let date = match named.first().copied().or_else(|| date_column(table, value)) {
             Some(column) => column,
             None => {
-                let help = "write times as in 2020-01-31 14:30, or name their column with --time NAME; \
-                            a spreadsheet's day numbers need the header `Date`";
+                let help = "write times as in 2020-01-31 14:30, or name their column with the option `time \
+                    NAME`; a spreadsheet's day numbers need the header `Date`";
                 return Err(table.column_problem(value, "no column beside it holds dates", help));
             }
         };
@@ -86,7 +86,7 @@ impl<'t> TimeColumns<'t> {
             Self { table, date, time, format: numeric_format_.unwrap_or(TimeFormat::Text(Order::DayFirst)) };
         if numeric_format_.is_none() {
             time_columns.format =
-                TimeFormat::Text(options.order.map_or_else(|| time_columns.order(warnings), Ok)?);
+                TimeFormat::Text(options.date_order().map_or_else(|| time_columns.order(warnings), Ok)?);
         }
         Ok(time_columns)
     }
@@ -124,13 +124,13 @@ impl<'t> TimeColumns<'t> {
                     row,
                     column,
                     &complaint,
-                    "add --dates day-first or --dates month-first",
+                    "add the option `dates day-first` or the option `dates month-first`",
                 ));
             }
         };
         warnings.push(format!(
             "the dates were read with the {first} first, since only then do the days follow one another; \
-             --dates says which"
+             the option `dates` says which"
         ));
         Ok(order)
     }
@@ -148,7 +148,7 @@ impl<'t> TimeColumns<'t> {
                 if self.time.is_some() {
                     date = date.without_time();
                 }
-                let help = "correct it, or check --dates";
+                let help = "correct it, or check the option `dates`";
                 let at = date
                     .at(order)
                     .ok_or_else(|| refuse(self.date, text, "is not a day of the calendar", help))?;
@@ -201,8 +201,8 @@ fn most_cells(table: &Table, column: Column, test: impl Fn(&str) -> bool) -> boo
     2 * sample(table, column).filter(|text| test(text)).count() > sample(table, column).count()
 }
 
-/// The column of dates for the readings in `value`: the one beside them, where each tag has its own, or else the
-/// one with the most distinct dates.
+/// The column of dates for the readings in `value`: the one beside them, where each tag has its own, or else
+/// the one with the most distinct dates.
 fn date_column(table: &Table, value: Column) -> Option<Column> {
     let all = Vec::from_iter(table.index().into_iter().chain(table.columns()));
     let mut dated = all.clone();
@@ -218,8 +218,8 @@ fn date_column(table: &Table, value: Column) -> Option<Column> {
     });
     let distinct = |column| sample(table, column).collect::<HashSet<_>>().len();
     let utc = |column| ["utc", "gmt"].iter().any(|zone| key(table.header(column)).contains(zone));
-    // Among columns with nearly the most distinct dates, prefer one with times of day, and then one in UTC, which
-    // has no repeated hour.
+    // Among columns with nearly the most distinct dates, prefer one with times of day, and then one in UTC,
+    // which has no repeated hour.
     let most = dated.iter().map(|&column| distinct(column)).max().unwrap_or(0);
     dated.retain(|&column| 10 * distinct(column) >= 8 * most);
     own.or_else(|| {
@@ -250,8 +250,8 @@ fn time_column(table: &Table, date: Column) -> Option<Column> {
     })
 }
 
-/// The format of a column of Unix time in seconds or milliseconds, or of a spreadsheet's day numbers. `named` says
-/// that the options chose this column.
+/// The format of a column of Unix time in seconds or milliseconds, or of a spreadsheet's day numbers. `named`
+/// says that the options chose this column.
 fn numeric_format(table: &Table, column: Column, named: bool) -> Option<TimeFormat> {
     let header = key(table.header(column));
     let says = |words: &[&str]| words.iter().any(|word| header.contains(word));

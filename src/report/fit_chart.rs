@@ -1,30 +1,33 @@
 //! The picture of a fit.
 
 use super::chart::{Axis, Chart, Ink, Mark};
-use crate::fit::{self, Figure};
+use crate::fit::{self, Fit};
 
 /// More series than this are not named in the legend.
 const MAX_NAMED: usize = 16;
 
-/// A whole SVG file.
-pub(crate) fn fit_chart(figure: &Figure) -> String {
-    let x = if figure.linear_x { Axis::linear(&figure.x_title) } else { Axis::log(&figure.x_title) };
-    let mut chart = Chart::new(x, Axis::log(&figure.y_title), [760, 500]);
-    let named = figure.series.iter().filter(|series| !series.label.is_empty()).count();
-    let marks = [
-        (fit::Mark::Failures, Mark::Dots, "Tests"),
-        (fit::Mark::Runouts, Mark::Rings, "Did not fail"),
-        (fit::Mark::Curve, Mark::Line, "Fit"),
-        (fit::Mark::Band, Mark::Dashed, "5% and 95%"),
-    ];
-    for (kind, mark, mut meaning) in marks {
-        for series in figure.series.iter().filter(|series| series.mark == kind) {
-            let label = match series.label.as_str() {
-                label if !label.is_empty() && named <= MAX_NAMED => label,
-                _ => std::mem::take(&mut meaning),
-            };
-            chart.add(mark, label, Ink::nth(series.colour), series.points.iter().map(|&(x, y)| [x, y]));
+impl Fit {
+    /// A plot of the tests and of the fitted law with its scatter, as the text of an SVG file.
+    pub fn svg(&self) -> String {
+        let figure = &self.figure;
+        let x = if figure.linear_x { Axis::linear(&figure.x_title) } else { Axis::log(&figure.x_title) };
+        let mut chart = Chart::new(x, Axis::log(&figure.y_title), [760, 500]);
+        let named = figure.series.iter().filter(|series| !series.label.is_empty()).count();
+        let marks = [
+            (fit::Mark::Failures, Mark::Dots, "Tests"),
+            (fit::Mark::Runouts, Mark::Rings, "Did not fail"),
+            (fit::Mark::Curve, Mark::Line, "Fit"),
+            (fit::Mark::Band, Mark::Dashed, "5% and 95%"),
+        ];
+        for (kind, mark, mut meaning) in marks {
+            for series in figure.series.iter().filter(|series| series.mark == kind) {
+                let label = match series.label.as_str() {
+                    label if !label.is_empty() && named <= MAX_NAMED => label,
+                    _ => std::mem::take(&mut meaning),
+                };
+                chart.add(mark, label, Ink::nth(series.colour), series.points.iter().map(|&(x, y)| [x, y]));
+            }
         }
+        chart.svg()
     }
-    chart.svg()
 }

@@ -15,7 +15,6 @@ mod sweep_table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use fit_chart::fit_chart;
 pub(crate) use history_table::history_table;
 pub(crate) use life_table::{life_table, outline_table};
 pub(crate) use progress::progress_bar;

@@ -60,7 +60,7 @@ impl Inputs {
     #[must_use]
     pub fn table(mut self, name: impl Into<String>, table: &DataFrame) -> Self {
         let name = name.into();
-        let csv = to_csv(&name, table).map(|text| text.into_bytes().into());
+        let csv = data_frame_to_csv(&name, table).map(|text| text.into_bytes().into());
         self.files.insert(name, csv);
         self
     }
@@ -103,9 +103,12 @@ impl std::fmt::Debug for Inputs {
 }
 
 /// Polars' own CSV writer would leave text such as `# 1 header` to be read back as a comment.
-fn to_csv(name: &str, table: &DataFrame) -> Result<String, Problem> {
+pub(crate) fn data_frame_to_csv(name: &str, table: &DataFrame) -> Result<String, Problem> {
     let columns: Vec<_> = table.columns().iter().map(|it| as_text(name, it)).collect::<Result<_, _>>()?;
-    let mut csv = CsvWriter::new(&Vec::from_iter(columns.iter().map(|column| column.name().as_str())));
+    // A lone column is followed by an empty one, since without a comma `1.234` could be read as 1,234.
+    let padding = (columns.len() == 1).then_some("");
+    let mut csv =
+        CsvWriter::new(&Vec::from_iter(columns.iter().map(|column| column.name().as_str()).chain(padding)));
     for row in 0..table.height() {
         for (column, original) in columns.iter().zip(table.columns()) {
             let cell = column.get(row).unwrap_or(AnyValue::Null);
@@ -118,7 +121,7 @@ fn to_csv(name: &str, table: &DataFrame) -> Result<String, Problem> {
                 text => csv.text(text),
             };
         }
-        csv.end_row();
+        padding.into_iter().fold(&mut csv, CsvWriter::text).end_row();
     }
     Ok(csv.finish())
 }

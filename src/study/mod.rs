@@ -31,6 +31,7 @@ use std::sync::Arc;
 pub use criteria::{Criteria, NotChecked};
 pub(crate) use design::Method;
 pub use inputs::Inputs;
+pub(crate) use inputs::data_frame_to_csv;
 pub use location::Location;
 pub(crate) use materials::BUILTINS;
 

@@ -6,10 +6,9 @@ mod plot;
 use clap::Args;
 use serde_json::json;
 
-use self::options::Tests;
+use self::options::KindArgs;
 use super::Answer;
 use crate::Error;
-use crate::fit;
 
 #[derive(Args)]
 #[command(
@@ -20,17 +19,18 @@ use crate::fit;
 )]
 pub(super) struct Fit {
     #[command(subcommand)]
-    kind: Tests,
+    kind: KindArgs,
 }
 
 impl Fit {
     pub fn answer(&self) -> Result<Answer, Error> {
-        let (name, kind, options, heat_per) = self.kind.parts()?;
-        options.plot.check()?;
-        let fit::Fit { toml, mut json, mut warnings, figure } = fit::fit(&kind, &options.options(heat_per))?;
-        let stem = options.file.file_stem().unwrap_or_default().to_string_lossy();
-        json["plot"] = json!(options.plot.draw(&figure, &format!("{stem}-{name}"), &mut warnings)?);
+        let (kind, data) = self.kind.kind_and_file();
+        data.plot.check()?;
+        let fit = crate::fit(kind, &data.table(), &self.kind.options())?;
+        let (mut json, mut warnings) = (json!(fit), fit.warnings().to_vec());
+        let stem = data.file.file_stem().unwrap_or_default().to_string_lossy();
+        json["plot"] = json!(data.plot.draw(&fit, &format!("{stem}-{kind}"), &mut warnings)?);
         json["warnings"] = json!(warnings);
-        Ok(Answer { text: toml, json, warnings })
+        Ok(Answer { text: fit.toml().to_owned(), json, warnings })
     }
 }

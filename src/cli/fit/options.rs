@@ -5,18 +5,19 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand, ValueEnum};
 
 use super::plot::Plot;
-use crate::Problem;
-use crate::fit::{CreepLaw, Family, FitOptions, Kind, RuptureLaw, SpecimenLoading, SpecimenShape};
+use crate::cli::flags::value_name;
+use crate::fit::{LOAD_RATIOS, POSITIVE_VALUES};
+use crate::{FitKind, FitOptions, TableSource};
 
 #[derive(Subcommand)]
-pub(super) enum Tests {
+pub(super) enum KindArgs {
     /// Creep rupture, from the columns temperature, stress and hours; optionally heat and failed
     Rupture {
         #[command(flatten)]
         file: DataFile,
         /// [default: larson_miller]
         #[arg(long)]
-        law: Option<Law>,
+        law: Option<RuptureLaw>,
         /// Of the Larson-Miller polynomial, from 1 to 4 [default: 2]
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=4))]
         degree: Option<u8>,
@@ -58,7 +59,7 @@ pub(super) enum Tests {
         stress_range: Option<f64>,
         /// Of the specimen [default: plate_centre if the file has a half_length]
         #[arg(long)]
-        shape: Option<SpecimenShape>,
+        shape: Option<Shape>,
         /// The specimen's whole width, in the direction of growth
         #[arg(long, value_name = "MM", value_parser = positive)]
         width: Option<f64>,
@@ -101,16 +102,47 @@ pub(super) enum Tests {
 
 #[derive(Clone, Copy, ValueEnum)]
 #[value(rename_all = "snake_case")]
-pub(super) enum Law {
+pub(super) enum RuptureLaw {
     LarsonMiller,
     Power,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 #[value(rename_all = "snake_case")]
 pub(super) enum Of {
     LogStress,
     Stress,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+#[value(rename_all = "snake_case")]
+pub(super) enum CreepLaw {
+    /// rate = a σ^n
+    Norton,
+    /// strain = a1 σ^n1 t^m + a σ^n t
+    PrimarySecondary,
+    /// The same with a = 0, for tests that end in primary creep
+    Primary,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+#[value(rename_all = "snake_case")]
+pub(super) enum Shape {
+    /// A crack through the middle of a plate; its length is half of that from tip to tip
+    PlateCentre,
+    /// A straight crack in from the edge of a plate in tension
+    PlateEdge,
+    /// The stress is the load over the gross section, P/(BW)
+    CompactTension,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Family {
+    Weibull,
+    Lognormal,
+    Normal,
+    Gumbel,
+    Exponential,
 }
 
 #[derive(Args)]
@@ -147,11 +179,11 @@ pub(super) struct DataFile {
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|x| (1e-100..1e100).contains(x)).ok_or("give a number above 0")
+    text.parse().ok().filter(|x| POSITIVE_VALUES.contains(x)).ok_or("give a number above 0")
 }
 
 fn ratio(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|x| (-1e6..1.0).contains(x)).ok_or("give a number below 1")
+    text.parse().ok().filter(|x| LOAD_RATIOS.contains(x)).ok_or("give a number below 1")
 }
 
 fn constant(text: &str) -> Result<(String, f64), &'static str> {
@@ -160,60 +192,62 @@ fn constant(text: &str) -> Result<(String, f64), &'static str> {
     Ok((key.trim().to_owned(), value.ok_or("give a key and a number, as in c=20")?))
 }
 
-impl Tests {
-    /// With its name, its file, and `--heat-per`.
-    pub fn parts(&self) -> Result<(&'static str, Kind, &DataFile, Option<String>), Problem> {
-        Ok(match *self {
-            Self::Rupture { ref file, law, degree, of, ref heats } => {
-                let law = match (law, degree, of) {
-                    (Some(Law::Power), None, None) => RuptureLaw::Power,
-                    (Some(Law::Power), ..) => {
-                        return Err(Problem::new("--degree and --of do not apply to --law power")
-                            .with_help("remove them"));
-                    }
-                    _ => RuptureLaw::LarsonMiller {
-                        degree: degree.unwrap_or(2),
-                        of_stress: of == Some(Of::Stress),
-                    },
-                };
-                ("rupture", Kind::Rupture(law), file, heats.heat_per.clone())
+impl KindArgs {
+    pub fn kind_and_file(&self) -> (FitKind, &DataFile) {
+        match self {
+            Self::Rupture { file, .. } => (FitKind::Rupture, file),
+            Self::Creep { file, .. } => (FitKind::Creep, file),
+            Self::Cyclic { file, .. } => (FitKind::Cyclic, file),
+            Self::Endurance { file } => (FitKind::Endurance, file),
+            Self::Paris { file, .. } => (FitKind::Paris, file),
+            Self::CreepGrowth { file } => (FitKind::CreepGrowth, file),
+            Self::Kinetic { file, .. } => (FitKind::Kinetic, file),
+            Self::Distribution { file, .. } => (FitKind::Distribution, file),
+        }
+    }
+
+    pub fn options(&self) -> FitOptions {
+        let (_, file) = self.kind_and_file();
+        let pair = |text: &String| {
+            let (quantity, value) = text.split_once('=').unwrap_or((text, ""));
+            (quantity.to_owned(), value.to_owned())
+        };
+        let common = FitOptions {
+            columns: file.column.iter().map(pair).collect(),
+            units: file.unit.iter().map(pair).collect(),
+            filters: file.filters.clone(),
+            fixed: file.fix.clone(),
+            per: file.per.clone(),
+            ..FitOptions::new()
+        };
+        match *self {
+            Self::Rupture { law, degree, of, ref heats, .. } => {
+                let heat_per = heats.heat_per.clone();
+                FitOptions { law: value_name(law), degree, of: value_name(of), heat_per, ..common }
             }
-            Self::Creep { ref file, law, ref heats } => {
-                ("creep", Kind::Creep(law), file, heats.heat_per.clone())
+            Self::Creep { law, ref heats, .. } => {
+                FitOptions { law: value_name(law), heat_per: heats.heat_per.clone(), ..common }
             }
-            Self::Cyclic { ref file, youngs_modulus } => {
-                ("cyclic", Kind::Cyclic { youngs_modulus }, file, None)
+            Self::Cyclic { youngs_modulus, .. } => FitOptions { youngs_modulus, ..common },
+            Self::Endurance { .. } | Self::CreepGrowth { .. } => common,
+            Self::Paris { stress_range, shape, width, shape_factor, ratio, .. } => FitOptions {
+                stress_range,
+                shape: value_name(shape),
+                width,
+                shape_factor,
+                load_ratio: ratio,
+                ..common
+            },
+            Self::Kinetic { reference, .. } => FitOptions { reference_stress: reference, ..common },
+            Self::Distribution { dist, ref name, ref by, .. } => {
+                FitOptions { dist: value_name(dist), name: name.clone(), by: by.clone(), ..common }
             }
-            Self::Endurance { ref file } => ("endurance", Kind::Endurance, file, None),
-            Self::Paris { ref file, stress_range, shape, width, shape_factor, ratio } => (
-                "paris",
-                Kind::Paris(SpecimenLoading { stress_range, shape, width, shape_factor, load_ratio: ratio }),
-                file,
-                None,
-            ),
-            Self::CreepGrowth { ref file } => ("creep_growth", Kind::CreepGrowth, file, None),
-            Self::Kinetic { ref file, reference } => ("kinetic", Kind::Kinetic { reference }, file, None),
-            Self::Distribution { ref file, dist, ref name, ref by } => (
-                "distribution",
-                Kind::Distribution { family: dist, name: name.clone(), by: by.clone() },
-                file,
-                None,
-            ),
-        })
+        }
     }
 }
 
 impl DataFile {
-    pub fn options(&self, heat_per: Option<String>) -> FitOptions {
-        FitOptions {
-            file: self.file.clone(),
-            sheet: self.sheet.clone(),
-            columns: self.column.clone(),
-            units: self.unit.clone(),
-            filters: self.filters.clone(),
-            fixed: self.fix.clone(),
-            per: self.per.clone(),
-            heat_per,
-        }
+    pub fn table(&self) -> TableSource {
+        self.sheet.iter().fold(TableSource::from_path(&self.file), TableSource::sheet)
     }
 }

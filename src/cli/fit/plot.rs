@@ -8,8 +8,7 @@ use dwell_kernel::error::printable;
 
 use crate::cli::files::{self, Existing};
 use crate::cli::remark;
-use crate::fit::Figure;
-use crate::{Error, Problem, report};
+use crate::{Error, Fit, Problem};
 
 #[derive(Args)]
 pub(super) struct Plot {
@@ -38,18 +37,14 @@ impl Plot {
         Err(Problem::new(format!("{} {complaint}", path.display())).with_help(help))
     }
 
-    /// Gives the file that was written, if any. Without `--plot`, that is the first free one named for `stem`.
-    pub fn draw(
-        &self,
-        figure: &Figure,
-        stem: &str,
-        warnings: &mut Vec<String>,
-    ) -> Result<Option<String>, Error> {
+    /// Writes the plot, and gives its path unless there is none. Without `--plot`, the path is the first of
+    /// `STEM.svg`, `STEM-2.svg`, ... that may be replaced.
+    pub fn draw(&self, fit: &Fit, stem: &str, warnings: &mut Vec<String>) -> Result<Option<String>, Error> {
         let numbered = (2..1000).map(|number| format!("{stem}-{number}.svg"));
         let names = [format!("{stem}.svg")].into_iter().chain(numbered).map(PathBuf::from);
         let path = self.plot.iter().cloned().chain(names).find(|path| may_replace(path));
         let Some(path) = path.filter(|_| !self.no_plot) else { return Ok(None) };
-        let (shown, svg) = (path.display().to_string(), report::fit_chart(figure));
+        let (shown, svg) = (path.display().to_string(), fit.svg());
         match files::write(&[(path, svg.clone() + &signature(svg.as_bytes()))], Existing::Replace) {
             Ok(()) => {
                 remark(&format!("the fit is drawn in {}", printable(&shown)));
@@ -64,7 +59,7 @@ impl Plot {
     }
 }
 
-/// The last line of a figure. It holds a checksum, so that one which the user has since edited is known.
+/// The last line of a plot's file: a CRC-32 of the rest, which shows whether the user has edited it.
 fn signature(svg: &[u8]) -> String {
     format!("\n<!-- dwell fit {:08x} -->\n", crc32fast::hash(svg))
 }

@@ -24,8 +24,9 @@ pub(super) struct Filter<'t> {
 impl<'t> Filter<'t> {
     pub fn parse(text: &'t str) -> Result<Self, Problem> {
         let malformed = || {
-            Problem::new(format!("--where {text} is not a condition"))
-                .with_help("for example, --where 'stress<=196' or --where heat=A1,A2")
+            Problem::new(format!("the option `filters {text}` is not a condition")).with_help(
+                "for example, the option `filters 'stress<=196'` or the option `filters heat=A1,A2`",
+            )
         };
         let (name, rest) = text.split_at(text.find(['<', '>', '!', '=']).ok_or_else(malformed)?);
         let operator = OPERATORS.into_iter().find(|it| rest.starts_with(it)).ok_or_else(malformed)?;

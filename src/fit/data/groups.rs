@@ -25,8 +25,8 @@ pub(crate) fn group_by_name(named_rows: impl IntoIterator<Item = (String, usize)
     groups.into_iter().map(|(key, rows)| Group { key, rows }).collect()
 }
 
-/// Groups rows whose values are within `tolerance` of their group's lowest. The groups are in rising order, and
-/// each key is its group's mean.
+/// Groups rows whose values are within `tolerance` of their group's lowest. The groups are in rising order,
+/// and each key is its group's mean.
 pub(crate) fn group_by_level(values: &[f64], tolerance: f64) -> Vec<Group<f64>> {
     let mut order: Vec<_> = (0..values.len()).collect();
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));

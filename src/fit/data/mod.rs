@@ -14,9 +14,10 @@ pub(super) use self::groups::{Group, TEMPERATURE_TOLERANCE, group_by_level, grou
 use super::FitOptions;
 use super::quantity::{Conversion, Limits, Quantity, normalised};
 use super::solve::map_values;
+use crate::table_source::TableSource;
 use dwell_kernel::error::Problem;
 use dwell_kernel::input::nearest;
-use dwell_kernel::table::{self, Column, Table};
+use dwell_kernel::table::{Column, Table};
 
 /// The labels of rows that summarise the tests above them, as [`normalised`] gives them.
 const SUMMARY_LABELS: [&str; 16] = [
@@ -55,13 +56,12 @@ pub(super) struct TestData {
 
 impl TestData {
     /// `quantities` are all that this kind of fit can read.
-    pub fn read(options: &FitOptions, quantities: &[Quantity]) -> Result<Self, Problem> {
-        let headers = by_quantity("--column", &options.columns, quantities)?;
-        let given_units = by_quantity("--unit", &options.units, quantities)?;
+    pub fn read(tests: &TableSource, options: &FitOptions, quantities: &[Quantity]) -> Result<Self, Problem> {
+        let headers = by_quantity("columns", &options.columns, quantities)?;
+        let given_units = by_quantity("units", &options.units, quantities)?;
         let names = quantities.iter().flat_map(|quantity| quantity.names).filter(|name| name.len() > 2);
         let expected: Vec<_> = names.copied().chain(headers.values().map(String::as_str)).collect();
-        let (name, bytes) = (options.file.display().to_string(), table::read_bytes(&options.file)?);
-        let table = Table::parse(&name, &bytes, options.sheet.as_deref(), &expected)?;
+        let table = tests.read(Table::parse, &expected)?;
 
         let rows = (0..table.rows()).collect();
         let (assigned_columns, used_columns, quantities_read, warnings) = Default::default();
@@ -107,13 +107,17 @@ impl TestData {
             None => Err(no_such_header),
         })?;
         for value in filter.unmatched_values(&self.table, column) {
-            self.warn(format!("--where {condition}: no row has `{value}` in `{}`", self.header(column)));
+            self.warn(format!(
+                "the option `filters {condition}`: no row has `{value}` in `{}`",
+                self.header(column)
+            ));
         }
         let keep =
             |&row: &usize| filter.keeps(&self.table, row, column).map(|it| it.then_some(row)).transpose();
         self.rows = self.rows.iter().filter_map(keep).collect::<Result<_, _>>()?;
         if self.rows.is_empty() {
-            return Err(self.problem(format!("--where {condition} leaves no rows"), "widen the condition"));
+            return Err(self
+                .problem(format!("the option `filters {condition}` leaves no rows"), "widen the condition"));
         }
         self.used_columns.get_mut().push(column);
         Ok(())
@@ -173,8 +177,8 @@ impl TestData {
         2 * self.rows.iter().filter(|&&row| self.table.is_number(row, column)).count() >= self.len()
     }
 
-    /// The column that the options assign to a quantity, or else the one whose header names it. Two such headers
-    /// are refused, unless just one of them is the quantity's first name.
+    /// The column that the options assign to a quantity, or else the one whose header names it. Two such
+    /// headers are refused, unless just one of them is the quantity's first name.
     pub fn column(&self, quantity: &Quantity) -> Result<Option<Column>, Problem> {
         if let Some(&column) = self.assigned_columns.get(quantity.name()) {
             return Ok(Some(column));
@@ -189,7 +193,7 @@ impl TestData {
             [(best_index, first), (next_index, second), ..] if best_index > 0 || next_index == 0 => {
                 let (name, first, second) = (quantity.name(), self.header(first), self.header(second));
                 let complaint = format!("both `{first}` and `{second}` could be the {name}");
-                Err(self.problem(complaint, format!("choose one with --column {name}=NAME")))
+                Err(self.problem(complaint, format!("choose one with the option `columns {name}=NAME`")))
             }
             _ => Ok(matches.first().map(|&(_, column)| column)),
         }
@@ -210,7 +214,8 @@ impl TestData {
         let name = quantity.name();
         let headers =
             Vec::from_iter(self.table.columns().map(|column| self.header(column)).take(24)).join(", ");
-        let help = format!("its columns are {headers}: name one with --column {name}=NAME{alternative}");
+        let help =
+            format!("its columns are {headers}: name one with the option `columns {name}=NAME`{alternative}");
         self.problem(format!("there is no column `{name}`"), help)
     }
 
@@ -248,9 +253,9 @@ impl TestData {
                 Some(x) if (min..=max).contains(&x) => Ok(x),
                 Some(x) => {
                     let help = if x > max && max <= 1.0 && !is_fraction {
-                        format!("if the column is in per cent, add --unit {}=%", quantity.name())
+                        format!("if the column is in per cent, add the option `units {}=%`", quantity.name())
                     } else {
-                        "correct it, or leave the row out with --where".to_owned()
+                        "correct it, or leave the row out with the option `filters`".to_owned()
                     };
                     Err(self.cell_problem(index, column, &format!("must be {description}"), &help))
                 }
@@ -266,17 +271,18 @@ impl TestData {
 /// The entries of an option that gives a header or a unit for some of `quantities`, by each one's first name.
 fn by_quantity(
     option: &str,
-    entries: &[String],
+    entries: &[(String, String)],
     quantities: &[Quantity],
 ) -> Result<IndexMap<&'static str, String>, Problem> {
-    let resolve = |text: &String| {
-        let (name, value) = text.split_once('=').unwrap_or((text, ""));
+    let resolve = |(name, value): &(String, String)| {
         let help = match quantities.iter().find(|quantity| quantity.name_index(name).is_some()) {
             Some(known) if !value.trim().is_empty() => return Ok((known.name(), value.trim().to_owned())),
-            Some(known) => format!("write {option} {}=...", known.name()),
+            Some(known) => format!("write the option `{option} {}=...`", known.name()),
             None => nearest(name, quantities.iter().map(Quantity::name)),
         };
-        Err(Problem::new(format!("{option} {text} does not name a quantity and its value")).with_help(help))
+        let entry = if value.is_empty() { name.clone() } else { format!("{name}={value}") };
+        let message = format!("the option `{option} {entry}` does not name a quantity and its value");
+        Err(Problem::new(message).with_help(help))
     };
     entries.iter().map(resolve).collect()
 }

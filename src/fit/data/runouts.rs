@@ -27,8 +27,8 @@ impl TestData {
         Ok(failed.contains(&false).then_some(failed))
     }
 
-    /// Refuses a life such as `>5000`. It is a run-out, which the usual advice to write the number alone would
-    /// turn into a failure.
+    /// Refuses a life such as `>5000`. It is a run-out, which the usual advice to write the number alone
+    /// would turn into a failure.
     pub(super) fn refuse_censored_life(
         &self,
         index: usize,
@@ -75,7 +75,7 @@ impl TestData {
         if has_both_flags || self.rows.iter().any(|&row| self.failure_word(row, column) == Some(false)) {
             self.warn(format!(
                 "every test is taken to have failed, but `{}` may mark run-outs: if so, name it with \
-                 --column failed=NAME or --column runout=NAME",
+                 the option `columns failed=NAME` or the option `columns runout=NAME`",
                 self.header(column)
             ));
         }

@@ -23,10 +23,12 @@ impl TestData {
         let target = if quantity.unit.is_empty() { "a fraction" } else { quantity.unit };
         let warning = match quantity.conversion(unit) {
             Some(Conversion::IDENTITY) => return Ok(Conversion::IDENTITY),
-            // A `value` may be any quantity, so its header is not trusted: the `m` of `Exponent (m)` is no metre.
+            // A `value` may be any quantity, so its header is not trusted: the `m` of `Exponent (m)` is no
+            // metre.
             Some(_) if name == VALUE.name() && !is_given => {
                 format!(
-                    "`{header}` is taken as it stands: to convert it to {target}, add --unit value={unit}"
+                    "`{header}` is taken as it stands: to convert it to {target}, add the option `units \
+                     value={unit}`"
                 )
             }
             Some(conversion) => {
@@ -35,17 +37,20 @@ impl TestData {
             }
             None if is_given && !quantity.has_units() => {
                 let complaint = format!("the {name} cannot be converted from {unit}");
-                return Err(self.problem(complaint, "remove that --unit"));
+                return Err(self.problem(complaint, "remove that entry of the option `units`"));
             }
             None if !quantity.has_units() || normalised(unit).is_empty() => return Ok(Conversion::IDENTITY),
             // The brackets after a count of cycles mostly hold a remark, as in `Nf (25% load drop)`.
             None if name == CYCLES.name() && !is_given => {
-                format!("`{header}` was read as single cycles: if it is not, add --unit cycles=thousands")
+                format!(
+                    "`{header}` was read as single cycles: if it is not, add the option `units \
+                     cycles=thousands`"
+                )
             }
             None => {
                 return Err(self.problem(
                     format!("the unit of `{header}`, {unit}, is not known"),
-                    format!("state it with --unit {name}=UNIT, from {}", quantity.known_units()),
+                    format!("state it with the option `units {name}=UNIT`, from {}", quantity.known_units()),
                 ));
             }
         };
@@ -61,17 +66,18 @@ impl TestData {
         let is_strain = quantity.limits.max <= 1.0;
         if unit.is_empty() && name == TEMPERATURE.name() && min > 660.0 && max > 760.0 {
             self.warn(
-                "the temperatures were read as °C, and are high for that: if they are not, add --unit \
-                 temperature=K or F",
+                "the temperatures were read as °C, and are high for that: if they are not, add \
+                 the option `units temperature=K` or F",
             );
         } else if unit.is_empty() && is_stress && max > 1e4 {
             self.warn(format!(
-                "`{header}` was read as MPa, and is high for that: if it is not, add --unit {name}=Pa or psi"
+                "`{header}` was read as MPa, and is high for that: if it is not, add the option `units \
+                 {name}=Pa` or psi"
             ));
         } else if is_strain && quantity.conversion(unit) == Some(Conversion::FROM_PER_CENT) && max <= 0.002 {
             self.warn(format!(
                 "`{header}` is nowhere above 0.2%, which is low for that: if it holds fractions, \
-                 add --unit {name}=fraction"
+                 add the option `units {name}=fraction`"
             ));
         }
     }
@@ -85,15 +91,15 @@ impl TestData {
         self.required_numbers(&STRESS)
     }
 
-    /// Refuses a unit given for a quantity that the fit never read, since it may be meant for one that was read.
-    /// Call it after the fit.
+    /// Refuses a unit given for a quantity that the fit never read, since it may be meant for one that was
+    /// read. Call it after the fit.
     pub fn check_units_were_used(&self) -> Result<(), Problem> {
         let read = self.quantities_read.borrow();
         let Some((name, unit)) = self.given_units.iter().find(|(name, _)| !read.contains(name)) else {
             return Ok(());
         };
         Err(self.problem(
-            format!("--unit {name}={unit} has no effect, since no column was read as `{name}`"),
+            format!("the option `units {name}={unit}` has no effect, since no column was read as `{name}`"),
             format!("remove it, or give it for one that was: {}", read.join(", ")),
         ))
     }

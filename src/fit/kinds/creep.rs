@@ -1,4 +1,5 @@
-//! Creep deformation: Norton's law by least squares on ln minimum rate, or else a law from whole creep curves.
+//! Creep deformation: Norton's law by least squares on ln minimum rate, or else a law from whole creep
+//! curves.
 
 use dwell_kernel::error::Problem;
 use libm::{exp, log};
@@ -13,17 +14,28 @@ use crate::fit::solve::{CensoredSample, Regressor, censored_linear_fit, map_valu
 
 pub(super) const QUANTITIES: &[Quantity] = &[STRESS, CREEP_RATE, HOURS, STRAIN, TEMPERATURE, HEAT, SPECIMEN];
 pub(super) const HELP_FOR_STRESS_EXPONENT: &str =
-    "it takes tests at several stresses at one temperature: add tests, or give it with --fix";
+    "it takes tests at several stresses at one temperature: add tests, or give it with the option `fixed`";
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-#[value(rename_all = "snake_case")]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum CreepLaw {
     /// rate = a σ^n
     Norton,
     /// strain = a1 σ^n1 t^m + a σ^n t
     PrimarySecondary,
-    /// The same with a = 0, for tests that end in primary creep
+    /// strain = a1 σ^n1 t^m, for tests that end in primary creep
     Primary,
+}
+
+impl CreepLaw {
+    pub const ALL: [Self; 3] = [Self::Norton, Self::PrimarySecondary, Self::Primary];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Norton => "norton",
+            Self::PrimarySecondary => "primary_secondary",
+            Self::Primary => "primary",
+        }
+    }
 }
 
 /// With no `law`, rates give Norton's law and curves give the primary-secondary law.
@@ -32,7 +44,8 @@ pub(super) fn fit(data: &TestData, output: &mut FitOutput, law: Option<CreepLaw>
     match law {
         None if has_rates && has_curves => Err(data.problem(
             "there are both rates and strains",
-            "fit the rates with --law norton, or the strains against hours with --law primary_secondary",
+            "fit the rates with the option `law norton`, or the strains against hours with the option `law \
+             primary_secondary`",
         )),
         None | Some(CreepLaw::Norton) if has_rates => norton_from_rates(data, output),
         None | Some(CreepLaw::Norton) if !has_curves => {

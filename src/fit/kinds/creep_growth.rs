@@ -15,7 +15,8 @@ use crate::fit::solve::{CensoredSample, Regressor, censored_linear_fit, map_valu
 pub(super) const QUANTITIES: &[Quantity] = &[C_STAR, GROWTH_RATE, SPECIMEN, LENGTH, HOURS, TEMPERATURE];
 
 pub(super) fn fit(data: &TestData, output: &mut FitOutput) -> Result<Figure, Problem> {
-    const HELP: &str = "it takes growth over a good range of C*: add tests, or give it, as in --fix phi=0.85";
+    const HELP: &str =
+        "it takes growth over a good range of C*: add tests, or give it, as in the option `fixed phi=0.85`";
     let [fixed_phi] = output.fixed_values([Fixable::positive("phi")])?;
     Temperatures::read(data, output)?.warn_if_pooled(data);
     let c_star = data.required_numbers(&C_STAR)?;

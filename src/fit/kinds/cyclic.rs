@@ -1,4 +1,5 @@
-//! The cyclic stress-strain curve, Skelton (2.1), by least squares of ln stress range on ln plastic strain range.
+//! The cyclic stress-strain curve, Skelton (2.1), by least squares of ln stress range on ln plastic strain
+//! range.
 
 use std::f64::consts::LN_10;
 
@@ -44,11 +45,12 @@ pub(super) fn fit(
     output: &mut FitOutput,
     youngs_modulus: Option<f64>,
 ) -> Result<Figure, Problem> {
-    const HELP: &str = "it takes loops of several sizes: add tests, or give --fix beta=...";
+    const HELP: &str = "it takes loops of several sizes: add tests, or give the option `fixed beta=...`";
     let [fixed_beta] = output.fixed_values([Fixable::positive("beta")])?;
     let stress = data.ranges(&STRESS_RANGE, &STRESS_AMPLITUDE)?;
-    let stress =
-        stress.ok_or_else(|| data.missing_column(&STRESS_RANGE, " or --column stress_amplitude=NAME"))?;
+    let stress = stress.ok_or_else(|| {
+        data.missing_column(&STRESS_RANGE, " or the option `columns stress_amplitude=NAME`")
+    })?;
     let plastic = plastic_ranges(data, &stress, youngs_modulus)?;
     let mut temperatures = Temperatures::read(data, output)?;
     for isotherm in &mut temperatures.isotherms {
@@ -115,20 +117,20 @@ pub(super) fn fit(
 fn plastic_ranges(data: &TestData, stress: &[f64], youngs_modulus: Option<f64>) -> Result<Vec<f64>, Problem> {
     if let Some(plastic) = data.ranges(&PLASTIC_RANGE, &PLASTIC_AMPLITUDE)? {
         if youngs_modulus.is_some() {
-            data.warn("--youngs-modulus has no effect: the file gives the plastic strain");
+            data.warn("the option `youngs_modulus` has no effect: the file gives the plastic strain");
         }
         return Ok(plastic);
     }
     let total = data.ranges(&STRAIN_RANGE, &STRAIN_AMPLITUDE)?;
     let total = total.ok_or_else(|| {
-        data.missing_column(&PLASTIC_RANGE, ", or the total with --column strain_range=NAME")
+        data.missing_column(&PLASTIC_RANGE, ", or the total with the option `columns strain_range=NAME`")
     })?;
     let moduli = match youngs_modulus {
         Some(modulus) => vec![modulus; data.len()],
         None => data.numbers(&MODULUS)?.ok_or_else(|| {
             data.problem(
                 "the plastic part of a total strain range needs the modulus",
-                "give --youngs-modulus MPA, or a column `youngs_modulus`",
+                "give the option `youngs_modulus MPA`, or a column `youngs_modulus`",
             )
         })?,
     };

@@ -1,4 +1,5 @@
-//! Fatigue endurance by the Coffin-Manson law, by censored regression with ln cycles as the dependent variable.
+//! Fatigue endurance by the Coffin-Manson law, by censored regression with ln cycles as the dependent
+//! variable.
 
 use std::f64::consts::LN_10;
 
@@ -23,8 +24,8 @@ use crate::fit::solve::{
 pub(super) const QUANTITIES: &[Quantity] =
     &[STRAIN_RANGE, STRAIN_AMPLITUDE, CYCLES, PLASTIC_RANGE, PLASTIC_AMPLITUDE, TEMPERATURE, FAILED, RUNOUT];
 
-const HELP: &str = "give the plastic strain range too, or an exponent, as in --fix elastic_exponent=0.12; \
-    --fix elastic=0 fits one straight line";
+const HELP: &str = "give the plastic strain range too, or an exponent, as in the option `fixed \
+    elastic_exponent=0.12`; the option `fixed elastic=0` fits one straight line";
 
 /// One part of the strain range: coefficient × cycles^−exponent.
 #[derive(Clone, Copy, PartialEq, Default)]
@@ -100,8 +101,9 @@ pub(super) fn fit(data: &TestData, output: &mut FitOutput) -> Result<Figure, Pro
         ln_fixed.elastic.exponent.get_or_insert(0.0);
     }
     let total = data.ranges(&STRAIN_RANGE, &STRAIN_AMPLITUDE)?;
-    let total =
-        total.ok_or_else(|| data.missing_column(&STRAIN_RANGE, " or --column strain_amplitude=NAME"))?;
+    let total = total.ok_or_else(|| {
+        data.missing_column(&STRAIN_RANGE, " or the option `columns strain_amplitude=NAME`")
+    })?;
     let plastic = if has_elastic_term { data.ranges(&PLASTIC_RANGE, &PLASTIC_AMPLITUDE)? } else { None };
     if plastic.as_ref().is_some_and(|plastic| plastic.iter().zip(&total).any(|(part, total)| part >= total)) {
         return Err(data.problem(
@@ -185,7 +187,8 @@ const STARTS: [Start; 3] = [
     Start { plastic_exponent: 0.8, elastic_exponent: 0.15, plastic_fraction: 0.2 },
 ];
 
-/// All four constants by nonlinear regression on the total strain range. The steeper term is taken as plastic.
+/// All four constants by nonlinear regression on the total strain range. The steeper term is taken as
+/// plastic.
 fn fit_total_strain(
     sample: CensoredSample,
     ln_range: &[f64],

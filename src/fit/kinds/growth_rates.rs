@@ -18,7 +18,8 @@ pub(super) struct GrowthRates {
     pub rates: Vec<f64>,
     /// The interval of each rate.
     pub intervals: Vec<Interval>,
-    /// Each specimen's indices into `rates`. If the table names no specimens, there is one with an empty name.
+    /// Each specimen's indices into `rates`. If the table names no specimens, there is one with an empty
+    /// name.
     pub specimens: Vec<Group<String>>,
     /// The crack length in each row, unless the table gave the rates.
     pub lengths: Option<Vec<f64>>,
@@ -66,7 +67,7 @@ impl GrowthRates {
             if skipped > 0 && !was_in_order && 10 * rows.windows(2).filter(contradicts).count() > rows.len() {
                 let whose = if is_named { format!("of specimen `{name}`") } else { "in the file".into() };
                 let help = "give each test its own name in a column `specimen`, or name that column with \
-                     --column specimen=NAME";
+                     the option `columns specimen=NAME`";
                 return Err(
                     data.problem(format!("the readings {whose} are not those of one growing crack"), help)
                 );

@@ -1,7 +1,9 @@
-//! Christensen's life at constant stress, t₁ (1 − s^p)^q / s^r, with a Weibull static strength: his (26) and (38).
+//! Christensen's life at constant stress, t₁ (1 − s^p)^q / s^r, with a Weibull static strength: his (26) and
+//! (38).
 //!
-//! Lives alone determine only the power-law part of that curve, which is fitted by censored Weibull regression. The
-//! knee near the static strength is fitted too, by maximum likelihood, if the strength, p or q is given.
+//! Lives alone determine only the power-law part of that curve, which is fitted by censored Weibull
+//! regression. The knee near the static strength is fitted too, by maximum likelihood, if the strength, p or
+//! q is given.
 
 use std::f64::consts::LN_10;
 
@@ -76,8 +78,8 @@ impl LnLaw {
         r + q * p / expm1(p * u)
     }
 
-    /// The u = ln(strength / stress) that gives a life: bisection in ln u, and then Newton's method from below,
-    /// where it cannot overshoot.
+    /// The u = ln(strength / stress) that gives a life: bisection in ln u, and then Newton's method from
+    /// below, where it cannot overshoot.
     fn ln_strength_ratio(self, ln_life: f64) -> f64 {
         let mut low = -300.0;
         for step in 0..12 {
@@ -88,7 +90,8 @@ impl LnLaw {
         (0..6).fold(exp(low), newton_step)
     }
 
-    /// Each life implies its specimen's static strength, whose Weibull likelihood is changed to that of the life.
+    /// Each life implies its specimen's static strength, whose Weibull likelihood is changed to that of the
+    /// life.
     fn log_likelihood(self, tests: &LifeTests) -> f64 {
         let shape = exp(self.strength_shape);
         let term = |row: usize| {
@@ -167,7 +170,7 @@ pub(super) fn fit(
     output: &mut FitOutput,
     reference_stress: Option<f64>,
 ) -> Result<Figure, Problem> {
-    const HELP: &str = "it takes failures at several stresses: add tests, or give --fix r=...";
+    const HELP: &str = "it takes failures at several stresses: add tests, or give the option `fixed r=...`";
     let [strength, p, q, r] =
         output.fixed_values([NAMES.strength, NAMES.p, NAMES.q, NAMES.r].map(Fixable::positive))?;
     let given = KineticConstants { strength, time_scale: None, p, q, r, strength_shape: None };
@@ -254,7 +257,7 @@ fn life_quantity(data: &TestData) -> Result<Quantity, Problem> {
     if has_hours && has_cycles && data.is_assigned(&HOURS) == data.is_assigned(&CYCLES) {
         return Err(data.problem(
             "the lives are given in both hours and cycles",
-            "choose with --column hours=NAME or --column cycles=NAME",
+            "choose with the option `columns hours=NAME` or the option `columns cycles=NAME`",
         ));
     }
     Ok(if has_cycles && (!has_hours || data.is_assigned(&CYCLES)) { CYCLES } else { HOURS })
@@ -266,7 +269,8 @@ fn central_stress(tests: &LifeTests) -> f64 {
     format!("{mean:.1e}").parse().unwrap_or(mean)
 }
 
-/// Records the Weibull distribution of life at `reference_stress`, and warns that the other constants are nominal.
+/// Records the Weibull distribution of life at `reference_stress`, and warns that the other constants are
+/// nominal.
 fn record_power_law(data: &TestData, output: &mut FitOutput, law: &WeibullRegression, reference_stress: f64) {
     let (shape, r) = (1.0 / law.scale, law.r.value);
     let scale = exp(law.intercept - r * log(reference_stress));
@@ -280,12 +284,13 @@ fn record_power_law(data: &TestData, output: &mut FitOutput, law: &WeibullRegres
     ));
     data.warn(
         "lives alone cannot fix the static strength, p or q: their values only reproduce the power law, \
-         so the block is not for overloads or the residual strength; give a measured one with --fix \
-         strength=MPA",
+         so the block is not for overloads or the residual strength; give a measured one with \
+         the option `fixed strength=MPA`",
     );
 }
 
-/// Warns if a separate Weibull distribution at each stress is clearly better, by Akaike's information criterion.
+/// Warns if a separate Weibull distribution at each stress is clearly better, by Akaike's information
+/// criterion.
 fn warn_if_shape_varies(data: &TestData, tests: &LifeTests, power_law: &WeibullRegression) {
     let levels = group_by_level(&tests.ln_stress, 0.0);
     let separate = levels.iter().map(|level| WeibullRegression::fit(tests, &level.rows, Some(0.0)));
@@ -309,7 +314,8 @@ fn fit_with_knee(
     given: KineticConstants<Option<f64>>,
 ) -> Result<LnLaw, Problem> {
     const HELP: &str = "the lives show too little of the bend near the static strength: give all of \
-        --fix strength=... --fix p=... --fix q=..., or none";
+        the option `fixed strength=...` together with the option `fixed p=...` together with \
+        the option `fixed q=...`, or none";
     let free = Vec::from_iter(all_rows(6).into_iter().filter(|&index| given.to_array()[index].is_none()));
     let free_names = select_rows(&NAMES.to_array(), &free);
     let with_given = |free_values: &[f64]| {

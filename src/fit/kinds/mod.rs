@@ -13,19 +13,20 @@ mod rupture;
 mod specimen;
 mod temperature;
 
-pub(crate) use creep::CreepLaw;
-pub(crate) use distribution::Family;
-pub(crate) use rupture::RuptureLaw;
-pub(crate) use specimen::{SpecimenLoading, SpecimenShape};
+pub(super) use creep::CreepLaw;
+pub(super) use distribution::Family;
+pub(super) use rupture::RuptureLaw;
+pub(super) use specimen::{SpecimenLoading, SpecimenShape};
 
 use dwell_kernel::error::Problem;
 
-use super::Figure;
 use super::data::TestData;
+use super::figure::Figure;
 use super::output::FitOutput;
 use super::quantity::Quantity;
 
-pub(crate) enum Kind {
+/// A kind of fit, with the checked options that belong to it.
+pub(super) enum Model {
     Rupture(RuptureLaw),
     /// `None` chooses the law that suits the columns.
     Creep(Option<CreepLaw>),
@@ -35,9 +36,9 @@ pub(crate) enum Kind {
     Endurance,
     Paris(SpecimenLoading),
     CreepGrowth,
-    /// `reference` is the stress at which the Weibull scale of life is stated.
+    /// `reference_stress` is where the Weibull scale of life is stated.
     Kinetic {
-        reference: Option<f64>,
+        reference_stress: Option<f64>,
     },
     Distribution {
         family: Option<Family>,
@@ -46,7 +47,7 @@ pub(crate) enum Kind {
     },
 }
 
-impl Kind {
+impl Model {
     pub(super) fn quantities(&self) -> &'static [Quantity] {
         match self {
             Self::Rupture(_) => rupture::QUANTITIES,
@@ -68,7 +69,7 @@ impl Kind {
             Self::Endurance => endurance::fit(data, output),
             Self::Paris(loading) => paris::fit(data, output, loading),
             Self::CreepGrowth => creep_growth::fit(data, output),
-            Self::Kinetic { reference } => kinetic::fit(data, output, *reference),
+            Self::Kinetic { reference_stress } => kinetic::fit(data, output, *reference_stress),
             Self::Distribution { family, name, by } => {
                 distribution::fit(data, output, *family, name.as_deref(), by.as_deref())
             }

@@ -1,5 +1,5 @@
-//! Paris's law, by least squares of ln rate on ln ΔK for each specimen. The specimens' ln c and m are taken as
-//! bivariate normal.
+//! Paris's law, by least squares of ln rate on ln ΔK for each specimen. The specimens' ln c and m are taken
+//! as bivariate normal.
 
 use std::f64::consts::{LN_10, PI};
 
@@ -22,7 +22,8 @@ use crate::fit::solve::{
 
 pub(super) const QUANTITIES: &[Quantity] =
     &[SPECIMEN, LENGTH, CYCLES, STRESS_RANGE, DELTA_K, FATIGUE_RATE, TEMPERATURE];
-const HELP: &str = "it takes growth over a good range of ΔK: add readings, or give it, as in --fix m=3";
+const HELP: &str =
+    "it takes growth over a good range of ΔK: add readings, or give it, as in the option `fixed m=3`";
 
 struct SpecimenFit {
     ln_c: f64,
@@ -65,7 +66,8 @@ pub(super) fn fit(
     let count = fits.len();
     let ms = Vec::from_iter(fits.iter().map(|fit| fit.m.value));
     let m = fixed_m.unwrap_or(mean(&ms));
-    // The error of the mean m is from the specimens' scatter, or with under three of them from their own errors.
+    // The error of the mean m is from the specimens' scatter, or with under three of them from their own
+    // errors.
     let standard_error = match fixed_m {
         None if count > 2 => sd(&ms) / (count as f64).sqrt(),
         _ => {
@@ -91,7 +93,8 @@ pub(super) fn fit(
 
     let scatter = if let [only] = &fits[..] {
         data.warn(
-            "there is one specimen, so the scatter is that of its readings, and has no part between specimens",
+            "there is one specimen, so the scatter is that of its readings, and has no part between \
+             specimens",
         );
         output.check_degrees_of_freedom(only.scatter.degrees_of_freedom);
         ParisScatter::in_c_only(only.scatter.sd)
@@ -144,8 +147,12 @@ fn fit_each_specimen(
         let regression = censored_linear_fit(CensoredSample::normal(&ln_rates, None), &regressors);
         let regression = regression.map_err(|error| match output.fit_problem(error, HELP) {
             problem if name.is_empty() => problem,
-            problem => Problem::new(format!("{}, in specimen `{name}`", problem.message()))
-                .with_help(format!("leave it out with --where 'specimen!={name}', or give --fix m=...")),
+            problem => {
+                Problem::new(format!("{}, in specimen `{name}`", problem.message())).with_help(format!(
+                    "leave it out with the option `filters 'specimen!={name}'`, or give \
+                    the option `fixed m=...`"
+                ))
+            }
         })?;
         let [ln_c, m] = regression.coefficient_array();
         Ok(SpecimenFit { ln_c: ln_c.value, m, scatter: regression.scatter })
@@ -176,8 +183,8 @@ fn bivariate_scatter(output: &mut FitOutput, ln_cs: &[f64], ms: &[f64]) -> Paris
     }
 }
 
-/// Adds the law and its variables to the block. c is drawn conditionally on m, because a `[[correlation]]` would
-/// be silently replaced in any study that has its own list of correlations.
+/// Adds the law and its variables to the block. c is drawn conditionally on m, because a `[[correlation]]`
+/// would be silently replaced in any study that has its own list of correlations.
 fn add_law(output: &mut FitOutput, c: f64, m: f64, scatter: &ParisScatter) {
     let ln_c_sd = scatter.ln_rate_sd(0.0);
     output.record_constant("log10_sd", ln_c_sd / LN_10);

@@ -10,6 +10,7 @@ use crate::fit::data::{Group, TestData, group_by_level};
 use crate::fit::figure::{Figure, TestColumns};
 use crate::fit::output::{FitOutput, Fixable, Grouping, format_brief, format_constant, format_list};
 use crate::fit::quantity::{FAILED, HEAT, HOURS, Quantity, RUNOUT, STRESS, TEMPERATURE};
+use crate::fit::result::Parameter;
 use crate::fit::solve::{
     CensoredSample, FitError, MinMax, Regression, Regressor, censored_linear_fit, map_values, min_max,
     select_rows,
@@ -79,17 +80,17 @@ fn larson_miller<'d>(
     degree: u8,
     of_stress: bool,
 ) -> Result<RuptureFit<'d>, Problem> {
-    const HELP_FOR_C: &str =
-        "it takes failures at two temperatures or more: give it, as in --fix c=20, or use --law power";
+    const HELP_FOR_C: &str = "it takes failures at two temperatures or more: give it, as in \
+        the option `fixed c=20`, or use the option `law power`";
     let help_for_polynomial = format!(
         "a curve of degree {degree} takes failures at {} stresses or more, well apart: add tests, or \
-         lower --degree",
+         lower the option `degree`",
         degree + 1
     );
     let (data, [fixed_c]) = (tests.data, output.fixed_values([Fixable::any_sign("c")])?);
     let temperatures = tests.temperatures.by_row.as_ref();
     let temperatures =
-        temperatures.ok_or_else(|| data.missing_column(&TEMPERATURE, ", or use --law power"))?;
+        temperatures.ok_or_else(|| data.missing_column(&TEMPERATURE, ", or use the option `law power`"))?;
     let has_failure =
         |isotherm: &&Group<f64>| isotherm.rows.iter().any(|&row| tests.ln_hours.is_failure(row));
     if tests.temperatures.isotherms.iter().filter(has_failure).count() == 1 && fixed_c.is_none() {
@@ -119,10 +120,15 @@ fn larson_miller<'d>(
     let coefficients = Vec::from_iter(polynomial.iter().map(|coefficient| coefficient.value));
     let of = if of_stress { "stress" } else { "log_stress" };
     output.record_key("law", "larson_miller");
-    let help = "test over a wider range of temperature, or give it, as in --fix c=20";
+    let help = "test over a wider range of temperature, or give it, as in the option `fixed c=20`";
     let c = fixed_c.map_or_else(|| output.record_positive("c", c, help), Ok)?;
     output.record_constant("c", c);
     output.record_key("coefficients", &coefficients);
+    for (power, coefficient) in polynomial.iter().enumerate() {
+        let standard_error = Some(coefficient.standard_error).filter(|error| *error > 0.0);
+        let parameter = Parameter::new(format!("coefficients[{power}]"), coefficient.value);
+        output.add_parameter(Parameter { standard_error, ..parameter });
+    }
     output.record_key("of", of);
     // The terms of a polynomial cancel, so its coefficients need more figures than other constants.
     let keys = format!(
@@ -137,8 +143,8 @@ fn larson_miller<'d>(
     Ok(RuptureFit { title: "Larson-Miller rupture", regression, keys, ln_life: Box::new(ln_life) })
 }
 
-/// Warns of each turning point of the Larson-Miller `parameter`, beyond which more stress gives a longer life.
-/// The search runs from a tenth of the lowest tested stress to twice the highest.
+/// Warns of each turning point of the Larson-Miller `parameter`, beyond which more stress gives a longer
+/// life. The search runs from a tenth of the lowest tested stress to twice the highest.
 fn check_turning_points(
     data: &TestData,
     output: &mut FitOutput,
@@ -165,7 +171,7 @@ fn check_turning_points(
         };
         data.warn(format!(
             "the curve turns over at {:.1} MPa, {place} the tested range of {} to {} MPa: {} that, more \
-             stress gives a longer life (--degree 1 never turns)",
+             stress gives a longer life (the option `degree 1` never turns)",
             stress(step),
             format_brief(min),
             format_brief(max),
@@ -177,8 +183,8 @@ fn check_turning_points(
 
 /// hours = a σ^−ν, where a follows Arrhenius's law if there are several temperatures.
 fn power_law<'d>(tests: &RuptureTests<'d>, output: &mut FitOutput) -> Result<RuptureFit<'d>, Problem> {
-    const HELP: &str =
-        "it takes failures at several stresses at one temperature: add tests, or give --fix nu=...";
+    const HELP: &str = "it takes failures at several stresses at one temperature: add tests, or give \
+        the option `fixed nu=...`";
     let (data, temperatures) = (tests.data, tests.temperatures);
     let [fixed_nu, fixed_energy] = output.fixed_values(["nu", "activation_energy"].map(Fixable::positive))?;
     let regressors = [

@@ -9,8 +9,7 @@ use crate::fit::output::{FitOutput, format_constant};
 use crate::fit::quantity::{DELTA_K, LENGTH, STRESS_RANGE, normalised};
 use crate::fit::solve::MinMax;
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-#[value(rename_all = "snake_case")]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SpecimenShape {
     /// A crack through the middle of a plate; its length is half of that from tip to tip
     PlateCentre,
@@ -33,6 +32,8 @@ pub(crate) struct SpecimenLoading {
 }
 
 impl SpecimenShape {
+    pub const ALL: [Self; 3] = [Self::PlateCentre, Self::PlateEdge, Self::CompactTension];
+
     /// The name that a study gives this shape.
     pub fn name(self) -> &'static str {
         match self {
@@ -72,7 +73,7 @@ impl SpecimenShape {
                 let (name, length, width) = (self.name(), format_constant(length), format_constant(width));
                 let complaint =
                     format!("a crack of {length} mm does not fit in a {name} specimen {width} mm wide");
-                return Err(data.problem(complaint, "--width is the whole width, in mm"));
+                return Err(data.problem(complaint, "the option `width` is the whole width, in mm"));
             } else if !(min - 1e-9..=max + 1e-9).contains(&fraction) {
                 data.warn(format!("K is used outside its range, a crack across {min} to {max} of the width"));
             }
@@ -82,8 +83,8 @@ impl SpecimenShape {
 }
 
 impl SpecimenLoading {
-    /// The effective ΔK of each rate. A negative load ratio reduces it for crack closure, by Skelton (6.10), as a
-    /// study does.
+    /// The effective ΔK of each rate. A negative load ratio reduces it for crack closure, by Skelton (6.10),
+    /// as a study does.
     pub(super) fn effective_delta_k(
         &self,
         data: &TestData,
@@ -126,20 +127,21 @@ impl SpecimenLoading {
         };
         let needs_shape = self.shape_factor.is_none();
         let missing = [
-            stresses.is_none().then_some("--stress-range MPA"),
-            (needs_shape && shape.is_none()).then_some("--shape plate_centre|plate_edge|compact_tension"),
-            (needs_shape && self.width.is_none()).then_some("--width MM"),
+            stresses.is_none().then_some("the option `stress_range MPA`"),
+            (needs_shape && shape.is_none())
+                .then_some("the option `shape plate_centre|plate_edge|compact_tension`"),
+            (needs_shape && self.width.is_none()).then_some("the option `width MM`"),
         ];
-        let missing = Vec::from_iter(missing.into_iter().flatten()).join(" ");
+        let missing = Vec::from_iter(missing.into_iter().flatten()).join(" together with ");
         let Some(stresses) = stresses.filter(|_| missing.is_empty()) else {
             let assumed = if is_half_length && self.shape.is_none() {
-                "a `half_length` is taken as that of --shape plate_centre; "
+                "a `half_length` is taken as that of the option `shape plate_centre`; "
             } else {
                 ""
             };
             let help = format!(
-                "add {missing} ({assumed}for K = Y σ √(πa) give --shape-factor Y in place of a width; or \
-                 give a column `delta_k`)"
+                "add {missing} ({assumed}for K = Y σ √(πa) give the option `shape_factor Y` in place of a \
+                 width; or give a column `delta_k`)"
             );
             return Err(data.problem(
                 "ΔK needs the stress range and the specimen's geometry, which the file does not give",

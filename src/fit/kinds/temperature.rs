@@ -1,5 +1,5 @@
-//! The three treatments of tests at several temperatures: Arrhenius's law, a table of separate fits, or pooling
-//! with a warning.
+//! The three treatments of tests at several temperatures: Arrhenius's law, a table of separate fits, or
+//! pooling with a warning.
 
 use dwell_kernel::error::Problem;
 use serde_json::json;
@@ -8,6 +8,7 @@ use super::all_rows;
 use crate::fit::data::{Group, TEMPERATURE_TOLERANCE, TestData, group_by_level};
 use crate::fit::output::{FitOutput, format_brief, format_constant, format_list};
 use crate::fit::quantity::TEMPERATURE;
+use crate::fit::result::Parameter;
 use crate::fit::solve::{Coefficient, MinMax, map_values, mean, min_max};
 
 pub(super) const KELVIN: f64 = 273.15;
@@ -63,7 +64,8 @@ impl Temperatures {
         {
             let (min, max) = (format_brief(min), format_brief(max));
             data.warn(format!(
-                "tests from {min} to {max} °C are pooled: fit one temperature with --where temperature=..."
+                "tests from {min} to {max} °C are pooled: fit one temperature with the option `filters \
+                 temperature=...`"
             ));
         }
     }
@@ -103,7 +105,9 @@ impl Temperatures {
         if energy.value == 0.0 {
             return Ok(format_constant(value));
         }
-        let help = format!("test over a wider range of temperature, or give --fix {energy_name}=J_PER_MOL");
+        let help = format!(
+            "test over a wider range of temperature, or give the option `fixed {energy_name}=J_PER_MOL`"
+        );
         output.check_positive(energy_name, energy, &help)?;
         output.record_derived_constant(energy_name, energy.value);
         output.record_standard_error(energy_name, energy.standard_error);
@@ -120,18 +124,18 @@ impl Temperatures {
     ) -> Result<Vec<T>, Problem> {
         let at_temperature = |temperature: f64, problem: Problem| match self.isotherms.len() {
             1 => problem,
-            _ => {
-                Problem::new(format!("{}, at {} °C", problem.message(), format_brief(temperature))).with_help(
-                    format!("{}; or leave those rows out with --where", problem.help().unwrap_or_default()),
-                )
-            }
+            _ => Problem::new(format!("{}, at {} °C", problem.message(), format_brief(temperature)))
+                .with_help(format!(
+                    "{}; or leave those rows out with the option `filters`",
+                    problem.help().unwrap_or_default()
+                )),
         };
         let fit = |isotherm: &Group<f64>| fit(&isotherm.rows).map_err(|it| at_temperature(isotherm.key, it));
         self.isotherms.iter().map(fit).collect()
     }
 
-    /// Records a constant that has one value, or one for each isotherm, and gives it as TOML. `factor` names a
-    /// variable that multiplies it.
+    /// Records a constant that has one value, or one for each isotherm, and gives it as TOML. `factor` names
+    /// a variable that multiplies it.
     pub fn record_table(
         &self,
         output: &mut FitOutput,
@@ -146,6 +150,9 @@ impl Temperatures {
             return factor.map(|factor| format!("\"{value} * {factor}\"")).unwrap_or(value);
         }
         let temperatures = Vec::from_iter(self.isotherms.iter().map(|isotherm| isotherm.key));
+        for (&temperature, &value) in temperatures.iter().zip(values) {
+            output.add_parameter(Parameter { temperature: Some(temperature), ..Parameter::new(name, value) });
+        }
         let log = interpolation == Interpolation::Logarithmic;
         output.record_key(name, json!({ "temperature": temperatures, "value": values, "log": log }));
         let times = factor.map_or("1".into(), |factor| format!("\"{factor}\""));

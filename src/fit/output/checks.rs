@@ -35,7 +35,8 @@ impl Fixable {
 }
 
 impl FitOutput<'_> {
-    /// The value that the user gave for each of `constants`. Refuses a value out of range, or of any other name.
+    /// The value that the user gave for each of `constants`. Refuses a value out of range, or of any other
+    /// name.
     pub fn fixed_values<const N: usize>(&self, constants: [Fixable; N]) -> Result<[Option<f64>; N], Problem> {
         let fixed = &self.options.fixed;
         for (name, value) in fixed {
@@ -66,13 +67,13 @@ impl FitOutput<'_> {
                     "the data cannot fix this law and its scatter: that takes {needed} results, and there \
                      are {found}, run-outs aside"
                 ),
-                "add tests, or give some of the constants with --fix",
+                "add tests, or give some of the constants with the option `fixed`",
             ),
         }
     }
 
-    /// Refuses a constant that is not above 0 by more than its standard error, and warns if that error is over a
-    /// quarter of it. Gives its value.
+    /// Refuses a constant that is not above 0 by more than its standard error, and warns if that error is
+    /// over a quarter of it. Gives its value.
     pub fn check_positive(&self, name: &str, constant: Coefficient, help: &str) -> Result<f64, Problem> {
         let Coefficient { value, standard_error } = constant;
         let found =

@@ -12,9 +12,11 @@ use self::numbers::format_significant;
 pub(super) use self::numbers::{format_brief, format_constant, format_list};
 pub(super) use self::scatter::Grouping;
 use super::data::TestData;
+use super::figure::Figure;
 use super::quantity::Quantity;
+use super::result::Parameter;
 use super::solve::{Coefficient, MinMax, min_max};
-use super::{Figure, Fit, FitOptions};
+use super::{Fit, FitOptions};
 use dwell_kernel::error::{Problem, printable};
 
 pub(super) struct FitOutput<'d> {
@@ -23,6 +25,7 @@ pub(super) struct FitOutput<'d> {
     /// The entries of the JSON that are keys of a study. They come before `statistics`.
     study_keys: Map<String, Value>,
     statistics: Map<String, Value>,
+    parameters: Vec<Parameter>,
     /// The comment lines that head the block.
     comments: Vec<String>,
     /// A name and a standard error each, for the comments.
@@ -35,8 +38,19 @@ pub(super) struct FitOutput<'d> {
 
 impl<'d> FitOutput<'d> {
     pub fn new(data: &'d TestData, options: &'d FitOptions) -> Self {
-        let (study_keys, statistics, comments, standard_errors, variables, law_lines) = Default::default();
-        Self { data, options, study_keys, statistics, comments, standard_errors, variables, law_lines }
+        let (study_keys, statistics, parameters, comments, standard_errors, variables, law_lines) =
+            Default::default();
+        Self {
+            data,
+            options,
+            study_keys,
+            statistics,
+            parameters,
+            comments,
+            standard_errors,
+            variables,
+            law_lines,
+        }
     }
 
     /// Records the value of a study's key in the JSON.
@@ -52,11 +66,26 @@ impl<'d> FitOutput<'d> {
     /// Records a constant of the law that is a study's key.
     pub fn record_constant(&mut self, name: &str, value: f64) {
         self.record_key(name, value);
+        self.set_parameter(name, value);
     }
 
     /// Records a fitted constant that is not a study's key, such as an activation energy.
     pub fn record_derived_constant(&mut self, name: &str, value: f64) {
         self.record_statistic(name, value);
+        self.set_parameter(name, value);
+    }
+
+    /// Adds a row to the table of parameters alone, for a constant that the JSON holds inside a list or an
+    /// object.
+    pub fn add_parameter(&mut self, parameter: Parameter) {
+        self.parameters.push(parameter);
+    }
+
+    fn set_parameter(&mut self, name: &str, value: f64) {
+        match self.parameters.iter_mut().find(|parameter| parameter.name == name) {
+            Some(parameter) => parameter.value = value,
+            None => self.add_parameter(Parameter::new(name, value)),
+        }
     }
 
     /// Records the standard error of a constant, unless it is 0, as for one that was given.
@@ -149,7 +178,11 @@ impl<'d> FitOutput<'d> {
         let sections =
             [comments, self.variables, self.law_lines].into_iter().filter(|lines| !lines.is_empty());
         let toml = Vec::from_iter(sections.map(|lines| lines.join("\n") + "\n")).join("\n");
+        for parameter in &mut self.parameters {
+            let recorded = self.statistics.get(&format!("{}_error", parameter.name)).and_then(Value::as_f64);
+            parameter.standard_error = parameter.standard_error.or(recorded);
+        }
         self.study_keys.extend(self.statistics);
-        Fit { toml, json: self.study_keys.into(), warnings, figure }
+        Fit { toml, json: self.study_keys, parameters: self.parameters, warnings, figure }
     }
 }

@@ -44,7 +44,8 @@ impl FitOutput<'_> {
             }
             (Some(_), None) => Err(self.data.problem(
                 "the data cannot fix the scatter between heats",
-                "--heat-per needs a `heat` column, with two heats or more and several tests of one",
+                "the option `heat_per` needs a `heat` column, with two heats or more and several tests of \
+                 one",
             )),
         }
     }

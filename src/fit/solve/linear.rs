@@ -1,5 +1,5 @@
-//! Linear regression by maximum likelihood with right censoring. With normal residuals and no run-outs, that is
-//! ordinary least squares.
+//! Linear regression by maximum likelihood with right censoring. With normal residuals and no run-outs, that
+//! is ordinary least squares.
 
 use libm::log;
 use nalgebra::{DMatrix, DVector, DVectorView};
@@ -188,8 +188,8 @@ pub(crate) fn censored_linear_fit(
     })
 }
 
-/// The maximum likelihood in Olsen's parameters (Econometrica 46, 1978), in which the censored log-likelihood is
-/// concave and so has a single maximum.
+/// The maximum likelihood in Olsen's parameters (Econometrica 46, 1978), in which the censored log-likelihood
+/// is concave and so has a single maximum.
 struct OlsenFit {
     /// The coefficients of the design matrix, divided by the scale.
     scaled_coefficients: DVector<f64>,

@@ -14,8 +14,8 @@ pub(super) struct GradientHessian {
 }
 
 impl GradientHessian {
-    /// The derivatives of a sum of `terms`, by the chain rule. Each row of `jacobian` is the gradient of one term's
-    /// standardised residual.
+    /// The derivatives of a sum of `terms`, by the chain rule. Each row of `jacobian` is the gradient of one
+    /// term's standardised residual.
     pub fn of_sum(jacobian: &DMatrix<f64>, terms: &[LogLikelihoodTerm]) -> Self {
         let first_derivatives = DVector::from_fn(terms.len(), |row, _| terms[row].first_derivative);
         let weighted = jacobian.map_with_location(|row, _, x| -terms[row].second_derivative * x);

@@ -16,8 +16,8 @@ pub(crate) struct NonlinearParameter {
     pub fixed: Option<f64>,
 }
 
-/// `model` predicts `y` in a row from all the constants. The standard errors are those of the model linearised
-/// at the maximum.
+/// `model` predicts `y` in a row from all the constants. The standard errors are those of the model
+/// linearised at the maximum.
 pub(crate) fn nonlinear_fit<const N: usize>(
     sample: CensoredSample,
     parameters: [NonlinearParameter; N],
@@ -41,9 +41,9 @@ pub(crate) fn nonlinear_fit<const N: usize>(
         Vec::from_iter(below.iter().zip(above).map(|(below, above)| (below - above) / (2.0 * STEP)))
     };
 
-    // A run-out's likelihood depends on the scale, so the constants and the scale are estimated alternately. The
-    // first pass counts run-outs as failures, since too large a scale would push the model so far above them
-    // that it could not return.
+    // A run-out's likelihood depends on the scale, so the constants and the scale are estimated alternately.
+    // The first pass counts run-outs as failures, since too large a scale would push the model so far above
+    // them that it could not return.
     let start = free.iter().map(|&index| parameters[index].start).collect();
     let (mut maximum, mut scale) = (Maximum { parameters: start, converged: false }, 1.0);
     for pass in 0..50 {
@@ -83,7 +83,8 @@ pub(crate) fn nonlinear_fit<const N: usize>(
     let values = with_fixed(&maximum.parameters);
     let residuals = residuals(values);
     let linearised = censored_linear_fit(CensoredSample { y: &residuals, ..sample }, &jacobian)?;
-    // The linearised fit's coefficients are one more Gauss-Newton step, which is negligible at a true maximum.
+    // The linearised fit's coefficients are one more Gauss-Newton step, which is negligible at a true
+    // maximum.
     let steps = &linearised.coefficients;
     if !maximum.converged || steps.iter().any(|step| step.value.abs() > 0.1 * step.standard_error + 1e-6) {
         return Err(FitError::NotConverged);
@@ -93,7 +94,8 @@ pub(crate) fn nonlinear_fit<const N: usize>(
     Ok(Regression { coefficients, residuals, ..linearised })
 }
 
-/// Of the fits from several starting points, the one of greatest likelihood; or the first error, if all failed.
+/// Of the fits from several starting points, the one of greatest likelihood; or the first error, if all
+/// failed.
 pub(crate) fn most_likely_fit(
     fits: impl IntoIterator<Item = Result<Regression, FitError>>,
 ) -> Result<Regression, FitError> {

@@ -16,8 +16,8 @@ struct GroupMean {
 
 /// `groups` holds the rows of each group. Gives `None` if there is one group, or no group has two members.
 ///
-/// Run-outs are handled as in the EM algorithm: each counts with the mean and variance of the normal tail beyond
-/// it, given its group's shrunken mean. The iteration starts with all of `total_sd` within the groups.
+/// Run-outs are handled as in the EM algorithm: each counts with the mean and variance of the normal tail
+/// beyond it, given its group's shrunken mean. The iteration starts with all of `total_sd` within the groups.
 pub(crate) fn variance_components(
     residuals: &[f64],
     failed: Option<&[bool]>,

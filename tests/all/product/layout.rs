@@ -64,7 +64,8 @@ fn each_folder_uses_only_those_above_it() {
             let below = words.find(|word| modules[place + 1..].iter().any(|module| module == word));
             assert_eq!(below, None, "{} uses a module below its own", file.display());
         }
-        let may_use_polars = own == "store" || file.ends_with("study/inputs.rs");
+        let may_use_polars =
+            ["store", "table_source", "fit", "historian"].contains(&own) || file.ends_with("study/inputs.rs");
         assert!(may_use_polars || !code.contains("polars::"), "{} uses polars", file.display());
     }
 }

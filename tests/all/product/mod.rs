@@ -8,6 +8,7 @@ mod edges;
 mod expressions;
 mod fitting;
 mod historian;
+mod historian_library;
 mod history;
 mod importance;
 mod in_memory;

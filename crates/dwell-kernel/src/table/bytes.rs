@@ -34,7 +34,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
 }
 
 /// Refuses a table of more bytes than the limit.
-pub(crate) fn check_size(name: &str, bytes: u64) -> Result<(), Problem> {
+pub fn check_size(name: &str, bytes: u64) -> Result<(), Problem> {
     if bytes > MAX_TABLE_BYTES {
         return Err(Problem::new(format!("{name} is larger than the limit of 500 MB for a table"))
             .with_help("leave out the columns that are not needed"));

@@ -21,8 +21,8 @@ mod write;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-pub use bytes::read_bytes;
-pub(crate) use bytes::{check_size, decode};
+pub(crate) use bytes::decode;
+pub use bytes::{check_size, read_bytes};
 pub(crate) use dates::parse_date;
 pub use dates::{Order, WrittenDate, time_of_day};
 pub use spelling::{guess, key, nearest};

@@ -17,8 +17,8 @@ use crate::fit::output::{FitOutput, Fixable, Grouping, format_brief, format_cons
 use crate::fit::quantity::{HEAT, HOURS, SPECIMEN, STRAIN, STRESS};
 use crate::fit::solve::{Coefficient, FitError, map_values, mean, min_max, select_rows};
 
-const HELP: &str = "curves with no primary stage take --law norton, and those with no secondary \
-    stage --law primary; an exponent can be given with --fix";
+const HELP: &str = "curves with no primary stage take the option `law norton`, and those with no secondary \
+    stage the option `law primary`; an exponent can be given with the option `fixed`";
 
 pub(super) fn fit(data: &TestData, output: &mut FitOutput, law: CreepLaw) -> Result<Figure, Problem> {
     let stress = data.stresses()?;
@@ -32,12 +32,12 @@ pub(super) fn fit(data: &TestData, output: &mut FitOutput, law: CreepLaw) -> Res
         rows.sort_by(|&a, &b| hours[a].total_cmp(&hours[b]));
         if rows.is_empty() {
             let complaint = format!("the curve {name} has no strain after 0 hours");
-            return Err(data.problem(complaint, "leave it out with --where"));
+            return Err(data.problem(complaint, "leave it out with the option `filters`"));
         }
         if has_tertiary_creep(&select_rows(&hours, &rows), &select_rows(&strain, &rows)) {
             data.warn(
                 "some curves speed up at their ends, which this law cannot follow: leave tertiary creep \
-                 out, as with --where 'strain<0.02'",
+                 out, as with the option `filters 'strain<0.02'`",
             );
         }
         let conditions = Conditions {
@@ -115,7 +115,8 @@ fn specimens(
     }
 }
 
-/// Whether the last third of a test creeps over twice as fast as the middle third, and adds over half to the strain.
+/// Whether the last third of a test creeps over twice as fast as the middle third, and adds over half to the
+/// strain.
 fn has_tertiary_creep(hours: &[f64], strain: &[f64]) -> bool {
     let last = hours.len() - 1;
     let [early, late] =
@@ -154,8 +155,8 @@ fn fixed_constants(
     })
 }
 
-/// The readings do not determine a term that is under a tenth of the strain in all of them, nor a primary term
-/// that is nearly linear in time.
+/// The readings do not determine a term that is under a tenth of the strain in all of them, nor a primary
+/// term that is nearly linear in time.
 fn check_both_stages(model: &CreepModel, curves: &[CreepCurve], readings: Readings) -> Result<(), FitError> {
     let primary_fraction = |curve: &CreepCurve, row: usize| {
         let CreepStrain { primary, secondary } =

@@ -45,8 +45,9 @@ const STARTS: [Start; 3] = [
     Start { time_exponent: 0.2, secondary_fraction: 0.7 },
 ];
 
-/// Fits the law with the time factors held, and then each time factor with the law held, until the factors stop
-/// changing. Any trend of the factors with stress or temperature is removed, since it belongs to the law.
+/// Fits the law with the time factors held, and then each time factor with the law held, until the factors
+/// stop changing. Any trend of the factors with stress or temperature is removed, since it belongs to the
+/// law.
 pub(super) fn fit_law_and_time_factors(
     law: CreepLaw,
     curves: &mut [CreepCurve],
@@ -132,8 +133,8 @@ pub(super) fn fitted_constants(regression: &Regression) -> CreepConstants<f64> {
     CreepConstants::from_array(regression.coefficient_array().map(|coefficient| coefficient.value))
 }
 
-/// An intercept, and linear trends with temperature and with stress. A trend is fitted only if one of the law's two
-/// terms has that constant free.
+/// An intercept, and linear trends with temperature and with stress. A trend is fitted only if one of the
+/// law's two terms has that constant free.
 fn trend_regressors(conditions: &[Conditions], fixed: CreepConstants<Option<f64>>) -> Vec<Regressor> {
     let (primary, secondary) = (fixed.primary, fixed.secondary);
     let names = |fixed_in_secondary: Option<f64>| {

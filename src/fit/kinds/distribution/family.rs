@@ -9,7 +9,7 @@ use crate::fit::solve::{
     CensoredSample, FitError, Regressor, ResidualDistribution, censored_linear_fit, map_values, min_max,
 };
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Family {
     Weibull,
     Lognormal,
@@ -86,14 +86,14 @@ impl Family {
                     "a {name} distribution takes only values above {}",
                     format_constant(shift)
                 ),
-                help: "use --dist normal or --dist gumbel",
+                help: "use the option `dist normal` or the option `dist gumbel`",
             });
         }
         let y = map_values(values, |value| if is_logarithmic { log(value - shift) } else { value });
         let fixed_scale = fixed.shape.map(|shape| 1.0 / shape).or((self == Self::Exponential).then_some(1.0));
         let undetermined = |why: &str| DistributionError {
             complaint: format!("the data cannot fix a {name} distribution: {why}"),
-            help: "add tests, or for a weibull give --fix shape=...",
+            help: "add tests, or for a weibull give the option `fixed shape=...`",
         };
         let sample =
             CensoredSample { y: &y, failed: Some(failed), distribution: self.standard_form(), fixed_scale };

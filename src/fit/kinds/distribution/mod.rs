@@ -15,6 +15,7 @@ use crate::fit::output::{FitOutput, Fixable, format_brief, format_constant};
 use crate::fit::quantity::{
     CYCLES, FAILED, HEAT, HOURS, LENGTH, Quantity, RUNOUT, SPECIMEN, STRESS, TEMPERATURE, VALUE,
 };
+use crate::fit::result::Parameter;
 use crate::fit::solve::{MinMax, mean, min_max, sd, select_rows};
 use dwell_kernel::error::Problem;
 use dwell_kernel::input::is_reserved;
@@ -26,7 +27,8 @@ pub(super) const QUANTITIES: &[Quantity] =
 /// Another family is clearly better if Akaike's information criterion is lower by this.
 const CLEAR_AIC_DIFFERENCE: f64 = 4.0;
 
-/// `name` is that of the variable, and `by` is the header of a column whose groups are also fitted separately.
+/// `name` is that of the variable, and `by` is the header of a column whose groups are also fitted
+/// separately.
 pub(super) fn fit(
     data: &TestData,
     output: &mut FitOutput,
@@ -91,6 +93,9 @@ pub(super) fn fit(
             variable.push('_');
         }
         output.add_variable(&variable, &fitted.toml());
+        for &(key, value) in &fitted.keys {
+            output.add_parameter(Parameter { group: Some(level.clone()), ..Parameter::new(key, value) });
+        }
         let (tests, failures) = (values.len(), failed.iter().filter(|failed| **failed).count());
         output.add_comment(format!(
             "{variable}: the {tests} tests where {by} is {level}, of which {failures} failed."
@@ -150,7 +155,8 @@ fn record_sample_statistics(output: &mut FitOutput, values: &[f64]) {
     ));
 }
 
-/// Ranks all the families by Akaike's information criterion, and warns if one is clearly better than `chosen`.
+/// Ranks all the families by Akaike's information criterion, and warns if one is clearly better than
+/// `chosen`.
 fn compare_families(
     data: &TestData,
     output: &mut FitOutput,
@@ -171,15 +177,15 @@ fn compare_families(
     ranked.iter().for_each(|it| output.record_statistic(&format!("aic_{}", it.family.name()), it.aic));
     if chosen.aic > best.aic + CLEAR_AIC_DIFFERENCE {
         data.warn(format!(
-            "--dist {} fits clearly better: Akaike's criterion is lower by {}",
+            "the option `dist {}` fits clearly better: Akaike's criterion is lower by {}",
             best.family.name(),
             format_brief(chosen.aic - best.aic)
         ));
     }
 }
 
-/// Plots each failure at the middle of its step in the Kaplan-Meier estimate. Gives the range of probability over
-/// which to draw a fit beside them.
+/// Plots each failure at the middle of its step in the Kaplan-Meier estimate. Gives the range of probability
+/// over which to draw a fit beside them.
 fn plot_kaplan_meier(
     figure: &mut Figure,
     label: &str,

@@ -1,4 +1,5 @@
-//! Which column of the table is the random variable, and which groups of its values are also fitted separately.
+//! Which column of the table is the random variable, and which groups of its values are also fitted
+//! separately.
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::table::Column;
@@ -52,8 +53,8 @@ impl Sample {
         self.values = select_rows(&self.values, &self.rows);
         self.failed = self.rows.iter().map(|&row| lengths[row] == longest).collect();
         data.warn(format!(
-            "the rows are readings of growing cracks, so each specimen gives its life to {} mm; --where \
-             chooses another length",
+            "the rows are readings of growing cracks, so each specimen gives its life to {} mm; \
+             the option `filters` chooses another length",
             format_constant(longest)
         ));
         Ok(())
@@ -66,7 +67,7 @@ impl Sample {
         if groups.len() > MAX_GROUPS {
             return Err(data.problem(
                 format!("`{header}` has more than {MAX_GROUPS} values"),
-                "--by takes a column that names a few groups",
+                "the option `by` takes a column that names a few groups",
             ));
         }
         let in_sample = |Group { key, rows }: Group<String>| Group {
@@ -78,8 +79,8 @@ impl Sample {
         Ok(Strata { column, groups: groups.into_iter().map(in_sample).collect() })
     }
 
-    /// Warns if the tests differ in stress or in temperature. Divides the sample by that condition, if only one
-    /// varies and each of its levels has three tests or more.
+    /// Warns if the tests differ in stress or in temperature. Divides the sample by that condition, if only
+    /// one varies and each of its levels has three tests or more.
     pub fn strata_by_condition(&self, data: &TestData) -> Result<Option<Strata>, Problem> {
         let mut varying = Vec::new();
         for (condition, tolerance) in [(STRESS, 0.0), (TEMPERATURE, TEMPERATURE_TOLERANCE)] {
@@ -110,7 +111,8 @@ impl Sample {
             }
             _ => {
                 data.warn(format!(
-                    "{mixed}: choose some with --where, or fit a law such as `rupture` or `kinetic`"
+                    "{mixed}: choose some with the option `filters`, or fit a law such as `rupture` or \
+                     `kinetic`"
                 ));
                 Ok(None)
             }

@@ -3,6 +3,7 @@
 mod creep;
 mod fatigue;
 mod growth;
+mod library;
 mod lives;
 mod mistakes;
 mod rupture;

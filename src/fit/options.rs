@@ -1,0 +1,275 @@
+//! The kinds of fit and their options, and the checks that the options suit the kind.
+
+use std::fmt;
+use std::ops::Range;
+
+use dwell_kernel::error::Problem;
+use dwell_kernel::input::nearest;
+
+use super::kinds::{CreepLaw, Family, Model, RuptureLaw, SpecimenLoading, SpecimenShape};
+
+/// What was tested, which decides the columns that [`fit`](crate::fit()) reads and the law that it gives.
+///
+/// ```
+/// assert_eq!(dwell::FitKind::CreepGrowth.to_string(), "creep_growth");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FitKind {
+    /// Creep rupture, from `temperature`, `stress` and `hours`; optionally `heat` and `failed`.
+    Rupture,
+    /// Creep, from `stress` with `rate`, or with `hours` and `strain`; optionally `temperature`, `specimen`
+    /// and `heat`.
+    Creep,
+    /// The cyclic stress-strain curve, from `stress_range` with `plastic_strain_range` or `strain_range`;
+    /// optionally `temperature`.
+    Cyclic,
+    /// Fatigue endurance, from `strain_range` and `cycles`; optionally `plastic_strain_range`, `temperature`
+    /// and `failed`.
+    Endurance,
+    /// Fatigue crack growth, from `half_length` or `depth` with `cycles`, or from `delta_k` and `rate`;
+    /// optionally `specimen`.
+    Paris,
+    /// Creep crack growth, from `c_star` with `rate`, or with `depth` and `hours`; optionally `specimen`.
+    CreepGrowth,
+    /// Kinetic damage, from `stress` with `hours` or `cycles`; optionally `failed`.
+    Kinetic,
+    /// A random variable, from `value`, `hours`, `cycles` or the only column of numbers; optionally `failed`.
+    Distribution,
+}
+
+impl fmt::Display for FitKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Rupture => "rupture",
+            Self::Creep => "creep",
+            Self::Cyclic => "cyclic",
+            Self::Endurance => "endurance",
+            Self::Paris => "paris",
+            Self::CreepGrowth => "creep_growth",
+            Self::Kinetic => "kinetic",
+            Self::Distribution => "distribution",
+        })
+    }
+}
+
+/// How [`fit`](crate::fit()) reads a table, and what it is told rather than fits.
+///
+/// Laws, shapes and distributions have the names that a study gives them. An option that is set for a kind of
+/// fit that does not take it is refused.
+///
+/// ```
+/// use dwell::{FitKind, FitOptions, TableSource};
+///
+/// let tests = TableSource::from_bytes("tests.csv", "Load,hours\n10,95000\n15,14000\n20,3100\n30,400\n90,1\n");
+/// let mut options = FitOptions::new();
+/// options.law = Some("power".into());
+/// options.columns.push(("stress".into(), "Load".into()));
+/// options.units.push(("stress".into(), "ksi".into()));
+/// options.filters.push("Load<=30".into());
+/// options.fixed.push(("nu".into(), 5.0));
+/// let fit = dwell::fit(FitKind::Rupture, &tests, &options)?;
+/// assert_eq!((fit.value("tests"), fit.value("nu")), (Some(4.0), Some(5.0)));
+/// # Ok::<(), dwell::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// Pairs of a quantity and the header of its column, for columns that are not found by name.
+    pub columns: Vec<(String, String)>,
+    /// Pairs of a quantity and its unit, where that is neither dwell's nor in the header.
+    pub units: Vec<(String, String)>,
+    /// Conditions that every fitted row must meet, in the table's own units, such as `stress<=196` or
+    /// `heat=A1,A2`.
+    pub filters: Vec<String>,
+    /// Pairs of a constant and its value, for constants that are given and not fitted.
+    pub fixed: Vec<(String, f64)>,
+    /// What shares a draw of the scatter: `location` (the default), `unit`, `fleet`, or a column of the
+    /// fleet.
+    pub per: String,
+    /// For rupture and creep: makes the scatter between heats a variable of its own, shared by this column of
+    /// the fleet.
+    pub heat_per: Option<String>,
+    /// For rupture: `larson_miller` (the default) or `power`. For creep: `norton` (the default for rates),
+    /// `primary_secondary` (the default for curves) or `primary`.
+    pub law: Option<String>,
+    /// For rupture: the degree of the Larson-Miller polynomial, from 1 to 4. The default is 2.
+    pub degree: Option<u8>,
+    /// For rupture: whether the Larson-Miller polynomial is in `log_stress` (the default) or in `stress`.
+    pub of: Option<String>,
+    /// For the cyclic curve: Young's modulus in MPa, to take the elastic part from a total strain range.
+    pub youngs_modulus: Option<f64>,
+    /// For Paris's law: the stress range on the gross section in MPa, unless the table has that column.
+    pub stress_range: Option<f64>,
+    /// For Paris's law: the specimen, `plate_centre`, `plate_edge` or `compact_tension`. A column
+    /// `half_length` implies `plate_centre`.
+    pub shape: Option<String>,
+    /// For Paris's law: the specimen's whole width in the direction of growth, in mm.
+    pub width: Option<f64>,
+    /// For Paris's law: Y in K = Y σ √(πa), in place of `shape` and `width`.
+    pub shape_factor: Option<f64>,
+    /// For Paris's law: the minimum load over the maximum. It matters only if it is negative.
+    pub load_ratio: Option<f64>,
+    /// For kinetic damage: the stress in MPa at which the Weibull scale of life is stated. The default is the
+    /// geometric mean of the tests.
+    pub reference_stress: Option<f64>,
+    /// For a distribution: `weibull`, `lognormal`, `normal`, `gumbel` or `exponential`. The default is
+    /// `weibull`, or `normal` if a value is not above 0.
+    pub dist: Option<String>,
+    /// For a distribution: the name of the variable. The default is made from the column's header.
+    pub name: Option<String>,
+    /// For a distribution: the header of a column for each of whose values the rows are also fitted
+    /// separately.
+    pub by: Option<String>,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl FitOptions {
+    /// The defaults: every row, columns found by name, and every constant fitted.
+    pub fn new() -> Self {
+        Self {
+            columns: Vec::new(),
+            units: Vec::new(),
+            filters: Vec::new(),
+            fixed: Vec::new(),
+            per: "location".into(),
+            heat_per: None,
+            law: None,
+            degree: None,
+            of: None,
+            youngs_modulus: None,
+            stress_range: None,
+            shape: None,
+            width: None,
+            shape_factor: None,
+            load_ratio: None,
+            reference_stress: None,
+            dist: None,
+            name: None,
+            by: None,
+        }
+    }
+
+    /// Checks the options, and gives the model that they and `kind` describe.
+    pub(super) fn model(&self, kind: FitKind) -> Result<Model, Problem> {
+        self.check_applicable(kind)?;
+        if let Some((name, value)) =
+            self.fixed.iter().find(|(_, value)| value.is_nan() || value.abs() >= 1e100)
+        {
+            let problem = Problem::new(format!("`{name}` cannot be fixed at {value:e}"));
+            return Err(problem.with_help("give a number of a size below 1e100"));
+        }
+        Ok(match kind {
+            FitKind::Rupture => Model::Rupture(self.rupture_law()?),
+            FitKind::Creep => Model::Creep(choice("law", &self.law, &CreepLaw::ALL, CreepLaw::name)?),
+            FitKind::Cyclic => {
+                Model::Cyclic { youngs_modulus: positive("youngs_modulus", self.youngs_modulus)? }
+            }
+            FitKind::Endurance => Model::Endurance,
+            FitKind::Paris => Model::Paris(self.specimen_loading()?),
+            FitKind::CreepGrowth => Model::CreepGrowth,
+            FitKind::Kinetic => {
+                Model::Kinetic { reference_stress: positive("reference_stress", self.reference_stress)? }
+            }
+            FitKind::Distribution => Model::Distribution {
+                family: choice("dist", &self.dist, &Family::ALL, Family::name)?,
+                name: self.name.clone(),
+                by: self.by.clone(),
+            },
+        })
+    }
+
+    /// Refuses an option that this kind of fit would ignore.
+    fn check_applicable(&self, kind: FitKind) -> Result<(), Problem> {
+        use FitKind::{Creep, Cyclic, Distribution, Kinetic, Paris, Rupture};
+        let only_for = |kinds: &[FitKind], option: &str, is_set: bool| match is_set && !kinds.contains(&kind)
+        {
+            true => Err(Problem::new(format!(
+                "the option `{option}` does not apply to a fit of the kind `{kind}`"
+            ))
+            .with_help("leave it unset")),
+            false => Ok(()),
+        };
+        only_for(&[Rupture, Creep], "heat_per", self.heat_per.is_some())?;
+        only_for(&[Rupture, Creep], "law", self.law.is_some())?;
+        only_for(&[Rupture], "degree", self.degree.is_some())?;
+        only_for(&[Rupture], "of", self.of.is_some())?;
+        only_for(&[Cyclic], "youngs_modulus", self.youngs_modulus.is_some())?;
+        only_for(&[Paris], "stress_range", self.stress_range.is_some())?;
+        only_for(&[Paris], "shape", self.shape.is_some())?;
+        only_for(&[Paris], "width", self.width.is_some())?;
+        only_for(&[Paris], "shape_factor", self.shape_factor.is_some())?;
+        only_for(&[Paris], "load_ratio", self.load_ratio.is_some())?;
+        only_for(&[Kinetic], "reference_stress", self.reference_stress.is_some())?;
+        only_for(&[Distribution], "dist", self.dist.is_some())?;
+        only_for(&[Distribution], "name", self.name.is_some())?;
+        only_for(&[Distribution], "by", self.by.is_some())
+    }
+
+    fn rupture_law(&self) -> Result<RuptureLaw, Problem> {
+        let law = choice("law", &self.law, &["larson_miller", "power"], |name| name)?;
+        let of = choice("of", &self.of, &["log_stress", "stress"], |name| name)?;
+        match (law, self.degree.unwrap_or(2)) {
+            (Some("power"), _) if self.degree.is_none() && of.is_none() => Ok(RuptureLaw::Power),
+            (Some("power"), _) => {
+                let message =
+                    "the option `degree` and the option `of` do not apply to the option `law power`";
+                Err(Problem::new(message).with_help("remove them"))
+            }
+            (_, degree @ 1..=4) => Ok(RuptureLaw::LarsonMiller { degree, of_stress: of == Some("stress") }),
+            (_, degree) => Err(Problem::new(format!("the option `degree` is {degree}"))
+                .with_help("give a degree from 1 to 4")),
+        }
+    }
+
+    fn specimen_loading(&self) -> Result<SpecimenLoading, Problem> {
+        if self.shape_factor.is_some() && (self.shape.is_some() || self.width.is_some()) {
+            let message =
+                "the option `shape_factor` takes the place of the option `shape` and the option `width`";
+            return Err(Problem::new(message).with_help("give the factor, or else the shape and the width"));
+        }
+        Ok(SpecimenLoading {
+            stress_range: positive("stress_range", self.stress_range)?,
+            shape: choice("shape", &self.shape, &SpecimenShape::ALL, SpecimenShape::name)?,
+            width: positive("width", self.width)?,
+            shape_factor: positive("shape_factor", self.shape_factor)?,
+            load_ratio: within("load_ratio", self.load_ratio, LOAD_RATIOS, "give a number below 1")?,
+        })
+    }
+}
+
+/// The values of an option that must be above 0.
+pub(crate) const POSITIVE_VALUES: Range<f64> = 1e-100..1e100;
+pub(crate) const LOAD_RATIOS: Range<f64> = -1e6..1.0;
+
+fn positive(option: &str, value: Option<f64>) -> Result<Option<f64>, Problem> {
+    within(option, value, POSITIVE_VALUES, "give a number above 0")
+}
+
+fn within(option: &str, value: Option<f64>, range: Range<f64>, help: &str) -> Result<Option<f64>, Problem> {
+    match value {
+        Some(value) if !range.contains(&value) => {
+            Err(Problem::new(format!("the option `{option}` is {value:?}")).with_help(help))
+        }
+        _ => Ok(value),
+    }
+}
+
+/// The one of `choices` that an option names, if the option is set.
+fn choice<T: Copy>(
+    option: &str,
+    given: &Option<String>,
+    choices: &[T],
+    name: fn(T) -> &'static str,
+) -> Result<Option<T>, Problem> {
+    let Some(given) = given else { return Ok(None) };
+    choices.iter().copied().find(|&choice| name(choice) == given).map(Some).ok_or_else(|| {
+        Problem::new(format!("the option `{option}` cannot be `{given}` here"))
+            .with_help(nearest(given, choices.iter().copied().map(name)))
+    })
+}

@@ -1,0 +1,112 @@
+//! Where the table of a fit or of a historian's export comes from.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use dwell_kernel::error::Problem;
+use dwell_kernel::table::{Table, check_size, read_bytes};
+use polars::prelude::DataFrame;
+
+use crate::study::data_frame_to_csv;
+
+/// A table for [`fit`](crate::fit()) or [`history`](crate::history()): a file, its bytes, or a data frame.
+///
+/// All three go through dwell's one reader of tables. Nothing is read, and no error arises, until the table
+/// is used.
+///
+/// ```
+/// use dwell::{FitKind, FitOptions, TableSource};
+///
+/// let from_bytes = TableSource::from_bytes("lives.csv", "hours\n120\n340\n95\n");
+/// let from_frame = TableSource::from_data_frame("lives", &polars::df!("hours" => [120, 340, 95])?);
+/// let shape = |table| dwell::fit(FitKind::Distribution, table, &FitOptions::new()).map(|fit| fit.value("shape"));
+/// assert_eq!(shape(&from_bytes)?, shape(&from_frame)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct TableSource {
+    /// What messages and a fit's comments call the table.
+    name: String,
+    contents: Contents,
+    sheet: Option<String>,
+}
+
+#[derive(Clone)]
+enum Contents {
+    File(PathBuf),
+    Bytes(Arc<[u8]>),
+    /// A data frame that could not be written as CSV.
+    Unusable(Problem),
+}
+
+/// [`Table::parse`] or [`Table::parse_with_repeats`].
+type Parser = fn(&str, &[u8], Option<&str>, &[&str]) -> Result<Table, Problem>;
+
+impl TableSource {
+    /// A CSV file or an xlsx workbook.
+    ///
+    /// ```
+    /// let tests = dwell::TableSource::from_path("tests/rupture.csv");
+    /// ```
+    pub fn from_path(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        Self { name: path.display().to_string(), contents: Contents::File(path), sheet: None }
+    }
+
+    /// The contents of a CSV file or of an xlsx workbook. `name` is only for messages and comments.
+    ///
+    /// ```
+    /// let tests = dwell::TableSource::from_bytes("lives.csv", "hours,failed\n120,1\n340,0\n");
+    /// ```
+    pub fn from_bytes(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Self {
+        Self { name: name.into(), contents: Contents::Bytes(bytes.as_ref().into()), sheet: None }
+    }
+
+    /// A data frame, read as [`Inputs::table`](crate::Inputs::table) reads one: numbers keep every digit, a
+    /// null or a NaN is an empty cell, and messages count the header as row 1. `name` is only for messages
+    /// and comments.
+    ///
+    /// ```
+    /// let frame = polars::df!("hours" => [120.0, 340.0], "failed" => [true, false])?;
+    /// let tests = dwell::TableSource::from_data_frame("lives", &frame);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_data_frame(name: impl Into<String>, frame: &DataFrame) -> Self {
+        let name = name.into();
+        let csv = data_frame_to_csv(&name, frame);
+        let contents = csv.map_or_else(Contents::Unusable, |text| Contents::Bytes(text.into_bytes().into()));
+        Self { name, contents, sheet: None }
+    }
+
+    /// Chooses the sheet of a workbook. Without this, it is the one that has the expected columns.
+    ///
+    /// ```
+    /// let tests = dwell::TableSource::from_path("tests.xlsx").sheet("Rupture");
+    /// ```
+    #[must_use]
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.sheet = Some(name.into());
+        self
+    }
+
+    /// Reads the table. `expected` are headers that help to find the header row and the sheet.
+    pub(crate) fn read(&self, parse: Parser, expected: &[&str]) -> Result<Table, Problem> {
+        let parse = |bytes: &[u8]| parse(&self.name, bytes, self.sheet.as_deref(), expected);
+        match &self.contents {
+            Contents::File(path) => parse(&read_bytes(path)?),
+            Contents::Bytes(bytes) => check_size(&self.name, bytes.len() as u64).and_then(|()| parse(bytes)),
+            Contents::Unusable(problem) => Err(problem.clone()),
+        }
+    }
+}
+
+/// Shows the name and the sheet, and not the contents.
+impl fmt::Debug for TableSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TableSource")
+            .field("name", &self.name)
+            .field("sheet", &self.sheet)
+            .finish_non_exhaustive()
+    }
+}
