@@ -4,7 +4,7 @@
 //! - At the floor, the strain has a closed form.
 //! - Above the floor, the dwell is solved by collocation.
 //! - From no strain, the collocation solution depends only on the two exponents and on two ratios. So if no trial
-//! changes   the exponents, it is looked up.
+//!   changes the exponents, it is looked up.
 
 use super::collocation::{CollocationResult, PowerLawDwell};
 use super::relaxation::{HoldConditions, RelaxationResult, RelaxationState};
