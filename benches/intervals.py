@@ -17,9 +17,9 @@ from sampling_support import (
     SUM,
     Problem,
     arguments,
-    beyond,
     heading,
     hours_at,
+    normal_survival,
     row,
     run,
 )
@@ -35,17 +35,17 @@ class Case:
 
 
 CASES = [
-    Case(Problem("one variable", 1, "1.55 - x1", beyond(1.55)), hours_at(1.55, 0.01), METHODS),
-    Case(Problem("eight variables", 8, f"1.7 - {SUM}", beyond(1.7)), hours_at(1.7, 0.01), METHODS),
-    Case(Problem("two regions", 8, f"2.2 - abs({SUM})", 2 * beyond(2.2)), hours_at(2.2, 0.005), METHODS),
+    Case(Problem("one variable", 1, "1.55 - x1", normal_survival(1.55)), hours_at(1.55, 0.01), METHODS),
+    Case(Problem("eight variables", 8, f"1.7 - {SUM}", normal_survival(1.7)), hours_at(1.7, 0.01), METHODS),
+    Case(Problem("two regions", 8, f"2.2 - abs({SUM})", 2 * normal_survival(2.2)), hours_at(2.2, 0.005), METHODS),
     Case(
-        Problem("one of eight epistemic", 8, f"1.7 - {SUM}", beyond(1.7)),
+        Problem("one of eight epistemic", 8, f"1.7 - {SUM}", normal_survival(1.7)),
         hours_at(1.7, 0.01),
         METHODS[:3],
         setting="random.x1.epistemic=true",
     ),
     Case(
-        Problem("two rare regions", 8, f"5.33 - abs({SUM})", 2 * beyond(5.33)),
+        Problem("two rare regions", 8, f"5.33 - abs({SUM})", 2 * normal_survival(5.33)),
         hours_at(5.33, 0.5e-8),
         ["importance"],
         percentile=1e-6,

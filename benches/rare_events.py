@@ -19,30 +19,30 @@ from sampling_support import (
     SUM,
     Problem,
     arguments,
-    beyond,
     heading,
+    normal_survival,
     relative_error,
     row,
     run,
 )
 
 CURVED = sum(
-    beyond(5.2 + 0.2 * (i / 100) ** 2) * (beyond(i / 100 - 0.005) - beyond(i / 100 + 0.005)) for i in range(-600, 601)
+    normal_survival(5.2 + 0.2 * (i / 100) ** 2) * (normal_survival(i / 100 - 0.005) - normal_survival(i / 100 + 0.005)) for i in range(-600, 601)
 )
 PROBLEMS = [
-    Problem("one plane", 8, f"5.2 - {SUM}", beyond(5.2)),
-    Problem("two planes", 8, f"min(5.3 - {SUM}, 5.4 - {ALTERNATING})", beyond(5.3) + beyond(5.4)),
+    Problem("one plane", 8, f"5.2 - {SUM}", normal_survival(5.2)),
+    Problem("two planes", 8, f"min(5.3 - {SUM}, 5.4 - {ALTERNATING})", normal_survival(5.3) + normal_survival(5.4)),
     Problem(
         "two planes, one hidden",
         8,
         f"min(0.1 * (5.5 - {SUM}), 10 * (5.25 - {ALTERNATING}))",
-        beyond(5.5) + beyond(5.25),
+        normal_survival(5.5) + normal_survival(5.25),
     ),
     Problem(
         "four regions, two curved",
         8,
         f"min(5.2 + 0.2 * {ALTERNATING}^2 - abs({SUM}), 5.5 - abs({ALTERNATING}))",
-        2 * (CURVED + beyond(5.5)),
+        2 * (CURVED + normal_survival(5.5)),
     ),
 ]
 

@@ -19,7 +19,7 @@ SUM = "((x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8) / sqrt(8))"
 ALTERNATING = "((x1 - x2 + x3 - x4 + x5 - x6 + x7 - x8) / sqrt(8))"
 
 
-def beyond(beta: float) -> float:
+def normal_survival(beta: float) -> float:
     """The probability that a standard normal is above beta."""
     return math.erfc(beta / math.sqrt(2)) / 2
 

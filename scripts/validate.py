@@ -95,7 +95,7 @@ REFERENCES: list[tuple[str, str, list[str], str, str]] = [
 
 
 @dataclass
-class Bench:
+class Validation:
     """The program, the data, and a folder to work in."""
 
     program: str
@@ -135,11 +135,11 @@ def table(title: str, head: Sequence[str], rows: Iterable[Sequence[str]]) -> Non
         print(f"| {' | '.join(row)} |")
 
 
-def references(bench: Bench) -> bool:
+def references(validation: Validation) -> bool:
     """Whether every fit meets its figures."""
     count, misses = 0, 0
     for kind, name, options, keys, figures in REFERENCES:
-        fit = json.loads(bench.fit(kind, name, "--json", *options))
+        fit = json.loads(validation.fit(kind, name, "--json", *options))
         if kind == "rupture":
             parameter = sum(term * 2**power for power, term in enumerate(fit["coefficients"]))
             fit["hours"] = 10 ** (parameter / 823.15 - fit["c"])  # at 550 °C and 100 MPa
@@ -153,12 +153,12 @@ def references(bench: Bench) -> bool:
     return misses == 0
 
 
-def panels(bench: Bench, trials: int) -> None:
+def panels(validation: Validation, trials: int) -> None:
     """Fits the odd-numbered panels, and predicts the even-numbered."""
-    lives = {int(row["specimen"]): float(row["cycles"]) for row in bench.rows("virkler") if row["half_length"] == "49.8"}
+    lives = {int(row["specimen"]): float(row["cycles"]) for row in validation.rows("virkler") if row["half_length"] == "49.8"}
     odd = ",".join(str(specimen) for specimen in lives if specimen % 2)
     options = [*PANEL, "--where", f"specimen={odd}"]
-    predicted = percentiles(bench.run(bench.fit("paris", "virkler", *options), PANEL_STUDY, trials))
+    predicted = percentiles(validation.run(validation.fit("paris", "virkler", *options), PANEL_STUDY, trials))
     held_back = [life for specimen, life in lives.items() if specimen % 2 == 0]
     measured = statistics.quantiles(held_back, n=100)
     rows = [
@@ -173,7 +173,7 @@ def panels(bench: Bench, trials: int) -> None:
     ]
     head = ["Percentile", "dwell, cycles", "Measured", "Ratio", "Failed by dwell's life (expected)"]
     table(f"Virkler: {len(held_back)} panels that were not fitted", head, rows)
-    ratio = json.loads(bench.fit("paris", "virkler", "--json", *options))["life_ratio"]
+    ratio = json.loads(validation.fit("paris", "virkler", "--json", *options))["life_ratio"]
     print(f"\nOn the fitted panels, the median law takes {ratio:.3f} of the measured cycles.")
 
 
@@ -183,17 +183,17 @@ def observed(tests: list[tuple[float, bool]], level: int) -> str:
     return f"{'' if failed else 'over '}{life:,.{0 if life >= 100 else 1}f}"
 
 
-def vessels(bench: Bench) -> None:
+def vessels(validation: Validation) -> None:
     """Each pressure from the fit to all four, and from a fit to the other three."""
     tests: dict[str, list[tuple[float, bool]]] = {}
-    for row in bench.rows("kevlar_vessels"):
+    for row in validation.rows("kevlar_vessels"):
         tests.setdefault(row["pressure"], []).append((float(row["hours"]), row["failed"] == "1"))
     rows = []
     for pressure, own in sorted(tests.items()):
         rows.append([pressure, f"measured, {len(own)} vessels", *(observed(own, level) for level in (10, 50, 90))])
         for label, options in (("fit to all", []), ("fit to the others", ["--where", f"pressure!={pressure}"])):
-            block = bench.fit("kinetic", "kevlar_vessels", *options)
-            lives = percentiles(bench.run(block, VESSEL_STUDY, 200_000, f"cycle.held.steady.stress={pressure}"))
+            block = validation.fit("kinetic", "kevlar_vessels", *options)
+            lives = percentiles(validation.run(block, VESSEL_STUDY, 200_000, f"cycle.held.steady.stress={pressure}"))
             rows.append(["", label, *(f"{float(f'{lives[level]:.3g}'):,g}" for level in (10, 50, 90))])
     table("Kevlar: hours", ["MPa", "", "10%", "Median", "90%"], rows)
 
@@ -205,10 +205,10 @@ def main() -> int:
     parser.add_argument("--trials", type=int, default=2000, help="panels to simulate, each of 250,000 cycles")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as work:
-        bench = Bench(arguments.dwell, arguments.folder, Path(work))
-        met = references(bench)
-        panels(bench, arguments.trials)
-        vessels(bench)
+        validation = Validation(arguments.dwell, arguments.folder, Path(work))
+        met = references(validation)
+        panels(validation, arguments.trials)
+        vessels(validation)
     return 0 if met else 1
 
 

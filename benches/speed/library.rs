@@ -3,7 +3,7 @@
 use dwell::{Lanes, Life, Location, Study};
 
 use super::studies::{LONG, names, scattered};
-use super::{Bench, heading, spread, thread_seconds, whole};
+use super::{Benchmark, heading, min_median_max, thread_seconds, with_commas};
 
 /// The only location, or a few from all over a fleet.
 fn some_locations(study: &Study) -> Vec<Location<'_>> {
@@ -17,16 +17,16 @@ fn seconds(study: &Study, trials: u64, lanes: Lanes) -> f64 {
 }
 
 /// The vector lanes against the scalar one, on the same trials.
-pub fn lanes(bench: &Bench) {
+pub fn lanes(benchmark: &Benchmark) {
     let fastest = *Lanes::available().last().unwrap();
     heading(&["Study", "Scalar, µs a life", &format!("{fastest}"), "Ratio"]);
     for name in names() {
         let study = scattered(&name, &[]);
         let life = seconds(&study, 16, Lanes::Scalar) / 16.0 * some_locations(&study).len() as f64;
-        let trials = ((0.3 * bench.size / life) as u64).clamp(64, 1024).next_multiple_of(16);
+        let trials = ((0.3 * benchmark.size / life) as u64).clamp(64, 1024).next_multiple_of(16);
         let rounds = [(); 3].map(|()| [Lanes::Scalar, fastest].map(|lanes| seconds(&study, trials, lanes)));
         let [slow, fast] =
-            [0, 1].map(|column| spread(rounds.map(|round| round[column]))[0] * 1e6 / trials as f64);
+            [0, 1].map(|column| min_median_max(rounds.map(|round| round[column]))[0] * 1e6 / trials as f64);
         println!("| `{name}` | {slow:.2} | {fast:.2} | {:.1} |", slow / fast);
     }
 }
@@ -46,7 +46,7 @@ fn error(usual: &Life, tight: &Life) -> f64 {
 }
 
 /// The default tolerances and jumps against converged ones with every cycle computed, on the same draws.
-pub fn accuracy(bench: &Bench) {
+pub fn accuracy(benchmark: &Benchmark) {
     const TIGHT: [&str; 2] = ["run.tolerance_scale=0.01", "run.every_cycle=true"];
     heading(&["Study", "Lives", "Within 0.1%", "99% are within", "Worst", "Failed", "Converged"]);
     let examples = names().into_iter().map(|name| (name, &[][..], ""));
@@ -54,7 +54,8 @@ pub fn accuracy(bench: &Bench) {
         let [usual, tight] = [&[][..], &TIGHT].map(|more| scattered(&name, &[settings, more].concat()));
         let (began, budget) = (thread_seconds(), if name.starts_with("header") { 5.0 } else { 1.0 });
         lives(&tight, 16);
-        let trials = (16.0 * budget * bench.size / (thread_seconds() - began)).clamp(16.0, 20_000.0) as u64;
+        let trials =
+            (16.0 * budget * benchmark.size / (thread_seconds() - began)).clamp(16.0, 20_000.0) as u64;
         let unit = 10u64.pow(trials.ilog10() - 1);
         let [usual, tight] = [usual, tight].map(|study| lives(&study, trials / unit * unit));
 
@@ -63,8 +64,8 @@ pub fn accuracy(bench: &Bench) {
         let within = 100.0 * errors.partition_point(|&error| error <= 1e-3) as f64 / errors.len() as f64;
         let [most, worst] = [errors.len() * 99 / 100, errors.len() - 1].map(|place| 100.0 * errors[place]);
         let [failed, converged] = [&usual, &tight]
-            .map(|lives| whole(lives.iter().filter(|life| life.mode.failed()).count() as f64));
-        let count = whole(errors.len() as f64);
+            .map(|lives| with_commas(lives.iter().filter(|life| life.mode.failed()).count() as f64));
+        let count = with_commas(errors.len() as f64);
         println!(
             "| `{name}`{note} | {count} | {within:.2}% | {most:.4}% | {worst:.3}% | {failed} | {converged} |"
         );

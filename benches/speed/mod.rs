@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-pub struct Bench {
+pub struct Benchmark {
     /// The share of the full work to do.
     size: f64,
     folder: tempfile::TempDir,
 }
 
-type Part = (&'static str, fn(&Bench));
-const PARTS: [Part; 6] = [
-    ("race", programs::race),
+type Table = (&'static str, fn(&Benchmark));
+const TABLES: [Table; 6] = [
+    ("race", programs::against_baseline),
     ("scaling", programs::scaling),
     ("lanes", library::lanes),
     ("accuracy", library::accuracy),
@@ -24,16 +24,17 @@ const PARTS: [Part; 6] = [
 
 pub fn run() {
     let asked = |name: &str| std::env::args().any(|word| word == name);
-    let bench = Bench { size: if asked("quick") { 0.1 } else { 1.0 }, folder: tempfile::tempdir().unwrap() };
+    let benchmark =
+        Benchmark { size: if asked("quick") { 0.1 } else { 1.0 }, folder: tempfile::tempdir().unwrap() };
     println!("Processor: {}. Lanes: {}.", processor(), dwell::Lanes::available().last().unwrap());
-    let all = !PARTS.iter().any(|(name, _)| asked(name));
-    for (name, part) in PARTS.into_iter().filter(|(name, _)| all || asked(name)) {
+    let all = !TABLES.iter().any(|(name, _)| asked(name));
+    for (name, table) in TABLES.into_iter().filter(|(name, _)| all || asked(name)) {
         println!("\n## {name}\n");
-        part(&bench);
+        table(&benchmark);
     }
 }
 
-impl Bench {
+impl Benchmark {
     fn scaled(&self, count: u32) -> u32 {
         (f64::from(count) * self.size).ceil() as u32
     }
@@ -48,21 +49,21 @@ fn heading(columns: &[&str]) {
 }
 
 /// A whole number with commas.
-fn whole(number: f64) -> String {
+fn with_commas(number: f64) -> String {
     let digits = format!("{number:.0}");
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
 }
 
 /// The least, the median and the greatest.
-fn spread(values: impl IntoIterator<Item = f64>) -> [f64; 3] {
+fn min_median_max(values: impl IntoIterator<Item = f64>) -> [f64; 3] {
     let mut values: Vec<_> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     [values[0], values[values.len() / 2], values[values.len() - 1]]
 }
 
 #[derive(Clone, Copy)]
-struct Cost {
+struct ProcessCost {
     /// User and system seconds.
     cpu: f64,
     wall: f64,
@@ -71,7 +72,7 @@ struct Cost {
 
 /// Runs a program to its end.
 #[expect(clippy::zombie_processes, reason = "`wait4` waits for it")]
-fn cost(command: &mut Command) -> Cost {
+fn measure_process(command: &mut Command) -> ProcessCost {
     let began = Instant::now();
     let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn();
     let child = child.unwrap_or_else(|error| panic!("could not start {command:?}: {error}"));
@@ -84,7 +85,7 @@ fn cost(command: &mut Command) -> Cost {
     assert_eq!(status, 0, "{command:?} failed");
     let cpu = [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6);
     let bytes = usage.ru_maxrss as f64 * if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
-    Cost { cpu: cpu[0] + cpu[1], wall: began.elapsed().as_secs_f64(), megabytes: bytes / 1e6 }
+    ProcessCost { cpu: cpu[0] + cpu[1], wall: began.elapsed().as_secs_f64(), megabytes: bytes / 1e6 }
 }
 
 /// The CPU-seconds of this thread so far.

@@ -4,12 +4,12 @@ use std::process::Command;
 
 use dwell::Study;
 
-use super::{Bench, cost, heading, library, project, spread, studies, whole};
+use super::{Benchmark, heading, library, measure_process, min_median_max, project, studies, with_commas};
 
 const ROUNDS: usize = 5;
 const DWELL: &str = env!("CARGO_BIN_EXE_dwell");
 
-impl Bench {
+impl Benchmark {
     /// `dwell run` on a study of `configs/`, into a folder of the given name.
     fn run(&self, study: &str, [trials, threads]: [u32; 2], out: &str) -> Command {
         let mut dwell = Command::new(DWELL);
@@ -21,9 +21,11 @@ impl Bench {
 }
 
 /// Lives per CPU-second on one thread, beside those of `baseline.c`.
-pub fn race(bench: &Bench) {
-    let program = bench.folder.path().join("baseline");
-    cost(Command::new("cc").args(["-O2", "-o"]).arg(&program).arg(project("benches/baseline.c")).arg("-lm"));
+pub fn against_baseline(benchmark: &Benchmark) {
+    let program = benchmark.folder.path().join("baseline");
+    measure_process(
+        Command::new("cc").args(["-O2", "-o"]).arg(&program).arg(project("benches/baseline.c")).arg("-lm"),
+    );
     let pow = String::from_utf8(Command::new(&program).arg("--pow").output().unwrap().stdout).unwrap();
     let pow: f64 = pow.split([' ', ':', ',', '}', '\n']).find_map(|word| word.parse().ok()).unwrap();
 
@@ -33,21 +35,25 @@ pub fn race(bench: &Bench) {
         ("header-weld", None, Some("run.every_cycle=true"), 100_000),
         ("header-weld-per-cycle", Some("--per-cycle"), None, 100_000),
     ] {
-        let [lives, trials] = [3000, trials].map(|count| bench.scaled(count));
-        let (mut baseline, mut dwell) = (Command::new(&program), bench.run(study, [trials, 1], "race"));
+        let [lives, trials] = [3000, trials].map(|count| benchmark.scaled(count));
+        let (mut baseline, mut dwell) = (Command::new(&program), benchmark.run(study, [trials, 1], "race"));
         baseline.arg(lives.to_string()).args(flag);
         dwell.args(setting.iter().flat_map(|setting| ["--set", setting]));
-        let rounds = [(); ROUNDS]
-            .map(|()| [f64::from(lives) / cost(&mut baseline).cpu, f64::from(trials) / cost(&mut dwell).cpu]);
-        let [slow, fast] = [0, 1].map(|column| spread(rounds.map(|round| round[column]))[1]);
-        let [least, ratio, most] = spread(rounds.map(|[slow, fast]| fast / slow));
+        let rounds = [(); ROUNDS].map(|()| {
+            [
+                f64::from(lives) / measure_process(&mut baseline).cpu,
+                f64::from(trials) / measure_process(&mut dwell).cpu,
+            ]
+        });
+        let [slow, fast] = [0, 1].map(|column| min_median_max(rounds.map(|round| round[column]))[1]);
+        let [least, ratio, most] = min_median_max(rounds.map(|[slow, fast]| fast / slow));
 
         let sample =
             Study::load(project(&format!("configs/{study}.toml"))).unwrap().lives(0..1024, None).unwrap();
         let cycles = sample.iter().map(|life| f64::from(life.end_cycle)).sum::<f64>() / 1024.0;
         let [its, ours] = [slow, fast].map(|rate| 1e9 / (rate * cycles * pow));
         let (note, [slow, fast]) =
-            (if setting.is_some() { ", with `every_cycle`" } else { "" }, [slow, fast].map(whole));
+            (if setting.is_some() { ", with `every_cycle`" } else { "" }, [slow, fast].map(with_commas));
         println!(
             "| `{study}.toml`{note} | {slow} | {fast} | {ratio:.1} | {least:.1} to {most:.1} | {ours:.1} (baseline {its:.0}) |"
         );
@@ -56,28 +62,30 @@ pub fn race(bench: &Bench) {
 }
 
 /// With threads and with trials, and the wait for `assess`.
-pub fn scaling(bench: &Bench) {
-    let trials = bench.scaled(100_000);
-    let run = |size| cost(bench.run("header-weld", size, "scaling").args(["--set", "run.keep='all'"]));
+pub fn scaling(benchmark: &Benchmark) {
+    let trials = benchmark.scaled(100_000);
+    let run = |size| {
+        measure_process(benchmark.run("header-weld", size, "scaling").args(["--set", "run.keep='all'"]))
+    };
     let rounds = [(); ROUNDS].map(|()| [run([trials, 1]), run([trials, 2])]);
     let long = [(); ROUNDS].map(|()| [run([10 * trials, 1]), run([10 * trials, 2])]);
-    let [wall, long_wall] = [rounds, long].map(|rounds| spread(rounds.map(|it| it[0].wall))[1]);
+    let [wall, long_wall] = [rounds, long].map(|rounds| min_median_max(rounds.map(|it| it[0].wall))[1]);
     let [megabytes, long_megabytes] =
-        [rounds, long].map(|rounds| spread(rounds.map(|it| it[0].megabytes))[1]);
+        [rounds, long].map(|rounds| min_median_max(rounds.map(|it| it[0].megabytes))[1]);
 
     let wait = |name: &String| {
         let mut assess = Command::new(DWELL);
         assess.arg("assess").arg(project(&format!("configs/{name}.toml")));
-        (spread([(); 5].map(|()| cost(&mut assess).wall))[1] * 1e3, name.clone())
+        (min_median_max([(); 5].map(|()| measure_process(&mut assess).wall))[1] * 1e3, name.clone())
     };
     let waits: Vec<_> = studies::names().iter().filter(|name| !name.contains('/')).map(wait).collect();
     let (longest, slowest) = waits.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     let header = waits.iter().find(|wait| wait.1 == "header-weld").unwrap().0;
 
     heading(&["Measure", "Result"]);
-    let [few, ten] = [trials, 10 * trials].map(|trials| whole(trials.into()));
+    let [few, ten] = [trials, 10 * trials].map(|trials| with_commas(trials.into()));
     for (trials, rounds) in [(&few, rounds), (&ten, long)] {
-        let [least, gain, most] = spread(rounds.map(|[one, two]| one.wall / two.wall));
+        let [least, gain, most] = min_median_max(rounds.map(|[one, two]| one.wall / two.wall));
         println!(
             "| Two threads against one, at {trials} trials | {gain:.2} times ({least:.2} to {most:.2}) |"
         );
@@ -89,7 +97,7 @@ pub fn scaling(bench: &Bench) {
 }
 
 /// 10,000 locations of 10⁶ trials each, from the measured costs of a life in a shard and in a merge.
-pub fn projection(bench: &Bench) {
+pub fn projection(benchmark: &Benchmark) {
     const LIVES: f64 = 1e10;
     let time = |seconds: f64| match seconds / 3600.0 {
         hours if hours < 2.0 => format!("{:.0} min", hours * 60.0),
@@ -105,16 +113,20 @@ pub fn projection(bench: &Bench) {
         "1,000 cores",
         "The merge, on 1 core",
     ]);
-    let (trials, mut running) = (bench.scaled(400_000), 0.0);
+    let (trials, mut running) = (benchmark.scaled(400_000), 0.0);
     let mut merge = Command::new(DWELL);
-    merge.args(["merge", "--overwrite", "--threads", "1", "--out"]).arg(bench.folder.path().join("merged"));
+    merge
+        .args(["merge", "--overwrite", "--threads", "1", "--out"])
+        .arg(benchmark.folder.path().join("merged"));
     for shard in ["0", "1"] {
-        let mut run = bench.run("header-weld", [trials, 1], shard);
-        running += cost(run.args(["--set", "run.keep='none'", "--shard", &format!("{shard}/2")])).cpu;
-        merge.arg(bench.folder.path().join(shard));
+        let mut run = benchmark.run("header-weld", [trials, 1], shard);
+        running +=
+            measure_process(run.args(["--set", "run.keep='none'", "--shard", &format!("{shard}/2")])).cpu;
+        merge.arg(benchmark.folder.path().join(shard));
     }
-    let [weld, merging] = [running, cost(&mut merge).cpu].map(|seconds| seconds / f64::from(trials));
-    let station = library::seconds_a_life("fleet/station", bench.scaled(1024).into());
+    let [weld, merging] =
+        [running, measure_process(&mut merge).cpu].map(|seconds| seconds / f64::from(trials));
+    let station = library::seconds_a_life("fleet/station", benchmark.scaled(1024).into());
     for (study, life) in [("header-weld", weld), ("fleet/station", station)] {
         let [one, some, many] = [1.0, 64.0, 1000.0].map(|cores| time(LIVES * life / cores));
         let ([life, each], merge) = ([life, merging].map(|seconds| seconds * 1e6), time(LIVES * merging));
@@ -123,10 +135,12 @@ pub fn projection(bench: &Bench) {
 }
 
 /// `PYTHON` names an interpreter that has the other programs.
-pub fn peers(bench: &Bench) {
+pub fn peers(benchmark: &Benchmark) {
     let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
-    let ran =
-        Command::new(python).arg(project("benches/peers.py")).args([DWELL, &bench.size.to_string()]).status();
+    let ran = Command::new(python)
+        .arg(project("benches/peers.py"))
+        .args([DWELL, &benchmark.size.to_string()])
+        .status();
     if !ran.is_ok_and(|status| status.success()) {
         println!(
             "No comparison: it needs `pip install pylife py-fatigue openturns polars`, and `PYTHON` if not python3."

@@ -5,7 +5,7 @@ mod fleet;
 mod growth;
 mod initiation;
 mod product;
-mod sheet;
 mod vector_lanes;
+mod verification_page;
 
 use dwell::Lanes;

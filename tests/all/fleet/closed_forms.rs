@@ -4,7 +4,7 @@ use std::path::Path;
 
 use dwell::{Estimate, FleetRisk, Study, Summary};
 
-use super::{CRACK, TIMER, plant};
+use super::{CRACK, FIXED_LIFE, plant};
 use crate::common::assert_close;
 use crate::product::support::{assert_says, dwell, folder_of, parquet, run};
 
@@ -17,12 +17,12 @@ const ROWS: &str =
 /// The chance of failing in each year, given survival to now.
 const YEARLY: [f64; 4] = [0.1, 0.05, 0.025, 0.1];
 
-fn timers(per: &str, settings: &[&str]) -> Study {
+fn fleet_of_uniform_lives(per: &str, settings: &[&str]) -> Study {
     let study = format!(
         "fleet.file = 'fleet.csv'\n{HISTORY}\n\
          random.x = {{ dist = 'uniform', min = 0, max = 1, per = '{per}' }}"
     );
-    plant(&TIMER.replace("1e9", "'x * longest'"), &study, &[("fleet.csv", ROWS)], settings)
+    plant(&FIXED_LIFE.replace("1e9", "'x * longest'"), &study, &[("fleet.csv", ROWS)], settings)
 }
 
 fn risk(summary: &Summary) -> &FleetRisk {
@@ -52,7 +52,8 @@ const LARGE: [&str; 2] = ["run.trials=20000", "run.confidence=0.999"];
 
 #[test]
 fn independent_locations() {
-    let (summary, folder) = run(&timers("location", &[&LARGE[..], &["fleet.horizon=2"]].concat()));
+    let (summary, folder) =
+        run(&fleet_of_uniform_lives("location", &[&LARGE[..], &["fleet.horizon=2"]].concat()));
     let FleetRisk { years, ranking, .. } = risk(&summary);
     assert_holds(years[0].expected_failures, 2.0 / 12.0 + 2.0 / 22.0 + 2.0 / 42.0 + 2.0 / 12.0);
     for (n, year) in (1..).map(f64::from).zip(&years[1..]) {
@@ -74,8 +75,10 @@ fn independent_locations() {
 
 #[test]
 fn one_draw_shared_by_all() {
-    let (summary, folder) =
-        run(&timers("fleet", &[&LARGE[..], &["history.record=[{cycle='on',hours=1e-6}]"]].concat()));
+    let (summary, folder) = run(&fleet_of_uniform_lives(
+        "fleet",
+        &[&LARGE[..], &["history.record=[{cycle='on',hours=1e-6}]"]].concat(),
+    ));
     let FleetRisk { years, ranking, .. } = risk(&summary);
     // Whenever any fails, so does the one with the shortest life.
     let (any, shortest) =
@@ -165,7 +168,7 @@ fn a_fracture_in_the_first_start_after_now_is_not_past() {
 fn intervals_cover_when_units_share_draws() {
     for sampling in ["run.sampling='random'", "run.sampling='sobol'"] {
         let covered = |seed: &u64| {
-            let (summary, _) = run(&timers(
+            let (summary, _) = run(&fleet_of_uniform_lives(
                 "unit",
                 &["run.trials=250", "run.keep='none'", sampling, &format!("run.seed={seed}")],
             ));
@@ -179,7 +182,7 @@ fn intervals_cover_when_units_share_draws() {
 
 #[test]
 fn the_terminal_leads_with_the_years_and_the_ranking() {
-    let study = format!("{}fleet.file = 'fleet.csv'\n{HISTORY}", TIMER.replace("1e9", "'life'"));
+    let study = format!("{}fleet.file = 'fleet.csv'\n{HISTORY}", FIXED_LIFE.replace("1e9", "'life'"));
     let rows = "location,life\nsound,1e6\nsoon,2500\ngone,10\n";
     let folder = folder_of(&[("s.toml", study.as_str()), ("fleet.csv", rows)]);
     let (code, out, err) =
@@ -197,7 +200,11 @@ fn the_terminal_leads_with_the_years_and_the_ranking() {
 #[test]
 fn a_ranking_that_rests_on_a_few_failures_says_so() {
     let by_chance = |trials| {
-        run(&timers("location", &[trials])).0.warnings.iter().any(|it| it.contains("matter of chance"))
+        run(&fleet_of_uniform_lives("location", &[trials]))
+            .0
+            .warnings
+            .iter()
+            .any(|it| it.contains("matter of chance"))
     };
     assert_eq!(["run.trials=25", "run.trials=500"].map(by_chance), [true, false]);
 }

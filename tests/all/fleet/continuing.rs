@@ -2,7 +2,7 @@
 
 use dwell::Mode;
 
-use super::{CRACK, TIMER, assert_lanes_agree, plant};
+use super::{CRACK, FIXED_LIFE, assert_lanes_agree, plant};
 use crate::common::{assert_close, life, project, traced};
 
 const FILE: &str = "history.file = 'log.csv'\ncycle.on.steady.membrane = 'load'";
@@ -67,7 +67,7 @@ fn the_relaxing_stress_moves_by_the_change_in_elastic_stress() {
 #[test]
 fn only_the_last_of_a_rows_cycles_goes_on_and_the_history_may_end_inside() {
     let log = "cycle,hours,count,continues\non,100,3,\non,50,2,yes\non,100,,\n";
-    let study = |settings| plant(TIMER, "history.file = 'log.csv'", &[("log.csv", log)], settings);
+    let study = |settings| plant(FIXED_LIFE, "history.file = 'log.csv'", &[("log.csv", log)], settings);
     assert_eq!(traced(&study(&[]), "hours"), [100.0, 200.0, 400.0, 500.0]);
     assert_eq!(traced(&study(&["history.until={hours=360}"]), "hours"), [100.0, 200.0, 360.0]);
     let failed = life(&study(&["kinetic.time_scale=375"]));

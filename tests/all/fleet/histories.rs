@@ -2,7 +2,7 @@
 
 use dwell::Mode;
 
-use super::{CRACK, TIMER, assert_lanes_agree, ends, life_of, lives_of, plant};
+use super::{CRACK, FIXED_LIFE, assert_lanes_agree, ends, life_of, lives_of, plant};
 use crate::common::{assert_close, config, life, project};
 
 const LOG: &str =
@@ -27,13 +27,13 @@ fn rows_may_come_newest_first_or_out_of_order() {
     let mut rows: Vec<_> = LOG.lines().collect();
     rows[1..].reverse();
     for log in [LOG.to_owned(), rows.join("\n")] {
-        let study = plant(TIMER, FILE, &[("log.csv", &log)], &[]);
+        let study = plant(FIXED_LIFE, FILE, &[("log.csv", &log)], &[]);
         assert_eq!(
             (ends(&study, "main", None), study.warnings()),
             (vec![100.0, 110.0, 310.0, 610.0], &[][..])
         );
     }
-    let study = plant(TIMER, FILE, &[("log.csv", &format!("{LOG}2020-01-20,on,1\n"))], &[]);
+    let study = plant(FIXED_LIFE, FILE, &[("log.csv", &format!("{LOG}2020-01-20,on,1\n"))], &[]);
     assert_eq!(ends(&study, "main", None), [100.0, 101.0, 111.0, 311.0, 611.0]);
     assert!(study.warnings()[0].contains("rows 5 and 6"), "{:?}", study.warnings());
 }
@@ -51,7 +51,7 @@ fn a_column_gives_the_past_and_its_constant_the_future() {
 fn dates_count_calendar_years_from_now() {
     let end = |settings: &[&str]| {
         let settings = [&["history.repeat=[{cycle='on'}]"], settings].concat();
-        life(&plant(TIMER, FILE, &[("log.csv", LOG)], &settings)).end_hours
+        life(&plant(FIXED_LIFE, FILE, &[("log.csv", LOG)], &settings)).end_hours
     };
     assert_eq!(end(&["history.until={date=2024-03-01}"]), 610.0 + 4.0 * 5000.0);
     assert_eq!(end(&["history.until={date='2024-03-01'}", "history.now=2021-03-01"]), 610.0 + 3.0 * 5000.0);
@@ -82,7 +82,7 @@ fn a_phase_takes_over_at_the_next_start_with_its_own_year() {
                  repeat = [{ cycle = 'on', hours = 100 }, { cycle = 'on', hours = 200 }]\n\
                  [[history.then]]\nfrom = { cycles = 6 }\nrepeat = [{ cycle = 'on', hours = 500 }]";
     assert_eq!(
-        ends(&plant(TIMER, study, &[], &[]), "main", None),
+        ends(&plant(FIXED_LIFE, study, &[], &[]), "main", None),
         [1000.0, 2000.0, 3000.0, 3100.0, 3300.0, 3400.0, 3900.0, 4000.0]
     );
 }
@@ -102,7 +102,7 @@ fn a_life_starts_with_the_first_cycle_from_its_installation() {
     let fleet = "location,installed\nold,\nbefore,1990-01-01\nday,2020-02-01\nafter,2020-02-02\n\
         exact,110\nwithin,111\nlater,1000\nnever,9000\n";
     let settings = ["fleet.file=fleet.csv", "history.repeat=[{cycle='on'}]", "history.until={cycles=6}"];
-    let study = plant(TIMER, FILE, &[("log.csv", LOG), ("fleet.csv", fleet)], &settings);
+    let study = plant(FIXED_LIFE, FILE, &[("log.csv", LOG), ("fleet.csv", fleet)], &settings);
     let lived = |location| (life_of(&study, location).end_hours, life_of(&study, location).end_cycle);
     let expected =
         [(2610.0, 6), (2610.0, 6), (2510.0, 5), (2300.0, 3), (2500.0, 4), (2300.0, 3), (1000.0, 1), (0.0, 1)];
@@ -127,7 +127,7 @@ fn a_unit_shares_its_mix_and_a_late_part_joins_it() {
                  history = { mix = { on = 1, short = 1 }, until = { cycles = 30 }, hours_per_year = 5000 }\n\
                  unit.B.history.then = [{ from = { hours = 5000 }, mix = { short = 1, on = 0.2 } }]";
     let fleet = "location,unit,installed\na1,A,\na2,A,\nb1,B,\nb2,B,6000\n";
-    let study = plant(TIMER, study, &[("fleet.csv", fleet)], &[]);
+    let study = plant(FIXED_LIFE, study, &[("fleet.csv", fleet)], &[]);
     for trial in [None, Some(0), Some(1), Some(2)] {
         let [a1, a2, b1, b2] = ["a1", "a2", "b1", "b2"].map(|location| ends(&study, location, trial));
         let began = b1.iter().position(|&hours| hours >= 6000.0).unwrap();
@@ -146,6 +146,6 @@ fn each_unit_has_its_own_record_and_future() {
                  unit.2.history = { hours_per_year = 500 }\n\
                  unit.3.history = { record = [], until = { years = 2 } }";
     let study =
-        plant(TIMER, study, &[("log.csv", log), ("fleet.csv", "location,unit\na,1\nb,2\nc,3\n")], &[]);
+        plant(FIXED_LIFE, study, &[("log.csv", log), ("fleet.csv", "location,unit\na,1\nb,2\nc,3\n")], &[]);
     assert_eq!(["a", "b", "c"].map(|location| life_of(&study, location).end_hours), [7000.0, 5500.0, 8000.0]);
 }

@@ -2,7 +2,7 @@
 
 use dwell::{Life, Mode, Study};
 
-use super::{CRACK, TIMER, life_of, lives_of, plant};
+use super::{CRACK, FIXED_LIFE, life_of, lives_of, plant};
 use crate::common::assert_close;
 use crate::product::support::run;
 
@@ -12,7 +12,7 @@ const ROWS: &str = "location,unit,cast\n007,A,x\n7,A,y\nc,B,x\n";
 
 fn drawing(per: &str, rows: &str) -> Study {
     let study = format!("{FLEET}random.x = {{ dist = 'uniform', min = 1, max = 4000, per = '{per}' }}");
-    plant(TIMER, &study, &[("fleet.csv", rows)], &["kinetic.time_scale=x"])
+    plant(FIXED_LIFE, &study, &[("fleet.csv", rows)], &["kinetic.time_scale=x"])
 }
 
 fn hours(lives: Vec<Life>) -> Vec<f64> {
@@ -39,7 +39,7 @@ fn a_draw_in_each_cycle_may_be_shared_by_a_unit() {
         let study = format!(
             "{FLEET}cycle.on.hours = 'x'\nrandom.x = {{ dist = 'uniform', min = 1, max = 9, per = {per} }}"
         );
-        let study = plant(TIMER, &study, &[("fleet.csv", ROWS)], &[]);
+        let study = plant(FIXED_LIFE, &study, &[("fleet.csv", ROWS)], &[]);
         let [first, second, third] = ["007", "7", "c"].map(|location| hours(lives_of(&study, location, 20)));
         assert_eq!([first == second, first == third], [shared, false]);
     }
@@ -64,7 +64,7 @@ fn a_fixed_variable_leaves_its_partner_shared() {
          random.y = {{ dist = 'uniform', min = 1, max = 9, per = 'cast' }}"
     );
     let [free, fixed] = [&["kinetic.time_scale=y"][..], &["kinetic.time_scale=y", "x=3"]]
-        .map(|settings| plant(TIMER, &study, &[("fleet.csv", ROWS)], settings));
+        .map(|settings| plant(FIXED_LIFE, &study, &[("fleet.csv", ROWS)], settings));
     assert_eq!(hours(lives_of(&fixed, "c", 20)), hours(lives_of(&free, "007", 20)));
 }
 
@@ -145,7 +145,7 @@ fn the_run_is_the_whole_studys_whatever_the_order_of_the_rows() {
         "{FLEET}run.trials = 'n'\nconstants.n = 10\ncomponent.x.constants.n = 20\n\
          component.y.constants.n = 30"
     );
-    let load = |rows, settings| plant(TIMER, &study, &[("fleet.csv", rows)], settings);
+    let load = |rows, settings| plant(FIXED_LIFE, &study, &[("fleet.csv", rows)], settings);
     for rows in ["location,component\na,x\nb,y\n", "location,component\nb,y\na,x\n"] {
         let (differing, agreed) = (load(rows, &[]), load(rows, &["component.y.constants.n=20"]));
         assert_eq!([differing.trials(), agreed.trials()], [10, 20]);

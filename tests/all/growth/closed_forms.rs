@@ -38,13 +38,13 @@ proptest! {
         let opening = if r < 0.0 { (1.0 - 0.5 * r) / (1.0 - r) } else { 1.0 };
         let (range, power) = (opening * (1.0 - r) * 80.0 * y * root_pi(1.0), 1.0 - m / 2.0);
         let c = (9f64.powf(power) - 3f64.powf(power)) / power / range.powf(m) / cycles;
-        let [life, leaping] = [true, false].map(|every| life(&bar(&format!(
+        let [life, with_jumps] = [true, false].map(|every| life(&bar(&format!(
             "run.every_cycle = {every}; material.paris = {{ c = {c:e}, m = {m} }}; geometry.k = '{y} * membrane * sqrt(pi * a / 1000)';
              cycle.run = {{ hours = 0, shutdown.membrane = '80 * {r}' }}; history.until = {{ cycles = 30000 }};
              growth.limit_depth = 9"
         ))));
-        prop_assert_eq!((life.mode, leaping.mode), (Mode::Leak, Mode::Leak));
-        prop_assert!(leaping.end_cycle.abs_diff(life.end_cycle) <= 1);
+        prop_assert_eq!((life.mode, with_jumps.mode), (Mode::Leak, Mode::Leak));
+        prop_assert!(with_jumps.end_cycle.abs_diff(life.end_cycle) <= 1);
         // One explicit step a cycle lags the integral by half the logarithm of the rise in the rate.
         let exact = cycles + m / 4.0 * 3f64.ln();
         prop_assert!((-0.01..1.01).contains(&(f64::from(life.end_cycle) - exact)), "{life:?}, not {exact}");

@@ -19,8 +19,8 @@ fn ramp(linear: bool, [from, to]: [f64; 2], time: f64) -> (Option<f64>, f64) {
     };
     let margin = |t: f64| sum(t) - if linear { 1.0 } else { critical(s(t)) };
     // The linear sum only rises. The kinetic margin may fall back, so its first zero is looked for.
-    let looks = if linear { 1 } else { 20000 };
-    let mut times = (1..=looks).map(|i| time * (f64::from(i) / f64::from(looks)).powi(3));
+    let samples = if linear { 1 } else { 20000 };
+    let mut times = (1..=samples).map(|i| time * (f64::from(i) / f64::from(samples)).powi(3));
     let failed = times.find(|&t| margin(t) >= 0.0);
     (failed.map(|t| root(margin, [0.0, t])), sum(time))
 }

@@ -5,11 +5,11 @@ use std::fs;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::support::{TIMER, assert_says, dwell, folder_of, parquet, text_of};
+use super::support::{FIXED_LIFE, assert_says, dwell, folder_of, parquet, text_of};
 
-fn workplace() -> TempDir {
-    let (weld, wrong) = (text_of("configs/header-weld.toml"), TIMER.replace("strength", "strenght"));
-    folder_of(&[("weld.toml", &*weld), ("timer.toml", TIMER), ("wrong.toml", &wrong)])
+fn test_folder() -> TempDir {
+    let (weld, wrong) = (text_of("configs/header-weld.toml"), FIXED_LIFE.replace("strength", "strenght"));
+    folder_of(&[("weld.toml", &*weld), ("timer.toml", FIXED_LIFE), ("wrong.toml", &wrong)])
 }
 
 /// Standard output, which must be one JSON object and nothing else.
@@ -22,7 +22,7 @@ fn answer(folder: &TempDir, words: &[&str], code: i32) -> Value {
 
 #[test]
 fn run_prints_a_table_and_fills_the_default_folder() {
-    let folder = workplace();
+    let folder = test_folder();
     let (code, output, errors) =
         dwell(folder.path(), &["run", "weld.toml", "--trials", "2e2", "--seed", "7"]);
     assert_eq!(code, 0, "{errors}");
@@ -37,7 +37,7 @@ fn run_prints_a_table_and_fills_the_default_folder() {
 
 #[test]
 fn run_prints_its_summary_and_assess_the_keys_of_its_rows() {
-    let folder = workplace();
+    let folder = test_folder();
     let summary = answer(&folder, &["run", "weld.toml", "--trials", "50", "--out", "out"], 0);
     let stored: Value =
         serde_json::from_slice(&fs::read(folder.path().join("out/summary.json")).unwrap()).unwrap();
@@ -55,7 +55,7 @@ fn run_prints_its_summary_and_assess_the_keys_of_its_rows() {
 
 #[test]
 fn assess_writes_a_trace_whose_columns_are_all_in_the_manual() {
-    let folder = workplace();
+    let folder = test_folder();
     let (code, output, _) =
         dwell(folder.path(), &["assess", "weld.toml", "--location", "main", "--out", "one"]);
     assert_eq!(code, 0);
@@ -70,7 +70,7 @@ fn assess_writes_a_trace_whose_columns_are_all_in_the_manual() {
 
 #[test]
 fn check_says_what_would_run_and_writes_nothing() {
-    let folder = workplace();
+    let folder = test_folder();
     let (code, output, _) = dwell(folder.path(), &["check", "weld.toml"]);
     assert_eq!(code, 0);
     assert_says(&output, "1 cold + 2 hot + 1 trip repeated, until cycle 400");
@@ -83,7 +83,7 @@ fn check_says_what_would_run_and_writes_nothing() {
 
 #[test]
 fn bad_input_exits_with_2() {
-    let folder = workplace();
+    let folder = test_folder();
     for (words, message) in [
         (&["run", "wrong.toml"][..], "wrong.toml:3:1"),
         (&["assess", "wrong.toml"], "did you mean `strength`?"),
@@ -111,7 +111,7 @@ fn bad_input_exits_with_2() {
 
 #[test]
 fn other_results_are_replaced_only_when_asked() {
-    let folder = workplace();
+    let folder = test_folder();
     answer(&folder, &["run", "timer.toml"], 0);
     answer(&folder, &["run", "timer.toml"], 0);
     assert_says(answer(&folder, &["run", "timer.toml", "--seed", "2"], 2), "--overwrite");

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use dwell::Mode;
 
-use super::support::{TIMER, assert_says, refusal};
+use super::support::{FIXED_LIFE, assert_says, refusal};
 use crate::common::{assert_close, life, study, try_study};
 
 const CASES: [(&str, f64); 17] = [
@@ -35,7 +35,7 @@ fn an_expression_has_one_value_with_a_number_a_constant_or_a_variable() {
         for (text, two) in
             [(&*text.replace("two", "2"), "title=''"), (text, "constants.two=2"), (text, variable)]
         {
-            let study = study(TIMER, &[&format!("kinetic.time_scale='{text}'"), two]);
+            let study = study(FIXED_LIFE, &[&format!("kinetic.time_scale='{text}'"), two]);
             assert_close(life(&study).end_hours, expected, 1e-9);
         }
     }
@@ -45,14 +45,15 @@ fn an_expression_has_one_value_with_a_number_a_constant_or_a_variable() {
 fn constants_name_each_other_and_variables_in_any_order() {
     let names = "[constants]\nc = 'b * x'\nb = 'n + 1'\nn = 4\n[random]\n\
         x = { dist = 'uniform', min = 10, max = 30 }";
-    let study = study(&format!("{TIMER}{names}"), &["kinetic.time_scale=c", "run.trials='n * 25'"]);
+    let study = study(&format!("{FIXED_LIFE}{names}"), &["kinetic.time_scale=c", "run.trials='n * 25'"]);
     assert_close(life(&study).end_hours, 100.0, 1e-9);
     assert_eq!(study.trials(), 100);
 }
 
 #[test]
 fn age_is_the_hours_at_the_start_of_the_cycle() {
-    let study = study(TIMER, &["cycle.on.hours='10 + age'", "history.record=[{ cycle = 'on', count = 3 }]"]);
+    let study =
+        study(FIXED_LIFE, &["cycle.on.hours='10 + age'", "history.record=[{ cycle = 'on', count = 3 }]"]);
     assert_eq!(life(&study).end_hours, 10.0 + 20.0 + 40.0);
 }
 
@@ -121,7 +122,7 @@ fn a_name_is_refused_where_it_has_no_meaning() {
         ("kinetic.p='log(2)'", "write ln or log10"),
         ("kinetic.p='sqrt(2, 3)'", "write sqrt(x)"),
     ] {
-        assert_says(refusal(try_study(&format!("{TIMER}{variables}"), &[setting])), words);
+        assert_says(refusal(try_study(&format!("{FIXED_LIFE}{variables}"), &[setting])), words);
     }
 }
 
@@ -139,7 +140,7 @@ fn what_is_not_a_finite_number_is_refused_wherever_it_stands() {
         "random.x={ dist = 'discrete', values = [1, 2], weights = [1, @] }",
         "material.toughness={ temperature = [20, 500], value = [1, @] }",
     ];
-    let text = TIMER.replace("stress = 50", "stress = 'load'") + "[constants]\nload = 50";
+    let text = FIXED_LIFE.replace("stress = 50", "stress = 'load'") + "[constants]\nload = 50";
     for place in places {
         for number in ["nan", "inf", "-inf", "1e999", "'1e999'", "'1e308 * 10'", "'0 / 0'", "'ln(0)'"] {
             assert_says(try_study(&text, &[&place.replace('@', number)]).expect_err(place), "finite number");
@@ -158,6 +159,6 @@ fn a_circle_of_names_is_refused_whatever_it_passes_through() {
         "constants.u = 'v'\nrandom.v = { dist = 'exponential', mean = 'u' }",
         "random.u = { dist = 'exponential', mean = 'v' }\nrandom.v = { dist = 'exponential', mean = 'u' }",
     ] {
-        assert_says(try_study(&format!("{circle}{TIMER}"), &[]).expect_err(circle), "circular");
+        assert_says(try_study(&format!("{circle}{FIXED_LIFE}"), &[]).expect_err(circle), "circular");
     }
 }

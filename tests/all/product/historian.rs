@@ -4,7 +4,7 @@ use jiff::ToSpan;
 use jiff::civil::{DateTime, date};
 use serde_json::{Value, json};
 
-use super::support::{TIMER, assert_says, dwell, folder_of};
+use super::support::{FIXED_LIFE, assert_says, dwell, folder_of};
 
 /// Hours off load and then on load, in turn. The stops of 8 and 48 hours lie on the bounds of a warm start.
 const DUTY: [(i64, i64); 6] = [(60, 10), (7, 20), (8, 5), (48, 30), (49, 100), (3, 0)];
@@ -246,7 +246,7 @@ fn a_study_takes_the_file_as_its_record() {
         folder.path(),
         &["history", "export.csv", "--column", "MW", "--above", "10", "--out", "it's.csv"],
     );
-    let models = TIMER.split_once("[history]").unwrap().0;
+    let models = FIXED_LIFE.split_once("[history]").unwrap().0;
     let study = format!("{models}{kinds}{}", &advice[advice.find("[history]").unwrap()..]);
     std::fs::write(folder.path().join("study.toml"), study).unwrap();
     let life = dwell::Study::load(folder.path().join("study.toml")).unwrap().assess(None).unwrap().life;

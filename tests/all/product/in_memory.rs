@@ -3,7 +3,7 @@
 use dwell::{Inputs, Life, Study};
 use polars::prelude::{Column, DataFrame, NamedFrom, Series, df};
 
-use super::support::{TIMER, assert_says, folder_of, refusal, run, text_of};
+use super::support::{FIXED_LIFE, assert_says, folder_of, refusal, run, text_of};
 use crate::common::{config, project};
 
 const FLEET: &str = r#"
@@ -62,7 +62,7 @@ fn a_data_frame_gives_the_lives_of_the_same_csv_and_its_result_folder_replays() 
 fn includes_count_from_the_file_that_names_them_and_settings_come_last() {
     let inputs = Inputs::new()
         .file("site\\base.toml", "include = ['../timer.toml']\nhistory.file = 'starts.csv'")
-        .file("./timer.toml", TIMER)
+        .file("./timer.toml", FIXED_LIFE)
         .file("site/starts.csv", "cycle,count\non,3\n")
         .set("kinetic.time_scale=25000");
     let study = Study::from_toml("include = ['site/base.toml']", &inputs).unwrap();
@@ -90,7 +90,7 @@ fn nothing_is_read_from_the_disk_without_a_folder() {
 #[test]
 fn an_input_that_the_study_never_names_is_warned_of() {
     let inputs = Inputs::new().table("starts", &df!("cycle" => ["on"]).unwrap());
-    let study = Study::from_toml(TIMER, &inputs).unwrap();
+    let study = Study::from_toml(FIXED_LIFE, &inputs).unwrap();
     assert_eq!(study.warnings(), ["the input `starts` has no effect: no `file` or `include` names it"]);
 }
 

@@ -17,14 +17,15 @@ const LONG: [&str; 6] = [
 ];
 const GROWING: [&str; 2] = ["random.ductility=0.1", "random.growth_d=40"];
 
-fn both(name: &str, settings: &[&str]) -> [Study; 2] {
+fn with_and_without_jumps(name: &str, settings: &[&str]) -> [Study; 2] {
     ["run.every_cycle=false", "run.every_cycle=true"]
         .map(|every| config(name, &[settings, &[every]].concat()))
 }
 
 #[test]
 fn a_long_history_ends_as_it_does_cycle_by_cycle() {
-    let [jumping, whole] = both("header-weld", &LONG).map(|study| study.lives(0..48, None).unwrap());
+    let [jumping, whole] =
+        with_and_without_jumps("header-weld", &LONG).map(|study| study.lives(0..48, None).unwrap());
     assert!(whole.iter().filter(|life| life.depth.is_some()).count() > 10);
     for (jumping, whole) in jumping.iter().zip(&whole) {
         // A crack at the edge of two modes may leak a cycle after it would have broken.
@@ -38,7 +39,7 @@ fn a_long_history_ends_as_it_does_cycle_by_cycle() {
 
 #[test]
 fn a_trace_has_every_cycle_and_marks_those_jumped_with_and_without_a_crack() {
-    let [jumping, whole] = both("header-weld", &GROWING);
+    let [jumping, whole] = with_and_without_jumps("header-weld", &GROWING);
     let (jumped, depths, end) = (traced(&jumping, "jumped"), traced(&jumping, "depth"), life(&jumping));
     assert_eq!(jumped.len(), end.end_cycle as usize);
     assert_eq!((jumped.last(), depths.last().copied()), (Some(&0.0), end.depth));
@@ -55,7 +56,7 @@ fn a_trace_has_every_cycle_and_marks_those_jumped_with_and_without_a_crack() {
 }
 
 #[test]
-fn leaps_give_the_same_bits_on_any_lanes_and_in_a_replay() {
+fn growth_jumps_give_the_same_bits_on_any_lanes_and_in_a_replay() {
     let study = config("header-weld", &[]);
     let alone = study.lives(0..300, Some(Lanes::Scalar)).unwrap();
     for lanes in [Lanes::Scalar].into_iter().chain(vector_lanes()) {
@@ -68,11 +69,11 @@ fn leaps_give_the_same_bits_on_any_lanes_and_in_a_replay() {
 }
 
 #[test]
-fn a_crack_does_not_leap_over_its_threshold_or_its_failure() {
+fn a_crack_does_not_jump_over_its_threshold_or_its_failure() {
     for threshold in [14, 15, 16, 17, 18] {
         let setting = format!("material.paris={{c=3e-7,m=3,threshold={threshold}}}");
-        let [jumping, whole] =
-            both("header-weld", &[GROWING[0], GROWING[1], &setting]).map(|study| life(&study));
+        let [jumping, whole] = with_and_without_jumps("header-weld", &[GROWING[0], GROWING[1], &setting])
+            .map(|study| life(&study));
         assert_eq!((jumping.mode, jumping.end_cycle), (whole.mode, whole.end_cycle));
         assert_close(jumping.depth.unwrap(), whole.depth.unwrap(), 2e-3);
     }
@@ -82,7 +83,8 @@ fn a_crack_does_not_leap_over_its_threshold_or_its_failure() {
 fn a_first_block_unlike_the_rest_does_not_bias_the_jump() {
     let scatter =
         ["random.brittle={dist='lognormal',median=0.032,ln_sd=0.3}", "material.ductility='brittle'"];
-    let [jumping, whole] = both("nozzle-hardening", &scatter).map(|study| study.lives(0..500, None).unwrap());
+    let [jumping, whole] =
+        with_and_without_jumps("nozzle-hardening", &scatter).map(|study| study.lives(0..500, None).unwrap());
     let kept = jumping
         .iter()
         .zip(&whole)

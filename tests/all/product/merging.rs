@@ -5,7 +5,7 @@ use std::fs;
 use dwell::Study;
 use toml::{Table, Value};
 
-use super::support::{TIMER, assert_says, folder_of, refusal, run, text_of};
+use super::support::{FIXED_LIFE, assert_says, folder_of, refusal, run, text_of};
 use crate::common::{assert_close, config, life, try_study};
 
 /// The value at a dotted key of the study as resolved.
@@ -98,7 +98,10 @@ fn like_copies_a_cycle_after_the_merging_and_before_the_defaults() {
     assert_eq!(resolved(&study, "cycle.trip.start"), value(start));
     // A trip that is left out follows each cycle's own steady state.
     assert_eq!(resolved(&study, "cycle.hot.trip"), None);
-    assert_says(refusal(try_study(TIMER, &["cycle.on.like=off", "cycle.off.like=on"])), "on -> off -> on");
+    assert_says(
+        refusal(try_study(FIXED_LIFE, &["cycle.on.like=off", "cycle.off.like=on"])),
+        "on -> off -> on",
+    );
 }
 
 #[test]
@@ -107,7 +110,7 @@ fn includes_are_found_from_the_file_that_names_them_and_the_later_wins() {
         ("site/top.toml", "include = ['parts/first.toml', 'second.toml']\nconstants.z = 300"),
         ("site/parts/first.toml", "include = ['../../timer.toml']\nconstants = { x = 1, y = 1, z = 1 }"),
         ("site/second.toml", "constants = { y = 20, z = 20 }"),
-        ("timer.toml", &TIMER.replace("= 1000", "= 'x + y + z'")),
+        ("timer.toml", &FIXED_LIFE.replace("= 1000", "= 'x + y + z'")),
     ]);
     let study = Study::load(folder.path().join("site/top.toml")).unwrap();
     assert_close(life(&study).end_hours, 321.0, 1e-9);
@@ -121,8 +124,10 @@ fn a_problem_in_an_include_names_that_file() {
         ("include = ['gone.toml']", 1, "could not read"),
         ("[run]\n\ntrails = 5", 3, "did you mean `trials`?"),
     ] {
-        let folder =
-            folder_of(&[("top.toml", &*format!("include = ['inner.toml']{TIMER}")), ("inner.toml", inner)]);
+        let folder = folder_of(&[
+            ("top.toml", &*format!("include = ['inner.toml']{FIXED_LIFE}")),
+            ("inner.toml", inner),
+        ]);
         let problem = refusal(Study::load(folder.path().join("top.toml")));
         assert!(problem.file().unwrap().ends_with("inner.toml") && problem.line() == Some(line), "{problem}");
         assert_says(problem, words);
@@ -131,7 +136,7 @@ fn a_problem_in_an_include_names_that_file() {
 
 #[test]
 fn a_study_reads_the_same_however_an_editor_saved_it() {
-    let text = format!("title = '550 °C'{TIMER}");
+    let text = format!("title = '550 °C'{FIXED_LIFE}");
     let utf16 =
         |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
     for bytes in [

@@ -6,7 +6,7 @@ use super::support::{assert_says, dwell, refusal, text_of};
 use crate::common::{project, try_study};
 
 /// Each is some text of the header weld, what is written in its place, and words of the message.
-const SLIPS: &[(&str, &str, &str)] = &[
+const MISTAKES: &[(&str, &str, &str)] = &[
     ("[material]", "[materials]", "did you mean `material`?"),
     ("[initiation]", "[init]", "did you mean `initiation`?"),
     ("[constants]", "[constant]", "did you mean `constants`?"),
@@ -53,7 +53,7 @@ const SLIPS: &[(&str, &str, &str)] = &[
 #[test]
 fn one_slip_gives_one_message_at_its_line() {
     let (text, mut misses) = (text_of("configs/header-weld.toml"), Vec::new());
-    for (right, wrong, words) in SLIPS {
+    for (right, wrong, words) in MISTAKES {
         let line = text[..text.find(right).expect(right)].matches('\n').count() + 1;
         match try_study(&text.replacen(right, wrong, 1), &[]) {
             Err(Error::Input(problems))

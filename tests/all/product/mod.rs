@@ -30,10 +30,10 @@ mod sensitivity;
 mod shards;
 #[cfg(unix)]
 mod slurm;
-mod station;
 mod steps;
 mod stored;
 pub mod support;
 mod sweep;
+mod test_folder;
 mod variables;
 mod warnings;

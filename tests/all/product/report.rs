@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::support::{TIMER, assert_says, dwell, folder_of, parquet, text_of};
+use super::support::{FIXED_LIFE, assert_says, dwell, folder_of, parquet, text_of};
 use crate::common::project;
 
 /// Runs a command that must succeed, and gives its standard error.
@@ -52,7 +52,7 @@ fn edit(folder: &TempDir, name: &str, from: &str, to: &str) {
 }
 
 /// The curves that `assess` stores for its page.
-fn portrait(folder: &Path, study: &str, more: &[&str]) -> Value {
+fn life_plots(folder: &Path, study: &str, more: &[&str]) -> Value {
     let (code, _, errors) =
         dwell(folder, &[&["assess", project(study).to_str().unwrap(), "--out", "one"], more].concat());
     assert!(code == 0 && !errors.contains("no report"), "{study}: {errors}");
@@ -101,7 +101,7 @@ fn the_page_is_the_same_from_run_merge_and_report() {
 
 #[test]
 fn every_kind_of_result_gives_its_page_again() {
-    let study = TIMER.replace("= 1000", "= \"scale\"").replace("record = [{ cycle = \"on\" }]", "")
+    let study = FIXED_LIFE.replace("= 1000", "= \"scale\"").replace("record = [{ cycle = \"on\" }]", "")
         + "repeat = [{ cycle = \"on\" }]\nuntil = { hours = 10_000 }\nhours_per_year = 5000\n\
            [random]\nscale = { dist = \"normal\", mean = 20_000, sd = 2000, min = 1, per = \"location\" }\n";
     let folder = folder_of(&[("study.toml", study.as_str()), ("fleet.csv", "location\n<script>\n=1+1\n")]);
@@ -139,7 +139,7 @@ fn every_kind_of_result_gives_its_page_again() {
 fn in_service() -> String {
     let future = "repeat = [{ cycle = \"on\" }]\nuntil = { years = 1 }\nhours_per_year = 5000\n";
     let random = "[random]\nu = { dist = \"uniform\", min = 0, max = 2e4, per = \"location\" }\n";
-    TIMER.replace("= 1000", "= \"u\"").replace("10_000", "5000") + future + random
+    FIXED_LIFE.replace("= 1000", "= \"u\"").replace("10_000", "5000") + future + random
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn a_ranking_claims_no_years_beyond_the_history() {
 
 #[test]
 fn no_failures_is_a_bound() {
-    let folder = with_study(&TIMER.replace("time_scale = 1000", "time_scale = 1e6"));
+    let folder = with_study(&FIXED_LIFE.replace("time_scale = 1000", "time_scale = 1e6"));
     done(folder.path(), "run study.toml --trials 1000 --out out");
     let page = read(&folder, "out/report.html");
     // 1 − 0.025^(1/1000)
@@ -196,7 +196,7 @@ fn no_failures_is_a_bound() {
 #[test]
 fn an_early_failure_is_found_with_no_stored_trials() {
     let random = "[random]\nscale = { dist = \"uniform\", min = 1000, max = 2000 }\n";
-    let folder = with_study(&(TIMER.replace("= 1000", "= \"scale\"") + random));
+    let folder = with_study(&(FIXED_LIFE.replace("= 1000", "= \"scale\"") + random));
     let early = |keep: &str| {
         done(folder.path(), &format!("run study.toml --trials 60 --set run.keep={keep} --out {keep}"));
         let page = read(&folder, &format!("{keep}/report.html"));
@@ -254,7 +254,7 @@ fn a_folder_that_cannot_be_reported_is_refused_with_the_reason() {
 
 #[test]
 fn a_users_own_page_is_not_replaced_unasked() {
-    let folder = folder_of(&[("study.toml", TIMER), ("out/report.html", "mine")]);
+    let folder = folder_of(&[("study.toml", FIXED_LIFE), ("out/report.html", "mine")]);
     for command in ["assess", "run"] {
         let (code, _, errors) = dwell(folder.path(), &[command, "study.toml", "--out", "out"]);
         assert_eq!(code, 0);
@@ -268,11 +268,11 @@ fn a_users_own_page_is_not_replaced_unasked() {
 
 #[test]
 fn one_life_has_a_page_that_leaves_a_runs_alone() {
-    let folder = with_study(TIMER);
+    let folder = with_study(FIXED_LIFE);
     done(folder.path(), "assess study.toml --out .");
     let page = read(&folder, "report.html");
     assert_says(&page, "the life failed by loss of strength at 1,000 hours");
-    assert_eq!(read(&folder, "study.toml"), TIMER);
+    assert_eq!(read(&folder, "study.toml"), FIXED_LIFE);
     fs::remove_file(folder.path().join("report.html")).unwrap();
     done(folder.path(), "report .");
     assert!(page == read(&folder, "report.html"));
@@ -305,12 +305,12 @@ fn every_whole_loop_can_be_drawn_and_spans_its_strain_range() {
         studies.chain(configs.map(|name| format!("configs/{name}.toml"))).map(|study| (study, &[][..]));
     for (study, more) in studies.chain([("configs/header-weld-per-cycle.toml".into(), &["--trial", "3"][..])])
     {
-        let portrait = portrait(folder.path(), &study, more);
+        let life_plots = life_plots(folder.path(), &study, more);
         let trace = parquet(&folder.path().join("one"), "trace");
         let column = |name: &str| trace[name].f64().unwrap().iter().collect::<Vec<_>>();
         let kinds = trace["kind"].str().unwrap().iter().zip(column("stress_g"));
         let kinds: std::collections::BTreeSet<_> = kinds.filter_map(|(kind, g)| g.and(kind)).collect();
-        let loops = portrait["loops"].as_array().unwrap();
+        let loops = life_plots["loops"].as_array().unwrap();
         assert_eq!(loops.len(), kinds.len().clamp(2, 3), "{study}");
         for it in loops {
             let row = it["cycle"].as_u64().unwrap() as usize - 1;
@@ -352,8 +352,8 @@ fn a_loop_with_no_creep_falls_to_where_it_began() {
     "#;
     for weld in ["", "wsef = 1.3"] {
         let folder = with_study(&format!("{study}{weld}"));
-        let portrait = portrait(folder.path(), folder.path().join("study.toml").to_str().unwrap(), &[]);
-        let it = &portrait["loops"][1];
+        let life_plots = life_plots(folder.path(), folder.path().join("study.toml").to_str().unwrap(), &[]);
+        let it = &life_plots["loops"][1];
         let (bottom, fall) = (points(&it["corners"])[0], points(&it["fall"]));
         let end = fall[fall.len() - 1];
         assert!((end[1] - bottom[1]).abs() < 0.01 && (fall[0][1] - end[1]) > 300.0, "{weld}: {it}");
@@ -364,7 +364,7 @@ fn a_loop_with_no_creep_falls_to_where_it_began() {
 fn the_diagrams_have_the_published_curves_and_a_failure_lies_on_them() {
     let folder = tempfile::tempdir().unwrap();
     let option1 = |lr: f64| (1.0 - 0.14 * lr * lr) * (0.3 + 0.7 * (-0.65 * lr.powi(6)).exp());
-    let diagram = &portrait(folder.path(), "tests/corners/a-fracture-in-dwell.toml", &[])["diagram"];
+    let diagram = &life_plots(folder.path(), "tests/corners/a-fracture-in-dwell.toml", &[])["diagram"];
     let curve = points(&diagram["curve"]);
     assert!(curve.len() > 100 && curve[..101].iter().all(|&[lr, kr]| (kr - option1(lr)).abs() < 1e-9));
     let [lr, kr] = *points(&diagram["deepest"]).last().unwrap();
@@ -375,17 +375,17 @@ fn the_diagrams_have_the_published_curves_and_a_failure_lies_on_them() {
         ("start", "a-fracture-at-start"),
         ("shutdown", "a-fracture-at-shutdown"),
     ] {
-        let diagram = &portrait(folder.path(), &format!("tests/corners/{study}.toml"), &[])["diagram"];
+        let diagram = &life_plots(folder.path(), &format!("tests/corners/{study}.toml"), &[])["diagram"];
         let [lr, kr] = serde_json::from_value(diagram["worst"]["point"].clone()).unwrap();
         assert!(diagram["worst"]["state"] == state && kr >= option1(lr) && kr < 1.2 * option1(lr), "{study}");
     }
 
-    let portrait =
-        portrait(folder.path(), "configs/header-weld.toml", &["--set", "initiation.corner=[0.1, 0.3]"]);
+    let life_plots =
+        life_plots(folder.path(), "configs/header-weld.toml", &["--set", "initiation.corner=[0.1, 0.3]"]);
     let ([fatigue, creep], envelope) =
-        (*points(&portrait["damage"]).last().unwrap(), points(&portrait["envelope"]));
+        (*points(&life_plots["damage"]).last().unwrap(), points(&life_plots["envelope"]));
     let knees = [[0.0, 1.0], [0.1, 0.3], [1.0, 0.0]];
     assert!(envelope.as_flattened().iter().zip(knees.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-12));
     assert!((creep - (1.0 - 7.0 * fatigue)).abs() < 0.01);
-    assert!(points(&portrait["limit"]).iter().all(|point| point[1] == 16.0));
+    assert!(points(&life_plots["limit"]).iter().all(|point| point[1] == 16.0));
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use dwell::{Life, Study};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::support::{TIMER, assert_says, folder_of, parquet, refusal, run};
+use super::support::{FIXED_LIFE, assert_says, folder_of, parquet, refusal, run};
 use crate::common::{config, study, try_study};
 
 const METHODS: [&str; 4] = ["random", "lhs", "sobol", "importance"];
@@ -19,7 +19,7 @@ pub fn normals(dimensions: usize) -> String {
 
 /// A study of those, which fails where `reserve` is below 0.
 pub fn limit_state(dimensions: usize, reserve: &str) -> String {
-    TIMER.replace("time_scale = 1000", &format!("time_scale = '10000 * exp({reserve})'"))
+    FIXED_LIFE.replace("time_scale = 1000", &format!("time_scale = '10000 * exp({reserve})'"))
         + &normals(dimensions)
 }
 
@@ -32,7 +32,7 @@ fn uniforms(method: &str, trials: u64, settings: &[&str]) -> Study {
     let variables =
         ["u", "v", "w"].map(|name| format!("{name} = {{ dist = 'uniform', min = 0, max = 1 }}\n"));
     let run = format!("[run]\nsampling = '{method}'\ntrials = {trials}\n");
-    study(&format!("{TIMER}{run}[random]\n{}", variables.concat()), settings)
+    study(&format!("{FIXED_LIFE}{run}[random]\n{}", variables.concat()), settings)
 }
 
 fn input(lives: &[Life], name: &str) -> Vec<f64> {
@@ -99,7 +99,7 @@ fn fixing_a_variable_leaves_the_others_alone() {
 #[test]
 fn locations_share_a_draw_or_are_independent() {
     let text = format!(
-        "{TIMER}hours_per_year = 8000\n[fleet]\nfile = 'fleet.csv'\n[random]\n\
+        "{FIXED_LIFE}hours_per_year = 8000\n[fleet]\nfile = 'fleet.csv'\n[random]\n\
          own = {{ dist = 'uniform', min = 0, max = 1, per = 'location' }}\n\
          shared = {{ dist = 'uniform', min = 0, max = 1, per = 'fleet' }}\n\
          [component.bend.random]\nextra = {{ dist = 'uniform', min = 0, max = 1, per = 'fleet' }}\n\

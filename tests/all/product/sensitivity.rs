@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::support::{TIMER, assert_says, dwell, folder_of, parquet};
+use super::support::{FIXED_LIFE, assert_says, dwell, folder_of, parquet};
 use crate::common::{assert_close, config, life, project};
 
 const UNIT: &str = r#"{ dist = "uniform", min = 0, max = 1 }"#;
@@ -17,7 +17,7 @@ const Z: f64 = 1.644_853_626_951_472_2;
 /// A study whose life is this expression. In `variables`, U stands for a unit uniform and N for a standard normal.
 pub fn timer(life: &str, variables: &str) -> String {
     let variables = variables.replace("= U", &format!("= {UNIT}")).replace("= N", &format!("= {NORMAL}"));
-    let study = TIMER.replace("time_scale = 1000", &format!("time_scale = \"{life}\""));
+    let study = FIXED_LIFE.replace("time_scale = 1000", &format!("time_scale = \"{life}\""));
     format!("{study}\n[random]\n{}", variables.replace("; ", "\n"))
 }
 
@@ -149,7 +149,7 @@ fn an_output_with_no_variance_gives_nulls_and_a_message() {
         let row = found["rows"][0].as_object().unwrap();
         assert!(row["variable"] == "u" && row.values().skip(1).all(Value::is_null), "{found:#}");
     }
-    assert_says(&analyse(TIMER, "--trials 1")["message"], "nothing is random");
+    assert_says(&analyse(FIXED_LIFE, "--trials 1")["message"], "nothing is random");
 }
 
 #[test]
@@ -317,10 +317,10 @@ fn nothing_of_a_run_or_of_the_user_is_lost() {
 
 #[test]
 fn a_location_of_a_fleet_has_its_own_factors_and_its_folder_stands_alone() {
-    let (station, out) = (project("configs/fleet/station.toml"), tempfile::tempdir().unwrap());
+    let (work, out) = (project("configs/fleet/station.toml"), tempfile::tempdir().unwrap());
     let words = ["--location", "U1-HA-01", "--method", "morris", "--trials", "2", "--of", "creep_damage"];
     let found =
-        answer(out.path(), &[&["sensitivity", station.to_str().unwrap(), "--out", "a"], &words[..]].concat());
+        answer(out.path(), &[&["sensitivity", work.to_str().unwrap(), "--out", "a"], &words[..]].concat());
     assert_says(&found["rows"], "severity+history.mix+inspection.pod");
     assert_says(&found["warnings"], "past inspections");
     let again = answer(out.path(), &[&["sensitivity", "a/study.toml", "--out", "b"], &words[..]].concat());

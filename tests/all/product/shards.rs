@@ -5,44 +5,44 @@ use std::path::Path;
 
 use dwell::Study;
 
-use super::station::{Station, blocks, files};
 use super::support::{assert_says, run};
+use super::test_folder::{TestFolder, blocks, files};
 use crate::common::project;
 
 #[test]
 fn merged_shards_are_the_whole_run_after_the_originals_are_gone() {
-    let station = Station::new();
+    let work = TestFolder::new();
     // The resolved study must keep the fixed variable last, and cannot bring the warning about `own`.
     let settings =
         "--seed 5 --trials 1500 --set shared=1.5 --set own={dist='exponential',mean=5e4,per='location'}";
-    let whole = station.dwell(&format!("run station.toml --out whole --json {settings}"));
+    let whole = work.dwell(&format!("run station.toml --out whole --json {settings}"));
     for index in 0..3 {
-        station.done(&format!("run station.toml --shard {index}/3 --threads {} {settings}", index + 1));
+        work.done(&format!("run station.toml --shard {index}/3 --threads {} {settings}", index + 1));
     }
-    ["station.toml", "fleet.csv"].iter().for_each(|name| fs::remove_file(station.join(name)).unwrap());
+    ["station.toml", "fleet.csv"].iter().for_each(|name| fs::remove_file(work.join(name)).unwrap());
     let shard = |index| format!("results/station.shards/shard-{index}");
-    fs::remove_file(&blocks(&station.join(&shard(1)))[0]).unwrap();
-    fs::write(&blocks(&station.join(&shard(2)))[1], "dwell").unwrap();
-    station.edit(&(shard(0) + "/study.toml"), "p = 1", "p = 2");
+    fs::remove_file(&blocks(&work.join(&shard(1)))[0]).unwrap();
+    fs::write(&blocks(&work.join(&shard(2)))[1], "dwell").unwrap();
+    work.edit(&(shard(0) + "/study.toml"), "p = 1", "p = 2");
 
-    let before = files(&station.join("results"));
-    let merged = station.dwell(&format!("merge {} {} {} --out out --json", shard(2), shard(0), shard(1)));
+    let before = files(&work.join("results"));
+    let merged = work.dwell(&format!("merge {} {} {} --out out --json", shard(2), shard(0), shard(1)));
     assert_says(merged.2, "damaged blocks that were run again: 2");
-    assert!((merged.0, merged.1) == (0, whole.1) && files(&station.join("results")) == before);
-    station.assert_same("out", "whole");
+    assert!((merged.0, merged.1) == (0, whole.1) && files(&work.join("results")) == before);
+    work.assert_same("out", "whole");
 }
 
 #[test]
 fn a_merge_needs_each_finished_shard_of_one_run_once() {
-    let station = Station::new();
+    let work = TestFolder::new();
     for rest in
         ["0/2 --out a", "1/2 --out b", "1/2 --out seed --seed 2", "1/3 --out third", "1/2 --out early"]
     {
-        station.done(&format!("run station.toml --trials 64 --shard {rest}"));
+        work.done(&format!("run station.toml --trials 64 --shard {rest}"));
     }
-    station.done("run station.toml --trials 65 --shard 1/2 --out more");
-    station.done("run other.toml --out other");
-    station.edit("early/checkpoint.json", "\"complete\": true", "\"complete\": false");
+    work.done("run station.toml --trials 65 --shard 1/2 --out more");
+    work.done("run other.toml --out other");
+    work.edit("early/checkpoint.json", "\"complete\": true", "\"complete\": false");
     for (line, words) in [
         ("merge a --out out", "shard 1/2 is missing"),
         ("merge third --out out", "shards 0/3, 2/3 are missing"),
@@ -61,15 +61,15 @@ fn a_merge_needs_each_finished_shard_of_one_run_once() {
         ("run station.toml --shard 2/2", "count from 0"),
         ("run station.toml --shard 0/0", "count from 0"),
     ] {
-        assert_says(station.refused(line), words);
+        assert_says(work.refused(line), words);
     }
-    let lock = File::open(station.join("b/.dwell.lock")).unwrap();
+    let lock = File::open(work.join("b/.dwell.lock")).unwrap();
     lock.lock().unwrap();
-    assert_says(station.refused("merge a b --out out"), "still running");
+    assert_says(work.refused("merge a b --out out"), "still running");
     lock.unlock().unwrap();
-    station.done("merge a b --out other --overwrite");
-    station.edit("b/checkpoint.json", env!("CARGO_PKG_VERSION"), "0.0.1");
-    assert_says(station.refused("merge a b --out out"), "and dwell 0.0.1");
+    work.done("merge a b --out other --overwrite");
+    work.edit("b/checkpoint.json", env!("CARGO_PKG_VERSION"), "0.0.1");
+    assert_says(work.refused("merge a b --out out"), "and dwell 0.0.1");
 }
 
 #[test]

@@ -8,28 +8,27 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-use super::station::{Station, files};
 use super::support::{assert_says, dwell, program};
+use super::test_folder::{TestFolder, files};
 
 /// Names that a careless script would split, expand or run. Slurm's own log can have only the first.
 const AWKWARD: [&str; 2] = ["it's 100%j \"out\" #$(touch x) *", "back\\slash and\ntouch x"];
 
-fn submit(station: &Station, out: &str, more: &[&str]) -> Value {
+fn submit(work: &TestFolder, out: &str, more: &[&str]) -> Value {
     let words =
         ["submit", "station.toml", "--shards", "3", "--seed", "4", "--trials", "500", "--set", "kinetic.q=2"];
-    let (code, output, errors) =
-        dwell(station.path(), &[&words[..], &["--json", "--out", out], more].concat());
+    let (code, output, errors) = dwell(work.path(), &[&words[..], &["--json", "--out", out], more].concat());
     assert_eq!(code, 0, "{errors}");
     serde_json::from_str(&output).unwrap()
 }
 
 #[test]
 fn a_dry_run_prints_the_scripts_and_writes_nothing() {
-    let station = Station::new();
-    let before = files(station.path());
+    let work = TestFolder::new();
+    let before = files(work.path());
     let options =
         ["--dry-run", "--partition", "long", "--account", "a \"b\"", "--time", "8:00:00", "--memory", "2G"];
-    let planned = submit(&station, AWKWARD[0], &[&options[..], &["--threads", "4"]].concat());
+    let planned = submit(&work, AWKWARD[0], &[&options[..], &["--threads", "4"]].concat());
     for script in ["array_script", "merge_script"].map(|key| planned[key].as_str().unwrap()) {
         for option in ["partition=long", r#"account="a \"b\"""#, "time=8:00:00", "mem=2G", "cpus-per-task=4"]
         {
@@ -37,26 +36,25 @@ fn a_dry_run_prints_the_scripts_and_writes_nothing() {
         }
         assert!(script.contains("100%%j") && script.ends_with("--threads 4\n"), "{script}");
     }
-    let (_, text, _) = station.dwell("submit station.toml --shards 12 --dry-run");
+    let (_, text, _) = work.dwell("submit station.toml --shards 12 --dry-run");
     ["--array=0-11", "--resume", "--dependency=afterok:"].iter().for_each(|words| assert_says(&text, words));
 
-    let without =
-        program(station.path(), &["submit", "station.toml", "--shards", "2"]).env("PATH", "").output();
+    let without = program(work.path(), &["submit", "station.toml", "--shards", "2"]).env("PATH", "").output();
     assert_says(String::from_utf8_lossy(&without.unwrap().stderr), "sbatch is not on the PATH");
-    assert!(files(station.path()) == before && !station.join("results").exists());
+    assert!(files(work.path()) == before && !work.join("results").exists());
 }
 
 #[test]
 fn what_would_fail_later_is_refused_at_once() {
-    let station = Station::new();
-    station.done("run other.toml --out other");
+    let work = TestFolder::new();
+    work.done("run other.toml --out other");
     for (options, words) in [
         ("--shards 0", "1..=100000"),
         ("--shards 2 --account a\ntouch", "one line of text"),
         ("--shards 2 --set kinetic.pp=1", "unknown key"),
         ("--shards 2 --out other", "a different study"),
     ] {
-        assert_says(station.refused(&format!("submit station.toml --dry-run {options}")), words);
+        assert_says(work.refused(&format!("submit station.toml --dry-run {options}")), words);
     }
 }
 
@@ -82,22 +80,22 @@ fn a_real_cluster_gives_the_results_of_a_plain_run() {
         return writeln!(std::io::stderr(), "skipped the test against real Slurm; it runs with: {how}")
             .unwrap();
     }
-    let station = Station::new();
-    station.done("run station.toml --out whole --seed 4 --trials 500 --set kinetic.q=2");
+    let work = TestFolder::new();
+    work.done("run station.toml --out whole --seed 4 --trials 500 --set kinetic.q=2");
     slurm(&["scontrol", "update", "PartitionName=main", "State=DOWN"]);
     let options = ["--partition", "main", "--account", "a \"b' #c", "--time", "7", "--mem", "300M"];
-    let jobs = AWKWARD.map(|out| submit(&station, out, &options));
+    let jobs = AWKWARD.map(|out| submit(&work, out, &options));
     let [array, merge] = ["array_job", "merge_job"].map(|key| jobs[0][key].to_string());
     let queued = slurm(&["squeue", "--noheader", "--jobs", &merge, "--format=%P|%a|%l|%m|%E"]);
     assert_says(queued, &format!("main|a \"b' #c|7:00|300M|afterok:{array}_*"));
 
     // The jobs must not notice.
-    station.edit("station.toml", "p = 1", "p = 3");
-    fs::remove_file(station.join("fleet.csv")).unwrap();
+    work.edit("station.toml", "p = 1", "p = 3");
+    fs::remove_file(work.join("fleet.csv")).unwrap();
     slurm(&["scontrol", "update", "PartitionName=main", "State=UP"]);
     await_an_empty_queue();
-    AWKWARD.iter().for_each(|out| station.assert_same(out, "whole"));
-    assert!(!station.join("x").exists());
+    AWKWARD.iter().for_each(|out| work.assert_same(out, "whole"));
+    assert!(!work.join("x").exists());
 
     slurm(&["scontrol", "requeue", &format!("{array}_1")]);
     await_an_empty_queue();

@@ -4,36 +4,36 @@ use std::fs;
 
 use serde_json::Value;
 
-use super::station::{Station, blocks, files};
 use super::support::{assert_says, json_of, near, parquet};
+use super::test_folder::{TestFolder, blocks, files};
 
 const TABLES: [&str; 6] = ["trials", "percentiles", "curve", "fleet", "hazard", "ranking"];
 
 #[test]
 fn a_finished_run_is_recognised() {
-    let station = Station::with_fixture("format-1");
-    let stored = files(&station.join("results"));
+    let work = TestFolder::with_fixture("format-1");
+    let stored = files(&work.join("results"));
     for study in ["header-weld.toml --trials 40", "results/study.toml"] {
-        let summary = station.json(&format!("run {study} --out results --resume"));
+        let summary = work.json(&format!("run {study} --out results --resume"));
         assert_eq!(summary, json_of("tests/fixtures/format-1/results/summary.json"));
     }
-    let now = files(&station.join("results"));
+    let now = files(&work.join("results"));
     assert!(stored.iter().all(|(name, bytes)| now[name] == *bytes));
     for (line, words) in [
         ("run header-weld.toml --trials 40 --out results --resume --set wall=21", "`constants.wall` was 20"),
         ("run header-weld.toml --trials 39 --out results", "a larger run"),
         ("merge results --out merged", "a whole, finished run"),
     ] {
-        assert_says(station.refused(line), words);
+        assert_says(work.refused(line), words);
     }
-    assert_says(station.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
+    assert_says(work.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
 }
 
 /// The words are those that 0.2.0's own merge gave.
 #[test]
 fn shards_without_a_legend_keep_their_words_unless_their_key_differs() {
-    let station = Station::with_fixture("format-1-causes");
-    let told = |out: &str| station.json(&format!("merge shard-0 shard-1 --out {out}"))["warnings"].clone();
+    let work = TestFolder::with_fixture("format-1-causes");
+    let told = |out: &str| work.json(&format!("merge shard-0 shard-1 --out {out}"))["warnings"].clone();
     let expected = [
         "invalid, and counted as failed, in 3 of 40 lives: material.paris.c was not 0 or more",
         "in 22 of 40 lives: the table material.yield_strength was continued past its ends",
@@ -42,7 +42,7 @@ fn shards_without_a_legend_keep_their_words_unless_their_key_differs() {
 
     // The version is part of the key, as the lists are.
     for shard in ["shard-0", "shard-1"] {
-        station.edit(&format!("{shard}/checkpoint.json"), "0.2.0", "0.2.1");
+        work.edit(&format!("{shard}/checkpoint.json"), "0.2.0", "0.2.1");
     }
     let numbered = told("numbered").to_string();
     for words in ["in 3 of 40 lives: cause ", "in 22 of 40 lives: notice ", "merge with that version"] {
@@ -52,58 +52,58 @@ fn shards_without_a_legend_keep_their_words_unless_their_key_differs() {
 
 #[test]
 fn finished_shards_merge_to_the_numbers_that_their_own_version_gave() {
-    let station = Station::with_fixture("format-1-shards");
-    let before = files(&station.join("shard-1"));
-    assert_says(station.done("run plant.toml --shard 1/2 --out shard-1 --resume"), "took 200 lives");
-    assert!(files(&station.join("shard-1")) == before);
-    assert_says(station.refused("report shard-1"), "join the shards");
+    let work = TestFolder::with_fixture("format-1-shards");
+    let before = files(&work.join("shard-1"));
+    assert_says(work.done("run plant.toml --shard 1/2 --out shard-1 --resume"), "took 200 lives");
+    assert!(files(&work.join("shard-1")) == before);
+    assert_says(work.refused("report shard-1"), "join the shards");
 
-    let found = station.json("merge shard-0 shard-1 --out out");
+    let found = work.json("merge shard-0 shard-1 --out out");
     assert_eq!(found["merged_by"], env!("CARGO_PKG_VERSION"));
     let expected = json_of("tests/fixtures/format-1-shards/merged/summary.json");
     expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(found[key], *value, "{key}"));
     for table in TABLES {
-        let [found, expected] = ["out", "merged"].map(|folder| parquet(&station.join(folder), table));
+        let [found, expected] = ["out", "merged"].map(|folder| parquet(&work.join(folder), table));
         assert!(found.equals_missing(&expected), "{table}");
     }
     for folder in ["out", "merged"] {
-        assert!(!station.done(&format!("report {folder}")).contains("has changed"));
-        assert_says(fs::read_to_string(station.join(folder).join("report.html")).unwrap(), "dwell 0.2.0");
-        assert_says(station.done(&format!("run plant.toml --out {folder} --resume")), "nothing to run");
+        assert!(!work.done(&format!("report {folder}")).contains("has changed"));
+        assert_says(fs::read_to_string(work.join(folder).join("report.html")).unwrap(), "dwell 0.2.0");
+        assert_says(work.done(&format!("run plant.toml --out {folder} --resume")), "nothing to run");
     }
 }
 
 #[test]
 fn the_shards_of_two_versions_are_never_mixed() {
-    let station = Station::with_fixture("format-1-shards");
-    station.done("run plant.toml --shard 1/2 --out new");
-    assert_says(station.refused("merge shard-0 new --out out"), "were run by dwell 0.2.0 and dwell");
-    fs::write(&blocks(&station.join("shard-0"))[1], "dwell").unwrap();
+    let work = TestFolder::with_fixture("format-1-shards");
+    work.done("run plant.toml --shard 1/2 --out new");
+    assert_says(work.refused("merge shard-0 new --out out"), "were run by dwell 0.2.0 and dwell");
+    fs::write(&blocks(&work.join("shard-0"))[1], "dwell").unwrap();
     for line in ["merge shard-0 shard-1 --out out", "run plant.toml --shard 0/2 --out shard-0 --resume"] {
-        assert_says(station.refused(line), "000003.block is missing or damaged");
+        assert_says(work.refused(line), "000003.block is missing or damaged");
     }
-    station.done("run plant.toml --shard 0/2 --out shard-0 --overwrite");
-    station.done("merge shard-0 new --out out");
-    station.done("run plant.toml --out whole");
-    station.assert_same("out", "whole");
+    work.done("run plant.toml --shard 0/2 --out shard-0 --overwrite");
+    work.done("merge shard-0 new --out out");
+    work.done("run plant.toml --out whole");
+    work.assert_same("out", "whole");
 }
 
 #[test]
 fn a_stopped_run_of_another_version_starts_again_and_loses_nothing() {
-    let (station, line) = (Station::with_fixture("format-1-stopped"), "run header-weld.toml --trials 1000");
-    let stored = files(&station.join("results"));
+    let (work, line) = (TestFolder::with_fixture("format-1-stopped"), "run header-weld.toml --trials 1000");
+    let stored = files(&work.join("results"));
     for (line, words) in [
         (&*format!("{line} --out results"), "the version of dwell was 0.2.0"),
         (&format!("{line} --out results --resume --seed 2"), "`run.seed` was 1, and is now 2"),
         ("report results", "an unfinished run"),
         ("merge results --out merged", "an unfinished run, not a shard"),
     ] {
-        assert_says(station.refused(line), words);
+        assert_says(work.refused(line), words);
     }
-    let told = station.done(&format!("{line} --out results --resume"));
+    let told = work.done(&format!("{line} --out results --resume"));
     ["warning: dwell 0.2.0 began this run", "ran 1,000 trials"].iter().for_each(|it| assert_says(&told, it));
 
-    let (aside, json) = (station.join("results/dwell-0.2.0"), serde_json::from_slice::<Value>);
+    let (aside, json) = (work.join("results/dwell-0.2.0"), serde_json::from_slice::<Value>);
     let kept = files(&aside);
     let (block, manifest) =
         (std::path::Path::new("blocks/000000.block"), std::path::Path::new("checkpoint.json"));
@@ -111,8 +111,8 @@ fn a_stopped_run_of_another_version_starts_again_and_loses_nothing() {
         kept[block] == stored[block] && json(&kept[manifest]).unwrap() == json(&stored[manifest]).unwrap()
     );
     fs::remove_dir_all(aside).unwrap();
-    station.done(&format!("{line} --out whole"));
-    station.assert_same("results", "whole");
+    work.done(&format!("{line} --out whole"));
+    work.assert_same("results", "whole");
 }
 
 #[test]
@@ -123,13 +123,13 @@ fn a_stored_trial_replays_with_a_warning_of_its_version() {
         ("format-1-shards", "merged", ("format-1-shards/merged", " --location W1"), "0.2.0"),
         ("format-1-shards", "shard-1", ("format-1-shards/merged", " --location W1"), "0.2.0"),
     ] {
-        let station = Station::with_fixture(fixture);
+        let work = TestFolder::with_fixture(fixture);
         let trials = parquet(&crate::common::project("tests/fixtures").join(rows.0), "trials");
         let failed = trials.column("failed").unwrap().bool().unwrap().iter().position(|it| it == Some(true));
         let (trial, location) = (failed.unwrap(), rows.1);
         let line = format!("assess {folder}/study.toml --trial {trial}{location}");
-        assert_says(station.done(&line), &format!("are those of dwell {version}"));
-        let life = station.json(&line);
+        assert_says(work.done(&line), &format!("are those of dwell {version}"));
+        let life = work.json(&line);
         for column in trials.columns().iter().filter(|column| column.dtype().is_float()) {
             let (name, stored) = (column.name().as_str(), column.f64().unwrap().get(trial));
             let tolerance = if name.starts_with("input_") { 1e-12 } else { 1e-3 };
@@ -137,9 +137,9 @@ fn a_stored_trial_replays_with_a_warning_of_its_version() {
             assert!(!compared || near(life[name].as_f64(), stored, tolerance), "{fixture}: {name}");
         }
     }
-    let station = Station::new();
-    station.done("run other.toml --out out");
-    assert_eq!(station.done("assess out/study.toml --trial 3"), "");
+    let work = TestFolder::new();
+    work.done("run other.toml --out out");
+    assert_eq!(work.done("assess out/study.toml --trial 3"), "");
 }
 
 #[test]
@@ -149,8 +149,8 @@ fn a_newer_format_is_refused_by_name() {
         ("format-1-stopped", "results", "checkpoint.json"),
         ("format-1-shards", "shard-0", "checkpoint.json"),
     ] {
-        let station = Station::with_fixture(fixture);
-        station.edit(&format!("{folder}/{file}"), "\"format_version\": 1", "\"format_version\": 2");
+        let work = TestFolder::with_fixture(fixture);
+        work.edit(&format!("{folder}/{file}"), "\"format_version\": 1", "\"format_version\": 2");
         for line in [
             "run other.toml --out DIR",
             "run other.toml --out DIR --resume",
@@ -166,29 +166,29 @@ fn a_newer_format_is_refused_by_name() {
             "sweep DIR/study.toml --vary run.seed=1,2",
         ] {
             let words = format!("{file} is in format version 2");
-            assert_says(station.refused(&line.replace("DIR", folder)), &words);
+            assert_says(work.refused(&line.replace("DIR", folder)), &words);
         }
     }
 }
 
 #[test]
 fn a_table_that_has_changed_is_not_reported() {
-    let station = Station::new();
-    let summary = station.json("run station.toml --trials 50 --out out");
+    let work = TestFolder::new();
+    let summary = work.json("run station.toml --trials 50 --out out");
     for table in TABLES.map(|table| format!("{table}.parquet")) {
-        let path = station.join("out").join(&table);
+        let path = work.join("out").join(&table);
         let whole = fs::read(&path).unwrap();
         assert_eq!(summary["checksums"][&table], format!("{:08x}", crc32fast::hash(&whole)));
         let mut changed = whole.clone();
         changed[whole.len() / 3] ^= 1;
         fs::write(&path, changed).unwrap();
-        assert_says(station.refused("report out"), &format!("{table} is missing or damaged"));
+        assert_says(work.refused("report out"), &format!("{table} is missing or damaged"));
         if table == "curve.parquet" {
-            fs::remove_file(station.join("out/report.html")).unwrap();
-            assert_says(station.done("run station.toml --trials 50 --out out --resume"), "checksum");
+            fs::remove_file(work.join("out/report.html")).unwrap();
+            assert_says(work.done("run station.toml --trials 50 --out out --resume"), "checksum");
         }
         fs::write(&path, whole).unwrap();
     }
-    fs::remove_file(station.join("out/trials.parquet")).unwrap();
-    station.done("report out");
+    fs::remove_file(work.join("out/trials.parquet")).unwrap();
+    work.done("report out");
 }

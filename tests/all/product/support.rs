@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use crate::common::project;
 
 /// A life that lasts exactly `kinetic.time_scale` hours, in a history of 10,000.
-pub const TIMER: &str = r#"
+pub const FIXED_LIFE: &str = r#"
 [kinetic]
 strength = 100
 time_scale = 1000

@@ -3,14 +3,14 @@
 use dwell::{Life, Mode};
 use statrs::distribution::{Beta, ContinuousCDF, Gamma, LogNormal, Normal, Triangular};
 
-use super::support::{TIMER, assert_says, parquet, refusal, run};
+use super::support::{FIXED_LIFE, assert_says, parquet, refusal, run};
 use crate::common::{assert_close, life, study, traced, try_study};
 
 const TRIALS: u64 = 20_000;
 
 /// The draws of each variable in some lines of `[random]`.
 fn draws(lines: &str) -> Vec<Vec<f64>> {
-    let lives = study(&format!("{TIMER}[random]\n{lines}"), &[]).lives(0..TRIALS, None).unwrap();
+    let lives = study(&format!("{FIXED_LIFE}[random]\n{lines}"), &[]).lives(0..TRIALS, None).unwrap();
     (0..lives[0].inputs.len())
         .map(|column| lives.iter().map(|life| life.inputs[column].1).collect())
         .collect()
@@ -64,7 +64,7 @@ fn a_truncation_keeps_its_median_far_out_and_at_any_scale() {
         ("mean = 0, sd = 1, min = 10, max = 11", 10.068409),
         ("mean = 6.3e-19, sd = 2.1e-19, min = 4.2e-19", 6.72036e-19),
     ] {
-        let study = study(TIMER, &[&format!("random.x={{ dist = 'normal', {keys} }}")]);
+        let study = study(FIXED_LIFE, &[&format!("random.x={{ dist = 'normal', {keys} }}")]);
         assert_close(life(&study).inputs[0].1, median, 1e-6);
     }
 }
@@ -82,7 +82,7 @@ fn a_truncation_that_keeps_nothing_is_refused_by_its_key() {
         "'gumbel', location = 0, scale = 1, max = -10",
     ] {
         assert_says(
-            refusal(try_study(TIMER, &[&format!("random.x={{ dist = {keys} }}")])).message(),
+            refusal(try_study(FIXED_LIFE, &[&format!("random.x={{ dist = {keys} }}")])).message(),
             "`random.x.m",
         );
     }
@@ -91,7 +91,7 @@ fn a_truncation_that_keeps_nothing_is_refused_by_its_key() {
 #[test]
 fn with_no_random_variable_every_trial_is_the_same_life() {
     for method in ["random", "lhs", "sobol", "importance"] {
-        let (summary, _) = run(&study(TIMER, &["run.trials=200", &format!("run.sampling={method}")]));
+        let (summary, _) = run(&study(FIXED_LIFE, &["run.trials=200", &format!("run.sampling={method}")]));
         assert_eq!(summary.failure_probability.value, 1.0);
         assert_close(summary.percentiles.last().unwrap().hours.unwrap(), 1000.0, 1e-9);
     }
@@ -116,7 +116,7 @@ fn a_parameter_may_name_a_variable_that_comes_later() {
     let columns = draws(lines);
     let scores = columns[0].iter().zip(&columns[1]).map(|(x, m)| x / m - 10.0).collect();
     assert_fits("x given m", scores, |x| Normal::standard().cdf(x));
-    assert_close(life(&study(&format!("{TIMER}[random]\n{lines}"), &[])).inputs[0].1, 30.0, 1e-12);
+    assert_close(life(&study(&format!("{FIXED_LIFE}[random]\n{lines}"), &[])).inputs[0].1, 30.0, 1e-12);
 }
 
 fn spearman(x: &[f64], y: &[f64]) -> f64 {
@@ -153,7 +153,7 @@ fn correlated_variables_have_their_rank_and_keep_their_distributions() {
 fn ranks_that_cannot_hold_together_are_refused() {
     let variables =
         ["x", "y", "z"].map(|name| format!("{name} = {{ dist = 'exponential', mean = 1 }}\n")).concat();
-    let text = format!("{TIMER}[random]\n{variables}");
+    let text = format!("{FIXED_LIFE}[random]\n{variables}");
     let pairs = "correlation=[{ between = ['x', 'z'], rank = 0.9 }, { between = ['y', 'z'], rank = 0.9 }]";
     assert_says(refusal(try_study(&text, &[pairs])), "cannot be met");
     let all_three = |rank: f64| {
@@ -171,7 +171,7 @@ fn ranks_that_cannot_hold_together_are_refused() {
 fn a_variable_per_cycle_is_drawn_afresh_in_each() {
     let variable = "random.x={ dist = 'uniform', min = 1, max = 2, per = 'cycle' }";
     let record = "history.record=[{ cycle = 'on', count = 5000 }]";
-    let study = study(TIMER, &[variable, record, "cycle.on.hours=x", "kinetic.time_scale=1e9"]);
+    let study = study(FIXED_LIFE, &[variable, record, "cycle.on.hours=x", "kinetic.time_scale=1e9"]);
     let hours: Vec<_> =
         study.trace(Some(3)).unwrap().column("hours").unwrap().into_iter().flatten().collect();
     assert_fits("the dwells", hours.windows(2).map(|pair| pair[1] - pair[0]).collect(), |x| x - 1.0);
@@ -182,7 +182,7 @@ fn a_variable_per_cycle_is_drawn_afresh_in_each() {
 #[test]
 fn a_draw_outside_its_domain_is_invalid_and_counted() {
     let variable = "random.x={ dist = 'normal', mean = 1e6, sd = 1e6 }";
-    let study = study(TIMER, &[variable, "kinetic.time_scale=x", "run.trials=2000"]);
+    let study = study(FIXED_LIFE, &[variable, "kinetic.time_scale=x", "run.trials=2000"]);
     let lives = study.lives(0..2000, None).unwrap();
     for life in &lives {
         assert_eq!(life.mode == Mode::Invalid, life.inputs[0].1 <= 0.0);
@@ -207,7 +207,7 @@ fn a_nan_or_a_bad_parameter_is_invalid_with_its_cause() {
         (["cycle.on.hours=x", "title=''"], "cycle.on.hours"),
         (["kinetic.time_scale=y", "random.y={ dist = 'exponential', mean = 'x' }"], "random.y"),
     ] {
-        let lives = study(TIMER, &[variable, settings[0], settings[1]]).lives(0..100, None).unwrap();
+        let lives = study(FIXED_LIFE, &[variable, settings[0], settings[1]]).lives(0..100, None).unwrap();
         let (bad, good): (Vec<Life>, _) = lives.into_iter().partition(|life| life.inputs[0].1 < 0.0);
         assert!(bad.len() > 30 && good.iter().all(|life| life.mode != Mode::Invalid), "{cause}");
         for life in bad {

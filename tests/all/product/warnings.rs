@@ -1,6 +1,6 @@
 //! What is allowed, but may not be what the user meant.
 
-use super::support::{TIMER, assert_says};
+use super::support::{FIXED_LIFE, assert_says};
 use crate::common::{config, study};
 use crate::fleet::CRACK;
 
@@ -104,7 +104,7 @@ fn a_defect_that_is_grown_through_a_record_unasked_is_warned_of() {
 fn an_illustrative_parameter_is_warned_of_only_where_its_variable_is_used() {
     let warns = |setting| {
         let variable = "random.x={ dist = 'exponential', mean = 'guess' }";
-        let study = study(TIMER, &["constants.guess='illustrative(2)'", variable, setting]);
+        let study = study(FIXED_LIFE, &["constants.guess='illustrative(2)'", variable, setting]);
         study.warnings().join("").contains("is illustrative")
     };
     assert_eq!(["kinetic.p=1", "kinetic.p=x", "kinetic.p=guess"].map(warns), [false, true, true]);

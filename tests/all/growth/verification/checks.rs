@@ -5,11 +5,11 @@ use dwell::Study;
 use super::{UNPRINTED, row};
 use crate::growth::shapes::driving;
 use crate::growth::{FINE, bar, growth, last, root_pi, written};
-use crate::sheet::Printed::{Nothing, Within, Wrong};
-use crate::sheet::Sheet;
+use crate::verification_page::Printed::{Nothing, Within, Wrong};
+use crate::verification_page::VerificationPage;
 
-pub fn geometries(sheet: &mut Sheet) {
-    sheet.section(
+pub fn geometries(page: &mut VerificationPage) {
+    page.section(
         "K solutions and reference stresses",
         "The plates' values are the worked outputs of the FFS package (github.com/ShinsukeSakai0321/FFS). Newman and\n\
          Raju's are K Φ/(σ√(πa)), for a = 10, c = 50 and a width of 400. FFS multiplies the centre crack's K by\n\
@@ -27,14 +27,14 @@ pub fn geometries(sheet: &mut Sheet) {
             let plate = format!("'plate_surface', wall = '10 / {x}', width = 400");
             let found = driving(&plate, [10.0, 50.0], &format!("{load} = 1"));
             let name = format!("Newman-Raju, a/wall = {x}, {load}");
-            row(sheet, &format!("{name}, deepest"), UNPRINTED, deepest, found.k * scale);
-            row(sheet, &format!("{name}, surface"), UNPRINTED, surface, found.k_surface * scale);
+            row(page, &format!("{name}, deepest"), UNPRINTED, deepest, found.k * scale);
+            row(page, &format!("{name}, surface"), UNPRINTED, surface, found.k_surface * scale);
         }
     }
     let (edge, per_root_mm) = ("'plate_edge', wall = 40", 1000f64.sqrt());
     let k = driving(edge, [10.0; 2], "membrane = 4750, bending = 9.375").k;
     row(
-        sheet,
+        page,
         "Tada, K in MPa√mm: a = 10, wall 40, membrane 4750, bending 9.375",
         UNPRINTED,
         39834.07,
@@ -43,14 +43,14 @@ pub fn geometries(sheet: &mut Sheet) {
     let plate = bar("geometry = { shape = 'plate_edge', wall = 6 }; cycle.run.steady.membrane = 25;
          material = { yield_strength = 380, toughness = 100 }");
     row(
-        sheet,
+        page,
         "Edge crack, Lr: a/wall = 0.5, membrane 25, yield 380",
         UNPRINTED,
         0.317660,
         last(&plate, "lr"),
     );
     let k = driving("'plate_centre', width = 200", [4.0; 2], "membrane = 0.3125").k;
-    sheet.row(
+    page.row(
         "Centre crack, K in MPa√mm: a = 4, width 200, membrane 0.3125",
         Nothing,
         1.108834,
@@ -58,8 +58,8 @@ pub fn geometries(sheet: &mut Sheet) {
         k * per_root_mm,
     );
     let compact = driving("'compact_tension', width = 50", [25.0; 2], "membrane = 1");
-    row(sheet, "Compact tension, K B√W/P", UNPRINTED, 9.65908, compact.k / 0.05f64.sqrt());
-    row(sheet, "Compact tension, m", UNPRINTED, 0.0889957, 1.0 / compact.stress);
+    row(page, "Compact tension, K B√W/P", UNPRINTED, 9.65908, compact.k / 0.05f64.sqrt());
+    row(page, "Compact tension, m", UNPRINTED, 0.0889957, 1.0 / compact.stress);
 }
 
 /// One hysteresis loop with no dwell.
@@ -77,8 +77,8 @@ fn one_loop(settings: &str) -> Study {
     written(text, &format!("{FINE}; {settings}"))
 }
 
-pub fn neuber(sheet: &mut Sheet) {
-    sheet.section(
+pub fn neuber(page: &mut VerificationPage) {
+    page.section(
         "Neuber's rule and the volumetric correction",
         "The sigma-d method shares both with the hysteresis loop, from which these are read. The print is the RCC-MRx\n\
          table for 316L(N) at 550 °C, as transcribed in CASSY (github.com/Fusion4Energy/CASSY), against the elastic\n\
@@ -99,20 +99,14 @@ pub fn neuber(sheet: &mut Sheet) {
              material.cyclic = {{ a = '722 * 100^0.3025', beta = 0.3025 }}"
         ));
         let found = elastic / (last(&study, "stress_c") + last(&study, "reverse_datum"));
-        sheet.row(
-            &format!("K_ε at {elastic}"),
-            Within(table_strain, 0.006),
-            k_strain,
-            5e-4 / k_strain,
-            found,
-        );
+        page.row(&format!("K_ε at {elastic}"), Within(table_strain, 0.006), k_strain, 5e-4 / k_strain, found);
         let found = last(&study, "strain_range") * modulus / elastic - found + 1.0;
-        sheet.row(&format!("K_ν at {elastic}"), Wrong(table_nu), k_nu, 5e-4 / k_nu, found);
+        page.row(&format!("K_ν at {elastic}"), Wrong(table_nu), k_nu, 5e-4 / k_nu, found);
     }
 }
 
-pub fn notes(sheet: &mut Sheet) {
-    sheet.section(
+pub fn notes(page: &mut VerificationPage) {
+    page.section(
         "The three notes",
         "The notes have no worked examples, so the inputs are chosen. All have E = 160,000 and ν = 0.3. Sigma-d is for\n\
          K = 20, a reference stress of 80, and a plastic strain of (σ/600)⁴. The loops have an elastic range of 400,\n\
@@ -123,10 +117,10 @@ pub fn notes(sheet: &mut Sheet) {
             geometry.k = 'membrane / 4'; defect.incubation.method = 'sigma_d'; history.until = { hours = 1e-3 }";
         last(&bar(&format!("{FINE}; {method}; {settings}")), "sigma_d")
     };
-    row(sheet, "Sigma-d: the elastic stress at d", UNPRINTED, 1128.38, sigma_d("material.monotonic.a = 1e9"));
-    row(sheet, "Sigma-d: σ_d", UNPRINTED, 245.820, sigma_d(""));
+    row(page, "Sigma-d: the elastic stress at d", UNPRINTED, 1128.38, sigma_d("material.monotonic.a = 1e9"));
+    row(page, "Sigma-d: σ_d", UNPRINTED, 245.820, sigma_d(""));
     let plain = sigma_d("material.youngs_modulus = '160000 * 1.3 / 1.5'");
-    row(sheet, "Sigma-d: σ_d with E in place of Ē", UNPRINTED, 252.477, plain);
+    row(page, "Sigma-d: σ_d with E in place of Ē", UNPRINTED, 252.477, plain);
 
     // C* is 1e-6, and τ reaches 1 at 2000 hours, in which C* alone would grow the crack by 1 mm.
     let spike = |settings: &str| {
@@ -135,10 +129,10 @@ pub fn notes(sheet: &mut Sheet) {
             geometry.k = 'membrane * sqrt(0.05)'; history.until = { hours = 2000 }";
         growth(&bar(&format!("{FINE}; {r5v7}; {settings}")))
     };
-    row(sheet, "The spike of C(t): ∫₀¹ f^0.85 dτ, for n = 10", UNPRINTED, 1.59738, spike(""));
+    row(page, "The spike of C(t): ∫₀¹ f^0.85 dτ, for n = 10", UNPRINTED, 1.59738, spike(""));
     let mixed =
         spike("material.creep_growth.factor = 10; growth.mixed_haz = { ratio = 2, d = 'd', phi = 0.85 }");
-    row(sheet, "Mixed HAZ: the rate for α = 2, coarse 10, refined 1", UNPRINTED, 2.5, mixed / spike(""));
+    row(page, "Mixed HAZ: the rate for α = 2, coarse 10, refined 1", UNPRINTED, 2.5, mixed / spike(""));
 
     for (reverse, stress_c, stress_g) in [(100, 160.277, 138.230), (200, 60.2771, 110.424)] {
         // A dwell that is floored above σ^C sends the loop through C.30.
@@ -148,14 +142,14 @@ pub fn notes(sheet: &mut Sheet) {
              cycle.once.steady = {{ stress = 400, rupture_stress = 170 }}"
         ));
         row(
-            sheet,
+            page,
             &format!("C.19: σ^C from a datum of {reverse}"),
             UNPRINTED,
             stress_c,
             last(&study, "stress_c"),
         );
         row(
-            sheet,
+            page,
             &format!("C.30: σ^G from a datum of {reverse}"),
             UNPRINTED,
             stress_g,

@@ -5,10 +5,10 @@ use dwell::Mode;
 use super::{SIX_FIGURES, UNPRINTED, row, until};
 use crate::common::{assert_close, config, life};
 use crate::growth::{example, last};
-use crate::sheet::{Printed, Sheet};
+use crate::verification_page::{Printed, VerificationPage};
 
-pub fn example_4(sheet: &mut Sheet) {
-    sheet.section(
+pub fn example_4(page: &mut VerificationPage) {
+    page.section(
         "Ainsworth's example 4: a thick cylinder",
         "`configs/ainsworth-4.toml`. The creep rate at incubation is printed as 8.1e-4; the printed C* needs 8.1e-6.\n\
          The printed hours of growth are 1.6% long: forward Euler steps of 0.1 mm give 1318.39. The example does not\n\
@@ -19,35 +19,35 @@ pub fn example_4(sheet: &mut Sheet) {
     let then = example(4, &format!("growth.ignore = []; {}", until(incubated + 1e-6)));
     let [stress, k, c_star, rate] =
         ["reference_stress", "k_primary", "c_star", "growth_rate"].map(|name| last(&then, name));
-    row(sheet, "Reference stress", ("150", 0.3), 149.774, stress);
-    row(sheet, "Rupture hours, t_CD", ("2957", 0.1), 2957.42, incubated / last(&then, "ligament_damage"));
-    row(sheet, "K", UNPRINTED, 20.7232, k);
-    row(sheet, "Ductility", UNPRINTED, 0.125936, 3.0 * c_star.powf(0.85) / rate);
-    row(sheet, "R′", ("19", 1.0), 19.1443, (k / stress).powi(2) * 1000.0);
-    row(sheet, "Strain to incubate", ("0.0045", 1.0), 4.48212e-3, last(&then, "ligament_strain"));
-    row(sheet, "Hours to incubate", ("612", 0.1), 612.182, incubated);
+    row(page, "Reference stress", ("150", 0.3), 149.774, stress);
+    row(page, "Rupture hours, t_CD", ("2957", 0.1), 2957.42, incubated / last(&then, "ligament_damage"));
+    row(page, "K", UNPRINTED, 20.7232, k);
+    row(page, "Ductility", UNPRINTED, 0.125936, 3.0 * c_star.powf(0.85) / rate);
+    row(page, "R′", ("19", 1.0), 19.1443, (k / stress).powi(2) * 1000.0);
+    row(page, "Strain to incubate", ("0.0045", 1.0), 4.48212e-3, last(&then, "ligament_strain"));
+    row(page, "Hours to incubate", ("612", 0.1), 612.182, incubated);
     let misprint = Printed::Wrong("8.1e-4");
-    sheet.row("Creep rate then", misprint, 8.09180e-6, SIX_FIGURES, last(&then, "creep_rate"));
-    row(sheet, "C* then", ("2.32e-5", 0.2), 2.32018e-5, c_star);
-    row(sheet, "Growth rate then", ("2.74e-3", 0.2), 2.73945e-3, rate);
-    row(sheet, "Hours of growth", ("1318", 2.0), 1296.86, failed - incubated);
-    row(sheet, "Hours to 48 mm", ("1930", 1.5), 1909.05, failed);
+    page.row("Creep rate then", misprint, 8.09180e-6, SIX_FIGURES, last(&then, "creep_rate"));
+    row(page, "C* then", ("2.32e-5", 0.2), 2.32018e-5, c_star);
+    row(page, "Growth rate then", ("2.74e-3", 0.2), 2.73945e-3, rate);
+    row(page, "Hours of growth", ("1318", 2.0), 1296.86, failed - incubated);
+    row(page, "Hours to 48 mm", ("1930", 1.5), 1909.05, failed);
 
     let hours = |settings: &str| life(&example(4, settings)).end_hours;
     for (depth, recomputed) in [(32, 1173.55), (35, 1603.46), (40, 1848.22), (45, 1901.80)] {
         let found = hours(&format!("growth.limit_depth = {depth}"));
-        row(sheet, &format!("Hours to {depth} mm"), UNPRINTED, recomputed, found);
+        row(page, &format!("Hours to {depth} mm"), UNPRINTED, recomputed, found);
     }
     for (opening, recomputed) in [(0.0, 1484.59), (0.2, 2159.39), (0.5, 2692.54)] {
         let found = hours(&format!("defect.incubation.opening = {opening}"));
-        row(sheet, &format!("Hours to 48 mm, with an opening of {opening} mm"), UNPRINTED, recomputed, found);
+        row(page, &format!("Hours to 48 mm, with an opening of {opening} mm"), UNPRINTED, recomputed, found);
     }
     for (change, setting, recomputed) in [
         ("the first ductility kept in the growth law", "material.ductility = 0.125936", 1002.97),
         ("life-fraction hardening", "material.creep.hardening = 'life_fraction'", 1096.55),
     ] {
         row(
-            sheet,
+            page,
             &format!("Hours of growth, with {change}"),
             UNPRINTED,
             recomputed,
@@ -56,8 +56,8 @@ pub fn example_4(sheet: &mut Sheet) {
     }
     let ruptured = life(&example(4, "growth.ignore = []"));
     assert_eq!(ruptured.mode, Mode::Rupture);
-    row(sheet, "Hours to rupture of the ligament", UNPRINTED, 1801.55, ruptured.end_hours);
-    row(sheet, "Depth then", UNPRINTED, 38.3291, ruptured.depth.unwrap());
+    row(page, "Hours to rupture of the ligament", UNPRINTED, 1801.55, ruptured.end_hours);
+    row(page, "Depth then", UNPRINTED, 38.3291, ruptured.depth.unwrap());
 }
 
 #[test]

@@ -9,18 +9,24 @@ mod vessel;
 use dwell::Study;
 
 use super::{bisect, last};
-use crate::sheet::{Printed, Sheet};
+use crate::verification_page::{Printed, VerificationPage};
 
 /// How closely a value that was recomputed to six figures must be met.
 const SIX_FIGURES: f64 = 1e-5;
 
 /// A row whose print, unless it is empty, must be met within a percentage.
-fn row(sheet: &mut Sheet, quantity: &str, (text, percent): (&'static str, f64), recomputed: f64, found: f64) {
+fn row(
+    page: &mut VerificationPage,
+    quantity: &str,
+    (text, percent): (&'static str, f64),
+    recomputed: f64,
+    found: f64,
+) {
     let printed = match text.parse::<f64>() {
         Ok(value) => Printed::Within(text, value * percent / 100.0),
         Err(_) => Printed::Nothing,
     };
-    sheet.row(quantity, printed, recomputed, SIX_FIGURES, found);
+    page.row(quantity, printed, recomputed, SIX_FIGURES, found);
 }
 
 const UNPRINTED: (&str, f64) = ("", 0.0);
@@ -40,7 +46,7 @@ fn end_of_doubling(range: [f64; 2], [d, phi]: [f64; 2], study: impl Fn(&str) -> 
 
 #[test]
 fn verification() {
-    let mut sheet = Sheet::new(
+    let mut page = VerificationPage::new(
         "Verification: incubation and crack growth",
         "Each value comes from a study file and its trace. \"Printed\" is what the source gives. \"Recomputed\" is an\n\
          independent calculation from the source's equations, with its misprints corrected and nothing rounded.\n\
@@ -53,17 +59,17 @@ fn verification() {
          The equations are in [growth](../theory/growth.md), [incubation](../theory/incubation.md),\n\
          [geometry](../theory/geometry.md) and [failure](../theory/failure.md).",
     );
-    plate::examples_1_and_2(&mut sheet);
-    plate::example_3(&mut sheet);
-    cylinder::example_4(&mut sheet);
-    vessel::printed_inputs(&mut sheet);
-    vessel::inferred_geometry(&mut sheet);
-    skelton::short_cracks(&mut sheet);
-    skelton::blocks(&mut sheet);
-    skelton::damaged_zone(&mut sheet);
-    skelton::deep_cracks(&mut sheet);
-    checks::geometries(&mut sheet);
-    checks::neuber(&mut sheet);
-    checks::notes(&mut sheet);
-    sheet.finish("docs/verification/growth.md");
+    plate::examples_1_and_2(&mut page);
+    plate::example_3(&mut page);
+    cylinder::example_4(&mut page);
+    vessel::printed_inputs(&mut page);
+    vessel::inferred_geometry(&mut page);
+    skelton::short_cracks(&mut page);
+    skelton::blocks(&mut page);
+    skelton::damaged_zone(&mut page);
+    skelton::deep_cracks(&mut page);
+    checks::geometries(&mut page);
+    checks::neuber(&mut page);
+    checks::notes(&mut page);
+    page.finish("docs/verification/growth.md");
 }

@@ -3,8 +3,8 @@
 use super::{SIX_FIGURES, UNPRINTED, row};
 use crate::common::{life, traced};
 use crate::growth::{bar, bisect, last, written};
-use crate::sheet::Printed::{Nothing, Within, Wrong};
-use crate::sheet::Sheet;
+use crate::verification_page::Printed::{Nothing, Within, Wrong};
+use crate::verification_page::VerificationPage;
 
 /// The first cycle starts the crack by fatigue alone, and leaves no creep damage.
 const SHORT: &str = r#"
@@ -42,8 +42,8 @@ fn cycles_to(depths: &[f64], depth: f64, beside: isize, scale: fn(f64) -> f64) -
     whole as f64 + (scale(depth) - scale(depths[whole])) / (scale(depths[from + 1]) - scale(depths[from]))
 }
 
-pub fn short_cracks(sheet: &mut Sheet) {
-    sheet.section(
+pub fn short_cracks(page: &mut VerificationPage) {
+    page.section(
         "Skelton 5.2.4 and Table 5.2: short cracks",
         "The first rows are for a strain range of 1% and Q = 1, from 0.02 to 2.5 mm. The table is for Q = 1.75, with B\n\
          from (5.5), to 8 mm. Parts of a cycle are interpolated in the trace.",
@@ -60,7 +60,7 @@ pub fn short_cracks(sheet: &mut Sheet) {
         ("Cycles in all", Within("66", 0.5), 65.7828, total),
         ("Cycles with no constant rate under 0.2 mm", Within("93", 0.5), 92.7161, unlimited),
     ] {
-        sheet.row(name, printed, recomputed, SIX_FIGURES, found);
+        page.row(name, printed, recomputed, SIX_FIGURES, found);
     }
     for (hours, b, cells) in [
         (16, 0.0130207, [("321", 320.871), ("151", 150.690), ("81", 80.8738)]),
@@ -72,7 +72,7 @@ pub fn short_cracks(sheet: &mut Sheet) {
         let depths =
             |first| short_depths(&[(330, 0.01, 0.0)], &format!("{law}; initiation.crack_depth = {first}"));
         row(
-            sheet,
+            page,
             &format!("B, dwells of {hours} h"),
             UNPRINTED,
             b,
@@ -81,13 +81,13 @@ pub fn short_cracks(sheet: &mut Sheet) {
         for (first, (printed, recomputed)) in [0.2, 0.5, 1.0].into_iter().zip(cells) {
             let found = cycles_to(&depths(first), 8.0, 0, |a| a.powf(-0.75));
             let name = format!("Cycles from {first} mm, dwells of {hours} h");
-            sheet.row(&name, Within(printed, 1.0), recomputed, SIX_FIGURES, found);
+            page.row(&name, Within(printed, 1.0), recomputed, SIX_FIGURES, found);
         }
     }
 }
 
-pub fn blocks(sheet: &mut Sheet) {
-    sheet.section(
+pub fn blocks(page: &mut VerificationPage) {
+    page.section(
         "Skelton 5.4.3 and Table 5.4: short cracks with creep damage",
         "Final depths from 0.2 mm, after three blocks, with the printed B or that of (5.2). The second block is printed\n\
          as 250 cycles, which gives none of the printed depths; 200 cycles gives all three.",
@@ -95,7 +95,7 @@ pub fn blocks(sheet: &mut Sheet) {
     let (ranges, printed_b) = ([0.006, 0.005, 0.004], ["1.21e-2", "7.22e-3", "3.82e-3"]);
     for ((range, printed), b) in ranges.into_iter().zip(printed_b).zip([0.0121443, 0.00722279, 0.00382394]) {
         let found = (short_depths(&[(1, range, 0.0)], "")[1] / 0.2).ln();
-        row(sheet, &format!("B at a strain range of {range}"), (printed, 0.4), b, found);
+        row(page, &format!("B at a strain range of {range}"), (printed, 0.4), b, found);
     }
     let rounded = printed_b.map(|b| (b.parse::<f64>().unwrap() / 2.61e4).powf(1.0 / 2.85));
     for (memory, printed, recomputed) in [
@@ -113,7 +113,7 @@ pub fn blocks(sheet: &mut Sheet) {
             let blocks = [(50, ranges[0], 3e-4), (cycles, ranges[1], 2e-4), (300, ranges[2], 1e-4)];
             let found =
                 short_depths(&blocks, &format!("growth.short_crack_damage = '{memory}'")).pop().unwrap();
-            sheet.row(
+            page.row(
                 &format!("`{memory}`, {cycles} cycles, {source}"),
                 printed,
                 recomputed,
@@ -140,8 +140,8 @@ fn zone_growth(blocks: &[(u32, f64, f64)]) -> Vec<f64> {
     [3.0].into_iter().chain(traced(&study, "depth")).map(|depth| depth - 3.0).collect()
 }
 
-pub fn damaged_zone(sheet: &mut Sheet) {
-    sheet.section(
+pub fn damaged_zone(page: &mut VerificationPage) {
+    page.section(
         "Skelton 6.8 and Table 6.1: growth through a damaged zone",
         "Step 2 first crosses the zone that step 1 left (2a), and then goes on at its own damage (2b). M in (6.14) needs\n\
          a factor of 1000 for growth in mm. Each zone's size is read back from the rate of growth.",
@@ -173,19 +173,19 @@ pub fn damaged_zone(sheet: &mut Sheet) {
             zone_growth(&steps.map(|step| (step.0, step.1, 0.0)))[790],
         ),
     ] {
-        sheet.row(name, printed, recomputed, SIX_FIGURES, found);
+        page.row(name, printed, recomputed, SIX_FIGURES, found);
     }
     for (range, printed, recomputed) in
         [(30.0, "3.18", 3.18310), (40.0, "5.66", 5.65884), (50.0, "8.84", 8.84194), (60.0, "12.73", 12.7324)]
     {
         let [plain, damaged] = [0.0, 6e-3].map(|damage| zone_growth(&[(1, range, damage)])[1]);
         let zone = damaged * (1.0 - (plain / damaged).sqrt()) / 6e-3;
-        sheet.row(&format!("Zone at ΔK = {range}"), Within(printed, 0.005), recomputed, SIX_FIGURES, zone);
+        page.row(&format!("Zone at ΔK = {range}"), Within(printed, 0.005), recomputed, SIX_FIGURES, zone);
     }
 }
 
-pub fn deep_cracks(sheet: &mut Sheet) {
-    sheet.section(
+pub fn deep_cracks(page: &mut VerificationPage) {
+    page.section(
         "Skelton (6.11) and (6.15): the equivalent ΔK, and thermal shock",
         "Neither has a printed example. (6.11) is an integral, for E = 150,000, a plastic strain range of 0.001, a stress\n\
          of ±200 and Y = 1, from 0.2 to 5 mm. dwell takes one step a cycle, which lags it by under two cycles: so that\n\
@@ -199,8 +199,8 @@ pub fn deep_cracks(sheet: &mut Sheet) {
         ));
         f64::from(life(&study).end_cycle) / parts
     };
-    sheet.row("Cycles", Nothing, 4311.78, 6e-4, cycles(1.0));
-    row(sheet, "Cycles, in smaller steps", UNPRINTED, 4311.78, cycles(100.0));
+    page.row("Cycles", Nothing, 4311.78, 6e-4, cycles(1.0));
+    row(page, "Cycles, in smaller steps", UNPRINTED, 4311.78, cycles(100.0));
 
     let k = |share: f64| {
         let settings =
@@ -208,8 +208,8 @@ pub fn deep_cracks(sheet: &mut Sheet) {
         last(&bar(&format!("{settings}; defect.depth = {}", 36.0 * share)), "k_secondary")
     };
     let peak = bisect([0.1, 0.5], |share| k(share + 1e-5) < k(share - 1e-5));
-    row(sheet, "K at 3.6 mm", UNPRINTED, 44.5011, k(0.1));
-    row(sheet, "a/W at the peak of K", UNPRINTED, 0.231393, peak);
-    row(sheet, "K/(σ√W) there", UNPRINTED, 0.548117, k(peak) / (500.0 * 0.036f64.sqrt()));
-    row(sheet, "a/W at which K is 0", UNPRINTED, 0.925189, bisect([0.5, 0.99], |share| k(share) < 0.0));
+    row(page, "K at 3.6 mm", UNPRINTED, 44.5011, k(0.1));
+    row(page, "a/W at the peak of K", UNPRINTED, 0.231393, peak);
+    row(page, "K/(σ√W) there", UNPRINTED, 0.548117, k(peak) / (500.0 * 0.036f64.sqrt()));
+    row(page, "a/W at which K is 0", UNPRINTED, 0.925189, bisect([0.5, 0.99], |share| k(share) < 0.0));
 }

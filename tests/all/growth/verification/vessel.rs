@@ -4,8 +4,8 @@ use super::{SIX_FIGURES, UNPRINTED, end_of_doubling, row, until};
 use crate::common::{life, traced};
 use crate::growth::shapes::driving;
 use crate::growth::{example, last};
-use crate::sheet::Printed::{Within, Wrong};
-use crate::sheet::Sheet;
+use crate::verification_page::Printed::{Within, Wrong};
+use crate::verification_page::VerificationPage;
 
 /// Rows of the trace: the first month of each kind, and June 1990, with which the record ends.
 const LOW: usize = 0;
@@ -13,8 +13,8 @@ const HIGH: usize = 6;
 const JUNE_1990: usize = 57;
 const RECORD_HOURS: f64 = 58.0 * 672.0;
 
-pub fn printed_inputs(sheet: &mut Sheet) {
-    sheet.section(
+pub fn printed_inputs(page: &mut VerificationPage) {
+    page.section(
         "Ainsworth's example 5, from its printed K and reference stress",
         "\"High\" is 6 MPa at 550 °C, and \"low\" is 4 MPa at 575 °C. Two misprints are corrected: primary creep goes as\n\
          t^(1/3), not t^(1/2), and the last term of the rupture curve is 1.9748e-2 σ², not 1.9748e2 σ². The example\n\
@@ -28,8 +28,8 @@ pub fn printed_inputs(sheet: &mut Sheet) {
     };
     let whole = study("");
     let column = |name: &str| traced(&whole, name);
-    sheet.row("Lr, high", Within("0.96", 0.005), 0.960177, SIX_FIGURES, column("lr")[HIGH]);
-    sheet.row("Lr, low", Within("0.65", 0.005), 0.645536, SIX_FIGURES, column("lr")[LOW]);
+    page.row("Lr, high", Within("0.96", 0.005), 0.960177, SIX_FIGURES, column("lr")[HIGH]);
+    page.row("Lr, low", Within("0.65", 0.005), 0.645536, SIX_FIGURES, column("lr")[LOW]);
     for (name, month, point, [printed_rho, printed], [rho, kr, with_printed_rho]) in [
         ("high, deepest", HIGH, "", ["0.018", "0.202"], [0.0183511, 0.202161, 0.201810]),
         ("high, surface", HIGH, "_surface", ["0.02", "0.150"], [0.0210081, 0.150532, 0.149524]),
@@ -40,10 +40,10 @@ pub fn printed_inputs(sheet: &mut Sheet) {
             ["k_primary", "k_secondary", "kr"].map(|name| column(&format!("{name}{point}"))[month]);
         let elastic = (primary + secondary) / 105.0;
         let last_figure = 10f64.powi(2 - printed_rho.len() as i32);
-        sheet.row(&format!("ρ, {name}"), Within(printed_rho, last_figure), rho, SIX_FIGURES, found - elastic);
-        sheet.row(&format!("Kr, {name}"), Within(printed, 0.001), kr, SIX_FIGURES, found);
+        page.row(&format!("ρ, {name}"), Within(printed_rho, last_figure), rho, SIX_FIGURES, found - elastic);
+        page.row(&format!("Kr, {name}"), Within(printed, 0.001), kr, SIX_FIGURES, found);
         let theirs = elastic + printed_rho.parse::<f64>().unwrap();
-        sheet.row(
+        page.row(
             &format!("Kr, {name}, with the printed ρ"),
             Within(printed, 0.0015),
             with_printed_rho,
@@ -52,13 +52,13 @@ pub fn printed_inputs(sheet: &mut Sheet) {
         );
     }
     let damage = column("ligament_damage");
-    row(sheet, "Rupture hours, high", ("3.83e6", 0.5), 3.81768e6, 672.0 / (damage[HIGH] - damage[HIGH - 1]));
-    row(sheet, "Rupture hours, low", ("4.35e6", 0.5), 4.34655e6, 672.0 / damage[LOW]);
-    row(sheet, "Life fraction, July 1990", ("0.0092", 1.0), 0.00918129, damage[JUNE_1990]);
-    row(sheet, "Creep strain, July 1990", ("1.0e-3", 2.0), 1.01400e-3, column("ligament_strain")[JUNE_1990]);
+    row(page, "Rupture hours, high", ("3.83e6", 0.5), 3.81768e6, 672.0 / (damage[HIGH] - damage[HIGH - 1]));
+    row(page, "Rupture hours, low", ("4.35e6", 0.5), 4.34655e6, 672.0 / damage[LOW]);
+    row(page, "Life fraction, July 1990", ("0.0092", 1.0), 0.00918129, damage[JUNE_1990]);
+    row(page, "Creep strain, July 1990", ("1.0e-3", 2.0), 1.01400e-3, column("ligament_strain")[JUNE_1990]);
     let hours = end_of_doubling([RECORD_HOURS + 1.0, 1e5], [23.0, 0.81], study);
     row(
-        sheet,
+        page,
         "Strain to redistribute",
         ("1.3e-3", 2.0),
         1.31033e-3,
@@ -67,13 +67,13 @@ pub fn printed_inputs(sheet: &mut Sheet) {
 
     let august = study(&format!("growth.creep = 'steady'; {}", until(RECORD_HOURS + 1e-3)));
     let [deepest, surface] = ["growth_rate", "growth_rate_surface"].map(|name| last(&august, name));
-    row(sheet, "C*, August 1990, deepest", ("1.55e-8", 1.5), 1.54444e-8, last(&august, "c_star"));
-    row(sheet, "C*, August 1990, surface", ("6.71e-9", 3.0), 6.86420e-9, (surface / 23.0).powf(1.0 / 0.81));
-    row(sheet, "Growth rate before doubling, deepest", ("1.08e-5", 2.0), 1.08301e-5, deepest);
-    row(sheet, "Growth rate before doubling, surface", ("5.51e-6", 2.5), 5.61520e-6, surface);
+    row(page, "C*, August 1990, deepest", ("1.55e-8", 1.5), 1.54444e-8, last(&august, "c_star"));
+    row(page, "C*, August 1990, surface", ("6.71e-9", 3.0), 6.86420e-9, (surface / 23.0).powf(1.0 / 0.81));
+    row(page, "Growth rate before doubling, deepest", ("1.08e-5", 2.0), 1.08301e-5, deepest);
+    row(page, "Growth rate before doubling, surface", ("5.51e-6", 2.5), 5.61520e-6, surface);
     let [depth, length] = ["depth", "half_length"].map(|name| column(name)[JUNE_1990 + 1]);
-    sheet.row("Growth in August 1990, depth", Within("0.0146", 0.015 * 0.0146), 0.0145557, 1e-3, depth - 7.0);
-    sheet.row(
+    page.row("Growth in August 1990, depth", Within("0.0146", 0.015 * 0.0146), 0.0145557, 1e-3, depth - 7.0);
+    page.row(
         "Growth in August 1990, half-length",
         Within("0.0074", 0.025 * 0.0074),
         0.00754684,
@@ -82,8 +82,8 @@ pub fn printed_inputs(sheet: &mut Sheet) {
     );
 }
 
-pub fn inferred_geometry(sheet: &mut Sheet) {
-    sheet.section(
+pub fn inferred_geometry(page: &mut VerificationPage) {
+    page.section(
         "Ainsworth's example 5, grown to 2005",
         "`configs/ainsworth-5.toml`. The example prints neither the vessel's size nor its solutions. A wall of 35 mm, a\n\
          mean radius of 525 mm and a thermal bending stress of 50 MPa are fitted to its K values and reference stress,\n\
@@ -102,24 +102,24 @@ pub fn inferred_geometry(sheet: &mut Sheet) {
         ("Ks, deepest", "k_secondary", LOW, ("5.7", 1.0), 5.68718),
         ("Ks, surface", "k_secondary_surface", LOW, ("4.6", 1.0), 4.59238),
     ] {
-        row(sheet, name, printed, recomputed, traced(&whole, column)[month]);
+        row(page, name, printed, recomputed, traced(&whole, column)[month]);
     }
     let built_in = "'cylinder_axial', side = 'outside', wall = 35, inner_radius = 507.5";
     let stress = driving(built_in, [7.0, 20.0], "pressure = 6").stress;
-    row(sheet, "Reference stress, high, by `cylinder_axial`", ("108.5", 0.1), 108.458, stress);
+    row(page, "Reference stress, high, by `cylinder_axial`", ("108.5", 0.1), 108.458, stress);
 
     // Eleven dwells make a year.
     let hours = end_of_doubling([RECORD_HOURS + 1.0, 1e5], [23.0, 0.81], |settings| example(5, settings));
     let dwells = ((hours - RECORD_HOURS) / 672.0).floor();
     let months = 1.0 + dwells + (dwells / 11.0).floor();
-    sheet.row("End of doubling, in months after July 1990", Within("25", 3.0), 23.0, 0.0, months);
+    page.row("End of doubling, in months after July 1990", Within("25", 3.0), 23.0, 0.0, months);
     let end = life(&whole);
-    sheet.row("Depth, June 2005", Wrong("9.4"), 8.98618, SIX_FIGURES, end.depth.unwrap());
-    sheet.row("Half-length, June 2005", Wrong("21.4"), 21.1076, SIX_FIGURES, end.half_length.unwrap());
-    row(sheet, "Creep strain, June 2005", UNPRINTED, 2.92475e-3, last(&whole, "ligament_strain"));
-    row(sheet, "Life fraction, June 2005", UNPRINTED, 0.0354740, last(&whole, "ligament_damage"));
+    page.row("Depth, June 2005", Wrong("9.4"), 8.98618, SIX_FIGURES, end.depth.unwrap());
+    page.row("Half-length, June 2005", Wrong("21.4"), 21.1076, SIX_FIGURES, end.half_length.unwrap());
+    row(page, "Creep strain, June 2005", UNPRINTED, 2.92475e-3, last(&whole, "ligament_strain"));
+    row(page, "Life fraction, June 2005", UNPRINTED, 0.0354740, last(&whole, "ligament_damage"));
 
     let scaled = life(&example(5, "geometry.reference_stress = '(18.1 * pressure - 0.1) * 28 / (35 - a)'"));
-    row(sheet, "Depth, with the scaled stress", UNPRINTED, 9.22589, scaled.depth.unwrap());
-    row(sheet, "Half-length, with the scaled stress", UNPRINTED, 21.2538, scaled.half_length.unwrap());
+    row(page, "Depth, with the scaled stress", UNPRINTED, 9.22589, scaled.depth.unwrap());
+    row(page, "Half-length, with the scaled stress", UNPRINTED, 21.2538, scaled.half_length.unwrap());
 }

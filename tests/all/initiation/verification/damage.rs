@@ -5,14 +5,14 @@ use dwell::Mode;
 use super::CLOSE;
 use crate::common::{life, traced};
 use crate::initiation::{GIVEN, last, vary};
-use crate::sheet::Printed::{Nothing, Within, Wrong};
-use crate::sheet::Sheet;
+use crate::verification_page::Printed::{Nothing, Within, Wrong};
+use crate::verification_page::VerificationPage;
 
 /// With a W_f of 1 J/mm³, the damage is the energy.
 const ENERGY: &str = "initiation.rule = 'energy'; material.fatigue_energy = 1";
 
-pub fn energy(sheet: &mut Sheet) {
-    sheet.section(
+pub fn energy(page: &mut VerificationPage) {
+    page.section(
         "Skelton Table 3.3: the energy of a cycle",
         "The table gives no E, A or β, and no physical values fit it: its first row needs E ≥ 264,000 MPa. These\n\
          trials take β = 0.09 from his Table 2.1 and a chosen E of 170,000 MPa. The first of each pair takes his\n\
@@ -30,15 +30,15 @@ pub fn energy(sheet: &mut Sheet) {
             last(&vary(GIVEN, &settings), "fatigue_damage")
         };
         let found = energy("1008", &format!("{stress} / 1.7e5 + ({stress} / 1008)^(1 / 0.09)"));
-        sheet.row(&format!("w at {stress} MPa"), Wrong(printed), by_a, CLOSE, found);
+        page.row(&format!("w at {stress} MPa"), Wrong(printed), by_a, CLOSE, found);
         let found = energy(&format!("{stress} / ({strain} - {stress} / 1.7e5)^0.09"), &strain.to_string());
-        sheet.row(&format!("w at {stress} MPa and {strain}"), Wrong(printed), through, CLOSE, found);
+        page.row(&format!("w at {stress} MPa and {strain}"), Wrong(printed), through, CLOSE, found);
     }
-    mixed_energy(sheet);
+    mixed_energy(page);
 }
 
-fn mixed_energy(sheet: &mut Sheet) {
-    sheet.section(
+fn mixed_energy(page: &mut VerificationPage) {
+    page.section(
         "Skelton 4.7: accumulated energy",
         "The printed 0.115 is for 400 minor cycles, not the stated 300. The verdict stands: the total is under\n\
          W_f = 1 J/mm³, and there is no crack. The stress ranges are rebuilt from the energies by (3.15).",
@@ -61,14 +61,14 @@ fn mixed_energy(sheet: &mut Sheet) {
         cycles += count;
         let energy = totals[cycles - 1] - total;
         let range = (energy * 1000.0 / count as f64 * 1.15 * 1500f64.powf(1.0 / 0.15)).powf(0.15 / 1.15);
-        sheet.row(&format!("Stress range at {strain}, MPa"), Within(stress.0, 0.5), stress.1, CLOSE, range);
-        sheet.row(&format!("Energy of {count} cycles at {strain}"), printed, recomputed, CLOSE, energy);
+        page.row(&format!("Stress range at {strain}, MPa"), Within(stress.0, 0.5), stress.1, CLOSE, range);
+        page.row(&format!("Energy of {count} cycles at {strain}"), printed, recomputed, CLOSE, energy);
         total += energy;
     }
     let of_400 = last(&study(400), "fatigue_damage") - totals[299];
-    sheet.row("Energy of 400 cycles at 0.004", Nothing, 0.115510, CLOSE, of_400);
-    sheet.row("Total", Wrong("0.325"), 0.296793, CLOSE, total);
-    sheet.row("Total as Masing loops, (1 − β) times that (rebuilt)", Nothing, 0.252274, CLOSE, 0.85 * total);
+    page.row("Energy of 400 cycles at 0.004", Nothing, 0.115510, CLOSE, of_400);
+    page.row("Total", Wrong("0.325"), 0.296793, CLOSE, total);
+    page.row("Total as Masing loops, (1 − β) times that (rebuilt)", Nothing, 0.252274, CLOSE, 0.85 * total);
 }
 
 const KINDS: [&str; 3] = ["major", "intermediate", "minor"];
@@ -86,8 +86,8 @@ until = { cycles = 1000 }
 [initiation]
 ";
 
-pub fn steam_chest(sheet: &mut Sheet) {
-    sheet.section(
+pub fn steam_chest(page: &mut VerificationPage) {
+    page.section(
         "Skelton 7: a cracked steam chest",
         "N₀ and Dc of Table 7.3 rest on figures, so they are inputs; its \"< 0.002\" is taken as 0.002. N₀\\* and the\n\
          N of a mix are rebuilt as the reciprocal of the mean damage of a cycle, and Φ as 60 times that damage.\n\
@@ -98,7 +98,7 @@ pub fn steam_chest(sheet: &mut Sheet) {
     let alone = KINDS.map(|kind| run(&format!("mix = {{ {kind} = 1 }}")));
     let damages =
         alone.each_ref().map(|study| ["fatigue_damage", "creep_damage"].map(|it| traced(study, it)[0]));
-    sheet.row("Mean dwell, hours", Within("300", 0.5), 300.429, CLOSE, traced(&alone[0], "hours")[0]);
+    page.row("Mean dwell, hours", Within("300", 0.5), 300.429, CLOSE, traced(&alone[0], "hours")[0]);
     let table = [
         (("3.7e-4", 3.68732e-4), Within("26", 1.0), 25.4009),
         (("2.3e-4", 2.30468e-4), Within("37", 0.5), 36.7236),
@@ -106,10 +106,10 @@ pub fn steam_chest(sheet: &mut Sheet) {
     ];
     for (i, (fatigue, printed, cycles)) in table.into_iter().enumerate() {
         let (kind, [found, creep]) = (KINDS[i], damages[i]);
-        sheet.row(&format!("1/N₀, {kind}"), Within(fatigue.0, 2e-6), fatigue.1, CLOSE, found);
-        sheet.row(&format!("N₀\\*, {kind}"), printed, cycles, CLOSE, 1.0 / (found + creep));
+        page.row(&format!("1/N₀, {kind}"), Within(fatigue.0, 2e-6), fatigue.1, CLOSE, found);
+        page.row(&format!("N₀\\*, {kind}"), printed, cycles, CLOSE, 1.0 / (found + creep));
         let cycle = life(&alone[i]).initiation_cycle.unwrap().into();
-        sheet.row(&format!("Cycle of initiation, {kind}"), Nothing, f64::ceil(cycles), 0.0, cycle);
+        page.row(&format!("Cycle of initiation, {kind}"), Nothing, f64::ceil(cycles), 0.0, cycle);
     }
 
     let rounded = [26, 37, 483].map(|cycles| {
@@ -125,21 +125,21 @@ pub fn steam_chest(sheet: &mut Sheet) {
         let [fatigue, creep] = [0, 1].map(|i| mean(damages.map(|damage| damage[i])));
         if let Some((printed, [from_rounded, exact, cycle])) = lives {
             let found = 1.0 / mean(rounded);
-            sheet.row(
+            page.row(
                 &format!("N from the rounded N₀\\*, {label}"),
                 Within(printed, 0.5),
                 from_rounded,
                 CLOSE,
                 found,
             );
-            sheet.row(&format!("N, {label}"), Within(printed, 1.0), exact, CLOSE, 1.0 / (fatigue + creep));
+            page.row(&format!("N, {label}"), Within(printed, 1.0), exact, CLOSE, 1.0 / (fatigue + creep));
             let [major, intermediate, minor] = shares;
             let mix =
                 run(&format!("mix = {{ major = {major}, intermediate = {intermediate}, minor = {minor} }}"));
             let found = life(&mix).initiation_cycle.unwrap().into();
-            sheet.row(&format!("Cycle of initiation, {label}"), Nothing, cycle, 0.0, found);
+            page.row(&format!("Cycle of initiation, {label}"), Nothing, cycle, 0.0, found);
         }
-        sheet.row(&format!("Φf of 60 cycles, {label}"), Nothing, sums[0], CLOSE, 60.0 * fatigue);
-        sheet.row(&format!("Φc of 60 cycles, {label}"), Nothing, sums[1], CLOSE, 60.0 * creep);
+        page.row(&format!("Φf of 60 cycles, {label}"), Nothing, sums[0], CLOSE, 60.0 * fatigue);
+        page.row(&format!("Φc of 60 cycles, {label}"), Nothing, sums[1], CLOSE, 60.0 * creep);
     }
 }

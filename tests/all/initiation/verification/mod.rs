@@ -7,7 +7,7 @@ mod size;
 mod thermal;
 
 use crate::common::assert_close;
-use crate::sheet::{Printed, Sheet};
+use crate::verification_page::{Printed, VerificationPage};
 
 /// The recomputed values have six figures.
 const CLOSE: f64 = 1e-5;
@@ -15,14 +15,14 @@ const CLOSE: f64 = 1e-5;
 /// A row whose value comes from an integrator. It is held to [`CLOSE`] like any other, but shown to four
 /// figures, so that the page does not depend on the integrator's steps.
 #[track_caller]
-fn integrated(sheet: &mut Sheet, quantity: &str, printed: Printed, recomputed: f64, found: f64) {
+fn integrated(page: &mut VerificationPage, quantity: &str, printed: Printed, recomputed: f64, found: f64) {
     assert_close(found, recomputed, CLOSE);
-    sheet.row(quantity, printed, recomputed, 5e-4, format!("{found:.3e}").parse().unwrap());
+    page.row(quantity, printed, recomputed, 5e-4, format!("{found:.3e}").parse().unwrap());
 }
 
 #[test]
 fn verification() {
-    let mut sheet = Sheet::new(
+    let mut page = VerificationPage::new(
         "Verification: crack initiation and kinetic damage",
         "The worked examples of Christensen, and of Skelton's sections 1 to 4 and 7. The works are named in\n\
          [the theory](../theory/material.md#sources).\n\n\
@@ -34,11 +34,11 @@ fn verification() {
          dwell, and is arithmetic on its outputs.\n\n\
          The Hysteresis note has no worked example, so it has no table here.",
     );
-    christensen::write(&mut sheet);
-    thermal::write(&mut sheet);
-    relaxation::write(&mut sheet);
-    damage::energy(&mut sheet);
-    size::write(&mut sheet);
-    damage::steam_chest(&mut sheet);
-    sheet.finish("docs/verification/initiation.md");
+    christensen::write(&mut page);
+    thermal::write(&mut page);
+    relaxation::write(&mut page);
+    damage::energy(&mut page);
+    size::write(&mut page);
+    damage::steam_chest(&mut page);
+    page.finish("docs/verification/initiation.md");
 }

@@ -5,8 +5,8 @@ use dwell::Study;
 use super::{CLOSE, integrated};
 use crate::common::life;
 use crate::initiation::{FINE, GIVEN, hold, last, vary};
-use crate::sheet::Printed::{Nothing, Within, Wrong};
-use crate::sheet::Sheet;
+use crate::verification_page::Printed::{Nothing, Within, Wrong};
+use crate::verification_page::VerificationPage;
 
 /// A value as printed, and as recomputed.
 type Cell = (&'static str, f64);
@@ -66,8 +66,8 @@ fn damage(rate: f64, hours: f64, limits: &str) -> f64 {
     last(&vary(GIVEN, &format!("{creep}; {}; {}", ductility(limits), hold(1.0, 1.0, hours))), "creep_damage")
 }
 
-pub fn write(sheet: &mut Sheet) {
-    sheet.section(
+pub fn write(page: &mut VerificationPage) {
+    page.section(
         "Skelton 3.5: damage in a relaxing dwell",
         "Feltham relaxation from 200 MPa for 10 hours, with a ductility that follows the rate, and N₀ = 1000.\n\
          **The printed verdict is reversed: 300 cycles are not sustained.** The print takes 360 s for the nine\n\
@@ -78,19 +78,19 @@ pub fn write(sheet: &mut Sheet) {
         ("Ductility from 0.10 to 0.83", LIMITS, [5.66306e-3, 1.69892, 1.99892, 150.081], 151.0),
         ("Ductility unlimited", NO_LIMITS, [5.01839e-3, 1.50552, 1.80552, 166.157], 167.0),
     ] {
-        verdict(sheet, label, recomputed, last(&example(10.0, limits, 1), "creep_damage"), false);
+        verdict(page, label, recomputed, last(&example(10.0, limits, 1), "creep_damage"), false);
         let found = life(&example(10.0, limits, 300)).initiation_cycle.unwrap().into();
-        sheet.row(&format!("{label}: cycle of initiation"), Wrong("none in 300"), cycle, 0.0, found);
+        page.row(&format!("{label}: cycle of initiation"), Wrong("none in 300"), cycle, 0.0, found);
     }
     let study = example(10.0, LIMITS, 1);
-    integrated(sheet, "Final stress, MPa", Nothing, 52.0592, last(&study, "stress_e"));
-    integrated(sheet, "Creep strain", Nothing, 0.00295882, last(&study, "creep_strain"));
-    sheet.row("Φf", Within("0.3", 1e-9), 0.3, CLOSE, 300.0 * last(&study, "fatigue_damage"));
-    table(sheet);
+    integrated(page, "Final stress, MPa", Nothing, 52.0592, last(&study, "stress_e"));
+    integrated(page, "Creep strain", Nothing, 0.00295882, last(&study, "creep_strain"));
+    page.row("Φf", Within("0.3", 1e-9), 0.3, CLOSE, 300.0 * last(&study, "fatigue_damage"));
+    table(page);
 }
 
 /// What follows from the creep damage of a cycle, D_c.
-fn verdict(sheet: &mut Sheet, label: &str, recomputed: [f64; 4], damage: f64, as_printed: bool) {
+fn verdict(page: &mut VerificationPage, label: &str, recomputed: [f64; 4], damage: f64, as_printed: bool) {
     let printed = |text, band| if as_printed { Within(text, band) } else { Wrong(text) };
     let rows = [
         ("Dc", printed("1.52e-3", 5e-6), damage),
@@ -99,12 +99,12 @@ fn verdict(sheet: &mut Sheet, label: &str, recomputed: [f64; 4], damage: f64, as
         ("N₀\\*", Nothing, 1.0 / (damage + 0.001)),
     ];
     for ((quantity, printed, found), recomputed) in rows.into_iter().zip(recomputed) {
-        integrated(sheet, &format!("{label}: {quantity}"), printed, recomputed, found);
+        integrated(page, &format!("{label}: {quantity}"), printed, recomputed, found);
     }
 }
 
-fn table(sheet: &mut Sheet) {
-    sheet.section(
+fn table(page: &mut VerificationPage) {
+    page.section(
         "Skelton Table 3.1: his steps, rebuilt",
         "dwell does not step in this way, so every value here is rebuilt. The rate follows from dwell's stress at\n\
          that time, and the ductility and damage are dwell's at that rate held constant, with no limits. From\n\
@@ -122,14 +122,14 @@ fn table(sheet: &mut Sheet) {
             ("ductility", Within(ductility.0, 0.01), ductility.1, rate * step / damages[1]),
             ("damage, 10⁻⁴", printed, increment.1, damages[1] * 1e4),
         ] {
-            integrated(sheet, &format!("{hours} h: {quantity}"), printed, recomputed, found);
+            integrated(page, &format!("{hours} h: {quantity}"), printed, recomputed, found);
         }
         (before, sums) = (hours, std::array::from_fn(|i| sums[i] + damages[i]));
     }
-    verdict(sheet, "360 s for every step", [1.52378e-3, 0.457134, 0.757134, 396.231], sums[0], true);
-    verdict(sheet, "Steps as stated", [3.84564e-3, 1.15369, 1.45369, 206.371], sums[1], false);
+    verdict(page, "360 s for every step", [1.52378e-3, 0.457134, 0.757134, 396.231], sums[0], true);
+    verdict(page, "Steps as stated", [3.84564e-3, 1.15369, 1.45369, 206.371], sums[1], false);
     verdict(
-        sheet,
+        page,
         "Steps as stated, with the limits",
         [3.86179e-3, 1.15854, 1.45854, 205.685],
         sums[2],

@@ -5,8 +5,8 @@ use dwell::Mode;
 use super::CLOSE;
 use crate::common::life;
 use crate::initiation::{GIVEN, vary};
-use crate::sheet::Printed::{Nothing, Within};
-use crate::sheet::Sheet;
+use crate::verification_page::Printed::{Nothing, Within};
+use crate::verification_page::VerificationPage;
 
 /// Table 4.1. Each depth has a column by crack growth, and then one by its fit.
 const PRINTED: [[&str; 6]; 15] = [
@@ -61,8 +61,8 @@ fn growth(correction: &str, depth: f64) -> String {
     format!("initiation = {{ size_correction = '{correction}', crack_depth = {depth}, specimen_depth = 2 }}")
 }
 
-pub fn write(sheet: &mut Sheet) {
-    sheet.section(
+pub fn write(page: &mut VerificationPage) {
+    page.section(
         "Skelton Table 4.1: cycles to a small crack",
         "N₀ from the laboratory endurance N_l, with Q = 1, N_i by (4.2) and a specimen depth of 2 mm, which the\n\
          table does not state. Its column for 100 µm is headed (4.4), but is (4.5). The printed values by (4.4)\n\
@@ -78,7 +78,7 @@ pub fn write(sheet: &mut Sheet) {
                 [(2 * i, by_growth, grown, band), (2 * i + 1, by_fit, fitted, 0.6)]
             {
                 let quantity = format!("N_l = {laboratory}, {microns} µm, ({equation})");
-                sheet.row(
+                page.row(
                     &quantity,
                     Within(printed[j], band),
                     recomputed[j],
@@ -88,19 +88,19 @@ pub fn write(sheet: &mut Sheet) {
             }
         }
     }
-    sensitivity(sheet);
+    sensitivity(page);
 }
 
-fn sensitivity(sheet: &mut Sheet) {
-    sheet.section(
+fn sensitivity(page: &mut VerificationPage) {
+    page.section(
         "Skelton 4.6 and (7.2): other exponents and depths",
         "N_l = 1000 at 2 mm. He takes N_i by (4.2); (4.3) is dwell's default. (7.2) has no printed example, and its\n\
          inputs are chosen here. As printed, (7.2a) gives N_c = N_l and (7.2b) gives M = 1.303; both are\n\
          corrected from (4.4).",
     );
     let nucleation = cycles(1000, &growth("growth_power", 0.02));
-    sheet.row("N_i by (4.2)", Nothing, 303.027, CLOSE, nucleation);
-    sheet.row("N_i by (4.3)", Nothing, 311.915, CLOSE, cycles(1000, &growth("growth", 0.02)));
+    page.row("N_i by (4.2)", Nothing, 303.027, CLOSE, nucleation);
+    page.row("N_i by (4.3)", Nothing, 311.915, CLOSE, cycles(1000, &growth("growth", 0.02)));
     for (depth, q, printed, by_power, by_default) in [
         (0.06, 1.0, "346", 346.552, 354.886),
         (0.06, 1.45, "363", 362.757, 370.883),
@@ -111,18 +111,12 @@ fn sensitivity(sheet: &mut Sheet) {
             cycles(1000, &format!("{}; material.short_crack.q = {q}", growth(correction, depth)))
         };
         let label = format!("N₀ at {depth} mm, Q = {q}");
-        sheet.row(
-            &format!("{label}, by (4.2)"),
-            Within(printed, 1.0),
-            by_power,
-            CLOSE,
-            found("growth_power"),
-        );
-        sheet.row(&format!("{label}, by (4.3)"), Nothing, by_default, CLOSE, found("growth"));
+        page.row(&format!("{label}, by (4.2)"), Within(printed, 1.0), by_power, CLOSE, found("growth_power"));
+        page.row(&format!("{label}, by (4.3)"), Nothing, by_default, CLOSE, found("growth"));
     }
     let component = cycles(1000, &growth("growth_power", 9.5));
-    sheet.row("N_c at 9.5 mm, (7.2a)", Nothing, 1339.10, CLOSE, component);
-    sheet.row(
+    page.row("N_c at 9.5 mm, (7.2a)", Nothing, 1339.10, CLOSE, component);
+    page.row(
         "M of (7.2b) (rebuilt)",
         Nothing,
         0.672709,

@@ -9,7 +9,7 @@ fn parts(cycles: f64) -> [f64; 2] {
 
 /// Tests whose median lives run from 100 to 3 million cycles, stopped at `limit`.
 fn lives(count: u16, log10_sd: f64, limit: f64) -> String {
-    let mut noise = Noise::new(4);
+    let mut noise = RandomScatter::new(4);
     let test = |index: u16| {
         let median = 10f64.powf(2.0 + 0.5 * f64::from(index % 10));
         let ([plastic, elastic], cycles) = (parts(median), median * noise.factor(log10_sd));
@@ -47,7 +47,7 @@ fn scattered_lives_with_run_outs_give_them_too() {
 #[test]
 fn a_straight_line_cannot_fix_two_terms() {
     let data = |log10_sd: f64| {
-        let mut noise = Noise::new(5);
+        let mut noise = RandomScatter::new(5);
         csv(
             "strain_amplitude,cycles",
             (1..30)

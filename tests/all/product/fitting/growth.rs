@@ -58,7 +58,7 @@ fn the_growth_that_a_study_gives_comes_back_for_every_shape() {
 
 #[test]
 fn the_block_carries_the_correlation_into_a_study_with_correlations_of_its_own() {
-    let mut noise = Noise::new(6);
+    let mut noise = RandomScatter::new(6);
     let lines = Vec::from_iter(
         (0..60)
             .map(|_| (noise.normal(), noise.normal()))
@@ -115,7 +115,7 @@ fn what_paris_needs_is_named() {
 
 #[test]
 fn creep_growth_comes_back_from_rates_and_from_readings() {
-    let mut noise = Noise::new(7);
+    let mut noise = RandomScatter::new(7);
     let mut rows = Vec::new();
     for specimen in 0..100 {
         let own = noise.factor(0.25);

@@ -15,7 +15,7 @@ fn drawn(block: &str, stress: f64) -> Vec<f64> {
 }
 
 fn vessels() -> String {
-    let mut noise = Noise::new(8);
+    let mut noise = RandomScatter::new(8);
     let test = |index: u16| {
         let pressure = 22.0 + 2.0 * f64::from(index % 4);
         let life = 1e4 * (pressure / 25.0).powi(-20) * noise.weibull(0.8);
@@ -45,7 +45,7 @@ fn lives_alone_give_the_power_law_and_the_study_draws_it() {
 #[test]
 fn with_the_strength_given_the_bend_comes_back() {
     let curve = |s: f64| if s < 1.0 { 100.0 * (1.0 - s.powi(8)).powi(6) / s.powi(10) } else { 0.0 };
-    let mut noise = Noise::new(9);
+    let mut noise = RandomScatter::new(9);
     let test = |index: u16| {
         let stress = 160.0 + 40.0 * f64::from(index % 6);
         let life = curve(stress / (400.0 * noise.weibull(25.0)));
@@ -84,7 +84,7 @@ fn closed_forms_of_maximum_likelihood() {
 
 #[test]
 fn each_family_comes_back_from_censored_draws_and_is_known_for_the_best() {
-    type Family = (&'static str, fn(&mut Noise) -> f64, [(&'static str, f64); 2]);
+    type Family = (&'static str, fn(&mut RandomScatter) -> f64, [(&'static str, f64); 2]);
     let families: [Family; 4] = [
         ("weibull", |noise| 100.0 * noise.weibull(1.5), [("shape", 1.5), ("scale", 100.0)]),
         ("lognormal", |noise| 90.0 * noise.factor(0.4), [("median", 90.0), ("log10_sd", 0.4)]),
@@ -92,7 +92,7 @@ fn each_family_comes_back_from_censored_draws_and_is_known_for_the_best() {
         ("gumbel", |noise| 60.0 - 50.0 * noise.weibull(1.0).ln(), [("location", 60.0), ("scale", 50.0)]),
     ];
     for (family, draw, keys) in families {
-        let mut noise = Noise::new(10);
+        let mut noise = RandomScatter::new(10);
         let rows = (0..3000).map(|_| draw(&mut noise)).map(|x| [x.min(130.0), f64::from(x >= 130.0)]);
         let fit = fit(
             &csv("value,censored", rows).replace("e0\n", "\n"),
@@ -100,7 +100,8 @@ fn each_family_comes_back_from_censored_draws_and_is_known_for_the_best() {
         );
         fit.assert(&keys, 0.05);
         assert_eq!(fit.warnings(), "[]");
-        let study = including(&fit.block, super::super::support::TIMER, &["kinetic.time_scale=1000 + x"]);
+        let study =
+            including(&fit.block, super::super::support::FIXED_LIFE, &["kinetic.time_scale=1000 + x"]);
         let below = study.lives(0..2000, None).unwrap().iter().filter(|life| life.end_hours < 1130.0).count();
         assert_close(below as f64 / 2000.0, 1.0 - fit.get("runouts") / 3000.0, 0.05);
     }

@@ -40,9 +40,9 @@ creep = "steady"
 ignore = ["collapse"]
 "#;
 
-struct Noise(StdRng);
+struct RandomScatter(StdRng);
 
-impl Noise {
+impl RandomScatter {
     fn new(seed: u64) -> Self {
         Self(StdRng::seed_from_u64(seed))
     }

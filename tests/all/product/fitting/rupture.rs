@@ -20,7 +20,7 @@ pub fn exact() -> String {
 
 /// Tests of 150 heats, with an sd of 0.2 within them and 0.15 between, stopped at `limit`.
 fn scattered(limit: f64) -> String {
-    let (mut noise, mut rows) = (Noise::new(1), Vec::new());
+    let (mut noise, mut rows) = (RandomScatter::new(1), Vec::new());
     for heat in 0..150 {
         let own = noise.factor(0.15);
         for [t, s] in conditions() {

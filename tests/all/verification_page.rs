@@ -2,7 +2,7 @@
 
 use crate::common::project;
 
-pub struct Sheet {
+pub struct VerificationPage {
     text: String,
     misses: Vec<String>,
 }
@@ -17,7 +17,7 @@ pub enum Printed {
     Wrong(&'static str),
 }
 
-impl Sheet {
+impl VerificationPage {
     pub fn new(title: &str, words: &str) -> Self {
         let note =
             "<!-- Written by a test. To write it again: DWELL_BLESS=1 cargo test --release verification -->";

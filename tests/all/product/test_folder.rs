@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::support::{TIMER, dwell, folder_of};
+use super::support::{FIXED_LIFE, dwell, folder_of};
 use crate::common::project;
 
 const STUDY: &str = r#"
@@ -38,24 +38,24 @@ hours_per_year = 7500
 file = "fleet.csv"
 "#;
 
-/// A folder with `station.toml`, its `fleet.csv` of six locations, and an unrelated `other.toml`.
-pub struct Station(TempDir);
+/// A folder with `work.toml`, its `fleet.csv` of six locations, and an unrelated `other.toml`.
+pub struct TestFolder(TempDir);
 
-impl Station {
+impl TestFolder {
     pub fn new() -> Self {
         let rows: String = (1..=6).map(|row| format!("W{row},{row}\n")).collect();
-        let (fleet, other) = (format!("location,size\n{rows}"), format!("[run]\ntrials = 10\n{TIMER}"));
+        let (fleet, other) = (format!("location,size\n{rows}"), format!("[run]\ntrials = 10\n{FIXED_LIFE}"));
         Self(folder_of(&[("station.toml", STUDY), ("fleet.csv", &fleet), ("other.toml", &other)]))
     }
 
     /// With a copy of the files in a folder of `tests/fixtures/` besides.
     pub fn with_fixture(name: &str) -> Self {
-        let station = Self::new();
+        let work = Self::new();
         for (name, bytes) in files(&project("tests/fixtures").join(name)) {
-            fs::create_dir_all(station.path().join(&name).parent().unwrap()).unwrap();
-            fs::write(station.path().join(name), bytes).unwrap();
+            fs::create_dir_all(work.path().join(&name).parent().unwrap()).unwrap();
+            fs::write(work.path().join(name), bytes).unwrap();
         }
-        station
+        work
     }
 
     pub fn path(&self) -> &Path {
