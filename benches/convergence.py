@@ -22,8 +22,9 @@ def main() -> None:
     most = 32 * options.trials
     whole = run(options.dwell, STUDY, "sobol", most, 0, WHOLE)
     short = run(options.dwell, STUDY, "importance", most, 0, SHORT)
-    exact = [whole.failure["value"], whole.life["hours"], short.failure["value"]]
-    print(f"400 cycles: {exact[0]:.4g}, 1st percentile {exact[1]:.0f} hours. 100 cycles: {exact[2]:.4g}.\n")
+    probability, hours, short_probability = whole.failure["value"], whole.life["hours"], short.failure["value"]
+    exact = [probability, hours, short_probability]
+    print(f"400 cycles: {probability:.4g}, 1st percentile {hours:.0f} hours. 100 cycles: {short_probability:.4g}.\n")
 
     heading("Method", "Trials", "Probability, 400 cycles", "1st percentile", "Probability, 100 cycles", "Pilots")
     for method in METHODS:

@@ -35,7 +35,7 @@ mod fleet {
         locations: u64,
         #[arg(long, default_value_t = 1000)]
         trials: u64,
-        /// Cargo gives this
+        /// Passed by `cargo bench`
         #[arg(long)]
         bench: bool,
     }
@@ -44,7 +44,7 @@ mod fleet {
     struct Cost {
         megabytes: f64,
         seconds: f64,
-        /// CPU time.
+        /// CPU time for each life.
         microseconds_a_life: f64,
     }
 
@@ -80,7 +80,7 @@ mod fleet {
         }
     }
 
-    /// Writes the study of a fleet, or of one location with none.
+    /// Writes the study of a fleet of so many `locations`, or of one location if that is `None`.
     fn write_study(folder: &Path, locations: Option<u64>) {
         fs::write(folder.join("weld.toml"), include_str!("../configs/header-weld.toml")).unwrap();
         let mut study = String::from("include = ['weld.toml']\nhistory.hours_per_year = 7500\n");

@@ -62,7 +62,7 @@ UNIT_K = 200 * math.sqrt(math.pi / 1000)
 
 
 def dwell(command: str, study: str, folder: Path, *options: str) -> tuple[Any, float]:
-    """What it prints as JSON, and its CPU-seconds. Its files are left in `folder / command`."""
+    """What dwell prints as JSON, and its CPU-seconds. Its files are left in `folder / command`."""
     (folder / "study.toml").write_text(study)
     words = [DWELL, command, str(folder / "study.toml"), "--json", "--out", str(folder / command), *options]
     if command == "run":
@@ -87,7 +87,7 @@ def row(task: str, peer: str, theirs: float, ours: float, agreement: str) -> Non
 
 
 def neuber(folder: Path) -> None:
-    # A shape factor with no limit leaves Neuber's own rule.
+    # With an unbounded limit load factor K_p, the extended rule is Neuber's own.
     law = ExtendedNeuber(E=160000.0, K=1900.0, n=0.26, K_p=1e9)
     loads = np.random.default_rng(1).uniform(300, 900, int(1_000_000 * SIZE))
     _, theirs = timed(lambda: law.stress(loads))
@@ -107,7 +107,7 @@ def paris(folder: Path) -> None:
     cycles, trials = 50_000, max(16, int(256 * SIZE))
     ranges, counts = np.full(cycles + 1, 200.0), np.ones(cycles + 1)
     geometry = to_numba_dict(pf.geometry.InfiniteSurface(initial_depth=1.0).__dict__)
-    # Its K is in MPa √mm.
+    # py_fatigue's K is in MPa √mm.
     curve = (np.array([3.0]), np.array([1e-8 / 1000**1.5]), 0.0, math.inf)
     grown, theirs = timed(lambda: CalcCrackGrowth(ranges, counts, *curve, "INF_SUR_00", geometry))
 

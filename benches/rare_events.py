@@ -10,6 +10,7 @@ function, and its time leaves out starting Python and importing it. Each has one
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from statistics import mean
 from typing import Any
 
@@ -26,8 +27,10 @@ from sampling_support import (
     run,
 )
 
+# The probability beyond one curved limit state, by the midpoint rule over the other standard normal.
 CURVED = sum(
-    normal_survival(5.2 + 0.2 * (i / 100) ** 2) * (normal_survival(i / 100 - 0.005) - normal_survival(i / 100 + 0.005)) for i in range(-600, 601)
+    normal_survival(5.2 + 0.2 * (i / 100) ** 2) * (normal_survival(i / 100 - 0.005) - normal_survival(i / 100 + 0.005))
+    for i in range(-600, 601)
 )
 PROBLEMS = [
     Problem("one plane", 8, f"5.2 - {SUM}", normal_survival(5.2)),
@@ -45,6 +48,13 @@ PROBLEMS = [
         2 * (CURVED + normal_survival(5.5)),
     ),
 ]
+
+
+@dataclass
+class Estimate:
+    probability: float
+    evaluations: int
+    seconds: float
 
 
 def subset(event: Any, evaluations: int) -> float:
@@ -70,14 +80,13 @@ def design_point(event: Any, evaluations: int) -> float:
     return float(algorithm.getResult().getProbabilityEstimate())
 
 
-def openturns(method: Callable[[Any, int], float], problem: Problem, evaluations: int, seed: int) -> list[float]:
-    """The probability, the evaluations and the seconds."""
+def openturns(method: Callable[[Any, int], float], problem: Problem, evaluations: int, seed: int) -> Estimate:
     began = time.perf_counter()
     ot.RandomGenerator.SetSeed(seed)
     reserve = ot.SymbolicFunction([f"x{i + 1}" for i in range(problem.dimensions)], [problem.reserve])
     output = ot.CompositeRandomVector(reserve, ot.RandomVector(ot.Normal(problem.dimensions)))
     probability = method(ot.ThresholdEvent(output, ot.Less(), 0.0), evaluations)
-    return [probability, reserve.getEvaluationCallsNumber(), time.perf_counter() - began]
+    return Estimate(probability, reserve.getEvaluationCallsNumber(), time.perf_counter() - began)
 
 
 def main() -> None:
@@ -92,12 +101,12 @@ def main() -> None:
             runs = [run(options.dwell, problem.write(folder), "importance", options.trials, seed) for seed in seeds]
         budget = round(mean(it.summary["evaluations"] for it in runs))
         results = {
-            "dwell": [[it.failure["value"], it.summary["evaluations"], it.seconds] for it in runs],
+            "dwell": [Estimate(it.failure["value"], it.summary["evaluations"], it.seconds) for it in runs],
             "OpenTURNS, subset": [openturns(subset, problem, budget, seed) for seed in seeds],
             "OpenTURNS, design point": [openturns(design_point, problem, budget, seed) for seed in seeds],
         }
         for name, answers in results.items():
-            values, evaluations, seconds = (list(column) for column in zip(*answers))
+            values = [answer.probability for answer in answers]
             worst = max((value / problem.probability - 1 for value in values), key=abs)
             row(
                 f"{problem.name}, {problem.probability:.3g}" if name == "dwell" else "",
@@ -105,8 +114,8 @@ def main() -> None:
                 f"{mean(values):.3g}",
                 f"{relative_error(values, problem.probability):.1%}",
                 f"{worst:+.1%}",
-                f"{mean(evaluations):,.0f}",
-                f"{mean(seconds):.2f}",
+                f"{mean(answer.evaluations for answer in answers):,.0f}",
+                f"{mean(answer.seconds for answer in answers):.2f}",
             )
 
 

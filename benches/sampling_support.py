@@ -14,7 +14,7 @@ from typing import Any
 METHODS = ["random", "lhs", "sobol", "importance"]
 HOURS = 10_000
 
-# Two standard normals at right angles, to which all eight variables contribute.
+# Two independent standard normals, to which all eight variables contribute.
 SUM = "((x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8) / sqrt(8))"
 ALTERNATING = "((x1 - x2 + x3 - x4 + x5 - x6 + x7 - x8) / sqrt(8))"
 
@@ -54,6 +54,8 @@ class Problem:
 
 @dataclass
 class Run:
+    """The summary of one `dwell run`, and its wall time."""
+
     summary: dict[str, Any]
     seconds: float
 
@@ -80,7 +82,7 @@ def run(dwell: str, study: Path, method: str, trials: int, seed: int, *settings:
 
 
 def relative_error(values: list[float], exact: float) -> float:
-    """The root mean square of it."""
+    """The root mean square of the relative errors."""
     return math.sqrt(sum((value / exact - 1) ** 2 for value in values) / len(values))
 
 

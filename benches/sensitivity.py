@@ -89,13 +89,13 @@ def sobol_g() -> Problem:
 
 
 def cpu_seconds() -> float:
-    """Of this process, and of its children that have ended."""
+    """The CPU time of this process, and of its children that have ended."""
     used = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     return sum(usage.ru_utime + usage.ru_stime for usage in used)
 
 
 def base_sample(evaluations: int, each: int) -> int:
-    """The power of two that comes nearest to so many evaluations."""
+    """The base sample, a power of two, that comes nearest to `evaluations` at `each` evaluations a point."""
     return 1 << round(math.log2(evaluations / each))
 
 

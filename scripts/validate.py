@@ -50,41 +50,60 @@ steady = { stress = 1 }
 record = [{ cycle = "held" }]
 """
 
-# Each figure was computed apart from dwell, and must be met to its last digit.
+
+@dataclass
+class Reference:
+    """Figures of one fit that were computed apart from dwell. Each must be met to its last digit."""
+
+    kind: str
+    data_set: str
+    options: list[str]
+    keys: str  # of the fit's JSON, with spaces between them
+    figures: str  # in the same order; a key that is a list takes several
+
+
 RUPTURE_KEYS = "c coefficients log10_sd within_log10_sd between_log10_sd hours"
 SUBSET = ["--degree", "1", "--where", "stress<=196", "--where", "temperature>=500", "--where", "temperature<=600"]
-REFERENCES: list[tuple[str, str, list[str], str, str]] = [
-    ("rupture", "rupture_2p25cr1mo", [], RUPTURE_KEYS, "17.4363 19581.90 2473.03 -1670.69 0.3982 0.359 0.175 17492"),
-    (
+REFERENCES: list[Reference] = [
+    Reference(
+        "rupture", "rupture_2p25cr1mo", [], RUPTURE_KEYS, "17.4363 19581.90 2473.03 -1670.69 0.3982 0.359 0.175 17492"
+    ),
+    Reference(
         "rupture",
         "rupture_2p25cr1mo",
         ["--where", "heat=A1,A2,A3,A4,A5,A6"],
         RUPTURE_KEYS,
         "16.5962 15065.02 5856.64 -2383.18 0.4411 0.388 0.221 22622",
     ),
-    (
+    Reference(
         "rupture",
         "rupture_2p25cr1mo",
         ["--where", "heat!=A1,A2,A3,A4,A5,A6"],
         RUPTURE_KEYS,
         "18.9200 20145.40 3869.09 -2203.32 0.2614 0.246 0.088 17679",
     ),
-    ("rupture", "rupture_2p25cr1mo", SUBSET, RUPTURE_KEYS, "17.7852 26640.10 -4289.10 0.3197 0.305 0.094 14364"),
-    ("rupture", "rupture_9cr1mo", [], RUPTURE_KEYS, "26.1280 30217.82 1752.38 -2226.64 0.1930 0.151 0.126 10462"),
-    ("rupture", "rupture_9cr1mo", ["--degree", "1"], RUPTURE_KEYS, "26.1246 36866.02 -6035.80 0.2527 0.225 0.120 9928"),
-    ("paris", "virkler", PANEL, "m m_sd ln_c ln_c_sd correlation", "2.8744 0.1653 -16.2294 0.3995 -0.9881"),
-    (
+    Reference(
+        "rupture", "rupture_2p25cr1mo", SUBSET, RUPTURE_KEYS, "17.7852 26640.10 -4289.10 0.3197 0.305 0.094 14364"
+    ),
+    Reference(
+        "rupture", "rupture_9cr1mo", [], RUPTURE_KEYS, "26.1280 30217.82 1752.38 -2226.64 0.1930 0.151 0.126 10462"
+    ),
+    Reference(
+        "rupture", "rupture_9cr1mo", ["--degree", "1"], RUPTURE_KEYS, "26.1246 36866.02 -6035.80 0.2527 0.225 0.120 9928"
+    ),
+    Reference("paris", "virkler", PANEL, "m m_sd ln_c ln_c_sd correlation", "2.8744 0.1653 -16.2294 0.3995 -0.9881"),
+    Reference(
         "distribution",
         "virkler",
         [],
         "sample_mean sample_sd sample_median value_min value_max",
         "257164 18447 253467 222792 320996",
     ),
-    ("distribution", "kevlar_vessels", ["--where", "pressure=23.44"], "shape scale", "3.2333 13685.6"),
-    ("distribution", "kevlar_vessels", ["--where", "pressure=25.51"], "shape scale", "1.0839 7639.5"),
-    ("distribution", "kevlar_vessels", ["--where", "pressure=27.58"], "shape scale", "0.8727 838.68"),
-    ("distribution", "kevlar_vessels", ["--where", "pressure=29.65"], "shape scale", "0.5207 165.78"),
-    (
+    Reference("distribution", "kevlar_vessels", ["--where", "pressure=23.44"], "shape scale", "3.2333 13685.6"),
+    Reference("distribution", "kevlar_vessels", ["--where", "pressure=25.51"], "shape scale", "1.0839 7639.5"),
+    Reference("distribution", "kevlar_vessels", ["--where", "pressure=27.58"], "shape scale", "0.8727 838.68"),
+    Reference("distribution", "kevlar_vessels", ["--where", "pressure=29.65"], "shape scale", "0.5207 165.78"),
+    Reference(
         "kinetic",
         "kevlar_vessels",
         ["--reference", "25"],
@@ -138,7 +157,9 @@ def table(title: str, head: Sequence[str], rows: Iterable[Sequence[str]]) -> Non
 def references(validation: Validation) -> bool:
     """Whether every fit meets its figures."""
     count, misses = 0, 0
-    for kind, name, options, keys, figures in REFERENCES:
+    for reference in REFERENCES:
+        kind, name, options = reference.kind, reference.data_set, reference.options
+        keys, figures = reference.keys, reference.figures
         fit = json.loads(validation.fit(kind, name, "--json", *options))
         if kind == "rupture":
             parameter = sum(term * 2**power for power, term in enumerate(fit["coefficients"]))
@@ -154,7 +175,7 @@ def references(validation: Validation) -> bool:
 
 
 def panels(validation: Validation, trials: int) -> None:
-    """Fits the odd-numbered panels, and predicts the even-numbered."""
+    """Hold-out validation: fits the odd-numbered panels, and predicts the even-numbered."""
     lives = {int(row["specimen"]): float(row["cycles"]) for row in validation.rows("virkler") if row["half_length"] == "49.8"}
     odd = ",".join(str(specimen) for specimen in lives if specimen % 2)
     options = [*PANEL, "--where", f"specimen={odd}"]
@@ -184,7 +205,7 @@ def observed(tests: list[tuple[float, bool]], level: int) -> str:
 
 
 def vessels(validation: Validation) -> None:
-    """Each pressure from the fit to all four, and from a fit to the other three."""
+    """Predicts the lives at each pressure from a fit to all four, and by leave-one-out cross-validation."""
     tests: dict[str, list[tuple[float, bool]]] = {}
     for row in validation.rows("kevlar_vessels"):
         tests.setdefault(row["pressure"], []).append((float(row["hours"]), row["failed"] == "1"))

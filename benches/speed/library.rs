@@ -1,4 +1,4 @@
-//! Lives alone, through the library, for every example.
+//! The time and the accuracy of the lives alone, through the library, for every example.
 
 use dwell::{Lanes, Life, Location, Study};
 
@@ -24,9 +24,9 @@ pub fn lanes(benchmark: &Benchmark) {
         let study = scattered(&name, &[]);
         let life = seconds(&study, 16, Lanes::Scalar) / 16.0 * some_locations(&study).len() as f64;
         let trials = ((0.3 * benchmark.size / life) as u64).clamp(64, 1024).next_multiple_of(16);
-        let rounds = [(); 3].map(|()| [Lanes::Scalar, fastest].map(|lanes| seconds(&study, trials, lanes)));
-        let [slow, fast] =
-            [0, 1].map(|column| min_median_max(rounds.map(|round| round[column]))[0] * 1e6 / trials as f64);
+        let round = |_| (seconds(&study, trials, Lanes::Scalar), seconds(&study, trials, fastest));
+        let (scalar, vector): (Vec<_>, Vec<_>) = (0..3).map(round).unzip();
+        let [slow, fast] = [scalar, vector].map(|times| min_median_max(times).min * 1e6 / trials as f64);
         println!("| `{name}` | {slow:.2} | {fast:.2} | {:.1} |", slow / fast);
     }
 }
@@ -35,7 +35,7 @@ fn lives(study: &Study, trials: u64) -> Vec<Life> {
     some_locations(study).into_iter().flat_map(|location| location.lives(0..trials, None).unwrap()).collect()
 }
 
-/// The greater error of a life's two times.
+/// The greater of the relative errors in the hours to initiation and to the end, against converged tolerances.
 fn error(usual: &Life, tight: &Life) -> f64 {
     let between = |usual: f64, tight: f64| if usual == tight { 0.0 } else { (usual / tight - 1.0).abs() };
     let began = |life: &Life| life.initiation_hours.unwrap_or(life.end_hours);

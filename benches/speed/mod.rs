@@ -1,3 +1,5 @@
+//! The parts of the speed benchmark, and the timing that they share.
+
 mod library;
 mod programs;
 mod studies;
@@ -7,11 +9,12 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 pub struct Benchmark {
-    /// The share of the full work to do.
+    /// The fraction of the full number of trials to run.
     size: f64,
     folder: tempfile::TempDir,
 }
 
+/// The name that chooses a table on the command line, and the function that prints it.
 type Table = (&'static str, fn(&Benchmark));
 const TABLES: [Table; 6] = [
     ("race", programs::against_baseline),
@@ -48,18 +51,23 @@ fn heading(columns: &[&str]) {
     println!("| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
 }
 
-/// A whole number with commas.
+/// A number rounded to a whole one, with commas between its thousands.
 fn with_commas(number: f64) -> String {
     let digits = format!("{number:.0}");
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
 }
 
-/// The least, the median and the greatest.
-fn min_median_max(values: impl IntoIterator<Item = f64>) -> [f64; 3] {
+struct MinMedianMax {
+    min: f64,
+    median: f64,
+    max: f64,
+}
+
+fn min_median_max(values: impl IntoIterator<Item = f64>) -> MinMedianMax {
     let mut values: Vec<_> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
-    [values[0], values[values.len() / 2], values[values.len() - 1]]
+    MinMedianMax { min: values[0], median: values[values.len() / 2], max: values[values.len() - 1] }
 }
 
 #[derive(Clone, Copy)]
@@ -70,7 +78,7 @@ struct ProcessCost {
     megabytes: f64,
 }
 
-/// Runs a program to its end.
+/// Runs a program to its end, and gives its time and peak memory from `wait4`.
 #[expect(clippy::zombie_processes, reason = "`wait4` waits for it")]
 fn measure_process(command: &mut Command) -> ProcessCost {
     let began = Instant::now();
@@ -83,9 +91,10 @@ fn measure_process(command: &mut Command) -> ProcessCost {
         (status, usage)
     };
     assert_eq!(status, 0, "{command:?} failed");
-    let cpu = [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6);
+    let [user, system] =
+        [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6);
     let bytes = usage.ru_maxrss as f64 * if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
-    ProcessCost { cpu: cpu[0] + cpu[1], wall: began.elapsed().as_secs_f64(), megabytes: bytes / 1e6 }
+    ProcessCost { cpu: user + system, wall: began.elapsed().as_secs_f64(), megabytes: bytes / 1e6 }
 }
 
 /// The CPU-seconds of this thread so far.

@@ -1,17 +1,41 @@
-//! Whole processes, so that dwell's times include reading the study and writing its results.
+//! Benchmarks of whole processes, so that dwell's times include reading the study and writing its results.
 
+use std::collections::BTreeMap;
 use std::process::Command;
 
 use dwell::Study;
 
-use super::{Benchmark, heading, library, measure_process, min_median_max, project, studies, with_commas};
+use super::{
+    Benchmark, MinMedianMax, ProcessCost, heading, library, measure_process, min_median_max, project,
+    studies, with_commas,
+};
 
 const ROUNDS: usize = 5;
 const DWELL: &str = env!("CARGO_BIN_EXE_dwell");
 
+#[derive(Clone, Copy)]
+struct RunSize {
+    trials: u32,
+    threads: u32,
+}
+
+/// Lives per CPU-second in one round.
+#[derive(Clone, Copy)]
+struct Rates {
+    baseline: f64,
+    dwell: f64,
+}
+
+/// One round of the same run on one thread and on two.
+#[derive(Clone, Copy)]
+struct ThreadCosts {
+    one: ProcessCost,
+    two: ProcessCost,
+}
+
 impl Benchmark {
     /// `dwell run` on a study of `configs/`, into a folder of the given name.
-    fn run(&self, study: &str, [trials, threads]: [u32; 2], out: &str) -> Command {
+    fn run(&self, study: &str, RunSize { trials, threads }: RunSize, out: &str) -> Command {
         let mut dwell = Command::new(DWELL);
         dwell.arg("run").arg(project(&format!("configs/{study}.toml")));
         dwell.args(["--overwrite", "--threads", &threads.to_string(), "--trials", &trials.to_string()]);
@@ -36,17 +60,18 @@ pub fn against_baseline(benchmark: &Benchmark) {
         ("header-weld-per-cycle", Some("--per-cycle"), None, 100_000),
     ] {
         let [lives, trials] = [3000, trials].map(|count| benchmark.scaled(count));
-        let (mut baseline, mut dwell) = (Command::new(&program), benchmark.run(study, [trials, 1], "race"));
+        let (mut baseline, mut dwell) =
+            (Command::new(&program), benchmark.run(study, RunSize { trials, threads: 1 }, "race"));
         baseline.arg(lives.to_string()).args(flag);
         dwell.args(setting.iter().flat_map(|setting| ["--set", setting]));
-        let rounds = [(); ROUNDS].map(|()| {
-            [
-                f64::from(lives) / measure_process(&mut baseline).cpu,
-                f64::from(trials) / measure_process(&mut dwell).cpu,
-            ]
+        let rounds = [(); ROUNDS].map(|()| Rates {
+            baseline: f64::from(lives) / measure_process(&mut baseline).cpu,
+            dwell: f64::from(trials) / measure_process(&mut dwell).cpu,
         });
-        let [slow, fast] = [0, 1].map(|column| min_median_max(rounds.map(|round| round[column]))[1]);
-        let [least, ratio, most] = min_median_max(rounds.map(|[slow, fast]| fast / slow));
+        let slow = min_median_max(rounds.map(|round| round.baseline)).median;
+        let fast = min_median_max(rounds.map(|round| round.dwell)).median;
+        let MinMedianMax { min: least, median: ratio, max: most } =
+            min_median_max(rounds.map(|round| round.dwell / round.baseline));
 
         let sample =
             Study::load(project(&format!("configs/{study}.toml"))).unwrap().lives(0..1024, None).unwrap();
@@ -61,31 +86,34 @@ pub fn against_baseline(benchmark: &Benchmark) {
     println!("\nOne `pow` takes {pow:.1} ns.");
 }
 
-/// With threads and with trials, and the wait for `assess`.
+/// How time and memory scale with threads and with trials, and the latency of `assess`.
 pub fn scaling(benchmark: &Benchmark) {
     let trials = benchmark.scaled(100_000);
-    let run = |size| {
-        measure_process(benchmark.run("header-weld", size, "scaling").args(["--set", "run.keep='all'"]))
+    let run = |trials, threads| {
+        let mut command = benchmark.run("header-weld", RunSize { trials, threads }, "scaling");
+        measure_process(command.args(["--set", "run.keep='all'"]))
     };
-    let rounds = [(); ROUNDS].map(|()| [run([trials, 1]), run([trials, 2])]);
-    let long = [(); ROUNDS].map(|()| [run([10 * trials, 1]), run([10 * trials, 2])]);
-    let [wall, long_wall] = [rounds, long].map(|rounds| min_median_max(rounds.map(|it| it[0].wall))[1]);
+    let [rounds, long] = [trials, 10 * trials]
+        .map(|trials| [(); ROUNDS].map(|()| ThreadCosts { one: run(trials, 1), two: run(trials, 2) }));
+    let [wall, long_wall] = [rounds, long].map(|rounds| min_median_max(rounds.map(|it| it.one.wall)).median);
     let [megabytes, long_megabytes] =
-        [rounds, long].map(|rounds| min_median_max(rounds.map(|it| it[0].megabytes))[1]);
+        [rounds, long].map(|rounds| min_median_max(rounds.map(|it| it.one.megabytes)).median);
 
-    let wait = |name: &String| {
+    let milliseconds = |name: String| {
         let mut assess = Command::new(DWELL);
         assess.arg("assess").arg(project(&format!("configs/{name}.toml")));
-        (min_median_max([(); 5].map(|()| measure_process(&mut assess).wall))[1] * 1e3, name.clone())
+        (name, min_median_max([(); 5].map(|()| measure_process(&mut assess).wall)).median * 1e3)
     };
-    let waits: Vec<_> = studies::names().iter().filter(|name| !name.contains('/')).map(wait).collect();
-    let (longest, slowest) = waits.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-    let header = waits.iter().find(|wait| wait.1 == "header-weld").unwrap().0;
+    let names = studies::names().into_iter().filter(|name| !name.contains('/'));
+    let latencies: BTreeMap<_, _> = names.map(milliseconds).collect();
+    let (slowest, longest) = latencies.iter().max_by(|(_, a), (_, b)| a.total_cmp(b)).unwrap();
+    let header = latencies["header-weld"];
 
     heading(&["Measure", "Result"]);
     let [few, ten] = [trials, 10 * trials].map(|trials| with_commas(trials.into()));
     for (trials, rounds) in [(&few, rounds), (&ten, long)] {
-        let [least, gain, most] = min_median_max(rounds.map(|[one, two]| one.wall / two.wall));
+        let MinMedianMax { min: least, median: gain, max: most } =
+            min_median_max(rounds.map(|ThreadCosts { one, two }| one.wall / two.wall));
         println!(
             "| Two threads against one, at {trials} trials | {gain:.2} times ({least:.2} to {most:.2}) |"
         );
@@ -119,7 +147,7 @@ pub fn projection(benchmark: &Benchmark) {
         .args(["merge", "--overwrite", "--threads", "1", "--out"])
         .arg(benchmark.folder.path().join("merged"));
     for shard in ["0", "1"] {
-        let mut run = benchmark.run("header-weld", [trials, 1], shard);
+        let mut run = benchmark.run("header-weld", RunSize { trials, threads: 1 }, shard);
         running +=
             measure_process(run.args(["--set", "run.keep='none'", "--shard", &format!("{shard}/2")])).cpu;
         merge.arg(benchmark.folder.path().join(shard));
@@ -134,7 +162,7 @@ pub fn projection(benchmark: &Benchmark) {
     }
 }
 
-/// `PYTHON` names an interpreter that has the other programs.
+/// Runs `peers.py`, the comparison with Python packages. `PYTHON` names an interpreter that has them.
 pub fn peers(benchmark: &Benchmark) {
     let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
     let ran = Command::new(python)

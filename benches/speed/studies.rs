@@ -32,7 +32,7 @@ const SCATTER: [(&str, f64); 13] = [
     ("cycle.*.*.pressure", 0.04),
 ];
 
-/// Within `configs/`, and without `.toml`.
+/// The names of the example studies: their paths within `configs/`, without `.toml`.
 pub fn names() -> Vec<String> {
     let files = project("configs").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
     let mut names: Vec<_> =
@@ -42,7 +42,7 @@ pub fn names() -> Vec<String> {
     names
 }
 
-/// A study that has no random variables is given some.
+/// Loads an example. One that has no random variables is given lognormal factors on the keys of `SCATTER`.
 pub fn scattered(name: &str, settings: &[&str]) -> Study {
     let path = project(&format!("configs/{name}.toml"));
     let study: Table = std::fs::read_to_string(&path).unwrap().parse().unwrap();

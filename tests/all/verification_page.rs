@@ -11,9 +11,9 @@ pub struct VerificationPage {
 #[derive(Clone, Copy)]
 pub enum Printed {
     Nothing,
-    /// As printed, and how far from that a correct program may be, in the same unit.
+    /// The value as printed, and how far from that a correct program may be, in the same unit.
     Within(&'static str, f64),
-    /// As printed, which no correct program gives. The section's words say why.
+    /// A printed value that no correct program gives. The section's text says why.
     Wrong(&'static str),
 }
 
@@ -24,14 +24,15 @@ impl VerificationPage {
         Self { text: format!("# {title}\n\n{note}\n\n{words}\n"), misses: Vec::new() }
     }
 
-    /// Starts a table, under some words.
+    /// Starts a section with a heading, a paragraph and an empty table.
     pub fn section(&mut self, heading: &str, words: &str) {
         self.text += &format!(
             "\n## {heading}\n\n{words}\n\n| Quantity | Printed | Recomputed | dwell |\n|---|---|---|---|\n"
         );
     }
 
-    /// dwell's value must be within `relative` of the recomputed one, and meet the print unless that is wrong.
+    /// Adds a row. dwell's value must be within `relative` of the recomputed one, and within the band of the
+    /// printed one unless that is marked as wrong.
     pub fn row(&mut self, quantity: &str, printed: Printed, recomputed: f64, relative: f64, found: f64) {
         let (shown, meets_print) = match printed {
             Printed::Nothing => (String::new(), true),
@@ -58,7 +59,7 @@ impl VerificationPage {
     }
 }
 
-/// Six significant figures, less any trailing zeros.
+/// A number to six significant figures, without trailing zeros.
 fn figures(x: f64) -> String {
     let rounded: f64 = format!("{x:.5e}").parse().unwrap();
     if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {

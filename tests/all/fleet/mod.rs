@@ -15,7 +15,7 @@ use dwell::{Error, Life, Study};
 use crate::product::support::folder_of;
 use crate::vector_lanes::vector_lanes;
 
-/// A life that lasts exactly `kinetic.time_scale` hours. It has no history yet.
+/// A study, with no `[history]` yet, whose life lasts exactly `kinetic.time_scale` hours.
 pub const FIXED_LIFE: &str = r#"
 kinetic = { strength = 100, time_scale = 1e9, p = 1, q = 1, r = 1 }
 cycle.on = { hours = 1000, steady = { stress = 50 } }

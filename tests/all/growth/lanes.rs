@@ -6,7 +6,7 @@ use super::limits::LAWS;
 use super::{bar, changed};
 use crate::vector_lanes::vector_lanes;
 
-/// Wide enough that neighbouring lanes fail in different ways and at different times, or have no crack.
+/// Scatter wide enough that neighbouring lanes fail in different ways and at different times, or have no crack.
 const SCATTER: &str = "random.load = { dist = 'uniform', min = -10, max = 150 };
     random.locked = { dist = 'uniform', min = -40, max = 160 };
     random.size = { dist = 'loguniform', min = 0.5, max = 15 };
@@ -19,7 +19,7 @@ const SCATTER: &str = "random.load = { dist = 'uniform', min = -10, max = 150 };
     defect = { depth = 'size', half_length = '8', appears = 'max(late, 0)', probability = 0.9 };
     geometry.reference_stress = 'membrane / (1 - a / 30)'; history.until = { hours = 25000 }";
 
-/// Not a multiple of any width.
+/// A number of trials that is not a multiple of any lane width.
 const TRIALS: u64 = 35;
 
 #[track_caller]

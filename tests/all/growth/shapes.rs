@@ -113,7 +113,7 @@ fn a_ring_crack_runs_from_the_half_plane_to_the_notched_bar() {
     assert_close(k, 0.5 * 1e6 * root_pi(0.1), 1e-3);
 }
 
-/// His (67) is a fit to finite-element results, and so independent of dwell's formula.
+/// Ainsworth (67) is a fit to finite-element results, and so independent of dwell's formula.
 #[test]
 fn a_ring_crack_outside_agrees_with_ainsworths_cylinder() {
     for depth in [30.0, 36.0, 42.0, 48.0] {

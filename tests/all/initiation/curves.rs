@@ -15,7 +15,7 @@ pub fn rupture_hours(stress: f64) -> f64 {
 pub struct Law {
     pub name: &'static str,
     keys: &'static str,
-    /// At a stress and some hours.
+    /// The creep strain at a stress and some hours.
     pub strain: fn(f64, f64) -> f64,
 }
 
@@ -52,7 +52,7 @@ fn theta(s: f64, t: f64) -> f64 {
 }
 
 impl Law {
-    /// The settings that choose it. `factor` is a number or a quoted expression.
+    /// The settings that choose this law. `factor` is a number or a quoted expression.
     pub fn settings(&self, hardening: &str, factor: &str) -> String {
         let Self { name, keys, .. } = self;
         let common = format!("hardening = '{hardening}', factor = {factor}");

@@ -71,7 +71,7 @@ fn an_evolving_curve_is_that_of_each_cycle_until_it_settles() {
     }
 }
 
-/// A slowly evolving curve looks settled from one cycle to the next, and is not.
+/// A slowly evolving cyclic curve changes little from one cycle to the next, but must not be taken as steady.
 #[test]
 fn a_long_life_under_either_model_is_that_of_every_cycle() {
     for model in [

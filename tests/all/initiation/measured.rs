@@ -6,7 +6,7 @@ use super::curves::LAWS;
 use super::{FINE, GIVEN, hold, last, vary};
 use crate::common::{assert_close, life};
 
-/// From 200 MPa, with Z = 3. The creep rate at 100 MPa is 1e-5 an hour.
+/// A dwell that relaxes from 200 MPa, with Z = 3. The creep rate at 100 MPa is 1e-5 an hour.
 fn feltham(keys: &str, floor: f64, hours: f64) -> Study {
     let creep = "material.creep = { law = 'norton', a = 1e-15, n = 5 }";
     let relaxation = format!("material.relaxation = {{ law = 'feltham', {keys} }}");

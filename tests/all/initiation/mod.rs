@@ -129,7 +129,7 @@ fn value(expression: &str) -> f64 {
     life(&vary(KINETIC, &format!("random.x = '{expression}'"))).inputs[0].1
 }
 
-/// Where a rising function is zero.
+/// The zero of a rising function, by bisection.
 fn root(function: impl Fn(f64) -> f64, [mut low, mut high]: [f64; 2]) -> f64 {
     for _ in 0..55 {
         let middle = (low + high) / 2.0;

@@ -1,4 +1,4 @@
-//! Runs that are killed, stopped, starved of disk or damaged end as if nothing had happened.
+//! Runs that are killed, stopped, out of disk space or damaged end as if nothing had happened.
 
 use std::fs;
 use std::os::unix::process::CommandExt;

@@ -9,7 +9,7 @@ use super::test_folder::{TestFolder, files};
 const EXPORT: &str =
     "time,MW\n2020-01-01 00:00,0\n2020-01-01 01:00,90\n2020-01-01 02:00,90\n2020-01-01 03:00,0\n";
 
-/// With a file for `history` and one for `fit`, and two shards.
+/// The usual test folder, with a file for `history`, one for `fit`, and two shards.
 fn test_folder() -> TestFolder {
     let work = TestFolder::new();
     fs::write(work.join("export.csv"), EXPORT).unwrap();

@@ -5,7 +5,7 @@ use dwell::Study;
 use super::support::{assert_says, refusal, run};
 use crate::common::{assert_close, life, study, traced, try_study};
 
-/// A life that never fails. Its history comes next.
+/// A study whose life never fails, with no `[history]` yet.
 const CYCLES: &str = "
 kinetic = { strength = 100, time_scale = 1e12, p = 1, q = 1, r = 1 }
 cycle.long = { hours = 100, steady = { stress = 50 } }

@@ -7,7 +7,7 @@ use super::support::{assert_says, run};
 use crate::common::{self, assert_close, config, study};
 
 const RUN: [&str; 3] = ["run.sampling=importance", "run.trials=20000", "run.keep=none"];
-/// Two standard normals at right angles, to which all eight variables contribute.
+/// Two independent standard normals, to which all eight variables contribute.
 const SUM: &str = "(x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8) / sqrt(8)";
 const ALTERNATING: &str = "(x1 - x2 + x3 - x4 + x5 - x6 + x7 - x8) / sqrt(8)";
 
@@ -47,7 +47,7 @@ fn four_regions_of_which_two_are_curved() {
 }
 
 /// Each life fails where the constant `s` is low enough, which it is only in a box so small that widening
-/// would hardly ever hit it. So the margin of that kind of life must lead there.
+/// would hardly ever hit it. So the limit state function of that kind of life must lead there.
 #[test]
 fn every_kind_of_life_has_a_margin_to_climb() {
     const BOX: &str = "max(abs(x1 - 3), abs(x2 + 3), abs(x3 - 2), abs(x4 + 1)) - 0.25";

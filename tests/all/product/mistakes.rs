@@ -5,7 +5,7 @@ use dwell::{Error, Study};
 use super::support::{assert_says, dwell, refusal, text_of};
 use crate::common::{project, try_study};
 
-/// Each is some text of the header weld, what is written in its place, and words of the message.
+/// Each mistake is some text of the header weld, what is written in its place, and words of the message.
 const MISTAKES: &[(&str, &str, &str)] = &[
     ("[material]", "[materials]", "did you mean `material`?"),
     ("[initiation]", "[init]", "did you mean `initiation`?"),

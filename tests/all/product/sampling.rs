@@ -11,13 +11,13 @@ use crate::common::{config, study, try_study};
 
 const METHODS: [&str; 4] = ["random", "lhs", "sobol", "importance"];
 
-/// The standard normals x1, x2, ...
+/// The `[random]` entries of the standard normals x1, x2, ...
 pub fn normals(dimensions: usize) -> String {
     let variables = (1..=dimensions).map(|i| format!("x{i} = {{ dist = 'normal', mean = 0, sd = 1 }}\n"));
     format!("[random]\n{}", variables.collect::<String>())
 }
 
-/// A study of those, which fails where `reserve` is below 0.
+/// A study of standard normals, which fails where `reserve` is below 0.
 pub fn limit_state(dimensions: usize, reserve: &str) -> String {
     FIXED_LIFE.replace("time_scale = 1000", &format!("time_scale = '10000 * exp({reserve})'"))
         + &normals(dimensions)

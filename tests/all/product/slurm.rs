@@ -89,7 +89,7 @@ fn a_real_cluster_gives_the_results_of_a_plain_run() {
     let queued = slurm(&["squeue", "--noheader", "--jobs", &merge, "--format=%P|%a|%l|%m|%E"]);
     assert_says(queued, &format!("main|a \"b' #c|7:00|300M|afterok:{array}_*"));
 
-    // The jobs must not notice.
+    // Changes to the study's files after submission must not reach the jobs.
     work.edit("station.toml", "p = 1", "p = 3");
     fs::remove_file(work.join("fleet.csv")).unwrap();
     slurm(&["scontrol", "update", "PartitionName=main", "State=UP"]);

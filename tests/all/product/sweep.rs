@@ -8,7 +8,7 @@ use super::sensitivity::{answer, timer};
 use super::support::{assert_says, dwell, folder_of, parquet};
 use crate::common::assert_close;
 
-/// Its life is uniform up to 100,000 hours over `load`, so it fails with probability `load` / 10.
+/// A study whose life is uniform up to 100,000 hours over `load`, so it fails with probability `load` / 10.
 fn study() -> String {
     timer("1e5 * u / load", "u = U; [constants]; load = 1")
 }
@@ -23,7 +23,7 @@ fn interval(found: &Value, keys: [&str; 3]) -> [f64; 3] {
     keys.map(|key| found[key].as_f64().unwrap_or_else(|| panic!("no {key} in {found:#}")))
 }
 
-/// Of the failure probability.
+/// A case's difference in failure probability from the first: its value, lower limit and upper limit.
 fn difference(found: &Value, case: usize) -> [f64; 3] {
     interval(&found["cases"][case]["difference"], ["value", "lower", "upper"])
 }

@@ -1,4 +1,4 @@
-//! A small fleet of quick lives, for tests of what the program does to folders.
+//! A temporary folder with a small, quick fleet study, for tests of what the program does to files.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -48,7 +48,7 @@ impl TestFolder {
         Self(folder_of(&[("station.toml", STUDY), ("fleet.csv", &fleet), ("other.toml", &other)]))
     }
 
-    /// With a copy of the files in a folder of `tests/fixtures/` besides.
+    /// The usual folder, with a copy of the files in one folder of `tests/fixtures/` added.
     pub fn with_fixture(name: &str) -> Self {
         let work = Self::new();
         for (name, bytes) in files(&project("tests/fixtures").join(name)) {

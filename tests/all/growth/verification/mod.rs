@@ -14,7 +14,7 @@ use crate::verification_page::{Printed, VerificationPage};
 /// How closely a value that was recomputed to six figures must be met.
 const SIX_FIGURES: f64 = 1e-5;
 
-/// A row whose print, unless it is empty, must be met within a percentage.
+/// Adds a row whose printed value, unless it is empty, must be met within a percentage.
 fn row(
     page: &mut VerificationPage,
     quantity: &str,

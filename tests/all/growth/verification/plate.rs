@@ -5,7 +5,7 @@ use crate::common::life;
 use crate::growth::{example, last};
 use crate::verification_page::VerificationPage;
 
-/// So soon that nothing has changed.
+/// Hours so few that the crack and its ligament are still as they began.
 const AT_ONCE: f64 = 1e-9;
 
 pub fn examples_1_and_2(page: &mut VerificationPage) {

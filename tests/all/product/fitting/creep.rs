@@ -20,7 +20,7 @@ fn primary_and_secondary(stress: f64, temperature: f64, hours: f64) -> f64 {
     primary(stress, temperature, hours) + rate(stress, temperature) * hours
 }
 
-/// Curves to 1% of secondary strain, each on its own clock, with readings that scatter a tenth as much.
+/// Curves to 1% of secondary strain, each with its own factor on time, with readings that scatter a tenth as much.
 fn curves(strain: impl Fn(f64, f64, f64) -> f64, repeats: usize, log10_sd: f64) -> String {
     let conditions = [575.0, 625.0].into_iter().flat_map(|t| [80.0, 100.0, 130.0].map(|s| [t, s]));
     let (mut noise, mut rows) = (RandomScatter::new(2), Vec::new());

@@ -11,7 +11,7 @@ fn specimen(block: &str, geometry: &str, low: f64, cycles: u32) -> Study {
     including(block, &text, &[])
 }
 
-/// So the fit's K, and its allowance for closure, are the study's.
+/// This holds only if the fit's K, and its allowance for closure, are the study's.
 #[test]
 fn the_growth_that_a_study_gives_comes_back_for_every_shape() {
     let shapes = [

@@ -56,7 +56,7 @@ impl RandomScatter {
         10f64.powf(log10_sd * self.normal())
     }
 
-    /// Of scale 1.
+    /// A Weibull variate of scale 1.
     fn weibull(&mut self, shape: f64) -> f64 {
         Distribution::<f64>::sample(&Exp1, &mut self.0).powf(1.0 / shape)
     }
@@ -106,13 +106,13 @@ fn bar(block: &str, stress: f64, temperature: f64, more: &[&str]) -> Study {
     including(block, BAR, &[&[loads[0].as_str(), &loads[1]], more].concat())
 }
 
-/// What a study makes of the block's rupture law.
+/// The rupture hours that a study gets from the block.
 #[track_caller]
 pub(super) fn rupture_hours(block: &str, stress: f64, temperature: f64) -> f64 {
     life(&bar(block, stress, temperature, &[])).end_hours
 }
 
-/// What a study makes of its creep law.
+/// The creep strain that a study gets from the block.
 #[track_caller]
 pub(super) fn creep_strain(block: &str, stress: f64, temperature: f64, hours: f64) -> f64 {
     let more = [
@@ -123,7 +123,7 @@ pub(super) fn creep_strain(block: &str, stress: f64, temperature: f64, hours: f6
     traced(&bar(block, stress, temperature, &more), "ligament_strain")[0]
 }
 
-/// What a study makes of its endurance law.
+/// The fatigue endurance, in cycles, that a study gets from the block.
 #[track_caller]
 pub(super) fn endurance(block: &str, strain_range: f64, temperature: f64) -> f64 {
     let text = format!(
@@ -133,7 +133,7 @@ pub(super) fn endurance(block: &str, strain_range: f64, temperature: f64) -> f64
     1.0 / life(&including(block, &text, &[])).fatigue_damage.unwrap()
 }
 
-/// The mean and the sd.
+/// The sample mean and standard deviation.
 fn moments(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let values = Vec::from_iter(values);
     let mean = values.iter().sum::<f64>() / values.len() as f64;
@@ -151,7 +151,7 @@ impl Fit {
         expected.iter().for_each(|&(key, value)| assert_close(self.get(key), value, relative));
     }
 
-    /// Within three of its own standard errors.
+    /// The fitted `key` must be within three of its standard errors of `value`.
     #[track_caller]
     fn assert_covers(&self, key: &str, value: f64) {
         assert_close(self.get(key), value, 3.0 * self.get(&format!("{key}_error")) / value);

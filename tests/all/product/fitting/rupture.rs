@@ -7,7 +7,7 @@ fn hours(stress: f64, temperature: f64) -> f64 {
     10f64.powf((30_000.0 - 500.0 * level - 1600.0 * level * level) / (temperature + 273.15) - 26.0)
 }
 
-/// Temperature and stress.
+/// The temperature and the stress of each test.
 fn conditions() -> impl Iterator<Item = [f64; 2]> {
     [550.0, 600.0, 650.0]
         .into_iter()
