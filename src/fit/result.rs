@@ -15,7 +15,7 @@ use super::figure::Figure;
 /// let tests = TableSource::from_bytes("rates.csv", "stress,rate\n100,1.1e-7\n150,7e-7\n200,3.3e-6\n250,9e-6\n");
 /// let fit = dwell::fit(FitKind::Creep, &tests, &FitOptions::new())?;
 /// assert!(fit.toml().contains("law = \"norton\""));
-/// assert!((fit.value("n").unwrap() - 4.87).abs() < 0.01);
+/// assert!((fit.value("n").unwrap() - 4.855).abs() < 0.001);
 /// assert_eq!(fit.parameters().height(), 3);
 /// assert!(fit.warnings()[0].contains("degrees of freedom"));
 /// assert!(fit.svg().starts_with("<svg"));

@@ -40,8 +40,8 @@ use crate::table_source::TableSource;
 ///
 /// let study = r#"
 ///     kinetic = { strength = 100, time_scale = 1000, p = 1, q = 1, r = 1 }
-///     cycle.cold.steady.stress = 50
-///     cycle.hot.steady.stress = 40
+///     cycle.cold = { hours = 100, steady = { stress = 50 } }
+///     cycle.hot = { hours = 100, steady = { stress = 40 } }
 ///     history.file = "starts"
 /// "#;
 /// let study = Study::from_toml(study, &Inputs::new().table("starts", &history.cycles()))?;
