@@ -1,21 +1,23 @@
-//! One life of a study, in detail.
+//! Single lives of a study: one in detail, or some trials of its run.
 
+use std::ops::Range;
 use std::path::Path;
 
 use dwell_kernel::crack::{CrackSize, MAX_VELOCITY, Reserves};
-use dwell_kernel::error::Error;
-use dwell_kernel::life::{self, Draws, Mode, Origin, Outcome};
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::life::{self, Draws, Mode, Origin, Outcome, OutcomeBatch};
+use dwell_kernel::numeric::Lanes;
 use dwell_kernel::trace::{COLUMNS, Column};
-use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
 
-use crate::run::check_trials;
-use crate::sampling::Drawn;
-use crate::sampling::Points;
-use crate::store::{self, Values};
+use crate::evaluate::Evaluator;
+use crate::sampling::{Drawn, Points};
+use crate::store;
 use crate::study::{Location, Study};
 
 /// One trial. It serialises as its row of `trials.parquet`, whose columns `docs/results.md` explains.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Life {
     /// The number of the trial, from 0. None for the life at the medians.
@@ -25,6 +27,7 @@ pub struct Life {
     /// The importance weight times the likelihood of past inspections; 1 if there is neither.
     pub weight: f64,
     /// How it ended.
+    #[serde(flatten, serialize_with = "mode_columns")]
     pub mode: Mode,
     /// The operating hours at failure, or at the end of the history.
     pub end_hours: f64,
@@ -43,32 +46,22 @@ pub struct Life {
     /// The half-length of a surface crack at the end, in mm.
     pub half_length: Option<f64>,
     /// The name and value of each variable that is drawn once a trial.
+    #[serde(flatten, serialize_with = "input_columns")]
     pub inputs: Vec<(String, f64)>,
     /// Why it is invalid, if it is, and the ranges of validity that it passed.
+    #[serde(skip)]
     pub warnings: Vec<String>,
 }
 
-impl Serialize for Life {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut row = serializer.serialize_map(None)?;
-        row.serialize_entry("trial", &self.trial)?;
-        row.serialize_entry("location", &self.location)?;
-        row.serialize_entry("weight", &self.weight)?;
-        row.serialize_entry("failed", &self.mode.failed())?;
-        row.serialize_entry("mode", self.mode.name())?;
-        row.serialize_entry("end_hours", &self.end_hours)?;
-        row.serialize_entry("end_cycle", &self.end_cycle)?;
-        row.serialize_entry("initiation_hours", &self.initiation_hours)?;
-        row.serialize_entry("initiation_cycle", &self.initiation_cycle)?;
-        row.serialize_entry("fatigue_damage", &self.fatigue_damage)?;
-        row.serialize_entry("creep_damage", &self.creep_damage)?;
-        row.serialize_entry("depth", &self.depth)?;
-        row.serialize_entry("half_length", &self.half_length)?;
-        for (name, value) in &self.inputs {
-            row.serialize_entry(&format!("input_{name}"), value)?;
-        }
-        row.end()
-    }
+fn mode_columns<S: Serializer>(mode: &Mode, serializer: S) -> Result<S::Ok, S::Error> {
+    let mut columns = serializer.serialize_map(None)?;
+    columns.serialize_entry("failed", &mode.failed())?;
+    columns.serialize_entry("mode", mode.name())?;
+    columns.end()
+}
+
+fn input_columns<S: Serializer>(inputs: &[(String, f64)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(inputs.iter().map(|(name, value)| (format!("input_{name}"), value)))
 }
 
 /// One life, with what an assessor needs beside it.
@@ -106,17 +99,17 @@ impl Trace {
     /// # Errors
     /// If the file cannot be written.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let mut columns = vec![("cycle", Values::Count((1..=self.kinds.len() as u32).collect()))];
+        let mut columns = vec![store::Column::counts("cycle", 1..=self.kinds.len() as u32)];
         for &(column, name) in COLUMNS {
             let values = self.column(name).unwrap_or_default();
             columns.push(match column {
                 Column::Reset | Column::Jumped => {
-                    (name, Values::Flag(values.into_iter().map(|x| x.map(|x| x > 0.0)).collect()))
+                    store::Column::flags(name, values.iter().map(|x| x.map(|x| x > 0.0)))
                 }
-                _ => (name, Values::Number(values)),
+                _ => store::Column::numbers(name, values),
             });
         }
-        columns.push(("kind", Values::Text(self.kinds.clone())));
+        columns.push(store::Column::texts("kind", self.kinds.iter().map(String::as_str)));
         store::write_trace(folder.as_ref(), columns)
     }
 }
@@ -136,6 +129,21 @@ impl Study {
     /// Also if the study has several locations.
     pub fn trace(&self, trial: Option<u64>) -> Result<Trace, Error> {
         self.chosen(None)?.trace(trial)
+    }
+
+    /// As [`Location::lives`], for a study of one location.
+    ///
+    /// # Errors
+    /// Also if the study has several locations.
+    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
+        self.chosen(None)?.lives(trials, lanes)
+    }
+}
+
+fn check_trials(end: u64) -> Result<(), Problem> {
+    match end <= u32::MAX.into() {
+        true => Ok(()),
+        false => Err(Problem::new("trials count from 0, and there are at most 4,294,967,295")),
     }
 }
 
@@ -190,10 +198,42 @@ impl Location<'_> {
         Ok(trace)
     }
 
+    /// Some trials of the run, on the calling thread and with no files. `lanes` is as in
+    /// [`RunOptions`](crate::RunOptions).
+    ///
+    /// # Errors
+    /// If the range passes the limit on trials, or the processor lacks those lanes.
+    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
+        const BATCH_TRIALS: u64 = 1024;
+        check_trials(trials.end)?;
+        let evaluator = Evaluator::on_calling_thread(lanes)?;
+        let (plan, mut lives) = (evaluator.sampling_plan(self.study)?, Vec::new());
+        for first in trials.clone().step_by(BATCH_TRIALS as usize) {
+            let points = plan.points(*self, first..trials.end.min(first + BATCH_TRIALS));
+            let OutcomeBatch { outcomes, inputs } = evaluator.lives_at(*self, &points);
+            let life = |(row, outcome)| {
+                self.life(Some(first + row as u64), outcome, inputs.iter().map(|column| column[row]))
+            };
+            lives.extend(outcomes.iter().enumerate().map(life));
+        }
+        Ok(lives)
+    }
+
+    /// For the benchmark: the time by `clock` of the lives of some trials, without their draws or results.
+    #[doc(hidden)]
+    pub fn time_lives(&self, trials: Range<u64>, lanes: Lanes, clock: fn() -> f64) -> f64 {
+        let points = self.design_points(trials);
+        let (draws, count) = (Drawn::at(*self, &points), points.trials.len());
+        let began = clock();
+        std::hint::black_box(life::simulate(&self.variant.model, &draws, count, lanes));
+        clock() - began
+    }
+
     pub(crate) fn point(&self, trial: Option<u64>) -> Result<Option<Points>, Error> {
         let Some(trial) = trial else { return Ok(None) };
         check_trials(trial.saturating_add(1))?;
-        Ok(Some(self.points(trial..trial + 1)))
+        let plan = Evaluator::on_calling_thread(None)?.sampling_plan(self.study)?;
+        Ok(Some(plan.points(*self, trial..trial + 1)))
     }
 
     pub(crate) fn draws<'p>(&'p self, point: &'p Option<Points>) -> Drawn<'p> {

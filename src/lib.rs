@@ -17,6 +17,7 @@
 
 mod analysis;
 mod assess;
+mod evaluate;
 mod fit;
 mod historian;
 mod life_plots;
@@ -35,15 +36,18 @@ mod testing;
 #[doc(hidden)]
 pub mod cli;
 
+pub use analysis::sensitivity::{SensitivityMethod, SensitivityOptions};
 pub use assess::{Assessment, Life, Trace};
 pub use dwell_kernel::crack::Reserves;
 pub use dwell_kernel::error::{Error, Problem};
 pub use dwell_kernel::life::Mode;
 pub use dwell_kernel::numeric::Lanes;
+pub use evaluate::{Progress, RunOptions};
 pub use fit::{Fit, FitKind, FitOptions, fit};
 pub use historian::{History, HistoryOptions, history};
-pub use results::{FleetRisk, FleetYear, InvalidLives, Ranked, Summary};
-pub use run::RunOptions;
+/// The version of polars whose `DataFrame` the tables are.
+pub use polars;
+pub use results::{Analysis, FleetRisk, FleetYear, InvalidLives, Ranked, Results, Summary};
 pub use stats::{Estimate, Event, Knowledge, Percentile, Remaining};
 pub use store::InputFile;
 pub use study::{Criteria, Inputs, Location, NotChecked, Study};

@@ -2,3 +2,51 @@
 
 pub(crate) mod sensitivity;
 pub(crate) mod sweep;
+
+use dwell_kernel::error::Error;
+use serde::Serialize;
+
+use crate::evaluate::RunOptions;
+use crate::results::{Analysis, Results};
+use crate::store::{AnalysisFolder, AnalysisKind, Column, ResultFiles, Snapshot, case_folder};
+
+/// Where an analysis leaves its results: in a folder that it has locked, or in memory.
+struct AnalysisOutput<'a> {
+    kind: AnalysisKind,
+    folder: Option<AnalysisFolder<'a>>,
+    files: ResultFiles,
+}
+
+impl<'a> AnalysisOutput<'a> {
+    /// `study` is kept with the results, unless they are of many studies.
+    fn claim(
+        options: &RunOptions,
+        kind: AnalysisKind,
+        identity: &str,
+        study: Option<Snapshot<'a>>,
+    ) -> Result<Self, Error> {
+        let Some(path) = options.result_folder() else {
+            let files = ResultFiles::in_memory(study.map(Snapshot::result_files).unwrap_or_default());
+            return Ok(Self { kind, folder: None, files });
+        };
+        let folder = AnalysisFolder::claim(path, kind, identity, study, options.overwrite)?;
+        Ok(Self { kind, folder: Some(folder), files: ResultFiles::Folder(path.to_owned()) })
+    }
+
+    /// Takes in the run of one case. An earlier analysis in the folder is removed, since it no longer describes the
+    /// cases beside it.
+    fn add_case(&mut self, case: usize, results: &Results) -> Result<(), Error> {
+        self.files.add_subfolder(&case_folder(case), &results.files);
+        self.folder.as_ref().map_or(Ok(()), AnalysisFolder::remove_earlier)
+    }
+
+    /// `tables` are those of its kind, in order.
+    fn commit(mut self, tables: Vec<Vec<Column>>, summary: &impl Serialize) -> Result<Analysis, Error> {
+        let encoded = self.kind.encode(tables, summary)?;
+        match self.folder {
+            Some(folder) => folder.commit(encoded)?,
+            None => self.files.add(encoded),
+        }
+        Ok(Analysis::read(self.kind, self.files)?)
+    }
+}

@@ -7,8 +7,9 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Answer;
+use super::progress::with_progress;
 use super::run::{Processor, default_folder, shown};
-use crate::{Error, RunOptions, report};
+use crate::{Analysis, Error, RunOptions};
 
 /// The options of an analysis that change none of its numbers.
 #[derive(Args)]
@@ -28,26 +29,19 @@ pub(super) fn folder_for(study: &Path, command: &str) -> PathBuf {
 }
 
 impl ExecutionArgs {
-    /// Does an analysis with a progress bar, and writes its page. `tell` gives its table and its warnings.
+    /// Does an analysis with a progress bar and Ctrl-C handling, and writes its page. `tell` gives its table and its warnings.
     pub fn answer<T: Serialize>(
         &self,
         folder: &Path,
-        analyse: impl FnOnce(&RunOptions, &(dyn Fn(u64, u64) + Sync)) -> Result<T, Error>,
+        analyse: impl FnOnce(&RunOptions) -> Result<(T, Analysis), Error>,
         tell: impl FnOnce(T) -> (String, Vec<String>),
     ) -> Result<Answer, Error> {
-        let Self { overwrite, processor: Processor { threads, lanes } } = *self;
-        let bar = report::progress_bar(1);
-        let found =
-            analyse(&RunOptions { overwrite, threads, lanes, ..RunOptions::new(folder) }, &|done, all| {
-                bar.set_length(all);
-                bar.set_position(done);
-            });
-        bar.finish_and_clear();
-        let found = found?;
+        let overwrite = self.overwrite;
+        let (found, _) = with_progress(self.processor.options(folder, overwrite), analyse)?;
         let (json, (table, warnings)) = (json!(found), tell(found));
         let mut answer =
             Answer { text: format!("{table}\nResults are in {}\n", shown(folder)), json, warnings };
-        super::report::beside(folder, None, overwrite, &mut answer);
+        super::report::beside(folder, overwrite, &mut answer);
         Ok(answer)
     }
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::{Answer, StudyFile};
 use crate::report::html::{self, Assessed};
-use crate::store::TRACE;
+use crate::store::{self, ResultFiles, TRACE};
 use crate::{Error, report};
 
 #[derive(Args)]
@@ -35,6 +35,11 @@ pub(super) struct Assess {
 impl Assess {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(None)?;
+        if let Some((folder, version)) =
+            self.file.study.parent().zip(store::version_beside(&self.file.study)?)
+        {
+            study.adopt_sampling_plan(&ResultFiles::Folder(folder.to_owned()), &version);
+        }
         let location = study.chosen(self.location.as_deref())?;
         let assessment = location.assess(self.trial)?;
         let (text, mut json) = (report::life_table(&study, &assessment), json!(assessment.life));

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Answer;
 use super::run::ExecutionArgs;
-use crate::run::{self, Shards};
+use crate::run::Shards;
 use crate::{Error, Problem, Study, store};
 
 #[derive(Args)]
@@ -25,9 +25,8 @@ impl Merge {
     pub fn answer(&self) -> Result<Answer, Error> {
         let shards = Shards::open(&self.shards, &self.out)?;
         let study = stored_study(&shards)?;
-        let (summary, work) =
-            self.execution.watch(&study, &self.out, |job, settings| run::merge(job, settings, &shards))?;
-        Ok(self.execution.results(&study, summary, work, &self.out))
+        let (results, work) = self.execution.run(&study, &self.out, |run| run.merge(&shards))?;
+        Ok(self.execution.results(results, work, &self.out))
     }
 }
 

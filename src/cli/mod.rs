@@ -11,6 +11,7 @@ mod history;
 mod materials;
 mod merge;
 mod new;
+mod progress;
 mod report;
 mod run;
 mod schema;
@@ -119,6 +120,12 @@ struct Answer {
 
 /// Runs the command line, and gives the exit code.
 pub fn main() -> ExitCode {
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !store::is_decoding_parquet() {
+            report_panic(panic);
+        }
+    }));
     let cli = Cli::try_parse().unwrap_or_else(|error| {
         if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
             print_problems(&[json!({ "message": error.to_string().trim_end() })]);
@@ -147,9 +154,15 @@ pub fn main() -> ExitCode {
         print(&if cli.json { format!("{json:#}\n") } else { flags::with_flags(&text) })
     });
     let Err(error) = printed else { return ExitCode::SUCCESS };
-    remark(&error.to_string());
+    let message = match (&error, &cli.command) {
+        (Error::Stopped, Command::Run(_) | Command::Merge(_)) => format!(
+            "{error}; the finished blocks are kept\n  = help: to carry on, give the same command with --resume"
+        ),
+        _ => error.to_string(),
+    };
+    remark(&message);
     if cli.json {
-        print_problems(&problems(&error));
+        print_problems(&problems(&error, &message));
     }
     ExitCode::from(error.exit_code())
 }
@@ -161,8 +174,9 @@ fn print_problems(problems: &[serde_json::Value]) {
     _ = print(&format!("{answer:#}\n"));
 }
 
-fn problems(error: &Error) -> Vec<serde_json::Value> {
-    let Error::Input(problems) = error else { return vec![json!({ "message": error.to_string() })] };
+/// `message` is that of an error that is not in the input.
+fn problems(error: &Error, message: &str) -> Vec<serde_json::Value> {
+    let Error::Input(problems) = error else { return vec![json!({ "message": message })] };
     let entry = |it: &Problem| {
         let (message, help) = (it.message(), it.help());
         json!({ "message": message, "help": help, "file": it.file(), "line": it.line() })

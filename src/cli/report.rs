@@ -7,9 +7,8 @@ use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::Answer;
+use crate::Error;
 use crate::report::html::{self, Written};
-use crate::store::read;
-use crate::{Error, Study};
 
 #[derive(Args)]
 pub(super) struct Report {
@@ -23,8 +22,7 @@ pub(super) struct Report {
 
 impl Report {
     pub fn answer(&self) -> Result<Answer, Error> {
-        read::verify_tables(&self.folder)?;
-        let pages = html::write(&self.folder, None, self.overwrite)?;
+        let pages = html::write_all(&self.folder, self.overwrite)?;
         let paths: Vec<_> = pages.iter().map(|page| page.path.display().to_string()).collect();
         let alarms: Vec<_> = pages.iter().flat_map(|page| &page.alarms).collect();
         let json = json!({ "ok": true, "report": paths.first(), "pages": paths, "warnings": alarms });
@@ -35,8 +33,8 @@ impl Report {
 }
 
 /// Writes the page of the results that a command has just put in `folder`.
-pub(super) fn beside(folder: &Path, study: Option<&Study>, overwrite: bool, answer: &mut Answer) {
-    tell(html::write(folder, study, overwrite), answer);
+pub(super) fn beside(folder: &Path, overwrite: bool, answer: &mut Answer) {
+    tell(html::write_results(folder, overwrite).map(|page| vec![page]), answer);
 }
 
 /// The results stand without their page, so a failure to write it is only a warning.

@@ -9,10 +9,11 @@ use clap::Args;
 use dwell_kernel::error::printable;
 use serde_json::json;
 
-use super::{Answer, StudyFile, remark, signals};
-use crate::run::{self, Job, Settings, Work};
+use super::progress::with_progress;
+use super::{Answer, StudyFile, remark};
+use crate::run::{self, Work};
 use crate::store::{self, Shard};
-use crate::{Error, Lanes, RunOptions, Study, Summary, report};
+use crate::{Error, Lanes, Results, RunOptions, Study, report};
 
 /// The most shards of one run.
 pub(super) const SHARDS: u64 = 100_000;
@@ -56,6 +57,14 @@ pub(super) struct Processor {
     /// scalar, avx2, avx512 or neon; they change only the speed [default: the fastest]
     #[arg(long, value_parser = lanes)]
     pub lanes: Option<Lanes>,
+}
+
+impl Processor {
+    pub fn options(self, folder: &Path, overwrite: bool) -> RunOptions {
+        let mut options = RunOptions::new(folder);
+        (options.threads, options.lanes, options.overwrite) = (self.threads, self.lanes, overwrite);
+        options
+    }
 }
 
 pub(super) fn trials(text: &str) -> Result<u32, &'static str> {
@@ -105,18 +114,15 @@ impl Run {
         let named = default_folder(&self.file.study);
         let Some(shard) = self.shard else {
             let folder = self.out.as_ref().unwrap_or(&named);
-            let whole = |job: &Job, settings: &Settings| run::run_whole(job, settings, &mut |_| Ok(()));
-            let (summary, work) = self.execution.watch(&study, folder, whole)?;
-            return Ok(self.execution.results(&study, summary, work, folder));
+            let (results, work) = self.execution.run(&study, folder, |run| run.whole(&mut |_| Ok(())))?;
+            return Ok(self.execution.results(results, work, folder));
         };
 
         let folder =
             self.out.clone().unwrap_or_else(|| shards_folder(&named).join(format!("shard-{}", shard.index)));
-        let part =
-            |job: &Job, settings: &Settings| Ok((job.precision, run::run_shard(job, settings, shard)?));
-        let (precision, work) = self.execution.watch(&study, &folder, part)?;
+        let ((), work) = self.execution.run(&study, &folder, |run| Ok(((), run.shard(shard)?)))?;
         let mut warnings = study.warnings().to_vec();
-        warnings.extend(precision.map(|_| {
+        warnings.extend(study.options.precision.map(|_| {
             "shards run all the trials; `precision` saves no time, and only sets how many the merge uses"
                 .into()
         }));
@@ -134,22 +140,17 @@ impl Run {
 }
 
 impl ExecutionArgs {
-    /// Does a task of the engine with a progress bar and an ear for signals, and says what work it took.
-    pub fn watch<T>(
+    /// Does part of a run with a progress bar and Ctrl-C handling, and says what work it took.
+    pub fn run<T>(
         &self,
         study: &Study,
         folder: &Path,
-        task: impl FnOnce(&Job, &Settings) -> Result<(T, Work), Error>,
+        task: impl FnOnce(&run::Run) -> Result<(T, Work), Error>,
     ) -> Result<(T, Work), Error> {
-        let Self { processor: Processor { threads, lanes }, overwrite, resume } = *self;
-        let options = RunOptions { threads, lanes, overwrite, resume, ..RunOptions::new(folder) };
-        signals::listen(&options.stop);
-        let (began, bar) = (Instant::now(), report::progress_bar(study.trials()));
-        let warn = &|warning: &str| bar.suspend(|| super::warn(warning));
-        let task = |job: &Job, settings: &Settings| task(job, &Settings { warn, ..*settings });
-        let done = study.with_job(&options, &|done| bar.set_position(done), task);
-        bar.finish_and_clear();
-        let (result, work) = done.map_err(|error| with_way_on(error, folder))?;
+        let (mut options, began) = (self.processor.options(folder, self.overwrite), Instant::now());
+        options.resume = self.resume;
+        let done = with_progress(options, |options| task(&run::Run::new(study, options)?));
+        let (result, work) = done.map_err(|error| with_resume_help(error, folder))?;
 
         let noun = if study.locations().len() == 1 { "trials" } else { "lives" };
         let [kept, ran, damaged] = [work.kept, work.ran, work.damaged].map(dwell_kernel::format::count);
@@ -163,26 +164,27 @@ impl ExecutionArgs {
             remark(&format!("damaged blocks that were run again: {damaged}"));
         }
         if work.ran > 0 {
-            let (seconds, lanes) = (began.elapsed().as_secs_f64(), lanes.unwrap_or_else(Lanes::fastest));
+            let (seconds, lanes) =
+                (began.elapsed().as_secs_f64(), self.processor.lanes.unwrap_or_else(Lanes::fastest));
             remark(&format!("ran {ran} {noun} in {seconds:.2} s on {lanes} lanes"));
         }
         Ok((result, work))
     }
 
     /// Writes the report of a finished run, and gives what there is to say of it.
-    pub fn results(&self, study: &Study, summary: Summary, work: Work, folder: &Path) -> Answer {
+    pub fn results(&self, Results { summary, .. }: Results, work: Work, folder: &Path) -> Answer {
         let text = format!("{}\nResults are in {}\n", report::run_table(&summary), shown(folder));
         let mut answer = Answer { text, json: json!(summary), warnings: summary.warnings };
         // A run that was finished already keeps the report that it has.
         if work != Work::default() || !folder.join(store::PAGE).exists() {
-            super::report::beside(folder, Some(study), self.overwrite, &mut answer);
+            super::report::beside(folder, self.overwrite, &mut answer);
         }
         answer
     }
 }
 
 /// Adds to a failure to write, such as on a full disk, that the work so far is not lost.
-fn with_way_on(error: Error, folder: &Path) -> Error {
+fn with_resume_help(error: Error, folder: &Path) -> Error {
     match error {
         Error::Output { path, source } if folder.join(store::MANIFEST).is_file() => {
             let help =

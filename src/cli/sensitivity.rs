@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::analysis::{ExecutionArgs, folder_for};
 use super::run::trials;
 use super::{Answer, StudyFile};
-use crate::analysis::sensitivity::{Method, Question, sensitivity};
+use crate::analysis::sensitivity::{SensitivityMethod, SensitivityOptions, sensitivity};
 use crate::{Error, report};
 
 #[derive(Args)]
@@ -15,8 +16,8 @@ pub(super) struct Sensitivity {
     #[command(flatten)]
     file: StudyFile,
     /// How the inputs are ranked
-    #[arg(long, value_enum, default_value = "sobol")]
-    method: Method,
+    #[arg(long, value_parser = methods(), default_value = "sobol")]
+    method: SensitivityMethod,
     /// The result to explain: a numeric column of trials.parquet, or failed
     #[arg(long, value_name = "COLUMN", default_value = "end_hours")]
     of: String,
@@ -33,19 +34,33 @@ pub(super) struct Sensitivity {
     execution: ExecutionArgs,
 }
 
+fn methods() -> impl TypedValueParser<Value = SensitivityMethod> {
+    let help = |method| match method {
+        SensitivityMethod::Sobol => "Each factor's share of the variance, alone and with the others",
+        SensitivityMethod::Morris => "A quick screening, by the mean size of each factor's effect",
+        SensitivityMethod::Tornado => {
+            "Each factor at its 5th and 95th percentiles, with the others at their medians"
+        }
+    };
+    PossibleValuesParser::new(
+        SensitivityMethod::ALL.map(|method| PossibleValue::new(method.name()).help(help(method))),
+    )
+    .map(|name| SensitivityMethod::ALL.into_iter().find(|method| method.name() == name).unwrap_or_default())
+}
+
 impl Sensitivity {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(None)?;
         let folder = self.out.clone().unwrap_or_else(|| folder_for(&self.file.study, "sensitivity"));
-        let question = Question {
+        let question = SensitivityOptions {
             method: self.method,
-            of: &self.of,
-            location: self.location.as_deref(),
+            of: self.of.clone(),
+            location: self.location.clone(),
             trials: self.trials.map(u64::from),
         };
         self.execution.answer(
             &folder,
-            |options, progress| sensitivity(&study, &question, options, progress),
+            |options| sensitivity(&study, &question, options),
             |found| (report::sensitivity_table(&found), found.warnings),
         )
     }

@@ -10,8 +10,9 @@ use super::files::{self, Existing};
 use super::run::{SHARDS, default_folder, shards_folder, shown, threads, trials};
 use super::slurm::{self, Sbatch, TASK, word};
 use super::{Answer, StudyFile};
+use crate::run::Run;
 use crate::store::{self, Shard};
-use crate::{Error, Problem, RunOptions, Study, run};
+use crate::{Error, Problem, RunOptions, Study};
 
 #[derive(Args)]
 pub(super) struct Submit {
@@ -69,8 +70,9 @@ impl Submit {
             if out.file_name().is_some() { out } else { out.canonicalize().map_err(Error::output(&out))? };
         let work = shards_folder(&out).join(self.tag(&study));
         let [array, merge] = self.scripts(&work, &out)?;
-        let results = RunOptions { overwrite: self.overwrite, ..RunOptions::new(&out) };
-        study.with_job(&results, &|_| (), run::check_folder)?;
+        let mut results = RunOptions::new(&out);
+        results.overwrite = self.overwrite;
+        Run::new(&study, &results)?.check_folder()?;
 
         let [array_path, merge_path] = ["array.sh", "merge.sh"].map(|name| work.join(name));
         let mut json = json!({
@@ -91,9 +93,10 @@ impl Submit {
             tempfile::tempfile_in(&out).map_err(Error::output(&out))?;
         }
         // Every task reads the study from here, so later changes to its files do not reach them.
-        let first = RunOptions { resume: true, ..RunOptions::new(work.join("shard-0")) };
+        let mut first = RunOptions::new(work.join("shard-0"));
+        first.resume = true;
         let shard = Shard { index: 0, count: self.shards };
-        study.with_job(&first, &|_| (), |job, settings| run::prepare_shard(job, settings, shard))?;
+        Run::new(&study, &first)?.prepare_shard(shard)?;
         files::write(&[(array_path.clone(), array), (merge_path.clone(), merge)], Existing::Replace)?;
         let array_job = sbatch.submit(&[], &array_path).map_err(Error::Slurm)?;
         let merge_job = sbatch.submit(&after(&array_job.to_string()), &merge_path).map_err(|why| {

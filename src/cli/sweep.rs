@@ -35,7 +35,7 @@ impl Sweep {
         let load = |settings: Vec<String>| self.file.load(trials.iter().cloned().chain(settings));
         self.execution.answer(
             &folder,
-            |options, progress| sweep(&grid, &load, options, progress),
+            |options| sweep(&grid, &load, options),
             |found| (report::sweep_table(&found), found.warnings),
         )
     }

@@ -8,7 +8,6 @@ mod format;
 mod history_table;
 pub(crate) mod html;
 mod life_table;
-mod progress;
 mod run_table;
 mod sensitivity_table;
 mod sweep_table;
@@ -17,7 +16,6 @@ mod tests;
 
 pub(crate) use history_table::history_table;
 pub(crate) use life_table::{life_table, outline_table};
-pub(crate) use progress::progress_bar;
 pub(crate) use run_table::run_table;
 pub(crate) use sensitivity_table::sensitivity_table;
 pub(crate) use sweep_table::sweep_table;

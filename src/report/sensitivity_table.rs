@@ -5,15 +5,15 @@ use dwell_kernel::format::{count, number};
 
 use super::columns::aligned;
 use super::format::{interval, resolved};
-use crate::analysis::sensitivity::{Method, Row, Sensitivity};
+use crate::analysis::sensitivity::{Row, Sensitivity, SensitivityMethod};
 
 /// It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
     let (of, location) = (printable(&found.of), printable(&found.location));
     let (what, sample) = match found.method {
-        Method::Sobol => ("Sobol indices", format!("a base sample of {}, ", count(found.trials))),
-        Method::Morris => ("Morris effects", format!("{} base points, ", count(found.trials))),
-        Method::Tornado => ("Tornado", String::new()),
+        SensitivityMethod::Sobol => ("Sobol indices", format!("a base sample of {}, ", count(found.trials))),
+        SensitivityMethod::Morris => ("Morris effects", format!("{} base points, ", count(found.trials))),
+        SensitivityMethod::Tornado => ("Tornado", String::new()),
     };
     let mut lines: Vec<_> = found.title.iter().map(|title| printable(title)).collect();
     lines.push(format!(
@@ -44,19 +44,19 @@ fn factors(found: &Sensitivity) -> Vec<String> {
     let widest = found.rows.first().and_then(|row| row.get("swing")).unwrap_or(0.0);
     let output = |row: &Row, column: &str| row.get(column).map(|x| resolved(x, widest)).unwrap_or_default();
     let (heading, key): (&[&str], _) = match found.method {
-        Method::Sobol => (
+        SensitivityMethod::Sobol => (
             &["first", &interval, "total", &interval],
             "first: the share of the variance that the factor explains alone; total: with its \
              interactions."
                 .to_owned(),
         ),
-        Method::Morris => (
+        SensitivityMethod::Morris => (
             &["mu*", &interval, "mu", "sigma"],
             "An effect is the change over a factor's whole range: mu* is its mean size, mu its mean, \
              sigma its spread."
                 .to_owned(),
         ),
-        Method::Tornado => (
+        SensitivityMethod::Tornado => (
             &["at 5%", "at 95%", "swing", "input at 5%", "input at 95%"],
             format!(
                 "With every factor at its median, {} is {}.",
@@ -66,17 +66,18 @@ fn factors(found: &Sensitivity) -> Vec<String> {
         ),
     };
     let cells = |row: &Row| {
-        let show =
-            |x: f64| if found.method == Method::Sobol && x != 0.0 { format!("{x:.4}") } else { number(x) };
+        let show = |x: f64| {
+            if found.method == SensitivityMethod::Sobol && x != 0.0 { format!("{x:.4}") } else { number(x) }
+        };
         let one = |column: &str| row.get(column).map(show).unwrap_or_default();
         let range = |column: &str| match ["lower", "upper"].map(|end| row.get(&format!("{column}_{end}"))) {
             [Some(lower), Some(upper)] => format!("{} to {}", show(lower), show(upper)),
             _ => "too few trials".to_owned(),
         };
         let numbers = match found.method {
-            Method::Sobol => vec![one("first"), range("first"), one("total"), range("total")],
-            Method::Morris => vec![one("mu_star"), range("mu_star"), one("mu"), one("sigma")],
-            Method::Tornado => vec![
+            SensitivityMethod::Sobol => vec![one("first"), range("first"), one("total"), range("total")],
+            SensitivityMethod::Morris => vec![one("mu_star"), range("mu_star"), one("mu"), one("sigma")],
+            SensitivityMethod::Tornado => vec![
                 output(row, "low"),
                 output(row, "high"),
                 one("swing"),

@@ -5,7 +5,7 @@ use dwell_kernel::format::{count, hours, number};
 
 use super::columns::{aligned, joined};
 use super::format::{FROM_NEW, interval, or_beyond, probability};
-use crate::analysis::sweep::{Case, Shift, Sweep};
+use crate::analysis::sweep::{Case, PercentileChange, Sweep};
 use crate::stats::Event;
 
 /// It ends with a newline, and leaves the warnings to the caller.
@@ -50,7 +50,7 @@ fn probabilities(sweep: &Sweep) -> Vec<String> {
 fn lives(sweep: &Sweep) -> Vec<String> {
     let rows = &sweep.cases[0].percentiles;
     let reached = rows.iter().filter(|row| row.event == Event::Failure && row.hours.is_some());
-    let distance = |row: &Shift| row.percentile.max(1.0 / row.percentile);
+    let distance = |row: &PercentileChange| row.percentile.max(1.0 / row.percentile);
     let chosen = reached.min_by(|a, b| distance(a).total_cmp(&distance(b)));
     let Some(chosen) = chosen.filter(|chosen| rows.iter().all(|row| row.location == chosen.location)) else {
         return Vec::new();
@@ -62,7 +62,7 @@ fn lives(sweep: &Sweep) -> Vec<String> {
         interval(sweep.confidence),
     ];
     let row = |case: &Case| {
-        let same = |row: &&Shift| {
+        let same = |row: &&PercentileChange| {
             (&row.location, row.event, row.percentile) == (&chosen.location, chosen.event, chosen.percentile)
         };
         let row = case.percentiles.iter().find(same)?;

@@ -4,8 +4,7 @@ use dwell_kernel::format::{hours, number};
 use dwell_kernel::life::Mode;
 
 use super::*;
-use crate::run::Job;
-use crate::run::tests::{blocks, ends, finished, job, recorded};
+use crate::run::tests::{MockStudy, blocks, ends, finished, mock, recorded};
 use crate::study::NotChecked;
 
 #[test]
@@ -37,12 +36,12 @@ fn the_table_reads_aloud() {
         blocks(
             |i| if i < 500 { ends(Mode::Leak, 100.0 * (i + 1) as f64) } else { ends(Mode::Survived, 6e4) },
         );
-    let job = Job {
+    let mock = MockStudy {
         title: Some("Header\u{1b}[2J"),
         units: &[recorded(0.0, Some(8000.0))],
         checked: &["leak".into(), "fracture".into()],
         not_checked: &[NotChecked { mode: "rupture".into(), reason: "no rupture law".into() }],
-        ..job(1000, &lives)
+        ..mock(1000, &lives)
     };
     let expected = "\
 Header\u{fffd}[2J
@@ -63,14 +62,14 @@ Life to failure                hours      95% interval       hours from now   ye
 
 Not checked: rupture (no rupture law)
 ";
-    assert_eq!(run_table(&finished(&job).0), expected);
+    assert_eq!(run_table(&finished(&mock).0), expected);
 }
 
 #[test]
 fn no_probability_reads_as_impossible_or_certain() {
     let table = |survivors| {
         let lives = blocks(move |i| ends(if i < survivors { Mode::Survived } else { Mode::Leak }, 9.0));
-        run_table(&finished(&job(100_000, &lives)).0)
+        run_table(&finished(&mock(100_000, &lives)).0)
     };
     assert!(table(100_000).contains("below 3.689e-5 (95% confidence; none seen)"));
     assert!(table(1).contains(" 0.99999"));

@@ -70,6 +70,13 @@ pub struct Summary {
     pub checksums: BTreeMap<String, String>,
 }
 
+impl Summary {
+    /// Whether the history has a record, from the end of which there is a remaining life.
+    pub(crate) fn has_past(&self) -> bool {
+        self.percentiles.iter().any(|row| row.remaining.is_some())
+    }
+}
+
 /// The risk of a whole fleet, from now.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

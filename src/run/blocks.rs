@@ -1,20 +1,24 @@
-//! The blocks of one run: making sure that they are on the disk, and reading their chunks back.
+//! The blocks of one run: running those that it lacks, and reading their chunks back.
 
-use std::collections::BTreeSet;
 use std::io;
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::Mutex;
 
 use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::life::{AfterRecord, Mode, Outcome, OutcomeBatch};
 
+use super::Run;
 use super::block_format::BlockFormat;
+use super::block_store::{BlockState, BlockStore, Sections};
 use super::layout::{Chunk, Layout};
-use super::pipeline::{in_any_order, lock};
 use super::ready::Ready;
-use super::{Job, Settings};
+use crate::evaluate::{Evaluator, lock};
 use crate::store::chunk::{self, ChunkDetails, ChunkEnds};
-use crate::store::{BlockFile, BlockReader, Keep, Shard, VERSION};
+use crate::store::{Keep, Shard, VERSION};
+use crate::study::Study;
+
+/// Runs some trials of the location with this index.
+pub(super) type RunTrials<'a> = &'a (dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync);
 
 /// Each chunk has a section for its [`ChunkEnds`], and then one for its [`ChunkDetails`].
 const SECTIONS: usize = 2;
@@ -31,34 +35,26 @@ pub(crate) struct Work {
 }
 
 pub(super) struct Blocks<'a> {
-    pub job: &'a Job<'a>,
-    pub settings: &'a Settings<'a>,
-    pub block_format: BlockFormat,
-    /// In a merge, the folder of each shard.
-    shards: &'a [PathBuf],
+    pub study: &'a Study,
+    pub evaluator: &'a Evaluator,
+    pub format: BlockFormat,
+    pub store: BlockStore<'a>,
     pub ready: Ready,
-    /// In a merge, the blocks that are not read from their shards but from the result folder.
-    redone: Mutex<BTreeSet<u64>>,
     work: Mutex<Work>,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(
-        job: &'a Job<'a>,
-        settings: &'a Settings<'a>,
-        block_format: BlockFormat,
-        shards: &'a [PathBuf],
-    ) -> Self {
-        let (ready, redone, work) = Default::default();
-        Self { job, settings, block_format, shards, ready, redone, work }
+    pub fn new(run: &'a Run, format: BlockFormat, store: BlockStore<'a>) -> Self {
+        let (ready, work) = Default::default();
+        Self { study: run.study, evaluator: &run.evaluator, format, store, ready, work }
     }
 
     pub fn layout(&self) -> &Layout {
-        &self.block_format.layout
+        &self.format.layout
     }
 
     pub fn keep(&self) -> Keep {
-        Keep::new(self.job.keep, self.job.trials * self.job.sites.len() as u64)
+        Keep::new(self.study.options.keep, self.study.trials() * self.study.sites.len() as u64)
     }
 
     pub fn work(&self) -> Work {
@@ -66,103 +62,101 @@ impl<'a> Blocks<'a> {
     }
 
     /// Runs those of these blocks that are missing or damaged.
-    pub fn fill(&self, blocks: Range<u64>) -> Result<(), Error> {
-        in_any_order(blocks, self.settings.threads, |block| self.ensure(block, 1))
+    pub fn fill(&self, blocks: Range<u64>, run_trials: RunTrials) -> Result<(), Error> {
+        self.evaluator.for_each_block(blocks, &|block| self.ensure(block, 1, run_trials))
     }
 
-    /// The same for all the blocks, in the order that the rows need them.
-    pub fn fill_all(&self) -> Result<(), Error> {
-        let turns = 0..self.layout().blocks_for(self.job.trials);
-        in_any_order(turns, self.settings.threads, |turn| self.ensure(self.layout().by_location(turn), 1))
+    /// Runs every block that is missing or damaged, in the order in which `trials.parquet` needs them.
+    pub fn fill_all(&self, run_trials: RunTrials) -> Result<(), Error> {
+        let turns = 0..self.layout().blocks_for(self.study.trials());
+        self.evaluator
+            .for_each_block(turns, &|turn| self.ensure(self.layout().by_location(turn), 1, run_trials))
     }
 
-    /// The same for all the blocks of one shard.
-    pub fn fill_shard(&self, shard: Shard) -> Result<(), Error> {
-        let blocks = self.layout().blocks_for(self.job.trials);
-        in_any_order(0..blocks.div_ceil(shard.count), self.settings.threads, |round| {
+    /// Runs the blocks of one shard that are missing or damaged.
+    pub fn fill_shard(&self, shard: Shard, run_trials: RunTrials) -> Result<(), Error> {
+        let blocks = self.layout().blocks_for(self.study.trials());
+        self.evaluator.for_each_block(0..blocks.div_ceil(shard.count), &|round| {
             let block = self.layout().assigned_block(shard, round);
-            if block < blocks { self.ensure(block, shard.count) } else { Ok(()) }
+            if block < blocks { self.ensure(block, shard.count, run_trials) } else { Ok(()) }
         })
     }
 
-    /// Its lives count `share` times in the progress.
-    fn ensure(&self, block: u64, share: u64) -> Result<(), Error> {
-        self.settings.check_stop()?;
+    /// Runs one block, unless it is there and sound. Its lives count `progress_factor` times in the progress.
+    fn ensure(&self, block: u64, progress_factor: u64, run_trials: RunTrials) -> Result<(), Error> {
         if self.ready.has(block) {
             return Ok(());
         }
-        let sections = SECTIONS * self.layout().chunks_in(block);
-        let mut found = self.file(block).verify(sections);
-        if found.is_err() && !self.block_format.is_own() {
-            return Err(self.lost(block).into());
-        }
-        let mut damaged = found.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::NotFound);
-        if found.is_err() && !self.shards.is_empty() {
-            lock(&self.redone).insert(block);
-            (found, damaged) = (self.file(block).verify(sections), true);
-        }
-        if found.is_err() {
-            self.run(block)?;
+        let (layout, trials) = (self.layout(), self.study.trials());
+        let sections = SECTIONS * layout.chunks_in(block);
+        let state = self.store.check(&self.format, block, sections);
+        if state != BlockState::Sound {
+            if !self.format.is_own() {
+                return Err(self.lost(block).into());
+            }
+            let encode = |chunk: Chunk| match self.run_chunk(chunk, run_trials) {
+                Ok(lives) => chunk::encode(&lives, self.keep()).map(Ok).into(),
+                Err(error) => vec![Err(error)],
+            };
+            let chunks = layout.chunks_of(block, &(0..layout.locations), &(0..trials));
+            self.store.write(&self.format, block, sections, chunks.flat_map(encode))?;
         }
         self.ready.add(block);
 
         let mut work = lock(&self.work);
-        *(if found.is_ok() { &mut work.kept } else { &mut work.ran }) += self.layout().lives_in(block);
-        work.damaged += u64::from(found.is_err() && damaged);
-        let done = (work.kept + work.ran).saturating_mul(share) / self.layout().locations as u64;
-        (self.settings.progress)(done.min(self.job.trials));
+        *(if state == BlockState::Sound { &mut work.kept } else { &mut work.ran }) += layout.lives_in(block);
+        work.damaged += u64::from(state == BlockState::Damaged);
+        let done = (work.kept + work.ran).saturating_mul(progress_factor) / layout.locations as u64;
+        self.evaluator.report_progress(done.min(trials), trials);
         Ok(())
     }
 
-    fn run(&self, block: u64) -> Result<(), Error> {
-        let (file, layout) = (self.file(block), self.layout());
-        let chunks = layout.chunks_of(block, &(0..layout.locations), &(0..self.job.trials));
-        let encode = |chunk: Chunk| match self.job.run_chunk(chunk.location, chunk.trials) {
-            Ok(lives) => chunk::encode(&lives, self.keep()).map(Ok).into(),
-            Err(error) => vec![Err(error)],
-        };
-        file.write(SECTIONS * layout.chunks_in(block), chunks.flat_map(encode))
-            .map_err(Error::output(file.path()))
+    /// Runs one chunk, and makes sure of what the statistics rely on.
+    fn run_chunk(&self, chunk: Chunk, run_trials: RunTrials) -> io::Result<OutcomeBatch> {
+        let count = (chunk.trials.end - chunk.trials.start) as usize;
+        let mut lives = run_trials(chunk.location, chunk.trials);
+        let whole = lives.outcomes.len() == count
+            && lives.inputs.len() == self.study.input_names.len()
+            && lives.inputs.iter().all(|input| input.len() == count);
+        if !whole {
+            return Err(io::Error::other("a block of trials is incomplete; this is a bug in dwell"));
+        }
+        lives.outcomes.iter_mut().for_each(invalidate_bad_times);
+        Ok(lives)
     }
 
     /// Why a block of another version is not run again.
     fn lost(&self, block: u64) -> Problem {
-        let (path, version) = (self.file(block).path().display().to_string(), &self.block_format.version);
+        let (path, version) = (self.store.path(&self.format, block), &self.format.version);
         Problem::new(format!(
-            "{path} is missing or damaged, and dwell {VERSION} cannot compute the lives of dwell \
-             {version} again"
+            "{} is missing or damaged, and dwell {VERSION} cannot compute the lives of dwell {version} again",
+            path.display()
         ))
-        .with_help("restore it, use that version, or run every shard again with --overwrite")
+        .with_help("restore it, use that version, or run every shard again with the option `overwrite`")
     }
 
-    fn file(&self, block: u64) -> BlockFile {
-        let shard =
-            self.shards.get(self.layout().owner(block)).filter(|_| !lock(&self.redone).contains(&block));
-        let folder = shard.map_or(self.settings.folder, PathBuf::as_path);
-        BlockFile::new(folder, &self.block_format.key, block)
-    }
-
-    /// Shows each chunk that holds any of these lives, whole, and with its file open. It waits for blocks that are
+    /// Shows each chunk that holds any of these lives, whole, and with its block open. It waits for blocks that are
     /// still to come.
     pub fn each_chunk(
         &self,
         locations: Range<usize>,
         trials: Range<u64>,
-        mut show: impl FnMut(&Chunk, &ChunkEnds, &mut BlockReader) -> io::Result<()>,
+        mut show: impl FnMut(&Chunk, &ChunkEnds, &mut Sections) -> io::Result<()>,
     ) -> io::Result<()> {
         if locations.is_empty() || trials.is_empty() {
             return Ok(());
         }
         for block in self.layout().blocks_of(&locations, &trials) {
             self.ready.wait_for(block)?;
-            self.settings.check_stop().map_err(io::Error::other)?;
-            let file = self.file(block);
-            let mut reader = file.open()?;
-            for chunk in self.layout().chunks_of(block, &locations, &trials) {
-                let count = (chunk.trials.end - chunk.trials.start) as usize;
-                let ends = ChunkEnds::decode(&reader.section(SECTIONS * chunk.place)?, count);
-                show(&chunk, &ends.ok_or_else(|| reader.damage())?, &mut reader)?;
-            }
+            self.evaluator.check_stop().map_err(io::Error::other)?;
+            self.store.read(&self.format, block, |mut sections| {
+                self.layout().chunks_of(block, &locations, &trials).try_for_each(|chunk| {
+                    let count = (chunk.trials.end - chunk.trials.start) as usize;
+                    let ends =
+                        sections.decode(SECTIONS * chunk.place, |bytes| ChunkEnds::decode(bytes, count))?;
+                    show(&chunk, &ends, &mut sections)
+                })
+            })?;
         }
         Ok(())
     }
@@ -172,10 +166,20 @@ impl<'a> Blocks<'a> {
         &self,
         chunk: &Chunk,
         ends: &ChunkEnds,
-        reader: &mut BlockReader,
+        sections: &mut Sections,
     ) -> io::Result<ChunkDetails> {
-        let (section, inputs) =
-            (reader.section(SECTIONS * chunk.place + 1)?, &self.block_format.schema.input_names);
-        ChunkDetails::decode(&section, ends, self.keep(), inputs.len()).ok_or_else(|| reader.damage())
+        let inputs = self.format.schema.input_names.len();
+        sections.decode(SECTIONS * chunk.place + 1, |bytes| {
+            ChunkDetails::decode(bytes, ends, self.keep(), inputs)
+        })
+    }
+}
+
+/// A life with a time that cannot be ranked is invalid from its start.
+fn invalidate_bad_times(life: &mut Outcome) {
+    let is_time = |hours: f64| (0.0..f64::INFINITY).contains(&hours);
+    if !is_time(life.end_hours) || life.initiation.is_some_and(|(hours, _)| !is_time(hours)) {
+        let after_record = AfterRecord::default();
+        *life = Outcome { mode: Mode::Invalid, end_hours: 0.0, initiation: None, after_record, ..*life };
     }
 }

@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
-use super::Job;
 use crate::store::{BlockShape, Shard};
+use crate::study::Study;
 
 /// Chunks are whole vectors of lanes.
 const LANES: u64 = 64;
@@ -37,46 +37,47 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn new(job: &Job, shards: u64) -> Self {
-        let each = (job.sites.len() as u64 * job.trials / (CHUNKS_PER_SHARD * shards))
-            .min(MAX_CHUNK_INPUTS / (1 + job.input_names.len() as u64));
+    pub fn new(study: &Study, shards: u64) -> Self {
+        let each = (study.sites.len() as u64 * study.trials() / (CHUNKS_PER_SHARD * shards))
+            .min(MAX_CHUNK_INPUTS / (1 + study.input_names.len() as u64));
         // A run that may stop early must not run far past its stop.
-        let largest = if job.precision.is_some() {
+        let largest = if study.options.precision.is_some() {
             SMALL_CHUNK_TRIALS
         } else {
             (each / LANES * LANES).clamp(SMALL_CHUNK_TRIALS, MAX_CHUNK_TRIALS)
         };
-        Self::with_chunks_up_to(largest, job, shards)
+        Self::with_chunks_up_to(largest, study, shards)
     }
 
     /// That of dwell 0.2.0, whose shards do not record it. A test holds it, should the rule below change.
-    pub fn unrecorded(job: &Job, shards: u64) -> Self {
-        Self::with_chunks_up_to(1024, job, shards)
+    pub fn unrecorded(study: &Study, shards: u64) -> Self {
+        Self::with_chunks_up_to(1024, study, shards)
     }
 
-    fn with_chunks_up_to(largest: u64, job: &Job, shards: u64) -> Self {
-        let (locations, cycles) = (job.sites.len() as u64, job.cycles_per_life.max(1));
-        let shared = (locations * job.trials).div_ceil(MIN_CHUNKS * shards).next_multiple_of(LANES);
+    fn with_chunks_up_to(largest: u64, study: &Study, shards: u64) -> Self {
+        let (locations, cycles) = (study.sites.len() as u64, study.cycles().max(1));
+        let shared = (locations * study.trials()).div_ceil(MIN_CHUNKS * shards).next_multiple_of(LANES);
         // Small chunks leave lanes empty, which is a fair price only for even shards.
         let shared = if shards == 1 { (2 * shared).max(SMALL_CHUNK_TRIALS / 4) } else { shared };
-        let chunk = shared.min(CHUNK_CYCLES / cycles / LANES * LANES).clamp(LANES, largest).min(job.trials);
-        let chunks = locations * job.trials.div_ceil(chunk);
+        let chunk =
+            shared.min(CHUNK_CYCLES / cycles / LANES * LANES).clamp(LANES, largest).min(study.trials());
+        let chunks = locations * study.trials().div_ceil(chunk);
         let not_tiny = (SMALL_CHUNK_TRIALS / chunk).min(chunks / (MIN_CHUNKS * shards));
         let held = (chunks / BLOCKS.max(SHARD_BLOCKS * shards)).max(not_tiny);
         let held = held.min(BLOCK_CYCLES / (chunk * cycles)).max(1);
-        let deepest = if job.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
-        let deep = held.min(job.trials.div_ceil(chunk)).min(deepest);
+        let deepest = if study.options.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
+        let deep = held.min(study.trials().div_ceil(chunk)).min(deepest);
         let shape = BlockShape { chunk, width: (held / deep).min(locations) as usize, depth: deep * chunk };
-        Self { locations: job.sites.len(), trials: job.trials, shards, shape }
+        Self { locations: study.sites.len(), trials: study.trials(), shards, shape }
     }
 
-    /// The layout that a manifest records; none if no run of this job could have it.
-    pub fn recorded(shape: BlockShape, job: &Job, shards: u64) -> Option<Self> {
-        let fits = (1..=job.trials).contains(&shape.chunk)
-            && (1..=job.sites.len()).contains(&shape.width)
-            && (1..job.trials + shape.chunk).contains(&shape.depth)
+    /// The layout that a manifest records; none if no run of this study could have it.
+    pub fn recorded(shape: BlockShape, study: &Study, shards: u64) -> Option<Self> {
+        let fits = (1..=study.trials()).contains(&shape.chunk)
+            && (1..=study.sites.len()).contains(&shape.width)
+            && (1..study.trials() + shape.chunk).contains(&shape.depth)
             && shape.depth.is_multiple_of(shape.chunk);
-        fits.then_some(Self { locations: job.sites.len(), trials: job.trials, shards, shape })
+        fits.then_some(Self { locations: study.sites.len(), trials: study.trials(), shards, shape })
     }
 
     /// Is part of the key of every block, so its text must never change.

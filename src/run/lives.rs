@@ -7,10 +7,7 @@ use dwell_kernel::error::Error;
 
 use super::blocks::Blocks;
 use super::stored::{StoredLives, Visit};
-use crate::store::{BlockShape, Folder, Keep, TrialWriter};
-
-/// The lives that are visited at once: few enough to stay in the nearest cache.
-const VISITED: u64 = 128;
+use crate::store::{BlockShape, DECODED_LIVES, Keep, Staging, TrialWriter};
 
 /// The first so many trials of the blocks.
 pub(super) struct BlockLives<'a> {
@@ -19,21 +16,22 @@ pub(super) struct BlockLives<'a> {
 }
 
 impl BlockLives<'_> {
-    /// Stages `trials.parquet`, in order of location and then of trial. On a thread `of_its_own` it waits for
+    /// Stages `trials.parquet`, in order of location and then of trial. `on_own_thread`, it waits for
     /// the disk as it goes, rather than at the end.
-    pub fn write_rows(&self, folder: &Folder, of_its_own: bool) -> Result<(), Error> {
+    pub fn write_rows(&self, staging: &Staging, on_own_thread: bool) -> Result<(), Error> {
         let blocks = self.blocks;
         if blocks.keep() == Keep::None {
             return Ok(());
         }
-        let mut writer = TrialWriter::new(folder, &blocks.block_format.schema.input_names, of_its_own)?;
-        for (location, site) in blocks.job.sites.iter().enumerate() {
-            let written = blocks.each_chunk(location..location + 1, 0..self.trials, |chunk, ends, reader| {
-                let mut details = blocks.details(chunk, ends, reader)?;
-                details.truncate((self.trials - chunk.trials.start) as usize);
-                writer.add(&site.name, chunk.trials.start, ends, &details).map_err(io::Error::other)
-            });
-            written.map_err(|error| error.downcast().unwrap_or_else(Error::output(folder.path())))?;
+        let mut writer = TrialWriter::new(staging, &blocks.format.schema.input_names, on_own_thread)?;
+        for (location, site) in blocks.study.sites.iter().enumerate() {
+            let written =
+                blocks.each_chunk(location..location + 1, 0..self.trials, |chunk, ends, sections| {
+                    let mut details = blocks.details(chunk, ends, sections)?;
+                    details.truncate((self.trials - chunk.trials.start) as usize);
+                    writer.add(&site.name, chunk.trials.start, ends, &details).map_err(io::Error::other)
+                });
+            written.map_err(|error| error.downcast().unwrap_or_else(staging.output_error()))?;
         }
         writer.finish()
     }
@@ -54,8 +52,9 @@ impl StoredLives for BlockLives<'_> {
         let mut lives = Vec::new();
         self.blocks.each_chunk(locations, trials.clone(), |chunk, ends, _| {
             let (start, end) = (chunk.trials.start, chunk.trials.end.min(trials.end));
-            (start.max(trials.start)..end).step_by(VISITED as usize).try_for_each(|first| {
-                let places = (first - start) as usize..(end.min(first + VISITED) - start) as usize;
+            (start.max(trials.start)..end).step_by(DECODED_LIVES).try_for_each(|first| {
+                let places =
+                    (first - start) as usize..(end.min(first + DECODED_LIVES as u64) - start) as usize;
                 lives.clear();
                 lives.extend(places.map(|place| ends.outcome(place)));
                 visit(chunk.location, first, &lives)

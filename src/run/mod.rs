@@ -1,13 +1,11 @@
-//! Runs the trials of a study, and fills its result folder.
+//! Runs the trials of a study, in memory or in a result folder, whole or in shards.
 
 mod aggregate;
 mod block_format;
+mod block_store;
 mod blocks;
-mod job;
 mod layout;
 mod lives;
-mod options;
-mod pipeline;
 mod precision;
 mod ready;
 mod session;
@@ -16,57 +14,97 @@ mod stored;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use blocks::Work;
-pub(crate) use job::{Job, Settings};
-pub use options::RunOptions;
-pub(crate) use options::{check_trials, choose};
-pub(crate) use pipeline::in_order;
-pub(crate) use session::Inspect;
-pub(crate) use shards::Shards;
-pub(crate) use stored::StoredLives;
+use std::ops::Range;
 
 use dwell_kernel::error::Error;
+use dwell_kernel::life::OutcomeBatch;
 
 use self::block_format::BlockFormat;
+pub(crate) use self::blocks::Work;
+pub(crate) use self::session::Inspect;
 use self::session::{Part, Session};
-use crate::results::Summary;
-use crate::store::{SUMMARY, Shard, read};
+pub(crate) use self::shards::Shards;
+pub(crate) use self::stored::StoredLives;
+use crate::evaluate::{Evaluator, RunOptions};
+use crate::results::{Results, Summary};
+use crate::sampling::SamplingPlan;
+use crate::store::Shard;
+use crate::study::Study;
 
-/// Runs every trial and writes the result folder. If it fails, earlier results there are kept, and so are
-/// the blocks that it has made.
-pub(crate) fn run(job: &Job, settings: &Settings) -> Result<Summary, Error> {
-    Ok(run_whole(job, settings, &mut |_| Ok(()))?.0)
-}
+impl Study {
+    /// Runs every trial, and gives the summary and the tables. With [`RunOptions::new`] it also writes the result
+    /// folder; with [`RunOptions::in_memory`] it needs none.
+    ///
+    /// # Errors
+    /// If the folder cannot be written, is in use, or holds another run; or if it is stopped. Earlier results in the
+    /// folder are then kept, and so are the finished blocks of this run.
+    pub fn results(&self, options: &RunOptions) -> Result<Results, Error> {
+        Ok(Run::new(self, options)?.whole(&mut |_| Ok(()))?.0)
+    }
 
-/// As [`run`]. `inspect` is not called, and no work is done, if the run resumes and is finished already.
-pub(crate) fn run_whole(job: &Job, settings: &Settings, inspect: Inspect) -> Result<(Summary, Work), Error> {
-    finish(job, settings, Part::Whole, inspect)
-}
-
-/// Writes the result folder that [`run`] would, from the blocks of the shards.
-pub(crate) fn merge(job: &Job, settings: &Settings, shards: &Shards) -> Result<(Summary, Work), Error> {
-    finish(job, settings, Part::Merge(shards), &mut |_| Ok(()))
-}
-
-fn finish(job: &Job, settings: &Settings, part: Part, inspect: Inspect) -> Result<(Summary, Work), Error> {
-    match Session::open(job, settings, part)? {
-        Some(session) => session.finish(inspect),
-        None => Ok((read::json(&settings.folder.join(SUMMARY))?, Work::default())),
+    /// As [`Study::results`], but gives only the summary.
+    ///
+    /// # Errors
+    /// If the folder cannot be written, is in use, or holds another run; or if it is stopped.
+    pub fn run(&self, options: &RunOptions) -> Result<Summary, Error> {
+        Ok(self.results(options)?.summary)
     }
 }
 
-/// Runs the blocks of one shard, and leaves them in its folder.
-pub(crate) fn run_shard(job: &Job, settings: &Settings, shard: Shard) -> Result<Work, Error> {
-    let session = Session::open(job, settings, Part::Shard(shard))?;
-    session.map_or(Ok(Work::default()), |session| session.finish_shard(shard))
+/// A study, and the way in which it is to be run.
+pub(crate) struct Run<'a> {
+    pub study: &'a Study,
+    pub options: &'a RunOptions,
+    pub evaluator: Evaluator,
 }
 
-/// Leaves the study in the folder of a shard, which another process will run.
-pub(crate) fn prepare_shard(job: &Job, settings: &Settings, shard: Shard) -> Result<(), Error> {
-    Session::open(job, settings, Part::Shard(shard)).map(drop)
-}
+impl<'a> Run<'a> {
+    pub fn new(study: &'a Study, options: &'a RunOptions) -> Result<Self, Error> {
+        Ok(Self { study, options, evaluator: Evaluator::new(options)? })
+    }
 
-/// Refuses a folder that [`run`] would refuse. It writes nothing.
-pub(crate) fn check_folder(job: &Job, settings: &Settings) -> Result<(), Error> {
-    session::claim(job, settings, None, &BlockFormat::own(job, 1)).check(settings.folder).map(drop)
+    /// Runs every trial. If the run resumes and is finished already, no work is done and `inspect` is not called.
+    pub fn whole(&self, inspect: Inspect) -> Result<(Results, Work), Error> {
+        self.finish(Part::Whole, inspect)
+    }
+
+    /// Gives the results that [`Run::whole`] would, from the blocks of the shards.
+    pub fn merge(&self, shards: &Shards) -> Result<(Results, Work), Error> {
+        self.finish(Part::Merge(shards), &mut |_| Ok(()))
+    }
+
+    /// Runs the blocks of one shard, and leaves them in its folder.
+    pub fn shard(&self, shard: Shard) -> Result<Work, Error> {
+        let Some(session) = Session::open(self, Part::Shard(shard))? else { return Ok(Work::default()) };
+        let plan = session.sampling_plan()?;
+        session.finish_shard(shard, plan.map(SamplingPlan::design).as_ref(), &|location, trials| {
+            self.trials(plan, location, trials)
+        })
+    }
+
+    /// Leaves the study in the folder of a shard, which another process will run.
+    pub fn prepare_shard(&self, shard: Shard) -> Result<(), Error> {
+        Session::open(self, Part::Shard(shard)).map(drop)
+    }
+
+    /// Refuses a folder that [`Run::whole`] would refuse. It writes nothing, and runs no life.
+    pub fn check_folder(&self) -> Result<(), Error> {
+        let Some(folder) = self.options.result_folder() else { return Ok(()) };
+        session::claim(self, None, &BlockFormat::own(self.study, 1)).check(folder).map(drop)
+    }
+
+    fn finish(&self, part: Part, inspect: Inspect) -> Result<(Results, Work), Error> {
+        let Some(session) = Session::open(self, part)? else {
+            return Ok((Results::open(&self.options.folder)?, Work::default()));
+        };
+        let plan = session.sampling_plan()?;
+        let design = plan.map_or_else(|| session.recorded_design(), |plan| Ok(plan.design()))?;
+        session.finish(&design, &|location, trials| self.trials(plan, location, trials), inspect)
+    }
+
+    /// The blocks of another version have no plan here, and are never run.
+    fn trials(&self, plan: Option<SamplingPlan>, location: usize, trials: Range<u64>) -> OutcomeBatch {
+        plan.map(|plan| self.evaluator.trials(self.study.location_at(location), plan, trials))
+            .unwrap_or_default()
+    }
 }

@@ -1,6 +1,6 @@
 //! `[run] precision`: where a run stops.
 //!
-//! The estimate is looked at after fixed numbers of trials, which depend on nothing but the study. So threads,
+//! The estimate is checked after fixed numbers of trials, which depend on nothing but the study. So threads,
 //! shards and restarts cannot move the stop.
 
 use std::collections::BTreeSet;
@@ -9,13 +9,14 @@ use std::io;
 use dwell_kernel::error::Error;
 use dwell_kernel::life::Mode;
 
-use super::blocks::Blocks;
+use super::blocks::{Blocks, RunTrials};
 use super::lives::BlockLives;
 use super::{StoredLives, aggregate};
+use crate::sampling::SampleDesign;
 use crate::stats::{Estimate, Grouping};
-use crate::store::Folder;
+use crate::store::Staging;
 
-/// The trials at the first look. Each later look has a quarter more.
+/// The trials at the first check. Each later check has a quarter more.
 const FIRST_CHECK: u64 = 256;
 /// An interval that rests on fewer failed trials may be narrow by chance.
 const MIN_FAILURES: usize = 30;
@@ -24,31 +25,34 @@ const MIN_FAILURES: usize = 30;
 /// a warning if all of them were not enough.
 pub(super) fn run_until(
     blocks: &Blocks,
-    folder: &Folder,
+    design: &SampleDesign,
+    run_trials: RunTrials,
+    staging: &Staging,
     target: f64,
 ) -> Result<(u64, Option<String>), Error> {
-    let (job, mut filled) = (blocks.job, 0);
-    let round = match job.grouping {
+    let (study, mut filled) = (blocks.study, 0);
+    let round = match design.grouping {
         Grouping::Independent => 1,
         Grouping::Replicates(count) | Grouping::Outer(count) => count.max(1),
     };
     let mut trials = FIRST_CHECK;
     loop {
-        trials = trials.next_multiple_of(round).min(job.trials);
-        blocks.fill(filled..blocks.layout().blocks_for(trials))?;
+        trials = trials.next_multiple_of(round).min(study.trials());
+        blocks.fill(filled..blocks.layout().blocks_for(trials), run_trials)?;
         filled = blocks.layout().blocks_for(trials);
         let lives = BlockLives { blocks, trials };
-        let failures = failed_trials(&lives, job.sites.len()).map_err(Error::output(folder.path()))?;
+        let failures = failed_trials(&lives, study.sites.len()).map_err(staging.output_error())?;
         let shortfall = if failures < MIN_FAILURES {
             format!("{failures} of them failed, and it takes {MIN_FAILURES}")
         } else {
-            let reached = relative_half_width(aggregate::failure_probability(job, &lives, folder)?);
+            let reached =
+                relative_half_width(aggregate::failure_probability(study, design, &lives, staging)?);
             if reached <= target {
                 return Ok((trials, None));
             }
             format!("half the interval of the failure probability is {reached:.4} of its value")
         };
-        if trials == job.trials {
+        if trials == study.trials() {
             let warning = format!("`precision` = {target} was not reached in {trials} trials: {shortfall}");
             return Ok((trials, Some(warning)));
         }

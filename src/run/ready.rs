@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::pipeline::lock;
+use crate::evaluate::lock;
 
 #[derive(Default)]
 pub(super) struct Ready {

@@ -1,18 +1,25 @@
 //! One process's part in a run: from claiming the folder to leaving it.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use dwell_kernel::error::Error;
+use dwell_kernel::life::OutcomeBatch;
 
 use super::block_format::BlockFormat;
-use super::blocks::{Blocks, Work};
+use super::block_store::BlockStore;
+use super::blocks::{Blocks, RunTrials, Work};
 use super::lives::BlockLives;
-use super::pipeline::thread_count;
-use super::{Job, Settings, Shards, StoredLives, aggregate, precision};
-use crate::results::Summary;
-use crate::store::{Claim, FORMAT_VERSION, Folder, InputFile, Manifest, Shard, Start, VERSION};
+use super::{Run, Shards, StoredLives, aggregate, precision};
+use crate::evaluate::Workers;
+use crate::results::{Results, Summary};
+use crate::sampling::{SampleDesign, SamplingPlan};
+use crate::store::{
+    Claim, FORMAT_VERSION, Folder, InputFile, Manifest, ResultFiles, SAMPLING_PLAN, SUMMARY, Shard, Snapshot,
+    Staging, Start, VERSION, json_bytes,
+};
+use crate::study::{Method, Study};
 
 /// Is shown all the lives of a run once, before they are removed.
 pub(crate) type Inspect<'a> = &'a mut dyn FnMut(&dyn StoredLives) -> io::Result<()>;
@@ -25,115 +32,217 @@ pub(super) enum Part<'a> {
     Merge(&'a Shards),
 }
 
-/// A run that holds its folder, and has recorded itself there.
+/// A run that has begun. If it has a folder, it holds the lock and has recorded itself there.
 pub(super) struct Session<'a> {
-    folder: Folder,
-    run: Manifest,
+    folder: Option<Folder>,
+    staging: Staging,
+    manifest: Manifest,
     blocks: Blocks<'a>,
+    /// Warnings about this process's part, which the caller gets with the summary and the folder does not keep.
+    caller_warnings: Vec<String>,
 }
 
 impl<'a> Session<'a> {
     /// Gives none if the run resumes and is finished already.
-    pub fn open(job: &'a Job<'a>, settings: &'a Settings<'a>, part: Part<'a>) -> Result<Option<Self>, Error> {
-        let (shard, shards, block_format) = match part {
-            Part::Whole => (None, &[][..], BlockFormat::own(job, 1)),
-            Part::Shard(shard) => (Some(shard), &[][..], BlockFormat::own(job, shard.count)),
+    pub fn open(run: &'a Run, part: Part<'a>) -> Result<Option<Self>, Error> {
+        let (study, path) = (run.study, run.options.result_folder());
+        let (shard, shard_folders, format) = match part {
+            Part::Whole => (None, &[][..], BlockFormat::own(study, 1)),
+            Part::Shard(shard) => (Some(shard), &[][..], BlockFormat::own(study, shard.count)),
             Part::Merge(Shards { folders, run }) => {
-                (None, &folders[..], BlockFormat::of(run, &folders[0], job, folders.len() as u64)?)
+                (None, &folders[..], BlockFormat::of(run, &folders[0], study, folders.len() as u64)?)
             }
         };
-        let claim = claim(job, settings, shard, &block_format);
-        let mut blocks = Blocks::new(job, settings, block_format, shards);
-        if !blocks.block_format.is_own() {
-            // One that is damaged cannot be run again, and a refusal should change nothing.
-            blocks.fill_all()?;
+        let claim = claim(run, shard, &format);
+        let (mut blocks, mut caller_warnings) =
+            (Blocks::new(run, format, BlockStore::new(path, shard_folders)), Vec::new());
+        let Some(path) = path else {
+            return Ok(Some(Self {
+                folder: None,
+                staging: Staging::default(),
+                manifest: claim.run,
+                blocks,
+                caller_warnings,
+            }));
+        };
+        if !blocks.format.is_own() {
+            // A block of another version cannot be run again, and a refusal should change nothing.
+            blocks.fill_all(&|_, _| OutcomeBatch::default())?;
         }
 
-        let (folder, start) = Folder::claim(settings.folder, &claim)?;
-        let mut run = match start {
+        let (folder, start) = Folder::claim(path, &claim)?;
+        let mut manifest = match start {
             Start::Finished => return Ok(None),
-            Start::CarryOn(run) | Start::Afresh(run) => run,
-            Start::SetAside { earlier, run } => {
-                let (was, now, aside) = (&earlier.version, &run.version, earlier.aside(settings.folder));
-                (settings.warn)(&format!(
+            Start::CarryOn(manifest) | Start::Afresh(manifest) => manifest,
+            Start::SetAside { earlier, run: manifest } => {
+                let (was, now) = (&earlier.version, &manifest.version);
+                let warning = format!(
                     "dwell {was} began this run, and its lives are not mixed with those of dwell {now}, \
                      so the run starts again; its blocks are now in {}, to finish with that version or to \
                      delete",
-                    aside.display()
-                ));
-                run
+                    earlier.aside(path).display()
+                );
+                match &run.options.on_warning {
+                    Some(callback) => callback.call(warning),
+                    None => caller_warnings.push(warning),
+                }
+                manifest
             }
         };
-        match shard.filter(|_| run.complete && run.version != VERSION) {
-            Some(shard) => blocks.block_format = BlockFormat::of(&run, settings.folder, job, shard.count)?,
-            None => (run.schema, run.study) = (claim.run.schema, claim.run.study),
+        match shard.filter(|_| manifest.complete && manifest.version != VERSION) {
+            Some(shard) => blocks.format = BlockFormat::of(&manifest, path, study, shard.count)?,
+            None => (manifest.schema, manifest.study) = (claim.run.schema, claim.run.study),
         }
-        if let Part::Merge(merged) = part {
-            (run.inputs, run.warnings) = (merged.run.inputs.clone(), merged.run.warnings.clone());
+        if let Part::Merge(shards) = part {
+            (manifest.inputs, manifest.warnings) = (shards.run.inputs.clone(), shards.run.warnings.clone());
         }
         // The results name the files that the run began with, if those are still to be had.
-        let folders: Vec<_> = shards.iter().map(PathBuf::as_path).chain([settings.folder]).collect();
-        let files = find_inputs(&run.inputs, (&claim.run.inputs, job.files), &folders).unwrap_or_else(|| {
-            run.inputs = claim.run.inputs;
-            job.files.iter().map(|(_, bytes)| bytes.clone()).collect()
-        });
-        folder.begin(&run, &files)?;
-        Ok(Some(Self { folder, run, blocks }))
+        let files =
+            find_inputs(&manifest.inputs, study.snapshot(), &blocks.store.folders()).unwrap_or_else(|| {
+                manifest.inputs = claim.run.inputs;
+                study.snapshot().files.iter().map(|(_, bytes)| bytes.clone()).collect()
+            });
+        folder.begin(&manifest, &files)?;
+        Ok(Some(Self { staging: folder.staging(), folder: Some(folder), manifest, blocks, caller_warnings }))
     }
 
-    /// Runs the blocks of a shard, and marks it as finished.
-    pub fn finish_shard(self, shard: Shard) -> Result<Work, Error> {
-        self.blocks.fill_shard(shard)?;
-        self.folder.record(&Manifest { complete: true, ..self.run })?;
+    /// Settles the plan, from the run's folders if they hold it, and keeps it in the result folder. Gives none if the
+    /// blocks are another version's, since no life is then run.
+    pub fn sampling_plan(&self) -> Result<Option<SamplingPlan<'a>>, Error> {
+        let Blocks { study, evaluator, ref format, ref store, .. } = self.blocks;
+        let mut stored = store.folders().into_iter().map(|folder| ResultFiles::Folder(folder.to_owned()));
+        if !format.is_own() {
+            self.record_sampling_plan(stored.find_map(|files| files.bytes(SAMPLING_PLAN).ok()))?;
+            return Ok(None);
+        }
+        stored.for_each(|files| study.adopt_sampling_plan(&files, VERSION));
+        let plan = evaluator.sampling_plan(study)?;
+        self.record_sampling_plan(plan.to_json())?;
+        Ok(Some(plan))
+    }
+
+    fn record_sampling_plan(&self, json: Option<Vec<u8>>) -> Result<(), Error> {
+        self.folder.as_ref().map_or(Ok(()), |folder| folder.record_sampling_plan(json.as_deref()))
+    }
+
+    /// How another version sampled its trials. Its manifest has the pilot's warnings, and its lives show whether the
+    /// pilot gave them weights.
+    pub fn recorded_design(&self) -> Result<SampleDesign, Error> {
+        let (study, mut weighted) = (self.blocks.study, false);
+        if study.options.design.method == Method::Importance {
+            let lives = BlockLives { blocks: &self.blocks, trials: study.trials() };
+            let read = lives.read(0..1, 0..lives.read_size().1, &mut |_, _, lives| {
+                weighted |= lives.iter().any(|life| life.weight != 1.0);
+                Ok(())
+            });
+            read.map_err(self.staging.output_error())?;
+        }
+        let pilot_lives = self.blocks.format.schema.pilot;
+        Ok(SampleDesign { grouping: study.grouping(), weighted, pilot_lives, warnings: Vec::new() })
+    }
+
+    /// Adds what the pilot found to the manifest, for the summary and for a later version's merge.
+    fn note_design(&mut self, design: &SampleDesign) {
+        let known = &self.manifest.warnings;
+        let new = Vec::from_iter(design.warnings.iter().filter(|warning| !known.contains(warning)).cloned());
+        self.manifest.warnings.extend(new);
+        self.manifest.schema.iter_mut().for_each(|schema| schema.pilot = design.pilot_lives);
+    }
+
+    /// Runs the blocks of a shard, and marks it as finished. The shard of another version has no `design` here.
+    pub fn finish_shard(
+        mut self,
+        shard: Shard,
+        design: Option<&SampleDesign>,
+        run_trials: RunTrials,
+    ) -> Result<Work, Error> {
+        design.into_iter().for_each(|design| self.note_design(design));
+        self.blocks.fill_shard(shard, run_trials)?;
+        if let Some(folder) = &self.folder {
+            folder.record(&Manifest { complete: true, ..self.manifest })?;
+        }
         Ok(self.blocks.work())
     }
 
     /// Runs the blocks, and puts the results in their place.
-    pub fn finish(self, inspect: Inspect) -> Result<(Summary, Work), Error> {
+    pub fn finish(
+        mut self,
+        design: &SampleDesign,
+        run_trials: RunTrials,
+        inspect: Inspect,
+    ) -> Result<(Results, Work), Error> {
+        self.note_design(design);
         // A stop ends a reading of the blocks by making it fail.
-        let summary =
-            self.stage(inspect).map_err(|error| self.blocks.settings.check_stop().err().unwrap_or(error))?;
-        self.folder.commit(&self.run, &summary)?;
-        Ok((summary, self.blocks.work()))
+        let stopped_or = |error| self.blocks.evaluator.check_stop().err().unwrap_or(error);
+        let mut summary = self.stage(design, run_trials, inspect).map_err(stopped_or)?;
+        let files = match self.folder {
+            Some(folder) => {
+                let path = folder.path().to_owned();
+                folder.commit(&self.manifest, &summary)?;
+                ResultFiles::Folder(path)
+            }
+            None => files_in_memory(self.blocks.study, &self.staging, &summary)?,
+        };
+        summary.warnings.extend(self.caller_warnings);
+        Ok((Results { summary, files }, self.blocks.work()))
     }
 
-    fn stage(&self, inspect: Inspect) -> Result<Summary, Error> {
-        let (folder, blocks) = (&self.folder, &self.blocks);
-        let (trials, shortfall) = match blocks.job.precision {
-            Some(target) => precision::run_until(blocks, folder, target)?,
-            None => (blocks.job.trials, None),
+    fn stage(
+        &self,
+        design: &SampleDesign,
+        run_trials: RunTrials,
+        inspect: Inspect,
+    ) -> Result<Summary, Error> {
+        let (staging, blocks) = (&self.staging, &self.blocks);
+        let (trials, shortfall) = match blocks.study.options.precision {
+            Some(target) => precision::run_until(blocks, design, run_trials, staging, target)?,
+            None => (blocks.study.trials(), None),
         };
         let lives = BlockLives { blocks, trials };
-        let mut summary = self.stage_tables(&lives)?;
+        let mut summary = self.stage_tables(&lives, design, run_trials)?;
         summary.warnings.extend(shortfall);
-        summary.checksums = folder.checksums();
-        if !blocks.block_format.is_own() {
-            (summary.version, summary.merged_by) = (self.run.version.clone(), Some(VERSION.into()));
-        }
-        inspect(&lives).map_err(Error::output(folder.path()))?;
+        summary.checksums = staging.checksums();
+        inspect(&lives).map_err(staging.output_error())?;
         Ok(summary)
     }
 
     /// Runs any blocks that `lives` still lack, and stages the tables. The rows, and the statistics of a location, are
     /// each the work of one thread. Where there are more, these follow the blocks as they come, and leave little to
     /// wait for at the end.
-    fn stage_tables(&self, lives: &BlockLives) -> Result<Summary, Error> {
-        let (folder, blocks, threads) = (&self.folder, &self.blocks, self.blocks.settings.threads);
-        let job = Job { warnings: &self.run.warnings, ..blocks.block_format.job(blocks.job) };
-        let fill = || if job.precision.is_none() { blocks.fill_all() } else { Ok(()) };
-        let statistics = || aggregate::aggregate(&job, lives, folder, self.run.inputs.clone(), threads);
-        if thread_count(threads) == 1 {
+    fn stage_tables(
+        &self,
+        lives: &BlockLives,
+        design: &SampleDesign,
+        run_trials: RunTrials,
+    ) -> Result<Summary, Error> {
+        let Self { staging, blocks, manifest, .. } = self;
+        let (study, workers) = (blocks.study, Workers::new(Some(blocks.evaluator.threads())));
+        let fill = || if study.options.precision.is_none() { blocks.fill_all(run_trials) } else { Ok(()) };
+        let statistics =
+            || aggregate::aggregate(study, design, lives, staging, manifest, &blocks.format.schema, &workers);
+        if workers.threads() == 1 {
             let summary = blocks.ready.close_after(fill).and_then(|()| statistics())?;
-            return lives.write_rows(folder, false).map(|()| summary);
+            return lives.write_rows(staging, false).map(|()| summary);
         }
         thread::scope(|scope| {
             let (rows, summary) = blocks.ready.close_after(|| {
-                let followers = (spawn(scope, || lives.write_rows(folder, true))?, spawn(scope, statistics)?);
-                fill().map(|()| followers)
+                let readers = (spawn(scope, || lives.write_rows(staging, true))?, spawn(scope, statistics)?);
+                fill().map(|()| readers)
             })?;
             join(summary).and_then(|summary| join(rows).map(|()| summary))
         })
     }
+}
+
+/// The files that a result folder would hold.
+fn files_in_memory(study: &Study, staging: &Staging, summary: &Summary) -> Result<ResultFiles, Error> {
+    let summary = (SUMMARY.to_owned(), json_bytes(summary).map_err(staging.output_error())?);
+    let plan = SamplingPlan::settled(study)
+        .and_then(SamplingPlan::to_json)
+        .map(|json| (SAMPLING_PLAN.to_owned(), json));
+    Ok(ResultFiles::in_memory(
+        staging.take_tables().chain(study.snapshot().result_files()).chain(plan).chain([summary]),
+    ))
 }
 
 fn spawn<'s, T: Send + 's>(
@@ -147,41 +256,34 @@ fn join<T>(thread: ScopedJoinHandle<T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-/// The bytes of each input: from among those that were just `read`, or else from its copy in one of the folders.
-fn find_inputs(
-    inputs: &[InputFile],
-    (read, files): (&[InputFile], &[(String, Vec<u8>)]),
-    folders: &[&Path],
-) -> Option<Vec<Vec<u8>>> {
+/// The bytes of each input: from among the files that the study has just read, or else from its copy in one of the folders.
+fn find_inputs(inputs: &[InputFile], read: Snapshot, folders: &[&Path]) -> Option<Vec<Vec<u8>>> {
+    let read_inputs = read.inputs();
     let find = |input: &InputFile| {
-        let place = read.iter().position(|read| read.sha256 == input.sha256 && read.copy == input.copy);
+        let place =
+            read_inputs.iter().position(|read| read.sha256 == input.sha256 && read.copy == input.copy);
         place
-            .map(|place| files[place].1.clone())
+            .map(|place| read.files[place].1.clone())
             .or_else(|| folders.iter().find_map(|it| input.read_copy(it)))
     };
     inputs.iter().map(find).collect()
 }
 
 /// What the run asks of its folder.
-pub(super) fn claim(
-    job: &Job,
-    settings: &Settings,
-    shard: Option<Shard>,
-    block_format: &BlockFormat,
-) -> Claim {
+pub(super) fn claim(Run { study, options, .. }: &Run, shard: Option<Shard>, format: &BlockFormat) -> Claim {
     let run = Manifest {
         format_version: FORMAT_VERSION,
-        version: block_format.version.clone(),
-        identity: job.identity.into(),
-        trials: job.trials,
+        version: format.version.clone(),
+        identity: study.identity().into(),
+        trials: study.trials(),
         shard,
         complete: false,
-        study: job.resolved.into(),
-        inputs: job.files.iter().map(|(path, bytes)| InputFile::new(path, bytes)).collect(),
-        warnings: job.warnings.to_vec(),
+        study: study.snapshot().resolved.into(),
+        inputs: study.snapshot().inputs(),
+        warnings: study.warnings().to_vec(),
         stale: Vec::new(),
         // A merge of another version's shards makes no blocks.
-        schema: block_format.is_own().then(|| block_format.schema.clone()),
+        schema: format.is_own().then(|| format.schema.clone()),
     };
-    Claim { run, key: block_format.key, overwrite: settings.overwrite, resume: settings.resume }
+    Claim { run, key: format.key, overwrite: options.overwrite, resume: options.resume }
 }

@@ -39,11 +39,11 @@ impl Shards {
             } else if other.version != run.version {
                 let (one, another) = (&run.version, &other.version);
                 Problem::new(format!("{pair} were run by dwell {one} and dwell {another}")).with_help(
-                    "two versions' lives are not mixed: run the shards of one again with --overwrite",
+                    "two versions' lives are not mixed: run the shards of one again with the option `overwrite`",
                 )
             } else if shard.count != count {
                 Problem::new(format!("{pair} differ in their number of shards: {count} and {}", shard.count))
-                    .with_help("run every shard with the same N in --shard I/N")
+                    .with_help("run every shard with the same N in the option `shard I/N`")
             } else if let Some(twin) = places.insert(shard.index, (*folder).clone()) {
                 Problem::new(format!(
                     "shard {shard} is repeated, in {} and {}",
@@ -83,12 +83,12 @@ fn missing(places: &BTreeMap<u64, PathBuf>, count: u64) -> Option<Problem> {
 fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
     let name = folder.display();
     let refuse = |message: String, help: &str| Err(Problem::new(message).with_help(help));
-    let wanted = "name the folders that `dwell run --shard I/N` wrote";
+    let wanted = "name the folders that runs with the option `shard I/N` wrote";
     let run = match Manifest::read(folder) {
         Record::Known(run) => run,
         Record::Newer(problem) => return Err(problem),
         Record::Unreadable => {
-            let help = "run that shard again with --resume, which keeps its blocks";
+            let help = "run that shard again with the option `resume`, which keeps its blocks";
             return refuse(format!("the {} of {name} is damaged", store::MANIFEST), help);
         }
         Record::Absent if !folder.is_dir() => return refuse(format!("the folder {name} is missing"), wanted),
@@ -102,15 +102,18 @@ fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
     let Some(shard) = run.shard.filter(|shard| shard.index < shard.count) else {
         return refuse(
             format!("{name} holds an unfinished run, not a shard"),
-            "finish it with `dwell run --resume`",
+            "finish it by running it again with the option `resume`",
         );
     };
     if folder.canonicalize().is_ok_and(|folder| out.canonicalize().is_ok_and(|out| out == folder)) {
-        refuse(format!("--out names {name}, which holds shard {shard}"), "merge into another folder")
+        refuse(
+            format!("the option `folder` names {name}, which holds shard {shard}"),
+            "merge into another folder",
+        )
     } else if store::is_in_use(folder) {
         refuse(format!("shard {shard} is still running in {name}"), "wait for it to finish")
     } else if !run.complete {
-        let help = format!("run it again with --shard {shard} --resume");
+        let help = format!("run it again with the option `shard {shard}` and the option `resume`");
         refuse(format!("shard {shard} in {name} is not finished"), &help)
     } else {
         Ok((shard, run))

@@ -5,38 +5,21 @@ use std::ops::Range;
 use dwell_kernel::format::count;
 use dwell_kernel::numeric::Lanes;
 
-use super::pilot::Importance;
 use super::points::{Dimension, Points, Scale};
 use crate::random::{SobolPoint, Stream, Uniforms, latin_hypercube, subkey};
 use crate::stats::Grouping;
 use crate::study::{Location, Method, Study};
 
-/// What the engine needs to know of the way in which the trials were sampled.
-pub(crate) struct Sampled {
-    pub grouping: Grouping,
-    /// The trials have importance weights.
-    pub weighted: bool,
-    /// The lives that were run to find those weights.
-    pub pilot: u64,
-    pub warnings: Vec<String>,
-}
-
 impl Study {
-    pub(crate) fn sampled(&self) -> Sampled {
+    /// Which of its trials are independent of each other.
+    pub(crate) fn grouping(&self) -> Grouping {
         let design = &self.options.design;
         let groups = design.groups().min(self.trials());
-        let grouping = match (design.outer, design.method) {
+        match (design.outer, design.method) {
             (Some(_), _) => Grouping::Outer(groups),
             // Replicates of one trial are independent trials.
             (None, Method::Latin | Method::Sobol) if self.trials() > groups => Grouping::Replicates(groups),
             (None, _) => Grouping::Independent,
-        };
-        let importance = self.importance();
-        Sampled {
-            grouping,
-            weighted: importance.is_some_and(|it| it.mixture.is_some()),
-            pilot: importance.map_or(0, |it| it.lives),
-            warnings: importance.map_or_else(Vec::new, |it| it.warnings.clone()),
         }
     }
 
@@ -45,20 +28,19 @@ impl Study {
         (self.options.design.method == Method::Latin).then(|| {
             format!(
                 "under `lhs` this is a trial of a run of {} trials, and of no other: for a run with \
-                 --trials, assess the study.toml in its folder",
+                 another number, assess the study.toml in its folder",
                 count(self.trials())
             )
         })
     }
 
-    fn importance(&self) -> Option<&Importance> {
-        let design = &self.options.design;
-        let find = || Importance::find(self.location_at(0), key_of(self.sampling_stream()));
-        (design.method == Method::Importance).then(|| design.importance.get_or_init(find))
+    /// The key of the draws of the pilot of importance sampling.
+    pub(crate) fn pilot_key(&self) -> u64 {
+        key_of(self.sampling_stream())
     }
 
     /// For the draws that belong to no one variable. Its name cannot be a variable's.
-    fn sampling_stream(&self) -> Stream {
+    pub(super) fn sampling_stream(&self) -> Stream {
         Stream::new(self.seed(), "run.sampling")
     }
 
@@ -96,7 +78,8 @@ fn key_of(stream: Stream) -> u64 {
 }
 
 impl Location<'_> {
-    pub(crate) fn points(&self, trials: Range<u64>) -> Points {
+    /// The uniform points of some trials, before any importance density moves them.
+    pub(crate) fn design_points(&self, trials: Range<u64>) -> Points {
         let (study, design) = (self.study, &self.study.options.design);
         let axis = |it: &Dimension| {
             let stream = || Stream::new(study.seed(), it.name).shared_by(it.group);
@@ -140,10 +123,6 @@ impl Location<'_> {
                 values.chunks_exact_mut(axes.len()).zip(&column).for_each(|(row, &u)| row[dimension] = u);
             }
         }
-        let points = Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None };
-        match study.importance() {
-            Some(importance) => importance.shift(points, study.sampling_stream()),
-            None => points,
-        }
+        Points { values, scale: Scale::Uniform, trials: trials.collect(), weights: None }
     }
 }

@@ -1,13 +1,15 @@
 //! Where the trials of a study lie, and the values of their random variables.
 
+mod density;
 mod design;
 mod draws;
 mod factors;
-mod importance;
-mod pilot;
+pub(crate) mod importance;
+mod plan;
 mod points;
 
+pub(crate) use density::ImportanceDensity;
 pub(crate) use draws::Drawn;
 pub(crate) use factors::Factor;
-pub(crate) use pilot::Importance;
+pub(crate) use plan::{SampleDesign, SamplingPlan};
 pub(crate) use points::{Dimension, Points, Scale};

@@ -8,16 +8,17 @@ use serde::{Deserialize, Serialize};
 
 use super::lock::Lock;
 use super::page::remove_page;
+use super::parquet::write_table;
 use super::paths::{exists, read_file, remove};
 use super::record::json_bytes;
-use super::{AtomicFile, InputFile, MANIFEST, Record, STUDY, SUMMARY, Values};
+use super::{AtomicFile, Column, MANIFEST, Record, STUDY, SUMMARY, Snapshot};
 
 /// The files of one kind of analysis.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct AnalysisKind {
     what: &'static str,
-    pub(super) json: &'static str,
-    tables: &'static [&'static str],
+    pub json: &'static str,
+    pub tables: &'static [&'static str],
 }
 
 impl AnalysisKind {
@@ -26,23 +27,27 @@ impl AnalysisKind {
     pub const SWEEP: Self =
         Self { what: "sweep", json: "sweep.json", tables: &["sweep.parquet", "sweep_percentiles.parquet"] };
 
+    /// The name and bytes of each table, and then of the JSON file.
+    pub fn encode(
+        self,
+        tables: Vec<Vec<Column>>,
+        json: &impl Serialize,
+    ) -> Result<Vec<(String, Vec<u8>)>, Error> {
+        let encoded = tables.into_iter().map(|table| write_table(None, table).map(|table| table.bytes));
+        let named = self.tables.iter().chain([&self.json]).zip(encoded.chain([json_bytes(json)]));
+        named
+            .map(|(&name, bytes)| Ok((name.to_owned(), bytes.map_err(Error::output(name.as_ref()))?)))
+            .collect()
+    }
+
     fn files(self) -> impl Iterator<Item = &'static str> {
         [self.json].into_iter().chain(self.tables.iter().copied())
     }
 }
 
-/// What a folder needs in order to run its study again.
-pub(crate) struct Source<'a> {
-    /// The text of `study.toml`.
-    pub resolved: String,
-    /// Each file that was read: its path as named, and its bytes.
-    pub files: &'a [(String, Vec<u8>)],
-}
-
-impl Source<'_> {
-    pub fn inputs(&self) -> Vec<InputFile> {
-        self.files.iter().map(|(path, bytes)| InputFile::new(path, bytes)).collect()
-    }
+/// The name of the result folder of one case, within that of its sweep.
+pub(crate) fn case_folder(case: usize) -> String {
+    format!("case-{case}")
 }
 
 /// A locked folder, which may also hold a run of the same study. That run's files are never touched.
@@ -50,17 +55,17 @@ pub(crate) struct AnalysisFolder<'a> {
     path: PathBuf,
     kind: AnalysisKind,
     /// None if there is none to keep, or a run has kept it.
-    source: Option<&'a Source<'a>>,
+    source: Option<Snapshot<'a>>,
     _lock: Lock,
 }
 
 impl<'a> AnalysisFolder<'a> {
-    /// Makes and locks the folder. `overwrite` lets go only of this layout's own files.
+    /// Makes and locks the folder. `overwrite` lets go only of this kind's own files.
     pub fn claim(
         path: &Path,
         kind: AnalysisKind,
         identity: &str,
-        source: Option<&'a Source<'a>>,
+        source: Option<Snapshot<'a>>,
         overwrite: bool,
     ) -> Result<Self, Error> {
         let check = || check(path, kind, identity, source, overwrite);
@@ -72,7 +77,7 @@ impl<'a> AnalysisFolder<'a> {
         Ok(folder)
     }
 
-    /// Removes the earlier findings, before what they describe is changed.
+    /// Removes the earlier analysis, before what it describes is changed.
     pub fn remove_earlier(&self) -> Result<(), Error> {
         if !exists(&self.path.join(SUMMARY)) {
             remove_page(&self.path)?;
@@ -80,22 +85,14 @@ impl<'a> AnalysisFolder<'a> {
         self.kind.files().try_for_each(|name| remove(&self.path.join(name)))
     }
 
-    /// Writes the layout's tables and its JSON. Nothing is replaced until all are on the disk, and the JSON
-    /// comes last.
-    pub fn commit(self, tables: Vec<Vec<(&str, Values)>>, json: &impl Serialize) -> Result<(), Error> {
-        let (draft, mut drafts) = (|name: &str| AtomicFile::beside(&self.path.join(name)), Vec::new());
-        if let Some(source) = self.source {
-            for (input, (_, bytes)) in source.inputs().iter().zip(source.files) {
-                drafts.push(draft(&input.copy)?.write_all(bytes)?);
-            }
-            drafts.push(draft(STUDY)?.write_all(source.resolved.as_bytes())?);
-        }
-        for (name, table) in self.kind.tables.iter().zip(tables) {
-            drafts.push(Values::written(draft(name)?, table)?);
-        }
-        drafts.push(draft(self.kind.json)?.write_all(&json_bytes(json).map_err(Error::output(&self.path))?)?);
+    /// Writes these files. Nothing is replaced until all are on the disk, and they take their places in order.
+    pub fn commit(self, files: Vec<(String, Vec<u8>)>) -> Result<(), Error> {
+        let files = self.source.map(Snapshot::result_files).unwrap_or_default().into_iter().chain(files);
+        let write =
+            |(name, bytes): (String, Vec<u8>)| AtomicFile::beside(&self.path.join(name))?.write_all(&bytes);
+        let written = files.map(write).collect::<Result<Vec<_>, _>>()?;
         self.remove_earlier()?;
-        drafts.into_iter().try_for_each(AtomicFile::replace)
+        written.into_iter().try_for_each(AtomicFile::replace)
     }
 }
 
@@ -113,10 +110,10 @@ fn check(
     folder: &Path,
     kind: AnalysisKind,
     identity: &str,
-    source: Option<&Source>,
+    source: Option<Snapshot>,
     overwrite: bool,
 ) -> Result<(), Problem> {
-    const ELSEWHERE: &str = "choose another folder with --out";
+    const ELSEWHERE: &str = "choose another folder with the option `folder`";
     let refuse = |holds: &str, help: &str| {
         Err(Problem::new(format!("{} already holds {holds}", folder.display())).with_help(help))
     };
@@ -146,5 +143,9 @@ fn check(
         (None, Some(name)) => format!("{name}, but no finished {} of dwell", kind.what),
         _ => return Ok(()),
     };
-    if overwrite { Ok(()) } else { refuse(&holds, &format!("{ELSEWHERE}, or replace it with --overwrite")) }
+    if overwrite {
+        Ok(())
+    } else {
+        refuse(&holds, &format!("{ELSEWHERE}, or replace it with the option `overwrite`"))
+    }
 }

@@ -36,11 +36,11 @@ impl AtomicFile {
 
     /// Writes these bytes, and waits until they are on the disk.
     pub fn write_all(self, bytes: &[u8]) -> Result<Self, Error> {
-        self.written(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()))
+        self.write_with(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()))
     }
 
     /// `write` must wait for the disk itself.
-    pub(super) fn written(self, write: impl FnOnce(File) -> io::Result<()>) -> Result<Self, Error> {
+    pub(super) fn write_with(self, write: impl FnOnce(File) -> io::Result<()>) -> Result<Self, Error> {
         self.file.as_file().try_clone().and_then(write).map_err(Error::output(&self.target))?;
         Ok(self)
     }

@@ -36,6 +36,12 @@ impl BlockKey {
         [&MAGIC[..], &self.0, &index.to_le_bytes()].concat()
     }
 
+    /// The key that most of the blocks in a folder claim to have.
+    pub fn commonest_in(folder: &Path) -> Option<Self> {
+        let keys: Vec<_> = Self::all_in(folder).collect();
+        keys.iter().copied().max_by_key(|key| keys.iter().filter(|&other| other == key).count())
+    }
+
     /// The keys that the blocks in a folder claim to have.
     pub fn all_in(folder: &Path) -> impl Iterator<Item = Self> {
         files(folder, &[WHOLE]).filter_map(|path| {

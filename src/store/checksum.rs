@@ -13,6 +13,10 @@ impl<W> ChecksumWriter<W> {
         Self { inner, sum: crc32fast::Hasher::new() }
     }
 
+    pub fn into_inner(self) -> W {
+        self.inner
+    }
+
     /// The CRC-32 of the bytes so far, in hexadecimal.
     pub fn checksum(&self) -> String {
         format!("{:08x}", self.sum.clone().finalize())

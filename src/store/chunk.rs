@@ -1,7 +1,7 @@
 //! Consecutive lives of one location as bytes, in two sections: what the statistics need of every life,
 //! and the rest of each row of `trials.parquet`.
 //!
-//! A section is a list of columns of [`words`](super::words). Stored shards hold these bytes, so a later dwell must
+//! A section is a list of columns of 64-bit words, [run-length encoded](super::run_length). Stored shards hold these bytes, so a later dwell must
 //! still read them as they are.
 
 use std::array;
@@ -15,8 +15,8 @@ use super::run_length::{put, take};
 pub(crate) struct ChunkEnds {
     /// In the low half a byte for the mode and for each of [`Outcome::after_record`]; in the high half any cause, from 1.
     kinds: Vec<u64>,
-    pub(super) end_hours: Vec<u64>,
-    pub(super) initiation_hours: Vec<u64>,
+    end_hours: Vec<u64>,
+    initiation_hours: Vec<u64>,
     installed_hours: Vec<u64>,
     weights: Vec<u64>,
     likelihoods: Vec<u64>,
@@ -25,12 +25,15 @@ pub(crate) struct ChunkEnds {
 
 /// The second section, which has only the lives that get a row.
 pub(crate) struct ChunkDetails {
-    /// Their places among all the lives.
-    pub(super) rows: Vec<usize>,
+    /// The index of each row's life in the chunk.
+    pub(super) lives: Vec<usize>,
     /// The cycle of the end in the low half, and that of initiation in the high half.
-    pub(super) cycles: Vec<u64>,
-    /// The fatigue and creep damage, the depth and half-length, and then the inputs.
-    pub(super) numbers: Vec<Vec<u64>>,
+    cycles: Vec<u64>,
+    fatigue_damage: Vec<u64>,
+    creep_damage: Vec<u64>,
+    depth: Vec<u64>,
+    half_length: Vec<u64>,
+    pub(super) inputs: Vec<Vec<u64>>,
 }
 
 /// The two sections of these lives.
@@ -102,13 +105,8 @@ impl ChunkEnds {
         (known && bytes.is_empty()).then_some(ends)
     }
 
-    pub(super) fn mode(&self, life: usize) -> Mode {
+    fn mode(&self, life: usize) -> Mode {
         Mode::ALL[usize::from(self.kinds[life] as u8)]
-    }
-
-    /// As in the `weight` column.
-    pub(super) fn weight(&self, life: usize) -> f64 {
-        f64::from_bits(self.weights[life]) * f64::from_bits(self.likelihoods[life])
     }
 
     /// One life, without its cycles, damages and crack.
@@ -139,22 +137,46 @@ impl ChunkEnds {
 }
 
 impl ChunkDetails {
-    /// The columns of [`ChunkDetails::numbers`] before the inputs.
-    pub(super) const NUMBERS: [&str; 4] = ["fatigue_damage", "creep_damage", "depth", "half_length"];
-
     /// None unless the bytes are just the rows of these lives, with so many inputs.
     pub fn decode(mut bytes: &[u8], ends: &ChunkEnds, keep: Keep, inputs: usize) -> Option<Self> {
-        let rows = keep.rows((0..ends.kinds.len()).map(|life| ends.mode(life)));
-        let mut next = || take(&mut bytes, rows.len());
-        let cycles = next()?;
-        let numbers = (0..Self::NUMBERS.len() + inputs).map(|_| next()).collect::<Option<_>>()?;
-        bytes.is_empty().then_some(Self { rows, cycles, numbers })
+        let lives = keep.rows((0..ends.kinds.len()).map(|life| ends.mode(life)));
+        let rows = lives.len();
+        let mut next = || take(&mut bytes, rows);
+        let details = Self {
+            lives,
+            cycles: next()?,
+            fatigue_damage: next()?,
+            creep_damage: next()?,
+            depth: next()?,
+            half_length: next()?,
+            inputs: (0..inputs).map(|_| next()).collect::<Option<_>>()?,
+        };
+        bytes.is_empty().then_some(details)
     }
 
     /// Leaves out the rows of all but the first so many lives.
     pub fn truncate(&mut self, lives: usize) {
-        self.rows.truncate(self.rows.partition_point(|&row| row < lives));
+        self.lives.truncate(self.lives.partition_point(|&life| life < lives));
     }
+
+    /// The whole of the life in one row.
+    #[inline]
+    pub(super) fn outcome(&self, ends: &ChunkEnds, row: usize) -> Outcome {
+        let (life, (end_cycle, initiation_cycle)) = (ends.outcome(self.lives[row]), split(self.cycles[row]));
+        Outcome {
+            end_cycle,
+            initiation: life.initiation.map(|(hours, _)| (hours, initiation_cycle)),
+            fatigue_damage: number(self.fatigue_damage[row]),
+            creep_damage: number(self.creep_damage[row]),
+            depth: number(self.depth[row]),
+            half_length: number(self.half_length[row]),
+            ..life
+        }
+    }
+}
+
+fn number(word: u64) -> Option<f64> {
+    Some(f64::from_bits(word)).filter(|number| !number.is_nan())
 }
 
 fn word(number: Option<f64>) -> u64 {
@@ -166,7 +188,7 @@ fn join(low: u32, high: u32) -> u64 {
 }
 
 /// The low half and the high half.
-pub(super) fn split(word: u64) -> (u32, u32) {
+fn split(word: u64) -> (u32, u32) {
     (word as u32, (word >> 32) as u32)
 }
 
@@ -187,7 +209,10 @@ mod tests {
         let ends = ChunkEnds::decode(&first, 1000).unwrap();
         assert_eq!(ends.outcome(307), Outcome { end_cycle: 0, creep_damage: None, ..life(307) });
         let kept = ChunkDetails::decode(&second, &ends, Keep::Failures, 1).unwrap();
-        assert_eq!((kept.rows[3], kept.cycles[3], kept.numbers[4][3]), (307, 4, 307f64.to_bits()));
+        assert_eq!(
+            (kept.lives[3], kept.outcome(&ends, 3), kept.inputs[0][3]),
+            (307, life(307), 307f64.to_bits())
+        );
         assert!(
             [0, 2]
                 .iter()

@@ -9,13 +9,14 @@ use serde::Deserialize;
 use super::block::has_blocks;
 use super::difference::differences;
 use super::paths::{exists, read_file};
-use super::{BlockKey, InputFile, MANIFEST, Manifest, RESULTS, Record, STUDY, SUMMARY};
+use super::{BlockKey, InputFile, MANIFEST, Manifest, RESULTS, Record, SAMPLING_PLAN, STUDY, SUMMARY};
 
 /// What to do about each thing that may be in the way.
-const OTHER_VERSION: &str = "finish it with that version, or let --resume run all its trials with this one";
-const OTHER_RUN: &str =
-    "resume it as it was, choose another folder with --out, or start again with --overwrite";
-const OTHER_FILES: &str = "choose another folder with --out, or replace what is there with --overwrite";
+const OTHER_VERSION: &str =
+    "finish it with that version, or let the option `resume` run all its trials with this one";
+const OTHER_RUN: &str = "resume it as it was, choose another folder with the option `folder`, or start again with the option `overwrite`";
+const OTHER_FILES: &str =
+    "choose another folder with the option `folder`, or replace what is there with the option `overwrite`";
 
 /// The run that wants a folder.
 pub(crate) struct Claim {
@@ -172,5 +173,5 @@ impl Claim {
 
 /// The files that a run may replace.
 fn names() -> impl Iterator<Item = &'static str> {
-    RESULTS.into_iter().chain([SUMMARY, MANIFEST])
+    RESULTS.into_iter().chain([SUMMARY, MANIFEST, SAMPLING_PLAN])
 }

@@ -1,84 +1,185 @@
-//! One column of a row group, and how it is to be encoded.
+//! One column of a table: its values, and the Arrow array and Parquet encoding that they are written with.
 
 use polars_arrow::array::{Array, BooleanArray, DictionaryArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::bitmap::Bitmap;
-use polars_arrow::datatypes::Field;
+use polars_arrow::datatypes::{ArrowDataType, Field};
 use polars_parquet::write::Encoding;
 
-pub(super) struct Column {
-    pub field: Field,
-    pub values: Box<dyn Array>,
-    /// With `RleDictionary`, polars looks whether a dictionary is worth while, which costs more than all the rest
-    /// of the writing.
-    pub encoding: Encoding,
+/// One value of a row. None is null.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cell<'a> {
+    Count(Option<u32>),
+    Number(Option<f64>),
+    Flag(Option<bool>),
+    Text(Option<&'a str>),
+    /// The index of one of the labels of a [`Column::categorical`].
+    Category(u32),
+}
+
+#[derive(Clone, Debug)]
+enum Values {
+    Count(Vec<Option<u32>>),
+    /// NaN is null.
+    Number(Vec<f64>),
+    Flag(Vec<Option<bool>>),
+    /// Each row has the index of its text.
+    Text {
+        texts: Vec<Option<String>>,
+        rows: Vec<u32>,
+    },
+}
+
+/// Whether the values of a column repeat. If that is unknown, polars finds out whether a dictionary is worth while,
+/// which costs more than all the rest of the writing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Repeats {
+    Unknown,
+    Seldom,
+    Often,
+}
+
+/// A named column, of a whole table or of one row group.
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    name: String,
+    values: Values,
+    repeats: Repeats,
 }
 
 impl Column {
-    fn new(name: &str, values: impl Array, encoding: Encoding) -> Self {
-        let field = Field::new(name.into(), values.dtype().clone(), true);
-        Self { field, values: Box::new(values), encoding }
+    fn new(name: &str, values: Values) -> Self {
+        Self { name: name.to_owned(), values, repeats: Repeats::Unknown }
     }
 
-    /// NaN is null.
-    pub fn numbers(name: &str, values: Vec<f64>) -> Self {
-        let present = presence(&values);
-        Self::new(name, PrimitiveArray::from_vec(values).with_validity(present), Encoding::RleDictionary)
+    /// They are written as signed, so that users' differences do not wrap.
+    pub fn counts(name: &str, values: impl IntoIterator<Item = u32>) -> Self {
+        Self::new(name, Values::Count(values.into_iter().map(Some).collect()))
     }
 
-    /// As [`Column::numbers`], for those that are random digits unless they are all the same.
-    pub fn digits(name: &str, values: Vec<f64>) -> Self {
-        match values.first() {
-            Some(&first) if !first.is_nan() && values.iter().all(|x| x.to_bits() == first.to_bits()) => {
-                Self::looked_up(name, PrimitiveArray::from_vec(vec![first]), vec![0; values.len()])
-            }
-            _ => Self { encoding: Encoding::Plain, ..Self::numbers(name, values) },
+    /// NaN is null too.
+    pub fn numbers(name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
+        Self::new(name, Values::Number(values.into_iter().map(|x| x.unwrap_or(f64::NAN)).collect()))
+    }
+
+    pub fn flags(name: &str, values: impl IntoIterator<Item = Option<bool>>) -> Self {
+        Self::new(name, Values::Flag(values.into_iter().collect()))
+    }
+
+    pub fn texts<'t>(name: &str, values: impl IntoIterator<Item = &'t str>) -> Self {
+        let mut column = Self::new(name, Values::Text { texts: Vec::new(), rows: Vec::new() });
+        values.into_iter().for_each(|text| column.push(Cell::Text(Some(text))));
+        column
+    }
+
+    /// An empty column of text with few values, none of them null. It is written with a dictionary, which begins
+    /// with `labels`.
+    pub fn categorical(name: &str, labels: &[&str]) -> Self {
+        let texts = labels.iter().map(|&label| Some(label.to_owned())).collect();
+        Self { repeats: Repeats::Often, ..Self::new(name, Values::Text { texts, rows: Vec::new() }) }
+    }
+
+    /// Marks a column whose values seldom repeat, unless they are all the same.
+    pub fn seldom_repeating(self) -> Self {
+        Self { repeats: Repeats::Seldom, ..self }
+    }
+
+    /// Adds a row. A cell of another type leaves the column too short, and the writer refuses its row group.
+    #[inline(always)]
+    pub fn push(&mut self, cell: Cell) {
+        match (&mut self.values, cell) {
+            (Values::Count(counts), Cell::Count(count)) => counts.push(count),
+            (Values::Number(numbers), Cell::Number(number)) => numbers.push(number.unwrap_or(f64::NAN)),
+            (Values::Flag(flags), Cell::Flag(flag)) => flags.push(flag),
+            (Values::Text { rows, .. }, Cell::Category(index)) => rows.push(index),
+            (_, Cell::Text(text)) => self.repeat_text(text, 1),
+            _ => {}
         }
     }
 
-    /// Whole numbers, which are null where `beside` has NaN.
-    pub fn counts(name: &str, values: Vec<i64>, beside: &[f64]) -> Self {
-        Self::new(
-            name,
-            PrimitiveArray::from_vec(values).with_validity(presence(beside)),
-            Encoding::RleDictionary,
-        )
+    /// Adds so many rows of one text.
+    pub fn repeat_text(&mut self, text: Option<&str>, count: usize) {
+        if let Values::Text { texts, rows } = &mut self.values {
+            if texts.last().is_none_or(|last| last.as_deref() != text) {
+                texts.push(text.map(str::to_owned));
+            }
+            rows.resize(rows.len() + count, texts.len() as u32 - 1);
+        }
     }
 
-    /// Whole numbers that seldom repeat.
-    pub fn serials(name: &str, values: Vec<i64>) -> Self {
-        Self::new(name, PrimitiveArray::from_vec(values), Encoding::Plain)
+    /// A copy with room for so many more rows.
+    pub(super) fn with_room_for(&self, more: usize) -> Self {
+        let mut column = self.clone();
+        match &mut column.values {
+            Values::Count(counts) => counts.reserve_exact(more),
+            Values::Number(numbers) => numbers.reserve_exact(more),
+            Values::Flag(flags) => flags.reserve_exact(more),
+            Values::Text { rows, .. } => rows.reserve_exact(more),
+        }
+        column
     }
 
-    /// Numbers among which NaN is not null.
-    pub fn optional(name: &str, values: Vec<Option<f64>>) -> Self {
-        Self::new(name, PrimitiveArray::from(values), Encoding::RleDictionary)
+    pub(super) fn len(&self) -> usize {
+        match &self.values {
+            Values::Count(counts) => counts.len(),
+            Values::Number(numbers) => numbers.len(),
+            Values::Flag(flags) => flags.len(),
+            Values::Text { rows, .. } => rows.len(),
+        }
     }
 
-    pub fn flags(name: &str, values: impl Iterator<Item = Option<bool>>) -> Self {
-        Self::new(name, values.collect::<BooleanArray>(), Encoding::Plain)
+    pub(super) fn field(&self) -> Field {
+        let data_type = match self.values {
+            Values::Count(_) => ArrowDataType::Int64,
+            Values::Number(_) => ArrowDataType::Float64,
+            Values::Flag(_) => ArrowDataType::Boolean,
+            Values::Text { .. } => ArrowDataType::Utf8View,
+        };
+        Field::new(self.name.as_str().into(), data_type, true)
     }
 
-    pub fn texts(name: &str, values: &[Option<&str>]) -> Self {
-        Self::new(name, Utf8ViewArray::from_slice(values), Encoding::RleDictionary)
-    }
-
-    /// Each row has the one of `texts` at its place.
-    pub fn labels(name: &str, texts: &[&str], places: Vec<u32>) -> Self {
-        Self::looked_up(name, Utf8ViewArray::from_slice_values(texts), places)
-    }
-
-    fn looked_up(name: &str, values: impl Array, places: Vec<u32>) -> Self {
-        let bare = Self::new(name, values, Encoding::RleDictionary);
-        match DictionaryArray::try_from_keys(PrimitiveArray::from_vec(places), bare.values.clone(), false) {
-            Ok(rows) => Self { values: Box::new(rows), ..bare },
-            // A place beyond the values leaves the column too short, and the row group is refused.
-            Err(_) => Self { values: bare.values.sliced(0, 0), ..bare },
+    /// None if a [`Cell::Category`] lies beyond the labels.
+    pub(super) fn into_array(self) -> Option<(Box<dyn Array>, Encoding)> {
+        let seldom = self.repeats == Repeats::Seldom;
+        let encoding = if seldom { Encoding::Plain } else { Encoding::RleDictionary };
+        match self.values {
+            Values::Count(counts) => {
+                let values = counts.iter().map(|count| i64::from(count.unwrap_or(0))).collect();
+                let validity = validity(&counts, Option::is_some);
+                Some((PrimitiveArray::from_vec(values).with_validity(validity).boxed(), encoding))
+            }
+            Values::Number(numbers) if seldom && is_constant(&numbers) => {
+                dictionary(PrimitiveArray::from_vec(vec![numbers[0]]).boxed(), vec![0; numbers.len()])
+            }
+            Values::Number(numbers) => {
+                let validity = validity(&numbers, |number| !number.is_nan());
+                Some((PrimitiveArray::from_vec(numbers).with_validity(validity).boxed(), encoding))
+            }
+            Values::Flag(flags) => Some((BooleanArray::from_iter(flags).boxed(), Encoding::Plain)),
+            Values::Text { texts, rows } if self.repeats == Repeats::Often => {
+                let labels = Vec::from_iter(texts.iter().flatten().map(String::as_str));
+                dictionary(Utf8ViewArray::from_slice_values(labels).boxed(), rows)
+            }
+            Values::Text { texts, rows } => {
+                let text = |&row: &u32| texts.get(row as usize).map(Option::as_deref);
+                let values = rows.iter().map(text).collect::<Option<Vec<_>>>()?;
+                Some((Utf8ViewArray::from_slice(values).boxed(), encoding))
+            }
         }
     }
 }
 
-/// Which values are not NaN, unless that is all of them.
-fn presence(values: &[f64]) -> Option<Bitmap> {
-    let any_absent = values.iter().fold(false, |any, x| any | x.is_nan());
-    any_absent.then(|| Bitmap::from_trusted_len_iter(values.iter().map(|x| !x.is_nan())))
+fn is_constant(numbers: &[f64]) -> bool {
+    let same = |first: &f64| numbers.iter().all(|number| number.to_bits() == first.to_bits());
+    numbers.first().is_some_and(|first| !first.is_nan() && same(first))
+}
+
+fn dictionary(values: Box<dyn Array>, rows: Vec<u32>) -> Option<(Box<dyn Array>, Encoding)> {
+    let array = DictionaryArray::try_from_keys(PrimitiveArray::from_vec(rows), values, false).ok()?;
+    Some((array.boxed(), Encoding::RleDictionary))
+}
+
+/// Which values are not null; or none, if that is all of them.
+fn validity<T>(values: &[T], is_valid: impl Fn(&T) -> bool) -> Option<Bitmap> {
+    let any_null = values.iter().fold(false, |any, value| any | !is_valid(value));
+    any_null.then(|| Bitmap::from_trusted_len_iter(values.iter().map(is_valid)))
 }

@@ -3,14 +3,12 @@
 //! A run may be killed between any two steps here. The manifest comes before every other file and goes after
 //! them all, so the next run always knows what it has found.
 
-use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use dwell_kernel::error::Error;
 use serde::Serialize;
+use serde::de::IgnoredAny;
 
 use super::block::remove_blocks;
 use super::lock::Lock;
@@ -20,6 +18,7 @@ use super::record::json_bytes;
 use super::{
     AtomicFile, BLOCKS, Claim, INPUTS, InputFile, MANIFEST, Manifest, RESULTS, STUDY, SUMMARY, Start,
 };
+use super::{Record, SAMPLING_PLAN, Staging};
 
 /// The folder that holds the new files until all are ready.
 const STAGING: &str = ".dwell.partial";
@@ -28,8 +27,6 @@ const STAGING: &str = ".dwell.partial";
 pub(crate) struct Folder {
     path: PathBuf,
     staging: PathBuf,
-    /// Of the tables that are staged and finished.
-    checksums: Mutex<BTreeMap<String, String>>,
     _lock: Lock,
 }
 
@@ -37,8 +34,7 @@ impl Folder {
     /// Makes and locks the folder, if this run may replace what it holds.
     pub fn claim(path: &Path, claim: &Claim) -> Result<(Self, Start), Error> {
         let lock = Lock::take(path, || claim.check(path).map(drop))?;
-        let (staging, checksums) = (path.join(STAGING), Mutex::default());
-        let folder = Self { _lock: lock, path: path.to_owned(), staging, checksums };
+        let folder = Self { _lock: lock, path: path.to_owned(), staging: path.join(STAGING) };
         let start = claim.check(path)?;
         // A killed run leaves its staged files behind.
         allow_absent(fs::remove_dir_all(&folder.staging)).map_err(Error::output(path))?;
@@ -90,23 +86,27 @@ impl Folder {
         serde_json::to_vec_pretty(run).map_err(|error| Error::output(&self.path)(error.into()))
     }
 
-    /// A file with no name, which goes when it is closed.
-    pub fn scratch(&self) -> io::Result<File> {
-        tempfile::tempfile_in(&self.staging)
+    /// Where the run's tables wait for [`Folder::commit`].
+    pub fn staging(&self) -> Staging {
+        Staging::on_disk(&self.path, &self.staging)
     }
 
-    /// An empty file that becomes `name` at the commit.
-    pub(super) fn stage(&self, name: &str) -> io::Result<File> {
-        File::create(self.staged(name))
+    /// Keeps the run's importance density; or, if it has none, removes that of an earlier run.
+    pub fn record_sampling_plan(&self, plan: Option<&[u8]>) -> Result<(), Error> {
+        match plan {
+            Some(plan) => self.put(SAMPLING_PLAN, plan),
+            None if self.has_sampling_plan() => self.remove(SAMPLING_PLAN),
+            None => Ok(()),
+        }
     }
 
-    pub(super) fn note_checksum(&self, name: &str, checksum: String) {
-        self.checksums.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), checksum);
-    }
-
-    /// Of each finished table, by its name.
-    pub fn checksums(&self) -> BTreeMap<String, String> {
-        self.checksums.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    fn has_sampling_plan(&self) -> bool {
+        #[derive(serde::Deserialize)]
+        struct Marked {
+            #[serde(rename = "importance")]
+            _importance: IgnoredAny,
+        }
+        Record::<Marked>::read(&self.path.join(SAMPLING_PLAN)).known().is_some()
     }
 
     /// Moves the staged files into place. The old summary goes before any result changes and the new

@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::INPUTS;
 use super::paths::read_file;
+use super::{INPUTS, STUDY};
 
 /// In hexadecimal.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
@@ -46,5 +46,26 @@ impl InputFile {
     /// The bytes of its copy in a result folder, if that is unchanged and has the name that dwell gave it.
     pub(crate) fn read_copy(&self, folder: &Path) -> Option<Vec<u8>> {
         read_file(&folder.join(&self.copy)).filter(|bytes| Self::new(&self.path, bytes) == *self)
+    }
+}
+
+/// What results keep of their study, so that it can be run again.
+#[derive(Clone, Copy)]
+pub(crate) struct Snapshot<'a> {
+    /// The text of `study.toml`.
+    pub resolved: &'a str,
+    /// Each file that was read: its path as named, and its bytes.
+    pub files: &'a [(String, Vec<u8>)],
+}
+
+impl Snapshot<'_> {
+    pub fn inputs(self) -> Vec<InputFile> {
+        self.files.iter().map(|(path, bytes)| InputFile::new(path, bytes)).collect()
+    }
+
+    /// The name and bytes of each copy of an input, and then of `study.toml`.
+    pub fn result_files(self) -> Vec<(String, Vec<u8>)> {
+        let copies = self.files.iter().map(|(path, bytes)| (InputFile::new(path, bytes).copy, bytes.clone()));
+        copies.chain([(STUDY.to_owned(), self.resolved.into())]).collect()
     }
 }

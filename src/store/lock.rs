@@ -28,7 +28,9 @@ impl Lock {
             Err(TryLockError::Error(error)) => Err(Error::output(&path)(error)),
             Err(TryLockError::WouldBlock) => {
                 let problem = Problem::new(format!("another run is writing to {}", folder.display()));
-                Err(problem.with_help("wait for it to finish, or choose another folder with --out").into())
+                Err(problem
+                    .with_help("wait for it to finish, or choose another folder with the option `folder`")
+                    .into())
             }
         }
     }

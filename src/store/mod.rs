@@ -1,4 +1,4 @@
-//! The result folder and the files in it. Nothing outside this module knows of polars.
+//! The result folder and the files in it.
 
 mod analysis_folder;
 mod atomic_file;
@@ -8,37 +8,44 @@ pub(crate) mod chunk;
 mod claim;
 mod column;
 mod difference;
+mod files;
 mod folder;
 mod inputs;
+mod life_columns;
 mod lock;
 mod manifest;
 mod page;
 mod parquet;
 mod paths;
-pub(crate) mod read;
+mod read;
 mod record;
 mod run_length;
-mod staged;
+mod staging;
 mod tables;
 #[cfg(test)]
 pub(crate) mod testing;
 mod trials;
-mod values;
+mod unfinished;
 
-pub(crate) use analysis_folder::{AnalysisFolder, AnalysisKind, Source};
+pub(crate) use analysis_folder::{AnalysisFolder, AnalysisKind, case_folder};
 pub(crate) use atomic_file::AtomicFile;
 pub(crate) use block::{BlockFile, BlockKey, BlockReader};
 pub(crate) use claim::{Claim, Start};
+pub(crate) use column::{Cell, Column};
+pub(crate) use files::ResultFiles;
 pub(crate) use folder::Folder;
 pub use inputs::InputFile;
-pub(crate) use inputs::sha256;
+pub(crate) use inputs::{Snapshot, sha256};
+pub(crate) use life_columns::{LIFE_COLUMNS, LifeColumn};
 pub(crate) use lock::is_in_use;
 pub(crate) use manifest::{BlockSchema, BlockShape, Manifest, Shard};
 pub(crate) use page::{PAGE, PAGE_START, write_own};
-pub(crate) use record::{Record, version_beside};
-pub(crate) use tables::{Cell, Rows, Table};
-pub(crate) use trials::{Keep, TrialWriter};
-pub(crate) use values::{Values, write_trace};
+pub(crate) use read::{Row, is_decoding_parquet};
+pub(crate) use record::{Record, json_bytes, version_beside};
+pub(crate) use staging::Staging;
+pub(crate) use tables::{RowWriter, write_trace};
+pub(crate) use trials::{DECODED_LIVES, Keep, TrialWriter};
+pub(crate) use unfinished::{no_results, unfinished};
 
 /// The version of the result files. It rises when a name goes or changes its meaning.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -48,14 +55,17 @@ pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const STUDY: &str = "study.toml";
 pub(crate) const TRIALS: &str = "trials.parquet";
-const PERCENTILES: &str = "percentiles.parquet";
+pub(crate) const PERCENTILES: &str = "percentiles.parquet";
 pub(crate) const CURVE: &str = "curve.parquet";
 pub(crate) const TRACE: &str = "trace.parquet";
 const INPUTS: &str = "inputs";
 pub(crate) const FLEET: &str = "fleet.parquet";
-const HAZARD: &str = "hazard.parquet";
+pub(crate) const HAZARD: &str = "hazard.parquet";
 pub(crate) const RANKING: &str = "ranking.parquet";
 pub(crate) const MANIFEST: &str = "checkpoint.json";
+pub(crate) const SAMPLING_PLAN: &str = "sampling-plan.json";
 const BLOCKS: &str = "blocks";
+/// The tables that a run may have.
+pub(crate) const RUN_TABLES: [&str; 6] = [TRIALS, PERCENTILES, CURVE, FLEET, HAZARD, RANKING];
 /// What a run replaces, besides its summary.
 const RESULTS: [&str; 7] = [TRIALS, PERCENTILES, CURVE, FLEET, HAZARD, RANKING, STUDY];

@@ -37,7 +37,7 @@ pub(crate) fn write_own(
     if !overwrite && is_foreign(&path, start) {
         let problem =
             Problem::new(format!("{} was not written by dwell, so it is left alone", path.display()));
-        return Err(problem.with_help("move it, or replace it with --overwrite").into());
+        return Err(problem.with_help("move it, or replace it with the option `overwrite`").into());
     }
     AtomicFile::at(&partial, &path)?.write_all(text.as_bytes())?.replace()
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::paths::{exists, read_file};
 use super::{FORMAT_VERSION, MANIFEST, STUDY, SUMMARY, VERSION};
 
-pub(super) fn json_bytes(record: &impl Serialize) -> io::Result<Vec<u8>> {
+pub(crate) fn json_bytes(record: &impl Serialize) -> io::Result<Vec<u8>> {
     Ok((serde_json::to_string_pretty(record)? + "\n").into_bytes())
 }
 
@@ -26,8 +26,16 @@ pub(crate) enum Record<T> {
 
 impl<T: DeserializeOwned> Record<T> {
     pub fn read(path: &Path) -> Self {
-        let json = read_file(path).and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-        let Some(json) = json else { return if exists(path) { Self::Unreadable } else { Self::Absent } };
+        match read_file(path) {
+            Some(bytes) => Self::parse(path, &bytes),
+            None if exists(path) => Self::Unreadable,
+            None => Self::Absent,
+        }
+    }
+
+    /// `path` is for messages.
+    pub(super) fn parse(path: &Path, bytes: &[u8]) -> Self {
+        let Ok(json) = serde_json::from_slice::<serde_json::Value>(bytes) else { return Self::Unreadable };
         match json["format_version"].as_u64() {
             Some(format) if format > FORMAT_VERSION.into() => {
                 let path = path.display();

@@ -6,7 +6,7 @@ use dwell_kernel::expr::Domain;
 use dwell_kernel::format::count;
 use dwell_kernel::input::Keys;
 
-use crate::sampling::Importance;
+use crate::sampling::ImportanceDensity;
 
 const REPLICATES: u64 = 16;
 const OUTER: u64 = 100;
@@ -33,8 +33,8 @@ pub(crate) struct Design {
     pub outer: Option<u64>,
     /// Every variable of the study, sorted. Its place here is its dimension of the Sobol sequence.
     pub names: OnceLock<Vec<String>>,
-    /// The pilot is run when it is first needed.
-    pub importance: OnceLock<Importance>,
+    /// What the pilot of importance sampling found, once it has been run or read from a result folder.
+    pub importance: OnceLock<ImportanceDensity>,
 }
 
 impl Design {

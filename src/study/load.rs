@@ -14,9 +14,10 @@ use super::fleet_inputs::FleetInputs;
 use super::history::{UnitHistoryFile, phase_lengths};
 use super::location::LocationData;
 use super::options::Options;
+use super::resolved::Resolved;
 use super::units::UnitCheck;
 use super::variables::{self, Variables};
-use super::{BUILTINS, Study, Variant, keys, model, outline, sections, unrecorded};
+use super::{BUILTINS, Study, Variant, keys, model, outline, sections};
 use crate::stats::Fleet;
 use crate::store::InputFile;
 use crate::study::{Criteria, NotChecked};
@@ -97,7 +98,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             .warn(index, unit_check.warnings(differing.iter().map(|&location| study.location_at(location))));
     }
     study.remarks = diagnostics.finish();
-    if study.resolved(Some(study.trials())).len() > input::MAX_STUDY_BYTES {
+    if study.resolved.text.len() > input::MAX_STUDY_BYTES {
         let warning = "written out in full the study passes the limit of 4 MB, so the study.toml in its \
                        result folder will not load: keep the originals, to replay it";
         study.remarks.warnings.push(warning.into());
@@ -150,7 +151,6 @@ fn read_variant(
     let phase_lengths = phase_lengths(&reader.graph, &model, &plan);
     let duties: Vec<_> =
         plan.names.iter().map(|cycle| Duty::new(&root.table("cycle").table(cycle), model.clock)).collect();
-    unrecorded::list_causes(&duties);
     let unit_check = UnitCheck::read(root, &model, &duties, &phase_lengths);
     let variant =
         Variant { variables, model, plan, criteria, life: outline::life(root), input_places: Vec::new() };
@@ -187,6 +187,7 @@ fn assemble(
     }
     let sites = inputs.sites(&variants, &own);
     Ok(Study {
+        resolved: Resolved::new(document, &options),
         title,
         options,
         units: inputs.calendars(&variants, &own, &sites)?,

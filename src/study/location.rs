@@ -1,18 +1,12 @@
-//! One location of a study, and its lives.
-
-use std::ops::Range;
+//! One location of a study.
 
 use dwell_kernel::error::{Error, Problem};
 use dwell_kernel::input::nearest;
-use dwell_kernel::life::{OutcomeBatch, ServiceRecord, simulate};
-use dwell_kernel::numeric::Lanes;
+use dwell_kernel::life::ServiceRecord;
 
 use super::variables::Marginal;
 use super::{Study, Variant};
-use crate::assess::Life;
-use crate::run::{check_trials, choose};
-use crate::sampling::Drawn;
-use crate::sampling::{Dimension, Points};
+use crate::sampling::Dimension;
 
 /// What sets one location apart from the others of its variant.
 #[derive(Default)]
@@ -59,7 +53,9 @@ impl Study {
             (Some(name), _) => self.location(name),
             (None, [first, _, ..]) => {
                 let problem = Problem::new(format!("this study has {} locations", self.sites.len()));
-                Err(problem.with_help(format!("choose one, as in --location {}", first.name)).into())
+                Err(problem
+                    .with_help(format!("choose one, as with the option `location {}`", first.name))
+                    .into())
             }
             (None, _) => Ok(self.location_at(0)),
         }
@@ -75,50 +71,12 @@ impl Study {
         let own = &self.own[index];
         Location { study: self, variant: &self.variants[own.variant], own, index }
     }
-
-    /// As [`Location::lives`], for a study of one location.
-    ///
-    /// # Errors
-    /// Also if the study has several locations.
-    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
-        self.chosen(None)?.lives(trials, lanes)
-    }
 }
 
 impl<'s> Location<'s> {
     /// As in the `location` column.
     pub fn name(&self) -> &'s str {
         &self.study.sites[self.index].name
-    }
-
-    /// Some trials of the run, on the calling thread and with no files. `lanes` is as in
-    /// [`RunOptions`](crate::RunOptions).
-    ///
-    /// # Errors
-    /// If the range passes the limit on trials, or the processor lacks those lanes.
-    pub fn lives(&self, trials: Range<u64>, lanes: Option<Lanes>) -> Result<Vec<Life>, Error> {
-        const BLOCK: u64 = 1024;
-        check_trials(trials.end)?;
-        let (lanes, mut lives) = (choose(lanes)?, Vec::new());
-        for first in trials.clone().step_by(BLOCK as usize) {
-            let OutcomeBatch { outcomes, inputs } =
-                self.lives_at(&self.points(first..trials.end.min(first + BLOCK)), lanes);
-            let life = |(row, outcome)| {
-                self.life(Some(first + row as u64), outcome, inputs.iter().map(|column| column[row]))
-            };
-            lives.extend(outcomes.iter().enumerate().map(life));
-        }
-        Ok(lives)
-    }
-
-    /// For the benchmark: the time by `clock` of the lives of some trials, without their draws or results.
-    #[doc(hidden)]
-    pub fn time_lives(&self, trials: Range<u64>, lanes: Lanes, clock: fn() -> f64) -> f64 {
-        let points = self.points(trials);
-        let (draws, count) = (Drawn::at(*self, &points), points.trials.len());
-        let began = clock();
-        std::hint::black_box(simulate(&self.variant.model, &draws, count, lanes));
-        clock() - began
     }
 
     /// About how many cycles its life has, if it survives.
@@ -143,29 +101,14 @@ impl<'s> Location<'s> {
         variables.chain([Dimension { name, group: self.group(), epistemic: false, active }]).collect()
     }
 
+    /// Whether it has past inspections, which weigh its lives.
+    pub(crate) fn has_evidence(&self) -> bool {
+        self.study.sites[self.index].inspected
+    }
+
     /// The group that holds this location alone.
     pub(crate) fn group(&self) -> u64 {
         self.own.groups[super::variables::BY_LOCATION]
-    }
-
-    /// The inputs have a column for each of this location's own variables that is drawn once a trial.
-    pub(crate) fn lives_at(&self, points: &Points, lanes: Lanes) -> OutcomeBatch {
-        let (draws, count) = (Drawn::at(*self, points), points.trials.len());
-        let mut outcomes = simulate(&self.variant.model, &draws, count, lanes);
-        for (outcome, &weight) in outcomes.iter_mut().zip(points.weights.iter().flatten()) {
-            outcome.weight = weight;
-        }
-        OutcomeBatch { outcomes, inputs: draws.columns() }
-    }
-
-    /// Some trials of the run. The inputs have a column for each of the whole study's, NaN where this
-    /// location has no such variable.
-    pub(crate) fn block(&self, trials: Range<u64>, lanes: Lanes) -> OutcomeBatch {
-        let OutcomeBatch { outcomes, mut inputs } = self.lives_at(&self.points(trials), lanes);
-        let column = |place: &Option<usize>| {
-            place.map_or_else(|| vec![f64::NAN; outcomes.len()], |place| std::mem::take(&mut inputs[place]))
-        };
-        OutcomeBatch { inputs: self.variant.input_places.iter().map(column).collect(), outcomes }
     }
 }
 

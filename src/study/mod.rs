@@ -1,4 +1,4 @@
-//! From a file to a checked study, and from that to lives.
+//! Reads a study, from files or from memory, and checks it.
 
 mod column_lints;
 mod columns;
@@ -18,11 +18,10 @@ mod model;
 mod options;
 mod origin;
 mod outline;
+mod resolved;
 mod sections;
-mod source;
-pub(crate) mod text;
+mod text;
 mod units;
-mod unrecorded;
 pub(crate) mod variables;
 
 use std::path::Path;
@@ -38,8 +37,10 @@ pub(crate) use materials::BUILTINS;
 use self::history::HistoryOutline;
 use self::location::LocationData;
 use self::options::Options;
+use self::resolved::Resolved;
 use self::variables::Variables;
 use crate::stats::{Calendar, Fleet, Site};
+use crate::store::Snapshot;
 use dwell_kernel::error::Error;
 use dwell_kernel::input::{Document, Messages, StudySource};
 use dwell_kernel::life::Model;
@@ -58,6 +59,7 @@ pub struct Study {
     pub(crate) input_names: Vec<String>,
     pub(crate) criteria: Criteria,
     pub(crate) remarks: Messages,
+    pub(crate) resolved: Resolved,
     pub(crate) document: Arc<Document>,
 }
 
@@ -102,7 +104,6 @@ impl Study {
 
     /// The same study with more `KEY=VALUE` settings after its own. The files that it has read are used as
     /// they were then, and any other is found as those were.
-    #[allow(dead_code)]
     pub(crate) fn with_settings(&self, settings: &[String]) -> Result<Self, Error> {
         load::load(&self.document.source.clone().with_settings(settings), &self.document.files)
     }
@@ -137,9 +138,18 @@ impl Study {
         self.variants.iter().map(|variant| variant.plan.cycles).max().unwrap_or(0)
     }
 
-    /// The path and bytes of each file that it read.
-    pub(crate) fn files(&self) -> &[(String, Vec<u8>)] {
-        &self.document.files
+    /// The level of its intervals.
+    pub(crate) fn confidence(&self) -> f64 {
+        self.options.confidence
+    }
+
+    /// A hash of the study apart from its number of trials.
+    pub(crate) fn identity(&self) -> &str {
+        &self.resolved.identity
+    }
+
+    pub(crate) fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot { resolved: &self.resolved.text, files: &self.document.files }
     }
 }
 

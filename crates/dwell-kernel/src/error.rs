@@ -21,11 +21,8 @@ pub enum Error {
     /// The system refused the worker threads.
     #[error("error: could not start the worker threads: {0}; try fewer with the option `threads`")]
     Threads(String),
-    /// The run was asked to stop. What it had done is in its folder, to be resumed.
-    #[error(
-        "error: stopped before the end; the finished blocks are kept\n  = help: to carry on, run the same \
-         study again with the option `resume`"
-    )]
+    /// The work was asked to stop. What a run had done is in its folder, if it has one, to be resumed.
+    #[error("error: stopped before the end")]
     Stopped,
     /// `dwell submit` could not hand a job to Slurm.
     #[doc(hidden)]

@@ -1,13 +1,12 @@
-//! Runs the lives that a method asks for.
+//! The output at the points that a method asks for.
 
 use std::ops::Range;
 
 use dwell_kernel::error::Error;
-use dwell_kernel::numeric::Lanes;
 
 use super::output::Output;
 use super::output_stats::OutputStats;
-use crate::run::in_order;
+use crate::evaluate::Evaluator;
 use crate::sampling::{Factor, Points, Scale};
 use crate::study::Location;
 
@@ -39,12 +38,7 @@ pub(super) struct Experiment<'a> {
 pub(super) struct OutputEvaluator<'a> {
     pub location: Location<'a>,
     pub output: Output,
-    pub lanes: Lanes,
-    pub threads: Option<usize>,
-    /// About how many a life has.
-    pub cycles: u64,
-    /// Is told how many of an experiment's lives are done, and how many it has.
-    pub progress: &'a (dyn Fn(u64, u64) + Sync),
+    pub lives: &'a Evaluator,
     pub output_stats: OutputStats,
 }
 
@@ -58,24 +52,23 @@ impl OutputEvaluator<'_> {
         /// The cycles that a block aims at.
         const CYCLES: u64 = 1 << 20;
         let &Experiment { rounds, lives, scale, points } = experiment;
-        let size = (CYCLES / self.cycles.max(1)).clamp(64, 1024).div_ceil(lives as u64);
+        let size = (CYCLES / self.location.study.cycles().max(1)).clamp(64, 1024).div_ceil(lives as u64);
         let rounds_of = |block: u64| -> Range<u64> { block * size..rounds.min((block + 1) * size) };
-        let Self { location, output, lanes, progress, .. } = *self;
-        let make = |block| {
+        let Self { location, output, lives: evaluator, .. } = *self;
+        let block_points = |block| {
             let mut all = Points { values: Vec::new(), scale, trials: Vec::new(), weights: None };
             for point in rounds_of(block).flat_map(points) {
                 all.values.extend(point.values);
                 all.trials.push(point.trial);
             }
-            location.lives_at(&all, lanes)
+            all
         };
-        in_order(rounds.div_ceil(size), self.threads, make, |index, block| {
+        evaluator.lives_in_order(location, rounds.div_ceil(size), &block_points, &mut |index, block| {
             let outputs = self.output_stats.add(output, &block);
             rounds_of(index)
                 .zip(outputs.chunks_exact(lives))
                 .for_each(|(round, outputs)| take(round, outputs));
-            progress(rounds_of(index).end * lives as u64, rounds * lives as u64);
-            Ok(())
+            evaluator.report_progress(rounds_of(index).end * lives as u64, rounds * lives as u64);
         })
     }
 }

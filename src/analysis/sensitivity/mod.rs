@@ -11,31 +11,46 @@ mod tornado;
 
 use dwell_kernel::error::{Error, Problem};
 use dwell_kernel::format::count;
-use serde::ser::SerializeMap;
-use serde::{Serialize, Serializer};
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
 
 use self::design::Design;
 use self::evaluator::OutputEvaluator;
 use self::output::Output;
 use self::output_stats::OutputStats;
-use crate::run::{RunOptions, choose};
+use super::AnalysisOutput;
+use crate::evaluate::{Evaluator, RunOptions};
+use crate::results::Analysis;
 use crate::sampling::Factor;
-use crate::store::{AnalysisFolder, AnalysisKind, FORMAT_VERSION, InputFile, VERSION, Values};
-use crate::study::Criteria;
-use crate::study::Study;
+use crate::store::{AnalysisKind, Column, FORMAT_VERSION, InputFile, VERSION};
+use crate::study::{Criteria, Study};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+/// How the inputs are ranked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Method {
-    /// Each factor's share of the variance, alone and with the others
+#[non_exhaustive]
+pub enum SensitivityMethod {
+    /// Sobol's indices: each factor's share of the variance, alone and with the others.
+    #[default]
     Sobol,
-    /// A quick screening, by the mean size of each factor's effect
+    /// Morris's elementary effects: a quick screening, by the mean size of each factor's effect.
     Morris,
-    /// Each factor at its 5th and 95th percentiles, with the others at their medians
+    /// Each factor at its 5th and 95th percentiles, with the others at their medians.
     Tornado,
 }
 
-impl Method {
+impl SensitivityMethod {
+    pub(crate) const ALL: [Self; 3] = [Self::Sobol, Self::Morris, Self::Tornado];
+
+    /// As in `sensitivity.json`.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Sobol => "sobol",
+            Self::Morris => "morris",
+            Self::Tornado => "tornado",
+        }
+    }
+
     /// The columns after `variable`, and the one that ranks the rows.
     fn columns(self) -> (&'static [&'static str], &'static str) {
         match self {
@@ -51,18 +66,35 @@ impl Method {
             Self::Morris => (1 << 9, 1 << 31),
             Self::Tornado => (1000, 1_000_000),
         };
-        let problem = || Problem::new(format!("--trials is past this method's limit of {}", count(most)));
-        Some(asked.unwrap_or(default)).filter(|&rounds| rounds <= most).ok_or_else(problem)
+        match asked.unwrap_or(default) {
+            0 => Err(Problem::new("the option `trials` must be 1 or more")),
+            rounds if rounds <= most => Ok(rounds),
+            _ => Err(Problem::new(format!(
+                "the option `trials` is past this method's limit of {}",
+                count(most)
+            ))),
+        }
     }
 }
 
-pub(crate) struct Question<'a> {
-    pub method: Method,
-    /// A column of `trials.parquet`.
-    pub of: &'a str,
-    pub location: Option<&'a str>,
-    /// The base sample, from 1.
+/// What [`Study::sensitivity`] is to explain, and how.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SensitivityOptions {
+    /// Sobol's indices, by default.
+    pub method: SensitivityMethod,
+    /// A numeric column of the table of trials, or `failed`. By default `end_hours`.
+    pub of: String,
+    /// The location, if the study has several.
+    pub location: Option<String>,
+    /// The base sample. By default 16,384 for Sobol's method, 512 for Morris's, and 1,000 for a tornado.
     pub trials: Option<u64>,
+}
+
+impl Default for SensitivityOptions {
+    fn default() -> Self {
+        Self { method: SensitivityMethod::default(), of: "end_hours".into(), location: None, trials: None }
+    }
 }
 
 /// What a method found.
@@ -74,32 +106,26 @@ struct Scores {
 }
 
 /// A row of `sensitivity.parquet`.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Row {
     pub variable: String,
-    numbers: Vec<(&'static str, Option<f64>)>,
+    /// By the names of the method's columns.
+    #[serde(flatten)]
+    numbers: IndexMap<String, Option<f64>>,
 }
 
 impl Row {
     pub fn get(&self, column: &str) -> Option<f64> {
-        self.numbers.iter().find(|number| number.0 == column)?.1
-    }
-}
-
-impl Serialize for Row {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut row = serializer.serialize_map(None)?;
-        row.serialize_entry("variable", &self.variable)?;
-        self.numbers.iter().try_for_each(|(name, number)| row.serialize_entry(name, number))?;
-        row.end()
+        *self.numbers.get(column)?
     }
 }
 
 /// `sensitivity.json`, whose keys `docs/sensitivity.md` explains.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Sensitivity {
-    format_version: u32,
+    pub format_version: u32,
     pub title: Option<String>,
-    pub method: Method,
+    pub method: SensitivityMethod,
     pub of: String,
     pub location: String,
     pub trials: u64,
@@ -113,49 +139,56 @@ pub(crate) struct Sensitivity {
     pub null_fraction: f64,
     pub message: Option<String>,
     pub rows: Vec<Row>,
-    criteria: Criteria,
+    pub criteria: Criteria,
     pub warnings: Vec<String>,
-    version: &'static str,
-    identity: String,
-    inputs: Vec<InputFile>,
+    pub version: String,
+    pub identity: String,
+    pub inputs: Vec<InputFile>,
 }
 
-/// Answers the question, and writes the folder. `progress` is told how many lives are done, and of how many.
+impl Study {
+    /// Finds which random inputs matter to one result of one location. With [`RunOptions::new`] it also writes a folder.
+    ///
+    /// ```
+    /// let study = dwell::Study::load("configs/weibull-kinetic.toml")?;
+    /// let mut question = dwell::SensitivityOptions::default();
+    /// question.trials = Some(256);
+    /// let indices = study.sensitivity(&question, &dwell::RunOptions::in_memory())?.table("sensitivity")?;
+    /// assert!(indices.column("total").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such column or location, the folder cannot be used, or it is stopped.
+    pub fn sensitivity(
+        &self,
+        question: &SensitivityOptions,
+        options: &RunOptions,
+    ) -> Result<Analysis, Error> {
+        Ok(sensitivity(self, question, options)?.1)
+    }
+}
+
+/// As [`Study::sensitivity`], and gives the summary in its own type too.
 pub(crate) fn sensitivity(
     study: &Study,
-    question: &Question,
+    question: &SensitivityOptions,
     options: &RunOptions,
-    progress: &(dyn Fn(u64, u64) + Sync),
-) -> Result<Sensitivity, Error> {
-    let &Question { method, of, .. } = question;
-    let (location, rounds) = (study.chosen(question.location)?, method.rounds(question.trials)?);
+) -> Result<(Sensitivity, Analysis), Error> {
+    let (method, of) = (question.method, question.of.as_str());
+    let (location, rounds) = (study.chosen(question.location.as_deref())?, method.rounds(question.trials)?);
     let names: Vec<_> = location.dimensions().iter().map(|dimension| dimension.name).collect();
-    let (output, lanes) = (Output::named(of, &names[..names.len() - 1])?, choose(options.lanes)?);
-    let (source, identity) = (study.source(), study.identity());
-    let folder = AnalysisFolder::claim(
-        &options.folder,
-        AnalysisKind::SENSITIVITY,
-        &identity,
-        Some(&source),
-        options.overwrite,
-    )?;
+    let (output, lives) = (Output::named(of, &names[..names.len() - 1])?, &Evaluator::new(options)?);
+    let destination =
+        AnalysisOutput::claim(options, AnalysisKind::SENSITIVITY, study.identity(), Some(study.snapshot()))?;
 
     let factors = location.factors();
     let design = Design::new(location, &factors, of, rounds, study.seed(), study.confidence());
-    let (threads, cycles) = (options.threads, study.cycles());
-    let mut evaluator = OutputEvaluator {
-        location,
-        output,
-        lanes,
-        threads,
-        cycles,
-        progress,
-        output_stats: OutputStats::default(),
-    };
+    let mut evaluator = OutputEvaluator { location, output, lives, output_stats: OutputStats::default() };
     let mut found = match method {
-        Method::Sobol => sobol::analyse(&mut evaluator, &design),
-        Method::Morris => morris::analyse(&mut evaluator, &design),
-        Method::Tornado => tornado::analyse(&mut evaluator, &design),
+        SensitivityMethod::Sobol => sobol::analyse(&mut evaluator, &design),
+        SensitivityMethod::Morris => morris::analyse(&mut evaluator, &design),
+        SensitivityMethod::Tornado => tornado::analyse(&mut evaluator, &design),
     }?;
     let output_stats = evaluator.output_stats;
     let message = match factors.is_empty() {
@@ -170,7 +203,8 @@ pub(crate) fn sensitivity(
     let row = |(index, factor): (usize, &Factor)| {
         let number =
             |column: usize| found.rows.get(index).map(|row| row[column] + 0.0).filter(|x| x.is_finite());
-        let numbers = columns.iter().enumerate().map(|(column, &name)| (name, number(column))).collect();
+        let numbers =
+            columns.iter().enumerate().map(|(column, &name)| (name.to_owned(), number(column))).collect();
         Row { variable: factor.name.clone(), numbers }
     };
     let mut rows: Vec<_> = factors.iter().enumerate().map(row).collect();
@@ -183,7 +217,7 @@ pub(crate) fn sensitivity(
     }
     warnings.extend(message.clone());
     // A tornado's lives are no sample.
-    let moments = output_stats.moments().filter(|_| method != Method::Tornado);
+    let moments = output_stats.moments().filter(|_| method != SensitivityMethod::Tornado);
     let answer = Sensitivity {
         format_version: FORMAT_VERSION,
         title: study.title().map(str::to_owned),
@@ -203,15 +237,13 @@ pub(crate) fn sensitivity(
         rows,
         criteria: study.criteria().clone(),
         warnings,
-        version: VERSION,
-        identity,
-        inputs: source.inputs(),
+        version: VERSION.into(),
+        identity: study.identity().into(),
+        inputs: study.snapshot().inputs(),
     };
     let rows = &answer.rows;
-    let mut table = vec![("variable", Values::Text(rows.iter().map(|row| row.variable.clone()).collect()))];
-    table.extend(
-        columns.iter().map(|&name| (name, Values::Number(rows.iter().map(|row| row.get(name)).collect()))),
-    );
-    folder.commit(vec![table], &answer)?;
-    Ok(answer)
+    let mut table = vec![Column::texts("variable", rows.iter().map(|row| row.variable.as_str()))];
+    table.extend(columns.iter().map(|name| Column::numbers(name, rows.iter().map(|row| row.get(name)))));
+    let analysis = destination.commit(vec![table], &answer)?;
+    Ok((answer, analysis))
 }

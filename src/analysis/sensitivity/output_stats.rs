@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use dwell_kernel::format::number;
 use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
 
-use super::output::Output;
+use super::output::{Imputation, Output};
 use crate::stats::Limits;
 use crate::study::Location;
 
@@ -34,7 +34,8 @@ impl OutputStats {
     pub fn add(&mut self, output: Output, block: &OutcomeBatch) -> Vec<f64> {
         let count = |(index, life): (usize, &Outcome)| {
             let own = output.read(block, index);
-            let value = own.or_else(|| (output.stand_in()?.1)(life)).filter(|value| value.is_finite());
+            let value =
+                own.or_else(|| Some((output.imputation()?.value)(life))).filter(|value| value.is_finite());
             self.lives += 1;
             self.censored += u64::from(!life.mode.failed());
             self.invalid += u64::from(life.mode == Mode::Invalid);
@@ -72,12 +73,12 @@ impl OutputStats {
         } else if self.missing > 0 {
             Some(format!(
                 "`{of}` is null in {} of {} lives, and leaving them out would bias the result: mend what \
-                 makes them invalid, or choose another column with --of",
+                 makes them invalid, or choose another column to explain",
                 self.missing, self.lives
             ))
         } else if max - min <= ROUNDING * min.abs().max(max.abs()) {
             let advice = match self.censored == self.lives {
-                true => "; none failed, so lengthen the history, or choose a damage or `depth` with --of",
+                true => "; none failed, so lengthen the history, or choose a damage or `depth` to explain",
                 false => "",
             };
             Some(format!("`{of}` has no variance: it is {} in every life{advice}", number(max)))
@@ -101,7 +102,9 @@ impl OutputStats {
         if self.invalid > 0 {
             warnings.push(format!("{} are invalid: each counts as having failed then", among(self.invalid)));
         }
-        if let Some((words, _)) = output.stand_in().filter(|_| (1..self.lives).contains(&self.nulls)) {
+        if let Some(Imputation { words, .. }) =
+            output.imputation().filter(|_| (1..self.lives).contains(&self.nulls))
+        {
             warnings.push(format!("`{of}` is null in {}: each counts as {words}", among(self.nulls)));
         }
         if of.starts_with("end_") && (1..self.lives).contains(&self.censored) {

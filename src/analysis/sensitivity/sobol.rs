@@ -67,7 +67,7 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
     if effective < MIN_EFFECTIVE_ROUNDS {
         warnings.push(format!(
             "the variance rests on few pairs of lives (in effect {effective:.0}), so the indices and their \
-             intervals are not to be trusted: raise --trials"
+             intervals are not to be trusted: run more trials"
         ));
     }
     let unchanged = factors.iter().zip(&sums).filter(|(_, sums)| sums.total.iter().all(|&sum| sum == 0.0));

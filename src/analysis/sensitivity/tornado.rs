@@ -45,7 +45,7 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
         let input = |Point { values, trial }| {
             let point = Points { values, scale: Scale::Normal, trials: vec![trial], weights: None };
             factor.input.map_or(f64::NAN, |input| {
-                evaluator.location.lives_at(&point, evaluator.lanes).inputs[input][0]
+                evaluator.lives.lives_at(evaluator.location, &point).inputs[input][0]
             })
         };
         let [input_low, input_high] = ends(factor).map(input);
@@ -65,7 +65,7 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
     if !no_swing.is_empty() {
         warnings.push(format!(
             "the swing of {} is 0, which does not show that it has no effect: a tornado misses what acts \
-             only with other factors, as when the median life survives; use --method sobol",
+             only with other factors, as when the median life survives; use the method `sobol`",
             no_swing.join(", ")
         ));
     }

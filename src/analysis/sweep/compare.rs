@@ -1,9 +1,9 @@
 //! One case against the first. Each difference is that of the two runs' own figures; pairing gives its interval.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use super::{Shift, paired};
+use super::{PercentileChange, paired};
 use crate::results::Summary;
 use crate::stats::{Confidence, Percentile};
 
@@ -12,7 +12,7 @@ pub(super) const UNPAIRED: &str = "the trials cannot be paired with the first ca
     and number of trials, with at most 10,000,000 that fail or are weighted by inspections";
 
 /// A difference in the probability of failure.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Change {
     pub value: f64,
     pub lower: f64,
@@ -24,7 +24,7 @@ pub(crate) struct Change {
 pub(super) type Run<'a> = (&'a Summary, &'a Record);
 
 /// With no `first`, this is the first case.
-pub(super) fn compare(first: Option<Run>, case: Run) -> (Change, Vec<Shift>) {
+pub(super) fn compare(first: Option<Run>, case: Run) -> (Change, Vec<PercentileChange>) {
     let rows = case.0.percentiles.iter();
     let Some(first) = first else {
         let same = |row: &Percentile| shift(row, [row.hours.map(|_| 0.0); 3], true);
@@ -72,10 +72,10 @@ fn shift(
     row: &Percentile,
     [difference, difference_lower, difference_upper]: [Option<f64>; 3],
     paired: bool,
-) -> Shift {
+) -> PercentileChange {
     let &Percentile { ref location, event, percentile, hours, lower, upper, .. } = row;
     let location = location.clone();
-    Shift {
+    PercentileChange {
         location,
         event,
         percentile,

@@ -1,9 +1,9 @@
-//! `--vary KEY=A,B,C`, once or more, and the cases that it makes.
+//! The keys that a sweep varies, each as `KEY=A,B,C`, and the cases that they make.
 
 use dwell_kernel::error::Problem;
 
 const MAX_CASES: usize = 1000;
-const EXAMPLE: &str = "for example, --vary wall=18,20,22";
+const EXAMPLE: &str = "for example, the option `vary wall=18,20,22`";
 
 /// Each key, with its values as they were written.
 pub(crate) struct Grid(Vec<(String, Vec<String>)>);
@@ -12,23 +12,24 @@ impl Grid {
     pub fn parse(options: &[String]) -> Result<Self, Problem> {
         let mut grid = Self(Vec::new());
         for option in options {
-            let refuse = |(fault, help)| Problem::new(format!("--vary {option} {fault}")).with_help(help);
+            let refuse =
+                |(fault, help)| Problem::new(format!("the option `vary {option}` {fault}")).with_help(help);
             let (key, values) = option
                 .split_once('=')
                 .map(|(key, values)| (key.trim(), values))
                 .filter(|(key, _)| !key.is_empty())
                 .ok_or_else(|| refuse(("is not KEY=A,B,C", EXAMPLE)))?;
             if grid.keys().any(|earlier| earlier == key) {
-                return Err(refuse((
-                    "varies a key for the second time",
-                    "give all its values in one --vary",
-                )));
+                return Err(refuse(("varies a key for the second time", "give all its values in one list")));
             }
             grid.0.push((key.to_owned(), split(values).map_err(refuse)?));
             if grid.cases() > MAX_CASES {
                 let help = "there is a case for every combination of values: give fewer";
                 return Err(Problem::new("the sweep is past the limit of 1,000 cases").with_help(help));
             }
+        }
+        if options.is_empty() {
+            return Err(Problem::new("the sweep varies no key").with_help(EXAMPLE));
         }
         Ok(grid)
     }
@@ -49,7 +50,7 @@ impl Grid {
         })
     }
 
-    /// The case as `--set` would take it.
+    /// The case as settings.
     pub(super) fn settings(&self, case: usize) -> Vec<String> {
         self.keys().zip(self.values(case)).map(|(key, value)| format!("{key}={value}")).collect()
     }

@@ -7,24 +7,26 @@ mod record;
 mod tables;
 
 use std::collections::HashMap;
+use std::path::Path;
 
+use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::input::MAX_PROBLEMS;
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use self::compare::Change;
 pub(crate) use self::grid::Grid;
 use self::record::Record;
-use crate::results::Summary;
-use crate::run::{self};
-use crate::run::{RunOptions, choose};
-use crate::stats::{Estimate, Event};
-use crate::store::{AnalysisFolder, AnalysisKind, FORMAT_VERSION, VERSION, sha256};
+use super::AnalysisOutput;
+use crate::evaluate::{Evaluator, Progress, RunOptions};
+use crate::results::{Analysis, Summary};
+use crate::run::Run;
+use crate::stats::{Estimate, Event, Percentile};
+use crate::store::{AnalysisKind, FORMAT_VERSION, VERSION, case_folder, sha256};
 use crate::study::Study;
-use dwell_kernel::error::{Error, Problem};
-use dwell_kernel::input::MAX_PROBLEMS;
 
 /// `sweep.json`, whose keys `docs/sensitivity.md` explains.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Sweep {
     format_version: u32,
     pub title: Option<String>,
@@ -35,26 +37,26 @@ pub(crate) struct Sweep {
     /// Whether the probabilities take in a recorded past.
     #[serde(skip)]
     pub has_past: bool,
-    version: &'static str,
+    version: String,
     identity: String,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Case {
     pub case: usize,
     pub label: String,
     values: IndexMap<String, serde_json::Value>,
-    folder: String,
+    pub folder: String,
     pub trials: u64,
     pub seed: u64,
     pub failure_probability: Estimate,
     pub difference: Change,
-    pub percentiles: Vec<Shift>,
+    pub percentiles: Vec<PercentileChange>,
 }
 
 /// A percentile life, and its difference from the first case's.
-#[derive(Serialize)]
-pub(crate) struct Shift {
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PercentileChange {
     pub location: String,
     pub event: Event,
     pub percentile: f64,
@@ -67,44 +69,93 @@ pub(crate) struct Shift {
     paired: bool,
 }
 
+impl PercentileChange {
+    /// The percentile life alone.
+    pub fn life(&self) -> Percentile {
+        let &Self { ref location, event, percentile, hours, lower, upper, .. } = self;
+        Percentile {
+            location: location.clone(),
+            event,
+            percentile,
+            hours,
+            lower,
+            upper,
+            knowledge: None,
+            remaining: None,
+        }
+    }
+}
+
 /// Reads the study with some more settings.
 pub(crate) type Load<'a> = &'a dyn Fn(Vec<String>) -> Result<Study, Error>;
 
-/// What sets a case's results apart: its study's identity, and its trials.
-type Mark = (String, u64);
+/// What sets the results of a case apart from those of any other.
+#[derive(PartialEq, Eq, Hash)]
+struct CaseIdentity {
+    study: String,
+    trials: u64,
+}
 
-/// Checks every case, runs each, and writes the folder. `progress` is told how many trials are done, and of how
-/// many.
-pub(crate) fn sweep(
-    grid: &Grid,
-    load: Load,
-    options: &RunOptions,
-    progress: &(dyn Fn(u64, u64) + Sync),
-) -> Result<Sweep, Error> {
-    choose(options.lanes)?;
-    // Only one study is held at a time, since a fleet's may be large.
-    let marks = check(grid, load)?;
-    let identity = sha256(marks.iter().map(|(study, _)| study.as_str()).collect::<String>().as_bytes());
-    let folder =
-        AnalysisFolder::claim(&options.folder, AnalysisKind::SWEEP, &identity, None, options.overwrite)?;
-    let own = |case| RunOptions { folder: options.folder.join(folder_of(case)), ..options.clone() };
-    for case in (0..marks.len()).filter(|&case| own(case).folder.exists()) {
-        load(grid.settings(case))?.with_job(&own(case), &|_| (), run::check_folder)?;
+impl CaseIdentity {
+    fn of(study: &Study) -> Self {
+        Self { study: study.identity().to_owned(), trials: study.trials() }
     }
-    let (all, mut done) = (marks.iter().map(|mark| mark.1).sum(), 0);
+}
 
+impl Study {
+    /// Runs the study for every combination of some values of its keys, on common random numbers, and sets each case
+    /// against the first. Each of `vary` is `KEY=A,B,C`. With [`RunOptions::new`] it also writes a folder, which has a
+    /// result folder for each case; every case is run, whatever `resume` is.
+    ///
+    /// ```
+    /// let study = dwell::Study::load_with("configs/pipe-defect.toml", &["run.trials=100"])?;
+    /// let sweep = study.sweep(&["geometry.wall=24,27"], &dwell::RunOptions::in_memory())?;
+    /// assert_eq!(sweep.table("sweep")?.height(), 2);
+    /// assert_eq!(sweep.case(1)?.summary().trials, 100);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If any case is not a sound study, the folder cannot be used, or it is stopped.
+    pub fn sweep<S: AsRef<str>>(&self, vary: &[S], options: &RunOptions) -> Result<Analysis, Error> {
+        let grid = Grid::parse(&Vec::from_iter(vary.iter().map(|values| values.as_ref().to_owned())))?;
+        Ok(sweep(&grid, &|settings| self.with_settings(&settings), options)?.1)
+    }
+}
+
+/// Checks every case, and then runs each. It gives the summary in its own type too.
+pub(crate) fn sweep(grid: &Grid, load: Load, options: &RunOptions) -> Result<(Sweep, Analysis), Error> {
+    let evaluator = Evaluator::new(options)?;
+    // Only one study is held at a time, since a fleet's may be large.
+    let identities = check(grid, load, &evaluator)?;
+    let identity = sha256(identities.iter().map(|case| case.study.as_str()).collect::<String>().as_bytes());
+    let mut destination = AnalysisOutput::claim(options, AnalysisKind::SWEEP, &identity, None)?;
+    // Pairing needs the lives of every case, which a finished folder no longer has.
+    let case_options = |case| {
+        let mut options = options.for_subfolder(&case_folder(case));
+        options.resume = false;
+        options
+    };
+    let has_folder = |case| case_options(case).result_folder().is_some_and(Path::exists);
+    for case in (0..identities.len()).filter(|&case| has_folder(case)) {
+        Run::new(&load(grid.settings(case))?, &case_options(case))?.check_folder()?;
+    }
+
+    let mut progress = Progress { done: 0, total: identities.iter().map(|case| case.trials).sum() };
     let mut first: Option<(Summary, Record)> = None;
     let (mut cases, mut warnings) = (Vec::new(), IndexMap::<String, Vec<usize>>::new());
-    for (case, mark) in marks.iter().enumerate() {
+    for (case, checked) in identities.iter().enumerate() {
         let study = load(grid.settings(case))?;
-        if (study.identity(), study.trials()) != *mark {
+        if CaseIdentity::of(&study) != *checked {
             let problem = Problem::new("the study's files were changed while the sweep ran");
-            return Err(problem.with_help("run it again, with --overwrite").into());
+            return Err(problem.with_help("run it again, with the option `overwrite`").into());
         }
-        let (summary, record) = Record::run(&study, &own(case), &|trials| progress(done + trials, all))?;
-        // From here the earlier findings may not describe the cases beside them.
-        folder.remove_earlier()?;
-        done += study.trials();
+        let run =
+            Run { study: &study, options: &case_options(case), evaluator: evaluator.for_part(progress) };
+        let (results, record) = Record::run(&run)?;
+        destination.add_case(case, &results)?;
+        progress.done += study.trials();
+        let summary = results.summary;
 
         let (difference, percentiles) =
             compare::compare(first.as_ref().map(|(summary, record)| (summary, record)), (&summary, &record));
@@ -116,7 +167,7 @@ pub(crate) fn sweep(
             case,
             label: grid.settings(case).join(", "),
             values: grid.keys().map(str::to_owned).zip(grid.values(case).map(grid::plain)).collect(),
-            folder: folder_of(case),
+            folder: case_folder(case),
             trials: summary.trials,
             seed: summary.seed,
             failure_probability: summary.failure_probability,
@@ -131,14 +182,13 @@ pub(crate) fn sweep(
         [case] => format!("case {case} ({}): {warning}", cases[*case].label),
         _ => format!("cases {}: {warning}", Vec::from_iter(found.iter().map(usize::to_string)).join(", ")),
     };
-    let mut warnings: Vec<_> = warnings.into_iter().map(of_cases).chain(twins(&marks)).collect();
-    let left = own(cases.len()).folder;
-    if left.exists() {
+    let mut warnings: Vec<_> =
+        warnings.into_iter().map(of_cases).chain(repeated_cases(&identities)).collect();
+    if has_folder(cases.len()) {
+        let left = case_options(cases.len()).folder;
         warnings.push(format!("{} and any later cases there are left from another sweep", left.display()));
     }
-    let has_past = first
-        .as_ref()
-        .is_some_and(|(summary, _)| summary.percentiles.iter().any(|row| row.remaining.is_some()));
+    let has_past = first.as_ref().is_some_and(|(summary, _)| summary.has_past());
     let (title, confidence) =
         first.map(|(summary, _)| (summary.title, summary.confidence)).unwrap_or_default();
     let sweep = Sweep {
@@ -149,29 +199,25 @@ pub(crate) fn sweep(
         cases,
         warnings,
         has_past,
-        version: VERSION,
+        version: VERSION.into(),
         identity,
     };
-    let headings = tables::headings(&sweep.keys);
-    folder.commit(vec![tables::cases(&sweep, &headings), tables::percentiles(&sweep, &headings)], &sweep)?;
-    Ok(sweep)
-}
-
-fn folder_of(case: usize) -> String {
-    format!("case-{case}")
+    let analysis = destination.commit(vec![tables::cases(&sweep), tables::percentiles(&sweep)], &sweep)?;
+    Ok((sweep, analysis))
 }
 
 /// Reads every case. A problem is told once, and names its case unless every case has it.
-fn check(grid: &Grid, load: Load) -> Result<Vec<Mark>, Error> {
-    let (mut marks, mut confidence) = (Vec::new(), None);
+fn check(grid: &Grid, load: Load, evaluator: &Evaluator) -> Result<Vec<CaseIdentity>, Error> {
+    let (mut identities, mut confidence) = (Vec::new(), None);
     let mut problems = IndexMap::<String, (Problem, Vec<usize>)>::new();
     for case in 0..grid.cases() {
+        evaluator.check_stop()?;
         let found = match load(grid.settings(case)) {
             Ok(study) if *confidence.get_or_insert(study.confidence()) != study.confidence() => {
                 vec![Problem::new("`run.confidence` is not the first case's").with_help("do not vary it")]
             }
             Ok(study) => {
-                marks.push((study.identity(), study.trials()));
+                identities.push(CaseIdentity::of(&study));
                 continue;
             }
             Err(Error::Input(found)) => found,
@@ -187,15 +233,17 @@ fn check(grid: &Grid, load: Load) -> Result<Vec<Mark>, Error> {
         false => problem.within(&format!("with {}", grid.settings(cases[0]).join(", "))),
     };
     match problems.is_empty() {
-        true => Ok(marks),
+        true => Ok(identities),
         false => Err(Error::Input(problems.into_values().take(MAX_PROBLEMS).map(told).collect())),
     }
 }
 
 /// A warning if two cases are one study: a value is repeated, or two keys are names for one thing.
-fn twins(marks: &[Mark]) -> Option<String> {
+fn repeated_cases(identities: &[CaseIdentity]) -> Option<String> {
     let mut seen = HashMap::new();
-    let (earlier, case) =
-        marks.iter().enumerate().find_map(|(case, mark)| Some((seen.insert(mark, case)?, case)))?;
+    let (earlier, case) = identities
+        .iter()
+        .enumerate()
+        .find_map(|(case, identity)| Some((seen.insert(identity, case)?, case)))?;
     Some(format!("cases {earlier} and {case} are the same study"))
 }

@@ -5,11 +5,9 @@ use std::io;
 use dwell_kernel::error::Error;
 use dwell_kernel::life::Outcome;
 
-use crate::results::Summary;
-use crate::run::RunOptions;
-use crate::run::StoredLives;
+use crate::results::Results;
+use crate::run::{Run, StoredLives};
 use crate::stats::{Event, Grouping, Observation};
-use crate::study::Study;
 
 /// The most trials that a list holds. This bounds the memory.
 const MAX_KEPT: usize = 10_000_000;
@@ -47,21 +45,18 @@ struct Evidence {
 
 impl Record {
     /// Runs the study.
-    pub fn run(
-        study: &Study,
-        options: &RunOptions,
-        progress: &(dyn Fn(u64) + Sync),
-    ) -> Result<(Summary, Self), Error> {
+    pub fn run(run: &Run) -> Result<(Results, Self), Error> {
+        let study = run.study;
         let inspected: Vec<_> = study.locations().map(|location| location.has_evidence()).collect();
         let mut record = Self {
             trials: 0,
-            grouping: study.sampled().grouping,
+            grouping: study.grouping(),
             heaviest: 1.0,
             failures: Some(Vec::new()),
             times: [Event::Initiation, Event::Failure]
                 .map(|event| (event, (inspected.len() == 1).then(Vec::new))),
         };
-        let summary = study.run_inspected(options, progress, &mut |stored| {
+        let (results, _) = run.whole(&mut |stored| {
             record.trials = stored.trials();
             let evidence = record.weigh(stored, &inspected)?;
             record.read(stored, &evidence)
@@ -69,7 +64,7 @@ impl Record {
         for times in record.times.iter_mut().filter_map(|(_, times)| times.as_mut()) {
             times.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         }
-        Ok((summary, record))
+        Ok((results, record))
     }
 
     pub fn times(&self, event: Event) -> Option<&[Time]> {

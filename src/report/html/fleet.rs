@@ -1,32 +1,20 @@
 //! A fleet's risk by year, and its ranking.
 
-use std::path::Path;
-
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, percent, several};
 use indexmap::IndexMap;
-use serde::Deserialize;
 
 use super::page::{Cell, HALF, Page, Set, Table};
-use super::phrases::{Worded, chance, estimate, next, tile};
-use super::ranking::{self, Ranked};
-use super::run::Run;
+use super::phrases::{EstimateColumns, Worded, chance, next, tile};
+use super::ranking;
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::format::interval;
+use crate::results::{FleetRisk, Ranked, Results, Summary};
 use crate::stats::Estimate;
-use crate::store::{FLEET, read};
+use crate::store::FLEET;
 
 /// The most rows of a table of years, units or modes.
 const MAX_ROWS: usize = 40;
-
-/// `fleet` in `summary.json`.
-#[derive(Deserialize)]
-pub(super) struct Fleet {
-    locations: u64,
-    units: u64,
-    /// In years.
-    horizon: Option<f64>,
-}
 
 /// A row of `fleet.parquet`.
 #[derive(Clone)]
@@ -48,17 +36,17 @@ struct Risk {
     modes: IndexMap<String, Year>,
 }
 
-impl Fleet {
+impl FleetRisk {
     /// Gives the first few locations of the ranking.
-    pub fn show(&self, folder: &Path, run: &Run, page: &mut Page) -> Result<Vec<String>, Problem> {
-        let (risk, ranking) = (self.read_risk(folder)?, ranking::read(folder)?);
+    pub(super) fn show(&self, results: &Results, page: &mut Page) -> Result<Vec<String>, Problem> {
+        let (run, risk, ranking) = (&results.summary, self.read_risk(results)?, ranking::read(results)?);
         let end = risk.years.last().map_or(0.0, |year| year.end);
         let horizon = self.horizon.filter(|&horizon| horizon <= end + 1e-9);
         let within = horizon.map_or("to the end of the history".into(), |it| format!("over {}", next(it)));
         self.answer(&risk, ranking.first(), &within, run, page);
         by_year(&risk, run.confidence, page);
         ranking::show(&ranking, &within, run.confidence, page);
-        Ok(ranking.into_iter().take(5).map(|row| row.names[0].clone()).collect())
+        Ok(ranking.into_iter().take(5).map(|row| row.location).collect())
     }
 
     fn within(&self, year: &Year) -> bool {
@@ -66,21 +54,19 @@ impl Fleet {
             && (year.year == 1.0 || self.horizon.is_none_or(|horizon| year.end <= horizon + 1e-9))
     }
 
-    fn read_risk(&self, folder: &Path) -> Result<Risk, Problem> {
-        let mut names = vec!["year".to_owned(), "years_from_now".to_owned()];
-        for name in ["expected_failures", "cumulative_failures", "probability_any"] {
-            names.extend(
-                ["", "_lower", "_upper", "_knowledge_lower?", "_knowledge_upper?"]
-                    .map(|end| format!("{name}{end}")),
-            );
-        }
-        let (numbers, mut risk): ([&str; 17], _) =
-            (std::array::from_fn(|i| names[i].as_str()), Risk::default());
-        read::rows(&folder.join(FLEET), ["unit", "mode", "date"], numbers, |[unit, mode, date], row| {
-            let [expected, cumulative, any] =
-                [2, 7, 12].map(|at| estimate(std::array::from_fn(|i| row[at + i])));
-            let year = Year { year: row[0], date: date.to_owned(), end: row[1], expected, cumulative, any };
-            match (unit, mode) {
+    fn read_risk(&self, results: &Results) -> Result<Risk, Problem> {
+        let figures = ["expected_failures", "cumulative_failures", "probability_any"];
+        let figures = figures.map(|name| EstimateColumns::new(name, &format!("{name}_")));
+        let required = ["unit", "mode", "date", "year", "years_from_now"];
+        let required =
+            Vec::from_iter(required.into_iter().chain(figures.iter().flat_map(EstimateColumns::required)));
+        let (optional, mut risk) =
+            (Vec::from_iter(figures.iter().flat_map(EstimateColumns::optional)), Risk::default());
+        results.each_row(FLEET, &required, &optional, &mut |row| {
+            let [expected, cumulative, any] = figures.each_ref().map(|columns| columns.read(row));
+            let (date, end) = (row.text("date").to_owned(), row.number("years_from_now"));
+            let year = Year { year: row.number("year"), date, end, expected, cumulative, any };
+            match (row.text("unit"), row.text("mode")) {
                 ("all", "all") => risk.years.push(year),
                 ("all", mode) if self.within(&year) => _ = risk.modes.insert(mode.to_owned(), year),
                 (unit, "all") if self.within(&year) => _ = risk.units.insert(unit.to_owned(), year),
@@ -92,7 +78,7 @@ impl Fleet {
     }
 
     /// `within` is the period of the ranking, which need not be whole years.
-    fn answer(&self, risk: &Risk, worst: Option<&Ranked>, within: &str, run: &Run, page: &mut Page) {
+    fn answer(&self, risk: &Risk, worst: Option<&Ranked>, within: &str, run: &Summary, page: &mut Page) {
         let (lead, level, locations) =
             (&mut page.lead, percent(run.confidence), several(self.locations, "location"));
         lead.kind = "Fleet risk assessment";
@@ -117,16 +103,16 @@ impl Fleet {
             last.map(|year| tile("Expected failures", &year.cumulative, Estimate::figure, run.confidence)),
         );
         lead.tiles.push(tile("Probability of any failure", &any, chance, run.confidence));
-        if let Some(Ranked { names, probability, effective_trials, .. }) =
+        if let Some(Ranked { location, probability, effective_trials, .. }) =
             worst.filter(|it| it.probability.value > 0.0)
         {
             lead.more.push(match effective_trials {
                 0.0 => {
-                    format!("No trial fits the evidence at {}, so it counts as certain to fail.", names[0])
+                    format!("No trial fits the evidence at {}, so it counts as certain to fail.", location)
                 }
                 _ => format!(
                     "The highest risk is at {}, whose probability of failure {within} is {}.",
-                    names[0],
+                    location,
                     chance(probability)
                 ),
             });

@@ -69,7 +69,7 @@ impl Assessed {
         trace: &Trace,
         warnings: &[String],
     ) -> Result<Self, Error> {
-        let (life, resolved) = (&assessment.life, study.resolved(Some(study.trials())));
+        let (life, resolved) = (&assessment.life, study.snapshot().resolved.to_owned());
         let input = |(path, bytes): &(String, Vec<u8>)| Input {
             path: path.clone(),
             sha256: sha256(bytes),
@@ -83,8 +83,8 @@ impl Assessed {
             seed: life.trial.map(|_| study.seed()),
             trials: None,
             evaluations: None,
-            identity: Some(study.identity()),
-            inputs: study.files().iter().map(input).collect(),
+            identity: Some(study.identity().into()),
+            inputs: study.snapshot().files.iter().map(input).collect(),
             criteria: Some(location.criteria().clone()),
             warnings: warnings.to_vec(),
         };

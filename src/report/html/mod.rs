@@ -1,4 +1,4 @@
-//! `report.html`, made from a result folder alone. It holds no time or path of its own, so the same results
+//! `report.html`, made from results alone. It holds no time or path of its own, so the same results
 //! always give the same bytes.
 
 mod curve;
@@ -20,12 +20,15 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::life::Assessed;
 use self::page::Page;
-use crate::Study;
-use crate::store::{self, Manifest, PAGE, PAGE_START, STUDY, SUMMARY, read};
-use dwell_kernel::error::{Error, Problem};
+use self::record::Record;
+use crate::analysis::sensitivity::Sensitivity;
+use crate::results::{Analysis, Results};
+use crate::store::{
+    self, AnalysisKind, PAGE, PAGE_START, ResultFiles, STUDY, SUMMARY, no_results, unfinished,
+};
+use crate::study::{Inputs, Study};
+use dwell_kernel::error::Error;
 
-const SENSITIVITY: &str = "sensitivity.json";
-const SWEEP: &str = "sweep.json";
 /// What `assess` leaves for its page, and how that file begins.
 const LIFE: (&str, &str) = ("report-life.json", "{\"made_by\":\"dwell assess\",");
 /// The page of one life, where `report.html` is that of other results.
@@ -38,17 +41,52 @@ pub(crate) struct Written {
     pub alarms: Vec<String>,
 }
 
-/// Writes every page that the folder has results for. `loaded` is the study that made them, if it is at hand.
-pub(crate) fn write(folder: &Path, loaded: Option<&Study>, overwrite: bool) -> Result<Vec<Written>, Error> {
-    let mut written = Vec::new();
+impl Results {
+    /// The report of the run, as one self-contained HTML page. It includes any sensitivity study of the same study in
+    /// the same folder.
+    ///
+    /// # Errors
+    /// If the files of the results are missing or damaged.
+    pub fn report(&self) -> Result<String, Error> {
+        Ok(study_page(&self.files, Some(self))?.finish())
+    }
+}
+
+impl Analysis {
+    /// The report of the analysis, as one self-contained HTML page.
+    ///
+    /// # Errors
+    /// If the files of the results are missing or damaged.
+    pub fn report(&self) -> Result<String, Error> {
+        let page =
+            if self.kind == AnalysisKind::SWEEP { sweep::page(self) } else { study_page(&self.files, None) };
+        Ok(page?.finish())
+    }
+}
+
+/// Writes every page that the folder has results for, once their checksums have been verified.
+pub(crate) fn write_all(folder: &Path, overwrite: bool) -> Result<Vec<Written>, Error> {
     let has_life = folder.join(LIFE.0).exists();
-    if has_results(folder) || !has_life {
-        written.push(save(folder, PAGE, results(folder, loaded)?, overwrite)?);
+    if folder.join(SUMMARY).exists() {
+        Results::open(folder)?.verify_tables()?;
     }
-    if has_life && (loaded.is_none() || written.is_empty()) {
-        written.push(life_page(folder, overwrite)?);
-    }
+    let results = (has_results(folder) || !has_life).then(|| write_results(folder, overwrite));
+    let mut written = Vec::from_iter(results.transpose()?);
+    written.extend(has_life.then(|| life_page(folder, overwrite)).transpose()?);
     Ok(written)
+}
+
+/// Writes the page of the run, the sensitivity study or the sweep in a folder.
+pub(crate) fn write_results(folder: &Path, overwrite: bool) -> Result<Written, Error> {
+    let files = ResultFiles::Folder(folder.to_owned());
+    let page = if files.has(SUMMARY) {
+        study_page(&files, Some(&Results::open(folder)?))?
+    } else if files.has(AnalysisKind::SWEEP.json) {
+        sweep::page(&Analysis::open(folder)?)?
+    } else {
+        study_page(&files, None)?
+    };
+    save(folder, PAGE, page, overwrite)
 }
 
 /// Stores one life in the folder, and writes its page.
@@ -58,7 +96,7 @@ pub(crate) fn write_life(folder: &Path, life: &Assessed, overwrite: bool) -> Res
 }
 
 fn life_page(folder: &Path, overwrite: bool) -> Result<Written, Error> {
-    let page = read::json::<Assessed>(&folder.join(LIFE.0))?.page();
+    let page = ResultFiles::Folder(folder.to_owned()).json::<Assessed>(LIFE.0)?.page();
     save(folder, if has_results(folder) { LIFE_PAGE } else { PAGE }, page, overwrite)
 }
 
@@ -70,77 +108,54 @@ fn save(folder: &Path, name: &str, page: Page, overwrite: bool) -> Result<Writte
 
 /// Whether it holds more than one life, finished or not.
 fn has_results(folder: &Path) -> bool {
-    [SUMMARY, SENSITIVITY, SWEEP].iter().any(|name| folder.join(name).exists())
+    [SUMMARY, AnalysisKind::SENSITIVITY.json, AnalysisKind::SWEEP.json]
+        .iter()
+        .any(|name| folder.join(name).exists())
         || unfinished(folder).is_some()
 }
 
-fn results(folder: &Path, loaded: Option<&Study>) -> Result<Page, Error> {
-    let has = |name: &str| folder.join(name).exists();
-    if has(SWEEP) && !has(SUMMARY) {
-        return sweep::page(folder, &read::json(&folder.join(SWEEP))?);
-    }
-    let run: Option<run::Run> = has(SUMMARY).then(|| read::json(&folder.join(SUMMARY))).transpose()?;
-    let mut sensitivity: Option<sensitivity::Sensitivity> =
-        has(SENSITIVITY).then(|| read::json(&folder.join(SENSITIVITY))).transpose()?;
+/// The page of one study: of its run, its sensitivity study, or both.
+fn study_page(files: &ResultFiles, run: Option<&Results>) -> Result<Page, Error> {
+    let json = AnalysisKind::SENSITIVITY.json;
+    let mut sensitivity: Option<Sensitivity> = files.has(json).then(|| files.json(json)).transpose()?;
     // One that an earlier study left behind says nothing of this run.
-    sensitivity.take_if(|it| run.as_ref().is_some_and(|run| run.record.identity != it.record.identity));
-    let first = run.as_ref().map(run::Run::record).or(sensitivity.as_ref().map(|it| it.record.clone()));
-    let mut record = first.ok_or_else(|| no_results(folder))?;
+    sensitivity.take_if(|it| run.is_some_and(|run| run.summary.identity != it.identity));
+    let first = run.map(|run| Record::from(&run.summary)).or(sensitivity.as_ref().map(Record::from));
+    let task = "run, merge, assessment, sensitivity study or sweep";
+    let mut record = first.ok_or_else(|| no_results(files.folder().unwrap_or(Path::new("")), task))?;
 
     let mut page = Page::default();
-    let text = record.read_study(folder, &mut page)?;
-    let study = Study::load(folder.join(STUDY))?;
-    if record.identity != Some(study.identity()) {
+    let (text, study) = (record.read_study(files, &mut page)?, stored_study(files)?);
+    if record.identity.as_deref() != Some(study.identity()) {
         let alarm =
             "has changed since the results were made, so the inputs and lives shown may not be theirs";
         page.lead.alarms.push(format!("{STUDY} {alarm}."));
     }
-    record.criteria.get_or_insert_with(|| study.criteria().clone());
-    let worst = run.as_ref().map(|run| run.show(folder, &text, &mut page)).transpose()?;
+
+    let highest_risk = run.map(|run| run::show(run, &text, &mut page)).transpose()?;
     if let Some(sensitivity) = &sensitivity {
         sensitivity.show(&mut page, run.is_none());
         let new = |warning: &&String| !record.warnings.contains(warning);
-        let more: Vec<_> = sensitivity.record.warnings.iter().filter(new).cloned().collect();
+        let more: Vec<_> = sensitivity.warnings.iter().filter(new).cloned().collect();
         record.warnings.extend(more);
     }
-    if let Some((run, worst)) = run.as_ref().zip(worst) {
-        // Only a weighted run has a pilot, which is too dear to run twice.
-        let study = loaded.filter(|_| run.effective_failures.is_some()).unwrap_or(&study);
-        replay::show(folder, study, run, worst.as_deref(), &mut page)?;
+    if let Some((run, highest_risk)) = run.zip(highest_risk) {
+        study.adopt_sampling_plan(files, &run.summary.version);
+        replay::show(run, &study, highest_risk.as_deref(), &mut page)?;
     }
     inputs::show(&text, &study.outline(), &mut page);
     record.show(&text, &mut page);
     Ok(page)
 }
 
-/// Why a folder has no finished results, if it has part of a run.
-fn unfinished(folder: &Path) -> Option<Problem> {
-    let (manifest, has) = (Manifest::read(folder), |name: &str| folder.join(name).exists());
-    let (holds, help) = match manifest.known().and_then(|run| run.shard) {
-        Some(shard) => {
-            (format!("shard {shard} of a run"), "join the shards with dwell merge, which writes the report")
+/// The study that results keep, with the copies of its inputs.
+fn stored_study(files: &ResultFiles) -> Result<Study, Error> {
+    match files {
+        ResultFiles::Folder(folder) => Study::load(folder.join(STUDY)),
+        ResultFiles::Memory(all) => {
+            let copies = all.iter().filter(|(name, _)| name.starts_with("inputs/"));
+            let inputs = copies.fold(Inputs::new(), |inputs, (name, bytes)| inputs.file(name, bytes));
+            Study::from_toml(&String::from_utf8_lossy(&files.bytes(STUDY)?), &inputs)
         }
-        None if has(store::MANIFEST) => {
-            ("an unfinished run".into(), "let it finish, or give its command again with --resume")
-        }
-        None if has("case-0") => ("an unfinished sweep".into(), "let it finish, or give its command again"),
-        None if has(store::CURVE) => {
-            (format!("results with no {SUMMARY}, so the run is unfinished or damaged"), "run the study again")
-        }
-        None => return None,
-    };
-    Some(
-        manifest
-            .supported()
-            .err()
-            .unwrap_or_else(|| Problem::new(format!("{} holds {holds}", folder.display())).with_help(help)),
-    )
-}
-
-fn no_results(folder: &Path) -> Problem {
-    unfinished(folder).unwrap_or_else(|| {
-        let what = if folder.is_dir() { "holds no results of dwell" } else { "is not a folder" };
-        Problem::new(format!("{} {what}", folder.display()))
-            .with_help("name a folder that run, merge, assess --out, sensitivity or sweep has written")
-    })
+    }
 }

@@ -5,6 +5,7 @@ use dwell_kernel::format::{hours, number, several};
 use super::page::Tile;
 use crate::report::format::{interval, life_limits, or_beyond, probability, range};
 use crate::stats::{Estimate, Percentile};
+use crate::store::Row;
 
 /// A figure with its limits. Each part is empty where there is none.
 pub(super) trait Worded {
@@ -46,12 +47,39 @@ impl Worded for Percentile {
     }
 }
 
-/// From the columns of a table, in which NaN stands for null.
-pub(super) fn estimate([value, lower, upper, low, high]: [f64; 5]) -> Estimate {
-    Estimate {
-        knowledge_lower: known(low),
-        knowledge_upper: known(high),
-        ..Estimate::new(value, lower, upper)
+/// The columns of a table that hold an estimate.
+pub(super) struct EstimateColumns {
+    value: String,
+    lower: String,
+    upper: String,
+    knowledge_lower: String,
+    knowledge_upper: String,
+}
+
+impl EstimateColumns {
+    /// `prefix` begins the names of the limits.
+    pub fn new(value: &str, prefix: &str) -> Self {
+        let [lower, upper, knowledge_lower, knowledge_upper] =
+            ["lower", "upper", "knowledge_lower", "knowledge_upper"].map(|limit| format!("{prefix}{limit}"));
+        Self { value: value.to_owned(), lower, upper, knowledge_lower, knowledge_upper }
+    }
+
+    /// Those that every table has.
+    pub fn required(&self) -> [&str; 3] {
+        [&self.value, &self.lower, &self.upper]
+    }
+
+    /// Those that only a study with epistemic variables has.
+    pub fn optional(&self) -> [&str; 2] {
+        [&self.knowledge_lower, &self.knowledge_upper]
+    }
+
+    pub fn read(&self, row: Row) -> Estimate {
+        Estimate {
+            knowledge_lower: known(row.number(&self.knowledge_lower)),
+            knowledge_upper: known(row.number(&self.knowledge_upper)),
+            ..Estimate::new(row.number(&self.value), row.number(&self.lower), row.number(&self.upper))
+        }
     }
 }
 

@@ -1,25 +1,13 @@
 //! A fleet's locations, in order of risk.
 
-use std::path::Path;
-
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, number, whole};
 
 use super::page::{Page, Set, Table};
-use super::phrases::{Worded, brief, estimate, known};
+use super::phrases::{EstimateColumns, Worded, brief, known};
 use crate::report::format::interval;
-use crate::stats::Estimate;
-use crate::store::{self, RANKING};
-
-/// A row of `ranking.parquet`.
-pub(super) struct Ranked {
-    /// The location, its unit and its component.
-    pub names: [String; 3],
-    pub probability: Estimate,
-    consequence: f64,
-    risk: f64,
-    pub effective_trials: f64,
-}
+use crate::results::{Ranked, Results};
+use crate::store::RANKING;
 
 /// `within` is the period that it covers, in words.
 pub(super) fn show(ranking: &[Ranked], within: &str, confidence: f64, page: &mut Page) {
@@ -37,30 +25,27 @@ pub(super) fn show(ranking: &[Ranked], within: &str, confidence: f64, page: &mut
     }
 }
 
-pub(super) fn read(folder: &Path) -> Result<Vec<Ranked>, Problem> {
-    let numbers = [
-        "probability",
-        "lower",
-        "upper",
-        "knowledge_lower?",
-        "knowledge_upper?",
-        "consequence",
-        "risk",
-        "effective_trials",
-    ];
-    let mut ranking = Vec::new();
-    store::read::rows(&folder.join(RANKING), ["location", "unit", "component"], numbers, |names, row| {
-        let [probability @ .., consequence, risk, effective_trials] = row;
-        let names = names.map(str::to_owned);
-        ranking.push(Ranked {
-            names,
-            probability: estimate(probability),
-            consequence,
-            risk,
-            effective_trials,
-        });
-        true
-    })?;
+/// Every row of `ranking.parquet`.
+pub(super) fn read(results: &Results) -> Result<Vec<Ranked>, Problem> {
+    let (probability, mut ranking) = (EstimateColumns::new("probability", ""), Vec::new());
+    let required = ["location", "unit", "component", "consequence", "risk", "effective_trials"];
+    results.each_row(
+        RANKING,
+        &[&required[..], &probability.required()].concat(),
+        &probability.optional(),
+        &mut |row| {
+            ranking.push(Ranked {
+                location: row.text("location").to_owned(),
+                unit: row.text("unit").to_owned(),
+                component: Some(row.text("component").to_owned()).filter(|name| !name.is_empty()),
+                probability: probability.read(row),
+                consequence: row.number("consequence"),
+                risk: row.number("risk"),
+                effective_trials: row.number("effective_trials"),
+            });
+            true
+        },
+    )?;
     Ok(ranking)
 }
 
@@ -72,9 +57,9 @@ fn table(rows: &[Ranked], confidence: f64) -> Table {
     };
     Table::default()
         .column("Rank", Set::Numbers, (1..=rows.len() as u64).map(count))
-        .column("Location", Set::Words, rows.iter().map(|it| &it.names[0]))
-        .column("Unit", Set::Words, rows.iter().map(|it| &it.names[1]))
-        .column("Component", Set::Words, rows.iter().map(|it| &it.names[2]))
+        .column("Location", Set::Words, rows.iter().map(|it| &it.location))
+        .column("Unit", Set::Words, rows.iter().map(|it| &it.unit))
+        .column("Component", Set::Words, rows.iter().map(|it| it.component.as_deref().unwrap_or_default()))
         .column("Probability", Set::Numbers, rows.iter().map(|it| it.probability.figure()))
         .column(&interval(confidence), Set::Numbers, rows.iter().map(|it| it.probability.limits()))
         .column("Knowledge bounds", Set::Numbers, rows.iter().map(|it| it.probability.knowledge_bounds()))

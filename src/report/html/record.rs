@@ -1,14 +1,14 @@
 //! What every kind of result says of its origin, and the sections that end every page.
 
-use std::path::Path;
-
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::count;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Set, Table};
-use crate::store::{STUDY, read, sha256};
+use crate::analysis::sensitivity::Sensitivity;
+use crate::results::Summary;
+use crate::store::{InputFile, ResultFiles, STUDY, sha256};
 use crate::study::Criteria;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -43,20 +43,61 @@ pub(super) struct Resolved {
     pub sha256: Option<String>,
 }
 
+impl From<&InputFile> for Input {
+    fn from(file: &InputFile) -> Self {
+        Self { path: file.path.clone(), sha256: file.sha256.clone(), copy: Some(file.copy.clone()) }
+    }
+}
+
+impl From<&Summary> for Record {
+    fn from(run: &Summary) -> Self {
+        Self {
+            format_version: run.format_version,
+            version: run.version.clone(),
+            merged_by: run.merged_by.clone(),
+            title: run.title.clone(),
+            seed: Some(run.seed),
+            trials: Some(run.trials),
+            evaluations: Some(run.evaluations),
+            identity: Some(run.identity.clone()),
+            inputs: run.inputs.iter().map(Input::from).collect(),
+            criteria: Some(run.criteria.clone()),
+            warnings: run.warnings.clone(),
+        }
+    }
+}
+
+impl From<&Sensitivity> for Record {
+    fn from(analysis: &Sensitivity) -> Self {
+        Self {
+            format_version: analysis.format_version,
+            version: analysis.version.clone(),
+            merged_by: None,
+            title: analysis.title.clone(),
+            seed: Some(analysis.seed),
+            trials: Some(analysis.trials),
+            evaluations: Some(analysis.evaluations),
+            identity: Some(analysis.identity.clone()),
+            inputs: analysis.inputs.iter().map(Input::from).collect(),
+            criteria: Some(analysis.criteria.clone()),
+            warnings: analysis.warnings.clone(),
+        }
+    }
+}
+
 impl Record {
-    /// Reads the folder's study, and raises an alarm for each copy of an input that is not as it was.
-    pub fn read_study(&self, folder: &Path, page: &mut Page) -> Result<Resolved, Problem> {
+    /// Reads the stored study, and raises an alarm for each copy of an input that is not as it was.
+    pub fn read_study(&self, files: &ResultFiles, page: &mut Page) -> Result<Resolved, Problem> {
         for (input, copy) in self.inputs.iter().filter_map(|input| Some((input, input.copy.as_ref()?))) {
             let inside = copy.strip_prefix("inputs/").is_some_and(|name| !name.contains(['/', '\\']));
-            if !inside || !read::bytes(&folder.join(copy)).is_ok_and(|bytes| sha256(&bytes) == input.sha256) {
+            if !inside || !files.bytes(copy).is_ok_and(|bytes| sha256(&bytes) == input.sha256) {
                 page.lead
                     .alarms
                     .push(format!("{copy} is missing, or has changed since the results were made."));
             }
         }
-        let path = folder.join(STUDY);
-        let bytes = read::bytes(&path)?;
-        let table = toml::from_slice(&bytes).map_err(|error| read::damaged(&path, error.message()))?;
+        let bytes = files.bytes(STUDY)?;
+        let table = toml::from_slice(&bytes).map_err(|error| files.damaged(STUDY, error.message()))?;
         Ok(Resolved { table, sha256: Some(sha256(&bytes)) })
     }
 

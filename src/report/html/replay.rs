@@ -1,20 +1,20 @@
 //! Two lives of a run, computed again: that at the medians, and an early failure.
 
-use std::path::Path;
-
 use dwell_kernel::error::Error;
 use dwell_kernel::format::{count, several};
 
 use super::life::Shown;
 use super::page::Page;
-use super::run::Run;
-use crate::store::{TRIALS, VERSION, read};
+use crate::results::{Results, Summary};
+use crate::store::{TRIALS, VERSION};
 use crate::{Location, Mode, Study};
 
-/// A history of more cycles than this is not replayed, and a life of more than the second is not traced.
-const MAX_CYCLES: [u64; 2] = [1_000_000, 50_000];
+/// A history of more cycles than this is not replayed.
+const MAX_REPLAYED_CYCLES: u64 = 1_000_000;
+/// A life of more cycles than this is not traced.
+const MAX_TRACED_CYCLES: u64 = 50_000;
 /// The search for failures stops at this many, or at so many rows of `trials.parquet`.
-const ENOUGH: usize = 200;
+const MAX_FAILURES: usize = 200;
 const MAX_ROWS: u64 = 1 << 20;
 
 /// A failed trial.
@@ -34,24 +34,23 @@ struct Sample {
 
 /// `worst` is the location to show, in a fleet.
 pub(super) fn show(
-    folder: &Path,
+    results: &Results,
     study: &Study,
-    run: &Run,
     worst: Option<&str>,
     page: &mut Page,
 ) -> Result<(), Error> {
-    let location = study.chosen(worst)?;
+    let (run, location) = (&results.summary, study.chosen(worst)?);
     let option = if worst.is_some() { " --location ID" } else { "" };
     page.section("median", "The median life");
-    if study.cycles() > MAX_CYCLES[0] {
+    if study.cycles() > MAX_REPLAYED_CYCLES {
         page.paragraph(&format!(
             "No life is replayed here, since the history has over {} cycles. For the figures of one, \
              use:\ndwell assess study.toml{option} --out DIR",
-            count(MAX_CYCLES[0])
+            count(MAX_REPLAYED_CYCLES)
         ));
         return Ok(());
     }
-    let made = &run.record.version;
+    let made = &run.version;
     if made != VERSION {
         page.note(&format!(
             "These results are dwell {made}'s. The two lives below are computed again by dwell {VERSION}, \
@@ -68,7 +67,7 @@ pub(super) fn show(
         page.paragraph("No trial failed.");
         return Ok(());
     }
-    let mut sample = stored(folder, location.name())?;
+    let mut sample = stored(results, location.name())?;
     if sample.failures.is_empty() && sample.trials < run.trials {
         sample = std::cmp::max_by_key(computed(study, location, run)?, sample, |it| it.trials);
     }
@@ -117,13 +116,14 @@ fn replay(
 ) -> Result<(Mode, f64), Error> {
     let assessment = location.assess(trial)?;
     let life = &assessment.life;
-    let trace = (u64::from(life.end_cycle) <= MAX_CYCLES[1]).then(|| location.trace(trial)).transpose()?;
+    let trace =
+        (u64::from(life.end_cycle) <= MAX_TRACED_CYCLES).then(|| location.trace(trial)).transpose()?;
     Shown::new(study, location, &assessment, trace.as_ref())?.show(page);
     life.warnings.iter().for_each(|warning| page.note(&format!("In this life, {warning}.")));
     if trace.is_none() {
         page.note(&format!(
             "A life of over {} cycles is not drawn here; dwell assess with --out draws it.",
-            count(MAX_CYCLES[1])
+            count(MAX_TRACED_CYCLES)
         ));
     }
     Ok((life.mode, life.end_hours))
@@ -139,32 +139,33 @@ impl Sample {
 }
 
 /// From the head of `trials.parquet`, if there is one.
-fn stored(folder: &Path, name: &str) -> Result<Sample, Error> {
+fn stored(results: &Results, name: &str) -> Result<Sample, Error> {
     /// The index of a larger file would itself take much memory.
-    const LARGEST: u64 = 1 << 31;
-    let (path, mut sample, mut rows) = (folder.join(TRIALS), Sample::default(), 0);
-    if path.metadata().is_ok_and(|file| file.len() <= LARGEST) {
-        read::rows(
-            &path,
-            ["location", "mode"],
-            ["trial", "end_hours", "weight"],
-            |[location, mode], [trial, hours, weight]| {
-                if location == name {
-                    sample.add(trial as u64, mode, hours, weight);
-                }
-                rows += 1;
-                sample.failures.len() < ENOUGH && rows < MAX_ROWS
-            },
-        )?;
+    const MAX_FILE_BYTES: u64 = 1 << 31;
+    let (mut sample, mut rows) = (Sample::default(), 0);
+    if results.files.size(TRIALS).is_some_and(|size| size <= MAX_FILE_BYTES) {
+        results.each_row(TRIALS, &["location", "mode", "trial", "end_hours", "weight"], &[], &mut |row| {
+            if row.text("location") == name {
+                sample.add(
+                    row.number("trial") as u64,
+                    row.text("mode"),
+                    row.number("end_hours"),
+                    row.number("weight"),
+                );
+            }
+            rows += 1;
+            sample.failures.len() < MAX_FAILURES && rows < MAX_ROWS
+        })?;
     }
     Ok(sample)
 }
 
 /// By running the first trials again, for a small share of the cost of the run.
-fn computed(study: &Study, location: Location, run: &Run) -> Result<Sample, Error> {
+fn computed(study: &Study, location: Location, run: &Summary) -> Result<Sample, Error> {
     const BATCH: u64 = 64;
-    let share = run.record.evaluations.unwrap_or(0) / 100;
-    let most = share.clamp(BATCH, 1 << 12).min(10 * MAX_CYCLES[0] / study.cycles().max(1)).min(run.trials);
+    let share = run.evaluations / 100;
+    let most =
+        share.clamp(BATCH, 1 << 12).min(10 * MAX_REPLAYED_CYCLES / study.cycles().max(1)).min(run.trials);
     let mut sample = Sample::default();
     while sample.trials < most && sample.failures.len() < 5 {
         for life in location.lives(sample.trials..most.min(sample.trials + BATCH), None)? {

@@ -1,74 +1,39 @@
 //! The answer of a run, its percentile lives and its modes.
 
-use std::collections::BTreeMap;
-use std::path::Path;
-
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, hours, number, percent, several, whole};
-use serde::Deserialize;
 
-use super::fleet::Fleet;
 use super::page::{HALF, Page, Set, Table};
 use super::phrases::{Until, Worded, chance, tile};
-use super::record::{Record, Resolved};
+use super::record::Resolved;
 use super::{curve, percentiles};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::format::{FROM_NEW, probability};
-use crate::stats::{Estimate, Event, Percentile};
+use crate::results::{Results, Summary};
+use crate::stats::{Event, Percentile};
 
-/// `summary.json`, of this version or an earlier one.
-#[derive(Deserialize)]
-pub(super) struct Run {
-    pub trials: u64,
-    pub confidence: f64,
-    pub failure_probability: Estimate,
-    /// Given survival to now, of one location that has a past.
-    failure_probability_from_now: Option<Estimate>,
-    initiation_probability: Option<Estimate>,
-    modes: BTreeMap<String, f64>,
-    percentiles: Vec<Percentile>,
-    fleet: Option<Fleet>,
-    effective_trials: Option<f64>,
-    pub effective_failures: Option<f64>,
-    evidence: Option<String>,
-    #[serde(flatten)]
-    pub record: Record,
-}
-
-impl Run {
-    pub fn is_fleet(&self) -> bool {
-        self.fleet.is_some()
-    }
-
-    pub fn has_past(&self) -> bool {
-        self.percentiles.iter().any(|row| row.remaining.is_some())
-    }
-
-    pub fn record(&self) -> Record {
-        Record { trials: Some(self.trials), ..self.record.clone() }
-    }
-
-    /// Gives the location of highest risk, for a fleet.
-    pub fn show(&self, folder: &Path, study: &Resolved, page: &mut Page) -> Result<Option<String>, Problem> {
-        let mut ranked = Vec::new();
-        match &self.fleet {
-            Some(fleet) => ranked = fleet.show(folder, self, page)?,
-            None => {
-                let until = Until::of(&study.table);
-                let extent = until.as_ref().and_then(|until| until.words(false));
-                self.answer(extent.as_deref().unwrap_or("within the history"), page);
-                if let Some(until) = until.filter(|_| self.has_past()) {
-                    self.look_ahead(&until, page);
-                }
+/// Gives the location of highest risk, for a fleet.
+pub(super) fn show(results: &Results, study: &Resolved, page: &mut Page) -> Result<Option<String>, Problem> {
+    let (run, mut ranked) = (&results.summary, Vec::new());
+    match &run.fleet {
+        Some(fleet) => ranked = fleet.show(results, page)?,
+        None => {
+            let until = Until::of(&study.table);
+            let extent = until.as_ref().and_then(|until| until.words(false));
+            run.answer(extent.as_deref().unwrap_or("within the history"), page);
+            if let Some(until) = until.filter(|_| run.has_past()) {
+                run.lead_from_now(&until, page);
             }
         }
-        page.lead.more.extend(self.qualifications());
-        curve::show(folder, &ranked, self.confidence, page)?;
-        percentiles::show(&self.percentiles, self.is_fleet(), self.confidence, page);
-        self.modes(page);
-        Ok(ranked.into_iter().next())
     }
+    page.lead.more.extend(run.qualifications());
+    curve::show(results, &ranked, page)?;
+    percentiles::show(&run.percentiles, run.fleet.is_some(), run.confidence, page);
+    run.show_modes(page);
+    Ok(ranked.into_iter().next())
+}
 
+impl Summary {
     fn failures(&self) -> impl Iterator<Item = (&str, f64)> {
         let failures =
             self.modes.iter().filter(|(mode, _)| !["survived", "replaced"].contains(&mode.as_str()));
@@ -133,13 +98,13 @@ impl Run {
             lead.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.limits())]);
         }
         if lead.tiles.len() < 4 {
-            let seed = self.record.seed.map(|seed| format!("seed {seed}")).unwrap_or_default();
+            let seed = format!("seed {}", self.seed);
             lead.tiles.push(["Trials".into(), count(self.trials), seed]);
         }
     }
 
     /// A part that is in service has not failed yet, so the page leads with its risk from now on.
-    fn look_ahead(&self, until: &Until, page: &mut Page) {
+    fn lead_from_now(&self, until: &Until, page: &mut Page) {
         let lead = &mut page.lead;
         let Some(ahead) = self.failure_probability_from_now else {
             return lead.more.insert(0, FROM_NEW.to_owned());
@@ -166,7 +131,7 @@ impl Run {
     fn qualifications(&self) -> Vec<String> {
         let leading = self.failure_probability_from_now.unwrap_or(self.failure_probability);
         let (knowledge, level) = (leading.knowledge_bounds(), percent(self.confidence));
-        let fewest = if self.is_fleet() { " at the location that has fewest" } else { "" };
+        let fewest = if self.fleet.is_some() { " at the location that has fewest" } else { "" };
         let invalid = self.modes.get("invalid").filter(|&&share| share > 0.0);
         let sentences = [
             (self.fleet.is_none() && !knowledge.is_empty()).then(|| {
@@ -190,7 +155,7 @@ impl Run {
         sentences.into_iter().flatten().collect()
     }
 
-    fn modes(&self, page: &mut Page) {
+    fn show_modes(&self, page: &mut Page) {
         page.section("modes", "Modes");
         let mut failures: Vec<_> = self.failures().collect();
         failures.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -203,7 +168,7 @@ impl Run {
             .column("Outcome", Set::Words, rows.iter().map(|row| name(row.0)))
             .column("Fraction of the lives", Set::Numbers, rows.iter().map(|row| fraction(row.1)));
         failures.retain(|mode| mode.1 > 0.0);
-        if self.is_fleet() {
+        if self.fleet.is_some() {
             page.note("These are the lives of every location, from new to the end of the history.");
         }
         page.block("pair", |page| {

@@ -1,43 +1,26 @@
 //! Which inputs matter.
 
 use dwell_kernel::format::{count, number};
-use serde::Deserialize;
-use serde_json::Value;
 
 use super::page::{Page, Set, Table, WIDE};
 use super::phrases::known;
-use super::record::Record;
 use super::run::bar;
+use crate::analysis::sensitivity::{Row, Sensitivity, SensitivityMethod};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::format::{interval, range, resolved};
 
 /// The most bars.
 const MAX_FACTORS: usize = 20;
 
-/// `sensitivity.json`.
-#[derive(Deserialize)]
-pub(super) struct Sensitivity {
-    method: String,
-    of: String,
-    location: String,
-    confidence: f64,
-    censored_fraction: Option<f64>,
-    message: Option<String>,
-    /// The most important first. Their keys depend on the method.
-    rows: Vec<Value>,
-    #[serde(flatten)]
-    pub record: Record,
+fn name(row: &Row) -> &str {
+    &row.variable
 }
 
-fn name(row: &Value) -> &str {
-    row["variable"].as_str().unwrap_or_default()
+fn get(row: &Row, key: &str) -> f64 {
+    row.get(key).unwrap_or(f64::NAN)
 }
 
-fn get(row: &Value, key: &str) -> f64 {
-    row[key].as_f64().unwrap_or(f64::NAN)
-}
-
-fn ends(row: &Value, key: &str) -> [f64; 2] {
+fn ends(row: &Row, key: &str) -> [f64; 2] {
     ["lower", "upper"].map(|end| get(row, &format!("{key}_{end}")))
 }
 
@@ -48,16 +31,16 @@ fn index(x: f64) -> String {
 
 impl Sensitivity {
     /// With `alone`, it also gives the page its answer.
-    pub fn show(&self, page: &mut Page, alone: bool) {
+    pub(super) fn show(&self, page: &mut Page, alone: bool) {
         let of = if self.location == "main" {
             self.of.clone()
         } else {
             format!("{} at {}", self.of, self.location)
         };
-        let (key, measure, show): (_, _, fn(f64) -> String) = match self.method.as_str() {
-            "sobol" => ("total", "total Sobol index", index),
-            "morris" => ("mu_star", "mean absolute effect", number),
-            _ => ("swing", "swing", number),
+        let (key, measure, show): (_, _, fn(f64) -> String) = match self.method {
+            SensitivityMethod::Sobol => ("total", "total Sobol index", index),
+            SensitivityMethod::Morris => ("mu_star", "mean absolute effect", number),
+            SensitivityMethod::Tornado => ("swing", "swing", number),
         };
         let ranked: Vec<_> = self.rows.iter().filter(|row| get(row, key).is_finite()).collect();
         let answer = match ranked.first().filter(|row| get(row, key) != 0.0) {
@@ -71,7 +54,7 @@ impl Sensitivity {
                 self.message.as_deref().unwrap_or("none moved it").trim_end_matches('.')
             ),
         };
-        let censored = self.censored_fraction.filter(|&share| share > 0.0);
+        let censored = Some(self.censored_fraction).filter(|&share| share > 0.0);
         let censored = censored.map(|share| {
             format!("A fraction {} of these lives survived the history, and stop at its end.", number(share))
         });
@@ -80,13 +63,13 @@ impl Sensitivity {
         if alone {
             (page.lead.kind, page.lead.answer) = ("Sensitivity analysis", answer);
             page.lead.more.extend(censored);
-            let tile = |row: &&Value| [name(row).to_owned(), show(get(row, key)), measure.to_owned()];
+            let tile = |row: &&Row| [name(row).to_owned(), show(get(row, key)), measure.to_owned()];
             page.lead.tiles.extend(ranked.iter().take(3).map(tile));
-            page.lead.tiles.extend(
-                self.record
-                    .evaluations
-                    .map(|lives| ["Lives computed".into(), count(lives), format!("method: {}", self.method)]),
-            );
+            page.lead.tiles.push([
+                "Lives computed".into(),
+                count(self.evaluations),
+                format!("method: {}", self.method.name()),
+            ]);
         } else {
             page.paragraph(&format!("{answer} {}", censored.unwrap_or_default()));
         }
@@ -126,10 +109,10 @@ impl Sensitivity {
         page.table(&table);
     }
 
-    fn figure(&self, rows: &[&Value], of: &str, page: &mut Page) {
+    fn figure(&self, rows: &[&Row], of: &str, page: &mut Page) {
         let (across, interval) = ([[-0.36, 0.0], [0.0, 0.36]], interval(self.confidence));
-        let (axis, bars, caption) = match self.method.as_str() {
-            "sobol" => (
+        let (axis, bars, caption) = match self.method {
+            SensitivityMethod::Sobol => (
                 "Share of the variance",
                 vec![("total", "total", across[0]), ("first", "first order", across[1])],
                 format!(
@@ -137,7 +120,7 @@ impl Sensitivity {
                      its interactions with the others. Each line is the {interval}."
                 ),
             ),
-            "morris" => (
+            SensitivityMethod::Morris => (
                 "Mean absolute effect, μ*",
                 vec![("mu_star", "", [-0.3, 0.3])],
                 format!(
@@ -145,7 +128,7 @@ impl Sensitivity {
                      {interval}."
                 ),
             ),
-            _ => (
+            SensitivityMethod::Tornado => (
                 self.of.as_str(),
                 vec![
                     ("low", "at its 5th percentile", across[0]),
@@ -160,7 +143,7 @@ impl Sensitivity {
         let mut chart = Chart::new(Axis::linear(axis), names, [WIDE[0], 70 + 26 * rows.len() as u32]);
         for ((key, label, [top, bottom]), ink) in bars.into_iter().zip([Ink::BLUE, Ink::GOLD]) {
             let (rows, middle) = (|| (0..).zip(rows), (top + bottom) / 2.0);
-            let span = |row: &Value| [row["base"].as_f64().unwrap_or(0.0), get(row, key)];
+            let span = |row: &Row| [row.get("base").unwrap_or(0.0), get(row, key)];
             chart.add(Mark::Bars, label, ink, rows().flat_map(|(at, row)| bar(at, span(row), [top, bottom])));
             chart.add(
                 Mark::Whiskers,

@@ -1,69 +1,38 @@
 //! One study at several values.
 
-use std::path::Path;
-
-use dwell_kernel::error::{Error, Problem};
+use dwell_kernel::error::Error;
 use dwell_kernel::format::{number, several};
-use serde::Deserialize;
 
 use super::page::{Page, Set, Table, WIDE};
 use super::percentiles::{across, of_event, with_interval};
 use super::phrases::{Worded, chance};
 use super::record::Record;
-use super::run::{Run, bar};
-use super::{SWEEP, curve, inputs};
+use super::run::bar;
+use super::{curve, inputs};
+use crate::analysis::sweep::{Case, PercentileChange, Sweep};
 use crate::report::chart::{Axis, Chart, Ink, Mark};
 use crate::report::format::{FROM_NEW, interval};
-use crate::stats::{Estimate, Event, Percentile};
-use crate::store::{SUMMARY, read};
+use crate::results::Analysis;
+use crate::stats::{Estimate, Event};
 
 /// The most cases that have a curve: one for each ink.
 const CURVES: usize = 8;
 
-/// `sweep.json`.
-#[derive(Deserialize)]
-pub(super) struct Sweep {
-    keys: Vec<String>,
-    confidence: f64,
-    cases: Vec<Case>,
-    warnings: Vec<String>,
-}
-
-#[derive(Deserialize)]
-struct Case {
-    label: String,
-    folder: String,
-    failure_probability: Estimate,
-    /// From the first case.
-    difference: Option<Difference>,
-    percentiles: Vec<Percentile>,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-struct Difference {
-    #[serde(flatten)]
-    estimate: Estimate,
-    /// The two cases ran on the same random numbers.
-    paired: bool,
-}
-
-pub(super) fn page(folder: &Path, sweep: &Sweep) -> Result<Page, Error> {
-    let inside = |case: &Case| case.folder.starts_with("case-") && !case.folder.contains(['/', '\\']);
-    let Some(first) = sweep.cases.first().filter(|_| sweep.cases.iter().all(inside)) else {
-        return Err(read::damaged(&folder.join(SWEEP), "it names no cases of its own").into());
-    };
-    let (mut page, base) = (Page::default(), folder.join(&first.folder));
-    let run: Run = read::json(&base.join(SUMMARY))?;
-    let study = run.record.read_study(&base, &mut page)?;
-    sweep.answer(run.is_fleet(), &mut page);
-    page.lead.more.extend(run.has_past().then(|| FROM_NEW.to_owned()));
-    sweep.cases(&mut page);
-    if !run.is_fleet() {
-        sweep.over_time(folder, &mut page)?;
+pub(super) fn page(analysis: &Analysis) -> Result<Page, Error> {
+    let (files, json) = (&analysis.files, analysis.kind.json);
+    let sweep: Sweep = files.json(json)?;
+    let first = sweep.cases.first().ok_or_else(|| files.damaged(json, "it names no cases"))?;
+    let (mut page, base) = (Page::default(), analysis.case(0)?);
+    let (record, is_fleet) = (Record::from(&base.summary), base.summary.fleet.is_some());
+    let study = record.read_study(&base.files, &mut page)?;
+    sweep.answer(is_fleet, &mut page);
+    page.lead.more.extend(base.summary.has_past().then(|| FROM_NEW.to_owned()));
+    sweep.show_cases(&mut page);
+    if !is_fleet {
+        sweep.over_time(analysis, &mut page)?;
     }
     inputs::show(&study, &[("Shown for", format!("the first case, {}", first.label))], &mut page);
-    let record = Record { warnings: sweep.warnings.clone(), evaluations: None, ..run.record() };
-    record.show(&study, &mut page);
+    Record { warnings: sweep.warnings.clone(), evaluations: None, ..record }.show(&study, &mut page);
     Ok(page)
 }
 
@@ -87,7 +56,7 @@ impl Sweep {
                 format!("{over}, {what} runs from {low}, at {}, to {high}, at {}.", least.label, most.label)
             }
         };
-        if self.cases.len() > 1 && self.cases.iter().all(|case| case.difference.is_some_and(|it| it.paired)) {
+        if self.cases.len() > 1 && self.cases.iter().all(|case| case.difference.paired) {
             page.lead.more.push(
                 "Every case ran on the same random numbers, so a difference is known better than the two \
                  intervals suggest."
@@ -96,7 +65,7 @@ impl Sweep {
         }
     }
 
-    fn cases(&self, page: &mut Page) {
+    fn show_cases(&self, page: &mut Page) {
         let (cases, interval) = (&self.cases, interval(self.confidence));
         page.section("cases", "Cases");
         let names = Axis::names("", cases.iter().map(|case| case.label.clone()).collect());
@@ -129,7 +98,10 @@ impl Sweep {
 
         let change = |show: fn(Estimate) -> String| {
             cases.iter().enumerate().map(move |(at, case)| {
-                case.difference.filter(|_| at > 0).map(|it| show(it.estimate)).unwrap_or_default()
+                Some(case.difference)
+                    .filter(|_| at > 0)
+                    .map(|it| show(Estimate::new(it.value, it.lower, it.upper)))
+                    .unwrap_or_default()
             })
         };
         page.table(
@@ -144,10 +116,10 @@ impl Sweep {
         );
     }
 
-    fn over_time(&self, folder: &Path, page: &mut Page) -> Result<(), Problem> {
+    fn over_time(&self, analysis: &Analysis, page: &mut Page) -> Result<(), Error> {
         let drawn: Vec<_> = self.cases.iter().step_by(self.cases.len().div_ceil(CURVES)).collect();
-        let read = |case: &&Case| Ok(curve::read(&folder.join(&case.folder), &[("", "failure")])?.concat());
-        let curves = drawn.iter().map(read).collect::<Result<Vec<_>, Problem>>()?;
+        let read = |case: &&Case| Ok(curve::read(&analysis.case(case.case)?, &[("", "failure")])?.concat());
+        let curves = drawn.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
         let curves: Vec<_> =
             (0..).zip(&curves).map(|(at, curve)| (drawn[at].label.as_str(), Ink::nth(at), curve)).collect();
         let interval = interval(self.confidence);
@@ -157,9 +129,14 @@ impl Sweep {
         page.figure(&curve::chart(&curves, CURVES), "Probability of failure by a given time", &caption);
 
         page.section("percentiles", "Percentile lives");
+        let lives = |case: &Case| Vec::from_iter(case.percentiles.iter().map(PercentileChange::life));
+        let lives = Vec::from_iter(self.cases.iter().map(lives));
         for event in [Event::Failure, Event::Initiation] {
-            let rows =
-                self.cases.iter().map(|case| (case.label.as_str(), of_event(&case.percentiles, event)));
+            let rows = self
+                .cases
+                .iter()
+                .zip(&lives)
+                .map(|(case, lives)| (case.label.as_str(), of_event(lives, event)));
             let heading = format!("Hours to {}, with the {interval}", event.name());
             across(&heading, "Case", &rows.collect::<Vec<_>>(), with_interval, page);
         }

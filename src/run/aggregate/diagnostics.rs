@@ -63,7 +63,7 @@ pub(super) fn diagnostics(
     found: &LocationResult,
     estimator: &Estimator,
 ) -> io::Result<Vec<Diagnostic>> {
-    let (site, fleet) = (&run.job.sites[found.location], run.layout.is_some());
+    let (site, fleet) = (&run.study.sites[found.location], run.layout.is_some());
     if tally.failure.lives.count == 0 {
         let text = "THE EVIDENCE IS IMPOSSIBLE UNDER THE MODEL: no trial agrees with the inspections, so \
                     nothing is known, and it counts as failed, with limits of 0 and 1; check the model \
@@ -108,7 +108,7 @@ pub(super) fn diagnostics(
             (0..).zip(texts).filter_map(|(i, text)| Some((DiagnosticKind::Event(failure, i), text?))),
         );
     }
-    if run.job.weighted {
+    if run.design.weighted {
         let texts = importance_warnings(tally, run.stored.trials() as f64).into_iter();
         let texts = texts.map(|text| Some(format!("the importance sampling cannot be trusted: {}", text?)));
         diagnostics

@@ -41,7 +41,7 @@ pub(super) struct FleetCalendar {
 
 impl FleetCalendar {
     pub fn new(run: &Aggregation, fleet: Fleet) -> io::Result<Self> {
-        let (units, sites) = (run.job.units, run.job.sites);
+        let (units, sites) = (&run.study.units, &run.study.sites);
         let mut members = vec![Vec::new(); units.len()];
         sites.iter().enumerate().for_each(|(location, site)| members[site.unit].push(location));
 
@@ -169,7 +169,7 @@ impl Aggregation<'_> {
             |totals: &[FleetTotals]| totals[..2].iter().filter_map(FleetTotals::cluster).reduce(f64::max);
         let of_all = cluster(&all);
         for (index, scope) in layout.scopes.iter().enumerate() {
-            let name = scope.unit.map_or(ALL, |unit| &self.job.units[unit].name);
+            let name = scope.unit.map_or(ALL, |unit| &self.study.units[unit].name);
             let own = scope.unit.and_then(|unit| layout.scope_of(unit));
             let own =
                 own.map(|_| count(index, &[Estimand::FailureByNow, Estimand::FailureFromNow])).transpose()?;
@@ -184,7 +184,7 @@ impl Aggregation<'_> {
         }
         Ok(Some(FleetEstimates {
             failure: any(&all[2]),
-            initiation: self.job.sites.iter().any(|site| site.has_initiation).then(|| any(&all[3])),
+            initiation: self.study.sites.iter().any(|site| site.has_initiation).then(|| any(&all[3])),
             years: layout.scopes[0]
                 .rows([&all[0], &all[1]], None, of_all)
                 .into_iter()
@@ -195,7 +195,8 @@ impl Aggregation<'_> {
 
     /// None for all, and then the modes of failure that were checked or occurred.
     fn modes(&self, members: &[FleetMember]) -> Vec<Option<Mode>> {
-        let mut listed = Mode::ALL.map(|mode| self.job.checked.iter().any(|name| name == mode.name()));
+        let mut listed =
+            Mode::ALL.map(|mode| self.study.criteria.checked.iter().any(|name| name == mode.name()));
         members.iter().flat_map(FleetMember::modes).for_each(|mode| listed[mode as usize] = true);
         let modes = Mode::ALL.into_iter().filter(|&mode| mode.failed() && listed[mode as usize]);
         [None].into_iter().chain(modes.map(Some)).collect()

@@ -13,8 +13,7 @@ use super::tally::WarningCounts;
 use super::warnings;
 use crate::results::{FleetRisk, InvalidLives, Ranked, Summary};
 use crate::stats::{Estimate, FleetMember, Percentile};
-use crate::store::{FORMAT_VERSION, InputFile, VERSION};
-use crate::study::Criteria;
+use crate::store::{BlockSchema, FORMAT_VERSION, Manifest, VERSION};
 
 /// The cause of an invalid life that names none.
 const NO_CAUSE: &str = "a result was not a usable number";
@@ -46,7 +45,7 @@ fn by_rank(a: &Ranked, b: &Ranked) -> Ordering {
 
 impl<'a> SummaryBuilder<'a> {
     pub fn new(run: &'a Aggregation<'a>) -> Self {
-        let locations = run.layout.as_ref().map_or(0, |_| run.job.sites.len());
+        let locations = run.layout.as_ref().map_or(0, |_| run.study.sites.len());
         Self {
             run,
             members: Vec::with_capacity(locations),
@@ -61,7 +60,7 @@ impl<'a> SummaryBuilder<'a> {
     }
 
     pub fn add(&mut self, mut found: LocationResult) {
-        let (job, site) = (self.run.job, &self.run.job.sites[found.location]);
+        let (study, site) = (self.run.study, &self.run.study.sites[found.location]);
         self.modes.iter_mut().zip(found.modes).for_each(|(sum, p)| *sum += p);
         self.effective_trials = self.effective_trials.min(found.effective_trials);
         self.warning_counts.merge(&found.warning_counts);
@@ -71,7 +70,7 @@ impl<'a> SummaryBuilder<'a> {
                 forecast.within_horizon.probability.unwrap_or_else(|| self.run.estimator().unknown());
             let ranked = Ranked {
                 location: site.name.clone(),
-                unit: job.units[site.unit].name.clone(),
+                unit: study.units[site.unit].name.clone(),
                 component: Some(site.component.clone()).filter(|name| !name.is_empty()),
                 probability,
                 consequence: site.consequence,
@@ -86,7 +85,7 @@ impl<'a> SummaryBuilder<'a> {
             self.ranking.push(ranked);
             self.members.push(forecast.member);
         }
-        self.only = Some(found).filter(|_| job.sites.len() == 1);
+        self.only = Some(found).filter(|_| study.sites.len() == 1);
     }
 
     /// The highest first.
@@ -102,79 +101,86 @@ impl<'a> SummaryBuilder<'a> {
             .unwrap_or((self.run.estimator().unknown(), None))
     }
 
-    pub fn summary(self, whole: Option<FleetEstimates>, inputs: Vec<InputFile>) -> Summary {
-        let (run, job) = (self.run, self.run.job);
-        let (trials, invalid) = (run.stored.trials(), self.invalid());
-        let lives = trials * job.sites.len() as u64;
+    pub fn summary(
+        self,
+        whole: Option<FleetEstimates>,
+        manifest: &Manifest,
+        schema: &BlockSchema,
+    ) -> Summary {
+        let (run, study) = (self.run, self.run.study);
+        let (trials, invalid) = (run.stored.trials(), self.invalid(&schema.causes));
+        let lives = trials * study.sites.len() as u64;
         let evidence = warnings::evidence(run);
 
-        let mut warnings = job.warnings.to_vec();
+        let mut warnings = manifest.warnings.clone();
         warnings.extend(invalid.iter().map(|InvalidLives { cause, count }| {
             format!("invalid, and counted as failed, in {count} of {lives} lives: {cause}")
         }));
-        let met = job.notices.iter().zip(&self.warning_counts.notices).filter(|&(_, &count)| count > 0);
+        let met = schema.notices.iter().zip(&self.warning_counts.notices).filter(|&(_, &count)| count > 0);
         warnings.extend(met.map(|(notice, count)| format!("in {count} of {lives} lives: {notice}")));
-        warnings.extend(self.diagnostics.warnings(job.fleet.is_some()));
+        warnings.extend(self.diagnostics.warnings(study.fleet.is_some()));
         warnings.extend(warnings::of_years(run));
         warnings.extend(warnings::of_ranking(self.worst.iter().map(|worst| &worst.0)));
-        warnings.extend(evidence.clone().filter(|_| run.inspected && job.sites.len() > 1));
+        warnings.extend(evidence.clone().filter(|_| run.inspected && study.sites.len() > 1));
 
         let (failure_probability, initiation_probability) = self.probabilities(whole.as_ref());
         let modes = self.modes();
         let (ranking, percentiles): (Vec<_>, Vec<_>) = self.worst.into_iter().unzip();
-        let fleet = whole.zip(job.fleet).zip(run.layout.as_ref()).map(|((whole, fleet), layout)| FleetRisk {
-            locations: job.sites.len() as u64,
-            units: layout.scopes.len() as u64 - 1,
-            horizon: fleet.horizon,
-            years: whole.years,
-            ranking,
-        });
+        let fleet =
+            whole.zip(study.fleet).zip(run.layout.as_ref()).map(|((whole, fleet), layout)| FleetRisk {
+                locations: study.sites.len() as u64,
+                units: layout.scopes.len() as u64 - 1,
+                horizon: fleet.horizon,
+                years: whole.years,
+                ranking,
+            });
         Summary {
             format_version: FORMAT_VERSION,
-            title: job.title.map(str::to_owned),
+            title: study.title.clone(),
             trials,
-            evaluations: lives + job.pilot,
-            seed: job.seed,
-            confidence: job.confidence,
+            evaluations: lives + run.design.pilot_lives,
+            seed: study.seed(),
+            confidence: study.confidence(),
             failure_probability,
             failure_probability_from_now: self.only.as_ref().and_then(|found| found.from_now),
             initiation_probability,
             effective_failures: self
                 .only
                 .as_ref()
-                .filter(|_| job.weighted)
+                .filter(|_| run.design.weighted)
                 .map(|found| found.effective_failures),
             effective_trials: (fleet.is_some() || run.inspected).then_some(self.effective_trials),
             evidence,
             fleet,
             modes,
             percentiles: self.only.map_or_else(|| percentiles.concat(), |found| found.percentiles),
-            criteria: Criteria { checked: job.checked.to_vec(), not_checked: job.not_checked.to_vec() },
+            criteria: study.criteria.clone(),
             invalid,
             warnings,
-            version: VERSION.to_owned(),
-            merged_by: None,
-            identity: job.identity.to_owned(),
-            inputs,
+            version: manifest.version.clone(),
+            merged_by: (manifest.version != VERSION).then(|| VERSION.to_owned()),
+            identity: study.identity().to_owned(),
+            inputs: manifest.inputs.clone(),
             checksums: BTreeMap::new(),
         }
     }
 
     fn modes(&self) -> BTreeMap<String, f64> {
-        let job = self.run.job;
-        let mut modes: BTreeMap<_, _> = job.checked.iter().map(|mode| (mode.clone(), 0.0)).collect();
+        let study = self.run.study;
+        let mut modes: BTreeMap<_, _> =
+            study.criteria.checked.iter().map(|mode| (mode.clone(), 0.0)).collect();
         for (mode, sum) in Mode::ALL.into_iter().zip(self.modes) {
             if sum > 0.0 || mode == Mode::Survived {
-                modes.insert(mode.name().to_owned(), sum / job.sites.len() as f64);
+                modes.insert(mode.name().to_owned(), sum / study.sites.len() as f64);
             }
         }
         modes
     }
 
-    fn invalid(&self) -> Vec<InvalidLives> {
+    fn invalid(&self, words: &[String]) -> Vec<InvalidLives> {
         let mut causes = BTreeMap::<&str, u64>::new();
         for (cause, count) in &self.warning_counts.causes {
-            let cause = cause.and_then(|index| self.run.job.causes.get(index as usize));
+            let cause = cause.and_then(|index| words.get(index as usize));
             *causes.entry(cause.map_or(NO_CAUSE, String::as_str)).or_default() += count;
         }
         let entry = |(cause, count): (&str, _)| InvalidLives { cause: cause.to_owned(), count };

@@ -44,7 +44,7 @@ pub(super) struct LocationResult {
 
 impl LocationResult {
     pub fn new(run: &Aggregation, location: usize, estimator: &Estimator) -> io::Result<Self> {
-        let (site, mut tally) = (&run.job.sites[location], Tally::new(run, location, estimator)?);
+        let (site, mut tally) = (&run.study.sites[location], Tally::new(run, location, estimator)?);
         let (scale, mut records) = (tally.scale, Vec::new());
         let mut fleet = run.layout.as_ref().map(|layout| {
             let outlook = AnnualHazard::new(&layout.years[site.unit], scale, site.has_initiation, estimator);
@@ -101,15 +101,15 @@ impl LocationResult {
     /// Adds what needs the times in order.
     fn add_times(&mut self, run: &Aggregation, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
         tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::sort)?;
-        let site = &run.job.sites[self.location];
+        let site = &run.study.sites[self.location];
         let request = PercentileRequest {
             location: &site.name,
-            percentiles: run.job.percentiles,
-            calendar: &run.job.units[site.unit],
+            percentiles: &run.study.options.percentiles,
+            calendar: &run.study.units[site.unit],
             with_effective_trials: run.gives_effective(),
         };
         let first = tally.events().map(|seen| seen.first_event).fold(f64::INFINITY, f64::min);
-        let grid = stats::grid(first, tally.last_hours, run.job.sites.len() > 1);
+        let grid = stats::grid(first, tally.last_hours, run.study.sites.len() > 1);
         for seen in tally.events() {
             self.percentiles.extend(stats::percentiles(seen, request, estimator)?);
             self.curve.extend(stats::curve(seen, &grid, estimator)?);

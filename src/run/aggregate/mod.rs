@@ -1,6 +1,6 @@
 //! From the stored lives of a run to its tables and its summary.
 //!
-//! Each location is concluded alone. In a fleet its unusual lives also go into one sorted file, from which the
+//! Each location is aggregated alone. In a fleet its unusual lives also go into one sorted file, from which the
 //! whole-fleet trials are then put together.
 
 mod diagnostics;
@@ -22,42 +22,50 @@ use self::fleet::FleetCalendar;
 use self::gather::SummaryBuilder;
 use self::location::LocationResult;
 use self::tables::Tables;
-use super::{Job, StoredLives, in_order};
+use super::StoredLives;
+use crate::evaluate::Workers;
 use crate::results::Summary;
+use crate::sampling::SampleDesign;
 use crate::stats::{Estimate, Estimator, ExternalSort, TempFileFactory};
-use crate::store::{Folder, InputFile};
+use crate::store::{BlockSchema, Manifest, Staging};
+use crate::study::Study;
 
-/// Stages every table but `trials.parquet`. The result does not depend on `threads`, or on the size of a block.
+/// Stages every table but `trials.parquet`. The result does not depend on the threads, or on the size of a block.
+///
+/// It has `workers` of its own, since they wait for blocks that the evaluator's threads have yet to run.
 pub(super) fn aggregate(
-    job: &Job,
+    study: &Study,
+    design: &SampleDesign,
     stored: &dyn StoredLives,
-    folder: &Folder,
-    inputs: Vec<InputFile>,
-    threads: Option<usize>,
+    staging: &Staging,
+    manifest: &Manifest,
+    schema: &BlockSchema,
+    workers: &Workers,
 ) -> Result<Summary, Error> {
-    let scratch = || folder.scratch();
-    let run = Aggregation::new(job, stored, folder, &scratch, false)?;
+    let scratch = || staging.temp_file();
+    let run = Aggregation::new(study, design, stored, staging, &scratch, false)?;
     let (mut tables, mut builder) = (Tables::new(&run)?, SummaryBuilder::new(&run));
-    run.each_location(threads, |found| {
+    run.each_location(workers, |found| {
         tables.add_location(&run, &found)?;
         builder.add(found);
         Ok(())
     })?;
     let whole = run.whole_fleet(&builder.members, |unit, mode, row| tables.add_year(unit, mode, row))?;
     tables.finish(builder.ranking())?;
-    Ok(builder.summary(whole, inputs))
+    Ok(builder.summary(whole, manifest, schema))
 }
 
 /// The summary's `failure_probability` alone, from the trials stored so far.
 pub(super) fn failure_probability(
-    job: &Job,
+    study: &Study,
+    design: &SampleDesign,
     stored: &dyn StoredLives,
-    folder: &Folder,
+    staging: &Staging,
 ) -> Result<Estimate, Error> {
-    let scratch = || folder.scratch();
-    let run = Aggregation::new(job, stored, folder, &scratch, true)?;
+    let scratch = || staging.temp_file();
+    let run = Aggregation::new(study, design, stored, staging, &scratch, true)?;
     let mut builder = SummaryBuilder::new(&run);
-    run.each_location(Some(1), |found| {
+    run.each_location(&Workers::new(Some(1)), |found| {
         builder.add(found);
         Ok(())
     })?;
@@ -65,11 +73,12 @@ pub(super) fn failure_probability(
     Ok(builder.probabilities(whole.as_ref()).0)
 }
 
-/// What all the steps of concluding share.
+/// What all the steps of aggregation share.
 struct Aggregation<'a> {
-    job: &'a Job<'a>,
+    study: &'a Study,
+    design: &'a SampleDesign,
     stored: &'a dyn StoredLives,
-    folder: &'a Folder,
+    staging: &'a Staging,
     scratch: TempFileFactory<'a>,
     /// Only the probability of failure is wanted.
     probability_only: bool,
@@ -83,34 +92,44 @@ struct Aggregation<'a> {
 
 impl<'a> Aggregation<'a> {
     fn new(
-        job: &'a Job,
+        study: &'a Study,
+        design: &'a SampleDesign,
         stored: &'a dyn StoredLives,
-        folder: &'a Folder,
+        staging: &'a Staging,
         scratch: TempFileFactory<'a>,
         probability_only: bool,
     ) -> Result<Self, Error> {
-        let inspected = job.sites.iter().any(|site| site.inspected);
+        let inspected = study.sites.iter().any(|site| site.inspected);
         let mut run = Self {
-            job,
+            study,
             stored,
-            folder,
+            design,
+            staging,
             scratch,
             probability_only,
             inspected,
             layout: None,
             records: ExternalSort::new(scratch).into(),
         };
-        run.layout =
-            job.fleet.map(|fleet| FleetCalendar::new(&run, fleet)).transpose().map_err(run.output_error())?;
+        run.layout = study
+            .fleet
+            .map(|fleet| FleetCalendar::new(&run, fleet))
+            .transpose()
+            .map_err(run.output_error())?;
         Ok(run)
     }
 
     fn output_error(&self) -> impl FnOnce(io::Error) -> Error {
-        Error::output(self.folder.path())
+        self.staging.output_error()
     }
 
     fn estimator(&self) -> Estimator {
-        Estimator::new(self.job.confidence, self.stored.trials(), self.job.grouping, self.job.weighted)
+        Estimator::new(
+            self.study.confidence(),
+            self.stored.trials(),
+            self.design.grouping,
+            self.design.weighted,
+        )
     }
 
     /// Visits each trial of one location, in order.
@@ -124,28 +143,28 @@ impl<'a> Aggregation<'a> {
         })
     }
 
-    /// Concludes the locations on many threads, and hands over what was found in their order.
+    /// Aggregates the locations on many threads, and hands over what was found in their order.
     fn each_location(
         &self,
-        threads: Option<usize>,
+        workers: &Workers,
         mut take: impl FnMut(LocationResult) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        /// The locations that a thread takes at once, and the lives that it aims at.
-        const BATCH: (u64, u64) = (32, 1 << 16);
-        let size = (BATCH.1 / self.stored.trials().max(1)).clamp(1, BATCH.0);
-        let sites = self.job.sites.len() as u64;
+        /// A thread takes at once about this many lives, of at most so many locations.
+        const BATCH_LIVES: u64 = 1 << 16;
+        const MAX_BATCH_LOCATIONS: u64 = 32;
+        let size = (BATCH_LIVES / self.stored.trials().max(1)).clamp(1, MAX_BATCH_LOCATIONS);
+        let sites = self.study.sites.len() as u64;
         let batch =
             |index: u64| -> Range<usize> { (index * size) as usize..sites.min((index + 1) * size) as usize };
-        in_order(
+        workers.in_order(
             sites.div_ceil(size),
-            threads,
-            |index| {
+            &|index| {
                 let estimator = self.estimator();
                 batch(index)
                     .map(|location| LocationResult::new(self, location, &estimator))
                     .collect::<io::Result<Vec<_>>>()
             },
-            |_, found| found.map_err(self.output_error())?.into_iter().try_for_each(&mut take),
+            &mut |_, found| found.map_err(self.output_error())?.into_iter().try_for_each(&mut take),
         )
     }
 
@@ -157,17 +176,17 @@ impl<'a> Aggregation<'a> {
 
     /// Whether any location has a remaining life.
     fn has_record(&self) -> bool {
-        self.job.sites.iter().any(|site| self.now(site.unit).is_some())
+        self.study.sites.iter().any(|site| self.now(site.unit).is_some())
     }
 
     /// Whether the remaining lives come with their effective trials.
     fn gives_effective(&self) -> bool {
-        self.job.fleet.is_some() || self.job.weighted || self.inspected
+        self.study.fleet.is_some() || self.design.weighted || self.inspected
     }
 
     /// The end of a unit's record, if it has one.
     fn now(&self, unit: usize) -> Option<f64> {
-        let calendar = &self.job.units[unit];
+        let calendar = &self.study.units[unit];
         calendar.now.filter(|_| calendar.recorded)
     }
 }

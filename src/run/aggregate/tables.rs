@@ -7,7 +7,7 @@ use super::fleet::Row;
 use super::location::LocationResult;
 use crate::results::Ranked;
 use crate::stats::Estimate;
-use crate::store::{Cell, Rows, Table};
+use crate::store::{CURVE, Cell, Column, FLEET, HAZARD, PERCENTILES, RANKING, RowWriter};
 
 /// The columns of limits. The last two are only for epistemic variables.
 const LIMITS: [&str; 4] = ["lower", "upper", "knowledge_lower", "knowledge_upper"];
@@ -20,9 +20,12 @@ fn number(number: f64) -> Cell<'static> {
     Cell::Number(Some(number))
 }
 
-/// Columns of the same kind as this cell.
-fn named(names: &[&str], like: Cell<'static>) -> Vec<(String, Cell<'static>)> {
-    names.iter().map(|&name| (name.to_owned(), like)).collect()
+fn texts(names: &[&str]) -> Vec<Column> {
+    names.iter().map(|name| Column::texts(name, [])).collect()
+}
+
+fn numbers(names: &[&str]) -> Vec<Column> {
+    names.iter().map(|name| Column::numbers(name, [])).collect()
 }
 
 /// The cells of an estimate with so many limits. With none, all that is known is that it lies from 0 to 1.
@@ -35,21 +38,24 @@ fn cells<'a>(estimate: Option<Estimate>, limits: usize) -> impl Iterator<Item = 
 
 /// The staged tables of a run.
 pub(super) struct Tables<'a> {
-    percentiles: Rows<'a>,
-    curve: Rows<'a>,
-    /// `fleet`, `hazard` and `ranking`.
-    of_fleet: Option<[Rows<'a>; 3]>,
+    percentiles: RowWriter<'a>,
+    curve: RowWriter<'a>,
+    of_fleet: Option<FleetTables<'a>>,
     /// How many of [`LIMITS`] there are.
     limits: usize,
+}
+
+struct FleetTables<'a> {
+    years: RowWriter<'a>,
+    hazard: RowWriter<'a>,
+    ranking: RowWriter<'a>,
 }
 
 impl<'a> Tables<'a> {
     pub fn new(run: &Aggregation<'a>) -> Result<Self, Error> {
         let limits = &LIMITS[..if run.estimator().has_outer_draws() { 4 } else { 2 }];
-        let (texts, numbers) =
-            (|names: &[&str]| named(names, text("")), |names: &[&str]| named(names, number(0.0)));
-        let table = |table, columns: &[Vec<_>]| Rows::new(run.folder, table, columns.concat());
-        let (event, year) = (texts(&["location", "event"]), named(&["year"], Cell::Count(0)));
+        let table = |name, columns: &[Vec<Column>]| RowWriter::new(run.staging, name, columns.concat());
+        let (event, year) = (texts(&["location", "event"]), vec![Column::counts("year", [])]);
         let (probability, effective) =
             ([numbers(&["probability"]), numbers(limits)].concat(), numbers(&["effective_trials"]));
 
@@ -59,7 +65,7 @@ impl<'a> Tables<'a> {
         let figure = |name: &str| {
             let names =
                 [name.to_owned()].into_iter().chain(limits.iter().map(|limit| format!("{name}_{limit}")));
-            names.map(|name| (name, number(0.0))).collect::<Vec<_>>()
+            names.map(|name| Column::numbers(&name, [])).collect::<Vec<_>>()
         };
         let of_fleet = || {
             let when =
@@ -69,28 +75,28 @@ impl<'a> Tables<'a> {
                 ["expected_failures", "cumulative_failures", "probability_any"].map(figure).concat();
             let (place, risk) =
                 (texts(&["location", "unit", "component"]), numbers(&["consequence", "risk"]));
-            Ok::<_, Error>([
-                table(Table::Fleet, &[when, figures, effective.clone()])?,
-                table(
-                    Table::Hazard,
+            Ok::<_, Error>(FleetTables {
+                years: table(FLEET, &[when, figures, effective.clone()])?,
+                hazard: table(
+                    HAZARD,
                     &[texts(&["location"]), year.clone(), probability.clone(), effective.clone()],
                 )?,
-                table(Table::Ranking, &[place, probability.clone(), risk, effective.clone()])?,
-            ])
+                ranking: table(RANKING, &[place, probability.clone(), risk, effective.clone()])?,
+            })
         };
         Ok(Self {
             percentiles: table(
-                Table::Percentiles,
+                PERCENTILES,
                 &[event.clone(), numbers(&["percentile", "hours"]), numbers(limits), numbers(remaining)],
             )?,
-            curve: table(Table::Curve, &[event, numbers(&["hours"]), probability.clone()])?,
+            curve: table(CURVE, &[event, numbers(&["hours"]), probability.clone()])?,
             of_fleet: run.layout.is_some().then(of_fleet).transpose()?,
             limits: limits.len(),
         })
     }
 
     pub fn add_location(&mut self, run: &Aggregation, found: &LocationResult) -> Result<(), Error> {
-        let name = text(&run.job.sites[found.location].name);
+        let name = text(&run.study.sites[found.location].name);
         for row in &found.percentiles {
             let known = row.knowledge.into_iter().flat_map(|it| [it.lower, it.upper]);
             let left = row.remaining.map_or([None; 3], |it| [it.hours, it.years, it.effective_trials]);
@@ -103,9 +109,12 @@ impl<'a> Tables<'a> {
             let place = [name, text(point.event.name()), number(point.hours)];
             self.curve.push(place.into_iter().chain(cells(point.probability, self.limits)))?;
         }
-        if let Some(([_, hazard, _], forecast)) = self.of_fleet.as_mut().zip(found.forecast.as_ref()) {
+        if let Some((FleetTables { hazard, .. }, forecast)) =
+            self.of_fleet.as_mut().zip(found.forecast.as_ref())
+        {
             for (year, chance) in (1..).zip(&forecast.hazard) {
-                let row = [name, Cell::Count(year)].into_iter().chain(cells(chance.probability, self.limits));
+                let row =
+                    [name, Cell::Count(Some(year))].into_iter().chain(cells(chance.probability, self.limits));
                 hazard.push(row.chain([number(chance.effective_trials)]))?;
             }
         }
@@ -121,18 +130,18 @@ impl<'a> Tables<'a> {
         let when = [
             text(unit),
             text(mode),
-            Cell::Count(year.year),
+            Cell::Count(Some(year.year)),
             Cell::Text(year.date.as_deref()),
             number(year.years_from_now),
         ];
         let figures = [year.expected_failures, year.cumulative_failures, year.probability_any];
         let figures = figures.into_iter().flat_map(|figure| cells(Some(figure), self.limits));
         let row = when.into_iter().chain(figures).chain([number(*effective_trials)]);
-        self.of_fleet.as_mut().map_or(Ok(()), |[fleet, _, _]| fleet.push(row))
+        self.of_fleet.as_mut().map_or(Ok(()), |tables| tables.years.push(row))
     }
 
     pub fn finish(mut self, ranking: &[Ranked]) -> Result<(), Error> {
-        if let Some([_, _, rows]) = &mut self.of_fleet {
+        if let Some(FleetTables { ranking: rows, .. }) = &mut self.of_fleet {
             for it in ranking {
                 let place = [text(&it.location), text(&it.unit), Cell::Text(it.component.as_deref())];
                 let rest = [it.consequence, it.risk, it.effective_trials].map(number);
@@ -141,7 +150,7 @@ impl<'a> Tables<'a> {
         }
         [self.percentiles, self.curve]
             .into_iter()
-            .chain(self.of_fleet.into_iter().flatten())
-            .try_for_each(Rows::finish)
+            .chain(self.of_fleet.into_iter().flat_map(|tables| [tables.years, tables.hazard, tables.ranking]))
+            .try_for_each(RowWriter::finish)
     }
 }

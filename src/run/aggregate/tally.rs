@@ -65,7 +65,7 @@ struct Future {
 
 impl<'a> Tally<'a> {
     pub fn new(run: &Aggregation<'a>, location: usize, estimator: &Estimator) -> io::Result<Self> {
-        let (site, scale) = (&run.job.sites[location], scale(run, location)?);
+        let (site, scale) = (&run.study.sites[location], scale(run, location)?);
         let times = |event| {
             let seen = EventTimes::new(event, run.now(site.unit), scale, estimator, run.scratch);
             if run.probability_only { seen.without_times() } else { seen }
@@ -127,7 +127,7 @@ impl<'a> Tally<'a> {
 
 /// An inspected location's weights are measured against its largest.
 fn scale(run: &Aggregation, location: usize) -> io::Result<WeightNormaliser> {
-    let site = &run.job.sites[location];
+    let site = &run.study.sites[location];
     let (mut whole, mut ahead, now) = (0f64, 0f64, run.now(site.unit));
     if site.inspected {
         run.each_life(location, |_, life| {
@@ -143,6 +143,6 @@ fn scale(run: &Aggregation, location: usize) -> io::Result<WeightNormaliser> {
     Ok(WeightNormaliser {
         whole_history: whole,
         from_now: ahead,
-        known_mean: run.job.weighted && !site.inspected,
+        known_mean: run.design.weighted && !site.inspected,
     })
 }

@@ -19,14 +19,14 @@ pub(super) fn evidence(run: &Aggregation) -> Option<String> {
 pub(super) fn of_years(run: &Aggregation) -> Vec<String> {
     /// Ends that are closer than this, in years, are as one.
     const CLOSE: f64 = 0.003;
-    let Some((layout, fleet)) = run.layout.as_ref().zip(run.job.fleet) else { return Vec::new() };
+    let Some((layout, fleet)) = run.layout.as_ref().zip(run.study.fleet) else { return Vec::new() };
     let longest = layout.scopes[0].span;
     // The units for which `years` gives any, with those years.
     let units = |years: &dyn Fn(usize, f64) -> Option<f64>| {
         let found =
             layout.scopes.iter().filter_map(|scope| Some((scope.unit?, years(scope.unit?, scope.span)?)));
         let name =
-            |(unit, years): (usize, f64)| format!("{years:.2} years in unit {}", run.job.units[unit].name);
+            |(unit, years): (usize, f64)| format!("{years:.2} years in unit {}", run.study.units[unit].name);
         let names: Vec<_> = found.map(name).collect();
         (!names.is_empty()).then(|| listed(&names[..names.len().min(NAMED)], names.len()))
     };

@@ -8,11 +8,9 @@ use dwell_kernel::error::Error;
 use super::*;
 use crate::run::block_format::BlockFormat;
 use crate::run::layout::Layout;
-use crate::run::{Shards, merge};
 use crate::store::{
     BlockFile, BlockKey, BlockSchema, BlockShape, FORMAT_VERSION, Keep, Manifest, Shard, VERSION, chunk,
 };
-use crate::{RunOptions, Study};
 
 #[test]
 fn the_layout_of_shards_that_do_not_record_it_stays_as_it_was() {
@@ -27,29 +25,9 @@ fn the_layout_of_shards_that_do_not_record_it_stays_as_it_was() {
         (10000, 1_000_000, 400, 1000, false, (1024, 1, 77824)),
     ] {
         let (sites, lives) = (&vec![site("a"); locations], blocks(exponential));
-        let job = Job { sites, cycles_per_life, precision: stops.then_some(0.1), ..job(trials, &lives) };
-        assert_eq!(Layout::unrecorded(&job, shards).shape, BlockShape { chunk, width, depth });
-    }
-}
-
-#[test]
-fn causes_that_were_not_recorded_are_never_given_the_wrong_words() {
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1-shards");
-    let (folders, out) = (["shard-0", "shard-1"].map(|name| fixture.join(name)), TempDir::new().unwrap());
-    let shards = Shards::open(&folders, out.path()).unwrap();
-    let reworded = |job: &Job, settings: &Settings| {
-        let causes = &[&["a new cause".to_owned()], job.causes].concat();
-        merge(&Job { causes, ..*job }, settings, &shards)
-    };
-    let study = Study::load(folders[0].join("study.toml")).unwrap();
-    let (summary, _) = study.with_job(&RunOptions::new(out.path()), &|_| (), reworded).unwrap();
-    let then: Summary =
-        serde_json::from_slice(&fs::read(fixture.join("merged/summary.json")).unwrap()).unwrap();
-    assert_eq!((&summary.fleet, summary.invalid[0].count), (&then.fleet, 7));
-    for (warning, start) in
-        summary.warnings.iter().zip(["7 of 400 lives: cause ", "99 of 400 lives: notice "])
-    {
-        assert!(warning.contains(start) && warning.contains("of dwell 0.2.0"), "{warning}");
+        let mock =
+            MockStudy { sites, cycles_per_life, precision: stops.then_some(0.1), ..mock(trials, &lives) };
+        assert_eq!(Layout::unrecorded(&mock.study(), shards).shape, BlockShape { chunk, width, depth });
     }
 }
 
@@ -92,9 +70,9 @@ fn an_earlier_versions_shards_are_read_as_they_were_recorded() {
         let (shard, out) = (TempDir::new().unwrap(), TempDir::new().unwrap());
         let shards = Shards::open(&shard_of(version, shape, shard.path()), out.path())?;
         let lives = blocks(|_| panic!("a trial ran"));
-        let job = Job { causes: &["as it is".into()], ..job(250, &lives) };
-        assert_ne!(BlockFormat::own(&job, 1).layout.shape, shape);
-        Ok(merge(&job, &settings(out.path()), &shards)?.0)
+        let mock = MockStudy { causes: &["as it is".into()], ..mock(250, &lives) };
+        assert_ne!(BlockFormat::own(&mock.study(), 1).layout.shape, shape);
+        Ok(merge(&mock, &settings(out.path()), &shards)?.0)
     };
     let summary = merged("0.2.9", shape).unwrap();
     assert_eq!((&*summary.version, summary.merged_by.as_deref()), ("0.2.9", Some(VERSION)));

@@ -7,7 +7,6 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::run::layout::Layout;
-use crate::run::{Shards, Work, merge, run_shard, run_whole};
 use crate::stats::Fleet;
 use crate::store::Shard;
 use crate::store::testing::{Table, contents};
@@ -32,21 +31,21 @@ fn lives(location: usize, trials: Range<u64>) -> OutcomeBatch {
 }
 
 /// Shows `test` the job of a fleet of [`life`].
-fn with_fleet(locations: usize, trials: u64, test: impl FnOnce(Job)) {
+fn with_fleet(locations: usize, trials: u64, test: impl FnOnce(MockStudy)) {
     let units = &[Calendar { rates: vec![(0.0, 1000.0)], end: Some(3000.0), ..UNITS[0].clone() }];
     let sites: Vec<_> = sites(locations).into_iter().map(|site| Site { inspected: true, ..site }).collect();
     let (input_names, notices, fleet) = (&["x".into()], &["odd".into()], Some(Fleet { horizon: None }));
-    test(Job { sites: &sites, units, fleet, input_names, notices, ..job(trials, &lives) });
+    test(MockStudy { sites: &sites, units, fleet, input_names, notices, ..mock(trials, &lives) });
 }
 
 /// Runs the job as so many shards, and merges them.
-fn merged(job: &Job, count: u64) -> (Vec<Work>, TempDir) {
+fn merged(mock: &MockStudy, count: u64) -> (Vec<Work>, TempDir) {
     let (parts, out) = (TempDir::new().unwrap(), TempDir::new().unwrap());
     let folders: Vec<_> = (0..count).map(|index| parts.path().join(index.to_string())).collect();
-    let part = |index| run_shard(job, &settings(&folders[index as usize]), Shard { index, count }).unwrap();
+    let part = |index| run_shard(mock, &settings(&folders[index as usize]), Shard { index, count }).unwrap();
     let work = (0..count).map(part).collect();
     let (_, merging) =
-        merge(job, &settings(out.path()), &Shards::open(&folders, out.path()).unwrap()).unwrap();
+        merge(mock, &settings(out.path()), &Shards::open(&folders, out.path()).unwrap()).unwrap();
     assert_eq!(merging.ran, 0);
     (work, out)
 }
@@ -62,7 +61,7 @@ proptest! {
     ) {
         let trials = lives_in_all.div_ceil(locations as u64);
         let sites = &sites(locations);
-        let layout = Layout::new(&Job { sites, cycles_per_life, ..job(trials, &lives) }, count);
+        let layout = Layout::new(&MockStudy { sites, cycles_per_life, ..mock(trials, &lives) }.study(), count);
         let mut next = vec![0; locations];
         for block in 0..layout.blocks_for(trials) {
             let shard = Shard { index: layout.owner(block) as u64, count };
@@ -81,7 +80,7 @@ proptest! {
 #[test]
 fn large_runs_have_full_pieces_and_few_files() {
     for (locations, trials) in [(10_000, 1000), (10_000, 10_000), (1, 1 << 30), (100_000, 10), (1, 100_000)] {
-        let layout = Layout::new(&Job { sites: &sites(locations), ..job(trials, &lives) }, 1);
+        let layout = Layout::new(&MockStudy { sites: &sites(locations), ..mock(trials, &lives) }.study(), 1);
         assert_eq!(layout.shape.chunk, trials.min(4096));
         assert!((24..1100).contains(&layout.blocks_for(trials)), "{layout:?}");
     }
@@ -89,17 +88,21 @@ fn large_runs_have_full_pieces_and_few_files() {
 
 #[test]
 fn pieces_are_smaller_for_many_shards_many_inputs_long_lives_or_a_precision() {
-    let (usual, input_names) = (job(200_000, &lives), &vec![String::new(); 1000]);
-    let chunk = |job: Job, shards| Layout::new(&job, shards).shape.chunk;
+    let (usual, input_names) = (mock(200_000, &lives), &vec![String::new(); 1000]);
+    let chunk = |mock: MockStudy, shards| Layout::new(&mock.study(), shards).shape.chunk;
     assert_eq!([1, 2, 8, 100].map(|shards| chunk(usual, shards)), [4096, 4096, 1024, 256]);
-    let (long, precise) = (Job { cycles_per_life: 20_000, ..usual }, Job { precision: Some(0.1), ..usual });
-    assert_eq!([Job { input_names, ..usual }, long, precise].map(|job| chunk(job, 1)), [1024, 384, 1024]);
+    let (long, precise) =
+        (MockStudy { cycles_per_life: 20_000, ..usual }, MockStudy { precision: Some(0.1), ..usual });
+    assert_eq!(
+        [MockStudy { input_names, ..usual }, long, precise].map(|mock| chunk(mock, 1)),
+        [1024, 384, 1024]
+    );
 }
 
 #[test]
 fn any_part_of_the_stored_lives_reads_back_in_order() {
     for (locations, trials) in [(5, 2500), (300, 20), (1, 1_100_000)] {
-        with_fleet(locations, trials, |job| {
+        with_fleet(locations, trials, |mock| {
             let (folder, mut random, mut seen) = (TempDir::new().unwrap(), SmallRng::seed_from_u64(1), 0);
             let inspect = &mut |stored: &dyn crate::run::StoredLives| {
                 for _ in 0..20 {
@@ -126,7 +129,9 @@ fn any_part_of_the_stored_lives_reads_back_in_order() {
                 }
                 Ok(())
             };
-            run_whole(&Job { keep: Some("none"), ..job }, &settings(folder.path()), inspect).unwrap();
+            MockStudy { keep: Some("none"), ..mock }
+                .finish(&settings(folder.path()), Part::Whole, inspect)
+                .unwrap();
             assert!(seen > 1000);
         });
     }
@@ -135,8 +140,8 @@ fn any_part_of_the_stored_lives_reads_back_in_order() {
 #[test]
 fn rows_go_by_location_and_then_by_trial() {
     for keep in ["all", "failures"] {
-        with_fleet(3, 2500, |job| {
-            let (_, folder) = finished(&Job { keep: Some(keep), ..job });
+        with_fleet(3, 2500, |mock| {
+            let (_, folder) = finished(&MockStudy { keep: Some(keep), ..mock });
             let table = Table::read(&folder.path().join("trials.parquet"));
             let all = (0..3).flat_map(|location| (0..2500).map(move |trial| (location, trial)));
             let kept = || all.clone().filter(|&(at, trial)| keep == "all" || life(at, trial).mode.failed());
@@ -155,9 +160,9 @@ fn rows_go_by_location_and_then_by_trial() {
 #[test]
 fn shards_share_the_work_evenly_and_change_no_byte() {
     for (locations, trials, count) in [(1, 3000, 4), (1, 2000, 3), (7, 1500, 5), (200, 30, 2), (1, 70, 6)] {
-        with_fleet(locations, trials, |job| {
-            let (work, folder) = merged(&job, count);
-            assert!(contents(folder.path()) == contents(finished(&job).1.path()), "{locations} by {trials}");
+        with_fleet(locations, trials, |mock| {
+            let (work, folder) = merged(&mock, count);
+            assert!(contents(folder.path()) == contents(finished(&mock).1.path()), "{locations} by {trials}");
             let (all, most) = (locations as u64 * trials, work.iter().map(|work| work.ran).max().unwrap());
             assert_eq!(work.iter().map(|work| work.ran).sum::<u64>(), all);
             assert!(most <= (all / count * 5 / 4).max(64), "{work:?}");
@@ -166,10 +171,11 @@ fn shards_share_the_work_evenly_and_change_no_byte() {
 }
 
 /// Stops a run once so many trials are done.
-fn stopped(job: &Job, folder: &Path, after: u64) {
-    let stop = &AtomicBool::new(false);
-    let progress = &|done| stop.store(done >= after, Relaxed);
-    assert!(matches!(run(job, &Settings { stop, progress, ..settings(folder) }), Err(Error::Stopped)));
+fn stopped(mock: &MockStudy, folder: &Path, after: u64) {
+    let options = settings(folder);
+    let stop = options.stop.clone();
+    let options = options.on_progress(move |progress| stop.store(progress.done >= after, Relaxed));
+    assert!(matches!(run(mock, &options), Err(Error::Stopped)));
 }
 
 #[test]
@@ -179,13 +185,13 @@ fn a_stopped_run_does_no_work_twice() {
         ran.fetch_add(trials.end - trials.start, Relaxed);
         lives(location, trials)
     };
-    with_fleet(6, 5000, |job| {
-        let (folder, job) = (TempDir::new().unwrap(), Job { lives: &counted, ..job });
+    with_fleet(6, 5000, |mock| {
+        let (folder, mock) = (TempDir::new().unwrap(), MockStudy { lives: &counted, ..mock });
         // The last stop comes after every block.
-        [1000, 3000, 5000].into_iter().for_each(|after| stopped(&job, folder.path(), after));
-        run(&job, &settings(folder.path())).unwrap();
+        [1000, 3000, 5000].into_iter().for_each(|after| stopped(&mock, folder.path(), after));
+        run(&mock, &settings(folder.path())).unwrap();
         assert_eq!(ran.load(Relaxed), 30_000);
-        assert!(contents(folder.path()) == contents(finished(&job).1.path()));
+        assert!(contents(folder.path()) == contents(finished(&mock).1.path()));
     });
 }
 
@@ -197,8 +203,8 @@ fn one_in(period: u64, mode: Mode) -> impl Fn(usize, Range<u64>) -> OutcomeBatch
 #[test]
 fn a_precision_is_met_soon_after_it_could_be() {
     let lives = one_in(10, Mode::Leak);
-    let job = Job { precision: Some(0.05), ..job(1_000_000, &lives) };
-    let (summary, folder) = finished(&job);
+    let mock = MockStudy { precision: Some(0.05), ..mock(1_000_000, &lives) };
+    let (summary, folder) = finished(&mock);
     // The normal approximation: 1.96² (1 − p) / (p 0.05²).
     assert!((13_830..13_830 * 13 / 10).contains(&summary.trials), "{}", summary.trials);
     let found = summary.failure_probability;
@@ -206,17 +212,17 @@ fn a_precision_is_met_soon_after_it_could_be() {
     let rows = Table::read(&folder.path().join("trials.parquet")).numbers("trial");
     assert!((0..summary.trials).map(|trial| Some(trial as f64)).eq(rows));
 
-    let (again, job) = (TempDir::new().unwrap(), Job { trials: 40_000, ..job });
-    stopped(&job, again.path(), 6000);
-    run(&job, &Settings { threads: Some(1), ..settings(again.path()) }).unwrap();
+    let (again, mock) = (TempDir::new().unwrap(), MockStudy { trials: 40_000, ..mock });
+    stopped(&mock, again.path(), 6000);
+    run(&mock, &on_threads(1, again.path())).unwrap();
     assert!(contents(again.path()) == contents(folder.path()));
-    assert!(contents(merged(&job, 3).1.path()) == contents(folder.path()));
+    assert!(contents(merged(&mock, 3).1.path()) == contents(folder.path()));
 }
 
 #[test]
 fn a_precision_stops_at_a_whole_round_and_never_at_few_failures() {
     let loose = |lives: &(dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync), grouping| {
-        finished(&Job { precision: Some(1.0), grouping, ..job(50_000, lives) }).0
+        finished(&MockStudy { precision: Some(1.0), grouping, ..mock(50_000, lives) }).0
     };
     let lives = one_in(101, Mode::Leak);
     for (grouping, round) in [(Grouping::Replicates(16), 16), (Grouping::Outer(70), 70)] {
@@ -228,6 +234,6 @@ fn a_precision_stops_at_a_whole_round_and_never_at_few_failures() {
         let warning = format!("was not reached in 50000 trials: {failed} of them failed");
         assert!(summary.trials == 50_000 && summary.warnings.last().unwrap().contains(&warning));
     }
-    let (short, _) = finished(&Job { precision: Some(0.01), ..job(5000, &lives) });
+    let (short, _) = finished(&MockStudy { precision: Some(0.01), ..mock(5000, &lives) });
     assert!(short.warnings.last().unwrap().contains("probability is 0.28"), "{:?}", short.warnings);
 }

@@ -55,7 +55,7 @@ impl Station {
         };
         let Self { sites, units, horizon, grouping } = self;
         let (fleet, keep) = (Some(Fleet { horizon: *horizon }), Some("none"));
-        finished(&Job { sites, units, fleet, keep, grouping: *grouping, ..job(trials, &lives) })
+        finished(&MockStudy { sites, units, fleet, keep, grouping: *grouping, ..mock(trials, &lives) })
     }
 }
 
@@ -98,7 +98,7 @@ fn the_interval_is_as_wide_as_the_sharing_implies() {
 fn a_fleet_of_one_has_the_figures_of_its_location() {
     let life = |_, trial| lasting(4000.0 * uniform(1, 0, trial));
     let ((summary, folder), lives) = (Station::new(1, 1).run(500, life), blocks(|trial| life(0, trial)));
-    let alone = finished(&job(500, &lives)).0;
+    let alone = finished(&mock(500, &lives)).0;
     assert_eq!((summary.failure_probability, &summary.modes), (alone.failure_probability, &alone.modes));
     let (own, last) = (summary.fleet.as_ref().unwrap().ranking[0].probability, &years(&summary)[5]);
     assert!(same(last.cumulative_failures, own) && same(last.probability_any, own), "{last:?} {own:?}");

@@ -10,17 +10,22 @@ mod weights;
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::LazyLock;
-use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock};
 
 use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
 
-use super::{Job, Settings, run};
+use super::blocks::RunTrials;
+use super::session::{Part, Session};
+use super::{Inspect, Run, Shards, Work};
 use crate::results::Summary;
+use crate::sampling::SampleDesign;
+use crate::stats::Fleet;
 use crate::stats::{Calendar, Grouping, LOCATION, Site};
+use crate::store::{Shard, VERSION};
+use crate::{Error, Inputs, NotChecked, RunOptions, Study};
 
 static SITES: LazyLock<[Site; 1]> = LazyLock::new(|| [site(LOCATION)]);
 /// One location whose lives have an `initiation` event.
@@ -75,8 +80,8 @@ pub(crate) fn blocks(
     move |_, trials| OutcomeBatch { outcomes: trials.map(&life).collect(), inputs: Vec::new() }
 }
 
-pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync)) -> Job<'_> {
-    Job {
+pub(crate) fn mock(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync)) -> MockStudy<'_> {
+    MockStudy {
         title: None,
         trials,
         seed: 1,
@@ -104,14 +109,111 @@ pub(crate) fn job(trials: u64, lives: &(dyn Fn(usize, Range<u64>) -> OutcomeBatc
     }
 }
 
-fn settings(folder: &Path) -> Settings<'_> {
-    static NEVER: AtomicBool = AtomicBool::new(false);
-    let (stop, progress) = (&NEVER, &|_| ());
-    Settings { folder, threads: Some(2), overwrite: false, resume: false, stop, progress, warn: &|_| () }
+/// A study as a run sees it, with lives that the test gives.
+#[derive(Clone, Copy)]
+pub(crate) struct MockStudy<'a> {
+    pub title: Option<&'a str>,
+    pub trials: u64,
+    pub seed: u64,
+    pub percentiles: &'a [f64],
+    pub confidence: f64,
+    pub keep: Option<&'static str>,
+    pub input_names: &'a [String],
+    pub cycles_per_life: u64,
+    pub checked: &'a [String],
+    pub not_checked: &'a [NotChecked],
+    pub warnings: &'a [String],
+    pub causes: &'a [String],
+    pub notices: &'a [String],
+    pub resolved: &'a str,
+    pub identity: &'a str,
+    pub files: &'a [(String, Vec<u8>)],
+    pub sites: &'a [Site],
+    pub units: &'a [Calendar],
+    pub fleet: Option<Fleet>,
+    pub grouping: Grouping,
+    pub weighted: bool,
+    pub pilot: u64,
+    pub precision: Option<f64>,
+    pub lives: RunTrials<'a>,
 }
 
-/// Runs the job in a new folder.
-pub(crate) fn finished(job: &Job) -> (Summary, TempDir) {
+impl MockStudy<'_> {
+    fn study(&self) -> Study {
+        let text = "kinetic = { strength = 2, time_scale = 1, p = 1, q = 1, r = 1 }
+            cycle.on = { hours = 1, steady.stress = 1 }
+            history = { repeat = ['on'], until.cycles = 1 }";
+        let mut study = Study::from_toml(text, &Inputs::new()).unwrap();
+        let options = &mut study.options;
+        (options.trials, options.seed, options.confidence) = (self.trials, self.seed, self.confidence);
+        (options.percentiles, options.keep, options.precision) =
+            (self.percentiles.into(), self.keep, self.precision);
+        (study.title, study.input_names) = (self.title.map(Into::into), self.input_names.into());
+        (study.criteria.checked, study.criteria.not_checked) = (self.checked.into(), self.not_checked.into());
+        let remarks = &mut study.remarks;
+        (remarks.warnings, remarks.causes, remarks.notices) =
+            (self.warnings.into(), self.causes.into(), self.notices.into());
+        (study.resolved.text, study.resolved.identity) = (self.resolved.into(), self.identity.into());
+        (study.sites, study.units, study.fleet) = (self.sites.into(), self.units.into(), self.fleet);
+        study.variants[0].plan.cycles = self.cycles_per_life;
+        Arc::get_mut(&mut study.document).unwrap().files = self.files.into();
+        study
+    }
+
+    fn design(&self) -> SampleDesign {
+        SampleDesign {
+            grouping: self.grouping,
+            weighted: self.weighted,
+            pilot_lives: self.pilot,
+            warnings: Vec::new(),
+        }
+    }
+
+    fn finish(&self, options: &RunOptions, part: Part, inspect: Inspect) -> Result<(Summary, Work), Error> {
+        let study = self.study();
+        let run = Run::new(&study, options)?;
+        let session = Session::open(&run, part)?.unwrap();
+        let design = if matches!(part, Part::Merge(shards) if shards.run.version != VERSION) {
+            session.recorded_design()?
+        } else {
+            self.design()
+        };
+        session.finish(&design, self.lives, inspect).map(|(results, work)| (results.summary, work))
+    }
+}
+
+fn settings(folder: &Path) -> RunOptions {
+    on_threads(2, folder)
+}
+
+fn on_threads(threads: usize, folder: &Path) -> RunOptions {
+    let mut options = RunOptions::new(folder);
+    options.threads = Some(threads);
+    options
+}
+
+fn overwriting(folder: &Path) -> RunOptions {
+    let mut options = settings(folder);
+    options.overwrite = true;
+    options
+}
+
+fn run(mock: &MockStudy, options: &RunOptions) -> Result<Summary, Error> {
+    Ok(mock.finish(options, Part::Whole, &mut |_| Ok(()))?.0)
+}
+
+fn run_shard(mock: &MockStudy, options: &RunOptions, shard: Shard) -> Result<Work, Error> {
+    let study = mock.study();
+    let run = Run::new(&study, options)?;
+    Session::open(&run, Part::Shard(shard))?.unwrap().finish_shard(shard, Some(&mock.design()), mock.lives)
+}
+
+fn merge(mock: &MockStudy, options: &RunOptions, shards: &Shards) -> Result<(Summary, Work), Error> {
+    mock.finish(options, Part::Merge(shards), &mut |_| Ok(()))
+}
+
+/// Runs the study in a new folder.
+pub(crate) fn finished(mock: &MockStudy) -> (Summary, TempDir) {
     let folder = TempDir::new().unwrap();
-    (run(job, &settings(folder.path())).unwrap(), folder)
+    (run(mock, &settings(folder.path())).unwrap(), folder)
 }

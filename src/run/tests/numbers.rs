@@ -16,7 +16,7 @@ fn in_turn(trial: u64) -> Outcome {
 #[test]
 fn exponential_lives_meet_their_closed_form() {
     let (n, lives) = (400_000, blocks(exponential));
-    let (summary, folder) = finished(&Job { sites: &*CRACKING, confidence: 0.9999, ..job(n, &lives) });
+    let (summary, folder) = finished(&MockStudy { sites: &*CRACKING, confidence: 0.9999, ..mock(n, &lives) });
     assert_eq!(summary.warnings, [""; 0]);
     let mean = |event: &str| if event == "failure" { 1000.0 } else { 500.0 };
 
@@ -54,7 +54,7 @@ fn exponential_lives_meet_their_closed_form() {
 fn no_failures_give_a_bound_and_no_percentile() {
     let lives = blocks(|_| ends(Mode::Survived, 500.0));
     let checked = &["leak".to_owned()];
-    let (summary, folder) = finished(&Job { keep: Some("failures"), checked, ..job(1000, &lives) });
+    let (summary, folder) = finished(&MockStudy { keep: Some("failures"), checked, ..mock(1000, &lives) });
     assert!((summary.failure_probability.upper - (1.0 - 0.025f64.powf(1e-3))).abs() < 1e-15);
     assert!(summary.percentiles.iter().all(|row| limits(row) == [None; 3]));
     assert_eq!(summary.modes, [("leak".to_owned(), 0.0), ("survived".to_owned(), 1.0)].into());
@@ -64,14 +64,14 @@ fn no_failures_give_a_bound_and_no_percentile() {
 
 #[test]
 fn one_trial_bounds_nothing() {
-    let (summary, _) = finished(&job(1, &blocks(in_turn)));
+    let (summary, _) = finished(&mock(1, &blocks(in_turn)));
     assert_eq!(limits(&summary.percentiles[1]), [Some(0.0), Some(1.0), None]);
 }
 
 #[test]
 fn lives_that_all_fail_at_once_are_ties() {
     for hours in [0.0, 700.0] {
-        let (summary, folder) = finished(&job(1000, &blocks(|_| ends(Mode::Leak, hours))));
+        let (summary, folder) = finished(&mock(1000, &blocks(|_| ends(Mode::Leak, hours))));
         assert!(summary.percentiles.iter().all(|row| limits(row) == [Some(hours); 3]));
         assert_eq!((summary.failure_probability.upper, summary.modes["survived"]), (1.0, 0.0));
         let mut curve = Table::read(&folder.path().join("curve.parquet")).numbers("probability");
@@ -85,7 +85,7 @@ fn invalid_lives_widen_the_interval_both_ways() {
         let lives = blocks(
             move |i| if i < 10 { Outcome { cause: Some(1), ..ends(mode, hours) } } else { in_turn(i) },
         );
-        finished(&Job { causes: &["unused".into(), "negative strength".into()], ..job(100, &lives) }).0
+        finished(&MockStudy { causes: &["unused".into(), "negative strength".into()], ..mock(100, &lives) }).0
     };
     let (invalid, failed) = (with_first_ten(Mode::Invalid, 0.0), with_first_ten(Mode::Leak, 0.0));
     let survived = with_first_ten(Mode::Survived, 100.0);
@@ -107,7 +107,7 @@ fn initiation_is_certain_doubtful_or_never() {
         _ => ends(Mode::Survived, 100.0),
     });
     let (summary, _) =
-        finished(&Job { sites: &*CRACKING, percentiles: &[10.0, 40.0, 60.0], ..job(1000, &lives) });
+        finished(&MockStudy { sites: &*CRACKING, percentiles: &[10.0, 40.0, 60.0], ..mock(1000, &lives) });
     let rows: Vec<_> = summary.percentiles[..3].iter().map(limits).collect();
     assert_eq!(rows, [[Some(10.0); 3], [Some(20.0), Some(20.0), None], [None; 3]]);
     let initiation = summary.initiation_probability.unwrap();
@@ -118,14 +118,15 @@ fn initiation_is_certain_doubtful_or_never() {
 #[test]
 fn a_time_that_is_no_number_is_invalid() {
     let lives = blocks(|i| ends(Mode::Survived, [f64::NAN, -1.0, 9.0, 9.0][i as usize]));
-    assert_eq!(finished(&job(4, &lives)).0.modes["invalid"], 0.5);
+    assert_eq!(finished(&mock(4, &lives)).0.modes["invalid"], 0.5);
 }
 
 #[test]
 fn remaining_life_is_among_those_left_now() {
     let lives = blocks(in_turn);
-    let at =
-        |now, hours_per_year| finished(&Job { units: &[recorded(now, hours_per_year)], ..job(1000, &lives) });
+    let at = |now, hours_per_year| {
+        finished(&MockStudy { units: &[recorded(now, hours_per_year)], ..mock(1000, &lives) })
+    };
     let (summary, folder) = at(400.0, Some(30.0));
     let table = Table::read(&folder.path().join("percentiles.parquet"));
     assert_eq!(table.numbers("remaining_hours"), [60.0, 300.0, 540.0].map(Some));
@@ -147,14 +148,15 @@ fn the_probability_from_now_is_among_those_left_now() {
     // Of 1,000 lives 400 have failed by now, 150 fail later, and 450 survive.
     let life = |i| if i < 550 { in_turn(i) } else { ends(Mode::Survived, 550.0) };
     let from_now = |now, life: &(dyn Fn(u64) -> Outcome + Sync)| {
-        let (summary, _) = finished(&Job { units: &[recorded(now, None)], ..job(1000, &blocks(life)) });
+        let (summary, _) =
+            finished(&MockStudy { units: &[recorded(now, None)], ..mock(1000, &blocks(life)) });
         summary.failure_probability_from_now
     };
     let exact = |k, n| Confidence::new(0.95).clopper_pearson(k, n);
     assert_eq!(from_now(400.0, &life), Some(exact(150, 600)));
     // No future, no life left, and no record.
     assert_eq!([from_now(550.0, &life), from_now(1000.0, &in_turn)], [None; 2]);
-    assert_eq!(finished(&job(1000, &blocks(life))).0.failure_probability_from_now, None);
+    assert_eq!(finished(&mock(1000, &blocks(life))).0.failure_probability_from_now, None);
 
     // Ten that became invalid within the record may have survived it, and may or may not fail.
     let found = from_now(400.0, &|i| if i < 10 { ends(Mode::Invalid, 0.0) } else { life(i) }).unwrap();
@@ -168,7 +170,7 @@ fn early_censoring_and_notices_are_warned_of() {
         _ => Outcome { notices: 0b100, ..in_turn(i) },
     });
     let notices = &["never", "once", "always"].map(String::from);
-    let (summary, _) = finished(&Job { notices, warnings: &["loaded".into()], ..job(1000, &lives) });
+    let (summary, _) = finished(&MockStudy { notices, warnings: &["loaded".into()], ..mock(1000, &lives) });
     assert_eq!(
         summary.warnings[..3],
         ["loaded", "in 1 of 1000 lives: once", "in 1000 of 1000 lives: always"]
@@ -185,7 +187,7 @@ fn each_kept_trial_has_its_own_row() {
     };
     for keep in ["all", "failures"] {
         let (_, folder) =
-            finished(&Job { keep: Some(keep), input_names: &["x".into()], ..job(70_001, &lives) });
+            finished(&MockStudy { keep: Some(keep), input_names: &["x".into()], ..mock(70_001, &lives) });
         let table = Table::read(&folder.path().join("trials.parquet"));
         let names = "trial location weight failed mode end_hours end_cycle initiation_hours initiation_cycle \
                      fatigue_damage creep_damage depth half_length input_x";

@@ -13,7 +13,13 @@ pub(super) fn shifted(seed: u64, trial: u64, shift: f64) -> Outcome {
 }
 
 fn weighted(trials: u64, life: impl Fn(u64) -> Outcome + Sync) -> Summary {
-    finished(&Job { weighted: true, pilot: 70, percentiles: &[1e-5, 50.0], ..job(trials, &blocks(life)) }).0
+    finished(&MockStudy {
+        weighted: true,
+        pilot: 70,
+        percentiles: &[1e-5, 50.0],
+        ..mock(trials, &blocks(life))
+    })
+    .0
 }
 
 #[test]
@@ -48,7 +54,7 @@ fn knowledge_bounds_are_the_spread_over_the_outer_draws() {
     // In draw g the lives are 10 (g + 1) times 1, 2, ... 100 hours.
     let life = |trial: u64| lasting(10.0 * (trial % 40 + 1) as f64 * (trial / 40 + 1) as f64);
     let outer = |life: &(dyn Fn(u64) -> Outcome + Sync)| {
-        finished(&Job { grouping: Grouping::Outer(40), confidence: 0.8, ..job(4000, &blocks(life)) })
+        finished(&MockStudy { grouping: Grouping::Outer(40), confidence: 0.8, ..mock(4000, &blocks(life)) })
     };
     let (summary, folder) = outer(&life);
     let (found, tenth) = (summary.failure_probability, summary.percentiles[0].knowledge.unwrap());
@@ -61,7 +67,7 @@ fn knowledge_bounds_are_the_spread_over_the_outer_draws() {
 
     let (noise, _) = outer(&|trial| lasting(1900.0 * uniform(0, 0, trial)));
     assert!(noise.warnings[0].contains("noise of the inner trials dominates"));
-    assert!(!serde_json::to_string(&finished(&job(40, &blocks(life))).0).unwrap().contains("knowledge"));
+    assert!(!serde_json::to_string(&finished(&mock(40, &blocks(life))).0).unwrap().contains("knowledge"));
 
     let station = Station { grouping: Grouping::Outer(40), ..Station::new(1, 1) };
     let (fleet, _) = station.run(4000, |_, trial| life(trial));

@@ -2,6 +2,7 @@
 //! the points show that it should, since each needless departure multiplies the variance of the weights.
 
 use libm::log;
+use serde::{Deserialize, Serialize};
 
 use super::dot;
 
@@ -10,7 +11,7 @@ const VARIANCE_REDUCTION_DAMPING: f64 = 0.75;
 const MAX_PRINCIPAL_AXES: usize = 3;
 
 /// z = mean + sd ∘ y, where y is standard normal but for being stretched along a few directions.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct GaussianProposal {
     pub mean: Vec<f64>,
     sd: Vec<f64>,
@@ -21,7 +22,7 @@ pub(super) struct GaussianProposal {
 }
 
 /// A direction in which the standard deviation is not 1.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct PrincipalAxis {
     /// A unit vector.
     direction: Vec<f64>,

@@ -1,6 +1,7 @@
 //! The Gaussian mixture that importance sampling draws its trials from.
 
 use libm::{exp, log};
+use serde::{Deserialize, Serialize};
 
 use super::dot;
 use super::gaussian::GaussianProposal;
@@ -9,11 +10,13 @@ use super::gaussian::GaussianProposal;
 /// "Weighted average importance sampling and defensive mixture distributions", Technometrics 37 (1995).
 const DEFENSIVE_SHARE: f64 = 0.2;
 
-/// A Gaussian mixture in standard normal space.
+/// A Gaussian mixture in standard normal space. Result folders store it, under the names of its fields.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Mixture {
     components: Vec<Component>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Component {
     pub proposal: GaussianProposal,
     /// The probability of drawing from this component.

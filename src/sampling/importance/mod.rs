@@ -11,6 +11,8 @@ mod refine;
 mod regions;
 mod search;
 
+use dwell_kernel::error::Error;
+
 pub(crate) use self::mixture::Mixture;
 use dwell_kernel::numeric::dot;
 
@@ -26,11 +28,11 @@ pub(crate) struct Point {
     pub trial: u64,
 }
 
-/// The limit state that the pilot explores: which points fail, and how near the others come.
+/// The limit state that the pilot explores: which points fail, and how near the others come. An error ends the pilot.
 pub(crate) trait LimitState {
-    fn failed(&self, points: &[Point]) -> Vec<bool>;
+    fn failed(&self, points: &[Point]) -> Result<Vec<bool>, Error>;
     /// Infinite for a failure. For a survivor it is finite, and higher the nearer it came.
-    fn margins(&self, points: &[Point]) -> Vec<f64>;
+    fn margins(&self, points: &[Point]) -> Result<Vec<f64>, Error>;
 }
 
 /// What the pilot concluded.
@@ -52,18 +54,22 @@ pub(crate) enum PilotDiagnostic {
 }
 
 /// Runs the pilot. Also gives the number of lives that it took.
-pub(crate) fn pilot(limit_state: &dyn LimitState, dimensions: usize, key: u64) -> (PilotResult, u64) {
+pub(crate) fn pilot(
+    limit_state: &dyn LimitState,
+    dimensions: usize,
+    key: u64,
+) -> Result<(PilotResult, u64), Error> {
     let mut pilot = Pilot { limit_state, dimensions, key, draws: 0, lives: 0 };
-    let finding = match pilot.search() {
+    let finding = match pilot.search()? {
         SearchResult::CommonFailure => PilotResult::CommonFailure,
         SearchResult::Failures(seeds) if seeds.is_empty() => PilotResult::NoFailure,
         SearchResult::Failures(seeds) => {
-            let mixed = pilot.run_chains(seeds);
-            let clusters = pilot.cluster(mixed);
-            pilot.refine(&clusters)
+            let mixed = pilot.run_chains(seeds)?;
+            let clusters = pilot.cluster(mixed)?;
+            pilot.refine(&clusters)?
         }
     };
-    (finding, pilot.lives)
+    Ok((finding, pilot.lives))
 }
 
 struct Pilot<'l> {
@@ -96,12 +102,12 @@ impl Pilot<'_> {
         Point { trial: from.trial, ..to }
     }
 
-    fn failed(&mut self, points: &[Point]) -> Vec<bool> {
+    fn failed(&mut self, points: &[Point]) -> Result<Vec<bool>, Error> {
         self.lives += points.len() as u64;
         self.limit_state.failed(points)
     }
 
-    fn margins(&mut self, points: &[Point]) -> Vec<f64> {
+    fn margins(&mut self, points: &[Point]) -> Result<Vec<f64>, Error> {
         self.lives += points.len() as u64;
         self.limit_state.margins(points)
     }

@@ -1,6 +1,8 @@
 //! Fits a density to each region, and weighs it, by rounds of the cross-entropy method: Kurtz and Song,
 //! "Cross-entropy-based adaptive importance sampling using Gaussian mixture", Structural Safety 42 (2013).
 
+use dwell_kernel::error::Error;
+
 use libm::exp;
 
 use super::gaussian::{GaussianProposal, effective_sample_size};
@@ -43,7 +45,7 @@ struct Failure {
 }
 
 impl Pilot<'_> {
-    pub(super) fn refine(&mut self, failures: &FailureClusters) -> PilotResult {
+    pub(super) fn refine(&mut self, failures: &FailureClusters) -> Result<PilotResult, Error> {
         let fit = |points: &[Point]| {
             GaussianProposal::fit(&points.iter().map(|it| (&it.z[..], 1.0)).collect::<Vec<_>>())
         };
@@ -65,7 +67,7 @@ impl Pilot<'_> {
 
         let mut effective_failures = 0.0;
         for round in 1.. {
-            effective_failures = self.cross_entropy_round(&mut regions);
+            effective_failures = self.cross_entropy_round(&mut regions)?;
             let total: f64 = regions.iter().map(|region| region.probability).sum();
             let known = |region: &Region| {
                 region.effective_failures >= MIN_EFFECTIVE_FAILURES
@@ -81,7 +83,7 @@ impl Pilot<'_> {
 
         let total: f64 = regions.iter().map(|region| region.probability).sum();
         if total > 0.0 && total < MIN_PROBABILITY {
-            return PilotResult::NoFailure;
+            return Ok(PilotResult::NoFailure);
         }
         // The Good-Turing estimate (Good, 1953): the regions that were never met hold about as much probability as
         // those that were met once.
@@ -101,15 +103,15 @@ impl Pilot<'_> {
             false => (singleton_probability > 0.05 * total || left_out > 2)
                 .then_some(PilotDiagnostic::TooManyRegions),
         };
-        PilotResult::RareFailure(mixture, diagnostic)
+        Ok(PilotResult::RareFailure(mixture, diagnostic))
     }
 
     /// Draws from the regions' proposals, and fits them afresh. Returns the effective number of failures.
-    fn cross_entropy_round(&mut self, regions: &mut [Region]) -> f64 {
+    fn cross_entropy_round(&mut self, regions: &mut [Region]) -> Result<f64, Error> {
         let mixture = mixture(regions, 0.5);
         let mut points: Vec<_> = (0..LIVES_PER_ROUND).map(|_| self.draw(1.0)).collect();
         points.iter_mut().for_each(|point| mixture.component(uniform(self.bits())).transform(&mut point.z));
-        let failed = self.failed(&points);
+        let failed = self.failed(&points)?;
         let failure = |(point, _): (Point, bool)| {
             let Weighting { ln_weight, responsibilities } = mixture.weigh(&point.z);
             Failure { z: point.z, ln_weight, responsibilities }
@@ -124,7 +126,7 @@ impl Pilot<'_> {
             });
             region.refit(members.filter(|it| it.responsibility > 1e-3).collect());
         }
-        effective_sample_size(failures.iter().map(|failure| exp(failure.ln_weight)))
+        Ok(effective_sample_size(failures.iter().map(|failure| exp(failure.ln_weight))))
     }
 }
 

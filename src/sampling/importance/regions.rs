@@ -1,5 +1,7 @@
 //! From failures that lie anywhere to the regions in which failure is likeliest.
 
+use dwell_kernel::error::Error;
+
 use super::{Pilot, Point, dot, pcn_correlation};
 
 /// A Markov chain ends when its correlation with its starting point falls below this.
@@ -24,7 +26,7 @@ struct MarkovChain {
 impl Pilot<'_> {
     /// Runs a Metropolis chain from each failure, whose target is the study's own density given failure. A chain
     /// seldom leaves its region, so an unlikely region keeps its chains until it can be weighed.
-    pub(super) fn run_chains(&mut self, seeds: Vec<Point>) -> Vec<Point> {
+    pub(super) fn run_chains(&mut self, seeds: Vec<Point>) -> Result<Vec<Point>, Error> {
         let mut chains: Vec<_> =
             seeds.into_iter().map(|at| MarkovChain { at, step_size: 0.45, autocorrelation: 1.0 }).collect();
         let mut mixed = Vec::new();
@@ -34,7 +36,7 @@ impl Pilot<'_> {
             if iteration % 4 == 3 {
                 proposals.iter_mut().for_each(|point| point.trial = self.bits() >> 32);
             }
-            let failed = self.failed(&proposals);
+            let failed = self.failed(&proposals)?;
             for (chain, (at, failed)) in chains.iter_mut().zip(proposals.into_iter().zip(failed)) {
                 if failed {
                     let autocorrelation = chain.autocorrelation * pcn_correlation(chain.step_size);
@@ -47,12 +49,12 @@ impl Pilot<'_> {
             mixed.extend(chains.extract_if(.., |it| it.autocorrelation < MIXED_CORRELATION).map(|it| it.at));
         }
         mixed.extend(chains.into_iter().map(|it| it.at));
-        mixed
+        Ok(mixed)
     }
 
     /// Clusters by a midpoint test: two failures are of one region if the life half way between them fails too,
     /// there or a little further out. Unlike their distance, that test is not blurred by variables that do not matter.
-    pub(super) fn cluster(&mut self, mut unassigned: Vec<Point>) -> FailureClusters {
+    pub(super) fn cluster(&mut self, mut unassigned: Vec<Point>) -> Result<FailureClusters, Error> {
         unassigned.sort_by(|a, b| dot(&a.z, &a.z).total_cmp(&dot(&b.z, &b.z)));
         let mut clusters = Vec::new();
         while !unassigned.is_empty() && clusters.len() < MAX_REGIONS {
@@ -62,11 +64,12 @@ impl Pilot<'_> {
                     z: other.z.iter().zip(&region[0].z).map(|(a, b)| factor * (a + b)).collect(),
                     trial: other.trial,
                 };
-                let mut joined = self.failed(&unassigned.iter().map(between).collect::<Vec<_>>()).into_iter();
+                let mut joined =
+                    self.failed(&unassigned.iter().map(between).collect::<Vec<_>>())?.into_iter();
                 region.extend(unassigned.extract_if(.., |_| joined.next() == Some(true)));
             }
             clusters.push(region);
         }
-        FailureClusters { clusters, unassigned }
+        Ok(FailureClusters { clusters, unassigned })
     }
 }

@@ -3,6 +3,8 @@
 //! Scaled-sigma sampling, which widens every distribution, reaches any broad region, even one whose margin is hidden behind another's.
 //! Hill climbing on the margin reaches a narrow one. The climbers never compete, so no region crowds out another.
 
+use dwell_kernel::error::Error;
+
 use super::{Pilot, Point, dot};
 
 /// The factors on every standard deviation that are tried in turn.
@@ -33,16 +35,16 @@ struct HillClimber {
 }
 
 impl Pilot<'_> {
-    pub(super) fn search(&mut self) -> SearchResult {
+    pub(super) fn search(&mut self) -> Result<SearchResult, Error> {
         let (mut failures, mut climbers, mut width) = (Vec::new(), Vec::new(), 1.0);
         for (level, scale) in SCALES.into_iter().enumerate() {
             let points: Vec<_> = (0..LIVES_PER_SCALE).map(|_| self.draw(scale)).collect();
-            let margins = self.margins(&points);
+            let margins = self.margins(&points)?;
             let (failed, mut survived): (Vec<_>, Vec<_>) =
                 points.into_iter().zip(margins).partition(|(_, margin)| margin.is_infinite());
             let count = failed.len();
             if level == 0 && count >= COMMON_FAILURES {
-                return SearchResult::CommonFailure;
+                return Ok(SearchResult::CommonFailure);
             }
             failures.extend(failed.into_iter().map(|(point, _)| point));
             survived.sort_by(|(_, a), (_, b)| b.total_cmp(a));
@@ -58,21 +60,21 @@ impl Pilot<'_> {
             }
         }
         let points: Vec<_> = (0..SURVEY_LIVES).map(|_| self.draw(width)).collect();
-        let failed = self.failed(&points);
+        let failed = self.failed(&points)?;
         failures.extend(points.into_iter().zip(failed).filter(|&(_, failed)| failed).map(|(point, _)| point));
 
         let mut seeds = diverse_subset(failures);
-        seeds.extend(self.hill_climb(climbers));
-        SearchResult::Failures(seeds)
+        seeds.extend(self.hill_climb(climbers)?);
+        Ok(SearchResult::Failures(seeds))
     }
 
     /// Rechenberg's (1 + 1) evolution strategy: each climber takes any random step that is no worse, until it fails.
-    fn hill_climb(&mut self, mut climbers: Vec<HillClimber>) -> Vec<Point> {
+    fn hill_climb(&mut self, mut climbers: Vec<HillClimber>) -> Result<Vec<Point>, Error> {
         let mut failures = Vec::new();
         for _ in 0..MAX_CLIMB_STEPS {
             let proposals: Vec<_> =
                 climbers.iter().map(|it| self.pcn_step(&it.at, it.step_size, 4.0)).collect();
-            let margins = self.margins(&proposals);
+            let margins = self.margins(&proposals)?;
             for (climber, (at, margin)) in climbers.iter_mut().zip(proposals.into_iter().zip(margins)) {
                 if margin >= climber.margin {
                     *climber = HillClimber { at, margin, step_size: (climber.step_size * 1.3).min(1.0) };
@@ -82,7 +84,7 @@ impl Pilot<'_> {
             }
             failures.extend(climbers.extract_if(.., |it| it.margin.is_infinite()).map(|it| it.at));
         }
-        failures
+        Ok(failures)
     }
 }
 

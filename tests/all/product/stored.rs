@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use dwell::{Analysis, Results, RunOptions, Study};
 use serde_json::Value;
 
 use super::support::{assert_says, json_of, near, parquet};
@@ -29,25 +30,20 @@ fn a_finished_run_is_recognised() {
     assert_says(work.done("run header-weld.toml --trials 41 --out results --resume"), "ran 41 trials");
 }
 
-/// The words are those that 0.2.0's own merge gave.
+/// dwell 0.2.0 did not record the words of its causes and notices, so they must never be given today's.
 #[test]
-fn shards_without_a_legend_keep_their_words_unless_their_key_differs() {
+fn shards_without_a_schema_give_their_causes_by_number() {
     let work = TestFolder::with_fixture("format-1-causes");
-    let told = |out: &str| work.json(&format!("merge shard-0 shard-1 --out {out}"))["warnings"].clone();
-    let expected = [
-        "invalid, and counted as failed, in 3 of 40 lives: material.paris.c was not 0 or more",
-        "in 22 of 40 lives: the table material.yield_strength was continued past its ends",
-    ];
-    assert_eq!(told("worded"), serde_json::json!(expected));
-
-    // The version is part of the key, as the lists are.
-    for shard in ["shard-0", "shard-1"] {
-        work.edit(&format!("{shard}/checkpoint.json"), "0.2.0", "0.2.1");
-    }
-    let numbered = told("numbered").to_string();
+    let warnings = work.json("merge shard-0 shard-1 --out out")["warnings"].to_string();
     for words in ["in 3 of 40 lives: cause ", "in 22 of 40 lives: notice ", "merge with that version"] {
-        assert_says(&numbered, words);
+        assert_says(&warnings, words);
     }
+}
+
+/// Each warning, up to the words of any cause or notice.
+fn without_causes(warnings: &Value) -> Vec<&str> {
+    let warnings = warnings.as_array().unwrap().iter().map(|warning| warning.as_str().unwrap());
+    warnings.map(|warning| warning.split(" lives: ").next().unwrap()).collect()
 }
 
 #[test]
@@ -61,7 +57,13 @@ fn finished_shards_merge_to_the_numbers_that_their_own_version_gave() {
     let found = work.json("merge shard-0 shard-1 --out out");
     assert_eq!(found["merged_by"], env!("CARGO_PKG_VERSION"));
     let expected = json_of("tests/fixtures/format-1-shards/merged/summary.json");
-    expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(found[key], *value, "{key}"));
+    for (key, value) in expected.as_object().unwrap() {
+        match key.as_str() {
+            "invalid" => assert_eq!(found[key][0]["count"], value[0]["count"]),
+            "warnings" => assert_eq!(without_causes(&found[key]), without_causes(value)),
+            _ => assert_eq!(found[key], *value, "{key}"),
+        }
+    }
     for table in TABLES {
         let [found, expected] = ["out", "merged"].map(|folder| parquet(&work.join(folder), table));
         assert!(found.equals_missing(&expected), "{table}");
@@ -191,4 +193,70 @@ fn a_table_that_has_changed_is_not_reported() {
     }
     fs::remove_file(work.join("out/trials.parquet")).unwrap();
     work.done("report out");
+}
+
+const BY_0_3_0: &str = "format-1-by-0.3.0";
+
+#[test]
+fn every_table_of_a_stored_folder_opens_whole_and_is_reported() {
+    let fixtures = crate::common::project("tests/fixtures");
+    let runs = ["run", "fleet", "importance", "sweep/case-1"].map(|name| format!("{BY_0_3_0}/{name}"));
+    for folder in runs.iter().map(String::as_str).chain(["format-1/results", "format-1-shards/merged"]) {
+        let results = Results::open(fixtures.join(folder)).unwrap();
+        assert_eq!(results.table_names().len(), if results.summary().fleet.is_some() { 6 } else { 3 });
+        for name in results.table_names() {
+            assert!(results.table(name).unwrap().equals_missing(&parquet(&fixtures.join(folder), name)));
+        }
+        let stored = json_of(&format!("tests/fixtures/{folder}/summary.json"));
+        assert_eq!(serde_json::json!(results.summary()), stored, "{folder}");
+        assert_says(results.report().unwrap(), &format!("dwell {}", results.summary().version));
+    }
+    for (name, tables) in [("sweep", 2), ("sensitivity", 1)] {
+        let folder = fixtures.join(BY_0_3_0).join(name);
+        let analysis = Analysis::open(&folder).unwrap();
+        assert_eq!(analysis.table_names().len(), tables);
+        for table in analysis.table_names() {
+            assert!(analysis.table(table).unwrap().equals_missing(&parquet(&folder, table)));
+        }
+        assert_says(analysis.report().unwrap(), "dwell 0.3.0");
+    }
+    let work = TestFolder::with_fixture(BY_0_3_0);
+    for folder in ["run", "fleet", "importance", "sweep", "sensitivity", "life"] {
+        work.done(&format!("report {folder}"));
+    }
+}
+
+#[test]
+fn the_shards_of_0_3_0_merge_with_their_own_lives_and_words() {
+    let work = TestFolder::with_fixture(BY_0_3_0);
+    for name in ["fleet", "importance"] {
+        let found = work.json(&format!("merge {name}.shards/0 {name}.shards/1 --out merged-{name}"));
+        let expected = json_of(&format!("tests/fixtures/{BY_0_3_0}/{name}/summary.json"));
+        for key in ["version", "evaluations", "effective_failures", "modes", "invalid", "percentiles"] {
+            assert_eq!(found[key], expected[key], "{name}: {key}");
+        }
+        let warnings = found["warnings"].as_array().unwrap();
+        assert!(expected["warnings"].as_array().unwrap().iter().all(|warning| warnings.contains(warning)));
+        let [found, expected] = [&format!("merged-{name}"), name].map(|it| parquet(&work.join(it), "trials"));
+        assert!(found.equals_missing(&expected), "{name}");
+    }
+}
+
+#[test]
+fn a_stopped_run_of_0_3_0_is_finished() {
+    let work = TestFolder::with_fixture(BY_0_3_0);
+    assert_says(Results::open(work.join("stopped")).unwrap_err(), "an unfinished run");
+    work.done("run stopped/study.toml --out stopped --resume");
+    work.done("run stopped/study.toml --out whole");
+    let [resumed, whole] = ["stopped", "whole"].map(|folder| parquet(&work.join(folder), "trials"));
+    assert!(resumed.equals_missing(&whole));
+}
+
+#[test]
+fn the_library_tells_of_blocks_that_it_set_aside() {
+    let work = TestFolder::with_fixture("format-1-stopped");
+    let mut options = RunOptions::new(work.join("results"));
+    options.resume = true;
+    let summary = Study::load(work.join("results/study.toml")).unwrap().run(&options).unwrap();
+    assert_says(summary.warnings.last().unwrap(), "dwell 0.2.0 began this run");
 }
