@@ -248,9 +248,9 @@ impl Location<'_> {
     ) -> Life {
         let cause = outcome
             .cause
-            .map(|cause| format!("the life is invalid: {}", self.study.remarks.causes[cause as usize]));
+            .map(|cause| format!("the life is invalid: {}", self.study.messages.causes[cause as usize]));
         let met =
-            self.study.remarks.notices.iter().enumerate().filter(|(bit, _)| outcome.notices >> bit & 1 == 1);
+            self.study.messages.notices.iter().enumerate().filter(|(bit, _)| outcome.notices >> bit & 1 == 1);
         Life {
             trial,
             location: self.name().to_owned(),

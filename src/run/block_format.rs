@@ -75,8 +75,8 @@ fn schema(study: &Study, layout: Layout) -> BlockSchema {
     BlockSchema {
         shape: layout.shape,
         input_names: study.input_names.to_vec(),
-        causes: study.remarks.causes.to_vec(),
-        notices: study.remarks.notices.to_vec(),
+        causes: study.messages.causes.to_vec(),
+        notices: study.messages.notices.to_vec(),
         pilot: 0,
     }
 }

@@ -97,11 +97,11 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
         diagnostics
             .warn(index, unit_check.warnings(differing.iter().map(|&location| study.location_at(location))));
     }
-    study.remarks = diagnostics.finish();
+    study.messages = diagnostics.finish();
     if study.resolved.text.len() > input::MAX_STUDY_BYTES {
         let warning = "written out in full the study passes the limit of 4 MB, so the study.toml in its \
                        result folder will not load: keep the originals, to replay it";
-        study.remarks.warnings.push(warning.into());
+        study.messages.warnings.push(warning.into());
     }
     Ok(study)
 }
@@ -193,7 +193,7 @@ fn assemble(
         units: inputs.calendars(&variants, &own, &sites)?,
         criteria: diagnostics.criteria(order.iter().map(|&(_, index)| (index, &variants[index].criteria))),
         input_names: input_names.into_iter().collect(),
-        remarks: Default::default(),
+        messages: Default::default(),
         variants,
         sites,
         own,

@@ -58,7 +58,7 @@ pub struct Study {
     /// The variables that are drawn once a trial at any location.
     pub(crate) input_names: Vec<String>,
     pub(crate) criteria: Criteria,
-    pub(crate) remarks: Messages,
+    pub(crate) messages: Messages,
     pub(crate) resolved: Resolved,
     pub(crate) document: Arc<Document>,
 }
@@ -130,7 +130,7 @@ impl Study {
 
     /// What the user should know before relying on it.
     pub fn warnings(&self) -> &[String] {
-        &self.remarks.warnings
+        &self.messages.warnings
     }
 
     /// About how many cycles a life has, if it survives.

@@ -91,14 +91,14 @@ impl OutputStats {
 
     pub fn warnings(&self, location: Location, output: Output, of: &str) -> Vec<String> {
         let among = |count: u64| format!("{count} of {} lives", self.lives);
-        let mut remarks = BTreeMap::<String, u64>::new();
+        let mut messages = BTreeMap::<String, u64>::new();
         for (life, count) in self.by_remark.values() {
             for remark in location.life(None, life, std::iter::empty()).warnings {
-                *remarks.entry(remark).or_default() += count;
+                *messages.entry(remark).or_default() += count;
             }
         }
         let mut warnings: Vec<_> =
-            remarks.into_iter().map(|(remark, count)| format!("in {}: {remark}", among(count))).collect();
+            messages.into_iter().map(|(remark, count)| format!("in {}: {remark}", among(count))).collect();
         if self.invalid > 0 {
             warnings.push(format!("{} are invalid: each counts as having failed then", among(self.invalid)));
         }

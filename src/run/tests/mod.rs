@@ -150,8 +150,8 @@ impl MockStudy<'_> {
             (self.percentiles.into(), self.keep, self.precision);
         (study.title, study.input_names) = (self.title.map(Into::into), self.input_names.into());
         (study.criteria.checked, study.criteria.not_checked) = (self.checked.into(), self.not_checked.into());
-        let remarks = &mut study.remarks;
-        (remarks.warnings, remarks.causes, remarks.notices) =
+        let messages = &mut study.messages;
+        (messages.warnings, messages.causes, messages.notices) =
             (self.warnings.into(), self.causes.into(), self.notices.into());
         (study.resolved.text, study.resolved.identity) = (self.resolved.into(), self.identity.into());
         (study.sites, study.units, study.fleet) = (self.sites.into(), self.units.into(), self.fleet);
