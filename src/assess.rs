@@ -5,7 +5,7 @@ use std::path::Path;
 
 use dwell_kernel::crack::{CrackSize, MAX_VELOCITY, Reserves};
 use dwell_kernel::error::{Error, Problem};
-use dwell_kernel::life::{self, Draws, Mode, Origin, Outcome, OutcomeBatch};
+use dwell_kernel::life::{self, Draws, EventTime, Mode, Origin, Outcome, OutcomeBatch};
 use dwell_kernel::numeric::Lanes;
 use dwell_kernel::trace::{COLUMNS, Column};
 use serde::Serialize;
@@ -171,7 +171,8 @@ impl Location<'_> {
             let last = model.values(&draws, outcome.end_cycle, outcome.end_hours);
             last_reserves =
                 model.reserves(&last, CrackSize { depth, half_length: outcome.half_length.unwrap_or(0.0) });
-            let (mut age, cycle) = outcome.initiation.unwrap_or((outcome.end_hours, outcome.end_cycle));
+            let end = EventTime { hours: outcome.end_hours, cycle: outcome.end_cycle };
+            let EventTime { hours: mut age, cycle } = outcome.initiation.unwrap_or(end);
             if let Origin::Defect { appears, .. } = model.origin {
                 age = last.get(appears);
             }
@@ -258,8 +259,8 @@ impl Location<'_> {
             mode: outcome.mode,
             end_hours: outcome.end_hours,
             end_cycle: outcome.end_cycle,
-            initiation_hours: outcome.initiation.map(|initiation| initiation.0),
-            initiation_cycle: outcome.initiation.map(|initiation| initiation.1),
+            initiation_hours: outcome.initiation.map(|initiation| initiation.hours),
+            initiation_cycle: outcome.initiation.map(|initiation| initiation.cycle),
             fatigue_damage: outcome.fatigue_damage,
             creep_damage: outcome.creep_damage,
             depth: outcome.depth,

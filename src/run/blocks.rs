@@ -178,7 +178,7 @@ impl<'a> Blocks<'a> {
 /// A life with a time that cannot be ranked is invalid from its start.
 fn invalidate_bad_times(life: &mut Outcome) {
     let is_time = |hours: f64| (0.0..f64::INFINITY).contains(&hours);
-    if !is_time(life.end_hours) || life.initiation.is_some_and(|(hours, _)| !is_time(hours)) {
+    if !is_time(life.end_hours) || life.initiation.is_some_and(|start| !is_time(start.hours)) {
         let after_record = AfterRecord::default();
         *life = Outcome { mode: Mode::Invalid, end_hours: 0.0, initiation: None, after_record, ..*life };
     }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use dwell_kernel::life::{Mode, Outcome};
+use dwell_kernel::life::{EventTime, Mode, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::invalid_policy::PerPolicy;
@@ -33,7 +33,7 @@ impl Event {
     /// Whether a life that had this event, or became invalid without it, did so within a record that ends `now`.
     pub(crate) fn is_past(self, life: &Outcome, now: f64) -> bool {
         match life.initiation.filter(|_| self == Self::Initiation) {
-            Some((hours, _)) => {
+            Some(EventTime { hours, .. }) => {
                 !life.after_record.initiation && at_or_before(life.installed_hours + hours, now)
             }
             None => !life.after_record.end && at_or_before(life.installed_hours + life.end_hours, now),
@@ -43,7 +43,7 @@ impl Event {
     /// What one life shows about this event.
     pub(crate) fn observe(self, life: &Outcome) -> Observation {
         match (self, life.initiation, life.mode) {
-            (Self::Initiation, Some((hours, _)), _) => Observation::At(hours),
+            (Self::Initiation, Some(EventTime { hours, .. }), _) => Observation::At(hours),
             (_, _, Mode::Invalid) => Observation::Invalid(life.end_hours),
             (_, _, Mode::Survived) => Observation::Censored(life.end_hours),
             (Self::Initiation, None, _) | (_, _, Mode::Replaced) => Observation::Never,

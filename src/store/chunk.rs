@@ -6,7 +6,7 @@
 
 use std::array;
 
-use dwell_kernel::life::{AfterRecord, Mode, Outcome, OutcomeBatch};
+use dwell_kernel::life::{AfterRecord, EventTime, Mode, Outcome, OutcomeBatch};
 
 use super::Keep;
 use super::run_length::{put, take};
@@ -49,7 +49,7 @@ pub(crate) fn encode(block: &OutcomeBatch, keep: Keep) -> [Vec<u8>; 2] {
         [
             join(kind, life.cause.map_or(0, |cause| cause + 1)),
             life.end_hours.to_bits(),
-            word(life.initiation.map(|(hours, _)| hours)),
+            word(life.initiation.map(|start| start.hours)),
             life.installed_hours.to_bits(),
             life.weight.to_bits(),
             life.likelihood.to_bits(),
@@ -59,7 +59,7 @@ pub(crate) fn encode(block: &OutcomeBatch, keep: Keep) -> [Vec<u8>; 2] {
     let rows = keep.rows(lives.iter().map(|life| life.mode));
     let details = columns(rows.iter().map(|&row| &lives[row]), |life| {
         [
-            join(life.end_cycle, life.initiation.map_or(0, |(_, cycle)| cycle)),
+            join(life.end_cycle, life.initiation.map_or(0, |start| start.cycle)),
             word(life.fatigue_damage),
             word(life.creep_damage),
             word(life.depth),
@@ -121,7 +121,7 @@ impl ChunkEnds {
             },
             cause: split(self.kinds[life]).1.checked_sub(1),
             end_hours: f64::from_bits(self.end_hours[life]),
-            initiation: (!initiation.is_nan()).then_some((initiation, 0)),
+            initiation: (!initiation.is_nan()).then_some(EventTime { hours: initiation, cycle: 0 }),
             installed_hours: f64::from_bits(self.installed_hours[life]),
             weight: f64::from_bits(self.weights[life]),
             likelihood: f64::from_bits(self.likelihoods[life]),
@@ -165,7 +165,7 @@ impl ChunkDetails {
         let (life, (end_cycle, initiation_cycle)) = (ends.outcome(self.lives[row]), split(self.cycles[row]));
         Outcome {
             end_cycle,
-            initiation: life.initiation.map(|(hours, _)| (hours, initiation_cycle)),
+            initiation: life.initiation.map(|start| EventTime { cycle: initiation_cycle, ..start }),
             fatigue_damage: number(self.fatigue_damage[row]),
             creep_damage: number(self.creep_damage[row]),
             depth: number(self.depth[row]),

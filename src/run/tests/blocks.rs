@@ -116,7 +116,7 @@ fn any_part_of_the_stored_lives_reads_back_in_order() {
                         assert!(location == west || next[location - 1] >= next[location]);
                         for (trial, found) in (first..).zip(found) {
                             let whole = life(location, trial);
-                            let initiation = whole.initiation.map(|(hours, _)| (hours, 0));
+                            let initiation = whole.initiation.map(|start| EventTime { cycle: 0, ..start });
                             assert_eq!(
                                 *found,
                                 Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole }

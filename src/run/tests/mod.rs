@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use dwell_kernel::life::{Mode, Outcome, OutcomeBatch};
+use dwell_kernel::life::{EventTime, Mode, Outcome, OutcomeBatch};
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
@@ -68,7 +68,7 @@ pub(crate) fn ends(mode: Mode, end_hours: f64) -> Outcome {
 /// An exponential life of mean 1,000 hours, which cracks half-way, in a history of 2,000 hours.
 pub(crate) fn exponential(trial: u64) -> Outcome {
     let life = -1000.0 * (1.0 - SmallRng::seed_from_u64(trial).random::<f64>()).ln();
-    let initiation = (life / 2.0 <= 2000.0).then_some((life / 2.0, 1));
+    let initiation = (life / 2.0 <= 2000.0).then_some(EventTime { hours: life / 2.0, cycle: 1 });
     let end = if life <= 2000.0 { ends(Mode::Leak, life) } else { ends(Mode::Survived, 2000.0) };
     Outcome { initiation, ..end }
 }

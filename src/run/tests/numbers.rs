@@ -29,7 +29,7 @@ fn exponential_lives_meet_their_closed_form() {
         assert!((row.lower.unwrap()..row.upper.unwrap()).contains(&truth), "{row:?}");
         let share = if row.event == Event::Failure { 2.0 } else { 1.0 };
         let mut sorted: Vec<f64> =
-            (0..n).filter_map(|i| Some(exponential(i).initiation?.0 * share)).collect();
+            (0..n).filter_map(|i| Some(exponential(i).initiation?.hours * share)).collect();
         sorted.sort_unstable_by(f64::total_cmp);
         assert_eq!(row.hours, Some(sorted[4000 * row.percentile as usize - 1]));
     }
@@ -101,7 +101,7 @@ fn invalid_lives_widen_the_interval_both_ways() {
 #[test]
 fn initiation_is_certain_doubtful_or_never() {
     let lives = blocks(|i| match i % 4 {
-        0 => Outcome { initiation: Some((10.0, 1)), ..ends(Mode::Invalid, 50.0) },
+        0 => Outcome { initiation: Some(EventTime { hours: 10.0, cycle: 1 }), ..ends(Mode::Invalid, 50.0) },
         1 => ends(Mode::Invalid, 20.0),
         2 => ends(Mode::Rupture, 5.0),
         _ => ends(Mode::Survived, 100.0),
@@ -197,6 +197,6 @@ fn each_kept_trial_has_its_own_row() {
         assert!(kept().map(input).eq(table.numbers("input_x")));
         assert!(kept().map(|i| exponential(i).mode.name()).eq(table.texts("mode")));
         assert!(kept().map(|i| Some(exponential(i).end_hours)).eq(table.numbers("end_hours")));
-        assert!(kept().map(|i| Some(exponential(i).initiation?.0)).eq(table.numbers("initiation_hours")));
+        assert!(kept().map(|i| Some(exponential(i).initiation?.hours)).eq(table.numbers("initiation_hours")));
     }
 }

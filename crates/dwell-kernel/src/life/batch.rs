@@ -5,7 +5,7 @@ use super::cycle_jump::growth::GrowthTrend;
 use super::cycle_jump::initiation::DamageTrend;
 use super::draw_buffer::DrawBuffer;
 use super::model::{Draws, Model, Origin};
-use super::{AfterRecord, Mode, Outcome, ServiceRecord};
+use super::{AfterRecord, EventTime, Mode, Outcome, ServiceRecord};
 use crate::crack::{Crack, CrackWorkspace, FailureResult};
 use crate::expr::{Program, Values};
 use crate::initiation::{CreepFatigue, Damage};
@@ -212,7 +212,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
             mode,
             end_hours: number(&life.hours),
             end_cycle: end_cycle as u32,
-            initiation: (cycle > 0.0).then_some((hours, cycle as u32)),
+            initiation: (cycle > 0.0).then_some(EventTime { hours, cycle: cycle as u32 }),
             fatigue_damage,
             creep_damage,
             depth,

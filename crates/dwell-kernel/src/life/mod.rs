@@ -23,6 +23,6 @@ pub use inspection::Detection;
 pub use load_step::{DwellContinuation, LoadMagnitude};
 pub use model::{Causes, CycleKind, Draws, InitialSize, LifeTime, Model, Origin, Physics, Section};
 pub use outcome::Mode;
-pub use outcome::{AfterRecord, Outcome, OutcomeBatch};
+pub use outcome::{AfterRecord, EventTime, Outcome, OutcomeBatch};
 pub use schedule::{simulate, traced};
 pub use service::{Finding, Inspection, Installation, ServiceRecord};

@@ -74,8 +74,8 @@ pub struct Outcome {
     pub mode: Mode,
     pub end_hours: f64,
     pub end_cycle: u32,
-    /// The hours and the cycle at which the crack began to grow.
-    pub initiation: Option<(f64, u32)>,
+    /// When the crack began to grow.
+    pub initiation: Option<EventTime>,
     pub fatigue_damage: Option<f64>,
     pub creep_damage: Option<f64>,
     pub depth: Option<f64>,
@@ -93,6 +93,14 @@ pub struct Outcome {
     pub likelihood: f64,
     /// The damage that no other field shows, for the limit state function that guides importance sampling.
     pub other_damage: f64,
+}
+
+/// A moment in a life.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EventTime {
+    pub hours: f64,
+    /// The cycle then in progress, from 1.
+    pub cycle: u32,
 }
 
 /// Which events of a life came in a cycle after the recorded history. Hours alone cannot tell, since the first such
