@@ -13,7 +13,7 @@ use crate::{Analysis, Error, RunOptions};
 
 /// The options of an analysis that change none of its numbers.
 #[derive(Args)]
-pub(super) struct ExecutionArgs {
+pub(super) struct AnalysisArgs {
     /// Replace what this command found for a different study in that folder
     #[arg(long)]
     overwrite: bool,
@@ -28,20 +28,20 @@ pub(super) fn folder_for(study: &Path, command: &str) -> PathBuf {
     name.into()
 }
 
-impl ExecutionArgs {
-    /// Does an analysis with a progress bar and Ctrl-C handling, and writes its page. `tell` gives its table and its warnings.
+impl AnalysisArgs {
+    /// Does an analysis with a progress bar and Ctrl-C handling, and writes its page. `summarise` gives its table and its warnings.
     pub fn answer<T: Serialize>(
         &self,
         folder: &Path,
         analyse: impl FnOnce(&RunOptions) -> Result<(T, Analysis), Error>,
-        tell: impl FnOnce(T) -> (String, Vec<String>),
+        summarise: impl FnOnce(T) -> (String, Vec<String>),
     ) -> Result<Answer, Error> {
         let overwrite = self.overwrite;
         let (found, _) = with_progress(self.processor.options(folder, overwrite), analyse)?;
-        let (json, (table, warnings)) = (json!(found), tell(found));
+        let (json, (table, warnings)) = (json!(found), summarise(found));
         let mut answer =
             Answer { text: format!("{table}\nResults are in {}\n", shown(folder)), json, warnings };
-        super::report::beside(folder, overwrite, &mut answer);
+        super::report::write_page(folder, overwrite, &mut answer);
         Ok(answer)
     }
 }

@@ -7,12 +7,12 @@ use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::{Answer, StudyFile};
-use crate::report::html::{self, Assessed};
+use crate::report::html::{self, AssessmentReport};
 use crate::store::{self, ResultFiles, TRACE};
 use crate::{Error, report};
 
 #[derive(Args)]
-pub(super) struct Assess {
+pub(super) struct AssessArgs {
     #[command(flatten)]
     file: StudyFile,
     /// Replay this trial of the run, from 0
@@ -32,11 +32,11 @@ pub(super) struct Assess {
     reserves: bool,
 }
 
-impl Assess {
+impl AssessArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(None)?;
         if let Some((folder, version)) =
-            self.file.study.parent().zip(store::version_beside(&self.file.study)?)
+            self.file.study.parent().zip(store::version_of_results(&self.file.study)?)
         {
             study.adopt_sampling_plan(&ResultFiles::Folder(folder.to_owned()), &version);
         }
@@ -60,8 +60,8 @@ impl Assess {
             let (trace, path) = (location.trace(self.trial)?, folder.join(TRACE));
             trace.write(folder)?;
             answer.text += &format!("\nThe trace is in {}\n", printable(&path.display().to_string()));
-            let life = Assessed::new(&study, location, &assessment, &trace, &answer.warnings)?;
-            super::report::tell(html::write_life(folder, &life, self.overwrite), &mut answer);
+            let life = AssessmentReport::new(&study, location, &assessment, &trace, &answer.warnings)?;
+            super::report::add_pages(html::write_life(folder, &life, self.overwrite), &mut answer);
         }
         Ok(answer)
     }

@@ -10,12 +10,12 @@ use crate::{Error, Mode, report};
 const MAX_TRIED: u64 = 200_000;
 
 #[derive(Args)]
-pub(super) struct Check {
+pub(super) struct CheckArgs {
     #[command(flatten)]
     file: StudyFile,
 }
 
-impl Check {
+impl CheckArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(None)?;
         let mut warnings = study.warnings().to_vec();

@@ -8,12 +8,12 @@ use super::{Answer, Cli};
 
 #[derive(Args)]
 #[command(after_help = "For bash, put this in ~/.bashrc: source <(dwell completions bash)")]
-pub(super) struct Completions {
+pub(super) struct CompletionsArgs {
     /// The shell that is to read the script
     shell: Shell,
 }
 
-impl Completions {
+impl CompletionsArgs {
     pub fn answer(&self) -> Answer {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "dwell", &mut script);

@@ -35,7 +35,8 @@ pub(super) fn write(files: &[(PathBuf, String)], existing: Existing) -> Result<(
             _ => wanted.push((path, text)),
         }
     }
-    let drafts = wanted.into_iter().map(|(path, text)| AtomicFile::beside(path)?.write_all(text.as_bytes()));
-    let place = if matches!(existing, Existing::Replace) { AtomicFile::replace } else { AtomicFile::add };
-    drafts.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(place)
+    let written = wanted.into_iter().map(|(path, text)| AtomicFile::new(path)?.write_all(text.as_bytes()));
+    let place =
+        if matches!(existing, Existing::Replace) { AtomicFile::persist } else { AtomicFile::persist_new };
+    written.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(place)
 }

@@ -9,21 +9,21 @@ use crate::Error;
 use crate::study::BUILTINS;
 
 #[derive(Args)]
-pub(super) struct Materials {
+pub(super) struct MaterialsArgs {
     /// Print this one whole, as TOML that can be saved and edited
     name: Option<String>,
 }
 
-impl Materials {
+impl MaterialsArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let (text, json) = match self.name.as_deref().map(|name| Builtin::find(BUILTINS, name)).transpose()? {
-            Some(builtin) => (builtin.text.to_owned(), record(builtin)),
+            Some(builtin) => (builtin.text.to_owned(), to_json(builtin)),
             None => (
                 String::from_iter(BUILTINS.iter().map(table))
                     + "Use one with include = [\"builtin:316h\"]; `dwell materials 316h` prints its \
                          values and full sources.\nThey suit examples and first estimates, not the \
                          assessment of plant.\n",
-                json!({ "materials": Vec::from_iter(BUILTINS.iter().map(record)) }),
+                json!({ "materials": Vec::from_iter(BUILTINS.iter().map(to_json)) }),
             ),
         };
         Ok(Answer { text, json, warnings: Vec::new() })
@@ -40,7 +40,7 @@ fn table(builtin: &Builtin) -> String {
     text + &format!("  Left for you to give: {}\n\n", builtin.lacks().join(", "))
 }
 
-fn record(builtin: &Builtin) -> Value {
+fn to_json(builtin: &Builtin) -> Value {
     let values: toml::Table = builtin.text.parse().unwrap_or_default();
     let with_value = |entry| {
         let mut entry = json!(entry);

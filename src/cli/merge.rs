@@ -10,7 +10,7 @@ use crate::run::Shards;
 use crate::{Error, Problem, Study, store};
 
 #[derive(Args)]
-pub(super) struct Merge {
+pub(super) struct MergeArgs {
     /// The folder of every shard, in any order; they are only read
     #[arg(value_name = "DIR", required = true)]
     shards: Vec<PathBuf>,
@@ -21,12 +21,12 @@ pub(super) struct Merge {
     execution: ExecutionArgs,
 }
 
-impl Merge {
+impl MergeArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let shards = Shards::open(&self.shards, &self.out)?;
         let study = stored_study(&shards)?;
-        let (results, work) = self.execution.run(&study, &self.out, |run| run.merge(&shards))?;
-        Ok(self.execution.results(results, work, &self.out))
+        let (results, counts) = self.execution.run(&study, &self.out, |run| run.merge(&shards))?;
+        Ok(self.execution.results(results, counts, &self.out))
     }
 }
 
@@ -34,7 +34,9 @@ impl Merge {
 fn stored_study(shards: &Shards) -> Result<Study, Problem> {
     let mut copies = shards.folders.iter().filter_map(|folder| Study::load(folder.join(store::STUDY)).ok());
     copies
-        .find(|study| study.identity() == shards.run.identity && study.trials() == shards.run.trials)
+        .find(|study| {
+            study.identity() == shards.manifest.identity && study.trials() == shards.manifest.trials
+        })
         .ok_or_else(|| {
             Problem::new(
                 "in every shard, study.toml or a file in inputs/ is missing or differs from what was run",

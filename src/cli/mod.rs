@@ -51,33 +51,33 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Run every trial, for the probability of failure and the percentile lives
-    Run(run::Run),
+    Run(run::RunArgs),
     /// Follow one life: with every variable at its median, or one trial of the run
-    Assess(assess::Assess),
+    Assess(assess::AssessArgs),
     /// Read a study, report every problem, and say what would run
-    Check(check::Check),
+    Check(check::CheckArgs),
     /// Write report.html again, from a result folder
-    Report(report::Report),
+    Report(report::ReportArgs),
     /// Find which random inputs matter most to a result
-    Sensitivity(sensitivity::Sensitivity),
+    Sensitivity(sensitivity::SensitivityArgs),
     /// Run a study at several values of its keys, on the same random numbers, and compare the risks
-    Sweep(sweep::Sweep),
+    Sweep(sweep::SweepArgs),
     /// Join the shards of a run into its results
-    Merge(merge::Merge),
+    Merge(merge::MergeArgs),
     /// Run a study on a Slurm cluster, as an array of shards and then their merge
-    Submit(submit::Submit),
+    Submit(submit::SubmitArgs),
     /// Turn a historian's export of load or temperature into a history of starts and hours
     History(history::Convert),
     /// Write a commented study that runs, to start from
-    New(new::New),
+    New(new::NewArgs),
     /// Print the JSON Schema of a study, for an editor's completion and checks
-    Schema(schema::Schema),
+    Schema(schema::SchemaArgs),
     /// Print the script that completes dwell's commands in a shell
-    Completions(completions::Completions),
+    Completions(completions::CompletionsArgs),
     /// Fit a law or a distribution to test data, and print a block to include in a study
     Fit(fit::Fit),
     /// List the built-in materials, with the source and range of each constant
-    Materials(materials::Materials),
+    Materials(materials::MaterialsArgs),
 }
 
 #[derive(Args)]
@@ -97,7 +97,7 @@ struct StudyFile {
 
 impl StudyFile {
     fn load(&self, more: impl IntoIterator<Item = String>) -> Result<Study, Error> {
-        if let Some(version) = store::version_beside(&self.study)?.filter(|version| version != VERSION)
+        if let Some(version) = store::version_of_results(&self.study)?.filter(|version| version != VERSION)
             && !self.warned.swap(true, Ordering::Relaxed)
         {
             warn(&format!(

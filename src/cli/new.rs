@@ -14,7 +14,7 @@ use crate::Error;
 const SCHEMA: &str = "dwell.schema.json";
 
 #[derive(Args)]
-pub(super) struct New {
+pub(super) struct NewArgs {
     /// The kind of study
     template: Template,
     /// Write the files in this folder, and not in the current one
@@ -52,7 +52,7 @@ impl Template {
     }
 }
 
-impl New {
+impl NewArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let folder = self.out.as_deref().unwrap_or(Path::new(""));
         let mut files = Vec::from_iter(

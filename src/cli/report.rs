@@ -8,10 +8,10 @@ use serde_json::json;
 
 use super::Answer;
 use crate::Error;
-use crate::report::html::{self, Written};
+use crate::report::html::{self, WrittenPage};
 
 #[derive(Args)]
-pub(super) struct Report {
+pub(super) struct ReportArgs {
     /// A folder that run, merge, assess --out, sensitivity or sweep has written
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -20,30 +20,31 @@ pub(super) struct Report {
     overwrite: bool,
 }
 
-impl Report {
+impl ReportArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let pages = html::write_all(&self.folder, self.overwrite)?;
         let paths: Vec<_> = pages.iter().map(|page| page.path.display().to_string()).collect();
-        let alarms: Vec<_> = pages.iter().flat_map(|page| &page.alarms).collect();
-        let json = json!({ "ok": true, "report": paths.first(), "pages": paths, "warnings": alarms });
+        let integrity_warnings: Vec<_> = pages.iter().flat_map(|page| &page.integrity_warnings).collect();
+        let json =
+            json!({ "ok": true, "report": paths.first(), "pages": paths, "warnings": integrity_warnings });
         let mut answer = Answer { text: String::new(), json, warnings: Vec::new() };
-        tell(Ok(pages), &mut answer);
+        add_pages(Ok(pages), &mut answer);
         Ok(answer)
     }
 }
 
 /// Writes the page of the results that a command has just put in `folder`.
-pub(super) fn beside(folder: &Path, overwrite: bool, answer: &mut Answer) {
-    tell(html::write_results(folder, overwrite).map(|page| vec![page]), answer);
+pub(super) fn write_page(folder: &Path, overwrite: bool, answer: &mut Answer) {
+    add_pages(html::write_results(folder, overwrite).map(|page| vec![page]), answer);
 }
 
 /// The results stand without their page, so a failure to write it is only a warning.
-pub(super) fn tell(pages: Result<Vec<Written>, Error>, answer: &mut Answer) {
+pub(super) fn add_pages(pages: Result<Vec<WrittenPage>, Error>, answer: &mut Answer) {
     let why = match pages {
         Ok(pages) => {
-            for Written { path, alarms } in pages {
+            for WrittenPage { path, integrity_warnings } in pages {
                 answer.text += &format!("The report is {}\n", printable(&path.display().to_string()));
-                answer.warnings.extend(alarms);
+                answer.warnings.extend(integrity_warnings);
             }
             return;
         }

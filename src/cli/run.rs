@@ -11,15 +11,15 @@ use serde_json::json;
 
 use super::progress::with_progress;
 use super::{Answer, StudyFile, remark};
-use crate::run::{self, Work};
+use crate::run::{self, BlockCounts};
 use crate::store::{self, Shard};
 use crate::{Error, Lanes, Results, RunOptions, Study, report};
 
 /// The most shards of one run.
-pub(super) const SHARDS: u64 = 100_000;
+pub(super) const MAX_SHARDS: u64 = 100_000;
 
 #[derive(Args)]
-pub(super) struct Run {
+pub(super) struct RunArgs {
     #[command(flatten)]
     file: StudyFile,
     /// How many trials, in place of the study's number: 200000, 200_000 or 2e5
@@ -90,7 +90,7 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
         text.split_once('/').and_then(|(i, n)| Some((i.trim().parse().ok()?, n.trim().parse().ok()?)));
     let shard = numbers.map(|(index, count)| Shard { index, count });
     shard
-        .filter(|shard| shard.index < shard.count && shard.count <= SHARDS)
+        .filter(|shard| shard.index < shard.count && shard.count <= MAX_SHARDS)
         .ok_or("shards count from 0, so four are 0/4, 1/4, 2/4 and 3/4; the limit is 100,000")
 }
 
@@ -108,19 +108,19 @@ pub(super) fn shown(path: &Path) -> String {
     printable(&path.display().to_string())
 }
 
-impl Run {
+impl RunArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(self.trials.map(|trials| format!("run.trials={trials}")))?;
         let named = default_folder(&self.file.study);
         let Some(shard) = self.shard else {
             let folder = self.out.as_ref().unwrap_or(&named);
-            let (results, work) = self.execution.run(&study, folder, |run| run.whole(&mut |_| Ok(())))?;
-            return Ok(self.execution.results(results, work, folder));
+            let (results, counts) = self.execution.run(&study, folder, |run| run.whole(&mut |_| Ok(())))?;
+            return Ok(self.execution.results(results, counts, folder));
         };
 
         let folder =
             self.out.clone().unwrap_or_else(|| shards_folder(&named).join(format!("shard-{}", shard.index)));
-        let ((), work) = self.execution.run(&study, &folder, |run| Ok(((), run.shard(shard)?)))?;
+        let ((), counts) = self.execution.run(&study, &folder, |run| Ok(((), run.shard(shard)?)))?;
         let mut warnings = study.warnings().to_vec();
         warnings.extend(study.options.precision.map(|_| {
             "shards run all the trials; `precision` saves no time, and only sets how many the merge uses"
@@ -132,7 +132,7 @@ impl Run {
         );
         let json = json!({
             "ok": true, "shard": shard.index, "shards": shard.count, "folder": folder.to_string_lossy(),
-            "trials": study.trials(), "seed": study.seed(), "evaluations": work.kept + work.ran,
+            "trials": study.trials(), "seed": study.seed(), "evaluations": counts.reused_lives + counts.computed_lives,
             "warnings": warnings,
         });
         Ok(Answer { text, json, warnings })
@@ -145,39 +145,40 @@ impl ExecutionArgs {
         &self,
         study: &Study,
         folder: &Path,
-        task: impl FnOnce(&run::Run) -> Result<(T, Work), Error>,
-    ) -> Result<(T, Work), Error> {
+        task: impl FnOnce(&run::Run) -> Result<(T, BlockCounts), Error>,
+    ) -> Result<(T, BlockCounts), Error> {
         let (mut options, began) = (self.processor.options(folder, self.overwrite), Instant::now());
         options.resume = self.resume;
         let done = with_progress(options, |options| task(&run::Run::new(study, options)?));
-        let (result, work) = done.map_err(|error| with_resume_help(error, folder))?;
+        let (result, counts) = done.map_err(|error| with_resume_help(error, folder))?;
 
         let noun = if study.locations().len() == 1 { "trials" } else { "lives" };
-        let [kept, ran, damaged] = [work.kept, work.ran, work.damaged].map(dwell_kernel::format::count);
-        if work == Work::default() {
+        let [kept, ran, damaged] = [counts.reused_lives, counts.computed_lives, counts.damaged_blocks]
+            .map(dwell_kernel::format::count);
+        if counts == BlockCounts::default() {
             remark("there was nothing to run");
         }
-        if work.kept > 0 {
+        if counts.reused_lives > 0 {
             remark(&format!("took {kept} {noun} from finished blocks"));
         }
-        if work.damaged > 0 {
+        if counts.damaged_blocks > 0 {
             remark(&format!("damaged blocks that were run again: {damaged}"));
         }
-        if work.ran > 0 {
+        if counts.computed_lives > 0 {
             let (seconds, lanes) =
                 (began.elapsed().as_secs_f64(), self.processor.lanes.unwrap_or_else(Lanes::fastest));
             remark(&format!("ran {ran} {noun} in {seconds:.2} s on {lanes} lanes"));
         }
-        Ok((result, work))
+        Ok((result, counts))
     }
 
     /// Writes the report of a finished run, and gives what there is to say of it.
-    pub fn results(&self, Results { summary, .. }: Results, work: Work, folder: &Path) -> Answer {
+    pub fn results(&self, Results { summary, .. }: Results, counts: BlockCounts, folder: &Path) -> Answer {
         let text = format!("{}\nResults are in {}\n", report::run_table(&summary), shown(folder));
         let mut answer = Answer { text, json: json!(summary), warnings: summary.warnings };
         // A run that was finished already keeps the report that it has.
-        if work != Work::default() || !folder.join(store::PAGE).exists() {
-            super::report::beside(folder, self.overwrite, &mut answer);
+        if counts != BlockCounts::default() || !folder.join(store::PAGE).exists() {
+            super::report::write_page(folder, self.overwrite, &mut answer);
         }
         answer
     }

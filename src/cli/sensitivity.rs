@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::analysis::{ExecutionArgs, folder_for};
+use super::analysis::{AnalysisArgs, folder_for};
 use super::run::trials;
 use super::{Answer, StudyFile};
 use crate::analysis::sensitivity::{SensitivityMethod, SensitivityOptions, sensitivity};
 use crate::{Error, report};
 
 #[derive(Args)]
-pub(super) struct Sensitivity {
+pub(super) struct SensitivityArgs {
     #[command(flatten)]
     file: StudyFile,
     /// How the inputs are ranked
@@ -31,7 +31,7 @@ pub(super) struct Sensitivity {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    execution: ExecutionArgs,
+    execution: AnalysisArgs,
 }
 
 fn methods() -> impl TypedValueParser<Value = SensitivityMethod> {
@@ -48,7 +48,7 @@ fn methods() -> impl TypedValueParser<Value = SensitivityMethod> {
     .map(|name| SensitivityMethod::ALL.into_iter().find(|method| method.name() == name).unwrap_or_default())
 }
 
-impl Sensitivity {
+impl SensitivityArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(None)?;
         let folder = self.out.clone().unwrap_or_else(|| folder_for(&self.file.study, "sensitivity"));

@@ -12,7 +12,7 @@ use signal_hook::flag;
 /// refuses any of this a signal simply ends it, which loses no more than the blocks in hand.
 pub(super) fn listen(stop: &Arc<AtomicBool>) {
     // `timeout` and the like send one signal twice, which must count as one.
-    const ECHO: Duration = Duration::from_millis(500);
+    const DEBOUNCE: Duration = Duration::from_millis(500);
     let (stop, warned) = (Arc::clone(stop), Arc::new(AtomicBool::new(false)));
     for signal in [SIGINT, SIGTERM] {
         _ = flag::register_conditional_default(signal, Arc::clone(&warned));
@@ -23,9 +23,9 @@ pub(super) fn listen(stop: &Arc<AtomicBool>) {
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false)));
     _ = thread::Builder::new().spawn(move || {
         while !stop.load(Relaxed) {
-            thread::sleep(ECHO / 2);
+            thread::sleep(DEBOUNCE / 2);
         }
-        thread::sleep(ECHO);
+        thread::sleep(DEBOUNCE);
         warned.store(true, Relaxed);
         super::remark("stopping after the blocks in hand; Ctrl-C again stops at once");
     });

@@ -6,10 +6,10 @@ use std::process::{Command, Stdio};
 use dwell_kernel::error::{Error, printable};
 
 /// The shell's word for the index of an array task.
-pub(super) const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";
+pub(super) const ARRAY_TASK_ID: &str = "\"$SLURM_ARRAY_TASK_ID\"";
 
 /// One word of a shell command.
-pub(super) fn word(text: &str) -> String {
+pub(super) fn shell_quote(text: &str) -> String {
     if is_plain(text) { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
@@ -23,7 +23,10 @@ pub(super) fn script(options: &[(&str, String)], log: &str, command: &str) -> St
     let is_array = options.iter().any(|(name, _)| *name == "array");
     // Only Slurm's own log says why it ended a job, but its pattern cannot spell every name.
     let (pattern, redirect) = if log.contains(|c: char| c == '\\' || c.is_control()) {
-        ("/dev/null".into(), format!("exec >>{}{}.log 2>&1\n", word(log), if is_array { TASK } else { "" }))
+        (
+            "/dev/null".into(),
+            format!("exec >>{}{}.log 2>&1\n", shell_quote(log), if is_array { ARRAY_TASK_ID } else { "" }),
+        )
     } else {
         (format!("{}{}.log", log.replace('%', "%%"), if is_array { "%a" } else { "" }), String::new())
     };
@@ -52,16 +55,15 @@ impl Sbatch {
         let output =
             Command::new(&self.0).arg("--parsable").args(options).arg(script).stdin(Stdio::null()).output();
         let output = output.map_err(|error| format!("could not start sbatch: {error}"))?;
-        let [answer, complaint] =
-            [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+        let [answer, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
         match job_number(&answer).filter(|_| output.status.success()) {
             Some(job) => {
-                complaint.lines().for_each(|line| super::remark(&printable(line)));
+                errors.lines().for_each(|line| super::remark(&printable(line)));
                 Ok(job)
             }
             None => {
-                let said: Vec<_> = complaint.lines().chain(answer.lines()).map(printable).collect();
-                Err(format!("sbatch did not take the job ({}):\n  {}", output.status, said.join("\n  ")))
+                let messages: Vec<_> = errors.lines().chain(answer.lines()).map(printable).collect();
+                Err(format!("sbatch did not take the job ({}):\n  {}", output.status, messages.join("\n  ")))
             }
         }
     }

@@ -7,19 +7,19 @@ use dwell_kernel::error::printable;
 use serde_json::json;
 
 use super::files::{self, Existing};
-use super::run::{SHARDS, default_folder, shards_folder, shown, threads, trials};
-use super::slurm::{self, Sbatch, TASK, word};
+use super::run::{MAX_SHARDS, default_folder, shards_folder, shown, threads, trials};
+use super::slurm::{self, ARRAY_TASK_ID, Sbatch, shell_quote};
 use super::{Answer, StudyFile};
 use crate::run::Run;
 use crate::store::{self, Shard};
 use crate::{Error, Problem, RunOptions, Study};
 
 #[derive(Args)]
-pub(super) struct Submit {
+pub(super) struct SubmitArgs {
     #[command(flatten)]
     file: StudyFile,
     /// How many tasks share the run
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=SHARDS))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_SHARDS))]
     shards: u64,
     /// How many trials in all, in place of the study's number
     #[arg(long, value_name = "N", value_parser = trials, allow_negative_numbers = true)]
@@ -56,11 +56,11 @@ fn one_line(text: &str) -> Result<String, &'static str> {
 }
 
 /// The options that make the merge wait for the array, and leave the queue if a task fails.
-fn after(job: &str) -> [String; 2] {
+fn dependency_options(job: &str) -> [String; 2] {
     [format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".into()]
 }
 
-impl Submit {
+impl SubmitArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(self.trials.map(|trials| format!("run.trials={trials}")))?;
         let out = self.out.clone().unwrap_or_else(|| default_folder(&self.file.study));
@@ -68,22 +68,23 @@ impl Submit {
         // A path that ends in `..` has no name for the shards to stand beside.
         let out =
             if out.file_name().is_some() { out } else { out.canonicalize().map_err(Error::output(&out))? };
-        let work = shards_folder(&out).join(self.tag(&study));
-        let [array, merge] = self.scripts(&work, &out)?;
+        let shards_path = shards_folder(&out).join(self.submission_hash(&study));
+        let [array, merge] = self.scripts(&shards_path, &out)?;
         let mut results = RunOptions::new(&out);
         results.overwrite = self.overwrite;
         Run::new(&study, &results)?.check_folder()?;
 
-        let [array_path, merge_path] = ["array.sh", "merge.sh"].map(|name| work.join(name));
+        let [array_path, merge_path] = ["array.sh", "merge.sh"].map(|name| shards_path.join(name));
         let mut json = json!({
-            "ok": true, "shards": self.shards, "folder": out, "shards_folder": work, "array_job": null,
+            "ok": true, "shards": self.shards, "folder": out, "shards_folder": shards_path, "array_job": null,
             "merge_job": null, "array_script": array, "merge_script": merge, "warnings": study.warnings(),
         });
         let warnings = study.warnings().to_vec();
         if self.dry_run {
             let lines = |script: &str| script.split('\n').map(printable).collect::<Vec<_>>().join("\n");
-            let (array, merge, after) = (lines(&array), lines(&merge), after("ARRAY_JOB").join(" "));
-            let text = format!("# sbatch array.sh\n{array}\n# sbatch {after} merge.sh\n{merge}");
+            let (array, merge, dependency_options) =
+                (lines(&array), lines(&merge), dependency_options("ARRAY_JOB").join(" "));
+            let text = format!("# sbatch array.sh\n{array}\n# sbatch {dependency_options} merge.sh\n{merge}");
             return Ok(Answer { text, json, warnings });
         }
 
@@ -93,19 +94,20 @@ impl Submit {
             tempfile::tempfile_in(&out).map_err(Error::output(&out))?;
         }
         // Every task reads the study from here, so later changes to its files do not reach them.
-        let mut first = RunOptions::new(work.join("shard-0"));
+        let mut first = RunOptions::new(shards_path.join("shard-0"));
         first.resume = true;
         let shard = Shard { index: 0, count: self.shards };
         Run::new(&study, &first)?.prepare_shard(shard)?;
         files::write(&[(array_path.clone(), array), (merge_path.clone(), merge)], Existing::Replace)?;
         let array_job = sbatch.submit(&[], &array_path).map_err(Error::Slurm)?;
-        let merge_job = sbatch.submit(&after(&array_job.to_string()), &merge_path).map_err(|why| {
-            let help = format!(
-                "the shards are job {array_job}; when it ends, run the script {}",
-                shown(&merge_path)
-            );
-            Error::Slurm(format!("the merge was not submitted: {why}\n  = help: {help}"))
-        })?;
+        let merge_job =
+            sbatch.submit(&dependency_options(&array_job.to_string()), &merge_path).map_err(|why| {
+                let help = format!(
+                    "the shards are job {array_job}; when it ends, run the script {}",
+                    shown(&merge_path)
+                );
+                Error::Slurm(format!("the merge was not submitted: {why}\n  = help: {help}"))
+            })?;
         (json["array_job"], json["merge_job"]) = (array_job.into(), merge_job.into());
         let text = format!(
             "Submitted the shards as job {array_job}, and their merge as job {merge_job}\n\
@@ -114,25 +116,27 @@ impl Submit {
              Logs and shards will be in {}, which can be deleted afterwards\n\
              If a task fails or runs out of time, give the same command again to carry on\n",
             shown(&out),
-            shown(&work)
+            shown(&shards_path)
         );
         Ok(Answer { text, json, warnings })
     }
 
     /// The same submission finds its earlier shards, and another cannot disturb them.
-    fn tag(&self, study: &Study) -> String {
+    fn submission_hash(&self, study: &Study) -> String {
         let run = format!("{} {} {} {}", store::VERSION, study.identity(), study.trials(), self.shards);
         store::sha256(run.as_bytes())[..12].to_owned()
     }
 
     /// The scripts of the array and of the merge.
-    fn scripts(&self, work: &Path, out: &Path) -> Result<[String; 2], Error> {
+    fn scripts(&self, shards_path: &Path, out: &Path) -> Result<[String; 2], Error> {
         let program = std::env::current_exe();
         let program =
             program.map_err(|error| Error::Slurm(format!("could not find this program: {error}")))?;
-        let (program, work, out) = (word(text(&program)?), text(work)?, word(text(out)?));
-        let shards = format!("{work}/shard-");
-        let (own, study) = (word(&shards) + TASK, word(&format!("{shards}0/{}", store::STUDY)));
+        let (program, shards_path, out) =
+            (shell_quote(text(&program)?), text(shards_path)?, shell_quote(text(out)?));
+        let shards = format!("{shards_path}/shard-");
+        let (own, study) =
+            (shell_quote(&shards) + ARRAY_TASK_ID, shell_quote(&format!("{shards}0/{}", store::STUDY)));
         let threads = self.threads.map(|threads| threads.to_string());
         let cores = threads.clone().unwrap_or_else(|| "\"${SLURM_CPUS_ON_NODE:-1}\"".into());
         let overwrite = if self.overwrite { " --overwrite" } else { "" };
@@ -152,16 +156,19 @@ impl Submit {
         Ok([
             slurm::script(
                 &[&array[..], &passed].concat(),
-                &format!("{work}/log-of-shard-"),
+                &format!("{shards_path}/log-of-shard-"),
                 &format!(
-                    "{program} run {study} --shard {TASK}/{} --out {own} --resume --threads {cores}",
+                    "{program} run {study} --shard {ARRAY_TASK_ID}/{} --out {own} --resume --threads {cores}",
                     self.shards
                 ),
             ),
             slurm::script(
                 &[&merge[..], &passed].concat(),
-                &format!("{work}/log-of-merge"),
-                &format!("{program} merge {}* --out {out}{overwrite} --threads {cores}", word(&shards)),
+                &format!("{shards_path}/log-of-merge"),
+                &format!(
+                    "{program} merge {}* --out {out}{overwrite} --threads {cores}",
+                    shell_quote(&shards)
+                ),
             ),
         ])
     }

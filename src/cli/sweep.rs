@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::analysis::{ExecutionArgs, folder_for};
+use super::analysis::{AnalysisArgs, folder_for};
 use super::run::trials;
 use super::{Answer, StudyFile};
 use crate::analysis::sweep::{Grid, sweep};
 use crate::{Error, report};
 
 #[derive(Args)]
-pub(super) struct Sweep {
+pub(super) struct SweepArgs {
     #[command(flatten)]
     file: StudyFile,
     /// A key and its values, as in --vary wall=18,20,22; repeat it for every combination of several keys
@@ -24,10 +24,10 @@ pub(super) struct Sweep {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    execution: ExecutionArgs,
+    execution: AnalysisArgs,
 }
 
-impl Sweep {
+impl SweepArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let grid = Grid::parse(&self.vary)?;
         let folder = self.out.clone().unwrap_or_else(|| folder_for(&self.file.study, "sweep"));

@@ -1,6 +1,6 @@
 //! The picture of a fit.
 
-use super::chart::{Axis, Chart, Ink, Mark};
+use super::chart::{Axis, Chart, Colour, Mark};
 use crate::fit::{self, Fit};
 
 /// More series than this are not named in the legend.
@@ -25,7 +25,12 @@ impl Fit {
                     label if !label.is_empty() && named <= MAX_NAMED => label,
                     _ => std::mem::take(&mut meaning),
                 };
-                chart.add(mark, label, Ink::nth(series.colour), series.points.iter().map(|&(x, y)| [x, y]));
+                chart.add(
+                    mark,
+                    label,
+                    Colour::nth(series.colour),
+                    series.points.iter().map(|&(x, y)| [x, y]),
+                );
             }
         }
         chart.svg()

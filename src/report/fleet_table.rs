@@ -20,7 +20,7 @@ pub(super) fn sections(summary: &Summary, fleet: &FleetRisk) -> [Vec<String>; 2]
 }
 
 /// In a large fleet a probability soon has too many nines to print.
-fn chance(p: f64) -> String {
+fn capped_probability(p: f64) -> String {
     if p > 0.9999 { ">0.9999".to_owned() } else { probability(p) }
 }
 
@@ -54,8 +54,8 @@ fn years(summary: &Summary, fleet: &FleetRisk, interval: &str) -> Vec<String> {
         row.extend(cells(year.expected_failures, number));
         if year.year > 0 {
             let [cumulative, _] = cells(year.cumulative_failures, number);
-            row.extend([cumulative].into_iter().chain(cells(year.probability_any, chance)));
-            row.extend(knowledge(year.probability_any, chance));
+            row.extend([cumulative].into_iter().chain(cells(year.probability_any, capped_probability)));
+            row.extend(knowledge(year.probability_any, capped_probability));
         }
         rows.push(row);
     }
@@ -74,7 +74,7 @@ fn ranking(fleet: &FleetRisk, interval: &str) -> Vec<String> {
     ];
     for it in &fleet.ranking {
         let mut row = vec![format!("  {}", printable(&it.location)), printable(&it.unit)];
-        row.extend(cells(it.probability, chance));
+        row.extend(cells(it.probability, capped_probability));
         row.extend([
             if it.probability.value > 0.0 { number(it.risk) } else { String::new() },
             whole(it.effective_trials),

@@ -49,7 +49,7 @@ pub(super) fn probability(p: f64) -> String {
 }
 
 /// Four figures, or as many more as show three of `spread`, by which it is to be told from others.
-pub(super) fn resolved(x: f64, spread: f64) -> String {
+pub(super) fn with_resolution(x: f64, spread: f64) -> String {
     let decade = |x: f64| libm::log10(x.abs()).floor();
     let (figures, places) = (decade(x) - decade(spread) + 3.0, 2.0 - decade(spread));
     if !(5.0..=17.0).contains(&figures) {

@@ -4,8 +4,8 @@ use dwell_kernel::error::printable;
 use dwell_kernel::format::{count, number};
 
 use super::columns::aligned;
-use super::format::{interval, resolved};
-use crate::analysis::sensitivity::{Row, Sensitivity, SensitivityMethod};
+use super::format::{interval, with_resolution};
+use crate::analysis::sensitivity::{FactorRow, Sensitivity, SensitivityMethod};
 
 /// It ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
@@ -23,7 +23,7 @@ pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
     ));
     if let Some((mean, variance)) = found.mean.zip(found.variance) {
         let sd = variance.sqrt();
-        lines.push(format!("Mean {}, standard deviation {}", resolved(mean, sd), number(sd)));
+        lines.push(format!("Mean {}, standard deviation {}", with_resolution(mean, sd), number(sd)));
     }
     let share = |fraction: f64| match fraction {
         0.0 => "none".to_owned(),
@@ -42,7 +42,9 @@ pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
 fn factors(found: &Sensitivity) -> Vec<String> {
     let interval = interval(found.confidence);
     let widest = found.rows.first().and_then(|row| row.get("swing")).unwrap_or(0.0);
-    let output = |row: &Row, column: &str| row.get(column).map(|x| resolved(x, widest)).unwrap_or_default();
+    let output = |row: &FactorRow, column: &str| {
+        row.get(column).map(|x| with_resolution(x, widest)).unwrap_or_default()
+    };
     let (heading, key): (&[&str], _) = match found.method {
         SensitivityMethod::Sobol => (
             &["first", &interval, "total", &interval],
@@ -65,7 +67,7 @@ fn factors(found: &Sensitivity) -> Vec<String> {
             ),
         ),
     };
-    let cells = |row: &Row| {
+    let cells = |row: &FactorRow| {
         let show = |x: f64| {
             if found.method == SensitivityMethod::Sobol && x != 0.0 { format!("{x:.4}") } else { number(x) }
         };

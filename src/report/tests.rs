@@ -27,7 +27,7 @@ fn a_large_mean_does_not_hide_a_small_spread() {
         (0.0, 1.0),
     ];
     let shown = ["100,001.45", "210,100", "210,084", "-0.5000123", "2.00012e-7", "5.000", "0"];
-    assert_eq!(pairs.map(|(x, spread)| format::resolved(x, spread)), shown);
+    assert_eq!(pairs.map(|(x, spread)| format::with_resolution(x, spread)), shown);
 }
 
 #[test]

@@ -7,36 +7,43 @@ use std::path::Path;
 
 use dwell_kernel::error::Problem;
 
-use super::layout::Layout;
+use super::layout::BlockLayout;
 use crate::store::{BlockKey, BlockSchema, MANIFEST, Manifest, VERSION};
 use crate::study::Study;
 
 pub(super) struct BlockFormat {
     pub version: String,
-    pub layout: Layout,
+    pub layout: BlockLayout,
     pub schema: BlockSchema,
     pub key: BlockKey,
 }
 
 impl BlockFormat {
     /// That of this dwell.
-    pub fn own(study: &Study, shards: u64) -> Self {
-        let layout = Layout::new(study, shards);
+    pub fn current(study: &Study, shards: u64) -> Self {
+        let layout = BlockLayout::new(study, shards);
         Self::new(VERSION, study, layout, schema(study, layout))
     }
 
     /// That of a run with blocks in `folder`.
-    pub fn of(run: &Manifest, folder: &Path, study: &Study, shards: u64) -> Result<Self, Problem> {
-        let (version, name) = (&run.version, folder.display());
+    pub fn from_manifest(
+        manifest: &Manifest,
+        folder: &Path,
+        study: &Study,
+        shards: u64,
+    ) -> Result<Self, Problem> {
+        let (version, name) = (&manifest.version, folder.display());
         if version == VERSION {
-            return Ok(Self::own(study, shards));
-        } else if numbers(version) > numbers(VERSION) {
+            return Ok(Self::current(study, shards));
+        } else if version_numbers(version) > version_numbers(VERSION) {
             let message =
                 format!("{name} was run by dwell {version}, which is newer than this, dwell {VERSION}");
             return Err(Problem::new(message).with_help("use that version or a later one"));
         }
-        let Some(schema) = &run.schema else { return Ok(Self::unrecorded(version, folder, study, shards)) };
-        let layout = Layout::recorded(schema.shape, study, shards).ok_or_else(|| {
+        let Some(schema) = &manifest.schema else {
+            return Ok(Self::unrecorded(version, folder, study, shards));
+        };
+        let layout = BlockLayout::recorded(schema.shape, study, shards).ok_or_else(|| {
             Problem::new(format!("the {MANIFEST} of {name} is damaged")).with_help("restore it from a copy")
         })?;
         Ok(Self::new(version, study, layout, schema.clone()))
@@ -51,7 +58,7 @@ impl BlockFormat {
             let words = |i| format!("{what} {i} of dwell {version}; merge with that version for its words");
             (1..=count).map(words).collect()
         };
-        let layout = Layout::unrecorded(study, shards);
+        let layout = BlockLayout::unrecorded(study, shards);
         let (causes, notices) = (numbered("cause", MAX_CAUSES), numbered("notice", u64::BITS));
         let format =
             Self::new(version, study, layout, BlockSchema { causes, notices, ..schema(study, layout) });
@@ -59,19 +66,19 @@ impl BlockFormat {
     }
 
     /// The text of the key must never change.
-    fn new(version: &str, study: &Study, layout: Layout, schema: BlockSchema) -> Self {
+    fn new(version: &str, study: &Study, layout: BlockLayout, schema: BlockSchema) -> Self {
         let lists = [&schema.input_names, &schema.causes, &schema.notices].map(|list| list.join("\n"));
         let text =
             format!("dwell {version}, {}, {}\n{}", study.identity(), layout.describe(), lists.join("\n\n"));
         Self { version: version.to_owned(), layout, schema, key: BlockKey::new(&text) }
     }
 
-    pub fn is_own(&self) -> bool {
+    pub fn is_current(&self) -> bool {
         self.version == VERSION
     }
 }
 
-fn schema(study: &Study, layout: Layout) -> BlockSchema {
+fn schema(study: &Study, layout: BlockLayout) -> BlockSchema {
     BlockSchema {
         shape: layout.shape,
         input_names: study.input_names.to_vec(),
@@ -82,6 +89,6 @@ fn schema(study: &Study, layout: Layout) -> BlockSchema {
 }
 
 /// The parts of a version, by which versions are in order.
-fn numbers(version: &str) -> Vec<u64> {
+fn version_numbers(version: &str) -> Vec<u64> {
     version.split(['.', '-']).map_while(|part| part.parse().ok()).collect()
 }

@@ -22,7 +22,7 @@ pub(super) struct BlockFolders<'a> {
     /// In a merge, the folder of each shard.
     shards: &'a [PathBuf],
     /// In a merge, the blocks that are not read from their shards but from the result folder.
-    redone: Mutex<BTreeSet<u64>>,
+    recomputed: Mutex<BTreeSet<u64>>,
 }
 
 /// What is found in the place of a block.
@@ -34,7 +34,7 @@ pub(super) enum BlockState {
 }
 
 /// An open block.
-pub(super) enum Sections<'a> {
+pub(super) enum OpenBlock<'a> {
     Memory(&'a [Vec<u8>]),
     File(BlockReader<'a>),
 }
@@ -43,7 +43,7 @@ impl<'a> BlockStore<'a> {
     pub fn new(result_folder: Option<&'a Path>, shards: &'a [PathBuf]) -> Self {
         match result_folder {
             Some(result_folder) => {
-                Self::Disk(BlockFolders { result_folder, shards, redone: Mutex::default() })
+                Self::Disk(BlockFolders { result_folder, shards, recomputed: Mutex::default() })
             }
             None => Self::Memory(Mutex::default()),
         }
@@ -67,8 +67,8 @@ impl<'a> BlockStore<'a> {
         let verify = || disk.file(format, block).verify(sections);
         match verify() {
             Ok(()) => BlockState::Sound,
-            Err(_) if !disk.shards.is_empty() && format.is_own() => {
-                lock(&disk.redone).insert(block);
+            Err(_) if !disk.shards.is_empty() && format.is_current() => {
+                lock(&disk.recomputed).insert(block);
                 verify().map_or(BlockState::Damaged, |()| BlockState::Sound)
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => BlockState::Absent,
@@ -96,27 +96,29 @@ impl<'a> BlockStore<'a> {
         &self,
         format: &BlockFormat,
         block: u64,
-        read: impl FnOnce(Sections) -> io::Result<()>,
+        read: impl FnOnce(OpenBlock) -> io::Result<()>,
     ) -> io::Result<()> {
         match self {
             Self::Memory(blocks) => {
                 let sections = lock(blocks).get(&block).cloned().ok_or(io::ErrorKind::NotFound)?;
-                read(Sections::Memory(&sections))
+                read(OpenBlock::Memory(&sections))
             }
-            Self::Disk(disk) => read(Sections::File(disk.file(format, block).open()?)),
+            Self::Disk(disk) => read(OpenBlock::File(disk.file(format, block).open()?)),
         }
     }
 }
 
 impl BlockFolders<'_> {
     fn file(&self, format: &BlockFormat, block: u64) -> BlockFile {
-        let shard =
-            self.shards.get(format.layout.owner(block)).filter(|_| !lock(&self.redone).contains(&block));
+        let shard = self
+            .shards
+            .get(format.layout.shard_of(block))
+            .filter(|_| !lock(&self.recomputed).contains(&block));
         BlockFile::new(shard.map_or(self.result_folder, PathBuf::as_path), &format.key, block)
     }
 }
 
-impl Sections<'_> {
+impl OpenBlock<'_> {
     /// Reads one section. `decode` gives none if its bytes make no sense.
     pub fn decode<T>(&mut self, section: usize, decode: impl FnOnce(&[u8]) -> Option<T>) -> io::Result<T> {
         let bytes = match self {
@@ -125,7 +127,7 @@ impl Sections<'_> {
         };
         decode(&bytes).ok_or_else(|| match self {
             Self::Memory(_) => io::ErrorKind::InvalidData.into(),
-            Self::File(reader) => reader.damage(),
+            Self::File(reader) => reader.damaged_error(),
         })
     }
 }

@@ -9,9 +9,9 @@ use dwell_kernel::life::{AfterRecord, Mode, Outcome, OutcomeBatch};
 
 use super::Run;
 use super::block_format::BlockFormat;
-use super::block_store::{BlockState, BlockStore, Sections};
-use super::layout::{Chunk, Layout};
-use super::ready::Ready;
+use super::block_store::{BlockState, BlockStore, OpenBlock};
+use super::layout::{BlockLayout, Chunk};
+use super::ready_blocks::ReadyBlocks;
 use crate::evaluate::{Evaluator, lock};
 use crate::store::chunk::{self, ChunkDetails, ChunkEnds};
 use crate::store::{Keep, Shard, VERSION};
@@ -21,17 +21,17 @@ use crate::study::Study;
 pub(super) type RunTrials<'a> = &'a (dyn Fn(usize, Range<u64>) -> OutcomeBatch + Sync);
 
 /// Each chunk has a section for its [`ChunkEnds`], and then one for its [`ChunkDetails`].
-const SECTIONS: usize = 2;
+const SECTIONS_PER_CHUNK: usize = 2;
 
 /// What it took to have the blocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Work {
+pub(crate) struct BlockCounts {
     /// The lives that were found in sound blocks.
-    pub kept: u64,
+    pub reused_lives: u64,
     /// The lives that were run.
-    pub ran: u64,
+    pub computed_lives: u64,
     /// The blocks that were run again because they were damaged.
-    pub damaged: u64,
+    pub damaged_blocks: u64,
 }
 
 pub(super) struct Blocks<'a> {
@@ -39,17 +39,17 @@ pub(super) struct Blocks<'a> {
     pub evaluator: &'a Evaluator,
     pub format: BlockFormat,
     pub store: BlockStore<'a>,
-    pub ready: Ready,
-    work: Mutex<Work>,
+    pub ready: ReadyBlocks,
+    counts: Mutex<BlockCounts>,
 }
 
 impl<'a> Blocks<'a> {
     pub fn new(run: &'a Run, format: BlockFormat, store: BlockStore<'a>) -> Self {
-        let (ready, work) = Default::default();
-        Self { study: run.study, evaluator: &run.evaluator, format, store, ready, work }
+        let (ready, counts) = Default::default();
+        Self { study: run.study, evaluator: &run.evaluator, format, store, ready, counts }
     }
 
-    pub fn layout(&self) -> &Layout {
+    pub fn layout(&self) -> &BlockLayout {
         &self.format.layout
     }
 
@@ -57,8 +57,8 @@ impl<'a> Blocks<'a> {
         Keep::new(self.study.options.keep, self.study.trials() * self.study.sites.len() as u64)
     }
 
-    pub fn work(&self) -> Work {
-        *lock(&self.work)
+    pub fn counts(&self) -> BlockCounts {
+        *lock(&self.counts)
     }
 
     /// Runs those of these blocks that are missing or damaged.
@@ -68,9 +68,10 @@ impl<'a> Blocks<'a> {
 
     /// Runs every block that is missing or damaged, in the order in which `trials.parquet` needs them.
     pub fn fill_all(&self, run_trials: RunTrials) -> Result<(), Error> {
-        let turns = 0..self.layout().blocks_for(self.study.trials());
-        self.evaluator
-            .for_each_block(turns, &|turn| self.ensure(self.layout().by_location(turn), 1, run_trials))
+        let positions = 0..self.layout().blocks_for(self.study.trials());
+        self.evaluator.for_each_block(positions, &|position| {
+            self.ensure(self.layout().block_in_location_order(position), 1, run_trials)
+        })
     }
 
     /// Runs the blocks of one shard that are missing or damaged.
@@ -88,11 +89,11 @@ impl<'a> Blocks<'a> {
             return Ok(());
         }
         let (layout, trials) = (self.layout(), self.study.trials());
-        let sections = SECTIONS * layout.chunks_in(block);
+        let sections = SECTIONS_PER_CHUNK * layout.chunks_in(block);
         let state = self.store.check(&self.format, block, sections);
         if state != BlockState::Sound {
-            if !self.format.is_own() {
-                return Err(self.lost(block).into());
+            if !self.format.is_current() {
+                return Err(self.cannot_recompute(block).into());
             }
             let encode = |chunk: Chunk| match self.run_chunk(chunk, run_trials) {
                 Ok(lives) => chunk::encode(&lives, self.keep()).map(Ok).into(),
@@ -103,10 +104,12 @@ impl<'a> Blocks<'a> {
         }
         self.ready.add(block);
 
-        let mut work = lock(&self.work);
-        *(if state == BlockState::Sound { &mut work.kept } else { &mut work.ran }) += layout.lives_in(block);
-        work.damaged += u64::from(state == BlockState::Damaged);
-        let done = (work.kept + work.ran).saturating_mul(progress_factor) / layout.locations as u64;
+        let mut counts = lock(&self.counts);
+        *(if state == BlockState::Sound { &mut counts.reused_lives } else { &mut counts.computed_lives }) +=
+            layout.lives_in(block);
+        counts.damaged_blocks += u64::from(state == BlockState::Damaged);
+        let done = (counts.reused_lives + counts.computed_lives).saturating_mul(progress_factor)
+            / layout.locations as u64;
         self.evaluator.report_progress(done.min(trials), trials);
         Ok(())
     }
@@ -126,7 +129,7 @@ impl<'a> Blocks<'a> {
     }
 
     /// Why a block of another version is not run again.
-    fn lost(&self, block: u64) -> Problem {
+    fn cannot_recompute(&self, block: u64) -> Problem {
         let (path, version) = (self.store.path(&self.format, block), &self.format.version);
         Problem::new(format!(
             "{} is missing or damaged, and dwell {VERSION} cannot compute the lives of dwell {version} again",
@@ -141,7 +144,7 @@ impl<'a> Blocks<'a> {
         &self,
         locations: Range<usize>,
         trials: Range<u64>,
-        mut show: impl FnMut(&Chunk, &ChunkEnds, &mut Sections) -> io::Result<()>,
+        mut visit: impl FnMut(&Chunk, &ChunkEnds, &mut OpenBlock) -> io::Result<()>,
     ) -> io::Result<()> {
         if locations.is_empty() || trials.is_empty() {
             return Ok(());
@@ -152,9 +155,9 @@ impl<'a> Blocks<'a> {
             self.store.read(&self.format, block, |mut sections| {
                 self.layout().chunks_of(block, &locations, &trials).try_for_each(|chunk| {
                     let count = (chunk.trials.end - chunk.trials.start) as usize;
-                    let ends =
-                        sections.decode(SECTIONS * chunk.place, |bytes| ChunkEnds::decode(bytes, count))?;
-                    show(&chunk, &ends, &mut sections)
+                    let ends = sections
+                        .decode(SECTIONS_PER_CHUNK * chunk.index, |bytes| ChunkEnds::decode(bytes, count))?;
+                    visit(&chunk, &ends, &mut sections)
                 })
             })?;
         }
@@ -166,10 +169,10 @@ impl<'a> Blocks<'a> {
         &self,
         chunk: &Chunk,
         ends: &ChunkEnds,
-        sections: &mut Sections,
+        sections: &mut OpenBlock,
     ) -> io::Result<ChunkDetails> {
         let inputs = self.format.schema.input_names.len();
-        sections.decode(SECTIONS * chunk.place + 1, |bytes| {
+        sections.decode(SECTIONS_PER_CHUNK * chunk.index + 1, |bytes| {
             ChunkDetails::decode(bytes, ends, self.keep(), inputs)
         })
     }

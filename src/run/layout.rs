@@ -23,28 +23,28 @@ const MAX_CHUNK_INPUTS: u64 = 1 << 18;
 const CHUNK_CYCLES: u64 = 1 << 23;
 const BLOCK_CYCLES: u64 = 1 << 26;
 /// A small run has smaller chunks, until each shard has about this many.
-const MIN_CHUNKS: u64 = 8;
+const MIN_CHUNKS_PER_SHARD: u64 = 8;
 /// A large run has larger blocks, until there are about this many, or this many for each shard.
-const BLOCKS: u64 = 512;
-const SHARD_BLOCKS: u64 = 128;
+const TARGET_BLOCKS: u64 = 512;
+const TARGET_BLOCKS_PER_SHARD: u64 = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Layout {
+pub(super) struct BlockLayout {
     pub locations: usize,
     pub trials: u64,
     pub shards: u64,
     pub shape: BlockShape,
 }
 
-impl Layout {
+impl BlockLayout {
     pub fn new(study: &Study, shards: u64) -> Self {
-        let each = (study.sites.len() as u64 * study.trials() / (CHUNKS_PER_SHARD * shards))
+        let trials_per_chunk = (study.sites.len() as u64 * study.trials() / (CHUNKS_PER_SHARD * shards))
             .min(MAX_CHUNK_INPUTS / (1 + study.input_names.len() as u64));
         // A run that may stop early must not run far past its stop.
         let largest = if study.options.precision.is_some() {
             SMALL_CHUNK_TRIALS
         } else {
-            (each / LANES * LANES).clamp(SMALL_CHUNK_TRIALS, MAX_CHUNK_TRIALS)
+            (trials_per_chunk / LANES * LANES).clamp(SMALL_CHUNK_TRIALS, MAX_CHUNK_TRIALS)
         };
         Self::with_chunks_up_to(largest, study, shards)
     }
@@ -56,18 +56,29 @@ impl Layout {
 
     fn with_chunks_up_to(largest: u64, study: &Study, shards: u64) -> Self {
         let (locations, cycles) = (study.sites.len() as u64, study.cycles().max(1));
-        let shared = (locations * study.trials()).div_ceil(MIN_CHUNKS * shards).next_multiple_of(LANES);
+        let balanced_trials =
+            (locations * study.trials()).div_ceil(MIN_CHUNKS_PER_SHARD * shards).next_multiple_of(LANES);
         // Small chunks leave lanes empty, which is a fair price only for even shards.
-        let shared = if shards == 1 { (2 * shared).max(SMALL_CHUNK_TRIALS / 4) } else { shared };
-        let chunk =
-            shared.min(CHUNK_CYCLES / cycles / LANES * LANES).clamp(LANES, largest).min(study.trials());
+        let balanced_trials =
+            if shards == 1 { (2 * balanced_trials).max(SMALL_CHUNK_TRIALS / 4) } else { balanced_trials };
+        let chunk = balanced_trials
+            .min(CHUNK_CYCLES / cycles / LANES * LANES)
+            .clamp(LANES, largest)
+            .min(study.trials());
         let chunks = locations * study.trials().div_ceil(chunk);
-        let not_tiny = (SMALL_CHUNK_TRIALS / chunk).min(chunks / (MIN_CHUNKS * shards));
-        let held = (chunks / BLOCKS.max(SHARD_BLOCKS * shards)).max(not_tiny);
-        let held = held.min(BLOCK_CYCLES / (chunk * cycles)).max(1);
-        let deepest = if study.options.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
-        let deep = held.min(study.trials().div_ceil(chunk)).min(deepest);
-        let shape = BlockShape { chunk, width: (held / deep).min(locations) as usize, depth: deep * chunk };
+        let min_chunks_per_block = (SMALL_CHUNK_TRIALS / chunk).min(chunks / (MIN_CHUNKS_PER_SHARD * shards));
+        let chunks_per_block =
+            (chunks / TARGET_BLOCKS.max(TARGET_BLOCKS_PER_SHARD * shards)).max(min_chunks_per_block);
+        let chunks_per_block = chunks_per_block.min(BLOCK_CYCLES / (chunk * cycles)).max(1);
+        let max_chunks_per_location =
+            if study.options.precision.is_some() { (4 / locations).max(1) } else { u64::MAX };
+        let chunks_per_location =
+            chunks_per_block.min(study.trials().div_ceil(chunk)).min(max_chunks_per_location);
+        let shape = BlockShape {
+            chunk,
+            width: (chunks_per_block / chunks_per_location).min(locations) as usize,
+            depth: chunks_per_location * chunk,
+        };
         Self { locations: study.sites.len(), trials: study.trials(), shards, shape }
     }
 
@@ -86,25 +97,27 @@ impl Layout {
         format!("{locations} by {trials} in blocks of {width} by {depth} and pieces of {chunk}")
     }
 
-    fn band(&self) -> u64 {
+    fn blocks_per_row(&self) -> u64 {
         self.locations.div_ceil(self.shape.width) as u64
     }
 
     /// How many blocks it takes to hold the first so many trials.
     pub fn blocks_for(&self, trials: u64) -> u64 {
-        trials.div_ceil(self.shape.depth) * self.band()
+        trials.div_ceil(self.shape.depth) * self.blocks_per_row()
     }
 
     /// The block that has this turn when all those of the first locations come first.
-    pub fn by_location(&self, turn: u64) -> u64 {
-        let bands = self.trials.div_ceil(self.shape.depth);
-        turn % bands * self.band() + turn / bands
+    pub fn block_in_location_order(&self, position: u64) -> u64 {
+        let block_rows = self.trials.div_ceil(self.shape.depth);
+        position % block_rows * self.blocks_per_row() + position / block_rows
     }
 
     /// The locations and the trials of a block.
     fn extent(&self, block: u64) -> (Range<usize>, Range<u64>) {
-        let (location, trial) =
-            ((block % self.band()) as usize * self.shape.width, block / self.band() * self.shape.depth);
+        let (location, trial) = (
+            (block % self.blocks_per_row()) as usize * self.shape.width,
+            block / self.blocks_per_row() * self.shape.depth,
+        );
         (
             location..self.locations.min(location + self.shape.width),
             trial..self.trials.min(trial + self.shape.depth),
@@ -127,10 +140,14 @@ impl Layout {
         locations: &Range<usize>,
         trials: &Range<u64>,
     ) -> impl Iterator<Item = u64> + use<> {
-        let (band, across) =
-            (self.band(), locations.start / self.shape.width..locations.end.div_ceil(self.shape.width));
-        let bands = trials.start / self.shape.depth..trials.end.div_ceil(self.shape.depth);
-        bands.flat_map(move |row| across.clone().map(move |column| row * band + column as u64))
+        let (blocks_per_row, block_columns) = (
+            self.blocks_per_row(),
+            locations.start / self.shape.width..locations.end.div_ceil(self.shape.width),
+        );
+        let block_rows = trials.start / self.shape.depth..trials.end.div_ceil(self.shape.depth);
+        block_rows.flat_map(move |row| {
+            block_columns.clone().map(move |column| row * blocks_per_row + column as u64)
+        })
     }
 
     /// The chunks of a block that hold any of these lives, location by location.
@@ -140,38 +157,41 @@ impl Layout {
         locations: &Range<usize>,
         trials: &Range<u64>,
     ) -> impl Iterator<Item = Chunk> + use<> {
-        let ((all, own), size) = (self.extent(block), self.shape.chunk);
-        let deep = (own.end - own.start).div_ceil(size);
-        let rows =
-            trials.start.saturating_sub(own.start) / size..deep.min((trials.end - own.start).div_ceil(size));
-        (all.start.max(locations.start)..all.end.min(locations.end)).flat_map(move |location| {
-            rows.clone().map(move |row| Chunk {
-                place: (location - all.start) * deep as usize + row as usize,
-                location,
-                trials: own.start + row * size..own.end.min(own.start + (row + 1) * size),
-            })
-        })
+        let ((block_locations, block_trials), size) = (self.extent(block), self.shape.chunk);
+        let chunks_per_location = (block_trials.end - block_trials.start).div_ceil(size);
+        let rows = trials.start.saturating_sub(block_trials.start) / size
+            ..chunks_per_location.min((trials.end - block_trials.start).div_ceil(size));
+        (block_locations.start.max(locations.start)..block_locations.end.min(locations.end)).flat_map(
+            move |location| {
+                rows.clone().map(move |row| Chunk {
+                    index: (location - block_locations.start) * chunks_per_location as usize + row as usize,
+                    location,
+                    trials: block_trials.start + row * size
+                        ..block_trials.end.min(block_trials.start + (row + 1) * size),
+                })
+            },
+        )
     }
 
     /// The block that a shard gets in one round of the deal; it may lie past the last.
     pub fn assigned_block(&self, shard: Shard, round: u64) -> u64 {
-        round * self.shards + (shard.index + self.shift(round)) % self.shards
+        round * self.shards + (shard.index + self.shard_offset(round)) % self.shards
     }
 
     /// The shard that a block is dealt to.
-    pub fn owner(&self, block: u64) -> usize {
-        ((block + self.shards - self.shift(block / self.shards)) % self.shards) as usize
+    pub fn shard_of(&self, block: u64) -> usize {
+        ((block + self.shards - self.shard_offset(block / self.shards)) % self.shards) as usize
     }
 
     /// Each round begins at another shard, so that no pattern in the fleet file gives one all the slow lives.
-    fn shift(&self, round: u64) -> u64 {
+    fn shard_offset(&self, round: u64) -> u64 {
         ((round.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) * self.shards) >> 32
     }
 }
 
 pub(super) struct Chunk {
     /// Among the chunks of its block.
-    pub place: usize,
+    pub index: usize,
     pub location: usize,
     pub trials: Range<u64>,
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use dwell_kernel::error::Error;
 
 use super::blocks::Blocks;
-use super::stored::{StoredLives, Visit};
+use super::stored::{LivesVisitor, StoredLives};
 use crate::store::{BlockShape, DECODED_LIVES, Keep, Staging, TrialWriter};
 
 /// The first so many trials of the blocks.
@@ -48,7 +48,7 @@ impl StoredLives for BlockLives<'_> {
         (width.min(1024u64.div_ceil(chunk) as usize), chunk)
     }
 
-    fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()> {
+    fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: LivesVisitor) -> io::Result<()> {
         let mut lives = Vec::new();
         self.blocks.each_chunk(locations, trials.clone(), |chunk, ends, _| {
             let (start, end) = (chunk.trials.start, chunk.trials.end.min(trials.end));

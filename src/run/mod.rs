@@ -7,7 +7,7 @@ mod blocks;
 mod layout;
 mod lives;
 mod precision;
-mod ready;
+mod ready_blocks;
 mod session;
 mod shards;
 mod stored;
@@ -20,9 +20,9 @@ use dwell_kernel::error::Error;
 use dwell_kernel::life::OutcomeBatch;
 
 use self::block_format::BlockFormat;
-pub(crate) use self::blocks::Work;
-pub(crate) use self::session::Inspect;
-use self::session::{Part, Session};
+pub(crate) use self::blocks::BlockCounts;
+pub(crate) use self::session::LivesInspector;
+use self::session::{RunPart, Session};
 pub(crate) use self::shards::Shards;
 pub(crate) use self::stored::StoredLives;
 use crate::evaluate::{Evaluator, RunOptions};
@@ -64,18 +64,20 @@ impl<'a> Run<'a> {
     }
 
     /// Runs every trial. If the run resumes and is finished already, no work is done and `inspect` is not called.
-    pub fn whole(&self, inspect: Inspect) -> Result<(Results, Work), Error> {
-        self.finish(Part::Whole, inspect)
+    pub fn whole(&self, inspect: LivesInspector) -> Result<(Results, BlockCounts), Error> {
+        self.finish(RunPart::Whole, inspect)
     }
 
     /// Gives the results that [`Run::whole`] would, from the blocks of the shards.
-    pub fn merge(&self, shards: &Shards) -> Result<(Results, Work), Error> {
-        self.finish(Part::Merge(shards), &mut |_| Ok(()))
+    pub fn merge(&self, shards: &Shards) -> Result<(Results, BlockCounts), Error> {
+        self.finish(RunPart::Merge(shards), &mut |_| Ok(()))
     }
 
     /// Runs the blocks of one shard, and leaves them in its folder.
-    pub fn shard(&self, shard: Shard) -> Result<Work, Error> {
-        let Some(session) = Session::open(self, Part::Shard(shard))? else { return Ok(Work::default()) };
+    pub fn shard(&self, shard: Shard) -> Result<BlockCounts, Error> {
+        let Some(session) = Session::open(self, RunPart::Shard(shard))? else {
+            return Ok(BlockCounts::default());
+        };
         let plan = session.sampling_plan()?;
         session.finish_shard(shard, plan.map(SamplingPlan::design).as_ref(), &|location, trials| {
             self.trials(plan, location, trials)
@@ -84,18 +86,18 @@ impl<'a> Run<'a> {
 
     /// Leaves the study in the folder of a shard, which another process will run.
     pub fn prepare_shard(&self, shard: Shard) -> Result<(), Error> {
-        Session::open(self, Part::Shard(shard)).map(drop)
+        Session::open(self, RunPart::Shard(shard)).map(drop)
     }
 
     /// Refuses a folder that [`Run::whole`] would refuse. It writes nothing, and runs no life.
     pub fn check_folder(&self) -> Result<(), Error> {
         let Some(folder) = self.options.result_folder() else { return Ok(()) };
-        session::claim(self, None, &BlockFormat::own(self.study, 1)).check(folder).map(drop)
+        session::claim(self, None, &BlockFormat::current(self.study, 1)).check(folder).map(drop)
     }
 
-    fn finish(&self, part: Part, inspect: Inspect) -> Result<(Results, Work), Error> {
+    fn finish(&self, part: RunPart, inspect: LivesInspector) -> Result<(Results, BlockCounts), Error> {
         let Some(session) = Session::open(self, part)? else {
-            return Ok((Results::open(&self.options.folder)?, Work::default()));
+            return Ok((Results::open(&self.options.folder)?, BlockCounts::default()));
         };
         let plan = session.sampling_plan()?;
         let design = plan.map_or_else(|| session.recorded_design(), |plan| Ok(plan.design()))?;

@@ -9,24 +9,24 @@ use dwell_kernel::life::OutcomeBatch;
 
 use super::block_format::BlockFormat;
 use super::block_store::BlockStore;
-use super::blocks::{Blocks, RunTrials, Work};
+use super::blocks::{BlockCounts, Blocks, RunTrials};
 use super::lives::BlockLives;
 use super::{Run, Shards, StoredLives, aggregate, precision};
 use crate::evaluate::Workers;
 use crate::results::{Results, Summary};
 use crate::sampling::{SampleDesign, SamplingPlan};
 use crate::store::{
-    Claim, FORMAT_VERSION, Folder, InputFile, Manifest, ResultFiles, SAMPLING_PLAN, SUMMARY, Shard, Snapshot,
-    Staging, Start, VERSION, json_bytes,
+    ClaimOutcome, FORMAT_VERSION, Folder, FolderClaim, InputFile, Manifest, ResultFiles, SAMPLING_PLAN,
+    SUMMARY, Shard, Snapshot, Staging, VERSION, json_bytes,
 };
 use crate::study::{Method, Study};
 
 /// Is shown all the lives of a run once, before they are removed.
-pub(crate) type Inspect<'a> = &'a mut dyn FnMut(&dyn StoredLives) -> io::Result<()>;
+pub(crate) type LivesInspector<'a> = &'a mut dyn FnMut(&dyn StoredLives) -> io::Result<()>;
 
 /// What is asked of this process.
 #[derive(Clone, Copy)]
-pub(super) enum Part<'a> {
+pub(super) enum RunPart<'a> {
     Whole,
     Shard(Shard),
     Merge(&'a Shards),
@@ -44,14 +44,16 @@ pub(super) struct Session<'a> {
 
 impl<'a> Session<'a> {
     /// Gives none if the run resumes and is finished already.
-    pub fn open(run: &'a Run, part: Part<'a>) -> Result<Option<Self>, Error> {
+    pub fn open(run: &'a Run, part: RunPart<'a>) -> Result<Option<Self>, Error> {
         let (study, path) = (run.study, run.options.result_folder());
         let (shard, shard_folders, format) = match part {
-            Part::Whole => (None, &[][..], BlockFormat::own(study, 1)),
-            Part::Shard(shard) => (Some(shard), &[][..], BlockFormat::own(study, shard.count)),
-            Part::Merge(Shards { folders, run }) => {
-                (None, &folders[..], BlockFormat::of(run, &folders[0], study, folders.len() as u64)?)
-            }
+            RunPart::Whole => (None, &[][..], BlockFormat::current(study, 1)),
+            RunPart::Shard(shard) => (Some(shard), &[][..], BlockFormat::current(study, shard.count)),
+            RunPart::Merge(Shards { folders, manifest }) => (
+                None,
+                &folders[..],
+                BlockFormat::from_manifest(manifest, &folders[0], study, folders.len() as u64)?,
+            ),
         };
         let claim = claim(run, shard, &format);
         let (mut blocks, mut caller_warnings) =
@@ -60,27 +62,27 @@ impl<'a> Session<'a> {
             return Ok(Some(Self {
                 folder: None,
                 staging: Staging::default(),
-                manifest: claim.run,
+                manifest: claim.manifest,
                 blocks,
                 caller_warnings,
             }));
         };
-        if !blocks.format.is_own() {
+        if !blocks.format.is_current() {
             // A block of another version cannot be run again, and a refusal should change nothing.
             blocks.fill_all(&|_, _| OutcomeBatch::default())?;
         }
 
         let (folder, start) = Folder::claim(path, &claim)?;
         let mut manifest = match start {
-            Start::Finished => return Ok(None),
-            Start::CarryOn(manifest) | Start::Afresh(manifest) => manifest,
-            Start::SetAside { earlier, run: manifest } => {
+            ClaimOutcome::Finished => return Ok(None),
+            ClaimOutcome::Resume(manifest) | ClaimOutcome::Restart(manifest) => manifest,
+            ClaimOutcome::ArchiveAndRestart { earlier, manifest } => {
                 let (was, now) = (&earlier.version, &manifest.version);
                 let warning = format!(
                     "dwell {was} began this run, and its lives are not mixed with those of dwell {now}, \
                      so the run starts again; its blocks are now in {}, to finish with that version or to \
                      delete",
-                    earlier.aside(path).display()
+                    earlier.archive_folder(path).display()
                 );
                 match &run.options.on_warning {
                     Some(callback) => callback.call(warning),
@@ -90,16 +92,17 @@ impl<'a> Session<'a> {
             }
         };
         match shard.filter(|_| manifest.complete && manifest.version != VERSION) {
-            Some(shard) => blocks.format = BlockFormat::of(&manifest, path, study, shard.count)?,
-            None => (manifest.schema, manifest.study) = (claim.run.schema, claim.run.study),
+            Some(shard) => blocks.format = BlockFormat::from_manifest(&manifest, path, study, shard.count)?,
+            None => (manifest.schema, manifest.study) = (claim.manifest.schema, claim.manifest.study),
         }
-        if let Part::Merge(shards) = part {
-            (manifest.inputs, manifest.warnings) = (shards.run.inputs.clone(), shards.run.warnings.clone());
+        if let RunPart::Merge(shards) = part {
+            (manifest.inputs, manifest.warnings) =
+                (shards.manifest.inputs.clone(), shards.manifest.warnings.clone());
         }
         // The results name the files that the run began with, if those are still to be had.
         let files =
             find_inputs(&manifest.inputs, study.snapshot(), &blocks.store.folders()).unwrap_or_else(|| {
-                manifest.inputs = claim.run.inputs;
+                manifest.inputs = claim.manifest.inputs;
                 study.snapshot().files.iter().map(|(_, bytes)| bytes.clone()).collect()
             });
         folder.begin(&manifest, &files)?;
@@ -111,7 +114,7 @@ impl<'a> Session<'a> {
     pub fn sampling_plan(&self) -> Result<Option<SamplingPlan<'a>>, Error> {
         let Blocks { study, evaluator, ref format, ref store, .. } = self.blocks;
         let mut stored = store.folders().into_iter().map(|folder| ResultFiles::Folder(folder.to_owned()));
-        if !format.is_own() {
+        if !format.is_current() {
             self.record_sampling_plan(stored.find_map(|files| files.bytes(SAMPLING_PLAN).ok()))?;
             return Ok(None);
         }
@@ -155,13 +158,13 @@ impl<'a> Session<'a> {
         shard: Shard,
         design: Option<&SampleDesign>,
         run_trials: RunTrials,
-    ) -> Result<Work, Error> {
+    ) -> Result<BlockCounts, Error> {
         design.into_iter().for_each(|design| self.note_design(design));
         self.blocks.fill_shard(shard, run_trials)?;
         if let Some(folder) = &self.folder {
-            folder.record(&Manifest { complete: true, ..self.manifest })?;
+            folder.write_manifest(&Manifest { complete: true, ..self.manifest })?;
         }
-        Ok(self.blocks.work())
+        Ok(self.blocks.counts())
     }
 
     /// Runs the blocks, and puts the results in their place.
@@ -169,8 +172,8 @@ impl<'a> Session<'a> {
         mut self,
         design: &SampleDesign,
         run_trials: RunTrials,
-        inspect: Inspect,
-    ) -> Result<(Results, Work), Error> {
+        inspect: LivesInspector,
+    ) -> Result<(Results, BlockCounts), Error> {
         self.note_design(design);
         // A stop ends a reading of the blocks by making it fail.
         let stopped_or = |error| self.blocks.evaluator.check_stop().err().unwrap_or(error);
@@ -184,14 +187,14 @@ impl<'a> Session<'a> {
             None => files_in_memory(self.blocks.study, &self.staging, &summary)?,
         };
         summary.warnings.extend(self.caller_warnings);
-        Ok((Results { summary, files }, self.blocks.work()))
+        Ok((Results { summary, files }, self.blocks.counts()))
     }
 
     fn stage(
         &self,
         design: &SampleDesign,
         run_trials: RunTrials,
-        inspect: Inspect,
+        inspect: LivesInspector,
     ) -> Result<Summary, Error> {
         let (staging, blocks) = (&self.staging, &self.blocks);
         let (trials, shortfall) = match blocks.study.options.precision {
@@ -270,8 +273,12 @@ fn find_inputs(inputs: &[InputFile], read: Snapshot, folders: &[&Path]) -> Optio
 }
 
 /// What the run asks of its folder.
-pub(super) fn claim(Run { study, options, .. }: &Run, shard: Option<Shard>, format: &BlockFormat) -> Claim {
-    let run = Manifest {
+pub(super) fn claim(
+    Run { study, options, .. }: &Run,
+    shard: Option<Shard>,
+    format: &BlockFormat,
+) -> FolderClaim {
+    let manifest = Manifest {
         format_version: FORMAT_VERSION,
         version: format.version.clone(),
         identity: study.identity().into(),
@@ -283,7 +290,7 @@ pub(super) fn claim(Run { study, options, .. }: &Run, shard: Option<Shard>, form
         warnings: study.warnings().to_vec(),
         stale: Vec::new(),
         // A merge of another version's shards makes no blocks.
-        schema: format.is_own().then(|| format.schema.clone()),
+        schema: format.is_current().then(|| format.schema.clone()),
     };
-    Claim { run, key: format.key, overwrite: options.overwrite, resume: options.resume }
+    FolderClaim { manifest, key: format.key, overwrite: options.overwrite, resume: options.resume }
 }

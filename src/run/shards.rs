@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use dwell_kernel::error::{Error, Problem};
 
-use crate::store::{self, Manifest, Record, Shard};
+use crate::store::{self, JsonFile, Manifest, Shard};
 
 /// Every shard of one run, each finished.
 pub(crate) struct Shards {
     /// In order of their index.
     pub folders: Vec<PathBuf>,
     /// That of shard 0.
-    pub run: Manifest,
+    pub manifest: Manifest,
 }
 
 impl Shards {
@@ -20,34 +20,34 @@ impl Shards {
     pub fn open(folders: &[PathBuf], out: &Path) -> Result<Self, Error> {
         let (mut found, mut problems) = (Vec::new(), Vec::new());
         for folder in folders {
-            match read(folder, out) {
-                Ok((shard, run)) => found.push((folder, shard, run)),
+            match read_manifest(folder, out) {
+                Ok((shard, manifest)) => found.push((folder, shard, manifest)),
                 Err(problem) => problems.push(problem),
             }
         }
         found.sort_by_key(|(_, shard, _)| shard.index);
-        let Some((first, Shard { count, .. }, run)) = found.first().cloned() else {
+        let Some((first, Shard { count, .. }, manifest)) = found.first().cloned() else {
             return Err(Error::Input(problems));
         };
 
-        let mut places = BTreeMap::new();
+        let mut folder_of_shard = BTreeMap::new();
         for (folder, shard, other) in &found {
             let pair = format!("{} and {}", first.display(), folder.display());
-            let problem = if let Some(how) = run.differences(other) {
+            let problem = if let Some(how) = manifest.differences(other) {
                 Problem::new(format!("{pair} are shards of runs whose inputs differ: {how}"))
                     .with_help("run every shard with the same study, settings, seed and trials")
-            } else if other.version != run.version {
-                let (one, another) = (&run.version, &other.version);
+            } else if other.version != manifest.version {
+                let (one, another) = (&manifest.version, &other.version);
                 Problem::new(format!("{pair} were run by dwell {one} and dwell {another}")).with_help(
                     "two versions' lives are not mixed: run the shards of one again with the option `overwrite`",
                 )
             } else if shard.count != count {
                 Problem::new(format!("{pair} differ in their number of shards: {count} and {}", shard.count))
                     .with_help("run every shard with the same N in the option `shard I/N`")
-            } else if let Some(twin) = places.insert(shard.index, (*folder).clone()) {
+            } else if let Some(duplicate) = folder_of_shard.insert(shard.index, (*folder).clone()) {
                 Problem::new(format!(
                     "shard {shard} is repeated, in {} and {}",
-                    twin.display(),
+                    duplicate.display(),
                     folder.display()
                 ))
                 .with_help("name each shard once")
@@ -57,49 +57,51 @@ impl Shards {
             problems.push(problem);
         }
         if problems.is_empty() {
-            problems.extend(missing(&places, count));
+            problems.extend(missing(&folder_of_shard, count));
         }
         match problems.is_empty() {
-            true => Ok(Self { folders: places.into_values().collect(), run }),
+            true => Ok(Self { folders: folder_of_shard.into_values().collect(), manifest }),
             false => Err(Error::Input(problems)),
         }
     }
 }
 
-fn missing(places: &BTreeMap<u64, PathBuf>, count: u64) -> Option<Problem> {
-    const SHOWN: usize = 10;
-    let absent = (0..count).filter(|index| !places.contains_key(index)).take(SHOWN);
+fn missing(folder_of_shard: &BTreeMap<u64, PathBuf>, count: u64) -> Option<Problem> {
+    const MAX_NAMED: usize = 10;
+    let absent = (0..count).filter(|index| !folder_of_shard.contains_key(index)).take(MAX_NAMED);
     let names = absent.map(|index| Shard { index, count }.to_string()).collect::<Vec<_>>().join(", ");
-    let message = match count - places.len() as u64 {
+    let message = match count - folder_of_shard.len() as u64 {
         0 => return None,
         1 => format!("shard {names} is missing"),
-        all if all <= SHOWN as u64 => format!("shards {names} are missing"),
+        all if all <= MAX_NAMED as u64 => format!("shards {names} are missing"),
         all => format!("{all} shards are missing, among them {names}"),
     };
     Some(Problem::new(message).with_help("name the folder of every shard; they count from 0"))
 }
 
 /// The manifest of one finished shard.
-fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
+fn read_manifest(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
     let name = folder.display();
     let refuse = |message: String, help: &str| Err(Problem::new(message).with_help(help));
     let wanted = "name the folders that runs with the option `shard I/N` wrote";
-    let run = match Manifest::read(folder) {
-        Record::Known(run) => run,
-        Record::Newer(problem) => return Err(problem),
-        Record::Unreadable => {
+    let manifest = match Manifest::read(folder) {
+        JsonFile::Parsed(manifest) => manifest,
+        JsonFile::Newer(problem) => return Err(problem),
+        JsonFile::Unreadable => {
             let help = "run that shard again with the option `resume`, which keeps its blocks";
             return refuse(format!("the {} of {name} is damaged", store::MANIFEST), help);
         }
-        Record::Absent if !folder.is_dir() => return refuse(format!("the folder {name} is missing"), wanted),
-        Record::Absent => {
-            let summary = Record::<serde_json::Value>::read(&folder.join(store::SUMMARY));
-            summary.supported()?;
-            let holds = if summary.known().is_some() { "a whole, finished run, not a" } else { "no" };
+        JsonFile::Absent if !folder.is_dir() => {
+            return refuse(format!("the folder {name} is missing"), wanted);
+        }
+        JsonFile::Absent => {
+            let summary = JsonFile::<serde_json::Value>::read(&folder.join(store::SUMMARY));
+            summary.check_format_version()?;
+            let holds = if summary.parsed().is_some() { "a whole, finished run, not a" } else { "no" };
             return refuse(format!("{name} holds {holds} shard"), wanted);
         }
     };
-    let Some(shard) = run.shard.filter(|shard| shard.index < shard.count) else {
+    let Some(shard) = manifest.shard.filter(|shard| shard.index < shard.count) else {
         return refuse(
             format!("{name} holds an unfinished run, not a shard"),
             "finish it by running it again with the option `resume`",
@@ -112,10 +114,10 @@ fn read(folder: &Path, out: &Path) -> Result<(Shard, Manifest), Problem> {
         )
     } else if store::is_in_use(folder) {
         refuse(format!("shard {shard} is still running in {name}"), "wait for it to finish")
-    } else if !run.complete {
+    } else if !manifest.complete {
         let help = format!("run it again with the option `shard {shard}` and the option `resume`");
         refuse(format!("shard {shard} in {name} is not finished"), &help)
     } else {
-        Ok((shard, run))
+        Ok((shard, manifest))
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use dwell_kernel::life::Outcome;
 
 /// Is given a location, a first trial, and the outcomes of consecutive trials from that one.
-pub(crate) type Visit<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Result<()>;
+pub(crate) type LivesVisitor<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Result<()>;
 
 /// Lives that can be read again and again, by location or by trial, without all being in memory. Of an
 /// outcome only `mode`, `end_hours`, the hours of `initiation`, `installed_hours`, `after_record`, `weight`, `likelihood`,
@@ -18,7 +18,7 @@ pub(crate) trait StoredLives: Sync {
     /// stretches that it touches. It differs between runs of one study, so no result may depend on it.
     fn read_size(&self) -> (usize, u64);
     /// Visits just these lives. Each location's come in order of trial, and each trial's in order of location.
-    fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()>;
+    fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: LivesVisitor) -> io::Result<()>;
 }
 
 /// All the outcomes of each location.
@@ -32,7 +32,7 @@ impl StoredLives for Vec<Vec<Outcome>> {
         (1, 1024)
     }
 
-    fn read(&self, mut locations: Range<usize>, trials: Range<u64>, visit: Visit) -> io::Result<()> {
+    fn read(&self, mut locations: Range<usize>, trials: Range<u64>, visit: LivesVisitor) -> io::Result<()> {
         let rows = trials.start as usize..trials.end as usize;
         locations.try_for_each(|location| visit(location, trials.start, &self[location][rows.clone()]))
     }

@@ -6,26 +6,29 @@ use dwell_kernel::error::{Error, Problem};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
+use super::json_file::json_bytes;
 use super::lock::Lock;
 use super::page::remove_page;
 use super::parquet::write_table;
 use super::paths::{exists, read_file, remove};
-use super::record::json_bytes;
-use super::{AtomicFile, Column, MANIFEST, Record, STUDY, SUMMARY, Snapshot};
+use super::{AtomicFile, Column, JsonFile, MANIFEST, STUDY, SUMMARY, Snapshot};
 
 /// The files of one kind of analysis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct AnalysisKind {
-    what: &'static str,
+    description: &'static str,
     pub json: &'static str,
     pub tables: &'static [&'static str],
 }
 
 impl AnalysisKind {
     pub const SENSITIVITY: Self =
-        Self { what: "sensitivity study", json: "sensitivity.json", tables: &["sensitivity.parquet"] };
-    pub const SWEEP: Self =
-        Self { what: "sweep", json: "sweep.json", tables: &["sweep.parquet", "sweep_percentiles.parquet"] };
+        Self { description: "sensitivity study", json: "sensitivity.json", tables: &["sensitivity.parquet"] };
+    pub const SWEEP: Self = Self {
+        description: "sweep",
+        json: "sweep.json",
+        tables: &["sweep.parquet", "sweep_percentiles.parquet"],
+    };
 
     /// The name and bytes of each table, and then of the JSON file.
     pub fn encode(
@@ -55,7 +58,7 @@ pub(crate) struct AnalysisFolder<'a> {
     path: PathBuf,
     kind: AnalysisKind,
     /// None if there is none to keep, or a run has kept it.
-    source: Option<Snapshot<'a>>,
+    snapshot: Option<Snapshot<'a>>,
     _lock: Lock,
 }
 
@@ -65,13 +68,13 @@ impl<'a> AnalysisFolder<'a> {
         path: &Path,
         kind: AnalysisKind,
         identity: &str,
-        source: Option<Snapshot<'a>>,
+        snapshot: Option<Snapshot<'a>>,
         overwrite: bool,
     ) -> Result<Self, Error> {
-        let check = || check(path, kind, identity, source, overwrite);
+        let check = || check(path, kind, identity, snapshot, overwrite);
         let lock = Lock::take(path, || Ok(check()?))?;
-        let source = source.filter(|_| !exists(&path.join(SUMMARY)));
-        let folder = Self { path: path.to_owned(), kind, source, _lock: lock };
+        let snapshot = snapshot.filter(|_| !exists(&path.join(SUMMARY)));
+        let folder = Self { path: path.to_owned(), kind, snapshot, _lock: lock };
         check()?;
         tempfile::tempfile_in(path).map_err(Error::output(path))?;
         Ok(folder)
@@ -87,22 +90,22 @@ impl<'a> AnalysisFolder<'a> {
 
     /// Writes these files. Nothing is replaced until all are on the disk, and they take their places in order.
     pub fn commit(self, files: Vec<(String, Vec<u8>)>) -> Result<(), Error> {
-        let files = self.source.map(Snapshot::result_files).unwrap_or_default().into_iter().chain(files);
+        let files = self.snapshot.map(Snapshot::result_files).unwrap_or_default().into_iter().chain(files);
         let write =
-            |(name, bytes): (String, Vec<u8>)| AtomicFile::beside(&self.path.join(name))?.write_all(&bytes);
+            |(name, bytes): (String, Vec<u8>)| AtomicFile::new(&self.path.join(name))?.write_all(&bytes);
         let written = files.map(write).collect::<Result<Vec<_>, _>>()?;
         self.remove_earlier()?;
-        written.into_iter().try_for_each(AtomicFile::replace)
+        written.into_iter().try_for_each(AtomicFile::persist)
     }
 }
 
 /// The `identity` in one of dwell's JSON files.
 fn identity_in(path: &Path) -> Option<String> {
     #[derive(Deserialize)]
-    struct Marked {
+    struct IdentityField {
         identity: String,
     }
-    serde_json::from_slice::<Marked>(&read_file(path)?).ok().map(|marked| marked.identity)
+    serde_json::from_slice::<IdentityField>(&read_file(path)?).ok().map(|found| found.identity)
 }
 
 /// Refuses a folder in which something would be lost.
@@ -110,7 +113,7 @@ fn check(
     folder: &Path,
     kind: AnalysisKind,
     identity: &str,
-    source: Option<Snapshot>,
+    snapshot: Option<Snapshot>,
     overwrite: bool,
 ) -> Result<(), Problem> {
     const ELSEWHERE: &str = "choose another folder with the option `folder`";
@@ -118,15 +121,16 @@ fn check(
         Err(Problem::new(format!("{} already holds {holds}", folder.display())).with_help(help))
     };
     // With no source of its own it leaves a run's files alone, whatever their format.
-    let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| source.is_some());
+    let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| snapshot.is_some());
     for name in runs.chain((!overwrite).then_some(kind.json)) {
-        Record::<IgnoredAny>::read(&folder.join(name)).supported()?;
+        JsonFile::<IgnoredAny>::read(&folder.join(name)).check_format_version()?;
     }
     let earlier = identity_in(&folder.join(kind.json));
-    if let Some(source) = source {
+    if let Some(snapshot) = snapshot {
         let (summary, study) = (folder.join(SUMMARY), folder.join(STUDY));
-        let ours =
-            || earlier.is_some() || read_file(&study).is_some_and(|text| text == source.resolved.as_bytes());
+        let ours = || {
+            earlier.is_some() || read_file(&study).is_some_and(|text| text == snapshot.resolved.as_bytes())
+        };
         match identity_in(&summary) {
             _ if exists(&folder.join(MANIFEST)) => return refuse("a shard, or an unfinished run", ELSEWHERE),
             Some(run) if run == identity => {}
@@ -139,8 +143,8 @@ fn check(
         }
     }
     let holds = match (earlier, kind.files().find(|name| exists(&folder.join(name)))) {
-        (Some(earlier), _) if earlier != identity => format!("a different {}", kind.what),
-        (None, Some(name)) => format!("{name}, but no finished {} of dwell", kind.what),
+        (Some(earlier), _) if earlier != identity => format!("a different {}", kind.description),
+        (None, Some(name)) => format!("{name}, but no finished {} of dwell", kind.description),
         _ => return Ok(()),
     };
     if overwrite {

@@ -15,22 +15,22 @@ pub(crate) struct AtomicFile {
 
 impl AtomicFile {
     /// Under a name of its own beside the target, whose folder is made if need be.
-    pub fn beside(target: &Path) -> Result<Self, Error> {
+    pub fn new(target: &Path) -> Result<Self, Error> {
         let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         // Opened in the ordinary way, since a temporary file would be for its owner's eyes alone.
         let make =
             |()| tempfile::Builder::new().prefix(".dwell-").make_in(folder, |path| File::create_new(path));
-        Self::of(target, fs::create_dir_all(folder).and_then(make))
+        Self::from_temp_file(target, fs::create_dir_all(folder).and_then(make))
     }
 
     /// Under the name `partial`, so that it clears what a killed writer left there. Writers must take turns.
-    pub(super) fn at(partial: &Path, target: &Path) -> Result<Self, Error> {
+    pub(super) fn with_temp_path(partial: &Path, target: &Path) -> Result<Self, Error> {
         _ = fs::remove_file(partial);
         let make = |file| Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(partial)?));
-        Self::of(target, File::create_new(partial).and_then(make))
+        Self::from_temp_file(target, File::create_new(partial).and_then(make))
     }
 
-    fn of(target: &Path, file: io::Result<NamedTempFile>) -> Result<Self, Error> {
+    fn from_temp_file(target: &Path, file: io::Result<NamedTempFile>) -> Result<Self, Error> {
         Ok(Self { file: file.map_err(Error::output(target))?, target: target.to_owned() })
     }
 
@@ -46,14 +46,14 @@ impl AtomicFile {
     }
 
     /// Takes its place, whatever is there.
-    pub fn replace(self) -> Result<(), Error> {
-        let placed = self.file.into_temp_path().persist(&self.target);
-        placed.map_err(|failure| Error::output(&self.target)(failure.error))
+    pub fn persist(self) -> Result<(), Error> {
+        let persisted = self.file.into_temp_path().persist(&self.target);
+        persisted.map_err(|failure| Error::output(&self.target)(failure.error))
     }
 
     /// Takes its place, if that is still free.
-    pub fn add(self) -> Result<(), Error> {
-        let placed = self.file.into_temp_path().persist_noclobber(&self.target);
-        placed.map_err(|failure| Error::output(&self.target)(failure.error))
+    pub fn persist_new(self) -> Result<(), Error> {
+        let persisted = self.file.into_temp_path().persist_noclobber(&self.target);
+        persisted.map_err(|failure| Error::output(&self.target)(failure.error))
     }
 }

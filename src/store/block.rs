@@ -16,23 +16,23 @@ use super::paths::allow_absent;
 
 /// The last byte rises whenever the bytes of a block change their meaning; the old must then still be read.
 const MAGIC: &[u8; 8] = b"dwellbk1";
-const KEY: usize = 32;
-const HEAD: usize = MAGIC.len() + KEY + 8;
+const KEY_BYTES: usize = 32;
+const HEADER_BYTES: usize = MAGIC.len() + KEY_BYTES + 8;
 /// A section's place in 8 bytes, its length in 4 and its checksum in 4.
-const ENTRY: usize = 16;
-const WHOLE: &str = "block";
-const PARTIAL: &str = "block-partial";
+const INDEX_ENTRY_BYTES: usize = 16;
+const EXTENSION: &str = "block";
+const PARTIAL_EXTENSION: &str = "block-partial";
 
 /// Stands for everything that decides what the blocks of a run hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct BlockKey([u8; KEY]);
+pub(crate) struct BlockKey([u8; KEY_BYTES]);
 
 impl BlockKey {
     pub fn new(run: &str) -> Self {
         Self(Sha256::digest(run).into())
     }
 
-    fn head(&self, index: u64) -> Vec<u8> {
+    fn header(&self, index: u64) -> Vec<u8> {
         [&MAGIC[..], &self.0, &index.to_le_bytes()].concat()
     }
 
@@ -44,10 +44,10 @@ impl BlockKey {
 
     /// The keys that the blocks in a folder claim to have.
     pub fn all_in(folder: &Path) -> impl Iterator<Item = Self> {
-        files(folder, &[WHOLE]).filter_map(|path| {
-            let mut head = [0; MAGIC.len() + KEY];
-            File::open(path).and_then(|mut file| file.read_exact(&mut head)).ok()?;
-            Some(Self(head.strip_prefix(MAGIC)?.try_into().ok()?))
+        files(folder, &[EXTENSION]).filter_map(|path| {
+            let mut header = [0; MAGIC.len() + KEY_BYTES];
+            File::open(path).and_then(|mut file| file.read_exact(&mut header)).ok()?;
+            Some(Self(header.strip_prefix(MAGIC)?.try_into().ok()?))
         })
     }
 }
@@ -55,13 +55,13 @@ impl BlockKey {
 /// Where one block of a run belongs.
 pub(crate) struct BlockFile {
     path: PathBuf,
-    head: Vec<u8>,
+    header: Vec<u8>,
 }
 
 impl BlockFile {
     /// `folder` is the result folder.
     pub fn new(folder: &Path, key: &BlockKey, index: u64) -> Self {
-        Self { path: folder.join(BLOCKS).join(format!("{index:06}.{WHOLE}")), head: key.head(index) }
+        Self { path: folder.join(BLOCKS).join(format!("{index:06}.{EXTENSION}")), header: key.header(index) }
     }
 
     pub fn path(&self) -> &Path {
@@ -70,20 +70,21 @@ impl BlockFile {
 
     /// Writes `count` sections as they are made, and renames the file into place.
     pub fn write(&self, count: usize, sections: impl Iterator<Item = io::Result<Vec<u8>>>) -> io::Result<()> {
-        let partial = self.path.with_extension(PARTIAL);
+        let partial = self.path.with_extension(PARTIAL_EXTENSION);
         let write = || {
-            let (mut file, mut front) = (BufWriter::new(File::create(&partial)?), self.head.clone());
-            let mut place = file.seek(SeekFrom::Start((HEAD + count * ENTRY) as u64))?;
+            let (mut file, mut header_and_index) =
+                (BufWriter::new(File::create(&partial)?), self.header.clone());
+            let mut offset = file.seek(SeekFrom::Start((HEADER_BYTES + count * INDEX_ENTRY_BYTES) as u64))?;
             for (number, section) in sections.enumerate() {
                 let section = section?;
                 file.write_all(&section)?;
-                front.extend(place.to_le_bytes());
-                front.extend((section.len() as u32).to_le_bytes());
-                front.extend(self.checksum(number, &section).to_le_bytes());
-                place += section.len() as u64;
+                header_and_index.extend(offset.to_le_bytes());
+                header_and_index.extend((section.len() as u32).to_le_bytes());
+                header_and_index.extend(self.checksum(number, &section).to_le_bytes());
+                offset += section.len() as u64;
             }
             file.rewind()?;
-            file.write_all(&front)?;
+            file.write_all(&header_and_index)?;
             drop(file.into_inner()?);
             fs::rename(&partial, &self.path)
         };
@@ -94,9 +95,9 @@ impl BlockFile {
         // Opening a pipe could wait for ever.
         let length = Some(fs::metadata(&self.path)?).filter(fs::Metadata::is_file).map(|found| found.len());
         Ok(BlockReader {
-            length: length.ok_or_else(|| self.damage())?,
+            length: length.ok_or_else(|| self.damaged_error())?,
             file: File::open(&self.path)?,
-            of: self,
+            block: self,
         })
     }
 
@@ -104,9 +105,9 @@ impl BlockFile {
     pub fn verify(&self, count: usize) -> io::Result<()> {
         let mut reader = self.open()?;
         // The first section follows the index, so its place shows how many there are.
-        let start = ((HEAD + count * ENTRY) as u64).to_le_bytes();
-        if reader.bytes(0, HEAD + start.len())? != [&self.head[..], &start].concat() {
-            return Err(self.damage());
+        let start = ((HEADER_BYTES + count * INDEX_ENTRY_BYTES) as u64).to_le_bytes();
+        if reader.bytes(0, HEADER_BYTES + start.len())? != [&self.header[..], &start].concat() {
+            return Err(self.damaged_error());
         }
         (0..count).try_for_each(|number| reader.section(number).map(drop))
     }
@@ -114,43 +115,43 @@ impl BlockFile {
     /// It covers the head too, so a section cannot pass for another run's, block's or section's.
     fn checksum(&self, number: usize, section: &[u8]) -> u32 {
         let mut sum = crc32fast::Hasher::new();
-        for bytes in [&self.head[..], &(number as u64).to_le_bytes(), section] {
+        for bytes in [&self.header[..], &(number as u64).to_le_bytes(), section] {
             sum.update(bytes);
         }
         sum.finalize()
     }
 
-    fn damage(&self) -> io::Error {
+    fn damaged_error(&self) -> io::Error {
         let name = dwell_kernel::error::printable(&self.path.display().to_string());
         io::Error::new(io::ErrorKind::InvalidData, format!("the block {name} is damaged"))
     }
 }
 
 pub(crate) struct BlockReader<'a> {
-    of: &'a BlockFile,
+    block: &'a BlockFile,
     file: File,
     length: u64,
 }
 
 impl BlockReader<'_> {
-    pub fn damage(&self) -> io::Error {
-        self.of.damage()
+    pub fn damaged_error(&self) -> io::Error {
+        self.block.damaged_error()
     }
 
     pub fn section(&mut self, number: usize) -> io::Result<Vec<u8>> {
-        let entry = self.bytes((HEAD + number * ENTRY) as u64, ENTRY)?;
-        let entry = u128::from_le_bytes(entry.try_into().map_err(|_| self.of.damage())?);
+        let entry = self.bytes((HEADER_BYTES + number * INDEX_ENTRY_BYTES) as u64, INDEX_ENTRY_BYTES)?;
+        let entry = u128::from_le_bytes(entry.try_into().map_err(|_| self.block.damaged_error())?);
         let section = self.bytes(entry as u64, (entry >> 64) as u32 as usize)?;
-        let sound = self.of.checksum(number, &section) == (entry >> 96) as u32;
-        if sound { Ok(section) } else { Err(self.of.damage()) }
+        let sound = self.block.checksum(number, &section) == (entry >> 96) as u32;
+        if sound { Ok(section) } else { Err(self.block.damaged_error()) }
     }
 
-    fn bytes(&mut self, place: u64, count: usize) -> io::Result<Vec<u8>> {
-        if place.saturating_add(count as u64) > self.length {
-            return Err(self.of.damage());
+    fn bytes(&mut self, offset: u64, count: usize) -> io::Result<Vec<u8>> {
+        if offset.saturating_add(count as u64) > self.length {
+            return Err(self.block.damaged_error());
         }
         let mut bytes = vec![0; count];
-        self.file.seek(SeekFrom::Start(place))?;
+        self.file.seek(SeekFrom::Start(offset))?;
         self.file.read_exact(&mut bytes)?;
         Ok(bytes)
     }
@@ -167,12 +168,12 @@ fn files(folder: &Path, extensions: &[&str]) -> impl Iterator<Item = PathBuf> {
 }
 
 pub(super) fn has_blocks(folder: &Path) -> bool {
-    files(folder, &[WHOLE]).next().is_some()
+    files(folder, &[EXTENSION]).next().is_some()
 }
 
 /// Removes the blocks, and their folder unless it holds something else.
 pub(super) fn remove_blocks(folder: &Path) -> io::Result<()> {
-    let paths: Vec<_> = files(folder, &[WHOLE, PARTIAL]).collect();
+    let paths: Vec<_> = files(folder, &[EXTENSION, PARTIAL_EXTENSION]).collect();
     let remove = |paths: &[PathBuf]| paths.iter().try_for_each(|path| allow_absent(fs::remove_file(path)));
     // A block that has reached the disk may take milliseconds to go, so several threads wait at once.
     thread::scope(|scope| {
@@ -202,12 +203,12 @@ mod tests {
         assert!(BlockFile::new(folder.path(), &BlockKey::new("two"), 3).verify(3).is_err());
         assert!(block.verify(2).is_err() && block.verify(4).is_err());
         let whole = fs::read(block.path()).unwrap();
-        for place in 0..whole.len() {
+        for offset in 0..whole.len() {
             let mut changed = whole.clone();
-            changed[place] ^= 0x40;
-            for spoilt in [&changed[..], &whole[..place]] {
-                fs::write(block.path(), spoilt).unwrap();
-                assert!(block.verify(3).is_err(), "byte {place}");
+            changed[offset] ^= 0x40;
+            for corrupted in [&changed[..], &whole[..offset]] {
+                fs::write(block.path(), corrupted).unwrap();
+                assert!(block.verify(3).is_err(), "byte {offset}");
             }
         }
     }

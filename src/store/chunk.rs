@@ -9,12 +9,12 @@ use std::array;
 use dwell_kernel::life::{AfterRecord, EventTime, Mode, Outcome, OutcomeBatch};
 
 use super::Keep;
-use super::run_length::{put, take};
+use super::run_length::{decode_column, encode_column};
 
 /// The first section. Numbers are their bits, with NaN for none.
 pub(crate) struct ChunkEnds {
     /// In the low half a byte for the mode and for each of [`Outcome::after_record`]; in the high half any cause, from 1.
-    kinds: Vec<u64>,
+    packed_mode_and_cause: Vec<u64>,
     end_hours: Vec<u64>,
     initiation_hours: Vec<u64>,
     installed_hours: Vec<u64>,
@@ -84,16 +84,16 @@ fn columns<'a, const N: usize>(
 
 fn section(columns: impl Iterator<Item = Vec<u64>>, count: usize) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(columns.size_hint().0 * (16 + 9 * count));
-    columns.for_each(|column| put(&mut bytes, &column));
+    columns.for_each(|column| encode_column(&mut bytes, &column));
     bytes
 }
 
 impl ChunkEnds {
     /// None unless the bytes are just so many lives.
     pub fn decode(mut bytes: &[u8], count: usize) -> Option<Self> {
-        let mut next = || take(&mut bytes, count);
+        let mut next = || decode_column(&mut bytes, count);
         let ends = Self {
-            kinds: next()?,
+            packed_mode_and_cause: next()?,
             end_hours: next()?,
             initiation_hours: next()?,
             installed_hours: next()?,
@@ -101,12 +101,12 @@ impl ChunkEnds {
             likelihoods: next()?,
             notices: next()?,
         };
-        let known = ends.kinds.iter().all(|&kind| usize::from(kind as u8) < Mode::ALL.len());
+        let known = ends.packed_mode_and_cause.iter().all(|&kind| usize::from(kind as u8) < Mode::ALL.len());
         (known && bytes.is_empty()).then_some(ends)
     }
 
     fn mode(&self, life: usize) -> Mode {
-        Mode::ALL[usize::from(self.kinds[life] as u8)]
+        Mode::ALL[usize::from(self.packed_mode_and_cause[life] as u8)]
     }
 
     /// One life, without its cycles, damages and crack.
@@ -116,10 +116,10 @@ impl ChunkEnds {
         Outcome {
             mode: self.mode(life),
             after_record: AfterRecord {
-                initiation: self.kinds[life] >> 8 & 1 == 1,
-                end: self.kinds[life] >> 16 & 1 == 1,
+                initiation: self.packed_mode_and_cause[life] >> 8 & 1 == 1,
+                end: self.packed_mode_and_cause[life] >> 16 & 1 == 1,
             },
-            cause: split(self.kinds[life]).1.checked_sub(1),
+            cause: split(self.packed_mode_and_cause[life]).1.checked_sub(1),
             end_hours: f64::from_bits(self.end_hours[life]),
             initiation: (!initiation.is_nan()).then_some(EventTime { hours: initiation, cycle: 0 }),
             installed_hours: f64::from_bits(self.installed_hours[life]),
@@ -139,9 +139,9 @@ impl ChunkEnds {
 impl ChunkDetails {
     /// None unless the bytes are just the rows of these lives, with so many inputs.
     pub fn decode(mut bytes: &[u8], ends: &ChunkEnds, keep: Keep, inputs: usize) -> Option<Self> {
-        let lives = keep.rows((0..ends.kinds.len()).map(|life| ends.mode(life)));
+        let lives = keep.rows((0..ends.packed_mode_and_cause.len()).map(|life| ends.mode(life)));
         let rows = lives.len();
-        let mut next = || take(&mut bytes, rows);
+        let mut next = || decode_column(&mut bytes, rows);
         let details = Self {
             lives,
             cycles: next()?,

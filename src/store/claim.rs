@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::block::has_blocks;
 use super::difference::differences;
 use super::paths::{exists, read_file};
-use super::{BlockKey, InputFile, MANIFEST, Manifest, RESULTS, Record, SAMPLING_PLAN, STUDY, SUMMARY};
+use super::{BlockKey, InputFile, JsonFile, MANIFEST, Manifest, RESULTS, SAMPLING_PLAN, STUDY, SUMMARY};
 
 /// What to do about each thing that may be in the way.
 const OTHER_VERSION: &str =
@@ -19,8 +19,8 @@ const OTHER_FILES: &str =
     "choose another folder with the option `folder`, or replace what is there with the option `overwrite`";
 
 /// The run that wants a folder.
-pub(crate) struct Claim {
-    pub run: Manifest,
+pub(crate) struct FolderClaim {
+    pub manifest: Manifest,
     pub key: BlockKey,
     /// Whether it may replace anything.
     pub overwrite: bool,
@@ -29,20 +29,20 @@ pub(crate) struct Claim {
 }
 
 /// How a run goes on from what its folder holds.
-pub(crate) enum Start {
+pub(crate) enum ClaimOutcome {
     /// Its results are there already.
     Finished,
     /// The blocks there are its own.
-    CarryOn(Manifest),
+    Resume(Manifest),
     /// Any blocks there must go.
-    Afresh(Manifest),
+    Restart(Manifest),
     /// The blocks there are of the same run by another version, and must make way.
-    SetAside { earlier: Box<Manifest>, run: Manifest },
+    ArchiveAndRestart { earlier: Box<Manifest>, manifest: Manifest },
 }
 
 /// What the summary of a finished run says about it.
 #[derive(Deserialize)]
-struct Finished {
+struct FinishedRun {
     version: String,
     identity: String,
     trials: u64,
@@ -52,60 +52,68 @@ struct Finished {
     study: String,
 }
 
-impl Finished {
+impl FinishedRun {
     /// With `precision`, only the study says how many trials were asked for.
-    fn is(&self, run: &Manifest) -> bool {
-        let as_many = self.trials == run.trials || self.study == run.study;
-        run.shard.is_none() && self.identity == run.identity && as_many
+    fn is_same_run(&self, manifest: &Manifest) -> bool {
+        let as_many = self.trials == manifest.trials || self.study == manifest.study;
+        manifest.shard.is_none() && self.identity == manifest.identity && as_many
     }
 }
 
-impl Claim {
+impl FolderClaim {
     /// Refuses a folder in which the run would destroy something that it does not make again.
-    pub fn check(&self, folder: &Path) -> Result<Start, Error> {
+    pub fn check(&self, folder: &Path) -> Result<ClaimOutcome, Error> {
         let is_folder = |path: &PathBuf| path.symlink_metadata().is_ok_and(|found| found.is_dir());
-        if let Some(path) = names().map(|name| folder.join(name)).find(is_folder) {
+        if let Some(path) = replaceable_files().map(|name| folder.join(name)).find(is_folder) {
             return Err(Error::output(&path)(io::ErrorKind::IsADirectory.into()));
         }
-        let mut summary = Record::<Finished>::read(&folder.join(SUMMARY));
-        if let (Record::Known(finished), Some(study)) = (&mut summary, read_file(&folder.join(STUDY))) {
+        let mut summary = JsonFile::<FinishedRun>::read(&folder.join(SUMMARY));
+        if let (JsonFile::Parsed(finished), Some(study)) = (&mut summary, read_file(&folder.join(STUDY))) {
             finished.study = String::from_utf8(study).unwrap_or_default();
         }
         let manifest = Manifest::read(folder);
         if !self.overwrite {
-            summary.supported().and(manifest.supported())?;
+            summary.check_format_version().and(manifest.check_format_version())?;
         }
-        let finished = summary.known();
+        let finished = summary.parsed();
         // A run that was killed as it cleared up leaves its manifest beside its results.
-        let is_over = |run: &&Manifest| finished.is_some_and(|it| it.is(run) && it.version == run.version);
-        let pending = manifest.known().filter(|run| !is_over(run));
+        let is_over = |manifest: &&Manifest| {
+            finished.is_some_and(|it| it.is_same_run(manifest) && it.version == manifest.version)
+        };
+        let pending = manifest.parsed().filter(|manifest| !is_over(manifest));
         // Blocks name their run, so they outlive a damaged manifest.
-        let orphans = manifest.known().is_none() && has_blocks(folder);
+        let has_orphan_blocks = manifest.parsed().is_none() && has_blocks(folder);
 
         if self.resume || !self.overwrite {
-            if let Some(earlier) = pending.filter(|earlier| self.objection(earlier).is_none()) {
-                return Ok(Start::CarryOn(earlier.clone()));
+            if let Some(earlier) = pending.filter(|earlier| self.resume_obstacle(earlier).is_none()) {
+                return Ok(ClaimOutcome::Resume(earlier.clone()));
             }
             if let Some(earlier) = pending.filter(|earlier| self.resume && self.mismatch(earlier).is_none()) {
-                let run = Manifest { stale: earlier.stale.clone(), ..self.run.clone() };
+                let manifest = Manifest { stale: earlier.stale.clone(), ..self.manifest.clone() };
                 return Ok(match has_blocks(folder) {
-                    true => Start::SetAside { earlier: Box::new(earlier.clone()), run },
-                    false => Start::Afresh(run),
+                    true => ClaimOutcome::ArchiveAndRestart { earlier: Box::new(earlier.clone()), manifest },
+                    false => ClaimOutcome::Restart(manifest),
                 });
             }
-            if orphans && BlockKey::all_in(folder).any(|key| key == self.key) {
-                return Ok(Start::CarryOn(self.run.clone()));
+            if has_orphan_blocks && BlockKey::all_in(folder).any(|key| key == self.key) {
+                return Ok(ClaimOutcome::Resume(self.manifest.clone()));
             }
         }
-        if self.resume && pending.is_none() && !orphans && finished.is_some_and(|it| it.is(&self.run)) {
-            return Ok(Start::Finished);
+        if self.resume
+            && pending.is_none()
+            && !has_orphan_blocks
+            && finished.is_some_and(|it| it.is_same_run(&self.manifest))
+        {
+            return Ok(ClaimOutcome::Finished);
         }
         if !self.overwrite {
             let has_work = |earlier: &&Manifest| self.resume || earlier.complete || has_blocks(folder);
             let holds = match pending.filter(has_work) {
-                Some(earlier) => self.objection(earlier),
-                None if orphans => Some(format!("the blocks of another run, whose {MANIFEST} is lost")),
-                None => self.loss(folder, finished, manifest.known().is_some()),
+                Some(earlier) => self.resume_obstacle(earlier),
+                None if has_orphan_blocks => {
+                    Some(format!("the blocks of another run, whose {MANIFEST} is lost"))
+                }
+                None => self.data_at_risk(folder, finished, manifest.parsed().is_some()),
             };
             if let Some(holds) = holds {
                 let help = match pending.map(|earlier| self.mismatch(earlier)) {
@@ -120,17 +128,17 @@ impl Claim {
         }
 
         // The same study may be run from the folder's own copy, and then its original files are worth keeping.
-        let replaced = finished.filter(|it| it.identity != self.run.identity).map(|it| &it.inputs);
+        let replaced = finished.filter(|it| it.identity != self.manifest.identity).map(|it| &it.inputs);
         let dropped = pending.into_iter().flat_map(|earlier| [&earlier.inputs, &earlier.stale]);
         let stale = replaced.into_iter().chain(dropped).flatten().cloned().collect();
-        Ok(Start::Afresh(Manifest { stale, ..self.run.clone() }))
+        Ok(ClaimOutcome::Restart(Manifest { stale, ..self.manifest.clone() }))
     }
 
     /// What `earlier` is, if this run cannot carry on from it. A finished shard needs no more lives, so it may be
     /// of any version.
-    fn objection(&self, earlier: &Manifest) -> Option<String> {
+    fn resume_obstacle(&self, earlier: &Manifest) -> Option<String> {
         self.mismatch(earlier).or_else(|| {
-            let (what, was, now) = (earlier.what(), &earlier.version, &self.run.version);
+            let (what, was, now) = (earlier.description(), &earlier.version, &self.manifest.version);
             (was != now && !earlier.complete)
                 .then(|| format!("{what}: the version of dwell was {was}, and is now {now}"))
         })
@@ -138,11 +146,11 @@ impl Claim {
 
     /// What `earlier` is, if it is not this run, whatever its version.
     fn mismatch(&self, earlier: &Manifest) -> Option<String> {
-        let what = earlier.what();
-        match earlier.differences(&self.run) {
+        let what = earlier.description();
+        match earlier.differences(&self.manifest) {
             Some(how) => Some(format!("{what} whose inputs differ: {how}")),
-            None if earlier.shard == self.run.shard => None,
-            None => Some(match self.run.shard {
+            None if earlier.shard == self.manifest.shard => None,
+            None => Some(match self.manifest.shard {
                 Some(shard) => format!("{what}, not shard {shard}"),
                 None => format!("{what}, not the whole; `dwell merge` joins shards"),
             }),
@@ -150,21 +158,24 @@ impl Claim {
     }
 
     /// What the run would destroy, other than blocks. `begun` says that the files there are dwell's.
-    fn loss(&self, folder: &Path, finished: Option<&Finished>, begun: bool) -> Option<String> {
-        let run = &self.run;
+    fn data_at_risk(&self, folder: &Path, finished: Option<&FinishedRun>, begun: bool) -> Option<String> {
+        let manifest = &self.manifest;
         match finished {
-            Some(earlier) if earlier.identity != run.identity => {
-                let how = differences((&earlier.study, &earlier.inputs), (&run.study, &run.inputs));
+            Some(earlier) if earlier.identity != manifest.identity => {
+                let how = differences((&earlier.study, &earlier.inputs), (&manifest.study, &manifest.inputs));
                 Some(format!("the results of a different study: {how}"))
             }
-            Some(_) if run.shard.is_some() => Some("the results of a whole run".into()),
-            Some(earlier) if earlier.trials > run.trials => {
+            Some(_) if manifest.shard.is_some() => Some("the results of a whole run".into()),
+            Some(earlier) if earlier.trials > manifest.trials => {
                 Some(format!("a larger run of this study ({} trials)", earlier.trials))
             }
             Some(_) => None,
             None if begun => None,
             None => {
-                let found = names().filter(|name| exists(&folder.join(name))).collect::<Vec<_>>().join(", ");
+                let found = replaceable_files()
+                    .filter(|name| exists(&folder.join(name)))
+                    .collect::<Vec<_>>()
+                    .join(", ");
                 (!found.is_empty()).then(|| format!("{found}, but no finished run of dwell"))
             }
         }
@@ -172,6 +183,6 @@ impl Claim {
 }
 
 /// The files that a run may replace.
-fn names() -> impl Iterator<Item = &'static str> {
+fn replaceable_files() -> impl Iterator<Item = &'static str> {
     RESULTS.into_iter().chain([SUMMARY, MANIFEST, SAMPLING_PLAN])
 }

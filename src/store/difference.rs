@@ -5,11 +5,11 @@ use toml::{Table, Value};
 use super::InputFile;
 
 /// The text of a `study.toml`, and the files that went into it.
-type Resolved<'a> = (&'a str, &'a [InputFile]);
+type StudyRevision<'a> = (&'a str, &'a [InputFile]);
 
 /// The first few keys that differ, each with what it was and is.
-pub(super) fn differences(was: Resolved, now: Resolved) -> String {
-    const SHOWN: usize = 5;
+pub(super) fn differences(was: StudyRevision, now: StudyRevision) -> String {
+    const MAX_SHOWN: usize = 5;
     let (Ok(before), Ok(after)) = (was.0.parse::<Table>(), now.0.parse::<Table>()) else {
         return "its study.toml cannot be read, to say how".into();
     };
@@ -23,8 +23,8 @@ pub(super) fn differences(was: Resolved, now: Resolved) -> String {
             _ => format!("`{key}` was {}, and is now {}", brief(before), brief(after)),
         });
     });
-    if changes.len() > SHOWN {
-        let more = changes.drain(SHOWN..).count();
+    if changes.len() > MAX_SHOWN {
+        let more = changes.drain(MAX_SHOWN..).count();
         changes.push(format!("and {more} more"));
     }
     if changes.is_empty() { "its keys are in another order".into() } else { changes.join("; ") }
@@ -34,14 +34,14 @@ fn compare(
     path: &str,
     before: &Table,
     after: &Table,
-    tell: &mut impl FnMut(&str, Option<&Value>, Option<&Value>),
+    on_change: &mut impl FnMut(&str, Option<&Value>, Option<&Value>),
 ) {
     for key in before.keys().chain(after.keys().filter(|key| !before.contains_key(*key))) {
         match (before.get(key), after.get(key)) {
             (Some(Value::Table(before)), Some(Value::Table(after))) => {
-                compare(&format!("{path}{key}."), before, after, tell);
+                compare(&format!("{path}{key}."), before, after, on_change);
             }
-            (before, after) if before != after => tell(&format!("{path}{key}"), before, after),
+            (before, after) if before != after => on_change(&format!("{path}{key}"), before, after),
             _ => {}
         }
     }
@@ -54,9 +54,11 @@ fn copied<'a>(value: Option<&Value>, inputs: &'a [InputFile]) -> Option<&'a str>
 }
 
 fn brief(value: Option<&Value>) -> String {
-    const LONGEST: usize = 100;
+    const MAX_CHARACTERS: usize = 100;
     let text = value.map_or_else(|| "absent".into(), Value::to_string);
-    text.char_indices().nth(LONGEST).map_or_else(|| text.clone(), |(end, _)| format!("{}...", &text[..end]))
+    text.char_indices()
+        .nth(MAX_CHARACTERS)
+        .map_or_else(|| text.clone(), |(end, _)| format!("{}...", &text[..end]))
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use dwell_kernel::error::Problem;
 use polars::io::mmap::MmapBytesReader;
 use serde::de::DeserializeOwned;
 
-use super::Record;
+use super::JsonFile;
 
 /// Files by their names from the result folder, such as `inputs/fleet-0a1b.csv`. They may be old, damaged or very large.
 #[derive(Clone)]
@@ -96,10 +96,10 @@ impl ResultFiles {
 
     /// One of dwell's JSON files.
     pub fn json<T: DeserializeOwned>(&self, name: &str) -> Result<T, Problem> {
-        match Record::parse(&self.path(name), &self.bytes(name)?) {
-            Record::Known(record) => Ok(record),
-            Record::Newer(problem) => Err(problem),
-            Record::Absent | Record::Unreadable => Err(self.damaged(name, "it is not as dwell wrote it")),
+        match JsonFile::parse(&self.path(name), &self.bytes(name)?) {
+            JsonFile::Parsed(record) => Ok(record),
+            JsonFile::Newer(problem) => Err(problem),
+            JsonFile::Absent | JsonFile::Unreadable => Err(self.damaged(name, "it is not as dwell wrote it")),
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::difference::differences;
-use super::{InputFile, MANIFEST, Record};
+use super::{InputFile, JsonFile, MANIFEST};
 
 /// One of several parts of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,17 +72,17 @@ pub(crate) struct BlockShape {
 
 impl Manifest {
     /// Reads the manifest of a folder.
-    pub fn read(folder: &Path) -> Record<Self> {
-        Record::read(&folder.join(MANIFEST))
+    pub fn read(folder: &Path) -> JsonFile<Self> {
+        JsonFile::read(&folder.join(MANIFEST))
     }
 
     /// What a folder with this manifest holds, in words.
-    pub(super) fn what(&self) -> String {
+    pub(super) fn description(&self) -> String {
         self.shard.map_or("an unfinished run".into(), |shard| format!("shard {shard} of a run"))
     }
 
     /// Where its blocks go, when another version of dwell resumes it in `folder`.
-    pub fn aside(&self, folder: &Path) -> PathBuf {
+    pub fn archive_folder(&self, folder: &Path) -> PathBuf {
         let plain = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
         folder.join(format!("dwell-{}", self.version.replace(|c| !plain(c), "_")))
     }

@@ -25,7 +25,7 @@ fn is_foreign(path: &Path, start: &str) -> bool {
 }
 
 /// Writes a file whole or not at all. Without `overwrite` it replaces only one that begins with `start`.
-pub(crate) fn write_own(
+pub(crate) fn write_report_file(
     folder: &Path,
     (name, start): (&str, &str),
     text: &str,
@@ -39,7 +39,7 @@ pub(crate) fn write_own(
             Problem::new(format!("{} was not written by dwell, so it is left alone", path.display()));
         return Err(problem.with_help("move it, or replace it with the option `overwrite`").into());
     }
-    AtomicFile::at(&partial, &path)?.write_all(text.as_bytes())?.replace()
+    AtomicFile::with_temp_path(&partial, &path)?.write_all(text.as_bytes())?.persist()
 }
 
 /// Removes the page of results that are being replaced, if dwell wrote it.

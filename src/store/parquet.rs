@@ -48,7 +48,7 @@ impl Write for Sink {
 }
 
 /// A finished Parquet file.
-pub(super) struct Written {
+pub(super) struct FinishedTable {
     pub checksum: String,
     /// Empty if it is on the disk.
     pub bytes: Vec<u8>,
@@ -95,7 +95,7 @@ impl Writer {
     }
 
     /// Writes the footer, and waits until the whole file is on the disk.
-    pub fn finish(mut self) -> io::Result<Written> {
+    pub fn finish(mut self) -> io::Result<FinishedTable> {
         // The usual footer holds an Arrow schema that makes pyarrow read text as string views, which it
         // cannot filter or sort. Without one, every reader takes plain strings.
         self.groups.end(Some(Vec::new())).map_err(to_io)?;
@@ -104,12 +104,12 @@ impl Writer {
         self.file.as_ref().map_or(Ok(()), File::sync_all)?;
         let checksum = sink.checksum();
         let bytes = if let Sink::Memory(bytes) = sink.into_inner() { bytes } else { Vec::new() };
-        Ok(Written { checksum, bytes })
+        Ok(FinishedTable { checksum, bytes })
     }
 }
 
 /// Writes a small table as one row group: to `file`, or else to memory.
-pub(super) fn write_table(file: Option<File>, columns: Vec<Column>) -> io::Result<Written> {
+pub(super) fn write_table(file: Option<File>, columns: Vec<Column>) -> io::Result<FinishedTable> {
     let mut writer = Writer::new(file, &columns)?;
     writer.write_group(columns)?;
     writer.finish()

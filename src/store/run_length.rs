@@ -5,7 +5,7 @@
 //! stored; and those words.
 
 /// Adds a column.
-pub(super) fn put(bytes: &mut Vec<u8>, words: &[u64]) {
+pub(super) fn encode_column(bytes: &mut Vec<u8>, words: &[u64]) {
     let later = words.get(1..).unwrap_or_default();
     let stored = words.len().min(1) + words.iter().zip(later).filter(|(a, b)| a != b).count();
     bytes.extend((stored as u32).to_le_bytes());
@@ -30,7 +30,7 @@ pub(super) fn put(bytes: &mut Vec<u8>, words: &[u64]) {
 }
 
 /// Takes a column of `count` words from the front.
-pub(super) fn take(bytes: &mut &[u8], count: usize) -> Option<Vec<u64>> {
+pub(super) fn decode_column(bytes: &mut &[u8], count: usize) -> Option<Vec<u64>> {
     let stored = u32::from_le_bytes(bytes.split_off(..4)?.try_into().ok()?) as usize;
     let flags = bytes.split_off(..if has_flags(stored, count) { count.div_ceil(8) } else { 0 })?;
     let words = bytes.split_off(..stored.checked_mul(8)?)?.as_chunks().0;
@@ -63,11 +63,11 @@ mod tests {
         #[test]
         fn a_column_comes_back_whole_or_not_at_all(words in prop::collection::vec(0..3u64, 0..40)) {
             let mut bytes = Vec::new();
-            put(&mut bytes, &words);
+            encode_column(&mut bytes, &words);
             let mut left = bytes.as_slice();
-            prop_assert_eq!(take(&mut left, words.len()), Some(words.clone()));
+            prop_assert_eq!(decode_column(&mut left, words.len()), Some(words.clone()));
             prop_assert!(left.is_empty());
-            prop_assert_eq!(take(&mut &bytes[..bytes.len() - 1], words.len()), None);
+            prop_assert_eq!(decode_column(&mut &bytes[..bytes.len() - 1], words.len()), None);
         }
     }
 }

@@ -9,14 +9,14 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use dwell_kernel::error::Error;
 
 use super::column::Column;
-use super::parquet::{Writer, Written};
+use super::parquet::{FinishedTable, Writer};
 
 /// Where the tables of a run wait until all are finished.
 #[derive(Default)]
 pub(crate) struct Staging {
     /// None for a run in memory.
     on_disk: Option<OnDisk>,
-    finished: Mutex<BTreeMap<&'static str, Written>>,
+    finished: Mutex<BTreeMap<&'static str, FinishedTable>>,
 }
 
 struct OnDisk {
@@ -57,7 +57,7 @@ impl Staging {
         std::mem::take(&mut *self.finished()).into_iter().map(|(name, table)| (name.to_owned(), table.bytes))
     }
 
-    fn finished(&self) -> MutexGuard<'_, BTreeMap<&'static str, Written>> {
+    fn finished(&self) -> MutexGuard<'_, BTreeMap<&'static str, FinishedTable>> {
         self.finished.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -33,7 +33,7 @@ impl<'a> RowWriter<'a> {
 
 /// Writes `trace.parquet` in `folder`, which is made if need be. The file appears whole or not at all.
 pub(crate) fn write_trace(folder: &Path, columns: Vec<Column>) -> Result<(), Error> {
-    AtomicFile::beside(&folder.join(TRACE))?
+    AtomicFile::new(&folder.join(TRACE))?
         .write_with(|file| write_table(Some(file), columns).map(drop))?
-        .replace()
+        .persist()
 }

@@ -9,7 +9,7 @@ use super::{CURVE, MANIFEST, Manifest, SUMMARY, case_folder};
 /// The problem of a folder that holds part of a run or of a sweep, if it does.
 pub(crate) fn unfinished(folder: &Path) -> Option<Problem> {
     let (manifest, has) = (Manifest::read(folder), |name: &str| folder.join(name).exists());
-    let (holds, help) = match manifest.known().and_then(|run| run.shard) {
+    let (holds, help) = match manifest.parsed().and_then(|manifest| manifest.shard) {
         Some(shard) => {
             (format!("shard {shard} of a run"), "join the shards with dwell merge, which writes the report")
         }
@@ -23,7 +23,7 @@ pub(crate) fn unfinished(folder: &Path) -> Option<Problem> {
         None => return None,
     };
     let problem = || Problem::new(format!("{} holds {holds}", folder.display())).with_help(help);
-    Some(manifest.supported().err().unwrap_or_else(problem))
+    Some(manifest.check_format_version().err().unwrap_or_else(problem))
 }
 
 /// The problem of a folder that lacks the results of a `task`, such as a run.

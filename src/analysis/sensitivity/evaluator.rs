@@ -43,16 +43,17 @@ pub(super) struct OutputEvaluator<'a> {
 }
 
 impl OutputEvaluator<'_> {
-    /// `take` is given each round in order, with its outputs. Only a few blocks are ever in memory.
+    /// `on_round` is given each round in order, with its outputs. Only a few blocks are ever in memory.
     pub fn run(
         &mut self,
         experiment: &Experiment,
-        mut take: impl FnMut(u64, &[f64]) + Send,
+        mut on_round: impl FnMut(u64, &[f64]) + Send,
     ) -> Result<(), Error> {
         /// The cycles that a block aims at.
-        const CYCLES: u64 = 1 << 20;
+        const CYCLES_PER_BLOCK: u64 = 1 << 20;
         let &Experiment { rounds, lives, scale, points } = experiment;
-        let size = (CYCLES / self.location.study.cycles().max(1)).clamp(64, 1024).div_ceil(lives as u64);
+        let size =
+            (CYCLES_PER_BLOCK / self.location.study.cycles().max(1)).clamp(64, 1024).div_ceil(lives as u64);
         let rounds_of = |block: u64| -> Range<u64> { block * size..rounds.min((block + 1) * size) };
         let Self { location, output, lives: evaluator, .. } = *self;
         let block_points = |block| {
@@ -67,7 +68,7 @@ impl OutputEvaluator<'_> {
             let outputs = self.output_stats.add(output, &block);
             rounds_of(index)
                 .zip(outputs.chunks_exact(lives))
-                .for_each(|(round, outputs)| take(round, outputs));
+                .for_each(|(round, outputs)| on_round(round, outputs));
             evaluator.report_progress(rounds_of(index).end * lives as u64, rounds * lives as u64);
         })
     }

@@ -99,7 +99,7 @@ impl Default for SensitivityOptions {
 
 /// What a method found.
 #[derive(Default)]
-struct Scores {
+struct FactorScores {
     /// For each factor, a number for each of the method's columns. One that is not finite is null.
     rows: Vec<Vec<f64>>,
     warnings: Vec<String>,
@@ -107,14 +107,14 @@ struct Scores {
 
 /// A row of `sensitivity.parquet`.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Row {
+pub(crate) struct FactorRow {
     pub variable: String,
     /// By the names of the method's columns.
     #[serde(flatten)]
     numbers: IndexMap<String, Option<f64>>,
 }
 
-impl Row {
+impl FactorRow {
     pub fn get(&self, column: &str) -> Option<f64> {
         *self.numbers.get(column)?
     }
@@ -138,7 +138,7 @@ pub(crate) struct Sensitivity {
     pub invalid_fraction: f64,
     pub null_fraction: f64,
     pub message: Option<String>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<FactorRow>,
     pub criteria: Criteria,
     pub warnings: Vec<String>,
     pub version: String,
@@ -196,7 +196,7 @@ pub(crate) fn sensitivity(
         false => output_stats.obstacle(of),
     };
     if message.is_some() {
-        found = Scores::default();
+        found = FactorScores::default();
     }
 
     let (columns, rank) = method.columns();
@@ -205,7 +205,7 @@ pub(crate) fn sensitivity(
             |column: usize| found.rows.get(index).map(|row| row[column] + 0.0).filter(|x| x.is_finite());
         let numbers =
             columns.iter().enumerate().map(|(column, &name)| (name.to_owned(), number(column))).collect();
-        Row { variable: factor.name.clone(), numbers }
+        FactorRow { variable: factor.name.clone(), numbers }
     };
     let mut rows: Vec<_> = factors.iter().enumerate().map(row).collect();
     rows.sort_by(|a, b| b.get(rank).unwrap_or(-1.0).total_cmp(&a.get(rank).unwrap_or(-1.0)));
@@ -218,7 +218,7 @@ pub(crate) fn sensitivity(
     warnings.extend(message.clone());
     // A tornado's lives are no sample.
     let moments = output_stats.moments().filter(|_| method != SensitivityMethod::Tornado);
-    let answer = Sensitivity {
+    let summary = Sensitivity {
         format_version: FORMAT_VERSION,
         title: study.title().map(str::to_owned),
         method,
@@ -241,9 +241,9 @@ pub(crate) fn sensitivity(
         identity: study.identity().into(),
         inputs: study.snapshot().inputs(),
     };
-    let rows = &answer.rows;
+    let rows = &summary.rows;
     let mut table = vec![Column::texts("variable", rows.iter().map(|row| row.variable.as_str()))];
     table.extend(columns.iter().map(|name| Column::numbers(name, rows.iter().map(|row| row.get(name)))));
-    let analysis = destination.commit(vec![table], &answer)?;
-    Ok((answer, analysis))
+    let analysis = destination.commit(vec![table], &summary)?;
+    Ok((summary, analysis))
 }

@@ -5,7 +5,7 @@
 
 use dwell_kernel::error::Error;
 
-use super::Scores;
+use super::FactorScores;
 use super::bootstrap::BatchSums;
 use super::design::Design;
 use super::evaluator::{Experiment, OutputEvaluator, Point};
@@ -41,7 +41,7 @@ fn step(factor: &Factor, [from, to]: &[Point; 2]) -> f64 {
     }
 }
 
-pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<Scores, Error> {
+pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<FactorScores, Error> {
     let factors = design.factors;
     let points = |round| {
         let [from, to] = ends(design, round);
@@ -76,5 +76,5 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
         let [mu, sigma] = if signed { [effects.mean, sigma] } else { [f64::NAN; 2] };
         vec![mu_star.value, mu_star.lower.max(0.0), mu_star.upper, mu, sigma]
     };
-    Ok(Scores { rows: effects.iter().zip(factors).map(row).collect(), warnings: Vec::new() })
+    Ok(FactorScores { rows: effects.iter().zip(factors).map(row).collect(), warnings: Vec::new() })
 }

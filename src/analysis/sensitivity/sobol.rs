@@ -7,7 +7,7 @@
 use dwell_kernel::error::Error;
 use dwell_kernel::format::number;
 
-use super::Scores;
+use super::FactorScores;
 use super::bootstrap::BatchSums;
 use super::design::Design;
 use super::evaluator::{Experiment, OutputEvaluator};
@@ -27,7 +27,7 @@ struct IndexSums {
     variance: BatchSums,
 }
 
-pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<Scores, Error> {
+pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<FactorScores, Error> {
     let factors = design.factors;
     let points = |round| {
         let [a, b] = design.pair(round);
@@ -81,5 +81,5 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
             number(bound.min(1.0))
         ));
     }
-    Ok(Scores { rows: sums.iter().map(row).collect(), warnings })
+    Ok(FactorScores { rows: sums.iter().map(row).collect(), warnings })
 }

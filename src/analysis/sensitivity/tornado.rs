@@ -2,7 +2,7 @@
 
 use dwell_kernel::error::Error;
 
-use super::Scores;
+use super::FactorScores;
 use super::design::Design;
 use super::evaluator::{Experiment, OutputEvaluator, Point};
 use crate::random::normal_quantile;
@@ -14,7 +14,7 @@ const TAIL: f64 = 0.05;
 /// The defect is present if its draw is under its probability, which this deviate always is.
 const DEFECT_PRESENT: f64 = -30.0;
 
-pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<Scores, Error> {
+pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Result<FactorScores, Error> {
     let mut base = Point { values: vec![0.0; design.dimensions], trial: 0 };
     base.values[design.dimensions - 1] = DEFECT_PRESENT;
 
@@ -69,7 +69,7 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
             no_swing.join(", ")
         ));
     }
-    Ok(Scores { rows: pairs().map(row).collect(), warnings })
+    Ok(FactorScores { rows: pairs().map(row).collect(), warnings })
 }
 
 /// A defect is absent at the low end, and present at the high end.

@@ -93,7 +93,7 @@ fn split(text: &str) -> Result<Vec<String>, (&'static str, &'static str)> {
 }
 
 /// A value as the results give it: a number if it is one, and otherwise its text without quotes.
-pub(super) fn plain(value: &str) -> serde_json::Value {
+pub(super) fn json_value(value: &str) -> serde_json::Value {
     match value.parse::<toml::Value>() {
         Ok(toml::Value::Integer(number)) => number.into(),
         Ok(toml::Value::Float(number)) => number.into(),

@@ -87,7 +87,7 @@ impl PercentileChange {
 }
 
 /// Reads the study with some more settings.
-pub(crate) type Load<'a> = &'a dyn Fn(Vec<String>) -> Result<Study, Error>;
+pub(crate) type LoadStudy<'a> = &'a dyn Fn(Vec<String>) -> Result<Study, Error>;
 
 /// What sets the results of a case apart from those of any other.
 #[derive(PartialEq, Eq, Hash)]
@@ -124,10 +124,10 @@ impl Study {
 }
 
 /// Checks every case, and then runs each. It gives the summary in its own type too.
-pub(crate) fn sweep(grid: &Grid, load: Load, options: &RunOptions) -> Result<(Sweep, Analysis), Error> {
+pub(crate) fn sweep(grid: &Grid, load: LoadStudy, options: &RunOptions) -> Result<(Sweep, Analysis), Error> {
     let evaluator = Evaluator::new(options)?;
     // Only one study is held at a time, since a fleet's may be large.
-    let identities = check(grid, load, &evaluator)?;
+    let identities = check_cases(grid, load, &evaluator)?;
     let identity = sha256(identities.iter().map(|case| case.study.as_str()).collect::<String>().as_bytes());
     let mut destination = AnalysisOutput::claim(options, AnalysisKind::SWEEP, &identity, None)?;
     // Pairing needs the lives of every case, which a finished folder no longer has.
@@ -166,7 +166,7 @@ pub(crate) fn sweep(grid: &Grid, load: Load, options: &RunOptions) -> Result<(Sw
         cases.push(Case {
             case,
             label: grid.settings(case).join(", "),
-            values: grid.keys().map(str::to_owned).zip(grid.values(case).map(grid::plain)).collect(),
+            values: grid.keys().map(str::to_owned).zip(grid.values(case).map(grid::json_value)).collect(),
             folder: case_folder(case),
             trials: summary.trials,
             seed: summary.seed,
@@ -207,7 +207,7 @@ pub(crate) fn sweep(grid: &Grid, load: Load, options: &RunOptions) -> Result<(Sw
 }
 
 /// Reads every case. A problem is told once, and names its case unless every case has it.
-fn check(grid: &Grid, load: Load, evaluator: &Evaluator) -> Result<Vec<CaseIdentity>, Error> {
+fn check_cases(grid: &Grid, load: LoadStudy, evaluator: &Evaluator) -> Result<Vec<CaseIdentity>, Error> {
     let (mut identities, mut confidence) = (Vec::new(), None);
     let mut problems = IndexMap::<String, (Problem, Vec<usize>)>::new();
     for case in 0..grid.cases() {
@@ -228,13 +228,13 @@ fn check(grid: &Grid, load: Load, evaluator: &Evaluator) -> Result<Vec<CaseIdent
             problems.entry(key).or_insert((problem, Vec::new())).1.push(case);
         }
     }
-    let told = |(problem, cases): (Problem, Vec<usize>)| match cases.len() == grid.cases() {
+    let with_case = |(problem, cases): (Problem, Vec<usize>)| match cases.len() == grid.cases() {
         true => problem,
         false => problem.within(&format!("with {}", grid.settings(cases[0]).join(", "))),
     };
     match problems.is_empty() {
         true => Ok(identities),
-        false => Err(Error::Input(problems.into_values().take(MAX_PROBLEMS).map(told).collect())),
+        false => Err(Error::Input(problems.into_values().take(MAX_PROBLEMS).map(with_case).collect())),
     }
 }
 

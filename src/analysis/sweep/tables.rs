@@ -6,7 +6,7 @@ use super::{Case, PercentileChange, Sweep};
 use crate::store::Column;
 
 /// The names of the other columns of both tables.
-const TAKEN: [&str; 14] = [
+const RESERVED_COLUMNS: [&str; 14] = [
     "case",
     "trials",
     "failure_probability",
@@ -24,18 +24,18 @@ const TAKEN: [&str; 14] = [
 ];
 
 /// The name of a key's column: the key itself, unless another column has that name.
-fn heading(key: &str) -> String {
-    if TAKEN.contains(&key) { format!("vary.{key}") } else { key.to_owned() }
+fn column_name(key: &str) -> String {
+    if RESERVED_COLUMNS.contains(&key) { format!("vary.{key}") } else { key.to_owned() }
 }
 
 /// `case`, and a column for each key: of numbers if all its values are, and otherwise of text.
-fn identify(sweep: &Sweep, rows: &[&Case]) -> Vec<Column> {
+fn case_columns(sweep: &Sweep, rows: &[&Case]) -> Vec<Column> {
     let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let column = |key: &String| match sweep.cases.iter().all(|case| case.values[key].is_number()) {
-        true => Column::numbers(&heading(key), rows.iter().map(|case| case.values[key].as_f64())),
+        true => Column::numbers(&column_name(key), rows.iter().map(|case| case.values[key].as_f64())),
         false => {
             let texts = Vec::from_iter(rows.iter().map(|case| text(&case.values[key])));
-            Column::texts(&heading(key), texts.iter().map(String::as_str))
+            Column::texts(&column_name(key), texts.iter().map(String::as_str))
         }
     };
     let cases = Column::counts("case", rows.iter().map(|case| case.case as u32));
@@ -45,7 +45,7 @@ fn identify(sweep: &Sweep, rows: &[&Case]) -> Vec<Column> {
 pub(super) fn cases(sweep: &Sweep) -> Vec<Column> {
     let cases: Vec<_> = sweep.cases.iter().collect();
     let numbers = |name, of: fn(&Case) -> f64| Column::numbers(name, cases.iter().map(|case| Some(of(case))));
-    let mut table = identify(sweep, &cases);
+    let mut table = case_columns(sweep, &cases);
     table.extend([
         Column::counts("trials", cases.iter().map(|case| case.trials as u32)),
         numbers("failure_probability", |case| case.failure_probability.value),
@@ -66,7 +66,7 @@ pub(super) fn percentiles(sweep: &Sweep) -> Vec<Column> {
     let numbers = |name, of: fn(&PercentileChange) -> Option<f64>| {
         Column::numbers(name, rows.iter().map(|row| of(row)))
     };
-    let mut table = identify(sweep, &cases);
+    let mut table = case_columns(sweep, &cases);
     table.extend([
         Column::texts("location", rows.iter().map(|row| row.location.as_str())),
         Column::texts("event", rows.iter().map(|row| row.event.name())),

@@ -6,7 +6,7 @@ use dwell_kernel::format::whole;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 /// The most characters of a name that are shown beside an axis or in a legend.
-const LONGEST: usize = 36;
+const MAX_LABEL_CHARACTERS: usize = 36;
 
 /// What an axis is asked to be. Unless it is fixed, its range takes in all that is drawn.
 #[derive(Clone)]
@@ -49,7 +49,7 @@ impl Axis {
     }
 
     /// Where a value lies, in units that are even along the axis.
-    pub(super) fn place(&self, value: f64) -> f64 {
+    pub(super) fn coordinate(&self, value: f64) -> f64 {
         if !self.log {
             value
         } else if value <= 0.0 {
@@ -59,17 +59,23 @@ impl Axis {
         }
     }
 
-    /// Settles the range around some places, with about `room` labels.
-    pub(super) fn settle(&self, places: impl Iterator<Item = f64>, room: usize, upright: bool) -> Scale {
+    /// Settles the range around some places, with about `max_ticks` labels.
+    pub(super) fn scale(
+        &self,
+        coordinates: impl Iterator<Item = f64>,
+        max_ticks: usize,
+        is_vertical: bool,
+    ) -> AxisScale {
         if !self.names.is_empty() {
             let (first, last) = (-0.6, self.names.len() as f64 - 0.4);
             let ticks = self.names.iter().enumerate().map(|(at, name)| (at as f64, shortened(name)));
-            let ends = if upright { [last, first] } else { [first, last] };
-            return Scale { ends, ticks: ticks.collect(), faint: Vec::new(), named: true };
+            let ends = if is_vertical { [last, first] } else { [first, last] };
+            return AxisScale { ends, ticks: ticks.collect(), minor_ticks: Vec::new(), named: true };
         }
-        let fixed = self.fixed.map(|end| end.map(|end| self.place(end)).filter(|&end| is_usable(end)));
-        let places = places.chain(fixed.into_iter().flatten()).filter(|&place| is_usable(place));
-        let (low, high) = places.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+        let fixed = self.fixed.map(|end| end.map(|end| self.coordinate(end)).filter(|&end| is_usable(end)));
+        let coordinates =
+            coordinates.chain(fixed.into_iter().flatten()).filter(|&coordinate| is_usable(coordinate));
+        let (low, high) = coordinates.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
         let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
         let (mut low, mut high) = (fixed[0].unwrap_or(low), fixed[1].unwrap_or(high));
         if high - low <= 1e-9 * high.abs() {
@@ -78,18 +84,20 @@ impl Axis {
             high = if fixed[0].is_none() && fixed[1].is_some() { high } else { low.max(high) + spread };
         }
 
-        let (values, faint) = if self.log && high - low > 0.8 {
-            decades(low, high, room)
+        let (values, minor_ticks) = if self.log && high - low > 0.8 {
+            decades(low, high, max_ticks)
         } else {
             let [from, to] = [low, high].map(|end| if self.log { libm::exp10(end) } else { end });
-            (steps(from, to, room, self.counts), Vec::new())
+            (steps(from, to, max_ticks, self.counts), Vec::new())
         };
-        let all = || values.iter().chain(&faint).map(|&value| self.place(value)).filter(|x| x.is_finite());
+        let all = || {
+            values.iter().chain(&minor_ticks).map(|&value| self.coordinate(value)).filter(|x| x.is_finite())
+        };
         let slack = 1e-9 * (high - low);
-        let below = all().filter(|&place| place <= low + slack).reduce(f64::max).unwrap_or(low);
-        let above = all().filter(|&place| place >= high - slack).reduce(f64::min).unwrap_or(high);
+        let below = all().filter(|&coordinate| coordinate <= low + slack).reduce(f64::max).unwrap_or(low);
+        let above = all().filter(|&coordinate| coordinate >= high - slack).reduce(f64::min).unwrap_or(high);
         let ends = [fixed[0].map_or(below, |_| low), fixed[1].map_or(above, |_| high)];
-        let inside = |&value: &f64| (ends[0] - slack..=ends[1] + slack).contains(&self.place(value));
+        let inside = |&value: &f64| (ends[0] - slack..=ends[1] + slack).contains(&self.coordinate(value));
         let values: Vec<f64> = values.iter().copied().filter(inside).collect();
         let plain = values.iter().all(|&value| value == 0.0 || (1e-4..1e8).contains(&value.abs()));
         let label = |value: f64| match value {
@@ -99,21 +107,26 @@ impl Axis {
             _ if value.fract() == 0.0 => whole(value),
             _ => format!("{value}"),
         };
-        Scale {
+        AxisScale {
             ends,
-            ticks: values.iter().map(|&value| (self.place(value), label(value))).collect(),
-            faint: faint.iter().copied().filter(inside).map(|value| self.place(value)).collect(),
+            ticks: values.iter().map(|&value| (self.coordinate(value), label(value))).collect(),
+            minor_ticks: minor_ticks
+                .iter()
+                .copied()
+                .filter(inside)
+                .map(|value| self.coordinate(value))
+                .collect(),
             named: false,
         }
     }
 }
 
-fn is_usable(place: f64) -> bool {
-    place.abs() < 1e300
+fn is_usable(coordinate: f64) -> bool {
+    coordinate.abs() < 1e300
 }
 
 pub(super) fn shortened(name: &str) -> String {
-    match name.char_indices().nth(LONGEST) {
+    match name.char_indices().nth(MAX_LABEL_CHARACTERS) {
         Some((end, _)) => format!("{}…", &name[..end]),
         None => name.to_owned(),
     }
@@ -125,61 +138,61 @@ fn decimal(digits: i64, exponent: i64) -> f64 {
 }
 
 /// Even steps of 1, 2 or 5 in some decade, from at or below `low` to at or above `high`.
-fn steps(low: f64, high: f64, room: usize, counts: bool) -> Vec<f64> {
-    let rough = ((high - low) / room.max(1) as f64).max(if counts { 1.0 } else { 1e-300 });
+fn steps(low: f64, high: f64, max_ticks: usize, counts: bool) -> Vec<f64> {
+    let rough = ((high - low) / max_ticks.max(1) as f64).max(if counts { 1.0 } else { 1e-300 });
     let exponent = libm::log10(rough).floor() as i64;
     let digit = [1, 2, 5].into_iter().find(|&digit| decimal(digit, exponent) >= rough * 0.999).unwrap_or(10);
     let step = decimal(digit, exponent);
     let (first, last) = ((low / step).floor() as i64, (high / step).ceil() as i64);
-    (first..=last).take(room + 3).map(|count| decimal(count.saturating_mul(digit), exponent)).collect()
+    (first..=last).take(max_ticks + 3).map(|count| decimal(count.saturating_mul(digit), exponent)).collect()
 }
 
 /// The values to label and those to rule faintly, around the logarithms `low` and `high`.
-fn decades(low: f64, high: f64, room: usize) -> (Vec<f64>, Vec<f64>) {
-    let stride = ((high - low) / room.max(1) as f64).ceil().max(1.0) as i64;
-    let labelled: &[i64] = match (high - low) / room as f64 {
+fn decades(low: f64, high: f64, max_ticks: usize) -> (Vec<f64>, Vec<f64>) {
+    let stride = ((high - low) / max_ticks.max(1) as f64).ceil().max(1.0) as i64;
+    let labelled: &[i64] = match (high - low) / max_ticks as f64 {
         ..0.14 => &[1, 2, 3, 5, 7],
         each if each <= 0.34 || high - low < 1.7 => &[1, 2, 5],
         _ => &[1],
     };
-    let (mut values, mut faint) = (Vec::new(), Vec::new());
+    let (mut values, mut minor_ticks) = (Vec::new(), Vec::new());
     for exponent in low.floor() as i64..=high.ceil() as i64 {
         for digit in 1..if high - low > 8.0 { 2 } else { 10 } {
             let bold = labelled.contains(&digit) && exponent % stride == 0;
-            if bold { &mut values } else { &mut faint }.push(decimal(digit, exponent));
+            if bold { &mut values } else { &mut minor_ticks }.push(decimal(digit, exponent));
         }
     }
-    (values, faint)
+    (values, minor_ticks)
 }
 
-/// A settled axis, in the units of [`Axis::place`].
+/// A settled axis, in the units of [`Axis::coordinate`].
 #[derive(Clone)]
-pub(super) struct Scale {
+pub(super) struct AxisScale {
     pub ends: [f64; 2],
     pub ticks: Vec<(f64, String)>,
-    faint: Vec<f64>,
+    minor_ticks: Vec<f64>,
     pub named: bool,
 }
 
-impl Scale {
+impl AxisScale {
     /// The lesser end, and the greater.
     pub fn limits(&self) -> [f64; 2] {
         [self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1])]
     }
 }
 
-impl Ranged for Scale {
+impl Ranged for AxisScale {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
-    fn map(&self, place: &f64, (from, to): (i32, i32)) -> i32 {
-        let share = (place - self.ends[0]) / (self.ends[1] - self.ends[0]);
+    fn map(&self, coordinate: &f64, (from, to): (i32, i32)) -> i32 {
+        let share = (coordinate - self.ends[0]) / (self.ends[1] - self.ends[0]);
         from + (share.clamp(0.0, 1.0) * f64::from(to - from)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
         match hint.weight().allow_light_points() {
-            true => self.faint.clone(),
+            true => self.minor_ticks.clone(),
             false => self.ticks.iter().map(|tick| tick.0).collect(),
         }
     }
@@ -189,8 +202,8 @@ impl Ranged for Scale {
     }
 }
 
-impl ValueFormatter<f64> for Scale {
-    fn format_ext(&self, place: &f64) -> String {
-        self.ticks.iter().find(|tick| tick.0 == *place).map(|tick| tick.1.clone()).unwrap_or_default()
+impl ValueFormatter<f64> for AxisScale {
+    fn format_ext(&self, coordinate: &f64) -> String {
+        self.ticks.iter().find(|tick| tick.0 == *coordinate).map(|tick| tick.1.clone()).unwrap_or_default()
     }
 }

@@ -6,23 +6,23 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::axis::{Scale, shortened};
-use super::{Chart, Ink, Mark, Series};
+use super::axis::{AxisScale, shortened};
+use super::{Chart, Colour, Mark, Series};
 
 /// Plotters rounds to whole units, so each pixel is this many.
-const FINE: i32 = 8;
+const UNITS_PER_PIXEL: i32 = 8;
 /// The height of a line of the legend, in pixels.
 const LEGEND_LINE: i32 = 19;
 const TEXT: RGBColor = RGBColor(0x3a, 0x43, 0x4d);
 
 type Area<'s> = DrawingArea<SVGBackend<'s>, Shift>;
-type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+type DrawResult = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 pub(super) fn draw(chart: &Chart) -> String {
     let [width, height] = chart.size.map(|pixels| pixels as i32);
-    let scales = [(0, width / if width < 400 { 56 } else { 70 }), (1, height / 38)].map(|(i, room)| {
-        let places = chart.series.iter().flat_map(|series| &series.points).map(|point| point[i]);
-        let mut scale = chart.axes[i].settle(places, room as usize, i == 1);
+    let scales = [(0, width / if width < 400 { 56 } else { 70 }), (1, height / 38)].map(|(i, max_ticks)| {
+        let coordinates = chart.series.iter().flat_map(|series| &series.points).map(|point| point[i]);
+        let mut scale = chart.axes[i].scale(coordinates, max_ticks as usize, i == 1);
         scale.ticks.iter_mut().for_each(|tick| tick.1 = printable(&tick.1));
         scale
     });
@@ -32,10 +32,10 @@ pub(super) fn draw(chart: &Chart) -> String {
     let top = legend.last().map_or(0, |entry| entry.2.1 + LEGEND_LINE / 2) + 10;
 
     let mut svg = String::new();
-    let size = [width, height + top].map(|pixels| (pixels * FINE) as u32);
+    let size = [width, height + top].map(|pixels| (pixels * UNITS_PER_PIXEL) as u32);
     let area = SVGBackend::with_string(&mut svg, size.into()).into_drawing_area();
     // Drawing into a string cannot fail.
-    _ = plot(&area, chart, scales, [left, top]).and_then(|()| key(&area, &legend));
+    _ = plot(&area, chart, scales, [left, top]).and_then(|()| draw_legend(&area, &legend));
     drop(area);
     let (view, body) = (format!("0 0 {} {}", size[0], size[1]), svg.split_once('\n').unwrap_or_default().1);
     let size = format!("width=\"{width}\" height=\"{}\" viewBox=\"{view}\"", height + top);
@@ -54,34 +54,34 @@ fn width_of(text: &str) -> i32 {
 
 fn font(colour: &RGBColor) -> TextStyle<'_> {
     // Plotters divides a size by 1.24.
-    ("sans-serif", 12.0 * 1.24 * f64::from(FINE)).into_font().color(colour)
+    ("sans-serif", 12.0 * 1.24 * f64::from(UNITS_PER_PIXEL)).into_font().color(colour)
 }
 
-fn colour(Ink(red, green, blue): Ink) -> RGBColor {
+fn rgb(Colour(red, green, blue): Colour) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
 /// The style of a mark, for the plot and its legend alike.
 fn style(series: &Series) -> ShapeStyle {
-    let ink = colour(series.ink);
+    let colour = rgb(series.colour);
     match series.mark {
-        Mark::Line => ink.stroke_width(14),
-        Mark::Dashed | Mark::Rings | Mark::Whiskers => ink.stroke_width(10),
-        Mark::Area => ink.mix(0.17).filled(),
-        Mark::Bars => ink.mix(0.72).filled(),
-        Mark::Dots | Mark::Text => ink.filled(),
+        Mark::Line => colour.stroke_width(14),
+        Mark::Dashed | Mark::Rings | Mark::Whiskers => colour.stroke_width(10),
+        Mark::Area => colour.mix(0.17).filled(),
+        Mark::Bars => colour.mix(0.72).filled(),
+        Mark::Dots | Mark::Text => colour.filled(),
     }
 }
 
-fn plot(area: &Area, chart: &Chart, [x, y]: [Scale; 2], [left, top]: [i32; 2]) -> Drawn {
+fn plot(area: &Area, chart: &Chart, [x, y]: [AxisScale; 2], [left, top]: [i32; 2]) -> DrawResult {
     area.fill(&WHITE)?;
     let limits = [x.limits(), y.limits()];
     let right = x.ticks.last().map_or(0, |tick| width_of(&tick.1) / 2).clamp(8, 40) + 2;
     let mut plot = ChartBuilder::on(area)
-        .margin_top(top * FINE)
-        .margin_right(right * FINE)
-        .x_label_area_size(42 * FINE)
-        .y_label_area_size(left * FINE)
+        .margin_top(top * UNITS_PER_PIXEL)
+        .margin_right(right * UNITS_PER_PIXEL)
+        .x_label_area_size(42 * UNITS_PER_PIXEL)
+        .y_label_area_size(left * UNITS_PER_PIXEL)
         .build_cartesian_2d(x.clone(), y.clone())?;
     let mut mesh = plot.configure_mesh();
     if x.named {
@@ -94,13 +94,13 @@ fn plot(area: &Area, chart: &Chart, [x, y]: [Scale; 2], [left, top]: [i32; 2]) -
         .y_desc(printable(&chart.axes[1].title))
         .label_style(font(&TEXT))
         .axis_desc_style(font(&TEXT))
-        .set_all_tick_mark_size(4 * FINE)
-        .axis_style(RGBColor(0x8a, 0x93, 0x9c).stroke_width(FINE as u32))
+        .set_all_tick_mark_size(4 * UNITS_PER_PIXEL)
+        .axis_style(RGBColor(0x8a, 0x93, 0x9c).stroke_width(UNITS_PER_PIXEL as u32))
         .bold_line_style(RGBColor(0xdd, 0xe1, 0xe5).stroke_width(6))
         .light_line_style(RGBColor(0xf0, 0xf2, 0xf4).stroke_width(6))
         .draw()?;
 
-    let held = |point: [f64; 2]| {
+    let clamped = |point: [f64; 2]| {
         let [x, y] = [0, 1].map(|i| point[i].clamp(limits[i][0], limits[i][1]));
         plot.backend_coord(&(x, y))
     };
@@ -111,32 +111,38 @@ fn plot(area: &Area, chart: &Chart, [x, y]: [Scale; 2], [left, top]: [i32; 2]) -
         let visible = points.iter().filter(|&&point| clip([point; 2], limits).is_some());
         match series.mark {
             Mark::Line | Mark::Dashed => {
-                for piece in pieces(points, limits) {
-                    let mut path: Vec<_> = piece.into_iter().map(held).collect();
+                for clipped in clipped_paths(points, limits) {
+                    let mut path: Vec<_> = clipped.into_iter().map(clamped).collect();
                     path.dedup();
                     line(area, series, path)?;
                 }
             }
             Mark::Dots | Mark::Rings => {
                 let radius = if series.mark == Mark::Rings { 30 } else { 22 };
-                visible.into_iter().try_for_each(|&at| area.draw(&Circle::new(held(at), radius, style)))?;
+                visible
+                    .into_iter()
+                    .try_for_each(|&at| area.draw(&Circle::new(clamped(at), radius, style)))?;
             }
             Mark::Area => {
-                let mut path: Vec<_> = points.iter().filter(known).map(|&point| held(point)).collect();
+                let mut path: Vec<_> = points.iter().filter(known).map(|&point| clamped(point)).collect();
                 path.dedup();
                 area.draw(&Polygon::new(path, style))?;
             }
             Mark::Bars => {
-                pairs.into_iter().try_for_each(|pair| area.draw(&Rectangle::new(pair.map(held), style)))?;
+                pairs
+                    .into_iter()
+                    .try_for_each(|pair| area.draw(&Rectangle::new(pair.map(clamped), style)))?;
             }
             Mark::Whiskers => {
-                pairs.into_iter().try_for_each(|pair| area.draw(&PathElement::new(pair.map(held), style)))?;
+                pairs
+                    .into_iter()
+                    .try_for_each(|pair| area.draw(&PathElement::new(pair.map(clamped), style)))?;
             }
             Mark::Text => {
-                let ink = colour(series.ink);
-                let font = font(&ink).pos(Pos::new(HPos::Left, VPos::Center));
-                for (x, y) in visible.map(|&at| held(at)) {
-                    area.draw_text(&printable(&series.label), &font, (x + 7 * FINE, y))?;
+                let colour = rgb(series.colour);
+                let font = font(&colour).pos(Pos::new(HPos::Left, VPos::Center));
+                for (x, y) in visible.map(|&at| clamped(at)) {
+                    area.draw_text(&printable(&series.label), &font, (x + 7 * UNITS_PER_PIXEL, y))?;
                 }
             }
         }
@@ -144,23 +150,25 @@ fn plot(area: &Area, chart: &Chart, [x, y]: [Scale; 2], [left, top]: [i32; 2]) -
     Ok(())
 }
 
-fn line(area: &Area, series: &Series, path: Vec<(i32, i32)>) -> Drawn {
+fn line(area: &Area, series: &Series, path: Vec<(i32, i32)>) -> DrawResult {
     match series.mark {
-        Mark::Dashed => area.draw(&DashedPathElement::new(path, 6 * FINE, 4 * FINE, style(series))),
+        Mark::Dashed => {
+            area.draw(&DashedPathElement::new(path, 6 * UNITS_PER_PIXEL, 4 * UNITS_PER_PIXEL, style(series)))
+        }
         _ => area.draw(&PathElement::new(path, style(series))),
     }
 }
 
 /// The stretches of a line that lie within the limits.
-fn pieces(points: &[[f64; 2]], limits: [[f64; 2]; 2]) -> Vec<Vec<[f64; 2]>> {
-    let mut pieces: Vec<Vec<[f64; 2]>> = Vec::new();
+fn clipped_paths(points: &[[f64; 2]], limits: [[f64; 2]; 2]) -> Vec<Vec<[f64; 2]>> {
+    let mut clipped_paths: Vec<Vec<[f64; 2]>> = Vec::new();
     for [from, to] in points.windows(2).filter_map(|pair| clip([pair[0], pair[1]], limits)) {
-        match pieces.last_mut().filter(|piece| piece.last() == Some(&from)) {
-            Some(piece) => piece.push(to),
-            None => pieces.push(vec![from, to]),
+        match clipped_paths.last_mut().filter(|clipped| clipped.last() == Some(&from)) {
+            Some(clipped) => clipped.push(to),
+            None => clipped_paths.push(vec![from, to]),
         }
     }
-    pieces
+    clipped_paths
 }
 
 /// The part of a segment that lies within the limits: Liang and Barsky's method.
@@ -183,19 +191,19 @@ fn legend(chart: &Chart, left: i32, width: i32) -> Vec<(&Series, String, (i32, i
     let (mut x, mut y, mut entries) = (left, LEGEND_LINE / 2, Vec::new());
     for series in chart.series.iter().filter(|it| it.mark != Mark::Text && !it.label.is_empty()) {
         let label = printable(&shortened(&series.label));
-        let room = width_of(&label) + 24;
-        if x > left && x + room > width {
+        let entry_width = width_of(&label) + 24;
+        if x > left && x + entry_width > width {
             (x, y) = (left, y + LEGEND_LINE);
         }
         entries.push((series, label, (x, y)));
-        x += room + 12;
+        x += entry_width + 12;
     }
     entries
 }
 
-fn key(area: &Area, legend: &[(&Series, String, (i32, i32))]) -> Drawn {
+fn draw_legend(area: &Area, legend: &[(&Series, String, (i32, i32))]) -> DrawResult {
     for (series, label, (x, y)) in legend {
-        let at = |across: i32, down: i32| ((x + across) * FINE, (y + down) * FINE);
+        let at = |across: i32, down: i32| ((x + across) * UNITS_PER_PIXEL, (y + down) * UNITS_PER_PIXEL);
         match series.mark {
             Mark::Dots | Mark::Rings => area.draw(&Circle::new(at(12, 0), 26, style(series)))?,
             Mark::Area | Mark::Bars => area.draw(&Rectangle::new([at(2, -5), at(18, 5)], style(series)))?,

@@ -10,9 +10,9 @@ pub(crate) use axis::Axis;
 
 /// Red, green and blue.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Ink(pub u8, pub u8, pub u8);
+pub(crate) struct Colour(pub u8, pub u8, pub u8);
 
-impl Ink {
+impl Colour {
     pub const BLUE: Self = Self(0x1f, 0x5f, 0x9e);
     pub const RED: Self = Self(0xb8, 0x3d, 0x24);
     pub const GREEN: Self = Self(0x1b, 0x85, 0x70);
@@ -23,8 +23,8 @@ impl Ink {
     /// The ink of one series among several.
     pub fn nth(index: usize) -> Self {
         let (purple, sky, pink) = (Self(0x74, 0x4f, 0xa0), Self(0x4f, 0xa8, 0xd8), Self(0xcc, 0x6f, 0xa0));
-        let inks = [Self::BLUE, Self::RED, Self::GREEN, Self::GOLD, purple, sky, pink, Self::GREY];
-        inks[index % inks.len()]
+        let palette = [Self::BLUE, Self::RED, Self::GREEN, Self::GOLD, purple, sky, pink, Self::GREY];
+        palette[index % palette.len()]
     }
 }
 
@@ -49,8 +49,8 @@ pub(crate) enum Mark {
 struct Series {
     mark: Mark,
     label: String,
-    ink: Ink,
-    /// As [`Axis::place`] gives them.
+    colour: Colour,
+    /// As [`Axis::coordinate`] gives them.
     points: Vec<[f64; 2]>,
 }
 
@@ -68,16 +68,23 @@ impl Chart {
     }
 
     /// Adds points, each as x and y. The series is in the legend unless its label is empty.
-    pub fn add(&mut self, mark: Mark, label: &str, ink: Ink, points: impl IntoIterator<Item = [f64; 2]>) {
-        let points = points.into_iter().map(|point| [0, 1].map(|i| self.axes[i].place(point[i]))).collect();
-        self.series.push(Series { mark, label: label.to_owned(), ink, points });
+    pub fn add(
+        &mut self,
+        mark: Mark,
+        label: &str,
+        colour: Colour,
+        points: impl IntoIterator<Item = [f64; 2]>,
+    ) {
+        let points =
+            points.into_iter().map(|point| [0, 1].map(|i| self.axes[i].coordinate(point[i]))).collect();
+        self.series.push(Series { mark, label: label.to_owned(), colour, points });
     }
 
     /// Adds a pale band, from points that are each an x with the lower and the upper y.
-    pub fn band(&mut self, label: &str, ink: Ink, points: &[[f64; 3]]) {
+    pub fn band(&mut self, label: &str, colour: Colour, points: &[[f64; 3]]) {
         let known = || points.iter().filter(|point| point.iter().all(|x| !x.is_nan()));
         let (upper, lower) = (known().map(|it| [it[0], it[2]]), known().rev().map(|it| [it[0], it[1]]));
-        self.add(Mark::Area, label, ink, upper.chain(lower));
+        self.add(Mark::Area, label, colour, upper.chain(lower));
     }
 
     /// A file of its own.

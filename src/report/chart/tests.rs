@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::{Axis, Chart, Ink, Mark};
+use super::{Axis, Chart, Colour, Mark};
 
 /// The words of an SVG's text elements, each with its x and y.
 fn labels(svg: &str) -> Vec<(&str, [f64; 2])> {
@@ -21,7 +21,7 @@ fn line(svg: &str) -> Vec<[f64; 2]> {
 #[test]
 fn a_line_meets_its_labels_and_is_cut_at_the_edge_without_bending() {
     let mut chart = Chart::new(Axis::log("x").from(10.0), Axis::linear("y").from(0.0), [600, 300]);
-    chart.add(Mark::Line, "", Ink::RED, [[0.1, -1.0], [1000.0, 3.0], [0.0, 2.0]]);
+    chart.add(Mark::Line, "", Colour::RED, [[0.1, -1.0], [1000.0, 3.0], [0.0, 2.0]]);
     let svg = chart.inline();
     let place = |label: &str| labels(&svg).into_iter().find(|it| it.0 == label).unwrap().1;
     assert_eq!(line(&svg), [[place("10")[0], place("1")[1]], [place("1,000")[0], place("3")[1]]]);
@@ -32,8 +32,8 @@ fn a_line_meets_its_labels_and_is_cut_at_the_edge_without_bending() {
 fn names_stay_text() {
     let name = "</text><script>&\u{1b}";
     let mut chart = Chart::new(Axis::linear(name), Axis::names(name, vec![name.into()]), [600, 300]);
-    chart.add(Mark::Dots, name, Ink::BLUE, [[1.0, 0.0]]);
-    chart.add(Mark::Text, name, Ink::BLUE, [[1.0, 0.0]]);
+    chart.add(Mark::Dots, name, Colour::BLUE, [[1.0, 0.0]]);
+    chart.add(Mark::Text, name, Colour::BLUE, [[1.0, 0.0]]);
     assert_eq!(chart.svg().matches("&lt;/text&gt;&lt;script&gt;&amp;\u{fffd}").count(), 5);
 }
 
@@ -49,7 +49,7 @@ proptest! {
         let [x, y] = log.map(|log| if log { Axis::log("") } else { Axis::linear("") });
         let mut chart = Chart::new(from.into_iter().fold(x, Axis::from), y, [400, 300]);
         for mark in [Mark::Line, Mark::Dashed, Mark::Rings, Mark::Area, Mark::Bars, Mark::Whiskers] {
-            chart.add(mark, "", Ink::BLUE, points.iter().copied());
+            chart.add(mark, "", Colour::BLUE, points.iter().copied());
         }
         let svg = chart.inline();
         prop_assert!(svg.len() < 100_000 && svg.ends_with("</svg>\n") && !svg.contains("NaN"));

@@ -4,7 +4,7 @@ use dwell_kernel::error::Problem;
 
 use super::page::{Page, WIDE};
 use super::phrases::EstimateColumns;
-use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark};
 use crate::report::format::interval;
 use crate::results::Results;
 use crate::stats::Estimate;
@@ -37,13 +37,13 @@ pub(super) fn read(results: &Results, wanted: &[(&str, &str)]) -> Result<Vec<Cur
 }
 
 /// The first `banded` curves have their intervals. Each starts a little before the first event of any.
-pub(super) fn chart(curves: &[(&str, Ink, &Curve)], banded: usize) -> Chart {
+pub(super) fn chart(curves: &[(&str, Colour, &Curve)], banded: usize) -> Chart {
     /// Below this, importance sampling has points but nobody has a use for them.
-    const DECADES: f64 = 1e-9;
+    const MIN_RELATIVE_PROBABILITY: f64 = 1e-9;
     let points = || curves.iter().flat_map(|curve| curve.2);
     let seen = || points().filter(|point| point.probability.value > 0.0);
     let highest = seen().map(|point| point.probability.value).fold(0.0, f64::max);
-    let shown = || seen().filter(|point| point.probability.value >= highest * DECADES);
+    let shown = || seen().filter(|point| point.probability.value >= highest * MIN_RELATIVE_PROBABILITY);
     let end = points().map(|point| point.hours).fold(0.0, f64::max);
     let first = shown().map(|point| point.hours).fold(end, f64::min);
     let least = shown().map(|point| point.probability.value).reduce(f64::min);
@@ -58,7 +58,7 @@ pub(super) fn chart(curves: &[(&str, Ink, &Curve)], banded: usize) -> Chart {
         .fold(floor * 10.0, f64::max);
     let y = Axis::log("Probability").from(floor).to(libm::exp10(libm::log10(top).ceil()).min(1.0));
     let mut chart = Chart::new(Axis::log("Operating hours").from(start).to(end), y, WIDE);
-    for (index, &(label, ink, curve)) in curves.iter().enumerate().take(banded) {
+    for (index, &(label, colour, curve)) in curves.iter().enumerate().take(banded) {
         let first_seen = curve.iter().position(|point| point.probability.value > 0.0);
         // Before their first events, the bands would all lie on one another.
         let before = first_seen
@@ -69,21 +69,21 @@ pub(super) fn chart(curves: &[(&str, Ink, &Curve)], banded: usize) -> Chart {
             .map(|point| [point.hours, point.probability.lower, point.probability.upper])
             .collect();
         let unseen = first_seen.is_none();
-        chart.band(&if unseen { format!("{label}: none seen") } else { String::new() }, ink, &band);
+        chart.band(&if unseen { format!("{label}: none seen") } else { String::new() }, colour, &band);
     }
-    for (index, &(label, ink, curve)) in curves.iter().enumerate() {
+    for (index, &(label, colour, curve)) in curves.iter().enumerate() {
         let along = |of: fn(&Estimate) -> Option<f64>| {
             curve.iter().map(move |point| [point.hours, of(&point.probability).unwrap_or(f64::NAN)])
         };
         let seen: Vec<_> = along(|it| Some(it.value)).filter(|&[_, value]| value > 0.0).collect();
         match seen.len() {
             0 => {}
-            1 => chart.add(Mark::Dots, label, ink, seen),
-            _ => chart.add(Mark::Line, label, ink, seen),
+            1 => chart.add(Mark::Dots, label, colour, seen),
+            _ => chart.add(Mark::Line, label, colour, seen),
         }
         if index < banded && along(|it| it.knowledge_upper).any(|[_, bound]| bound > 0.0) {
-            chart.add(Mark::Dashed, "", ink, along(|it| it.knowledge_lower));
-            chart.add(Mark::Dashed, "its knowledge bounds", ink, along(|it| it.knowledge_upper));
+            chart.add(Mark::Dashed, "", colour, along(|it| it.knowledge_lower));
+            chart.add(Mark::Dashed, "its knowledge bounds", colour, along(|it| it.knowledge_upper));
         }
     }
     chart
@@ -97,9 +97,9 @@ pub(super) fn show(results: &Results, ranked: &[String], page: &mut Page) -> Res
     };
     let curves = read(results, &wanted)?;
     let labels = wanted.iter().map(|it| if ranked.is_empty() { it.1 } else { it.0 });
-    let ink = |at: usize| Ink::nth(if at < 2 { 1 - at } else { at });
+    let colour = |at: usize| Colour::nth(if at < 2 { 1 - at } else { at });
     let mut curves: Vec<_> =
-        labels.zip(&curves).enumerate().map(|(at, (label, curve))| (label, ink(at), curve)).collect();
+        labels.zip(&curves).enumerate().map(|(at, (label, curve))| (label, colour(at), curve)).collect();
     curves.retain(|curve| !curve.2.is_empty());
     // Without a geometry, initiation is the failure.
     curves.dedup_by(|a, b| {

@@ -2,9 +2,9 @@
 
 use dwell_kernel::format::{count, number};
 
-use super::page::{HALF, Page, Set, THIRD, Table};
+use super::page::{ColumnStyle, HALF, Page, THIRD, Table};
 use crate::life_plots::{Diagram, LifePlots, Loop};
-use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark};
 
 type Points = [[f64; 2]];
 
@@ -19,16 +19,16 @@ pub(super) fn show(life: &LifePlots, page: &mut Page) {
     page.block(if three { "three" } else { "pair" }, |page| {
         if !life.damage.is_empty() {
             let mut chart = from_zero("Fatigue damage", "Creep damage");
-            chart.add(Mark::Dashed, "envelope", Ink::GREY, life.envelope.iter().copied());
-            path(&mut chart, "this life", Ink::BLUE, &life.damage);
+            chart.add(Mark::Dashed, "envelope", Colour::GREY, life.envelope.iter().copied());
+            path(&mut chart, "this life", Colour::BLUE, &life.damage);
             page.figure(&chart, "Damage diagram", "A crack appears when the damage reaches the envelope.");
         }
         if !life.depth.is_empty() {
             let mut chart = from_zero("Operating hours", "Depth, mm");
             if !life.limit.is_empty() {
-                chart.add(Mark::Dashed, "leak", Ink::GREY, life.limit.iter().copied());
+                chart.add(Mark::Dashed, "leak", Colour::GREY, life.limit.iter().copied());
             }
-            path(&mut chart, "crack", Ink::BLUE, &life.depth);
+            path(&mut chart, "crack", Colour::BLUE, &life.depth);
             page.figure(
                 &chart,
                 "Crack depth against time",
@@ -60,17 +60,17 @@ pub(super) fn show(life: &LifePlots, page: &mut Page) {
         ];
         for (points, axis, title, caption) in others.into_iter().filter(|it| !it.0.is_empty()) {
             let mut chart = from_zero("Operating hours", axis);
-            path(&mut chart, "", Ink::BLUE, points);
+            path(&mut chart, "", Colour::BLUE, points);
             page.figure(&chart, title, caption);
         }
     });
 }
 
 /// A line with a dot at its end; if its points are few, a dot at each.
-fn path(chart: &mut Chart, label: &str, ink: Ink, points: &Points) {
-    chart.add(Mark::Line, label, ink, points.iter().copied());
+fn path(chart: &mut Chart, label: &str, colour: Colour, points: &Points) {
+    chart.add(Mark::Line, label, colour, points.iter().copied());
     let dots = if points.len() <= 12 { points.len() } else { 1 };
-    chart.add(Mark::Dots, "", ink, points.iter().rev().take(dots).copied());
+    chart.add(Mark::Dots, "", colour, points.iter().rev().take(dots).copied());
 }
 
 fn name(it: &Loop) -> String {
@@ -90,9 +90,9 @@ fn loops(loops: &[Loop], page: &mut Page) {
     });
     let panel = |it: &Loop| {
         let mut chart = Chart::new(x.clone(), y.clone(), if loops.len() > 2 { THIRD } else { HALF });
-        chart.add(Mark::Dashed, "", Ink::GREY, it.fall.iter().map(in_percent));
-        chart.add(Mark::Line, &name(it), Ink::BLUE, it.rise.iter().map(in_percent));
-        chart.add(Mark::Dots, "", Ink::BLUE, it.corners.iter().map(in_percent));
+        chart.add(Mark::Dashed, "", Colour::GREY, it.fall.iter().map(in_percent));
+        chart.add(Mark::Line, &name(it), Colour::BLUE, it.rise.iter().map(in_percent));
+        chart.add(Mark::Dots, "", Colour::BLUE, it.corners.iter().map(in_percent));
         let mut labels: Vec<([f64; 2], String)> = Vec::new();
         for (at, letter) in it.corners.iter().map(in_percent).zip(["A", "C", "D", "E", "G"]) {
             let near =
@@ -102,7 +102,7 @@ fn loops(loops: &[Loop], page: &mut Page) {
                 None => labels.push((at, letter.to_owned())),
             }
         }
-        labels.into_iter().for_each(|(at, letters)| chart.add(Mark::Text, &letters, Ink::BLACK, [at]));
+        labels.into_iter().for_each(|(at, letters)| chart.add(Mark::Text, &letters, Colour::BLACK, [at]));
         chart
     };
     let caption = "The points are the model's, and the lines between them follow the cyclic curve. The dashed fall \
@@ -113,14 +113,14 @@ fn loops(loops: &[Loop], page: &mut Page) {
     let stress = |corner: usize| loops.iter().map(move |it| format!("{:.1}", it.corners[corner][1]));
     page.table(
         &Table::default()
-            .column("Stresses in MPa", Set::Words, loops.iter().map(name))
-            .column("A, bottom", Set::Numbers, stress(0))
-            .column("C, start", Set::Numbers, stress(1))
-            .column("D, dwell begins", Set::Numbers, stress(2))
-            .column("E, dwell ends", Set::Numbers, stress(3))
-            .column("G, trip", Set::Numbers, stress(4))
-            .column("Creep strain", Set::Numbers, loops.iter().map(|it| number(it.creep_strain)))
-            .column("Strain range", Set::Numbers, loops.iter().map(|it| number(it.strain_range))),
+            .column("Stresses in MPa", ColumnStyle::Text, loops.iter().map(name))
+            .column("A, bottom", ColumnStyle::Numbers, stress(0))
+            .column("C, start", ColumnStyle::Numbers, stress(1))
+            .column("D, dwell begins", ColumnStyle::Numbers, stress(2))
+            .column("E, dwell ends", ColumnStyle::Numbers, stress(3))
+            .column("G, trip", ColumnStyle::Numbers, stress(4))
+            .column("Creep strain", ColumnStyle::Numbers, loops.iter().map(|it| number(it.creep_strain)))
+            .column("Strain range", ColumnStyle::Numbers, loops.iter().map(|it| number(it.strain_range))),
     );
 }
 
@@ -129,21 +129,21 @@ fn diagram(mut chart: Chart, diagram: &Diagram, page: &mut Page) {
     if let Some(worst) = &diagram.worst {
         caption += &format!(" The ring is the last crack at the {}, its worst state", worst.state);
         if worst.curve != diagram.curve {
-            chart.add(Mark::Dashed, "", Ink::RED, worst.curve.iter().copied());
+            chart.add(Mark::Dashed, "", Colour::RED, worst.curve.iter().copied());
             caption += ", whose curve is dashed";
         }
         caption += ".";
     }
-    chart.add(Mark::Line, "", Ink::GREY, diagram.curve.iter().copied());
+    chart.add(Mark::Line, "", Colour::GREY, diagram.curve.iter().copied());
     path(
         &mut chart,
         if diagram.surface.is_empty() { "crack" } else { "deepest" },
-        Ink::BLUE,
+        Colour::BLUE,
         &diagram.deepest,
     );
     if !diagram.surface.is_empty() {
-        path(&mut chart, "surface", Ink::GREEN, &diagram.surface);
+        path(&mut chart, "surface", Colour::GREEN, &diagram.surface);
     }
-    diagram.worst.iter().for_each(|worst| chart.add(Mark::Rings, "", Ink::RED, [worst.point]));
+    diagram.worst.iter().for_each(|worst| chart.add(Mark::Rings, "", Colour::RED, [worst.point]));
     page.figure(&chart, "Failure assessment diagram", &caption);
 }

@@ -4,10 +4,10 @@ use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, percent, several};
 use indexmap::IndexMap;
 
-use super::page::{Cell, HALF, Page, Set, Table};
-use super::phrases::{EstimateColumns, Worded, chance, next, tile};
+use super::page::{Cell, ColumnStyle, HALF, Page, Table};
+use super::phrases::{EstimateColumns, FormatWithLimits, next_years, probability_figure, tile};
 use super::ranking;
-use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark};
 use crate::report::format::interval;
 use crate::results::{FleetRisk, Ranked, Results, Summary};
 use crate::stats::Estimate;
@@ -18,7 +18,7 @@ const MAX_ROWS: usize = 40;
 
 /// A row of `fleet.parquet`.
 #[derive(Clone)]
-struct Year {
+struct YearRow {
     year: f64,
     date: String,
     /// The years from now to its end.
@@ -30,42 +30,43 @@ struct Year {
 
 /// The whole fleet in each year; and each unit and each mode in the last year within the horizon.
 #[derive(Default)]
-struct Risk {
-    years: Vec<Year>,
-    units: IndexMap<String, Year>,
-    modes: IndexMap<String, Year>,
+struct RiskTables {
+    years: Vec<YearRow>,
+    units: IndexMap<String, YearRow>,
+    modes: IndexMap<String, YearRow>,
 }
 
 impl FleetRisk {
     /// Gives the first few locations of the ranking.
     pub(super) fn show(&self, results: &Results, page: &mut Page) -> Result<Vec<String>, Problem> {
-        let (run, risk, ranking) = (&results.summary, self.read_risk(results)?, ranking::read(results)?);
+        let (summary, risk, ranking) = (&results.summary, self.read_risk(results)?, ranking::read(results)?);
         let end = risk.years.last().map_or(0.0, |year| year.end);
         let horizon = self.horizon.filter(|&horizon| horizon <= end + 1e-9);
-        let within = horizon.map_or("to the end of the history".into(), |it| format!("over {}", next(it)));
-        self.answer(&risk, ranking.first(), &within, run, page);
-        by_year(&risk, run.confidence, page);
-        ranking::show(&ranking, &within, run.confidence, page);
+        let within =
+            horizon.map_or("to the end of the history".into(), |it| format!("over {}", next_years(it)));
+        self.answer(&risk, ranking.first(), &within, summary, page);
+        by_year(&risk, summary.confidence, page);
+        ranking::show(&ranking, &within, summary.confidence, page);
         Ok(ranking.into_iter().take(5).map(|row| row.location).collect())
     }
 
-    fn within(&self, year: &Year) -> bool {
+    fn within(&self, year: &YearRow) -> bool {
         year.year >= 1.0
             && (year.year == 1.0 || self.horizon.is_none_or(|horizon| year.end <= horizon + 1e-9))
     }
 
-    fn read_risk(&self, results: &Results) -> Result<Risk, Problem> {
+    fn read_risk(&self, results: &Results) -> Result<RiskTables, Problem> {
         let figures = ["expected_failures", "cumulative_failures", "probability_any"];
         let figures = figures.map(|name| EstimateColumns::new(name, &format!("{name}_")));
         let required = ["unit", "mode", "date", "year", "years_from_now"];
         let required =
             Vec::from_iter(required.into_iter().chain(figures.iter().flat_map(EstimateColumns::required)));
         let (optional, mut risk) =
-            (Vec::from_iter(figures.iter().flat_map(EstimateColumns::optional)), Risk::default());
+            (Vec::from_iter(figures.iter().flat_map(EstimateColumns::optional)), RiskTables::default());
         results.each_row(FLEET, &required, &optional, &mut |row| {
             let [expected, cumulative, any] = figures.each_ref().map(|columns| columns.read(row));
             let (date, end) = (row.text("date").to_owned(), row.number("years_from_now"));
-            let year = Year { year: row.number("year"), date, end, expected, cumulative, any };
+            let year = YearRow { year: row.number("year"), date, end, expected, cumulative, any };
             match (row.text("unit"), row.text("mode")) {
                 ("all", "all") => risk.years.push(year),
                 ("all", mode) if self.within(&year) => _ = risk.modes.insert(mode.to_owned(), year),
@@ -78,105 +79,115 @@ impl FleetRisk {
     }
 
     /// `within` is the period of the ranking, which need not be whole years.
-    fn answer(&self, risk: &Risk, worst: Option<&Ranked>, within: &str, run: &Summary, page: &mut Page) {
-        let (lead, level, locations) =
-            (&mut page.lead, percent(run.confidence), several(self.locations, "location"));
-        lead.kind = "Fleet risk assessment";
+    fn answer(
+        &self,
+        risk: &RiskTables,
+        worst: Option<&Ranked>,
+        within: &str,
+        summary: &Summary,
+        page: &mut Page,
+    ) {
+        let (header, level, locations) =
+            (&mut page.header, percent(summary.confidence), several(self.locations, "location"));
+        header.kind = "Fleet risk assessment";
         let last = risk.years.iter().rfind(|year| self.within(year) && !year.any.value.is_nan());
-        let any = last.map_or(run.failure_probability, |year| year.any);
-        let when = last.map_or("Within the history".to_owned(), |year| format!("Over {}", next(year.end)));
-        lead.answer = match last.map(|year| year.cumulative).filter(|expected| expected.value > 0.0) {
+        let any = last.map_or(summary.failure_probability, |year| year.any);
+        let when =
+            last.map_or("Within the history".to_owned(), |year| format!("Over {}", next_years(year.end)));
+        header.answer = match last.map(|year| year.cumulative).filter(|expected| expected.value > 0.0) {
             Some(expected) => format!(
                 "{when}, {} failures are expected among {locations} ({level} interval {}), and the \
                  probability of at least one is {}.",
                 expected.figure(),
                 expected.limits(),
-                chance(&any)
+                probability_figure(&any)
             ),
             None => format!(
                 "{when}, the probability of any failure among {locations} is {} ({level} interval {}).",
-                chance(&any),
+                probability_figure(&any),
                 any.limits()
             ),
         };
-        lead.tiles.extend(
-            last.map(|year| tile("Expected failures", &year.cumulative, Estimate::figure, run.confidence)),
+        header.tiles.extend(
+            last.map(|year| {
+                tile("Expected failures", &year.cumulative, Estimate::figure, summary.confidence)
+            }),
         );
-        lead.tiles.push(tile("Probability of any failure", &any, chance, run.confidence));
+        header.tiles.push(tile("Probability of any failure", &any, probability_figure, summary.confidence));
         if let Some(Ranked { location, probability, effective_trials, .. }) =
             worst.filter(|it| it.probability.value > 0.0)
         {
-            lead.more.push(match effective_trials {
+            header.details.push(match effective_trials {
                 0.0 => {
                     format!("No trial fits the evidence at {}, so it counts as certain to fail.", location)
                 }
                 _ => format!(
                     "The highest risk is at {}, whose probability of failure {within} is {}.",
                     location,
-                    chance(probability)
+                    probability_figure(probability)
                 ),
             });
         }
         if !any.knowledge_bounds().is_empty() {
-            lead.more.push(format!(
+            header.details.push(format!(
                 "For lack of knowledge, the probability of any failure could be anywhere from {} ({level} \
                  knowledge bounds).",
                 any.knowledge_bounds()
             ));
         }
-        lead.tiles.push([
+        header.tiles.push([
             "Locations".into(),
             count(self.locations),
             format!("in {}", several(self.units, "unit")),
         ]);
-        lead.tiles.push(["Trials".into(), count(run.trials), "each of the whole fleet".into()]);
+        header.tiles.push(["Trials".into(), count(summary.trials), "each of the whole fleet".into()]);
     }
 }
 
-fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
+fn by_year(risk: &RiskTables, confidence: f64, page: &mut Page) {
     page.section("risk", "Risk by year");
     let (future, interval): (Vec<_>, _) =
         (risk.years.iter().filter(|year| year.year >= 1.0).collect(), interval(confidence));
     let Some(last) = future.last() else {
         page.paragraph("The history has no future.");
-        return past(risk, &interval, page);
+        return show_past_failures(risk, &interval, page);
     };
     let years = Axis::counts("Year from now").from(0.4).to(last.year + 0.6);
     let mut each = Chart::new(years, Axis::linear("Expected failures").from(0.0), HALF);
     each.add(
         Mark::Bars,
         "",
-        Ink::BLUE,
+        Colour::BLUE,
         future.iter().flat_map(|it| [[it.year - 0.35, 0.0], [it.year + 0.35, it.expected.value]]),
     );
     each.add(
         Mark::Whiskers,
         "",
-        Ink::BLACK,
+        Colour::BLACK,
         future.iter().flat_map(|it| [[it.year, it.expected.lower], [it.year, it.expected.upper]]),
     );
     let years = Axis::linear("Years from now").from(0.0).to(last.end);
     let mut any = Chart::new(years, Axis::linear("Probability").from(0.0), HALF);
     let band: Vec<_> =
         [[0.0; 3]].into_iter().chain(future.iter().map(|it| [it.end, it.any.lower, it.any.upper])).collect();
-    any.band("", Ink::BLUE, &band);
+    any.band("", Colour::BLUE, &band);
     any.add(
         Mark::Line,
         "",
-        Ink::BLUE,
+        Colour::BLUE,
         [[0.0; 2]].into_iter().chain(future.iter().map(|it| [it.end, it.any.value])),
     );
     if last.any.knowledge_upper.is_some() {
         any.add(
             Mark::Dashed,
             "",
-            Ink::BLUE,
+            Colour::BLUE,
             future.iter().filter_map(|it| Some([it.end, it.any.knowledge_lower?])),
         );
         any.add(
             Mark::Dashed,
             "knowledge bounds",
-            Ink::BLUE,
+            Colour::BLUE,
             future.iter().filter_map(|it| Some([it.end, it.any.knowledge_upper?])),
         );
     }
@@ -191,20 +202,20 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
         .copied()
         .filter(|it| (it.year as usize).is_multiple_of(stride) || it.year == last.year)
         .collect();
-    let name = |it: &&Year| {
+    let name = |it: &&YearRow| {
         if it.end < it.year - 1e-9 { format!("{} (part)", it.year) } else { it.year.to_string() }
     };
     let table = Table::default()
-        .column("Year", Set::Words, rows.iter().map(name))
-        .column("Ends", Set::Words, rows.iter().map(|it| &it.date))
+        .column("Year", ColumnStyle::Text, rows.iter().map(name))
+        .column("Ends", ColumnStyle::Text, rows.iter().map(|it| &it.date))
         .column(
             "Failures expected in it",
-            Set::Numbers,
-            rows.iter().map(|it| bounded(it.expected, Estimate::figure)),
+            ColumnStyle::Numbers,
+            rows.iter().map(|it| estimate_cell(it.expected, Estimate::figure)),
         );
-    page.table(&totals(table, &rows));
+    page.table(&with_cumulative_columns(table, &rows));
     page.note(&format!("Under each figure is its {interval}."));
-    past(risk, &interval, page);
+    show_past_failures(risk, &interval, page);
 
     for (what, parts) in
         [("Unit", &risk.units), ("Mode", &risk.modes)].into_iter().filter(|it| it.1.len() > 1)
@@ -212,10 +223,13 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
         let mut parts: Vec<_> = parts.iter().collect();
         parts.sort_by(|a, b| b.1.cumulative.value.total_cmp(&a.1.cumulative.value));
         let (all, end) = (parts.len(), parts.iter().map(|part| part.1.end).fold(0.0, f64::max));
-        let (names, rows): (Vec<&String>, Vec<&Year>) = parts.into_iter().take(MAX_ROWS).unzip();
+        let (names, rows): (Vec<&String>, Vec<&YearRow>) = parts.into_iter().take(MAX_ROWS).unzip();
         page.block("whole", |page| {
-            page.heading(&format!("By {}, over {}", what.to_lowercase(), next(end)));
-            page.table(&totals(Table::default().column(what, Set::Words, names), &rows));
+            page.heading(&format!("By {}, over {}", what.to_lowercase(), next_years(end)));
+            page.table(&with_cumulative_columns(
+                Table::default().column(what, ColumnStyle::Text, names),
+                &rows,
+            ));
             if all > MAX_ROWS {
                 page.note(&format!(
                     "These are the first {MAX_ROWS} of {}; fleet.parquet has them all.",
@@ -226,7 +240,7 @@ fn by_year(risk: &Risk, confidence: f64, page: &mut Page) {
     }
 }
 
-fn bounded(estimate: Estimate, figure: fn(&Estimate) -> String) -> Cell {
+fn estimate_cell(estimate: Estimate, figure: fn(&Estimate) -> String) -> Cell {
     match estimate.knowledge_bounds() {
         bounds if bounds.is_empty() => Cell(figure(&estimate), estimate.limits()),
         bounds => Cell(figure(&estimate), format!("{};\nknowledge {bounds}", estimate.limits())),
@@ -234,18 +248,22 @@ fn bounded(estimate: Estimate, figure: fn(&Estimate) -> String) -> Cell {
 }
 
 /// Adds the columns that count from now.
-fn totals(table: Table, rows: &[&Year]) -> Table {
+fn with_cumulative_columns(table: Table, rows: &[&YearRow]) -> Table {
     table
         .column(
             "Failures expected from now",
-            Set::Numbers,
-            rows.iter().map(|it| bounded(it.cumulative, Estimate::figure)),
+            ColumnStyle::Numbers,
+            rows.iter().map(|it| estimate_cell(it.cumulative, Estimate::figure)),
         )
-        .column("Probability of any from now", Set::Numbers, rows.iter().map(|it| bounded(it.any, chance)))
+        .column(
+            "Probability of any from now",
+            ColumnStyle::Numbers,
+            rows.iter().map(|it| estimate_cell(it.any, probability_figure)),
+        )
 }
 
-fn past(risk: &Risk, interval: &str, page: &mut Page) {
-    if let Some(Year { expected, .. }) =
+fn show_past_failures(risk: &RiskTables, interval: &str, page: &mut Page) {
+    if let Some(YearRow { expected, .. }) =
         risk.years.iter().find(|it| it.year == 0.0 && it.expected.upper > 0.0)
     {
         let (figure, range) = (expected.figure(), expected.limits());

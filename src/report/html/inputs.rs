@@ -3,14 +3,14 @@
 use dwell_kernel::format::count;
 use toml::Value;
 
-use super::page::{Page, Set, Table};
-use super::record::Resolved;
+use super::page::{ColumnStyle, Page, Table};
+use super::provenance::ResolvedStudy;
 
 /// The most keys of one section, and items of one list, that are shown.
 const MAX_ROWS: usize = 200;
 
 /// `outline` is what would run, as `dwell check` gives it.
-pub(super) fn show(study: &Resolved, outline: &[(impl AsRef<str>, String)], page: &mut Page) {
+pub(super) fn show(study: &ResolvedStudy, outline: &[(impl AsRef<str>, String)], page: &mut Page) {
     page.section("inputs", "Inputs");
     let outline = outline.iter().filter(|line| !["Run", "Random"].contains(&line.0.as_ref()));
     page.facts(outline.map(|(term, words)| (term, words)));
@@ -39,10 +39,10 @@ fn random(variables: &toml::Table, page: &mut Page) {
     page.heading("Random variables");
     page.table(
         &Table::default()
-            .column("Name", Set::Code, variables.keys())
-            .column("Distribution", Set::Words, variables.values().map(|value| text(value, "dist")))
-            .column("Parameters", Set::Code, variables.values().map(parameters))
-            .column("One draw per", Set::Words, variables.values().map(|value| text(value, "per"))),
+            .column("Name", ColumnStyle::Code, variables.keys())
+            .column("Distribution", ColumnStyle::Text, variables.values().map(|value| text(value, "dist")))
+            .column("Parameters", ColumnStyle::Code, variables.values().map(parameters))
+            .column("One draw per", ColumnStyle::Text, variables.values().map(|value| text(value, "per"))),
     );
 }
 

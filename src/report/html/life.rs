@@ -5,7 +5,7 @@ use dwell_kernel::format::{count, hours, number};
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Tile};
-use super::record::{Input, Record, Resolved};
+use super::provenance::{InputHash, Provenance, ResolvedStudy};
 use super::{figures, inputs};
 use crate::life_plots::LifePlots;
 use crate::report::life_table::{life_lines, outcome};
@@ -13,14 +13,14 @@ use crate::store::{FORMAT_VERSION, VERSION, sha256};
 use crate::{Assessment, Location, Study, Trace};
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Shown {
+pub(super) struct LifeSection {
     /// What `assess` prints.
     facts: Vec<(String, String)>,
     #[serde(rename = "portrait")]
     life_plots: LifePlots,
 }
 
-impl Shown {
+impl LifeSection {
     pub fn new(
         study: &Study,
         location: Location,
@@ -48,20 +48,20 @@ impl Shown {
 
 /// All that the page of `assess` shows. It is stored, so that the page can be made again with no study.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Assessed {
+pub(crate) struct AssessmentReport {
     /// Comes first, and marks the file as dwell's.
     made_by: String,
     #[serde(flatten)]
-    record: Record,
+    provenance: Provenance,
     answer: String,
     tiles: Vec<Tile>,
     outline: Vec<(String, String)>,
     /// As resolved.
     study: String,
-    life: Shown,
+    life: LifeSection,
 }
 
-impl Assessed {
+impl AssessmentReport {
     pub fn new(
         study: &Study,
         location: Location,
@@ -70,12 +70,12 @@ impl Assessed {
         warnings: &[String],
     ) -> Result<Self, Error> {
         let (life, resolved) = (&assessment.life, study.snapshot().resolved.to_owned());
-        let input = |(path, bytes): &(String, Vec<u8>)| Input {
+        let input = |(path, bytes): &(String, Vec<u8>)| InputHash {
             path: path.clone(),
             sha256: sha256(bytes),
             copy: None,
         };
-        let record = Record {
+        let provenance = Provenance {
             format_version: FORMAT_VERSION,
             version: VERSION.into(),
             merged_by: None,
@@ -104,25 +104,25 @@ impl Assessed {
         );
         Ok(Self {
             made_by: "dwell assess".into(),
-            record,
+            provenance,
             answer: format!("{which}, {whose}{verb} {}.", outcome(life)),
             tiles,
             outline: study.outline().into_iter().map(|(term, words)| (term.to_owned(), words)).collect(),
             study: resolved,
-            life: Shown::new(study, location, assessment, Some(trace))?,
+            life: LifeSection::new(study, location, assessment, Some(trace))?,
         })
     }
 
     pub(super) fn page(self) -> Page {
         let mut page = Page::default();
-        (page.lead.kind, page.lead.answer, page.lead.tiles) =
+        (page.header.kind, page.header.answer, page.header.tiles) =
             ("Assessment of one life", self.answer, self.tiles);
-        page.lead.more.push("One life gives no probability; that takes a run.".into());
+        page.header.details.push("One life gives no probability; that takes a run.".into());
         page.section("life", "The life");
         self.life.show(&mut page);
-        let study = Resolved { table: self.study.parse().unwrap_or_default(), sha256: None };
+        let study = ResolvedStudy { table: self.study.parse().unwrap_or_default(), sha256: None };
         inputs::show(&study, &self.outline, &mut page);
-        self.record.show(&study, &mut page);
+        self.provenance.show(&study, &mut page);
         page
     }
 }

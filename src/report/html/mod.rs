@@ -9,8 +9,8 @@ mod life;
 mod page;
 mod percentiles;
 mod phrases;
+mod provenance;
 mod ranking;
-mod record;
 mod replay;
 mod run;
 mod sensitivity;
@@ -18,9 +18,9 @@ mod sweep;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::life::Assessed;
+pub(crate) use self::life::AssessmentReport;
 use self::page::Page;
-use self::record::Record;
+use self::provenance::Provenance;
 use crate::analysis::sensitivity::Sensitivity;
 use crate::results::{Analysis, Results};
 use crate::store::{
@@ -35,10 +35,10 @@ const LIFE: (&str, &str) = ("report-life.json", "{\"made_by\":\"dwell assess\","
 const LIFE_PAGE: &str = "report-life.html";
 
 /// What was written.
-pub(crate) struct Written {
+pub(crate) struct WrittenPage {
     pub path: PathBuf,
     /// What puts the page in doubt. The page says so too.
-    pub alarms: Vec<String>,
+    pub integrity_warnings: Vec<String>,
 }
 
 impl Results {
@@ -65,7 +65,7 @@ impl Analysis {
 }
 
 /// Writes every page that the folder has results for, once their checksums have been verified.
-pub(crate) fn write_all(folder: &Path, overwrite: bool) -> Result<Vec<Written>, Error> {
+pub(crate) fn write_all(folder: &Path, overwrite: bool) -> Result<Vec<WrittenPage>, Error> {
     let has_life = folder.join(LIFE.0).exists();
     if folder.join(SUMMARY).exists() {
         Results::open(folder)?.verify_tables()?;
@@ -77,7 +77,7 @@ pub(crate) fn write_all(folder: &Path, overwrite: bool) -> Result<Vec<Written>, 
 }
 
 /// Writes the page of the run, the sensitivity study or the sweep in a folder.
-pub(crate) fn write_results(folder: &Path, overwrite: bool) -> Result<Written, Error> {
+pub(crate) fn write_results(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
     let files = ResultFiles::Folder(folder.to_owned());
     let page = if files.has(SUMMARY) {
         study_page(&files, Some(&Results::open(folder)?))?
@@ -90,20 +90,24 @@ pub(crate) fn write_results(folder: &Path, overwrite: bool) -> Result<Written, E
 }
 
 /// Stores one life in the folder, and writes its page.
-pub(crate) fn write_life(folder: &Path, life: &Assessed, overwrite: bool) -> Result<Vec<Written>, Error> {
-    store::write_own(folder, LIFE, &format!("{}\n", serde_json::json!(life)), overwrite)?;
+pub(crate) fn write_life(
+    folder: &Path,
+    life: &AssessmentReport,
+    overwrite: bool,
+) -> Result<Vec<WrittenPage>, Error> {
+    store::write_report_file(folder, LIFE, &format!("{}\n", serde_json::json!(life)), overwrite)?;
     Ok(vec![life_page(folder, overwrite)?])
 }
 
-fn life_page(folder: &Path, overwrite: bool) -> Result<Written, Error> {
-    let page = ResultFiles::Folder(folder.to_owned()).json::<Assessed>(LIFE.0)?.page();
+fn life_page(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
+    let page = ResultFiles::Folder(folder.to_owned()).json::<AssessmentReport>(LIFE.0)?.page();
     save(folder, if has_results(folder) { LIFE_PAGE } else { PAGE }, page, overwrite)
 }
 
-fn save(folder: &Path, name: &str, page: Page, overwrite: bool) -> Result<Written, Error> {
-    let alarms = page.lead.alarms.clone();
-    store::write_own(folder, (name, PAGE_START), &page.finish(), overwrite)?;
-    Ok(Written { path: folder.join(name), alarms })
+fn save(folder: &Path, name: &str, page: Page, overwrite: bool) -> Result<WrittenPage, Error> {
+    let integrity_warnings = page.header.integrity_warnings.clone();
+    store::write_report_file(folder, (name, PAGE_START), &page.finish(), overwrite)?;
+    Ok(WrittenPage { path: folder.join(name), integrity_warnings })
 }
 
 /// Whether it holds more than one life, finished or not.
@@ -120,31 +124,31 @@ fn study_page(files: &ResultFiles, run: Option<&Results>) -> Result<Page, Error>
     let mut sensitivity: Option<Sensitivity> = files.has(json).then(|| files.json(json)).transpose()?;
     // One that an earlier study left behind says nothing of this run.
     sensitivity.take_if(|it| run.is_some_and(|run| run.summary.identity != it.identity));
-    let first = run.map(|run| Record::from(&run.summary)).or(sensitivity.as_ref().map(Record::from));
+    let first = run.map(|run| Provenance::from(&run.summary)).or(sensitivity.as_ref().map(Provenance::from));
     let task = "run, merge, assessment, sensitivity study or sweep";
-    let mut record = first.ok_or_else(|| no_results(files.folder().unwrap_or(Path::new("")), task))?;
+    let mut provenance = first.ok_or_else(|| no_results(files.folder().unwrap_or(Path::new("")), task))?;
 
     let mut page = Page::default();
-    let (text, study) = (record.read_study(files, &mut page)?, stored_study(files)?);
-    if record.identity.as_deref() != Some(study.identity()) {
-        let alarm =
+    let (text, study) = (provenance.read_study(files, &mut page)?, stored_study(files)?);
+    if provenance.identity.as_deref() != Some(study.identity()) {
+        let warning =
             "has changed since the results were made, so the inputs and lives shown may not be theirs";
-        page.lead.alarms.push(format!("{STUDY} {alarm}."));
+        page.header.integrity_warnings.push(format!("{STUDY} {warning}."));
     }
 
     let highest_risk = run.map(|run| run::show(run, &text, &mut page)).transpose()?;
     if let Some(sensitivity) = &sensitivity {
         sensitivity.show(&mut page, run.is_none());
-        let new = |warning: &&String| !record.warnings.contains(warning);
-        let more: Vec<_> = sensitivity.warnings.iter().filter(new).cloned().collect();
-        record.warnings.extend(more);
+        let new = |warning: &&String| !provenance.warnings.contains(warning);
+        let details: Vec<_> = sensitivity.warnings.iter().filter(new).cloned().collect();
+        provenance.warnings.extend(details);
     }
     if let Some((run, highest_risk)) = run.zip(highest_risk) {
         study.adopt_sampling_plan(files, &run.summary.version);
         replay::show(run, &study, highest_risk.as_deref(), &mut page)?;
     }
     inputs::show(&text, &study.outline(), &mut page);
-    record.show(&text, &mut page);
+    provenance.show(&text, &mut page);
     Ok(page)
 }
 

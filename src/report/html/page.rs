@@ -16,23 +16,23 @@ pub(super) const HALF: [u32; 2] = [420, 280];
 pub(super) const THIRD: [u32; 2] = [274, 240];
 
 /// Text with nothing in it that could reorder its neighbours.
-fn inert(text: &str) -> String {
+fn without_control_characters(text: &str) -> String {
     printable(text).replace(|c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'), "\u{fffd}")
 }
 
 fn escaped(text: &str) -> String {
     let marks = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
     let swap = |text: String, (mark, name)| if text.contains(mark) { text.replace(mark, name) } else { text };
-    marks.into_iter().fold(inert(text), swap)
+    marks.into_iter().fold(without_control_characters(text), swap)
 }
 
 /// How a column is set.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Set {
-    Words,
+pub(super) enum ColumnStyle {
+    Text,
     Numbers,
     /// Numbers that may take several lines.
-    Lives,
+    WrappingNumbers,
     Code,
 }
 
@@ -47,13 +47,18 @@ impl<T: Into<String>> From<T> for Cell {
 
 /// A table as its columns. One that is empty in every row is left out.
 #[derive(Default)]
-pub(super) struct Table(Vec<(String, Set, Vec<Cell>)>);
+pub(super) struct Table(Vec<(String, ColumnStyle, Vec<Cell>)>);
 
 impl Table {
-    pub fn column(mut self, heading: &str, set: Set, cells: impl IntoIterator<Item: Into<Cell>>) -> Self {
+    pub fn column(
+        mut self,
+        heading: &str,
+        style: ColumnStyle,
+        cells: impl IntoIterator<Item: Into<Cell>>,
+    ) -> Self {
         let cells: Vec<Cell> = cells.into_iter().map(Into::into).collect();
         if cells.iter().any(|cell| !cell.0.is_empty()) {
-            self.0.push((heading.to_owned(), set, cells));
+            self.0.push((heading.to_owned(), style, cells));
         }
         self
     }
@@ -63,23 +68,23 @@ impl Table {
     }
 
     fn html(&self, rows: usize) -> String {
-        let class = |set: &Set| match set {
-            Set::Words => "",
-            Set::Numbers => " class=\"n\"",
-            Set::Lives => " class=\"lives\"",
-            Set::Code => " class=\"code\"",
+        let class = |style: &ColumnStyle| match style {
+            ColumnStyle::Text => "",
+            ColumnStyle::Numbers => " class=\"n\"",
+            ColumnStyle::WrappingNumbers => " class=\"lives\"",
+            ColumnStyle::Code => " class=\"code\"",
         };
         let mut html = String::from("<table>\n<thead><tr>");
-        for (heading, set, _) in &self.0 {
-            html += &format!("<th scope=\"col\"{}>{}</th>", class(set), escaped(heading));
+        for (heading, style, _) in &self.0 {
+            html += &format!("<th scope=\"col\"{}>{}</th>", class(style), escaped(heading));
         }
         html += "</tr></thead>\n<tbody>\n";
         for row in 0..rows {
             html += "<tr>";
-            for (_, set, cells) in &self.0 {
+            for (_, style, cells) in &self.0 {
                 let Cell(text, under) = &cells[row];
                 let under = if under.is_empty() { String::new() } else { element("small", "", under) };
-                html += &format!("<td{}>{}{under}</td>", class(set), escaped(text));
+                html += &format!("<td{}>{}{under}</td>", class(style), escaped(text));
             }
             html += "</tr>\n";
         }
@@ -92,26 +97,26 @@ pub(super) type Tile = [String; 3];
 
 /// The top of a page.
 #[derive(Default)]
-pub(super) struct Lead {
+pub(super) struct PageHeader {
     /// What kind of result it is.
     pub kind: &'static str,
     pub title: Option<String>,
     pub answer: String,
-    pub more: Vec<String>,
+    pub details: Vec<String>,
     pub tiles: Vec<Tile>,
     /// What puts the page itself in doubt.
-    pub alarms: Vec<String>,
+    pub integrity_warnings: Vec<String>,
     /// Points to the warnings.
-    pub caution: Option<String>,
+    pub warnings_link: Option<String>,
 }
 
 #[derive(Default)]
 pub(super) struct Page {
-    pub lead: Lead,
+    pub header: PageHeader,
     body: String,
     /// The anchor and heading of each section.
     contents: Vec<(&'static str, &'static str)>,
-    scripted: bool,
+    needs_script: bool,
 }
 
 fn element(tag: &'static str, attributes: &'static str, text: &str) -> String {
@@ -190,12 +195,13 @@ impl Page {
     /// A table that sorts and filters. Most rows of a long one are data, which cost nothing until then.
     pub fn ranking(&mut self, table: &Table) {
         /// The style sheet prints fewer.
-        const SHOWN: usize = 500;
-        let (rows, shown) = (table.rows(), table.rows().min(SHOWN));
-        let row = |row: usize| table.0.iter().map(|column| inert(&column.2[row].0)).collect();
+        const MAX_INITIAL_ROWS: usize = 500;
+        let (rows, shown) = (table.rows(), table.rows().min(MAX_INITIAL_ROWS));
+        let row =
+            |row: usize| table.0.iter().map(|column| without_control_characters(&column.2[row].0)).collect();
         let rest: Vec<_> = (shown..rows).map(|at| serde_json::Value::to_string(&row(at))).collect();
         let rest = rest.join(",").replace('<', "\\u003c");
-        self.scripted = true;
+        self.needs_script = true;
         self.body += &format!(
             "<div class=\"ranking\">\n<p class=\"controls\"><input type=\"search\" hidden \
              aria-label=\"Filter the ranking\" placeholder=\"Filter by location or unit\">\
@@ -208,7 +214,8 @@ impl Page {
     }
 
     pub fn finish(self) -> String {
-        let Lead { kind, title, answer, more, tiles, alarms, caution } = &self.lead;
+        let PageHeader { kind, title, answer, details, tiles, integrity_warnings, warnings_link } =
+            &self.header;
         let title = title.as_deref().filter(|title| !title.trim().is_empty()).unwrap_or("Untitled study");
         // A checkout may have given these files other line endings, which a browser would not hash.
         let [style, script] = [STYLE, SCRIPT].map(|text| text.replace('\r', ""));
@@ -224,8 +231,8 @@ impl Page {
         html += &element("p", " class=\"kind\"", kind);
         html += &element("h1", "", title);
         html += &element("p", " class=\"answer\"", answer);
-        html.extend((!more.is_empty()).then(|| element("p", " class=\"more\"", &more.join(" "))));
-        html.extend(alarms.iter().map(|alarm| element("p", " class=\"alarm\"", alarm)));
+        html.extend((!details.is_empty()).then(|| element("p", " class=\"more\"", &details.join(" "))));
+        html.extend(integrity_warnings.iter().map(|warning| element("p", " class=\"alarm\"", warning)));
         let tile = |[what, value, sure]: &Tile| {
             format!(
                 "<div>{}{}{}</div>\n",
@@ -237,15 +244,16 @@ impl Page {
         if !tiles.is_empty() {
             html += &format!("<div class=\"tiles\">\n{}</div>\n", tiles.iter().map(tile).collect::<String>());
         }
-        if let Some(caution) = caution {
-            html += &format!("<p class=\"caution\"><a href=\"#warnings\">{}</a></p>\n", escaped(caution));
+        if let Some(warnings_link) = warnings_link {
+            html +=
+                &format!("<p class=\"caution\"><a href=\"#warnings\">{}</a></p>\n", escaped(warnings_link));
         }
         html += "<nav>\n";
         html.extend(
             self.contents.iter().map(|(anchor, heading)| format!("<a href=\"#{anchor}\">{heading}</a>\n")),
         );
         html += &format!("</nav>\n</header>\n<main>\n{}</section>\n</main>\n", self.body);
-        html.extend(self.scripted.then(|| format!("<script type=\"module\">{script}</script>\n")));
+        html.extend(self.needs_script.then(|| format!("<script type=\"module\">{script}</script>\n")));
         html + "</body>\n</html>\n"
     }
 }

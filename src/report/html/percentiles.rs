@@ -2,13 +2,13 @@
 
 use dwell_kernel::format::{hours, number};
 
-use super::page::{Cell, Page, Set, Table};
-use super::phrases::Worded;
+use super::page::{Cell, ColumnStyle, Page, Table};
+use super::phrases::FormatWithLimits;
 use crate::report::format::{BEYOND, interval, or_beyond};
 use crate::stats::{Event, Percentile, Remaining};
 
 /// Some percentiles of one event, under a name.
-pub(super) type Named<'p> = (&'p str, Vec<&'p Percentile>);
+pub(super) type NamedPercentiles<'p> = (&'p str, Vec<&'p Percentile>);
 
 pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut Page) {
     if all.is_empty() {
@@ -18,12 +18,12 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
     let events = [Event::Failure, Event::Initiation].map(|event| (event, of_event(all, event)));
     if fleet {
         let locations = events[0].1.chunk_by(|a, b| a.location == b.location);
-        let locations: Vec<Named> =
+        let locations: Vec<NamedPercentiles> =
             locations.map(|rows| (rows[0].location.as_str(), rows.to_vec())).collect();
         page.note(
             "These are the locations of highest risk. percentiles.parquet has the others, and initiation.",
         );
-        across(
+        show_wide_table(
             &format!("Hours to failure, with the {}", interval(confidence)),
             "Location",
             &locations,
@@ -33,7 +33,13 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
         let years = |row: &Percentile| row.remaining?.years;
         if events[0].1.iter().any(|row| years(row).is_some()) {
             let left = |row: &Percentile| or_beyond(row.remaining.and_then(|left| left.years), number).into();
-            across("Years from now to failure, given survival to now", "Location", &locations, left, page);
+            show_wide_table(
+                "Years from now to failure, given survival to now",
+                "Location",
+                &locations,
+                left,
+                page,
+            );
         }
     } else {
         let narrow = all.iter().all(|row| row.remaining.is_none() && row.knowledge.is_none());
@@ -41,7 +47,7 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
             for (event, rows) in events.iter().filter(|event| !event.1.is_empty()) {
                 page.block("whole", |page| {
                     page.heading(&format!("Hours to {}", event.name()));
-                    page.table(&down(rows, confidence));
+                    page.table(&long_table(rows, confidence));
                 });
             }
         });
@@ -61,42 +67,42 @@ pub(super) fn with_interval(row: &Percentile) -> Cell {
 }
 
 /// A row for each percentile.
-fn down(rows: &[&Percentile], confidence: f64) -> Table {
+fn long_table(rows: &[&Percentile], confidence: f64) -> Table {
     let left = |of: fn(Remaining) -> Option<f64>, show: fn(f64) -> String| {
         let shown = rows.iter().any(|row| row.remaining.and_then(of).is_some());
         rows.iter().filter(move |_| shown).map(move |row| or_beyond(row.remaining.and_then(of), show))
     };
     Table::default()
-        .column("Percentile", Set::Words, rows.iter().map(|row| format!("{}%", row.percentile)))
-        .column("Hours", Set::Numbers, rows.iter().map(|row| row.figure()))
-        .column(&interval(confidence), Set::Numbers, rows.iter().map(|row| row.limits()))
-        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|row| row.knowledge_bounds()))
-        .column("Hours from now", Set::Numbers, left(|left| left.hours, hours))
-        .column("Years from now", Set::Numbers, left(|left| left.years, number))
+        .column("Percentile", ColumnStyle::Text, rows.iter().map(|row| format!("{}%", row.percentile)))
+        .column("Hours", ColumnStyle::Numbers, rows.iter().map(|row| row.figure()))
+        .column(&interval(confidence), ColumnStyle::Numbers, rows.iter().map(|row| row.limits()))
+        .column("Knowledge bounds", ColumnStyle::Numbers, rows.iter().map(|row| row.knowledge_bounds()))
+        .column("Hours from now", ColumnStyle::Numbers, left(|left| left.hours, hours))
+        .column("Years from now", ColumnStyle::Numbers, left(|left| left.years, number))
 }
 
 /// A row for each name, and a column for each percentile up to the first that no row reaches.
-pub(super) fn across(
+pub(super) fn show_wide_table(
     heading: &str,
     names: &str,
-    rows: &[Named],
+    rows: &[NamedPercentiles],
     cell: fn(&Percentile) -> Cell,
     page: &mut Page,
 ) {
     let mut percentiles: Vec<_> = rows.iter().flat_map(|row| &row.1).map(|row| row.percentile).collect();
     percentiles.sort_by(f64::total_cmp);
     percentiles.dedup();
-    let mut table = Table::default().column(names, Set::Words, rows.iter().map(|row| row.0));
+    let mut table = Table::default().column(names, ColumnStyle::Text, rows.iter().map(|row| row.0));
     for (at, &percentile) in percentiles.iter().enumerate() {
-        let find = |row: &Named| {
+        let find = |row: &NamedPercentiles| {
             row.1.iter().find(|it| it.percentile == percentile).map_or("".into(), |it| cell(it))
         };
         let cells: Vec<Cell> = rows.iter().map(find).collect();
         if at + 1 < percentiles.len() && cells.iter().all(|cell| cell.0 == BEYOND && cell.1.is_empty()) {
-            table = table.column(&format!("{percentile}% and above"), Set::Lives, cells);
+            table = table.column(&format!("{percentile}% and above"), ColumnStyle::WrappingNumbers, cells);
             break;
         }
-        table = table.column(&format!("{percentile}%"), Set::Lives, cells);
+        table = table.column(&format!("{percentile}%"), ColumnStyle::WrappingNumbers, cells);
     }
     if !percentiles.is_empty() {
         page.block("whole", |page| {

@@ -8,13 +8,13 @@ use crate::stats::{Estimate, Percentile};
 use crate::store::Row;
 
 /// A figure with its limits. Each part is empty where there is none.
-pub(super) trait Worded {
+pub(super) trait FormatWithLimits {
     fn figure(&self) -> String;
     fn limits(&self) -> String;
     fn knowledge_bounds(&self) -> String;
 }
 
-impl Worded for Estimate {
+impl FormatWithLimits for Estimate {
     /// Where no event was seen, the upper limit stands for the value.
     fn figure(&self) -> String {
         match self.value {
@@ -33,7 +33,7 @@ impl Worded for Estimate {
     }
 }
 
-impl Worded for Percentile {
+impl FormatWithLimits for Percentile {
     fn figure(&self) -> String {
         or_beyond(self.hours, hours)
     }
@@ -84,7 +84,7 @@ impl EstimateColumns {
 }
 
 /// The figure of a probability, which every life may have met.
-pub(super) fn chance(of: &Estimate) -> String {
+pub(super) fn probability_figure(of: &Estimate) -> String {
     match of.value == 1.0 && of.lower > 0.0 && of.lower < 1.0 {
         true => format!("above {}", probability(of.lower)),
         false => of.figure(),
@@ -134,13 +134,13 @@ impl<'s> Until<'s> {
                 Some(format!("{reach} {} hours", if x < 1e3 { brief(x) } else { hours(x) }))
             }
             ("cycles", Some(x)) => Some(format!("{reach} {}", several(x as u64, "cycle"))),
-            ("years", Some(x)) if from_now => Some(format!("over {}", next(x))),
+            ("years", Some(x)) if from_now => Some(format!("over {}", next_years(x))),
             ("date", _) => Some(format!("by {}", value.as_datetime()?)),
             _ => None,
         }
     }
 }
 
-pub(super) fn next(years: f64) -> String {
+pub(super) fn next_years(years: f64) -> String {
     if years == 1.0 { "the next year".to_owned() } else { format!("the next {} years", brief(years)) }
 }

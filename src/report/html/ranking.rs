@@ -3,8 +3,8 @@
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, number, whole};
 
-use super::page::{Page, Set, Table};
-use super::phrases::{EstimateColumns, Worded, brief, known};
+use super::page::{ColumnStyle, Page, Table};
+use super::phrases::{EstimateColumns, FormatWithLimits, brief, known};
 use crate::report::format::interval;
 use crate::results::{Ranked, Results};
 use crate::store::RANKING;
@@ -56,18 +56,26 @@ fn table(rows: &[Ranked], confidence: f64) -> Table {
         _ => number(it.risk),
     };
     Table::default()
-        .column("Rank", Set::Numbers, (1..=rows.len() as u64).map(count))
-        .column("Location", Set::Words, rows.iter().map(|it| &it.location))
-        .column("Unit", Set::Words, rows.iter().map(|it| &it.unit))
-        .column("Component", Set::Words, rows.iter().map(|it| it.component.as_deref().unwrap_or_default()))
-        .column("Probability", Set::Numbers, rows.iter().map(|it| it.probability.figure()))
-        .column(&interval(confidence), Set::Numbers, rows.iter().map(|it| it.probability.limits()))
-        .column("Knowledge bounds", Set::Numbers, rows.iter().map(|it| it.probability.knowledge_bounds()))
-        .column("Consequence", Set::Numbers, weighed.iter().map(|it| brief(it.consequence)))
-        .column("Risk", Set::Numbers, rows.iter().map(risk))
+        .column("Rank", ColumnStyle::Numbers, (1..=rows.len() as u64).map(count))
+        .column("Location", ColumnStyle::Text, rows.iter().map(|it| &it.location))
+        .column("Unit", ColumnStyle::Text, rows.iter().map(|it| &it.unit))
+        .column(
+            "Component",
+            ColumnStyle::Text,
+            rows.iter().map(|it| it.component.as_deref().unwrap_or_default()),
+        )
+        .column("Probability", ColumnStyle::Numbers, rows.iter().map(|it| it.probability.figure()))
+        .column(&interval(confidence), ColumnStyle::Numbers, rows.iter().map(|it| it.probability.limits()))
+        .column(
+            "Knowledge bounds",
+            ColumnStyle::Numbers,
+            rows.iter().map(|it| it.probability.knowledge_bounds()),
+        )
+        .column("Consequence", ColumnStyle::Numbers, weighed.iter().map(|it| brief(it.consequence)))
+        .column("Risk", ColumnStyle::Numbers, rows.iter().map(risk))
         .column(
             "Effective trials",
-            Set::Numbers,
+            ColumnStyle::Numbers,
             rows.iter().map(|it| known(it.effective_trials).map(whole).unwrap_or_default()),
         )
 }

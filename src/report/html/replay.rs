@@ -3,7 +3,7 @@
 use dwell_kernel::error::Error;
 use dwell_kernel::format::{count, several};
 
-use super::life::Shown;
+use super::life::LifeSection;
 use super::page::Page;
 use crate::results::{Results, Summary};
 use crate::store::{TRIALS, VERSION};
@@ -26,7 +26,7 @@ struct Failure {
 
 /// The failures among the first trials of one location.
 #[derive(Default)]
-struct Sample {
+struct FailureSample {
     failures: Vec<Failure>,
     /// How many trials that is.
     trials: u64,
@@ -39,7 +39,7 @@ pub(super) fn show(
     worst: Option<&str>,
     page: &mut Page,
 ) -> Result<(), Error> {
-    let (run, location) = (&results.summary, study.chosen(worst)?);
+    let (summary, location) = (&results.summary, study.chosen(worst)?);
     let option = if worst.is_some() { " --location ID" } else { "" };
     page.section("median", "The median life");
     if study.cycles() > MAX_REPLAYED_CYCLES {
@@ -50,7 +50,7 @@ pub(super) fn show(
         ));
         return Ok(());
     }
-    let made = &run.version;
+    let made = &summary.version;
     if made != VERSION {
         page.note(&format!(
             "These results are dwell {made}'s. The two lives below are computed again by dwell {VERSION}, \
@@ -63,13 +63,13 @@ pub(super) fn show(
     replay(study, location, None, page)?;
 
     page.section("early", "An early failure");
-    if run.failure_probability.value == 0.0 {
+    if summary.failure_probability.value == 0.0 {
         page.paragraph("No trial failed.");
         return Ok(());
     }
-    let mut sample = stored(results, location.name())?;
-    if sample.failures.is_empty() && sample.trials < run.trials {
-        sample = std::cmp::max_by_key(computed(study, location, run)?, sample, |it| it.trials);
+    let mut sample = stored_failures(results, location.name())?;
+    if sample.failures.is_empty() && sample.trials < summary.trials {
+        sample = std::cmp::max_by_key(recomputed_failures(study, location, summary)?, sample, |it| it.trials);
     }
     sample.failures.sort_by(|a, b| a.hours.total_cmp(&b.hours));
     let (rank, among) =
@@ -101,7 +101,7 @@ pub(super) fn show(
         // A better solver may move the last digits.
         match mode.name() == failure.mode && (hours - failure.hours).abs() <= 1e-3 * failure.hours {
             true => page.note(&differs),
-            false => page.lead.alarms.push(differs),
+            false => page.header.integrity_warnings.push(differs),
         }
     }
     Ok(())
@@ -118,7 +118,7 @@ fn replay(
     let life = &assessment.life;
     let trace =
         (u64::from(life.end_cycle) <= MAX_TRACED_CYCLES).then(|| location.trace(trial)).transpose()?;
-    Shown::new(study, location, &assessment, trace.as_ref())?.show(page);
+    LifeSection::new(study, location, &assessment, trace.as_ref())?.show(page);
     life.warnings.iter().for_each(|warning| page.note(&format!("In this life, {warning}.")));
     if trace.is_none() {
         page.note(&format!(
@@ -129,7 +129,7 @@ fn replay(
     Ok((life.mode, life.end_hours))
 }
 
-impl Sample {
+impl FailureSample {
     fn add(&mut self, trial: u64, mode: &str, hours: f64, weight: f64) {
         self.trials = self.trials.max(trial.saturating_add(1));
         if weight > 0.0 && !["survived", "replaced", "invalid"].contains(&mode) {
@@ -139,10 +139,10 @@ impl Sample {
 }
 
 /// From the head of `trials.parquet`, if there is one.
-fn stored(results: &Results, name: &str) -> Result<Sample, Error> {
+fn stored_failures(results: &Results, name: &str) -> Result<FailureSample, Error> {
     /// The index of a larger file would itself take much memory.
     const MAX_FILE_BYTES: u64 = 1 << 31;
-    let (mut sample, mut rows) = (Sample::default(), 0);
+    let (mut sample, mut rows) = (FailureSample::default(), 0);
     if results.files.size(TRIALS).is_some_and(|size| size <= MAX_FILE_BYTES) {
         results.each_row(TRIALS, &["location", "mode", "trial", "end_hours", "weight"], &[], &mut |row| {
             if row.text("location") == name {
@@ -161,12 +161,12 @@ fn stored(results: &Results, name: &str) -> Result<Sample, Error> {
 }
 
 /// By running the first trials again, for a small share of the cost of the run.
-fn computed(study: &Study, location: Location, run: &Summary) -> Result<Sample, Error> {
+fn recomputed_failures(study: &Study, location: Location, summary: &Summary) -> Result<FailureSample, Error> {
     const BATCH: u64 = 64;
-    let share = run.evaluations / 100;
+    let share = summary.evaluations / 100;
     let most =
-        share.clamp(BATCH, 1 << 12).min(10 * MAX_REPLAYED_CYCLES / study.cycles().max(1)).min(run.trials);
-    let mut sample = Sample::default();
+        share.clamp(BATCH, 1 << 12).min(10 * MAX_REPLAYED_CYCLES / study.cycles().max(1)).min(summary.trials);
+    let mut sample = FailureSample::default();
     while sample.trials < most && sample.failures.len() < 5 {
         for life in location.lives(sample.trials..most.min(sample.trials + BATCH), None)? {
             sample.add(life.trial.unwrap_or(0), life.mode.name(), life.end_hours, life.weight);

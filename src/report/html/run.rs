@@ -3,33 +3,37 @@
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, hours, number, percent, several, whole};
 
-use super::page::{HALF, Page, Set, Table};
-use super::phrases::{Until, Worded, chance, tile};
-use super::record::Resolved;
+use super::page::{ColumnStyle, HALF, Page, Table};
+use super::phrases::{FormatWithLimits, Until, probability_figure, tile};
+use super::provenance::ResolvedStudy;
 use super::{curve, percentiles};
-use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark};
 use crate::report::format::{FROM_NEW, probability};
 use crate::results::{Results, Summary};
 use crate::stats::{Event, Percentile};
 
 /// Gives the location of highest risk, for a fleet.
-pub(super) fn show(results: &Results, study: &Resolved, page: &mut Page) -> Result<Option<String>, Problem> {
-    let (run, mut ranked) = (&results.summary, Vec::new());
-    match &run.fleet {
+pub(super) fn show(
+    results: &Results,
+    study: &ResolvedStudy,
+    page: &mut Page,
+) -> Result<Option<String>, Problem> {
+    let (summary, mut ranked) = (&results.summary, Vec::new());
+    match &summary.fleet {
         Some(fleet) => ranked = fleet.show(results, page)?,
         None => {
             let until = Until::of(&study.table);
             let extent = until.as_ref().and_then(|until| until.words(false));
-            run.answer(extent.as_deref().unwrap_or("within the history"), page);
-            if let Some(until) = until.filter(|_| run.has_past()) {
-                run.lead_from_now(&until, page);
+            summary.answer(extent.as_deref().unwrap_or("within the history"), page);
+            if let Some(until) = until.filter(|_| summary.has_past()) {
+                summary.headline_from_now(&until, page);
             }
         }
     }
-    page.lead.more.extend(run.qualifications());
+    page.header.details.extend(summary.qualifications());
     curve::show(results, &ranked, page)?;
-    percentiles::show(&run.percentiles, run.fleet.is_some(), run.confidence, page);
-    run.show_modes(page);
+    percentiles::show(&summary.percentiles, summary.fleet.is_some(), summary.confidence, page);
+    summary.show_modes(page);
     Ok(ranked.into_iter().next())
 }
 
@@ -41,21 +45,21 @@ impl Summary {
     }
 
     fn answer(&self, extent: &str, page: &mut Page) {
-        let (failure, lead, level) = (self.failure_probability, &mut page.lead, percent(self.confidence));
-        let (trials, figure) = (several(self.trials, "trial"), chance(&failure));
+        let (failure, header, level) = (self.failure_probability, &mut page.header, percent(self.confidence));
+        let (trials, figure) = (several(self.trials, "trial"), probability_figure(&failure));
         let reached =
             || self.percentiles.iter().filter(|row| row.event == Event::Failure && row.hours.is_some());
         // A percentile with no lower limit rests on a life or two.
-        let firm = || reached().filter(|row| row.lower.is_some_and(|lower| lower > 0.0));
-        let early = firm().find(|row| row.percentile == 1.0).or(firm().next());
+        let with_lower_limit = || reached().filter(|row| row.lower.is_some_and(|lower| lower > 0.0));
+        let early = with_lower_limit().find(|row| row.percentile == 1.0).or(with_lower_limit().next());
         let median = reached().find(|row| row.percentile == 50.0);
         let by = |row: &Percentile| format!("{}% fail by {} hours", row.percentile, row.figure());
         let mut lives: Vec<_> = early.into_iter().chain(median).collect();
         lives.dedup_by_key(|row| row.percentile);
         let when = lives.iter().map(|row| by(row)).collect::<Vec<_>>().join(" and ");
 
-        lead.kind = "Probabilistic life assessment";
-        lead.answer = if failure.value == 0.0 {
+        header.kind = "Probabilistic life assessment";
+        header.answer = if failure.value == 0.0 {
             format!(
                 "No failure was seen in {trials}: the probability of failure {extent} is {figure}, at \
                  {level} confidence."
@@ -64,7 +68,7 @@ impl Summary {
             let when = if when.is_empty() { when.clone() } else { format!(": {when}") };
             format!("Every life in {trials} failed {extent}{when}.")
         } else {
-            lead.more.extend((!when.is_empty()).then(|| format!("Of the lives, {when}.")));
+            header.details.extend((!when.is_empty()).then(|| format!("Of the lives, {when}.")));
             let value = probability(failure.value);
             format!(
                 "The probability of failure {extent} is {value}, with a {level} interval of {}.",
@@ -73,7 +77,7 @@ impl Summary {
         };
         let seen: Vec<_> = self.failures().filter(|mode| mode.1 > 0.0 && mode.0 != "invalid").collect();
         if let (Some((mode, _)), true) = (seen.iter().max_by(|a, b| a.1.total_cmp(&b.1)), seen.len() > 1) {
-            lead.more.push(format!("The commonest mode is {mode}."));
+            header.details.push(format!("The commonest mode is {mode}."));
         }
 
         if let Some((row, left)) = lives.first().and_then(|row| Some((row, row.remaining?.hours?))) {
@@ -82,49 +86,52 @@ impl Summary {
                 .and_then(|left| left.years)
                 .map(|years| format!(" ({} years)", number(years)))
                 .unwrap_or_default();
-            lead.more.push(format!(
+            header.details.push(format!(
                 "Given survival to now, {}% fail within a further {} hours{years}.",
                 row.percentile,
                 hours(left)
             ));
         }
 
-        lead.tiles.push(tile("Probability of failure", &failure, chance, self.confidence));
+        header.tiles.push(tile("Probability of failure", &failure, probability_figure, self.confidence));
         if let Some(it) = self.initiation_probability.filter(|it| it.value != failure.value) {
-            lead.tiles.push(tile("Probability of initiation", &it, chance, self.confidence));
+            header.tiles.push(tile("Probability of initiation", &it, probability_figure, self.confidence));
         }
         for row in lives {
             let what = format!("{}% life, in hours", row.percentile);
-            lead.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.limits())]);
+            header.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.limits())]);
         }
-        if lead.tiles.len() < 4 {
+        if header.tiles.len() < 4 {
             let seed = format!("seed {}", self.seed);
-            lead.tiles.push(["Trials".into(), count(self.trials), seed]);
+            header.tiles.push(["Trials".into(), count(self.trials), seed]);
         }
     }
 
     /// A part that is in service has not failed yet, so the page leads with its risk from now on.
-    fn lead_from_now(&self, until: &Until, page: &mut Page) {
-        let lead = &mut page.lead;
-        let Some(ahead) = self.failure_probability_from_now else {
-            return lead.more.insert(0, FROM_NEW.to_owned());
+    fn headline_from_now(&self, until: &Until, page: &mut Page) {
+        let header = &mut page.header;
+        let Some(from_now) = self.failure_probability_from_now else {
+            return header.details.insert(0, FROM_NEW.to_owned());
         };
         let extent = until.words(true).unwrap_or_else(|| "by the end of the history".to_owned());
         let answer = format!(
             "Given survival to now, the probability of failure {extent} is {}, with a {} interval of {}.",
-            chance(&ahead),
+            probability_figure(&from_now),
             percent(self.confidence),
-            ahead.limits()
+            from_now.limits()
         );
-        let from_new = std::mem::replace(&mut lead.answer, answer);
-        if ahead == self.failure_probability {
+        let from_new = std::mem::replace(&mut header.answer, answer);
+        if from_now == self.failure_probability {
             return;
         }
         let preface = "The next figures count from new, with the lives that fail before now.";
-        lead.more.insert(0, format!("{preface} {from_new}"));
-        lead.tiles[0][0] = "The same from new".to_owned();
-        lead.tiles.insert(0, tile("Probability of failure from now", &ahead, chance, self.confidence));
-        lead.tiles.truncate(4);
+        header.details.insert(0, format!("{preface} {from_new}"));
+        header.tiles[0][0] = "The same from new".to_owned();
+        header.tiles.insert(
+            0,
+            tile("Probability of failure from now", &from_now, probability_figure, self.confidence),
+        );
+        header.tiles.truncate(4);
     }
 
     /// What else the answer rests on.
@@ -165,8 +172,8 @@ impl Summary {
         let name = |mode| if mode == "invalid" { "invalid (counted as failed)" } else { mode };
         let fraction = |share: f64| if share == 0.0 { "none seen".to_owned() } else { probability(share) };
         let table = Table::default()
-            .column("Outcome", Set::Words, rows.iter().map(|row| name(row.0)))
-            .column("Fraction of the lives", Set::Numbers, rows.iter().map(|row| fraction(row.1)));
+            .column("Outcome", ColumnStyle::Text, rows.iter().map(|row| name(row.0)))
+            .column("Fraction of the lives", ColumnStyle::Numbers, rows.iter().map(|row| fraction(row.1)));
         failures.retain(|mode| mode.1 > 0.0);
         if self.fleet.is_some() {
             page.note("These are the lives of every location, from new to the end of the history.");
@@ -178,7 +185,7 @@ impl Summary {
                 let size = [HALF[0], 56 + 30 * failures.len() as u32];
                 let mut chart = Chart::new(Axis::linear("Fraction of the lives"), names, size);
                 let bars = (0..).zip(&failures).map(|(at, mode)| bar(at, [0.0, mode.1], [-0.3, 0.3]));
-                chart.add(Mark::Bars, "", Ink::BLUE, bars.flatten());
+                chart.add(Mark::Bars, "", Colour::BLUE, bars.flatten());
                 page.figure(&chart, "Modes of failure", "Each life ends at the first that it meets.");
             }
         });

@@ -2,25 +2,25 @@
 
 use dwell_kernel::format::{count, number};
 
-use super::page::{Page, Set, Table, WIDE};
+use super::page::{ColumnStyle, Page, Table, WIDE};
 use super::phrases::known;
 use super::run::bar;
-use crate::analysis::sensitivity::{Row, Sensitivity, SensitivityMethod};
-use crate::report::chart::{Axis, Chart, Ink, Mark};
-use crate::report::format::{interval, range, resolved};
+use crate::analysis::sensitivity::{FactorRow, Sensitivity, SensitivityMethod};
+use crate::report::chart::{Axis, Chart, Colour, Mark};
+use crate::report::format::{interval, range, with_resolution};
 
 /// The most bars.
 const MAX_FACTORS: usize = 20;
 
-fn name(row: &Row) -> &str {
+fn name(row: &FactorRow) -> &str {
     &row.variable
 }
 
-fn get(row: &Row, key: &str) -> f64 {
+fn get(row: &FactorRow, key: &str) -> f64 {
     row.get(key).unwrap_or(f64::NAN)
 }
 
-fn ends(row: &Row, key: &str) -> [f64; 2] {
+fn ends(row: &FactorRow, key: &str) -> [f64; 2] {
     ["lower", "upper"].map(|end| get(row, &format!("{key}_{end}")))
 }
 
@@ -61,11 +61,11 @@ impl Sensitivity {
 
         page.section("sensitivity", "Sensitivity");
         if alone {
-            (page.lead.kind, page.lead.answer) = ("Sensitivity analysis", answer);
-            page.lead.more.extend(censored);
-            let tile = |row: &&Row| [name(row).to_owned(), show(get(row, key)), measure.to_owned()];
-            page.lead.tiles.extend(ranked.iter().take(3).map(tile));
-            page.lead.tiles.push([
+            (page.header.kind, page.header.answer) = ("Sensitivity analysis", answer);
+            page.header.details.extend(censored);
+            let tile = |row: &&FactorRow| [name(row).to_owned(), show(get(row, key)), measure.to_owned()];
+            page.header.tiles.extend(ranked.iter().take(3).map(tile));
+            page.header.tiles.push([
                 "Lives computed".into(),
                 count(self.evaluations),
                 format!("method: {}", self.method.name()),
@@ -78,7 +78,7 @@ impl Sensitivity {
         }
         self.figure(&ranked[..ranked.len().min(MAX_FACTORS)], &of, page);
 
-        let mut table = Table::default().column("Input", Set::Words, self.rows.iter().map(name));
+        let mut table = Table::default().column("Input", ColumnStyle::Text, self.rows.iter().map(name));
         let columns = [
             ("total", "Total"),
             ("first", "First order"),
@@ -93,23 +93,23 @@ impl Sensitivity {
         ];
         let widest = get(ranked[0], "swing");
         for (key, heading) in columns {
-            let show = |x| if ["low", "high"].contains(&key) { resolved(x, widest) } else { show(x) };
+            let show = |x| if ["low", "high"].contains(&key) { with_resolution(x, widest) } else { show(x) };
             let figures = self.rows.iter().map(|row| known(get(row, key)).map(show).unwrap_or_default());
             let intervals = self
                 .rows
                 .iter()
                 .map(|row| ends(row, key).map(known))
                 .map(|[lower, upper]| range(lower, upper, show));
-            table = table.column(heading, Set::Numbers, figures).column(
+            table = table.column(heading, ColumnStyle::Numbers, figures).column(
                 &interval(self.confidence),
-                Set::Numbers,
+                ColumnStyle::Numbers,
                 intervals,
             );
         }
         page.table(&table);
     }
 
-    fn figure(&self, rows: &[&Row], of: &str, page: &mut Page) {
+    fn figure(&self, rows: &[&FactorRow], of: &str, page: &mut Page) {
         let (across, interval) = ([[-0.36, 0.0], [0.0, 0.36]], interval(self.confidence));
         let (axis, bars, caption) = match self.method {
             SensitivityMethod::Sobol => (
@@ -141,14 +141,19 @@ impl Sensitivity {
         };
         let names = Axis::names("", rows.iter().map(|row| name(row).to_owned()).collect());
         let mut chart = Chart::new(Axis::linear(axis), names, [WIDE[0], 70 + 26 * rows.len() as u32]);
-        for ((key, label, [top, bottom]), ink) in bars.into_iter().zip([Ink::BLUE, Ink::GOLD]) {
+        for ((key, label, [top, bottom]), colour) in bars.into_iter().zip([Colour::BLUE, Colour::GOLD]) {
             let (rows, middle) = (|| (0..).zip(rows), (top + bottom) / 2.0);
-            let span = |row: &Row| [row.get("base").unwrap_or(0.0), get(row, key)];
-            chart.add(Mark::Bars, label, ink, rows().flat_map(|(at, row)| bar(at, span(row), [top, bottom])));
+            let span = |row: &FactorRow| [row.get("base").unwrap_or(0.0), get(row, key)];
+            chart.add(
+                Mark::Bars,
+                label,
+                colour,
+                rows().flat_map(|(at, row)| bar(at, span(row), [top, bottom])),
+            );
             chart.add(
                 Mark::Whiskers,
                 "",
-                Ink::BLACK,
+                Colour::BLACK,
                 rows().flat_map(|(at, row)| bar(at, ends(row, key), [middle; 2])),
             );
         }

@@ -3,36 +3,36 @@
 use dwell_kernel::error::Error;
 use dwell_kernel::format::{number, several};
 
-use super::page::{Page, Set, Table, WIDE};
-use super::percentiles::{across, of_event, with_interval};
-use super::phrases::{Worded, chance};
-use super::record::Record;
+use super::page::{ColumnStyle, Page, Table, WIDE};
+use super::percentiles::{of_event, show_wide_table, with_interval};
+use super::phrases::{FormatWithLimits, probability_figure};
+use super::provenance::Provenance;
 use super::run::bar;
 use super::{curve, inputs};
 use crate::analysis::sweep::{Case, PercentileChange, Sweep};
-use crate::report::chart::{Axis, Chart, Ink, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark};
 use crate::report::format::{FROM_NEW, interval};
 use crate::results::Analysis;
 use crate::stats::{Estimate, Event};
 
 /// The most cases that have a curve: one for each ink.
-const CURVES: usize = 8;
+const MAX_CURVES: usize = 8;
 
 pub(super) fn page(analysis: &Analysis) -> Result<Page, Error> {
     let (files, json) = (&analysis.files, analysis.kind.json);
     let sweep: Sweep = files.json(json)?;
     let first = sweep.cases.first().ok_or_else(|| files.damaged(json, "it names no cases"))?;
     let (mut page, base) = (Page::default(), analysis.case(0)?);
-    let (record, is_fleet) = (Record::from(&base.summary), base.summary.fleet.is_some());
-    let study = record.read_study(&base.files, &mut page)?;
+    let (provenance, is_fleet) = (Provenance::from(&base.summary), base.summary.fleet.is_some());
+    let study = provenance.read_study(&base.files, &mut page)?;
     sweep.answer(is_fleet, &mut page);
-    page.lead.more.extend(base.summary.has_past().then(|| FROM_NEW.to_owned()));
+    page.header.details.extend(base.summary.has_past().then(|| FROM_NEW.to_owned()));
     sweep.show_cases(&mut page);
     if !is_fleet {
         sweep.over_time(analysis, &mut page)?;
     }
     inputs::show(&study, &[("Shown for", format!("the first case, {}", first.label))], &mut page);
-    Record { warnings: sweep.warnings.clone(), evaluations: None, ..record }.show(&study, &mut page);
+    Provenance { warnings: sweep.warnings.clone(), evaluations: None, ..provenance }.show(&study, &mut page);
     Ok(page)
 }
 
@@ -44,20 +44,20 @@ impl Sweep {
         else {
             return;
         };
-        let [low, high] = [least, most].map(|case| chance(&case.failure_probability));
+        let [low, high] = [least, most].map(|case| probability_figure(&case.failure_probability));
         let over =
             format!("Over {} of {}", several(self.cases.len() as u64, "case"), self.keys.join(" and "));
         let what =
             format!("the probability of {}failure within the history", if fleet { "any " } else { "" });
-        page.lead.kind = "Parameter sweep";
-        page.lead.answer = match low == high {
+        page.header.kind = "Parameter sweep";
+        page.header.answer = match low == high {
             true => format!("{over}, {what} is {low} in each."),
             false => {
                 format!("{over}, {what} runs from {low}, at {}, to {high}, at {}.", least.label, most.label)
             }
         };
         if self.cases.len() > 1 && self.cases.iter().all(|case| case.difference.paired) {
-            page.lead.more.push(
+            page.header.details.push(
                 "Every case ran on the same random numbers, so a difference is known better than the two \
                  intervals suggest."
                     .into(),
@@ -81,13 +81,13 @@ impl Sweep {
         chart.add(
             Mark::Whiskers,
             "",
-            Ink::BLUE,
+            Colour::BLUE,
             rows().flat_map(|(at, it)| bar(at, [it.lower, it.upper], [0.0; 2])),
         );
         chart.add(
             Mark::Dots,
             "",
-            Ink::BLUE,
+            Colour::BLUE,
             rows().filter(|row| row.1.value > 0.0).map(|(at, it)| [it.value, at.into()]),
         );
         page.figure(
@@ -106,27 +106,29 @@ impl Sweep {
         };
         page.table(
             &Table::default()
-                .column("Case", Set::Words, cases.iter().map(|case| &case.label))
-                .column("Probability", Set::Numbers, values().map(|it| chance(&it)))
-                .column(&interval, Set::Numbers, values().map(|it| it.limits()))
-                .column("Knowledge bounds", Set::Numbers, values().map(|it| it.knowledge_bounds()))
-                .column("Change from the first", Set::Numbers, change(|it| number(it.value)))
-                .column(&interval, Set::Numbers, change(|it| it.limits()))
-                .column("Folder", Set::Words, cases.iter().map(|case| &case.folder)),
+                .column("Case", ColumnStyle::Text, cases.iter().map(|case| &case.label))
+                .column("Probability", ColumnStyle::Numbers, values().map(|it| probability_figure(&it)))
+                .column(&interval, ColumnStyle::Numbers, values().map(|it| it.limits()))
+                .column("Knowledge bounds", ColumnStyle::Numbers, values().map(|it| it.knowledge_bounds()))
+                .column("Change from the first", ColumnStyle::Numbers, change(|it| number(it.value)))
+                .column(&interval, ColumnStyle::Numbers, change(|it| it.limits()))
+                .column("Folder", ColumnStyle::Text, cases.iter().map(|case| &case.folder)),
         );
     }
 
     fn over_time(&self, analysis: &Analysis, page: &mut Page) -> Result<(), Error> {
-        let drawn: Vec<_> = self.cases.iter().step_by(self.cases.len().div_ceil(CURVES)).collect();
+        let drawn: Vec<_> = self.cases.iter().step_by(self.cases.len().div_ceil(MAX_CURVES)).collect();
         let read = |case: &&Case| Ok(curve::read(&analysis.case(case.case)?, &[("", "failure")])?.concat());
         let curves = drawn.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
-        let curves: Vec<_> =
-            (0..).zip(&curves).map(|(at, curve)| (drawn[at].label.as_str(), Ink::nth(at), curve)).collect();
+        let curves: Vec<_> = (0..)
+            .zip(&curves)
+            .map(|(at, curve)| (drawn[at].label.as_str(), Colour::nth(at), curve))
+            .collect();
         let interval = interval(self.confidence);
         page.section("probability", "Probability against time");
         let some = if drawn.len() < self.cases.len() { " Only some of the cases are drawn." } else { "" };
         let caption = format!("Each band is the {interval} at that time.{some}");
-        page.figure(&curve::chart(&curves, CURVES), "Probability of failure by a given time", &caption);
+        page.figure(&curve::chart(&curves, MAX_CURVES), "Probability of failure by a given time", &caption);
 
         page.section("percentiles", "Percentile lives");
         let lives = |case: &Case| Vec::from_iter(case.percentiles.iter().map(PercentileChange::life));
@@ -138,7 +140,7 @@ impl Sweep {
                 .zip(&lives)
                 .map(|(case, lives)| (case.label.as_str(), of_event(lives, event)));
             let heading = format!("Hours to {}, with the {interval}", event.name());
-            across(&heading, "Case", &rows.collect::<Vec<_>>(), with_interval, page);
+            show_wide_table(&heading, "Case", &rows.collect::<Vec<_>>(), with_interval, page);
         }
         Ok(())
     }

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::io;
 
 use super::Aggregation;
+use super::accumulator::LocationAccumulator;
 use super::location::LocationResult;
-use super::tally::Tally;
 use crate::stats::{Estimator, Event, EventTimes, InvalidPolicy, Percentile, at_or_before};
 
 /// A figure that rests on fewer effective trials or failures than this gets a warning.
-const FEW: f64 = 100.0;
+const MIN_EFFECTIVE_SAMPLE_SIZE: f64 = 100.0;
 /// The most locations or units that one warning names.
-pub(super) const NAMED: usize = 5;
+pub(super) const MAX_NAMED: usize = 5;
 
 /// Why a location's figures need care, in the order in which the warnings come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +36,7 @@ impl Diagnostics {
     pub fn add(&mut self, location: &str, diagnostics: Vec<Diagnostic>) {
         for (kind, text) in diagnostics {
             let (_, names, count) = self.0.entry(kind).or_insert((text, Vec::new(), 0));
-            names.extend((*count < NAMED).then(|| location.to_owned()));
+            names.extend((*count < MAX_NAMED).then(|| location.to_owned()));
             *count += 1;
         }
     }
@@ -58,63 +58,64 @@ pub(super) fn listed(names: &[String], count: usize) -> String {
 
 /// The concerns of one location.
 pub(super) fn diagnostics(
-    run: &Aggregation,
-    tally: &Tally,
-    found: &LocationResult,
+    aggregation: &Aggregation,
+    accumulator: &LocationAccumulator,
+    result: &LocationResult,
     estimator: &Estimator,
 ) -> io::Result<Vec<Diagnostic>> {
-    let (site, fleet) = (&run.study.sites[found.location], run.layout.is_some());
-    if tally.failure.lives.count == 0 {
+    let (site, fleet) = (&aggregation.study.sites[result.location], aggregation.fleet_calendar.is_some());
+    if accumulator.failure.lives.count == 0 {
         let text = "THE EVIDENCE IS IMPOSSIBLE UNDER THE MODEL: no trial agrees with the inspections, so \
                     nothing is known, and it counts as failed, with limits of 0 and 1; check the model \
                     and the inspections, or run more trials";
         return Ok(vec![(DiagnosticKind::Impossible, text.to_owned())]);
     }
     let mut diagnostics = Vec::new();
-    let (effective, record) = (found.effective_trials, run.now(site.unit).is_some());
+    let (effective, record) = (result.effective_trials, aggregation.now(site.unit).is_some());
     // These give their effective trials in place of the lives that are left.
-    let weighed = fleet || site.inspected;
+    let reports_effective_trials = fleet || site.inspected;
     if fleet && effective == 0.0 {
         let text = "NO TRIAL SURVIVED TO NOW, though it is in service: it heads the ranking and counts as \
                     failing in year 1, with limits of 0 and 1; check its model and its data, or run more \
                     trials";
         diagnostics.push((DiagnosticKind::NoSurvivor, text.to_owned()));
-    } else if weighed && effective > 0.0 && effective < FEW {
+    } else if reports_effective_trials && effective > 0.0 && effective < MIN_EFFECTIVE_SAMPLE_SIZE {
         let text = format!(
             "the figures from now rest on few effective trials: {}; run more trials",
             rounded_down(effective)
         );
         diagnostics.push((DiagnosticKind::FewEffective, text));
     }
-    let invalid: u64 = found.warning_counts.causes.values().sum();
+    let invalid: u64 = result.warning_counts.causes.values().sum();
     if fleet && invalid > 0 {
         diagnostics.push((
             DiagnosticKind::Invalid,
-            format!("{invalid} of {} lives are invalid", run.stored.trials()),
+            format!("{invalid} of {} lives are invalid", aggregation.stored.trials()),
         ));
     }
 
-    for seen in tally.events() {
-        let failure = seen.event == Event::Failure;
-        let rows: Vec<_> = found.percentiles.iter().filter(|row| row.event == seen.event).collect();
+    for event_times in accumulator.events() {
+        let failure = event_times.event == Event::Failure;
+        let rows: Vec<_> = result.percentiles.iter().filter(|row| row.event == event_times.event).collect();
         let remaining = record && !rows.is_empty();
-        let said = if failure { weighed && (fleet || effective > 0.0) } else { fleet };
+        let already_warned =
+            if failure { reports_effective_trials && (fleet || effective > 0.0) } else { fleet };
         let texts = [
-            censoring(seen, &rows),
-            few_at_risk(seen).filter(|_| remaining && !said),
-            invalid_left_out(seen, fleet).filter(|_| remaining && !fleet || fleet && failure),
+            censoring(event_times, &rows),
+            few_at_risk(event_times).filter(|_| remaining && !already_warned),
+            invalid_left_out(event_times, fleet).filter(|_| remaining && !fleet || fleet && failure),
         ];
         diagnostics.extend(
             (0..).zip(texts).filter_map(|(i, text)| Some((DiagnosticKind::Event(failure, i), text?))),
         );
     }
-    if run.design.weighted {
-        let texts = importance_warnings(tally, run.stored.trials() as f64).into_iter();
+    if aggregation.design.weighted {
+        let texts = importance_warnings(accumulator, aggregation.stored.trials() as f64).into_iter();
         let texts = texts.map(|text| Some(format!("the importance sampling cannot be trusted: {}", text?)));
         diagnostics
             .extend((0..).zip(texts).filter_map(|(i, text)| Some((DiagnosticKind::Importance(i), text?))));
     }
-    if estimator.has_outer_draws() && tally.failure.inner_noise_dominates(estimator)? {
+    if estimator.has_outer_draws() && accumulator.failure.inner_noise_dominates(estimator)? {
         let text = "the noise of the inner trials dominates the knowledge bounds, so they say little \
                     about the epistemic variables; run more trials for each outer draw";
         diagnostics.push((DiagnosticKind::InnerNoise, text.to_owned()));
@@ -128,17 +129,23 @@ fn rounded_down(x: f64) -> f64 {
 }
 
 /// A survivor ranks after every event, which is only known to be right up to the end of its history.
-fn censoring(seen: &EventTimes, rows: &[&Percentile]) -> Option<String> {
+fn censoring(event_times: &EventTimes, rows: &[&Percentile]) -> Option<String> {
     let beyond = |row: &&&Percentile| {
         // The hours from now are a difference, with the rounding of the whole hours.
         let later = |hours| {
-            !at_or_before(hours + seen.first_censored, seen.first_censored_from_now + seen.first_censored)
+            !at_or_before(
+                hours + event_times.first_censored,
+                event_times.first_censored_from_now + event_times.first_censored,
+            )
         };
-        [row.hours, row.lower].into_iter().flatten().any(|hours| !at_or_before(hours, seen.first_censored))
+        [row.hours, row.lower]
+            .into_iter()
+            .flatten()
+            .any(|hours| !at_or_before(hours, event_times.first_censored))
             || row.remaining.and_then(|left| left.hours).is_some_and(later)
     };
     let first = rows.iter().filter(beyond).map(|row| row.percentile).min_by(f64::total_cmp)?;
-    let (event, hours) = (seen.event.name(), seen.first_censored.floor());
+    let (event, hours) = (event_times.event.name(), event_times.first_censored.floor());
     Some(format!(
         "some histories end without {event} as early as {hours} hours, so beyond that the curve may be \
          too low, and the {event} percentiles from {first}% up may be too long; end the history in hours, \
@@ -147,20 +154,21 @@ fn censoring(seen: &EventTimes, rows: &[&Percentile]) -> Option<String> {
 }
 
 /// The remaining life leaves out the lives that had the event within the record.
-fn few_at_risk(seen: &EventTimes) -> Option<String> {
-    let (event, left) = (seen.event.name(), rounded_down(seen.at_risk_now.effective_sample_size()));
-    if seen.at_risk_now.count == 0 {
+fn few_at_risk(event_times: &EventTimes) -> Option<String> {
+    let (event, left) =
+        (event_times.event.name(), rounded_down(event_times.at_risk_now.effective_sample_size()));
+    if event_times.at_risk_now.count == 0 {
         return Some(format!(
             "every life reached {event} within the record, so no remaining life to it is given"
         ));
     }
-    (left < FEW).then(|| {
+    (left < MIN_EFFECTIVE_SAMPLE_SIZE).then(|| {
         format!("the remaining life to {event} rests on few lives: {left} had not reached it by now")
     })
 }
 
-fn invalid_left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
-    let (event, count) = (seen.event.name(), seen.invalid_by_now);
+fn invalid_left_out(event_times: &EventTimes, fleet: bool) -> Option<String> {
+    let (event, count) = (event_times.event.name(), event_times.invalid_by_now);
     (count > 0).then(|| match fleet {
         true => format!(
             "the figures from now leave out the {count} lives that became invalid within the record, but \
@@ -174,13 +182,13 @@ fn invalid_left_out(seen: &EventTimes, fleet: bool) -> Option<String> {
 }
 
 /// The signs that importance sampling has gone wrong.
-fn importance_warnings(tally: &Tally, trials: f64) -> [Option<String>; 3] {
-    let failures = tally.failure.events.get(InvalidPolicy::Failed);
+fn importance_warnings(accumulator: &LocationAccumulator, trials: f64) -> [Option<String>; 3] {
+    let failures = accumulator.failure.events.get(InvalidPolicy::Failed);
     let (effective, share) = (failures.effective_sample_size(), failures.largest / failures.weight);
-    let [mean, square] = tally.weights.map(|sum| sum / trials);
+    let [mean, square] = accumulator.weights.map(|sum| sum / trials);
     let error = ((square - mean * mean).max(0.0) / trials).sqrt();
     [
-        (effective < FEW)
+        (effective < MIN_EFFECTIVE_SAMPLE_SIZE)
             .then(|| format!("it has few effective failures: {}; run more trials", rounded_down(effective))),
         (share > 0.1).then(|| format!("one trial has {:.0}% of the weight of the failures", 100.0 * share)),
         ((mean - 1.0).abs() > (5.0 * error).clamp(0.05, 0.5))

@@ -17,7 +17,7 @@ use crate::stats::{
 const ALL: &str = "all";
 
 /// Locations whose failures are counted together.
-pub(super) struct Scope {
+pub(super) struct LocationGroup {
     /// None for the whole fleet.
     pub unit: Option<usize>,
     locations: Vec<usize>,
@@ -32,56 +32,65 @@ pub(super) struct FleetCalendar {
     /// For each unit.
     pub years: Vec<Years>,
     /// For each unit whose history differs between the trials, the fewest years from now that a survivor saw.
-    pub shortest: Vec<Option<f64>>,
+    pub shortest_span: Vec<Option<f64>>,
     /// The whole fleet, and then each unit that has a location.
-    pub scopes: Vec<Scope>,
+    pub groups: Vec<LocationGroup>,
     /// For each unit.
-    scope_of: Vec<Option<usize>>,
+    group_of: Vec<Option<usize>>,
 }
 
 impl FleetCalendar {
-    pub fn new(run: &Aggregation, fleet: Fleet) -> io::Result<Self> {
-        let (units, sites) = (&run.study.units, &run.study.sites);
+    pub fn new(aggregation: &Aggregation, fleet: Fleet) -> io::Result<Self> {
+        let (units, sites) = (&aggregation.study.units, &aggregation.study.sites);
         let mut members = vec![Vec::new(); units.len()];
         sites.iter().enumerate().for_each(|(location, site)| members[site.unit].push(location));
 
-        let whole = Scope {
+        let whole = LocationGroup {
             unit: None,
             locations: (0..sites.len()).collect(),
             years: 0,
             span: 0.0,
             date: units[sites[0].unit].date,
         };
-        let mut layout =
-            Self { years: Vec::new(), shortest: Vec::new(), scopes: vec![whole], scope_of: Vec::new() };
+        let mut fleet_calendar =
+            Self { years: Vec::new(), shortest_span: Vec::new(), groups: vec![whole], group_of: Vec::new() };
         for (unit, (calendar, locations)) in units.iter().zip(members).enumerate() {
-            let [earliest, end] = calendar.end.map_or_else(|| ends(run, &locations), |end| Ok([end; 2]))?;
+            let [earliest, end] =
+                calendar.end.map_or_else(|| history_ends(aggregation, &locations), |end| Ok([end; 2]))?;
             let years = Years::new(calendar, end, fleet.horizon);
-            layout.shortest.push((earliest < end).then(|| Years::new(calendar, earliest, None).span));
-            layout.scope_of.push((!locations.is_empty()).then_some(layout.scopes.len()));
+            fleet_calendar
+                .shortest_span
+                .push((earliest < end).then(|| Years::new(calendar, earliest, None).span));
+            fleet_calendar.group_of.push((!locations.is_empty()).then_some(fleet_calendar.groups.len()));
             if !locations.is_empty() {
-                let whole = &mut layout.scopes[0];
+                let whole = &mut fleet_calendar.groups[0];
                 (whole.years, whole.span) = (whole.years.max(years.count()), whole.span.max(years.span));
                 whole.date = whole.date.filter(|&date| Some(date) == calendar.date);
                 let (span, date) = (years.span, calendar.date);
-                layout.scopes.push(Scope { unit: Some(unit), locations, years: years.count(), span, date });
+                fleet_calendar.groups.push(LocationGroup {
+                    unit: Some(unit),
+                    locations,
+                    years: years.count(),
+                    span,
+                    date,
+                });
             }
-            layout.years.push(years);
+            fleet_calendar.years.push(years);
         }
-        Ok(layout)
+        Ok(fleet_calendar)
     }
 
     /// The scope of a unit, unless that is the whole fleet.
-    pub fn scope_of(&self, unit: usize) -> Option<usize> {
-        self.scope_of[unit].filter(|_| self.scopes.len() > 2)
+    pub fn group_of(&self, unit: usize) -> Option<usize> {
+        self.group_of[unit].filter(|_| self.groups.len() > 2)
     }
 }
 
 /// The earliest end of the history that a survivor met, and the latest end of any life, in the unit's hours.
-fn ends(run: &Aggregation, locations: &[usize]) -> io::Result<[f64; 2]> {
+fn history_ends(aggregation: &Aggregation, locations: &[usize]) -> io::Result<[f64; 2]> {
     let (mut earliest, mut latest) = (f64::INFINITY, 0f64);
     for &location in locations {
-        run.each_life(location, |_, life| {
+        aggregation.each_life(location, |_, life| {
             latest = latest.max(life.installed_hours + life.end_hours);
             if life.mode == Mode::Survived {
                 earliest = earliest.min(life.installed_hours + life.end_hours);
@@ -93,7 +102,7 @@ fn ends(run: &Aggregation, locations: &[usize]) -> io::Result<[f64; 2]> {
 }
 
 /// A row of `fleet.parquet`, without its unit and mode.
-pub(super) struct Row {
+pub(super) struct FleetRow {
     pub year: FleetYear,
     pub effective_trials: f64,
 }
@@ -105,9 +114,14 @@ pub(super) struct FleetEstimates {
     pub years: Vec<FleetYear>,
 }
 
-impl Scope {
+impl LocationGroup {
     /// The rows of one mode, or of all, from year 0.
-    fn rows(&self, [past, ahead]: [&FleetTotals; 2], mode: Option<Mode>, cluster: Option<f64>) -> Vec<Row> {
+    fn rows(
+        &self,
+        [past, from_now]: [&FleetTotals; 2],
+        mode: Option<Mode>,
+        cluster: Option<f64>,
+    ) -> Vec<FleetRow> {
         let row = |(year, risk): (u32, PeriodRisk)| {
             let years_from_now = f64::from(year).min(self.span);
             let date = self.date.and_then(|now| date_after(now, years_from_now)).map(|date| date.to_string());
@@ -116,7 +130,7 @@ impl Scope {
                 cumulative: cumulative_failures,
                 any: probability_any,
             } = risk;
-            Row {
+            FleetRow {
                 year: FleetYear {
                     year,
                     date,
@@ -125,10 +139,13 @@ impl Scope {
                     cumulative_failures,
                     probability_any,
                 },
-                effective_trials: if year == 0 { past } else { ahead }.effective_trials(),
+                effective_trials: if year == 0 { past } else { from_now }.effective_trials(),
             }
         };
-        (0..).zip([past, ahead].into_iter().flat_map(|totals| totals.risks(mode, cluster))).map(row).collect()
+        (0..)
+            .zip([past, from_now].into_iter().flat_map(|totals| totals.risks(mode, cluster)))
+            .map(row)
+            .collect()
     }
 }
 
@@ -137,19 +154,19 @@ impl Aggregation<'_> {
     pub(super) fn whole_fleet(
         &self,
         members: &[FleetMember],
-        mut write: impl FnMut(&str, &str, &Row) -> Result<(), Error>,
+        mut write: impl FnMut(&str, &str, &FleetRow) -> Result<(), Error>,
     ) -> Result<Option<FleetEstimates>, Error> {
-        let Some(layout) = &self.layout else { return Ok(None) };
+        let Some(fleet_calendar) = &self.fleet_calendar else { return Ok(None) };
         let (estimator, modes) = (self.estimator(), self.modes(members));
         let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         let mut records = records.merge().map_err(self.output_error())?;
         let mut count = |index: usize, estimands: &[Estimand]| -> Result<Vec<FleetTotals>, Error> {
-            let scope = &layout.scopes[index];
-            let response = |estimand| Response { estimand, locations: &scope.locations, years: scope.years };
+            let group = &fleet_calendar.groups[index];
+            let response = |estimand| Response { estimand, locations: &group.locations, years: group.years };
             let new = |&estimand| FleetTotals::new(response(estimand), members, &estimator);
             let mut totals: Vec<_> = estimands.iter().map(new).collect();
-            let in_scope = |words: &[u64; 4]| FleetRecord::decode(*words).scope == index;
-            while let Some(words) = records.next_if(in_scope).map_err(self.output_error())? {
+            let in_group = |words: &[u64; 4]| FleetRecord::decode(*words).scope == index;
+            while let Some(words) = records.next_if(in_group).map_err(self.output_error())? {
                 totals.iter_mut().for_each(|totals| totals.add(FleetRecord::decode(words)));
             }
             totals.iter_mut().for_each(FleetTotals::end_trial);
@@ -168,9 +185,9 @@ impl Aggregation<'_> {
         let cluster =
             |totals: &[FleetTotals]| totals[..2].iter().filter_map(FleetTotals::cluster).reduce(f64::max);
         let of_all = cluster(&all);
-        for (index, scope) in layout.scopes.iter().enumerate() {
-            let name = scope.unit.map_or(ALL, |unit| &self.study.units[unit].name);
-            let own = scope.unit.and_then(|unit| layout.scope_of(unit));
+        for (index, group) in fleet_calendar.groups.iter().enumerate() {
+            let name = group.unit.map_or(ALL, |unit| &self.study.units[unit].name);
+            let own = group.unit.and_then(|unit| fleet_calendar.group_of(unit));
             let own =
                 own.map(|_| count(index, &[Estimand::FailureByNow, Estimand::FailureFromNow])).transpose()?;
             if index > 0 && (name.is_empty() || name == ALL) && own.is_none() {
@@ -178,14 +195,14 @@ impl Aggregation<'_> {
             }
             let (totals, cluster) = own.as_ref().map_or((&all, of_all), |own| (own, cluster(own).or(of_all)));
             for &mode in &modes {
-                let rows = scope.rows([&totals[0], &totals[1]], mode, cluster);
+                let rows = group.rows([&totals[0], &totals[1]], mode, cluster);
                 rows.iter().try_for_each(|row| write(name, mode.map_or(ALL, Mode::name), row))?;
             }
         }
         Ok(Some(FleetEstimates {
             failure: any(&all[2]),
             initiation: self.study.sites.iter().any(|site| site.has_initiation).then(|| any(&all[3])),
-            years: layout.scopes[0]
+            years: fleet_calendar.groups[0]
                 .rows([&all[0], &all[1]], None, of_all)
                 .into_iter()
                 .map(|row| row.year)

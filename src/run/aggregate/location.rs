@@ -5,18 +5,18 @@ use std::io;
 use dwell_kernel::life::Mode;
 
 use super::Aggregation;
+use super::accumulator::{LocationAccumulator, WarningCounts};
 use super::diagnostics::{Diagnostic, diagnostics};
-use super::tally::{Tally, WarningCounts};
 use crate::stats::{
     self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, FleetMember,
     FleetRecord, InvalidPolicy, Percentile, PercentileRequest,
 };
 
 /// The records that a thread gathers before it hands them over.
-const RECORDS: usize = 1 << 12;
+const MAX_BUFFERED_RECORDS: usize = 1 << 12;
 
 /// What a location of a fleet has besides.
-pub(super) struct Forecast {
+pub(super) struct FleetForecast {
     /// From year 1.
     pub hazard: Vec<ConditionalProbability>,
     pub within_horizon: ConditionalProbability,
@@ -37,84 +37,100 @@ pub(super) struct LocationResult {
     pub effective_trials: f64,
     pub percentiles: Vec<Percentile>,
     pub curve: Vec<CurvePoint>,
-    pub forecast: Option<Forecast>,
+    pub forecast: Option<FleetForecast>,
     pub warning_counts: WarningCounts,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl LocationResult {
-    pub fn new(run: &Aggregation, location: usize, estimator: &Estimator) -> io::Result<Self> {
-        let (site, mut tally) = (&run.study.sites[location], Tally::new(run, location, estimator)?);
-        let (scale, mut records) = (tally.scale, Vec::new());
-        let mut fleet = run.layout.as_ref().map(|layout| {
-            let outlook = AnnualHazard::new(&layout.years[site.unit], scale, site.has_initiation, estimator);
-            (outlook, layout.scope_of(site.unit).filter(|_| !run.probability_only))
+    pub fn new(aggregation: &Aggregation, location: usize, estimator: &Estimator) -> io::Result<Self> {
+        let (site, mut accumulator) =
+            (&aggregation.study.sites[location], LocationAccumulator::new(aggregation, location, estimator)?);
+        let (normaliser, mut records) = (accumulator.normaliser, Vec::new());
+        let mut fleet = aggregation.fleet_calendar.as_ref().map(|fleet_calendar| {
+            let annual_hazard = AnnualHazard::new(
+                &fleet_calendar.years[site.unit],
+                normaliser,
+                site.has_initiation,
+                estimator,
+            );
+            (annual_hazard, fleet_calendar.group_of(site.unit).filter(|_| !aggregation.probability_only))
         });
-        run.each_life(location, |trial, life| {
+        aggregation.each_life(location, |trial, life| {
             let group = estimator.group_of(trial);
-            if let Some((outlook, own_scope)) = &mut fleet {
-                let sample = outlook.add(life, group);
-                let scopes = [(Some(0), !run.probability_only), (*own_scope, false)];
-                for (scope, initiation) in scopes {
-                    let wanted = !(scale.has_unit_weights() && sample.is_uneventful(initiation));
+            if let Some((annual_hazard, unit_group)) = &mut fleet {
+                let sample = annual_hazard.add(life, group);
+                let groups = [(Some(0), !aggregation.probability_only), (*unit_group, false)];
+                for (scope, initiation) in groups {
+                    let wanted = !(normaliser.has_unit_weights() && sample.is_uneventful(initiation));
                     let record = |scope| FleetRecord { scope, trial, location, sample }.encode();
                     records.extend(scope.filter(|_| wanted).map(record));
                 }
-                if records.len() >= RECORDS {
-                    run.record(&mut records)?;
+                if records.len() >= MAX_BUFFERED_RECORDS {
+                    aggregation.flush_records(&mut records)?;
                 }
             }
-            tally.add(life, group)
+            accumulator.add(life, group)
         })?;
-        run.record(&mut records)?;
+        aggregation.flush_records(&mut records)?;
 
-        let probability = |seen: &EventTimes| seen.probability(estimator).unwrap_or(estimator.unknown());
-        let forecast = fleet.map(|(outlook, _)| Forecast {
-            hazard: if run.probability_only { Vec::new() } else { outlook.hazard(estimator) },
-            within_horizon: outlook.within_horizon(estimator),
-            member: outlook.into_member(),
+        let probability =
+            |event_times: &EventTimes| event_times.probability(estimator).unwrap_or(estimator.unknown());
+        let forecast = fleet.map(|(annual_hazard, _)| FleetForecast {
+            hazard: if aggregation.probability_only { Vec::new() } else { annual_hazard.hazard(estimator) },
+            within_horizon: annual_hazard.within_horizon(estimator),
+            member: annual_hazard.into_member(),
         });
-        let survivors =
-            if run.now(site.unit).is_some() { &tally.failure.at_risk_now } else { &tally.failure.lives };
-        let mut found = Self {
+        let survivors = if aggregation.now(site.unit).is_some() {
+            &accumulator.failure.at_risk_now
+        } else {
+            &accumulator.failure.lives
+        };
+        let mut result = Self {
             location,
-            failure: probability(&tally.failure),
-            initiation: tally.initiation.as_ref().map(probability),
-            from_now: tally.failure_from_now(estimator),
-            modes: tally.modes(),
-            effective_failures: tally.failure.events.get(InvalidPolicy::Failed).effective_sample_size(),
+            failure: probability(&accumulator.failure),
+            initiation: accumulator.initiation.as_ref().map(probability),
+            from_now: accumulator.failure_from_now(estimator),
+            modes: accumulator.modes(),
+            effective_failures: accumulator.failure.events.get(InvalidPolicy::Failed).effective_sample_size(),
             effective_trials: forecast
                 .as_ref()
                 .map_or(survivors.effective_sample_size(), |it| it.within_horizon.effective_trials),
             percentiles: Vec::new(),
             curve: Vec::new(),
             forecast,
-            warning_counts: std::mem::take(&mut tally.warning_counts),
+            warning_counts: std::mem::take(&mut accumulator.warning_counts),
             diagnostics: Vec::new(),
         };
-        if !run.probability_only {
-            found.add_times(run, &mut tally, estimator)?;
+        if !aggregation.probability_only {
+            result.add_times(aggregation, &mut accumulator, estimator)?;
         }
-        Ok(found)
+        Ok(result)
     }
 
     /// Adds what needs the times in order.
-    fn add_times(&mut self, run: &Aggregation, tally: &mut Tally, estimator: &Estimator) -> io::Result<()> {
-        tally.initiation.iter_mut().chain([&mut tally.failure]).try_for_each(EventTimes::sort)?;
-        let site = &run.study.sites[self.location];
+    fn add_times(
+        &mut self,
+        aggregation: &Aggregation,
+        accumulator: &mut LocationAccumulator,
+        estimator: &Estimator,
+    ) -> io::Result<()> {
+        accumulator.initiation.iter_mut().chain([&mut accumulator.failure]).try_for_each(EventTimes::sort)?;
+        let site = &aggregation.study.sites[self.location];
         let request = PercentileRequest {
             location: &site.name,
-            percentiles: &run.study.options.percentiles,
-            calendar: &run.study.units[site.unit],
-            with_effective_trials: run.gives_effective(),
+            percentiles: &aggregation.study.options.percentiles,
+            calendar: &aggregation.study.units[site.unit],
+            with_effective_trials: aggregation.reports_effective_trials(),
         };
-        let first = tally.events().map(|seen| seen.first_event).fold(f64::INFINITY, f64::min);
-        let grid = stats::grid(first, tally.last_hours, run.study.sites.len() > 1);
-        for seen in tally.events() {
-            self.percentiles.extend(stats::percentiles(seen, request, estimator)?);
-            self.curve.extend(stats::curve(seen, &grid, estimator)?);
+        let first =
+            accumulator.events().map(|event_times| event_times.first_event).fold(f64::INFINITY, f64::min);
+        let grid = stats::grid(first, accumulator.latest_end_hours, aggregation.study.sites.len() > 1);
+        for event_times in accumulator.events() {
+            self.percentiles.extend(stats::percentiles(event_times, request, estimator)?);
+            self.curve.extend(stats::curve(event_times, &grid, estimator)?);
         }
-        self.diagnostics = diagnostics(run, tally, self, estimator)?;
+        self.diagnostics = diagnostics(aggregation, accumulator, self, estimator)?;
         Ok(())
     }
 }

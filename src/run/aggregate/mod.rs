@@ -3,12 +3,12 @@
 //! Each location is aggregated alone. In a fleet its unusual lives also go into one sorted file, from which the
 //! whole-fleet trials are then put together.
 
+mod accumulator;
 mod diagnostics;
 mod fleet;
-mod gather;
 mod location;
+mod summary;
 mod tables;
-mod tally;
 mod warnings;
 
 use std::io;
@@ -19,9 +19,9 @@ use dwell_kernel::error::Error;
 use dwell_kernel::life::Outcome;
 
 use self::fleet::FleetCalendar;
-use self::gather::SummaryBuilder;
 use self::location::LocationResult;
-use self::tables::Tables;
+use self::summary::SummaryBuilder;
+use self::tables::TableWriters;
 use super::StoredLives;
 use crate::evaluate::Workers;
 use crate::results::Summary;
@@ -42,15 +42,16 @@ pub(super) fn aggregate(
     schema: &BlockSchema,
     workers: &Workers,
 ) -> Result<Summary, Error> {
-    let scratch = || staging.temp_file();
-    let run = Aggregation::new(study, design, stored, staging, &scratch, false)?;
-    let (mut tables, mut builder) = (Tables::new(&run)?, SummaryBuilder::new(&run));
-    run.each_location(workers, |found| {
-        tables.add_location(&run, &found)?;
-        builder.add(found);
+    let temp_file = || staging.temp_file();
+    let aggregation = Aggregation::new(study, design, stored, staging, &temp_file, false)?;
+    let (mut tables, mut builder) = (TableWriters::new(&aggregation)?, SummaryBuilder::new(&aggregation));
+    aggregation.each_location(workers, |result| {
+        tables.add_location(&aggregation, &result)?;
+        builder.add(result);
         Ok(())
     })?;
-    let whole = run.whole_fleet(&builder.members, |unit, mode, row| tables.add_year(unit, mode, row))?;
+    let whole =
+        aggregation.whole_fleet(&builder.members, |unit, mode, row| tables.add_year(unit, mode, row))?;
     tables.finish(builder.ranking())?;
     Ok(builder.summary(whole, manifest, schema))
 }
@@ -62,14 +63,14 @@ pub(super) fn failure_probability(
     stored: &dyn StoredLives,
     staging: &Staging,
 ) -> Result<Estimate, Error> {
-    let scratch = || staging.temp_file();
-    let run = Aggregation::new(study, design, stored, staging, &scratch, true)?;
-    let mut builder = SummaryBuilder::new(&run);
-    run.each_location(&Workers::new(Some(1)), |found| {
-        builder.add(found);
+    let temp_file = || staging.temp_file();
+    let aggregation = Aggregation::new(study, design, stored, staging, &temp_file, true)?;
+    let mut builder = SummaryBuilder::new(&aggregation);
+    aggregation.each_location(&Workers::new(Some(1)), |result| {
+        builder.add(result);
         Ok(())
     })?;
-    let whole = run.whole_fleet(&builder.members, |_, _, _| Ok(()))?;
+    let whole = aggregation.whole_fleet(&builder.members, |_, _, _| Ok(()))?;
     Ok(builder.probabilities(whole.as_ref()).0)
 }
 
@@ -79,13 +80,13 @@ struct Aggregation<'a> {
     design: &'a SampleDesign,
     stored: &'a dyn StoredLives,
     staging: &'a Staging,
-    scratch: TempFileFactory<'a>,
+    temp_file: TempFileFactory<'a>,
     /// Only the probability of failure is wanted.
     probability_only: bool,
     /// Some location has past inspections.
     inspected: bool,
     /// None without a fleet.
-    layout: Option<FleetCalendar>,
+    fleet_calendar: Option<FleetCalendar>,
     /// The unusual lives of a fleet.
     records: Mutex<ExternalSort<'a, 4>>,
 }
@@ -96,27 +97,27 @@ impl<'a> Aggregation<'a> {
         design: &'a SampleDesign,
         stored: &'a dyn StoredLives,
         staging: &'a Staging,
-        scratch: TempFileFactory<'a>,
+        temp_file: TempFileFactory<'a>,
         probability_only: bool,
     ) -> Result<Self, Error> {
         let inspected = study.sites.iter().any(|site| site.inspected);
-        let mut run = Self {
+        let mut aggregation = Self {
             study,
             stored,
             design,
             staging,
-            scratch,
+            temp_file,
             probability_only,
             inspected,
-            layout: None,
-            records: ExternalSort::new(scratch).into(),
+            fleet_calendar: None,
+            records: ExternalSort::new(temp_file).into(),
         };
-        run.layout = study
+        aggregation.fleet_calendar = study
             .fleet
-            .map(|fleet| FleetCalendar::new(&run, fleet))
+            .map(|fleet| FleetCalendar::new(&aggregation, fleet))
             .transpose()
-            .map_err(run.output_error())?;
-        Ok(run)
+            .map_err(aggregation.output_error())?;
+        Ok(aggregation)
     }
 
     fn output_error(&self) -> impl FnOnce(io::Error) -> Error {
@@ -164,12 +165,12 @@ impl<'a> Aggregation<'a> {
                     .map(|location| LocationResult::new(self, location, &estimator))
                     .collect::<io::Result<Vec<_>>>()
             },
-            &mut |_, found| found.map_err(self.output_error())?.into_iter().try_for_each(&mut take),
+            &mut |_, result| result.map_err(self.output_error())?.into_iter().try_for_each(&mut take),
         )
     }
 
     /// Moves these records into the fleet's.
-    fn record(&self, records: &mut Vec<[u64; 4]>) -> io::Result<()> {
+    fn flush_records(&self, records: &mut Vec<[u64; 4]>) -> io::Result<()> {
         let mut all = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         records.drain(..).try_for_each(|record| all.push(record))
     }
@@ -180,7 +181,7 @@ impl<'a> Aggregation<'a> {
     }
 
     /// Whether the remaining lives come with their effective trials.
-    fn gives_effective(&self) -> bool {
+    fn reports_effective_trials(&self) -> bool {
         self.study.fleet.is_some() || self.design.weighted || self.inspected
     }
 

@@ -3,7 +3,7 @@
 use dwell_kernel::error::Error;
 
 use super::Aggregation;
-use super::fleet::Row;
+use super::fleet::FleetRow;
 use super::location::LocationResult;
 use crate::results::Ranked;
 use crate::stats::Estimate;
@@ -37,10 +37,10 @@ fn cells<'a>(estimate: Option<Estimate>, limits: usize) -> impl Iterator<Item = 
 }
 
 /// The staged tables of a run.
-pub(super) struct Tables<'a> {
+pub(super) struct TableWriters<'a> {
     percentiles: RowWriter<'a>,
     curve: RowWriter<'a>,
-    of_fleet: Option<FleetTables<'a>>,
+    fleet_tables: Option<FleetTables<'a>>,
     /// How many of [`LIMITS`] there are.
     limits: usize,
 }
@@ -51,23 +51,27 @@ struct FleetTables<'a> {
     ranking: RowWriter<'a>,
 }
 
-impl<'a> Tables<'a> {
-    pub fn new(run: &Aggregation<'a>) -> Result<Self, Error> {
-        let limits = &LIMITS[..if run.estimator().has_outer_draws() { 4 } else { 2 }];
-        let table = |name, columns: &[Vec<Column>]| RowWriter::new(run.staging, name, columns.concat());
+impl<'a> TableWriters<'a> {
+    pub fn new(aggregation: &Aggregation<'a>) -> Result<Self, Error> {
+        let limits = &LIMITS[..if aggregation.estimator().has_outer_draws() { 4 } else { 2 }];
+        let table =
+            |name, columns: &[Vec<Column>]| RowWriter::new(aggregation.staging, name, columns.concat());
         let (event, year) = (texts(&["location", "event"]), vec![Column::counts("year", [])]);
         let (probability, effective) =
             ([numbers(&["probability"]), numbers(limits)].concat(), numbers(&["effective_trials"]));
 
         let remaining = ["remaining_hours", "remaining_years", "effective_trials"];
-        let remaining =
-            &remaining[..if run.has_record() { 2 + usize::from(run.gives_effective()) } else { 0 }];
+        let remaining = &remaining[..if aggregation.has_record() {
+            2 + usize::from(aggregation.reports_effective_trials())
+        } else {
+            0
+        }];
         let figure = |name: &str| {
             let names =
                 [name.to_owned()].into_iter().chain(limits.iter().map(|limit| format!("{name}_{limit}")));
             names.map(|name| Column::numbers(&name, [])).collect::<Vec<_>>()
         };
-        let of_fleet = || {
+        let fleet_tables = || {
             let when =
                 [texts(&["unit", "mode"]), year.clone(), texts(&["date"]), numbers(&["years_from_now"])]
                     .concat();
@@ -90,14 +94,14 @@ impl<'a> Tables<'a> {
                 &[event.clone(), numbers(&["percentile", "hours"]), numbers(limits), numbers(remaining)],
             )?,
             curve: table(CURVE, &[event, numbers(&["hours"]), probability.clone()])?,
-            of_fleet: run.layout.is_some().then(of_fleet).transpose()?,
+            fleet_tables: aggregation.fleet_calendar.is_some().then(fleet_tables).transpose()?,
             limits: limits.len(),
         })
     }
 
-    pub fn add_location(&mut self, run: &Aggregation, found: &LocationResult) -> Result<(), Error> {
-        let name = text(&run.study.sites[found.location].name);
-        for row in &found.percentiles {
+    pub fn add_location(&mut self, aggregation: &Aggregation, result: &LocationResult) -> Result<(), Error> {
+        let name = text(&aggregation.study.sites[result.location].name);
+        for row in &result.percentiles {
             let known = row.knowledge.into_iter().flat_map(|it| [it.lower, it.upper]);
             let left = row.remaining.map_or([None; 3], |it| [it.hours, it.years, it.effective_trials]);
             let numbers =
@@ -105,17 +109,17 @@ impl<'a> Tables<'a> {
             self.percentiles
                 .push([name, text(row.event.name())].into_iter().chain(numbers.map(Cell::Number)))?;
         }
-        for point in &found.curve {
+        for point in &result.curve {
             let place = [name, text(point.event.name()), number(point.hours)];
             self.curve.push(place.into_iter().chain(cells(point.probability, self.limits)))?;
         }
         if let Some((FleetTables { hazard, .. }, forecast)) =
-            self.of_fleet.as_mut().zip(found.forecast.as_ref())
+            self.fleet_tables.as_mut().zip(result.forecast.as_ref())
         {
-            for (year, chance) in (1..).zip(&forecast.hazard) {
+            for (year, annual) in (1..).zip(&forecast.hazard) {
                 let row =
-                    [name, Cell::Count(Some(year))].into_iter().chain(cells(chance.probability, self.limits));
-                hazard.push(row.chain([number(chance.effective_trials)]))?;
+                    [name, Cell::Count(Some(year))].into_iter().chain(cells(annual.probability, self.limits));
+                hazard.push(row.chain([number(annual.effective_trials)]))?;
             }
         }
         Ok(())
@@ -125,7 +129,7 @@ impl<'a> Tables<'a> {
         &mut self,
         unit: &str,
         mode: &str,
-        Row { year, effective_trials }: &Row,
+        FleetRow { year, effective_trials }: &FleetRow,
     ) -> Result<(), Error> {
         let when = [
             text(unit),
@@ -137,11 +141,11 @@ impl<'a> Tables<'a> {
         let figures = [year.expected_failures, year.cumulative_failures, year.probability_any];
         let figures = figures.into_iter().flat_map(|figure| cells(Some(figure), self.limits));
         let row = when.into_iter().chain(figures).chain([number(*effective_trials)]);
-        self.of_fleet.as_mut().map_or(Ok(()), |tables| tables.years.push(row))
+        self.fleet_tables.as_mut().map_or(Ok(()), |tables| tables.years.push(row))
     }
 
     pub fn finish(mut self, ranking: &[Ranked]) -> Result<(), Error> {
-        if let Some(FleetTables { ranking: rows, .. }) = &mut self.of_fleet {
+        if let Some(FleetTables { ranking: rows, .. }) = &mut self.fleet_tables {
             for it in ranking {
                 let place = [text(&it.location), text(&it.unit), Cell::Text(it.component.as_deref())];
                 let rest = [it.consequence, it.risk, it.effective_trials].map(number);
@@ -150,7 +154,11 @@ impl<'a> Tables<'a> {
         }
         [self.percentiles, self.curve]
             .into_iter()
-            .chain(self.of_fleet.into_iter().flat_map(|tables| [tables.years, tables.hazard, tables.ranking]))
+            .chain(
+                self.fleet_tables
+                    .into_iter()
+                    .flat_map(|tables| [tables.years, tables.hazard, tables.ranking]),
+            )
             .try_for_each(RowWriter::finish)
     }
 }

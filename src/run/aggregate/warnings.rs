@@ -1,38 +1,46 @@
 //! What to know before relying on the figures of a whole run.
 
 use super::Aggregation;
-use super::diagnostics::{NAMED, listed};
+use super::diagnostics::{MAX_NAMED, listed};
 use crate::results::Ranked;
 use crate::stats::MAX_YEARS;
 
 /// How the evidence entered the figures, if there is any.
-pub(super) fn evidence(run: &Aggregation) -> Option<String> {
-    let what = match run.inspected {
+pub(super) fn evidence(aggregation: &Aggregation) -> Option<String> {
+    let what = match aggregation.inspected {
         true => "survival to now and past inspections",
-        false if run.layout.is_some() && run.has_record() => "survival to now",
+        false if aggregation.fleet_calendar.is_some() && aggregation.has_record() => "survival to now",
         false => return None,
     };
     Some(format!("the evidence of {what} weighs its own location only, and not others that share its draws"))
 }
 
 /// Where a figure of the fleet covers less time than it seems to.
-pub(super) fn of_years(run: &Aggregation) -> Vec<String> {
+pub(super) fn coverage_warnings(aggregation: &Aggregation) -> Vec<String> {
     /// Ends that are closer than this, in years, are as one.
-    const CLOSE: f64 = 0.003;
-    let Some((layout, fleet)) = run.layout.as_ref().zip(run.study.fleet) else { return Vec::new() };
-    let longest = layout.scopes[0].span;
+    const TOLERANCE_YEARS: f64 = 0.003;
+    let Some((fleet_calendar, fleet)) = aggregation.fleet_calendar.as_ref().zip(aggregation.study.fleet)
+    else {
+        return Vec::new();
+    };
+    let longest = fleet_calendar.groups[0].span;
     // The units for which `years` gives any, with those years.
     let units = |years: &dyn Fn(usize, f64) -> Option<f64>| {
-        let found =
-            layout.scopes.iter().filter_map(|scope| Some((scope.unit?, years(scope.unit?, scope.span)?)));
-        let name =
-            |(unit, years): (usize, f64)| format!("{years:.2} years in unit {}", run.study.units[unit].name);
-        let names: Vec<_> = found.map(name).collect();
-        (!names.is_empty()).then(|| listed(&names[..names.len().min(NAMED)], names.len()))
+        let spans = fleet_calendar
+            .groups
+            .iter()
+            .filter_map(|group| Some((group.unit?, years(group.unit?, group.span)?)));
+        let name = |(unit, years): (usize, f64)| {
+            format!("{years:.2} years in unit {}", aggregation.study.units[unit].name)
+        };
+        let names: Vec<_> = spans.map(name).collect();
+        (!names.is_empty()).then(|| listed(&names[..names.len().min(MAX_NAMED)], names.len()))
     };
-    let short_of = |end: f64| units(&|_, span| (span < end - CLOSE).then_some(span));
+    let short_of = |end: f64| units(&|_, span| (span < end - TOLERANCE_YEARS).then_some(span));
     let covered = fleet.horizon.filter(|_| longest > 0.0).and_then(|it| Some((it, short_of(it)?)));
-    let uneven = units(&|unit, span| layout.shortest[unit].filter(|&shortest| shortest < span - CLOSE));
+    let uneven = units(&|unit, span| {
+        fleet_calendar.shortest_span[unit].filter(|&shortest_span| shortest_span < span - TOLERANCE_YEARS)
+    });
     let warnings = [
         (longest == 0.0).then(|| {
             "the history ends now, so the ranking and the figures from now cover no time; \
@@ -68,7 +76,7 @@ pub(super) fn of_years(run: &Aggregation) -> Vec<String> {
 }
 
 /// Among thousands of locations, a few failed trials are enough to put any of them first.
-pub(super) fn of_ranking<'r>(mut ranking: impl ExactSizeIterator<Item = &'r Ranked>) -> Option<String> {
+pub(super) fn ranking_warning<'r>(mut ranking: impl ExactSizeIterator<Item = &'r Ranked>) -> Option<String> {
     const FEW_FAILURES: f64 = 10.0;
     let several = ranking.len() > 1;
     let first = ranking.find(|it| it.effective_trials > 0.0).filter(|_| several)?;

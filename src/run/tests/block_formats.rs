@@ -7,7 +7,7 @@ use dwell_kernel::error::Error;
 
 use super::*;
 use crate::run::block_format::BlockFormat;
-use crate::run::layout::Layout;
+use crate::run::layout::BlockLayout;
 use crate::store::{
     BlockFile, BlockKey, BlockSchema, BlockShape, FORMAT_VERSION, Keep, Manifest, Shard, VERSION, chunk,
 };
@@ -27,14 +27,14 @@ fn the_layout_of_shards_that_do_not_record_it_stays_as_it_was() {
         let (sites, lives) = (&vec![site("a"); locations], blocks(exponential));
         let mock =
             MockStudy { sites, cycles_per_life, precision: stops.then_some(0.1), ..mock(trials, &lives) };
-        assert_eq!(Layout::unrecorded(&mock.study(), shards).shape, BlockShape { chunk, width, depth });
+        assert_eq!(BlockLayout::unrecorded(&mock.study(), shards).shape, BlockShape { chunk, width, depth });
     }
 }
 
 /// Leaves the only shard of 250 trials, as a dwell with other sizes, causes and inputs would.
 fn shard_of(version: &str, shape: BlockShape, folder: &Path) -> Vec<PathBuf> {
     let (input_names, causes) = (vec!["then".into()], vec!["as it was".into()]);
-    let run = Manifest {
+    let manifest = Manifest {
         format_version: FORMAT_VERSION,
         version: version.into(),
         identity: "one".into(),
@@ -48,7 +48,7 @@ fn shard_of(version: &str, shape: BlockShape, folder: &Path) -> Vec<PathBuf> {
         schema: Some(BlockSchema { shape, input_names, causes, notices: Vec::new(), pilot: 9 }),
     };
     fs::create_dir_all(folder.join("blocks")).unwrap();
-    fs::write(folder.join("checkpoint.json"), serde_json::to_vec(&run).unwrap()).unwrap();
+    fs::write(folder.join("checkpoint.json"), serde_json::to_vec(&manifest).unwrap()).unwrap();
     let sizes = "1 by 250 in blocks of 1 by 100 and pieces of 50";
     let key = BlockKey::new(&format!("dwell {version}, one, {sizes}\nthen\n\nas it was\n\n"));
     let life = |trial| Outcome { cause: Some(0), ..ends(Mode::Invalid, trial as f64) };
@@ -71,7 +71,7 @@ fn an_earlier_versions_shards_are_read_as_they_were_recorded() {
         let shards = Shards::open(&shard_of(version, shape, shard.path()), out.path())?;
         let lives = blocks(|_| panic!("a trial ran"));
         let mock = MockStudy { causes: &["as it is".into()], ..mock(250, &lives) };
-        assert_ne!(BlockFormat::own(&mock.study(), 1).layout.shape, shape);
+        assert_ne!(BlockFormat::current(&mock.study(), 1).layout.shape, shape);
         Ok(merge(&mock, &settings(out.path()), &shards)?.0)
     };
     let summary = merged("0.2.9", shape).unwrap();

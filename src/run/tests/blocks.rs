@@ -6,7 +6,7 @@ use dwell_kernel::error::Error;
 use proptest::prelude::*;
 
 use super::*;
-use crate::run::layout::Layout;
+use crate::run::layout::BlockLayout;
 use crate::stats::Fleet;
 use crate::store::Shard;
 use crate::store::testing::{Table, contents};
@@ -39,15 +39,15 @@ fn with_fleet(locations: usize, trials: u64, test: impl FnOnce(MockStudy)) {
 }
 
 /// Runs the job as so many shards, and merges them.
-fn merged(mock: &MockStudy, count: u64) -> (Vec<Work>, TempDir) {
+fn merged(mock: &MockStudy, count: u64) -> (Vec<BlockCounts>, TempDir) {
     let (parts, out) = (TempDir::new().unwrap(), TempDir::new().unwrap());
     let folders: Vec<_> = (0..count).map(|index| parts.path().join(index.to_string())).collect();
     let part = |index| run_shard(mock, &settings(&folders[index as usize]), Shard { index, count }).unwrap();
-    let work = (0..count).map(part).collect();
+    let counts = (0..count).map(part).collect();
     let (_, merging) =
         merge(mock, &settings(out.path()), &Shards::open(&folders, out.path()).unwrap()).unwrap();
-    assert_eq!(merging.ran, 0);
-    (work, out)
+    assert_eq!(merging.computed_lives, 0);
+    (counts, out)
 }
 
 proptest! {
@@ -61,13 +61,13 @@ proptest! {
     ) {
         let trials = lives_in_all.div_ceil(locations as u64);
         let sites = &sites(locations);
-        let layout = Layout::new(&MockStudy { sites, cycles_per_life, ..mock(trials, &lives) }.study(), count);
+        let layout = BlockLayout::new(&MockStudy { sites, cycles_per_life, ..mock(trials, &lives) }.study(), count);
         let mut next = vec![0; locations];
         for block in 0..layout.blocks_for(trials) {
-            let shard = Shard { index: layout.owner(block) as u64, count };
+            let shard = Shard { index: layout.shard_of(block) as u64, count };
             prop_assert_eq!(layout.assigned_block(shard, block / count), block);
             let chunks: Vec<_> = layout.chunks_of(block, &(0..locations), &(0..trials)).collect();
-            prop_assert!(chunks.iter().map(|chunk| chunk.place).eq(0..layout.chunks_in(block)));
+            prop_assert!(chunks.iter().map(|chunk| chunk.index).eq(0..layout.chunks_in(block)));
             for chunk in chunks {
                 prop_assert!(chunk.trials.start == next[chunk.location] && !chunk.trials.is_empty());
                 next[chunk.location] = chunk.trials.end;
@@ -80,7 +80,8 @@ proptest! {
 #[test]
 fn large_runs_have_full_pieces_and_few_files() {
     for (locations, trials) in [(10_000, 1000), (10_000, 10_000), (1, 1 << 30), (100_000, 10), (1, 100_000)] {
-        let layout = Layout::new(&MockStudy { sites: &sites(locations), ..mock(trials, &lives) }.study(), 1);
+        let layout =
+            BlockLayout::new(&MockStudy { sites: &sites(locations), ..mock(trials, &lives) }.study(), 1);
         assert_eq!(layout.shape.chunk, trials.min(4096));
         assert!((24..1100).contains(&layout.blocks_for(trials)), "{layout:?}");
     }
@@ -89,7 +90,7 @@ fn large_runs_have_full_pieces_and_few_files() {
 #[test]
 fn pieces_are_smaller_for_many_shards_many_inputs_long_lives_or_a_precision() {
     let (usual, input_names) = (mock(200_000, &lives), &vec![String::new(); 1000]);
-    let chunk = |mock: MockStudy, shards| Layout::new(&mock.study(), shards).shape.chunk;
+    let chunk = |mock: MockStudy, shards| BlockLayout::new(&mock.study(), shards).shape.chunk;
     assert_eq!([1, 2, 8, 100].map(|shards| chunk(usual, shards)), [4096, 4096, 1024, 256]);
     let (long, precise) =
         (MockStudy { cycles_per_life: 20_000, ..usual }, MockStudy { precision: Some(0.1), ..usual });
@@ -106,31 +107,37 @@ fn any_part_of_the_stored_lives_reads_back_in_order() {
             let (folder, mut random, mut seen) = (TempDir::new().unwrap(), SmallRng::seed_from_u64(1), 0);
             let inspect = &mut |stored: &dyn crate::run::StoredLives| {
                 for _ in 0..20 {
-                    let (west, early) = (random.random_range(0..locations), random.random_range(0..trials));
-                    let east = random.random_range(west..=locations);
-                    let late = random.random_range(early..=trials.min(early + 5000));
-                    let mut next = vec![early; locations];
-                    stored.read(west..east, early..late, &mut |location, first, found| {
-                        assert_eq!(first, next[location]);
-                        next[location] += found.len() as u64;
-                        assert!(location == west || next[location - 1] >= next[location]);
-                        for (trial, found) in (first..).zip(found) {
-                            let whole = life(location, trial);
-                            let initiation = whole.initiation.map(|start| EventTime { cycle: 0, ..start });
-                            assert_eq!(
-                                *found,
-                                Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole }
-                            );
-                            seen += 1;
-                        }
-                        Ok(())
-                    })?;
-                    assert!(next[west..east].iter().all(|&end| end == late));
+                    let (first_location, first_trial) =
+                        (random.random_range(0..locations), random.random_range(0..trials));
+                    let end_location = random.random_range(first_location..=locations);
+                    let end_trial = random.random_range(first_trial..=trials.min(first_trial + 5000));
+                    let mut next = vec![first_trial; locations];
+                    stored.read(
+                        first_location..end_location,
+                        first_trial..end_trial,
+                        &mut |location, first, found| {
+                            assert_eq!(first, next[location]);
+                            next[location] += found.len() as u64;
+                            assert!(location == first_location || next[location - 1] >= next[location]);
+                            for (trial, found) in (first..).zip(found) {
+                                let whole = life(location, trial);
+                                let initiation =
+                                    whole.initiation.map(|start| EventTime { cycle: 0, ..start });
+                                assert_eq!(
+                                    *found,
+                                    Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole }
+                                );
+                                seen += 1;
+                            }
+                            Ok(())
+                        },
+                    )?;
+                    assert!(next[first_location..end_location].iter().all(|&end| end == end_trial));
                 }
                 Ok(())
             };
             MockStudy { keep: Some("none"), ..mock }
-                .finish(&settings(folder.path()), Part::Whole, inspect)
+                .finish(&settings(folder.path()), RunPart::Whole, inspect)
                 .unwrap();
             assert!(seen > 1000);
         });
@@ -161,11 +168,12 @@ fn rows_go_by_location_and_then_by_trial() {
 fn shards_share_the_work_evenly_and_change_no_byte() {
     for (locations, trials, count) in [(1, 3000, 4), (1, 2000, 3), (7, 1500, 5), (200, 30, 2), (1, 70, 6)] {
         with_fleet(locations, trials, |mock| {
-            let (work, folder) = merged(&mock, count);
+            let (counts, folder) = merged(&mock, count);
             assert!(contents(folder.path()) == contents(finished(&mock).1.path()), "{locations} by {trials}");
-            let (all, most) = (locations as u64 * trials, work.iter().map(|work| work.ran).max().unwrap());
-            assert_eq!(work.iter().map(|work| work.ran).sum::<u64>(), all);
-            assert!(most <= (all / count * 5 / 4).max(64), "{work:?}");
+            let (all, most) =
+                (locations as u64 * trials, counts.iter().map(|counts| counts.computed_lives).max().unwrap());
+            assert_eq!(counts.iter().map(|counts| counts.computed_lives).sum::<u64>(), all);
+            assert!(most <= (all / count * 5 / 4).max(64), "{counts:?}");
         });
     }
 }

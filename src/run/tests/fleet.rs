@@ -14,19 +14,19 @@ pub(super) fn uniform(seed: u64, location: usize, trial: u64) -> f64 {
 }
 
 /// A life that leaks at these hours, in a history of 2,000.
-pub(super) fn lasting(hours: f64) -> Outcome {
+pub(super) fn leak_at(hours: f64) -> Outcome {
     if hours <= 2000.0 { ends(Mode::Leak, hours) } else { ends(Mode::Survived, 2000.0) }
 }
 
 /// A fleet with 1,000 hours past, and five years of 200 hours to come.
-pub(super) struct Station {
+pub(super) struct MockFleet {
     pub sites: Vec<Site>,
     pub units: Vec<Calendar>,
     pub horizon: Option<f64>,
     pub grouping: Grouping,
 }
 
-impl Station {
+impl MockFleet {
     /// The locations take the units in turn.
     pub fn new(locations: usize, units: usize) -> Self {
         let unit = |i| Calendar {
@@ -80,8 +80,8 @@ fn the_interval_is_as_wide_as_the_sharing_implies() {
     // Lives are uniform up to 10,000 hours, so one in nine of the survivors fails in the five years.
     let (n, p) = (8000.0, 1.0 / 9.0f64);
     for shared in [false, true] {
-        let life = |location, trial| lasting(1e4 * uniform(0, if shared { 0 } else { location }, trial));
-        let (summary, _) = Station::new(20, 3).run(n as u64, life);
+        let life = |location, trial| leak_at(1e4 * uniform(0, if shared { 0 } else { location }, trial));
+        let (summary, _) = MockFleet::new(20, 3).run(n as u64, life);
         let FleetYear { cumulative_failures: count, probability_any: any, .. } = years(&summary)[5];
         let error = (p * (1.0 - p) / (0.9 * n) * if shared { 400.0 } else { 20.0 }).sqrt();
         assert!((count.value - 20.0 * p).abs() < 3.0 * error, "{count:?}");
@@ -96,14 +96,14 @@ fn the_interval_is_as_wide_as_the_sharing_implies() {
 
 #[test]
 fn a_fleet_of_one_has_the_figures_of_its_location() {
-    let life = |_, trial| lasting(4000.0 * uniform(1, 0, trial));
-    let ((summary, folder), lives) = (Station::new(1, 1).run(500, life), blocks(|trial| life(0, trial)));
+    let life = |_, trial| leak_at(4000.0 * uniform(1, 0, trial));
+    let ((summary, folder), lives) = (MockFleet::new(1, 1).run(500, life), blocks(|trial| life(0, trial)));
     let alone = finished(&mock(500, &lives)).0;
     assert_eq!((summary.failure_probability, &summary.modes), (alone.failure_probability, &alone.modes));
     let (own, last) = (summary.fleet.as_ref().unwrap().ranking[0].probability, &years(&summary)[5]);
     assert!(same(last.cumulative_failures, own) && same(last.probability_any, own), "{last:?} {own:?}");
-    let spared: f64 = column(&folder, "hazard", "probability").iter().map(|p| 1.0 - p.unwrap()).product();
-    assert!(close(1.0 - spared, own.value));
+    let survival: f64 = column(&folder, "hazard", "probability").iter().map(|p| 1.0 - p.unwrap()).product();
+    assert!(close(1.0 - survival, own.value));
     let read: Summary =
         serde_json::from_slice(&std::fs::read(folder.path().join("summary.json")).unwrap()).unwrap();
     assert_eq!(read, summary);
@@ -112,17 +112,17 @@ fn a_fleet_of_one_has_the_figures_of_its_location() {
 
 #[test]
 fn years_are_open_at_the_start_and_closed_at_the_end() {
-    let mut station = Station::new(2, 2);
-    (station.units[1].end, station.horizon) = (Some(1300.0), Some(2.0));
+    let mut mock_fleet = MockFleet::new(2, 2);
+    (mock_fleet.units[1].end, mock_fleet.horizon) = (Some(1300.0), Some(2.0));
     let life = |location, trial: u64| match (location, trial) {
-        (0, 0..5) => lasting([1000.0, 1000.001, 1200.0, 1200.0 + 1e-13, 2000.0][trial as usize]),
+        (0, 0..5) => leak_at([1000.0, 1000.001, 1200.0, 1200.0 + 1e-13, 2000.0][trial as usize]),
         (0, 5) => ends(Mode::Replaced, 1100.0),
-        (0, _) => lasting(3000.0),
+        (0, _) => leak_at(3000.0),
         // Installed after now.
         (_, 0) => Outcome { installed_hours: 1250.0, ..ends(Mode::Fracture, 50.0) },
         _ => Outcome { installed_hours: 1250.0, ..ends(Mode::Survived, 50.0) },
     };
-    let (summary, folder) = station.run(11, life);
+    let (summary, folder) = mock_fleet.run(11, life);
     let expected = years(&summary).iter().map(|year| year.expected_failures.value);
     assert!(expected.zip([1.0 / 11.0, 0.3, 1.0 / 11.0, 0.0, 0.0, 0.1]).all(|(a, b)| close(a, b)));
     assert_eq!(
@@ -148,14 +148,14 @@ fn evidence_weighs_its_own_location_at_any_scale() {
     // One trial in four fails in year 1, and is a third as likely to give the inspection's result.
     let life = |scale: f64| {
         move |location, trial: u64| match (location, trial % 4) {
-            (0, 0) => Outcome { likelihood: scale / 3.0, ..lasting(1100.0) },
-            (0, 1) => Outcome { likelihood: 0.0, ..lasting(500.0) },
-            (0, _) => Outcome { likelihood: scale, ..lasting(3000.0) },
-            (_, own) => lasting(if own == 0 { 1100.0 } else { 3000.0 }),
+            (0, 0) => Outcome { likelihood: scale / 3.0, ..leak_at(1100.0) },
+            (0, 1) => Outcome { likelihood: 0.0, ..leak_at(500.0) },
+            (0, _) => Outcome { likelihood: scale, ..leak_at(3000.0) },
+            (_, own) => leak_at(if own == 0 { 1100.0 } else { 3000.0 }),
         }
     };
     for scale in [1.0, 1e-250, 1e250] {
-        let (summary, folder) = Station::new(2, 1).inspected().run(400, life(scale));
+        let (summary, folder) = MockFleet::new(2, 1).inspected().run(400, life(scale));
         let ranking = &summary.fleet.as_ref().unwrap().ranking;
         assert!(ranking[0].probability.value == 0.25 && close(ranking[1].probability.value, 1.0 / 7.0));
         assert!(close(ranking[1].effective_trials, 4900.0 / 19.0), "{ranking:?}");
@@ -168,14 +168,14 @@ fn evidence_weighs_its_own_location_at_any_scale() {
 
 #[test]
 fn a_location_that_no_trial_fits_heads_the_ranking() {
-    let mut station = Station::new(3, 1).inspected();
-    station.sites[0].consequence = 1e6;
+    let mut mock_fleet = MockFleet::new(3, 1).inspected();
+    mock_fleet.sites[0].consequence = 1e6;
     let life = |location, trial| match location {
-        0 => lasting(1e4 * uniform(2, 0, trial)),
-        1 => Outcome { likelihood: 0.0, ..lasting(3000.0) },
-        _ => lasting(10.0),
+        0 => leak_at(1e4 * uniform(2, 0, trial)),
+        1 => Outcome { likelihood: 0.0, ..leak_at(3000.0) },
+        _ => leak_at(10.0),
     };
-    let (summary, folder) = station.run(200, life);
+    let (summary, folder) = mock_fleet.run(200, life);
     let ranking = &summary.fleet.as_ref().unwrap().ranking;
     assert!(ranking.iter().map(|it| &it.location).eq(["W1", "W2", "W0"]));
     assert!(
@@ -206,9 +206,9 @@ fn a_location_that_no_trial_fits_heads_the_ranking() {
 fn invalid_lives_widen_every_figure_both_ways() {
     let with = |mode, hours| {
         let life = |location, trial| {
-            if trial < 20 { ends(mode, hours) } else { lasting(5e3 * uniform(3, location, trial)) }
+            if trial < 20 { ends(mode, hours) } else { leak_at(5e3 * uniform(3, location, trial)) }
         };
-        let summary = Station::new(4, 2).run(200, life).0;
+        let summary = MockFleet::new(4, 2).run(200, life).0;
         let mut ranking = summary.fleet.as_ref().unwrap().ranking.clone();
         ranking.sort_by(|a, b| a.location.cmp(&b.location));
         let year = &years(&summary)[1];
@@ -229,7 +229,7 @@ fn no_failures_bound_the_count_by_the_whole_fleet() {
     for (grouping, independent) in
         [(Grouping::Independent, 500.0), (Grouping::Replicates(16), 500.0), (Grouping::Outer(20), 20.0)]
     {
-        let (summary, _) = Station { grouping, ..Station::new(6, 2) }.run(500, |_, _| lasting(3000.0));
+        let (summary, _) = MockFleet { grouping, ..MockFleet::new(6, 2) }.run(500, |_, _| leak_at(3000.0));
         let (bound, year) = (1.0 - 0.025f64.powf(1.0 / independent), &years(&summary)[3]);
         assert!(same(year.expected_failures, Estimate::new(0.0, 0.0, 6.0 * bound)), "{year:?}");
         assert!(close(year.probability_any.upper, bound) && close(summary.failure_probability.upper, bound));
@@ -248,7 +248,7 @@ fn any_few_trials_give_ordered_limits() {
     };
     for trials in [1, 2, 15, 17, 150] {
         for grouping in [Grouping::Independent, Grouping::Replicates(16), Grouping::Outer(16)] {
-            let (_, folder) = Station { grouping, ..Station::new(5, 2).inspected() }.run(trials, life);
+            let (_, folder) = MockFleet { grouping, ..MockFleet::new(5, 2).inspected() }.run(trials, life);
             let figures = ["expected_failures", "cumulative_failures", "probability_any"]
                 .map(|name| ("fleet", name, format!("{name}_")));
             for (table, name, prefix) in figures

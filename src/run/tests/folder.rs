@@ -10,13 +10,13 @@ use crate::store::testing::{Table, contents};
 use crate::store::{Column, write_trace};
 
 /// Lives for a run that must stop before its first trial.
-fn unreached(_: usize, _: Range<u64>) -> OutcomeBatch {
+fn panicking_lives(_: usize, _: Range<u64>) -> OutcomeBatch {
     panic!("a trial ran")
 }
 
 fn assert_refused(mock: &MockStudy, folder: &Path, reason: &str) {
     let before = contents(folder);
-    let error = run(&MockStudy { lives: &unreached, ..*mock }, &settings(folder)).unwrap_err();
+    let error = run(&MockStudy { lives: &panicking_lives, ..*mock }, &settings(folder)).unwrap_err();
     assert!(matches!(error, Error::Input(_)) && error.to_string().contains(reason), "{error}");
     assert!(contents(folder) == before);
 }
@@ -30,20 +30,20 @@ fn threads_and_blocks_change_no_byte() {
     let lives = blocks(exponential);
     let files = &[("a.toml".to_owned(), b"a".to_vec())];
     let written = [(1, 20), (2, 20), (7, 20), (7, 5000)].map(|(threads, cycles_per_life)| {
-        let (folder, told) = (TempDir::new().unwrap(), Arc::new(Mutex::new(Vec::new())));
-        let list = told.clone();
+        let (folder, reported) = (TempDir::new().unwrap(), Arc::new(Mutex::new(Vec::new())));
+        let list = reported.clone();
         let options =
             on_threads(threads, folder.path()).on_progress(move |it| list.lock().unwrap().push(it.done));
         let mock = MockStudy {
-            sites: &*CRACKING,
+            sites: &*SITES_WITH_INITIATION,
             units: &[recorded(90.0, None)],
             files,
             cycles_per_life,
             ..mock(80_001, &lives)
         };
         run(&mock, &options).unwrap();
-        let told = told.lock().unwrap();
-        assert!(told.is_sorted() && told[0] % 64 == 0 && told.last() == Some(&80_001));
+        let reported = reported.lock().unwrap();
+        assert!(reported.is_sorted() && reported[0] % 64 == 0 && reported.last() == Some(&80_001));
         contents(folder.path())
     });
     assert!(written.iter().all(|files| *files == written[0]));
@@ -55,7 +55,7 @@ fn a_second_run_is_locked_out() {
     let (folder, lives) = (TempDir::new().unwrap(), blocks(exponential));
     let path = folder.path().to_owned();
     let progress = move |_| {
-        let error = run(&mock(10, &unreached), &overwriting(&path));
+        let error = run(&mock(10, &panicking_lives), &overwriting(&path));
         assert!(error.unwrap_err().to_string().contains("another run is writing"));
     };
     run(&mock(10, &lives), &settings(folder.path()).on_progress(progress)).unwrap();
@@ -126,7 +126,7 @@ fn an_unwritable_folder_is_found_before_any_trial() {
     fs::create_dir_all(folder.path().join("blocked/curve.parquet")).unwrap();
     fs::write(folder.path().join("inputs"), "a file").unwrap();
     for path in ["inputs", "inputs/below", "blocked", "."].map(|name| folder.path().join(name)) {
-        let error = run(&mock(10, &unreached), &overwriting(&path)).unwrap_err();
+        let error = run(&mock(10, &panicking_lives), &overwriting(&path)).unwrap_err();
         assert!(matches!(error, Error::Output { .. }), "{error}");
     }
 }

@@ -18,8 +18,8 @@ use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
 
 use super::blocks::RunTrials;
-use super::session::{Part, Session};
-use super::{Inspect, Run, Shards, Work};
+use super::session::{RunPart, Session};
+use super::{BlockCounts, LivesInspector, Run, Shards};
 use crate::results::Summary;
 use crate::sampling::SampleDesign;
 use crate::stats::Fleet;
@@ -29,7 +29,8 @@ use crate::{Error, Inputs, NotChecked, RunOptions, Study};
 
 static SITES: LazyLock<[Site; 1]> = LazyLock::new(|| [site(LOCATION)]);
 /// One location whose lives have an `initiation` event.
-static CRACKING: LazyLock<[Site; 1]> = LazyLock::new(|| [Site { has_initiation: true, ..site(LOCATION) }]);
+static SITES_WITH_INITIATION: LazyLock<[Site; 1]> =
+    LazyLock::new(|| [Site { has_initiation: true, ..site(LOCATION) }]);
 static UNITS: LazyLock<[Calendar; 1]> =
     LazyLock::new(|| [Calendar { now: Some(0.0), ..Calendar::default() }]);
 
@@ -169,16 +170,21 @@ impl MockStudy<'_> {
         }
     }
 
-    fn finish(&self, options: &RunOptions, part: Part, inspect: Inspect) -> Result<(Summary, Work), Error> {
+    fn finish(
+        &self,
+        options: &RunOptions,
+        part: RunPart,
+        inspect: LivesInspector,
+    ) -> Result<(Summary, BlockCounts), Error> {
         let study = self.study();
         let run = Run::new(&study, options)?;
         let session = Session::open(&run, part)?.unwrap();
-        let design = if matches!(part, Part::Merge(shards) if shards.run.version != VERSION) {
+        let design = if matches!(part, RunPart::Merge(shards) if shards.manifest.version != VERSION) {
             session.recorded_design()?
         } else {
             self.design()
         };
-        session.finish(&design, self.lives, inspect).map(|(results, work)| (results.summary, work))
+        session.finish(&design, self.lives, inspect).map(|(results, counts)| (results.summary, counts))
     }
 }
 
@@ -199,17 +205,17 @@ fn overwriting(folder: &Path) -> RunOptions {
 }
 
 fn run(mock: &MockStudy, options: &RunOptions) -> Result<Summary, Error> {
-    Ok(mock.finish(options, Part::Whole, &mut |_| Ok(()))?.0)
+    Ok(mock.finish(options, RunPart::Whole, &mut |_| Ok(()))?.0)
 }
 
-fn run_shard(mock: &MockStudy, options: &RunOptions, shard: Shard) -> Result<Work, Error> {
+fn run_shard(mock: &MockStudy, options: &RunOptions, shard: Shard) -> Result<BlockCounts, Error> {
     let study = mock.study();
     let run = Run::new(&study, options)?;
-    Session::open(&run, Part::Shard(shard))?.unwrap().finish_shard(shard, Some(&mock.design()), mock.lives)
+    Session::open(&run, RunPart::Shard(shard))?.unwrap().finish_shard(shard, Some(&mock.design()), mock.lives)
 }
 
-fn merge(mock: &MockStudy, options: &RunOptions, shards: &Shards) -> Result<(Summary, Work), Error> {
-    mock.finish(options, Part::Merge(shards), &mut |_| Ok(()))
+fn merge(mock: &MockStudy, options: &RunOptions, shards: &Shards) -> Result<(Summary, BlockCounts), Error> {
+    mock.finish(options, RunPart::Merge(shards), &mut |_| Ok(()))
 }
 
 /// Runs the study in a new folder.

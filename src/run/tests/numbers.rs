@@ -9,14 +9,15 @@ fn limits(row: &Percentile) -> [Option<f64>; 3] {
 }
 
 /// Trial i fails at i + 1 hours.
-fn in_turn(trial: u64) -> Outcome {
+fn fails_at_trial_number(trial: u64) -> Outcome {
     ends(Mode::Leak, trial as f64 + 1.0)
 }
 
 #[test]
 fn exponential_lives_meet_their_closed_form() {
     let (n, lives) = (400_000, blocks(exponential));
-    let (summary, folder) = finished(&MockStudy { sites: &*CRACKING, confidence: 0.9999, ..mock(n, &lives) });
+    let (summary, folder) =
+        finished(&MockStudy { sites: &*SITES_WITH_INITIATION, confidence: 0.9999, ..mock(n, &lives) });
     assert_eq!(summary.warnings, [""; 0]);
     let mean = |event: &str| if event == "failure" { 1000.0 } else { 500.0 };
 
@@ -64,7 +65,7 @@ fn no_failures_give_a_bound_and_no_percentile() {
 
 #[test]
 fn one_trial_bounds_nothing() {
-    let (summary, _) = finished(&mock(1, &blocks(in_turn)));
+    let (summary, _) = finished(&mock(1, &blocks(fails_at_trial_number)));
     assert_eq!(limits(&summary.percentiles[1]), [Some(0.0), Some(1.0), None]);
 }
 
@@ -82,9 +83,9 @@ fn lives_that_all_fail_at_once_are_ties() {
 #[test]
 fn invalid_lives_widen_the_interval_both_ways() {
     let with_first_ten = |mode, hours| {
-        let lives = blocks(
-            move |i| if i < 10 { Outcome { cause: Some(1), ..ends(mode, hours) } } else { in_turn(i) },
-        );
+        let lives = blocks(move |i| {
+            if i < 10 { Outcome { cause: Some(1), ..ends(mode, hours) } } else { fails_at_trial_number(i) }
+        });
         finished(&MockStudy { causes: &["unused".into(), "negative strength".into()], ..mock(100, &lives) }).0
     };
     let (invalid, failed) = (with_first_ten(Mode::Invalid, 0.0), with_first_ten(Mode::Leak, 0.0));
@@ -106,8 +107,11 @@ fn initiation_is_certain_doubtful_or_never() {
         2 => ends(Mode::Rupture, 5.0),
         _ => ends(Mode::Survived, 100.0),
     });
-    let (summary, _) =
-        finished(&MockStudy { sites: &*CRACKING, percentiles: &[10.0, 40.0, 60.0], ..mock(1000, &lives) });
+    let (summary, _) = finished(&MockStudy {
+        sites: &*SITES_WITH_INITIATION,
+        percentiles: &[10.0, 40.0, 60.0],
+        ..mock(1000, &lives)
+    });
     let rows: Vec<_> = summary.percentiles[..3].iter().map(limits).collect();
     assert_eq!(rows, [[Some(10.0); 3], [Some(20.0), Some(20.0), None], [None; 3]]);
     let initiation = summary.initiation_probability.unwrap();
@@ -123,7 +127,7 @@ fn a_time_that_is_no_number_is_invalid() {
 
 #[test]
 fn remaining_life_is_among_those_left_now() {
-    let lives = blocks(in_turn);
+    let lives = blocks(fails_at_trial_number);
     let at = |now, hours_per_year| {
         finished(&MockStudy { units: &[recorded(now, hours_per_year)], ..mock(1000, &lives) })
     };
@@ -146,7 +150,7 @@ fn remaining_life_is_among_those_left_now() {
 #[test]
 fn the_probability_from_now_is_among_those_left_now() {
     // Of 1,000 lives 400 have failed by now, 150 fail later, and 450 survive.
-    let life = |i| if i < 550 { in_turn(i) } else { ends(Mode::Survived, 550.0) };
+    let life = |i| if i < 550 { fails_at_trial_number(i) } else { ends(Mode::Survived, 550.0) };
     let from_now = |now, life: &(dyn Fn(u64) -> Outcome + Sync)| {
         let (summary, _) =
             finished(&MockStudy { units: &[recorded(now, None)], ..mock(1000, &blocks(life)) });
@@ -155,7 +159,7 @@ fn the_probability_from_now_is_among_those_left_now() {
     let exact = |k, n| Confidence::new(0.95).clopper_pearson(k, n);
     assert_eq!(from_now(400.0, &life), Some(exact(150, 600)));
     // No future, no life left, and no record.
-    assert_eq!([from_now(550.0, &life), from_now(1000.0, &in_turn)], [None; 2]);
+    assert_eq!([from_now(550.0, &life), from_now(1000.0, &fails_at_trial_number)], [None; 2]);
     assert_eq!(finished(&mock(1000, &blocks(life))).0.failure_probability_from_now, None);
 
     // Ten that became invalid within the record may have survived it, and may or may not fail.
@@ -167,7 +171,7 @@ fn the_probability_from_now_is_among_those_left_now() {
 fn early_censoring_and_notices_are_warned_of() {
     let lives = blocks(|i| match i {
         999 => Outcome { notices: 0b110, ..ends(Mode::Survived, 300.0) },
-        _ => Outcome { notices: 0b100, ..in_turn(i) },
+        _ => Outcome { notices: 0b100, ..fails_at_trial_number(i) },
     });
     let notices = &["never", "once", "always"].map(String::from);
     let (summary, _) = finished(&MockStudy { notices, warnings: &["loaded".into()], ..mock(1000, &lives) });

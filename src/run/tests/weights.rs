@@ -1,6 +1,6 @@
 //! Importance weights and outer draws at one location.
 
-use super::fleet::{Station, close, lasting, uniform, years};
+use super::fleet::{MockFleet, close, leak_at, uniform, years};
 use super::*;
 use crate::random::{normal_cdf, normal_quantile};
 use crate::store::testing::Table;
@@ -9,7 +9,7 @@ use crate::store::testing::Table;
 pub(super) fn shifted(seed: u64, trial: u64, shift: f64) -> Outcome {
     let z =
         normal_quantile(uniform(seed, 0, trial)) + if uniform(seed, 1, trial) < 0.2 { 0.0 } else { shift };
-    Outcome { weight: 1.0 / (0.2 + 0.8 * (shift * (z - shift / 2.0)).exp()), ..lasting(2500.0 + 100.0 * z) }
+    Outcome { weight: 1.0 / (0.2 + 0.8 * (shift * (z - shift / 2.0)).exp()), ..leak_at(2500.0 + 100.0 * z) }
 }
 
 fn weighted(trials: u64, life: impl Fn(u64) -> Outcome + Sync) -> Summary {
@@ -44,15 +44,15 @@ fn importance_sampling_says_when_it_went_wrong() {
     assert!(none.failure_probability.value == 0.0 && none.failure_probability.upper > 0.01);
     assert!(warned(none, "few effective failures: 0"));
     let heavy =
-        |trial| if trial == 0 { Outcome { weight: 1e-3, ..lasting(5.0) } } else { shifted(0, trial, -5.0) };
+        |trial| if trial == 0 { Outcome { weight: 1e-3, ..leak_at(5.0) } } else { shifted(0, trial, -5.0) };
     assert!(warned(weighted(1000, heavy), "of the weight of the failures"));
-    assert!(warned(weighted(1000, |_| Outcome { weight: 0.5, ..lasting(5.0) }), "mean weight is 0.500"));
+    assert!(warned(weighted(1000, |_| Outcome { weight: 0.5, ..leak_at(5.0) }), "mean weight is 0.500"));
 }
 
 #[test]
 fn knowledge_bounds_are_the_spread_over_the_outer_draws() {
     // In draw g the lives are 10 (g + 1) times 1, 2, ... 100 hours.
-    let life = |trial: u64| lasting(10.0 * (trial % 40 + 1) as f64 * (trial / 40 + 1) as f64);
+    let life = |trial: u64| leak_at(10.0 * (trial % 40 + 1) as f64 * (trial / 40 + 1) as f64);
     let outer = |life: &(dyn Fn(u64) -> Outcome + Sync)| {
         finished(&MockStudy { grouping: Grouping::Outer(40), confidence: 0.8, ..mock(4000, &blocks(life)) })
     };
@@ -65,12 +65,12 @@ fn knowledge_bounds_are_the_spread_over_the_outer_draws() {
     assert_eq!(serde_json::from_value::<Summary>(serde_json::json!(summary)).unwrap(), summary);
     assert_eq!(summary.warnings, [""; 0]);
 
-    let (noise, _) = outer(&|trial| lasting(1900.0 * uniform(0, 0, trial)));
+    let (noise, _) = outer(&|trial| leak_at(1900.0 * uniform(0, 0, trial)));
     assert!(noise.warnings[0].contains("noise of the inner trials dominates"));
     assert!(!serde_json::to_string(&finished(&mock(40, &blocks(life))).0).unwrap().contains("knowledge"));
 
-    let station = Station { grouping: Grouping::Outer(40), ..Station::new(1, 1) };
-    let (fleet, _) = station.run(4000, |_, trial| life(trial));
+    let mock_fleet = MockFleet { grouping: Grouping::Outer(40), ..MockFleet::new(1, 1) };
+    let (fleet, _) = mock_fleet.run(4000, |_, trial| life(trial));
     let (own, any) = (fleet.fleet.as_ref().unwrap().ranking[0].probability, years(&fleet)[5].probability_any);
     assert!(close(any.knowledge_upper.unwrap(), own.knowledge_upper.unwrap()), "{any:?} {own:?}");
     assert!(close(any.knowledge_lower.unwrap(), own.knowledge_lower.unwrap()), "{any:?} {own:?}");

@@ -40,7 +40,7 @@ impl WarningCounts {
 }
 
 /// What is known of the lives of one location so far.
-pub(super) struct Tally<'a> {
+pub(super) struct LocationAccumulator<'a> {
     pub initiation: Option<EventTimes<'a>>,
     pub failure: EventTimes<'a>,
     /// The weight in each mode.
@@ -48,27 +48,33 @@ pub(super) struct Tally<'a> {
     /// The sums of the importance weights, and of their squares.
     pub weights: [f64; 2],
     pub warning_counts: WarningCounts,
-    pub last_hours: f64,
-    pub scale: WeightNormaliser,
+    pub latest_end_hours: f64,
+    pub normaliser: WeightNormaliser,
     /// With a record and no fleet, which has its own figures from now.
-    future: Option<Future>,
+    future: Option<FailureFromNow>,
 }
 
 /// What follows the record.
-struct Future {
+struct FailureFromNow {
     now: f64,
     years: Years,
-    prospect: ConditionalTally,
+    failures: ConditionalTally,
     /// Some life has gone on into it.
     reached: bool,
 }
 
-impl<'a> Tally<'a> {
-    pub fn new(run: &Aggregation<'a>, location: usize, estimator: &Estimator) -> io::Result<Self> {
-        let (site, scale) = (&run.study.sites[location], scale(run, location)?);
+impl<'a> LocationAccumulator<'a> {
+    pub fn new(aggregation: &Aggregation<'a>, location: usize, estimator: &Estimator) -> io::Result<Self> {
+        let (site, normaliser) = (&aggregation.study.sites[location], normaliser(aggregation, location)?);
         let times = |event| {
-            let seen = EventTimes::new(event, run.now(site.unit), scale, estimator, run.scratch);
-            if run.probability_only { seen.without_times() } else { seen }
+            let event_times = EventTimes::new(
+                event,
+                aggregation.now(site.unit),
+                normaliser,
+                estimator,
+                aggregation.temp_file,
+            );
+            if aggregation.probability_only { event_times.without_times() } else { event_times }
         };
         Ok(Self {
             initiation: site.has_initiation.then(|| times(Event::Initiation)),
@@ -76,27 +82,29 @@ impl<'a> Tally<'a> {
             modes: [0.0; _],
             weights: [0.0; 2],
             warning_counts: WarningCounts::default(),
-            last_hours: 0.0,
-            scale,
-            future: run.now(site.unit).filter(|_| run.layout.is_none()).map(|now| Future {
-                now,
-                years: Years::undivided(now),
-                prospect: ConditionalTally::new(scale, estimator),
-                reached: false,
+            latest_end_hours: 0.0,
+            normaliser,
+            future: aggregation.now(site.unit).filter(|_| aggregation.fleet_calendar.is_none()).map(|now| {
+                FailureFromNow {
+                    now,
+                    years: Years::undivided(now),
+                    failures: ConditionalTally::new(normaliser, estimator),
+                    reached: false,
+                }
             }),
         })
     }
 
     pub fn add(&mut self, life: &Outcome, group: usize) -> io::Result<()> {
-        self.modes[life.mode as usize] += life.weight * life.likelihood / self.scale.whole_history;
+        self.modes[life.mode as usize] += life.weight * life.likelihood / self.normaliser.whole_history;
         self.weights = [self.weights[0] + life.weight, self.weights[1] + life.weight * life.weight];
-        self.last_hours = self.last_hours.max(life.end_hours);
+        self.latest_end_hours = self.latest_end_hours.max(life.end_hours);
         self.warning_counts.add(life);
-        if let Some(Future { now, years, prospect, reached }) = &mut self.future {
-            prospect.add(FleetSample::new(life, years), true, group);
+        if let Some(FailureFromNow { now, years, failures, reached }) = &mut self.future {
+            failures.add(FleetSample::new(life, years), true, group);
             *reached |= !Event::Failure.is_past(life, *now);
         }
-        self.initiation.as_mut().map_or(Ok(()), |seen| seen.add(life, group))?;
+        self.initiation.as_mut().map_or(Ok(()), |event_times| event_times.add(life, group))?;
         self.failure.add(life, group)
     }
 
@@ -107,7 +115,7 @@ impl<'a> Tally<'a> {
 
     /// None if the history has no record or no future, or no life is left.
     pub fn failure_from_now(&self, estimator: &Estimator) -> Option<Estimate> {
-        self.future.as_ref().filter(|future| future.reached)?.prospect.probability(estimator).probability
+        self.future.as_ref().filter(|future| future.reached)?.failures.probability(estimator).probability
     }
 
     pub fn modes(&self) -> [f64; Mode::ALL.len()] {
@@ -116,7 +124,7 @@ impl<'a> Tally<'a> {
             return Mode::ALL.map(|mode| f64::from(mode == Mode::Invalid));
         }
         let mut modes = self.modes.map(|weight| (weight / lives.weight).min(1.0));
-        if self.scale.known_mean {
+        if self.normaliser.known_mean {
             // The weights of the survivors are the large ones, and what the others leave is far surer.
             modes[Mode::Survived as usize] = 0.0;
             modes[Mode::Survived as usize] = (1.0 - modes.iter().sum::<f64>()).max(0.0);
@@ -126,23 +134,23 @@ impl<'a> Tally<'a> {
 }
 
 /// An inspected location's weights are measured against its largest.
-fn scale(run: &Aggregation, location: usize) -> io::Result<WeightNormaliser> {
-    let site = &run.study.sites[location];
-    let (mut whole, mut ahead, now) = (0f64, 0f64, run.now(site.unit));
+fn normaliser(aggregation: &Aggregation, location: usize) -> io::Result<WeightNormaliser> {
+    let site = &aggregation.study.sites[location];
+    let (mut whole, mut from_now, now) = (0f64, 0f64, aggregation.now(site.unit));
     if site.inspected {
-        run.each_life(location, |_, life| {
+        aggregation.each_life(location, |_, life| {
             let past = now.is_some_and(|now| Event::Failure.is_past(life, now));
             whole = whole.max(life.weight * life.likelihood);
             if !(past && life.mode.failed() && life.mode != Mode::Invalid) {
-                ahead = ahead.max(life.weight * life.likelihood);
+                from_now = from_now.max(life.weight * life.likelihood);
             }
             Ok(())
         })?;
     }
-    let [whole, ahead] = [whole, ahead].map(|largest| if largest > 0.0 { largest } else { 1.0 });
+    let [whole, from_now] = [whole, from_now].map(|largest| if largest > 0.0 { largest } else { 1.0 });
     Ok(WeightNormaliser {
         whole_history: whole,
-        from_now: ahead,
-        known_mean: run.design.weighted && !site.inspected,
+        from_now: from_now,
+        known_mean: aggregation.design.weighted && !site.inspected,
     })
 }

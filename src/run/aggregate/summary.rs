@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use dwell_kernel::life::Mode;
 
 use super::Aggregation;
+use super::accumulator::WarningCounts;
 use super::diagnostics::Diagnostics;
 use super::fleet::FleetEstimates;
 use super::location::LocationResult;
-use super::tally::WarningCounts;
 use super::warnings;
 use crate::results::{FleetRisk, InvalidLives, Ranked, Summary};
 use crate::stats::{Estimate, FleetMember, Percentile};
@@ -22,14 +22,14 @@ const RANKED_IN_SUMMARY: usize = 10;
 
 /// What is known of the locations so far.
 pub(super) struct SummaryBuilder<'a> {
-    run: &'a Aggregation<'a>,
+    aggregation: &'a Aggregation<'a>,
     /// For each location of a fleet.
     pub members: Vec<FleetMember>,
     ranking: Vec<Ranked>,
     /// The percentiles of the locations that rank highest, each with its rank.
-    worst: Vec<(Ranked, Vec<Percentile>)>,
+    highest_ranked: Vec<(Ranked, Vec<Percentile>)>,
     /// The findings of the only location, if there is just one.
-    only: Option<LocationResult>,
+    single_location: Option<LocationResult>,
     /// The sums of the locations' probabilities.
     modes: [f64; Mode::ALL.len()],
     effective_trials: f64,
@@ -44,14 +44,14 @@ fn by_rank(a: &Ranked, b: &Ranked) -> Ordering {
 }
 
 impl<'a> SummaryBuilder<'a> {
-    pub fn new(run: &'a Aggregation<'a>) -> Self {
-        let locations = run.layout.as_ref().map_or(0, |_| run.study.sites.len());
+    pub fn new(aggregation: &'a Aggregation<'a>) -> Self {
+        let locations = aggregation.fleet_calendar.as_ref().map_or(0, |_| aggregation.study.sites.len());
         Self {
-            run,
+            aggregation,
             members: Vec::with_capacity(locations),
             ranking: Vec::with_capacity(locations),
-            worst: Vec::new(),
-            only: None,
+            highest_ranked: Vec::new(),
+            single_location: None,
             modes: [0.0; _],
             effective_trials: f64::INFINITY,
             warning_counts: WarningCounts::default(),
@@ -59,15 +59,15 @@ impl<'a> SummaryBuilder<'a> {
         }
     }
 
-    pub fn add(&mut self, mut found: LocationResult) {
-        let (study, site) = (self.run.study, &self.run.study.sites[found.location]);
-        self.modes.iter_mut().zip(found.modes).for_each(|(sum, p)| *sum += p);
-        self.effective_trials = self.effective_trials.min(found.effective_trials);
-        self.warning_counts.merge(&found.warning_counts);
-        self.diagnostics.add(&site.name, std::mem::take(&mut found.diagnostics));
-        if let Some(forecast) = found.forecast.take() {
+    pub fn add(&mut self, mut result: LocationResult) {
+        let (study, site) = (self.aggregation.study, &self.aggregation.study.sites[result.location]);
+        self.modes.iter_mut().zip(result.modes).for_each(|(sum, p)| *sum += p);
+        self.effective_trials = self.effective_trials.min(result.effective_trials);
+        self.warning_counts.merge(&result.warning_counts);
+        self.diagnostics.add(&site.name, std::mem::take(&mut result.diagnostics));
+        if let Some(forecast) = result.forecast.take() {
             let probability =
-                forecast.within_horizon.probability.unwrap_or_else(|| self.run.estimator().unknown());
+                forecast.within_horizon.probability.unwrap_or_else(|| self.aggregation.estimator().unknown());
             let ranked = Ranked {
                 location: site.name.clone(),
                 unit: study.units[site.unit].name.clone(),
@@ -75,17 +75,17 @@ impl<'a> SummaryBuilder<'a> {
                 probability,
                 consequence: site.consequence,
                 risk: probability.value * site.consequence,
-                effective_trials: found.effective_trials,
+                effective_trials: result.effective_trials,
             };
-            let place = self.worst.partition_point(|(other, _)| by_rank(other, &ranked).is_lt());
+            let place = self.highest_ranked.partition_point(|(other, _)| by_rank(other, &ranked).is_lt());
             if place < RANKED_IN_SUMMARY {
-                self.worst.insert(place, (ranked.clone(), found.percentiles.clone()));
-                self.worst.truncate(RANKED_IN_SUMMARY);
+                self.highest_ranked.insert(place, (ranked.clone(), result.percentiles.clone()));
+                self.highest_ranked.truncate(RANKED_IN_SUMMARY);
             }
             self.ranking.push(ranked);
             self.members.push(forecast.member);
         }
-        self.only = Some(found).filter(|_| study.sites.len() == 1);
+        self.single_location = Some(result).filter(|_| study.sites.len() == 1);
     }
 
     /// The highest first.
@@ -96,9 +96,9 @@ impl<'a> SummaryBuilder<'a> {
 
     /// Of failure and of initiation.
     pub fn probabilities(&self, whole: Option<&FleetEstimates>) -> (Estimate, Option<Estimate>) {
-        let own = self.only.as_ref().map(|found| (found.failure, found.initiation));
+        let own = self.single_location.as_ref().map(|result| (result.failure, result.initiation));
         own.or(whole.map(|whole| (whole.failure, whole.initiation)))
-            .unwrap_or((self.run.estimator().unknown(), None))
+            .unwrap_or((self.aggregation.estimator().unknown(), None))
     }
 
     pub fn summary(
@@ -107,10 +107,10 @@ impl<'a> SummaryBuilder<'a> {
         manifest: &Manifest,
         schema: &BlockSchema,
     ) -> Summary {
-        let (run, study) = (self.run, self.run.study);
-        let (trials, invalid) = (run.stored.trials(), self.invalid(&schema.causes));
+        let (aggregation, study) = (self.aggregation, self.aggregation.study);
+        let (trials, invalid) = (aggregation.stored.trials(), self.invalid(&schema.causes));
         let lives = trials * study.sites.len() as u64;
-        let evidence = warnings::evidence(run);
+        let evidence = warnings::evidence(aggregation);
 
         let mut warnings = manifest.warnings.clone();
         warnings.extend(invalid.iter().map(|InvalidLives { cause, count }| {
@@ -119,41 +119,46 @@ impl<'a> SummaryBuilder<'a> {
         let met = schema.notices.iter().zip(&self.warning_counts.notices).filter(|&(_, &count)| count > 0);
         warnings.extend(met.map(|(notice, count)| format!("in {count} of {lives} lives: {notice}")));
         warnings.extend(self.diagnostics.warnings(study.fleet.is_some()));
-        warnings.extend(warnings::of_years(run));
-        warnings.extend(warnings::of_ranking(self.worst.iter().map(|worst| &worst.0)));
-        warnings.extend(evidence.clone().filter(|_| run.inspected && study.sites.len() > 1));
+        warnings.extend(warnings::coverage_warnings(aggregation));
+        warnings.extend(warnings::ranking_warning(
+            self.highest_ranked.iter().map(|highest_ranked| &highest_ranked.0),
+        ));
+        warnings.extend(evidence.clone().filter(|_| aggregation.inspected && study.sites.len() > 1));
 
         let (failure_probability, initiation_probability) = self.probabilities(whole.as_ref());
         let modes = self.modes();
-        let (ranking, percentiles): (Vec<_>, Vec<_>) = self.worst.into_iter().unzip();
-        let fleet =
-            whole.zip(study.fleet).zip(run.layout.as_ref()).map(|((whole, fleet), layout)| FleetRisk {
+        let (ranking, percentiles): (Vec<_>, Vec<_>) = self.highest_ranked.into_iter().unzip();
+        let fleet = whole.zip(study.fleet).zip(aggregation.fleet_calendar.as_ref()).map(
+            |((whole, fleet), fleet_calendar)| FleetRisk {
                 locations: study.sites.len() as u64,
-                units: layout.scopes.len() as u64 - 1,
+                units: fleet_calendar.groups.len() as u64 - 1,
                 horizon: fleet.horizon,
                 years: whole.years,
                 ranking,
-            });
+            },
+        );
         Summary {
             format_version: FORMAT_VERSION,
             title: study.title.clone(),
             trials,
-            evaluations: lives + run.design.pilot_lives,
+            evaluations: lives + aggregation.design.pilot_lives,
             seed: study.seed(),
             confidence: study.confidence(),
             failure_probability,
-            failure_probability_from_now: self.only.as_ref().and_then(|found| found.from_now),
+            failure_probability_from_now: self.single_location.as_ref().and_then(|result| result.from_now),
             initiation_probability,
             effective_failures: self
-                .only
+                .single_location
                 .as_ref()
-                .filter(|_| run.design.weighted)
-                .map(|found| found.effective_failures),
-            effective_trials: (fleet.is_some() || run.inspected).then_some(self.effective_trials),
+                .filter(|_| aggregation.design.weighted)
+                .map(|result| result.effective_failures),
+            effective_trials: (fleet.is_some() || aggregation.inspected).then_some(self.effective_trials),
             evidence,
             fleet,
             modes,
-            percentiles: self.only.map_or_else(|| percentiles.concat(), |found| found.percentiles),
+            percentiles: self
+                .single_location
+                .map_or_else(|| percentiles.concat(), |result| result.percentiles),
             criteria: study.criteria.clone(),
             invalid,
             warnings,
@@ -166,7 +171,7 @@ impl<'a> SummaryBuilder<'a> {
     }
 
     fn modes(&self) -> BTreeMap<String, f64> {
-        let study = self.run.study;
+        let study = self.aggregation.study;
         let mut modes: BTreeMap<_, _> =
             study.criteria.checked.iter().map(|mode| (mode.clone(), 0.0)).collect();
         for (mode, sum) in Mode::ALL.into_iter().zip(self.modes) {

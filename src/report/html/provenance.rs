@@ -5,14 +5,14 @@ use dwell_kernel::format::count;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::page::{Page, Set, Table};
+use super::page::{ColumnStyle, Page, Table};
 use crate::analysis::sensitivity::Sensitivity;
 use crate::results::Summary;
 use crate::store::{InputFile, ResultFiles, STUDY, sha256};
 use crate::study::Criteria;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Record {
+pub(super) struct Provenance {
     pub format_version: u32,
     pub version: String,
     /// The version that joined the shards, if it is not the one that ran them.
@@ -24,50 +24,50 @@ pub(super) struct Record {
     pub evaluations: Option<u64>,
     pub identity: Option<String>,
     #[serde(default)]
-    pub inputs: Vec<Input>,
+    pub inputs: Vec<InputHash>,
     pub criteria: Option<Criteria>,
     pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Input {
+pub(super) struct InputHash {
     pub path: String,
     pub sha256: String,
     pub copy: Option<String>,
 }
 
 /// A study as resolved.
-pub(super) struct Resolved {
+pub(super) struct ResolvedStudy {
     pub table: toml::Table,
     /// Of `study.toml`, if there is such a file.
     pub sha256: Option<String>,
 }
 
-impl From<&InputFile> for Input {
+impl From<&InputFile> for InputHash {
     fn from(file: &InputFile) -> Self {
         Self { path: file.path.clone(), sha256: file.sha256.clone(), copy: Some(file.copy.clone()) }
     }
 }
 
-impl From<&Summary> for Record {
-    fn from(run: &Summary) -> Self {
+impl From<&Summary> for Provenance {
+    fn from(summary: &Summary) -> Self {
         Self {
-            format_version: run.format_version,
-            version: run.version.clone(),
-            merged_by: run.merged_by.clone(),
-            title: run.title.clone(),
-            seed: Some(run.seed),
-            trials: Some(run.trials),
-            evaluations: Some(run.evaluations),
-            identity: Some(run.identity.clone()),
-            inputs: run.inputs.iter().map(Input::from).collect(),
-            criteria: Some(run.criteria.clone()),
-            warnings: run.warnings.clone(),
+            format_version: summary.format_version,
+            version: summary.version.clone(),
+            merged_by: summary.merged_by.clone(),
+            title: summary.title.clone(),
+            seed: Some(summary.seed),
+            trials: Some(summary.trials),
+            evaluations: Some(summary.evaluations),
+            identity: Some(summary.identity.clone()),
+            inputs: summary.inputs.iter().map(InputHash::from).collect(),
+            criteria: Some(summary.criteria.clone()),
+            warnings: summary.warnings.clone(),
         }
     }
 }
 
-impl From<&Sensitivity> for Record {
+impl From<&Sensitivity> for Provenance {
     fn from(analysis: &Sensitivity) -> Self {
         Self {
             format_version: analysis.format_version,
@@ -78,30 +78,30 @@ impl From<&Sensitivity> for Record {
             trials: Some(analysis.trials),
             evaluations: Some(analysis.evaluations),
             identity: Some(analysis.identity.clone()),
-            inputs: analysis.inputs.iter().map(Input::from).collect(),
+            inputs: analysis.inputs.iter().map(InputHash::from).collect(),
             criteria: Some(analysis.criteria.clone()),
             warnings: analysis.warnings.clone(),
         }
     }
 }
 
-impl Record {
+impl Provenance {
     /// Reads the stored study, and raises an alarm for each copy of an input that is not as it was.
-    pub fn read_study(&self, files: &ResultFiles, page: &mut Page) -> Result<Resolved, Problem> {
+    pub fn read_study(&self, files: &ResultFiles, page: &mut Page) -> Result<ResolvedStudy, Problem> {
         for (input, copy) in self.inputs.iter().filter_map(|input| Some((input, input.copy.as_ref()?))) {
             let inside = copy.strip_prefix("inputs/").is_some_and(|name| !name.contains(['/', '\\']));
             if !inside || !files.bytes(copy).is_ok_and(|bytes| sha256(&bytes) == input.sha256) {
-                page.lead
-                    .alarms
+                page.header
+                    .integrity_warnings
                     .push(format!("{copy} is missing, or has changed since the results were made."));
             }
         }
         let bytes = files.bytes(STUDY)?;
         let table = toml::from_slice(&bytes).map_err(|error| files.damaged(STUDY, error.message()))?;
-        Ok(Resolved { table, sha256: Some(sha256(&bytes)) })
+        Ok(ResolvedStudy { table, sha256: Some(sha256(&bytes)) })
     }
 
-    pub fn show(&self, study: &Resolved, page: &mut Page) {
+    pub fn show(&self, study: &ResolvedStudy, page: &mut Page) {
         let skipped = self.criteria.as_ref().map_or(&[][..], |criteria| &criteria.not_checked);
         let mut cautions = Vec::new();
         match self.warnings.len() {
@@ -116,8 +116,8 @@ impl Record {
         for (words, modes) in [("Not checked", never), ("Not checked at every location", partly)] {
             cautions.extend((!modes.is_empty()).then(|| format!("{words}: {}.", modes.join(", "))));
         }
-        page.lead.title = self.title.clone();
-        page.lead.caution = (!cautions.is_empty()).then(|| cautions.join(" "));
+        page.header.title = self.title.clone();
+        page.header.warnings_link = (!cautions.is_empty()).then(|| cautions.join(" "));
 
         page.section("warnings", "Warnings");
         if self.warnings.is_empty() {
@@ -137,7 +137,7 @@ impl Record {
         self.show_hashes(study, page);
     }
 
-    fn show_hashes(&self, study: &Resolved, page: &mut Page) {
+    fn show_hashes(&self, study: &ResolvedStudy, page: &mut Page) {
         page.section("record", "Hashes and sign-off");
         let program = format!("dwell {}, format version {}", self.version, self.format_version);
         let facts = [
@@ -152,11 +152,13 @@ impl Record {
             self.inputs.iter().map(|it| (it.path.as_str(), it.sha256.as_str())).collect();
         hashes.extend(study.sha256.as_deref().map(|hash| ("study.toml, as resolved", hash)));
         hashes.extend(self.identity.as_deref().map(|hash| ("The study's identity", hash)));
-        page.table(&Table::default().column("Input", Set::Words, hashes.iter().map(|row| row.0)).column(
-            "SHA-256",
-            Set::Code,
-            hashes.iter().map(|row| row.1),
-        ));
+        page.table(
+            &Table::default().column("Input", ColumnStyle::Text, hashes.iter().map(|row| row.0)).column(
+                "SHA-256",
+                ColumnStyle::Code,
+                hashes.iter().map(|row| row.1),
+            ),
+        );
         page.block("signatures", |page| {
             for who in ["Prepared", "Checked", "Approved"] {
                 page.note(&format!("{who} by, and date"));

@@ -15,16 +15,16 @@ pub(crate) fn json_bytes(record: &impl Serialize) -> io::Result<Vec<u8>> {
 }
 
 /// What stands in the place of one of dwell's JSON files.
-pub(crate) enum Record<T> {
+pub(crate) enum JsonFile<T> {
     Absent,
     /// Damaged, or not dwell's.
     Unreadable,
     /// In a format of a later dwell.
     Newer(Problem),
-    Known(T),
+    Parsed(T),
 }
 
-impl<T: DeserializeOwned> Record<T> {
+impl<T: DeserializeOwned> JsonFile<T> {
     pub fn read(path: &Path) -> Self {
         match read_file(path) {
             Some(bytes) => Self::parse(path, &bytes),
@@ -45,25 +45,25 @@ impl<T: DeserializeOwned> Record<T> {
                 );
                 Self::Newer(Problem::new(message).with_help("use a newer dwell, or another folder"))
             }
-            _ => serde_json::from_value(json).map_or(Self::Unreadable, Self::Known),
+            _ => serde_json::from_value(json).map_or(Self::Unreadable, Self::Parsed),
         }
     }
 
-    pub fn known(&self) -> Option<&T> {
-        if let Self::Known(record) = self { Some(record) } else { None }
+    pub fn parsed(&self) -> Option<&T> {
+        if let Self::Parsed(record) = self { Some(record) } else { None }
     }
 
     /// Refuses a newer format.
-    pub fn supported(&self) -> Result<(), Problem> {
+    pub fn check_format_version(&self) -> Result<(), Problem> {
         if let Self::Newer(problem) = self { Err(problem.clone()) } else { Ok(()) }
     }
 }
 
 /// If this is the `study.toml` of a result folder, the version of dwell that made the folder. Refuses a newer format,
 /// whose draws may differ.
-pub(crate) fn version_beside(study: &Path) -> Result<Option<String>, Problem> {
+pub(crate) fn version_of_results(study: &Path) -> Result<Option<String>, Problem> {
     #[derive(Deserialize)]
-    struct Made {
+    struct VersionField {
         version: String,
         /// It marks the file as dwell's.
         #[serde(rename = "identity")]
@@ -71,9 +71,9 @@ pub(crate) fn version_beside(study: &Path) -> Result<Option<String>, Problem> {
     }
     let names = [SUMMARY, MANIFEST, super::AnalysisKind::SENSITIVITY.json];
     for name in names.into_iter().filter(|_| study.file_name() == Some(STUDY.as_ref())) {
-        match Record::<Made>::read(&study.with_file_name(name)) {
-            Record::Known(made) => return Ok(Some(made.version)),
-            other => other.supported()?,
+        match JsonFile::<VersionField>::read(&study.with_file_name(name)) {
+            JsonFile::Parsed(found) => return Ok(Some(found.version)),
+            other => other.check_format_version()?,
         }
     }
     Ok(None)

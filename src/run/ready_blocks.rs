@@ -7,19 +7,19 @@ use std::sync::{Condvar, Mutex, PoisonError};
 use crate::evaluate::lock;
 
 #[derive(Default)]
-pub(super) struct Ready {
-    state: Mutex<State>,
+pub(super) struct ReadyBlocks {
+    state: Mutex<ReadyState>,
     changed: Condvar,
 }
 
 #[derive(Default)]
-struct State {
+struct ReadyState {
     blocks: BTreeSet<u64>,
     /// No more will come.
     closed: bool,
 }
 
-impl Ready {
+impl ReadyBlocks {
     pub fn add(&self, block: u64) {
         lock(&self.state).blocks.insert(block);
         self.changed.notify_all();
@@ -31,7 +31,7 @@ impl Ready {
 
     /// Fails if the block will never come.
     pub fn wait_for(&self, block: u64) -> io::Result<()> {
-        let awaited = |state: &mut State| !state.closed && !state.blocks.contains(&block);
+        let awaited = |state: &mut ReadyState| !state.closed && !state.blocks.contains(&block);
         let state =
             self.changed.wait_while(lock(&self.state), awaited).unwrap_or_else(PoisonError::into_inner);
         state.blocks.contains(&block).then_some(()).ok_or_else(|| io::Error::other("a block was not run"))
@@ -39,7 +39,7 @@ impl Ready {
 
     /// Runs `make`, after which nobody waits any longer, even if it panics.
     pub fn close_after<T>(&self, make: impl FnOnce() -> T) -> T {
-        struct Close<'a>(&'a Ready);
+        struct Close<'a>(&'a ReadyBlocks);
         impl Drop for Close<'_> {
             fn drop(&mut self) {
                 lock(&self.0.state).closed = true;
