@@ -1,0 +1,1 @@
+"""The reference model of one life. It shares no code with dwell."""
