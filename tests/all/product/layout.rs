@@ -15,58 +15,82 @@ fn files_in(path: &Path, extension: &str) -> Vec<PathBuf> {
     }
 }
 
-/// The modules in the first column of the table of `docs/architecture.md`, from the top.
-fn modules() -> Vec<String> {
-    let page = text_of("docs/architecture.md");
+/// The modules in each row of the table of `docs/architecture.md` for this source folder, from the top.
+fn layers(source: &str) -> Vec<Vec<String>> {
+    let (page, heading) = (text_of("docs/architecture.md"), format!("| In `{source}/`"));
     let rows = page
         .lines()
-        .skip_while(|line| !line.starts_with("| In `src/`"))
+        .skip_while(|line| !line.starts_with(&heading))
         .skip(2)
         .take_while(|line| line.starts_with('|'));
-    let names = rows.flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2));
-    names.map(|name| name.trim_end_matches('/').trim_end_matches(".rs").to_owned()).collect()
+    let module = |name: &str| name.trim_end_matches('/').trim_end_matches(".rs").to_owned();
+    rows.map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2).map(module).collect())
+        .collect()
 }
+
+/// Each file that is not a test: its path, its top module, and its code without comments or tests.
+fn modules_code(source: &str) -> Vec<(PathBuf, String, String)> {
+    let is_test = |file: &PathBuf| {
+        file.iter()
+            .rev()
+            .take(2)
+            .any(|part| ["tests", "tests.rs", "testing.rs"].contains(&part.to_str().unwrap()))
+    };
+    let read = |file: PathBuf| {
+        let top = file.strip_prefix(project(source)).unwrap().iter().next().unwrap().to_str().unwrap();
+        let (own, text) = (
+            top.trim_end_matches(".rs").to_owned(),
+            fs::read_to_string(&file).unwrap().replace("\r\n", "\n"),
+        );
+        let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
+        (file, own, Vec::from_iter(code.filter(|line| !line.trim_start().starts_with("//"))).join("\n"))
+    };
+    let files = files_in(&project(source), "rs").into_iter().filter(|file| !is_test(file)).map(read);
+    files.filter(|(_, own, _)| !["lib", "main"].contains(&own.as_str())).collect()
+}
+
+const SOURCES: [&str; 2] = ["crates/dwell-kernel/src", "src"];
 
 #[test]
 fn each_folder_uses_only_those_above_it() {
-    let modules = modules();
-    for file in files_in(&project("src"), "rs") {
-        let own = file
-            .strip_prefix(project("src"))
-            .unwrap()
-            .iter()
-            .next()
-            .unwrap()
-            .to_str()
-            .unwrap()
-            .trim_end_matches(".rs");
-        let is_test = file
-            .iter()
-            .rev()
-            .take(2)
-            .any(|part| ["tests", "tests.rs", "testing.rs"].contains(&part.to_str().unwrap()));
-        if is_test || ["lib", "main"].contains(&own) {
-            continue;
+    for source in SOURCES {
+        let layers = layers(source);
+        for (file, own, code) in modules_code(source) {
+            let row = layers
+                .iter()
+                .position(|row| row.contains(&own))
+                .unwrap_or_else(|| panic!("the table lacks {own}"));
+            let lower = layers[row + 1..].concat();
+            for path in code.lines().flat_map(|line| line.split("crate::").skip(1)) {
+                let reach = if path.starts_with('{') { usize::MAX } else { 1 };
+                let mut words = path.split(|c: char| !c.is_alphanumeric() && c != '_').take(reach);
+                let below = words.find(|word| lower.iter().any(|module| module == word));
+                assert_eq!(below, None, "{} uses a module below its own", file.display());
+            }
         }
-        let place = modules
-            .iter()
-            .position(|module| module == own)
-            .unwrap_or_else(|| panic!("the table lacks {own}"));
-        let text = fs::read_to_string(&file).unwrap().replace("\r\n", "\n");
-        let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
-        for path in code
-            .lines()
-            .filter(|line| !line.trim_start().starts_with("//"))
-            .flat_map(|line| line.split("crate::").skip(1))
-        {
-            let reach = if path.starts_with('{') { usize::MAX } else { 1 };
-            let mut words = path.split(|c: char| !c.is_alphanumeric() && c != '_').take(reach);
-            let below = words.find(|word| modules[place + 1..].iter().any(|module| module == word));
-            assert_eq!(below, None, "{} uses a module below its own", file.display());
-        }
-        let may_use_polars =
-            ["store", "table_source", "fit", "historian"].contains(&own) || file.ends_with("study/inputs.rs");
-        assert!(may_use_polars || !code.contains("polars::"), "{} uses polars", file.display());
+    }
+}
+
+#[test]
+fn the_kernel_has_no_polars_clap_or_rayon() {
+    let manifest: toml::Table = text_of("crates/dwell-kernel/Cargo.toml").parse().unwrap();
+    for name in manifest["dependencies"].as_table().unwrap().keys() {
+        assert!(!["polars", "clap", "rayon"].iter().any(|heavy| name.starts_with(heavy)), "{name}");
+    }
+}
+
+/// Pages and reports may show the program's commands. The source of a setting has the name `--set`, which callers
+/// of the library may compare.
+#[test]
+fn only_the_program_names_a_flag() {
+    for (file, own, code) in SOURCES.into_iter().flat_map(modules_code).filter(|(_, own, _)| own != "cli") {
+        let shows_commands = own == "report" || file.ends_with("markdown.rs");
+        let mut flags = code
+            .split([' ', '`', '"', '('])
+            .filter(|word| word.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_lowercase)));
+        let flag = flags.find(|&flag| flag != "--set" || own != "input");
+        assert!(shows_commands || flag.is_none(), "{} names {flag:?}", file.display());
+        assert!(!code.contains("clap::"), "{} uses clap", file.display());
     }
 }
 
