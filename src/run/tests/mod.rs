@@ -143,7 +143,7 @@ impl MockStudy<'_> {
     fn study(&self) -> Study {
         let text = "kinetic = { strength = 2, time_scale = 1, p = 1, q = 1, r = 1 }
             cycle.on = { hours = 1, steady.stress = 1 }
-            history = { repeat = ['on'], until.cycles = 1 }";
+            history = { repeat = [{ cycle = 'on' }], until.cycles = 1 }";
         let mut study = Study::from_toml(text, &Inputs::new()).unwrap();
         let options = &mut study.options;
         (options.trials, options.seed, options.confidence) = (self.trials, self.seed, self.confidence);
