@@ -1,6 +1,6 @@
 //! A life on the failure assessment diagram.
 
-use dwell_kernel::crack::{CrackSize, LoadCase};
+use dwell_kernel::crack::{CrackSize, LoadCase, LoadedCrack};
 use dwell_kernel::duty::State;
 use dwell_kernel::expr::Values;
 use dwell_kernel::trace::{Column, Row};
@@ -44,9 +44,9 @@ impl TracedLife<'_> {
         let (mut highest, mut worst) = (utilisation(steady, &aged, end)?, None);
         for (state, name) in [(State::Start, "start"), (State::Trip, "trip"), (State::Shutdown, "shutdown")] {
             let (load_case, row) = (&body.load_cases[state as usize], Row::new(true));
-            let driving =
-                body.geometry.driving_force(&v, &body.geometry.front(&v, size), &load_case.loads(&v));
-            load_case.note(&v, &driving, body.geometry.points(), &row);
+            let (geometry, front) = (&body.geometry, &body.geometry.front(&v, size));
+            let driving = &geometry.driving_force(&v, front, &load_case.loads(&v));
+            load_case.note(&v, &LoadedCrack { geometry, front, driving }, &row);
             let [lr, kr, other] = row.take().map(|row| PLACES.map(|column| row[column as usize]))?;
             let Some((lr, kr)) = lr.zip(kr).filter(|(lr, kr)| (lr + kr).is_finite()) else { continue };
             let point = [lr, other.map_or(kr, |other| kr.max(other))];

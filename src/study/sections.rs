@@ -75,6 +75,7 @@ pub(crate) fn check_growth(keys: &Keys, material: &Keys) {
     keys.allow(&GROWTH_KEYS);
     keys.one_of("creep", &["steady", "doubled", "r5v7", "r5v45"]);
     keys.one_of("reference", &["scaled", "resultants"]);
+    keys.one_of("initial_size", &["first", "worst"]);
     keys.one_of("fad", &["option1", "option2"]);
     for key in ["follow_up", "uncracked_follow_up", "weld_factor", "limit_depth"] {
         keys.optional(key, Domain::POSITIVE);
@@ -84,7 +85,7 @@ pub(crate) fn check_growth(keys: &Keys, material: &Keys) {
     }
     let only = [
         ("r5v7", &["weld_factor", "mixed_haz"][..]),
-        ("r5v45", &["reference", "follow_up", "uncracked_follow_up"]),
+        ("r5v45", &["reference", "initial_size", "follow_up", "uncracked_follow_up"]),
     ];
     for (method, own) in only.into_iter().filter(|(method, _)| keys.text("creep") != Some(method)) {
         for key in own.iter().filter(|key| keys.has(key)) {

@@ -27,6 +27,12 @@ pub(super) const SECTIONS: &[Section] = &[
                 "how secondary load enters the reference stress, in `r5v45`",
             )
             .default("`\"scaled\"`"),
+            key(
+                "initial_size",
+                &[Choice(&["first", "worst"])],
+                "the crack size for the initial reference stress, in `r5v45`: the first, or whichever of that and the current one gives the larger C(t)",
+            )
+            .default("`\"first\"`"),
             key("follow_up", &[Number], "the elastic follow-up, in `r5v45`").default("3"),
             key(
                 "uncracked_follow_up",
@@ -63,6 +69,8 @@ pub(super) const SECTIONS: &[Section] = &[
             key("ratio", &[Number], "of the coarse zone to the refined"),
             keys(&["d", "phi"], &[Property], "the refined zone's creep growth law"),
             key("weld_factor", &[Number], "the refined zone's factor on C*").default("1"),
+            key("creep", &[Table("material.creep")], "the refined zone's own creep law, without `hardening`")
+                .default("that of `[material]`"),
         ],
     },
 ];

@@ -11,7 +11,7 @@ use super::equations::Equations;
 use super::geometry::CrackTipCache;
 use super::rates::RateTerms;
 use super::variables::Variable::{
-    Depth, HalfLength, Hardening, Hours, Incubation, LifeFraction, SecondaryShare, TransientStrain,
+    Depth, HalfLength, Hardening, Hours, LifeFraction, SecondaryShare, TransientStrain,
 };
 use super::variables::{StateVector, Variable};
 
@@ -37,6 +37,7 @@ impl<'e, L: Lane> ArcLengthSystem<'e, L> {
     pub fn new(equations: &'e Equations<'e, L>, span: DwellSpan<L>, tip: &'e mut CrackTipCache<L>) -> Self {
         let (v, crack) = (equations.v, equations.crack);
         let strain = crack.transient_strain + 1e-3;
+        // The incubation fractions keep a scale of 1.
         let mut weights = [L::from(1.0); Variable::COUNT];
         weights[Hours] = span.hours.max(1e-100).recip();
         weights[Depth] = crack.size.depth.recip();
@@ -45,7 +46,7 @@ impl<'e, L: Lane> ArcLengthSystem<'e, L> {
             if let Some(power) = equations.strain_power() { strain.pow(power) } else { strain }.recip();
         weights[LifeFraction] = (crack.life_fraction + 1.0).recip();
         weights[SecondaryShare] = 0.0.into();
-        weights[Incubation] = 1.0.into();
+
         if let Some(creep) = equations.model.ligament.creep.as_ref().filter(|it| it.uses_hardening_time()) {
             let time = crack.ligament_creep.hardening_time + creep.hardening_time_scale(span.hours);
             weights[Hardening] = creep.variable_from_time(v, time).recip();

@@ -5,6 +5,9 @@ use crate::input::Keys;
 use crate::material::{Material, StressStrain, StressStrainPoint};
 use crate::numeric::{Lane, cold_branch};
 
+/// The greatest χ = Ks Lr/Kp for which the fits of ρ and V are stated.
+pub(super) const MAX_CHI: f64 = 4.0;
+
 pub struct FailureAssessmentDiagram {
     pub yield_strength: Slot,
     /// The monotonic stress-strain curve, for Option 2. Option 1 needs none.

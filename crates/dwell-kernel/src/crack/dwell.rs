@@ -1,19 +1,19 @@
 //! Integrates a crack through one dwell step, from event to event.
 
 use super::arc_length::ArcLengthSystem;
+use super::combined_load::LoadedCrack;
 use super::equations::Equations;
 use super::explicit_step::CrackWorkspace;
 use super::failure::FailureResult;
 use super::geometry::CrackTipCache;
-use super::incubation::IncubationStep;
+use super::incubation::{IncubationLoads, IncubationStep};
 use super::rates::RateTerms;
 use super::section::CrackedSection;
 use super::state::Crack;
 use super::variables::Variable::{
-    Depth, HalfLength, Hardening, Hours, Incubation, LifeFraction, SecondaryShare,
+    DeepestIncubation, Depth, HalfLength, Hardening, Hours, LifeFraction, SecondaryShare, SurfaceIncubation,
 };
 use super::variables::{StateVector, VariableSet};
-use super::volume45::LoadedCrack;
 use crate::expr::Values;
 use crate::material::CreepState;
 use crate::numeric::{BitMask, Fields, Lane, noinline, ode};
@@ -44,9 +44,8 @@ pub struct CrackDwellResult<L: Lane> {
 }
 
 impl CrackedSection {
-    /// Integrates the lanes of `on` through `span`. Creep does not grow the cracks of the lanes in `short`.
+    /// Integrates the lanes of `on` through `span`.
     #[inline(always)]
-    #[expect(clippy::too_many_arguments)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
@@ -54,7 +53,6 @@ impl CrackedSection {
         workspace: &mut CrackWorkspace<L>,
         span: DwellSpan<L>,
         on: BitMask<L>,
-        short: BitMask<L>,
         row: &Row,
     ) -> CrackDwellResult<L> {
         let (model, DwellSpan { age, hours }, zero) = (&self.dwell, span, L::from(0.0));
@@ -73,17 +71,17 @@ impl CrackedSection {
             result.failure.not_converged = step.not_converged;
             (hours_to_incubate, going) = (step.hours_to_incubate, going & !step.not_converged);
         }
-        for _ in 0..MAX_EVENTS {
+        for event_count in 0..MAX_EVENTS {
             if any_stationary {
                 crack.incubated.set(going & hours_to_incubate.at_most(result.hours), true);
             }
-            let equations = self.equations(v, crack, going, short);
+            let equations = self.equations(v, crack, going);
             let mut y = equations.initial_state(result.hours);
             let tip = &mut workspace.tip;
             equations.evaluate_k(&y, tip);
             if (going & !equations.no_event(&y, tip, going)).any() {
                 noinline!({
-                    let margins = self.equations(v, crack, going, short).margins(&y, tip);
+                    let margins = self.equations(v, crack, going).margins(&y, tip);
                     result.failure.undefined = result.failure.undefined | (going & !tip.driving.is_defined());
                     result.failure.add_failures(margins.failure, going);
                     crack.doubled.set(going & margins.redistributed.at_least(0.0), false);
@@ -91,6 +89,14 @@ impl CrackedSection {
                     crack.incubated.set(going & margins.incubated.at_least(0.0), true);
                     y[SecondaryShare] = crack.relaxed_share.complement();
                 });
+            }
+            if event_count == 0 {
+                model.history_checks.update_redistribution_strain(
+                    v,
+                    crack,
+                    &tip.driving,
+                    going & hours.above(0.0),
+                );
             }
             let mut until = hours;
             if any_stationary {
@@ -109,7 +115,7 @@ impl CrackedSection {
                 break;
             }
 
-            let equations = self.equations(v, crack, going, short);
+            let equations = self.equations(v, crack, going);
             let adaptive = going & !equations.explicit_steps(&mut y, workspace, &age, &until, going);
             let mut event = BitMask::NONE;
             if adaptive.any() {
@@ -129,9 +135,19 @@ impl CrackedSection {
             if counted.any() || row.is_kept::<L>() {
                 noinline!(self.report_rates(&equations, &y, &mut workspace.tip, counted, row));
             }
+            let (mut incubating, mut withheld_rate) = (BitMask::NONE, zero);
+            if any_stationary && model.history_checks.sums_withheld_growth() {
+                incubating = going & !crack.incubated & crack.held_until.below(age + y[Hours]);
+                withheld_rate = noinline!(withheld_growth_rate(&equations, &y, &mut workspace.tip));
+            }
             let (ligament_creep, transient_strain) =
                 (equations.ligament_creep(&y), equations.transient_strain(&y));
             store_state(crack, ligament_creep, transient_strain, &y, model.active, going);
+            if any_stationary {
+                let hours_withheld = y[Hours] - result.hours.max(crack.held_until - age);
+                crack.withheld_creep_growth.add_where(incubating, withheld_rate * hours_withheld);
+                crack.strain_before_growth.set(going & !crack.growing, transient_strain);
+            }
             result.hours.set(going, y[Hours]);
 
             if any_stationary {
@@ -158,9 +174,8 @@ impl CrackedSection {
         v: &'e Values<L>,
         crack: &'e Crack<L>,
         on: BitMask<L>,
-        short: BitMask<L>,
     ) -> Equations<'e, L> {
-        Equations { model: &self.dwell, v, crack, on, growing: on & crack.growing & !short }
+        Equations { model: &self.dwell, v, crack, on, growing: on & crack.growing }
     }
 
     /// Starts the transient of C(t), for a new crack or for a new dwell with `growth.restart`.
@@ -169,6 +184,8 @@ impl CrackedSection {
         if !on.any() {
             return;
         }
+        self.dwell.history_checks.check_transient(v, crack, on);
+        crack.redistribution_strain.set(on, 0.0);
         crack.transient_pending.set(on, false);
         crack.transient_strain.set(on, 0.0);
         crack.doubled.set(on, true);
@@ -177,7 +194,7 @@ impl CrackedSection {
                 let (geometry, loads) = (&self.dwell.geometry, &self.dwell.load_case.loads(v));
                 let front = &geometry.front(v, crack.size);
                 let driving = &geometry.driving_force(v, front, loads);
-                method.start(v, crack, &LoadedCrack { geometry, front, loads, driving }, on);
+                method.start(v, crack, &LoadedCrack { geometry, front, driving }, on);
             });
         }
     }
@@ -202,7 +219,9 @@ impl CrackedSection {
                     #[inline(always)]
                     || self.load_range(v, crack, &self.geometry.front(v, crack.size)),
                 );
-                let mut step = incubation.dwell(v, crack, &driving, range.as_ref(), span, incubating, row);
+                let loads =
+                    IncubationLoads { points: geometry.points(), driving: &driving, range: range.as_ref() };
+                let mut step = incubation.dwell(v, crack, &loads, span, incubating, row);
                 step.hours_to_incubate.set(!incubating, f64::INFINITY);
                 step
             }),
@@ -223,7 +242,7 @@ impl CrackedSection {
         let (mut rates, mut terms): (StateVector<L>, _) = (Fields::zero(), RateTerms::zero());
         equations.evaluate_k(y, tip);
         equations.rates(y, tip, &mut rates, &mut terms, on);
-        if let Some(velocity) = equations.check_validity(&terms, &rates[Depth], on) {
+        if let Some(velocity) = equations.check_validity(&terms, &tip.driving, &rates, on) {
             row.note(Column::Velocity, velocity);
         }
         let Some(growth) = &self.dwell.growth else { return };
@@ -242,6 +261,20 @@ impl CrackedSection {
     }
 }
 
+/// The creep growth rate, in mm/h, that the faster point of the front would have if the crack were growing.
+#[inline(always)]
+fn withheld_growth_rate<L: Lane>(
+    equations: &Equations<L>,
+    y: &StateVector<L>,
+    tip: &mut CrackTipCache<L>,
+) -> L {
+    let equations = Equations { growing: equations.on, ..*equations };
+    let (mut rates, mut terms): (StateVector<L>, _) = (Fields::zero(), RateTerms::zero());
+    equations.evaluate_k(y, tip);
+    equations.rates(y, tip, &mut rates, &mut terms, BitMask::NONE);
+    rates[Depth].max(rates[HalfLength])
+}
+
 /// Writes the integrated state `y` into `crack`.
 #[inline(always)]
 fn store_state<L: Lane>(
@@ -257,9 +290,13 @@ fn store_state<L: Lane>(
     crack.size.depth.set(on, y[Depth]);
     crack.size.half_length.set(on, y[HalfLength]);
     crack.life_fraction.set(on, y[LifeFraction]);
-    if !active.intersection(const { VariableSet::of(&[SecondaryShare, Incubation, Hardening]) }).is_empty() {
+    if !active
+        .intersection(const { VariableSet::of(&[SecondaryShare, DeepestIncubation, Hardening]) })
+        .is_empty()
+    {
         crack.ligament_creep.hardening_time.set(on, ligament_creep.hardening_time);
         crack.relaxed_share.set(on, y[SecondaryShare].max(0.0).complement());
-        crack.incubation_fraction.set(on, y[Incubation]);
+        crack.incubation.deepest.fraction.set(on, y[DeepestIncubation]);
+        crack.incubation.surface.fraction.set(on, y[SurfaceIncubation]);
     }
 }

@@ -5,6 +5,7 @@ use super::geometry::{Geometry, H1};
 use super::incubation::Incubation;
 use super::ligament::Ligament;
 use super::transient::Growth;
+use super::validity::HistoryChecks;
 use super::variables::{Variable, VariableSet};
 use super::volume45::Volume45;
 use crate::duty::{Duty, State};
@@ -22,6 +23,7 @@ pub(super) struct DwellModel {
     pub h1: Option<H1>,
     pub incubation: Option<Incubation>,
     pub velocity_notice: Notice,
+    pub history_checks: HistoryChecks,
     /// The variables whose rates can differ from zero.
     pub active: VariableSet,
     /// The fast path applies: C(t) is the reference-stress estimate of C*, creep is strain hardening, and
@@ -34,7 +36,7 @@ impl DwellModel {
         let keys = duty.aged_section("geometry", State::Dwell);
         let load_case = LoadCase::read(duty, State::Dwell, geometry.wall, checks);
         let ligament = Ligament::read(duty, checks);
-        let growth = Growth::read(duty);
+        let growth = Growth::read(duty, load_case.loads);
         let h1 = keys.has("h1").then(|| H1::read(&keys.table("h1")));
         let incubation = Incubation::read(duty);
         let velocity_notice = keys.reader.notice(format!(
@@ -51,7 +53,8 @@ impl DwellModel {
             (Variable::TransientStrain, ligament.creep.is_some()),
             (Variable::LifeFraction, ligament.rupture.is_some()),
             (Variable::SecondaryShare, growth.as_ref().is_some_and(|growth| growth.volume45().is_some())),
-            (Variable::Incubation, follows_c_star),
+            (Variable::DeepestIncubation, follows_c_star),
+            (Variable::SurfaceIncubation, follows_c_star && geometry.is_surface_crack),
             (Variable::Hardening, uses_hardening_time),
         ]
         .into_iter()
@@ -59,6 +62,12 @@ impl DwellModel {
         .collect();
         Self {
             active: VariableSet::of(&active),
+            history_checks: HistoryChecks::read(
+                duty,
+                growth.as_ref(),
+                incubation.as_ref(),
+                ligament.creep.is_some(),
+            ),
             is_steady_state: growth.as_ref().is_none_or(|growth| growth.strain_power.is_none())
                 && h1.is_none()
                 && !follows_c_star

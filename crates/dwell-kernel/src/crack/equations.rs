@@ -1,14 +1,15 @@
 //! The differential equations of a dwell with a crack in it: their state, and the events that interrupt them.
 
+use super::combined_load::LoadedCrack;
 use super::dwell_model::DwellModel;
 use super::failure::PerMode;
 use super::geometry::{CrackLoads, CrackSize, CrackTipCache};
 use super::state::Crack;
 use super::variables::Variable::{
-    Depth, HalfLength, Hardening, Incubation, LifeFraction, SecondaryShare, TransientStrain,
+    DeepestIncubation, Depth, HalfLength, Hardening, LifeFraction, SecondaryShare, SurfaceIncubation,
+    TransientStrain,
 };
 use super::variables::{StateVector, Variable};
-use super::volume45::LoadedCrack;
 use crate::expr::Values;
 use crate::material::CreepState;
 use crate::numeric::{BitMask, Lane, noinline};
@@ -58,7 +59,8 @@ impl<L: Lane> Equations<'_, L> {
         };
         y[LifeFraction] = crack.life_fraction;
         y[SecondaryShare] = crack.relaxed_share.complement();
-        y[Incubation] = crack.incubation_fraction;
+        y[DeepestIncubation] = crack.incubation.deepest.fraction;
+        y[SurfaceIncubation] = crack.incubation.surface.fraction;
         y[Hardening] = match &self.model.ligament.creep {
             Some(creep) => creep.variable_from_time(self.v, crack.ligament_creep.hardening_time),
             None => crack.ligament_creep.hardening_time,
@@ -95,6 +97,11 @@ impl<L: Lane> Equations<'_, L> {
     pub fn evaluate_k(&self, y: &StateVector<L>, tip: &mut CrackTipCache<L>) {
         let size = CrackSize { depth: &y[Depth], half_length: &y[HalfLength] };
         self.model.geometry.evaluate_k(self.v, size, &self.model.load_case.loads, self.on, tip);
+    }
+
+    #[inline(always)]
+    pub fn loaded_crack<'a>(&'a self, tip: &'a CrackTipCache<L>) -> LoadedCrack<'a, L> {
+        LoadedCrack { geometry: &self.model.geometry, front: &tip.front, driving: &tip.driving }
     }
 
     #[inline(always)]
@@ -141,10 +148,10 @@ impl<L: Lane> Equations<'_, L> {
 
     #[inline(always)]
     pub fn margins(&self, y: &StateVector<L>, tip: &CrackTipCache<L>) -> EventMargins<L> {
-        let (v, crack, CrackTipCache { front, driving, .. }) = (self.v, self.crack, tip);
-        let DwellModel { geometry, ligament, growth, load_case, incubation, .. } = self.model;
+        let (v, crack, driving, at) = (self.v, self.crack, &tip.driving, self.loaded_crack(tip));
+        let DwellModel { ligament, growth, load_case, incubation, .. } = self.model;
         let never = L::from(-1.0);
-        let mut failure = load_case.margins(v, driving, y[Depth], geometry.points());
+        let mut failure = load_case.margins(v, &at, y[Depth]);
         if ligament.checks_rupture {
             failure.rupture = y[LifeFraction] - 1.0;
         }
@@ -159,7 +166,6 @@ impl<L: Lane> Equations<'_, L> {
         }
         if let Some(creep) = ligament.creep.as_ref().filter(|creep| creep.ends_in_rupture()) {
             failure.rupture = failure.rupture.max(noinline!({
-                let at = LoadedCrack { geometry, front, loads: &self.loads(), driving };
                 let stress = match self.model.volume45() {
                     Some(method) => method.reference_stress(v, &at, y[SecondaryShare].max(0.0)).stress,
                     None => driving.reference_stress,
@@ -168,8 +174,8 @@ impl<L: Lane> Equations<'_, L> {
             }));
         }
         let follows_c_star = incubation.as_ref().is_some_and(|incubation| incubation.follows_c_star());
-        let incubated =
-            (BitMask::all_if(follows_c_star) & !crack.incubated).select(y[Incubation] - 1.0, never);
+        let incubated = (BitMask::all_if(follows_c_star) & !crack.incubated)
+            .select(y[DeepestIncubation].max(y[SurfaceIncubation]) - 1.0, never);
         EventMargins { failure, redistributed, relaxed, incubated }
     }
 

@@ -146,7 +146,7 @@ impl<L: Lane> Equations<'_, L> {
                 let done = accepted & steps.at_most(1.0);
                 y[Hours] = done.select(*until, accepted.select(y[Hours] + size, y[Hours]));
                 if done.any() {
-                    self.check_validity(end_terms, &end_rates[Depth], done);
+                    self.check_validity(end_terms, &tip.driving, end_rates, done);
                 }
                 (arrived, going) = (arrived | done, going & !done);
                 if !going.any() {

@@ -1,9 +1,10 @@
 //! The failure modes of a section, as margins that are negative until it fails.
 
-use super::diagram::{FailureAssessmentDiagram, rho};
+use super::combined_load::LoadedCrack;
+use super::diagram::{FailureAssessmentDiagram, MAX_CHI, rho};
 use super::geometry::{CrackLoads, DrivingForce, FrontPoint, LoadSlots, PerPoint};
 use crate::duty::{Duty, State};
-use crate::expr::{Domain, Slot, Values};
+use crate::expr::{Domain, Notice, Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane, SimdMask, noinline};
 use crate::trace::{Column, Row};
@@ -107,6 +108,23 @@ impl<L: Lane> FailureResult<L> {
 pub struct FractureCriterion {
     pub toughness: Slot,
     pub diagram: FailureAssessmentDiagram,
+    chi_notice: Notice,
+}
+
+impl FractureCriterion {
+    /// χ = Ks Lr/Kp, which is the secondary load's reference stress over the yield strength.
+    #[inline(always)]
+    fn chi<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, point: FrontPoint) -> L {
+        at.secondary_stress(v, point) / v.get(self.diagram.yield_strength)
+    }
+
+    /// Kr = (Kp + Ks)/toughness + ρ: Ainsworth (23).
+    #[inline(always)]
+    fn kr<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, point: FrontPoint, lr: L) -> L {
+        let chi = self.chi(v, at, point);
+        at.driving.total_k(point) / v.get(self.toughness)
+            + (chi.above(0.0) & lr.below(1.05)).select(rho(chi.max(1e-300), lr), 0.0)
+    }
 }
 
 /// One state of a cycle: its loads, and the strength of the material at its temperature.
@@ -136,6 +154,10 @@ impl LoadCase {
             fracture: is_checked.fracture.then(|| FractureCriterion {
                 toughness: material.toughness().slot(),
                 diagram: FailureAssessmentDiagram::read(&material, &growth),
+                chi_notice: growth.reader.notice(format!(
+                    "a crack was near fracture with the plasticity correction ρ past its range, Ks Lr/Kp up to \
+                     {MAX_CHI}"
+                )),
             }),
             limit_depth: if is_checked.leak { limit.min(through_wall) } else { through_wall }.slot(),
         }
@@ -162,17 +184,11 @@ impl LoadCase {
 
     /// The margins of collapse, fracture and leak. The margin of rupture is −1, since only a dwell can reach it.
     #[inline(always)]
-    pub fn margins<L: Lane>(
-        &self,
-        v: &Values<L>,
-        driving: &DrivingForce<L>,
-        depth: L,
-        points: &[FrontPoint],
-    ) -> PerMode<L> {
+    pub fn margins<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, depth: L) -> PerMode<L> {
         PerMode {
-            fracture: self.fracture_margin(v, driving, points),
+            fracture: self.fracture_margin(v, at),
             collapse: match self.flow_stress {
-                Some(flow_stress) => driving.reference_stress / v.get(flow_stress) - 1.0,
+                Some(flow_stress) => at.driving.reference_stress / v.get(flow_stress) - 1.0,
                 None => (-1.0).into(),
             },
             leak: depth / v.get(self.limit_depth) - 1.0,
@@ -192,7 +208,7 @@ impl LoadCase {
         if let Some(flow_stress) = self.flow_stress {
             passes = passes & driving.reference_stress.below(v.get(flow_stress));
         }
-        if let Some(FractureCriterion { toughness, diagram }) = &self.fracture {
+        if let Some(FractureCriterion { toughness, diagram, .. }) = &self.fracture {
             let safe_k = diagram.screening_kr(v, driving.reference_stress) * v.get(*toughness);
             let k = driving.total_k(FrontPoint::Deepest).max(driving.total_k(FrontPoint::Surface));
             passes = passes & k.below(safe_k);
@@ -202,9 +218,12 @@ impl LoadCase {
 
     /// Kr − f(Lr) at the worst point of the front.
     #[inline(always)]
-    fn fracture_margin<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: &[FrontPoint]) -> L {
-        let Some(FractureCriterion { toughness, diagram }) = &self.fracture else { return (-1.0).into() };
+    fn fracture_margin<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>) -> L {
+        let Some(criterion @ FractureCriterion { toughness, diagram, .. }) = &self.fracture else {
+            return (-1.0).into();
+        };
         noinline!({
+            let (driving, points) = (at.driving, at.geometry.points());
             let curve = diagram.at(v, driving.reference_stress);
             let mut max_k = driving.total_k(FrontPoint::Deepest);
             if points.len() > 1 {
@@ -215,38 +234,37 @@ impl LoadCase {
             let near_curve = max_kr.at_least(curve.less_max_rho()) & curve.lr.below(1.05);
             if near_curve.any() {
                 for &point in points {
-                    max_kr.set(near_curve, max_kr.max(kr(driving, point, curve.lr, v.get(*toughness))));
+                    max_kr.set(near_curve, max_kr.max(criterion.kr(v, at, point, curve.lr)));
                 }
             }
             max_kr - curve.kr_limit
         })
     }
 
+    /// Raises a notice where ρ could bring a point of the front to the curve, and χ is past the range of ρ's fit.
+    #[inline(always)]
+    pub(super) fn check_rho_range<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, on: BitMask<L>) {
+        let Some(criterion) = &self.fracture else { return };
+        noinline!({
+            let curve = criterion.diagram.at(v, at.driving.reference_stress);
+            for &point in at.geometry.points() {
+                let kr_without_rho = at.driving.total_k(point) / v.get(criterion.toughness);
+                let near_curve = on & kr_without_rho.at_least(curve.less_max_rho()) & curve.lr.below(1.05);
+                if near_curve.any() {
+                    v.notice(criterion.chi_notice, near_curve & criterion.chi(v, at, point).above(MAX_CHI));
+                }
+            }
+        });
+    }
+
     /// Writes the assessment point (Lr, Kr) to the trace.
-    pub fn note<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, points: &[FrontPoint], row: &Row) {
-        let Some(FractureCriterion { toughness, diagram }) = &self.fracture else { return };
-        let lr = diagram.at(v, driving.reference_stress).lr;
+    pub fn note<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, row: &Row) {
+        let Some(criterion) = &self.fracture else { return };
+        let lr = criterion.diagram.at(v, at.driving.reference_stress).lr;
         row.note(Column::Lr, lr);
-        for &point in points {
+        for &point in at.geometry.points() {
             let column = PerPoint { deepest: Column::Kr, surface: Column::KrSurface }[point];
-            row.note(column, kr(driving, point, lr, v.get(*toughness)));
+            row.note(column, criterion.kr(v, at, point, lr));
         }
     }
-}
-
-impl<L: Lane> DrivingForce<L> {
-    /// Kp + Ks, with a negative Ks taken as 0.
-    #[inline(always)]
-    pub(super) fn total_k(&self, point: FrontPoint) -> L {
-        self.primary_k[point] + self.secondary_k[point].max(0.0)
-    }
-}
-
-/// Kr = (Kp + Ks)/toughness + ρ: Ainsworth (23).
-#[inline(always)]
-fn kr<L: Lane>(driving: &DrivingForce<L>, point: FrontPoint, lr: L, toughness: L) -> L {
-    let (primary_k, secondary_k) = (driving.primary_k[point], driving.secondary_k[point]);
-    let interaction = rho(secondary_k.max(1e-300) * lr / primary_k, lr);
-    driving.total_k(point) / toughness
-        + (primary_k.above(0.0) & secondary_k.above(0.0) & lr.below(1.05)).select(interaction, 0.0)
 }

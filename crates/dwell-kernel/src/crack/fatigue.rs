@@ -5,10 +5,15 @@ use std::f64::consts::PI;
 use super::geometry::{CrackFront, CrackLoads, DrivingForce, FrontPoint, Geometry, Load, PerPoint};
 use super::state::Crack;
 use crate::duty::{Duty, State};
-use crate::expr::{Domain, Slot, Values};
-use crate::material::{Paris, StressStrain};
+use crate::expr::{Domain, Notice, Slot, Sym, Values};
+use crate::material::{Material, Paris, StressStrain};
 use crate::numeric::{BitMask, Lane, cold_branch};
 use crate::trace::{Column, Row};
+
+/// A compressive primary K of up to this many times Kmax does not reduce ΔK_eff below Skelton (6.10).
+const MAX_PRIMARY_COMPRESSION: f64 = 10.0;
+/// The greatest growth in one forward Euler step, as a share of the crack's size, that raises no notice.
+const MAX_STEP_SHARE: f64 = 0.1;
 
 /// The least and greatest values of one quantity over a cycle.
 #[derive(Clone, Copy)]
@@ -27,12 +32,20 @@ impl<L: Lane> Extremes<L> {
     pub fn range(&self) -> L {
         self.max - self.min
     }
+
+    /// For extremes of K: how far −Kmin exceeds [`MAX_PRIMARY_COMPRESSION`] times the tensile part of Kmax.
+    #[inline(always)]
+    fn unopposed_compression(&self) -> L {
+        self.max.max(0.0).mul_add((-MAX_PRIMARY_COMPRESSION).into(), -self.min)
+    }
 }
 
 /// The extremes of the crack driving force over a cycle.
 pub(super) struct LoadRange<L> {
     /// Of Kp + Ks.
     pub k: PerPoint<Extremes<L>>,
+    /// The least Kp, or infinity where no cycle is [`Self::is_mostly_compressive`] and so none needs it.
+    min_primary_k: PerPoint<L>,
     /// Of σp, which counts as negative where the primary load closes the crack.
     pub reference_stress: Extremes<L>,
     /// Of the primary plus the secondary membrane stress.
@@ -43,7 +56,12 @@ impl<L: Lane> LoadRange<L> {
     #[inline(always)]
     pub fn empty() -> Self {
         let empty = Extremes { min: f64::INFINITY.into(), max: f64::NEG_INFINITY.into() };
-        Self { k: PerPoint::both(empty), reference_stress: empty, membrane: empty }
+        Self {
+            min_primary_k: PerPoint::both(empty.min),
+            k: PerPoint::both(empty),
+            reference_stress: empty,
+            membrane: empty,
+        }
     }
 
     /// Includes the Kp + Ks of one load case, and leaves the extremes of the stresses as they are.
@@ -51,6 +69,21 @@ impl<L: Lane> LoadRange<L> {
     pub fn include_k(&mut self, total_k: PerPoint<L>) {
         self.k.deepest.include(total_k.deepest);
         self.k.surface.include(total_k.surface);
+    }
+
+    /// Includes the Kp of one load case.
+    #[inline(always)]
+    pub fn include_primary_k(&mut self, primary_k: PerPoint<L>) {
+        let PerPoint { deepest, surface } = self.min_primary_k;
+        self.min_primary_k =
+            PerPoint { deepest: deepest.min(primary_k.deepest), surface: surface.min(primary_k.surface) };
+    }
+
+    /// Whether Kmin is so far below zero, in some lane of `on`, that a primary compression could hold the crack shut.
+    #[inline(always)]
+    pub fn is_mostly_compressive(&self, on: BitMask<L>) -> bool {
+        let PerPoint { deepest, surface } = &self.k;
+        on.intersects(deepest.unopposed_compression().above(0.0) | surface.unopposed_compression().above(0.0))
     }
 
     /// Includes the K and the stresses of one load case.
@@ -61,16 +94,42 @@ impl<L: Lane> LoadRange<L> {
             deepest: primary_k.deepest + secondary_k.deepest,
             surface: primary_k.surface + secondary_k.surface,
         });
+        self.include_primary_k(*primary_k);
         self.reference_stress
             .include(primary_k.deepest.below(0.0).select(-*reference_stress, *reference_stress));
         self.membrane.include(loads.membrane + loads.secondary_membrane);
     }
 
-    /// ΔK_eff = q₀ ΔK, with q₀ = (1 − R/2)/(1 − R) for R < 0: Skelton (6.10). It is 0 if the crack never opens.
+    /// ΔK_eff = q₀ ΔK, plus the `plastic_k` of Skelton (6.2). It raises `closed_notice` where a primary compression
+    /// reduces that for a crack which opens.
+    ///
+    /// For R < 0, q₀ = (1 − R/2)/(1 − R), Skelton (6.10), so the crack opens at Kmin/2. That opening level is kept
+    /// for Kmax ≤ 0, since a compressive secondary load such as an upshock leaves a residual tension. A primary
+    /// compression leaves none, so it cancels the range below K = 0 as Kmax falls to zero.
     #[inline(always)]
-    fn effective_delta_k(&self, point: FrontPoint) -> L {
-        let Extremes { min, max } = self.k[point];
-        max.at_most(0.0).select(0.0, max - min.below(0.0).select(min * 0.5, min))
+    fn effective_delta_k(
+        &self,
+        v: &Values<L>,
+        point: FrontPoint,
+        plastic_k: Option<L>,
+        closed_notice: Notice,
+        on: BitMask<L>,
+    ) -> L {
+        let extremes @ Extremes { min, max } = self.k[point];
+        let mut delta_k = max - min.below(0.0).select(min * 0.5, min);
+        if let Some(plastic_k) = plastic_k {
+            delta_k = delta_k + plastic_k;
+        }
+        let compressive = on & extremes.unopposed_compression().above(0.0);
+        if compressive.any() {
+            let cancelled = cold_branch!({
+                let primary_compression = -self.min_primary_k[point].max(min);
+                (primary_compression.min(delta_k - max) - max.max(0.0) * MAX_PRIMARY_COMPRESSION).max(0.0)
+            });
+            v.notice(closed_notice, compressive & cancelled.above(0.0) & max.above(0.0));
+            delta_k.set(compressive, (delta_k - cancelled).max(0.0));
+        }
+        delta_k
     }
 }
 
@@ -86,6 +145,48 @@ pub(super) struct FatigueGrowth {
     plasticity: CyclicPlasticity,
     /// 1000/(4π σy²), which turns ΔK² into the cyclic plastic zone in mm: Skelton (6.13). Only with `damaged_zone`.
     zone_per_delta_k_squared: Option<Slot>,
+    /// None if the study allows for reversed yielding, or has no yield strength to check it by.
+    elastic_limit: Option<ElasticLimit>,
+    closed_notice: Notice,
+    large_step_notice: Notice,
+}
+
+/// The Paris law needs nominally elastic material around the crack: Skelton, section 6.1. The material yields in
+/// reverse where the range of stress passes the sum of the cold and hot yield strengths.
+struct ElasticLimit {
+    /// The range of the stress at the cracked surface, less the sum of the yield strengths.
+    excess_at_surface: Slot,
+    /// The fall in the range of the stress per mm of depth.
+    gradient: Slot,
+    notice: Notice,
+}
+
+impl ElasticLimit {
+    fn read(duty: &Duty, wall: Slot) -> Option<Self> {
+        let yield_strength =
+            |material: Material<'_>| Some(material.keys.optional("yield_strength", Domain::ANY)?.id());
+        let graph = &duty.keys.reader.graph;
+        let limit = graph.sym(yield_strength(duty.hottest())?)
+            + graph.sym(yield_strength(duty.material(State::Shutdown))?);
+        let range = |loads: &[&str]| {
+            let stress =
+                |state| loads.iter().fold(graph.constant(0.0), |sum, load| sum + duty.load(state, load));
+            let stresses = State::FOUR.map(stress);
+            let extreme = |pick: fn(_, _) -> _| stresses.into_iter().fold(stresses[0], pick);
+            extreme(|a: Sym, b| a.max(b)) - extreme(|a: Sym, b| a.min(b))
+        };
+        let surface =
+            range(&["membrane", "secondary_membrane", "bending", "secondary_bending", "thermal_shock"]);
+        let excess = surface - limit;
+        excess.value().is_none_or(|excess| excess > 0.0).then(|| Self {
+            excess_at_surface: excess.slot(),
+            gradient: ((surface - range(&["membrane", "secondary_membrane"])) * 2.0 / graph.sym(wall)).slot(),
+            notice: duty.keys.reader.notice(
+                "the Paris law was used for a crack tip in material that yields in every cycle, where it may be \
+                 too slow; give the cycle's plastic_strain, or growth.plastic_zone",
+            ),
+        })
+    }
 }
 
 /// The term that reversed yielding of the section adds to the equivalent ΔK.
@@ -99,7 +200,7 @@ enum CyclicPlasticity {
 
 impl FatigueGrowth {
     /// None if the material has no `paris`, and no key needs it.
-    pub fn read(duty: &Duty) -> Option<Self> {
+    pub fn read(duty: &Duty, wall: Slot) -> Option<Self> {
         let (hot, cycle) = (duty.hottest(), &duty.keys);
         let damaged_zone = duty.aged_section("growth", State::Steady).flag("damaged_zone");
         if !(hot.has("paris")
@@ -124,7 +225,22 @@ impl FatigueGrowth {
         };
         let zone_per_delta_k_squared =
             damaged_zone.then(|| (1000.0 / (4.0 * PI) / hot.yield_strength().pow(2.0)).slot());
-        Some(Self { paris: Paris::read(&hot), plasticity, zone_per_delta_k_squared })
+        let is_elastic =
+            matches!(plasticity, CyclicPlasticity::None) && !duty.section("growth").has("plastic_zone");
+        Some(Self {
+            paris: Paris::read(&hot),
+            plasticity,
+            zone_per_delta_k_squared,
+            elastic_limit: is_elastic.then(|| ElasticLimit::read(duty, wall)).flatten(),
+            closed_notice: cycle.reader.notice(format!(
+                "a primary compression of over {MAX_PRIMARY_COMPRESSION} times the peak K was taken to hold the \
+                 crack partly shut, so fatigue growth is slower than Skelton's opening ratio gives"
+            )),
+            large_step_notice: cycle.reader.notice(
+                "one cycle's fatigue grew the crack by over a tenth of its size, in a step at the K with which it \
+                 began, so the growth is too low; if that cycle stands for many, give them as separate cycles",
+            ),
+        })
     }
 
     /// Whether the equivalent ΔK needs the ranges of the stresses, and not only those of K.
@@ -136,24 +252,38 @@ impl FatigueGrowth {
         self.zone_per_delta_k_squared.is_some()
     }
 
-    /// The effective ΔK, with any term for cyclic plasticity.
+    /// The effective ΔK, with any term for cyclic plasticity. Notices are raised for the lanes of `on`.
     #[inline(always)]
-    fn equivalent_delta_k<L: Lane>(&self, v: &Values<L>, at: &CycledCrack<L>, point: FrontPoint) -> L {
+    fn equivalent_delta_k<L: Lane>(
+        &self,
+        v: &Values<L>,
+        at: &CycledCrack<L>,
+        point: FrontPoint,
+        on: BitMask<L>,
+    ) -> L {
         let CycledCrack { geometry, front, range } = *at;
-        let effective = range.effective_delta_k(point);
-        let equivalent = match self.plasticity {
-            CyclicPlasticity::None => return effective,
-            CyclicPlasticity::Strain(stress) => {
-                let load = Load { membrane: v.get(stress), bending: 0.0.into(), pressure: 0.0.into() };
-                effective + cold_branch!(geometry.k(v, front, load)[point])
-            }
-            CyclicPlasticity::Displacement(coefficient) => {
-                let opening_stress_range = effective / range.k[point].range() * range.membrane.range();
-                let ligament_share = (front.size.depth / v.get(geometry.wall)).complement();
-                (effective.squared() + opening_stress_range * v.get(coefficient) / ligament_share).sqrt()
-            }
-        };
+        let mut plastic_k = None;
+        if let CyclicPlasticity::Strain(stress) = self.plasticity {
+            let load = Load { membrane: v.get(stress), bending: 0.0.into(), pressure: 0.0.into() };
+            plastic_k = Some(cold_branch!(geometry.k(v, front, load)[point]));
+        }
+        let effective = range.effective_delta_k(v, point, plastic_k, self.closed_notice, on);
+        let CyclicPlasticity::Displacement(coefficient) = self.plasticity else { return effective };
+        let opening_stress_range = effective / range.k[point].range() * range.membrane.range();
+        let ligament_share = (front.size.depth / v.get(geometry.wall)).complement();
+        let equivalent =
+            (effective.squared() + opening_stress_range * v.get(coefficient) / ligament_share).sqrt();
         effective.above(0.0).select(equivalent, effective)
+    }
+
+    /// The growth by the Paris law in one cycle at the faster point of the front, for the lanes of `on`.
+    #[inline(always)]
+    pub fn max_paris_growth<L: Lane>(&self, v: &Values<L>, at: &CycledCrack<L>, on: BitMask<L>) -> L {
+        let mut growth = L::from(0.0);
+        for &point in at.geometry.points() {
+            growth = growth.max(self.paris.growth(v, self.equivalent_delta_k(v, at, point, on)));
+        }
+        growth
     }
 
     /// Grows each point of the front by one forward Euler step of one cycle, whose dwell did `creep_damage`.
@@ -171,8 +301,9 @@ impl FatigueGrowth {
         // The share of this cycle that the tip spends in a more damaged zone that an earlier cycle left.
         let mut share_in_earlier_zone = L::from(0.0);
         let mut deepest_zone_size = L::from(0.0);
+        let mut large_step = BitMask::NONE;
         for &point in at.geometry.points() {
-            let delta_k = self.equivalent_delta_k(v, at, point);
+            let delta_k = self.equivalent_delta_k(v, at, point, on);
             let mut growth = self.paris.growth(v, delta_k);
             row.note(PerPoint { deepest: Column::DeltaK, surface: Column::DeltaKSurface }[point], delta_k);
             if let Some(scale) = self.zone_per_delta_k_squared {
@@ -186,7 +317,18 @@ impl FatigueGrowth {
                 }
                 growth = share_in_earlier_zone.mul_add(in_earlier_zone - in_own_zone, in_own_zone);
             }
-            crack.size.dimension_mut(point).add_where(on, growth);
+            let dimension = crack.size.dimension_mut(point);
+            large_step = large_step | growth.above(*dimension * MAX_STEP_SHARE);
+            dimension.add_where(on, growth);
+        }
+        if (on & large_step).any() {
+            v.notice(self.large_step_notice, on & large_step);
+        }
+        if let Some(limit) = &self.elastic_limit {
+            let yields = v.get(limit.excess_at_surface).above(depth * v.get(limit.gradient));
+            if yields.any() {
+                v.notice(limit.notice, on & yields);
+            }
         }
         if self.has_damaged_zone() {
             let new_zone_end = crack.size.depth + deepest_zone_size;

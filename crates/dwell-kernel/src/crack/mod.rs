@@ -1,6 +1,7 @@
 //! The life of a crack: incubation, growth by creep and fatigue, and the failure modes of the section.
 
 mod arc_length;
+mod combined_load;
 mod diagram;
 mod dwell;
 mod dwell_model;
@@ -17,9 +18,12 @@ mod section;
 mod short;
 mod state;
 mod transient;
+mod validity;
 mod variables;
 mod volume45;
+mod volume7;
 
+pub use combined_load::LoadedCrack;
 pub(crate) use dwell::DwellSpan;
 pub use dwell_model::MAX_VELOCITY;
 pub(crate) use explicit_step::CrackWorkspace;

@@ -2,19 +2,21 @@
 
 use super::dwell_model::{DwellModel, MAX_VELOCITY};
 use super::equations::Equations;
-use super::geometry::{CrackTipCache, FrontPoint, FullyPlasticTerms};
-use super::transient::{Growth, Transient, Volume7};
-use super::variables::Variable::{
-    Depth, Hardening, Hours, Incubation, LifeFraction, SecondaryShare, TransientStrain,
-};
+use super::geometry::{CrackTipCache, DrivingForce, FrontPoint, FullyPlasticTerms};
+use super::transient::{Growth, Transient};
+use super::variables::Variable::{Depth, Hardening, Hours, LifeFraction, SecondaryShare, TransientStrain};
 use super::variables::{StateVector, Variable};
-use super::volume45::{CombinedStress, LoadedCrack, Volume45};
+use super::volume7::{Volume7, ZoneCreep};
+use super::volume45::{CombinedStress, ReferenceCreep, Volume45};
 use crate::material::creep::{CreepRate, HardeningState, LN_FASTEST};
 use crate::material::{Creep, GrowthLaw, PrimaryLoadCreep};
 use crate::numeric::{BitMask, Lane, Work, lane_state, noinline};
 
 /// The logarithm of the least transient strain at which the rates are evaluated, since C(t) is infinite at zero.
 const LN_MIN_STRAIN: f64 = -69.0;
+/// The logarithm of the least transient strain in R5 Volume 7, unless primary creep starts with the crack. Under a vanishing primary load the
+/// strain is tiny through a whole life, while the secondary load still grows the crack.
+const LN_MIN_VOLUME7_STRAIN: f64 = -400.0;
 /// Under this strain in a transient the hardening rules agree, and the hardening time is too small to integrate.
 const MIN_STRAIN_FOR_HARDENING_TIME: f64 = 1e-10;
 
@@ -95,6 +97,15 @@ impl<L: Lane> Equations<'_, L> {
             rates[LifeFraction] = rupture.ln_rate(v, *stress, *ln_stress).rough_exp();
         }
         let Some(creep) = &ligament.creep else { return };
+        let regularised;
+        let (stress, ln_stress) = if !STEADY_STATE && self.strain_power().is_some() {
+            regularised = self.regularised_stress(tip);
+            (terms.primary.stress, terms.primary.ln_stress) = (regularised, regularised.rough_ln());
+            terms.reference_stress = regularised;
+            (&regularised, &{ terms.primary.ln_stress })
+        } else {
+            (stress, ln_stress)
+        };
 
         let transformed;
         let (transient_strain, transform) = match self.strain_power() {
@@ -119,10 +130,18 @@ impl<L: Lane> Equations<'_, L> {
             (ln_rate, ln_rate, past_transition);
         let now = Instant { tip, creep, hardening, transient_strain, counted };
 
-        // `ln_c_star` and `ln_c_t` lack the factor Kp² until `growth_rates` applies that of the deepest point.
+        // `ln_c_star` and `ln_c_t` lack the factor Kp² until `growth_rates` applies the K of the deepest point.
         terms.ln_c_star = ln_rate - *ln_stress;
         if !STEADY_STATE && self.model.h1.is_some() {
-            terms.ln_c_star = self.ln_fully_plastic_c_star(&now);
+            let fully_plastic = self.ln_fully_plastic_c_star(&now);
+            if transform.is_some() {
+                // h₁ is for the primary load, so its ratio to the reference-stress estimate fades with that load.
+                let (weight, primary) = (tip.driving.primary_weight(), tip.driving.reference_stress);
+                let ln_ratio = fully_plastic - self.ln_creep_rate(&now, primary) + primary.rough_ln();
+                terms.ln_c_star.add_where(weight.above(0.0) & ln_rate.above(f64::MIN), weight * ln_ratio);
+            } else {
+                terms.ln_c_star = fully_plastic;
+            }
         }
         terms.ln_c_t = terms.ln_c_star;
         if let (false, Some(method)) = (STEADY_STATE, self.model.volume45()) {
@@ -137,14 +156,30 @@ impl<L: Lane> Equations<'_, L> {
             rates[Hardening] =
                 noinline!(creep.ln_hardening_rate(v, *stress, stress.rough_ln(), hardening).rough_exp());
         }
-        self.growth_rates::<STEADY_STATE>(&now, y, transform, rates, terms);
         if let Some(incubation) = incubation.as_ref().filter(|it| !STEADY_STATE && it.follows_c_star()) {
-            noinline!({
-                let incubating = !(terms.ln_c_star.at_most(f64::MIN) | self.crack.incubated);
-                let rate = incubation.rate_from_c_star(v, terms.ln_c_star, &terms.primary);
-                rates[Incubation] = incubating.select(rate, 0.0);
+            noinline!(for &point in self.model.geometry.points() {
+                let k = tip.driving.primary_k[point];
+                let incubating =
+                    k.above(0.0) & !(terms.primary.ln_rate.at_most(f64::MIN) | self.crack.incubated);
+                let ln_c_star = k.rough_ln().mul_add(2.0.into(), terms.ln_c_star);
+                rates[Variable::incubation(point)] =
+                    incubating.select(incubation.rate_from_c_star(v, ln_c_star, &terms.primary), 0.0);
             });
         }
+        self.growth_rates::<STEADY_STATE>(&now, y, transform, rates, terms);
+    }
+
+    /// The stress at which the ligament creeps where C(t) has a finite limit with no primary load: the greatest
+    /// [`LoadedCrack::regularised_stress`](super::combined_load::LoadedCrack::regularised_stress) of the front.
+    #[inline(always)]
+    fn regularised_stress(&self, tip: &CrackTipCache<L>) -> L {
+        noinline!({
+            let (at, mut stress) = (self.loaded_crack(tip), tip.driving.reference_stress);
+            for &point in self.model.geometry.points() {
+                stress = at.regularised_stress(self.v, point).max(stress);
+            }
+            stress
+        })
     }
 
     /// Writes the creep growth rate at each point, Ainsworth (43), and C* and C(t) at the deepest point.
@@ -157,57 +192,79 @@ impl<L: Lane> Equations<'_, L> {
         rates: &mut StateVector<L>,
         terms: &mut RateTerms<L>,
     ) {
-        let (no_creep, mut factor) = (terms.primary.ln_rate.at_most(f64::MIN), L::from(1.0));
-        let law = self.model.growth.as_ref().map(
-            #[inline(always)]
-            |growth| {
-                factor = self.growth_factor(growth, y);
-                (
-                    growth,
-                    growth.law.after_extension(self.v, &terms.primary, &y[Depth], &self.crack.initial_depth),
-                )
-            },
-        );
+        let (Some(growth), driving) = (&self.model.growth, &now.tip.driving) else { return };
+        let (no_creep, mut factor) = (terms.ln_creep_rate.at_most(f64::MIN), self.growth_factor(growth, y));
         if let Some(transform) = transform {
             factor = factor * transform.growth_factor;
         }
         for &point in self.model.geometry.points().iter().rev() {
-            let k = &now.tip.driving.primary_k[point];
-            let (ln_k, undriven) = (k.rough_ln(), no_creep | k.at_most(0.0));
-            let mut ln_c_t = undriven.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), terms.ln_c_t));
-            if let Some((growth, law)) = law {
-                let rate = match &growth.transient {
-                    Transient::Volume7(method) if !STEADY_STATE => {
-                        self.volume7_rate(method, law, &terms.primary, now, point, &mut ln_c_t)
-                    }
-                    _ => law.rate(ln_c_t),
-                };
-                rates[Variable::dimension(point)] =
-                    (undriven | factor.at_most(0.0)).select(0.0, rate * factor);
-            }
-            if point == FrontPoint::Deepest {
-                terms.ln_c_star = if STEADY_STATE {
-                    ln_c_t
-                } else {
-                    undriven.select(f64::NEG_INFINITY, ln_k.mul_add(2.0.into(), terms.ln_c_star))
-                };
-                terms.ln_c_t = ln_c_t;
+            let (dimension, initial_size) = (Variable::dimension(point), &self.crack.initial_size);
+            let initial = match point {
+                FrontPoint::Deepest => &initial_size.depth,
+                FrontPoint::Surface => &initial_size.half_length,
+            };
+            let law = growth.law.after_extension(self.v, &terms.primary, &y[dimension], initial);
+            let k = match &growth.transient {
+                Transient::Volume7(_) if !STEADY_STATE => driving.total_k(point),
+                Transient::Volume45(_) if !STEADY_STATE => {
+                    Volume45::effective_k(driving, point, terms.reference_stress, y[SecondaryShare].max(0.0))
+                }
+                _ => driving.primary_k[point],
+            };
+            let undriven = no_creep | k.at_most(0.0);
+            let mut ln_c_t = terms.ln_c_t;
+            let rate = match &growth.transient {
+                Transient::Volume7(method) if !STEADY_STATE => {
+                    self.volume7_rate(method, law, &terms.primary, now, point, &mut ln_c_t)
+                }
+                _ => {
+                    ln_c_t = undriven.select(f64::NEG_INFINITY, k.rough_ln().mul_add(2.0.into(), ln_c_t));
+                    law.rate(ln_c_t)
+                }
+            };
+            rates[dimension] = (undriven | factor.at_most(0.0)).select(0.0, rate * factor);
+            if point == FrontPoint::Deepest && STEADY_STATE {
+                (terms.ln_c_star, terms.ln_c_t) = (ln_c_t, ln_c_t);
+            } else if point == FrontPoint::Deepest {
+                let primary_k = driving.primary_k.deepest;
+                let ln_c_star = primary_k.rough_ln().mul_add(2.0.into(), terms.ln_c_star);
+                terms.ln_c_star = (no_creep | primary_k.at_most(0.0)).select(f64::NEG_INFINITY, ln_c_star);
+                terms.ln_c_t = undriven.select(f64::NEG_INFINITY, ln_c_t);
             }
         }
     }
 
     /// Raises the notices of the rupture curve's range and of the crack velocity. Returns that velocity,
     /// λ = ȧ σref²/(E C(t)) with ȧ in m/h: Combined-load note (5a).
+    ///
+    /// σref is that of the combined loads. Outside `r5v45` it is the unrelaxed σp (Kp + Ks)/Kp of the note's (6).
     #[inline(always)]
-    pub fn check_validity(&self, terms: &RateTerms<L>, depth_rate: &L, on: BitMask<L>) -> Option<L> {
+    pub fn check_validity(
+        &self,
+        terms: &RateTerms<L>,
+        driving: &DrivingForce<L>,
+        rates: &StateVector<L>,
+        on: BitMask<L>,
+    ) -> Option<L> {
         noinline!({
             let (v, RateTerms { primary, reference_stress, ln_c_t, .. }) = (self.v, terms);
             if let Some(rupture) = &self.model.ligament.rupture {
                 rupture.check(v, primary.stress, primary.ln_stress, on);
             }
-            let modulus = self.model.growth.as_ref()?.modulus?;
-            let per_depth_rate = (-*ln_c_t).rough_exp() * 1e-3 * reference_stress.squared() / v.get(modulus);
-            let velocity = depth_rate.above(0.0).select(*depth_rate * per_depth_rate, 0.0);
+            let growth = self.model.growth.as_ref()?;
+            let (modulus, total_k) = (v.get(growth.modulus?), driving.total_k(FrontPoint::Deepest));
+            let per_depth_rate = if self.model.is_steady_state {
+                // C(t) is C* = ε̇ Kp²/σp, whose creep rate is at hand.
+                (*reference_stress * total_k).squared() * *reference_stress
+                    / (modulus * rates[TransientStrain] * driving.primary_k.deepest.squared().squared())
+            } else {
+                let mut stress = *reference_stress;
+                if growth.volume45().is_none() {
+                    stress = stress * total_k / driving.regularised_primary_k(FrontPoint::Deepest);
+                }
+                (-*ln_c_t).rough_exp() * stress.squared() / modulus
+            };
+            let velocity = rates[Depth].above(0.0).select(rates[Depth] * 1e-3 * per_depth_rate, 0.0);
             v.notice(self.model.velocity_notice, on & velocity.above(MAX_VELOCITY));
             Some(velocity)
         })
@@ -217,8 +274,14 @@ impl<L: Lane> Equations<'_, L> {
     fn strain_transform(&self, creep: &Creep, y: &StateVector<L>, power: &L) -> StrainTransform<L> {
         noinline!({
             let ln_variable = y[TransientStrain].max(1e-300).rough_ln();
-            let ln_strain = (ln_variable / *power).max(LN_MIN_STRAIN);
-            let ln_growth_factor = (ln_variable - *power * LN_MIN_STRAIN).min(0.0)
+            let mut ln_min_strain = L::from(LN_MIN_STRAIN);
+            if self.model.volume45().is_none() {
+                let finite_rate =
+                    self.prior_strain().above(0.0) | self.v.get(creep.time_exponent).at_least(1.0);
+                ln_min_strain.set(finite_rate, LN_MIN_VOLUME7_STRAIN);
+            }
+            let ln_strain = (ln_variable / *power).max(ln_min_strain);
+            let ln_growth_factor = (ln_variable - *power * ln_min_strain).min(0.0)
                 * (self.v.get(creep.time_exponent).recip() - 1.0);
             StrainTransform {
                 strain: ln_strain.rough_exp(),
@@ -250,7 +313,7 @@ impl<L: Lane> Equations<'_, L> {
     }
 
     /// Writes the rate of ξ, and the terms of R5 Volume 4/5: the combined reference stress, its creep rate, and
-    /// C(t) by Combined-load note (17).
+    /// C(t) by Combined-load note (17) without the square of [`Volume45::effective_k`].
     #[inline(always)]
     fn volume45_terms(
         &self,
@@ -261,30 +324,48 @@ impl<L: Lane> Equations<'_, L> {
         terms: &mut RateTerms<L>,
     ) {
         noinline!({
-            let (v, primary) = (self.v, terms.primary);
-            let at = LoadedCrack {
-                geometry: &self.model.geometry,
-                front: &now.tip.front,
-                loads: &self.loads(),
-                driving: &now.tip.driving,
-            };
-            let CombinedStress { stress, slope } =
+            let (v, primary, at) = (self.v, terms.primary, self.loaded_crack(now.tip));
+            let CombinedStress { stress, slope, opening_stress, floor } =
                 method.reference_stress(v, &at, y[SecondaryShare].max(0.0));
-            let ln_stress = stress.rough_ln();
-            let ln_rate =
-                now.creep.rate(v, &stress, &ln_stress, now.hardening, self.on).ln_rate.min(LN_FASTEST);
+            let ln_rate = self.ln_creep_rate(now, stress);
             (terms.reference_stress, terms.ln_creep_rate) = (stress, ln_rate);
-            rates[SecondaryShare] =
-                method.relaxation_rate(v, (ln_rate.exp() - primary.ln_rate.exp()).max(0.0), slope);
+
+            let rate = ln_rate.exp();
+            let mut excess_rate = (rate - primary.ln_rate.exp()).max(0.0);
+            terms.ln_c_t = ln_rate - stress.rough_ln();
+            let lower_floor = floor.below(primary.stress);
+            if lower_floor.any() {
+                let ln_opening_rate = self.ln_creep_rate(now, opening_stress);
+                let excess = ln_opening_rate.exp() - self.ln_creep_rate(now, floor).exp();
+                excess_rate.set(lower_floor, excess.max(excess_rate));
+                // Where the primary load closes the whole front, its compression does not drive C(t).
+                let primary_k = &at.driving.primary_k;
+                let closed = lower_floor & primary_k.deepest.below(0.0) & primary_k.surface.at_most(0.0);
+                terms.ln_c_t.set(closed, ln_opening_rate - opening_stress.max(1e-300).rough_ln());
+            }
+            rates[SecondaryShare] = method.relaxation_rate(v, excess_rate, slope);
+
+            let creep =
+                ReferenceCreep { stress, strain: *now.transient_strain, excess_share: excess_rate / rate };
             let counted = now.counted & self.growing;
-            let ln_factor =
-                method.ln_redistribution_factor(v, self.crack, stress, *now.transient_strain, counted);
             terms.ln_c_t =
-                terms.ln_c_star + (ln_stress - primary.ln_stress + ln_rate - primary.ln_rate + ln_factor);
+                terms.ln_c_t + method.ln_redistribution_factor(v, self.crack, &at, &creep, self.on, counted);
+            if self.model.h1.is_some() {
+                terms.ln_c_t = terms.ln_c_t + terms.ln_c_star - (primary.ln_rate - primary.ln_stress);
+            }
         });
     }
 
-    /// The growth rate of R5 Volume 7 at one point. `ln_c_t` holds ln C* on entry, and ln C(t) on return.
+    /// The logarithm of the ligament's creep rate per hour at another stress.
+    #[inline(always)]
+    fn ln_creep_rate(&self, now: &Instant<L>, stress: L) -> L {
+        noinline!({
+            let rate = now.creep.rate(self.v, &stress, &stress.rough_ln(), now.hardening, self.on);
+            rate.ln_rate.min(LN_FASTEST)
+        })
+    }
+
+    /// The growth rate of R5 Volume 7 at one point. `ln_c_t` holds ln(C*/Kp²) on entry, and ln C(t) on return.
     #[inline(always)]
     fn volume7_rate(
         &self,
@@ -296,12 +377,15 @@ impl<L: Lane> Equations<'_, L> {
         ln_c_t: &mut L,
     ) -> L {
         noinline!({
-            let (v, ln_c_star, driving, strain) = (self.v, *ln_c_t, &now.tip.driving, *now.transient_strain);
-            *ln_c_t = ln_c_star + method.ln_factor(v, driving, point, strain, method.weld_factor);
+            let (v, driving) = (self.v, &now.tip.driving);
+            let creep = ZoneCreep { ln_c_star_per_k2: *ln_c_t, transient_strain: *now.transient_strain };
+            *ln_c_t = method.ln_c_t(v, &method.zone, &creep, primary.stress, driving, point);
             let coarse_rate = law.rate(*ln_c_t);
-            let Some(zone) = &method.refined_zone else { return coarse_rate };
-            let ln_refined_c_t = ln_c_star + method.ln_factor(v, driving, point, strain, zone.weld_factor);
-            let (refined_rate, ratio) = (zone.law.at(v, primary).rate(ln_refined_c_t), v.get(zone.ratio));
+            let Some(refined) = &method.refined_zone else { return coarse_rate };
+            let creep = refined.creep(v, now.creep, creep, primary, self.prior_strain(), self.on);
+            let ln_refined_c_t = method.ln_c_t(v, &refined.zone, &creep, primary.stress, driving, point);
+            let (refined_rate, ratio) =
+                (refined.law.at(v, primary).rate(ln_refined_c_t), v.get(refined.ratio));
             // The harmonic mean of the rates in the two zones: Combined-load note (4).
             (ratio + 1.0) / (ratio.above(0.0).select(ratio / coarse_rate, 0.0) + refined_rate.recip())
         })

@@ -1,5 +1,6 @@
 //! Reserve factors and the critical crack size, for collapse and fracture.
 
+use super::combined_load::LoadedCrack;
 use super::failure::PerMode;
 use super::geometry::CrackSize;
 use super::section::CrackedSection;
@@ -39,7 +40,8 @@ impl CrackedSection {
         let unloaded = PerMode { collapse: 0.0, fracture: 0.0, leak: 0.0, rupture: 0.0 };
         self.load_cases.iter().fold(unloaded, |worst, load_case| {
             let driving = self.geometry.driving_force(v, &front, &load_case.loads(v));
-            let margins = load_case.margins(v, &driving, size.depth, self.geometry.points());
+            let at = LoadedCrack { geometry: &self.geometry, front: &front, driving: &driving };
+            let margins = load_case.margins(v, &at, size.depth);
             PerMode {
                 collapse: f64::max(worst.collapse, margins.collapse + 1.0),
                 fracture: f64::max(worst.fracture, margins.fracture + 1.0),
@@ -58,7 +60,8 @@ impl CrackedSection {
             self.load_cases.iter().any(|load_case| {
                 let loads = load_case.loads(v).with_primary_scaled(load);
                 let driving = self.geometry.driving_force(v, &front, &loads);
-                let margins = load_case.margins(v, &driving, 0.0, self.geometry.points());
+                let at = LoadedCrack { geometry: &self.geometry, front: &front, driving: &driving };
+                let margins = load_case.margins(v, &at, 0.0);
                 // No margin is claimed beyond the point at which a custom geometry stops giving numbers.
                 margins.collapse >= 0.0 || margins.fracture >= 0.0 || !driving.is_defined().any()
             })

@@ -1,5 +1,6 @@
 //! A section with a `[geometry]`, through one kind of cycle.
 
+use super::combined_load::LoadedCrack;
 use super::dwell::DwellSpan;
 use super::dwell_model::DwellModel;
 use super::explicit_step::CrackWorkspace;
@@ -10,15 +11,18 @@ use super::incubation::Incubation;
 use super::ligament::Ligament;
 use super::short::ShortCrack;
 use super::state::{Crack, JumpVariable};
-use super::volume45::LoadedCrack;
+use super::transient::{Growth, Transient};
+use super::validity::redistribution_strain;
 use crate::duty::{CRACK_LOADS, Duty, State};
 use crate::expr::Values;
-use crate::numeric::{BitMask, Lane, bits, cold_branch, noinline, set_bits};
+use crate::material::CreepState;
+use crate::numeric::{BitMask, Fields, Lane, bits, cold_branch, noinline, set_bits};
 use crate::trace::{Column, Row};
 
-pub const GROWTH_KEYS: [&str; 14] = [
+pub const GROWTH_KEYS: [&str; 15] = [
     "creep",
     "reference",
+    "initial_size",
     "restart",
     "follow_up",
     "uncracked_follow_up",
@@ -90,6 +94,7 @@ impl CrackedSection {
             let (earlier, own) = (&load_cases[..state as usize], &load_cases[state as usize]);
             earlier.iter().all(|case| case.loads != own.loads)
         };
+        let wall = geometry.wall;
         Self {
             needs_check,
             distinct_load_cases: bits(State::FOUR.map(is_distinct)),
@@ -97,8 +102,8 @@ impl CrackedSection {
             load_cases,
             dwell,
             geometry,
-            fatigue: FatigueGrowth::read(duty),
-            short: ShortCrack::read(duty),
+            fatigue: FatigueGrowth::read(duty, wall),
+            short: ShortCrack::read(duty, wall),
             restart: growth.flag("restart"),
         }
     }
@@ -137,6 +142,20 @@ impl CrackedSection {
             JumpVariable::HardeningTime => creep.as_ref().is_some_and(|creep| creep.uses_hardening_time()),
             JumpVariable::RelaxedShare => self.dwell.volume45().is_some() && !self.restart,
         }))
+    }
+
+    /// The lanes whose crack a cycle jump can extrapolate.
+    #[inline(always)]
+    pub fn can_jump<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>) -> BitMask<L> {
+        let mut lanes = crack.growing;
+        if let Some(short) = &self.short {
+            lanes = lanes & !short.applies(v, crack);
+        }
+        if let Some(Growth { transient: Transient::Volume7(_), .. }) = &self.dwell.growth {
+            // C(t) goes as the reciprocal of the transient strain, which a jump resolves only above this value.
+            lanes = lanes & !(crack.transient_strain.above(0.0) & crack.transient_strain.below(1e-15));
+        }
+        lanes
     }
 
     /// Whether fatigue growth needs the creep damage of each cycle.
@@ -201,7 +220,7 @@ impl CrackedSection {
             let depth = v.get(geometry.wall) * 1e-9;
             let front = &geometry.front(v, CrackSize { depth, half_length: depth });
             let driving = &geometry.driving_force(v, front, loads);
-            method.relax_uncracked(v, crack, &LoadedCrack { geometry, front, loads, driving }, span, on)
+            method.relax_uncracked(v, crack, &LoadedCrack { geometry, front, driving }, span, on)
         })
     }
 
@@ -225,14 +244,23 @@ impl CrackedSection {
         if !unscreened.any() {
             return None;
         }
+        let front = &tip.front;
         cold_branch!({
             let mut result =
                 FailureResult { undefined: unscreened & !driving.is_defined(), ..FailureResult::none() };
-            result.add_failures(load_case.margins(v, driving, *depth, self.geometry.points()), unscreened);
+            let at = LoadedCrack { geometry: &self.geometry, front, driving };
+            result.add_failures(load_case.margins(v, &at, *depth), unscreened);
+            load_case.check_rho_range(v, &at, unscreened);
             // The next dwell checks the geometry's range of validity for the lives that continue.
             self.geometry.check_range(v, &crack.size, result.ended());
             Some(result)
         })
+    }
+
+    /// Raises the notices that depend on the whole history of a crack, for lives that have ended.
+    #[inline(always)]
+    pub fn check_history<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, ended: BitMask<L>) {
+        noinline!(self.dwell.history_checks.check_life(v, crack, ended));
     }
 
     /// The lanes of `on` in which fatigue has just grown the crack to a leak.
@@ -302,32 +330,55 @@ impl CrackedSection {
             #[inline(always)]
             |loads| range.include_k(geometry.total_k(front, loads)),
         );
+        if range.is_mostly_compressive(on) {
+            noinline!(self.for_each_load(
+                v,
+                crack,
+                #[inline(always)]
+                |loads| range.include_primary_k(geometry.k(v, front, loads.primary())),
+            ));
+        }
         fatigue.grow(v, crack, &CycledCrack { geometry, front, range: &range }, creep_damage, on, row);
     }
 
-    /// Adds the cycle's fatigue to a crack that is incubating. Returns the lanes whose incubation it completes.
+    /// Ends a cycle at `age` for a crack that is incubating. Returns the lanes whose incubation its fatigue completes.
     #[inline(always)]
     pub fn incubate_by_fatigue<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
+        age: L,
         on: BitMask<L>,
     ) -> BitMask<L> {
-        match &self.dwell.incubation {
-            Some(Incubation::SigmaD(method)) if method.counts_fatigue() && on.any() => noinline!({
-                let range = self.load_range(v, crack, &self.geometry.front(v, crack.size));
-                let incubated = method.end_cycle(v, crack, &range, on);
-                crack.incubated.set(incubated, true);
-                incubated
-            }),
-            _ => BitMask::NONE,
+        let Some(incubation) = &self.dwell.incubation else { return BitMask::NONE };
+        if !(incubation.counts_fatigue() || self.dwell.history_checks.sums_withheld_growth()) {
+            return BitMask::NONE;
         }
+        noinline!({
+            let (geometry, front) = (&self.geometry, &self.geometry.front(v, crack.size));
+            let range = &self.load_range(v, crack, front);
+            match (incubation, &self.fatigue) {
+                (Incubation::SigmaD(method), _) if method.counts_fatigue() => {
+                    let incubated = method.end_cycle(v, crack, geometry.points(), range, on);
+                    crack.incubated.set(incubated, true);
+                    return incubated;
+                }
+                (_, Some(fatigue)) => {
+                    let growth = fatigue.max_paris_growth(v, &CycledCrack { geometry, front, range }, on);
+                    crack.withheld_fatigue_growth.add_where(on & crack.held_until.at_most(age), growth);
+                }
+                _ => {}
+            }
+            BitMask::NONE
+        })
     }
 
-    /// Writes the crack's driving force under the steady loads, and its incubation, to the trace.
+    /// Writes the crack's driving force under the steady loads, its redistribution time and its incubation to the
+    /// trace.
     pub fn note<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, row: &Row) {
-        let DwellModel { geometry, load_case, incubation, .. } = &self.dwell;
-        let driving = geometry.driving_force(v, &geometry.front(v, crack.size), &load_case.loads(v));
+        let DwellModel { geometry, load_case, incubation, ligament, growth, .. } = &self.dwell;
+        let front = &geometry.front(v, crack.size);
+        let driving = &geometry.driving_force(v, front, &load_case.loads(v));
         row.note(Column::ReferenceStress, driving.reference_stress);
         let primary = PerPoint { deepest: Column::KPrimary, surface: Column::KPrimarySurface };
         let secondary = PerPoint { deepest: Column::KSecondary, surface: Column::KSecondarySurface };
@@ -335,11 +386,33 @@ impl CrackedSection {
             row.note(primary[point], driving.primary_k[point]);
             row.note(secondary[point], driving.secondary_k[point]);
         }
-        load_case.note(v, &driving, geometry.points(), row);
-        if let Some(incubation) = incubation {
-            row.note(Column::Incubation, crack.incubation_fraction);
+        load_case.note(v, &LoadedCrack { geometry, front, driving }, row);
+        if let (Some(creep), Some(Growth { modulus: Some(modulus), .. })) = (&ligament.creep, growth) {
+            let (stress, strain) =
+                (driving.reference_stress, redistribution_strain(driving, v.get(*modulus)));
+            let prior_strain = (crack.ligament_creep.strain - crack.transient_strain).max(0.0);
+            let curve = creep.at(v, stress, stress.ln(), BitMask::ALL);
+            let origin = curve.position(CreepState::zero());
+            let hours = origin.hours_to(prior_strain + strain) - origin.hours_to(prior_strain);
+            row.note(
+                Column::RedistributionHours,
+                (strain.above(0.0) & hours.finite()).select(hours, f64::NAN),
+            );
+        }
+        let Some(incubation) = incubation else { return };
+        for &point in geometry.points() {
+            let state =
+                PerPoint { deepest: &crack.incubation.deepest, surface: &crack.incubation.surface }[point];
+            row.note(
+                PerPoint { deepest: Column::Incubation, surface: Column::IncubationSurface }[point],
+                state.fraction,
+            );
             if incubation.counts_fatigue() {
-                row.note(Column::IncubationFatigue, crack.sigma_d.fatigue_damage);
+                let column = PerPoint {
+                    deepest: Column::IncubationFatigue,
+                    surface: Column::IncubationFatigueSurface,
+                };
+                row.note(column[point], state.fatigue_damage);
             }
         }
     }

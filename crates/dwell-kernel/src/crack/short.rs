@@ -1,13 +1,17 @@
 //! The growth of a short crack, which is still within the zone that yields in each cycle: Skelton, section 5.
 //!
-//! da/dN = B max(a, 0.2 mm)^Q / (1 − ω)², where ω is the creep damage of the initiation model.
+//! da/dN = B max(a, 0.2 mm)^Q / (1 − ω)², where ω is the creep damage of the initiation model. It stands in
+//! for the Paris law, and adds to the creep growth of the dwell.
 
 use super::state::Crack;
 use crate::duty::{Duty, State};
-use crate::expr::{Domain, Slot, Values};
+use crate::expr::{Domain, Notice, Slot, Values};
 use crate::initiation::CONSTANT_RATE_DEPTH;
 use crate::material::ShortCrackConstants;
 use crate::numeric::{BitMask, Lane, kernel};
+
+/// The greatest depth over the wall for which the law holds: Skelton, section 5.5.
+const MAX_DEPTH_RATIO: f64 = 0.25;
 
 /// Which creep damage enhances the growth.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,11 +41,14 @@ pub struct ShortCrack {
     /// Q.
     exponent: Slot,
     damage_rule: DamageRule,
+    wall: Slot,
+    too_deep_notice: Notice,
+    damage_notice: Notice,
 }
 
 impl ShortCrack {
     /// None without a `growth.plastic_zone`.
-    pub fn read(duty: &Duty) -> Option<Self> {
+    pub fn read(duty: &Duty, wall: Slot) -> Option<Self> {
         let keys = duty.aged_section("growth", State::Steady);
         let rules = [
             ("cumulative", DamageRule::Cumulative),
@@ -61,8 +68,14 @@ impl ShortCrack {
         Some(Self {
             plastic_zone: zone.slot(),
             coefficient: b.map(|b| b.slot()),
-            exponent: q.slot(),
-            damage_rule,
+            exponent: q.slot(), damage_rule, wall,
+            too_deep_notice: keys.reader.notice(format!(
+                "the short-crack law was used past its range of validity, a depth of {MAX_DEPTH_RATIO} of the wall"
+            )),
+            damage_notice: keys.reader.notice(
+                "the creep damage reached 1, past which the short-crack law does not hold, so the crack was taken \
+                 to cross growth.plastic_zone at once",
+            ),
         })
     }
 
@@ -104,8 +117,10 @@ impl ShortCrack {
                 power_law_start * q.complement().abs().below(1e-9).select(relative, ln_ratio).exp();
             let grown = remainder.at_most(0.0).select(constant_rate.mul_add(integral, depth), by_power_law);
             // The law has a pole at a damage of 1, which counts as reached within rounding, as it does for initiation.
-            let grown =
-                (end_damage + 1e-9).at_least(1.0).select(f64::INFINITY, grown).min(v.get(self.plastic_zone));
+            let past_pole = (end_damage + 1e-9).at_least(1.0);
+            let grown = past_pole.select(f64::INFINITY, grown).min(v.get(self.plastic_zone));
+            v.notice(self.damage_notice, on & past_pole);
+            v.notice(self.too_deep_notice, on & grown.above(v.get(self.wall) * MAX_DEPTH_RATIO));
             crack.size.half_length.set(on, crack.size.half_length * grown / depth);
             crack.size.depth.set(on, grown);
         });

@@ -1,7 +1,6 @@
 //! The state that a section and its crack carry from cycle to cycle.
 
-use super::geometry::{CrackLoads, CrackSize};
-use crate::initiation::RelaxationState;
+use super::geometry::{CrackLoads, CrackSize, FrontPoint};
 use crate::material::CreepState;
 use crate::numeric::{BitMask, Lane, lane_state};
 
@@ -18,28 +17,36 @@ lane_state! {
 
         present: BitMask<L>,
         size: CrackSize<L>,
-        /// The depth with which the crack appeared, in mm.
-        initial_depth: L,
+        /// The size with which the crack appeared.
+        initial_size: CrackSize<L>,
         /// The operating hours before which the crack does not grow: `defect.at`.
         held_until: L,
-        /// The sum of the incubation time fractions dt/t_i.
-        incubation_fraction: L,
+        incubation: FrontIncubation<L>,
         /// Incubation is complete, or the crack needs none.
         incubated: BitMask<L>,
         /// The crack has incubated and is no longer held.
         growing: BitMask<L>,
-        sigma_d: SigmaDState<L>,
+        /// The growth that fatigue would have caused while the crack incubated, in mm.
+        withheld_fatigue_growth: L,
+        /// The growth that creep would have caused while the crack incubated, in mm.
+        withheld_creep_growth: L,
 
         /// The next dwell starts the transient of C(t).
         transient_pending: BitMask<L>,
         /// The ligament's creep strain since the transient of C(t) started.
         transient_strain: L,
+        /// The transient strain when the crack began to grow, or the latest if it has not begun.
+        strain_before_growth: L,
+        /// The greatest transient strain at which the loads of any dwell so far reach the redistribution time.
+        redistribution_strain: L,
         /// The redistribution time has not been reached, so Ainsworth (45) doubles the growth rate.
         doubled: BitMask<L>,
         /// σ⁰, the initial reference stress of R5 Volume 4/5, in MPa.
         initial_stress: L,
         /// The plastic strain at σ⁰.
         initial_plastic_strain: L,
+        /// ξ when the transient started, before yielding lowered it.
+        initial_elastic_share: L,
 
         /// The creep damage of the most damaged cyclic plastic zone ahead of the tip: Skelton, section 6.5.
         zone_damage: L,
@@ -49,15 +56,47 @@ lane_state! {
 }
 
 lane_state! {
-    /// The material at the distance d ahead of the tip, in the sigma-d method of incubation.
-    struct SigmaDState {
-        relaxation: RelaxationState<L>,
-        /// The fall of the stress by relaxation, in MPa.
-        stress_drop: L,
-        /// The creep strain of the current cycle.
-        cycle_creep_strain: L,
+    /// The incubation of one point of the crack front. Only the sigma-d method uses the fields after `fraction`,
+    /// which describe the material at the distance d ahead of the tip.
+    struct PointIncubation {
+        /// The sum of the time fractions dt/t_i, which is D_c in the sigma-d method.
+        fraction: L,
         /// D_f, the fatigue usage factor.
         fatigue_damage: L,
+        /// The creep under the relaxing stress.
+        creep: CreepState<L>,
+        /// The fall of the stress by relaxation, in MPa.
+        stress_drop: L,
+        /// The creep strain when the current cycle began.
+        strain_at_cycle_start: L,
+        /// Δε_cr, the forward creep strain of the current cycle at the unrelaxed stress.
+        forward_creep_strain: L,
+    }
+}
+
+lane_state! {
+    struct FrontIncubation {
+        deepest: PointIncubation<L>,
+        surface: PointIncubation<L>,
+    }
+}
+
+impl<L: Lane> FrontIncubation<L> {
+    #[inline(always)]
+    pub(super) fn at_mut(&mut self, point: FrontPoint) -> &mut PointIncubation<L> {
+        match point {
+            FrontPoint::Deepest => &mut self.deepest,
+            FrontPoint::Surface => &mut self.surface,
+        }
+    }
+
+    /// The creep and fatigue usage, summed over both points.
+    #[inline(always)]
+    pub fn total_usage(&self) -> L {
+        self.deepest.fraction
+            + self.deepest.fatigue_damage
+            + self.surface.fraction
+            + self.surface.fatigue_damage
     }
 }
 
@@ -121,7 +160,8 @@ impl<L: Lane> Crack<L> {
         self.transient_pending.set(on, true);
         self.size.depth.set(on, size.depth);
         self.size.half_length.set(on, size.half_length);
-        self.initial_depth.set(on, size.depth);
+        self.initial_size.depth.set(on, size.depth);
+        self.initial_size.half_length.set(on, size.half_length);
         self.held_until.set(on, held_until);
         self.incubated.set(on, !incubates);
     }

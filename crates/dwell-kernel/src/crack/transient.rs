@@ -1,7 +1,8 @@
 //! Estimates of C(t), which starts above C* when a crack appears and falls to C* as the stress redistributes.
 //! Equation numbers are those of the Combined-load note, unless another source is named.
 
-use super::geometry::{DrivingForce, FrontPoint};
+use super::geometry::{DrivingForce, FrontPoint, LoadSlots};
+use super::volume7::Volume7;
 use super::volume45::Volume45;
 use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
@@ -29,32 +30,13 @@ pub(super) enum Transient {
     Doubled {
         modulus: Slot,
     },
-    Volume7(Volume7),
+    Volume7(Box<Volume7>),
     Volume45(Box<Volume45>),
 }
 
-/// R5 Volume 7: (1) to (4).
-pub(super) struct Volume7 {
-    modulus: Slot,
-    /// n, the stress index of creep.
-    stress_index: Slot,
-    /// k, the off-loading factor of the weldment zone.
-    pub weld_factor: Slot,
-    pub refined_zone: Option<RefinedZone>,
-}
-
-/// The refined part of a mixed heat-affected zone. The study's own growth law and k are those of the coarse part.
-pub(super) struct RefinedZone {
-    pub law: CreepGrowth,
-    /// k, the off-loading factor of the refined part.
-    pub weld_factor: Slot,
-    /// α, the ratio of coarse to refined material.
-    pub ratio: Slot,
-}
-
 impl Growth {
-    /// None if the material has no `creep_growth`.
-    pub fn read(duty: &Duty) -> Option<Self> {
+    /// None if the material has no `creep_growth`. `loads` are those of the dwell.
+    pub fn read(duty: &Duty, loads: LoadSlots) -> Option<Self> {
         let (material, keys) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
         let name = keys.choice("creep", &["doubled", "steady", "r5v7", "r5v45"].map(|name| (name, name)));
         let is_singular = name.starts_with("r5");
@@ -77,24 +59,15 @@ impl Growth {
         let transient = match name {
             "steady" => Transient::Steady,
             "doubled" => Transient::Doubled { modulus: material.youngs_modulus().slot() },
-            "r5v45" => Transient::Volume45(Box::new(Volume45::read(duty, stress_index(&material, phi)))),
-            _ => Transient::Volume7(Volume7 {
-                modulus: material.youngs_modulus().slot(),
-                stress_index: stress_index(&material, phi).slot(),
-                weld_factor: keys.number_or("weld_factor", 1.0, Domain::POSITIVE).slot(),
-                refined_zone: keys.has("mixed_haz").then(|| {
-                    let keys = keys.table("mixed_haz");
-                    keys.allow(&["ratio", "d", "phi", "weld_factor"]);
-                    RefinedZone {
-                        law: CreepGrowth::power_law(&keys, keys.constant(1.0), phi_domain),
-                        weld_factor: keys.number_or("weld_factor", 1.0, Domain::POSITIVE).slot(),
-                        ratio: keys.number("ratio", Domain::NOT_NEGATIVE).slot(),
-                    }
-                }),
-            }),
+            "r5v45" => {
+                Transient::Volume45(Box::new(Volume45::read(duty, loads, stress_index(&material, phi))))
+            }
+            _ => Transient::Volume7(Box::new(Volume7::read(&material, &keys, phi, phi_domain))),
         };
         let mut max_phi = phi;
-        if let Transient::Volume7(Volume7 { refined_zone: Some(zone), .. }) = &transient {
+        if let Transient::Volume7(method) = &transient
+            && let Some(zone) = &method.refined_zone
+        {
             max_phi = phi.max(keys.reader.graph.sym(zone.law.phi));
         }
         Some(Self {
@@ -129,37 +102,9 @@ impl Growth {
     }
 }
 
-impl<L: Lane> DrivingForce<L> {
-    /// (Kp + Ks)/Kp, with a negative Ks taken as 0. It is 1 where the primary load does not open the crack.
-    #[inline(always)]
-    pub(super) fn total_over_primary(&self, point: FrontPoint) -> L {
-        self.primary_k[point]
-            .above(0.0)
-            .select(self.secondary_k[point].max(0.0) / self.primary_k[point] + 1.0, 1.0)
-    }
-}
-
 /// The logarithm of the redistribution function of (1b) and (17), x^(n+1)/(x^(n+1) − s), where x = 1 + `tau` and
 /// s is the elastic share of the initial strain.
 #[inline(always)]
 pub(super) fn ln_redistribution_function<L: Lane>(tau: L, stress_index: L, ln_elastic_share: L) -> L {
     kernel!(-(-(ln_elastic_share - (stress_index + 1.0) * tau.ln_1p()).exp_m1()).rough_ln())
-}
-
-impl Volume7 {
-    /// ln(C(t)/C*) = ln(k f(τ)), with τ = (Kp/K)² E ε/(k σp), where C* is that of the homogeneous body: (1) to (3).
-    #[inline(always)]
-    pub fn ln_factor<L: Lane>(
-        &self,
-        v: &Values<L>,
-        driving: &DrivingForce<L>,
-        point: FrontPoint,
-        transient_strain: L,
-        weld_factor: Slot,
-    ) -> L {
-        let k = v.get(weld_factor);
-        let tau = v.get(self.modulus) * transient_strain
-            / (k * driving.reference_stress * driving.total_over_primary(point).squared());
-        k.rough_ln() + ln_redistribution_function(tau, v.get(self.stress_index), 0.0.into())
-    }
 }

@@ -19,14 +19,16 @@ pub(super) enum Variable {
     LifeFraction,
     /// ξ, the share of the secondary load that remains.
     SecondaryShare,
-    /// The sum of the incubation time fractions, for a method that follows C*.
-    Incubation,
+    /// The sum of the incubation time fractions at the deepest point, for a method that follows C*.
+    DeepestIncubation,
+    /// The sum of the incubation time fractions at the surface, for a method that follows C*.
+    SurfaceIncubation,
     /// The creep law's hardening variable, under time or life-fraction hardening.
     Hardening,
 }
 
 impl Variable {
-    pub const COUNT: usize = 8;
+    pub const COUNT: usize = 9;
 
     /// The dimension of the crack that growth at `point` adds to.
     #[inline(always)]
@@ -34,6 +36,15 @@ impl Variable {
         match point {
             FrontPoint::Deepest => Self::Depth,
             FrontPoint::Surface => Self::HalfLength,
+        }
+    }
+
+    /// The incubation of `point`.
+    #[inline(always)]
+    pub fn incubation(point: FrontPoint) -> Self {
+        match point {
+            FrontPoint::Deepest => Self::DeepestIncubation,
+            FrontPoint::Surface => Self::SurfaceIncubation,
         }
     }
 }

@@ -2,9 +2,10 @@
 //!
 //! The state is ξ, the share of the secondary load that remains: (16).
 
-use super::diagram::{CurvePoint, FailureAssessmentDiagram};
+use super::combined_load::LoadedCrack;
+use super::diagram::{CurvePoint, FailureAssessmentDiagram, MAX_CHI};
 use super::dwell::DwellSpan;
-use super::geometry::{CrackFront, CrackLoads, DrivingForce, FrontPoint, Geometry};
+use super::geometry::{DrivingForce, FrontPoint, LoadSlots};
 use super::state::Crack;
 use super::transient::ln_redistribution_function;
 use crate::duty::{Duty, State};
@@ -12,12 +13,21 @@ use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::initiation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
 use crate::material::{Creep, StressStrain};
 use crate::numeric::roots::{Point, anderson_bjorck};
-use crate::numeric::{BitMask, Fields, Lane, kernel};
+use crate::numeric::{BitMask, Fields, Lane, kernel, noinline};
 
 const GUARD_NOTICE: &str = "r5v45 had no plastic strain and a reference stress that fell faster than creep alone \
     lowers it, where its C(t) is infinite, so the stress was taken to fall no faster; give material.monotonic";
 
+/// The scaled reference stress (6) is reported as unsuitable where that of the load resultants (10) is over this
+/// many times as large.
+const MAX_RESULTANTS_RATIO: f64 = 1.1;
+
+/// Under this creep strain, the relaxation of ξ is mostly lost in rounding.
+const MIN_RESOLVED_STRAIN: f64 = 1e-14;
+
 pub(super) struct Volume45 {
+    /// The loads of the dwell.
+    loads: LoadSlots,
     modulus: Slot,
     /// Z, the elastic follow-up factor of the cracked section.
     follow_up: Slot,
@@ -25,20 +35,17 @@ pub(super) struct Volume45 {
     stress_index: Slot,
     /// σref comes from the load resultants (10). Otherwise it is σp scaled by K (6).
     uses_resultants: bool,
+    /// σ⁰ and ε⁰ are those of the first or the current crack size, whichever gives the larger C(t). Otherwise
+    /// they are those of the first.
+    uses_worst_size: bool,
     monotonic: Option<StressStrain>,
     /// Gives F(Lr) in (24).
     diagram: Option<FailureAssessmentDiagram>,
     /// The relaxation of the secondary load before the crack appears.
     uncracked_relaxation: Option<Relaxation>,
     guard_notice: Notice,
-}
-
-/// A crack of one size under the loads of one state.
-pub(super) struct LoadedCrack<'a, L> {
-    pub geometry: &'a Geometry,
-    pub front: &'a CrackFront<L>,
-    pub loads: &'a CrackLoads<L>,
-    pub driving: &'a DrivingForce<L>,
+    dissimilar_loads_notice: Notice,
+    chi_notice: Notice,
 }
 
 /// The reference stress of the primary and secondary loads together.
@@ -47,10 +54,40 @@ pub(super) struct CombinedStress<L> {
     pub stress: L,
     /// ∂σref/∂ξ.
     pub slope: L,
+    /// The part of σref that opens the crack. It is under σp only where the primary load closes the crack.
+    pub opening_stress: L,
+    /// The value towards which `opening_stress` relaxes. It is σp unless the primary load closes the crack.
+    pub floor: L,
+}
+
+/// The scaled reference stress (6) as a line in ξ.
+struct ScaledStress<L> {
+    /// The line's value at ξ = 0. It is σp, or negative where the primary load closes the crack.
+    intercept: L,
+    slope: L,
+    /// The least value of the stress that opens the crack.
+    floor: L,
+}
+
+/// The creep of the ligament at the combined reference stress.
+pub(super) struct ReferenceCreep<L> {
+    /// σref, in MPa.
+    pub stress: L,
+    /// The creep strain since the transient started.
+    pub strain: L,
+    /// (ε̇ref − ε̇p)/ε̇ref, the share of the creep rate that relaxes the stress.
+    pub excess_share: L,
+}
+
+/// The "initial" elastic-plastic state of (17).
+struct InitialState<L> {
+    /// σ⁰, in MPa.
+    stress: L,
+    plastic_strain: L,
 }
 
 impl Volume45 {
-    pub fn read(duty: &Duty, stress_index: Sym) -> Self {
+    pub fn read(duty: &Duty, loads: LoadSlots, stress_index: Sym) -> Self {
         let (material, keys) = (duty.material(State::Dwell), duty.aged_section("growth", State::Dwell));
         let (modulus, has_plasticity) = (material.youngs_modulus(), material.has("monotonic"));
         let uses_resultants = keys.choice("reference", &[("scaled", false), ("resultants", true)]);
@@ -86,21 +123,53 @@ impl Volume45 {
                 },
             ),
             guard_notice: keys.reader.notice(GUARD_NOTICE),
+            loads,
+            uses_worst_size: keys.choice("initial_size", &[("first", false), ("worst", true)]),
+            dissimilar_loads_notice: keys.reader.notice(
+                "r5v45 scaled the reference stress by K, which needs primary and secondary stresses of the same \
+                 form, and their load resultants give over 10% more; use growth.reference = \"resultants\"",
+            ),
+            chi_notice: keys.reader.notice(format!(
+                "r5v45 used the plasticity factor V past its range, Ks Lr/Kp up to {MAX_CHI}"
+            )),
         }
     }
 
     /// The combined reference stress with the share `xi` of the secondary load: (6) or (10).
     #[inline(always)]
     pub fn reference_stress<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, xi: L) -> CombinedStress<L> {
-        let primary = at.driving.reference_stress;
+        let ScaledStress { intercept, slope, floor } = scaled_stress(v, at);
+        let (primary, scaled) = (at.driving.reference_stress, xi.mul_add(slope, intercept));
         if !self.uses_resultants {
-            let slope = primary * (at.driving.total_over_primary(FrontPoint::Deepest) - 1.0);
-            return CombinedStress { stress: xi.mul_add(slope, primary), slope };
+            return CombinedStress {
+                stress: scaled.max(primary),
+                slope,
+                opening_stress: scaled.max(floor),
+                floor,
+            };
         }
         const DIFFERENCE_STEP: f64 = 1e-7;
-        let stress = at.geometry.reference_stress(v, at.front.size, at.loads.combined(xi));
-        let next = at.geometry.reference_stress(v, at.front.size, at.loads.combined(xi + DIFFERENCE_STEP));
-        CombinedStress { stress: stress.max(primary), slope: (next - stress) / DIFFERENCE_STEP }
+        let stress = self.resultants_stress(v, at, xi);
+        let slope = (self.resultants_stress(v, at, xi + DIFFERENCE_STEP) - stress) / DIFFERENCE_STEP;
+        let opening_stress = scaled.above(floor).select(stress.max(floor), floor);
+        CombinedStress { stress: stress.max(primary), slope, opening_stress, floor }
+    }
+
+    /// The shape's reference stress under the primary loads and the share `xi` of the secondary: (10) and (16).
+    #[inline(always)]
+    fn resultants_stress<L: Lane>(&self, v: &Values<L>, at: &LoadedCrack<L>, xi: L) -> L {
+        at.geometry.reference_stress(v, at.front.size, self.loads.get(v).combined(xi))
+    }
+
+    /// The K at `point` with which (17) takes the form of (20), C(t) = K² ε̇ref/σref times the bracket.
+    ///
+    /// It is Kp σref/σp. As the primary load vanishes, it passes to Kp + ξ Ks, which needs no ratio to that load.
+    #[inline(always)]
+    pub fn effective_k<L: Lane>(driving: &DrivingForce<L>, point: FrontPoint, stress: L, xi: L) -> L {
+        let (primary_k, weight) = (driving.primary_k[point], driving.primary_weight());
+        let scaled = weight.above(0.0).select(primary_k * stress / driving.reference_stress, 0.0);
+        let total = xi.mul_add(driving.secondary_k[point].max(0.0), primary_k);
+        weight.mul_add(scaled, weight.complement() * total)
     }
 
     /// dξ/dt = −(E/Z)(ε̇ref − ε̇p)/(∂σref/∂ξ), from the `excess_rate` ε̇ref − ε̇p: (13) and (15).
@@ -109,48 +178,105 @@ impl Volume45 {
         slope.above(0.0).select(-v.get(self.modulus) / v.get(self.follow_up) * excess_rate / slope, 0.0)
     }
 
-    /// Sets the initial reference stress σ⁰, its plastic strain and the initial ξ when the transient starts: (24).
+    /// Sets the initial reference stress σ⁰, its plastic strain and the initial ξ when the transient starts.
     #[inline(always)]
     pub fn start<L: Lane>(&self, v: &Values<L>, crack: &mut Crack<L>, at: &LoadedCrack<L>, on: BitMask<L>) {
         kernel!({
-            let (primary, mut xi) = (at.driving.reference_stress, crack.relaxed_share.complement());
-            if let (Some(curve), Some(diagram)) = (&self.monotonic, &self.diagram) {
-                let CurvePoint { lr, kr_limit } = diagram.at(v, primary);
-                let k_ratio = at.driving.total_over_primary(FrontPoint::Deepest) - 1.0;
-                // V, the R6 factor for the interaction of secondary stress with plasticity.
-                let rising_v = (lr * 2.0 + 1.0) * (k_ratio * xi * lr * 0.02) + lr * 0.2 + 1.0;
-                let v_factor = lr.below(1.05).select(rising_v.min(lr * -2.0 + 3.1), 1.0);
-                let elastic = primary * (v_factor * k_ratio * xi + 1.0) / kr_limit;
-                let yields = on & k_ratio.above(0.0) & kr_limit.above(0.0) & primary.above(0.0);
-                let stress = curve.neuber(v, elastic.squared() / v.get(self.modulus), yields).stress;
-                xi.set(yields, ((stress / primary - 1.0) / k_ratio).max(0.0).min(xi));
+            let elastic_share = crack.relaxed_share.complement();
+            let (initial, secondary_share) = self.initial_state(v, at, elastic_share, on, on);
+            crack.initial_elastic_share.set(on, elastic_share);
+            crack.relaxed_share.set(on, secondary_share.complement());
+            crack.initial_stress.set(on, initial.stress);
+            crack.initial_plastic_strain.set(on, initial.plastic_strain);
+            if !self.uses_resultants {
+                let limit = self.reference_stress(v, at, elastic_share).stress * MAX_RESULTANTS_RATIO;
+                let dissimilar = self.resultants_stress(v, at, elastic_share).above(limit);
+                v.notice(
+                    self.dissimilar_loads_notice,
+                    on & dissimilar & at.driving.secondary_k.deepest.above(0.0),
+                );
             }
-            crack.relaxed_share.set(on, xi.complement());
-            let stress = self.reference_stress(v, at, crack.relaxed_share.complement()).stress;
-            crack.initial_stress.set(on, stress);
-            crack.initial_plastic_strain.set(
-                on,
-                if let Some(curve) = &self.monotonic { curve.plastic(v, stress) } else { 0.0.into() },
-            );
         });
     }
 
-    /// The logarithm of the square bracket of (17), with the plastic strain held at its initial value (25).
-    ///
-    /// With no plastic strain the bracket is infinite whenever ε_ref returns to ε⁰. At a steady load and size,
-    /// ε_ref − ε⁰ is at least 1 − 1/Z of the creep strain, so a guard keeps it above half of that.
+    /// The state, and ξ, after a crack of this size yields under the `elastic_share` of the secondary load: (24).
+    /// Notices are raised for the lanes of `counted`.
     #[inline(always)]
+    fn initial_state<L: Lane>(
+        &self,
+        v: &Values<L>,
+        at: &LoadedCrack<L>,
+        elastic_share: L,
+        on: BitMask<L>,
+        counted: BitMask<L>,
+    ) -> (InitialState<L>, L) {
+        noinline!({
+            let mut xi = elastic_share;
+            if let (Some(curve), Some(diagram)) = (&self.monotonic, &self.diagram) {
+                let CurvePoint { lr, kr_limit } = diagram.at(v, at.driving.reference_stress);
+                let ScaledStress { intercept, slope, .. } = scaled_stress(v, at);
+                let chi = xi * slope / v.get(diagram.yield_strength);
+                v.notice(self.chi_notice, counted & chi.above(MAX_CHI) & lr.below(1.05));
+                // V, the R6 factor for the interaction of secondary stress with plasticity.
+                let rising_v = (lr * 2.0 + 1.0) * chi * 0.02 + lr * 0.2 + 1.0;
+                let v_factor = lr.below(1.05).select(rising_v.min(lr * -2.0 + 3.1), 1.0);
+                let elastic = (v_factor * xi * slope + intercept) / kr_limit;
+                let yields = on & slope.above(0.0) & kr_limit.above(0.0) & elastic.above(0.0);
+                let stress = curve.neuber(v, elastic.squared() / v.get(self.modulus), yields).stress;
+                xi.set(yields, ((stress - intercept) / slope).max(0.0).min(xi));
+            }
+            // ξ is rounded as it is in the crack's `relaxed_share`, so that σref starts at exactly σ⁰.
+            let stress = self.reference_stress(v, at, xi.complement().complement()).stress;
+            let plastic_strain =
+                if let Some(curve) = &self.monotonic { curve.plastic(v, stress) } else { 0.0.into() };
+            (InitialState { stress, plastic_strain }, xi)
+        })
+    }
+
+    /// The logarithm of the square bracket of (17). Notices are raised for the lanes of `counted`.
+    #[inline(always)]
+
     pub fn ln_redistribution_factor<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &Crack<L>,
-        stress: L,
+        at: &LoadedCrack<L>,
+        creep: &ReferenceCreep<L>,
+        on: BitMask<L>,
+        counted: BitMask<L>,
+    ) -> L {
+        let first =
+            InitialState { stress: crack.initial_stress, plastic_strain: crack.initial_plastic_strain };
+        let strain_rise = (creep.stress - first.stress) / v.get(self.modulus) + creep.strain;
+        let ln_factor = self.ln_bracket(v, &first, strain_rise, creep.strain, counted);
+        if !self.uses_worst_size {
+            return ln_factor;
+        }
+        let (current, _) = self.initial_state(v, at, crack.initial_elastic_share, on, BitMask::NONE);
+        let strain_rise = (creep.strain.below(MIN_RESOLVED_STRAIN) & creep.excess_share.finite()).select(
+            creep.strain * (creep.excess_share / v.get(self.follow_up)).complement(),
+            (creep.stress - current.stress) / v.get(self.modulus) + creep.strain,
+        );
+        ln_factor.max(self.ln_bracket(v, &current, strain_rise, creep.strain, counted))
+    }
+
+    /// The logarithm of the square bracket of (17), from the `strain_rise` ε_ref − ε⁰, in which the plastic strain
+    /// keeps its `initial` value (25).
+    ///
+    /// With no plastic strain the bracket is infinite whenever ε_ref returns to ε⁰. At a steady load and size,
+    /// ε_ref − ε⁰ is at least 1 − 1/Z of the creep strain, so a guard keeps it above half of that.
+    #[inline(always)]
+    fn ln_bracket<L: Lane>(
+        &self,
+        v: &Values<L>,
+        initial: &InitialState<L>,
+        strain_rise: L,
         transient_strain: L,
         counted: BitMask<L>,
     ) -> L {
         let modulus = v.get(self.modulus);
-        let (elastic, plastic) = (crack.initial_stress / modulus, crack.initial_plastic_strain);
-        let strain_rise = (stress - crack.initial_stress) / modulus + transient_strain;
+        let (elastic, plastic) = (initial.stress / modulus, initial.plastic_strain);
+
         let guard = transient_strain * v.get(self.follow_up).recip().complement().max(0.02) * 0.5;
         let min_rise = plastic.above(0.0).select(0.0, guard);
         v.notice(self.guard_notice, counted & min_rise.above(0.0) & (strain_rise + 1e-12).below(min_rise));
@@ -198,4 +324,17 @@ impl Volume45 {
             result.not_converged
         })
     }
+}
+
+/// σref = σp (Kp + ξ Ks)/Kp at the deepest point: (6).
+///
+/// A negative Kp offsets the secondary load, so the stress that opens the crack relaxes until the crack closes.
+#[inline(always)]
+fn scaled_stress<L: Lane>(v: &Values<L>, at: &LoadedCrack<L>) -> ScaledStress<L> {
+    let DrivingForce { reference_stress, primary_k, secondary_k } = at.driving;
+    let slope = at.secondary_stress(v, FrontPoint::Deepest);
+    let closing_stress =
+        slope.above(0.0).select(slope * primary_k.deepest.min(0.0) / secondary_k.deepest, 0.0);
+    let floor = (*reference_stress + closing_stress).max(0.0);
+    ScaledStress { intercept: floor + closing_stress, slope, floor }
 }

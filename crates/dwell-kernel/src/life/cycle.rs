@@ -97,6 +97,13 @@ impl<L: Lane> LifeBatch<'_, L> {
                 self.invalidate(out_of_cycles, model.causes.too_long);
             });
         }
+        let ended = entered & self.life.ended & self.life.crack.present;
+        if ended.any()
+            && let Physics::Section(section) = &kind.physics
+            && let Some(body) = &section.body
+        {
+            body.check_history(v, &self.life.crack, ended);
+        }
         if self.row.is_kept::<L>() {
             self.note_totals(kind);
         }
@@ -219,8 +226,10 @@ impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     fn fatigue(&mut self, section: &Section, body: &CrackedSection) {
         let (v, life, progress) = (self.v, &mut self.life, &self.progress);
-        let (growing, short) = (self.on & life.crack.growing, self.on & progress.short);
+        let (growing, mut short) = (self.on & life.crack.growing, self.on & progress.short);
         if let (Some(law), true) = (&body.short, short.any()) {
+            // Creep may have grown the crack out of the plastic zone in this dwell.
+            short = short & law.applies(v, &life.crack);
             let damage = CreepDamageHistory {
                 block_start: life.creep_damage_at_group_start,
                 cycle_start: progress.creep_damage_before_growth,
@@ -241,7 +250,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         let incubating = self.on & self.life.crack.present & !self.life.crack.incubated;
         if incubating.any() {
-            let incubated = body.incubate_by_fatigue(v, &mut self.life.crack, incubating);
+            let incubated = body.incubate_by_fatigue(v, &mut self.life.crack, self.life.hours, incubating);
             self.start_growth(incubated & self.life.crack.held_until.below(self.life.hours), self.life.hours);
         }
     }
@@ -313,11 +322,10 @@ impl<L: Lane> LifeBatch<'_, L> {
         let (damage, crack) = (&self.life.damage, &self.life.crack);
         let mut sum = damage.fatigue + damage.creep + crack.life_fraction + crack.ligament_creep.strain;
         if (self.on & crack.present).any() {
-            sum = sum
-                + crack.size.depth
-                + crack.size.half_length
-                + crack.incubation_fraction
-                + crack.sigma_d.fatigue_damage;
+            sum = sum + crack.size.depth + crack.size.half_length;
+        }
+        if (self.on & crack.present & !crack.growing).any() {
+            sum = sum + crack.incubation.total_usage();
         }
         let lost = !sum.at_least(f64::MIN);
         if lost.any() {

@@ -104,8 +104,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 );
             }
             let (cracked, crack) = (cracked & self.on, &mut self.life.crack);
-            let result =
-                body.dwell(v, crack, &mut self.workspace, span, cracked, self.progress.short, self.row);
+            let result = body.dwell(v, crack, &mut self.workspace, span, cracked, self.row);
             if result.began_growing.any() {
                 self.start_growth(result.began_growing, span.age + result.hours_to_growth);
             }

@@ -17,15 +17,10 @@ impl<L: Lane> LifeState<L> {
     /// incubation.
     pub fn other_damage(&self, lane: usize) -> f64 {
         let crack = &self.crack;
-        [
-            &self.kinetic_damage,
-            &crack.life_fraction,
-            &crack.incubation_fraction,
-            &crack.sigma_d.fatigue_damage,
-        ]
-        .map(|x| x.lane(lane))
-        .iter()
-        .sum()
+        [&self.kinetic_damage, &crack.life_fraction, &crack.incubation.total_usage()]
+            .map(|x| x.lane(lane))
+            .iter()
+            .sum()
     }
 }
 

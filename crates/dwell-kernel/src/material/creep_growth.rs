@@ -5,6 +5,9 @@ use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, cold_branch, lane_state};
 
+/// ε_f/ε_f* in plane strain, as Nikbin recommends for the NSW law.
+const PLANE_STRAIN_CONSTRAINT: f64 = 50.0;
+
 pub struct CreepGrowth {
     d: Slot,
     pub phi: Slot,
@@ -74,8 +77,23 @@ impl CreepGrowth {
     /// The approximate law of Nikbin, Smith and Webster (NSW), 3 C^0.85/ε_f*: Nikbin (122). The key `constraint`
     /// is ε_f/ε_f*, from 1 in plane stress to 50 in plane strain.
     pub fn nsw<'r>(material: &Material<'r>, keys: &Keys<'r>, factor: Sym<'r>) -> Self {
+        let constraint = keys.number_or("constraint", 1.0, Domain::POSITIVE);
+        if keys.has("constraint") {
+            keys.notice_if_negative(
+                constraint - 1.0,
+                "nsw has a constraint under 1, which is slower than plane stress",
+            );
+        } else {
+            keys.notice_if_negative(
+                constraint - PLANE_STRAIN_CONSTRAINT,
+                format!(
+                    "nsw has no constraint, so it took plane stress, the slow end of its range; give constraint = \
+                     {PLANE_STRAIN_CONSTRAINT} for plane strain, or 1 to confirm plane stress"
+                ),
+            );
+        }
         Self {
-            d: (3.0 * keys.number_or("constraint", 1.0, Domain::POSITIVE) * factor).slot(),
+            d: (3.0 * constraint * factor).slot(),
             phi: keys.constant(0.85).slot(),
             ductility: Some(Ductility::read(material, keys.constant(1.0))),
             transient: None,
@@ -88,7 +106,7 @@ impl CreepGrowth {
         self.after_extension(v, primary, &0.0.into(), &0.0.into())
     }
 
-    /// The law for a crack that has grown from `initial_depth` to `depth`.
+    /// The law for a crack that has grown, at one point of its front, from `initial_size` to `size`.
     ///
     /// The NSW transient starts at 1/(n + 1) of the steady rate, Nikbin (126), and rises linearly to the steady
     /// rate as the crack crosses its process zone.
@@ -97,15 +115,15 @@ impl CreepGrowth {
         &self,
         v: &Values<L>,
         primary: &PrimaryLoadCreep<L>,
-        depth: &L,
-        initial_depth: &L,
+        size: &L,
+        initial_size: &L,
     ) -> GrowthLaw<L> {
         let mut d = v.get(self.d);
         if let Some(ductility) = &self.ductility {
             d = d / cold_branch!(ductility.at(v, primary.stress, primary.ln_stress, primary.ln_rate));
         }
         if let Some(NswTransient { process_zone, initial_share }) = self.transient {
-            let crossed = ((*depth - *initial_depth) / v.get(process_zone)).max(0.0).min(1.0);
+            let crossed = ((*size - *initial_size) / v.get(process_zone)).max(0.0).min(1.0);
             d = d * crossed.mul_add(v.get(initial_share).complement(), v.get(initial_share));
         }
         GrowthLaw { d, phi: v.get(self.phi) }

@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use crate::crack::diagram::option2;
-use crate::crack::geometry::DrivingForce;
+use crate::crack::geometry::{DrivingForce, FrontPoint};
 use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::{Creep, CreepGrowth, CreepState, Material, PrimaryLoadCreep, StressStrain};
@@ -98,7 +98,14 @@ impl Htfad {
 
     /// ln(Kr/f(Lr)), which is negative inside the diagram.
     #[inline(always)]
-    fn margin<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, ln_hours: L, on: BitMask<L>) -> L {
+    fn margin<L: Lane>(
+        &self,
+        v: &Values<L>,
+        driving: &DrivingForce<L>,
+        point: FrontPoint,
+        ln_hours: L,
+        on: BitMask<L>,
+    ) -> L {
         kernel!({
             let stress = driving.reference_stress.max(MIN_STRESS);
             let (hours, modulus) = (ln_hours.exp(), v.get(self.modulus));
@@ -115,7 +122,7 @@ impl Htfad {
                 }
             };
             let (primary_k, secondary_k) =
-                (driving.primary_k.deepest.max(0.0), driving.secondary_k.deepest.max(0.0));
+                (driving.primary_k[point].max(0.0), driving.secondary_k[point].max(0.0));
             let k =
                 (primary_k.squared() + secondary_k * (secondary_k + primary_k * 2.0) / strain_ratio).sqrt();
             let lr = stress / self.proof_stress(v, hours, on);
@@ -123,10 +130,16 @@ impl Htfad {
         })
     }
 
-    /// t_i in hours, with the load held constant.
+    /// t_i in hours at one point, with the load held constant.
     #[inline(always)]
-    pub fn incubation_time<L: Lane>(&self, v: &Values<L>, driving: &DrivingForce<L>, on: BitMask<L>) -> L {
-        bracketed_root(LN_HOURS, on, |ln_hours| self.margin(v, driving, ln_hours, on)).exp()
+    pub fn incubation_time<L: Lane>(
+        &self,
+        v: &Values<L>,
+        driving: &DrivingForce<L>,
+        point: FrontPoint,
+        on: BitMask<L>,
+    ) -> L {
+        bracketed_root(LN_HOURS, on, |ln_hours| self.margin(v, driving, point, ln_hours, on)).exp()
     }
 }
 

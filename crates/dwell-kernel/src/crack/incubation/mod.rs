@@ -1,5 +1,6 @@
-//! Incubation: the time for which a defect does not grow. Each method gives a time t_i for the deepest point under
-//! the steady loads, and the time fractions dt/t_i are summed. Equation numbers are those of the Incubation note.
+//! Incubation: the time for which a defect does not grow. Each method gives a time t_i for each point of the front
+//! under the steady loads, and sums the time fractions dt/t_i. The whole crack grows once either point has incubated.
+//! Equation numbers are those of the Incubation note.
 
 mod htfad;
 mod sigma_d;
@@ -15,7 +16,7 @@ use crate::expr::{Domain, Slot, Values};
 use crate::input::Keys;
 use crate::material::creep::{LN_FASTEST, stress_index};
 use crate::material::{Creep, CreepGrowth, CreepState, Material, PrimaryLoadCreep, Rupture};
-use crate::numeric::{BitMask, Fields, Lane, kernel};
+use crate::numeric::{BitMask, Fields, Lane, noinline};
 use crate::trace::Row;
 
 pub(super) enum Incubation {
@@ -41,6 +42,14 @@ pub(super) enum Incubation {
     },
     SigmaD(SigmaD),
     Htfad(Htfad),
+}
+
+/// The loads that drive incubation in a dwell.
+pub(super) struct IncubationLoads<'a, L> {
+    pub points: &'static [FrontPoint],
+    pub driving: &'a DrivingForce<L>,
+    /// The load range of the cycle, for a method that counts fatigue.
+    pub range: Option<&'a LoadRange<L>>,
 }
 
 /// The outcome of incubation over one dwell step.
@@ -107,13 +116,9 @@ impl Incubation {
         let defect = duty.section("defect");
         defect.has("incubation").then(|| {
             let (read, keys) = defect.table("incubation").kind("method", METHODS);
-            let material = duty.material(State::Dwell);
-            let incubation = read(&material, &keys);
-            if material.has("paris") && !incubation.counts_fatigue() {
-                keys.reader.warn(
-                    "this incubation counts creep alone, yet holds back fatigue growth too: it suits a crack \
-                     whose fatigue is small",
-                );
+            let mut incubation = read(&duty.material(State::Dwell), &keys);
+            if let Self::SigmaD(method) = &mut incubation {
+                method.read_tensile_strength(&duty.material_at(keys.constant(20.0), State::Dwell));
             }
             incubation
         })
@@ -122,6 +127,14 @@ impl Incubation {
     /// Whether 1/t_i depends on C*. It then changes with the ligament's creep, and is integrated with the dwell.
     pub fn follows_c_star(&self) -> bool {
         matches!(self, Self::CStar { .. } | Self::Nsw { .. })
+    }
+
+    /// Whether the method holds only once creep is widespread, past the redistribution time.
+    pub fn needs_widespread_creep(&self) -> bool {
+        matches!(
+            self,
+            Self::CStar { .. } | Self::Nsw { .. } | Self::Rupture(_) | Self::Ctod { modulus: None, .. }
+        )
     }
 
     /// Whether load cycles add to the incubation.
@@ -141,56 +154,77 @@ impl Incubation {
         }
     }
 
-    /// Adds the incubation of `span`, for a method that does not follow C*. The cycle's load `range` is needed
-    /// only by a method that counts fatigue.
+    /// Adds the incubation of `span`, for a method that does not follow C*.
     #[inline(always)]
-    #[expect(clippy::too_many_arguments)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
-        driving: &DrivingForce<L>,
-        range: Option<&LoadRange<L>>,
+        loads: &IncubationLoads<L>,
         span: DwellSpan<L>,
         on: BitMask<L>,
         row: &Row,
     ) -> IncubationStep<L> {
-        let (stress, k) = (driving.reference_stress, driving.primary_k.deepest);
-        let mut open = on & k.above(0.0) & stress.above(0.0);
-        let incubation_time = match self {
-            Self::SigmaD(method) => return method.dwell(v, crack, driving, range, span, on, row),
-            Self::Htfad(method) => {
-                // A secondary load alone also gives a point on the diagram.
-                open = on & (k.max(0.0) + driving.secondary_k.deepest.max(0.0)).above(0.0);
-                method.incubation_time(v, driving, open)
-            }
-            Self::Rupture(rupture) => kernel!({
-                (((stress / k.squared()).ln() + rupture.ln_hours(v, stress, stress.ln())) * 0.85).exp()
-                    * 0.0025
-            }),
-            Self::Ctod { creep, opening, q, modulus } => kernel!({
-                let blunting = (v.get(*opening) / ((k / stress).squared() * 1000.0)).pow(v.get(*q));
-                let strain = match modulus {
-                    Some(modulus) => {
-                        let k_ratio = driving.total_over_primary(FrontPoint::Deepest);
-                        blunting - k_ratio.squared() * stress / v.get(*modulus)
+        let mut step =
+            IncubationStep { hours_to_incubate: L::from(f64::INFINITY), not_converged: BitMask::NONE };
+        for &point in loads.points {
+            let state = crack.incubation.at_mut(point);
+            let at_point = match self {
+                Self::SigmaD(method) => method.dwell(v, state, loads, point, span, on, row),
+                _ => {
+                    let incubation_time = noinline!(self.incubation_time(v, loads.driving, point, on));
+                    let hours_left = state.fraction.complement() * incubation_time;
+                    let complete = hours_left.at_most(span.hours);
+                    state
+                        .fraction
+                        .set(on, complete.select(1.0, state.fraction + span.hours / incubation_time));
+                    IncubationStep {
+                        hours_to_incubate: complete.select(hours_left, f64::INFINITY),
+                        not_converged: on & !incubation_time.at_least(0.0),
                     }
-                    None => blunting * 0.5,
-                };
-                let curve = creep.at(v, stress, stress.ln(), open);
-                strain.above(0.0).select(curve.position(CreepState::zero()).hours_to(strain.max(0.0)), 0.0)
-            }),
-            Self::CStar { .. } | Self::Nsw { .. } => f64::INFINITY.into(),
-        };
-        let incubation_time = open.select(incubation_time, f64::INFINITY);
-        let hours_left = crack.incubation_fraction.complement() * incubation_time;
-        let complete = hours_left.at_most(span.hours);
-        crack
-            .incubation_fraction
-            .set(on, complete.select(1.0, crack.incubation_fraction + span.hours / incubation_time));
-        IncubationStep {
-            hours_to_incubate: complete.select(hours_left, f64::INFINITY),
-            not_converged: on & !incubation_time.at_least(0.0),
+                }
+            };
+            step.hours_to_incubate = step.hours_to_incubate.min(at_point.hours_to_incubate);
+            step.not_converged = step.not_converged | at_point.not_converged;
+        }
+        step
+    }
+
+    /// t_i at one point under a constant load, for `rupture`, `ctod` and `htfad`.
+    #[inline(always)]
+    fn incubation_time<L: Lane>(
+        &self,
+        v: &Values<L>,
+        driving: &DrivingForce<L>,
+        point: FrontPoint,
+        on: BitMask<L>,
+    ) -> L {
+        let (stress, k, never) = (driving.reference_stress, driving.primary_k[point], f64::INFINITY);
+        let primary_opens = on & k.above(0.0) & stress.above(0.0);
+        match self {
+            Self::Htfad(method) => {
+                let opens = on & (k.max(0.0) + driving.secondary_k[point].max(0.0)).above(0.0);
+                opens.select(method.incubation_time(v, driving, point, opens), never)
+            }
+            Self::Rupture(rupture) => {
+                rupture.check(v, stress, stress.ln(), primary_opens);
+                let ln_ratio = (stress / k.squared()).ln() + rupture.ln_hours(v, stress, stress.ln());
+                primary_opens.select((ln_ratio * 0.85).exp() * 0.0025, never)
+            }
+            Self::Ctod { creep, opening, q, modulus } => {
+                let blunting = (v.get(*opening) / ((k / stress).squared() * 1000.0)).pow(v.get(*q));
+                let (mut strain, mut without_primary) = (blunting * 0.5, L::from(never));
+                if let Some(modulus) = modulus {
+                    let total_k = driving.total_k(point);
+                    strain = blunting - (total_k / k).squared() * stress / v.get(*modulus);
+                    // As Kp falls to 0 under a secondary load, the elastic term of (3) grows without limit.
+                    without_primary.set(total_k.above(0.0) & k.at_most(0.0), 0.0);
+                }
+                let curve = creep.at(v, stress, stress.ln(), primary_opens);
+                let hours = curve.position(CreepState::zero()).hours_to(strain.max(0.0));
+                primary_opens.select(strain.above(0.0).select(hours, 0.0), without_primary)
+            }
+            Self::CStar { .. } | Self::Nsw { .. } | Self::SigmaD(_) => never.into(),
         }
     }
 }

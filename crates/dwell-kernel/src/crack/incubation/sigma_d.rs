@@ -3,17 +3,22 @@
 
 use std::f64::consts::{LN_2, TAU};
 
-use super::IncubationStep;
+use super::{IncubationLoads, IncubationStep};
 use crate::crack::dwell::DwellSpan;
 use crate::crack::fatigue::LoadRange;
-use crate::crack::geometry::DrivingForce;
-use crate::crack::state::Crack;
-use crate::expr::{Domain, Slot, Values};
-use crate::initiation::{CreepDamageRule, Envelope, HoldConditions, Relaxation, RelaxationResult};
+use crate::crack::geometry::{FrontPoint, PerPoint};
+use crate::crack::state::{Crack, PointIncubation};
+use crate::expr::{Domain, Notice, Slot, Values};
+use crate::initiation::{
+    CreepDamageRule, Envelope, HoldConditions, Relaxation, RelaxationResult, RelaxationState,
+};
 use crate::input::Keys;
-use crate::material::{Creep, Endurance, Material, Rupture, StressStrain, StressStrainPoint};
+use crate::material::{Creep, CreepState, Endurance, Material, Rupture, StressStrain, StressStrainPoint};
 use crate::numeric::{BitMask, Fields, Lane, kernel};
 use crate::trace::{Column, Row};
+
+/// The method is for materials whose tensile strength at room temperature is under this, in MPa.
+const MAX_TENSILE_STRENGTH: f64 = 600.0;
 
 pub(in crate::crack) struct SigmaD {
     /// 1/√(2π d) with d in metres, which turns K into the elastic stress at d: (7).
@@ -26,11 +31,21 @@ pub(in crate::crack) struct SigmaD {
     relaxation: Relaxation,
     /// The creep-fatigue interaction diagram.
     envelope: Envelope,
+    /// None if the material has no tensile strength.
+    strength_check: Option<StrengthCheck>,
+}
+
+struct StrengthCheck {
+    /// At room temperature, in MPa.
+    tensile_strength: Slot,
+    notice: Notice,
 }
 
 struct FatigueData {
     cyclic: StressStrain,
     endurance: Endurance,
+    /// For the forward creep strain of step 15.
+    creep: Creep,
 }
 
 impl SigmaD {
@@ -53,6 +68,7 @@ impl SigmaD {
             fatigue: fatigue.then(|| FatigueData {
                 cyclic: StressStrain::cyclic(material, modulus),
                 endurance: Endurance::read(material),
+                creep: Creep::read(material),
             }),
             relaxes,
             relaxation: Relaxation::new(
@@ -62,7 +78,20 @@ impl SigmaD {
                 CreepDamageRule::Time(Rupture::read(material)),
             ),
             envelope: Envelope::read(keys, 0.3),
+            strength_check: None,
         }
+    }
+
+    /// Reads the tensile strength that limits the method, from the material at room temperature.
+    pub fn read_tensile_strength(&mut self, cold: &Material) {
+        self.strength_check =
+            cold.keys.optional("tensile_strength", Domain::ANY).map(|strength| StrengthCheck {
+                tensile_strength: strength.slot(),
+                notice: cold.keys.reader.notice(format!(
+                    "the sigma-d method was used past its range of validity, a tensile strength under \
+                 {MAX_TENSILE_STRENGTH} MPa at room temperature"
+                )),
+            });
     }
 
     pub fn counts_fatigue(&self) -> bool {
@@ -91,11 +120,12 @@ impl SigmaD {
         v: &Values<L>,
         cyclic: &StressStrain,
         range: &LoadRange<L>,
+        point: FrontPoint,
         on: BitMask<L>,
     ) -> L {
-        let delta_k = range.k.deepest.range();
-        let point = self.neuber_at_d(v, cyclic, delta_k, range.reference_stress.range(), on);
-        cyclic.corrected_strain(v, point, delta_k * v.get(self.stress_per_k))
+        let delta_k = range.k[point].range();
+        let at_d = self.neuber_at_d(v, cyclic, delta_k, range.reference_stress.range(), on);
+        cyclic.corrected_strain(v, at_d, delta_k * v.get(self.stress_per_k))
     }
 
     /// σ_kd, the stress at the start of a dwell where fatigue is significant: (14) to (17).
@@ -105,58 +135,67 @@ impl SigmaD {
         v: &Values<L>,
         cyclic: &StressStrain,
         range: &LoadRange<L>,
+        point: FrontPoint,
         mean_stress: L,
         on: BitMask<L>,
     ) -> L {
         let (strain_range, compliance) =
-            (self.strain_range(v, cyclic, range, on), v.get(cyclic.modulus).recip());
+            (self.strain_range(v, cyclic, range, point, on), v.get(cyclic.modulus).recip());
         let cyclic_strain =
             strain_range - cyclic.at_strain(v, strain_range, 0.0, on).stress * 0.5 * compliance;
         let strain = cyclic_strain + mean_stress * compliance + cyclic.plastic(v, mean_stress * 2.0);
         cyclic.at_strain(v, strain, LN_2, on).stress
     }
 
-    /// Adds the creep damage of `span` by time fractions (20). With `relax`, the stress relaxes by (19), and never
+    /// Adds the creep damage of `span` at one point, by time fractions (20). With `relax`, the stress relaxes by (19), and never
     /// under the σ_d of the primary loads.
     #[inline(always)]
     #[expect(clippy::too_many_arguments)]
     pub fn dwell<L: Lane>(
         &self,
         v: &Values<L>,
-        crack: &mut Crack<L>,
-        driving: &DrivingForce<L>,
-        range: Option<&LoadRange<L>>,
+        state: &mut PointIncubation<L>,
+        &IncubationLoads { driving, range, .. }: &IncubationLoads<L>,
+        point: FrontPoint,
         DwellSpan { age, hours }: DwellSpan<L>,
         on: BitMask<L>,
         row: &Row,
     ) -> IncubationStep<L> {
         kernel!({
-            let (primary_k, reference_stress) = (driving.primary_k.deepest, driving.reference_stress);
+            if let Some(check) = &self.strength_check {
+                v.notice(check.notice, on & v.get(check.tensile_strength).at_least(MAX_TENSILE_STRENGTH));
+            }
+            let (primary_k, reference_stress) = (driving.primary_k[point], driving.reference_stress);
             let mut unrelaxed = L::from(0.0);
             if let (Some(FatigueData { cyclic, .. }), Some(range)) = (&self.fatigue, range) {
-                unrelaxed = self.start_of_dwell_stress(v, cyclic, range, reference_stress, on);
+                unrelaxed = self.start_of_dwell_stress(v, cyclic, range, point, reference_stress, on);
             } else if let Some(curve) = &self.monotonic {
-                let total_k = primary_k + driving.secondary_k.deepest.max(0.0);
-                unrelaxed = self.neuber_at_d(v, curve, total_k, reference_stress, on).stress;
+                unrelaxed = self.neuber_at_d(v, curve, driving.total_k(point), reference_stress, on).stress;
             }
-            row.note(Column::SigmaD, unrelaxed);
+            row.note(PerPoint { deepest: Column::SigmaD, surface: Column::SigmaDSurface }[point], unrelaxed);
             let mut floor = unrelaxed;
             if let (Some(curve), true) = (&self.monotonic, self.relaxes) {
                 floor = floor.min(self.neuber_at_d(v, curve, primary_k, reference_stress, on).stress);
             }
-            let state = &mut crack.sigma_d;
-            state.relaxation.stress.set(on, unrelaxed - state.stress_drop);
-            let limit =
-                (self.envelope.creep_limit(v, state.fatigue_damage) - crack.incubation_fraction).max(1e-15);
+            if let Some(FatigueData { creep, .. }) = &self.fatigue {
+                // Step 15 takes forward creep at σ_kd, whether or not the stress relaxes.
+                let strain = state.strain_at_cycle_start + state.forward_creep_strain;
+                let curve = creep.at(v, unrelaxed, unrelaxed.ln(), on);
+                let gained = curve.position(CreepState { strain, ..state.creep }).strain_gained(hours);
+                state.forward_creep_strain.add_where(on, gained);
+            }
+            let stress = unrelaxed - state.stress_drop;
+            let mut relaxation = RelaxationState { stress, initial_stress: stress, creep: state.creep };
+            let limit = (self.envelope.creep_limit(v, state.fatigue_damage) - state.fraction).max(1e-15);
             let mut result = RelaxationResult::zero();
             let hold = HoldConditions { hours, floor, zeta: 1.0.into(), limit, age };
-            self.relaxation.hold(v, &mut state.relaxation, &mut result, &hold, on);
+            self.relaxation.hold(v, &mut relaxation, &mut result, &hold, on);
+            state.creep.copy_where(on, &relaxation.creep);
             if self.relaxes {
                 // A lighter load does not undo the relaxation under a heavier one.
-                state.stress_drop.set(on, state.stress_drop.max(unrelaxed - state.relaxation.stress));
+                state.stress_drop.set(on, state.stress_drop.max(unrelaxed - relaxation.stress));
             }
-            state.cycle_creep_strain.add_where(on, result.strain);
-            crack.incubation_fraction.add_where(on, result.damage);
+            state.fraction.add_where(on, result.damage);
             IncubationStep {
                 hours_to_incubate: (result.reached_limit | result.ruptured)
                     .select(result.hours, f64::INFINITY),
@@ -172,18 +211,25 @@ impl SigmaD {
         &self,
         v: &Values<L>,
         crack: &mut Crack<L>,
+        points: &[FrontPoint],
         range: &LoadRange<L>,
         on: BitMask<L>,
     ) -> BitMask<L> {
-        let Some(FatigueData { cyclic, endurance }) = &self.fatigue else { return BitMask::NONE };
-        let state = &mut crack.sigma_d;
-        let strain_range = (self.strain_range(v, cyclic, range, on) + state.cycle_creep_strain) / 1.5;
-        let ln_cycles = endurance
-            .ln_cycles(v, strain_range * 2.0, on)
-            .min(endurance.ln_cycles(v, strain_range, on) - Lane::ln(20.0));
-        state.fatigue_damage.add_where(on, (-ln_cycles).exp());
-        state.stress_drop.set(on, 0.0);
-        state.cycle_creep_strain.set(on, 0.0);
-        on & self.envelope.reached(v, state.fatigue_damage, crack.incubation_fraction)
+        let Some(FatigueData { cyclic, endurance, .. }) = &self.fatigue else { return BitMask::NONE };
+        let mut incubated = BitMask::NONE;
+        for &point in points {
+            let state = crack.incubation.at_mut(point);
+            let strain_range =
+                (self.strain_range(v, cyclic, range, point, on) + state.forward_creep_strain) / 1.5;
+            let ln_cycles = endurance
+                .ln_cycles(v, strain_range * 2.0, on)
+                .min(endurance.ln_cycles(v, strain_range, on) - Lane::ln(20.0));
+            state.fatigue_damage.add_where(on, (-ln_cycles).exp());
+            state.stress_drop.set(on, 0.0);
+            state.strain_at_cycle_start.set(on, state.creep.strain);
+            state.forward_creep_strain.set(on, 0.0);
+            incubated = incubated | (on & self.envelope.reached(v, state.fatigue_damage, state.fraction));
+        }
+        incubated
     }
 }

@@ -152,8 +152,8 @@ impl<L: Lane> LifeBatch<'_, L> {
             let RemainingBlocks { count: mut blocks_left, hours_each: hours } = self.remaining_blocks(block);
             let mut on = on & life.crack.growing & blocks_left.at_least(1.0);
             for group in &block.groups {
-                if let Some(short) = body(group).and_then(|body| body.short.as_ref()) {
-                    on = on & !short.applies(self.v, &life.crack);
+                if let Some(body) = body(group) {
+                    on = on & body.can_jump(self.v, &life.crack);
                 }
             }
             if !on.any() {
