@@ -72,6 +72,8 @@ fn creep_growth() {
         "'r5v7', weld_factor = 1.3, fad = 'option2'",
         "'r5v7', mixed_haz = { ratio = 'fast', d = 3, phi = 0.8 }",
         "'r5v45'",
+        "'r5v7', mixed_haz = { ratio = 2, d = 3, phi = 0.8, creep = { law = 'norton', a = '1e-14 * fast', n = 4 } }",
+        "'r5v45', initial_size = 'worst'",
         "'r5v45', restart = true",
         "'r5v45', reference = 'resultants'",
         "'r5v45', uncracked_follow_up = 2",
@@ -118,6 +120,7 @@ fn creep_curves_that_end() {
 
 #[test]
 fn fatigue_growth() {
+    scattered("cycle.run.shutdown = { membrane = '-200 * fast', secondary_membrane = '-2 * locked' }");
     scattered("cycle.run.plastic_strain = '1e-4 * fast'");
     scattered("cycle.run.plastic_displacement = '0.01 * fast'");
     scattered("cycle.run.trip.thermal_shock = '200 * phi'");

@@ -7,7 +7,7 @@ use super::{bar, root_pi};
 use crate::common::{assert_close, life, seeded};
 
 const METHODS: [&str; 4] = ["steady", "doubled", "r5v7", "r5v45"];
-const INCUBATION: [&str; 8] = [
+pub const INCUBATION: [&str; 8] = [
     "",
     "defect.incubation = { method = 'c_star', a = 0.1, exponent = 0.61 }",
     "defect.incubation = { method = 'rupture' }",

@@ -1,10 +1,14 @@
 //! Incubation, crack growth, geometries and failure.
 
+mod both_points;
 mod closed_forms;
 mod lanes;
 mod limits;
+mod mixed_haz;
 mod reference;
 mod shapes;
+mod validity;
+mod vanishing_loads;
 mod verification;
 mod warnings;
 
@@ -47,6 +51,13 @@ fn try_bar(settings: &str) -> Result<Study, Error> {
 #[track_caller]
 fn bar(settings: &str) -> Study {
     try_bar(settings).unwrap_or_else(|error| panic!("{settings}\n{error}"))
+}
+
+/// A study in `cases/` with some settings.
+#[track_caller]
+fn case(name: &str, settings: &str) -> Study {
+    Study::load_with(project(&format!("tests/all/growth/cases/{name}.toml")), &split(settings))
+        .unwrap_or_else(|error| panic!("{settings}\n{error}"))
 }
 
 /// One of Ainsworth's examples in `configs/`, integrated to a thousandth of the usual tolerance.

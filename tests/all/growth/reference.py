@@ -67,7 +67,8 @@ def sigma_d(fatigue, relaxes, hours=500, secondary=120, cold=0, d=0.05, z=4, cor
         t, creep = t + took, creep + damage
         if took < hours * (1 - 1e-9): break
         if fatigue:
-            design = (total + after - e) / 1.5
+            forward = relax(start, start, e, hours, E_BAR / z)[2] - e  # step 15: at the unrelaxed stress
+            design = (total + forward) / 1.5
             used += 1 / min(cycles(2 * design), cycles(design) / 20)
         stress, e = start if fatigue else end, after
     keys = f"method='sigma_d',distance={d},fatigue={fatigue},relax={relaxes}".lower()
@@ -107,7 +108,7 @@ def nsw():
         case("nsw", settings, growth=solve(slope, [-80, log(hours)], [0], max_step=1).y[0, -1])
 
 
-def grow(method, phi, hardening="strain", yields=False, appears=0, uncracked=None, k=1):
+def grow(method, phi, hardening="strain", yields=False, appears=0, uncracked=None, k=1, worst=False):
     """Ainsworth (45); Combined-load note (1) to (3), (13) to (17), (24) to (27); Nikbin (14), (15), (17).
 
     The reference stress is 80/(1 - a/30), and Ks/Kp is 0.75. The states are logarithms, in ln t.
@@ -117,14 +118,17 @@ def grow(method, phi, hardening="strain", yields=False, appears=0, uncracked=Non
     if uncracked:
         _, stress, before, _ = relax(140, 80, 0, appears, E / uncracked)
         xi0 = (stress / 80 - 1) / ratio
+    def initial(sp, xi=xi0):
+        """The share of the secondary load, the stress and the plastic strain after yielding, at a primary stress."""
+        if yields:
+            lr = sp / 150
+            v = min(1 + 0.2 * lr + 0.02 * ratio * xi * lr * (1 + 2 * lr), 3.1 - 2 * lr)
+            stress = root(lambda s: s * (s / E + plastic(s)) - (sp * (1 + v * ratio * xi) / option1(lr)) ** 2 / E)
+            xi = min(max((stress / sp - 1) / ratio, 0), xi)
+        return xi, sp * (1 + ratio * xi), plastic(sp * (1 + ratio * xi)) * yields
+    def bracket(rise, stress, p): return -1 / expm1(-5 * log1p(max(rise, 0) / (stress / E + p)) - log1p(p * E / stress))
     first = 80 / 0.9
-    if yields:
-        lr = first / 150
-        v = min(1 + 0.2 * lr + 0.02 * ratio * xi0 * lr * (1 + 2 * lr), 3.1 - 2 * lr)
-        stress = root(lambda s: s * (s / E + plastic(s)) - (first * (1 + v * ratio * xi0) / option1(lr)) ** 2 / E)
-        xi0 = min(max((stress / first - 1) / ratio, 0), xi0)
-    s0 = first * (1 + ratio * xi0)
-    p0 = plastic(s0) * yields
+    xi0, s0, p0 = initial(first)
     def rates(t, grown, since, life, relaxed, doubled):
         sp = 80 / (0.9 - grown / 30)
         s = sp * (1 + ratio * (xi0 - relaxed)) if method == "r5v45" else sp
@@ -135,7 +139,11 @@ def grow(method, phi, hardening="strain", yields=False, appears=0, uncracked=Non
             c *= -k / expm1(-5 * log1p(E * since / (k * sp * (1 + ratio) ** 2)))
         if method == "r5v45":
             rise = (s0 * grown / (27 - grown) - sp * ratio * relaxed) / E + since
-            c *= -s * creep(s) / (sp * creep(sp)) / expm1(-5 * log1p(max(rise, 0) / (s0 / E + p0)) - log1p(p0 * E / s0))
+            spike = bracket(rise, s0, p0)
+            if worst:
+                xi1, s1, p1 = initial(sp)
+                spike = max(spike, bracket(sp * ratio * (xi0 - xi1 - relaxed) / E + since, s1, p1))
+            c *= s * creep(s) / (sp * creep(sp)) * spike
             falling = E / z * (creep(s) - creep(sp)) / (sp * ratio)
         return [d * c**phi * (1 + doubled), creep(s), 1 / rupture(s), falling]
     def slope(ln_t, y, doubled):
@@ -156,8 +164,9 @@ def grow(method, phi, hardening="strain", yields=False, appears=0, uncracked=Non
                 f"defect.appears={appears}", f"history.until={{hours={appears + hours}}}"]
     settings += [MONOTONIC, "material.yield_strength=150"] * yields + [f"growth.weld_factor={k}"] * (k != 1)
     settings += [f"growth.uncracked_follow_up={uncracked}"] * bool(uncracked)
+    settings += ["growth.initial_size='worst'"] * worst
     more = {"secondary_share": xi0 - relaxed} if method == "r5v45" and xi0 - relaxed > 0.05 else {}
-    case("late" if appears else f"from_zero_{method}", settings, growth=grown, ligament_strain=before + since, **more)
+    case("worst_size" if worst else "late" if appears else f"from_zero_{method}", settings, growth=grown, ligament_strain=before + since, **more)
 
 
 def newman_raju(a, c, wall, angle):
@@ -239,6 +248,9 @@ for phi in [0.5, 0.85, 0.98]:
             grow(method, phi, hardening)
         grow("r5v45", phi, hardening, yields=True)
 grow("r5v7", 0.85, appears=2000, k=1.4)
+for yields in [False, True]:
+    grow("r5v45", 0.5, yields=yields, worst=True)
+    grow("r5v45", 0.85, yields=yields, appears=200, worst=True)
 for yields in [False, True]:
     for uncracked in [None, 1, 5]:
         grow("r5v45", 0.85, yields=yields, appears=200, uncracked=uncracked)

@@ -79,6 +79,11 @@ fn a_crack_that_appears_late_with_and_without_relaxation_before_it() {
 }
 
 #[test]
+fn r5v45_with_the_crack_size_that_gives_the_larger_c_t() {
+    compare("worst_size", INTEGRATED);
+}
+
+#[test]
 fn each_cylinder_on_each_side() {
     compare("cylinders", ALGEBRAIC);
 }

@@ -2,6 +2,7 @@
 
 mod checks;
 mod cylinder;
+mod limiting_cases;
 mod plate;
 mod skelton;
 mod vessel;
@@ -71,5 +72,6 @@ fn verification() {
     checks::geometries(&mut page);
     checks::neuber(&mut page);
     checks::notes(&mut page);
+    limiting_cases::limiting_cases(&mut page);
     page.finish("docs/verification/growth.md");
 }
