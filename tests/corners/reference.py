@@ -6,7 +6,8 @@
 --trace prints the per-cycle CSV instead of the JSON; --seen adds (on stderr) which branches were reached.
 --write replaces the entries of the named studies, and no others: in expected.json for those in this folder, and in
 ../studies/expected.json for those in configs/.
-Not covered: fleets, history files, dates, history.then, builtin includes, sigma_d's fatigue/relax, htfad, nsw incubation.
+Not covered: fleets, history files, dates, history.then, builtin includes, sigma_d's fatigue/relax, htfad, nsw incubation,
+and r5v7 or r5v45 with almost no primary load.
 """
 import json
 import math

@@ -14,9 +14,8 @@ def fad(option, mat, sp):
     ratio = 1 + mat.E * plastic(mat.monotonic, sp) / sp if sp > 0 else 1
     return (ratio + lr * lr / (2 * ratio)) ** -0.5
 
-def rho(kp, ks, lr):
-    if kp <= 0 or lr >= 1.05: return 0.0
-    chi = ks * lr / kp
+def rho(chi, lr):
+    if lr >= 1.05: return 0.0
     r1 = 0.25 if chi >= 5.2 else 0.1 * chi**0.714 - 0.007 * chi**2 + 3e-5 * chi**5
     return r1 if lr <= 0.8 else 4 * r1 * (1.05 - lr)
 
@@ -32,7 +31,10 @@ class CrackGrowth:
         if self.a is not None:
             def fracture(a, c):
                 s = sp(a, c)
-                kr = [(kp + max(ks, 0)) / m.toughness + rho(kp, max(ks, 0), s / m.sy) for kp, ks in g.k(a, c, st.L)]
+                # Lr/Kp does not depend on the size of the primary load, so with none it is that of a unit membrane stress.
+                L = st.L if any(st.L[:3]) else [1.0, 0.0, 0.0, 0.0, 0.0]
+                lr_per_k = [g.reference(a, c, *L[:3]) / m.sy / abs(kp) for kp, _ in g.k(a, c, L)]
+                kr = [(kp + max(ks, 0)) / m.toughness + rho(max(ks, 0) * x, s / m.sy) for (kp, ks), x in zip(g.k(a, c, st.L), lr_per_k)]
                 self.last_check = f"Lr={s / m.sy:.3f} Kr={[round(x, 3) for x in kr]} K={[(round(p, 1), round(q, 1)) for p, q in g.k(a, c, st.L)]}"
                 return max(kr) - fad(self.gr.get("fad", "option1"), m, s)
             if m.toughness is not None and m.sy is not None: out.append(("fracture", fracture))
@@ -54,6 +56,7 @@ class CrackGrowth:
             el = (kp + ks) / sqrt(2 * pi * p("distance", 0.05) / 1000)
             work = el * (el / m.Ebar + plastic(m.monotonic, sp))
             return m.rupture_hours(root(lambda s: s * (s / m.Ebar + plastic(m.monotonic, s)) - work, 0, sqrt(work * m.Ebar)))
+        if inc["method"] == "ctod" and not inc.get("widespread") and kp <= 0 < kp + ks: return 0.0
         if kp <= 0 or sp <= 0: return inf
         if inc["method"] == "c_star": return p("a") * (m.rate(sp, strain) * kp * kp / sp) ** -p("exponent")
         if inc["method"] == "rupture": return 0.0025 * (sp * m.rupture_hours(sp) / kp**2) ** 0.85
@@ -92,16 +95,16 @@ class CrackGrowth:
             self.initial = (s0, plastic(m.monotonic, s0) if m.monotonic else 0.0)
 
         while True:
-            growing = bool(self.began and m.creep and m.growth and not self.is_short(age))
+            growing = bool(self.began and m.creep and m.growth)
             incubating = cracked and not self.incubated
             def rhs(y):
-                e, since, lig, a, c, xi, _ = y
+                e, since, lig, a, c, xi, *_ = y
                 sp = primary(a, c)
                 rp = m.rate(sp, e) if creeps else 0.0
-                out = [rp, rp if cracked else 0.0, 1 / m.rupture_hours(sp) if m.rupture else 0.0, 0.0, 0.0, 0.0, 0.0]
+                out = [rp, rp if cracked else 0.0, 1 / m.rupture_hours(sp) if m.rupture else 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
                 if not cracked: return out
                 K, ratio = points(a, c), 1.0
-                if incubating: out[6] = 1 / self.incubation_hours(m, sp, *K[0], e)
+                for i, point in enumerate(K if incubating else []): out[6 + i] = 1 / self.incubation_hours(m, sp, *point, e)
                 if model == "r5v45" and sp > 0:
                     sref, slope = combined(a, c, xi, sp, *K[0])
                     out[0] = out[1] = rr = m.rate(sref, e)
@@ -127,7 +130,7 @@ class CrackGrowth:
                     out[3 + i] = v
                 return out
 
-            y = [self.strain, self.since, self.ligament, self.a or 0.0, self.c or 0.0, self.xi, self.incubation]
+            y = [self.strain, self.since, self.ligament, self.a or 0.0, self.c or 0.0, self.xi, *self.incubation]
             events = [(mode, lambda y, f=f: f(y[3], y[4])) for mode, f in self.margins(st, age)] if growing else []
             weight = None
             if "rupture" not in self.ignore:
@@ -147,8 +150,8 @@ class CrackGrowth:
                 self.note("Kp<=0 in dwell", any(k[0] <= 0 for k in K))
                 self.note("Ks<0 in dwell", any(k[1] < 0 for k in g.k(y[3], y[4], L)))
             if incubating:
-                events.append(("incubated", lambda y: y[6] - 1))
-                if self.defect["incubation"]["method"] == "ctod" and self.incubation_hours(m, sp, *K[0], 0) == 0: hit = "incubated"
+                events.append(("incubated", lambda y: max(y[6:]) - 1))
+                if self.defect["incubation"]["method"] == "ctod" and any(self.incubation_hours(m, sp, *point, 0) == 0 for point in K): hit = "incubated"
             if not hit and stop > self.t and creeps and sp > 0:
                 virgin = m.primary and y[0] == 0
                 spike = growing and y[1] == 0 and (model == "r5v7" or model == "r5v45" and self.initial[1] == 0)
@@ -164,9 +167,9 @@ class CrackGrowth:
                     self.note("C(t) spike", spike)
             if not hit:
                 tiny = 1e-100 if t0 else 1e-17
-                t, y, hit = integrate(rhs, y, stop - self.t, [tiny, tiny, 1e-14, 1e-12, 1e-12, 1e-12, 1e-13], events, t0, weight)
+                t, y, hit = integrate(rhs, y, stop - self.t, [tiny, tiny, 1e-14, 1e-12, 1e-12, 1e-12, 1e-13, 1e-13], events, t0, weight)
             self.t = self.t + t if hit else stop
-            self.strain, self.since, self.ligament, a, c, self.xi, self.incubation = y
+            self.strain, self.since, self.ligament, a, c, self.xi, *self.incubation = y
             if cracked:
                 self.grown["creep"] += a - self.a
                 self.a, self.c = a, self.c and c
@@ -191,8 +194,11 @@ class CrackGrowth:
         g, step = self.geo(age), []
         for point in zip(*(g.k(self.a, self.c, s.L) for s in (self.before, *states))):
             top, low = max(map(sum, point)), min(map(sum, point))
-            dk = 0.0 if top <= 0 else top - low if low >= 0 else (top - low) * (1 - 0.5 * low / top) / (1 - low / top)
-            self.note("closed" if top <= 0 else "below threshold" if dk <= hot.paris.threshold else "R<0" if low < 0 else "R>=0")
+            dk = top - low if low >= 0 else top - low / 2  # Skelton (6.10), multiplied out
+            if low < 0:  # a primary compression cancels the range below K = 0, unless Kmax is a tenth of it
+                primary = max(-kp for kp, _ in point)
+                dk = max(0.0, dk - max(0.0, min(primary, -low / 2) - 10 * max(top, 0.0)))
+            self.note("closed" if dk == 0 else "below threshold" if dk <= hot.paris.threshold else "R<0" if low < 0 else "R>=0")
             step.append(hot.paris.c * dk**hot.paris.m if dk > hot.paris.threshold else 0.0)
         self.a, self.c = self.a + step[0], self.c and self.c + step[1]
         self.grown["fatigue"] += step[0]

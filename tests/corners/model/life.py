@@ -26,7 +26,8 @@ class Life(Initiation, CrackGrowth):
         self.df = self.dc = 0.0                      # running initiation damage
         self.frozen = None                           # (df, dc) when the crack appeared
         self.a = self.c = None
-        self.strain = self.since = self.ligament = self.incubation = 0.0
+        self.strain = self.since = self.ligament = 0.0
+        self.incubation = [0.0, 0.0]  # at the deepest point and the surface
         self.xi, self.initial, self.doubling = 1.0, None, True
         self.incubated = not (self.defect and "incubation" in self.defect)
         self.J = self.rev = self.fwd = None
