@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use dwell_kernel::error::Problem;
+use dwell_kernel::expr::Notice;
 use dwell_kernel::format::listed;
 use dwell_kernel::input::{MAX_PROBLEMS, Messages, VariantName};
 use indexmap::{IndexMap, IndexSet};
@@ -125,6 +126,6 @@ impl Diagnostics {
         let warnings = standing
             .map(|(warning, variants)| format!("{warning}{}", self.variants_in_brackets(variants)))
             .collect();
-        Messages { warnings, ..self.messages }
+        Messages { warnings, notices: Notice::texts_of_bits(self.messages.notices), ..self.messages }
     }
 }

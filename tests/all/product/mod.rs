@@ -2,6 +2,7 @@
 
 mod baseline;
 mod commands;
+mod counted_warnings;
 #[cfg(unix)]
 mod durability;
 mod edges;

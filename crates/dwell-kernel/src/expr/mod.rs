@@ -6,6 +6,7 @@ mod functions;
 mod graph;
 mod interpolate;
 mod memo;
+mod notice;
 mod parse;
 mod program;
 mod thermal;
@@ -15,9 +16,10 @@ pub(crate) use functions::{FUNCTIONS, RESERVED_FUNCTIONS};
 pub use graph::{Graph, Level, Slot, Sym};
 pub(crate) use interpolate::interpolate;
 pub(crate) use memo::Memo;
+pub use notice::Notice;
 pub use parse::{SyntaxError, Token, parse};
 pub use program::{Check, Effect, Needs, Program, Values};
-pub(crate) use program::{Formula, Notice, Notices};
+pub(crate) use program::{Formula, Notices};
 
 #[cfg(test)]
 mod tests;

@@ -3,12 +3,8 @@
 use std::cell::Cell;
 
 use super::graph::{Node, Op};
-use super::{Domain, Graph, Level, Slot};
+use super::{Domain, Graph, Level, Notice, Slot};
 use crate::numeric::{BitMask, IntoMask, Lane, MAX_WIDTH, kernel, noinline};
-
-/// A counted warning: something that a life may meet and the user should know of. Its number is under 64.
-#[derive(Clone, Copy, Debug)]
-pub struct Notice(pub u8);
 
 #[derive(Clone, Copy, Debug)]
 pub enum Effect {
@@ -58,7 +54,7 @@ pub struct Values<L> {
     slots: Box<[Cell<L>]>,
     /// For each notice, the lanes that have met it. It is boxed so that `Values` itself holds no `Cell`, which lets the
     /// compiler keep the address and the length of `slots` in registers.
-    noticed: Box<[Cell<u16>; 64]>,
+    noticed: Box<[Cell<u16>; Notice::BITS]>,
     /// The scale on every solver's tolerance.
     pub tolerance: f64,
 }
@@ -66,7 +62,7 @@ pub struct Values<L> {
 impl<L: Lane> Values<L> {
     pub fn new(constants: &[f64], tolerance: f64) -> Self {
         let slots = constants.iter().map(|&value| Cell::new(value.into())).collect();
-        Self { slots, noticed: Box::new([const { Cell::new(0) }; 64]), tolerance }
+        Self { slots, noticed: Box::new([const { Cell::new(0) }; _]), tolerance }
     }
 
     #[inline(always)]
@@ -90,7 +86,7 @@ impl<L: Lane> Values<L> {
     #[inline(always)]
     pub fn notice(&self, notice: Notice, lanes: impl IntoMask<L>) {
         let lanes = lanes.mask();
-        self.noticed[usize::from(notice.0) % 64].update(|bits| bits | lanes.bits() as u16);
+        self.noticed[notice.bit()].update(|bits| bits | lanes.bits() as u16);
     }
 
     pub fn notices(&self) -> Notices {
@@ -123,7 +119,7 @@ fn slot_of_another_graph() -> ! {
 }
 
 /// For each notice, the lanes that have met it.
-pub type Notices = [u16; 64];
+pub type Notices = [u16; Notice::BITS];
 const _: () = assert!(MAX_WIDTH <= 16);
 
 #[derive(Clone, Copy)]
@@ -154,7 +150,9 @@ impl Program {
         };
         let mut seen = std::collections::HashSet::new();
         let new = |check: &Check| {
-            seen.insert((check.value, check.domain.low.to_bits(), check.domain.high.to_bits()))
+            // A life has one cause, but any number of notices: two tables may well end at the same temperatures.
+            let notice = if let Effect::Notice(notice) = check.effect { Some(notice) } else { None };
+            seen.insert((check.value, check.domain.low.to_bits(), check.domain.high.to_bits(), notice))
         };
         let checks: Vec<_> =
             needs.checks.iter().copied().filter(|check| here(check.value)).filter(new).collect();

@@ -194,17 +194,12 @@ impl Reader {
         self.causes.borrow_mut().insert_full(text.into()).0 as u32
     }
 
+    /// A counted warning with this text. Equal texts are one warning, in all the variants of a study.
     pub fn notice(&self, text: impl Into<String>) -> Notice {
-        const LAST: usize = 63;
         if self.validating_only.get() {
-            return Notice(0);
+            return Notice::new(0);
         }
-        let (mut notices, text) = (self.notices.borrow_mut(), text.into());
-        let room = notices.len() < LAST || notices.contains(&text);
-        Notice(
-            notices.insert_full(if room { text } else { "another range of validity was passed".into() }).0
-                as u8,
-        )
+        Notice::new(self.notices.borrow_mut().insert_full(text.into()).0)
     }
 
     /// The slots and checks asked for since the last time.
