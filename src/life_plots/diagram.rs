@@ -39,21 +39,21 @@ impl TracedLife<'_> {
             (&body.load_cases[State::Steady as usize], self.values(last, self.life.end_hours));
         let end = [deepest.last()?[0], deepest.last()?[1].max(surface.last().map_or(f64::MIN, |it| it[1]))];
 
-        // Only the dwell ages within a cycle.
-        let v = self.values(last, self.start_hours(last));
+        let at_start = self.values(last, self.start_hours(last));
         let (mut highest, mut worst) = (utilisation(steady, &aged, end)?, None);
         for (state, name) in [(State::Start, "start"), (State::Trip, "trip"), (State::Shutdown, "shutdown")] {
+            let v = if state == State::Start { &at_start } else { &aged };
             let (load_case, row) = (&body.load_cases[state as usize], Row::new(true));
-            let (geometry, front) = (&body.geometry, &body.geometry.front(&v, size));
-            let driving = &geometry.driving_force(&v, front, &load_case.loads(&v));
-            load_case.note(&v, &LoadedCrack { geometry, front, driving }, &row);
+            let (geometry, front) = (&body.geometry, &body.geometry.front(v, size));
+            let driving = &geometry.driving_force(v, front, &load_case.loads(v));
+            load_case.note(v, &LoadedCrack { geometry, front, driving }, &row);
             let [lr, kr, other] = row.take().map(|row| PLACES.map(|column| row[column as usize]))?;
             let Some((lr, kr)) = lr.zip(kr).filter(|(lr, kr)| (lr + kr).is_finite()) else { continue };
             let point = [lr, other.map_or(kr, |other| kr.max(other))];
-            let used = utilisation(load_case, &v, point)?;
+            let used = utilisation(load_case, v, point)?;
             if used > highest + 1e-9 {
                 (highest, worst) =
-                    (used, Some(Worst { state: name.into(), point, curve: curve(load_case, &v, lr) }));
+                    (used, Some(Worst { state: name.into(), point, curve: curve(load_case, v, lr) }));
             }
         }
         Some(Diagram { curve: curve(steady, &aged, max_lr), deepest, surface, worst })

@@ -8,8 +8,8 @@ use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
 use dwell_kernel::initiation::{Initiation, Kinetic, StudyLoading};
 use dwell_kernel::input::{Keys, Scope};
 use dwell_kernel::life::{
-    Causes, CycleKind, Detection, DwellContinuation, Future, History, LoadMagnitude, MAX_CYCLES, Model,
-    Origin, Physics, RepeatBlock, Section,
+    AgingInput, Causes, CycleKind, Detection, DwellContinuation, Future, History, LoadMagnitude, MAX_CYCLES,
+    Model, Origin, Physics, RepeatBlock, Section,
 };
 use dwell_kernel::material::Material;
 
@@ -83,7 +83,8 @@ pub(crate) fn read(
         let physics = match kinetic {
             true => Physics::Kinetic(Kinetic::read(duty)),
             false => {
-                let continuation = (!history.continuations.is_empty()).then(|| continuation(duty, setting));
+                let continuation = (!history.continuations.is_empty())
+                    .then(|| continuation(&duty.at_start_of_cycle(), setting));
                 Physics::Section(Box::new(Section {
                     continuation,
                     ..section(duty, &checked, setting, loading)
@@ -120,13 +121,13 @@ pub(crate) fn read(
     let recorded = (!history.columns.is_empty()).then(|| reader.recorded());
     // The first check to fail gives the cause, and a bad draw spoils whatever uses it.
     let whole = common.before(&whole);
-    history.step = history.step.filter(|_| reached.contains(&clock.age) || reached.contains(&clock.step_age));
+    history.step = history.step.filter(|_| reached.contains(&clock.step_age));
     if history.until_hours.is_finite()
         && history.step.is_some_and(|step| history.until_hours / step > MAX_CYCLES.into())
     {
         root.table("history").refuse(
             "step",
-            "cuts the history into more than the limit of 10,000,000 pieces",
+            "cuts the history into more than the limit of 10,000,000 steps",
             "make it longer",
         );
     }
@@ -136,12 +137,17 @@ pub(crate) fn read(
         let [cycle_program, step_program] =
             [Level::Cycle, Level::Step].map(|level| Program::new(graph, &all, level));
         let changes = |slot: Slot| matches!(graph.sym(slot).level(), Level::Cycle | Level::Step);
-        let unchanging = !graph.dependencies(needs.slots).into_iter().any(changes);
+        let aging_inputs = AgingInput::find(graph, &needs);
+        let dependencies = graph.dependencies(needs.slots);
+        let reads_latest_age = dependencies.contains(&clock.latest_age);
+        let unchanging = !dependencies.into_iter().any(changes);
         CycleKind {
             hours,
             known_hours: graph.sym(hours).value(),
             cycle_program,
             step_program,
+            aging_inputs,
+            reads_latest_age,
             physics,
             unchanging,
         }
@@ -158,7 +164,7 @@ pub(crate) fn read(
         inputs: variables.drawn(false).map(|variable| variable.slot).chain([variables.defect_draw]).collect(),
         cycle_inputs: variables.drawn(true).map(|variable| variable.slot).collect(),
         clock,
-        reads_clock: reached.contains(&clock.cycle) || reached.contains(&clock.age),
+        reads_clock: [clock.cycle, clock.age, clock.latest_age].iter().any(|slot| reached.contains(slot)),
         memo_slots: graph.memo_slots(),
         program: Program::new(graph, &whole, Level::Trial),
         history,
@@ -268,7 +274,8 @@ fn duties<'r>(cycles: &Keys<'r>, names: &[String], clock: Clock, history: &Histo
 fn section(duty: &Duty, checked: &FailureChecks, setting: StudyLoading, loading: StudyCrackLoads) -> Section {
     duty.keys.forbid(&["ramp_to"], "outside a [kinetic] life");
     let (graph, zero) = (&duty.keys.reader.graph, duty.keys.constant(0.0));
-    let initiation = duty.section("initiation").exists().then(|| Initiation::read(duty, setting));
+    let initiation =
+        duty.section("initiation").exists().then(|| Initiation::read(&duty.at_start_of_cycle(), setting));
     let body = duty.section("geometry").exists().then(|| CrackedSection::read(duty, checked, loading));
     // Asks for what the uncracked section's stress is made of, and gives it if it is not the geometry's.
     let primary = |state| {

@@ -41,6 +41,8 @@ pub struct Clock {
     pub cycle: Slot,
     /// `age` at the start of the cycle.
     pub age: Slot,
+    /// `age` at the start of the cycle until its dwell is over, and then at the end of the dwell.
+    pub latest_age: Slot,
     /// `age` at the start of a step of the dwell.
     pub step_age: Slot,
     /// The unit's hours when the life began.
@@ -49,9 +51,9 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(reader: &Reader) -> Self {
-        let [cycle, age, step_age] =
-            [Level::Cycle, Level::Cycle, Level::Step].map(|level| reader.graph.input(level));
-        Self { cycle, age, step_age, installed: reader.graph.input(Level::Trial) }
+        let [cycle, age, latest_age, step_age] =
+            [Level::Cycle, Level::Cycle, Level::Cycle, Level::Step].map(|level| reader.graph.input(level));
+        Self { cycle, age, latest_age, step_age, installed: reader.graph.input(Level::Trial) }
     }
 }
 
@@ -81,6 +83,12 @@ impl<'r> Duty<'r> {
         }
     }
 
+    /// The same kind of cycle with every state but `State::Dwell` at the age with which the cycle starts. A hysteresis
+    /// loop needs that, since its whole shape is found before its dwell.
+    pub fn at_start_of_cycle(&self) -> Self {
+        Self { keys: self.keys.clone(), clock: Clock { latest_age: self.clock.age, ..self.clock }, ..*self }
+    }
+
     pub fn hours(&self) -> Sym<'r> {
         self.keys.needed("hours", Domain::NOT_NEGATIVE, "give the length of the dwell, which may be 0")
     }
@@ -104,13 +112,18 @@ impl<'r> Duty<'r> {
     }
 
     fn age(&self, state: State) -> Option<Slot> {
-        Some(if state == State::Dwell { self.clock.step_age } else { self.clock.age })
+        Some(match state {
+            State::Start => self.clock.age,
+            State::Dwell => self.clock.step_age,
+            State::Steady | State::Trip | State::Shutdown => self.clock.latest_age,
+        })
     }
 
-    /// The table that gives `key` in a state: a start or a trip falls back on the steady state.
+    /// The table that gives `key` in a state, at that state's age. A start or a trip falls back on the steady state.
     fn table_with(&self, state: State, key: &str) -> Keys<'r> {
         let own = self.keys.table(state.key());
-        if own.has(key) || state == State::Shutdown { own } else { self.keys.table("steady") }
+        let table = if own.has(key) || state == State::Shutdown { own } else { self.keys.table("steady") };
+        table.within(Scope { age: self.age(state), ..self.keys.scope })
     }
 
     pub fn temperature(&self, state: State) -> Sym<'r> {
@@ -121,10 +134,9 @@ impl<'r> Duty<'r> {
         }
     }
 
-    /// One of [`CRACK_LOADS`]. Only the primary ones age within a dwell.
+    /// One of [`CRACK_LOADS`].
     pub fn load(&self, state: State, key: &str) -> Sym<'r> {
-        let age = self.age(if CRACK_LOADS[..3].contains(&key) { state } else { State::Steady });
-        self.table_with(state, key).within(Scope { age, ..self.keys.scope }).number_or(key, 0.0, Domain::ANY)
+        self.table_with(state, key).number_or(key, 0.0, Domain::ANY)
     }
 
     /// The primary rupture reference stress, or zero if it is not given.

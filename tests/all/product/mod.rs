@@ -1,5 +1,6 @@
 //! The product as a whole: the study file, the commands, and agreement with independent programs.
 
+mod aging;
 mod baseline;
 mod commands;
 mod counted_warnings;

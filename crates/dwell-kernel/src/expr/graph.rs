@@ -199,6 +199,11 @@ impl Graph {
         found
     }
 
+    /// The arguments of the operation that gives a slot, with repeats. A constant or an input has none.
+    pub fn arguments_of(&self, slot: Slot) -> Vec<Slot> {
+        if let Node::Apply(_, arguments) = self.node(slot) { arguments.to_vec() } else { Vec::new() }
+    }
+
     /// The inputs that a slot is computed from.
     pub fn inputs_of(&self, slot: Slot) -> impl Iterator<Item = Slot> {
         self.dependencies([slot]).into_iter().filter(|&slot| self.node(slot) == Node::Input)

@@ -334,7 +334,7 @@ fn relaxation(duty: &Duty, keys: &Keys, by_energy: bool) -> Relaxation {
     } else {
         CreepDamageRule::Ductility(Ductility::read(
             &material,
-            multiaxial_factor(keys, &duty.stress(State::Steady)),
+            multiaxial_factor(keys, &duty.stress(State::Dwell)),
         ))
     };
     if keys.has("zeta") {

@@ -48,7 +48,9 @@ impl Kinetic {
         if by_cycles {
             duty.keys.forbid(&["ramp_to"], "with basis = \"cycles\"");
         }
-        let components = duty.stress(State::Steady);
+        // The peak of a fatigue cycle and the start of a ramp are each taken once a cycle.
+        let components =
+            duty.stress(if by_cycles || duty.keys.has("ramp_to") { State::Steady } else { State::Dwell });
         let stress =
             if duty.keys.table("steady").has_list("stress") { mises(&components) } else { components[0] };
         Self {

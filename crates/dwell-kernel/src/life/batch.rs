@@ -104,6 +104,8 @@ pub(super) struct LifeBatch<'m, L: Lane> {
     pub progress: CycleProgress<L>,
     pub workspace: CrackWorkspace<L>,
     pub draw_buffer: DrawBuffer<L>,
+    /// Room for the aging inputs at the end of a step of the dwell.
+    pub inputs_after_step: Vec<L>,
     /// The lanes that are going through the present cycle, and have not ended.
     pub on: BitMask<L>,
     /// For each kind, the lanes that have come through such a cycle.
@@ -129,6 +131,7 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
             progress: CycleProgress::zero(),
             workspace: CrackWorkspace::new(),
             draw_buffer: DrawBuffer::new(model),
+            inputs_after_step: Vec::new(),
             on: BitMask::NONE,
             survived: vec![BitMask::NONE; model.kinds.len()],
             collapse_checked: false,

@@ -47,23 +47,14 @@ impl<L: Lane> LifeBatch<'_, L> {
         if model.reads_clock {
             v.put(model.clock.cycle, self.life.own_cycles());
             v.put(model.clock.age, self.life.hours);
+            v.put(model.clock.latest_age, self.life.hours);
         }
         match &kind.physics {
             Physics::Kinetic(_) => noinline!({
                 for part in [group].into_iter().chain(history.continuations_of(group)) {
                     let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
                     let (dwell_hours, cut) = self.enter(part);
-                    let result = kinetic.dwell(
-                        v,
-                        &mut self.life.kinetic_damage,
-                        dwell_hours.allowed,
-                        dwell_hours.whole,
-                        self.on,
-                        self.row,
-                    );
-                    self.invalidate(result.not_converged, model.causes.not_converged);
-                    self.life.hours.add_where(self.on, result.hours);
-                    self.end(result.failed, Mode::Kinetic);
+                    self.kinetic_dwell(&model.kinds[part.kind], kinetic, &dwell_hours);
                     self.end(cut, Mode::Survived);
                 }
             }),
@@ -77,6 +68,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 if group.continuations.start < group.continuations.end {
                     self.continue_dwell(group, section);
                 }
+                self.age_to_end_of_dwell(kind);
                 self.finish(section);
                 self.survived[index].set(self.on, true);
             }

@@ -1,12 +1,12 @@
 //! The dwell of one cycle, step by step: first with no crack, and then with one.
 
+use super::Mode;
 use super::batch::LifeBatch;
 use super::cycle::{CycleProgress, DwellHours, SAME_TIME};
 use super::model::{CycleKind, Origin, Section};
-use super::{MAX_CYCLES, Mode};
 use crate::crack::{DwellSpan, LigamentLoad};
 use crate::duty::State;
-use crate::initiation::{AssessedPoint, DwellInterval};
+use crate::initiation::{AssessedPoint, DwellInterval, Kinetic};
 use crate::numeric::{BitMask, Lane, cold_branch, noinline};
 
 impl<L: Lane> LifeBatch<'_, L> {
@@ -14,39 +14,44 @@ impl<L: Lane> LifeBatch<'_, L> {
     #[inline(always)]
     pub(super) fn dwell(&mut self, kind: &CycleKind, section: &Section, hours: &DwellHours<L>) {
         if self.model.history.step.is_some() || self.is_inspected() {
-            return noinline!(self.dwell_in_steps(kind, section, hours));
+            let began = self.life.hours;
+            return noinline!(self.for_each_step(
+                kind,
+                hours,
+                #[inline(always)]
+                |batch, from, to| batch.between_inspections(section, began, from, to)
+            ));
         }
         let ends = self.life.hours + hours.allowed;
         self.dwell_step(section, &hours.allowed);
         self.life.hours.set(self.on, ends);
     }
 
+    /// Takes the lanes of `self.on` through the dwell of a kinetic life.
     #[inline(always)]
-    fn dwell_in_steps(
-        &mut self,
-        kind: &CycleKind,
-        section: &Section,
-        &DwellHours { allowed: hours, whole }: &DwellHours<L>,
-    ) {
-        let (began, mut length) = (self.life.hours, whole);
-        if let Some(step) = self.model.history.step {
-            self.invalidate((began + hours).above(step * f64::from(MAX_CYCLES)), self.model.causes.too_long);
-            length = whole / (whole / step - 1e-9).ceil().max(1.0);
+    pub(super) fn kinetic_dwell(&mut self, kind: &CycleKind, kinetic: &Kinetic, hours: &DwellHours<L>) {
+        if kind.aging_inputs.is_empty() {
+            return self.kinetic_step(kinetic, hours);
         }
-        let (mut from, mut finished) = (L::from(0.0), BitMask::NONE);
-        for number in 1.. {
-            let to = length * f64::from(number);
-            let last = !to.below(hours * (1.0 - SAME_TIME)).mask();
-            let to = last.select(hours, to);
-            self.v.put(self.model.clock.step_age, self.life.hours);
-            self.evaluate(&kind.step_program);
-            self.between_inspections(section, began, from, to);
-            (from, finished, self.on) = (to, finished | (self.on & last), self.on & !last);
-            if !self.on.any() {
-                break;
-            }
-        }
-        self.on = finished;
+        let began = self.life.hours;
+        self.for_each_step(
+            kind,
+            hours,
+            #[inline(always)]
+            |batch, from, to| {
+                batch.kinetic_step(kinetic, &DwellHours { allowed: to - from, whole: to - from });
+                batch.life.hours.set(batch.on, began + to);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn kinetic_step(&mut self, kinetic: &Kinetic, hours: &DwellHours<L>) {
+        let sum = &mut self.life.kinetic_damage;
+        let result = kinetic.dwell(self.v, sum, hours.allowed, hours.whole, self.on, self.row);
+        self.invalidate(result.not_converged, self.model.causes.not_converged);
+        self.life.hours.add_where(self.on, result.hours);
+        self.end(result.failed, Mode::Kinetic);
     }
 
     /// One step of a dwell that `began` at some age, with a stop at each inspection inside it. `from` and `to` are

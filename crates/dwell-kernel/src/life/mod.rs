@@ -1,5 +1,6 @@
 //! Walks one history through the stages of a life, for many lives at once.
 
+mod aging;
 mod batch;
 mod cycle;
 mod cycle_jump;
@@ -15,6 +16,7 @@ mod schedule;
 mod service;
 mod walk;
 
+pub use aging::AgingInput;
 pub use cycle::SAME_TIME;
 pub use cycle_jump::RepeatBlock;
 pub use draw_buffer::{DrawColumn, DrawRequest};

@@ -1,7 +1,8 @@
 //! A study as the physics runs it: slots and programs, with no names, files or distributions.
 
 use super::{
-    CycleGroup, Detection, DrawColumn, DrawRequest, DwellContinuation, History, RepeatBlock, ServiceRecord,
+    AgingInput, CycleGroup, Detection, DrawColumn, DrawRequest, DwellContinuation, History, RepeatBlock,
+    ServiceRecord,
 };
 use crate::crack::{Crack, CrackSize, CrackedSection, Ligament, Reserves};
 use crate::duty::{Clock, State};
@@ -41,7 +42,7 @@ pub struct Model {
     /// Whether there is a defect is left to chance.
     pub may_lack_defect: bool,
     pub clock: Clock,
-    /// Some value depends on the number of the cycle, or on the age at its start.
+    /// Some value depends on the number of the cycle, or on the age outside its dwell.
     pub reads_clock: bool,
     /// Every slot of a memo.
     pub memo_slots: Vec<Slot>,
@@ -123,6 +124,10 @@ pub struct CycleKind {
     pub cycle_program: Program,
     /// What is computed in each step of the dwell.
     pub step_program: Program,
+    /// The inputs that change with age within its dwell.
+    pub aging_inputs: Vec<AgingInput>,
+    /// Some value of its trip, its shutdown or its fatigue step depends on age.
+    pub reads_latest_age: bool,
     pub physics: Physics,
     /// Nothing in it changes with age, or from cycle to cycle.
     pub unchanging: bool,
@@ -214,7 +219,9 @@ impl Model {
         let group = unit_cycle.and_then(|cycle| self.history.record.at(u64::from(cycle) - 1));
         self.put_row(v, &group.unwrap_or(CycleGroup::new(0, 1, None)));
         v.put(self.clock.cycle, cycle);
-        v.put(self.clock.age, age);
+        for slot in [self.clock.age, self.clock.latest_age, self.clock.step_age] {
+            v.put(slot, age);
+        }
         v.put(self.clock.installed, installed_hours);
     }
 
@@ -228,7 +235,10 @@ impl Model {
             LifeTime { cycle: cycle.into(), age, installed_hours: began.hours },
         );
         self.program.compute(&v);
-        self.kinds.iter().for_each(|kind| kind.cycle_program.compute(&v));
+        for kind in &self.kinds {
+            kind.cycle_program.compute(&v);
+            kind.step_program.compute(&v);
+        }
         v
     }
 
