@@ -199,7 +199,11 @@ fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
         return None;
     }
     keys.need("pod", "give the probability of detection at the depth `a`, as in pod = \"1 - exp(-a / 2)\"");
+    let before_measurement = root.table("defect").has("at").then(|| root.reader.notice(
+"an inspection before defect.at was not used to judge the size of the crack, which is known only from then on",
+));
     Some(Detection {
+        before_measurement,
         pod: read(),
         out_of_range_cause: root.reader.cause("inspection.pod was not from 0 to 1"),
     })

@@ -59,7 +59,11 @@ pub(crate) fn origin(
     keys.require("at", at - appears, Domain { words: "`appears` or later", ..Domain::NOT_NEGATIVE });
     let probability = keys.number_or("probability", 1.0, Domain::FRACTION);
     let appears = root.reader.graph.sym(draw).if_below(probability, appears, f64::INFINITY);
-    (Origin::Defect { appears: appears.slot(), at: at.slot() }, size)
+    let failed_before_measurement = keys.has("at").then(|| root.reader.notice(
+"the part failed before defect.at, with the crack at the size that it had only then, so this life is left out \
+             of the risk from now: to leave the crack out of the earlier service, give defect.appears the hours of defect.at",
+));
+    (Origin::Defect { appears: appears.slot(), at: at.slot(), failed_before_measurement }, size)
 }
 
 /// `defect.at` in the location's own hours. It may be given as those, a date, "now", or a column that holds

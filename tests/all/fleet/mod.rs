@@ -5,6 +5,7 @@ mod continuing;
 mod histories;
 mod inspections;
 mod locations;
+mod measured_defects;
 mod mistakes;
 mod random_plants;
 mod station;

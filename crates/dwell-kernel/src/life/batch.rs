@@ -1,6 +1,6 @@
 //! A batch of lives, one in each lane, and how each of them ends.
 
-use super::cycle::CycleProgress;
+use super::cycle::{CycleProgress, SAME_TIME};
 use super::cycle_jump::growth::GrowthTrend;
 use super::cycle_jump::initiation::DamageTrend;
 use super::draw_buffer::DrawBuffer;
@@ -74,6 +74,15 @@ impl<L: Lane> LifeState<L> {
     #[inline(always)]
     pub fn unit_hours(&self) -> L {
         self.installed_hours + self.hours
+    }
+
+    /// The lanes that have a defect whose size is given for a time after `age`. Its size at `age` is not known, so
+    /// nothing that happened then can be evidence of it.
+    #[inline(always)]
+    pub fn is_before_measurement(&self, age: L) -> BitMask<L> {
+        self.crack.present
+            & (age + self.installed_hours)
+                .below((self.crack.held_until + self.installed_hours) * (1.0 - SAME_TIME))
     }
 
     /// The cycles that the life has begun since installation.
@@ -197,11 +206,18 @@ impl<'m, L: Lane> LifeBatch<'m, L> {
     }
 
     /// The outcome of the life in one lane, which has ended.
-    pub fn outcome(&self, lane: usize, notices: u64) -> Outcome {
+    pub fn outcome(&self, lane: usize, mut notices: u64) -> Outcome {
         let (life, model, number) = (&self.life, self.model, |x: &L| x.lane(lane));
         let mode = Mode::ALL[number(&life.mode) as usize];
         let (cracked, finite) =
             (life.crack.present.has(lane), |x: &L| Some(number(x)).filter(|x| x.is_finite()));
+        if let Origin::Defect { failed_before_measurement: Some(notice), .. } = model.origin
+            && mode.failed()
+            && mode != Mode::Invalid
+            && life.is_before_measurement(life.hours).has(lane)
+        {
+            notices |= 1 << notice.bit();
+        }
         let damage = life.reported_damage(lane);
         let [fatigue_damage, creep_damage] = [damage.fatigue, damage.creep]
             .map(|x| Some(x).filter(|x| x.is_finite() && matches!(model.origin, Origin::Initiation)));

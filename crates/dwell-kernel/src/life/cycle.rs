@@ -130,11 +130,8 @@ impl<L: Lane> LifeBatch<'_, L> {
     fn start(&mut self, section: &Section, index: usize, whole: &L) {
         let (v, first) = (self.v, self.on & !self.life.started);
         self.life.started.set(first, true);
-        if let Origin::Defect { appears, .. } = self.model.origin
-            && (self.on & !self.life.crack.growing).any()
-        {
-            let due = (v.get(appears) * (1.0 - SAME_TIME)).at_most(self.life.hours);
-            self.appear(section, self.on & !self.life.crack.present & due);
+        if matches!(self.model.origin, Origin::Defect { .. }) && (self.on & !self.life.crack.growing).any() {
+            self.appear_if_due(section, self.on);
             self.start_growth_if_due();
         }
         self.inspect(self.on);
@@ -147,7 +144,7 @@ impl<L: Lane> LifeBatch<'_, L> {
                 self.progress.creep_damage_before_growth = self.life.damage.creep;
             }
             body.begin(v, &mut self.life.crack, first, self.on);
-            self.check(body, State::Start, self.life.crack.present);
+            self.check(body, State::Start, self.with_sized_crack());
         }
         self.check_uncracked(section, State::Start);
         self.classify(section, BitMask::ALL);
@@ -185,8 +182,9 @@ impl<L: Lane> LifeBatch<'_, L> {
     fn finish(&mut self, section: &Section) {
         let (v, cracked, body) = (self.v, self.life.crack.present, section.body.as_ref());
         if let Some(body) = body {
-            self.check(body, State::Trip, cracked);
-            self.check(body, State::Shutdown, cracked);
+            let sized = self.with_sized_crack();
+            self.check(body, State::Trip, sized);
+            self.check(body, State::Shutdown, sized);
         }
         self.check_uncracked(section, State::Trip);
         self.check_uncracked(section, State::Shutdown);
@@ -258,6 +256,26 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
     }
 
+    /// Makes the defect appear in those of some lanes whose `defect.appears` has come.
+    #[inline(always)]
+    pub(super) fn appear_if_due(&mut self, section: &Section, lanes: BitMask<L>) {
+        if let Origin::Defect { appears, .. } = self.model.origin {
+            let due = (self.v.get(appears) * (1.0 - SAME_TIME)).at_most(self.life.hours);
+            self.appear(section, lanes & !self.life.crack.present & due);
+        }
+    }
+
+    /// The lanes whose crack has a known size by now: every crack, but for a defect before `defect.at`.
+    #[inline(always)]
+    fn with_sized_crack(&self) -> BitMask<L> {
+        match self.model.origin {
+            Origin::Defect { failed_before_measurement: Some(_), .. } => {
+                self.life.crack.present & !self.life.is_before_measurement(self.life.hours)
+            }
+            _ => self.life.crack.present,
+        }
+    }
+
     /// Lets a defect grow once it has incubated and `defect.at` has come.
     #[inline(always)]
     fn start_growth_if_due(&mut self) {
@@ -290,13 +308,13 @@ impl<L: Lane> LifeBatch<'_, L> {
         });
     }
 
-    /// Checks a section with no crack for collapse.
+    /// Checks for collapse the sections that have no crack of known size.
     #[inline(always)]
     pub(super) fn check_uncracked(&mut self, section: &Section, state: State) {
         if self.collapse_checked {
             return;
         }
-        let intact = self.on & !self.life.crack.present;
+        let intact = self.on & !self.with_sized_crack();
         if let (Some(flow), true) = (section.flow[state as usize], intact.any()) {
             noinline!({
                 let stress = section.intact_stress(self.v, state);

@@ -62,6 +62,8 @@ impl<L: Lane> LifeBatch<'_, L> {
         loop {
             let (mut stop, mut inside) = (to, BitMask::NONE);
             if self.is_inspected() {
+                // A defect that appears at the very hour of an inspection is there to be seen.
+                self.appear_if_due(section, self.on);
                 self.inspect(self.on);
                 let origin = self.life.installed_hours + began;
                 inside = self.life.next_inspection_hours.below((origin + to) * (1.0 - SAME_TIME)).mask();

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::crack::{Crack, CrackSize, CrackedSection, Ligament, Reserves};
 use crate::duty::{Clock, State};
-use crate::expr::{Memo, Program, Slot, Values};
+use crate::expr::{Memo, Notice, Program, Slot, Values};
 use crate::initiation::{Initiation, Kinetic};
 use crate::numeric::{BitMask, Lane};
 
@@ -104,6 +104,8 @@ pub enum Origin {
     Defect {
         appears: Slot,
         at: Slot,
+        /// Raised by a life that fails before `at`, in a study that has that key.
+        failed_before_measurement: Option<Notice>,
     },
     Kinetic,
 }
