@@ -60,6 +60,13 @@ fn dependency_options(job: &str) -> [String; 2] {
     [format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".into()]
 }
 
+/// The text of the batch scripts of one submission.
+struct Scripts {
+    /// Runs one shard in each task of a job array.
+    array: String,
+    merge: String,
+}
+
 impl SubmitArgs {
     pub fn answer(&self) -> Result<Answer, Error> {
         let study = self.file.load(self.trials.map(|trials| format!("run.trials={trials}")))?;
@@ -69,7 +76,7 @@ impl SubmitArgs {
         let out =
             if out.file_name().is_some() { out } else { out.canonicalize().map_err(Error::output(&out))? };
         let shards_path = shards_folder(&out).join(self.submission_hash(&study));
-        let [array, merge] = self.scripts(&shards_path, &out)?;
+        let Scripts { array, merge } = self.scripts(&shards_path, &out)?;
         let mut results = RunOptions::new(&out);
         results.overwrite = self.overwrite;
         Run::new(&study, &results)?.check_folder()?;
@@ -128,7 +135,7 @@ impl SubmitArgs {
     }
 
     /// The scripts of the array and of the merge.
-    fn scripts(&self, shards_path: &Path, out: &Path) -> Result<[String; 2], Error> {
+    fn scripts(&self, shards_path: &Path, out: &Path) -> Result<Scripts, Error> {
         let program = std::env::current_exe();
         let program =
             program.map_err(|error| Error::Slurm(format!("could not find this program: {error}")))?;
@@ -153,8 +160,8 @@ impl SubmitArgs {
             passed.into_iter().filter_map(|(key, value)| Some((key, value.clone()?))).collect();
         let array = [("job-name", format!("dwell-{name}")), ("array", format!("0-{}", self.shards - 1))];
         let merge = [("job-name", format!("dwell-{name}-merge"))];
-        Ok([
-            slurm::script(
+        Ok(Scripts {
+            array: slurm::script(
                 &[&array[..], &passed].concat(),
                 &format!("{shards_path}/log-of-shard-"),
                 &format!(
@@ -162,7 +169,7 @@ impl SubmitArgs {
                     self.shards
                 ),
             ),
-            slurm::script(
+            merge: slurm::script(
                 &[&merge[..], &passed].concat(),
                 &format!("{shards_path}/log-of-merge"),
                 &format!(
@@ -170,7 +177,7 @@ impl SubmitArgs {
                     shell_quote(&shards)
                 ),
             ),
-        ])
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The picture of a fit.
 
-use super::chart::{Axis, Chart, Colour, Mark};
+use super::chart::{Axis, Chart, Colour, Mark, Size};
 use crate::fit::{self, Fit};
 
 /// More series than this are not named in the legend.
@@ -11,7 +11,7 @@ impl Fit {
     pub fn svg(&self) -> String {
         let figure = &self.figure;
         let x = if figure.linear_x { Axis::linear(&figure.x_title) } else { Axis::log(&figure.x_title) };
-        let mut chart = Chart::new(x, Axis::log(&figure.y_title), [760, 500]);
+        let mut chart = Chart::new(x, Axis::log(&figure.y_title), Size { width: 760, height: 500 });
         let named = figure.series.iter().filter(|series| !series.label.is_empty()).count();
         let marks = [
             (fit::Mark::Failures, Mark::Dots, "Tests"),

@@ -113,24 +113,24 @@ impl BlockLayout {
     }
 
     /// The locations and the trials of a block.
-    fn extent(&self, block: u64) -> (Range<usize>, Range<u64>) {
+    fn extent(&self, block: u64) -> BlockExtent {
         let (location, trial) = (
             (block % self.blocks_per_row()) as usize * self.shape.width,
             block / self.blocks_per_row() * self.shape.depth,
         );
-        (
-            location..self.locations.min(location + self.shape.width),
-            trial..self.trials.min(trial + self.shape.depth),
-        )
+        BlockExtent {
+            locations: location..self.locations.min(location + self.shape.width),
+            trials: trial..self.trials.min(trial + self.shape.depth),
+        }
     }
 
     pub fn lives_in(&self, block: u64) -> u64 {
-        let (locations, trials) = self.extent(block);
+        let BlockExtent { locations, trials } = self.extent(block);
         locations.len() as u64 * (trials.end - trials.start)
     }
 
     pub fn chunks_in(&self, block: u64) -> usize {
-        let (locations, trials) = self.extent(block);
+        let BlockExtent { locations, trials } = self.extent(block);
         locations.len() * (trials.end - trials.start).div_ceil(self.shape.chunk) as usize
     }
 
@@ -157,7 +157,8 @@ impl BlockLayout {
         locations: &Range<usize>,
         trials: &Range<u64>,
     ) -> impl Iterator<Item = Chunk> + use<> {
-        let ((block_locations, block_trials), size) = (self.extent(block), self.shape.chunk);
+        let BlockExtent { locations: block_locations, trials: block_trials } = self.extent(block);
+        let size = self.shape.chunk;
         let chunks_per_location = (block_trials.end - block_trials.start).div_ceil(size);
         let rows = trials.start.saturating_sub(block_trials.start) / size
             ..chunks_per_location.min((trials.end - block_trials.start).div_ceil(size));
@@ -187,6 +188,11 @@ impl BlockLayout {
     fn shard_offset(&self, round: u64) -> u64 {
         ((round.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) * self.shards) >> 32
     }
+}
+
+struct BlockExtent {
+    locations: Range<usize>,
+    trials: Range<u64>,
 }
 
 pub(super) struct Chunk {

@@ -7,7 +7,7 @@ use dwell_kernel::error::Error;
 
 use super::blocks::Blocks;
 use super::stored::{LivesVisitor, StoredLives};
-use crate::store::{BlockShape, DECODED_LIVES, Keep, Staging, TrialWriter};
+use crate::store::{DECODED_LIVES, Keep, Staging, TrialWriter};
 
 /// The first so many trials of the blocks.
 pub(super) struct BlockLives<'a> {
@@ -42,10 +42,9 @@ impl StoredLives for BlockLives<'_> {
         self.trials
     }
 
-    /// A chunk can be read alone, but the smallest are not worth the opening of a file.
-    fn read_size(&self) -> (usize, u64) {
-        let BlockShape { chunk, width, .. } = self.blocks.layout().shape;
-        (width.min(1024u64.div_ceil(chunk) as usize), chunk)
+    /// A chunk is the least that can be read alone.
+    fn trials_per_read(&self) -> u64 {
+        self.blocks.layout().shape.chunk
     }
 
     fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: LivesVisitor) -> io::Result<()> {

@@ -21,15 +21,22 @@ const FIRST_CHECK: u64 = 256;
 /// An interval that rests on fewer failed trials may be narrow by chance.
 const MIN_FAILURES: usize = 30;
 
-/// Runs blocks until the failure probability is precise enough. Gives the number of trials that count, and
-/// a warning if all of them were not enough.
+/// Where a run with a `precision` stopped.
+pub(super) struct StoppingPoint {
+    /// The trials that count in the results.
+    pub trials: u64,
+    /// A warning, if the precision was not reached in all the study's trials.
+    pub shortfall: Option<String>,
+}
+
+/// Runs blocks until the relative half-width of the failure probability's interval is at most `target`.
 pub(super) fn run_until(
     blocks: &Blocks,
     design: &SampleDesign,
     run_trials: RunTrials,
     staging: &Staging,
     target: f64,
-) -> Result<(u64, Option<String>), Error> {
+) -> Result<StoppingPoint, Error> {
     let (study, mut filled) = (blocks.study, 0);
     let round = match design.grouping {
         Grouping::Independent => 1,
@@ -48,13 +55,13 @@ pub(super) fn run_until(
             let reached =
                 relative_half_width(aggregate::failure_probability(study, design, &lives, staging)?);
             if reached <= target {
-                return Ok((trials, None));
+                return Ok(StoppingPoint { trials, shortfall: None });
             }
             format!("half the interval of the failure probability is {reached:.4} of its value")
         };
         if trials == study.trials() {
             let warning = format!("`precision` = {target} was not reached in {trials} trials: {shortfall}");
-            return Ok((trials, Some(warning)));
+            return Ok(StoppingPoint { trials, shortfall: Some(warning) });
         }
         trials += trials / 4;
     }
@@ -66,7 +73,7 @@ fn relative_half_width(estimate: Estimate) -> f64 {
 
 /// The trials in which a valid life of any weight failed, counted up to [`MIN_FAILURES`].
 fn failed_trials(stored: &dyn StoredLives, locations: usize) -> io::Result<usize> {
-    let (mut failed, step) = (BTreeSet::new(), stored.read_size().1);
+    let (mut failed, step) = (BTreeSet::new(), stored.trials_per_read());
     for first in (0..stored.trials()).step_by(step as usize) {
         stored.read(0..locations, first..stored.trials().min(first + step), &mut |_, first, lives| {
             let counted = (first..).zip(lives).filter(|(_, life)| {

@@ -11,6 +11,7 @@ use super::block_format::BlockFormat;
 use super::block_store::BlockStore;
 use super::blocks::{BlockCounts, Blocks, RunTrials};
 use super::lives::BlockLives;
+use super::precision::StoppingPoint;
 use super::{Run, Shards, StoredLives, aggregate, precision};
 use crate::evaluate::Workers;
 use crate::results::{Results, Summary};
@@ -134,7 +135,7 @@ impl<'a> Session<'a> {
         let (study, mut weighted) = (self.blocks.study, false);
         if study.options.design.method == Method::Importance {
             let lives = BlockLives { blocks: &self.blocks, trials: study.trials() };
-            let read = lives.read(0..1, 0..lives.read_size().1, &mut |_, _, lives| {
+            let read = lives.read(0..1, 0..lives.trials_per_read(), &mut |_, _, lives| {
                 weighted |= lives.iter().any(|life| life.weight != 1.0);
                 Ok(())
             });
@@ -197,9 +198,9 @@ impl<'a> Session<'a> {
         inspect: LivesInspector,
     ) -> Result<Summary, Error> {
         let (staging, blocks) = (&self.staging, &self.blocks);
-        let (trials, shortfall) = match blocks.study.options.precision {
+        let StoppingPoint { trials, shortfall } = match blocks.study.options.precision {
             Some(target) => precision::run_until(blocks, design, run_trials, staging, target)?,
-            None => (blocks.study.trials(), None),
+            None => StoppingPoint { trials: blocks.study.trials(), shortfall: None },
         };
         let lives = BlockLives { blocks, trials };
         let mut summary = self.stage_tables(&lives, design, run_trials)?;

@@ -14,9 +14,9 @@ pub(crate) type LivesVisitor<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> 
 pub(crate) trait StoredLives: Sync {
     /// How many there are for each location, from trial 0. With `precision` that may be fewer than the job's.
     fn trials(&self) -> u64;
-    /// The locations and the trials of the least that is worth reading. A read costs as much as all such
-    /// stretches that it touches. It differs between runs of one study, so no result may depend on it.
-    fn read_size(&self) -> (usize, u64);
+    /// The fewest consecutive trials that are worth reading. A read costs as much as all such ranges that it
+    /// touches. The number differs between runs of one study, so no result may depend on it.
+    fn trials_per_read(&self) -> u64;
     /// Visits just these lives. Each location's come in order of trial, and each trial's in order of location.
     fn read(&self, locations: Range<usize>, trials: Range<u64>, visit: LivesVisitor) -> io::Result<()>;
 }
@@ -28,8 +28,8 @@ impl StoredLives for Vec<Vec<Outcome>> {
         self.first().map_or(0, Vec::len) as u64
     }
 
-    fn read_size(&self) -> (usize, u64) {
-        (1, 1024)
+    fn trials_per_read(&self) -> u64 {
+        1024
     }
 
     fn read(&self, mut locations: Range<usize>, trials: Range<u64>, visit: LivesVisitor) -> io::Result<()> {

@@ -7,7 +7,7 @@ use dwell_kernel::error::{Error, Problem};
 use serde::Deserialize;
 
 use super::block::has_blocks;
-use super::difference::differences;
+use super::difference::{StudyRevision, differences};
 use super::paths::{exists, read_file};
 use super::{BlockKey, InputFile, JsonFile, MANIFEST, Manifest, RESULTS, SAMPLING_PLAN, STUDY, SUMMARY};
 
@@ -162,7 +162,10 @@ impl FolderClaim {
         let manifest = &self.manifest;
         match finished {
             Some(earlier) if earlier.identity != manifest.identity => {
-                let how = differences((&earlier.study, &earlier.inputs), (&manifest.study, &manifest.inputs));
+                let how = differences(
+                    StudyRevision { text: &earlier.study, inputs: &earlier.inputs },
+                    manifest.revision(),
+                );
                 Some(format!("the results of a different study: {how}"))
             }
             Some(_) if manifest.shard.is_some() => Some("the results of a whole run".into()),

@@ -4,18 +4,22 @@ use toml::{Table, Value};
 
 use super::InputFile;
 
-/// The text of a `study.toml`, and the files that went into it.
-type StudyRevision<'a> = (&'a str, &'a [InputFile]);
+/// A study as a result folder records it.
+pub(super) struct StudyRevision<'a> {
+    /// The text of `study.toml`.
+    pub text: &'a str,
+    pub inputs: &'a [InputFile],
+}
 
 /// The first few keys that differ, each with what it was and is.
 pub(super) fn differences(was: StudyRevision, now: StudyRevision) -> String {
     const MAX_SHOWN: usize = 5;
-    let (Ok(before), Ok(after)) = (was.0.parse::<Table>(), now.0.parse::<Table>()) else {
+    let (Ok(before), Ok(after)) = (was.text.parse::<Table>(), now.text.parse::<Table>()) else {
         return "its study.toml cannot be read, to say how".into();
     };
     let mut changes = Vec::new();
     compare("", &before, &after, &mut |key, before, after| {
-        changes.push(match (copied(before, was.1), copied(after, now.1)) {
+        changes.push(match (copied(before, was.inputs), copied(after, now.inputs)) {
             (Some(before), Some(after)) if before == after => format!("the contents of {after} have changed"),
             (Some(before), Some(after)) => {
                 format!("`{key}` was {before}, and is now {after} with other contents")
@@ -71,12 +75,18 @@ mod tests {
         let was = format!("a.b = 1\na.c = 2\nfleet.file = '{}'", old[0].copy);
         let now = format!("a.b = 1.5\nfleet.file = '{}'\nd = 'x'", new[0].copy);
         assert_eq!(
-            differences((&was, &old), (&now, &new)),
+            differences(
+                StudyRevision { text: &was, inputs: &old },
+                StudyRevision { text: &now, inputs: &new }
+            ),
             "`a.b` was 1, and is now 1.5; `a.c` was 2, and is now absent; the contents of f.csv have \
              changed; `d` was absent, and is now \"x\""
         );
         assert_eq!(
-            differences(("a = 1\nb = 2", &[]), ("b = 2\na = 1", &[])),
+            differences(
+                StudyRevision { text: "a = 1\nb = 2", inputs: &[] },
+                StudyRevision { text: "b = 2\na = 1", inputs: &[] }
+            ),
             "its keys are in another order"
         );
     }

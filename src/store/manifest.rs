@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::difference::differences;
+use super::difference::{StudyRevision, differences};
 use super::{InputFile, JsonFile, MANIFEST};
 
 /// One of several parts of a run.
@@ -90,6 +90,10 @@ impl Manifest {
     /// How the inputs of `other` differ, if they do.
     pub fn differences(&self, other: &Self) -> Option<String> {
         ((&self.identity, self.trials) != (&other.identity, other.trials))
-            .then(|| differences((&self.study, &self.inputs), (&other.study, &other.inputs)))
+            .then(|| differences(self.revision(), other.revision()))
+    }
+
+    pub(super) fn revision(&self) -> StudyRevision<'_> {
+        StudyRevision { text: &self.study, inputs: &self.inputs }
     }
 }

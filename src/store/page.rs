@@ -27,7 +27,8 @@ fn is_foreign(path: &Path, start: &str) -> bool {
 /// Writes a file whole or not at all. Without `overwrite` it replaces only one that begins with `start`.
 pub(crate) fn write_report_file(
     folder: &Path,
-    (name, start): (&str, &str),
+    name: &str,
+    start: &str,
     text: &str,
     overwrite: bool,
 ) -> Result<(), Error> {

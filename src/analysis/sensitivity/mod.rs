@@ -51,12 +51,21 @@ impl SensitivityMethod {
         }
     }
 
-    /// The columns after `variable`, and the one that ranks the rows.
-    fn columns(self) -> (&'static [&'static str], &'static str) {
+    /// The columns of `sensitivity.parquet` after `variable`.
+    fn columns(self) -> &'static [&'static str] {
         match self {
-            Self::Sobol => (sobol::COLUMNS, "total"),
-            Self::Morris => (morris::COLUMNS, "mu_star"),
-            Self::Tornado => (tornado::COLUMNS, "swing"),
+            Self::Sobol => sobol::COLUMNS,
+            Self::Morris => morris::COLUMNS,
+            Self::Tornado => tornado::COLUMNS,
+        }
+    }
+
+    /// The column by which the factors are ranked.
+    fn ranking_column(self) -> &'static str {
+        match self {
+            Self::Sobol => "total",
+            Self::Morris => "mu_star",
+            Self::Tornado => "swing",
         }
     }
 
@@ -199,7 +208,7 @@ pub(crate) fn sensitivity(
         found = FactorScores::default();
     }
 
-    let (columns, rank) = method.columns();
+    let (columns, rank) = (method.columns(), method.ranking_column());
     let row = |(index, factor): (usize, &Factor)| {
         let number =
             |column: usize| found.rows.get(index).map(|row| row[column] + 0.0).filter(|x| x.is_finite());
@@ -228,8 +237,8 @@ pub(crate) fn sensitivity(
         evaluations: output_stats.lives,
         seed: study.seed(),
         confidence: study.confidence(),
-        mean: moments.map(|moments| moments[0]),
-        variance: moments.map(|moments| moments[1]),
+        mean: moments.map(|[mean, _]| mean),
+        variance: moments.map(|[_, variance]| variance),
         censored_fraction: output_stats.fraction(output_stats.censored),
         invalid_fraction: output_stats.fraction(output_stats.invalid),
         null_fraction: output_stats.fraction(output_stats.nulls),

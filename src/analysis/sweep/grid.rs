@@ -5,24 +5,40 @@ use dwell_kernel::error::Problem;
 const MAX_CASES: usize = 1000;
 const EXAMPLE: &str = "for example, the option `vary wall=18,20,22`";
 
-/// Each key, with its values as they were written.
-pub(crate) struct Grid(Vec<(String, Vec<String>)>);
+/// The full factorial design of a sweep: a case for every combination of its keys' values.
+pub(crate) struct Grid(Vec<VariedKey>);
+
+struct VariedKey {
+    key: String,
+    /// The values as the user wrote them.
+    values: Vec<String>,
+}
+
+/// What is wrong with one `KEY=A,B,C`, and what to do about it.
+struct ListError {
+    fault: &'static str,
+    help: &'static str,
+}
 
 impl Grid {
     pub fn parse(options: &[String]) -> Result<Self, Problem> {
         let mut grid = Self(Vec::new());
         for option in options {
-            let refuse =
-                |(fault, help)| Problem::new(format!("the option `vary {option}` {fault}")).with_help(help);
+            let refuse = |ListError { fault, help }| {
+                Problem::new(format!("the option `vary {option}` {fault}")).with_help(help)
+            };
             let (key, values) = option
                 .split_once('=')
                 .map(|(key, values)| (key.trim(), values))
                 .filter(|(key, _)| !key.is_empty())
-                .ok_or_else(|| refuse(("is not KEY=A,B,C", EXAMPLE)))?;
+                .ok_or_else(|| refuse(ListError { fault: "is not KEY=A,B,C", help: EXAMPLE }))?;
             if grid.keys().any(|earlier| earlier == key) {
-                return Err(refuse(("varies a key for the second time", "give all its values in one list")));
+                return Err(refuse(ListError {
+                    fault: "varies a key for the second time",
+                    help: "give all its values in one list",
+                }));
             }
-            grid.0.push((key.to_owned(), split(values).map_err(refuse)?));
+            grid.0.push(VariedKey { key: key.to_owned(), values: split(values).map_err(refuse)? });
             if grid.cases() > MAX_CASES {
                 let help = "there is a case for every combination of values: give fewer";
                 return Err(Problem::new("the sweep is past the limit of 1,000 cases").with_help(help));
@@ -35,16 +51,16 @@ impl Grid {
     }
 
     pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|(key, _)| key.as_str())
+        self.0.iter().map(|varied| varied.key.as_str())
     }
 
     pub(super) fn cases(&self) -> usize {
-        self.0.iter().map(|(_, values)| values.len()).product()
+        self.0.iter().map(|varied| varied.values.len()).product()
     }
 
     /// Each key's value in one case. The last key changes fastest.
     pub(super) fn values(&self, case: usize) -> impl Iterator<Item = &str> {
-        self.0.iter().scan(self.cases(), move |stride, (_, values)| {
+        self.0.iter().scan(self.cases(), move |stride, VariedKey { values, .. }| {
             *stride /= values.len();
             Some(values[case / *stride % values.len()].as_str())
         })
@@ -57,9 +73,11 @@ impl Grid {
 }
 
 /// At the commas that are outside all brackets and quotes. A fault comes with its help.
-fn split(text: &str) -> Result<Vec<String>, (&'static str, &'static str)> {
-    const UNMATCHED: (&str, &str) =
-        ("has a bracket or a quote without its partner", "close each within its value");
+fn split(text: &str) -> Result<Vec<String>, ListError> {
+    const UNMATCHED: ListError = ListError {
+        fault: "has a bracket or a quote without its partner",
+        help: "close each within its value",
+    };
     let (mut values, mut start, mut closers) = (Vec::new(), 0, Vec::new());
     let mut characters = text.char_indices();
     while let Some((at, character)) = characters.next() {
@@ -84,9 +102,12 @@ fn split(text: &str) -> Result<Vec<String>, (&'static str, &'static str)> {
     if !closers.is_empty() {
         Err(UNMATCHED)
     } else if values.iter().any(String::is_empty) {
-        Err(("has an empty value", EXAMPLE))
+        Err(ListError { fault: "has an empty value", help: EXAMPLE })
     } else if values.iter().skip(1).any(is_thousands) {
-        Err(("seems to have a comma between thousands", "commas part the values: write 20000 or 20_000"))
+        Err(ListError {
+            fault: "seems to have a comma between thousands",
+            help: "commas part the values: write 20000 or 20_000",
+        })
     } else {
         Ok(values)
     }

@@ -109,7 +109,7 @@ impl Record {
 
     /// A trial's share is 1 − Π(1 − weight · failed), less its first-order effect through the scale of the weights.
     fn read(&mut self, stored: &dyn StoredLives, evidence: &[Option<Evidence>]) -> io::Result<()> {
-        let stretch = stored.read_size().1;
+        let stretch = stored.trials_per_read();
         for start in (0..self.trials).step_by(stretch as usize) {
             let trials = start..self.trials.min(start + stretch);
             let mut parts = vec![([0.0; 2], [0.0; 2]); (trials.end - start) as usize];

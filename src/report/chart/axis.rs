@@ -13,14 +13,22 @@ const MAX_LABEL_CHARACTERS: usize = 36;
 pub(crate) struct Axis {
     pub(super) title: String,
     log: bool,
-    fixed: [Option<f64>; 2],
+    fixed_low: Option<f64>,
+    fixed_high: Option<f64>,
     names: Vec<String>,
     counts: bool,
 }
 
 impl Axis {
     pub fn linear(title: &str) -> Self {
-        Self { title: title.to_owned(), log: false, fixed: [None; 2], names: Vec::new(), counts: false }
+        Self {
+            title: title.to_owned(),
+            log: false,
+            fixed_low: None,
+            fixed_high: None,
+            names: Vec::new(),
+            counts: false,
+        }
     }
 
     /// A line breaks where it is not above 0, and a band runs off the edge.
@@ -39,12 +47,12 @@ impl Axis {
     }
 
     pub fn from(mut self, low: f64) -> Self {
-        self.fixed[0] = Some(low);
+        self.fixed_low = Some(low);
         self
     }
 
     pub fn to(mut self, high: f64) -> Self {
-        self.fixed[1] = Some(high);
+        self.fixed_high = Some(high);
         self
     }
 
@@ -68,20 +76,25 @@ impl Axis {
     ) -> AxisScale {
         if !self.names.is_empty() {
             let (first, last) = (-0.6, self.names.len() as f64 - 0.4);
-            let ticks = self.names.iter().enumerate().map(|(at, name)| (at as f64, shortened(name)));
-            let ends = if is_vertical { [last, first] } else { [first, last] };
-            return AxisScale { ends, ticks: ticks.collect(), minor_ticks: Vec::new(), named: true };
+            let ticks = self
+                .names
+                .iter()
+                .enumerate()
+                .map(|(at, name)| Tick { coordinate: at as f64, label: shortened(name) });
+            let (start, end) = if is_vertical { (last, first) } else { (first, last) };
+            return AxisScale { start, end, ticks: ticks.collect(), minor_ticks: Vec::new(), named: true };
         }
-        let fixed = self.fixed.map(|end| end.map(|end| self.coordinate(end)).filter(|&end| is_usable(end)));
+        let [fixed_low, fixed_high] = [self.fixed_low, self.fixed_high]
+            .map(|end| end.map(|end| self.coordinate(end)).filter(|&end| is_usable(end)));
         let coordinates =
-            coordinates.chain(fixed.into_iter().flatten()).filter(|&coordinate| is_usable(coordinate));
+            coordinates.chain(fixed_low).chain(fixed_high).filter(|&coordinate| is_usable(coordinate));
         let (low, high) = coordinates.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
         let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
-        let (mut low, mut high) = (fixed[0].unwrap_or(low), fixed[1].unwrap_or(high));
+        let (mut low, mut high) = (fixed_low.unwrap_or(low), fixed_high.unwrap_or(high));
         if high - low <= 1e-9 * high.abs() {
             let spread = if self.log || high == 0.0 { 0.5 } else { 0.1 * high.abs() };
-            low = if fixed[0].is_some() { low } else { high - spread };
-            high = if fixed[0].is_none() && fixed[1].is_some() { high } else { low.max(high) + spread };
+            low = if fixed_low.is_some() { low } else { high - spread };
+            high = if fixed_low.is_none() && fixed_high.is_some() { high } else { low.max(high) + spread };
         }
 
         let (values, minor_ticks) = if self.log && high - low > 0.8 {
@@ -96,8 +109,8 @@ impl Axis {
         let slack = 1e-9 * (high - low);
         let below = all().filter(|&coordinate| coordinate <= low + slack).reduce(f64::max).unwrap_or(low);
         let above = all().filter(|&coordinate| coordinate >= high - slack).reduce(f64::min).unwrap_or(high);
-        let ends = [fixed[0].map_or(below, |_| low), fixed[1].map_or(above, |_| high)];
-        let inside = |&value: &f64| (ends[0] - slack..=ends[1] + slack).contains(&self.coordinate(value));
+        let (start, end) = (fixed_low.map_or(below, |_| low), fixed_high.map_or(above, |_| high));
+        let inside = |&value: &f64| (start - slack..=end + slack).contains(&self.coordinate(value));
         let values: Vec<f64> = values.iter().copied().filter(inside).collect();
         let plain = values.iter().all(|&value| value == 0.0 || (1e-4..1e8).contains(&value.abs()));
         let label = |value: f64| match value {
@@ -108,8 +121,12 @@ impl Axis {
             _ => format!("{value}"),
         };
         AxisScale {
-            ends,
-            ticks: values.iter().map(|&value| (self.coordinate(value), label(value))).collect(),
+            start,
+            end,
+            ticks: values
+                .iter()
+                .map(|&value| Tick { coordinate: self.coordinate(value), label: label(value) })
+                .collect(),
             minor_ticks: minor_ticks
                 .iter()
                 .copied()
@@ -168,16 +185,25 @@ fn decades(low: f64, high: f64, max_ticks: usize) -> (Vec<f64>, Vec<f64>) {
 /// A settled axis, in the units of [`Axis::coordinate`].
 #[derive(Clone)]
 pub(super) struct AxisScale {
-    pub ends: [f64; 2],
-    pub ticks: Vec<(f64, String)>,
+    /// The coordinate at the left or bottom edge. It exceeds `end` on a vertical axis of names.
+    start: f64,
+    end: f64,
+    pub ticks: Vec<Tick>,
     minor_ticks: Vec<f64>,
     pub named: bool,
+}
+
+/// A labelled tick mark.
+#[derive(Clone)]
+pub(super) struct Tick {
+    coordinate: f64,
+    pub label: String,
 }
 
 impl AxisScale {
     /// The lesser end, and the greater.
     pub fn limits(&self) -> [f64; 2] {
-        [self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1])]
+        [self.start.min(self.end), self.start.max(self.end)]
     }
 }
 
@@ -186,24 +212,28 @@ impl Ranged for AxisScale {
     type ValueType = f64;
 
     fn map(&self, coordinate: &f64, (from, to): (i32, i32)) -> i32 {
-        let share = (coordinate - self.ends[0]) / (self.ends[1] - self.ends[0]);
+        let share = (coordinate - self.start) / (self.end - self.start);
         from + (share.clamp(0.0, 1.0) * f64::from(to - from)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
         match hint.weight().allow_light_points() {
             true => self.minor_ticks.clone(),
-            false => self.ticks.iter().map(|tick| tick.0).collect(),
+            false => self.ticks.iter().map(|tick| tick.coordinate).collect(),
         }
     }
 
     fn range(&self) -> Range<f64> {
-        self.ends[0]..self.ends[1]
+        self.start..self.end
     }
 }
 
 impl ValueFormatter<f64> for AxisScale {
     fn format_ext(&self, coordinate: &f64) -> String {
-        self.ticks.iter().find(|tick| tick.0 == *coordinate).map(|tick| tick.1.clone()).unwrap_or_default()
+        self.ticks
+            .iter()
+            .find(|tick| tick.coordinate == *coordinate)
+            .map(|tick| tick.label.clone())
+            .unwrap_or_default()
     }
 }

@@ -19,23 +19,23 @@ type Area<'s> = DrawingArea<SVGBackend<'s>, Shift>;
 type DrawResult = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 pub(super) fn draw(chart: &Chart) -> String {
-    let [width, height] = chart.size.map(|pixels| pixels as i32);
+    let [width, height] = [chart.size.width, chart.size.height].map(|pixels| pixels as i32);
     let scales = [(0, width / if width < 400 { 56 } else { 70 }), (1, height / 38)].map(|(i, max_ticks)| {
         let coordinates = chart.series.iter().flat_map(|series| &series.points).map(|point| point[i]);
         let mut scale = chart.axes[i].scale(coordinates, max_ticks as usize, i == 1);
-        scale.ticks.iter_mut().for_each(|tick| tick.1 = printable(&tick.1));
+        scale.ticks.iter_mut().for_each(|tick| tick.label = printable(&tick.label));
         scale
     });
-    let widest = scales[1].ticks.iter().map(|tick| width_of(&tick.1)).max().unwrap_or(0);
+    let widest = scales[1].ticks.iter().map(|tick| width_of(&tick.label)).max().unwrap_or(0);
     let left = widest + if chart.axes[1].title.is_empty() { 12 } else { 30 };
     let legend = legend(chart, left, width);
-    let top = legend.last().map_or(0, |entry| entry.2.1 + LEGEND_LINE / 2) + 10;
+    let top = legend.last().map_or(0, |entry| entry.y + LEGEND_LINE / 2) + 10;
 
     let mut svg = String::new();
     let size = [width, height + top].map(|pixels| (pixels * UNITS_PER_PIXEL) as u32);
     let area = SVGBackend::with_string(&mut svg, size.into()).into_drawing_area();
     // Drawing into a string cannot fail.
-    _ = plot(&area, chart, scales, [left, top]).and_then(|()| draw_legend(&area, &legend));
+    _ = plot(&area, chart, scales, left, top).and_then(|()| draw_legend(&area, &legend));
     drop(area);
     let (view, body) = (format!("0 0 {} {}", size[0], size[1]), svg.split_once('\n').unwrap_or_default().1);
     let size = format!("width=\"{width}\" height=\"{}\" viewBox=\"{view}\"", height + top);
@@ -73,10 +73,10 @@ fn style(series: &Series) -> ShapeStyle {
     }
 }
 
-fn plot(area: &Area, chart: &Chart, [x, y]: [AxisScale; 2], [left, top]: [i32; 2]) -> DrawResult {
+fn plot(area: &Area, chart: &Chart, [x, y]: [AxisScale; 2], left: i32, top: i32) -> DrawResult {
     area.fill(&WHITE)?;
     let limits = [x.limits(), y.limits()];
-    let right = x.ticks.last().map_or(0, |tick| width_of(&tick.1) / 2).clamp(8, 40) + 2;
+    let right = x.ticks.last().map_or(0, |tick| width_of(&tick.label) / 2).clamp(8, 40) + 2;
     let mut plot = ChartBuilder::on(area)
         .margin_top(top * UNITS_PER_PIXEL)
         .margin_right(right * UNITS_PER_PIXEL)
@@ -186,8 +186,18 @@ fn clip([from, to]: [[f64; 2]; 2], limits: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2
     (enters <= leaves).then(|| [at(enters), at(leaves)])
 }
 
-/// Each series that has a label, the label as shown, and its place in pixels.
-fn legend(chart: &Chart, left: i32, width: i32) -> Vec<(&Series, String, (i32, i32))> {
+/// A labelled series in the legend.
+struct LegendEntry<'c> {
+    series: &'c Series,
+    label: String,
+    /// Pixels from the left of the chart.
+    x: i32,
+    /// Pixels from the top of the chart.
+    y: i32,
+}
+
+/// Lays out the legend in lines that fit the chart's `width`.
+fn legend(chart: &Chart, left: i32, width: i32) -> Vec<LegendEntry<'_>> {
     let (mut x, mut y, mut entries) = (left, LEGEND_LINE / 2, Vec::new());
     for series in chart.series.iter().filter(|it| it.mark != Mark::Text && !it.label.is_empty()) {
         let label = printable(&shortened(&series.label));
@@ -195,14 +205,14 @@ fn legend(chart: &Chart, left: i32, width: i32) -> Vec<(&Series, String, (i32, i
         if x > left && x + entry_width > width {
             (x, y) = (left, y + LEGEND_LINE);
         }
-        entries.push((series, label, (x, y)));
+        entries.push(LegendEntry { series, label, x, y });
         x += entry_width + 12;
     }
     entries
 }
 
-fn draw_legend(area: &Area, legend: &[(&Series, String, (i32, i32))]) -> DrawResult {
-    for (series, label, (x, y)) in legend {
+fn draw_legend(area: &Area, legend: &[LegendEntry]) -> DrawResult {
+    for LegendEntry { series, label, x, y } in legend {
         let at = |across: i32, down: i32| ((x + across) * UNITS_PER_PIXEL, (y + down) * UNITS_PER_PIXEL);
         match series.mark {
             Mark::Dots | Mark::Rings => area.draw(&Circle::new(at(12, 0), 26, style(series)))?,

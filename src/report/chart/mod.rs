@@ -54,16 +54,31 @@ struct Series {
     points: Vec<[f64; 2]>,
 }
 
+/// The size of a chart in pixels.
+#[derive(Clone, Copy)]
+pub(crate) struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+/// The edges of a confidence band at one x.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BandPoint {
+    pub x: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
 /// Series on a pair of axes, drawn in the order in which they were added.
 pub(crate) struct Chart {
     axes: [Axis; 2],
     /// In pixels, without the legend.
-    size: [u32; 2],
+    size: Size,
     series: Vec<Series>,
 }
 
 impl Chart {
-    pub fn new(x: Axis, y: Axis, size: [u32; 2]) -> Self {
+    pub fn new(x: Axis, y: Axis, size: Size) -> Self {
         Self { axes: [x, y], size, series: Vec::new() }
     }
 
@@ -81,9 +96,9 @@ impl Chart {
     }
 
     /// Adds a pale band, from points that are each an x with the lower and the upper y.
-    pub fn band(&mut self, label: &str, colour: Colour, points: &[[f64; 3]]) {
-        let known = || points.iter().filter(|point| point.iter().all(|x| !x.is_nan()));
-        let (upper, lower) = (known().map(|it| [it[0], it[2]]), known().rev().map(|it| [it[0], it[1]]));
+    pub fn band(&mut self, label: &str, colour: Colour, points: &[BandPoint]) {
+        let known = || points.iter().filter(|it| [it.x, it.lower, it.upper].iter().all(|x| !x.is_nan()));
+        let (upper, lower) = (known().map(|it| [it.x, it.upper]), known().rev().map(|it| [it.x, it.lower]));
         self.add(Mark::Area, label, colour, upper.chain(lower));
     }
 

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::{Axis, Chart, Colour, Mark};
+use super::{Axis, Chart, Colour, Mark, Size};
 
 /// The words of an SVG's text elements, each with its x and y.
 fn labels(svg: &str) -> Vec<(&str, [f64; 2])> {
@@ -20,7 +20,8 @@ fn line(svg: &str) -> Vec<[f64; 2]> {
 
 #[test]
 fn a_line_meets_its_labels_and_is_cut_at_the_edge_without_bending() {
-    let mut chart = Chart::new(Axis::log("x").from(10.0), Axis::linear("y").from(0.0), [600, 300]);
+    let mut chart =
+        Chart::new(Axis::log("x").from(10.0), Axis::linear("y").from(0.0), Size { width: 600, height: 300 });
     chart.add(Mark::Line, "", Colour::RED, [[0.1, -1.0], [1000.0, 3.0], [0.0, 2.0]]);
     let svg = chart.inline();
     let place = |label: &str| labels(&svg).into_iter().find(|it| it.0 == label).unwrap().1;
@@ -31,7 +32,11 @@ fn a_line_meets_its_labels_and_is_cut_at_the_edge_without_bending() {
 #[test]
 fn names_stay_text() {
     let name = "</text><script>&\u{1b}";
-    let mut chart = Chart::new(Axis::linear(name), Axis::names(name, vec![name.into()]), [600, 300]);
+    let mut chart = Chart::new(
+        Axis::linear(name),
+        Axis::names(name, vec![name.into()]),
+        Size { width: 600, height: 300 },
+    );
     chart.add(Mark::Dots, name, Colour::BLUE, [[1.0, 0.0]]);
     chart.add(Mark::Text, name, Colour::BLUE, [[1.0, 0.0]]);
     assert_eq!(chart.svg().matches("&lt;/text&gt;&lt;script&gt;&amp;\u{fffd}").count(), 5);
@@ -47,7 +52,7 @@ proptest! {
         from in prop::option::of(prop::num::f64::ANY),
     ) {
         let [x, y] = log.map(|log| if log { Axis::log("") } else { Axis::linear("") });
-        let mut chart = Chart::new(from.into_iter().fold(x, Axis::from), y, [400, 300]);
+        let mut chart = Chart::new(from.into_iter().fold(x, Axis::from), y, Size { width: 400, height: 300 });
         for mark in [Mark::Line, Mark::Dashed, Mark::Rings, Mark::Area, Mark::Bars, Mark::Whiskers] {
             chart.add(mark, "", Colour::BLUE, points.iter().copied());
         }

@@ -4,7 +4,7 @@ use dwell_kernel::error::Problem;
 
 use super::page::{Page, WIDE};
 use super::phrases::EstimateColumns;
-use crate::report::chart::{Axis, Chart, Colour, Mark};
+use crate::report::chart::{Axis, BandPoint, Chart, Colour, Mark};
 use crate::report::format::interval;
 use crate::results::Results;
 use crate::stats::Estimate;
@@ -19,12 +19,27 @@ pub(super) struct CurvePoint {
 
 pub(super) type Curve = Vec<CurvePoint>;
 
-/// The curve of each location and event. An empty name stands for any location.
-pub(super) fn read(results: &Results, wanted: &[(&str, &str)]) -> Result<Vec<Curve>, Problem> {
+/// Identifies one curve in `curve.parquet`.
+#[derive(Clone, Copy)]
+pub(super) struct CurveKey<'a> {
+    /// An empty name stands for any location.
+    pub location: &'a str,
+    pub event: &'a str,
+}
+
+/// A curve as a chart draws it.
+pub(super) struct CurveSeries<'a> {
+    pub label: &'a str,
+    pub colour: Colour,
+    pub points: &'a Curve,
+}
+
+/// Reads the curve of each of the `wanted` keys.
+pub(super) fn read(results: &Results, wanted: &[CurveKey]) -> Result<Vec<Curve>, Problem> {
     let (columns, mut curves) = (EstimateColumns::new("probability", ""), vec![Curve::new(); wanted.len()]);
     let required = [["location", "event", "hours"], columns.required()].concat();
     results.each_row(CURVE, &required, &columns.optional(), &mut |row| {
-        let is_wanted = |&(location, event): &(&str, &str)| {
+        let is_wanted = |&CurveKey { location, event }: &CurveKey| {
             (location.is_empty() || location == row.text("location")) && event == row.text("event")
         };
         let place = wanted.iter().position(is_wanted);
@@ -37,10 +52,10 @@ pub(super) fn read(results: &Results, wanted: &[(&str, &str)]) -> Result<Vec<Cur
 }
 
 /// The first `banded` curves have their intervals. Each starts a little before the first event of any.
-pub(super) fn chart(curves: &[(&str, Colour, &Curve)], banded: usize) -> Chart {
+pub(super) fn chart(curves: &[CurveSeries], banded: usize) -> Chart {
     /// Below this, importance sampling has points but nobody has a use for them.
     const MIN_RELATIVE_PROBABILITY: f64 = 1e-9;
-    let points = || curves.iter().flat_map(|curve| curve.2);
+    let points = || curves.iter().flat_map(|curve| curve.points);
     let seen = || points().filter(|point| point.probability.value > 0.0);
     let highest = seen().map(|point| point.probability.value).fold(0.0, f64::max);
     let shown = || seen().filter(|point| point.probability.value >= highest * MIN_RELATIVE_PROBABILITY);
@@ -58,7 +73,7 @@ pub(super) fn chart(curves: &[(&str, Colour, &Curve)], banded: usize) -> Chart {
         .fold(floor * 10.0, f64::max);
     let y = Axis::log("Probability").from(floor).to(libm::exp10(libm::log10(top).ceil()).min(1.0));
     let mut chart = Chart::new(Axis::log("Operating hours").from(start).to(end), y, WIDE);
-    for (index, &(label, colour, curve)) in curves.iter().enumerate().take(banded) {
+    for (index, &CurveSeries { label, colour, points: curve }) in curves.iter().enumerate().take(banded) {
         let first_seen = curve.iter().position(|point| point.probability.value > 0.0);
         // Before their first events, the bands would all lie on one another.
         let before = first_seen
@@ -66,12 +81,16 @@ pub(super) fn chart(curves: &[(&str, Colour, &Curve)], banded: usize) -> Chart {
             .unwrap_or(curve.partition_point(|point| point.hours < start).saturating_sub(1));
         let band: Vec<_> = curve[before..]
             .iter()
-            .map(|point| [point.hours, point.probability.lower, point.probability.upper])
+            .map(|point| BandPoint {
+                x: point.hours,
+                lower: point.probability.lower,
+                upper: point.probability.upper,
+            })
             .collect();
         let unseen = first_seen.is_none();
         chart.band(&if unseen { format!("{label}: none seen") } else { String::new() }, colour, &band);
     }
-    for (index, &(label, colour, curve)) in curves.iter().enumerate() {
+    for (index, &CurveSeries { label, colour, points: curve }) in curves.iter().enumerate() {
         let along = |of: fn(&Estimate) -> Option<f64>| {
             curve.iter().map(move |point| [point.hours, of(&point.probability).unwrap_or(f64::NAN)])
         };
@@ -92,19 +111,25 @@ pub(super) fn chart(curves: &[(&str, Colour, &Curve)], banded: usize) -> Chart {
 /// `ranked` is the locations of highest risk in a fleet, and empty otherwise.
 pub(super) fn show(results: &Results, ranked: &[String], page: &mut Page) -> Result<(), Problem> {
     let wanted = match ranked {
-        [] => vec![("", "failure"), ("", "initiation")],
-        _ => ranked.iter().map(|location| (location.as_str(), "failure")).collect(),
+        [] => ["failure", "initiation"].map(|event| CurveKey { location: "", event }).to_vec(),
+        _ => ranked.iter().map(|location| CurveKey { location, event: "failure" }).collect(),
     };
     let curves = read(results, &wanted)?;
-    let labels = wanted.iter().map(|it| if ranked.is_empty() { it.1 } else { it.0 });
+    let labels = wanted.iter().map(|it| if ranked.is_empty() { it.event } else { it.location });
     let colour = |at: usize| Colour::nth(if at < 2 { 1 - at } else { at });
-    let mut curves: Vec<_> =
-        labels.zip(&curves).enumerate().map(|(at, (label, curve))| (label, colour(at), curve)).collect();
-    curves.retain(|curve| !curve.2.is_empty());
+    let mut curves: Vec<_> = labels
+        .zip(&curves)
+        .enumerate()
+        .map(|(at, (label, curve))| CurveSeries { label, colour: colour(at), points: curve })
+        .collect();
+    curves.retain(|curve| !curve.points.is_empty());
     // Without a geometry, initiation is the failure.
     curves.dedup_by(|a, b| {
         ranked.is_empty()
-            && a.2.iter().map(|it| it.probability.value).eq(b.2.iter().map(|it| it.probability.value))
+            && a.points
+                .iter()
+                .map(|it| it.probability.value)
+                .eq(b.points.iter().map(|it| it.probability.value))
     });
 
     page.section("probability", "Probability against time");

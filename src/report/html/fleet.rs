@@ -4,10 +4,10 @@ use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, percent, several};
 use indexmap::IndexMap;
 
-use super::page::{Cell, ColumnStyle, HALF, Page, Table};
+use super::page::{Cell, ColumnStyle, HALF, Page, Table, Tile};
 use super::phrases::{EstimateColumns, FormatWithLimits, next_years, probability_figure, tile};
 use super::ranking;
-use crate::report::chart::{Axis, Chart, Colour, Mark};
+use crate::report::chart::{Axis, BandPoint, Chart, Colour, Mark};
 use crate::report::format::interval;
 use crate::results::{FleetRisk, Ranked, Results, Summary};
 use crate::stats::Estimate;
@@ -135,12 +135,12 @@ impl FleetRisk {
                 any.knowledge_bounds()
             ));
         }
-        header.tiles.push([
-            "Locations".into(),
+        header.tiles.push(Tile::new(
+            "Locations",
             count(self.locations),
             format!("in {}", several(self.units, "unit")),
-        ]);
-        header.tiles.push(["Trials".into(), count(summary.trials), "each of the whole fleet".into()]);
+        ));
+        header.tiles.push(Tile::new("Trials", count(summary.trials), "each of the whole fleet"));
     }
 }
 
@@ -168,8 +168,10 @@ fn by_year(risk: &RiskTables, confidence: f64, page: &mut Page) {
     );
     let years = Axis::linear("Years from now").from(0.0).to(last.end);
     let mut any = Chart::new(years, Axis::linear("Probability").from(0.0), HALF);
-    let band: Vec<_> =
-        [[0.0; 3]].into_iter().chain(future.iter().map(|it| [it.end, it.any.lower, it.any.upper])).collect();
+    let band: Vec<_> = [BandPoint::default()]
+        .into_iter()
+        .chain(future.iter().map(|it| BandPoint { x: it.end, lower: it.any.lower, upper: it.any.upper }))
+        .collect();
     any.band("", Colour::BLUE, &band);
     any.add(
         Mark::Line,
@@ -218,11 +220,11 @@ fn by_year(risk: &RiskTables, confidence: f64, page: &mut Page) {
     show_past_failures(risk, &interval, page);
 
     for (what, parts) in
-        [("Unit", &risk.units), ("Mode", &risk.modes)].into_iter().filter(|it| it.1.len() > 1)
+        [("Unit", &risk.units), ("Mode", &risk.modes)].into_iter().filter(|(_, parts)| parts.len() > 1)
     {
         let mut parts: Vec<_> = parts.iter().collect();
-        parts.sort_by(|a, b| b.1.cumulative.value.total_cmp(&a.1.cumulative.value));
-        let (all, end) = (parts.len(), parts.iter().map(|part| part.1.end).fold(0.0, f64::max));
+        parts.sort_by(|(_, a), (_, b)| b.cumulative.value.total_cmp(&a.cumulative.value));
+        let (all, end) = (parts.len(), parts.iter().map(|(_, year)| year.end).fold(0.0, f64::max));
         let (names, rows): (Vec<&String>, Vec<&YearRow>) = parts.into_iter().take(MAX_ROWS).unzip();
         page.block("whole", |page| {
             page.heading(&format!("By {}, over {}", what.to_lowercase(), next_years(end)));
@@ -242,8 +244,10 @@ fn by_year(risk: &RiskTables, confidence: f64, page: &mut Page) {
 
 fn estimate_cell(estimate: Estimate, figure: fn(&Estimate) -> String) -> Cell {
     match estimate.knowledge_bounds() {
-        bounds if bounds.is_empty() => Cell(figure(&estimate), estimate.limits()),
-        bounds => Cell(figure(&estimate), format!("{};\nknowledge {bounds}", estimate.limits())),
+        bounds if bounds.is_empty() => Cell { text: figure(&estimate), note: estimate.limits() },
+        bounds => {
+            Cell { text: figure(&estimate), note: format!("{};\nknowledge {bounds}", estimate.limits()) }
+        }
     }
 }
 

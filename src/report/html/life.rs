@@ -94,13 +94,13 @@ impl AssessmentReport {
         let verb = if life.mode == crate::Mode::Invalid { " became" } else { "" };
 
         let cycle = |cycle: u32| format!("in cycle {}", count(cycle.into()));
-        let mut tiles = vec![["Outcome".into(), life.mode.to_string(), "how the life ended".into()]];
-        tiles.push(["Hours at the end".into(), hours(life.end_hours), cycle(life.end_cycle)]);
-        let began = life.initiation_hours.zip(life.initiation_cycle).filter(|it| it.0 < life.end_hours);
-        tiles.extend(began.map(|(at, number)| ["Hours when growth began".into(), hours(at), cycle(number)]));
+        let mut tiles = vec![Tile::new("Outcome", life.mode.to_string(), "how the life ended")];
+        tiles.push(Tile::new("Hours at the end", hours(life.end_hours), cycle(life.end_cycle)));
+        let began = life.initiation_hours.zip(life.initiation_cycle).filter(|&(at, _)| at < life.end_hours);
+        tiles
+            .extend(began.map(|(at, number)| Tile::new("Hours when growth began", hours(at), cycle(number))));
         tiles.extend(
-            life.depth
-                .map(|depth| ["Crack depth".into(), format!("{} mm", number(depth)), "at the end".into()]),
+            life.depth.map(|depth| Tile::new("Crack depth", format!("{} mm", number(depth)), "at the end")),
         );
         Ok(Self {
             made_by: "dwell assess".into(),

@@ -29,8 +29,10 @@ use crate::store::{
 use crate::study::{Inputs, Study};
 use dwell_kernel::error::Error;
 
-/// What `assess` leaves for its page, and how that file begins.
-const LIFE: (&str, &str) = ("report-life.json", "{\"made_by\":\"dwell assess\",");
+/// The file in which `assess` stores what its page shows.
+const LIFE_JSON: &str = "report-life.json";
+/// How every [`LIFE_JSON`] that dwell writes begins.
+const LIFE_JSON_START: &str = "{\"made_by\":\"dwell assess\",";
 /// The page of one life, where `report.html` is that of other results.
 const LIFE_PAGE: &str = "report-life.html";
 
@@ -66,7 +68,7 @@ impl Analysis {
 
 /// Writes every page that the folder has results for, once their checksums have been verified.
 pub(crate) fn write_all(folder: &Path, overwrite: bool) -> Result<Vec<WrittenPage>, Error> {
-    let has_life = folder.join(LIFE.0).exists();
+    let has_life = folder.join(LIFE_JSON).exists();
     if folder.join(SUMMARY).exists() {
         Results::open(folder)?.verify_tables()?;
     }
@@ -95,18 +97,24 @@ pub(crate) fn write_life(
     life: &AssessmentReport,
     overwrite: bool,
 ) -> Result<Vec<WrittenPage>, Error> {
-    store::write_report_file(folder, LIFE, &format!("{}\n", serde_json::json!(life)), overwrite)?;
+    store::write_report_file(
+        folder,
+        LIFE_JSON,
+        LIFE_JSON_START,
+        &format!("{}\n", serde_json::json!(life)),
+        overwrite,
+    )?;
     Ok(vec![life_page(folder, overwrite)?])
 }
 
 fn life_page(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
-    let page = ResultFiles::Folder(folder.to_owned()).json::<AssessmentReport>(LIFE.0)?.page();
+    let page = ResultFiles::Folder(folder.to_owned()).json::<AssessmentReport>(LIFE_JSON)?.page();
     save(folder, if has_results(folder) { LIFE_PAGE } else { PAGE }, page, overwrite)
 }
 
 fn save(folder: &Path, name: &str, page: Page, overwrite: bool) -> Result<WrittenPage, Error> {
     let integrity_warnings = page.header.integrity_warnings.clone();
-    store::write_report_file(folder, (name, PAGE_START), &page.finish(), overwrite)?;
+    store::write_report_file(folder, name, PAGE_START, &page.finish(), overwrite)?;
     Ok(WrittenPage { path: folder.join(name), integrity_warnings })
 }
 

@@ -3,17 +3,20 @@
 use base64::Engine;
 use dwell_kernel::error::printable;
 use dwell_kernel::format::count;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::report::chart::Chart;
+use crate::report::chart::{Chart, Size};
 use crate::store::PAGE_START;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("ranking.js");
-/// Sizes of charts, in pixels.
-pub(super) const WIDE: [u32; 2] = [860, 340];
-pub(super) const HALF: [u32; 2] = [420, 280];
-pub(super) const THIRD: [u32; 2] = [274, 240];
+/// The size of a chart that takes the whole width of the page.
+pub(super) const WIDE: Size = Size { width: 860, height: 340 };
+/// The size of each of two charts side by side.
+pub(super) const HALF: Size = Size { width: 420, height: 280 };
+/// The size of each of three charts side by side.
+pub(super) const THIRD: Size = Size { width: 274, height: 240 };
 
 /// Text with nothing in it that could reorder its neighbours.
 fn without_control_characters(text: &str) -> String {
@@ -36,18 +39,29 @@ pub(super) enum ColumnStyle {
     Code,
 }
 
-/// A cell's text, and a smaller line under it.
-pub(super) struct Cell(pub String, pub String);
+pub(super) struct Cell {
+    pub text: String,
+    /// A smaller line under the text, or empty.
+    pub note: String,
+}
 
 impl<T: Into<String>> From<T> for Cell {
     fn from(text: T) -> Self {
-        Self(text.into(), String::new())
+        Self { text: text.into(), note: String::new() }
     }
 }
 
 /// A table as its columns. One that is empty in every row is left out.
 #[derive(Default)]
-pub(super) struct Table(Vec<(String, ColumnStyle, Vec<Cell>)>);
+pub(super) struct Table {
+    columns: Vec<TableColumn>,
+}
+
+struct TableColumn {
+    heading: String,
+    style: ColumnStyle,
+    cells: Vec<Cell>,
+}
 
 impl Table {
     pub fn column(
@@ -57,14 +71,14 @@ impl Table {
         cells: impl IntoIterator<Item: Into<Cell>>,
     ) -> Self {
         let cells: Vec<Cell> = cells.into_iter().map(Into::into).collect();
-        if cells.iter().any(|cell| !cell.0.is_empty()) {
-            self.0.push((heading.to_owned(), style, cells));
+        if cells.iter().any(|cell| !cell.text.is_empty()) {
+            self.columns.push(TableColumn { heading: heading.to_owned(), style, cells });
         }
         self
     }
 
     fn rows(&self) -> usize {
-        self.0.first().map_or(0, |column| column.2.len())
+        self.columns.first().map_or(0, |column| column.cells.len())
     }
 
     fn html(&self, rows: usize) -> String {
@@ -75,14 +89,14 @@ impl Table {
             ColumnStyle::Code => " class=\"code\"",
         };
         let mut html = String::from("<table>\n<thead><tr>");
-        for (heading, style, _) in &self.0 {
+        for TableColumn { heading, style, .. } in &self.columns {
             html += &format!("<th scope=\"col\"{}>{}</th>", class(style), escaped(heading));
         }
         html += "</tr></thead>\n<tbody>\n";
         for row in 0..rows {
             html += "<tr>";
-            for (_, style, cells) in &self.0 {
-                let Cell(text, under) = &cells[row];
+            for TableColumn { style, cells, .. } in &self.columns {
+                let Cell { text, note: under } = &cells[row];
                 let under = if under.is_empty() { String::new() } else { element("small", "", under) };
                 html += &format!("<td{}>{}{under}</td>", class(style), escaped(text));
             }
@@ -92,8 +106,33 @@ impl Table {
     }
 }
 
-/// A number to lead with: what it is, its value, and how sure it is.
-pub(super) type Tile = [String; 3];
+/// A headline figure. `report-life.json` stores it as an array of its three texts.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(from = "[String; 3]", into = "[String; 3]")]
+pub(super) struct Tile {
+    pub label: String,
+    pub value: String,
+    /// A smaller line under the value, such as its confidence interval.
+    pub note: String,
+}
+
+impl Tile {
+    pub fn new(label: impl Into<String>, value: impl Into<String>, note: impl Into<String>) -> Self {
+        Self { label: label.into(), value: value.into(), note: note.into() }
+    }
+}
+
+impl From<[String; 3]> for Tile {
+    fn from([label, value, note]: [String; 3]) -> Self {
+        Self { label, value, note }
+    }
+}
+
+impl From<Tile> for [String; 3] {
+    fn from(Tile { label, value, note }: Tile) -> Self {
+        [label, value, note]
+    }
+}
 
 /// The top of a page.
 #[derive(Default)]
@@ -197,8 +236,9 @@ impl Page {
         /// The style sheet prints fewer.
         const MAX_INITIAL_ROWS: usize = 500;
         let (rows, shown) = (table.rows(), table.rows().min(MAX_INITIAL_ROWS));
-        let row =
-            |row: usize| table.0.iter().map(|column| without_control_characters(&column.2[row].0)).collect();
+        let row = |row: usize| {
+            table.columns.iter().map(|column| without_control_characters(&column.cells[row].text)).collect()
+        };
         let rest: Vec<_> = (shown..rows).map(|at| serde_json::Value::to_string(&row(at))).collect();
         let rest = rest.join(",").replace('<', "\\u003c");
         self.needs_script = true;
@@ -233,12 +273,12 @@ impl Page {
         html += &element("p", " class=\"answer\"", answer);
         html.extend((!details.is_empty()).then(|| element("p", " class=\"more\"", &details.join(" "))));
         html.extend(integrity_warnings.iter().map(|warning| element("p", " class=\"alarm\"", warning)));
-        let tile = |[what, value, sure]: &Tile| {
+        let tile = |Tile { label, value, note }: &Tile| {
             format!(
                 "<div>{}{}{}</div>\n",
-                element("span", "", what),
+                element("span", "", label),
                 element("b", "", value),
-                element("small", "", sure)
+                element("small", "", note)
             )
         };
         if !tiles.is_empty() {

@@ -8,18 +8,23 @@ use crate::report::format::{BEYOND, interval, or_beyond};
 use crate::stats::{Event, Percentile, Remaining};
 
 /// Some percentiles of one event, under a name.
-pub(super) type NamedPercentiles<'p> = (&'p str, Vec<&'p Percentile>);
+pub(super) struct NamedPercentiles<'p> {
+    pub name: &'p str,
+    pub percentiles: Vec<&'p Percentile>,
+}
 
 pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut Page) {
     if all.is_empty() {
         return;
     }
     page.section("percentiles", "Percentile lives");
-    let events = [Event::Failure, Event::Initiation].map(|event| (event, of_event(all, event)));
+
     if fleet {
-        let locations = events[0].1.chunk_by(|a, b| a.location == b.location);
-        let locations: Vec<NamedPercentiles> =
-            locations.map(|rows| (rows[0].location.as_str(), rows.to_vec())).collect();
+        let failures = of_event(all, Event::Failure);
+        let locations = failures.chunk_by(|a, b| a.location == b.location);
+        let locations: Vec<NamedPercentiles> = locations
+            .map(|rows| NamedPercentiles { name: &rows[0].location, percentiles: rows.to_vec() })
+            .collect();
         page.note(
             "These are the locations of highest risk. percentiles.parquet has the others, and initiation.",
         );
@@ -31,7 +36,7 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
             page,
         );
         let years = |row: &Percentile| row.remaining?.years;
-        if events[0].1.iter().any(|row| years(row).is_some()) {
+        if failures.iter().any(|row| years(row).is_some()) {
             let left = |row: &Percentile| or_beyond(row.remaining.and_then(|left| left.years), number).into();
             show_wide_table(
                 "Years from now to failure, given survival to now",
@@ -42,9 +47,10 @@ pub(super) fn show(all: &[Percentile], fleet: bool, confidence: f64, page: &mut 
             );
         }
     } else {
+        let events = [Event::Failure, Event::Initiation].map(|event| (event, of_event(all, event)));
         let narrow = all.iter().all(|row| row.remaining.is_none() && row.knowledge.is_none());
         page.block(if narrow { "apart" } else { "stacked" }, |page| {
-            for (event, rows) in events.iter().filter(|event| !event.1.is_empty()) {
+            for (event, rows) in events.iter().filter(|(_, rows)| !rows.is_empty()) {
                 page.block("whole", |page| {
                     page.heading(&format!("Hours to {}", event.name()));
                     page.table(&long_table(rows, confidence));
@@ -63,7 +69,7 @@ pub(super) fn of_event(all: &[Percentile], event: Event) -> Vec<&Percentile> {
 }
 
 pub(super) fn with_interval(row: &Percentile) -> Cell {
-    Cell(row.figure(), row.limits())
+    Cell { text: row.figure(), note: row.limits() }
 }
 
 /// A row for each percentile.
@@ -89,16 +95,18 @@ pub(super) fn show_wide_table(
     cell: fn(&Percentile) -> Cell,
     page: &mut Page,
 ) {
-    let mut percentiles: Vec<_> = rows.iter().flat_map(|row| &row.1).map(|row| row.percentile).collect();
+    let mut percentiles: Vec<_> =
+        rows.iter().flat_map(|row| &row.percentiles).map(|row| row.percentile).collect();
     percentiles.sort_by(f64::total_cmp);
     percentiles.dedup();
-    let mut table = Table::default().column(names, ColumnStyle::Text, rows.iter().map(|row| row.0));
+    let mut table = Table::default().column(names, ColumnStyle::Text, rows.iter().map(|row| row.name));
     for (at, &percentile) in percentiles.iter().enumerate() {
         let find = |row: &NamedPercentiles| {
-            row.1.iter().find(|it| it.percentile == percentile).map_or("".into(), |it| cell(it))
+            row.percentiles.iter().find(|it| it.percentile == percentile).map_or("".into(), |it| cell(it))
         };
         let cells: Vec<Cell> = rows.iter().map(find).collect();
-        if at + 1 < percentiles.len() && cells.iter().all(|cell| cell.0 == BEYOND && cell.1.is_empty()) {
+        if at + 1 < percentiles.len() && cells.iter().all(|cell| cell.text == BEYOND && cell.note.is_empty())
+        {
             table = table.column(&format!("{percentile}% and above"), ColumnStyle::WrappingNumbers, cells);
             break;
         }

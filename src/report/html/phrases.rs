@@ -96,7 +96,7 @@ pub(super) fn tile(what: &str, of: &Estimate, show: fn(&Estimate) -> String, con
         0.0 => "none was seen".to_owned(),
         _ => format!("{}\n{}", interval(confidence), of.limits()),
     };
-    [what.to_owned(), show(of), sure]
+    Tile::new(what, show(of), sure)
 }
 
 pub(super) fn known(x: f64) -> Option<f64> {

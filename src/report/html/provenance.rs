@@ -153,11 +153,9 @@ impl Provenance {
         hashes.extend(study.sha256.as_deref().map(|hash| ("study.toml, as resolved", hash)));
         hashes.extend(self.identity.as_deref().map(|hash| ("The study's identity", hash)));
         page.table(
-            &Table::default().column("Input", ColumnStyle::Text, hashes.iter().map(|row| row.0)).column(
-                "SHA-256",
-                ColumnStyle::Code,
-                hashes.iter().map(|row| row.1),
-            ),
+            &Table::default()
+                .column("Input", ColumnStyle::Text, hashes.iter().map(|&(name, _)| name))
+                .column("SHA-256", ColumnStyle::Code, hashes.iter().map(|&(_, hash)| hash)),
         );
         page.block("signatures", |page| {
             for who in ["Prepared", "Checked", "Approved"] {

@@ -7,7 +7,7 @@ use super::life::LifeSection;
 use super::page::Page;
 use crate::results::{Results, Summary};
 use crate::store::{TRIALS, VERSION};
-use crate::{Location, Mode, Study};
+use crate::{Life, Location, Study};
 
 /// A history of more cycles than this is not replayed.
 const MAX_REPLAYED_CYCLES: u64 = 1_000_000;
@@ -91,7 +91,7 @@ pub(super) fn show(
          study.toml{option} --trial {} --out DIR",
         failure.trial
     ));
-    let (mode, hours) = replay(study, location, Some(failure.trial), page)?;
+    let Life { mode, end_hours: hours, .. } = replay(study, location, Some(failure.trial), page)?;
     if mode.name() != failure.mode || hours != failure.hours {
         let differs = format!(
             "Trial {} is stored as {} at {} hours, but replays as {mode} at {hours} hours. The lives \
@@ -108,12 +108,7 @@ pub(super) fn show(
 }
 
 /// Shows one life, and gives its end.
-fn replay(
-    study: &Study,
-    location: Location,
-    trial: Option<u64>,
-    page: &mut Page,
-) -> Result<(Mode, f64), Error> {
+fn replay(study: &Study, location: Location, trial: Option<u64>, page: &mut Page) -> Result<Life, Error> {
     let assessment = location.assess(trial)?;
     let life = &assessment.life;
     let trace =
@@ -126,7 +121,7 @@ fn replay(
             count(MAX_TRACED_CYCLES)
         ));
     }
-    Ok((life.mode, life.end_hours))
+    Ok(assessment.life)
 }
 
 impl FailureSample {

@@ -3,11 +3,11 @@
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::{count, hours, number, percent, several, whole};
 
-use super::page::{ColumnStyle, HALF, Page, Table};
+use super::page::{ColumnStyle, HALF, Page, Table, Tile};
 use super::phrases::{FormatWithLimits, Until, probability_figure, tile};
 use super::provenance::ResolvedStudy;
 use super::{curve, percentiles};
-use crate::report::chart::{Axis, Chart, Colour, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark, Size};
 use crate::report::format::{FROM_NEW, probability};
 use crate::results::{Results, Summary};
 use crate::stats::{Event, Percentile};
@@ -75,8 +75,10 @@ impl Summary {
                 failure.limits()
             )
         };
-        let seen: Vec<_> = self.failures().filter(|mode| mode.1 > 0.0 && mode.0 != "invalid").collect();
-        if let (Some((mode, _)), true) = (seen.iter().max_by(|a, b| a.1.total_cmp(&b.1)), seen.len() > 1) {
+        let seen: Vec<_> =
+            self.failures().filter(|&(mode, share)| share > 0.0 && mode != "invalid").collect();
+        if let (Some((mode, _)), true) = (seen.iter().max_by(|(_, a), (_, b)| a.total_cmp(b)), seen.len() > 1)
+        {
             header.details.push(format!("The commonest mode is {mode}."));
         }
 
@@ -99,11 +101,11 @@ impl Summary {
         }
         for row in lives {
             let what = format!("{}% life, in hours", row.percentile);
-            header.tiles.push([what, row.figure(), format!("{level} interval\n{}", row.limits())]);
+            header.tiles.push(Tile::new(what, row.figure(), format!("{level} interval\n{}", row.limits())));
         }
         if header.tiles.len() < 4 {
             let seed = format!("seed {}", self.seed);
-            header.tiles.push(["Trials".into(), count(self.trials), seed]);
+            header.tiles.push(Tile::new("Trials", count(self.trials), seed));
         }
     }
 
@@ -126,7 +128,7 @@ impl Summary {
         }
         let preface = "The next figures count from new, with the lives that fail before now.";
         header.details.insert(0, format!("{preface} {from_new}"));
-        header.tiles[0][0] = "The same from new".to_owned();
+        header.tiles[0].label = "The same from new".to_owned();
         header.tiles.insert(
             0,
             tile("Probability of failure from now", &from_now, probability_figure, self.confidence),
@@ -165,26 +167,30 @@ impl Summary {
     fn show_modes(&self, page: &mut Page) {
         page.section("modes", "Modes");
         let mut failures: Vec<_> = self.failures().collect();
-        failures.sort_by(|a, b| b.1.total_cmp(&a.1));
+        failures.sort_by(|(_, a), (_, b)| b.total_cmp(a));
         let others =
             ["replaced", "survived"].into_iter().filter_map(|mode| Some((mode, *self.modes.get(mode)?)));
         let rows: Vec<_> = failures.iter().copied().chain(others).collect();
         let name = |mode| if mode == "invalid" { "invalid (counted as failed)" } else { mode };
         let fraction = |share: f64| if share == 0.0 { "none seen".to_owned() } else { probability(share) };
         let table = Table::default()
-            .column("Outcome", ColumnStyle::Text, rows.iter().map(|row| name(row.0)))
-            .column("Fraction of the lives", ColumnStyle::Numbers, rows.iter().map(|row| fraction(row.1)));
-        failures.retain(|mode| mode.1 > 0.0);
+            .column("Outcome", ColumnStyle::Text, rows.iter().map(|&(mode, _)| name(mode)))
+            .column(
+                "Fraction of the lives",
+                ColumnStyle::Numbers,
+                rows.iter().map(|&(_, share)| fraction(share)),
+            );
+        failures.retain(|&(_, share)| share > 0.0);
         if self.fleet.is_some() {
             page.note("These are the lives of every location, from new to the end of the history.");
         }
         page.block("pair", |page| {
             page.table(&table);
             if failures.len() > 1 {
-                let names = Axis::names("", failures.iter().map(|mode| mode.0.to_owned()).collect());
-                let size = [HALF[0], 56 + 30 * failures.len() as u32];
+                let names = Axis::names("", failures.iter().map(|&(mode, _)| mode.to_owned()).collect());
+                let size = Size { height: 56 + 30 * failures.len() as u32, ..HALF };
                 let mut chart = Chart::new(Axis::linear("Fraction of the lives"), names, size);
-                let bars = (0..).zip(&failures).map(|(at, mode)| bar(at, [0.0, mode.1], [-0.3, 0.3]));
+                let bars = (0..).zip(&failures).map(|(at, &(_, share))| bar(at, [0.0, share], [-0.3, 0.3]));
                 chart.add(Mark::Bars, "", Colour::BLUE, bars.flatten());
                 page.figure(&chart, "Modes of failure", "Each life ends at the first that it meets.");
             }

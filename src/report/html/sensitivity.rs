@@ -2,11 +2,11 @@
 
 use dwell_kernel::format::{count, number};
 
-use super::page::{ColumnStyle, Page, Table, WIDE};
+use super::page::{ColumnStyle, Page, Table, Tile, WIDE};
 use super::phrases::known;
 use super::run::bar;
 use crate::analysis::sensitivity::{FactorRow, Sensitivity, SensitivityMethod};
-use crate::report::chart::{Axis, Chart, Colour, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark, Size};
 use crate::report::format::{interval, range, with_resolution};
 
 /// The most bars.
@@ -63,13 +63,13 @@ impl Sensitivity {
         if alone {
             (page.header.kind, page.header.answer) = ("Sensitivity analysis", answer);
             page.header.details.extend(censored);
-            let tile = |row: &&FactorRow| [name(row).to_owned(), show(get(row, key)), measure.to_owned()];
+            let tile = |row: &&FactorRow| Tile::new(name(row), show(get(row, key)), measure);
             page.header.tiles.extend(ranked.iter().take(3).map(tile));
-            page.header.tiles.push([
-                "Lives computed".into(),
+            page.header.tiles.push(Tile::new(
+                "Lives computed",
                 count(self.evaluations),
                 format!("method: {}", self.method.name()),
-            ]);
+            ));
         } else {
             page.paragraph(&format!("{answer} {}", censored.unwrap_or_default()));
         }
@@ -110,11 +110,11 @@ impl Sensitivity {
     }
 
     fn figure(&self, rows: &[&FactorRow], of: &str, page: &mut Page) {
-        let (across, interval) = ([[-0.36, 0.0], [0.0, 0.36]], interval(self.confidence));
+        let (upper_half, lower_half, interval) = ([-0.36, 0.0], [0.0, 0.36], interval(self.confidence));
         let (axis, bars, caption) = match self.method {
             SensitivityMethod::Sobol => (
                 "Share of the variance",
-                vec![("total", "total", across[0]), ("first", "first order", across[1])],
+                vec![("total", "total", upper_half), ("first", "first order", lower_half)],
                 format!(
                     "The first-order index is an input's own share of the variance, and the total adds \
                      its interactions with the others. Each line is the {interval}."
@@ -131,8 +131,8 @@ impl Sensitivity {
             SensitivityMethod::Tornado => (
                 self.of.as_str(),
                 vec![
-                    ("low", "at its 5th percentile", across[0]),
-                    ("high", "at its 95th percentile", across[1]),
+                    ("low", "at its 5th percentile", upper_half),
+                    ("high", "at its 95th percentile", lower_half),
                 ],
                 "Each input is moved alone, with the others at their medians. The bars start from the \
                  life at the medians."
@@ -140,7 +140,8 @@ impl Sensitivity {
             ),
         };
         let names = Axis::names("", rows.iter().map(|row| name(row).to_owned()).collect());
-        let mut chart = Chart::new(Axis::linear(axis), names, [WIDE[0], 70 + 26 * rows.len() as u32]);
+        let mut chart =
+            Chart::new(Axis::linear(axis), names, Size { height: 70 + 26 * rows.len() as u32, ..WIDE });
         for ((key, label, [top, bottom]), colour) in bars.into_iter().zip([Colour::BLUE, Colour::GOLD]) {
             let (rows, middle) = (|| (0..).zip(rows), (top + bottom) / 2.0);
             let span = |row: &FactorRow| [row.get("base").unwrap_or(0.0), get(row, key)];

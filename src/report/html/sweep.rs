@@ -3,14 +3,15 @@
 use dwell_kernel::error::Error;
 use dwell_kernel::format::{number, several};
 
+use super::curve::{CurveKey, CurveSeries};
 use super::page::{ColumnStyle, Page, Table, WIDE};
-use super::percentiles::{of_event, show_wide_table, with_interval};
+use super::percentiles::{NamedPercentiles, of_event, show_wide_table, with_interval};
 use super::phrases::{FormatWithLimits, probability_figure};
 use super::provenance::Provenance;
 use super::run::bar;
 use super::{curve, inputs};
 use crate::analysis::sweep::{Case, PercentileChange, Sweep};
-use crate::report::chart::{Axis, Chart, Colour, Mark};
+use crate::report::chart::{Axis, Chart, Colour, Mark, Size};
 use crate::report::format::{FROM_NEW, interval};
 use crate::results::Analysis;
 use crate::stats::{Estimate, Event};
@@ -76,7 +77,7 @@ impl Sweep {
         } else {
             Axis::linear("Probability of failure").from(0.0)
         };
-        let mut chart = Chart::new(x, names, [WIDE[0], 60 + 26 * cases.len() as u32]);
+        let mut chart = Chart::new(x, names, Size { height: 60 + 26 * cases.len() as u32, ..WIDE });
         let rows = || (0..).zip(values());
         chart.add(
             Mark::Whiskers,
@@ -88,7 +89,7 @@ impl Sweep {
             Mark::Dots,
             "",
             Colour::BLUE,
-            rows().filter(|row| row.1.value > 0.0).map(|(at, it)| [it.value, at.into()]),
+            rows().filter(|(_, it)| it.value > 0.0).map(|(at, it)| [it.value, at.into()]),
         );
         page.figure(
             &chart,
@@ -118,11 +119,18 @@ impl Sweep {
 
     fn over_time(&self, analysis: &Analysis, page: &mut Page) -> Result<(), Error> {
         let drawn: Vec<_> = self.cases.iter().step_by(self.cases.len().div_ceil(MAX_CURVES)).collect();
-        let read = |case: &&Case| Ok(curve::read(&analysis.case(case.case)?, &[("", "failure")])?.concat());
+        let read = |case: &&Case| {
+            Ok(curve::read(&analysis.case(case.case)?, &[CurveKey { location: "", event: "failure" }])?
+                .concat())
+        };
         let curves = drawn.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
         let curves: Vec<_> = (0..)
             .zip(&curves)
-            .map(|(at, curve)| (drawn[at].label.as_str(), Colour::nth(at), curve))
+            .map(|(at, curve)| CurveSeries {
+                label: &drawn[at].label,
+                colour: Colour::nth(at),
+                points: curve,
+            })
             .collect();
         let interval = interval(self.confidence);
         page.section("probability", "Probability against time");
@@ -134,11 +142,10 @@ impl Sweep {
         let lives = |case: &Case| Vec::from_iter(case.percentiles.iter().map(PercentileChange::life));
         let lives = Vec::from_iter(self.cases.iter().map(lives));
         for event in [Event::Failure, Event::Initiation] {
-            let rows = self
-                .cases
-                .iter()
-                .zip(&lives)
-                .map(|(case, lives)| (case.label.as_str(), of_event(lives, event)));
+            let rows = self.cases.iter().zip(&lives).map(|(case, lives)| NamedPercentiles {
+                name: &case.label,
+                percentiles: of_event(lives, event),
+            });
             let heading = format!("Hours to {}, with the {interval}", event.name());
             show_wide_table(&heading, "Case", &rows.collect::<Vec<_>>(), with_interval, page);
         }

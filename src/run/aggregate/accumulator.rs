@@ -45,8 +45,10 @@ pub(super) struct LocationAccumulator<'a> {
     pub failure: EventTimes<'a>,
     /// The weight in each mode.
     modes: [f64; Mode::ALL.len()],
-    /// The sums of the importance weights, and of their squares.
-    pub weights: [f64; 2],
+    /// The sum of the importance weights.
+    pub weight_sum: f64,
+    /// The sum of the squares of the importance weights.
+    pub squared_weight_sum: f64,
     pub warning_counts: WarningCounts,
     pub latest_end_hours: f64,
     pub normaliser: WeightNormaliser,
@@ -80,7 +82,8 @@ impl<'a> LocationAccumulator<'a> {
             initiation: site.has_initiation.then(|| times(Event::Initiation)),
             failure: times(Event::Failure),
             modes: [0.0; _],
-            weights: [0.0; 2],
+            weight_sum: 0.0,
+            squared_weight_sum: 0.0,
             warning_counts: WarningCounts::default(),
             latest_end_hours: 0.0,
             normaliser,
@@ -97,7 +100,8 @@ impl<'a> LocationAccumulator<'a> {
 
     pub fn add(&mut self, life: &Outcome, group: usize) -> io::Result<()> {
         self.modes[life.mode as usize] += life.weight * life.likelihood / self.normaliser.whole_history;
-        self.weights = [self.weights[0] + life.weight, self.weights[1] + life.weight * life.weight];
+        self.weight_sum += life.weight;
+        self.squared_weight_sum += life.weight * life.weight;
         self.latest_end_hours = self.latest_end_hours.max(life.end_hours);
         self.warning_counts.add(life);
         if let Some(FailureFromNow { now, years, failures, reached }) = &mut self.future {
@@ -150,7 +154,7 @@ fn normaliser(aggregation: &Aggregation, location: usize) -> io::Result<WeightNo
     let [whole, from_now] = [whole, from_now].map(|largest| if largest > 0.0 { largest } else { 1.0 });
     Ok(WeightNormaliser {
         whole_history: whole,
-        from_now: from_now,
+        from_now,
         known_mean: aggregation.design.weighted && !site.inspected,
     })
 }

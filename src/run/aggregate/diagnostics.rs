@@ -20,29 +20,58 @@ pub(super) enum DiagnosticKind {
     NoSurvivor,
     FewEffective,
     Invalid,
-    /// Initiation or failure, and then which warning about it.
-    Event(bool, u8),
-    Importance(u8),
+    Initiation(EventDiagnostic),
+    Failure(EventDiagnostic),
+    Importance(ImportanceDiagnostic),
     InnerNoise,
 }
 
-pub(super) type Diagnostic = (DiagnosticKind, String);
+/// A warning about the times of one event, in the order in which the warnings come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum EventDiagnostic {
+    EarlyCensoring,
+    FewAtRisk,
+    InvalidLeftOut,
+}
 
-/// The concerns of all the locations: of each kind the first one's words, the first names, and the count.
+/// A sign that importance sampling has gone wrong, in the order in which the warnings come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum ImportanceDiagnostic {
+    FewEffectiveFailures,
+    DominantWeight,
+    MeanWeight,
+}
+
+pub(super) struct Diagnostic {
+    kind: DiagnosticKind,
+    text: String,
+}
+
+/// The locations that have one kind of diagnostic.
+struct Occurrences {
+    /// The warning of the first such location.
+    text: String,
+    /// The first [`MAX_NAMED`] such locations.
+    names: Vec<String>,
+    count: usize,
+}
+
+/// The diagnostics of all the locations, grouped by kind.
 #[derive(Default)]
-pub(super) struct Diagnostics(BTreeMap<DiagnosticKind, (String, Vec<String>, usize)>);
+pub(super) struct Diagnostics(BTreeMap<DiagnosticKind, Occurrences>);
 
 impl Diagnostics {
     pub fn add(&mut self, location: &str, diagnostics: Vec<Diagnostic>) {
-        for (kind, text) in diagnostics {
-            let (_, names, count) = self.0.entry(kind).or_insert((text, Vec::new(), 0));
+        for Diagnostic { kind, text } in diagnostics {
+            let Occurrences { names, count, .. } =
+                self.0.entry(kind).or_insert(Occurrences { text, names: Vec::new(), count: 0 });
             names.extend((*count < MAX_NAMED).then(|| location.to_owned()));
             *count += 1;
         }
     }
 
     pub fn warnings(&self, fleet: bool) -> impl Iterator<Item = String> {
-        self.0.values().map(move |(text, names, count)| match count {
+        self.0.values().map(move |Occurrences { text, names, count }| match count {
             _ if !fleet => text.clone(),
             1 => format!("at {}, {text}", names[0]),
             _ => format!("at {}, {text}; likewise at {}", names[0], listed(&names[1..], count - 1)),
@@ -68,7 +97,7 @@ pub(super) fn diagnostics(
         let text = "THE EVIDENCE IS IMPOSSIBLE UNDER THE MODEL: no trial agrees with the inspections, so \
                     nothing is known, and it counts as failed, with limits of 0 and 1; check the model \
                     and the inspections, or run more trials";
-        return Ok(vec![(DiagnosticKind::Impossible, text.to_owned())]);
+        return Ok(vec![Diagnostic { kind: DiagnosticKind::Impossible, text: text.to_owned() }]);
     }
     let mut diagnostics = Vec::new();
     let (effective, record) = (result.effective_trials, aggregation.now(site.unit).is_some());
@@ -78,20 +107,20 @@ pub(super) fn diagnostics(
         let text = "NO TRIAL SURVIVED TO NOW, though it is in service: it heads the ranking and counts as \
                     failing in year 1, with limits of 0 and 1; check its model and its data, or run more \
                     trials";
-        diagnostics.push((DiagnosticKind::NoSurvivor, text.to_owned()));
+        diagnostics.push(Diagnostic { kind: DiagnosticKind::NoSurvivor, text: text.to_owned() });
     } else if reports_effective_trials && effective > 0.0 && effective < MIN_EFFECTIVE_SAMPLE_SIZE {
         let text = format!(
             "the figures from now rest on few effective trials: {}; run more trials",
             rounded_down(effective)
         );
-        diagnostics.push((DiagnosticKind::FewEffective, text));
+        diagnostics.push(Diagnostic { kind: DiagnosticKind::FewEffective, text });
     }
     let invalid: u64 = result.warning_counts.causes.values().sum();
     if fleet && invalid > 0 {
-        diagnostics.push((
-            DiagnosticKind::Invalid,
-            format!("{invalid} of {} lives are invalid", aggregation.stored.trials()),
-        ));
+        diagnostics.push(Diagnostic {
+            kind: DiagnosticKind::Invalid,
+            text: format!("{invalid} of {} lives are invalid", aggregation.stored.trials()),
+        });
     }
 
     for event_times in accumulator.events() {
@@ -100,25 +129,24 @@ pub(super) fn diagnostics(
         let remaining = record && !rows.is_empty();
         let already_warned =
             if failure { reports_effective_trials && (fleet || effective > 0.0) } else { fleet };
-        let texts = [
-            censoring(event_times, &rows),
-            few_at_risk(event_times).filter(|_| remaining && !already_warned),
+        let kind = if failure { DiagnosticKind::Failure } else { DiagnosticKind::Initiation };
+        let mut add = |which, text: Option<String>| {
+            diagnostics.extend(text.map(|text| Diagnostic { kind: kind(which), text }))
+        };
+        add(EventDiagnostic::EarlyCensoring, censoring(event_times, &rows));
+        add(EventDiagnostic::FewAtRisk, few_at_risk(event_times).filter(|_| remaining && !already_warned));
+        add(
+            EventDiagnostic::InvalidLeftOut,
             invalid_left_out(event_times, fleet).filter(|_| remaining && !fleet || fleet && failure),
-        ];
-        diagnostics.extend(
-            (0..).zip(texts).filter_map(|(i, text)| Some((DiagnosticKind::Event(failure, i), text?))),
         );
     }
     if aggregation.design.weighted {
-        let texts = importance_warnings(accumulator, aggregation.stored.trials() as f64).into_iter();
-        let texts = texts.map(|text| Some(format!("the importance sampling cannot be trusted: {}", text?)));
-        diagnostics
-            .extend((0..).zip(texts).filter_map(|(i, text)| Some((DiagnosticKind::Importance(i), text?))));
+        diagnostics.extend(importance_diagnostics(accumulator, aggregation.stored.trials() as f64));
     }
     if estimator.has_outer_draws() && accumulator.failure.inner_noise_dominates(estimator)? {
         let text = "the noise of the inner trials dominates the knowledge bounds, so they say little \
                     about the epistemic variables; run more trials for each outer draw";
-        diagnostics.push((DiagnosticKind::InnerNoise, text.to_owned()));
+        diagnostics.push(Diagnostic { kind: DiagnosticKind::InnerNoise, text: text.to_owned() });
     }
     Ok(diagnostics)
 }
@@ -182,16 +210,30 @@ fn invalid_left_out(event_times: &EventTimes, fleet: bool) -> Option<String> {
 }
 
 /// The signs that importance sampling has gone wrong.
-fn importance_warnings(accumulator: &LocationAccumulator, trials: f64) -> [Option<String>; 3] {
+fn importance_diagnostics(accumulator: &LocationAccumulator, trials: f64) -> Vec<Diagnostic> {
     let failures = accumulator.failure.events.get(InvalidPolicy::Failed);
     let (effective, share) = (failures.effective_sample_size(), failures.largest / failures.weight);
-    let [mean, square] = accumulator.weights.map(|sum| sum / trials);
+    let (mean, square) = (accumulator.weight_sum / trials, accumulator.squared_weight_sum / trials);
     let error = ((square - mean * mean).max(0.0) / trials).sqrt();
-    [
-        (effective < MIN_EFFECTIVE_SAMPLE_SIZE)
-            .then(|| format!("it has few effective failures: {}; run more trials", rounded_down(effective))),
-        (share > 0.1).then(|| format!("one trial has {:.0}% of the weight of the failures", 100.0 * share)),
-        ((mean - 1.0).abs() > (5.0 * error).clamp(0.05, 0.5))
-            .then(|| format!("the mean weight is {mean:.3}, and should be 1")),
-    ]
+    let mut diagnostics = Vec::new();
+    let mut add = |which, reason: String| {
+        let text = format!("the importance sampling cannot be trusted: {reason}");
+        diagnostics.push(Diagnostic { kind: DiagnosticKind::Importance(which), text });
+    };
+    if effective < MIN_EFFECTIVE_SAMPLE_SIZE {
+        add(
+            ImportanceDiagnostic::FewEffectiveFailures,
+            format!("it has few effective failures: {}; run more trials", rounded_down(effective)),
+        );
+    }
+    if share > 0.1 {
+        add(
+            ImportanceDiagnostic::DominantWeight,
+            format!("one trial has {:.0}% of the weight of the failures", 100.0 * share),
+        );
+    }
+    if (mean - 1.0).abs() > (5.0 * error).clamp(0.05, 0.5) {
+        add(ImportanceDiagnostic::MeanWeight, format!("the mean weight is {mean:.3}, and should be 1"));
+    }
+    diagnostics
 }

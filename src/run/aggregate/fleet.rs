@@ -15,6 +15,8 @@ use crate::stats::{
 
 /// Stands for every unit, or every mode.
 const ALL: &str = "all";
+/// The index of the whole fleet in [`FleetCalendar::groups`].
+pub(super) const WHOLE_FLEET: usize = 0;
 
 /// Locations whose failures are counted together.
 pub(super) struct LocationGroup {
@@ -55,15 +57,17 @@ impl FleetCalendar {
         let mut fleet_calendar =
             Self { years: Vec::new(), shortest_span: Vec::new(), groups: vec![whole], group_of: Vec::new() };
         for (unit, (calendar, locations)) in units.iter().zip(members).enumerate() {
-            let [earliest, end] =
-                calendar.end.map_or_else(|| history_ends(aggregation, &locations), |end| Ok([end; 2]))?;
-            let years = Years::new(calendar, end, fleet.horizon);
+            let HistoryEnds { earliest, latest } = match calendar.end {
+                Some(end) => HistoryEnds { earliest: end, latest: end },
+                None => history_ends(aggregation, &locations)?,
+            };
+            let years = Years::new(calendar, latest, fleet.horizon);
             fleet_calendar
                 .shortest_span
-                .push((earliest < end).then(|| Years::new(calendar, earliest, None).span));
+                .push((earliest < latest).then(|| Years::new(calendar, earliest, None).span));
             fleet_calendar.group_of.push((!locations.is_empty()).then_some(fleet_calendar.groups.len()));
             if !locations.is_empty() {
-                let whole = &mut fleet_calendar.groups[0];
+                let whole = &mut fleet_calendar.groups[WHOLE_FLEET];
                 (whole.years, whole.span) = (whole.years.max(years.count()), whole.span.max(years.span));
                 whole.date = whole.date.filter(|&date| Some(date) == calendar.date);
                 let (span, date) = (years.span, calendar.date);
@@ -86,8 +90,15 @@ impl FleetCalendar {
     }
 }
 
-/// The earliest end of the history that a survivor met, and the latest end of any life, in the unit's hours.
-fn history_ends(aggregation: &Aggregation, locations: &[usize]) -> io::Result<[f64; 2]> {
+/// Where a unit's history ends over all the trials, in the unit's operating hours.
+struct HistoryEnds {
+    /// The earliest end of the history that a survivor met.
+    earliest: f64,
+    /// The latest end of any life.
+    latest: f64,
+}
+
+fn history_ends(aggregation: &Aggregation, locations: &[usize]) -> io::Result<HistoryEnds> {
     let (mut earliest, mut latest) = (f64::INFINITY, 0f64);
     for &location in locations {
         aggregation.each_life(location, |_, life| {
@@ -98,7 +109,7 @@ fn history_ends(aggregation: &Aggregation, locations: &[usize]) -> io::Result<[f
             Ok(())
         })?;
     }
-    Ok([earliest, latest])
+    Ok(HistoryEnds { earliest, latest })
 }
 
 /// A row of `fleet.parquet`, without its unit and mode.
@@ -114,11 +125,24 @@ pub(super) struct FleetEstimates {
     pub years: Vec<FleetYear>,
 }
 
+/// The failures of a group of locations, before now and after it.
+struct PeriodTotals<'a> {
+    past: FleetTotals<'a>,
+    from_now: FleetTotals<'a>,
+}
+
+impl PeriodTotals<'_> {
+    /// The larger [`FleetTotals::cluster`] of the past and the future.
+    fn cluster(&self) -> Option<f64> {
+        [&self.past, &self.from_now].into_iter().filter_map(FleetTotals::cluster).reduce(f64::max)
+    }
+}
+
 impl LocationGroup {
     /// The rows of one mode, or of all, from year 0.
     fn rows(
         &self,
-        [past, from_now]: [&FleetTotals; 2],
+        PeriodTotals { past, from_now }: &PeriodTotals,
         mode: Option<Mode>,
         cluster: Option<f64>,
     ) -> Vec<FleetRow> {
@@ -160,53 +184,55 @@ impl Aggregation<'_> {
         let (estimator, modes) = (self.estimator(), self.modes(members));
         let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         let mut records = records.merge().map_err(self.output_error())?;
-        let mut count = |index: usize, estimands: &[Estimand]| -> Result<Vec<FleetTotals>, Error> {
+        let totals_of = |index: usize, estimand| {
             let group = &fleet_calendar.groups[index];
-            let response = |estimand| Response { estimand, locations: &group.locations, years: group.years };
-            let new = |&estimand| FleetTotals::new(response(estimand), members, &estimator);
-            let mut totals: Vec<_> = estimands.iter().map(new).collect();
+            let response = Response { estimand, locations: &group.locations, years: group.years };
+            FleetTotals::new(response, members, &estimator)
+        };
+        let periods_of = |index| PeriodTotals {
+            past: totals_of(index, Estimand::FailureByNow),
+            from_now: totals_of(index, Estimand::FailureFromNow),
+        };
+        // The records are sorted by group, so the groups must be counted in order.
+        let mut count = |index: usize, totals: &mut [&mut FleetTotals]| -> Result<(), Error> {
             let in_group = |words: &[u64; 4]| FleetRecord::decode(*words).scope == index;
             while let Some(words) = records.next_if(in_group).map_err(self.output_error())? {
                 totals.iter_mut().for_each(|totals| totals.add(FleetRecord::decode(words)));
             }
-            totals.iter_mut().for_each(FleetTotals::end_trial);
-            Ok(totals)
+            totals.iter_mut().for_each(|totals| totals.end_trial());
+            Ok(())
         };
         let any = |totals: &FleetTotals| totals.risks(None, None)[0].any;
+        let fleet = &fleet_calendar.groups[WHOLE_FLEET];
+        let mut failure = totals_of(WHOLE_FLEET, Estimand::Failure);
         if self.probability_only {
-            let failure = any(&count(0, &[Estimand::Failure])?[0]);
-            return Ok(Some(FleetEstimates { failure, initiation: None, years: Vec::new() }));
+            count(WHOLE_FLEET, &mut [&mut failure])?;
+            return Ok(Some(FleetEstimates { failure: any(&failure), initiation: None, years: Vec::new() }));
         }
 
-        let all = count(
-            0,
-            &[Estimand::FailureByNow, Estimand::FailureFromNow, Estimand::Failure, Estimand::Initiation],
-        )?;
-        let cluster =
-            |totals: &[FleetTotals]| totals[..2].iter().filter_map(FleetTotals::cluster).reduce(f64::max);
-        let of_all = cluster(&all);
+        let (mut periods, mut initiation) =
+            (periods_of(WHOLE_FLEET), totals_of(WHOLE_FLEET, Estimand::Initiation));
+        count(WHOLE_FLEET, &mut [&mut periods.past, &mut periods.from_now, &mut failure, &mut initiation])?;
+        let fleet_cluster = periods.cluster();
         for (index, group) in fleet_calendar.groups.iter().enumerate() {
             let name = group.unit.map_or(ALL, |unit| &self.study.units[unit].name);
-            let own = group.unit.and_then(|unit| fleet_calendar.group_of(unit));
-            let own =
-                own.map(|_| count(index, &[Estimand::FailureByNow, Estimand::FailureFromNow])).transpose()?;
-            if index > 0 && (name.is_empty() || name == ALL) && own.is_none() {
+            let mut unit_periods =
+                group.unit.and_then(|unit| fleet_calendar.group_of(unit)).map(|_| periods_of(index));
+            if let Some(PeriodTotals { past, from_now }) = &mut unit_periods {
+                count(index, &mut [past, from_now])?;
+            } else if index != WHOLE_FLEET && (name.is_empty() || name == ALL) {
                 continue;
             }
-            let (totals, cluster) = own.as_ref().map_or((&all, of_all), |own| (own, cluster(own).or(of_all)));
+            let cluster = unit_periods.as_ref().and_then(PeriodTotals::cluster).or(fleet_cluster);
             for &mode in &modes {
-                let rows = group.rows([&totals[0], &totals[1]], mode, cluster);
+                let rows = group.rows(unit_periods.as_ref().unwrap_or(&periods), mode, cluster);
                 rows.iter().try_for_each(|row| write(name, mode.map_or(ALL, Mode::name), row))?;
             }
         }
         Ok(Some(FleetEstimates {
-            failure: any(&all[2]),
-            initiation: self.study.sites.iter().any(|site| site.has_initiation).then(|| any(&all[3])),
-            years: fleet_calendar.groups[0]
-                .rows([&all[0], &all[1]], None, of_all)
-                .into_iter()
-                .map(|row| row.year)
-                .collect(),
+            failure: any(&failure),
+            initiation: self.study.sites.iter().any(|site| site.has_initiation).then(|| any(&initiation)),
+            years: fleet.rows(&periods, None, fleet_cluster).into_iter().map(|row| row.year).collect(),
         }))
     }
 

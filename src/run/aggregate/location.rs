@@ -7,6 +7,7 @@ use dwell_kernel::life::Mode;
 use super::Aggregation;
 use super::accumulator::{LocationAccumulator, WarningCounts};
 use super::diagnostics::{Diagnostic, diagnostics};
+use super::fleet::WHOLE_FLEET;
 use crate::stats::{
     self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, FleetMember,
     FleetRecord, InvalidPolicy, Percentile, PercentileRequest,
@@ -60,7 +61,7 @@ impl LocationResult {
             let group = estimator.group_of(trial);
             if let Some((annual_hazard, unit_group)) = &mut fleet {
                 let sample = annual_hazard.add(life, group);
-                let groups = [(Some(0), !aggregation.probability_only), (*unit_group, false)];
+                let groups = [(Some(WHOLE_FLEET), !aggregation.probability_only), (*unit_group, false)];
                 for (scope, initiation) in groups {
                     let wanted = !(normaliser.has_unit_weights() && sample.is_uneventful(initiation));
                     let record = |scope| FleetRecord { scope, trial, location, sample }.encode();

@@ -71,7 +71,7 @@ pub(super) fn failure_probability(
         Ok(())
     })?;
     let whole = aggregation.whole_fleet(&builder.members, |_, _, _| Ok(()))?;
-    Ok(builder.probabilities(whole.as_ref()).0)
+    Ok(builder.failure_probability(whole.as_ref()))
 }
 
 /// What all the steps of aggregation share.

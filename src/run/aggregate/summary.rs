@@ -94,11 +94,18 @@ impl<'a> SummaryBuilder<'a> {
         &self.ranking
     }
 
-    /// Of failure and of initiation.
-    pub fn probabilities(&self, whole: Option<&FleetEstimates>) -> (Estimate, Option<Estimate>) {
-        let own = self.single_location.as_ref().map(|result| (result.failure, result.initiation));
-        own.or(whole.map(|whole| (whole.failure, whole.initiation)))
-            .unwrap_or((self.aggregation.estimator().unknown(), None))
+    /// The probability of failure at the only location, or else anywhere in the fleet.
+    pub fn failure_probability(&self, whole: Option<&FleetEstimates>) -> Estimate {
+        let single = self.single_location.as_ref().map(|result| result.failure);
+        single.or(whole.map(|whole| whole.failure)).unwrap_or(self.aggregation.estimator().unknown())
+    }
+
+    /// The probability of initiation at the only location, or else anywhere in the fleet.
+    fn initiation_probability(&self, whole: Option<&FleetEstimates>) -> Option<Estimate> {
+        match &self.single_location {
+            Some(result) => result.initiation,
+            None => whole?.initiation,
+        }
     }
 
     pub fn summary(
@@ -120,12 +127,11 @@ impl<'a> SummaryBuilder<'a> {
         warnings.extend(met.map(|(notice, count)| format!("in {count} of {lives} lives: {notice}")));
         warnings.extend(self.diagnostics.warnings(study.fleet.is_some()));
         warnings.extend(warnings::coverage_warnings(aggregation));
-        warnings.extend(warnings::ranking_warning(
-            self.highest_ranked.iter().map(|highest_ranked| &highest_ranked.0),
-        ));
+        warnings.extend(warnings::ranking_warning(self.highest_ranked.iter().map(|(ranked, _)| ranked)));
         warnings.extend(evidence.clone().filter(|_| aggregation.inspected && study.sites.len() > 1));
 
-        let (failure_probability, initiation_probability) = self.probabilities(whole.as_ref());
+        let failure_probability = self.failure_probability(whole.as_ref());
+        let initiation_probability = self.initiation_probability(whole.as_ref());
         let modes = self.modes();
         let (ranking, percentiles): (Vec<_>, Vec<_>) = self.highest_ranked.into_iter().unzip();
         let fleet = whole.zip(study.fleet).zip(aggregation.fleet_calendar.as_ref()).map(

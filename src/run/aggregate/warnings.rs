@@ -2,6 +2,7 @@
 
 use super::Aggregation;
 use super::diagnostics::{MAX_NAMED, listed};
+use super::fleet::WHOLE_FLEET;
 use crate::results::Ranked;
 use crate::stats::MAX_YEARS;
 
@@ -23,7 +24,7 @@ pub(super) fn coverage_warnings(aggregation: &Aggregation) -> Vec<String> {
     else {
         return Vec::new();
     };
-    let longest = fleet_calendar.groups[0].span;
+    let longest = fleet_calendar.groups[WHOLE_FLEET].span;
     // The units for which `years` gives any, with those years.
     let units = |years: &dyn Fn(usize, f64) -> Option<f64>| {
         let spans = fleet_calendar

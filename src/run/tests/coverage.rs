@@ -12,23 +12,20 @@ fn assert_coverage<const N: usize>(
     seeds: u64,
     truth: [f64; N],
     widest: f64,
-    found: impl Fn(u64) -> [[f64; 3]; N],
+    found: impl Fn(u64) -> [Estimate; N],
 ) {
     let found: Vec<_> = (0..seeds).map(found).collect();
     for (i, truth) in truth.into_iter().enumerate() {
         let rows = || found.iter().map(|figures| figures[i]);
-        let covered = rows().filter(|row| (row[0]..=row[2]).contains(&truth)).count() as f64 / seeds as f64;
-        let error = (rows().map(|row| (row[1] - truth).powi(2)).sum::<f64>() / seeds as f64).sqrt();
-        let mut widths: Vec<f64> = rows().map(|row| (row[2] - row[0]) / (3.92 * error)).collect();
+        let covered =
+            rows().filter(|row| (row.lower..=row.upper).contains(&truth)).count() as f64 / seeds as f64;
+        let error = (rows().map(|row| (row.value - truth).powi(2)).sum::<f64>() / seeds as f64).sqrt();
+        let mut widths: Vec<f64> = rows().map(|row| (row.upper - row.lower) / (3.92 * error)).collect();
         widths.sort_by(f64::total_cmp);
         let width = widths[widths.len() / 2];
         println!("{name} {i}: covered {covered:.3}, {width:.2} times as wide as the scatter");
         assert!(covered >= 0.92 && width < widest, "{name} {i}: {covered} {width}");
     }
-}
-
-fn limits(estimate: Estimate) -> [f64; 3] {
-    [estimate.lower, estimate.value, estimate.upper]
 }
 
 /// The probability of failure at one location, and one percentile.
@@ -38,7 +35,7 @@ fn alone(
     known_mean: bool,
     percentile: f64,
     life: impl Fn(u64) -> Outcome,
-) -> [[f64; 3]; 2] {
+) -> [Estimate; 2] {
     let scale = WeightNormaliser { whole_history: 1.0, from_now: 1.0, known_mean };
     let mut seen = EventTimes::new(Event::Failure, None, scale, estimator, &tempfile::tempfile);
     (0..trials).for_each(|trial| seen.add(&life(trial), estimator.group_of(trial)).unwrap());
@@ -50,8 +47,8 @@ fn alone(
         with_effective_trials: false,
     };
     let row = stats::percentiles(&seen, request, estimator).unwrap().remove(0);
-    let hours = [row.lower, row.hours, row.upper].map(|hours| hours.unwrap_or(f64::INFINITY));
-    [limits(seen.probability(estimator).unwrap()), hours]
+    let [lower, hours, upper] = [row.lower, row.hours, row.upper].map(|hours| hours.unwrap_or(f64::INFINITY));
+    [seen.probability(estimator).unwrap(), Estimate::new(hours, lower, upper)]
 }
 
 #[test]
@@ -100,7 +97,8 @@ fn outer_draws_cover_when_most_of_the_risk_lies_in_draws_that_were_missed() {
         let life = |trial: u64| {
             leak_at(if uniform(seed, 1, trial) < probabilities[trial as usize % 20] { 1.0 } else { 3e3 })
         };
-        [alone(&estimator, 4_000, false, 1.0, life)[0]]
+        let [failure_probability, _] = alone(&estimator, 4_000, false, 1.0, life);
+        [failure_probability]
     });
 }
 
@@ -130,7 +128,6 @@ fn a_fleet_covers_with_evidence() {
             });
         let [past, first, .., last] = years(&summary) else { unreachable!() };
         [past.expected_failures, first.expected_failures, last.cumulative_failures, last.probability_any]
-            .map(limits)
     };
     for grouping in [Grouping::Independent, Grouping::Replicates(16)] {
         let truth = [1.0, 4.0 * first, 4.0 * all, 1.0 - (1.0 - all).powi(4)];
