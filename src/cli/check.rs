@@ -6,7 +6,7 @@ use serde_json::json;
 use super::{Answer, StudyFile};
 use crate::{Error, Mode, report};
 
-/// More cycles than this are too slow to try out.
+/// The most cycles that are run, over all locations, to try out the lives at the medians.
 const MAX_TRIED: u64 = 200_000;
 
 #[derive(Args)]

@@ -9,13 +9,13 @@ use crate::{Error, Problem};
 #[derive(Clone, Copy)]
 pub(super) enum Existing {
     Replace,
-    /// With what the user can do about it, besides moving the file.
+    /// Refuses, with this advice on what the user can do besides moving the file.
     Refuse(&'static str),
-    /// The same, but only if it holds something else.
+    /// Refuses with this advice, unless the file already holds the text that would be written.
     RefuseOther(&'static str),
 }
 
-/// Each file appears whole or not at all, and none does if any is refused or cannot be written.
+/// Writes files atomically. None is written if any is refused or cannot be written.
 pub(super) fn write(files: &[(PathBuf, String)], existing: Existing) -> Result<(), Error> {
     let mut wanted = Vec::new();
     for (path, text) in files {

@@ -30,7 +30,7 @@ pub(super) fn with_flags(text: &str) -> String {
     translated
 }
 
-/// The same for every text in a JSON value.
+/// Applies [`with_flags`] to every text in a JSON value that names an option.
 pub(super) fn json_with_flags(value: &mut serde_json::Value) {
     match value {
         serde_json::Value::String(text) if text.contains(OPTION) => *text = with_flags(text),

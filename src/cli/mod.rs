@@ -90,7 +90,7 @@ struct StudyFile {
     /// The seed of the random draws, in place of the study's
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
-    /// A sweep loads it many times, and warns once.
+    /// Whether the warning about another version's results has been given. A sweep loads the study many times.
     #[arg(skip)]
     warned: AtomicBool,
 }
@@ -111,7 +111,7 @@ impl StudyFile {
     }
 }
 
-/// What a command has to say.
+/// The output of a command: as text, as JSON, and its warnings.
 struct Answer {
     text: String,
     json: serde_json::Value,
@@ -168,13 +168,13 @@ pub fn main() -> ExitCode {
 }
 
 fn print_problems(problems: &[serde_json::Value]) {
-    // They are told on standard error too, so a failure here adds nothing.
+    // The problems are printed on standard error too, so a failure to print them here is ignored.
     let mut answer = json!({ "ok": false, "problems": problems });
     flags::json_with_flags(&mut answer);
     _ = print(&format!("{answer:#}\n"));
 }
 
-/// `message` is that of an error that is not in the input.
+/// The problems of an error as JSON. An error that is not in the input is one problem, with `message`.
 fn problems(error: &Error, message: &str) -> Vec<serde_json::Value> {
     let Error::Input(problems) = error else { return vec![json!({ "message": message })] };
     let entry = |it: &Problem| {
@@ -184,7 +184,7 @@ fn problems(error: &Error, message: &str) -> Vec<serde_json::Value> {
     problems.iter().map(entry).collect()
 }
 
-/// A reader that has gone away is no error.
+/// Writes to standard output. A broken pipe is not an error.
 fn print(text: &str) -> Result<(), Error> {
     match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -198,7 +198,7 @@ fn warn(warning: &str) {
     remark(&format!("warning: {}", printable(warning)));
 }
 
-/// A line on standard error, where a failure has nowhere to be told.
+/// Prints a line on standard error. A failure to do so is ignored, since it cannot be reported.
 fn remark(line: &str) {
     _ = writeln!(io::stderr(), "{}", flags::with_flags(line));
 }

@@ -10,7 +10,7 @@ use super::files::{self, Existing};
 use super::{Answer, schema};
 use crate::Error;
 
-/// Each template names it in its first line.
+/// The file of the JSON Schema, which each template names in its first line.
 const SCHEMA: &str = "dwell.schema.json";
 
 #[derive(Args)]
@@ -39,7 +39,7 @@ macro_rules! embedded {
 }
 
 impl Template {
-    /// The name and text of each, with the study first.
+    /// The name and text of each file of the template, with the study first.
     fn files(self) -> &'static [(&'static str, &'static str)] {
         match self {
             Self::Initiation => embedded!("initiation.toml"),
@@ -58,7 +58,7 @@ impl NewArgs {
         let mut files = Vec::from_iter(
             self.template.files().iter().map(|&(name, text)| (folder.join(name), text.into())),
         );
-        // Several studies share it.
+        // Several studies may share the schema, so one that is there already is kept.
         if folder.join(SCHEMA).symlink_metadata().is_err() {
             files.push((folder.join(SCHEMA), schema::text()));
         }

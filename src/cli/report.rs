@@ -38,7 +38,8 @@ pub(super) fn write_page(folder: &Path, overwrite: bool, answer: &mut Answer) {
     add_pages(html::write_results(folder, overwrite).map(|page| vec![page]), answer);
 }
 
-/// The results stand without their page, so a failure to write it is only a warning.
+/// Adds the paths and the warnings of the pages to the answer. The results are valid without their page, so a failure
+/// to write it is only a warning.
 pub(super) fn add_pages(pages: Result<Vec<WrittenPage>, Error>, answer: &mut Answer) {
     let why = match pages {
         Ok(pages) => {

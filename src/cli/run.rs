@@ -172,7 +172,7 @@ impl ExecutionArgs {
         Ok((result, counts))
     }
 
-    /// Writes the report of a finished run, and gives what there is to say of it.
+    /// Writes the report of a finished run, and gives the command's output.
     pub fn results(&self, Results { summary, .. }: Results, counts: BlockCounts, folder: &Path) -> Answer {
         let text = format!("{}\nResults are in {}\n", report::run_table(&summary), shown(folder));
         let mut answer = Answer { text, json: json!(summary), warnings: summary.warnings };

@@ -8,7 +8,7 @@ use dwell_kernel::error::{Error, printable};
 /// The shell's word for the index of an array task.
 pub(super) const ARRAY_TASK_ID: &str = "\"$SLURM_ARRAY_TASK_ID\"";
 
-/// One word of a shell command.
+/// Quotes text, if need be, as one word of a POSIX shell command.
 pub(super) fn shell_quote(text: &str) -> String {
     if is_plain(text) { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
@@ -50,7 +50,7 @@ impl Sbatch {
         found.map(Self).ok_or_else(|| Error::Slurm(format!("sbatch is not on the PATH\n  = help: {help}")))
     }
 
-    /// Gives the number of the job, or what went wrong.
+    /// Submits a script, and gives the number of the job, or what went wrong.
     pub fn submit(&self, options: &[String], script: &Path) -> Result<u64, String> {
         let output =
             Command::new(&self.0).arg("--parsable").args(options).arg(script).stdin(Stdio::null()).output();
@@ -69,7 +69,8 @@ impl Sbatch {
     }
 }
 
-/// The answer is `JOB` or `JOB;CLUSTER`, but a site's wrapper may say more before it.
+/// Parses the output of `sbatch --parsable`, which is `JOB` or `JOB;CLUSTER`. A site's wrapper may print more before
+/// it.
 fn job_number(answer: &str) -> Option<u64> {
     answer.lines().rev().find_map(|line| line.split(';').next()?.split_whitespace().last()?.parse().ok())
 }

@@ -97,7 +97,7 @@ impl SubmitArgs {
 
         let sbatch = Sbatch::find()?;
         if out.exists() {
-            // The merge would find it out only when all the work was done.
+            // Checks that the folder is writable, which the merge would find out only when all the work was done.
             tempfile::tempfile_in(&out).map_err(Error::output(&out))?;
         }
         // Every task reads the study from here, so later changes to its files do not reach them.
@@ -128,7 +128,8 @@ impl SubmitArgs {
         Ok(Answer { text, json, warnings })
     }
 
-    /// The same submission finds its earlier shards, and another cannot disturb them.
+    /// A hash that names the folder of the shards, so that the same submission finds its earlier shards, and another
+    /// cannot disturb them.
     fn submission_hash(&self, study: &Study) -> String {
         let run = format!("{} {} {} {}", store::VERSION, study.identity(), study.trials(), self.shards);
         store::sha256(run.as_bytes())[..12].to_owned()

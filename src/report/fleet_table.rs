@@ -8,7 +8,7 @@ use super::format::{interval, knowledge, probability};
 use crate::results::{FleetRisk, FleetYear, Summary};
 use crate::stats::Estimate;
 
-/// Such as `2,000 locations in 4 units, `.
+/// The size of a fleet, such as `2,000 locations in 4 units, `.
 pub(super) fn size(fleet: &FleetRisk) -> String {
     format!("{} in {}, ", several(fleet.locations, "location"), several(fleet.units, "unit"))
 }
@@ -19,12 +19,12 @@ pub(super) fn sections(summary: &Summary, fleet: &FleetRisk) -> [Vec<String>; 2]
     [years(summary, fleet, &interval), ranking(fleet, &interval)]
 }
 
-/// In a large fleet a probability soon has too many nines to print.
+/// Formats a probability, capped at 0.9999, since in a large fleet it soon has too many nines to print.
 fn capped_probability(p: f64) -> String {
     if p > 0.9999 { ">0.9999".to_owned() } else { probability(p) }
 }
 
-/// The value and the interval. With none seen, the result is the upper limit.
+/// The cells of an estimate's value and of its interval. If no event was seen, only the upper limit is given.
 fn cells(estimate: Estimate, show: fn(f64) -> String) -> [String; 2] {
     match estimate.value {
         0.0 => ["none seen".to_owned(), format!("below {}", show(estimate.upper))],

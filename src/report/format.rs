@@ -11,12 +11,12 @@ pub(super) fn or_beyond(x: Option<f64>, show: fn(f64) -> String) -> String {
     x.map_or(BEYOND.to_owned(), show)
 }
 
-/// The name of an interval.
+/// The heading of a confidence interval, such as "95% interval".
 pub(super) fn interval(confidence: f64) -> String {
     format!("{} interval", percent(confidence))
 }
 
-/// From `lower` to `upper`, either of which may lie beyond the history.
+/// Formats the range from `lower` to `upper`, either of which may lie beyond the history.
 pub(super) fn range(lower: Option<f64>, upper: Option<f64>, show: impl Fn(f64) -> String) -> String {
     match (lower, upper) {
         (Some(lower), Some(upper)) => format!("{} to {}", show(lower), show(upper)),
@@ -33,12 +33,12 @@ pub(super) fn life_limits(row: &Percentile) -> String {
     }
 }
 
-/// The spread over the outer draws, if there are any.
+/// Formats the knowledge bounds, which are the spread over the outer draws, if there are any.
 pub(super) fn knowledge(estimate: Estimate, show: fn(f64) -> String) -> Option<String> {
     Some(format!("{} to {}", show(estimate.knowledge_lower?), show(estimate.knowledge_upper?)))
 }
 
-/// Four figures, or as many more as keep it from reading as a certainty.
+/// Formats a probability to four significant figures, or as many more as keep it from reading as 1.
 pub(super) fn probability(p: f64) -> String {
     if p > 0.999 && p < 1.0 {
         let places = (4..17).find(|&places| 1.0 - p >= 10f64.powi(1 - places)).unwrap_or(17);
@@ -48,7 +48,7 @@ pub(super) fn probability(p: f64) -> String {
     }
 }
 
-/// Four figures, or as many more as show three of `spread`, by which it is to be told from others.
+/// Formats `x` to four significant figures, or as many more as resolve `spread` to three.
 pub(super) fn with_resolution(x: f64, spread: f64) -> String {
     let decade = |x: f64| libm::log10(x.abs()).floor();
     let (figures, places) = (decade(x) - decade(spread) + 3.0, 2.0 - decade(spread));
@@ -65,6 +65,6 @@ pub(super) fn with_resolution(x: f64, spread: f64) -> String {
     }
 }
 
-/// Stands beside a probability over the whole history, if part of that is past.
+/// The note for a probability over the whole history, if part of the history is past.
 pub(super) const FROM_NEW: &str =
     "A probability over the whole history counts from new, so takes in the lives that fail before now.";

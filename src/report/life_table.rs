@@ -18,7 +18,7 @@ fn when(at: f64, cycle: u32) -> String {
     format!("at {} hours, in cycle {}", hours(at), count(cycle.into()))
 }
 
-/// How and when it ended.
+/// How and when a life ended, in words.
 pub(super) fn outcome(life: &Life) -> String {
     let outcome = match life.mode {
         Mode::Survived => "survived to the end of the history,".to_owned(),

@@ -10,7 +10,7 @@ use super::format::{interval, knowledge, life_limits, or_beyond, probability, ra
 use crate::results::Summary;
 use crate::stats::{Estimate, Event, Percentile};
 
-/// The results, to be read aloud. It ends with a newline, and leaves the warnings to the caller.
+/// The results of a run for the terminal. The text ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn run_table(summary: &Summary) -> String {
     let mut heading: Vec<String> = summary.title.iter().map(|title| printable(title)).collect();
     let size = summary.fleet.as_ref().map(fleet_table::size).unwrap_or_default();
@@ -97,7 +97,8 @@ fn modes(summary: &Summary) -> Vec<String> {
     aligned(&rows)
 }
 
-/// Initiation is left out where it is the failure, or where the crack grows from the start or from now.
+/// The events whose percentiles are shown. Initiation is left out where it is the failure, or where the crack grows
+/// from the start or from now.
 fn shown_events(summary: &Summary) -> impl Iterator<Item = Event> {
     let of = |event| summary.percentiles.iter().filter(move |row| row.event == event);
     let is_failure = of(Event::Initiation)

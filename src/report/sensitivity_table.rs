@@ -7,7 +7,7 @@ use super::columns::aligned;
 use super::format::{interval, with_resolution};
 use crate::analysis::sensitivity::{FactorRow, Sensitivity, SensitivityMethod};
 
-/// It ends with a newline, and leaves the warnings to the caller.
+/// A sensitivity study for the terminal. The text ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sensitivity_table(found: &Sensitivity) -> String {
     let (of, location) = (printable(&found.of), printable(&found.location));
     let (what, sample) = match found.method {

@@ -8,7 +8,7 @@ use super::format::{FROM_NEW, interval, or_beyond, probability};
 use crate::analysis::sweep::{Case, PercentileChange, Sweep};
 use crate::stats::Event;
 
-/// It ends with a newline, and leaves the warnings to the caller.
+/// A sweep for the terminal. The text ends with a newline, and leaves the warnings to the caller.
 pub(crate) fn sweep_table(sweep: &Sweep) -> String {
     let mut heading: Vec<_> = sweep.title.iter().map(|title| printable(title)).collect();
     let first = &sweep.cases[0];

@@ -19,13 +19,13 @@ pub(super) struct BlockFormat {
 }
 
 impl BlockFormat {
-    /// That of this dwell.
+    /// The format in which this version of dwell writes the blocks of a study.
     pub fn current(study: &Study, shards: u64) -> Self {
         let layout = BlockLayout::new(study, shards);
         Self::new(VERSION, study, layout, schema(study, layout))
     }
 
-    /// That of a run with blocks in `folder`.
+    /// The format of the blocks in `folder`, as their manifest records it. Refuses those of a newer dwell.
     pub fn from_manifest(
         manifest: &Manifest,
         folder: &Path,
@@ -65,7 +65,8 @@ impl BlockFormat {
         Self { key: BlockKey::commonest_in(folder).unwrap_or(format.key), ..format }
     }
 
-    /// The text of the key must never change.
+    /// Derives the block key from the version, the study, the layout and the schema. Stored blocks carry the hash of
+    /// this text, so it must never change.
     fn new(version: &str, study: &Study, layout: BlockLayout, schema: BlockSchema) -> Self {
         let lists = [&schema.input_names, &schema.causes, &schema.notices].map(|list| list.join("\n"));
         let text =
@@ -88,7 +89,7 @@ fn schema(study: &Study, layout: BlockLayout) -> BlockSchema {
     }
 }
 
-/// The parts of a version, by which versions are in order.
+/// The numeric parts of a version, for comparing versions.
 fn version_numbers(version: &str) -> Vec<u64> {
     version.split(['.', '-']).map_while(|part| part.parse().ok()).collect()
 }

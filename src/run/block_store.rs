@@ -25,7 +25,7 @@ pub(super) struct BlockFolders<'a> {
     recomputed: Mutex<BTreeSet<u64>>,
 }
 
-/// What is found in the place of a block.
+/// The result of verifying a stored block.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum BlockState {
     Sound,
@@ -33,7 +33,7 @@ pub(super) enum BlockState {
     Damaged,
 }
 
-/// An open block.
+/// A block whose sections can be read.
 pub(super) enum OpenBlock<'a> {
     Memory(&'a [Vec<u8>]),
     File(BlockReader<'a>),
@@ -55,7 +55,7 @@ impl<'a> BlockStore<'a> {
         disk.shards.iter().map(PathBuf::as_path).chain([disk.result_folder]).collect()
     }
 
-    /// As messages name it.
+    /// The path of a block's file, for messages. It is empty for a block in memory.
     pub fn path(&self, format: &BlockFormat, block: u64) -> PathBuf {
         if let Self::Disk(disk) = self { disk.file(format, block).path().to_owned() } else { PathBuf::new() }
     }

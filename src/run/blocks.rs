@@ -23,7 +23,7 @@ pub(super) type RunTrials<'a> = &'a (dyn Fn(usize, Range<u64>) -> OutcomeBatch +
 /// Each chunk has a section for its [`ChunkEnds`], and then one for its [`ChunkDetails`].
 const SECTIONS_PER_CHUNK: usize = 2;
 
-/// What it took to have the blocks.
+/// How much of a run was reused from stored blocks, and how much was computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct BlockCounts {
     /// The lives that were found in sound blocks.
@@ -114,7 +114,7 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
-    /// Runs one chunk, and makes sure of what the statistics rely on.
+    /// Runs one chunk, checks that no life or input is missing, and marks lives with unusable times as invalid.
     fn run_chunk(&self, chunk: Chunk, run_trials: RunTrials) -> io::Result<OutcomeBatch> {
         let count = (chunk.trials.end - chunk.trials.start) as usize;
         let mut lives = run_trials(chunk.location, chunk.trials);
@@ -128,7 +128,7 @@ impl<'a> Blocks<'a> {
         Ok(lives)
     }
 
-    /// Why a block of another version is not run again.
+    /// The error for a missing or damaged block of another version, which this version cannot compute again.
     fn cannot_recompute(&self, block: u64) -> Problem {
         let (path, version) = (self.store.path(&self.format, block), &self.format.version);
         Problem::new(format!(
@@ -138,8 +138,8 @@ impl<'a> Blocks<'a> {
         .with_help("restore it, use that version, or run every shard again with the option `overwrite`")
     }
 
-    /// Shows each chunk that holds any of these lives, whole, and with its block open. It waits for blocks that are
-    /// still to come.
+    /// Visits each chunk that holds any of these lives, whole, and with its block open. It waits for blocks that are
+    /// still being computed.
     pub fn each_chunk(
         &self,
         locations: Range<usize>,
@@ -164,7 +164,7 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
-    /// The rest of the rows of a chunk that is being shown.
+    /// Decodes the [`ChunkDetails`] of a chunk that [`Blocks::each_chunk`] is visiting.
     pub fn details(
         &self,
         chunk: &Chunk,

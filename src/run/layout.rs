@@ -1,21 +1,22 @@
-//! How the lives of a run are cut into blocks, and the blocks dealt to shards.
+//! How the lives of a run are partitioned into blocks, and the blocks assigned to shards.
 //!
-//! A chunk is the consecutive trials of one location that are run together. A block is one file of chunks:
-//! some locations by some trials. The blocks that cover the same trials make a band, and blocks are numbered
-//! band by band. No result depends on any of this. A manifest records the sizes, so they may change between versions;
-//! the numbering and the deal may not.
+//! A chunk is the consecutive trials of one location that are run together. A block is one file of chunks: some
+//! locations by some trials. Blocks form a grid, numbered in row-major order, in which a row covers one range of
+//! trials. No result depends on any of this. A manifest records the sizes, so they may change between versions; the
+//! numbering and the assignment to shards may not.
 
 use std::ops::Range;
 
 use crate::store::{BlockShape, Shard};
 use crate::study::Study;
 
-/// Chunks are whole vectors of lanes.
+/// The trials of a chunk are a multiple of this, so that they fill whole SIMD vectors.
 const LANES: u64 = 64;
-/// The most trials in a chunk. The more there are, the more alike are those that share a vector.
+/// The most trials in a chunk. Its lives are sorted before they share a vector, so a larger chunk has less SIMD
+/// divergence.
 const MAX_CHUNK_TRIALS: u64 = 4096;
-/// A chunk is larger than this only while each shard has [`CHUNKS_PER_SHARD`] to share among its threads, and the inputs of one
-/// are at most so many values.
+/// A chunk has more trials than this only if each shard still has [`CHUNKS_PER_SHARD`] chunks to share among its
+/// threads, and a chunk holds at most [`MAX_CHUNK_INPUTS`] input values.
 const SMALL_CHUNK_TRIALS: u64 = 1024;
 const CHUNKS_PER_SHARD: u64 = 24;
 const MAX_CHUNK_INPUTS: u64 = 1 << 18;
@@ -49,7 +50,8 @@ impl BlockLayout {
         Self::with_chunks_up_to(largest, study, shards)
     }
 
-    /// That of dwell 0.2.0, whose shards do not record it. A test holds it, should the rule below change.
+    /// The layout of dwell 0.2.0, whose shards do not record theirs. A test pins it, in case
+    /// [`Self::with_chunks_up_to`] changes.
     pub fn unrecorded(study: &Study, shards: u64) -> Self {
         Self::with_chunks_up_to(1024, study, shards)
     }
@@ -91,7 +93,7 @@ impl BlockLayout {
         fits.then_some(Self { locations: study.sites.len(), trials: study.trials(), shards, shape })
     }
 
-    /// Is part of the key of every block, so its text must never change.
+    /// The layout as text. It is hashed into the key of every block, so it must never change.
     pub fn describe(&self) -> String {
         let Self { locations, trials, shape: BlockShape { chunk, width, depth }, .. } = self;
         format!("{locations} by {trials} in blocks of {width} by {depth} and pieces of {chunk}")
@@ -106,7 +108,7 @@ impl BlockLayout {
         trials.div_ceil(self.shape.depth) * self.blocks_per_row()
     }
 
-    /// The block that has this turn when all those of the first locations come first.
+    /// The block at this position in column-major order, in which all the blocks of the first locations come first.
     pub fn block_in_location_order(&self, position: u64) -> u64 {
         let block_rows = self.trials.div_ceil(self.shape.depth);
         position % block_rows * self.blocks_per_row() + position / block_rows
@@ -174,17 +176,18 @@ impl BlockLayout {
         )
     }
 
-    /// The block that a shard gets in one round of the deal; it may lie past the last.
+    /// The block that a shard gets in one round of the round-robin assignment. It may lie past the last block.
     pub fn assigned_block(&self, shard: Shard, round: u64) -> u64 {
         round * self.shards + (shard.index + self.shard_offset(round)) % self.shards
     }
 
-    /// The shard that a block is dealt to.
+    /// The index of the shard that a block is assigned to.
     pub fn shard_of(&self, block: u64) -> usize {
         ((block + self.shards - self.shard_offset(block / self.shards)) % self.shards) as usize
     }
 
-    /// Each round begins at another shard, so that no pattern in the fleet file gives one all the slow lives.
+    /// The rotation of the shards in one round, by Fibonacci hashing, so that no pattern in the fleet file gives one
+    /// shard all the slow lives.
     fn shard_offset(&self, round: u64) -> u64 {
         ((round.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) * self.shards) >> 32
     }
@@ -196,7 +199,7 @@ struct BlockExtent {
 }
 
 pub(super) struct Chunk {
-    /// Among the chunks of its block.
+    /// The index of the chunk within its block.
     pub index: usize,
     pub location: usize,
     pub trials: Range<u64>,

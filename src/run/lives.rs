@@ -16,8 +16,8 @@ pub(super) struct BlockLives<'a> {
 }
 
 impl BlockLives<'_> {
-    /// Stages `trials.parquet`, in order of location and then of trial. `on_own_thread`, it waits for
-    /// the disk as it goes, rather than at the end.
+    /// Stages `trials.parquet`, in order of location and then of trial. If `on_own_thread` is set, it syncs each row
+    /// group to the disk, so that little is left to sync at the end.
     pub fn write_rows(&self, staging: &Staging, on_own_thread: bool) -> Result<(), Error> {
         let blocks = self.blocks;
         if blocks.keep() == Keep::None {

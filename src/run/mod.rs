@@ -104,7 +104,8 @@ impl<'a> Run<'a> {
         session.finish(&design, &|location, trials| self.trials(plan, location, trials), inspect)
     }
 
-    /// The blocks of another version have no plan here, and are never run.
+    /// Runs some trials of one location. It gives no lives without a `plan`, which is the case for the blocks of
+    /// another version.
     fn trials(&self, plan: Option<SamplingPlan>, location: usize, trials: Range<u64>) -> OutcomeBatch {
         plan.map(|plan| self.evaluator.trials(self.study.location_at(location), plan, trials))
             .unwrap_or_default()

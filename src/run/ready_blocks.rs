@@ -15,7 +15,7 @@ pub(super) struct ReadyBlocks {
 #[derive(Default)]
 struct ReadyState {
     blocks: BTreeSet<u64>,
-    /// No more will come.
+    /// Whether no more blocks will be added.
     closed: bool,
 }
 
@@ -29,7 +29,7 @@ impl ReadyBlocks {
         lock(&self.state).blocks.contains(&block)
     }
 
-    /// Fails if the block will never come.
+    /// Waits until a block is ready. Fails if the set is closed without it.
     pub fn wait_for(&self, block: u64) -> io::Result<()> {
         let awaited = |state: &mut ReadyState| !state.closed && !state.blocks.contains(&block);
         let state =
@@ -37,7 +37,7 @@ impl ReadyBlocks {
         state.blocks.contains(&block).then_some(()).ok_or_else(|| io::Error::other("a block was not run"))
     }
 
-    /// Runs `make`, after which nobody waits any longer, even if it panics.
+    /// Runs `make`, and then closes the set and wakes every waiting thread, even if `make` panics.
     pub fn close_after<T>(&self, make: impl FnOnce() -> T) -> T {
         struct Close<'a>(&'a ReadyBlocks);
         impl Drop for Close<'_> {

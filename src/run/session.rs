@@ -1,4 +1,4 @@
-//! One process's part in a run: from claiming the folder to leaving it.
+//! One process's part in a run: from locking the result folder to committing the results.
 
 use std::io;
 use std::path::Path;
@@ -22,10 +22,10 @@ use crate::store::{
 };
 use crate::study::{Method, Study};
 
-/// Is shown all the lives of a run once, before they are removed.
+/// A callback that may read all the lives of a run once, before their blocks are removed.
 pub(crate) type LivesInspector<'a> = &'a mut dyn FnMut(&dyn StoredLives) -> io::Result<()>;
 
-/// What is asked of this process.
+/// The part of a run that this process does.
 #[derive(Clone, Copy)]
 pub(super) enum RunPart<'a> {
     Whole,
@@ -44,7 +44,8 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    /// Gives none if the run resumes and is finished already.
+    /// Locks the result folder, if there is one, and writes the manifest. Gives none if the run resumes and is
+    /// finished already.
     pub fn open(run: &'a Run, part: RunPart<'a>) -> Result<Option<Self>, Error> {
         let (study, path) = (run.study, run.options.result_folder());
         let (shard, shard_folders, format) = match part {
@@ -210,9 +211,9 @@ impl<'a> Session<'a> {
         Ok(summary)
     }
 
-    /// Runs any blocks that `lives` still lack, and stages the tables. The rows, and the statistics of a location, are
-    /// each the work of one thread. Where there are more, these follow the blocks as they come, and leave little to
-    /// wait for at the end.
+    /// Runs any blocks that `lives` still lack, and stages the tables. Writing `trials.parquet` takes one thread, and
+    /// so do the statistics of one location. With several threads, both read the blocks as they are finished, so that
+    /// little is left to do at the end.
     fn stage_tables(
         &self,
         lives: &BlockLives,
@@ -273,7 +274,7 @@ fn find_inputs(inputs: &[InputFile], read: Snapshot, folders: &[&Path]) -> Optio
     inputs.iter().map(find).collect()
 }
 
-/// What the run asks of its folder.
+/// The manifest and the options with which a run asks for its folder.
 pub(super) fn claim(
     Run { study, options, .. }: &Run,
     shard: Option<Shard>,

@@ -9,9 +9,9 @@ use crate::store::{self, JsonFile, Manifest, Shard};
 
 /// Every shard of one run, each finished.
 pub(crate) struct Shards {
-    /// In order of their index.
+    /// The folders of the shards, in order of shard index.
     pub folders: Vec<PathBuf>,
-    /// That of shard 0.
+    /// The manifest of shard 0.
     pub manifest: Manifest,
 }
 

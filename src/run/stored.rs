@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use dwell_kernel::life::Outcome;
 
-/// Is given a location, a first trial, and the outcomes of consecutive trials from that one.
+/// A callback that is given a location, a first trial, and the outcomes of consecutive trials from that one.
 pub(crate) type LivesVisitor<'v> = &'v mut dyn FnMut(usize, u64, &[Outcome]) -> io::Result<()>;
 
 /// Lives that can be read again and again, by location or by trial, without all being in memory. Of an
 /// outcome only `mode`, `end_hours`, the hours of `initiation`, `installed_hours`, `after_record`, `weight`, `likelihood`,
 /// `cause` and `notices` are sure to be kept.
 pub(crate) trait StoredLives: Sync {
-    /// How many there are for each location, from trial 0. With `precision` that may be fewer than the job's.
+    /// The number of trials of each location, from trial 0. With `precision` it may be fewer than the study's.
     fn trials(&self) -> u64;
     /// The fewest consecutive trials that are worth reading. A read costs as much as all such ranges that it
     /// touches. The number differs between runs of one study, so no result may depend on it.

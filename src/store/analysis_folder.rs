@@ -57,13 +57,13 @@ pub(crate) fn case_folder(case: usize) -> String {
 pub(crate) struct AnalysisFolder<'a> {
     path: PathBuf,
     kind: AnalysisKind,
-    /// None if there is none to keep, or a run has kept it.
+    /// The study to store with the analysis. None if there is none, or a run in the folder has stored it.
     snapshot: Option<Snapshot<'a>>,
     _lock: Lock,
 }
 
 impl<'a> AnalysisFolder<'a> {
-    /// Makes and locks the folder. `overwrite` lets go only of this kind's own files.
+    /// Makes and locks the folder. `overwrite` allows only the files of this kind of analysis to be replaced.
     pub fn claim(
         path: &Path,
         kind: AnalysisKind,
@@ -120,7 +120,7 @@ fn check(
     let refuse = |holds: &str, help: &str| {
         Err(Problem::new(format!("{} already holds {holds}", folder.display())).with_help(help))
     };
-    // With no source of its own it leaves a run's files alone, whatever their format.
+    // An analysis that stores no study leaves a run's files alone, whatever their format.
     let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| snapshot.is_some());
     for name in runs.chain((!overwrite).then_some(kind.json)) {
         JsonFile::<IgnoredAny>::read(&folder.join(name)).check_format_version()?;

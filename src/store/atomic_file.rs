@@ -7,23 +7,24 @@ use std::path::{Path, PathBuf};
 use dwell_kernel::error::Error;
 use tempfile::{NamedTempFile, TempPath};
 
-/// It is removed if it is dropped before it has taken its place.
+/// A temporary file that is renamed to its target when it is persisted, and removed if it is dropped before that.
 pub(crate) struct AtomicFile {
     file: NamedTempFile,
     target: PathBuf,
 }
 
 impl AtomicFile {
-    /// Under a name of its own beside the target, whose folder is made if need be.
+    /// Creates the temporary file under a random name in the target's folder, which is made if need be.
     pub fn new(target: &Path) -> Result<Self, Error> {
         let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        // Opened in the ordinary way, since a temporary file would be for its owner's eyes alone.
+        // `File::create_new` gives the usual permissions, where tempfile would let only the owner read the file.
         let make =
             |()| tempfile::Builder::new().prefix(".dwell-").make_in(folder, |path| File::create_new(path));
         Self::from_temp_file(target, fs::create_dir_all(folder).and_then(make))
     }
 
-    /// Under the name `partial`, so that it clears what a killed writer left there. Writers must take turns.
+    /// Creates the temporary file at the fixed path `partial`, which clears what a killed writer left there. Writers
+    /// must hold a lock.
     pub(super) fn with_temp_path(partial: &Path, target: &Path) -> Result<Self, Error> {
         _ = fs::remove_file(partial);
         let make = |file| Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(partial)?));
@@ -39,19 +40,19 @@ impl AtomicFile {
         self.write_with(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()))
     }
 
-    /// `write` must wait for the disk itself.
+    /// Fills the file with `write`, which must sync it to the disk.
     pub(super) fn write_with(self, write: impl FnOnce(File) -> io::Result<()>) -> Result<Self, Error> {
         self.file.as_file().try_clone().and_then(write).map_err(Error::output(&self.target))?;
         Ok(self)
     }
 
-    /// Takes its place, whatever is there.
+    /// Renames the file to its target, replacing any file there.
     pub fn persist(self) -> Result<(), Error> {
         let persisted = self.file.into_temp_path().persist(&self.target);
         persisted.map_err(|failure| Error::output(&self.target)(failure.error))
     }
 
-    /// Takes its place, if that is still free.
+    /// Renames the file to its target, and fails if a file is there.
     pub fn persist_new(self) -> Result<(), Error> {
         let persisted = self.file.into_temp_path().persist_noclobber(&self.target);
         persisted.map_err(|failure| Error::output(&self.target)(failure.error))

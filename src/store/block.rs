@@ -1,8 +1,8 @@
 //! The files in `blocks/`, which hold the lives of a run until it is finished.
 //!
-//! A file has a head that names its run and its block, an index, and the sections that the index places.
-//! Each section has its own checksum, so that it can be read alone. Nothing waits for the disk: a block
-//! that a power cut spoils fails its checksum, and is run again.
+//! A file has a header that names its run and its block, an index, and the sections whose offsets the index gives.
+//! Each section has its own CRC-32, so that it can be read alone. Nothing is synced to the disk: a block that a power
+//! cut corrupts fails its checksum, and is run again.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
@@ -18,12 +18,12 @@ use super::paths::allow_absent;
 const MAGIC: &[u8; 8] = b"dwellbk1";
 const KEY_BYTES: usize = 32;
 const HEADER_BYTES: usize = MAGIC.len() + KEY_BYTES + 8;
-/// A section's place in 8 bytes, its length in 4 and its checksum in 4.
+/// An entry of the index holds a section's offset in 8 bytes, its length in 4 and its CRC-32 in 4.
 const INDEX_ENTRY_BYTES: usize = 16;
 const EXTENSION: &str = "block";
 const PARTIAL_EXTENSION: &str = "block-partial";
 
-/// Stands for everything that decides what the blocks of a run hold.
+/// The SHA-256 hash of everything that decides what the blocks of a run hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct BlockKey([u8; KEY_BYTES]);
 
@@ -52,14 +52,14 @@ impl BlockKey {
     }
 }
 
-/// Where one block of a run belongs.
+/// The path of one block of a run, and the header that its file must have.
 pub(crate) struct BlockFile {
     path: PathBuf,
     header: Vec<u8>,
 }
 
 impl BlockFile {
-    /// `folder` is the result folder.
+    /// The block with this index in the result folder `folder`.
     pub fn new(folder: &Path, key: &BlockKey, index: u64) -> Self {
         Self { path: folder.join(BLOCKS).join(format!("{index:06}.{EXTENSION}")), header: key.header(index) }
     }
@@ -104,7 +104,7 @@ impl BlockFile {
     /// Reads all of a block of `count` sections, to see that it is sound.
     pub fn verify(&self, count: usize) -> io::Result<()> {
         let mut reader = self.open()?;
-        // The first section follows the index, so its place shows how many there are.
+        // The first section follows the index, so its offset shows how many sections there are.
         let start = ((HEADER_BYTES + count * INDEX_ENTRY_BYTES) as u64).to_le_bytes();
         if reader.bytes(0, HEADER_BYTES + start.len())? != [&self.header[..], &start].concat() {
             return Err(self.damaged_error());
@@ -112,7 +112,8 @@ impl BlockFile {
         (0..count).try_for_each(|number| reader.section(number).map(drop))
     }
 
-    /// It covers the head too, so a section cannot pass for another run's, block's or section's.
+    /// The CRC-32 of a section. It covers the header and the section's number too, so a section cannot pass for that
+    /// of another run or block, or for another section.
     fn checksum(&self, number: usize, section: &[u8]) -> u32 {
         let mut sum = crc32fast::Hasher::new();
         for bytes in [&self.header[..], &(number as u64).to_le_bytes(), section] {
@@ -181,7 +182,7 @@ pub(super) fn remove_blocks(folder: &Path) -> io::Result<()> {
             _ = thread::Builder::new().spawn_scoped(scope, move || remove(part));
         }
     });
-    // Whatever they left is tried again, and its error told.
+    // Any file that the threads left is tried again, so that its error is returned.
     remove(&paths)?;
     _ = fs::remove_dir(folder.join(BLOCKS));
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-/// Passes bytes on, and sums them.
+/// A writer that passes bytes on, and computes their CRC-32.
 pub(super) struct ChecksumWriter<W> {
     inner: W,
     sum: crc32fast::Hasher,

@@ -11,7 +11,7 @@ use dwell_kernel::life::{AfterRecord, EventTime, Mode, Outcome, OutcomeBatch};
 use super::Keep;
 use super::run_length::{decode_column, encode_column};
 
-/// The first section. Numbers are their bits, with NaN for none.
+/// The first section of a chunk: how and when each life ended. Numbers are stored as their bits, with NaN for none.
 pub(crate) struct ChunkEnds {
     /// In the low half a byte for the mode and for each of [`Outcome::after_record`]; in the high half any cause, from 1.
     packed_mode_and_cause: Vec<u64>,
@@ -23,7 +23,7 @@ pub(crate) struct ChunkEnds {
     notices: Vec<u64>,
 }
 
-/// The second section, which has only the lives that get a row.
+/// The second section of a chunk: the other columns of the lives that get a row in `trials.parquet`.
 pub(crate) struct ChunkDetails {
     /// The index of each row's life in the chunk.
     pub(super) lives: Vec<usize>,
@@ -36,7 +36,7 @@ pub(crate) struct ChunkDetails {
     pub(super) inputs: Vec<Vec<u64>>,
 }
 
-/// The two sections of these lives.
+/// Encodes these lives as the sections [`ChunkEnds`] and [`ChunkDetails`].
 pub(crate) fn encode(block: &OutcomeBatch, keep: Keep) -> [Vec<u8>; 2] {
     let lives = &block.outcomes;
     let ends = columns(lives.iter(), |life| {
@@ -70,7 +70,8 @@ pub(crate) fn encode(block: &OutcomeBatch, keep: Keep) -> [Vec<u8>; 2] {
     [section(ends.into_iter(), lives.len()), section(details.into_iter().chain(inputs), rows.len())]
 }
 
-/// Reads each life once, since they are too large to stay in the cache for each column.
+/// Transposes lives into columns of words. It reads each life once, since the lives are too large to stay in the
+/// cache for a pass over each column.
 fn columns<'a, const N: usize>(
     lives: impl ExactSizeIterator<Item = &'a Outcome>,
     words: impl Fn(&Outcome) -> [u64; N],
@@ -89,7 +90,7 @@ fn section(columns: impl Iterator<Item = Vec<u64>>, count: usize) -> Vec<u8> {
 }
 
 impl ChunkEnds {
-    /// None unless the bytes are just so many lives.
+    /// Decodes the section. None unless the bytes hold exactly `count` lives.
     pub fn decode(mut bytes: &[u8], count: usize) -> Option<Self> {
         let mut next = || decode_column(&mut bytes, count);
         let ends = Self {
@@ -137,7 +138,7 @@ impl ChunkEnds {
 }
 
 impl ChunkDetails {
-    /// None unless the bytes are just the rows of these lives, with so many inputs.
+    /// Decodes the section. None unless the bytes hold exactly the rows of these lives, with so many inputs.
     pub fn decode(mut bytes: &[u8], ends: &ChunkEnds, keep: Keep, inputs: usize) -> Option<Self> {
         let lives = keep.rows((0..ends.packed_mode_and_cause.len()).map(|life| ends.mode(life)));
         let rows = lives.len();
@@ -187,7 +188,7 @@ fn join(low: u32, high: u32) -> u64 {
     u64::from(low) | u64::from(high) << 32
 }
 
-/// The low half and the high half.
+/// Splits a word into its low and its high 32 bits.
 fn split(word: u64) -> (u32, u32) {
     (word as u32, (word >> 32) as u32)
 }

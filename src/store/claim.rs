@@ -11,32 +11,32 @@ use super::difference::{StudyRevision, differences};
 use super::paths::{exists, read_file};
 use super::{BlockKey, InputFile, JsonFile, MANIFEST, Manifest, RESULTS, SAMPLING_PLAN, STUDY, SUMMARY};
 
-/// What to do about each thing that may be in the way.
+/// The help for a folder that holds this run as another version of dwell began it.
 const OTHER_VERSION: &str =
     "finish it with that version, or let the option `resume` run all its trials with this one";
 const OTHER_RUN: &str = "resume it as it was, choose another folder with the option `folder`, or start again with the option `overwrite`";
 const OTHER_FILES: &str =
     "choose another folder with the option `folder`, or replace what is there with the option `overwrite`";
 
-/// The run that wants a folder.
+/// A run's request to use a result folder.
 pub(crate) struct FolderClaim {
     pub manifest: Manifest,
     pub key: BlockKey,
-    /// Whether it may replace anything.
+    /// Whether the run may replace anything in the folder.
     pub overwrite: bool,
-    /// Whether its own earlier work stands, even if that is finished or `overwrite` is set.
+    /// Whether the run keeps its own earlier work, even if that is finished or `overwrite` is set.
     pub resume: bool,
 }
 
 /// How a run goes on from what its folder holds.
 pub(crate) enum ClaimOutcome {
-    /// Its results are there already.
+    /// The folder holds the results of this run already.
     Finished,
-    /// The blocks there are its own.
+    /// The blocks in the folder are this run's, and are reused.
     Resume(Manifest),
-    /// Any blocks there must go.
+    /// Any blocks in the folder are removed.
     Restart(Manifest),
-    /// The blocks there are of the same run by another version, and must make way.
+    /// The blocks in the folder are of the same run by another version, and are moved to a subfolder.
     ArchiveAndRestart { earlier: Box<Manifest>, manifest: Manifest },
 }
 
@@ -47,13 +47,14 @@ struct FinishedRun {
     identity: String,
     trials: u64,
     inputs: Vec<InputFile>,
-    /// The text of the `study.toml` beside it.
+    /// The text of the `study.toml` in the summary's folder.
     #[serde(skip)]
     study: String,
 }
 
 impl FinishedRun {
-    /// With `precision`, only the study says how many trials were asked for.
+    /// Whether these are the results of the run that `manifest` describes. With `precision`, only the study says how
+    /// many trials were asked for.
     fn is_same_run(&self, manifest: &Manifest) -> bool {
         let as_many = self.trials == manifest.trials || self.study == manifest.study;
         manifest.shard.is_none() && self.identity == manifest.identity && as_many
@@ -134,8 +135,8 @@ impl FolderClaim {
         Ok(ClaimOutcome::Restart(Manifest { stale, ..self.manifest.clone() }))
     }
 
-    /// What `earlier` is, if this run cannot carry on from it. A finished shard needs no more lives, so it may be
-    /// of any version.
+    /// Describes `earlier`, if this run cannot resume from it. A finished shard needs no more lives, so it may be of
+    /// any version.
     fn resume_obstacle(&self, earlier: &Manifest) -> Option<String> {
         self.mismatch(earlier).or_else(|| {
             let (what, was, now) = (earlier.description(), &earlier.version, &self.manifest.version);
@@ -144,7 +145,7 @@ impl FolderClaim {
         })
     }
 
-    /// What `earlier` is, if it is not this run, whatever its version.
+    /// Describes `earlier`, if it is not this run, whatever its version.
     fn mismatch(&self, earlier: &Manifest) -> Option<String> {
         let what = earlier.description();
         match earlier.differences(&self.manifest) {

@@ -19,7 +19,7 @@ pub(crate) enum Cell<'a> {
 #[derive(Clone, Debug)]
 enum Values {
     Count(Vec<Option<u32>>),
-    /// NaN is null.
+    /// Floats, among which NaN stands for null.
     Number(Vec<f64>),
     Flag(Vec<Option<bool>>),
     /// Each row has the index of its text.
@@ -51,12 +51,12 @@ impl Column {
         Self { name: name.to_owned(), values, repeats: Repeats::Unknown }
     }
 
-    /// They are written as signed, so that users' differences do not wrap.
+    /// A column of counts. They are written as signed integers, so that users' differences do not wrap.
     pub fn counts(name: &str, values: impl IntoIterator<Item = u32>) -> Self {
         Self::new(name, Values::Count(values.into_iter().map(Some).collect()))
     }
 
-    /// NaN is null too.
+    /// A column of floats, in which both None and NaN are null.
     pub fn numbers(name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
         Self::new(name, Values::Number(values.into_iter().map(|x| x.unwrap_or(f64::NAN)).collect()))
     }
@@ -137,7 +137,7 @@ impl Column {
         Field::new(self.name.as_str().into(), data_type, true)
     }
 
-    /// None if a [`Cell::Category`] lies beyond the labels.
+    /// The Arrow array and its Parquet encoding. None if a [`Cell::Category`] lies beyond the labels.
     pub(super) fn into_array(self) -> Option<(Box<dyn Array>, Encoding)> {
         let seldom = self.repeats == Repeats::Seldom;
         let encoding = if seldom { Encoding::Plain } else { Encoding::RleDictionary };

@@ -109,7 +109,7 @@ impl ResultFiles {
             .with_help("restore the folder from a copy, or run the study again")
     }
 
-    /// As messages name it.
+    /// The path of a file, for messages.
     fn path(&self, name: &str) -> PathBuf {
         self.folder().unwrap_or(Path::new("")).join(name)
     }

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::paths::read_file;
 use super::{INPUTS, STUDY};
 
-/// In hexadecimal.
+/// The SHA-256 hash of some bytes, in hexadecimal.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }

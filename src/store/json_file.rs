@@ -14,12 +14,12 @@ pub(crate) fn json_bytes(record: &impl Serialize) -> io::Result<Vec<u8>> {
     Ok((serde_json::to_string_pretty(record)? + "\n").into_bytes())
 }
 
-/// What stands in the place of one of dwell's JSON files.
+/// The result of reading one of dwell's JSON files.
 pub(crate) enum JsonFile<T> {
     Absent,
-    /// Damaged, or not dwell's.
+    /// The file is damaged, or is not dwell's.
     Unreadable,
-    /// In a format of a later dwell.
+    /// The file is in the format of a later dwell.
     Newer(Problem),
     Parsed(T),
 }
@@ -33,7 +33,7 @@ impl<T: DeserializeOwned> JsonFile<T> {
         }
     }
 
-    /// `path` is for messages.
+    /// Parses the bytes of a file, which messages name by `path`.
     pub(super) fn parse(path: &Path, bytes: &[u8]) -> Self {
         let Ok(json) = serde_json::from_slice::<serde_json::Value>(bytes) else { return Self::Unreadable };
         match json["format_version"].as_u64() {
@@ -65,7 +65,7 @@ pub(crate) fn version_of_results(study: &Path) -> Result<Option<String>, Problem
     #[derive(Deserialize)]
     struct VersionField {
         version: String,
-        /// It marks the file as dwell's.
+        /// Only dwell's files have this key.
         #[serde(rename = "identity")]
         _identity: String,
     }

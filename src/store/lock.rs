@@ -7,7 +7,7 @@ use dwell_kernel::error::{Error, Problem};
 
 use super::paths::exists;
 
-/// Stays after a run: removing it would let two later runs lock different files.
+/// The lock file. It stays after a run, since removing it would let two later runs lock different files.
 const LOCK: &str = ".dwell.lock";
 
 pub(super) struct Lock(File);

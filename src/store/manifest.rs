@@ -11,7 +11,7 @@ use super::{InputFile, JsonFile, MANIFEST};
 /// One of several parts of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Shard {
-    /// From 0.
+    /// Which shard this is, counted from 0.
     pub index: u64,
     pub count: u64,
 }
@@ -26,21 +26,21 @@ impl fmt::Display for Shard {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub format_version: u32,
-    /// Of the dwell that computes its lives.
+    /// The version of dwell that computes the run's lives.
     pub version: String,
     pub identity: String,
     pub trials: u64,
     pub shard: Option<Shard>,
-    /// It is a shard that has run all its blocks.
+    /// Whether this is a shard that has run all its blocks.
     pub complete: bool,
     /// The text of `study.toml`.
     pub study: String,
     /// The files and the warnings of the study as it was first loaded. Those of `study.toml` would differ.
     pub inputs: Vec<InputFile>,
     pub warnings: Vec<String>,
-    /// The copies of inputs that go with what this run replaces.
+    /// The copies of the inputs of the results that this run replaces. They are removed at the commit.
     pub stale: Vec<InputFile>,
-    /// dwell 0.2.0 recorded none.
+    /// How to read the run's blocks. dwell 0.2.0 recorded no schema.
     #[serde(default, rename = "legend", skip_serializing_if = "Option::is_none")]
     pub schema: Option<BlockSchema>,
 }
@@ -54,7 +54,7 @@ pub(crate) struct BlockSchema {
     pub input_names: Vec<String>,
     pub causes: Vec<String>,
     pub notices: Vec<String>,
-    /// The lives that were run before the trials.
+    /// The number of lives in the importance-sampling pilot.
     pub pilot: u64,
 }
 
@@ -81,7 +81,7 @@ impl Manifest {
         self.shard.map_or("an unfinished run".into(), |shard| format!("shard {shard} of a run"))
     }
 
-    /// Where its blocks go, when another version of dwell resumes it in `folder`.
+    /// The subfolder to which this run's blocks are moved when another version of dwell resumes it in `folder`.
     pub fn archive_folder(&self, folder: &Path) -> PathBuf {
         let plain = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
         folder.join(format!("dwell-{}", self.version.replace(|c| !plain(c), "_")))

@@ -13,7 +13,7 @@ pub(crate) const PAGE: &str = "report.html";
 /// How every page that dwell writes begins.
 pub(crate) const PAGE_START: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
                                      <meta name=\"generator\" content=\"dwell\">\n";
-/// One name, so that the next try clears what a killed one left.
+/// The temporary file of a report. Its name is fixed, so that the next writer clears what a killed one left.
 const PARTIAL: &str = ".report.partial";
 
 /// Whether there is something at `path` other than a file that is empty or begins with `start`.

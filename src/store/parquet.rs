@@ -50,7 +50,7 @@ impl Write for Sink {
 /// A finished Parquet file.
 pub(super) struct FinishedTable {
     pub checksum: String,
-    /// Empty if it is on the disk.
+    /// The bytes of a file in memory. Empty for a file on the disk.
     pub bytes: Vec<u8>,
 }
 

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use dwell_kernel::error::Error;
 
-/// True also for a broken link.
+/// Whether anything is at this path, even a broken link.
 pub(super) fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }

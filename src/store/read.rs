@@ -112,12 +112,12 @@ pub(crate) struct Row<'r> {
 }
 
 impl<'r> Row<'r> {
-    /// Empty if it is null, or there is no such column.
+    /// The text in a column. Empty if it is null, or there is no such column.
     pub fn text(self, column: &str) -> &'r str {
         self.group.texts.iter().find(|(name, _)| *name == column).map_or("", |(_, texts)| texts[self.index])
     }
 
-    /// NaN if it is null, or there is no such column.
+    /// The number in a column. NaN if it is null, or there is no such column.
     pub fn number(self, column: &str) -> f64 {
         let found = self.group.numbers.iter().find(|(name, _)| *name == column);
         found.map_or(f64::NAN, |(_, numbers)| numbers[self.index])

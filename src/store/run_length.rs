@@ -4,7 +4,7 @@
 //! The bytes are: how many words are stored; unless that is one or all, a bit for each word that says whether it is
 //! stored; and those words.
 
-/// Adds a column.
+/// Appends a column of words to `bytes`, run-length encoded.
 pub(super) fn encode_column(bytes: &mut Vec<u8>, words: &[u64]) {
     let later = words.get(1..).unwrap_or_default();
     let stored = words.len().min(1) + words.iter().zip(later).filter(|(a, b)| a != b).count();
@@ -29,7 +29,7 @@ pub(super) fn encode_column(bytes: &mut Vec<u8>, words: &[u64]) {
     bytes.truncate(bytes.len() - 8);
 }
 
-/// Takes a column of `count` words from the front.
+/// Decodes a column of `count` words from the front of `bytes`, and advances past it.
 pub(super) fn decode_column(bytes: &mut &[u8], count: usize) -> Option<Vec<u64>> {
     let stored = u32::from_le_bytes(bytes.split_off(..4)?.try_into().ok()?) as usize;
     let flags = bytes.split_off(..if has_flags(stored, count) { count.div_ceil(8) } else { 0 })?;

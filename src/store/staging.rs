@@ -14,7 +14,7 @@ use super::parquet::{FinishedTable, Writer};
 /// Where the tables of a run wait until all are finished.
 #[derive(Default)]
 pub(crate) struct Staging {
-    /// None for a run in memory.
+    /// The folders of a run on the disk. None for a run in memory.
     on_disk: Option<OnDisk>,
     finished: Mutex<BTreeMap<&'static str, FinishedTable>>,
 }
@@ -35,7 +35,7 @@ impl Staging {
         self.on_disk.as_ref().map_or_else(std::env::temp_dir, |disk| disk.result_folder.clone())
     }
 
-    /// For `map_err`: a failure to write there.
+    /// Turns an I/O error into a failure to write to [`Staging::folder`].
     pub fn output_error(&self) -> impl FnOnce(io::Error) -> Error {
         |source| Error::Output { path: self.folder(), source }
     }
@@ -47,7 +47,7 @@ impl Staging {
             .map_or_else(tempfile::tempfile, |disk| tempfile::tempfile_in(&disk.staging_folder))
     }
 
-    /// Of each finished table, by its file's name.
+    /// The CRC-32 of each finished table, by its file's name.
     pub fn checksums(&self) -> BTreeMap<String, String> {
         self.finished().iter().map(|(&name, table)| (name.to_owned(), table.checksum.clone())).collect()
     }
@@ -108,7 +108,7 @@ impl<'a> StagedTable<'a> {
         Ok(())
     }
 
-    /// It names the table's place in the result folder.
+    /// Turns an I/O error into a failure to write this table, named by its final path in the result folder.
     fn output_error(&self) -> impl FnOnce(io::Error) -> Error + use<> {
         let path = self.staging.folder().join(self.name);
         |source| Error::Output { path, source }

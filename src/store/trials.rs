@@ -16,7 +16,7 @@ pub(crate) enum Keep {
     All,
     /// The failed lives, invalid ones included.
     Failures,
-    /// There is no file.
+    /// No life gets a row, and the file is not written.
     None,
 }
 
@@ -31,7 +31,7 @@ impl Keep {
         }
     }
 
-    /// The places of the lives that get a row.
+    /// The indices of the lives that get a row.
     pub(super) fn rows(self, modes: impl ExactSizeIterator<Item = Mode>) -> Vec<usize> {
         match self {
             Self::All => (0..modes.len()).collect(),
@@ -45,7 +45,7 @@ impl Keep {
 pub(crate) struct TrialWriter<'a> {
     table: StagedTable<'a>,
     group_rows: usize,
-    /// It waits for the disk after each row group.
+    /// Whether the file is synced to the disk after each row group.
     sync_each_group: bool,
     decoded: Vec<Outcome>,
 }

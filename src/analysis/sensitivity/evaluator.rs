@@ -18,7 +18,7 @@ pub(super) struct Point {
 }
 
 impl Point {
-    /// This point with one factor as it is in another.
+    /// A copy of this point in which one factor has its value in `from`.
     pub fn with(&self, factor: &Factor, from: &Self) -> Self {
         let mut point = self.clone();
         factor.dimensions.iter().for_each(|&dimension| point.values[dimension] = from.values[dimension]);
@@ -26,12 +26,12 @@ impl Point {
     }
 }
 
-/// An experiment is repeated in rounds, each of the same number of lives.
+/// A design of experiments that is repeated in rounds, each of the same number of lives.
 pub(super) struct Experiment<'a> {
     pub rounds: u64,
     pub lives: usize,
     pub scale: Scale,
-    /// The lives of one round.
+    /// Gives the points of one round.
     pub points: &'a (dyn Fn(u64) -> Vec<Point> + Sync),
 }
 
@@ -43,13 +43,14 @@ pub(super) struct OutputEvaluator<'a> {
 }
 
 impl OutputEvaluator<'_> {
-    /// `on_round` is given each round in order, with its outputs. Only a few blocks are ever in memory.
+    /// Runs the experiment, and gives `on_round` each round in order, with its outputs. Only a few blocks are ever in
+    /// memory.
     pub fn run(
         &mut self,
         experiment: &Experiment,
         mut on_round: impl FnMut(u64, &[f64]) + Send,
     ) -> Result<(), Error> {
-        /// The cycles that a block aims at.
+        /// About how many load cycles the lives of one block have in all.
         const CYCLES_PER_BLOCK: u64 = 1 << 20;
         let &Experiment { rounds, lives, scale, points } = experiment;
         let size =

@@ -106,7 +106,7 @@ impl Default for SensitivityOptions {
     }
 }
 
-/// What a method found.
+/// The sensitivity measures that a method gives the factors.
 #[derive(Default)]
 struct FactorScores {
     /// For each factor, a number for each of the method's columns. One that is not finite is null.
@@ -118,7 +118,7 @@ struct FactorScores {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct FactorRow {
     pub variable: String,
-    /// By the names of the method's columns.
+    /// The factor's measures, by the names of the method's columns.
     #[serde(flatten)]
     numbers: IndexMap<String, Option<f64>>,
 }
@@ -225,7 +225,7 @@ pub(crate) fn sensitivity(
         warnings.push("the lives are not weighted by this location's past inspections".into());
     }
     warnings.extend(message.clone());
-    // A tornado's lives are no sample.
+    // A tornado's lives are not a random sample, so their mean and variance estimate nothing.
     let moments = output_stats.moments().filter(|_| method != SensitivityMethod::Tornado);
     let summary = Sensitivity {
         format_version: FORMAT_VERSION,

@@ -6,7 +6,7 @@ use dwell_kernel::life::{Outcome, OutcomeBatch};
 
 use crate::store::{LIFE_COLUMNS, LifeColumn};
 
-/// What counts in place of a null.
+/// The value that is imputed for a null output, and its description.
 #[derive(Clone, Copy)]
 pub(super) struct Imputation {
     pub words: &'static str,
@@ -21,7 +21,7 @@ pub(super) enum Output {
 }
 
 impl Output {
-    /// `inputs` are the names of the location's variables that are drawn once a trial.
+    /// The output with this name. `inputs` are the names of the location's variables that are drawn once a trial.
     pub fn named(name: &str, inputs: &[&str]) -> Result<Self, Problem> {
         let inputs: Vec<_> = inputs.iter().map(|input| format!("input_{input}")).collect();
         let numeric = || LIFE_COLUMNS.iter().filter(|column| column.is_numeric());
@@ -43,7 +43,7 @@ impl Output {
         value.filter(|value| value.is_finite())
     }
 
-    /// None if nothing can stand in for a null of this output.
+    /// The imputation of a null of this output, if it has one.
     pub fn imputation(self) -> Option<Imputation> {
         let Self::Column(column) = self else { return None };
         match column.name {

@@ -66,13 +66,13 @@ impl Grid {
         })
     }
 
-    /// The case as settings.
+    /// The `KEY=VALUE` settings of one case.
     pub(super) fn settings(&self, case: usize) -> Vec<String> {
         self.keys().zip(self.values(case)).map(|(key, value)| format!("{key}={value}")).collect()
     }
 }
 
-/// At the commas that are outside all brackets and quotes. A fault comes with its help.
+/// Splits a list of values at the commas that are outside all brackets and quotes.
 fn split(text: &str) -> Result<Vec<String>, ListError> {
     const UNMATCHED: ListError = ListError {
         fault: "has a bracket or a quote without its partner",

@@ -70,7 +70,7 @@ pub(crate) struct PercentileChange {
 }
 
 impl PercentileChange {
-    /// The percentile life alone.
+    /// The percentile life, without its difference from the first case.
     pub fn life(&self) -> Percentile {
         let &Self { ref location, event, percentile, hours, lower, upper, .. } = self;
         Percentile {
@@ -206,7 +206,7 @@ pub(crate) fn sweep(grid: &Grid, load: LoadStudy, options: &RunOptions) -> Resul
     Ok((sweep, analysis))
 }
 
-/// Reads every case. A problem is told once, and names its case unless every case has it.
+/// Loads every case. A problem is reported once, and names its case unless every case has it.
 fn check_cases(grid: &Grid, load: LoadStudy, evaluator: &Evaluator) -> Result<Vec<CaseIdentity>, Error> {
     let (mut identities, mut confidence) = (Vec::new(), None);
     let mut problems = IndexMap::<String, (Problem, Vec<usize>)>::new();

@@ -8,7 +8,7 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 /// The most characters of a name that are shown beside an axis or in a legend.
 const MAX_LABEL_CHARACTERS: usize = 36;
 
-/// What an axis is asked to be. Unless it is fixed, its range takes in all that is drawn.
+/// The specification of an axis. Unless its ends are fixed, its range takes in all that is drawn.
 #[derive(Clone)]
 pub(crate) struct Axis {
     pub(super) title: String,
@@ -31,17 +31,17 @@ impl Axis {
         }
     }
 
-    /// A line breaks where it is not above 0, and a band runs off the edge.
+    /// A logarithmic axis. Where a value is not above 0, a line breaks and a band runs off the edge.
     pub fn log(title: &str) -> Self {
         Self { log: true, ..Self::linear(title) }
     }
 
-    /// A name at each of 0, 1, 2 and so on. Up the side of a chart, the first is at the top.
+    /// A categorical axis, with a name at each of 0, 1, 2 and so on. On a vertical axis the first is at the top.
     pub fn names(title: &str, names: Vec<String>) -> Self {
         Self { names, ..Self::linear(title) }
     }
 
-    /// Whole numbers only, written plainly, as years are.
+    /// A linear axis whose ticks are whole numbers with no separator of thousands, as for years.
     pub fn counts(title: &str) -> Self {
         Self { counts: true, ..Self::linear(title) }
     }
@@ -56,7 +56,7 @@ impl Axis {
         self
     }
 
-    /// Where a value lies, in units that are even along the axis.
+    /// The coordinate of a value along the axis: its logarithm on a logarithmic axis, and otherwise the value itself.
     pub(super) fn coordinate(&self, value: f64) -> f64 {
         if !self.log {
             value
@@ -67,7 +67,7 @@ impl Axis {
         }
     }
 
-    /// Settles the range around some places, with about `max_ticks` labels.
+    /// Chooses the range that holds these coordinates, and about `max_ticks` ticks at round numbers.
     pub(super) fn scale(
         &self,
         coordinates: impl Iterator<Item = f64>,
@@ -164,7 +164,7 @@ fn steps(low: f64, high: f64, max_ticks: usize, counts: bool) -> Vec<f64> {
     (first..=last).take(max_ticks + 3).map(|count| decimal(count.saturating_mul(digit), exponent)).collect()
 }
 
-/// The values to label and those to rule faintly, around the logarithms `low` and `high`.
+/// The values of the major and of the minor ticks, around the logarithms `low` and `high`.
 fn decades(low: f64, high: f64, max_ticks: usize) -> (Vec<f64>, Vec<f64>) {
     let stride = ((high - low) / max_ticks.max(1) as f64).ceil().max(1.0) as i64;
     let labelled: &[i64] = match (high - low) / max_ticks as f64 {
@@ -182,7 +182,7 @@ fn decades(low: f64, high: f64, max_ticks: usize) -> (Vec<f64>, Vec<f64>) {
     (values, minor_ticks)
 }
 
-/// A settled axis, in the units of [`Axis::coordinate`].
+/// The range and the ticks of an axis, in the units of [`Axis::coordinate`].
 #[derive(Clone)]
 pub(super) struct AxisScale {
     /// The coordinate at the left or bottom edge. It exceeds `end` on a vertical axis of names.
@@ -201,7 +201,7 @@ pub(super) struct Tick {
 }
 
 impl AxisScale {
-    /// The lesser end, and the greater.
+    /// The least and the greatest coordinate on the axis.
     pub fn limits(&self) -> [f64; 2] {
         [self.start.min(self.end), self.start.max(self.end)]
     }

@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::axis::{AxisScale, shortened};
 use super::{Chart, Colour, Mark, Series};
 
-/// Plotters rounds to whole units, so each pixel is this many.
+/// The drawing units in a pixel. Plotters rounds to whole units, which would be too coarse as pixels.
 const UNITS_PER_PIXEL: i32 = 8;
 /// The height of a line of the legend, in pixels.
 const LEGEND_LINE: i32 = 19;
@@ -42,7 +42,7 @@ pub(super) fn draw(chart: &Chart) -> String {
     format!("<svg {size} stroke-linejoin=\"round\">\n{}", body.replace(" opacity=\"1\"", ""))
 }
 
-/// Roughly, in pixels.
+/// The approximate width of a text, in pixels.
 fn width_of(text: &str) -> i32 {
     let tenths = |c: char| match c {
         ' ' | ',' | '.' | 'i' | 'l' | 't' | 'f' | 'r' => 40,

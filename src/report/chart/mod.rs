@@ -8,7 +8,7 @@ mod tests;
 
 pub(crate) use axis::Axis;
 
-/// Red, green and blue.
+/// An RGB colour.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Colour(pub u8, pub u8, pub u8);
 
@@ -20,7 +20,7 @@ impl Colour {
     pub const GREY: Self = Self(0x5b, 0x65, 0x70);
     pub const BLACK: Self = Self(0x1c, 0x24, 0x2c);
 
-    /// The ink of one series among several.
+    /// The colour of one series among several, from a palette of eight.
     pub fn nth(index: usize) -> Self {
         let (purple, sky, pink) = (Self(0x74, 0x4f, 0xa0), Self(0x4f, 0xa8, 0xd8), Self(0xcc, 0x6f, 0xa0));
         let palette = [Self::BLUE, Self::RED, Self::GREEN, Self::GOLD, purple, sky, pink, Self::GREY];
@@ -50,7 +50,7 @@ struct Series {
     mark: Mark,
     label: String,
     colour: Colour,
-    /// As [`Axis::coordinate`] gives them.
+    /// The x and y of each point, as [`Axis::coordinate`] gives them.
     points: Vec<[f64; 2]>,
 }
 
@@ -72,7 +72,7 @@ pub(crate) struct BandPoint {
 /// Series on a pair of axes, drawn in the order in which they were added.
 pub(crate) struct Chart {
     axes: [Axis; 2],
-    /// In pixels, without the legend.
+    /// The size without the legend.
     size: Size,
     series: Vec<Series>,
 }
@@ -95,19 +95,19 @@ impl Chart {
         self.series.push(Series { mark, label: label.to_owned(), colour, points });
     }
 
-    /// Adds a pale band, from points that are each an x with the lower and the upper y.
+    /// Adds a pale confidence band. A point with any NaN is left out.
     pub fn band(&mut self, label: &str, colour: Colour, points: &[BandPoint]) {
         let known = || points.iter().filter(|it| [it.x, it.lower, it.upper].iter().all(|x| !x.is_nan()));
         let (upper, lower) = (known().map(|it| [it.x, it.upper]), known().rev().map(|it| [it.x, it.lower]));
         self.add(Mark::Area, label, colour, upper.chain(lower));
     }
 
-    /// A file of its own.
+    /// The chart as a standalone SVG file.
     pub fn svg(&self) -> String {
         self.inline().replacen("<svg ", "<svg xmlns=\"http://www.w3.org/2000/svg\" ", 1)
     }
 
-    /// An element of a page.
+    /// The chart as an `<svg>` element for an HTML page.
     pub fn inline(&self) -> String {
         draw::draw(self)
     }

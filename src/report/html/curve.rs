@@ -51,9 +51,10 @@ pub(super) fn read(results: &Results, wanted: &[CurveKey]) -> Result<Vec<Curve>,
     Ok(curves)
 }
 
-/// The first `banded` curves have their intervals. Each starts a little before the first event of any.
+/// A chart of these curves, of which the first `banded` have confidence bands. It starts a little before the first
+/// event of any.
 pub(super) fn chart(curves: &[CurveSeries], banded: usize) -> Chart {
-    /// Below this, importance sampling has points but nobody has a use for them.
+    /// Probabilities below this fraction of the highest, which importance sampling can give, are not shown.
     const MIN_RELATIVE_PROBABILITY: f64 = 1e-9;
     let points = || curves.iter().flat_map(|curve| curve.points);
     let seen = || points().filter(|point| point.probability.value > 0.0);
@@ -108,7 +109,8 @@ pub(super) fn chart(curves: &[CurveSeries], banded: usize) -> Chart {
     chart
 }
 
-/// `ranked` is the locations of highest risk in a fleet, and empty otherwise.
+/// Adds the section of probability against time. `ranked` is the locations of highest risk in a fleet, and empty
+/// otherwise.
 pub(super) fn show(results: &Results, ranked: &[String], page: &mut Page) -> Result<(), Problem> {
     let wanted = match ranked {
         [] => ["failure", "initiation"].map(|event| CurveKey { location: "", event }).to_vec(),

@@ -21,7 +21,7 @@ const MAX_ROWS: usize = 40;
 struct YearRow {
     year: f64,
     date: String,
-    /// The years from now to its end.
+    /// The years from now to the end of this year.
     end: f64,
     expected: Estimate,
     cumulative: Estimate,
@@ -37,7 +37,7 @@ struct RiskTables {
 }
 
 impl FleetRisk {
-    /// Gives the first few locations of the ranking.
+    /// Adds the fleet's headline, its risk by year and its ranking. Gives the first few locations of the ranking.
     pub(super) fn show(&self, results: &Results, page: &mut Page) -> Result<Vec<String>, Problem> {
         let (summary, risk, ranking) = (&results.summary, self.read_risk(results)?, ranking::read(results)?);
         let end = risk.years.last().map_or(0.0, |year| year.end);
@@ -78,7 +78,7 @@ impl FleetRisk {
         Ok(risk)
     }
 
-    /// `within` is the period of the ranking, which need not be whole years.
+    /// Fills in the page's header. `within` is the period of the ranking, which need not be whole years.
     fn answer(
         &self,
         risk: &RiskTables,

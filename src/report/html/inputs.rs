@@ -9,7 +9,7 @@ use super::provenance::ResolvedStudy;
 /// The most keys of one section, and items of one list, that are shown.
 const MAX_ROWS: usize = 200;
 
-/// `outline` is what would run, as `dwell check` gives it.
+/// Adds the section of inputs. `outline` is what would run, as `dwell check` gives it.
 pub(super) fn show(study: &ResolvedStudy, outline: &[(impl AsRef<str>, String)], page: &mut Page) {
     page.section("inputs", "Inputs");
     let outline = outline.iter().filter(|line| !["Run", "Random"].contains(&line.0.as_ref()));
@@ -90,7 +90,7 @@ fn bare(value: &Value) -> String {
     value.as_str().map_or_else(|| inline(value), str::to_owned)
 }
 
-/// Much as a user would write it, with every digit.
+/// A value as inline TOML, much as a user would write it, with every digit.
 fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => format!("\"{text}\""),

@@ -28,7 +28,7 @@ impl LifeSection {
         trace: Option<&Trace>,
     ) -> Result<Self, Error> {
         let (mut facts, mut sorted): (Vec<(String, String)>, _) = (Vec::new(), assessment.clone());
-        // Their order may change when a study is stored.
+        // The inputs are sorted, since their order may change when a study is stored.
         sorted.life.inputs.sort_by(|a, b| a.0.cmp(&b.0));
         for (term, words) in life_lines(study, &sorted) {
             match facts.last_mut().filter(|_| term.is_empty()) {
@@ -49,14 +49,14 @@ impl LifeSection {
 /// All that the page of `assess` shows. It is stored, so that the page can be made again with no study.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct AssessmentReport {
-    /// Comes first, and marks the file as dwell's.
+    /// The first key of the file, which marks it as dwell's.
     made_by: String,
     #[serde(flatten)]
     provenance: Provenance,
     answer: String,
     tiles: Vec<Tile>,
     outline: Vec<(String, String)>,
-    /// As resolved.
+    /// The text of the resolved study.
     study: String,
     life: LifeSection,
 }

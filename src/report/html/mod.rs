@@ -36,10 +36,10 @@ const LIFE_JSON_START: &str = "{\"made_by\":\"dwell assess\",";
 /// The page of one life, where `report.html` is that of other results.
 const LIFE_PAGE: &str = "report-life.html";
 
-/// What was written.
+/// A page that has been written to a file.
 pub(crate) struct WrittenPage {
     pub path: PathBuf,
-    /// What puts the page in doubt. The page says so too.
+    /// Warnings that the page may not match the stored results. The page shows them too.
     pub integrity_warnings: Vec<String>,
 }
 
@@ -118,7 +118,7 @@ fn save(folder: &Path, name: &str, page: Page, overwrite: bool) -> Result<Writte
     Ok(WrittenPage { path: folder.join(name), integrity_warnings })
 }
 
-/// Whether it holds more than one life, finished or not.
+/// Whether the folder holds a run, a sensitivity study or a sweep, finished or not.
 fn has_results(folder: &Path) -> bool {
     [SUMMARY, AnalysisKind::SENSITIVITY.json, AnalysisKind::SWEEP.json]
         .iter()
@@ -130,7 +130,7 @@ fn has_results(folder: &Path) -> bool {
 fn study_page(files: &ResultFiles, run: Option<&Results>) -> Result<Page, Error> {
     let json = AnalysisKind::SENSITIVITY.json;
     let mut sensitivity: Option<Sensitivity> = files.has(json).then(|| files.json(json)).transpose()?;
-    // One that an earlier study left behind says nothing of this run.
+    // A sensitivity study that an earlier study left behind says nothing of this run.
     sensitivity.take_if(|it| run.is_some_and(|run| run.summary.identity != it.identity));
     let first = run.map(|run| Provenance::from(&run.summary)).or(sensitivity.as_ref().map(Provenance::from));
     let task = "run, merge, assessment, sensitivity study or sweep";

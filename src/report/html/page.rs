@@ -18,7 +18,7 @@ pub(super) const HALF: Size = Size { width: 420, height: 280 };
 /// The size of each of three charts side by side.
 pub(super) const THIRD: Size = Size { width: 274, height: 240 };
 
-/// Text with nothing in it that could reorder its neighbours.
+/// Replaces control characters, including the bidirectional ones that could reorder the text around them.
 fn without_control_characters(text: &str) -> String {
     printable(text).replace(|c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'), "\u{fffd}")
 }
@@ -29,7 +29,7 @@ fn escaped(text: &str) -> String {
     marks.into_iter().fold(without_control_characters(text), swap)
 }
 
-/// How a column is set.
+/// The alignment and the font of a column.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ColumnStyle {
     Text,
@@ -137,15 +137,15 @@ impl From<Tile> for [String; 3] {
 /// The top of a page.
 #[derive(Default)]
 pub(super) struct PageHeader {
-    /// What kind of result it is.
+    /// The kind of result, such as "Parameter sweep".
     pub kind: &'static str,
     pub title: Option<String>,
     pub answer: String,
     pub details: Vec<String>,
     pub tiles: Vec<Tile>,
-    /// What puts the page itself in doubt.
+    /// Warnings that the page may not match the stored results.
     pub integrity_warnings: Vec<String>,
-    /// Points to the warnings.
+    /// The text of the link to the section of warnings.
     pub warnings_link: Option<String>,
 }
 
@@ -184,7 +184,7 @@ impl Page {
         self.body += &element("p", "", text);
     }
 
-    /// Small print.
+    /// Adds a paragraph in small print.
     pub fn note(&mut self, text: &str) {
         self.body += &element("p", " class=\"note\"", text);
     }
@@ -196,7 +196,7 @@ impl Page {
         }
     }
 
-    /// Terms, each with its words.
+    /// Adds a description list of terms and their descriptions.
     pub fn facts(&mut self, facts: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) {
         let facts = facts.into_iter();
         let facts =
@@ -231,9 +231,10 @@ impl Page {
         );
     }
 
-    /// A table that sorts and filters. Most rows of a long one are data, which cost nothing until then.
+    /// Adds a table that the reader can sort and filter. The later rows of a long one are embedded as JSON, which a
+    /// browser need not lay out.
     pub fn ranking(&mut self, table: &Table) {
-        /// The style sheet prints fewer.
+        /// The most rows that are written as HTML. The style sheet shows fewer in print.
         const MAX_INITIAL_ROWS: usize = 500;
         let (rows, shown) = (table.rows(), table.rows().min(MAX_INITIAL_ROWS));
         let row = |row: usize| {

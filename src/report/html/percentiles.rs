@@ -72,7 +72,7 @@ pub(super) fn with_interval(row: &Percentile) -> Cell {
     Cell { text: row.figure(), note: row.limits() }
 }
 
-/// A row for each percentile.
+/// A table with a row for each percentile.
 fn long_table(rows: &[&Percentile], confidence: f64) -> Table {
     let left = |of: fn(Remaining) -> Option<f64>, show: fn(f64) -> String| {
         let shown = rows.iter().any(|row| row.remaining.and_then(of).is_some());
@@ -87,7 +87,7 @@ fn long_table(rows: &[&Percentile], confidence: f64) -> Table {
         .column("Years from now", ColumnStyle::Numbers, left(|left| left.years, number))
 }
 
-/// A row for each name, and a column for each percentile up to the first that no row reaches.
+/// Adds a table with a row for each name, and a column for each percentile up to the first that no row reaches.
 pub(super) fn show_wide_table(
     heading: &str,
     names: &str,

@@ -15,7 +15,7 @@ pub(super) trait FormatWithLimits {
 }
 
 impl FormatWithLimits for Estimate {
-    /// Where no event was seen, the upper limit stands for the value.
+    /// The estimate's value, or its upper limit if no event was seen.
     fn figure(&self) -> String {
         match self.value {
             value if value.is_nan() => String::new(),
@@ -57,19 +57,19 @@ pub(super) struct EstimateColumns {
 }
 
 impl EstimateColumns {
-    /// `prefix` begins the names of the limits.
+    /// The column `value`, and the columns of its limits, whose names begin with `prefix`.
     pub fn new(value: &str, prefix: &str) -> Self {
         let [lower, upper, knowledge_lower, knowledge_upper] =
             ["lower", "upper", "knowledge_lower", "knowledge_upper"].map(|limit| format!("{prefix}{limit}"));
         Self { value: value.to_owned(), lower, upper, knowledge_lower, knowledge_upper }
     }
 
-    /// Those that every table has.
+    /// The columns that every table has.
     pub fn required(&self) -> [&str; 3] {
         [&self.value, &self.lower, &self.upper]
     }
 
-    /// Those that only a study with epistemic variables has.
+    /// The columns that only a study with epistemic variables has.
     pub fn optional(&self) -> [&str; 2] {
         [&self.knowledge_lower, &self.knowledge_upper]
     }
@@ -83,7 +83,7 @@ impl EstimateColumns {
     }
 }
 
-/// The figure of a probability, which every life may have met.
+/// Formats a probability: as its lower limit if every life had the event, and as its upper limit if none did.
 pub(super) fn probability_figure(of: &Estimate) -> String {
     match of.value == 1.0 && of.lower > 0.0 && of.lower < 1.0 {
         true => format!("above {}", probability(of.lower)),
@@ -103,7 +103,7 @@ pub(super) fn known(x: f64) -> Option<f64> {
     Some(x).filter(|x| !x.is_nan())
 }
 
-/// Four figures, without the zeros that end a fraction.
+/// Formats a number to four significant figures, without trailing zeros after the point.
 pub(super) fn brief(x: f64) -> String {
     match number(x) {
         text if text.contains('.') && !text.contains('e') => {
@@ -117,14 +117,15 @@ pub(super) fn brief(x: f64) -> String {
 pub(super) struct Until<'s>(Option<(&'s str, &'s toml::Value)>);
 
 impl<'s> Until<'s> {
-    /// None if the history has no future.
+    /// Reads `history.until`. None if the history has no future.
     pub fn of(study: &'s toml::Table) -> Option<Self> {
         let until = study.get("history")?.get("until")?.as_table()?;
         let only = until.iter().next().filter(|_| until.len() == 1 && !study.contains_key("unit"));
         Some(Self(only.map(|(key, value)| (key.as_str(), value))))
     }
 
-    /// As in "within 250,000 hours"; or, counted from now, "by 250,000 hours". None if it is an expression.
+    /// The end in words, as in "within 250,000 hours"; or, counted from now, "by 250,000 hours". None if it is an
+    /// expression.
     pub fn words(&self, from_now: bool) -> Option<String> {
         let (key, value) = self.0?;
         let amount = value.as_float().or(value.as_integer().map(|x| x as f64));

@@ -39,7 +39,7 @@ pub(super) struct InputHash {
 /// A study as resolved.
 pub(super) struct ResolvedStudy {
     pub table: toml::Table,
-    /// Of `study.toml`, if there is such a file.
+    /// The SHA-256 hash of `study.toml`, if there is such a file.
     pub sha256: Option<String>,
 }
 
@@ -86,7 +86,8 @@ impl From<&Sensitivity> for Provenance {
 }
 
 impl Provenance {
-    /// Reads the stored study, and raises an alarm for each copy of an input that is not as it was.
+    /// Reads the stored study, and adds an integrity warning for each copy of an input that is missing or has
+    /// changed.
     pub fn read_study(&self, files: &ResultFiles, page: &mut Page) -> Result<ResolvedStudy, Problem> {
         for (input, copy) in self.inputs.iter().filter_map(|input| Some((input, input.copy.as_ref()?))) {
             let inside = copy.strip_prefix("inputs/").is_some_and(|name| !name.contains(['/', '\\']));

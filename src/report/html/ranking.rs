@@ -9,7 +9,7 @@ use crate::report::format::interval;
 use crate::results::{Ranked, Results};
 use crate::store::RANKING;
 
-/// `within` is the period that it covers, in words.
+/// Adds the section of the ranking. `within` is the period that it covers, in words.
 pub(super) fn show(ranking: &[Ranked], within: &str, confidence: f64, page: &mut Page) {
     page.section("ranking", "Ranking");
     page.paragraph(&format!(

@@ -28,11 +28,11 @@ struct Failure {
 #[derive(Default)]
 struct FailureSample {
     failures: Vec<Failure>,
-    /// How many trials that is.
+    /// The number of trials that were searched.
     trials: u64,
 }
 
-/// `worst` is the location to show, in a fleet.
+/// Adds the sections of the median life and of an early failure. In a fleet, `worst` is the location to show.
 pub(super) fn show(
     results: &Results,
     study: &Study,
@@ -107,7 +107,7 @@ pub(super) fn show(
     Ok(())
 }
 
-/// Shows one life, and gives its end.
+/// Computes one life again, adds it to the page, and gives it.
 fn replay(study: &Study, location: Location, trial: Option<u64>, page: &mut Page) -> Result<Life, Error> {
     let assessment = location.assess(trial)?;
     let life = &assessment.life;
@@ -133,7 +133,7 @@ impl FailureSample {
     }
 }
 
-/// From the head of `trials.parquet`, if there is one.
+/// The failures of one location in the first rows of `trials.parquet`, if there is such a file.
 fn stored_failures(results: &Results, name: &str) -> Result<FailureSample, Error> {
     /// The index of a larger file would itself take much memory.
     const MAX_FILE_BYTES: u64 = 1 << 31;
@@ -155,7 +155,7 @@ fn stored_failures(results: &Results, name: &str) -> Result<FailureSample, Error
     Ok(sample)
 }
 
-/// By running the first trials again, for a small share of the cost of the run.
+/// The failures that are found by running the first trials again, for a small share of the cost of the run.
 fn recomputed_failures(study: &Study, location: Location, summary: &Summary) -> Result<FailureSample, Error> {
     const BATCH: u64 = 64;
     let share = summary.evaluations / 100;

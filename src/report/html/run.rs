@@ -12,7 +12,7 @@ use crate::report::format::{FROM_NEW, probability};
 use crate::results::{Results, Summary};
 use crate::stats::{Event, Percentile};
 
-/// Gives the location of highest risk, for a fleet.
+/// Adds the sections of a run's results. For a fleet, it gives the location of highest risk.
 pub(super) fn show(
     results: &Results,
     study: &ResolvedStudy,
@@ -136,7 +136,7 @@ impl Summary {
         header.tiles.truncate(4);
     }
 
-    /// What else the answer rests on.
+    /// Sentences that qualify the answer: knowledge bounds, invalid lives, effective sample sizes and evidence.
     fn qualifications(&self) -> Vec<String> {
         let leading = self.failure_probability_from_now.unwrap_or(self.failure_probability);
         let (knowledge, level) = (leading.knowledge_bounds(), percent(self.confidence));
@@ -198,7 +198,7 @@ impl Summary {
     }
 }
 
-/// The corners of a level bar, across part of the row `at`.
+/// The opposite corners of a horizontal bar, whose top and bottom are offsets from the middle of the row `at`.
 pub(super) fn bar(at: u32, [from, to]: [f64; 2], [top, bottom]: [f64; 2]) -> [[f64; 2]; 2] {
     [[from, f64::from(at) + top], [to, f64::from(at) + bottom]]
 }

@@ -9,7 +9,7 @@ use crate::analysis::sensitivity::{FactorRow, Sensitivity, SensitivityMethod};
 use crate::report::chart::{Axis, Chart, Colour, Mark, Size};
 use crate::report::format::{interval, range, with_resolution};
 
-/// The most bars.
+/// The most factors that the chart shows.
 const MAX_FACTORS: usize = 20;
 
 fn name(row: &FactorRow) -> &str {
@@ -24,13 +24,13 @@ fn ends(row: &FactorRow, key: &str) -> [f64; 2] {
     ["lower", "upper"].map(|end| get(row, &format!("{key}_{end}")))
 }
 
-/// A share of the variance, which is known to a few places at best.
+/// Formats a Sobol index to three decimal places, which is as well as it is known.
 fn index(x: f64) -> String {
     format!("{x:.3}").replace("-0.000", "0.000")
 }
 
 impl Sensitivity {
-    /// With `alone`, it also gives the page its answer.
+    /// Adds the section of sensitivity. With `alone`, it also fills in the page's header.
     pub(super) fn show(&self, page: &mut Page, alone: bool) {
         let of = if self.location == "main" {
             self.of.clone()

@@ -16,7 +16,7 @@ use crate::report::format::{FROM_NEW, interval};
 use crate::results::Analysis;
 use crate::stats::{Estimate, Event};
 
-/// The most cases that have a curve: one for each ink.
+/// The most cases that have a curve: one for each colour of the palette.
 const MAX_CURVES: usize = 8;
 
 pub(super) fn page(analysis: &Analysis) -> Result<Page, Error> {

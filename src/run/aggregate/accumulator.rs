@@ -1,4 +1,4 @@
-//! Counts the lives of one location.
+//! Accumulates the weighted counts and the event times of one location.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -13,9 +13,9 @@ use crate::stats::{
 /// The lives that were invalid or met a notice.
 #[derive(Clone, Debug, Default)]
 pub(super) struct WarningCounts {
-    /// By [`Outcome::cause`].
+    /// The number of invalid lives with each [`Outcome::cause`].
     pub causes: BTreeMap<Option<u32>, u64>,
-    /// By the bit of [`Outcome::notices`].
+    /// The number of lives with each bit of [`Outcome::notices`] set.
     pub notices: Vec<u64>,
 }
 
@@ -39,7 +39,7 @@ impl WarningCounts {
     }
 }
 
-/// What is known of the lives of one location so far.
+/// The running totals over the lives of one location.
 pub(super) struct LocationAccumulator<'a> {
     pub initiation: Option<EventTimes<'a>>,
     pub failure: EventTimes<'a>,
@@ -52,16 +52,17 @@ pub(super) struct LocationAccumulator<'a> {
     pub warning_counts: WarningCounts,
     pub latest_end_hours: f64,
     pub normaliser: WeightNormaliser,
-    /// With a record and no fleet, which has its own figures from now.
+    /// The failures from now, if the history has a record. None in a fleet, which has
+    /// [`AnnualHazard`](crate::stats::AnnualHazard) instead.
     future: Option<FailureFromNow>,
 }
 
-/// What follows the record.
+/// The failures after the end of the record, conditional on survival to it.
 struct FailureFromNow {
     now: f64,
     years: Years,
     failures: ConditionalTally,
-    /// Some life has gone on into it.
+    /// Whether any life has gone on past the end of the record.
     reached: bool,
 }
 
@@ -112,12 +113,13 @@ impl<'a> LocationAccumulator<'a> {
         self.failure.add(life, group)
     }
 
-    /// Initiation, if the life has it, and then failure.
+    /// The times of initiation, if the location has that event, and then those of failure.
     pub fn events(&self) -> impl Iterator<Item = &EventTimes<'a>> {
         self.initiation.iter().chain([&self.failure])
     }
 
-    /// None if the history has no record or no future, or no life is left.
+    /// The probability of failure given survival to now. None if the history has no record or no future, or no life
+    /// is left.
     pub fn failure_from_now(&self, estimator: &Estimator) -> Option<Estimate> {
         self.future.as_ref().filter(|future| future.reached)?.failures.probability(estimator).probability
     }
@@ -129,7 +131,8 @@ impl<'a> LocationAccumulator<'a> {
         }
         let mut modes = self.modes.map(|weight| (weight / lives.weight).min(1.0));
         if self.normaliser.known_mean {
-            // The weights of the survivors are the large ones, and what the others leave is far surer.
+            // Under importance sampling the survivors have the large weights, so the complement of the other modes
+            // has far less variance than their own sum.
             modes[Mode::Survived as usize] = 0.0;
             modes[Mode::Survived as usize] = (1.0 - modes.iter().sum::<f64>()).max(0.0);
         }
@@ -137,7 +140,8 @@ impl<'a> LocationAccumulator<'a> {
     }
 }
 
-/// An inspected location's weights are measured against its largest.
+/// The divisors of a location's weights. With inspections they are the largest weights, so that sums of tiny or huge
+/// likelihoods stay within the range of a float.
 fn normaliser(aggregation: &Aggregation, location: usize) -> io::Result<WeightNormaliser> {
     let site = &aggregation.study.sites[location];
     let (mut whole, mut from_now, now) = (0f64, 0f64, aggregation.now(site.unit));

@@ -79,13 +79,13 @@ impl Diagnostics {
     }
 }
 
-/// The first `names` of so many.
+/// Joins `names` with commas, and says how many more of `count` are not named.
 pub(super) fn listed(names: &[String], count: usize) -> String {
     let more = if count > names.len() { format!(" and {} more", count - names.len()) } else { String::new() };
     names.join(", ") + &more
 }
 
-/// The concerns of one location.
+/// The diagnostics of one location.
 pub(super) fn diagnostics(
     aggregation: &Aggregation,
     accumulator: &LocationAccumulator,
@@ -101,7 +101,7 @@ pub(super) fn diagnostics(
     }
     let mut diagnostics = Vec::new();
     let (effective, record) = (result.effective_trials, aggregation.now(site.unit).is_some());
-    // These give their effective trials in place of the lives that are left.
+    // A fleet and an inspected location are warned of by effective sample size, and not by the lives at risk.
     let reports_effective_trials = fleet || site.inspected;
     if fleet && effective == 0.0 {
         let text = "NO TRIAL SURVIVED TO NOW, though it is in service: it heads the ranking and counts as \
@@ -151,12 +151,13 @@ pub(super) fn diagnostics(
     Ok(diagnostics)
 }
 
-/// To one decimal place, and never more than it is.
+/// Rounds down to one decimal place.
 fn rounded_down(x: f64) -> f64 {
     (x * 10.0 + 1e-6).floor() / 10.0
 }
 
-/// A survivor ranks after every event, which is only known to be right up to the end of its history.
+/// Warns of percentiles beyond the first censored life. A survivor ranks after every event, which is only known to be
+/// right up to the end of its history.
 fn censoring(event_times: &EventTimes, rows: &[&Percentile]) -> Option<String> {
     let beyond = |row: &&&Percentile| {
         // The hours from now are a difference, with the rounding of the whole hours.
@@ -181,7 +182,8 @@ fn censoring(event_times: &EventTimes, rows: &[&Percentile]) -> Option<String> {
     ))
 }
 
-/// The remaining life leaves out the lives that had the event within the record.
+/// Warns if few lives are still at risk now, since the remaining life leaves out those that had the event within the
+/// record.
 fn few_at_risk(event_times: &EventTimes) -> Option<String> {
     let (event, left) =
         (event_times.event.name(), rounded_down(event_times.at_risk_now.effective_sample_size()));

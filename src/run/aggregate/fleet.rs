@@ -20,7 +20,7 @@ pub(super) const WHOLE_FLEET: usize = 0;
 
 /// Locations whose failures are counted together.
 pub(super) struct LocationGroup {
-    /// None for the whole fleet.
+    /// The unit whose locations these are. None for the whole fleet.
     pub unit: Option<usize>,
     locations: Vec<usize>,
     years: usize,
@@ -31,13 +31,13 @@ pub(super) struct LocationGroup {
 
 /// The units of a fleet, and their years.
 pub(super) struct FleetCalendar {
-    /// For each unit.
+    /// The years from now of each unit.
     pub years: Vec<Years>,
     /// For each unit whose history differs between the trials, the fewest years from now that a survivor saw.
     pub shortest_span: Vec<Option<f64>>,
     /// The whole fleet, and then each unit that has a location.
     pub groups: Vec<LocationGroup>,
-    /// For each unit.
+    /// For each unit, its index in `groups`, if it has any location.
     group_of: Vec<Option<usize>>,
 }
 
@@ -84,7 +84,7 @@ impl FleetCalendar {
         Ok(fleet_calendar)
     }
 
-    /// The scope of a unit, unless that is the whole fleet.
+    /// The index of a unit's group. None if the unit has no location, or has all those of the fleet.
     pub fn group_of(&self, unit: usize) -> Option<usize> {
         self.group_of[unit].filter(|_| self.groups.len() > 2)
     }
@@ -174,7 +174,8 @@ impl LocationGroup {
 }
 
 impl Aggregation<'_> {
-    /// Puts the trials of each scope together, and gives `write` each row with its unit and mode.
+    /// Sums the failures of each group of locations trial by trial, and gives `write` each row with its unit and
+    /// mode.
     pub(super) fn whole_fleet(
         &self,
         members: &[FleetMember],
@@ -236,7 +237,8 @@ impl Aggregation<'_> {
         }))
     }
 
-    /// None for all, and then the modes of failure that were checked or occurred.
+    /// The modes that have rows: None for all modes together, and then each mode of failure that was checked or
+    /// occurred.
     fn modes(&self, members: &[FleetMember]) -> Vec<Option<Mode>> {
         let mut listed =
             Mode::ALL.map(|mode| self.study.criteria.checked.iter().any(|name| name == mode.name()));

@@ -1,4 +1,4 @@
-//! The conclusions about one location.
+//! The estimates for one location.
 
 use std::io;
 
@@ -13,12 +13,12 @@ use crate::stats::{
     FleetRecord, InvalidPolicy, Percentile, PercentileRequest,
 };
 
-/// The records that a thread gathers before it hands them over.
+/// The most fleet records that a thread buffers before it moves them into the external sort.
 const MAX_BUFFERED_RECORDS: usize = 1 << 12;
 
-/// What a location of a fleet has besides.
+/// The estimates from now on that only a location of a fleet has.
 pub(super) struct FleetForecast {
-    /// From year 1.
+    /// The annual hazard: the probability of failure in each year from year 1, given survival to its start.
     pub hazard: Vec<ConditionalProbability>,
     pub within_horizon: ConditionalProbability,
     pub member: FleetMember,
@@ -29,12 +29,12 @@ pub(super) struct LocationResult {
     pub location: usize,
     pub failure: Estimate,
     pub initiation: Option<Estimate>,
-    /// Of failure, with a record and a future but no fleet.
+    /// The probability of failure given survival to now. None without a record and a future, and in a fleet.
     pub from_now: Option<Estimate>,
     /// The probability of each mode.
     pub modes: [f64; Mode::ALL.len()],
     pub effective_failures: f64,
-    /// Of the lives that survived to now.
+    /// The effective sample size of the lives that survived to now.
     pub effective_trials: f64,
     pub percentiles: Vec<Percentile>,
     pub curve: Vec<CurvePoint>,
@@ -109,7 +109,7 @@ impl LocationResult {
         Ok(result)
     }
 
-    /// Adds what needs the times in order.
+    /// Sorts the event times, and adds the percentiles, the curve and the diagnostics.
     fn add_times(
         &mut self,
         aggregation: &Aggregation,

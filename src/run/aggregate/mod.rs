@@ -1,7 +1,7 @@
 //! From the stored lives of a run to its tables and its summary.
 //!
-//! Each location is aggregated alone. In a fleet its unusual lives also go into one sorted file, from which the
-//! whole-fleet trials are then put together.
+//! Each location is aggregated alone. In a fleet, the lives that have an event or a weight also go into an external
+//! sort, from which the trials of the whole fleet are then put together.
 
 mod accumulator;
 mod diagnostics;
@@ -81,13 +81,13 @@ struct Aggregation<'a> {
     stored: &'a dyn StoredLives,
     staging: &'a Staging,
     temp_file: TempFileFactory<'a>,
-    /// Only the probability of failure is wanted.
+    /// Whether only the probability of failure is wanted, as in the check of `precision`.
     probability_only: bool,
-    /// Some location has past inspections.
+    /// Whether any location has past inspections.
     inspected: bool,
-    /// None without a fleet.
+    /// The years and the groups of locations of a fleet. None without a fleet.
     fleet_calendar: Option<FleetCalendar>,
-    /// The unusual lives of a fleet.
+    /// The encoded `FleetRecord` of each life of a fleet that has an event or a weight.
     records: Mutex<ExternalSort<'a, 4>>,
 }
 
@@ -169,7 +169,7 @@ impl<'a> Aggregation<'a> {
         )
     }
 
-    /// Moves these records into the fleet's.
+    /// Moves a thread's buffered records into the external sort.
     fn flush_records(&self, records: &mut Vec<[u64; 4]>) -> io::Result<()> {
         let mut all = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         records.drain(..).try_for_each(|record| all.push(record))

@@ -17,27 +17,28 @@ use crate::store::{BlockSchema, FORMAT_VERSION, Manifest, VERSION};
 
 /// The cause of an invalid life that names none.
 const NO_CAUSE: &str = "a result was not a usable number";
-/// The locations that the summary lists.
+/// The most locations that the summary's ranking lists.
 const RANKED_IN_SUMMARY: usize = 10;
 
-/// What is known of the locations so far.
+/// Collects the results of the locations, one at a time.
 pub(super) struct SummaryBuilder<'a> {
     aggregation: &'a Aggregation<'a>,
-    /// For each location of a fleet.
+    /// What each location of a fleet contributes to the fleet's totals.
     pub members: Vec<FleetMember>,
     ranking: Vec<Ranked>,
     /// The percentiles of the locations that rank highest, each with its rank.
     highest_ranked: Vec<(Ranked, Vec<Percentile>)>,
-    /// The findings of the only location, if there is just one.
+    /// The result of the only location, if there is just one.
     single_location: Option<LocationResult>,
-    /// The sums of the locations' probabilities.
+    /// The probability of each mode, summed over the locations.
     modes: [f64; Mode::ALL.len()],
     effective_trials: f64,
     warning_counts: WarningCounts,
     diagnostics: Diagnostics,
 }
 
-/// Those that no trial fits, and then by risk. The order of the fleet file plays no part.
+/// The order of the ranking: first the locations that no trial fits, and then by falling risk. The order of the fleet
+/// file plays no part.
 fn by_rank(a: &Ranked, b: &Ranked) -> Ordering {
     let key = |it: &Ranked| (it.effective_trials == 0.0, it.risk, it.probability.upper * it.consequence);
     key(b).partial_cmp(&key(a)).unwrap_or(Ordering::Equal).then_with(|| a.location.cmp(&b.location))
@@ -88,7 +89,7 @@ impl<'a> SummaryBuilder<'a> {
         self.single_location = Some(result).filter(|_| study.sites.len() == 1);
     }
 
-    /// The highest first.
+    /// Sorts the locations, with the highest risk first.
     pub fn ranking(&mut self) -> &[Ranked] {
         self.ranking.sort_unstable_by(by_rank);
         &self.ranking

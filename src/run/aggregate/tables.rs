@@ -28,7 +28,7 @@ fn numbers(names: &[&str]) -> Vec<Column> {
     names.iter().map(|name| Column::numbers(name, [])).collect()
 }
 
-/// The cells of an estimate with so many limits. With none, all that is known is that it lies from 0 to 1.
+/// The cells of an estimate and of its first `limits` limits. An absent estimate is null, with limits of 0 and 1.
 fn cells<'a>(estimate: Option<Estimate>, limits: usize) -> impl Iterator<Item = Cell<'a>> {
     let numbers = estimate.map_or([None, Some(0.0), Some(1.0), Some(0.0), Some(1.0)], |it| {
         [Some(it.value), Some(it.lower), Some(it.upper), it.knowledge_lower, it.knowledge_upper]
@@ -41,7 +41,7 @@ pub(super) struct TableWriters<'a> {
     percentiles: RowWriter<'a>,
     curve: RowWriter<'a>,
     fleet_tables: Option<FleetTables<'a>>,
-    /// How many of [`LIMITS`] there are.
+    /// How many of the [`LIMITS`] columns the tables have.
     limits: usize,
 }
 

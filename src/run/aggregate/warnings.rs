@@ -1,4 +1,4 @@
-//! What to know before relying on the figures of a whole run.
+//! The warnings about a whole run, as opposed to one location.
 
 use super::Aggregation;
 use super::diagnostics::{MAX_NAMED, listed};
@@ -16,9 +16,9 @@ pub(super) fn evidence(aggregation: &Aggregation) -> Option<String> {
     Some(format!("the evidence of {what} weighs its own location only, and not others that share its draws"))
 }
 
-/// Where a figure of the fleet covers less time than it seems to.
+/// Warns wherever a figure of the fleet covers less time than it seems to.
 pub(super) fn coverage_warnings(aggregation: &Aggregation) -> Vec<String> {
-    /// Ends that are closer than this, in years, are as one.
+    /// Ends of histories that are closer than this, in years, count as equal.
     const TOLERANCE_YEARS: f64 = 0.003;
     let Some((fleet_calendar, fleet)) = aggregation.fleet_calendar.as_ref().zip(aggregation.study.fleet)
     else {
@@ -76,7 +76,8 @@ pub(super) fn coverage_warnings(aggregation: &Aggregation) -> Vec<String> {
     warnings.into_iter().flatten().collect()
 }
 
-/// Among thousands of locations, a few failed trials are enough to put any of them first.
+/// Warns if the first location of the ranking rests on few failures. Among thousands of locations, a few failed
+/// trials are enough to put any of them first.
 pub(super) fn ranking_warning<'r>(mut ranking: impl ExactSizeIterator<Item = &'r Ranked>) -> Option<String> {
     const FEW_FAILURES: f64 = 10.0;
     let several = ranking.len() > 1;

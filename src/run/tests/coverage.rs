@@ -6,7 +6,7 @@ use super::*;
 use crate::random::{normal_cdf, normal_quantile};
 use crate::stats::{self, Estimate, Estimator, Event, EventTimes, PercentileRequest, WeightNormaliser};
 
-/// `found` gives each figure's lower limit, value and upper limit for a seed.
+/// Checks the coverage and the median width of the intervals that `found` gives for each seed.
 fn assert_coverage<const N: usize>(
     name: &str,
     seeds: u64,

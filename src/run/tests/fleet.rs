@@ -8,7 +8,7 @@ use crate::results::FleetYear;
 use crate::stats::{Estimate, Fleet};
 use crate::store::testing::Table;
 
-/// A uniform for each three words.
+/// A uniform variate that is a hash of the seed, the location and the trial.
 pub(super) fn uniform(seed: u64, location: usize, trial: u64) -> f64 {
     ((subkey(subkey(subkey(1, seed), location as u64), trial) >> 11) as f64 + 0.5) / (1u64 << 53) as f64
 }
