@@ -124,7 +124,7 @@ fn a_component_is_laid_over_the_study_before_like() {
         study.warnings(),
         ["[geometry] and [growth] have no effect in a [kinetic] life (for component `timed`)"]
     );
-    assert!(study.assess(None).unwrap_err().to_string().contains("--location a"));
+    assert!(study.assess(None).unwrap_err().to_string().contains("the option `location a`"));
 }
 
 #[test]

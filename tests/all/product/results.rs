@@ -143,10 +143,10 @@ fn every_task_tells_of_its_progress_and_can_be_stopped() {
 #[test]
 fn the_pilot_can_be_stopped_and_is_kept_with_the_results() {
     let work = with_rare_study();
-    let options = RunOptions::new(work.join("out"));
+    let options = RunOptions::new(work.join("stopped"));
     options.stop.store(true, Relaxed);
     assert!(matches!(Study::load(work.join("rare.toml")).unwrap().results(&options), Err(Error::Stopped)));
-    assert!(!work.join("out/sampling-plan.json").exists());
+    assert!(!work.join("stopped/sampling-plan.json").exists());
 
     let summary = work.json("run rare.toml --out out");
     for shard in 0..2 {

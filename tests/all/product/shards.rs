@@ -50,7 +50,7 @@ fn a_merge_needs_each_finished_shard_of_one_run_once() {
         ("merge a seed --out out", "`run.seed` was 1, and is now 2"),
         ("merge a more --out out", "`run.trials` was 64, and is now 65"),
         ("merge a third --out out", "number of shards: 2 and 3"),
-        ("merge a early --out out", "--shard 1/2 --resume"),
+        ("merge a early --out out", "--shard 1/2 and --resume"),
         ("merge a gone --out out", "gone is missing"),
         ("merge a . --out out", "holds no shard"),
         ("merge a b --out ./b --overwrite", "merge into another folder"),
