@@ -36,6 +36,7 @@ mod shards;
 mod slurm;
 mod steps;
 mod stored;
+mod suggestions;
 pub mod support;
 mod sweep;
 mod test_folder;

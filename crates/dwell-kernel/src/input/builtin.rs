@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::document::{Document, Item, Table, identifiers};
 use super::keys::Keys;
+use super::terms::suggest_word;
 use crate::error::Problem;
 use crate::expr::Sym;
-use crate::table::nearest;
 
 const PREFIX: &str = "builtin:";
 
@@ -44,7 +44,7 @@ impl Builtin {
                 || builtin.other_names.contains(&&*normalise_name(name))
         };
         builtins.iter().find(named).ok_or_else(|| {
-            let help = nearest(name, builtins.iter().map(|builtin| builtin.name));
+            let help = suggest_word(name, &Vec::from_iter(builtins.iter().map(|builtin| builtin.name)));
             Problem::new(format!("there is no built-in material `{name}`"))
                 .with_help(format!("{help} (`dwell materials` lists them)"))
         })

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::document::{Item, SourceSpan, Value};
-use super::hints::{is_date, nearest};
+use super::hints::is_date;
 use super::keys::Keys;
+use super::terms::suggest_word;
 use crate::expr::{FUNCTIONS, Sym, SyntaxError, Token, parse};
 
 impl<'r> Keys<'r> {
@@ -85,11 +86,10 @@ impl<'r> Keys<'r> {
             }
             None => {
                 self.report_in_expression(item, span, format!("unknown function `{name}`"), || match name {
-                    "log" => "write ln or log10".into(),
                     _ if self.reader.is_defined(name) => {
                         format!("to multiply, write {name} * (...)")
                     }
-                    _ => nearest(name, FUNCTIONS.iter().map(|function| function.name)),
+                    _ => suggest_word(name, &Vec::from_iter(FUNCTIONS.iter().map(|function| function.name))),
                 })
             }
         }

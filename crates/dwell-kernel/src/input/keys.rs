@@ -1,9 +1,10 @@
 //! One table of the study, as a model sees it: its keys, choices, lists and inner tables.
 
 use super::document::{Item, SourceSpan, Table, Value};
-use super::hints::{guess, nearest, usual_section};
+use super::hints::{guess, usual_section};
 use super::reader::Reader;
 use super::scope::Scope;
+use super::terms::{explanation, intended_word, suggest_word};
 
 /// The words that a key may take, each with what it stands for.
 pub type Choices<'c, T> = &'c [(&'static str, T)];
@@ -86,13 +87,15 @@ impl<'r> Keys<'r> {
     pub fn allow(&self, known: &[&str]) {
         let unknown = self.table.into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
         for (key, item) in unknown.take_while(|_| !self.reader.has_max_problems()) {
-            let meant = guess(key, known);
+            let intended = intended_word(key, known);
+            let meant = intended.or_else(|| guess(key, known));
             self.reader.already_reported.borrow_mut().extend(meant.map(|meant| self.name_of(meant)));
             let message = format!("unknown key `{}`", self.name_of(key));
             self.reader.report(Some(&item.key), &self.path, message, || {
                 let elsewhere =
-                    usual_section(key).or_else(|| self.near_name(key).filter(|_| meant.is_none()));
-                let help = elsewhere.unwrap_or_else(|| nearest(key, known.iter().copied()));
+                    usual_section(key).or_else(|| self.near_name(key).filter(|_| intended.is_none()));
+                let elsewhere = elsewhere.filter(|_| explanation(key, known).is_none());
+                let help = elsewhere.unwrap_or_else(|| suggest_word(key, known));
                 let is_set = self.reader.document.is_setting(item);
                 match is_set && self.path.is_empty() && self.has("fleet") {
                     true => {
@@ -250,7 +253,7 @@ impl<'r> Keys<'r> {
             (Some(_), _) => {}
             _ if self.reader.has_max_problems() => {}
             (None, Some(text)) => {
-                let help = nearest(text, known.iter().copied());
+                let help = suggest_word(text, known);
                 self.report_at(Some(&item.origin), key, &format!("cannot be `{text}`"), &help);
             }
             (None, None) => self.wrong_kind(key, item, "a name in quotes"),

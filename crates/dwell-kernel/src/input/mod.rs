@@ -18,6 +18,7 @@ mod numbers;
 mod reader;
 mod scope;
 mod source;
+mod terms;
 mod variant;
 
 pub use builtin::Builtin;
@@ -31,4 +32,5 @@ pub use merge::LIFE_SECTIONS;
 pub use reader::{MAX_PROBLEMS, Messages, Reader};
 pub use scope::{CrackSlots, Scope, is_reserved};
 pub use source::StudySource;
+pub use terms::suggest_word;
 pub use variant::VariantName;

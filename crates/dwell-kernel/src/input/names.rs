@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::columns::{ColumnScope, NamedColumn};
 use super::document::Item;
-use super::hints::nearest;
 use super::keys::Keys;
 use super::scope::{SUPPLIED, is_reserved};
+use super::terms::explanation;
 use crate::expr::{Slot, Sym, Token, parse};
+use crate::table::nearest;
 
 /// The most constants that may be defined one by another.
 const MAX_DEFINITION_DEPTH: usize = 256;
@@ -125,6 +126,11 @@ impl<'r> Keys<'r> {
         known.extend(SUPPLIED.iter().map(|x| x.0).filter(|name| self.scope.supplied(name).is_some()));
         known.push("pi");
         match nearest(wrong, known) {
+            _ if wrong == "t" => {
+                "define it in [constants] or [random]; the temperature is `T`, and the hours so far are `age`"
+                    .into()
+            }
+            _ if explanation(wrong, &[]).is_some() => "define it in [constants] or [random]".into(),
             guess if guess.ends_with('?') => guess,
             _ if names.is_empty() && columns.is_empty() => "define it in [constants] or [random]".into(),
             list => format!("define it in [constants] or [random], or {list}"),

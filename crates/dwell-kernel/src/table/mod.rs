@@ -25,7 +25,7 @@ pub(crate) use bytes::decode;
 pub use bytes::{check_size, read_bytes};
 pub(crate) use dates::parse_date;
 pub use dates::{Order, WrittenDate, time_of_day};
-pub use spelling::{guess, key, nearest};
+pub use spelling::{guess, key, nearest, typing_error_of};
 pub use unit::{Unit, without_unit};
 pub use values::{When, first_of_range};
 pub use write::CsvWriter;

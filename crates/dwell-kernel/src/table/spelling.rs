@@ -1,6 +1,9 @@
 //! Names as people spell them.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
 
 use crate::format::listed;
 
@@ -54,9 +57,9 @@ fn shortlist<'n>(wrong: &str, known: &[&'n str]) -> Vec<&'n str> {
     known
 }
 
-/// Help for a name that is not known: the nearest that is, or else the list.
+/// Help for one of the user's own names that is not known: the nearest that is, or else the list.
 pub fn nearest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> String {
-    let known = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(known));
+    let known = Vec::from_iter(IndexSet::<_>::from_iter(known));
     let spaced = |name: &str| name.replace(char::is_whitespace, " ");
     let has_loose_accent = |name: &str| name.contains(|c| ('\u{300}'..'\u{370}').contains(&c));
     match guess(wrong, &known) {
@@ -72,4 +75,37 @@ pub fn nearest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> Str
         None if known.is_empty() => "none is defined".into(),
         None => format!("choose from {}", listed(known, 24, ", ")),
     }
+}
+
+/// The one known name that differs from `wrong` only in letter case and punctuation, or by one slip of the keyboard.
+/// Unlike [`guess`], it gives no name that is merely alike, since that may mean something else.
+pub fn typing_error_of<'n>(wrong: &str, known: &[&'n str]) -> Option<&'n str> {
+    let words = |name: &str| {
+        let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        Vec::from_iter(words.map(str::to_lowercase))
+    };
+    let wrong = words(wrong);
+    let has_one_slip = |name: &&str| {
+        let name = words(name);
+        let mut differing = name.iter().zip(&wrong).filter(|(right, typed)| right != typed);
+        match (differing.next(), differing.next()) {
+            (Some((right, typed)), None) => name.len() == wrong.len() && is_keyboard_slip(typed, right),
+            _ => false,
+        }
+    };
+    known.iter().copied().find(|name| words(name).concat() == wrong.concat()).or_else(|| {
+        let candidates = IndexSet::<_>::from_iter(known.iter().copied().filter(has_one_slip));
+        candidates.first().copied().filter(|_| candidates.len() == 1)
+    })
+}
+
+/// Whether one word is another with one letter swapped, added, dropped or changed. Another digit or first letter
+/// makes another word (`r5v4`, `elastic`), and so does another letter in a word of under five (`wsrf`, `sinh`).
+fn is_keyboard_slip(typed: &str, right: &str) -> bool {
+    let digits = |word: &str| word.replace(|c: char| !c.is_ascii_digit(), "");
+    let letters = |word: &str| BTreeSet::from_iter(word.strip_suffix('s').unwrap_or(word).chars());
+    let (shorter, longer) = (typed.len().min(right.len()), typed.len().max(right.len()));
+    let is_near = shorter >= 3 && longer - shorter <= 1 && strsim::osa_distance(typed, right) == 1;
+    let is_long = longer >= 5 && typed.chars().next() == right.chars().next();
+    is_near && digits(typed) == digits(right) && (is_long || letters(typed) == letters(right))
 }
