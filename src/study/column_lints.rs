@@ -3,32 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use dwell_kernel::table::{Column, Table, Unit, When, brief, guess, key, without_unit};
+use dwell_kernel::table::{Column, Table, Unit, When, key, without_unit};
 use jiff::ToSpan;
 use jiff::civil::date;
-
-use super::columns::find;
-
-/// Each column, other than the `required` one, that looks meant for an `optional` one which is absent; with
-/// the warning to give if nothing uses it.
-pub(crate) fn misspelt_columns(
-    table: &Table,
-    required: Option<Column>,
-    optional: &[&str],
-) -> Vec<(Column, String)> {
-    let found: Vec<_> = optional.iter().map(|name| find(table, name)).collect();
-    let absent: Vec<_> = optional.iter().zip(&found).filter(|it| it.1.is_none()).map(|it| *it.0).collect();
-    let unread = |&column: &Column| Some(column) != required && !found.contains(&Some(column));
-    let warning = |column| {
-        let (header, file) = (table.header(column), table.name());
-        let (meant, header) = (guess(without_unit(header), &absent)?, brief(header));
-        let text = format!(
-            "the column `{header}` of {file} has no effect: if it is meant for `{meant}`, call it that"
-        );
-        Some((column, text))
-    };
-    table.columns().filter(unread).filter_map(warning).collect()
-}
 
 /// A warning if all the plain numbers in a column of hours or dates look like years, or like the day numbers
 /// that a spreadsheet saves for dates that have lost their format. A header that says hours is believed.

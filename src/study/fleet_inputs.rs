@@ -1,15 +1,16 @@
 //! What all the locations of a study have in common: its tables, and which of them are alike.
 
-use std::collections::HashMap;
-
 use dwell_kernel::error::Problem;
+use dwell_kernel::format::{listed, number};
 use dwell_kernel::input::{Keys, Reader, TableId, VariantName};
 use dwell_kernel::life::Origin;
 use indexmap::{IndexMap, IndexSet};
 
 use super::fleet::{self, Inspections, LocationTable};
-use super::history::HistoryFile;
+use super::grouped_warnings::GroupedWarnings;
+use super::history::{HistoryFile, MONTH};
 use super::location::LocationData;
+use super::usage::InputUsage;
 use super::{Variant, sections};
 use crate::stats::{Calendar, LOCATION, Site};
 
@@ -20,8 +21,10 @@ pub(crate) struct FleetInputs {
     pub locations: Option<LocationTable>,
     pub inspections: Option<Inspections>,
     /// The history files of the study and of its units, each read once.
-    history_files: HashMap<TableId, HistoryFile>,
+    history_files: IndexMap<TableId, HistoryFile>,
     pub members: Members,
+    /// The warnings about single rows and locations, from all the variants.
+    pub warnings: GroupedWarnings,
 }
 
 impl FleetInputs {
@@ -37,7 +40,7 @@ impl FleetInputs {
         let inspection = Some(root.table("inspection")).filter(|keys| keys.exists() && is_sound());
         let inspections = inspection.and_then(|keys| Inspections::read(&keys, locations.as_ref()));
 
-        let (units, mut history_files) = (root.table("unit"), HashMap::new());
+        let (units, mut history_files) = (root.table("unit"), IndexMap::new());
         let of_units = units.names().map(|unit| units.table(unit).table("history"));
         for keys in [root.table("history")].into_iter().chain(of_units) {
             if let Some(identity) =
@@ -46,8 +49,13 @@ impl FleetInputs {
                 history_files.extend(HistoryFile::read(&keys).map(|file| (identity, file)));
             }
         }
-        let mut inputs =
-            is_sound().then(|| Self { locations, inspections, history_files, members: Members::new() })?;
+        let mut inputs = is_sound().then(|| Self {
+            locations,
+            inspections,
+            history_files,
+            members: Members::new(),
+            warnings: GroupedWarnings::default(),
+        })?;
         inputs.members = inputs.sort_locations(root);
         Some(inputs)
     }
@@ -67,17 +75,27 @@ impl FleetInputs {
         Vec::from_iter(IndexSet::<_>::from_iter(self.members.keys().map(|name| name.component.as_deref())))
     }
 
+    /// The warnings about the tables, once every variant has been read.
+    pub fn lints(&self, usage: &InputUsage) -> Vec<String> {
+        let names = Vec::from_iter(usage.defined_names.iter().map(String::as_str));
+        let mut warnings = Vec::from_iter(self.locations.iter().flat_map(|locations| locations.lints(usage)));
+        for (id, file) in &self.history_files {
+            match usage.history_files.get(id) {
+                Some(usage) => warnings.extend(file.unused_parts(usage, &names)),
+                None => warnings.push(format!(
+                    "{} has no effect: every unit has a record or a file of its own",
+                    file.name()
+                )),
+            }
+        }
+        warnings.extend(self.warnings.take());
+        warnings
+    }
+
     fn sort_locations(&self, root: &Keys) -> Members {
         let Some(fleet) = &self.locations else { return [(VariantName::default(), vec![0])].into() };
         let units_in_file: Vec<_> =
             self.history_file(root).into_iter().flat_map(HistoryFile::units).collect();
-        for unit in
-            units_in_file.iter().filter(|&&unit| !fleet.units.is_empty() && !fleet.units.contains(unit))
-        {
-            let warning =
-                format!("the history file's rows for unit `{unit}` have no effect: no location is in it");
-            root.reader.warn(warning);
-        }
         let (components, units, mut members) = (root.table("component"), root.table("unit"), Members::new());
         for (location, row) in fleet.rows.values().enumerate() {
             let component = Some(&fleet.components[row.component]).filter(|name| components.has(name));
@@ -143,4 +161,32 @@ impl FleetInputs {
         };
         Ok(calendars.into_iter().map(named).collect())
     }
+}
+
+/// A warning if the units' records end on dates more than a month apart, since a fleet's years count from now.
+pub(crate) fn different_now_warning(units: &[Calendar]) -> Option<String> {
+    let dated = Vec::from_iter(units.iter().filter_map(|unit| Some((unit.date?, &unit.name))));
+    let (&(first, first_unit), &(last, last_unit)) = (dated.iter().min()?, dated.iter().max()?);
+    (last.duration_since(first).as_secs_f64() / 3600.0 > MONTH).then(|| {
+        let others = dated.iter().filter(|(_, unit)| ![first_unit, last_unit].contains(unit)).copied();
+        let all = [(first, first_unit), (last, last_unit)].into_iter().chain(others);
+        format!(
+            "now is not the same date in every unit ({}), so each of the fleet's years adds up different calendar \
+             years: bring each record up to one date, and give that as history.now",
+            listed(all.map(|(date, unit)| format!("`{unit}` {date}")), 8, ", ")
+        )
+    })
+}
+
+/// A warning if every unit's history ends before the `horizon` of the ranking, in years from now.
+pub(crate) fn horizon_warning(units: &[Calendar], horizon: f64) -> Option<String> {
+    let years = units.iter().map(|unit| unit.years_for(unit.end? - unit.now?)).collect::<Option<Vec<_>>>()?;
+    let longest = years.into_iter().fold(0.0, f64::max);
+    (longest < 0.99 * horizon).then(|| {
+        format!(
+            "fleet.horizon is {horizon} years, but the history ends {} years from now, so the ranking covers only \
+             those: make history.until later",
+            number(longest)
+        )
+    })
 }

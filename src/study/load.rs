@@ -9,13 +9,14 @@ use dwell_kernel::input::{self, Document, Keys, Reader, StudySource};
 use indexmap::IndexSet;
 
 use super::diagnostics::Diagnostics;
-use super::fleet::{ColumnUsage, LocationBuilder};
-use super::fleet_inputs::FleetInputs;
+use super::fleet::LocationBuilder;
+use super::fleet_inputs::{FleetInputs, different_now_warning, horizon_warning};
 use super::history::{UnitHistoryFile, phase_lengths};
 use super::location::LocationData;
 use super::options::Options;
 use super::resolved::Resolved;
 use super::units::UnitCheck;
+use super::usage::InputUsage;
 use super::variables::{self, Variables};
 use super::{BUILTINS, Study, Variant, keys, model, outline, sections};
 use crate::stats::Fleet;
@@ -50,7 +51,7 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
 
     let (mut diagnostics, mut variants, mut unit_checks, mut own) =
         (Diagnostics::default(), Vec::new(), Vec::new(), Vec::new());
-    let mut usage = ColumnUsage::default();
+    let mut usage = InputUsage::default();
     for (name, members) in &inputs.members {
         let reader =
             Reader::of_variant(document, name, &diagnostics.messages).map_err(|problem| vec![problem])?;
@@ -62,8 +63,8 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             variants.len(),
             name.unit.as_deref(),
             members,
+            &mut usage,
         ) {
-            usage.add(&reader, &variant.variables);
             variants.push(variant);
             unit_checks.push(unit_check);
             own.extend(members.iter().zip(theirs));
@@ -72,16 +73,13 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             break;
         }
     }
-    inputs.locations.iter().flat_map(|it| it.lints(&usage)).for_each(|warning| whole.warn(warning));
+    let locations = inputs.members.values().map(Vec::len).sum();
+    usage.overridden_setting_warnings(locations).into_iter().for_each(|warning| whole.warn(warning));
+    inputs.lints(&usage).into_iter().for_each(|warning| whole.warn(warning));
     let epistemic = variants.iter().flat_map(|variant| &variant.variables.all).any(|it| it.epistemic);
     let Options { design, trials, .. } = &mut common.options;
     if !variants.is_empty() {
-        design.check(
-            &shared.root().table("run"),
-            *trials,
-            epistemic,
-            inputs.members.values().map(Vec::len).sum(),
-        );
+        design.check(&shared.root().table("run"), *trials, epistemic, locations);
     }
     diagnostics.add_whole(shared.finish());
     diagnostics.add_whole(whole.finish());
@@ -98,6 +96,8 @@ fn read(document: &Arc<Document>) -> Result<Study, Vec<Problem>> {
             .warn(index, unit_check.warnings(differing.iter().map(|&location| study.location_at(location))));
     }
     study.messages = diagnostics.finish();
+    let horizon = study.fleet.and_then(|fleet| horizon_warning(&study.units, fleet.horizon?));
+    study.messages.warnings.extend(different_now_warning(&study.units).into_iter().chain(horizon));
     if study.resolved.text.len() > input::MAX_STUDY_BYTES {
         let warning = "written out in full the study passes the limit of 4 MB, so the study.toml in its \
                        result folder will not load: keep the originals, to replay it";
@@ -129,6 +129,7 @@ fn read_variant(
     index: usize,
     unit: Option<&str>,
     members: &[usize],
+    usage: &mut InputUsage,
 ) -> Option<(Variant, UnitCheck, Vec<LocationData>)> {
     if !sections::check(root) {
         return None;
@@ -143,6 +144,8 @@ fn read_variant(
         return None;
     }
     variables.mark_shares(&uses.variables);
+    usage.add(root, &variables, &uses, unit, members.len());
+    reader.warn_of_unread_settings(&plan.names);
 
     let checked = modes.iter().filter(|mode| mode.1.is_none()).map(|mode| mode.0.to_owned()).collect();
     let not_checked =

@@ -8,6 +8,7 @@ mod diagnostics;
 mod distributions;
 mod fleet;
 mod fleet_inputs;
+mod grouped_warnings;
 mod history;
 mod inputs;
 pub(crate) mod keys;
@@ -22,6 +23,8 @@ mod resolved;
 mod sections;
 mod text;
 mod units;
+mod unused_columns;
+mod usage;
 pub(crate) mod variables;
 
 use std::path::Path;

@@ -1,5 +1,6 @@
 //! A resolved study as the text of `study.toml`.
 
+use dwell_kernel::format::toml_key;
 use toml::{Table, Value};
 
 /// TOML that reads back with the random variables in their order, which is that of the `input_` columns. The
@@ -15,9 +16,9 @@ fn section(text: &mut String, path: &[String], table: &Table) {
     let ordered = table.values().rposition(|value| is_random && !is_section(value)).unwrap_or(0);
     let is_line = |&(place, (_, value)): &(usize, (&String, &Value))| place < ordered || !is_section(value);
     let (lines, sections): (Vec<_>, Vec<_>) = table.iter().enumerate().partition(is_line);
-    text.extend(lines.iter().map(|(_, (name, value))| format!("{} = {value}\n", key(name))));
+    text.extend(lines.iter().map(|(_, (name, value))| format!("{} = {value}\n", toml_key(name))));
     for (_, (name, value)) in sections {
-        let path = [path, &[key(name)]].concat();
+        let path = [path, &[toml_key(name)]].concat();
         if let Value::Table(inner) = value {
             if inner.is_empty() || !inner.values().all(is_section) {
                 *text += &format!("\n[{}]\n", path.join("."));
@@ -34,10 +35,4 @@ fn section(text: &mut String, path: &[String], table: &Table) {
 fn is_section(value: &Value) -> bool {
     value.is_table()
         || value.as_array().is_some_and(|items| !items.is_empty() && items.iter().all(Value::is_table))
-}
-
-/// A key as TOML writes it, in quotes if it needs them.
-fn key(name: &str) -> String {
-    let line = Table::from_iter([(name.to_owned(), 0.into())]).to_string();
-    line.trim_end().trim_end_matches(" = 0").to_owned()
 }

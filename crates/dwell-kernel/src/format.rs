@@ -55,3 +55,9 @@ pub fn listed(items: impl IntoIterator<Item: Into<String>>, max_shown: usize, be
     shown.extend(items.next().map(|_| "...".into()));
     shown.join(between)
 }
+
+/// A key as TOML writes it, in quotes if it needs them.
+pub fn toml_key(name: &str) -> String {
+    let line = toml::Table::from_iter([(name.to_owned(), 0.into())]).to_string();
+    line.trim_end().trim_end_matches(" = 0").to_owned()
+}

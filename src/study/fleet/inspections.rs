@@ -6,24 +6,51 @@ use dwell_kernel::error::Problem;
 use dwell_kernel::input::{Keys, nearest};
 use dwell_kernel::life::{Finding, Inspection, SAME_TIME};
 use dwell_kernel::table::{Column, Table, When, brief, key, without_unit};
+use jiff::civil::DateTime;
 
 use super::LocationTable;
 use crate::stats::LOCATION;
-use crate::study::history::{TimeError, Timeline};
-use crate::study::{column_lints, columns};
+use crate::study::columns;
+use crate::study::grouped_warnings::GroupedWarnings;
+use crate::study::history::{HistoryOutline, TimeError, Timeline};
+use crate::study::unused_columns::unused_columns;
 
 const OPTIONAL: [&str; 7] = ["location", "hours", "date", "found", "depth", "depth_sd", "action"];
+/// Inspections within these operating hours of each other see the same crack, and may be one inspection.
+const DAY: f64 = 24.0;
+/// A row's `hours` and `date` disagree if they are more than a year's operating hours apart.
+const YEAR: f64 = 8784.0;
 
 pub(crate) struct Inspections {
     table: Table,
     /// The columns `hours` and `date`, in that order of preference, where the file has them.
     times: Vec<Column>,
+    date: Option<Column>,
     found: Option<Column>,
     depth: Option<Column>,
     depth_sd: Option<Column>,
     action: Option<Column>,
     /// The table's rows for each location, by the location's index.
     rows: HashMap<usize, Vec<usize>>,
+}
+
+/// An inspection with the row that gives it.
+#[derive(Clone, Copy)]
+struct InspectionRow {
+    inspection: Inspection,
+    row: usize,
+    date: Option<DateTime>,
+}
+
+impl InspectionRow {
+    /// Whether two rows give one inspection: the same finding on the same day, or with no dates at the same hours.
+    fn repeats(&self, other: &Self) -> bool {
+        let (this, that) = (self.inspection, other.inspection);
+        let same_day = self.date.zip(other.date).map(|(a, b)| a.date() == b.date());
+        let apart = (this.hours - that.hours).abs();
+        this.finding == that.finding
+            && same_day.map_or(apart <= SAME_TIME * this.hours, |same| same && apart <= DAY)
+    }
 }
 
 impl Inspections {
@@ -39,7 +66,8 @@ impl Inspections {
             reader
                 .accept(table.need("date", "each row needs its `date`, or its unit's operating `hours`"))?;
         }
-        for (_, warning) in column_lints::misspelt_columns(&table, None, &OPTIONAL) {
+        let own = [location, hours, date, found, depth, depth_sd, action];
+        for warning in unused_columns(&table, |column| own.contains(&Some(column)), &OPTIONAL, &[]) {
             reader.warn(warning);
         }
         if table.rows() == 0 {
@@ -66,6 +94,7 @@ impl Inspections {
         Some(Self {
             table,
             times: hours.into_iter().chain(date).collect(),
+            date,
             found,
             depth,
             depth_sd,
@@ -83,19 +112,27 @@ impl Inspections {
     pub(crate) fn of(
         &self,
         location: usize,
-        timeline: &Timeline,
+        history: &HistoryOutline,
         grows: bool,
+        warnings: &GroupedWarnings,
     ) -> Result<Vec<Inspection>, Problem> {
-        let rows = self.rows.get(&location).into_iter().flatten();
-        let mut all: Vec<_> =
-            rows.filter_map(|&row| self.one(row, timeline, grows).transpose()).collect::<Result<_, _>>()?;
+        let mut rows = Vec::new();
+        for &row in self.rows.get(&location).into_iter().flatten() {
+            if let Some(inspection) = self.one(row, &history.timeline, grows)? {
+                // Where a row's `hours` give its time, its `date` need not be readable.
+                let date = self.date.and_then(|column| self.table.date(row, column).ok()?);
+                rows.push(InspectionRow { inspection, row, date });
+            }
+        }
+        rows.iter().for_each(|row| self.check(row, history, warnings));
         // The order of the file's rows changes no bit of the product of the likelihoods.
         let rank = |it: &Inspection| match it.finding {
             Finding::Nothing => [it.hours, 0.0, 0.0],
             Finding::Crack { depth, sd } => [it.hours, depth, sd],
             Finding::Planned { .. } => [it.hours, f64::INFINITY, 0.0],
         };
-        all.sort_by_key(|it| rank(it).map(f64::to_bits));
+        rows.sort_by_key(|it| (rank(&it.inspection).map(f64::to_bits), it.date));
+        let mut all = self.without_repeats(&rows, warnings);
         // A draw goes by its hours, so that one more inspection changes no other.
         let mut least = 0;
         for inspection in &mut all {
@@ -105,6 +142,71 @@ impl Inspections {
             }
         }
         Ok(all)
+    }
+
+    /// The inspections of rows that are in order of time, with each that is listed again left out.
+    fn without_repeats(&self, rows: &[InspectionRow], warnings: &GroupedWarnings) -> Vec<Inspection> {
+        /// The most earlier rows that one is compared with, so that no file takes quadratic time.
+        const MAX_COMPARED: usize = 100;
+        let (file, mut kept) = (self.table.name(), Vec::<InspectionRow>::new());
+        for row in rows {
+            let recent = kept
+                .iter()
+                .rev()
+                .take(MAX_COMPARED)
+                .take_while(|it| row.inspection.hours - it.inspection.hours <= DAY);
+            let mut near = recent.filter(|it| it.inspection.is_planned() == row.inspection.is_planned());
+            let pair = |other: &InspectionRow| {
+                let (first, second) = (other.row.min(row.row), other.row.max(row.row));
+                format!("rows {} and {}", self.table.line(first), self.table.line(second))
+            };
+            if let Some(first) = near.clone().find(|it| row.repeats(it)) {
+                warnings.add(format!("{file} lists an inspection twice"), pair(first), "it counts once");
+                continue;
+            }
+            if let Some(other) = near.next() {
+                let before =
+                    format!("{file} has inspections of one location within a day's operation of each other");
+                let after =
+                    "each counts as an independent chance to find a crack, so keep one unless they are";
+                warnings.add(before, pair(other), after);
+            }
+            kept.push(*row);
+        }
+        kept.into_iter().map(|row| row.inspection).collect()
+    }
+
+    /// Warns of what a row gives that has no effect.
+    fn check(
+        &self,
+        &InspectionRow { inspection, row, date }: &InspectionRow,
+        history: &HistoryOutline,
+        warnings: &GroupedWarnings,
+    ) {
+        let warn = |what: &str, after| {
+            warnings.add(
+                format!("{} has {what}", self.table.name()),
+                format!("row {}", self.table.line(row)),
+                after,
+            );
+        };
+        let hours_of_date = date.and_then(|date| history.timeline.hours_at(date).ok());
+        if hours_of_date.is_some_and(|hours| (hours - inspection.hours).abs() > YEAR) {
+            let after = "the hours are used, and are the unit's operating hours since it was new";
+            warn("`hours` that are more than a year's operation from the row's `date`", after);
+        }
+        if inspection.is_planned()
+            && history.expected_end.is_some_and(|end| inspection.hours > end * (1.0 + SAME_TIME))
+        {
+            warn("a planned inspection after the end of the history", "it has no effect");
+        }
+        let depth = self.depth.and_then(|column| self.table.number(row, column).ok()?);
+        if inspection.is_planned() && depth.is_some_and(|depth| depth > 0.0) {
+            warn(
+                "a `depth` for a planned inspection",
+                "it has no effect, since any crack that is found is replaced",
+            );
+        }
     }
 
     fn one(&self, row: usize, timeline: &Timeline, grows: bool) -> Result<Option<Inspection>, Problem> {

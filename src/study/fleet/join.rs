@@ -11,7 +11,7 @@ use crate::study::columns;
 pub(crate) struct Join {
     pub table: Table,
     /// The columns of the fleet file on which the table is joined.
-    by: Vec<Column>,
+    pub by: Vec<Column>,
     pub by_cycle: bool,
     /// The table's columns that are not keys.
     pub columns: Vec<Column>,

@@ -9,9 +9,12 @@ use dwell_kernel::input::{ColumnInput, ColumnScope, Keys, ReadAs};
 use dwell_kernel::life::ServiceRecord;
 use dwell_kernel::table::{When, key};
 
+use super::defect_time::DefectTime;
 use super::{Inspections, LocationTable};
 use crate::random::Stream;
+use crate::stats::LOCATION;
 use crate::study::fleet_inputs::FleetInputs;
+use crate::study::grouped_warnings::GroupedWarnings;
 use crate::study::history::{PhaseLength, TimeError};
 use crate::study::model::Uses;
 use crate::study::variables::SharedByColumn;
@@ -22,6 +25,8 @@ pub(crate) struct LocationBuilder<'l> {
     variant: &'l Variant,
     locations: Option<&'l LocationTable>,
     inspections: Option<&'l Inspections>,
+    defect_time: Option<DefectTime<'l>>,
+    warnings: &'l GroupedWarnings,
     /// For each of the model's `given`: its cell, and whether the life is computed from it.
     cells: Vec<(ColumnInput, bool)>,
     /// The names of the `[cycle.*]`.
@@ -75,6 +80,8 @@ impl<'l> LocationBuilder<'l> {
             variant,
             locations: inputs.locations.as_ref(),
             inspections: inputs.inspections.as_ref(),
+            defect_time: DefectTime::new(root, variant),
+            warnings: &inputs.warnings,
             cells: given.iter().map(|(cell, slot)| (*cell, uses.reached.contains(slot))).collect(),
             cycles: root.table("cycle").names().collect(),
             checks: Program::new(graph, &needs, Level::Trial),
@@ -127,12 +134,17 @@ impl<'l> LocationBuilder<'l> {
             }
         }
         if let Some(inspections) = self.inspections {
-            service.inspections = inspections.of(location, timeline, model.has_geometry)?;
+            service.inspections =
+                inspections.of(location, &self.variant.plan, model.has_geometry, self.warnings)?;
         }
 
         let (reader, began) =
             (self.root.reader, service.installed.earliest.hours.max(service.installed.hours));
-        if timeline.calendar.end.is_some_and(|end| began > 0.0 && began >= end) {
+        if let Some(defect_time) = &self.defect_time {
+            let name = self.locations.map_or(LOCATION, |locations| locations.name(location));
+            defect_time.check(name, &service.given, began, self.warnings);
+        }
+        if self.variant.plan.expected_end.is_some_and(|end| began > 0.0 && began >= end) {
             reader.warn(
                 "some locations are installed when the history has ended, so they have no life and no risk",
             );

@@ -3,14 +3,15 @@
 use std::collections::HashSet;
 
 use dwell_kernel::error::Problem;
-use dwell_kernel::input::{ColumnScope, Keys, NamedColumn, ReadAs, Reader};
+use dwell_kernel::input::{ColumnScope, Keys, NamedColumn};
 use dwell_kernel::table::{Column, Table};
 use indexmap::{IndexMap, IndexSet};
 
 use super::join::Join;
 use crate::study::column_lints;
 use crate::study::columns::{self, SectionNames};
-use crate::study::variables::Variables;
+use crate::study::unused_columns::unused_columns;
+use crate::study::usage::InputUsage;
 
 const MAX_LOCATIONS: usize = 100_000;
 const OPTIONAL: [&str; 4] = ["unit", "component", "installed", "consequence"];
@@ -144,6 +145,10 @@ impl LocationTable {
         }
     }
 
+    pub fn name(&self, location: usize) -> &str {
+        self.rows.get_index(location).map_or("", |(name, _)| name)
+    }
+
     /// The cell under a heading for a location, and for a kind of cycle if it goes by that.
     pub(crate) fn cell(
         &self,
@@ -159,18 +164,16 @@ impl LocationTable {
         })
     }
 
-    /// Warnings of the columns that look misspelt or misread.
-    pub fn lints(&self, ColumnUsage { named, timed, shared }: &ColumnUsage) -> Vec<String> {
+    /// Warnings of the columns that look misread, and of those that nothing uses.
+    pub fn lints(&self, usage: &InputUsage) -> Vec<String> {
         let place = |&heading: &usize| {
             let ColumnPlace { join, column } = self.places[heading];
             (join.map_or(&self.table, |join| &self.joins[join].table), column)
         };
         let own = |column| (&self.table, column);
-        let times = self.installed.map(own).into_iter().chain(timed.iter().map(place));
-        let groups = self.unit.map(own).into_iter().chain(shared.iter().map(place));
-        let places = named.iter().chain(shared).filter_map(|&heading| self.places.get(heading));
-        let used: HashSet<_> = places.collect();
-        let misses = column_lints::misspelt_columns(&self.table, Some(self.location), &OPTIONAL);
+        let times = self.installed.map(own).into_iter().chain(usage.timed.iter().map(place));
+        let groups =
+            [self.location].into_iter().chain(self.unit).map(own).chain(usage.shared.iter().map(place));
 
         let mut warnings = Vec::from_iter(column_lints::total_row(&self.table, self.location));
         warnings.extend(
@@ -178,32 +181,25 @@ impl LocationTable {
         );
         warnings
             .extend(groups.filter_map(|(table, column)| column_lints::inconsistent_spellings(table, column)));
-        warnings.extend(
-            misses
-                .into_iter()
-                .filter(|miss| !used.contains(&ColumnPlace { join: None, column: miss.0 }))
-                .map(|miss| miss.1),
-        );
+        warnings.extend(self.unused_columns(usage));
         warnings
     }
-}
 
-/// The headings that some variant of the study uses.
-#[derive(Default)]
-pub(crate) struct ColumnUsage {
-    named: IndexSet<usize>,
-    /// The headings that are read as hours or dates.
-    timed: IndexSet<usize>,
-    /// The headings whose values group the locations that share a draw.
-    shared: IndexSet<usize>,
-}
-
-impl ColumnUsage {
-    pub fn add(&mut self, reader: &Reader, variables: &Variables) {
-        for (cell, _) in reader.cells() {
-            self.named.insert(cell.heading);
-            self.timed.extend((cell.read_as == ReadAs::Hours).then_some(cell.heading));
+    fn unused_columns(&self, usage: &InputUsage) -> Vec<String> {
+        let used: HashSet<_> =
+            usage.headings.iter().chain(&usage.shared).map(|&it| self.places[it]).collect();
+        let names = Vec::from_iter(usage.defined_names.iter().map(String::as_str));
+        let mut own = vec![self.location];
+        own.extend(OPTIONAL.iter().filter_map(|name| columns::find(&self.table, name)));
+        own.extend(self.joins.iter().flat_map(|join| &join.by));
+        let is_used = |column| own.contains(&column) || used.contains(&ColumnPlace { join: None, column });
+        let mut warnings = unused_columns(&self.table, is_used, &OPTIONAL, &names);
+        for (index, Join { table, columns, .. }) in self.joins.iter().enumerate() {
+            let is_used = |column| {
+                !columns.contains(&column) || used.contains(&ColumnPlace { join: Some(index), column })
+            };
+            warnings.extend(unused_columns(table, is_used, &[], &names));
         }
-        self.shared.extend(variables.shares.iter().map(|share| share.heading));
+        warnings
     }
 }

@@ -1,5 +1,6 @@
 //! `[fleet]`, the tables joined to it, and `[inspection]`.
 
+mod defect_time;
 mod inspections;
 mod join;
 mod location_builder;
@@ -8,5 +9,5 @@ mod overlays;
 
 pub(crate) use inspections::Inspections;
 pub(crate) use location_builder::{LocationBuilder, given};
-pub(crate) use location_table::{ColumnUsage, LocationTable};
+pub(crate) use location_table::LocationTable;
 pub(crate) use overlays::check_overlays;

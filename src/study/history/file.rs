@@ -1,15 +1,18 @@
 //! A history file: a row for each start, or for several alike.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use dwell_kernel::error::Problem;
+use dwell_kernel::format::listed;
 use dwell_kernel::input::{ColumnScope, Keys, NamedColumn, Reader, nearest};
 use dwell_kernel::life::MAX_CYCLES;
 use dwell_kernel::table::{Column, Table};
 use indexmap::IndexMap;
 use jiff::civil::DateTime;
 
-use crate::study::{column_lints, columns};
+use crate::study::columns;
+use crate::study::unused_columns::unused_columns;
+use crate::study::usage::HistoryFileUsage;
 
 const OPTIONAL: [&str; 5] = ["unit", "hours", "count", "date", "continues"];
 
@@ -20,7 +23,6 @@ pub(crate) struct HistoryFile {
     /// The columns that have no meaning of their own, which expressions may name.
     pub(crate) others: Vec<Column>,
     pub(crate) headings: Vec<NamedColumn>,
-    misspelt_columns: Vec<(Column, String)>,
     unit: Option<Column>,
     /// Each unit's rows, oldest first. Without that column they are under an empty name.
     units: IndexMap<String, Vec<HistoryRow>>,
@@ -83,13 +85,16 @@ impl HistoryFile {
             }
         }
         columns::need_rows(reader, &table, cycle, "start");
+        if let Some(date) = date {
+            warn_of_repeated_rows(reader, &table, date, &units);
+        }
         put_in_order(reader, &table, &mut units);
 
         let others: Vec<_> =
             table.columns().filter(|&column| column != cycle && !found.contains(&Some(column))).collect();
         Some(Self {
             headings: columns::headings(reader, &table, &others, ColumnScope::Row),
-            misspelt_columns: column_lints::misspelt_columns(&table, Some(cycle), &OPTIONAL),
+
             last_date: units.values().flatten().filter_map(|entry| entry.date).max(),
             has_hours: hours.is_some(),
             table,
@@ -135,11 +140,54 @@ impl HistoryFile {
         }
     }
 
-    /// Warns of the columns that look misspelt, unless some variant of the study has `named` them.
-    pub(crate) fn warn_of_headers(&self, reader: &Reader, named: &HashSet<Column>) {
-        for (column, warning) in &self.misspelt_columns {
-            reader.warn_unless(named.contains(column), warning.clone());
+    /// The date of a unit's last row, which may have a `count` of 0.
+    pub(crate) fn last_date_of(&self, unit: Option<&str>) -> Option<DateTime> {
+        self.entries(unit).ok()?.last()?.date
+    }
+
+    /// Warnings of the columns and the units' rows that nothing uses. `names` are the study's constants and variables.
+    pub(crate) fn unused_parts(&self, usage: &HistoryFileUsage, names: &[&str]) -> Vec<String> {
+        let is_used =
+            |column| !self.others.contains(&column) || usage.headers.contains(self.table.header(column));
+        let mut warnings = unused_columns(&self.table, is_used, &OPTIONAL, names);
+        let is_read =
+            |unit: &str| usage.units.contains(&None) || usage.units.contains(&Some(unit.to_owned()));
+        warnings.extend(self.units().filter(|unit| !is_read(unit)).map(|unit| {
+            format!(
+                "the rows of {} for unit `{unit}` have no effect: no location takes its history from them",
+                self.name()
+            )
+        }));
+        warnings
+    }
+}
+
+/// Warns of dated rows that are the same in every cell, as overlapping exports leave them. Both count, since a unit
+/// can start twice in a day.
+fn warn_of_repeated_rows(
+    reader: &Reader,
+    table: &Table,
+    date: Column,
+    units: &IndexMap<String, Vec<HistoryRow>>,
+) {
+    let mut repeats = Vec::new();
+    for entries in units.values() {
+        let mut first_rows = HashMap::new();
+        for entry in entries.iter().filter(|entry| entry.date.is_some() && entry.count > 0) {
+            let others =
+                Vec::from_iter(table.columns().filter(|&it| it != date).map(|it| table.text(entry.row, it)));
+            let first = *first_rows.entry((entry.date, others)).or_insert(entry.row);
+            if first != entry.row {
+                repeats.push(format!("row {} repeats row {}", table.line(entry.row), table.line(first)));
+            }
         }
+    }
+    if !repeats.is_empty() {
+        reader.warn(format!(
+            "{} lists a start twice, and both count ({}): remove the repeats, or give one row a `count`",
+            table.name(),
+            listed(repeats, 4, ", ")
+        ));
     }
 }
 

@@ -1,5 +1,6 @@
 //! `[history]`, for one unit.
 
+mod calendar_checks;
 mod file;
 mod future;
 mod kinds;
@@ -9,6 +10,7 @@ mod timeline;
 
 use std::collections::BTreeSet;
 
+pub(crate) use calendar_checks::MONTH;
 pub(crate) use file::HistoryFile;
 pub(crate) use phase_length::{PhaseLength, phase_lengths};
 pub(crate) use timeline::{TimeError, Timeline};
@@ -22,6 +24,7 @@ use dwell_kernel::expr::{Domain, Slot};
 use dwell_kernel::format;
 use dwell_kernel::input::{ColumnScope, Keys, ReadAs};
 use dwell_kernel::life::{Future, History, MAX_CYCLES};
+use dwell_kernel::table::{key, without_unit};
 
 const CYCLES: Domain = Domain::new(0.0, MAX_CYCLES as f64, "from 0 to the limit of 10,000,000 cycles");
 const KEYS: [&str; 10] =
@@ -50,6 +53,8 @@ pub(crate) struct HistoryOutline {
     pub timeline: Timeline,
     /// About how many cycles a life has, if it survives.
     pub cycles: u64,
+    /// The unit's hours at the end of the history; or where that is a number of cycles, the hours expected then.
+    pub expected_end: Option<f64>,
     pub words: String,
     /// The file's row for each row of values.
     rows: Vec<usize>,
@@ -75,6 +80,7 @@ pub(crate) fn read(
     let mut kinds = CycleKinds { defined: SectionNames::new(root, "cycle"), hours, used: Default::default() };
     let record = Record::read(&keys, &mut kinds, source.map(|source| (source.file, source.unit)));
     let mut timeline = timeline(&keys, &record, &kinds, source);
+    source.into_iter().for_each(|source| calendar_checks::check(&keys, &timeline, source));
     let now = ExpectedPosition { hours: timeline.calendar.now, cycles: record.sequence.cycles() as f64 };
     let future = kinds.future(&keys);
     let later = future::phases(&keys, &mut kinds, &future, &mut timeline, now);
@@ -96,7 +102,8 @@ pub(crate) fn read(
         future,
         later_phases: later,
     };
-    let cycles = check_end(&keys, &history, &kinds, now, until);
+    let end = check_end(&keys, &history, &kinds, now, until);
+    warn_of_unused_hours(&root.table("cycle"), &history, &kinds);
     let whole_record = now.hours.filter(|_| !has_future && until.cycles >= now.cycles);
     timeline.calendar.end =
         Some(until.hours.min(whole_record.unwrap_or(f64::INFINITY))).filter(|hours| hours.is_finite());
@@ -108,7 +115,8 @@ pub(crate) fn read(
         (0..kinds.used.len()).map(|kind| kinds.name(kind).to_owned()).collect(),
         describe(&history, &kinds, &timeline.calendar),
     );
-    (history, HistoryOutline { names, timeline, cycles, words, rows: record.rows })
+    let (cycles, expected_end) = (end.cycles as u64, timeline.calendar.end.or(end.hours));
+    (history, HistoryOutline { names, timeline, cycles, expected_end, words, rows: record.rows })
 }
 
 fn timeline(keys: &Keys, record: &Record, kinds: &CycleKinds, source: Option<UnitHistoryFile>) -> Timeline {
@@ -142,37 +150,19 @@ fn timeline(keys: &Keys, record: &Record, kinds: &CycleKinds, source: Option<Uni
             "give the date on which the record ends",
         );
     }
-    // Dates may be whole days, and hours rounded.
-    let overlaps = |pair: &&[timeline::TimedGroup]| {
-        let between = pair[0]
-            .date
-            .zip(pair[1].date)
-            .map(|(first, second)| second.duration_since(first).as_secs_f64() / 3600.0);
-        between.is_some_and(|between| pair[1].hours - pair[0].hours > between * 1.01 + 25.0)
-    };
-    if let Some((source, start)) = source.zip(groups.windows(2).find(overlaps).and_then(|pair| pair[0].date))
-    {
-        let (file, start) = (source.file.name(), start.date());
-        let cause = match source.file.has_hours {
-            true => "`hours` are those of each cycle, not a running total",
-            false => "it has no column `hours`, so each start takes those of its [cycle.NAME]",
-        };
-        keys.reader.warn(format!(
-            "in {file} the start of {start} has more hours than pass before the next: {cause}"
-        ));
-    }
     let rates = keys.fixed("hours_per_year", HOURS_PER_YEAR).map(|rate| (0.0, rate)).into_iter().collect();
     Timeline { calendar: Calendar { now, recorded, date, rates, ..Calendar::default() }, groups }
 }
 
-/// Checks that the history has an end that it reaches, and returns about how many cycles it has.
+/// Checks that the history has an end that it reaches, and returns about where that is.
 fn check_end(
     keys: &Keys,
     history: &History,
     kinds: &CycleKinds,
     now: ExpectedPosition,
     until: Moment,
-) -> u64 {
+) -> ExpectedPosition {
+    let mut hours = None;
     let mut cycles = if until.cycles.is_finite() { until.cycles } else { now.cycles };
     if keys.reader.has_problems() {
         // The checks below would only repeat the problems already reported.
@@ -202,7 +192,8 @@ fn check_end(
             }
             (expected, mean_hours) = (next, kinds.mean_hours(&phase.future));
         }
-        cycles = expected.reach(until, mean_hours).cycles.min(until.cycles);
+        let end = expected.reach(until, mean_hours);
+        (cycles, hours) = (end.cycles.min(until.cycles), end.hours);
         if cycles.is_infinite() {
             keys.refuse(
                 "until",
@@ -222,7 +213,22 @@ fn check_end(
         keys.reader
             .warn("history.until ends the history inside its record: it counts from the start of life");
     }
-    cycles as u64
+    ExpectedPosition { hours, cycles }
+}
+
+/// Warns of a setting of a cycle's `hours`, if the history gives its own wherever it names that cycle.
+fn warn_of_unused_hours(cycles: &Keys, history: &History, kinds: &CycleKinds) {
+    let future = Vec::from_iter(history.futures().flat_map(Future::groups));
+    let groups = history.record.groups.iter().chain(&history.continuations).chain(&future);
+    let with_default_hours = BTreeSet::from_iter(groups.filter(|it| it.hours.is_none()).map(|it| it.kind));
+    for kind in 0..kinds.used.len() {
+        let reason = "the history gives its own `hours` wherever it names that cycle";
+        cycles.table(kinds.name(kind)).warn_of_setting_unless(
+            with_default_hours.contains(&kind),
+            "hours",
+            reason,
+        );
+    }
 }
 
 /// Gives the history the values of the file's columns. `reached` has the slots that each kind is computed
@@ -237,10 +243,14 @@ pub(crate) fn fill_columns(
     let (reader, UnitHistoryFile { file, first_heading, .. }) = (root.reader, source);
     let mut cells = reader.cells();
     cells.retain(|(cell, _)| reader.heading(cell.heading).scope == ColumnScope::Row);
-    file.warn_of_headers(
-        reader,
-        &cells.iter().map(|(cell, _)| file.others[cell.heading - first_heading]).collect(),
-    );
+    for (cell, _) in &cells {
+        let header = key(without_unit(&reader.heading(cell.heading).header));
+        let constants = root.table("constants");
+        let reason = "the record takes it from the history file's column, and there is no future";
+        if let Some(name) = constants.names().find(|name| key(name) == header) {
+            constants.warn_of_setting_unless(!matches!(history.future, Future::None), name, reason);
+        }
+    }
     cells.retain(|(_, slot)| reached.iter().any(|reached| reached.contains(slot)));
 
     history.values = vec![f64::NAN; plan.rows.len() * cells.len()];

@@ -144,3 +144,25 @@ pub(super) fn names_by_section() -> HashMap<&'static str, Vec<&'static str>> {
 fn anchor(section: &str) -> String {
     section.replace('.', "").to_lowercase()
 }
+
+#[cfg(test)]
+mod tests {
+    use dwell_kernel::table::typing_error_of;
+
+    use super::*;
+
+    /// A key or a choice that is right elsewhere has a meaning of its own, so no other may be suggested for it.
+    #[test]
+    fn no_word_is_taken_for_a_typing_error_of_another() {
+        let rows = || sections().flat_map(|section| section.keys);
+        let choices = rows().flat_map(|key| key.forms).flat_map(|form| match form {
+            Form::Choice(words) => *words,
+            _ => &[],
+        });
+        let words = Vec::from_iter(rows().flat_map(Key::names).chain(choices).copied());
+        for (word, other) in words.iter().flat_map(|word| words.iter().map(move |other| (word, other))) {
+            let is_same = word.trim_end_matches('s') == other.trim_end_matches('s');
+            assert!(is_same || typing_error_of(word, &[other]).is_none(), "{word} is taken for {other}");
+        }
+    }
+}

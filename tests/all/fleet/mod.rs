@@ -8,6 +8,7 @@ mod locations;
 mod measured_defects;
 mod mistakes;
 mod random_plants;
+mod silent_slips;
 mod station;
 mod units;
 

@@ -28,7 +28,9 @@ fn a_column_in_other_units_is_warned_of_by_key_and_location() {
         ("defect.depth=x", [2.0, 30.0], "at b, defect.depth is 1.500 times geometry.wall"),
         ("geometry.wall=x", [20.0, 0.02], "at b, geometry.wall is 0.02000"),
     ] {
-        assert_eq!(warnings(&format!("location,x\na,{right}\nb,{right}"), &[setting]), "");
+        let sound = warnings(&format!("location,x\na,{right}\nb,{right}"), &[setting]);
+        // This crack's growth law needs no ductility.
+        assert!(sound.lines().all(|it| setting.contains("ductility") && it.contains("no effect")), "{sound}");
         let found = warnings(&format!("location,x\na,{right}\nb,{wrong}\nc,{wrong}"), &[setting]);
         assert_says(&found, words);
         assert_says(&found, "so too at 1 other location");

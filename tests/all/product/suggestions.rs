@@ -2,7 +2,7 @@
 
 use dwell::{Error, Study};
 
-use super::support::{assert_says, dwell};
+use super::support::assert_says;
 use crate::common::{project, try_study};
 
 /// The help for the word that a setting of the header weld gets wrong.
@@ -95,27 +95,4 @@ fn a_term_of_the_field_or_a_typing_error_leads_to_the_right_key() {
     ] {
         assert_says(help(setting), words);
     }
-}
-
-/// A key that is right in one section or law, and is given where it is not, is no typing error of another.
-#[test]
-fn no_key_is_taken_for_a_misspelling_of_another() {
-    let schema: serde_json::Value =
-        serde_json::from_str(&dwell(&std::env::temp_dir(), &["schema"]).1).unwrap();
-    let sections = schema["definitions"].as_object().unwrap().values();
-    let keys = std::collections::BTreeSet::from_iter(
-        sections.flat_map(|it| it["properties"].as_object().unwrap().keys()),
-    );
-    assert!(keys.contains(&"strength_factor".to_owned()));
-    let mut confused = Vec::new();
-    for key in &keys {
-        let others = Vec::from_iter(keys.iter().filter(|other| *other != key).map(|other| other.as_str()));
-        let near =
-            others.iter().filter(|other| dwell_kernel::table::typing_error_of(key, &[other]).is_some());
-        confused.extend(
-            near.filter(|other| key.trim_end_matches('s') != other.trim_end_matches('s'))
-                .map(|other| format!("{key} {other}")),
-        );
-    }
-    assert_eq!(confused, [""; 0]);
 }

@@ -89,7 +89,9 @@ impl<'r> Keys<'r> {
     pub fn data(&self, expected: &[&str]) -> Option<table::Table> {
         let TableId { file, sheet } = self.data_identity()?;
         let (name, bytes) = &self.reader.document.files[file];
-        self.reader.accept(table::Table::parse(name, bytes, sheet.as_deref(), expected))
+        let table = self.reader.accept(table::Table::parse(name, bytes, sheet.as_deref(), expected))?;
+        table.warnings().iter().for_each(|warning| self.reader.warn(warning));
+        Some(table)
     }
 
     /// A TOML date, or text that spells one. None if the key holds anything else.

@@ -48,7 +48,13 @@ impl<'r> Keys<'r> {
         Self { suppress_missing: true, ..self.clone() }
     }
 
+    /// The item under a key, which from now counts as read.
     pub(super) fn item(&self, key: &str) -> Option<&'r Item> {
+        self.unread_item(key).inspect(|item| self.reader.note_read(item))
+    }
+
+    /// The item under a key, without counting it as read.
+    pub(super) fn unread_item(&self, key: &str) -> Option<&'r Item> {
         self.table?.get(key)
     }
 

@@ -17,6 +17,7 @@ mod names;
 mod numbers;
 mod reader;
 mod scope;
+mod settings;
 mod source;
 mod terms;
 mod variant;

@@ -26,7 +26,7 @@ pub(super) enum Definition {
 impl<'r> Keys<'r> {
     /// Makes `name`, a key of this table, stand for its number or expression.
     pub fn define_expression(&self, name: &str) {
-        if let Some(item) = self.item(name) {
+        if let Some(item) = self.unread_item(name) {
             self.define(name, Definition::Expression(item.clone()));
         }
     }
@@ -63,11 +63,6 @@ impl<'r> Keys<'r> {
             );
         } else if self.reader.names.borrow_mut().insert(name.into(), definition).is_some() {
             self.refuse_key(name, "is defined twice, in [constants] and in [random]", "keep one");
-        } else if let Some(NamedColumn { header, file, .. }) = self.reader.heading_with_unit(name) {
-            self.reader.warn(format!(
-                "the column `{header}` of {file} has no effect, since the study defines `{name}`: if it is \
-                 meant for that, call it just that"
-            ));
         }
     }
 
@@ -162,6 +157,7 @@ impl<'r> Keys<'r> {
             return self.report_in_expression(item, span, message, String::new);
         }
         reader.expanding.borrow_mut().push(name.into());
+        reader.note_read(definition);
         let value = self.compile(definition, used_in);
         reader.expanding.borrow_mut().pop();
         reader.expanded.borrow_mut().insert(key, value.id());

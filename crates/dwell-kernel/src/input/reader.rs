@@ -7,9 +7,10 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::columns::{self, NamedColumns};
-use super::document::{Document, SourceSpan, Table};
+use super::document::{Document, Item, SourceSpan, Table};
 use super::names::Definition;
 use super::scope::Scope;
+use super::settings::OverriddenSetting;
 use crate::error::Problem;
 use crate::expr::{Check, Graph, Level, Needs, Notice, Slot, Sym};
 
@@ -34,6 +35,10 @@ pub struct Reader {
     pub(super) used_names: RefCell<HashSet<String>>,
     /// The whole names of keys that have been reported as misspelt or missing.
     pub(super) already_reported: RefCell<HashSet<String>>,
+    /// The indices among the document's sources of the settings that a model has read.
+    pub(super) read_settings: RefCell<HashSet<usize>>,
+    /// The settings that this variant's component or unit replaces.
+    pub overridden_settings: Vec<OverriddenSetting>,
     placeholder: Slot,
     problems: RefCell<Vec<Problem>>,
     reported: RefCell<HashSet<(Option<SourceSpan>, String)>>,
@@ -74,6 +79,8 @@ impl Reader {
             checks: RefCell::default(),
             used_names: RefCell::default(),
             already_reported: RefCell::default(),
+            read_settings: RefCell::default(),
+            overridden_settings: Vec::new(),
             problems: RefCell::default(),
             reported: RefCell::default(),
             validating_only: Cell::new(false),
@@ -99,6 +106,10 @@ impl Reader {
     /// Counts as used every name that another reading of the study has used.
     pub fn inherit_used_names(&self, other: &Self) {
         self.used_names.borrow_mut().extend(other.used_names.borrow().iter().cloned());
+        let constants = self.root.get("constants").and_then(Item::table);
+        for name in other.used_names.borrow().iter() {
+            constants.and_then(|it| it.get(name)).into_iter().for_each(|item| self.note_read(item));
+        }
     }
 
     /// Whether the study has a constant or a variable of this name.
@@ -213,6 +224,8 @@ impl Reader {
         self.validating_only.set(true);
         read();
         self.validating_only.set(false);
+        // Constants are expanded afresh, so that a model's own use of them is noted.
+        self.expanded.take();
         self.take_needs();
     }
 

@@ -165,6 +165,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("compact_tension", "ct"),
     ("cylinder_axial", "cylinder_longitudinal"),
     ("pod", "probability_of_detection"),
+    ("316h", "316"),
 ];
 
 fn is_among(word: &str, terms: &str) -> bool {

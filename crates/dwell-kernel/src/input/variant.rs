@@ -6,6 +6,7 @@ use super::document::{Document, Item, Table};
 use super::merge::{self, LIFE_SECTIONS};
 use super::reader::{Messages, Reader};
 use crate::error::Problem;
+use crate::format::toml_key;
 
 /// The sections whose tables are laid over the study, in that order.
 const OVERLAYS: [&str; 2] = ["component", "unit"];
@@ -41,14 +42,23 @@ impl Reader {
         earlier: &Messages,
     ) -> Result<Self, Problem> {
         let (mut root, mut warnings) = (shared(&document.root), Vec::new());
+        let mut overridden = Vec::new();
         for (section, name) in [("component", name.component.as_deref()), ("unit", name.unit.as_deref())] {
-            if let Some(over) = name.and_then(|name| at(&document.root, &[section, name])?.table()) {
+            let Some(name) = name else { continue };
+            if let Some(over) = at(&document.root, &[section, name]).and_then(Item::table) {
+                let before = document.set_values(&root);
                 merge::warn_of_dropped_keys(&root, over, &mut warnings);
                 merge::overlay(&mut root, over.clone());
+                overridden.extend(document.overridden(
+                    before,
+                    &root,
+                    &format!("{section}.{}", toml_key(name)),
+                ));
             }
         }
         super::like::resolve(document, &mut root)?;
-        let reader = Self::new(document.clone(), root, earlier);
+        let mut reader = Self::new(document.clone(), root, earlier);
+        reader.overridden_settings = overridden;
         warnings.into_iter().for_each(|warning| reader.warn(warning));
         Ok(reader)
     }

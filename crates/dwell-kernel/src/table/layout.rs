@@ -15,14 +15,23 @@ pub(super) fn table(source: TableOrigin, mut grid: Grid, expected: &[String]) ->
     let mut body = std::mem::take(&mut grid.rows);
     let (head, other_header) =
         (body[found.row], found.other_header.map(|other_header| body[other_header].line));
-    body.drain(..=found.row);
+    let above = Vec::from_iter(body.drain(..=found.row).take(found.row));
     let mut keys = HashMap::new();
     for cell in grid.cells(head) {
         keys.entry(key(cell.text)).or_insert(Column(cell.column));
     }
     let width = grid.cells(head).next_back().map_or(0, |cell| usize::from(cell.column) + 1);
     let orders = vec![OnceLock::new(); width];
-    let mut table = Table { source, grid, head, body: Vec::new(), keys, marks: OnceLock::new(), orders };
+    let mut table = Table {
+        source,
+        grid,
+        head,
+        body: Vec::new(),
+        warnings: Vec::new(),
+        keys,
+        marks: OnceLock::new(),
+        orders,
+    };
     if found.matches == 0 && table.grid.cells(head).all(|cell| header::is_value(cell.text)) {
         return Err(table.at(head, None, "there is no row of headers", "add one above, to name each column"));
     }
@@ -31,6 +40,7 @@ pub(super) fn table(source: TableOrigin, mut grid: Grid, expected: &[String]) ->
         return Err(table.at(head, None, &complaint, "keep one table in a file or a sheet"));
     }
     let tagged = table.is_tagged(&body);
+    let comments = Vec::from_iter(body.iter().copied().filter(|row| row.comment));
     body.retain(|&row| table.is_data(row, tagged));
     if table.starts_with_units(&body) {
         body.remove(0);
@@ -39,6 +49,9 @@ pub(super) fn table(source: TableOrigin, mut grid: Grid, expected: &[String]) ->
     // What is left beyond the last header is a note in the margin.
     body.retain(|&row| table.grid.cells(row).next().is_some_and(|cell| usize::from(cell.column) < width));
     table.body = body;
+    if !tagged {
+        table.warnings = table.skipped_row_warnings(&above, &comments);
+    }
     Ok(table)
 }
 

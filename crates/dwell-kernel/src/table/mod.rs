@@ -10,6 +10,7 @@ mod grid;
 mod header;
 mod layout;
 mod numbers;
+mod skipped;
 mod spelling;
 #[cfg(test)]
 mod tests;
@@ -40,6 +41,8 @@ pub struct Table {
     grid: Grid,
     head: Row,
     body: Vec<Row>,
+    /// Of rows that were passed over, though they look like data.
+    warnings: Vec<String>,
     /// The first column with each [`key`].
     keys: HashMap<String, Column>,
     marks: OnceLock<numbers::DecimalConventions>,
