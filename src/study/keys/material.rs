@@ -123,6 +123,12 @@ pub(super) const SECTIONS: &[Section] = &[
             )
             .default("`\"strain\"`"),
             key("factor", &[Property], "multiplies the creep rate").default("1"),
+            key(
+                "fitted_stress",
+                &[List(&Property)],
+                "`[lowest, highest]`, in MPa: use outside these gives a warning",
+            )
+            .optional(),
         ],
     },
     Section {
@@ -157,6 +163,18 @@ pub(super) const SECTIONS: &[Section] = &[
             key("c", &[Property], "hours · (secondary rate)^m = c").with(&["monkman_grant"]),
             key("m", &[Property], "the power of the secondary rate").with(&["monkman_grant"]).default("1"),
             key("factor", &[Property], "multiplies the hours").default("1"),
+            key(
+                "strength_factor",
+                &[Property],
+                "divides the stress: a weld strength reduction factor, such as 0.7",
+            )
+            .default("1"),
+            key(
+                "fitted_stress",
+                &[List(&Property)],
+                "`[lowest, highest]`, in MPa: use outside these gives a warning",
+            )
+            .optional(),
         ],
     },
     Section {

@@ -88,3 +88,14 @@ fn a_curve_that_has_turned_over_says_so() {
         assert_eq!(warnings.iter().any(|warning| warning.contains("turns over")), turned);
     }
 }
+
+/// A Type IV seam weld in Grade 91, at 65 MPa and 600 °C.
+#[test]
+fn a_weld_strength_factor_shortens_the_life_to_that_at_the_higher_stress() {
+    let weld = "include = ['builtin:p91']
+        cycle.run = { hours = 1000, steady = { temperature = 600, stress = 65, rupture_stress = 65 } }
+        history = { repeat = [{ cycle = 'run' }], until = { hours = 5e6 } }
+        initiation.creep_damage = 'time'";
+    assert_close(life(&vary(weld, "")).end_hours, 1_719_538.0, 1e-6);
+    assert_close(life(&vary(weld, "material.rupture.strength_factor = 0.7")).end_hours, 97_591.0, 1e-5);
+}

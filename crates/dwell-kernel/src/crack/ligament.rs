@@ -49,6 +49,9 @@ impl Ligament {
     pub fn load<L: Lane>(&self, v: &Values<L>, stress: L, on: BitMask<L>) -> LigamentLoad<L> {
         kernel!({
             let ln_stress = stress.ln();
+            if let Some(creep) = &self.creep {
+                creep.check(v, stress, on);
+            }
             let Some(rupture) = &self.rupture else {
                 return LigamentLoad { stress, ln_stress, life_fraction_rate: 0.0.into() };
             };

@@ -6,6 +6,7 @@ mod creep_growth;
 mod ductility;
 mod endurance;
 mod feltham;
+mod fitted_range;
 mod multiaxial;
 mod paris;
 mod properties;

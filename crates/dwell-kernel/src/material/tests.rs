@@ -86,6 +86,18 @@ proptest! {
     }
 
     #[test]
+    fn a_strength_factor_divides_the_stress_of_every_rupture_law(stress in 1.0..250.0, factor in 0.4..1.5) {
+        for (law, keys) in RUPTURE {
+            let ln_hours = |more: &str, stress: f64| {
+                let (law, v) = try_read("rupture", &format!("law = '{law}', {keys}{more}"), Rupture::read).unwrap();
+                law.ln_hours(&v, stress, stress.ln())
+            };
+            let reduced = ln_hours(&format!(", strength_factor = {factor}"), stress);
+            prop_assert!((reduced - ln_hours("", stress / factor)).abs() < 1e-10, "{law}");
+        }
+    }
+
+    #[test]
     fn every_ductility_law_keeps_the_contract(ln_rate in -14.0..-4.0, step in 0.01..3.0, factor in 0.01..100.0) {
         let read = |material: &Material| Ductility::read(material, material.keys.constant(1.0));
         let halved = laws("ductility", DUCTILITY, factor, |m| Ductility::read(m, m.keys.constant(0.5)));

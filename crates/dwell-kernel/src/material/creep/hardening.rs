@@ -7,6 +7,7 @@
 use super::{AnyCurve, CreepRate, Curve, LAWS, Law, Material, PowerLawRate, RupturePoint, factor};
 use crate::expr::{Slot, Values};
 use crate::material::Rupture;
+use crate::material::fitted_range::FittedRange;
 use crate::numeric::{BitMask, Lane, kernel, lane_state, noinline};
 
 /// The rate of primary creep is infinite at zero strain, so rates are taken at no less than this strain.
@@ -43,6 +44,7 @@ pub struct Creep {
     /// Whether the rate may change sharply, at the end of primary creep or near rupture.
     pub abrupt: bool,
     initial_stress_exponent: Option<Slot>,
+    fitted: Option<FittedRange>,
 }
 
 /// A state of hardening, with the logarithms that its rates need.
@@ -83,6 +85,15 @@ impl Creep {
             ends_in_rupture: traits.ends_in_rupture,
             abrupt: traits.abrupt,
             initial_stress_exponent: traits.initial_stress_exponent.map(|exponent| exponent.id()),
+            fitted: FittedRange::read(&keys, "creep", keys.constant(1.0)),
+        }
+    }
+
+    /// Raises a notice in the lanes of `on` whose stress is outside the law's fitted range.
+    #[inline(always)]
+    pub fn check<L: Lane>(&self, v: &Values<L>, stress: L, on: BitMask<L>) {
+        if let Some(fitted) = &self.fitted {
+            fitted.check(v, stress, on);
         }
     }
 

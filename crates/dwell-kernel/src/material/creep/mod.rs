@@ -14,6 +14,7 @@ pub use hardening::{Creep, CreepState, CurvePosition, HardeningState};
 pub use secondary_tertiary::SecondaryTertiary;
 
 use super::Material;
+use super::fitted_range::FittedRange;
 use crate::expr::{Domain, Sym, Values};
 use crate::input::Keys;
 use crate::numeric::{BitMask, Lane, kernel, noinline};
@@ -210,7 +211,7 @@ fn keys<'r>(material: &Material<'r>) -> Keys<'r> {
 
 /// Refuses keys that are neither the law's own nor common to all.
 fn allow(keys: &Keys, own: &[&str]) {
-    keys.allow(&[own, &["law", "factor", "hardening"]].concat());
+    keys.allow(&[own, &["law", "factor", "hardening", FittedRange::KEY]].concat());
 }
 
 fn factor<'r>(keys: &Keys<'r>) -> Sym<'r> {
