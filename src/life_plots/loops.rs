@@ -2,7 +2,7 @@
 //! its corners; it never closes the loop, or follows the strain from one loop to the next.
 
 use dwell_kernel::expr::Values;
-use dwell_kernel::initiation::{AssessedPoint, Damage, StrainSource};
+use dwell_kernel::initiation::{AssessedPoint, CycleState, Damage, StrainSource};
 use dwell_kernel::material::StressStrain;
 use dwell_kernel::numeric::{BitMask, Fields};
 use dwell_kernel::trace::Row;
@@ -58,7 +58,18 @@ impl TracedLife<'_> {
         let mut begin = |row: usize, first: bool| {
             let (v, initiation) =
                 (self.values(row, self.start_hours(row)), self.section(row)?.initiation.as_ref()?);
-            let mut cycle = Fields::zero();
+            let mut cycle = CycleState::zero();
+            if let Some(states) = initiation.states() {
+                let next = (row + 1).min(self.hours.len() - 1);
+                match self.section(next)?.loop_states() {
+                    Some(next_states) => next_states.copy_entry(
+                        &self.values(next, self.start_hours(next)),
+                        &mut cycle.next,
+                        BitMask::ALL,
+                    ),
+                    None => states.end_at_shutdown(&v, &mut cycle.next, BitMask::ALL),
+                }
+            }
             initiation.begin(
                 &v,
                 AssessedPoint { damage: &mut damage, cycle: &mut cycle },

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use dwell_kernel::crack::{CrackedSection, FAILURES, FailureChecks, Ligament, Load, StudyCrackLoads};
 use dwell_kernel::duty::{CRACK_LOADS, Clock, Duty, State};
 use dwell_kernel::expr::{Check, Domain, Level, Needs, Program, Slot};
-use dwell_kernel::initiation::{Initiation, Kinetic, StudyLoading};
+use dwell_kernel::initiation::{CycleStates, Initiation, Kinetic, StudyLoading};
 use dwell_kernel::input::{Keys, Scope};
 use dwell_kernel::life::{
     AgingInput, Causes, CycleKind, Detection, DwellContinuation, Future, History, LoadMagnitude, MAX_CYCLES,
@@ -63,10 +63,8 @@ pub(crate) fn read(
 
     let (kinetic, checked) = (root.has("kinetic"), FailureChecks::read(root));
     let has_geometry = root.has("geometry") && !kinetic;
-    let setting = StudyLoading {
-        components: duties.iter().any(Duty::has_components),
-        loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
-    };
+    let mut setting = StudyLoading::default();
+    reader.peek(|| setting = StudyLoading::of(&duties, !history.continuations.is_empty()));
     let mut loading = StudyCrackLoads::default();
     reader.validate_only(|| loading = StudyCrackLoads::of(&duties));
     if let (Some(duty), false) = (duties.first(), kinetic) {
@@ -83,8 +81,8 @@ pub(crate) fn read(
         let physics = match kinetic {
             true => Physics::Kinetic(Kinetic::read(duty)),
             false => {
-                let continuation = (!history.continuations.is_empty())
-                    .then(|| continuation(&duty.at_start_of_cycle(), setting));
+                let continuation =
+                    (!history.continuations.is_empty()).then(|| continuation(&duty.at_start_of_cycle()));
                 Physics::Section(Box::new(Section {
                     continuation,
                     ..section(duty, &checked, setting, loading)
@@ -141,7 +139,15 @@ pub(crate) fn read(
         let dependencies = graph.dependencies(needs.slots);
         let reads_latest_age = dependencies.contains(&clock.latest_age);
         let unchanging = !dependencies.into_iter().any(changes);
+        let entry = match &physics {
+            Physics::Section(section) => section.loop_states().map(CycleStates::entry_slots),
+            Physics::Kinetic(_) => None,
+        };
+        let entry_program = entry
+            .filter(|slots| slots.iter().copied().any(changes))
+            .map(|slots| Program::new(graph, &Needs { slots, checks: Vec::new() }, Level::Cycle));
         CycleKind {
+            entry_program,
             hours,
             known_hours: graph.sym(hours).value(),
             cycle_program,
@@ -209,17 +215,8 @@ fn detection(root: &Keys, wanted: bool) -> Option<Detection> {
     })
 }
 
-fn continuation(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
+fn continuation(duty: &Duty) -> DwellContinuation {
     let (root, zero) = (duty.keys.reader.root(), duty.keys.constant(0.0));
-    let looped = root.has("initiation") && !duty.keys.has("strain_range");
-    let coordinates = |state| if looped { duty.coordinates(state, setting.components) } else { Vec::new() };
-    let range = |state| {
-        let squares = coordinates(state)
-            .into_iter()
-            .zip(coordinates(State::Shutdown))
-            .map(|(to, from)| (to - from).pow(2.0));
-        squares.fold(zero, |sum, square| sum + square).sqrt()
-    };
     let greatest = |initial_size: &dyn Fn(State) -> _| {
         State::FOUR.into_iter().fold(zero, |greatest, state| greatest.max(initial_size(state))).slot()
     };
@@ -227,13 +224,7 @@ fn continuation(duty: &Duty, setting: StudyLoading) -> DwellContinuation {
         steady: duty.load(State::Steady, key).abs().slot(),
         greatest: greatest(&|state| duty.load(state, key).abs()),
     };
-    let [steady, shutdown] =
-        [State::Steady, State::Shutdown].map(|state| coordinates(state).iter().map(|x| x.slot()).collect());
     DwellContinuation {
-        steady,
-        shutdown,
-        peak: greatest(&range),
-        floor: duty.rupture_stress(State::Steady).slot(),
         loads: CRACK_LOADS
             .into_iter()
             .filter(|_| root.has("geometry") && root.table("material").has("paris"))

@@ -26,6 +26,7 @@ columns! {
     CreepStrain "creep_strain",
     StrainRange "strain_range",
     Reset "reset",
+    OnFloor "on_floor",
     FatigueDamage "fatigue_damage",
     CreepDamage "creep_damage",
     Depth "depth",

@@ -121,3 +121,33 @@ proptest! {
         }
     }
 }
+
+/// Christensen's example of (30): half the life at 0.5 leaves a residual strength of 0.717929.
+#[test]
+fn a_transient_above_the_residual_strength_fails_the_life() {
+    let half_life =
+        "cycle.c.hours = 510.44; history.record = [{ cycle = 'c', count = 2 }]; history.until.hours = 600";
+    for state in ["start", "trip", "shutdown"] {
+        let ending = |stress: &str, rule: &str| {
+            let life =
+                life(&vary(KINETIC, &format!("{half_life}; cycle.c.{state}.stress = {stress}; {rule}")));
+            (life.mode, life.end_hours)
+        };
+        assert_eq!(ending("0.7178", ""), (Mode::Survived, 600.0), "{state}");
+        assert_eq!(ending("0.7181", ""), (Mode::Kinetic, 510.44), "{state}");
+        assert_eq!(ending("[0, 0, 0, 0.42, 0, 0]", ""), (Mode::Kinetic, 510.44), "{state}");
+        // The linear rule keeps the strength of new material, (31).
+        assert_eq!(ending("0.99", "kinetic.rule = 'linear'"), (Mode::Survived, 600.0), "{state}");
+        assert_eq!(ending("1", "kinetic.rule = 'linear'").0, Mode::Kinetic, "{state}");
+    }
+}
+
+#[test]
+fn a_fatigue_cycle_counts_by_its_greatest_stress() {
+    let cycles =
+        "kinetic.basis = 'cycles'; cycle.c.hours = 1; history.record = [{ cycle = 'c', count = 2000 }]";
+    for state in ["start", "steady", "trip", "shutdown"] {
+        let life = life(&vary(KINETIC, &format!("{cycles}; cycle.c.{state}.stress = 0.6")));
+        assert_eq!((life.mode, life.end_cycle), (Mode::Kinetic, 158), "{state}");
+    }
+}

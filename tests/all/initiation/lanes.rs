@@ -113,3 +113,23 @@ fn kinetic_rules() {
         }
     }
 }
+
+/// Some lanes keep the note's order and some do not, and the next cycle differs from lane to lane.
+#[test]
+fn stress_paths() {
+    let drawn = "random.w = { dist = 'uniform', min = -1, max = 1.3, per = 'cycle' }";
+    let paths = [
+        "cycle.cold.start.stress = '900 * z - 200'; cycle.warm.trip.stress = '1200 * (y - 0.8)'".to_owned(),
+        "cycle.cold.trip.stress = ['700 * z', '500 * y - 500', 0, '100 * z', 0, 0]".to_owned(),
+        format!("{drawn}; cycle.cold.start.stress = '640 * w'"),
+    ];
+    let mix = LOOPS.replace(
+        "repeat = [{ cycle = 'cold' }, { cycle = 'warm', count = 2 }]",
+        "mix = { cold = 1, warm = 2 }",
+    );
+    for path in paths {
+        for text in [LOOPS, &mix] {
+            check(text, &format!("{LOADS}; {path}; material.cyclic.a = '1700 + 550 - T'"));
+        }
+    }
+}

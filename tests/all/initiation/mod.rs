@@ -6,11 +6,14 @@ mod energy;
 mod kinetic;
 mod lanes;
 mod limits;
+mod load_changes;
 mod measured;
 mod multiaxial;
 mod properties;
 mod rupture;
+mod stress_path;
 mod thermal;
+mod validity;
 mod verification;
 
 use dwell::{Error, Study};

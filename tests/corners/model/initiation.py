@@ -1,15 +1,10 @@
 """The hysteresis loop, the relaxing dwell, their damage, and kinetic damage."""
-from math import exp, inf, nan, sqrt
+from math import exp, inf, nan
 
 from .material import across, plastic
 from .solvers import integrate, root
+from .stress_path import turning_points
 
-
-def inner(u, v):
-    return (sum((u[i] - u[(i + 1) % 3]) * (v[i] - v[(i + 1) % 3]) for i in range(3)) / 2
-            + 3 * sum(u[i] * v[i] for i in (3, 4, 5)))
-def minus(u, v): return [a - b for a, b in zip(u, v)]
-def mises(u, v): return sqrt(inner(minus(u, v), minus(u, v)))
 
 def volumetric(m, secant, elastic_range):
     nb = m.nu * secant / m.Ebar + 0.5 * (1 - secant / m.Ebar)
@@ -89,36 +84,31 @@ class Initiation:
         t, y, hit = integrate(rhs, [s, e, d], length, [1e-10, 1e-100 if t0 else 1e-17, 1e-14], events, t0, weight)
         return t, *y, hit
 
-    def open_loop(self, start, steady, trip, down, age, hot, row):
-        def order(st, bottom, label):  # (its stress as a peak, the bottom of the loop)
-            line = minus(steady.stress, bottom.stress)
-            size = inner(line, line)
-            along = inner(minus(st.stress, bottom.stress), line)
-            if size == 0 or along >= size: return st.stress, bottom
-            self.note(label + (" upshock" if along < 0 else " between"))
-            return steady.stress, st if along < 0 else bottom
-        (S, A), (P, J) = order(start, self.J, "start"), order(trip, down, "trip")
+    def open_loop(self, before, steady, after, age, hot, row):
         wsef, alpha = self.opt("wsef"), self.opt("alpha", 0.0)
         limit = lambda T: self.mat(T, age).ks * self.mat(T, age).sy
-        def datum(r, bottom):
-            self.note("C.4/6", r <= limit(bottom.T) + limit(hot.T))
-            return (r + limit(bottom.T) - limit(hot.T)) / 2 if r > limit(bottom.T) + limit(hot.T) else limit(bottom.T)
-        reload = neuber(hot, max(mises(S, A.stress), mises(P, A.stress)), wsef)
-        unload = neuber(hot, max(mises(S, J.stress), mises(P, J.stress)), wsef)
-        rev, size = (datum(reload[0], A) + datum(unload[0], J)) / 2, max(reload[0], unload[0])
+        path = turning_points(before, steady, after, limit)
+        def datum(r, cold):
+            self.note("C.4/6", r <= cold + limit(hot.T))
+            return (r + cold - limit(hot.T)) / 2 if r > cold + limit(hot.T) else cold
+        reload, unload = neuber(hot, path.reload, wsef), neuber(hot, path.unload, wsef)
+        rev, size = (datum(reload[0], path.limits[0]) + datum(unload[0], path.limits[1])) / 2, max(reload[0], unload[0])
         if self.rev is not None:
             if self.ini.get("position") == "forward": rev = size - (alpha * self.fwd + (1 - alpha) * (size - rev))
             else: rev = alpha * self.rev + (1 - alpha) * rev
-        self.rev, self.fwd, self.J = rev, size - rev, J
-        abc = neuber(self.mat(start.T, age), mises(S, A.stress), wsef)
-        sc = abc[0] - rev
-        sd = max(self.opt("haz_factor", 1.0) * (sc - mises(S, steady.stress)), steady.sr)
+        self.rev, self.fwd = rev, size - rev
+        rises = [(neuber(self.mat(c.T, age), c.rise, wsef), c.to_steady) for c in [path.rise, *path.other_rises]]
+        abc, drop = max(rises, key=lambda rise: rise[0][0] - rise[1])
+        sc, strain_c = abc[0] - rev, rises[0][0][1]
+        sd = max(self.opt("haz_factor", 1.0) * (sc - drop), steady.sr)
+        self.inner_ranges = [neuber(hot, x, wsef)[1] for x in path.inner if x > 0]
+        self.note("inner loop", self.inner_ranges)
         self.note("floored", sd == steady.sr)
         row.update(reverse_datum=rev, stress_c=sc, stress_d=sd)
         def close(D):
-            rise = mises(P, steady.stress)
-            if rise <= sc - D.stress: sg, e = D.stress + rise, abc[1]
-            else: sg, e = point_g(hot, mises(P, A.stress), rev, wsef)
+            rise = path.trip.to_steady
+            if rise <= sc - D.stress: sg, e = D.stress + rise, strain_c
+            else: sg, e = point_g(hot, path.trip.rise, rev, wsef)
             self.note("G elastic" if rise <= sc - D.stress else "G plastic" if sg > 0 else "G plastic, negative")
             self.reset = unload[2] > self.opt("reset_strain", 1e-4)
             row["stress_g"] = sg

@@ -2,6 +2,7 @@
 import math
 from collections import Counter
 from fractions import Fraction
+from itertools import chain, pairwise
 from math import inf, nan
 from types import SimpleNamespace as NS
 
@@ -30,7 +31,7 @@ class Life(Initiation, CrackGrowth):
         self.incubation = [0.0, 0.0]  # at the deepest point and the surface
         self.xi, self.initial, self.doubling = 1.0, None, True
         self.incubated = not (self.defect and "incubation" in self.defect)
-        self.J = self.rev = self.fwd = None
+        self.path_before = self.rev = self.fwd = self.next_kind = None
         self.reset, self.hardening = True, 0.0
 
     def note(self, what, when=True):
@@ -64,7 +65,6 @@ class Life(Initiation, CrackGrowth):
             for r in h.get(key, []):
                 yield from [(r["cycle"], r.get("hours"))] * round(self.ev(r.get("count", 1)))
         yield from rows("record")
-        self.now = self.t
         while "repeat" in h:
             yield from rows("repeat")
         if "mix" in h:
@@ -82,10 +82,12 @@ class Life(Initiation, CrackGrowth):
         last_cycle = self.ev(until["cycles"]) if "cycles" in until else inf
         self.now = inf
         try:
-            for name, hours in self.sequence():
+            recorded = sum(round(self.ev(r.get("count", 1))) for r in h.get("record", []))
+            for (name, hours), (following, _) in pairwise(chain(self.sequence(), [(None, None)])):
+                if self.n == recorded: self.now = self.t
                 if self.t >= self.last_hour or self.n >= last_cycle: break
                 self.n += 1
-                kind = self.kind(name)
+                kind, self.next_kind = self.kind(name), following and self.kind(following)
                 hours = self.ev(kind["hours"] if hours is None else hours, age=self.t)
                 (self.kinetic if "kinetic" in self.s else self.cycle)(kind, hours)
             mode, self.where = "survived", "end"
@@ -164,7 +166,8 @@ class Life(Initiation, CrackGrowth):
         tables = [{**kind["steady"], **kind.get("start", {})}, kind["steady"],
                   {**kind["steady"], **kind.get("trip", {})}, kind.get("shutdown", {})]
         start, steady, trip, down = states = [self.state(t, age) for t in tables]
-        if self.n == 1: self.J = self.before = down
+        if self.n == 1: self.before, self.path_before = down, [steady, trip, down]
+        self.inner_ranges = []
         hot = self.mat(max(s.T for s in states), age)
         if self.defect: self.update_defect()
         self.check(start, age, "start")
@@ -173,12 +176,17 @@ class Life(Initiation, CrackGrowth):
         if self.ini is not None and (self.a is None or self.is_short(age)):
             D = NS(hours=hours, per_cycle=None, creep=0.0, omega=self.dc, stress=nan)
             if "strain_range" in kind:
-                self.reset, self.J, close = True, down, lambda D: self.ev(kind["strain_range"], age=age)
+                self.reset, self.path_before, close = True, [down] * 3, lambda D: self.ev(kind["strain_range"], age=age)
                 if "creep_damage" in kind: D.per_cycle = self.ev(kind["creep_damage"], age=age)
                 else: row["stress_d"] = D.stress = max(self.scale * self.ev(kind["dwell_stress"], age=age), steady.sr)
                 self.note("given")
             else:
-                D.stress, close = self.open_loop(*states, age, hot, row)
+                following = self.next_kind
+                if following is None: entry = [start, steady]
+                elif "strain_range" in following: entry = [down] * 2
+                else: entry = [self.state({**following["steady"], **following.get(k, {})}, age + hours) for k in ("start", "steady")]
+                D.stress, close = self.open_loop([*self.path_before, start], steady, [trip, down, *entry], age, hot, row)
+                self.path_before = [steady, trip, down]
             D.strain, D.zeta = (0.0, self.opt("zeta", 1.0)) if self.reset else (self.hardening, 1.0)
             row["reset"] = self.reset
             self.note("reset" if self.reset else "continuous")
@@ -198,7 +206,7 @@ class Life(Initiation, CrackGrowth):
             strain_range = close(D)
             row.update(stress_e=D.stress, creep_strain=D.creep, strain_range=strain_range)
         if self.ini is not None and self.a is None:
-            self.df += self.fatigue_damage(hot, strain_range)
+            self.df += sum(self.fatigue_damage(hot, x) for x in [strain_range, *self.inner_ranges])
             if self.dc >= self.creep_limit(): self.initiate("fatigue")
         elif self.is_short(age): self.grow_short_crack(D, hot, age, strain_range)
         elif self.began and hot.paris: self.grow_by_fatigue(hot, age, states)

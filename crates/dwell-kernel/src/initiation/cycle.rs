@@ -3,10 +3,13 @@
 use super::envelope::Envelope;
 use super::fatigue::Fatigue;
 use super::hysteresis::{Datums, Hysteresis, LoopBeforeDwell};
+use super::load_change::{DwellLoad, LoadChanges};
+use super::load_state::LoadStateSlots;
 use super::relaxation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
-use super::stress_path::LoadState;
+use super::stress_path::{CycleStates, NextStates, order_margin};
+use super::validity::{DwellStart, LoopValidity};
 use crate::duty::{Duty, State};
-use crate::expr::{Domain, Slot, Values};
+use crate::expr::{Domain, Slot, Sym, Values};
 use crate::input::Keys;
 use crate::material::{Creep, Ductility, Feltham, Rupture, multiaxial_factor};
 use crate::numeric::{BitMask, Fields, Lane, cold_branch, lane_state, noinline};
@@ -27,7 +30,11 @@ lane_state! {
 lane_state! {
     /// A cycle in progress.
     struct CycleState {
+        /// The beginning of the next cycle, which may take the stress below this one's shutdown.
+        next: NextStates<L>,
         rise: LoopBeforeDwell<L>,
+        /// Kept only where the load may change within the dwell.
+        load: DwellLoad<L>,
         /// The lanes whose dwell began from a reset.
         reset: BitMask<L>,
         creep_strain: L,
@@ -58,12 +65,27 @@ pub struct DwellInterval<L> {
 }
 
 /// What holds of the loading over all the study's kinds of cycle.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct StudyLoading {
     /// Whether any stress has six components.
     pub components: bool,
     /// Whether any cycle is built as a hysteresis loop.
     pub loops: bool,
+    /// Whether any row of the history continues a dwell.
+    pub continuations: bool,
+    /// Above 0 in a trial whose cycles are all ordered as the Hysteresis note wants, if that can be known.
+    pub order_margin: Option<Slot>,
+}
+
+impl StudyLoading {
+    pub fn of(duties: &[Duty], continuations: bool) -> Self {
+        Self {
+            continuations,
+            components: duties.iter().any(Duty::has_components),
+            loops: duties.iter().any(|duty| !duty.keys.has("strain_range")),
+            order_margin: order_margin(duties).map(Sym::id),
+        }
+    }
 }
 
 /// Where a cycle's strain range and dwell stress come from.
@@ -72,17 +94,15 @@ pub enum StrainSource {
         hysteresis: Box<Hysteresis>,
         haz_factor: Slot,
         reset_strain: Slot,
+        load_changes: Option<LoadChanges>,
+        validity: LoopValidity,
     },
-    /// Results of an inelastic analysis. Its shutdown is the next loop's point A.
-    Given {
-        strain_range: Slot,
-        dwell_stress: Slot,
-        shutdown: Option<LoadState>,
-    },
+    /// Results of an inelastic analysis. The stress path of the next loop begins at its shutdown.
+    Given { strain_range: Slot, dwell_stress: Slot, shutdown: Option<LoadStateSlots> },
 }
 
 enum Dwell {
-    RelaxationState(Box<Relaxation>),
+    Relaxation(Box<Relaxation>),
     /// A damage for the cycle, whatever its hours.
     Given(Slot),
 }
@@ -120,7 +140,7 @@ impl Initiation {
         "rule",
     ];
 
-    pub fn read(duty: &Duty, setting: StudyLoading) -> Self {
+    pub fn read(duty: &Duty, loading: StudyLoading) -> Self {
         let (keys, cycle) = (duty.section("initiation"), &duty.keys);
         let given = cycle.has("strain_range");
         let source = if given {
@@ -135,7 +155,7 @@ impl Initiation {
             StrainSource::Given {
                 strain_range: cycle.number("strain_range", Domain::NOT_NEGATIVE).slot(),
                 dwell_stress: cycle.number_or("dwell_stress", 0.0, Domain::ANY).slot(),
-                shutdown: setting.loops.then(|| LoadState::read(duty, State::Shutdown, setting.components)),
+                shutdown: loading.loops.then(|| LoadStateSlots::read(duty, State::Shutdown, loading, false)),
             }
         } else {
             cycle.forbid(&["dwell_stress", "creep_damage"], "without strain_range");
@@ -143,16 +163,20 @@ impl Initiation {
             cycle
                 .needed_table("steady", "give the steady state's temperature, stress and rupture_stress")
                 .need("rupture_stress", help);
+            let hysteresis = Box::new(Hysteresis::read(duty, &keys, loading));
+            let haz_factor = keys.number_or("haz_factor", 1.0, Domain::POSITIVE).slot();
             StrainSource::Loop {
-                hysteresis: Box::new(Hysteresis::read(duty, &keys, setting.components)),
-                haz_factor: keys.number_or("haz_factor", 1.0, Domain::POSITIVE).slot(),
+                validity: LoopValidity::read(duty, &keys, &hysteresis),
+                hysteresis,
+                haz_factor,
+                load_changes: LoadChanges::read(duty, loading, haz_factor),
                 reset_strain: keys.number_or("reset_strain", 1e-4, Domain::NOT_NEGATIVE).slot(),
             }
         };
         let fatigue = Fatigue::read(duty, &keys, given);
         let dwell = match duty.instant || cycle.has("creep_damage") {
             true => Dwell::Given(cycle.number_or("creep_damage", 0.0, Domain::NOT_NEGATIVE).slot()),
-            false => Dwell::RelaxationState(Box::new(relaxation(
+            false => Dwell::Relaxation(Box::new(relaxation(
                 duty,
                 &keys,
                 matches!(fatigue, Fatigue::Energy { .. }),
@@ -198,14 +222,14 @@ impl Initiation {
         noinline!({
             let stress = match &self.source {
                 StrainSource::Loop { hysteresis, haz_factor, .. } => {
-                    hysteresis.rise(v, &mut damage.datums, &mut cycle.rise, first, on);
+                    hysteresis.rise(v, &mut damage.datums, &cycle.next, &mut cycle.rise, first, on);
                     row.note(Column::ReverseDatum, damage.datums.reverse);
                     row.note(Column::StressC, cycle.rise.stress_c);
                     cycle.rise.dwell_stress * v.get(*haz_factor)
                 }
                 StrainSource::Given { dwell_stress, shutdown, .. } => {
                     if let Some(shutdown) = shutdown {
-                        shutdown.set_bottom(v, &mut damage.datums.bottom, on);
+                        damage.datums.previous.set_to_shutdown(v, shutdown, on);
                     }
                     damage.continuous_hardening.set(on, false);
                     v.get(*dwell_stress)
@@ -213,8 +237,22 @@ impl Initiation {
             };
             let relaxation = &mut damage.relaxation;
             (cycle.reset, cycle.creep_strain) = (on & !damage.continuous_hardening, 0.0.into());
-            relaxation.stress.set(on, stress.max(v.get(self.initial_floor)));
+            let floor = v.get(self.initial_floor);
+            let on_floor = on & stress.below(floor);
+            if let StrainSource::Loop { validity, reset_strain, .. } = &self.source {
+                let start = DwellStart { rise: &cycle.rise, floor, hours, on_floor, reset: cycle.reset };
+                validity.check(v, start, *reset_strain, on);
+            }
+            relaxation.stress.set(on, stress.max(floor));
             relaxation.initial_stress.set(on, relaxation.stress);
+            if self.load_changes().is_some() {
+                let elastic = cycle.rise.a_to_steady;
+                cycle.load = DwellLoad {
+                    initial: elastic,
+                    present: elastic,
+                    raised_by_floor: relaxation.stress - stress,
+                };
+            }
             if cycle.reset.any() {
                 relaxation.creep.copy_where(cycle.reset, &Fields::zero());
             }
@@ -224,8 +262,25 @@ impl Initiation {
             row.note(Column::Reset, cycle.reset.select(1.0, 0.0));
             if self.has_dwell_stress() {
                 row.note(Column::StressD, relaxation.stress);
+                row.note(Column::OnFloor, on_floor.select(1.0, 0.0));
             }
         });
+    }
+
+    /// The elastic states of a cycle that is built as a hysteresis loop.
+    pub fn states(&self) -> Option<&CycleStates> {
+        if let StrainSource::Loop { hysteresis, .. } = &self.source { Some(&hysteresis.states) } else { None }
+    }
+
+    fn load_changes(&self) -> Option<&LoadChanges> {
+        if let StrainSource::Loop { load_changes, .. } = &self.source { load_changes.as_ref() } else { None }
+    }
+
+    /// The lanes in which the present steady stress lies beyond the peak of the `cycle` that it continues.
+    #[inline(always)]
+    pub fn passes_peak<L: Lane>(&self, v: &Values<L>, cycle: &CycleState<L>) -> BitMask<L> {
+        let Some(changes) = self.load_changes() else { return BitMask::NONE };
+        changes.elastic_stress(v, &cycle.rise).above(cycle.rise.reload * (1.0 + 1e-9)).mask()
     }
 
     pub fn is_loop(&self) -> bool {
@@ -234,7 +289,7 @@ impl Initiation {
 
     /// Whether a dwell's creep depends on that of the dwells since the last reset.
     pub fn creep_hardens(&self) -> bool {
-        matches!(&self.dwell, Dwell::RelaxationState(relaxation) if relaxation.creep.as_ref().is_some_and(Creep::hardens))
+        matches!(&self.dwell, Dwell::Relaxation(relaxation) if relaxation.creep.as_ref().is_some_and(Creep::hardens))
     }
 
     fn has_dwell_stress(&self) -> bool {
@@ -251,12 +306,16 @@ impl Initiation {
         on: BitMask<L>,
         row: &Row,
     ) {
+        if let Some(changes) = self.load_changes() {
+            let elastic = changes.elastic_stress(v, &cycle.rise);
+            changes.move_to(v, &elastic, &v.get(self.floor), &mut cycle.load, &mut damage.relaxation, on);
+        }
         let limit = self.envelope.creep_limit(v, damage.fatigue) - damage.creep;
         let limit = if stops_at_initiation { limit } else { f64::MAX.into() };
         let step = &mut cycle.last_step;
         *step = RelaxationResult::zero();
         match &self.dwell {
-            Dwell::RelaxationState(relaxation) => {
+            Dwell::Relaxation(relaxation) => {
                 let (floor, zeta) = (v.get(self.floor), cycle.reset.select(v.get(self.zeta), 1.0));
                 relaxation.hold(
                     v,
@@ -296,12 +355,21 @@ impl Initiation {
         row: &Row,
     ) {
         noinline!({
+            if let Some(changes) = self.load_changes() {
+                // The trip is a range from the steady state with which the dwell began.
+                let (elastic, floor) = (cycle.load.initial, v.get(self.floor));
+                changes.move_to(v, &elastic, &floor, &mut cycle.load, &mut damage.relaxation, on);
+            }
             let stress = damage.relaxation.stress;
             let strain_range = match &self.source {
                 StrainSource::Loop { hysteresis, reset_strain, .. } => {
                     let peak = hysteresis.peak(v, &cycle.rise, damage.datums.reverse, stress, on);
                     if row.is_kept::<L>() {
                         row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
+                    }
+                    if cycle.rise.has_inner_loop.any() {
+                        let (rise, fatigue) = (&cycle.rise, &mut damage.fatigue);
+                        cold_branch!(self.add_inner_loops(v, hysteresis, rise, fatigue, on));
                     }
                     damage.continuous_hardening.set(on, !cycle.rise.ghj.plastic.above(v.get(*reset_strain)));
                     (peak.strain + cycle.creep_strain).max(cycle.rise.ghj.strain)
@@ -314,6 +382,28 @@ impl Initiation {
             row.note(Column::StrainRange, strain_range);
             cycle.strain_range = strain_range;
         });
+    }
+
+    /// Adds to `fatigue` the damage of the closed loops inside a cycle's own, which have no dwell.
+    #[inline(always)]
+    fn add_inner_loops<L: Lane>(
+        &self,
+        v: &Values<L>,
+        hysteresis: &Hysteresis,
+        rise: &LoopBeforeDwell<L>,
+        fatigue: &mut L,
+        on: BitMask<L>,
+    ) {
+        for elastic in &rise.inner_loops {
+            let on = on & rise.has_inner_loop & elastic.above(0.0);
+            if on.any() {
+                let strain_range = hysteresis.hot_half_cycle(v, elastic, on).strain;
+                fatigue.add_where(
+                    on,
+                    self.fatigue.damage(v, strain_range, &Fields::zero(), &0.0.into(), on).fatigue,
+                );
+            }
+        }
     }
 
     #[inline(always)]

@@ -16,7 +16,7 @@ pub const CONSTANT_RATE_DEPTH: f64 = 0.2;
 
 pub(super) enum Fatigue {
     /// A damage of 1/N₀: Skelton (3.7).
-    Endurance { endurance: Endurance, size: SizeCorrection, out_of_range: Notice },
+    Endurance { endurance: Endurance, size: SizeCorrection, out_of_range: Notice, under_one_cycle: Notice },
     /// A damage of w/W_f, with w = Δσ Δε_p/(1 + β): Skelton (3.14) and (3.15).
     Energy { curve: StressStrain, modulus: Slot, capacity: Slot },
 }
@@ -60,6 +60,9 @@ impl Fatigue {
             endurance: Endurance::read(&hot),
             size: SizeCorrection::read(keys, hot.short_crack().q),
             out_of_range,
+            under_one_cycle: keys
+                .reader
+                .notice("a strain range was so large that material.endurance gave less than one cycle"),
         }
     }
 
@@ -76,10 +79,13 @@ impl Fatigue {
         on: BitMask<L>,
     ) -> CreepFatigue<L> {
         match self {
-            Self::Endurance { endurance, size, out_of_range } => {
+            Self::Endurance { endurance, size, out_of_range, under_one_cycle } => {
                 let ln_cycles = endurance.ln_cycles(v, strain_range, on).min(f64::MAX);
                 let EnduranceRatio { ratio, in_range } = size.endurance_ratio(v, ln_cycles, on);
-                v.notice(*out_of_range, on & !in_range & strain_range.above(0.0));
+                if (on & !in_range).any() {
+                    v.notice(*out_of_range, on & !in_range & strain_range.above(0.0));
+                }
+                v.notice(*under_one_cycle, on & ln_cycles.below(0.0));
                 CreepFatigue { fatigue: (-ln_cycles).exp() / ratio, creep: 0.0.into() }
             }
             Self::Energy { curve, modulus, capacity } => cold_branch!({
@@ -108,6 +114,17 @@ impl SizeCorrection {
         ];
         if let Some(fit) = keys.choice("size_correction", &fits) {
             keys.forbid(&["specimen_depth"], "to a size correction that was fitted at one depth");
+            let depth = match fit {
+                Self::Microns60 => 0.06,
+                Self::Microns100 => 0.1,
+                _ => 0.375,
+            };
+            if let Some(crack) = keys.optional("crack_depth", Domain::POSITIVE) {
+                let text = format!(
+                    "initiation.size_correction was fitted for a crack of {depth} mm, but crack_depth is another"
+                );
+                keys.notice_if_negative(0.05 - (crack / depth - 1.0).abs(), text);
+            }
             return fit;
         }
         if !keys.has("specimen_depth") && !keys.has("size_correction") {

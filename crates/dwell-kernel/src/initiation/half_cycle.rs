@@ -3,7 +3,8 @@
 
 use std::cell::LazyCell;
 
-use crate::expr::{Graph, Slot, Values};
+use crate::duty::{Duty, State};
+use crate::expr::{Formula, Graph, Slot, Values};
 use crate::material::StressStrain;
 use crate::numeric::{BitMask, ErrorMeasure, Lane, LookupTable1d, cold_branch, lane_state, noinline};
 
@@ -32,6 +33,45 @@ pub struct HalfCycleSolver {
     /// The weld's strain enhancement factor.
     pub wsef: Option<Slot>,
     lookup: Option<Tabulated>,
+}
+
+/// Finds half cycles on the cyclic curve at a temperature that is known only as the life runs.
+pub struct AnyTemperatureSolver {
+    solver: HalfCycleSolver,
+    /// Computes the constants of `solver` at a temperature. Its own value has no meaning.
+    constants: Formula<1>,
+}
+
+impl AnyTemperatureSolver {
+    pub fn read(duty: &Duty, wsef: Option<Slot>) -> Self {
+        let (graph, mut solver) = (&duty.keys.reader.graph, None);
+        let constants = duty.keys.formula(|[temperature]| {
+            let material = duty.material_at(temperature, State::Start);
+            let curve = StressStrain::cyclic(&material, material.effective_modulus());
+            let solver = solver.insert(HalfCycleSolver::new(graph, curve, wsef));
+            let knee = solver.lookup.as_ref().map(|lookup| lookup.inverse_knee_stress);
+            solver
+                .curve
+                .slots()
+                .into_iter()
+                .chain(knee)
+                .fold(graph.constant(0.0), |sum, slot| sum + graph.sym(slot))
+        });
+        Self { solver: solver.expect("a formula is built once"), constants }
+    }
+
+    pub fn depends_on_temperature(&self) -> bool {
+        self.constants.uses(0)
+    }
+
+    /// The half cycle with an `elastic` stress range, on the curve at `temperature`.
+    #[inline(always)]
+    pub fn at<L: Lane>(&self, v: &Values<L>, temperature: &L, elastic: &L, on: BitMask<L>) -> HalfCycle<L> {
+        noinline!({
+            self.constants.at(v, [*temperature], on);
+            self.solver.at(v, elastic, on)
+        })
+    }
 }
 
 impl HalfCycleSolver {

@@ -2,7 +2,7 @@
 //! (1 − s^p)^q / s^r in units of `time_scale`: his (26).
 
 use crate::duty::{Duty, State};
-use crate::expr::{Domain, Slot, Values};
+use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::material::mises;
 use crate::numeric::ode::{self, System, Tableau};
 use crate::numeric::{BitMask, Lane, kernel};
@@ -13,6 +13,10 @@ pub struct Kinetic {
     stress_ratio: Slot,
     /// s at the end of the dwell, if the stress ramps.
     ramp_to: Option<Slot>,
+    /// s at the start, if the study gives that state a stress.
+    start: Option<Slot>,
+    /// The greater s of the trip and the shutdown, if the study gives either a stress.
+    trip: Option<Slot>,
     strength: Slot,
     time_scale: Slot,
     p: Slot,
@@ -21,6 +25,8 @@ pub struct Kinetic {
     /// Whether the linear rule (28), which is Palmgren and Miner's, takes the place of the kinetic rule (27).
     linear: bool,
     by_cycles: bool,
+    /// With `basis = "cycles"`, raised when the cycles of a life differ in length.
+    frequency_changed: Option<Notice>,
 }
 
 /// The damage law at one stress.
@@ -48,21 +54,49 @@ impl Kinetic {
         if by_cycles {
             duty.keys.forbid(&["ramp_to"], "with basis = \"cycles\"");
         }
-        // The peak of a fatigue cycle and the start of a ramp are each taken once a cycle.
-        let components =
-            duty.stress(if by_cycles || duty.keys.has("ramp_to") { State::Steady } else { State::Dwell });
-        let stress =
-            if duty.keys.table("steady").has_list("stress") { mises(&components) } else { components[0] };
+        let linear = keys.choice("rule", &[("kinetic", false), ("linear", true)]);
+        keys.notice_if_negative(
+            r - (2.0 + 1e-9),
+            "kinetic.r is 2 or less, but the damage rule is derived for r above 2",
+        );
+        let ratio = |state, name: &str| {
+            let (table, components) = (duty.keys.table(name), duty.stress(state));
+            let stress = if table.has_list("stress") { mises(&components) } else { components[0] };
+            table.has("stress").then(|| stress / strength)
+        };
+        let steady = ratio(State::Steady, "steady").unwrap_or(keys.constant(0.0));
+        let start = ratio(State::Start, "start");
+        let trip = [ratio(State::Trip, "trip"), ratio(State::Shutdown, "shutdown")]
+            .into_iter()
+            .flatten()
+            .reduce(Sym::max);
+        let peak = start.into_iter().chain(trip).fold(steady, Sym::max);
+        if linear && !by_cycles && (start.is_some() || trip.is_some()) {
+            keys.notice_if_negative(
+                steady.max(0.0) - peak,
+                "a start or a trip was above the steady stress, and kinetic.rule = \"linear\" knows no loss of \
+                 strength, so it was checked only against the strength when new",
+            );
+        }
+        // A fatigue cycle counts by its greatest stress. That and the start of a ramp are each taken once a cycle.
+        let stress_ratio = match (by_cycles, duty.keys.has("ramp_to")) {
+            (true, _) => peak,
+            (false, true) => steady,
+            (false, false) => ratio(State::Dwell, "steady").unwrap_or(steady),
+        };
         Self {
-            stress_ratio: (stress / strength).slot(),
+            stress_ratio: stress_ratio.slot(),
+            start: start.map(Sym::slot),
+            trip: trip.map(Sym::slot),
             ramp_to: duty.keys.optional("ramp_to", Domain::ANY).map(|stress| (stress / strength).slot()),
             strength: strength.slot(),
             time_scale: time_scale.slot(),
             p: p.slot(),
             q: q.slot(),
             r: r.slot(),
-            linear: keys.choice("rule", &[("kinetic", false), ("linear", true)]),
-            by_cycles,
+            linear, by_cycles, frequency_changed: by_cycles.then(|| keys.reader.notice(
+                "the cycles differ in their hours, but kinetic.basis = \"cycles\" holds for one frequency and waveform",
+            )),
         }
     }
 
@@ -79,10 +113,46 @@ impl Kinetic {
         })
     }
 
-    /// The sum that fails at the highest stress of the dwell.
+    /// The sum that fails at the highest stress of the cycle.
     pub fn critical_sum(&self, v: &Values<f64>) -> f64 {
-        self.at(v, v.get(self.stress_ratio).max(v.get(self.ramp_to.unwrap_or(self.stress_ratio))))
-            .critical_sum
+        let others = [self.ramp_to, self.start, self.trip].into_iter().flatten();
+        self.at(v, others.map(|slot| v.get(slot)).fold(v.get(self.stress_ratio), f64::max)).critical_sum
+    }
+
+    /// Raises a notice where a cycle of these `hours` is unlike the `earlier_cycles`, which took `earlier_hours`.
+    #[inline(always)]
+    pub fn check_frequency<L: Lane>(
+        &self,
+        v: &Values<L>,
+        hours: L,
+        earlier_cycles: L,
+        earlier_hours: L,
+        on: BitMask<L>,
+    ) {
+        if let Some(notice) = self.frequency_changed {
+            v.notice(notice, on & (hours * earlier_cycles - earlier_hours).abs().above(earlier_hours * 1e-6));
+        }
+    }
+
+    /// The lanes whose residual strength, after the damage `sum`, is no more than the stress of the start.
+    #[inline(always)]
+    pub fn fails_at_start<L: Lane>(&self, v: &Values<L>, sum: L) -> BitMask<L> {
+        self.fails_at(v, self.start, sum)
+    }
+
+    /// The lanes whose residual strength, after the damage `sum`, is no more than the stress of the trip or of the
+    /// shutdown.
+    #[inline(always)]
+    pub fn fails_at_trip<L: Lane>(&self, v: &Values<L>, sum: L) -> BitMask<L> {
+        self.fails_at(v, self.trip, sum)
+    }
+
+    /// A stress that takes no time adds no damage, and fails by (29) or (31).
+    #[inline(always)]
+    fn fails_at<L: Lane>(&self, v: &Values<L>, stress_ratio: Option<Slot>, sum: L) -> BitMask<L> {
+        let Some(slot) = stress_ratio else { return BitMask::NONE };
+        let s = v.get(slot);
+        (s.at_least(1.0) | sum.at_least(self.at(v, s).critical_sum)).mask()
     }
 
     /// Adds to `sum` the damage of a dwell of `whole` hours, of which the history allows `hours`.

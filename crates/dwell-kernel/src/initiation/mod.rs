@@ -8,15 +8,20 @@ mod fatigue;
 mod half_cycle;
 mod hysteresis;
 mod kinetic;
+mod load_change;
+mod load_state;
 mod power_law;
 mod relaxation;
 mod relaxation_ode;
 mod stress_path;
+mod turning_points;
+mod validity;
 
-pub use cycle::{AssessedPoint, Damage, Initiation, StrainSource, StudyLoading};
-pub(crate) use cycle::{CycleState, DwellInterval};
+pub(crate) use cycle::DwellInterval;
+pub use cycle::{AssessedPoint, CycleState, Damage, Initiation, StrainSource, StudyLoading};
 pub(crate) use envelope::{CreepFatigue, Envelope};
 pub(crate) use fatigue::CONSTANT_RATE_DEPTH;
 
 pub use kinetic::Kinetic;
 pub(crate) use relaxation::{CreepDamageRule, HoldConditions, Relaxation, RelaxationResult, RelaxationState};
+pub use stress_path::CycleStates;

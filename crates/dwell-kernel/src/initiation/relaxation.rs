@@ -108,6 +108,10 @@ impl Relaxation {
         on: BitMask<L>,
     ) {
         state.stress.set(on, state.stress.max(hold.floor));
+        if let Some(creep) = &self.creep {
+            // Beside Feltham's law, the creep law acts only at the floor.
+            creep.check(v, if self.feltham.is_some() { hold.floor } else { state.stress }, on);
+        }
         let mut remaining = on;
         if let (Some(creep), Some(fast_path), true) = (&self.creep, &self.fast_path, v.tolerance >= 1.0) {
             let creeping = on & state.stress.min(hold.hours).above(0.0);
@@ -120,6 +124,9 @@ impl Relaxation {
             if remaining.any() {
                 remaining = noinline!(self.advance(v, state, hold, result, remaining));
             }
+        }
+        if let Some(feltham) = &self.feltham {
+            v.notice(feltham.exhausted, on & (state.stress.at_most(0.0) & state.initial_stress.above(0.0)));
         }
     }
 

@@ -1,156 +1,173 @@
-//! Orders a cycle's states by their projection on the line from shutdown to steady, and finds the elastic Mises
-//! ranges between them.
+//! The states of a cycle and of its neighbours, which make up the elastic stress path from one dwell to the next.
 
+use super::cycle::StudyLoading;
+use super::load_state::{LoadState, LoadStateSlots};
+use super::turning_points::{NEAR_TURNING_POINT, StressPath, Transient, TurningPoints};
 use crate::duty::{Duty, State};
-use crate::expr::{Slot, Values};
-use crate::numeric::{BitMask, Lane, lane_state, noinline};
+use crate::expr::{Level, Slot, Sym, Values};
+use crate::numeric::{BitMask, Fields, Lane, lane_state};
 
 lane_state! {
-    /// An end of the loop: point A or J.
-    struct LoopBottom {
-        /// Coordinates in which the Mises stress is the length. Uniaxial studies use only the first.
-        stress: [L; 5],
-        /// The shakedown limit Ks Sy at the temperature of this point.
-        limit: L,
+    /// The end of the last cycle.
+    struct PreviousStates {
+        steady: LoadState<L>,
+        trip: LoadState<L>,
+        shutdown: LoadState<L>,
     }
 }
 
-/// One state's elastic stress and Ks Sy.
-pub struct LoadState {
-    stress: Vec<Slot>,
-    limit: Slot,
+lane_state! {
+    /// The beginning of the next cycle.
+    struct NextStates {
+        start: LoadState<L>,
+        steady: LoadState<L>,
+    }
 }
 
-impl LoadState {
-    /// `components` says that some cycle of the study has more than a single stress.
-    pub fn read(duty: &Duty, state: State, components: bool) -> Self {
-        Self {
-            stress: duty.coordinates(state, components).iter().map(|x| x.slot()).collect(),
-            limit: duty.material(state).shakedown_limit().slot(),
-        }
-    }
-
-    /// Makes this the bottom of the loop in the lanes of `on`.
+impl<L: Lane> PreviousStates<L> {
+    /// Records a cycle of which only the shutdown is known.
     #[inline(always)]
-    pub fn set_bottom<L: Lane>(&self, v: &Values<L>, bottom: &mut LoopBottom<L>, on: BitMask<L>) {
-        if on.any() {
-            noinline!({
-                for (coordinate, &slot) in bottom.stress.iter_mut().zip(&self.stress) {
-                    coordinate.set(on, v.get(slot));
-                }
-                bottom.limit.set(on, v.get(self.limit));
-            });
+    pub(super) fn set_to_shutdown(&mut self, v: &Values<L>, shutdown: &LoadStateSlots, on: BitMask<L>) {
+        for state in [&mut self.steady, &mut self.trip, &mut self.shutdown] {
+            shutdown.copy_to(v, state, on);
         }
-    }
-
-    /// The D coordinates of this start or trip as a peak: steady's, if it lies short of that on the line from
-    /// `bottom`. One that lies beyond the bottom, a thermal upshock, becomes the bottom in the lanes of `on`.
-    #[inline(always)]
-    fn classify<L: Lane, const D: usize>(
-        &self,
-        v: &Values<L>,
-        bottom: &mut LoopBottom<L>,
-        steady: &Self,
-        on: BitMask<L>,
-    ) -> [L; D] {
-        let (mut along, mut length, mut peak) = (L::from(0.0), L::from(0.0), [L::from(0.0); D]);
-        for (i, own) in peak.iter_mut().enumerate() {
-            *own = v.get(self.stress[i]);
-            let line = v.get(steady.stress[i]) - bottom.stress[i];
-            along = (*own - bottom.stress[i]).mul_add(line, along);
-            length = line.mul_add(line, length);
-        }
-        for (own, &steady) in peak.iter_mut().zip(&steady.stress) {
-            *own = along.below(length).select(v.get(steady), *own);
-        }
-        if along.below(0.0).any() {
-            self.set_bottom(v, bottom, on & along.below(0.0));
-        }
-        peak
     }
 }
 
 /// The four states of a cycle.
-pub(super) struct CycleStates {
-    start: LoadState,
-    steady: LoadState,
-    trip: LoadState,
-    shutdown: LoadState,
+pub struct CycleStates {
+    pub(super) start: LoadStateSlots,
+    pub(super) steady: LoadStateSlots,
+    pub(super) trip: LoadStateSlots,
+    pub(super) shutdown: LoadStateSlots,
+    /// The value of [`order_margin`], if the study has one.
+    order_margin: Option<Slot>,
 }
 
-/// The Mises elastic ranges of the Hysteresis note, A.1, after ordering.
-pub(super) struct ElasticRanges<L> {
-    pub a_to_start: L,
-    pub a_to_trip: L,
-    pub start_to_steady: L,
-    pub steady_to_trip: L,
-    /// From the higher peak to J.
-    pub unload: L,
-    /// Ks Sy at A.
-    pub limit_a: L,
-    /// Ks Sy at J.
-    pub limit_j: L,
+/// Above 0 in a trial in which any sequence of these kinds of cycle is ordered as the Hysteresis note wants, so that
+/// no cycle need look at its neighbours. None unless the stresses are uniaxial and constant through a trial.
+pub fn order_margin<'r>(duties: &[Duty<'r>]) -> Option<Sym<'r>> {
+    let stress = |duty: &Duty<'r>, state| duty.stress(state)[0];
+    let loops = || duties.iter().filter(|duty| !duty.keys.has("strain_range"));
+    let lowest_steady = loops().map(|duty| stress(duty, State::Steady)).reduce(Sym::min)?;
+    let highest_steady = loops().map(|duty| stress(duty, State::Steady)).reduce(Sym::max)?;
+    let highest_shutdown = duties.iter().map(|duty| stress(duty, State::Shutdown)).reduce(Sym::max)?;
+    let peaks = loops().flat_map(|duty| {
+        [State::Start, State::Trip].map(|state| stress(duty, state) - stress(duty, State::Steady))
+    });
+    let least_peak = peaks.fold(lowest_steady, Sym::min);
+    let clearance =
+        lowest_steady - highest_shutdown - NEAR_TURNING_POINT * (highest_steady - highest_shutdown);
+    let margin = least_peak.if_below(0.0, 0.0, clearance);
+    (margin.level() <= Level::Trial && !duties.iter().any(Duty::has_components)).then_some(margin)
 }
 
 impl CycleStates {
-    pub fn read(duty: &Duty, components: bool) -> Self {
+    pub(super) fn read(duty: &Duty, loading: StudyLoading, with_temperature: bool) -> Self {
         let [start, steady, trip, shutdown] =
-            State::FOUR.map(|state| LoadState::read(duty, state, components));
-        Self { start, steady, trip, shutdown }
+            State::FOUR.map(|state| LoadStateSlots::read(duty, state, loading, with_temperature));
+        let order_margin = loading.order_margin.map(|slot| duty.keys.reader.graph.sym(slot).slot());
+        Self { start, steady, trip, shutdown, order_margin }
     }
 
-    /// `bottom` comes in as the last cycle's J, unless this is the `first`, and goes out as this one's.
+    /// The slots that the cycle before this one looks at.
+    pub fn entry_slots(&self) -> Vec<Slot> {
+        self.start.slots().chain(self.steady.slots()).collect()
+    }
+
+    /// The lanes of `on` whose loop may depend on the start of the next cycle.
     #[inline(always)]
-    pub fn ranges<L: Lane>(
+    pub fn depend_on_next<L: Lane>(&self, v: &Values<L>, on: BitMask<L>) -> BitMask<L> {
+        if let Some(margin) = self.order_margin { on & !v.get(margin).above(0.0) } else { on }
+    }
+
+    /// Makes this cycle, at the present values, the `next` of another.
+    #[inline(always)]
+    pub fn copy_entry<L: Lane>(&self, v: &Values<L>, next: &mut NextStates<L>, on: BitMask<L>) {
+        self.start.copy_to(v, &mut next.start, on);
+        self.steady.copy_to(v, &mut next.steady, on);
+    }
+
+    /// Ends this cycle's path at its shutdown, for a `next` cycle that has no elastic stresses.
+    #[inline(always)]
+    pub fn end_at_shutdown<L: Lane>(&self, v: &Values<L>, next: &mut NextStates<L>, on: BitMask<L>) {
+        self.shutdown.copy_to(v, &mut next.start, on);
+        self.shutdown.copy_to(v, &mut next.steady, on);
+    }
+
+    /// Makes this cycle the `previous` of the next.
+    #[inline(always)]
+    pub(super) fn copy_exit<L: Lane>(&self, v: &Values<L>, previous: &mut PreviousStates<L>, on: BitMask<L>) {
+        let looking = self.depend_on_next(v, on);
+        if looking.any() {
+            self.steady.copy_to(v, &mut previous.steady, looking);
+            self.trip.copy_to(v, &mut previous.trip, looking);
+            self.shutdown.copy_to(v, &mut previous.shutdown, on);
+        } else {
+            previous.shutdown.stress[0].set(on, v.get(self.shutdown.stress[0]));
+            previous.shutdown.limit.set(on, v.get(self.shutdown.limit));
+        }
+    }
+
+    /// The lanes of `on` whose path is uniaxial and ordered as the Hysteresis note wants: both shutdowns are the
+    /// bottoms, the start and the trip are the peaks, and the steady stress is not compressive.
+    #[inline(always)]
+    pub(super) fn ordered<L: Lane>(
         &self,
         v: &Values<L>,
-        bottom: &mut LoopBottom<L>,
-        first: BitMask<L>,
+        previous: &PreviousStates<L>,
+        next: &NextStates<L>,
         on: BitMask<L>,
-    ) -> ElasticRanges<L> {
-        match self.start.stress.len() {
-            1 => noinline!(self.ranges_in::<L, 1>(v, bottom, first, on)),
-            _ => noinline!(self.ranges_in::<L, 5>(v, bottom, first, on)),
+    ) -> BitMask<L> {
+        let doubtful = self.depend_on_next(v, on);
+        if !doubtful.any() || self.steady.stress.len() > 1 {
+            return on & !doubtful;
         }
+        let (start, steady) = (v.get(self.start.stress[0]), v.get(self.steady.stress[0]));
+        let (a, j) = (previous.shutdown.stress[0], v.get(self.shutdown.stress[0]));
+        let peaks = start.min(v.get(self.trip.stress[0])).at_least(steady) & steady.at_least(0.0);
+        let clear_of_a = (previous.steady.stress[0].min(previous.trip.stress[0]) - a)
+            .at_least((steady - a) * NEAR_TURNING_POINT);
+        let clear_of_j =
+            (next.start.stress[0].min(next.steady.stress[0]) - j).at_least((steady - j) * NEAR_TURNING_POINT);
+        on & (!doubtful | (peaks & steady.above(a.max(j)) & clear_of_a & clear_of_j))
     }
 
     #[inline(always)]
-    fn ranges_in<L: Lane, const D: usize>(
+    pub(super) fn turning_points<L: Lane>(
         &self,
         v: &Values<L>,
-        bottom: &mut LoopBottom<L>,
-        first: BitMask<L>,
+        previous: &PreviousStates<L>,
+        next: &NextStates<L>,
         on: BitMask<L>,
-    ) -> ElasticRanges<L> {
-        let Self { start, steady, trip, shutdown } = self;
-        shutdown.set_bottom(v, bottom, on & first);
-        let start: [L; D] = start.classify(v, bottom, steady, on);
-        let (mut a, mut dwell, limit_a) = (start, start, bottom.limit);
-        for i in 0..D {
-            (a[i], dwell[i]) = (bottom.stress[i], v.get(steady.stress[i]));
+    ) -> TurningPoints<L> {
+        let mut own = [LoadState::zero(); 4];
+        for (slots, state) in
+            [&self.start, &self.steady, &self.trip, &self.shutdown].into_iter().zip(&mut own)
+        {
+            slots.copy_to(v, state, on);
         }
-        shutdown.set_bottom(v, bottom, on);
-        let (trip, j) = (trip.classify(v, bottom, steady, on), &bottom.stress);
-        ElasticRanges {
-            a_to_start: distance(&start, &a),
-            a_to_trip: distance::<L, D>(&trip, &a),
-            start_to_steady: distance(&start, &dwell),
-            steady_to_trip: distance(&trip, &dwell),
-            unload: distance(&start, j).max(distance(&trip, j)),
-            limit_a,
-            limit_j: bottom.limit,
+        let [start, steady, trip, shutdown] = &own;
+        // A next cycle whose values are not numbers ends its life as invalid, and must not spoil this one.
+        let mut next = *next;
+        let sum = next.start.stress.iter().chain(&next.steady.stress).fold(
+            next.start.limit + next.steady.limit,
+            #[inline(always)]
+            |sum, &x| sum + x,
+        );
+        let undefined = on & !sum.finite();
+        if undefined.any() {
+            self.end_at_shutdown(v, &mut next, undefined);
         }
+        StressPath {
+            before: Transient {
+                states: [&previous.steady, &previous.trip, &previous.shutdown, start],
+                shutdown: 2,
+            },
+            steady,
+            after: Transient { states: [trip, shutdown, &next.start, &next.steady], shutdown: 1 },
+            dimensions: self.steady.stress.len(),
+        }
+        .turning_points(on)
     }
-}
-
-#[inline(always)]
-fn distance<L: Lane, const D: usize>(from: &[L; D], to: &[L]) -> L {
-    if D == 1 {
-        return (to[0] - from[0]).abs();
-    }
-    let mut square = L::from(0.0);
-    for i in 0..D {
-        square = (to[i] - from[i]).mul_add(to[i] - from[i], square);
-    }
-    square.sqrt()
 }

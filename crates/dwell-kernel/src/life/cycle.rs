@@ -50,19 +50,36 @@ impl<L: Lane> LifeBatch<'_, L> {
             v.put(model.clock.latest_age, self.life.hours);
         }
         match &kind.physics {
-            Physics::Kinetic(_) => noinline!({
-                for part in [group].into_iter().chain(history.continuations_of(group)) {
+            Physics::Kinetic(first) => noinline!({
+                for (row, part) in [group].into_iter().chain(history.continuations_of(group)).enumerate() {
                     let Physics::Kinetic(kinetic) = &model.kinds[part.kind].physics else { continue };
                     let (dwell_hours, cut) = self.enter(part);
+                    if row == 0 {
+                        first.check_frequency(
+                            v,
+                            dwell_hours.whole,
+                            self.life.own_cycles() - 1.0,
+                            self.life.hours,
+                            self.on,
+                        );
+                        self.end(first.fails_at_start(v, self.life.kinetic_damage), Mode::Kinetic);
+                    }
                     self.kinetic_dwell(&model.kinds[part.kind], kinetic, &dwell_hours);
                     self.end(cut, Mode::Survived);
                 }
+                if !history.continuations_of(group).is_empty() {
+                    // The trip and the shutdown are those of the first row.
+                    model.put_row(v, group);
+                    kind.cycle_program.compute(v);
+                }
+                self.age_to_end_of_dwell(kind);
+                self.end(first.fails_at_trip(v, self.life.kinetic_damage), Mode::Kinetic);
             }),
             Physics::Section(section) => {
                 let (dwell_hours, cut) = self.enter(group);
                 self.collapse_checked =
                     section.is_constant_in_trial && !(self.on & !self.survived[index]).any();
-                self.start(section, index, &dwell_hours.whole);
+                self.start(section, group, &dwell_hours.whole);
                 self.dwell(kind, section, &dwell_hours);
                 self.end_if_cut(cut);
                 if group.continuations.start < group.continuations.end {
@@ -125,10 +142,10 @@ impl<L: Lane> LifeBatch<'_, L> {
         self.end(cut, Mode::Survived);
     }
 
-    /// The start of a cycle of the kind with this index, whose dwell has `whole` hours.
+    /// The start of a cycle of `group`, whose dwell has `whole` hours.
     #[inline(always)]
-    fn start(&mut self, section: &Section, index: usize, whole: &L) {
-        let (v, first) = (self.v, self.on & !self.life.started);
+    fn start(&mut self, section: &Section, group: &CycleGroup, whole: &L) {
+        let (v, index, first) = (self.v, group.kind, self.on & !self.life.started);
         self.life.started.set(first, true);
         if matches!(self.model.origin, Origin::Defect { .. }) && (self.on & !self.life.crack.growing).any() {
             self.appear_if_due(section, self.on);
@@ -148,6 +165,7 @@ impl<L: Lane> LifeBatch<'_, L> {
         }
         self.check_uncracked(section, State::Start);
         self.classify(section, BitMask::ALL);
+        self.look_ahead(group, section, whole);
         let CycleProgress { cycle_state, needs_loop, .. } = &mut self.progress;
         if let (Some(initiation), true) = (&section.initiation, needs_loop.any()) {
             initiation.begin(

@@ -24,6 +24,12 @@ pub(super) struct DrawBuffer<L> {
     first: L,
     /// A column for each variable.
     columns: Vec<DrawColumn>,
+    /// The cycle of each lane whose variables `put_next` has kept.
+    next_cycle: L,
+    /// Each variable in `next_cycle`.
+    next: Vec<L>,
+    /// Each variable as it was before `put_next`.
+    replaced: Vec<L>,
 }
 
 impl<L: Lane> DrawBuffer<L> {
@@ -38,6 +44,9 @@ impl<L: Lane> DrawBuffer<L> {
             },
             first: L::from_fn(|_| f64::NAN),
             columns: vec![[0.0; _]; model.cycle_inputs.len()],
+            next_cycle: L::from_fn(|_| f64::NAN),
+            next: vec![L::from_fn(|_| 0.0); model.cycle_inputs.len()],
+            replaced: vec![L::from_fn(|_| 0.0); model.cycle_inputs.len()],
         }
     }
 
@@ -47,6 +56,7 @@ impl<L: Lane> DrawBuffer<L> {
             return;
         }
         self.first.numbers_mut().fill(f64::NAN);
+        self.next_cycle.numbers_mut().fill(f64::NAN);
         for (lane, &life) in lives.iter().enumerate() {
             self.request.lives[CYCLES * lane..][..CYCLES].fill(life);
             self.request.trials[CYCLES * lane..][..CYCLES].fill(draws.trial(life));
@@ -59,6 +69,47 @@ impl<L: Lane> DrawBuffer<L> {
         if self.columns.is_empty() {
             return;
         }
+        if on.intersects(!self.next_cycle.equals(cycles)) {
+            return self.gather((model, draws), v, cycles, on);
+        }
+        for (&slot, &value) in model.cycle_inputs.iter().zip(&self.next) {
+            v.put(slot, value);
+        }
+    }
+
+    /// Puts in the variables of the cycle after `cycles`, until `put_back`. They are kept for that cycle's `put`.
+    #[inline(always)]
+    pub fn put_next(
+        &mut self,
+        (model, draws): (&Model, &dyn Draws),
+        v: &Values<L>,
+        cycles: L,
+        on: BitMask<L>,
+    ) {
+        if self.columns.is_empty() {
+            return;
+        }
+        for (replaced, &slot) in self.replaced.iter_mut().zip(&model.cycle_inputs) {
+            *replaced = v.get(slot);
+        }
+        self.gather((model, draws), v, cycles + 1.0, on);
+        self.next_cycle.set(on, cycles + 1.0);
+        for (next, &slot) in self.next.iter_mut().zip(&model.cycle_inputs) {
+            next.set(on, v.get(slot));
+        }
+    }
+
+    /// Undoes `put_next`.
+    #[inline(always)]
+    pub fn put_back(&self, model: &Model, v: &Values<L>) {
+        for (&slot, &value) in model.cycle_inputs.iter().zip(&self.replaced) {
+            v.put(slot, value);
+        }
+    }
+
+    /// Puts in the variables of `cycles` from the buffer, which is refilled if it lacks those of a lane of `on`.
+    #[inline(always)]
+    fn gather(&mut self, (model, draws): (&Model, &dyn Draws), v: &Values<L>, cycles: L, on: BitMask<L>) {
         if on.intersects(!((cycles - self.first).at_least(0.0) & (cycles - self.first).below(CYCLES as f64)))
         {
             self.first = on.select(cycles, cycles + 1.0);

@@ -11,6 +11,7 @@ mod inspection;
 mod limit_state;
 mod load_step;
 mod model;
+mod next_cycle;
 mod outcome;
 mod schedule;
 mod service;

@@ -130,6 +130,8 @@ pub struct CycleKind {
     pub aging_inputs: Vec<AgingInput>,
     /// Some value of its trip, its shutdown or its fatigue step depends on age.
     pub reads_latest_age: bool,
+    /// What the cycle before computes of this one's start and steady state, if those change from cycle to cycle.
+    pub entry_program: Option<Program>,
     pub physics: Physics,
     /// Nothing in it changes with age, or from cycle to cycle.
     pub unchanging: bool,

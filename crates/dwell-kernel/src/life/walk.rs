@@ -38,7 +38,7 @@ pub(super) struct Tracer<'t> {
 impl History {
     /// Where a life stands after some cycles. Those at one place in a record or a `repeat` do the same next.
     #[inline(always)]
-    fn place<L: Lane>(&self, cycles: L) -> L {
+    pub(super) fn place<L: Lane>(&self, cycles: L) -> L {
         let (record, length) = (self.record.cycles() as f64, self.period() as f64);
         cycles - ((cycles - record).max(0.0) / length).floor() * length
     }

@@ -1,7 +1,7 @@
 //! Feltham's law of stress relaxation: σ₀ − σ = σ₀ B′ ln(b t/Z + 1), Skelton (3.5).
 
 use super::Material;
-use crate::expr::{Domain, Slot, Sym, Values};
+use crate::expr::{Domain, Notice, Slot, Sym, Values};
 use crate::numeric::Lane;
 
 pub struct Feltham {
@@ -9,6 +9,8 @@ pub struct Feltham {
     pub b_prime: Slot,
     /// ln(B′ b/E), with b per hour.
     ln_scale: Slot,
+    /// Raised when the law has relaxed the stress to nothing, beyond which it would turn negative.
+    pub exhausted: Notice,
 }
 
 impl Feltham {
@@ -17,7 +19,10 @@ impl Feltham {
         keys.allow(&["law", "b_prime", "b", "factor"]);
         let b_prime = keys.number("b_prime", Domain::POSITIVE_FRACTION);
         let b = keys.number("b", Domain::POSITIVE) * keys.number_or("factor", 1.0, Domain::POSITIVE);
-        Self { b_prime: b_prime.slot(), ln_scale: (b_prime * b / modulus).ln().slot() }
+        let exhausted = keys.reader.notice(
+            "material.relaxation relaxed the whole stress within a dwell, which is far past the range of Feltham's law",
+        );
+        Self { exhausted, b_prime: b_prime.slot(), ln_scale: (b_prime * b / modulus).ln().slot() }
     }
 
     /// ln ε̇, from Skelton (3.6) with the time eliminated by (3.5): ε̇ = (B′ σ₀ b/E) exp(−(σ₀ − σ)/(B′ σ₀)).

@@ -26,6 +26,11 @@ pub fn multiaxial_factor<'r>(initiation: &Keys<'r>, stress: &[Sym<'r>; 6]) -> Sy
     let h = keys
         .optional("triaxiality", Domain::ANY)
         .unwrap_or_else(|| over_mises(stress, mean(stress), 1.0 / 3.0));
+    keys.notice_if_negative(
+        h - (1.0 / 3.0 - 1e-3),
+        "initiation.multiaxial was made for tension, but the triaxiality is under that of simple tension, so it \
+         took nothing from the ductility: give the law the triaxiality of the dwell",
+    );
     let factor = law(&keys, h, stress).min(1.0) * keys.number_or("factor", 1.0, Domain::POSITIVE);
     initiation.require("multiaxial", factor, Domain::POSITIVE);
     factor

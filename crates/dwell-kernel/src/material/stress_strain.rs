@@ -58,6 +58,10 @@ impl StressStrain {
         }
     }
 
+    pub fn slots(&self) -> [Slot; 6] {
+        [self.modulus, self.compliance, self.ln_modulus, self.ln_a, self.exponent, self.poisson]
+    }
+
     /// The knee of the curve: the stress at which the plastic strain equals the elastic strain.
     pub fn knee<'g>(&self, graph: &'g Graph) -> Sym<'g> {
         let [exponent, ln_a, ln_modulus] = [self.exponent, self.ln_a, self.ln_modulus].map(|x| graph.sym(x));

@@ -2,6 +2,7 @@
 
 mod christensen;
 mod damage;
+mod hysteresis;
 mod relaxation;
 mod size;
 mod thermal;
@@ -31,8 +32,7 @@ fn verification() {
          - **Recomputed** is from the source's equations and inputs, apart from dwell. dwell meets it to 1 in 10⁵.\n\
          - **dwell** is from a study file. A value that dwell integrates is computed with\n  \
          `run.tolerance_scale = 0.001` and shown to four figures. One marked \"rebuilt\" is not an output of\n  \
-         dwell, and is arithmetic on its outputs.\n\n\
-         The Hysteresis note has no worked example, so it has no table here.",
+         dwell, and is arithmetic on its outputs.",
     );
     christensen::write(&mut page);
     thermal::write(&mut page);
@@ -40,5 +40,6 @@ fn verification() {
     damage::energy(&mut page);
     size::write(&mut page);
     damage::steam_chest(&mut page);
+    hysteresis::write(&mut page);
     page.finish("docs/verification/initiation.md");
 }

@@ -1,0 +1,100 @@
+//! Looks ahead to the start of the next cycle, which may take the stress below this cycle's shutdown. The hysteresis
+//! loop needs its lowest point before the dwell, since that positions the loop.
+
+use super::batch::LifeBatch;
+use super::history::{CycleGroup, Position};
+use super::model::Section;
+use crate::initiation::CycleStates;
+use crate::numeric::{BitMask, Lane, MAX_WIDTH, noinline};
+
+impl Section {
+    pub fn loop_states(&self) -> Option<&CycleStates> {
+        self.initiation.as_ref()?.states()
+    }
+}
+
+impl<L: Lane> LifeBatch<'_, L> {
+    /// Records the start and the steady state of the cycle that follows this one, which is one of `group` and has
+    /// been entered. Its own dwell has `whole` hours.
+    #[inline(always)]
+    pub(super) fn look_ahead(&mut self, group: &CycleGroup, section: &Section, whole: &L) {
+        let Some(states) = section.loop_states() else { return };
+        let on = states.depend_on_next(self.v, self.progress.needs_loop);
+        if !on.any() {
+            return;
+        }
+        noinline!({
+            let (model, history) = (self.model, &self.model.history);
+            let hours_of = |row: &CycleGroup| row.hours.or(model.kinds[row.kind].known_hours).unwrap_or(0.0);
+            let next_age =
+                self.life.hours + *whole + history.continuations_of(group).iter().map(hours_of).sum::<f64>();
+
+            let places = history.place(self.life.cycles);
+            let place = places.lane(on.lanes().next().unwrap_or(0));
+            if let Some(next) =
+                history.common_group_at(place as u32).filter(|_| !on.intersects(!places.equals(place.into())))
+            {
+                return self.record_next(group, states, Some(&next), &next_age, on);
+            }
+            let mut groups = [None; MAX_WIDTH];
+            for lane in on.lanes() {
+                let life = &self.life;
+                let cycles = life.cycles.lane(lane) as u32;
+                let mut at = Position {
+                    hours: life.installed_hours.lane(lane) + next_age.lane(lane),
+                    cycles,
+                    phase: life.phase.lane(lane) as usize,
+                    phase_start_cycles: life.phase_start_cycles.lane(lane) as u32,
+                };
+                groups[lane] =
+                    history.next(&mut at, |phase| self.draws.mixed(self.lives[lane], cycles + 1, phase));
+            }
+            let mut left = on;
+            while let Some(first) = left.lanes().next() {
+                let alike = left.lanes().filter(|&lane| groups[lane] == groups[first]);
+                let alike = alike.fold(BitMask::NONE, |alike, lane| alike | BitMask::only(lane));
+                self.record_next(group, states, groups[first].as_ref(), &next_age, alike);
+                left = left & !alike;
+            }
+        });
+    }
+
+    /// Records that a cycle of `next` follows in the lanes of `on`. The last cycle of a history is taken to be
+    /// followed by one like itself. All values are left as they were.
+    #[inline(always)]
+    fn record_next(
+        &mut self,
+        group: &CycleGroup,
+        states: &CycleStates,
+        next: Option<&CycleGroup>,
+        next_age: &L,
+        on: BitMask<L>,
+    ) {
+        noinline!({
+            let (model, v, recorded) = (self.model, self.v, &mut self.progress.cycle_state.next);
+            let Some(next) = next else { return states.copy_entry(v, recorded, on) };
+            let Some(next_states) = model.section(next).and_then(Section::loop_states) else {
+                return states.end_at_shutdown(v, recorded, on);
+            };
+            let Some(program) = &model.kinds[next.kind].entry_program else {
+                return next_states.copy_entry(v, recorded, on);
+            };
+            if model.reads_clock {
+                v.put(model.clock.cycle, self.life.own_cycles() + 1.0);
+                v.put(model.clock.age, *next_age);
+            }
+            model.put_row(v, next);
+            self.draw_buffer.put_next((model, self.draws), v, self.life.cycles, on);
+            program.compute(v);
+            next_states.copy_entry(v, recorded, on);
+
+            if model.reads_clock {
+                v.put(model.clock.cycle, self.life.own_cycles());
+                v.put(model.clock.age, self.life.hours);
+            }
+            model.put_row(v, group);
+            self.draw_buffer.put_back(model, v);
+            program.compute(v);
+        });
+    }
+}
