@@ -120,7 +120,9 @@ impl Distribution {
             Kind::Truncated(parent, truncation) => (Some(parent), truncation.plain()),
             _ => (None, None),
         };
-        let extreme_count = values.iter().fold(0, |count, &u| count + u64::from(!(u > 1e-40 && u < 1.0)));
+        // The integer operations here never wrap. A check for overflow would keep the loops from being vectorised.
+        let is_extreme = |u: f64| u64::from(!(u > 1e-40 && u < 1.0));
+        let extreme_count = values.iter().fold(0u64, |count, &u| count.wrapping_add(is_extreme(u)));
         let (
             Some(&(Continuous::Normal { mean, sd } | Continuous::LogNormal { ln_median: mean, ln_sd: sd })),
             Some(Partition { below, kept, above }),
@@ -129,11 +131,13 @@ impl Distribution {
             return values.iter_mut().for_each(|value| *value = self.quantile(*value));
         };
         let (mut tails, mut steps, mut in_tail) = ([0.0; Self::BATCH], [0.0; Self::BATCH], 0);
-        for (i, ((value, tail), step)) in values.iter_mut().zip(&mut tails).zip(&mut steps).enumerate() {
+        for (((value, tail), step), i) in
+            values.iter_mut().zip(&mut tails).zip(&mut steps).zip(0..Self::BATCH)
+        {
             let (lower, upper) = (below + *value * kept, above + (1.0 - *value) * kept);
             (*tail, *step) = if lower > 0.5 { (upper, sd) } else { (lower, -sd) };
             *value = mean + *step * normal::central(0.5 - *tail);
-            in_tail |= u64::from(*tail < normal::MIN_CENTRAL_TAIL) << i;
+            in_tail |= u64::from(*tail < normal::MIN_CENTRAL_TAIL) << (i % 64);
         }
         set_bits(in_tail).for_each(|i| tails[i] = log(tails[i]));
         set_bits(in_tail).for_each(|i| values[i] = mean + steps[i] * normal::deviate_from_ln_tail(tails[i]));

@@ -54,6 +54,7 @@ impl Stream {
     #[inline(always)]
     pub(super) fn uniforms<const N: usize>(&self, trials: &[u32; N], cycles: &[u32; N]) -> [f64; N] {
         // Philox's four words, each in the low half of a longer one, where vectors can multiply them.
+        // Nothing wraps, but a check for overflow would keep the loops from being vectorised.
         const LOW: u64 = u32::MAX as u64;
         let mut words = [[0; N], [0; N], [self.group; N], [self.group >> 32; N]];
         for i in 0..N {
@@ -62,11 +63,12 @@ impl Stream {
         let ([a, b, c, d], mut key) = (&mut words, self.key.map(u64::from));
         for _ in 0..10 {
             for i in 0..N {
-                let (first, second) = ((a[i] & LOW) * 0xD251_1F53, (c[i] & LOW) * 0xCD9E_8D57);
+                let (first, second) =
+                    ((a[i] & LOW).wrapping_mul(0xD251_1F53), (c[i] & LOW).wrapping_mul(0xCD9E_8D57));
                 (a[i], b[i], c[i], d[i]) =
                     (second >> 32 ^ b[i] ^ key[0], second, first >> 32 ^ d[i] ^ key[1], first);
             }
-            key = [key[0] + 0x9E37_79B9, key[1] + 0xBB67_AE85];
+            key = [key[0].wrapping_add(0x9E37_79B9), key[1].wrapping_add(0xBB67_AE85)];
         }
         let mut uniforms = [0.0; N];
         for i in 0..N {

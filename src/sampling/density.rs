@@ -70,7 +70,7 @@ fn mixture_and_warning(result: PilotResult, lives: u64) -> (Option<Mixture>, Opt
         PilotResult::CommonFailure => {
             format!("failure is not rare, so importance sampling would gain nothing: {AT_RANDOM}")
         }
-        PilotResult::NoFailure => format!(
+        PilotResult::NothingFound => format!(
             "the pilot of importance sampling found no failure to aim at in {} lives, so {AT_RANDOM}: trust \
              only the upper bound",
             count(lives)

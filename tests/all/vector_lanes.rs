@@ -12,11 +12,10 @@ pub fn vector_lanes() -> Vec<Lanes> {
     let vectors: Vec<_> = Lanes::available().into_iter().filter(|&lanes| lanes != Lanes::Scalar).collect();
     if vectors.is_empty() && !SAID.replace(true) {
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        writeln!(
+        _ = writeln!(
             std::io::stderr(),
             "{test}: SKIPPED the comparison of lanes: only the scalar lane is available"
-        )
-        .unwrap();
+        );
     }
     vectors
 }

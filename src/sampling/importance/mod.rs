@@ -40,7 +40,7 @@ pub(crate) enum PilotResult {
     /// So many lives fail that plain sampling does as well.
     CommonFailure,
     /// The pilot found no failure, or none that is likely enough to be weighed.
-    NoFailure,
+    NothingFound,
     RareFailure(Mixture, Option<PilotDiagnostic>),
 }
 
@@ -62,7 +62,7 @@ pub(crate) fn pilot(
     let mut pilot = Pilot { limit_state, dimensions, key, draws: 0, lives: 0 };
     let finding = match pilot.search()? {
         SearchResult::CommonFailure => PilotResult::CommonFailure,
-        SearchResult::Failures(seeds) if seeds.is_empty() => PilotResult::NoFailure,
+        SearchResult::Failures(seeds) if seeds.is_empty() => PilotResult::NothingFound,
         SearchResult::Failures(seeds) => {
             let mixed = pilot.run_chains(seeds)?;
             let clusters = pilot.cluster(mixed)?;

@@ -83,7 +83,7 @@ impl Pilot<'_> {
 
         let total: f64 = regions.iter().map(|region| region.probability).sum();
         if total > 0.0 && total < MIN_PROBABILITY {
-            return Ok(PilotResult::NoFailure);
+            return Ok(PilotResult::NothingFound);
         }
         // The Good-Turing estimate (Good, 1953): the regions that were never met hold about as much probability as
         // those that were met once.
