@@ -1,5 +1,7 @@
 //! A verification page that is written by its test, so that it cannot drift from the program.
 
+use std::ops::Range;
+
 use crate::common::project;
 
 pub struct VerificationPage {
@@ -46,6 +48,37 @@ impl VerificationPage {
             self.misses.push(format!("{quantity}: dwell {found}, recomputed {recomputed}, printed {shown}"));
         }
         self.text += &format!("| {quantity} | {shown} | {} | {} |\n", figures(recomputed), figures(found));
+    }
+
+    /// A section with no table of its own.
+    pub fn words(&mut self, heading: &str, words: &str) {
+        self.text += &format!("\n## {heading}\n\n{words}\n");
+    }
+
+    /// Starts a table of ratios, under some words.
+    pub fn ratio_section(&mut self, heading: &str, words: &str) {
+        self.words(heading, words);
+        self.text +=
+            "\n| Quantity | Against | Range | Least ratio | Greatest ratio |\n|---|---|---|---|---|\n";
+    }
+
+    /// A row with the least and greatest of dwell's `ratios` to another solution. All must be within `allowed`.
+    pub fn ratios(
+        &mut self,
+        quantity: &str,
+        against: &str,
+        range: &str,
+        ratios: impl IntoIterator<Item = f64>,
+        allowed: Range<f64>,
+    ) {
+        let mut ratios = Vec::from_iter(ratios);
+        if !ratios.iter().all(|ratio| allowed.contains(ratio)) {
+            self.misses
+                .push(format!("{quantity}, against {against}: {ratios:.3?} is not within {allowed:?}"));
+        }
+        ratios.sort_by(f64::total_cmp);
+        let (least, greatest) = (ratios[0], ratios[ratios.len() - 1]);
+        self.text += &format!("| {quantity} | {against} | {range} | {least:.3} | {greatest:.3} |\n");
     }
 
     /// Fails if a value was missed, or the page at `path` is out of date.

@@ -161,7 +161,7 @@ proptest! {
     /// Skelton (6.15): K rises, then falls to the threshold.
     #[test]
     fn a_thermal_shock_crack_arrests(shock in 200.0..600.0, share in 0.3..0.8) {
-        let k = |a: f64| shock * root_pi(a) * (1.0 - 16.0 * a / (90.0 * PI) + 2.0 / 3.0 * (a / 30.0).powi(2));
+        let k = |a: f64| 1.12 * shock * root_pi(a) * (1.0 - 16.0 * a / (90.0 * PI) + 2.0 / 3.0 * (a / 30.0).powi(2));
         let threshold: f64 = share * k(3.0);
         let study = bar(&format!(
             "material.paris = {{ c = {:e}, m = 2, threshold = {threshold} }}; growth.limit_depth = 30;

@@ -2,6 +2,7 @@
 
 mod both_points;
 mod closed_forms;
+mod geometry;
 mod lanes;
 mod limits;
 mod mixed_haz;

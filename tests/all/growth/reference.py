@@ -190,30 +190,38 @@ def tada(a, wall):
 
 
 def cylinder(shape, side, a, c, p, pm, pb):
-    """The forms of docs/theory/geometry.md, with a wall of 30 mm and a bore of radius 150 mm."""
+    """The reference stresses of docs/theory/geometry.md, with a wall of 30 mm and a bore of radius 150 mm."""
     ri, ro, radius, x, inside = 150, 180, 165, a / 30, side == "inside"
     end, lost = p * ri**2 / (ro**2 - ri**2), x / (1 + 30 / c) if pi * radius >= c + 30 else x * c / (pi * radius)
     uncracked = sqrt(0.75 * (p / log(ro / ri)) ** 2 + ((abs(pb) + sqrt(pb**2 + 9 * pm**2)) / 3) ** 2)
-    points = [newman_raju(a, c, 30, angle) for angle in (pi / 2, 0)]
+    def net_section(depth, membrane, pressure):
+        low, high = (ri + depth, ro) if inside else (ri, ro - depth)
+        return (membrane * (ro**2 - ri**2) + pressure * low**2) / (high**2 - low**2)
     if shape == "axial":
         m = (1 - x / sqrt(1 + 1.6 * c**2 / (radius * 30))) / (1 - x)
-        k = [m * y * (pm + p * ri / 30 + p * inside + h * (pb + (p if inside else -p) / 2)) for y, h in points]
         stress = 1.2 * m * (pm + p * radius / 30) + 2 * abs(pb) / (3 * (1 - lost) ** 2)
     elif shape == "circumferential":
-        k = [y * (pm + end + p * inside + h * pb) for y, h in points]
-        net = (pi * (1 - x) + 2 * x * sin(c / radius)) / ((1 - x) * (pi - x * c / radius))
-        stress = max(abs(pm + end) * net + 2 * abs(pb) / (3 * (1 - lost) ** 2), uncracked)
+        kastner = abs(pm + end) * (pi * (1 - x) + 2 * x * sin(c / radius)) / ((1 - x) * (pi - x * c / radius))
+        ring = net_section(a * min(c / (0.75 * pi * (ri if inside else ro)), 1), pm, p)
+        stress = max(max(kastner, ring) + 2 * abs(pb) / (3 * (1 - lost) ** 2), uncracked)
     else:
-        (mm, mb), l, y = tada(a, 30), ri / ro, a / ro
         if inside:
-            net = (pm * (ro**2 - ri**2) + p * (ri + a) ** 2) / (2 / sqrt(3) * (ro**2 - (ri + a) ** 2))
+            net = max(sqrt(3) / 2 * net_section(a, pm, 0) + net_section(a, 0, p), pm)
         else:
-            mm = sqrt(pi * a / 1000) * (1 - l**2) / ((1 - y) ** 2 - l**2) / sqrt(0.8 + y / (1 - y) * (4 + 1.08 * l / ((1 - l) * (1 - x))))
-            net = pm * (ro**2 - ri**2) / ((ro - a) ** 2 - ri**2) + p / (log((ro - a) / ri) + 0.5 * (1 - ri**2 / (ro - a) ** 2))
-        k, stress = [mm * (pm + end + p * inside) + mb * pb], max(net + 2 * abs(pb) / (3 * (1 - x) ** 2), uncracked)
+            net = net_section(a, pm, 0) + p / (log((ro - a) / ri) + 0.5 * (1 - ri**2 / (ro - a) ** 2))
+        stress = max(net + 2 * abs(pb) / (3 * (1 - x) ** 2), uncracked)
     settings = [f"geometry={{shape='cylinder_{shape}',side='{side}',wall=30,inner_radius=150}}", "history.until={cycles=1}",
                 f"defect={{depth={a},half_length={c}}}", f"cycle.run.steady={{pressure={p},membrane={pm},bending={pb}}}"]
-    case("cylinders", settings, reference_stress=stress, **dict(zip(["k_primary", "k_primary_surface"], k)))
+    case("cylinders", settings, reference_stress=stress)
+
+
+def plates(a, c, pm, pb):
+    """K in a wide plate, 30 mm thick."""
+    settings = ["history.until={cycles=1}", f"defect={{depth={a},half_length={c}}}", f"cycle.run.steady={{membrane={pm},bending={pb}}}"]
+    deepest, surface = (y * (pm + h * pb) for y, h in (newman_raju(a, c, 30, angle) for angle in (pi / 2, 0)))
+    case("plates", ["geometry={shape='plate_surface',wall=30,width=1e9}", *settings], k_primary=deepest, k_primary_surface=surface)
+    membrane, bending = tada(a, 30)
+    case("plates", ["geometry={shape='plate_edge',wall=30}", *settings], k_primary=membrane * pm + bending * pb)
 
 
 def reserves(membrane, secondary, toughness, second):
@@ -258,6 +266,8 @@ for shape in ["axial", "circumferential", "ring"]:
     for side in ["inside", "outside"]:
         for crack_and_loads in [(3, 15, 20, 0, 0), (3, 15, 20, 40, 0), (18, 200, 20, 40, -25), (12, 8, 0, 60, 30)]:
             cylinder(shape, side, *crack_and_loads)
+for crack_and_loads in [(3, 15, 40, 0), (18, 200, 40, -25), (12, 8, 60, 30)]:
+    plates(*crack_and_loads)
 for arguments in [(100, 0, 1000, False), (100, 150, 60, False), (100, 150, 60, True), (150, 100, 27, False)]:
     reserves(*arguments)
 with open("reference.json", "w") as file:

@@ -84,8 +84,13 @@ fn r5v45_with_the_crack_size_that_gives_the_larger_c_t() {
 }
 
 #[test]
-fn each_cylinder_on_each_side() {
+fn the_reference_stress_of_each_cylinder_on_each_side() {
     compare("cylinders", ALGEBRAIC);
+}
+
+#[test]
+fn k_of_an_edge_crack_and_of_a_surface_crack_in_a_plate() {
+    compare("plates", ALGEBRAIC);
 }
 
 #[test]

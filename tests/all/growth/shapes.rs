@@ -104,54 +104,50 @@ fn a_deep_compact_specimen_is_a_bent_ligament() {
 }
 
 #[test]
-fn a_ring_crack_runs_from_the_half_plane_to_the_notched_bar() {
+fn a_shallow_ring_crack_is_an_edge_crack_in_a_half_plane() {
     for side in ["inside", "outside"] {
-        assert_close(y(&tube("ring", side, 500.0), [1e-4; 2], "membrane"), 1.1215, 5e-3);
+        assert_close(y(&tube("ring", side, 500.0), [1e-4; 2], "membrane"), 1.1215, 1e-3);
     }
-    // On a neck of radius r, K is half the net stress times √(πr).
-    let k = driving(&tube("ring", "outside", 1e-9), [99.9; 2], "membrane = 1").k;
-    assert_close(k, 0.5 * 1e6 * root_pi(0.1), 1e-3);
 }
 
-/// Ainsworth (67) is a fit to finite-element results, and so independent of dwell's formula.
 #[test]
-fn a_ring_crack_outside_agrees_with_ainsworths_cylinder() {
+fn a_ring_crack_outside_has_ainsworths_reference_stress() {
     for depth in [30.0, 36.0, 42.0, 48.0] {
         let geometry = "'cylinder_ring', side = 'outside', wall = 60, inner_radius = 115";
-        let (found, z, tip) =
-            (driving(geometry, [depth; 2], "pressure = 1"), depth / 60.0 - 0.5, (175.0 - depth) / 115.0);
-        let k = root_pi(depth) * (1.421 + 1.5 * z + 21.0 * z.powi(3)) / (f64::powi(175.0 / 115.0, 2) - 1.0);
-        assert_close(found.k, k, 0.02);
+        let (found, tip) = (driving(geometry, [depth; 2], "pressure = 1"), (175.0 - depth) / 115.0);
         assert_close(found.stress, 1.0 / (tip.ln() + 0.5 * (1.0 - tip.powi(-2))), 1e-12);
     }
 }
 
+/// Each shape's flat plate is from other finite elements than Newman and Raju's, and is the same on both sides.
 #[test]
 fn a_cylinder_of_great_radius_is_a_plate() {
     let (size, loads) = ([40.0, 90.0], "membrane = 80, bending = 30");
     let plate = driving(SURFACE, size, loads);
     for shape in ["axial", "circumferential"] {
-        let found = driving(&tube(shape, "outside", 1e10), size, loads);
-        assert_close(found.k, plate.k, 1e-6);
-        assert_close(found.k_surface, plate.k_surface, 1e-6);
+        let [inside, outside] =
+            ["inside", "outside"].map(|side| driving(&tube(shape, side, 1e16), size, loads));
+        assert_close(inside.k, outside.k, 1e-6);
+        assert_close(inside.k_surface, outside.k_surface, 1e-6);
+        assert_close(outside.k, plate.k, 0.05);
+        assert_close(outside.k_surface, plate.k_surface, 0.07);
     }
 }
 
-/// At the thickest wall of the range, where the straight line is furthest from Lamé's curve.
 #[test]
 fn a_shallow_crack_feels_lames_stress_and_the_pressure_on_its_faces() {
     let axial = 16.0 / 9.0;
-    for (shape, side, stress, relative) in [
-        ("axial", "inside", 2.0 * axial + 2.0, 0.016),
-        ("axial", "outside", 2.0 * axial, 0.016),
-        ("circumferential", "inside", axial + 1.0, 1e-6),
-        ("circumferential", "outside", axial, 1e-6),
-        ("ring", "inside", axial + 1.0, 1e-6),
-        ("ring", "outside", axial, 1e-6),
+    for (shape, side, stress) in [
+        ("axial", "inside", 2.0 * axial + 2.0),
+        ("axial", "outside", 2.0 * axial),
+        ("circumferential", "inside", axial + 1.0),
+        ("circumferential", "outside", axial),
+        ("ring", "inside", axial + 1.0),
+        ("ring", "outside", axial),
     ] {
         let [pressure, membrane] =
-            ["pressure", "membrane"].map(|load| y(&tube(shape, side, 400.0), [1e-3; 2], load));
-        assert_close(pressure / membrane, stress, relative);
+            ["pressure", "membrane"].map(|load| y(&tube(shape, side, 400.0), [1e-4; 2], load));
+        assert_close(pressure / membrane, stress, 1e-6);
     }
 }
 

@@ -25,9 +25,9 @@ fn what_rests_on_an_unchecked_formula_says_so_and_the_rest_does_not() {
         ("defect.incubation = { method = 'sigma_d', relax = true }", false),
         ("defect.incubation = { method = 'htfad' }", true),
         ("defect.incubation = { method = 'htfad', toughness = 90, exponent = 0.2 }", false),
-        ("geometry = { shape = 'compact_tension', width = 10 }", true),
-        ("geometry = { shape = 'compact_tension', width = 10, plane_strain = true }", true),
-        (&tube("inside"), true),
+        ("geometry = { shape = 'compact_tension', width = 10 }", false),
+        ("geometry = { shape = 'compact_tension', width = 10, plane_strain = true }", false),
+        (&tube("inside"), false),
         (&tube("outside"), false),
         ("cycle.run.plastic_displacement = 0.01", true),
         ("cycle.run.plastic_strain = 0.001", false),
@@ -52,11 +52,17 @@ fn each_shape_warns_just_outside_its_range_and_not_just_inside() {
         ("'custom', valid_depth = [2, 10]", [9.9, 1.0], [10.1, 1.0]),
         ("'custom', valid_depth = [2, 10]", [2.1, 1.0], [1.9, 1.0]),
         (surface, [10.0, 5.1], [10.0, 4.9]),
-        (surface, [10.0, 399.0], [10.0, 401.0]),
-        (surface, [26.0, 260.0], [26.5, 265.0]),
+        (surface, [10.0, 249.0], [10.0, 251.0]),
+        (surface, [23.9, 50.0], [24.1, 50.0]),
+        ("'plate_surface', wall = 30, width = 1e5", [22.8, 2280.0], [23.0, 2300.0]),
+        ("'compact_tension', width = 50, plane_strain = true", [15.1, 1.0], [14.9, 1.0]),
         (&tube("axial", 121), [23.9, 50.0], [24.1, 50.0]),
         (&tube("axial", 121), [10.0, 5.1], [10.0, 4.9]),
-        (&tube("circumferential", 185), [10.0, 314.0], [10.0, 315.0]),
+        (&tube("axial", 121), [10.0, 319.0], [10.0, 321.0]),
+        (&tube("circumferential", 185), [23.9, 50.0], [24.1, 50.0]),
+        (&tube("circumferential", 185), [10.0, 10.1], [10.0, 9.9]),
+        (&tube("circumferential", 185), [10.0, 159.0], [10.0, 161.0]),
+        (&tube("circumferential", 40), [20.0, 219.0], [20.0, 221.0]),
         (&tube("ring", 50), [23.9, 1.0], [24.1, 1.0]),
     ] {
         for ([depth, half_length], warned) in [(inside, false), (outside, true)] {
@@ -67,10 +73,21 @@ fn each_shape_warns_just_outside_its_range_and_not_just_inside() {
             assert_eq!(life_warns(&settings, RANGE), warned, "{settings}");
         }
     }
-    assert!(life_warns(
-        &format!("geometry = {{ shape = {} }}; defect.half_length = 9", tube("axial", 119)),
-        RANGE
-    ));
+    for (shape, radius) in
+        ["axial", "circumferential", "ring"].into_iter().flat_map(|it| [(it, 30), (it, 29)])
+    {
+        let settings = format!("geometry = {{ shape = {} }}; defect.half_length = 9", tube(shape, radius));
+        assert_eq!(life_warns(&settings, RANGE), radius < 30, "{settings}");
+    }
+}
+
+#[test]
+fn a_leak_at_the_end_of_the_range_is_not_outside_it() {
+    let settings = "geometry = { shape = 'plate_edge', wall = 30 }; material.paris = { c = 1e-6, m = 2 }";
+    let life =
+        life(&bar(&format!("{settings}; cycle.run.hours = 0; history.until = {{ cycles = 1000000 }}")));
+    assert_eq!(life.mode, dwell::Mode::Leak);
+    assert!(!life.warnings.iter().any(|warning| warning.contains(RANGE)), "{:?}", life.warnings);
 }
 
 #[test]
@@ -138,8 +155,6 @@ fn a_table_of_h1_and_the_bound_for_a_ring_in_the_bore_warn() {
     };
     assert!(life_warns(&table("[1, 2]"), "continued past its ends"));
     assert!(!life_warns(&table("[1, 20]"), "continued past its ends"));
-    let ring = bar("geometry = { shape = 'cylinder_ring', side = 'inside', wall = 30, inner_radius = 150 }");
-    assert!(ring.warnings().iter().any(|warning| warning.contains("upper bound")));
 }
 
 #[test]

@@ -266,10 +266,11 @@ impl CrackedSection {
     /// The lanes of `on` in which fatigue has just grown the crack to a leak.
     #[inline(always)]
     pub fn leaked<L: Lane>(&self, v: &Values<L>, crack: &Crack<L>, on: BitMask<L>) -> BitMask<L> {
-        let leaked =
-            on & crack.size.depth.at_least(v.get(self.load_cases[State::Shutdown as usize].limit_depth));
+        let limit_depth = v.get(self.load_cases[State::Shutdown as usize].limit_depth);
+        let leaked = on & crack.size.depth.at_least(limit_depth);
         if leaked.any() {
-            self.geometry.check_range(v, &crack.size, leaked);
+            // The life ends at the limit, so it does not matter how far the last step went past it.
+            self.geometry.check_range(v, &CrackSize { depth: limit_depth, ..crack.size }, leaked);
         }
         leaked
     }

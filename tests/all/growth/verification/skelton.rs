@@ -189,7 +189,8 @@ pub fn deep_cracks(page: &mut VerificationPage) {
         "Skelton (6.11) and (6.15): the equivalent ΔK, and thermal shock",
         "Neither has a printed example. (6.11) is an integral, for E = 150,000, a plastic strain range of 0.001, a stress\n\
          of ±200 and Y = 1, from 0.2 to 5 mm. dwell takes one step a cycle, which lags it by under two cycles: so that\n\
-         row is met to 0.06%, and the next takes steps a hundred times smaller. The shock is 500 MPa on a 36 mm wall.",
+         row is met to 0.06%, and the next takes steps a hundred times smaller. The shock is 500 MPa on a 36 mm wall,\n\
+         and its K has the free-surface factor of 1.12.",
     );
     let cycles = |parts: f64| {
         let study = bar(&format!(
@@ -208,8 +209,8 @@ pub fn deep_cracks(page: &mut VerificationPage) {
         last(&bar(&format!("{settings}; defect.depth = {}", 36.0 * share)), "k_secondary")
     };
     let peak = bisect([0.1, 0.5], |share| k(share + 1e-5) < k(share - 1e-5));
-    row(page, "K at 3.6 mm", UNPRINTED, 44.5011, k(0.1));
+    row(page, "K at 3.6 mm", UNPRINTED, 1.12 * 44.5011, k(0.1));
     row(page, "a/W at the peak of K", UNPRINTED, 0.231393, peak);
-    row(page, "K/(σ√W) there", UNPRINTED, 0.548117, k(peak) / (500.0 * 0.036f64.sqrt()));
+    row(page, "K/(σ√W) there", UNPRINTED, 1.12 * 0.548117, k(peak) / (500.0 * 0.036f64.sqrt()));
     row(page, "a/W at which K is 0", UNPRINTED, 0.925189, bisect([0.5, 0.99], |share| k(share) < 0.0));
 }

@@ -14,6 +14,8 @@ pub(super) struct CompactTension {
     limit_load_factor: Slot,
     /// γ of the limit load, which differs between plane stress and plane strain.
     gamma: f64,
+    /// The least a/W at which the solutions hold.
+    min_depth_ratio: f64,
 }
 
 /// Srawley's dimensionless K of the compact tension specimen, K B √W/P, at y = a/W.
@@ -25,17 +27,17 @@ pub fn compact_tension_k<L: Lane>(y: L) -> L {
 impl Shape for CompactTension {
     fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
         allow_keys(keys, &["width", "net_fraction", "plane_strain"]);
-        keys.unverified("the compact tension specimen's K and plane-strain limit load");
         let (wall, net) =
             (read_length(keys, "width"), keys.number_or("net_fraction", 1.0, Domain::POSITIVE_FRACTION));
         let mises = 2.0 / 3f64.sqrt();
-        let (gamma, constraint_factor) =
-            if keys.flag("plane_strain") { (1.702, mises) } else { (mises, 1.0) };
+        let is_plane_strain = keys.flag("plane_strain");
+        let (gamma, constraint_factor) = if is_plane_strain { (1.702, mises) } else { (mises, 1.0) };
         let shape = Self {
             width: wall.slot(),
             k_scale: (wall / 1000.0 / net).sqrt().slot(),
             limit_load_factor: (constraint_factor * net * (2.0 - net)).slot(),
             gamma,
+            min_depth_ratio: if is_plane_strain { 0.3 } else { 0.2 },
         };
         (
             shape,
@@ -43,7 +45,7 @@ impl Shape for CompactTension {
                 wall,
                 is_surface_crack: false,
                 uses_load: Load { membrane: true, bending: false, pressure: false },
-                valid_range: "a depth of 0.2 of the width or more",
+                valid_range: "a depth of 0.2 of the width or more, or 0.3 in plane strain",
             },
         )
     }
@@ -75,6 +77,6 @@ impl Shape for CompactTension {
 
     #[inline(always)]
     fn is_valid<L: Lane>(&self, v: &Values<L>, CrackSize { depth: a, .. }: CrackSize<L>) -> SimdMask<L> {
-        a.at_least(v.get(self.width) * 0.199_999)
+        a.at_least(v.get(self.width) * (self.min_depth_ratio - 1e-6))
     }
 }

@@ -1,30 +1,41 @@
-//! Semi-elliptical cracks in a cylinder with closed ends, from the plate's solution.
+//! What the cracks in a cylinder with closed ends have in common.
 //!
 //! `pressure` acts inside, and on the faces of a crack that is inside. `membrane` and `bending` add to its
 //! stress across the crack: hoop for an axial crack, axial for a circumferential one.
 
-use std::f64::consts::{FRAC_2_PI, PI};
-
-use super::plate_surface::{is_in_newman_raju_range, lost_section_fraction, newman_raju};
-use super::{
-    CrackSize, Load, MAX_DEPTH_RATIO, PerPoint, Shape, ShapeInfo, UnitLoadK, allow_keys,
-    plate_reference_stress, read_length,
-};
+use super::influence::{Curvature, MAX_WALL_OVER_RADIUS, is_within_table_depth};
+use super::{Load, MAX_DEPTH_RATIO, ShapeInfo, allow_keys, plate_reference_stress, read_length};
 use crate::expr::{Slot, Values};
 use crate::input::Keys;
 use crate::numeric::{Lane, SimdMask};
 
-const AXIAL_RANGE: &str =
-    "a depth of up to 0.8 of the wall, a/c up to 2, and a wall of up to 0.25 of the inner radius";
+/// How far past a limit of validity a ratio may be from rounding alone, as a factor.
+pub(super) const ROUNDING: f64 = 1.0 + 1e-6;
 
 pub(super) struct Cylinder {
     pub wall: Slot,
+    pub inverse_wall: Slot,
     pub inner_radius: Slot,
+    /// The radius of the cracked face.
+    pub face_radius: Slot,
     pub is_inside: bool,
-    /// The reference stress of the uncracked tube for a unit pressure, (√3/2)/ln(ro/ri).
+    /// The Mises reference stress of the uncracked tube for a unit pressure, (√3/2)/ln(ro/ri).
     burst_stress: Slot,
     /// The axial stress for a unit pressure.
     pub end_load_stress: Slot,
+}
+
+/// The radii between which a ring crack leaves metal.
+pub(super) struct Annulus<L> {
+    pub inner: L,
+    pub outer: L,
+}
+
+impl<L: Lane> Annulus<L> {
+    #[inline(always)]
+    pub fn area_over_pi(&self) -> L {
+        self.outer.squared() - self.inner.squared()
+    }
 }
 
 impl Cylinder {
@@ -32,31 +43,29 @@ impl Cylinder {
         keys: &Keys<'r>,
         is_surface_crack: bool,
         valid_range: &'static str,
-    ) -> (Self, ShapeInfo<'r>) {
+    ) -> (Self, Curvature<'r>, ShapeInfo<'r>) {
         allow_keys(keys, &["wall", "inner_radius", "side"]);
         let (wall, inner_radius) = (read_length(keys, "wall"), read_length(keys, "inner_radius"));
-        let ratio = 1.0 + wall / inner_radius;
+        let is_inside = keys.kind("side", &[("inside", true), ("outside", false)]).0;
+        let radius_ratio = 1.0 + wall / inner_radius;
         let cylinder = Self {
             wall: wall.slot(),
+            inverse_wall: (1.0 / wall).slot(),
             inner_radius: inner_radius.slot(),
-            is_inside: keys.kind("side", &[("inside", true), ("outside", false)]).0,
-            burst_stress: (0.75f64.sqrt() / ratio.ln()).slot(),
-            end_load_stress: (1.0 / (ratio * ratio - 1.0)).slot(),
+            face_radius: if is_inside { inner_radius } else { inner_radius + wall }.slot(),
+            is_inside,
+            burst_stress: (0.75f64.sqrt() / radius_ratio.ln()).slot(),
+            end_load_stress: (1.0 / (radius_ratio * radius_ratio - 1.0)).slot(),
         };
-        (
-            cylinder,
-            ShapeInfo {
-                wall,
-                is_surface_crack,
-                uses_load: Load { membrane: true, bending: true, pressure: true },
-                valid_range,
-            },
-        )
+        let uses_load = Load { membrane: true, bending: true, pressure: true };
+        let info = ShapeInfo { wall, is_surface_crack, uses_load, valid_range };
+        (cylinder, Curvature::new(wall, inner_radius, is_inside), info)
     }
 
-    /// The share of the pressure that acts on the crack's faces: 1 inside, and 0 outside.
-    pub fn face_pressure_share(&self) -> f64 {
-        if self.is_inside { 1.0 } else { 0.0 }
+    /// The axial stress for a unit pressure, plus that pressure itself if it acts on the crack's faces.
+    #[inline(always)]
+    pub fn end_load_with_face_pressure<L: Lane>(&self, v: &Values<L>) -> L {
+        v.get(self.end_load_stress) + if self.is_inside { 1.0 } else { 0.0 }
     }
 
     /// The reference stress with no crack, where `membrane` and `bending` are axial. A crack cannot lower it.
@@ -68,16 +77,36 @@ impl Cylinder {
     }
 
     #[inline(always)]
-    fn mean_radius<L: Lane>(&self, v: &Values<L>) -> L {
+    pub fn mean_radius<L: Lane>(&self, v: &Values<L>) -> L {
         v.get(self.inner_radius) + v.get(self.wall) * 0.5
     }
 
+    /// The ligament of a ring crack of `depth`.
     #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L> {
+    pub fn ring_ligament<L: Lane>(&self, v: &Values<L>, depth: L) -> Annulus<L> {
+        let inner = v.get(self.inner_radius);
+        let outer = inner + v.get(self.wall);
+        if self.is_inside {
+            Annulus { inner: inner + depth, outer }
+        } else {
+            Annulus { inner, outer: outer - depth }
+        }
+    }
+
+    /// The magnitude of the mean axial stress on `ligament`, from `membrane` and from the pressure within it.
+    #[inline(always)]
+    pub fn net_section_stress<L: Lane>(&self, v: &Values<L>, ligament: &Annulus<L>, load: Load<L>) -> L {
+        let gross_area = self.ring_ligament(v, 0.0.into()).area_over_pi();
+        (load.membrane * gross_area + load.pressure * ligament.inner.squared()).abs()
+            / ligament.area_over_pi()
+    }
+
+    /// The lanes in which the wall and the crack's depth are within the tables of influence coefficients.
+    #[inline(always)]
+    pub fn is_within_tables<L: Lane>(&self, v: &Values<L>, depth: L) -> SimdMask<L> {
         let wall = v.get(self.wall);
-        is_in_newman_raju_range(size, wall)
-            & size.depth.at_most(wall * 0.800_001)
-            & wall.at_most(v.get(self.inner_radius) * 0.25)
+        is_within_table_depth(depth, wall)
+            & wall.at_most(v.get(self.inner_radius) * (MAX_WALL_OVER_RADIUS * ROUNDING))
     }
 }
 
@@ -85,110 +114,4 @@ impl Cylinder {
 #[inline(always)]
 pub(super) fn bending_reference_stress<L: Lane>(bending: L, lost_fraction: L) -> L {
     bending.abs() / (lost_fraction.min(MAX_DEPTH_RATIO).complement().squared() * 1.5)
-}
-
-pub(super) struct Axial {
-    cylinder: Cylinder,
-}
-
-impl Axial {
-    /// The Folias factor of a surface crack, M = (1 − x/M_T)/(1 − x),
-    /// with x = a/wall and M_T = √(1 + 1.6 c²/(R wall)) at the mean radius.
-    #[inline(always)]
-    fn bulging_factor<L: Lane>(
-        &self,
-        v: &Values<L>,
-        CrackSize { depth: a, half_length: c }: CrackSize<L>,
-    ) -> L {
-        let wall = v.get(self.cylinder.wall);
-        let through_wall_factor = (c.squared() * 1.6 / (self.cylinder.mean_radius(v) * wall) + 1.0).sqrt();
-        (wall - a / through_wall_factor) / (wall - a)
-    }
-}
-
-impl Shape for Axial {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
-        let (cylinder, info) = Cylinder::read(keys, true, AXIAL_RANGE);
-        (Self { cylinder }, info)
-    }
-
-    /// Lamé's hoop stress has the mean p ri/wall, and is higher by p at the bore than outside.
-    #[inline(always)]
-    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> PerPoint<UnitLoadK<L>> {
-        let wall = v.get(self.cylinder.wall);
-        let mut unit_load_k =
-            newman_raju(size, size.depth / wall, self.bulging_factor(v, size).squared().recip());
-        let (membrane, bending) = (
-            v.get(self.cylinder.inner_radius) / wall + self.cylinder.face_pressure_share(),
-            self.cylinder.face_pressure_share() - 0.5,
-        );
-        for k in [&mut unit_load_k.deepest, &mut unit_load_k.surface] {
-            k.pressure = k.membrane * membrane + k.bending * bending;
-        }
-        unit_load_k
-    }
-
-    /// 1.2 M Pm + 2 Pb/(3 (1 − α)²), with the pressure's p R/wall in Pm.
-    #[inline(always)]
-    fn reference_stress<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>, load: Load<L>) -> L {
-        let wall = v.get(self.cylinder.wall);
-        let membrane = load.pressure.mul_add(self.cylinder.mean_radius(v) / wall, load.membrane);
-        self.bulging_factor(v, size) * membrane.abs() * 1.2
-            + bending_reference_stress(load.bending, lost_section_fraction(size, wall, f64::MAX.into()))
-    }
-
-    #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L> {
-        self.cylinder.is_valid(v, size)
-    }
-}
-
-pub(super) struct Circumferential {
-    cylinder: Cylinder,
-}
-
-impl Shape for Circumferential {
-    fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
-        let valid_range = "a depth of up to 0.8 of the wall, a/c up to 2, a wall of up to 0.25 of the \
-             inner radius, and a length of up to half way round";
-        let (cylinder, info) = Cylinder::read(keys, true, valid_range);
-        if cylinder.is_inside {
-            keys.unverified("the use of the flat plate's K for a circumferential crack in the bore");
-        }
-        (Self { cylinder }, info)
-    }
-
-    #[inline(always)]
-    fn unit_load_k<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> PerPoint<UnitLoadK<L>> {
-        let mut unit_load_k = newman_raju(size, size.depth / v.get(self.cylinder.wall), 1.0.into());
-        let membrane = v.get(self.cylinder.end_load_stress) + self.cylinder.face_pressure_share();
-        for k in [&mut unit_load_k.deepest, &mut unit_load_k.surface] {
-            k.pressure = k.membrane * membrane;
-        }
-        unit_load_k
-    }
-
-    /// Kastner's Pm [π (1 − x) + 2x sin θ] / [(1 − x)(π − x θ)] + 2 Pb/(3 (1 − α)²), with θ = c/R; and never
-    /// under that of the uncracked tube, which also bears the hoop stress.
-    #[inline(always)]
-    fn reference_stress<L: Lane>(
-        &self,
-        v: &Values<L>,
-        size @ CrackSize { depth: a, half_length: c }: CrackSize<L>,
-        load: Load<L>,
-    ) -> L {
-        let (wall, radius) = (v.get(self.cylinder.wall), self.cylinder.mean_radius(v));
-        let (x, angle) = (a / wall, (c / radius).min(PI));
-        let sin = (angle.min(-angle + PI) * FRAC_2_PI).sin_quarter_turns();
-        let net = (x.complement() * PI + x * sin * 2.0) / (x.complement() * (-x * angle + PI));
-        let membrane = load.pressure.mul_add(v.get(self.cylinder.end_load_stress), load.membrane);
-        let bending =
-            bending_reference_stress(load.bending, lost_section_fraction(size, wall, radius * (2.0 * PI)));
-        (membrane.abs() * net + bending).max(self.cylinder.uncracked_reference_stress(v, load))
-    }
-
-    #[inline(always)]
-    fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L> {
-        self.cylinder.is_valid(v, size) & size.half_length.at_most(self.cylinder.mean_radius(v) * (PI / 2.0))
-    }
 }

@@ -6,13 +6,18 @@
 mod compact_tension;
 mod custom;
 mod cylinder;
+mod cylinder_axial;
+mod cylinder_circumferential;
+mod cylinder_fits;
 mod cylinder_ring;
 mod front;
 mod h1;
+mod influence;
 mod loads;
 mod plate_centre;
 mod plate_edge;
 mod plate_surface;
+mod thermal_shock;
 
 use std::f64::consts::PI;
 
@@ -84,8 +89,8 @@ shapes! {
     "plate_surface" => plate_surface::PlateSurface,
     "plate_centre" => plate_centre::PlateCentre,
     "compact_tension" => compact_tension::CompactTension,
-    "cylinder_axial" => cylinder::Axial,
-    "cylinder_circumferential" => cylinder::Circumferential,
+    "cylinder_axial" => cylinder_axial::Axial,
+    "cylinder_circumferential" => cylinder_circumferential::Circumferential,
     "cylinder_ring" => cylinder_ring::Ring,
     "custom" => custom::Custom,
 }
@@ -123,8 +128,8 @@ pub struct Geometry {
     pub is_surface_crack: bool,
     /// The loads that the shape's solutions take into account.
     pub uses_load: Load<bool>,
-    /// Some state of the study has a `thermal_shock`.
-    has_thermal_shock: bool,
+    /// The notice for a `thermal_shock` outside its range. None if no state of the study has that load.
+    thermal_shock: Option<Notice>,
     out_of_range: Notice,
     is_constant_in_trial: bool,
     /// Equal geometries share this key in a `CrackTipCache`. None if the geometry changes within a trial.
@@ -137,12 +142,6 @@ impl Geometry {
         let graph = &keys.reader.graph;
         let ((shape, info), constants) = graph.with_trial_constants(|| read(&keys));
         let ShapeInfo { wall, is_surface_crack, uses_load, valid_range } = info;
-        if has_thermal_shock {
-            keys.reader.warn(
-                "the K of thermal_shock holds for a thick cylinder quenched at its bore, and \
-                 may lack a surface factor of 1.12",
-            );
-        }
         let is_constant_in_trial = constants.is_some() && !matches!(shape, AnyShape::Custom(_));
         let out_of_range = keys
             .reader
@@ -152,7 +151,7 @@ impl Geometry {
             wall: wall.slot(),
             is_surface_crack,
             uses_load,
-            has_thermal_shock,
+            thermal_shock: has_thermal_shock.then(|| keys.reader.notice(thermal_shock::OUT_OF_RANGE)),
             out_of_range,
             is_constant_in_trial,
             cache_key: graph.memo::<0, 1>("front", constants, 1).identity(),
@@ -254,17 +253,15 @@ impl Geometry {
         k: &mut PerPoint<L>,
     ) {
         self.write_k(v, front, loads.secondary(), false, k);
-        if self.has_thermal_shock {
-            // A thick cylinder quenched at its bore: Skelton (6.15), with the √(π a) that the print lacks.
-            let depth = front.size.depth;
-            let profile = (depth / v.get(self.wall)).polynomial([1.0, -16.0 / (3.0 * PI), 2.0 / 3.0]);
-            k.deepest = (root_pi_a(depth) * profile).mul_add(loads.thermal_shock, k.deepest);
+        if self.thermal_shock.is_some() {
+            let unit_k = thermal_shock::unit_k(front.size.depth, v.get(self.wall));
+            k.deepest = unit_k.mul_add(loads.thermal_shock, k.deepest);
         }
     }
 
     /// Whether Kp + Ks is the K of the summed loads, by superposition of the front's K for unit loads.
     pub fn is_linear(&self) -> bool {
-        !self.has_thermal_shock && !matches!(self.shape, AnyShape::Custom(_))
+        self.thermal_shock.is_none() && !matches!(self.shape, AnyShape::Custom(_))
     }
 
     /// Kp + Ks. Call it only for a geometry that [`is_linear`](Self::is_linear).
@@ -327,6 +324,15 @@ impl Geometry {
             let outside = !with_shape!(&self.shape, |shape| shape.is_valid(v, *size));
             if outside.any() {
                 v.notice(self.out_of_range, on & outside);
+            }
+            if let Some(notice) = self.thermal_shock {
+                let max_depth_ratio = match &self.shape {
+                    AnyShape::Ring(ring) => ring
+                        .is_in_thick_bore(v)
+                        .select(thermal_shock::MAX_DEPTH_IN_THICK_BORE, thermal_shock::MAX_DEPTH),
+                    _ => thermal_shock::MAX_DEPTH.into(),
+                };
+                v.notice(notice, on & size.depth.above(v.get(self.wall) * max_depth_ratio));
             }
         });
     }

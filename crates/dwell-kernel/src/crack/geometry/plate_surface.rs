@@ -16,10 +16,10 @@ pub(super) struct PlateSurface {
 }
 
 /// Newman and Raju's K for a surface crack in a plate. `x` is a/wall, and `inverse_square_correction` is 1/f²
-/// for a further factor f on K, such as the finite-width correction. `q`, `m2` and `m3` are their Q, M₂ and M₃, and
+/// for the finite-width correction f. `q`, `m2` and `m3` are their Q, M₂ and M₃, and
 /// `r` is a/c or c/a, whichever is at most 1.
 #[inline(always)]
-pub(super) fn newman_raju<L: Lane>(
+fn newman_raju<L: Lane>(
     CrackSize { depth: a, half_length: c }: CrackSize<L>,
     x: L,
     inverse_square_correction: L,
@@ -63,11 +63,13 @@ pub(super) fn newman_raju<L: Lane>(
 
 /// The lanes in which a crack is within the range that Newman and Raju give for their equations.
 #[inline(always)]
-pub(super) fn is_in_newman_raju_range<L: Lane>(
+fn is_in_newman_raju_range<L: Lane>(
     CrackSize { depth: a, half_length: c }: CrackSize<L>,
     wall: L,
 ) -> SimdMask<L> {
-    a.at_most(c * 2.0) & (a.above(c * 0.2) | (a * c).below(c.mul_add(0.6.into(), a) * wall * 1.25))
+    a.at_most(wall * 0.800_001)
+        & a.at_most(c * 2.0)
+        & (a.above(c * 0.2) | (a * c).below(c.mul_add(0.6.into(), a) * wall * 1.25))
 }
 
 /// α, the share of the section that a surface crack takes away.
@@ -84,8 +86,8 @@ impl Shape for PlateSurface {
     fn read<'r>(keys: &Keys<'r>) -> (Self, ShapeInfo<'r>) {
         allow_keys(keys, &["wall", "width"]);
         let wall = read_length(keys, "wall");
-        let valid_range = "a/c up to 2, a length of up to 0.8 of the width, and a/wall under 1.25 (a/c + \
-             0.6) if a/c is under 0.2";
+        let valid_range = "a depth of up to 0.8 of the wall, a/c up to 2, a length of up to half of the width, and \
+             a/wall under 1.25 (a/c + 0.6) if a/c is under 0.2";
         let width = read_length(keys, "width");
         let shape = Self {
             wall: wall.slot(),
@@ -115,6 +117,6 @@ impl Shape for PlateSurface {
 
     #[inline(always)]
     fn is_valid<L: Lane>(&self, v: &Values<L>, size: CrackSize<L>) -> SimdMask<L> {
-        is_in_newman_raju_range(size, v.get(self.wall)) & size.half_length.at_most(v.get(self.width) * 0.4)
+        is_in_newman_raju_range(size, v.get(self.wall)) & size.half_length.at_most(v.get(self.width) * 0.25)
     }
 }
