@@ -184,6 +184,7 @@ pub(crate) fn sweep(grid: &Grid, load: LoadStudy, options: &RunOptions) -> Resul
     };
     let mut warnings: Vec<_> =
         warnings.into_iter().map(of_cases).chain(repeated_cases(&identities)).collect();
+    warnings.extend(identical_results(&cases, &warnings));
     if has_folder(cases.len()) {
         let left = case_options(cases.len()).folder;
         warnings.push(format!("{} and any later cases there are left from another sweep", left.display()));
@@ -246,4 +247,23 @@ fn repeated_cases(identities: &[CaseIdentity]) -> Option<String> {
         .enumerate()
         .find_map(|(case, identity)| Some((seen.insert(identity, case)?, case)))?;
     Some(format!("cases {earlier} and {case} are the same study"))
+}
+
+/// A warning if two cases have the same percentile lives and probability to the last bit, since what was varied then
+/// reaches no life. There is none if one of the `warnings` gives the cause already.
+fn identical_results(cases: &[Case], warnings: &[String]) -> Option<String> {
+    let mut seen = HashMap::new();
+    let (earlier, case) = cases.iter().find_map(|case| {
+        let lives = Vec::from_iter(case.percentiles.iter().map(|it| it.hours.map(f64::to_bits)));
+        lives.iter().flatten().next()?;
+        Some((seen.insert((lives, case.failure_probability.value.to_bits()), case)?, case))
+    })?;
+    let is_explained =
+        warnings.iter().any(|it| it.contains("the setting of") || it.ends_with("the same study"));
+    (!is_explained).then(|| {
+        format!(
+            "cases {} ({}) and {} ({}) give just the same lives and probability: check that the change reaches a model",
+            earlier.case, earlier.label, case.case, case.label
+        )
+    })
 }

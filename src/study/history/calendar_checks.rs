@@ -81,18 +81,38 @@ pub(super) fn check(history: &Keys, timeline: &Timeline, source: UnitHistoryFile
         ));
     }
 
-    // The starts of a row with a `count` have outages between them, as in any other year.
-    let is_spread = timeline.groups.last().is_some_and(|group| group.count > 1);
-    let stretch =
-        timeline.calendar.hours_in(1.0).filter(|_| is_spread).map_or(1.0, |per_year| YEAR / per_year);
-    let last_row = DatedHours { date: source.file.last_date_of(source.unit).unwrap_or(last.date), ..now };
-    let idle =
-        (last.calendar_hours_to(now) - stretch * (total - last.hours)).min(last_row.calendar_hours_to(now));
-    if idle > YEAR {
-        warn(format!(
-            "the record in {file} stops about {:.1} years before now, {date}, and the unit is taken as off load \
-             since: add the missing starts, or if there were none a row of that date with a `count` of 0",
-            idle / YEAR
+    check_gaps(history, timeline, source, now);
+}
+
+/// Warns of more than a year off load, before now or within a record of many starts, since rows may be missing.
+fn check_gaps(history: &Keys, timeline: &Timeline, source: UnitHistoryFile, now: DatedHours) {
+    /// A record of fewer rows is taken to be an outline, in which gaps say nothing.
+    const MANY_STARTS: usize = 10;
+    let (groups, file, idle_dates) =
+        (&timeline.groups, source.file.name(), source.file.idle_dates(source.unit));
+    let unexplained_years = |group: &TimedGroup, next: DatedHours| {
+        let start = DatedHours::of(group)?;
+        // The starts of a row with a `count` have outages between them, as in any other year.
+        let per_year = timeline.calendar.hours_in(1.0).filter(|_| group.count > 1).unwrap_or(YEAR);
+        let idle = start.calendar_hours_to(next) / YEAR - (next.hours - start.hours) / per_year;
+        let rows_before_next =
+            &idle_dates[..idle_dates.partition_point(|date| date.date() <= next.date.date())];
+        let is_explained = rows_before_next.last().is_some_and(|&date| {
+            date > start.date && next.date.duration_since(date).as_secs_f64() / 3600.0 <= YEAR
+        });
+        (idle > 1.0 && !is_explained).then_some(idle)
+    };
+    let within = groups.windows(2).filter(|_| groups.len() >= MANY_STARTS).find_map(|pair| {
+        let next = DatedHours::of(&pair[1])?;
+        Some((unexplained_years(&pair[0], next)?, format!("the start of {}", next.date.date())))
+    });
+    let before_now = groups.last().and_then(|last| unexplained_years(last, now));
+    for (years, end) in
+        within.into_iter().chain(before_now.map(|years| (years, format!("now, {}", now.date.date()))))
+    {
+        history.reader.warn(format!(
+            "by {file} the unit is off load for about {years:.1} years before {end}: add the starts that are \
+             missing, or if there were none a row of that date with a `count` of 0"
         ));
     }
 }

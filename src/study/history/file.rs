@@ -140,9 +140,14 @@ impl HistoryFile {
         }
     }
 
-    /// The date of a unit's last row, which may have a `count` of 0.
-    pub(crate) fn last_date_of(&self, unit: Option<&str>) -> Option<DateTime> {
-        self.entries(unit).ok()?.last()?.date
+    /// The dates of a unit's rows that have a `count` of 0, and so say that it did not start.
+    pub(crate) fn idle_dates(&self, unit: Option<&str>) -> Vec<DateTime> {
+        self.entries(unit)
+            .unwrap_or_default()
+            .iter()
+            .filter(|it| it.count == 0)
+            .filter_map(|it| it.date)
+            .collect()
     }
 
     /// Warnings of the columns and the units' rows that nothing uses. `names` are the study's constants and variables.

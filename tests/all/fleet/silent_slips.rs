@@ -289,11 +289,17 @@ fn a_record_with_more_hours_than_the_calendar_is_warned_of() {
 }
 
 #[test]
-fn a_record_that_stops_long_before_now_is_warned_of_unless_a_row_says_so() {
+fn a_year_missing_from_a_record_is_warned_of_unless_a_row_says_so() {
     let rows = "date,cycle,count\n2019-01-01,on,5\n2020-01-01,on,1";
     assert_warns(&recorded(rows, "2020-12-01"), &[]);
-    assert_warns(&recorded(rows, "2025-01-01"), &["stops about 4.9 years before now, 2025-01-01"]);
+    assert_warns(&recorded(rows, "2025-01-01"), &["off load for about 4.9 years before now, 2025-01-01"]);
     assert_warns(&recorded(&format!("{rows}\n2025-01-01,on,0"), "2025-01-01"), &[]);
+
+    let starts = |year| String::from_iter((1..=6).map(|month| format!("{year}-{:02}-01,on,1\n", 2 * month)));
+    let rows = |between: &str| format!("date,cycle,count\n{}{between}{}", starts(2019), starts(2022));
+    assert_warns(&recorded(&rows(""), "2023-02-01"), &["about 2.1 years before the start of 2022-02-01"]);
+    assert_warns(&recorded(&rows("2022-02-01,on,0\n"), "2023-02-01"), &[]);
+    assert_warns(&recorded(&rows(&(starts(2020) + &starts(2021))), "2023-02-01"), &[]);
 }
 
 #[test]
@@ -330,6 +336,7 @@ fn rows_of_data_that_are_taken_as_comments_or_titles_are_warned_of() {
             "fleet.csv, in rows 2, 3: a row that starts with `#`",
         ),
         ("location;unit\nweld 3;U1\n## header;U1", "in row 3: a row that starts with `#`"),
+        ("location,installed\n# north header,\n#south,\nweld 3,", "in rows 2, 3: a row that starts with `#`"),
         ("location\n# 1 header\nweld 3", "in row 2: a row that starts with `#`"),
         (
             "drum,U1,5\nheader,U1,5\nlocation,unit,consequence\nweld,U1,1",

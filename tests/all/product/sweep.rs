@@ -229,3 +229,10 @@ fn importance_sampled_cases_are_paired() {
     );
     assert!(upper - lower < exact);
 }
+
+#[test]
+fn a_key_that_changes_no_life_is_warned_of() {
+    let warnings = |vary| sweep(&study(), &format!("--trials 200 --vary {vary}"))["warnings"].to_string();
+    assert_says(warnings("history.step=100,200"), "(history.step=200) give just the same lives");
+    assert!(!warnings("load=1,2").contains("just the same"));
+}

@@ -22,7 +22,7 @@ const fn explain(terms: &'static str, beside: &'static str, help: &'static str) 
 const EXPLANATIONS: &[Explanation] = &[
     explain(
         "wsrf wsf wcrf srf weld_strength_reduction_factor weld_strength_reduction weld_strength_factor \
-         strength_reduction_factor weld_creep_reduction_factor weld_reduction_factor",
+         strength_factor strength_reduction_factor weld_creep_reduction_factor weld_reduction_factor",
         "",
         "a weld strength reduction factor, at most 1, is material.rupture.strength_factor: it divides the stress \
          in the rupture law",

@@ -40,7 +40,7 @@ pub(super) fn table(source: TableOrigin, mut grid: Grid, expected: &[String]) ->
         return Err(table.at(head, None, &complaint, "keep one table in a file or a sheet"));
     }
     let tagged = table.is_tagged(&body);
-    let comments = Vec::from_iter(body.iter().copied().filter(|row| row.comment));
+    let comments = Vec::from_iter(body.iter().copied().filter(|&row| row.comment || table.is_note(row)));
     body.retain(|&row| table.is_data(row, tagged));
     if table.starts_with_units(&body) {
         body.remove(0);
@@ -72,12 +72,17 @@ impl Table {
             return self.is_of_report(row) && grid.text(row, 2) == grid.text(head, 2);
         }
         let texts = |row| grid.cells(row).map(|cell| (cell.column, cell.text));
-        let note = row.filled == 1 && texts(row).all(|(_, text)| is_note(text));
+
         // Files that were joined end to end have their header again, and Markdown has a rule under it.
         let again = texts(row).eq(texts(head));
         let rule =
             texts(row).all(|(_, text)| text.len() > 2 && text.bytes().all(|byte| b"-=:".contains(&byte)));
-        !(row.comment || rule || head.filled > 1 && (note || again))
+        !(row.comment || rule || self.is_note(row) || head.filled > 1 && again)
+    }
+
+    /// Whether a row of a table with several columns has only a cell such as `#note`.
+    fn is_note(&self, row: Row) -> bool {
+        self.head.filled > 1 && row.filled == 1 && self.grid.cells(row).all(|cell| is_note(cell.text))
     }
 
     /// Whether the first row holds only dwell's own units. A row of any other units is left to be refused as

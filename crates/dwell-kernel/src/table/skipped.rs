@@ -21,7 +21,10 @@ impl Table {
 
         let is_commented_data = |&&row: &&Row| match row.filled {
             _ if row.fields < fewest_fields => false,
-            1 => fewest_fields == 1 && first_text(row).starts_with(|c: char| c.is_ascii_digit()),
+            1 => {
+                let is_numbered = first_text(row).starts_with(|c: char| c.is_ascii_digit());
+                sample.iter().any(|other| other.filled == 1) && (is_numbered || row.fields > 1)
+            }
             _ => !value_columns(row).is_empty() || patterns.is_empty() || patterns.contains(&Vec::new()),
         };
         let commented = Vec::from_iter(comments.iter().filter(is_commented_data));
@@ -43,8 +46,8 @@ impl Table {
                 format!("what looks like data is left out of {}, in {noun} {lines}: {why}", self.source)
             })
         };
-        let as_comment =
-            "a row that starts with `#` and a space is a comment, so write a name such as `#1` with no space";
+        let as_comment = "a row that starts with `#` and a space, or has only a cell such as `#note`, is a comment, \
+            so write a name as `#1` or with no `#`";
         let as_title = format!(
             "all above the header in row {} is taken as a title, so put the header first",
             self.head.line
