@@ -9,6 +9,10 @@ use crate::input::Keys;
 use crate::numeric::roots::newton;
 use crate::numeric::{BitMask, Lane, kernel};
 
+/// The fitted θ do not vanish with the stress. Under this stress, in MPa, both rates fall in proportion to it, so that
+/// the creep tends to none at no stress.
+const VISCOUS_STRESS: f64 = 1.0;
+
 /// ln θ = intercept + slope σ.
 struct LogLinear {
     intercept: Slot,
@@ -73,11 +77,14 @@ impl Theta {
 
     #[inline(always)]
     pub fn at<L: Lane>(&self, v: &Values<L>, stress: L, _: L) -> AtStress<L> {
-        kernel!(AtStress {
-            primary_strain: self.primary_strain.at(v, stress),
-            primary_rate: self.primary_rate.at(v, stress),
-            tertiary_strain: self.tertiary_strain.at(v, stress),
-            tertiary_rate: self.tertiary_rate.at(v, stress),
+        kernel!({
+            let viscous = (stress / VISCOUS_STRESS).min(1.0).max(1e-100);
+            AtStress {
+                primary_strain: self.primary_strain.at(v, stress),
+                primary_rate: self.primary_rate.at(v, stress) * viscous,
+                tertiary_strain: self.tertiary_strain.at(v, stress),
+                tertiary_rate: self.tertiary_rate.at(v, stress) * viscous,
+            }
         })
     }
 }
