@@ -103,7 +103,7 @@ impl Trace {
         for &(column, name) in COLUMNS {
             let values = self.column(name).unwrap_or_default();
             columns.push(match column {
-                Column::Reset | Column::OnFloor | Column::Jumped => {
+                Column::Reset | Column::OnFloor | Column::TripYields | Column::Jumped => {
                     store::Column::flags(name, values.iter().map(|x| x.map(|x| x > 0.0)))
                 }
                 _ => store::Column::numbers(name, values),

@@ -27,6 +27,7 @@ columns! {
     StrainRange "strain_range",
     Reset "reset",
     OnFloor "on_floor",
+    TripYields "trip_yields",
     FatigueDamage "fatigue_damage",
     CreepDamage "creep_damage",
     Depth "depth",

@@ -7,7 +7,7 @@ use proptest::sample::select;
 use crate::common::{seeded, try_study};
 use crate::vector_lanes::vector_lanes;
 
-fn material() -> impl Strategy<Value = String> {
+pub(super) fn material() -> impl Strategy<Value = String> {
     // Each creep law is scaled to its rate at 100 MPa. Its exponent and β are the same in every trial, or not.
     let hardening = select(&["strain", "strain", "strain", "time", "life_fraction"][..]);
     let creep = (0..6, -9.0..-5.0f64, 3.0..9.0f64, 0.3..0.7f64, select(&["", " * wobble"][..]), hardening).prop_map(
@@ -60,7 +60,7 @@ fn state() -> impl Strategy<Value = String> {
     })
 }
 
-fn cycle(name: &'static str) -> impl Strategy<Value = String> {
+pub(super) fn cycle(name: &'static str) -> impl Strategy<Value = String> {
     let hours = select(&[0.0, 0.5, 30.0, 1000.0, 20_000.0][..]);
     (hours, 450..620, 0..120, [state(), state(), state()], -50..200).prop_map(
         move |(hours, hot, primary, [start, steady, trip], shutdown)| {
@@ -93,7 +93,7 @@ fn initiation() -> impl Strategy<Value = String> + Clone {
         })
 }
 
-fn life() -> impl Strategy<Value = String> {
+pub(super) fn life() -> impl Strategy<Value = String> {
     let incubation = select(
         &[
             "",
@@ -160,7 +160,7 @@ fn studies() -> impl Strategy<Value = String> {
         })
 }
 
-fn study(sections: &str, future: &str, until: &str, per: &str) -> String {
+pub(super) fn study(sections: &str, future: &str, until: &str, per: &str) -> String {
     format!(
         "[random]
          scatter = {{ dist = 'lognormal', median = 1, log10_sd = 0.5 }}

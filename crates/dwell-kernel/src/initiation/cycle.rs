@@ -366,6 +366,7 @@ impl Initiation {
                     let peak = hysteresis.peak(v, &cycle.rise, damage.datums.reverse, stress, on);
                     if row.is_kept::<L>() {
                         row.note(Column::StressG, hysteresis.stress_g(v, &peak, damage.datums.reverse));
+                        row.note(Column::TripYields, peak.yields.select(1.0, 0.0));
                     }
                     if cycle.rise.has_inner_loop.any() {
                         let (rise, fatigue) = (&cycle.rise, &mut damage.fatigue);
