@@ -336,6 +336,14 @@ fn check_loads(root: &Keys, duties: &[Duty], body: &CrackedSection) {
             );
         } else if !felt {
             root.reader.warn(format!("`{load}` has no effect: this geometry does not use it"));
+        } else if !CRACK_LOADS[..3].contains(&load)
+            && root.table("material").has("creep_growth")
+            && duties.iter().any(|duty| duty.load(State::Dwell, load).level() == Level::Step)
+        {
+            root.reader.warn(format!(
+"the steady `{load}` changes with age, but the estimates of C(t) take a secondary load to have been \
+                 relaxing since their transient began: if it rises, creep growth is too low"
+));
         }
     }
     if !loaded {

@@ -22,7 +22,7 @@ pub(super) const SECTIONS: &[Section] = &[
                 &[Number],
                 "operating hours in a year; needed with a fleet, years or dates",
             ),
-            key("step", &[Number], "in a study that uses `age`, the longest piece of a dwell, in hours")
+            key("step", &[Number], "in a study that uses `age`, the longest step of a dwell, in hours")
                 .default("2000"),
         ],
     },

@@ -2,6 +2,7 @@
 
 use dwell::{Life, Mode};
 
+use super::support::assert_says;
 use crate::common::{assert_close, life, study};
 
 /// One kind of cycle, of `length` hours, that repeats. It has no life section yet.
@@ -106,8 +107,6 @@ fn a_crack_follows_each_input_that_names_age() {
         "cycle.run.steady.temperature='550 + age / 1000'",
         "cycle.run.steady.membrane='70 + age / 2000'",
         "cycle.run.steady.bending='age / 1000'",
-        "cycle.run.steady.secondary_membrane='age / 300'",
-        "cycle.run.steady.secondary_bending='age / 200'",
         "material.creep_growth.d='3 + age / 10000'",
         "geometry.wall='25 - age / 5000'",
         "growth.limit_depth='6 - age / 40000'",
@@ -147,4 +146,30 @@ fn the_stress_of_a_relaxing_dwell_follows_age() {
         .map(|rise| life(&study(text, &[rise])).creep_damage.unwrap());
     // Linear creep this slow hardly relaxes, so the rise adds the strain of its own mean, 40 MPa.
     assert_close(rising - steady, 1e-12 * 40.0 * 20_000.0 / 10.0, 0.01);
+}
+
+/// With no primary load to drive creep, the crack fractures when the secondary stress reaches the one that breaks it at once.
+#[test]
+fn a_secondary_load_follows_age() {
+    let text = format!("{BASE}{CRACK}");
+    let material = [
+        "material.yield_strength=400",
+        "material.tensile_strength=600",
+        "material.toughness=30",
+        "growth.creep='steady'",
+    ];
+    for load in ["secondary_membrane", "secondary_bending"] {
+        let with = |stress: &str| format!("cycle.run.steady.{load}='{stress}'");
+        let rising = with("age / 300");
+        let settings = [&material[..], &[&rising]].concat();
+        let hours = hours_in_any_cycles(&text, &settings, Mode::Fracture);
+        assert_says(study(&text, &settings).warnings().join("\n"), "changes with age");
+        for (share, mode) in [(0.985, Mode::Survived), (1.0001, Mode::Fracture)] {
+            let constant = with(&format!("{}", share * hours / 300.0));
+            assert_eq!(
+                life_in_cycles_of(300_000.0, &text, &[&material[..], &[&constant]].concat()).mode,
+                mode
+            );
+        }
+    }
 }

@@ -3,7 +3,7 @@ from math import exp, inf, nan
 
 from .material import across, plastic
 from .solvers import integrate, root
-from .stress_path import turning_points
+from .stress_path import mises, turning_points
 
 
 def volumetric(m, secant, elastic_range):
@@ -101,6 +101,8 @@ class Initiation:
         abc, drop = max(rises, key=lambda rise: rise[0][0] - rise[1])
         sc, strain_c = abc[0] - rev, rises[0][0][1]
         sd = max(self.opt("haz_factor", 1.0) * (sc - drop), steady.sr)
+        self.bottom, self.elastic = path.bottom, mises(steady.stress, path.bottom)
+        self.raised = sd - self.opt("haz_factor", 1.0) * (sc - drop)
         self.inner_ranges = [neuber(hot, x, wsef)[1] for x in path.inner if x > 0]
         self.note("inner loop", self.inner_ranges)
         self.note("floored", sd == steady.sr)
@@ -114,6 +116,13 @@ class Initiation:
             row["stress_g"] = sg
             return max(e + D.creep, unload[1])
         return sd, close
+
+    def follow_load(self, D, st):
+        """Moves the relaxing stress by the change in the elastic stress, less what the floor has added to it."""
+        elastic = mises(st.stress, self.bottom)
+        free = D.stress - self.raised + self.opt("haz_factor", 1.0) * (elastic - self.elastic)
+        D.stress = max(free, st.sr)
+        self.elastic, self.raised = elastic, D.stress - free
 
     def fatigue_damage(self, hot, strain_range):
         N = hot.cycles(strain_range)

@@ -51,13 +51,12 @@ class Life(Initiation, CrackGrowth):
         c = self.s["cycle"][name]
         return merge(self.kind(c["like"]), c) if "like" in c else c
 
-    def state(self, table, age, piece_age=None):
-        pa = age if piece_age is None else piece_age
+    def state(self, table, age):
         x = table.get("stress", 0)
         x = x if isinstance(x, list) else [x, 0, 0, 0, 0, 0]
         return NS(T=self.ev(table.get("temperature", 20), age=age), stress=[self.scale * self.ev(v, age=age) for v in x],
-                  sr=self.scale * self.ev(table.get("rupture_stress", 0), age=pa),
-                  L=[self.scale * self.ev(table.get(k, 0), age=age if "secondary" in k else pa) for k in LOADS])
+                  sr=self.scale * self.ev(table.get("rupture_stress", 0), age=age),
+                  L=[self.scale * self.ev(table.get(k, 0), age=age) for k in LOADS])
 
     def sequence(self):
         h = self.s["history"]
@@ -196,8 +195,15 @@ class Life(Initiation, CrackGrowth):
         count = max(1, math.ceil(hours / self.ev(self.s["history"].get("step", 2000)))) if self.aged else 1
         for i in range(count):
             stop = age + hours if i == count - 1 else age + hours * (i + 1) / count
-            self.piece(D, self.state(kind["steady"], age, self.t), self.t, min(stop, self.last_hour))
+            held = self.state(kind["steady"], self.t)
+            if D and self.aged and "strain_range" not in kind: self.follow_load(D, held)
+            self.piece(D, held, self.t, min(stop, self.last_hour))
             if self.t >= self.last_hour and age + hours > self.last_hour: self.end("survived", "cut")
+        if D and self.aged and "strain_range" not in kind: self.follow_load(D, steady)
+        # The loop keeps the age at the start of the cycle. All else after the dwell has the age at its end.
+        age, loop_material = self.t, hot
+        _, steady, trip, down = states = [start, *(self.state(t, age) for t in tables[1:])]
+        hot = self.mat(max(s.T for s in states), age)
         self.check(trip, age, "trip")
         self.check(down, age, "shutdown")
 
@@ -206,7 +212,7 @@ class Life(Initiation, CrackGrowth):
             strain_range = close(D)
             row.update(stress_e=D.stress, creep_strain=D.creep, strain_range=strain_range)
         if self.ini is not None and self.a is None:
-            self.df += sum(self.fatigue_damage(hot, x) for x in [strain_range, *self.inner_ranges])
+            self.df += sum(self.fatigue_damage(loop_material, x) for x in [strain_range, *self.inner_ranges])
             if self.dc >= self.creep_limit(): self.initiate("fatigue")
         elif self.is_short(age): self.grow_short_crack(D, hot, age, strain_range)
         elif self.began and hot.paris: self.grow_by_fatigue(hot, age, states)

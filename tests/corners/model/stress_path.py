@@ -67,7 +67,7 @@ def turning_points(before, steady, after, limit):
     unload = peak(steady, under_after.stress[j], before[a + 1:] + after[:j]).rise
     excess = max(0.0, greatest_range([*before[a:], steady, *after[:j + 1]]) - max(reload, unload))
     return NS(
-        rise=c, other_rises=[rise(i) for i in range(4) if i != a and under_before.depth[i] > 0], trip=g,
+        bottom=under_before.stress[a], rise=c, other_rises=[rise(i) for i in range(4) if i != a and under_before.depth[i] > 0], trip=g,
         reload=reload + excess, unload=unload + excess, limits=(limit_a, limit_j),
         inner=[max([0.0] + [y - x for x, y in combinations(under_before.depth[a + 1:], 2)]),
                max([0.0] + [x - y for x, y in combinations(under_after.depth[:j], 2)])])
