@@ -240,7 +240,7 @@ impl Initiation {
             let floor = v.get(self.initial_floor);
             let on_floor = on & stress.below(floor);
             if let StrainSource::Loop { validity, reset_strain, .. } = &self.source {
-                let start = DwellStart { rise: &cycle.rise, floor, hours, on_floor, reset: cycle.reset };
+                let start = DwellStart { rise: &cycle.rise, floor, hours, on_floor, first };
                 validity.check(v, start, *reset_strain, on);
             }
             relaxation.stress.set(on, stress.max(floor));

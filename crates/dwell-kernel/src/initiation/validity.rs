@@ -16,9 +16,9 @@ pub struct LoopValidity {
     compressive_dwell: Notice,
     /// Raised by any dwell that starts at the floor.
     floor_hides_factor: Option<Notice>,
-    /// Raised by a dwell that starts at the floor after a reset of primary creep, which is the dwell that does most
-    /// damage by ductility exhaustion.
-    floor_hides_factor_after_reset: Option<Notice>,
+    /// Raised if a life's first dwell starts at the floor. Under ductility exhaustion the dwells of small loops do
+    /// little damage beside those of large ones, so one of them among others is no cause for a warning.
+    floor_hides_factor_at_first: Option<Notice>,
 }
 
 /// The start of one dwell.
@@ -28,7 +28,8 @@ pub struct DwellStart<'a, L: Lane> {
     pub hours: &'a L,
     /// The lanes that start at the floor, since the loop leaves a lower stress.
     pub on_floor: BitMask<L>,
-    pub reset: BitMask<L>,
+    /// The lanes in their life's first cycle.
+    pub first: BitMask<L>,
 }
 
 /// The secondary stress range at the ratchet boundary of Bree's diagram: XY = 1 up to X = ½, and then X + Y/4 = 1,
@@ -84,7 +85,7 @@ impl LoopValidity {
                  counted only at the rupture_stress",
             ),
             floor_hides_factor: haz_factor.or(wsef.filter(|_| by_time)),
-            floor_hides_factor_after_reset: wsef,
+            floor_hides_factor_at_first: wsef,
         }
     }
 
@@ -111,8 +112,8 @@ impl LoopValidity {
                 if let Some(notice) = self.floor_hides_factor {
                     v.notice(notice, creeping);
                 }
-                if let Some(notice) = self.floor_hides_factor_after_reset {
-                    v.notice(notice, creeping & start.reset);
+                if let Some(notice) = self.floor_hides_factor_at_first {
+                    v.notice(notice, creeping & start.first);
                 }
             });
         }
