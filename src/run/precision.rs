@@ -7,13 +7,12 @@ use std::collections::BTreeSet;
 use std::io;
 
 use dwell_kernel::error::Error;
-use dwell_kernel::life::Mode;
 
 use super::blocks::{Blocks, RunTrials};
 use super::lives::BlockLives;
 use super::{StoredLives, aggregate};
 use crate::sampling::SampleDesign;
-use crate::stats::{Estimate, Grouping};
+use crate::stats::{Estimate, Grouping, InvalidPolicy};
 use crate::store::Staging;
 
 /// The trials at the first check. Each later check has a quarter more.
@@ -47,7 +46,7 @@ pub(super) fn run_until(
         trials = trials.next_multiple_of(round).min(study.trials());
         blocks.fill(filled..blocks.layout().blocks_for(trials), run_trials)?;
         filled = blocks.layout().blocks_for(trials);
-        let lives = BlockLives { blocks, trials };
+        let lives = BlockLives::new(blocks, trials);
         let failures = failed_trials(&lives, study.sites.len()).map_err(staging.output_error())?;
         let shortfall = if failures < MIN_FAILURES {
             format!("{failures} of them failed, and it takes {MIN_FAILURES}")
@@ -77,7 +76,7 @@ fn failed_trials(stored: &dyn StoredLives, locations: usize) -> io::Result<usize
     for first in (0..stored.trials()).step_by(step as usize) {
         stored.read(0..locations, first..stored.trials().min(first + step), &mut |_, first, lives| {
             let counted = (first..).zip(lives).filter(|(_, life)| {
-                life.mode.failed() && life.mode != Mode::Invalid && life.weight * life.likelihood > 0.0
+                InvalidPolicy::Survived.is_failure(life.mode) && life.weight * life.likelihood > 0.0
             });
             failed.extend(counted.map(|(trial, _)| trial));
             Ok(())

@@ -1,12 +1,12 @@
 //! One process's part in a run: from locking the result folder to committing the results.
 
-use std::io;
 use std::path::Path;
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use dwell_kernel::error::Error;
-use dwell_kernel::life::OutcomeBatch;
+use dwell_kernel::life::{Outcome, OutcomeBatch};
 
+use super::aggregate::AnyFailureSummary;
 use super::block_format::BlockFormat;
 use super::block_store::BlockStore;
 use super::blocks::{BlockCounts, Blocks, RunTrials};
@@ -16,6 +16,7 @@ use super::{Run, Shards, StoredLives, aggregate, precision};
 use crate::evaluate::Workers;
 use crate::results::{Results, Summary};
 use crate::sampling::{SampleDesign, SamplingPlan};
+use crate::stats::VisitTerm;
 use crate::store::{
     ClaimOutcome, FORMAT_VERSION, Folder, FolderClaim, InputFile, Manifest, ResultFiles, SAMPLING_PLAN,
     SUMMARY, Shard, Snapshot, Staging, VERSION, json_bytes,
@@ -23,7 +24,31 @@ use crate::store::{
 use crate::study::{Method, Study};
 
 /// A callback that may read all the lives of a run once, before their blocks are removed.
-pub(crate) type LivesInspector<'a> = &'a mut dyn FnMut(&dyn StoredLives) -> io::Result<()>;
+pub(crate) type LivesInspector<'a> = &'a mut dyn FnMut(&FinishedLives) -> Result<(), Error>;
+
+/// All the lives of a run.
+pub(crate) struct FinishedLives<'a> {
+    pub stored: &'a dyn StoredLives,
+    study: &'a Study,
+    design: &'a SampleDesign,
+    staging: &'a Staging,
+}
+
+impl FinishedLives<'_> {
+    /// Gives `visit` each trial's term in the summary's `failure_probability`.
+    pub fn failure_terms(&self, visit: VisitTerm) -> Result<AnyFailureSummary, Error> {
+        aggregate::failure_terms(self.study, self.design, self.stored, self.staging, visit)
+    }
+
+    /// Visits the lives of the first location, in order of trial.
+    pub fn each_life_of_first(&self, mut visit: impl FnMut(u64, &Outcome)) -> Result<(), Error> {
+        let read = self.stored.read(0..1, 0..self.stored.trials(), &mut |_, first, lives| {
+            (first..).zip(lives).for_each(|(trial, life)| visit(trial, life));
+            Ok(())
+        });
+        read.map_err(self.staging.output_error())
+    }
+}
 
 /// The part of a run that this process does.
 #[derive(Clone, Copy)]
@@ -135,7 +160,7 @@ impl<'a> Session<'a> {
     pub fn recorded_design(&self) -> Result<SampleDesign, Error> {
         let (study, mut weighted) = (self.blocks.study, false);
         if study.options.design.method == Method::Importance {
-            let lives = BlockLives { blocks: &self.blocks, trials: study.trials() };
+            let lives = BlockLives::new(&self.blocks, study.trials());
             let read = lives.read(0..1, 0..lives.trials_per_read(), &mut |_, _, lives| {
                 weighted |= lives.iter().any(|life| life.weight != 1.0);
                 Ok(())
@@ -203,11 +228,11 @@ impl<'a> Session<'a> {
             Some(target) => precision::run_until(blocks, design, run_trials, staging, target)?,
             None => StoppingPoint { trials: blocks.study.trials(), shortfall: None },
         };
-        let lives = BlockLives { blocks, trials };
+        let lives = BlockLives::new(blocks, trials);
         let mut summary = self.stage_tables(&lives, design, run_trials)?;
         summary.warnings.extend(shortfall);
         summary.checksums = staging.checksums();
-        inspect(&lives).map_err(staging.output_error())?;
+        inspect(&FinishedLives { stored: &lives, study: blocks.study, design, staging })?;
         Ok(summary)
     }
 

@@ -6,7 +6,7 @@ use dwell_kernel::format::count;
 use dwell_kernel::numeric::Lanes;
 
 use super::points::{Dimension, Points, Scale};
-use crate::random::{SobolPoint, Stream, Uniforms, latin_hypercube, subkey};
+use crate::random::{SobolPoint, Stream, Uniforms, latin_hypercube, normal_quantile, subkey};
 use crate::stats::Grouping;
 use crate::study::{Location, Method, Study};
 
@@ -78,6 +78,21 @@ fn key_of(stream: Stream) -> u64 {
 }
 
 impl Location<'_> {
+    /// For each of some trials, the standard normal deviates of its shared variables that are drawn once a trial,
+    /// in order of their names.
+    pub(crate) fn shared_deviates(&self, trials: Range<u64>) -> impl Iterator<Item = Vec<f64>> {
+        let variables = self.variant.variables.drawn(false).enumerate();
+        let mut shared: Vec<_> = variables.filter(|(_, variable)| variable.is_shared()).collect();
+        shared.sort_by_key(|(_, variable)| &variable.name);
+        let (dimensions, points) = (self.dimensions().len(), self.design_points(trials));
+        (0..points.trials.len()).map(move |row| {
+            shared
+                .iter()
+                .map(|(column, _)| normal_quantile(points.values[row * dimensions + column]))
+                .collect()
+        })
+    }
+
     /// The uniform points of some trials, before any importance density moves them.
     pub(crate) fn design_points(&self, trials: Range<u64>) -> Points {
         let (study, design) = (self.study, &self.study.options.design);

@@ -6,7 +6,7 @@ use super::invalid_policy::PerPolicy;
 use super::weight_sum::WeightSum;
 use super::{
     ConditionalProbability, ConditionalTally, Estimand, Estimator, FleetMember, FleetSample, InvalidPolicy,
-    WeightNormaliser, Years,
+    Site, WeightNormaliser, Years,
 };
 
 /// Counts the lives of one location by the year in which they fail.
@@ -19,17 +19,12 @@ pub(crate) struct AnnualHazard<'a> {
 }
 
 impl<'a> AnnualHazard<'a> {
-    pub fn new(
-        years: &'a Years,
-        normaliser: WeightNormaliser,
-        has_initiation: bool,
-        estimator: &Estimator,
-    ) -> Self {
+    pub fn new(years: &'a Years, normaliser: WeightNormaliser, site: &Site, estimator: &Estimator) -> Self {
         Self {
             years,
             by_failure_year: PerPolicy::new(vec![estimator.empty_sum(); years.count() + 1]),
             within_horizon: ConditionalTally::new(normaliser, estimator),
-            member: FleetMember::new(normaliser, has_initiation),
+            member: FleetMember::new(site, normaliser),
         }
     }
 

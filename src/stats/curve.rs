@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::interval::decimal;
+use super::interval::{decimal, make_monotone};
 use super::invalid_policy::PerPolicy;
 use super::{Estimate, Estimator, Event, EventTimes};
 
@@ -22,9 +22,7 @@ pub(crate) fn curve(
     estimator: &Estimator,
 ) -> io::Result<Vec<CurvePoint>> {
     let point = |hours, probability| CurvePoint { event: event_times.event, hours, probability };
-    let Some(end) = event_times.probability(estimator) else {
-        return Ok(grid.iter().map(|&hours| point(hours, None)).collect());
-    };
+
     let estimates = PerPolicy::try_from_fn(event_times.has_invalid_lives(), |policy| {
         let mut estimates = Vec::with_capacity(grid.len());
         event_times.times.steps(policy, estimator, |until, events| {
@@ -35,16 +33,10 @@ pub(crate) fn curve(
                 estimates.resize(estimates.len() + points, estimator.proportion(events, &event_times.lives));
             }
         })?;
+        make_monotone(estimates.iter_mut().flatten());
         Ok(estimates)
     })?;
-    let at = |(i, &hours): (usize, &f64)| {
-        let mut probability = estimates.envelope(|points| points[i]);
-        // With no event yet, the bound from the whole history may be the closer.
-        if let Some(early) = probability.as_mut().filter(|early| early.value == 0.0) {
-            early.upper = early.upper.min(end.upper);
-        }
-        point(hours, probability)
-    };
+    let at = |(i, &hours): (usize, &f64)| point(hours, estimates.envelope(|points| points[i]));
     Ok(grid.iter().enumerate().map(at).collect())
 }
 

@@ -1,16 +1,13 @@
-//! The sums over the whole-fleet trials for one response, and the figures that they give.
+//! The expected number of failures of one response, from sums over the whole-fleet trials.
 
 use dwell_kernel::life::Mode;
 
-use super::fleet_member::Marginal;
+use super::any_failure::{AnyFailure, FrechetBounds};
+use super::fleet_member::{ALL_MODES, Marginal};
 use super::fleet_sample::Contribution;
+use super::interval::make_monotone;
 use super::moments::{Figure, Moments};
 use super::{Estimate, Estimator};
-
-/// The row for all modes together, which follows the row of each mode.
-const ALL_MODES: usize = Mode::ALL.len();
-/// The bound on a product of weights, which could otherwise overflow.
-const MAX_WEIGHT_PRODUCT: f64 = 1e100;
 
 /// The failures in one period.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,22 +25,15 @@ pub(crate) struct PeriodRisk {
 struct TrialSums {
     /// The sum of the normalised weights w of the lives that failed.
     failures: f64,
-    /// The product of 1 − w over the lives that failed.
-    survival_product: f64,
     /// The trial's influence through the normalisation of the weights, as [`Moments`] defines it.
     influence: f64,
 }
 
 impl TrialSums {
-    const EMPTY: Self = Self { failures: 0.0, survival_product: 1.0, influence: 0.0 };
+    const EMPTY: Self = Self { failures: 0.0, influence: 0.0 };
 
     fn combined(self, other: Self) -> Self {
-        Self {
-            failures: self.failures + other.failures,
-            survival_product: (self.survival_product * other.survival_product)
-                .clamp(-MAX_WEIGHT_PRODUCT, MAX_WEIGHT_PRODUCT),
-            influence: self.influence + other.influence,
-        }
+        Self { failures: self.failures + other.failures, influence: self.influence + other.influence }
     }
 }
 
@@ -52,13 +42,10 @@ impl TrialSums {
 struct PeriodSums {
     expected: Moments,
     cumulative: Moments,
-    any: Moments,
     /// The sum of the locations' probabilities of failing in this period.
     probability_sum: f64,
     /// The largest probability, at any one location, of failing by the end of this period.
     max_probability: f64,
-    /// The effective sample size of the location that has `max_probability`.
-    max_probability_trials: f64,
 }
 
 /// The sums for one response under one [`InvalidPolicy`](super::InvalidPolicy).
@@ -75,7 +62,7 @@ pub(super) struct FleetAccumulator {
     /// The number of locations with no trial that fits the evidence.
     unknown_locations: f64,
     /// The largest share of a location's weight that one life has.
-    max_life_weight: f64,
+    pub max_life_weight: f64,
     /// The smallest effective sample size of a known location.
     min_effective_trials: f64,
 }
@@ -104,28 +91,18 @@ impl FleetAccumulator {
             return;
         }
         self.known_locations += 1.0;
-        self.max_life_weight = self.max_life_weight.max(lives.largest / lives.weight);
+        self.max_life_weight = self.max_life_weight.max(marginal.max_life_weight());
         self.min_effective_trials = self.min_effective_trials.min(lives.effective_sample_size());
-        let mut add_row = |row: usize, by_period: &[f64]| {
+        for (row, by_period) in marginal.rows(periods) {
             self.rows[row].resize_with(periods, PeriodSums::default);
             self.current_trial[row].resize(periods, TrialSums::EMPTY);
             let mut cumulative = 0.0;
-            let weights = by_period.iter().copied().chain(std::iter::repeat(0.0));
-            for (period, weight) in self.rows[row].iter_mut().zip(weights) {
+            for (period, weight) in self.rows[row].iter_mut().zip(by_period) {
                 cumulative += weight;
                 period.probability_sum += weight / lives.weight;
-                if cumulative / lives.weight > period.max_probability {
-                    period.max_probability = cumulative / lives.weight;
-                    period.max_probability_trials = lives.effective_sample_size();
-                }
+                period.max_probability = period.max_probability.max(cumulative / lives.weight);
             }
-        };
-        let mut all_modes = vec![0.0; periods];
-        for events in &marginal.events {
-            add_row(events.mode as usize, &events.by_period);
-            all_modes.iter_mut().zip(&events.by_period).for_each(|(sum, weight)| *sum += weight);
         }
-        add_row(ALL_MODES, &all_modes);
     }
 
     /// Adds a life to the current trial. Its weight is normalised to a mean of 1, and `excess_weight` is by how
@@ -135,11 +112,9 @@ impl FleetAccumulator {
             && let Some(sums) = self.current_trial[event.mode as usize].get_mut(event.period)
         {
             sums.failures += life.weight;
-            sums.survival_product =
-                (sums.survival_product * (1.0 - life.weight)).clamp(-MAX_WEIGHT_PRODUCT, MAX_WEIGHT_PRODUCT);
             self.touched_modes |= 1 << event.mode as u32;
         }
-        if excess_weight != 0.0 && !marginal.lives.known_mean {
+        if excess_weight != 0.0 {
             let factor = excess_weight / marginal.lives.weight;
             for events in &marginal.events {
                 for (sums, weight) in
@@ -195,7 +170,6 @@ impl FleetAccumulator {
         Figure {
             value: value.min(max),
             max,
-            slope: 1.0,
             max_life_weight: self.max_life_weight,
             max_relative_influence: self.max_life_weight * (period.max_probability / value).min(1.0),
             fallback_trials: cluster
@@ -204,7 +178,13 @@ impl FleetAccumulator {
     }
 
     /// The figures of one mode, or with None of all modes, in each period.
-    pub fn risks(&self, mode: Option<Mode>, cluster: Option<f64>, estimator: &Estimator) -> Vec<PeriodRisk> {
+    pub fn risks(
+        &self,
+        mode: Option<Mode>,
+        cluster: Option<f64>,
+        any: &AnyFailure,
+        estimator: &Estimator,
+    ) -> Vec<PeriodRisk> {
         let (row, periods) = (mode.map_or(ALL_MODES, |mode| mode as usize), self.rows[ALL_MODES].len());
         let (no_failures, mut cumulative_sum) = (PeriodSums::default(), 0.0);
         // A location that no trial fits counts as an invalid life that fails just after now.
@@ -216,48 +196,32 @@ impl FleetAccumulator {
             knowledge_upper: known.knowledge_upper.map(|upper| (upper + unknown).min(max)),
             ..known
         };
+        let locations = self.known_locations + self.unknown_locations;
         let risk = |i: usize| {
             let period = self.rows[row].get(i).unwrap_or(&no_failures);
             cumulative_sum += period.probability_sum;
             let count = |moments: &Moments, value| {
-                let figure = self.count_figure(value, period, cluster, estimator);
-                moments.estimate(figure, moments.effective_binomial(figure, estimator), estimator)
+                moments.estimate(self.count_figure(value, period, cluster, estimator), estimator)
             };
             let expected = count(&period.expected, period.probability_sum);
             let cumulative = count(&period.cumulative, cumulative_sum);
-            let locations = self.known_locations + self.unknown_locations;
+            // With one location, the number of failures is itself the probability of any.
+            let any = if self.known_locations <= 1.0 {
+                cumulative
+            } else {
+                let bounds = FrechetBounds { largest: period.max_probability, sum: cumulative };
+                any.estimate(mode, i, bounds, self.max_life_weight, estimator)
+            };
             PeriodRisk {
                 expected: with_unknown(expected, if i == 0 { unknown } else { 0.0 }, locations),
                 cumulative: with_unknown(cumulative, unknown, locations),
-                any: with_unknown(self.any_failure(period, cumulative, estimator), unknown, 1.0),
+                any: with_unknown(any, unknown, 1.0),
             }
         };
-        (0..periods).map(risk).collect()
-    }
-
-    /// The probability of any failure, within its Fréchet bounds: the largest of the locations' probabilities,
-    /// and their `sum`.
-    fn any_failure(&self, period: &PeriodSums, sum: Estimate, estimator: &Estimator) -> Estimate {
-        let (moments, largest) = (&period.any, period.max_probability);
-        let mean = moments.mean(estimator);
-        let value = mean.max(largest).min(sum.value).min(1.0);
-        // A location's weights move the probability by the chance that this location alone fails.
-        let slope = if largest < 1.0 {
-            ((1.0 - value) / (1.0 - largest)).min(value / sum.value)
-        } else {
-            1.0 / sum.value
-        };
-        let (max_life_weight, trials) = (self.max_life_weight, estimator.trials as f64);
-        let max_relative_influence = max_life_weight * (slope * largest / value).min(1.0);
-        let fallback_trials = estimator.independent_trials((1.0 / max_relative_influence).min(trials));
-        let figure =
-            Figure { value, max: 1.0, slope, max_life_weight, max_relative_influence, fallback_trials };
-        let mut binomial = moments.effective_binomial(figure, estimator);
-        if mean < largest * (1.0 - 1e-9) && !estimator.importance {
-            binomial.trials = period.max_probability_trials * (binomial.trials / trials).min(1.0);
-        }
-        let estimate = moments.estimate(figure, binomial, estimator);
-        Estimate { upper: estimate.upper.min(sum.upper), ..estimate }
+        let mut risks: Vec<_> = (0..periods).map(risk).collect();
+        make_monotone(risks.iter_mut().map(|risk| &mut risk.cumulative));
+        make_monotone(risks.iter_mut().map(|risk| &mut risk.any));
+        risks
     }
 }
 
@@ -266,12 +230,8 @@ fn flush_row(trial: &mut [TrialSums], periods: &mut [PeriodSums], group: usize, 
     let mut cumulative = TrialSums::EMPTY;
     for (sums, period) in trial.iter_mut().zip(periods) {
         cumulative = cumulative.combined(*sums);
-        // With tiny weights the product is too near 1 to show them, and their sum is as accurate.
-        let any =
-            if cumulative.failures < 1e-8 { cumulative.failures } else { 1.0 - cumulative.survival_product };
         period.expected.add(sums.failures, sums.influence, group, groups);
         period.cumulative.add(cumulative.failures, cumulative.influence, group, groups);
-        period.any.add(any, cumulative.influence, group, groups);
         *sums = TrialSums::EMPTY;
     }
 }

@@ -2,6 +2,7 @@
 
 use dwell_kernel::life::{Mode, Outcome};
 
+use super::fleet_member::ALL_MODES;
 use super::{Estimand, InvalidPolicy, Years};
 
 /// The divisors of one location's weights. A likelihood may be a density so large or so small that its square
@@ -40,6 +41,18 @@ pub(super) struct Occurrence {
     pub mode: Mode,
     /// The period of the response in which it came, from 0.
     pub period: usize,
+}
+
+impl Occurrence {
+    /// Whether it counts in this row of a table that has one for each mode, and then [`ALL_MODES`].
+    pub fn is_in(self, row: usize) -> bool {
+        row == ALL_MODES || row == self.mode as usize
+    }
+
+    /// Whether it counts in this row by the end of this period.
+    pub fn is_by(self, row: usize, period: usize) -> bool {
+        self.is_in(row) && self.period <= period
+    }
 }
 
 /// What one life contributes to an estimand.
@@ -102,44 +115,99 @@ impl FleetSample {
     }
 }
 
-/// A [`FleetSample`] with its place in the run, as it is sorted to put whole-fleet trials together.
+/// Weight of an event that resampling has moved into a trial from other trials.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Transfer {
+    pub(super) estimand: Estimand,
+    pub(super) policy: InvalidPolicy,
+    pub(super) event: Occurrence,
+    /// Above 0, and at most 1.
+    pub(super) weight: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum RecordContent {
+    Life(FleetSample),
+    Transfer(Transfer),
+}
+
+/// Something that one location adds to one trial, as it is sorted to put whole-fleet trials together.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FleetRecord {
     /// The index of the set of locations in whose totals it counts.
     pub scope: usize,
     pub trial: u64,
     pub location: usize,
-    pub sample: FleetSample,
+    pub content: RecordContent,
 }
 
-impl FleetRecord {
-    /// Words that sort by scope, then trial, then location. A weight of 1 is stored as 0.
-    pub fn encode(self) -> [u64; 4] {
-        let FleetSample { mode, failure_year, initiated, importance_weight, likelihood } = self.sample;
-        let outcome = (failure_year as u64) << 16 | (mode as u64) << 8 | u64::from(initiated);
+/// The bit that marks the record of a [`Transfer`].
+const TRANSFER_BIT: u64 = 2;
+
+impl FleetSample {
+    /// Three words, of which the first leaves its upper half free. A weight of 1 is stored as 0.
+    pub(super) fn encode(self) -> [u64; 3] {
         let bits = |weight: f64| weight.to_bits() ^ 1f64.to_bits();
-        [
-            (self.scope as u64) << 32 | self.trial,
-            (self.location as u64) << 32 | outcome,
-            bits(likelihood),
-            bits(importance_weight),
-        ]
+        let outcome = (self.failure_year as u64) << 16 | (self.mode as u64) << 8 | u64::from(self.initiated);
+        [outcome, bits(self.likelihood), bits(self.importance_weight)]
     }
 
-    pub fn decode([key, outcome, likelihood, importance_weight]: [u64; 4]) -> Self {
+    pub(super) fn decode([outcome, likelihood, importance_weight]: [u64; 3]) -> Self {
         let weight = |bits| f64::from_bits(bits ^ 1f64.to_bits());
-        let sample = FleetSample {
+        Self {
             mode: Mode::ALL[usize::from((outcome >> 8) as u8)],
             failure_year: usize::from((outcome >> 16) as u16),
             initiated: outcome & 1 == 1,
             importance_weight: weight(importance_weight),
             likelihood: weight(likelihood),
+        }
+    }
+}
+
+impl Transfer {
+    /// Three words, of which the first leaves its upper half free and has [`TRANSFER_BIT`] set.
+    fn encode(self) -> [u64; 3] {
+        let event = (self.event.period as u64) << 16 | (self.event.mode as u64) << 8;
+        [
+            event | (self.policy as u64) << 4 | (self.estimand as u64) << 2 | TRANSFER_BIT,
+            self.weight.to_bits(),
+            0,
+        ]
+    }
+
+    fn decode([kind, weight, _]: [u64; 3]) -> Self {
+        Self {
+            estimand: Estimand::ALL[(kind >> 2 & 3) as usize],
+            policy: InvalidPolicy::ALL[(kind >> 4 & 3) as usize],
+            event: Occurrence {
+                mode: Mode::ALL[usize::from((kind >> 8) as u8)],
+                period: usize::from((kind >> 16) as u16),
+            },
+            weight: f64::from_bits(weight),
+        }
+    }
+}
+
+impl FleetRecord {
+    /// Words that sort by scope, then trial, then location.
+    pub fn encode(self) -> [u64; 4] {
+        let [kind, second, third] = match self.content {
+            RecordContent::Life(sample) => sample.encode(),
+            RecordContent::Transfer(transfer) => transfer.encode(),
+        };
+        [(self.scope as u64) << 32 | self.trial, (self.location as u64) << 32 | kind, second, third]
+    }
+
+    pub(super) fn decode([key, kind, second, third]: [u64; 4]) -> Self {
+        let content = match kind & TRANSFER_BIT {
+            0 => RecordContent::Life(FleetSample::decode([kind, second, third])),
+            _ => RecordContent::Transfer(Transfer::decode([kind, second, third])),
         };
         Self {
             scope: (key >> 32) as usize,
             trial: key & 0xffff_ffff,
-            location: (outcome >> 32) as usize,
-            sample,
+            location: (kind >> 32) as usize,
+            content,
         }
     }
 }

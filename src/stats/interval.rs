@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::binomial::Binomial;
+use super::effective_binomial::EffectiveBinomial;
 use crate::random::beta_inverse_survival;
 
 /// A probability, with its two-sided confidence interval for sampling error.
@@ -37,6 +38,27 @@ impl Estimate {
             knowledge_upper: bounds.map(|bounds| bounds.upper),
             ..self
         }
+    }
+}
+
+/// Makes the estimates of a figure that cannot fall, such as a probability against time, rise with their limits:
+/// no number is left above its like at a later time. An upper limit that holds later holds earlier too, and a
+/// lower limit only gets wider.
+pub(super) fn make_monotone<'e>(in_order: impl DoubleEndedIterator<Item = &'e mut Estimate>) {
+    let mut later: Option<Estimate> = None;
+    for estimate in in_order.rev() {
+        if let Some(later) = later {
+            let smaller =
+                |own: Option<f64>, later: Option<f64>| own.zip(later).map(|(own, later)| own.min(later));
+            *estimate = Estimate {
+                value: estimate.value.min(later.value),
+                lower: estimate.lower.min(later.lower),
+                upper: estimate.upper.min(later.upper),
+                knowledge_lower: smaller(estimate.knowledge_lower, later.knowledge_lower),
+                knowledge_upper: smaller(estimate.knowledge_upper, later.knowledge_upper),
+            };
+        }
+        later = Some(*estimate);
     }
 }
 
@@ -85,6 +107,11 @@ impl Confidence {
     /// The probability of an event that `k` of `n` lives had, with its Clopper-Pearson interval.
     pub fn clopper_pearson(self, k: u64, n: u64) -> Estimate {
         Estimate::new(k as f64 / n as f64, self.at_lower_limit(k, n).p, self.at_lower_limit(n - k, n).q)
+    }
+
+    /// A share from 0 to 1, with the Clopper-Pearson interval at an effective number of `trials`.
+    pub fn effective_clopper_pearson(self, value: f64, trials: f64) -> Estimate {
+        EffectiveBinomial { value, trials, unseen_event: 0.0, unseen_non_event: 0.0 }.estimate(self)
     }
 
     /// The binomial distribution at the lower Clopper-Pearson limit: k or more successes have the chance `tail`.

@@ -19,6 +19,8 @@ pub(crate) enum InvalidPolicy {
 }
 
 impl InvalidPolicy {
+    pub(super) const ALL: [Self; 3] = [Self::Failed, Self::Survived, Self::FailedAfterNow];
+
     /// Whether a life that ended in this mode counts as a failure.
     #[inline]
     pub fn is_failure(self, mode: Mode) -> bool {
@@ -45,6 +47,12 @@ impl<T> PerPolicy<T> {
     }
 
     /// Calls `make` for every policy if they `differ`, and else for [`InvalidPolicy::Failed`] alone.
+    pub(super) fn from_fn(differ: bool, mut make: impl FnMut(InvalidPolicy) -> T) -> Self {
+        let bounds = differ.then(|| Box::new(BoundingPolicies { survived: (), failed_after_now: () }));
+        PerPolicy { failed: (), bounds }.map(|policy, ()| make(policy))
+    }
+
+    /// As [`Self::from_fn`], for a `make` that reads a file.
     pub(super) fn try_from_fn(
         differ: bool,
         mut make: impl FnMut(InvalidPolicy) -> io::Result<T>,
@@ -82,7 +90,8 @@ impl<T> PerPolicy<T> {
         PerPolicy { failed: make(InvalidPolicy::Failed, &self.failed), bounds }
     }
 
-    /// Updates the value of each policy. With `split`, each policy is first given a copy of its own.
+    /// Updates the value of each policy, that of [`InvalidPolicy::Failed`] first. With
+    /// `split`, each policy is first given a copy of its own.
     #[inline]
     pub(super) fn update(&mut self, split: bool, mut update: impl FnMut(InvalidPolicy, &mut T))
     where

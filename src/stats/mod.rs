@@ -2,6 +2,7 @@
 //! confidence interval.
 
 mod annual_hazard;
+mod any_failure;
 mod binomial;
 mod conditional;
 mod curve;
@@ -13,10 +14,12 @@ mod fleet_accumulator;
 mod fleet_member;
 mod fleet_sample;
 mod fleet_totals;
+mod imputation;
 mod interval;
 mod invalid_policy;
 mod moments;
 mod percentile;
+mod resampling;
 mod response;
 mod site;
 mod sorted_times;
@@ -34,13 +37,15 @@ pub(crate) use event::{EventTimes, Observation};
 pub(crate) use external_sort::{ExternalSort, TempFileFactory};
 pub(crate) use fleet_accumulator::PeriodRisk;
 pub(crate) use fleet_member::FleetMember;
-pub(crate) use fleet_sample::{FleetRecord, FleetSample, WeightNormaliser};
-pub(crate) use fleet_totals::FleetTotals;
+pub(crate) use fleet_sample::{FleetRecord, FleetSample, RecordContent, WeightNormaliser};
+pub(crate) use fleet_totals::{FleetTotals, VisitTerm};
+pub(crate) use imputation::LikelihoodImputer;
 pub use interval::Estimate;
 pub(crate) use interval::{Confidence, Limits, rank};
 pub(crate) use invalid_policy::InvalidPolicy;
 pub use percentile::{Knowledge, Percentile, Remaining};
 pub(crate) use percentile::{PercentileRequest, percentiles};
+pub(crate) use resampling::{Resampler, VisitLife};
 pub(crate) use response::{Estimand, Response};
 pub(crate) use site::{Calendar, Fleet, Grouping, Site};
 pub(crate) use years::{MAX_YEARS, Years, at_or_before, date_after};

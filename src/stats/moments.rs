@@ -34,8 +34,6 @@ pub(super) struct Figure {
     pub value: f64,
     /// The largest value that the figure could have.
     pub max: f64,
-    /// The factor on the influence: the derivative of the figure by the sum of the locations' probabilities.
-    pub slope: f64,
     /// The most that one more life might add to the figure.
     pub max_life_weight: f64,
     /// The most that one more life might take from the figure, as a share of its value.
@@ -66,18 +64,21 @@ impl Moments {
         self.total.figure / estimator.trials as f64
     }
 
+    /// The sum of the figure over one group of trials.
+    pub fn group_sum(&self, group: usize) -> f64 {
+        self.group(group).figure
+    }
+
     fn group(&self, group: usize) -> Sums {
         self.groups.get(group).copied().unwrap_or_default()
     }
 
     /// The figure as a share of its largest possible value, at its effective sample size.
     pub fn effective_binomial(&self, figure: Figure, estimator: &Estimator) -> EffectiveBinomial {
-        let Figure { value, max, slope, max_life_weight, max_relative_influence, fallback_trials } = figure;
+        let Figure { value, max, max_life_weight, max_relative_influence, fallback_trials } = figure;
         let n = estimator.trials as f64;
-        let (mean, max_total) = ((self.total.figure - slope * self.total.influence) / n, n * max);
-        let squares = self.squares.figure - 2.0 * slope * self.products
-            + slope * slope * self.squares.influence
-            - n * mean * mean;
+        let (mean, max_total) = ((self.total.figure - self.total.influence) / n, n * max);
+        let squares = self.squares.figure - 2.0 * self.products + self.squares.influence - n * mean * mean;
         let (mut unseen_event, unseen_non_event) = if estimator.importance {
             (self.largest_figure / max_total, self.largest_figure / max_total)
         } else {
@@ -103,20 +104,21 @@ impl Moments {
         let minority_count = if max == 1.0 { nonzero.min(estimator.trials - nonzero) } else { nonzero };
         let residuals = (0..estimator.groups()).map(|i| {
             let sums = self.group(i);
-            (sums.figure - slope * sums.influence - mean * estimator.group_size(i)) / max_total
+            (sums.figure - sums.influence - mean * estimator.group_size(i)) / max_total
         });
         estimator.effective_binomial(SamplingError { fallback, variance, minority_count }, residuals)
     }
 
-    /// The figure with its confidence interval, and with its knowledge bounds if there are outer draws.
-    pub fn estimate(&self, figure: Figure, binomial: EffectiveBinomial, estimator: &Estimator) -> Estimate {
-        let Figure { value, max, slope, .. } = figure;
-        let share = binomial.estimate(estimator.confidence);
+    /// An expected number of failures with its confidence interval, and with its knowledge bounds if there are
+    /// outer draws.
+    pub fn estimate(&self, figure: Figure, estimator: &Estimator) -> Estimate {
+        let Figure { value, max, .. } = figure;
+        let share = self.effective_binomial(figure, estimator).estimate(estimator.confidence);
         // An outer draw that the evidence favours has more weight, and its own sum is normalised by that weight.
         let draw = |i| {
             let (sums, size) = (self.group(i), estimator.group_size(i));
             let influence = sums.influence - self.total.influence * size / estimator.trials as f64;
-            let weight = if value > 0.0 { size + slope * influence / value } else { size };
+            let weight = if value > 0.0 { size + influence / value } else { size };
             OuterDraw { value: sums.figure / weight, weight: if weight > 1e-9 { weight } else { 0.0 } }
         };
         Estimate::new(value, (share.lower * max).min(value), (share.upper * max).max(value))

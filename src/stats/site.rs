@@ -15,6 +15,10 @@ pub(crate) struct Site {
     pub has_initiation: bool,
     /// Whether it has past inspections, so that its lives differ in their likelihood.
     pub inspected: bool,
+    /// Its unit's hours at its last past inspection.
+    pub last_inspection: Option<f64>,
+    /// Whether its lives may depend on those of another location, or on the outer draw.
+    pub shares_draws: bool,
 }
 
 /// One unit's operating hours against the years from now.

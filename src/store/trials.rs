@@ -66,13 +66,15 @@ impl<'a> TrialWriter<'a> {
         Ok(Self { table, group_rows, sync_each_group, decoded: Vec::new() })
     }
 
-    /// Adds the rows of a chunk of one location, which begins at `first_trial`.
+    /// Adds the rows of a chunk of one location, which begins at `first_trial`. `complete` may change the lives
+    /// before they are written.
     pub fn add(
         &mut self,
         location: &str,
         first_trial: u64,
         ends: &ChunkEnds,
         details: &ChunkDetails,
+        complete: impl Fn(&mut [Outcome]),
     ) -> Result<(), Error> {
         let mut start = 0;
         while start < details.lives.len() {
@@ -80,6 +82,7 @@ impl<'a> TrialWriter<'a> {
             let rows = start..details.lives.len().min(start + room.min(DECODED_LIVES));
             self.decoded.clear();
             self.decoded.extend(rows.clone().map(|row| details.outcome(ends, row)));
+            complete(&mut self.decoded);
 
             let [trials, locations, others @ ..] = &mut self.table.group[..] else { break };
             let (outcomes, inputs) = others.split_at_mut(LIFE_COLUMNS.len());

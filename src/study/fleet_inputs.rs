@@ -11,6 +11,7 @@ use super::grouped_warnings::GroupedWarnings;
 use super::history::{HistoryFile, MONTH};
 use super::location::LocationData;
 use super::usage::InputUsage;
+use super::variables::Variable;
 use super::{Variant, sections};
 use crate::stats::{Calendar, LOCATION, Site};
 
@@ -110,6 +111,7 @@ impl FleetInputs {
     }
 
     pub fn sites(&self, variants: &[Variant], own: &[LocationData]) -> Vec<Site> {
+        let several = own.len() > 1;
         let site = |(location, own): (usize, &LocationData)| {
             let (name, unit, component, consequence) = match &self.locations {
                 Some(LocationTable { rows, components, .. }) => {
@@ -118,13 +120,17 @@ impl FleetInputs {
                 }
                 None => (LOCATION, 0, "", 1.0),
             };
+            let last_inspection =
+                own.service.inspections.iter().rfind(|it| !it.is_planned()).map(|it| it.hours);
             Site {
                 name: name.into(),
                 unit,
                 component: component.into(),
                 consequence,
                 has_initiation: !matches!(variants[own.variant].model.origin, Origin::Kinetic),
-                inspected: own.service.inspections.iter().any(|it| !it.is_planned()),
+                inspected: last_inspection.is_some(),
+                last_inspection,
+                shares_draws: several && shares_draws(&variants[own.variant]),
             }
         };
         own.iter().enumerate().map(site).collect()
@@ -189,4 +195,10 @@ pub(crate) fn horizon_warning(units: &[Calendar], horizon: f64) -> Option<String
             number(longest)
         )
     })
+}
+
+/// Whether its lives use a draw that other locations may share, or an outer draw. A unit's `mix` is such a draw.
+fn shares_draws(variant: &Variant) -> bool {
+    variant.variables.all.iter().any(Variable::is_shared)
+        || variant.model.history.futures().any(|future| future.mix().len() > 1)
 }

@@ -38,7 +38,7 @@ pub use location::Location;
 pub(crate) use materials::BUILTINS;
 
 use self::history::HistoryOutline;
-use self::location::LocationData;
+pub(crate) use self::location::LocationData;
 use self::options::Options;
 use self::resolved::Resolved;
 use self::variables::Variables;

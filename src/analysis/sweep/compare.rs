@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::record::Record;
 use super::{PercentileChange, paired};
 use crate::results::Summary;
-use crate::stats::{Confidence, Percentile};
+use crate::stats::{Confidence, Limits, Percentile};
 
 pub(super) const UNPAIRED: &str = "the trials cannot be paired with the first case's, so the interval of \
     the difference spans the two cases' own, and is wider than it need be; pairing needs the same sampling \
@@ -24,20 +24,21 @@ pub(crate) struct Change {
 pub(super) type Run<'a> = (&'a Summary, &'a Record);
 
 /// With no `first`, this is the first case.
-pub(super) fn compare(first: Option<Run>, case: Run) -> (Change, Vec<PercentileChange>) {
-    let rows = case.0.percentiles.iter();
-    let Some(first) = first else {
+pub(super) fn compare(first: Option<Run>, (summary, record): Run) -> (Change, Vec<PercentileChange>) {
+    let rows = summary.percentiles.iter();
+    let Some((first_summary, first_record)) = first else {
         let same = |row: &Percentile| shift(row, [row.hours.map(|_| 0.0); 3], true);
         return (Change { value: 0.0, lower: 0.0, upper: 0.0, paired: true }, rows.map(same).collect());
     };
-    let confidence = Confidence::new(case.0.confidence);
-    let alike = (first.1.trials, first.1.grouping) == (case.1.trials, case.1.grouping);
-    let records = alike.then_some([first.1, case.1]);
+    let confidence = Confidence::new(summary.confidence);
+    let alike = (first_record.trials, first_record.grouping) == (record.trials, record.grouping);
+    let records = alike.then_some((first_record, record));
 
-    let (base, other) = (&first.0.failure_probability, &case.0.failure_probability);
+    let (base, other) = (&first_summary.failure_probability, &summary.failure_probability);
     let value = other.value - base.value;
-    let limits = records.and_then(|both| paired::probability(both, value, confidence));
-    let [lower, upper] = limits.unwrap_or([other.lower - base.upper, other.upper - base.lower]);
+    let limits = records.and_then(|(base, other)| paired::probability(base, other, confidence));
+    let Limits { lower, upper } =
+        limits.unwrap_or(Limits { lower: other.lower - base.upper, upper: other.upper - base.lower });
     let change = Change {
         value,
         lower: lower.max(-1.0).min(value),
@@ -49,15 +50,18 @@ pub(super) fn compare(first: Option<Run>, case: Run) -> (Change, Vec<PercentileC
         let same = |base: &&Percentile| {
             (&base.location, base.event, base.percentile) == (&other.location, other.event, other.percentile)
         };
-        let Some(base) = first.0.percentiles.iter().find(same) else { return shift(other, [None; 3], false) };
+        let Some(base) = first_summary.percentiles.iter().find(same) else {
+            return shift(other, [None; 3], false);
+        };
         let subtract = |a: Option<f64>, b: Option<f64>| Some(a? - b?);
         let (value, lower, upper) = (
             subtract(other.hours, base.hours),
             subtract(other.lower, base.upper),
             subtract(other.upper, base.lower),
         );
-        let half_width =
-            records.and_then(|both| paired::percentile(both, other.event, other.percentile, confidence));
+        let half_width = records.and_then(|(first, case)| {
+            paired::percentile(first, case, other.event, other.percentile, confidence)
+        });
         let Some((value, half_width)) = value.zip(half_width) else {
             return shift(other, [value, lower, upper], false);
         };

@@ -10,12 +10,13 @@ use jiff::civil::Date;
 use super::Aggregation;
 use crate::results::FleetYear;
 use crate::stats::{
-    Estimand, Estimate, Fleet, FleetMember, FleetRecord, FleetTotals, PeriodRisk, Response, Years, date_after,
+    Estimand, Estimate, Fleet, FleetMember, FleetTotals, InvalidPolicy, Limits, PeriodRisk, Response,
+    VisitTerm, Years, date_after,
 };
 
 /// Stands for every unit, or every mode.
 const ALL: &str = "all";
-/// The index of the whole fleet in [`FleetCalendar::groups`].
+/// The index of the whole fleet among the groups of locations.
 pub(super) const WHOLE_FLEET: usize = 0;
 
 /// Locations whose failures are counted together.
@@ -125,24 +126,28 @@ pub(super) struct FleetEstimates {
     pub years: Vec<FleetYear>,
 }
 
-/// The failures of a group of locations, before now and after it.
-struct PeriodTotals<'a> {
-    past: FleetTotals<'a>,
+/// The estimates of one group of locations for year 0, and for the years from now.
+struct YearlyTotals<'a> {
+    by_now: FleetTotals<'a>,
     from_now: FleetTotals<'a>,
 }
 
-impl PeriodTotals<'_> {
-    /// The larger [`FleetTotals::cluster`] of the past and the future.
+impl YearlyTotals<'_> {
+    /// The largest cluster of failures that any year shows.
     fn cluster(&self) -> Option<f64> {
-        [&self.past, &self.from_now].into_iter().filter_map(FleetTotals::cluster).reduce(f64::max)
+        [&self.by_now, &self.from_now].into_iter().filter_map(FleetTotals::cluster).reduce(f64::max)
     }
 }
 
 impl LocationGroup {
+    fn response(&self, estimand: Estimand) -> Response<'_> {
+        Response { estimand, locations: &self.locations, years: self.years }
+    }
+
     /// The rows of one mode, or of all, from year 0.
     fn rows(
         &self,
-        PeriodTotals { past, from_now }: &PeriodTotals,
+        YearlyTotals { by_now, from_now }: &YearlyTotals,
         mode: Option<Mode>,
         cluster: Option<f64>,
     ) -> Vec<FleetRow> {
@@ -163,77 +168,104 @@ impl LocationGroup {
                     cumulative_failures,
                     probability_any,
                 },
-                effective_trials: if year == 0 { past } else { from_now }.effective_trials(),
+                effective_trials: if year == 0 { by_now } else { from_now }.effective_trials(),
             }
         };
         (0..)
-            .zip([past, from_now].into_iter().flat_map(|totals| totals.risks(mode, cluster)))
+            .zip([by_now, from_now].into_iter().flat_map(|totals| totals.risks(mode, cluster)))
             .map(row)
             .collect()
     }
 }
 
+/// The probability of any failure within the history, and what a sweep needs to pair it with another run's.
+pub(crate) struct AnyFailureSummary {
+    pub estimate: Estimate,
+    /// Its value with invalid lives as survivors (`lower`), and as failures (`upper`).
+    pub by_policy: Limits,
+    /// The largest weight of a life, where each location's weights have a mean of 1.
+    pub max_weight: f64,
+    /// Whether every location has a trial that fits its evidence.
+    pub is_known: bool,
+}
+
 impl Aggregation<'_> {
-    /// Sums the failures of each group of locations trial by trial, and gives `write` each row with its unit and
-    /// mode.
+    /// Estimates the probability of any failure within the history alone, and gives `visit` each trial's term.
+    pub(super) fn any_failure(
+        &self,
+        members: &[FleetMember],
+        visit: VisitTerm,
+    ) -> Result<AnyFailureSummary, Error> {
+        let (estimator, locations) = (self.estimator(), Vec::from_iter(0..members.len()));
+        let response = Response { estimand: Estimand::Failure, locations: &locations, years: 0 };
+        let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut records = records.merge().map_err(self.output_error())?;
+        let [totals] =
+            FleetTotals::from_records([response], members, &estimator, &mut records, WHOLE_FLEET, visit)
+                .map_err(self.output_error())?;
+        Ok(AnyFailureSummary {
+            estimate: totals.any(),
+            by_policy: Limits { lower: InvalidPolicy::Survived, upper: InvalidPolicy::Failed }
+                .map(|policy| totals.any_under(policy)),
+            max_weight: totals.max_life_weight() * self.stored.trials() as f64,
+            is_known: totals.effective_trials() > 0.0,
+        })
+    }
+
+    /// Puts the trials of each group of locations together, and gives `write` each row with its unit and mode.
     pub(super) fn whole_fleet(
         &self,
         members: &[FleetMember],
         mut write: impl FnMut(&str, &str, &FleetRow) -> Result<(), Error>,
     ) -> Result<Option<FleetEstimates>, Error> {
-        let Some(fleet_calendar) = &self.fleet_calendar else { return Ok(None) };
+        use Estimand::{Failure, FailureByNow, FailureFromNow, Initiation};
+        let Some(calendar) = &self.fleet_calendar else { return Ok(None) };
         let (estimator, modes) = (self.estimator(), self.modes(members));
         let mut records = self.records.lock().unwrap_or_else(PoisonError::into_inner);
         let mut records = records.merge().map_err(self.output_error())?;
-        let totals_of = |index: usize, estimand| {
-            let group = &fleet_calendar.groups[index];
-            let response = Response { estimand, locations: &group.locations, years: group.years };
-            FleetTotals::new(response, members, &estimator)
-        };
-        let periods_of = |index| PeriodTotals {
-            past: totals_of(index, Estimand::FailureByNow),
-            from_now: totals_of(index, Estimand::FailureFromNow),
-        };
-        // The records are sorted by group, so the groups must be counted in order.
-        let mut count = |index: usize, totals: &mut [&mut FleetTotals]| -> Result<(), Error> {
-            let in_group = |words: &[u64; 4]| FleetRecord::decode(*words).scope == index;
-            while let Some(words) = records.next_if(in_group).map_err(self.output_error())? {
-                totals.iter_mut().for_each(|totals| totals.add(FleetRecord::decode(words)));
-            }
-            totals.iter_mut().for_each(|totals| totals.end_trial());
-            Ok(())
-        };
-        let any = |totals: &FleetTotals| totals.risks(None, None)[0].any;
-        let fleet = &fleet_calendar.groups[WHOLE_FLEET];
-        let mut failure = totals_of(WHOLE_FLEET, Estimand::Failure);
-        if self.probability_only {
-            count(WHOLE_FLEET, &mut [&mut failure])?;
-            return Ok(Some(FleetEstimates { failure: any(&failure), initiation: None, years: Vec::new() }));
-        }
 
-        let (mut periods, mut initiation) =
-            (periods_of(WHOLE_FLEET), totals_of(WHOLE_FLEET, Estimand::Initiation));
-        count(WHOLE_FLEET, &mut [&mut periods.past, &mut periods.from_now, &mut failure, &mut initiation])?;
-        let fleet_cluster = periods.cluster();
-        for (index, group) in fleet_calendar.groups.iter().enumerate() {
+        // The records are sorted by group, so the groups must be counted in order.
+        let fleet = &calendar.groups[WHOLE_FLEET];
+        let responses = [FailureByNow, FailureFromNow, Failure, Initiation].map(|it| fleet.response(it));
+        let [by_now, from_now, failure, initiation] = FleetTotals::from_records(
+            responses,
+            members,
+            &estimator,
+            &mut records,
+            WHOLE_FLEET,
+            &mut |_, _| (),
+        )
+        .map_err(self.output_error())?;
+        let of_fleet = YearlyTotals { by_now, from_now };
+        let fleet_cluster = of_fleet.cluster();
+        for (index, group) in calendar.groups.iter().enumerate() {
             let name = group.unit.map_or(ALL, |unit| &self.study.units[unit].name);
-            let mut unit_periods =
-                group.unit.and_then(|unit| fleet_calendar.group_of(unit)).map(|_| periods_of(index));
-            if let Some(PeriodTotals { past, from_now }) = &mut unit_periods {
-                count(index, &mut [past, from_now])?;
+            let mut own = None;
+            if group.unit.and_then(|unit| calendar.group_of(unit)).is_some() {
+                let responses = [FailureByNow, FailureFromNow].map(|it| group.response(it));
+                let [by_now, from_now] = FleetTotals::from_records(
+                    responses,
+                    members,
+                    &estimator,
+                    &mut records,
+                    index,
+                    &mut |_, _| (),
+                )
+                .map_err(self.output_error())?;
+                own = Some(YearlyTotals { by_now, from_now });
             } else if index != WHOLE_FLEET && (name.is_empty() || name == ALL) {
                 continue;
             }
-            let cluster = unit_periods.as_ref().and_then(PeriodTotals::cluster).or(fleet_cluster);
+            let cluster = own.as_ref().and_then(YearlyTotals::cluster).or(fleet_cluster);
             for &mode in &modes {
-                let rows = group.rows(unit_periods.as_ref().unwrap_or(&periods), mode, cluster);
+                let rows = group.rows(own.as_ref().unwrap_or(&of_fleet), mode, cluster);
                 rows.iter().try_for_each(|row| write(name, mode.map_or(ALL, Mode::name), row))?;
             }
         }
         Ok(Some(FleetEstimates {
-            failure: any(&failure),
-            initiation: self.study.sites.iter().any(|site| site.has_initiation).then(|| any(&initiation)),
-            years: fleet.rows(&periods, None, fleet_cluster).into_iter().map(|row| row.year).collect(),
+            failure: failure.any(),
+            initiation: self.study.sites.iter().any(|site| site.has_initiation).then(|| initiation.any()),
+            years: fleet.rows(&of_fleet, None, fleet_cluster).into_iter().map(|row| row.year).collect(),
         }))
     }
 

@@ -7,14 +7,11 @@ use dwell_kernel::life::Mode;
 use super::Aggregation;
 use super::accumulator::{LocationAccumulator, WarningCounts};
 use super::diagnostics::{Diagnostic, diagnostics};
-use super::fleet::WHOLE_FLEET;
+use super::fleet_records::FleetRecorder;
 use crate::stats::{
     self, AnnualHazard, ConditionalProbability, CurvePoint, Estimate, Estimator, EventTimes, FleetMember,
-    FleetRecord, InvalidPolicy, Percentile, PercentileRequest,
+    InvalidPolicy, Percentile, PercentileRequest,
 };
-
-/// The most fleet records that a thread buffers before it moves them into the external sort.
-const MAX_BUFFERED_RECORDS: usize = 1 << 12;
 
 /// The estimates from now on that only a location of a fleet has.
 pub(super) struct FleetForecast {
@@ -47,41 +44,30 @@ impl LocationResult {
     pub fn new(aggregation: &Aggregation, location: usize, estimator: &Estimator) -> io::Result<Self> {
         let (site, mut accumulator) =
             (&aggregation.study.sites[location], LocationAccumulator::new(aggregation, location, estimator)?);
-        let (normaliser, mut records) = (accumulator.normaliser, Vec::new());
-        let mut fleet = aggregation.fleet_calendar.as_ref().map(|fleet_calendar| {
-            let annual_hazard = AnnualHazard::new(
-                &fleet_calendar.years[site.unit],
-                normaliser,
-                site.has_initiation,
-                estimator,
-            );
-            (annual_hazard, fleet_calendar.group_of(site.unit).filter(|_| !aggregation.probability_only))
+        let normaliser = accumulator.normaliser;
+        let mut fleet = aggregation.fleet_calendar.as_ref().map(|calendar| {
+            let annual_hazard = AnnualHazard::new(&calendar.years[site.unit], normaliser, site, estimator);
+            (annual_hazard, FleetRecorder::new(aggregation, calendar, location))
         });
         aggregation.each_life(location, |trial, life| {
             let group = estimator.group_of(trial);
-            if let Some((annual_hazard, unit_group)) = &mut fleet {
-                let sample = annual_hazard.add(life, group);
-                let groups = [(Some(WHOLE_FLEET), !aggregation.probability_only), (*unit_group, false)];
-                for (scope, initiation) in groups {
-                    let wanted = !(normaliser.has_unit_weights() && sample.is_uneventful(initiation));
-                    let record = |scope| FleetRecord { scope, trial, location, sample }.encode();
-                    records.extend(scope.filter(|_| wanted).map(record));
-                }
-                if records.len() >= MAX_BUFFERED_RECORDS {
-                    aggregation.flush_records(&mut records)?;
-                }
+            if let Some((annual_hazard, recorder)) = &mut fleet {
+                recorder.add_life(trial, annual_hazard.add(life, group), normaliser)?;
             }
             accumulator.add(life, group)
         })?;
-        aggregation.flush_records(&mut records)?;
 
         let probability =
             |event_times: &EventTimes| event_times.probability(estimator).unwrap_or(estimator.unknown());
-        let forecast = fleet.map(|(annual_hazard, _)| FleetForecast {
-            hazard: if aggregation.probability_only { Vec::new() } else { annual_hazard.hazard(estimator) },
-            within_horizon: annual_hazard.within_horizon(estimator),
-            member: annual_hazard.into_member(),
-        });
+        let forecast = |(annual_hazard, recorder): (AnnualHazard, FleetRecorder)| -> io::Result<_> {
+            let hazard =
+                if aggregation.probability_only { Vec::new() } else { annual_hazard.hazard(estimator) };
+            let (within_horizon, member) =
+                (annual_hazard.within_horizon(estimator), annual_hazard.into_member());
+            recorder.finish(&member)?;
+            Ok(FleetForecast { hazard, within_horizon, member })
+        };
+        let forecast = fleet.map(forecast).transpose()?;
         let survivors = if aggregation.now(site.unit).is_some() {
             &accumulator.failure.at_risk_now
         } else {

@@ -6,6 +6,7 @@
 mod accumulator;
 mod diagnostics;
 mod fleet;
+mod fleet_records;
 mod location;
 mod summary;
 mod tables;
@@ -13,11 +14,12 @@ mod warnings;
 
 use std::io;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use dwell_kernel::error::Error;
 use dwell_kernel::life::Outcome;
 
+pub(crate) use self::fleet::AnyFailureSummary;
 use self::fleet::FleetCalendar;
 use self::location::LocationResult;
 use self::summary::SummaryBuilder;
@@ -26,7 +28,7 @@ use super::StoredLives;
 use crate::evaluate::Workers;
 use crate::results::Summary;
 use crate::sampling::SampleDesign;
-use crate::stats::{Estimate, Estimator, ExternalSort, TempFileFactory};
+use crate::stats::{Estimate, Estimator, ExternalSort, Fleet, TempFileFactory, VisitTerm};
 use crate::store::{BlockSchema, Manifest, Staging};
 use crate::study::Study;
 
@@ -70,8 +72,36 @@ pub(super) fn failure_probability(
         builder.add(result);
         Ok(())
     })?;
-    let whole = aggregation.whole_fleet(&builder.members, |_, _, _| Ok(()))?;
-    Ok(builder.failure_probability(whole.as_ref()))
+    match study.sites.len() {
+        1 => Ok(builder.failure_probability(None)),
+        _ => Ok(aggregation.any_failure(&builder.members, &mut |_, _| ())?.estimate),
+    }
+}
+
+/// Gives `visit` each trial's term in the summary's `failure_probability`, from which a sweep pairs two runs.
+pub(super) fn failure_terms(
+    study: &Study,
+    design: &SampleDesign,
+    stored: &dyn StoredLives,
+    staging: &Staging,
+    visit: VisitTerm,
+) -> Result<AnyFailureSummary, Error> {
+    let temp_file = || staging.temp_file();
+    let mut aggregation = Aggregation::new(study, design, stored, staging, &temp_file, true)?;
+    // A study without a fleet is taken as a fleet of one.
+    let calendar = match aggregation.fleet_calendar.take() {
+        Some(calendar) => calendar,
+        None => {
+            FleetCalendar::new(&aggregation, Fleet { horizon: None }).map_err(aggregation.output_error())?
+        }
+    };
+    aggregation.fleet_calendar = Some(calendar);
+    let mut members = Vec::new();
+    aggregation.each_location(&Workers::new(Some(1)), |result| {
+        members.extend(result.forecast.map(|forecast| forecast.member));
+        Ok(())
+    })?;
+    aggregation.any_failure(&members, visit)
 }
 
 /// What all the steps of aggregation share.
@@ -87,7 +117,7 @@ struct Aggregation<'a> {
     inspected: bool,
     /// The years and the groups of locations of a fleet. None without a fleet.
     fleet_calendar: Option<FleetCalendar>,
-    /// The encoded `FleetRecord` of each life of a fleet that has an event or a weight.
+    /// The [`FleetRecord`](crate::stats::FleetRecord)s of all the locations.
     records: Mutex<ExternalSort<'a, 4>>,
 }
 
@@ -167,12 +197,6 @@ impl<'a> Aggregation<'a> {
             },
             &mut |_, result| result.map_err(self.output_error())?.into_iter().try_for_each(&mut take),
         )
-    }
-
-    /// Moves a thread's buffered records into the external sort.
-    fn flush_records(&self, records: &mut Vec<[u64; 4]>) -> io::Result<()> {
-        let mut all = self.records.lock().unwrap_or_else(PoisonError::into_inner);
-        records.drain(..).try_for_each(|record| all.push(record))
     }
 
     /// Whether any location has a remaining life.

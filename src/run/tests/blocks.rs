@@ -105,33 +105,36 @@ fn any_part_of_the_stored_lives_reads_back_in_order() {
     for (locations, trials) in [(5, 2500), (300, 20), (1, 1_100_000)] {
         with_fleet(locations, trials, |mock| {
             let (folder, mut random, mut seen) = (TempDir::new().unwrap(), SmallRng::seed_from_u64(1), 0);
-            let inspect = &mut |stored: &dyn crate::run::StoredLives| {
+            let inspect = &mut |lives: &crate::run::session::FinishedLives| {
                 for _ in 0..20 {
                     let (first_location, first_trial) =
                         (random.random_range(0..locations), random.random_range(0..trials));
                     let end_location = random.random_range(first_location..=locations);
                     let end_trial = random.random_range(first_trial..=trials.min(first_trial + 5000));
                     let mut next = vec![first_trial; locations];
-                    stored.read(
-                        first_location..end_location,
-                        first_trial..end_trial,
-                        &mut |location, first, found| {
-                            assert_eq!(first, next[location]);
-                            next[location] += found.len() as u64;
-                            assert!(location == first_location || next[location - 1] >= next[location]);
-                            for (trial, found) in (first..).zip(found) {
-                                let whole = life(location, trial);
-                                let initiation =
-                                    whole.initiation.map(|start| EventTime { cycle: 0, ..start });
-                                assert_eq!(
-                                    *found,
-                                    Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole }
-                                );
-                                seen += 1;
-                            }
-                            Ok(())
-                        },
-                    )?;
+                    lives
+                        .stored
+                        .read(
+                            first_location..end_location,
+                            first_trial..end_trial,
+                            &mut |location, first, found| {
+                                assert_eq!(first, next[location]);
+                                next[location] += found.len() as u64;
+                                assert!(location == first_location || next[location - 1] >= next[location]);
+                                for (trial, found) in (first..).zip(found) {
+                                    let whole = life(location, trial);
+                                    let initiation =
+                                        whole.initiation.map(|start| EventTime { cycle: 0, ..start });
+                                    assert_eq!(
+                                        *found,
+                                        Outcome { end_cycle: 0, creep_damage: None, initiation, ..whole }
+                                    );
+                                    seen += 1;
+                                }
+                                Ok(())
+                            },
+                        )
+                        .unwrap();
                     assert!(next[first_location..end_location].iter().all(|&end| end == end_trial));
                 }
                 Ok(())

@@ -3,7 +3,7 @@
 use jiff::civil::date;
 
 use super::*;
-use crate::random::subkey;
+use crate::random::{Stream, subkey};
 use crate::results::FleetYear;
 use crate::stats::{Estimate, Fleet};
 use crate::store::testing::Table;
@@ -11,6 +11,11 @@ use crate::store::testing::Table;
 /// A uniform variate that is a hash of the seed, the location and the trial.
 pub(super) fn uniform(seed: u64, location: usize, trial: u64) -> f64 {
     ((subkey(subkey(subkey(1, seed), location as u64), trial) >> 11) as f64 + 0.5) / (1u64 << 53) as f64
+}
+
+/// The draw of the one variable that the locations of a mock study share.
+fn shared_uniform(trial: u64) -> f64 {
+    Stream::new(1, "shared").uniform(trial, 0)
 }
 
 /// A life that leaks at these hours, in a history of 2,000.
@@ -41,6 +46,11 @@ impl MockFleet {
             horizon: None,
             grouping: Grouping::Independent,
         }
+    }
+
+    pub fn sharing(mut self, shares_draws: bool) -> Self {
+        self.sites.iter_mut().for_each(|site| site.shares_draws = shares_draws);
+        self
     }
 
     pub fn inspected(mut self) -> Self {
@@ -80,8 +90,10 @@ fn the_interval_is_as_wide_as_the_sharing_implies() {
     // Lives are uniform up to 10,000 hours, so one in nine of the survivors fails in the five years.
     let (n, p) = (8000.0, 1.0 / 9.0f64);
     for shared in [false, true] {
-        let life = |location, trial| leak_at(1e4 * uniform(0, if shared { 0 } else { location }, trial));
-        let (summary, _) = MockFleet::new(20, 3).run(n as u64, life);
+        let life = |location, trial| {
+            leak_at(1e4 * if shared { shared_uniform(trial) } else { uniform(0, location, trial) })
+        };
+        let (summary, _) = MockFleet::new(20, 3).sharing(shared).run(n as u64, life);
         let FleetYear { cumulative_failures: count, probability_any: any, .. } = years(&summary)[5];
         let error = (p * (1.0 - p) / (0.9 * n) * if shared { 400.0 } else { 20.0 }).sqrt();
         assert!((count.value - 20.0 * p).abs() < 3.0 * error, "{count:?}");

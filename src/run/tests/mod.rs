@@ -25,6 +25,7 @@ use crate::sampling::SampleDesign;
 use crate::stats::Fleet;
 use crate::stats::{Calendar, Grouping, LOCATION, Site};
 use crate::store::{Shard, VERSION};
+use crate::study::LocationData;
 use crate::{Error, Inputs, NotChecked, RunOptions, Study};
 
 static SITES: LazyLock<[Site; 1]> = LazyLock::new(|| [site(LOCATION)]);
@@ -36,7 +37,16 @@ static UNITS: LazyLock<[Calendar; 1]> =
 
 pub(crate) fn site(name: &str) -> Site {
     let (name, component) = (name.into(), String::new());
-    Site { name, unit: 0, component, consequence: 1.0, has_initiation: false, inspected: false }
+    Site {
+        name,
+        unit: 0,
+        component,
+        consequence: 1.0,
+        has_initiation: false,
+        inspected: false,
+        last_inspection: None,
+        shares_draws: false,
+    }
 }
 
 /// A unit with a record of `now` hours.
@@ -143,7 +153,8 @@ impl MockStudy<'_> {
     fn study(&self) -> Study {
         let text = "kinetic = { strength = 2, time_scale = 1, p = 1, q = 1, r = 1 }
             cycle.on = { hours = 1, steady.stress = 1 }
-            history = { repeat = [{ cycle = 'on' }], until.cycles = 1 }";
+            history = { repeat = [{ cycle = 'on' }], until.cycles = 1 }
+            random.shared = { dist = 'uniform', min = 0, max = 1, per = 'fleet' }";
         let mut study = Study::from_toml(text, &Inputs::new()).unwrap();
         let options = &mut study.options;
         (options.trials, options.seed, options.confidence) = (self.trials, self.seed, self.confidence);
@@ -156,6 +167,9 @@ impl MockStudy<'_> {
             (self.warnings.into(), self.causes.into(), self.notices.into());
         (study.resolved.text, study.resolved.identity) = (self.resolved.into(), self.identity.into());
         (study.sites, study.units, study.fleet) = (self.sites.into(), self.units.into(), self.fleet);
+        study
+            .own
+            .resize_with(self.sites.len(), || LocationData { groups: vec![0; 3], ..LocationData::default() });
         study.variants[0].plan.cycles = self.cycles_per_life;
         Arc::get_mut(&mut study.document).unwrap().files = self.files.into();
         study

@@ -36,6 +36,13 @@ pub(crate) struct Variable {
     pub parents: Vec<usize>,
 }
 
+impl Variable {
+    /// Whether one draw of it may serve several locations of a trial, or all the trials of an outer draw.
+    pub fn is_shared(&self) -> bool {
+        (self.share != BY_LOCATION || self.epistemic) && !matches!(self.marginal, Marginal::Fixed(_))
+    }
+}
+
 pub(crate) enum Marginal {
     Ready(Distribution),
     Varying(DistributionSpec),

@@ -1,5 +1,6 @@
 //! Fleets, history files and inspections.
 
+mod any_failure;
 mod closed_forms;
 mod continuing;
 mod histories;

@@ -31,7 +31,7 @@ mod report;
 mod results;
 mod sampling;
 mod schema;
-mod sensitivity;
+pub mod sensitivity;
 mod shards;
 #[cfg(unix)]
 mod slurm;

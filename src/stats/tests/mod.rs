@@ -1,6 +1,8 @@
 //! The statistics against scipy, a plain sort and their own promises.
 
 use dwell_kernel::life::Mode;
+mod any_failure;
+
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use statrs::distribution::{Binomial, Discrete};
@@ -8,7 +10,7 @@ use statrs::distribution::{Binomial, Discrete};
 use super::effective_binomial::EffectiveBinomial;
 use super::interval::{Confidence, rank};
 use super::*;
-use crate::run::tests::ends;
+use crate::run::tests::{ends, site};
 
 #[test]
 fn clopper_pearson_agrees_with_scipy() {
