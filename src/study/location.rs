@@ -101,6 +101,11 @@ impl<'s> Location<'s> {
         variables.chain([Dimension { name, group: self.group(), epistemic: false, active }]).collect()
     }
 
+    /// Its unit's hours at the end of the history, if they are the same in every trial.
+    pub(crate) fn history_end(&self) -> Option<f64> {
+        self.variant.plan.timeline.calendar.end
+    }
+
     /// Whether it has past inspections, which weigh its lives.
     pub(crate) fn has_evidence(&self) -> bool {
         self.study.sites[self.index].inspected

@@ -66,7 +66,7 @@ impl OutputEvaluator<'_> {
             all
         };
         evaluator.lives_in_order(location, rounds.div_ceil(size), &block_points, &mut |index, block| {
-            let outputs = self.output_stats.add(output, &block);
+            let outputs = self.output_stats.add(output, block);
             rounds_of(index)
                 .zip(outputs.chunks_exact(lives))
                 .for_each(|(round, outputs)| on_round(round, outputs));

@@ -193,7 +193,7 @@ pub(crate) fn sensitivity(
 
     let factors = location.factors();
     let design = Design::new(location, &factors, of, rounds, study.seed(), study.confidence());
-    let mut evaluator = OutputEvaluator { location, output, lives, output_stats: OutputStats::default() };
+    let mut evaluator = OutputEvaluator { location, output, lives, output_stats: OutputStats::new(location) };
     let mut found = match method {
         SensitivityMethod::Sobol => sobol::analyse(&mut evaluator, &design),
         SensitivityMethod::Morris => morris::analyse(&mut evaluator, &design),

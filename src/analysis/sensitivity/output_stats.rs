@@ -18,6 +18,10 @@ pub(super) struct OutputStats {
     pub censored: u64,
     pub invalid: u64,
     pub nulls: u64,
+    /// The lives that a planned inspection took out of service.
+    replaced: u64,
+    /// The unit's hours at the end of the history, if they are the same in every trial.
+    history_end: Option<f64>,
     /// The nulls for which nothing can stand in.
     missing: u64,
     mean: f64,
@@ -30,15 +34,28 @@ pub(super) struct OutputStats {
 }
 
 impl OutputStats {
+    pub fn new(location: Location) -> Self {
+        Self { history_end: location.history_end(), ..Self::default() }
+    }
+
+    /// A replaced part never fails, so its hours count as those of a survivor, and not as a short life.
+    fn censor_replaced(&self, life: &mut Outcome) {
+        if let (Mode::Replaced, Some(end)) = (life.mode, self.history_end) {
+            life.end_hours = end - life.installed_hours;
+        }
+    }
+
     /// Counts some lives, and gives the output of each. It is NaN where there is none.
-    pub fn add(&mut self, output: Output, block: &OutcomeBatch) -> Vec<f64> {
+    pub fn add(&mut self, output: Output, mut block: OutcomeBatch) -> Vec<f64> {
+        block.outcomes.iter_mut().for_each(|life| self.censor_replaced(life));
         let count = |(index, life): (usize, &Outcome)| {
-            let own = output.read(block, index);
+            let own = output.read(&block, index);
             let value =
                 own.or_else(|| Some((output.imputation()?.value)(life))).filter(|value| value.is_finite());
             self.lives += 1;
             self.censored += u64::from(!life.mode.failed());
             self.invalid += u64::from(life.mode == Mode::Invalid);
+            self.replaced += u64::from(life.mode == Mode::Replaced);
             self.nulls += u64::from(own.is_none());
             self.missing += u64::from(value.is_none());
             if life.cause.is_some() || life.notices != 0 {
@@ -57,6 +74,11 @@ impl OutputStats {
 
     pub fn fraction(&self, count: u64) -> f64 {
         count as f64 / self.lives as f64
+    }
+
+    /// The largest output less the smallest.
+    pub fn range(&self) -> f64 {
+        self.range.map_or(0.0, |range| range.upper - range.lower)
     }
 
     /// The mean and the variance of the output, if every life has one.
@@ -107,11 +129,27 @@ impl OutputStats {
         {
             warnings.push(format!("`{of}` is null in {}: each counts as {words}", among(self.nulls)));
         }
-        if of.starts_with("end_") && (1..self.lives).contains(&self.censored) {
+        let runs_to_end = of.ends_with("_hours") && self.history_end.is_some();
+        if self.replaced > 0 && matches!(output, Output::Column(..)) {
+            let counted = match of {
+                "failed" => "each counts as not failed".to_owned(),
+                _ if runs_to_end => {
+                    "none of them fails, so each counts as lasting to the end of the history".to_owned()
+                }
+                _ => format!(
+                    "their `{of}` stops at the replacement, which is no failure, so the results also show what \
+                     decides a replacement; to leave that out, remove the planned inspections"
+                ),
+            };
+            warnings
+                .push(format!("{} are replaced after a planned inspection: {counted}", among(self.replaced)));
+        }
+        let survived = self.censored - if runs_to_end { 0 } else { self.replaced };
+        if of.starts_with("end_") && (1..self.lives).contains(&survived) {
             warnings.push(format!(
                 "{} are censored: their `{of}` is the end of the history, so the results are for the life \
                  cut off there",
-                among(self.censored)
+                among(survived)
             ));
         }
         warnings

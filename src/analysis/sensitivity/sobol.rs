@@ -12,11 +12,12 @@ use super::bootstrap::BatchSums;
 use super::design::Design;
 use super::evaluator::{Experiment, OutputEvaluator};
 use crate::sampling::Scale;
+use crate::stats::{Confidence, Estimate};
 
 pub(super) const COLUMNS: &[&str] =
     &["first", "first_lower", "first_upper", "total", "total_lower", "total_upper"];
 
-/// A variance that comes in effect from fewer rounds than this gets a warning.
+/// A variance that comes in effect from fewer rounds than this gets a warning, and wider intervals.
 const MIN_EFFECTIVE_ROUNDS: f64 = 100.0;
 
 /// The numerators of one factor's two indices, and the denominator that they share.
@@ -42,9 +43,11 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
     };
 
     let (mut sums, mut squares, mut fourth_powers) = (vec![IndexSums::default(); factors.len()], 0.0, 0.0);
+    let mut has_ties = false;
     evaluator.run(&experiment, |round, outputs| {
         let (batch, a, b) = (design.batch(round), outputs[0], outputs[1]);
         let square = (a - b) * (a - b);
+        has_ties |= a == b;
         (squares, fourth_powers) = (squares + square, fourth_powers + square * square);
         for (sums, &[ab, ba]) in sums.iter_mut().zip(outputs[2..].as_chunks().0) {
             // The same step in the factor, among A's other values and among B's.
@@ -55,15 +58,16 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
         }
     })?;
 
-    let bootstrap = design.bootstrap();
+    // Kish's effective sample size of the rounds, each weighted by its part in the variance.
+    let effective = if fourth_powers > 0.0 { squares * squares / fourth_powers } else { 0.0 };
+    let (bootstrap, confidence) = (design.bootstrap(), Confidence::new(design.confidence));
     let row = |sums: &IndexSums| {
-        let indices = [&sums.first, &sums.total].map(|numerator| bootstrap.ratio(numerator, &sums.variance));
-        let numbers = indices.iter().flat_map(|index| [index.value, index.lower, index.upper]);
-        numbers.map(|number| number.clamp(0.0, 1.0)).collect()
+        let indices = [&sums.first, &sums.total].map(|numerator| {
+            bounded_index(bootstrap.ratio(numerator, &sums.variance), effective, has_ties, confidence)
+        });
+        indices.iter().flat_map(|index| [index.value, index.lower, index.upper]).collect()
     };
     let mut warnings = Vec::new();
-    // Kish's effective sample size of the rounds, each weighted by its part in the variance.
-    let effective = if squares == 0.0 { 0.0 } else { squares * squares / fourth_powers };
     if effective < MIN_EFFECTIVE_ROUNDS {
         warnings.push(format!(
             "the variance rests on few pairs of lives (in effect {effective:.0}), so the indices and their \
@@ -82,4 +86,27 @@ pub(super) fn analyse(evaluator: &mut OutputEvaluator, design: &Design) -> Resul
         ));
     }
     Ok(FactorScores { rows: sums.iter().map(row).collect(), warnings })
+}
+
+/// Holds an index from 0 to 1, and widens its bootstrap interval where that cannot be relied on.
+///
+/// The bootstrap sees only the rounds that were drawn, so a handful that happen to agree give it no width. With few
+/// `effective_rounds`, the interval therefore includes the Clopper-Pearson interval of a share of so many. An
+/// output that `has_ties` is flat in places, as `failed` and a censored life are, so a factor may act only in rounds
+/// that were not drawn: its interval allows for as many as could have gone unseen.
+fn bounded_index(index: Estimate, effective_rounds: f64, has_ties: bool, confidence: Confidence) -> Estimate {
+    if index.value.is_nan() {
+        return index;
+    }
+    // An estimate beyond 0 or 1 is moved there together with its interval, which would otherwise be cut to nothing.
+    let value = index.value.clamp(0.0, 1.0);
+    let (mut lower, mut upper) = (index.lower + (value - index.value), index.upper + (value - index.value));
+    if effective_rounds < MIN_EFFECTIVE_ROUNDS {
+        let binomial = confidence.effective_clopper_pearson(value, effective_rounds.max(1.0));
+        (lower, upper) = (lower.min(binomial.lower), upper.max(binomial.upper));
+    } else if has_ties {
+        let unseen = confidence.effective_clopper_pearson(0.0, effective_rounds).upper;
+        (lower, upper) = (lower.min(value - unseen), upper.max(value + unseen));
+    }
+    Estimate::new(value, lower.clamp(0.0, value), upper.clamp(value, 1.0))
 }

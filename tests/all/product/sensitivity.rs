@@ -327,3 +327,36 @@ fn a_location_of_a_fleet_has_its_own_factors_and_its_folder_stands_alone() {
     assert_eq!(again["rows"], found["rows"]);
     assert_says(dwell(out.path(), &["sensitivity", "a/study.toml"]).2, "--location");
 }
+
+#[test]
+fn a_handful_of_failures_gives_wide_intervals_that_cover() {
+    // It fails if both are under 0.1, in about five of the 512 lives at the base points.
+    let study = timer("1e5 * max(u, v)", "u = U; v = U; idle = U");
+    let limits = |found: &Value, variable, column| {
+        ["_lower", "_upper"].map(|end| cell(found, variable, &format!("{column}{end}")))
+    };
+    let (mut covered, mut intervals) = ([0; 3], 0);
+    for seed in 0..40 {
+        let options = format!("--of failed --trials 256 --seed {seed}");
+        let [sobol, morris] =
+            ["sobol", "morris"].map(|it| analyse(&study, &format!("{options} --method {it}")));
+        if !(sobol["message"].is_null() && morris["message"].is_null()) {
+            continue;
+        }
+        // The exact `mu_star` is by quadrature over the start and the length of a step.
+        let figures =
+            [(&sobol, "first", 1.0 / 11.0), (&sobol, "total", 10.0 / 11.0), (&morris, "mu_star", 0.04394)];
+        for ((found, column, exact), covered) in figures.into_iter().zip(&mut covered) {
+            for variable in ["u", "v", "idle"] {
+                let [lower, upper] = limits(found, variable, column);
+                assert!(lower < upper, "{column} of {variable}: {found:#}");
+                *covered += usize::from(variable != "idle" && (lower..=upper).contains(&exact));
+            }
+        }
+        intervals += 2;
+    }
+    assert!(
+        intervals > 70 && covered.iter().all(|&count| count * 100 >= 92 * intervals),
+        "{covered:?} of {intervals}"
+    );
+}
