@@ -97,8 +97,14 @@ impl Trace {
     /// Writes `trace.parquet` in a folder, which is made if need be.
     ///
     /// # Errors
-    /// If the file cannot be written.
+    /// If the file cannot be written, or the folder has a `trace.parquet` that dwell did not write.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        store::check_trace(folder.as_ref())?;
+        self.overwrite(folder.as_ref())
+    }
+
+    /// Writes `trace.parquet` in a folder, in place of any file of that name.
+    pub(crate) fn overwrite(&self, folder: &Path) -> Result<(), Error> {
         let mut columns = vec![store::Column::counts("cycle", 1..=self.kinds.len() as u32)];
         for &(column, name) in COLUMNS {
             let values = self.column(name).unwrap_or_default();
@@ -110,7 +116,7 @@ impl Trace {
             });
         }
         columns.push(store::Column::texts("kind", self.kinds.iter().map(String::as_str)));
-        store::write_trace(folder.as_ref(), columns)
+        store::write_trace(folder, columns)
     }
 }
 

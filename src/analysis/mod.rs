@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::evaluate::RunOptions;
 use crate::results::{Analysis, Results};
-use crate::store::{AnalysisFolder, AnalysisKind, Column, ResultFiles, Snapshot, case_folder};
+use crate::store::{AnalysisClaim, AnalysisFolder, AnalysisKind, Column, ResultFiles, Snapshot, case_folder};
 
 /// Where an analysis leaves its results: in a folder that it has locked, or in memory.
 struct AnalysisOutput<'a> {
@@ -29,7 +29,8 @@ impl<'a> AnalysisOutput<'a> {
             let files = ResultFiles::in_memory(study.map(Snapshot::result_files).unwrap_or_default());
             return Ok(Self { kind, folder: None, files });
         };
-        let folder = AnalysisFolder::claim(path, kind, identity, study, options.overwrite)?;
+        let claim = AnalysisClaim { kind, identity: identity.into(), study, overwrite: options.overwrite };
+        let folder = AnalysisFolder::claim(path, claim)?;
         Ok(Self { kind, folder: Some(folder), files: ResultFiles::Folder(path.to_owned()) })
     }
 

@@ -9,12 +9,14 @@ use serde_json::json;
 use super::Answer;
 use super::progress::with_progress;
 use super::run::{Processor, default_folder, shown};
+use crate::report::html;
+use crate::store::AnalysisKind;
 use crate::{Analysis, Error, RunOptions};
 
 /// The options of an analysis that change none of its numbers.
 #[derive(Args)]
 pub(super) struct AnalysisArgs {
-    /// Replace what this command found for a different study in that folder
+    /// Replace what this command found for a different study, or your own files of the same names, in that folder
     #[arg(long)]
     overwrite: bool,
     #[command(flatten)]
@@ -37,11 +39,12 @@ impl AnalysisArgs {
         summarise: impl FnOnce(T) -> (String, Vec<String>),
     ) -> Result<Answer, Error> {
         let overwrite = self.overwrite;
-        let (found, _) = with_progress(self.processor.options(folder, overwrite), analyse)?;
+        let (found, analysis) = with_progress(self.processor.options(folder, overwrite), analyse)?;
         let (json, (table, warnings)) = (json!(found), summarise(found));
         let mut answer =
             Answer { text: format!("{table}\nResults are in {}\n", shown(folder)), json, warnings };
-        super::report::write_page(folder, overwrite, &mut answer);
+        let write = if analysis.kind == AnalysisKind::SWEEP { html::write_sweep } else { html::write_study };
+        super::report::add_pages(write(folder, overwrite).map(Some), &mut answer);
         Ok(answer)
     }
 }

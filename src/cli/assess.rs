@@ -24,7 +24,7 @@ pub(super) struct AssessArgs {
     /// Write the life cycle by cycle to trace.parquet in this folder, with its report
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Replace a report.html in that folder that dwell did not write
+    /// Replace a trace.parquet or a report in that folder that dwell did not write, or that has been edited
     #[arg(long, requires = "out")]
     overwrite: bool,
     /// With --json, add the reserve factors and the critical depth to the keys of trials.parquet
@@ -58,9 +58,14 @@ impl AssessArgs {
         let mut answer = Answer { text, json, warnings };
         if let Some(folder) = &self.out {
             let (trace, path) = (location.trace(self.trial)?, folder.join(TRACE));
-            trace.write(folder)?;
-            answer.text += &format!("\nThe trace is in {}\n", printable(&path.display().to_string()));
+            if !self.overwrite {
+                let help = "move it away, or replace it with --overwrite";
+                store::check_trace(folder).map_err(|problem| problem.with_help(help))?;
+            }
             let life = AssessmentReport::new(&study, location, &assessment, &trace, &answer.warnings)?;
+            store::remove_life_report(folder)?;
+            trace.overwrite(folder)?;
+            answer.text += &format!("\nThe trace is in {}\n", printable(&path.display().to_string()));
             super::report::add_pages(html::write_life(folder, &life, self.overwrite), &mut answer);
         }
         Ok(answer)

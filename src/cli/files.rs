@@ -1,42 +1,49 @@
 //! Writes the small files that a command makes for the user to keep and edit.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::store::AtomicFile;
+use crate::store::{AtomicFile, WriteLock};
 use crate::{Error, Problem};
 
 /// What to do if a file is there already.
 #[derive(Clone, Copy)]
 pub(super) enum Existing {
     Replace,
-    /// Refuses, with this advice on what the user can do besides moving the file.
+    /// Refuse it, unless it has the very text that would be written. The words say what the user can do, besides moving
+    /// the file.
     Refuse(&'static str),
-    /// Refuses with this advice, unless the file already holds the text that would be written.
-    RefuseOther(&'static str),
 }
 
-/// Writes files atomically. None is written if any is refused or cannot be written.
+/// Writes files that are all in one folder, in their order. Each appears whole or not at all, and none does if any is
+/// refused or cannot be written.
 pub(super) fn write(files: &[(PathBuf, String)], existing: Existing) -> Result<(), Error> {
     let mut wanted = Vec::new();
     for (path, text) in files {
-        let refuse = |complaint, help: String| {
-            Err(Problem::new(format!("{} {complaint}", path.display())).with_help(help).into())
-        };
-        let same =
+        let has_text =
             |size| size == text.len() as u64 && std::fs::read(path).is_ok_and(|it| it == text.as_bytes());
-        match (path.symlink_metadata().is_ok(), path.metadata(), existing) {
-            (true, Ok(found), _) if !found.is_file() => {
-                return refuse("is not a file", "choose another name".into());
+        let name = path.file_name().filter(|_| !path.to_string_lossy().ends_with(std::path::is_separator));
+        let Some(name) = name.filter(|_| path.is_file() || !path.exists()) else {
+            return Err(Problem::new(format!("{} is not a file", path.display()))
+                .with_help("choose another name")
+                .into());
+        };
+        match existing {
+            Existing::Refuse(_) if path.metadata().is_ok_and(|found| has_text(found.len())) => {}
+            Existing::Refuse(help) if path.symlink_metadata().is_ok() => {
+                return Err(already_there(path, help).into());
             }
-            (true, Ok(found), Existing::RefuseOther(_)) if same(found.len()) => {}
-            (true, _, Existing::Refuse(help) | Existing::RefuseOther(help)) => {
-                return refuse("is there already", format!("move it away, or {help}"));
-            }
-            _ => wanted.push((path, text)),
+            _ => wanted.push((name, text)),
         }
     }
-    let written = wanted.into_iter().map(|(path, text)| AtomicFile::new(path)?.write_all(text.as_bytes()));
+    let Some((first, _)) = files.first() else { return Ok(()) };
+    let lock = WriteLock::take(first.parent().unwrap_or(Path::new("")))?;
+    let written = wanted.into_iter().map(|(name, text)| lock.file(name)?.write_all(text.as_bytes()));
     let place =
         if matches!(existing, Existing::Replace) { AtomicFile::persist } else { AtomicFile::persist_new };
     written.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(place)
+}
+
+/// `help` says what the user can do, besides moving the file.
+pub(super) fn already_there(path: &Path, help: &str) -> Problem {
+    Problem::new(format!("{} is there already", path.display())).with_help(format!("move it away, or {help}"))
 }

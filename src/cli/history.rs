@@ -105,7 +105,7 @@ impl Convert {
         let text = match &self.out {
             Some(out) => {
                 let existing =
-                    if self.overwrite { Existing::Replace } else { Existing::RefuseOther("add --overwrite") };
+                    if self.overwrite { Existing::Replace } else { Existing::Refuse("add --overwrite") };
                 files::write(&[(out.clone(), history.csv())], existing)?;
                 format!("{summary}\n{}", usage_in_study(&history, out))
             }

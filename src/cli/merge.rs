@@ -41,6 +41,9 @@ fn stored_study(shards: &Shards) -> Result<Study, Problem> {
             Problem::new(
                 "in every shard, study.toml or a file in inputs/ is missing or differs from what was run",
             )
-            .with_help("run any one of them again with --resume, which restores those files")
+            .with_help(
+                "run any one of them again with --resume and --overwrite, which restores those \
+                files and keeps its blocks",
+            )
         })
 }

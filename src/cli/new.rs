@@ -62,8 +62,15 @@ impl NewArgs {
         if folder.join(SCHEMA).symlink_metadata().is_err() {
             files.push((folder.join(SCHEMA), schema::text()));
         }
-        files::write(&files, Existing::Refuse("choose another folder with --out"))?;
-        let names = Vec::from_iter(files.iter().map(|file| file.0.display().to_string()));
+        const HELP: &str = "choose another folder with --out";
+        let (study, _) = &files[0];
+        if study.symlink_metadata().is_ok() {
+            return Err(files::already_there(study, HELP).into());
+        }
+        let names = Vec::from_iter(files.iter().map(|(path, _)| path.display().to_string()));
+        // The study comes last, so that the same command can finish what a killed one began.
+        files.reverse();
+        files::write(&files, Existing::Refuse(HELP))?;
         let plain =
             names[0].chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) && !names[0].starts_with('-');
         let (place, study) =

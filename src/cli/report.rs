@@ -1,6 +1,6 @@
 //! `dwell report`, and the page that the other commands leave beside their results.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use dwell_kernel::error::printable;
@@ -15,7 +15,7 @@ pub(super) struct ReportArgs {
     /// A folder that run, merge, assess --out, sensitivity or sweep has written
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Replace a report.html that dwell did not write
+    /// Replace a report that dwell did not write, or that has been edited
     #[arg(long)]
     overwrite: bool,
 }
@@ -33,14 +33,9 @@ impl ReportArgs {
     }
 }
 
-/// Writes the page of the results that a command has just put in `folder`.
-pub(super) fn write_page(folder: &Path, overwrite: bool, answer: &mut Answer) {
-    add_pages(html::write_results(folder, overwrite).map(|page| vec![page]), answer);
-}
-
 /// Adds the paths and the warnings of the pages to the answer. The results are valid without their page, so a failure
 /// to write it is only a warning.
-pub(super) fn add_pages(pages: Result<Vec<WrittenPage>, Error>, answer: &mut Answer) {
+pub(super) fn add_pages(pages: Result<impl IntoIterator<Item = WrittenPage>, Error>, answer: &mut Answer) {
     let why = match pages {
         Ok(pages) => {
             for WrittenPage { path, integrity_warnings } in pages {

@@ -41,7 +41,7 @@ pub(super) struct ExecutionArgs {
     /// Carry on from the work in the result folder; if that is finished, change nothing
     #[arg(long)]
     resume: bool,
-    /// Replace another study's results, or an unfinished run, in that folder
+    /// Replace another study's results, an unfinished run, or your own files of the same names in that folder
     #[arg(long)]
     overwrite: bool,
     #[command(flatten)]
@@ -178,7 +178,10 @@ impl ExecutionArgs {
         let mut answer = Answer { text, json: json!(summary), warnings: summary.warnings };
         // A run that was finished already keeps the report that it has.
         if counts != BlockCounts::default() || !folder.join(store::PAGE).exists() {
-            super::report::write_page(folder, self.overwrite, &mut answer);
+            super::report::add_pages(
+                report::html::write_study(folder, self.overwrite).map(Some),
+                &mut answer,
+            );
         }
         answer
     }

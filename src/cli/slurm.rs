@@ -5,6 +5,11 @@ use std::process::{Command, Stdio};
 
 use dwell_kernel::error::{Error, printable};
 
+use crate::store::ChecksumLine;
+
+/// The second line of a script.
+pub(super) const SCRIPT_CHECKSUM: ChecksumLine = ChecksumLine { prefix: "# dwell submit ", suffix: "\n" };
+
 /// The shell's word for the index of an array task.
 pub(super) const ARRAY_TASK_ID: &str = "\"$SLURM_ARRAY_TASK_ID\"";
 
@@ -30,12 +35,12 @@ pub(super) fn script(options: &[(&str, String)], log: &str, command: &str) -> St
     } else {
         (format!("{}{}.log", log.replace('%', "%%"), if is_array { "%a" } else { "" }), String::new())
     };
-    let mut text = String::from("#!/bin/sh\n");
+    let mut text = String::new();
     for (name, value) in options.iter().chain(&[("output", pattern), ("open-mode", "append".into())]) {
         let quoted = format!("\"{}\"", value.replace('\\', r"\\").replace('"', "\\\""));
         text += &format!("#SBATCH --{name}={}\n", if is_plain(value) { value } else { &quoted });
     }
-    format!("{text}#SBATCH --requeue\n{redirect}exec {command}\n")
+    SCRIPT_CHECKSUM.insert("#!/bin/sh\n", &format!("{text}#SBATCH --requeue\n{redirect}exec {command}\n"))
 }
 
 /// Slurm's command for submitting a job.

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::files::{self, Existing};
 use super::run::{MAX_SHARDS, default_folder, shards_folder, shown, threads, trials};
-use super::slurm::{self, ARRAY_TASK_ID, Sbatch, shell_quote};
+use super::slurm::{self, ARRAY_TASK_ID, SCRIPT_CHECKSUM, Sbatch, shell_quote};
 use super::{Answer, StudyFile};
 use crate::run::Run;
 use crate::store::{self, Shard};
@@ -27,7 +27,7 @@ pub(super) struct SubmitArgs {
     /// The result folder [default: results/ and the study's name]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Let the merge replace another study's results in that folder
+    /// Let the merge replace another study's results in that folder, and replace scripts that have been edited
     #[arg(long)]
     overwrite: bool,
     /// The cores to ask for in each task [default: what Slurm gives]
@@ -82,6 +82,15 @@ impl SubmitArgs {
         Run::new(&study, &results)?.check_folder()?;
 
         let [array_path, merge_path] = ["array.sh", "merge.sh"].map(|name| shards_path.join(name));
+        if let Some(path) = [&array_path, &merge_path]
+            .into_iter()
+            .find(|path| !self.overwrite && !SCRIPT_CHECKSUM.may_replace(path))
+        {
+            let problem = Problem::new(format!("{} has been edited since dwell wrote it", path.display()));
+            return Err(problem
+                .with_help("submit it yourself with sbatch, move it away, or add --overwrite")
+                .into());
+        }
         let mut json = json!({
             "ok": true, "shards": self.shards, "folder": out, "shards_folder": shards_path, "array_job": null,
             "merge_job": null, "array_script": array, "merge_script": merge, "warnings": study.warnings(),
@@ -102,7 +111,7 @@ impl SubmitArgs {
         }
         // Every task reads the study from here, so later changes to its files do not reach them.
         let mut first = RunOptions::new(shards_path.join("shard-0"));
-        first.resume = true;
+        (first.resume, first.overwrite) = (true, self.overwrite);
         let shard = Shard { index: 0, count: self.shards };
         Run::new(&study, &first)?.prepare_shard(shard)?;
         files::write(&[(array_path.clone(), array), (merge_path.clone(), merge)], Existing::Replace)?;

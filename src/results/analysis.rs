@@ -7,7 +7,7 @@ use polars::prelude::DataFrame;
 use serde_json::Value;
 
 use super::{Results, table_file, table_names};
-use crate::store::{AnalysisKind, ResultFiles, case_folder, no_results};
+use crate::store::{AnalysisKind, ResultFiles, case_folder, no_results, sha256};
 
 /// The results of [`Study::sensitivity`](crate::Study::sensitivity) or [`Study::sweep`](crate::Study::sweep).
 /// `docs/sensitivity.md` explains the keys of their summaries and the columns of their tables.
@@ -55,21 +55,71 @@ impl Analysis {
     /// One table, with the columns of its Parquet file.
     ///
     /// # Errors
-    /// If there is no such table, or its file is damaged.
+    /// If there is no such table, its file is damaged, or the folder now holds another analysis.
     pub fn table(&self, name: &str) -> Result<DataFrame, Error> {
+        self.verify_current()?;
         Ok(self.files.data_frame(&table_file(name, &self.table_names())?)?)
     }
 
     /// The run of one case of a sweep, by its number in the `case` column.
     ///
     /// # Errors
-    /// If there is no such case, or its folder is damaged.
+    /// If there is no such case, or its folder is damaged or now holds another run.
     pub fn case(&self, case: usize) -> Result<Results, Error> {
         let cases = self.summary["cases"].as_array().map_or(0, Vec::len);
         if case >= cases {
             let problem = Problem::new(format!("these results have no case {case}"));
             return Err(problem.with_help(format!("they have {cases}, which count from 0")).into());
         }
-        Ok(Results::read(self.files.subfolder(&case_folder(case)))?)
+        let results = self.read_case(case)?;
+        let (listed, run) = (&self.summary["cases"][case], &results.summary);
+        let has_same_study = match listed["identity"].as_str() {
+            Some(identity) => identity == run.identity,
+            None => self.are_cases_unchanged(cases),
+        };
+        let is_same_run = listed["trials"] == run.trials
+            && listed["failure_probability"]["value"] == run.failure_probability.value
+            && self.summary["version"] == run.version;
+        if !(has_same_study && is_same_run) {
+            let is_known = listed["identity"].is_string() || !is_same_run;
+            let which = if is_known { case_folder(case) } else { "the folder of one of its cases".into() };
+            let problem = Problem::new(format!("{which} no longer holds the run that the sweep made there"));
+            return Err(self
+                .in_folder(problem)
+                .with_help("run the sweep again, with the option `overwrite`")
+                .into());
+        }
+        Ok(results)
+    }
+
+    fn read_case(&self, case: usize) -> Result<Results, Problem> {
+        Results::read(self.files.subfolder(&case_folder(case)))
+    }
+
+    /// The check of a sweep by dwell 0.3.0, whose only identity is the hash of those of all its cases. It passes if a
+    /// case has been deleted, since it then cannot be made.
+    fn are_cases_unchanged(&self, cases: usize) -> bool {
+        let identities =
+            (0..cases).map(|case| self.read_case(case).ok().map(|results| results.summary.identity));
+        identities
+            .collect::<Option<String>>()
+            .is_none_or(|all| self.summary["identity"] == sha256(all.as_bytes()))
+    }
+
+    /// Refuses a folder whose analysis has been replaced since this one was read or made.
+    pub(crate) fn verify_current(&self) -> Result<(), Problem> {
+        if self.files.json::<Value>(self.kind.json)? == self.summary {
+            return Ok(());
+        }
+        let problem =
+            Problem::new(format!("{} has been replaced since these results were read", self.kind.json));
+        Err(self.in_folder(problem).with_help("open the folder again"))
+    }
+
+    fn in_folder(&self, problem: Problem) -> Problem {
+        self.files
+            .folder()
+            .into_iter()
+            .fold(problem, |problem, folder| problem.within(&folder.display().to_string()))
     }
 }

@@ -56,7 +56,13 @@ impl Results {
     /// The tables that it has, of `trials`, `percentiles`, `curve`, `fleet`, `hazard` and `ranking`. Later versions
     /// may have more.
     pub fn table_names(&self) -> Vec<&'static str> {
-        table_names(&self.files, &RUN_TABLES)
+        let own = Vec::from_iter(RUN_TABLES.into_iter().filter(|file| self.made_table(file)));
+        table_names(&self.files, &own)
+    }
+
+    /// Whether the run wrote a table of this name, so far as its summary says. dwell 0.2.0 listed none.
+    pub(crate) fn made_table(&self, file: &str) -> bool {
+        self.summary.checksums.is_empty() || self.summary.checksums.contains_key(file)
     }
 
     /// One table, with the columns of its Parquet file, which `docs/results.md` explains.

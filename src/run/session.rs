@@ -103,13 +103,13 @@ impl<'a> Session<'a> {
         let mut manifest = match start {
             ClaimOutcome::Finished => return Ok(None),
             ClaimOutcome::Resume(manifest) | ClaimOutcome::Restart(manifest) => manifest,
-            ClaimOutcome::ArchiveAndRestart { earlier, manifest } => {
+            ClaimOutcome::ArchiveAndRestart { earlier, archive, manifest } => {
                 let (was, now) = (&earlier.version, &manifest.version);
                 let warning = format!(
                     "dwell {was} began this run, and its lives are not mixed with those of dwell {now}, \
                      so the run starts again; its blocks are now in {}, to finish with that version or to \
                      delete",
-                    earlier.archive_folder(path).display()
+                    archive.display()
                 );
                 match &run.options.on_warning {
                     Some(callback) => callback.call(warning),

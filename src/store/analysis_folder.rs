@@ -1,17 +1,20 @@
 //! The folder of a sensitivity study or a sweep: a few tables, and a JSON file that marks them as complete.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use dwell_kernel::error::{Error, Problem};
+use indexmap::IndexMap;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::json_file::json_bytes;
-use super::lock::Lock;
-use super::page::remove_page;
+use super::lock::{Lock, has_been_locked};
+use super::page::{remove_page, remove_sweep_page};
 use super::parquet::write_table;
+use super::partial_folder::PartialFolder;
 use super::paths::{exists, read_file, remove};
-use super::{AtomicFile, Column, JsonFile, MANIFEST, STUDY, SUMMARY, Snapshot};
+use super::study_copy::{StudyCopy, with_journal};
+use super::{AtomicFile, Column, JsonFile, MANIFEST, ResultFiles, STUDY, SUMMARY, Snapshot, user_files};
 
 /// The files of one kind of analysis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,49 +56,61 @@ pub(crate) fn case_folder(case: usize) -> String {
     format!("case-{case}")
 }
 
-/// A locked folder, which may also hold a run of the same study. That run's files are never touched.
+/// An analysis that wants a folder.
+pub(crate) struct AnalysisClaim<'a> {
+    pub kind: AnalysisKind,
+    pub identity: String,
+    /// The study that is kept with the results, unless they are of many studies.
+    pub study: Option<Snapshot<'a>>,
+    /// Whether it may replace anything under the names of its own files. A run's files are never touched.
+    pub overwrite: bool,
+}
+
+/// A locked folder, which may also hold a run, or an analysis of the other kind.
 pub(crate) struct AnalysisFolder<'a> {
-    path: PathBuf,
-    kind: AnalysisKind,
-    /// The study to store with the analysis. None if there is none, or a run in the folder has stored it.
-    snapshot: Option<Snapshot<'a>>,
+    claim: AnalysisClaim<'a>,
+    partial: PartialFolder,
     _lock: Lock,
 }
 
 impl<'a> AnalysisFolder<'a> {
-    /// Makes and locks the folder. `overwrite` allows only the files of this kind of analysis to be replaced.
-    pub fn claim(
-        path: &Path,
-        kind: AnalysisKind,
-        identity: &str,
-        snapshot: Option<Snapshot<'a>>,
-        overwrite: bool,
-    ) -> Result<Self, Error> {
-        let check = || check(path, kind, identity, snapshot, overwrite);
-        let lock = Lock::take(path, || Ok(check()?))?;
-        let snapshot = snapshot.filter(|_| !exists(&path.join(SUMMARY)));
-        let folder = Self { path: path.to_owned(), kind, snapshot, _lock: lock };
-        check()?;
-        tempfile::tempfile_in(path).map_err(Error::output(path))?;
-        Ok(folder)
+    /// Makes and locks the folder, if the analysis may replace what it holds.
+    pub fn claim(path: &Path, claim: AnalysisClaim<'a>) -> Result<Self, Error> {
+        let lock = Lock::take(path, || Ok(claim.check(path)?))?;
+        claim.check(path)?;
+        Ok(Self { claim, partial: PartialFolder::create(path)?, _lock: lock })
     }
 
-    /// Removes the earlier analysis, before what it describes is changed.
+    /// Removes the earlier analysis and its page, before what it describes is changed.
     pub fn remove_earlier(&self) -> Result<(), Error> {
-        if !exists(&self.path.join(SUMMARY)) {
-            remove_page(&self.path)?;
+        let (path, kind) = (self.partial.result_folder(), self.claim.kind);
+        // The user may have put a file there since the analysis began.
+        self.claim.check(path)?;
+        if kind == AnalysisKind::SWEEP {
+            remove_sweep_page(path)?;
+        } else if exists(&path.join(kind.json)) || !exists(&path.join(SUMMARY)) {
+            // The page of a run shows any sensitivity study beside it too.
+            remove_page(path)?;
         }
-        self.kind.files().try_for_each(|name| remove(&self.path.join(name)))
+        kind.files().try_for_each(|name| remove(&path.join(name)))
     }
 
-    /// Writes these files. Nothing is replaced until all are on the disk, and they take their places in order.
+    /// Writes these files. Nothing is replaced until all are on the disk, and they take their places in
+    /// order.
     pub fn commit(self, files: Vec<(String, Vec<u8>)>) -> Result<(), Error> {
-        let files = self.snapshot.map(Snapshot::result_files).unwrap_or_default().into_iter().chain(files);
-        let write =
-            |(name, bytes): (String, Vec<u8>)| AtomicFile::new(&self.path.join(name))?.write_all(&bytes);
-        let written = files.map(write).collect::<Result<Vec<_>, _>>()?;
-        self.remove_earlier()?;
-        written.into_iter().try_for_each(AtomicFile::persist)
+        let path = self.partial.result_folder();
+        // A run in the folder has kept the study already.
+        let study = self.claim.study.filter(|_| !exists(&path.join(SUMMARY)));
+        // Two inputs with one name and the same bytes have one copy.
+        let files: IndexMap<_, _> = study.into_iter().flat_map(Snapshot::result_files).chain(files).collect();
+        let written = files.iter().map(|(name, bytes)| self.partial.write(name, bytes));
+        let written = written.collect::<Result<Vec<_>, _>>()?;
+        let replace =
+            || self.remove_earlier().and_then(|()| written.into_iter().try_for_each(AtomicFile::persist));
+        let Some(study) = study else { return replace() };
+        // The journal would pass any `study.toml`, so that is checked first.
+        self.claim.check(path)?;
+        with_journal(&self.partial, study.resolved, replace)
     }
 }
 
@@ -108,48 +123,78 @@ fn identity_in(path: &Path) -> Option<String> {
     serde_json::from_slice::<IdentityField>(&read_file(path)?).ok().map(|found| found.identity)
 }
 
-/// Refuses a folder in which something would be lost.
-fn check(
-    folder: &Path,
-    kind: AnalysisKind,
-    identity: &str,
-    snapshot: Option<Snapshot>,
-    overwrite: bool,
-) -> Result<(), Problem> {
-    const ELSEWHERE: &str = "choose another folder with the option `folder`";
-    let refuse = |holds: &str, help: &str| {
-        Err(Problem::new(format!("{} already holds {holds}", folder.display())).with_help(help))
-    };
-    // An analysis that stores no study leaves a run's files alone, whatever their format.
-    let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| snapshot.is_some());
-    for name in runs.chain((!overwrite).then_some(kind.json)) {
-        JsonFile::<IgnoredAny>::read(&folder.join(name)).check_format_version()?;
-    }
-    let earlier = identity_in(&folder.join(kind.json));
-    if let Some(snapshot) = snapshot {
-        let (summary, study) = (folder.join(SUMMARY), folder.join(STUDY));
-        let ours = || {
-            earlier.is_some() || read_file(&study).is_some_and(|text| text == snapshot.resolved.as_bytes())
-        };
-        match identity_in(&summary) {
-            _ if exists(&folder.join(MANIFEST)) => return refuse("a shard, or an unfinished run", ELSEWHERE),
-            Some(run) if run == identity => {}
-            Some(_) => return refuse("the results of a different study", ELSEWHERE),
-            None if exists(&summary) => {
-                return refuse("a summary.json, but no finished run of dwell", ELSEWHERE);
-            }
-            None if exists(&study) && !ours() => return refuse("another study.toml", ELSEWHERE),
-            None => {}
+const ELSEWHERE: &str = "choose another folder with the option `folder`";
+
+fn already_holds(folder: &Path, what: &str, help: &str) -> Result<(), Problem> {
+    Err(Problem::new(format!("{} already holds {what}", folder.display())).with_help(help))
+}
+
+impl AnalysisClaim<'_> {
+    /// Refuses a folder in which something would be lost.
+    fn check(&self, folder: &Path) -> Result<(), Problem> {
+        let kind = self.kind;
+        // With no study of its own it leaves a run's files alone, whatever their format.
+        let runs = [SUMMARY, MANIFEST].into_iter().filter(|_| self.study.is_some());
+        for name in runs.chain((!self.overwrite).then_some(kind.json)) {
+            JsonFile::<IgnoredAny>::read(&folder.join(name)).check_format_version()?;
         }
+        let earlier = identity_in(&folder.join(kind.json));
+        let study =
+            self.study.map(|study| self.check_run(folder, study, earlier.is_some())).transpose()?.flatten();
+        if self.overwrite {
+            return Ok(());
+        }
+        let files = ResultFiles::Folder(folder.to_owned());
+        let present = || kind.files().filter(|name| exists(&folder.join(name)));
+        let is_users =
+            |name: &&str| if *name == kind.json { earlier.is_none() } else { !files.is_table_of_dwell(name) };
+        let help = format!("{ELSEWHERE}, or replace it with the option `overwrite`");
+        // In a folder that dwell has used, its own tables with no JSON file are what a killed analysis left.
+        let unexplained = present().find(|name| is_users(name) || !has_been_locked(folder));
+        match (&earlier, unexplained) {
+            (Some(earlier), _) if *earlier != self.identity => {
+                return already_holds(folder, &format!("a different {}", kind.description), &help);
+            }
+            (None, Some(name)) => {
+                return already_holds(
+                    folder,
+                    &format!("{name}, but no finished {} of dwell", kind.description),
+                    &help,
+                );
+            }
+            _ => {}
+        }
+        let is_edited = |study: Snapshot| {
+            StudyCopy::read(folder).is_some_and(|copy| {
+                !copy.is_expendable_for(study.resolved) && !copy.differs_only_in_trials(study.resolved, None)
+            })
+        };
+        user_files::refuse(
+            folder,
+            present().filter(is_users).chain(study.is_some_and(is_edited).then_some(STUDY)),
+        )?;
+        user_files::check_inputs(folder, &study.map(Snapshot::inputs).unwrap_or_default())
     }
-    let holds = match (earlier, kind.files().find(|name| exists(&folder.join(name)))) {
-        (Some(earlier), _) if earlier != identity => format!("a different {}", kind.description),
-        (None, Some(name)) => format!("{name}, but no finished {} of dwell", kind.description),
-        _ => return Ok(()),
-    };
-    if overwrite {
-        Ok(())
-    } else {
-        refuse(&holds, &format!("{ELSEWHERE}, or replace it with the option `overwrite`"))
+
+    /// Refuses a folder that has the run or the `study.toml` of another study, even with `overwrite`. Gives
+    /// the study if the analysis must write it, since no run has. `has_earlier` says that an earlier analysis
+    /// wrote its own.
+    fn check_run<'s>(
+        &self,
+        folder: &Path,
+        study: Snapshot<'s>,
+        has_earlier: bool,
+    ) -> Result<Option<Snapshot<'s>>, Problem> {
+        let is_users = |copy: StudyCopy| !has_earlier && !copy.is_expendable_for(study.resolved);
+        let summary = folder.join(SUMMARY);
+        let what = match identity_in(&summary) {
+            _ if exists(&folder.join(MANIFEST)) => "a shard, or an unfinished run",
+            Some(run) if run == self.identity => return Ok(None),
+            Some(_) => "the results of a different study",
+            None if exists(&summary) => "a summary.json, but no finished run of dwell",
+            None if StudyCopy::read(folder).is_some_and(is_users) => "another study.toml",
+            None => return Ok(Some(study)),
+        };
+        already_holds(folder, what, ELSEWHERE).map(|()| None)
     }
 }

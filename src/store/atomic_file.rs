@@ -1,11 +1,35 @@
 //! A file that appears whole or not at all: it is written under another name, and then takes its own.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use dwell_kernel::error::Error;
 use tempfile::{NamedTempFile, TempPath};
+
+/// Makes writers of single files in one folder wait for one another, where the system can lock a folder. It leaves no
+/// file of its own, so it suits the user's folders too.
+pub(crate) struct WriteLock {
+    folder: PathBuf,
+    _locked: Option<File>,
+}
+
+impl WriteLock {
+    /// Makes the folder if need be. An empty path is the current folder.
+    pub fn take(folder: &Path) -> Result<Self, Error> {
+        fs::create_dir_all(folder).map_err(Error::output(folder))?;
+        let locked = File::open(Path::new(".").join(folder)).and_then(|file| file.lock().map(|()| file));
+        Ok(Self { folder: folder.to_owned(), _locked: locked.ok() })
+    }
+
+    /// Begins the file `name`. Its temporary name is always the same, so a kill leaves nothing that the next try
+    /// does not clear.
+    pub fn file(&self, name: &OsStr) -> Result<AtomicFile, Error> {
+        let partial = format!(".dwell-{:08x}.partial", crc32fast::hash(name.as_encoded_bytes()));
+        AtomicFile::with_temp_path(&self.folder.join(partial), &self.folder.join(name))
+    }
+}
 
 /// A temporary file that is renamed to its target when it is persisted, and removed if it is dropped before that.
 pub(crate) struct AtomicFile {
@@ -14,25 +38,16 @@ pub(crate) struct AtomicFile {
 }
 
 impl AtomicFile {
-    /// Creates the temporary file under a random name in the target's folder, which is made if need be.
-    pub fn new(target: &Path) -> Result<Self, Error> {
-        let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        // `File::create_new` gives the usual permissions, where tempfile would let only the owner read the file.
-        let make =
-            |()| tempfile::Builder::new().prefix(".dwell-").make_in(folder, |path| File::create_new(path));
-        Self::from_temp_file(target, fs::create_dir_all(folder).and_then(make))
-    }
-
-    /// Creates the temporary file at the fixed path `partial`, which clears what a killed writer left there. Writers
-    /// must hold a lock.
+    /// Creates the temporary file at the fixed path `partial`, which clears what a killed writer left there. The caller must hold a lock. The
+    /// target's folder is made if need be.
     pub(super) fn with_temp_path(partial: &Path, target: &Path) -> Result<Self, Error> {
         _ = fs::remove_file(partial);
-        let make = |file| Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(partial)?));
-        Self::from_temp_file(target, File::create_new(partial).and_then(make))
-    }
-
-    fn from_temp_file(target: &Path, file: io::Result<NamedTempFile>) -> Result<Self, Error> {
-        Ok(Self { file: file.map_err(Error::output(target))?, target: target.to_owned() })
+        // It is opened in the ordinary way, since a temporary file could be read only by its owner.
+        let create = || {
+            target.parent().map_or(Ok(()), fs::create_dir_all)?;
+            Ok(NamedTempFile::from_parts(File::create_new(partial)?, TempPath::try_from_path(partial)?))
+        };
+        Ok(Self { file: create().map_err(Error::output(target))?, target: target.to_owned() })
     }
 
     /// Writes these bytes, and waits until they are on the disk.

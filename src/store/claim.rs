@@ -7,9 +7,11 @@ use dwell_kernel::error::{Error, Problem};
 use serde::Deserialize;
 
 use super::block::has_blocks;
-use super::difference::{StudyRevision, differences};
+use super::difference::{StudyRevision, differences, has_same_keys_in_order};
 use super::paths::{exists, read_file};
-use super::{BlockKey, InputFile, JsonFile, MANIFEST, Manifest, RESULTS, SAMPLING_PLAN, STUDY, SUMMARY};
+use super::study_copy::StudyCopy;
+use super::user_files::{self, replaceable_files};
+use super::{BlockKey, InputFile, JsonFile, MANIFEST, Manifest, STUDY, SUMMARY};
 
 /// The help for a folder that holds this run as another version of dwell began it.
 const OTHER_VERSION: &str =
@@ -36,8 +38,8 @@ pub(crate) enum ClaimOutcome {
     Resume(Manifest),
     /// Any blocks in the folder are removed.
     Restart(Manifest),
-    /// The blocks in the folder are of the same run by another version, and are moved to a subfolder.
-    ArchiveAndRestart { earlier: Box<Manifest>, manifest: Manifest },
+    /// The blocks in the folder are of the same run by another version, and are moved to the subfolder `archive`.
+    ArchiveAndRestart { earlier: Box<Manifest>, archive: PathBuf, manifest: Manifest },
 }
 
 /// What the summary of a finished run says about it.
@@ -64,6 +66,16 @@ impl FinishedRun {
 impl FolderClaim {
     /// Refuses a folder in which the run would destroy something that it does not make again.
     pub fn check(&self, folder: &Path) -> Result<ClaimOutcome, Error> {
+        let outcome = self.outcome(folder)?;
+        if !self.overwrite && !matches!(outcome, ClaimOutcome::Finished) {
+            user_files::check_results(folder, &self.manifest)?;
+            user_files::check_inputs(folder, &self.manifest.inputs)?;
+        }
+        Ok(outcome)
+    }
+
+    /// How the run goes on from any earlier run in the folder. Refuses one that it may not replace.
+    fn outcome(&self, folder: &Path) -> Result<ClaimOutcome, Error> {
         let is_folder = |path: &PathBuf| path.symlink_metadata().is_ok_and(|found| found.is_dir());
         if let Some(path) = replaceable_files().map(|name| folder.join(name)).find(is_folder) {
             return Err(Error::output(&path)(io::ErrorKind::IsADirectory.into()));
@@ -92,7 +104,11 @@ impl FolderClaim {
             if let Some(earlier) = pending.filter(|earlier| self.resume && self.mismatch(earlier).is_none()) {
                 let manifest = Manifest { stale: earlier.stale.clone(), ..self.manifest.clone() };
                 return Ok(match has_blocks(folder) {
-                    true => ClaimOutcome::ArchiveAndRestart { earlier: Box::new(earlier.clone()), manifest },
+                    true => ClaimOutcome::ArchiveAndRestart {
+                        earlier: Box::new(earlier.clone()),
+                        archive: earlier.archive_folder(folder),
+                        manifest,
+                    },
                     false => ClaimOutcome::Restart(manifest),
                 });
             }
@@ -162,6 +178,14 @@ impl FolderClaim {
     fn data_at_risk(&self, folder: &Path, finished: Option<&FinishedRun>, begun: bool) -> Option<String> {
         let manifest = &self.manifest;
         match finished {
+            Some(earlier)
+                if earlier.identity != manifest.identity
+                    && has_same_keys_in_order(&earlier.study, &manifest.study) =>
+            {
+                Some(format!(
+                    "the results of a different study: its {STUDY} has been edited since they were made"
+                ))
+            }
             Some(earlier) if earlier.identity != manifest.identity => {
                 let how = differences(
                     StudyRevision { text: &earlier.study, inputs: &earlier.inputs },
@@ -176,17 +200,15 @@ impl FolderClaim {
             Some(_) => None,
             None if begun => None,
             None => {
-                let found = replaceable_files()
-                    .filter(|name| exists(&folder.join(name)))
-                    .collect::<Vec<_>>()
-                    .join(", ");
+                let is_lost = |name: &&str| match *name {
+                    STUDY => {
+                        StudyCopy::read(folder).is_some_and(|copy| !copy.is_expendable_for(&manifest.study))
+                    }
+                    _ => exists(&folder.join(name)),
+                };
+                let found = replaceable_files().filter(is_lost).collect::<Vec<_>>().join(", ");
                 (!found.is_empty()).then(|| format!("{found}, but no finished run of dwell"))
             }
         }
     }
-}
-
-/// The files that a run may replace.
-fn replaceable_files() -> impl Iterator<Item = &'static str> {
-    RESULTS.into_iter().chain([SUMMARY, MANIFEST, SAMPLING_PLAN])
 }

@@ -34,6 +34,12 @@ pub(super) fn differences(was: StudyRevision, now: StudyRevision) -> String {
     if changes.is_empty() { "its keys are in another order".into() } else { changes.join("; ") }
 }
 
+/// Whether two texts have the same keys and values in the same order, whatever their comments and layout.
+pub(super) fn has_same_keys_in_order(one: &str, other: &str) -> bool {
+    let plain = |text: &str| text.parse::<Table>().ok().map(|table| table.to_string());
+    plain(one).is_some_and(|one| Some(one) == plain(other))
+}
+
 fn compare(
     path: &str,
     before: &Table,

@@ -18,7 +18,7 @@ impl Lock {
     pub fn take(folder: &Path, check: impl FnOnce() -> Result<(), Error>) -> Result<Self, Error> {
         fs::create_dir_all(folder).map_err(Error::output(folder))?;
         let path = folder.join(LOCK);
-        if !exists(&path) {
+        if !has_been_locked(folder) {
             check()?;
         }
         let file = File::options().create(true).truncate(false).write(true).open(&path);
@@ -41,6 +41,11 @@ impl Drop for Lock {
         // Closing alone would leave it held by any child process that is being started.
         let _ = self.0.unlock();
     }
+}
+
+/// Whether dwell has ever run anything in the folder.
+pub(super) fn has_been_locked(folder: &Path) -> bool {
+    exists(&folder.join(LOCK))
 }
 
 /// Whether a run holds the folder. It writes nothing there.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::difference::{StudyRevision, differences};
+use super::paths::exists;
 use super::{InputFile, JsonFile, MANIFEST};
 
 /// One of several parts of a run.
@@ -81,10 +82,21 @@ impl Manifest {
         self.shard.map_or("an unfinished run".into(), |shard| format!("shard {shard} of a run"))
     }
 
-    /// The subfolder to which this run's blocks are moved when another version of dwell resumes it in `folder`.
-    pub fn archive_folder(&self, folder: &Path) -> PathBuf {
+    /// The subfolder to which this run's blocks are moved when another version of dwell resumes it in `folder`: `dwell-VERSION`, with a number after
+    /// it if that holds anything but the manifest that a killed attempt left.
+    pub(super) fn archive_folder(&self, folder: &Path) -> PathBuf {
         let plain = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
-        folder.join(format!("dwell-{}", self.version.replace(|c| !plain(c), "_")))
+        let name = format!("dwell-{}", self.version.replace(|c| !plain(c), "_"));
+        let is_free = |archive: &Path| {
+            let own_files = usize::from(Self::read(archive).parsed() == Some(self));
+            !exists(archive) || archive.read_dir().is_ok_and(|files| files.count() == own_files)
+        };
+        let (mut archive, mut number) = (folder.join(&name), 1);
+        while !is_free(&archive) {
+            number += 1;
+            archive = folder.join(format!("{name}-{number}"));
+        }
+        archive
     }
 
     /// How the inputs of `other` differ, if they do.

@@ -4,6 +4,7 @@ mod analysis_folder;
 mod atomic_file;
 mod block;
 mod checksum;
+mod checksum_line;
 pub(crate) mod chunk;
 mod claim;
 mod column;
@@ -17,19 +18,23 @@ mod lock;
 mod manifest;
 mod page;
 mod parquet;
+mod partial_folder;
 mod paths;
 mod read;
 mod run_length;
 mod staging;
+mod study_copy;
 mod tables;
 #[cfg(test)]
 pub(crate) mod testing;
 mod trials;
 mod unfinished;
+mod user_files;
 
-pub(crate) use analysis_folder::{AnalysisFolder, AnalysisKind, case_folder};
-pub(crate) use atomic_file::AtomicFile;
+pub(crate) use analysis_folder::{AnalysisClaim, AnalysisFolder, AnalysisKind, case_folder};
+pub(crate) use atomic_file::{AtomicFile, WriteLock};
 pub(crate) use block::{BlockFile, BlockKey, BlockReader};
+pub(crate) use checksum_line::ChecksumLine;
 pub(crate) use claim::{ClaimOutcome, FolderClaim};
 pub(crate) use column::{Cell, Column};
 pub(crate) use files::ResultFiles;
@@ -40,10 +45,12 @@ pub(crate) use json_file::{JsonFile, json_bytes, version_of_results};
 pub(crate) use life_columns::{LIFE_COLUMNS, LifeColumn};
 pub(crate) use lock::is_in_use;
 pub(crate) use manifest::{BlockSchema, BlockShape, Manifest, Shard};
-pub(crate) use page::{PAGE, PAGE_START, write_report_file};
+pub(crate) use page::{
+    LIFE_JSON, PAGE, life_page, page_with_checksum, remove_life_report, sweep_page, write_report_file,
+};
 pub(crate) use read::{Row, is_decoding_parquet};
 pub(crate) use staging::Staging;
-pub(crate) use tables::{RowWriter, write_trace};
+pub(crate) use tables::{RowWriter, check_trace, write_trace};
 pub(crate) use trials::{DECODED_LIVES, Keep, TrialWriter};
 pub(crate) use unfinished::{no_results, unfinished};
 
@@ -67,5 +74,3 @@ pub(crate) const SAMPLING_PLAN: &str = "sampling-plan.json";
 const BLOCKS: &str = "blocks";
 /// The tables that a run may have.
 pub(crate) const RUN_TABLES: [&str; 6] = [TRIALS, PERCENTILES, CURVE, FLEET, HAZARD, RANKING];
-/// What a run replaces, besides its summary.
-const RESULTS: [&str; 7] = [TRIALS, PERCENTILES, CURVE, FLEET, HAZARD, RANKING, STUDY];

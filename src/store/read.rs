@@ -32,6 +32,17 @@ impl ResultFiles {
         }
     }
 
+    /// Whether a file has the Parquet footer that dwell writes: by polars, with no key-value metadata. The writers of
+    /// polars, pandas, pyarrow and R all add an Arrow schema or their own name.
+    pub(super) fn is_table_of_dwell(&self, name: &str) -> bool {
+        let Ok(file) = self.open(name) else { return false };
+        let footer = self.decode(name, || Ok(ParquetReader::new(file).get_metadata()?.clone()));
+        footer.is_ok_and(|footer| {
+            footer.created_by.as_deref().is_some_and(|writer| writer.starts_with("Polars"))
+                && footer.key_value_metadata.as_ref().is_none_or(Vec::is_empty)
+        })
+    }
+
     /// A whole Parquet file.
     pub fn data_frame(&self, name: &str) -> Result<DataFrame, Problem> {
         let reader = ParquetReader::new(self.open(name)?).read_parallel(ParallelStrategy::None);

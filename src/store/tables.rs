@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use dwell_kernel::error::Error;
+use dwell_kernel::error::{Error, Problem};
 
 use super::parquet::write_table;
+use super::paths::exists;
 use super::staging::{StagedTable, Staging};
-use super::{AtomicFile, Cell, Column, TRACE};
+use super::{Cell, Column, ResultFiles, TRACE, WriteLock};
 
 /// The rows in a row group.
 const GROUP_ROWS: usize = 1 << 15;
@@ -31,9 +32,19 @@ impl<'a> RowWriter<'a> {
     }
 }
 
+/// Refuses a folder that has a `trace.parquet` which dwell did not write.
+pub(crate) fn check_trace(folder: &Path) -> Result<(), Problem> {
+    let path = folder.join(TRACE);
+    if !exists(&path) || ResultFiles::Folder(folder.to_owned()).is_table_of_dwell(TRACE) {
+        return Ok(());
+    }
+    let problem =
+        Problem::new(format!("{} was not written by dwell, or has been changed since", path.display()));
+    Err(problem.with_help("move it away, or choose another folder"))
+}
+
 /// Writes `trace.parquet` in `folder`, which is made if need be. The file appears whole or not at all.
 pub(crate) fn write_trace(folder: &Path, columns: Vec<Column>) -> Result<(), Error> {
-    AtomicFile::new(&folder.join(TRACE))?
-        .write_with(|file| write_table(Some(file), columns).map(drop))?
-        .persist()
+    let lock = WriteLock::take(folder)?;
+    lock.file(TRACE.as_ref())?.write_with(|file| write_table(Some(file), columns).map(drop))?.persist()
 }

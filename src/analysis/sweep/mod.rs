@@ -52,6 +52,9 @@ pub(crate) struct Case {
     pub failure_probability: Estimate,
     pub difference: Change,
     pub percentiles: Vec<PercentileChange>,
+    /// Of the case's study. dwell 0.3.0 recorded only the hash of them all.
+    #[serde(default)]
+    identity: String,
 }
 
 /// A percentile life, and its difference from the first case's.
@@ -173,6 +176,7 @@ pub(crate) fn sweep(grid: &Grid, load: LoadStudy, options: &RunOptions) -> Resul
             failure_probability: summary.failure_probability,
             difference,
             percentiles,
+            identity: checked.study.clone(),
         });
         first.get_or_insert((summary, record));
     }

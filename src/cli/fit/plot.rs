@@ -1,14 +1,17 @@
 //! Where the figure of a fit goes, so that no file of the user's is lost.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use dwell_kernel::error::printable;
 
 use crate::cli::files::{self, Existing};
 use crate::cli::remark;
+use crate::store::ChecksumLine;
 use crate::{Error, Fit, Problem};
+
+/// The last line of a plot.
+const CHECKSUM: ChecksumLine = ChecksumLine { prefix: "\n<!-- dwell fit ", suffix: " -->\n" };
 
 #[derive(Args)]
 pub(super) struct Plot {
@@ -26,7 +29,7 @@ impl Plot {
         let Some(path) = &self.plot else { return Ok(()) };
         let (complaint, help) = if !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("svg")) {
             ("is not an SVG file", "end its name with .svg")
-        } else if !may_replace(path) {
+        } else if !CHECKSUM.may_replace(path) {
             (
                 "is there already, and is not a figure as dwell drew it",
                 "remove it, or give --plot another name",
@@ -42,10 +45,10 @@ impl Plot {
     pub fn draw(&self, fit: &Fit, stem: &str, warnings: &mut Vec<String>) -> Result<Option<String>, Error> {
         let numbered = (2..1000).map(|number| format!("{stem}-{number}.svg"));
         let names = [format!("{stem}.svg")].into_iter().chain(numbered).map(PathBuf::from);
-        let path = self.plot.iter().cloned().chain(names).find(|path| may_replace(path));
+        let path = self.plot.iter().cloned().chain(names).find(|path| CHECKSUM.may_replace(path));
         let Some(path) = path.filter(|_| !self.no_plot) else { return Ok(None) };
         let (shown, svg) = (path.display().to_string(), fit.svg());
-        match files::write(&[(path, svg.clone() + &signature(svg.as_bytes()))], Existing::Replace) {
+        match files::write(&[(path, CHECKSUM.insert(&svg, ""))], Existing::Replace) {
             Ok(()) => {
                 remark(&format!("the fit is drawn in {}", printable(&shown)));
                 Ok(Some(shown))
@@ -57,19 +60,4 @@ impl Plot {
             }
         }
     }
-}
-
-/// The last line of a plot's file: a CRC-32 of the rest, which shows whether the user has edited it.
-fn signature(svg: &[u8]) -> String {
-    format!("\n<!-- dwell fit {:08x} -->\n", crc32fast::hash(svg))
-}
-
-/// Whether nothing is there, or only a figure that is still as dwell drew it.
-fn may_replace(path: &Path) -> bool {
-    let mut bytes = Vec::new();
-    let Ok(found) = path.symlink_metadata() else { return true };
-    let read = found.is_file()
-        && std::fs::File::open(path).and_then(|file| file.take(1 << 28).read_to_end(&mut bytes)).is_ok();
-    let (svg, last) = bytes.split_at(bytes.len().saturating_sub(signature(&[]).len()));
-    read && last == signature(svg).as_bytes()
 }

@@ -24,17 +24,10 @@ use self::provenance::Provenance;
 use crate::analysis::sensitivity::Sensitivity;
 use crate::results::{Analysis, Results};
 use crate::store::{
-    self, AnalysisKind, PAGE, PAGE_START, ResultFiles, STUDY, SUMMARY, no_results, unfinished,
+    self, AnalysisKind, LIFE_JSON, PAGE, ResultFiles, STUDY, SUMMARY, no_results, unfinished,
 };
 use crate::study::{Inputs, Study};
 use dwell_kernel::error::Error;
-
-/// The file in which `assess` stores what its page shows.
-const LIFE_JSON: &str = "report-life.json";
-/// How every [`LIFE_JSON`] that dwell writes begins.
-const LIFE_JSON_START: &str = "{\"made_by\":\"dwell assess\",";
-/// The page of one life, where `report.html` is that of other results.
-const LIFE_PAGE: &str = "report-life.html";
 
 /// A page that has been written to a file.
 pub(crate) struct WrittenPage {
@@ -60,6 +53,7 @@ impl Analysis {
     /// # Errors
     /// If the files of the results are missing or damaged.
     pub fn report(&self) -> Result<String, Error> {
+        self.verify_current()?;
         let page =
             if self.kind == AnalysisKind::SWEEP { sweep::page(self) } else { study_page(&self.files, None) };
         Ok(page?.finish())
@@ -68,27 +62,31 @@ impl Analysis {
 
 /// Writes every page that the folder has results for, once their checksums have been verified.
 pub(crate) fn write_all(folder: &Path, overwrite: bool) -> Result<Vec<WrittenPage>, Error> {
-    let has_life = folder.join(LIFE_JSON).exists();
-    if folder.join(SUMMARY).exists() {
+    let has = |name: &str| folder.join(name).exists();
+    if has(SUMMARY) {
         Results::open(folder)?.verify_tables()?;
     }
-    let results = (has_results(folder) || !has_life).then(|| write_results(folder, overwrite));
-    let mut written = Vec::from_iter(results.transpose()?);
-    written.extend(has_life.then(|| life_page(folder, overwrite)).transpose()?);
+    let (has_sweep, has_life) = (has(AnalysisKind::SWEEP.json), has(LIFE_JSON));
+    // With no results at all, the attempt at the study's page says what the folder holds.
+    let has_only_life = has_life && unfinished(folder).is_none();
+    let wants_study = has(SUMMARY) || has(AnalysisKind::SENSITIVITY.json) || !(has_sweep || has_only_life);
+    let mut written = Vec::from_iter(wants_study.then(|| write_study(folder, overwrite)).transpose()?);
+    written.extend(has_sweep.then(|| write_sweep(folder, overwrite)).transpose()?);
+    written.extend(has_life.then(|| write_stored_life(folder, overwrite)).transpose()?);
     Ok(written)
 }
 
-/// Writes the page of the run, the sensitivity study or the sweep in a folder.
-pub(crate) fn write_results(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
+/// Writes the page of the run in a folder, of its sensitivity study, or of both.
+pub(crate) fn write_study(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
     let files = ResultFiles::Folder(folder.to_owned());
-    let page = if files.has(SUMMARY) {
-        study_page(&files, Some(&Results::open(folder)?))?
-    } else if files.has(AnalysisKind::SWEEP.json) {
-        sweep::page(&Analysis::open(folder)?)?
-    } else {
-        study_page(&files, None)?
-    };
-    save(folder, PAGE, page, overwrite)
+    let run = files.has(SUMMARY).then(|| Results::open(folder)).transpose()?;
+    save(folder, PAGE, study_page(&files, run.as_ref())?, overwrite)
+}
+
+/// Writes the page of the sweep in a folder.
+pub(crate) fn write_sweep(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
+    let sweep = Analysis::read(AnalysisKind::SWEEP, ResultFiles::Folder(folder.to_owned()))?;
+    save(folder, store::sweep_page(folder), sweep::page(&sweep)?, overwrite)
 }
 
 /// Stores one life in the folder, and writes its page.
@@ -97,33 +95,26 @@ pub(crate) fn write_life(
     life: &AssessmentReport,
     overwrite: bool,
 ) -> Result<Vec<WrittenPage>, Error> {
-    store::write_report_file(
-        folder,
-        LIFE_JSON,
-        LIFE_JSON_START,
-        &format!("{}\n", serde_json::json!(life)),
-        overwrite,
-    )?;
-    Ok(vec![life_page(folder, overwrite)?])
+    store::write_report_file(folder, LIFE_JSON, &format!("{}\n", serde_json::json!(life)), overwrite)?;
+    Ok(vec![write_stored_life(folder, overwrite)?])
 }
 
-fn life_page(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
+fn write_stored_life(folder: &Path, overwrite: bool) -> Result<WrittenPage, Error> {
     let page = ResultFiles::Folder(folder.to_owned()).json::<AssessmentReport>(LIFE_JSON)?.page();
-    save(folder, if has_results(folder) { LIFE_PAGE } else { PAGE }, page, overwrite)
+    save(folder, store::life_page(folder), page, overwrite)
 }
 
 fn save(folder: &Path, name: &str, page: Page, overwrite: bool) -> Result<WrittenPage, Error> {
     let integrity_warnings = page.header.integrity_warnings.clone();
-    store::write_report_file(folder, name, PAGE_START, &page.finish(), overwrite)?;
+    store::write_report_file(folder, name, &page.finish(), overwrite)?;
     Ok(WrittenPage { path: folder.join(name), integrity_warnings })
 }
 
-/// Whether the folder holds a run, a sensitivity study or a sweep, finished or not.
-fn has_results(folder: &Path) -> bool {
-    [SUMMARY, AnalysisKind::SENSITIVITY.json, AnalysisKind::SWEEP.json]
-        .iter()
-        .any(|name| folder.join(name).exists())
-        || unfinished(folder).is_some()
+/// The warning that the stored study is no longer the one that gave the results.
+fn changed_study_warning() -> String {
+    format!(
+        "{STUDY} has changed since the results were made, so the inputs and lives shown may not be theirs."
+    )
 }
 
 /// The page of one study: of its run, its sensitivity study, or both.
@@ -139,9 +130,14 @@ fn study_page(files: &ResultFiles, run: Option<&Results>) -> Result<Page, Error>
     let mut page = Page::default();
     let (text, study) = (provenance.read_study(files, &mut page)?, stored_study(files)?);
     if provenance.identity.as_deref() != Some(study.identity()) {
-        let warning =
-            "has changed since the results were made, so the inputs and lives shown may not be theirs";
-        page.header.integrity_warnings.push(format!("{STUDY} {warning}."));
+        page.header.integrity_warnings.push(changed_study_warning());
+    }
+    if let Some(version) = sensitivity.as_ref().map(|it| &it.version).filter(|it| **it != provenance.version)
+    {
+        let run = &provenance.version;
+        page.header
+            .integrity_warnings
+            .push(format!("The sensitivity study is by dwell {version}, but the run is by dwell {run}."));
     }
 
     let highest_risk = run.map(|run| run::show(run, &text, &mut page)).transpose()?;

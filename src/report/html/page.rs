@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::report::chart::{Chart, Size};
-use crate::store::PAGE_START;
+use crate::store::page_with_checksum;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("ranking.js");
@@ -263,7 +263,7 @@ impl Page {
         let [style_hash, script_hash] =
             [&style, &script].map(|text| base64::prelude::BASE64_STANDARD.encode(Sha256::digest(text)));
         let mut html = format!(
-            "{PAGE_START}<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
+            "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
              style-src 'sha256-{style_hash}'; script-src 'sha256-{script_hash}'; base-uri 'none'; form-action 'none'\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <link rel=\"icon\" href=\"data:,\">\n{}<style>{style}</style>\n</head>\n<body>\n<header>\n",
@@ -295,6 +295,6 @@ impl Page {
         );
         html += &format!("</nav>\n</header>\n<main>\n{}</section>\n</main>\n", self.body);
         html.extend(self.needs_script.then(|| format!("<script type=\"module\">{script}</script>\n")));
-        html + "</body>\n</html>\n"
+        page_with_checksum(&(html + "</body>\n</html>\n"))
     }
 }

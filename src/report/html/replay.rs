@@ -138,7 +138,7 @@ fn stored_failures(results: &Results, name: &str) -> Result<FailureSample, Error
     /// The index of a larger file would itself take much memory.
     const MAX_FILE_BYTES: u64 = 1 << 31;
     let (mut sample, mut rows) = (FailureSample::default(), 0);
-    if results.files.size(TRIALS).is_some_and(|size| size <= MAX_FILE_BYTES) {
+    if results.made_table(TRIALS) && results.files.size(TRIALS).is_some_and(|size| size <= MAX_FILE_BYTES) {
         results.each_row(TRIALS, &["location", "mode", "trial", "end_hours", "weight"], &[], &mut |row| {
             if row.text("location") == name {
                 sample.add(

@@ -9,7 +9,7 @@ use super::percentiles::{NamedPercentiles, of_event, show_wide_table, with_inter
 use super::phrases::{FormatWithLimits, probability_figure};
 use super::provenance::Provenance;
 use super::run::bar;
-use super::{curve, inputs};
+use super::{changed_study_warning, curve, inputs, stored_study};
 use crate::analysis::sweep::{Case, PercentileChange, Sweep};
 use crate::report::chart::{Axis, Chart, Colour, Mark, Size};
 use crate::report::format::{FROM_NEW, interval};
@@ -26,6 +26,9 @@ pub(super) fn page(analysis: &Analysis) -> Result<Page, Error> {
     let (mut page, base) = (Page::default(), analysis.case(0)?);
     let (provenance, is_fleet) = (Provenance::from(&base.summary), base.summary.fleet.is_some());
     let study = provenance.read_study(&base.files, &mut page)?;
+    if !stored_study(&base.files).is_ok_and(|stored| stored.identity() == base.summary.identity) {
+        page.header.integrity_warnings.push(format!("{}/{}", first.folder, changed_study_warning()));
+    }
     sweep.answer(is_fleet, &mut page);
     page.header.details.extend(base.summary.has_past().then(|| FROM_NEW.to_owned()));
     sweep.show_cases(&mut page);

@@ -16,6 +16,8 @@ mod history;
 mod importance;
 mod in_memory;
 mod jumps;
+#[cfg(target_os = "linux")]
+mod kills;
 mod layout;
 mod limits;
 mod materials;
@@ -33,6 +35,7 @@ mod sampling;
 mod schema;
 pub mod sensitivity;
 mod shards;
+mod shared_folders;
 #[cfg(unix)]
 mod slurm;
 mod steps;
@@ -41,5 +44,6 @@ mod suggestions;
 pub mod support;
 mod sweep;
 mod test_folder;
+mod user_files;
 mod variables;
 mod warnings;
