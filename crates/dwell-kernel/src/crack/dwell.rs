@@ -62,8 +62,13 @@ impl CrackedSection {
             began_growing: BitMask::NONE,
             hours_to_growth: zero,
         };
-        model.geometry.check_range(v, &crack.size, on);
-        self.start_transient(v, crack, on & crack.transient_pending);
+        // The geometry's range is checked at the end of each integration. A crack that is new, or that is not
+        // integrated at all, is also checked at the size with which it starts.
+        let (new, mut unchecked) = (on & crack.transient_pending, on);
+        if new.any() {
+            model.geometry.check_range(v, &crack.size, new);
+        }
+        self.start_transient(v, crack, new);
         let any_stationary = (on & !crack.growing).any();
         let (mut hours_to_incubate, mut going) = (L::from(f64::INFINITY), on);
         if any_stationary {
@@ -159,10 +164,14 @@ impl CrackedSection {
                 result.failure.failed.leak = result.failure.failed.leak | leaked;
             }
             model.geometry.check_range(v, &crack.size, going);
+            unchecked = unchecked & !going;
             going = going & (event | result.hours.below(hours));
             if !going.any() {
                 break;
             }
+        }
+        if unchecked.any() {
+            model.geometry.check_range(v, &crack.size, unchecked);
         }
         result.failure.not_converged = result.failure.not_converged | going;
         result

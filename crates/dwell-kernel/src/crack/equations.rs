@@ -123,8 +123,8 @@ impl<L: Lane> Equations<'_, L> {
                 }
                 match growth {
                     Some(growth) if self.crack.doubled.any() => {
-                        let margin = growth.redistribution_margin(v, &tip.driving, y[TransientStrain]);
-                        (margin.below(0.0) | !self.crack.doubled) & safe
+                        (growth.stays_doubled(v, &tip.driving, y[TransientStrain]) | !self.crack.doubled)
+                            & safe.mask()
                     }
                     _ => safe.mask(),
                 }

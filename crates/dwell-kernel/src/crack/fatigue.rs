@@ -83,7 +83,10 @@ impl<L: Lane> LoadRange<L> {
     #[inline(always)]
     pub fn is_mostly_compressive(&self, on: BitMask<L>) -> bool {
         let PerPoint { deepest, surface } = &self.k;
-        on.intersects(deepest.unopposed_compression().above(0.0) | surface.unopposed_compression().above(0.0))
+        on.intersects(deepest.min.min(surface.min).below(0.0))
+            && on.intersects(
+                deepest.unopposed_compression().above(0.0) | surface.unopposed_compression().above(0.0),
+            )
     }
 
     /// Includes the K and the stresses of one load case.
@@ -116,10 +119,14 @@ impl<L: Lane> LoadRange<L> {
         on: BitMask<L>,
     ) -> L {
         let extremes @ Extremes { min, max } = self.k[point];
-        let mut delta_k = max - min.below(0.0).select(min * 0.5, min);
+        let mut delta_k = max - min;
         if let Some(plastic_k) = plastic_k {
             delta_k = delta_k + plastic_k;
         }
+        if !min.below(0.0).any() {
+            return delta_k;
+        }
+        delta_k.add_where(min.below(0.0), min * 0.5);
         let compressive = on & extremes.unopposed_compression().above(0.0);
         if compressive.any() {
             let cancelled = cold_branch!({

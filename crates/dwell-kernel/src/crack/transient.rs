@@ -8,7 +8,7 @@ use crate::duty::{Duty, State};
 use crate::expr::{Domain, Slot, Values};
 use crate::material::CreepGrowth;
 use crate::material::creep::stress_index;
-use crate::numeric::{Lane, kernel};
+use crate::numeric::{BitMask, Lane, kernel};
 
 /// Creep crack growth: its law, and its estimate of C(t).
 pub(super) struct Growth {
@@ -82,6 +82,19 @@ impl Growth {
     #[inline(always)]
     pub fn volume45(&self) -> Option<&Volume45> {
         if let Transient::Volume45(method) = &self.transient { Some(method) } else { None }
+    }
+
+    /// A screening test without a division: the lanes in which [`Self::redistribution_margin`] is surely negative.
+    #[inline(always)]
+    pub fn stays_doubled<L: Lane>(
+        &self,
+        v: &Values<L>,
+        driving: &DrivingForce<L>,
+        transient_strain: L,
+    ) -> BitMask<L> {
+        let Transient::Doubled { modulus } = self.transient else { return BitMask::ALL };
+        let limit = driving.reference_stress * driving.total_k(FrontPoint::Deepest).squared();
+        (transient_strain * v.get(modulus) * driving.primary_k.deepest.squared()).below(limit).mask()
     }
 
     /// The event function for the end of doubling. It is negative until the `transient_strain` reaches
