@@ -169,3 +169,16 @@ fn shapes() {
         }
     }
 }
+
+/// Neighbouring lanes are on both sides of each end of the tables of influence coefficients.
+#[test]
+fn cylinders() {
+    for (shape, side) in
+        [("axial", "inside"), ("circumferential", "outside"), ("ring", "outside"), ("ring", "inside")]
+    {
+        scattered(&format!(
+            "geometry = {{ shape = 'cylinder_{shape}', side = '{side}', wall = 16, inner_radius = '20 * fast' }};
+             defect.half_length = '8 * fast^3'; cycle.run.steady.pressure = 2; growth.limit_depth = 15.5"
+        ));
+    }
+}

@@ -61,7 +61,8 @@ fn worked_examples(page: &mut VerificationPage) {
         "Ainsworth's examples, with the built-in shapes",
         "The [examples as shipped](growth.md) use his own K, and meet his figures. Here the built-in shape replaces it.\n\
          His (67) for example 4 is 12% under finite elements at the first depth, so his life is too long.\n\
-         Example 5 prints its K with no geometry; the vessel here is the one inferred for a flat plate's K.",
+         Example 5 prints its K with no geometry. The vessel here was inferred for a flat plate under the mean hoop stress,\n\
+         which is 7% above Lamé's at the outside.",
     );
     let ring = "geometry = { shape = 'cylinder_ring', side = 'outside', wall = 60, inner_radius = 115 }";
     let first = example(4, &format!("{ring}; history.until = {{ hours = 1 }}"));
