@@ -88,6 +88,9 @@ impl HistoryFile {
         if let Some(date) = date {
             warn_of_repeated_rows(reader, &table, date, &units);
         }
+        if let Some(count) = count {
+            warn_of_empty_counts(reader, &table, count, &units);
+        }
         put_in_order(reader, &table, &mut units);
 
         let others: Vec<_> =
@@ -164,6 +167,21 @@ impl HistoryFile {
             )
         }));
         warnings
+    }
+}
+
+/// Warns of the starts with an empty `count`, if most others have a count above 1: then it was probably lost.
+fn warn_of_empty_counts(
+    reader: &Reader,
+    table: &Table,
+    count: Column,
+    units: &IndexMap<String, Vec<HistoryRow>>,
+) {
+    let starts = || units.values().flatten().filter(|entry| !entry.continues);
+    let empty = Vec::from_iter(starts().filter(|entry| table.text(entry.row, count).is_none()));
+    if !empty.is_empty() && 2 * starts().filter(|entry| entry.count > 1).count() > starts().count() {
+        let rows = listed(empty.iter().map(|entry| format!("row {}", table.line(entry.row))), 8, ", ");
+        reader.warn(format!("`count` is taken as 1 where {} leaves it empty: in {rows}", table.name()));
     }
 }
 

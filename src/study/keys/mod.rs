@@ -159,10 +159,11 @@ mod tests {
             Form::Choice(words) => *words,
             _ => &[],
         });
-        let words = Vec::from_iter(rows().flat_map(Key::names).chain(choices).copied());
-        for (word, other) in words.iter().flat_map(|word| words.iter().map(move |other| (word, other))) {
-            let is_same = word.trim_end_matches('s') == other.trim_end_matches('s');
-            assert!(is_same || typing_error_of(word, &[other]).is_none(), "{word} is taken for {other}");
+        for words in [Vec::from_iter(rows().flat_map(Key::names)), Vec::from_iter(choices)] {
+            for (word, other) in words.iter().flat_map(|word| words.iter().map(move |other| (word, other))) {
+                let is_same = word.trim_end_matches('s') == other.trim_end_matches('s');
+                assert!(is_same || typing_error_of(word, &[other]).is_none(), "{word} is taken for {other}");
+            }
         }
     }
 }

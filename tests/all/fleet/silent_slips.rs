@@ -103,6 +103,12 @@ fn every_unused_column_of_a_history_is_named() {
 }
 
 #[test]
+fn an_empty_count_among_larger_ones_is_warned_of() {
+    assert_warns(&recorded("cycle,count\non,40\non,\non,35", ""), &["leaves it empty: in row 3"]);
+    assert_warns(&recorded("cycle,count\non,\non,\non,35", ""), &[]);
+}
+
+#[test]
 fn every_unused_column_of_the_other_tables_is_named() {
     let toml = "fleet.file = 'fleet.csv'
         table.casts = { file = 'casts.csv', keys = ['cast'] }
