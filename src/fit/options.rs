@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use dwell_kernel::error::Problem;
-use dwell_kernel::input::nearest;
+use dwell_kernel::input::suggest_word;
 
 use super::kinds::{CreepLaw, Family, Model, RuptureLaw, SpecimenLoading, SpecimenShape};
 
@@ -270,6 +270,6 @@ fn choice<T: Copy>(
     let Some(given) = given else { return Ok(None) };
     choices.iter().copied().find(|&choice| name(choice) == given).map(Some).ok_or_else(|| {
         Problem::new(format!("the option `{option}` cannot be `{given}` here"))
-            .with_help(nearest(given, choices.iter().copied().map(name)))
+            .with_help(suggest_word(given, &Vec::from_iter(choices.iter().copied().map(name))))
     })
 }

@@ -62,7 +62,8 @@ fn history_of(table: &Table, options: &HistoryOptions) -> Result<History, Proble
     if table.rows() == 0 {
         return Err(table.column_problem(values[0], "there are no readings", "export the file again"));
     }
-    let (mut units, mut time_headers, mut warnings) = (IndexMap::new(), Vec::new(), Vec::new());
+    let (mut units, mut time_headers, mut warnings) =
+        (IndexMap::new(), Vec::new(), table.warnings().to_vec());
     for (index, &value) in values.iter().enumerate() {
         let time_columns = TimeColumns::find(table, options, value, &mut warnings)?;
         time_headers.extend(time_columns.columns().map(|column| table.header(column).to_owned()));

@@ -16,7 +16,7 @@ use super::quantity::{Conversion, Limits, Quantity, normalised};
 use super::solve::map_values;
 use crate::table_source::TableSource;
 use dwell_kernel::error::Problem;
-use dwell_kernel::input::nearest;
+use dwell_kernel::input::{nearest, suggest_word};
 use dwell_kernel::table::{Column, Table};
 
 /// The labels of rows that summarise the tests above them, as [`normalised`] gives them.
@@ -67,6 +67,7 @@ impl TestData {
         let (assigned_columns, used_columns, quantities_read, warnings) = Default::default();
         let mut data =
             Self { table, rows, assigned_columns, given_units, used_columns, quantities_read, warnings };
+        data.table.warnings().iter().for_each(|warning| data.warn(warning));
         data.drop_summary_rows();
         for (quantity, header) in &headers {
             let column = data.column_named(header)?;
@@ -278,7 +279,7 @@ fn by_quantity(
         let help = match quantities.iter().find(|quantity| quantity.name_index(name).is_some()) {
             Some(known) if !value.trim().is_empty() => return Ok((known.name(), value.trim().to_owned())),
             Some(known) => format!("write the option `{option} {}=...`", known.name()),
-            None => nearest(name, quantities.iter().map(Quantity::name)),
+            None => suggest_word(name, &Vec::from_iter(quantities.iter().map(Quantity::name))),
         };
         let entry = if value.is_empty() { name.clone() } else { format!("{name}={value}") };
         let message = format!("the option `{option} {entry}` does not name a quantity and its value");

@@ -4,7 +4,7 @@ use std::f64::consts::LN_10;
 
 use dwell_kernel::error::Problem;
 use dwell_kernel::format::number;
-use dwell_kernel::input::nearest;
+use dwell_kernel::input::suggest_word;
 use libm::exp;
 
 use super::{FitOutput, format_constant};
@@ -45,7 +45,7 @@ impl FitOutput<'_> {
                 Some(Fixable { min: 0.0, .. }) => "it must be 0 or more".into(),
                 Some(_) => "it must be above 0".into(),
                 None if N == 0 => "this law has no constant that can be given".into(),
-                None => nearest(name, constants.iter().map(|constant| constant.name)),
+                None => suggest_word(name, &constants.map(|constant| constant.name)),
             };
             let message = format!("`{name}` cannot be fixed at {} here", format_constant(*value));
             return Err(Problem::new(message).with_help(help));

@@ -104,19 +104,20 @@ fn rerunning_the_resolved_study_keeps_the_original_inputs() {
 #[test]
 fn a_failed_run_loses_nothing() {
     let lives = blocks(exponential);
-    let (_, folder) = finished(&mock(100, &lives));
+    let smaller = MockStudy { resolved: "[run]\ntrials = 100\n", ..mock(100, &lives) };
+    let (_, folder) = finished(&smaller);
     let before = contents(folder.path());
     let broken = |_, trials: Range<u64>| {
         if trials.start < 40_000 { lives(0, trials) } else { OutcomeBatch::default() }
     };
-    let larger = MockStudy { resolved: "run.trials = 50000", ..mock(50_000, &broken) };
+    let larger = MockStudy { resolved: "[run]\ntrials = 50000\n", ..mock(50_000, &broken) };
     assert!(run(&larger, &settings(folder.path())).is_err());
     assert!(before.iter().all(|(name, bytes)| fs::read(folder.path().join(name)).unwrap() == *bytes));
-    assert_refused(&mock(100, &lives), folder.path(), "an unfinished run");
+    assert_refused(&smaller, folder.path(), "an unfinished run");
 
     fs::create_dir(folder.path().join(".dwell.partial")).unwrap();
     fs::write(folder.path().join(".dwell.partial/trials.parquet"), "left by a killed run").unwrap();
-    overwrite(&mock(100, &lives), folder.path());
+    overwrite(&smaller, folder.path());
     assert!(contents(folder.path()) == before);
 }
 

@@ -140,6 +140,15 @@ fn a_wrong_or_unused_option_is_refused() {
 }
 
 #[test]
+fn a_test_that_is_passed_over_as_a_comment_is_warned_of() {
+    let found =
+        dwell::fit(FitKind::Distribution, &table("specimen,hours\nA,10\n# 2,20\nC,30\n"), &FitOptions::new());
+    let found = found.unwrap();
+    assert_eq!(found.value("tests"), Some(2.0));
+    assert_says(found.warnings().join("\n"), "comment");
+}
+
+#[test]
 fn a_workbook_is_read_from_its_bytes() {
     let workbook = TableSource::from_bytes("tests.xlsx", include_bytes!("per-cent.xlsx"));
     let in_per_cent =
