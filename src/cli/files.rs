@@ -36,7 +36,7 @@ pub(super) fn write(files: &[(PathBuf, String)], existing: Existing) -> Result<(
         }
     }
     let Some((first, _)) = files.first() else { return Ok(()) };
-    let lock = WriteLock::take(first.parent().unwrap_or(Path::new("")))?;
+    let lock = WriteLock::take(first.parent().unwrap_or(Path::new("")));
     let written = wanted.into_iter().map(|(name, text)| lock.file(name)?.write_all(text.as_bytes()));
     let place =
         if matches!(existing, Existing::Replace) { AtomicFile::persist } else { AtomicFile::persist_new };

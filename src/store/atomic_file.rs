@@ -17,10 +17,11 @@ pub(crate) struct WriteLock {
 
 impl WriteLock {
     /// Makes the folder if need be. An empty path is the current folder.
-    pub fn take(folder: &Path) -> Result<Self, Error> {
-        fs::create_dir_all(folder).map_err(Error::output(folder))?;
+    pub fn take(folder: &Path) -> Self {
+        // A folder that cannot be made is an error of the first file that is written in it.
+        _ = fs::create_dir_all(folder);
         let locked = File::open(Path::new(".").join(folder)).and_then(|file| file.lock().map(|()| file));
-        Ok(Self { folder: folder.to_owned(), _locked: locked.ok() })
+        Self { folder: folder.to_owned(), _locked: locked.ok() }
     }
 
     /// Begins the file `name`. Its temporary name is always the same, so a kill leaves nothing that the next try

@@ -15,7 +15,7 @@ use super::lock::Lock;
 use super::page::remove_page;
 use super::partial_folder::PartialFolder;
 use super::paths::{exists, read_file, remove};
-use super::study_copy::with_journal;
+use super::study_copy::{remove_journal, with_journal};
 use super::user_files::{self, has_sampling_plan};
 use super::{
     AtomicFile, BLOCKS, ClaimOutcome, FolderClaim, INPUTS, InputFile, MANIFEST, Manifest, RUN_TABLES,
@@ -69,7 +69,9 @@ impl Folder {
         if !self.overwrite {
             user_files::check_inputs(&self.path, &manifest.inputs)?;
         }
-        with_journal(&self.partial, &manifest.study, || {
+        // Earlier results keep their own study until the commit.
+        let writes_study = manifest.shard.is_some() || !exists(&self.path.join(SUMMARY));
+        self.change_study(Some(manifest.study.as_str()).filter(|_| writes_study), || {
             self.write_manifest(manifest)?;
             for name in [INPUTS, BLOCKS] {
                 fs::create_dir_all(self.path.join(name)).map_err(Error::output(&self.path.join(name)))?;
@@ -85,13 +87,24 @@ impl Folder {
                 }
                 [SUMMARY].into_iter().chain(RUN_TABLES).try_for_each(|name| self.remove(name))?;
             }
-            // Earlier results keep their own study until the commit.
-            if exists(&self.path.join(SUMMARY)) {
-                Ok(())
-            } else {
-                self.write_if_changed(STUDY, manifest.study.as_bytes())
-            }
+            Ok(())
         })
+    }
+
+    /// Runs `prepare`, which replaces or removes the file that vouches for `study.toml`, and then writes the
+    /// `study`, if there is one. A journal is kept meanwhile, if that replaces another text.
+    fn change_study(
+        &self,
+        study: Option<&str>,
+        prepare: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let Some(study) = study else { return prepare() };
+        let change = || prepare().and_then(|()| self.write_if_changed(STUDY, study.as_bytes()));
+        if read_file(&self.path.join(STUDY)).is_some_and(|old| old != study.as_bytes()) {
+            with_journal(&self.partial, study, change)
+        } else {
+            change().and_then(|()| remove_journal(&self.path))
+        }
     }
 
     /// Writes the manifest.
@@ -126,10 +139,8 @@ impl Folder {
         }
         let summary =
             self.partial.write(SUMMARY, &json_bytes(summary).map_err(Error::output(&self.path))?)?;
-        with_journal(&self.partial, &manifest.study, || {
-            remove_page(&self.path)?;
-            self.remove(SUMMARY)?;
-            self.write_if_changed(STUDY, manifest.study.as_bytes())
+        self.change_study(Some(&manifest.study), || {
+            remove_page(&self.path).and_then(|()| self.remove(SUMMARY))
         })?;
         for name in RUN_TABLES {
             if exists(&self.partial.staged(name)) {

@@ -63,7 +63,7 @@ fn why_users(folder: &Path, name: &str) -> Option<&'static str> {
 
 /// Writes one of the report's files, whole or not at all. Only with `overwrite` does it replace a user's.
 pub(crate) fn write_report_file(folder: &Path, name: &str, text: &str, overwrite: bool) -> Result<(), Error> {
-    let lock = WriteLock::take(folder)?;
+    let lock = WriteLock::take(folder);
     if let Some(why) = why_users(folder, name).filter(|_| !overwrite) {
         let problem = Problem::new(format!("{} {why}, so it is left alone", folder.join(name).display()));
         return Err(problem.with_help("move it, or replace it with the option `overwrite`").into());

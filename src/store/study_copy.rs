@@ -63,5 +63,10 @@ pub(super) fn with_journal(
     let old = read_file(&folder.join(STUDY)).map(|bytes| sha256(&bytes)).unwrap_or_default();
     partial.write(JOURNAL, format!("{old}\n{}\n", sha256(resolved.as_bytes())).as_bytes())?.persist()?;
     change()?;
+    remove_journal(folder)
+}
+
+/// Removes any journal, once the folder's own files show again that `study.toml` is dwell's.
+pub(super) fn remove_journal(folder: &Path) -> Result<(), Error> {
     remove(&folder.join(JOURNAL))
 }

@@ -45,6 +45,6 @@ pub(crate) fn check_trace(folder: &Path) -> Result<(), Problem> {
 
 /// Writes `trace.parquet` in `folder`, which is made if need be. The file appears whole or not at all.
 pub(crate) fn write_trace(folder: &Path, columns: Vec<Column>) -> Result<(), Error> {
-    let lock = WriteLock::take(folder)?;
+    let lock = WriteLock::take(folder);
     lock.file(TRACE.as_ref())?.write_with(|file| write_table(Some(file), columns).map(drop))?.persist()
 }
