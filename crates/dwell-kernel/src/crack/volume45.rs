@@ -235,7 +235,6 @@ impl Volume45 {
 
     /// The logarithm of the square bracket of (17). Notices are raised for the lanes of `counted`.
     #[inline(always)]
-
     pub fn ln_redistribution_factor<L: Lane>(
         &self,
         v: &Values<L>,

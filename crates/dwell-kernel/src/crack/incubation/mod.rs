@@ -40,7 +40,7 @@ pub(super) enum Incubation {
         q: Slot,
         modulus: Option<Slot>,
     },
-    SigmaD(SigmaD),
+    SigmaD(Box<SigmaD>),
     Htfad(Htfad),
 }
 
@@ -64,7 +64,7 @@ const METHODS: &[(&str, Read)] = &[
     ("c_star", read_c_star),
     ("rupture", read_rupture),
     ("ctod", read_ctod),
-    ("sigma_d", |material, keys| Incubation::SigmaD(SigmaD::read(material, keys))),
+    ("sigma_d", |material, keys| Incubation::SigmaD(Box::new(SigmaD::read(material, keys)))),
     ("htfad", |material, keys| Incubation::Htfad(Htfad::read(material, keys))),
     ("nsw", read_nsw),
 ];
