@@ -40,11 +40,8 @@ impl<L: Lane> InfluenceCoefficients<L> {
     /// K for the stress Σ `profile`\[i\] (u/a)ⁱ.
     #[inline(always)]
     pub fn k(&self, profile: [L; 4]) -> L {
-        let mut sum = self.g[0] * profile[0];
-        for power in 1..4 {
-            sum = self.g[power].mul_add(profile[power], sum);
-        }
-        sum * self.scale
+        let ([g0, g1, g2, g3], [uniform, linear, quadratic, cubic]) = (self.g, profile);
+        g3.mul_add(cubic, g2.mul_add(quadratic, g1.mul_add(linear, g0 * uniform))) * self.scale
     }
 
     /// K for a uniform stress of 1 MPa.
