@@ -46,6 +46,14 @@ fn without_causes(warnings: &Value) -> Vec<&str> {
     warnings.map(|warning| warning.split(" lives: ").next().unwrap()).collect()
 }
 
+/// Before 0.4.0 the probability of any failure was a product over the weighted lives. With weights near 1, as in
+/// these shards, that estimator and today's agree far more closely than their intervals.
+#[track_caller]
+fn assert_same_any_failure(found: &Value, earlier: &Value) {
+    let [now, then] = [found, earlier].map(|estimate| estimate["value"].as_f64().unwrap());
+    assert!((now - then).abs() < 0.02, "{found} {earlier}");
+}
+
 #[test]
 fn finished_shards_merge_to_the_numbers_that_their_own_version_gave() {
     let work = TestFolder::with_fixture("format-1-shards");
@@ -61,12 +69,41 @@ fn finished_shards_merge_to_the_numbers_that_their_own_version_gave() {
         match key.as_str() {
             "invalid" => assert_eq!(found[key][0]["count"], value[0]["count"]),
             "warnings" => assert_eq!(without_causes(&found[key]), without_causes(value)),
+            "failure_probability" | "initiation_probability" => assert_same_any_failure(&found[key], value),
+            "fleet" => {
+                let mut fleet = found[key].clone();
+                for (year, earlier) in
+                    fleet["years"].as_array_mut().unwrap().iter_mut().zip(value["years"].as_array().unwrap())
+                {
+                    assert_same_any_failure(&year["probability_any"], &earlier["probability_any"]);
+                    year["probability_any"] = earlier["probability_any"].clone();
+                }
+                assert_eq!(fleet, *value);
+            }
             _ => assert_eq!(found[key], *value, "{key}"),
         }
     }
     for table in TABLES {
         let [found, expected] = ["out", "merged"].map(|folder| parquet(&work.join(folder), table));
-        assert!(found.equals_missing(&expected), "{table}");
+        assert_eq!(found.get_column_names(), expected.get_column_names());
+        for name in expected.get_column_names().into_iter().map(|name| name.as_str()) {
+            let pairs = || {
+                found[name]
+                    .f64()
+                    .unwrap()
+                    .into_no_null_iter()
+                    .zip(expected[name].f64().unwrap().into_no_null_iter())
+            };
+            let agrees = match (table, name) {
+                ("fleet", _) if name.starts_with("probability_any") => {
+                    pairs().all(|(now, then)| (now - then).abs() < 0.04)
+                }
+                // That version let the upper limit of a weighted curve fall with time.
+                ("curve", "upper") => pairs().all(|(now, then)| now <= then && then - now < 0.01),
+                _ => found[name].equals_missing(&expected[name]),
+            };
+            assert!(agrees, "{name} of {table}");
+        }
     }
     for folder in ["out", "merged"] {
         assert!(!work.done(&format!("report {folder}")).contains("has changed"));
