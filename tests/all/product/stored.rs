@@ -177,7 +177,7 @@ fn a_stored_trial_replays_with_a_warning_of_its_version() {
         }
     }
     let work = TestFolder::new();
-    work.done("run other.toml --out out");
+    work.done("run other.toml --set kinetic.r=3 --out out");
     assert_eq!(work.done("assess out/study.toml --trial 3"), "");
 }
 

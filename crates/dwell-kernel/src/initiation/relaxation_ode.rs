@@ -265,9 +265,14 @@ impl<L: Lane> System<L, 5> for RelaxationOde<'_, L> {
     /// creep has slowed; and to the time of an event, which is judged against the age.
     #[inline(always)]
     fn allowed_error(&self, i: usize, _: &Y<L>, to: &Y<L>, slopes: &Y<L>) -> L {
-        // Where the rate changes sharply, the embedded estimates see only about a hundredth of the error.
-        let caution =
-            if self.relaxation.creep.as_ref().is_some_and(|creep| creep.abrupt) { 0.01 } else { 1.0 };
+        let caution = match (&self.relaxation.creep, &self.relaxation.damage_rule) {
+            // Where the rate changes sharply, the embedded estimates see only about a hundredth of the error.
+            (Some(creep), _) if creep.abrupt => 0.01,
+            // A time fraction accrues ever more slowly as the stress relaxes, so an error in it moves the time of
+            // initiation several times as much.
+            (_, CreepDamageRule::Time(_)) => 0.25,
+            _ => 1.0,
+        };
         let (tolerance, span) = (TOLERANCE * self.v.tolerance * caution, self.hold.hours);
         let (end, slopes) = (States::of(to), States::of(slopes));
         if i == INDEX.hours {
