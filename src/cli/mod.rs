@@ -102,7 +102,7 @@ impl StudyFile {
         {
             warn(&format!(
                 "the results beside {} are those of dwell {version}; dwell {VERSION} makes the same \
-                 draws, but its lives need not be the same to the last digit",
+                 draws, but its lives differ where a solver or a model has changed",
                 self.study.display()
             ));
         }

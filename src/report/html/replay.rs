@@ -54,7 +54,7 @@ pub(super) fn show(
     if made != VERSION {
         page.note(&format!(
             "These results are dwell {made}'s. The two lives below are computed again by dwell {VERSION}, \
-             and may differ from the run's in their last digits."
+             and differ from the run's where a solver or a model has changed."
         ));
     }
     let whose =
