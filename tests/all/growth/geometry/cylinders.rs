@@ -107,7 +107,7 @@ fn a_ring_crack_in_a_thin_wall_is_an_edge_crack() {
 }
 
 /// Benthem and Koiter's solution for a round bar, with the neck a fraction n of the radius. It is itself
-/// 3% under finite elements at a depth of 0.3.
+/// 3% under finite elements at a depth of 0.3. The formula is as recalled, and not checked against its source.
 #[test]
 fn a_ring_crack_outside_a_tube_with_no_bore_is_a_notched_bar() {
     for x in [0.1, 0.3, 0.5, 0.7, 0.9] {
